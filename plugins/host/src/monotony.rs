@@ -1,0 +1,48 @@
+//! Samples an objective for the monotony that proofs rest on. Sampling catches mistakes; it cannot prove their absence.
+
+use crate::{Instance, instance::described};
+use dicegrid_model::{GridFacts, Job, Objective, Result, Size, Weight};
+use fastrand::Rng;
+
+const SAMPLES: usize = 600;
+
+pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
+    let sides = || job.dies.iter().map(|die| job.rules.cell_for(die.size)).flat_map(|cell| [cell.width, cell.height]);
+    let (shortest, longest) = (sides().min().unwrap_or(1), sides().max().unwrap_or(1));
+    let (copies, weight) = (job.copies(), job.weight());
+    let mut rng = Rng::with_seed(0);
+    // Small and large values are drawn about equally often.
+    let mut up_to = |most: u128| {
+        let halvings = rng.u32(0..=most.max(1).ilog2());
+        rng.u128(0..=most >> halvings)
+    };
+    for _ in 0..SAMPLES {
+        let mut length = || up_to(longest as u128 * u128::from(copies)) as i64;
+        let (size, wider, taller) = (Size::new(shortest + length(), shortest + length()), 1 + length(), 1 + length());
+        let [columns, rows, dies, more] = [(); 4].map(|()| 1 + up_to(u128::from(copies - 1)) as u64);
+        let base = GridFacts { size, columns, rows, dies, weight: Weight(up_to(weight.0)) };
+        let worse = [
+            GridFacts { size: Size::new(size.width + wider, size.height), ..base },
+            GridFacts { size: Size::new(size.width, size.height + taller), ..base },
+            GridFacts { columns: columns + more, ..base },
+            GridFacts { rows: rows + more, ..base },
+            GridFacts { dies: dies.saturating_sub(more).max(1), ..base },
+            GridFacts { weight: Weight(up_to(base.weight.0)), ..base },
+        ];
+        for worse in worse {
+            let [better, worse] = [base, worse].map(|facts| GridFacts { size: objective.pad(facts.size), ..facts });
+            let (low, high) = (objective.cost(&better), objective.cost(&worse));
+            if let Some(failure) = objective.failure() {
+                return Err(failure);
+            }
+            if !better.size.fits_in(worse.size) {
+                return Err(objective.error(&format!("is not monotone: it pads {size} to {}, but a larger grid to {}", better.size, worse.size)));
+            }
+            if high < low {
+                let (better, worse) = (described(&better), described(&worse));
+                return Err(objective.error(&format!("is not monotone, so no proof could be trusted: {better} costs {low}, but {worse} costs only {high}")));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! Puts an [`Objective`] behind the C table, and keeps its panics on this side.
+
+use crate::{Grid, Objective, Values, abi};
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{ptr, sync::OnceLock};
+
+struct State<T> {
+    objective: T,
+    panic: OnceLock<String>,
+}
+
+impl<T> State<T> {
+    fn call<R>(&self, call: impl FnOnce(&T) -> R) -> Option<R> {
+        caught(|| call(&self.objective)).map_err(|panic| self.panic.set(panic)).ok()
+    }
+}
+
+/// The objective's table. It is never freed, so make it once.
+pub fn table<T: Objective>() -> &'static abi::Plugin {
+    let parameters = T::PARAMETERS.iter().map(|parameter| {
+        ptr::from_ref(Box::leak(Box::new(abi::Parameter {
+            size: size_of::<abi::Parameter>() as u32,
+            r#type: parameter.kind,
+            name: leaked(parameter.name),
+            description: leaked(parameter.description),
+            default_value: parameter.default.map_or(ptr::null(), leaked),
+        })))
+    });
+    Box::leak(Box::new(abi::Plugin {
+        size: size_of::<abi::Plugin>() as u32,
+        abi_version: abi::VERSION,
+        name: leaked(T::NAME),
+        version: leaked(T::VERSION),
+        description: leaked(T::DESCRIPTION),
+        parameters: parameters.chain([ptr::null()]).collect::<Vec<_>>().leak().as_ptr(),
+        create: Some(create::<T>),
+        destroy: Some(destroy::<T>),
+        cost: Some(cost::<T>),
+        pad: Some(pad::<T>),
+        explain: Some(explain::<T>),
+    }))
+}
+
+fn leaked(text: &str) -> *const c_char {
+    CString::new(text).unwrap_or_default().into_raw()
+}
+
+fn write(buffer: &mut [u8], text: &str) {
+    let length = text.floor_char_boundary(buffer.len() - 1);
+    buffer[..length].copy_from_slice(&text.as_bytes()[..length]);
+    buffer[length] = 0;
+}
+
+fn caught<R>(call: impl FnOnce() -> R) -> Result<R, String> {
+    catch_unwind(AssertUnwindSafe(call)).map_err(|panic| {
+        let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+        format!("it panicked: {}", text.unwrap_or("no message"))
+    })
+}
+
+unsafe extern "C" fn create<T: Objective>(values: *const abi::Value, goal: *mut abi::Goal, error: *mut abi::Message) -> *mut c_void {
+    // SAFETY: the host passes a goal and a message to fill in.
+    let (goal, error) = unsafe { (&mut *goal, &mut *error) };
+    let values = T::PARAMETERS.iter().enumerate().map(|(i, parameter)| {
+        // SAFETY: the host passes one value for each parameter, with a text that ends in NUL.
+        let (number, text) = unsafe { ((*values.add(i)).number, CStr::from_ptr((*values.add(i)).text)) };
+        (parameter.name, number, text.to_string_lossy().into_owned())
+    });
+    match caught(|| T::new(&Values(values.collect())).map(|objective| (objective.goal(), objective))).flatten() {
+        Ok((described, objective)) => {
+            goal.flags = described.flags;
+            write(&mut goal.name, &described.name);
+            write(&mut goal.unit, &described.unit);
+            Box::into_raw(Box::new(State { objective, panic: OnceLock::new() })).cast()
+        }
+        Err(message) => {
+            write(&mut error.text, &message);
+            ptr::null_mut()
+        }
+    }
+}
+
+unsafe extern "C" fn destroy<T: Objective>(state: *mut c_void) {
+    // SAFETY: the host hands back what `create` returned, once.
+    let state = unsafe { Box::from_raw(state.cast::<State<T>>()) };
+    // The job is over, so there is nobody to tell of a panic.
+    let _ = caught(|| drop(state));
+}
+
+unsafe extern "C" fn cost<T: Objective>(state: *const c_void, grid: *const abi::Grid) -> f64 {
+    // SAFETY: the host passes a live state and a grid with at least these fields.
+    let (state, &abi::Grid { width_nm, height_nm, columns, rows, dies, weight, .. }) = unsafe { (&*state.cast::<State<T>>(), &*grid) };
+    state.call(|objective| objective.cost(&Grid { width_nm, height_nm, columns, rows, dies, weight })).unwrap_or(f64::NAN)
+}
+
+unsafe extern "C" fn pad<T: Objective>(state: *const c_void, width: *mut i64, height: *mut i64) {
+    // SAFETY: the host passes a live state and two distinct lengths.
+    let (state, width, height) = unsafe { (&*state.cast::<State<T>>(), &mut *width, &mut *height) };
+    // The host takes a shrunken outline as a failure.
+    (*width, *height) = state.call(|objective| objective.pad(*width, *height)).unwrap_or((-1, -1));
+}
+
+unsafe extern "C" fn explain<T: Objective>(state: *const c_void, error: *mut abi::Message) {
+    // SAFETY: the host passes a live state and a message to fill in.
+    let (state, error) = unsafe { (&*state.cast::<State<T>>(), &mut *error) };
+    write(&mut error.text, state.panic.get().map_or("", String::as_str));
+}

@@ -1,0 +1,1 @@
+dicegrid_sdk::export!(dicegrid_weighted::Weighted);

@@ -1,0 +1,131 @@
+//! The one error type that every stage reports with.
+
+use std::fmt;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What went wrong, as far as a caller would act on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The job, a layout or an option is wrong.
+    Input,
+    /// It is proven that no packing exists.
+    Impossible,
+    /// The search ended without a packing, though one may exist.
+    NotFound,
+    /// A result or a file failed verification.
+    Check,
+    /// An objective could not be loaded, or misbehaved.
+    Plugin,
+    /// A file could not be written, or a server not be used.
+    Io,
+    /// The run was interrupted.
+    Cancelled,
+}
+
+/// One cause, with the file and line or the job's field where it lies.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    /// Empty where the fault has no single place.
+    pub place: String,
+    pub message: String,
+}
+
+impl Fault {
+    pub fn new(place: impl fmt::Display, message: impl Into<String>) -> Self {
+        Self { place: place.to_string(), message: message.into() }
+    }
+}
+
+impl fmt::Display for Fault {
+    /// Control characters are escaped, so that users' text cannot forge lines or steer a terminal.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let colon = if self.place.is_empty() { "" } else { ": " };
+        for c in self.place.chars().chain(colon.chars()).chain(self.message.chars()) {
+            if c.is_control() { write!(f, "{}", c.escape_default())? } else { write!(f, "{c}")? }
+        }
+        Ok(())
+    }
+}
+
+/// Why a run failed, with all the faults that were found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    faults: Vec<Fault>,
+}
+
+impl Error {
+    pub fn new(kind: ErrorKind, place: impl fmt::Display, message: impl Into<String>) -> Self {
+        Self { kind, faults: vec![Fault::new(place, message)] }
+    }
+
+    pub fn input(place: impl fmt::Display, message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, place, message)
+    }
+
+    pub fn io(place: impl fmt::Display, cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Io, place, cause.to_string())
+    }
+
+    pub fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "", "interrupted; nothing was written")
+    }
+
+    /// Fails if there are any faults.
+    pub fn if_any(kind: ErrorKind, faults: Vec<Fault>) -> Result<()> {
+        if faults.is_empty() { Ok(()) } else { Err(Self { kind, faults }) }
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub fn faults(&self) -> &[Fault] {
+        &self.faults
+    }
+
+    /// The same error with each fault's place rewritten.
+    pub fn relocated(mut self, place: impl Fn(&str) -> String) -> Self {
+        for fault in &mut self.faults {
+            fault.place = place(&fault.place);
+        }
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 50;
+        let lines: Vec<_> = self.faults.iter().take(SHOWN).map(Fault::to_string).collect();
+        f.write_str(&lines.join("\n"))?;
+        if self.faults.len() > SHOWN {
+            write!(f, "\n{} more faults are not shown", self.faults.len() - SHOWN)?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The first twenty items with commas between them, and how many more there are.
+pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(20).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// The known word that an unknown one was probably meant to be, or else all of them.
+pub fn suggestion<S: AsRef<str>>(unknown: &str, known: &[S]) -> String {
+    let unknown: String = unknown.to_lowercase().chars().take(64).collect();
+    let scored = known.iter().map(|word| (strsim::jaro_winkler(&unknown, word.as_ref()), word.as_ref()));
+    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, word)) if likeness > 0.8 => format!("did you mean `{word}`?"),
+        Some(_) => format!("the choices are {}", listed(known.iter().map(AsRef::as_ref))),
+        None => "there are none to choose from".into(),
+    }
+}

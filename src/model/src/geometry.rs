@@ -1,0 +1,144 @@
+//! Points, sizes and upright rectangles.
+
+use crate::{Nm, grouped, in_um};
+use std::{fmt, ops};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    X,
+    Y,
+}
+
+impl Axis {
+    pub const BOTH: [Self; 2] = [Self::X, Self::Y];
+
+    pub fn other(self) -> Self {
+        if self == Self::X { Self::Y } else { Self::X }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Point {
+    pub x: Nm,
+    pub y: Nm,
+}
+
+impl Point {
+    pub const fn new(x: Nm, y: Nm) -> Self {
+        Self { x, y }
+    }
+
+    pub fn on(self, axis: Axis) -> Nm {
+        if axis == Axis::X { self.x } else { self.y }
+    }
+
+    /// Turned 90° anticlockwise about the origin, if `turned`.
+    pub fn turned(self, turned: bool) -> Self {
+        if turned { Self::new(-self.y, self.x) } else { self }
+    }
+}
+
+impl ops::Add for Point {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self::new(self.x + other.x, self.y + other.y)
+    }
+}
+
+impl ops::Sub for Point {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.x - other.x, self.y - other.y)
+    }
+}
+
+impl fmt::Display for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({}, {}) µm", in_um(self.x), in_um(self.y))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Size {
+    pub width: Nm,
+    pub height: Nm,
+}
+
+impl Size {
+    pub const fn new(width: Nm, height: Nm) -> Self {
+        Self { width, height }
+    }
+
+    pub fn on(self, axis: Axis) -> Nm {
+        if axis == Axis::X { self.width } else { self.height }
+    }
+
+    pub fn turned(self, turned: bool) -> Self {
+        if turned { Self::new(self.height, self.width) } else { self }
+    }
+
+    pub fn fits_in(self, room: Self) -> bool {
+        self.width <= room.width && self.height <= room.height
+    }
+
+    /// In nm².
+    pub fn area(self) -> i128 {
+        i128::from(self.width) * i128::from(self.height)
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} × {} µm", grouped(in_um(self.width)), grouped(in_um(self.height)))
+    }
+}
+
+/// A rectangle from its lower left to its upper right corner.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Rect {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Rect {
+    pub fn at(min: Point, size: Size) -> Self {
+        Self { min, max: min + Point::new(size.width, size.height) }
+    }
+
+    pub fn between(a: Point, b: Point) -> Self {
+        Self { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }
+    }
+
+    pub fn size(self) -> Size {
+        Size::new(self.max.x - self.min.x, self.max.y - self.min.y)
+    }
+
+    pub fn moved(self, by: Point) -> Self {
+        Self { min: self.min + by, max: self.max + by }
+    }
+
+    /// Turned 90° anticlockwise about the origin, if `turned`.
+    pub fn turned(self, turned: bool) -> Self {
+        Self::between(self.min.turned(turned), self.max.turned(turned))
+    }
+
+    /// Counterclockwise from the lower left.
+    pub fn corners(self) -> [Point; 4] {
+        [self.min, Point::new(self.max.x, self.min.y), self.max, Point::new(self.min.x, self.max.y)]
+    }
+
+    pub fn contains(self, inner: Self) -> bool {
+        Axis::BOTH.iter().all(|&a| self.min.on(a) <= inner.min.on(a) && inner.max.on(a) <= self.max.on(a))
+    }
+
+    /// Touching is no overlap.
+    pub fn overlaps(self, other: Self) -> bool {
+        Axis::BOTH.iter().all(|&a| self.min.on(a) < other.max.on(a) && other.min.on(a) < self.max.on(a))
+    }
+}
+
+impl fmt::Display for Rect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.min, self.max)
+    }
+}

@@ -1,0 +1,289 @@
+//! What a user asks for.
+
+use crate::{MICROMETRE, Mark, Nm, Point, Rect, Saw, Size, Wafer, Weight, ceil_to};
+use std::{collections::BTreeMap, fmt, str::FromStr};
+
+/// Dies and the rules to pack them by. `S` is the type of a die's size.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Job<S = Size> {
+    pub dies: Vec<Die<S>>,
+    pub rules: Rules,
+}
+
+/// A job whose layouts are not measured yet, so that sizes may be missing.
+pub type Draft = Job<Option<Size>>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Die<S = Size> {
+    pub name: String,
+    pub size: S,
+    /// Copies on the plates.
+    pub count: u64,
+    /// The worth of each copy.
+    pub weight: Weight,
+    pub may_turn: bool,
+    /// Chips wanted from the wafers.
+    pub order: Option<u64>,
+    pub layout: Option<Layout>,
+}
+
+impl<S> Die<S> {
+    /// One copy of weight 1 that may turn.
+    pub fn new(name: impl Into<String>, size: S) -> Self {
+        Self { name: name.into(), size, count: 1, weight: Weight::ONE, may_turn: true, order: None, layout: None }
+    }
+
+    pub fn with_size<T>(self, size: T) -> Die<T> {
+        let Self { name, count, weight, may_turn, order, layout, .. } = self;
+        Die { name, size, count, weight, may_turn, order, layout }
+    }
+
+    /// What a die's good chips are measured against.
+    pub fn demand(&self) -> u64 {
+        self.order.unwrap_or(self.count)
+    }
+}
+
+/// A cell of a GDSII file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layout {
+    /// A path while the job is read; then the name that the result knows the file by.
+    pub file: String,
+    /// Without one, the file's only top cell. Measuring fills it in.
+    pub cell: Option<String>,
+    /// The die's outline in the cell's own coordinates. Measuring fills it in.
+    pub frame: Rect,
+}
+
+impl Layout {
+    pub fn new(file: impl Into<String>, cell: Option<String>) -> Self {
+        Self { file: file.into(), cell, frame: Rect::default() }
+    }
+
+    /// Where the cell's (0, 0) lands when the die's lower left corner is at `corner`.
+    pub fn origin(&self, corner: Point, turned: bool) -> Point {
+        corner - self.frame.turned(turned).min
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rules {
+    pub street: Nm,
+    /// The manufacturing grid.
+    pub snap: Nm,
+    pub objective: String,
+    /// The objective's parameters as they were typed.
+    pub params: BTreeMap<String, String>,
+    /// The most that one plate may measure.
+    pub plate: Option<Size>,
+    pub max_plates: MaxPlates,
+    pub at_least: Option<u64>,
+    pub min_weight: Option<Weight>,
+    /// Whether spare copies go into empty cells.
+    pub fill: bool,
+    pub wafer: Option<Wafer>,
+    pub marks: Vec<Mark>,
+    pub saw: Saw,
+    pub mask: MaskRules,
+    pub search: Search,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            street: 80 * MICROMETRE,
+            snap: 5,
+            objective: "area".into(),
+            params: BTreeMap::new(),
+            plate: None,
+            max_plates: MaxPlates::AtMost(1),
+            at_least: None,
+            min_weight: None,
+            fill: false,
+            wafer: None,
+            marks: Vec::new(),
+            saw: Saw::default(),
+            mask: MaskRules::default(),
+            search: Search::default(),
+        }
+    }
+}
+
+impl Rules {
+    /// From a cell's lower left corner to its die's: half a street, on the manufacturing grid.
+    pub fn margin(&self) -> Nm {
+        ceil_to((self.street + 1) / 2, self.snap)
+    }
+
+    /// The smallest cell that holds a die and that the saw can cut.
+    pub fn cell_for(&self, die: Size) -> Size {
+        let line = |side: Nm| ceil_to((self.margin() + side + (self.street + 1) / 2).max(self.saw.min_index), self.snap);
+        Size::new(line(die.width), line(die.height))
+    }
+
+    pub fn kerf(&self) -> Nm {
+        self.saw.kerf_in(self.street)
+    }
+
+    /// Whether a limit lets dies be left out.
+    pub fn has_quota(&self) -> bool {
+        self.at_least.is_some() || self.min_weight.is_some()
+    }
+}
+
+impl<S> Job<S> {
+    pub fn copies(&self) -> u64 {
+        self.dies.iter().map(|die| die.count).sum()
+    }
+
+    pub fn weight(&self) -> Weight {
+        self.dies.iter().map(|die| die.weight * die.count).sum()
+    }
+
+    /// The dies' layouts, then the marks'.
+    pub fn layouts(&self) -> impl Iterator<Item = &Layout> {
+        self.dies.iter().filter_map(|die| die.layout.as_ref()).chain(self.rules.marks.iter().map(|mark| &mark.layout))
+    }
+
+    pub fn layouts_mut(&mut self) -> impl Iterator<Item = &mut Layout> {
+        let marks = self.rules.marks.iter_mut().map(|mark| &mut mark.layout);
+        self.dies.iter_mut().filter_map(|die| die.layout.as_mut()).chain(marks)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MaxPlates {
+    AtMost(u64),
+    Any,
+}
+
+impl MaxPlates {
+    pub fn number(self) -> u64 {
+        match self {
+            Self::AtMost(plates) => plates,
+            Self::Any => u64::MAX,
+        }
+    }
+}
+
+/// How the solver is run. Threads are no part of it, since they do not change the result.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Search {
+    pub method: Method,
+    /// Stop once the result is certified within 1 + ε.
+    pub epsilon: Option<f64>,
+    pub seed: u64,
+    /// Seconds on the clock, in place of the counted amount of work.
+    pub time_limit: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    Search,
+    GridPack,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        if self == Self::Search { "search" } else { "gridpack" }
+    }
+}
+
+impl FromStr for Method {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let found = [Self::Search, Self::GridPack].into_iter().find(|method| method.name() == text);
+        found.ok_or_else(|| format!("the method is `search` or `gridpack`, not `{text}`"))
+    }
+}
+
+/// How layouts are measured and merged.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct MaskRules {
+    pub layers: Layers,
+    /// Names of cells that the foundry fills in. A `*` stands for any text.
+    pub black_boxes: Vec<String>,
+    /// The layer whose shapes give a layout's size.
+    pub boundary_layer: Option<Layer>,
+    /// Whether names over 32 characters are shortened.
+    pub short_names: bool,
+    /// Whether each wafer is written as GDSII too.
+    pub full_wafer: bool,
+}
+
+impl MaskRules {
+    pub fn is_black_box(&self, cell: &str) -> bool {
+        self.black_boxes.iter().any(|pattern| {
+            let mut parts = pattern.split('*');
+            let rest = cell.strip_prefix(parts.next().unwrap_or_default());
+            let Some(last) = parts.next_back() else { return rest == Some("") };
+            let rest = rest.and_then(|rest| rest.strip_suffix(last));
+            rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
+        })
+    }
+}
+
+/// The layers that dicegrid draws on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layers {
+    pub outlines: Layer,
+    pub cuts: Layer,
+    pub names: Layer,
+    pub plate: Layer,
+}
+
+impl Default for Layers {
+    fn default() -> Self {
+        let [outlines, cuts, names, plate] = [250, 251, 252, 253].map(|number| Layer { number, datatype: 0 });
+        Self { outlines, cuts, names, plate }
+    }
+}
+
+impl Layers {
+    /// Each layer with its key in a job.
+    pub fn named(&self) -> [(&'static str, Layer); 4] {
+        [("outlines", self.outlines), ("cuts", self.cuts), ("names", self.names), ("plate", self.plate)]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Layer {
+    pub number: u16,
+    pub datatype: u16,
+}
+
+impl fmt::Display for Layer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number, self.datatype)
+    }
+}
+
+impl FromStr for Layer {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (number, datatype) = text.split_once('/').unwrap_or((text, "0"));
+        match (number.trim().parse(), datatype.trim().parse()) {
+            (Ok(number), Ok(datatype)) => Ok(Self { number, datatype }),
+            _ => Err(format!("`{text}` is no layer; write its number and datatype, such as 250/0")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn black_boxes_match_whole_names_or_stars() {
+        let mask = MaskRules { black_boxes: vec!["PAD".into(), "sky*__*_1".into()], ..MaskRules::default() };
+        let matches = ["PAD", "PAD2", "sky130__inv_1", "sky130__inv_2", "sky_1"].map(|cell| mask.is_black_box(cell));
+        assert_eq!(matches, [true, false, true, false, false]);
+    }
+
+    #[test]
+    fn a_cell_keeps_half_a_street_on_both_sides_of_an_off_grid_die() {
+        let rules = Rules { street: 63, ..Rules::default() };
+        assert_eq!((rules.margin(), rules.cell_for(Size::new(103, 104))), (35, Size::new(170, 175)));
+    }
+}

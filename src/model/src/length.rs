@@ -1,0 +1,62 @@
+//! Lengths, and how people read them.
+
+/// A length in nanometres.
+pub type Nm = i64;
+
+pub const MICROMETRE: Nm = 1_000;
+pub const MILLIMETRE: Nm = 1_000_000;
+
+pub fn floor_to(length: Nm, step: Nm) -> Nm {
+    length.div_euclid(step) * step
+}
+
+pub fn ceil_to(length: Nm, step: Nm) -> Nm {
+    -floor_to(-length, step)
+}
+
+pub fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// Exact micrometres without a unit: `29940`, `1396.06`.
+pub fn in_um(length: Nm) -> String {
+    decimal(length, MICROMETRE)
+}
+
+/// Exact millimetres without a unit: `2.48`.
+pub fn in_mm(length: Nm) -> String {
+    decimal(length, MILLIMETRE)
+}
+
+fn decimal(length: Nm, unit: Nm) -> String {
+    let (sign, digits) = (if length < 0 { "-" } else { "" }, unit.ilog10() as usize);
+    let text = format!("{sign}{}.{:0digits$}", (length / unit).abs(), (length % unit).abs());
+    text.trim_end_matches('0').trim_end_matches('.').into()
+}
+
+/// A decimal number with commas between the thousands.
+pub fn grouped(number: impl ToString) -> String {
+    let mut text = number.to_string();
+    let mut at = text.find('.').unwrap_or(text.len());
+    while at > 3 + usize::from(text.starts_with('-')) {
+        at -= 3;
+        text.insert(at, ',');
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lengths_print_exactly() {
+        assert_eq!([in_um(1_396_060), in_um(0), in_um(100_000), in_mm(-5)], ["1396.06", "0", "100", "-0.000005"]);
+        assert_eq!([grouped("29940.1234"), grouped(-100), grouped(1_000_000)], ["29,940.1234", "-100", "1,000,000"]);
+    }
+
+    #[test]
+    fn rounding_goes_outward_below_zero_too() {
+        assert_eq!([floor_to(-1, 5), ceil_to(-6, 5), ceil_to(10, 5), ceil_to(11, 5)], [-5, -5, 10, 15]);
+    }
+}

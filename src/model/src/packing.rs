@@ -1,0 +1,136 @@
+//! What the solver answers.
+
+use crate::{Axis, GoalKind, GridFacts, Job, Nm, Point, Rect, ShotMap, Size};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Packing {
+    pub plates: Vec<Plate>,
+    /// In order of priority.
+    pub goals: Vec<Goal>,
+    pub guarantee: Option<Guarantee>,
+}
+
+impl Packing {
+    pub fn is_optimal(&self) -> bool {
+        self.goals.iter().all(Goal::is_proven)
+    }
+
+    pub fn placements(&self) -> impl Iterator<Item = &Placement> {
+        self.plates.iter().flat_map(|plate| &plate.dies)
+    }
+
+    /// Each die that has copies left out, with their number.
+    pub fn unplaced(&self, job: &Job) -> Vec<(usize, u64)> {
+        let mut left: Vec<_> = job.dies.iter().map(|die| die.count).collect();
+        for placement in self.placements().filter(|placement| !placement.spare) {
+            left[placement.die] = left[placement.die].saturating_sub(1);
+        }
+        left.into_iter().enumerate().filter(|left| left.1 > 0).collect()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Goal {
+    pub name: String,
+    pub unit: String,
+    pub value: f64,
+    /// No packing is better than this.
+    pub bound: f64,
+}
+
+impl Goal {
+    /// The goal of a packing that costs `cost`, where none costs less than `bound`.
+    pub fn of_cost(kind: &GoalKind, cost: f64, bound: f64) -> Self {
+        let (name, unit) = (kind.name.clone(), kind.unit.clone());
+        Self { name, unit, value: kind.shown(cost), bound: kind.shown(bound.min(cost)) }
+    }
+
+    pub fn of_plates(plates: u64, bound: u64) -> Self {
+        Self { name: "plates".into(), unit: String::new(), value: plates as f64, bound: bound as f64 }
+    }
+
+    pub fn is_proven(&self) -> bool {
+        self.value == self.bound
+    }
+
+    /// How far value and bound lie apart, as a share of the smaller.
+    pub fn gap(&self) -> f64 {
+        if self.is_proven() { 0.0 } else { (self.value - self.bound).abs() / self.value.abs().min(self.bound.abs()) }
+    }
+}
+
+/// What the approximation scheme promises about a packing.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Guarantee {
+    /// The result of the paper that it rests on.
+    pub source: String,
+    pub factor: f64,
+    pub statement: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plate {
+    /// From the left.
+    pub columns: Vec<Nm>,
+    /// From the bottom.
+    pub rows: Vec<Nm>,
+    pub dies: Vec<Placement>,
+    pub shot_map: Option<ShotMap>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Placement {
+    /// An index into the job's dies.
+    pub die: usize,
+    pub outline: Rect,
+    pub turned: bool,
+    /// A copy beyond the die's count, in a cell that would be empty.
+    pub spare: bool,
+}
+
+impl Plate {
+    pub fn size(&self) -> Size {
+        Size::new(self.columns.iter().sum(), self.rows.iter().sum())
+    }
+
+    pub fn lines(&self, axis: Axis) -> &[Nm] {
+        if axis == Axis::X { &self.columns } else { &self.rows }
+    }
+
+    /// The positions of the cuts on one axis, the outer borders included.
+    pub fn borders(&self, axis: Axis) -> Vec<Nm> {
+        let ends = self.lines(axis).iter().scan(0, |end, line| {
+            *end += line;
+            Some(*end)
+        });
+        std::iter::once(0).chain(ends).collect()
+    }
+
+    /// Each die's cell, in the order of `dies`. Every die's lower left corner must lie on the plate.
+    pub fn cells(&self) -> Vec<Rect> {
+        let (xs, ys) = (self.borders(Axis::X), self.borders(Axis::Y));
+        let cell = |placement: &Placement| {
+            let Point { x, y } = placement.outline.min;
+            let (i, j) = (xs.partition_point(|&cut| cut <= x), ys.partition_point(|&cut| cut <= y));
+            Rect { min: Point::new(xs[i - 1], ys[j - 1]), max: Point::new(xs[i], ys[j]) }
+        };
+        self.dies.iter().map(cell).collect()
+    }
+
+    /// What an objective is told about this plate. Spares do not count.
+    pub fn facts(&self, job: &Job) -> GridFacts {
+        let counted = || self.dies.iter().filter(|placement| !placement.spare);
+        GridFacts {
+            size: self.size(),
+            columns: self.columns.len() as u64,
+            rows: self.rows.len() as u64,
+            dies: counted().count() as u64,
+            weight: counted().map(|placement| job.dies[placement.die].weight).sum(),
+        }
+    }
+
+    /// The share of the plate that dies cover.
+    pub fn usage(&self) -> f64 {
+        self.dies.iter().map(|placement| placement.outline.size().area()).sum::<i128>() as f64 / self.size().area() as f64
+    }
+}

@@ -1,0 +1,33 @@
+//! The dicing saw.
+
+use crate::{MICROMETRE, Nm};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Saw {
+    /// The blade's thickness.
+    pub blade: Option<Nm>,
+    /// The width that a cut takes away.
+    pub kerf: Option<Nm>,
+    pub feed_mm_s: f64,
+    pub spindle_rpm: u32,
+    /// Entries in the index table of one channel.
+    pub slots: u32,
+    /// The least distance between two cuts.
+    pub min_index: Nm,
+}
+
+impl Default for Saw {
+    fn default() -> Self {
+        Self { blade: None, kerf: None, feed_mm_s: 5.0, spindle_rpm: 35_000, slots: 30, min_index: 0 }
+    }
+}
+
+impl Saw {
+    const USUAL_BLADE: Nm = 30 * MICROMETRE;
+    const BEYOND_BLADE: Nm = 10 * MICROMETRE;
+
+    /// The kerf that was given, or else a likely one that fits the street.
+    pub fn kerf_in(&self, street: Nm) -> Nm {
+        self.kerf.unwrap_or_else(|| (self.blade.unwrap_or(Self::USUAL_BLADE) + Self::BEYOND_BLADE).min(street))
+    }
+}

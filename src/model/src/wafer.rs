@@ -1,0 +1,151 @@
+//! Round wafers. The origin is the centre, and the flat or notch is at the bottom.
+
+use crate::{Axis, Layout, MICROMETRE, MILLIMETRE, Nm, Placement, Plate, Point, Rect};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Wafer {
+    pub diameter: Nm,
+    /// The edge exclusion.
+    pub edge: Nm,
+    /// The flat's length; 0 for a notch.
+    pub flat: Nm,
+    /// Whether partial shots are left out.
+    pub complete_shots: bool,
+}
+
+/// Inches by which the trade knows a wafer, its diameter and its primary flat, in µm.
+const STANDARD: [(Nm, Nm, Nm); 7] = [
+    (2, 50_800, 15_880),
+    (3, 76_200, 22_220),
+    (4, 100_000, 32_500),
+    (5, 125_000, 42_500),
+    (6, 150_000, 57_500),
+    (8, 200_000, 0),
+    (12, 300_000, 0),
+];
+
+impl Wafer {
+    /// A wafer with the usual edge exclusion, and the usual flat if the diameter is a standard one.
+    pub fn new(diameter: Nm) -> Self {
+        let standard = STANDARD.iter().find(|standard| standard.1 * MICROMETRE == diameter);
+        let flat = standard.map_or(0, |standard| standard.2 * MICROMETRE);
+        Self { diameter, edge: 3 * MILLIMETRE, flat, complete_shots: false }
+    }
+
+    /// The diameter of the standard wafer that is called this many inches.
+    pub fn diameter_called(inches: Nm) -> Option<Nm> {
+        STANDARD.iter().find(|standard| standard.0 == inches).map(|standard| standard.1 * MICROMETRE)
+    }
+
+    /// The y of the flat, or of the rim's lowest point.
+    pub fn bottom(&self) -> Nm {
+        -half_chord(self.diameter, self.flat)
+    }
+
+    /// The lowest y that a good die may reach.
+    pub fn usable_bottom(&self) -> Nm {
+        self.bottom() + self.edge
+    }
+
+    /// How far from the centre line a good die may reach at height `y`, if at all.
+    pub fn usable_reach(&self, y: Nm) -> Option<Nm> {
+        let usable = self.diameter - 2 * self.edge;
+        (y >= self.usable_bottom() && 2 * y.abs() <= usable).then(|| half_chord(usable, 2 * y))
+    }
+
+    /// Whether a die there is good.
+    pub fn holds(&self, die: Rect) -> bool {
+        let usable = i128::from(self.diameter - 2 * self.edge);
+        let inside = |p: &Point| 4 * (i128::from(p.x).pow(2) + i128::from(p.y).pow(2)) <= usable.pow(2);
+        die.min.y >= self.usable_bottom() && die.corners().iter().all(inside)
+    }
+
+    /// The length in the wafer of the cut through `position` on `axis`.
+    pub fn chord(&self, axis: Axis, position: Nm) -> Nm {
+        let half = half_chord(self.diameter, 2 * position);
+        match axis {
+            Axis::X => half + half.min(-self.bottom()),
+            Axis::Y if position < self.bottom() => 0,
+            Axis::Y => 2 * half,
+        }
+    }
+}
+
+/// Half the chord that lies `twice_offset / 2` from a circle's centre, rounded down.
+fn half_chord(diameter: Nm, twice_offset: Nm) -> Nm {
+    ((i128::from(diameter).pow(2) - i128::from(twice_offset).pow(2)).max(0).isqrt() / 2) as Nm
+}
+
+/// A layout at a fixed place on the wafer, such as an alignment mark.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mark {
+    pub layout: Layout,
+    /// Where the cell's (0, 0) lands.
+    pub at: Point,
+}
+
+impl Mark {
+    pub fn outline(&self) -> Rect {
+        self.layout.frame.moved(self.at)
+    }
+}
+
+/// One exposure of a plate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shot {
+    pub corner: Point,
+    /// Whether all its dies are good.
+    pub complete: bool,
+}
+
+/// A plate stepped across a wafer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShotMap {
+    pub wafer: Wafer,
+    /// In reading order: rows from the top, each from the left. A shot's number is its index plus one.
+    pub shots: Vec<Shot>,
+    /// Each die on the plate, by its index in the job, with its good chips on one wafer.
+    pub good: Vec<(usize, u64)>,
+    pub wafers_needed: u64,
+}
+
+/// A good die on the wafer.
+#[derive(Clone, Copy, Debug)]
+pub struct Chip<'a> {
+    /// An index into the shots.
+    pub shot: usize,
+    pub placement: &'a Placement,
+    pub outline: Rect,
+}
+
+impl ShotMap {
+    pub fn chips<'a>(&'a self, plate: &'a Plate) -> impl Iterator<Item = Chip<'a>> {
+        let in_shot = |(shot, Shot { corner, .. }): (usize, &'a Shot)| {
+            plate.dies.iter().map(move |placement| Chip { shot, placement, outline: placement.outline.moved(*corner) })
+        };
+        self.shots.iter().enumerate().flat_map(in_shot).filter(|chip| self.wafer.holds(chip.outline))
+    }
+
+    pub fn good_chips(&self) -> u64 {
+        self.good.iter().map(|good| good.1).sum()
+    }
+
+    /// The shots in runs that lie side by side and are alike in being complete, each with its first shot's index.
+    pub fn runs(&self, plate_width: Nm) -> impl Iterator<Item = (usize, &[Shot])> {
+        let step = Point::new(plate_width, 0);
+        let runs = self.shots.chunk_by(move |a, b| a.corner + step == b.corner && a.complete == b.complete);
+        runs.scan(0, |next, run| Some((std::mem::replace(next, *next + run.len()), run)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flat_shortens_the_cuts_that_meet_it() {
+        let wafer = Wafer { diameter: 100, edge: 0, flat: 60, complete_shots: false };
+        let chords = [(Axis::X, 0), (Axis::X, 40), (Axis::Y, -30), (Axis::Y, -45), (Axis::Y, 51)];
+        assert_eq!(chords.map(|(axis, at)| wafer.chord(axis, at)), [90, 60, 80, 0, 0]);
+    }
+}

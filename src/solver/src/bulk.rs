@@ -1,0 +1,133 @@
+//! One plate for a list too long to anneal or to prove: lines at quantiles, then lowered in ever smaller blocks.
+
+use crate::answer::{Answer, Report};
+use crate::budget::Budget;
+use crate::fit::{Fit, Sweep};
+use crate::problem::{Grid, Haul, Item, Problem, Terms, Turning};
+use crate::search::Found;
+use crate::search::start::{Quantiles, by_merit, copies_within, first_to_cover, shapes, weight_matters};
+use crate::sheet::Seat;
+use crate::single;
+use dicegrid_model::{Nm, Weight};
+use rayon::prelude::*;
+
+/// Lists are long from here on.
+pub const DIES: u64 = 10_000;
+
+pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
+    // What is proven about a part of the list does not hold for the whole.
+    let report = |answer: &Answer| report(&Answer { bound, ..answer.clone() });
+    let Some(quota) = terms.quota else { return Answer { bound, ..place_all(items, terms, bound, budget, &report) } };
+    let items = by_merit(items, weight_matters(terms, items));
+    let first = |dies: u64| first_to_cover(&items, Haul { dies: dies.max(quota.dies), ..quota });
+    let least = Haul::of(&first(0)).dies;
+    let most = match terms.plate {
+        _ if !terms.chooses_dies() => least,
+        Some(plate) => copies_within(&items, plate.area()),
+        None => Haul::of(&items).dies,
+    };
+    if most.max(least) < DIES / 2 {
+        let shortlist = first_to_cover(&items, Haul { dies: (4 * most.max(least)).min(DIES - 1), weight: Weight::ZERO });
+        return Answer { bound, ..single::solve(&shortlist, terms, budget, &report) };
+    }
+    let (all, mut best) = (Terms { quota: None, ..*terms }, Answer::none(bound));
+    for percent in [100, 98, 95, 90, 80, 60, 30] {
+        let budget = budget.share(if most == least { 1.0 } else { 0.3 });
+        let answer = place_all(&first(most * percent / 100), &all, bound, &budget, &|_| {});
+        if answer.cost < best.cost {
+            best = Answer { bound, ..answer };
+            report(&best);
+        }
+        if most * percent / 100 <= least || (best.cost.is_finite() && terms.plate.is_some()) {
+            break;
+        }
+    }
+    best
+}
+
+fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
+    let problem = Problem::new(items, *terms);
+    if problem.turning == Turning::Some {
+        return with_turns_fixed(items, terms, bound, budget, report);
+    }
+    let answer_of = |found: &Found| {
+        let sheet = Fit::new(&problem).sheet(&found.grid);
+        let cost = sheet.key(terms).cost;
+        let answer = Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) };
+        report(&answer);
+        answer
+    };
+    let mut pool = starts(&problem, &budget.share(0.3));
+    let (mut answer, mut block) = (answer_of(&pool[0]), problem.total.dies.isqrt() as usize);
+    while block > 0 && !answer.is_certified(terms.epsilon) && !budget.is_over() {
+        pool.truncate((block / 16).clamp(2, 8));
+        let work = budget.left() / pool.len() as u64;
+        pool.par_iter_mut().for_each(|found| *found = descend(&problem, found.grid.clone(), block, &budget.task(work)));
+        Found::rank(&mut pool);
+        (answer, block) = (answer_of(&pool[0]), block / 2);
+    }
+    answer
+}
+
+/// The sweep cannot mix dies that turn with dies that do not, so those that may are laid long side across.
+fn with_turns_fixed(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
+    let fits = |item: &Item, turned: bool| terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
+    let turns = |item: &Item| item.may_turn && fits(item, true) && (item.cell.width < item.cell.height || !fits(item, false));
+    let fixed = items.iter().enumerate().map(|(die, item)| Item { die, cell: item.cell.turned(turns(item)), may_turn: false, ..*item });
+    let mut answer = place_all(&fixed.collect::<Vec<_>>(), terms, bound, budget, report);
+    let restore = |seat: Seat| Seat { item: Item { count: 1, ..items[seat.item.die] }, turned: turns(&items[seat.item.die]), ..seat };
+    answer.sheets = answer.sheets.into_iter().map(|sheet| sheet.with_items(restore)).collect();
+    answer
+}
+
+/// At least one, the best first.
+fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
+    let (dies, quantiles) = (problem.total.dies, Quantiles::all(problem, &problem.items));
+    let mut shapes = shapes(dies, 1.3, &[1.0, 1.01, 1.05]);
+    // Shapes like the plate's come first, or else square ones.
+    let slant = problem.terms.plate.map_or(1.0, |plate| plate.width as f64 / plate.height as f64);
+    let oddity = |shape: &[usize; 2]| shape[0] as f64 / slant + shape[1] as f64;
+    shapes.sort_by(|a, b| oddity(a).total_cmp(&oddity(b)));
+    let mut found = Vec::new();
+    for batch in shapes.chunks(2).take(24) {
+        let tasks: Vec<_> = batch.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles))).collect();
+        found.par_extend(tasks.into_par_iter().map_init(|| Sweep::new(problem), |sweep, (shape, quantiles)| {
+            let grid = quantiles.holding(shape, 512, |grid| sweep.misses(grid, 0).is_some());
+            budget.spend(std::mem::take(&mut sweep.work));
+            Found::new(problem, grid, problem.total)
+        }));
+        if budget.is_over() {
+            break;
+        }
+    }
+    Found::rank(&mut found);
+    found
+}
+
+/// Lowers each block of lines by a small step, again and again while any block can go lower.
+fn descend(problem: &Problem, mut grid: Grid, block: usize, budget: &Budget) -> Found {
+    let mut sweep = Sweep::new(problem);
+    let blocks = (0..2).flat_map(|axis| (0..grid[axis].len()).step_by(block).map(move |start| (axis, start)));
+    let mut open: Vec<_> = blocks.collect();
+    // A step is a small part of the spread of a block's lines, so that no block takes all the slack.
+    let steps = [0, 1].map(|axis| problem.size(axis, grid[axis][0]) * block as Nm / (32 * grid[axis].len() as Nm).max(256 * block as Nm) + 1);
+    while !open.is_empty() {
+        open.retain(|&(axis, start)| {
+            if budget.is_over() {
+                return false;
+            }
+            let mut trial = grid.clone();
+            for rank in trial[axis].iter_mut().skip(start).take(block) {
+                *rank = problem.rank_within(axis, problem.size(axis, *rank) - steps[axis]);
+            }
+            trial[axis].sort_unstable_by(|a, b| b.cmp(a));
+            let fits = trial != grid && sweep.misses(&trial, 0).is_some();
+            budget.spend(std::mem::take(&mut sweep.work));
+            if fits {
+                grid = trial;
+            }
+            fits
+        });
+    }
+    Found::new(problem, grid, problem.total)
+}

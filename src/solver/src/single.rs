@@ -1,0 +1,69 @@
+//! One plate: search and proof take turns until they meet.
+
+use crate::answer::{Answer, Report};
+use crate::budget::Budget;
+use crate::fit::Fit;
+use crate::problem::{Extent, Haul, Item, Key, Problem, Terms};
+use crate::proof::Proof;
+use crate::search::Search;
+use crate::sheet::Sheet;
+use crate::{bounds, bulk};
+
+pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> Answer {
+    let bound = bounds::on_one_plate(items, terms);
+    match Haul::of(items).dies {
+        _ if bound == f64::INFINITY => Answer::none(bound),
+        bulk::DIES.. => bulk::solve(items, terms, bound, budget, report),
+        _ => search_and_prove(&Problem::new(items, *terms), bound, budget, report),
+    }
+}
+
+fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
+    let (mut search, mut proof) = (Search::new(problem, budget), Proof::new(problem, bound));
+    let (mut answer, mut best) = (Answer::none(bound), Key::RULED_OUT);
+    let (mut improved_at, mut proven_at) = (0, None);
+    let (mut searched, mut proving) = (0, 0);
+    loop {
+        let before = (answer.cost, answer.bound);
+        if let Some(found) = search.best().filter(|found| found.key() < best) {
+            let sheet = Fit::new(problem).sheet(&found.grid);
+            (best, improved_at) = (found.key(), searched);
+            answer = Answer { cost: sheet.key(&problem.terms).cost, sheets: vec![sheet], ..answer };
+        }
+        answer.bound = proof.bound;
+        if before != (answer.cost, answer.bound) {
+            report(&answer);
+        }
+        // Once the cost is proven, breaking ties gets as much work again, and a little more.
+        let ties_are_over = answer.is_proven() && budget.spent() > 2 * *proven_at.get_or_insert(budget.spent()) + (1 << 22);
+        let is_certified = problem.terms.epsilon > 0.0 && answer.is_certified(problem.terms.epsilon);
+        if proof.has_settled(best) || ties_are_over || is_certified || budget.is_over() || problem.terms.objective.failure().is_some() {
+            return answer;
+        }
+
+        let start = budget.spent();
+        if proving as f64 >= searched as f64 * proof_share(problem, searched, improved_at) {
+            search.round(budget);
+            searched += budget.spent() - start + 1;
+        } else {
+            let ties_are_few = answer.sheets.first().is_some_and(|sheet| size_matters(&problem.terms, sheet));
+            if let Some(found) = proof.advance(best, ties_are_few, searched / 4, budget) {
+                search.adopt(found);
+            }
+            proving += budget.spent() - start + 1;
+        }
+    }
+}
+
+/// The work that the proof gets for each unit of the search's: more when the search stalls, less on long lists.
+fn proof_share(problem: &Problem, searched: u64, improved_at: u64) -> f64 {
+    let stall = searched as f64 / (improved_at + 2_000 * problem.total.dies.pow(2)) as f64;
+    let hope = (100.0 / problem.kinds.len() as f64).min(1.0);
+    crate::search::knob("SHARE", 1.0) * hope * hope * stall.clamp(0.5, 10.0)
+}
+
+/// Whether any growth of the plate costs something, so that few grids tie.
+fn size_matters(terms: &Terms, sheet: &Sheet) -> bool {
+    let cost = |extent: Extent| Terms { plate: None, ..*terms }.key(extent.facts(sheet.haul())).cost;
+    cost(sheet.extent().longer(0, terms.snap).longer(1, terms.snap)) > cost(sheet.extent())
+}
