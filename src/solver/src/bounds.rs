@@ -53,6 +53,10 @@ impl Sizes {
         Self { step, least }
     }
 
+    pub fn least(&self) -> Extent {
+        Extent::least(self.least)
+    }
+
     /// No plate of at least this area costs less. More `samples` of the shorter side give a tighter bound.
     pub fn least_cost(&self, terms: &Terms, area: i128, haul: Haul, samples: u64) -> f64 {
         let root = ceil_to(area.isqrt() as Nm + 1, self.step);
