@@ -1,0 +1,127 @@
+//! Cut programs: every cut of a plate or a wafer, the index table that a saw's operator keys in, and the chips.
+
+mod cuts;
+mod verify;
+mod yaml;
+
+pub use verify::verify;
+
+use dicegrid_model::{Axis, Job, Nm, Plate, ShotMap, Size};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// For the blade to lift, return and step to the next cut.
+const SECONDS_BETWEEN_CUTS: f64 = 2.0;
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    format: u32,
+    workpiece: Workpiece,
+    street_mm: f64,
+    saw: Saw,
+    estimated_time_s: f64,
+    channels: Vec<Channel>,
+    chips: Vec<Chips>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "shape", rename_all = "lowercase")]
+enum Workpiece {
+    Rectangle { width_mm: f64, height_mm: f64 },
+    Round { diameter_mm: f64, flat_mm: f64 },
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Saw {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blade_mm: Option<f64>,
+    kerf_mm: f64,
+    feed_mm_s: f64,
+    spindle_rpm: u32,
+    slots: u32,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Channel {
+    name: String,
+    theta_deg: u32,
+    index_table: IndexTable,
+    cuts: Vec<Cut>,
+}
+
+/// Cut at the start. Then step and cut, through the steps and from their top again, until all cuts are made.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct IndexTable {
+    start_mm: f64,
+    cuts: usize,
+    steps: Vec<Step>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Step {
+    index_mm: f64,
+    repeat: usize,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Cut {
+    position_mm: f64,
+    index_mm: f64,
+    length_mm: f64,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct Chips {
+    name: String,
+    count: u64,
+    width_mm: f64,
+    height_mm: f64,
+}
+
+/// Each channel's name and angle, and the axis that its positions lie on.
+const CHANNELS: [(&str, u32, Axis); 2] = [("CH1", 0, Axis::Y), ("CH2", 90, Axis::X)];
+
+fn mm(length: Nm) -> f64 {
+    length as f64 / 1e6
+}
+
+impl Program {
+    /// For the wafer if there is a map, else for the plate alone.
+    pub fn new(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Self {
+        let (saw, size) = (&job.rules.saw, plate.size());
+        let channels: Vec<_> = CHANNELS.iter().map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map)).collect();
+        let cuts = channels.iter().flat_map(|channel| &channel.cuts);
+        Self {
+            format: 1,
+            workpiece: match map {
+                Some(map) => Workpiece::Round { diameter_mm: mm(map.wafer.diameter), flat_mm: mm(map.wafer.flat) },
+                None => Workpiece::Rectangle { width_mm: mm(size.width), height_mm: mm(size.height) },
+            },
+            street_mm: mm(job.rules.street),
+            saw: Saw { blade_mm: saw.blade.map(mm), kerf_mm: mm(job.rules.kerf()), feed_mm_s: saw.feed_mm_s, spindle_rpm: saw.spindle_rpm, slots: saw.slots },
+            estimated_time_s: cuts.map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS).sum::<f64>().round(),
+            channels,
+            chips: chips(job, plate, map),
+        }
+    }
+
+    /// The channels whose index table does not fit the saw, with the slots that each needs.
+    pub fn overlong_tables(&self) -> impl Iterator<Item = (&str, usize)> {
+        let tables = self.channels.iter().map(|channel| (channel.name.as_str(), channel.index_table.steps.len()));
+        tables.filter(|table| table.1 > self.saw.slots as usize)
+    }
+}
+
+/// A chip is its whole cell, less half a kerf on every side.
+fn chips(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Vec<Chips> {
+    let mut counts: BTreeMap<(usize, Size), u64> = BTreeMap::new();
+    for (placement, cell) in plate.dies.iter().zip(plate.cells()) {
+        let good = |map: &ShotMap| map.shots.iter().filter(|shot| map.wafer.holds(placement.outline.moved(shot.corner))).count();
+        *counts.entry((placement.die, cell.size())).or_default() += map.map_or(1, good) as u64;
+    }
+    let chips = |((die, cell), count): ((usize, Size), u64)| {
+        let [width_mm, height_mm] = [cell.width, cell.height].map(|side| mm(side - job.rules.kerf()));
+        Chips { name: job.dies[die].name.clone(), count, width_mm, height_mm }
+    };
+    counts.into_iter().filter(|counted| counted.1 > 0).map(chips).collect()
+}

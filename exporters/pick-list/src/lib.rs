@@ -1,0 +1,55 @@
+//! The pick list: every good chip of a wafer, as CSV. Positions are the dies' centres, from the wafer's centre.
+
+use dicegrid_model::{Job, Plate, ShotMap, in_mm};
+use std::{io, io::Write};
+
+const HEADER: [&str; 8] = ["name", "shot", "x_mm", "y_mm", "width_mm", "height_mm", "rotated", "spare"];
+
+/// The file starts with a byte order mark, without which Excel misreads UTF-8.
+pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io::Result<()> {
+    out.write_all("\u{feff}".as_bytes())?;
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(HEADER)?;
+    rows(job, plate, map).try_for_each(|row| table.write_record(row))?;
+    table.flush()
+}
+
+/// What is wrong with a pick list.
+pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> Option<String> {
+    let mut found = csv::Reader::from_reader(list).into_records();
+    for (row, line) in rows(job, plate, map).zip(2..) {
+        if !found.next().is_some_and(|found| found.is_ok_and(|found| found == row[..])) {
+            return Some(format!("line {line} should be the chip `{}` at ({}, {}) mm", row[0], row[2], row[3]));
+        }
+    }
+    found.next().map(|_| "it lists more chips than the wafer gives".into())
+}
+
+fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = [String; 8]> {
+    map.chips(plate).map(|chip| {
+        let (min, size) = (chip.outline.min, chip.outline.size());
+        let [x, y, width, height] = [min.x + size.width / 2, min.y + size.height / 2, size.width, size.height].map(in_mm);
+        let [rotated, spare] = [chip.placement.turned, chip.placement.spare].map(|is| if is { "yes" } else { "no" }.into());
+        [as_text(&job.dies[chip.placement.die].name), (chip.shot + 1).to_string(), x, y, width, height, rotated, spare]
+    })
+}
+
+/// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number.
+/// Some split a line at semicolons whatever the quotes say, so a formula after one is disarmed as well.
+fn as_text(name: &str) -> String {
+    let is_active = |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '\'']);
+    let is_number = |part: &str| part.contains(|c: char| c.is_ascii_digit()) && part.chars().all(|c| c.is_ascii_digit() || " .,:/-+eE%".contains(c));
+    let parts = name.split(';').map(|part| if is_active(part) || (part == name && is_number(part)) { format!("'{part}") } else { part.into() });
+    parts.collect::<Vec<_>>().join(";")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_text;
+
+    #[test]
+    fn names_stay_text() {
+        let names = ["adc", "=1+1", " @x", "007", "1e5", "3-4", "a;=b", "2d_array"];
+        assert_eq!(names.map(as_text), ["adc", "'=1+1", "' @x", "'007", "'1e5", "'3-4", "a;'=b", "2d_array"]);
+    }
+}

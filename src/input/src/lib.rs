@@ -1,0 +1,46 @@
+//! Job files, die tables and folders of layouts, read into the model.
+//!
+//! An ordinary file gives the same job as a clean one. An ambiguous one gives a question, never a guess.
+
+mod boxes;
+mod folder;
+mod job;
+mod length;
+pub mod limits;
+mod number;
+mod places;
+mod reading;
+mod table;
+mod text;
+
+pub use boxes::read_boxes;
+pub use job::Setting;
+pub use places::Places;
+
+use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
+use reading::Reading;
+use std::path::{Path, PathBuf};
+
+/// A valid job, and where its parts were written.
+#[derive(Debug)]
+pub struct Input {
+    /// Its layouts' files are paths.
+    pub draft: Draft,
+    pub places: Places,
+    /// The job file and the table, which a run must not overwrite.
+    pub files: Vec<PathBuf>,
+}
+
+/// Reads a job file, a die table, a layout or a folder of layouts. The settings override what it says.
+pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
+    let mut reading = Reading::new(path, monitor);
+    let draft = job::read(path, settings, &mut reading)?;
+    let Reading { mut faults, places, files, .. } = reading;
+    if let Err(invalid) = draft.validate() {
+        // A list that could not be read is not also empty.
+        let is_news = |place: &str| faults.is_empty() || place != "dies";
+        let invalid: Vec<_> = invalid.faults().iter().filter(|fault| is_news(&fault.place)).map(|fault| places.locate(fault)).collect();
+        faults.extend(invalid);
+    }
+    Error::if_any(ErrorKind::Input, faults).map(|()| Input { draft, places, files })
+}

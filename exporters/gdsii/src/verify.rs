@@ -1,0 +1,165 @@
+//! Reads a mask back, and holds its geometry against the packing.
+
+use crate::Subject;
+use dicegrid_layout::{Element, Event, Kind, Library, Parser, Source, Transform, Unit, Watch};
+use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size};
+use std::collections::{BTreeMap, BTreeSet, HashMap, hash_map::Entry};
+
+/// What one of dicegrid's own cells holds, in nanometres.
+#[derive(Default)]
+struct Drawing {
+    boxes: BTreeMap<Layer, Vec<Rect>>,
+    names: Vec<(Point, String)>,
+    /// By origin and whether it is turned. Arrays are unrolled.
+    references: BTreeMap<(Point, bool), Vec<String>>,
+    faults: Vec<String>,
+}
+
+/// Gives what is wrong with the mask. An error means that it cannot be read at all.
+pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<String>> {
+    let library = Library::read(mask, &subject.job.rules.mask, watch)?;
+    let mut inspector = Inspector { subject, library: &library, extents: HashMap::new(), faults: Vec::new() };
+    let [top] = library.top_cells()[..] else { return Ok(vec![format!("it has {} top cells", library.top_cells().len())]) };
+    let top = inspector.read(top, watch)?;
+    let plate = match subject.is_wafer {
+        true => inspector.wafer(top)?.map(|cell| inspector.read(&cell, watch)).transpose()?,
+        false => Some(top),
+    };
+    plate.map(|plate| inspector.plate(plate)).transpose()?;
+    Ok(inspector.faults)
+}
+
+struct Inspector<'a> {
+    subject: Subject<'a>,
+    library: &'a Library,
+    extents: HashMap<String, Option<Rect>>,
+    faults: Vec<String>,
+}
+
+impl Inspector<'_> {
+    fn read(&mut self, cell: &str, watch: Watch) -> Result<Drawing> {
+        let quiet = |_| watch(0);
+        let mut parser = Parser::open(&self.library.source, false, &quiet)?;
+        let (mut drawing, unit, mut is_inside) = (Drawing::default(), parser.unit, false);
+        loop {
+            match parser.event()? {
+                Event::Cell(name) => is_inside = name == cell,
+                Event::Element(element) if is_inside => drawing.add(element, unit, self.subject.job.rules.mask.layers.names),
+                Event::EndOfCell if is_inside => break,
+                Event::End => break,
+                _ => {}
+            }
+        }
+        self.faults.append(&mut drawing.faults);
+        Ok(drawing)
+    }
+
+    fn plate(&mut self, mut drawing: Drawing) -> Result<()> {
+        let Subject { job, plate, .. } = self.subject;
+        let (layers, kerf, size) = (job.rules.mask.layers, job.rules.kerf(), plate.size());
+        self.expect(&mut drawing, layers.plate, "plate outline", vec![Rect::at(Point::default(), size)]);
+        self.expect(&mut drawing, layers.outlines, "die outline", plate.dies.iter().map(|placement| placement.outline).collect());
+        let lane = |x: Nm, y: Nm, length: Size| Rect::at(Point::new(x - kerf / 2, y - kerf / 2), Size::new(length.width + kerf, length.height + kerf));
+        let upright = plate.borders(Axis::X).into_iter().map(|x| lane(x, 0, Size::new(0, size.height)));
+        let level = plate.borders(Axis::Y).into_iter().map(|y| lane(0, y, Size::new(size.width, 0)));
+        self.expect(&mut drawing, layers.cuts, "cut line", upright.chain(level).collect());
+
+        let mut names: BTreeSet<_> = drawing.names.drain(..).collect();
+        for placement in &plate.dies {
+            let (die, Rect { min, max }) = (&job.dies[placement.die], placement.outline);
+            if !names.remove(&(Point::new((min.x + max.x) / 2, (min.y + max.y) / 2), die.name.clone())) {
+                self.faults.push(format!("the die `{}` at {min} is not named", die.name));
+            }
+            if let Some(layout) = &die.layout {
+                self.layout(&mut drawing, &die.name, layout, (layout.origin(min, placement.turned), placement.turned))?;
+            }
+        }
+        self.faults.extend(names.iter().map(|(at, name)| format!("the name `{name}` at {at} belongs to no die")));
+        self.expect_no_more(drawing);
+        Ok(())
+    }
+
+    /// Gives the plate's cell.
+    fn wafer(&mut self, mut drawing: Drawing) -> Result<Option<String>> {
+        let Subject { job, plate, .. } = self.subject;
+        for mark in &job.rules.marks {
+            self.layout(&mut drawing, "mark", &mark.layout, (mark.at, false))?;
+        }
+        let mut cells = BTreeSet::new();
+        for shot in plate.shot_map.iter().flat_map(|map| &map.shots) {
+            match drawing.references.get_mut(&(shot.corner, false)).and_then(Vec::pop) {
+                Some(cell) => drop(cells.insert(cell)),
+                None => self.faults.push(format!("the shot at {} is missing", shot.corner)),
+            }
+        }
+        if cells.len() > 1 {
+            self.faults.push("the shots are not all the same cell".into());
+        }
+        drawing.boxes.remove(&job.rules.mask.layers.plate);
+        self.expect_no_more(drawing);
+        Ok(cells.pop_first())
+    }
+
+    /// A cell is placed there, and all its shapes lie within the die.
+    fn layout(&mut self, drawing: &mut Drawing, name: &str, layout: &Layout, place: (Point, bool)) -> Result<()> {
+        // Dies that are drawn far from their origins can share one, so each takes a cell that fits it if there is one.
+        let cells = drawing.references.entry(place).or_default();
+        let extents = cells.iter().map(|cell| self.extent(cell)).collect::<Result<Vec<_>>>()?;
+        let fitting = extents.iter().position(|extent| extent.is_none_or(|extent| layout.frame.contains(extent)));
+        match fitting.or(cells.len().checked_sub(1)).map(|index| (cells.remove(index), extents[index])) {
+            None => self.faults.push(format!("the layout of `{name}` is not at {}", place.0)),
+            Some((cell, Some(extent))) if fitting.is_none() => {
+                let extent = extent.turned(place.1).moved(place.0);
+                self.faults.push(format!("the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"));
+            }
+            Some(_) => {}
+        }
+        Ok(())
+    }
+
+    fn extent(&mut self, cell: &str) -> Result<Option<Rect>> {
+        Ok(match self.extents.entry(cell.into()) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(self.library.design(Some(cell), &self.subject.job.rules.mask)?.shapes.map(|shapes| shapes.rect)),
+        })
+    }
+
+    fn expect(&mut self, drawing: &mut Drawing, layer: Layer, what: &str, wanted: Vec<Rect>) {
+        let (found, wanted) = (BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default()), BTreeSet::from_iter(wanted));
+        self.faults.extend(wanted.difference(&found).map(|rect| format!("the {what} from {rect} is missing")));
+        self.faults.extend(found.difference(&wanted).map(|rect| format!("there should be no {what} from {rect}")));
+    }
+
+    fn expect_no_more(&mut self, Drawing { boxes, references, .. }: Drawing) {
+        self.faults.extend(boxes.iter().map(|(layer, boxes)| format!("a shape on layer {layer} from {} belongs to no die", boxes[0])));
+        let strays = references.iter().flat_map(|((at, _), cells)| cells.iter().map(move |cell| (cell, at)));
+        self.faults.extend(strays.map(|(cell, at)| format!("the cell `{cell}` is placed at {at}, where it does not belong")));
+    }
+}
+
+impl Drawing {
+    fn add(&mut self, element: &Element, unit: Unit, names: Layer) {
+        let lengths = |point: &[i32; 2]| point.map(|coordinate| unit.length(coordinate.into()));
+        let points: Vec<Point> = element.points.iter().map(lengths).map(|[x, y]| Point::new(x as Nm, y as Nm)).collect();
+        let Some(&first) = points.first() else { return };
+        let turned = element.transform.degrees == 90.0;
+        let is_plain = element.transform == Transform { degrees: if turned { 90.0 } else { 0.0 }, ..Transform::default() }
+            && element.points.iter().flat_map(lengths).all(|length| length.fract() == 0.0)
+            && element.width == 0;
+        match element.kind {
+            Kind::Label if element.layer == names => self.names.push((first, element.name.clone())),
+            Kind::Polygon | Kind::Path if is_plain => {
+                let grown = |rect: Rect, p: &Point| Rect::between(Point::new(rect.min.x.min(p.x), rect.min.y.min(p.y)), Point::new(rect.max.x.max(p.x), rect.max.y.max(p.y)));
+                self.boxes.entry(element.layer).or_default().push(points.iter().fold(Rect::between(first, first), grown));
+            }
+            Kind::Reference | Kind::Array if is_plain && element.repeats[1] == 1 => {
+                let (columns, span) = (Nm::from(element.repeats[0]), points.get(1).map_or(Point::default(), |&end| end - first));
+                for column in 0..columns {
+                    let origin = first + Point::new(span.x / columns * column, span.y / columns * column);
+                    self.references.entry((origin, turned)).or_default().push(element.name.clone());
+                }
+            }
+            _ => self.faults.push(format!("the element at {first} is none that dicegrid draws")),
+        }
+    }
+}

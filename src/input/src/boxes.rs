@@ -1,0 +1,60 @@
+//! A table of boxes in any number of dimensions.
+
+use crate::length::Unit;
+use crate::reading::Reading;
+use crate::table::Table;
+use crate::table::header::{COUNT, Field, NAME, ROTATE, Vocabulary};
+use crate::{Setting, job};
+use dicegrid_model::check::boxes::BoxKind;
+use dicegrid_model::{Error, ErrorKind, Monitor, Result, grouped, limits};
+use std::{collections::HashSet, path::Path};
+
+const BOXES: Vocabulary = &[
+    (Field::Name, NAME),
+    (Field::Name, "box id item"),
+    (Field::Side(0), "width w x sizex side1 size1 dim1 d1 x1"),
+    (Field::Side(1), "height h y sizey side2 size2 dim2 d2 x2"),
+    (Field::Side(2), "depth d z sizez side3 size3 dim3 d3 x3"),
+    (Field::Side(3), "length l side4 size4 dim4 d4 x4"),
+    (Field::Side(4), "side5 size5 dim5 d5 x5"),
+    (Field::Side(5), "side6 size6 dim6 d6 x6"),
+    (Field::Side(6), "side7 size7 dim7 d7 x7"),
+    (Field::Size, "size dimensions sides"),
+    (Field::Count, COUNT),
+    (Field::Rotate, ROTATE),
+];
+
+/// Of the settings, those about reading a list count: `units`, `decimal`, `sheet` and `rotate`.
+pub fn read_boxes(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Vec<BoxKind>> {
+    let mut reading = Reading::new(path, monitor);
+    let forced_turning = job::read_list_settings(settings, &mut reading);
+    let table = Table::open(path, BOXES, &mut reading)?;
+    let (mut kinds, mut names) = (Vec::<BoxKind>::new(), HashSet::new());
+    table.for_each_entry(&mut reading, |row, reading| {
+        let (faults, mut sides) = (reading.faults.len(), Vec::new());
+        for column in table.header.columns.iter().filter(|column| column.field.gives_size()) {
+            let unit = column.unit.or(reading.units).unwrap_or(Unit::MICROMETRE);
+            let lengths = table.value(row, column.field, reading, Vec::new(), Table::sides);
+            sides.extend(lengths.map_or(vec![0], |lengths| lengths.iter().map(|length| length.in_nm(unit).0).collect()));
+        }
+        let name = table.text(row, Field::Name).unwrap_or_else(|| format!("box_{}", kinds.len() + 1));
+        let count = table.value(row, Field::Count, reading, 1, Table::whole).unwrap_or(1);
+        let may_turn = forced_turning.or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no)).unwrap_or(true);
+        let cause = match () {
+            () if reading.faults.len() > faults => return,
+            () if sides.len() > limits::DIMENSIONS => format!("has over the limit of {} sides", limits::DIMENSIONS),
+            () if kinds.first().is_some_and(|first| first.sides.len() != sides.len()) => "has another number of sides than the first box".into(),
+            () if !sides.iter().all(|side| (1..=limits::PLATE_SIDE).contains(side)) => "has a side that is missing, zero, negative or over 1 km".into(),
+            () if !(1..=limits::DIES).contains(&count) => format!("needs a count from 1 to {}", grouped(limits::DIES)),
+            () if !names.insert(name.clone()) => "is a name that is used twice".into(),
+            () => return kinds.push(BoxKind { name, sides, count, may_turn }),
+        };
+        reading.fault(format!("{}{}", reading.places.list, row.line), format!("`{name}` {cause}"));
+    });
+    Error::if_any(ErrorKind::Input, reading.faults)?;
+    match kinds.iter().map(|kind| kind.count).sum() {
+        0 => Err(Error::input(path.display(), "the list of boxes is empty")),
+        1..=limits::DIES => Ok(kinds),
+        boxes => Err(Error::input(path.display(), format!("{} boxes are over the limit of {}", grouped(boxes), grouped(limits::DIES)))),
+    }
+}

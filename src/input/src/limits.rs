@@ -1,0 +1,14 @@
+//! The most that an input file may be. `docs/limits.md` states them for users.
+
+pub const FILE_BYTES: u64 = 128 << 20;
+pub const ROWS: usize = 2_001_000;
+pub const CELLS: usize = 32_000_000;
+/// A workbook, unpacked; and how many times its own size that may be, beyond a small allowance.
+pub const WORKBOOK_BYTES: u64 = 512 << 20;
+pub const WORKBOOK_RATIO: u64 = 100;
+/// Values in a job file, with its aliases expanded. Long texts count for more.
+pub const YAML_VALUES: usize = 16_000_000;
+pub const YAML_DEPTH: usize = 32;
+pub const YAML_KEYS: usize = 200;
+/// Reading stops after this many faults.
+pub const FAULTS: usize = 1_000;

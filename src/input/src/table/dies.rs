@@ -1,0 +1,51 @@
+//! A table's rows as dies.
+
+use super::Table;
+use super::header::{DIES, Field};
+use super::sheet::Row;
+use crate::reading::{Entry, Reading};
+use dicegrid_model::{Die, Error, Nm, Result, Size, Weight};
+use std::path::Path;
+
+pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
+    let (table, folder) = (Table::open(path, DIES, reading)?, path.parent().unwrap_or(Path::new("")));
+    if table.rows().next().is_none() {
+        return Err(Error::input(path.display(), "the list of dies is empty: there is no row below the header"));
+    }
+    let mut dies = Vec::new();
+    table.for_each_entry(reading, |row, reading| {
+        let (name, file) = (table.text(row, Field::Name), table.text(row, Field::Layout));
+        // An empty cell in a column of names is a fault, which validation reports.
+        let name = name.or_else(|| table.header.column(Field::Name).filter(|_| file.is_none()).map(|_| String::new()));
+        let entry = Entry {
+            sides: sides(&table, row, name.as_deref().unwrap_or_default(), reading),
+            count: table.value(row, Field::Count, reading, 1, Table::whole),
+            weight: table.value(row, Field::Weight, reading, Weight::ONE, |table, row, column| table.number(row, column)?.weight()),
+            may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
+            order: table.value(row, Field::Order, reading, 1, Table::whole),
+            cell: table.text(row, Field::Cell),
+            name,
+            file,
+        };
+        dies.push(reading.die(entry, folder, row.line));
+    });
+    reading.close_list(path.display());
+    Ok(dies)
+}
+
+fn sides(table: &Table, row: Row, name: &str, reading: &mut Reading) -> [Option<Nm>; 2] {
+    let mut sides = [None; 2];
+    for (field, axes) in [(Field::Side(0), 0..1), (Field::Side(1), 1..2), (Field::Size, 0..2)] {
+        let parse = |table: &Table, row: Row, column: &_| match table.sides(row, column)? {
+            lengths if lengths.len() == axes.len() => Ok(lengths),
+            _ => Err("a die has two sides".into()),
+        };
+        let Some(lengths) = table.value(row, field, reading, Vec::new(), parse) else { continue };
+        let unit = table.header.column(field).and_then(|column| column.unit);
+        for (axis, index) in axes.zip(0..) {
+            let side = lengths.get(index).map(|&length| reading.side(length, unit, || format!("`{name}` (line {})", row.line)));
+            sides[axis] = side.or(Some(1));
+        }
+    }
+    sides
+}

@@ -1,0 +1,198 @@
+//! Finds the header row, and tells what its columns mean.
+
+use super::quoted;
+use super::sheet::{Row, Sheet};
+use crate::length::Unit;
+use crate::reading::Reading;
+use dicegrid_model::{Error, Result};
+
+pub const MOST_TITLE_ROWS: usize = 50;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    Name,
+    /// By axis.
+    Side(usize),
+    /// All sides in one cell.
+    Size,
+    Count,
+    Weight,
+    Rotate,
+    Order,
+    Layout,
+    Cell,
+}
+
+impl Field {
+    pub fn is_numeric(self) -> bool {
+        matches!(self, Self::Side(_) | Self::Size | Self::Count | Self::Weight | Self::Order)
+    }
+
+    pub fn gives_size(self) -> bool {
+        matches!(self, Self::Side(_) | Self::Size | Self::Layout)
+    }
+}
+
+/// Each field's spellings. Where several columns mean a field, the earlier entry wins; within an entry it is a fault.
+pub type Vocabulary = &'static [(Field, &'static str)];
+
+pub const NAME: &str = "name";
+pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies anzahl";
+pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate turn mayturn";
+
+pub const DIES: Vocabulary = &[
+    (Field::Name, NAME),
+    (Field::Name, "projectname designname"),
+    (Field::Name, "project"),
+    (Field::Name, "design"),
+    (Field::Name, "die chip"),
+    (Field::Name, "id projectid designid"),
+    (Field::Name, "title projecttitle label block"),
+    (Field::Name, "customer"),
+    (Field::Side(0), "width w sizex xsize dimx xdim xdimension dimensionx lengthx xlength widthx breite"),
+    (Field::Side(1), "height h sizey ysize dimy ydim ydimension dimensiony lengthy ylength heighty length l höhe"),
+    (Field::Side(0), "x dx"),
+    (Field::Side(1), "y dy"),
+    (Field::Size, "size dimensions dimension dims wxh sizewxh dimensionswxh widthxheight sizexy"),
+    (Field::Count, COUNT),
+    (Field::Count, "amount instances"),
+    (Field::Weight, "weight worth"),
+    (Field::Rotate, ROTATE),
+    (Field::Order, "order ordered orderqty orderquantity"),
+    (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
+    (Field::Cell, "cell topcell cellname"),
+];
+
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub field: Field,
+    pub index: usize,
+    pub title: String,
+    pub unit: Option<Unit>,
+    /// Its entry in the vocabulary.
+    rank: usize,
+}
+
+pub struct Header {
+    pub columns: Vec<Column>,
+    /// The cells that a row may have.
+    pub width: usize,
+    /// Indices into the sheet's rows.
+    row: usize,
+    pub first_row: usize,
+    vocabulary: Vocabulary,
+    rivals: Option<[String; 2]>,
+}
+
+impl Header {
+    pub fn find(sheet: &Sheet, vocabulary: Vocabulary) -> Option<Self> {
+        let headers = sheet.rows().take(MOST_TITLE_ROWS + 1).enumerate().map(|(index, row)| Self::of(index, row, vocabulary));
+        let has_sizes = |header: &Self| {
+            let sides = header.columns.iter().filter(|column| matches!(column.field, Field::Side(_))).count();
+            sides > 1 || header.column(Field::Size).or(header.column(Field::Layout)).is_some()
+        };
+        // A title such as "Dimensions" can pass for a header, but the real one has more columns.
+        let mut header = headers.filter(has_sizes).reduce(|best, next| if next.columns.len() > best.columns.len() { next } else { best })?;
+        header.width = header.width.max(sheet.widths.get(header.row).copied().unwrap_or(0));
+
+        let below = sheet.rows().nth(header.first_row);
+        let unit_below = |column: &Column| Unit::named(below?.text(column.index).trim_matches(['(', ')', '[', ']']));
+        if header.columns.iter().filter(|column| column.field.gives_size()).all(|column| unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit))) {
+            header.columns.iter_mut().for_each(|column| column.unit = unit_below(column));
+            header.first_row += 1;
+        }
+        Some(header)
+    }
+
+    pub fn column(&self, field: Field) -> Option<&Column> {
+        self.columns.iter().find(|column| column.field == field)
+    }
+
+    fn of(index: usize, row: Row, vocabulary: Vocabulary) -> Self {
+        let column = |(index, title): (usize, &str)| {
+            let (word, unit) = word_and_unit(title, vocabulary);
+            let rank = rank_of(&word, vocabulary)?;
+            Some(Column { field: vocabulary[rank].0, index, title: title.into(), unit, rank })
+        };
+        let mut found: Vec<_> = row.cells().enumerate().take(1_000).filter_map(column).collect();
+        found.sort_by_key(|column| column.rank);
+        let mut header = Self { columns: Vec::new(), width: row.len(), row: index, first_row: index + 1, vocabulary, rivals: None };
+        for column in found {
+            let has_sides = header.column(Field::Side(0)).and(header.column(Field::Side(1))).is_some();
+            match header.column(column.field) {
+                Some(other) if other.rank == column.rank => header.rivals = Some([other.title.clone(), column.title]),
+                None if !(column.field == Field::Size && has_sides) => header.columns.push(column),
+                _ => {}
+            }
+        }
+        if header.column(Field::Size).is_some() {
+            header.columns.retain(|column| !matches!(column.field, Field::Side(_)));
+        }
+        header
+    }
+
+    /// Says which rows and columns are left out, and fails if that may be a mistake.
+    pub fn report(&self, sheet: &Sheet, reading: &mut Reading) -> Result<()> {
+        let Some(row) = sheet.rows().nth(self.row) else { return Ok(()) };
+        let place = format!("{}{}", reading.places.list, row.line);
+        if let Some([first, second]) = &self.rivals {
+            return Err(Error::input(place, format!("the columns `{first}` and `{second}` mean the same; remove or rename one")));
+        }
+        let is_unused = |&(index, title): &(usize, &str)| !title.is_empty() && self.columns.iter().all(|column| column.index != index);
+        let unused: Vec<&str> = row.cells().enumerate().filter(is_unused).map(|cell| cell.1).collect();
+        let wanting = self.vocabulary.iter().filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
+        for spelling in wanting.flat_map(|entry| entry.1.split(' ')).filter(|spelling| spelling.len() > 4) {
+            let is_typo = |title: &&&str| {
+                let word = word_and_unit(title, self.vocabulary).0;
+                rank_of(&word, self.vocabulary).is_none() && word != "county" && strsim::damerau_levenshtein(&word, spelling) == 1
+            };
+            if let Some(title) = unused.iter().take(1_000).find(is_typo) {
+                return Err(Error::input(place, format!("the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it")));
+            }
+        }
+        let sides = || self.columns.iter().filter(|column| matches!(column.field, Field::Side(_)));
+        if let (Some(with), Some(without), None) = (sides().find(|side| side.unit.is_some_and(|unit| unit != Unit::MICROMETRE)), sides().find(|side| side.unit.is_none()), reading.units) {
+            return Err(Error::input(place, format!("`{}` names a unit but `{}` does not; add it, or say --units", with.title, without.title)));
+        }
+        if self.row > 0 {
+            let titles = sheet.rows().take(self.row).filter_map(|row| row.cells().find(|cell| !cell.is_empty()));
+            reading.warn(&place, format!("the rows above the header are left out: {}", quoted(titles)));
+        }
+        if !unused.is_empty() {
+            reading.warn(&place, format!("these columns are left out: {}", quoted(unused)));
+        }
+        Ok(())
+    }
+}
+
+/// Why no header was found.
+pub fn lack(sheet: &Sheet) -> String {
+    match sheet.rows().take(MOST_TITLE_ROWS).reduce(|widest, row| if row.len() > widest.len() { row } else { widest }) {
+        None => "the file is empty".into(),
+        Some(row) => format!(
+            "no header row names a `width` and a `height`, a `size` or a `gds` column; line {} has {}",
+            row.line,
+            quoted(row.cells())
+        ),
+    }
+}
+
+fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
+    vocabulary.iter().position(|entry| entry.1.split(' ').any(|spelling| spelling == word))
+}
+
+/// `Die Width (in mm)` is `width` in millimetres.
+fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) {
+    let title = title[..title.floor_char_boundary(80)].to_lowercase().replace('×', "x");
+    let mut words: Vec<&str> = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let unit = words.iter().rev().find_map(|word| Unit::named(word));
+    words.retain(|word| Unit::named(word).is_none());
+    let word = words.concat();
+    let word = ["die", "chip"].iter().find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty())).unwrap_or(&word);
+    // The unit may also be run together with the word.
+    let glued = word.char_indices().find_map(|(at, _)| Some((&word[..at], Unit::named(&word[at..])?)).filter(|(stem, _)| rank_of(stem, vocabulary).is_some()));
+    match glued.filter(|_| unit.is_none() && rank_of(word, vocabulary).is_none()) {
+        Some((stem, unit)) => (stem.into(), Some(unit)),
+        None => (word.into(), unit),
+    }
+}

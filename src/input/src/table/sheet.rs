@@ -1,0 +1,90 @@
+//! Cells of text, stored end to end, so that a million rows stay small.
+
+use crate::limits;
+use dicegrid_model::grouped;
+
+/// Empty rows, and empty cells at a row's end, are not kept.
+#[derive(Default)]
+pub struct Sheet {
+    /// In a workbook.
+    pub name: Option<String>,
+    /// Whether it was text with separators, and those were semicolons.
+    pub is_text: bool,
+    pub has_semicolons: bool,
+    text: String,
+    /// For each cell, where its text ends and whether the workbook stored it as a number.
+    ends: Vec<u32>,
+    numbers: Vec<bool>,
+    /// For each row, its line and its first cell.
+    rows: Vec<(u32, u32)>,
+    /// How many cells each of the first rows had in the file, empty ones included.
+    pub widths: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    sheet: &'a Sheet,
+    pub line: u32,
+    first: usize,
+    end: usize,
+}
+
+impl Sheet {
+    /// Cells must come in reading order.
+    pub fn put(&mut self, line: u32, column: usize, text: &str, is_number: bool) -> Result<(), String> {
+        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+        if text.is_empty() {
+            return Ok(());
+        }
+        if self.rows.last().is_none_or(|row| row.0 != line) {
+            self.rows.push((line, self.ends.len() as u32));
+        }
+        let index = self.rows.last().map_or(0, |row| row.1 as usize) + column;
+        if self.rows.len() > limits::ROWS || index >= limits::CELLS || (self.text.len() + text.len()) as u64 > limits::FILE_BYTES {
+            let (rows, cells, megabytes) = (grouped(dicegrid_model::limits::DIES), grouped(limits::CELLS), limits::FILE_BYTES >> 20);
+            return Err(format!("the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text"));
+        }
+        if index < self.ends.len() {
+            return Err(format!("the cells of row {line} are out of order"));
+        }
+        self.ends.resize(index, self.text.len() as u32);
+        self.numbers.resize(index, false);
+        self.text.push_str(text);
+        self.ends.push(self.text.len() as u32);
+        self.numbers.push(is_number);
+        Ok(())
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.rows.iter().enumerate().map(|(index, &(line, first))| {
+            let end = self.rows.get(index + 1).map_or(self.ends.len(), |next| next.1 as usize);
+            Row { sheet: self, line, first: first as usize, end }
+        })
+    }
+}
+
+impl<'a> Row<'a> {
+    pub fn len(self) -> usize {
+        self.end - self.first
+    }
+
+    pub fn text(self, column: usize) -> &'a str {
+        let (index, ends) = (self.first + column, &self.sheet.ends);
+        if index >= self.end {
+            return "";
+        }
+        &self.sheet.text[index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
+    }
+
+    pub fn is_number(self, column: usize) -> bool {
+        column < self.len() && self.sheet.numbers[self.first + column]
+    }
+
+    pub fn cells(self) -> impl Iterator<Item = &'a str> {
+        (0..self.len()).map(move |column| self.text(column))
+    }
+}

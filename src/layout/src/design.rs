@@ -1,0 +1,117 @@
+//! One cell of a file with all that lies under it.
+
+use crate::cloud::Cloud;
+use crate::library::{BOUNDARY, Contents, LABELS, Library, SHAPES};
+use dicegrid_model::{Layer, MaskRules, Nm, Point, Rect, Result, listed, suggestion};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Rounded outward to whole nanometres.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub rect: Rect,
+    /// The layers that reach furthest left, down, right and up.
+    pub layers: [Layer; 4],
+}
+
+impl Extent {
+    /// A layer that reaches beyond the frame.
+    pub fn layer_outside(&self, Rect { min, max }: Rect) -> Option<Layer> {
+        let beyond = [self.rect.min.x < min.x, self.rect.min.y < min.y, self.rect.max.x > max.x, self.rect.max.y > max.y];
+        beyond.iter().position(|&beyond| beyond).map(|side| self.layers[side])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub cell: String,
+    pub shapes: Option<Extent>,
+    /// Of the shapes on the boundary layer.
+    pub boundary: Option<Extent>,
+    pub labels: Option<Extent>,
+    /// Each layer in use, with a cell that uses it.
+    pub layers: BTreeMap<Layer, String>,
+    /// The cell itself and those under it.
+    pub cells: BTreeMap<String, Contents>,
+}
+
+impl Library {
+    /// The cells that no other places.
+    pub fn top_cells(&self) -> Vec<&str> {
+        let placed: BTreeSet<usize> = self.cells.iter().flat_map(|cell| &cell.placed).map(|placed| placed.0).collect();
+        self.cells.iter().enumerate().filter(|(index, _)| !placed.contains(index)).map(|(_, cell)| cell.name.as_str()).collect()
+    }
+
+    /// The cells that a cell places itself.
+    pub fn children(&self, cell: &str) -> impl Iterator<Item = &str> {
+        let placed = self.by_name.get(cell).into_iter().flat_map(|&index| &self.cells[index].placed);
+        placed.map(|placed| self.cells[placed.0].name.as_str())
+    }
+
+    /// Without a name, the only top cell.
+    pub fn design(&self, cell: Option<&str>, rules: &MaskRules) -> Result<Design> {
+        let top = self.choose(cell)?;
+        let (mut cells, mut layers, mut open) = (BTreeMap::new(), BTreeMap::new(), vec![top]);
+        while let Some(index) = open.pop() {
+            let cell = &self.cells[index];
+            if cells.insert(cell.name.clone(), cell.contents.clone()).is_some() {
+                continue;
+            }
+            for &layer in &cell.layers {
+                layers.entry(layer).or_insert_with(|| cell.name.clone());
+            }
+            for &(child, transform, _) in &cell.placed {
+                if transform.is_absolute || (transform.magnification != 1.0 && self.cells[child].has_absolute_width) {
+                    return Err(self.source.error(format!(
+                        "the cell `{}` places `{}` with an absolute angle, magnification or path width, which tools read \
+                         differently; make it relative, or flatten the reference",
+                        cell.name, self.cells[child].name
+                    )));
+                }
+                open.push(child);
+            }
+        }
+        let missing = cells.iter().filter(|(name, contents)| **contents == Contents::Missing && !rules.is_black_box(name));
+        let missing = listed(missing.map(|(name, _)| format!("`{name}`")));
+        if !missing.is_empty() {
+            return Err(self.source.error(format!(
+                "cells are placed but missing from the file: {missing}; if the foundry fills them in, list them as \
+                 `black_boxes` in the job (--black-box NAME)"
+            )));
+        }
+        let cell = &self.cells[top];
+        let [shapes, boundary, labels] = [SHAPES, BOUNDARY, LABELS].map(|cloud| self.extent(&cell.name, &cell.clouds[cloud]));
+        Ok(Design { cell: cell.name.clone(), shapes: shapes?, boundary: boundary?, labels: labels?, layers, cells })
+    }
+
+    fn choose(&self, cell: Option<&str>) -> Result<usize> {
+        let is_defined = |&index: &usize| self.cells[index].contents != Contents::Missing;
+        let cause = match cell {
+            Some(name) => match self.by_name.get(name).copied().filter(is_defined) {
+                Some(index) => return Ok(index),
+                None => format!("there is no cell `{name}`; {}", suggestion(name, &self.top_cells())),
+            },
+            None => match self.top_cells().as_slice() {
+                [] => "the file has no cell".into(),
+                [only] => return Ok(self.by_name[*only]),
+                tops => {
+                    let names = listed(tops.iter().map(|name| format!("`{name}`")));
+                    format!("the file has {} top cells: {names}; pick one with `cell` in a job file or die table", tops.len())
+                }
+            },
+        };
+        Err(self.source.error(cause))
+    }
+
+    fn extent(&self, cell: &str, cloud: &Cloud) -> Result<Option<Extent>> {
+        // Sines and magnifications are inexact; a length that is whole but for that must not grow by a nanometre.
+        const NOISE: f64 = 1e-5;
+        let Some(spots) = cloud.extremes() else { return Ok(None) };
+        let [left, bottom, right, top] = [0, 1, 2, 3].map(|side| self.unit.length(spots[side].at[side % 2]));
+        if !cloud.spots().iter().flat_map(|spot| spot.at).all(|length| self.unit.length(length).abs() < 1e15) {
+            return Err(self.source.error(format!("the cell `{cell}` reaches kilometres from its origin")));
+        }
+        let (down, up) = (|length: f64| (length + NOISE).floor() as Nm, |length: f64| (length - NOISE).ceil() as Nm);
+        let rect = Rect { min: Point::new(down(left), down(bottom)), max: Point::new(up(right), up(top)) };
+        Ok(Some(Extent { rect, layers: spots.map(|spot| spot.layer) }))
+    }
+}

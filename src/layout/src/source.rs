@@ -1,0 +1,136 @@
+//! A layout's bytes: opened, unpacked and fingerprinted as they pass.
+
+use crate::limits;
+use dicegrid_model::{Error, Result};
+use flate2::{Crc, bufread::MultiGzDecoder};
+use sha2::{Digest, Sha256};
+use std::io::{self, BufRead, BufReader, Read};
+use std::{fs::File, path::PathBuf, sync::Arc};
+
+/// Told how many more bytes of a file have been read. An error stops the reading.
+pub type Watch<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    place: Place,
+}
+
+#[derive(Clone, Debug)]
+enum Place {
+    File(PathBuf),
+    Memory(Arc<[u8]>),
+}
+
+impl Source {
+    pub fn file(name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        Self { name: name.into(), place: Place::File(path.into()) }
+    }
+
+    pub fn memory(name: impl Into<String>, bytes: &[u8]) -> Self {
+        Self { name: name.into(), place: Place::Memory(bytes.into()) }
+    }
+
+    pub fn path(&self) -> Option<&PathBuf> {
+        if let Place::File(path) = &self.place { Some(path) } else { None }
+    }
+
+    /// In bytes, as stored; 0 if it cannot be read.
+    pub fn size(&self) -> u64 {
+        match &self.place {
+            Place::File(path) => path.metadata().map_or(0, |metadata| metadata.len()),
+            Place::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(&self.name, message)
+    }
+
+    pub(crate) fn open<'a>(&'a self, with_sha256: bool, watch: Watch<'a>) -> Result<Stream<'a>> {
+        let unreadable = |error: io::Error| self.error(format!("cannot read the layout: {error}"));
+        let bytes: Box<dyn Read> = match &self.place {
+            // A pipe could not be read twice, and might never end.
+            Place::File(path) if !path.metadata().map_err(unreadable)?.is_file() => return Err(self.error("it is no ordinary file")),
+            Place::File(path) => Box::new(File::open(path).map_err(unreadable)?),
+            Place::Memory(bytes) => Box::new(&bytes[..]),
+        };
+        let stored = Stored { bytes, read: 0, crc: Crc::new(), sha256: with_sha256.then(Sha256::new) };
+        let mut stored = BufReader::with_capacity(1 << 15, stored);
+        let is_gzip = stored.fill_buf().map_err(unreadable)?.starts_with(&[0x1f, 0x8b]);
+        let layer = if is_gzip { Layer::Gzip(Box::new(MultiGzDecoder::new(stored))) } else { Layer::Plain(Box::new(stored)) };
+        Ok(Stream { source: self, layer, watch, unpacked: 0, reported: 0 })
+    }
+}
+
+struct Stored<'a> {
+    bytes: Box<dyn Read + 'a>,
+    read: u64,
+    crc: Crc,
+    sha256: Option<Sha256>,
+}
+
+impl Read for Stored<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.read += count as u64;
+        self.crc.update(&buffer[..count]);
+        self.sha256.iter_mut().for_each(|sha256| sha256.update(&buffer[..count]));
+        Ok(count)
+    }
+}
+
+enum Layer<'a> {
+    Plain(Box<BufReader<Stored<'a>>>),
+    Gzip(Box<MultiGzDecoder<BufReader<Stored<'a>>>>),
+}
+
+pub(crate) struct Stream<'a> {
+    pub source: &'a Source,
+    layer: Layer<'a>,
+    watch: Watch<'a>,
+    unpacked: u64,
+    reported: u64,
+}
+
+/// Of a file as it is stored. The length and the CRC tell whether it changed between two readings.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Fingerprint {
+    pub quick: (u64, u32),
+    pub sha256: String,
+}
+
+impl Stream<'_> {
+    pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let count = match &mut self.layer {
+            Layer::Plain(file) => file.read(buffer).map_err(|error| format!("cannot read the layout: {error}")),
+            Layer::Gzip(file) => file.read(buffer).map_err(|error| format!("the gzip data is truncated or damaged: {error}")),
+        };
+        let (count, stored) = (count.map_err(|message| self.source.error(message))?, self.stored().read);
+        self.unpacked += count as u64;
+        if self.unpacked > limits::GZIP_ALLOWANCE + limits::GZIP_RATIO * stored {
+            let ratio = limits::GZIP_RATIO;
+            let message = format!("it unpacks to over {ratio} times its size, like a gzip bomb; if it is a real layout, unpack it first");
+            return Err(self.source.error(message));
+        }
+        (self.watch)(stored - std::mem::replace(&mut self.reported, stored))?;
+        Ok(count)
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        let Stored { read, crc, sha256, .. } = self.stored();
+        Fingerprint { quick: (*read, crc.sum()), sha256: sha256.clone().map(|sha256| hex(&sha256.finalize())).unwrap_or_default() }
+    }
+
+    fn stored(&self) -> &Stored<'_> {
+        match &self.layer {
+            Layer::Plain(file) => file.get_ref(),
+            Layer::Gzip(file) => file.get_ref().get_ref(),
+        }
+    }
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

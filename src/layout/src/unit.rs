@@ -1,0 +1,47 @@
+//! Database units, as whole femtometres, so that scaling is exact.
+
+use dicegrid_model::{Nm, gcd};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Unit(i64);
+
+impl Unit {
+    pub const NANOMETRE: Self = Self(1_000_000);
+
+    /// Files store a float, often one that has passed through single precision. It stands for a short decimal.
+    pub(crate) fn from_metres(metres: f64) -> Option<Self> {
+        let stored = Some(metres * 1e15).filter(|femtometres| (0.999..=1.001e12).contains(femtometres))?;
+        let step = 10i64.pow((stored.round() as i64).ilog10().saturating_sub(4));
+        let meant = (stored / step as f64).round() as i64 * step;
+        ((stored - meant as f64).abs() <= 1e-6 * stored).then_some(Self(meant))
+    }
+
+    pub fn metres(self) -> f64 {
+        self.0 as f64 / 1e15
+    }
+
+    pub fn nanometres(self) -> f64 {
+        self.0 as f64 / 1e6
+    }
+
+    /// The largest unit that both are whole multiples of.
+    pub fn common(self, other: Self) -> Self {
+        Self(gcd(self.0, other.0))
+    }
+
+    /// How many of a finer unit, which divides this one, make this one.
+    pub fn in_units_of(self, finer: Self) -> i64 {
+        self.0 / finer.0
+    }
+
+    /// A length in this unit, if that is a whole number that GDSII can hold.
+    pub fn count(self, length: Nm) -> Option<i32> {
+        let (length, unit) = (i128::from(length) * i128::from(Self::NANOMETRE.0), i128::from(self.0));
+        (length % unit == 0).then(|| i32::try_from(length / unit).ok())?
+    }
+
+    /// A coordinate in this unit, in nanometres.
+    pub fn length(self, coordinate: f64) -> f64 {
+        coordinate * self.0 as f64 / 1e6
+    }
+}
