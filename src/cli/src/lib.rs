@@ -1,0 +1,89 @@
+//! Packs the dies of a multi-project wafer into a grid that a saw can cut.
+//!
+//! [`Pack`] is the one entry point. It does what `dicegrid pack` does, and gives the same bytes.
+//!
+//! ```
+//! # let out = tempfile::tempdir()?;
+//! # let (list, out) = (concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/dies.csv"), out.path());
+//! let packed = dicegrid::Pack::new(list, out).set("street", "60um").set("plate", "26x33mm").run()?;
+//!
+//! assert!(packed.goals[0].proven);
+//! for die in &packed.plates[0].dies {
+//!     println!("{} at ({}, {}) nm", die.name, die.x_nm, die.y_nm);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![warn(missing_docs)]
+
+#[doc(hidden)]
+pub mod command_line;
+mod door;
+mod packed;
+
+pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate};
+
+use dicegrid_input::Setting;
+use dicegrid_model::Monitor;
+use door::Door;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+/// A job to be packed.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Pack {
+    job: PathBuf,
+    out: PathBuf,
+    settings: Vec<Setting>,
+    formats: Option<String>,
+    plugin_dirs: Vec<PathBuf>,
+    threads: Option<usize>,
+}
+
+impl Pack {
+    /// `job` is a job file, a die table or a folder of layouts. The files go into the folder `out`.
+    pub fn new(job: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
+        Self { job: job.into(), out: out.into(), settings: Vec::new(), formats: None, plugin_dirs: Vec::new(), threads: None }
+    }
+
+    /// Overrides a key of the job file, such as `street`, `wafer.edge` or `params.max_ratio`.
+    pub fn set(mut self, key: &str, value: impl ToString) -> Self {
+        self.settings.push(Setting { origin: key.into(), key: key.into(), value: value.to_string() });
+        self
+    }
+
+    /// The files to write beside `result.json`, such as `gds,svg` or `none`. By default, all.
+    pub fn formats(self, formats: &str) -> Self {
+        Self { formats: Some(formats.into()), ..self }
+    }
+
+    /// Loads the objectives in a folder. They run as trusted native code.
+    pub fn plugin_dir(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.plugin_dirs.push(folder.into());
+        self
+    }
+
+    /// By default, all cores work. The result does not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files whole.
+    pub fn run(&self) -> Result<Packed, Error> {
+        let formats = self.formats.as_deref().map(str::parse).transpose().map_err(|cause: String| Error(dicegrid_model::Error::input("formats", cause)))?;
+        let registry = dicegrid_host::Registry::linked().with_folders(&self.plugin_dirs).map_err(Error)?;
+        let warnings = Warnings::default();
+        let door = Door { registry, client: None, threads: self.threads, monitor: &warnings };
+        let outcome = door.pack(&self.job, &self.settings, formats, &self.out).map_err(Error)?;
+        Ok(Packed::of(&outcome, &self.out, warnings.0.into_inner().unwrap_or_else(PoisonError::into_inner)))
+    }
+}
+
+#[derive(Default)]
+struct Warnings(Mutex<Vec<String>>);
+
+impl Monitor for Warnings {
+    fn warn(&self, warning: String) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+    }
+}

@@ -62,9 +62,8 @@ pub(crate) fn write(job: Job, packing: Packing, layouts: &Layouts, run: Run, fol
             writer.plate(Subject { job: &job, plate, number, is_wafer: true }, packing.plates.len(), layouts)?;
         }
     }
-    let outcome = Outcome { files: std::mem::take(&mut writer.files), job, packing };
-    writer.file(RESULT, |out| stored::save(&outcome, out))?;
-    Ok(outcome)
+    let outcome = Outcome { files: writer.files, job, packing };
+    stored::save(&outcome, folder).map(|()| outcome)
 }
 
 struct Writer<'a> {

@@ -12,7 +12,7 @@ pub use dicegrid_layout::Source;
 pub use files::{Formats, RESULT, is_output_name};
 pub use sources::Sources;
 pub use staging::Staging;
-pub use stored::{StoredFile, load};
+pub use stored::{StoredFile, load, save};
 
 use dicegrid_host::Registry;
 use dicegrid_model::{Draft, Error, Job, Monitor, Packing, Result, limits};
@@ -64,7 +64,7 @@ pub fn export(Outcome { mut job, packing, .. }: Outcome, run: Run, folder: &Path
     })
 }
 
-pub fn on_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+fn on_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     if threads.is_some_and(|threads| !(1..=limits::THREADS).contains(&threads)) {
         return Err(Error::input("threads", format!("the number of threads lies between 1 and {}", limits::THREADS)));
     }

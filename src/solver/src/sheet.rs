@@ -62,10 +62,6 @@ impl Sheet {
         Extent { length: [0, 1].map(|axis| self.lines[axis].iter().sum()), lines: [0, 1].map(|axis| self.lines[axis].len() as u64) }
     }
 
-    pub fn lines(&self, axis: usize) -> &[Nm] {
-        &self.lines[axis]
-    }
-
     pub fn seats(&self) -> &[Seat] {
         &self.seats
     }

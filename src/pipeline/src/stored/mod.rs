@@ -4,11 +4,12 @@ mod job;
 mod plate;
 
 use crate::Outcome;
+use crate::files::{RESULT, unwritable};
 use dicegrid_model::{Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result};
 use job::StoredJob;
 use plate::StoredPlate;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use std::io::{self, BufReader, Write};
+use std::io::{self, BufReader, BufWriter, Write};
 use std::{fs::File, path::Path};
 
 const FORMAT: u32 = 1;
@@ -92,12 +93,17 @@ impl StoredResult {
     }
 }
 
-pub(crate) fn save(outcome: &Outcome, out: &mut dyn Write) -> io::Result<()> {
-    write_json(&StoredResult::of(outcome), out)
+/// Writes `result.json` into a folder.
+pub fn save(outcome: &Outcome, folder: &Path) -> Result<()> {
+    let write = |file: File| {
+        let mut out = BufWriter::new(file);
+        write_json(&StoredResult::of(outcome), &mut out).and_then(|()| out.flush())
+    };
+    File::create(folder.join(RESULT)).and_then(write).map_err(|error| unwritable(RESULT, error))
 }
 
-pub(crate) fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut *out, value)?;
+pub(crate) fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut out, value)?;
     writeln!(out)
 }
 

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Result<()> {
     let Some(wafer) = job.rules.wafer else { return Ok(()) };
     let (copies, work) = (copies_on(job, plates), offset::WORK / plates.len() as u64);
-    let step = |plate: &Plate| monitor.go_on().and_then(|()| shot_map(job, wafer, plate, &copies, work));
+    let step = |plate: &Plate| shot_map(job, wafer, plate, &copies, work, monitor);
     let maps: Vec<_> = plates.par_iter().map(step).collect();
     for (plate, map) in plates.iter_mut().zip(maps) {
         plate.shot_map = Some(map?);
@@ -30,7 +30,7 @@ fn copies_on(job: &Job, plates: &[Plate]) -> Vec<u64> {
     copies
 }
 
-fn shot_map(job: &Job, wafer: Wafer, plate: &Plate, copies: &[u64], work: u64) -> Result<ShotMap> {
+fn shot_map(job: &Job, wafer: Wafer, plate: &Plate, copies: &[u64], work: u64, monitor: &dyn Monitor) -> Result<ShotMap> {
     let chips = 0.785 * (wafer.diameter as f64).powi(2) / plate.size().area() as f64 * plate.dies.len() as f64;
     if chips > limits::CHIPS as f64 {
         let (chips, limit) = (grouped(chips as u64), grouped(limits::CHIPS));
@@ -40,7 +40,7 @@ fn shot_map(job: &Job, wafer: Wafer, plate: &Plate, copies: &[u64], work: u64) -
     plate.dies.iter().for_each(|placement| *here.entry(placement.die).or_insert(0u64) += 1);
     // A die on several plates is wanted from each in proportion to its copies there.
     let demand = |(&die, &here): (&usize, &u64)| (die, job.dies[die].demand() as f64 * here as f64 / copies[die] as f64);
-    let offset = offset::best(job, wafer, plate, &here.iter().map(demand).collect::<Vec<_>>(), work);
+    let offset = offset::best(job, wafer, plate, &here.iter().map(demand).collect::<Vec<_>>(), work, monitor)?;
 
     let mut map = ShotMap { wafer, shots: shots(job, wafer, plate, offset), good: Vec::new(), wafers_needed: 1 };
     let mut good: BTreeMap<usize, u64> = here.keys().map(|&die| (die, 0)).collect();

@@ -1,6 +1,6 @@
 //! Where to put the lattice of shots: branch and bound on the y offset, with an exact sweep over x for each range.
 
-use dicegrid_model::{Job, Nm, Plate, Point, Rect, Size, Wafer};
+use dicegrid_model::{Job, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// Rows of dies that all plates together may look at. Usual plates are settled with a small part of it.
@@ -24,7 +24,7 @@ struct Stepper<'a> {
 }
 
 /// `demands` gives each die on the plate, in order, with the chips wanted of it.
-pub fn best(job: &Job, wafer: Wafer, plate: &Plate, demands: &[(usize, f64)], work: u64) -> Point {
+pub fn best(job: &Job, wafer: Wafer, plate: &Plate, demands: &[(usize, f64)], work: u64, monitor: &dyn Monitor) -> Result<Point> {
     let kind_of = |die: usize| demands.partition_point(|demand| demand.0 < die);
     let dies = plate.dies.iter().map(|placement| (placement.outline, kind_of(placement.die))).collect();
     let demands = demands.iter().map(|demand| demand.1).collect();
@@ -37,6 +37,7 @@ pub fn best(job: &Job, wafer: Wafer, plate: &Plate, demands: &[(usize, f64)], wo
         if promise <= best || stepper.work > work {
             break;
         }
+        monitor.go_on()?;
         let middle = first + length / 2;
         let (harvest, x) = stepper.sweep((middle, middle));
         if harvest > best {
@@ -48,7 +49,7 @@ pub fn best(job: &Job, wafer: Wafer, plate: &Plate, demands: &[(usize, f64)], wo
             }
         }
     }
-    offset
+    Ok(offset)
 }
 
 impl Stepper<'_> {

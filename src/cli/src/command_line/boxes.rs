@@ -1,0 +1,32 @@
+//! `dicegrid boxes`.
+
+use super::args::BoxFlags;
+use dicegrid_model::check::boxes::{self, PlacedBox};
+use dicegrid_model::{Error, Monitor, Result, limits};
+use serde_json::{Value, json};
+
+pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
+    if !(0.001..=1e9).contains(&flags.epsilon) {
+        return Err(Error::input("--epsilon", "it lies between 0.001 and 1e9"));
+    }
+    if flags.time_limit.is_some_and(|seconds| !(seconds > 0.0 && seconds <= limits::SECONDS)) {
+        return Err(Error::input("--time-limit", format!("it lies above 0 and up to {} seconds", limits::SECONDS)));
+    }
+    let kinds = dicegrid_input::read_boxes(&flags.list, &flags.reading.settings(), monitor)?;
+    let packing = dicegrid_solver::gridpack::pack_boxes(&kinds, flags.epsilon, flags.time_limit, monitor)?;
+    boxes::verify(&kinds, &packing)?;
+
+    let (dimensions, is_proven) = (packing.lines.len(), packing.bound == packing.volume);
+    let placed = |PlacedBox { kind, corner, sides }: &PlacedBox| {
+        json!({"name": kinds[*kind].name, "corner_nm": corner, "sides_nm": sides, "rotated": *sides != kinds[*kind].sides})
+    };
+    Ok(json!({
+        "format": 1,
+        "status": if is_proven { "optimal" } else { "feasible" },
+        "goals": [{"name": "volume", "unit": format!("um{dimensions}"), "value": packing.volume, "bound": packing.bound, "proven": is_proven}],
+        "guarantee": packing.guarantee.map(|guarantee| json!({"source": guarantee.source, "factor": guarantee.factor, "statement": guarantee.statement})),
+        "size_nm": packing.lines.iter().map(|lines| lines.iter().sum()).collect::<Vec<i64>>(),
+        "lines_nm": packing.lines,
+        "boxes": packing.boxes.iter().map(placed).collect::<Vec<_>>(),
+    }))
+}

@@ -1,0 +1,92 @@
+//! The `dicegrid` command. It is no part of the library's API.
+
+mod args;
+mod boxes;
+mod job_flags;
+mod summary;
+mod terminal;
+
+use crate::door::Door;
+use args::{Args, Command, OutputFlags, Place};
+use clap::{CommandFactory, Parser};
+use dicegrid_daemon::Client;
+use dicegrid_host::Registry;
+use dicegrid_model::{Error, ErrorKind, Result};
+use dicegrid_pipeline::{Outcome, RESULT};
+use std::io::{self, IsTerminal, Write};
+use std::{fs::File, path::Path, process::ExitCode};
+use terminal::Terminal;
+
+pub fn main() -> ExitCode {
+    let Err(error) = run(Args::parse().command) else { return ExitCode::SUCCESS };
+    for line in error.to_string().lines() {
+        let _ = writeln!(io::stderr(), "error: {line}");
+    }
+    ExitCode::from(match error.kind() {
+        ErrorKind::Impossible | ErrorKind::NotFound | ErrorKind::Check => 1,
+        ErrorKind::Cancelled => 130,
+        _ => 2,
+    })
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Pack { job, flags, output, place } => {
+            let out = output.out.clone().unwrap_or_else(|| "dicegrid-out".into());
+            let outcome = through_door(&place, |door| door.pack(&job, &flags.settings()?, output.formats, &out))?;
+            report(&outcome, &output, &out)
+        }
+        Command::Export { result, output, place } => {
+            let result = if result.is_dir() { result.join(RESULT) } else { result };
+            let own = result.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let out = output.out.as_deref().unwrap_or(own);
+            report(&through_door(&place, |door| door.export(&result, output.formats, out))?, &output, out)
+        }
+        Command::Check { folder, place } => {
+            let folder = if folder.ends_with(RESULT) { folder.with_file_name(".") } else { folder };
+            let checked = through_door(&place, |door| door.check(&folder))?;
+            print(|out| writeln!(out, "{} dies and {} files agree", checked.dies, checked.files))
+        }
+        Command::Objectives { plugins } => {
+            let registry = Registry::installed(&plugins.plugin_dir)?;
+            print(|out| summary::objectives(&registry, out))
+        }
+        Command::Serve(flags) => {
+            let filter = tracing_subscriber::EnvFilter::builder().with_default_directive(tracing_subscriber::filter::LevelFilter::INFO.into());
+            let logs = tracing_subscriber::fmt().with_env_filter(filter.from_env_lossy()).with_target(false);
+            logs.with_writer(io::stderr).with_ansi(io::stderr().is_terminal()).init();
+            dicegrid_daemon::serve(flags.config(), Registry::installed(&flags.plugins.plugin_dir)?)
+        }
+        Command::Boxes(flags) => {
+            let json = boxes::solve(&flags, &Terminal::new())?;
+            print(|out| writeln!(out, "{json:#}"))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "dicegrid", &mut script);
+            print(|out| out.write_all(&script))
+        }
+        Command::Man { folder } => clap_mangen::generate_to(Args::command(), &folder).map_err(|error| Error::io(folder.display(), error)),
+    }
+}
+
+fn through_door<T>(place: &Place, work: impl FnOnce(&Door) -> Result<T>) -> Result<T> {
+    let (registry, client) = (Registry::installed(&place.plugins.plugin_dir)?, place.remote().as_ref().map(Client::connect).transpose()?);
+    work(&Door { registry, client, threads: place.threads.map(usize::from), monitor: &Terminal::new() })
+}
+
+fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {
+    print(|out| match output.json {
+        true => io::copy(&mut File::open(folder.join(RESULT))?, out).map(drop),
+        false => summary::outcome(outcome, folder, out),
+    })
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", error)),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,82 @@
+//! What the commands print for people.
+
+use dicegrid_host::Registry;
+use dicegrid_model::{Goal, Job, Method, Plate, ShotMap, grouped, in_mm, in_um, listed};
+use dicegrid_pipeline::{Outcome, RESULT};
+use std::io::{Result, Write};
+use std::path::Path;
+
+const PLATES_SHOWN: usize = 10;
+
+pub fn outcome(Outcome { job, packing, files }: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
+    let mut line = |label: &str, text: String| writeln!(out, "{label:<10} {text}");
+    for (plate, number) in packing.plates.iter().zip(1..=PLATES_SHOWN) {
+        line(&format!("plate {number}"), about_plate(plate))?;
+        if let Some(map) = &plate.shot_map {
+            line(&format!("wafer {number}"), about_wafer(job, map))?;
+        }
+    }
+    if packing.plates.len() > PLATES_SHOWN {
+        line("", format!("and {} more plates", grouped(packing.plates.len() - PLATES_SHOWN)))?;
+    }
+    packing.goals.iter().try_for_each(|goal| line(&goal.name, standing(goal)))?;
+    if job.rules.search.method == Method::GridPack {
+        let guarantee = packing.guarantee.as_ref().map(|guarantee| format!("{} ({})", guarantee.statement, guarantee.source));
+        line("guarantee", guarantee.unwrap_or_else(|| "none: the walk did not finish, or the paper does not cover this job".into()))?;
+    }
+    let (placed, turned) = (packing.placements().count(), packing.placements().filter(|placement| placement.turned).count());
+    let spares = Some(packing.placements().filter(|placement| placement.spare).count()).filter(|&spares| spares > 0);
+    let spares = spares.map(|spares| format!(", {} of them spares", grouped(spares))).unwrap_or_default();
+    line("dies", format!("{} placed{spares}, {} turned", grouped(placed), grouped(turned)))?;
+    let unplaced = packing.unplaced(job);
+    if !unplaced.is_empty() {
+        let name = |&(die, count): &(usize, u64)| if count == 1 { job.dies[die].name.clone() } else { format!("{} × {count}", job.dies[die].name) };
+        line("left out", listed(unplaced.iter().map(name)))?;
+    }
+    line("street", format!("{} µm", in_um(job.rules.street)))?;
+    let names = [RESULT].into_iter().chain(files.iter().map(|file| file.name.as_str()));
+    line("files", format!("{}: {}", folder.display(), listed(names)))
+}
+
+fn about_plate(plate: &Plate) -> String {
+    let (columns, rows, used) = (plate.columns.len(), plate.rows.len(), 100.0 * plate.usage());
+    format!("{}, {columns} × {rows} cells, {used:.1}% of the silicon used", plate.size())
+}
+
+fn about_wafer(job: &Job, map: &ShotMap) -> String {
+    let mut text = format!("{} good chips in {} shots on {} mm", grouped(map.good_chips()), grouped(map.shots.len()), in_mm(map.wafer.diameter));
+    let plenty = |&&(die, good): &&(usize, u64)| good as f64 / job.dies[die].demand() as f64;
+    if let Some(&(die, good)) = map.good.iter().min_by(|a, b| plenty(a).total_cmp(&plenty(b))).filter(|_| map.good.len() > 1) {
+        text += &format!("; scarcest is {} with {}", job.dies[die].name, grouped(good));
+    }
+    if map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
+        text += &format!("; wafers needed: {}", grouped(map.wafers_needed));
+    }
+    text
+}
+
+/// The value, and whether it is proven or how far off it can be.
+pub fn standing(goal: &Goal) -> String {
+    let shown = |number: f64| {
+        let digits = grouped(format!("{number:.3}").trim_end_matches('0').trim_end_matches('.'));
+        format!("{digits} {}", goal.unit.replace("um2", "µm²").replace("um", "µm")).trim_end().to_owned()
+    };
+    // Rounded up, so that a gap never looks like none.
+    match (1e4 * goal.gap()).ceil() / 100.0 {
+        _ if goal.is_proven() => format!("{}, proven optimal", shown(goal.value)),
+        gap if gap.is_finite() => format!("{}, within {gap}% of the bound {}", shown(goal.value), shown(goal.bound)),
+        _ => format!("{}, with a bound of {}", shown(goal.value), shown(goal.bound)),
+    }
+}
+
+pub fn objectives(registry: &Registry, out: &mut dyn Write) -> Result<()> {
+    for plugin in registry.plugins() {
+        let origin = plugin.path.as_ref().map_or("linked in".into(), |path| path.display().to_string());
+        writeln!(out, "{} {} ({origin})\n    {}", plugin.name, plugin.version, plugin.description)?;
+        for parameter in &plugin.parameters {
+            let default = parameter.default.as_ref().map_or("required".into(), |default| format!("default {default}"));
+            writeln!(out, "    --param {}=…  ({}, {default}) {}", parameter.name, parameter.kind.name(), parameter.description)?;
+        }
+    }
+    Ok(())
+}

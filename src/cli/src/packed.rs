@@ -1,0 +1,126 @@
+//! What the library answers. These types are a promise, so they are apart from the model's.
+
+use dicegrid_model::{self as model, Placement};
+use dicegrid_pipeline::{Outcome, RESULT};
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// A verified packing. `result.json` has the rest, such as the wafer's shots.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Packed {
+    /// In order of priority.
+    pub goals: Vec<Goal>,
+    /// At least one.
+    pub plates: Vec<Plate>,
+    /// Each die that has copies left out, with their number.
+    pub unplaced: Vec<(String, u64)>,
+    /// The files written, `result.json` first.
+    pub files: Vec<PathBuf>,
+    /// What the user should know.
+    pub warnings: Vec<String>,
+}
+
+/// A figure that was optimised.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Goal {
+    /// Such as `area`.
+    pub name: String,
+    /// Such as `um2`.
+    pub unit: String,
+    /// Of this packing.
+    pub value: f64,
+    /// No packing is better than this.
+    pub bound: f64,
+    /// Whether the value equals the bound.
+    pub proven: bool,
+}
+
+/// One grid. Its origin is its lower left corner.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Plate {
+    /// From the left.
+    pub columns_nm: Vec<i64>,
+    /// From the bottom.
+    pub rows_nm: Vec<i64>,
+    /// One for each copy.
+    pub dies: Vec<PlacedDie>,
+}
+
+/// One copy of a die.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PlacedDie {
+    /// The die's.
+    pub name: String,
+    /// Of the lower left corner.
+    pub x_nm: i64,
+    /// Of the lower left corner.
+    pub y_nm: i64,
+    /// As placed, after turning.
+    pub width_nm: i64,
+    /// As placed, after turning.
+    pub height_nm: i64,
+    /// Whether it is turned 90° anticlockwise.
+    pub rotated: bool,
+    /// Whether it is a copy beyond the die's count.
+    pub spare: bool,
+}
+
+impl Packed {
+    pub(crate) fn of(Outcome { job, packing, files }: &Outcome, out: &Path, warnings: Vec<String>) -> Self {
+        let goal = |goal: &model::Goal| Goal { name: goal.name.clone(), unit: goal.unit.clone(), value: goal.value, bound: goal.bound, proven: goal.is_proven() };
+        let die = |&Placement { die, outline, turned, spare }: &Placement| {
+            let (name, size) = (job.dies[die].name.clone(), outline.size());
+            PlacedDie { name, x_nm: outline.min.x, y_nm: outline.min.y, width_nm: size.width, height_nm: size.height, rotated: turned, spare }
+        };
+        let plate = |plate: &model::Plate| Plate { columns_nm: plate.columns.clone(), rows_nm: plate.rows.clone(), dies: plate.dies.iter().map(die).collect() };
+        Self {
+            goals: packing.goals.iter().map(goal).collect(),
+            plates: packing.plates.iter().map(plate).collect(),
+            unplaced: packing.unplaced(job).into_iter().map(|(die, count)| (job.dies[die].name.clone(), count)).collect(),
+            files: [RESULT].into_iter().chain(files.iter().map(|file| file.name.as_str())).map(|name| out.join(name)).collect(),
+            warnings,
+        }
+    }
+}
+
+/// Why a job failed. It prints a line for each fault, with its file and place.
+#[derive(Clone, Debug)]
+pub struct Error(pub(crate) model::Error);
+
+/// What went wrong, as far as a caller would act on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The job, a layout or a setting is wrong.
+    Input,
+    /// It is proven that no packing exists.
+    Impossible,
+    /// The search ended without a packing, though one may exist.
+    NotFound,
+    /// Anything else, such as a full disk or a faulty plugin.
+    Other,
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        match self.0.kind() {
+            model::ErrorKind::Input => ErrorKind::Input,
+            model::ErrorKind::Impossible => ErrorKind::Impossible,
+            model::ErrorKind::NotFound => ErrorKind::NotFound,
+            _ => ErrorKind::Other,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,76 @@
+//! Follows a call's work, and tells it when to stop.
+
+use crate::wire::result::progress_to_wire;
+use dicegrid_model::{Monitor, Progress};
+use dicegrid_proto::v1::event::Kind;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+use tokio::sync::mpsc;
+use tonic::Status;
+
+pub struct Watcher {
+    /// When the search must end: for the client's deadline, and for the server's limit.
+    deadline: Option<Instant>,
+    limit: OnceLock<Instant>,
+    is_closing: Arc<AtomicBool>,
+    is_stopped: AtomicBool,
+    is_cancelled: AtomicBool,
+    was_cut_short: AtomicBool,
+    events: Option<mpsc::WeakSender<Result<Kind, Status>>>,
+    warnings: Mutex<Vec<String>>,
+}
+
+impl Watcher {
+    pub fn new(deadline: Option<Instant>, is_closing: Arc<AtomicBool>, events: Option<mpsc::Sender<Result<Kind, Status>>>) -> Self {
+        let (limit, is_stopped, is_cancelled, was_cut_short, warnings) = Default::default();
+        let events = events.map(|events| events.downgrade());
+        Self { deadline, limit, is_closing, is_stopped, is_cancelled, was_cut_short, events, warnings }
+    }
+
+    pub fn start_clock(&self, solve_time: Duration) {
+        self.limit.get_or_init(|| Instant::now() + solve_time);
+    }
+
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Relaxed);
+    }
+
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Relaxed);
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        if self.was_cut_short.swap(false, Relaxed) {
+            self.warn("a deadline or the server ended the search early, so another run may give another result".into());
+        }
+        std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl Monitor for Watcher {
+    /// The work never waits for a slow client.
+    fn progress(&self, progress: Progress) {
+        let is_minor = matches!(progress, Progress::Measuring { done, total } | Progress::Merging { done, total } if done < total && (done >> 18) % 64 != 0);
+        if let Some(events) = self.events.as_ref().filter(|_| !is_minor).and_then(mpsc::WeakSender::upgrade) {
+            let _ = events.try_send(Ok(progress_to_wire(progress)));
+        }
+    }
+
+    fn warn(&self, warning: String) {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+    }
+
+    fn wants_result(&self) -> bool {
+        let now = Instant::now();
+        if self.deadline.iter().chain(self.limit.get()).any(|&end| now >= end) || self.is_closing.load(Relaxed) {
+            self.was_cut_short.store(true, Relaxed);
+            return true;
+        }
+        self.is_stopped.load(Relaxed)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Relaxed)
+    }
+}

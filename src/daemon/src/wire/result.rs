@@ -1,0 +1,95 @@
+//! Results, progress and objectives on the wire.
+
+use super::job::{layout_to_wire, wafer_to_wire};
+use dicegrid_host::{ParameterType, Plugin};
+use dicegrid_model::{Goal, Guarantee, Job, Placement, Plate, Point, Progress, ShotMap};
+use dicegrid_pipeline::Outcome;
+use dicegrid_proto::v1::{self, event::Kind};
+
+pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
+    v1::Result {
+        optimal: packing.is_optimal(),
+        goals: packing.goals.iter().map(goal).collect(),
+        street_nm: job.rules.street,
+        plates: packing.plates.iter().map(|each| plate(job, each)).collect(),
+        unplaced: packing.unplaced(job).into_iter().map(|(die, count)| (job.dies[die].name.clone(), count)).collect(),
+        guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| v1::Guarantee { source, factor, statement }),
+    }
+}
+
+fn goal(goal: &Goal) -> v1::Goal {
+    v1::Goal { name: goal.name.clone(), unit: goal.unit.clone(), value: goal.value, bound: goal.bound, proven: goal.is_proven() }
+}
+
+fn plate(job: &Job, plate: &Plate) -> v1::Plate {
+    let placement = |&Placement { die, outline, turned, spare }: &Placement| {
+        let (die, size) = (&job.dies[die], outline.size());
+        let origin = die.layout.as_ref().map_or(Point::default(), |layout| layout.origin(outline.min, turned));
+        v1::Placement {
+            name: die.name.clone(),
+            x_nm: outline.min.x,
+            y_nm: outline.min.y,
+            width_nm: size.width,
+            height_nm: size.height,
+            rotated: turned,
+            spare,
+            layout: die.layout.as_ref().map(layout_to_wire),
+            origin_x_nm: origin.x,
+            origin_y_nm: origin.y,
+        }
+    };
+    let shot_map = |map: &ShotMap| v1::ShotMap {
+        wafer: Some(wafer_to_wire(map.wafer)),
+        shots: map.shots.iter().map(|shot| v1::Shot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete }).collect(),
+        good: map.good.iter().map(|&(die, good)| (job.dies[die].name.clone(), good)).collect(),
+        wafers_needed: map.wafers_needed,
+    };
+    v1::Plate {
+        width_nm: plate.size().width,
+        height_nm: plate.size().height,
+        columns_nm: plate.columns.clone(),
+        rows_nm: plate.rows.clone(),
+        dies: plate.dies.iter().map(placement).collect(),
+        wafer: plate.shot_map.as_ref().map(shot_map),
+    }
+}
+
+pub fn progress_to_wire(progress: Progress) -> Kind {
+    match progress {
+        Progress::Measuring { done, total } => Kind::Measuring(v1::Transfer { done_bytes: done, total_bytes: total }),
+        Progress::Merging { done, total } => Kind::Merging(v1::Transfer { done_bytes: done, total_bytes: total }),
+        Progress::Solving { goals } => Kind::Improvement(v1::Improvement { goals: goals.iter().map(goal).collect() }),
+    }
+}
+
+pub fn progress_from_wire(event: Kind) -> Option<Progress> {
+    let goal = |v1::Goal { name, unit, value, bound, .. }| Goal { name, unit, value, bound };
+    match event {
+        Kind::Measuring(bytes) => Some(Progress::Measuring { done: bytes.done_bytes, total: bytes.total_bytes }),
+        Kind::Merging(bytes) => Some(Progress::Merging { done: bytes.done_bytes, total: bytes.total_bytes }),
+        Kind::Improvement(better) => Some(Progress::Solving { goals: better.goals.into_iter().map(goal).collect() }),
+        _ => None,
+    }
+}
+
+pub fn objective_to_wire(plugin: &Plugin) -> v1::Objective {
+    let parameter = |parameter: &dicegrid_host::Parameter| v1::Parameter {
+        name: parameter.name.clone(),
+        r#type: match parameter.kind {
+            ParameterType::Number => v1::ParameterType::Number,
+            ParameterType::Integer => v1::ParameterType::Integer,
+            ParameterType::Boolean => v1::ParameterType::Boolean,
+            ParameterType::Text => v1::ParameterType::Text,
+        }
+        .into(),
+        description: parameter.description.clone(),
+        default_value: parameter.default.clone(),
+    };
+    v1::Objective {
+        name: plugin.name.clone(),
+        version: plugin.version.clone(),
+        description: plugin.description.clone(),
+        parameters: plugin.parameters.iter().map(parameter).collect(),
+        library: plugin.path.as_ref().and_then(|path| path.file_name()).unwrap_or_default().to_string_lossy().into_owned(),
+    }
+}
