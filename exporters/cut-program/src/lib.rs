@@ -89,7 +89,8 @@ impl Program {
     /// For the wafer if there is a map, else for the plate alone.
     pub fn new(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Self {
         let (saw, size) = (&job.rules.saw, plate.size());
-        let channels: Vec<_> = CHANNELS.iter().map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map)).collect();
+        let channels: Vec<_> =
+            CHANNELS.iter().map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map)).collect();
         let cuts = channels.iter().flat_map(|channel| &channel.cuts);
         Self {
             format: 1,
@@ -98,7 +99,13 @@ impl Program {
                 None => Workpiece::Rectangle { width_mm: mm(size.width), height_mm: mm(size.height) },
             },
             street_mm: mm(job.rules.street),
-            saw: Saw { blade_mm: saw.blade.map(mm), kerf_mm: mm(job.rules.kerf()), feed_mm_s: saw.feed_mm_s, spindle_rpm: saw.spindle_rpm, slots: saw.slots },
+            saw: Saw {
+                blade_mm: saw.blade.map(mm),
+                kerf_mm: mm(job.rules.kerf()),
+                feed_mm_s: saw.feed_mm_s,
+                spindle_rpm: saw.spindle_rpm,
+                slots: saw.slots,
+            },
             estimated_time_s: cuts.map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS).sum::<f64>().round(),
             channels,
             chips: chips(job, plate, map),
@@ -116,7 +123,9 @@ impl Program {
 fn chips(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Vec<Chips> {
     let mut counts: BTreeMap<(usize, Size), u64> = BTreeMap::new();
     for (placement, cell) in plate.dies.iter().zip(plate.cells()) {
-        let good = |map: &ShotMap| map.shots.iter().filter(|shot| map.wafer.holds(placement.outline.moved(shot.corner))).count();
+        let good = |map: &ShotMap| {
+            map.shots.iter().filter(|shot| map.wafer.holds(placement.outline.moved(shot.corner))).count()
+        };
         *counts.entry((placement.die, cell.size())).or_default() += map.map_or(1, good) as u64;
     }
     let chips = |((die, cell), count): ((usize, Size), u64)| {

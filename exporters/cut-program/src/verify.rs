@@ -13,7 +13,11 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
     let in_shot: Vec<_> = plate.dies.iter().zip(plate.cells()).collect();
     let good: Vec<(usize, Rect)> = shots
         .iter()
-        .flat_map(|&corner| in_shot.iter().map(move |(placement, cell)| (placement.die, placement.outline.moved(corner), cell.moved(corner))))
+        .flat_map(|&corner| {
+            in_shot
+                .iter()
+                .map(move |(placement, cell)| (placement.die, placement.outline.moved(corner), cell.moved(corner)))
+        })
         .filter_map(|(die, outline, cell)| map.is_none_or(|map| map.wafer.holds(outline)).then_some((die, cell)))
         .collect();
 
@@ -28,10 +32,14 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
         indices(channel, &positions).into_iter().for_each(&mut fault);
         positions.sort_unstable();
         let (borders, pitch) = (plate.borders(axis), plate.size().on(axis));
-        for &at in positions.iter().filter(|&at| borders.binary_search(&(at - shots[0].on(axis)).rem_euclid(pitch)).is_err()) {
+        for &at in
+            positions.iter().filter(|&at| borders.binary_search(&(at - shots[0].on(axis)).rem_euclid(pitch)).is_err())
+        {
             fault(format!("the cut at {} mm runs outside the streets", in_mm(at)));
         }
-        let is_free = |cell: &Rect, axis: Axis| [cell.min, cell.max].iter().all(|corner| positions.binary_search(&corner.on(axis)).is_ok());
+        let is_free = |cell: &Rect, axis: Axis| {
+            [cell.min, cell.max].iter().all(|corner| positions.binary_search(&corner.on(axis)).is_ok())
+        };
         if let Some((die, cell)) = good.iter().find(|(_, cell)| !is_free(cell, axis)) {
             fault(format!("`{}` in the cell from {cell} is not cut out", job.dies[*die].name));
         }
@@ -44,7 +52,9 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
 
 /// The index steps, and the table, must lead to the same positions.
 fn indices(channel: &Channel, positions: &[Nm]) -> Option<String> {
-    if let Some((pair, _)) = positions.windows(2).zip(channel.cuts.iter().skip(1)).find(|(pair, cut)| pair[1] - pair[0] != nm(cut.index_mm)) {
+    if let Some((pair, _)) =
+        positions.windows(2).zip(channel.cuts.iter().skip(1)).find(|(pair, cut)| pair[1] - pair[0] != nm(cut.index_mm))
+    {
         return Some(format!("the index to the cut at {} mm is wrong", in_mm(pair[1])));
     }
     let table = &channel.index_table;
@@ -53,5 +63,6 @@ fn indices(channel: &Channel, positions: &[Nm]) -> Option<String> {
         *at += step;
         Some(*at)
     });
-    (!keyed.take(table.cuts).eq(positions.iter().copied())).then(|| "the index table does not give the cuts listed".into())
+    (!keyed.take(table.cuts).eq(positions.iter().copied()))
+        .then(|| "the index table does not give the cuts listed".into())
 }

@@ -3,7 +3,10 @@
 use crate::merge::Merge;
 use crate::{Layouts, Subject};
 use dicegrid_model::{Axis, Error, Layer, Layout, Nm, Point, Rect, Result, Wafer, in_mm};
-use gds21::{GdsArrayRef, GdsBoundary, GdsElement, GdsLibrary, GdsPath, GdsPoint, GdsStrans, GdsStruct, GdsStructRef, GdsTextElem, GdsUnits};
+use gds21::{
+    GdsArrayRef, GdsBoundary, GdsElement, GdsLibrary, GdsPath, GdsPoint, GdsStrans, GdsStruct, GdsStructRef,
+    GdsTextElem, GdsUnits,
+};
 
 /// gds21 writes whole libraries only. Elements go through it in batches of this many, and are cut out of its bytes.
 const BATCH: usize = 4_096;
@@ -22,7 +25,9 @@ pub struct Pen<'a> {
 impl<'a> Pen<'a> {
     pub fn new(merge: &'a Merge, date: i64, emit: &'a mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Self> {
         let date = chrono::DateTime::from_timestamp(date, 0).filter(|_| (0..253_402_300_800).contains(&date));
-        let date = date.ok_or_else(|| Error::input("SOURCE_DATE_EPOCH", "the date must lie between 1970 and 9999"))?.naive_utc();
+        let date = date
+            .ok_or_else(|| Error::input("SOURCE_DATE_EPOCH", "the date must lie between 1970 and 9999"))?
+            .naive_utc();
         let mut pen = Self { merge, emit, date, frame: Vec::new(), batch: Vec::new() };
         pen.frame = pen.library(Vec::new())?;
         (pen.emit)(&pen.frame[..pen.frame.len() - ENDING])?;
@@ -39,7 +44,10 @@ impl<'a> Pen<'a> {
         self.cell(&self.merge.plate_cell, |pen| {
             pen.polygon(layers.plate, &frame.corners())?;
             for axis in Axis::BOTH {
-                plate.borders(axis).into_iter().try_for_each(|at| pen.cut(layers.cuts, axis, at, frame, job.rules.kerf()))?;
+                plate
+                    .borders(axis)
+                    .into_iter()
+                    .try_for_each(|at| pen.cut(layers.cuts, axis, at, frame, job.rules.kerf()))?;
             }
             for placement in &plate.dies {
                 let (die, outline) = (&job.dies[placement.die], placement.outline);
@@ -51,7 +59,11 @@ impl<'a> Pen<'a> {
                     let origin = layout.origin(outline.min, placement.turned);
                     pen.place(layout, origin, placement.turned)?;
                     // Labels may lie far out, and must be within the coordinates too.
-                    let labels = layouts.design(layout).labels.iter().flat_map(|labels| labels.rect.turned(placement.turned).corners());
+                    let labels = layouts
+                        .design(layout)
+                        .labels
+                        .iter()
+                        .flat_map(|labels| labels.rect.turned(placement.turned).corners());
                     labels.into_iter().try_for_each(|corner| pen.point(origin + corner).map(drop))?;
                 }
             }
@@ -68,7 +80,13 @@ impl<'a> Pen<'a> {
             for row in rows.flat_map(|row| row.chunks(i16::MAX as usize)) {
                 let spans = [Point::default(), Point::new(row.len() as Nm * size.width, 0), Point::new(0, size.height)];
                 let [origin, across, up] = spans.map(|span| pen.point(row[0].corner + span));
-                pen.add(GdsArrayRef { name: name.clone(), xy: [origin?, across?, up?], cols: row.len() as i16, rows: 1, ..Default::default() })?;
+                pen.add(GdsArrayRef {
+                    name: name.clone(),
+                    xy: [origin?, across?, up?],
+                    cols: row.len() as i16,
+                    rows: 1,
+                    ..Default::default()
+                })?;
             }
             job.rules.marks.iter().try_for_each(|mark| pen.place(&mark.layout, mark.at, false))
         })
@@ -76,7 +94,8 @@ impl<'a> Pen<'a> {
 
     fn cell(&mut self, name: &str, draw: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let bytes = self.library(vec![GdsStruct::new(name)])?;
-        let (opening, closing) = bytes[self.frame.len() - ENDING..bytes.len() - ENDING].split_at(bytes.len() - self.frame.len() - ENDING);
+        let (opening, closing) =
+            bytes[self.frame.len() - ENDING..bytes.len() - ENDING].split_at(bytes.len() - self.frame.len() - ENDING);
         (self.emit)(opening)?;
         draw(self)?;
         self.flush()?;
@@ -91,14 +110,21 @@ impl<'a> Pen<'a> {
 
     /// The cut across the plate through `at` on `axis`. Without a kerf it is a path of no width.
     fn cut(&mut self, layer: Layer, axis: Axis, at: Nm, plate: Rect, kerf: Nm) -> Result<()> {
-        let point = |across: Nm, along: Nm| if axis == Axis::X { Point::new(across, along) } else { Point::new(along, across) };
+        let point =
+            |across: Nm, along: Nm| if axis == Axis::X { Point::new(across, along) } else { Point::new(along, across) };
         let (before, after) = (kerf / 2, kerf - kerf / 2);
         let [from, to] = [point(at - before, -before), point(at + after, plate.max.on(axis.other()) + after)];
         if kerf > 0 {
             return self.polygon(layer, &Rect::between(from, to).corners());
         }
         let xy = vec![self.point(from)?, self.point(to)?];
-        self.add(GdsPath { layer: layer.number as i16, datatype: layer.datatype as i16, xy, width: Some(0), ..Default::default() })
+        self.add(GdsPath {
+            layer: layer.number as i16,
+            datatype: layer.datatype as i16,
+            xy,
+            width: Some(0),
+            ..Default::default()
+        })
     }
 
     fn polygon(&mut self, layer: Layer, corners: &[Point]) -> Result<()> {
@@ -110,7 +136,9 @@ impl<'a> Pen<'a> {
         let unit = self.merge.unit;
         let overflow = || {
             let (reach, unit) = (in_mm(unit.length(i32::MAX.into()) as Nm), unit.nanometres());
-            let cause = format!("the mask reaches {point}, beyond the {reach} mm that 32-bit coordinates hold at a unit of {unit} nm");
+            let cause = format!(
+                "the mask reaches {point}, beyond the {reach} mm that 32-bit coordinates hold at a unit of {unit} nm"
+            );
             Error::input("", format!("{cause}; limit it with --plate, or leave out the mask with --formats svg,yaml"))
         };
         unit.count(point.x).zip(unit.count(point.y)).map(|(x, y)| GdsPoint::new(x, y)).ok_or_else(overflow)
@@ -129,7 +157,8 @@ impl<'a> Pen<'a> {
 
     fn library(&self, structs: Vec<GdsStruct>) -> Result<Vec<u8>> {
         let units = GdsUnits::new(self.merge.unit.nanometres() / 1e3, self.merge.unit.metres());
-        let (mut library, mut bytes) = (GdsLibrary { units, structs, version: 600, ..GdsLibrary::new("DICEGRID") }, Vec::new());
+        let (mut library, mut bytes) =
+            (GdsLibrary { units, structs, version: 600, ..GdsLibrary::new("DICEGRID") }, Vec::new());
         library.set_all_dates(self.date);
         library.write(&mut bytes).map_err(|error| Error::io("", format_args!("cannot encode the mask: {error}")))?;
         Ok(bytes)

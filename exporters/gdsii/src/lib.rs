@@ -49,7 +49,13 @@ impl<'a> Subject<'a> {
 }
 
 /// `date` is in seconds since 1970. `emit` gets the file's bytes in order.
-pub fn write(subject: Subject, layouts: &Layouts, date: i64, monitor: &dyn Monitor, emit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Manifest> {
+pub fn write(
+    subject: Subject,
+    layouts: &Layouts,
+    date: i64,
+    monitor: &dyn Monitor,
+    emit: &mut dyn FnMut(&[u8]) -> Result<()>,
+) -> Result<Manifest> {
     let merge = Merge::plan(subject, layouts, monitor)?;
     let mut pen = Pen::new(&merge, date, emit)?;
     pen.plate(subject, layouts)?;
@@ -58,7 +64,8 @@ pub fn write(subject: Subject, layouts: &Layouts, date: i64, monitor: &dyn Monit
     }
     let end = pen.into_ending();
 
-    let (done, total) = (AtomicU64::new(0), merge.files.keys().map(|&file| layouts.libraries[file].source.size()).sum());
+    let (done, total) =
+        (AtomicU64::new(0), merge.files.keys().map(|&file| layouts.libraries[file].source.size()).sum());
     let watch = |bytes: u64| {
         monitor.progress(Progress::Merging { done: done.fetch_add(bytes, Relaxed) + bytes, total });
         monitor.go_on()

@@ -52,9 +52,16 @@ impl Manifest {
         let rules = &subject.job.rules;
         let placed = |name: &str, corner: Point, rotated: bool, layout: Option<&Layout>| {
             let provenance = |layout: &Layout| {
-                let (origin, sha256) = (layout.origin(corner, rotated), layouts.libraries[&layout.file].sha256().into());
+                let (origin, sha256) =
+                    (layout.origin(corner, rotated), layouts.libraries[&layout.file].sha256().into());
                 let (file, cell) = (layout.file.clone(), layouts.design(layout).cell.clone());
-                Provenance { file, sha256, cell, cell_in_mask: merge.name_of(layout).into(), origin_nm: [origin.x, origin.y] }
+                Provenance {
+                    file,
+                    sha256,
+                    cell,
+                    cell_in_mask: merge.name_of(layout).into(),
+                    origin_nm: [origin.x, origin.y],
+                }
             };
             Placed { name: name.into(), x_nm: corner.x, y_nm: corner.y, rotated, layout: layout.map(provenance) }
         };
@@ -63,7 +70,8 @@ impl Manifest {
             placed(&die.name, placement.outline.min, placement.turned, die.layout.as_ref())
         });
         let marks = rules.marks.iter().filter(|_| subject.is_wafer);
-        let designs: BTreeMap<_, _> = subject.layouts().map(|layout| ((&layout.file, &layout.cell), layouts.design(layout))).collect();
+        let designs: BTreeMap<_, _> =
+            subject.layouts().map(|layout| ((&layout.file, &layout.cell), layouts.design(layout))).collect();
         let layers: BTreeSet<_> = designs.values().flat_map(|design| design.layers.keys()).collect();
         let renamed = merge.files.iter().filter(|file| !file.1.renamed.is_empty());
         Self {
@@ -77,7 +85,12 @@ impl Manifest {
             dies: dies.collect(),
             marks: marks.map(|mark| placed("mark", mark.outline().min, false, Some(&mark.layout))).collect(),
             renamed_cells: renamed.map(|(&file, selection)| (file.into(), selection.renamed.clone())).collect(),
-            black_boxes: designs.values().flat_map(|design| design.cells.keys()).filter(|cell| rules.mask.is_black_box(cell)).cloned().collect(),
+            black_boxes: designs
+                .values()
+                .flat_map(|design| design.cells.keys())
+                .filter(|cell| rules.mask.is_black_box(cell))
+                .cloned()
+                .collect(),
         }
     }
 }

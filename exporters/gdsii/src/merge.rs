@@ -33,7 +33,8 @@ impl<'a> Merge<'a> {
         for (&file, cells) in &needed {
             let (library, mut selection, mut empty) = (&layouts.libraries[file], Selection::default(), Vec::new());
             // Our reference to a top cell must repeat its name byte for byte, which only ASCII makes certain.
-            let is_unwritable = |name: &str| !name.is_ascii() && seen.contains(&(&file.to_owned(), &Some(name.to_owned())));
+            let is_unwritable =
+                |name: &str| !name.is_ascii() && seen.contains(&(&file.to_owned(), &Some(name.to_owned())));
             for (&name, &contents) in cells {
                 let owner = *owners.entry(name).or_insert(file);
                 if rules.is_black_box(name) {
@@ -69,7 +70,9 @@ impl<'a> Merge<'a> {
 /// A black box keeps its name, so all files that use it must mean the same shapes by it.
 fn share(name: &str, first: (&Library, &Contents), second: (&Library, &Contents), rules: &MaskRules) -> Result<()> {
     let is_drawn = |contents: &Contents| matches!(contents, Contents::Drawn(_));
-    let is_alike = first.1 == second.1 && first.0.unit == second.0.unit && first.0.children(name).all(|child| rules.is_black_box(child));
+    let is_alike = first.1 == second.1
+        && first.0.unit == second.0.unit
+        && first.0.children(name).all(|child| rules.is_black_box(child));
     if is_alike || !(is_drawn(first.1) || is_drawn(second.1)) {
         return Ok(());
     }

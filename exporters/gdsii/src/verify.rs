@@ -19,7 +19,9 @@ struct Drawing {
 pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<String>> {
     let library = Library::read(mask, &subject.job.rules.mask, watch)?;
     let mut inspector = Inspector { subject, library: &library, extents: HashMap::new(), faults: Vec::new() };
-    let [top] = library.top_cells()[..] else { return Ok(vec![format!("it has {} top cells", library.top_cells().len())]) };
+    let [top] = library.top_cells()[..] else {
+        return Ok(vec![format!("it has {} top cells", library.top_cells().len())]);
+    };
     let top = inspector.read(top, watch)?;
     let plate = match subject.is_wafer {
         true => inspector.wafer(top)?.map(|cell| inspector.read(&cell, watch)).transpose()?,
@@ -44,7 +46,9 @@ impl Inspector<'_> {
         loop {
             match parser.event()? {
                 Event::Cell(name) => is_inside = name == cell,
-                Event::Element(element) if is_inside => drawing.add(element, unit, self.subject.job.rules.mask.layers.names),
+                Event::Element(element) if is_inside => {
+                    drawing.add(element, unit, self.subject.job.rules.mask.layers.names)
+                }
                 Event::EndOfCell if is_inside => break,
                 Event::End => break,
                 _ => {}
@@ -58,8 +62,15 @@ impl Inspector<'_> {
         let Subject { job, plate, .. } = self.subject;
         let (layers, kerf, size) = (job.rules.mask.layers, job.rules.kerf(), plate.size());
         self.expect(&mut drawing, layers.plate, "plate outline", vec![Rect::at(Point::default(), size)]);
-        self.expect(&mut drawing, layers.outlines, "die outline", plate.dies.iter().map(|placement| placement.outline).collect());
-        let lane = |x: Nm, y: Nm, length: Size| Rect::at(Point::new(x - kerf / 2, y - kerf / 2), Size::new(length.width + kerf, length.height + kerf));
+        self.expect(
+            &mut drawing,
+            layers.outlines,
+            "die outline",
+            plate.dies.iter().map(|placement| placement.outline).collect(),
+        );
+        let lane = |x: Nm, y: Nm, length: Size| {
+            Rect::at(Point::new(x - kerf / 2, y - kerf / 2), Size::new(length.width + kerf, length.height + kerf))
+        };
         let upright = plate.borders(Axis::X).into_iter().map(|x| lane(x, 0, Size::new(0, size.height)));
         let level = plate.borders(Axis::Y).into_iter().map(|y| lane(0, y, Size::new(size.width, 0)));
         self.expect(&mut drawing, layers.cuts, "cut line", upright.chain(level).collect());
@@ -110,7 +121,8 @@ impl Inspector<'_> {
             None => self.faults.push(format!("the layout of `{name}` is not at {}", place.0)),
             Some((cell, Some(extent))) if fitting.is_none() => {
                 let extent = extent.turned(place.1).moved(place.0);
-                self.faults.push(format!("the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"));
+                self.faults
+                    .push(format!("the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"));
             }
             Some(_) => {}
         }
@@ -120,40 +132,57 @@ impl Inspector<'_> {
     fn extent(&mut self, cell: &str) -> Result<Option<Rect>> {
         Ok(match self.extents.entry(cell.into()) {
             Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => *new.insert(self.library.design(Some(cell), &self.subject.job.rules.mask)?.shapes.map(|shapes| shapes.rect)),
+            Entry::Vacant(new) => *new.insert(
+                self.library.design(Some(cell), &self.subject.job.rules.mask)?.shapes.map(|shapes| shapes.rect),
+            ),
         })
     }
 
     fn expect(&mut self, drawing: &mut Drawing, layer: Layer, what: &str, wanted: Vec<Rect>) {
-        let (found, wanted) = (BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default()), BTreeSet::from_iter(wanted));
+        let (found, wanted) =
+            (BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default()), BTreeSet::from_iter(wanted));
         self.faults.extend(wanted.difference(&found).map(|rect| format!("the {what} from {rect} is missing")));
         self.faults.extend(found.difference(&wanted).map(|rect| format!("there should be no {what} from {rect}")));
     }
 
     fn expect_no_more(&mut self, Drawing { boxes, references, .. }: Drawing) {
-        self.faults.extend(boxes.iter().map(|(layer, boxes)| format!("a shape on layer {layer} from {} belongs to no die", boxes[0])));
+        self.faults.extend(
+            boxes.iter().map(|(layer, boxes)| format!("a shape on layer {layer} from {} belongs to no die", boxes[0])),
+        );
         let strays = references.iter().flat_map(|((at, _), cells)| cells.iter().map(move |cell| (cell, at)));
-        self.faults.extend(strays.map(|(cell, at)| format!("the cell `{cell}` is placed at {at}, where it does not belong")));
+        self.faults
+            .extend(strays.map(|(cell, at)| format!("the cell `{cell}` is placed at {at}, where it does not belong")));
     }
 }
 
 impl Drawing {
     fn add(&mut self, element: &Element, unit: Unit, names: Layer) {
         let lengths = |point: &[i32; 2]| point.map(|coordinate| unit.length(coordinate.into()));
-        let points: Vec<Point> = element.points.iter().map(lengths).map(|[x, y]| Point::new(x as Nm, y as Nm)).collect();
+        let points: Vec<Point> =
+            element.points.iter().map(lengths).map(|[x, y]| Point::new(x as Nm, y as Nm)).collect();
         let Some(&first) = points.first() else { return };
         let turned = element.transform.degrees == 90.0;
-        let is_plain = element.transform == Transform { degrees: if turned { 90.0 } else { 0.0 }, ..Transform::default() }
+        let is_plain = element.transform
+            == Transform { degrees: if turned { 90.0 } else { 0.0 }, ..Transform::default() }
             && element.points.iter().flat_map(lengths).all(|length| length.fract() == 0.0)
             && element.width == 0;
         match element.kind {
             Kind::Label if element.layer == names => self.names.push((first, element.name.clone())),
             Kind::Polygon | Kind::Path if is_plain => {
-                let grown = |rect: Rect, p: &Point| Rect::between(Point::new(rect.min.x.min(p.x), rect.min.y.min(p.y)), Point::new(rect.max.x.max(p.x), rect.max.y.max(p.y)));
-                self.boxes.entry(element.layer).or_default().push(points.iter().fold(Rect::between(first, first), grown));
+                let grown = |rect: Rect, p: &Point| {
+                    Rect::between(
+                        Point::new(rect.min.x.min(p.x), rect.min.y.min(p.y)),
+                        Point::new(rect.max.x.max(p.x), rect.max.y.max(p.y)),
+                    )
+                };
+                self.boxes
+                    .entry(element.layer)
+                    .or_default()
+                    .push(points.iter().fold(Rect::between(first, first), grown));
             }
             Kind::Reference | Kind::Array if is_plain && element.repeats[1] == 1 => {
-                let (columns, span) = (Nm::from(element.repeats[0]), points.get(1).map_or(Point::default(), |&end| end - first));
+                let (columns, span) =
+                    (Nm::from(element.repeats[0]), points.get(1).map_or(Point::default(), |&end| end - first));
                 for column in 0..columns {
                     let origin = first + Point::new(span.x / columns * column, span.y / columns * column);
                     self.references.entry((origin, turned)).or_default().push(element.name.clone());

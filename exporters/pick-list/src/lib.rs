@@ -28,8 +28,10 @@ pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> O
 fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = [String; 8]> {
     map.chips(plate).map(|chip| {
         let (min, size) = (chip.outline.min, chip.outline.size());
-        let [x, y, width, height] = [min.x + size.width / 2, min.y + size.height / 2, size.width, size.height].map(in_mm);
-        let [rotated, spare] = [chip.placement.turned, chip.placement.spare].map(|is| if is { "yes" } else { "no" }.into());
+        let [x, y, width, height] =
+            [min.x + size.width / 2, min.y + size.height / 2, size.width, size.height].map(in_mm);
+        let [rotated, spare] =
+            [chip.placement.turned, chip.placement.spare].map(|is| if is { "yes" } else { "no" }.into());
         [as_text(&job.dies[chip.placement.die].name), (chip.shot + 1).to_string(), x, y, width, height, rotated, spare]
     })
 }
@@ -38,8 +40,13 @@ fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<I
 /// Some split a line at semicolons whatever the quotes say, so a formula after one is disarmed as well.
 fn as_text(name: &str) -> String {
     let is_active = |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '\'']);
-    let is_number = |part: &str| part.contains(|c: char| c.is_ascii_digit()) && part.chars().all(|c| c.is_ascii_digit() || " .,:/-+eE%".contains(c));
-    let parts = name.split(';').map(|part| if is_active(part) || (part == name && is_number(part)) { format!("'{part}") } else { part.into() });
+    let is_number = |part: &str| {
+        part.contains(|c: char| c.is_ascii_digit())
+            && part.chars().all(|c| c.is_ascii_digit() || " .,:/-+eE%".contains(c))
+    };
+    let parts = name.split(';').map(|part| {
+        if is_active(part) || (part == name && is_number(part)) { format!("'{part}") } else { part.into() }
+    });
     parts.collect::<Vec<_>>().join(";")
 }
 

@@ -26,7 +26,9 @@ pub fn legend(entries: &[Entry], keys: &[(&str, &str)], left: f64, height: f64) 
     let columns = count.div_ceil((height / ROW).max(30.0) as usize).min(4);
     let rows = count.div_ceil(columns);
     let place = |index: usize| (left + (index / rows) as f64 * column_width, TOP + (index % rows) as f64 * ROW);
-    let swatch = |(x, y): (f64, f64), fill: &str| Rectangle::new().set("x", x.round()).set("y", y).set("width", 28).set("height", 16).set("fill", fill);
+    let swatch = |(x, y): (f64, f64), fill: &str| {
+        Rectangle::new().set("x", x.round()).set("y", y).set("width", 28).set("height", 16).set("fill", fill)
+    };
 
     let mut legend = Group::new();
     for (kind, entry) in shown.iter().enumerate() {

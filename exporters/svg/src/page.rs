@@ -40,7 +40,11 @@ impl View {
 
     pub fn rectangle(self, rect: Rect) -> Rectangle {
         let (x, y) = self.at(Point::new(rect.min.x, rect.max.y));
-        Rectangle::new().set("x", x).set("y", y).set("width", self.length(rect.size().width)).set("height", self.length(rect.size().height))
+        Rectangle::new()
+            .set("x", x)
+            .set("y", y)
+            .set("width", self.length(rect.size().width))
+            .set("height", self.length(rect.size().height))
     }
 
     /// Many rectangles as one element, at some twenty bytes each: whole twentieths of a pixel, each from the last.
@@ -62,7 +66,11 @@ impl View {
         let decade = 10i64.pow(fifth.ilog10());
         let length = [5, 2, 1].into_iter().map(|step| step * decade).find(|&length| length <= fifth).unwrap_or(decade);
         let bar = line(format!("M{LEFT} {}v5h{}v-5", y - 5.0, self.length(length)), INK, 1.5);
-        Group::new().add(bar).add(text(format!("{} mm", in_mm(length)), (LEFT + self.length(length) + 8.0, y + 1.0), 12.0))
+        Group::new().add(bar).add(text(
+            format!("{} mm", in_mm(length)),
+            (LEFT + self.length(length) + 8.0, y + 1.0),
+            12.0,
+        ))
     }
 }
 
@@ -98,12 +106,21 @@ pub fn text_width(text: &str) -> f64 {
 pub fn document(heading: &str, lines: [String; 2], parts: Vec<Box<dyn Node>>, end: (f64, f64)) -> String {
     let widest = lines.iter().map(|line| 13.0 * text_width(line)).fold(20.0 * text_width(heading), f64::max);
     let (width, height) = ((end.0.max(LEFT + widest) + 24.0).ceil(), (end.1 + 24.0).ceil());
-    let style = ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
-    let mut page = Document::new().set("viewBox", format!("0 0 {width} {height}")).set("width", width).set("height", height);
-    page = page.set("font-family", "Helvetica, Arial, sans-serif").set("fill", INK).add(Title::new(heading)).add(Style::new(style));
+    let style =
+        ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
+    let mut page =
+        Document::new().set("viewBox", format!("0 0 {width} {height}")).set("width", width).set("height", height);
+    page = page
+        .set("font-family", "Helvetica, Arial, sans-serif")
+        .set("fill", INK)
+        .add(Title::new(heading))
+        .add(Style::new(style));
     page.append(Rectangle::new().set("width", width).set("height", height).set("fill", "#fff"));
     page.append(text(heading, (LEFT, 36.0), 20.0).set("font-weight", "bold"));
-    lines.into_iter().zip([58.0, 76.0]).for_each(|(line, y)| page.append(text(line, (LEFT, y), 13.0).set("fill", FAINT)));
+    lines
+        .into_iter()
+        .zip([58.0, 76.0])
+        .for_each(|(line, y)| page.append(text(line, (LEFT, y), 13.0).set("fill", FAINT)));
     parts.into_iter().for_each(|part| page.append(part));
     page.to_string() + "\n"
 }

@@ -18,7 +18,10 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
     let kinds = kinds(plate);
     let mut dies = Group::new().add(view.rectangle(frame).set("fill", WASTE));
     if plate.dies.len() <= MOST_LABELLED {
-        kinds.iter().enumerate().for_each(|(kind, (&die, placed))| dies.append(labelled(view, kind, &job.dies[die], placed)));
+        kinds
+            .iter()
+            .enumerate()
+            .for_each(|(kind, (&die, placed))| dies.append(labelled(view, kind, &job.dies[die], placed)));
     } else {
         let mut by_colour: BTreeMap<&str, Vec<Rect>> = BTreeMap::new();
         for (kind, placed) in kinds.values().enumerate() {
@@ -32,10 +35,26 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
     let (legend, end) = legend(&entries, &[(WASTE, "waste"), (CUT, "saw cut")], right + 48.0, bottom - TOP);
     let heading = format!("Plate {number} of {plates}: {} × {} mm", in_mm(size.width), in_mm(size.height));
     let lines = [
-        format!("{} dies in {} columns and {} rows, {:.1}% of the silicon used", grouped(plate.dies.len()), plate.columns.len(), plate.rows.len(), 100.0 * plate.usage()),
-        format!("Street {} µm, kerf {} µm. Lengths in mm. ↺ marks a die that is turned 90° anticlockwise.", in_um(job.rules.street), in_um(job.rules.kerf())),
+        format!(
+            "{} dies in {} columns and {} rows, {:.1}% of the silicon used",
+            grouped(plate.dies.len()),
+            plate.columns.len(),
+            plate.rows.len(),
+            100.0 * plate.usage()
+        ),
+        format!(
+            "Street {} µm, kerf {} µm. Lengths in mm. ↺ marks a die that is turned 90° anticlockwise.",
+            in_um(job.rules.street),
+            in_um(job.rules.kerf())
+        ),
     ];
-    let parts: Vec<Box<dyn Node>> = vec![dies.into(), cuts(view, plate, job.rules.kerf()), dimensions(view, plate).into(), legend.into(), view.scale_bar(bottom + 62.0).into()];
+    let parts: Vec<Box<dyn Node>> = vec![
+        dies.into(),
+        cuts(view, plate, job.rules.kerf()),
+        dimensions(view, plate).into(),
+        legend.into(),
+        view.scale_bar(bottom + 62.0).into(),
+    ];
     document(&heading, lines, parts, (end.0, end.1.max(bottom + 62.0)))
 }
 
@@ -64,17 +83,31 @@ fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group 
     let mut group = Group::new().set("class", "kind");
     for &&Placement { outline, turned, spare, .. } in placed {
         let notes = [(turned, ", turned"), (spare, ", spare")].map(|(is, note)| if is { note } else { "" }).concat();
-        let title = Title::new(format!("{}: {} at ({}, {}) mm{notes}", die.name, size_in_mm(die), in_mm(outline.min.x), in_mm(outline.min.y)));
+        let title = Title::new(format!(
+            "{}: {} at ({}, {}) mm{notes}",
+            die.name,
+            size_in_mm(die),
+            in_mm(outline.min.x),
+            in_mm(outline.min.y)
+        ));
         group.append(view.rectangle(outline).set("fill", palette::fill(kind)).add(title));
 
-        let (width, height, (x, y)) = (view.length(outline.size().width), view.length(outline.size().height), view.centre(outline));
+        let (width, height, (x, y)) =
+            (view.length(outline.size().width), view.length(outline.size().height), view.centre(outline));
         let marked = |name: &str| [name, if turned { " ↺" } else { "" }, if spare { " (spare)" } else { "" }].concat();
-        let fitting = |text: &str, along: f64, across: f64| ((along - 4.0) / text_width(text)).min(across * 0.8).min(14.0);
+        let fitting =
+            |text: &str, along: f64, across: f64| ((along - 4.0) / text_width(text)).min(across * 0.8).min(14.0);
         let choices = [marked(&die.name), marked(&(kind + 1).to_string()), (kind + 1).to_string()];
-        let poses = choices.iter().flat_map(|text| [(text, fitting(text, width, height), 0), (text, fitting(text, height, width), -90)]);
+        let poses = choices
+            .iter()
+            .flat_map(|text| [(text, fitting(text, width, height), 0), (text, fitting(text, height, width), -90)]);
         let legible = |least: f64| poses.clone().find(|pose| pose.1 >= least);
         if let Some((text, size, angle)) = legible(8.0).or_else(|| legible(4.0)) {
-            group.append(label(text, (x, y), size).set("fill", palette::ink(kind)).set("transform", format!("rotate({angle} {x} {y})")));
+            group.append(
+                label(text, (x, y), size)
+                    .set("fill", palette::ink(kind))
+                    .set("transform", format!("rotate({angle} {x} {y})")),
+            );
         }
     }
     group
@@ -82,8 +115,14 @@ fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group 
 
 fn cuts(view: View, plate: &Plate, kerf: Nm) -> Box<dyn Node> {
     let (right, bottom) = view.end();
-    let upright = plate.borders(Axis::X).into_iter().map(|x| format!("M{} {}V{}", view.at(Point::new(x, 0)).0, TOP - 5.0, bottom + 5.0));
-    let level = plate.borders(Axis::Y).into_iter().map(|y| format!("M{} {}H{}", LEFT - 5.0, view.at(Point::new(0, y)).1, right + 5.0));
+    let upright = plate
+        .borders(Axis::X)
+        .into_iter()
+        .map(|x| format!("M{} {}V{}", view.at(Point::new(x, 0)).0, TOP - 5.0, bottom + 5.0));
+    let level = plate
+        .borders(Axis::Y)
+        .into_iter()
+        .map(|y| format!("M{} {}H{}", LEFT - 5.0, view.at(Point::new(0, y)).1, right + 5.0));
     let visible = (40.0 / plate.columns.len().max(plate.rows.len()) as f64).clamp(0.05, 0.9);
     line(upright.chain(level).collect(), CUT, view.length(kerf).max(visible)).into()
 }
@@ -95,7 +134,9 @@ fn dimensions(view: View, plate: &Plate) -> Group {
         let mut note = |content: String, middle: Nm, distance: f64, size: f64, colour: &str| {
             let (x, y) = view.at(Point::new(middle, middle));
             let (x, y, angle) = if axis == Axis::X { (x, bottom + distance, 0) } else { (LEFT - distance, y, -90) };
-            group.append(label(content, (x, y), size).set("fill", colour).set("transform", format!("rotate({angle} {x} {y})")));
+            group.append(
+                label(content, (x, y), size).set("fill", colour).set("transform", format!("rotate({angle} {x} {y})")),
+            );
         };
         for pair in plate.borders(axis).windows(2) {
             let content = in_mm(pair[1] - pair[0]);

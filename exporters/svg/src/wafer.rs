@@ -31,13 +31,19 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     }
     for mark in &job.rules.marks {
         let title = Title::new(format!("mark {}", mark.layout.cell.as_deref().unwrap_or_default()));
-        face.append(view.rectangle(mark.outline()).set("fill", INK).set("stroke", INK).set("stroke-width", 2).add(title));
+        face.append(
+            view.rectangle(mark.outline()).set("fill", INK).set("stroke", INK).set("stroke-width", 2).add(title),
+        );
     }
     let (grid, numbers) = shots(view, plate, map);
     let ring = line(outline(view, wafer, wafer.edge), CUT, 1.0).set("stroke-dasharray", "6 4");
-    let edges = Group::new().add(ClipPath::new().set("id", "wafer").add(line(rim.clone(), "none", 0.0))).add(ring).add(line(rim, INK, 1.8));
+    let edges = Group::new()
+        .add(ClipPath::new().set("id", "wafer").add(line(rim.clone(), "none", 0.0)))
+        .add(ring)
+        .add(line(rim, INK, 1.8));
     let foot = if wafer.flat == 0 { "notch".into() } else { format!("flat, {} mm", in_mm(wafer.flat)) };
-    let foot = label(foot, (view.at(Point::default()).0, view.at(Point::new(0, wafer.bottom())).1 + 16.0), 12.0).set("fill", FAINT);
+    let foot = label(foot, (view.at(Point::default()).0, view.at(Point::new(0, wafer.bottom())).1 + 16.0), 12.0)
+        .set("fill", FAINT);
 
     let entry = |(&die, chips): (&usize, &Vec<Chip>)| {
         let order = job.dies[die].order.map(|order| format!(", {} ordered", grouped(order))).unwrap_or_default();
@@ -50,12 +56,29 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     let heading = format!("Wafer {number}: {} good chips on {} mm", grouped(map.good_chips()), in_mm(wafer.diameter));
     let (complete, size) = (map.shots.iter().filter(|shot| shot.complete).count(), plate.size());
     let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());
-    let needed = if has_orders { format!(" Wafers needed for all orders: {}.", grouped(map.wafers_needed)) } else { String::new() };
+    let needed = if has_orders {
+        format!(" Wafers needed for all orders: {}.", grouped(map.wafers_needed))
+    } else {
+        String::new()
+    };
     let lines = [
-        format!("{} shots of {} × {} mm, {} of them complete, numbered from the top left", grouped(map.shots.len()), in_mm(size.width), in_mm(size.height), grouped(complete)),
+        format!(
+            "{} shots of {} × {} mm, {} of them complete, numbered from the top left",
+            grouped(map.shots.len()),
+            in_mm(size.width),
+            in_mm(size.height),
+            grouped(complete)
+        ),
         format!("Edge exclusion {} mm.{needed}", in_mm(wafer.edge)),
     ];
-    let parts: Vec<Box<dyn Node>> = vec![face.add(grid).into(), edges.into(), numbers.into(), foot.into(), legend.into(), view.scale_bar(bottom + 20.0).into()];
+    let parts: Vec<Box<dyn Node>> = vec![
+        face.add(grid).into(),
+        edges.into(),
+        numbers.into(),
+        foot.into(),
+        legend.into(),
+        view.scale_bar(bottom + 20.0).into(),
+    ];
     document(&heading, lines, parts, (end.0, end.1.max(bottom + 24.0)))
 }
 
@@ -93,10 +116,15 @@ fn good(view: View, kind: usize, die: &Die, chips: &[Chip], is_detailed: bool, i
     for &Chip { shot, outline, placement } in chips {
         let (size, spare) = (outline.size(), if placement.spare { ", spare" } else { "" });
         let [x, y] = [outline.min.x + size.width / 2, outline.min.y + size.height / 2].map(in_mm);
-        group.append(view.rectangle(outline).add(Title::new(format!("{about}, shot {}, centre ({x}, {y}) mm{spare}", shot + 1))));
-        let fitting = (view.length(size.width) / (text_width(&number) + 0.3)).min(0.8 * view.length(size.height)).min(9.0);
+        group.append(
+            view.rectangle(outline).add(Title::new(format!("{about}, shot {}, centre ({x}, {y}) mm{spare}", shot + 1))),
+        );
+        let fitting =
+            (view.length(size.width) / (text_width(&number) + 0.3)).min(0.8 * view.length(size.height)).min(9.0);
         if is_numbered && fitting >= 5.0 {
-            group.append(label(&number, view.centre(outline), fitting).set("fill", palette::ink(kind)).set("opacity", 0.7));
+            group.append(
+                label(&number, view.centre(outline), fitting).set("fill", palette::ink(kind)).set("opacity", 0.7),
+            );
         }
     }
     group
@@ -120,7 +148,8 @@ fn shots(view: View, plate: &Plate, map: &ShotMap) -> (Group, Group) {
     }
     let rects = || map.shots.iter().map(|shot| Rect::at(shot.corner, size));
     rects().zip(1..).for_each(|(rect, number)| numbers.append(label(format!("{number}"), view.centre(rect), font)));
-    let grid = view.rectangles(rects()).set("fill", "none").set("stroke", INK).set("stroke-width", (1.4 * font).round());
+    let grid =
+        view.rectangles(rects()).set("fill", "none").set("stroke", INK).set("stroke-width", (1.4 * font).round());
     (Group::new().add(grid), if font < 9.0 { numbers } else { with_halo(numbers.set("font-weight", "bold"), 3.5) })
 }
 

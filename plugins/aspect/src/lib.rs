@@ -10,7 +10,8 @@ impl Objective for Aspect {
     const NAME: &str = "aspect";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     const DESCRIPTION: &str = "The plate of least area, padded so that it is not too slender";
-    const PARAMETERS: &[Parameter] = &[Parameter::number("max_ratio", "the most that the long side may be, in short sides").or("1.5")];
+    const PARAMETERS: &[Parameter] =
+        &[Parameter::number("max_ratio", "the most that the long side may be, in short sides").or("1.5")];
 
     fn new(values: &Values) -> Result<Self, String> {
         match values.number("max_ratio") {

@@ -24,17 +24,29 @@ impl Instance {
     pub(crate) fn new(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Self> {
         let values = values(plugin, given)?;
         let texts: Vec<_> = values.iter().map(|value| CString::new(value.1.as_str()).unwrap_or_default()).collect();
-        let raw: Vec<_> = values.iter().zip(&texts).map(|(value, text)| abi::Value { number: value.0, text: text.as_ptr() }).collect();
+        let raw: Vec<_> = values
+            .iter()
+            .zip(&texts)
+            .map(|(value, text)| abi::Value { number: value.0, text: text.as_ptr() })
+            .collect();
         let mut goal = abi::Goal { size: size_of::<abi::Goal>() as u32, flags: 0, name: [0; _], unit: [0; _] };
         let mut error = abi::Message { text: [0; _] };
         // SAFETY: there is a value for each parameter, and all arguments outlive the call.
         let state = unsafe { (plugin.calls.create)(raw.as_ptr(), &mut goal, &mut error) };
         if state.is_null() {
-            return Err(Error::input("params", format!("the objective `{}` refuses: {}", plugin.name, text(&error.text))));
+            return Err(Error::input(
+                "params",
+                format!("the objective `{}` refuses: {}", plugin.name, text(&error.text)),
+            ));
         }
         Ok(Self {
             name: plugin.name.clone(),
-            params: plugin.parameters.iter().zip(values).map(|(parameter, value)| (parameter.name.clone(), value.1)).collect(),
+            params: plugin
+                .parameters
+                .iter()
+                .zip(values)
+                .map(|(parameter, value)| (parameter.name.clone(), value.1))
+                .collect(),
             goal: GoalKind {
                 name: Some(text(&goal.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| plugin.name.clone()),
                 unit: text(&goal.unit),
@@ -117,7 +129,9 @@ impl Drop for Instance {
 /// Each parameter's value as a number and as text, in the plugin's order.
 fn values(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Vec<(f64, String)>> {
     let (mut values, mut faults) = (Vec::new(), Vec::new());
-    let mut fault = |key: &str, what: String| faults.push(Fault::new(format_args!("params.{key}"), format!("the objective `{}` {what}", plugin.name)));
+    let mut fault = |key: &str, what: String| {
+        faults.push(Fault::new(format_args!("params.{key}"), format!("the objective `{}` {what}", plugin.name)))
+    };
     let known: Vec<_> = plugin.parameters.iter().map(|parameter| &parameter.name).collect();
     for key in given.keys().filter(|key| !known.contains(key)) {
         fault(key, format!("has no parameter `{key}`; {}", suggestion(key, &known)));

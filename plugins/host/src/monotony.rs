@@ -36,11 +36,16 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
                 return Err(failure);
             }
             if !better.size.fits_in(worse.size) {
-                return Err(objective.error(&format!("is not monotone: it pads {size} to {}, but a larger grid to {}", better.size, worse.size)));
+                return Err(objective.error(&format!(
+                    "is not monotone: it pads {size} to {}, but a larger grid to {}",
+                    better.size, worse.size
+                )));
             }
             if high < low {
                 let (better, worse) = (described(&better), described(&worse));
-                return Err(objective.error(&format!("is not monotone, so no proof could be trusted: {better} costs {low}, but {worse} costs only {high}")));
+                return Err(objective.error(&format!(
+                    "is not monotone, so no proof could be trusted: {better} costs {low}, but {worse} costs only {high}"
+                )));
             }
         }
     }

@@ -36,12 +36,16 @@ impl Plugin {
     /// Runs the library's code. `path` must be absolute, so that no search path is tried.
     pub(crate) fn load(path: &Path) -> Result<Self, String> {
         let library = open(path).map_err(|error| {
-            format!("it is no shared library that loads here: {}", error.source().map_or(error.to_string(), ToString::to_string))
+            format!(
+                "it is no shared library that loads here: {}",
+                error.source().map_or(error.to_string(), ToString::to_string)
+            )
         })?;
         // Plugins are never unloaded, since their threads and destructors may outlive any job.
         let library = mem::ManuallyDrop::new(library);
         // SAFETY: the header gives this symbol's type; the later versions' symbols are never called.
-        let entry = |version: u32| unsafe { library.get::<abi::Entry>(format!("dicegrid_plugin_v{version}").as_bytes()).ok() };
+        let entry =
+            |version: u32| unsafe { library.get::<abi::Entry>(format!("dicegrid_plugin_v{version}").as_bytes()).ok() };
         let Some(entry) = entry(abi::VERSION) else {
             return Err(match (0..100).find(|&version| entry(version).is_some()) {
                 Some(version) => wrong_version(version),
@@ -65,12 +69,17 @@ impl Plugin {
             let (Some(create), Some(destroy), Some(cost)) = (table.create, table.destroy, table.cost) else {
                 return Err("its table lacks `create`, `destroy` or `cost`, or gives too small a size".into());
             };
-            let legal = |name: &String| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+            let legal =
+                |name: &String| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
             let mut parameters = Vec::new();
-            while let Some(parameter) = table.parameters.as_ref().and_then(|_| sized(*table.parameters.add(parameters.len()))) {
+            while let Some(parameter) =
+                table.parameters.as_ref().and_then(|_| sized(*table.parameters.add(parameters.len())))
+            {
                 let name = text(parameter.name).filter(legal).ok_or("one of its parameters has no legal name")?;
-                let kind = ParameterType::from_abi(parameter.r#type).ok_or(format!("its parameter `{name}` has an unknown type"))?;
-                let (description, default) = (text(parameter.description).unwrap_or_default(), text(parameter.default_value));
+                let kind = ParameterType::from_abi(parameter.r#type)
+                    .ok_or(format!("its parameter `{name}` has an unknown type"))?;
+                let (description, default) =
+                    (text(parameter.description).unwrap_or_default(), text(parameter.default_value));
                 parameters.push(Parameter { name, kind, description, default });
             }
             Ok(Self {

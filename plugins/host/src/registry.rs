@@ -40,7 +40,11 @@ impl Registry {
                 let refusal = |why: String| Error::new(ErrorKind::Plugin, path.display(), why);
                 let plugin = Plugin::load(&path).map_err(refusal)?;
                 if let Some(other) = loaded.insert(plugin.name.clone(), path.clone()).filter(|other| *other != path) {
-                    return Err(refusal(format!("the name `{}` is a duplicate: {} has it too", plugin.name, other.display())));
+                    return Err(refusal(format!(
+                        "the name `{}` is a duplicate: {} has it too",
+                        plugin.name,
+                        other.display()
+                    )));
                 }
                 self = self.with(plugin);
             }
@@ -76,11 +80,17 @@ impl Registry {
 }
 
 fn libraries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = fs::canonicalize(folder).and_then(fs::read_dir).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = entries.map_err(|error| Error::input(folder.display(), format!("cannot read the plugin folder: {error}")))?;
+    let entries = fs::canonicalize(folder)
+        .and_then(fs::read_dir)
+        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> =
+        entries.map_err(|error| Error::input(folder.display(), format!("cannot read the plugin folder: {error}")))?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == env::consts::DLL_EXTENSION));
     if paths.is_empty() {
-        return Err(Error::input(folder.display(), format!("the plugin folder holds no .{} file", env::consts::DLL_EXTENSION)));
+        return Err(Error::input(
+            folder.display(),
+            format!("the plugin folder holds no .{} file", env::consts::DLL_EXTENSION),
+        ));
     }
     paths.sort();
     Ok(paths)

@@ -59,7 +59,11 @@ fn caught<R>(call: impl FnOnce() -> R) -> Result<R, String> {
     })
 }
 
-unsafe extern "C" fn create<T: Objective>(values: *const abi::Value, goal: *mut abi::Goal, error: *mut abi::Message) -> *mut c_void {
+unsafe extern "C" fn create<T: Objective>(
+    values: *const abi::Value,
+    goal: *mut abi::Goal,
+    error: *mut abi::Message,
+) -> *mut c_void {
     // SAFETY: the host passes a goal and a message to fill in.
     let (goal, error) = unsafe { (&mut *goal, &mut *error) };
     let values = T::PARAMETERS.iter().enumerate().map(|(i, parameter)| {
@@ -90,8 +94,11 @@ unsafe extern "C" fn destroy<T: Objective>(state: *mut c_void) {
 
 unsafe extern "C" fn cost<T: Objective>(state: *const c_void, grid: *const abi::Grid) -> f64 {
     // SAFETY: the host passes a live state and a grid with at least these fields.
-    let (state, &abi::Grid { width_nm, height_nm, columns, rows, dies, weight, .. }) = unsafe { (&*state.cast::<State<T>>(), &*grid) };
-    state.call(|objective| objective.cost(&Grid { width_nm, height_nm, columns, rows, dies, weight })).unwrap_or(f64::NAN)
+    let (state, &abi::Grid { width_nm, height_nm, columns, rows, dies, weight, .. }) =
+        unsafe { (&*state.cast::<State<T>>(), &*grid) };
+    state
+        .call(|objective| objective.cost(&Grid { width_nm, height_nm, columns, rows, dies, weight }))
+        .unwrap_or(f64::NAN)
 }
 
 unsafe extern "C" fn pad<T: Objective>(state: *const c_void, width: *mut i64, height: *mut i64) {

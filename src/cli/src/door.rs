@@ -31,7 +31,14 @@ impl Door<'_> {
         staging.commit(&outcome.files, files.iter().chain(sources.paths()))?;
 
         let is_too_large = |size: &Size| !size.fits_in(FIELD) && !size.turned(true).fits_in(FIELD);
-        if let Some(size) = outcome.packing.plates.iter().map(|plate| plate.size()).find(is_too_large).filter(|_| outcome.job.rules.plate.is_none()) {
+        if let Some(size) = outcome
+            .packing
+            .plates
+            .iter()
+            .map(|plate| plate.size())
+            .find(is_too_large)
+            .filter(|_| outcome.job.rules.plate.is_none())
+        {
             self.monitor.warn(format!(
                 "the plate of {size} exceeds a 26 × 33 mm field; limit it with --plate 26x33mm (and --max-plates any), or keep it \
                  compact with --objective aspect"
@@ -50,7 +57,9 @@ impl Door<'_> {
                 let renamed = Staging::new(out)?;
                 pipeline::save(&saved, renamed.path())?;
                 sources.0.retain(|_, _| formats.is_none_or(|formats| formats.gds));
-                sources.0.insert(RESULT.into(), Source::file(result.display().to_string(), renamed.path().join(RESULT)));
+                sources
+                    .0
+                    .insert(RESULT.into(), Source::file(result.display().to_string(), renamed.path().join(RESULT)));
                 client.export(self.run(&sources, formats)?, staging.path())
             }
             None => pipeline::export(saved, self.run(&sources, formats)?, staging.path()),
@@ -63,22 +72,42 @@ impl Door<'_> {
     pub fn check(&self, folder: &Path) -> Result<Checked> {
         let checked = match &self.client {
             Some(client) => {
-                let entries = folder.read_dir().map_err(|error| Error::input(folder.display(), format!("cannot read the folder: {error}")))?;
-                let names = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).filter(|name| pipeline::is_output_name(name));
-                client.check(&Sources(names.map(|name| (name.clone(), Source::file(&name, folder.join(&name)))).collect()), self.monitor)
+                let entries = folder
+                    .read_dir()
+                    .map_err(|error| Error::input(folder.display(), format!("cannot read the folder: {error}")))?;
+                let names = entries
+                    .flatten()
+                    .filter_map(|entry| entry.file_name().into_string().ok())
+                    .filter(|name| pipeline::is_output_name(name));
+                client.check(
+                    &Sources(names.map(|name| (name.clone(), Source::file(&name, folder.join(&name)))).collect()),
+                    self.monitor,
+                )
             }
             None => pipeline::check(folder, &self.registry, self.monitor),
         };
         let is_file = |place: &str| place.split(':').next().is_some_and(pipeline::is_output_name);
-        checked.map_err(|error| error.relocated(|place| if is_file(place) { folder.join(place).display().to_string() } else { place.into() }))
+        checked.map_err(|error| {
+            error
+                .relocated(|place| if is_file(place) { folder.join(place).display().to_string() } else { place.into() })
+        })
     }
 
     fn run<'a>(&'a self, sources: &'a Sources, formats: Option<Formats>) -> Result<Run<'a>> {
         let date = match std::env::var("SOURCE_DATE_EPOCH").ok().filter(|date| !date.is_empty()) {
-            Some(date) => date.parse().map_err(|_| Error::input("SOURCE_DATE_EPOCH", format!("`{date}` is no whole number of seconds")))?,
+            Some(date) => date
+                .parse()
+                .map_err(|_| Error::input("SOURCE_DATE_EPOCH", format!("`{date}` is no whole number of seconds")))?,
             None => 0,
         };
-        Ok(Run { registry: &self.registry, sources, formats: formats.unwrap_or(Formats::ALL), date, threads: self.threads, monitor: self.monitor })
+        Ok(Run {
+            registry: &self.registry,
+            sources,
+            formats: formats.unwrap_or(Formats::ALL),
+            date,
+            threads: self.threads,
+            monitor: self.monitor,
+        })
     }
 }
 

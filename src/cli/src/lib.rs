@@ -43,7 +43,14 @@ pub struct Pack {
 impl Pack {
     /// `job` is a job file, a die table or a folder of layouts. The files go into the folder `out`.
     pub fn new(job: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
-        Self { job: job.into(), out: out.into(), settings: Vec::new(), formats: None, plugin_dirs: Vec::new(), threads: None }
+        Self {
+            job: job.into(),
+            out: out.into(),
+            settings: Vec::new(),
+            formats: None,
+            plugin_dirs: Vec::new(),
+            threads: None,
+        }
     }
 
     /// Overrides a key of the job file, such as `street`, `wafer.edge` or `params.max_ratio`.
@@ -70,7 +77,12 @@ impl Pack {
 
     /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files whole.
     pub fn run(&self) -> Result<Packed, Error> {
-        let formats = self.formats.as_deref().map(str::parse).transpose().map_err(|cause: String| Error(dicegrid_model::Error::input("formats", cause)))?;
+        let formats = self
+            .formats
+            .as_deref()
+            .map(str::parse)
+            .transpose()
+            .map_err(|cause: String| Error(dicegrid_model::Error::input("formats", cause)))?;
         let registry = dicegrid_host::Registry::linked().with_folders(&self.plugin_dirs).map_err(Error)?;
         let warnings = Warnings::default();
         let door = Door { registry, client: None, threads: self.threads, monitor: &warnings };

@@ -71,17 +71,43 @@ pub struct PlacedDie {
 
 impl Packed {
     pub(crate) fn of(Outcome { job, packing, files }: &Outcome, out: &Path, warnings: Vec<String>) -> Self {
-        let goal = |goal: &model::Goal| Goal { name: goal.name.clone(), unit: goal.unit.clone(), value: goal.value, bound: goal.bound, proven: goal.is_proven() };
+        let goal = |goal: &model::Goal| Goal {
+            name: goal.name.clone(),
+            unit: goal.unit.clone(),
+            value: goal.value,
+            bound: goal.bound,
+            proven: goal.is_proven(),
+        };
         let die = |&Placement { die, outline, turned, spare }: &Placement| {
             let (name, size) = (job.dies[die].name.clone(), outline.size());
-            PlacedDie { name, x_nm: outline.min.x, y_nm: outline.min.y, width_nm: size.width, height_nm: size.height, rotated: turned, spare }
+            PlacedDie {
+                name,
+                x_nm: outline.min.x,
+                y_nm: outline.min.y,
+                width_nm: size.width,
+                height_nm: size.height,
+                rotated: turned,
+                spare,
+            }
         };
-        let plate = |plate: &model::Plate| Plate { columns_nm: plate.columns.clone(), rows_nm: plate.rows.clone(), dies: plate.dies.iter().map(die).collect() };
+        let plate = |plate: &model::Plate| Plate {
+            columns_nm: plate.columns.clone(),
+            rows_nm: plate.rows.clone(),
+            dies: plate.dies.iter().map(die).collect(),
+        };
         Self {
             goals: packing.goals.iter().map(goal).collect(),
             plates: packing.plates.iter().map(plate).collect(),
-            unplaced: packing.unplaced(job).into_iter().map(|(die, count)| (job.dies[die].name.clone(), count)).collect(),
-            files: [RESULT].into_iter().chain(files.iter().map(|file| file.name.as_str())).map(|name| out.join(name)).collect(),
+            unplaced: packing
+                .unplaced(job)
+                .into_iter()
+                .map(|(die, count)| (job.dies[die].name.clone(), count))
+                .collect(),
+            files: [RESULT]
+                .into_iter()
+                .chain(files.iter().map(|file| file.name.as_str()))
+                .map(|name| out.join(name))
+                .collect(),
             warnings,
         }
     }

@@ -31,28 +31,50 @@ pub struct Client {
 
 impl Client {
     pub fn connect(Remote { url, credentials }: &Remote) -> Result<Self> {
-        let failure = |error: &dyn std::error::Error| Error::io(url, format_args!("cannot reach the server: {}", causes(error)));
+        let failure =
+            |error: &dyn std::error::Error| Error::io(url, format_args!("cannot reach the server: {}", causes(error)));
         let full = if url.contains("://") { url.clone() } else { format!("http://{url}") };
-        let mut endpoint = Endpoint::from_shared(full).map_err(|_| Error::input(url, "it is no URL such as http://127.0.0.1:50051"))?;
+        let mut endpoint = Endpoint::from_shared(full)
+            .map_err(|_| Error::input(url, "it is no URL such as http://127.0.0.1:50051"))?;
         let host = endpoint.uri().host().unwrap_or_default().trim_matches(['[', ']']).to_owned();
         if endpoint.uri().scheme_str() == Some("https") {
-            let tls = credentials.authority()?.map_or_else(|| ClientTlsConfig::new().with_native_roots(), |ca| ClientTlsConfig::new().ca_certificate(ca));
-            endpoint = endpoint.tls_config(credentials.identity()?.into_iter().fold(tls, ClientTlsConfig::identity)).map_err(|error| failure(&error))?;
+            let tls = credentials.authority()?.map_or_else(
+                || ClientTlsConfig::new().with_native_roots(),
+                |ca| ClientTlsConfig::new().ca_certificate(ca),
+            );
+            endpoint = endpoint
+                .tls_config(credentials.identity()?.into_iter().fold(tls, ClientTlsConfig::identity))
+                .map_err(|error| failure(&error))?;
         } else if credentials.identity.is_some() || credentials.authority.is_some() {
             return Err(Error::input(url, "certificates need a URL that starts with https://"));
-        } else if !(host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback()) || credentials.insecure) {
-            return Err(Error::input(url, "layouts are trade secrets, so a server away from loopback needs https://, or else --insecure"));
+        } else if !(host == "localhost"
+            || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+            || credentials.insecure)
+        {
+            return Err(Error::input(
+                url,
+                "layouts are trade secrets, so a server away from loopback needs https://, or else --insecure",
+            ));
         }
-        let endpoint = endpoint.connect_timeout(Duration::from_secs(10)).http2_keep_alive_interval(Duration::from_secs(30));
+        let endpoint =
+            endpoint.connect_timeout(Duration::from_secs(10)).http2_keep_alive_interval(Duration::from_secs(30));
         let (runtime, token) = (Runtime::new().map_err(|error| failure(&error))?, credentials.token()?);
         let channel = runtime.block_on(endpoint.connect()).map_err(|error| failure(&error))?;
-        Ok(Self { runtime, stub: DicegridServiceClient::new(channel).max_decoding_message_size(usize::MAX), url: url.clone(), token })
+        Ok(Self {
+            runtime,
+            stub: DicegridServiceClient::new(channel).max_decoding_message_size(usize::MAX),
+            url: url.clone(),
+            token,
+        })
     }
 
     /// Like the pipeline's own `pack`, but with the server's objectives and threads.
     pub fn pack(&self, draft: &Draft, run: Run, folder: &Path) -> Result<Outcome> {
         use pack_stream_request::Step;
-        let task = v1::Task { job: Some(wire::job::to_wire(draft)), output: Some(wire::output_to_wire(run.formats, run.date)) };
+        let task = v1::Task {
+            job: Some(wire::job::to_wire(draft)),
+            output: Some(wire::output_to_wire(run.formats, run.date)),
+        };
         let (steps, requests) = mpsc::channel(2);
         let send = async {
             upload(run.sources, &steps, Step::Chunk).await?;
@@ -63,7 +85,8 @@ impl Client {
         };
         let receive = async {
             let requests = ReceiverStream::new(requests).map(|step| v1::PackStreamRequest { step: Some(step) });
-            let answers = self.stub.clone().pack_stream(self.request(requests)).await.map_err(|status| self.error(&status))?;
+            let answers =
+                self.stub.clone().pack_stream(self.request(requests)).await.map_err(|status| self.error(&status))?;
             self.download(answers.into_inner().map(|answer| Ok(answer?.event)), run.monitor, folder).await
         };
         self.converse(send, receive, run.monitor)
@@ -80,7 +103,8 @@ impl Client {
         };
         let receive = async {
             let requests = ReceiverStream::new(requests).map(|step| v1::ExportRequest { step: Some(step) });
-            let answers = self.stub.clone().export(self.request(requests)).await.map_err(|status| self.error(&status))?;
+            let answers =
+                self.stub.clone().export(self.request(requests)).await.map_err(|status| self.error(&status))?;
             self.download(answers.into_inner().map(|answer| Ok(answer?.event)), run.monitor, folder).await
         };
         self.converse(send, receive, run.monitor)
@@ -89,15 +113,29 @@ impl Client {
     pub fn check(&self, files: &Sources, monitor: &dyn Monitor) -> Result<Checked> {
         let (steps, requests) = mpsc::channel(2);
         let send = async move { upload(files, &steps, |chunk| v1::CheckRequest { chunk: Some(chunk) }).await };
-        let receive = async { self.stub.clone().check(self.request(ReceiverStream::new(requests))).await.map_err(|status| self.error(&status)) };
+        let receive = async {
+            self.stub
+                .clone()
+                .check(self.request(ReceiverStream::new(requests)))
+                .await
+                .map_err(|status| self.error(&status))
+        };
         let v1::CheckResponse { faults, dies, files, warnings } = self.converse(send, receive, monitor)?.into_inner();
         warnings.into_iter().for_each(|warning| monitor.warn(warning));
-        Error::if_any(ErrorKind::Check, faults.into_iter().map(|fault| Fault::new(fault.place, fault.message)).collect())?;
+        Error::if_any(
+            ErrorKind::Check,
+            faults.into_iter().map(|fault| Fault::new(fault.place, fault.message)).collect(),
+        )?;
         Ok(Checked { dies, files })
     }
 
     /// Ends with the answer, with a failure to send, or when the run is cancelled.
-    fn converse<T>(&self, send: impl Future<Output = Result<()>>, receive: impl Future<Output = Result<T>>, monitor: &dyn Monitor) -> Result<T> {
+    fn converse<T>(
+        &self,
+        send: impl Future<Output = Result<()>>,
+        receive: impl Future<Output = Result<T>>,
+        monitor: &dyn Monitor,
+    ) -> Result<T> {
         self.runtime.block_on(async {
             tokio::select! {
                 biased;
@@ -108,16 +146,33 @@ impl Client {
         })
     }
 
-    async fn download(&self, mut events: impl Stream<Item = std::result::Result<Option<v1::Event>, Status>> + Unpin, monitor: &dyn Monitor, folder: &Path) -> Result<Outcome> {
+    async fn download(
+        &self,
+        mut events: impl Stream<Item = std::result::Result<Option<v1::Event>, Status>> + Unpin,
+        monitor: &dyn Monitor,
+        folder: &Path,
+    ) -> Result<Outcome> {
         while let Some(event) = events.next().await {
             match event.map_err(|status| self.error(&status))?.and_then(|event| event.kind) {
                 Some(Kind::Chunk(v1::Chunk { name, data })) if pipeline::is_output_name(&name) => {
-                    let written = File::options().create(true).append(true).open(folder.join(&name)).and_then(|mut file| file.write_all(&data));
+                    let written = File::options()
+                        .create(true)
+                        .append(true)
+                        .open(folder.join(&name))
+                        .and_then(|mut file| file.write_all(&data));
                     written.map_err(|error| Error::io(name, format_args!("cannot write the file: {error}")))?;
                 }
-                Some(Kind::Chunk(chunk)) => return Err(Error::io(&self.url, format_args!("the server sent a file `{}`, which no run writes", chunk.name))),
+                Some(Kind::Chunk(chunk)) => {
+                    return Err(Error::io(
+                        &self.url,
+                        format_args!("the server sent a file `{}`, which no run writes", chunk.name),
+                    ));
+                }
                 Some(Kind::Warning(warning)) => monitor.warn(warning),
-                other => other.and_then(wire::result::progress_from_wire).into_iter().for_each(|progress| monitor.progress(progress)),
+                other => other
+                    .and_then(wire::result::progress_from_wire)
+                    .into_iter()
+                    .for_each(|progress| monitor.progress(progress)),
             }
         }
         let outcome = pipeline::load(&folder.join(RESULT), RESULT)?;

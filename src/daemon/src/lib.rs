@@ -28,7 +28,10 @@ pub struct Credentials {
 
 impl Credentials {
     fn identity(&self) -> Result<Option<Identity>> {
-        self.identity.as_ref().map(|(certificate, key)| Ok(Identity::from_pem(read(certificate)?, read(key)?))).transpose()
+        self.identity
+            .as_ref()
+            .map(|(certificate, key)| Ok(Identity::from_pem(read(certificate)?, read(key)?)))
+            .transpose()
     }
 
     fn authority(&self) -> Result<Option<Certificate>> {
@@ -46,12 +49,14 @@ impl Credentials {
 }
 
 fn read(path: &Path) -> Result<String> {
-    std::fs::read_to_string(path).map_err(|error| Error::input(path.display(), format!("cannot read the file: {error}")))
+    std::fs::read_to_string(path)
+        .map_err(|error| Error::input(path.display(), format!("cannot read the file: {error}")))
 }
 
 /// Transport errors keep their real cause at the end of a chain.
 fn causes(error: &dyn std::error::Error) -> String {
-    let mut causes: Vec<String> = std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
+    let mut causes: Vec<String> =
+        std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
     causes.dedup();
     causes.join(": ")
 }

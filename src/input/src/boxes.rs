@@ -35,16 +35,22 @@ pub fn read_boxes(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> R
         for column in table.header.columns.iter().filter(|column| column.field.gives_size()) {
             let unit = column.unit.or(reading.units).unwrap_or(Unit::MICROMETRE);
             let lengths = table.value(row, column.field, reading, Vec::new(), Table::sides);
-            sides.extend(lengths.map_or(vec![0], |lengths| lengths.iter().map(|length| length.in_nm(unit).0).collect()));
+            sides
+                .extend(lengths.map_or(vec![0], |lengths| lengths.iter().map(|length| length.in_nm(unit).0).collect()));
         }
         let name = table.text(row, Field::Name).unwrap_or_else(|| format!("box_{}", kinds.len() + 1));
         let count = table.value(row, Field::Count, reading, 1, Table::whole).unwrap_or(1);
-        let may_turn = forced_turning.or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no)).unwrap_or(true);
+        let may_turn =
+            forced_turning.or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no)).unwrap_or(true);
         let cause = match () {
             () if reading.faults.len() > faults => return,
             () if sides.len() > limits::DIMENSIONS => format!("has over the limit of {} sides", limits::DIMENSIONS),
-            () if kinds.first().is_some_and(|first| first.sides.len() != sides.len()) => "has another number of sides than the first box".into(),
-            () if !sides.iter().all(|side| (1..=limits::PLATE_SIDE).contains(side)) => "has a side that is missing, zero, negative or over 1 km".into(),
+            () if kinds.first().is_some_and(|first| first.sides.len() != sides.len()) => {
+                "has another number of sides than the first box".into()
+            }
+            () if !sides.iter().all(|side| (1..=limits::PLATE_SIDE).contains(side)) => {
+                "has a side that is missing, zero, negative or over 1 km".into()
+            }
             () if !(1..=limits::DIES).contains(&count) => format!("needs a count from 1 to {}", grouped(limits::DIES)),
             () if !names.insert(name.clone()) => "is a name that is used twice".into(),
             () => return kinds.push(BoxKind { name, sides, count, may_turn }),
@@ -55,6 +61,9 @@ pub fn read_boxes(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> R
     match kinds.iter().map(|kind| kind.count).sum() {
         0 => Err(Error::input(path.display(), "the list of boxes is empty")),
         1..=limits::DIES => Ok(kinds),
-        boxes => Err(Error::input(path.display(), format!("{} boxes are over the limit of {}", grouped(boxes), grouped(limits::DIES)))),
+        boxes => Err(Error::input(
+            path.display(),
+            format!("{} boxes are over the limit of {}", grouped(boxes), grouped(limits::DIES)),
+        )),
     }
 }

@@ -39,7 +39,8 @@ pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<
     if let Err(invalid) = draft.validate() {
         // A list that could not be read is not also empty.
         let is_news = |place: &str| faults.is_empty() || place != "dies";
-        let invalid: Vec<_> = invalid.faults().iter().filter(|fault| is_news(&fault.place)).map(|fault| places.locate(fault)).collect();
+        let invalid: Vec<_> =
+            invalid.faults().iter().filter(|fault| is_news(&fault.place)).map(|fault| places.locate(fault)).collect();
         faults.extend(invalid);
     }
     Error::if_any(ErrorKind::Input, faults).map(|()| Input { draft, places, files })

@@ -48,7 +48,9 @@ pub fn evidence(text: &str) -> Evidence {
     let has_exponent = text[number.len()..].starts_with(['e', 'E']);
     match () {
         () if whole.contains(mark.char()) => Evidence::Shows(mark.other()),
-        () if fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') && !has_exponent => Evidence::Doubtful(mark),
+        () if fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') && !has_exponent => {
+            Evidence::Doubtful(mark)
+        }
         () => Evidence::Shows(mark),
     }
 }
@@ -61,10 +63,12 @@ impl Number {
             (Evidence::Doubtful(Mark::Comma), None) => return Err(question(text)),
             _ => Mark::of(text.chars().rfind(|c| ".,".contains(*c)).unwrap_or('.')),
         };
-        Self::with_mark(text, mark).ok_or_else(|| match text.trim_start_matches(['+', '-', '.']).to_lowercase().as_str() {
-            "nan" => format!("`{text}` is NaN, not a number"),
-            "inf" | "infinity" | "∞" => format!("`{text}` is infinite"),
-            _ => format!("`{text}` is no number"),
+        Self::with_mark(text, mark).ok_or_else(|| {
+            match text.trim_start_matches(['+', '-', '.']).to_lowercase().as_str() {
+                "nan" => format!("`{text}` is NaN, not a number"),
+                "inf" | "infinity" | "∞" => format!("`{text}` is infinite"),
+                _ => format!("`{text}` is no number"),
+            }
         })
     }
 
@@ -74,14 +78,21 @@ impl Number {
         let (whole, fraction) = mantissa.split_once(mark.char()).unwrap_or((mantissa, ""));
         let parts = |c: char| c == mark.other().char() || " _'’\u{a0}\u{202f}\u{2009}".contains(c);
         let mut groups = whole.split(parts).map(str::len);
-        if whole.contains(parts) && !(groups.next().is_some_and(|first| (1..=3).contains(&first)) && groups.all(|group| group == 3)) {
+        if whole.contains(parts)
+            && !(groups.next().is_some_and(|first| (1..=3).contains(&first)) && groups.all(|group| group == 3))
+        {
             return None;
         }
-        let (mut digits, mut exponent) = (None, exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32);
+        let (mut digits, mut exponent) =
+            (None, exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32);
         for c in whole.chars().filter(|&c| !parts(c)).chain(fraction.chars().take(9_999)) {
             let (digit, so_far) = (i128::from(c.to_digit(10)?), digits.unwrap_or(0));
             // Digits beyond the 24th are far below anything that matters.
-            (digits, exponent) = if so_far < 10i128.pow(24) { (Some(so_far * 10 + digit), exponent) } else { (digits, exponent.saturating_add(1)) };
+            (digits, exponent) = if so_far < 10i128.pow(24) {
+                (Some(so_far * 10 + digit), exponent)
+            } else {
+                (digits, exponent.saturating_add(1))
+            };
         }
         Some(Self { digits: if text.starts_with(['-', '−']) { -digits? } else { digits? }, exponent })
     }
@@ -91,7 +102,8 @@ impl Number {
     pub fn times(self, unit: i64) -> (i64, bool) {
         const CAP: i128 = 10i128.pow(18);
         let (size, power) = (self.digits.abs() * i128::from(unit), 10i128.pow(self.exponent.unsigned_abs().min(37)));
-        let (whole, rest) = if self.exponent >= 0 { (size.saturating_mul(power), 0) } else { (size / power, size % power) };
+        let (whole, rest) =
+            if self.exponent >= 0 { (size.saturating_mul(power), 0) } else { (size / power, size % power) };
         let noise = size / 10i128.pow(14);
         let rounded = whole.min(CAP) + i128::from(rest > noise);
         ((rounded * self.digits.signum()) as i64, rest <= noise || power - rest <= noise)
@@ -116,12 +128,16 @@ impl Number {
 
 pub fn question(text: &str) -> String {
     let (whole, fraction) = (text.replace([',', '.'], ""), text.replace(',', "."));
-    format!("`{text}` is ambiguous: it may be {whole} or the fraction {fraction}; write it so, or say --decimal point or --decimal comma")
+    format!(
+        "`{text}` is ambiguous: it may be {whole} or the fraction {fraction}; write it so, or say --decimal point or --decimal comma"
+    )
 }
 
 pub fn yes_or_no(text: &str) -> Result<bool, String> {
     match text.to_lowercase().as_str() {
-        "yes" | "y" | "true" | "t" | "on" | "1" | "ok" | "allowed" | "✓" | "✔" | "ja" | "wahr" | "oui" | "vrai" => Ok(true),
+        "yes" | "y" | "true" | "t" | "on" | "1" | "ok" | "allowed" | "✓" | "✔" | "ja" | "wahr" | "oui" | "vrai" => {
+            Ok(true)
+        }
         "no" | "n" | "false" | "f" | "off" | "0" | "fixed" | "nein" | "falsch" | "non" | "faux" => Ok(false),
         _ => Err(format!("`{text}` is neither yes nor no")),
     }

@@ -86,7 +86,8 @@ impl<'a> Reading<'a> {
         });
         let limit = in_um(DOUBTFUL);
         if !doubtful.is_empty() {
-            let how = "Write the unit beside each (1.4mm), or say it with --units mm or --units um (`units` in a job file)";
+            let how =
+                "Write the unit beside each (1.4mm), or say it with --units mm or --units um (`units` in a job file)";
             self.fault(&place, format!("bare sides under {limit} µm look like millimetres: {doubtful}. {how}"));
         }
         if !rescaled.is_empty() {
@@ -115,11 +116,22 @@ impl<'a> Reading<'a> {
         let layout = file.map(|file| Layout::new(resolve(folder, &file).to_string_lossy(), cell));
         let may_turn = may_turn.or(self.turns_by_default).unwrap_or(layout.is_none());
         let plain = Die::new(name, size);
-        Die { count: count.unwrap_or(plain.count), weight: weight.unwrap_or(plain.weight), may_turn, order, layout, ..plain }
+        Die {
+            count: count.unwrap_or(plain.count),
+            weight: weight.unwrap_or(plain.weight),
+            may_turn,
+            order,
+            layout,
+            ..plain
+        }
     }
 }
 
 /// A path that was written on Windows is taken too.
 pub fn resolve(folder: &Path, path: &str) -> PathBuf {
-    if path.contains('\\') && !folder.join(path).exists() { folder.join(path.replace('\\', "/")) } else { folder.join(path) }
+    if path.contains('\\') && !folder.join(path).exists() {
+        folder.join(path.replace('\\', "/"))
+    } else {
+        folder.join(path)
+    }
 }

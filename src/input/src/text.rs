@@ -6,10 +6,13 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{fs::File, io::Read, path::Path};
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let too_large = || Error::input(path.display(), format!("the file is over the limit of {} MB", limits::FILE_BYTES >> 20));
+    let too_large =
+        || Error::input(path.display(), format!("the file is over the limit of {} MB", limits::FILE_BYTES >> 20));
     let unreadable = |error| Error::input(path.display(), format!("cannot read the file: {error}"));
     let file = File::open(path).map_err(unreadable)?;
-    let length = Some(file.metadata().map_err(unreadable)?.len()).filter(|&length| length <= limits::FILE_BYTES).ok_or_else(too_large)?;
+    let length = Some(file.metadata().map_err(unreadable)?.len())
+        .filter(|&length| length <= limits::FILE_BYTES)
+        .ok_or_else(too_large)?;
     let mut bytes = Vec::with_capacity(length as usize);
     file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
@@ -28,11 +31,17 @@ pub fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let line_of = |at: Option<usize>| text[..at.unwrap_or(0)].matches('\n').count() + 1;
     if text.contains('\0') {
-        return Err(format!("it is no text in UTF-8, UTF-16 or Windows-1252: line {} holds a NUL byte", line_of(text.find('\0'))));
+        return Err(format!(
+            "it is no text in UTF-8, UTF-16 or Windows-1252: line {} holds a NUL byte",
+            line_of(text.find('\0'))
+        ));
     }
     if is_damaged {
         let line = line_of(text.find('\u{fffd}'));
-        return Err(format!("it is {} but for line {line}, so it is cut short or mixes encodings; save it again as UTF-8", encoding.name()));
+        return Err(format!(
+            "it is {} but for line {line}, so it is cut short or mixes encodings; save it again as UTF-8",
+            encoding.name()
+        ));
     }
     // DOS tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');

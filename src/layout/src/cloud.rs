@@ -90,7 +90,8 @@ impl Cloud {
 fn chain<'a>(spots: impl Iterator<Item = &'a Spot>) -> Vec<Spot> {
     let mut chain: Vec<Spot> = Vec::new();
     for &spot in spots {
-        let turns_left = |a: [f64; 2], b: [f64; 2]| (b[0] - a[0]) * (spot.at[1] - a[1]) > (b[1] - a[1]) * (spot.at[0] - a[0]);
+        let turns_left =
+            |a: [f64; 2], b: [f64; 2]| (b[0] - a[0]) * (spot.at[1] - a[1]) > (b[1] - a[1]) * (spot.at[0] - a[0]);
         while chain.last_chunk().is_some_and(|[a, b]| !turns_left(a.at, b.at)) {
             chain.pop();
         }

@@ -16,7 +16,13 @@ pub struct Selection {
 const BATCH: usize = 1 << 20;
 
 /// `unit` must divide the library's. `emit` gets the bytes in batches.
-pub fn copy_cells(library: &Library, selection: &Selection, unit: Unit, watch: Watch, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+pub fn copy_cells(
+    library: &Library,
+    selection: &Selection,
+    unit: Unit,
+    watch: Watch,
+    mut emit: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
     let mut reader = Reader::new(library.source.open(false, watch)?)?;
     let (scale, mut out) = (library.unit.in_units_of(unit), Vec::with_capacity(2 * BATCH));
     let (mut opening, mut cell) = (Vec::new(), None);
@@ -41,9 +47,15 @@ pub fn copy_cells(library: &Library, selection: &Selection, unit: Unit, watch: W
             r::XY | r::WIDTH | r::BGNEXTN | r::ENDEXTN if scale != 1 => {
                 out.extend_from_slice(&record.0[..4]);
                 for &length in record.data().as_chunks().0 {
-                    let scaled = i64::from(i32::from_be_bytes(length)).checked_mul(scale).and_then(|scaled| i32::try_from(scaled).ok());
+                    let scaled = i64::from(i32::from_be_bytes(length))
+                        .checked_mul(scale)
+                        .and_then(|scaled| i32::try_from(scaled).ok());
                     let unit = unit.nanometres();
-                    let overflow = || reader.error(format_args!("the cell `{name}` is beyond 32-bit coordinates in the mask's unit of {unit} nm"));
+                    let overflow = || {
+                        reader.error(format_args!(
+                            "the cell `{name}` is beyond 32-bit coordinates in the mask's unit of {unit} nm"
+                        ))
+                    };
                     out.extend_from_slice(&scaled.ok_or_else(overflow)?.to_be_bytes());
                 }
             }

@@ -16,7 +16,8 @@ pub struct Extent {
 impl Extent {
     /// A layer that reaches beyond the frame.
     pub fn layer_outside(&self, Rect { min, max }: Rect) -> Option<Layer> {
-        let beyond = [self.rect.min.x < min.x, self.rect.min.y < min.y, self.rect.max.x > max.x, self.rect.max.y > max.y];
+        let beyond =
+            [self.rect.min.x < min.x, self.rect.min.y < min.y, self.rect.max.x > max.x, self.rect.max.y > max.y];
         beyond.iter().position(|&beyond| beyond).map(|side| self.layers[side])
     }
 }
@@ -38,7 +39,12 @@ impl Library {
     /// The cells that no other places.
     pub fn top_cells(&self) -> Vec<&str> {
         let placed: BTreeSet<usize> = self.cells.iter().flat_map(|cell| &cell.placed).map(|placed| placed.0).collect();
-        self.cells.iter().enumerate().filter(|(index, _)| !placed.contains(index)).map(|(_, cell)| cell.name.as_str()).collect()
+        self.cells
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !placed.contains(index))
+            .map(|(_, cell)| cell.name.as_str())
+            .collect()
     }
 
     /// The cells that a cell places itself.
@@ -70,7 +76,8 @@ impl Library {
                 open.push(child);
             }
         }
-        let missing = cells.iter().filter(|(name, contents)| **contents == Contents::Missing && !rules.is_black_box(name));
+        let missing =
+            cells.iter().filter(|(name, contents)| **contents == Contents::Missing && !rules.is_black_box(name));
         let missing = listed(missing.map(|(name, _)| format!("`{name}`")));
         if !missing.is_empty() {
             return Err(self.source.error(format!(
@@ -79,7 +86,8 @@ impl Library {
             )));
         }
         let cell = &self.cells[top];
-        let [shapes, boundary, labels] = [SHAPES, BOUNDARY, LABELS].map(|cloud| self.extent(&cell.name, &cell.clouds[cloud]));
+        let [shapes, boundary, labels] =
+            [SHAPES, BOUNDARY, LABELS].map(|cloud| self.extent(&cell.name, &cell.clouds[cloud]));
         Ok(Design { cell: cell.name.clone(), shapes: shapes?, boundary: boundary?, labels: labels?, layers, cells })
     }
 
@@ -95,7 +103,10 @@ impl Library {
                 [only] => return Ok(self.by_name[*only]),
                 tops => {
                     let names = listed(tops.iter().map(|name| format!("`{name}`")));
-                    format!("the file has {} top cells: {names}; pick one with `cell` in a job file or die table", tops.len())
+                    format!(
+                        "the file has {} top cells: {names}; pick one with `cell` in a job file or die table",
+                        tops.len()
+                    )
                 }
             },
         };

@@ -73,7 +73,8 @@ impl<'a> Parser<'a> {
     pub fn open(source: &'a Source, with_sha256: bool, watch: Watch<'a>) -> Result<Self> {
         let reader = Reader::new(source.open(with_sha256, watch)?)?;
         let (passed_over, fingerprint, element) = Default::default();
-        let mut parser = Self { reader, unit: Unit::NANOMETRE, passed_over, digest: None, fingerprint, cell: None, element };
+        let mut parser =
+            Self { reader, unit: Unit::NANOMETRE, passed_over, digest: None, fingerprint, cell: None, element };
         loop {
             match parser.advance()? {
                 r::UNITS => break,
@@ -82,8 +83,11 @@ impl<'a> Parser<'a> {
                 other => drop(parser.passed_over.insert(other)),
             }
         }
-        let metres = parser.reader.record().exactly::<16>().and_then(|data| data.last_chunk().copied()).map_or(0.0, r::real);
-        let cause = format!("the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it cannot be scaled exactly");
+        let metres =
+            parser.reader.record().exactly::<16>().and_then(|data| data.last_chunk().copied()).map_or(0.0, r::real);
+        let cause = format!(
+            "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it cannot be scaled exactly"
+        );
         parser.unit = Unit::from_metres(metres).ok_or_else(|| parser.error(cause))?;
         Ok(parser)
     }
@@ -176,7 +180,12 @@ impl Element {
         match record.kind() {
             r::XY => {
                 let (points, []) = record.data().as_chunks::<8>() else { return None };
-                self.points.extend(points.iter().map(|&point| i64::from_be_bytes(point)).map(|both| [(both >> 32) as i32, both as i32]));
+                self.points.extend(
+                    points
+                        .iter()
+                        .map(|&point| i64::from_be_bytes(point))
+                        .map(|both| [(both >> 32) as i32, both as i32]),
+                );
             }
             r::LAYER => self.layer.number = short()?,
             r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => self.layer.datatype = short()?,
@@ -186,8 +195,14 @@ impl Element {
             r::ENDEXTN => self.extensions[1] = long()?,
             r::SNAME => self.name = name(record)?,
             r::STRING => self.name = record.text(),
-            r::COLROW => self.repeats = record.exactly().map(u32::from_be_bytes).map(|both| [(both >> 16) as u16, both as u16])?,
-            r::STRANS => (self.transform.mirrored, self.transform.is_absolute) = short().map(|bits| (bits & 0x8000 != 0, bits & 6 != 0))?,
+            r::COLROW => {
+                self.repeats =
+                    record.exactly().map(u32::from_be_bytes).map(|both| [(both >> 16) as u16, both as u16])?
+            }
+            r::STRANS => {
+                (self.transform.mirrored, self.transform.is_absolute) =
+                    short().map(|bits| (bits & 0x8000 != 0, bits & 6 != 0))?
+            }
             r::MAG => self.transform.magnification = r::real(record.exactly()?),
             r::ANGLE => self.transform.degrees = r::real(record.exactly()?),
             ..=r::TEXT | r::NODE | r::BOX => return None,

@@ -56,7 +56,8 @@ impl Library {
         let mut slanted = HashSet::new();
         for &parent in order.iter().rev() {
             let is_slanted = slanted.contains(&parent);
-            let placed = library.cells[parent].placed.iter().filter(|placed| is_slanted || placed.1.quarter_turns().is_none());
+            let placed =
+                library.cells[parent].placed.iter().filter(|placed| is_slanted || placed.1.quarter_turns().is_none());
             slanted.extend(placed.map(|placed| placed.0));
         }
         // Hulls cost more than boxes, so they are found in a second reading, and only where they are needed.
@@ -75,13 +76,18 @@ impl Library {
     }
 
     pub(crate) fn expect(&self, again: &Fingerprint) -> Result<()> {
-        if again.quick == self.fingerprint.quick { Ok(()) } else { Err(self.source.error("the file changed while it was being read")) }
+        if again.quick == self.fingerprint.quick {
+            Ok(())
+        } else {
+            Err(self.source.error("the file changed while it was being read"))
+        }
     }
 
     fn scan(source: &Source, rules: &MaskRules, slanted: &HashSet<usize>, watch: Watch) -> Result<Self> {
         let mut parser = Parser::open(source, true, watch)?;
         let (passed_over, fingerprint, cells, by_name) = Default::default();
-        let mut library = Self { source: source.clone(), unit: parser.unit, passed_over, fingerprint, cells, by_name, entries: 0 };
+        let mut library =
+            Self { source: source.clone(), unit: parser.unit, passed_over, fingerprint, cells, by_name, entries: 0 };
         while let Event::Cell(name) = parser.event()? {
             if name == CONTEXT_INFO {
                 while let Event::Element(_) = parser.event()? {}
@@ -105,7 +111,13 @@ impl Library {
             is_empty = false;
             if let Kind::Reference | Kind::Array = element.kind {
                 let (child, transform) = (self.index_of(&element.name), element.transform);
-                let key = (child, transform.mirrored, transform.is_absolute, transform.degrees.to_bits(), transform.magnification.to_bits());
+                let key = (
+                    child,
+                    transform.mirrored,
+                    transform.is_absolute,
+                    transform.degrees.to_bits(),
+                    transform.magnification.to_bits(),
+                );
                 let cell = &mut self.cells[index];
                 let group = *groups.entry(key).or_insert_with(|| {
                     self.entries += 1;
@@ -131,7 +143,9 @@ impl Library {
         self.cells[index].contents = if is_empty { Contents::Empty } else { Contents::Drawn(hash) };
         if self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS {
             let (cells, entries) = (grouped(limits::CELLS), grouped(limits::ENTRIES));
-            return Err(parser.error(format_args!("the file is over the limit of {cells} cells, or of {entries} layers and orientations in them")));
+            return Err(parser.error(format_args!(
+                "the file is over the limit of {cells} cells, or of {entries} layers and orientations in them"
+            )));
         }
         Ok(())
     }
@@ -147,15 +161,24 @@ impl Library {
     /// Fails on cycles and on deep nesting.
     fn children_first(&self) -> Result<Vec<usize>> {
         let (mut order, mut depths) = (Vec::new(), vec![None; self.cells.len()]);
-        (0..self.cells.len()).try_for_each(|cell| self.visit(cell, &mut Vec::new(), &mut depths, &mut order).map(drop))?;
+        (0..self.cells.len())
+            .try_for_each(|cell| self.visit(cell, &mut Vec::new(), &mut depths, &mut order).map(drop))?;
         Ok(order)
     }
 
     /// Gives the levels of references under a cell.
-    fn visit(&self, cell: usize, path: &mut Vec<usize>, depths: &mut [Option<usize>], order: &mut Vec<usize>) -> Result<usize> {
+    fn visit(
+        &self,
+        cell: usize,
+        path: &mut Vec<usize>,
+        depths: &mut [Option<usize>],
+        order: &mut Vec<usize>,
+    ) -> Result<usize> {
         if path.len() + depths[cell].unwrap_or(0) > limits::DEPTH {
             let top = &self.cells[path[0]].name;
-            return Err(self.source.error(format!("the cells under `{top}` are nested over {} levels deep", limits::DEPTH)));
+            return Err(self
+                .source
+                .error(format!("the cells under `{top}` are nested over {} levels deep", limits::DEPTH)));
         }
         if let Some(depth) = depths[cell] {
             return Ok(depth);
@@ -184,11 +207,22 @@ impl Library {
                 cell.has_absolute_width |= self.cells[*child].has_absolute_width;
                 for (own, placed) in cell.clouds.iter_mut().zip(&self.cells[*child].clouds) {
                     let turned = placed.transformed(*transform, own.keeps_hull());
-                    work += if placed.keeps_hull() { placed.spots().len() + 20 * turned.spots().len() * origins.spots().len() } else { 0 };
+                    work += if placed.keeps_hull() {
+                        placed.spots().len() + 20 * turned.spots().len() * origins.spots().len()
+                    } else {
+                        0
+                    };
                     if work > limits::SLANT_WORK {
-                        return Err(self.source.error(format!("the cell `{}` places too many curved cells at a slant to be measured", cell.name)));
+                        return Err(self.source.error(format!(
+                            "the cell `{}` places too many curved cells at a slant to be measured",
+                            cell.name
+                        )));
                     }
-                    for (spot, origin) in turned.spots().iter().flat_map(|spot| origins.spots().iter().map(move |origin| (spot, origin.at))) {
+                    for (spot, origin) in turned
+                        .spots()
+                        .iter()
+                        .flat_map(|spot| origins.spots().iter().map(move |origin| (spot, origin.at)))
+                    {
                         own.add(Spot { at: [spot.at[0] + origin[0], spot.at[1] + origin[1]], ..*spot });
                     }
                 }

@@ -39,7 +39,9 @@ pub fn of_path(path: &Element, at_any_angle: bool, mut add: impl FnMut(Vector)) 
     let mut points = path.points.iter().map(|point| point.map(f64::from));
     let Some(first) = points.next() else { return };
     let (mut at, mut first_heading, mut heading) = (first, None, None);
-    let mut across = |point: Vector, heading: Vector| [half, -half].into_iter().for_each(|side| add(plus(point, side, left_of(heading))));
+    let mut across = |point: Vector, heading: Vector| {
+        [half, -half].into_iter().for_each(|side| add(plus(point, side, left_of(heading))))
+    };
     let mut corners = Vec::new();
     for point in points {
         let step = plus(point, -1.0, at);
@@ -47,7 +49,8 @@ pub fn of_path(path: &Element, at_any_angle: bool, mut add: impl FnMut(Vector)) 
         let next = step.map(|part| part / length);
         if let Some(before) = heading {
             let (sine, cosine) = (dot(left_of(before), next), dot(before, next));
-            let (outer, reach) = (-half * sine.signum(), if cosine <= 0.0 { half } else { half * sine.abs() / (1.0 + cosine) });
+            let (outer, reach) =
+                (-half * sine.signum(), if cosine <= 0.0 { half } else { half * sine.abs() / (1.0 + cosine) });
             for (heading, reach) in [(before, reach), (next, -reach)] {
                 across(at, heading);
                 corners.push(plus(plus(at, reach, heading), outer, left_of(heading)));
@@ -73,7 +76,8 @@ pub fn of_path(path: &Element, at_any_angle: bool, mut add: impl FnMut(Vector)) 
 fn half_circle(outward: Vector, at_any_angle: bool) -> impl Iterator<Item = Vector> {
     const SIDES: u32 = 256;
     let (side, step) = (left_of(outward), std::f64::consts::PI / f64::from(SIDES));
-    let axes = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]].into_iter().filter(move |&axis| dot(axis, outward) > 0.0);
+    let axes =
+        [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]].into_iter().filter(move |&axis| dot(axis, outward) > 0.0);
     let around = (0..if at_any_angle { SIDES } else { 0 }).map(move |corner| {
         let (sin, cos) = libm::sincos((f64::from(corner) + 0.5) * step);
         plus(side.map(|part| part * cos), sin, outward).map(|part| part / libm::cos(step / 2.0))

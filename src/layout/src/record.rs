@@ -40,7 +40,11 @@ pub const ENDEXTN: u8 = 0x31;
 pub(crate) fn library_record_name(kind: u8) -> String {
     let known = [(0x1f, "REFLIBS"), (0x20, "FONTS"), (0x22, "GENERATIONS"), (0x23, "ATTRTABLE"), (0x2b, "PROPATTR")];
     let more = [(0x2c, "PROPVALUE"), (0x36, "FORMAT"), (0x37, "MASK"), (0x38, "ENDMASKS"), (0x39, "LIBDIRSIZE")];
-    known.iter().chain(&more).find(|known| known.0 == kind).map_or_else(|| format!("0x{kind:02x}"), |known| known.1.into())
+    known
+        .iter()
+        .chain(&more)
+        .find(|known| known.0 == kind)
+        .map_or_else(|| format!("0x{kind:02x}"), |known| known.1.into())
 }
 
 /// A whole record, its header included.
@@ -93,8 +97,12 @@ impl<'a> Reader<'a> {
         let cause = match &reader.buffer[..reader.end] {
             [0, _, HEADER, 2, ..] => return Ok(reader),
             [] => "the file is empty",
-            start if start.starts_with(b"%SEMI-OASIS") => "it is OASIS, not GDSII; save it as GDSII, for example with KLayout",
-            start if start.starts_with(b"version https://git-lfs") => "it is a Git LFS pointer, not the layout; run `git lfs pull`",
+            start if start.starts_with(b"%SEMI-OASIS") => {
+                "it is OASIS, not GDSII; save it as GDSII, for example with KLayout"
+            }
+            start if start.starts_with(b"version https://git-lfs") => {
+                "it is a Git LFS pointer, not the layout; run `git lfs pull`"
+            }
             _ => "it is no GDSII file: it does not start with a HEADER record",
         };
         Err(reader.stream.source.error(cause))
@@ -143,9 +151,15 @@ impl<'a> Reader<'a> {
     fn demand(&mut self, length: usize) -> Result<()> {
         self.last = self.next;
         if length < 4 || !length.is_multiple_of(2) {
-            return Err(self.error(format_args!("the file is damaged or truncated: a record claims a length of {length}")));
+            return Err(
+                self.error(format_args!("the file is damaged or truncated: a record claims a length of {length}"))
+            );
         }
-        if self.refill(length)? { Ok(()) } else { Err(self.error("the file is truncated: it ends before its ENDLIB record")) }
+        if self.refill(length)? {
+            Ok(())
+        } else {
+            Err(self.error("the file is truncated: it ends before its ENDLIB record"))
+        }
     }
 
     /// Whether that many bytes are there.

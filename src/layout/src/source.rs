@@ -52,14 +52,17 @@ impl Source {
         let unreadable = |error: io::Error| self.error(format!("cannot read the layout: {error}"));
         let bytes: Box<dyn Read> = match &self.place {
             // A pipe could not be read twice, and might never end.
-            Place::File(path) if !path.metadata().map_err(unreadable)?.is_file() => return Err(self.error("it is no ordinary file")),
+            Place::File(path) if !path.metadata().map_err(unreadable)?.is_file() => {
+                return Err(self.error("it is no ordinary file"));
+            }
             Place::File(path) => Box::new(File::open(path).map_err(unreadable)?),
             Place::Memory(bytes) => Box::new(&bytes[..]),
         };
         let stored = Stored { bytes, read: 0, crc: Crc::new(), sha256: with_sha256.then(Sha256::new) };
         let mut stored = BufReader::with_capacity(1 << 15, stored);
         let is_gzip = stored.fill_buf().map_err(unreadable)?.starts_with(&[0x1f, 0x8b]);
-        let layer = if is_gzip { Layer::Gzip(Box::new(MultiGzDecoder::new(stored))) } else { Layer::Plain(Box::new(stored)) };
+        let layer =
+            if is_gzip { Layer::Gzip(Box::new(MultiGzDecoder::new(stored))) } else { Layer::Plain(Box::new(stored)) };
         Ok(Stream { source: self, layer, watch, unpacked: 0, reported: 0 })
     }
 }
@@ -105,13 +108,17 @@ impl Stream<'_> {
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
         let count = match &mut self.layer {
             Layer::Plain(file) => file.read(buffer).map_err(|error| format!("cannot read the layout: {error}")),
-            Layer::Gzip(file) => file.read(buffer).map_err(|error| format!("the gzip data is truncated or damaged: {error}")),
+            Layer::Gzip(file) => {
+                file.read(buffer).map_err(|error| format!("the gzip data is truncated or damaged: {error}"))
+            }
         };
         let (count, stored) = (count.map_err(|message| self.source.error(message))?, self.stored().read);
         self.unpacked += count as u64;
         if self.unpacked > limits::GZIP_ALLOWANCE + limits::GZIP_RATIO * stored {
             let ratio = limits::GZIP_RATIO;
-            let message = format!("it unpacks to over {ratio} times its size, like a gzip bomb; if it is a real layout, unpack it first");
+            let message = format!(
+                "it unpacks to over {ratio} times its size, like a gzip bomb; if it is a real layout, unpack it first"
+            );
             return Err(self.source.error(message));
         }
         (self.watch)(stored - std::mem::replace(&mut self.reported, stored))?;
@@ -120,7 +127,10 @@ impl Stream<'_> {
 
     pub fn fingerprint(&self) -> Fingerprint {
         let Stored { read, crc, sha256, .. } = self.stored();
-        Fingerprint { quick: (*read, crc.sum()), sha256: sha256.clone().map(|sha256| hex(&sha256.finalize())).unwrap_or_default() }
+        Fingerprint {
+            quick: (*read, crc.sum()),
+            sha256: sha256.clone().map(|sha256| hex(&sha256.finalize())).unwrap_or_default(),
+        }
     }
 
     fn stored(&self) -> &Stored<'_> {

@@ -117,7 +117,8 @@ impl Rules {
 
     /// The smallest cell that holds a die and that the saw can cut.
     pub fn cell_for(&self, die: Size) -> Size {
-        let line = |side: Nm| ceil_to((self.margin() + side + (self.street + 1) / 2).max(self.saw.min_index), self.snap);
+        let line =
+            |side: Nm| ceil_to((self.margin() + side + (self.street + 1) / 2).max(self.saw.min_index), self.snap);
         Size::new(line(die.width), line(die.height))
     }
 

@@ -131,6 +131,7 @@ impl Plate {
 
     /// The share of the plate that dies cover.
     pub fn usage(&self) -> f64 {
-        self.dies.iter().map(|placement| placement.outline.size().area()).sum::<i128>() as f64 / self.size().area() as f64
+        self.dies.iter().map(|placement| placement.outline.size().area()).sum::<i128>() as f64
+            / self.size().area() as f64
     }
 }

@@ -44,22 +44,56 @@ impl Faults {
         for (i, Die { name, size, count, order, layout, .. }) in dies.iter().enumerate() {
             let field = format_args!("dies[{i}].name");
             self.require(!name.trim().is_empty(), field, "a die has no name");
-            self.require(name.len() <= limits::NAME_BYTES, field, format_args!("a name is over {} bytes", limits::NAME_BYTES));
+            self.require(
+                name.len() <= limits::NAME_BYTES,
+                field,
+                format_args!("a name is over {} bytes", limits::NAME_BYTES),
+            );
             let printable = |c: char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
             self.require(name.chars().all(printable), field, format_args!("the name {name:?} has a control character"));
-            self.require(name.is_empty() || names.insert(name), field, format_args!("the name `{name}` is used twice; rename one die, or give it a count"));
-            self.require(size.is_some() || layout.is_some(), format_args!("dies[{i}]"), format_args!("`{name}` needs a width and a height, or a layout"));
+            self.require(
+                name.is_empty() || names.insert(name),
+                field,
+                format_args!("the name `{name}` is used twice; rename one die, or give it a count"),
+            );
+            self.require(
+                size.is_some() || layout.is_some(),
+                format_args!("dies[{i}]"),
+                format_args!("`{name}` needs a width and a height, or a layout"),
+            );
             for (what, side) in size.iter().flat_map(|size| [("width", size.width), ("height", size.height)]) {
-                self.length(format_args!("dies[{i}].{what}_nm"), format_args!("the {what} of `{name}`"), side, 1, limits::SIDE);
+                self.length(
+                    format_args!("dies[{i}].{what}_nm"),
+                    format_args!("the {what} of `{name}`"),
+                    side,
+                    1,
+                    limits::SIDE,
+                );
             }
             let field = format_args!("dies[{i}].count");
             self.require(*count > 0, field, format_args!("the count of `{name}` is zero; remove the die or count it"));
-            self.require(*count <= limits::DIES, field, format_args!("the count of `{name}` is {}, over the limit of {} dies", grouped(count), grouped(limits::DIES)));
+            self.require(
+                *count <= limits::DIES,
+                field,
+                format_args!(
+                    "the count of `{name}` is {}, over the limit of {} dies",
+                    grouped(count),
+                    grouped(limits::DIES)
+                ),
+            );
             copies += if *count <= limits::DIES { *count } else { 0 };
             let sane = order.is_none_or(|order| (1..=limits::ORDER).contains(&order));
-            self.require(sane, format_args!("dies[{i}].order"), format_args!("the order of `{name}` must lie between 1 and {}", limits::ORDER));
+            self.require(
+                sane,
+                format_args!("dies[{i}].order"),
+                format_args!("the order of `{name}` must lie between 1 and {}", limits::ORDER),
+            );
         }
-        self.require(copies <= limits::DIES, "dies", format_args!("{} dies are over the limit of {}", grouped(copies), grouped(limits::DIES)));
+        self.require(
+            copies <= limits::DIES,
+            "dies",
+            format_args!("{} dies are over the limit of {}", grouped(copies), grouped(limits::DIES)),
+        );
     }
 
     fn limits(&mut self, rules: &Rules) {
@@ -70,20 +104,40 @@ impl Faults {
             self.length("plate.height_nm", "the plate's height", plate.height, 1, limits::PLATE_SIDE);
         }
         self.require(rules.max_plates != MaxPlates::AtMost(0), "max_plates", "`max_plates` is at least 1");
-        self.require(rules.max_plates.number() <= 1 || rules.plate.is_some(), "max_plates", "several plates need a `plate` size (--plate)");
+        self.require(
+            rules.max_plates.number() <= 1 || rules.plate.is_some(),
+            "max_plates",
+            "several plates need a `plate` size (--plate)",
+        );
         self.require(rules.at_least != Some(0), "at_least", "`at_least` is at least 1");
-        self.require(rules.min_weight.is_none_or(|weight| weight.0 > 0), "min_weight", "`min_weight` must be above zero");
+        self.require(
+            rules.min_weight.is_none_or(|weight| weight.0 > 0),
+            "min_weight",
+            "`min_weight` must be above zero",
+        );
     }
 
     fn saw(&mut self, Rules { saw, street, .. }: &Rules) {
         for (what, width) in [("blade", saw.blade), ("kerf", saw.kerf)] {
             let (field, Some(width)) = (format_args!("saw.{what}_nm"), width) else { continue };
             self.length(field, format_args!("the {what}"), width, 0, limits::SIDE);
-            self.require(width <= *street, field, format_args!("a {what} of {} µm does not fit the street of {} µm", in_um(width), in_um(*street)));
+            self.require(
+                width <= *street,
+                field,
+                format_args!("a {what} of {} µm does not fit the street of {} µm", in_um(width), in_um(*street)),
+            );
         }
-        self.require(saw.kerf.zip(saw.blade).is_none_or(|(kerf, blade)| kerf >= blade), "saw.kerf_nm", "the kerf is narrower than the blade");
+        self.require(
+            saw.kerf.zip(saw.blade).is_none_or(|(kerf, blade)| kerf >= blade),
+            "saw.kerf_nm",
+            "the kerf is narrower than the blade",
+        );
         self.length("saw.min_index_nm", "the least distance between cuts", saw.min_index, 0, limits::SIDE);
-        self.require((0.001..=10_000.0).contains(&saw.feed_mm_s), "saw.feed_mm_s", "the feed lies between 0.001 and 10,000 mm/s");
+        self.require(
+            (0.001..=10_000.0).contains(&saw.feed_mm_s),
+            "saw.feed_mm_s",
+            "the feed lies between 0.001 and 10,000 mm/s",
+        );
         self.require(saw.spindle_rpm > 0, "saw.spindle_rpm", "the spindle speed must be above zero");
         self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
     }
@@ -91,33 +145,65 @@ impl Faults {
     fn wafer(&mut self, rules: &Rules) {
         let Some(wafer) = rules.wafer else {
             self.require(rules.marks.is_empty(), "marks", "marks need a `wafer` (--wafer)");
-            return self.require(!rules.mask.full_wafer, "mask.full_wafer", "a full-wafer mask needs a `wafer` (--wafer)");
+            return self.require(
+                !rules.mask.full_wafer,
+                "mask.full_wafer",
+                "a full-wafer mask needs a `wafer` (--wafer)",
+            );
         };
         self.length("wafer.diameter_nm", "the wafer's diameter", wafer.diameter, 1, limits::SIDE);
         self.length("wafer.edge_nm", "the edge exclusion", wafer.edge, 0, limits::SIDE);
         self.length("wafer.flat_nm", "the flat", wafer.flat, 0, limits::SIDE);
-        self.require(wafer.edge.saturating_mul(2) < wafer.diameter, "wafer.edge_nm", "the edge exclusion covers the whole wafer");
+        self.require(
+            wafer.edge.saturating_mul(2) < wafer.diameter,
+            "wafer.edge_nm",
+            "the edge exclusion covers the whole wafer",
+        );
         self.require(wafer.flat < wafer.diameter, "wafer.flat_nm", "the flat must be shorter than the diameter");
         self.require(rules.marks.len() <= limits::MARKS, "marks", format_args!("the limit is {} marks", limits::MARKS));
         for (i, mark) in rules.marks.iter().enumerate() {
             let (field, at) = (format_args!("marks[{i}]"), [mark.at.x, mark.at.y]);
-            self.require(at.iter().all(|v| v.unsigned_abs() <= limits::SIDE as u64), field, "the mark is far off the wafer");
-            self.require(at.iter().all(|v| v % rules.snap.max(1) == 0), field, "the mark is off the manufacturing grid");
+            self.require(
+                at.iter().all(|v| v.unsigned_abs() <= limits::SIDE as u64),
+                field,
+                "the mark is far off the wafer",
+            );
+            self.require(
+                at.iter().all(|v| v % rules.snap.max(1) == 0),
+                field,
+                "the mark is off the manufacturing grid",
+            );
         }
     }
 
     fn mask(&mut self, rules: &Rules) {
         let mut seen = HashSet::new();
         for (key, layer) in rules.mask.layers.named() {
-            self.require(seen.insert(layer), format_args!("mask.layers.{key}"), format_args!("two annotations share layer {layer}"));
+            self.require(
+                seen.insert(layer),
+                format_args!("mask.layers.{key}"),
+                format_args!("two annotations share layer {layer}"),
+            );
         }
     }
 
     fn search(&mut self, Rules { search, .. }: &Rules) {
-        self.require(search.epsilon.is_none_or(|e| (0.0..=1e9).contains(&e)), "search.epsilon", "epsilon lies between 0 and 1e9");
+        self.require(
+            search.epsilon.is_none_or(|e| (0.0..=1e9).contains(&e)),
+            "search.epsilon",
+            "epsilon lies between 0 and 1e9",
+        );
         let has_epsilon = search.epsilon.is_some_and(|epsilon| epsilon >= 0.001);
-        self.require(search.method != Method::GridPack || has_epsilon, "search.epsilon", "the method gridpack needs an epsilon of at least 0.001, such as --epsilon 0.25");
+        self.require(
+            search.method != Method::GridPack || has_epsilon,
+            "search.epsilon",
+            "the method gridpack needs an epsilon of at least 0.001, such as --epsilon 0.25",
+        );
         let sane = search.time_limit.is_none_or(|seconds| seconds > 0.0 && seconds <= limits::SECONDS);
-        self.require(sane, "search.time_limit_s", format_args!("the time limit lies above 0 and up to {} seconds", limits::SECONDS));
+        self.require(
+            sane,
+            "search.time_limit_s",
+            format_args!("the time limit lies above 0 and up to {} seconds", limits::SECONDS),
+        );
     }
 }

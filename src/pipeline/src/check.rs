@@ -22,21 +22,26 @@ pub struct Checked {
 /// Faults are placed by the files' names alone.
 pub fn check(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Result<Checked> {
     let outcome = load(&folder.join(RESULT), RESULT)?;
-    packing(&outcome.job, &outcome.packing, registry, monitor).map_err(|error| error.relocated(|place| [RESULT, place].join(": ").trim_end_matches(": ").into()))?;
+    packing(&outcome.job, &outcome.packing, registry, monitor)
+        .map_err(|error| error.relocated(|place| [RESULT, place].join(": ").trim_end_matches(": ").into()))?;
 
     let entries = fs::read_dir(folder).map_err(|error| Error::io("", error))?;
-    let mut names: BTreeSet<String> = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let mut names: BTreeSet<String> =
+        entries.flatten().filter_map(|entry| entry.file_name().into_string().ok()).collect();
     names.extend(outcome.files.iter().map(|file| file.name.clone()));
     names.retain(|name| parse_name(name).is_some());
     let mut faults = Vec::new();
     for name in &names {
         let path = folder.join(name);
-        let mut found = if path.is_file() { contents(&outcome, name, &path, monitor) } else { vec!["the file is missing".into()] };
+        let mut found =
+            if path.is_file() { contents(&outcome, name, &path, monitor) } else { vec!["the file is missing".into()] };
         monitor.go_on()?;
         match outcome.files.iter().find(|file| file.name == *name) {
             None => found.push("result.json does not list this file, so it is left from another run".into()),
             Some(file) if path.is_file() && sha256(&path).ok().as_ref() != Some(&file.sha256) => {
-                found.push("the file has changed since it was written: its SHA-256 is not the one in result.json".into());
+                found.push(
+                    "the file has changed since it was written: its SHA-256 is not the one in result.json".into(),
+                );
             }
             Some(_) => {}
         }
@@ -50,7 +55,10 @@ pub fn check(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resul
 pub(crate) fn packing(job: &Job, packing: &Packing, registry: &Registry, monitor: &dyn Monitor) -> Result<()> {
     let objective = registry.configure(&job.rules).ok();
     if objective.is_none() {
-        let message = format!("the objective `{}` is not at hand, so its goal is not verified; name its folder with --plugin-dir", job.rules.objective);
+        let message = format!(
+            "the objective `{}` is not at hand, so its goal is not verified; name its folder with --plugin-dir",
+            job.rules.objective
+        );
         monitor.warn(Fault::new("", message).to_string());
     }
     dicegrid_model::check::packing(job, packing, objective.as_ref().map(|objective| objective as &dyn Objective))
@@ -75,10 +83,12 @@ fn contents(Outcome { job, packing, .. }: &Outcome, name: &str, path: &Path, mon
                 monitor.progress(Progress::Measuring { done: done.fetch_add(bytes, Relaxed) + bytes, total });
                 monitor.go_on()
             };
-            dicegrid_gdsii::verify(Subject { job, plate, number, is_wafer }, &mask, &watch).map_err(|error| error.to_string())
+            dicegrid_gdsii::verify(Subject { job, plate, number, is_wafer }, &mask, &watch)
+                .map_err(|error| error.to_string())
         }
         ("yaml", _) => {
-            let program = fs::read_to_string(path).map_err(|error| error.to_string()).and_then(|yaml| Program::from_yaml(&yaml));
+            let program =
+                fs::read_to_string(path).map_err(|error| error.to_string()).and_then(|yaml| Program::from_yaml(&yaml));
             program.map(|program| dicegrid_cut_program::verify(&program, job, plate, map))
         }
         ("csv", Some(map)) => {

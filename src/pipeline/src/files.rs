@@ -43,8 +43,10 @@ impl FromStr for Formats {
 
 /// What a file's name says: whether it is about a wafer, the plate's number, and its extension.
 pub(crate) fn parse_name(name: &str) -> Option<(bool, usize, &str)> {
-    let ((what, number), extension) = name.split_once('.').and_then(|(stem, extension)| Some((stem.split_once('-')?, extension)))?;
-    let is_known = matches!((what, extension), ("plate" | "wafer", "gds" | "manifest.json" | "svg" | "yaml") | ("wafer", "csv"));
+    let ((what, number), extension) =
+        name.split_once('.').and_then(|(stem, extension)| Some((stem.split_once('-')?, extension)))?;
+    let is_known =
+        matches!((what, extension), ("plate" | "wafer", "gds" | "manifest.json" | "svg" | "yaml") | ("wafer", "csv"));
     Some((what == "wafer", number.parse().ok()?, extension)).filter(|_| is_known)
 }
 
@@ -91,7 +93,11 @@ impl Writer<'_> {
             let program = Program::new(job, plate, map);
             // With a wafer, it is the wafer that goes on the saw.
             for (channel, slots) in program.overlong_tables().filter(|_| is_wafer || plate.shot_map.is_none()) {
-                monitor.warn(format!("{}: the index table of {channel} needs {slots} slots, but the saw has {}", name("yaml"), job.rules.saw.slots));
+                monitor.warn(format!(
+                    "{}: the index table of {channel} needs {slots} slots, but the saw has {}",
+                    name("yaml"),
+                    job.rules.saw.slots
+                ));
             }
             self.file(&name("yaml"), |out| out.write_all(program.into_yaml().map_err(io::Error::other)?.as_bytes()))?;
         }
@@ -108,7 +114,9 @@ impl Writer<'_> {
         (manifest.mask, manifest.sha256) = (name.into(), self.close(name, out)?);
         let renamed: usize = manifest.renamed_cells.values().map(|cells| cells.len()).sum();
         if renamed > 0 {
-            self.run.monitor.warn(format!("{name}: {renamed} cells have new names, so that each layout keeps its own; {manifest_name} lists them"));
+            self.run.monitor.warn(format!(
+                "{name}: {renamed} cells have new names, so that each layout keeps its own; {manifest_name} lists them"
+            ));
         }
         self.file(manifest_name, |out| stored::write_json(&manifest, out))
     }
@@ -165,11 +173,18 @@ fn warn_of_far_labels(job: &Job, packing: &Packing, layouts: &Layouts, run: Run)
     let plates = packing.plates.iter().filter(|_| !layouts.designs.is_empty());
     for (placement, cell) in plates.flat_map(|plate: &Plate| plate.dies.iter().zip(plate.cells())) {
         let die = &job.dies[placement.die];
-        let Some((layout, labels)) = die.layout.as_ref().and_then(|layout| Some((layout, layouts.design(layout).labels?))) else { continue };
+        let Some((layout, labels)) =
+            die.layout.as_ref().and_then(|layout| Some((layout, layouts.design(layout).labels?)))
+        else {
+            continue;
+        };
         let landed = labels.rect.turned(placement.turned).moved(layout.origin(placement.outline.min, placement.turned));
         if !cell.contains(landed) && warned.insert(placement.die) {
             let layer = labels.layer_outside(layout.frame).unwrap_or_default();
-            let message = format!("text on layer {layer} of `{}` lands outside the die's cell; it is kept, and spans {landed}", die.name);
+            let message = format!(
+                "text on layer {layer} of `{}` lands outside the die's cell; it is kept, and spans {landed}",
+                die.name
+            );
             run.monitor.warn(Fault::new(&layouts.libraries[&layout.file].source.name, message).to_string());
         }
     }

@@ -4,7 +4,8 @@ use crate::Run;
 use dicegrid_gdsii::Layouts;
 use dicegrid_layout::{Contents, Design, Library};
 use dicegrid_model::{
-    Draft, Error, ErrorKind, Fault, Job, Layout, Point, Progress, Rect, Result, Rules, Size, ceil_to, floor_to, in_um, limits, listed,
+    Draft, Error, ErrorKind, Fault, Job, Layout, Point, Progress, Rect, Result, Rules, Size, ceil_to, floor_to, in_um,
+    limits, listed,
 };
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -38,13 +39,19 @@ pub fn again(job: &mut Job, run: Run) -> Result<Layouts> {
         let Some(shapes) = design.shapes.filter(|shapes| !layout.frame.contains(shapes.rect)) else { continue };
         match frame(design, Some(die.size), &job.rules) {
             Ok(frame) => {
-                let moved = format!("it has moved in its own coordinates, so its origin shifts by {} to keep it in its die", layout.frame.min - frame.min);
+                let moved = format!(
+                    "it has moved in its own coordinates, so its origin shifts by {} to keep it in its die",
+                    layout.frame.min - frame.min
+                );
                 run.monitor.warn(fault(&layouts, layout, moved).to_string());
                 layout.frame = frame;
             }
             Err(_) => {
                 let (size, layer) = (shapes.rect.size(), shapes.layer_outside(layout.frame).unwrap_or_default());
-                let cause = format!("`{}` has outgrown its place: it measures {size}, out to layer {layer}, but its die is {}; pack again", die.name, die.size);
+                let cause = format!(
+                    "`{}` has outgrown its place: it measures {size}, out to layer {layer}, but its die is {}; pack again",
+                    die.name, die.size
+                );
                 faults.push(fault(&layouts, layout, cause));
             }
         }
@@ -54,26 +61,37 @@ pub fn again(job: &mut Job, run: Run) -> Result<Layouts> {
 }
 
 fn fault(layouts: &Layouts, layout: &Layout, cause: String) -> Fault {
-    Fault::new(&layouts.libraries[&layout.file].source.name, format!("in the cell `{}`, {cause}", layouts.design(layout).cell))
+    Fault::new(
+        &layouts.libraries[&layout.file].source.name,
+        format!("in the cell `{}`, {cause}", layouts.design(layout).cell),
+    )
 }
 
 /// Reads each file once, and fills in the cells' names.
 fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
-    let (rules, files) = (job.rules.mask.clone(), job.layouts().map(|layout| layout.file.clone()).collect::<BTreeSet<_>>());
-    let (done, total) = (AtomicU64::new(0), files.iter().filter_map(|file| run.sources.get(file).ok()).map(|source| source.size()).sum());
+    let (rules, files) =
+        (job.rules.mask.clone(), job.layouts().map(|layout| layout.file.clone()).collect::<BTreeSet<_>>());
+    let (done, total) = (
+        AtomicU64::new(0),
+        files.iter().filter_map(|file| run.sources.get(file).ok()).map(|source| source.size()).sum(),
+    );
     let watch = |bytes: u64| {
         run.monitor.progress(Progress::Measuring { done: done.fetch_add(bytes, Relaxed) + bytes, total });
         run.monitor.go_on()
     };
     let files: Vec<String> = files.into_iter().collect();
-    let read: Vec<Result<Library>> = files.par_iter().with_max_len(1).map(|file| Library::read(run.sources.get(file)?, &rules, &watch)).collect();
+    let read: Vec<Result<Library>> =
+        files.par_iter().with_max_len(1).map(|file| Library::read(run.sources.get(file)?, &rules, &watch)).collect();
     run.monitor.go_on()?;
 
     let (mut layouts, mut faults) = (Layouts::default(), Vec::new());
     for (file, library) in files.into_iter().zip(read) {
         let Ok(library) = library.map_err(|error| faults.extend_from_slice(error.faults())) else { continue };
         if !library.passed_over.is_empty() {
-            let message = format!("records that describe the file, not its cells, stay out of the mask: {}", listed(&library.passed_over));
+            let message = format!(
+                "records that describe the file, not its cells, stay out of the mask: {}",
+                listed(&library.passed_over)
+            );
             run.monitor.warn(Fault::new(&library.source.name, message).to_string());
         }
         layouts.libraries.insert(file, library);
@@ -81,9 +99,17 @@ fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
     for layout in job.layouts_mut() {
         let is_new = !layouts.designs.contains_key(&(layout.file.clone(), layout.cell.clone()));
         let Some(library) = layouts.libraries.get(&layout.file).filter(|_| is_new) else { continue };
-        let Ok(design) = library.design(layout.cell.as_deref(), &rules).map_err(|error| faults.extend_from_slice(error.faults())) else { continue };
+        let Ok(design) =
+            library.design(layout.cell.as_deref(), &rules).map_err(|error| faults.extend_from_slice(error.faults()))
+        else {
+            continue;
+        };
         for (key, layer) in rules.layers.named() {
-            let clash = |cell| format!("the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move those with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)");
+            let clash = |cell| {
+                format!(
+                    "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move those with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
+                )
+            };
             faults.extend(design.layers.get(&layer).map(|cell| Fault::new(&library.source.name, clash(cell))));
         }
         layout.cell = Some(design.cell.clone());
@@ -100,10 +126,15 @@ fn frame(design: &Design, declared: Option<Size>, rules: &Rules) -> Framed {
         (Some(size), _) => {
             let size = on_grid(Rect::at(Point::default(), size), rules).size();
             // A design is usually drawn from the origin, even where nothing lies right at it.
-            let at_origin = Some(Rect::at(Point::default(), size)).filter(|frame| design.shapes.is_none_or(|shapes| frame.contains(shapes.rect)));
-            at_origin.filter(|_| design.boundary.is_none()).unwrap_or_else(|| Rect::at(drawn.unwrap_or_default().min, size))
+            let at_origin = Some(Rect::at(Point::default(), size))
+                .filter(|frame| design.shapes.is_none_or(|shapes| frame.contains(shapes.rect)));
+            at_origin
+                .filter(|_| design.boundary.is_none())
+                .unwrap_or_else(|| Rect::at(drawn.unwrap_or_default().min, size))
         }
-        (None, Some(layer)) if design.boundary.is_none() => return Err(format!("nothing is drawn on the boundary layer {layer}; give the die a width and a height")),
+        (None, Some(layer)) if design.boundary.is_none() => {
+            return Err(format!("nothing is drawn on the boundary layer {layer}; give the die a width and a height"));
+        }
         (None, _) => drawn.filter(|frame| frame.size().area() > 0).ok_or_else(|| nothing_to_measure(design))?,
     };
     if let Some((shapes, layer)) = design.shapes.and_then(|shapes| Some((shapes.rect, shapes.layer_outside(frame)?))) {
@@ -115,13 +146,20 @@ fn frame(design: &Design, declared: Option<Size>, rules: &Rules) -> Framed {
             shapes.size()
         ));
     }
-    if frame.size().fits_in(Size::new(limits::SIDE, limits::SIDE)) { Ok(frame) } else { Err(format!("the layout measures {}, over the limit of {} µm", frame.size(), in_um(limits::SIDE))) }
+    if frame.size().fits_in(Size::new(limits::SIDE, limits::SIDE)) {
+        Ok(frame)
+    } else {
+        Err(format!("the layout measures {}, over the limit of {} µm", frame.size(), in_um(limits::SIDE)))
+    }
 }
 
 fn nothing_to_measure(design: &Design) -> String {
-    let hollow = design.cells.iter().filter(|cell| !matches!(cell.1, Contents::Drawn(_))).map(|cell| format!("`{}`", cell.0));
+    let hollow =
+        design.cells.iter().filter(|cell| !matches!(cell.1, Contents::Drawn(_))).map(|cell| format!("`{}`", cell.0));
     match listed(hollow) {
-        hollow if hollow.is_empty() => "there is no geometry to measure; give the die a width and a height in a job file".into(),
+        hollow if hollow.is_empty() => {
+            "there is no geometry to measure; give the die a width and a height in a job file".into()
+        }
         hollow => format!(
             "there is no geometry to measure, only empty cells: {hollow}. Give the die a width and a height in a job file, and list \
              the cells that the foundry fills in as `black_boxes`"
@@ -148,5 +186,8 @@ fn frame_marks(rules: &mut Rules, layouts: &Layouts, faults: &mut Vec<Fault>) {
 }
 
 fn on_grid(Rect { min, max }: Rect, Rules { snap, .. }: &Rules) -> Rect {
-    Rect { min: Point::new(floor_to(min.x, *snap), floor_to(min.y, *snap)), max: Point::new(ceil_to(max.x, *snap), ceil_to(max.y, *snap)) }
+    Rect {
+        min: Point::new(floor_to(min.x, *snap), floor_to(min.y, *snap)),
+        max: Point::new(ceil_to(max.x, *snap), ceil_to(max.y, *snap)),
+    }
 }

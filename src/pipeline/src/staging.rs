@@ -25,9 +25,17 @@ impl Drop for Made {
 
 impl Staging {
     pub fn new(out: &Path) -> Result<Self> {
-        let made = Made(out.ancestors().take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists()).map(Path::to_owned).collect());
-        let folder = fs::create_dir_all(out).and_then(|()| tempfile::Builder::new().prefix(".dicegrid-").tempdir_in(out));
-        let folder = folder.map_err(|error| Error::io(out.display(), format_args!("cannot write into this folder: {}", error.kind())))?;
+        let made = Made(
+            out.ancestors()
+                .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists())
+                .map(Path::to_owned)
+                .collect(),
+        );
+        let folder =
+            fs::create_dir_all(out).and_then(|()| tempfile::Builder::new().prefix(".dicegrid-").tempdir_in(out));
+        let folder = folder.map_err(|error| {
+            Error::io(out.display(), format_args!("cannot write into this folder: {}", error.kind()))
+        })?;
         Ok(Self { out: out.into(), folder, _made: made })
     }
 
@@ -43,18 +51,30 @@ impl Staging {
         for &name in &names {
             let place = self.out.join(name);
             if is_input(name) || place.is_dir() {
-                return Err(Error::input(place.display(), "the run would overwrite this, but it is an input or a folder; choose another --out"));
+                return Err(Error::input(
+                    place.display(),
+                    "the run would overwrite this, but it is an input or a folder; choose another --out",
+                ));
             }
-            File::options().append(true).open(self.path().join(name)).and_then(|file| file.sync_all()).map_err(|error| unwritable(name, error))?;
+            File::options()
+                .append(true)
+                .open(self.path().join(name))
+                .and_then(|file| file.sync_all())
+                .map_err(|error| unwritable(name, error))?;
         }
         let earlier = stored::files_listed(&self.out.join(RESULT));
         for &name in &names {
-            fs::rename(self.path().join(name), self.out.join(name)).map_err(|error| Error::io(self.out.join(name).display(), error))?;
+            fs::rename(self.path().join(name), self.out.join(name))
+                .map_err(|error| Error::io(self.out.join(name).display(), error))?;
         }
-        for StoredFile { name, .. } in earlier.iter().filter(|old| is_output_name(&old.name) && !names.contains(&old.name.as_str())) {
+        for StoredFile { name, .. } in
+            earlier.iter().filter(|old| is_output_name(&old.name) && !names.contains(&old.name.as_str()))
+        {
             let place = self.out.join(name);
             if place.exists() && !is_input(name) {
-                fs::remove_file(&place).map_err(|error| Error::io(place.display(), format_args!("cannot remove this file of the run before: {error}")))?;
+                fs::remove_file(&place).map_err(|error| {
+                    Error::io(place.display(), format_args!("cannot remove this file of the run before: {error}"))
+                })?;
             }
         }
         Ok(())

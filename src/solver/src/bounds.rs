@@ -24,7 +24,10 @@ pub fn most_within(items: &[Item], area: i128) -> Haul {
         (item.weight.0 as f64 * share * (1.0 + 1e-12)).ceil() as u128
     });
     let step = weight_step(items);
-    Haul { dies: copies_within(&by_merit(items, false), area), weight: Weight((Haul::of(&whole).weight.0 + part) / step * step) }
+    Haul {
+        dies: copies_within(&by_merit(items, false), area),
+        weight: Weight((Haul::of(&whole).weight.0 + part) / step * step),
+    }
 }
 
 /// Every sum of weights is a multiple of this.
@@ -47,7 +50,9 @@ impl Sizes {
     pub fn of(items: &[Item], all_on_one: bool) -> Self {
         let step = items.iter().fold(0, |step, item| gcd(item.cell.width, gcd(item.cell.height, step))).max(1);
         let least = [false, true].map(|across| {
-            let side = |Item { cell, may_turn, .. }: &Item| if *may_turn { cell.width.min(cell.height) } else { cell.turned(across).width };
+            let side = |Item { cell, may_turn, .. }: &Item| {
+                if *may_turn { cell.width.min(cell.height) } else { cell.turned(across).width }
+            };
             if all_on_one { items.iter().map(side).max() } else { items.iter().map(side).min() }.unwrap_or(1)
         });
         Self { step, least }

@@ -48,7 +48,8 @@ impl<'a> Budget<'a> {
 
     /// The work that remains; under a time limit, an estimate.
     pub fn left(&self) -> u64 {
-        let by_clock = |end: Instant| (end.saturating_duration_since(Instant::now()).as_secs_f64() * WORK_PER_SECOND) as u64;
+        let by_clock =
+            |end: Instant| (end.saturating_duration_since(Instant::now()).as_secs_f64() * WORK_PER_SECOND) as u64;
         self.work.saturating_sub(self.spent()).min(self.deadline.map_or(u64::MAX, by_clock))
     }
 

@@ -27,7 +27,8 @@ pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
         None => Haul::of(&items).dies,
     };
     if most.max(least) < DIES / 2 {
-        let shortlist = first_to_cover(&items, Haul { dies: (4 * most.max(least)).min(DIES - 1), weight: Weight::ZERO });
+        let shortlist =
+            first_to_cover(&items, Haul { dies: (4 * most.max(least)).min(DIES - 1), weight: Weight::ZERO });
         return Answer { bound, ..single::solve(&shortlist, terms, budget, &report) };
     }
     let (all, mut best) = (Terms { quota: None, ..*terms }, Answer::none(bound));
@@ -53,7 +54,8 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     let answer_of = |found: &Found| {
         let sheet = Fit::new(&problem).sheet(&found.grid);
         let cost = sheet.key(terms).cost;
-        let answer = Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) };
+        let answer =
+            Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) };
         report(&answer);
         answer
     };
@@ -72,10 +74,20 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
 /// The sweep cannot mix dies that turn with dies that do not, so those that may are laid long side across.
 fn with_turns_fixed(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
     let fits = |item: &Item, turned: bool| terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
-    let turns = |item: &Item| item.may_turn && fits(item, true) && (item.cell.width < item.cell.height || !fits(item, false));
-    let fixed = items.iter().enumerate().map(|(die, item)| Item { die, cell: item.cell.turned(turns(item)), may_turn: false, ..*item });
+    let turns =
+        |item: &Item| item.may_turn && fits(item, true) && (item.cell.width < item.cell.height || !fits(item, false));
+    let fixed = items.iter().enumerate().map(|(die, item)| Item {
+        die,
+        cell: item.cell.turned(turns(item)),
+        may_turn: false,
+        ..*item
+    });
     let mut answer = place_all(&fixed.collect::<Vec<_>>(), terms, bound, budget, report);
-    let restore = |seat: Seat| Seat { item: Item { count: 1, ..items[seat.item.die] }, turned: turns(&items[seat.item.die]), ..seat };
+    let restore = |seat: Seat| Seat {
+        item: Item { count: 1, ..items[seat.item.die] },
+        turned: turns(&items[seat.item.die]),
+        ..seat
+    };
     answer.sheets = answer.sheets.into_iter().map(|sheet| sheet.with_items(restore)).collect();
     answer
 }
@@ -90,12 +102,16 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
     shapes.sort_by(|a, b| oddity(a).total_cmp(&oddity(b)));
     let mut found = Vec::new();
     for batch in shapes.chunks(2).take(24) {
-        let tasks: Vec<_> = batch.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles))).collect();
-        found.par_extend(tasks.into_par_iter().map_init(|| Sweep::new(problem), |sweep, (shape, quantiles)| {
-            let grid = quantiles.holding(shape, 512, |grid| sweep.misses(grid, 0).is_some());
-            budget.spend(std::mem::take(&mut sweep.work));
-            Found::new(problem, grid, problem.total)
-        }));
+        let tasks: Vec<_> =
+            batch.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles))).collect();
+        found.par_extend(tasks.into_par_iter().map_init(
+            || Sweep::new(problem),
+            |sweep, (shape, quantiles)| {
+                let grid = quantiles.holding(shape, 512, |grid| sweep.misses(grid, 0).is_some());
+                budget.spend(std::mem::take(&mut sweep.work));
+                Found::new(problem, grid, problem.total)
+            },
+        ));
         if budget.is_over() {
             break;
         }
@@ -110,7 +126,9 @@ fn descend(problem: &Problem, mut grid: Grid, block: usize, budget: &Budget) -> 
     let blocks = (0..2).flat_map(|axis| (0..grid[axis].len()).step_by(block).map(move |start| (axis, start)));
     let mut open: Vec<_> = blocks.collect();
     // A step is a small part of the spread of a block's lines, so that no block takes all the slack.
-    let steps = [0, 1].map(|axis| problem.size(axis, grid[axis][0]) * block as Nm / (32 * grid[axis].len() as Nm).max(256 * block as Nm) + 1);
+    let steps = [0, 1].map(|axis| {
+        problem.size(axis, grid[axis][0]) * block as Nm / (32 * grid[axis].len() as Nm).max(256 * block as Nm) + 1
+    });
     while !open.is_empty() {
         open.retain(|&(axis, start)| {
             if budget.is_over() {

@@ -44,7 +44,10 @@ impl Haul {
 
     /// What is still missing after `other`.
     pub fn minus(self, other: Self) -> Self {
-        Self { dies: self.dies.saturating_sub(other.dies), weight: Weight(self.weight.0.saturating_sub(other.weight.0)) }
+        Self {
+            dies: self.dies.saturating_sub(other.dies),
+            weight: Weight(self.weight.0.saturating_sub(other.weight.0)),
+        }
     }
 
     pub fn covers(self, need: Self) -> bool {
@@ -111,7 +114,12 @@ impl<'a> Terms<'a> {
         }
         match self.objective.cost(&GridFacts { size, ..grid }) {
             f64::INFINITY => Key::RULED_OUT,
-            cost => Key { cost, area: size.area(), longer_side: size.width.max(size.height), lines: grid.columns + grid.rows },
+            cost => Key {
+                cost,
+                area: size.area(),
+                longer_side: size.width.max(size.height),
+                lines: grid.columns + grid.rows,
+            },
         }
     }
 }
@@ -130,7 +138,13 @@ impl Extent {
     }
 
     pub fn facts(self, Haul { dies, weight }: Haul) -> GridFacts {
-        GridFacts { size: Size::new(self.length[0], self.length[1]), columns: self.lines[0], rows: self.lines[1], dies, weight }
+        GridFacts {
+            size: Size::new(self.length[0], self.length[1]),
+            columns: self.lines[0],
+            rows: self.lines[1],
+            dies,
+            weight,
+        }
     }
 
     pub fn transposed(self) -> Self {

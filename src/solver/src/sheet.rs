@@ -55,11 +55,21 @@ impl Sheet {
         };
         let merit = |sheet: &Self| (sheet.key(&problem.terms), sheet.seats.iter().filter(|seat| seat.turned).count());
         let plain = sheet(false);
-        (problem.turning == Turning::All).then(|| sheet(true)).filter(|mirrored| merit(mirrored) < merit(&plain)).unwrap_or(plain)
+        (problem.turning == Turning::All)
+            .then(|| sheet(true))
+            .filter(|mirrored| merit(mirrored) < merit(&plain))
+            .unwrap_or(plain)
     }
 
     pub fn extent(&self) -> Extent {
-        Extent { length: [0, 1].map(|axis| self.lines[axis].iter().sum()), lines: [0, 1].map(|axis| self.lines[axis].len() as u64) }
+        Extent {
+            length: [0, 1].map(|axis| self.lines[axis].iter().sum()),
+            lines: [0, 1].map(|axis| self.lines[axis].len() as u64),
+        }
+    }
+
+    pub fn lines(&self, axis: usize) -> &[Nm] {
+        &self.lines[axis]
     }
 
     pub fn seats(&self) -> &[Seat] {
@@ -102,7 +112,12 @@ impl Sheet {
         let ([xs, ys], margin) = (Axis::BOTH.map(|axis| plate.borders(axis)), job.rules.margin());
         let place = |&Seat { item, at, turned }: &Seat| {
             let corner = Point::new(xs[at[0]] + margin, ys[at[1]] + margin);
-            Placement { die: item.die, outline: Rect::at(corner, job.dies[item.die].size.turned(turned)), turned, spare: false }
+            Placement {
+                die: item.die,
+                outline: Rect::at(corner, job.dies[item.die].size.turned(turned)),
+                turned,
+                spare: false,
+            }
         };
         plate.dies = self.seats.iter().map(place).collect();
         plate.dies.sort_unstable_by_key(|placement| (placement.die, placement.outline.min));

@@ -35,9 +35,15 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
             report(&answer);
         }
         // Once the cost is proven, breaking ties gets as much work again, and a little more.
-        let ties_are_over = answer.is_proven() && budget.spent() > 2 * *proven_at.get_or_insert(budget.spent()) + (1 << 22);
+        let ties_are_over =
+            answer.is_proven() && budget.spent() > 2 * *proven_at.get_or_insert(budget.spent()) + (1 << 22);
         let is_certified = problem.terms.epsilon > 0.0 && answer.is_certified(problem.terms.epsilon);
-        if proof.has_settled(best) || ties_are_over || is_certified || budget.is_over() || problem.terms.objective.failure().is_some() {
+        if proof.has_settled(best)
+            || ties_are_over
+            || is_certified
+            || budget.is_over()
+            || problem.terms.objective.failure().is_some()
+        {
             return answer;
         }
 

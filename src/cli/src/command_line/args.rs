@@ -8,7 +8,11 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 /// Packs the dies of a multi-project wafer into a grid that a saw can cut.
 #[derive(Parser)]
-#[command(name = "dicegrid", version, after_help = "Exit status: 0 done; 1 no packing, or a check failed; 2 bad input or usage.")]
+#[command(
+    name = "dicegrid",
+    version,
+    after_help = "Exit status: 0 done; 1 no packing, or a check failed; 2 bad input or usage."
+)]
 pub struct Args {
     #[command(subcommand)]
     pub command: Command,
@@ -125,7 +129,12 @@ struct SecurityFlags {
 impl SecurityFlags {
     fn credentials(&self) -> Credentials {
         let identity = self.tls_cert.clone().zip(self.tls_key.clone());
-        Credentials { identity, authority: self.tls_ca.clone(), token: self.token_file.clone(), insecure: self.insecure }
+        Credentials {
+            identity,
+            authority: self.tls_ca.clone(),
+            token: self.token_file.clone(),
+            insecure: self.insecure,
+        }
     }
 }
 
@@ -167,7 +176,8 @@ pub struct ServeFlags {
 impl ServeFlags {
     pub fn config(&self) -> Config {
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
-        let [solve_time, idle_time, drain_time] = [self.max_solve_time, self.max_idle_time, self.drain_time].map(|seconds| Duration::from_secs(seconds.into()));
+        let [solve_time, idle_time, drain_time] = [self.max_solve_time, self.max_idle_time, self.drain_time]
+            .map(|seconds| Duration::from_secs(seconds.into()));
         let limits = Limits {
             jobs: self.max_jobs.unwrap_or(cores),
             queue: self.max_queue.into(),

@@ -17,9 +17,7 @@ pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
     boxes::verify(&kinds, &packing)?;
 
     let (dimensions, is_proven) = (packing.lines.len(), packing.bound == packing.volume);
-    let placed = |PlacedBox { kind, corner, sides }: &PlacedBox| {
-        json!({"name": kinds[*kind].name, "corner_nm": corner, "sides_nm": sides, "rotated": *sides != kinds[*kind].sides})
-    };
+    let placed = |PlacedBox { kind, corner, sides }: &PlacedBox| json!({"name": kinds[*kind].name, "corner_nm": corner, "sides_nm": sides, "rotated": *sides != kinds[*kind].sides});
     Ok(json!({
         "format": 1,
         "status": if is_proven { "optimal" } else { "feasible" },

@@ -98,7 +98,10 @@ pub struct JobFlags {
 /// A flag is called like the last part of its key.
 fn settings<'a>(values: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Vec<Setting> {
     let flag = |key: &str| format!("--{}", key.rsplit('.').next().unwrap_or(key).replace('_', "-"));
-    values.into_iter().filter_map(|(key, value)| Some(Setting { origin: flag(key), key: key.into(), value: value? })).collect()
+    values
+        .into_iter()
+        .filter_map(|(key, value)| Some(Setting { origin: flag(key), key: key.into(), value: value? }))
+        .collect()
 }
 
 fn switch(is_on: bool) -> Option<String> {
@@ -108,7 +111,12 @@ fn switch(is_on: bool) -> Option<String> {
 impl ListFlags {
     pub fn settings(&self) -> Vec<Setting> {
         let rotate = switch(self.rotate).or(self.no_rotate.then(|| "no".into()));
-        settings([("rotate", rotate), ("units", self.units.clone()), ("decimal", self.decimal.clone()), ("sheet", self.sheet.clone())])
+        settings([
+            ("rotate", rotate),
+            ("units", self.units.clone()),
+            ("decimal", self.decimal.clone()),
+            ("sheet", self.sheet.clone()),
+        ])
     }
 }
 
@@ -134,10 +142,17 @@ impl JobFlags {
             ("method", self.method.clone()),
             ("seed", self.seed.clone()),
         ]));
-        all.extend(self.black_box.iter().map(|name| Setting { origin: "--black-box".into(), key: "black_boxes".into(), value: name.clone() }));
-        for (flag, prefix, pairs) in [("--param", "params.", &self.param), ("--layer", "layers.", &self.layer), ("--set", "", &self.set)] {
+        all.extend(self.black_box.iter().map(|name| Setting {
+            origin: "--black-box".into(),
+            key: "black_boxes".into(),
+            value: name.clone(),
+        }));
+        for (flag, prefix, pairs) in
+            [("--param", "params.", &self.param), ("--layer", "layers.", &self.layer), ("--set", "", &self.set)]
+        {
             for pair in pairs {
-                let (key, value) = pair.split_once('=').ok_or_else(|| Error::input(flag, format!("`{pair}` is no KEY=VALUE")))?;
+                let (key, value) =
+                    pair.split_once('=').ok_or_else(|| Error::input(flag, format!("`{pair}` is no KEY=VALUE")))?;
                 all.push(Setting { origin: flag.into(), key: format!("{prefix}{}", key.trim()), value: value.into() });
             }
         }

@@ -52,7 +52,8 @@ fn run(command: Command) -> Result<()> {
             print(|out| summary::objectives(&registry, out))
         }
         Command::Serve(flags) => {
-            let filter = tracing_subscriber::EnvFilter::builder().with_default_directive(tracing_subscriber::filter::LevelFilter::INFO.into());
+            let filter = tracing_subscriber::EnvFilter::builder()
+                .with_default_directive(tracing_subscriber::filter::LevelFilter::INFO.into());
             let logs = tracing_subscriber::fmt().with_env_filter(filter.from_env_lossy()).with_target(false);
             logs.with_writer(io::stderr).with_ansi(io::stderr().is_terminal()).init();
             dicegrid_daemon::serve(flags.config(), Registry::installed(&flags.plugins.plugin_dir)?)
@@ -66,12 +67,15 @@ fn run(command: Command) -> Result<()> {
             clap_complete::generate(shell, &mut Args::command(), "dicegrid", &mut script);
             print(|out| out.write_all(&script))
         }
-        Command::Man { folder } => clap_mangen::generate_to(Args::command(), &folder).map_err(|error| Error::io(folder.display(), error)),
+        Command::Man { folder } => {
+            clap_mangen::generate_to(Args::command(), &folder).map_err(|error| Error::io(folder.display(), error))
+        }
     }
 }
 
 fn through_door<T>(place: &Place, work: impl FnOnce(&Door) -> Result<T>) -> Result<T> {
-    let (registry, client) = (Registry::installed(&place.plugins.plugin_dir)?, place.remote().as_ref().map(Client::connect).transpose()?);
+    let (registry, client) =
+        (Registry::installed(&place.plugins.plugin_dir)?, place.remote().as_ref().map(Client::connect).transpose()?);
     work(&Door { registry, client, threads: place.threads.map(usize::from), monitor: &Terminal::new() })
 }
 

@@ -21,16 +21,23 @@ pub fn outcome(Outcome { job, packing, files }: &Outcome, folder: &Path, out: &m
     }
     packing.goals.iter().try_for_each(|goal| line(&goal.name, standing(goal)))?;
     if job.rules.search.method == Method::GridPack {
-        let guarantee = packing.guarantee.as_ref().map(|guarantee| format!("{} ({})", guarantee.statement, guarantee.source));
-        line("guarantee", guarantee.unwrap_or_else(|| "none: the walk did not finish, or the paper does not cover this job".into()))?;
+        let guarantee =
+            packing.guarantee.as_ref().map(|guarantee| format!("{} ({})", guarantee.statement, guarantee.source));
+        line(
+            "guarantee",
+            guarantee.unwrap_or_else(|| "none: the walk did not finish, or the paper does not cover this job".into()),
+        )?;
     }
-    let (placed, turned) = (packing.placements().count(), packing.placements().filter(|placement| placement.turned).count());
+    let (placed, turned) =
+        (packing.placements().count(), packing.placements().filter(|placement| placement.turned).count());
     let spares = Some(packing.placements().filter(|placement| placement.spare).count()).filter(|&spares| spares > 0);
     let spares = spares.map(|spares| format!(", {} of them spares", grouped(spares))).unwrap_or_default();
     line("dies", format!("{} placed{spares}, {} turned", grouped(placed), grouped(turned)))?;
     let unplaced = packing.unplaced(job);
     if !unplaced.is_empty() {
-        let name = |&(die, count): &(usize, u64)| if count == 1 { job.dies[die].name.clone() } else { format!("{} × {count}", job.dies[die].name) };
+        let name = |&(die, count): &(usize, u64)| {
+            if count == 1 { job.dies[die].name.clone() } else { format!("{} × {count}", job.dies[die].name) }
+        };
         line("left out", listed(unplaced.iter().map(name)))?;
     }
     line("street", format!("{} µm", in_um(job.rules.street)))?;
@@ -44,9 +51,16 @@ fn about_plate(plate: &Plate) -> String {
 }
 
 fn about_wafer(job: &Job, map: &ShotMap) -> String {
-    let mut text = format!("{} good chips in {} shots on {} mm", grouped(map.good_chips()), grouped(map.shots.len()), in_mm(map.wafer.diameter));
+    let mut text = format!(
+        "{} good chips in {} shots on {} mm",
+        grouped(map.good_chips()),
+        grouped(map.shots.len()),
+        in_mm(map.wafer.diameter)
+    );
     let plenty = |&&(die, good): &&(usize, u64)| good as f64 / job.dies[die].demand() as f64;
-    if let Some(&(die, good)) = map.good.iter().min_by(|a, b| plenty(a).total_cmp(&plenty(b))).filter(|_| map.good.len() > 1) {
+    if let Some(&(die, good)) =
+        map.good.iter().min_by(|a, b| plenty(a).total_cmp(&plenty(b))).filter(|_| map.good.len() > 1)
+    {
         text += &format!("; scarcest is {} with {}", job.dies[die].name, grouped(good));
     }
     if map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
@@ -75,7 +89,13 @@ pub fn objectives(registry: &Registry, out: &mut dyn Write) -> Result<()> {
         writeln!(out, "{} {} ({origin})\n    {}", plugin.name, plugin.version, plugin.description)?;
         for parameter in &plugin.parameters {
             let default = parameter.default.as_ref().map_or("required".into(), |default| format!("default {default}"));
-            writeln!(out, "    --param {}=…  ({}, {default}) {}", parameter.name, parameter.kind.name(), parameter.description)?;
+            writeln!(
+                out,
+                "    --param {}=…  ({}, {default}) {}",
+                parameter.name,
+                parameter.kind.name(),
+                parameter.description
+            )?;
         }
     }
     Ok(())

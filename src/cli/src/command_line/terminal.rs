@@ -24,7 +24,9 @@ impl Terminal {
             }
         });
         let line = ProgressBar::new_spinner();
-        if let (false, Ok(style)) = (line.is_hidden(), ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}")) {
+        if let (false, Ok(style)) =
+            (line.is_hidden(), ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}"))
+        {
             line.set_style(style);
             line.enable_steady_tick(Duration::from_millis(100));
         }
@@ -41,10 +43,15 @@ impl Drop for Terminal {
 impl Monitor for Terminal {
     fn progress(&self, progress: Progress) {
         let (is_copying, message) = match progress {
-            Progress::Measuring { done, total } => (done < total, format!("Reading layouts: {} of {}", HumanBytes(done), HumanBytes(total))),
-            Progress::Merging { done, total } => (true, format!("Merging layouts: {} of {}", HumanBytes(done), HumanBytes(total))),
+            Progress::Measuring { done, total } => {
+                (done < total, format!("Reading layouts: {} of {}", HumanBytes(done), HumanBytes(total)))
+            }
+            Progress::Merging { done, total } => {
+                (true, format!("Merging layouts: {} of {}", HumanBytes(done), HumanBytes(total)))
+            }
             Progress::Solving { goals } => {
-                let goals: Vec<_> = goals.iter().map(|goal| format!("{} {}", goal.name, summary::standing(goal))).collect();
+                let goals: Vec<_> =
+                    goals.iter().map(|goal| format!("{} {}", goal.name, summary::standing(goal))).collect();
                 (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
             }
         };

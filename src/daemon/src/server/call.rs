@@ -8,8 +8,8 @@ use dicegrid_host::Registry;
 use dicegrid_model::Error;
 use dicegrid_proto::v1::event::Kind;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 use tempfile::TempDir;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
@@ -27,7 +27,8 @@ pub struct Shared {
 
 impl Shared {
     pub fn new(registry: Registry, limits: Limits) -> Self {
-        let [places, turns] = [limits.jobs + limits.queue, limits.jobs].map(|permits| Arc::new(Semaphore::new(permits as usize)));
+        let [places, turns] =
+            [limits.jobs + limits.queue, limits.jobs].map(|permits| Arc::new(Semaphore::new(permits as usize)));
         Self { registry, limits, places, turns, is_closing: Arc::default() }
     }
 
@@ -69,18 +70,34 @@ pub struct Workplace<'a> {
 
 impl Call {
     /// Progress goes to `events`, if there is someone to take it.
-    pub fn admit(shared: &Arc<Shared>, method: &'static str, metadata: &MetadataMap, events: Option<mpsc::Sender<Result<Kind, Status>>>) -> Result<Self, Status> {
+    pub fn admit(
+        shared: &Arc<Shared>,
+        method: &'static str,
+        metadata: &MetadataMap,
+        events: Option<mpsc::Sender<Result<Kind, Status>>>,
+    ) -> Result<Self, Status> {
         let Ok(place) = shared.places.clone().try_acquire_owned() else {
             tracing::warn!(method, "refused: the queue is full");
-            return Err(Status::resource_exhausted(format!("all {} jobs run and {} more wait; try again later", shared.limits.jobs, shared.limits.queue)));
+            return Err(Status::resource_exhausted(format!(
+                "all {} jobs run and {} more wait; try again later",
+                shared.limits.jobs, shared.limits.queue
+            )));
         };
         let mut folder = tempfile::Builder::new();
         #[cfg(unix)]
         folder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        let folder = folder.prefix("dicegrid-").tempdir().map_err(|error| Status::internal(format!("cannot make a temporary folder: {}", error.kind())))?;
+        let folder = folder
+            .prefix("dicegrid-")
+            .tempdir()
+            .map_err(|error| Status::internal(format!("cannot make a temporary folder: {}", error.kind())))?;
         let (started, uploads) = (Instant::now(), Uploads::new(folder.path(), shared.limits.upload_bytes));
-        let search_time = time_allowed(metadata).map(|time| time.saturating_sub((time / 5).max(Duration::from_millis(100))));
-        let watcher = Arc::new(Watcher::new(search_time.and_then(|time| started.checked_add(time)), shared.is_closing.clone(), events));
+        let search_time =
+            time_allowed(metadata).map(|time| time.saturating_sub((time / 5).max(Duration::from_millis(100))));
+        let watcher = Arc::new(Watcher::new(
+            search_time.and_then(|time| started.checked_add(time)),
+            shared.is_closing.clone(),
+            events,
+        ));
         let lease = Arc::new(Lease { folder, _place: place });
         Ok(Self { shared: shared.clone(), uploads, watcher, lease, method, started, code: tonic::Code::Cancelled })
     }
@@ -95,9 +112,19 @@ impl Call {
     }
 
     /// Waits for a turn, then works on a thread of its own.
-    pub async fn work<T: Send + 'static>(&self, work: impl FnOnce(Workplace) -> Result<T, Error> + Send + 'static) -> Result<T, Status> {
-        let turn = self.shared.turns.clone().acquire_owned().await.map_err(|_| Status::unavailable("the server is stopping"))?;
-        let (shared, uploads, watcher, lease) = (self.shared.clone(), self.uploads.clone(), self.watcher.clone(), self.lease.clone());
+    pub async fn work<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(Workplace) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Status> {
+        let turn = self
+            .shared
+            .turns
+            .clone()
+            .acquire_owned()
+            .await
+            .map_err(|_| Status::unavailable("the server is stopping"))?;
+        let (shared, uploads, watcher, lease) =
+            (self.shared.clone(), self.uploads.clone(), self.watcher.clone(), self.lease.clone());
         let done = tokio::task::spawn_blocking(move || {
             let _turn = turn;
             watcher.start_clock(shared.limits.solve_time);
@@ -107,7 +134,9 @@ impl Call {
     }
 
     pub fn status(&self, error: &Error) -> Status {
-        status::to_wire(error, |place| self.uploads.has(place.split(": ").next().unwrap_or(place)) || self.uploads.has(place))
+        status::to_wire(error, |place| {
+            self.uploads.has(place.split(": ").next().unwrap_or(place)) || self.uploads.has(place)
+        })
     }
 
     /// Notes how the call ended.

@@ -64,14 +64,19 @@ async fn run(Config { listen, credentials, limits }: Config, registry: Registry)
         .http2_keepalive_interval(Some(Duration::from_secs(10)))
         .http2_keepalive_timeout(Some(Duration::from_secs(10)));
     if let Some(identity) = credentials.identity()? {
-        let tls = credentials.authority()?.into_iter().fold(ServerTlsConfig::new().identity(identity), ServerTlsConfig::client_ca_root);
+        let tls = credentials
+            .authority()?
+            .into_iter()
+            .fold(ServerTlsConfig::new().identity(identity), ServerTlsConfig::client_ca_root);
         server = server.tls_config(tls.timeout(Duration::from_secs(10))).map_err(|error| failure(&error))?;
     }
     let token = credentials.token()?.map(|token| format!("Bearer {token}"));
     let guard = move |request: Request<()>| {
         let given = request.metadata().get("authorization").map_or(&[][..], |value| value.as_bytes());
         match &token {
-            Some(token) if !bool::from(token.as_bytes().ct_eq(given)) => Err(Status::unauthenticated("the bearer token is missing or wrong")),
+            Some(token) if !bool::from(token.as_bytes().ct_eq(given)) => {
+                Err(Status::unauthenticated("the bearer token is missing or wrong"))
+            }
             _ => Ok(request),
         }
     };
@@ -79,7 +84,8 @@ async fn run(Config { listen, credentials, limits }: Config, registry: Registry)
     let shared = Arc::new(Shared::new(registry, limits));
     let service = DicegridServiceServer::new(Service(shared.clone())).max_decoding_message_size(limits.message_bytes);
     let reflection = || {
-        let builder = tonic_reflection::server::Builder::configure().register_encoded_file_descriptor_set(dicegrid_proto::DESCRIPTORS);
+        let builder = tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(dicegrid_proto::DESCRIPTORS);
         builder.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let (health, health_service) = tonic_health::server::health_reporter();

@@ -31,7 +31,10 @@ impl DicegridService for Service {
         call.end(answer.map(Response::new))
     }
 
-    async fn pack_stream(&self, request: Request<Streaming<v1::PackStreamRequest>>) -> Result<Response<Self::PackStreamStream>, Status> {
+    async fn pack_stream(
+        &self,
+        request: Request<Streaming<v1::PackStreamRequest>>,
+    ) -> Result<Response<Self::PackStreamStream>, Status> {
         let (events, answers) = mpsc::channel(EVENTS_BUFFERED);
         let mut call = Call::admit(&self.0, "PackStream", request.metadata(), Some(events.clone()))?;
         tokio::spawn(async move {
@@ -41,7 +44,10 @@ impl DicegridService for Service {
         Ok(answer_with(answers, |event| v1::PackStreamResponse { event }))
     }
 
-    async fn export(&self, request: Request<Streaming<v1::ExportRequest>>) -> Result<Response<Self::ExportStream>, Status> {
+    async fn export(
+        &self,
+        request: Request<Streaming<v1::ExportRequest>>,
+    ) -> Result<Response<Self::ExportStream>, Status> {
         let (events, answers) = mpsc::channel(EVENTS_BUFFERED);
         let mut call = Call::admit(&self.0, "Export", request.metadata(), Some(events.clone()))?;
         tokio::spawn(async move {
@@ -51,19 +57,32 @@ impl DicegridService for Service {
         Ok(answer_with(answers, |event| v1::ExportResponse { event }))
     }
 
-    async fn check(&self, request: Request<Streaming<v1::CheckRequest>>) -> Result<Response<v1::CheckResponse>, Status> {
+    async fn check(
+        &self,
+        request: Request<Streaming<v1::CheckRequest>>,
+    ) -> Result<Response<v1::CheckResponse>, Status> {
         let mut call = Call::admit(&self.0, "Check", request.metadata(), None)?;
         let answer = check(&mut call, request.into_inner()).await;
         call.end(answer.map(Response::new))
     }
 
-    async fn list_objectives(&self, _: Request<v1::ListObjectivesRequest>) -> Result<Response<v1::ListObjectivesResponse>, Status> {
-        Ok(Response::new(v1::ListObjectivesResponse { objectives: self.0.registry.plugins().map(wire::result::objective_to_wire).collect() }))
+    async fn list_objectives(
+        &self,
+        _: Request<v1::ListObjectivesRequest>,
+    ) -> Result<Response<v1::ListObjectivesResponse>, Status> {
+        Ok(Response::new(v1::ListObjectivesResponse {
+            objectives: self.0.registry.plugins().map(wire::result::objective_to_wire).collect(),
+        }))
     }
 }
 
-fn answer_with<T: 'static>(answers: mpsc::Receiver<Result<Kind, Status>>, wrap: fn(Option<v1::Event>) -> T) -> Response<Answers<T>> {
-    Response::new(Box::pin(ReceiverStream::new(answers).map(move |kind| Ok(wrap(Some(v1::Event { kind: Some(kind?) }))))))
+fn answer_with<T: 'static>(
+    answers: mpsc::Receiver<Result<Kind, Status>>,
+    wrap: fn(Option<v1::Event>) -> T,
+) -> Response<Answers<T>> {
+    Response::new(Box::pin(
+        ReceiverStream::new(answers).map(move |kind| Ok(wrap(Some(v1::Event { kind: Some(kind?) })))),
+    ))
 }
 
 async fn while_heard(events: &Events, work: impl Future<Output = Result<(), Status>>) -> Result<(), Status> {
@@ -82,7 +101,14 @@ async fn hang_up(call: Call, outcome: Result<(), Status>, events: Events) {
 
 fn run<'a>(place: &Workplace<'a>, (formats, date): (pipeline::Formats, i64)) -> Run<'a> {
     let Workplace { shared, uploads, watcher, .. } = *place;
-    Run { registry: &shared.registry, sources: &uploads.sources, formats, date, threads: shared.limits.threads, monitor: watcher }
+    Run {
+        registry: &shared.registry,
+        sources: &uploads.sources,
+        formats,
+        date,
+        threads: shared.limits.threads,
+        monitor: watcher,
+    }
 }
 
 async fn solve(call: &Call, job: Option<v1::Job>, output: Option<v1::Output>) -> Result<Outcome, Status> {
@@ -90,10 +116,15 @@ async fn solve(call: &Call, job: Option<v1::Job>, output: Option<v1::Output>) ->
     let output = wire::output_from_wire(&output.unwrap_or_default()).map_err(|error| call.status(&error))?;
     let most = call.shared.limits.solve_time.as_secs_f64();
     if draft.rules.search.time_limit.is_some_and(|seconds| seconds > most) {
-        return Err(Status::resource_exhausted(format!("job.search.time_limit_s: this server searches for at most {most} s")));
+        return Err(Status::resource_exhausted(format!(
+            "job.search.time_limit_s: this server searches for at most {most} s"
+        )));
     }
     if let Some(layout) = draft.layouts().find(|layout| !call.uploads.has(&layout.file)) {
-        return Err(call.status(&Error::input("files", format!("the job names the layout `{}`, but no chunk has that name", layout.file))));
+        return Err(call.status(&Error::input(
+            "files",
+            format!("the job names the layout `{}`, but no chunk has that name", layout.file),
+        )));
     }
     call.work(move |place| pipeline::pack(draft, run(&place, output), place.folder)).await
 }
@@ -106,7 +137,10 @@ fn unreadable(error: std::io::Error) -> Status {
     Status::internal(format!("cannot read a file back: {}", error.kind()))
 }
 
-async fn pack_at_once(call: &mut Call, v1::PackRequest { job, output, files }: v1::PackRequest) -> Result<v1::PackResponse, Status> {
+async fn pack_at_once(
+    call: &mut Call,
+    v1::PackRequest { job, output, files }: v1::PackRequest,
+) -> Result<v1::PackResponse, Status> {
     for chunk in files {
         call.uploads.append(chunk).await?;
     }
@@ -118,10 +152,18 @@ async fn pack_at_once(call: &mut Call, v1::PackRequest { job, output, files }: v
         room = room.checked_sub(path.metadata().map_err(unreadable)?.len()).ok_or_else(too_large)?;
         files.push(v1::Chunk { name: name.into(), data: tokio::fs::read(path).await.map_err(unreadable)? });
     }
-    Ok(v1::PackResponse { result: Some(wire::result::to_wire(&outcome)), files, warnings: call.watcher.take_warnings() })
+    Ok(v1::PackResponse {
+        result: Some(wire::result::to_wire(&outcome)),
+        files,
+        warnings: call.watcher.take_warnings(),
+    })
 }
 
-async fn pack_streamed(call: &mut Call, mut requests: Streaming<v1::PackStreamRequest>, events: &Events) -> Result<(), Status> {
+async fn pack_streamed(
+    call: &mut Call,
+    mut requests: Streaming<v1::PackStreamRequest>,
+    events: &Events,
+) -> Result<(), Status> {
     use pack_stream_request::Step;
     let task = loop {
         match call.receive(&mut requests).await?.and_then(|request| request.step) {
@@ -132,7 +174,9 @@ async fn pack_streamed(call: &mut Call, mut requests: Streaming<v1::PackStreamRe
     };
     let listen = async {
         while let Some(request) = requests.message().await? {
-            let Some(Step::Stop(_)) = request.step else { return Err(call.status(&Error::input("step", "only `stop` may follow the task"))) };
+            let Some(Step::Stop(_)) = request.step else {
+                return Err(call.status(&Error::input("step", "only `stop` may follow the task")));
+            };
             call.watcher.stop();
         }
         std::future::pending().await
@@ -153,7 +197,8 @@ async fn export(call: &mut Call, mut requests: Streaming<v1::ExportRequest>, eve
         }
     };
     let outcome = call.work(move |place| {
-        let saved = place.uploads.path(RESULT).ok_or_else(|| Error::input("files", "no chunk has the name result.json"))?;
+        let saved =
+            place.uploads.path(RESULT).ok_or_else(|| Error::input("files", "no chunk has the name result.json"))?;
         pipeline::export(pipeline::load(saved, RESULT)?, run(&place, wire::output_from_wire(&output)?), place.folder)
     });
     deliver(call, outcome.await, events).await
@@ -162,7 +207,9 @@ async fn export(call: &mut Call, mut requests: Streaming<v1::ExportRequest>, eve
 /// Sends the warnings, the result and the files.
 async fn deliver(call: &Call, outcome: Result<Outcome, Status>, events: &Events) -> Result<(), Status> {
     let send = async |kind: Kind| {
-        let places = timeout(call.shared.limits.idle_time, events.reserve_many(EVENTS_BUFFERED - CHUNKS_BUFFERED)).await.map_err(|_| idled())?;
+        let places = timeout(call.shared.limits.idle_time, events.reserve_many(EVENTS_BUFFERED - CHUNKS_BUFFERED))
+            .await
+            .map_err(|_| idled())?;
         places.into_iter().flatten().take(1).zip([kind]).for_each(|(place, kind)| place.send(Ok(kind)));
         Ok::<_, Status>(())
     };
@@ -199,7 +246,11 @@ async fn check(call: &mut Call, mut requests: Streaming<v1::CheckRequest>) -> Re
         match pipeline::check(place.folder, &place.shared.registry, place.watcher) {
             Ok(checked) => Ok(v1::CheckResponse { dies: checked.dies, files: checked.files, ..Default::default() }),
             Err(error) if error.kind() == ErrorKind::Check => {
-                let faults = error.faults().iter().take(1_000).map(|fault| v1::Fault { place: fault.place.clone(), message: fault.message.clone() });
+                let faults = error
+                    .faults()
+                    .iter()
+                    .take(1_000)
+                    .map(|fault| v1::Fault { place: fault.place.clone(), message: fault.message.clone() });
                 Ok(v1::CheckResponse { faults: faults.collect(), ..Default::default() })
             }
             Err(error) => Err(error),

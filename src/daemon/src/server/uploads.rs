@@ -40,11 +40,15 @@ impl Uploads {
             let error = Error::input("files", format!("a chunk needs a name of at most {LONGEST_NAME} bytes"));
             return Err(crate::wire::status::to_wire(&error, |_| false));
         }
-        let path = self.path(&name).cloned().unwrap_or_else(|| self.folder.join(format!("upload-{}", self.sources.0.len())));
+        let path =
+            self.path(&name).cloned().unwrap_or_else(|| self.folder.join(format!("upload-{}", self.sources.0.len())));
         self.sources.0.insert(name.clone(), Source::file(name, &path));
         self.bytes += data.len() as u64;
         if self.bytes > self.limit || self.sources.0.len() > MOST_FILES {
-            return Err(Status::resource_exhausted(format!("a call may upload {} MiB in {MOST_FILES} files", self.limit >> 20)));
+            return Err(Status::resource_exhausted(format!(
+                "a call may upload {} MiB in {MOST_FILES} files",
+                self.limit >> 20
+            )));
         }
         let store = async {
             let mut file = tokio::fs::OpenOptions::new().create(true).append(true).open(&path).await?;

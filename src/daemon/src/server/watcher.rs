@@ -22,7 +22,11 @@ pub struct Watcher {
 }
 
 impl Watcher {
-    pub fn new(deadline: Option<Instant>, is_closing: Arc<AtomicBool>, events: Option<mpsc::Sender<Result<Kind, Status>>>) -> Self {
+    pub fn new(
+        deadline: Option<Instant>,
+        is_closing: Arc<AtomicBool>,
+        events: Option<mpsc::Sender<Result<Kind, Status>>>,
+    ) -> Self {
         let (limit, is_stopped, is_cancelled, was_cut_short, warnings) = Default::default();
         let events = events.map(|events| events.downgrade());
         Self { deadline, limit, is_closing, is_stopped, is_cancelled, was_cut_short, events, warnings }

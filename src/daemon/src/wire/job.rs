@@ -1,7 +1,8 @@
 //! Jobs on the wire. Their fields have the paths that validation reports.
 
 use dicegrid_model::{
-    Die, Draft, Error, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result, Rules, Saw, Search, Size, Wafer, Weight, suggestion,
+    Die, Draft, Error, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result, Rules, Saw, Search, Size,
+    Wafer, Weight, suggestion,
 };
 use dicegrid_proto::v1;
 
@@ -29,7 +30,11 @@ pub fn to_wire(Draft { dies, rules }: &Draft) -> v1::Job {
         min_weight: rules.min_weight.map(Weight::to_f64),
         fill: rules.fill,
         wafer: rules.wafer.map(wafer_to_wire),
-        marks: rules.marks.iter().map(|mark| v1::Mark { layout: Some(layout_to_wire(&mark.layout)), x_nm: mark.at.x, y_nm: mark.at.y }).collect(),
+        marks: rules
+            .marks
+            .iter()
+            .map(|mark| v1::Mark { layout: Some(layout_to_wire(&mark.layout)), x_nm: mark.at.x, y_nm: mark.at.y })
+            .collect(),
         saw: Some(v1::Saw {
             blade_nm: saw.blade,
             kerf_nm: saw.kerf,
@@ -67,12 +72,18 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
     let (job, usual) = (job.ok_or_else(|| Error::input("job", "the job is missing"))?, Rules::default());
     let (saw, search) = (job.saw.unwrap_or_default(), job.search.unwrap_or_default());
     let mark = |(index, mark): (usize, v1::Mark)| {
-        let layout = mark.layout.ok_or_else(|| Error::input(format_args!("marks[{index}].layout"), "a mark needs a layout"))?;
+        let layout =
+            mark.layout.ok_or_else(|| Error::input(format_args!("marks[{index}].layout"), "a mark needs a layout"))?;
         Ok(Mark { layout: layout_from_wire(layout), at: Point::new(mark.x_nm, mark.y_nm) })
     };
     let wafer = |wafer: v1::Wafer| {
         let usual = Wafer::new(wafer.diameter_nm);
-        Wafer { edge: wafer.edge_nm.unwrap_or(usual.edge), flat: wafer.flat_nm.unwrap_or(usual.flat), complete_shots: wafer.complete_shots, ..usual }
+        Wafer {
+            edge: wafer.edge_nm.unwrap_or(usual.edge),
+            flat: wafer.flat_nm.unwrap_or(usual.flat),
+            complete_shots: wafer.complete_shots,
+            ..usual
+        }
     };
     let rules = Rules {
         street: job.street_nm.unwrap_or(usual.street),
@@ -80,9 +91,15 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
         objective: unless_empty(job.objective).unwrap_or(usual.objective),
         params: job.params.into_iter().collect(),
         plate: job.plate.map(|plate| Size::new(plate.width_nm, plate.height_nm)),
-        max_plates: job.max_plates.map_or(usual.max_plates, |most| if most == u64::MAX { MaxPlates::Any } else { MaxPlates::AtMost(most) }),
+        max_plates: job
+            .max_plates
+            .map_or(usual.max_plates, |most| if most == u64::MAX { MaxPlates::Any } else { MaxPlates::AtMost(most) }),
         at_least: job.at_least,
-        min_weight: job.min_weight.map(Weight::from_f64).transpose().map_err(|cause| Error::input("min_weight", cause))?,
+        min_weight: job
+            .min_weight
+            .map(Weight::from_f64)
+            .transpose()
+            .map_err(|cause| Error::input("min_weight", cause))?,
         fill: job.fill,
         wafer: job.wafer.map(wafer),
         marks: job.marks.into_iter().enumerate().map(mark).collect::<Result<_>>()?,
@@ -113,7 +130,8 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
 fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {
     // A side that is left out beside one that is given counts as zero, which validation reports.
     let size = die.width_nm.or(die.height_nm).map(|_| Size::new(die.width_nm.unwrap_or(0), die.height_nm.unwrap_or(0)));
-    let weight = Weight::from_f64(die.weight.unwrap_or(1.0)).map_err(|cause| Error::input(format_args!("dies[{index}].weight"), cause))?;
+    let weight = Weight::from_f64(die.weight.unwrap_or(1.0))
+        .map_err(|cause| Error::input(format_args!("dies[{index}].weight"), cause))?;
     let (may_turn, layout) = (die.rotate.unwrap_or(die.layout.is_none()), die.layout.map(layout_from_wire));
     Ok(Die { name: die.name, size, count: die.count.unwrap_or(1), weight, may_turn, order: die.order, layout })
 }
@@ -128,7 +146,8 @@ fn mask_from_wire(mask: v1::Mask) -> Result<MaskRules> {
     if let Some(key) = mask.layers.keys().find(|key| !keys.contains(&key.as_str())) {
         return Err(wrong(format!("there is no annotation `{key}`; {}", suggestion(key, &keys))));
     }
-    let [outlines, cuts, names, plate] = usual.map(|(key, usual)| mask.layers.get(key).map_or(Ok(usual), |layer| layer.parse().map_err(wrong)));
+    let [outlines, cuts, names, plate] =
+        usual.map(|(key, usual)| mask.layers.get(key).map_or(Ok(usual), |layer| layer.parse().map_err(wrong)));
     let boundary_layer = unless_empty(mask.boundary_layer).map(|layer| layer.parse()).transpose();
     Ok(MaskRules {
         layers: Layers { outlines: outlines?, cuts: cuts?, names: names?, plate: plate? },

@@ -10,7 +10,10 @@ use dicegrid_proto::v1;
 
 pub fn output_to_wire(Formats { gds, svg, yaml, csv }: Formats, date: i64) -> v1::Output {
     let all = [(gds, v1::Format::Gds), (svg, v1::Format::Svg), (yaml, v1::Format::Yaml), (csv, v1::Format::Csv)];
-    v1::Output { formats: all.into_iter().filter(|format| format.0).map(|format| format.1.into()).collect(), source_date_epoch: date }
+    v1::Output {
+        formats: all.into_iter().filter(|format| format.0).map(|format| format.1.into()).collect(),
+        source_date_epoch: date,
+    }
 }
 
 pub fn output_from_wire(output: &v1::Output) -> Result<(Formats, i64)> {

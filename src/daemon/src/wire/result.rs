@@ -13,12 +13,22 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
         street_nm: job.rules.street,
         plates: packing.plates.iter().map(|each| plate(job, each)).collect(),
         unplaced: packing.unplaced(job).into_iter().map(|(die, count)| (job.dies[die].name.clone(), count)).collect(),
-        guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| v1::Guarantee { source, factor, statement }),
+        guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| v1::Guarantee {
+            source,
+            factor,
+            statement,
+        }),
     }
 }
 
 fn goal(goal: &Goal) -> v1::Goal {
-    v1::Goal { name: goal.name.clone(), unit: goal.unit.clone(), value: goal.value, bound: goal.bound, proven: goal.is_proven() }
+    v1::Goal {
+        name: goal.name.clone(),
+        unit: goal.unit.clone(),
+        value: goal.value,
+        bound: goal.bound,
+        proven: goal.is_proven(),
+    }
 }
 
 fn plate(job: &Job, plate: &Plate) -> v1::Plate {
@@ -40,7 +50,11 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
     };
     let shot_map = |map: &ShotMap| v1::ShotMap {
         wafer: Some(wafer_to_wire(map.wafer)),
-        shots: map.shots.iter().map(|shot| v1::Shot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete }).collect(),
+        shots: map
+            .shots
+            .iter()
+            .map(|shot| v1::Shot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete })
+            .collect(),
         good: map.good.iter().map(|&(die, good)| (job.dies[die].name.clone(), good)).collect(),
         wafers_needed: map.wafers_needed,
     };
@@ -90,6 +104,12 @@ pub fn objective_to_wire(plugin: &Plugin) -> v1::Objective {
         version: plugin.version.clone(),
         description: plugin.description.clone(),
         parameters: plugin.parameters.iter().map(parameter).collect(),
-        library: plugin.path.as_ref().and_then(|path| path.file_name()).unwrap_or_default().to_string_lossy().into_owned(),
+        library: plugin
+            .path
+            .as_ref()
+            .and_then(|path| path.file_name())
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned(),
     }
 }

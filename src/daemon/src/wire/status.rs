@@ -46,7 +46,8 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
 /// `server` is the place of errors that are not the job's.
 pub fn from_wire(status: &Status, server: &str) -> Error {
     let details = status.get_error_details();
-    let Some((kind, ..)) = details.error_info().and_then(|info| KINDS.into_iter().find(|kind| kind.2 == info.reason)) else {
+    let Some((kind, ..)) = details.error_info().and_then(|info| KINDS.into_iter().find(|kind| kind.2 == info.reason))
+    else {
         let cause = std::error::Error::source(status).map_or_else(|| status.message().into(), crate::causes);
         return Error::io(server, format_args!("{:?}: {cause}", status.code()));
     };

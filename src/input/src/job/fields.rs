@@ -56,7 +56,8 @@ impl Context<'_, '_> {
             if !known.contains(&name) && !self.reading.is_hopeless() {
                 let hint = suggestion(name, known);
                 // A key at the top may exist only to hold an anchor.
-                let holds_anchor = prefix == Some("") && (name.starts_with("x-") || (value.is_anchored && !hint.starts_with("did")));
+                let holds_anchor =
+                    prefix == Some("") && (name.starts_with("x-") || (value.is_anchored && !hint.starts_with("did")));
                 if !holds_anchor {
                     self.fault(key, format!("unknown key `{name}`; {hint}"));
                 }
@@ -91,7 +92,12 @@ impl Context<'_, '_> {
         self.value(fields, key, number::yes_or_no)
     }
 
-    pub fn number<T>(&mut self, fields: Fields, key: &str, convert: impl FnOnce(Number) -> Result<T, String>) -> Option<T> {
+    pub fn number<T>(
+        &mut self,
+        fields: Fields,
+        key: &str,
+        convert: impl FnOnce(Number) -> Result<T, String>,
+    ) -> Option<T> {
         let mark = self.reading.decimal;
         self.value(fields, key, |text| Number::parse(text, mark).and_then(convert))
     }
@@ -106,7 +112,10 @@ impl Context<'_, '_> {
     pub fn pair(&mut self, fields: Fields, key: &str, doubts: Doubts) -> Option<[Nm; 2]> {
         let (node, mark) = (fields.get(key)?, self.reading.decimal);
         let lengths: Vec<Length> = match &node.value {
-            Value::List(items) => items.iter().map(|item| self.scalar(item, key, |text| Length::parse(text, mark))).collect::<Option<_>>()?,
+            Value::List(items) => items
+                .iter()
+                .map(|item| self.scalar(item, key, |text| Length::parse(text, mark)))
+                .collect::<Option<_>>()?,
             Value::Text(_) => self.scalar(node, key, |text| Length::parse_sides(text, mark))?,
             _ => Vec::new(),
         };
@@ -119,11 +128,15 @@ impl Context<'_, '_> {
 
     pub fn settle(&mut self, node: &Node, key: &str, length: Length, doubts: &Doubts) -> Option<Nm> {
         let (nm, is_exact) = length.in_nm(self.reading.units.unwrap_or(Unit::MICROMETRE));
-        let is_doubtful = doubts.always.contains(&nm) || (self.reading.units.is_none() && doubts.unsettled.contains(&nm));
+        let is_doubtful =
+            doubts.always.contains(&nm) || (self.reading.units.is_none() && doubts.unsettled.contains(&nm));
         if length.unit.is_none() && nm != 0 && is_doubtful {
             let size = if nm < 1_000_000 { format!("{} µm", in_um(nm)) } else { format!("{} mm", in_mm(nm)) };
             let number = length.number.float();
-            self.fault(node, format!("`{key}` would be {size}, which is unlikely; write its unit, as in {number}mm or {number}um"));
+            self.fault(
+                node,
+                format!("`{key}` would be {size}, which is unlikely; write its unit, as in {number}mm or {number}um"),
+            );
         } else if !is_exact {
             self.fault(node, format!("`{key}` is no whole number of nanometres"));
         } else {

@@ -27,7 +27,9 @@ pub struct Setting {
 }
 
 pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<Draft> {
-    let is_job_file = path.extension().is_some_and(|found| ["yaml", "yml", "json"].iter().any(|known| found.eq_ignore_ascii_case(known)));
+    let is_job_file = path
+        .extension()
+        .is_some_and(|found| ["yaml", "yml", "json"].iter().any(|known| found.eq_ignore_ascii_case(known)));
     let file = if is_job_file && !path.is_dir() { Some(parse(path, reading)?) } else { None };
     let root = overridden(file.clone(), settings);
     let mut context = Context { reading, settings };
@@ -40,12 +42,16 @@ pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<
         (None, _) => read_list(path, context.reading),
         (_, Some(Node { value: Value::Text(list), .. })) => read_list(&resolve(folder, list), context.reading),
         (_, Some(Node { value: Value::List(dies), .. })) => Ok(read_dies(dies, folder, &mut context)),
-        (_, Some(other)) => Err(Error::input(context.place(other), "`dies` is a list with a `-` before each die, or the path of a table or folder")),
+        (_, Some(other)) => Err(Error::input(
+            context.place(other),
+            "`dies` is a list with a `-` before each die, or the path of a table or folder",
+        )),
         (_, None) => Ok(Vec::new()),
     };
     let mut dies = listed_dies.map_err(|error| reading.faults.extend_from_slice(error.faults())).unwrap_or_default();
     if let Some(may_turn) = forced_turning {
-        let overruled = listed(dies.iter().filter(|die| may_turn && !die.may_turn).map(|die| format!("`{}`", die.name)));
+        let overruled =
+            listed(dies.iter().filter(|die| may_turn && !die.may_turn).map(|die| format!("`{}`", die.name)));
         if !overruled.is_empty() {
             reading.warn(path.display(), format!("--rotate lets dies turn that the list forbids to: {overruled}"));
         }
@@ -76,7 +82,9 @@ fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
 fn overridden(file: Option<Node>, settings: &[Setting]) -> Node {
     let mut root = file.unwrap_or(Node::new(Value::Map([].into()), Origin::Line(0)));
     let new_objective = settings.iter().rposition(|setting| setting.key == "objective");
-    if let Some(index) = new_objective.filter(|&index| root.get("objective").and_then(Node::text) != Some(&settings[index].value)) {
+    if let Some(index) =
+        new_objective.filter(|&index| root.get("objective").and_then(Node::text) != Some(&settings[index].value))
+    {
         // The file's parameters were meant for its own objective.
         root = root.with("params", Node::new(Value::Nothing, Origin::Setting(index as u32)));
     }
@@ -113,11 +121,18 @@ fn list_settings(top: Fields, context: &mut Context) -> Option<bool> {
         _ => Err(format!("it is `point` or `comma`, not `{text}`")),
     });
     context.reading.turns_by_default = context.flag(top, "rotate");
-    context.reading.turns_by_default.filter(|_| top.get("rotate").is_some_and(|node| matches!(node.origin, Origin::Setting(_))))
+    context
+        .reading
+        .turns_by_default
+        .filter(|_| top.get("rotate").is_some_and(|node| matches!(node.origin, Origin::Setting(_))))
 }
 
 fn read_list(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
-    if path.is_dir() || folder::is_layout(path) { folder::read(path, reading) } else { table::dies::read(path, reading) }
+    if path.is_dir() || folder::is_layout(path) {
+        folder::read(path, reading)
+    } else {
+        table::dies::read(path, reading)
+    }
 }
 
 fn read_dies(nodes: &[Node], folder: &Path, context: &mut Context) -> Vec<Die<Option<Size>>> {
@@ -129,7 +144,11 @@ fn read_dies(nodes: &[Node], folder: &Path, context: &mut Context) -> Vec<Die<Op
         let (name, line) = (context.text(die, "name"), if let Origin::Line(line) = node.origin { line } else { 0 });
         let mut sides = ["width", "height"].map(|key| {
             let length = context.value(die, key, |text| Length::parse(text, mark))?;
-            Some(context.reading.side(length, None, || format!("`{}` (line {line})", name.as_deref().unwrap_or_default())))
+            Some(
+                context
+                    .reading
+                    .side(length, None, || format!("`{}` (line {line})", name.as_deref().unwrap_or_default())),
+            )
         });
         // One fault is enough: a side that could not be read is not also missing.
         if context.reading.faults.len() > faults {

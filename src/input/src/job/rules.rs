@@ -5,13 +5,38 @@ use super::tree::Value;
 use crate::length::{Length, Unit};
 use crate::number::Number;
 use crate::reading::{DOUBTFUL, resolve};
-use dicegrid_model::{Layers, Layout, MICROMETRE, MILLIMETRE, Mark, MaskRules, MaxPlates, Nm, Point, Rules, Saw, Search, Size, Wafer};
+use dicegrid_model::{
+    Layers, Layout, MICROMETRE, MILLIMETRE, Mark, MaskRules, MaxPlates, Nm, Point, Rules, Saw, Search, Size, Wafer,
+};
 use std::{collections::BTreeMap, path::Path};
 
 pub const KEYS: [&str; 26] = [
-    "dies", "units", "decimal", "sheet", "rotate", "street", "snap", "objective", "params", "plate", "max_plates", "at_least",
-    "min_weight", "fill", "wafer", "marks", "saw", "layers", "black_boxes", "boundary_layer", "short_names", "full_wafer",
-    "method", "epsilon", "seed", "time_limit",
+    "dies",
+    "units",
+    "decimal",
+    "sheet",
+    "rotate",
+    "street",
+    "snap",
+    "objective",
+    "params",
+    "plate",
+    "max_plates",
+    "at_least",
+    "min_weight",
+    "fill",
+    "wafer",
+    "marks",
+    "saw",
+    "layers",
+    "black_boxes",
+    "boundary_layer",
+    "short_names",
+    "full_wafer",
+    "method",
+    "epsilon",
+    "seed",
+    "time_limit",
 ];
 
 /// For streets and blades.
@@ -24,11 +49,16 @@ pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
     let (usual, mark) = (Rules::default(), context.reading.decimal);
     let max_plates = |text: &str| match text.to_lowercase().as_str() {
         "any" => Ok(MaxPlates::Any),
-        _ => Number::parse(text, mark).and_then(Number::whole).map(MaxPlates::AtMost).map_err(|_| format!("it is a whole number or `any`, not `{text}`")),
+        _ => Number::parse(text, mark)
+            .and_then(Number::whole)
+            .map(MaxPlates::AtMost)
+            .map_err(|_| format!("it is a whole number or `any`, not `{text}`")),
     };
     Rules {
         street: context.length(top, "street", LANE).unwrap_or(usual.street),
-        snap: context.length(top, "snap", Doubts { unsettled: MICROMETRE + 1..Nm::MAX, always: MILLIMETRE..Nm::MAX }).unwrap_or(usual.snap),
+        snap: context
+            .length(top, "snap", Doubts { unsettled: MICROMETRE + 1..Nm::MAX, always: MILLIMETRE..Nm::MAX })
+            .unwrap_or(usual.snap),
         objective: context.text(top, "objective").unwrap_or(usual.objective),
         params: params(top, context),
         plate: context.pair(top, "plate", SIDE).map(|[width, height]| Size::new(width, height)),
@@ -43,7 +73,9 @@ pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
         search: Search {
             method: context.value(top, "method", str::parse).unwrap_or_default(),
             epsilon: context.number(top, "epsilon", |number| Ok(number.float())),
-            seed: context.value(top, "seed", |text| text.parse().map_err(|_| format!("`{text}` is no whole number"))).unwrap_or_default(),
+            seed: context
+                .value(top, "seed", |text| text.parse().map_err(|_| format!("`{text}` is no whole number")))
+                .unwrap_or_default(),
             time_limit: context.number(top, "time_limit", |number| Ok(number.float())),
         },
     }
@@ -67,7 +99,12 @@ fn wafer(top: Fields, context: &mut Context) -> Option<Wafer> {
         context.fault(node, "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)");
     }
     let diameter = context.value(fields, "diameter", |text| Length::parse(text, mark)).and_then(|length| {
-        let called = length.number.whole().ok().filter(|_| length.unit == Some(Unit::INCH)).and_then(|inches| Wafer::diameter_called(inches as Nm));
+        let called = length
+            .number
+            .whole()
+            .ok()
+            .filter(|_| length.unit == Some(Unit::INCH))
+            .and_then(|inches| Wafer::diameter_called(inches as Nm));
         called.or_else(|| context.settle(fields.get("diameter")?, "diameter", length, &WIDE))
     });
     let usual = Wafer::new(diameter.unwrap_or(200 * MILLIMETRE));
@@ -88,18 +125,27 @@ fn marks(top: Fields, folder: &Path, context: &mut Context) -> Vec<Mark> {
             context.fault(node, "a mark needs its `gds` file, and `at` with its place from the wafer's centre");
         }
         let doubts = Doubts { unsettled: -500 * MICROMETRE..500 * MICROMETRE, always: 0..0 };
-        let (file, cell, at) = (context.text(fields, "gds"), context.text(fields, "cell"), context.pair(fields, "at", doubts));
+        let (file, cell, at) =
+            (context.text(fields, "gds"), context.text(fields, "cell"), context.pair(fields, "at", doubts));
         if let (Some(file), Some([x, y])) = (file, at) {
             context.reading.places.keys.insert(format!("marks[{}]", marks.len()), context.place(node));
-            marks.push(Mark { layout: Layout::new(resolve(folder, &file).to_string_lossy(), cell), at: Point::new(x, y) });
+            marks.push(Mark {
+                layout: Layout::new(resolve(folder, &file).to_string_lossy(), cell),
+                at: Point::new(x, y),
+            });
         }
     }
     marks
 }
 
 fn saw(top: Fields, context: &mut Context) -> Option<Saw> {
-    let fields = context.fields(top.get("saw")?, Some("saw."), &["blade", "kerf", "feed_mm_s", "spindle_rpm", "slots", "min_index"]);
-    let (usual, small) = (Saw::default(), |number: Number| u32::try_from(number.whole()?).map_err(|_| "it is far too large".into()));
+    let fields = context.fields(
+        top.get("saw")?,
+        Some("saw."),
+        &["blade", "kerf", "feed_mm_s", "spindle_rpm", "slots", "min_index"],
+    );
+    let (usual, small) =
+        (Saw::default(), |number: Number| u32::try_from(number.whole()?).map_err(|_| "it is far too large".into()));
     Some(Saw {
         blade: context.length(fields, "blade", LANE),
         kerf: context.length(fields, "kerf", LANE),
@@ -114,13 +160,16 @@ fn mask(top: Fields, context: &mut Context) -> MaskRules {
     let mut layers = Layers::default();
     if let Some(node) = top.get("layers") {
         let fields = context.fields(node, Some("layers."), &layers.named().map(|layer| layer.0));
-        let [outlines, cuts, names, plate] = layers.named().map(|(key, usual)| context.value(fields, key, str::parse).unwrap_or(usual));
+        let [outlines, cuts, names, plate] =
+            layers.named().map(|(key, usual)| context.value(fields, key, str::parse).unwrap_or(usual));
         layers = Layers { outlines, cuts, names, plate };
     }
     let black_boxes = context.list(top, "black_boxes").iter();
     MaskRules {
         layers,
-        black_boxes: black_boxes.filter_map(|name| context.scalar(name, "black_boxes", |name| Ok(name.into()))).collect(),
+        black_boxes: black_boxes
+            .filter_map(|name| context.scalar(name, "black_boxes", |name| Ok(name.into())))
+            .collect(),
         boundary_layer: context.value(top, "boundary_layer", str::parse),
         short_names: context.flag(top, "short_names").unwrap_or_default(),
         full_wafer: context.flag(top, "full_wafer").unwrap_or_default(),

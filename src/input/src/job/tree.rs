@@ -53,7 +53,10 @@ impl Node {
     pub fn with(&self, key: &str, value: Self) -> Self {
         let others = self.entries().iter().filter(|entry| entry.0.text() != Some(key)).cloned();
         let origin = if self.entries().is_empty() { value.origin } else { self.origin };
-        Self::new(Value::Map(others.chain([(Self::new(Value::Text(key.into()), value.origin), value)]).collect()), origin)
+        Self::new(
+            Value::Map(others.chain([(Self::new(Value::Text(key.into()), value.origin), value)]).collect()),
+            origin,
+        )
     }
 
     fn line(&self) -> u32 {
@@ -72,18 +75,25 @@ struct Open {
 
 /// Faults that leave a tree go into `flaws`.
 pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
-    let (mut open, mut anchors, mut root, mut values) = (Vec::<Open>::new(), HashMap::<usize, (Node, usize)>::new(), None, 0);
+    let (mut open, mut anchors, mut root, mut values) =
+        (Vec::<Open>::new(), HashMap::<usize, (Node, usize)>::new(), None, 0);
     for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| (error.marker().line() as u32, format!("this is no valid YAML: {}", error.info())))?;
+        let (event, span) = event
+            .map_err(|error| (error.marker().line() as u32, format!("this is no valid YAML: {}", error.info())))?;
         let (line, before) = (span.start.line() as u32, values);
         let (mut node, anchor, before) = match event {
             Event::Scalar(text, style, anchor, _) => {
                 let is_nothing = style == ScalarStyle::Plain && matches!(&*text, "" | "~" | "null" | "Null" | "NULL");
                 values += 1 + text.len() / 32;
-                (Node::new(if is_nothing { Value::Nothing } else { Value::Text(text.into()) }, Origin::Line(line)), anchor, before)
+                (
+                    Node::new(if is_nothing { Value::Nothing } else { Value::Text(text.into()) }, Origin::Line(line)),
+                    anchor,
+                    before,
+                )
             }
             Event::Alias(anchor) => {
-                let (node, size) = anchors.get(&anchor).ok_or((line, "an alias refers to the value that it is part of".into()))?;
+                let (node, size) =
+                    anchors.get(&anchor).ok_or((line, "an alias refers to the value that it is part of".into()))?;
                 values += size;
                 (Node::new(node.value.clone(), Origin::Line(line)), 0, before)
             }
@@ -98,13 +108,23 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
             Event::SequenceEnd | Event::MappingEnd => {
                 let Some(Open { children, line, anchor, before }) = open.pop() else { continue };
                 let is_anchored = children.iter().any(|child| child.is_anchored);
-                let value = if event == Event::SequenceEnd { Value::List(children.into()) } else { map(children, line, flaws)? };
+                let value = if event == Event::SequenceEnd {
+                    Value::List(children.into())
+                } else {
+                    map(children, line, flaws)?
+                };
                 (Node { value, origin: Origin::Line(line), is_anchored }, anchor, before)
             }
             _ => continue,
         };
         if values > limits::YAML_VALUES {
-            return Err((line, format!("with its aliases expanded, the file is over the limit of {} values", grouped(limits::YAML_VALUES))));
+            return Err((
+                line,
+                format!(
+                    "with its aliases expanded, the file is over the limit of {} values",
+                    grouped(limits::YAML_VALUES)
+                ),
+            ));
         }
         if anchor != 0 {
             node.is_anchored = true;
@@ -113,7 +133,9 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
         match open.last_mut() {
             Some(parent) => parent.children.push(node),
             None if matches!(node.value, Value::Nothing) => {}
-            None if root.is_some() => return Err((node.line(), "a second YAML document starts here, but a file holds one job".into())),
+            None if root.is_some() => {
+                return Err((node.line(), "a second YAML document starts here, but a file holds one job".into()));
+            }
             None => root = Some(node),
         }
     }
@@ -128,8 +150,14 @@ fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, F
     for [key, value] in children.as_chunks().0 {
         match (key.text(), entries.iter().find(|entry| entry.0.text() == key.text())) {
             (None, _) => flaw(key.line(), "a key must be plain text".into()),
-            (Some("<<"), _) => merged.extend(if let Value::List(maps) = &value.value { &maps[..] } else { std::slice::from_ref(value) }),
-            (Some(text), Some(first)) => flaw(key.line(), format!("duplicate key `{text}`: it is given in line {} too", first.0.line())),
+            (Some("<<"), _) => merged.extend(if let Value::List(maps) = &value.value {
+                &maps[..]
+            } else {
+                std::slice::from_ref(value)
+            }),
+            (Some(text), Some(first)) => {
+                flaw(key.line(), format!("duplicate key `{text}`: it is given in line {} too", first.0.line()))
+            }
             _ if entries.len() >= limits::YAML_KEYS => return Err(too_many()),
             _ => entries.push((key.clone(), value.clone())),
         }
@@ -138,7 +166,12 @@ fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, F
         if !matches!(map.value, Value::Map(_)) {
             flaw(map.line(), "`<<` takes a map or a list of maps".into());
         }
-        let news: Vec<_> = map.entries().iter().filter(|new| entries.iter().all(|entry| entry.0.text() != new.0.text())).cloned().collect();
+        let news: Vec<_> = map
+            .entries()
+            .iter()
+            .filter(|new| entries.iter().all(|entry| entry.0.text() != new.0.text()))
+            .cloned()
+            .collect();
         entries.extend(news);
         if entries.len() > limits::YAML_KEYS {
             return Err(too_many());

@@ -35,21 +35,34 @@ fn split(text: &str, separator: u8, lines_before: u32) -> Result<Sheet, String> 
 }
 
 fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Result<(), String> {
-    let mut reader = csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let mut record = csv::StringRecord::new();
     if let Some(line) = text.lines().position(|line| line.len() > START) {
         return Err(format!("line {} is over the limit of {} kB", line + 1, START >> 10));
     }
     while reader.read_record(&mut record).map_err(|error| error.to_string())? {
-        let (start, line) = record.position().map_or((0, 0), |position| (position.byte() as usize, position.line() as u32));
+        let (start, line) =
+            record.position().map_or((0, 0), |position| (position.byte() as usize, position.line() as u32));
         let line = lines_before + line + text[start..].bytes().take_while(|&byte| byte == b'\n').count() as u32;
         for (column, cell) in record.iter().enumerate() {
             // An open quote would swallow the rows after it without a trace.
-            let looks_like_row = |line: &str| line.split(char::from(separator)).filter(|part| part.trim().starts_with(|c: char| c.is_ascii_digit())).count() > 1 || line.matches(char::from(separator)).count() + 1 >= record.len().max(2) && line.contains(|c: char| c.is_ascii_digit());
+            let looks_like_row = |line: &str| {
+                line.split(char::from(separator))
+                    .filter(|part| part.trim().starts_with(|c: char| c.is_ascii_digit()))
+                    .count()
+                    > 1
+                    || line.matches(char::from(separator)).count() + 1 >= record.len().max(2)
+                        && line.contains(|c: char| c.is_ascii_digit())
+            };
             if cell.contains('\n') && cell.lines().skip(1).any(looks_like_row) {
                 return Err(format!("a quote in line {line} is not closed, so the rows after it are part of one cell"));
             }
-            let unpadded = cell.trim_start().strip_prefix('"').filter(|_| cell.starts_with(' ')).and_then(|cell| cell.trim_end().strip_suffix('"'));
+            let unpadded = cell
+                .trim_start()
+                .strip_prefix('"')
+                .filter(|_| cell.starts_with(' '))
+                .and_then(|cell| cell.trim_end().strip_suffix('"'));
             sheet.put(line, column, unpadded.unwrap_or(cell), false)?;
         }
         if sheet.widths.len() < sheet.row_count().min(MOST_TITLE_ROWS + 1) {

@@ -20,7 +20,9 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
         let entry = Entry {
             sides: sides(&table, row, name.as_deref().unwrap_or_default(), reading),
             count: table.value(row, Field::Count, reading, 1, Table::whole),
-            weight: table.value(row, Field::Weight, reading, Weight::ONE, |table, row, column| table.number(row, column)?.weight()),
+            weight: table.value(row, Field::Weight, reading, Weight::ONE, |table, row, column| {
+                table.number(row, column)?.weight()
+            }),
             may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
             order: table.value(row, Field::Order, reading, 1, Table::whole),
             cell: table.text(row, Field::Cell),
@@ -43,7 +45,9 @@ fn sides(table: &Table, row: Row, name: &str, reading: &mut Reading) -> [Option<
         let Some(lengths) = table.value(row, field, reading, Vec::new(), parse) else { continue };
         let unit = table.header.column(field).and_then(|column| column.unit);
         for (axis, index) in axes.zip(0..) {
-            let side = lengths.get(index).map(|&length| reading.side(length, unit, || format!("`{name}` (line {})", row.line)));
+            let side = lengths
+                .get(index)
+                .map(|&length| reading.side(length, unit, || format!("`{name}` (line {})", row.line)));
             sides[axis] = side.or(Some(1));
         }
     }

@@ -38,7 +38,8 @@ pub type Vocabulary = &'static [(Field, &'static str)];
 
 pub const NAME: &str = "name";
 pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies anzahl";
-pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate turn mayturn";
+pub const ROTATE: &str =
+    "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate turn mayturn";
 
 pub const DIES: Vocabulary = &[
     (Field::Name, NAME),
@@ -86,18 +87,26 @@ pub struct Header {
 
 impl Header {
     pub fn find(sheet: &Sheet, vocabulary: Vocabulary) -> Option<Self> {
-        let headers = sheet.rows().take(MOST_TITLE_ROWS + 1).enumerate().map(|(index, row)| Self::of(index, row, vocabulary));
+        let headers =
+            sheet.rows().take(MOST_TITLE_ROWS + 1).enumerate().map(|(index, row)| Self::of(index, row, vocabulary));
         let has_sizes = |header: &Self| {
             let sides = header.columns.iter().filter(|column| matches!(column.field, Field::Side(_))).count();
             sides > 1 || header.column(Field::Size).or(header.column(Field::Layout)).is_some()
         };
         // A title such as "Dimensions" can pass for a header, but the real one has more columns.
-        let mut header = headers.filter(has_sizes).reduce(|best, next| if next.columns.len() > best.columns.len() { next } else { best })?;
+        let mut header = headers
+            .filter(has_sizes)
+            .reduce(|best, next| if next.columns.len() > best.columns.len() { next } else { best })?;
         header.width = header.width.max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
         let below = sheet.rows().nth(header.first_row);
         let unit_below = |column: &Column| Unit::named(below?.text(column.index).trim_matches(['(', ')', '[', ']']));
-        if header.columns.iter().filter(|column| column.field.gives_size()).all(|column| unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit))) {
+        if header
+            .columns
+            .iter()
+            .filter(|column| column.field.gives_size())
+            .all(|column| unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit)))
+        {
             header.columns.iter_mut().for_each(|column| column.unit = unit_below(column));
             header.first_row += 1;
         }
@@ -116,7 +125,8 @@ impl Header {
         };
         let mut found: Vec<_> = row.cells().enumerate().take(1_000).filter_map(column).collect();
         found.sort_by_key(|column| column.rank);
-        let mut header = Self { columns: Vec::new(), width: row.len(), row: index, first_row: index + 1, vocabulary, rivals: None };
+        let mut header =
+            Self { columns: Vec::new(), width: row.len(), row: index, first_row: index + 1, vocabulary, rivals: None };
         for column in found {
             let has_sides = header.column(Field::Side(0)).and(header.column(Field::Side(1))).is_some();
             match header.column(column.field) {
@@ -136,23 +146,40 @@ impl Header {
         let Some(row) = sheet.rows().nth(self.row) else { return Ok(()) };
         let place = format!("{}{}", reading.places.list, row.line);
         if let Some([first, second]) = &self.rivals {
-            return Err(Error::input(place, format!("the columns `{first}` and `{second}` mean the same; remove or rename one")));
+            return Err(Error::input(
+                place,
+                format!("the columns `{first}` and `{second}` mean the same; remove or rename one"),
+            ));
         }
-        let is_unused = |&(index, title): &(usize, &str)| !title.is_empty() && self.columns.iter().all(|column| column.index != index);
+        let is_unused = |&(index, title): &(usize, &str)| {
+            !title.is_empty() && self.columns.iter().all(|column| column.index != index)
+        };
         let unused: Vec<&str> = row.cells().enumerate().filter(is_unused).map(|cell| cell.1).collect();
         let wanting = self.vocabulary.iter().filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
         for spelling in wanting.flat_map(|entry| entry.1.split(' ')).filter(|spelling| spelling.len() > 4) {
             let is_typo = |title: &&&str| {
                 let word = word_and_unit(title, self.vocabulary).0;
-                rank_of(&word, self.vocabulary).is_none() && word != "county" && strsim::damerau_levenshtein(&word, spelling) == 1
+                rank_of(&word, self.vocabulary).is_none()
+                    && word != "county"
+                    && strsim::damerau_levenshtein(&word, spelling) == 1
             };
             if let Some(title) = unused.iter().take(1_000).find(is_typo) {
-                return Err(Error::input(place, format!("the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it")));
+                return Err(Error::input(
+                    place,
+                    format!("the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it"),
+                ));
             }
         }
         let sides = || self.columns.iter().filter(|column| matches!(column.field, Field::Side(_)));
-        if let (Some(with), Some(without), None) = (sides().find(|side| side.unit.is_some_and(|unit| unit != Unit::MICROMETRE)), sides().find(|side| side.unit.is_none()), reading.units) {
-            return Err(Error::input(place, format!("`{}` names a unit but `{}` does not; add it, or say --units", with.title, without.title)));
+        if let (Some(with), Some(without), None) = (
+            sides().find(|side| side.unit.is_some_and(|unit| unit != Unit::MICROMETRE)),
+            sides().find(|side| side.unit.is_none()),
+            reading.units,
+        ) {
+            return Err(Error::input(
+                place,
+                format!("`{}` names a unit but `{}` does not; add it, or say --units", with.title, without.title),
+            ));
         }
         if self.row > 0 {
             let titles = sheet.rows().take(self.row).filter_map(|row| row.cells().find(|cell| !cell.is_empty()));
@@ -188,9 +215,14 @@ fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) 
     let unit = words.iter().rev().find_map(|word| Unit::named(word));
     words.retain(|word| Unit::named(word).is_none());
     let word = words.concat();
-    let word = ["die", "chip"].iter().find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty())).unwrap_or(&word);
+    let word = ["die", "chip"]
+        .iter()
+        .find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty()))
+        .unwrap_or(&word);
     // The unit may also be run together with the word.
-    let glued = word.char_indices().find_map(|(at, _)| Some((&word[..at], Unit::named(&word[at..])?)).filter(|(stem, _)| rank_of(stem, vocabulary).is_some()));
+    let glued = word.char_indices().find_map(|(at, _)| {
+        Some((&word[..at], Unit::named(&word[at..])?)).filter(|(stem, _)| rank_of(stem, vocabulary).is_some())
+    });
     match glued.filter(|_| unit.is_none() && rank_of(word, vocabulary).is_none()) {
         Some((stem, unit)) => (stem.into(), Some(unit)),
         None => (word.into(), unit),

@@ -30,7 +30,9 @@ impl Table {
         reading.files.push(path.into());
         let mut sheet = match &bytes[..] {
             [b'P', b'K', 3, 4, ..] => workbook::read(&bytes, reading.sheet.as_deref(), vocabulary),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into()),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
+            }
             _ => text::decode(&bytes).and_then(|text| delimited::read(&text, vocabulary)),
         }
         .map_err(refusal)?;
@@ -55,7 +57,10 @@ impl Table {
         let columns: Vec<_> = self.header.columns.iter().filter(|column| column.field.is_numeric()).collect();
         let mut shown = None;
         for row in self.rows() {
-            let texts = columns.iter().filter(|column| !row.is_number(column.index)).flat_map(|column| sides_of(row.text(column.index)));
+            let texts = columns
+                .iter()
+                .filter(|column| !row.is_number(column.index))
+                .flat_map(|column| sides_of(row.text(column.index)));
             for text in texts {
                 if let Evidence::Shows(mark) = number::evidence(text)
                     && *shown.get_or_insert(mark) != mark
@@ -68,10 +73,20 @@ impl Table {
     }
 
     /// A field's value in a row, unless its cell is empty. A fault is noted, and `stand_in` takes the value's place.
-    pub fn value<T>(&self, row: Row, field: Field, reading: &mut Reading, stand_in: T, parse: impl Fn(&Self, Row, &Column) -> Parsed<T>) -> Option<T> {
+    pub fn value<T>(
+        &self,
+        row: Row,
+        field: Field,
+        reading: &mut Reading,
+        stand_in: T,
+        parse: impl Fn(&Self, Row, &Column) -> Parsed<T>,
+    ) -> Option<T> {
         let column = self.header.column(field).filter(|column| !row.text(column.index).is_empty())?;
         Some(parse(self, row, column).unwrap_or_else(|cause| {
-            reading.fault(format!("{}{}", reading.places.list, row.line), format!("in the column `{}`, {cause}", column.title));
+            reading.fault(
+                format!("{}{}", reading.places.list, row.line),
+                format!("in the column `{}`, {cause}", column.title),
+            );
             stand_in
         }))
     }
@@ -111,7 +126,11 @@ impl Table {
                 match number::evidence(side) {
                     // The semicolons hint at a fraction, and a die of over a metre is no reading.
                     Evidence::Doubtful(Mark::Comma) if unit >= Unit::MILLIMETRE => mark = Some(Mark::Comma),
-                    Evidence::Doubtful(Mark::Point) if is_tiny() && (column.unit.is_some() || !split_unit(text).1.is_empty()) => return Err(number::question(side)),
+                    Evidence::Doubtful(Mark::Point)
+                        if is_tiny() && (column.unit.is_some() || !split_unit(text).1.is_empty()) =>
+                    {
+                        return Err(number::question(side));
+                    }
                     _ => {}
                 }
             }
@@ -133,17 +152,29 @@ impl Table {
         let is_named = self.header.column(Field::Name).is_none_or(|column| !row.text(column.index).is_empty());
         let skipped = match () {
             () if !has_size && first.starts_with('#') => Some("a comment"),
-            () if self.header.columns.iter().all(|column| row.text(column.index) == column.title) => Some("the header again"),
+            () if self.header.columns.iter().all(|column| row.text(column.index) == column.title) => {
+                Some("the header again")
+            }
             () if is_total(first) && (!has_size || (is_last && self.adds_up(row))) => Some("the totals"),
-            () if is_last && !is_named && (!has_size || self.adds_up(row)) && first.contains(|c: char| c.is_ascii_digit()) => Some("the totals"),
+            () if is_last
+                && !is_named
+                && (!has_size || self.adds_up(row))
+                && first.contains(|c: char| c.is_ascii_digit()) =>
+            {
+                Some("the totals")
+            }
             () => None,
         };
         if let Some(what) = skipped {
             reading.warn(place(), format!("this row is taken as {what}, and left out"));
         } else if is_total(first) && is_last {
-            reading.fault(place(), format!("`{first}` looks like a totals row, but its sizes are no sums; remove it, or rename the die"));
+            reading.fault(
+                place(),
+                format!("`{first}` looks like a totals row, but its sizes are no sums; remove it, or rename the die"),
+            );
         } else if row.len() > self.header.width && self.sheet.is_text {
-            let cause = "the row has more cells than the header; if a number or a name holds the separator, put it in quotes";
+            let cause =
+                "the row has more cells than the header; if a number or a name holds the separator, put it in quotes";
             reading.fault(place(), cause);
         } else {
             return true;
@@ -153,10 +184,15 @@ impl Table {
 
     /// Whether the row's sides are the sums of those in the other rows, of which there are several.
     fn adds_up(&self, total: Row) -> bool {
-        let mut sides = self.header.columns.iter().filter(|column| column.field.gives_size() && !total.text(column.index).is_empty());
+        let mut sides = self
+            .header
+            .columns
+            .iter()
+            .filter(|column| column.field.gives_size() && !total.text(column.index).is_empty());
         sides.all(|column| {
             let value = |row: Row| self.sides(row, column).ok().map(|sides| sides[0].number.float());
-            let (all, count) = self.rows().filter_map(value).fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
+            let (all, count) =
+                self.rows().filter_map(value).fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
             value(total).is_none_or(|total| count > 2 && (all - 2.0 * total).abs() <= 1e-3 * total)
         })
     }

@@ -40,8 +40,12 @@ impl Sheet {
             self.rows.push((line, self.ends.len() as u32));
         }
         let index = self.rows.last().map_or(0, |row| row.1 as usize) + column;
-        if self.rows.len() > limits::ROWS || index >= limits::CELLS || (self.text.len() + text.len()) as u64 > limits::FILE_BYTES {
-            let (rows, cells, megabytes) = (grouped(dicegrid_model::limits::DIES), grouped(limits::CELLS), limits::FILE_BYTES >> 20);
+        if self.rows.len() > limits::ROWS
+            || index >= limits::CELLS
+            || (self.text.len() + text.len()) as u64 > limits::FILE_BYTES
+        {
+            let (rows, cells, megabytes) =
+                (grouped(dicegrid_model::limits::DIES), grouped(limits::CELLS), limits::FILE_BYTES >> 20);
             return Err(format!("the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text"));
         }
         if index < self.ends.len() {

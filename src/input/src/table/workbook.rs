@@ -18,11 +18,17 @@ pub fn read(bytes: &[u8], wanted: Option<&str>, vocabulary: Vocabulary) -> Resul
     let names = workbook.sheet_names();
     if let Some(name) = wanted {
         let is_there = names.iter().any(|other| other == name);
-        return if is_there { sheet(&mut workbook, name) } else { Err(format!("there is no sheet `{name}`; {}", suggestion(name, &names))) };
+        return if is_there {
+            sheet(&mut workbook, name)
+        } else {
+            Err(format!("there is no sheet `{name}`; {}", suggestion(name, &names)))
+        };
     }
     let (mut chosen, mut tables) = (None, Vec::new());
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
-    for name in workbook.sheets_metadata().iter().filter(is_worksheet).map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
+    for name in
+        workbook.sheets_metadata().iter().filter(is_worksheet).map(|sheet| sheet.name.clone()).collect::<Vec<_>>()
+    {
         let sheet = sheet(&mut workbook, &name)?;
         if Header::find(&sheet, vocabulary).is_some() {
             tables.push(name);
@@ -32,7 +38,10 @@ pub fn read(bytes: &[u8], wanted: Option<&str>, vocabulary: Vocabulary) -> Resul
         }
     }
     if tables.len() > 1 {
-        return Err(format!("several sheets hold a table: {}; pick one with --sheet", quoted(tables.iter().map(String::as_str))));
+        return Err(format!(
+            "several sheets hold a table: {}; pick one with --sheet",
+            quoted(tables.iter().map(String::as_str))
+        ));
     }
     chosen.ok_or_else(|| "the workbook has no sheet".into())
 }
@@ -46,7 +55,11 @@ fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut allowed = limits::WORKBOOK_BYTES.min((16 << 20) + limits::WORKBOOK_RATIO * bytes.len() as u64);
     let (megabytes, ratio) = (limits::WORKBOOK_BYTES >> 20, limits::WORKBOOK_RATIO);
-    let bomb = || format!("the workbook unpacks to over the limit of {megabytes} MB or of {ratio} times its size, like a zip bomb");
+    let bomb = || {
+        format!(
+            "the workbook unpacks to over the limit of {megabytes} MB or of {ratio} times its size, like a zip bomb"
+        )
+    };
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
         let stated = part.size();

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 
 pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
     let rules = &job.rules;
-    let sound = |line: &i64| (rules.saw.min_index.max(1)..=limits::PLATE_SIDE * 1_000).contains(line) && line % rules.snap == 0;
+    let sound =
+        |line: &i64| (rules.saw.min_index.max(1)..=limits::PLATE_SIDE * 1_000).contains(line) && line % rules.snap == 0;
     let sums = |axis| plate.lines(axis).iter().try_fold(0i64, |sum, &line| sum.checked_add(line)).is_some();
     if !plate.columns.iter().chain(&plate.rows).all(sound) || !Axis::BOTH.into_iter().all(sums) {
         return vec!["a column or row is too small for the saw, or off the manufacturing grid".into()];
@@ -14,10 +15,14 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
     let frame = Rect::at(Point::default(), size);
     let is_sound = |placement: &Placement| {
         let die = job.dies.get(placement.die).filter(|die| die.may_turn || !placement.turned);
-        frame.contains(placement.outline) && die.is_some_and(|die| die.size.turned(placement.turned) == placement.outline.size())
+        frame.contains(placement.outline)
+            && die.is_some_and(|die| die.size.turned(placement.turned) == placement.outline.size())
     };
     if let Some(placement) = plate.dies.iter().find(|placement| !is_sound(placement)) {
-        return vec![format!("the die at {} is off the plate, has changed size or may not turn", placement.outline.min)];
+        return vec![format!(
+            "the die at {} is off the plate, has changed size or may not turn",
+            placement.outline.min
+        )];
     }
 
     let mut faults = Vec::new();

@@ -1,7 +1,8 @@
 //! The job in `result.json`: as it was understood, with its defaults filled in.
 
 use dicegrid_model::{
-    Die, Draft, Error, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Nm, Point, Rect, Result, Rules, Saw, Search, Size, Wafer, Weight,
+    Die, Draft, Error, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Nm, Point, Rect, Result, Rules, Saw, Search,
+    Size, Wafer, Weight,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -86,7 +87,11 @@ impl StoredLayout {
 
     fn to_layout(&self) -> Layout {
         let [left, bottom, right, top] = self.frame_nm.map(|length| length.clamp(Nm::MIN / 16, Nm::MAX / 16));
-        Layout { file: self.file.clone(), cell: Some(self.cell.clone()), frame: Rect::between(Point::new(left, bottom), Point::new(right, top)) }
+        Layout {
+            file: self.file.clone(),
+            cell: Some(self.cell.clone()),
+            frame: Rect::between(Point::new(left, bottom), Point::new(right, top)),
+        }
     }
 }
 
@@ -113,9 +118,25 @@ impl StoredJob {
             at_least: rules.at_least,
             min_weight: rules.min_weight.map(Weight::to_f64),
             fill: rules.fill,
-            wafer: rules.wafer.map(|Wafer { diameter, edge, flat, complete_shots }| StoredWafer { diameter_nm: diameter, edge_nm: edge, flat_nm: flat, complete_shots }),
-            marks: rules.marks.iter().map(|mark| StoredMark { layout: StoredLayout::of(&mark.layout), at_nm: [mark.at.x, mark.at.y] }).collect(),
-            saw: StoredSaw { blade_nm: saw.blade, kerf_nm: rules.kerf(), feed_mm_s: saw.feed_mm_s, spindle_rpm: saw.spindle_rpm, slots: saw.slots, min_index_nm: saw.min_index },
+            wafer: rules.wafer.map(|Wafer { diameter, edge, flat, complete_shots }| StoredWafer {
+                diameter_nm: diameter,
+                edge_nm: edge,
+                flat_nm: flat,
+                complete_shots,
+            }),
+            marks: rules
+                .marks
+                .iter()
+                .map(|mark| StoredMark { layout: StoredLayout::of(&mark.layout), at_nm: [mark.at.x, mark.at.y] })
+                .collect(),
+            saw: StoredSaw {
+                blade_nm: saw.blade,
+                kerf_nm: rules.kerf(),
+                feed_mm_s: saw.feed_mm_s,
+                spindle_rpm: saw.spindle_rpm,
+                slots: saw.slots,
+                min_index_nm: saw.min_index,
+            },
             layers: mask.layers.named().iter().map(|(key, layer)| (key.to_string(), layer.to_string())).collect(),
             black_boxes: mask.black_boxes.clone(),
             boundary_layer: mask.boundary_layer.map(|layer| layer.to_string()),
@@ -132,15 +153,27 @@ impl StoredJob {
     /// Faults are placed by field.
     pub fn to_job(&self) -> Result<Job> {
         let die = |(index, die): (usize, &StoredDie)| {
-            let (size, layout) = (Size::new(die.width_nm, die.height_nm), die.layout.as_ref().map(|layout| layout.to_layout()));
+            let (size, layout) =
+                (Size::new(die.width_nm, die.height_nm), die.layout.as_ref().map(|layout| layout.to_layout()));
             let fault = |cause: String| Error::input(format_args!("dies[{index}]"), cause);
             if layout.as_ref().is_some_and(|layout| layout.frame.size() != size) {
                 return Err(fault("the layout's frame is not the die's size".into()));
             }
             let weight = Weight::from_f64(die.weight).map_err(fault)?;
-            Ok(Die { name: die.name.clone(), size: Some(size), count: die.count, weight, may_turn: die.rotate, order: die.order, layout })
+            Ok(Die {
+                name: die.name.clone(),
+                size: Some(size),
+                count: die.count,
+                weight,
+                may_turn: die.rotate,
+                order: die.order,
+                layout,
+            })
         };
-        let draft = Draft { dies: self.dies.iter().enumerate().map(die).collect::<Result<_>>()?, rules: self.rules().map_err(|cause| Error::input("rules", cause))? };
+        let draft = Draft {
+            dies: self.dies.iter().enumerate().map(die).collect::<Result<_>>()?,
+            rules: self.rules().map_err(|cause| Error::input("rules", cause))?,
+        };
         draft.validate()?;
         let sized = |die: Die<Option<Size>>| {
             let size = die.size.unwrap_or_default();
@@ -150,7 +183,8 @@ impl StoredJob {
     }
 
     fn rules(&self) -> std::result::Result<Rules, String> {
-        let [outlines, cuts, names, plate] = Layers::default().named().map(|(key, usual)| self.layers.get(key).map_or(Ok(usual), |layer| layer.parse()));
+        let [outlines, cuts, names, plate] =
+            Layers::default().named().map(|(key, usual)| self.layers.get(key).map_or(Ok(usual), |layer| layer.parse()));
         let StoredSaw { blade_nm, kerf_nm, feed_mm_s, spindle_rpm, slots, min_index_nm } = self.saw;
         Ok(Rules {
             street: self.street_nm,
@@ -162,8 +196,17 @@ impl StoredJob {
             at_least: self.at_least,
             min_weight: self.min_weight.map(Weight::from_f64).transpose()?,
             fill: self.fill,
-            wafer: self.wafer.as_ref().map(|wafer| Wafer { diameter: wafer.diameter_nm, edge: wafer.edge_nm, flat: wafer.flat_nm, complete_shots: wafer.complete_shots }),
-            marks: self.marks.iter().map(|mark| Mark { layout: mark.layout.to_layout(), at: Point::new(mark.at_nm[0], mark.at_nm[1]) }).collect(),
+            wafer: self.wafer.as_ref().map(|wafer| Wafer {
+                diameter: wafer.diameter_nm,
+                edge: wafer.edge_nm,
+                flat: wafer.flat_nm,
+                complete_shots: wafer.complete_shots,
+            }),
+            marks: self
+                .marks
+                .iter()
+                .map(|mark| Mark { layout: mark.layout.to_layout(), at: Point::new(mark.at_nm[0], mark.at_nm[1]) })
+                .collect(),
             saw: Saw { blade: blade_nm, kerf: Some(kerf_nm), feed_mm_s, spindle_rpm, slots, min_index: min_index_nm },
             mask: MaskRules {
                 layers: Layers { outlines: outlines?, cuts: cuts?, names: names?, plate: plate? },
@@ -172,7 +215,12 @@ impl StoredJob {
                 short_names: self.short_names,
                 full_wafer: self.full_wafer,
             },
-            search: Search { method: self.method.parse()?, epsilon: self.epsilon, seed: self.seed, time_limit: self.time_limit_s },
+            search: Search {
+                method: self.method.parse()?,
+                epsilon: self.epsilon,
+                seed: self.seed,
+                time_limit: self.time_limit_s,
+            },
         })
     }
 }

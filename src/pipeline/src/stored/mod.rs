@@ -58,15 +58,29 @@ pub struct StoredFile {
 
 impl StoredResult {
     fn of(Outcome { job, packing, files }: &Outcome) -> Self {
-        let goal = |goal: &Goal| StoredGoal { name: goal.name.clone(), unit: goal.unit.clone(), value: goal.value, bound: goal.bound, proven: goal.is_proven() };
+        let goal = |goal: &Goal| StoredGoal {
+            name: goal.name.clone(),
+            unit: goal.unit.clone(),
+            value: goal.value,
+            bound: goal.bound,
+            proven: goal.is_proven(),
+        };
         Self {
             format: FORMAT,
             status: if packing.is_optimal() { "optimal" } else { "feasible" }.into(),
             goals: packing.goals.iter().map(goal).collect(),
-            guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| StoredGuarantee { source, factor, statement }),
+            guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| StoredGuarantee {
+                source,
+                factor,
+                statement,
+            }),
             street_nm: job.rules.street,
             plates: packing.plates.iter().map(|plate| StoredPlate::of(job, plate)).collect(),
-            unplaced: packing.unplaced(job).into_iter().map(|(die, count)| Unplaced { name: job.dies[die].name.clone(), count }).collect(),
+            unplaced: packing
+                .unplaced(job)
+                .into_iter()
+                .map(|(die, count)| Unplaced { name: job.dies[die].name.clone(), count })
+                .collect(),
             job: StoredJob::of(job),
             files: files.clone(),
         }
@@ -76,20 +90,47 @@ impl StoredResult {
         let job = self.job.to_job().map_err(|error| error.relocated(|field| format!("{name}: job.{field}")))?;
         let wrong = |cause: String| Error::new(ErrorKind::Check, name, cause);
         let indices = job.dies.iter().enumerate().map(|(index, die)| (die.name.as_str(), index)).collect();
-        let plates = self.plates.iter().map(|plate| plate.to_plate(&job, &indices)).collect::<std::result::Result<_, _>>().map_err(wrong)?;
-        let goal = |goal: &StoredGoal| Goal { name: goal.name.clone(), unit: goal.unit.clone(), value: goal.value, bound: goal.bound };
-        let guarantee = self.guarantee.clone().map(|StoredGuarantee { source, factor, statement }| Guarantee { source, factor, statement });
-        let outcome = Outcome { packing: Packing { plates, goals: self.goals.iter().map(goal).collect(), guarantee }, job, files: self.files.clone() };
+        let plates = self
+            .plates
+            .iter()
+            .map(|plate| plate.to_plate(&job, &indices))
+            .collect::<std::result::Result<_, _>>()
+            .map_err(wrong)?;
+        let goal = |goal: &StoredGoal| Goal {
+            name: goal.name.clone(),
+            unit: goal.unit.clone(),
+            value: goal.value,
+            bound: goal.bound,
+        };
+        let guarantee = self.guarantee.clone().map(|StoredGuarantee { source, factor, statement }| Guarantee {
+            source,
+            factor,
+            statement,
+        });
+        let outcome = Outcome {
+            packing: Packing { plates, goals: self.goals.iter().map(goal).collect(), guarantee },
+            job,
+            files: self.files.clone(),
+        };
 
         // The file says some things twice, for its readers' convenience. Both must agree.
         let again = Self::of(&outcome);
         let agreements = [
-            (again.status == self.status && again.goals == self.goals, "`status` or `proven` does not follow from the goals"),
+            (
+                again.status == self.status && again.goals == self.goals,
+                "`status` or `proven` does not follow from the goals",
+            ),
             (again.street_nm == self.street_nm, "`street_nm` is not the job's street"),
             (again.unplaced == self.unplaced, "`unplaced` is not what the plates leave of the job's dies"),
-            (again.plates == self.plates, "a plate's size is not that of its lines, or a die's layout or the wafer is not the job's"),
+            (
+                again.plates == self.plates,
+                "a plate's size is not that of its lines, or a die's layout or the wafer is not the job's",
+            ),
         ];
-        agreements.into_iter().find(|agreement| !agreement.0).map_or(Ok(outcome), |agreement| Err(wrong(agreement.1.into())))
+        agreements
+            .into_iter()
+            .find(|agreement| !agreement.0)
+            .map_or(Ok(outcome), |agreement| Err(wrong(agreement.1.into())))
     }
 }
 
@@ -113,11 +154,15 @@ pub fn load(path: &Path, name: &str) -> Result<Outcome> {
     struct Version {
         format: u32,
     }
-    let newer = |format: u32| Error::input(name, format!("it has format {format}, and this dicegrid reads format {FORMAT}"));
+    let newer =
+        |format: u32| Error::input(name, format!("it has format {format}, and this dicegrid reads format {FORMAT}"));
     match read_json::<StoredResult>(path, name) {
         Ok(result) if result.format == FORMAT => result.outcome(name),
         Ok(result) => Err(newer(result.format)),
-        Err(error) => Err(read_json(path, name).ok().filter(|Version { format }| *format != FORMAT).map_or(error, |version| newer(version.format))),
+        Err(error) => Err(read_json(path, name)
+            .ok()
+            .filter(|Version { format }| *format != FORMAT)
+            .map_or(error, |version| newer(version.format))),
     }
 }
 
@@ -132,5 +177,6 @@ pub(crate) fn files_listed(path: &Path) -> Vec<StoredFile> {
 
 fn read_json<T: DeserializeOwned>(path: &Path, name: &str) -> Result<T> {
     let file = File::open(path).map_err(|error| Error::input(name, format!("cannot read the file: {error}")))?;
-    serde_json::from_reader(BufReader::new(file)).map_err(|error| Error::input(name, format!("it is no result of dicegrid: {error}")))
+    serde_json::from_reader(BufReader::new(file))
+        .map_err(|error| Error::input(name, format!("it is no result of dicegrid: {error}")))
 }

@@ -59,15 +59,32 @@ impl StoredPlate {
             let (die, Size { width, height }) = (&job.dies[die], outline.size());
             let layout = die.layout.as_ref().map(|layout| {
                 let origin = layout.origin(outline.min, turned);
-                Box::new(PlacedLayout { file: layout.file.clone(), cell: layout.cell.clone(), origin_nm: [origin.x, origin.y] })
+                Box::new(PlacedLayout {
+                    file: layout.file.clone(),
+                    cell: layout.cell.clone(),
+                    origin_nm: [origin.x, origin.y],
+                })
             });
-            PlacedDie { name: die.name.clone(), x_nm: outline.min.x, y_nm: outline.min.y, width_nm: width, height_nm: height, rotated: turned, spare, layout }
+            PlacedDie {
+                name: die.name.clone(),
+                x_nm: outline.min.x,
+                y_nm: outline.min.y,
+                width_nm: width,
+                height_nm: height,
+                rotated: turned,
+                spare,
+                layout,
+            }
         };
         let wafer = |map: &ShotMap| SteppedWafer {
             diameter_nm: map.wafer.diameter,
             edge_nm: map.wafer.edge,
             flat_nm: map.wafer.flat,
-            shots: map.shots.iter().map(|shot| StoredShot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete }).collect(),
+            shots: map
+                .shots
+                .iter()
+                .map(|shot| StoredShot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete })
+                .collect(),
             good: map.good.iter().map(|&(die, good)| (job.dies[die].name.clone(), good)).collect(),
             wafers_needed: map.wafers_needed,
         };
@@ -85,23 +102,38 @@ impl StoredPlate {
     pub fn to_plate(&self, job: &Job, indices: &HashMap<&str, usize>) -> Result<Plate, String> {
         // Within this, no sum of lengths overflows.
         let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
-        let spans = [&self.columns_nm, &self.rows_nm].map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
+        let spans =
+            [&self.columns_nm, &self.rows_nm].map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
         let lengths = self.dies.iter().flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
             return Err("a length is far too large".into());
         }
-        let index = |name: &String| indices.get(name.as_str()).copied().ok_or_else(|| format!("the job has no die `{name}`"));
+        let index =
+            |name: &String| indices.get(name.as_str()).copied().ok_or_else(|| format!("the job has no die `{name}`"));
         let placement = |die: &PlacedDie| {
             let outline = Rect::at(Point::new(die.x_nm, die.y_nm), Size::new(die.width_nm, die.height_nm));
             Ok(Placement { die: index(&die.name)?, outline, turned: die.rotated, spare: die.spare })
         };
         let shot_map = |stepped: &SteppedWafer| {
             let complete_shots = job.rules.wafer.is_some_and(|wafer| wafer.complete_shots);
-            let mut good = stepped.good.iter().map(|(name, &good)| Ok((index(name)?, good))).collect::<Result<Vec<_>, String>>()?;
+            let mut good = stepped
+                .good
+                .iter()
+                .map(|(name, &good)| Ok((index(name)?, good)))
+                .collect::<Result<Vec<_>, String>>()?;
             good.sort_unstable();
             Ok::<_, String>(ShotMap {
-                wafer: Wafer { diameter: stepped.diameter_nm, edge: stepped.edge_nm, flat: stepped.flat_nm, complete_shots },
-                shots: stepped.shots.iter().map(|shot| Shot { corner: Point::new(shot.x_nm, shot.y_nm), complete: shot.complete }).collect(),
+                wafer: Wafer {
+                    diameter: stepped.diameter_nm,
+                    edge: stepped.edge_nm,
+                    flat: stepped.flat_nm,
+                    complete_shots,
+                },
+                shots: stepped
+                    .shots
+                    .iter()
+                    .map(|shot| Shot { corner: Point::new(shot.x_nm, shot.y_nm), complete: shot.complete })
+                    .collect(),
                 good,
                 wafers_needed: stepped.wafers_needed,
             })

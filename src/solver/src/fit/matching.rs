@@ -66,7 +66,9 @@ pub struct Matching<'a> {
 impl<'a> Matching<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let kinds = problem.kinds.iter().zip(0..);
-        let dies = kinds.flat_map(|(kind, index)| (0..kind.count).map(move |_| Die { sides: kind.sides, may_turn: kind.may_turn, kind: index }));
+        let dies = kinds.flat_map(|(kind, index)| {
+            (0..kind.count).map(move |_| Die { sides: kind.sides, may_turn: kind.may_turn, kind: index })
+        });
         let dies: Vec<_> = dies.collect();
         Self {
             problem,
@@ -143,7 +145,9 @@ impl<'a> Matching<'a> {
     }
 
     pub fn grid(&self) -> Grid {
-        [0, 1].map(|axis| self.order[axis].iter().map(|&line| self.ranks[axis][line as usize]).filter(|&rank| rank > 0).collect())
+        [0, 1].map(|axis| {
+            self.order[axis].iter().map(|&line| self.ranks[axis][line as usize]).filter(|&rank| rank > 0).collect()
+        })
     }
 
     /// The kind, column and row of each die placed. The lines must not have changed since `load`.
@@ -206,7 +210,9 @@ impl<'a> Matching<'a> {
         self.dead.resize(self.ranks[0].len(), 0);
         self.work += self.dies.len() as u64;
         for die in 0..self.dies.len() as DieCopy {
-            let is_dead = |[w, h]: [Rank; 2]| self.dead.get(self.reach(0, w).wrapping_sub(1)).is_none_or(|&dead| dead as usize >= self.reach(1, h));
+            let is_dead = |[w, h]: [Rank; 2]| {
+                self.dead.get(self.reach(0, w).wrapping_sub(1)).is_none_or(|&dead| dead as usize >= self.reach(1, h))
+            };
             if self.is_placed(die) || self.poses(die).all(is_dead) {
                 continue;
             }
@@ -214,7 +220,13 @@ impl<'a> Matching<'a> {
             if self.augment(die) {
                 continue;
             }
-            match self.reached.iter().copied().max().filter(|&lightest| self.weight(lightest) < self.weight(die) && !self.problem.places_all()) {
+            match self
+                .reached
+                .iter()
+                .copied()
+                .max()
+                .filter(|&lightest| self.weight(lightest) < self.weight(die) && !self.problem.places_all())
+            {
                 Some(lightest) => {
                     let cell = self.home[lightest as usize];
                     self.relocate(lightest, NONE);

@@ -38,7 +38,8 @@ impl<'a> Fit<'a> {
         if !most.covers(need) || !enough(most) {
             return None;
         }
-        let weight_is_certain = dies == total.dies || most.weight + self.heaviest[(total.dies - dies) as usize] == total.weight;
+        let weight_is_certain =
+            dies == total.dies || most.weight + self.heaviest[(total.dies - dies) as usize] == total.weight;
         if turning != Turning::Some && weight_is_certain {
             return Some(most);
         }
@@ -58,7 +59,8 @@ impl<'a> Fit<'a> {
 
     /// The work done since the last call.
     pub fn take_work(&mut self) -> u64 {
-        std::mem::take(&mut self.sweep.work) + self.matching.as_mut().map_or(0, |matching| std::mem::take(&mut matching.work))
+        std::mem::take(&mut self.sweep.work)
+            + self.matching.as_mut().map_or(0, |matching| std::mem::take(&mut matching.work))
     }
 
     fn matched(&mut self, grid: &Grid) -> &Matching<'a> {

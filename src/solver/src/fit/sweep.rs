@@ -61,7 +61,9 @@ impl Sweep {
         let mut cells = Vec::new();
         self.run(grid, u64::MAX, |kind, line, count| {
             let (own, crossing) = (line.index as usize, line.next as usize..(line.next + count) as usize);
-            cells.extend(crossing.map(|other| (kind as usize, if line.axis == 0 { [own, other] } else { [other, own] })));
+            cells.extend(
+                crossing.map(|other| (kind as usize, if line.axis == 0 { [own, other] } else { [other, own] })),
+            );
         });
         cells
     }
@@ -72,7 +74,11 @@ impl Sweep {
         bits.clear();
         bits.resize(self.owners.len() / 64 + 1, [0; 3]);
         // The same code twice: for one word, the compiler keeps the sets in registers.
-        let misses = if bits.len() == 1 { self.pass(grid, &mut [[0; 3]], allowed, seat) } else { self.pass(grid, &mut bits, allowed, seat) };
+        let misses = if bits.len() == 1 {
+            self.pass(grid, &mut [[0; 3]], allowed, seat)
+        } else {
+            self.pass(grid, &mut bits, allowed, seat)
+        };
         self.bits = bits;
         misses
     }
@@ -97,7 +103,13 @@ impl Sweep {
     }
 
     #[inline(always)]
-    fn pass(&mut self, grid: &Grid, bits: &mut [[u64; 3]], allowed: u64, mut seat: impl FnMut(u32, Line, u32)) -> Option<u64> {
+    fn pass(
+        &mut self,
+        grid: &Grid,
+        bits: &mut [[u64; 3]],
+        allowed: u64,
+        mut seat: impl FnMut(u32, Line, u32),
+    ) -> Option<u64> {
         let words = bits.len();
         let word_of = |position: usize| if words == 1 { 0 } else { position / 64 };
         if !self.turns {

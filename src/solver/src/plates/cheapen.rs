@@ -70,7 +70,8 @@ fn regroup(order: &Order, sheets: &[Sheet], rng: &mut Rng, budget: &Budget) -> O
     let task = || budget.task(work.min(budget.left()));
 
     let terms = Terms { quota: None, ..*order.terms };
-    let [width, height] = [order.plate.width, order.plate.height].map(|side| side - (side as f64 * 0.7 * rng.f64().powi(3)) as i64);
+    let [width, height] =
+        [order.plate.width, order.plate.height].map(|side| side - (side as f64 * 0.7 * rng.f64().powi(3)) as i64);
     let price = |item: &Item| item.cell.area() as f64 / order.plate.area() as f64 * (1.0 + 0.1 * rng.f64());
     let prices: Vec<f64> = pool.iter().map(price).collect();
     let tight = fill(&pool, &prices, &Terms { plate: Some(Size::new(width, height)), ..terms }, rng, &task())?;

@@ -53,7 +53,10 @@ fn by_area(order: &Order, plates: i128) -> (Vec<(f64, f64)>, f64) {
     let (total, full) = (bounds::least_area(order.items, order.terms), order.plate.area());
     let (sizes, haul) = (Sizes::of(order.items, false), bounds::most_within(order.items, full));
     let lightest = (total - (plates - 1) * full).clamp(1, full);
-    let (area, samples) = (|sample: i128| lightest + (full - lightest) * sample / AREA_SAMPLES, if lightest == full { 1 << 16 } else { 256 });
+    let (area, samples) = (
+        |sample: i128| lightest + (full - lightest) * sample / AREA_SAMPLES,
+        if lightest == full { 1 << 16 } else { 256 },
+    );
     let point = |sample: i128| (area(sample + 1) as f64, sizes.least_cost(order.terms, area(sample), haul, samples));
     ((0..if lightest == full { 1 } else { AREA_SAMPLES }).map(point).collect(), total as f64)
 }
@@ -67,7 +70,8 @@ fn by_haul(order: &Order, plates: i128) -> (Vec<(f64, f64)>, f64) {
     let stride = most / HAUL_SAMPLES + 1;
     let point = |sample: u128| {
         let units = (sample * stride + stride - 1).min(most);
-        let haul = if by_weight { Haul { weight: Weight(units * step), ..one } } else { Haul { dies: units as u64, ..one } };
+        let haul =
+            if by_weight { Haul { weight: Weight(units * step), ..one } } else { Haul { dies: units as u64, ..one } };
         (-((sample * stride) as f64), order.terms.key(least.facts(haul)).cost)
     };
     ((0..=most / stride).rev().map(point).collect(), -(total as f64))

@@ -37,8 +37,10 @@ pub fn solve(order: &Order, budget: &Budget) -> Option<Answer> {
     let alone: Vec<Option<Answer>> = parts.par_iter().map(alone).collect();
     let alone: Vec<Answer> = alone.into_iter().map(|answer| answer.filter(Answer::is_proven)).collect::<Option<_>>()?;
 
-    let is_within = |inner: usize, outer: usize| parts[inner].iter().zip(&parts[outer]).all(|(a, b)| a.count <= b.count);
-    let plates_within = |outer: usize| (1..=outer).filter(|&inner| alone[inner].cost.is_finite() && is_within(inner, outer)).collect();
+    let is_within =
+        |inner: usize, outer: usize| parts[inner].iter().zip(&parts[outer]).all(|(a, b)| a.count <= b.count);
+    let plates_within =
+        |outer: usize| (1..=outer).filter(|&inner| alone[inner].cost.is_finite() && is_within(inner, outer)).collect();
     let plates_within: Vec<Vec<usize>> = (0..count).map(plates_within).collect();
     let enough: Vec<usize> = (1..count).filter(|&part| Haul::of(&parts[part]).covers(order.need())).collect();
 

@@ -66,7 +66,9 @@ pub fn fill(items: &[Item], prices: &[f64], terms: &Terms, rng: &mut Rng, budget
 fn shortlist(mut items: Vec<Item>, plate: Size, rng: &mut Rng) -> Vec<Item> {
     items.iter_mut().for_each(|item| item.count = i128::from(item.count).min(plate.area() / item.cell.area()) as u64);
     rng.shuffle(&mut items);
-    items.sort_by_key(|item| std::cmp::Reverse((item.weight.0 as f64 * plate.area() as f64 / item.cell.area() as f64 / 1e9) as u64));
+    items.sort_by_key(|item| {
+        std::cmp::Reverse((item.weight.0 as f64 * plate.area() as f64 / item.cell.area() as f64 / 1e9) as u64)
+    });
     let (mut copies, mut area) = (0, 0);
     items.retain_mut(|item| {
         item.count = if area < PLATES_IN_VIEW * plate.area() { item.count.min(SHORTLIST - copies) } else { 0 };

@@ -66,9 +66,11 @@ struct Keeper<'a> {
 impl Keeper<'_> {
     fn offer(&mut self, sheets: &[Sheet]) {
         let order = self.order;
-        let rank = |plates: usize, cost: f64| if order.terms.chooses_dies() { (0, cost, plates) } else { (plates, cost, 0) };
+        let rank =
+            |plates: usize, cost: f64| if order.terms.chooses_dies() { (0, cost, plates) } else { (plates, cost, 0) };
         let cost = order.cost(sheets);
-        let is_valid = cost.is_finite() && sheets.len() as u64 <= order.most_plates && haul_of(sheets).covers(order.need());
+        let is_valid =
+            cost.is_finite() && sheets.len() as u64 <= order.most_plates && haul_of(sheets).covers(order.need());
         let best = &self.answer;
         if is_valid && (best.sheets.is_empty() || rank(sheets.len(), cost) < rank(best.sheets.len(), best.cost)) {
             (self.answer.sheets, self.answer.cost) = (sheets.to_vec(), cost);
@@ -87,7 +89,12 @@ impl Keeper<'_> {
 }
 
 pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, report: Report) -> Answer {
-    let order = Order { items, terms, plate: terms.plate.unwrap_or_default(), most_plates: most_plates.min(Haul::of(items).dies) };
+    let order = Order {
+        items,
+        terms,
+        plate: terms.plate.unwrap_or_default(),
+        most_plates: most_plates.min(Haul::of(items).dies),
+    };
     let fewest_plates = count_bound::fewest_plates(&order);
     if fewest_plates > most_plates {
         return Answer::none(f64::INFINITY);
@@ -113,6 +120,13 @@ pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, r
         keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
     }
     keeper.answer
+}
+
+/// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at most `plates`.
+pub fn bounds(items: &[Item], terms: &Terms, fewest: u64, plates: u64) -> (u64, f64) {
+    let order = Order { items, terms, plate: terms.plate.unwrap_or_default(), most_plates: plates };
+    let fewest = count_bound::fewest_plates(&order).max(fewest);
+    (fewest, cost_bound::least(&order, fewest..=plates.max(fewest), f64::NEG_INFINITY).value())
 }
 
 /// At once, however long the list. It may have too many plates, or hold too little.
@@ -162,7 +176,8 @@ fn choose_dies(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
     let any_die = Terms { quota: Some(Haul { dies: 1, ..Haul::default() }), ..*order.terms };
     let one = single::solve(order.items, &any_die, &budget.share(0.15), &|_| {});
     keeper.offer(&one.sheets);
-    let bound = cost_bound::least(&order, 1..=order.most_plates, one.bound.max(bounds::on_one_plate(order.items, &any_die)));
+    let bound =
+        cost_bound::least(&order, 1..=order.most_plates, one.bound.max(bounds::on_one_plate(order.items, &any_die)));
     let (budget, mut repacker) = (budget.share(0.6), Repacker::new(order, first));
     repacker.aim_at(order.most_plates);
     loop {

@@ -113,17 +113,24 @@ impl<'a> Repacker<'a> {
         let mut pool = merged(&self.left, sheets());
         let mut filled = Vec::new();
         // Favouring large dies keeps the small ones, which fit anywhere, for last.
-        let (favour, noise) = ([0.0, 0.0, 0.1, 0.3][rng.u32(..4) as usize], [0.0, 0.0, 0.02, 0.1][rng.u32(..4) as usize]);
-        while filled.len() < emptied.len() + (self.plates - self.sheets.len()).min(1) && !pool.is_empty() && !budget.is_over() {
+        let (favour, noise) =
+            ([0.0, 0.0, 0.1, 0.3][rng.u32(..4) as usize], [0.0, 0.0, 0.02, 0.1][rng.u32(..4) as usize]);
+        while filled.len() < emptied.len() + (self.plates - self.sheets.len()).min(1)
+            && !pool.is_empty()
+            && !budget.is_over()
+        {
             let share = |item: &Item| item.cell.area() as f64 / self.order.plate.area() as f64;
             let price = |item: &Item| self.worth.of(item) * (1.0 + favour * share(item).sqrt() + noise * rng.f64());
             let prices: Vec<f64> = pool.iter().map(price).collect();
             let work = effort * 100 * Haul::of(&pool).dies.min(200).pow(2);
-            let Some(sheet) = fill(&pool, &prices, self.order.terms, rng, &budget.task(work.min(budget.left()))) else { break };
+            let Some(sheet) = fill(&pool, &prices, self.order.terms, rng, &budget.task(work.min(budget.left()))) else {
+                break;
+            };
             pool = without(&pool, std::slice::from_ref(&sheet));
             filled.push(sheet);
         }
-        let gain = filled.iter().map(|sheet| self.merit(sheet)).sum::<f64>() - sheets().map(|sheet| self.merit(sheet)).sum::<f64>();
+        let gain = filled.iter().map(|sheet| self.merit(sheet)).sum::<f64>()
+            - sheets().map(|sheet| self.merit(sheet)).sum::<f64>();
         // To leave nothing is the aim itself.
         Attempt { emptied, filled, gain: if pool.is_empty() { gain.max(0.0) + 10.0 } else { gain } }
     }

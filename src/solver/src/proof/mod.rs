@@ -90,13 +90,15 @@ impl<'a> Proof<'a> {
         self.provers.iter_mut().for_each(|prover| prover.open.clear());
         let goal = certifying_bound(best.cost, self.problem.terms.epsilon);
         let gap = goal - self.bound;
-        let key = if gap.is_finite() && self.problem.total.dies > FEW_DIES && 1.6 * *self.step.get_or_insert(gap / 6.0) < gap {
-            Key::below((self.bound + self.step.unwrap_or(gap)).max(self.bound.next_up()))
-        } else if goal == best.cost && (ties_are_few || gap <= 0.0) {
-            best
-        } else {
-            Key::below(goal)
-        };
+        let key =
+            if gap.is_finite() && self.problem.total.dies > FEW_DIES && 1.6 * *self.step.get_or_insert(gap / 6.0) < gap
+            {
+                Key::below((self.bound + self.step.unwrap_or(gap)).max(self.bound.next_up()))
+            } else if goal == best.cost && (ties_are_few || gap <= 0.0) {
+                best
+            } else {
+                Key::below(goal)
+            };
         Pass { limit: Limit { key, least_refused: f64::INFINITY }, next_root: 0, work: 0 }
     }
 
@@ -107,8 +109,14 @@ impl<'a> Proof<'a> {
         self.settled = if pass.limit.key > Key::below(self.bound) { pass.limit.key } else { Key::below(self.bound) };
         // Each pass should take some four times the work of the one before.
         let growth = pass.work as f64 / self.last_work.max(1) as f64;
-        let factor = if self.last_work == 0 { 1.0 } else { (libm::log(crate::search::knob("GROW", 4.0)) / libm::log(growth.max(1.01))).clamp(0.3, 1.5) };
-        if crate::search::knob("TRACE", 0.0) > 0.0 { eprintln!("pass {} work {}", self.bound, pass.work); }
+        let factor = if self.last_work == 0 {
+            1.0
+        } else {
+            (libm::log(crate::search::knob("GROW", 4.0)) / libm::log(growth.max(1.01))).clamp(0.3, 1.5)
+        };
+        if crate::search::knob("TRACE", 0.0) > 0.0 {
+            eprintln!("pass {} work {}", self.bound, pass.work);
+        }
         self.step = self.step.map(|step| step * factor);
         self.last_work = pass.work;
     }
@@ -121,7 +129,11 @@ impl<'a> Proof<'a> {
                 pass.next_root += 1;
             }
             if self.provers[idle].open.is_empty() {
-                let busiest = self.provers.iter_mut().max_by_key(|prover| prover.open.len()).filter(|prover| prover.open.len() > 1);
+                let busiest = self
+                    .provers
+                    .iter_mut()
+                    .max_by_key(|prover| prover.open.len())
+                    .filter(|prover| prover.open.len() > 1);
                 let region = busiest.map(|prover| prover.open.remove(0));
                 self.provers[idle].open.extend(region);
             }

@@ -48,7 +48,16 @@ impl<'a> Prover<'a> {
             }
         }
         let limit = Limit { key: Key::RULED_OUT, least_refused: f64::INFINITY };
-        Self { problem, fit: Fit::new(problem), supply, trial: Grid::default(), work: 0, open: Vec::new(), limit, found: None }
+        Self {
+            problem,
+            fit: Fit::new(problem),
+            supply,
+            trial: Grid::default(),
+            work: 0,
+            open: Vec::new(),
+            limit,
+            found: None,
+        }
     }
 
     /// Works until no region is open or the budget is over.
@@ -139,11 +148,17 @@ impl<'a> Prover<'a> {
                 let (low, high) = (&region.low[axis], region.high[axis][line]);
                 let mut is_too_large = |rank: Rank| {
                     let raised = low[..=line].iter().rev().take_while(|&&low| low < rank);
-                    let (lines, extra) = raised.fold((0, 0), |(lines, extra), &low| (lines + 1, extra + problem.size(axis, rank) - problem.size(axis, low)));
+                    let (lines, extra) = raised.fold((0, 0), |(lines, extra), &low| {
+                        (lines + 1, extra + problem.size(axis, rank) - problem.size(axis, low))
+                    });
                     self.work += 1 + lines / 4;
                     if affordable < extra && extra < too_much {
                         self.work += 6;
-                        if self.limit.admits(problem.key(extent.longer(axis, extra), haul)) { affordable = extra } else { too_much = extra }
+                        if self.limit.admits(problem.key(extent.longer(axis, extra), haul)) {
+                            affordable = extra
+                        } else {
+                            too_much = extra
+                        }
                     }
                     extra >= too_much
                 };
@@ -170,8 +185,15 @@ impl<'a> Prover<'a> {
             let (low, high) = (region.low[axis][line], region.high[axis][line]);
             let mut suffices = |rank: Rank| {
                 self.trial[axis].clear();
-                self.trial[axis].extend(region.high[axis].iter().enumerate().map(|(other, &high)| if other < line { high } else { high.min(rank) }));
-                self.fit.haul(&self.trial, |haul| problem.places_all() || self.limit.admits(problem.key(extent, haul))).is_some()
+                self.trial[axis].extend(
+                    region.high[axis]
+                        .iter()
+                        .enumerate()
+                        .map(|(other, &high)| if other < line { high } else { high.min(rank) }),
+                );
+                self.fit
+                    .haul(&self.trial, |haul| problem.places_all() || self.limit.admits(problem.key(extent, haul)))
+                    .is_some()
             };
             let mut rank = low;
             if low < high && !suffices(low) {

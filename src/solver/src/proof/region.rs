@@ -20,7 +20,8 @@ impl Region {
     /// Some best grid has at most one line more than dies: otherwise its dies fall into groups that share no line, and
     /// two columns of different groups can merge.
     pub fn root(problem: &Problem, index: u64) -> Option<Self> {
-        let (axis, few) = if problem.turning == Turning::All { (0, index + 1) } else { (index as usize % 2, index / 2 + 1) };
+        let (axis, few) =
+            if problem.turning == Turning::All { (0, index + 1) } else { (index as usize % 2, index / 2 + 1) };
         // Grids with as many rows as columns belong to the roots of axis 0.
         let least = (few + axis as u64).max(problem.need.dies.div_ceil(few));
         let longest = problem.terms.plate.map_or(i64::MAX, |plate| plate.width.max(plate.height));
@@ -54,10 +55,17 @@ impl Region {
             let (low, high, size) = (&self.low[axis], &self.high[axis], |rank: Rank| problem.size(axis, rank));
             for line in (0..low.len()).filter(|&line| low[line] < high[line]) {
                 let middle = (size(low[line]) + size(high[line])) / 2;
-                let within = problem.sizes[axis][low[line] as usize..high[line] as usize].partition_point(|&size| size <= middle);
+                let within = problem.sizes[axis][low[line] as usize..high[line] as usize]
+                    .partition_point(|&size| size <= middle);
                 let rank = low[line] + within as Rank - 1;
-                let removed: i64 = high[line..].iter().take_while(|&&high| high > rank).map(|&high| size(high) - size(rank)).sum();
-                let added: i64 = low[..=line].iter().rev().take_while(|&&low| low <= rank).map(|&low| size(rank + 1) - size(low)).sum();
+                let removed: i64 =
+                    high[line..].iter().take_while(|&&high| high > rank).map(|&high| size(high) - size(rank)).sum();
+                let added: i64 = low[..=line]
+                    .iter()
+                    .rev()
+                    .take_while(|&&low| low <= rank)
+                    .map(|&low| size(rank + 1) - size(low))
+                    .sum();
                 let across = length[1 - axis] as f64;
                 let worth = removed as f64 * added as f64 * across * across;
                 if worth > most {

@@ -29,9 +29,15 @@ impl<'a> Gauge<'a> {
         // A tenth less of each side is about a fifth less area.
         let smaller = Extent { length: extent.length.map(|length| length - length / 10), ..extent };
         let by_size = (cost(extent, haul) - cost(smaller, haul)) * 5.0 / dies as f64;
-        let by_haul = cost(extent, haul) - cost(extent, haul.plus(1, dicegrid_model::Weight(haul.weight.0 / u128::from(dies))));
-        let cost_of_a_die = Some(if problem.places_all() { by_size } else { by_size.max(by_haul) }).filter(|cost| cost.is_normal());
-        Self { problem, cost_of_a_die: cost_of_a_die.unwrap_or(1.0), area_of_a_die: extent.area().max(1.0) / dies as f64 }
+        let by_haul =
+            cost(extent, haul) - cost(extent, haul.plus(1, dicegrid_model::Weight(haul.weight.0 / u128::from(dies))));
+        let cost_of_a_die =
+            Some(if problem.places_all() { by_size } else { by_size.max(by_haul) }).filter(|cost| cost.is_normal());
+        Self {
+            problem,
+            cost_of_a_die: cost_of_a_die.unwrap_or(1.0),
+            area_of_a_die: extent.area().max(1.0) / dies as f64,
+        }
     }
 
     pub fn energy(&self, extent: Extent, haul: Haul) -> Energy {
@@ -42,7 +48,10 @@ impl<'a> Gauge<'a> {
         // Of two grids that cost the same, the smaller has more room to improve.
         let slope = if self.problem.terms.chooses_dies() { 0.1 } else { 0.02 };
         match cost.is_finite() {
-            true => Energy { ruled_out: false, value: cost / self.cost_of_a_die + slope * extent.area() / self.area_of_a_die },
+            true => Energy {
+                ruled_out: false,
+                value: cost / self.cost_of_a_die + slope * extent.area() / self.area_of_a_die,
+            },
             false => Energy { ruled_out: true, value: overflow(self.problem, extent) / self.area_of_a_die },
         }
     }
@@ -55,6 +64,7 @@ pub fn overflow(problem: &Problem, extent: Extent) -> f64 {
         let plate = problem.terms.plate.unwrap_or(size);
         size.width.max(plate.width) as f64 * size.height.max(plate.height) as f64
     };
-    let beyond = if problem.turning == Turning::All { beyond(extent).min(beyond(extent.transposed())) } else { beyond(extent) };
+    let beyond =
+        if problem.turning == Turning::All { beyond(extent).min(beyond(extent.transposed())) } else { beyond(extent) };
     0.7 * beyond + 0.3 * extent.area()
 }

@@ -60,7 +60,14 @@ impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
         let mut starts = starts(problem, budget);
         Found::rank(&mut starts);
-        let mut search = Self { problem, rng: Rng::with_seed(problem.terms.seed), starts, pool: Vec::new(), elite: Vec::new(), round_work: 0 };
+        let mut search = Self {
+            problem,
+            rng: Rng::with_seed(problem.terms.seed),
+            starts,
+            pool: Vec::new(),
+            elite: Vec::new(),
+            round_work: 0,
+        };
         search.round_work = (knob("RW", 30.0) as u64) * problem.total.dies.pow(2).min(200 * problem.total.dies);
         search.pool = search.starts.iter().take(ENTRANTS.min(problem.total.dies as usize)).cloned().collect();
         search.elite = search.pool.clone();
@@ -90,11 +97,22 @@ impl<'a> Search<'a> {
         let walk = |(found, seed): (&Found, u64)| {
             let budget = budget.task(u64::MAX);
             budget.spend(100);
-            (!budget.is_over()).then(|| Some(Walker::new(self.problem, &found.grid, seed)?.anneal(heat, work, &budget)))?
+            (!budget.is_over())
+                .then(|| Some(Walker::new(self.problem, &found.grid, seed)?.anneal(heat, work, &budget)))?
         };
         let mut results: Vec<Found> = self.pool.par_iter().zip(seeds).filter_map(walk).collect();
         Found::rank(&mut results);
-        if knob("TRACE", 0.0) > 0.0 { eprintln!("round {} work {work}: {:?}", results.len(), results.iter().take(6).map(|f| (self.problem.extent(&f.grid).lines, f.key().cost as i64 / 10000)).collect::<Vec<_>>()); }
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "round {} work {work}: {:?}",
+                results.len(),
+                results
+                    .iter()
+                    .take(6)
+                    .map(|f| (self.problem.extent(&f.grid).lines, f.key().cost as i64 / 10000))
+                    .collect::<Vec<_>>()
+            );
+        }
         results.iter().for_each(|found| self.adopt(found.clone()));
         results.truncate(if results.len() > FINALISTS { results.len().div_ceil(2) } else { 0 });
         self.pool = results;
@@ -127,18 +145,25 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
     let mut found = Vec::new();
     for wanted in start::selections(problem) {
         let (dies, quantiles) = (Haul::of(&wanted).dies, Quantiles::all(problem, &wanted));
-        let (growth, slacks): (f64, &[f64]) = if problem.places_all() { (1.1, &[1.0, 1.04, 1.1, 1.25]) } else { (1.5, &[1.0]) };
+        let (growth, slacks): (f64, &[f64]) =
+            if problem.places_all() { (1.1, &[1.0, 1.04, 1.1, 1.25]) } else { (1.5, &[1.0]) };
         let mut shapes = start::shapes(dies, growth, slacks);
         // The squarest come first, in case time runs out.
         shapes.sort_by_key(|shape| shape[0] + shape[1]);
-        shapes.retain(|shape| shape[0] <= shape[1] || problem.turning != crate::problem::Turning::All || problem.terms.chooses_dies());
-        for (shape, quantiles) in shapes.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles))) {
+        shapes.retain(|shape| {
+            shape[0] <= shape[1] || problem.turning != crate::problem::Turning::All || problem.terms.chooses_dies()
+        });
+        for (shape, quantiles) in
+            shapes.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles)))
+        {
             let grid = match problem.terms.chooses_dies() {
                 true => quantiles.grid(shape, 0),
                 false => quantiles.holding(shape, 64, |grid| fit.haul(grid, |_| true).is_some()),
             };
             match problem.terms.chooses_dies() {
-                true => found.extend(Walker::new(problem, &grid, found.len() as u64).map(|mut walker| walker.anneal(0.0, 0, budget))),
+                true => found.extend(
+                    Walker::new(problem, &grid, found.len() as u64).map(|mut walker| walker.anneal(0.0, 0, budget)),
+                ),
                 false => found.extend(fit.haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))),
             }
             budget.spend(fit.take_work());

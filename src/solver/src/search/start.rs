@@ -10,7 +10,10 @@ impl Quantiles {
     /// Dies that may turn lie long side across, long side up, or half each way.
     pub fn all(problem: &Problem, items: &[Item]) -> Vec<Self> {
         let upright: &[fn(u64) -> bool] = &[|_| false, |_| true, |copy| copy % 2 == 0];
-        upright[..if problem.turning == Turning::None { 1 } else { 3 }].iter().map(|&upright| Self::new(problem, items, upright)).collect()
+        upright[..if problem.turning == Turning::None { 1 } else { 3 }]
+            .iter()
+            .map(|&upright| Self::new(problem, items, upright))
+            .collect()
     }
 
     fn new(problem: &Problem, items: &[Item], upright: fn(u64) -> bool) -> Self {
@@ -18,7 +21,8 @@ impl Quantiles {
         for item in items {
             let ranks = |cell: Size| [problem.rank_within(0, cell.width), problem.rank_within(1, cell.height)];
             let poses = [false, true].map(|upright| {
-                let fits = |turned: bool| problem.terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
+                let fits =
+                    |turned: bool| problem.terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
                 let wish = item.may_turn && upright != (item.cell.width < item.cell.height);
                 ranks(item.cell.turned(if fits(wish) || !item.may_turn { wish } else { !wish }))
             });
@@ -35,7 +39,9 @@ impl Quantiles {
     pub fn grid(&self, shape: [usize; 2], shift: u32) -> Grid {
         [0, 1].map(|axis| {
             let sides = &self.0[axis];
-            (0..shape[axis]).map(|line| sides[(line * sides.len() / shape[axis]).saturating_sub(shift as usize)]).collect()
+            (0..shape[axis])
+                .map(|line| sides[(line * sides.len() / shape[axis]).saturating_sub(shift as usize)])
+                .collect()
         })
     }
 
@@ -91,7 +97,8 @@ pub fn weight_matters(terms: &crate::problem::Terms, items: &[Item]) -> bool {
     let total = Haul::of(items);
     let size = terms.plate.or(items.first().map(|item| item.cell)).unwrap_or_default();
     let cost = |haul: Haul| terms.objective.cost(&crate::problem::Extent::least([size.width, size.height]).facts(haul));
-    terms.quota.is_some_and(|quota| quota.weight > Weight::ZERO) || cost(total) < cost(Haul { weight: Weight::ZERO, ..total })
+    terms.quota.is_some_and(|quota| quota.weight > Weight::ZERO)
+        || cost(total) < cost(Haul { weight: Weight::ZERO, ..total })
 }
 
 /// Choices of dies to build first grids around.
@@ -106,7 +113,12 @@ pub fn selections(problem: &Problem) -> Vec<Vec<Item>> {
     }
     let room = problem.terms.plate.map_or(crate::own_area(&items), Size::area);
     let sizes = if problem.terms.plate.is_some() { [room * 3 / 4, room] } else { [room / 3, room] };
-    sizes.into_iter().map(|room| first_to_cover(&items, Haul { dies: copies_within(&items, room).max(problem.need.dies), ..problem.need })).collect()
+    sizes
+        .into_iter()
+        .map(|room| {
+            first_to_cover(&items, Haul { dies: copies_within(&items, room).max(problem.need.dies), ..problem.need })
+        })
+        .collect()
 }
 
 /// How many of the first copies have at most this area together.

@@ -10,7 +10,9 @@ use crate::problem::{Grid, Problem, Rank};
 use dicegrid_model::Nm;
 use fastrand::Rng;
 
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
 
 pub struct Walker<'a> {
     problem: &'a Problem<'a>,
@@ -31,7 +33,16 @@ impl<'a> Walker<'a> {
         matching.load(grid, 2);
         let gauge = Gauge::near(problem, matching.extent(), matching.haul());
         let (rng, price) = (Rng::with_seed(seed), [1.0; 2]);
-        let mut walker = Self { problem, matching, gauge, rng, price, homeless: Vec::new(), touched: Vec::new(), scratch: Vec::new() };
+        let mut walker = Self {
+            problem,
+            matching,
+            gauge,
+            rng,
+            price,
+            homeless: Vec::new(),
+            touched: Vec::new(),
+            scratch: Vec::new(),
+        };
         walker.update_prices();
         walker.squeeze(None);
         walker.matching.fill();
@@ -57,7 +68,8 @@ impl<'a> Walker<'a> {
             while self.matching.work < work / STAGES / slices {
                 let allowed = Energy { value: energy.value - temperature * libm::log(1.0 - self.rng.f64()), ..energy };
                 self.matching.work += 20;
-                let moved = if self.problem.places_all() { self.trade(allowed.value - energy.value) } else { self.reshuffle() };
+                let moved =
+                    if self.problem.places_all() { self.trade(allowed.value - energy.value) } else { self.reshuffle() };
                 let (extent, haul) = (self.matching.extent(), self.matching.haul());
                 let key = moved.then(|| self.problem.key(extent, haul));
                 match key.map(|key| (key, self.gauge.with_cost(extent, key.cost))).filter(|new| new.1 <= allowed) {
@@ -138,7 +150,9 @@ impl<'a> Walker<'a> {
     /// Raises lines until a die has a cell, but keeps the `barred` line below its rank.
     fn admit(&mut self, die: DieCopy, barred: Option<(Line, Rank)>, funds: &mut f64) -> bool {
         while !self.matching.place(die) {
-            let Some((cost, raises)) = self.cheapest_opening(barred).filter(|opening| opening.0 <= *funds) else { return false };
+            let Some((cost, raises)) = self.cheapest_opening(barred).filter(|opening| opening.0 <= *funds) else {
+                return false;
+            };
             *funds -= cost;
             for (line, rank) in raises {
                 if rank > self.matching.rank(line) {
@@ -156,15 +170,21 @@ impl<'a> Walker<'a> {
         let (short, stairs) = matching.shortage();
         // The cells worth opening are the inner corners of the staircase.
         self.scratch.clear();
-        self.scratch.extend((0..stairs.len() as u32).filter(|&i| i == 0 || stairs[i as usize] < stairs[i as usize - 1]));
+        self.scratch
+            .extend((0..stairs.len() as u32).filter(|&i| i == 0 || stairs[i as usize] < stairs[i as usize - 1]));
         let (mut best, mut looks) = (None, 0);
         let mut least = f64::INFINITY;
         let bias = 0.7 + 0.6 * self.rng.f64();
         let price = [self.price[0] * bias, self.price[1] * (2.0 - bias)];
         for &position in &self.scratch {
-            let (Some(column), Some(row)) = (matching.line_at(0, position as usize), matching.line_at(1, stairs[position as usize] as usize)) else { continue };
+            let (Some(column), Some(row)) =
+                (matching.line_at(0, position as usize), matching.line_at(1, stairs[position as usize] as usize))
+            else {
+                continue;
+            };
             let sizes = [column, row].map(|line| problem.size(line.axis, matching.rank(line)));
-            let ceiling = [column, row].map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
+            let ceiling =
+                [column, row].map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
             looks += short.len();
             for pose in short.iter().flat_map(|&die| matching.poses(die)) {
                 let rise = |axis: usize| (problem.size(axis, pose[axis]) - sizes[axis]).max(0) as f64 * price[axis];

@@ -30,7 +30,14 @@ fn copies_on(job: &Job, plates: &[Plate]) -> Vec<u64> {
     copies
 }
 
-fn shot_map(job: &Job, wafer: Wafer, plate: &Plate, copies: &[u64], work: u64, monitor: &dyn Monitor) -> Result<ShotMap> {
+fn shot_map(
+    job: &Job,
+    wafer: Wafer,
+    plate: &Plate,
+    copies: &[u64],
+    work: u64,
+    monitor: &dyn Monitor,
+) -> Result<ShotMap> {
     let chips = 0.785 * (wafer.diameter as f64).powi(2) / plate.size().area() as f64 * plate.dies.len() as f64;
     if chips > limits::CHIPS as f64 {
         let (chips, limit) = (grouped(chips as u64), grouped(limits::CHIPS));
@@ -39,7 +46,8 @@ fn shot_map(job: &Job, wafer: Wafer, plate: &Plate, copies: &[u64], work: u64, m
     let mut here = BTreeMap::new();
     plate.dies.iter().for_each(|placement| *here.entry(placement.die).or_insert(0u64) += 1);
     // A die on several plates is wanted from each in proportion to its copies there.
-    let demand = |(&die, &here): (&usize, &u64)| (die, job.dies[die].demand() as f64 * here as f64 / copies[die] as f64);
+    let demand =
+        |(&die, &here): (&usize, &u64)| (die, job.dies[die].demand() as f64 * here as f64 / copies[die] as f64);
     let offset = offset::best(job, wafer, plate, &here.iter().map(demand).collect::<Vec<_>>(), work, monitor)?;
 
     let mut map = ShotMap { wafer, shots: shots(job, wafer, plate, offset), good: Vec::new(), wafers_needed: 1 };

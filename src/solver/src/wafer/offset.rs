@@ -24,7 +24,14 @@ struct Stepper<'a> {
 }
 
 /// `demands` gives each die on the plate, in order, with the chips wanted of it.
-pub fn best(job: &Job, wafer: Wafer, plate: &Plate, demands: &[(usize, f64)], work: u64, monitor: &dyn Monitor) -> Result<Point> {
+pub fn best(
+    job: &Job,
+    wafer: Wafer,
+    plate: &Plate,
+    demands: &[(usize, f64)],
+    work: u64,
+    monitor: &dyn Monitor,
+) -> Result<Point> {
     let kind_of = |die: usize| demands.partition_point(|demand| demand.0 < die);
     let dies = plate.dies.iter().map(|placement| (placement.outline, kind_of(placement.die))).collect();
     let demands = demands.iter().map(|demand| demand.1).collect();
@@ -88,7 +95,9 @@ impl Stepper<'_> {
             let mut barred: Vec<(Nm, Nm)> = marks.map(|mark| (mark.min.x - width, mark.max.x)).collect();
             barred.sort_unstable();
             let own = |die: Rect| self.corners_for(die, low, high);
-            let narrowed = |(first, last): (Nm, Nm), die: &(Rect, usize)| own(die.0).map(|own| (first.max(own.0), last.min(own.1)));
+            let narrowed = |(first, last): (Nm, Nm), die: &(Rect, usize)| {
+                own(die.0).map(|own| (first.max(own.0), last.min(own.1)))
+            };
             let common = self.wafer.complete_shots.then(|| self.dies.iter().try_fold((Nm::MIN, Nm::MAX), narrowed));
             for &(die, kind) in &self.dies {
                 let Some((mut first, last)) = common.unwrap_or_else(|| own(die)) else { continue };
@@ -124,7 +133,8 @@ struct Tally<'a> {
 
 impl<'a> Tally<'a> {
     fn new(demands: &'a [f64], counts: Vec<i64>) -> Self {
-        let mut tally = Self { demands, total: counts.iter().sum(), tree: vec![f64::INFINITY; 2 * counts.len()], counts };
+        let mut tally =
+            Self { demands, total: counts.iter().sum(), tree: vec![f64::INFINITY; 2 * counts.len()], counts };
         (0..demands.len()).for_each(|kind| tally.add(kind, 0));
         tally
     }
