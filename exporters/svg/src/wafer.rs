@@ -4,8 +4,8 @@ use crate::legend::{Entry, legend};
 use crate::page::{TOP, View, document, label, line, text, text_width};
 use crate::palette::{self, CUT, FAINT, INK, LOST, WASTE};
 use crate::plate::{kinds, size_in_mm};
-use dicegrid_model::{Chip, Die, Job, Nm, Plate, Point, Rect, ShotMap, Wafer, grouped, in_mm};
-use std::collections::BTreeMap;
+use dicegrid_model::{Axis, Chip, Die, Job, Nm, Plate, Point, Rect, ShotMap, Wafer, grouped, in_mm};
+use std::collections::{BTreeMap, HashSet};
 use svg::Node;
 use svg::node::element::{ClipPath, Group, Title};
 
@@ -20,7 +20,7 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     let (rim, (right, bottom)) = (outline(view, wafer, 0), view.end());
 
     let mut face = Group::new().set("clip-path", "url(#wafer)").add(line(rim.clone(), "none", 0.0).set("fill", WASTE));
-    face.append(view.rectangles(lost(plate, map)).set("fill", LOST).add(Title::new("lost at the edge")));
+    face.append(view.rectangles(lost(plate, map)).set("fill", LOST).add(Title::new("lost")));
     let mut chips: BTreeMap<usize, Vec<Chip>> = kinds(plate).into_keys().map(|die| (die, Vec::new())).collect();
     map.chips(plate).for_each(|chip| chips.entry(chip.placement.die).or_default().push(chip));
     let name_bytes: u64 = map.good.iter().map(|&(die, good)| good * job.dies[die].name.len() as u64).sum();
@@ -49,7 +49,7 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
         let order = job.dies[die].order.map(|order| format!(", {} ordered", grouped(order))).unwrap_or_default();
         Entry { name: &job.dies[die].name, detail: format!("{} good{order}", grouped(chips.len())) }
     };
-    let mut keys = vec![(LOST, "lost at the edge"), (CUT, "edge exclusion (dashed)")];
+    let mut keys = vec![(LOST, "lost"), (CUT, "edge exclusion (dashed)")];
     keys.extend((!job.rules.marks.is_empty()).then_some((INK, "mark")));
     let (legend, end) = legend(&chips.iter().map(entry).collect::<Vec<_>>(), &keys, right + 40.0, bottom - TOP);
 
@@ -94,15 +94,25 @@ fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
     format!("M{right} {y}A{r} {r} 0 0 0 {x} {top}A{r} {r} 0 0 0 {left} {y}{notch}Z")
 }
 
-/// The dies of partial shots that are not good, as far as they touch the wafer.
-fn lost<'a>(plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = Rect> {
-    let partial = map.shots.iter().filter(|shot| !shot.complete);
-    let outlines = partial.flat_map(|shot| plate.dies.iter().map(|placement| placement.outline.moved(shot.corner)));
+/// The dies of the whole lattice that touch the wafer but are not good, in shots that are exposed or not.
+fn lost(plate: &Plate, map: &ShotMap) -> Vec<Rect> {
+    let (size, exposed) = (plate.size(), map.shots.iter().map(|shot| shot.corner).collect::<HashSet<_>>());
+    let [columns, rows] = Axis::BOTH.map(|axis| {
+        let (pitch, reach) = (size.on(axis), map.wafer.diameter / 2 / size.on(axis));
+        let offset = map.shots.first().map_or(0, |shot| shot.corner.on(axis).rem_euclid(pitch));
+        (-reach - 2..=reach).map(move |step| offset + step * pitch)
+    });
     let touches = |Rect { min, max }: Rect| {
         let nearest = [0.clamp(min.x, max.x), 0.clamp(min.y, max.y)].map(|length| (2.0 * length as f64).powi(2));
         nearest[0] + nearest[1] < (map.wafer.diameter as f64).powi(2)
     };
-    outlines.filter(move |&outline| !map.wafer.holds(outline) && touches(outline))
+    let mut lost = Vec::new();
+    for corner in rows.flat_map(|y| columns.clone().map(move |x| Point::new(x, y))) {
+        let is_good = |outline: Rect| exposed.contains(&corner) && map.wafer.holds(outline);
+        let outlines = plate.dies.iter().map(|placement| placement.outline.moved(corner));
+        lost.extend(outlines.filter(|&outline| touches(outline) && !is_good(outline)));
+    }
+    lost
 }
 
 fn good(view: View, kind: usize, die: &Die, chips: &[Chip], is_detailed: bool, is_numbered: bool) -> Group {
@@ -147,7 +157,13 @@ fn shots(view: View, plate: &Plate, map: &ShotMap) -> (Group, Group) {
         return (Group::new(), with_halo(numbers, 2.5));
     }
     let rects = || map.shots.iter().map(|shot| Rect::at(shot.corner, size));
-    rects().zip(1..).for_each(|(rect, number)| numbers.append(label(format!("{number}"), view.centre(rect), font)));
+    for (rect, number) in rects().zip(1..) {
+        // The number of a shot that hangs over the rim is drawn in towards the wafer.
+        let inner = |low: Nm, high: Nm| 0.clamp((3 * low + high) / 4, (low + 3 * high) / 4);
+        let inward = Point::new(inner(rect.min.x, rect.max.x), inner(rect.min.y, rect.max.y));
+        let at = if map.shots[number - 1].complete { view.centre(rect) } else { view.at(inward) };
+        numbers.append(label(number.to_string(), at, font));
+    }
     let grid =
         view.rectangles(rects()).set("fill", "none").set("stroke", INK).set("stroke-width", (1.4 * font).round());
     (Group::new().add(grid), if font < 9.0 { numbers } else { with_halo(numbers.set("font-weight", "bold"), 3.5) })

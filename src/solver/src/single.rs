@@ -22,7 +22,8 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
     let (mut search, mut proof) = (Search::new(problem, budget), Proof::new(problem, bound));
     let (mut answer, mut best) = (Answer::none(bound), Key::RULED_OUT);
     let (mut improved_at, mut proven_at) = (0, None);
-    let (mut searched, mut proving) = (0, 0);
+    // On a long list even the proof's first step is dear, so it counts as having begun.
+    let (mut searched, mut proving) = (0, (problem.kinds.len() as u64).saturating_sub(100).pow(2) * 20);
     loop {
         let before = (answer.cost, answer.bound);
         if let Some(found) = search.best().filter(|found| found.key() < best) {

@@ -244,10 +244,29 @@ impl<'a> Matching<'a> {
 
     /// Takes back all changes since the last `commit`.
     pub fn undo(&mut self) {
-        while let Some(change) = self.journal.pop() {
-            match change {
-                Change::Resized(line, rank) => self.set_rank(line, rank),
-                Change::Moved(die, cell) => self.set_home(die, cell),
+        self.undo_to(0);
+    }
+
+    /// Lowers a line below its largest die, unless that die and its equals then have no cell.
+    pub fn step_down(&mut self, line: Line, evicted: &mut Vec<DieCopy>) -> bool {
+        let (mark, before) = (self.journal.len(), self.rank(line));
+        let rank = self.tenants(line).map(|tenant| tenant.1).filter(|&need| need < before).max().unwrap_or(0);
+        evicted.clear();
+        self.resize(line, rank, evicted);
+        self.work += self.ranks[1 - line.axis].len() as u64;
+        let fits = evicted.iter().all(|&die| self.place(die));
+        if !fits {
+            self.undo_to(mark);
+        }
+        fits && before > 0
+    }
+
+    fn undo_to(&mut self, mark: usize) {
+        while self.journal.len() > mark {
+            match self.journal.pop() {
+                Some(Change::Resized(line, rank)) => self.set_rank(line, rank),
+                Some(Change::Moved(die, cell)) => self.set_home(die, cell),
+                None => {}
             }
         }
     }

@@ -67,7 +67,8 @@ impl Region {
                     .map(|&low| size(rank + 1) - size(low))
                     .sum();
                 let across = length[1 - axis] as f64;
-                let worth = removed as f64 * added as f64 * across * across;
+                static K: std::sync::LazyLock<[f64;4]> = std::sync::LazyLock::new(|| ["A","B","P","X"].map(|k| crate::search::knob(k, 1.0)));
+                let worth = if *K==[1.0;4] {removed as f64 * added as f64 * across * across} else {(removed as f64 * across).powf(K[0]) * (added as f64 * across).powf(K[1]) * (size(high[line]) as f64 * across).powf(K[2]-1.0) * (low.len() as f64).powf(K[3]-1.0)};
                 if worth > most {
                     (most, best) = (worth, Some((axis, line, rank)));
                 }

@@ -113,6 +113,7 @@ impl<'a> Search<'a> {
                     .collect::<Vec<_>>()
             );
         }
+        if knob("ALL", 0.0) > 0.0 { let v: f64 = knob("ALL",0.0); eprint!("{:.2} ", 100.0*(results.iter().take(2).map(|f| f.key().cost).sum::<f64>()/2.0/v-1.0)); }
         results.iter().for_each(|found| self.adopt(found.clone()));
         results.truncate(if results.len() > FINALISTS { results.len().div_ceil(2) } else { 0 });
         self.pool = results;
@@ -148,6 +149,7 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
         let (growth, slacks): (f64, &[f64]) =
             if problem.places_all() { (1.1, &[1.0, 1.04, 1.1, 1.25]) } else { (1.5, &[1.0]) };
         let mut shapes = start::shapes(dies, growth, slacks);
+        if knob("C", 0.0) > 0.0 { shapes = vec![[knob("C", 0.0) as usize, knob("R", 0.0) as usize]; 2]; }
         // The squarest come first, in case time runs out.
         shapes.sort_by_key(|shape| shape[0] + shape[1]);
         shapes.retain(|shape| {

@@ -14,7 +14,8 @@ pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
-pub struct Walker<'a> {
+static K: std::sync::LazyLock<[f64;10]> = std::sync::LazyLock::new(|| [knob("DEEP",0.25),knob("FUNDS",1.5),knob("TP",0.0),knob("BIAS",0.3),knob("DUAL",0.0),knob("SPAN",6.0),knob("JUMP",0.0),knob("TOP",2.0),knob("RR",0.0),knob("MANY",2.0)]);
+pub struct Walker<'a> { temperature: f64,
     problem: &'a Problem<'a>,
     matching: Matching<'a>,
     gauge: Gauge<'a>,
@@ -23,7 +24,17 @@ pub struct Walker<'a> {
     price: [f64; 2],
     homeless: Vec<DieCopy>,
     touched: Vec<Line>,
-    scratch: Vec<u32>,
+    /// For `cheapest_opening`: the cells to choose from, and for each column how many of them lie before it.
+    corners: Vec<Corner>,
+    corners_before: Vec<usize>,
+}
+
+/// A cell just outside the staircase of a shortage.
+struct Corner {
+    lines: [Line; 2],
+    sizes: [Nm; 2],
+    /// The ranks that its lines must stay below.
+    ceiling: [Rank; 2],
 }
 
 impl<'a> Walker<'a> {
@@ -33,7 +44,7 @@ impl<'a> Walker<'a> {
         matching.load(grid, 2);
         let gauge = Gauge::near(problem, matching.extent(), matching.haul());
         let (rng, price) = (Rng::with_seed(seed), [1.0; 2]);
-        let mut walker = Self {
+        let mut walker = Self { temperature: 1.0,
             problem,
             matching,
             gauge,
@@ -41,7 +52,7 @@ impl<'a> Walker<'a> {
             price,
             homeless: Vec::new(),
             touched: Vec::new(),
-            scratch: Vec::new(),
+            corners: Vec::new(), corners_before: Vec::new(),
         };
         walker.update_prices();
         walker.squeeze(None);
@@ -64,12 +75,12 @@ impl<'a> Walker<'a> {
         // Long stages are cut into slices, to notice an interruption soon.
         let slices = (work / STAGES).div_ceil(1 << 20).max(1);
         for slice in 1..=STAGES * slices {
-            self.update_prices();
+            self.update_prices(); self.temperature = temperature;
             while self.matching.work < work / STAGES / slices {
                 let allowed = Energy { value: energy.value - temperature * libm::log(1.0 - self.rng.f64()), ..energy };
                 self.matching.work += 20;
                 let moved =
-                    if self.problem.places_all() { self.trade(allowed.value - energy.value) } else { self.reshuffle() };
+                    if self.problem.places_all() && self.rng.f64() < K[4] { self.loosen() } else if self.problem.places_all() { self.trade(allowed.value - energy.value) } else { self.reshuffle() };
                 let (extent, haul) = (self.matching.extent(), self.matching.haul());
                 let key = moved.then(|| self.problem.key(extent, haul));
                 match key.map(|key| (key, self.gauge.with_cost(extent, key.cost))).filter(|new| new.1 <= allowed) {
@@ -120,20 +131,51 @@ impl<'a> Walker<'a> {
         loop {
             rank = self.matching.tenants(line).map(|tenant| tenant.1).filter(|&need| need < rank).max().unwrap_or(0);
             self.matching.work += lines[1 - axis];
-            if rank == 0 || self.rng.u32(..4) > 0 {
+            if rank == 0 || self.rng.f64() >= K[0] * self.temperature.powf(K[2]).min(0.9/K[0]) {
                 break;
             }
         }
+        if self.rng.f64() < K[6] { rank = rank.min(self.problem.rank_within(axis, self.problem.size(axis, before) - self.stride(axis))).max(1); }
         self.homeless.clear();
         self.matching.resize(line, rank, &mut self.homeless);
         Some((line, before))
+    }
+
+    /// A random length, from a few mean lines down to a small part of one.
+    fn stride(&mut self, axis: usize) -> Nm {
+        let extent = self.matching.extent();
+        (extent.length[axis] as f64 / extent.lines[axis] as f64 * K[7] * libm::exp2(-K[5] * self.rng.f64())) as Nm
+    }
+
+    /// The opposite of a trade: raises a line or two, lowers all others as far as they go, and those last.
+    fn loosen(&mut self) -> bool {
+        let lines = self.matching.extent().lines;
+        let mut order = std::mem::take(&mut self.touched);
+        order.clear();
+        order.extend((0..2).flat_map(|axis| (0..=lines[axis] as usize).map(move |position| (axis, position))).filter_map(|(axis, position)| self.matching.line_at(axis, position)));
+        self.rng.shuffle(&mut order);
+        let raised = self.rng.usize(1..=K[9] as usize).min(order.len());
+ for &line in order.iter().rev().take(raised) {
+            let size = self.problem.size(line.axis, self.matching.rank(line)) + self.stride(line.axis);
+            let rank = (self.problem.rank_within(line.axis, size) + 1).min(self.problem.top_rank(line.axis));
+            self.matching.resize(line, rank, &mut self.homeless);
+        }
+        if K[8] > 0.0 {
+            let mut last = order.split_off(order.len() - raised);
+            for lines in [&mut order, &mut last] { while !lines.is_empty() { lines.retain(|&line| self.matching.step_down(line, &mut self.homeless)); } }
+        }
+        for &line in &order {
+            while self.matching.step_down(line, &mut self.homeless) {}
+        }
+        self.touched = order;
+        true
     }
 
     /// The move for lists that must be placed whole. It gives up once the energy has clearly risen by over `allowance`.
     fn trade(&mut self, allowance: f64) -> bool {
         let Some((line, before)) = self.lower() else { return false };
         let gain = self.problem.size(line.axis, before) - self.problem.size(line.axis, self.matching.rank(line));
-        let mut funds = 1.5 * (allowance + gain as f64 * self.price[line.axis]);
+        let mut funds = K[1] * (allowance + gain as f64 * self.price[line.axis]);
         self.touched.clear();
         self.touched.push(line);
         while let Some(die) = self.homeless.pop() {
@@ -169,32 +211,35 @@ impl<'a> Walker<'a> {
         let (matching, problem) = (&self.matching, self.problem);
         let (short, stairs) = matching.shortage();
         // The cells worth opening are the inner corners of the staircase.
-        self.scratch.clear();
-        self.scratch
-            .extend((0..stairs.len() as u32).filter(|&i| i == 0 || stairs[i as usize] < stairs[i as usize - 1]));
-        let (mut best, mut looks) = (None, 0);
-        let mut least = f64::INFINITY;
-        let bias = 0.7 + 0.6 * self.rng.f64();
+        self.corners.clear();
+        self.corners_before.clear();
+        for (position, &depth) in stairs.iter().enumerate() {
+            self.corners_before.push(self.corners.len());
+            if let (true, Some(column), Some(row)) = (position == 0 || depth < stairs[position - 1], matching.line_at(0, position), matching.line_at(1, depth as usize)) {
+                let lines = [column, row];
+                let ceiling = lines.map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
+                self.corners.push(Corner { lines, ceiling, sizes: lines.map(|line| problem.size(line.axis, matching.rank(line))) });
+            }
+        }
+        self.corners_before.push(self.corners.len());
+
+        let bias = 1.0 + K[3] * (2.0*self.rng.f64()-1.0);
         let price = [self.price[0] * bias, self.price[1] * (2.0 - bias)];
-        for &position in &self.scratch {
-            let (Some(column), Some(row)) =
-                (matching.line_at(0, position as usize), matching.line_at(1, stairs[position as usize] as usize))
-            else {
-                continue;
-            };
-            let sizes = [column, row].map(|line| problem.size(line.axis, matching.rank(line)));
-            let ceiling =
-                [column, row].map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
-            looks += short.len();
-            for pose in short.iter().flat_map(|&die| matching.poses(die)) {
-                let rise = |axis: usize| (problem.size(axis, pose[axis]) - sizes[axis]).max(0) as f64 * price[axis];
-                let cost = rise(0) + rise(1);
-                if cost < least && pose[0] < ceiling[0] && pose[1] < ceiling[1] {
-                    (least, best) = (cost, Some([(column, pose[0]), (row, pose[1])]));
+        let (mut best, mut least) = (None, f64::INFINITY);
+        for &die in short {
+            for pose in matching.poses(die) {
+                // Only the corners on either side of a die's own can be close to it.
+                let (next, sides) = (self.corners_before[matching.reach(0, pose[0])], [0, 1].map(|axis| problem.size(axis, pose[axis])));
+                for corner in &self.corners[next.saturating_sub(1)..self.corners.len().min(next + 1)] {
+                    let rise = |axis: usize| (sides[axis] - corner.sizes[axis]).max(0) as f64 * price[axis];
+                    let cost = rise(0) + rise(1);
+                    if cost < least && pose[0] < corner.ceiling[0] && pose[1] < corner.ceiling[1] {
+                        (least, best) = (cost, Some([0, 1].map(|axis| (corner.lines[axis], pose[axis]))));
+                    }
                 }
             }
         }
-        self.matching.work += looks as u64 / 2;
+        self.matching.work += (2 * short.len() + stairs.len()) as u64;
         Some((least, best?))
     }
 

@@ -1,0 +1,115 @@
+/* The ABI of a dicegrid objective, version 1.
+ *
+ * A plugin is a shared library that exports dicegrid_plugin_v1. It runs as trusted native code inside dicegrid, and is
+ * never unloaded.
+ *
+ * Growth: a struct that starts with `size` may get more fields at its end. Whoever fills one in sets `size` to its own
+ * sizeof; the other side touches no field beyond that. The remaining structs never change.
+ * Memory: whoever allocates frees. Strings are UTF-8 and end in NUL.
+ * No function may unwind or longjmp into the host.
+ */
+#ifndef DICEGRID_PLUGIN_H
+#define DICEGRID_PLUGIN_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define DICEGRID_ABI_VERSION 1
+
+/* A parameter's type. */
+#define DICEGRID_NUMBER 1  /* finite */
+#define DICEGRID_INTEGER 2 /* whole, and within 2^53 */
+#define DICEGRID_BOOLEAN 3 /* 0 or 1 */
+#define DICEGRID_TEXT 4
+
+/* A goal's flags. */
+#define DICEGRID_GAIN 1         /* The value shown is minus the cost. */
+#define DICEGRID_CHOOSES_DIES 2 /* Dies may be left out to lower the cost. */
+
+typedef struct dicegrid_parameter {
+    uint32_t size;
+    uint32_t type;
+    const char *name;
+    const char *description;
+    /* As a user would type it, or NULL if the parameter must be given. */
+    const char *default_value;
+} dicegrid_parameter;
+
+/* A parameter's value, already checked against its type. */
+typedef struct dicegrid_value {
+    double number; /* for every type but text */
+    const char *text;
+} dicegrid_value;
+
+/* A buffer of the host's, for a message. */
+typedef struct dicegrid_message {
+    char text[512];
+} dicegrid_message;
+
+/* How the cost appears in a result. The host zeroes all but `size` beforehand. */
+typedef struct dicegrid_goal {
+    uint32_t size;
+    uint32_t flags;
+    char name[64];
+    char unit[32];
+} dicegrid_goal;
+
+/* One plate. To compute bounds, the host also asks about mixtures of figures that no real plate has. */
+typedef struct dicegrid_grid {
+    uint32_t size;
+    int64_t width_nm; /* padded already */
+    int64_t height_nm;
+    uint64_t columns;
+    uint64_t rows;
+    uint64_t dies;
+    double weight;
+} dicegrid_grid;
+
+/* This table, and all that it points to, lives as long as the process. */
+typedef struct dicegrid_plugin {
+    uint32_t size;
+    uint32_t abi_version;
+    /* Letters, digits, '-' and '_'. */
+    const char *name;
+    const char *version;
+    const char *description;
+    /* Ends with NULL. May itself be NULL. */
+    const dicegrid_parameter *const *parameters;
+
+    /* Configures the objective for one job, and describes its goal. `values` follow the order of `parameters`.
+     * Returns the objective's state, or NULL after writing why into `error`.
+     * Any thread, several at once. The arguments live until the call returns. */
+    void *(*create)(const dicegrid_value *values, dicegrid_goal *goal, dicegrid_message *error);
+
+    /* Frees a state. Any thread, once, after every other call on that state has returned. */
+    void (*destroy)(void *state);
+
+    /* The cost of a plate. It depends on the arguments alone, never falls as width, height, columns or rows grow, and
+     * never rises as dies or weight grow. INFINITY rules the plate out; NaN and -INFINITY fail the job.
+     * Many threads at once, on the same state. `grid` lives until the call returns. */
+    double (*cost)(const void *state, const dicegrid_grid *grid);
+
+    /* Optional. Enlarges a grid's size to the outline that its plate gets. A larger grid never gets a smaller outline.
+     * Threads and lifetimes as for `cost`. */
+    void (*pad)(const void *state, int64_t *width_nm, int64_t *height_nm);
+
+    /* Optional. Writes why `cost` or `pad` failed. Threads and lifetimes as for `cost`. */
+    void (*explain)(const void *state, dicegrid_message *error);
+} dicegrid_plugin;
+
+/* The entry point. Any thread, any number of times. */
+#if defined(_WIN32)
+__declspec(dllexport)
+#elif defined(__GNUC__)
+__attribute__((visibility("default")))
+#endif
+const dicegrid_plugin *dicegrid_plugin_v1(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

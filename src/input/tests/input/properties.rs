@@ -1,0 +1,51 @@
+//! The length and table readers on generated input.
+
+use crate::{read, sizes};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+fn config() -> Config {
+    Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// Exactly, and with a digit too many, so that no number is doubtful.
+fn written(length: i64, (unit, digits): (&str, u32), mark: char) -> String {
+    let scale = 10i64.pow(digits);
+    format!("{}{mark}{:0width$}0 {unit}", length / scale, length % scale, width = digits as usize)
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn a_table_reads_back_as_it_was_written(
+        dies in prop::collection::vec(("[a-z,;\"' µ=|]{0,8}", 1..1_000_000_000i64, 1..1_000_000_000i64, 1..999u64), 1..8),
+        separator in prop::sample::select(b",;\t|".to_vec()),
+        mark in prop::sample::select(vec!['.', ',']),
+        unit in prop::sample::select(vec![("µm", 3), ("um", 3), ("mm", 6), ("cm", 7)]),
+    ) {
+        let names: Vec<String> = dies.iter().enumerate().map(|(index, die)| format!("n{}{index}", die.0)).collect();
+        let mut table = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+        table.write_record(["Qty", "Height", "Name", "Width"]).unwrap();
+        for (name, &(_, width, height, count)) in names.iter().zip(&dies) {
+            table.write_record([count.to_string(), written(height, unit, mark), name.clone(), written(width, unit, mark)]).unwrap();
+        }
+        let (draft, _) = read("list.csv", table.into_inner().unwrap(), &[]).unwrap();
+        prop_assert_eq!(sizes(&draft), names.iter().zip(&dies).map(|(name, die)| (name.as_str(), die.1, die.2, die.3)).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_length_that_is_accepted_is_what_a_float_parser_makes_of_it(text in "[-+]?[0-9.]{1,9}([eE][-+]?[0-9]{1,3})?") {
+        if let Ok((draft, _)) = read("list.csv", format!("width,height\n{text}um,100.5\n"), &[]) {
+            let (width, expected) = (sizes(&draft)[0].1 as f64, text.parse::<f64>().unwrap_or_else(|_| text.replace('.', "").parse().unwrap()) * 1e3);
+            prop_assert!(expected - 1e-3 <= width && width <= expected + 1.0, "{} for {}", width, text);
+        }
+    }
+
+    #[test]
+    fn no_text_makes_a_reader_panic(cells in "([0-9.,;eEx \n\"µm×−'+-]|total|\\PC){0,40}", yaml in "([-:,\\[\\]{}&*<! \na1]|dies|wafer|plate|width){0,30}") {
+        for (name, text) in [("list.csv", format!("name,size,qty\n{cells}")), ("list.csv", format!("w;h\n{cells}")), ("list.csv", cells), ("job.yaml", yaml)] {
+            prop_assert!(read(name, text, &[]).map_or_else(|error| !error.is_empty(), |read| !read.0.dies.is_empty()));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+use crate::{assert_refused, read, sizes};
+
+const CLEAN: [(&str, i64, i64, u64); 2] = [("adc", 2_400_000, 1_800_000, 2), ("µc", 1_250_000, 770_000, 1)];
+
+#[test]
+fn ordinary_tables_give_the_clean_list() {
+    let tables = [
+        "name,width,height,count\nadc,2400,1800,2\nµc,1250,770,1",
+        "\u{feff}Project,Width (mm),Height (mm),Qty\r\nadc,2.4,1.8,2\r\nµc,1.25,0.77,\r\n",
+        "NAME\tW\tH\tCOPIES\radc\t2.4mm\t1800 µm\t2\rµc\t1250um\t0.77 MM\t1\r",
+        "name;size_x_mm;size_y_mm;quantity\nadc;2,4;1,8;2\nµc;1,250;0,77;1\n",
+        "sep=;\nDie Name;WidthMM;HeightMM;pcs\nadc;2.4;1.8;2.0\nµc;1.250;.77;1\n",
+        "name,Size,qty\nadc,2.4 x 1.8 mm,2\nµc,1.25mm×770μm,1\n",
+        "name,width,height,count\nadc,\"2,400.0\",\"1,800\",2\nµc,\"1,250\",770,1\n",
+        "name;width;height;count\nadc;2.400,0;1 800;2\nµc;1.250;770;1\n",
+        "name, width , height,count,,\n\"adc\", 2.4e3 , 1800.0000000000002,2,,\n \"µc\",1250,770,1,,\n,,,,\n",
+        "name,width,height,count\n,mm,mm,\nadc,2.4,1.8,2\nµc,1.25,0.77,1\n",
+        "Spring run,,,,\n\nname,width,height,count,notes\nadc,2400,1800,2,\"two\nlines\"\n\nµc,1250,770,1,\nTotal,,,3,\n",
+        "id,name,width,height,count\n7,adc,2400,1800,2\n# late\nid,name,width,height,count\n8,µc,1250,770,1\n,Sum,3650,2570,3\n",
+    ];
+    for table in tables {
+        assert_eq!(sizes(&read("list.csv", table, &[]).unwrap_or_else(|error| panic!("{table}: {error}")).0), CLEAN, "{table}");
+    }
+}
+
+#[test]
+fn encodings_do_not_matter() {
+    let text = "name\twidth (µm)\theight (µm)\tcount\r\nadc\t2400\t1800\t2\r\nµc\t1250\t770\t1\r\n";
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let marked = format!("\u{feff}{text}");
+    let windows = text.chars().map(|c| c as u8).collect();
+    for bytes in [windows, utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes), utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)] {
+        assert_eq!(sizes(&read("list.txt", bytes, &[]).unwrap().0), CLEAN);
+    }
+}
+
+#[test]
+fn what_is_left_out_is_reported() {
+    let (_, warnings) = read("list.csv", "My run\nname,w,h,email\na,100,100,x\nTotal,,,\n", &[]).unwrap();
+    assert!(["`My run`", "`email`", "list.csv:4: this row is taken as the totals"].iter().all(|part| warnings.contains(part)), "{warnings}");
+}
+
+#[test]
+fn yes_and_no_have_many_spellings() {
+    let (draft, _) = read("list.csv", "name,w,h,rotate\na,99,99,Yes\nb,99,99,N\nc,99,99,TRUE\nd,99,99,0\ne,99,99,\n", &[]).unwrap();
+    assert_eq!(draft.dies.iter().map(|die| die.may_turn).collect::<Vec<_>>(), [true, false, true, false, true]);
+}
+
+#[test]
+fn doubts_are_questions() {
+    let cases: [(&str, &[&str]); 12] = [
+        ("name,width_um,height_um\na,1.414,1.414\nb,3350.0,900\n", &["`a` (line 2)", "millimetres", "--units mm"]),
+        ("name,width,height\na,\"1,250\",900\n", &[":2", "`1,250` is ambiguous", "--decimal"]),
+        ("name;width;height\na;1.250 um;900\n", &["`1.250 um` is ambiguous"]),
+        ("name,width,height,count\na,900,900,1.000\n", &["`1.000` is ambiguous"]),
+        ("name,width_mm,height_mm\na,2,4,1,8\n", &[":2", "more cells than the header"]),
+        ("name,width_mm,height\na,2,900\n", &["`height` does not"]),
+        ("name,width,W,height\na,900,800,700\n", &["`width` and `W` mean the same"]),
+        ("name,width,height,quantiy\na,900,900,3\n", &["did you mean `quantity`?"]),
+        ("name,width,height,note\na,900,900,\"5 inch\nb,800,800,\n", &["quote in line 2"]),
+        ("name,width,height\na,900,900\nb,800,800\ntotal,700,700\n", &["looks like a totals row"]),
+        ("name,width,height,rotate\na,900,900,maybe\n", &["neither yes nor no"]),
+        ("name,wide,high\na,900,900\n", &["no header row", "`wide`"]),
+    ];
+    cases.into_iter().for_each(|(table, causes)| assert_refused("list.csv", table, causes));
+}
+
+#[test]
+fn settings_answer_the_questions() {
+    let table = "name,width_um,height_um\na,1.414,\"1,250\"\nb,3350.0,900\n";
+    assert_eq!(sizes(&read("list.csv", table, &[("units", "mm")]).unwrap().0), [("a", 1_414_000, 1_250_000, 1), ("b", 3_350_000, 900_000, 1)]);
+    assert_eq!(sizes(&read("list.csv", table, &[("units", "um")]).unwrap().0)[0], ("a", 1_414, 1_250_000, 1));
+    let table = "name,width_mm,height_mm\na,\"1,250\",2\n";
+    assert_eq!(sizes(&read("list.csv", table, &[("decimal", "comma")]).unwrap().0), [("a", 1_250_000, 2_000_000, 1)]);
+}
+
+#[test]
+fn each_bad_value_has_its_own_message_and_all_come_at_once() {
+    let table = "name,width,height,count\na,0,100,1\nb,-100,100,1\nc,NaN,100,1\nd,1e30,100,1\na,100,100,1\nf,100,,1\n,100,100,1\nh,100,100,1.5\ni,100px,100,0\n";
+    let causes = [
+        ":2: the width of `a` is zero", ":3: the width of `b` is negative", ":4: in the column `width`, `NaN` is NaN", "over the limit of 1,000 mm",
+        ":6: the name `a` is used twice", ":7: `f` has a width but no height", ":8: a die has no name", "no whole number", "`px` is no unit",
+        "the count of `i` is zero",
+    ];
+    assert_refused("list.csv", table, &causes);
+    assert_refused("list.csv", "name,width,height\n", &["the list of dies is empty"]);
+    assert_refused("list.csv", "", &["the file is empty"]);
+}

@@ -1,0 +1,36 @@
+//! Lists too long to prove: valid packings that come close to the dies' own area.
+
+use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
+use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size};
+use fastrand::Rng;
+
+fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
+    let mut rng = Rng::with_seed(1);
+    job_of((0..dies).map(|index| (rng.i64(800..=6_000) * 1_000, rng.i64(800..=6_000) * 1_000, turning(index))), rules)
+}
+
+#[test]
+fn a_first_packing_is_close_however_dies_turn() {
+    for turning in [|_| true, |_| false, |index: usize| index.is_multiple_of(2)] {
+        let job = uniform(12_000, turning, Rules::default());
+        let packing = solve(&job, &objective_of(&job), &Impatient::after(3_000)).unwrap();
+        assert!(packing.goals[0].gap() < 0.15, "{:?}", packing.goals);
+    }
+}
+
+#[test]
+fn every_problem_has_an_answer_at_once() {
+    let field = Rules { plate: Some(Size::new(26 * MILLIMETRE, 33 * MILLIMETRE)), ..Rules::default() };
+    let problems = [
+        Rules { at_least: Some(700), ..Rules::default() },
+        Rules { max_plates: MaxPlates::Any, ..field.clone() },
+        Rules { max_plates: MaxPlates::Any, at_least: Some(700), ..field.clone() },
+        with_objective(field.clone(), "weighted", &[]),
+        with_objective(Rules { max_plates: MaxPlates::AtMost(4), ..field }, "weighted", &[("by", "count")]),
+    ];
+    for (rules, dies) in problems.iter().flat_map(|rules| [(rules, 1_000), (rules, 11_000)]) {
+        let job = uniform(dies, |index| index % 3 > 0, rules.clone());
+        let packing = solve(&job, &objective_of(&job), &Impatient::after(300)).unwrap();
+        assert!(packing.goals[0].gap() < 1.0, "{:?} for {rules:?}", packing.goals);
+    }
+}

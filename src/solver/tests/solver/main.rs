@@ -1,0 +1,9 @@
+//! The solver against answers that share no code with it.
+
+mod brute_force;
+mod gridpack;
+mod hard_instances;
+mod jobs;
+mod long_lists;
+mod optima;
+mod wafers;
