@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// A unit of work is about one look at a die or a cell. Two cores do this many in a second.
-const WORK_PER_SECOND: f64 = 4e8;
+const WORK_PER_SECOND: f64 = 1e8;
 const DEFAULT_SECONDS: f64 = 10.0;
 
 pub struct Budget<'a> {
@@ -18,7 +18,11 @@ pub struct Budget<'a> {
 
 impl<'a> Budget<'a> {
     pub fn new(time_limit: Option<f64>, monitor: &'a dyn Monitor) -> Self {
-        let work = if time_limit.is_some() { u64::MAX } else { crate::search::knob("WORK", DEFAULT_SECONDS * WORK_PER_SECOND) as u64 };
+        let work = if time_limit.is_some() {
+            u64::MAX
+        } else {
+            crate::search::knob("WORK", DEFAULT_SECONDS * WORK_PER_SECOND) as u64
+        };
         let deadline = time_limit.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds));
         Self { work, spent: AtomicU64::new(0), deadline, monitor, parent: None }
     }

@@ -91,10 +91,17 @@ impl<'a> Matching<'a> {
 
     /// Starts afresh with the best matching for a grid, and with `spare` absent lines on each axis to grow into.
     pub fn load(&mut self, grid: &Grid, spare: usize) {
+        self.clear(grid, spare);
+        self.fill();
+        self.commit();
+    }
+
+    /// Like `load`, but with no die placed.
+    pub fn clear(&mut self, grid: &Grid, spare: usize) {
         self.extent = self.problem.extent(grid);
         for (axis, lines) in grid.iter().enumerate() {
             self.ranks[axis].clear();
-            self.ranks[axis].extend(lines.iter().filter(|&&rank| rank > 0).chain(std::iter::repeat_n(&0, spare)));
+            self.ranks[axis].extend(lines.iter().chain(std::iter::repeat_n(&0, spare)));
             self.order[axis].clear();
             self.order[axis].extend(0..self.ranks[axis].len() as u32);
             let mut count = self.ranks[axis].len();
@@ -108,9 +115,9 @@ impl<'a> Matching<'a> {
         self.tenant.clear();
         self.tenant.resize(self.ranks[0].len() * self.ranks[1].len(), NONE);
         self.home.fill(NONE);
+        self.journal.clear();
         self.haul = Haul::default();
         self.work += (self.tenant.len() / 8 + self.reach[0].len()) as u64;
-        self.fill();
         self.commit();
     }
 
@@ -180,6 +187,13 @@ impl<'a> Matching<'a> {
         }
         self.journal.push(Change::Resized(line, old));
         self.set_rank(line, rank);
+    }
+
+    /// Makes the line at a position at least this large. It cannot be undone.
+    pub fn raise(&mut self, axis: usize, position: usize, rank: Rank) {
+        if let Some(line) = self.line_at(axis, position).filter(|&line| self.rank(line) < rank) {
+            self.set_rank(line, rank);
+        }
     }
 
     /// Makes a line as small as its dies allow.

@@ -3,8 +3,10 @@
 //! It runs in passes. Each rules out all grids below a threshold, which then is a true bound, and the thresholds rise
 //! until they meet the best grid. So the bound tightens over time while memory stays small.
 
+mod ascent;
 mod prover;
 mod region;
+mod schedule;
 
 use crate::answer::certifying_bound;
 use crate::budget::Budget;
@@ -13,6 +15,7 @@ use crate::search::Found;
 use prover::{Limit, Prover};
 use rayon::prelude::*;
 use region::Region;
+use schedule::Schedule;
 
 /// The work is dealt to this many provers, whatever the number of threads, so that results repeat.
 const PROVERS: usize = 16;
@@ -29,9 +32,7 @@ pub struct Proof<'a> {
     problem: &'a Problem<'a>,
     provers: Vec<Prover<'a>>,
     pass: Option<Pass>,
-    /// The next rise of the threshold, and the work of the pass before.
-    step: Option<f64>,
-    last_work: u64,
+    schedule: Schedule,
     /// No grid costs less.
     pub bound: f64,
     /// No grid has a lesser key.
@@ -42,7 +43,7 @@ impl<'a> Proof<'a> {
     pub fn new(problem: &'a Problem<'a>, bound: f64) -> Self {
         let provers = if problem.total.dies <= FEW_DIES { 1 } else { PROVERS };
         let provers = (0..provers).map(|_| Prover::new(problem)).collect();
-        Self { problem, provers, pass: None, step: None, last_work: 0, bound, settled: Key::below(bound) }
+        Self { problem, provers, pass: None, schedule: Schedule::default(), bound, settled: Key::below(bound) }
     }
 
     /// Whether even the ties with this key are known to be no better.
@@ -54,7 +55,7 @@ impl<'a> Proof<'a> {
     pub fn advance(&mut self, best: Key, ties_are_few: bool, work: u64, budget: &Budget) -> Option<Found> {
         // A pass that began without any grid has no threshold, and would give no bound for a long time.
         let pass = self.pass.take().filter(|pass| pass.limit.key.cost.is_finite() || !best.cost.is_finite());
-        let mut pass = pass.unwrap_or_else(|| self.begin_pass(best, ties_are_few));
+        let mut pass = pass.unwrap_or_else(|| self.begin_pass(best, ties_are_few, budget.left()));
         let (end, mut found) = (pass.work + work, None::<Found>);
         let mut best = best;
         while pass.work < end && !budget.is_over() {
@@ -86,19 +87,16 @@ impl<'a> Proof<'a> {
         found
     }
 
-    fn begin_pass(&mut self, best: Key, ties_are_few: bool) -> Pass {
+    fn begin_pass(&mut self, best: Key, ties_are_few: bool, work_left: u64) -> Pass {
         self.provers.iter_mut().for_each(|prover| prover.open.clear());
         let goal = certifying_bound(best.cost, self.problem.terms.epsilon);
         let gap = goal - self.bound;
-        let key =
-            if gap.is_finite() && self.problem.total.dies > FEW_DIES && 1.6 * *self.step.get_or_insert(gap / 6.0) < gap
-            {
-                Key::below((self.bound + self.step.unwrap_or(gap)).max(self.bound.next_up()))
-            } else if goal == best.cost && (ties_are_few || gap <= 0.0) {
-                best
-            } else {
-                Key::below(goal)
-            };
+        let needs_steps = gap.is_finite() && gap > 0.0 && self.problem.total.dies > FEW_DIES;
+        let key = match needs_steps.then(|| self.schedule.step(gap, work_left)).flatten() {
+            Some(step) => Key::below((self.bound + step).max(self.bound.next_up())),
+            None if goal == best.cost && (ties_are_few || gap <= 0.0) => best,
+            None => Key::below(goal),
+        };
         Pass { limit: Limit { key, least_refused: f64::INFINITY }, next_root: 0, work: 0 }
     }
 
@@ -107,18 +105,10 @@ impl<'a> Proof<'a> {
         let is_threshold = pass.limit.key == Key::below(pass.limit.key.cost);
         self.bound = self.bound.max(if is_threshold { pass.limit.least_refused } else { pass.limit.key.cost });
         self.settled = if pass.limit.key > Key::below(self.bound) { pass.limit.key } else { Key::below(self.bound) };
-        // Each pass should take some four times the work of the one before.
-        let growth = pass.work as f64 / self.last_work.max(1) as f64;
-        let factor = if self.last_work == 0 {
-            1.0
-        } else {
-            (libm::log(crate::search::knob("GROW", 4.0)) / libm::log(growth.max(1.01))).clamp(0.3, 1.5)
-        };
+        self.schedule.note(self.bound, pass.work);
         if crate::search::knob("TRACE", 0.0) > 0.0 {
             eprintln!("pass {} work {}", self.bound, pass.work);
         }
-        self.step = self.step.map(|step| step * factor);
-        self.last_work = pass.work;
     }
 
     /// Gives each idle prover a root, or else the largest region of the busiest.

@@ -1,5 +1,6 @@
 //! One depth-first search through regions, for grids below a limit.
 
+use super::ascent::{Allowance, Ascent};
 use super::region::Region;
 use crate::budget::Budget;
 use crate::fit::Fit;
@@ -26,6 +27,7 @@ impl Limit {
 pub struct Prover<'a> {
     problem: &'a Problem<'a>,
     fit: Fit<'a>,
+    ascent: Option<Ascent<'a>>,
     /// For each axis and rank, how many dies can have that side along it.
     supply: [Vec<u64>; 2],
     trial: Grid,
@@ -51,6 +53,7 @@ impl<'a> Prover<'a> {
         Self {
             problem,
             fit: Fit::new(problem),
+            ascent: None,
             supply,
             trial: Grid::default(),
             work: 0,
@@ -66,7 +69,9 @@ impl<'a> Prover<'a> {
             if self.narrow(&mut region, budget).is_some() {
                 self.try_grid(&region.low);
                 self.work += 8 * (region.low[0].len() + region.low[1].len()) as u64;
-                if let Some(upper) = region.split(self.problem) {
+                if let Some(upper) =
+                    region.split(self.problem, self.ascent.as_ref().map_or(&Default::default(), Ascent::levels))
+                {
                     self.open.extend([upper, region]);
                 }
             }
@@ -94,7 +99,7 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Moves the corners together until nothing follows, or fails if no grid below the limit is left.
+    /// Moves the corners together, or fails if no grid below the limit is left.
     fn narrow(&mut self, region: &mut Region, budget: &Budget) -> Option<()> {
         let mut haul = self.problem.total;
         let (mut axis, mut settled) = (0, 0);
@@ -105,13 +110,32 @@ impl<'a> Prover<'a> {
             let (problem, limit) = (self.problem, &mut self.limit);
             let most = self.fit.haul(&region.high, |haul| limit.admits(problem.key(extent, haul)))?;
             let lifted = self.lift(region, axis, extent, budget);
-            settled = if lifted || most != haul { 0 } else { settled + 1 };
+            // Before an ascent, one round on each axis is all that pays.
+            settled = if (lifted || most != haul) && !problem.places_all() { 0 } else { settled + 1 };
             (axis, haul) = (1 - axis, most);
             if self.work > 1 << 20 && self.is_tired(budget) {
-                break;
+                return Some(());
             }
         }
-        Some(())
+        self.ascend(region)?;
+        self.ration(region)
+    }
+
+    /// Holds the growth that the dies need against the growth that the limit allows.
+    fn ascend(&mut self, region: &mut Region) -> Option<()> {
+        let (problem, extent) = (self.problem, self.problem.extent(&region.low));
+        if !problem.places_all() {
+            return Some(());
+        }
+        self.limit.admits(problem.key(extent, problem.total)).then_some(())?;
+        let allowance = Allowance::find(extent.length, |[across, up]| {
+            self.work += 8;
+            !self.limit.admits(problem.key(extent.longer(0, across).longer(1, up), problem.total))
+        });
+        let ascent = self.ascent.get_or_insert_with(|| Ascent::new(problem));
+        let outcome = allowance.map_or(Some(()), |allowance| ascent.narrow(region, allowance));
+        self.work += ascent.take_work();
+        outcome
     }
 
     /// In some best grid, every line is as large as a die in it: so no more lines have a size than dies do.

@@ -1,6 +1,7 @@
 //! A set of grids: a lower and an upper rank for every line.
 
 use crate::problem::{Grid, Problem, Rank, Turning};
+use dicegrid_model::Nm;
 
 /// Both corners fall from line to line. A line whose lower rank is 0 may be absent.
 #[derive(Clone, Debug)]
@@ -47,28 +48,24 @@ impl Region {
     }
 
     /// Splits where the two halves differ most from the whole. Gives the upper half, and becomes the lower.
-    pub fn split(&mut self, problem: &Problem) -> Option<Self> {
+    /// `wanted` tells how large the dies would like each line, where that is known.
+    pub fn split(&mut self, problem: &Problem, wanted: &[Vec<Nm>; 2]) -> Option<Self> {
         let length = problem.extent(&self.low).length;
-        let mut best = None;
-        let mut most = -1.0;
+        let (mut best, mut most) = (None, -1.0);
         for axis in 0..2 {
             let (low, high, size) = (&self.low[axis], &self.high[axis], |rank: Rank| problem.size(axis, rank));
+            let area = |width: Nm| width as f64 * length[1 - axis] as f64;
             for line in (0..low.len()).filter(|&line| low[line] < high[line]) {
-                let middle = (size(low[line]) + size(high[line])) / 2;
-                let within = problem.sizes[axis][low[line] as usize..high[line] as usize]
-                    .partition_point(|&size| size <= middle);
-                let rank = low[line] + within as Rank - 1;
-                let removed: i64 =
-                    high[line..].iter().take_while(|&&high| high > rank).map(|&high| size(high) - size(rank)).sum();
-                let added: i64 = low[..=line]
-                    .iter()
-                    .rev()
-                    .take_while(|&&low| low <= rank)
-                    .map(|&low| size(rank + 1) - size(low))
-                    .sum();
-                let across = length[1 - axis] as f64;
-                static K: std::sync::LazyLock<[f64;4]> = std::sync::LazyLock::new(|| ["A","B","P","X"].map(|k| crate::search::knob(k, 1.0)));
-                let worth = if *K==[1.0;4] {removed as f64 * added as f64 * across * across} else {(removed as f64 * across).powf(K[0]) * (added as f64 * across).powf(K[1]) * (size(high[line]) as f64 * across).powf(K[2]-1.0) * (low.len() as f64).powf(K[3]-1.0)};
+                // A third of the way up, since the lower corner is the one that bounds the cost.
+                let (least, range) = (size(low[line]), size(high[line]) - size(low[line]));
+                let sizes = &problem.sizes[axis][low[line] as usize..high[line] as usize];
+                let rank = low[line] + sizes.partition_point(|&size| size <= least + range / 3) as Rank - 1;
+                let removed = high[line..].iter().take_while(|&&high| high > rank).map(|&high| size(high) - size(rank));
+                let added =
+                    low[..=line].iter().rev().take_while(|&&low| low <= rank).map(|&low| size(rank + 1) - size(low));
+                let pressure =
+                    wanted[axis].get(line).map_or(1.0, |wanted| area((wanted - least).max(0) + range / 10 + 1));
+                let worth = area(removed.sum()).powi(2) * area(added.sum()) * pressure / (low.len() as f64).powi(2);
                 if worth > most {
                     (most, best) = (worth, Some((axis, line, rank)));
                 }

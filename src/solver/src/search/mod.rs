@@ -60,6 +60,13 @@ impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
         let mut starts = starts(problem, budget);
         Found::rank(&mut starts);
+        if knob("DIV", 0.0) > 0.0 {
+            let mut seen = std::collections::HashMap::new();
+            starts.sort_by_cached_key(|_| 0);
+            let mut keyed: Vec<_> = starts.drain(..).map(|found| { let lines = problem.extent(&found.grid).lines; let count = seen.entry(lines[0].min(lines[1])).or_insert(0); *count += 1; (*count, found) }).collect();
+            keyed.sort_by_key(|k| k.0);
+            starts = keyed.into_iter().map(|k| k.1).collect();
+        }
         let mut search = Self {
             problem,
             rng: Rng::with_seed(problem.terms.seed),
@@ -92,10 +99,11 @@ impl<'a> Search<'a> {
             self.enter_tournament();
         }
         let work = self.round_work.min(budget.left()) / self.pool.len().max(1) as u64;
-        let heat = knob("HEAT", 0.3);
+        
         let seeds: Vec<_> = self.pool.iter().map(|_| self.rng.u64(..)).collect();
         let walk = |(found, seed): (&Found, u64)| {
             let budget = budget.task(u64::MAX);
+ let heat = if self.problem.places_all() { knob("HOT", 8.0) * libm::exp2(-knob("OCT", 4.0) * Rng::with_seed(!seed).f64()) } else { 0.3 };
             budget.spend(100);
             (!budget.is_over())
                 .then(|| Some(Walker::new(self.problem, &found.grid, seed)?.anneal(heat, work, &budget)))?
@@ -113,7 +121,10 @@ impl<'a> Search<'a> {
                     .collect::<Vec<_>>()
             );
         }
-        if knob("ALL", 0.0) > 0.0 { let v: f64 = knob("ALL",0.0); eprint!("{:.2} ", 100.0*(results.iter().take(2).map(|f| f.key().cost).sum::<f64>()/2.0/v-1.0)); }
+        if knob("ALL", 0.0) > 0.0 {
+            let v: f64 = knob("ALL", 0.0);
+            eprint!("{:.2} ", 100.0 * (results.iter().take(2).map(|f| f.key().cost).sum::<f64>() / 2.0 / v - 1.0));
+        }
         results.iter().for_each(|found| self.adopt(found.clone()));
         results.truncate(if results.len() > FINALISTS { results.len().div_ceil(2) } else { 0 });
         self.pool = results;
@@ -121,7 +132,7 @@ impl<'a> Search<'a> {
 
     /// The best shapes so far, shapes a line away from them, and fresh starts.
     fn enter_tournament(&mut self) {
-        self.round_work = (self.round_work * 2).min(knob("MAXW", 2e8) as u64);
+        self.round_work = (self.round_work * knob("MUL", 2.0) as u64).min(knob("MAXW", 2e8) as u64);
         self.pool = self.elite.iter().take(ENTRANTS / 4).cloned().collect();
         while self.pool.len() < ENTRANTS && !self.elite.is_empty() {
             let from = if self.pool.len() % 4 == 3 && !self.starts.is_empty() { &self.starts } else { &self.elite };
@@ -147,9 +158,11 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
     for wanted in start::selections(problem) {
         let (dies, quantiles) = (Haul::of(&wanted).dies, Quantiles::all(problem, &wanted));
         let (growth, slacks): (f64, &[f64]) =
-            if problem.places_all() { (1.1, &[1.0, 1.04, 1.1, 1.25]) } else { (1.5, &[1.0]) };
+            if problem.places_all() { (knob("GR", 1.1), if knob("FULL", 0.0) > 0.0 { &[1.0, 1.15] } else { &[1.0, 1.04, 1.1, 1.25] }) } else { (1.5, &[1.0]) };
         let mut shapes = start::shapes(dies, growth, slacks);
-        if knob("C", 0.0) > 0.0 { shapes = vec![[knob("C", 0.0) as usize, knob("R", 0.0) as usize]; 2]; }
+        if knob("C", 0.0) > 0.0 {
+            shapes = vec![[knob("C", 0.0) as usize, knob("R", 0.0) as usize]; 2];
+        }
         // The squarest come first, in case time runs out.
         shapes.sort_by_key(|shape| shape[0] + shape[1]);
         shapes.retain(|shape| {

@@ -6,7 +6,7 @@ use super::Found;
 use super::energy::{Energy, Gauge};
 use crate::budget::Budget;
 use crate::fit::{DieCopy, Line, Matching};
-use crate::problem::{Grid, Problem, Rank};
+use crate::problem::{Grid, Problem, Rank, Turning};
 use dicegrid_model::Nm;
 use fastrand::Rng;
 
@@ -14,12 +14,12 @@ pub fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
-static K: std::sync::LazyLock<[f64;10]> = std::sync::LazyLock::new(|| [knob("DEEP",0.25),knob("FUNDS",1.5),knob("TP",0.0),knob("BIAS",0.3),knob("DUAL",0.0),knob("SPAN",6.0),knob("JUMP",0.0),knob("TOP",2.0),knob("RR",0.0),knob("MANY",2.0)]);
-pub struct Walker<'a> { temperature: f64,
+pub struct Walker<'a> {
+    
     problem: &'a Problem<'a>,
     matching: Matching<'a>,
     gauge: Gauge<'a>,
-    rng: Rng,
+    rng: Rng, shakes: f64,
     /// The energy that a nanometre more adds on each axis.
     price: [f64; 2],
     homeless: Vec<DieCopy>,
@@ -44,7 +44,8 @@ impl<'a> Walker<'a> {
         matching.load(grid, 2);
         let gauge = Gauge::near(problem, matching.extent(), matching.haul());
         let (rng, price) = (Rng::with_seed(seed), [1.0; 2]);
-        let mut walker = Self { temperature: 1.0,
+        let mut walker = Self { shakes: 0.0,
+            
             problem,
             matching,
             gauge,
@@ -52,7 +53,8 @@ impl<'a> Walker<'a> {
             price,
             homeless: Vec::new(),
             touched: Vec::new(),
-            corners: Vec::new(), corners_before: Vec::new(),
+            corners: Vec::new(),
+            corners_before: Vec::new(),
         };
         walker.update_prices();
         walker.squeeze(None);
@@ -70,17 +72,18 @@ impl<'a> Walker<'a> {
         const STAGES: u64 = 32;
         let mut best = Found::new(self.problem, self.matching.grid(), self.matching.haul());
         let mut energy = self.energy();
-        let cooling = libm::pow(knob("COOL", 0.05), 1.0 / STAGES as f64);
+        let cooling = libm::pow(knob("COLD", 0.02) / heat.max(0.02), 1.0 / STAGES as f64);
+ self.shakes = knob("DUAL", 2.0);
         let mut temperature = heat;
         // Long stages are cut into slices, to notice an interruption soon.
         let slices = (work / STAGES).div_ceil(1 << 20).max(1);
         for slice in 1..=STAGES * slices {
-            self.update_prices(); self.temperature = temperature;
+            self.update_prices();
+            
             while self.matching.work < work / STAGES / slices {
                 let allowed = Energy { value: energy.value - temperature * libm::log(1.0 - self.rng.f64()), ..energy };
                 self.matching.work += 20;
-                let moved =
-                    if self.problem.places_all() && self.rng.f64() < K[4] { self.loosen() } else if self.problem.places_all() { self.trade(allowed.value - energy.value) } else { self.reshuffle() };
+                let moved = self.step(allowed.value - energy.value);
                 let (extent, haul) = (self.matching.extent(), self.matching.haul());
                 let key = moved.then(|| self.problem.key(extent, haul));
                 match key.map(|key| (key, self.gauge.with_cost(extent, key.cost))).filter(|new| new.1 <= allowed) {
@@ -131,43 +134,88 @@ impl<'a> Walker<'a> {
         loop {
             rank = self.matching.tenants(line).map(|tenant| tenant.1).filter(|&need| need < rank).max().unwrap_or(0);
             self.matching.work += lines[1 - axis];
-            if rank == 0 || self.rng.f64() >= K[0] * self.temperature.powf(K[2]).min(0.9/K[0]) {
+            if rank == 0 || self.rng.u32(..4) > 0 {
                 break;
             }
         }
-        if self.rng.f64() < K[6] { rank = rank.min(self.problem.rank_within(axis, self.problem.size(axis, before) - self.stride(axis))).max(1); }
         self.homeless.clear();
         self.matching.resize(line, rank, &mut self.homeless);
         Some((line, before))
     }
 
-    /// A random length, from a few mean lines down to a small part of one.
-    fn stride(&mut self, axis: usize) -> Nm {
-        let extent = self.matching.extent();
-        (extent.length[axis] as f64 / extent.lines[axis] as f64 * K[7] * libm::exp2(-K[5] * self.rng.f64())) as Nm
+    fn step(&mut self, allowance: f64) -> bool {
+        let lines = self.matching.extent().lines;
+        match self.problem.places_all() {
+            // A shake touches every line, so it is that much rarer.
+            true if self.rng.f64() * ((lines[0] + lines[1]) as f64) < self.shakes => self.shake(),
+            true => self.trade(allowance),
+            false => self.reshuffle(),
+        }
     }
 
-    /// The opposite of a trade: raises a line or two, lowers all others as far as they go, and those last.
-    fn loosen(&mut self) -> bool {
-        let lines = self.matching.extent().lines;
-        let mut order = std::mem::take(&mut self.touched);
-        order.clear();
-        order.extend((0..2).flat_map(|axis| (0..=lines[axis] as usize).map(move |position| (axis, position))).filter_map(|(axis, position)| self.matching.line_at(axis, position)));
-        self.rng.shuffle(&mut order);
-        let raised = self.rng.usize(1..=K[9] as usize).min(order.len());
- for &line in order.iter().rev().take(raised) {
-            let size = self.problem.size(line.axis, self.matching.rank(line)) + self.stride(line.axis);
-            let rank = (self.problem.rank_within(line.axis, size) + 1).min(self.problem.top_rank(line.axis));
-            self.matching.resize(line, rank, &mut self.homeless);
+    /// A line's size after a random step, of a mean line down to a small part of one.
+    fn stepped(&mut self, line: Line, direction: f64) -> Rank {
+        let extent = self.matching.extent();
+        let mean = extent.length[line.axis] as f64 / extent.lines[line.axis] as f64;
+        let step = direction * mean * libm::exp2(-6.0 * self.rng.f64());
+        self.problem.rank_within(line.axis, self.problem.size(line.axis, self.matching.rank(line)) + step as Nm)
+    }
+
+    /// The large move: upsets a line or two, takes the dies back in, then lowers every line as far as it goes.
+    fn shake(&mut self) -> bool {
+        let counts = self.matching.extent().lines;
+        // One line on each axis is still absent, and may be opened.
+        let positions = (0..2).flat_map(|axis| (0..=counts[axis] as usize).map(move |position| (axis, position)));
+        let mut lines: Vec<Line> = positions.filter_map(|(axis, position)| self.matching.line_at(axis, position)).collect();
+        for index in 1..lines.len() {
+            lines.swap(index, self.rng.u32(..=index as u32) as usize);
         }
-        if K[8] > 0.0 {
-            let mut last = order.split_off(order.len() - raised);
-            for lines in [&mut order, &mut last] { while !lines.is_empty() { lines.retain(|&line| self.matching.step_down(line, &mut self.homeless)); } }
+        let (line, mut raised, mut barred) = (lines[0], Vec::new(), None);
+        let before = self.matching.rank(line);
+        self.homeless.clear();
+        self.touched.clear();
+        match self.rng.u32(..10) {
+            0..3 if self.problem.turning != Turning::None => {
+                let neighbour = (self.matching.reach(1 - line.axis, before) + usize::from(self.rng.bool())).saturating_sub(1);
+                let Some(crossing) = self.matching.line_at(1 - line.axis, neighbour) else { return false };
+                self.matching.resize(line, self.matching.rank(crossing), &mut self.homeless);
+                self.matching.resize(crossing, before, &mut self.homeless);
+            }
+            0..6 => {
+                let rank = self.stepped(line, -1.0);
+                self.matching.resize(line, rank, &mut self.homeless);
+                barred = Some((line, before));
+            }
+            _ => {
+                raised = lines.split_off(lines.len() - 1 - usize::from(self.rng.bool()));
+                for &line in &raised {
+                    let rank = (self.stepped(line, 1.0) + 1).min(self.problem.top_rank(line.axis));
+                    self.matching.resize(line, rank, &mut self.homeless);
+                }
+            }
         }
-        for &line in &order {
-            while self.matching.step_down(line, &mut self.homeless) {}
+        let has_all = self.take_back(barred, f64::INFINITY);
+        if has_all {
+            self.tighten(lines);
+            self.tighten(raised);
         }
-        self.touched = order;
+        has_all
+    }
+
+    /// The lines share the slack step by step, or else each takes all that it can.
+    fn tighten(&mut self, mut lines: Vec<Line>) {
+        let steps = if self.rng.bool() { 1 } else { usize::MAX };
+        while !lines.is_empty() {
+            lines.retain(|&line| (0..steps).all(|_| self.matching.step_down(line, &mut self.homeless)));
+        }
+    }
+
+    fn take_back(&mut self, barred: Option<(Line, Rank)>, mut funds: f64) -> bool {
+        while let Some(die) = self.homeless.pop() {
+            if !self.admit(die, barred, &mut funds) {
+                return false;
+            }
+        }
         true
     }
 
@@ -175,13 +223,11 @@ impl<'a> Walker<'a> {
     fn trade(&mut self, allowance: f64) -> bool {
         let Some((line, before)) = self.lower() else { return false };
         let gain = self.problem.size(line.axis, before) - self.problem.size(line.axis, self.matching.rank(line));
-        let mut funds = K[1] * (allowance + gain as f64 * self.price[line.axis]);
+        let funds = 1.5 * (allowance + gain as f64 * self.price[line.axis]);
         self.touched.clear();
         self.touched.push(line);
-        while let Some(die) = self.homeless.pop() {
-            if !self.admit(die, Some((line, before)), &mut funds) {
-                return false;
-            }
+        if !self.take_back(Some((line, before)), funds) {
+            return false;
         }
         while let Some(line) = self.touched.pop() {
             self.matching.trim(line);
@@ -215,21 +261,33 @@ impl<'a> Walker<'a> {
         self.corners_before.clear();
         for (position, &depth) in stairs.iter().enumerate() {
             self.corners_before.push(self.corners.len());
-            if let (true, Some(column), Some(row)) = (position == 0 || depth < stairs[position - 1], matching.line_at(0, position), matching.line_at(1, depth as usize)) {
+            if let (true, Some(column), Some(row)) = (
+                position == 0 || depth < stairs[position - 1],
+                matching.line_at(0, position),
+                matching.line_at(1, depth as usize),
+            ) {
                 let lines = [column, row];
-                let ceiling = lines.map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
-                self.corners.push(Corner { lines, ceiling, sizes: lines.map(|line| problem.size(line.axis, matching.rank(line))) });
+                let ceiling =
+                    lines.map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
+                self.corners.push(Corner {
+                    lines,
+                    ceiling,
+                    sizes: lines.map(|line| problem.size(line.axis, matching.rank(line))),
+                });
             }
         }
         self.corners_before.push(self.corners.len());
 
-        let bias = 1.0 + K[3] * (2.0*self.rng.f64()-1.0);
+        let bias = 0.7 + 0.6 * self.rng.f64();
         let price = [self.price[0] * bias, self.price[1] * (2.0 - bias)];
         let (mut best, mut least) = (None, f64::INFINITY);
         for &die in short {
             for pose in matching.poses(die) {
                 // Only the corners on either side of a die's own can be close to it.
-                let (next, sides) = (self.corners_before[matching.reach(0, pose[0])], [0, 1].map(|axis| problem.size(axis, pose[axis])));
+                let (next, sides) = (
+                    self.corners_before[matching.reach(0, pose[0])],
+                    [0, 1].map(|axis| problem.size(axis, pose[axis])),
+                );
                 for corner in &self.corners[next.saturating_sub(1)..self.corners.len().min(next + 1)] {
                     let rise = |axis: usize| (sides[axis] - corner.sizes[axis]).max(0) as f64 * price[axis];
                     let cost = rise(0) + rise(1);

@@ -16,7 +16,14 @@ fn place(boxes: &[Poses], lines: &mut Vec<Vec<Nm>>, taken: &mut Vec<usize>, visi
 }
 
 /// On each axis in turn, an old line or a new one. A cell's number has a digit for each axis.
-fn choose_lines(sides: &[Nm], cell: usize, rest: &[Poses], lines: &mut Vec<Vec<Nm>>, taken: &mut Vec<usize>, visit: &mut dyn FnMut(&[Vec<Nm>])) {
+fn choose_lines(
+    sides: &[Nm],
+    cell: usize,
+    rest: &[Poses],
+    lines: &mut Vec<Vec<Nm>>,
+    taken: &mut Vec<usize>,
+    visit: &mut dyn FnMut(&[Vec<Nm>]),
+) {
     let Some((&side, later)) = sides.split_first() else {
         if !taken.contains(&cell) {
             taken.push(cell);
@@ -40,24 +47,36 @@ fn choose_lines(sides: &[Nm], cell: usize, rest: &[Poses], lines: &mut Vec<Vec<N
 /// The plates, if they are a goal, and the cost of the best packing.
 pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
     let copies: Vec<_> = job.dies.iter().flat_map(|die| vec![die; die.count as usize]).collect();
-    let members = |set: usize| copies.iter().enumerate().filter(move |(index, _)| set >> index & 1 == 1).map(|copy| *copy.1);
+    let members =
+        |set: usize| copies.iter().enumerate().filter(move |(index, _)| set >> index & 1 == 1).map(|copy| *copy.1);
     let weight = |set: usize| members(set).map(|die| die.weight).sum::<Weight>();
     let on_one_plate = |set: usize| {
         let cell = |size: Size| vec![size.width + job.rules.street, size.height + job.rules.street];
-        let boxes: Vec<Poses> = members(set).map(|die| (0..=u8::from(die.may_turn)).map(|turns| cell(die.size.turned(turns == 1))).collect()).collect();
+        let boxes: Vec<Poses> = members(set)
+            .map(|die| (0..=u8::from(die.may_turn)).map(|turns| cell(die.size.turned(turns == 1))).collect())
+            .collect();
         let (mut least, dies, weight) = (f64::INFINITY, boxes.len() as u64, weight(set));
         every_grid(&boxes, 2, &mut |lines| {
             let padded = objective.pad(Size::new(lines[0].iter().sum(), lines[1].iter().sum()));
             let size = Size::new(ceil_to(padded.width, job.rules.snap), ceil_to(padded.height, job.rules.snap));
             if job.rules.plate.is_none_or(|plate| size.fits_in(plate)) {
-                least = least.min(objective.cost(&GridFacts { size, columns: lines[0].len() as u64, rows: lines[1].len() as u64, dies, weight }));
+                least = least.min(objective.cost(&GridFacts {
+                    size,
+                    columns: lines[0].len() as u64,
+                    rows: lines[1].len() as u64,
+                    dies,
+                    weight,
+                }));
             }
         });
         least
     };
     let (sets, rules, chooses) = (1usize << copies.len(), &job.rules, objective.goal().chooses_dies);
     let is_enough = |set: usize| match rules.has_quota() || chooses {
-        true => u64::from(set.count_ones()) >= rules.at_least.unwrap_or(1) && weight(set) >= rules.min_weight.unwrap_or_default(),
+        true => {
+            u64::from(set.count_ones()) >= rules.at_least.unwrap_or(1)
+                && weight(set) >= rules.min_weight.unwrap_or_default()
+        }
         false => set == sets - 1,
     };
     let is_needed = |set: usize| set > 0 && (is_enough(set) || rules.max_plates.number() > 1);
@@ -68,7 +87,12 @@ pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
         let least = (1..sets).filter(|&set| is_enough(set)).map(|set| costs[set]).fold(f64::INFINITY, f64::min);
         let found = (if chooses || rules.max_plates.number() == 1 { 0 } else { plates }, least);
         best = if least.is_finite() && best.is_none_or(|best| found < best) { Some(found) } else { best };
-        let split = |set: usize| (1..sets).filter(|part| part & set == *part).map(|part| alone[part] + costs[set ^ part]).fold(f64::INFINITY, f64::min);
+        let split = |set: usize| {
+            (1..sets)
+                .filter(|part| part & set == *part)
+                .map(|part| alone[part] + costs[set ^ part])
+                .fold(f64::INFINITY, f64::min)
+        };
         costs = (0..sets).map(split).collect();
     }
     best

@@ -20,7 +20,10 @@ fn gridpack_job(seed: u64) -> Job {
 fn rival(job: &Job, statement: &str, factor: f64) -> Job {
     let mut rival = job.clone();
     if statement.contains("on a plate whose sides are shorter") {
-        rival.rules.plate = job.rules.plate.map(|plate| Size::new((plate.width as f64 / factor) as Nm, (plate.height as f64 / factor) as Nm));
+        rival.rules.plate = job
+            .rules
+            .plate
+            .map(|plate| Size::new((plate.width as f64 / factor) as Nm, (plate.height as f64 / factor) as Nm));
     }
     if let Some(tau) = number_after(statement, "least for ") {
         rival.rules.min_weight = job.rules.min_weight.map(|weight| Weight((weight.0 as f64 * tau).ceil() as u128));
@@ -46,10 +49,14 @@ fn every_guarantee_holds() {
             }
         };
         let ([found, bound], best) = (standing(&packing, &objective), best.unwrap());
-        assert!(bound.0 <= best.0 && (found.0 > best.0 || at_most(bound.1, best.1)), "the bound {bound:?} is above {best:?}: {job:?}");
+        assert!(
+            bound.0 <= best.0 && (found.0 > best.0 || at_most(bound.1, best.1)),
+            "the bound {bound:?} is above {best:?}: {job:?}"
+        );
         assert!(packing.guarantee.is_some() || !is_free, "{job:?}");
         let Some(guarantee) = packing.guarantee else { continue };
-        let (factor, rival) = (guarantee.factor, optimum(&rival(&job, &guarantee.statement, guarantee.factor), &objective));
+        let (factor, rival) =
+            (guarantee.factor, optimum(&rival(&job, &guarantee.statement, guarantee.factor), &objective));
         let holds = rival.is_none_or(|rival| match guarantee.source.as_str() {
             "Corollary 3" => found.0 as f64 <= (2.0 * (factor * rival.0 as f64).ceil() - 1.0).powi(2),
             "Corollary 7" => found.1 <= rival.1,
@@ -59,7 +66,16 @@ fn every_guarantee_holds() {
         assert!(holds, "{guarantee:?} fails for {found:?} against {rival:?}: {job:?}");
         sources.insert(guarantee.source);
     }
-    let all = ["Corollary 3", "Corollary 4", "Corollary 5", "Corollary 6", "Corollary 7", "Theorem 1", "Theorem 2", "Theorem 3"];
+    let all = [
+        "Corollary 3",
+        "Corollary 4",
+        "Corollary 5",
+        "Corollary 6",
+        "Corollary 7",
+        "Theorem 1",
+        "Theorem 2",
+        "Theorem 3",
+    ];
     assert_eq!(Vec::from_iter(sources), all);
 }
 
@@ -86,17 +102,32 @@ fn the_guarantee_holds_in_other_dimensions() {
         // Now and then a side is so short that the scaling of §1.1 raises it.
         let kind = |index| {
             let sides = (0..dimensions).map(|_| if rng.u8(..9) == 0 { 1 } else { rng.i64(1..30) * 1_000 }).collect();
-            BoxKind { name: format!("b{index}"), sides, count: 1, may_turn: [true, false, rng.bool()][seed as usize % 3] }
+            BoxKind {
+                name: format!("b{index}"),
+                sides,
+                count: 1,
+                may_turn: [true, false, rng.bool()][seed as usize % 3],
+            }
         };
         let kinds: Vec<_> = (0..if dimensions == 4 { 3 } else { 4 }).map(kind).collect();
-        let boxes: Vec<Poses> = kinds.iter().map(|kind| if kind.may_turn { orders(&kind.sides) } else { vec![kind.sides.clone()] }).collect();
+        let boxes: Vec<Poses> = kinds
+            .iter()
+            .map(|kind| if kind.may_turn { orders(&kind.sides) } else { vec![kind.sides.clone()] })
+            .collect();
         let mut least = f64::INFINITY;
-        every_grid(&boxes, dimensions, &mut |lines| least = least.min(lines.iter().map(|lines| lines.iter().sum::<Nm>() as f64 / 1e3).product()));
+        every_grid(&boxes, dimensions, &mut |lines| {
+            least = least.min(lines.iter().map(|lines| lines.iter().sum::<Nm>() as f64 / 1e3).product())
+        });
 
         let epsilon = EPSILONS[seed as usize % 4];
         let packing = pack_boxes(&kinds, epsilon, None, &Unwatched).unwrap();
         verify(&kinds, &packing).unwrap();
         assert!(packing.guarantee.is_some(), "{kinds:?} at {epsilon}");
-        assert!(at_most(packing.bound, least) && at_most(least, packing.volume) && at_most(packing.volume, (1.0 + epsilon) * least), "{packing:?} against {least}");
+        assert!(
+            at_most(packing.bound, least)
+                && at_most(least, packing.volume)
+                && at_most(packing.volume, (1.0 + epsilon) * least),
+            "{packing:?} against {least}"
+        );
     }
 }

@@ -35,8 +35,13 @@ fn theorem_4_bin_packing() {
 fn theorem_5_partition() {
     let most = |numbers: &[Nm]| {
         let half = numbers.iter().sum::<Nm>() / 2;
-        let dies = numbers.iter().chain([&(2 * half)]).map(|number| (2 * half * UNIT, number * UNIT, true)).collect::<Vec<_>>();
-        let packing = run(&job_of(dies, with_objective(on_plate(3 * half, 3 * half), "weighted", &[("by", "count")]))).unwrap();
+        let dies = numbers
+            .iter()
+            .chain([&(2 * half)])
+            .map(|number| (2 * half * UNIT, number * UNIT, true))
+            .collect::<Vec<_>>();
+        let packing =
+            run(&job_of(dies, with_objective(on_plate(3 * half, 3 * half), "weighted", &[("by", "count")]))).unwrap();
         assert!(packing.is_optimal());
         packing.goals[0].value
     };
@@ -62,11 +67,21 @@ fn the_least_distance_between_cuts_binds() {
 #[test]
 fn an_impossible_job_says_why() {
     let refusal = |dies: &[(Nm, Nm, bool)]| {
-        let error = run(&job_of(dies.iter().map(|&(width, height, turns)| (width * UNIT, height * UNIT, turns)), on_plate(10, 20))).unwrap_err();
+        let error = run(&job_of(
+            dies.iter().map(|&(width, height, turns)| (width * UNIT, height * UNIT, turns)),
+            on_plate(10, 20),
+        ))
+        .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Impossible);
         error.to_string()
     };
-    assert!(refusal(&[(1, 1, true), (15, 5, false)]).contains("`d1` needs 1,500 × 500 µm with its street and fits no plate"));
+    assert!(
+        refusal(&[(1, 1, true), (15, 5, false)])
+            .contains("`d1` needs 1,500 × 500 µm with its street and fits no plate")
+    );
     let overbooked = refusal(&[(10, 10, true); 3]);
-    assert!(overbooked.contains("by 50.0%") && overbooked.contains("--max-plates") && overbooked.contains("--at-least"), "{overbooked}");
+    assert!(
+        overbooked.contains("by 50.0%") && overbooked.contains("--max-plates") && overbooked.contains("--at-least"),
+        "{overbooked}"
+    );
 }

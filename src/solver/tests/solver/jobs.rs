@@ -8,20 +8,31 @@ use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 pub const UNIT: Nm = 100_000;
 
 pub fn job_of(dies: impl IntoIterator<Item = (Nm, Nm, bool)>, rules: Rules) -> Job {
-    let die = |(index, (width, height, may_turn))| Die { may_turn, ..Die::new(format!("d{index}"), Size::new(width, height)) };
+    let die = |(index, (width, height, may_turn))| Die {
+        may_turn,
+        ..Die::new(format!("d{index}"), Size::new(width, height))
+    };
     Job { dies: dies.into_iter().enumerate().map(die).collect(), rules }
 }
 
 pub fn with_objective(rules: Rules, name: &str, params: &[(&str, &str)]) -> Rules {
-    Rules { objective: name.into(), params: params.iter().map(|&(key, value)| (key.into(), value.into())).collect(), ..rules }
+    Rules {
+        objective: name.into(),
+        params: params.iter().map(|&(key, value)| (key.into(), value.into())).collect(),
+        ..rules
+    }
 }
 
 /// Any objective under any mixture of limits, with all, some or none of the dies turning.
 pub fn random_job(seed: u64, most_copies: u64) -> Job {
     let mut rng = Rng::with_seed(seed);
-    let (turning, longest, mut left, mut dies) = (rng.u8(..3), [4, 12, 40][rng.usize(..3)], rng.u64(1..=most_copies).max(rng.u64(..=most_copies)), Vec::new());
+    let (turning, longest, mut left, mut dies) =
+        (rng.u8(..3), [4, 12, 40][rng.usize(..3)], rng.u64(1..=most_copies).max(rng.u64(..=most_copies)), Vec::new());
     while left > 0 {
-        let (size, count) = (Size::new(UNIT * rng.i64(1..=longest), UNIT * rng.i64(1..=longest)), if rng.u8(..4) == 0 { rng.u64(1..=left) } else { 1 });
+        let (size, count) = (
+            Size::new(UNIT * rng.i64(1..=longest), UNIT * rng.i64(1..=longest)),
+            if rng.u8(..4) == 0 { rng.u64(1..=left) } else { 1 },
+        );
         let (weight, may_turn) = (Weight(500_000 * rng.u128(..20)), turning == 0 || (turning == 1 && rng.bool()));
         dies.push(Die { count, weight, may_turn, ..Die::new(format!("d{left}"), size) });
         left -= count;
@@ -38,7 +49,8 @@ pub fn random_job(seed: u64, most_copies: u64) -> Job {
     if rng.u8(..3) > 0 {
         let [width, height] = [(); 2].map(|()| UNIT * rng.i64(longest * 3 / 4..=longest * 2));
         job.rules.plate = Some(Size::new(width, height));
-        job.rules.max_plates = [MaxPlates::AtMost(1), MaxPlates::AtMost(1), MaxPlates::AtMost(2), MaxPlates::Any][rng.usize(..4)];
+        job.rules.max_plates =
+            [MaxPlates::AtMost(1), MaxPlates::AtMost(1), MaxPlates::AtMost(2), MaxPlates::Any][rng.usize(..4)];
     }
     job.rules.at_least = (rng.u8(..4) == 0).then(|| rng.u64(1..=job.copies()));
     job.rules.min_weight = (rng.u8(..4) == 0).then(|| Weight(rng.u128(1..=job.weight().0.max(1))));
@@ -51,7 +63,9 @@ pub fn objective_of(job: &Job) -> Instance {
 
 /// Every packing that comes back has passed the checker.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
-    dicegrid_solver::solve(job, objective, monitor).inspect(|packing| check::packing(job, packing, Some(objective)).unwrap_or_else(|error| panic!("{error}\n{job:?}")))
+    dicegrid_solver::solve(job, objective, monitor).inspect(|packing| {
+        check::packing(job, packing, Some(objective)).unwrap_or_else(|error| panic!("{error}\n{job:?}"))
+    })
 }
 
 /// Asks for the result once it has been asked this many times.

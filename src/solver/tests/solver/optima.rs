@@ -8,7 +8,10 @@ fn assert_optimal(job: &Job, objective: &dyn Objective) {
     match (solve(job, objective, &Unwatched), optimum(job, objective)) {
         (Ok(packing), Some(best)) => {
             let [found, _] = standing(&packing, objective);
-            assert!(found.0 == best.0 && at_most(found.1, best.1) && at_most(best.1, found.1), "{found:?} is not {best:?}: {job:?}");
+            assert!(
+                found.0 == best.0 && at_most(found.1, best.1) && at_most(best.1, found.1),
+                "{found:?} is not {best:?}: {job:?}"
+            );
             assert!(packing.is_optimal(), "{:?}: {job:?}", packing.goals);
         }
         (Err(error), None) => assert_eq!(error.kind(), ErrorKind::Impossible, "{error}: {job:?}"),
@@ -27,7 +30,10 @@ fn assert_bounded(job: &Job, best: Option<(usize, f64)>, monitor: &dyn Monitor) 
             !packing.is_optimal()
         }
         (Err(error), best) => {
-            assert!(error.kind() == ErrorKind::NotFound || (error.kind() == ErrorKind::Impossible && best.is_none()), "{error}: {job:?}");
+            assert!(
+                error.kind() == ErrorKind::NotFound || (error.kind() == ErrorKind::Impossible && best.is_none()),
+                "{error}: {job:?}"
+            );
             false
         }
         (Ok(_), None) => panic!("no packing exists: {job:?}"),
@@ -47,7 +53,10 @@ fn bounds_hold_when_the_solver_is_stopped_early() {
     let mut unproven = 0;
     for job in (2_000..2_500).map(|seed| random_job(seed, 5)) {
         let best = optimum(&job, &objective_of(&job));
-        unproven += [0, 3, 20, 100].into_iter().filter(|&questions| assert_bounded(&job, best, &Impatient::after(questions))).count();
+        unproven += [0, 3, 20, 100]
+            .into_iter()
+            .filter(|&questions| assert_bounded(&job, best, &Impatient::after(questions)))
+            .count();
     }
     assert!(unproven > 300, "only {unproven} runs were cut short");
 }
@@ -95,7 +104,10 @@ impl Objective for Lopsided {
 #[test]
 fn any_monotone_objective_gets_its_optimum() {
     for seed in 5_000..5_400 {
-        assert_optimal(&random_job(seed, 5), &Lopsided(GoalKind { chooses_dies: seed % 2 == 0, ..GoalKind::default() }));
+        assert_optimal(
+            &random_job(seed, 5),
+            &Lopsided(GoalKind { chooses_dies: seed % 2 == 0, ..GoalKind::default() }),
+        );
     }
 }
 

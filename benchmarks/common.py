@@ -1,0 +1,80 @@
+"""What the benchmarks share: seeded die lists, and running a program under a stopwatch."""
+
+import json
+import os
+import random
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent.parent
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
+BINARY = BUILT / "dicegrid"
+# A test runs every benchmark this way, on toy sizes, so that none rots.
+QUICK = os.environ.get("DICEGRID_BENCHMARK") == "quick"
+STREET = 80
+
+Dies = list[tuple[int, int]]
+
+
+def dies_of(kind: str, count: int) -> Dies:
+    """Sides in µm. `uniform` is 0.8 to 6 mm; `slots` repeats a few sizes; `slender` mixes in long, thin dies."""
+    rng = random.Random(f"{kind} {count}")
+    if kind == "slots":
+        sides = [1000, 1500, 2000, 2500, 3200, 4000, 5000]
+        return [(rng.choice(sides) - rng.choice([0, 0, 100, 200]), rng.choice(sides)) for _ in range(count)]
+    slender = count // 3 if kind == "slender" else 0
+    plain = [(rng.randint(800, 6000), rng.randint(800, 6000)) for _ in range(count - slender)]
+    return plain + [(rng.randint(7000, 15000), rng.randint(500, 1200)) for _ in range(slender)]
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_mb: float
+    output: str
+
+
+def timed(*command: object) -> Run:
+    """The peak is read while the program runs, because a child's own account includes its parent's memory."""
+    with tempfile.TemporaryFile("w+") as output:
+        start, peak = time.monotonic(), 0.0
+        process = subprocess.Popen([str(part) for part in command], stdout=output, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            peak = max(peak, memory_mb(process.pid, "VmHWM"))
+            time.sleep(0.002)
+        seconds = time.monotonic() - start
+        if process.returncode:
+            raise RuntimeError(f"{command} ended with status {process.returncode}")
+        output.seek(0)
+        return Run(seconds, peak, output.read())
+
+
+def memory_mb(pid: int, field: str) -> float:
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith(field)), 0.0)
+
+
+def pack(dies: Dies, *flags: object) -> tuple[Run, dict[str, Any]]:
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "dies.csv")
+        table.write_text("name,width,height\n" + "".join(f"d{i},{w},{h}\n" for i, (w, h) in enumerate(dies)))
+        run = timed(BINARY, "pack", table, "--out", folder, "--formats", "none", *flags)
+        result: dict[str, Any] = json.loads(Path(folder, "result.json").read_text())
+        return run, result
+
+
+def own_area(dies: Dies) -> int:
+    return sum((w + STREET) * (h + STREET) for w, h in dies)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header)):
+        print("|", " | ".join(row), "|")
+    for cells in rows:
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
+    print()

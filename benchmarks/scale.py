@@ -1,0 +1,35 @@
+"""Long lists beside a sorted table, and a loaded objective beside the linked one."""
+
+import time
+from collections.abc import Iterator
+
+from common import BUILT, QUICK, dies_of, own_area, pack, print_table
+from peers import area_of, sorted_table
+
+
+def long_lists() -> Iterator[list[str]]:
+    for count in [300] if QUICK else [10_000, 30_000, 100_000, 1_000_000]:
+        dies = dies_of("uniform", count)
+        cells = [f"{count:,}"]
+        # So large an epsilon is met by the first packing.
+        for flags in (["--epsilon", "100"], ["--time-limit", "0.1" if QUICK else "9"]):
+            run, result = pack(dies, *flags)
+            cells += [f"{run.seconds:.2f} s, {result['goals'][0]['value'] / own_area(dies) - 1:+.1%}"]
+        cells += [f"{run.peak_mb:.0f} MB"]
+        start = time.monotonic()
+        excess = area_of(sorted_table(dies)) / own_area(dies) - 1 if count <= 10_000 else None
+        yield [*cells, "" if excess is None else f"{time.monotonic() - start:.0f} s, {excess:+.1%}"]
+
+
+def plugins() -> Iterator[list[str]]:
+    dies, ways = dies_of("uniform", 9 if QUICK else 50), {"linked": [], "loaded": ["--plugin-dir", str(BUILT)]}
+    seconds: dict[str, list[float]] = {name: [] for name in ways}
+    for _ in range(7):
+        for name, flags in ways.items():
+            seconds[name].append(pack(dies, *flags)[0].seconds)
+    yield from ([name, f"{min(times):.3f} s"] for name, times in seconds.items())
+
+
+if __name__ == "__main__":
+    print_table(["Dies", "First packing", "With a 9 s limit", "Peak memory", "Sorted table"], long_lists())
+    print_table(["The objective area", "Best of 7 proofs"], plugins())

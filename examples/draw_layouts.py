@@ -1,0 +1,46 @@
+"""Draws the made-up layouts in examples/layouts and examples/marks. Needs the klayout package."""
+
+from pathlib import Path
+
+import klayout.db as db
+
+HERE = Path(__file__).parent
+
+
+def save(layout: db.Layout, name: str) -> None:
+    options = db.SaveLayoutOptions()
+    options.gds2_write_timestamps = False
+    layout.write(str(HERE / name), options)
+
+
+def chip(name: str, width: int, height: int, dbu: float, pad_size: int) -> None:
+    """A seal ring, two rows of pads and a spiral. Every chip calls its cells TOP and PAD, as real ones do."""
+    layout = db.Layout()
+    layout.dbu = dbu
+    top, pad = layout.create_cell("TOP"), layout.create_cell("PAD")
+    metal = top.shapes(layout.layer(8, 0))
+    pad.shapes(layout.layer(9, 0)).insert(db.DBox(0, 0, pad_size, pad_size))
+    ring = db.DPolygon(db.DBox(0, 0, width, height))
+    ring.insert_hole(db.DBox(20, 20, width - 20, height - 20))
+    metal.insert(ring)
+    rows = db.DVector(0, height - 100 - pad_size)
+    top.insert(db.DCellInstArray(pad.cell_index(), db.DTrans(50, 50), db.DVector(150, 0), rows, width // 150 - 1, 2))
+    turns = [db.DCplxTrans(1, 45 * step, False, width / 2, height / 2) * db.DPoint(60 + 6 * step, 0) for step in range(32)]
+    metal.insert(db.DPath(turns, 12))
+    top.shapes(layout.layer(63, 0)).insert(db.DText(name, 40, height / 2))
+    save(layout, f"layouts/{name}.gds")
+
+
+def cross() -> None:
+    layout = db.Layout()
+    shapes = layout.create_cell("CROSS").shapes(layout.layer(8, 0))
+    shapes.insert(db.DBox(-400, -20, 400, 20))
+    shapes.insert(db.DBox(-20, -400, 20, 400))
+    save(layout, "marks/cross.gds")
+
+
+if __name__ == "__main__":
+    chip("adc", 2400, 1800, 0.001, 80)
+    chip("lna", 1200, 1700, 0.005, 60)
+    chip("pll", 2200, 1100, 0.001, 70)
+    cross()

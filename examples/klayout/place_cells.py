@@ -1,0 +1,56 @@
+"""Sends a layout's top cells to a dicegrid daemon, and places them in a new cell RETICLE as the answer says.
+
+As a macro in KLayout it works on the open layout. From a shell: place_cells.py IN.gds OUT.gds
+Needs grpcio, and the stubs generated from proto/ on the Python path. DICEGRID_SERVER names the daemon.
+"""
+
+import os
+import sys
+from collections.abc import Iterator
+
+import grpc
+import klayout.db as db
+from dicegrid.v1 import dicegrid_pb2 as pb
+from dicegrid.v1 import dicegrid_pb2_grpc as rpc
+
+CHUNK = 1 << 20
+
+
+def requests(layout: db.Layout) -> Iterator[pb.PackStreamRequest]:
+    options = db.SaveLayoutOptions()
+    options.format = "GDS2"
+    data = layout.write_bytes(options)
+    for start in range(0, len(data), CHUNK):
+        yield pb.PackStreamRequest(chunk=pb.Chunk(name="open.gds", data=data[start : start + CHUNK]))
+    dies = [pb.Die(name=cell.name, layout=pb.Layout(file="open.gds", cell=cell.name)) for cell in layout.top_cells()]
+    # Origins must land on the layout's own grid.
+    snap_nm = max(5, round(layout.dbu * 1000))
+    yield pb.PackStreamRequest(task=pb.Task(job=pb.Job(dies=dies, objective="aspect", snap_nm=snap_nm)))
+
+
+def place(layout: db.Layout) -> db.Cell:
+    with grpc.insecure_channel(os.environ.get("DICEGRID_SERVER", "127.0.0.1:50051")) as channel:
+        answers = rpc.DicegridServiceStub(channel).PackStream(requests(layout), timeout=60, wait_for_ready=True)
+        [result] = [answer.event.result for answer in answers if answer.event.HasField("result")]
+    reticle = layout.create_cell("RETICLE")
+    for die in result.plates[0].dies:
+        move = db.DTrans(int(die.rotated), False, die.origin_x_nm / 1000, die.origin_y_nm / 1000)
+        reticle.insert(db.DCellInstArray(layout.cell(die.layout.cell).cell_index(), move))
+    return reticle
+
+
+def main() -> None:
+    if len(sys.argv) == 3:
+        layout = db.Layout()
+        layout.read(sys.argv[1])
+        place(layout)
+        layout.write(sys.argv[2])
+    else:
+        import klayout.lay as lay
+
+        view = lay.CellView.active()
+        view.cell = place(view.layout())
+
+
+if __name__ == "__main__":
+    main()

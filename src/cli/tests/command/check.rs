@@ -1,0 +1,77 @@
+//! `check` catches tampered files by what they say, and not only by their hashes.
+
+use crate::support::Desk;
+use crate::support::gds::{design, longs, rect, replaced};
+use serde_json::{Value, json};
+
+fn packed() -> Desk {
+    let desk = Desk::new();
+    desk.write("a.gds", design(&[rect(1, [0, 0, 9_000_000, 7_000_000])]));
+    desk.write("job.yaml", "wafer: 2in\nfull_wafer: yes\nplate: [10mm, 30mm]\ndies: [{gds: a.gds}, {name: b, width: 8mm, height: 3mm, rotate: no}]");
+    desk.run("pack job.yaml --out out");
+    desk.run("check out");
+    desk
+}
+
+#[track_caller]
+fn assert_caught(desk: &Desk, name: &str, tampered: impl AsRef<[u8]>, cause: &str) {
+    let (path, original) = (format!("out/{name}"), desk.read(&format!("out/{name}")));
+    desk.write(&path, tampered).fails("check out", 1, &[cause]);
+    desk.write(&path, original);
+}
+
+#[test]
+fn a_tampered_result() {
+    let desk = packed();
+    let cases = [
+        ("/plates/0/dies/1/x_nm", json!(10_000), "lies in a street"),
+        ("/plates/0/dies/1/y_nm", json!(40_000), "shares its cell"),
+        ("/plates/0/dies/1/width_nm", json!(7_000_000), "has changed size"),
+        ("/plates/0/dies/1/name", json!("c"), "no die `c`"),
+        ("/plates/0/dies/0/layout/origin_nm/0", json!(0), "a die's layout"),
+        ("/plates/0/width_nm", json!(1), "not that of its lines"),
+        ("/plates/0/wafer/good/b", json!(99), "counts of good chips"),
+        ("/plates/0/wafer/shots/0/x_nm", json!(5), "do not line up"),
+        ("/goals/0/bound", json!(1.0), "`proven` does not follow"),
+        ("/job/dies/1/count", json!(2), "`unplaced`"),
+        ("/job/plate_nm/1", json!(9_000_000), "over the limit"),
+    ];
+    for (pointer, value, cause) in cases {
+        let mut result: Value = desk.json("out/result.json");
+        *result.pointer_mut(pointer).unwrap() = value;
+        assert_caught(&desk, "result.json", result.to_string(), cause);
+    }
+}
+
+#[test]
+fn a_tampered_mask() {
+    let desk = packed();
+    for name in ["plate-1.gds", "wafer-1.gds"] {
+        let (mask, own) = (desk.read(&format!("out/{name}")), rect(1, [0, 0, 9_000_000, 7_000_000]));
+        let outline = rect(250, [40_000, 40_000, 9_040_000, 7_040_000]);
+        assert_caught(&desk, name, replaced(&mask, &own, &rect(1, [0, 0, 9_000_005, 7_000_000])), "reaches out of its die into a street");
+        assert_caught(&desk, name, replaced(&mask, &longs(0x10, &[40_000, 40_000]), &longs(0x10, &[40_005, 40_000])), "the layout of `a` is not at");
+        assert_caught(&desk, name, replaced(&mask, &outline, &[]), "die outline from (40, 40) µm");
+        assert_caught(&desk, name, replaced(&mask, &outline, &[outline.clone(), rect(3, [0, 0, 5, 5])].concat()), "layer 3/0");
+        assert_caught(&desk, name, replaced(&mask, &own, &rect(1, [5, 0, 9_000_000, 7_000_000])), "SHA-256");
+        assert_caught(&desk, name, &mask[..mask.len() / 2], "truncated");
+    }
+}
+
+#[test]
+fn a_tampered_cut_program_or_pick_list() {
+    let desk = packed();
+    let edited = |name: &str, old: &str, new: &str| desk.text(&format!("out/{name}")).replacen(old, new, 1);
+    assert_caught(&desk, "plate-1.yaml", edited("plate-1.yaml", "position_mm: 7.08", "position_mm: 7.0"), "runs outside the streets");
+    assert_caught(&desk, "plate-1.yaml", edited("plate-1.yaml", "position_mm: 10.16", "position_mm: 7.08"), "is not cut out");
+    assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "repeat: 1", "repeat: 2"), "index table");
+    assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "name: \"b\"", "name: \"c\""), "the chips");
+    assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", "\nb,", "\na,"), "should be the chip `b`");
+}
+
+#[test]
+fn a_missing_or_a_stray_file() {
+    let desk = packed();
+    std::fs::rename(desk.path("out/plate-1.svg"), desk.path("out/plate-2.svg")).unwrap();
+    desk.fails("check out", 1, &["plate-1.svg: the file is missing", "plate-2.svg: result.json does not list"]);
+}

@@ -1,0 +1,84 @@
+pub mod gds;
+
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+use std::{fs, io::Read};
+
+pub const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples");
+
+/// A folder to run the command in.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> &Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), bytes).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
+    }
+
+    /// Every entry of a folder, with its bytes.
+    pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let entries = fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
+        entries.map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default())).collect()
+    }
+
+    /// `@` stands for the folder of examples.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_dicegrid"));
+        command.args(line.split_whitespace().map(|word| word.replace('@', EXAMPLES)));
+        command.current_dir(self.0.path()).env_remove("SOURCE_DATE_EPOCH").env_remove("DICEGRID_TOKEN_FILE");
+        command
+    }
+
+    /// Gives all that it printed.
+    #[track_caller]
+    pub fn run(&self, line: &str) -> String {
+        printed(&self.command(line).output().unwrap(), 0)
+    }
+
+    #[track_caller]
+    pub fn fails(&self, line: &str, status: i32, causes: &[&str]) {
+        assert_mentions(&printed(&self.command(line).output().unwrap(), status), causes);
+    }
+}
+
+#[track_caller]
+pub fn printed(output: &Output, status: i32) -> String {
+    let mut text = String::new();
+    output.stdout.chain(&output.stderr[..]).read_to_string(&mut text).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{text}");
+    text
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(text.contains(part), "`{part}` is not in: {text}"));
+}
+
+/// A list that takes far longer to prove than any test waits.
+pub fn hard_list() -> String {
+    let mut rng = fastrand::Rng::with_seed(1);
+    (0..300).fold("name,width,height\n".into(), |list, index| format!("{list}d{index},{},{}\n", rng.u32(800..6_000), rng.u32(800..6_000)))
+}

@@ -1,0 +1,193 @@
+"""The daemon as grpcio sees it."""
+
+import queue
+import random
+import signal
+import sys
+import time
+
+import grpc
+import klayout.db as db
+import pytest
+from conftest import BINARY, EXAMPLES, WITH_STUBS, compile_plugin, pack, run
+from dicegrid.v1 import dicegrid_pb2 as pb
+from google.rpc import error_details_pb2, status_pb2
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
+
+EASY = pb.Job(dies=[pb.Die(name="secret", width_nm=920_000, height_nm=1_920_000, count=2)])
+
+
+def hard_job():
+    """Far too long to prove while a test waits."""
+    rng = random.Random(1)
+    sides = [(rng.randint(800, 6000) * 1000, rng.randint(800, 6000) * 1000) for _ in range(300)]
+    dies = [pb.Die(name=f"d{index}", width_nm=w, height_nm=h) for index, (w, h) in enumerate(sides)]
+    return pb.Job(dies=dies, search=pb.Search(time_limit_s=250))
+
+
+def start_search(daemon):
+    """The answers of a search that is under way, and a queue for further requests."""
+    steps = queue.Queue()
+    steps.put(pb.PackStreamRequest(task=pb.Task(job=hard_job())))
+    answers = daemon.stub.PackStream(iter(steps.get, None), timeout=120)
+    assert next(answers).event.HasField("improvement")
+    return answers, steps
+
+
+def result_of(answers):
+    [result] = [answer.event.result for answer in answers if answer.event.HasField("result")]
+    return result
+
+
+def refusal(call, *arguments, **options):
+    with pytest.raises(grpc.RpcError) as caught:
+        call(*arguments, **options)
+    return caught.value
+
+
+def fields(error):
+    status = status_pb2.Status.FromString(dict(error.trailing_metadata())["grpc-status-details-bin"])
+    request = error_details_pb2.BadRequest()
+    assert any(detail.Unpack(request) for detail in status.details)
+    return [violation.field for violation in request.field_violations]
+
+
+def eventually(holds):
+    for _ in range(600):
+        if holds():
+            return
+        time.sleep(0.05)
+    raise AssertionError("it never came true")
+
+
+def test_a_unary_call_gives_the_result_and_the_files(serve):
+    daemon = serve()
+    answer = daemon.stub.Pack(pb.PackRequest(job=EASY, output=pb.Output(formats=[pb.FORMAT_YAML])))
+    assert answer.result.optimal and answer.result.goals[0].value == 4_000_000
+    assert [file.name for file in answer.files] == ["plate-1.yaml", "result.json"]
+    assert not daemon.stub.Check(pb.CheckRequest(chunk=file) for file in answer.files).faults
+    answer.files[0].data = answer.files[0].data.replace(b"count: 2", b"count: 3")
+    assert daemon.stub.Check(pb.CheckRequest(chunk=file) for file in answer.files).faults[0].place == "plate-1.yaml"
+    eventually(lambda: not any(daemon.temporary.iterdir()))
+
+
+def test_errors_have_their_codes_and_name_their_fields(serve):
+    stub = serve("--max-solve-time", 5).stub
+    wrong = pb.Job(dies=[*EASY.dies, pb.Die(name="b", width_nm=-1, height_nm=5)], street_nm=-1)
+    error = refusal(stub.Pack, pb.PackRequest(job=wrong))
+    assert (error.code(), fields(error)) == (grpc.StatusCode.INVALID_ARGUMENT, ["job.dies[1].width_nm", "job.street_nm"])
+    assert fields(refusal(stub.Pack, pb.PackRequest())) == ["job"]
+    assert fields(refusal(stub.Pack, pb.PackRequest(job=pb.Job(dies=EASY.dies, params={"x": "1"})))) == ["job.params.x"]
+    many = pb.Job(dies=[pb.Die(name="µ" * 200 + str(index)) for index in range(500)])
+    assert refusal(stub.Pack, pb.PackRequest(job=many)).code() == grpc.StatusCode.INVALID_ARGUMENT
+    small = pb.Job(dies=EASY.dies, plate=pb.Size(width_nm=5, height_nm=5))
+    assert refusal(stub.Pack, pb.PackRequest(job=small)).code() == grpc.StatusCode.FAILED_PRECONDITION
+    assert refusal(stub.Pack, pb.PackRequest(job=hard_job())).code() == grpc.StatusCode.RESOURCE_EXHAUSTED
+
+
+def test_a_name_is_never_a_path(serve, tmp_path):
+    stub, path = serve().stub, EXAMPLES / "layouts/adc.gds"
+    job = pb.Job(dies=[pb.Die(name="a", layout=pb.Layout(file=str(path)))])
+    assert fields(refusal(stub.Pack, pb.PackRequest(job=job))) == ["files"]
+    assert fields(refusal(stub.Pack, pb.PackRequest(job=job, files=[pb.Chunk(name=str(path))]))) == [f'files["{path}"]']
+    outside = pb.Chunk(name="../../outside", data=b"x")
+    assert refusal(stub.Check, iter([pb.CheckRequest(chunk=outside)])).code() == grpc.StatusCode.INVALID_ARGUMENT
+    assert not (tmp_path / "outside").exists()
+
+
+def test_a_deadline_or_a_stop_gives_the_best_so_far(serve):
+    daemon = serve()
+    answer = daemon.stub.Pack(pb.PackRequest(job=hard_job()), timeout=4)
+    assert len(answer.result.plates[0].dies) == 300 and not answer.result.optimal and answer.warnings
+    answers, steps = start_search(daemon)
+    steps.put(pb.PackStreamRequest(stop=pb.Stop()))
+    assert len(result_of(answers).plates[0].dies) == 300
+
+
+def test_a_full_server_refuses_stays_healthy_and_is_freed_by_a_cancellation(serve):
+    daemon = serve("--max-jobs", 1, "--max-queue", 0)
+    answers, _ = start_search(daemon)
+    assert refusal(daemon.stub.Pack, pb.PackRequest(job=EASY)).code() == grpc.StatusCode.RESOURCE_EXHAUSTED
+    request = health_pb2.HealthCheckRequest(service="dicegrid.v1.DicegridService")
+    assert health_pb2_grpc.HealthStub(daemon.channel).Check(request).status == health_pb2.HealthCheckResponse.SERVING
+    answers.cancel()
+    eventually(lambda: daemon.stub.Pack.future(pb.PackRequest(job=EASY)).exception() is None)
+    eventually(lambda: not any(daemon.temporary.iterdir()))
+
+
+def test_a_silent_client_loses_its_place(serve):
+    daemon = serve("--max-idle-time", 1)
+    error = refusal(list, daemon.stub.PackStream(iter(queue.Queue().get, None)))
+    assert error.code() == grpc.StatusCode.DEADLINE_EXCEEDED
+
+
+def test_sigterm_drains_and_the_log_holds_no_names(serve):
+    daemon = serve("--drain-time", 1)
+    refusal(daemon.stub.Pack, pb.PackRequest(job=pb.Job(dies=[*EASY.dies, *EASY.dies])))
+    answers, _ = start_search(daemon)
+    daemon.process.send_signal(signal.SIGTERM)
+    assert len(result_of(answers).plates[0].dies) == 300
+    log = daemon.process.communicate(timeout=60)[1]
+    assert daemon.process.returncode == 0 and "InvalidArgument" in log and "secret" not in log
+    assert not any(daemon.temporary.iterdir())
+
+
+def test_reflection_and_the_list_of_objectives(serve):
+    daemon = serve()
+    assert "dicegrid.v1.DicegridService" in ProtoReflectionDescriptorDatabase(daemon.channel).get_services()
+    objectives = {each.name: each for each in daemon.stub.ListObjectives(pb.ListObjectivesRequest()).objectives}
+    assert list(objectives) == ["area", "aspect", "diameter", "weighted"]
+    assert objectives["aspect"].parameters[0].type == pb.PARAMETER_TYPE_NUMBER
+
+
+def test_a_plugin_that_gives_nan_fails_one_job(serve, tmp_path):
+    source = (EXAMPLES / "plugins/profit/profit.c").read_text().replace("return *price *", "return 0.0 / 0.0 *")
+    (tmp_path / "broken.c").write_text(source)
+    stub = serve("--plugin-dir", compile_plugin(tmp_path / "broken.c", tmp_path / "plugins")).stub
+    error = refusal(stub.Pack, pb.PackRequest(job=pb.Job(dies=EASY.dies, objective="profit")))
+    assert error.code() == grpc.StatusCode.INTERNAL and "NaN" in error.details()
+    assert stub.Pack(pb.PackRequest(job=EASY)).result.optimal
+
+
+def test_tls_with_a_token_or_with_client_certificates(serve, tmp_path):
+    def certify(name, *signer):
+        paths = tmp_path / f"{name}.pem", tmp_path / f"{name}.key"
+        leaf = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"] if signer else []
+        key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", paths[1]]
+        run("openssl", "req", "-x509", *key, "-subj", f"/CN={name}", "-out", paths[0], *leaf, *signer)
+        return ["--tls-cert", paths[0], "--tls-key", paths[1]]
+
+    _, authority, _, key = certify("authority")
+    server, client = (certify(name, "-CA", authority, "-CAkey", key) for name in ("server", "client"))
+    (tmp_path / "token").write_text("sesame\n")
+    token = ["--token-file", tmp_path / "token"]
+    for demand, proof in [(token, token), (["--tls-ca", authority], client)]:
+        flags = ["--server", f"https://{serve(*server, *demand).address}", "--tls-ca", authority]
+        assert pack(EXAMPLES / "dies.csv", tmp_path / "out", *flags, *proof)["status"] == "optimal"
+        run(BINARY, "pack", EXAMPLES / "dies.csv", "--out", tmp_path / "out", *flags, status=2)
+
+    trust = grpc.ssl_channel_credentials(authority.read_bytes())
+    credentials = grpc.composite_channel_credentials(trust, grpc.access_token_call_credentials("sesame"))
+    with grpc.secure_channel(serve(*server, *token).address, credentials) as channel:
+        assert channel.unary_unary("/dicegrid.v1.DicegridService/ListObjectives")(b"")
+
+
+def test_the_python_example(serve, tmp_path):
+    command = [sys.executable, EXAMPLES / "python/client.py", "--server", serve().address, "--out", tmp_path]
+    assert "proven optimal" in run(*command, env=WITH_STUBS).stdout
+    assert "mcu" in (tmp_path / "plate-1.svg").read_text()
+
+
+def test_the_klayout_example(serve, tmp_path):
+    layout = db.Layout()
+    for index in range(5):
+        layout.create_cell(f"C{index}").shapes(layout.layer(1, 0)).insert(db.DBox(-50 * index, 7, 400, 300 + 90 * index))
+    layout.write(str(tmp_path / "in.gds"))
+    environment = {**WITH_STUBS, "DICEGRID_SERVER": serve().address}
+    run(sys.executable, EXAMPLES / "klayout/place_cells.py", tmp_path / "in.gds", tmp_path / "out.gds", env=environment)
+    placed = db.Layout()
+    placed.read(str(tmp_path / "out.gds"))
+    cells = [instance.bbox().enlarged(40_000) for instance in placed.top_cell().each_inst()]
+    assert len(cells) == 5 and db.Region([db.Polygon(cell) for cell in cells]).area() == sum(cell.area() for cell in cells)
+    assert placed.top_cell().bbox().p1 == db.Point(40_000, 40_000)

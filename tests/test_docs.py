@@ -1,0 +1,44 @@
+"""Every command in the docs runs, and the release archive works far from the checkout."""
+
+import os
+import re
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+from conftest import BUILT, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These two run this test, so they cannot be run by it.
+AROUND_THIS_TEST = ("cargo test --release", ".ci/run")
+
+
+def commands(page):
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    return [line for block in blocks for line in block.splitlines() if not line.startswith(AROUND_THIS_TEST)]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+def test_a_pages_commands_run_in_order(page, tmp_path):
+    path = os.pathsep.join([str(BUILT), str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = {**os.environ, "PATH": path, "CARGO_INSTALL_ROOT": str(tmp_path), "DICEGRID_BENCHMARK": "quick"}
+    script = "\n".join(["trap 'jobs -p | xargs -r kill' EXIT", *commands(page)])
+    run("bash", "-e", "-c", script, cwd=ROOT, env=environment)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_release_archive_runs_elsewhere(tmp_path):
+    with tarfile.open(ROOT / run(ROOT / "scripts/release").stdout.strip()) as archive:
+        archive.extractall(tmp_path, filter="data")
+    [home] = tmp_path.iterdir()
+    assert run(home / "bin/dicegrid", "objectives", cwd="/").stdout.count(str(home / "lib/dicegrid")) == 4
+    assert "proven optimal" in run(home / "bin/dicegrid", "pack", home / "examples/shuttle.yaml", cwd=tmp_path).stdout
+    parts = ["include/dicegrid_plugin.h", "proto/dicegrid/v1/dicegrid.proto", "share/man/man1/dicegrid.1"]
+    assert all((home / part).stat().st_size for part in [*parts, "share/completions/dicegrid.bash"])
+    run("cargo", "build", cwd=home / "examples/plugins/blend", env={**os.environ, "CARGO_TARGET_DIR": str(tmp_path / "built")})
