@@ -72,8 +72,9 @@ impl Sizes {
                 terms.key(Extent::least([width, height]).facts(haul)).cost
             };
             let mut side = self.least[axis];
-            let stride = ceil_to((root - side).max(1) / samples as Nm + 1, self.step);
+            let growth = libm::log(root as f64 / side as f64) / samples as f64;
             while side < root {
+                let stride = ceil_to((side as f64 * growth) as Nm + 1, self.step);
                 let longest = side + stride - self.step;
                 let other = ((area + i128::from(longest) - 1) / i128::from(longest)).min(i128::from(Nm::MAX / 8)) as Nm;
                 least = least.min(cost(side, ceil_to(other, self.step)));
@@ -92,6 +93,6 @@ pub fn on_one_plate(items: &[Item], terms: &Terms) -> f64 {
     if !most.covers(terms.quota.unwrap_or(total)) {
         return f64::INFINITY;
     }
-    let samples = if terms.quota.is_none() { (8 * total.dies.pow(2)).min(1 << 20) } else { 64 };
+    let samples = (8 * total.dies.pow(2)).min(if terms.quota.is_none() { 1 << 20 } else { 1 << 12 });
     Sizes::of(items, terms.quota.is_none()).least_cost(terms, least_area(items, terms), most, samples)
 }

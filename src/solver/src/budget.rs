@@ -18,11 +18,7 @@ pub struct Budget<'a> {
 
 impl<'a> Budget<'a> {
     pub fn new(time_limit: Option<f64>, monitor: &'a dyn Monitor) -> Self {
-        let work = if time_limit.is_some() {
-            u64::MAX
-        } else {
-            crate::search::knob("WORK", DEFAULT_SECONDS * WORK_PER_SECOND) as u64
-        };
+        let work = if time_limit.is_some() { u64::MAX } else { (DEFAULT_SECONDS * WORK_PER_SECOND) as u64 };
         let deadline = time_limit.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds));
         Self { work, spent: AtomicU64::new(0), deadline, monitor, parent: None }
     }

@@ -66,7 +66,7 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
 fn proof_share(problem: &Problem, searched: u64, improved_at: u64) -> f64 {
     let stall = searched as f64 / (improved_at + 2_000 * problem.total.dies.pow(2)) as f64;
     let hope = (100.0 / problem.kinds.len() as f64).min(1.0);
-    crate::search::knob("SHARE", 1.0) * hope * hope * stall.clamp(0.5, 10.0)
+    hope * hope * stall.clamp(0.5, 20.0)
 }
 
 /// Whether any growth of the plate costs something, so that few grids tie.

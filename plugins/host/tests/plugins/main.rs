@@ -11,14 +11,27 @@ use tempfile::TempDir;
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 fn compile(source: &Path, output: &Path, flags: &[&str]) {
-    assert!(Command::new("cc").args(["-shared", "-fPIC", "-o"]).arg(output).arg(source).args(flags).status().unwrap().success());
+    assert!(
+        Command::new("cc")
+            .args(["-shared", "-fPIC", "-o"])
+            .arg(output)
+            .arg(source)
+            .args(flags)
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// A folder with one build of the sample for each list of flags.
 fn folder_of(builds: &[&[&str]]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (index, flags) in builds.iter().enumerate() {
-        compile(&Path::new(ROOT).join("tests/plugins/sample.c"), &folder.path().join(format!("p{index}.{DLL_EXTENSION}")), flags);
+        compile(
+            &Path::new(ROOT).join("tests/plugins/sample.c"),
+            &folder.path().join(format!("p{index}.{DLL_EXTENSION}")),
+            flags,
+        );
     }
     folder
 }
@@ -29,7 +42,10 @@ fn load(folder: &TempDir) -> Result<Registry> {
 
 fn job(objective: &str, params: &[(&str, &str)]) -> Job {
     let params = params.iter().map(|&(key, value)| (key.into(), value.into())).collect();
-    Job { dies: vec![Die { count: 4, ..Die::new("a", Size::new(1_000, 2_000)) }], rules: Rules { objective: objective.into(), params, ..Rules::default() } }
+    Job {
+        dies: vec![Die { count: 4, ..Die::new("a", Size::new(1_000, 2_000)) }],
+        rules: Rules { objective: objective.into(), params, ..Rules::default() },
+    }
 }
 
 fn refusal(registry: &Registry, job: &Job) -> String {
@@ -54,8 +70,10 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
     };
     let names = ["ABI_VERSION", "NUMBER", "INTEGER", "BOOLEAN", "TEXT", "GAIN", "CHOOSES_DIES"];
     let values = [abi::VERSION, abi::NUMBER, abi::INTEGER, abi::BOOLEAN, abi::TEXT, abi::GAIN, abi::CHOOSES_DIES];
-    let constants = names.iter().zip(values).map(|(name, value)| format!("_Static_assert(DICEGRID_{name} == {value}, \"value\");"));
-    let (folder, claims) = (tempfile::tempdir().unwrap(), structs.into_iter().chain(constants).collect::<Vec<_>>().join("\n"));
+    let constants =
+        names.iter().zip(values).map(|(name, value)| format!("_Static_assert(DICEGRID_{name} == {value}, \"value\");"));
+    let (folder, claims) =
+        (tempfile::tempdir().unwrap(), structs.into_iter().chain(constants).collect::<Vec<_>>().join("\n"));
     for header in ["../sdk/include/dicegrid_plugin.h", "tests/frozen/dicegrid_plugin_v1.h"] {
         let source = folder.path().join("layout.c");
         fs::write(&source, format!("#include <stddef.h>\n#include \"{ROOT}/{header}\"\n{claims}\n")).unwrap();
@@ -65,7 +83,8 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
 
 #[test]
 fn a_plugin_of_version_1_loads_with_a_shorter_or_a_longer_table() {
-    for (size, padding) in [("sizeof(dicegrid_plugin)", 5), ("offsetof(dicegrid_plugin,pad)", 0), ("sizeof(table)", 5)] {
+    for (size, padding) in [("sizeof(dicegrid_plugin)", 5), ("offsetof(dicegrid_plugin,pad)", 0), ("sizeof(table)", 5)]
+    {
         let registry = load(&folder_of(&[&[&format!("-DSIZE={size}")]])).unwrap();
         let objective = registry.vetted(&job("sample", &[("factor", "3")])).unwrap();
         assert_eq!(objective.goal().name, "width");
@@ -102,7 +121,10 @@ fn what_cannot_be_loaded_says_why() {
 #[test]
 fn wrong_parameters_are_named() {
     let registry = load(&folder_of(&[&[]])).unwrap();
-    assert!(refusal(&registry, &job("sample", &[("facter", "1")])).contains("no parameter `facter`; did you mean `factor`?"));
+    assert!(
+        refusal(&registry, &job("sample", &[("facter", "1")]))
+            .contains("no parameter `facter`; did you mean `factor`?")
+    );
     assert!(refusal(&registry, &job("sample", &[("factor", "many")])).contains("as number, not as `many`"));
     assert!(refusal(&registry, &job("sample", &[("factor", "-1")])).contains("the factor is negative"));
     assert!(refusal(&registry, &job("aera", &[])).contains("did you mean `area`?"));
@@ -110,7 +132,9 @@ fn wrong_parameters_are_named() {
 
 #[test]
 fn a_cost_that_proofs_cannot_rest_on_is_refused() {
-    for (cost, cause) in [("NAN", "its cost is NaN"), ("(1.0/grid->rows)", "not monotone"), ("grid->weight", "costs only")] {
+    for (cost, cause) in
+        [("NAN", "its cost is NaN"), ("(1.0/grid->rows)", "not monotone"), ("grid->weight", "costs only")]
+    {
         let error = refusal(&load(&folder_of(&[&[&format!("-DCOST={cost}")]])).unwrap(), &job("sample", &[]));
         assert!(error.contains(cause), "{error}");
     }

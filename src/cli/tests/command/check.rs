@@ -49,10 +49,25 @@ fn a_tampered_mask() {
     for name in ["plate-1.gds", "wafer-1.gds"] {
         let (mask, own) = (desk.read(&format!("out/{name}")), rect(1, [0, 0, 9_000_000, 7_000_000]));
         let outline = rect(250, [40_000, 40_000, 9_040_000, 7_040_000]);
-        assert_caught(&desk, name, replaced(&mask, &own, &rect(1, [0, 0, 9_000_005, 7_000_000])), "reaches out of its die into a street");
-        assert_caught(&desk, name, replaced(&mask, &longs(0x10, &[40_000, 40_000]), &longs(0x10, &[40_005, 40_000])), "the layout of `a` is not at");
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &own, &rect(1, [0, 0, 9_000_005, 7_000_000])),
+            "reaches out of its die into a street",
+        );
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &longs(0x10, &[40_000, 40_000]), &longs(0x10, &[40_005, 40_000])),
+            "the layout of `a` is not at",
+        );
         assert_caught(&desk, name, replaced(&mask, &outline, &[]), "die outline from (40, 40) µm");
-        assert_caught(&desk, name, replaced(&mask, &outline, &[outline.clone(), rect(3, [0, 0, 5, 5])].concat()), "layer 3/0");
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &outline, &[outline.clone(), rect(3, [0, 0, 5, 5])].concat()),
+            "layer 3/0",
+        );
         assert_caught(&desk, name, replaced(&mask, &own, &rect(1, [5, 0, 9_000_000, 7_000_000])), "SHA-256");
         assert_caught(&desk, name, &mask[..mask.len() / 2], "truncated");
     }
@@ -62,8 +77,18 @@ fn a_tampered_mask() {
 fn a_tampered_cut_program_or_pick_list() {
     let desk = packed();
     let edited = |name: &str, old: &str, new: &str| desk.text(&format!("out/{name}")).replacen(old, new, 1);
-    assert_caught(&desk, "plate-1.yaml", edited("plate-1.yaml", "position_mm: 7.08", "position_mm: 7.0"), "runs outside the streets");
-    assert_caught(&desk, "plate-1.yaml", edited("plate-1.yaml", "position_mm: 10.16", "position_mm: 7.08"), "is not cut out");
+    assert_caught(
+        &desk,
+        "plate-1.yaml",
+        edited("plate-1.yaml", "position_mm: 7.08", "position_mm: 7.0"),
+        "runs outside the streets",
+    );
+    assert_caught(
+        &desk,
+        "plate-1.yaml",
+        edited("plate-1.yaml", "position_mm: 10.16", "position_mm: 7.08"),
+        "is not cut out",
+    );
     assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "repeat: 1", "repeat: 2"), "index table");
     assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "name: \"b\"", "name: \"c\""), "the chips");
     assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", "\nb,", "\na,"), "should be the chip `b`");

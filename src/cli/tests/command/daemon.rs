@@ -12,7 +12,12 @@ struct Daemon {
 
 impl Daemon {
     fn start(desk: &Desk, flags: &str) -> Self {
-        let mut process = desk.command(&format!("serve --listen 127.0.0.1:0 {flags}")).env_remove("RUST_LOG").stderr(Stdio::piped()).spawn().unwrap();
+        let mut process = desk
+            .command(&format!("serve --listen 127.0.0.1:0 {flags}"))
+            .env_remove("RUST_LOG")
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut log = BufReader::new(process.stderr.take().unwrap()).lines();
         let url = format!("http://{}", log.next().unwrap().unwrap().rsplit(' ').next().unwrap());
         std::thread::spawn(move || log.count());
@@ -31,14 +36,21 @@ fn a_server_writes_the_same_bytes() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "");
     let url = &daemon.url;
-    for job in ["@/shuttle.yaml", "@/merge.yaml", "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1"] {
-        let (here, there) = (desk.run(&format!("pack {job} --out here")), desk.run(&format!("pack {job} --out there --server {url}")));
+    for job in
+        ["@/shuttle.yaml", "@/merge.yaml", "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1"]
+    {
+        let (here, there) =
+            (desk.run(&format!("pack {job} --out here")), desk.run(&format!("pack {job} --out there --server {url}")));
         assert!(desk.files("here") == desk.files("there") && here == there.replace("there:", "here:"), "{job}");
         desk.run(&format!("export there/result.json --out again --server {url}"));
         assert!(desk.files("here") == desk.files("again"), "{job}");
         assert_eq!(desk.run("check here"), desk.run(&format!("check there --server {url}")));
     }
-    desk.write("there/plate-1.svg", "").fails(&format!("check there --server {url}"), 1, &["plate-1.svg: the file has changed"]);
+    desk.write("there/plate-1.svg", "").fails(
+        &format!("check there --server {url}"),
+        1,
+        &["plate-1.svg: the file has changed"],
+    );
 }
 
 #[test]
@@ -47,7 +59,8 @@ fn a_server_fails_as_a_local_run_does() {
     let daemon = Daemon::start(&desk, "--max-upload 1");
     desk.write("in/a.gds", "").write("big.gds", design(&vec![rect(1, [0, 0, 9, 9]); 40_000]));
     for job in ["in", "@/dies.csv --plate 5x5mm", "@/dies.csv --objective aera"] {
-        let [here, there] = [String::new(), format!("--server {}", daemon.url)].map(|server| desk.command(&format!("pack {job} {server}")).output().unwrap());
+        let [here, there] = [String::new(), format!("--server {}", daemon.url)]
+            .map(|server| desk.command(&format!("pack {job} {server}")).output().unwrap());
         assert!(!here.status.success() && here == there, "{here:?} {there:?}");
     }
     desk.fails(&format!("pack big.gds --server {}", daemon.url), 2, &["ResourceExhausted", "may upload 1 MiB"]);
@@ -66,5 +79,9 @@ fn a_token_is_demanded_once_it_is_set() {
 #[test]
 fn only_loopback_is_open_without_security() {
     let desk = Desk::new();
-    desk.write("token", "sesame").fails("serve --listen 0.0.0.0:0 --token-file token", 2, &["--tls-cert", "--insecure"]);
+    desk.write("token", "sesame").fails(
+        "serve --listen 0.0.0.0:0 --token-file token",
+        2,
+        &["--tls-cert", "--insecure"],
+    );
 }

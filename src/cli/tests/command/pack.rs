@@ -1,12 +1,17 @@
-use crate::support::{Desk, assert_mentions, hard_list, printed};
+use crate::support::{Desk, EXAMPLES, assert_mentions, hard_list, printed};
 
 #[test]
 fn the_example_shuttle_is_proven_and_checks_out() {
     let desk = Desk::new();
-    assert_mentions(&desk.run("pack @/shuttle.yaml --out out"), &["proven optimal", "25 placed", "80 µm", "plate-1.gds", "wafer-1.csv"]);
+    assert_mentions(
+        &desk.run("pack @/shuttle.yaml --out out"),
+        &["proven optimal", "25 placed", "80 µm", "plate-1.gds", "wafer-1.csv"],
+    );
     assert_mentions(&desk.run("check out"), &["25 dies and 8 files agree"]);
-    assert_eq!(desk.text("out/plate-1.svg"), include_str!("../../../../docs/shuttle.svg"), "the README's map is out of date");
-    assert_eq!(desk.text("out/wafer-1.svg"), include_str!("../../../../docs/wafer.svg"), "the wafer page's map is out of date");
+    for (map, copy) in [("plate-1.svg", "shuttle.svg"), ("wafer-1.svg", "wafer.svg")] {
+        let is_current = desk.read(&format!("out/{map}")) == desk.read(&format!("{EXAMPLES}/../docs/{copy}"));
+        assert!(is_current, "docs/{copy} is out of date: copy the example's {map} over it");
+    }
 }
 
 #[test]
@@ -14,7 +19,7 @@ fn the_bytes_do_not_depend_on_threads_or_the_door() {
     let desk = Desk::new();
     desk.run("pack @/shuttle.yaml --out a --threads 1");
     let json = desk.run("pack @/shuttle.yaml --out b --threads 7 --json");
-    let packed = dicegrid::Pack::new(format!("{}/shuttle.yaml", crate::support::EXAMPLES), desk.path("c")).run().unwrap();
+    let packed = dicegrid::Pack::new(format!("{EXAMPLES}/shuttle.yaml"), desk.path("c")).run().unwrap();
     assert!(desk.files("a") == desk.files("b") && desk.files("a") == desk.files("c"));
     assert_eq!((json, packed.plates[0].dies.len()), (desk.text("a/result.json"), 25));
 }
@@ -23,7 +28,11 @@ fn the_bytes_do_not_depend_on_threads_or_the_door() {
 fn exit_statuses_tell_bad_input_from_no_packing() {
     let desk = Desk::new();
     desk.fails("pack @/dies.csv --plate 5x5mm", 1, &["proven impossible", "overbooks", "--max-plates any"]);
-    desk.fails("pack @/dies.csv --objective aspect --param ratio=2", 2, &["--param: the objective `aspect` has no parameter `ratio`"]);
+    desk.fails(
+        "pack @/dies.csv --objective aspect --param ratio=2",
+        2,
+        &["--param: the objective `aspect` has no parameter `ratio`"],
+    );
     desk.fails("pack @/dies.csv --max-plates 2", 2, &["--max-plates: several plates need a `plate`"]);
     desk.fails("pack missing.csv", 2, &["missing.csv: cannot read"]);
     desk.fails("pack @/dies.csv --formats pdf", 2, &["`pdf` is no format"]);
@@ -32,8 +41,12 @@ fn exit_statuses_tell_bad_input_from_no_packing() {
 
 #[test]
 fn a_long_strip_gets_a_warning() {
-    let list = (1..=20).fold("name,w,h\n".to_owned(), |list, index| format!("{list}d{index},{},9000\n", 2_000 + 137 * index));
-    assert_mentions(&Desk::new().write("list.csv", list).run("pack list.csv"), &["exceeds a 26 × 33 mm field", "--plate", "--objective aspect"]);
+    let list =
+        (1..=20).fold("name,w,h\n".to_owned(), |list, index| format!("{list}d{index},{},9000\n", 2_000 + 137 * index));
+    assert_mentions(
+        &Desk::new().write("list.csv", list).run("pack list.csv"),
+        &["exceeds a 26 × 33 mm field", "--plate", "--objective aspect"],
+    );
 }
 
 #[test]
@@ -47,7 +60,11 @@ fn a_new_run_removes_the_files_of_the_last_and_no_others() {
 #[test]
 fn an_input_is_never_overwritten() {
     let desk = Desk::new();
-    desk.write("plate-1.yaml", "dies: [{name: a, width: 1mm, height: 1mm}]").fails("pack plate-1.yaml --out .", 2, &["it is an input"]);
+    desk.write("plate-1.yaml", "dies: [{name: a, width: 1mm, height: 1mm}]").fails(
+        "pack plate-1.yaml --out .",
+        2,
+        &["it is an input"],
+    );
     assert_eq!(desk.files("").len(), 1);
 }
 
@@ -63,7 +80,8 @@ fn boxes_are_packed_with_and_without_turning() {
     let desk = Desk::new();
     desk.write("boxes.csv", "name,width,height,depth\na,1,2,3\nb,3,1,2\n");
     let volume = |flags: &str| {
-        let result: serde_json::Value = serde_json::from_str(&desk.run(&format!("boxes boxes.csv --epsilon 0.1 {flags}"))).unwrap();
+        let result: serde_json::Value =
+            serde_json::from_str(&desk.run(&format!("boxes boxes.csv --epsilon 0.1 {flags}"))).unwrap();
         result["goals"][0]["value"].as_f64().unwrap()
     };
     assert_eq!([volume(""), volume("--no-rotate")], [12.0, 24.0]);
@@ -74,7 +92,13 @@ fn boxes_are_packed_with_and_without_turning() {
 fn ctrl_c_keeps_the_best_packing_so_far() {
     use std::process::{Command, Stdio};
     let desk = Desk::new();
-    let run = desk.write("list.csv", hard_list()).command("pack list.csv --time-limit 600 --out out").stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let run = desk
+        .write("list.csv", hard_list())
+        .command("pack list.csv --time-limit 600 --out out")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // The folder is made after the handler is in place.
     while !desk.path("out").exists() {
         std::thread::yield_now();
@@ -91,7 +115,11 @@ fn a_full_disk_leaves_earlier_output_whole() {
     desk.run("pack @/dies.csv --out out");
     let (before, pack) = (desk.files("out"), desk.command("pack @/shuttle.yaml --out out"));
     let mut limited = std::process::Command::new("sh");
-    limited.args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"]).arg(pack.get_program()).args(pack.get_args()).current_dir(desk.path(""));
+    limited
+        .args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"])
+        .arg(pack.get_program())
+        .args(pack.get_args())
+        .current_dir(desk.path(""));
     assert_mentions(&printed(&limited.output().unwrap(), 2), &["wafer-1.svg: cannot write"]);
     assert!(desk.files("out") == before);
 }

@@ -10,7 +10,11 @@ fn nm(millimetres: &Value) -> i64 {
 /// The cuts that a saw makes from a channel's index table alone.
 fn saw(channel: &Value) -> Vec<i64> {
     let table = &channel["index_table"];
-    let steps = table["steps"].as_array().unwrap().iter().flat_map(|step| vec![nm(&step["index_mm"]); step["repeat"].as_u64().unwrap() as usize]);
+    let steps = table["steps"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|step| vec![nm(&step["index_mm"]); step["repeat"].as_u64().unwrap() as usize]);
     let mut cuts = vec![nm(&table["start_mm"])];
     for step in steps.cycle().take(table["cuts"].as_u64().unwrap() as usize - 1) {
         cuts.push(cuts[cuts.len() - 1] + step);
@@ -25,8 +29,14 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
         let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(seed));
         let die = |index| format!("d{index},{}.5,{},{}\n", rng.u32(500..7_000), rng.u32(500..7_000), rng.u32(1..4));
         desk.write("list.csv", format!("name,w,h,count\n{}", (0..=seed % 5).map(die).collect::<String>()));
-        let (wafer, flags) = (["3in", "100mm", "8in", "93mm"][rng.usize(..4)], ["", "--fill", "--complete-shots", "--edge 0"][rng.usize(..4)]);
-        desk.run(&format!("pack list.csv --objective aspect --wafer {wafer} --street {} {flags} --out out", rng.u32(30..200)));
+        let (wafer, flags) = (
+            ["3in", "100mm", "8in", "93mm"][rng.usize(..4)],
+            ["", "--fill", "--complete-shots", "--edge 0"][rng.usize(..4)],
+        );
+        desk.run(&format!(
+            "pack list.csv --objective aspect --wafer {wafer} --street {} {flags} --out out",
+            rng.u32(30..200)
+        ));
         desk.run("check out");
 
         let program: Value = serde_yaml::from_str(&desk.text("out/wafer-1.yaml")).unwrap();
@@ -44,7 +54,12 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
             assert!(pieces.insert((column, row)), "{line} shares its chip");
             chips.push((cells[0].to_owned(), width, height));
         }
-        let listed = |chips: &Value| vec![(chips["name"].as_str().unwrap().to_owned(), nm(&chips["width_mm"]), nm(&chips["height_mm"])); chips["count"].as_u64().unwrap() as usize];
+        let listed = |chips: &Value| {
+            vec![
+                (chips["name"].as_str().unwrap().to_owned(), nm(&chips["width_mm"]), nm(&chips["height_mm"]));
+                chips["count"].as_u64().unwrap() as usize
+            ]
+        };
         let mut listed: Vec<_> = program["chips"].as_array().unwrap().iter().flat_map(listed).collect();
         listed.sort();
         chips.sort();
@@ -55,24 +70,33 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
 #[test]
 fn orders_give_the_wafers_needed() {
     let desk = Desk::new();
-    desk.write("list.csv", "name,w,h,order\na,5mm,5mm,1127\n").run("pack list.csv --street 0 --wafer 150mm --edge 5mm --out out");
+    desk.write("list.csv", "name,w,h,order\na,5mm,5mm,1127\n")
+        .run("pack list.csv --street 0 --wafer 150mm --edge 5mm --out out");
     let wafer = &desk.json("out/result.json")["plates"][0]["wafer"];
     assert_eq!([&wafer["good"]["a"], &wafer["wafers_needed"], &wafer["flat_nm"]], [563, 3, 57_500_000]);
 }
 
 #[test]
 fn a_table_too_long_for_the_saw_gets_a_warning() {
-    assert_mentions(&Desk::new().run("pack @/shuttle.yaml --set saw.slots=4"), &["wafer-1.yaml: the index table of CH1 needs 5 slots, but the saw has 4"]);
+    assert_mentions(
+        &Desk::new().run("pack @/shuttle.yaml --set saw.slots=4"),
+        &["wafer-1.yaml: the index table of CH1 needs 5 slots, but the saw has 4"],
+    );
 }
 
 #[test]
 fn shots_under_a_mark_are_dropped() {
     let desk = Desk::new();
     desk.write("cross.gds", design(&[rect(1, [-500_000, -500_000, 500_000, 500_000])]));
-    let job = |x: &str| format!("wafer: 100mm\nmarks: [{{gds: cross.gds, at: [{x}, 0]}}]\ndies: [{{name: a, width: 9mm, height: 9mm}}]");
+    let job = |x: &str| {
+        format!("wafer: 100mm\nmarks: [{{gds: cross.gds, at: [{x}, 0]}}]\ndies: [{{name: a, width: 9mm, height: 9mm}}]")
+    };
     desk.write("job.yaml", job("20mm")).run("pack job.yaml --full-wafer --out out");
     desk.run("check out");
-    let covers = |shot: &Value| (10_420_001..20_500_000).contains(&shot["x_nm"].as_i64().unwrap()) && (-9_579_999..500_000).contains(&shot["y_nm"].as_i64().unwrap());
+    let covers = |shot: &Value| {
+        (10_420_001..20_500_000).contains(&shot["x_nm"].as_i64().unwrap())
+            && (-9_579_999..500_000).contains(&shot["y_nm"].as_i64().unwrap())
+    };
     assert!(!desk.json("out/result.json")["plates"][0]["wafer"]["shots"].as_array().unwrap().iter().any(covers));
     desk.write("job.yaml", job("50mm")).fails("pack job.yaml", 2, &["job.yaml:2", "not wholly on the wafer"]);
 }
@@ -81,5 +105,8 @@ fn shots_under_a_mark_are_dropped() {
 fn the_map_of_50_000_chips_stays_under_2_mb() {
     let desk = Desk::new();
     desk.write("list.csv", "name,w,h\na,700,640\n").run("pack list.csv --wafer 200mm --formats svg --out out");
-    assert!(desk.json("out/result.json")["plates"][0]["wafer"]["good"]["a"].as_u64() > Some(50_000) && desk.read("out/wafer-1.svg").len() < 2_000_000);
+    assert!(
+        desk.json("out/result.json")["plates"][0]["wafer"]["good"]["a"].as_u64() > Some(50_000)
+            && desk.read("out/wafer-1.svg").len() < 2_000_000
+    );
 }

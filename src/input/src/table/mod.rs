@@ -135,11 +135,10 @@ impl Table {
                 }
             }
         }
-        let sides = Length::parse_sides(text, mark)?;
-        match (column.field == Field::Size, sides.len()) {
-            (true, 1) => Err(format!("`{text}` is no size such as 2.4 x 1.8 mm")),
-            (false, 2..) => Err(format!("`{text}` is more than one length")),
-            _ => Ok(sides),
+        match column.field {
+            Field::Size if sides_of(text).count() < 2 => Err(format!("`{text}` is no size such as 2.4 x 1.8 mm")),
+            Field::Size => Length::parse_sides(text, mark),
+            _ => Ok(vec![Length::parse(text, mark)?]),
         }
     }
 

@@ -4,13 +4,21 @@ use std::io::{Cursor, Write};
 #[test]
 fn a_count_past_the_limit() {
     assert_refused("list.csv", "name,w,h,qty\na,100,100,1000000000000\n", &["over the limit of 2,000,000 dies"]);
-    assert_refused("list.csv", "name,w,h,qty\na,100,100,1500000\nb,100,100,1500000\n", &["3,000,000 dies are over the limit"]);
+    assert_refused(
+        "list.csv",
+        "name,w,h,qty\na,100,100,1500000\nb,100,100,1500000\n",
+        &["3,000,000 dies are over the limit"],
+    );
 }
 
 #[test]
 fn a_yaml_alias_bomb() {
     let levels = (1..12).map(|level| format!("x-{level}: &a{level} [{}]\n", format!("*a{},", level - 1).repeat(9)));
-    assert_refused("job.yaml", format!("x-0: &a0 [x]\n{}dies: *a11\n", levels.collect::<String>()), &["aliases expanded"]);
+    assert_refused(
+        "job.yaml",
+        format!("x-0: &a0 [x]\n{}dies: *a11\n", levels.collect::<String>()),
+        &["aliases expanded"],
+    );
     assert_refused("job.yaml", format!("dies: {}{}", "[".repeat(100), "]".repeat(100)), &["nested over the limit"]);
 }
 

@@ -23,18 +23,29 @@ impl Monitor for Warnings {
 fn read(name: &str, bytes: impl AsRef<[u8]>, settings: &[(&str, &str)]) -> Result<(Draft, String), String> {
     let (folder, warnings) = (tempfile::tempdir().unwrap(), Warnings::default());
     std::fs::write(folder.path().join(name), bytes).unwrap();
-    let settings: Vec<_> = settings.iter().map(|&(key, value)| Setting { origin: format!("--{key}"), key: key.into(), value: value.into() }).collect();
-    let input = dicegrid_input::read(&folder.path().join(name), &settings, &warnings).map_err(|error| error.to_string())?;
+    let settings: Vec<_> = settings
+        .iter()
+        .map(|&(key, value)| Setting { origin: format!("--{key}"), key: key.into(), value: value.into() })
+        .collect();
+    let input =
+        dicegrid_input::read(&folder.path().join(name), &settings, &warnings).map_err(|error| error.to_string())?;
     Ok((input.draft, warnings.0.into_inner().unwrap().join("\n")))
 }
 
 /// Each die's name, sides in nanometres, and count.
 fn sizes(draft: &Draft) -> Vec<(&str, i64, i64, u64)> {
-    draft.dies.iter().map(|die| (die.name.as_str(), die.size.unwrap().width, die.size.unwrap().height, die.count)).collect()
+    draft
+        .dies
+        .iter()
+        .map(|die| (die.name.as_str(), die.size.unwrap().width, die.size.unwrap().height, die.count))
+        .collect()
 }
 
 #[track_caller]
 fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, causes: &[&str]) {
     let error = read(name, bytes, &[]).map(|read| read.0.dies).unwrap_err();
-    assert!(error.contains(name) && causes.iter().all(|cause| error.contains(cause)), "{causes:?} are not all in: {error}");
+    assert!(
+        error.contains(name) && causes.iter().all(|cause| error.contains(cause)),
+        "{causes:?} are not all in: {error}"
+    );
 }

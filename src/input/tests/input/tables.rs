@@ -19,7 +19,11 @@ fn ordinary_tables_give_the_clean_list() {
         "id,name,width,height,count\n7,adc,2400,1800,2\n# late\nid,name,width,height,count\n8,µc,1250,770,1\n,Sum,3650,2570,3\n",
     ];
     for table in tables {
-        assert_eq!(sizes(&read("list.csv", table, &[]).unwrap_or_else(|error| panic!("{table}: {error}")).0), CLEAN, "{table}");
+        assert_eq!(
+            sizes(&read("list.csv", table, &[]).unwrap_or_else(|error| panic!("{table}: {error}")).0),
+            CLEAN,
+            "{table}"
+        );
     }
 }
 
@@ -29,7 +33,13 @@ fn encodings_do_not_matter() {
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let marked = format!("\u{feff}{text}");
     let windows = text.chars().map(|c| c as u8).collect();
-    for bytes in [windows, utf16(text, u16::to_le_bytes), utf16(text, u16::to_be_bytes), utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)] {
+    for bytes in [
+        windows,
+        utf16(text, u16::to_le_bytes),
+        utf16(text, u16::to_be_bytes),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+    ] {
         assert_eq!(sizes(&read("list.txt", bytes, &[]).unwrap().0), CLEAN);
     }
 }
@@ -37,12 +47,18 @@ fn encodings_do_not_matter() {
 #[test]
 fn what_is_left_out_is_reported() {
     let (_, warnings) = read("list.csv", "My run\nname,w,h,email\na,100,100,x\nTotal,,,\n", &[]).unwrap();
-    assert!(["`My run`", "`email`", "list.csv:4: this row is taken as the totals"].iter().all(|part| warnings.contains(part)), "{warnings}");
+    assert!(
+        ["`My run`", "`email`", "list.csv:4: this row is taken as the totals"]
+            .iter()
+            .all(|part| warnings.contains(part)),
+        "{warnings}"
+    );
 }
 
 #[test]
 fn yes_and_no_have_many_spellings() {
-    let (draft, _) = read("list.csv", "name,w,h,rotate\na,99,99,Yes\nb,99,99,N\nc,99,99,TRUE\nd,99,99,0\ne,99,99,\n", &[]).unwrap();
+    let (draft, _) =
+        read("list.csv", "name,w,h,rotate\na,99,99,Yes\nb,99,99,N\nc,99,99,TRUE\nd,99,99,0\ne,99,99,\n", &[]).unwrap();
     assert_eq!(draft.dies.iter().map(|die| die.may_turn).collect::<Vec<_>>(), [true, false, true, false, true]);
 }
 
@@ -68,7 +84,10 @@ fn doubts_are_questions() {
 #[test]
 fn settings_answer_the_questions() {
     let table = "name,width_um,height_um\na,1.414,\"1,250\"\nb,3350.0,900\n";
-    assert_eq!(sizes(&read("list.csv", table, &[("units", "mm")]).unwrap().0), [("a", 1_414_000, 1_250_000, 1), ("b", 3_350_000, 900_000, 1)]);
+    assert_eq!(
+        sizes(&read("list.csv", table, &[("units", "mm")]).unwrap().0),
+        [("a", 1_414_000, 1_250_000, 1), ("b", 3_350_000, 900_000, 1)]
+    );
     assert_eq!(sizes(&read("list.csv", table, &[("units", "um")]).unwrap().0)[0], ("a", 1_414, 1_250_000, 1));
     let table = "name,width_mm,height_mm\na,\"1,250\",2\n";
     assert_eq!(sizes(&read("list.csv", table, &[("decimal", "comma")]).unwrap().0), [("a", 1_250_000, 2_000_000, 1)]);
@@ -78,8 +97,15 @@ fn settings_answer_the_questions() {
 fn each_bad_value_has_its_own_message_and_all_come_at_once() {
     let table = "name,width,height,count\na,0,100,1\nb,-100,100,1\nc,NaN,100,1\nd,1e30,100,1\na,100,100,1\nf,100,,1\n,100,100,1\nh,100,100,1.5\ni,100px,100,0\n";
     let causes = [
-        ":2: the width of `a` is zero", ":3: the width of `b` is negative", ":4: in the column `width`, `NaN` is NaN", "over the limit of 1,000 mm",
-        ":6: the name `a` is used twice", ":7: `f` has a width but no height", ":8: a die has no name", "no whole number", "`px` is no unit",
+        ":2: the width of `a` is zero",
+        ":3: the width of `b` is negative",
+        ":4: in the column `width`, `NaN` is NaN",
+        "over the limit of 1,000 mm",
+        ":6: the name `a` is used twice",
+        ":7: `f` has a width but no height",
+        ":8: a die has no name",
+        "no whole number",
+        "`px` is no unit",
         "the count of `i` is zero",
     ];
     assert_refused("list.csv", table, &causes);

@@ -214,7 +214,9 @@ impl Walk<'_> {
     /// By Corollary 1, a grid whose least member has these lengths is shorter by the stretch at most.
     fn set_aside(&mut self, lengths: Axes<Nm>, haul: Haul) {
         if haul.covers(self.need) {
-            self.floor = self.floor.min(self.cost(lengths.map(|length| (length as f64 / self.stretch) as Nm), haul));
+            self.floor = self.floor.min(
+                self.cost(lengths.map(|length| (length as f64 / self.stretch * (1.0 - 1e-12)).ceil() as Nm), haul),
+            );
         }
     }
 }

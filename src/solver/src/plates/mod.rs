@@ -156,6 +156,10 @@ fn save_plates(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
         }
     }
     let (budget, mut repacker) = (budget.share(0.85), Repacker::new(order, first));
+    if !keeper.has_fewest_plates() {
+        repacker.rebuild(&budget);
+        keeper.offer(repacker.sheets());
+    }
     while !keeper.has_fewest_plates() && !budget.is_over() && order.terms.objective.failure().is_none() {
         if keeper.answer.fewest_plates > order.most_plates {
             keeper.answer.bound = f64::INFINITY;
@@ -180,6 +184,10 @@ fn choose_dies(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
         cost_bound::least(&order, 1..=order.most_plates, one.bound.max(bounds::on_one_plate(order.items, &any_die)));
     let (budget, mut repacker) = (budget.share(0.6), Repacker::new(order, first));
     repacker.aim_at(order.most_plates);
+    if !repacker.holds_all() {
+        repacker.rebuild(&budget);
+        keeper.offer(repacker.sheets());
+    }
     loop {
         keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
         if keeper.is_done() || budget.is_over() || repacker.holds_all() {

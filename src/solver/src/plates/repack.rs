@@ -88,17 +88,45 @@ impl<'a> Repacker<'a> {
         self.rounds += 1;
         let effort = 1 << self.rounds.trailing_zeros().min(10);
         let (seeds, most) = ([(); ATTEMPTS].map(|()| self.rng.u64(..)), budget.left() / ATTEMPTS as u64);
-        let attempt = |seed| self.attempt(&mut Rng::with_seed(seed), effort, &budget.task(most));
+        let attempt = |seed| {
+            let mut rng = Rng::with_seed(seed);
+            self.attempt(
+                self.victims(&mut rng),
+                &mut rng,
+                |dies| effort * 100 * dies.min(200).pow(2),
+                &budget.task(most),
+            )
+        };
         let attempts: Vec<Attempt> = seeds.into_par_iter().with_max_len(1).map(attempt).collect();
         let Some(best) = attempts.into_iter().max_by(|a, b| a.gain.total_cmp(&b.gain)) else { return };
         self.stalled = if best.gain > 1e-9 { 0 } else { self.stalled + 1 };
         // The longer nothing is gained, the more may be given up.
         if best.gain >= -1e-9 - 2e-4 * self.stalled as f64 {
             self.stalled = if best.gain < -1e-9 { 0 } else { self.stalled };
-            let emptied: Vec<Sheet> = best.emptied.iter().rev().map(|&index| self.sheets.swap_remove(index)).collect();
-            self.left = without(&merged(&self.left, &emptied), &best.filled);
-            self.sheets.extend(best.filled);
+            self.adopt(best);
         }
+    }
+
+    /// Fills all plates anew, one after the other. Rounds alone would be slow to reach each of many plates.
+    pub fn rebuild(&mut self, budget: &Budget) {
+        let work = budget.left() / 3 / self.sheets.len().max(1) as u64;
+        if self.sheets.len() > 8 && work > 100_000 {
+            let attempt = self.attempt(
+                (0..self.sheets.len()).collect(),
+                &mut self.rng.clone(),
+                |dies| work.min(2_000 * dies.pow(2)),
+                budget,
+            );
+            if attempt.gain > 0.0 {
+                self.adopt(attempt);
+            }
+        }
+    }
+
+    fn adopt(&mut self, Attempt { emptied, filled, .. }: Attempt) {
+        let emptied: Vec<Sheet> = emptied.iter().rev().map(|&index| self.sheets.swap_remove(index)).collect();
+        self.left = without(&merged(&self.left, &emptied), &filled);
+        self.sheets.extend(filled);
     }
 
     /// Where all dies must be placed, one full plate is worth more than two half full: it can be left alone.
@@ -107,8 +135,8 @@ impl<'a> Repacker<'a> {
         if self.order.terms.quota.is_none() { worth * worth } else { worth }
     }
 
-    fn attempt(&self, rng: &mut Rng, effort: u64, budget: &Budget) -> Attempt {
-        let emptied = self.victims(rng);
+    /// `work` is for filling one plate from so many dies.
+    fn attempt(&self, emptied: Vec<usize>, rng: &mut Rng, work: impl Fn(u64) -> u64, budget: &Budget) -> Attempt {
         let sheets = || emptied.iter().map(|&index| &self.sheets[index]);
         let mut pool = merged(&self.left, sheets());
         let mut filled = Vec::new();
@@ -122,7 +150,7 @@ impl<'a> Repacker<'a> {
             let share = |item: &Item| item.cell.area() as f64 / self.order.plate.area() as f64;
             let price = |item: &Item| self.worth.of(item) * (1.0 + favour * share(item).sqrt() + noise * rng.f64());
             let prices: Vec<f64> = pool.iter().map(price).collect();
-            let work = effort * 100 * Haul::of(&pool).dies.min(200).pow(2);
+            let work = work(Haul::of(&pool).dies);
             let Some(sheet) = fill(&pool, &prices, self.order.terms, rng, &budget.task(work.min(budget.left()))) else {
                 break;
             };

@@ -106,9 +106,6 @@ impl<'a> Proof<'a> {
         self.bound = self.bound.max(if is_threshold { pass.limit.least_refused } else { pass.limit.key.cost });
         self.settled = if pass.limit.key > Key::below(self.bound) { pass.limit.key } else { Key::below(self.bound) };
         self.schedule.note(self.bound, pass.work);
-        if crate::search::knob("TRACE", 0.0) > 0.0 {
-            eprintln!("pass {} work {}", self.bound, pass.work);
-        }
     }
 
     /// Gives each idle prover a root, or else the largest region of the busiest.

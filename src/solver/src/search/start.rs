@@ -69,6 +69,13 @@ pub fn shapes(dies: u64, growth: f64, slacks: &[f64]) -> Vec<[usize; 2]> {
     shapes
 }
 
+/// Shapes that the dies fill to the last cell.
+pub fn full_shapes(dies: u64) -> impl Iterator<Item = [usize; 2]> {
+    (1..=dies)
+        .filter(move |&columns| dies.is_multiple_of(columns))
+        .map(move |columns| [columns as usize, (dies / columns) as usize])
+}
+
 /// The items, those that bring most for their area first.
 pub fn by_merit(items: &[Item], by_weight: bool) -> Vec<Item> {
     let burden = |item: &Item| item.cell.area() as f64 / if by_weight { item.weight.to_f64() } else { 1.0 };

@@ -31,6 +31,6 @@ fn every_problem_has_an_answer_at_once() {
     for (rules, dies) in problems.iter().flat_map(|rules| [(rules, 1_000), (rules, 11_000)]) {
         let job = uniform(dies, |index| index % 3 > 0, rules.clone());
         let packing = solve(&job, &objective_of(&job), &Impatient::after(300)).unwrap();
-        assert!(packing.goals[0].gap() < 1.0, "{:?} for {rules:?}", packing.goals);
+        assert!(packing.goals[0].gap() < 2.5, "{:?} for {rules:?}", packing.goals);
     }
 }

@@ -4,7 +4,12 @@ pub type Bytes = Vec<u8>;
 
 pub fn record(kind: u8, data_type: u8, data: &[u8]) -> Bytes {
     let length = data.len().next_multiple_of(2);
-    (length as u16 + 4).to_be_bytes().into_iter().chain([kind, data_type]).chain(data.iter().copied().chain([0]).take(length)).collect()
+    (length as u16 + 4)
+        .to_be_bytes()
+        .into_iter()
+        .chain([kind, data_type])
+        .chain(data.iter().copied().chain([0]).take(length))
+        .collect()
 }
 
 fn shorts(kind: u8, values: &[u16]) -> Bytes {
@@ -35,8 +40,19 @@ pub fn rect(layer: u16, [left, bottom, right, top]: [i32; 4]) -> Bytes {
 }
 
 pub fn path(kind: u16, width: i32, extensions: [i32; 2], points: &[i32]) -> Bytes {
-    let extensions = if kind == 4 { [longs(0x30, &extensions[..1]), longs(0x31, &extensions[1..])].concat() } else { Vec::new() };
-    element(0x09, &[shorts(0x0d, &[2]), shorts(0x0e, &[0]), shorts(0x21, &[kind]), longs(0x0f, &[width]), extensions, longs(0x10, points)])
+    let extensions =
+        if kind == 4 { [longs(0x30, &extensions[..1]), longs(0x31, &extensions[1..])].concat() } else { Vec::new() };
+    element(
+        0x09,
+        &[
+            shorts(0x0d, &[2]),
+            shorts(0x0e, &[0]),
+            shorts(0x21, &[kind]),
+            longs(0x0f, &[width]),
+            extensions,
+            longs(0x10, points),
+        ],
+    )
 }
 
 pub fn text(string: &[u8], at: [i32; 2]) -> Bytes {
@@ -48,7 +64,8 @@ pub fn place(cell: &str, at: [i32; 2]) -> Bytes {
 }
 
 pub fn place_transformed(cell: &str, flags: u16, magnification: f64, degrees: f64, at: [i32; 2]) -> Bytes {
-    let transform = [record(0x1a, 1, &flags.to_be_bytes()), record(0x1b, 5, &real(magnification)), record(0x1c, 5, &real(degrees))];
+    let transform =
+        [record(0x1a, 1, &flags.to_be_bytes()), record(0x1b, 5, &real(magnification)), record(0x1c, 5, &real(degrees))];
     element(0x0a, &[record(0x12, 6, cell.as_bytes()), transform.concat(), longs(0x10, &at)])
 }
 
@@ -62,7 +79,8 @@ pub fn cell(name: &str, elements: &[Bytes]) -> Bytes {
 
 pub fn library_in(nanometres: f64, cells: &[Bytes]) -> Bytes {
     let units = record(0x03, 5, &[real(nanometres * 1e-3), real(nanometres * 1e-9)].concat());
-    [shorts(0x00, &[600]), shorts(0x01, &[0; 12]), record(0x02, 6, b"LIB"), units, cells.concat(), record(0x04, 0, &[])].concat()
+    [shorts(0x00, &[600]), shorts(0x01, &[0; 12]), record(0x02, 6, b"LIB"), units, cells.concat(), record(0x04, 0, &[])]
+        .concat()
 }
 
 pub fn library(cells: &[Bytes]) -> Bytes {

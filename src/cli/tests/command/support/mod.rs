@@ -41,7 +41,9 @@ impl Desk {
     /// Every entry of a folder, with its bytes.
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let entries = fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
-        entries.map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default())).collect()
+        entries
+            .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
+            .collect()
     }
 
     /// `@` stands for the folder of examples.
@@ -80,5 +82,7 @@ pub fn assert_mentions(text: &str, parts: &[&str]) {
 /// A list that takes far longer to prove than any test waits.
 pub fn hard_list() -> String {
     let mut rng = fastrand::Rng::with_seed(1);
-    (0..300).fold("name,width,height\n".into(), |list, index| format!("{list}d{index},{},{}\n", rng.u32(800..6_000), rng.u32(800..6_000)))
+    (0..300).fold("name,width,height\n".into(), |list, index| {
+        format!("{list}d{index},{},{}\n", rng.u32(800..6_000), rng.u32(800..6_000))
+    })
 }
