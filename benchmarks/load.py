@@ -63,7 +63,10 @@ def main() -> None:
     local = [pack(dies) for dies in LISTS]
     areas = [result["goals"][0]["value"] for _, result in local]
     command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--max-jobs", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as daemon, ThreadPoolExecutor(CLIENTS + 1) as pool:
+    with (
+        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as daemon,
+        ThreadPoolExecutor(CLIENTS + 1) as pool,
+    ):
         try:
             log = iter(daemon.stderr or [])
             [address] = re.findall(r"listening on (\S+)", next(log))
@@ -71,7 +74,9 @@ def main() -> None:
             latencies, memory, start = [], [], time.monotonic()
             for turn in range(ROUNDS):
                 firsts = range(turn * CLIENTS * JOBS_EACH, (turn + 1) * CLIENTS * JOBS_EACH, JOBS_EACH)
-                latencies += [each for some in pool.map(lambda first: client(address, areas, first), firsts) for each in some]
+                latencies += [
+                    each for some in pool.map(lambda first: client(address, areas, first), firsts) for each in some
+                ]
                 memory.append(f"{memory_mb(daemon.pid, 'VmRSS'):.0f}")
             seconds, freeing = time.monotonic() - start, seconds_to_free(address)
         finally:
@@ -83,7 +88,10 @@ def main() -> None:
         ["Latency: median, 99th percentile", f"{1e3 * percentiles[49]:.0f} ms, {1e3 * percentiles[98]:.0f} ms"],
         ["Memory after each fifth", f"{', '.join(memory)} MB"],
         ["From a cancellation to the next answer", f"{1e3 * freeing:.0f} ms"],
-        ["The command line, one job at a time", f"{len(local) / sum(run.seconds for run, _ in local):.0f} jobs a second"],
+        [
+            "The command line, one job at a time",
+            f"{len(local) / sum(run.seconds for run, _ in local):.0f} jobs a second",
+        ],
     ]
     print_table(["Figure", "Measured"], rows)
 

@@ -56,7 +56,9 @@ def main() -> None:
         print(f"{sum(file.stat().st_size for file in layouts.iterdir()) / 1e6:.0f} MB in {FILES} files\n")
         runs = {"dicegrid": timed(BINARY, "pack", layouts, "--out", out)}
         runs["KLayout"] = timed(sys.executable, __file__, out)
-        with subprocess.Popen([BINARY, "serve", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True) as daemon:
+        with subprocess.Popen(
+            [BINARY, "serve", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True
+        ) as daemon:
             try:
                 [address] = re.findall(r"listening on (\S+)", daemon.stderr.readline() if daemon.stderr else "")
                 remote = timed(BINARY, "pack", layouts, "--out", out, "--server", address)

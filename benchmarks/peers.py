@@ -48,7 +48,10 @@ def cp_sat(dies: Dies, seconds: float) -> Found | None:
     lines = [[model.new_int_var_from_domain(cp_model.Domain.from_values(sides), "") for _ in range(n)] for n in counts]
     for larger, smaller in (pair for axis in lines for pair in itertools.pairwise(axis)):
         model.add(larger >= smaller)
-    hints = [[max((cell[axis] for cell, at in cells if at[axis] == i), default=0) for i in range(counts[axis])] for axis in (0, 1)]
+    hints = [
+        [max((cell[axis] for cell, at in cells if at[axis] == i), default=0) for i in range(counts[axis])]
+        for axis in (0, 1)
+    ]
     orders = [sorted(range(len(hint)), key=hint.__getitem__, reverse=True) for hint in hints]
     for axis in (0, 1):
         for line, old in zip(lines[axis], orders[axis], strict=True):
@@ -74,4 +77,8 @@ def cp_sat(dies: Dies, seconds: float) -> Found | None:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 2
     status = solver.solve(model)
-    return Found(solver.objective_value, status == cp_model.OPTIMAL) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
+    return (
+        Found(solver.objective_value, status == cp_model.OPTIMAL)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        else None
+    )

@@ -22,7 +22,11 @@ def rows(excess: dict[tuple[str, str], dict[int, float]]) -> Iterator[list[str]]
             areas = {"sorted table": float(area_of(sorted_table(dies)))} | ({"CP-SAT": peer.area} if peer else {})
             for name, area in areas.items():
                 excess.setdefault((kind, name), {})[count] = 100 * (area / goal["value"] - 1)
-            ours = f"proven in {run.seconds:.2f} s" if goal["proven"] else f"within {goal['value'] / goal['bound'] - 1:.1%}"
+            ours = (
+                f"proven in {run.seconds:.2f} s"
+                if goal["proven"]
+                else f"within {goal['value'] / goal['bound'] - 1:.1%}"
+            )
             theirs = f"{excess[kind, 'CP-SAT'][count]:+.1f}%{', proven' if peer.proven else ''}" if peer else "nothing"
             yield [kind, str(count), ours, theirs, f"{excess[kind, 'sorted table'][count]:+.1f}%"]
 

@@ -24,8 +24,14 @@ def chip(name: str, width: int, height: int, dbu: float, pad_size: int) -> None:
     ring.insert_hole(db.DBox(20, 20, width - 20, height - 20))
     metal.insert(ring)
     rows = db.DVector(0, height - 100 - pad_size)
-    top.insert(db.DCellInstArray(pad.cell_index(), db.DTrans(db.DVector(50, 50)), db.DVector(150, 0), rows, width // 150 - 1, 2))
-    turns = [db.DCplxTrans(1, 45 * step, False, width / 2, height / 2) * db.DPoint(60 + 6 * step, 0) for step in range(32)]
+    top.insert(
+        db.DCellInstArray(
+            pad.cell_index(), db.DTrans(db.DVector(50, 50)), db.DVector(150, 0), rows, width // 150 - 1, 2
+        )
+    )
+    turns = [
+        db.DCplxTrans(1, 45 * step, False, width / 2, height / 2) * db.DPoint(60 + 6 * step, 0) for step in range(32)
+    ]
     metal.insert(db.DPath(turns, 12))
     top.shapes(layout.layer(63, 0)).insert(db.DText(name, 40, height / 2))
     save(layout, f"layouts/{name}.gds")

@@ -76,7 +76,10 @@ def test_errors_have_their_codes_and_name_their_fields(serve):
     stub = serve("--max-solve-time", 5).stub
     wrong = pb.Job(dies=[*EASY.dies, pb.Die(name="b", width_nm=-1, height_nm=5)], street_nm=-1)
     error = refusal(stub.Pack, pb.PackRequest(job=wrong))
-    assert (error.code(), fields(error)) == (grpc.StatusCode.INVALID_ARGUMENT, ["job.dies[1].width_nm", "job.street_nm"])
+    assert (error.code(), fields(error)) == (
+        grpc.StatusCode.INVALID_ARGUMENT,
+        ["job.dies[1].width_nm", "job.street_nm"],
+    )
     assert fields(refusal(stub.Pack, pb.PackRequest())) == ["job"]
     assert fields(refusal(stub.Pack, pb.PackRequest(job=pb.Job(dies=EASY.dies, params={"x": "1"})))) == ["job.params.x"]
     many = pb.Job(dies=[pb.Die(name="µ" * 200 + str(index)) for index in range(500)])
@@ -182,12 +185,16 @@ def test_the_python_example(serve, tmp_path):
 def test_the_klayout_example(serve, tmp_path):
     layout = db.Layout()
     for index in range(5):
-        layout.create_cell(f"C{index}").shapes(layout.layer(1, 0)).insert(db.DBox(-50 * index, 7, 400, 300 + 90 * index))
+        layout.create_cell(f"C{index}").shapes(layout.layer(1, 0)).insert(
+            db.DBox(-50 * index, 7, 400, 300 + 90 * index)
+        )
     layout.write(str(tmp_path / "in.gds"))
     environment = {**WITH_STUBS, "DICEGRID_SERVER": serve().address}
     run(sys.executable, EXAMPLES / "klayout/place_cells.py", tmp_path / "in.gds", tmp_path / "out.gds", env=environment)
     placed = db.Layout()
     placed.read(str(tmp_path / "out.gds"))
     cells = [instance.bbox().enlarged(40_000) for instance in placed.top_cell().each_inst()]
-    assert len(cells) == 5 and db.Region([db.Polygon(cell) for cell in cells]).area() == sum(cell.area() for cell in cells)
+    assert len(cells) == 5 and db.Region([db.Polygon(cell) for cell in cells]).area() == sum(
+        cell.area() for cell in cells
+    )
     assert placed.top_cell().bbox().p1 == db.Point(40_000, 40_000)

@@ -41,4 +41,9 @@ def test_the_release_archive_runs_elsewhere(tmp_path):
     assert "proven optimal" in run(home / "bin/dicegrid", "pack", home / "examples/shuttle.yaml", cwd=tmp_path).stdout
     parts = ["include/dicegrid_plugin.h", "proto/dicegrid/v1/dicegrid.proto", "share/man/man1/dicegrid.1"]
     assert all((home / part).stat().st_size for part in [*parts, "share/completions/dicegrid.bash"])
-    run("cargo", "build", cwd=home / "examples/plugins/blend", env={**os.environ, "CARGO_TARGET_DIR": str(tmp_path / "built")})
+    run(
+        "cargo",
+        "build",
+        cwd=home / "examples/plugins/blend",
+        env={**os.environ, "CARGO_TARGET_DIR": str(tmp_path / "built")},
+    )

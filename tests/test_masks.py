@@ -69,15 +69,21 @@ def test_a_merge_is_what_klayout_makes_of_it(tmp_path, seed):
         cell.copy_tree(source.cell(die["layout"]["cell"]))
         move = db.DTrans(int(die["rotated"]), False, *(length / 1e3 for length in die["layout"]["origin_nm"]))
         top.insert(db.DCellInstArray(cell.cell_index(), move))
-        outline = db.DBox(0, 0, die["width_nm"] / 1e3, die["height_nm"] / 1e3).moved(die["x_nm"] / 1e3, die["y_nm"] / 1e3)
+        outline = db.DBox(0, 0, die["width_nm"] / 1e3, die["height_nm"] / 1e3).moved(
+            die["x_nm"] / 1e3, die["y_nm"] / 1e3
+        )
         outlines.insert(outline.to_itype(mask.dbu))
         # The die is its layout's extent, but for the manufacturing grid and KLayout's own rounding.
-        extent = sum((region.bbox() for region, _ in flat(cell).values()), db.Box()).to_dtype(mask.dbu).transformed(move)
+        extent = (
+            sum((region.bbox() for region, _ in flat(cell).values()), db.Box()).to_dtype(mask.dbu).transformed(move)
+        )
         assert extent.inside(outline.enlarged(0.003)) and outline.inside(extent.enlarged(0.009))
 
     found, wanted = flat(mask.top_cell()), flat(top)
     assert found.keys() - ANNOTATIONS == wanted.keys()
-    assert all((found[layer][0] ^ region).is_empty() and found[layer][1] == texts for layer, (region, texts) in wanted.items())
+    assert all(
+        (found[layer][0] ^ region).is_empty() and found[layer][1] == texts for layer, (region, texts) in wanted.items()
+    )
     assert (found[OUTLINES][0] ^ outlines).is_empty() and (found[251, 0][0] & outlines).is_empty()
 
 
@@ -97,5 +103,8 @@ def test_the_full_wafer_holds_every_shot_and_mark(tmp_path):
 def test_the_manifest_has_the_true_hashes(tmp_path):
     pack(EXAMPLES / "layouts", tmp_path)
     manifest = json.loads((tmp_path / "plate-1.manifest.json").read_text())
-    for name, digest in [(manifest["mask"], manifest["sha256"]), *((die["file"], die["sha256"]) for die in manifest["dies"])]:
+    for name, digest in [
+        (manifest["mask"], manifest["sha256"]),
+        *((die["file"], die["sha256"]) for die in manifest["dies"]),
+    ]:
         assert hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() == digest

@@ -40,7 +40,9 @@ def best_blend(dies):
 def best_profit(dies):
     choices = (choice for size in range(1, len(dies) + 1) for choice in itertools.combinations(dies, size))
     return max(
-        sum(die[2] for die in choice) - 0.5 * sum(columns) * sum(rows) for choice in choices for columns, rows in grids(choice)
+        sum(die[2] for die in choice) - 0.5 * sum(columns) * sum(rows)
+        for choice in choices
+        for columns, rows in grids(choice)
     )
 
 
@@ -57,7 +59,9 @@ def test_an_example_changes_the_packing_and_finds_the_optimum(serve, plugins, ob
             for index, (w, h, weight) in enumerate(dies)
         ]
         plain = stub.Pack(pb.PackRequest(job=pb.Job(dies=wire, street_nm=0))).result
-        result = stub.Pack(pb.PackRequest(job=pb.Job(dies=wire, street_nm=0, objective=objective, params=params))).result
+        result = stub.Pack(
+            pb.PackRequest(job=pb.Job(dies=wire, street_nm=0, objective=objective, params=params))
+        ).result
         assert result.optimal and result.goals[0].value == pytest.approx(best(dies))
         changed += result.plates[0].columns_nm != plain.plates[0].columns_nm
     assert changed >= 3

@@ -11,7 +11,21 @@ import pytest
 import yaml
 from conftest import BINARY, EXAMPLES, ROOT, pack, run
 
-NAMES = ["no", "on", "1:30", "1_000", "1e-6", "2026-01-02", "~", "a: b #c", "<&\"'>", "]]>", "=SUM(A1)", "µ芯片😀", "../x\\"]
+NAMES = [
+    "no",
+    "on",
+    "1:30",
+    "1_000",
+    "1e-6",
+    "2026-01-02",
+    "~",
+    "a: b #c",
+    "<&\"'>",
+    "]]>",
+    "=SUM(A1)",
+    "µ芯片😀",
+    "../x\\",
+]
 
 
 def test_names_stay_text_everywhere(tmp_path):
