@@ -16,10 +16,24 @@ pub struct Answer {
     pub guarantee: Option<Guarantee>,
 }
 
+/// An answer's figures, without its sheets.
+#[derive(Clone, Copy, Debug)]
+pub struct Standing {
+    pub plates: u64,
+    pub cost: f64,
+    pub bound: f64,
+    pub fewest_plates: u64,
+}
+
 /// Told of every better packing or bound.
-pub type Report<'a> = &'a (dyn Fn(&Answer) + Sync);
+pub type Report<'a> = &'a (dyn Fn(Standing) + Sync);
 
 impl Answer {
+    pub fn standing(&self) -> Standing {
+        let Self { cost, bound, fewest_plates, .. } = *self;
+        Standing { plates: self.sheets.len() as u64, cost, bound, fewest_plates }
+    }
+
     pub fn none(bound: f64) -> Self {
         Self { sheets: Vec::new(), cost: f64::INFINITY, bound, fewest_plates: 1, guarantee: None }
     }

@@ -35,6 +35,11 @@ impl<'a> Budget<'a> {
         Self { deadline, ..self.task((self.work.saturating_sub(self.spent()) as f64 * share) as u64) }
     }
 
+    /// What is left, less some work that is still to come afterwards.
+    pub fn sparing(&'a self, work: u64) -> Self {
+        self.share(1.0 - (work as f64 / self.left().max(1) as f64).min(1.0))
+    }
+
     pub fn spend(&self, work: u64) {
         self.spent.fetch_add(work, Relaxed);
         if let Some(parent) = self.parent {

@@ -1,12 +1,12 @@
 //! One plate for a list too long to anneal or to prove: lines at quantiles, then lowered in ever smaller blocks.
 
-use crate::answer::{Answer, Report};
+use crate::answer::{Answer, Report, Standing, certifying_bound};
 use crate::budget::Budget;
-use crate::fit::{Fit, Sweep};
+use crate::fit::Sweep;
 use crate::problem::{Grid, Haul, Item, Problem, Terms, Turning};
 use crate::search::Found;
 use crate::search::start::{Quantiles, by_merit, copies_within, first_to_cover, shapes, weight_matters};
-use crate::sheet::Seat;
+use crate::sheet::{Seat, Sheet};
 use crate::single;
 use dicegrid_model::{Nm, Weight};
 use rayon::prelude::*;
@@ -14,9 +14,12 @@ use rayon::prelude::*;
 /// Lists are long from here on.
 pub const DIES: u64 = 10_000;
 
+/// The work of seating one die, once the grid is chosen.
+const SEATING: u64 = 100;
+
 pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
     // What is proven about a part of the list does not hold for the whole.
-    let report = |answer: &Answer| report(&Answer { bound, ..answer.clone() });
+    let report = |standing: Standing| report(Standing { bound, ..standing });
     let Some(quota) = terms.quota else { return Answer { bound, ..place_all(items, terms, bound, budget, &report) } };
     let items = by_merit(items, weight_matters(terms, items));
     let first = |dies: u64| first_to_cover(&items, Haul { dies: dies.max(quota.dies), ..quota });
@@ -37,7 +40,7 @@ pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
         let answer = place_all(&first(most * percent / 100), &all, bound, &budget, &|_| {});
         if answer.cost < best.cost {
             best = Answer { bound, ..answer };
-            report(&best);
+            report(best.standing());
         }
         if most * percent / 100 <= least || (best.cost.is_finite() && terms.plate.is_some()) {
             break;
@@ -51,24 +54,23 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     if problem.turning == Turning::Some {
         return with_turns_fixed(items, terms, bound, budget, report);
     }
-    let answer_of = |found: &Found| {
-        let sheet = Fit::new(&problem).sheet(&found.grid);
-        let cost = sheet.key(terms).cost;
-        let answer =
-            Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) };
-        report(&answer);
-        answer
-    };
-    let mut pool = starts(&problem, &budget.share(0.3));
-    let (mut answer, mut block) = (answer_of(&pool[0]), problem.total.dies.isqrt() as usize);
-    while block > 0 && !answer.is_certified(terms.epsilon) && !budget.is_over() {
+    let (mut sweep, budget) = (Sweep::new(&problem), budget.sparing(SEATING * problem.total.dies));
+    let report = |best: &Found| report(Standing { plates: 1, cost: best.key().cost, bound, fewest_plates: 1 });
+    let mut pool = starts(&problem, &sweep, &budget.share(0.3), report);
+    let mut block = problem.total.dies.isqrt() as usize;
+    while block > 0 && bound < certifying_bound(pool[0].key().cost, terms.epsilon) && !budget.is_over() {
         pool.truncate((block / 16).clamp(2, 8));
         let work = budget.left() / pool.len() as u64;
-        pool.par_iter_mut().for_each(|found| *found = descend(&problem, found.grid.clone(), block, &budget.task(work)));
+        pool.par_iter_mut().for_each(|found| {
+            *found = descend(&problem, sweep.clone(), found.grid.clone(), block, &budget.task(work));
+        });
         Found::rank(&mut pool);
-        (answer, block) = (answer_of(&pool[0]), block / 2);
+        report(&pool[0]);
+        block /= 2;
     }
-    answer
+    let sheet = Sheet::of_cells(&problem, &pool[0].grid, &sweep.cells(&pool[0].grid));
+    let cost = sheet.key(terms).cost;
+    Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) }
 }
 
 /// The sweep cannot mix dies that turn with dies that do not, so those that may are laid long side across.
@@ -93,7 +95,7 @@ fn with_turns_fixed(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, 
 }
 
 /// At least one, the best first.
-fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
+fn starts(problem: &Problem, sweep: &Sweep, budget: &Budget, report: impl Fn(&Found)) -> Vec<Found> {
     let (dies, quantiles) = (problem.total.dies, Quantiles::all(problem, &problem.items));
     let mut shapes = shapes(dies, 1.3, &[1.0, 1.01, 1.05]);
     // Shapes like the plate's come first, or else square ones.
@@ -105,24 +107,24 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
         let tasks: Vec<_> =
             batch.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles))).collect();
         found.par_extend(tasks.into_par_iter().map_init(
-            || Sweep::new(problem),
+            || sweep.clone(),
             |sweep, (shape, quantiles)| {
                 let grid = quantiles.holding(shape, 512, |grid| sweep.misses(grid, 0).is_some());
                 budget.spend(std::mem::take(&mut sweep.work));
                 Found::new(problem, grid, problem.total)
             },
         ));
+        Found::rank(&mut found);
+        report(&found[0]);
         if budget.is_over() {
             break;
         }
     }
-    Found::rank(&mut found);
     found
 }
 
 /// Lowers each block of lines by a small step, again and again while any block can go lower.
-fn descend(problem: &Problem, mut grid: Grid, block: usize, budget: &Budget) -> Found {
-    let mut sweep = Sweep::new(problem);
+fn descend(problem: &Problem, mut sweep: Sweep, mut grid: Grid, block: usize, budget: &Budget) -> Found {
     let blocks = (0..2).flat_map(|axis| (0..grid[axis].len()).step_by(block).map(move |start| (axis, start)));
     let mut open: Vec<_> = blocks.collect();
     // A step is a small part of the spread of a block's lines, so that no block takes all the slack.

@@ -18,7 +18,7 @@ mod sheet;
 mod single;
 mod wafer;
 
-use answer::Answer;
+use answer::Standing;
 use budget::Budget;
 use dicegrid_model::{Goal, Job, Method, Monitor, Objective, Packing, Progress, Result};
 use problem::{Item, Terms};
@@ -28,9 +28,9 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     let terms = Terms::of(job, objective);
     let items = obstacles::placeable(job, &terms)?;
-    let report = |answer: &Answer| {
-        if !answer.sheets.is_empty() {
-            monitor.progress(Progress::Solving { goals: goals(job, objective, answer, answer.cost) });
+    let report = |standing: Standing| {
+        if standing.cost.is_finite() {
+            monitor.progress(Progress::Solving { goals: goals(job, objective, standing, standing.cost) });
         }
     };
     let answer = match job.rules.search.method {
@@ -49,13 +49,13 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         wafer::add_spares(job, &mut plates);
     }
     wafer::step_plates(job, &mut plates, monitor)?;
-    Ok(Packing { plates, goals: goals(job, objective, &answer, cost), guarantee: answer.guarantee })
+    Ok(Packing { plates, goals: goals(job, objective, answer.standing(), cost), guarantee: answer.guarantee })
 }
 
-fn goals(job: &Job, objective: &dyn Objective, answer: &Answer, cost: f64) -> Vec<Goal> {
+fn goals(job: &Job, objective: &dyn Objective, standing: Standing, cost: f64) -> Vec<Goal> {
     let counts_plates = job.rules.max_plates.number() > 1 && !objective.goal().chooses_dies;
-    let plates = counts_plates.then(|| Goal::of_plates(answer.sheets.len() as u64, answer.fewest_plates));
-    let bound = if answer.is_proven() { cost } else { answer.bound };
+    let plates = counts_plates.then(|| Goal::of_plates(standing.plates, standing.fewest_plates));
+    let bound = if standing.bound >= standing.cost { cost } else { standing.bound };
     plates.into_iter().chain([Goal::of_cost(objective.goal(), cost, bound)]).collect()
 }
 

@@ -33,7 +33,7 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
         }
         answer.bound = proof.bound;
         if before != (answer.cost, answer.bound) {
-            report(&answer);
+            report(answer.standing());
         }
         // Once the cost is proven, breaking ties gets as much work again, and a little more.
         let ties_are_over =

@@ -24,6 +24,7 @@ struct Line {
 }
 
 /// Where only some dies may turn, it lets all turn, and so may place too many.
+#[derive(Clone)]
 pub struct Sweep {
     dies: Vec<Die>,
     turns: bool,

@@ -74,7 +74,7 @@ impl Keeper<'_> {
         let best = &self.answer;
         if is_valid && (best.sheets.is_empty() || rank(sheets.len(), cost) < rank(best.sheets.len(), best.cost)) {
             (self.answer.sheets, self.answer.cost) = (sheets.to_vec(), cost);
-            (self.report)(&self.answer);
+            (self.report)(self.answer.standing());
         }
     }
 
@@ -115,7 +115,7 @@ pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, r
         let most = if terms.chooses_dies() { order.most_plates } else { keeper.answer.sheets.len() as u64 };
         let bound = cost_bound::least(&order, keeper.answer.fewest_plates..=most, per_plate);
         keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
-        report(&keeper.answer);
+        report(keeper.answer.standing());
         cheapen::run(&mut keeper, budget);
         keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
     }
@@ -147,7 +147,7 @@ fn first_packing(order: &Order) -> Vec<Sheet> {
 fn save_plates(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
     let order = keeper.order;
     if keeper.answer.fewest_plates == 1 {
-        let mut one = single::solve(order.items, order.terms, &budget.share(0.6), &|answer| (keeper.report)(answer));
+        let mut one = single::solve(order.items, order.terms, &budget.share(0.6), keeper.report);
         if !one.sheets.is_empty() {
             one.fewest_plates = 1;
             keeper.answer = one;

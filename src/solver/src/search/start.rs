@@ -2,6 +2,7 @@
 
 use crate::problem::{Grid, Haul, Item, Problem, Rank, Turning, least_passing};
 use dicegrid_model::{Size, Weight};
+use rayon::prelude::*;
 
 /// The sides that would lie along each axis, by falling rank, for one way to turn the dies.
 pub struct Quantiles([Vec<Rank>; 2]);
@@ -11,7 +12,7 @@ impl Quantiles {
     pub fn all(problem: &Problem, items: &[Item]) -> Vec<Self> {
         let upright: &[fn(u64) -> bool] = &[|_| false, |_| true, |copy| copy % 2 == 0];
         upright[..if problem.turning == Turning::None { 1 } else { 3 }]
-            .iter()
+            .par_iter()
             .map(|&upright| Self::new(problem, items, upright))
             .collect()
     }
