@@ -7,7 +7,7 @@
 use super::classes::{Classes, Counts};
 use super::family::{Family, NO_LINE};
 use super::network::{Flow, test_grid};
-use super::{Axes, Instance};
+use super::{Axes, Instance, Piece};
 use crate::budget::Budget;
 use crate::problem::Haul;
 use dicegrid_model::{Nm, Weight};
@@ -26,6 +26,8 @@ struct Walk<'a> {
     stretch: f64,
     budget: &'a Budget<'a>,
     need: Haul,
+    /// No grid that holds enough is shorter.
+    shortest: Axes<Nm>,
     /// Each axis with an index into its classes, in the order in which they are decided.
     order: Vec<(usize, usize)>,
     best: Option<Counts>,
@@ -65,6 +67,7 @@ pub fn walk(
         stretch,
         budget,
         need,
+        shortest: std::array::from_fn(|axis| shortest(instance, axis)),
         order,
         best: None,
         least: f64::INFINITY,
@@ -82,6 +85,15 @@ pub fn walk(
         classes.member(family, &counts).iter().map(|exponents| family.coding_rows(exponents)).collect()
     };
     (walk.best.map(code), is_finished.then_some(walk.floor))
+}
+
+fn shortest(instance: &Instance, axis: usize) -> Nm {
+    let least_side = |piece: &Piece| match piece.may_turn {
+        true => piece.sides[..instance.dimensions].iter().copied().min(),
+        false => Some(piece.sides[axis]),
+    };
+    let sides = instance.pieces.iter().filter_map(least_side);
+    if instance.quota.is_none() { sides.max() } else { sides.min() }.unwrap_or(1)
 }
 
 impl Walk<'_> {
@@ -200,7 +212,7 @@ impl Walk<'_> {
 
     /// No grid of these lengths costs less.
     fn cost(&self, lengths: Axes<Nm>, haul: Haul) -> f64 {
-        (self.instance.cost)(lengths.map(|length| length.max(1)), [1; _], haul)
+        (self.instance.cost)(std::array::from_fn(|axis| lengths[axis].max(self.shortest[axis])), [1; _], haul)
     }
 
     fn admits(&mut self, lengths: Axes<Nm>, haul: Haul) -> bool {
