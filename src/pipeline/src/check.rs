@@ -1,6 +1,7 @@
 //! Verifies a result, and reads the files beside it back.
 
-use crate::files::{Hashed, RESULT, parse_name};
+use crate::disk::sha256;
+use crate::files::{RESULT, parse_name};
 use crate::{Outcome, load};
 use dicegrid_cut_program::Program;
 use dicegrid_gdsii::Subject;
@@ -9,7 +10,7 @@ use dicegrid_layout::Source;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Progress, Result};
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::{fs, io, path::Path};
+use std::{fs, path::Path};
 
 /// What was verified.
 #[derive(Clone, Debug)]
@@ -62,11 +63,6 @@ pub(crate) fn packing(job: &Job, packing: &Packing, registry: &Registry, monitor
         monitor.warn(Fault::new("", message).to_string());
     }
     dicegrid_model::check::packing(job, packing, objective.as_ref().map(|objective| objective as &dyn Objective))
-}
-
-fn sha256(path: &Path) -> io::Result<String> {
-    let mut hashed = Hashed::new(io::sink());
-    io::copy(&mut fs::File::open(path)?, &mut hashed).map(|_| hashed.finish())
 }
 
 /// What is wrong with what a file says.

@@ -1,13 +1,14 @@
 //! The files of a run: their names, and writing them.
 
+use crate::disk::{self, unwritable};
 use crate::{Outcome, Run, StoredFile, stored};
 use dicegrid_cut_program::Program;
 use dicegrid_gdsii::{Layouts, Subject};
-use dicegrid_model::{Error, Fault, Job, Packing, Plate, Result};
-use sha2::{Digest, Sha256};
+use dicegrid_model::{Fault, Job, Packing, Plate, Result};
+
 use std::collections::BTreeSet;
-use std::io::{self, BufWriter, Write};
-use std::{fs::File, path::Path, str::FromStr};
+use std::io::{self, Write};
+use std::{path::Path, str::FromStr};
 
 pub const RESULT: &str = "result.json";
 
@@ -108,10 +109,12 @@ impl Writer<'_> {
     }
 
     fn mask(&mut self, subject: Subject, layouts: &Layouts, name: &str, manifest_name: &str) -> Result<()> {
-        let mut out = self.create(name)?;
-        let mut emit = |bytes: &[u8]| out.write_all(bytes).map_err(|error| unwritable(name, error));
-        let mut manifest = dicegrid_gdsii::write(subject, layouts, self.run.date, self.run.monitor, &mut emit)?;
-        (manifest.mask, manifest.sha256) = (name.into(), self.close(name, out)?);
+        let Run { date, monitor, .. } = self.run;
+        let (mut manifest, sha256) = self.create(name, |out| {
+            let mut emit = |bytes: &[u8]| out.write_all(bytes).map_err(|error| unwritable(name, error));
+            dicegrid_gdsii::write(subject, layouts, date, monitor, &mut emit)
+        })?;
+        (manifest.mask, manifest.sha256) = (name.into(), sha256);
         let renamed: usize = manifest.renamed_cells.values().map(|cells| cells.len()).sum();
         if renamed > 0 {
             self.run.monitor.warn(format!(
@@ -122,49 +125,15 @@ impl Writer<'_> {
     }
 
     fn file(&mut self, name: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let mut out = self.create(name)?;
-        write(&mut out).map_err(|error| unwritable(name, error))?;
-        self.close(name, out).map(drop)
+        self.create(name, |out| write(out).map_err(|error| unwritable(name, error))).map(drop)
     }
 
-    fn create(&self, name: &str) -> Result<BufWriter<Hashed<File>>> {
+    /// Gives what `write` gives, and the file's hash.
+    fn create<T>(&mut self, name: &str, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<(T, String)> {
         self.run.monitor.go_on()?;
-        let file = File::create(self.folder.join(name)).map_err(|error| unwritable(name, error))?;
-        Ok(BufWriter::with_capacity(1 << 16, Hashed::new(file)))
-    }
-
-    /// Gives the file's hash.
-    fn close(&mut self, name: &str, out: BufWriter<Hashed<File>>) -> Result<String> {
-        let sha256 = out.into_inner().map_err(|error| unwritable(name, error.into_error()))?.finish();
+        let (written, sha256) = disk::write_hashed(self.folder, name, write)?;
         self.files.push(StoredFile { name: name.into(), sha256: sha256.clone() });
-        Ok(sha256)
-    }
-}
-
-pub(crate) fn unwritable(name: &str, error: io::Error) -> Error {
-    Error::io(name, format_args!("cannot write the file: {error}; earlier output is untouched"))
-}
-
-/// A writer that takes the SHA-256 of what passes.
-pub(crate) struct Hashed<W>(W, Sha256);
-
-impl<W> Hashed<W> {
-    pub fn new(inner: W) -> Self {
-        Self(inner, Sha256::new())
-    }
-
-    pub fn finish(self) -> String {
-        dicegrid_layout::hex(&self.1.finalize())
-    }
-}
-
-impl<W: Write> Write for Hashed<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        Ok((written, sha256))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The one pipeline behind the command line and the daemon: measure, solve, check, write.
 
 mod check;
+mod disk;
 mod files;
 mod measure;
 mod sources;

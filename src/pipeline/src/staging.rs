@@ -1,6 +1,7 @@
 //! Files appear whole or not at all: they are written beside their place, and moved in once all are on the disk.
 
-use crate::files::{RESULT, is_output_name, unwritable};
+use crate::disk::unwritable;
+use crate::files::{RESULT, is_output_name};
 use crate::{StoredFile, stored};
 use dicegrid_model::{Error, Result};
 use std::fs::{self, File};

@@ -4,7 +4,8 @@ mod job;
 mod plate;
 
 use crate::Outcome;
-use crate::files::{RESULT, unwritable};
+use crate::disk::unwritable;
+use crate::files::RESULT;
 use dicegrid_model::{Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result};
 use job::StoredJob;
 use plate::StoredPlate;
