@@ -3,7 +3,7 @@
 use crate::length::Unit;
 use crate::reading::Reading;
 use crate::table::Table;
-use crate::table::header::{COUNT, Field, NAME, ROTATE, Vocabulary};
+use crate::table::header::{COUNT, Field, NAME, ROTATE, UNIT, Vocabulary};
 use crate::{Setting, job};
 use dicegrid_model::check::boxes::BoxKind;
 use dicegrid_model::{Error, ErrorKind, Monitor, Result, grouped, limits};
@@ -20,6 +20,7 @@ const BOXES: Vocabulary = &[
     (Field::Side(5), "side6 size6 dim6 d6 x6"),
     (Field::Side(6), "side7 size7 dim7 d7 x7"),
     (Field::Size, "size dimensions sides"),
+    (Field::Unit, UNIT),
     (Field::Count, COUNT),
     (Field::Rotate, ROTATE),
 ];

@@ -2,6 +2,7 @@
 
 use crate::reading::{Entry, Reading};
 use dicegrid_model::{Die, Error, Result, Size, listed};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// OASIS counts too, so that such a design is refused and not left off the mask.
@@ -41,6 +42,14 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
     }
     if layouts.is_empty() {
         return Err(Error::input(path.display(), "the folder holds no .gds or .gds.gz file"));
+    }
+    let mut stems = HashMap::new();
+    for layout in &layouts {
+        if let Some(other) = stems.insert(stem(layout), layout) {
+            let cause =
+                format!("`{}` and `{}` would be dies of one name; remove or rename one", name(other), name(layout));
+            return Err(Error::input(path.display(), cause));
+        }
     }
     reading.places.list = path.display().to_string();
     let mut die = |layout: &PathBuf| {

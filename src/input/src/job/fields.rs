@@ -135,7 +135,7 @@ impl Context<'_, '_> {
             let number = length.number.float();
             self.fault(
                 node,
-                format!("`{key}` would be {size}, which is unlikely; write its unit, as in {number}mm or {number}um"),
+                format!("`{key}` would be {size}, which is unlikely; write its unit, as in {number}mm, {number}um or {number}in"),
             );
         } else if !is_exact {
             self.fault(node, format!("`{key}` is no whole number of nanometres"));

@@ -74,6 +74,9 @@ fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
     let root = tree::parse(&text, &mut flaws).map_err(|(line, cause)| Error::input(place(line), cause))?;
     flaws.into_iter().for_each(|(line, cause)| reading.fault(place(line), cause));
     match root.value {
+        Value::Map(_) if root.get("goals").and(root.get("plates")).is_some() => {
+            Err(Error::input(path.display(), "it is a result, not a job; `dicegrid export` writes its files again"))
+        }
         Value::Map(_) => Ok(root),
         _ => Err(Error::input(place(1), "a job is a map with keys such as `dies:`, at the start of their lines")),
     }

@@ -2,6 +2,7 @@
 
 use super::quoted;
 use super::sheet::{Row, Sheet};
+use super::titles::{rank_of, unit_in_caption, word_and_unit};
 use crate::length::Unit;
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result};
@@ -15,6 +16,8 @@ pub enum Field {
     Side(usize),
     /// All sides in one cell.
     Size,
+    /// Of the row's sizes.
+    Unit,
     Count,
     Weight,
     Rotate,
@@ -37,14 +40,16 @@ impl Field {
 pub type Vocabulary = &'static [(Field, &'static str)];
 
 pub const NAME: &str = "name";
-pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies anzahl";
+pub const UNIT: &str = "unit units uom einheit";
+pub const COUNT: &str =
+    "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies numberofdies numberofchips anzahl";
 pub const ROTATE: &str =
-    "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate turn mayturn";
+    "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate rotatedie turn mayturn";
 
 pub const DIES: Vocabulary = &[
     (Field::Name, NAME),
     (Field::Name, "projectname designname"),
-    (Field::Name, "project"),
+    (Field::Name, "project projekt projet"),
     (Field::Name, "design"),
     (Field::Name, "die chip"),
     (Field::Name, "id projectid designid"),
@@ -55,6 +60,7 @@ pub const DIES: Vocabulary = &[
     (Field::Side(0), "x dx"),
     (Field::Side(1), "y dy"),
     (Field::Size, "size dimensions dimension dims wxh sizewxh dimensionswxh widthxheight sizexy"),
+    (Field::Unit, UNIT),
     (Field::Count, COUNT),
     (Field::Count, "amount instances"),
     (Field::Weight, "weight worth"),
@@ -99,18 +105,46 @@ impl Header {
             .reduce(|best, next| if next.columns.len() > best.columns.len() { next } else { best })?;
         header.width = header.width.max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
-        let below = sheet.rows().nth(header.first_row);
-        let unit_below = |column: &Column| Unit::named(below?.text(column.index).trim_matches(['(', ')', '[', ']']));
-        if header
-            .columns
-            .iter()
-            .filter(|column| column.field.gives_size())
-            .all(|column| unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit)))
-        {
-            header.columns.iter_mut().for_each(|column| column.unit = unit_below(column));
-            header.first_row += 1;
+        if let Some(below) = sheet.rows().nth(header.first_row) {
+            header.first_row += usize::from(header.take_sides_from(below) || header.take_units_from(below));
+        }
+        let captions = sheet.rows().take(header.row).flat_map(|row| row.cells().take(1_000));
+        let unit = captions.filter_map(unit_in_caption).last();
+        if header.column(Field::Unit).is_none() && header.sized().all(|column| column.unit.is_none()) {
+            header.columns.iter_mut().for_each(|column| column.unit = unit);
         }
         Some(header)
+    }
+
+    /// Whether the row is a second one of the header, with `X` and `Y` under `Size`.
+    fn take_sides_from(&mut self, below: Row) -> bool {
+        let sides: Vec<_> = Self::of(0, below, self.vocabulary)
+            .columns
+            .into_iter()
+            .filter(|column| matches!(column.field, Field::Side(_)))
+            .collect();
+        let Some(unit) = self.column(Field::Size).filter(|_| sides.len() > 1).map(|size| size.unit) else {
+            return false;
+        };
+        self.width = self.width.max(below.len());
+        self.columns.retain(|column| column.field != Field::Size);
+        self.columns.extend(sides.into_iter().map(|side| Column { unit: side.unit.or(unit), ..side }));
+        true
+    }
+
+    /// Whether the row is a second one of the header, with a unit under each size.
+    fn take_units_from(&mut self, below: Row) -> bool {
+        let unit_below = |column: &Column| Unit::named(below.text(column.index).trim_matches(['(', ')', '[', ']']));
+        let has_units =
+            self.sized().all(|column| unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit)));
+        if has_units {
+            self.columns.iter_mut().for_each(|column| column.unit = unit_below(column));
+        }
+        has_units
+    }
+
+    pub fn sized(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.field.gives_size())
     }
 
     pub fn column(&self, field: Field) -> Option<&Column> {
@@ -156,7 +190,10 @@ impl Header {
         };
         let unused: Vec<&str> = row.cells().enumerate().filter(is_unused).map(|cell| cell.1).collect();
         let wanting = self.vocabulary.iter().filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
-        for spelling in wanting.flat_map(|entry| entry.1.split(' ')).filter(|spelling| spelling.len() > 4) {
+        for spelling in wanting
+            .flat_map(|entry| entry.1.split(' '))
+            .filter(|spelling| spelling.len() > 4 && !UNIT.contains(spelling))
+        {
             let is_typo = |title: &&&str| {
                 let word = word_and_unit(title, self.vocabulary).0;
                 rank_of(&word, self.vocabulary).is_none()
@@ -169,6 +206,20 @@ impl Header {
                     format!("the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it"),
                 ));
             }
+        }
+        let mentions = |field: Field, stems: &[&str]| {
+            let has_stem = |title: &&&str| stems.iter().any(|stem| title.to_lowercase().contains(stem));
+            unused.iter().take(1_000).find(has_stem).filter(|_| self.column(field).is_none())
+        };
+        if let (Some(title), None) = (mentions(Field::Rotate, &["rotat", "orientation"]), reading.turns_by_default) {
+            let how = "name it `rotate` and fill it with yes or no, or say --rotate or --no-rotate";
+            return Err(Error::input(place, format!("the column `{title}` may say which dies can turn; {how}")));
+        }
+        if let Some(title) = mentions(Field::Count, &["copies", "quantity", "qty", "how many"]) {
+            reading.warn(
+                &place,
+                format!("every die is packed once; if the column `{title}` gives the copies, name it `count`"),
+            );
         }
         let sides = || self.columns.iter().filter(|column| matches!(column.field, Field::Side(_)));
         if let (Some(with), Some(without), None) = (
@@ -201,30 +252,5 @@ pub fn lack(sheet: &Sheet) -> String {
             row.line,
             quoted(row.cells())
         ),
-    }
-}
-
-fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
-    vocabulary.iter().position(|entry| entry.1.split(' ').any(|spelling| spelling == word))
-}
-
-/// `Die Width (in mm)` is `width` in millimetres.
-fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) {
-    let title = title[..title.floor_char_boundary(80)].to_lowercase().replace('×', "x");
-    let mut words: Vec<&str> = title.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let unit = words.iter().rev().find_map(|word| Unit::named(word));
-    words.retain(|word| Unit::named(word).is_none());
-    let word = words.concat();
-    let word = ["die", "chip"]
-        .iter()
-        .find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty()))
-        .unwrap_or(&word);
-    // The unit may also be run together with the word.
-    let glued = word.char_indices().find_map(|(at, _)| {
-        Some((&word[..at], Unit::named(&word[at..])?)).filter(|(stem, _)| rank_of(stem, vocabulary).is_some())
-    });
-    match glued.filter(|_| unit.is_none() && rank_of(word, vocabulary).is_none()) {
-        Some((stem, unit)) => (stem.into(), Some(unit)),
-        None => (word.into(), unit),
     }
 }

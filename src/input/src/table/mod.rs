@@ -2,8 +2,10 @@
 
 mod delimited;
 pub mod dies;
+mod entries;
 pub mod header;
 mod sheet;
+mod titles;
 mod workbook;
 
 use crate::length::{Length, Unit, sides_of, split_unit};
@@ -33,6 +35,7 @@ impl Table {
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
             }
+            _ if reading.sheet.is_some() => Err("it is no workbook, so it has no sheet to pick".into()),
             _ => text::decode(&bytes).and_then(|text| delimited::read(&text, vocabulary)),
         }
         .map_err(refusal)?;
@@ -81,8 +84,15 @@ impl Table {
         stand_in: T,
         parse: impl Fn(&Self, Row, &Column) -> Parsed<T>,
     ) -> Option<T> {
-        let column = self.header.column(field).filter(|column| !row.text(column.index).is_empty())?;
-        Some(parse(self, row, column).unwrap_or_else(|cause| {
+        let column = self.header.column(field)?;
+        let parsed = match row.text(column.index) {
+            "" if row.is_merged_upwards(column.index) => {
+                Err("the cell is merged with the one above; give each row its own".into())
+            }
+            "" => return None,
+            _ => parse(self, row, column),
+        };
+        Some(parsed.unwrap_or_else(|cause| {
             reading.fault(
                 format!("{}{}", reading.places.list, row.line),
                 format!("in the column `{}`, {cause}", column.title),
@@ -100,7 +110,12 @@ impl Table {
     }
 
     pub fn number(&self, row: Row, column: &Column) -> Parsed<Number> {
-        let (text, mark) = (row.text(column.index), self.mark_for(row, column));
+        let (mut text, mark) = (row.text(column.index), self.mark_for(row, column));
+        if let (Field::Count | Field::Order, (number, "x" | "×" | "pc" | "pcs" | "copy" | "copies")) =
+            (column.field, split_unit(text))
+        {
+            text = number;
+        }
         // Semicolons hint at a decimal comma, and nobody writes a count with three decimals.
         let needs_proof = self.sheet.has_semicolons || column.field != Field::Weight;
         match number::evidence(text) {
@@ -119,15 +134,16 @@ impl Table {
 
     pub fn sides(&self, row: Row, column: &Column) -> Parsed<Vec<Length>> {
         let (text, mut mark) = (row.text(column.index), self.mark_for(row, column));
+        let stated = self.unit_of(row, column)?;
         if mark.is_none() && self.sheet.has_semicolons {
-            let unit = Unit::named(split_unit(text).1).or(column.unit).unwrap_or(Unit::MICROMETRE);
+            let unit = Unit::named(split_unit(text).1).or(stated).or(column.unit).unwrap_or(Unit::MICROMETRE);
             for side in sides_of(text) {
                 let is_tiny = || Length::parse(side, None).is_ok_and(|length| length.in_nm(unit).0 < DOUBTFUL);
                 match number::evidence(side) {
                     // The semicolons hint at a fraction, and a die of over a metre is no reading.
                     Evidence::Doubtful(Mark::Comma) if unit >= Unit::MILLIMETRE => mark = Some(Mark::Comma),
                     Evidence::Doubtful(Mark::Point)
-                        if is_tiny() && (column.unit.is_some() || !split_unit(text).1.is_empty()) =>
+                        if is_tiny() && (stated.or(column.unit).is_some() || !split_unit(text).1.is_empty()) =>
                     {
                         return Err(number::question(side));
                     }
@@ -135,83 +151,23 @@ impl Table {
                 }
             }
         }
-        match column.field {
+        let sides = match column.field {
             Field::Size if sides_of(text).count() < 2 => Err(format!("`{text}` is no size such as 2.4 x 1.8 mm")),
             Field::Size => Length::parse_sides(text, mark),
             _ => Ok(vec![Length::parse(text, mark)?]),
-        }
+        }?;
+        Ok(sides.into_iter().map(|side| Length { unit: side.unit.or(stated), ..side }).collect())
     }
 
-    /// Whether a row is to be read. Those that are not are reported.
-    pub fn is_entry(&self, row: Row, is_last: bool, reading: &mut Reading) -> bool {
-        let place = || format!("{}{}", reading.places.list, row.line);
-        let first = row.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
-        let sized = || self.header.columns.iter().filter(|column| column.field.gives_size());
-        let has_size = sized().any(|column| row.text(column.index).contains(|c: char| c.is_alphanumeric()));
-        let is_named = self.header.column(Field::Name).is_none_or(|column| !row.text(column.index).is_empty());
-        let skipped = match () {
-            () if !has_size && first.starts_with('#') => Some("a comment"),
-            () if self.header.columns.iter().all(|column| row.text(column.index) == column.title) => {
-                Some("the header again")
-            }
-            () if is_total(first) && (!has_size || (is_last && self.adds_up(row))) => Some("the totals"),
-            () if is_last
-                && !is_named
-                && (!has_size || self.adds_up(row))
-                && first.contains(|c: char| c.is_ascii_digit()) =>
-            {
-                Some("the totals")
-            }
-            () => None,
+    /// What a column of units says about a row's sizes.
+    fn unit_of(&self, row: Row, sizes: &Column) -> Parsed<Option<Unit>> {
+        let Some(units) = self.header.column(Field::Unit).filter(|units| !row.text(units.index).is_empty()) else {
+            return Ok(None);
         };
-        if let Some(what) = skipped {
-            reading.warn(place(), format!("this row is taken as {what}, and left out"));
-        } else if is_total(first) && is_last {
-            reading.fault(
-                place(),
-                format!("`{first}` looks like a totals row, but its sizes are no sums; remove it, or rename the die"),
-            );
-        } else if row.len() > self.header.width && self.sheet.is_text {
-            let cause =
-                "the row has more cells than the header; if a number or a name holds the separator, put it in quotes";
-            reading.fault(place(), cause);
-        } else {
-            return true;
+        match Unit::parse(row.text(units.index)).map_err(|cause| format!("by the column `{}`, {cause}", units.title))? {
+            unit if sizes.unit.is_none_or(|own| own == unit) => Ok(Some(unit)),
+            _ => Err(format!("the header and the column `{}` give different units", units.title)),
         }
-        false
-    }
-
-    /// Whether the row's sides are the sums of those in the other rows, of which there are several.
-    fn adds_up(&self, total: Row) -> bool {
-        let mut sides = self
-            .header
-            .columns
-            .iter()
-            .filter(|column| column.field.gives_size() && !total.text(column.index).is_empty());
-        sides.all(|column| {
-            let value = |row: Row| self.sides(row, column).ok().map(|sides| sides[0].number.float());
-            let (all, count) =
-                self.rows().filter_map(value).fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
-            value(total).is_none_or(|total| count > 2 && (all - 2.0 * total).abs() <= 1e-3 * total)
-        })
-    }
-
-    /// The rows that hold an entry each.
-    pub fn for_each_entry(&self, reading: &mut Reading, mut read: impl FnMut(Row, &mut Reading)) {
-        let mut rows = self.rows().peekable();
-        while let Some(row) = rows.next().filter(|_| !reading.is_hopeless()) {
-            if self.is_entry(row, rows.peek().is_none(), reading) {
-                read(row, reading);
-            }
-        }
-    }
-}
-
-fn is_total(cell: &str) -> bool {
-    const WORDS: [&str; 9] = ["total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt", "somme", "σ"];
-    cell.len() <= 32 && {
-        let cell = cell.to_lowercase();
-        WORDS.contains(&cell.trim_end_matches([':', ' '])) || cell.starts_with("total ")
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::limits;
 use dicegrid_model::grouped;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Empty rows, and empty cells at a row's end, are not kept.
 #[derive(Default)]
@@ -19,6 +20,9 @@ pub struct Sheet {
     rows: Vec<(u32, u32)>,
     /// How many cells each of the first rows had in the file, empty ones included.
     pub widths: Vec<usize>,
+    /// In a workbook, by column and line: the cells that are struck through, and the last line of each merged one.
+    pub struck: BTreeSet<(usize, u32)>,
+    pub merged: BTreeMap<(usize, u32), u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -86,6 +90,15 @@ impl<'a> Row<'a> {
 
     pub fn is_number(self, column: usize) -> bool {
         column < self.len() && self.sheet.numbers[self.first + column]
+    }
+
+    pub fn is_struck(self, column: usize) -> bool {
+        !self.text(column).is_empty() && self.sheet.struck.contains(&(column, self.line))
+    }
+
+    pub fn is_merged_upwards(self, column: usize) -> bool {
+        let mut above = self.sheet.merged.range((column, 0)..(column, self.line));
+        above.next_back().is_some_and(|(_, &last)| last >= self.line)
     }
 
     pub fn cells(self) -> impl Iterator<Item = &'a str> {

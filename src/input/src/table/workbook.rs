@@ -3,8 +3,8 @@
 use super::header::{Header, Vocabulary};
 use super::quoted;
 use super::sheet::Sheet;
-use crate::limits;
-use calamine::{DataRef, Reader, Xlsx};
+use crate::{length::Unit, limits};
+use calamine::{DataRef, Dimensions, Reader, Style, Xlsx};
 use dicegrid_model::suggestion;
 use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
@@ -72,7 +72,7 @@ fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
 }
 
 fn sheet(workbook: &mut Workbook, name: &str) -> Result<Sheet, String> {
-    let (sheet, has_blanks) = cells(workbook, name, &HashSet::new())?;
+    let (mut sheet, has_blanks) = cells(workbook, name, &HashSet::new())?;
     // A formula that was never calculated looks like an empty cell, which would stand for a default.
     let mut formulas = HashSet::new();
     if has_blanks {
@@ -81,19 +81,29 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Sheet, String> {
             formulas.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
         }
     }
-    if formulas.is_empty() { Ok(sheet) } else { Ok(cells(workbook, name, &formulas)?.0) }
+    if !formulas.is_empty() {
+        sheet = cells(workbook, name, &formulas)?.0;
+    }
+    for Dimensions { start, end } in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
+        sheet.merged.insert((start.1 as usize, start.0.saturating_add(1)), end.0.saturating_add(1));
+    }
+    Ok(sheet)
 }
 
 fn cells(workbook: &mut Workbook, name: &str, formulas: &HashSet<(u32, u32)>) -> Result<(Sheet, bool), String> {
     let (mut sheet, mut has_blanks) = (Sheet::default(), false);
     sheet.name = Some(name.into());
     let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    while let Some(cell) = reader.next_cell().map_err(damaged)? {
-        let (row, column) = cell.get_position();
+    let looks: Vec<Look> = reader.styles().iter().map(Look::of).collect();
+    let plain = Look::default();
+    while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
+        let ((row, column), Look { unit, is_struck }) = (cell.get_position(), looks.get(style).unwrap_or(&plain));
+        let is_struck = *is_struck && *cell.get_value() != DataRef::Empty;
+        sheet.struck.extend(is_struck.then_some((column as usize, row.saturating_add(1))));
         let mut put = |text: &str, is_number: bool| sheet.put(row.saturating_add(1), column as usize, text, is_number);
         match cell.get_value() {
-            DataRef::Int(number) => put(&number.to_string(), true),
-            DataRef::Float(number) => put(&number.to_string(), true),
+            DataRef::Int(number) => put(&format!("{number}{unit}"), true),
+            DataRef::Float(number) => put(&format!("{number}{unit}"), true),
             DataRef::String(text) => put(text, false),
             DataRef::SharedString(text) => put(text, false),
             DataRef::Bool(is) => put(&is.to_string(), false),
@@ -107,4 +117,23 @@ fn cells(workbook: &mut Workbook, name: &str, formulas: &HashSet<(u32, u32)>) ->
         }?;
     }
     Ok((sheet, has_blanks))
+}
+
+/// What a cell's style shows that its value does not hold.
+#[derive(Default)]
+struct Look {
+    /// Of a number format such as `0.0" mil"`, or empty.
+    unit: String,
+    is_struck: bool,
+}
+
+impl Look {
+    fn of(style: &Style) -> Self {
+        let code = style.number_format.as_ref().and_then(|format| format.format_code.split(';').next());
+        let letters = code.unwrap_or_default().replace("General", "").replace(|c: char| !c.is_alphabetic(), "");
+        Self {
+            unit: if Unit::named(&letters).is_some() { letters } else { String::new() },
+            is_struck: style.font.as_ref().is_some_and(|font| font.strikethrough),
+        }
+    }
 }

@@ -17,6 +17,11 @@ fn ordinary_tables_give_the_clean_list() {
         "name,width,height,count\n,mm,mm,\nadc,2.4,1.8,2\nµc,1.25,0.77,1\n",
         "Spring run,,,,\n\nname,width,height,count,notes\nadc,2400,1800,2,\"two\nlines\"\n\nµc,1250,770,1,\nTotal,,,3,\n",
         "id,name,width,height,count\n7,adc,2400,1800,2\n# late\nid,name,width,height,count\n8,µc,1250,770,1\n,Sum,3650,2570,3\n",
+        "name,width,height,qty\nadc,2400,1800,2 pcs\nSubtotal,2400,1800,2\nµc,1250,770,1x\nSubtotal,1250,770,1\nSum of all,3650,2570,3\n",
+        "name,width,height,unit,count\nadc,2.4,1.8,mm,2\n# one, more, to, come\nµc,1250,770,µm,1\n",
+        "All sizes are in mm\nProjekt,width,height,How many copies?\nadc,2.4,1.8,2\nµc,1.25,0.77,1\n",
+        "Run in May on 200 mm wafers; size limit 5 mm\nname,width,height,Number of dies\nadc,2400,1800,2\nµc,1250,770,1\n",
+        "name,Die size (mm),,qty\n,X,Y,\nadc,2.4,1.8,2\nµc,1.25,0.77,1\n",
     ];
     for table in tables {
         assert_eq!(
@@ -56,6 +61,27 @@ fn what_is_left_out_is_reported() {
 }
 
 #[test]
+fn odd_rows_are_packed_but_never_silently() {
+    for (last, warning) in [("#old,70,70", "a comment"), ("Average,200,200", "a summary"), ("All,600,600", "a summary")]
+    {
+        let (draft, warnings) =
+            read("list.csv", format!("name,w,h\n#1,100,100\nb,200,200\nc,300,300\n{last}\n"), &[]).unwrap();
+        assert_eq!((draft.dies.len(), warnings.lines().count()), (4, 1));
+        assert!(warnings.contains(&format!(":5: this row looks like {warning}")), "{warnings}");
+    }
+}
+
+#[test]
+fn a_form_asks_in_sentences() {
+    let (draft, warnings) =
+        read("list.csv", "name,w,h,Can we rotate your die?,Packaged qty\na,99,99,No,5\n", &[]).unwrap();
+    assert!(
+        !draft.dies[0].may_turn && warnings.contains("if the column `Packaged qty` gives the copies"),
+        "{warnings}"
+    );
+}
+
+#[test]
 fn yes_and_no_have_many_spellings() {
     let (draft, _) =
         read("list.csv", "name,w,h,rotate\na,99,99,Yes\nb,99,99,N\nc,99,99,TRUE\nd,99,99,0\ne,99,99,\n", &[]).unwrap();
@@ -64,7 +90,10 @@ fn yes_and_no_have_many_spellings() {
 
 #[test]
 fn doubts_are_questions() {
-    let cases: [(&str, &[&str]); 12] = [
+    let cases: [(&str, &[&str]); 15] = [
+        ("name,width,height,Fixed orientation\na,900,900,yes\n", &["`Fixed orientation` may say which dies can turn"]),
+        ("name,width_mm,height_mm,unit\na,90,90,mil\n", &["different units"]),
+        ("name,width,height,units\na,900,900,3\n", &["the column `units`, `3` is no unit"]),
         ("name,width_um,height_um\na,1.414,1.414\nb,3350.0,900\n", &["`a` (line 2)", "millimetres", "--units mm"]),
         ("name,width,height\na,\"1,250\",900\n", &[":2", "`1,250` is ambiguous", "--decimal"]),
         ("name;width;height\na;1.250 um;900\n", &["`1.250 um` is ambiguous"]),

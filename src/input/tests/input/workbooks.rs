@@ -34,3 +34,20 @@ fn a_size_that_became_a_date_is_refused() {
     table(&mut workbook, "Dies").write_with_format(3, 2, &date, &format).unwrap();
     assert_refused("list.xlsx", workbook.save_to_buffer().unwrap(), &["sheet `Dies`, row 4", "a date"]);
 }
+
+#[test]
+fn a_unit_in_the_number_format_counts() {
+    let mut workbook = Workbook::new();
+    table(&mut workbook, "Dies").write_with_format(3, 2, 100, &Format::new().set_num_format("0.0\" mil\"")).unwrap();
+    let (draft, _) = read("list.xlsx", workbook.save_to_buffer().unwrap(), &[]).unwrap();
+    assert_eq!(sizes(&draft)[0], ("42", 2_540_000, 300_000, 3));
+}
+
+#[test]
+fn struck_rows_and_merged_cells_are_questions() {
+    let mut workbook = Workbook::new();
+    let sheet = table(&mut workbook, "Dies").merge_range(3, 4, 4, 4, "4", &Format::new()).unwrap();
+    sheet.write_row_with_format(5, 1, ["gone", "1", "1"], &Format::new().set_font_strikethrough()).unwrap();
+    let causes = ["row 5: in the column `Qty`, the cell is merged", "row 6: the row is struck through"];
+    assert_refused("list.xlsx", workbook.save_to_buffer().unwrap(), &causes);
+}

@@ -1,0 +1,46 @@
+//! What the words in a column's title, or above the header, say.
+
+use super::header::Vocabulary;
+use crate::length::Unit;
+
+/// Words that make a question of a title, as on a sign-up form.
+const PADDING: &str = "how many can may we be your the it is";
+
+pub fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
+    vocabulary.iter().position(|entry| entry.1.split(' ').any(|spelling| spelling == word))
+}
+
+/// `Die Width (in mm)` is `width` in millimetres.
+pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) {
+    let title = title[..title.floor_char_boundary(80)].to_lowercase().replace('×', "x");
+    let mut words = words_of(&title);
+    let unit = words.iter().rev().find_map(|word| Unit::named(word));
+    words.retain(|word| Unit::named(word).is_none() && !PADDING.split(' ').any(|padding| padding == *word));
+    let word = words.concat();
+    let word = ["die", "chip"]
+        .iter()
+        .find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty()))
+        .unwrap_or(&word);
+    // The unit may also be run together with the word.
+    let glued = word.char_indices().find_map(|(at, _)| {
+        Some((&word[..at], Unit::named(&word[at..])?)).filter(|(stem, _)| rank_of(stem, vocabulary).is_some())
+    });
+    match glued.filter(|_| unit.is_none() && rank_of(word, vocabulary).is_none()) {
+        Some((stem, unit)) => (stem.into(), Some(unit)),
+        None => (word.into(), unit),
+    }
+}
+
+/// The unit that a line such as `All sizes in mil` gives. `200 mm wafers` gives none.
+pub fn unit_in_caption(caption: &str) -> Option<Unit> {
+    let caption = caption[..caption.floor_char_boundary(200)].to_lowercase();
+    let words = words_of(&caption);
+    let is_about_sizes =
+        |word: &&str| ["size", "dimension", "unit", "length", "value"].contains(&word.trim_end_matches('s'));
+    let after = words.iter().skip_while(|word| !is_about_sizes(word)).skip(1);
+    Unit::named(after.copied().find(|word| !["are", "is", "given", "in"].contains(word))?)
+}
+
+fn words_of(text: &str) -> Vec<&str> {
+    text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
+}
