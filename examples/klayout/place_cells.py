@@ -40,16 +40,17 @@ def place(layout: db.Layout) -> db.Cell:
 
 
 def main() -> None:
-    if len(sys.argv) == 3:
+    # Only KLayout itself has loaded `pya`.
+    if "pya" in sys.modules:
+        view = sys.modules["pya"].CellView.active()
+        view.cell = place(view.layout())
+    elif len(sys.argv) == 3:
         layout = db.Layout()
         layout.read(sys.argv[1])
         place(layout)
         layout.write(sys.argv[2])
     else:
-        import klayout.lay as lay
-
-        view = lay.CellView.active()
-        view.cell = place(view.layout())
+        sys.exit(__doc__)
 
 
 if __name__ == "__main__":

@@ -34,10 +34,9 @@ impl Instance {
         // SAFETY: there is a value for each parameter, and all arguments outlive the call.
         let state = unsafe { (plugin.calls.create)(raw.as_ptr(), &mut goal, &mut error) };
         if state.is_null() {
-            return Err(Error::input(
-                "params",
-                format!("the objective `{}` refuses: {}", plugin.name, text(&error.text)),
-            ));
+            let cause = Some(text(&error.text)).filter(|cause| !cause.is_empty());
+            let cause = cause.unwrap_or_else(|| "its `create` returns NULL and gives no reason".into());
+            return Err(Error::input("params", format!("the objective `{}` refuses: {cause}", plugin.name)));
         }
         Ok(Self {
             name: plugin.name.clone(),

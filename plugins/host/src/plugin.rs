@@ -67,7 +67,14 @@ impl Plugin {
                 return Err(wrong_version(table.abi_version));
             }
             let (Some(create), Some(destroy), Some(cost)) = (table.create, table.destroy, table.cost) else {
-                return Err("its table lacks `create`, `destroy` or `cost`, or gives too small a size".into());
+                let lacking = if table.create.is_none() {
+                    "create"
+                } else if table.destroy.is_none() {
+                    "destroy"
+                } else {
+                    "cost"
+                };
+                return Err(format!("its table lacks `{lacking}`, or gives too small a size"));
             };
             let legal =
                 |name: &String| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));

@@ -66,7 +66,10 @@ impl Registry {
     pub fn configure(&self, rules: &Rules) -> Result<Instance> {
         let plugin = self.plugins.get(&rules.objective).ok_or_else(|| {
             let hint = suggestion(&rules.objective, &self.plugins.keys().collect::<Vec<_>>());
-            Error::input("objective", format!("there is no objective `{}`; {hint}", rules.objective))
+            Error::input(
+                "objective",
+                format!("there is no objective `{}` (others are loaded with --plugin-dir); {hint}", rules.objective),
+            )
         })?;
         Instance::new(plugin, &rules.params)
     }

@@ -3,7 +3,7 @@
 use dicegrid_daemon::Client;
 use dicegrid_host::Registry;
 use dicegrid_input::{Input, Setting};
-use dicegrid_model::{Error, MILLIMETRE, Monitor, Result, Size};
+use dicegrid_model::{Error, MILLIMETRE, Monitor, Result, Size, listed};
 use dicegrid_pipeline::{self as pipeline, Checked, Formats, Outcome, RESULT, Run, Source, Sources, Staging};
 use std::path::Path;
 
@@ -19,6 +19,12 @@ pub struct Door<'a> {
 
 impl Door<'_> {
     pub fn pack(&self, job: &Path, settings: &[Setting], formats: Option<Formats>, out: &Path) -> Result<Outcome> {
+        if is_same(job, out) && job.is_dir() {
+            return Err(Error::input(
+                out.display(),
+                "a mask in this folder would pass for a layout next time; choose another --out",
+            ));
+        }
         let Input { mut draft, places, files } = dicegrid_input::read(job, settings, self.monitor)?;
         let (staging, sources) = (Staging::new(out)?, Sources::relative_to(&mut draft, Path::new(""), out)?);
         let run = self.run(&sources, formats)?;
@@ -28,22 +34,8 @@ impl Door<'_> {
         };
         let outcome = outcome.map_err(|error| places.relocate(as_typed(error, &sources)))?;
         self.monitor.go_on()?;
-        staging.commit(&outcome.files, files.iter().chain(sources.paths()))?;
-
-        let is_too_large = |size: &Size| !size.fits_in(FIELD) && !size.turned(true).fits_in(FIELD);
-        if let Some(size) = outcome
-            .packing
-            .plates
-            .iter()
-            .map(|plate| plate.size())
-            .find(is_too_large)
-            .filter(|_| outcome.job.rules.plate.is_none())
-        {
-            self.monitor.warn(format!(
-                "the plate of {size} exceeds a 26 × 33 mm field; limit it with --plate 26x33mm (and --max-plates any), or keep it \
-                 compact with --objective aspect"
-            ));
-        }
+        staging.commit(&outcome.files, files.iter().chain(sources.paths()), self.monitor)?;
+        self.warn_of_size(&outcome);
         Ok(outcome)
     }
 
@@ -51,6 +43,7 @@ impl Door<'_> {
         let mut saved = pipeline::load(result, &result.display().to_string())?;
         let staging = Staging::new(out)?;
         let mut sources = Sources::relative_to(&mut saved.job, result.parent().unwrap_or(Path::new("")), out)?;
+        let mut earlier = if is_same(result, &out.join(RESULT)) { saved.files.clone() } else { Vec::new() };
         let outcome = match &self.client {
             Some(client) => {
                 // The server must see the layouts under their new names.
@@ -64,9 +57,15 @@ impl Door<'_> {
             }
             None => pipeline::export(saved, self.run(&sources, formats)?, staging.path()),
         };
-        let outcome = outcome.map_err(|error| as_typed(error, &sources))?;
+        let mut outcome = outcome.map_err(|error| as_typed(error, &sources))?;
+        // No die has moved, so the files of the other formats still hold.
+        earlier.retain(|file| out.join(&file.name).exists() && !staging.path().join(&file.name).exists());
+        if formats.is_some() && !earlier.is_empty() {
+            outcome.files.append(&mut earlier);
+            pipeline::save(&outcome, staging.path())?;
+        }
         self.monitor.go_on()?;
-        staging.commit(&outcome.files, sources.paths()).map(|()| outcome)
+        staging.commit(&outcome.files, sources.paths(), self.monitor).map(|()| outcome)
     }
 
     pub fn check(&self, folder: &Path) -> Result<Checked> {
@@ -93,6 +92,23 @@ impl Door<'_> {
         })
     }
 
+    fn warn_of_size(&self, Outcome { job, packing, .. }: &Outcome) {
+        let is_too_large =
+            |size: &Size| job.rules.plate.is_none() && !size.fits_in(FIELD) && !size.turned(true).fits_in(FIELD);
+        if let Some(size) = packing.plates.iter().map(|plate| plate.size()).find(is_too_large) {
+            self.monitor.warn(format!(
+                "the plate of {size} exceeds a 26 × 33 mm field; limit it with --plate 26x33mm (and --max-plates any), or keep it \
+                 compact with --objective aspect"
+            ));
+        }
+        let giants = listed(
+            job.dies.iter().filter(|die| is_too_large(&die.size)).map(|die| format!("`{}` of {}", die.name, die.size)),
+        );
+        if !giants.is_empty() {
+            self.monitor.warn(format!("some dies exceed that field by themselves, so check their units: {giants}"));
+        }
+    }
+
     fn run<'a>(&'a self, sources: &'a Sources, formats: Option<Formats>) -> Result<Run<'a>> {
         let date = match std::env::var("SOURCE_DATE_EPOCH").ok().filter(|date| !date.is_empty()) {
             Some(date) => date
@@ -109,6 +125,10 @@ impl Door<'_> {
             monitor: self.monitor,
         })
     }
+}
+
+fn is_same(path: &Path, other: &Path) -> bool {
+    path.canonicalize().is_ok_and(|path| other.canonicalize().is_ok_and(|other| path == other))
 }
 
 /// A server knows files by their labels, and the user by their paths.

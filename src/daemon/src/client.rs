@@ -59,7 +59,12 @@ impl Client {
         let endpoint =
             endpoint.connect_timeout(Duration::from_secs(10)).http2_keep_alive_interval(Duration::from_secs(30));
         let (runtime, token) = (Runtime::new().map_err(|error| failure(&error))?, credentials.token()?);
-        let channel = runtime.block_on(endpoint.connect()).map_err(|error| failure(&error))?;
+        let channel = runtime.block_on(endpoint.connect()).map_err(|error| {
+            match causes(&error).contains("InvalidContentType") {
+                true => Error::input(url, "the server does not speak TLS; on loopback, use http://"),
+                false => failure(&error),
+            }
+        })?;
         Ok(Self {
             runtime,
             stub: DicegridServiceClient::new(channel).max_decoding_message_size(usize::MAX),

@@ -81,7 +81,7 @@ impl Library {
         let missing = listed(missing.map(|(name, _)| format!("`{name}`")));
         if !missing.is_empty() {
             return Err(self.source.error(format!(
-                "cells are placed but missing from the file: {missing}; if the foundry fills them in, list them as \
+                "cells are placed but missing from the file: {missing}; if the foundry fills them in, pack with them as \
                  `black_boxes` in the job (--black-box NAME)"
             )));
         }
@@ -104,7 +104,7 @@ impl Library {
                 tops => {
                     let names = listed(tops.iter().map(|name| format!("`{name}`")));
                     format!(
-                        "the file has {} top cells: {names}; pick one with `cell` in a job file or die table",
+                        "the file has {} top cells: {names}; pack with one of them as `cell` in a job file or die table",
                         tops.len()
                     )
                 }

@@ -51,13 +51,15 @@ pub struct Layout {
     pub file: String,
     /// Without one, the file's only top cell. Measuring fills it in.
     pub cell: Option<String>,
+    /// Whether no cell was named, so that a revised file's top cell counts, whatever it is called.
+    pub follows_top_cell: bool,
     /// The die's outline in the cell's own coordinates. Measuring fills it in.
     pub frame: Rect,
 }
 
 impl Layout {
     pub fn new(file: impl Into<String>, cell: Option<String>) -> Self {
-        Self { file: file.into(), cell, frame: Rect::default() }
+        Self { file: file.into(), follows_top_cell: cell.is_none(), cell, frame: Rect::default() }
     }
 
     /// Where the cell's (0, 0) lands when the die's lower left corner is at `corner`.
@@ -215,14 +217,17 @@ pub struct MaskRules {
 
 impl MaskRules {
     pub fn is_black_box(&self, cell: &str) -> bool {
-        self.black_boxes.iter().any(|pattern| {
-            let mut parts = pattern.split('*');
-            let rest = cell.strip_prefix(parts.next().unwrap_or_default());
-            let Some(last) = parts.next_back() else { return rest == Some("") };
-            let rest = rest.and_then(|rest| rest.strip_suffix(last));
-            rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
-        })
+        self.black_boxes.iter().any(|pattern| matches(pattern, cell))
     }
+}
+
+/// In the pattern, `*` stands for any text.
+pub fn matches(pattern: &str, name: &str) -> bool {
+    let mut parts = pattern.split('*');
+    let rest = name.strip_prefix(parts.next().unwrap_or_default());
+    let Some(last) = parts.next_back() else { return rest == Some("") };
+    let rest = rest.and_then(|rest| rest.strip_suffix(last));
+    rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
 }
 
 /// The layers that dicegrid draws on.

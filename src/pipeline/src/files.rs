@@ -36,7 +36,8 @@ impl FromStr for Formats {
             "svg" => Ok(Self { svg: true, ..formats }),
             "yaml" => Ok(Self { yaml: true, ..formats }),
             "csv" => Ok(Self { csv: true, ..formats }),
-            "none" if !list.contains(',') => Ok(formats),
+            "none" if list.contains(',') => Err("`none` cannot stand beside a format".into()),
+            "none" => Ok(formats),
             _ => Err(format!("`{name}` is no format; list some of gds, svg, yaml and csv, or say none")),
         })
     }

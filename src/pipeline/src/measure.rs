@@ -5,7 +5,7 @@ use dicegrid_gdsii::Layouts;
 use dicegrid_layout::{Contents, Design, Library};
 use dicegrid_model::{
     Draft, Error, ErrorKind, Fault, Job, Layout, Point, Progress, Rect, Result, Rules, Size, ceil_to, floor_to, in_um,
-    limits, listed,
+    limits, listed, matches,
 };
 use rayon::prelude::*;
 use std::collections::BTreeSet;
@@ -32,7 +32,17 @@ pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
 
 /// For revised layouts. Each keeps its origin if it still fits its die that way.
 pub fn again(job: &mut Job, run: Run) -> Result<Layouts> {
+    let forget = |layout: &mut Layout| layout.cell.take_if(|_| layout.follows_top_cell);
+    let earlier_tops: Vec<_> = job.layouts_mut().map(forget).collect();
     let (layouts, mut faults) = (read(job, run)?, Vec::new());
+    for (layout, earlier) in job.layouts().zip(earlier_tops) {
+        if let Some(earlier) = earlier.filter(|earlier| Some(earlier) != layout.cell.as_ref()) {
+            run.monitor.warn(
+                fault(&layouts, layout, format!("the file has a new top cell; it takes the place of `{earlier}`"))
+                    .to_string(),
+            );
+        }
+    }
     for die in &mut job.dies {
         let Some(layout) = &mut die.layout else { continue };
         let design = layouts.design(layout);
@@ -107,13 +117,19 @@ fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
         for (key, layer) in rules.layers.named() {
             let clash = |cell| {
                 format!(
-                    "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move those with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
+                    "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move those by packing with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
                 )
             };
             faults.extend(design.layers.get(&layer).map(|cell| Fault::new(&library.source.name, clash(cell))));
         }
         layout.cell = Some(design.cell.clone());
         layouts.designs.insert((layout.file.clone(), layout.cell.clone()), design);
+    }
+    let cells = || layouts.designs.values().flat_map(|design| design.cells.keys());
+    for pattern in
+        rules.black_boxes.iter().filter(|pattern| faults.is_empty() && !cells().any(|cell| matches(pattern, cell)))
+    {
+        run.monitor.warn(format!("the black box `{pattern}` is no cell of any layout"));
     }
     faults.dedup();
     Error::if_any(ErrorKind::Input, faults).map(|()| layouts)

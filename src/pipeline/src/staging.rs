@@ -3,7 +3,8 @@
 use crate::disk::unwritable;
 use crate::files::{RESULT, is_output_name};
 use crate::{StoredFile, stored};
-use dicegrid_model::{Error, Result};
+use dicegrid_model::{Error, Monitor, Result, listed};
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use tempfile::TempDir;
@@ -26,6 +27,9 @@ impl Drop for Made {
 
 impl Staging {
     pub fn new(out: &Path) -> Result<Self> {
+        if out.is_file() {
+            return Err(Error::input(out.display(), "it is a file, and --out takes a folder"));
+        }
         let made = Made(
             out.ancestors()
                 .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists())
@@ -44,11 +48,20 @@ impl Staging {
         self.folder.path()
     }
 
-    /// Moves the files in, `result.json` last, and removes those of the result before that this one does not have.
-    pub fn commit<'a>(self, files: &[StoredFile], inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    /// Moves the files in, `result.json` last. Of the files of the result before, those that this one lists too stay or
+    /// are replaced, and the others are removed.
+    pub fn commit<'a>(
+        self,
+        files: &[StoredFile],
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
         let inputs: Vec<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
         let is_input = |name: &str| self.out.join(name).canonicalize().is_ok_and(|path| inputs.contains(&path));
-        let names: Vec<&str> = files.iter().map(|file| file.name.as_str()).chain([RESULT]).collect();
+        let earlier = stored::files_listed(&self.out.join(RESULT));
+        let stays = |file: &StoredFile| !self.path().join(&file.name).exists() && earlier.contains(file);
+        let names: Vec<&str> =
+            files.iter().filter(|file| !stays(file)).map(|file| file.name.as_str()).chain([RESULT]).collect();
         for &name in &names {
             let place = self.out.join(name);
             if is_input(name) || place.is_dir() {
@@ -63,20 +76,22 @@ impl Staging {
                 .and_then(|file| file.sync_all())
                 .map_err(|error| unwritable(name, error))?;
         }
-        let earlier = stored::files_listed(&self.out.join(RESULT));
         for &name in &names {
             fs::rename(self.path().join(name), self.out.join(name))
                 .map_err(|error| Error::io(self.out.join(name).display(), error))?;
         }
-        for StoredFile { name, .. } in
-            earlier.iter().filter(|old| is_output_name(&old.name) && !names.contains(&old.name.as_str()))
-        {
-            let place = self.out.join(name);
-            if place.exists() && !is_input(name) {
-                fs::remove_file(&place).map_err(|error| {
-                    Error::io(place.display(), format_args!("cannot remove this file of the run before: {error}"))
-                })?;
-            }
+        let current: HashSet<&str> = files.iter().map(|file| file.name.as_str()).chain([RESULT]).collect();
+        let is_stale = |name: &&str| {
+            is_output_name(name) && !current.contains(name) && self.out.join(name).exists() && !is_input(name)
+        };
+        let stale: Vec<&str> = earlier.iter().map(|old| old.name.as_str()).filter(is_stale).collect();
+        for place in stale.iter().map(|name| self.out.join(name)) {
+            fs::remove_file(&place).map_err(|error| {
+                Error::io(place.display(), format_args!("cannot remove this file of the run before: {error}"))
+            })?;
+        }
+        if !stale.is_empty() {
+            monitor.warn(format!("{}: files of the run before are removed: {}", self.out.display(), listed(stale)));
         }
         Ok(())
     }

@@ -72,7 +72,10 @@ fn about_wafer(job: &Job, map: &ShotMap) -> String {
 /// The value, and whether it is proven or how far off it can be.
 pub fn standing(goal: &Goal) -> String {
     let shown = |number: f64| {
-        let digits = grouped(format!("{number:.3}").trim_end_matches('0').trim_end_matches('.'));
+        let digits = match number != 0.0 && number.abs() < 0.1 {
+            true => format!("{number:.3e}"),
+            false => grouped(format!("{number:.3}").trim_end_matches('0').trim_end_matches('.')),
+        };
         format!("{digits} {}", goal.unit.replace("um2", "µm²").replace("um", "µm")).trim_end().to_owned()
     };
     // Rounded up, so that a gap never looks like none.

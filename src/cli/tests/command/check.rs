@@ -28,7 +28,7 @@ fn a_tampered_result() {
         ("/plates/0/dies/1/y_nm", json!(40_000), "shares its cell"),
         ("/plates/0/dies/1/width_nm", json!(7_000_000), "has changed size"),
         ("/plates/0/dies/1/name", json!("c"), "no die `c`"),
-        ("/plates/0/dies/0/layout/origin_nm/0", json!(0), "a die's layout"),
+        ("/plates/0/dies/0/layout/origin_nm/0", json!(0), "the layout of `a`"),
         ("/plates/0/width_nm", json!(1), "not that of its lines"),
         ("/plates/0/wafer/good/b", json!(99), "counts of good chips"),
         ("/plates/0/wafer/shots/0/x_nm", json!(5), "do not line up"),

@@ -243,3 +243,28 @@ fn export_takes_revised_layouts_and_moves_no_die() {
     );
     assert!(desk.files("out") == first);
 }
+
+#[test]
+fn export_follows_a_new_top_cell_unless_the_job_named_one() {
+    let (desk, fill) = (Desk::new(), rect(9, [0, 0, 10_000, 10_000]));
+    desk.write("a.gds", design(&[square()])).write("named.yaml", "dies: [{gds: a.gds, cell: TOP}]");
+    desk.run("pack a.gds --out found");
+    desk.run("pack named.yaml --out named");
+    desk.write("a.gds", library(&[cell("TOP", &[square()]), cell("FILLED", &[place("TOP", [0, 0]), fill.clone()])]));
+    assert_mentions(&desk.run("export found"), &["`FILLED`", "takes the place of `TOP`"]);
+    desk.run("export named");
+    assert_eq!(["found", "named"].map(|out| occurrences(&desk.read(&format!("{out}/plate-1.gds")), &fill)), [1, 0]);
+    desk.run("check found");
+}
+
+#[test]
+fn exporting_one_format_keeps_the_others() {
+    let desk = Desk::new();
+    desk.write("in/a.gds", design(&[square()])).run("pack in --out out");
+    let mask = desk.read("out/plate-1.gds");
+    desk.write("out/plate-1.svg", "spoilt").run("export out --formats svg");
+    assert!(desk.read("out/plate-1.gds") == mask);
+    assert_mentions(&desk.run("check out"), &["5 files"]);
+    assert_mentions(&desk.run("pack in --out out --formats svg"), &["are removed: plate-1.gds"]);
+    desk.fails("pack in --out in", 2, &["another --out"]);
+}

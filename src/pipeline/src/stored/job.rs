@@ -52,6 +52,8 @@ struct StoredDie {
 struct StoredLayout {
     file: String,
     cell: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    follows_top_cell: bool,
     /// Left, bottom, right and top, in the cell's own coordinates.
     frame_nm: [Nm; 4],
 }
@@ -81,8 +83,13 @@ struct StoredSaw {
 }
 
 impl StoredLayout {
-    fn of(Layout { file, cell, frame: Rect { min, max } }: &Layout) -> Self {
-        Self { file: file.clone(), cell: cell.clone().unwrap_or_default(), frame_nm: [min.x, min.y, max.x, max.y] }
+    fn of(Layout { file, cell, follows_top_cell, frame: Rect { min, max } }: &Layout) -> Self {
+        Self {
+            file: file.clone(),
+            cell: cell.clone().unwrap_or_default(),
+            follows_top_cell: *follows_top_cell,
+            frame_nm: [min.x, min.y, max.x, max.y],
+        }
     }
 
     fn to_layout(&self) -> Layout {
@@ -90,6 +97,7 @@ impl StoredLayout {
         Layout {
             file: self.file.clone(),
             cell: Some(self.cell.clone()),
+            follows_top_cell: self.follows_top_cell,
             frame: Rect::between(Point::new(left, bottom), Point::new(right, top)),
         }
     }

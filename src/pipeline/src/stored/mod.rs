@@ -123,15 +123,13 @@ impl StoredResult {
             ),
             (again.street_nm == self.street_nm, "`street_nm` is not the job's street"),
             (again.unplaced == self.unplaced, "`unplaced` is not what the plates leave of the job's dies"),
-            (
-                again.plates == self.plates,
-                "a plate's size is not that of its lines, or a die's layout or the wafer is not the job's",
-            ),
         ];
-        agreements
-            .into_iter()
-            .find(|agreement| !agreement.0)
-            .map_or(Ok(outcome), |agreement| Err(wrong(agreement.1.into())))
+        let in_plates = || {
+            let mut plates = self.plates.iter().zip(&again.plates).zip(1..);
+            plates.find_map(|((plate, again), number)| Some(format!("on plate {number}, {}", plate.difference(again)?)))
+        };
+        let cause = agreements.into_iter().find(|agreement| !agreement.0).map(|agreement| agreement.1.into());
+        cause.or_else(in_plates).map_or(Ok(outcome), |cause| Err(wrong(cause)))
     }
 }
 

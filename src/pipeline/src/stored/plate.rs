@@ -98,6 +98,16 @@ impl StoredPlate {
         }
     }
 
+    /// How it differs from the plate that follows from its own lines and places.
+    pub fn difference(&self, again: &Self) -> Option<String> {
+        match self.dies.iter().zip(&again.dies).find(|(die, again)| die != again) {
+            Some((die, _)) => {
+                Some(format!("the layout of `{}` is not the job's, or its origin is not at its die", die.name))
+            }
+            None => (self != again).then(|| "the size is not that of its lines".into()),
+        }
+    }
+
     /// `indices` finds the job's dies by name.
     pub fn to_plate(&self, job: &Job, indices: &HashMap<&str, usize>) -> Result<Plate, String> {
         // Within this, no sum of lengths overflows.
