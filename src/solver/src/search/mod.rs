@@ -1,16 +1,17 @@
 //! Finds good grids: many shapes start, and the better half of them anneal twice as long, round after round.
 
+mod drift;
 mod energy;
 pub mod start;
 mod walker;
 
 use crate::budget::Budget;
 use crate::fit::Fit;
-use crate::problem::{Extent, Grid, Haul, Key, Problem, Rank};
+use crate::problem::{Extent, Grid, Haul, Key, Problem, Rank, Turning};
 use fastrand::Rng;
 use rayon::prelude::*;
 use start::Quantiles;
-use walker::Walker;
+use walker::{Heat, Walker};
 
 /// A grid that holds what it must, though it may be over the plate's limit.
 #[derive(Clone, Debug)]
@@ -40,8 +41,7 @@ impl Found {
     }
 }
 
-/// The walkers in a tournament's first and last round.
-const ENTRANTS: usize = 32;
+/// The walkers in a tournament's last round.
 const FINALISTS: usize = 2;
 const LONGEST_ROUND: u64 = 100_000_000;
 
@@ -52,6 +52,8 @@ pub struct Search<'a> {
     pool: Vec<Found>,
     /// The best grid of each shape so far.
     elite: Vec<Found>,
+    /// The walkers in a tournament's first round: fewer on a long list, where each needs more work to get anywhere.
+    entrants: usize,
     /// The work that all walkers of a round share.
     round_work: u64,
 }
@@ -60,18 +62,14 @@ impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
         let mut starts = starts(problem, budget);
         Found::rank(&mut starts);
-        let mut search = Self {
-            problem,
-            rng: Rng::with_seed(problem.terms.seed),
-            starts,
-            pool: Vec::new(),
-            elite: Vec::new(),
-            round_work: 0,
-        };
-        search.round_work = 30 * problem.total.dies.pow(2).min(200 * problem.total.dies);
-        search.pool = search.starts.iter().take(ENTRANTS.min(problem.total.dies as usize)).cloned().collect();
-        search.elite = search.pool.clone();
-        search
+        let (dies, rng) = (problem.total.dies, Rng::with_seed(problem.terms.seed));
+        let entrants = (10_000 / dies).clamp(8, 32) as usize;
+        let mut pool: Vec<_> = starts.iter().take(entrants.min(dies as usize)).cloned().collect();
+        let elite = pool.clone();
+        // Shapes without an empty cell start badly and often end best.
+        let is_full = |found: &&Found| (found.grid[0].len() * found.grid[1].len()) as u64 == dies;
+        pool.extend(starts[pool.len()..].iter().filter(is_full).take(4).cloned());
+        Self { problem, rng, starts, elite, pool, entrants, round_work: 30 * dies * dies.min(400) }
     }
 
     pub fn best(&self) -> Option<&Found> {
@@ -84,7 +82,7 @@ impl<'a> Search<'a> {
         Found::rank(&mut self.elite);
         let mut shapes = std::collections::HashSet::new();
         self.elite.retain(|found| shapes.insert(self.problem.extent(&found.grid).lines));
-        self.elite.truncate(ENTRANTS);
+        self.elite.truncate(self.entrants);
     }
 
     pub fn round(&mut self, budget: &Budget) {
@@ -94,12 +92,12 @@ impl<'a> Search<'a> {
         let work = self.round_work.min(budget.left()) / self.pool.len().max(1) as u64;
 
         let seeds: Vec<_> = self.pool.iter().map(|_| self.rng.u64(..)).collect();
-        let walk = |(found, seed): (&Found, u64)| {
+        let enter = |(found, seed): (&Found, u64)| {
             let budget = budget.task(u64::MAX);
             budget.spend(100);
-            (!budget.is_over()).then(|| Some(Walker::new(self.problem, &found.grid, seed)?.anneal(work, &budget)))?
+            (!budget.is_over()).then(|| walk(self.problem, &found.grid, work, seed, &budget))?
         };
-        let mut results: Vec<Found> = self.pool.par_iter().zip(seeds).filter_map(walk).collect();
+        let mut results: Vec<Found> = self.pool.par_iter().zip(seeds).filter_map(enter).collect();
         Found::rank(&mut results);
         results.iter().for_each(|found| self.adopt(found.clone()));
         results.truncate(if results.len() > FINALISTS { results.len().div_ceil(2) } else { 0 });
@@ -109,8 +107,8 @@ impl<'a> Search<'a> {
     /// The best shapes so far, shapes close to them, and fresh starts.
     fn enter_tournament(&mut self) {
         self.round_work = (self.round_work * 2).min(LONGEST_ROUND);
-        self.pool = self.elite.iter().take(ENTRANTS / 4).cloned().collect();
-        while self.pool.len() < ENTRANTS && !self.elite.is_empty() {
+        self.pool = self.elite.iter().take(self.entrants / 4).cloned().collect();
+        while self.pool.len() < self.entrants && !self.elite.is_empty() {
             let from = if self.pool.len() % 4 == 3 && !self.starts.is_empty() { &self.starts } else { &self.elite };
             let share = self.rng.f64();
             let mut entrant = from[(share * share * share * from.len() as f64) as usize].clone();
@@ -136,7 +134,9 @@ impl<'a> Search<'a> {
     fn reshape(&mut self, grid: &mut Grid) {
         grid.iter_mut().for_each(|lines| lines.retain(|&rank| rank > 0));
         let (fewer, dies) = (usize::from(grid[1].len() < grid[0].len()), self.problem.total.dies as usize);
-        let few = grid[fewer].len().saturating_add_signed(self.rng.i32(-3..=3) as isize).max(1);
+        let mut nearby = || grid[fewer].len().saturating_add_signed(self.rng.i32(-4..=4) as isize).max(1);
+        // Of a few draws, the one that leaves fewest cells empty.
+        let few = [nearby(), nearby(), nearby()].into_iter().min_by_key(|&few| dies.next_multiple_of(few)).unwrap_or(1);
         let many =
             if self.rng.bool() { dies } else { dies.max((grid[0].len() * grid[1].len()).saturating_sub(few / 2)) }
                 .div_ceil(few);
@@ -146,14 +146,29 @@ impl<'a> Search<'a> {
     }
 }
 
+/// One entrant's turn. Most drift first, and are then only polished.
+fn walk(problem: &Problem, grid: &Grid, work: u64, seed: u64, budget: &Budget) -> Option<Found> {
+    let mut rng = Rng::with_seed(!seed);
+    if drift::suits(problem, grid, work) && rng.f64() < 0.7 {
+        let grid = drift::drift(problem, grid.clone(), work / 5 * 4, &mut rng, budget);
+        return Some(Walker::new(problem, &grid, seed)?.anneal(work / 5, Heat::Mild, budget));
+    }
+    let heat = if problem.places_all() { Heat::Drawn } else { Heat::Mild };
+    Some(Walker::new(problem, grid, seed)?.anneal(work, heat, budget))
+}
+
 /// A grid of each shape and way of turning, around the dies that seem most worth placing.
 fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
     let mut fit = Fit::new(problem);
     let mut found = Vec::new();
+    if problem.places_all() && problem.turning == Turning::All {
+        let grids = start::full_shapes(problem.total.dies).filter_map(|shape| start::cut_up(problem, shape));
+        found.extend(grids.filter_map(|grid| fit.haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))));
+    }
     for wanted in start::selections(problem) {
         let (dies, quantiles) = (Haul::of(&wanted).dies, Quantiles::all(problem, &wanted));
         let (growth, slacks): (f64, &[f64]) =
-            if problem.places_all() { (1.1, &[1.0, 1.05, 1.2]) } else { (1.5, &[1.0]) };
+            if problem.places_all() { (1.1, &[1.0, 1.05, 1.2, 1.4, 1.7]) } else { (1.5, &[1.0]) };
         let mut shapes = start::shapes(dies, growth, slacks);
         shapes.extend(
             start::full_shapes(dies)
@@ -162,9 +177,7 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
         );
         // The squarest come first, in case time runs out.
         shapes.sort_by_key(|shape| shape[0] + shape[1]);
-        shapes.retain(|shape| {
-            shape[0] <= shape[1] || problem.turning != crate::problem::Turning::All || problem.terms.chooses_dies()
-        });
+        shapes.retain(|shape| shape[0] <= shape[1] || problem.turning != Turning::All || problem.terms.chooses_dies());
         for (shape, quantiles) in
             shapes.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles)))
         {
@@ -173,8 +186,10 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
                 false => quantiles.holding(shape, 64, |grid| fit.haul(grid, |_| true).is_some()),
             };
             match problem.terms.chooses_dies() {
-                true => found
-                    .extend(Walker::new(problem, &grid, found.len() as u64).map(|mut walker| walker.anneal(0, budget))),
+                true => found.extend(
+                    Walker::new(problem, &grid, found.len() as u64)
+                        .map(|mut walker| walker.anneal(0, Heat::Mild, budget)),
+                ),
                 false => found.extend(fit.haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))),
             }
             budget.spend(fit.take_work());

@@ -3,6 +3,7 @@
 use crate::problem::{Grid, Haul, Item, Problem, Rank, Turning, least_passing};
 use dicegrid_model::{Size, Weight};
 use rayon::prelude::*;
+use std::iter::repeat_n;
 
 /// The sides that would lie along each axis, by falling rank, for one way to turn the dies.
 pub struct Quantiles([Vec<Rank>; 2]);
@@ -75,6 +76,23 @@ pub fn full_shapes(dies: u64) -> impl Iterator<Item = [usize; 2]> {
     (1..=dies)
         .filter(move |&columns| dies.is_multiple_of(columns))
         .map(move |columns| [columns as usize, (dies / columns) as usize])
+}
+
+/// The grid that dies which all turn would have come from, if they are the pieces of one of this shape.
+///
+/// Each column's width is then the side of a die in every row, and each row's height of one in every column. A search
+/// seldom finds such a grid, because those around it are no better than any other.
+pub fn cut_up(problem: &Problem, [columns, rows]: [usize; 2]) -> Option<Grid> {
+    let (mut uses, mut grid) = (vec![0; problem.sizes[0].len()], Grid::default());
+    for kind in &problem.kinds {
+        kind.sides.iter().for_each(|&side| uses[side as usize] += kind.count as usize);
+    }
+    for (rank, &uses) in uses.iter().enumerate().rev() {
+        let across = (0..=uses / rows).rev().find(|across| (uses - across * rows).is_multiple_of(columns))?;
+        grid[0].extend(repeat_n(rank as Rank, across));
+        grid[1].extend(repeat_n(rank as Rank, (uses - across * rows) / columns));
+    }
+    Some(grid).filter(|grid| grid[0].len() == columns)
 }
 
 /// The items, those that bring most for their area first.

@@ -34,3 +34,13 @@ fn every_problem_has_an_answer_at_once() {
         assert!(packing.goals[0].gap() < 2.5, "{:?} for {rules:?}", packing.goals);
     }
 }
+
+#[test]
+fn the_pieces_of_a_grid_are_put_together_again() {
+    let mut rng = Rng::with_seed(2);
+    let [columns, rows] = [31, 22].map(|lines| (0..lines).map(|_| rng.i64(8..=60) * 100_000).collect::<Vec<_>>());
+    let pieces = columns.iter().flat_map(|&width| rows.iter().map(move |&height| (width, height)));
+    let job = job_of(pieces.map(|(a, b)| (a.max(b), a.min(b), true)), Rules { street: 0, ..Rules::default() });
+    let packing = solve(&job, &objective_of(&job), &Impatient::after(0)).unwrap();
+    assert_eq!(packing.plates[0].size().area(), Size::new(columns.iter().sum(), rows.iter().sum()).area());
+}

@@ -14,6 +14,14 @@ use crate::problem::{Grid, Problem, Rank};
 use fastrand::Rng;
 use repair::Corner;
 
+/// How hot a walk begins.
+#[derive(Clone, Copy)]
+pub enum Heat {
+    Mild,
+    /// No heat suits all lists, so the walk draws its own.
+    Drawn,
+}
+
 pub struct Walker<'a> {
     problem: &'a Problem<'a>,
     matching: Matching<'a>,
@@ -58,12 +66,12 @@ impl<'a> Walker<'a> {
     }
 
     /// Cools over `work` units. Gives the best grid met.
-    pub fn anneal(&mut self, work: u64, budget: &Budget) -> Found {
+    pub fn anneal(&mut self, work: u64, heat: Heat, budget: &Budget) -> Found {
         const STAGES: u64 = 32;
-        // Temperatures are in dies' worth of cost. No heat and no share of shakes suits all lists, so each walk draws its own.
+        // Temperatures are in dies' worth of cost.
         const COLD: f64 = 0.02;
-        let [heat, shakes] = [8.0, 12.0].map(|most| most * libm::exp2(-4.0 * self.rng.f64()));
-        let heat = if self.problem.places_all() { heat } else { 0.3 };
+        let [drawn, shakes] = [8.0, 12.0].map(|most| most * libm::exp2(-4.0 * self.rng.f64()));
+        let heat = if let Heat::Drawn = heat { drawn } else { 0.3 };
         let mut best = Found::new(self.problem, self.matching.grid(), self.matching.haul());
         let mut energy = self.energy();
         let cooling = libm::pow(COLD / heat, 1.0 / STAGES as f64);
