@@ -4,7 +4,7 @@ use dicegrid_model::Monitor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// A unit of work is about one look at a die or a cell. Two cores do this many in a second.
+/// A unit of work is about one look at a die or a cell. Two slow cores do this many in a second.
 const WORK_PER_SECOND: f64 = 1e8;
 const DEFAULT_SECONDS: f64 = 10.0;
 

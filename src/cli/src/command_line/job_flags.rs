@@ -81,7 +81,7 @@ pub struct JobFlags {
     #[arg(long, help_heading = "The mask")]
     short_names: bool,
 
-    /// Stop by the clock, in place of a counted amount of work (about 10 s)
+    /// Stop by the clock, in place of a counted amount of work (up to about 10 s)
     #[arg(long, value_name = "SECONDS", help_heading = "The solver")]
     time_limit: Option<String>,
     /// Stop once the result is certified within 1 + E
