@@ -6,20 +6,28 @@ Needs grpcio, and the stubs generated from proto/ on the Python path. DICEGRID_S
 
 import os
 import sys
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import grpc
-import klayout.db as db
 from dicegrid.v1 import dicegrid_pb2 as pb
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
+
+if TYPE_CHECKING or "pya" not in sys.modules:
+    import klayout.db as db
+else:
+    # KLayout itself has loaded `pya`, and its older versions have nothing else.
+    import pya as db
 
 CHUNK = 1 << 20
 
 
 def requests(layout: db.Layout) -> Iterator[pb.PackStreamRequest]:
-    options = db.SaveLayoutOptions()
-    options.format = "GDS2"
-    data = layout.write_bytes(options)
+    with tempfile.TemporaryDirectory() as folder:
+        layout.write(f"{folder}/open.gds")
+        data = Path(folder, "open.gds").read_bytes()
     for start in range(0, len(data), CHUNK):
         yield pb.PackStreamRequest(chunk=pb.Chunk(name="open.gds", data=data[start : start + CHUNK]))
     dies = [pb.Die(name=cell.name, layout=pb.Layout(file="open.gds", cell=cell.name)) for cell in layout.top_cells()]
@@ -29,8 +37,10 @@ def requests(layout: db.Layout) -> Iterator[pb.PackStreamRequest]:
 
 
 def place(layout: db.Layout) -> db.Cell:
+    # gRPC would run the generator on a thread of its own, where KLayout's objects are not safe.
+    steps = list(requests(layout))
     with grpc.insecure_channel(os.environ.get("DICEGRID_SERVER", "127.0.0.1:50051")) as channel:
-        answers = rpc.DicegridServiceStub(channel).PackStream(requests(layout), timeout=60, wait_for_ready=True)
+        answers = rpc.DicegridServiceStub(channel).PackStream(iter(steps), timeout=60, wait_for_ready=True)
         [result] = [answer.event.result for answer in answers if answer.event.HasField("result")]
     reticle = layout.create_cell("RETICLE")
     for die in result.plates[0].dies:
@@ -40,7 +50,6 @@ def place(layout: db.Layout) -> db.Cell:
 
 
 def main() -> None:
-    # Only KLayout itself has loaded `pya`.
     if "pya" in sys.modules:
         view = sys.modules["pya"].CellView.active()
         view.cell = place(view.layout())

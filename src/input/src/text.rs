@@ -19,7 +19,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// Lines end in `\n` afterwards.
-pub fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
+pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<String, String> {
     let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let mostly = bytes.len().min(400) / 4;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match () {
@@ -42,6 +42,10 @@ pub fn decode(bytes: &[u8]) -> std::result::Result<String, String> {
             "it is {} but for line {line}, so it is cut short or mixes encodings; save it again as UTF-8",
             encoding.name()
         ));
+    }
+    // Western words seldom have three such bytes in a row, and those of other code pages mostly do.
+    if encoding == WINDOWS_1252 && bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+        warn("it is read as Windows-1252, but looks like another code page; if names are garbled, save it as UTF-8");
     }
     // DOS tools end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');

@@ -68,7 +68,8 @@ pub fn read_list_settings(settings: &[Setting], reading: &mut Reading) -> Option
 }
 
 fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
-    let text = text::decode(&text::read_bytes(path)?).map_err(|cause| Error::input(path.display(), cause))?;
+    let text = text::decode(&text::read_bytes(path)?, |warning| reading.warn(path.display(), warning))
+        .map_err(|cause| Error::input(path.display(), cause))?;
     reading.files.push(path.into());
     let (place, mut flaws) = (|line: u32| format!("{}:{line}", path.display()), Vec::new());
     let root = tree::parse(&text, &mut flaws).map_err(|(line, cause)| Error::input(place(line), cause))?;

@@ -36,7 +36,8 @@ impl Table {
                 Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
             }
             _ if reading.sheet.is_some() => Err("it is no workbook, so it has no sheet to pick".into()),
-            _ => text::decode(&bytes).and_then(|text| delimited::read(&text, vocabulary)),
+            _ => text::decode(&bytes, |warning| reading.warn(path.display(), warning))
+                .and_then(|text| delimited::read(&text, vocabulary)),
         }
         .map_err(refusal)?;
         reading.places.list = match sheet.name.take() {

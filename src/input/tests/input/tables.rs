@@ -50,6 +50,13 @@ fn encodings_do_not_matter() {
 }
 
 #[test]
+fn another_code_page_is_not_garbled_silently() {
+    let warnings = |name: &[u8]| read("list.csv", [b"name,w,h\n", name, b",100,100\n"].concat(), &[]).unwrap().1;
+    assert!(warnings(b"\xd7\xe8\xef").contains("another code page"));
+    assert_eq!(warnings(b"Gr\xf6\xdfe"), "");
+}
+
+#[test]
 fn what_is_left_out_is_reported() {
     let (_, warnings) = read("list.csv", "My run\nname,w,h,email\na,100,100,x\nTotal,,,\n", &[]).unwrap();
     assert!(
