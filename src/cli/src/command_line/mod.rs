@@ -16,6 +16,7 @@ use dicegrid_pipeline::{Outcome, RESULT};
 use std::io::{self, IsTerminal, Write};
 use std::{fs::File, path::Path, process::ExitCode};
 use terminal::Terminal;
+use tracing_subscriber::{filter::Targets, prelude::*};
 
 pub fn main() -> ExitCode {
     let Err(error) = run(Args::parse().command) else { return ExitCode::SUCCESS };
@@ -52,10 +53,7 @@ fn run(command: Command) -> Result<()> {
             print(|out| summary::objectives(&registry, out))
         }
         Command::Serve(flags) => {
-            let filter = tracing_subscriber::EnvFilter::builder()
-                .with_default_directive(tracing_subscriber::filter::LevelFilter::INFO.into());
-            let logs = tracing_subscriber::fmt().with_env_filter(filter.from_env_lossy()).with_target(false);
-            logs.with_writer(io::stderr).with_ansi(io::stderr().is_terminal()).init();
+            start_log()?;
             dicegrid_daemon::serve(flags.config(), Registry::installed(&flags.plugins.plugin_dir)?)
         }
         Command::Boxes(flags) => {
@@ -71,6 +69,15 @@ fn run(command: Command) -> Result<()> {
             clap_mangen::generate_to(Args::command(), &folder).map_err(|error| Error::io(folder.display(), error))
         }
     }
+}
+
+fn start_log() -> Result<()> {
+    let wanted = std::env::var("RUST_LOG").ok().filter(|wanted| !wanted.is_empty());
+    let filter: Targets =
+        wanted.as_deref().unwrap_or("info").parse().map_err(|error| Error::input("RUST_LOG", format!("{error}")))?;
+    let lines = tracing_subscriber::fmt::layer().with_target(false).with_writer(io::stderr);
+    tracing_subscriber::registry().with(lines.with_ansi(io::stderr().is_terminal())).with(filter).init();
+    Ok(())
 }
 
 fn through_door<T>(place: &Place, work: impl FnOnce(&Door) -> Result<T>) -> Result<T> {
