@@ -1,11 +1,11 @@
-//! One plate for a list too long to anneal or to prove: lines at quantiles, then lowered in ever smaller blocks.
+//! One plate for a list too long to anneal or to prove: a few starts, their lines lowered in ever smaller blocks.
 
 use crate::answer::{Answer, Report, Standing, certifying_bound};
 use crate::budget::Budget;
 use crate::fit::Sweep;
 use crate::problem::{Grid, Haul, Item, Problem, Terms, Turning};
-use crate::search::Found;
 use crate::search::start::{Quantiles, by_merit, copies_within, first_to_cover, shapes, weight_matters};
+use crate::search::{Found, bundles};
 use crate::sheet::{Seat, Sheet};
 use crate::single;
 use dicegrid_model::{Nm, Weight};
@@ -57,6 +57,9 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     let (mut sweep, budget) = (Sweep::new(&problem), budget.sparing(SEATING * problem.total.dies));
     let report = |best: &Found| report(Standing { plates: 1, cost: best.key().cost, bound, fewest_plates: 1 });
     let mut pool = starts(&problem, &sweep, &budget.share(0.3), report);
+    // Lines at quantiles suit only lists in which a die's width says little about its height.
+    pool.extend(bundles::start(&problem, pool[0].key().cost, bound, &budget));
+    Found::rank(&mut pool);
     let mut block = problem.total.dies.isqrt() as usize;
     while block > 0 && bound < certifying_bound(pool[0].key().cost, terms.epsilon) && !budget.is_over() {
         pool.truncate((block / 16).clamp(2, 8));

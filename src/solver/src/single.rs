@@ -5,34 +5,34 @@ use crate::budget::Budget;
 use crate::fit::Fit;
 use crate::problem::{Extent, Haul, Item, Key, Problem, Terms};
 use crate::proof::Proof;
-use crate::search::Search;
+use crate::search::{Search, bundles};
 use crate::sheet::Sheet;
 use crate::{bounds, bulk};
 
 pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> Answer {
-    let bound = bounds::on_one_plate(items, terms);
-    match Haul::of(items).dies {
-        _ if bound == f64::INFINITY => Answer::none(bound),
-        bulk::DIES.. => bulk::solve(items, terms, bound, budget, report),
-        _ => search_and_prove(&Problem::new(items, *terms), bound, budget, report),
+    let is_long = Haul::of(items).dies >= bulk::DIES;
+    match if is_long { bounds::with_waste(items, terms) } else { bounds::on_one_plate(items, terms) } {
+        f64::INFINITY => Answer::none(f64::INFINITY),
+        bound if is_long => bulk::solve(items, terms, bound, budget, report),
+        bound => search_and_prove(&Problem::new(items, *terms), bound, budget, report),
     }
 }
 
 fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
     let (mut search, mut proof) = (Search::new(problem, budget), Proof::new(problem, bound));
     let (mut answer, mut best) = (Answer::none(bound), Key::RULED_OUT);
-    let (mut improved_at, mut proven_at) = (0, None);
+    let (mut improved_at, mut proven_at, mut reported, mut has_dug_in) = (0, None, (answer.cost, bound), false);
     // On a long list even the proof's first step is dear, so it counts as having begun.
     let (mut searched, mut proving) = (0, (problem.kinds.len() as u64).saturating_sub(100).pow(2) * 20);
     loop {
-        let before = (answer.cost, answer.bound);
         if let Some(found) = search.best().filter(|found| found.key() < best) {
             let sheet = Fit::new(problem).sheet(&found.grid);
             (best, improved_at) = (found.key(), searched);
             answer = Answer { cost: sheet.key(&problem.terms).cost, sheets: vec![sheet], ..answer };
         }
-        answer.bound = proof.bound;
-        if before != (answer.cost, answer.bound) {
+        answer.bound = answer.bound.max(proof.bound);
+        if reported != (answer.cost, answer.bound) {
+            reported = (answer.cost, answer.bound);
             report(answer.standing());
         }
         // Once the cost is proven, breaking ties gets as much work again, and a little more.
@@ -46,6 +46,16 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
             || problem.terms.objective.failure().is_some()
         {
             return answer;
+        }
+
+        // Short lists are proven in less time than these two take.
+        if !has_dug_in && problem.places_all() && budget.spent() > bounds::WASTE_WORK {
+            answer.bound = answer.bound.max(bounds::with_waste(&problem.items, &problem.terms));
+            if let Some(found) = bundles::start(problem, answer.cost, answer.bound, budget) {
+                search.enter(found);
+            }
+            has_dug_in = true;
+            continue;
         }
 
         let start = budget.spent();

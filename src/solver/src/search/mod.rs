@@ -1,5 +1,6 @@
 //! Finds good grids: many shapes start, and the better half of them anneal twice as long, round after round.
 
+pub mod bundles;
 mod drift;
 mod energy;
 pub mod start;
@@ -83,6 +84,12 @@ impl<'a> Search<'a> {
         let mut shapes = std::collections::HashSet::new();
         self.elite.retain(|found| shapes.insert(self.problem.extent(&found.grid).lines));
         self.elite.truncate(self.entrants);
+    }
+
+    /// Lets a grid from elsewhere into the next round.
+    pub fn enter(&mut self, found: Found) {
+        self.pool.push(found.clone());
+        self.adopt(found);
     }
 
     pub fn round(&mut self, budget: &Budget) {

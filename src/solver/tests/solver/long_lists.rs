@@ -1,7 +1,7 @@
 //! Lists too long to prove: valid packings that come close to the dies' own area.
 
 use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
-use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size};
+use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Unwatched};
 use fastrand::Rng;
 
 fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
@@ -43,4 +43,19 @@ fn the_pieces_of_a_grid_are_put_together_again() {
     let job = job_of(pieces.map(|(a, b)| (a.max(b), a.min(b), true)), Rules { street: 0, ..Rules::default() });
     let packing = solve(&job, &objective_of(&job), &Impatient::after(0)).unwrap();
     assert_eq!(packing.plates[0].size().area(), Size::new(columns.iter().sum(), rows.iter().sum()).area());
+}
+
+/// Lines at quantiles would cross the wide columns of the bars with the tall rows of the squares.
+#[test]
+fn a_long_list_of_two_populations_finds_its_build() {
+    // 20 wide and 100 narrow columns, by 30 tall and 70 thin rows, with the cells of 12 × 3 mm left empty.
+    let mut rng = Rng::with_seed(3);
+    let populations = [(20 * 70, 12_000, 500), (100 * 30, 3_000, 3_000), (100 * 70, 3_000, 500)];
+    let sizes = populations.into_iter().flat_map(|(count, width, height)| std::iter::repeat_n([width, height], count));
+    let dies = sizes.map(|sides| sides.map(|side| (side - rng.i64(0..side / 50)) * 1_000));
+    let job = job_of(dies.map(|[width, height]| (width, height, false)), Rules { street: 0, ..Rules::default() });
+    let packing = solve(&job, &objective_of(&job), &Unwatched).unwrap();
+    let planted = Size::new(540 * MILLIMETRE, 125 * MILLIMETRE).area() as f64 / 1e6;
+    let goal = &packing.goals[0];
+    assert!(goal.bound <= planted && goal.value < 1.02 * planted && goal.gap() < 0.1, "{goal:?} for {planted}");
 }

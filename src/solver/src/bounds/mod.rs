@@ -1,4 +1,8 @@
-//! Bounds that follow from the dies' own area.
+//! Bounds that follow from the dies' area.
+
+mod parts;
+
+pub use parts::WORK as WASTE_WORK;
 
 use crate::own_area;
 use crate::problem::{Extent, Haul, Item, Terms};
@@ -88,11 +92,21 @@ impl Sizes {
 
 /// No packing on one plate costs less.
 pub fn on_one_plate(items: &[Item], terms: &Terms) -> f64 {
+    of_area(items, terms, least_area(items, terms))
+}
+
+/// The same, with waste that no grid avoids. It is dearer, and tighter where all dies are placed.
+pub fn with_waste(items: &[Item], terms: &Terms) -> f64 {
+    let with_waste = if terms.quota.is_none() { parts::least_area(items) } else { 0 };
+    of_area(items, terms, least_area(items, terms).max(with_waste))
+}
+
+fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {
     let total = Haul::of(items);
     let most = terms.plate.map_or(total, |plate| most_within(items, plate.area()));
     if !most.covers(terms.quota.unwrap_or(total)) {
         return f64::INFINITY;
     }
     let samples = (8 * total.dies.pow(2)).min(if terms.quota.is_none() { 1 << 20 } else { 1 << 12 });
-    Sizes::of(items, terms.quota.is_none()).least_cost(terms, least_area(items, terms), most, samples)
+    Sizes::of(items, terms.quota.is_none()).least_cost(terms, area, most, samples)
 }
