@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::fit::Fit;
 use crate::problem::{Extent, Haul, Item, Key, Problem, Terms};
 use crate::proof::Proof;
-use crate::search::{Search, bundles};
+use crate::search::Search;
 use crate::sheet::Sheet;
 use crate::{bounds, bulk};
 
@@ -19,7 +19,7 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
 }
 
 fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
-    let (mut search, mut proof) = (Search::new(problem, budget), Proof::new(problem, bound));
+    let (mut search, mut proof) = (Search::new(problem, &budget.share(0.1)), Proof::new(problem, bound));
     let (mut answer, mut best) = (Answer::none(bound), Key::RULED_OUT);
     let (mut improved_at, mut proven_at, mut reported, mut has_dug_in) = (0, None, (answer.cost, bound), false);
     // On a long list even the proof's first step is dear, so it counts as having begun.
@@ -49,9 +49,9 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
         }
 
         // Short lists are proven in less time than these two take.
-        if !has_dug_in && problem.places_all() && budget.spent() > bounds::WASTE_WORK {
+        if !has_dug_in && budget.spent() > bounds::WASTE_WORK {
             answer.bound = answer.bound.max(bounds::with_waste(&problem.items, &problem.terms));
-            if let Some(found) = bundles::start(problem, answer.cost, answer.bound, budget) {
+            if let Some(found) = bulk::head_start(problem, &answer, &budget.share(0.5)) {
                 search.enter(found);
             }
             has_dug_in = true;

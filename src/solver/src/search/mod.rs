@@ -1,6 +1,5 @@
 //! Finds good grids: many shapes start, and the better half of them anneal twice as long, round after round.
 
-pub mod bundles;
 mod drift;
 mod energy;
 pub mod start;

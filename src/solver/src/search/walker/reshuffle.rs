@@ -86,9 +86,13 @@ impl Walker<'_> {
     }
 
     pub(super) fn meet_quota(&mut self) -> bool {
+        // Nothing interrupts a move, and among thousands of dies this one could take many seconds.
+        let patience = self.matching.work + 20_000_000;
         self.touched.clear();
         while !self.matching.haul().covers(self.problem.need) {
-            if !self.random_unplaced().is_some_and(|die| self.admit(die, None, &mut f64::INFINITY.clone())) {
+            if self.matching.work > patience
+                || !self.random_unplaced().is_some_and(|die| self.admit(die, None, &mut f64::INFINITY.clone()))
+            {
                 return false;
             }
             if !self.problem.places_all() {

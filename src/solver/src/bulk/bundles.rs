@@ -3,26 +3,18 @@
 //! Similar dies are tied into square bundles, each of which counts as one large die. Any grid that holds the bundles
 //! holds the dies, once each of its lines is cut into as many as a bundle has dies along its side.
 
-use super::{Found, Search};
-use crate::answer::certifying_bound;
 use crate::budget::Budget;
 use crate::problem::{Item, Problem};
+use crate::search::{Found, Search};
 use dicegrid_model::{Nm, Size, Weight};
 use std::iter::repeat_n;
 
 /// About so many bundles: fewer would hide too much of their dies' sizes, and more would anneal too slowly.
 const BUNDLES: u64 = 800;
-/// Shorter lists anneal well enough as they are.
-const FEWEST_DIES: u64 = 500;
-/// A cost this close to its bound needs no other start.
-const CLOSE: f64 = 0.04;
 
-/// For a problem that places all its dies, and has come to this cost and bound. Takes up to half the budget.
-pub fn start(problem: &Problem, cost: f64, bound: f64, budget: &Budget) -> Option<Found> {
+/// For a problem that places all its dies. Takes up to half the budget.
+pub fn start(problem: &Problem, budget: &Budget) -> Option<Found> {
     let dies = problem.total.dies;
-    if dies < FEWEST_DIES || bound >= certifying_bound(cost, problem.terms.epsilon.max(CLOSE)) {
-        return None;
-    }
     let budget = &budget.share((30_000.0 * dies.min(20_000) as f64 / budget.left() as f64).min(0.5));
     let side = (dies / BUNDLES).isqrt().max(2) as usize;
     let weight = Weight(problem.total.weight.0 / u128::from(dies)) * (side * side) as u64;

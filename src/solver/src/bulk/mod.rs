@@ -1,11 +1,15 @@
 //! One plate for a list too long to anneal or to prove: a few starts, their lines lowered in ever smaller blocks.
+//!
+//! It also gives the search a head start on lists that are somewhat shorter.
+
+mod bundles;
 
 use crate::answer::{Answer, Report, Standing, certifying_bound};
 use crate::budget::Budget;
-use crate::fit::Sweep;
+use crate::fit::{Fit, Sweep};
 use crate::problem::{Grid, Haul, Item, Problem, Terms, Turning};
+use crate::search::Found;
 use crate::search::start::{Quantiles, by_merit, copies_within, first_to_cover, shapes, weight_matters};
-use crate::search::{Found, bundles};
 use crate::sheet::{Seat, Sheet};
 use crate::single;
 use dicegrid_model::{Nm, Weight};
@@ -13,6 +17,8 @@ use rayon::prelude::*;
 
 /// Lists are long from here on.
 pub const DIES: u64 = 10_000;
+/// The search needs no head start to place fewer dies.
+const HEAD_START_DIES: u64 = 500;
 
 /// The work of seating one die, once the grid is chosen.
 const SEATING: u64 = 100;
@@ -20,46 +26,97 @@ const SEATING: u64 = 100;
 pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
     // What is proven about a part of the list does not hold for the whole.
     let report = |standing: Standing| report(Standing { bound, ..standing });
-    let Some(quota) = terms.quota else { return Answer { bound, ..place_all(items, terms, bound, budget, &report) } };
-    let items = by_merit(items, weight_matters(terms, items));
-    let first = |dies: u64| first_to_cover(&items, Haul { dies: dies.max(quota.dies), ..quota });
-    let least = Haul::of(&first(0)).dies;
-    let most = match terms.plate {
-        _ if !terms.chooses_dies() => least,
-        Some(plate) => copies_within(&items, plate.area()),
-        None => Haul::of(&items).dies,
+    let answer = match Choice::of(items, terms) {
+        None => place_all(items, terms, bound, budget, &report),
+        Some(Choice { items, most, .. }) if most < DIES => {
+            let shortlist = first_to_cover(&items, Haul { dies: (4 * most).min(DIES - 1), weight: Weight::ZERO });
+            single::solve(&shortlist, terms, budget, &report)
+        }
+        Some(choice) => choice.place(terms, bound, budget, &report),
     };
-    if most.max(least) < DIES / 2 {
-        let shortlist =
-            first_to_cover(&items, Haul { dies: (4 * most.max(least)).min(DIES - 1), weight: Weight::ZERO });
-        return Answer { bound, ..single::solve(&shortlist, terms, budget, &report) };
+    Answer { bound, ..answer }
+}
+
+/// A grid for a search that has come this far, if it is likely to need one.
+pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option<Found> {
+    let (items, terms) = (&problem.items, &problem.terms);
+    let mut answer = match Choice::of(items, terms) {
+        _ if problem.total.dies < HEAD_START_DIES || is_close(so_far.cost, so_far.bound, terms) => return None,
+        None => place_all(items, terms, so_far.bound, budget, &|_| {}),
+        Some(choice) if choice.most < HEAD_START_DIES => return None,
+        Some(choice) => choice.place(terms, so_far.bound, budget, &|_| {}),
+    };
+    let sheet = answer.sheets.pop()?;
+    let grid = [0, 1].map(|axis| sheet.lines(axis).iter().map(|&size| problem.rank_within(axis, size)).collect());
+    Fit::new(problem).haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))
+}
+
+/// Whether another start could gain too little to be worth its work.
+fn is_close(cost: f64, bound: f64, terms: &Terms) -> bool {
+    bound >= certifying_bound(cost, terms.epsilon.max(0.04))
+}
+
+/// The dies of a list that need not be placed whole.
+struct Choice {
+    /// The most worth placing first.
+    items: Vec<Item>,
+    quota: Haul,
+    /// How many of them meet the quota, and how many might be placed.
+    least: u64,
+    most: u64,
+}
+
+impl Choice {
+    fn of(items: &[Item], terms: &Terms) -> Option<Self> {
+        let (quota, items) = (terms.quota?, by_merit(items, weight_matters(terms, items)));
+        let least = Haul::of(&first_to_cover(&items, quota)).dies;
+        let most = match terms.plate {
+            _ if !terms.chooses_dies() => least,
+            Some(plate) => copies_within(&items, plate.area()).max(least),
+            None => Haul::of(&items).dies,
+        };
+        Some(Self { items, quota, least, most })
     }
-    let (all, mut best) = (Terms { quota: None, ..*terms }, Answer::none(bound));
-    for percent in [100, 98, 95, 90, 80, 60, 30] {
-        let budget = budget.share(if most == least { 1.0 } else { 0.3 });
-        let answer = place_all(&first(most * percent / 100), &all, bound, &budget, &|_| {});
-        if answer.cost < best.cost {
-            best = Answer { bound, ..answer };
-            report(best.standing());
+
+    /// Tries ever fewer of the first dies.
+    fn place(&self, terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
+        let Self { quota, least, most, .. } = *self;
+        let (all, mut best) = (Terms { quota: None, ..*terms }, Answer::none(bound));
+        for dies in [100, 98, 95, 90, 80, 70, 60, 30].map(|percent| (most * percent / 100).max(least)) {
+            let budget = budget.share(if most == least { 1.0 } else { 0.3 });
+            let answer = place_all(&first_to_cover(&self.items, Haul { dies, ..quota }), &all, bound, &budget, &|_| {});
+            if answer.cost < best.cost {
+                best = answer;
+                report(best.standing());
+            }
+            if dies == least || (best.cost.is_finite() && terms.plate.is_some()) {
+                break;
+            }
         }
-        if most * percent / 100 <= least || (best.cost.is_finite() && terms.plate.is_some()) {
-            break;
-        }
+        best
     }
-    best
 }
 
 fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
     let problem = Problem::new(items, *terms);
     if problem.turning == Turning::Some {
-        return with_turns_fixed(items, terms, bound, budget, report);
+        let given = with_turns_fixed(items, false, terms, bound, &budget.share(0.5), report);
+        if is_close(given.cost, bound, terms) || budget.is_over() {
+            return given;
+        }
+        let flat = with_turns_fixed(items, true, terms, bound, budget, &|_| {});
+        let better = if flat.cost < given.cost { flat } else { given };
+        report(better.standing());
+        return better;
     }
     let (mut sweep, budget) = (Sweep::new(&problem), budget.sparing(SEATING * problem.total.dies));
     let report = |best: &Found| report(Standing { plates: 1, cost: best.key().cost, bound, fewest_plates: 1 });
     let mut pool = starts(&problem, &sweep, &budget.share(0.3), report);
     // Lines at quantiles suit only lists in which a die's width says little about its height.
-    pool.extend(bundles::start(&problem, pool[0].key().cost, bound, &budget));
-    Found::rank(&mut pool);
+    if !is_close(pool[0].key().cost, bound, terms) && !budget.is_over() {
+        pool.extend(bundles::start(&problem, &budget));
+        Found::rank(&mut pool);
+    }
     let mut block = problem.total.dies.isqrt() as usize;
     while block > 0 && bound < certifying_bound(pool[0].key().cost, terms.epsilon) && !budget.is_over() {
         pool.truncate((block / 16).clamp(2, 8));
@@ -76,11 +133,12 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) }
 }
 
-/// The sweep cannot mix dies that turn with dies that do not, so those that may are laid long side across.
-fn with_turns_fixed(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
+/// The sweep cannot mix dies that turn with dies that do not, so those that may stay as given, or are all laid `flat`.
+fn with_turns_fixed(items: &[Item], flat: bool, terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
     let fits = |item: &Item, turned: bool| terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
-    let turns =
-        |item: &Item| item.may_turn && fits(item, true) && (item.cell.width < item.cell.height || !fits(item, false));
+    let turns = |item: &Item| {
+        item.may_turn && fits(item, true) && ((flat && item.cell.width < item.cell.height) || !fits(item, false))
+    };
     let fixed = items.iter().enumerate().map(|(die, item)| Item {
         die,
         cell: item.cell.turned(turns(item)),
