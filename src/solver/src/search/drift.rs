@@ -7,23 +7,27 @@ use super::energy::Gauge;
 use crate::budget::Budget;
 use crate::fit::Sweep;
 use crate::problem::{Grid, Problem, Rank, Turning};
+use dicegrid_model::Weight;
 use fastrand::Rng;
 
 const STAGES: u64 = 64;
 
-/// It needs the sweep to be exact, and enough work to move each line many times.
+/// It needs a number of dies to place, a sweep that is exact, and enough work to move each line many times.
 pub fn suits(problem: &Problem, grid: &Grid, work: u64) -> bool {
     let lines = (grid[0].len() + grid[1].len()) as u64;
-    problem.places_all() && problem.turning != Turning::Some && work > 15 * lines * problem.total.dies
+    let counts_dies = problem.places_all() || (problem.need.weight == Weight::ZERO && !problem.terms.chooses_dies());
+    counts_dies && problem.turning != Turning::Some && work > 15 * lines * problem.total.dies
 }
 
 /// The grid that it ends at, which may still be a few dies short.
 pub fn drift(problem: &Problem, mut grid: Grid, work: u64, rng: &mut Rng, budget: &Budget) -> Grid {
     grid.iter_mut().for_each(|lines| lines.retain(|&rank| rank > 0));
     let (mut sweep, mut trial) = (Sweep::new(problem), grid.clone());
-    let gauge = Gauge::near(problem, problem.extent(&grid), problem.total);
-    let energy_of = |grid: &Grid| gauge.energy(problem.extent(grid), problem.total);
-    let (mut energy, mut misses) = (energy_of(&grid), sweep.misses(&grid, u64::MAX).unwrap_or(0) as f64);
+    let gauge = Gauge::near(problem, problem.extent(&grid), problem.need);
+    let energy_of = |grid: &Grid| gauge.energy(problem.extent(grid), problem.need);
+    let spare = problem.total.dies - problem.need.dies;
+    let (mut energy, mut misses) =
+        (energy_of(&grid), sweep.misses(&grid, u64::MAX).unwrap_or(0).saturating_sub(spare) as f64);
     // Temperatures and fines are in dies' worth of cost.
     let heat = 2.5 * libm::exp2(-2.0 * rng.f64());
     for stage in 0..STAGES {
@@ -45,9 +49,9 @@ pub fn drift(problem: &Problem, mut grid: Grid, work: u64, rng: &mut Rng, budget
                 continue;
             }
             let affordable = ((linear * linear + 4.0 * square * funds).sqrt() - linear) / (2.0 * square);
-            if let Some(short) = sweep.misses(&trial, affordable as u64) {
+            if let Some(short) = sweep.misses(&trial, spare.saturating_add(affordable as u64)) {
                 std::mem::swap(&mut grid, &mut trial);
-                (energy, misses) = (new, short as f64);
+                (energy, misses) = (new, short.saturating_sub(spare) as f64);
             }
         }
         budget.spend(std::mem::take(&mut sweep.work));

@@ -45,17 +45,28 @@ fn the_pieces_of_a_grid_are_put_together_again() {
     assert_eq!(packing.plates[0].size().area(), Size::new(columns.iter().sum(), rows.iter().sum()).area());
 }
 
-/// Lines at quantiles would cross the wide columns of the bars with the tall rows of the squares.
+/// Bars and squares, with the area in µm² of a grid that holds them. Lines at quantiles do far worse.
+fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) {
+    let (mut rng, [wide, narrow], [tall, thin]) = (Rng::with_seed(3), [2 * scale, 10 * scale], [3 * scale, 7 * scale]);
+    let populations = [(wide * thin, [12_000, 500]), (narrow * tall, [3_000, 3_000]), (narrow * thin, [3_000, 500])];
+    let sizes = populations.into_iter().flat_map(|(count, sides)| std::iter::repeat_n(sides, count));
+    let sizes = sizes.map(|sides| sides.map(|side| (side - rng.i64(0..side / 50)) * 1_000));
+    let dies = sizes.enumerate().map(|(index, [width, height])| (width, height, turning(index)));
+    let planted = (12_000 * wide + 3_000 * narrow) * (3_000 * tall + 500 * thin);
+    (job_of(dies, Rules { street: 0, ..Rules::default() }), planted as f64)
+}
+
 #[test]
-fn a_long_list_of_two_populations_finds_its_build() {
-    // 20 wide and 100 narrow columns, by 30 tall and 70 thin rows, with the cells of 12 × 3 mm left empty.
-    let mut rng = Rng::with_seed(3);
-    let populations = [(20 * 70, 12_000, 500), (100 * 30, 3_000, 3_000), (100 * 70, 3_000, 500)];
-    let sizes = populations.into_iter().flat_map(|(count, width, height)| std::iter::repeat_n([width, height], count));
-    let dies = sizes.map(|sides| sides.map(|side| (side - rng.i64(0..side / 50)) * 1_000));
-    let job = job_of(dies.map(|[width, height]| (width, height, false)), Rules { street: 0, ..Rules::default() });
-    let packing = solve(&job, &objective_of(&job), &Unwatched).unwrap();
-    let planted = Size::new(540 * MILLIMETRE, 125 * MILLIMETRE).area() as f64 / 1e6;
-    let goal = &packing.goals[0];
+fn the_waste_of_a_long_list_is_kept_low_and_is_bounded() {
+    let (job, planted) = two_populations(10, |_| false);
+    let goal = &solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0];
     assert!(goal.bound <= planted && goal.value < 1.02 * planted && goal.gap() < 0.1, "{goal:?} for {planted}");
+}
+
+/// The search's own starts would take all its time here.
+#[test]
+fn thousands_of_dies_of_which_some_turn_get_a_head_start() {
+    let (job, planted) = two_populations(6, |index| index.is_multiple_of(2));
+    let goal = &solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0];
+    assert!(goal.bound <= planted && goal.value < 1.02 * planted, "{goal:?} for {planted}");
 }
