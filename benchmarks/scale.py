@@ -8,14 +8,15 @@ from peers import area_of, sorted_table
 
 
 def long_lists() -> Iterator[list[str]]:
-    for count in [300] if QUICK else [10_000, 30_000, 100_000, 1_000_000]:
-        dies = dies_of("uniform", count)
-        cells = [f"{count:,}"]
+    lengths = {"uniform": [10_000, 30_000, 100_000, 1_000_000], "slender": [1_000, 10_000, 100_000]}
+    for kind, count in [("uniform", 300)] if QUICK else [(kind, count) for kind in lengths for count in lengths[kind]]:
+        dies = dies_of(kind, count)
+        cells = [kind, f"{count:,}"]
         # So large an epsilon is met by the first packing.
         for flags in (["--epsilon", "100"], ["--time-limit", "0.1" if QUICK else "9"]):
             run, result = pack(dies, *flags)
             cells += [f"{run.seconds:.2f} s, {result['goals'][0]['value'] / own_area(dies) - 1:+.1%}"]
-        cells += [f"{run.peak_mb:.0f} MB"]
+        cells += [f"{result['goals'][0]['bound'] / own_area(dies) - 1:+z.1%}", f"{run.peak_mb:.0f} MB"]
         start = time.monotonic()
         excess = area_of(sorted_table(dies)) / own_area(dies) - 1 if count <= 10_000 else None
         yield [*cells, "" if excess is None else f"{time.monotonic() - start:.0f} s, {excess:+.1%}"]
@@ -31,5 +32,7 @@ def plugins() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    print_table(["Dies", "First packing", "With a 9 s limit", "Peak memory", "Sorted table"], long_lists())
+    print_table(
+        ["List", "Dies", "First packing", "With a 9 s limit", "Bound", "Peak memory", "Sorted table"], long_lists()
+    )
     print_table(["The objective area", "Best of 7 proofs"], plugins())

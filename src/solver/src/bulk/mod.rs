@@ -111,14 +111,15 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     }
     let (mut sweep, budget) = (Sweep::new(&problem), budget.sparing(SEATING * problem.total.dies));
     let report = |best: &Found| report(Standing { plates: 1, cost: best.key().cost, bound, fewest_plates: 1 });
-    let mut pool = starts(&problem, &sweep, &budget.share(0.3), report);
+    let is_certified = |best: &Found| bound >= certifying_bound(best.key().cost, terms.epsilon);
+    let mut pool = starts(&problem, &sweep, &budget.share(0.3), report, is_certified);
     // Lines at quantiles suit only lists in which a die's width says little about its height.
     if !is_close(pool[0].key().cost, bound, terms) && !budget.is_over() {
         pool.extend(bundles::start(&problem, &budget));
         Found::rank(&mut pool);
     }
     let mut block = problem.total.dies.isqrt() as usize;
-    while block > 0 && bound < certifying_bound(pool[0].key().cost, terms.epsilon) && !budget.is_over() {
+    while block > 0 && !is_certified(&pool[0]) && !budget.is_over() {
         pool.truncate((block / 16).clamp(2, 8));
         let work = budget.left() / pool.len() as u64;
         pool.par_iter_mut().for_each(|found| {
@@ -156,7 +157,13 @@ fn with_turns_fixed(items: &[Item], flat: bool, terms: &Terms, bound: f64, budge
 }
 
 /// At least one, the best first.
-fn starts(problem: &Problem, sweep: &Sweep, budget: &Budget, report: impl Fn(&Found)) -> Vec<Found> {
+fn starts(
+    problem: &Problem,
+    sweep: &Sweep,
+    budget: &Budget,
+    report: impl Fn(&Found),
+    suffices: impl Fn(&Found) -> bool,
+) -> Vec<Found> {
     let (dies, quantiles) = (problem.total.dies, Quantiles::all(problem, &problem.items));
     let mut shapes = shapes(dies, 1.3, &[1.0, 1.01, 1.05]);
     // Shapes like the plate's come first, or else square ones.
@@ -177,7 +184,7 @@ fn starts(problem: &Problem, sweep: &Sweep, budget: &Budget, report: impl Fn(&Fo
         ));
         Found::rank(&mut found);
         report(&found[0]);
-        if budget.is_over() {
+        if suffices(&found[0]) || budget.is_over() {
             break;
         }
     }

@@ -1,4 +1,4 @@
-//! Lists too long to prove: valid packings that come close to the dies' own area.
+//! Lists too long to prove: valid packings that come close to their bounds.
 
 use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
 use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Unwatched};
