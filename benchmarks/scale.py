@@ -8,8 +8,9 @@ from peers import area_of, sorted_table
 
 
 def long_lists() -> Iterator[list[str]]:
-    lengths = {"uniform": [10_000, 30_000, 100_000, 1_000_000], "slender": [1_000, 10_000, 100_000]}
-    for kind, count in [("uniform", 300)] if QUICK else [(kind, count) for kind in lengths for count in lengths[kind]]:
+    lists = [("uniform", count) for count in (10_000, 30_000, 100_000, 1_000_000)]
+    lists += [("slender", count) for count in (1_000, 10_000, 100_000)]
+    for kind, count in [("uniform", 300)] if QUICK else lists:
         dies = dies_of(kind, count)
         cells = [kind, f"{count:,}"]
         # So large an epsilon is met by the first packing.
