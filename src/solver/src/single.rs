@@ -50,7 +50,9 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
 
         // Short lists are proven in less time than these two take.
         if !has_dug_in && budget.spent() > bounds::WASTE_WORK {
-            answer.bound = answer.bound.max(bounds::with_waste(&problem.items, &problem.terms));
+            if problem.places_all() {
+                answer.bound = answer.bound.max(bounds::with_waste(&problem.items, &problem.terms));
+            }
             if let Some(found) = bulk::head_start(problem, &answer, &budget.share(0.5)) {
                 search.enter(found);
             }

@@ -4,7 +4,7 @@
 //! holds the dies, once each of its lines is cut into as many as a bundle has dies along its side.
 
 use crate::budget::Budget;
-use crate::problem::{Item, Problem};
+use crate::problem::{Item, Kind, Problem, Turning};
 use crate::search::{Found, Search};
 use dicegrid_model::{Nm, Size, Weight};
 use std::iter::repeat_n;
@@ -12,22 +12,19 @@ use std::iter::repeat_n;
 /// About so many bundles: fewer would hide too much of their dies' sizes, and more would anneal too slowly.
 const BUNDLES: u64 = 800;
 
-/// For a problem that places all its dies. Takes up to half the budget.
+/// For a problem that places all its dies, of which all turn or none does. Takes up to half the budget.
 pub fn start(problem: &Problem, budget: &Budget) -> Option<Found> {
     let dies = problem.total.dies;
     let budget = &budget.share((30_000.0 * dies.min(20_000) as f64 / budget.left() as f64).min(0.5));
     let side = (dies / BUNDLES).isqrt().max(2) as usize;
     let weight = Weight(problem.total.weight.0 / u128::from(dies)) * (side * side) as u64;
-    let mut bundles = Vec::new();
-    for may_turn in [false, true] {
-        let kinds = problem.kinds.iter().filter(|kind| kind.may_turn == may_turn);
-        let copies = kinds
-            .flat_map(|kind| repeat_n([0, 1].map(|axis| problem.size(axis, kind.sides[axis])), kind.count as usize));
-        tie(&mut copies.collect::<Vec<_>>(), side * side, &mut |[width, height]| {
-            let cell = Size::new(width * side as Nm, height * side as Nm);
-            bundles.push(Item { die: bundles.len(), cell, may_turn, count: 1, weight });
-        });
-    }
+    let sides = |kind: &Kind| [0, 1].map(|axis| problem.size(axis, kind.sides[axis]));
+    let mut copies: Vec<_> = problem.kinds.iter().flat_map(|kind| repeat_n(sides(kind), kind.count as usize)).collect();
+    let (mut bundles, may_turn) = (Vec::new(), problem.turning == Turning::All);
+    tie(&mut copies, side * side, &mut |[width, height]| {
+        let cell = Size::new(width * side as Nm, height * side as Nm);
+        bundles.push(Item { die: bundles.len(), cell, may_turn, count: 1, weight });
+    });
     let short = Problem::new(&bundles, problem.terms);
     let mut search = Search::new(&short, budget);
     while search.best().is_some() && !budget.is_over() {

@@ -40,8 +40,10 @@ pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
 /// A grid for a search that has come this far, if it is likely to need one.
 pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option<Found> {
     let (items, terms) = (&problem.items, &problem.terms);
+    if problem.total.dies < HEAD_START_DIES || is_close(so_far.cost, so_far.bound, terms) {
+        return None;
+    }
     let mut answer = match Choice::of(items, terms) {
-        _ if problem.total.dies < HEAD_START_DIES || is_close(so_far.cost, so_far.bound, terms) => return None,
         None => place_all(items, terms, so_far.bound, budget, &|_| {}),
         Some(choice) if choice.most < HEAD_START_DIES => return None,
         Some(choice) => choice.place(terms, so_far.bound, budget, &|_| {}),
