@@ -1,9 +1,9 @@
-//! Reads any bytes as a layout. What is accepted must also copy, and read again with the same layers.
+//! Reads any bytes as a layout. What is accepted must also copy, and read again with the same layers, in the standard form.
 //!
 //! With cargo-fuzz installed: cargo fuzz run --sanitizer none layout fuzz/corpus/layout examples/layouts
 #![no_main]
 
-use dicegrid_layout::{Library, Selection, Source, Unit, copy_cells};
+use dicegrid_layout::{Library, Rounding, Selection, Source, Unit, copy_cells};
 use dicegrid_model::{Layer, MaskRules};
 
 /// HEADER and UNITS for a unit of 1 nm, and ENDLIB.
@@ -14,7 +14,7 @@ const ENDING: &[u8] = b"\0\x04\x04\0";
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let boundary_layer = Some(Layer { number: 8, datatype: 0 });
     let rules = MaskRules { black_boxes: vec!["P*".into()], boundary_layer, ..MaskRules::default() };
-    let read = |bytes: &[u8]| Library::read(&Source::memory("layout", bytes), &rules, &|_| Ok(()));
+    let read = |bytes: &[u8]| Library::read(&Source::memory("layout", bytes), &rules, &Rounding::default(), &|_| Ok(()));
     let Ok(library) = read(bytes) else { return };
     for top in library.top_cells().into_iter().take(3) {
         let Ok(design) = library.design(Some(top), &rules) else { continue };
@@ -25,10 +25,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Ok(())
         };
         let copied = copy_cells(&library, &selection, library.unit.common(Unit::NANOMETRE), &|_| Ok(()), emit);
-        if library.unit == Unit::NANOMETRE {
+        let is_beyond_32_bits = copied.as_ref().is_err_and(|error| error.to_string().contains("32-bit"));
+        if library.unit == Unit::NANOMETRE && !is_beyond_32_bits {
             copied.unwrap();
             let again = read(&[&copy, ENDING].concat()).unwrap().design(Some(top), &rules).unwrap();
             assert_eq!(again.shapes.is_some(), design.shapes.is_some());
+            assert!(again.irregular.is_empty());
             assert!(again.layers.keys().eq(design.layers.keys()));
         }
     }

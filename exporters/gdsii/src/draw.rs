@@ -167,10 +167,16 @@ impl<'a> Pen<'a> {
 
 /// The wafer's edge, in at most 200 points, which is all that some mask writers take.
 fn rim(wafer: Wafer) -> Vec<Point> {
-    const STEPS: Nm = 98;
+    const STEPS: Nm = 97;
     let (bottom, top) = (wafer.bottom(), wafer.diameter / 2);
     // Points crowd towards the poles, where the rim is nearly level.
     let height = |step: Nm| bottom + (top - bottom) * step * step * (3 * STEPS - 2 * step) / STEPS.pow(3);
-    let right: Vec<_> = (0..=STEPS).map(height).map(|y| Point::new(wafer.chord(Axis::Y, y) / 2, y)).collect();
+    let mut right: Vec<_> = (0..=STEPS).map(height).map(|y| Point::new(wafer.chord(Axis::Y, y) / 2, y)).collect();
+    if wafer.notch > 0 {
+        let tip = Point::new(0, bottom + wafer.notch);
+        let mouth = Point::new(wafer.notch, -wafer.chord(Axis::X, wafer.notch) / 2);
+        let beyond_mouth = right.iter().position(|point| point.x > mouth.x).unwrap_or(1);
+        right.splice(..beyond_mouth, [tip, mouth]);
+    }
     right.iter().copied().chain(right.iter().rev().map(|point| Point::new(-point.x, point.y))).collect()
 }

@@ -5,7 +5,7 @@ mod manifest;
 mod merge;
 mod verify;
 
-pub use manifest::{Manifest, Placed};
+pub use manifest::{Hashes, Manifest, Placed};
 pub use verify::verify;
 
 use dicegrid_layout::{Design, Library, copy_cells};

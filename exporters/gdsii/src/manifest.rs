@@ -3,7 +3,7 @@
 use crate::merge::Merge;
 use crate::{Layouts, Subject};
 use dicegrid_model::{Layout, Nm, Point};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Serialize)]
@@ -92,5 +92,31 @@ impl Manifest {
                 .cloned()
                 .collect(),
         }
+    }
+}
+
+/// What a stored manifest says about the hashes of its layouts.
+#[derive(Deserialize)]
+pub struct Hashes {
+    dies: Vec<Hash>,
+    #[serde(default)]
+    marks: Vec<Hash>,
+}
+
+#[derive(Deserialize)]
+struct Hash {
+    sha256: Option<String>,
+}
+
+impl Hashes {
+    /// Gives a fault for each file that went into the mask with another hash than the job states.
+    pub fn verify(&self, subject: Subject) -> Vec<String> {
+        let mut recorded = self.dies.iter().chain(&self.marks).filter_map(|placed| placed.sha256.as_ref());
+        let wrong_file = |layout: &Layout| {
+            let recorded = recorded.next();
+            let stated = layout.sha256.as_ref().filter(|&stated| recorded != Some(stated))?;
+            Some(format!("the mask was not made from a {} with the job's SHA-256 of {stated}", layout.file))
+        };
+        subject.layouts().filter_map(wrong_file).collect::<BTreeSet<_>>().into_iter().collect()
     }
 }

@@ -1,9 +1,25 @@
-//! The pick list: every good chip of a wafer, as CSV. Positions are the dies' centres, from the wafer's centre.
+//! The pick list: every good chip of a wafer, as CSV. Positions are centres, from the wafer's centre.
 
-use dicegrid_model::{Job, Plate, ShotMap, in_mm};
+use dicegrid_model::{Job, Nm, Plate, Rect, ShotMap, in_mm};
 use std::{io, io::Write};
 
-const HEADER: [&str; 8] = ["name", "shot", "x_mm", "y_mm", "width_mm", "height_mm", "rotated", "spare"];
+/// First the die, then the chip that the saw leaves around it.
+const HEADER: [&str; 12] = [
+    "name",
+    "shot",
+    "x_mm",
+    "y_mm",
+    "width_mm",
+    "height_mm",
+    "rotated",
+    "spare",
+    "chip_x_mm",
+    "chip_y_mm",
+    "chip_width_mm",
+    "chip_height_mm",
+];
+/// Lists that users have stored may end after the die's columns.
+const COLUMNS_OF_DIE: usize = 8;
 
 /// The file starts with a byte order mark, without which Excel misreads UTF-8.
 pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io::Result<()> {
@@ -16,24 +32,36 @@ pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io
 
 /// What is wrong with a pick list.
 pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> Option<String> {
-    let mut found = csv::Reader::from_reader(list).into_records();
+    let mut reader = csv::Reader::from_reader(list);
+    let header = reader.headers().cloned().unwrap_or_default();
+    let Some(columns) = [HEADER.len(), COLUMNS_OF_DIE].into_iter().find(|&columns| header == HEADER[..columns]) else {
+        return Some(format!("the header should be {}", HEADER.join(",")));
+    };
+    let mut found = reader.into_records();
     for (row, line) in rows(job, plate, map).zip(2..) {
-        if !found.next().is_some_and(|found| found.is_ok_and(|found| found == row[..])) {
-            return Some(format!("line {line} should be the chip `{}` at ({}, {}) mm", row[0], row[2], row[3]));
+        if !found.next().is_some_and(|found| found.is_ok_and(|found| found == row[..columns])) {
+            return Some(format!("line {line} should be the chip `{}`: {}", row[0], row[1..columns].join(",")));
         }
     }
     found.next().map(|_| "it lists more chips than the wafer gives".into())
 }
 
-fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = [String; 8]> {
-    map.chips(plate).map(|chip| {
-        let (min, size) = (chip.outline.min, chip.outline.size());
-        let [x, y, width, height] =
-            [min.x + size.width / 2, min.y + size.height / 2, size.width, size.height].map(in_mm);
-        let [rotated, spare] =
-            [chip.placement.turned, chip.placement.spare].map(|is| if is { "yes" } else { "no" }.into());
-        [as_text(&job.dies[chip.placement.die].name), (chip.shot + 1).to_string(), x, y, width, height, rotated, spare]
+fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = Vec<String>> {
+    let cells = plate.cells();
+    map.chips(plate).map(move |chip| {
+        let cell = cells[chip.index].moved(map.shots[chip.shot].corner);
+        let mut row = vec![as_text(&job.dies[chip.placement.die].name), (chip.shot + 1).to_string()];
+        row.extend(centre_and_size(chip.outline, 0));
+        row.extend([chip.placement.turned, chip.placement.spare].map(|is| if is { "yes" } else { "no" }.into()));
+        row.extend(centre_and_size(cell, job.rules.kerf()));
+        row
     })
+}
+
+/// Of a rectangle that loses half the kerf on every side.
+fn centre_and_size(rect: Rect, kerf: Nm) -> [String; 4] {
+    let size = rect.size();
+    [rect.min.x + size.width / 2, rect.min.y + size.height / 2, size.width - kerf, size.height - kerf].map(in_mm)
 }
 
 /// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number.

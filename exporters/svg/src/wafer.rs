@@ -56,11 +56,10 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     let heading = format!("Wafer {number}: {} good chips on {} mm", grouped(map.good_chips()), in_mm(wafer.diameter));
     let (complete, size) = (map.shots.iter().filter(|shot| shot.complete).count(), plate.size());
     let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());
-    let needed = if has_orders {
-        format!(" Wafers needed for all orders: {}.", grouped(map.wafers_needed))
-    } else {
-        String::new()
-    };
+    let is_here = |(index, die): (usize, &Die)| die.order.is_none() || chips.contains_key(&index);
+    let scope = if job.dies.iter().enumerate().all(is_here) { "all orders" } else { "the orders of these dies alone" };
+    let needed =
+        if has_orders { format!(" Wafers needed for {scope}: {}.", grouped(map.wafers_needed)) } else { String::new() };
     let lines = [
         format!(
             "{} shots of {} × {} mm, {} of them complete, numbered from the top left",
@@ -82,11 +81,15 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     document(&heading, lines, parts, (end.0, end.1.max(bottom + 24.0)))
 }
 
-/// The rim, or the line that runs `inset` inside it. The notch is drawn larger than life.
+/// The rim, or the line that runs `inset` inside it. The notch is drawn larger than life, unless chips may lie beside it.
 fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
     let (radius, floor) = (wafer.diameter / 2 - inset, wafer.bottom() + inset);
     let (r, (x, y)) = (view.length(radius), view.at(Point::new(0, floor)));
     let (half, notch) = match (wafer.flat, inset) {
+        (0, 0) if view.length(wafer.edge) < 8.0 || view.length(wafer.notch) > 8.0 || wafer.notch == 0 => {
+            let depth = view.length(wafer.notch);
+            (depth, format!("L{x} {}", crate::page::short(y - depth)))
+        }
         (0, 0) => (6.0, format!("L{x} {}", y - 8.0)),
         _ => ((r * r - view.length(floor).powi(2)).max(0.0).sqrt(), String::new()),
     };
@@ -123,7 +126,7 @@ fn good(view: View, kind: usize, die: &Die, chips: &[Chip], is_detailed: bool, i
         return group.add(view.rectangles(chips.iter().map(|chip| chip.outline)).add(title));
     }
     let number = (kind + 1).to_string();
-    for &Chip { shot, outline, placement } in chips {
+    for &Chip { shot, outline, placement, .. } in chips {
         let (size, spare) = (outline.size(), if placement.spare { ", spare" } else { "" });
         let [x, y] = [outline.min.x + size.width / 2, outline.min.y + size.height / 2].map(in_mm);
         group.append(

@@ -26,28 +26,33 @@ impl Door<'_> {
             ));
         }
         let Input { mut draft, places, files } = dicegrid_input::read(job, settings, self.monitor)?;
-        let (staging, sources) = (Staging::new(out)?, Sources::relative_to(&mut draft, Path::new(""), out)?);
+        let (staging, sources) =
+            (Staging::new(out, self.monitor)?, Sources::relative_to(&mut draft, Path::new(""), out)?);
         let run = self.run(&sources, formats)?;
         let outcome = match &self.client {
             Some(client) => client.pack(&draft, run, staging.path()),
             None => pipeline::pack(draft, run, staging.path()),
         };
         let outcome = outcome.map_err(|error| places.relocate(as_typed(error, &sources)))?;
-        self.monitor.go_on()?;
         staging.commit(&outcome.files, files.iter().chain(sources.paths()), self.monitor)?;
         self.warn_of_size(&outcome);
         Ok(outcome)
     }
 
     pub fn export(&self, result: &Path, formats: Option<Formats>, out: &Path) -> Result<Outcome> {
+        // This comes first, since it puts back a result that a killed run had moved.
+        let mut staging = Staging::new(out, self.monitor)?;
         let mut saved = pipeline::load(result, &result.display().to_string())?;
-        let staging = Staging::new(out)?;
         let mut sources = Sources::relative_to(&mut saved.job, result.parent().unwrap_or(Path::new("")), out)?;
-        let mut earlier = if is_same(result, &out.join(RESULT)) { saved.files.clone() } else { Vec::new() };
+        let mut earlier = Vec::new();
+        if is_same(result, &out.join(RESULT)) {
+            staging.build_on_earlier();
+            earlier.clone_from(&saved.files);
+        }
         let outcome = match &self.client {
             Some(client) => {
                 // The server must see the layouts under their new names.
-                let renamed = Staging::new(out)?;
+                let renamed = Staging::new(out, self.monitor)?;
                 pipeline::save(&saved, renamed.path())?;
                 sources.0.retain(|_, _| formats.is_none_or(|formats| formats.gds));
                 sources
@@ -64,7 +69,6 @@ impl Door<'_> {
             outcome.files.append(&mut earlier);
             pipeline::save(&outcome, staging.path())?;
         }
-        self.monitor.go_on()?;
         staging.commit(&outcome.files, sources.paths(), self.monitor).map(|()| outcome)
     }
 

@@ -15,6 +15,8 @@ pub struct Packed {
     pub plates: Vec<Plate>,
     /// Each die that has copies left out, with their number.
     pub unplaced: Vec<(String, u64)>,
+    /// Each die that is ordered but on no plate, with its order.
+    pub unfilled_orders: Vec<(String, u64)>,
     /// The files written, `result.json` first.
     pub files: Vec<PathBuf>,
     /// What the user should know.
@@ -95,14 +97,12 @@ impl Packed {
             rows_nm: plate.rows.clone(),
             dies: plate.dies.iter().map(die).collect(),
         };
+        let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
         Self {
             goals: packing.goals.iter().map(goal).collect(),
             plates: packing.plates.iter().map(plate).collect(),
-            unplaced: packing
-                .unplaced(job)
-                .into_iter()
-                .map(|(die, count)| (job.dies[die].name.clone(), count))
-                .collect(),
+            unplaced: packing.unplaced(job).into_iter().map(named).collect(),
+            unfilled_orders: packing.unfilled_orders(job).into_iter().map(named).collect(),
             files: [RESULT]
                 .into_iter()
                 .chain(files.iter().map(|file| file.name.as_str()))

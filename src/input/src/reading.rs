@@ -37,6 +37,7 @@ pub struct Entry {
     pub order: Option<u64>,
     pub file: Option<String>,
     pub cell: Option<String>,
+    pub sha256: Option<String>,
 }
 
 impl<'a> Reading<'a> {
@@ -100,13 +101,15 @@ impl<'a> Reading<'a> {
 
     /// `folder` is where its layout's path starts from.
     pub fn die(&mut self, entry: Entry, folder: &Path, line: u32) -> Die<Option<Size>> {
-        let Entry { name, sides, count, weight, may_turn, order, file, cell } = entry;
+        let Entry { name, sides, count, weight, may_turn, order, file, cell, sha256 } = entry;
         let stem = || file.as_deref().map(|file| crate::folder::stem(&resolve(folder, file)));
         let name = name.or_else(stem).unwrap_or_else(|| format!("die_{}", self.places.lines.len() + 1));
         let lack = match sides {
             [Some(_), None] => Some("a width but no height"),
             [None, Some(_)] => Some("a height but no width"),
-            _ => (cell.is_some() && file.is_none()).then_some("a `cell` but no `gds` file"),
+            _ if file.is_none() && cell.is_some() => Some("a `cell` but no `gds` file"),
+            _ if file.is_none() && sha256.is_some() => Some("a `sha256` but no `gds` file"),
+            _ => None,
         };
         if let Some(lack) = lack {
             self.fault(format!("{}{line}", self.places.list), format!("`{name}` has {lack}"));
@@ -114,6 +117,7 @@ impl<'a> Reading<'a> {
         self.places.lines.push(line);
         let size = sides.iter().any(Option::is_some).then(|| Size::new(sides[0].unwrap_or(1), sides[1].unwrap_or(1)));
         let layout = file.map(|file| Layout::new(resolve(folder, &file).to_string_lossy(), cell));
+        let layout = layout.map(|layout| layout.with_sha256(sha256.as_deref()));
         let may_turn = may_turn.or(self.turns_by_default).unwrap_or(layout.is_none());
         let plain = Die::new(name, size);
         Die {

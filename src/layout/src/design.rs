@@ -1,8 +1,9 @@
 //! One cell of a file with all that lies under it.
 
+use crate::Repair;
 use crate::cloud::Cloud;
 use crate::library::{BOUNDARY, Contents, LABELS, Library, SHAPES};
-use dicegrid_model::{Layer, MaskRules, Nm, Point, Rect, Result, listed, suggestion};
+use dicegrid_model::{Error, Layer, MaskRules, Nm, Point, Rect, Result, listed, suggestion};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Rounded outward to whole nanometres.
@@ -33,6 +34,8 @@ pub struct Design {
     pub layers: BTreeMap<Layer, String>,
     /// The cell itself and those under it.
     pub cells: BTreeMap<String, Contents>,
+    /// Those of them that KLayout or gdstk would misread or refuse as they stand, and that copying repairs.
+    pub irregular: BTreeSet<String>,
 }
 
 impl Library {
@@ -57,10 +60,17 @@ impl Library {
     pub fn design(&self, cell: Option<&str>, rules: &MaskRules) -> Result<Design> {
         let top = self.choose(cell)?;
         let (mut cells, mut layers, mut open) = (BTreeMap::new(), BTreeMap::new(), vec![top]);
+        let mut irregular = BTreeSet::new();
         while let Some(index) = open.pop() {
             let cell = &self.cells[index];
             if cells.insert(cell.name.clone(), cell.contents.clone()).is_some() {
                 continue;
+            }
+            if let Some(defect) = &cell.verdict.defect {
+                return Err(Error::clone(defect));
+            }
+            if cell.verdict.repair == Repair::Needed {
+                irregular.insert(cell.name.clone());
             }
             for &layer in &cell.layers {
                 layers.entry(layer).or_insert_with(|| cell.name.clone());
@@ -88,7 +98,15 @@ impl Library {
         let cell = &self.cells[top];
         let [shapes, boundary, labels] =
             [SHAPES, BOUNDARY, LABELS].map(|cloud| self.extent(&cell.name, &cell.clouds[cloud]));
-        Ok(Design { cell: cell.name.clone(), shapes: shapes?, boundary: boundary?, labels: labels?, layers, cells })
+        Ok(Design {
+            cell: cell.name.clone(),
+            shapes: shapes?,
+            boundary: boundary?,
+            labels: labels?,
+            layers,
+            cells,
+            irregular,
+        })
     }
 
     fn choose(&self, cell: Option<&str>) -> Result<usize> {
@@ -117,7 +135,14 @@ impl Library {
         // Sines and magnifications are inexact; a length that is whole but for that must not grow by a nanometre.
         const NOISE: f64 = 1e-5;
         let Some(spots) = cloud.extremes() else { return Ok(None) };
-        let [left, bottom, right, top] = [0, 1, 2, 3].map(|side| self.unit.length(spots[side].at[side % 2]));
+        let reach = |side: usize| {
+            let outward = if side < 2 { -1.0 } else { 1.0 };
+            let exact = outward * spots[side].at[side % 2];
+            // In the layout's own file, KLayout may round a placed shape out to that file's unit, which may be coarser than 1 nm.
+            let rounded = if self.is_for_new_die { (exact - NOISE).ceil() } else { exact };
+            self.unit.length(outward * exact.max(rounded))
+        };
+        let [left, bottom, right, top] = [0, 1, 2, 3].map(reach);
         if !cloud.spots().iter().flat_map(|spot| spot.at).all(|length| self.unit.length(length).abs() < 1e15) {
             return Err(self.source.error(format!("the cell `{cell}` reaches kilometres from its origin")));
         }

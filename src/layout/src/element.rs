@@ -1,11 +1,8 @@
-//! Records gathered into cells and elements.
+//! What an element says, and whether all readers understand it alike.
 
-use crate::record::{self as r, Reader, Record};
-use crate::source::{Fingerprint, Source, Watch};
-use crate::{Unit, limits};
-use dicegrid_model::{Error, Layer, Result};
-use sha2::{Digest, Sha256};
-use std::collections::BTreeSet;
+use crate::limits;
+use crate::record::{self as r, Record};
+use dicegrid_model::Layer;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
@@ -35,6 +32,18 @@ impl Default for Transform {
     }
 }
 
+/// How a path ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Ends {
+    #[default]
+    Flush,
+    Round,
+    /// Half a width beyond the point.
+    Square,
+    /// As far beyond the point as the extensions say.
+    Extended,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Element {
     pub kind: Kind,
@@ -45,163 +54,61 @@ pub struct Element {
     pub transform: Transform,
     /// An array's columns and rows.
     pub repeats: [u16; 2],
-    pub path_type: u16,
+    pub ends: Ends,
+    /// A negative width is meant to ignore magnification.
     pub width: i32,
-    pub extensions: [i32; 2],
-}
-
-pub enum Event<'a> {
-    Cell(&'a str),
-    Element(&'a Element),
-    EndOfCell,
-    End,
-}
-
-pub struct Parser<'a> {
-    reader: Reader<'a>,
-    pub unit: Unit,
-    /// The kinds of record outside the cells that only describe the library.
-    pub(crate) passed_over: BTreeSet<u8>,
-    /// While set, it is fed every record.
-    pub(crate) digest: Option<Sha256>,
-    pub(crate) fingerprint: Fingerprint,
-    cell: Option<String>,
-    element: Element,
-}
-
-impl<'a> Parser<'a> {
-    pub fn open(source: &'a Source, with_sha256: bool, watch: Watch<'a>) -> Result<Self> {
-        let reader = Reader::new(source.open(with_sha256, watch)?)?;
-        let (passed_over, fingerprint, element) = Default::default();
-        let mut parser =
-            Self { reader, unit: Unit::NANOMETRE, passed_over, digest: None, fingerprint, cell: None, element };
-        loop {
-            match parser.advance()? {
-                r::UNITS => break,
-                r::HEADER | r::BGNLIB | r::LIBNAME => {}
-                r::ENDLIB..=r::ENDEL => return Err(parser.error("the file states no units before its cells")),
-                other => drop(parser.passed_over.insert(other)),
-            }
-        }
-        let metres =
-            parser.reader.record().exactly::<16>().and_then(|data| data.last_chunk().copied()).map_or(0.0, r::real);
-        let cause = format!(
-            "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it cannot be scaled exactly"
-        );
-        parser.unit = Unit::from_metres(metres).ok_or_else(|| parser.error(cause))?;
-        Ok(parser)
-    }
-
-    /// Must not be called after `End`.
-    pub fn event(&mut self) -> Result<Event<'_>> {
-        loop {
-            let record = self.advance()?;
-            let kind = match (record, self.cell.is_some()) {
-                (r::BOUNDARY | r::BOX, true) => Kind::Polygon,
-                (r::PATH, true) => Kind::Path,
-                (r::TEXT | r::NODE, true) => Kind::Label,
-                (r::SREF, true) => Kind::Reference,
-                (r::AREF, true) => Kind::Array,
-                (r::ENDSTR, true) => {
-                    self.cell = None;
-                    return Ok(Event::EndOfCell);
-                }
-                (r::BGNSTR, false) => {
-                    let name = (self.advance()? == r::STRNAME).then(|| name(self.reader.record())).flatten();
-                    let name = name.ok_or_else(|| self.error("a cell has no name, or too long a one"))?;
-                    return Ok(Event::Cell(self.cell.insert(name)));
-                }
-                (r::ENDLIB, false) => {
-                    self.fingerprint = self.reader.finish()?;
-                    return Ok(Event::End);
-                }
-                (..=r::COLROW | r::NODE | r::BOX, _) => return Err(self.misplaced(record)),
-                (_, true) => continue,
-                (_, false) => {
-                    self.passed_over.insert(record);
-                    continue;
-                }
-            };
-            self.read_element(kind)?;
-            return Ok(Event::Element(&self.element));
-        }
-    }
-
-    /// With the position and the cell that are being read.
-    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
-        match &self.cell {
-            Some(cell) => self.reader.error(format_args!("in the cell `{cell}`, {cause}")),
-            None => self.reader.error(cause),
-        }
-    }
-
-    #[cold]
-    fn misplaced(&self, record: u8) -> Error {
-        self.error(format_args!("the file is damaged: a record of kind 0x{record:02x} is out of place or malformed"))
-    }
-
-    #[inline]
-    fn advance(&mut self) -> Result<u8> {
-        self.reader.advance()?;
-        if let Some(digest) = &mut self.digest {
-            digest.update(self.reader.record().0);
-        }
-        Ok(self.reader.record().kind())
-    }
-
-    fn read_element(&mut self, kind: Kind) -> Result<()> {
-        let element = &mut self.element;
-        element.points.clear();
-        element.name.clear();
-        (element.kind, element.layer, element.transform) = (kind, Layer::default(), Transform::default());
-        (element.repeats, element.path_type, element.width, element.extensions) = ([1, 1], 0, 0, [0, 0]);
-        while self.advance()? != r::ENDEL {
-            let record = self.reader.record();
-            self.element.take(record).ok_or_else(|| self.misplaced(record.kind()))?;
-            if self.element.points.len() > limits::POINTS {
-                return Err(self.error(format_args!("a shape has over {} points", limits::POINTS)));
-            }
-        }
-        let Element { points, name, repeats, transform, .. } = &self.element;
-        let is_placeable = !name.is_empty() && transform.magnification > 0.0 && !repeats.contains(&0);
-        match kind {
-            Kind::Reference if !is_placeable || points.len() != 1 => Err(self.error("a reference is malformed")),
-            Kind::Array if !is_placeable || points.len() != 3 => Err(self.error("an array is malformed")),
-            _ => Ok(()),
-        }
-    }
+    /// Beyond a path's first and last point, where its records state them.
+    pub extensions: [Option<i32>; 2],
 }
 
 impl Element {
-    /// Nothing if the record is malformed, or cannot be part of an element.
+    /// Makes it a blank element of this kind, and keeps its memory.
+    pub(crate) fn reset(&mut self, kind: Kind) {
+        self.kind = kind;
+        self.layer = Layer::default();
+        self.points.clear();
+        self.name.clear();
+        self.transform = Transform::default();
+        self.repeats = [1, 1];
+        self.ends = Ends::Flush;
+        self.width = 0;
+        self.extensions = [None; 2];
+    }
+
+    /// Gives nothing if the record is malformed, or shows that the element's end is missing.
     #[inline]
-    fn take(&mut self, record: Record) -> Option<()> {
-        let (short, long) = (|| record.exactly().map(u16::from_be_bytes), || record.exactly().map(i32::from_be_bytes));
+    pub(crate) fn take(&mut self, record: Record) -> Option<()> {
+        let short = || record.exactly().map(u16::from_be_bytes);
+        let long = || record.exactly().map(i32::from_be_bytes);
         match record.kind() {
             r::XY => {
                 let (points, []) = record.data().as_chunks::<8>() else { return None };
-                self.points.extend(
-                    points
-                        .iter()
-                        .map(|&point| i64::from_be_bytes(point))
-                        .map(|both| [(both >> 32) as i32, both as i32]),
-                );
+                let pairs = points.iter().map(|&point| i64::from_be_bytes(point));
+                self.points.extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
             }
             r::LAYER => self.layer.number = short()?,
             r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => self.layer.datatype = short()?,
-            r::PATHTYPE => self.path_type = short()?,
+            r::PATHTYPE => {
+                self.ends = match short()? {
+                    1 => Ends::Round,
+                    2 => Ends::Square,
+                    4 => Ends::Extended,
+                    _ => Ends::Flush,
+                }
+            }
             r::WIDTH => self.width = long()?,
-            r::BGNEXTN => self.extensions[0] = long()?,
-            r::ENDEXTN => self.extensions[1] = long()?,
-            r::SNAME => self.name = name(record)?,
+            r::BGNEXTN => self.extensions[0] = Some(long()?),
+            r::ENDEXTN => self.extensions[1] = Some(long()?),
+            r::SNAME => self.name = cell_name(record)?,
             r::STRING => self.name = record.text(),
             r::COLROW => {
-                self.repeats =
-                    record.exactly().map(u32::from_be_bytes).map(|both| [(both >> 16) as u16, both as u16])?
+                let both = long()?;
+                self.repeats = [(both >> 16) as u16, both as u16];
             }
             r::STRANS => {
-                (self.transform.mirrored, self.transform.is_absolute) =
-                    short().map(|bits| (bits & 0x8000 != 0, bits & 6 != 0))?
+                let bits = short()?;
+                self.transform.mirrored = bits & 0x8000 != 0;
+                self.transform.is_absolute = bits & 6 != 0;
             }
             r::MAG => self.transform.magnification = r::real(record.exactly()?),
             r::ANGLE => self.transform.degrees = r::real(record.exactly()?),
@@ -210,8 +117,67 @@ impl Element {
         }
         Some(())
     }
+
+    /// Why KLayout and gdstk would not draw the same thing. `opening` is the kind of the element's first record.
+    #[inline]
+    pub(crate) fn ambiguity(&self, opening: u8) -> Option<&'static str> {
+        match opening {
+            _ if self.points.is_empty() => Some("has no points, which some readers cannot open; delete it"),
+            r::PATH => self.ambiguity_of_path(),
+            r::BOX if !self.is_upright_rectangle() => Some(
+                "is no upright rectangle, so readers differ: KLayout draws the box around it, and gdstk its outline; \
+                 make it a polygon",
+            ),
+            r::AREF if self.repeats.iter().any(|&repeats| repeats > i16::MAX as u16) => Some(
+                "has over 32,767 columns or rows, so readers differ: gdstk takes that as a negative number; split it",
+            ),
+            _ => None,
+        }
+    }
+
+    fn ambiguity_of_path(&self) -> Option<&'static str> {
+        let width = i64::from(self.width).abs();
+        // Half of an odd width may be rounded either way.
+        let is_half_width = |extension: i32| (2 * i64::from(extension) - width).abs() <= 1;
+        let mut stated = self.extensions.into_iter().flatten();
+        let agrees_with_type = match self.ends {
+            Ends::Flush => stated.all(|extension| extension == 0),
+            Ends::Round | Ends::Square => stated.all(is_half_width),
+            Ends::Extended => true,
+        };
+        let implies_extension = matches!(self.ends, Ends::Round | Ends::Square) && self.extensions.contains(&None);
+        if !agrees_with_type {
+            Some(
+                "has a BGNEXTN or ENDEXTN though its PATHTYPE is not 4, so readers differ: KLayout draws the extension, \
+                 and others do not; give it type 4, or remove the extension",
+            )
+        } else if self.width < 0 && implies_extension {
+            Some(
+                "has a negative width and a PATHTYPE of 1 or 2, so readers differ: KLayout shortens its ends, and gdstk \
+                 extends them; make the width positive",
+            )
+        } else {
+            None
+        }
+    }
+
+    /// Whether its points, as a polygon, fill the box around them.
+    fn is_upright_rectangle(&self) -> bool {
+        let side = |axis: usize| {
+            let coordinates = self.points.iter().map(|point| i128::from(point[axis]));
+            coordinates.clone().max().unwrap_or(0) - coordinates.min().unwrap_or(0)
+        };
+        let cross =
+            |(a, b): (&[i32; 2], &[i32; 2])| i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0]);
+        let edges = self.points.iter().zip(self.points.iter().cycle().skip(1));
+        let twice_area: i128 = edges.map(cross).sum();
+        twice_area.abs() == 2 * side(0) * side(1)
+    }
 }
 
-fn name(record: Record) -> Option<String> {
-    Some(record.text()).filter(|name| !name.is_empty() && record.data().len() <= limits::NAME_BYTES)
+/// Gives nothing for a name that is empty, too long, or cut short by a NUL for some readers only.
+pub(crate) fn cell_name(record: Record) -> Option<String> {
+    let name = record.text();
+    let is_sound = !name.is_empty() && !name.contains('\0') && record.data().len() <= limits::NAME_BYTES;
+    is_sound.then_some(name)
 }

@@ -6,16 +6,22 @@ mod cloud;
 mod copy;
 mod design;
 mod element;
+mod grammar;
 mod library;
 pub mod limits;
 mod outline;
+mod parser;
 pub mod record;
 mod source;
 mod unit;
 
 pub use copy::{Selection, copy_cells};
 pub use design::{Design, Extent};
-pub use element::{Element, Event, Kind, Parser, Transform};
+pub use element::{Element, Ends, Kind, Transform};
 pub use library::{Contents, Library};
+pub use outline::Rounding;
+pub use parser::{Event, Parser};
 pub use source::{Source, Watch, hex};
 pub use unit::Unit;
+
+use grammar::Repair;

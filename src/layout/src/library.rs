@@ -1,8 +1,10 @@
 //! One reading of a file: its cells, which places which, and how far each reaches.
 
 use crate::cloud::{Cloud, Spot};
+use crate::outline::Tracer;
+use crate::parser::Verdict;
 use crate::source::{Fingerprint, Source, Watch};
-use crate::{Element, Event, Kind, Parser, Transform, Unit, limits, outline, record};
+use crate::{Element, Event, Kind, Parser, Rounding, Transform, Unit, limits, record};
 use dicegrid_model::{Layer, MaskRules, Result, grouped, listed};
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -35,6 +37,8 @@ pub(crate) struct Cell {
     pub placed: Vec<(usize, Transform, Cloud)>,
     /// Whether it, or a cell under it, has a path whose width ignores magnification.
     pub has_absolute_width: bool,
+    /// About its own records.
+    pub verdict: Verdict,
 }
 
 #[derive(Debug)]
@@ -46,12 +50,13 @@ pub struct Library {
     pub(crate) fingerprint: Fingerprint,
     pub(crate) cells: Vec<Cell>,
     pub(crate) by_name: HashMap<String, usize>,
+    pub(crate) is_for_new_die: bool,
     entries: usize,
 }
 
 impl Library {
-    pub fn read(source: &Source, rules: &MaskRules, watch: Watch) -> Result<Self> {
-        let mut library = Self::scan(source, rules, &HashSet::new(), watch)?;
+    pub fn read(source: &Source, rules: &MaskRules, rounding: &Rounding, watch: Watch) -> Result<Self> {
+        let mut library = Self::scan(source, rules, rounding, &HashSet::new(), watch)?;
         let order = library.children_first()?;
         let mut slanted = HashSet::new();
         for &parent in order.iter().rev() {
@@ -63,7 +68,7 @@ impl Library {
         // Hulls cost more than boxes, so they are found in a second reading, and only where they are needed.
         if !slanted.is_empty() {
             let first = library.fingerprint;
-            library = Self::scan(source, rules, &slanted, &|_| watch(0))?;
+            library = Self::scan(source, rules, rounding, &slanted, &|_| watch(0))?;
             library.expect(&first)?;
         }
         library.gather(&order)?;
@@ -75,6 +80,10 @@ impl Library {
         &self.fingerprint.sha256
     }
 
+    pub(crate) fn cell(&self, name: &str) -> Option<&Cell> {
+        self.by_name.get(name).map(|&index| &self.cells[index])
+    }
+
     pub(crate) fn expect(&self, again: &Fingerprint) -> Result<()> {
         if again.quick == self.fingerprint.quick {
             Ok(())
@@ -83,11 +92,25 @@ impl Library {
         }
     }
 
-    fn scan(source: &Source, rules: &MaskRules, slanted: &HashSet<usize>, watch: Watch) -> Result<Self> {
+    fn scan(
+        source: &Source,
+        rules: &MaskRules,
+        rounding: &Rounding,
+        slanted: &HashSet<usize>,
+        watch: Watch,
+    ) -> Result<Self> {
         let mut parser = Parser::open(source, true, watch)?;
-        let (passed_over, fingerprint, cells, by_name) = Default::default();
-        let mut library =
-            Self { source: source.clone(), unit: parser.unit, passed_over, fingerprint, cells, by_name, entries: 0 };
+        let mut tracer = Tracer::new(parser.unit, rounding);
+        let mut library = Self {
+            source: source.clone(),
+            unit: parser.unit,
+            passed_over: Vec::new(),
+            fingerprint: Fingerprint::default(),
+            cells: Vec::new(),
+            by_name: HashMap::new(),
+            is_for_new_die: rounding.is_for_new_die,
+            entries: 0,
+        };
         while let Event::Cell(name) = parser.event()? {
             if name == CONTEXT_INFO {
                 while let Event::Element(_) = parser.event()? {}
@@ -99,13 +122,19 @@ impl Library {
             }
             parser.digest = rules.is_black_box(&library.cells[index].name).then(Sha256::new);
             library.cells[index].clouds = [(); 3].map(|()| Cloud::new(slanted.contains(&index)));
-            library.scan_cell(index, &mut parser, rules.boundary_layer)?;
+            library.scan_cell(index, &mut parser, &mut tracer, rules.boundary_layer)?;
         }
-        library.passed_over = parser.passed_over.iter().map(|&kind| record::library_record_name(kind)).collect();
+        library.passed_over = parser.passed_over.iter().map(|&kind| record::name_of(kind)).collect();
         Ok(Self { fingerprint: parser.fingerprint, ..library })
     }
 
-    fn scan_cell(&mut self, index: usize, parser: &mut Parser, boundary: Option<Layer>) -> Result<()> {
+    fn scan_cell(
+        &mut self,
+        index: usize,
+        parser: &mut Parser,
+        tracer: &mut Tracer,
+        boundary: Option<Layer>,
+    ) -> Result<()> {
         let (mut groups, mut last_layer, mut is_empty) = (BTreeMap::new(), None, true);
         while let Event::Element(element) = parser.event()? {
             is_empty = false;
@@ -124,21 +153,23 @@ impl Library {
                     cell.placed.push((child, transform, Cloud::new(cell.clouds[SHAPES].keeps_hull())));
                     cell.placed.len() - 1
                 });
-                outline::origins(element, |at| cell.placed[group].2.add(Spot { at, layer: Layer::default() }));
+                let origins = &mut cell.placed[group].2;
+                tracer.origins(element, origins.keeps_hull(), |at| origins.add(Spot { at, layer: Layer::default() }));
             } else {
                 let cell = &mut self.cells[index];
                 if last_layer.replace(element.layer) != Some(element.layer) {
                     self.entries += usize::from(cell.layers.insert(element.layer));
                 }
-                cell.draw(element, if element.kind == Kind::Label { LABELS } else { SHAPES });
+                cell.draw(element, tracer, if element.kind == Kind::Label { LABELS } else { SHAPES });
                 if element.kind != Kind::Label && Some(element.layer) == boundary {
-                    cell.draw(element, BOUNDARY);
+                    cell.draw(element, tracer, BOUNDARY);
                 }
             }
             if self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS {
                 break;
             }
         }
+        self.cells[index].verdict = std::mem::take(&mut parser.verdict);
         let hash = parser.digest.take().map(|digest| digest.finalize()[..].into());
         self.cells[index].contents = if is_empty { Contents::Empty } else { Contents::Drawn(hash) };
         if self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS {
@@ -236,11 +267,11 @@ impl Library {
 
 impl Cell {
     #[inline]
-    fn draw(&mut self, element: &Element, cloud: usize) {
+    fn draw(&mut self, element: &Element, tracer: &mut Tracer, cloud: usize) {
         let (cloud, layer) = (&mut self.clouds[cloud], element.layer);
         if element.kind == Kind::Path {
             self.has_absolute_width |= element.width < 0;
-            outline::of_path(element, cloud.keeps_hull(), |at| cloud.add(Spot { at, layer }));
+            tracer.path(element, cloud.keeps_hull(), |at| cloud.add(Spot { at, layer }));
         } else {
             element.points.iter().for_each(|point| cloud.add(Spot { at: point.map(f64::from), layer }));
         }

@@ -3,48 +3,96 @@
 use crate::source::{Fingerprint, Stream};
 use dicegrid_model::{Error, Result};
 
-pub const HEADER: u8 = 0x00;
-pub const BGNLIB: u8 = 0x01;
-pub const LIBNAME: u8 = 0x02;
-pub const UNITS: u8 = 0x03;
-pub const ENDLIB: u8 = 0x04;
-pub const BGNSTR: u8 = 0x05;
-pub const STRNAME: u8 = 0x06;
-pub const ENDSTR: u8 = 0x07;
-pub const BOUNDARY: u8 = 0x08;
-pub const PATH: u8 = 0x09;
-pub const SREF: u8 = 0x0a;
-pub const AREF: u8 = 0x0b;
-pub const TEXT: u8 = 0x0c;
-pub const LAYER: u8 = 0x0d;
-pub const DATATYPE: u8 = 0x0e;
-pub const WIDTH: u8 = 0x0f;
-pub const XY: u8 = 0x10;
-pub const ENDEL: u8 = 0x11;
-pub const SNAME: u8 = 0x12;
-pub const COLROW: u8 = 0x13;
-pub const NODE: u8 = 0x15;
-pub const TEXTTYPE: u8 = 0x16;
-pub const STRING: u8 = 0x19;
-pub const STRANS: u8 = 0x1a;
-pub const MAG: u8 = 0x1b;
-pub const ANGLE: u8 = 0x1c;
-pub const PATHTYPE: u8 = 0x21;
-pub const NODETYPE: u8 = 0x2a;
-pub const BOX: u8 = 0x2d;
-pub const BOXTYPE: u8 = 0x2e;
-pub const BGNEXTN: u8 = 0x30;
-pub const ENDEXTN: u8 = 0x31;
+/// Declares each kind of record with its number and its data type.
+macro_rules! kinds {
+    ($($name:ident = $kind:literal, $data_type:literal;)*) => {
+        $(pub const $name: u8 = $kind;)*
 
-/// The name of a record that may stand outside the cells.
-pub(crate) fn library_record_name(kind: u8) -> String {
-    let known = [(0x1f, "REFLIBS"), (0x20, "FONTS"), (0x22, "GENERATIONS"), (0x23, "ATTRTABLE"), (0x2b, "PROPATTR")];
-    let more = [(0x2c, "PROPVALUE"), (0x36, "FORMAT"), (0x37, "MASK"), (0x38, "ENDMASKS"), (0x39, "LIBDIRSIZE")];
-    known
-        .iter()
-        .chain(&more)
-        .find(|known| known.0 == kind)
-        .map_or_else(|| format!("0x{kind:02x}"), |known| known.1.into())
+        /// The standard's name for a kind of record, or else its number.
+        pub(crate) fn name_of(kind: u8) -> String {
+            match kind {
+                $($name => stringify!($name).into(),)*
+                _ => format!("0x{kind:02x}"),
+            }
+        }
+
+        /// Readers go by the data type too, so a record with another one is not the same record.
+        #[inline]
+        fn data_type_of(kind: u8) -> Option<u8> {
+            match kind {
+                $($name => Some($data_type),)*
+                _ => None,
+            }
+        }
+    };
+}
+
+kinds! {
+    HEADER = 0x00, 2;
+    BGNLIB = 0x01, 2;
+    LIBNAME = 0x02, 6;
+    UNITS = 0x03, 5;
+    ENDLIB = 0x04, 0;
+    BGNSTR = 0x05, 2;
+    STRNAME = 0x06, 6;
+    ENDSTR = 0x07, 0;
+    BOUNDARY = 0x08, 0;
+    PATH = 0x09, 0;
+    SREF = 0x0a, 0;
+    AREF = 0x0b, 0;
+    TEXT = 0x0c, 0;
+    LAYER = 0x0d, 2;
+    DATATYPE = 0x0e, 2;
+    WIDTH = 0x0f, 3;
+    XY = 0x10, 3;
+    ENDEL = 0x11, 0;
+    SNAME = 0x12, 6;
+    COLROW = 0x13, 2;
+    NODE = 0x15, 0;
+    TEXTTYPE = 0x16, 2;
+    PRESENTATION = 0x17, 1;
+    STRING = 0x19, 6;
+    STRANS = 0x1a, 1;
+    MAG = 0x1b, 5;
+    ANGLE = 0x1c, 5;
+    REFLIBS = 0x1f, 6;
+    FONTS = 0x20, 6;
+    PATHTYPE = 0x21, 2;
+    GENERATIONS = 0x22, 2;
+    ATTRTABLE = 0x23, 6;
+    ELFLAGS = 0x26, 1;
+    NODETYPE = 0x2a, 2;
+    PROPATTR = 0x2b, 2;
+    PROPVALUE = 0x2c, 6;
+    BOX = 0x2d, 0;
+    BOXTYPE = 0x2e, 2;
+    PLEX = 0x2f, 3;
+    BGNEXTN = 0x30, 3;
+    ENDEXTN = 0x31, 3;
+    STRCLASS = 0x34, 1;
+    FORMAT = 0x36, 2;
+    MASK = 0x37, 6;
+    ENDMASKS = 0x38, 0;
+    LIBDIRSIZE = 0x39, 2;
+}
+
+/// The longest record that gdstk reads.
+pub(crate) const LONGEST: usize = 65_532;
+
+/// Appends a record of a known kind. Its data is padded to an even length.
+pub(crate) fn write(out: &mut Vec<u8>, kind: u8, data: &[u8]) {
+    let padded = data.len().next_multiple_of(2);
+    out.extend((padded as u16 + 4).to_be_bytes());
+    out.extend([kind, data_type_of(kind).unwrap_or_default()]);
+    out.extend(data.iter().chain(&[0]).take(padded));
+}
+
+/// The records in bytes that a `Reader` has given.
+pub(crate) fn split(mut bytes: &[u8]) -> impl Iterator<Item = Record<'_>> {
+    std::iter::from_fn(move || {
+        let length = u16::from_be_bytes(*bytes.first_chunk()?);
+        bytes.split_off(..usize::from(length)).map(Record)
+    })
 }
 
 /// A whole record, its header included.
@@ -58,6 +106,16 @@ impl<'a> Record<'a> {
 
     pub fn data(self) -> &'a [u8] {
         &self.0[4..]
+    }
+
+    /// Whether readers take it for a record of its kind.
+    #[inline]
+    pub fn is_well_formed(self) -> bool {
+        let has_length = match self.kind() {
+            ELFLAGS | PRESENTATION | PROPATTR => self.data().len() == 2,
+            _ => self.0.len() <= LONGEST,
+        };
+        has_length && data_type_of(self.kind()) == Some(self.0[3])
     }
 
     /// The data, if it has just this length.

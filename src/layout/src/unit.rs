@@ -2,7 +2,7 @@
 
 use dicegrid_model::{Nm, gcd};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Unit(i64);
 
 impl Unit {

@@ -55,11 +55,19 @@ pub struct Layout {
     pub follows_top_cell: bool,
     /// The die's outline in the cell's own coordinates. Measuring fills it in.
     pub frame: Rect,
+    /// What the file, as it is stored, must hash to.
+    pub sha256: Option<String>,
 }
 
 impl Layout {
     pub fn new(file: impl Into<String>, cell: Option<String>) -> Self {
-        Self { file: file.into(), follows_top_cell: cell.is_none(), cell, frame: Rect::default() }
+        Self { file: file.into(), follows_top_cell: cell.is_none(), cell, frame: Rect::default(), sha256: None }
+    }
+
+    /// Takes a hash in either case, and with or without `sha256:` before it.
+    pub fn with_sha256(self, sha256: Option<&str>) -> Self {
+        let plain = |sha256: &str| sha256.to_lowercase().trim_start_matches("sha256:").trim().to_owned();
+        Self { sha256: sha256.map(plain), ..self }
     }
 
     /// Where the cell's (0, 0) lands when the die's lower left corner is at `corner`.

@@ -27,6 +27,13 @@ impl Packing {
         }
         left.into_iter().enumerate().filter(|left| left.1 > 0).collect()
     }
+
+    /// Each die that is ordered but on no plate, with its order. No number of wafers fills those.
+    pub fn unfilled_orders(&self, job: &Job) -> Vec<(usize, u64)> {
+        let mut orders: Vec<_> = job.dies.iter().map(|die| die.order).collect();
+        self.placements().for_each(|placement| orders[placement.die] = None);
+        orders.into_iter().enumerate().filter_map(|(die, order)| Some((die, order?))).collect()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -23,8 +23,9 @@ impl Default for Saw {
 }
 
 impl Saw {
-    const USUAL_BLADE: Nm = 30 * MICROMETRE;
-    const BEYOND_BLADE: Nm = 10 * MICROMETRE;
+    pub const USUAL_BLADE: Nm = 30 * MICROMETRE;
+    /// How much wider than the blade a kerf usually is.
+    pub const BEYOND_BLADE: Nm = 10 * MICROMETRE;
 
     /// The kerf that was given, or else a likely one that fits the street.
     pub fn kerf_in(&self, street: Nm) -> Nm {

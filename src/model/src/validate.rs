@@ -160,6 +160,17 @@ impl Faults {
             "the edge exclusion covers the whole wafer",
         );
         self.require(wafer.flat < wafer.diameter, "wafer.flat_nm", "the flat must be shorter than the diameter");
+        self.length("wafer.notch_nm", "the notch", wafer.notch, 0, limits::SIDE);
+        self.require(
+            wafer.notch == 0 || wafer.flat == 0,
+            "wafer.notch_nm",
+            "a wafer with a flat has no notch; say `flat: notch`",
+        );
+        self.require(
+            wafer.notch <= wafer.diameter.max(0) / 4,
+            "wafer.notch_nm",
+            "the notch is deeper than a quarter of the diameter",
+        );
         self.require(rules.marks.len() <= limits::MARKS, "marks", format_args!("the limit is {} marks", limits::MARKS));
         for (i, mark) in rules.marks.iter().enumerate() {
             let (field, at) = (format_args!("marks[{i}]"), [mark.at.x, mark.at.y]);

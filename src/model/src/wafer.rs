@@ -9,6 +9,8 @@ pub struct Wafer {
     pub edge: Nm,
     /// The flat's length; 0 for a notch.
     pub flat: Nm,
+    /// The notch's depth; 0 beside a flat.
+    pub notch: Nm,
     /// Whether partial shots are left out.
     pub complete_shots: bool,
 }
@@ -29,7 +31,29 @@ impl Wafer {
     pub fn new(diameter: Nm) -> Self {
         let standard = STANDARD.iter().find(|standard| standard.1 * MICROMETRE == diameter);
         let flat = standard.map_or(0, |standard| standard.2 * MICROMETRE);
-        Self { diameter, edge: 3 * MILLIMETRE, flat, complete_shots: false }
+        Self { diameter, edge: 3 * MILLIMETRE, flat, notch: 0, complete_shots: false }.with_flat(flat)
+    }
+
+    /// The same wafer with this flat, or for 0 with the usual notch.
+    pub fn with_flat(self, flat: Nm) -> Self {
+        let notch = if flat == 0 { MILLIMETRE.min(self.diameter / 20).max(0) } else { 0 };
+        Self { flat, notch, ..self }
+    }
+
+    /// The same wafer with a notch of this depth, if one is given.
+    pub fn with_notch(self, notch: Option<Nm>) -> Self {
+        Self { notch: notch.unwrap_or(self.notch), ..self }
+    }
+
+    /// The notch's depth, unless it is the usual one.
+    pub fn unusual_notch(&self) -> Option<Nm> {
+        Some(self.notch).filter(|&notch| notch != self.with_flat(self.flat).notch)
+    }
+
+    /// What the notch takes from the wafer. Twice as wide as deep, this box holds a round notch or a right-angled one.
+    pub fn notch_box(&self) -> Option<Rect> {
+        let corners = [Point::new(-self.notch, self.bottom()), Point::new(self.notch, self.bottom() + self.notch)];
+        (self.notch > 0).then(|| Rect::between(corners[0], corners[1]))
     }
 
     /// The diameter of the standard wafer that is called this many inches.
@@ -57,7 +81,10 @@ impl Wafer {
     pub fn holds(&self, die: Rect) -> bool {
         let usable = i128::from(self.diameter - 2 * self.edge);
         let inside = |p: &Point| 4 * (i128::from(p.x).pow(2) + i128::from(p.y).pow(2)) <= usable.pow(2);
-        die.min.y >= self.usable_bottom() && die.corners().iter().all(inside)
+        let bottom = self.bottom();
+        let is_on_notch =
+            || die.min.y < bottom + self.notch && self.notch_box().is_some_and(|notch| notch.overlaps(die));
+        die.min.y >= bottom + self.edge && die.corners().iter().all(inside) && !is_on_notch()
     }
 
     /// The length in the wafer of the cut through `position` on `axis`.
@@ -114,6 +141,8 @@ pub struct ShotMap {
 pub struct Chip<'a> {
     /// An index into the shots.
     pub shot: usize,
+    /// An index into the plate's dies.
+    pub index: usize,
     pub placement: &'a Placement,
     pub outline: Rect,
 }
@@ -121,9 +150,21 @@ pub struct Chip<'a> {
 impl ShotMap {
     pub fn chips<'a>(&'a self, plate: &'a Plate) -> impl Iterator<Item = Chip<'a>> {
         let in_shot = |(shot, Shot { corner, .. }): (usize, &'a Shot)| {
-            plate.dies.iter().map(move |placement| Chip { shot, placement, outline: placement.outline.moved(*corner) })
+            plate.dies.iter().enumerate().map(move |(index, placement)| Chip {
+                shot,
+                index,
+                placement,
+                outline: placement.outline.moved(*corner),
+            })
         };
         self.shots.iter().enumerate().flat_map(in_shot).filter(|chip| self.wafer.holds(chip.outline))
+    }
+
+    /// Whether a chip on the notch is counted as good, as in some stored results.
+    pub fn counts_chips_on_notch(&self, plate: &Plate) -> bool {
+        let unnotched = Self { wafer: Wafer { notch: 0, ..self.wafer }, ..self.clone() };
+        let is_on_notch = |chip: Chip| !self.wafer.holds(chip.outline);
+        unnotched.chips(plate).any(is_on_notch) && unnotched.chips(plate).count() as u64 == self.good_chips()
     }
 
     pub fn good_chips(&self) -> u64 {
@@ -144,7 +185,7 @@ mod tests {
 
     #[test]
     fn the_flat_shortens_the_cuts_that_meet_it() {
-        let wafer = Wafer { diameter: 100, edge: 0, flat: 60, complete_shots: false };
+        let wafer = Wafer { diameter: 100, edge: 0, flat: 60, notch: 0, complete_shots: false };
         let chords = [(Axis::X, 0), (Axis::X, 40), (Axis::Y, -30), (Axis::Y, -45), (Axis::Y, 51)];
         assert_eq!(chords.map(|(axis, at)| wafer.chord(axis, at)), [90, 60, 80, 0, 0]);
     }

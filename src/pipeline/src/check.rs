@@ -4,7 +4,7 @@ use crate::disk::sha256;
 use crate::files::{RESULT, parse_name};
 use crate::{Outcome, load};
 use dicegrid_cut_program::Program;
-use dicegrid_gdsii::Subject;
+use dicegrid_gdsii::{Hashes, Subject};
 use dicegrid_host::Registry;
 use dicegrid_layout::Source;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Progress, Result};
@@ -81,6 +81,11 @@ fn contents(Outcome { job, packing, .. }: &Outcome, name: &str, path: &Path, mon
             };
             dicegrid_gdsii::verify(Subject { job, plate, number, is_wafer }, &mask, &watch)
                 .map_err(|error| error.to_string())
+        }
+        ("manifest.json", _) => {
+            let hashes = fs::read(path).and_then(|json| Ok(serde_json::from_slice::<Hashes>(&json)?));
+            let hashes = hashes.map_err(|error| format!("it is no manifest: {error}"));
+            hashes.map(|hashes| hashes.verify(Subject { job, plate, number, is_wafer }))
         }
         ("yaml", _) => {
             let program =

@@ -1,7 +1,7 @@
 //! The files of a run: their names, and writing them.
 
 use crate::disk::{self, unwritable};
-use crate::{Outcome, Run, StoredFile, stored};
+use crate::{Outcome, Run, StoredFile, stored, warnings};
 use dicegrid_cut_program::Program;
 use dicegrid_gdsii::{Layouts, Subject};
 use dicegrid_model::{Fault, Job, Packing, Plate, Result};
@@ -60,6 +60,7 @@ pub fn is_output_name(name: &str) -> bool {
 pub(crate) fn write(job: Job, packing: Packing, layouts: &Layouts, run: Run, folder: &Path) -> Result<Outcome> {
     let mut writer = Writer { run, folder, files: Vec::new() };
     warn_of_far_labels(&job, &packing, layouts, run);
+    warnings::of_unfilled_orders(&job, &packing, run.monitor);
     for (plate, number) in packing.plates.iter().zip(1..) {
         writer.plate(Subject { job: &job, plate, number, is_wafer: false }, packing.plates.len(), layouts)?;
         if plate.shot_map.is_some() {

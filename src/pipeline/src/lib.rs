@@ -7,6 +7,7 @@ mod measure;
 mod sources;
 mod staging;
 mod stored;
+mod warnings;
 
 pub use check::{Checked, check};
 pub use dicegrid_layout::Source;
@@ -46,6 +47,7 @@ pub fn pack(draft: Draft, run: Run, folder: &Path) -> Result<Outcome> {
     draft.validate()?;
     // A misspelt objective should not wait for the layouts to be read.
     run.registry.configure(&draft.rules)?;
+    warnings::of_blade(&draft.rules, run.monitor);
     on_threads(run.threads, || {
         let (mut job, layouts) = measure::draft(draft, run)?;
         let objective = run.registry.vetted(&job)?;
@@ -57,9 +59,13 @@ pub fn pack(draft: Draft, run: Run, folder: &Path) -> Result<Outcome> {
 }
 
 /// Writes the files of a saved result into an empty folder, from the layouts as they are now. No die moves.
-pub fn export(Outcome { mut job, packing, .. }: Outcome, run: Run, folder: &Path) -> Result<Outcome> {
+pub fn export(Outcome { mut job, mut packing, .. }: Outcome, run: Run, folder: &Path) -> Result<Outcome> {
     on_threads(run.threads, || {
         let layouts = if run.formats.gds { measure::again(&mut job, run)? } else { Default::default() };
+        if stored::counts_chips_on_notch(&job, &packing) {
+            dicegrid_solver::recount_chips(&job, &mut packing.plates)?;
+            run.monitor.warn("the result counted a chip on the notch as good; it no longer does".into());
+        }
         check::packing(&job, &packing, run.registry, run.monitor)?;
         files::write(job, packing, &layouts, run, folder)
     })

@@ -2,7 +2,7 @@
 
 use crate::Run;
 use dicegrid_gdsii::Layouts;
-use dicegrid_layout::{Contents, Design, Library};
+use dicegrid_layout::{Contents, Design, Library, Parser, Rounding};
 use dicegrid_model::{
     Draft, Error, ErrorKind, Fault, Job, Layout, Point, Progress, Rect, Result, Rules, Size, ceil_to, floor_to, in_um,
     limits, listed, matches,
@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 type Framed = std::result::Result<Rect, String>;
 
 pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
-    let (layouts, mut faults) = (read(&mut draft, run)?, Vec::new());
+    let (layouts, mut faults) = (read(&mut draft, true, run)?, Vec::new());
     let Draft { dies, mut rules } = draft;
     let dies = dies.into_iter().map(|mut die| {
         if let Some(layout) = &mut die.layout {
@@ -34,7 +34,7 @@ pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
 pub fn again(job: &mut Job, run: Run) -> Result<Layouts> {
     let forget = |layout: &mut Layout| layout.cell.take_if(|_| layout.follows_top_cell);
     let earlier_tops: Vec<_> = job.layouts_mut().map(forget).collect();
-    let (layouts, mut faults) = (read(job, run)?, Vec::new());
+    let (layouts, mut faults) = (read(job, false, run)?, Vec::new());
     for (layout, earlier) in job.layouts().zip(earlier_tops) {
         if let Some(earlier) = earlier.filter(|earlier| Some(earlier) != layout.cell.as_ref()) {
             run.monitor.warn(
@@ -78,7 +78,7 @@ fn fault(layouts: &Layouts, layout: &Layout, cause: String) -> Fault {
 }
 
 /// Reads each file once, and fills in the cells' names.
-fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
+fn read<S>(job: &mut Job<S>, is_for_new_die: bool, run: Run) -> Result<Layouts> {
     let (rules, files) =
         (job.rules.mask.clone(), job.layouts().map(|layout| layout.file.clone()).collect::<BTreeSet<_>>());
     let (done, total) = (
@@ -90,8 +90,11 @@ fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
         run.monitor.go_on()
     };
     let files: Vec<String> = files.into_iter().collect();
-    let read: Vec<Result<Library>> =
-        files.par_iter().with_max_len(1).map(|file| Library::read(run.sources.get(file)?, &rules, &watch)).collect();
+    // A file that cannot be opened is reported when it is read.
+    let unit_of = |file: &String| Some(Parser::open(run.sources.get(file).ok()?, false, &|_| Ok(())).ok()?.unit);
+    let rounding = Rounding { companions: files.iter().filter_map(unit_of).collect(), is_for_new_die };
+    let read = |file: &String| Library::read(run.sources.get(file)?, &rules, &rounding, &watch);
+    let read: Vec<Result<Library>> = files.par_iter().with_max_len(1).map(read).collect();
     run.monitor.go_on()?;
 
     let (mut layouts, mut faults) = (Layouts::default(), Vec::new());
@@ -106,6 +109,7 @@ fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
         }
         layouts.libraries.insert(file, library);
     }
+    faults.extend(job.layouts().filter_map(|layout| wrong_hash(layout, layouts.libraries.get(&layout.file)?)));
     for layout in job.layouts_mut() {
         let is_new = !layouts.designs.contains_key(&(layout.file.clone(), layout.cell.clone()));
         let Some(library) = layouts.libraries.get(&layout.file).filter(|_| is_new) else { continue };
@@ -122,6 +126,14 @@ fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
             };
             faults.extend(design.layers.get(&layer).map(|cell| Fault::new(&library.source.name, clash(cell))));
         }
+        if !design.irregular.is_empty() {
+            let message = format!(
+                "some readers would refuse or misread the records of {}, so the mask has them in the standard form: in \
+                 order, with each shape's points joined, a missing WIDTH as 0, and no STRCLASS",
+                listed(design.irregular.iter().map(|cell| format!("`{cell}`")))
+            );
+            run.monitor.warn(Fault::new(&library.source.name, message).to_string());
+        }
         layout.cell = Some(design.cell.clone());
         layouts.designs.insert((layout.file.clone(), layout.cell.clone()), design);
     }
@@ -133,6 +145,17 @@ fn read<S>(job: &mut Job<S>, run: Run) -> Result<Layouts> {
     }
     faults.dedup();
     Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
+}
+
+fn wrong_hash(layout: &Layout, library: &Library) -> Option<Fault> {
+    let stated = layout.sha256.as_ref().filter(|&stated| stated != library.sha256())?;
+    let message = format!(
+        "the file's SHA-256 is {}, but the job's `sha256` is `{}`, so it is not the file that was submitted; get that \
+         file, or correct the hash",
+        library.sha256(),
+        &stated[..stated.floor_char_boundary(80)]
+    );
+    Some(Fault::new(&library.source.name, message))
 }
 
 /// The die's outline in the cell's own coordinates.

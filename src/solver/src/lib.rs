@@ -18,6 +18,8 @@ mod sheet;
 mod single;
 mod wafer;
 
+pub use wafer::recount_chips;
+
 use answer::Standing;
 use budget::Budget;
 use dicegrid_model::{Goal, Job, Method, Monitor, Objective, Packing, Progress, Result};

@@ -3,6 +3,7 @@
 mod args;
 mod boxes;
 mod job_flags;
+mod signals;
 mod summary;
 mod terminal;
 
@@ -34,18 +35,26 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Pack { job, flags, output, place } => {
             let out = output.out.clone().unwrap_or_else(|| "dicegrid-out".into());
-            let outcome = through_door(&place, |door| door.pack(&job, &flags.settings()?, output.formats, &out))?;
+            let outcome = through_door(&place, Terminal::for_search, |door, terminal| {
+                let outcome = door.pack(&job, &flags.settings()?, output.formats, &out);
+                if !outcome.as_ref().is_ok_and(|outcome| outcome.packing.is_optimal()) {
+                    terminal.report_signal();
+                }
+                outcome
+            })?;
             report(&outcome, &output, &out)
         }
         Command::Export { result, output, place } => {
             let result = if result.is_dir() { result.join(RESULT) } else { result };
             let own = result.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             let out = output.out.as_deref().unwrap_or(own);
-            report(&through_door(&place, |door| door.export(&result, output.formats, out))?, &output, out)
+            let outcome =
+                through_door(&place, Terminal::for_files, |door, _| door.export(&result, output.formats, out))?;
+            report(&outcome, &output, out)
         }
         Command::Check { folder, place } => {
             let folder = if folder.ends_with(RESULT) { folder.with_file_name(".") } else { folder };
-            let checked = through_door(&place, |door| door.check(&folder))?;
+            let checked = through_door(&place, Terminal::for_files, |door, _| door.check(&folder))?;
             print(|out| writeln!(out, "{} dies and {} files agree", checked.dies, checked.files))
         }
         Command::Objectives { plugins } => {
@@ -57,7 +66,11 @@ fn run(command: Command) -> Result<()> {
             dicegrid_daemon::serve(flags.config(), Registry::installed(&flags.plugins.plugin_dir)?)
         }
         Command::Boxes(flags) => {
-            let json = boxes::solve(&flags, &Terminal::new())?;
+            let terminal = Terminal::for_search();
+            let json = boxes::solve(&flags, &terminal);
+            terminal.report_signal();
+            drop(terminal);
+            let json = json?;
             print(|out| writeln!(out, "{json:#}"))
         }
         Command::Completions { shell } => {
@@ -80,10 +93,16 @@ fn start_log() -> Result<()> {
     Ok(())
 }
 
-fn through_door<T>(place: &Place, work: impl FnOnce(&Door) -> Result<T>) -> Result<T> {
-    let (registry, client) =
-        (Registry::installed(&place.plugins.plugin_dir)?, place.remote().as_ref().map(Client::connect).transpose()?);
-    work(&Door { registry, client, threads: place.threads.map(usize::from), monitor: &Terminal::new() })
+/// The terminal is opened after connecting, so that until then a signal simply ends the process.
+fn through_door<T>(
+    place: &Place,
+    open: fn() -> Terminal,
+    work: impl FnOnce(&Door, &Terminal) -> Result<T>,
+) -> Result<T> {
+    let registry = Registry::installed(&place.plugins.plugin_dir)?;
+    let client = place.remote().as_ref().map(Client::connect).transpose()?;
+    let terminal = open();
+    work(&Door { registry, client, threads: place.threads.map(usize::from), monitor: &terminal }, &terminal)
 }
 
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {

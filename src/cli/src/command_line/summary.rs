@@ -1,7 +1,7 @@
 //! What the commands print for people.
 
 use dicegrid_host::Registry;
-use dicegrid_model::{Goal, Job, Method, Plate, ShotMap, grouped, in_mm, in_um, listed};
+use dicegrid_model::{Goal, Job, Method, Packing, Plate, ShotMap, grouped, in_mm, in_um, listed};
 use dicegrid_pipeline::{Outcome, RESULT};
 use std::io::{Result, Write};
 use std::path::Path;
@@ -13,7 +13,7 @@ pub fn outcome(Outcome { job, packing, files }: &Outcome, folder: &Path, out: &m
     for (plate, number) in packing.plates.iter().zip(1..=PLATES_SHOWN) {
         line(&format!("plate {number}"), about_plate(plate))?;
         if let Some(map) = &plate.shot_map {
-            line(&format!("wafer {number}"), about_wafer(job, map))?;
+            line(&format!("wafer {number}"), about_wafer(job, packing, plate, map))?;
         }
     }
     if packing.plates.len() > PLATES_SHOWN {
@@ -40,6 +40,11 @@ pub fn outcome(Outcome { job, packing, files }: &Outcome, folder: &Path, out: &m
         };
         line("left out", listed(unplaced.iter().map(name)))?;
     }
+    let order = |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
+    let unfilled = listed(packing.unfilled_orders(job).into_iter().map(order));
+    if !unfilled.is_empty() {
+        line("orders", format!("never filled: {unfilled}"))?;
+    }
     line("street", format!("{} µm", in_um(job.rules.street)))?;
     let names = [RESULT].into_iter().chain(files.iter().map(|file| file.name.as_str()));
     line("files", format!("{}: {}", folder.display(), listed(names)))
@@ -50,23 +55,42 @@ fn about_plate(plate: &Plate) -> String {
     format!("{}, {columns} × {rows} cells, {used:.1}% of the silicon used", plate.size())
 }
 
-fn about_wafer(job: &Job, map: &ShotMap) -> String {
+fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {
     let mut text = format!(
         "{} good chips in {} shots on {} mm",
         grouped(map.good_chips()),
         grouped(map.shots.len()),
         in_mm(map.wafer.diameter)
     );
-    let plenty = |&&(die, good): &&(usize, u64)| good as f64 / job.dies[die].demand() as f64;
-    if let Some(&(die, good)) =
-        map.good.iter().min_by(|a, b| plenty(a).total_cmp(&plenty(b))).filter(|_| map.good.len() > 1)
-    {
-        text += &format!("; scarcest is {} with {}", job.dies[die].name, grouped(good));
+    if map.good.len() > 1 {
+        text += &scarcest(job, packing, plate, map).unwrap_or_default();
     }
     if map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
-        text += &format!("; wafers needed: {}", grouped(map.wafers_needed));
+        let scope = if packing.unfilled_orders(job).is_empty() { "" } else { " for the dies that are placed" };
+        text += &format!("; wafers needed{scope}: {}", grouped(map.wafers_needed));
     }
     text
+}
+
+/// The die with the fewest good chips for what is wanted of it.
+fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Option<String> {
+    let copies_on = |plates: &[Plate]| {
+        let mut copies = vec![0.0; job.dies.len()];
+        plates.iter().flat_map(|plate| &plate.dies).for_each(|placement| copies[placement.die] += 1.0);
+        copies
+    };
+    let here = copies_on(std::slice::from_ref(plate));
+    let in_all = copies_on(&packing.plates);
+    // A die on several plates is wanted from each in proportion to its copies there.
+    let share = |die: usize| here[die] / in_all[die];
+    let plenty = |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
+    let &(index, good) = map.good.iter().min_by(|a, b| plenty(a).total_cmp(&plenty(b)))?;
+
+    let die = &job.dies[index];
+    let part = if share(index) < 1.0 { "this plate's share of " } else { "" };
+    let measure = if die.order.is_some() { "order" } else { "count" };
+    let demand = grouped(die.demand());
+    Some(format!("; scarcest is {} with {}, relative to {part}its {measure} of {demand}", die.name, grouped(good)))
 }
 
 /// The value, and whether it is proven or how far off it can be.

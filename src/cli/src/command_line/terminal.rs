@@ -1,28 +1,62 @@
-//! The progress line, warnings and Ctrl-C.
+//! The progress line, warnings and signals.
 
-use super::summary;
+use super::{signals, summary};
 use dicegrid_model::{Fault, Monitor, Progress};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-/// Set by Ctrl-C. The first ends a search; a second, or one while layouts are read or merged, ends the run.
-static WANTS_RESULT: AtomicBool = AtomicBool::new(false);
-static IS_CANCELLED: AtomicBool = AtomicBool::new(false);
-static IS_COPYING: AtomicBool = AtomicBool::new(false);
+pub struct Terminal {
+    line: ProgressBar,
+    stop: Arc<Stop>,
+}
 
-pub struct Terminal(ProgressBar);
+/// The first signal ends a search. A second, or one with no search ahead, ends the run. One more ends the process.
+#[derive(Default)]
+struct Stop {
+    first_signal: OnceLock<&'static str>,
+    has_search: bool,
+    is_copying: AtomicBool,
+    has_ended_search: AtomicBool,
+    is_cancelled: AtomicBool,
+}
+
+impl Stop {
+    fn take(&self, signal: &'static str) {
+        let is_first = self.first_signal.set(signal).is_ok();
+        if is_first && self.has_search && !self.is_copying.load(Relaxed) {
+            return;
+        }
+        if self.is_cancelled.swap(true, Relaxed) {
+            std::process::exit(130);
+        }
+    }
+}
 
 impl Terminal {
+    pub fn for_search() -> Self {
+        Self::new(Stop { has_search: true, ..Stop::default() })
+    }
+
+    pub fn for_files() -> Self {
+        Self::new(Stop::default())
+    }
+
+    /// Warns if a signal has ended the search.
+    pub fn report_signal(&self) {
+        let has_ended_search = self.stop.has_ended_search.load(Relaxed) && !self.is_cancelled();
+        if let Some(signal) = self.stop.first_signal.get().filter(|_| has_ended_search) {
+            self.warn(format!("the search was interrupted by the signal {signal}, so a whole run may do better"));
+        }
+    }
+
     /// The line is drawn only if standard error is a terminal.
-    pub fn new() -> Self {
-        // Without a handler, Ctrl-C still ends the process.
-        let _ = ctrlc::set_handler(|| {
-            if (WANTS_RESULT.swap(true, Relaxed) || IS_COPYING.load(Relaxed)) && IS_CANCELLED.swap(true, Relaxed) {
-                std::process::exit(130);
-            }
-        });
+    fn new(stop: Stop) -> Self {
+        let stop = Arc::new(stop);
+        let shared = Arc::clone(&stop);
+        signals::listen(move |signal| shared.take(signal));
         let line = ProgressBar::new_spinner();
         if let (false, Ok(style)) =
             (line.is_hidden(), ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}"))
@@ -30,13 +64,13 @@ impl Terminal {
             line.set_style(style);
             line.enable_steady_tick(Duration::from_millis(100));
         }
-        Self(line)
+        Self { line, stop }
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.line.finish_and_clear();
     }
 }
 
@@ -55,19 +89,23 @@ impl Monitor for Terminal {
                 (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
             }
         };
-        IS_COPYING.store(is_copying, Relaxed);
-        self.0.set_message(message);
+        self.stop.is_copying.store(is_copying, Relaxed);
+        self.line.set_message(message);
     }
 
     fn warn(&self, warning: String) {
-        let _ = self.0.suspend(|| writeln!(std::io::stderr(), "warning: {}", Fault::new("", warning)));
+        let _ = self.line.suspend(|| writeln!(std::io::stderr(), "warning: {}", Fault::new("", warning)));
     }
 
     fn wants_result(&self) -> bool {
-        WANTS_RESULT.load(Relaxed)
+        let is_signalled = self.stop.first_signal.get().is_some();
+        if is_signalled {
+            self.stop.has_ended_search.store(true, Relaxed);
+        }
+        is_signalled
     }
 
     fn is_cancelled(&self) -> bool {
-        IS_CANCELLED.load(Relaxed)
+        self.stop.is_cancelled.load(Relaxed)
     }
 }

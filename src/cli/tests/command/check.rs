@@ -1,7 +1,7 @@
 //! `check` catches tampered files by what they say, and not only by their hashes.
 
 use crate::support::Desk;
-use crate::support::gds::{design, longs, rect, replaced};
+use crate::support::gds::{design, longs, path, record, rect, replaced};
 use serde_json::{Value, json};
 
 fn packed() -> Desk {
@@ -69,6 +69,13 @@ fn a_tampered_mask() {
             "layer 3/0",
         );
         assert_caught(&desk, name, replaced(&mask, &own, &rect(1, [5, 0, 9_000_000, 7_000_000])), "SHA-256");
+        let bend = path(0, 200_000, [0, 0], &[500_000, 500_000, 600_000, 500_000, 504_000, 528_000]);
+        assert_caught(&desk, name, replaced(&mask, &own, &bend), "into a street: (-60, ");
+        let mut disorderly = own.clone();
+        disorderly[4..16].rotate_left(6);
+        assert_caught(&desk, name, replaced(&mask, &own, &disorderly), "would refuse or misread");
+        let unknown = [own.clone(), record(0x7e, 0, &[])].concat();
+        assert_caught(&desk, name, replaced(&mask, &own, &unknown), "outside any element: 0x7e");
         assert_caught(&desk, name, &mask[..mask.len() / 2], "truncated");
     }
 }
@@ -92,6 +99,8 @@ fn a_tampered_cut_program_or_pick_list() {
     assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "repeat: 1", "repeat: 2"), "index table");
     assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "name: \"b\"", "name: \"c\""), "the chips");
     assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", "\nb,", "\na,"), "should be the chip `b`");
+    assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", ",9.04,3.04", ",8,3"), "should be the chip `b`");
+    assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", "x_mm,y_mm", "y_mm,x_mm"), "the header should be");
 }
 
 #[test]

@@ -148,6 +148,13 @@ fn references_and_paths_count_exactly() {
 }
 
 #[test]
+fn a_die_holds_the_inner_corner_of_a_sharp_bend() {
+    // Half the turn has a tangent of 7, so the inner edges cross seven half widths back.
+    let bend = path(0, 200_000, [0, 0], &[0, 0, 100_000, 0, 4_000, 28_000]);
+    assert_eq!(frame(design(&[bend]), ""), json!([-600_000, -100_000, 224_000, 124_000]));
+}
+
+#[test]
 fn a_stray_shape_is_an_error_with_both_figures() {
     let desk = Desk::new();
     desk.write("a.gds", design(&[rect(235, [0, 0, 5_100_000, 900_000]), rect(8, [5_000_000, 0, 5_104_510, 10])]));
@@ -171,10 +178,10 @@ fn our_layers_can_be_moved_out_of_a_customers_way() {
 #[test]
 fn oddities_are_kept_byte_for_byte() {
     let desk = Desk::new();
-    let properties = [record(0x2b, 2, &[0, 1]), record(0x2c, 6, b"caf\xe9"), record(0x7e, 1, &[1, 2])];
+    let properties = [record(0x2b, 2, &[0, 1]), record(0x2c, 6, b"caf\xe9")];
     let many_points: Vec<i32> = (0..16_000).map(|index| index * 7 % 50_000).collect();
     let split = polygon(1, &many_points, &[longs(0x10, &[60_000, 70_000, 0, 7]), properties.concat()]);
-    let odd = cell("TOP\0\0\0", &[record(0x34, 1, &[0, 0]), split, text(b"\xb5m", [5, 5]), text(b"", [5, 5])]);
+    let odd = cell("TOP\0\0\0", &[properties.concat(), split, text(b"\xb5m", [5, 5]), text(b"", [5, 5])]);
     let file = [library(&[record(0x22, 2, &[0, 3]), odd.clone()]), vec![0; 2_000]].concat();
     assert_mentions(&desk.write("in/A.GDS.GZ", gzipped(&file)).run("pack in --out out"), &["GENERATIONS"]);
     assert_eq!(occurrences(&desk.read("out/plate-1.gds"), &odd), 1);

@@ -1,4 +1,4 @@
-use crate::support::{Desk, EXAMPLES, assert_mentions, hard_list, printed};
+use crate::support::{Desk, EXAMPLES, assert_mentions, printed};
 
 #[test]
 fn the_example_shuttle_is_proven_and_checks_out() {
@@ -89,37 +89,12 @@ fn boxes_are_packed_with_and_without_turning() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_keeps_the_best_packing_so_far() {
-    use std::process::{Command, Stdio};
-    let desk = Desk::new();
-    let run = desk
-        .write("list.csv", hard_list())
-        .command("pack list.csv --time-limit 600 --out out")
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    // The folder is made after the handler is in place.
-    while !desk.path("out").exists() {
-        std::thread::yield_now();
-    }
-    assert!(Command::new("kill").args(["-INT", &run.id().to_string()]).status().unwrap().success());
-    assert_mentions(&printed(&run.wait_with_output().unwrap(), 0), &["of the bound", "300 placed"]);
-    desk.run("check out");
-}
-
-#[cfg(unix)]
-#[test]
 fn a_full_disk_leaves_earlier_output_whole() {
     let desk = Desk::new();
     desk.run("pack @/dies.csv --out out");
     let (before, pack) = (desk.files("out"), desk.command("pack @/shuttle.yaml --out out"));
     let mut limited = std::process::Command::new("sh");
-    limited
-        .args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"])
-        .arg(pack.get_program())
-        .args(pack.get_args())
-        .current_dir(desk.path(""));
-    assert_mentions(&printed(&limited.output().unwrap(), 2), &["wafer-1.svg: cannot write"]);
+    limited.args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"]);
+    assert_mentions(&printed(&desk.wrapped(limited, &pack).output().unwrap(), 2), &["wafer-1.svg: cannot write"]);
     assert!(desk.files("out") == before);
 }

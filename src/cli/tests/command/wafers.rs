@@ -49,7 +49,12 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
                 let after = cuts[axis].partition_point(|&cut| cut < centre);
                 let (low, high) = (cuts[axis][after - 1], cuts[axis][after]);
                 assert!(2 * (centre - low).min(high - centre) >= size + kerf - 1, "the blade touches {line}");
-                (after, high - low - kerf)
+                let chip = [8, 10].map(|column| nm(&cells[column + axis].parse().unwrap()));
+                assert!(
+                    (2 * chip[0] - low - high).abs() <= 1 && chip[1] == high - low - kerf,
+                    "{line} is no such chip"
+                );
+                (after, chip[1])
             });
             assert!(pieces.insert((column, row)), "{line} shares its chip");
             chips.push((cells[0].to_owned(), width, height));
@@ -109,4 +114,61 @@ fn the_map_of_50_000_chips_stays_under_2_mb() {
         desk.json("out/result.json")["plates"][0]["wafer"]["good"]["a"].as_u64() > Some(50_000)
             && desk.read("out/wafer-1.svg").len() < 2_000_000
     );
+}
+
+#[test]
+fn a_blade_that_does_not_fit_the_street_gets_a_warning() {
+    let warning = |flags: &str| {
+        let printed = Desk::new().run(&format!("pack @/dies.csv --formats yaml {flags}"));
+        printed.lines().find(|line| line.contains("blade")).unwrap_or_default().to_owned()
+    };
+    assert_mentions(&warning("--street 20um"), &["default blade of 30 µm", "the widest blade that fits is 10 µm"]);
+    assert_mentions(&warning("--street 60um --set saw.blade=55um"), &["the widest blade that fits is 50 µm"]);
+    assert_mentions(&warning("--street 0"), &["no blade fits"]);
+    let fitting = ["--street 40um", "--street 20um --set saw.blade=10um", "--street 20um --set saw.kerf=20um"];
+    assert_eq!(fitting.map(warning), ["", "", ""]);
+}
+
+/// How many dies of the pick list reach into a round notch of this radius, on a wafer of 200 mm.
+fn dies_on_notch(desk: &Desk, radius: f64) -> usize {
+    let is_on_notch = |line: &&str| {
+        let cells: Vec<f64> = line.split(',').skip(2).take(4).map(|cell| cell.parse().unwrap()).collect();
+        let across = (cells[0].abs() - cells[2] / 2.0).max(0.0);
+        let up = cells[1] - cells[3] / 2.0 + 100.0;
+        across.hypot(up) < radius - 1e-9
+    };
+    desk.text("out/wafer-1.csv").lines().skip(1).filter(is_on_notch).count()
+}
+
+#[test]
+fn the_notch_is_outside_the_wafer() {
+    let desk = Desk::new();
+    desk.write("list.csv", "name,w,h\na,700,700\n");
+    let pack = |flags: &str| {
+        desk.run(&format!("pack list.csv --wafer 200mm --edge 0 --formats csv --out out {flags}"));
+        desk.run("export out --formats csv");
+        desk.run("check out");
+        [1.0, 4.0].map(|radius| dies_on_notch(&desk, radius) > 0)
+    };
+    assert_eq!(
+        ["--set wafer.notch=0", "", "--set wafer.notch=4mm"].map(pack),
+        [[true, true], [false, true], [false; 2]]
+    );
+    desk.fails("pack list.csv --wafer 4in --set wafer.notch=1mm", 2, &["a wafer with a flat has no notch"]);
+}
+
+#[test]
+fn orders_of_dies_that_are_left_out_are_never_filled() {
+    let desk = Desk::new();
+    desk.write("list.csv", "name,w,h,count,order\na,2mm,2mm,1,9000\nb,2mm,2mm,2,\nbig,9mm,9mm,1,70\n");
+    let said = [
+        "orders are never filled, since their dies are on no plate: 70 of `big`",
+        "orders     never filled: 70 of big",
+        "wafers needed for the dies that are placed: ",
+        "relative to its order of 9,000",
+    ];
+    assert_mentions(&desk.run("pack list.csv --wafer 4in --at-least 3 --out out"), &said);
+    assert_mentions(&desk.run("export out"), &said);
+    assert_eq!(desk.json("out/result.json")["unfilled_orders"], serde_json::json!([{"name": "big", "count": 70}]));
+    assert!(!desk.text("out/wafer-1.svg").contains("all orders"));
 }

@@ -60,11 +60,15 @@ pub fn to_wire(Draft { dies, rules }: &Draft) -> v1::Job {
 }
 
 pub fn layout_to_wire(layout: &Layout) -> v1::Layout {
-    v1::Layout { file: layout.file.clone(), cell: layout.cell.clone().unwrap_or_default() }
+    v1::Layout {
+        file: layout.file.clone(),
+        cell: layout.cell.clone().unwrap_or_default(),
+        sha256: layout.sha256.clone().unwrap_or_default(),
+    }
 }
 
-pub fn wafer_to_wire(Wafer { diameter, edge, flat, complete_shots }: Wafer) -> v1::Wafer {
-    v1::Wafer { diameter_nm: diameter, edge_nm: Some(edge), flat_nm: Some(flat), complete_shots }
+pub fn wafer_to_wire(Wafer { diameter, edge, flat, notch, complete_shots }: Wafer) -> v1::Wafer {
+    v1::Wafer { diameter_nm: diameter, edge_nm: Some(edge), flat_nm: Some(flat), notch_nm: Some(notch), complete_shots }
 }
 
 /// The job is valid afterwards.
@@ -78,12 +82,8 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
     };
     let wafer = |wafer: v1::Wafer| {
         let usual = Wafer::new(wafer.diameter_nm);
-        Wafer {
-            edge: wafer.edge_nm.unwrap_or(usual.edge),
-            flat: wafer.flat_nm.unwrap_or(usual.flat),
-            complete_shots: wafer.complete_shots,
-            ..usual
-        }
+        let usual = usual.with_flat(wafer.flat_nm.unwrap_or(usual.flat)).with_notch(wafer.notch_nm);
+        Wafer { edge: wafer.edge_nm.unwrap_or(usual.edge), complete_shots: wafer.complete_shots, ..usual }
     };
     let rules = Rules {
         street: job.street_nm.unwrap_or(usual.street),
@@ -137,7 +137,7 @@ fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {
 }
 
 fn layout_from_wire(layout: v1::Layout) -> Layout {
-    Layout::new(layout.file, unless_empty(layout.cell))
+    Layout::new(layout.file, unless_empty(layout.cell)).with_sha256(unless_empty(layout.sha256).as_deref())
 }
 
 fn mask_from_wire(mask: v1::Mask) -> Result<MaskRules> {

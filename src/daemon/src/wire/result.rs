@@ -7,12 +7,14 @@ use dicegrid_pipeline::Outcome;
 use dicegrid_proto::v1::{self, event::Kind};
 
 pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
+    let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
     v1::Result {
         optimal: packing.is_optimal(),
         goals: packing.goals.iter().map(goal).collect(),
         street_nm: job.rules.street,
         plates: packing.plates.iter().map(|each| plate(job, each)).collect(),
-        unplaced: packing.unplaced(job).into_iter().map(|(die, count)| (job.dies[die].name.clone(), count)).collect(),
+        unplaced: packing.unplaced(job).into_iter().map(named).collect(),
+        unfilled_orders: packing.unfilled_orders(job).into_iter().map(named).collect(),
         guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| v1::Guarantee {
             source,
             factor,

@@ -13,7 +13,7 @@ use fields::{Context, Fields};
 use std::path::Path;
 use tree::{Node, Origin, Value};
 
-const DIE_KEYS: [&str; 9] = ["name", "width", "height", "count", "weight", "rotate", "order", "gds", "cell"];
+const DIE_KEYS: [&str; 10] = ["name", "width", "height", "count", "weight", "rotate", "order", "gds", "cell", "sha256"];
 
 /// One value that overrides the job.
 #[derive(Clone, Debug)]
@@ -167,6 +167,7 @@ fn read_dies(nodes: &[Node], folder: &Path, context: &mut Context) -> Vec<Die<Op
             order: context.number(die, "order", Number::whole),
             file: context.text(die, "gds"),
             cell: context.text(die, "cell"),
+            sha256: context.text(die, "sha256"),
         };
         dies.push(context.reading.die(entry, folder, line));
         if context.reading.is_hopeless() {

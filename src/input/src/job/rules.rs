@@ -94,7 +94,7 @@ fn params(top: Fields, context: &mut Context) -> BTreeMap<String, String> {
 
 fn wafer(top: Fields, context: &mut Context) -> Option<Wafer> {
     let (node, mark) = (top.get("wafer")?, context.reading.decimal);
-    let fields = context.fields(node, Some("wafer."), &["diameter", "edge", "flat", "complete_shots"]);
+    let fields = context.fields(node, Some("wafer."), &["diameter", "edge", "flat", "notch", "complete_shots"]);
     if fields.get("diameter").is_none() {
         context.fault(node, "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)");
     }
@@ -109,9 +109,11 @@ fn wafer(top: Fields, context: &mut Context) -> Option<Wafer> {
     });
     let usual = Wafer::new(diameter.unwrap_or(200 * MILLIMETRE));
     let is_notched = fields.get("flat").and_then(|flat| flat.text()) == Some("notch");
+    let flat = if is_notched { Some(0) } else { context.length(fields, "flat", WIDE) };
+    let usual = flat.map_or(usual, |flat| usual.with_flat(flat));
     Some(Wafer {
         edge: context.length(fields, "edge", WIDE).unwrap_or(usual.edge),
-        flat: if is_notched { 0 } else { context.length(fields, "flat", WIDE).unwrap_or(usual.flat) },
+        notch: context.length(fields, "notch", WIDE).unwrap_or(usual.notch),
         complete_shots: context.flag(fields, "complete_shots").unwrap_or_default(),
         ..usual
     })
@@ -120,17 +122,18 @@ fn wafer(top: Fields, context: &mut Context) -> Option<Wafer> {
 fn marks(top: Fields, folder: &Path, context: &mut Context) -> Vec<Mark> {
     let mut marks = Vec::new();
     for node in context.list(top, "marks") {
-        let fields = context.fields(node, None, &["gds", "cell", "at"]);
+        let fields = context.fields(node, None, &["gds", "cell", "sha256", "at"]);
         if fields.get("gds").and(fields.get("at")).is_none() {
             context.fault(node, "a mark needs its `gds` file, and `at` with its place from the wafer's centre");
         }
         let doubts = Doubts { unsettled: -500 * MICROMETRE..500 * MICROMETRE, always: 0..0 };
         let (file, cell, at) =
             (context.text(fields, "gds"), context.text(fields, "cell"), context.pair(fields, "at", doubts));
+        let sha256 = context.text(fields, "sha256");
         if let (Some(file), Some([x, y])) = (file, at) {
             context.reading.places.keys.insert(format!("marks[{}]", marks.len()), context.place(node));
             marks.push(Mark {
-                layout: Layout::new(resolve(folder, &file).to_string_lossy(), cell),
+                layout: Layout::new(resolve(folder, &file).to_string_lossy(), cell).with_sha256(sha256.as_deref()),
                 at: Point::new(x, y),
             });
         }

@@ -63,7 +63,7 @@ fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Resu
                 .strip_prefix('"')
                 .filter(|_| cell.starts_with(' '))
                 .and_then(|cell| cell.trim_end().strip_suffix('"'));
-            sheet.put(line, column, unpadded.unwrap_or(cell), false)?;
+            sheet.put(line, column, unpadded.unwrap_or(cell), None)?;
         }
         if sheet.widths.len() < sheet.row_count().min(MOST_TITLE_ROWS + 1) {
             sheet.widths.push(record.len());

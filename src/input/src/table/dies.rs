@@ -5,7 +5,7 @@ use super::header::{DIES, Field};
 use super::sheet::Row;
 use crate::reading::{Entry, Reading};
 use dicegrid_model::{Die, Error, Nm, Result, Size, Weight};
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
     let (table, folder) = (Table::open(path, DIES, reading)?, path.parent().unwrap_or(Path::new("")));
@@ -26,13 +26,36 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
             may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
             order: table.value(row, Field::Order, reading, 1, Table::whole),
             cell: table.text(row, Field::Cell),
+            sha256: table.text(row, Field::Sha256),
             name,
             file,
         };
         dies.push(reading.die(entry, folder, row.line));
     });
     reading.close_list(path.display());
+    if let Some(column) = table.header.column(Field::Order).filter(|column| column.title.eq_ignore_ascii_case("order"))
+    {
+        question_serial_orders(&dies, &column.title, path, reading);
+    }
     Ok(dies)
+}
+
+/// A bare `Order` may also head order numbers, or the order of the rows. Those differ, but lie close together.
+fn question_serial_orders(dies: &[Die<Option<Size>>], title: &str, path: &Path, reading: &mut Reading) {
+    /// Nobody orders 1,000 chips of one die and 1,001 of the next.
+    const UNLIKELY: u64 = 1_000;
+    let orders: BTreeSet<u64> = dies.iter().filter_map(|die| die.order).collect();
+    let (Some(&least), Some(&most)) = (orders.first(), orders.last()) else { return };
+    let is_serial = orders.len() == dies.len() && least < most && most - least < 2 * orders.len() as u64;
+    let message = format!(
+        "the column `{title}` runs from {least} to {most} like serial numbers; name it `order qty` if it gives the chips \
+         wanted, else `order no`"
+    );
+    if is_serial && least >= UNLIKELY {
+        reading.fault(path.display(), message);
+    } else if is_serial && orders.len() > 2 {
+        reading.warn(path.display(), format!("{message}. It is taken as the chips wanted"));
+    }
 }
 
 fn sides(table: &Table, row: Row, name: &str, reading: &mut Reading) -> [Option<Nm>; 2] {

@@ -71,9 +71,7 @@ impl Table {
             () if is_total && is_last => Verdict::Unclear(format!(
                 "`{first}` looks like a totals row, but its sizes are no sums; remove it, or rename the die"
             )),
-            () if self.header.columns.iter().any(|column| row.is_struck(column.index)) => {
-                Verdict::Unclear("the row is struck through; delete it, or take the strike away".into())
-            }
+            () if let Some(doubt) = self.doubt_about(row) => Verdict::Unclear(doubt),
             () if row.len() > self.header.width && self.sheet.is_text => Verdict::Unclear(
                 "the row has more cells than the header; if a number or a name holds the separator, put it in quotes"
                     .into(),

@@ -2,7 +2,7 @@
 
 use super::quoted;
 use super::sheet::{Row, Sheet};
-use super::titles::{rank_of, unit_in_caption, word_and_unit};
+use super::titles::{contradicts, rank_of, unit_in_caption, word_and_unit};
 use crate::length::Unit;
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result};
@@ -24,6 +24,7 @@ pub enum Field {
     Order,
     Layout,
     Cell,
+    Sha256,
 }
 
 impl Field {
@@ -45,6 +46,10 @@ pub const COUNT: &str =
     "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies numberofdies numberofchips anzahl";
 pub const ROTATE: &str =
     "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate rotatedie turn mayturn";
+
+/// These say something about a layout only in a table that names layouts.
+const TOP: &str = "top topcellname toplevel toplevelcell topmodule topstructure";
+const SHA256: &str = "sha256 sha256sum sha256hash sha256checksum gdssha256 layoutsha256 filesha256";
 
 pub const DIES: Vocabulary = &[
     (Field::Name, NAME),
@@ -68,6 +73,8 @@ pub const DIES: Vocabulary = &[
     (Field::Order, "order ordered orderqty orderquantity"),
     (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
     (Field::Cell, "cell topcell cellname"),
+    (Field::Cell, TOP),
+    (Field::Sha256, SHA256),
 ];
 
 #[derive(Clone, Debug)]
@@ -85,7 +92,7 @@ pub struct Header {
     /// The cells that a row may have.
     pub width: usize,
     /// Indices into the sheet's rows.
-    row: usize,
+    pub row: usize,
     pub first_row: usize,
     vocabulary: Vocabulary,
     rivals: Option<[String; 2]>,
@@ -154,11 +161,14 @@ impl Header {
     fn of(index: usize, row: Row, vocabulary: Vocabulary) -> Self {
         let column = |(index, title): (usize, &str)| {
             let (word, unit) = word_and_unit(title, vocabulary);
-            let rank = rank_of(&word, vocabulary)?;
+            let rank = rank_of(&word, vocabulary).filter(|&rank| !contradicts(title, vocabulary[rank].0))?;
             Some(Column { field: vocabulary[rank].0, index, title: title.into(), unit, rank })
         };
         let mut found: Vec<_> = row.cells().enumerate().take(1_000).filter_map(column).collect();
         found.sort_by_key(|column| column.rank);
+        if found.iter().all(|column| column.field != Field::Layout) {
+            found.retain(|column| ![TOP, SHA256].contains(&vocabulary[column.rank].1));
+        }
         let mut header =
             Self { columns: Vec::new(), width: row.len(), row: index, first_row: index + 1, vocabulary, rivals: None };
         for column in found {
@@ -191,6 +201,7 @@ impl Header {
         let unused: Vec<&str> = row.cells().enumerate().filter(is_unused).map(|cell| cell.1).collect();
         let wanting = self.vocabulary.iter().filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
         for spelling in wanting
+            .filter(|entry| ![TOP, SHA256].contains(&entry.1) || self.column(Field::Layout).is_some())
             .flat_map(|entry| entry.1.split(' '))
             .filter(|spelling| spelling.len() > 4 && !UNIT.contains(spelling))
         {
@@ -198,6 +209,7 @@ impl Header {
                 let word = word_and_unit(title, self.vocabulary).0;
                 rank_of(&word, self.vocabulary).is_none()
                     && word != "county"
+                    && !contradicts(title, Field::Order)
                     && strsim::damerau_levenshtein(&word, spelling) == 1
             };
             if let Some(title) = unused.iter().take(1_000).find(is_typo) {

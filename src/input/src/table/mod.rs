@@ -4,7 +4,10 @@ mod delimited;
 pub mod dies;
 mod entries;
 pub mod header;
+mod looks;
+mod number_format;
 mod sheet;
+mod shown;
 mod titles;
 mod workbook;
 
@@ -15,6 +18,7 @@ use crate::text;
 use dicegrid_model::{Error, Result, listed};
 use header::{Column, Field, Header, Vocabulary};
 use sheet::{Row, Sheet};
+use shown::Shown;
 use std::path::Path;
 
 type Parsed<T> = std::result::Result<T, String>;
@@ -24,6 +28,7 @@ pub struct Table {
     sheet: Sheet,
     pub header: Header,
     mark: Option<Mark>,
+    covered: looks::Covered,
 }
 
 impl Table {
@@ -31,7 +36,10 @@ impl Table {
         let (bytes, refusal) = (text::read_bytes(path)?, |cause: String| Error::input(path.display(), cause));
         reading.files.push(path.into());
         let mut sheet = match &bytes[..] {
-            [b'P', b'K', 3, 4, ..] => workbook::read(&bytes, reading.sheet.as_deref(), vocabulary),
+            [b'P', b'K', 3, 4, ..] => {
+                let warn = |warning: String| reading.warn(path.display(), warning);
+                workbook::read(&bytes, reading.sheet.as_deref(), vocabulary, warn)
+            }
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
             }
@@ -47,7 +55,9 @@ impl Table {
         let header = Header::find(&sheet, vocabulary).ok_or_else(|| refusal(header::lack(&sheet)))?;
         header.report(&sheet, reading)?;
 
-        let mut table = Self { sheet, header, mark: reading.decimal };
+        let mut table = Self { sheet, header, mark: reading.decimal, covered: looks::Covered::new() };
+        table.covered = table.covered();
+        table.report_looks(reading)?;
         table.mark = table.mark.or_else(|| table.mark_shown());
         Ok(table)
     }
@@ -63,7 +73,7 @@ impl Table {
         for row in self.rows() {
             let texts = columns
                 .iter()
-                .filter(|column| !row.is_number(column.index))
+                .filter(|column| row.number(column.index).is_none())
                 .flat_map(|column| sides_of(row.text(column.index)));
             for text in texts {
                 if let Evidence::Shows(mark) = number::evidence(text)
@@ -85,15 +95,8 @@ impl Table {
         stand_in: T,
         parse: impl Fn(&Self, Row, &Column) -> Parsed<T>,
     ) -> Option<T> {
-        let column = self.header.column(field)?;
-        let parsed = match row.text(column.index) {
-            "" if row.is_merged_upwards(column.index) => {
-                Err("the cell is merged with the one above; give each row its own".into())
-            }
-            "" => return None,
-            _ => parse(self, row, column),
-        };
-        Some(parsed.unwrap_or_else(|cause| {
+        let column = self.header.column(field).filter(|column| !row.text(column.index).is_empty())?;
+        Some(parse(self, row, column).unwrap_or_else(|cause| {
             reading.fault(
                 format!("{}{}", reading.places.list, row.line),
                 format!("in the column `{}`, {cause}", column.title),
@@ -103,18 +106,19 @@ impl Table {
     }
 
     pub fn text(&self, row: Row, field: Field) -> Option<String> {
-        self.header.column(field).map(|column| row.text(column.index)).filter(|text| !text.is_empty()).map(String::from)
-    }
-
-    fn mark_for(&self, row: Row, column: &Column) -> Option<Mark> {
-        if row.is_number(column.index) { Some(Mark::Point) } else { self.mark }
+        let column = self.header.column(field)?.index;
+        let text = row.number(column).map_or_else(|| row.text(column).into(), Shown::text);
+        Some(text).filter(|text| !text.is_empty())
     }
 
     pub fn number(&self, row: Row, column: &Column) -> Parsed<Number> {
-        let (mut text, mark) = (row.text(column.index), self.mark_for(row, column));
-        if let (Field::Count | Field::Order, (number, "x" | "×" | "pc" | "pcs" | "copy" | "copies")) =
-            (column.field, split_unit(text))
-        {
+        let counts_dies = matches!(column.field, Field::Count | Field::Order);
+        if let Some(shown) = row.number(column.index) {
+            return if counts_dies { shown.count() } else { shown.number() };
+        }
+        let (mut text, mark) = (row.text(column.index), self.mark);
+        let (number, word) = split_unit(text);
+        if counts_dies && shown::PIECES.contains(&word) {
             text = number;
         }
         // Semicolons hint at a decimal comma, and nobody writes a count with three decimals.
@@ -130,11 +134,11 @@ impl Table {
     }
 
     pub fn yes_or_no(&self, row: Row, column: &Column) -> Parsed<bool> {
-        number::yes_or_no(row.text(column.index))
+        row.number(column.index).map_or_else(|| number::yes_or_no(row.text(column.index)), Shown::yes_or_no)
     }
 
     pub fn sides(&self, row: Row, column: &Column) -> Parsed<Vec<Length>> {
-        let (text, mut mark) = (row.text(column.index), self.mark_for(row, column));
+        let (text, mut mark) = (row.text(column.index), self.mark);
         let stated = self.unit_of(row, column)?;
         if mark.is_none() && self.sheet.has_semicolons {
             let unit = Unit::named(split_unit(text).1).or(stated).or(column.unit).unwrap_or(Unit::MICROMETRE);
@@ -155,7 +159,7 @@ impl Table {
         let sides = match column.field {
             Field::Size if sides_of(text).count() < 2 => Err(format!("`{text}` is no size such as 2.4 x 1.8 mm")),
             Field::Size => Length::parse_sides(text, mark),
-            _ => Ok(vec![Length::parse(text, mark)?]),
+            _ => Ok(vec![row.number(column.index).map_or_else(|| Length::parse(text, mark), Shown::length)?]),
         }?;
         Ok(sides.into_iter().map(|side| Length { unit: side.unit.or(stated), ..side }).collect())
     }

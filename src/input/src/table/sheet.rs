@@ -1,8 +1,13 @@
 //! Cells of text, stored end to end, so that a million rows stay small.
 
+use super::looks::{Looks, Mar};
+use super::number_format::NumberFormat;
+use super::shown::Shown;
 use crate::limits;
 use dicegrid_model::grouped;
-use std::collections::{BTreeMap, BTreeSet};
+
+/// In place of the index of a number's format.
+const NO_NUMBER: u32 = u32::MAX;
 
 /// Empty rows, and empty cells at a row's end, are not kept.
 #[derive(Default)]
@@ -13,16 +18,15 @@ pub struct Sheet {
     pub is_text: bool,
     pub has_semicolons: bool,
     text: String,
-    /// For each cell, where its text ends and whether the workbook stored it as a number.
+    /// For each cell, where its text ends and, if a workbook stored it as a number, its index into `formats`.
     ends: Vec<u32>,
-    numbers: Vec<bool>,
+    numbers: Vec<u32>,
+    pub formats: Vec<NumberFormat>,
     /// For each row, its line and its first cell.
     rows: Vec<(u32, u32)>,
     /// How many cells each of the first rows had in the file, empty ones included.
     pub widths: Vec<usize>,
-    /// In a workbook, by column and line: the cells that are struck through, and the last line of each merged one.
-    pub struck: BTreeSet<(usize, u32)>,
-    pub merged: BTreeMap<(usize, u32), u32>,
+    pub looks: Looks,
 }
 
 #[derive(Clone, Copy)]
@@ -34,8 +38,8 @@ pub struct Row<'a> {
 }
 
 impl Sheet {
-    /// Cells must come in reading order.
-    pub fn put(&mut self, line: u32, column: usize, text: &str, is_number: bool) -> Result<(), String> {
+    /// Cells must come in reading order. A workbook's number comes with the index of its format.
+    pub fn put(&mut self, line: u32, column: usize, text: &str, format: Option<usize>) -> Result<(), String> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
         if text.is_empty() {
             return Ok(());
@@ -56,10 +60,10 @@ impl Sheet {
             return Err(format!("the cells of row {line} are out of order"));
         }
         self.ends.resize(index, self.text.len() as u32);
-        self.numbers.resize(index, false);
+        self.numbers.resize(index, NO_NUMBER);
         self.text.push_str(text);
         self.ends.push(self.text.len() as u32);
-        self.numbers.push(is_number);
+        self.numbers.push(format.map_or(NO_NUMBER, |format| format as u32));
         Ok(())
     }
 
@@ -88,17 +92,16 @@ impl<'a> Row<'a> {
         &self.sheet.text[index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
     }
 
-    pub fn is_number(self, column: usize) -> bool {
-        column < self.len() && self.sheet.numbers[self.first + column]
+    /// Gives nothing unless a workbook stored the cell as a number.
+    pub fn number(self, column: usize) -> Option<Shown<'a>> {
+        let format = self.sheet.numbers[self.first..self.end].get(column)?;
+        let format = self.sheet.formats.get(*format as usize)?;
+        let stored = self.text(column);
+        Some(Shown { stored, section: format.section_for(stored.parse().ok()?) })
     }
 
-    pub fn is_struck(self, column: usize) -> bool {
-        !self.text(column).is_empty() && self.sheet.struck.contains(&(column, self.line))
-    }
-
-    pub fn is_merged_upwards(self, column: usize) -> bool {
-        let mut above = self.sheet.merged.range((column, 0)..(column, self.line));
-        above.next_back().is_some_and(|(_, &last)| last >= self.line)
+    pub fn mar(self, column: usize) -> Option<Mar> {
+        self.sheet.looks.marred.get(&(column, self.line)).copied().filter(|_| !self.text(column).is_empty())
     }
 
     pub fn cells(self) -> impl Iterator<Item = &'a str> {

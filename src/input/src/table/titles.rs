@@ -1,6 +1,6 @@
 //! What the words in a column's title, or above the header, say.
 
-use super::header::Vocabulary;
+use super::header::{Field, Vocabulary};
 use crate::length::Unit;
 
 /// Words that make a question of a title, as on a sign-up form.
@@ -28,6 +28,22 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
     match glued.filter(|_| unit.is_none() && rank_of(word, vocabulary).is_none()) {
         Some((stem, unit)) => (stem.into(), Some(unit)),
         None => (word.into(), unit),
+    }
+}
+
+/// Whether a title's signs or last word show that it means something else than its word suggests. `Order #` is an
+/// identifier and `Amount ($)` a price, while `# ordered` and `Qty #` are quantities.
+pub fn contradicts(title: &str, field: Field) -> bool {
+    const IDENTIFIERS: [&str; 10] = ["#", "№", "n°", "nº", "no", "nr", "num", "number", "id", "ref"];
+    let title = title[..title.floor_char_boundary(80)].to_lowercase();
+    let is_filler = |c: char| c.is_whitespace() || "()[].:-_".contains(c);
+    let after_order = title.split_once("order").map(|(_, after)| after.trim_matches(is_filler));
+    let is_order_number = after_order.is_some_and(|after| IDENTIFIERS.contains(&after));
+    let is_money_or_share = title.contains(['$', '€', '£', '¥', '₹', '%']);
+    match field {
+        Field::Order => is_order_number || title.starts_with('№') || is_money_or_share,
+        Field::Count | Field::Side(_) | Field::Size => is_money_or_share,
+        _ => false,
     }
 }
 

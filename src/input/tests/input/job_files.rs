@@ -62,7 +62,7 @@ fn settings_override_the_file() {
     );
     assert_eq!(
         rules.wafer,
-        Some(Wafer { diameter: 150_000_000, edge: 5_000_000, flat: 57_500_000, complete_shots: false })
+        Some(Wafer { diameter: 150_000_000, edge: 5_000_000, flat: 57_500_000, notch: 0, complete_shots: false })
     );
     assert_eq!((rules.mask.black_boxes.join(" "), draft.dies[0].may_turn), ("PAD IO".into(), false));
     assert!(read("job.yaml", DIE, &[("street", "-5um")]).unwrap_err().starts_with("--street: the street is negative"));

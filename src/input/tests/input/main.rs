@@ -2,6 +2,7 @@
 
 mod job_files;
 mod limits;
+mod number_formats;
 mod properties;
 mod tables;
 mod workbooks;

@@ -148,3 +148,33 @@ fn each_bad_value_has_its_own_message_and_all_come_at_once() {
     assert_refused("list.csv", "name,width,height\n", &["the list of dies is empty"]);
     assert_refused("list.csv", "", &["the file is empty"]);
 }
+
+#[test]
+fn identifiers_and_prices_are_no_quantities() {
+    let table = |title: &str| format!("{title},Project,Width (mm),Height (mm)\n45012,a,5,4\n45013,b,3,3\n");
+    for title in
+        ["Order #", "order#", "Order No.", "Order ID", "Order Nr", "Order №", "Order n°", "Order ($)", "Amount (€)"]
+    {
+        let (draft, warnings) = read("list.csv", table(title), &[]).unwrap();
+        assert_eq!((draft.dies[0].order, draft.copies()), (None, 2), "{title}");
+        assert!(warnings.contains(&format!("left out: `{title}`")), "{warnings}");
+    }
+    for title in ["# ordered", "Order qty", "Order Qty #"] {
+        assert_eq!(read("list.csv", table(title), &[]).unwrap().0.dies[0].order, Some(45_012), "{title}");
+    }
+    assert_refused("list.csv", table("Order"), &["like serial numbers", "`order qty`"]);
+    let warnings = |orders: [u32; 3]| {
+        let rows = orders.map(|order| format!("d{order},1mm,1mm,{order}\n")).concat();
+        read("list.csv", format!("name,w,h,order\n{rows}"), &[]).unwrap().1
+    };
+    assert!(warnings([2, 1, 3]).contains("like serial numbers") && warnings([1_000, 2_000, 3_000]).is_empty());
+}
+
+#[test]
+fn top_and_sha256_count_only_beside_a_layout() {
+    let (draft, _) = read("list.csv", "TOP,SHA-256,LAYOUT\nchip,SHA256:AB12,a.gds\n", &[]).unwrap();
+    let layout = draft.dies[0].layout.as_ref().unwrap();
+    assert_eq!((layout.cell.as_deref(), layout.sha256.as_deref()), (Some("chip"), Some("ab12")));
+    let (_, warnings) = read("list.csv", "Left,Top,Width,Height,SHA256\n0,70,900,900,ab12\n", &[]).unwrap();
+    assert!(warnings.contains("left out: `Left`, `Top`, `SHA256`"), "{warnings}");
+}

@@ -37,6 +37,12 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
         if job.rules.marks.iter().any(|mark| mark.outline().overlaps(Rect::at(shot.corner, size))) {
             return Err("a shot lies under a mark");
         }
+    }
+    Ok(())
+}
+
+fn completeness(plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
+    for shot in &map.shots {
         let complete = plate.dies.iter().all(|placement| map.wafer.holds(placement.outline.moved(shot.corner)));
         if complete != shot.complete || (map.wafer.complete_shots && !complete) {
             return Err("a shot is wrongly taken as complete or partial");
@@ -46,6 +52,10 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
 }
 
 fn harvest(job: &Job, plate: &Plate, map: &ShotMap, copies: &[u64]) -> Result<(), &'static str> {
+    if map.counts_chips_on_notch(plate) {
+        return Err("a chip on the notch is counted as good; `dicegrid export` counts the chips again");
+    }
+    completeness(plate, map)?;
     let (mut here, mut good) = (BTreeMap::new(), BTreeMap::new());
     for placement in &plate.dies {
         *here.entry(placement.die).or_insert(0u64) += 1;

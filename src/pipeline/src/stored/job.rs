@@ -56,6 +56,8 @@ struct StoredLayout {
     follows_top_cell: bool,
     /// Left, bottom, right and top, in the cell's own coordinates.
     frame_nm: [Nm; 4],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sha256: Option<String>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -69,6 +71,8 @@ struct StoredWafer {
     diameter_nm: Nm,
     edge_nm: Nm,
     flat_nm: Nm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    notch_nm: Option<Nm>,
     complete_shots: bool,
 }
 
@@ -83,12 +87,13 @@ struct StoredSaw {
 }
 
 impl StoredLayout {
-    fn of(Layout { file, cell, follows_top_cell, frame: Rect { min, max } }: &Layout) -> Self {
+    fn of(Layout { file, cell, follows_top_cell, frame: Rect { min, max }, sha256 }: &Layout) -> Self {
         Self {
             file: file.clone(),
             cell: cell.clone().unwrap_or_default(),
             follows_top_cell: *follows_top_cell,
             frame_nm: [min.x, min.y, max.x, max.y],
+            sha256: sha256.clone(),
         }
     }
 
@@ -99,6 +104,7 @@ impl StoredLayout {
             cell: Some(self.cell.clone()),
             follows_top_cell: self.follows_top_cell,
             frame: Rect::between(Point::new(left, bottom), Point::new(right, top)),
+            sha256: self.sha256.clone(),
         }
     }
 }
@@ -126,11 +132,12 @@ impl StoredJob {
             at_least: rules.at_least,
             min_weight: rules.min_weight.map(Weight::to_f64),
             fill: rules.fill,
-            wafer: rules.wafer.map(|Wafer { diameter, edge, flat, complete_shots }| StoredWafer {
-                diameter_nm: diameter,
-                edge_nm: edge,
-                flat_nm: flat,
-                complete_shots,
+            wafer: rules.wafer.map(|wafer| StoredWafer {
+                diameter_nm: wafer.diameter,
+                edge_nm: wafer.edge,
+                flat_nm: wafer.flat,
+                notch_nm: wafer.unusual_notch(),
+                complete_shots: wafer.complete_shots,
             }),
             marks: rules
                 .marks
@@ -205,10 +212,9 @@ impl StoredJob {
             min_weight: self.min_weight.map(Weight::from_f64).transpose()?,
             fill: self.fill,
             wafer: self.wafer.as_ref().map(|wafer| Wafer {
-                diameter: wafer.diameter_nm,
                 edge: wafer.edge_nm,
-                flat: wafer.flat_nm,
                 complete_shots: wafer.complete_shots,
+                ..Wafer::new(wafer.diameter_nm).with_flat(wafer.flat_nm).with_notch(wafer.notch_nm)
             }),
             marks: self
                 .marks

@@ -6,7 +6,7 @@ mod plate;
 use crate::Outcome;
 use crate::disk::unwritable;
 use crate::files::RESULT;
-use dicegrid_model::{Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result};
+use dicegrid_model::{Error, ErrorKind, Goal, Guarantee, Job, Nm, Packing, Plate, Result, check};
 use job::StoredJob;
 use plate::StoredPlate;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -25,6 +25,8 @@ struct StoredResult {
     street_nm: Nm,
     plates: Vec<StoredPlate>,
     unplaced: Vec<Unplaced>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unfilled_orders: Vec<Unplaced>,
     job: StoredJob,
     files: Vec<StoredFile>,
 }
@@ -66,6 +68,7 @@ impl StoredResult {
             bound: goal.bound,
             proven: goal.is_proven(),
         };
+        let named = |(die, count): (usize, u64)| Unplaced { name: job.dies[die].name.clone(), count };
         Self {
             format: FORMAT,
             status: if packing.is_optimal() { "optimal" } else { "feasible" }.into(),
@@ -77,11 +80,8 @@ impl StoredResult {
             }),
             street_nm: job.rules.street,
             plates: packing.plates.iter().map(|plate| StoredPlate::of(job, plate)).collect(),
-            unplaced: packing
-                .unplaced(job)
-                .into_iter()
-                .map(|(die, count)| Unplaced { name: job.dies[die].name.clone(), count })
-                .collect(),
+            unplaced: packing.unplaced(job).into_iter().map(named).collect(),
+            unfilled_orders: packing.unfilled_orders(job).into_iter().map(named).collect(),
             job: StoredJob::of(job),
             files: files.clone(),
         }
@@ -123,6 +123,10 @@ impl StoredResult {
             ),
             (again.street_nm == self.street_nm, "`street_nm` is not the job's street"),
             (again.unplaced == self.unplaced, "`unplaced` is not what the plates leave of the job's dies"),
+            (
+                self.unfilled_orders.is_empty() || again.unfilled_orders == self.unfilled_orders,
+                "`unfilled_orders` is not what the plates leave of the job's orders",
+            ),
         ];
         let in_plates = || {
             let mut plates = self.plates.iter().zip(&again.plates).zip(1..);
@@ -131,6 +135,19 @@ impl StoredResult {
         let cause = agreements.into_iter().find(|agreement| !agreement.0).map(|agreement| agreement.1.into());
         cause.or_else(in_plates).map_or(Ok(outcome), |cause| Err(wrong(cause)))
     }
+}
+
+/// Whether a result is one of those that are sound but for taking the notch as silicon.
+pub(crate) fn counts_chips_on_notch(job: &Job, packing: &Packing) -> bool {
+    if job.rules.wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) {
+        return false;
+    }
+    let mut unnotched_job = job.clone();
+    let mut unnotched = packing.clone();
+    let maps = unnotched.plates.iter_mut().filter_map(|plate| plate.shot_map.as_mut());
+    maps.map(|map| &mut map.wafer).chain(&mut unnotched_job.rules.wafer).for_each(|wafer| wafer.notch = 0);
+    let counts_them = |plate: &Plate| plate.shot_map.as_ref().is_some_and(|map| map.counts_chips_on_notch(plate));
+    check::packing(&unnotched_job, &unnotched, None).is_ok() && packing.plates.iter().any(counts_them)
 }
 
 /// Writes `result.json` into a folder.

@@ -41,6 +41,8 @@ struct SteppedWafer {
     diameter_nm: Nm,
     edge_nm: Nm,
     flat_nm: Nm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    notch_nm: Option<Nm>,
     shots: Vec<StoredShot>,
     good: BTreeMap<String, u64>,
     wafers_needed: u64,
@@ -80,6 +82,7 @@ impl StoredPlate {
             diameter_nm: map.wafer.diameter,
             edge_nm: map.wafer.edge,
             flat_nm: map.wafer.flat,
+            notch_nm: map.wafer.unusual_notch(),
             shots: map
                 .shots
                 .iter()
@@ -134,10 +137,9 @@ impl StoredPlate {
             good.sort_unstable();
             Ok::<_, String>(ShotMap {
                 wafer: Wafer {
-                    diameter: stepped.diameter_nm,
                     edge: stepped.edge_nm,
-                    flat: stepped.flat_nm,
                     complete_shots,
+                    ..Wafer::new(stepped.diameter_nm).with_flat(stepped.flat_nm).with_notch(stepped.notch_nm)
                 },
                 shots: stepped
                     .shots

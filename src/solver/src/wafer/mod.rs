@@ -23,6 +23,18 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
     Ok(())
 }
 
+/// Counts the good chips of verified plates again, with their shots where they are.
+pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
+    let copies = copies_on(job, plates);
+    for plate in plates {
+        let (Some(wafer), Some(map)) = (job.rules.wafer, &plate.shot_map) else { continue };
+        let corner = map.shots.first().map_or(Point::default(), |shot| shot.corner);
+        let offset = Point::new(corner.x.rem_euclid(plate.size().width), corner.y.rem_euclid(plate.size().height));
+        plate.shot_map = Some(map_at(job, wafer, plate, &copies, offset)?);
+    }
+    Ok(())
+}
+
 /// For each of the job's dies, its copies on these plates.
 fn copies_on(job: &Job, plates: &[Plate]) -> Vec<u64> {
     let mut copies = vec![0; job.dies.len()];
@@ -43,13 +55,23 @@ fn shot_map(
         let (chips, limit) = (grouped(chips as u64), grouped(limits::CHIPS));
         return Err(Error::input("wafer", format!("about {chips} chips on a wafer are over the limit of {limit}")));
     }
-    let mut here = BTreeMap::new();
-    plate.dies.iter().for_each(|placement| *here.entry(placement.die).or_insert(0u64) += 1);
+    let here = copies_by_die(plate);
     // A die on several plates is wanted from each in proportion to its copies there.
     let demand =
         |(&die, &here): (&usize, &u64)| (die, job.dies[die].demand() as f64 * here as f64 / copies[die] as f64);
     let offset = offset::best(job, wafer, plate, &here.iter().map(demand).collect::<Vec<_>>(), work, monitor)?;
+    map_at(job, wafer, plate, copies, offset)
+}
 
+fn copies_by_die(plate: &Plate) -> BTreeMap<usize, u64> {
+    let mut copies = BTreeMap::new();
+    plate.dies.iter().for_each(|placement| *copies.entry(placement.die).or_default() += 1);
+    copies
+}
+
+/// `offset` is a shot's corner, within one plate above and to the right of the wafer's centre.
+fn map_at(job: &Job, wafer: Wafer, plate: &Plate, copies: &[u64], offset: Point) -> Result<ShotMap> {
+    let here = copies_by_die(plate);
     let mut map = ShotMap { wafer, shots: shots(job, wafer, plate, offset), good: Vec::new(), wafers_needed: 1 };
     let mut good: BTreeMap<usize, u64> = here.keys().map(|&die| (die, 0)).collect();
     map.chips(plate).for_each(|chip| *good.entry(chip.placement.die).or_default() += 1);

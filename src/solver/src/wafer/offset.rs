@@ -1,7 +1,7 @@
 //! Where to put the lattice of shots: branch and bound on the y offset, with an exact sweep over x for each range.
 
 use dicegrid_model::{Job, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer};
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::{borrow::Cow, cmp::Reverse, collections::BinaryHeap};
 
 /// Rows of dies that all plates together may look at. Usual plates are settled with a small part of it.
 pub const WORK: u64 = 6_000_000;
@@ -16,6 +16,7 @@ type Span = (i64, i64);
 struct Stepper<'a> {
     job: &'a Job,
     wafer: Wafer,
+    notch: Option<Rect>,
     size: Size,
     /// Each outline with its index into `demands`.
     dies: Vec<(Rect, usize)>,
@@ -35,7 +36,8 @@ pub fn best(
     let kind_of = |die: usize| demands.partition_point(|demand| demand.0 < die);
     let dies = plate.dies.iter().map(|placement| (placement.outline, kind_of(placement.die))).collect();
     let demands = demands.iter().map(|demand| demand.1).collect();
-    let (mut stepper, snap) = (Stepper { job, wafer, size: plate.size(), dies, demands, work: 0 }, job.rules.snap);
+    let (mut stepper, snap) =
+        (Stepper { job, wafer, notch: wafer.notch_box(), size: plate.size(), dies, demands, work: 0 }, job.rules.snap);
 
     let (mut best, mut offset) = (Harvest::default(), Point::default());
     // Of equal promises the widest range comes first, so that the offset lies well inside a good range.
@@ -93,6 +95,9 @@ impl Stepper<'_> {
             let marks = self.job.rules.marks.iter().map(|mark| mark.outline());
             let marks = marks.filter(|mark| mark.min.y < low + height && high < mark.max.y);
             let mut barred: Vec<(Nm, Nm)> = marks.map(|mark| (mark.min.x - width, mark.max.x)).collect();
+            if self.wafer.complete_shots {
+                barred.extend(self.dies.iter().filter_map(|die| self.barred_by_notch(die.0, high)));
+            }
             barred.sort_unstable();
             let own = |die: Rect| self.corners_for(die, low, high);
             let narrowed = |(first, last): (Nm, Nm), die: &(Rect, usize)| {
@@ -101,6 +106,11 @@ impl Stepper<'_> {
             let common = self.wafer.complete_shots.then(|| self.dies.iter().try_fold((Nm::MIN, Nm::MAX), narrowed));
             for &(die, kind) in &self.dies {
                 let Some((mut first, last)) = common.unwrap_or_else(|| own(die)) else { continue };
+                let mut barred = Cow::from(&barred);
+                if let Some(notch) = self.barred_by_notch(die, high).filter(|_| common.is_none()) {
+                    barred.to_mut().push(notch);
+                    barred.to_mut().sort_unstable();
+                }
                 for &(until, again) in barred.iter().chain(&[(last, last)]) {
                     let span = (-(-first).div_euclid(snap), until.min(last).div_euclid(snap));
                     if span.0 <= span.1 {
@@ -111,6 +121,12 @@ impl Stepper<'_> {
             }
             self.work += self.dies.len() as u64;
         }
+    }
+
+    /// Between which x of a shot's corner a die lies on the notch, even with the corner as high as `high`.
+    fn barred_by_notch(&self, die: Rect, high: Nm) -> Option<(Nm, Nm)> {
+        let notch = self.notch.filter(|notch| (notch.min.y..notch.max.y).contains(&(high + die.min.y)))?;
+        Some((notch.min.x - die.max.x, notch.max.x - die.min.x))
     }
 
     /// The least and the greatest x of a shot's corner at which a die is good, for the best y in `low..=high`.

@@ -28,10 +28,12 @@ fn harvest(job: &Job, plate: &Plate, wafer: Wafer, offset: Point) -> (f64, u64) 
 fn no_offset_gives_more() {
     for seed in 0..120 {
         let mut rng = Rng::with_seed(seed);
+        let flat = rng.i64(0..2) * 70;
         let wafer = Wafer {
             diameter: rng.i64(150..300),
             edge: rng.i64(0..9),
-            flat: rng.i64(0..2) * 70,
+            flat,
+            notch: if flat == 0 { rng.i64(0..35) } else { 0 },
             complete_shots: rng.u8(..3) == 0,
         };
         let frame = Rect::at(Point::default(), Size::new(rng.i64(1..30), rng.i64(1..30)));

@@ -1,6 +1,6 @@
 //! What users have stored must open for good. The files here were written by a release and are never edited.
 
-use crate::support::Desk;
+use crate::support::{Desk, assert_mentions};
 
 #[test]
 fn a_result_of_format_1_opens_whole() {
@@ -16,4 +16,27 @@ fn a_result_of_format_1_opens_whole() {
 #[test]
 fn a_later_format_is_refused() {
     Desk::new().write("result.json", "{\"format\": 2}").fails("check .", 2, &["it has format 2"]);
+}
+
+#[test]
+fn a_pick_list_without_the_chips_columns_still_agrees() {
+    let desk = Desk::new();
+    desk.write(
+        "result.json",
+        include_str!("on-notch/result.json").replace("\"edge_nm\": 0,", "\"edge_nm\": 0, \"notch_nm\": 0,"),
+    );
+    desk.write("wafer-1.csv", include_str!("on-notch/wafer-1.csv")).run("check .");
+}
+
+#[test]
+fn a_chip_on_the_notch_fails_the_check_until_export_counts_again() {
+    let desk = Desk::new();
+    desk.write("result.json", include_str!("on-notch/result.json"));
+    let before = desk.json("result.json")["plates"][0].take();
+    desk.fails("check .", 1, &["a chip on the notch is counted as good"]);
+    assert_mentions(&desk.run("export ."), &["chip on the notch"]);
+    desk.run("check .");
+    let after = desk.json("result.json")["plates"][0].take();
+    assert_eq!((&after["dies"], &after["wafer"]["shots"][0]), (&before["dies"], &before["wafer"]["shots"][0]));
+    assert!(after["wafer"]["good"]["a"].as_u64() < before["wafer"]["good"]["a"].as_u64());
 }

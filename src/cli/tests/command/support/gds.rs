@@ -12,7 +12,7 @@ pub fn record(kind: u8, data_type: u8, data: &[u8]) -> Bytes {
         .collect()
 }
 
-fn shorts(kind: u8, values: &[u16]) -> Bytes {
+pub fn shorts(kind: u8, values: &[u16]) -> Bytes {
     record(kind, 2, &values.iter().flat_map(|value| value.to_be_bytes()).collect::<Bytes>())
 }
 
@@ -26,7 +26,7 @@ fn real(value: f64) -> [u8; 8] {
     if value == 0.0 { [0; 8] } else { bits.to_be_bytes() }
 }
 
-fn element(kind: u8, parts: &[Bytes]) -> Bytes {
+pub fn element(kind: u8, parts: &[Bytes]) -> Bytes {
     [record(kind, 0, &[]), parts.concat(), record(0x11, 0, &[])].concat()
 }
 

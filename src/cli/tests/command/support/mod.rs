@@ -3,7 +3,7 @@ pub mod gds;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output, Stdio};
 use std::{fs, io::Read};
 
 pub const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples");
@@ -54,6 +54,26 @@ impl Desk {
         command
     }
 
+    /// The command, as an argument of another.
+    pub fn wrapped(&self, mut wrapper: Command, command: &Command) -> Command {
+        wrapper.arg(command.get_program()).args(command.get_args()).current_dir(self.0.path());
+        wrapper
+    }
+
+    /// Waits until the run has made its own folder within `out`. Its signal handlers are in place by then.
+    pub fn start(&self, command: &mut Command, out: &str) -> Child {
+        let staged = || {
+            let entries = fs::read_dir(self.path(out)).into_iter().flatten().flatten();
+            entries.filter(|entry| entry.path().join("new").exists()).count()
+        };
+        let before = staged();
+        let run = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        while staged() == before {
+            std::thread::yield_now();
+        }
+        run
+    }
+
     /// Gives all that it printed.
     #[track_caller]
     pub fn run(&self, line: &str) -> String {
@@ -77,6 +97,10 @@ pub fn printed(output: &Output, status: i32) -> String {
 #[track_caller]
 pub fn assert_mentions(text: &str, parts: &[&str]) {
     parts.iter().for_each(|part| assert!(text.contains(part), "`{part}` is not in: {text}"));
+}
+
+pub fn signal(run: &Child, name: &str) {
+    assert!(Command::new("kill").args([format!("-{name}"), run.id().to_string()]).status().unwrap().success());
 }
 
 /// A list that takes far longer to prove than any test waits.

@@ -1,9 +1,12 @@
 //! Reads a mask back, and holds its geometry against the packing.
 
+mod enclosure;
+
 use crate::Subject;
-use dicegrid_layout::{Element, Event, Kind, Library, Parser, Source, Transform, Unit, Watch};
-use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size};
-use std::collections::{BTreeMap, BTreeSet, HashMap, hash_map::Entry};
+use dicegrid_layout::{Element, Event, Kind, Library, Parser, Rounding, Source, Transform, Unit, Watch};
+use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, listed};
+use enclosure::{Enclosures, Fit};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// What one of dicegrid's own cells holds, in nanometres.
 #[derive(Default)]
@@ -17,11 +20,21 @@ struct Drawing {
 
 /// Gives what is wrong with the mask. An error means that it cannot be read at all.
 pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<String>> {
-    let library = Library::read(mask, &subject.job.rules.mask, watch)?;
-    let mut inspector = Inspector { subject, library: &library, extents: HashMap::new(), faults: Vec::new() };
+    let rules = &subject.job.rules.mask;
+    let library = Library::read(mask, rules, &Rounding::default(), watch)?;
     let [top] = library.top_cells()[..] else {
         return Ok(vec![format!("it has {} top cells", library.top_cells().len())]);
     };
+    let enclosures = Enclosures::read(mask, &|_| watch(0))?;
+    let mut inspector =
+        Inspector { subject, library: &library, enclosures, overshoots: HashMap::new(), faults: Vec::new() };
+    let irregular = listed(library.design(Some(top), rules)?.irregular.iter().map(|cell| format!("`{cell}`")));
+    if !irregular.is_empty() {
+        inspector.faults.push(format!(
+            "KLayout or gdstk would refuse or misread the records of these cells: {irregular}; `dicegrid export` writes \
+             them in the standard form"
+        ));
+    }
     let top = inspector.read(top, watch)?;
     let plate = match subject.is_wafer {
         true => inspector.wafer(top)?.map(|cell| inspector.read(&cell, watch)).transpose()?,
@@ -34,7 +47,9 @@ pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<Strin
 struct Inspector<'a> {
     subject: Subject<'a>,
     library: &'a Library,
-    extents: HashMap<String, Option<Rect>>,
+    enclosures: Enclosures,
+    /// By cell and frame.
+    overshoots: HashMap<(String, Rect), Option<Rect>>,
     faults: Vec<String>,
 }
 
@@ -115,27 +130,35 @@ impl Inspector<'_> {
     fn layout(&mut self, drawing: &mut Drawing, name: &str, layout: &Layout, place: (Point, bool)) -> Result<()> {
         // Dies that are drawn far from their origins can share one, so each takes a cell that fits it if there is one.
         let cells = drawing.references.entry(place).or_default();
-        let extents = cells.iter().map(|cell| self.extent(cell)).collect::<Result<Vec<_>>>()?;
-        let fitting = extents.iter().position(|extent| extent.is_none_or(|extent| layout.frame.contains(extent)));
-        match fitting.or(cells.len().checked_sub(1)).map(|index| (cells.remove(index), extents[index])) {
-            None => self.faults.push(format!("the layout of `{name}` is not at {}", place.0)),
-            Some((cell, Some(extent))) if fitting.is_none() => {
-                let extent = extent.turned(place.1).moved(place.0);
-                self.faults
-                    .push(format!("the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"));
-            }
-            Some(_) => {}
+        let overshoots = cells.iter().map(|cell| self.overshoot(cell, layout.frame)).collect::<Result<Vec<_>>>()?;
+        let Some(index) = overshoots.iter().position(Option::is_none).or(cells.len().checked_sub(1)) else {
+            self.faults.push(format!("the layout of `{name}` is not at {}", place.0));
+            return Ok(());
+        };
+        let cell = cells.remove(index);
+        if let Some(extent) = overshoots[index] {
+            let extent = extent.turned(place.1).moved(place.0);
+            self.faults.push(format!("the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"));
         }
         Ok(())
     }
 
-    fn extent(&mut self, cell: &str) -> Result<Option<Rect>> {
-        Ok(match self.extents.entry(cell.into()) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => *new.insert(
-                self.library.design(Some(cell), &self.subject.job.rules.mask)?.shapes.map(|shapes| shapes.rect),
-            ),
-        })
+    /// How far a cell reaches, if that is beyond the frame.
+    fn overshoot(&mut self, cell: &str, frame: Rect) -> Result<Option<Rect>> {
+        let key = (cell.to_owned(), frame);
+        if let Some(&known) = self.overshoots.get(&key) {
+            return Ok(known);
+        }
+        let overshoot = match self.enclosures.fit(cell, frame) {
+            Fit::Inside => None,
+            Fit::Outside(extent) => Some(extent),
+            Fit::NearMiss => {
+                let exact = self.library.design(Some(cell), &self.subject.job.rules.mask)?.shapes;
+                exact.map(|shapes| shapes.rect).filter(|&extent| !frame.contains(extent))
+            }
+        };
+        self.overshoots.insert(key, overshoot);
+        Ok(overshoot)
     }
 
     fn expect(&mut self, drawing: &mut Drawing, layer: Layer, what: &str, wanted: Vec<Rect>) {

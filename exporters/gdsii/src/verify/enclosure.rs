@@ -1,0 +1,262 @@
+//! How far a mask's cells reach, found without the code that measured the dies.
+//!
+//! Each cell gets a box that surely holds all that it draws, and a few points that it surely draws. Those settle most
+//! cases. What lies between the two is a near miss, which only the exact extent can settle.
+
+use dicegrid_layout::{Element, Ends, Event, Kind, Parser, Source, Transform, Unit, Watch};
+use dicegrid_model::{Nm, Point, Rect, Result};
+use std::collections::{BTreeMap, HashMap};
+
+/// In database units.
+type Spot = [f64; 2];
+
+/// In nanometres: more than floats lose, and less than any reader draws.
+const NOISE: f64 = 1e-3;
+
+#[derive(Debug, PartialEq)]
+pub enum Fit {
+    Inside,
+    /// With a box around points that are drawn.
+    Outside(Rect),
+    NearMiss,
+}
+
+pub struct Enclosures {
+    unit: Unit,
+    cells: HashMap<String, Cell>,
+}
+
+#[derive(Default)]
+struct Cell {
+    reach: Reach,
+    /// Where each cell is placed in each orientation. It is emptied once those count in `reach`.
+    placed: BTreeMap<(String, [u64; 3]), (Transform, Reach)>,
+}
+
+#[derive(Clone, Default)]
+struct Reach {
+    /// The box around these holds everything.
+    at_most: Extremes,
+    /// These are drawn, or lie between points that are.
+    at_least: Extremes,
+}
+
+/// The leftmost, lowest, rightmost and highest of some points.
+#[derive(Clone, Default)]
+struct Extremes(Option<[Spot; 4]>);
+
+impl Enclosures {
+    pub fn read(mask: &Source, watch: Watch) -> Result<Self> {
+        let mut parser = Parser::open(mask, false, watch)?;
+        let mut cells = HashMap::new();
+        while let Event::Cell(name) = parser.event()? {
+            let cell: &mut Cell = cells.entry(name.to_owned()).or_default();
+            while let Event::Element(element) = parser.event()? {
+                cell.add(element);
+            }
+        }
+        Ok(Self { unit: parser.unit, cells })
+    }
+
+    /// The references must be known to nest no deeper than the limit.
+    pub fn fit(&mut self, cell: &str, frame: Rect) -> Fit {
+        let Reach { at_most, at_least } = self.reach(cell);
+        let in_nm = |extremes: &Extremes| {
+            let [left, bottom, right, top] = extremes.sides()?.map(|side| self.unit.length(side).clamp(-1e17, 1e17));
+            let min = Point::new((left + NOISE).floor() as Nm, (bottom + NOISE).floor() as Nm);
+            let max = Point::new((right - NOISE).ceil() as Nm, (top - NOISE).ceil() as Nm);
+            Some(Rect { min, max })
+        };
+        let beyond_frame = |extremes: &Extremes| in_nm(extremes).filter(|&rect| !frame.contains(rect));
+        match (beyond_frame(&at_least), beyond_frame(&at_most)) {
+            (Some(drawn), _) => Fit::Outside(drawn),
+            (None, Some(_)) => Fit::NearMiss,
+            (None, None) => Fit::Inside,
+        }
+    }
+
+    fn reach(&mut self, name: &str) -> Reach {
+        let Some(mut cell) = self.cells.remove(name) else { return Reach::default() };
+        for ((child, _), (transform, origins)) in std::mem::take(&mut cell.placed) {
+            let child = self.reach(&child);
+            cell.reach.at_most.add_placed(child.at_most.corners(), transform, origins.at_most.corners());
+            cell.reach.at_least.add_placed(child.at_least.spots(), transform, origins.at_least.spots());
+        }
+        let reach = cell.reach.clone();
+        self.cells.insert(name.into(), cell);
+        reach
+    }
+}
+
+impl Cell {
+    fn add(&mut self, element: &Element) {
+        let points = element.points.iter().map(|point| point.map(f64::from));
+        match element.kind {
+            Kind::Label => {}
+            Kind::Polygon => points.for_each(|point| self.reach.add(point, 0.0)),
+            Kind::Path => self.reach.add_path(element, points.collect()),
+            Kind::Reference | Kind::Array => {
+                let transform = element.transform;
+                let orientation =
+                    [transform.mirrored.into(), transform.magnification.to_bits(), transform.degrees.to_bits()];
+                let placed = self.placed.entry((element.name.clone(), orientation));
+                let (_, origins) = placed.or_insert_with(|| (transform, Reach::default()));
+                origins.add_origins(element.repeats, &points.collect::<Vec<_>>());
+            }
+        }
+    }
+}
+
+impl Reach {
+    /// Adds a point that is drawn, around which more may be.
+    fn add(&mut self, spot: Spot, doubt: f64) {
+        self.at_least.add(spot);
+        self.add_doubt(spot, doubt);
+    }
+
+    fn add_doubt(&mut self, [x, y]: Spot, doubt: f64) {
+        self.at_most.add([x - doubt, y - doubt]);
+        self.at_most.add([x + doubt, y + doubt]);
+    }
+
+    fn add_origins(&mut self, repeats: [u16; 2], points: &[Spot]) {
+        let &[first, beyond_columns, beyond_rows] = points else { return self.add(points[0], 0.0) };
+        let [columns, rows] = repeats.map(f64::from);
+        for column in [0.0, columns - 1.0] {
+            for row in [0.0, rows - 1.0] {
+                let origin = [0, 1].map(|axis| {
+                    let across = (beyond_columns[axis] - first[axis]) * column / columns;
+                    let up = (beyond_rows[axis] - first[axis]) * row / rows;
+                    first[axis] + across + up
+                });
+                self.add(origin, 0.0);
+            }
+        }
+    }
+
+    fn add_path(&mut self, path: &Element, mut spine: Vec<Spot>) {
+        spine.dedup();
+        let half = f64::from(path.width).abs() / 2.0;
+        let extensions = path.extensions.map(|stated| match path.ends {
+            Ends::Flush | Ends::Round => 0.0,
+            Ends::Square => half,
+            Ends::Extended => stated.unwrap_or(0).into(),
+        });
+        // But for its ends and the inside of its bends, a path stays within a square around each point, however that is
+        // turned and rounded.
+        let doubt = 1.5 * half + 3.0;
+        let step = |pair: &[Spot]| [pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]];
+        let steps: Vec<Spot> = spine.windows(2).map(step).collect();
+        // Readers disagree on whether the shortest steps count, and so on every direction.
+        let is_unclear = steps.is_empty() || steps.iter().any(|step| step[0].hypot(step[1]) <= 1.0);
+        let extension = extensions[0].abs().max(extensions[1].abs());
+        for &point in &spine {
+            self.add_doubt(point, if is_unclear { 1e30 } else { doubt + extension });
+        }
+        if is_unclear {
+            return;
+        }
+
+        let angles: Vec<f64> = steps.iter().map(|step| step[1].atan2(step[0])).collect();
+        let moved = |[x, y]: Spot, angle: f64, ahead: f64, left: f64| {
+            let (sin, cos) = angle.sin_cos();
+            [x + ahead * cos - left * sin, y + ahead * sin + left * cos]
+        };
+        for left in [half, -half] {
+            self.at_least.add(moved(spine[0], angles[0], -extensions[0], left));
+            self.at_least.add(moved(spine[steps.len()], angles[steps.len() - 1], extensions[1], left));
+        }
+        for (&[before, after], &point) in angles.array_windows().zip(&spine[1..]) {
+            let turn = after - before;
+            let is_reversal = turn.cos() < 0.0 && turn.sin().abs() < 0.5e-8;
+            if is_reversal {
+                continue;
+            }
+            let tangent = (turn / 2.0).tan();
+            let inner_corner = moved(point, before, -half * tangent.abs(), half.copysign(tangent));
+            // The tip of a long spike is too inexact to be a witness.
+            match tangent.abs() {
+                ..100.0 => self.add(inner_corner, 0.0),
+                _ => self.add_doubt(point, 1.01 * half * tangent.abs()),
+            }
+        }
+    }
+}
+
+impl Extremes {
+    fn add(&mut self, spot: Spot) {
+        let extremes = self.0.get_or_insert([spot; 4]);
+        for axis in 0..2 {
+            if spot[axis] < extremes[axis][axis] {
+                extremes[axis] = spot;
+            }
+            if spot[axis] > extremes[axis + 2][axis] {
+                extremes[axis + 2] = spot;
+            }
+        }
+    }
+
+    fn add_placed(&mut self, spots: Vec<Spot>, transform: Transform, origins: Vec<Spot>) {
+        let (sin, cos) = (transform.degrees % 360.0).to_radians().sin_cos();
+        for [x, y] in spots {
+            let y = if transform.mirrored { -y } else { y };
+            let turned = [x * cos - y * sin, x * sin + y * cos];
+            // An infinity would turn into NaN further up, and be lost.
+            let [x, y] = turned.map(|length| (length * transform.magnification).clamp(-1e100, 1e100));
+            origins.iter().for_each(|origin| self.add([origin[0] + x, origin[1] + y]));
+        }
+    }
+
+    fn spots(&self) -> Vec<Spot> {
+        self.0.map(Vec::from).unwrap_or_default()
+    }
+
+    /// Left, bottom, right and top.
+    fn sides(&self) -> Option<[f64; 4]> {
+        self.0.map(|[left, bottom, right, top]| [left[0], bottom[1], right[0], top[1]])
+    }
+
+    fn corners(&self) -> Vec<Spot> {
+        let corners =
+            |[left, bottom, right, top]: [f64; 4]| vec![[left, bottom], [right, bottom], [right, top], [left, top]];
+        self.sides().map(corners).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fit(elements: &[Element], frame: [Nm; 4]) -> Fit {
+        let mut cells = HashMap::from(["TOP", "SQUARE"].map(|name| (name.to_owned(), Cell::default())));
+        let square = Element { points: vec![[0, 0], [100, 0], [100, 100], [0, 100]], ..Element::default() };
+        cells.get_mut("SQUARE").unwrap().add(&square);
+        elements.iter().for_each(|element| cells.get_mut("TOP").unwrap().add(element));
+        let frame = Rect::between(Point::new(frame[0], frame[1]), Point::new(frame[2], frame[3]));
+        Enclosures { unit: Unit::NANOMETRE, cells }.fit("TOP", frame)
+    }
+
+    #[test]
+    fn the_inner_corner_of_a_sharp_bend_is_caught_without_the_exact_extent() {
+        // Half the turn has a tangent of 7, so the edges cross at (-600, 100).
+        let points = vec![[0, 0], [100, 0], [4, 28]];
+        let path = [Element { kind: Kind::Path, width: 200, points, ..Element::default() }];
+        assert!(matches!(fit(&path, [-599, -900, 900, 900]), Fit::Outside(drawn) if drawn.min.x == -600));
+        assert_eq!(fit(&path, [-600, -900, 900, 900]), Fit::Inside);
+        assert_eq!(fit(&path, [-600, -900, 200, 900]), Fit::NearMiss);
+    }
+
+    #[test]
+    fn arrays_count_to_their_last_copy() {
+        let array = [Element {
+            kind: Kind::Array,
+            name: "SQUARE".into(),
+            transform: Transform { mirrored: true, magnification: 2.0, degrees: 180.0, is_absolute: false },
+            repeats: [3, 2],
+            points: vec![[0, 0], [3_000, 0], [0, 1_000]],
+            ..Element::default()
+        }];
+        assert_eq!(fit(&array, [-200, 0, 2_000, 700]), Fit::Inside);
+        assert!(matches!(fit(&array, [-200, 0, 2_000, 699]), Fit::Outside(_)));
+    }
+}

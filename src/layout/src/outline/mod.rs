@@ -1,0 +1,95 @@
+//! The outermost points of paths and arrays.
+//!
+//! GDSII does not say how a path bends, nor how anything is rounded, so readers differ. A die must hold all that
+//! KLayout or gdstk draws. `tests/test_readers.py` holds these outlines against both.
+
+mod exact;
+mod rounded;
+mod vector;
+
+use crate::{Element, Kind, Unit};
+use std::collections::BTreeSet;
+use vector::Vector;
+
+/// Which of KLayout's roundings count. It rounds to the unit of the file that it reads, and a mask's may be finer than
+/// the layout's.
+#[derive(Clone, Debug, Default)]
+pub struct Rounding {
+    /// The units of the other layouts that may share the mask.
+    pub companions: BTreeSet<Unit>,
+    /// A new die also holds what is drawn from the layout's own file, and what may be. A die that has its place already
+    /// is too small only for what is certainly drawn in the mask.
+    pub is_for_new_die: bool,
+}
+
+/// Traces the elements of one file.
+pub(crate) struct Tracer {
+    /// How many times finer than the file's unit each unit is that KLayout may round to.
+    scales: Vec<f64>,
+    pads_arrays: bool,
+    /// A path's points. It is kept for its memory.
+    spine: Vec<Vector>,
+}
+
+impl Tracer {
+    pub fn new(unit: Unit, rounding: &Rounding) -> Self {
+        // Any of the companions may be on the same plate. All these units divide 1 nm, so there are few.
+        let mut units = BTreeSet::from([unit.common(Unit::NANOMETRE)]);
+        for &companion in &rounding.companions {
+            let finer: Vec<Unit> = units.iter().map(|unit| unit.common(companion)).collect();
+            units.extend(finer);
+        }
+        if rounding.is_for_new_die {
+            units.insert(unit);
+        }
+        let scales = units.into_iter().map(|finer| unit.in_units_of(finer) as f64).collect();
+        Self { scales, pads_arrays: rounding.is_for_new_die, spine: Vec::new() }
+    }
+
+    /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to be given.
+    pub fn path(&mut self, path: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
+        self.load(path, 1.0);
+        exact::trace(path, &self.spine, at_any_angle, |point| add([point.x, point.y]));
+        for index in 0..self.scales.len() {
+            let scale = self.scales[index];
+            self.load(path, scale);
+            rounded::trace(path, &mut self.spine, scale, |point| add([point.x / scale, point.y / scale]));
+        }
+    }
+
+    /// Where a reference, or each corner of an array, puts its cell's origin.
+    pub fn origins(&self, element: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
+        let first = Vector::from(element.points[0]);
+        if element.kind == Kind::Reference {
+            return add([first.x, first.y]);
+        }
+        // The second and third point lie one pitch beyond the last column and row.
+        let spans = [1, 2].map(|index| Vector::from(element.points[index]) - first);
+        let repeats = element.repeats.map(f64::from);
+        let [across, up] = [0, 1].map(|axis| spans[axis].map(|span| span - span / repeats[axis]));
+
+        // KLayout moves copies onto whole units. Where both pitches have a fraction, the errors add up.
+        let range = |at: f64, coordinate: fn(Vector) -> f64| {
+            let fractions = (0..2).filter(|&axis| coordinate(spans[axis]) % repeats[axis] != 0.0).count();
+            match if self.pads_arrays { fractions } else { 0 } {
+                0 => [at, at],
+                1 if at_any_angle => [at - 0.5, at + 0.5],
+                1 => [at.floor(), at.ceil()],
+                _ => [at - 2.0, at + 2.0],
+            }
+        };
+        for corner in [first, first + across, first + up, first + across + up] {
+            for x in range(corner.x, |vector| vector.x) {
+                for y in range(corner.y, |vector| vector.y) {
+                    add([x, y]);
+                }
+            }
+        }
+    }
+
+    fn load(&mut self, path: &Element, scale: f64) {
+        self.spine.clear();
+        self.spine.extend(path.points.iter().map(|&point| Vector::from(point) * scale));
+        self.spine.dedup();
+    }
+}
