@@ -135,12 +135,17 @@ impl Library {
         // Sines and magnifications are inexact; a length that is whole but for that must not grow by a nanometre.
         const NOISE: f64 = 1e-5;
         let Some(spots) = cloud.extremes() else { return Ok(None) };
+        let finest = self.rounding.scales(self.unit)[0];
         let reach = |side: usize| {
             let outward = if side < 2 { -1.0 } else { 1.0 };
             let exact = outward * spots[side].at[side % 2];
-            // In the layout's own file, KLayout may round a placed shape out to that file's unit, which may be coarser than 1 nm.
-            let rounded = if self.is_for_new_die { (exact - NOISE).ceil() } else { exact };
-            self.unit.length(outward * exact.max(rounded))
+            let drawn = match self.rounding.is_for_new_die {
+                // KLayout may round a placed shape out to the layout's own unit, which can be coarser than 1 nm.
+                true => exact.max((exact - NOISE).ceil()),
+                // Under half of a mask's unit is nothing on that mask.
+                false => (exact * finest + 0.5 + NOISE).floor() / finest,
+            };
+            self.unit.length(outward * drawn)
         };
         let [left, bottom, right, top] = [0, 1, 2, 3].map(reach);
         if !cloud.spots().iter().flat_map(|spot| spot.at).all(|length| self.unit.length(length).abs() < 1e15) {

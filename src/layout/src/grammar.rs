@@ -94,11 +94,10 @@ pub(crate) enum Repair {
 }
 
 /// Follows the records of one element after another through their grammar.
-#[derive(Default)]
 pub(crate) struct Checker {
-    /// A bit for each kind of record met in the element, and the data of the first of each kind.
+    /// A bit for each kind of record met in the element, and the number that the first of each kind holds.
     seen: u64,
-    data: Vec<Vec<u8>>,
+    numbers: [u64; 64],
     place: u8,
     first_points: usize,
     pub repair: Repair,
@@ -108,12 +107,23 @@ pub(crate) struct Checker {
 }
 
 impl Checker {
+    pub fn new() -> Self {
+        Self {
+            seen: 0,
+            numbers: [0; 64],
+            place: 0,
+            first_points: 0,
+            repair: Repair::None,
+            defect: None,
+            has_stale_width: false,
+        }
+    }
+
     #[inline]
     pub fn start(&mut self) {
         self.seen = 0;
         self.place = 0;
         self.repair = Repair::None;
-        self.data.resize_with(u64::BITS as usize, Vec::new);
     }
 
     #[inline]
@@ -131,6 +141,7 @@ impl Checker {
         }
         self.place = place;
 
+        let number = || record.data().iter().fold(0, |number, &byte| number << 8 | u64::from(byte));
         let is_repeated = self.seen & 1 << kind != 0;
         self.seen |= 1 << kind;
         match kind {
@@ -138,8 +149,10 @@ impl Checker {
             r::XY if !is_repeated => self.first_points = record.data().len() / BYTES_OF_POINT,
             r::XY if self.first_points > POINTS_BEFORE_SPLIT && self.may_split_points(grammar) => {}
             r::XY => self.repair = Repair::Needed,
-            _ if !is_repeated => record.data().clone_into(&mut self.data[usize::from(kind)]),
-            _ if self.data[usize::from(kind)] != record.data() => {
+            r::SNAME | r::STRING if is_repeated => self.refuse("has two names", kind),
+            r::SNAME | r::STRING => {}
+            _ if !is_repeated => self.numbers[usize::from(kind)] = number(),
+            _ if self.numbers[usize::from(kind)] != number() => {
                 self.refuse("has two records of one kind that disagree", kind)
             }
             // Readers take these twice.
@@ -147,7 +160,7 @@ impl Checker {
             _ => self.repair = Repair::Needed,
         }
         if kind == r::WIDTH {
-            self.has_stale_width = record.data() != [0; 4];
+            self.has_stale_width = number() != 0;
         }
     }
 

@@ -50,7 +50,7 @@ pub struct Library {
     pub(crate) fingerprint: Fingerprint,
     pub(crate) cells: Vec<Cell>,
     pub(crate) by_name: HashMap<String, usize>,
-    pub(crate) is_for_new_die: bool,
+    pub(crate) rounding: Rounding,
     entries: usize,
 }
 
@@ -108,7 +108,7 @@ impl Library {
             fingerprint: Fingerprint::default(),
             cells: Vec::new(),
             by_name: HashMap::new(),
-            is_for_new_die: rounding.is_for_new_die,
+            rounding: rounding.clone(),
             entries: 0,
         };
         while let Event::Cell(name) = parser.event()? {

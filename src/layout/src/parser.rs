@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
             verdict: Verdict::default(),
             cell: None,
             element: Element::default(),
-            checker: Checker::default(),
+            checker: Checker::new(),
             spellings: HashMap::new(),
         };
         loop {

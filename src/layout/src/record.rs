@@ -16,14 +16,12 @@ macro_rules! kinds {
             }
         }
 
-        /// Readers go by the data type too, so a record with another one is not the same record.
-        #[inline]
-        fn data_type_of(kind: u8) -> Option<u8> {
-            match kind {
-                $($name => Some($data_type),)*
-                _ => None,
-            }
-        }
+        /// By kind. Readers go by the data type too, so a record with another one is not the same record.
+        static DATA_TYPES: [Option<u8>; 256] = {
+            let mut data_types = [None; 256];
+            $(data_types[$name as usize] = Some($data_type);)*
+            data_types
+        };
     };
 }
 
@@ -83,7 +81,7 @@ pub(crate) const LONGEST: usize = 65_532;
 pub(crate) fn write(out: &mut Vec<u8>, kind: u8, data: &[u8]) {
     let padded = data.len().next_multiple_of(2);
     out.extend((padded as u16 + 4).to_be_bytes());
-    out.extend([kind, data_type_of(kind).unwrap_or_default()]);
+    out.extend([kind, DATA_TYPES[usize::from(kind)].unwrap_or_default()]);
     out.extend(data.iter().chain(&[0]).take(padded));
 }
 
@@ -113,9 +111,10 @@ impl<'a> Record<'a> {
     pub fn is_well_formed(self) -> bool {
         let has_length = match self.kind() {
             ELFLAGS | PRESENTATION | PROPATTR => self.data().len() == 2,
+            PLEX => self.data().len() == 4,
             _ => self.0.len() <= LONGEST,
         };
-        has_length && data_type_of(self.kind()) == Some(self.0[3])
+        has_length && DATA_TYPES[usize::from(self.kind())] == Some(self.0[3])
     }
 
     /// The data, if it has just this length.

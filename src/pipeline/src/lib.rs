@@ -61,7 +61,7 @@ pub fn pack(draft: Draft, run: Run, folder: &Path) -> Result<Outcome> {
 /// Writes the files of a saved result into an empty folder, from the layouts as they are now. No die moves.
 pub fn export(Outcome { mut job, mut packing, .. }: Outcome, run: Run, folder: &Path) -> Result<Outcome> {
     on_threads(run.threads, || {
-        let layouts = if run.formats.gds { measure::again(&mut job, run)? } else { Default::default() };
+        let layouts = if run.formats.gds { measure::again(&mut job, &packing, run)? } else { Default::default() };
         if stored::counts_chips_on_notch(&job, &packing) {
             dicegrid_solver::recount_chips(&job, &mut packing.plates)?;
             run.monitor.warn("the result counted a chip on the notch as good; it no longer does".into());

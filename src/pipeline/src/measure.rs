@@ -2,19 +2,20 @@
 
 use crate::Run;
 use dicegrid_gdsii::Layouts;
-use dicegrid_layout::{Contents, Design, Library, Parser, Rounding};
+use dicegrid_layout::{Contents, Design, Library, Parser, Rounding, Unit};
 use dicegrid_model::{
-    Draft, Error, ErrorKind, Fault, Job, Layout, Point, Progress, Rect, Result, Rules, Size, ceil_to, floor_to, in_um,
-    limits, listed, matches,
+    Draft, Error, ErrorKind, Fault, Job, Layout, Packing, Plate, Point, Progress, Rect, Result, Rules, Size, ceil_to,
+    floor_to, in_um, limits, listed, matches,
 };
 use rayon::prelude::*;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 type Framed = std::result::Result<Rect, String>;
 
 pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
-    let (layouts, mut faults) = (read(&mut draft, true, run)?, Vec::new());
+    let rounding = Rounding::for_new_dies(units(&draft, run).into_values().collect());
+    let (layouts, mut faults) = (read(&mut draft, &rounding, run)?, Vec::new());
     let Draft { dies, mut rules } = draft;
     let dies = dies.into_iter().map(|mut die| {
         if let Some(layout) = &mut die.layout {
@@ -31,10 +32,11 @@ pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
 }
 
 /// For revised layouts. Each keeps its origin if it still fits its die that way.
-pub fn again(job: &mut Job, run: Run) -> Result<Layouts> {
+pub fn again(job: &mut Job, packing: &Packing, run: Run) -> Result<Layouts> {
+    let rounding = Rounding::for_masks(mask_units(job, packing, run));
     let forget = |layout: &mut Layout| layout.cell.take_if(|_| layout.follows_top_cell);
     let earlier_tops: Vec<_> = job.layouts_mut().map(forget).collect();
-    let (layouts, mut faults) = (read(job, false, run)?, Vec::new());
+    let (layouts, mut faults) = (read(job, &rounding, run)?, Vec::new());
     for (layout, earlier) in job.layouts().zip(earlier_tops) {
         if let Some(earlier) = earlier.filter(|earlier| Some(earlier) != layout.cell.as_ref()) {
             run.monitor.warn(
@@ -77,8 +79,28 @@ fn fault(layouts: &Layouts, layout: &Layout, cause: String) -> Fault {
     )
 }
 
+/// By file. One that cannot be opened is reported when it is read.
+fn units<S>(job: &Job<S>, run: Run) -> BTreeMap<String, Unit> {
+    let unit_of = |file: &str| Some(Parser::open(run.sources.get(file).ok()?, false, &|_| Ok(())).ok()?.unit);
+    let files: BTreeSet<&str> = job.layouts().map(|layout| layout.file.as_str()).collect();
+    files.into_iter().filter_map(|file| Some((file.into(), unit_of(file)?))).collect()
+}
+
+/// Of each plate's mask, and of its wafer's with the marks.
+fn mask_units(job: &Job, packing: &Packing, run: Run) -> BTreeSet<Unit> {
+    let units = units(job, run);
+    let holding = |unit: Unit, layout: &Layout| units.get(&layout.file).map_or(unit, |&own| unit.common(own));
+    let of_masks = |plate: &Plate| {
+        let layouts = plate.dies.iter().filter_map(|placement| job.dies[placement.die].layout.as_ref());
+        let of_plate = layouts.fold(Unit::NANOMETRE, holding);
+        let marks = job.rules.marks.iter().filter(|_| job.rules.mask.full_wafer);
+        [of_plate, marks.map(|mark| &mark.layout).fold(of_plate, holding)]
+    };
+    packing.plates.iter().flat_map(of_masks).collect()
+}
+
 /// Reads each file once, and fills in the cells' names.
-fn read<S>(job: &mut Job<S>, is_for_new_die: bool, run: Run) -> Result<Layouts> {
+fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
     let (rules, files) =
         (job.rules.mask.clone(), job.layouts().map(|layout| layout.file.clone()).collect::<BTreeSet<_>>());
     let (done, total) = (
@@ -90,10 +112,7 @@ fn read<S>(job: &mut Job<S>, is_for_new_die: bool, run: Run) -> Result<Layouts> 
         run.monitor.go_on()
     };
     let files: Vec<String> = files.into_iter().collect();
-    // A file that cannot be opened is reported when it is read.
-    let unit_of = |file: &String| Some(Parser::open(run.sources.get(file).ok()?, false, &|_| Ok(())).ok()?.unit);
-    let rounding = Rounding { companions: files.iter().filter_map(unit_of).collect(), is_for_new_die };
-    let read = |file: &String| Library::read(run.sources.get(file)?, &rules, &rounding, &watch);
+    let read = |file: &String| Library::read(run.sources.get(file)?, &rules, rounding, &watch);
     let read: Vec<Result<Library>> = files.par_iter().with_max_len(1).map(read).collect();
     run.monitor.go_on()?;
 

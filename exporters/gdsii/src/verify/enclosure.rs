@@ -10,8 +10,8 @@ use std::collections::{BTreeMap, HashMap};
 /// In database units.
 type Spot = [f64; 2];
 
-/// In nanometres: more than floats lose, and less than any reader draws.
-const NOISE: f64 = 1e-3;
+/// In database units. Under half of one is nothing on a mask.
+const NOTHING: f64 = 0.499;
 
 #[derive(Debug, PartialEq)]
 pub enum Fit {
@@ -30,15 +30,15 @@ pub struct Enclosures {
 struct Cell {
     reach: Reach,
     /// Where each cell is placed in each orientation. It is emptied once those count in `reach`.
-    placed: BTreeMap<(String, [u64; 3]), (Transform, Reach)>,
+    placed: BTreeMap<(String, [u64; 3]), (Transform, Extremes)>,
 }
 
 #[derive(Clone, Default)]
 struct Reach {
-    /// The box around these holds everything.
-    at_most: Extremes,
     /// These are drawn, or lie between points that are.
-    at_least: Extremes,
+    drawn: Extremes,
+    /// Whatever else may be drawn lies in the box around these.
+    doubtful: Extremes,
 }
 
 /// The leftmost, lowest, rightmost and highest of some points.
@@ -60,15 +60,16 @@ impl Enclosures {
 
     /// The references must be known to nest no deeper than the limit.
     pub fn fit(&mut self, cell: &str, frame: Rect) -> Fit {
-        let Reach { at_most, at_least } = self.reach(cell);
+        let reach = self.reach(cell);
+        let nothing = self.unit.length(NOTHING);
         let in_nm = |extremes: &Extremes| {
             let [left, bottom, right, top] = extremes.sides()?.map(|side| self.unit.length(side).clamp(-1e17, 1e17));
-            let min = Point::new((left + NOISE).floor() as Nm, (bottom + NOISE).floor() as Nm);
-            let max = Point::new((right - NOISE).ceil() as Nm, (top - NOISE).ceil() as Nm);
+            let min = Point::new((left + nothing).floor() as Nm, (bottom + nothing).floor() as Nm);
+            let max = Point::new((right - nothing).ceil() as Nm, (top - nothing).ceil() as Nm);
             Some(Rect { min, max })
         };
         let beyond_frame = |extremes: &Extremes| in_nm(extremes).filter(|&rect| !frame.contains(rect));
-        match (beyond_frame(&at_least), beyond_frame(&at_most)) {
+        match (beyond_frame(&reach.drawn), beyond_frame(&reach.enclosure())) {
             (Some(drawn), _) => Fit::Outside(drawn),
             (None, Some(_)) => Fit::NearMiss,
             (None, None) => Fit::Inside,
@@ -79,8 +80,8 @@ impl Enclosures {
         let Some(mut cell) = self.cells.remove(name) else { return Reach::default() };
         for ((child, _), (transform, origins)) in std::mem::take(&mut cell.placed) {
             let child = self.reach(&child);
-            cell.reach.at_most.add_placed(child.at_most.corners(), transform, origins.at_most.corners());
-            cell.reach.at_least.add_placed(child.at_least.spots(), transform, origins.at_least.spots());
+            cell.reach.doubtful.add_placed(child.enclosure().corners(), transform, origins.spots());
+            cell.reach.drawn.add_placed(child.drawn.spots(), transform, origins.spots());
         }
         let reach = cell.reach.clone();
         self.cells.insert(name.into(), cell);
@@ -93,14 +94,14 @@ impl Cell {
         let points = element.points.iter().map(|point| point.map(f64::from));
         match element.kind {
             Kind::Label => {}
-            Kind::Polygon => points.for_each(|point| self.reach.add(point, 0.0)),
+            Kind::Polygon => points.for_each(|point| self.reach.drawn.add(point)),
             Kind::Path => self.reach.add_path(element, points.collect()),
             Kind::Reference | Kind::Array => {
                 let transform = element.transform;
                 let orientation =
                     [transform.mirrored.into(), transform.magnification.to_bits(), transform.degrees.to_bits()];
                 let placed = self.placed.entry((element.name.clone(), orientation));
-                let (_, origins) = placed.or_insert_with(|| (transform, Reach::default()));
+                let (_, origins) = placed.or_insert_with(|| (transform, Extremes::default()));
                 origins.add_origins(element.repeats, &points.collect::<Vec<_>>());
             }
         }
@@ -108,30 +109,15 @@ impl Cell {
 }
 
 impl Reach {
-    /// Adds a point that is drawn, around which more may be.
-    fn add(&mut self, spot: Spot, doubt: f64) {
-        self.at_least.add(spot);
-        self.add_doubt(spot, doubt);
+    fn enclosure(&self) -> Extremes {
+        let mut all = self.doubtful.clone();
+        self.drawn.spots().into_iter().for_each(|spot| all.add(spot));
+        all
     }
 
     fn add_doubt(&mut self, [x, y]: Spot, doubt: f64) {
-        self.at_most.add([x - doubt, y - doubt]);
-        self.at_most.add([x + doubt, y + doubt]);
-    }
-
-    fn add_origins(&mut self, repeats: [u16; 2], points: &[Spot]) {
-        let &[first, beyond_columns, beyond_rows] = points else { return self.add(points[0], 0.0) };
-        let [columns, rows] = repeats.map(f64::from);
-        for column in [0.0, columns - 1.0] {
-            for row in [0.0, rows - 1.0] {
-                let origin = [0, 1].map(|axis| {
-                    let across = (beyond_columns[axis] - first[axis]) * column / columns;
-                    let up = (beyond_rows[axis] - first[axis]) * row / rows;
-                    first[axis] + across + up
-                });
-                self.add(origin, 0.0);
-            }
-        }
+        self.doubtful.add([x - doubt, y - doubt]);
+        self.doubtful.add([x + doubt, y + doubt]);
     }
 
     fn add_path(&mut self, path: &Element, mut spine: Vec<Spot>) {
@@ -163,8 +149,8 @@ impl Reach {
             [x + ahead * cos - left * sin, y + ahead * sin + left * cos]
         };
         for left in [half, -half] {
-            self.at_least.add(moved(spine[0], angles[0], -extensions[0], left));
-            self.at_least.add(moved(spine[steps.len()], angles[steps.len() - 1], extensions[1], left));
+            self.drawn.add(moved(spine[0], angles[0], -extensions[0], left));
+            self.drawn.add(moved(spine[steps.len()], angles[steps.len() - 1], extensions[1], left));
         }
         for (&[before, after], &point) in angles.array_windows().zip(&spine[1..]) {
             let turn = after - before;
@@ -176,7 +162,7 @@ impl Reach {
             let inner_corner = moved(point, before, -half * tangent.abs(), half.copysign(tangent));
             // The tip of a long spike is too inexact to be a witness.
             match tangent.abs() {
-                ..100.0 => self.add(inner_corner, 0.0),
+                ..100.0 => self.drawn.add(inner_corner),
                 _ => self.add_doubt(point, 1.01 * half * tangent.abs()),
             }
         }
@@ -192,6 +178,21 @@ impl Extremes {
             }
             if spot[axis] > extremes[axis + 2][axis] {
                 extremes[axis + 2] = spot;
+            }
+        }
+    }
+
+    fn add_origins(&mut self, repeats: [u16; 2], points: &[Spot]) {
+        let &[first, beyond_columns, beyond_rows] = points else { return self.add(points[0]) };
+        let [columns, rows] = repeats.map(f64::from);
+        for column in [0.0, columns - 1.0] {
+            for row in [0.0, rows - 1.0] {
+                let origin = [0, 1].map(|axis| {
+                    let across = (beyond_columns[axis] - first[axis]) * column / columns;
+                    let up = (beyond_rows[axis] - first[axis]) * row / rows;
+                    first[axis] + across + up
+                });
+                self.add(origin);
             }
         }
     }

@@ -11,9 +11,9 @@ const SURELY_PARALLEL: f64 = 0.9e-8;
 /// Steps of one unit in a row lead back to the same few points, so looking further adds nothing.
 const MOST_SKIPPED: usize = 16;
 
-/// No two points in a row of the `spine` are the same.
-pub fn trace(path: &Element, spine: &[Vector], at_any_angle: bool, add: impl FnMut(Vector)) {
-    let mut pen = Pen { path, half: f64::from(path.width).abs() / 2.0, at_any_angle, add };
+/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
+pub fn trace(path: &Element, spine: &[Vector], scale: f64, at_any_angle: bool, add: impl FnMut(Vector)) {
+    let mut pen = Pen { path, scale, half: f64::from(path.width).abs() * scale / 2.0, at_any_angle, add };
     if let [only] = *spine {
         pen.end(0, only, -Vector::ALONG_X);
         pen.end(1, only, Vector::ALONG_X);
@@ -52,6 +52,7 @@ fn droppable_after(spine: &[Vector], at: usize) -> usize {
 
 struct Pen<'a, F> {
     path: &'a Element,
+    scale: f64,
     half: f64,
     at_any_angle: bool,
     add: F,
@@ -79,7 +80,7 @@ impl<F: FnMut(Vector)> Pen<'_, F> {
         let extension = match self.path.ends {
             Ends::Flush | Ends::Round => 0.0,
             Ends::Square => self.half,
-            Ends::Extended => self.path.extensions[which].unwrap_or(0).into(),
+            Ends::Extended => f64::from(self.path.extensions[which].unwrap_or(0)) * self.scale,
         };
         self.across(at + outward * extension, outward);
         if extension > 0.0 {

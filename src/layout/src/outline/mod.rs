@@ -12,14 +12,43 @@ use std::collections::BTreeSet;
 use vector::Vector;
 
 /// Which of KLayout's roundings count. It rounds to the unit of the file that it reads, and a mask's may be finer than
-/// the layout's.
+/// the layout's. By default the layout is taken to be alone on its mask.
 #[derive(Clone, Debug, Default)]
 pub struct Rounding {
-    /// The units of the other layouts that may share the mask.
-    pub companions: BTreeSet<Unit>,
-    /// A new die also holds what is drawn from the layout's own file, and what may be. A die that has its place already
-    /// is too small only for what is certainly drawn in the mask.
-    pub is_for_new_die: bool,
+    mask_units: BTreeSet<Unit>,
+    pub(crate) is_for_new_die: bool,
+}
+
+impl Rounding {
+    /// A new die holds whatever may be drawn: from the layout's own file, or from a mask that it shares with any of the
+    /// layouts of these units.
+    pub fn for_new_dies(units: BTreeSet<Unit>) -> Self {
+        // They all divide 1 nm, so there are few.
+        let mut mask_units = BTreeSet::from([Unit::NANOMETRE]);
+        for unit in units {
+            let finer: Vec<Unit> = mask_units.iter().map(|other| other.common(unit)).collect();
+            mask_units.extend(finer);
+        }
+        Self { mask_units, is_for_new_die: true }
+    }
+
+    /// A die that has its place is too small only for what is drawn from masks of these units.
+    pub fn for_masks(mask_units: BTreeSet<Unit>) -> Self {
+        Self { mask_units, is_for_new_die: false }
+    }
+
+    /// How many times finer than a layout's unit each unit is that KLayout may round to. The finest comes first.
+    pub(crate) fn scales(&self, own: Unit) -> Vec<f64> {
+        let mut units: BTreeSet<Unit> =
+            self.mask_units.iter().copied().filter(|&unit| own.common(unit) == unit).collect();
+        if self.is_for_new_die {
+            units.insert(own);
+        }
+        if units.is_empty() {
+            units.insert(own.common(Unit::NANOMETRE));
+        }
+        units.into_iter().map(|unit| own.in_units_of(unit) as f64).collect()
+    }
 }
 
 /// Traces the elements of one file.
@@ -33,27 +62,18 @@ pub(crate) struct Tracer {
 
 impl Tracer {
     pub fn new(unit: Unit, rounding: &Rounding) -> Self {
-        // Any of the companions may be on the same plate. All these units divide 1 nm, so there are few.
-        let mut units = BTreeSet::from([unit.common(Unit::NANOMETRE)]);
-        for &companion in &rounding.companions {
-            let finer: Vec<Unit> = units.iter().map(|unit| unit.common(companion)).collect();
-            units.extend(finer);
-        }
-        if rounding.is_for_new_die {
-            units.insert(unit);
-        }
-        let scales = units.into_iter().map(|finer| unit.in_units_of(finer) as f64).collect();
-        Self { scales, pads_arrays: rounding.is_for_new_die, spine: Vec::new() }
+        Self { scales: rounding.scales(unit), pads_arrays: rounding.is_for_new_die, spine: Vec::new() }
     }
 
     /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to be given.
     pub fn path(&mut self, path: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
-        self.load(path, 1.0);
-        exact::trace(path, &self.spine, at_any_angle, |point| add([point.x, point.y]));
-        for index in 0..self.scales.len() {
-            let scale = self.scales[index];
-            self.load(path, scale);
-            rounded::trace(path, &mut self.spine, scale, |point| add([point.x / scale, point.y / scale]));
+        for &scale in &self.scales {
+            let mut add = |point: Vector| add([point.x / scale, point.y / scale]);
+            self.spine.clear();
+            self.spine.extend(path.points.iter().map(|&point| Vector::from(point) * scale));
+            self.spine.dedup();
+            exact::trace(path, &self.spine, scale, at_any_angle, &mut add);
+            rounded::trace(path, &mut self.spine, scale, add);
         }
     }
 
@@ -85,11 +105,5 @@ impl Tracer {
                 }
             }
         }
-    }
-
-    fn load(&mut self, path: &Element, scale: f64) {
-        self.spine.clear();
-        self.spine.extend(path.points.iter().map(|&point| Vector::from(point) * scale));
-        self.spine.dedup();
     }
 }
