@@ -178,5 +178,6 @@ fn rim(wafer: Wafer) -> Vec<Point> {
         let beyond_mouth = right.iter().position(|point| point.x > mouth.x).unwrap_or(1);
         right.splice(..beyond_mouth, [tip, mouth]);
     }
-    right.iter().copied().chain(right.iter().rev().map(|point| Point::new(-point.x, point.y))).collect()
+    let left = right.iter().rev().filter(|point| point.x > 0).map(|point| Point::new(-point.x, point.y));
+    right.iter().copied().chain(left).collect()
 }

@@ -1,7 +1,7 @@
 //! The map of one wafer.
 
 use crate::legend::{Entry, legend};
-use crate::page::{TOP, View, document, label, line, text, text_width};
+use crate::page::{TOP, View, document, label, line, short, text, text_width};
 use crate::palette::{self, CUT, FAINT, INK, LOST, WASTE};
 use crate::plate::{kinds, size_in_mm};
 use dicegrid_model::{Axis, Chip, Die, Job, Nm, Plate, Point, Rect, ShotMap, Wafer, grouped, in_mm};
@@ -41,7 +41,11 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
         .add(ClipPath::new().set("id", "wafer").add(line(rim.clone(), "none", 0.0)))
         .add(ring)
         .add(line(rim, INK, 1.8));
-    let foot = if wafer.flat == 0 { "notch".into() } else { format!("flat, {} mm", in_mm(wafer.flat)) };
+    let foot = match (wafer.flat, wafer.notch) {
+        (0, 0) => String::new(),
+        (0, _) => "notch".into(),
+        (flat, _) => format!("flat, {} mm", in_mm(flat)),
+    };
     let foot = label(foot, (view.at(Point::default()).0, view.at(Point::new(0, wafer.bottom())).1 + 16.0), 12.0)
         .set("fill", FAINT);
 
@@ -81,20 +85,27 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     document(&heading, lines, parts, (end.0, end.1.max(bottom + 24.0)))
 }
 
-/// The rim, or the line that runs `inset` inside it. The notch is drawn larger than life, unless chips may lie beside it.
+/// The rim, or the line that runs `inset` inside it.
 fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
-    let (radius, floor) = (wafer.diameter / 2 - inset, wafer.bottom() + inset);
-    let (r, (x, y)) = (view.length(radius), view.at(Point::new(0, floor)));
-    let (half, notch) = match (wafer.flat, inset) {
-        (0, 0) if view.length(wafer.edge) < 8.0 || view.length(wafer.notch) > 8.0 || wafer.notch == 0 => {
-            let depth = view.length(wafer.notch);
-            (depth, format!("L{x} {}", crate::page::short(y - depth)))
-        }
-        (0, 0) => (6.0, format!("L{x} {}", y - 8.0)),
-        _ => ((r * r - view.length(floor).powi(2)).max(0.0).sqrt(), String::new()),
+    /// A notch is drawn at least this deep, where the edge exclusion leaves the room.
+    const VISIBLE_NOTCH: f64 = 7.0;
+    let r = view.length(wafer.diameter / 2 - inset);
+    let (x, centre) = view.at(Point::default());
+    // The circle has a gap at the bottom: half its width, and how far below the centre it lies.
+    let (half, below, notch) = if inset == 0 && wafer.notch > 0 {
+        let depth = view.length(wafer.notch).max(view.length(wafer.edge).min(VISIBLE_NOTCH));
+        (depth, (r * r - depth * depth).sqrt(), format!("L{x} {}", short(centre + r - depth)))
+    } else {
+        let below = -view.length(wafer.bottom() + inset);
+        ((r * r - below * below).max(0.0).sqrt(), below, String::new())
     };
-    let (top, [right, left]) = (view.at(Point::new(0, radius)).1, [x + half, x - half].map(crate::page::short));
-    format!("M{right} {y}A{r} {r} 0 0 0 {x} {top}A{r} {r} 0 0 0 {left} {y}{notch}Z")
+    let [left, right, top, bottom] = [x - half, x + half, centre - r, centre + below].map(short);
+    // Arcs of about a quarter each keep their centre, where a half circle would lose it to rounding.
+    let arc = |x: f64, y: f64| format!("A{r} {r} 0 0 0 {x} {y}");
+    let level = centre.min(bottom);
+    let reach = (r * r - (centre - level).powi(2)).max(0.0).sqrt();
+    let arcs = [arc(short(x + reach), level), arc(x, top), arc(short(x - reach), level), arc(left, bottom)];
+    format!("M{right} {bottom}{}{notch}Z", arcs.concat())
 }
 
 /// The dies of the whole lattice that touch the wafer but are not good, in shots that are exposed or not.

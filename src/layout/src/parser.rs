@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Result<u8> {
         self.reader.advance()?;
         if let Some(digest) = &mut self.digest {
@@ -131,7 +131,7 @@ impl<'a> Parser<'a> {
         self.cell = Some(name);
         self.verdict = Verdict::default();
         if !is_opened_well {
-            self.refuse("a record has the wrong data type or length: BGNSTR");
+            self.refuse_record(r::BGNSTR);
         }
         self.expect_well_formed();
         Ok(self.cell.as_deref().unwrap_or_default())
@@ -189,13 +189,16 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn expect_well_formed(&mut self) {
-        let record = self.reader.record();
-        if !record.is_well_formed() {
-            let name = r::name_of(record.kind());
-            self.refuse(format_args!("a record has the wrong data type or length: {name}"));
+        if !self.reader.record().is_well_formed() {
+            self.refuse_record(self.reader.record().kind());
         }
+    }
+
+    #[cold]
+    fn refuse_record(&mut self, kind: u8) {
+        self.refuse(format_args!("a record has the wrong data type or length: {}", r::name_of(kind)));
     }
 
     #[cold]

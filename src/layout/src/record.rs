@@ -107,7 +107,7 @@ impl<'a> Record<'a> {
     }
 
     /// Whether readers take it for a record of its kind.
-    #[inline]
+    #[inline(always)]
     pub fn is_well_formed(self) -> bool {
         let has_length = match self.kind() {
             ELFLAGS | PRESENTATION | PROPATTR => self.data().len() == 2,
@@ -165,7 +165,7 @@ impl<'a> Reader<'a> {
         Err(reader.stream.source.error(cause))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self) -> Result<()> {
         if self.end - self.next < 4 {
             self.demand(4)?;

@@ -36,9 +36,13 @@ fn a_server_writes_the_same_bytes() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "");
     let url = &daemon.url;
-    for job in
-        ["@/shuttle.yaml", "@/merge.yaml", "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1"]
-    {
+    desk.write("orders.csv", "name,w,h,order\na,2mm,2mm,50\nbig,9mm,9mm,70\n");
+    for job in [
+        "orders.csv --at-least 1 --street 20um --wafer 2in --edge 0 --set wafer.flat=notch --set wafer.notch=3mm",
+        "@/shuttle.yaml",
+        "@/merge.yaml",
+        "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",
+    ] {
         let (here, there) =
             (desk.run(&format!("pack {job} --out here")), desk.run(&format!("pack {job} --out there --server {url}")));
         assert!(desk.files("here") == desk.files("there") && here == there.replace("there:", "here:"), "{job}");
@@ -58,7 +62,8 @@ fn a_server_fails_as_a_local_run_does() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "--max-upload 1");
     desk.write("in/a.gds", "").write("big.gds", design(&vec![rect(1, [0, 0, 9, 9]); 40_000]));
-    for job in ["in", "@/dies.csv --plate 5x5mm", "@/dies.csv --objective aera"] {
+    desk.write("hash.csv", "gds,sha256\nsmall.gds,00ff").write("small.gds", design(&[rect(1, [0, 0, 9, 9])]));
+    for job in ["in", "hash.csv", "@/dies.csv --plate 5x5mm", "@/dies.csv --objective aera"] {
         let [here, there] = [String::new(), format!("--server {}", daemon.url)]
             .map(|server| desk.command(&format!("pack {job} {server}")).output().unwrap());
         assert!(!here.status.success() && here == there, "{here:?} {there:?}");
