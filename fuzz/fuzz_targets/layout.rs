@@ -14,7 +14,8 @@ const ENDING: &[u8] = b"\0\x04\x04\0";
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let boundary_layer = Some(Layer { number: 8, datatype: 0 });
     let rules = MaskRules { black_boxes: vec!["P*".into()], boundary_layer, ..MaskRules::default() };
-    let read = |bytes: &[u8]| Library::read(&Source::memory("layout", bytes), &rules, &Rounding::default(), &|_| Ok(()));
+    let read =
+        |bytes: &[u8]| Library::read(&Source::memory("layout", bytes), &rules, &Rounding::default(), &|_| Ok(()));
     let Ok(library) = read(bytes) else { return };
     for top in library.top_cells().into_iter().take(3) {
         let Ok(design) = library.design(Some(top), &rules) else { continue };
