@@ -1,9 +1,11 @@
 """KLayout does the same merges, and the two must agree on every layer."""
 
+import gzip
 import hashlib
 import json
 import random
 
+import gdstk
 import klayout.db as db
 import pytest
 from conftest import BINARY, EXAMPLES, pack, run
@@ -28,6 +30,14 @@ def flat(cell):
         if texts or not region.is_empty():
             layers[info.layer, info.datatype] = region, texts
     return layers
+
+
+def drawn_by_gdstk(path, cell, scratch):
+    """In µm. At a sharp bend gdstk draws a spike where KLayout draws none."""
+    scratch.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
+    library = gdstk.read_gds(scratch)
+    corners = [corner for polygon in library[cell].get_polygons() for corner in polygon.bounding_box()]
+    return sum((db.DBox(*corner, *corner) for corner in corners), db.DBox())
 
 
 def random_layout(rng, path):
@@ -73,10 +83,10 @@ def test_a_merge_is_what_klayout_makes_of_it(tmp_path, seed):
             die["x_nm"] / 1e3, die["y_nm"] / 1e3
         )
         outlines.insert(outline.to_itype(mask.dbu))
-        # The die is its layout's extent, but for the manufacturing grid and KLayout's own rounding.
-        extent = (
-            sum((region.bbox() for region, _ in flat(cell).values()), db.Box()).to_dtype(mask.dbu).transformed(move)
-        )
+        # The die is what either reader draws, but for the manufacturing grid and KLayout's own rounding.
+        extent = sum((region.bbox() for region, _ in flat(cell).values()), db.Box()).to_dtype(mask.dbu)
+        extent += drawn_by_gdstk(out / die["layout"]["file"], die["layout"]["cell"], tmp_path / "plain.gds")
+        extent = extent.transformed(move)
         assert extent.inside(outline.enlarged(0.003)) and outline.inside(extent.enlarged(0.009))
 
     found, wanted = flat(mask.top_cell()), flat(top)
