@@ -14,9 +14,10 @@ const MOST_SKIPPED: usize = 16;
 /// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
 pub fn trace(path: &Element, spine: &[Vector], scale: f64, at_any_angle: bool, add: impl FnMut(Vector)) {
     let mut pen = Pen { path, scale, half: f64::from(path.width).abs() * scale / 2.0, at_any_angle, add };
-    if let [only] = *spine {
-        pen.end(0, only, -Vector::ALONG_X);
-        pen.end(1, only, Vector::ALONG_X);
+    // gdstk draws nothing for a single point. A round one is still a circle, which KLayout's rounded corners can miss.
+    if let ([only], Ends::Round) = (spine, path.ends) {
+        pen.end(0, *only, -Vector::ALONG_X);
+        pen.end(1, *only, Vector::ALONG_X);
     }
     for from in 0..spine.len() {
         for at in successors(spine, from) {
