@@ -148,6 +148,13 @@ def test_a_die_holds_all_that_either_reader_draws(tmp_path, kind, unit_nm, compa
     assert loose <= (0.15 if kind == "unit steps" else 0.02 * (companion_nm != 1)) * DIES
 
 
+def test_a_path_of_one_point_can_lie_beside_its_point(tmp_path):
+    (tmp_path / "a.gds").write_bytes(gds.library({"TOP": [gds.path([(0, 0)], 4_000, 4, (9_000, -2_000))]}))
+    [die] = pack(tmp_path / "a.gds", tmp_path / "out", *QUICKLY)["job"]["dies"]
+    drawn = Readers(tmp_path / "a.gds").extent("TOP").tolist()
+    assert die["layout"]["frame_nm"] == drawn == [-9_000, -2_000, -2_000, 2_000]
+
+
 def random_element(rng):
     at = random_point(rng)
     match rng.randrange(6):
