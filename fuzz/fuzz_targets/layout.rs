@@ -12,24 +12,53 @@ const OPENING: &[u8] =
 const ENDING: &[u8] = b"\0\x04\x04\0";
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let boundary_layer = Some(Layer { number: 8, datatype: 0 });
-    let rules = MaskRules { black_boxes: vec!["P*".into()], boundary_layer, ..MaskRules::default() };
-    let read =
-        |bytes: &[u8]| Library::read(&Source::memory("layout", bytes), &rules, &Rounding::default(), &|_| Ok(()));
+    let boundary_layer = Some(Layer {
+        number: 8,
+        datatype: 0,
+    });
+    let rules = MaskRules {
+        black_boxes: vec!["P*".into()],
+        boundary_layer,
+        ..MaskRules::default()
+    };
+    let read = |bytes: &[u8]| {
+        Library::read(
+            &Source::memory("layout", bytes),
+            &rules,
+            &Rounding::default(),
+            &|_| Ok(()),
+        )
+    };
     let Ok(library) = read(bytes) else { return };
     for top in library.top_cells().into_iter().take(3) {
-        let Ok(design) = library.design(Some(top), &rules) else { continue };
-        let selection = Selection { cells: design.cells.into_keys().collect(), ..Selection::default() };
+        let Ok(design) = library.design(Some(top), &rules) else {
+            continue;
+        };
+        let selection = Selection {
+            cells: design.cells.into_keys().collect(),
+            ..Selection::default()
+        };
         let mut copy = OPENING.to_vec();
         let emit = |bytes: &[u8]| {
             copy.extend(bytes);
             Ok(())
         };
-        let copied = copy_cells(&library, &selection, library.unit.common(Unit::NANOMETRE), &|_| Ok(()), emit);
-        let is_beyond_32_bits = copied.as_ref().is_err_and(|error| error.to_string().contains("32-bit"));
+        let copied = copy_cells(
+            &library,
+            &selection,
+            library.unit.common(Unit::NANOMETRE),
+            &|_| Ok(()),
+            emit,
+        );
+        let is_beyond_32_bits = copied
+            .as_ref()
+            .is_err_and(|error| error.to_string().contains("32-bit"));
         if library.unit == Unit::NANOMETRE && !is_beyond_32_bits {
             copied.unwrap();
-            let again = read(&[&copy, ENDING].concat()).unwrap().design(Some(top), &rules).unwrap();
+            let again = read(&[&copy, ENDING].concat())
+                .unwrap()
+                .design(Some(top), &rules)
+                .unwrap();
             assert_eq!(again.shapes.is_some(), design.shapes.is_some());
             assert!(again.irregular.is_empty());
             assert!(again.layers.keys().eq(design.layers.keys()));

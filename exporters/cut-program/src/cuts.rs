@@ -3,41 +3,86 @@
 use crate::{Channel, Cut, IndexTable, Step, mm};
 use dicegrid_model::{Axis, Nm, Plate, ShotMap};
 
-pub(crate) fn channel(name: &str, theta_deg: u32, axis: Axis, plate: &Plate, map: Option<&ShotMap>) -> Channel {
+pub(crate) fn channel(
+    name: &str,
+    theta_deg: u32,
+    axis: Axis,
+    plate: &Plate,
+    map: Option<&ShotMap>,
+) -> Channel {
     let positions = map.map_or_else(|| plate.borders(axis), |map| across_wafer(axis, plate, map));
     let steps: Vec<Nm> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let cut = |(&position, &step): (&Nm, &Nm)| {
-        let length = map.map_or(plate.lines(axis.other()).iter().sum(), |map| map.wafer.chord(axis, position));
-        Cut { position_mm: mm(position), index_mm: mm(step), length_mm: mm(length) }
+        let length = map.map_or(plate.lines(axis.other()).iter().sum(), |map| {
+            map.wafer.chord(axis, position)
+        });
+        Cut {
+            position_mm: mm(position),
+            index_mm: mm(step),
+            length_mm: mm(length),
+        }
     };
-    let cuts = positions.iter().zip([&0].into_iter().chain(&steps)).map(cut).collect();
+    let cuts = positions
+        .iter()
+        .zip([&0].into_iter().chain(&steps))
+        .map(cut)
+        .collect();
 
     // The steps repeat with each shot, so the table holds one shot's.
     let is_even = steps.iter().all(|&step| step == steps[0]);
-    let period = if is_even { steps.len() } else { plate.lines(axis).len().min(steps.len()) };
-    let steps =
-        steps[..period].chunk_by(|a, b| a == b).map(|run| Step { index_mm: mm(run[0]), repeat: run.len() }).collect();
+    let period = if is_even {
+        steps.len()
+    } else {
+        plate.lines(axis).len().min(steps.len())
+    };
+    let steps = steps[..period]
+        .chunk_by(|a, b| a == b)
+        .map(|run| Step {
+            index_mm: mm(run[0]),
+            repeat: run.len(),
+        })
+        .collect();
     Channel {
         name: name.into(),
         theta_deg,
-        index_table: IndexTable { start_mm: mm(positions[0]), cuts: positions.len(), steps },
+        index_table: IndexTable {
+            start_mm: mm(positions[0]),
+            cuts: positions.len(),
+            steps,
+        },
         cuts,
     }
 }
 
 /// Every street that crosses the wafer, and those beyond the rim that border a good die's cell.
 fn across_wafer(axis: Axis, plate: &Plate, map: &ShotMap) -> Vec<Nm> {
-    let (borders, pitch, radius) = (plate.borders(axis), plate.size().on(axis), map.wafer.diameter / 2);
+    let (borders, pitch, radius) = (
+        plate.borders(axis),
+        plate.size().on(axis),
+        map.wafer.diameter / 2,
+    );
     let (low, high) = map
         .chips(plate)
         .map(|chip| chip.outline.min.on(axis))
-        .fold((Nm::MAX, Nm::MIN), |(low, high), at| (low.min(at), high.max(at)));
-    let offset = map.shots.first().map_or(0, |shot| shot.corner.on(axis).rem_euclid(pitch));
+        .fold((Nm::MAX, Nm::MIN), |(low, high), at| {
+            (low.min(at), high.max(at))
+        });
+    let offset = map
+        .shots
+        .first()
+        .map_or(0, |shot| shot.corner.on(axis).rem_euclid(pitch));
     let shots = -(radius / pitch) - 3..=radius / pitch + 2;
-    let streets: Vec<Nm> =
-        shots.flat_map(|shot| borders[1..].iter().map(move |border| offset + shot * pitch + border)).collect();
+    let streets: Vec<Nm> = shots
+        .flat_map(|shot| {
+            borders[1..]
+                .iter()
+                .map(move |border| offset + shot * pitch + border)
+        })
+        .collect();
     let is_needed = |index: usize| {
-        streets.get(index + 1).is_some_and(|&next| next > low) && index > 0 && streets[index - 1] <= high
+        streets.get(index + 1).is_some_and(|&next| next > low)
+            && index > 0
+            && streets[index - 1] <= high
     };
     (0..streets.len())
         .filter(|&index| is_needed(index) || map.wafer.chord(axis, streets[index]) > 0)

@@ -89,14 +89,22 @@ impl Program {
     /// For the wafer if there is a map, else for the plate alone.
     pub fn new(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Self {
         let (saw, size) = (&job.rules.saw, plate.size());
-        let channels: Vec<_> =
-            CHANNELS.iter().map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map)).collect();
+        let channels: Vec<_> = CHANNELS
+            .iter()
+            .map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map))
+            .collect();
         let cuts = channels.iter().flat_map(|channel| &channel.cuts);
         Self {
             format: 1,
             workpiece: match map {
-                Some(map) => Workpiece::Round { diameter_mm: mm(map.wafer.diameter), flat_mm: mm(map.wafer.flat) },
-                None => Workpiece::Rectangle { width_mm: mm(size.width), height_mm: mm(size.height) },
+                Some(map) => Workpiece::Round {
+                    diameter_mm: mm(map.wafer.diameter),
+                    flat_mm: mm(map.wafer.flat),
+                },
+                None => Workpiece::Rectangle {
+                    width_mm: mm(size.width),
+                    height_mm: mm(size.height),
+                },
             },
             street_mm: mm(job.rules.street),
             saw: Saw {
@@ -106,7 +114,10 @@ impl Program {
                 spindle_rpm: saw.spindle_rpm,
                 slots: saw.slots,
             },
-            estimated_time_s: cuts.map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS).sum::<f64>().round(),
+            estimated_time_s: cuts
+                .map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS)
+                .sum::<f64>()
+                .round(),
             channels,
             chips: chips(job, plate, map),
         }
@@ -114,7 +125,10 @@ impl Program {
 
     /// The channels whose index table does not fit the saw, with the slots that each needs.
     pub fn overlong_tables(&self) -> impl Iterator<Item = (&str, usize)> {
-        let tables = self.channels.iter().map(|channel| (channel.name.as_str(), channel.index_table.steps.len()));
+        let tables = self
+            .channels
+            .iter()
+            .map(|channel| (channel.name.as_str(), channel.index_table.steps.len()));
         tables.filter(|table| table.1 > self.saw.slots as usize)
     }
 }
@@ -124,13 +138,26 @@ fn chips(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Vec<Chips> {
     let mut counts: BTreeMap<(usize, Size), u64> = BTreeMap::new();
     for (placement, cell) in plate.dies.iter().zip(plate.cells()) {
         let good = |map: &ShotMap| {
-            map.shots.iter().filter(|shot| map.wafer.holds(placement.outline.moved(shot.corner))).count()
+            map.shots
+                .iter()
+                .filter(|shot| map.wafer.holds(placement.outline.moved(shot.corner)))
+                .count()
         };
         *counts.entry((placement.die, cell.size())).or_default() += map.map_or(1, good) as u64;
     }
     let chips = |((die, cell), count): ((usize, Size), u64)| {
-        let [width_mm, height_mm] = [cell.width, cell.height].map(|side| mm(side - job.rules.kerf()));
-        Chips { name: job.dies[die].name.clone(), count, width_mm, height_mm }
+        let [width_mm, height_mm] =
+            [cell.width, cell.height].map(|side| mm(side - job.rules.kerf()));
+        Chips {
+            name: job.dies[die].name.clone(),
+            count,
+            width_mm,
+            height_mm,
+        }
     };
-    counts.into_iter().filter(|counted| counted.1 > 0).map(chips).collect()
+    counts
+        .into_iter()
+        .filter(|counted| counted.1 > 0)
+        .map(chips)
+        .collect()
 }

@@ -8,12 +8,23 @@ use std::fmt::Write;
 
 impl Program {
     pub fn into_yaml(mut self) -> Result<String, String> {
-        let names: Vec<String> = self.chips.iter_mut().map(|chips| std::mem::take(&mut chips.name)).collect();
+        let names: Vec<String> = self
+            .chips
+            .iter_mut()
+            .map(|chips| std::mem::take(&mut chips.name))
+            .collect();
         let (mut names, mut yaml) = (names.iter(), String::new());
-        for line in serde_yaml::to_string(&self).map_err(|error| error.to_string())?.lines() {
+        for line in serde_yaml::to_string(&self)
+            .map_err(|error| error.to_string())?
+            .lines()
+        {
             let (key, value) = line.rsplit_once(' ').unwrap_or((line, ""));
             let _ = match value.parse::<f64>() {
-                _ if value == "''" => writeln!(yaml, "{key} {}", quoted(names.next().map_or("", String::as_str))),
+                _ if value == "''" => writeln!(
+                    yaml,
+                    "{key} {}",
+                    quoted(names.next().map_or("", String::as_str))
+                ),
                 Ok(number) if value.contains('e') => writeln!(yaml, "{key} {number}"),
                 _ => writeln!(yaml, "{line}"),
             };

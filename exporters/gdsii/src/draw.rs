@@ -4,8 +4,8 @@ use crate::merge::Merge;
 use crate::{Layouts, Subject};
 use dicegrid_model::{Axis, Error, Layer, Layout, Nm, Point, Rect, Result, Wafer, in_mm};
 use gds21::{
-    GdsArrayRef, GdsBoundary, GdsElement, GdsLibrary, GdsPath, GdsPoint, GdsStrans, GdsStruct, GdsStructRef,
-    GdsTextElem, GdsUnits,
+    GdsArrayRef, GdsBoundary, GdsElement, GdsLibrary, GdsPath, GdsPoint, GdsStrans, GdsStruct,
+    GdsStructRef, GdsTextElem, GdsUnits,
 };
 
 /// gds21 writes whole libraries only. Elements go through it in batches of this many, and are cut out of its bytes.
@@ -23,12 +23,28 @@ pub struct Pen<'a> {
 }
 
 impl<'a> Pen<'a> {
-    pub fn new(merge: &'a Merge, date: i64, emit: &'a mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Self> {
-        let date = chrono::DateTime::from_timestamp(date, 0).filter(|_| (0..253_402_300_800).contains(&date));
+    pub fn new(
+        merge: &'a Merge,
+        date: i64,
+        emit: &'a mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Self> {
+        let date = chrono::DateTime::from_timestamp(date, 0)
+            .filter(|_| (0..253_402_300_800).contains(&date));
         let date = date
-            .ok_or_else(|| Error::input("SOURCE_DATE_EPOCH", "the date must lie between 1970 and 9999"))?
+            .ok_or_else(|| {
+                Error::input(
+                    "SOURCE_DATE_EPOCH",
+                    "the date must lie between 1970 and 9999",
+                )
+            })?
             .naive_utc();
-        let mut pen = Self { merge, emit, date, frame: Vec::new(), batch: Vec::new() };
+        let mut pen = Self {
+            merge,
+            emit,
+            date,
+            frame: Vec::new(),
+            batch: Vec::new(),
+        };
         pen.frame = pen.library(Vec::new())?;
         (pen.emit)(&pen.frame[..pen.frame.len() - ENDING])?;
         Ok(pen)
@@ -40,7 +56,10 @@ impl<'a> Pen<'a> {
     }
 
     pub fn plate(&mut self, Subject { job, plate, .. }: Subject, layouts: &Layouts) -> Result<()> {
-        let (layers, frame) = (job.rules.mask.layers, Rect::at(Point::default(), plate.size()));
+        let (layers, frame) = (
+            job.rules.mask.layers,
+            Rect::at(Point::default(), plate.size()),
+        );
         self.cell(&self.merge.plate_cell, |pen| {
             pen.polygon(layers.plate, &frame.corners())?;
             for axis in Axis::BOTH {
@@ -52,9 +71,17 @@ impl<'a> Pen<'a> {
             for placement in &plate.dies {
                 let (die, outline) = (&job.dies[placement.die], placement.outline);
                 pen.polygon(layers.outlines, &outline.corners())?;
-                let xy = pen.point(outline.min + Point::new(outline.size().width / 2, outline.size().height / 2))?;
+                let xy = pen.point(
+                    outline.min + Point::new(outline.size().width / 2, outline.size().height / 2),
+                )?;
                 let (layer, texttype) = (layers.names.number as i16, layers.names.datatype as i16);
-                pen.add(GdsTextElem { string: die.name.clone(), layer, texttype, xy, ..Default::default() })?;
+                pen.add(GdsTextElem {
+                    string: die.name.clone(),
+                    layer,
+                    texttype,
+                    xy,
+                    ..Default::default()
+                })?;
                 if let Some(layout) = &die.layout {
                     let origin = layout.origin(outline.min, placement.turned);
                     pen.place(layout, origin, placement.turned)?;
@@ -64,7 +91,9 @@ impl<'a> Pen<'a> {
                         .labels
                         .iter()
                         .flat_map(|labels| labels.rect.turned(placement.turned).corners());
-                    labels.into_iter().try_for_each(|corner| pen.point(origin + corner).map(drop))?;
+                    labels
+                        .into_iter()
+                        .try_for_each(|corner| pen.point(origin + corner).map(drop))?;
                 }
             }
             Ok(())
@@ -73,12 +102,20 @@ impl<'a> Pen<'a> {
 
     pub fn wafer(&mut self, Subject { job, plate, .. }: Subject) -> Result<()> {
         let (size, name) = (plate.size(), &self.merge.plate_cell);
-        let Some(map) = &plate.shot_map else { return Ok(()) };
+        let Some(map) = &plate.shot_map else {
+            return Ok(());
+        };
         self.cell(&self.merge.wafer_cell, |pen| {
             pen.polygon(job.rules.mask.layers.plate, &rim(map.wafer))?;
-            let rows = map.shots.chunk_by(|a, b| a.corner + Point::new(size.width, 0) == b.corner);
+            let rows = map
+                .shots
+                .chunk_by(|a, b| a.corner + Point::new(size.width, 0) == b.corner);
             for row in rows.flat_map(|row| row.chunks(i16::MAX as usize)) {
-                let spans = [Point::default(), Point::new(row.len() as Nm * size.width, 0), Point::new(0, size.height)];
+                let spans = [
+                    Point::default(),
+                    Point::new(row.len() as Nm * size.width, 0),
+                    Point::new(0, size.height),
+                ];
                 let [origin, across, up] = spans.map(|span| pen.point(row[0].corner + span));
                 pen.add(GdsArrayRef {
                     name: name.clone(),
@@ -88,14 +125,17 @@ impl<'a> Pen<'a> {
                     ..Default::default()
                 })?;
             }
-            job.rules.marks.iter().try_for_each(|mark| pen.place(&mark.layout, mark.at, false))
+            job.rules
+                .marks
+                .iter()
+                .try_for_each(|mark| pen.place(&mark.layout, mark.at, false))
         })
     }
 
     fn cell(&mut self, name: &str, draw: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let bytes = self.library(vec![GdsStruct::new(name)])?;
-        let (opening, closing) =
-            bytes[self.frame.len() - ENDING..bytes.len() - ENDING].split_at(bytes.len() - self.frame.len() - ENDING);
+        let (opening, closing) = bytes[self.frame.len() - ENDING..bytes.len() - ENDING]
+            .split_at(bytes.len() - self.frame.len() - ENDING);
         (self.emit)(opening)?;
         draw(self)?;
         self.flush()?;
@@ -104,16 +144,32 @@ impl<'a> Pen<'a> {
 
     fn place(&mut self, layout: &Layout, origin: Point, turned: bool) -> Result<()> {
         let name = self.merge.name_of(layout);
-        let strans = turned.then(|| GdsStrans { angle: Some(90.0), ..Default::default() });
-        self.add(GdsStructRef { name: name.into(), xy: self.point(origin)?, strans, ..Default::default() })
+        let strans = turned.then(|| GdsStrans {
+            angle: Some(90.0),
+            ..Default::default()
+        });
+        self.add(GdsStructRef {
+            name: name.into(),
+            xy: self.point(origin)?,
+            strans,
+            ..Default::default()
+        })
     }
 
     /// The cut across the plate through `at` on `axis`. Without a kerf it is a path of no width.
     fn cut(&mut self, layer: Layer, axis: Axis, at: Nm, plate: Rect, kerf: Nm) -> Result<()> {
-        let point =
-            |across: Nm, along: Nm| if axis == Axis::X { Point::new(across, along) } else { Point::new(along, across) };
+        let point = |across: Nm, along: Nm| {
+            if axis == Axis::X {
+                Point::new(across, along)
+            } else {
+                Point::new(along, across)
+            }
+        };
         let (before, after) = (kerf / 2, kerf - kerf / 2);
-        let [from, to] = [point(at - before, -before), point(at + after, plate.max.on(axis.other()) + after)];
+        let [from, to] = [
+            point(at - before, -before),
+            point(at + after, plate.max.on(axis.other()) + after),
+        ];
         if kerf > 0 {
             return self.polygon(layer, &Rect::between(from, to).corners());
         }
@@ -128,8 +184,17 @@ impl<'a> Pen<'a> {
     }
 
     fn polygon(&mut self, layer: Layer, corners: &[Point]) -> Result<()> {
-        let xy = corners.iter().chain(&corners[..1]).map(|&corner| self.point(corner)).collect::<Result<_>>()?;
-        self.add(GdsBoundary { layer: layer.number as i16, datatype: layer.datatype as i16, xy, ..Default::default() })
+        let xy = corners
+            .iter()
+            .chain(&corners[..1])
+            .map(|&corner| self.point(corner))
+            .collect::<Result<_>>()?;
+        self.add(GdsBoundary {
+            layer: layer.number as i16,
+            datatype: layer.datatype as i16,
+            xy,
+            ..Default::default()
+        })
     }
 
     fn point(&self, point: Point) -> Result<GdsPoint> {
@@ -139,28 +204,55 @@ impl<'a> Pen<'a> {
             let cause = format!(
                 "the mask reaches {point}, beyond the {reach} mm that 32-bit coordinates hold at a unit of {unit} nm"
             );
-            Error::input("", format!("{cause}; limit it with --plate, or leave out the mask with --formats svg,yaml"))
+            Error::input(
+                "",
+                format!(
+                    "{cause}; limit it with --plate, or leave out the mask with --formats svg,yaml"
+                ),
+            )
         };
-        unit.count(point.x).zip(unit.count(point.y)).map(|(x, y)| GdsPoint::new(x, y)).ok_or_else(overflow)
+        unit.count(point.x)
+            .zip(unit.count(point.y))
+            .map(|(x, y)| GdsPoint::new(x, y))
+            .ok_or_else(overflow)
     }
 
     fn add(&mut self, element: impl Into<GdsElement>) -> Result<()> {
         self.batch.push(element.into());
-        if self.batch.len() < BATCH { Ok(()) } else { self.flush() }
+        if self.batch.len() < BATCH {
+            Ok(())
+        } else {
+            self.flush()
+        }
     }
 
     fn flush(&mut self) -> Result<()> {
-        let (elems, empty) = (std::mem::take(&mut self.batch), self.library(vec![GdsStruct::new("X")])?);
-        let bytes = self.library(vec![GdsStruct { elems, ..GdsStruct::new("X") }])?;
+        let (elems, empty) = (
+            std::mem::take(&mut self.batch),
+            self.library(vec![GdsStruct::new("X")])?,
+        );
+        let bytes = self.library(vec![GdsStruct {
+            elems,
+            ..GdsStruct::new("X")
+        }])?;
         (self.emit)(&bytes[empty.len() - 2 * ENDING..bytes.len() - 2 * ENDING])
     }
 
     fn library(&self, structs: Vec<GdsStruct>) -> Result<Vec<u8>> {
         let units = GdsUnits::new(self.merge.unit.nanometres() / 1e3, self.merge.unit.metres());
-        let (mut library, mut bytes) =
-            (GdsLibrary { units, structs, version: 600, ..GdsLibrary::new("DICEGRID") }, Vec::new());
+        let (mut library, mut bytes) = (
+            GdsLibrary {
+                units,
+                structs,
+                version: 600,
+                ..GdsLibrary::new("DICEGRID")
+            },
+            Vec::new(),
+        );
         library.set_all_dates(self.date);
-        library.write(&mut bytes).map_err(|error| Error::io("", format_args!("cannot encode the mask: {error}")))?;
+        library
+            .write(&mut bytes)
+            .map_err(|error| Error::io("", format_args!("cannot encode the mask: {error}")))?;
         Ok(bytes)
     }
 }
@@ -170,14 +262,25 @@ fn rim(wafer: Wafer) -> Vec<Point> {
     const STEPS: Nm = 97;
     let (bottom, top) = (wafer.bottom(), wafer.diameter / 2);
     // Points crowd towards the poles, where the rim is nearly level.
-    let height = |step: Nm| bottom + (top - bottom) * step * step * (3 * STEPS - 2 * step) / STEPS.pow(3);
-    let mut right: Vec<_> = (0..=STEPS).map(height).map(|y| Point::new(wafer.chord(Axis::Y, y) / 2, y)).collect();
+    let height =
+        |step: Nm| bottom + (top - bottom) * step * step * (3 * STEPS - 2 * step) / STEPS.pow(3);
+    let mut right: Vec<_> = (0..=STEPS)
+        .map(height)
+        .map(|y| Point::new(wafer.chord(Axis::Y, y) / 2, y))
+        .collect();
     if wafer.notch > 0 {
         let tip = Point::new(0, bottom + wafer.notch);
         let mouth = Point::new(wafer.notch, -wafer.chord(Axis::X, wafer.notch) / 2);
-        let beyond_mouth = right.iter().position(|point| point.x > mouth.x).unwrap_or(1);
+        let beyond_mouth = right
+            .iter()
+            .position(|point| point.x > mouth.x)
+            .unwrap_or(1);
         right.splice(..beyond_mouth, [tip, mouth]);
     }
-    let left = right.iter().rev().filter(|point| point.x > 0).map(|point| Point::new(-point.x, point.y));
+    let left = right
+        .iter()
+        .rev()
+        .filter(|point| point.x > 0)
+        .map(|point| Point::new(-point.x, point.y));
     right.iter().copied().chain(left).collect()
 }

@@ -43,8 +43,18 @@ pub struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     fn layouts(self) -> impl Iterator<Item = &'a Layout> {
-        let marks = self.job.rules.marks.iter().filter(move |_| self.is_wafer).map(|mark| &mark.layout);
-        self.plate.dies.iter().filter_map(move |placement| self.job.dies[placement.die].layout.as_ref()).chain(marks)
+        let marks = self
+            .job
+            .rules
+            .marks
+            .iter()
+            .filter(move |_| self.is_wafer)
+            .map(|mark| &mark.layout);
+        self.plate
+            .dies
+            .iter()
+            .filter_map(move |placement| self.job.dies[placement.die].layout.as_ref())
+            .chain(marks)
     }
 }
 
@@ -64,14 +74,29 @@ pub fn write(
     }
     let end = pen.into_ending();
 
-    let (done, total) =
-        (AtomicU64::new(0), merge.files.keys().map(|&file| layouts.libraries[file].source.size()).sum());
+    let (done, total) = (
+        AtomicU64::new(0),
+        merge
+            .files
+            .keys()
+            .map(|&file| layouts.libraries[file].source.size())
+            .sum(),
+    );
     let watch = |bytes: u64| {
-        monitor.progress(Progress::Merging { done: done.fetch_add(bytes, Relaxed) + bytes, total });
+        monitor.progress(Progress::Merging {
+            done: done.fetch_add(bytes, Relaxed) + bytes,
+            total,
+        });
         monitor.go_on()
     };
     for (&file, selection) in &merge.files {
-        copy_cells(&layouts.libraries[file], selection, merge.unit, &watch, &mut *emit)?;
+        copy_cells(
+            &layouts.libraries[file],
+            selection,
+            merge.unit,
+            &watch,
+            &mut *emit,
+        )?;
     }
     emit(&end)?;
     Ok(Manifest::of(subject, layouts, &merge))

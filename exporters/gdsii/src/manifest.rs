@@ -52,8 +52,10 @@ impl Manifest {
         let rules = &subject.job.rules;
         let placed = |name: &str, corner: Point, rotated: bool, layout: Option<&Layout>| {
             let provenance = |layout: &Layout| {
-                let (origin, sha256) =
-                    (layout.origin(corner, rotated), layouts.libraries[&layout.file].sha256().into());
+                let (origin, sha256) = (
+                    layout.origin(corner, rotated),
+                    layouts.libraries[&layout.file].sha256().into(),
+                );
                 let (file, cell) = (layout.file.clone(), layouts.design(layout).cell.clone());
                 Provenance {
                     file,
@@ -63,28 +65,58 @@ impl Manifest {
                     origin_nm: [origin.x, origin.y],
                 }
             };
-            Placed { name: name.into(), x_nm: corner.x, y_nm: corner.y, rotated, layout: layout.map(provenance) }
+            Placed {
+                name: name.into(),
+                x_nm: corner.x,
+                y_nm: corner.y,
+                rotated,
+                layout: layout.map(provenance),
+            }
         };
         let dies = subject.plate.dies.iter().map(|placement| {
             let die = &subject.job.dies[placement.die];
-            placed(&die.name, placement.outline.min, placement.turned, die.layout.as_ref())
+            placed(
+                &die.name,
+                placement.outline.min,
+                placement.turned,
+                die.layout.as_ref(),
+            )
         });
         let marks = rules.marks.iter().filter(|_| subject.is_wafer);
-        let designs: BTreeMap<_, _> =
-            subject.layouts().map(|layout| ((&layout.file, &layout.cell), layouts.design(layout))).collect();
-        let layers: BTreeSet<_> = designs.values().flat_map(|design| design.layers.keys()).collect();
+        let designs: BTreeMap<_, _> = subject
+            .layouts()
+            .map(|layout| ((&layout.file, &layout.cell), layouts.design(layout)))
+            .collect();
+        let layers: BTreeSet<_> = designs
+            .values()
+            .flat_map(|design| design.layers.keys())
+            .collect();
         let renamed = merge.files.iter().filter(|file| !file.1.renamed.is_empty());
         Self {
             format: 1,
             mask: String::new(),
             sha256: String::new(),
-            top_cell: if subject.is_wafer { merge.wafer_cell.clone() } else { merge.plate_cell.clone() },
+            top_cell: if subject.is_wafer {
+                merge.wafer_cell.clone()
+            } else {
+                merge.plate_cell.clone()
+            },
             unit_nm: merge.unit.nanometres(),
-            annotation_layers: rules.mask.layers.named().iter().map(|(key, layer)| (*key, layer.to_string())).collect(),
+            annotation_layers: rules
+                .mask
+                .layers
+                .named()
+                .iter()
+                .map(|(key, layer)| (*key, layer.to_string()))
+                .collect(),
             layers: layers.iter().map(ToString::to_string).collect(),
             dies: dies.collect(),
-            marks: marks.map(|mark| placed("mark", mark.outline().min, false, Some(&mark.layout))).collect(),
-            renamed_cells: renamed.map(|(&file, selection)| (file.into(), selection.renamed.clone())).collect(),
+            marks: marks
+                .map(|mark| placed("mark", mark.outline().min, false, Some(&mark.layout)))
+                .collect(),
+            renamed_cells: renamed
+                .map(|(&file, selection)| (file.into(), selection.renamed.clone()))
+                .collect(),
             black_boxes: designs
                 .values()
                 .flat_map(|design| design.cells.keys())
@@ -111,12 +143,27 @@ struct Hash {
 impl Hashes {
     /// Gives a fault for each file that went into the mask with another hash than the job states.
     pub fn verify(&self, subject: Subject) -> Vec<String> {
-        let mut recorded = self.dies.iter().chain(&self.marks).filter_map(|placed| placed.sha256.as_ref());
+        let mut recorded = self
+            .dies
+            .iter()
+            .chain(&self.marks)
+            .filter_map(|placed| placed.sha256.as_ref());
         let wrong_file = |layout: &Layout| {
             let recorded = recorded.next();
-            let stated = layout.sha256.as_ref().filter(|&stated| recorded != Some(stated))?;
-            Some(format!("the mask was not made from a {} with the job's SHA-256 of {stated}", layout.file))
+            let stated = layout
+                .sha256
+                .as_ref()
+                .filter(|&stated| recorded != Some(stated))?;
+            Some(format!(
+                "the mask was not made from a {} with the job's SHA-256 of {stated}",
+                layout.file
+            ))
         };
-        subject.layouts().filter_map(wrong_file).collect::<BTreeSet<_>>().into_iter().collect()
+        subject
+            .layouts()
+            .filter_map(wrong_file)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 }

@@ -34,25 +34,43 @@ pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io
 pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> Option<String> {
     let mut reader = csv::Reader::from_reader(list);
     let header = reader.headers().cloned().unwrap_or_default();
-    let Some(columns) = [HEADER.len(), COLUMNS_OF_DIE].into_iter().find(|&columns| header == HEADER[..columns]) else {
+    let Some(columns) = [HEADER.len(), COLUMNS_OF_DIE]
+        .into_iter()
+        .find(|&columns| header == HEADER[..columns])
+    else {
         return Some(format!("the header should be {}", HEADER.join(",")));
     };
     let mut found = reader.into_records();
     for (row, line) in rows(job, plate, map).zip(2..) {
-        if !found.next().is_some_and(|found| found.is_ok_and(|found| found == row[..columns])) {
-            return Some(format!("line {line} should be the chip `{}`: {}", row[0], row[1..columns].join(",")));
+        if !found
+            .next()
+            .is_some_and(|found| found.is_ok_and(|found| found == row[..columns]))
+        {
+            return Some(format!(
+                "line {line} should be the chip `{}`: {}",
+                row[0],
+                row[1..columns].join(",")
+            ));
         }
     }
-    found.next().map(|_| "it lists more chips than the wafer gives".into())
+    found
+        .next()
+        .map(|_| "it lists more chips than the wafer gives".into())
 }
 
 fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = Vec<String>> {
     let cells = plate.cells();
     map.chips(plate).map(move |chip| {
         let cell = cells[chip.index].moved(map.shots[chip.shot].corner);
-        let mut row = vec![as_text(&job.dies[chip.placement.die].name), (chip.shot + 1).to_string()];
+        let mut row = vec![
+            as_text(&job.dies[chip.placement.die].name),
+            (chip.shot + 1).to_string(),
+        ];
         row.extend(centre_and_size(chip.outline, 0));
-        row.extend([chip.placement.turned, chip.placement.spare].map(|is| if is { "yes" } else { "no" }.into()));
+        row.extend(
+            [chip.placement.turned, chip.placement.spare]
+                .map(|is| if is { "yes" } else { "no" }.into()),
+        );
         row.extend(centre_and_size(cell, job.rules.kerf()));
         row
     })
@@ -61,19 +79,34 @@ fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<I
 /// Of a rectangle that loses half the kerf on every side.
 fn centre_and_size(rect: Rect, kerf: Nm) -> [String; 4] {
     let size = rect.size();
-    [rect.min.x + size.width / 2, rect.min.y + size.height / 2, size.width - kerf, size.height - kerf].map(in_mm)
+    [
+        rect.min.x + size.width / 2,
+        rect.min.y + size.height / 2,
+        size.width - kerf,
+        size.height - kerf,
+    ]
+    .map(in_mm)
 }
 
 /// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number.
 /// Some split a line at semicolons whatever the quotes say, so a formula after one is disarmed as well.
 fn as_text(name: &str) -> String {
-    let is_active = |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '\'']);
+    let is_active = |part: &str| {
+        part.trim_start_matches([' ', '"'])
+            .starts_with(['=', '+', '-', '@', '\''])
+    };
     let is_number = |part: &str| {
         part.contains(|c: char| c.is_ascii_digit())
-            && part.chars().all(|c| c.is_ascii_digit() || " .,:/-+eE%".contains(c))
+            && part
+                .chars()
+                .all(|c| c.is_ascii_digit() || " .,:/-+eE%".contains(c))
     };
     let parts = name.split(';').map(|part| {
-        if is_active(part) || (part == name && is_number(part)) { format!("'{part}") } else { part.into() }
+        if is_active(part) || (part == name && is_number(part)) {
+            format!("'{part}")
+        } else {
+            part.into()
+        }
     });
     parts.collect::<Vec<_>>().join(";")
 }
@@ -84,7 +117,14 @@ mod tests {
 
     #[test]
     fn names_stay_text() {
-        let names = ["adc", "=1+1", " @x", "007", "1e5", "3-4", "a;=b", "2d_array"];
-        assert_eq!(names.map(as_text), ["adc", "'=1+1", "' @x", "'007", "'1e5", "'3-4", "a;'=b", "2d_array"]);
+        let names = [
+            "adc", "=1+1", " @x", "007", "1e5", "3-4", "a;=b", "2d_array",
+        ];
+        assert_eq!(
+            names.map(as_text),
+            [
+                "adc", "'=1+1", "' @x", "'007", "'1e5", "'3-4", "a;'=b", "2d_array"
+            ]
+        );
     }
 }

@@ -18,7 +18,10 @@ pub struct View {
 
 impl View {
     pub fn new(world: Rect, longer_side: f64) -> Self {
-        Self { world, scale: longer_side / world.size().width.max(world.size().height) as f64 }
+        Self {
+            world,
+            scale: longer_side / world.size().width.max(world.size().height) as f64,
+        }
     }
 
     pub fn length(self, length: Nm) -> f64 {
@@ -26,7 +29,10 @@ impl View {
     }
 
     pub fn at(self, point: Point) -> (f64, f64) {
-        (short(LEFT + self.length(point.x - self.world.min.x)), short(TOP + self.length(self.world.max.y - point.y)))
+        (
+            short(LEFT + self.length(point.x - self.world.min.x)),
+            short(TOP + self.length(self.world.max.y - point.y)),
+        )
     }
 
     /// The drawing's lower right corner.
@@ -35,7 +41,10 @@ impl View {
     }
 
     pub fn centre(self, rect: Rect) -> (f64, f64) {
-        self.at(Point::new((rect.min.x + rect.max.x) / 2, (rect.min.y + rect.max.y) / 2))
+        self.at(Point::new(
+            (rect.min.x + rect.max.x) / 2,
+            (rect.min.y + rect.max.y) / 2,
+        ))
     }
 
     pub fn rectangle(self, rect: Rect) -> Rectangle {
@@ -54,7 +63,12 @@ impl View {
         for rect in rects {
             let (from, to) = (fine(self.at(rect.min)), fine(self.at(rect.max)));
             let (width, height) = ((to.0 - from.0).max(1), (from.1 - to.1).max(1));
-            let _ = write!(data, "m{} {}h{width}v-{height}h-{width}z", from.0 - last.0, from.1 - last.1);
+            let _ = write!(
+                data,
+                "m{} {}h{width}v-{height}h-{width}z",
+                from.0 - last.0,
+                from.1 - last.1
+            );
             last = from;
         }
         Path::new().set("d", data).set("transform", "scale(0.05)")
@@ -64,8 +78,16 @@ impl View {
     pub fn scale_bar(self, y: f64) -> Group {
         let fifth = (self.world.size().width.max(self.world.size().height) / 5).max(1);
         let decade = 10i64.pow(fifth.ilog10());
-        let length = [5, 2, 1].into_iter().map(|step| step * decade).find(|&length| length <= fifth).unwrap_or(decade);
-        let bar = line(format!("M{LEFT} {}v5h{}v-5", y - 5.0, self.length(length)), INK, 1.5);
+        let length = [5, 2, 1]
+            .into_iter()
+            .map(|step| step * decade)
+            .find(|&length| length <= fifth)
+            .unwrap_or(decade);
+        let bar = line(
+            format!("M{LEFT} {}v5h{}v-5", y - 5.0, self.length(length)),
+            INK,
+            1.5,
+        );
         Group::new().add(bar).add(text(
             format!("{} mm", in_mm(length)),
             (LEFT + self.length(length) + 8.0, y + 1.0),
@@ -79,7 +101,10 @@ pub fn short(number: f64) -> f64 {
 }
 
 pub fn text(content: impl Into<String>, (x, y): (f64, f64), size: f64) -> Text {
-    Text::new(content).set("x", short(x)).set("y", short(y)).set("font-size", short(size))
+    Text::new(content)
+        .set("x", short(x))
+        .set("y", short(y))
+        .set("font-size", short(size))
 }
 
 /// Centred on a point.
@@ -88,7 +113,11 @@ pub fn label(content: impl Into<String>, (x, y): (f64, f64), size: f64) -> Text 
 }
 
 pub fn line(data: String, colour: &str, width: f64) -> Path {
-    Path::new().set("d", data).set("fill", "none").set("stroke", colour).set("stroke-width", short(width))
+    Path::new()
+        .set("d", data)
+        .set("fill", "none")
+        .set("stroke", colour)
+        .set("stroke-width", short(width))
 }
 
 /// An estimate that errs on the wide side, in units of the font size.
@@ -103,19 +132,36 @@ pub fn text_width(text: &str) -> f64 {
 }
 
 /// `end` is the lower right corner of all the parts.
-pub fn document(heading: &str, lines: [String; 2], parts: Vec<Box<dyn Node>>, end: (f64, f64)) -> String {
-    let widest = lines.iter().map(|line| 13.0 * text_width(line)).fold(20.0 * text_width(heading), f64::max);
-    let (width, height) = ((end.0.max(LEFT + widest) + 24.0).ceil(), (end.1 + 24.0).ceil());
-    let style =
-        ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
-    let mut page =
-        Document::new().set("viewBox", format!("0 0 {width} {height}")).set("width", width).set("height", height);
+pub fn document(
+    heading: &str,
+    lines: [String; 2],
+    parts: Vec<Box<dyn Node>>,
+    end: (f64, f64),
+) -> String {
+    let widest = lines
+        .iter()
+        .map(|line| 13.0 * text_width(line))
+        .fold(20.0 * text_width(heading), f64::max);
+    let (width, height) = (
+        (end.0.max(LEFT + widest) + 24.0).ceil(),
+        (end.1 + 24.0).ceil(),
+    );
+    let style = ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
+    let mut page = Document::new()
+        .set("viewBox", format!("0 0 {width} {height}"))
+        .set("width", width)
+        .set("height", height);
     page = page
         .set("font-family", "Helvetica, Arial, sans-serif")
         .set("fill", INK)
         .add(Title::new(heading))
         .add(Style::new(style));
-    page.append(Rectangle::new().set("width", width).set("height", height).set("fill", "#fff"));
+    page.append(
+        Rectangle::new()
+            .set("width", width)
+            .set("height", height)
+            .set("fill", "#fff"),
+    );
     page.append(text(heading, (LEFT, 36.0), 20.0).set("font-weight", "bold"));
     lines
         .into_iter()

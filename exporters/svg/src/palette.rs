@@ -8,8 +8,8 @@ pub const LOST: &str = "#c4c8cc";
 pub const CUT: &str = "#a8201a";
 
 const COLOURS: [&str; 14] = [
-    "#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aa4499", "#117733", "#aaaa00",
-    "#332288", "#cc6677", "#882255", "#ddcc77",
+    "#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#aa4499",
+    "#117733", "#aaaa00", "#332288", "#cc6677", "#882255", "#ddcc77",
 ];
 
 pub fn fill(kind: usize) -> &'static str {
@@ -18,5 +18,9 @@ pub fn fill(kind: usize) -> &'static str {
 
 /// For text on that fill.
 pub fn ink(kind: usize) -> &'static str {
-    if ["#aa4499", "#117733", "#332288", "#882255"].contains(&fill(kind)) { "#fff" } else { INK }
+    if ["#aa4499", "#117733", "#332288", "#882255"].contains(&fill(kind)) {
+        "#fff"
+    } else {
+        INK
+    }
 }

@@ -18,22 +18,38 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
     let kinds = kinds(plate);
     let mut dies = Group::new().add(view.rectangle(frame).set("fill", WASTE));
     if plate.dies.len() <= MOST_LABELLED {
-        kinds
-            .iter()
-            .enumerate()
-            .for_each(|(kind, (&die, placed))| dies.append(labelled(view, kind, &job.dies[die], placed)));
+        kinds.iter().enumerate().for_each(|(kind, (&die, placed))| {
+            dies.append(labelled(view, kind, &job.dies[die], placed))
+        });
     } else {
         let mut by_colour: BTreeMap<&str, Vec<Rect>> = BTreeMap::new();
         for (kind, placed) in kinds.values().enumerate() {
-            by_colour.entry(palette::fill(kind)).or_default().extend(placed.iter().map(|placement| placement.outline));
+            by_colour
+                .entry(palette::fill(kind))
+                .or_default()
+                .extend(placed.iter().map(|placement| placement.outline));
         }
-        by_colour.into_iter().for_each(|(colour, outlines)| dies.append(view.rectangles(outlines).set("fill", colour)));
+        by_colour.into_iter().for_each(|(colour, outlines)| {
+            dies.append(view.rectangles(outlines).set("fill", colour))
+        });
     }
 
-    let entries: Vec<_> = kinds.iter().map(|(&die, placed)| entry(&job.dies[die], placed)).collect();
+    let entries: Vec<_> = kinds
+        .iter()
+        .map(|(&die, placed)| entry(&job.dies[die], placed))
+        .collect();
     let (right, bottom) = view.end();
-    let (legend, end) = legend(&entries, &[(WASTE, "waste"), (CUT, "saw cut")], right + 48.0, bottom - TOP);
-    let heading = format!("Plate {number} of {plates}: {} × {} mm", in_mm(size.width), in_mm(size.height));
+    let (legend, end) = legend(
+        &entries,
+        &[(WASTE, "waste"), (CUT, "saw cut")],
+        right + 48.0,
+        bottom - TOP,
+    );
+    let heading = format!(
+        "Plate {number} of {plates}: {} × {} mm",
+        in_mm(size.width),
+        in_mm(size.height)
+    );
     let lines = [
         format!(
             "{} dies in {} columns and {} rows, {:.1}% of the silicon used",
@@ -61,7 +77,10 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
 /// The placements of each die, in the order of the job.
 pub fn kinds(plate: &Plate) -> BTreeMap<usize, Vec<&Placement>> {
     let mut kinds: BTreeMap<usize, Vec<_>> = BTreeMap::new();
-    plate.dies.iter().for_each(|placement| kinds.entry(placement.die).or_default().push(placement));
+    plate
+        .dies
+        .iter()
+        .for_each(|placement| kinds.entry(placement.die).or_default().push(placement));
     kinds
 }
 
@@ -76,13 +95,24 @@ fn entry<'a>(die: &'a Die, placed: &[&Placement]) -> Entry<'a> {
         (copies, 0) => format!(", {} copies", grouped(copies)),
         (copies, spares) => format!(", {} + {} spare", grouped(copies), grouped(spares)),
     };
-    Entry { name: &die.name, detail: size_in_mm(die) + &copies }
+    Entry {
+        name: &die.name,
+        detail: size_in_mm(die) + &copies,
+    }
 }
 
 fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group {
     let mut group = Group::new().set("class", "kind");
-    for &&Placement { outline, turned, spare, .. } in placed {
-        let notes = [(turned, ", turned"), (spare, ", spare")].map(|(is, note)| if is { note } else { "" }).concat();
+    for &&Placement {
+        outline,
+        turned,
+        spare,
+        ..
+    } in placed
+    {
+        let notes = [(turned, ", turned"), (spare, ", spare")]
+            .map(|(is, note)| if is { note } else { "" })
+            .concat();
         let title = Title::new(format!(
             "{}: {} at ({}, {}) mm{notes}",
             die.name,
@@ -90,17 +120,41 @@ fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group 
             in_mm(outline.min.x),
             in_mm(outline.min.y)
         ));
-        group.append(view.rectangle(outline).set("fill", palette::fill(kind)).add(title));
+        group.append(
+            view.rectangle(outline)
+                .set("fill", palette::fill(kind))
+                .add(title),
+        );
 
-        let (width, height, (x, y)) =
-            (view.length(outline.size().width), view.length(outline.size().height), view.centre(outline));
-        let marked = |name: &str| [name, if turned { " ↺" } else { "" }, if spare { " (spare)" } else { "" }].concat();
-        let fitting =
-            |text: &str, along: f64, across: f64| ((along - 4.0) / text_width(text)).min(across * 0.8).min(14.0);
-        let choices = [marked(&die.name), marked(&(kind + 1).to_string()), (kind + 1).to_string()];
-        let poses = choices
-            .iter()
-            .flat_map(|text| [(text, fitting(text, width, height), 0), (text, fitting(text, height, width), -90)]);
+        let (width, height, (x, y)) = (
+            view.length(outline.size().width),
+            view.length(outline.size().height),
+            view.centre(outline),
+        );
+        let marked = |name: &str| {
+            [
+                name,
+                if turned { " ↺" } else { "" },
+                if spare { " (spare)" } else { "" },
+            ]
+            .concat()
+        };
+        let fitting = |text: &str, along: f64, across: f64| {
+            ((along - 4.0) / text_width(text))
+                .min(across * 0.8)
+                .min(14.0)
+        };
+        let choices = [
+            marked(&die.name),
+            marked(&(kind + 1).to_string()),
+            (kind + 1).to_string(),
+        ];
+        let poses = choices.iter().flat_map(|text| {
+            [
+                (text, fitting(text, width, height), 0),
+                (text, fitting(text, height, width), -90),
+            ]
+        });
         let legible = |least: f64| poses.clone().find(|pose| pose.1 >= least);
         if let Some((text, size, angle)) = legible(8.0).or_else(|| legible(4.0)) {
             group.append(
@@ -115,16 +169,29 @@ fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group 
 
 fn cuts(view: View, plate: &Plate, kerf: Nm) -> Box<dyn Node> {
     let (right, bottom) = view.end();
-    let upright = plate
-        .borders(Axis::X)
-        .into_iter()
-        .map(|x| format!("M{} {}V{}", view.at(Point::new(x, 0)).0, TOP - 5.0, bottom + 5.0));
-    let level = plate
-        .borders(Axis::Y)
-        .into_iter()
-        .map(|y| format!("M{} {}H{}", LEFT - 5.0, view.at(Point::new(0, y)).1, right + 5.0));
+    let upright = plate.borders(Axis::X).into_iter().map(|x| {
+        format!(
+            "M{} {}V{}",
+            view.at(Point::new(x, 0)).0,
+            TOP - 5.0,
+            bottom + 5.0
+        )
+    });
+    let level = plate.borders(Axis::Y).into_iter().map(|y| {
+        format!(
+            "M{} {}H{}",
+            LEFT - 5.0,
+            view.at(Point::new(0, y)).1,
+            right + 5.0
+        )
+    });
     let visible = (40.0 / plate.columns.len().max(plate.rows.len()) as f64).clamp(0.05, 0.9);
-    line(upright.chain(level).collect(), CUT, view.length(kerf).max(visible)).into()
+    line(
+        upright.chain(level).collect(),
+        CUT,
+        view.length(kerf).max(visible),
+    )
+    .into()
 }
 
 /// Each line's size where there is room for it, and the plate's.
@@ -133,9 +200,15 @@ fn dimensions(view: View, plate: &Plate) -> Group {
     for axis in Axis::BOTH {
         let mut note = |content: String, middle: Nm, distance: f64, size: f64, colour: &str| {
             let (x, y) = view.at(Point::new(middle, middle));
-            let (x, y, angle) = if axis == Axis::X { (x, bottom + distance, 0) } else { (LEFT - distance, y, -90) };
+            let (x, y, angle) = if axis == Axis::X {
+                (x, bottom + distance, 0)
+            } else {
+                (LEFT - distance, y, -90)
+            };
             group.append(
-                label(content, (x, y), size).set("fill", colour).set("transform", format!("rotate({angle} {x} {y})")),
+                label(content, (x, y), size)
+                    .set("fill", colour)
+                    .set("transform", format!("rotate({angle} {x} {y})")),
             );
         };
         for pair in plate.borders(axis).windows(2) {
@@ -145,8 +218,18 @@ fn dimensions(view: View, plate: &Plate) -> Group {
                 note(content, (pair[0] + pair[1]) / 2, 13.0, size, FAINT);
             }
         }
-        note(in_mm(plate.size().on(axis)), plate.size().on(axis) / 2, 37.0, 13.0, INK);
+        note(
+            in_mm(plate.size().on(axis)),
+            plate.size().on(axis) / 2,
+            37.0,
+            13.0,
+            INK,
+        );
     }
     let (below, beside) = (bottom + 22.0, LEFT - 22.0);
-    group.add(line(format!("M{LEFT} {below}v8m0 -4H{right}m0 -4v8M{beside} {TOP}h-8m4 0V{bottom}m-4 0h8"), FAINT, 1.0))
+    group.add(line(
+        format!("M{LEFT} {below}v8m0 -4H{right}m0 -4v8M{beside} {TOP}h-8m4 0V{bottom}m-4 0h8"),
+        FAINT,
+        1.0,
+    ))
 }

@@ -10,13 +10,18 @@ impl Objective for Aspect {
     const NAME: &str = "aspect";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     const DESCRIPTION: &str = "The plate of least area, padded so that it is not too slender";
-    const PARAMETERS: &[Parameter] =
-        &[Parameter::number("max_ratio", "the most that the long side may be, in short sides").or("1.5")];
+    const PARAMETERS: &[Parameter] = &[Parameter::number(
+        "max_ratio",
+        "the most that the long side may be, in short sides",
+    )
+    .or("1.5")];
 
     fn new(values: &Values) -> Result<Self, String> {
         match values.number("max_ratio") {
             max_ratio @ 1.0.. => Ok(Self { max_ratio }),
-            other => Err(format!("`max_ratio` is the long side over the short one, so at least 1, not {other}")),
+            other => Err(format!(
+                "`max_ratio` is the long side over the short one, so at least 1, not {other}"
+            )),
         }
     }
 
@@ -30,7 +35,11 @@ impl Objective for Aspect {
 
     fn pad(&self, width_nm: i64, height_nm: i64) -> (i64, i64) {
         // A ratio such as 1.3 is inexact in binary: a plate that meets it exactly must not be padded for that.
-        let least_beside = |side: i64| (side as f64 / self.max_ratio * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64;
-        (width_nm.max(least_beside(height_nm)), height_nm.max(least_beside(width_nm)))
+        let least_beside =
+            |side: i64| (side as f64 / self.max_ratio * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64;
+        (
+            width_nm.max(least_beside(height_nm)),
+            height_nm.max(least_beside(width_nm)),
+        )
     }
 }

@@ -1,7 +1,9 @@
 //! A plugin configured for one job.
 
 use crate::{Plugin, plugin::Calls};
-use dicegrid_model::{Error, ErrorKind, Fault, GoalKind, GridFacts, Objective, Result, Size, suggestion};
+use dicegrid_model::{
+    Error, ErrorKind, Fault, GoalKind, GridFacts, Objective, Result, Size, suggestion,
+};
 use dicegrid_sdk::abi;
 use std::ffi::{CString, c_void};
 use std::{collections::BTreeMap, sync::OnceLock};
@@ -23,20 +25,35 @@ unsafe impl Send for Instance {}
 impl Instance {
     pub(crate) fn new(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Self> {
         let values = values(plugin, given)?;
-        let texts: Vec<_> = values.iter().map(|value| CString::new(value.1.as_str()).unwrap_or_default()).collect();
+        let texts: Vec<_> = values
+            .iter()
+            .map(|value| CString::new(value.1.as_str()).unwrap_or_default())
+            .collect();
         let raw: Vec<_> = values
             .iter()
             .zip(&texts)
-            .map(|(value, text)| abi::Value { number: value.0, text: text.as_ptr() })
+            .map(|(value, text)| abi::Value {
+                number: value.0,
+                text: text.as_ptr(),
+            })
             .collect();
-        let mut goal = abi::Goal { size: size_of::<abi::Goal>() as u32, flags: 0, name: [0; _], unit: [0; _] };
+        let mut goal = abi::Goal {
+            size: size_of::<abi::Goal>() as u32,
+            flags: 0,
+            name: [0; _],
+            unit: [0; _],
+        };
         let mut error = abi::Message { text: [0; _] };
         // SAFETY: there is a value for each parameter, and all arguments outlive the call.
         let state = unsafe { (plugin.calls.create)(raw.as_ptr(), &mut goal, &mut error) };
         if state.is_null() {
             let cause = Some(text(&error.text)).filter(|cause| !cause.is_empty());
-            let cause = cause.unwrap_or_else(|| "its `create` returns NULL and gives no reason".into());
-            return Err(Error::input("params", format!("the objective `{}` refuses: {cause}", plugin.name)));
+            let cause =
+                cause.unwrap_or_else(|| "its `create` returns NULL and gives no reason".into());
+            return Err(Error::input(
+                "params",
+                format!("the objective `{}` refuses: {cause}", plugin.name),
+            ));
         }
         Ok(Self {
             name: plugin.name.clone(),
@@ -47,7 +64,9 @@ impl Instance {
                 .map(|(parameter, value)| (parameter.name.clone(), value.1))
                 .collect(),
             goal: GoalKind {
-                name: Some(text(&goal.name)).filter(|name| !name.is_empty()).unwrap_or_else(|| plugin.name.clone()),
+                name: Some(text(&goal.name))
+                    .filter(|name| !name.is_empty())
+                    .unwrap_or_else(|| plugin.name.clone()),
                 unit: text(&goal.unit),
                 is_gain: goal.flags & abi::GAIN != 0,
                 chooses_dies: goal.flags & abi::CHOOSES_DIES != 0,
@@ -64,7 +83,11 @@ impl Instance {
     }
 
     pub(crate) fn error(&self, what: &str) -> Error {
-        Error::new(ErrorKind::Plugin, "objective", format!("the objective `{}` {what}", self.name))
+        Error::new(
+            ErrorKind::Plugin,
+            "objective",
+            format!("the objective `{}` {what}", self.name),
+        )
     }
 
     #[cold]
@@ -74,8 +97,11 @@ impl Instance {
             // SAFETY: the state is live, and the message outlives the call.
             unsafe { explain(self.state, &mut message) };
         }
-        let cause = Some(text(&message.text)).filter(|cause| !cause.is_empty()).unwrap_or(symptom);
-        self.failure.get_or_init(|| self.error(&format!("failed: {cause}")));
+        let cause = Some(text(&message.text))
+            .filter(|cause| !cause.is_empty())
+            .unwrap_or(symptom);
+        self.failure
+            .get_or_init(|| self.error(&format!("failed: {cause}")));
     }
 }
 
@@ -89,9 +115,23 @@ impl Objective for Instance {
         if self.failure.get().is_some() {
             return f64::INFINITY;
         }
-        let &GridFacts { size, columns, rows, dies, weight } = facts;
+        let &GridFacts {
+            size,
+            columns,
+            rows,
+            dies,
+            weight,
+        } = facts;
         let (width_nm, height_nm, weight) = (size.width, size.height, weight.to_f64());
-        let grid = abi::Grid { size: size_of::<abi::Grid>() as u32, width_nm, height_nm, columns, rows, dies, weight };
+        let grid = abi::Grid {
+            size: size_of::<abi::Grid>() as u32,
+            width_nm,
+            height_nm,
+            columns,
+            rows,
+            dies,
+            weight,
+        };
         // SAFETY: the state is live, and the grid outlives the call.
         let cost = unsafe { (self.calls.cost)(self.state, &grid) };
         if cost > f64::NEG_INFINITY {
@@ -102,7 +142,9 @@ impl Objective for Instance {
     }
 
     fn pad(&self, size: Size) -> Size {
-        let Some(pad) = self.calls.pad.filter(|_| self.failure.get().is_none()) else { return size };
+        let Some(pad) = self.calls.pad.filter(|_| self.failure.get().is_none()) else {
+            return size;
+        };
         let mut padded = size;
         // SAFETY: the state is live, and the lengths outlive the call.
         unsafe { pad(self.state, &mut padded.width, &mut padded.height) };
@@ -129,24 +171,52 @@ impl Drop for Instance {
 fn values(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Vec<(f64, String)>> {
     let (mut values, mut faults) = (Vec::new(), Vec::new());
     let mut fault = |key: &str, what: String| {
-        faults.push(Fault::new(format_args!("params.{key}"), format!("the objective `{}` {what}", plugin.name)))
+        faults.push(Fault::new(
+            format_args!("params.{key}"),
+            format!("the objective `{}` {what}", plugin.name),
+        ))
     };
-    let known: Vec<_> = plugin.parameters.iter().map(|parameter| &parameter.name).collect();
+    let known: Vec<_> = plugin
+        .parameters
+        .iter()
+        .map(|parameter| &parameter.name)
+        .collect();
     for key in given.keys().filter(|key| !known.contains(key)) {
-        fault(key, format!("has no parameter `{key}`; {}", suggestion(key, &known)));
+        fault(
+            key,
+            format!("has no parameter `{key}`; {}", suggestion(key, &known)),
+        );
     }
     for parameter in &plugin.parameters {
         let (key, kind) = (&parameter.name, parameter.kind);
-        match given.get(key).or(parameter.default.as_ref()).map(|text| (kind.parse(text), text)) {
+        match given
+            .get(key)
+            .or(parameter.default.as_ref())
+            .map(|text| (kind.parse(text), text))
+        {
             Some((Some(number), text)) => values.push((number, text.clone())),
-            Some((None, text)) => fault(key, format!("takes `{key}` as {}, not as `{text}`", kind.name())),
-            None => fault(key, format!("needs `{key}` (--param {key}=…): {}", parameter.description)),
+            Some((None, text)) => fault(
+                key,
+                format!("takes `{key}` as {}, not as `{text}`", kind.name()),
+            ),
+            None => fault(
+                key,
+                format!("needs `{key}` (--param {key}=…): {}", parameter.description),
+            ),
         }
     }
     Error::if_any(ErrorKind::Input, faults).map(|()| values)
 }
 
-pub(crate) fn described(GridFacts { size, columns, rows, dies, weight }: &GridFacts) -> String {
+pub(crate) fn described(
+    GridFacts {
+        size,
+        columns,
+        rows,
+        dies,
+        weight,
+    }: &GridFacts,
+) -> String {
     format!("{size} in {columns} columns and {rows} rows with {dies} dies of weight {weight}")
 }
 

@@ -7,7 +7,12 @@ use fastrand::Rng;
 const SAMPLES: usize = 600;
 
 pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
-    let sides = || job.dies.iter().map(|die| job.rules.cell_for(die.size)).flat_map(|cell| [cell.width, cell.height]);
+    let sides = || {
+        job.dies
+            .iter()
+            .map(|die| job.rules.cell_for(die.size))
+            .flat_map(|cell| [cell.width, cell.height])
+    };
     let (shortest, longest) = (sides().min().unwrap_or(1), sides().max().unwrap_or(1));
     let (copies, weight) = (job.copies(), job.weight());
     let mut rng = Rng::with_seed(0);
@@ -18,19 +23,51 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
     };
     for _ in 0..SAMPLES {
         let mut length = || up_to(longest as u128 * u128::from(copies)) as i64;
-        let (size, wider, taller) = (Size::new(shortest + length(), shortest + length()), 1 + length(), 1 + length());
-        let [columns, rows, dies, more] = [(); 4].map(|()| 1 + up_to(u128::from(copies - 1)) as u64);
-        let base = GridFacts { size, columns, rows, dies, weight: Weight(up_to(weight.0)) };
+        let (size, wider, taller) = (
+            Size::new(shortest + length(), shortest + length()),
+            1 + length(),
+            1 + length(),
+        );
+        let [columns, rows, dies, more] =
+            [(); 4].map(|()| 1 + up_to(u128::from(copies - 1)) as u64);
+        let base = GridFacts {
+            size,
+            columns,
+            rows,
+            dies,
+            weight: Weight(up_to(weight.0)),
+        };
         let worse = [
-            GridFacts { size: Size::new(size.width + wider, size.height), ..base },
-            GridFacts { size: Size::new(size.width, size.height + taller), ..base },
-            GridFacts { columns: columns + more, ..base },
-            GridFacts { rows: rows + more, ..base },
-            GridFacts { dies: dies.saturating_sub(more).max(1), ..base },
-            GridFacts { weight: Weight(up_to(base.weight.0)), ..base },
+            GridFacts {
+                size: Size::new(size.width + wider, size.height),
+                ..base
+            },
+            GridFacts {
+                size: Size::new(size.width, size.height + taller),
+                ..base
+            },
+            GridFacts {
+                columns: columns + more,
+                ..base
+            },
+            GridFacts {
+                rows: rows + more,
+                ..base
+            },
+            GridFacts {
+                dies: dies.saturating_sub(more).max(1),
+                ..base
+            },
+            GridFacts {
+                weight: Weight(up_to(base.weight.0)),
+                ..base
+            },
         ];
         for worse in worse {
-            let [better, worse] = [base, worse].map(|facts| GridFacts { size: objective.pad(facts.size), ..facts });
+            let [better, worse] = [base, worse].map(|facts| GridFacts {
+                size: objective.pad(facts.size),
+                ..facts
+            });
             let (low, high) = (objective.cost(&better), objective.cost(&worse));
             if let Some(failure) = objective.failure() {
                 return Err(failure);

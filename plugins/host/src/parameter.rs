@@ -43,9 +43,11 @@ impl ParameterType {
     pub(crate) fn parse(self, text: &str) -> Option<f64> {
         match self {
             Self::Number => text.parse().ok().filter(|number: &f64| number.is_finite()),
-            Self::Integer => {
-                text.parse::<i64>().ok().filter(|whole| whole.unsigned_abs() <= 1 << 53).map(|whole| whole as f64)
-            }
+            Self::Integer => text
+                .parse::<i64>()
+                .ok()
+                .filter(|whole| whole.unsigned_abs() <= 1 << 53)
+                .map(|whole| whole as f64),
             Self::Boolean => match text.to_lowercase().as_str() {
                 "true" | "yes" | "on" | "1" => Some(1.0),
                 "false" | "no" | "off" | "0" => Some(0.0),

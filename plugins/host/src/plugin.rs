@@ -38,14 +38,19 @@ impl Plugin {
         let library = open(path).map_err(|error| {
             format!(
                 "it is no shared library that loads here: {}",
-                error.source().map_or(error.to_string(), ToString::to_string)
+                error
+                    .source()
+                    .map_or(error.to_string(), ToString::to_string)
             )
         })?;
         // Plugins are never unloaded, since their threads and destructors may outlive any job.
         let library = mem::ManuallyDrop::new(library);
         // SAFETY: the header gives this symbol's type; the later versions' symbols are never called.
-        let entry =
-            |version: u32| unsafe { library.get::<abi::Entry>(format!("dicegrid_plugin_v{version}").as_bytes()).ok() };
+        let entry = |version: u32| unsafe {
+            library
+                .get::<abi::Entry>(format!("dicegrid_plugin_v{version}").as_bytes())
+                .ok()
+        };
         let Some(entry) = entry(abi::VERSION) else {
             return Err(match (0..100).find(|&version| entry(version).is_some()) {
                 Some(version) => wrong_version(version),
@@ -54,7 +59,10 @@ impl Plugin {
         };
         // SAFETY: the operator trusts this library to keep to the header.
         let plugin = unsafe { Self::from_table(entry()) }?;
-        Ok(Self { path: Some(path.into()), ..plugin })
+        Ok(Self {
+            path: Some(path.into()),
+            ..plugin
+        })
     }
 
     /// # Safety
@@ -66,7 +74,9 @@ impl Plugin {
             if table.abi_version != abi::VERSION {
                 return Err(wrong_version(table.abi_version));
             }
-            let (Some(create), Some(destroy), Some(cost)) = (table.create, table.destroy, table.cost) else {
+            let (Some(create), Some(destroy), Some(cost)) =
+                (table.create, table.destroy, table.cost)
+            else {
                 let lacking = if table.create.is_none() {
                     "create"
                 } else if table.destroy.is_none() {
@@ -74,35 +84,63 @@ impl Plugin {
                 } else {
                     "cost"
                 };
-                return Err(format!("its table lacks `{lacking}`, or gives too small a size"));
+                return Err(format!(
+                    "its table lacks `{lacking}`, or gives too small a size"
+                ));
             };
-            let legal =
-                |name: &String| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+            let legal = |name: &String| {
+                !name.is_empty()
+                    && name
+                        .chars()
+                        .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
+            };
             let mut parameters = Vec::new();
-            while let Some(parameter) =
-                table.parameters.as_ref().and_then(|_| sized(*table.parameters.add(parameters.len())))
+            while let Some(parameter) = table
+                .parameters
+                .as_ref()
+                .and_then(|_| sized(*table.parameters.add(parameters.len())))
             {
-                let name = text(parameter.name).filter(legal).ok_or("one of its parameters has no legal name")?;
+                let name = text(parameter.name)
+                    .filter(legal)
+                    .ok_or("one of its parameters has no legal name")?;
                 let kind = ParameterType::from_abi(parameter.r#type)
                     .ok_or(format!("its parameter `{name}` has an unknown type"))?;
-                let (description, default) =
-                    (text(parameter.description).unwrap_or_default(), text(parameter.default_value));
-                parameters.push(Parameter { name, kind, description, default });
+                let (description, default) = (
+                    text(parameter.description).unwrap_or_default(),
+                    text(parameter.default_value),
+                );
+                parameters.push(Parameter {
+                    name,
+                    kind,
+                    description,
+                    default,
+                });
             }
             Ok(Self {
-                name: text(table.name).filter(legal).ok_or("its name must be letters, digits, `-` and `_`")?,
+                name: text(table.name)
+                    .filter(legal)
+                    .ok_or("its name must be letters, digits, `-` and `_`")?,
                 version: text(table.version).unwrap_or_default(),
                 description: text(table.description).unwrap_or_default(),
                 parameters,
                 path: None,
-                calls: Calls { create, destroy, cost, pad: table.pad, explain: table.explain },
+                calls: Calls {
+                    create,
+                    destroy,
+                    cost,
+                    pad: table.pad,
+                    explain: table.explain,
+                },
             })
         }
     }
 }
 
 fn wrong_version(version: u32) -> String {
-    format!("it was built for plugin ABI version {version}, and this dicegrid speaks version {}", abi::VERSION)
+    format!(
+        "it was built for plugin ABI version {version}, and this dicegrid speaks version {}",
+        abi::VERSION
+    )
 }
 
 /// A missing symbol should fail now, not in the middle of a job.
@@ -128,7 +166,11 @@ unsafe fn sized<T>(source: *const T) -> Option<T> {
     unsafe {
         let size = *source.cast::<u32>().as_ref()? as usize;
         let mut copy: T = mem::zeroed();
-        ptr::copy_nonoverlapping(source.cast::<u8>(), ptr::from_mut(&mut copy).cast(), size.min(size_of::<T>()));
+        ptr::copy_nonoverlapping(
+            source.cast::<u8>(),
+            ptr::from_mut(&mut copy).cast(),
+            size.min(size_of::<T>()),
+        );
         Some(copy)
     }
 }
@@ -137,5 +179,9 @@ unsafe fn sized<T>(source: *const T) -> Option<T> {
 /// `text` is null or ends in NUL.
 unsafe fn text(text: *const c_char) -> Option<String> {
     // SAFETY: the caller's promise.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
+    (!text.is_null()).then(|| {
+        unsafe { CStr::from_ptr(text) }
+            .to_string_lossy()
+            .into_owned()
+    })
 }

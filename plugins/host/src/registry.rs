@@ -20,7 +20,13 @@ impl Registry {
                 Plugin::linked::<dicegrid_diameter::Diameter>(),
                 Plugin::linked::<dicegrid_weighted::Weighted>(),
             ];
-            Registry { plugins: plugins.into_iter().flatten().map(|plugin| (plugin.name.clone(), plugin)).collect() }
+            Registry {
+                plugins: plugins
+                    .into_iter()
+                    .flatten()
+                    .map(|plugin| (plugin.name.clone(), plugin))
+                    .collect(),
+            }
         });
         LINKED.clone()
     }
@@ -29,7 +35,9 @@ impl Registry {
     pub fn installed(folders: &[PathBuf]) -> Result<Self> {
         let executable = env::current_exe().and_then(fs::canonicalize).ok();
         let own = executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
-        Self::linked().with_folders(own.filter(|own| own.is_dir()).as_slice())?.with_folders(folders)
+        Self::linked()
+            .with_folders(own.filter(|own| own.is_dir()).as_slice())?
+            .with_folders(folders)
     }
 
     /// Loads every shared library in `folders`. Each replaces an earlier objective of its name.
@@ -39,7 +47,10 @@ impl Registry {
             for path in libraries(folder)? {
                 let refusal = |why: String| Error::new(ErrorKind::Plugin, path.display(), why);
                 let plugin = Plugin::load(&path).map_err(refusal)?;
-                if let Some(other) = loaded.insert(plugin.name.clone(), path.clone()).filter(|other| *other != path) {
+                if let Some(other) = loaded
+                    .insert(plugin.name.clone(), path.clone())
+                    .filter(|other| *other != path)
+                {
                     return Err(refusal(format!(
                         "the name `{}` is a duplicate: {} has it too",
                         plugin.name,
@@ -68,7 +79,10 @@ impl Registry {
             let hint = suggestion(&rules.objective, &self.plugins.keys().collect::<Vec<_>>());
             Error::input(
                 "objective",
-                format!("there is no objective `{}` (others are loaded with --plugin-dir); {hint}", rules.objective),
+                format!(
+                    "there is no objective `{}` (others are loaded with --plugin-dir); {hint}",
+                    rules.objective
+                ),
             )
         })?;
         Instance::new(plugin, &rules.params)
@@ -86,13 +100,23 @@ fn libraries(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = fs::canonicalize(folder)
         .and_then(fs::read_dir)
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> =
-        entries.map_err(|error| Error::input(folder.display(), format!("cannot read the plugin folder: {error}")))?;
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == env::consts::DLL_EXTENSION));
+    let mut paths: Vec<PathBuf> = entries.map_err(|error| {
+        Error::input(
+            folder.display(),
+            format!("cannot read the plugin folder: {error}"),
+        )
+    })?;
+    paths.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == env::consts::DLL_EXTENSION)
+    });
     if paths.is_empty() {
         return Err(Error::input(
             folder.display(),
-            format!("the plugin folder holds no .{} file", env::consts::DLL_EXTENSION),
+            format!(
+                "the plugin folder holds no .{} file",
+                env::consts::DLL_EXTENSION
+            ),
         ));
     }
     paths.sort();

@@ -12,7 +12,9 @@ struct State<T> {
 
 impl<T> State<T> {
     fn call<R>(&self, call: impl FnOnce(&T) -> R) -> Option<R> {
-        caught(|| call(&self.objective)).map_err(|panic| self.panic.set(panic)).ok()
+        caught(|| call(&self.objective))
+            .map_err(|panic| self.panic.set(panic))
+            .ok()
     }
 }
 
@@ -33,7 +35,11 @@ pub fn table<T: Objective>() -> &'static abi::Plugin {
         name: leaked(T::NAME),
         version: leaked(T::VERSION),
         description: leaked(T::DESCRIPTION),
-        parameters: parameters.chain([ptr::null()]).collect::<Vec<_>>().leak().as_ptr(),
+        parameters: parameters
+            .chain([ptr::null()])
+            .collect::<Vec<_>>()
+            .leak()
+            .as_ptr(),
         create: Some(create::<T>),
         destroy: Some(destroy::<T>),
         cost: Some(cost::<T>),
@@ -54,7 +60,10 @@ fn write(buffer: &mut [u8], text: &str) {
 
 fn caught<R>(call: impl FnOnce() -> R) -> Result<R, String> {
     catch_unwind(AssertUnwindSafe(call)).map_err(|panic| {
-        let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+        let text = panic
+            .downcast_ref::<&str>()
+            .copied()
+            .or(panic.downcast_ref::<String>().map(String::as_str));
         format!("it panicked: {}", text.unwrap_or("no message"))
     })
 }
@@ -68,15 +77,28 @@ unsafe extern "C" fn create<T: Objective>(
     let (goal, error) = unsafe { (&mut *goal, &mut *error) };
     let values = T::PARAMETERS.iter().enumerate().map(|(i, parameter)| {
         // SAFETY: the host passes one value for each parameter, with a text that ends in NUL.
-        let (number, text) = unsafe { ((*values.add(i)).number, CStr::from_ptr((*values.add(i)).text)) };
+        let (number, text) = unsafe {
+            (
+                (*values.add(i)).number,
+                CStr::from_ptr((*values.add(i)).text),
+            )
+        };
         (parameter.name, number, text.to_string_lossy().into_owned())
     });
-    match caught(|| T::new(&Values(values.collect())).map(|objective| (objective.goal(), objective))).flatten() {
+    match caught(|| {
+        T::new(&Values(values.collect())).map(|objective| (objective.goal(), objective))
+    })
+    .flatten()
+    {
         Ok((described, objective)) => {
             goal.flags = described.flags;
             write(&mut goal.name, &described.name);
             write(&mut goal.unit, &described.unit);
-            Box::into_raw(Box::new(State { objective, panic: OnceLock::new() })).cast()
+            Box::into_raw(Box::new(State {
+                objective,
+                panic: OnceLock::new(),
+            }))
+            .cast()
         }
         Err(message) => {
             write(&mut error.text, &message);
@@ -94,10 +116,29 @@ unsafe extern "C" fn destroy<T: Objective>(state: *mut c_void) {
 
 unsafe extern "C" fn cost<T: Objective>(state: *const c_void, grid: *const abi::Grid) -> f64 {
     // SAFETY: the host passes a live state and a grid with at least these fields.
-    let (state, &abi::Grid { width_nm, height_nm, columns, rows, dies, weight, .. }) =
-        unsafe { (&*state.cast::<State<T>>(), &*grid) };
+    let (
+        state,
+        &abi::Grid {
+            width_nm,
+            height_nm,
+            columns,
+            rows,
+            dies,
+            weight,
+            ..
+        },
+    ) = unsafe { (&*state.cast::<State<T>>(), &*grid) };
     state
-        .call(|objective| objective.cost(&Grid { width_nm, height_nm, columns, rows, dies, weight }))
+        .call(|objective| {
+            objective.cost(&Grid {
+                width_nm,
+                height_nm,
+                columns,
+                rows,
+                dies,
+                weight,
+            })
+        })
         .unwrap_or(f64::NAN)
 }
 
@@ -105,11 +146,16 @@ unsafe extern "C" fn pad<T: Objective>(state: *const c_void, width: *mut i64, he
     // SAFETY: the host passes a live state and two distinct lengths.
     let (state, width, height) = unsafe { (&*state.cast::<State<T>>(), &mut *width, &mut *height) };
     // The host takes a shrunken outline as a failure.
-    (*width, *height) = state.call(|objective| objective.pad(*width, *height)).unwrap_or((-1, -1));
+    (*width, *height) = state
+        .call(|objective| objective.pad(*width, *height))
+        .unwrap_or((-1, -1));
 }
 
 unsafe extern "C" fn explain<T: Objective>(state: *const c_void, error: *mut abi::Message) {
     // SAFETY: the host passes a live state and a message to fill in.
     let (state, error) = unsafe { (&*state.cast::<State<T>>(), &mut *error) };
-    write(&mut error.text, state.panic.get().map_or("", String::as_str));
+    write(
+        &mut error.text,
+        state.panic.get().map_or("", String::as_str),
+    );
 }

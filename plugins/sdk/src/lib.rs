@@ -41,7 +41,8 @@ macro_rules! export {
         #[allow(unsafe_code)]
         #[unsafe(no_mangle)]
         pub extern "C" fn dicegrid_plugin_v1() -> *const $crate::abi::Plugin {
-            static TABLE: ::std::sync::OnceLock<&$crate::abi::Plugin> = ::std::sync::OnceLock::new();
+            static TABLE: ::std::sync::OnceLock<&$crate::abi::Plugin> =
+                ::std::sync::OnceLock::new();
             *TABLE.get_or_init($crate::bridge::table::<$objective>)
         }
     };

@@ -73,17 +73,27 @@ pub struct Goal {
 impl Goal {
     /// Shown as the cost itself.
     pub fn least(name: &str, unit: &str) -> Self {
-        Self { name: name.into(), unit: unit.into(), flags: 0 }
+        Self {
+            name: name.into(),
+            unit: unit.into(),
+            flags: 0,
+        }
     }
 
     /// Shown as minus the cost.
     pub fn most(name: &str, unit: &str) -> Self {
-        Self { flags: abi::GAIN, ..Self::least(name, unit) }
+        Self {
+            flags: abi::GAIN,
+            ..Self::least(name, unit)
+        }
     }
 
     /// Lets the solver leave dies out where that lowers the cost.
     pub fn choosing_dies(self) -> Self {
-        Self { flags: self.flags | abi::CHOOSES_DIES, ..self }
+        Self {
+            flags: self.flags | abi::CHOOSES_DIES,
+            ..self
+        }
     }
 }
 
@@ -98,24 +108,41 @@ pub struct Parameter {
 
 impl Parameter {
     pub const fn number(name: &'static str, description: &'static str) -> Self {
-        Self { kind: abi::NUMBER, name, description, default: None }
+        Self {
+            kind: abi::NUMBER,
+            name,
+            description,
+            default: None,
+        }
     }
 
     pub const fn integer(name: &'static str, description: &'static str) -> Self {
-        Self { kind: abi::INTEGER, ..Self::number(name, description) }
+        Self {
+            kind: abi::INTEGER,
+            ..Self::number(name, description)
+        }
     }
 
     pub const fn boolean(name: &'static str, description: &'static str) -> Self {
-        Self { kind: abi::BOOLEAN, ..Self::number(name, description) }
+        Self {
+            kind: abi::BOOLEAN,
+            ..Self::number(name, description)
+        }
     }
 
     pub const fn text(name: &'static str, description: &'static str) -> Self {
-        Self { kind: abi::TEXT, ..Self::number(name, description) }
+        Self {
+            kind: abi::TEXT,
+            ..Self::number(name, description)
+        }
     }
 
     /// The default, as a user would type it.
     pub const fn or(self, default: &'static str) -> Self {
-        Self { default: Some(default), ..self }
+        Self {
+            default: Some(default),
+            ..self
+        }
     }
 }
 
@@ -141,6 +168,9 @@ impl Values {
     }
 
     fn find(&self, name: &str) -> &(&'static str, f64, String) {
-        self.0.iter().find(|value| value.0 == name).unwrap_or_else(|| panic!("no parameter `{name}` is declared"))
+        self.0
+            .iter()
+            .find(|value| value.0 == name)
+            .unwrap_or_else(|| panic!("no parameter `{name}` is declared"))
     }
 }

@@ -11,7 +11,8 @@ impl Objective for Weighted {
     const NAME: &str = "weighted";
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     const DESCRIPTION: &str = "The most weight, or the most dies, that the plates can hold";
-    const PARAMETERS: &[Parameter] = &[Parameter::text("by", "what to have most of: `weight` or `count`").or("weight")];
+    const PARAMETERS: &[Parameter] =
+        &[Parameter::text("by", "what to have most of: `weight` or `count`").or("weight")];
 
     fn new(values: &Values) -> Result<Self, String> {
         match values.text("by") {

@@ -55,13 +55,20 @@ impl Pack {
 
     /// Overrides a key of the job file, such as `street`, `wafer.edge` or `params.max_ratio`.
     pub fn set(mut self, key: &str, value: impl ToString) -> Self {
-        self.settings.push(Setting { origin: key.into(), key: key.into(), value: value.to_string() });
+        self.settings.push(Setting {
+            origin: key.into(),
+            key: key.into(),
+            value: value.to_string(),
+        });
         self
     }
 
     /// The files to write beside `result.json`, such as `gds,svg` or `none`. By default, all.
     pub fn formats(self, formats: &str) -> Self {
-        Self { formats: Some(formats.into()), ..self }
+        Self {
+            formats: Some(formats.into()),
+            ..self
+        }
     }
 
     /// Loads the objectives in a folder. They run as trusted native code.
@@ -72,7 +79,10 @@ impl Pack {
 
     /// By default, all cores work. The result does not depend on it.
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+        Self {
+            threads: Some(threads),
+            ..self
+        }
     }
 
     /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files whole.
@@ -83,11 +93,27 @@ impl Pack {
             .map(str::parse)
             .transpose()
             .map_err(|cause: String| Error(dicegrid_model::Error::input("formats", cause)))?;
-        let registry = dicegrid_host::Registry::linked().with_folders(&self.plugin_dirs).map_err(Error)?;
+        let registry = dicegrid_host::Registry::linked()
+            .with_folders(&self.plugin_dirs)
+            .map_err(Error)?;
         let warnings = Warnings::default();
-        let door = Door { registry, client: None, threads: self.threads, monitor: &warnings };
-        let outcome = door.pack(&self.job, &self.settings, formats, &self.out).map_err(Error)?;
-        Ok(Packed::of(&outcome, &self.out, warnings.0.into_inner().unwrap_or_else(PoisonError::into_inner)))
+        let door = Door {
+            registry,
+            client: None,
+            threads: self.threads,
+            monitor: &warnings,
+        };
+        let outcome = door
+            .pack(&self.job, &self.settings, formats, &self.out)
+            .map_err(Error)?;
+        Ok(Packed::of(
+            &outcome,
+            &self.out,
+            warnings
+                .0
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner),
+        ))
     }
 }
 
@@ -96,6 +122,9 @@ struct Warnings(Mutex<Vec<String>>);
 
 impl Monitor for Warnings {
     fn warn(&self, warning: String) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(warning);
     }
 }

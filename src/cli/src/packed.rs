@@ -72,7 +72,15 @@ pub struct PlacedDie {
 }
 
 impl Packed {
-    pub(crate) fn of(Outcome { job, packing, files }: &Outcome, out: &Path, warnings: Vec<String>) -> Self {
+    pub(crate) fn of(
+        Outcome {
+            job,
+            packing,
+            files,
+        }: &Outcome,
+        out: &Path,
+        warnings: Vec<String>,
+    ) -> Self {
         let goal = |goal: &model::Goal| Goal {
             name: goal.name.clone(),
             unit: goal.unit.clone(),
@@ -80,7 +88,12 @@ impl Packed {
             bound: goal.bound,
             proven: goal.is_proven(),
         };
-        let die = |&Placement { die, outline, turned, spare }: &Placement| {
+        let die = |&Placement {
+                       die,
+                       outline,
+                       turned,
+                       spare,
+                   }: &Placement| {
             let (name, size) = (job.dies[die].name.clone(), outline.size());
             PlacedDie {
                 name,
@@ -102,7 +115,11 @@ impl Packed {
             goals: packing.goals.iter().map(goal).collect(),
             plates: packing.plates.iter().map(plate).collect(),
             unplaced: packing.unplaced(job).into_iter().map(named).collect(),
-            unfilled_orders: packing.unfilled_orders(job).into_iter().map(named).collect(),
+            unfilled_orders: packing
+                .unfilled_orders(job)
+                .into_iter()
+                .map(named)
+                .collect(),
             files: [RESULT]
                 .into_iter()
                 .chain(files.iter().map(|file| file.name.as_str()))

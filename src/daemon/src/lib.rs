@@ -35,14 +35,22 @@ impl Credentials {
     }
 
     fn authority(&self) -> Result<Option<Certificate>> {
-        self.authority.as_ref().map(|path| read(path).map(Certificate::from_pem)).transpose()
+        self.authority
+            .as_ref()
+            .map(|path| read(path).map(Certificate::from_pem))
+            .transpose()
     }
 
     fn token(&self) -> Result<Option<String>> {
-        let Some(path) = &self.token else { return Ok(None) };
+        let Some(path) = &self.token else {
+            return Ok(None);
+        };
         let token = read(path)?.trim().to_owned();
         if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Error::input(path.display(), "a token is one word of printable ASCII"));
+            return Err(Error::input(
+                path.display(),
+                "a token is one word of printable ASCII",
+            ));
         }
         Ok(Some(token))
     }
@@ -55,8 +63,9 @@ fn read(path: &Path) -> Result<String> {
 
 /// Transport errors keep their real cause at the end of a chain.
 fn causes(error: &dyn std::error::Error) -> String {
-    let mut causes: Vec<String> =
-        std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect();
+    let mut causes: Vec<String> = std::iter::successors(Some(error), |error| error.source())
+        .map(ToString::to_string)
+        .collect();
     causes.dedup();
     causes.join(": ")
 }

@@ -26,37 +26,72 @@ const BOXES: Vocabulary = &[
 ];
 
 /// Of the settings, those about reading a list count: `units`, `decimal`, `sheet` and `rotate`.
-pub fn read_boxes(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Vec<BoxKind>> {
+pub fn read_boxes(
+    path: &Path,
+    settings: &[Setting],
+    monitor: &dyn Monitor,
+) -> Result<Vec<BoxKind>> {
     let mut reading = Reading::new(path, monitor);
     let forced_turning = job::read_list_settings(settings, &mut reading);
     let table = Table::open(path, BOXES, &mut reading)?;
     let (mut kinds, mut names) = (Vec::<BoxKind>::new(), HashSet::new());
     table.for_each_entry(&mut reading, |row, reading| {
         let (faults, mut sides) = (reading.faults.len(), Vec::new());
-        for column in table.header.columns.iter().filter(|column| column.field.gives_size()) {
+        for column in table
+            .header
+            .columns
+            .iter()
+            .filter(|column| column.field.gives_size())
+        {
             let unit = column.unit.or(reading.units).unwrap_or(Unit::MICROMETRE);
             let lengths = table.value(row, column.field, reading, Vec::new(), Table::sides);
-            sides
-                .extend(lengths.map_or(vec![0], |lengths| lengths.iter().map(|length| length.in_nm(unit).0).collect()));
+            sides.extend(lengths.map_or(vec![0], |lengths| {
+                lengths.iter().map(|length| length.in_nm(unit).0).collect()
+            }));
         }
-        let name = table.text(row, Field::Name).unwrap_or_else(|| format!("box_{}", kinds.len() + 1));
-        let count = table.value(row, Field::Count, reading, 1, Table::whole).unwrap_or(1);
-        let may_turn =
-            forced_turning.or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no)).unwrap_or(true);
+        let name = table
+            .text(row, Field::Name)
+            .unwrap_or_else(|| format!("box_{}", kinds.len() + 1));
+        let count = table
+            .value(row, Field::Count, reading, 1, Table::whole)
+            .unwrap_or(1);
+        let may_turn = forced_turning
+            .or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no))
+            .unwrap_or(true);
         let cause = match () {
             () if reading.faults.len() > faults => return,
-            () if sides.len() > limits::DIMENSIONS => format!("has over the limit of {} sides", limits::DIMENSIONS),
-            () if kinds.first().is_some_and(|first| first.sides.len() != sides.len()) => {
+            () if sides.len() > limits::DIMENSIONS => {
+                format!("has over the limit of {} sides", limits::DIMENSIONS)
+            }
+            () if kinds
+                .first()
+                .is_some_and(|first| first.sides.len() != sides.len()) =>
+            {
                 "has another number of sides than the first box".into()
             }
-            () if !sides.iter().all(|side| (1..=limits::PLATE_SIDE).contains(side)) => {
+            () if !sides
+                .iter()
+                .all(|side| (1..=limits::PLATE_SIDE).contains(side)) =>
+            {
                 "has a side that is missing, zero, negative or over 1 km".into()
             }
-            () if !(1..=limits::DIES).contains(&count) => format!("needs a count from 1 to {}", grouped(limits::DIES)),
+            () if !(1..=limits::DIES).contains(&count) => {
+                format!("needs a count from 1 to {}", grouped(limits::DIES))
+            }
             () if !names.insert(name.clone()) => "is a name that is used twice".into(),
-            () => return kinds.push(BoxKind { name, sides, count, may_turn }),
+            () => {
+                return kinds.push(BoxKind {
+                    name,
+                    sides,
+                    count,
+                    may_turn,
+                });
+            }
         };
-        reading.fault(format!("{}{}", reading.places.list, row.line), format!("`{name}` {cause}"));
+        reading.fault(
+            format!("{}{}", reading.places.list, row.line),
+            format!("`{name}` {cause}"),
+        );
     });
     Error::if_any(ErrorKind::Input, reading.faults)?;
     match kinds.iter().map(|kind| kind.count).sum() {
@@ -64,7 +99,11 @@ pub fn read_boxes(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> R
         1..=limits::DIES => Ok(kinds),
         boxes => Err(Error::input(
             path.display(),
-            format!("{} boxes are over the limit of {}", grouped(boxes), grouped(limits::DIES)),
+            format!(
+                "{} boxes are over the limit of {}",
+                grouped(boxes),
+                grouped(limits::DIES)
+            ),
         )),
     }
 }

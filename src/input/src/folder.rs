@@ -9,11 +9,19 @@ use std::path::{Path, PathBuf};
 const EXTENSIONS: [&str; 5] = ["gds", "gds2", "gdsii", "oas", "oasis"];
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
+    path.extension().is_some_and(|found| {
+        extensions
+            .iter()
+            .any(|extension| found.eq_ignore_ascii_case(extension))
+    })
 }
 
 fn unzipped(path: &Path) -> PathBuf {
-    if has_extension(path, &["gz"]) { path.with_extension("") } else { path.into() }
+    if has_extension(path, &["gz"]) {
+        path.with_extension("")
+    } else {
+        path.into()
+    }
 }
 
 pub fn is_layout(path: &Path) -> bool {
@@ -21,41 +29,78 @@ pub fn is_layout(path: &Path) -> bool {
 }
 
 pub fn stem(path: &Path) -> String {
-    unzipped(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    unzipped(path)
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
-    let entries = || path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>();
-    let entries = if path.is_dir() { entries() } else { Ok(vec![path.into()]) };
-    let mut entries =
-        entries.map_err(|error| Error::input(path.display(), format!("cannot read the folder: {error}")))?;
+    let entries = || {
+        path.read_dir()?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<std::io::Result<Vec<_>>>()
+    };
+    let entries = if path.is_dir() {
+        entries()
+    } else {
+        Ok(vec![path.into()])
+    };
+    let mut entries = entries.map_err(|error| {
+        Error::input(path.display(), format!("cannot read the folder: {error}"))
+    })?;
     entries.sort();
-    let name = |entry: &PathBuf| entry.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let name = |entry: &PathBuf| {
+        entry
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
     // macOS leaves a `._` file beside each one that it copies.
-    let (layouts, others): (Vec<_>, Vec<_>) =
-        entries.iter().partition(|entry| is_layout(entry) && !entry.is_dir() && !name(entry).starts_with("._"));
+    let (layouts, others): (Vec<_>, Vec<_>) = entries
+        .iter()
+        .partition(|entry| is_layout(entry) && !entry.is_dir() && !name(entry).starts_with("._"));
     if !others.is_empty() {
         reading.warn(
             path.display(),
-            format!("these are no layouts by their names, and are left out: {}", listed(others.into_iter().map(name))),
+            format!(
+                "these are no layouts by their names, and are left out: {}",
+                listed(others.into_iter().map(name))
+            ),
         );
     }
     if layouts.is_empty() {
-        return Err(Error::input(path.display(), "the folder holds no .gds or .gds.gz file"));
+        return Err(Error::input(
+            path.display(),
+            "the folder holds no .gds or .gds.gz file",
+        ));
     }
     let mut stems = HashMap::new();
     for layout in &layouts {
         if let Some(other) = stems.insert(stem(layout), layout) {
-            let cause =
-                format!("`{}` and `{}` would be dies of one name; remove or rename one", name(other), name(layout));
+            let cause = format!(
+                "`{}` and `{}` would be dies of one name; remove or rename one",
+                name(other),
+                name(layout)
+            );
             return Err(Error::input(path.display(), cause));
         }
     }
     reading.places.list = path.display().to_string();
     let mut die = |layout: &PathBuf| {
-        let file =
-            layout.to_str().ok_or_else(|| Error::input(layout.display(), "the file's name is not UTF-8; rename it"))?;
-        Ok(reading.die(Entry { file: Some(file.into()), ..Entry::default() }, Path::new(""), 0))
+        let file = layout.to_str().ok_or_else(|| {
+            Error::input(layout.display(), "the file's name is not UTF-8; rename it")
+        })?;
+        Ok(reading.die(
+            Entry {
+                file: Some(file.into()),
+                ..Entry::default()
+            },
+            Path::new(""),
+            0,
+        ))
     };
     layouts.into_iter().map(&mut die).collect()
 }

@@ -14,20 +14,30 @@ impl Unit {
 
     pub fn named(name: &str) -> Option<Self> {
         // The micro sign and the Greek letter look the same.
-        let name = name.to_lowercase().replace(['µ', 'μ'], "u").replace("meter", "metre");
-        Some(match name.strip_suffix('s').filter(|singular| singular.len() > 2).unwrap_or(&name) {
-            "nm" | "nanometre" => Self(1),
-            "um" | "micron" | "micrometre" => Self::MICROMETRE,
-            "mm" | "millimetre" => Self::MILLIMETRE,
-            "cm" | "centimetre" => Self(10_000_000),
-            "mil" | "thou" => Self(25_400),
-            "in" | "inch" | "inche" | "\"" => Self::INCH,
-            _ => return None,
-        })
+        let name = name
+            .to_lowercase()
+            .replace(['µ', 'μ'], "u")
+            .replace("meter", "metre");
+        Some(
+            match name
+                .strip_suffix('s')
+                .filter(|singular| singular.len() > 2)
+                .unwrap_or(&name)
+            {
+                "nm" | "nanometre" => Self(1),
+                "um" | "micron" | "micrometre" => Self::MICROMETRE,
+                "mm" | "millimetre" => Self::MILLIMETRE,
+                "cm" | "centimetre" => Self(10_000_000),
+                "mil" | "thou" => Self(25_400),
+                "in" | "inch" | "inche" | "\"" => Self::INCH,
+                _ => return None,
+            },
+        )
     }
 
     pub fn parse(name: &str) -> Result<Self, String> {
-        Self::named(name).ok_or_else(|| format!("`{name}` is no unit; use nm, um, mm, cm, mil or in"))
+        Self::named(name)
+            .ok_or_else(|| format!("`{name}` is no unit; use nm, um, mm, cm, mil or in"))
     }
 }
 
@@ -41,17 +51,26 @@ impl Length {
     pub fn parse(text: &str, mark: Option<Mark>) -> Result<Self, String> {
         let (number, unit) = split_unit(text);
         let number = Number::parse(number, mark)?;
-        Ok(Self { number, unit: (!unit.is_empty()).then(|| Unit::parse(unit)).transpose()? })
+        Ok(Self {
+            number,
+            unit: (!unit.is_empty()).then(|| Unit::parse(unit)).transpose()?,
+        })
     }
 
     /// Such as `2.4 x 1.8 mm`. A unit at the end counts for the sides without one.
     pub fn parse_sides(text: &str, mark: Option<Mark>) -> Result<Vec<Self>, String> {
-        let mut sides = sides_of(text).map(|side| Self::parse(side, mark)).collect::<Result<Vec<_>, _>>()?;
+        let mut sides = sides_of(text)
+            .map(|side| Self::parse(side, mark))
+            .collect::<Result<Vec<_>, _>>()?;
         let last = sides.last().and_then(|side| side.unit);
         if last.is_none() && sides.iter().any(|side| side.unit.is_some()) {
-            return Err(format!("`{text}` gives a unit for one side but not for the last"));
+            return Err(format!(
+                "`{text}` gives a unit for one side but not for the last"
+            ));
         }
-        sides.iter_mut().for_each(|side| side.unit = side.unit.or(last));
+        sides
+            .iter_mut()
+            .for_each(|side| side.unit = side.unit.or(last));
         Ok(sides)
     }
 
@@ -67,7 +86,9 @@ pub fn sides_of(text: &str) -> impl Iterator<Item = &str> {
 
 /// Text without a digit is all number, so that it is reported as no number.
 pub fn split_unit(text: &str) -> (&str, &str) {
-    let end = text.rfind(|c: char| c.is_ascii_digit()).map_or(text.len(), |last| last + 1);
+    let end = text
+        .rfind(|c: char| c.is_ascii_digit())
+        .map_or(text.len(), |last| last + 1);
     let end = end + usize::from(text[end..].starts_with('.'));
     (text[..end].trim(), text[end..].trim())
 }

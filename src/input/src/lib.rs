@@ -35,13 +35,26 @@ pub struct Input {
 pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
     let mut reading = Reading::new(path, monitor);
     let draft = job::read(path, settings, &mut reading)?;
-    let Reading { mut faults, places, files, .. } = reading;
+    let Reading {
+        mut faults,
+        places,
+        files,
+        ..
+    } = reading;
     if let Err(invalid) = draft.validate() {
         // A list that could not be read is not also empty.
         let is_news = |place: &str| faults.is_empty() || place != "dies";
-        let invalid: Vec<_> =
-            invalid.faults().iter().filter(|fault| is_news(&fault.place)).map(|fault| places.locate(fault)).collect();
+        let invalid: Vec<_> = invalid
+            .faults()
+            .iter()
+            .filter(|fault| is_news(&fault.place))
+            .map(|fault| places.locate(fault))
+            .collect();
         faults.extend(invalid);
     }
-    Error::if_any(ErrorKind::Input, faults).map(|()| Input { draft, places, files })
+    Error::if_any(ErrorKind::Input, faults).map(|()| Input {
+        draft,
+        places,
+        files,
+    })
 }

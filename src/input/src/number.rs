@@ -15,7 +15,11 @@ impl Mark {
     }
 
     fn other(self) -> Self {
-        if self == Self::Comma { Self::Point } else { Self::Comma }
+        if self == Self::Comma {
+            Self::Point
+        } else {
+            Self::Comma
+        }
     }
 
     fn char(self) -> char {
@@ -42,13 +46,25 @@ pub enum Evidence {
 /// Of the number that `text` starts with.
 pub fn evidence(text: &str) -> Evidence {
     let text = text.trim_start_matches(['+', '-']);
-    let number = &text[..text.find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',').unwrap_or(text.len())];
-    let Some(last) = number.rfind(['.', ',']) else { return Evidence::None };
-    let (whole, mark, fraction) = (&number[..last], Mark::of(number.as_bytes()[last].into()), &number[last + 1..]);
+    let number = &text[..text
+        .find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',')
+        .unwrap_or(text.len())];
+    let Some(last) = number.rfind(['.', ',']) else {
+        return Evidence::None;
+    };
+    let (whole, mark, fraction) = (
+        &number[..last],
+        Mark::of(number.as_bytes()[last].into()),
+        &number[last + 1..],
+    );
     let has_exponent = text[number.len()..].starts_with(['e', 'E']);
     match () {
         () if whole.contains(mark.char()) => Evidence::Shows(mark.other()),
-        () if fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0') && !has_exponent => {
+        () if fraction.len() == 3
+            && (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && !has_exponent =>
+        {
             Evidence::Doubtful(mark)
         }
         () => Evidence::Shows(mark),
@@ -64,7 +80,11 @@ impl Number {
             _ => Mark::of(text.chars().rfind(|c| ".,".contains(*c)).unwrap_or('.')),
         };
         Self::with_mark(text, mark).ok_or_else(|| {
-            match text.trim_start_matches(['+', '-', '.']).to_lowercase().as_str() {
+            match text
+                .trim_start_matches(['+', '-', '.'])
+                .to_lowercase()
+                .as_str()
+            {
                 "nan" => format!("`{text}` is NaN, not a number"),
                 "inf" | "infinity" | "∞" => format!("`{text}` is infinite"),
                 _ => format!("`{text}` is no number"),
@@ -79,13 +99,20 @@ impl Number {
         let parts = |c: char| c == mark.other().char() || " _'’\u{a0}\u{202f}\u{2009}".contains(c);
         let mut groups = whole.split(parts).map(str::len);
         if whole.contains(parts)
-            && !(groups.next().is_some_and(|first| (1..=3).contains(&first)) && groups.all(|group| group == 3))
+            && !(groups.next().is_some_and(|first| (1..=3).contains(&first))
+                && groups.all(|group| group == 3))
         {
             return None;
         }
-        let (mut digits, mut exponent) =
-            (None, exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32);
-        for c in whole.chars().filter(|&c| !parts(c)).chain(fraction.chars().take(9_999)) {
+        let (mut digits, mut exponent) = (
+            None,
+            exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32,
+        );
+        for c in whole
+            .chars()
+            .filter(|&c| !parts(c))
+            .chain(fraction.chars().take(9_999))
+        {
             let (digit, so_far) = (i128::from(c.to_digit(10)?), digits.unwrap_or(0));
             // Digits beyond the 24th are far below anything that matters.
             (digits, exponent) = if so_far < 10i128.pow(24) {
@@ -94,19 +121,35 @@ impl Number {
                 (digits, exponent.saturating_add(1))
             };
         }
-        Some(Self { digits: if text.starts_with(['-', '−']) { -digits? } else { digits? }, exponent })
+        Some(Self {
+            digits: if text.starts_with(['-', '−']) {
+                -digits?
+            } else {
+                digits?
+            },
+            exponent,
+        })
     }
 
     /// This number of units, rounded away from zero and capped, and whether that was exact.
     /// What binary floats leave behind, as in 1050.0000000000002, is no fraction.
     pub fn times(self, unit: i64) -> (i64, bool) {
         const CAP: i128 = 10i128.pow(18);
-        let (size, power) = (self.digits.abs() * i128::from(unit), 10i128.pow(self.exponent.unsigned_abs().min(37)));
-        let (whole, rest) =
-            if self.exponent >= 0 { (size.saturating_mul(power), 0) } else { (size / power, size % power) };
+        let (size, power) = (
+            self.digits.abs() * i128::from(unit),
+            10i128.pow(self.exponent.unsigned_abs().min(37)),
+        );
+        let (whole, rest) = if self.exponent >= 0 {
+            (size.saturating_mul(power), 0)
+        } else {
+            (size / power, size % power)
+        };
         let noise = size / 10i128.pow(14);
         let rounded = whole.min(CAP) + i128::from(rest > noise);
-        ((rounded * self.digits.signum()) as i64, rest <= noise || power - rest <= noise)
+        (
+            (rounded * self.digits.signum()) as i64,
+            rest <= noise || power - rest <= noise,
+        )
     }
 
     pub fn whole(self) -> Result<u64, String> {
@@ -118,7 +161,9 @@ impl Number {
     }
 
     pub fn float(self) -> f64 {
-        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+        format!("{}e{}", self.digits, self.exponent)
+            .parse()
+            .unwrap_or(f64::NAN)
     }
 
     pub fn weight(self) -> Result<Weight, String> {
@@ -135,10 +180,11 @@ pub fn question(text: &str) -> String {
 
 pub fn yes_or_no(text: &str) -> Result<bool, String> {
     match text.to_lowercase().as_str() {
-        "yes" | "y" | "true" | "t" | "on" | "1" | "ok" | "allowed" | "✓" | "✔" | "ja" | "wahr" | "oui" | "vrai" => {
-            Ok(true)
+        "yes" | "y" | "true" | "t" | "on" | "1" | "ok" | "allowed" | "✓" | "✔" | "ja" | "wahr"
+        | "oui" | "vrai" => Ok(true),
+        "no" | "n" | "false" | "f" | "off" | "0" | "fixed" | "nein" | "falsch" | "non" | "faux" => {
+            Ok(false)
         }
-        "no" | "n" | "false" | "f" | "off" | "0" | "fixed" | "nein" | "falsch" | "non" | "faux" => Ok(false),
         _ => Err(format!("`{text}` is neither yes nor no")),
     }
 }

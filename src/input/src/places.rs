@@ -21,16 +21,37 @@ impl Places {
     }
 
     pub(crate) fn locate(&self, fault: &Fault) -> Fault {
-        Fault::new(self.find(&fault.place).unwrap_or_else(|| self.whole.clone()), &fault.message)
+        Fault::new(
+            self.find(&fault.place)
+                .unwrap_or_else(|| self.whole.clone()),
+            &fault.message,
+        )
     }
 
     fn find(&self, field: &str) -> Option<String> {
-        if let Some((index, _)) = field.strip_prefix("dies[").and_then(|rest| rest.split_once(']')) {
+        if let Some((index, _)) = field
+            .strip_prefix("dies[")
+            .and_then(|rest| rest.split_once(']'))
+        {
             let line = *self.lines.get(index.parse::<usize>().ok()?)?;
-            return Some(if line == 0 { self.list.clone() } else { format!("{}{line}", self.list) });
+            return Some(if line == 0 {
+                self.list.clone()
+            } else {
+                format!("{}{line}", self.list)
+            });
         }
-        let key = field.trim_start_matches("search.").trim_start_matches("mask.");
-        let stems = [Some(key), key.strip_suffix("_nm"), key.strip_suffix("_s"), key.split(['.', '[']).next()];
-        stems.into_iter().flatten().find_map(|key| self.keys.get(key).cloned())
+        let key = field
+            .trim_start_matches("search.")
+            .trim_start_matches("mask.");
+        let stems = [
+            Some(key),
+            key.strip_suffix("_nm"),
+            key.strip_suffix("_s"),
+            key.split(['.', '[']).next(),
+        ];
+        stems
+            .into_iter()
+            .flatten()
+            .find_map(|key| self.keys.get(key).cloned())
     }
 }

@@ -42,9 +42,25 @@ pub struct Entry {
 
 impl<'a> Reading<'a> {
     pub fn new(path: &Path, monitor: &'a dyn Monitor) -> Self {
-        let places = Places { whole: path.display().to_string(), ..Places::default() };
-        let (faults, files, units, decimal, sheet, turns_by_default, doubtful, rescaled, rounded) = Default::default();
-        Self { faults, places, files, units, decimal, sheet, turns_by_default, monitor, doubtful, rescaled, rounded }
+        let places = Places {
+            whole: path.display().to_string(),
+            ..Places::default()
+        };
+        let (faults, files, units, decimal, sheet, turns_by_default, doubtful, rescaled, rounded) =
+            Default::default();
+        Self {
+            faults,
+            places,
+            files,
+            units,
+            decimal,
+            sheet,
+            turns_by_default,
+            monitor,
+            doubtful,
+            rescaled,
+            rounded,
+        }
     }
 
     pub fn fault(&mut self, place: impl Display, message: impl Into<String>) {
@@ -63,7 +79,11 @@ impl<'a> Reading<'a> {
 
     /// A die's side. `whose` names it, should there be something to say about it.
     pub fn side(&mut self, length: Length, header: Option<Unit>, whose: impl Fn() -> String) -> Nm {
-        let mut unit = length.unit.or(header).or(self.units).unwrap_or(Unit::MICROMETRE);
+        let mut unit = length
+            .unit
+            .or(header)
+            .or(self.units)
+            .unwrap_or(Unit::MICROMETRE);
         if length.unit.is_none() && (1..DOUBTFUL).contains(&length.in_nm(unit).0) {
             match self.units {
                 None => self.doubtful.push(whose()),
@@ -81,29 +101,50 @@ impl<'a> Reading<'a> {
 
     /// Says what there is to say about the sides of a whole list.
     pub fn close_list(&mut self, place: impl Display) {
-        let [doubtful, rescaled, rounded] = [&mut self.doubtful, &mut self.rescaled, &mut self.rounded].map(|sides| {
-            sides.dedup();
-            listed(sides.drain(..))
-        });
+        let [doubtful, rescaled, rounded] =
+            [&mut self.doubtful, &mut self.rescaled, &mut self.rounded].map(|sides| {
+                sides.dedup();
+                listed(sides.drain(..))
+            });
         let limit = in_um(DOUBTFUL);
         if !doubtful.is_empty() {
-            let how =
-                "Write the unit beside each (1.4mm), or say it with --units mm or --units um (`units` in a job file)";
-            self.fault(&place, format!("bare sides under {limit} µm look like millimetres: {doubtful}. {how}"));
+            let how = "Write the unit beside each (1.4mm), or say it with --units mm or --units um (`units` in a job file)";
+            self.fault(
+                &place,
+                format!("bare sides under {limit} µm look like millimetres: {doubtful}. {how}"),
+            );
         }
         if !rescaled.is_empty() {
             self.warn(&place, format!("bare sides under {limit} µm are read in the units you gave, the others as the header says: {rescaled}"));
         }
         if !rounded.is_empty() {
-            self.warn(&place, format!("sides are rounded up to whole nanometres: {rounded}"));
+            self.warn(
+                &place,
+                format!("sides are rounded up to whole nanometres: {rounded}"),
+            );
         }
     }
 
     /// `folder` is where its layout's path starts from.
     pub fn die(&mut self, entry: Entry, folder: &Path, line: u32) -> Die<Option<Size>> {
-        let Entry { name, sides, count, weight, may_turn, order, file, cell, sha256 } = entry;
-        let stem = || file.as_deref().map(|file| crate::folder::stem(&resolve(folder, file)));
-        let name = name.or_else(stem).unwrap_or_else(|| format!("die_{}", self.places.lines.len() + 1));
+        let Entry {
+            name,
+            sides,
+            count,
+            weight,
+            may_turn,
+            order,
+            file,
+            cell,
+            sha256,
+        } = entry;
+        let stem = || {
+            file.as_deref()
+                .map(|file| crate::folder::stem(&resolve(folder, file)))
+        };
+        let name = name
+            .or_else(stem)
+            .unwrap_or_else(|| format!("die_{}", self.places.lines.len() + 1));
         let lack = match sides {
             [Some(_), None] => Some("a width but no height"),
             [None, Some(_)] => Some("a height but no width"),
@@ -112,13 +153,21 @@ impl<'a> Reading<'a> {
             _ => None,
         };
         if let Some(lack) = lack {
-            self.fault(format!("{}{line}", self.places.list), format!("`{name}` has {lack}"));
+            self.fault(
+                format!("{}{line}", self.places.list),
+                format!("`{name}` has {lack}"),
+            );
         }
         self.places.lines.push(line);
-        let size = sides.iter().any(Option::is_some).then(|| Size::new(sides[0].unwrap_or(1), sides[1].unwrap_or(1)));
+        let size = sides
+            .iter()
+            .any(Option::is_some)
+            .then(|| Size::new(sides[0].unwrap_or(1), sides[1].unwrap_or(1)));
         let layout = file.map(|file| Layout::new(resolve(folder, &file).to_string_lossy(), cell));
         let layout = layout.map(|layout| layout.with_sha256(sha256.as_deref()));
-        let may_turn = may_turn.or(self.turns_by_default).unwrap_or(layout.is_none());
+        let may_turn = may_turn
+            .or(self.turns_by_default)
+            .unwrap_or(layout.is_none());
         let plain = Die::new(name, size);
         Die {
             count: count.unwrap_or(plain.count),

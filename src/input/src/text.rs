@@ -6,21 +6,42 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{fs::File, io::Read, path::Path};
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let too_large =
-        || Error::input(path.display(), format!("the file is over the limit of {} MB", limits::FILE_BYTES >> 20));
+    let too_large = || {
+        Error::input(
+            path.display(),
+            format!(
+                "the file is over the limit of {} MB",
+                limits::FILE_BYTES >> 20
+            ),
+        )
+    };
     let unreadable = |error| Error::input(path.display(), format!("cannot read the file: {error}"));
     let file = File::open(path).map_err(unreadable)?;
     let length = Some(file.metadata().map_err(unreadable)?.len())
         .filter(|&length| length <= limits::FILE_BYTES)
         .ok_or_else(too_large)?;
     let mut bytes = Vec::with_capacity(length as usize);
-    file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() as u64 > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+    file.take(limits::FILE_BYTES + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
+    if bytes.len() as u64 > limits::FILE_BYTES {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Lines end in `\n` afterwards.
 pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<String, String> {
-    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |parity: usize| {
+        bytes
+            .iter()
+            .take(400)
+            .skip(parity)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let mostly = bytes.len().min(400) / 4;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match () {
         () if zeros(1) > mostly => (UTF_16LE, 0),
@@ -44,15 +65,29 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
         ));
     }
     // Western words seldom have three such bytes in a row, and those of other code pages mostly do.
-    if encoding == WINDOWS_1252 && bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
-        warn("it is read as Windows-1252, but looks like another code page; if names are garbled, save it as UTF-8");
+    if encoding == WINDOWS_1252
+        && bytes
+            .windows(3)
+            .any(|run| run.iter().all(|byte| !byte.is_ascii()))
+    {
+        warn(
+            "it is read as Windows-1252, but looks like another code page; if names are garbled, save it as UTF-8",
+        );
     }
     // DOS tools end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() })
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into()
+    })
 }
 
 /// Such a file would be garbled as Windows-1252, where these pairs all but never occur.
 fn has_utf8_letters(bytes: &[u8]) -> bool {
-    bytes.windows(2).any(|pair| matches!(pair, [0xc2 | 0xc3 | 0xce, 0x80..=0xbf]))
+    bytes
+        .windows(2)
+        .any(|pair| matches!(pair, [0xc2 | 0xc3 | 0xce, 0x80..=0xbf]))
 }

@@ -19,7 +19,10 @@ pub struct Cloud {
 
 impl Cloud {
     pub fn new(keeps_hull: bool) -> Self {
-        Self { spots: Vec::new(), keeps_hull }
+        Self {
+            spots: Vec::new(),
+            keeps_hull,
+        }
     }
 
     pub fn keeps_hull(&self) -> bool {
@@ -68,8 +71,12 @@ impl Cloud {
         };
         let mut cloud = Self::new(keeps_hull);
         for &Spot { at: [x, y], layer } in &self.spots {
-            let [x, y] = [x, if transform.mirrored { -y } else { y }].map(|length| length * transform.magnification);
-            cloud.add(Spot { at: [x * cos - y * sin, x * sin + y * cos], layer });
+            let [x, y] = [x, if transform.mirrored { -y } else { y }]
+                .map(|length| length * transform.magnification);
+            cloud.add(Spot {
+                at: [x * cos - y * sin, x * sin + y * cos],
+                layer,
+            });
         }
         cloud
     }
@@ -79,7 +86,11 @@ impl Cloud {
         if !self.keeps_hull || self.spots.len() < 3 {
             return;
         }
-        self.spots.sort_by(|a, b| a.at[0].total_cmp(&b.at[0]).then(a.at[1].total_cmp(&b.at[1])));
+        self.spots.sort_by(|a, b| {
+            a.at[0]
+                .total_cmp(&b.at[0])
+                .then(a.at[1].total_cmp(&b.at[1]))
+        });
         let mut hull = chain(self.spots.iter());
         hull.extend(chain(self.spots.iter().rev()));
         self.spots = hull;
@@ -90,9 +101,13 @@ impl Cloud {
 fn chain<'a>(spots: impl Iterator<Item = &'a Spot>) -> Vec<Spot> {
     let mut chain: Vec<Spot> = Vec::new();
     for &spot in spots {
-        let turns_left =
-            |a: [f64; 2], b: [f64; 2]| (b[0] - a[0]) * (spot.at[1] - a[1]) > (b[1] - a[1]) * (spot.at[0] - a[0]);
-        while chain.last_chunk().is_some_and(|[a, b]| !turns_left(a.at, b.at)) {
+        let turns_left = |a: [f64; 2], b: [f64; 2]| {
+            (b[0] - a[0]) * (spot.at[1] - a[1]) > (b[1] - a[1]) * (spot.at[0] - a[0])
+        };
+        while chain
+            .last_chunk()
+            .is_some_and(|[a, b]| !turns_left(a.at, b.at))
+        {
             chain.pop();
         }
         chain.push(spot);
@@ -105,6 +120,7 @@ impl Transform {
     /// Nothing at a slant.
     pub fn quarter_turns(self) -> Option<usize> {
         let quarters = self.degrees / 90.0;
-        ((quarters - quarters.round()).abs() < 1e-11).then(|| quarters.round().rem_euclid(4.0) as usize)
+        ((quarters - quarters.round()).abs() < 1e-11)
+            .then(|| quarters.round().rem_euclid(4.0) as usize)
     }
 }

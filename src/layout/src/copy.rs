@@ -25,7 +25,12 @@ pub fn copy_cells(
     mut emit: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let mut reader = Reader::new(library.source.open(false, watch)?)?;
-    let mut copier = Copier { library, selection, unit, out: Vec::with_capacity(2 * BATCH) };
+    let mut copier = Copier {
+        library,
+        selection,
+        unit,
+        out: Vec::with_capacity(2 * BATCH),
+    };
     let mut opening = Vec::new();
     loop {
         reader.advance()?;
@@ -56,15 +61,25 @@ struct Copier<'a> {
 
 impl Copier<'_> {
     /// Copies what follows a cell's name, up to its ENDSTR.
-    fn cell(&mut self, name: &str, reader: &mut Reader, emit: &mut impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    fn cell(
+        &mut self,
+        name: &str,
+        reader: &mut Reader,
+        emit: &mut impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
         let scale = self.library.unit.in_units_of(self.unit);
         let unit = self.unit.nanometres();
         let overflow = |reader: &Reader| {
-            reader.error(format_args!("the cell `{name}` is beyond 32-bit coordinates in the mask's unit of {unit} nm"))
+            reader.error(format_args!(
+                "the cell `{name}` is beyond 32-bit coordinates in the mask's unit of {unit} nm"
+            ))
         };
         let cell = self.library.cell(name);
         // A reader computes paths' outlines and references' shapes in 32 bits too.
-        let mut reaches = cell.iter().flat_map(|cell| cell.clouds[SHAPES].spots()).flat_map(|spot| spot.at);
+        let mut reaches = cell
+            .iter()
+            .flat_map(|cell| cell.clouds[SHAPES].spots())
+            .flat_map(|spot| spot.at);
         if reaches.any(|reach| reach.abs() * scale as f64 > f64::from(i32::MAX)) {
             return Err(overflow(reader));
         }
@@ -101,7 +116,11 @@ impl Copier<'_> {
 
     fn name(&mut self, record: Record) {
         let renamed = &self.selection.renamed;
-        let new = if renamed.is_empty() { None } else { renamed.get(&record.text()) };
+        let new = if renamed.is_empty() {
+            None
+        } else {
+            renamed.get(&record.text())
+        };
         match new {
             Some(new) => r::write(&mut self.out, record.kind(), new.as_bytes()),
             None => self.out.extend_from_slice(record.0),

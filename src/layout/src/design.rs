@@ -17,9 +17,16 @@ pub struct Extent {
 impl Extent {
     /// A layer that reaches beyond the frame.
     pub fn layer_outside(&self, Rect { min, max }: Rect) -> Option<Layer> {
-        let beyond =
-            [self.rect.min.x < min.x, self.rect.min.y < min.y, self.rect.max.x > max.x, self.rect.max.y > max.y];
-        beyond.iter().position(|&beyond| beyond).map(|side| self.layers[side])
+        let beyond = [
+            self.rect.min.x < min.x,
+            self.rect.min.y < min.y,
+            self.rect.max.x > max.x,
+            self.rect.max.y > max.y,
+        ];
+        beyond
+            .iter()
+            .position(|&beyond| beyond)
+            .map(|side| self.layers[side])
     }
 }
 
@@ -41,7 +48,12 @@ pub struct Design {
 impl Library {
     /// The cells that no other places.
     pub fn top_cells(&self) -> Vec<&str> {
-        let placed: BTreeSet<usize> = self.cells.iter().flat_map(|cell| &cell.placed).map(|placed| placed.0).collect();
+        let placed: BTreeSet<usize> = self
+            .cells
+            .iter()
+            .flat_map(|cell| &cell.placed)
+            .map(|placed| placed.0)
+            .collect();
         self.cells
             .iter()
             .enumerate()
@@ -52,7 +64,11 @@ impl Library {
 
     /// The cells that a cell places itself.
     pub fn children(&self, cell: &str) -> impl Iterator<Item = &str> {
-        let placed = self.by_name.get(cell).into_iter().flat_map(|&index| &self.cells[index].placed);
+        let placed = self
+            .by_name
+            .get(cell)
+            .into_iter()
+            .flat_map(|&index| &self.cells[index].placed);
         placed.map(|placed| self.cells[placed.0].name.as_str())
     }
 
@@ -63,7 +79,10 @@ impl Library {
         let mut irregular = BTreeSet::new();
         while let Some(index) = open.pop() {
             let cell = &self.cells[index];
-            if cells.insert(cell.name.clone(), cell.contents.clone()).is_some() {
+            if cells
+                .insert(cell.name.clone(), cell.contents.clone())
+                .is_some()
+            {
                 continue;
             }
             if let Some(defect) = &cell.verdict.defect {
@@ -76,7 +95,9 @@ impl Library {
                 layers.entry(layer).or_insert_with(|| cell.name.clone());
             }
             for &(child, transform, _) in &cell.placed {
-                if transform.is_absolute || (transform.magnification != 1.0 && self.cells[child].has_absolute_width) {
+                if transform.is_absolute
+                    || (transform.magnification != 1.0 && self.cells[child].has_absolute_width)
+                {
                     return Err(self.source.error(format!(
                         "the cell `{}` places `{}` with an absolute angle, magnification or path width, which tools read \
                          differently; make it relative, or flatten the reference",
@@ -86,8 +107,9 @@ impl Library {
                 open.push(child);
             }
         }
-        let missing =
-            cells.iter().filter(|(name, contents)| **contents == Contents::Missing && !rules.is_black_box(name));
+        let missing = cells.iter().filter(|(name, contents)| {
+            **contents == Contents::Missing && !rules.is_black_box(name)
+        });
         let missing = listed(missing.map(|(name, _)| format!("`{name}`")));
         if !missing.is_empty() {
             return Err(self.source.error(format!(
@@ -114,7 +136,10 @@ impl Library {
         let cause = match cell {
             Some(name) => match self.by_name.get(name).copied().filter(is_defined) {
                 Some(index) => return Ok(index),
-                None => format!("there is no cell `{name}`; {}", suggestion(name, &self.top_cells())),
+                None => format!(
+                    "there is no cell `{name}`; {}",
+                    suggestion(name, &self.top_cells())
+                ),
             },
             None => match self.top_cells().as_slice() {
                 [] => "the file has no cell".into(),
@@ -134,7 +159,9 @@ impl Library {
     fn extent(&self, cell: &str, cloud: &Cloud) -> Result<Option<Extent>> {
         // Sines and magnifications are inexact; a length that is whole but for that must not grow by a nanometre.
         const NOISE: f64 = 1e-5;
-        let Some(spots) = cloud.extremes() else { return Ok(None) };
+        let Some(spots) = cloud.extremes() else {
+            return Ok(None);
+        };
         let finest = self.rounding.scales(self.unit)[0];
         let reach = |side: usize| {
             let outward = if side < 2 { -1.0 } else { 1.0 };
@@ -148,11 +175,27 @@ impl Library {
             self.unit.length(outward * drawn)
         };
         let [left, bottom, right, top] = [0, 1, 2, 3].map(reach);
-        if !cloud.spots().iter().flat_map(|spot| spot.at).all(|length| self.unit.length(length).abs() < 1e15) {
-            return Err(self.source.error(format!("the cell `{cell}` reaches kilometres from its origin")));
+        if !cloud
+            .spots()
+            .iter()
+            .flat_map(|spot| spot.at)
+            .all(|length| self.unit.length(length).abs() < 1e15)
+        {
+            return Err(self.source.error(format!(
+                "the cell `{cell}` reaches kilometres from its origin"
+            )));
         }
-        let (down, up) = (|length: f64| (length + NOISE).floor() as Nm, |length: f64| (length - NOISE).ceil() as Nm);
-        let rect = Rect { min: Point::new(down(left), down(bottom)), max: Point::new(up(right), up(top)) };
-        Ok(Some(Extent { rect, layers: spots.map(|spot| spot.layer) }))
+        let (down, up) = (
+            |length: f64| (length + NOISE).floor() as Nm,
+            |length: f64| (length - NOISE).ceil() as Nm,
+        );
+        let rect = Rect {
+            min: Point::new(down(left), down(bottom)),
+            max: Point::new(up(right), up(top)),
+        };
+        Ok(Some(Extent {
+            rect,
+            layers: spots.map(|spot| spot.layer),
+        }))
     }
 }

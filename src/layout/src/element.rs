@@ -28,7 +28,12 @@ pub struct Transform {
 
 impl Default for Transform {
     fn default() -> Self {
-        Self { mirrored: false, magnification: 1.0, degrees: 0.0, is_absolute: false }
+        Self {
+            mirrored: false,
+            magnification: 1.0,
+            degrees: 0.0,
+            is_absolute: false,
+        }
     }
 }
 
@@ -82,9 +87,12 @@ impl Element {
         let long = || record.exactly().map(i32::from_be_bytes);
         match record.kind() {
             r::XY => {
-                let (points, []) = record.data().as_chunks::<8>() else { return None };
+                let (points, []) = record.data().as_chunks::<8>() else {
+                    return None;
+                };
                 let pairs = points.iter().map(|&point| i64::from_be_bytes(point));
-                self.points.extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
+                self.points
+                    .extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
             }
             r::LAYER => self.layer.number = short()?,
             r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => self.layer.datatype = short()?,
@@ -122,15 +130,24 @@ impl Element {
     #[inline]
     pub(crate) fn ambiguity(&self, opening: u8) -> Option<&'static str> {
         match opening {
-            _ if self.points.is_empty() => Some("has no points, which some readers cannot open; delete it"),
+            _ if self.points.is_empty() => {
+                Some("has no points, which some readers cannot open; delete it")
+            }
             r::PATH => self.ambiguity_of_path(),
             r::BOX if !self.is_upright_rectangle() => Some(
                 "is no upright rectangle, so readers differ: KLayout draws the box around it, and gdstk its outline; \
                  make it a polygon",
             ),
-            r::AREF if self.repeats.iter().any(|&repeats| repeats > i16::MAX as u16) => Some(
-                "has over 32,767 columns or rows, so readers differ: gdstk takes that as a negative number; split it",
-            ),
+            r::AREF
+                if self
+                    .repeats
+                    .iter()
+                    .any(|&repeats| repeats > i16::MAX as u16) =>
+            {
+                Some(
+                    "has over 32,767 columns or rows, so readers differ: gdstk takes that as a negative number; split it",
+                )
+            }
             _ => None,
         }
     }
@@ -145,7 +162,8 @@ impl Element {
             Ends::Round | Ends::Square => stated.all(is_half_width),
             Ends::Extended => true,
         };
-        let implies_extension = matches!(self.ends, Ends::Round | Ends::Square) && self.extensions.contains(&None);
+        let implies_extension =
+            matches!(self.ends, Ends::Round | Ends::Square) && self.extensions.contains(&None);
         if !agrees_with_type {
             Some(
                 "has a BGNEXTN or ENDEXTN though its PATHTYPE is not 4, so readers differ: KLayout draws the extension, \
@@ -167,8 +185,9 @@ impl Element {
             let coordinates = self.points.iter().map(|point| i128::from(point[axis]));
             coordinates.clone().max().unwrap_or(0) - coordinates.min().unwrap_or(0)
         };
-        let cross =
-            |(a, b): (&[i32; 2], &[i32; 2])| i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0]);
+        let cross = |(a, b): (&[i32; 2], &[i32; 2])| {
+            i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0])
+        };
         let edges = self.points.iter().zip(self.points.iter().cycle().skip(1));
         let twice_area: i128 = edges.map(cross).sum();
         twice_area.abs() == 2 * side(0) * side(1)
@@ -178,6 +197,7 @@ impl Element {
 /// Gives nothing for a name that is empty, too long, or cut short by a NUL for some readers only.
 pub(crate) fn cell_name(record: Record) -> Option<String> {
     let name = record.text();
-    let is_sound = !name.is_empty() && !name.contains('\0') && record.data().len() <= limits::NAME_BYTES;
+    let is_sound =
+        !name.is_empty() && !name.contains('\0') && record.data().len() <= limits::NAME_BYTES;
     is_sound.then_some(name)
 }

@@ -29,21 +29,47 @@ pub(crate) struct Grammar {
 #[inline]
 pub(crate) fn of(opening: u8) -> Option<&'static Grammar> {
     use r::*;
-    static OF_BOUNDARY: Grammar = Grammar::new(Kind::Polygon, "a polygon", &[&[LAYER], &[DATATYPE], &[XY]]);
+    static OF_BOUNDARY: Grammar =
+        Grammar::new(Kind::Polygon, "a polygon", &[&[LAYER], &[DATATYPE], &[XY]]);
     static OF_BOX: Grammar = Grammar::new(Kind::Polygon, "a box", &[&[LAYER], &[BOXTYPE], &[XY]]);
     static OF_PATH: Grammar = Grammar::new(
         Kind::Path,
         "a path",
-        &[&[LAYER], &[DATATYPE], &[PATHTYPE], &[WIDTH], &[BGNEXTN], &[ENDEXTN], &[XY]],
+        &[
+            &[LAYER],
+            &[DATATYPE],
+            &[PATHTYPE],
+            &[WIDTH],
+            &[BGNEXTN],
+            &[ENDEXTN],
+            &[XY],
+        ],
     );
     static OF_TEXT: Grammar = Grammar::new(
         Kind::Label,
         "a text",
-        &[&[LAYER], &[TEXTTYPE], &[PRESENTATION], &[PATHTYPE], &[WIDTH], TRANSFORM, &[XY], &[STRING]],
+        &[
+            &[LAYER],
+            &[TEXTTYPE],
+            &[PRESENTATION],
+            &[PATHTYPE],
+            &[WIDTH],
+            TRANSFORM,
+            &[XY],
+            &[STRING],
+        ],
     );
     static OF_NODE: Grammar = Grammar::new(Kind::Label, "a node", &[&[LAYER], &[NODETYPE], &[XY]]);
-    static OF_SREF: Grammar = Grammar::new(Kind::Reference, "a reference", &[&[SNAME], TRANSFORM, &[XY]]);
-    static OF_AREF: Grammar = Grammar::new(Kind::Array, "an array", &[&[SNAME], TRANSFORM, &[COLROW], &[XY]]);
+    static OF_SREF: Grammar = Grammar::new(
+        Kind::Reference,
+        "a reference",
+        &[&[SNAME], TRANSFORM, &[XY]],
+    );
+    static OF_AREF: Grammar = Grammar::new(
+        Kind::Array,
+        "an array",
+        &[&[SNAME], TRANSFORM, &[COLROW], &[XY]],
+    );
     match opening {
         BOUNDARY => Some(&OF_BOUNDARY),
         BOX => Some(&OF_BOX),
@@ -59,7 +85,12 @@ pub(crate) fn of(opening: u8) -> Option<&'static Grammar> {
 impl Grammar {
     /// Every element may have flags before its `body`, and properties after it.
     const fn new(kind: Kind, noun: &'static str, body: &[&[u8]]) -> Self {
-        let mut grammar = Self { kind, noun, places: [NO_PLACE; 256], required: 0 };
+        let mut grammar = Self {
+            kind,
+            noun,
+            places: [NO_PLACE; 256],
+            required: 0,
+        };
         grammar.allow(FLAGS, 0);
         let mut index = 0;
         while index < body.len() {
@@ -74,7 +105,14 @@ impl Grammar {
         while let [kind, rest @ ..] = kinds {
             self.places[*kind as usize] = place as u8;
             // These have no default.
-            if let r::LAYER | r::DATATYPE | r::BOXTYPE | r::TEXTTYPE | r::SNAME | r::COLROW | r::XY | r::STRING = *kind
+            if let r::LAYER
+            | r::DATATYPE
+            | r::BOXTYPE
+            | r::TEXTTYPE
+            | r::SNAME
+            | r::COLROW
+            | r::XY
+            | r::STRING = *kind
             {
                 self.required |= 1 << *kind;
             }
@@ -141,7 +179,12 @@ impl Checker {
         }
         self.place = place;
 
-        let number = || record.data().iter().fold(0, |number, &byte| number << 8 | u64::from(byte));
+        let number = || {
+            record
+                .data()
+                .iter()
+                .fold(0, |number, &byte| number << 8 | u64::from(byte))
+        };
         let is_repeated = self.seen & 1 << kind != 0;
         self.seen |= 1 << kind;
         match kind {
@@ -169,10 +212,17 @@ impl Checker {
     pub fn finish(&mut self, grammar: &Grammar) -> Option<String> {
         let missing = grammar.required & !self.seen;
         if missing != 0 {
-            self.refuse("lacks a record that readers need", missing.trailing_zeros() as u8);
+            self.refuse(
+                "lacks a record that readers need",
+                missing.trailing_zeros() as u8,
+            );
         }
         if grammar.kind == Kind::Path && self.seen & 1 << r::WIDTH == 0 {
-            self.repair = self.repair.max(if self.has_stale_width { Repair::Needed } else { Repair::Precaution });
+            self.repair = self.repair.max(if self.has_stale_width {
+                Repair::Needed
+            } else {
+                Repair::Precaution
+            });
         }
         self.defect.take()
     }
@@ -184,14 +234,17 @@ impl Checker {
 
     #[cold]
     fn refuse(&mut self, cause: &str, kind: u8) {
-        self.defect.get_or_insert_with(|| format!("{cause}: {}", r::name_of(kind)));
+        self.defect
+            .get_or_insert_with(|| format!("{cause}: {}", r::name_of(kind)));
     }
 }
 
 /// Appends an element that the `Checker` has not refused, in the standard form.
 pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
     let mut records: Vec<Record> = r::split(element).collect();
-    let Some(grammar) = records.first().and_then(|opening| of(opening.kind())) else { return };
+    let Some(grammar) = records.first().and_then(|opening| of(opening.kind())) else {
+        return;
+    };
     let mut no_width = Vec::new();
     if grammar.kind == Kind::Path && records.iter().all(|record| record.kind() != r::WIDTH) {
         r::write(&mut no_width, r::WIDTH, &[0; 4]);
@@ -200,15 +253,24 @@ pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
     // The sort is stable, so points and properties keep their order. ENDEL has no place, and so comes last.
     records[1..].sort_by_key(|record| {
         let kind = record.kind();
-        (grammar.places[usize::from(kind)], if PROPERTIES.contains(&kind) { 0 } else { kind })
+        (
+            grammar.places[usize::from(kind)],
+            if PROPERTIES.contains(&kind) { 0 } else { kind },
+        )
     });
 
     for run in records.chunk_by(|a, b| a.kind() == b.kind()) {
         match run[0].kind() {
             r::PROPATTR | r::PROPVALUE => out.extend(run.iter().flat_map(|record| record.0)),
             r::XY => {
-                let points: Vec<u8> = run.iter().flat_map(|record| record.data()).copied().collect();
-                points.chunks(r::LONGEST - 4).for_each(|chunk| r::write(out, r::XY, chunk));
+                let points: Vec<u8> = run
+                    .iter()
+                    .flat_map(|record| record.data())
+                    .copied()
+                    .collect();
+                points
+                    .chunks(r::LONGEST - 4)
+                    .for_each(|chunk| r::write(out, r::XY, chunk));
             }
             _ => out.extend(run[0].0),
         }

@@ -55,14 +55,21 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn read(source: &Source, rules: &MaskRules, rounding: &Rounding, watch: Watch) -> Result<Self> {
+    pub fn read(
+        source: &Source,
+        rules: &MaskRules,
+        rounding: &Rounding,
+        watch: Watch,
+    ) -> Result<Self> {
         let mut library = Self::scan(source, rules, rounding, &HashSet::new(), watch)?;
         let order = library.children_first()?;
         let mut slanted = HashSet::new();
         for &parent in order.iter().rev() {
             let is_slanted = slanted.contains(&parent);
-            let placed =
-                library.cells[parent].placed.iter().filter(|placed| is_slanted || placed.1.quarter_turns().is_none());
+            let placed = library.cells[parent]
+                .placed
+                .iter()
+                .filter(|placed| is_slanted || placed.1.quarter_turns().is_none());
             slanted.extend(placed.map(|placed| placed.0));
         }
         // Hulls cost more than boxes, so they are found in a second reading, and only where they are needed.
@@ -88,7 +95,9 @@ impl Library {
         if again.quick == self.fingerprint.quick {
             Ok(())
         } else {
-            Err(self.source.error("the file changed while it was being read"))
+            Err(self
+                .source
+                .error("the file changed while it was being read"))
         }
     }
 
@@ -120,12 +129,21 @@ impl Library {
             if library.cells[index].contents != Contents::Missing {
                 return Err(parser.error("it is defined for the second time"));
             }
-            parser.digest = rules.is_black_box(&library.cells[index].name).then(Sha256::new);
+            parser.digest = rules
+                .is_black_box(&library.cells[index].name)
+                .then(Sha256::new);
             library.cells[index].clouds = [(); 3].map(|()| Cloud::new(slanted.contains(&index)));
             library.scan_cell(index, &mut parser, &mut tracer, rules.boundary_layer)?;
         }
-        library.passed_over = parser.passed_over.iter().map(|&kind| record::name_of(kind)).collect();
-        Ok(Self { fingerprint: parser.fingerprint, ..library })
+        library.passed_over = parser
+            .passed_over
+            .iter()
+            .map(|&kind| record::name_of(kind))
+            .collect();
+        Ok(Self {
+            fingerprint: parser.fingerprint,
+            ..library
+        })
     }
 
     fn scan_cell(
@@ -150,17 +168,34 @@ impl Library {
                 let cell = &mut self.cells[index];
                 let group = *groups.entry(key).or_insert_with(|| {
                     self.entries += 1;
-                    cell.placed.push((child, transform, Cloud::new(cell.clouds[SHAPES].keeps_hull())));
+                    cell.placed.push((
+                        child,
+                        transform,
+                        Cloud::new(cell.clouds[SHAPES].keeps_hull()),
+                    ));
                     cell.placed.len() - 1
                 });
                 let origins = &mut cell.placed[group].2;
-                tracer.origins(element, origins.keeps_hull(), |at| origins.add(Spot { at, layer: Layer::default() }));
+                tracer.origins(element, origins.keeps_hull(), |at| {
+                    origins.add(Spot {
+                        at,
+                        layer: Layer::default(),
+                    })
+                });
             } else {
                 let cell = &mut self.cells[index];
                 if last_layer.replace(element.layer) != Some(element.layer) {
                     self.entries += usize::from(cell.layers.insert(element.layer));
                 }
-                cell.draw(element, tracer, if element.kind == Kind::Label { LABELS } else { SHAPES });
+                cell.draw(
+                    element,
+                    tracer,
+                    if element.kind == Kind::Label {
+                        LABELS
+                    } else {
+                        SHAPES
+                    },
+                );
                 if element.kind != Kind::Label && Some(element.layer) == boundary {
                     cell.draw(element, tracer, BOUNDARY);
                 }
@@ -170,8 +205,15 @@ impl Library {
             }
         }
         self.cells[index].verdict = std::mem::take(&mut parser.verdict);
-        let hash = parser.digest.take().map(|digest| digest.finalize()[..].into());
-        self.cells[index].contents = if is_empty { Contents::Empty } else { Contents::Drawn(hash) };
+        let hash = parser
+            .digest
+            .take()
+            .map(|digest| digest.finalize()[..].into());
+        self.cells[index].contents = if is_empty {
+            Contents::Empty
+        } else {
+            Contents::Drawn(hash)
+        };
         if self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS {
             let (cells, entries) = (grouped(limits::CELLS), grouped(limits::ENTRIES));
             return Err(parser.error(format_args!(
@@ -184,7 +226,10 @@ impl Library {
     fn index_of(&mut self, name: &str) -> usize {
         self.by_name.get(name).copied().unwrap_or_else(|| {
             self.by_name.insert(name.into(), self.cells.len());
-            self.cells.push(Cell { name: name.into(), ..Cell::default() });
+            self.cells.push(Cell {
+                name: name.into(),
+                ..Cell::default()
+            });
             self.cells.len() - 1
         })
     }
@@ -192,8 +237,10 @@ impl Library {
     /// Fails on cycles and on deep nesting.
     fn children_first(&self) -> Result<Vec<usize>> {
         let (mut order, mut depths) = (Vec::new(), vec![None; self.cells.len()]);
-        (0..self.cells.len())
-            .try_for_each(|cell| self.visit(cell, &mut Vec::new(), &mut depths, &mut order).map(drop))?;
+        (0..self.cells.len()).try_for_each(|cell| {
+            self.visit(cell, &mut Vec::new(), &mut depths, &mut order)
+                .map(drop)
+        })?;
         Ok(order)
     }
 
@@ -207,16 +254,24 @@ impl Library {
     ) -> Result<usize> {
         if path.len() + depths[cell].unwrap_or(0) > limits::DEPTH {
             let top = &self.cells[path[0]].name;
-            return Err(self
-                .source
-                .error(format!("the cells under `{top}` are nested over {} levels deep", limits::DEPTH)));
+            return Err(self.source.error(format!(
+                "the cells under `{top}` are nested over {} levels deep",
+                limits::DEPTH
+            )));
         }
         if let Some(depth) = depths[cell] {
             return Ok(depth);
         }
         if let Some(start) = path.iter().position(|&above| above == cell) {
-            let cycle = listed(path[start..].iter().chain([&cell]).map(|&cell| format!("`{}`", self.cells[cell].name)));
-            return Err(self.source.error(format!("the references form a cycle: {cycle}")));
+            let cycle = listed(
+                path[start..]
+                    .iter()
+                    .chain([&cell])
+                    .map(|&cell| format!("`{}`", self.cells[cell].name)),
+            );
+            return Err(self
+                .source
+                .error(format!("the references form a cycle: {cycle}")));
         }
         path.push(cell);
         let mut depth = 0;
@@ -249,12 +304,13 @@ impl Library {
                             cell.name
                         )));
                     }
-                    for (spot, origin) in turned
-                        .spots()
-                        .iter()
-                        .flat_map(|spot| origins.spots().iter().map(move |origin| (spot, origin.at)))
-                    {
-                        own.add(Spot { at: [spot.at[0] + origin[0], spot.at[1] + origin[1]], ..*spot });
+                    for (spot, origin) in turned.spots().iter().flat_map(|spot| {
+                        origins.spots().iter().map(move |origin| (spot, origin.at))
+                    }) {
+                        own.add(Spot {
+                            at: [spot.at[0] + origin[0], spot.at[1] + origin[1]],
+                            ..*spot
+                        });
                     }
                 }
             }
@@ -271,9 +327,16 @@ impl Cell {
         let (cloud, layer) = (&mut self.clouds[cloud], element.layer);
         if element.kind == Kind::Path {
             self.has_absolute_width |= element.width < 0;
-            tracer.path(element, cloud.keeps_hull(), |at| cloud.add(Spot { at, layer }));
+            tracer.path(element, cloud.keeps_hull(), |at| {
+                cloud.add(Spot { at, layer })
+            });
         } else {
-            element.points.iter().for_each(|point| cloud.add(Spot { at: point.map(f64::from), layer }));
+            element.points.iter().for_each(|point| {
+                cloud.add(Spot {
+                    at: point.map(f64::from),
+                    layer,
+                })
+            });
         }
     }
 }

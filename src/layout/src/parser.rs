@@ -62,12 +62,18 @@ impl<'a> Parser<'a> {
             match parser.advance()? {
                 r::UNITS => break,
                 r::HEADER | r::BGNLIB | r::LIBNAME => {}
-                r::ENDLIB..=r::ENDEL => return Err(parser.error("the file states no units before its cells")),
+                r::ENDLIB..=r::ENDEL => {
+                    return Err(parser.error("the file states no units before its cells"));
+                }
                 other => drop(parser.passed_over.insert(other)),
             }
         }
-        let metres =
-            parser.reader.record().exactly::<16>().and_then(|data| data.last_chunk().copied()).map_or(0.0, r::real);
+        let metres = parser
+            .reader
+            .record()
+            .exactly::<16>()
+            .and_then(|data| data.last_chunk().copied())
+            .map_or(0.0, r::real);
         let cause = format!(
             "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it cannot be scaled exactly"
         );
@@ -99,7 +105,10 @@ impl<'a> Parser<'a> {
                 (r::PROPATTR | r::PROPVALUE, true) => self.expect_well_formed(),
                 // It draws nothing, and KLayout refuses it.
                 (r::STRCLASS, true) => self.verdict.repair = Repair::Needed,
-                (_, true) => self.refuse(format_args!("a record stands outside any element: {}", r::name_of(kind))),
+                (_, true) => self.refuse(format_args!(
+                    "a record stands outside any element: {}",
+                    r::name_of(kind)
+                )),
                 (_, false) => drop(self.passed_over.insert(kind)),
             }
         }
@@ -108,7 +117,9 @@ impl<'a> Parser<'a> {
     /// With the position and the cell that are being read.
     pub(crate) fn error(&self, cause: impl Display) -> Error {
         match &self.cell {
-            Some(cell) => self.reader.error(format_args!("in the cell `{cell}`, {cause}")),
+            Some(cell) => self
+                .reader
+                .error(format_args!("in the cell `{cell}`, {cause}")),
             None => self.reader.error(cause),
         }
     }
@@ -126,7 +137,9 @@ impl<'a> Parser<'a> {
         let is_opened_well = self.reader.record().is_well_formed();
         let is_named = self.advance()? == r::STRNAME;
         let name = cell_name(self.reader.record()).filter(|_| is_named);
-        let name = name.ok_or_else(|| self.error("a cell has no name, too long a one, or one with a NUL inside"))?;
+        let name = name.ok_or_else(|| {
+            self.error("a cell has no name, too long a one, or one with a NUL inside")
+        })?;
         self.expect_one_spelling()?;
         self.cell = Some(name);
         self.verdict = Verdict::default();
@@ -143,7 +156,9 @@ impl<'a> Parser<'a> {
         self.checker.start();
         while self.advance()? != r::ENDEL {
             let record = self.reader.record();
-            self.element.take(record).ok_or_else(|| self.misplaced(record.kind()))?;
+            self.element
+                .take(record)
+                .ok_or_else(|| self.misplaced(record.kind()))?;
             self.checker.take(record, grammar);
             if self.element.points.len() > limits::POINTS {
                 return Err(self.error(format_args!("a shape has over {} points", limits::POINTS)));
@@ -156,7 +171,10 @@ impl<'a> Parser<'a> {
         self.expect_placeable(grammar)?;
 
         let defect = self.checker.finish(grammar);
-        if let Some(cause) = defect.as_deref().or_else(|| self.element.ambiguity(opening)) {
+        if let Some(cause) = defect
+            .as_deref()
+            .or_else(|| self.element.ambiguity(opening))
+        {
             self.refuse_element(grammar, cause);
         }
         self.verdict.repair = self.verdict.repair.max(self.checker.repair);
@@ -164,13 +182,23 @@ impl<'a> Parser<'a> {
     }
 
     fn expect_placeable(&self, grammar: &Grammar) -> Result<()> {
-        let Element { points, name, repeats, transform, .. } = &self.element;
+        let Element {
+            points,
+            name,
+            repeats,
+            transform,
+            ..
+        } = &self.element;
         let needed_points = match grammar.kind {
             Kind::Reference => 1,
             Kind::Array => 3,
             Kind::Polygon | Kind::Path | Kind::Label => return Ok(()),
         };
-        if points.len() != needed_points || name.is_empty() || transform.magnification <= 0.0 || repeats.contains(&0) {
+        if points.len() != needed_points
+            || name.is_empty()
+            || transform.magnification <= 0.0
+            || repeats.contains(&0)
+        {
             return Err(self.error(format_args!("{} is malformed", grammar.noun)));
         }
         Ok(())
@@ -184,7 +212,10 @@ impl<'a> Parser<'a> {
         }
         let is_utf8 = str::from_utf8(record.data()).is_ok();
         if *self.spellings.entry(record.text()).or_insert(is_utf8) != is_utf8 {
-            return Err(self.error(format_args!("the name `{}` is spelt in both Latin-1 and UTF-8", record.text())));
+            return Err(self.error(format_args!(
+                "the name `{}` is spelt in both Latin-1 and UTF-8",
+                record.text()
+            )));
         }
         Ok(())
     }
@@ -198,18 +229,31 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn refuse_record(&mut self, kind: u8) {
-        self.refuse(format_args!("a record has the wrong data type or length: {}", r::name_of(kind)));
+        self.refuse(format_args!(
+            "a record has the wrong data type or length: {}",
+            r::name_of(kind)
+        ));
     }
 
     #[cold]
     fn refuse_element(&mut self, grammar: &Grammar, cause: &str) {
-        let Element { kind, layer, name, points, .. } = &self.element;
+        let Element {
+            kind,
+            layer,
+            name,
+            points,
+            ..
+        } = &self.element;
         let which = match kind {
             Kind::Reference | Kind::Array => format!("of `{name}`"),
             Kind::Polygon | Kind::Path | Kind::Label => format!("on layer {layer}"),
         };
-        let place = points.first().map(|point| point.map(|coordinate| self.unit.length(coordinate.into()) as Nm));
-        let place = place.map(|[x, y]| format!(" at {}", Point::new(x, y))).unwrap_or_default();
+        let place = points
+            .first()
+            .map(|point| point.map(|coordinate| self.unit.length(coordinate.into()) as Nm));
+        let place = place
+            .map(|[x, y]| format!(" at {}", Point::new(x, y)))
+            .unwrap_or_default();
         self.refuse(format_args!("{} {which}{place} {cause}", grammar.noun));
     }
 
@@ -222,6 +266,9 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn misplaced(&self, kind: u8) -> Error {
-        self.error(format_args!("the file is damaged: a record is out of place or malformed: {}", r::name_of(kind)))
+        self.error(format_args!(
+            "the file is damaged: a record is out of place or malformed: {}",
+            r::name_of(kind)
+        ))
     }
 }

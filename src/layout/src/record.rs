@@ -124,8 +124,15 @@ impl<'a> Record<'a> {
 
     /// UTF-8, or else Latin-1, without the padding.
     pub fn text(self) -> String {
-        let bytes = &self.data()[..self.data().iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
-        str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), String::from)
+        let bytes = &self.data()[..self
+            .data()
+            .iter()
+            .rposition(|&byte| byte != 0)
+            .map_or(0, |last| last + 1)];
+        str::from_utf8(bytes).map_or_else(
+            |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
+            String::from,
+        )
     }
 }
 
@@ -149,7 +156,14 @@ pub(crate) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(stream: Stream<'a>) -> Result<Self> {
-        let mut reader = Self { stream, buffer: vec![0; 1 << 18], last: 0, next: 0, end: 0, base: 0 };
+        let mut reader = Self {
+            stream,
+            buffer: vec![0; 1 << 18],
+            last: 0,
+            next: 0,
+            end: 0,
+            base: 0,
+        };
         reader.refill(64)?;
         let cause = match &reader.buffer[..reader.end] {
             [0, _, HEADER, 2, ..] => return Ok(reader),
@@ -170,7 +184,10 @@ impl<'a> Reader<'a> {
         if self.end - self.next < 4 {
             self.demand(4)?;
         }
-        let length = usize::from(u16::from_be_bytes([self.buffer[self.next], self.buffer[self.next + 1]]));
+        let length = usize::from(u16::from_be_bytes([
+            self.buffer[self.next],
+            self.buffer[self.next + 1],
+        ]));
         if length < 4 || length % 2 != 0 || self.end - self.next < length {
             self.demand(length)?;
         }
@@ -187,7 +204,10 @@ impl<'a> Reader<'a> {
     /// Reads on after ENDLIB, where only padding may follow.
     pub fn finish(&mut self) -> Result<Fingerprint> {
         loop {
-            if let Some(stray) = self.buffer[self.next..self.end].iter().position(|&byte| byte != 0) {
+            if let Some(stray) = self.buffer[self.next..self.end]
+                .iter()
+                .position(|&byte| byte != 0)
+            {
                 self.last = self.next + stray;
                 return Err(self.error("there is more data after the end of the library"));
             }
@@ -201,16 +221,18 @@ impl<'a> Reader<'a> {
     /// About the record that `advance` has reached.
     #[cold]
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        self.stream.source.error(format!("at byte {}: {cause}", self.base + self.last as u64))
+        self.stream
+            .source
+            .error(format!("at byte {}: {cause}", self.base + self.last as u64))
     }
 
     #[cold]
     fn demand(&mut self, length: usize) -> Result<()> {
         self.last = self.next;
         if length < 4 || !length.is_multiple_of(2) {
-            return Err(
-                self.error(format_args!("the file is damaged or truncated: a record claims a length of {length}"))
-            );
+            return Err(self.error(format_args!(
+                "the file is damaged or truncated: a record claims a length of {length}"
+            )));
         }
         if self.refill(length)? {
             Ok(())

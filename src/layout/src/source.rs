@@ -25,15 +25,25 @@ enum Place {
 
 impl Source {
     pub fn file(name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
-        Self { name: name.into(), place: Place::File(path.into()) }
+        Self {
+            name: name.into(),
+            place: Place::File(path.into()),
+        }
     }
 
     pub fn memory(name: impl Into<String>, bytes: &[u8]) -> Self {
-        Self { name: name.into(), place: Place::Memory(bytes.into()) }
+        Self {
+            name: name.into(),
+            place: Place::Memory(bytes.into()),
+        }
     }
 
     pub fn path(&self) -> Option<&PathBuf> {
-        if let Place::File(path) = &self.place { Some(path) } else { None }
+        if let Place::File(path) = &self.place {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     /// In bytes, as stored; 0 if it cannot be read.
@@ -58,12 +68,29 @@ impl Source {
             Place::File(path) => Box::new(File::open(path).map_err(unreadable)?),
             Place::Memory(bytes) => Box::new(&bytes[..]),
         };
-        let stored = Stored { bytes, read: 0, crc: Crc::new(), sha256: with_sha256.then(Sha256::new) };
+        let stored = Stored {
+            bytes,
+            read: 0,
+            crc: Crc::new(),
+            sha256: with_sha256.then(Sha256::new),
+        };
         let mut stored = BufReader::with_capacity(1 << 15, stored);
-        let is_gzip = stored.fill_buf().map_err(unreadable)?.starts_with(&[0x1f, 0x8b]);
-        let layer =
-            if is_gzip { Layer::Gzip(Box::new(MultiGzDecoder::new(stored))) } else { Layer::Plain(Box::new(stored)) };
-        Ok(Stream { source: self, layer, watch, unpacked: 0, reported: 0 })
+        let is_gzip = stored
+            .fill_buf()
+            .map_err(unreadable)?
+            .starts_with(&[0x1f, 0x8b]);
+        let layer = if is_gzip {
+            Layer::Gzip(Box::new(MultiGzDecoder::new(stored)))
+        } else {
+            Layer::Plain(Box::new(stored))
+        };
+        Ok(Stream {
+            source: self,
+            layer,
+            watch,
+            unpacked: 0,
+            reported: 0,
+        })
     }
 }
 
@@ -79,7 +106,9 @@ impl Read for Stored<'_> {
         let count = self.bytes.read(buffer)?;
         self.read += count as u64;
         self.crc.update(&buffer[..count]);
-        self.sha256.iter_mut().for_each(|sha256| sha256.update(&buffer[..count]));
+        self.sha256
+            .iter_mut()
+            .for_each(|sha256| sha256.update(&buffer[..count]));
         Ok(count)
     }
 }
@@ -107,12 +136,17 @@ pub(crate) struct Fingerprint {
 impl Stream<'_> {
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
         let count = match &mut self.layer {
-            Layer::Plain(file) => file.read(buffer).map_err(|error| format!("cannot read the layout: {error}")),
-            Layer::Gzip(file) => {
-                file.read(buffer).map_err(|error| format!("the gzip data is truncated or damaged: {error}"))
-            }
+            Layer::Plain(file) => file
+                .read(buffer)
+                .map_err(|error| format!("cannot read the layout: {error}")),
+            Layer::Gzip(file) => file
+                .read(buffer)
+                .map_err(|error| format!("the gzip data is truncated or damaged: {error}")),
         };
-        let (count, stored) = (count.map_err(|message| self.source.error(message))?, self.stored().read);
+        let (count, stored) = (
+            count.map_err(|message| self.source.error(message))?,
+            self.stored().read,
+        );
         self.unpacked += count as u64;
         if self.unpacked > limits::GZIP_ALLOWANCE + limits::GZIP_RATIO * stored {
             let ratio = limits::GZIP_RATIO;
@@ -126,10 +160,15 @@ impl Stream<'_> {
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
-        let Stored { read, crc, sha256, .. } = self.stored();
+        let Stored {
+            read, crc, sha256, ..
+        } = self.stored();
         Fingerprint {
             quick: (*read, crc.sum()),
-            sha256: sha256.clone().map(|sha256| hex(&sha256.finalize())).unwrap_or_default(),
+            sha256: sha256
+                .clone()
+                .map(|sha256| hex(&sha256.finalize()))
+                .unwrap_or_default(),
         }
     }
 

@@ -10,7 +10,8 @@ impl Unit {
 
     /// Files store a float, often one that has passed through single precision. It stands for a short decimal.
     pub(crate) fn from_metres(metres: f64) -> Option<Self> {
-        let stored = Some(metres * 1e15).filter(|femtometres| (0.999..=1.001e12).contains(femtometres))?;
+        let stored =
+            Some(metres * 1e15).filter(|femtometres| (0.999..=1.001e12).contains(femtometres))?;
         let step = 10i64.pow((stored.round() as i64).ilog10().saturating_sub(4));
         let meant = (stored / step as f64).round() as i64 * step;
         ((stored - meant as f64).abs() <= 1e-6 * stored).then_some(Self(meant))
@@ -36,7 +37,10 @@ impl Unit {
 
     /// A length in this unit, if that is a whole number that GDSII can hold.
     pub fn count(self, length: Nm) -> Option<i32> {
-        let (length, unit) = (i128::from(length) * i128::from(Self::NANOMETRE.0), i128::from(self.0));
+        let (length, unit) = (
+            i128::from(length) * i128::from(Self::NANOMETRE.0),
+            i128::from(self.0),
+        );
         (length % unit == 0).then(|| i32::try_from(length / unit).ok())?
     }
 

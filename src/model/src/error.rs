@@ -34,7 +34,10 @@ pub struct Fault {
 
 impl Fault {
     pub fn new(place: impl fmt::Display, message: impl Into<String>) -> Self {
-        Self { place: place.to_string(), message: message.into() }
+        Self {
+            place: place.to_string(),
+            message: message.into(),
+        }
     }
 }
 
@@ -42,8 +45,17 @@ impl fmt::Display for Fault {
     /// Control characters are escaped, so that users' text cannot forge lines or steer a terminal.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let colon = if self.place.is_empty() { "" } else { ": " };
-        for c in self.place.chars().chain(colon.chars()).chain(self.message.chars()) {
-            if c.is_control() { write!(f, "{}", c.escape_default())? } else { write!(f, "{c}")? }
+        for c in self
+            .place
+            .chars()
+            .chain(colon.chars())
+            .chain(self.message.chars())
+        {
+            if c.is_control() {
+                write!(f, "{}", c.escape_default())?
+            } else {
+                write!(f, "{c}")?
+            }
         }
         Ok(())
     }
@@ -58,7 +70,10 @@ pub struct Error {
 
 impl Error {
     pub fn new(kind: ErrorKind, place: impl fmt::Display, message: impl Into<String>) -> Self {
-        Self { kind, faults: vec![Fault::new(place, message)] }
+        Self {
+            kind,
+            faults: vec![Fault::new(place, message)],
+        }
     }
 
     pub fn input(place: impl fmt::Display, message: impl Into<String>) -> Self {
@@ -75,7 +90,11 @@ impl Error {
 
     /// Fails if there are any faults.
     pub fn if_any(kind: ErrorKind, faults: Vec<Fault>) -> Result<()> {
-        if faults.is_empty() { Ok(()) } else { Err(Self { kind, faults }) }
+        if faults.is_empty() {
+            Ok(())
+        } else {
+            Err(Self { kind, faults })
+        }
     }
 
     pub fn kind(&self) -> ErrorKind {
@@ -98,10 +117,19 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 50;
-        let lines: Vec<_> = self.faults.iter().take(SHOWN).map(Fault::to_string).collect();
+        let lines: Vec<_> = self
+            .faults
+            .iter()
+            .take(SHOWN)
+            .map(Fault::to_string)
+            .collect();
         f.write_str(&lines.join("\n"))?;
         if self.faults.len() > SHOWN {
-            write!(f, "\n{} more faults are not shown", self.faults.len() - SHOWN)?;
+            write!(
+                f,
+                "\n{} more faults are not shown",
+                self.faults.len() - SHOWN
+            )?;
         }
         Ok(())
     }
@@ -112,7 +140,11 @@ impl std::error::Error for Error {}
 /// The first twenty items with commas between them, and how many more there are.
 pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(20).map(|item| item.to_string()).collect();
+    let shown: Vec<_> = items
+        .by_ref()
+        .take(20)
+        .map(|item| item.to_string())
+        .collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
@@ -122,10 +154,15 @@ pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
 /// The known word that an unknown one was probably meant to be, or else all of them.
 pub fn suggestion<S: AsRef<str>>(unknown: &str, known: &[S]) -> String {
     let unknown: String = unknown.to_lowercase().chars().take(64).collect();
-    let scored = known.iter().map(|word| (strsim::jaro_winkler(&unknown, word.as_ref()), word.as_ref()));
+    let scored = known
+        .iter()
+        .map(|word| (strsim::jaro_winkler(&unknown, word.as_ref()), word.as_ref()));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
         Some((likeness, word)) if likeness > 0.8 => format!("did you mean `{word}`?"),
-        Some(_) => format!("the choices are {}", listed(known.iter().map(AsRef::as_ref))),
+        Some(_) => format!(
+            "the choices are {}",
+            listed(known.iter().map(AsRef::as_ref))
+        ),
         None => "there are none to choose from".into(),
     }
 }

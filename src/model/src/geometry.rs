@@ -34,7 +34,11 @@ impl Point {
 
     /// Turned 90° anticlockwise about the origin, if `turned`.
     pub fn turned(self, turned: bool) -> Self {
-        if turned { Self::new(-self.y, self.x) } else { self }
+        if turned {
+            Self::new(-self.y, self.x)
+        } else {
+            self
+        }
     }
 }
 
@@ -70,11 +74,19 @@ impl Size {
     }
 
     pub fn on(self, axis: Axis) -> Nm {
-        if axis == Axis::X { self.width } else { self.height }
+        if axis == Axis::X {
+            self.width
+        } else {
+            self.height
+        }
     }
 
     pub fn turned(self, turned: bool) -> Self {
-        if turned { Self::new(self.height, self.width) } else { self }
+        if turned {
+            Self::new(self.height, self.width)
+        } else {
+            self
+        }
     }
 
     pub fn fits_in(self, room: Self) -> bool {
@@ -89,7 +101,12 @@ impl Size {
 
 impl fmt::Display for Size {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} × {} µm", grouped(in_um(self.width)), grouped(in_um(self.height)))
+        write!(
+            f,
+            "{} × {} µm",
+            grouped(in_um(self.width)),
+            grouped(in_um(self.height))
+        )
     }
 }
 
@@ -102,11 +119,17 @@ pub struct Rect {
 
 impl Rect {
     pub fn at(min: Point, size: Size) -> Self {
-        Self { min, max: min + Point::new(size.width, size.height) }
+        Self {
+            min,
+            max: min + Point::new(size.width, size.height),
+        }
     }
 
     pub fn between(a: Point, b: Point) -> Self {
-        Self { min: Point::new(a.x.min(b.x), a.y.min(b.y)), max: Point::new(a.x.max(b.x), a.y.max(b.y)) }
+        Self {
+            min: Point::new(a.x.min(b.x), a.y.min(b.y)),
+            max: Point::new(a.x.max(b.x), a.y.max(b.y)),
+        }
     }
 
     pub fn size(self) -> Size {
@@ -114,7 +137,10 @@ impl Rect {
     }
 
     pub fn moved(self, by: Point) -> Self {
-        Self { min: self.min + by, max: self.max + by }
+        Self {
+            min: self.min + by,
+            max: self.max + by,
+        }
     }
 
     /// Turned 90° anticlockwise about the origin, if `turned`.
@@ -124,16 +150,25 @@ impl Rect {
 
     /// Counterclockwise from the lower left.
     pub fn corners(self) -> [Point; 4] {
-        [self.min, Point::new(self.max.x, self.min.y), self.max, Point::new(self.min.x, self.max.y)]
+        [
+            self.min,
+            Point::new(self.max.x, self.min.y),
+            self.max,
+            Point::new(self.min.x, self.max.y),
+        ]
     }
 
     pub fn contains(self, inner: Self) -> bool {
-        Axis::BOTH.iter().all(|&a| self.min.on(a) <= inner.min.on(a) && inner.max.on(a) <= self.max.on(a))
+        Axis::BOTH
+            .iter()
+            .all(|&a| self.min.on(a) <= inner.min.on(a) && inner.max.on(a) <= self.max.on(a))
     }
 
     /// Touching is no overlap.
     pub fn overlaps(self, other: Self) -> bool {
-        Axis::BOTH.iter().all(|&a| self.min.on(a) < other.max.on(a) && other.min.on(a) < self.max.on(a))
+        Axis::BOTH
+            .iter()
+            .all(|&a| self.min.on(a) < other.max.on(a) && other.min.on(a) < self.max.on(a))
     }
 }
 

@@ -30,12 +30,36 @@ pub struct Die<S = Size> {
 impl<S> Die<S> {
     /// One copy of weight 1 that may turn.
     pub fn new(name: impl Into<String>, size: S) -> Self {
-        Self { name: name.into(), size, count: 1, weight: Weight::ONE, may_turn: true, order: None, layout: None }
+        Self {
+            name: name.into(),
+            size,
+            count: 1,
+            weight: Weight::ONE,
+            may_turn: true,
+            order: None,
+            layout: None,
+        }
     }
 
     pub fn with_size<T>(self, size: T) -> Die<T> {
-        let Self { name, count, weight, may_turn, order, layout, .. } = self;
-        Die { name, size, count, weight, may_turn, order, layout }
+        let Self {
+            name,
+            count,
+            weight,
+            may_turn,
+            order,
+            layout,
+            ..
+        } = self;
+        Die {
+            name,
+            size,
+            count,
+            weight,
+            may_turn,
+            order,
+            layout,
+        }
     }
 
     /// What a die's good chips are measured against.
@@ -61,13 +85,28 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(file: impl Into<String>, cell: Option<String>) -> Self {
-        Self { file: file.into(), follows_top_cell: cell.is_none(), cell, frame: Rect::default(), sha256: None }
+        Self {
+            file: file.into(),
+            follows_top_cell: cell.is_none(),
+            cell,
+            frame: Rect::default(),
+            sha256: None,
+        }
     }
 
     /// Takes a hash in either case, and with or without `sha256:` before it.
     pub fn with_sha256(self, sha256: Option<&str>) -> Self {
-        let plain = |sha256: &str| sha256.to_lowercase().trim_start_matches("sha256:").trim().to_owned();
-        Self { sha256: sha256.map(plain), ..self }
+        let plain = |sha256: &str| {
+            sha256
+                .to_lowercase()
+                .trim_start_matches("sha256:")
+                .trim()
+                .to_owned()
+        };
+        Self {
+            sha256: sha256.map(plain),
+            ..self
+        }
     }
 
     /// Where the cell's (0, 0) lands when the die's lower left corner is at `corner`.
@@ -127,8 +166,12 @@ impl Rules {
 
     /// The smallest cell that holds a die and that the saw can cut.
     pub fn cell_for(&self, die: Size) -> Size {
-        let line =
-            |side: Nm| ceil_to((self.margin() + side + (self.street + 1) / 2).max(self.saw.min_index), self.snap);
+        let line = |side: Nm| {
+            ceil_to(
+                (self.margin() + side + (self.street + 1) / 2).max(self.saw.min_index),
+                self.snap,
+            )
+        };
         Size::new(line(die.width), line(die.height))
     }
 
@@ -153,12 +196,18 @@ impl<S> Job<S> {
 
     /// The dies' layouts, then the marks'.
     pub fn layouts(&self) -> impl Iterator<Item = &Layout> {
-        self.dies.iter().filter_map(|die| die.layout.as_ref()).chain(self.rules.marks.iter().map(|mark| &mark.layout))
+        self.dies
+            .iter()
+            .filter_map(|die| die.layout.as_ref())
+            .chain(self.rules.marks.iter().map(|mark| &mark.layout))
     }
 
     pub fn layouts_mut(&mut self) -> impl Iterator<Item = &mut Layout> {
         let marks = self.rules.marks.iter_mut().map(|mark| &mut mark.layout);
-        self.dies.iter_mut().filter_map(|die| die.layout.as_mut()).chain(marks)
+        self.dies
+            .iter_mut()
+            .filter_map(|die| die.layout.as_mut())
+            .chain(marks)
     }
 }
 
@@ -197,14 +246,20 @@ pub enum Method {
 
 impl Method {
     pub fn name(self) -> &'static str {
-        if self == Self::Search { "search" } else { "gridpack" }
+        if self == Self::Search {
+            "search"
+        } else {
+            "gridpack"
+        }
     }
 }
 
 impl FromStr for Method {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
-        let found = [Self::Search, Self::GridPack].into_iter().find(|method| method.name() == text);
+        let found = [Self::Search, Self::GridPack]
+            .into_iter()
+            .find(|method| method.name() == text);
         found.ok_or_else(|| format!("the method is `search` or `gridpack`, not `{text}`"))
     }
 }
@@ -225,7 +280,9 @@ pub struct MaskRules {
 
 impl MaskRules {
     pub fn is_black_box(&self, cell: &str) -> bool {
-        self.black_boxes.iter().any(|pattern| matches(pattern, cell))
+        self.black_boxes
+            .iter()
+            .any(|pattern| matches(pattern, cell))
     }
 }
 
@@ -233,9 +290,12 @@ impl MaskRules {
 pub fn matches(pattern: &str, name: &str) -> bool {
     let mut parts = pattern.split('*');
     let rest = name.strip_prefix(parts.next().unwrap_or_default());
-    let Some(last) = parts.next_back() else { return rest == Some("") };
+    let Some(last) = parts.next_back() else {
+        return rest == Some("");
+    };
     let rest = rest.and_then(|rest| rest.strip_suffix(last));
-    rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1))).is_some()
+    rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)))
+        .is_some()
 }
 
 /// The layers that dicegrid draws on.
@@ -249,15 +309,28 @@ pub struct Layers {
 
 impl Default for Layers {
     fn default() -> Self {
-        let [outlines, cuts, names, plate] = [250, 251, 252, 253].map(|number| Layer { number, datatype: 0 });
-        Self { outlines, cuts, names, plate }
+        let [outlines, cuts, names, plate] = [250, 251, 252, 253].map(|number| Layer {
+            number,
+            datatype: 0,
+        });
+        Self {
+            outlines,
+            cuts,
+            names,
+            plate,
+        }
     }
 }
 
 impl Layers {
     /// Each layer with its key in a job.
     pub fn named(&self) -> [(&'static str, Layer); 4] {
-        [("outlines", self.outlines), ("cuts", self.cuts), ("names", self.names), ("plate", self.plate)]
+        [
+            ("outlines", self.outlines),
+            ("cuts", self.cuts),
+            ("names", self.names),
+            ("plate", self.plate),
+        ]
     }
 }
 
@@ -279,7 +352,9 @@ impl FromStr for Layer {
         let (number, datatype) = text.split_once('/').unwrap_or((text, "0"));
         match (number.trim().parse(), datatype.trim().parse()) {
             (Ok(number), Ok(datatype)) => Ok(Self { number, datatype }),
-            _ => Err(format!("`{text}` is no layer; write its number and datatype, such as 250/0")),
+            _ => Err(format!(
+                "`{text}` is no layer; write its number and datatype, such as 250/0"
+            )),
         }
     }
 }
@@ -290,14 +365,24 @@ mod tests {
 
     #[test]
     fn black_boxes_match_whole_names_or_stars() {
-        let mask = MaskRules { black_boxes: vec!["PAD".into(), "sky*__*_1".into()], ..MaskRules::default() };
-        let matches = ["PAD", "PAD2", "sky130__inv_1", "sky130__inv_2", "sky_1"].map(|cell| mask.is_black_box(cell));
+        let mask = MaskRules {
+            black_boxes: vec!["PAD".into(), "sky*__*_1".into()],
+            ..MaskRules::default()
+        };
+        let matches = ["PAD", "PAD2", "sky130__inv_1", "sky130__inv_2", "sky_1"]
+            .map(|cell| mask.is_black_box(cell));
         assert_eq!(matches, [true, false, true, false, false]);
     }
 
     #[test]
     fn a_cell_keeps_half_a_street_on_both_sides_of_an_off_grid_die() {
-        let rules = Rules { street: 63, ..Rules::default() };
-        assert_eq!((rules.margin(), rules.cell_for(Size::new(103, 104))), (35, Size::new(170, 175)));
+        let rules = Rules {
+            street: 63,
+            ..Rules::default()
+        };
+        assert_eq!(
+            (rules.margin(), rules.cell_for(Size::new(103, 104))),
+            (35, Size::new(170, 175))
+        );
     }
 }

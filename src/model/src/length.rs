@@ -30,7 +30,11 @@ pub fn in_mm(length: Nm) -> String {
 
 fn decimal(length: Nm, unit: Nm) -> String {
     let (sign, digits) = (if length < 0 { "-" } else { "" }, unit.ilog10() as usize);
-    let text = format!("{sign}{}.{:0digits$}", (length / unit).abs(), (length % unit).abs());
+    let text = format!(
+        "{sign}{}.{:0digits$}",
+        (length / unit).abs(),
+        (length % unit).abs()
+    );
     text.trim_end_matches('0').trim_end_matches('.').into()
 }
 
@@ -51,12 +55,26 @@ mod tests {
 
     #[test]
     fn lengths_print_exactly() {
-        assert_eq!([in_um(1_396_060), in_um(0), in_um(100_000), in_mm(-5)], ["1396.06", "0", "100", "-0.000005"]);
-        assert_eq!([grouped("29940.1234"), grouped(-100), grouped(1_000_000)], ["29,940.1234", "-100", "1,000,000"]);
+        assert_eq!(
+            [in_um(1_396_060), in_um(0), in_um(100_000), in_mm(-5)],
+            ["1396.06", "0", "100", "-0.000005"]
+        );
+        assert_eq!(
+            [grouped("29940.1234"), grouped(-100), grouped(1_000_000)],
+            ["29,940.1234", "-100", "1,000,000"]
+        );
     }
 
     #[test]
     fn rounding_goes_outward_below_zero_too() {
-        assert_eq!([floor_to(-1, 5), ceil_to(-6, 5), ceil_to(10, 5), ceil_to(11, 5)], [-5, -5, 10, 15]);
+        assert_eq!(
+            [
+                floor_to(-1, 5),
+                ceil_to(-6, 5),
+                ceil_to(10, 5),
+                ceil_to(11, 5)
+            ],
+            [-5, -5, 10, 15]
+        );
     }
 }

@@ -25,14 +25,22 @@ impl Packing {
         for placement in self.placements().filter(|placement| !placement.spare) {
             left[placement.die] = left[placement.die].saturating_sub(1);
         }
-        left.into_iter().enumerate().filter(|left| left.1 > 0).collect()
+        left.into_iter()
+            .enumerate()
+            .filter(|left| left.1 > 0)
+            .collect()
     }
 
     /// Each die that is ordered but on no plate, with its order. No number of wafers fills those.
     pub fn unfilled_orders(&self, job: &Job) -> Vec<(usize, u64)> {
         let mut orders: Vec<_> = job.dies.iter().map(|die| die.order).collect();
-        self.placements().for_each(|placement| orders[placement.die] = None);
-        orders.into_iter().enumerate().filter_map(|(die, order)| Some((die, order?))).collect()
+        self.placements()
+            .for_each(|placement| orders[placement.die] = None);
+        orders
+            .into_iter()
+            .enumerate()
+            .filter_map(|(die, order)| Some((die, order?)))
+            .collect()
     }
 }
 
@@ -49,11 +57,21 @@ impl Goal {
     /// The goal of a packing that costs `cost`, where none costs less than `bound`.
     pub fn of_cost(kind: &GoalKind, cost: f64, bound: f64) -> Self {
         let (name, unit) = (kind.name.clone(), kind.unit.clone());
-        Self { name, unit, value: kind.shown(cost), bound: kind.shown(bound.min(cost)) }
+        Self {
+            name,
+            unit,
+            value: kind.shown(cost),
+            bound: kind.shown(bound.min(cost)),
+        }
     }
 
     pub fn of_plates(plates: u64, bound: u64) -> Self {
-        Self { name: "plates".into(), unit: String::new(), value: plates as f64, bound: bound as f64 }
+        Self {
+            name: "plates".into(),
+            unit: String::new(),
+            value: plates as f64,
+            bound: bound as f64,
+        }
     }
 
     pub fn is_proven(&self) -> bool {
@@ -62,7 +80,11 @@ impl Goal {
 
     /// How far value and bound lie apart, as a share of the smaller.
     pub fn gap(&self) -> f64 {
-        if self.is_proven() { 0.0 } else { (self.value - self.bound).abs() / self.value.abs().min(self.bound.abs()) }
+        if self.is_proven() {
+            0.0
+        } else {
+            (self.value - self.bound).abs() / self.value.abs().min(self.bound.abs())
+        }
     }
 }
 
@@ -101,7 +123,11 @@ impl Plate {
     }
 
     pub fn lines(&self, axis: Axis) -> &[Nm] {
-        if axis == Axis::X { &self.columns } else { &self.rows }
+        if axis == Axis::X {
+            &self.columns
+        } else {
+            &self.rows
+        }
     }
 
     /// The positions of the cuts on one axis, the outer borders included.
@@ -118,8 +144,14 @@ impl Plate {
         let (xs, ys) = (self.borders(Axis::X), self.borders(Axis::Y));
         let cell = |placement: &Placement| {
             let Point { x, y } = placement.outline.min;
-            let (i, j) = (xs.partition_point(|&cut| cut <= x), ys.partition_point(|&cut| cut <= y));
-            Rect { min: Point::new(xs[i - 1], ys[j - 1]), max: Point::new(xs[i], ys[j]) }
+            let (i, j) = (
+                xs.partition_point(|&cut| cut <= x),
+                ys.partition_point(|&cut| cut <= y),
+            );
+            Rect {
+                min: Point::new(xs[i - 1], ys[j - 1]),
+                max: Point::new(xs[i], ys[j]),
+            }
         };
         self.dies.iter().map(cell).collect()
     }
@@ -132,13 +164,18 @@ impl Plate {
             columns: self.columns.len() as u64,
             rows: self.rows.len() as u64,
             dies: counted().count() as u64,
-            weight: counted().map(|placement| job.dies[placement.die].weight).sum(),
+            weight: counted()
+                .map(|placement| job.dies[placement.die].weight)
+                .sum(),
         }
     }
 
     /// The share of the plate that dies cover.
     pub fn usage(&self) -> f64 {
-        self.dies.iter().map(|placement| placement.outline.size().area()).sum::<i128>() as f64
+        self.dies
+            .iter()
+            .map(|placement| placement.outline.size().area())
+            .sum::<i128>() as f64
             / self.size().area() as f64
     }
 }

@@ -18,7 +18,14 @@ pub struct Saw {
 
 impl Default for Saw {
     fn default() -> Self {
-        Self { blade: None, kerf: None, feed_mm_s: 5.0, spindle_rpm: 35_000, slots: 30, min_index: 0 }
+        Self {
+            blade: None,
+            kerf: None,
+            feed_mm_s: 5.0,
+            spindle_rpm: 35_000,
+            slots: 30,
+            min_index: 0,
+        }
     }
 }
 
@@ -29,6 +36,8 @@ impl Saw {
 
     /// The kerf that was given, or else a likely one that fits the street.
     pub fn kerf_in(&self, street: Nm) -> Nm {
-        self.kerf.unwrap_or_else(|| (self.blade.unwrap_or(Self::USUAL_BLADE) + Self::BEYOND_BLADE).min(street))
+        self.kerf.unwrap_or_else(|| {
+            (self.blade.unwrap_or(Self::USUAL_BLADE) + Self::BEYOND_BLADE).min(street)
+        })
     }
 }

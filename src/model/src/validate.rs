@@ -2,7 +2,10 @@
 //!
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a file and a line.
 
-use crate::{Die, Draft, Error, ErrorKind, Fault, MaxPlates, Method, Nm, Result, Rules, Size, grouped, in_um, limits};
+use crate::{
+    Die, Draft, Error, ErrorKind, Fault, MaxPlates, Method, Nm, Result, Rules, Size, grouped,
+    in_um, limits,
+};
 use std::{collections::HashSet, fmt::Display};
 
 #[derive(Default)]
@@ -33,7 +36,11 @@ impl Faults {
             _ if (least..=most).contains(&length) => return,
             0 => "is zero".into(),
             ..0 => format!("is negative: {} µm", in_um(length)),
-            _ => format!("is {} µm, over the limit of {} mm; check its unit", in_um(length), grouped(most / 1_000_000)),
+            _ => format!(
+                "is {} µm, over the limit of {} mm; check its unit",
+                in_um(length),
+                grouped(most / 1_000_000)
+            ),
         };
         self.0.push(Fault::new(field, format!("{what} {cause}")));
     }
@@ -41,7 +48,18 @@ impl Faults {
     fn dies(&mut self, dies: &[Die<Option<Size>>]) {
         self.require(!dies.is_empty(), "dies", "the list of dies is empty");
         let (mut names, mut copies) = (HashSet::new(), 0);
-        for (i, Die { name, size, count, order, layout, .. }) in dies.iter().enumerate() {
+        for (
+            i,
+            Die {
+                name,
+                size,
+                count,
+                order,
+                layout,
+                ..
+            },
+        ) in dies.iter().enumerate()
+        {
             let field = format_args!("dies[{i}].name");
             self.require(!name.trim().is_empty(), field, "a die has no name");
             self.require(
@@ -50,7 +68,11 @@ impl Faults {
                 format_args!("a name is over {} bytes", limits::NAME_BYTES),
             );
             let printable = |c: char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
-            self.require(name.chars().all(printable), field, format_args!("the name {name:?} has a control character"));
+            self.require(
+                name.chars().all(printable),
+                field,
+                format_args!("the name {name:?} has a control character"),
+            );
             self.require(
                 name.is_empty() || names.insert(name),
                 field,
@@ -61,7 +83,10 @@ impl Faults {
                 format_args!("dies[{i}]"),
                 format_args!("`{name}` needs a width and a height, or a layout"),
             );
-            for (what, side) in size.iter().flat_map(|size| [("width", size.width), ("height", size.height)]) {
+            for (what, side) in size
+                .iter()
+                .flat_map(|size| [("width", size.width), ("height", size.height)])
+            {
                 self.length(
                     format_args!("dies[{i}].{what}_nm"),
                     format_args!("the {what} of `{name}`"),
@@ -71,7 +96,11 @@ impl Faults {
                 );
             }
             let field = format_args!("dies[{i}].count");
-            self.require(*count > 0, field, format_args!("the count of `{name}` is zero; remove the die or count it"));
+            self.require(
+                *count > 0,
+                field,
+                format_args!("the count of `{name}` is zero; remove the die or count it"),
+            );
             self.require(
                 *count <= limits::DIES,
                 field,
@@ -86,30 +115,63 @@ impl Faults {
             self.require(
                 sane,
                 format_args!("dies[{i}].order"),
-                format_args!("the order of `{name}` must lie between 1 and {}", limits::ORDER),
+                format_args!(
+                    "the order of `{name}` must lie between 1 and {}",
+                    limits::ORDER
+                ),
             );
         }
         self.require(
             copies <= limits::DIES,
             "dies",
-            format_args!("{} dies are over the limit of {}", grouped(copies), grouped(limits::DIES)),
+            format_args!(
+                "{} dies are over the limit of {}",
+                grouped(copies),
+                grouped(limits::DIES)
+            ),
         );
     }
 
     fn limits(&mut self, rules: &Rules) {
         self.length("street_nm", "the street", rules.street, 0, limits::SIDE);
-        self.length("snap_nm", "the manufacturing grid", rules.snap, 1, limits::SIDE);
+        self.length(
+            "snap_nm",
+            "the manufacturing grid",
+            rules.snap,
+            1,
+            limits::SIDE,
+        );
         if let Some(plate) = rules.plate {
-            self.length("plate.width_nm", "the plate's width", plate.width, 1, limits::PLATE_SIDE);
-            self.length("plate.height_nm", "the plate's height", plate.height, 1, limits::PLATE_SIDE);
+            self.length(
+                "plate.width_nm",
+                "the plate's width",
+                plate.width,
+                1,
+                limits::PLATE_SIDE,
+            );
+            self.length(
+                "plate.height_nm",
+                "the plate's height",
+                plate.height,
+                1,
+                limits::PLATE_SIDE,
+            );
         }
-        self.require(rules.max_plates != MaxPlates::AtMost(0), "max_plates", "`max_plates` is at least 1");
+        self.require(
+            rules.max_plates != MaxPlates::AtMost(0),
+            "max_plates",
+            "`max_plates` is at least 1",
+        );
         self.require(
             rules.max_plates.number() <= 1 || rules.plate.is_some(),
             "max_plates",
             "several plates need a `plate` size (--plate)",
         );
-        self.require(rules.at_least != Some(0), "at_least", "`at_least` is at least 1");
+        self.require(
+            rules.at_least != Some(0),
+            "at_least",
+            "`at_least` is at least 1",
+        );
         self.require(
             rules.min_weight.is_none_or(|weight| weight.0 > 0),
             "min_weight",
@@ -119,47 +181,85 @@ impl Faults {
 
     fn saw(&mut self, Rules { saw, street, .. }: &Rules) {
         for (what, width) in [("blade", saw.blade), ("kerf", saw.kerf)] {
-            let (field, Some(width)) = (format_args!("saw.{what}_nm"), width) else { continue };
+            let (field, Some(width)) = (format_args!("saw.{what}_nm"), width) else {
+                continue;
+            };
             self.length(field, format_args!("the {what}"), width, 0, limits::SIDE);
             self.require(
                 width <= *street,
                 field,
-                format_args!("a {what} of {} µm does not fit the street of {} µm", in_um(width), in_um(*street)),
+                format_args!(
+                    "a {what} of {} µm does not fit the street of {} µm",
+                    in_um(width),
+                    in_um(*street)
+                ),
             );
         }
         self.require(
-            saw.kerf.zip(saw.blade).is_none_or(|(kerf, blade)| kerf >= blade),
+            saw.kerf
+                .zip(saw.blade)
+                .is_none_or(|(kerf, blade)| kerf >= blade),
             "saw.kerf_nm",
             "the kerf is narrower than the blade",
         );
-        self.length("saw.min_index_nm", "the least distance between cuts", saw.min_index, 0, limits::SIDE);
+        self.length(
+            "saw.min_index_nm",
+            "the least distance between cuts",
+            saw.min_index,
+            0,
+            limits::SIDE,
+        );
         self.require(
             (0.001..=10_000.0).contains(&saw.feed_mm_s),
             "saw.feed_mm_s",
             "the feed lies between 0.001 and 10,000 mm/s",
         );
-        self.require(saw.spindle_rpm > 0, "saw.spindle_rpm", "the spindle speed must be above zero");
+        self.require(
+            saw.spindle_rpm > 0,
+            "saw.spindle_rpm",
+            "the spindle speed must be above zero",
+        );
         self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
     }
 
     fn wafer(&mut self, rules: &Rules) {
         let Some(wafer) = rules.wafer else {
-            self.require(rules.marks.is_empty(), "marks", "marks need a `wafer` (--wafer)");
+            self.require(
+                rules.marks.is_empty(),
+                "marks",
+                "marks need a `wafer` (--wafer)",
+            );
             return self.require(
                 !rules.mask.full_wafer,
                 "mask.full_wafer",
                 "a full-wafer mask needs a `wafer` (--wafer)",
             );
         };
-        self.length("wafer.diameter_nm", "the wafer's diameter", wafer.diameter, 1, limits::SIDE);
-        self.length("wafer.edge_nm", "the edge exclusion", wafer.edge, 0, limits::SIDE);
+        self.length(
+            "wafer.diameter_nm",
+            "the wafer's diameter",
+            wafer.diameter,
+            1,
+            limits::SIDE,
+        );
+        self.length(
+            "wafer.edge_nm",
+            "the edge exclusion",
+            wafer.edge,
+            0,
+            limits::SIDE,
+        );
         self.length("wafer.flat_nm", "the flat", wafer.flat, 0, limits::SIDE);
         self.require(
             wafer.edge.saturating_mul(2) < wafer.diameter,
             "wafer.edge_nm",
             "the edge exclusion covers the whole wafer",
         );
-        self.require(wafer.flat < wafer.diameter, "wafer.flat_nm", "the flat must be shorter than the diameter");
+        self.require(
+            wafer.flat < wafer.diameter,
+            "wafer.flat_nm",
+            "the flat must be shorter than the diameter",
+        );
         self.length("wafer.notch_nm", "the notch", wafer.notch, 0, limits::SIDE);
         self.require(
             wafer.notch == 0 || wafer.flat == 0,
@@ -171,7 +271,11 @@ impl Faults {
             "wafer.notch_nm",
             "the notch is deeper than a quarter of the diameter",
         );
-        self.require(rules.marks.len() <= limits::MARKS, "marks", format_args!("the limit is {} marks", limits::MARKS));
+        self.require(
+            rules.marks.len() <= limits::MARKS,
+            "marks",
+            format_args!("the limit is {} marks", limits::MARKS),
+        );
         for (i, mark) in rules.marks.iter().enumerate() {
             let (field, at) = (format_args!("marks[{i}]"), [mark.at.x, mark.at.y]);
             self.require(
@@ -210,11 +314,16 @@ impl Faults {
             "search.epsilon",
             "the method gridpack needs an epsilon of at least 0.001, such as --epsilon 0.25",
         );
-        let sane = search.time_limit.is_none_or(|seconds| seconds > 0.0 && seconds <= limits::SECONDS);
+        let sane = search
+            .time_limit
+            .is_none_or(|seconds| seconds > 0.0 && seconds <= limits::SECONDS);
         self.require(
             sane,
             "search.time_limit_s",
-            format_args!("the time limit lies above 0 and up to {} seconds", limits::SECONDS),
+            format_args!(
+                "the time limit lies above 0 and up to {} seconds",
+                limits::SECONDS
+            ),
         );
     }
 }

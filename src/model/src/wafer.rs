@@ -29,20 +29,40 @@ const STANDARD: [(Nm, Nm, Nm); 7] = [
 impl Wafer {
     /// A wafer with the usual edge exclusion, and the usual flat if the diameter is a standard one.
     pub fn new(diameter: Nm) -> Self {
-        let standard = STANDARD.iter().find(|standard| standard.1 * MICROMETRE == diameter);
+        let standard = STANDARD
+            .iter()
+            .find(|standard| standard.1 * MICROMETRE == diameter);
         let flat = standard.map_or(0, |standard| standard.2 * MICROMETRE);
-        Self { diameter, edge: 3 * MILLIMETRE, flat, notch: 0, complete_shots: false }.with_flat(flat)
+        Self {
+            diameter,
+            edge: 3 * MILLIMETRE,
+            flat,
+            notch: 0,
+            complete_shots: false,
+        }
+        .with_flat(flat)
     }
 
     /// The same wafer with this flat, or for 0 with the usual notch.
     pub fn with_flat(self, flat: Nm) -> Self {
-        let notch = if flat == 0 { MILLIMETRE.min(self.diameter / 20).max(0) } else { 0 };
-        Self { flat, notch, ..self }
+        let notch = if flat == 0 {
+            MILLIMETRE.min(self.diameter / 20).max(0)
+        } else {
+            0
+        };
+        Self {
+            flat,
+            notch,
+            ..self
+        }
     }
 
     /// The same wafer with a notch of this depth, if one is given.
     pub fn with_notch(self, notch: Option<Nm>) -> Self {
-        Self { notch: notch.unwrap_or(self.notch), ..self }
+        Self {
+            notch: notch.unwrap_or(self.notch),
+            ..self
+        }
     }
 
     /// The notch's depth, unless it is the usual one.
@@ -52,13 +72,19 @@ impl Wafer {
 
     /// What the notch takes from the wafer. Twice as wide as deep, this box holds a round notch or a right-angled one.
     pub fn notch_box(&self) -> Option<Rect> {
-        let corners = [Point::new(-self.notch, self.bottom()), Point::new(self.notch, self.bottom() + self.notch)];
+        let corners = [
+            Point::new(-self.notch, self.bottom()),
+            Point::new(self.notch, self.bottom() + self.notch),
+        ];
         (self.notch > 0).then(|| Rect::between(corners[0], corners[1]))
     }
 
     /// The diameter of the standard wafer that is called this many inches.
     pub fn diameter_called(inches: Nm) -> Option<Nm> {
-        STANDARD.iter().find(|standard| standard.0 == inches).map(|standard| standard.1 * MICROMETRE)
+        STANDARD
+            .iter()
+            .find(|standard| standard.0 == inches)
+            .map(|standard| standard.1 * MICROMETRE)
     }
 
     /// The y of the flat, or of the rim's lowest point.
@@ -80,10 +106,13 @@ impl Wafer {
     /// Whether a die there is good.
     pub fn holds(&self, die: Rect) -> bool {
         let usable = i128::from(self.diameter - 2 * self.edge);
-        let inside = |p: &Point| 4 * (i128::from(p.x).pow(2) + i128::from(p.y).pow(2)) <= usable.pow(2);
+        let inside =
+            |p: &Point| 4 * (i128::from(p.x).pow(2) + i128::from(p.y).pow(2)) <= usable.pow(2);
         let bottom = self.bottom();
-        let is_on_notch =
-            || die.min.y < bottom + self.notch && self.notch_box().is_some_and(|notch| notch.overlaps(die));
+        let is_on_notch = || {
+            die.min.y < bottom + self.notch
+                && self.notch_box().is_some_and(|notch| notch.overlaps(die))
+        };
         die.min.y >= bottom + self.edge && die.corners().iter().all(inside) && !is_on_notch()
     }
 
@@ -100,7 +129,10 @@ impl Wafer {
 
 /// Half the chord that lies `twice_offset / 2` from a circle's centre, rounded down.
 fn half_chord(diameter: Nm, twice_offset: Nm) -> Nm {
-    ((i128::from(diameter).pow(2) - i128::from(twice_offset).pow(2)).max(0).isqrt() / 2) as Nm
+    ((i128::from(diameter).pow(2) - i128::from(twice_offset).pow(2))
+        .max(0)
+        .isqrt()
+        / 2) as Nm
 }
 
 /// A layout at a fixed place on the wafer, such as an alignment mark.
@@ -150,21 +182,36 @@ pub struct Chip<'a> {
 impl ShotMap {
     pub fn chips<'a>(&'a self, plate: &'a Plate) -> impl Iterator<Item = Chip<'a>> {
         let in_shot = |(shot, Shot { corner, .. }): (usize, &'a Shot)| {
-            plate.dies.iter().enumerate().map(move |(index, placement)| Chip {
-                shot,
-                index,
-                placement,
-                outline: placement.outline.moved(*corner),
-            })
+            plate
+                .dies
+                .iter()
+                .enumerate()
+                .map(move |(index, placement)| Chip {
+                    shot,
+                    index,
+                    placement,
+                    outline: placement.outline.moved(*corner),
+                })
         };
-        self.shots.iter().enumerate().flat_map(in_shot).filter(|chip| self.wafer.holds(chip.outline))
+        self.shots
+            .iter()
+            .enumerate()
+            .flat_map(in_shot)
+            .filter(|chip| self.wafer.holds(chip.outline))
     }
 
     /// Whether a chip on the notch is counted as good, as in some stored results.
     pub fn counts_chips_on_notch(&self, plate: &Plate) -> bool {
-        let unnotched = Self { wafer: Wafer { notch: 0, ..self.wafer }, ..self.clone() };
+        let unnotched = Self {
+            wafer: Wafer {
+                notch: 0,
+                ..self.wafer
+            },
+            ..self.clone()
+        };
         let is_on_notch = |chip: Chip| !self.wafer.holds(chip.outline);
-        unnotched.chips(plate).any(is_on_notch) && unnotched.chips(plate).count() as u64 == self.good_chips()
+        unnotched.chips(plate).any(is_on_notch)
+            && unnotched.chips(plate).count() as u64 == self.good_chips()
     }
 
     pub fn good_chips(&self) -> u64 {
@@ -174,8 +221,12 @@ impl ShotMap {
     /// The shots in runs that lie side by side and are alike in being complete, each with its first shot's index.
     pub fn runs(&self, plate_width: Nm) -> impl Iterator<Item = (usize, &[Shot])> {
         let step = Point::new(plate_width, 0);
-        let runs = self.shots.chunk_by(move |a, b| a.corner + step == b.corner && a.complete == b.complete);
-        runs.scan(0, |next, run| Some((std::mem::replace(next, *next + run.len()), run)))
+        let runs = self
+            .shots
+            .chunk_by(move |a, b| a.corner + step == b.corner && a.complete == b.complete);
+        runs.scan(0, |next, run| {
+            Some((std::mem::replace(next, *next + run.len()), run))
+        })
     }
 }
 
@@ -185,8 +236,23 @@ mod tests {
 
     #[test]
     fn the_flat_shortens_the_cuts_that_meet_it() {
-        let wafer = Wafer { diameter: 100, edge: 0, flat: 60, notch: 0, complete_shots: false };
-        let chords = [(Axis::X, 0), (Axis::X, 40), (Axis::Y, -30), (Axis::Y, -45), (Axis::Y, 51)];
-        assert_eq!(chords.map(|(axis, at)| wafer.chord(axis, at)), [90, 60, 80, 0, 0]);
+        let wafer = Wafer {
+            diameter: 100,
+            edge: 0,
+            flat: 60,
+            notch: 0,
+            complete_shots: false,
+        };
+        let chords = [
+            (Axis::X, 0),
+            (Axis::X, 40),
+            (Axis::Y, -30),
+            (Axis::Y, -45),
+            (Axis::Y, 51),
+        ];
+        assert_eq!(
+            chords.map(|(axis, at)| wafer.chord(axis, at)),
+            [90, 60, 80, 0, 0]
+        );
     }
 }

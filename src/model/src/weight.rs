@@ -12,9 +12,13 @@ impl Weight {
 
     pub fn from_f64(value: f64) -> Result<Self, String> {
         if value != 0.0 && !(1e-6..=1e15).contains(&value) {
-            return Err(format!("a weight is 0 or lies between 0.000001 and 1e15, not {value}"));
+            return Err(format!(
+                "a weight is 0 or lies between 0.000001 and 1e15, not {value}"
+            ));
         }
-        Ok(Self(value.trunc() as u128 * Self::ONE.0 + (value.fract() * 1e6).round() as u128))
+        Ok(Self(
+            value.trunc() as u128 * Self::ONE.0 + (value.fract() * 1e6).round() as u128,
+        ))
     }
 
     pub fn to_f64(self) -> f64 {

@@ -21,11 +21,15 @@ pub fn write_hashed<T>(
         let storing = scope.spawn(move || store(batches, file));
         let mut out = BufWriter::with_capacity(1 << 16, Hashed(Handover(sender), Sha256::new()));
         let written = write(&mut out).and_then(|written| {
-            let hashed = out.into_inner().map_err(|error| unwritable(name, error.into_error()))?;
+            let hashed = out
+                .into_inner()
+                .map_err(|error| unwritable(name, error.into_error()))?;
             Ok((written, hashed.finish()))
         });
         // If the disk failed, that is the cause of any other error.
-        let stored = storing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let stored = storing
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         stored.map_err(|error| unwritable(name, error)).and(written)
     })
 }
@@ -49,14 +53,20 @@ pub fn sha256(path: &Path) -> io::Result<String> {
 }
 
 pub fn unwritable(name: &str, error: io::Error) -> Error {
-    Error::io(name, format_args!("cannot write the file: {error}; earlier output is untouched"))
+    Error::io(
+        name,
+        format_args!("cannot write the file: {error}; earlier output is untouched"),
+    )
 }
 
 struct Handover(SyncSender<Vec<u8>>);
 
 impl Write for Handover {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.send(bytes.to_vec()).map(|()| bytes.len()).map_err(|_| io::ErrorKind::BrokenPipe.into())
+        self.0
+            .send(bytes.to_vec())
+            .map(|()| bytes.len())
+            .map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -74,7 +84,9 @@ impl<W> Hashed<W> {
 
 impl<W: Write> Write for Hashed<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes).inspect(|&count| self.1.update(&bytes[..count]))
+        self.0
+            .write(bytes)
+            .inspect(|&count| self.1.update(&bytes[..count]))
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -59,22 +59,47 @@ pub fn pack(draft: Draft, run: Run, folder: &Path) -> Result<Outcome> {
 }
 
 /// Writes the files of a saved result into an empty folder, from the layouts as they are now. No die moves.
-pub fn export(Outcome { mut job, mut packing, .. }: Outcome, run: Run, folder: &Path) -> Result<Outcome> {
+pub fn export(
+    Outcome {
+        mut job,
+        mut packing,
+        ..
+    }: Outcome,
+    run: Run,
+    folder: &Path,
+) -> Result<Outcome> {
     on_threads(run.threads, || {
-        let layouts = if run.formats.gds { measure::again(&mut job, &packing, run)? } else { Default::default() };
+        let layouts = if run.formats.gds {
+            measure::again(&mut job, &packing, run)?
+        } else {
+            Default::default()
+        };
         if stored::counts_chips_on_notch(&job, &packing) {
             dicegrid_solver::recount_chips(&job, &mut packing.plates)?;
-            run.monitor.warn("the result counted a chip on the notch as good; it no longer does".into());
+            run.monitor
+                .warn("the result counted a chip on the notch as good; it no longer does".into());
         }
         check::packing(&job, &packing, run.registry, run.monitor)?;
         files::write(job, packing, &layouts, run, folder)
     })
 }
 
-fn on_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+fn on_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
     if threads.is_some_and(|threads| !(1..=limits::THREADS).contains(&threads)) {
-        return Err(Error::input("threads", format!("the number of threads lies between 1 and {}", limits::THREADS)));
+        return Err(Error::input(
+            "threads",
+            format!(
+                "the number of threads lies between 1 and {}",
+                limits::THREADS
+            ),
+        ));
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-    pool.map_err(|error| Error::io("threads", error))?.install(work)
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        .build();
+    pool.map_err(|error| Error::io("threads", error))?
+        .install(work)
 }

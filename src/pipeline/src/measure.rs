@@ -4,8 +4,8 @@ use crate::Run;
 use dicegrid_gdsii::Layouts;
 use dicegrid_layout::{Contents, Design, Library, Parser, Rounding, Unit};
 use dicegrid_model::{
-    Draft, Error, ErrorKind, Fault, Job, Layout, Packing, Plate, Point, Progress, Rect, Result, Rules, Size, ceil_to,
-    floor_to, in_um, limits, listed, matches,
+    Draft, Error, ErrorKind, Fault, Job, Layout, Packing, Plate, Point, Progress, Rect, Result,
+    Rules, Size, ceil_to, floor_to, in_um, limits, listed, matches,
 };
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,7 +20,9 @@ pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
     let dies = dies.into_iter().map(|mut die| {
         if let Some(layout) = &mut die.layout {
             let frame = frame(layouts.design(layout), die.size, &rules);
-            layout.frame = frame.map_err(|cause| faults.push(fault(&layouts, layout, cause))).unwrap_or_default();
+            layout.frame = frame
+                .map_err(|cause| faults.push(fault(&layouts, layout, cause)))
+                .unwrap_or_default();
             die.size = Some(layout.frame.size());
         }
         let size = die.size.unwrap_or_default();
@@ -40,15 +42,26 @@ pub fn again(job: &mut Job, packing: &Packing, run: Run) -> Result<Layouts> {
     for (layout, earlier) in job.layouts().zip(earlier_tops) {
         if let Some(earlier) = earlier.filter(|earlier| Some(earlier) != layout.cell.as_ref()) {
             run.monitor.warn(
-                fault(&layouts, layout, format!("the file has a new top cell; it takes the place of `{earlier}`"))
-                    .to_string(),
+                fault(
+                    &layouts,
+                    layout,
+                    format!("the file has a new top cell; it takes the place of `{earlier}`"),
+                )
+                .to_string(),
             );
         }
     }
     for die in &mut job.dies {
-        let Some(layout) = &mut die.layout else { continue };
+        let Some(layout) = &mut die.layout else {
+            continue;
+        };
         let design = layouts.design(layout);
-        let Some(shapes) = design.shapes.filter(|shapes| !layout.frame.contains(shapes.rect)) else { continue };
+        let Some(shapes) = design
+            .shapes
+            .filter(|shapes| !layout.frame.contains(shapes.rect))
+        else {
+            continue;
+        };
         match frame(design, Some(die.size), &job.rules) {
             Ok(frame) => {
                 let moved = format!(
@@ -59,7 +72,10 @@ pub fn again(job: &mut Job, packing: &Packing, run: Run) -> Result<Layouts> {
                 layout.frame = frame;
             }
             Err(_) => {
-                let (size, layer) = (shapes.rect.size(), shapes.layer_outside(layout.frame).unwrap_or_default());
+                let (size, layer) = (
+                    shapes.rect.size(),
+                    shapes.layer_outside(layout.frame).unwrap_or_default(),
+                );
                 let cause = format!(
                     "`{}` has outgrown its place: it measures {size}, out to layer {layer}, but its die is {}; pack again",
                     die.name, die.size
@@ -81,34 +97,64 @@ fn fault(layouts: &Layouts, layout: &Layout, cause: String) -> Fault {
 
 /// By file. One that cannot be opened is reported when it is read.
 fn units<S>(job: &Job<S>, run: Run) -> BTreeMap<String, Unit> {
-    let unit_of = |file: &str| Some(Parser::open(run.sources.get(file).ok()?, false, &|_| Ok(())).ok()?.unit);
+    let unit_of = |file: &str| {
+        Some(
+            Parser::open(run.sources.get(file).ok()?, false, &|_| Ok(()))
+                .ok()?
+                .unit,
+        )
+    };
     let files: BTreeSet<&str> = job.layouts().map(|layout| layout.file.as_str()).collect();
-    files.into_iter().filter_map(|file| Some((file.into(), unit_of(file)?))).collect()
+    files
+        .into_iter()
+        .filter_map(|file| Some((file.into(), unit_of(file)?)))
+        .collect()
 }
 
 /// Of each plate's mask, and of its wafer's with the marks.
 fn mask_units(job: &Job, packing: &Packing, run: Run) -> BTreeSet<Unit> {
     let units = units(job, run);
-    let holding = |unit: Unit, layout: &Layout| units.get(&layout.file).map_or(unit, |&own| unit.common(own));
+    let holding = |unit: Unit, layout: &Layout| {
+        units
+            .get(&layout.file)
+            .map_or(unit, |&own| unit.common(own))
+    };
     let of_masks = |plate: &Plate| {
-        let layouts = plate.dies.iter().filter_map(|placement| job.dies[placement.die].layout.as_ref());
+        let layouts = plate
+            .dies
+            .iter()
+            .filter_map(|placement| job.dies[placement.die].layout.as_ref());
         let of_plate = layouts.fold(Unit::NANOMETRE, holding);
         let marks = job.rules.marks.iter().filter(|_| job.rules.mask.full_wafer);
-        [of_plate, marks.map(|mark| &mark.layout).fold(of_plate, holding)]
+        [
+            of_plate,
+            marks.map(|mark| &mark.layout).fold(of_plate, holding),
+        ]
     };
     packing.plates.iter().flat_map(of_masks).collect()
 }
 
 /// Reads each file once, and fills in the cells' names.
 fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
-    let (rules, files) =
-        (job.rules.mask.clone(), job.layouts().map(|layout| layout.file.clone()).collect::<BTreeSet<_>>());
+    let (rules, files) = (
+        job.rules.mask.clone(),
+        job.layouts()
+            .map(|layout| layout.file.clone())
+            .collect::<BTreeSet<_>>(),
+    );
     let (done, total) = (
         AtomicU64::new(0),
-        files.iter().filter_map(|file| run.sources.get(file).ok()).map(|source| source.size()).sum(),
+        files
+            .iter()
+            .filter_map(|file| run.sources.get(file).ok())
+            .map(|source| source.size())
+            .sum(),
     );
     let watch = |bytes: u64| {
-        run.monitor.progress(Progress::Measuring { done: done.fetch_add(bytes, Relaxed) + bytes, total });
+        run.monitor.progress(Progress::Measuring {
+            done: done.fetch_add(bytes, Relaxed) + bytes,
+            total,
+        });
         run.monitor.go_on()
     };
     let files: Vec<String> = files.into_iter().collect();
@@ -118,22 +164,33 @@ fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
 
     let (mut layouts, mut faults) = (Layouts::default(), Vec::new());
     for (file, library) in files.into_iter().zip(read) {
-        let Ok(library) = library.map_err(|error| faults.extend_from_slice(error.faults())) else { continue };
+        let Ok(library) = library.map_err(|error| faults.extend_from_slice(error.faults())) else {
+            continue;
+        };
         if !library.passed_over.is_empty() {
             let message = format!(
                 "records that describe the file, not its cells, stay out of the mask: {}",
                 listed(&library.passed_over)
             );
-            run.monitor.warn(Fault::new(&library.source.name, message).to_string());
+            run.monitor
+                .warn(Fault::new(&library.source.name, message).to_string());
         }
         layouts.libraries.insert(file, library);
     }
-    faults.extend(job.layouts().filter_map(|layout| wrong_hash(layout, layouts.libraries.get(&layout.file)?)));
+    faults.extend(
+        job.layouts()
+            .filter_map(|layout| wrong_hash(layout, layouts.libraries.get(&layout.file)?)),
+    );
     for layout in job.layouts_mut() {
-        let is_new = !layouts.designs.contains_key(&(layout.file.clone(), layout.cell.clone()));
-        let Some(library) = layouts.libraries.get(&layout.file).filter(|_| is_new) else { continue };
-        let Ok(design) =
-            library.design(layout.cell.as_deref(), &rules).map_err(|error| faults.extend_from_slice(error.faults()))
+        let is_new = !layouts
+            .designs
+            .contains_key(&(layout.file.clone(), layout.cell.clone()));
+        let Some(library) = layouts.libraries.get(&layout.file).filter(|_| is_new) else {
+            continue;
+        };
+        let Ok(design) = library
+            .design(layout.cell.as_deref(), &rules)
+            .map_err(|error| faults.extend_from_slice(error.faults()))
         else {
             continue;
         };
@@ -143,7 +200,12 @@ fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
                     "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move those by packing with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
                 )
             };
-            faults.extend(design.layers.get(&layer).map(|cell| Fault::new(&library.source.name, clash(cell))));
+            faults.extend(
+                design
+                    .layers
+                    .get(&layer)
+                    .map(|cell| Fault::new(&library.source.name, clash(cell))),
+            );
         }
         if !design.irregular.is_empty() {
             let message = format!(
@@ -151,23 +213,38 @@ fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
                  order, with each shape's points joined, a missing WIDTH as 0, and no STRCLASS",
                 listed(design.irregular.iter().map(|cell| format!("`{cell}`")))
             );
-            run.monitor.warn(Fault::new(&library.source.name, message).to_string());
+            run.monitor
+                .warn(Fault::new(&library.source.name, message).to_string());
         }
         layout.cell = Some(design.cell.clone());
-        layouts.designs.insert((layout.file.clone(), layout.cell.clone()), design);
+        layouts
+            .designs
+            .insert((layout.file.clone(), layout.cell.clone()), design);
     }
-    let cells = || layouts.designs.values().flat_map(|design| design.cells.keys());
-    for pattern in
-        rules.black_boxes.iter().filter(|pattern| faults.is_empty() && !cells().any(|cell| matches(pattern, cell)))
+    let cells = || {
+        layouts
+            .designs
+            .values()
+            .flat_map(|design| design.cells.keys())
+    };
+    for pattern in rules
+        .black_boxes
+        .iter()
+        .filter(|pattern| faults.is_empty() && !cells().any(|cell| matches(pattern, cell)))
     {
-        run.monitor.warn(format!("the black box `{pattern}` is no cell of any layout"));
+        run.monitor.warn(format!(
+            "the black box `{pattern}` is no cell of any layout"
+        ));
     }
     faults.dedup();
     Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
 }
 
 fn wrong_hash(layout: &Layout, library: &Library) -> Option<Fault> {
-    let stated = layout.sha256.as_ref().filter(|&stated| stated != library.sha256())?;
+    let stated = layout
+        .sha256
+        .as_ref()
+        .filter(|&stated| stated != library.sha256())?;
     let message = format!(
         "the file's SHA-256 is {}, but the job's `sha256` is `{}`, so it is not the file that was submitted; get that \
          file, or correct the hash",
@@ -179,24 +256,41 @@ fn wrong_hash(layout: &Layout, library: &Library) -> Option<Fault> {
 
 /// The die's outline in the cell's own coordinates.
 fn frame(design: &Design, declared: Option<Size>, rules: &Rules) -> Framed {
-    let drawn = design.boundary.or(design.shapes).map(|extent| on_grid(extent.rect, rules));
+    let drawn = design
+        .boundary
+        .or(design.shapes)
+        .map(|extent| on_grid(extent.rect, rules));
     let frame = match (declared, rules.mask.boundary_layer) {
         (Some(size), _) => {
             let size = on_grid(Rect::at(Point::default(), size), rules).size();
             // A design is usually drawn from the origin, even where nothing lies right at it.
-            let at_origin = Some(Rect::at(Point::default(), size))
-                .filter(|frame| design.shapes.is_none_or(|shapes| frame.contains(shapes.rect)));
+            let at_origin = Some(Rect::at(Point::default(), size)).filter(|frame| {
+                design
+                    .shapes
+                    .is_none_or(|shapes| frame.contains(shapes.rect))
+            });
             at_origin
                 .filter(|_| design.boundary.is_none())
                 .unwrap_or_else(|| Rect::at(drawn.unwrap_or_default().min, size))
         }
         (None, Some(layer)) if design.boundary.is_none() => {
-            return Err(format!("nothing is drawn on the boundary layer {layer}; give the die a width and a height"));
+            return Err(format!(
+                "nothing is drawn on the boundary layer {layer}; give the die a width and a height"
+            ));
         }
-        (None, _) => drawn.filter(|frame| frame.size().area() > 0).ok_or_else(|| nothing_to_measure(design))?,
+        (None, _) => drawn
+            .filter(|frame| frame.size().area() > 0)
+            .ok_or_else(|| nothing_to_measure(design))?,
     };
-    if let Some((shapes, layer)) = design.shapes.and_then(|shapes| Some((shapes.rect, shapes.layer_outside(frame)?))) {
-        let what = if declared.is_some() { "the declared size" } else { "the boundary" };
+    if let Some((shapes, layer)) = design
+        .shapes
+        .and_then(|shapes| Some((shapes.rect, shapes.layer_outside(frame)?)))
+    {
+        let what = if declared.is_some() {
+            "the declared size"
+        } else {
+            "the boundary"
+        };
         return Err(format!(
             "geometry on layer {layer} lies outside {what} of {}: the layout measures {}, from {shapes}. Remove the stray shapes, or \
              give the die the measured size",
@@ -207,16 +301,24 @@ fn frame(design: &Design, declared: Option<Size>, rules: &Rules) -> Framed {
     if frame.size().fits_in(Size::new(limits::SIDE, limits::SIDE)) {
         Ok(frame)
     } else {
-        Err(format!("the layout measures {}, over the limit of {} µm", frame.size(), in_um(limits::SIDE)))
+        Err(format!(
+            "the layout measures {}, over the limit of {} µm",
+            frame.size(),
+            in_um(limits::SIDE)
+        ))
     }
 }
 
 fn nothing_to_measure(design: &Design) -> String {
-    let hollow =
-        design.cells.iter().filter(|cell| !matches!(cell.1, Contents::Drawn(_))).map(|cell| format!("`{}`", cell.0));
+    let hollow = design
+        .cells
+        .iter()
+        .filter(|cell| !matches!(cell.1, Contents::Drawn(_)))
+        .map(|cell| format!("`{}`", cell.0));
     match listed(hollow) {
         hollow if hollow.is_empty() => {
-            "there is no geometry to measure; give the die a width and a height in a job file".into()
+            "there is no geometry to measure; give the die a width and a height in a job file"
+                .into()
         }
         hollow => format!(
             "there is no geometry to measure, only empty cells: {hollow}. Give the die a width and a height in a job file, and list \
@@ -230,16 +332,31 @@ fn frame_marks(rules: &mut Rules, layouts: &Layouts, faults: &mut Vec<Fault>) {
         let design = layouts.design(&rules.marks[index].layout);
         match design.shapes {
             Some(shapes) => rules.marks[index].layout.frame = on_grid(shapes.rect, rules),
-            None => faults.push(fault(layouts, &rules.marks[index].layout, "the mark has no geometry".into())),
+            None => faults.push(fault(
+                layouts,
+                &rules.marks[index].layout,
+                "the mark has no geometry".into(),
+            )),
         }
-        let (outline, diameter) = (rules.marks[index].outline(), rules.wafer.map_or(0, |wafer| wafer.diameter));
-        let is_on_wafer = rules.wafer.is_some_and(|wafer| dicegrid_model::Wafer { edge: 0, ..wafer }.holds(outline));
-        let cause = match rules.marks[..index].iter().any(|other| other.outline().overlaps(outline)) {
+        let (outline, diameter) = (
+            rules.marks[index].outline(),
+            rules.wafer.map_or(0, |wafer| wafer.diameter),
+        );
+        let is_on_wafer = rules
+            .wafer
+            .is_some_and(|wafer| dicegrid_model::Wafer { edge: 0, ..wafer }.holds(outline));
+        let cause = match rules.marks[..index]
+            .iter()
+            .any(|other| other.outline().overlaps(outline))
+        {
             true => "overlaps another mark".into(),
             false if is_on_wafer => continue,
             false => format!("is not wholly on the wafer of {} µm", in_um(diameter)),
         };
-        faults.push(Fault::new(format_args!("marks[{index}]"), format!("the mark from {outline} {cause}")));
+        faults.push(Fault::new(
+            format_args!("marks[{index}]"),
+            format!("the mark from {outline} {cause}"),
+        ));
     }
 }
 

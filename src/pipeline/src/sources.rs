@@ -18,11 +18,17 @@ impl Sources {
             if !labels.contains_key(&layout.file) {
                 let path = base.join(&layout.file);
                 // A link to a customer's latest revision stays a link, so only its folder is resolved.
-                let real = settled(path.parent().unwrap_or(base))?.join(path.file_name().unwrap_or_default());
+                let real = settled(path.parent().unwrap_or(base))?
+                    .join(path.file_name().unwrap_or_default());
                 let relative = pathdiff::diff_paths(&real, &out).unwrap_or_else(|| real.clone());
-                let label = relative.to_str().ok_or_else(|| Error::input(path.display(), "the path is not UTF-8"))?;
+                let label = relative
+                    .to_str()
+                    .ok_or_else(|| Error::input(path.display(), "the path is not UTF-8"))?;
                 let label = label.replace(std::path::MAIN_SEPARATOR, "/");
-                sources.insert(label.clone(), Source::file(path.display().to_string(), real));
+                sources.insert(
+                    label.clone(),
+                    Source::file(path.display().to_string(), real),
+                );
                 labels.insert(layout.file.clone(), label);
             }
             layout.file = labels[&layout.file].clone();
@@ -35,19 +41,24 @@ impl Sources {
     }
 
     pub(crate) fn get(&self, file: &str) -> Result<&Source> {
-        self.0.get(file).ok_or_else(|| Error::input(file, "the job names this layout, but it was not sent"))
+        self.0
+            .get(file)
+            .ok_or_else(|| Error::input(file, "the job names this layout, but it was not sent"))
     }
 }
 
 /// Absolute and without links, as far as it exists.
 fn settled(path: &Path) -> Result<PathBuf> {
-    let absolute = std::path::absolute(Path::new(".").join(path)).map_err(|error| Error::io(path.display(), error))?;
-    Ok(absolute.components().fold(PathBuf::new(), |mut so_far, part| {
-        if part == Component::ParentDir {
-            so_far.pop();
-        } else {
-            so_far.push(part);
-        }
-        so_far.canonicalize().unwrap_or(so_far)
-    }))
+    let absolute = std::path::absolute(Path::new(".").join(path))
+        .map_err(|error| Error::io(path.display(), error))?;
+    Ok(absolute
+        .components()
+        .fold(PathBuf::new(), |mut so_far, part| {
+            if part == Component::ParentDir {
+                so_far.pop();
+            } else {
+                so_far.push(part);
+            }
+            so_far.canonicalize().unwrap_or(so_far)
+        }))
 }

@@ -9,9 +9,16 @@ pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
     if saw.kerf.is_some() || kerf <= *street {
         return;
     }
-    let which = if saw.blade.is_some() { "a" } else { "the default" };
+    let which = if saw.blade.is_some() {
+        "a"
+    } else {
+        "the default"
+    };
     let remedy = match street - Saw::BEYOND_BLADE {
-        widest @ 1.. => format!("the widest blade that fits is {} µm. Set `saw.blade`", in_um(widest)),
+        widest @ 1.. => format!(
+            "the widest blade that fits is {} µm. Set `saw.blade`",
+            in_um(widest)
+        ),
         _ => "no blade fits. Widen the street unless the dies hold their own".into(),
     };
     monitor.warn(format!(
@@ -24,9 +31,12 @@ pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
 }
 
 pub fn of_unfilled_orders(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
-    let order = |(die, order): (usize, u64)| format!("{} of `{}`", grouped(order), job.dies[die].name);
+    let order =
+        |(die, order): (usize, u64)| format!("{} of `{}`", grouped(order), job.dies[die].name);
     let orders = listed(packing.unfilled_orders(job).into_iter().map(order));
     if !orders.is_empty() {
-        monitor.warn(format!("these orders are never filled, since their dies are on no plate: {orders}"));
+        monitor.warn(format!(
+            "these orders are never filled, since their dies are on no plate: {orders}"
+        ));
     }
 }

@@ -30,12 +30,28 @@ pub type Report<'a> = &'a (dyn Fn(Standing) + Sync);
 
 impl Answer {
     pub fn standing(&self) -> Standing {
-        let Self { cost, bound, fewest_plates, .. } = *self;
-        Standing { plates: self.sheets.len() as u64, cost, bound, fewest_plates }
+        let Self {
+            cost,
+            bound,
+            fewest_plates,
+            ..
+        } = *self;
+        Standing {
+            plates: self.sheets.len() as u64,
+            cost,
+            bound,
+            fewest_plates,
+        }
     }
 
     pub fn none(bound: f64) -> Self {
-        Self { sheets: Vec::new(), cost: f64::INFINITY, bound, fewest_plates: 1, guarantee: None }
+        Self {
+            sheets: Vec::new(),
+            cost: f64::INFINITY,
+            bound,
+            fewest_plates: 1,
+            guarantee: None,
+        }
     }
 
     /// Whether the cost is the least, or it is certain that no packing exists.
@@ -50,5 +66,9 @@ impl Answer {
 
 /// The bound that puts `cost` within 1 + ε of the best.
 pub fn certifying_bound(cost: f64, epsilon: f64) -> f64 {
-    if cost.is_finite() { cost - cost.abs() * epsilon / (1.0 + epsilon) } else { cost }
+    if cost.is_finite() {
+        cost - cost.abs() * epsilon / (1.0 + epsilon)
+    } else {
+        cost
+    }
 }

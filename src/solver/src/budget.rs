@@ -18,21 +18,42 @@ pub struct Budget<'a> {
 
 impl<'a> Budget<'a> {
     pub fn new(time_limit: Option<f64>, monitor: &'a dyn Monitor) -> Self {
-        let work = if time_limit.is_some() { u64::MAX } else { (DEFAULT_SECONDS * WORK_PER_SECOND) as u64 };
+        let work = if time_limit.is_some() {
+            u64::MAX
+        } else {
+            (DEFAULT_SECONDS * WORK_PER_SECOND) as u64
+        };
         let deadline = time_limit.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds));
-        Self { work, spent: AtomicU64::new(0), deadline, monitor, parent: None }
+        Self {
+            work,
+            spent: AtomicU64::new(0),
+            deadline,
+            monitor,
+            parent: None,
+        }
     }
 
     /// A budget of its own for one task. It never looks at what its siblings spend, so threads cannot affect it.
     pub fn task(&'a self, work: u64) -> Self {
-        Self { work, spent: AtomicU64::new(0), deadline: self.deadline, monitor: self.monitor, parent: Some(self) }
+        Self {
+            work,
+            spent: AtomicU64::new(0),
+            deadline: self.deadline,
+            monitor: self.monitor,
+            parent: Some(self),
+        }
     }
 
     /// A share of what is left.
     pub fn share(&'a self, share: f64) -> Self {
         let now = Instant::now();
-        let deadline = self.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(share));
-        Self { deadline, ..self.task((self.work.saturating_sub(self.spent()) as f64 * share) as u64) }
+        let deadline = self
+            .deadline
+            .map(|end| now + end.saturating_duration_since(now).mul_f64(share));
+        Self {
+            deadline,
+            ..self.task((self.work.saturating_sub(self.spent()) as f64 * share) as u64)
+        }
     }
 
     /// What is left, less some work that is still to come afterwards.
@@ -53,9 +74,12 @@ impl<'a> Budget<'a> {
 
     /// The work that remains; under a time limit, an estimate.
     pub fn left(&self) -> u64 {
-        let by_clock =
-            |end: Instant| (end.saturating_duration_since(Instant::now()).as_secs_f64() * WORK_PER_SECOND) as u64;
-        self.work.saturating_sub(self.spent()).min(self.deadline.map_or(u64::MAX, by_clock))
+        let by_clock = |end: Instant| {
+            (end.saturating_duration_since(Instant::now()).as_secs_f64() * WORK_PER_SECOND) as u64
+        };
+        self.work
+            .saturating_sub(self.spent())
+            .min(self.deadline.map_or(u64::MAX, by_clock))
     }
 
     pub fn is_over(&self) -> bool {

@@ -21,7 +21,11 @@ pub fn placeable(job: &Job, terms: &Terms) -> Result<Vec<Item>> {
     let plate = terms.plate.unwrap_or_default();
     if terms.quota.is_none() || items.is_empty() {
         let fault = |item: &Item| {
-            let turned = Item { may_turn: true, ..*item }.fits_in(plate);
+            let turned = Item {
+                may_turn: true,
+                ..*item
+            }
+            .fits_in(plate);
             let hint = if turned {
                 "it would fit if it might turn (--rotate)"
             } else {
@@ -47,15 +51,26 @@ pub fn placeable(job: &Job, terms: &Terms) -> Result<Vec<Item>> {
                     grouped(quota.dies),
                     grouped(there.dies)
                 ),
-                false => format!("a weight of {} is asked for, but the dies weigh only {}", quota.weight, there.weight),
+                false => format!(
+                    "a weight of {} is asked for, but the dies weigh only {}",
+                    quota.weight, there.weight
+                ),
             };
-            let names = listed(oversized.iter().map(|item| format!("`{}`", job.dies[item.die].name)));
+            let names = listed(
+                oversized
+                    .iter()
+                    .map(|item| format!("`{}`", job.dies[item.die].name)),
+            );
             let aside = if oversized.is_empty() {
                 String::new()
             } else {
                 format!(", without {names}, too large for the plate")
             };
-            Err(Error::new(ErrorKind::Impossible, "", format!("proven impossible: {lack}{aside}")))
+            Err(Error::new(
+                ErrorKind::Impossible,
+                "",
+                format!("proven impossible: {lack}{aside}"),
+            ))
         }
         _ => Ok(items),
     }
@@ -64,11 +79,25 @@ pub fn placeable(job: &Job, terms: &Terms) -> Result<Vec<Item>> {
 /// For an answer without a packing.
 pub fn no_packing(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Error {
     let (rules, mut reasons) = (&job.rules, Vec::new());
-    let (plates, area) = (rules.max_plates.number().min(job.copies()), crate::bounds::least_area(items, terms));
+    let (plates, area) = (
+        rules.max_plates.number().min(job.copies()),
+        crate::bounds::least_area(items, terms),
+    );
     if let Some(plate) = rules.plate {
-        let room = if plates == 1 { format!("a plate of {plate}") } else { format!("{plates} plates of {plate}") };
+        let room = if plates == 1 {
+            format!("a plate of {plate}")
+        } else {
+            format!("{plates} plates of {plate}")
+        };
         let percent = 100.0 * area as f64 / plate.area() as f64 / plates as f64;
-        let (dies, mm2) = (if terms.quota.is_some() { "the dies asked for" } else { "the dies" }, area as f64 / 1e12);
+        let (dies, mm2) = (
+            if terms.quota.is_some() {
+                "the dies asked for"
+            } else {
+                "the dies"
+            },
+            area as f64 / 1e12,
+        );
         reasons.push(match percent > 100.0 {
             true => format!(
                 "{dies} need {mm2:.2} mm² with their streets, which overbooks {room} by {:.1}%",
@@ -77,20 +106,42 @@ pub fn no_packing(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> 
             false => format!("{dies} with their streets cover {percent:.1}% of {room}, and a grid wastes some more"),
         });
         if terms.outline(Size::new(plate.width, 1)) != Size::new(plate.width, 1) {
-            reasons.push(format!("the objective `{}` pads the outline, which must fit too", rules.objective));
+            reasons.push(format!(
+                "the objective `{}` pads the outline, which must fit too",
+                rules.objective
+            ));
         }
-        let fewer = if terms.quota.is_some() { "lower --at-least or --min-weight" } else { CHOOSE };
-        reasons.push(format!("allow more plates with --max-plates any, or {fewer}"));
+        let fewer = if terms.quota.is_some() {
+            "lower --at-least or --min-weight"
+        } else {
+            CHOOSE
+        };
+        reasons.push(format!(
+            "allow more plates with --max-plates any, or {fewer}"
+        ));
     }
     let side = own_area(items).isqrt() as i64;
     if rules.plate.is_none()
-        || (Terms { plate: None, ..*terms }).key(Extent::least([side; 2]).facts(Haul::of(items))).cost == f64::INFINITY
+        || (Terms {
+            plate: None,
+            ..*terms
+        })
+        .key(Extent::least([side; 2]).facts(Haul::of(items)))
+        .cost
+            == f64::INFINITY
     {
-        reasons.push(format!("the objective `{}` rules grids out", rules.objective));
+        reasons.push(format!(
+            "the objective `{}` rules grids out",
+            rules.objective
+        ));
     }
     let reasons = reasons.join("; ");
     if answer.is_proven() {
-        return Error::new(ErrorKind::Impossible, "", format!("proven impossible: {reasons}"));
+        return Error::new(
+            ErrorKind::Impossible,
+            "",
+            format!("proven impossible: {reasons}"),
+        );
     }
     let more = if rules.search.method == Method::GridPack {
         "a smaller --epsilon or --method search"

@@ -35,11 +35,16 @@ pub struct Haul {
 
 impl Haul {
     pub fn of(items: &[Item]) -> Self {
-        items.iter().fold(Self::default(), |haul, item| haul.plus(item.count, item.weight))
+        items.iter().fold(Self::default(), |haul, item| {
+            haul.plus(item.count, item.weight)
+        })
     }
 
     pub fn plus(self, copies: u64, each: Weight) -> Self {
-        Self { dies: self.dies + copies, weight: self.weight + each * copies }
+        Self {
+            dies: self.dies + copies,
+            weight: self.weight + each * copies,
+        }
     }
 
     /// What is still missing after `other`.
@@ -69,7 +74,12 @@ impl Key {
 
     /// The keys less than this one are those that cost less.
     pub const fn below(cost: f64) -> Self {
-        Self { cost, area: 0, longer_side: 0, lines: 0 }
+        Self {
+            cost,
+            area: 0,
+            longer_side: 0,
+            lines: 0,
+        }
     }
 }
 
@@ -88,10 +98,20 @@ pub struct Terms<'a> {
 impl<'a> Terms<'a> {
     pub fn of(job: &Job, objective: &'a dyn Objective) -> Self {
         let rules = &job.rules;
-        let quota = Haul { dies: rules.at_least.unwrap_or(1), weight: rules.min_weight.unwrap_or_default() };
+        let quota = Haul {
+            dies: rules.at_least.unwrap_or(1),
+            weight: rules.min_weight.unwrap_or_default(),
+        };
         let quota = (rules.has_quota() || objective.goal().chooses_dies).then_some(quota);
         let (epsilon, seed) = (rules.search.epsilon.unwrap_or(0.0), rules.search.seed);
-        Self { objective, snap: rules.snap, plate: rules.plate, quota, epsilon, seed }
+        Self {
+            objective,
+            snap: rules.snap,
+            plate: rules.plate,
+            quota,
+            epsilon,
+            seed,
+        }
     }
 
     pub fn chooses_dies(&self) -> bool {
@@ -102,7 +122,10 @@ impl<'a> Terms<'a> {
     pub fn outline(&self, size: Size) -> Size {
         match self.objective.pad(size) {
             padded if padded == size => size,
-            padded => Size::new(ceil_to(padded.width, self.snap), ceil_to(padded.height, self.snap)),
+            padded => Size::new(
+                ceil_to(padded.width, self.snap),
+                ceil_to(padded.height, self.snap),
+            ),
         }
     }
 
@@ -134,7 +157,10 @@ pub struct Extent {
 impl Extent {
     /// With the fewest lines that any grid has.
     pub fn least(length: [Nm; 2]) -> Self {
-        Self { length, lines: [1, 1] }
+        Self {
+            length,
+            lines: [1, 1],
+        }
     }
 
     pub fn facts(self, Haul { dies, weight }: Haul) -> GridFacts {
@@ -148,7 +174,10 @@ impl Extent {
     }
 
     pub fn transposed(self) -> Self {
-        Self { length: [self.length[1], self.length[0]], lines: [self.lines[1], self.lines[0]] }
+        Self {
+            length: [self.length[1], self.length[0]],
+            lines: [self.lines[1], self.lines[0]],
+        }
     }
 
     pub fn longer(mut self, axis: usize, by: Nm) -> Self {
@@ -193,23 +222,44 @@ pub struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub fn new(items: &[Item], terms: Terms<'a>) -> Self {
-        let oblong = || items.iter().filter(|item| item.cell.width != item.cell.height);
-        let turning = match (oblong().all(|item| item.may_turn), oblong().any(|item| item.may_turn)) {
+        let oblong = || {
+            items
+                .iter()
+                .filter(|item| item.cell.width != item.cell.height)
+        };
+        let turning = match (
+            oblong().all(|item| item.may_turn),
+            oblong().any(|item| item.may_turn),
+        ) {
             (true, _) => Turning::All,
             (false, true) => Turning::Some,
             (false, false) => Turning::None,
         };
         let identity = |item: &Item| {
             let may_turn = turning == Turning::All || (turning == Turning::Some && item.may_turn);
-            let cell = item.cell.turned(may_turn && item.cell.width < item.cell.height);
-            (std::cmp::Reverse(terms.quota.map(|_| item.weight)), [cell.width, cell.height], may_turn)
+            let cell = item
+                .cell
+                .turned(may_turn && item.cell.width < item.cell.height);
+            (
+                std::cmp::Reverse(terms.quota.map(|_| item.weight)),
+                [cell.width, cell.height],
+                may_turn,
+            )
         };
         let mut items = items.to_vec();
         items.sort_by_key(identity);
 
         let sizes = [0, 1].map(|axis| {
-            let axes = if turning == Turning::None { axis..=axis } else { 0..=1 };
-            let sides = axes.flat_map(|axis| items.iter().map(move |item| [item.cell.width, item.cell.height][axis]));
+            let axes = if turning == Turning::None {
+                axis..=axis
+            } else {
+                0..=1
+            };
+            let sides = axes.flat_map(|axis| {
+                items
+                    .iter()
+                    .map(move |item| [item.cell.width, item.cell.height][axis])
+            });
             let mut sizes: Vec<Nm> = sides.chain([0]).collect();
             sizes.sort_unstable();
             sizes.dedup();
@@ -217,13 +267,31 @@ impl<'a> Problem<'a> {
         });
         let mut kinds: Vec<Kind> = Vec::new();
         for equal in items.chunk_by(|a, b| identity(a) == identity(b)) {
-            let (start, (_, sides, may_turn)) = (kinds.last().map_or(0, |kind| kind.items.end), identity(&equal[0]));
-            let sides = [0, 1].map(|axis| sizes[axis].partition_point(|&size| size < sides[axis]) as Rank);
+            let (start, (_, sides, may_turn)) = (
+                kinds.last().map_or(0, |kind| kind.items.end),
+                identity(&equal[0]),
+            );
+            let sides =
+                [0, 1].map(|axis| sizes[axis].partition_point(|&size| size < sides[axis]) as Rank);
             let (count, weight) = (Haul::of(equal).dies, equal[0].weight);
-            kinds.push(Kind { sides, may_turn, count, weight, items: start..start + equal.len() });
+            kinds.push(Kind {
+                sides,
+                may_turn,
+                count,
+                weight,
+                items: start..start + equal.len(),
+            });
         }
         let total = Haul::of(&items);
-        Self { terms, items, kinds, sizes, turning, total, need: terms.quota.unwrap_or(total) }
+        Self {
+            terms,
+            items,
+            kinds,
+            sizes,
+            turning,
+            total,
+            need: terms.quota.unwrap_or(total),
+        }
     }
 
     pub fn places_all(&self) -> bool {
@@ -240,12 +308,17 @@ impl<'a> Problem<'a> {
 
     /// The highest rank that is no larger than `size`.
     pub fn rank_within(&self, axis: usize, size: Nm) -> Rank {
-        self.sizes[axis].partition_point(|&other| other <= size).saturating_sub(1) as Rank
+        self.sizes[axis]
+            .partition_point(|&other| other <= size)
+            .saturating_sub(1) as Rank
     }
 
     pub fn extent(&self, grid: &Grid) -> Extent {
         let length = [0, 1].map(|axis| grid[axis].iter().map(|&rank| self.size(axis, rank)).sum());
-        Extent { length, lines: [0, 1].map(|axis| grid[axis].partition_point(|&rank| rank > 0) as u64) }
+        Extent {
+            length,
+            lines: [0, 1].map(|axis| grid[axis].partition_point(|&rank| rank > 0) as u64),
+        }
     }
 
     /// Where all dies may turn, a grid stands for its mirror image too, which halves every search.
@@ -266,7 +339,11 @@ impl<'a> Problem<'a> {
 pub fn least_passing(mut low: u32, mut high: u32, mut passes: impl FnMut(u32) -> bool) -> u32 {
     while low < high {
         let middle = low + (high - low) / 2;
-        if passes(middle) { high = middle } else { low = middle + 1 }
+        if passes(middle) {
+            high = middle
+        } else {
+            low = middle + 1
+        }
     }
     high
 }

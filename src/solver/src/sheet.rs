@@ -24,7 +24,14 @@ impl Sheet {
     /// Shrinks the lines around their dies, and drops the empty ones.
     pub fn around(mut seats: Vec<Seat>) -> Self {
         let lines = [0, 1].map(|axis| {
-            let mut sizes = vec![0; seats.iter().map(|seat| seat.at[axis] + 1).max().unwrap_or(0)];
+            let mut sizes = vec![
+                0;
+                seats
+                    .iter()
+                    .map(|seat| seat.at[axis] + 1)
+                    .max()
+                    .unwrap_or(0)
+            ];
             for seat in &seats {
                 let side = seat.item.cell.turned(seat.turned).on(Axis::BOTH[axis]);
                 sizes[seat.at[axis]] = side.max(sizes[seat.at[axis]]);
@@ -32,8 +39,13 @@ impl Sheet {
             let mut order: Vec<usize> = (0..sizes.len()).filter(|&line| sizes[line] > 0).collect();
             order.sort_by_key(|&line| Reverse(sizes[line]));
             let mut place = vec![0; sizes.len()];
-            order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
-            seats.iter_mut().for_each(|seat| seat.at[axis] = place[seat.at[axis]]);
+            order
+                .iter()
+                .enumerate()
+                .for_each(|(new, &old)| place[old] = new);
+            seats
+                .iter_mut()
+                .for_each(|seat| seat.at[axis] = place[seat.at[axis]]);
             order.iter().map(|&line| sizes[line]).collect()
         });
         Self { lines, seats }
@@ -42,18 +54,43 @@ impl Sheet {
     /// From the cells that the fit test gave to each kind. A die turns only if it must.
     pub fn of_cells(problem: &Problem, grid: &Grid, cells: &[(usize, [usize; 2])]) -> Self {
         let sheet = |mirrored: bool| {
-            let mut next: Vec<_> = problem.kinds.iter().map(|kind| (kind.items.start, 0)).collect();
+            let mut next: Vec<_> = problem
+                .kinds
+                .iter()
+                .map(|kind| (kind.items.start, 0))
+                .collect();
             let seat = |&(kind, [column, row]): &(usize, [usize; 2])| {
                 let (index, used) = &mut next[kind];
                 let item = problem.items[*index];
-                (*index, *used) = if *used + 1 == item.count { (*index + 1, 0) } else { (*index, *used + 1) };
-                let room = Size::new(problem.size(0, grid[0][column]), problem.size(1, grid[1][row])).turned(mirrored);
-                let at = if mirrored { [row, column] } else { [column, row] };
-                Seat { item: Item { count: 1, ..item }, at, turned: !item.cell.fits_in(room) }
+                (*index, *used) = if *used + 1 == item.count {
+                    (*index + 1, 0)
+                } else {
+                    (*index, *used + 1)
+                };
+                let room = Size::new(
+                    problem.size(0, grid[0][column]),
+                    problem.size(1, grid[1][row]),
+                )
+                .turned(mirrored);
+                let at = if mirrored {
+                    [row, column]
+                } else {
+                    [column, row]
+                };
+                Seat {
+                    item: Item { count: 1, ..item },
+                    at,
+                    turned: !item.cell.fits_in(room),
+                }
             };
             Self::around(cells.iter().map(seat).collect())
         };
-        let merit = |sheet: &Self| (sheet.key(&problem.terms), sheet.seats.iter().filter(|seat| seat.turned).count());
+        let merit = |sheet: &Self| {
+            (
+                sheet.key(&problem.terms),
+                sheet.seats.iter().filter(|seat| seat.turned).count(),
+            )
+        };
         let plain = sheet(false);
         (problem.turning == Turning::All)
             .then(|| sheet(true))
@@ -77,7 +114,9 @@ impl Sheet {
     }
 
     pub fn haul(&self) -> Haul {
-        self.seats.iter().fold(Haul::default(), |haul, seat| haul.plus(1, seat.item.weight))
+        self.seats
+            .iter()
+            .fold(Haul::default(), |haul, seat| haul.plus(1, seat.item.weight))
     }
 
     pub fn key(&self, terms: &Terms) -> Key {
@@ -86,7 +125,9 @@ impl Sheet {
 
     /// The same seats, with each item replaced.
     pub fn with_items(mut self, replace: impl Fn(Seat) -> Seat) -> Self {
-        self.seats.iter_mut().for_each(|seat| *seat = replace(*seat));
+        self.seats
+            .iter_mut()
+            .for_each(|seat| *seat = replace(*seat));
         self
     }
 
@@ -94,7 +135,13 @@ impl Sheet {
     pub fn items_on<'s>(sheets: impl IntoIterator<Item = &'s Self>) -> Vec<Item> {
         let mut items = BTreeMap::new();
         for seat in sheets.into_iter().flat_map(|sheet| &sheet.seats) {
-            items.entry(seat.item.die).or_insert(Item { count: 0, ..seat.item }).count += 1;
+            items
+                .entry(seat.item.die)
+                .or_insert(Item {
+                    count: 0,
+                    ..seat.item
+                })
+                .count += 1;
         }
         items.into_values().collect()
     }
@@ -108,8 +155,16 @@ impl Sheet {
             }
             lines
         });
-        let mut plate = Plate { columns, rows, dies: Vec::new(), shot_map: None };
-        let ([xs, ys], margin) = (Axis::BOTH.map(|axis| plate.borders(axis)), job.rules.margin());
+        let mut plate = Plate {
+            columns,
+            rows,
+            dies: Vec::new(),
+            shot_map: None,
+        };
+        let ([xs, ys], margin) = (
+            Axis::BOTH.map(|axis| plate.borders(axis)),
+            job.rules.margin(),
+        );
         let place = |&Seat { item, at, turned }: &Seat| {
             let corner = Point::new(xs[at[0]] + margin, ys[at[1]] + margin);
             Placement {
@@ -120,7 +175,9 @@ impl Sheet {
             }
         };
         plate.dies = self.seats.iter().map(place).collect();
-        plate.dies.sort_unstable_by_key(|placement| (placement.die, placement.outline.min));
+        plate
+            .dies
+            .sort_unstable_by_key(|placement| (placement.die, placement.outline.min));
         plate
     }
 }

@@ -11,7 +11,11 @@ use crate::{bounds, bulk};
 
 pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> Answer {
     let is_long = Haul::of(items).dies >= bulk::DIES;
-    match if is_long { bounds::with_waste(items, terms) } else { bounds::on_one_plate(items, terms) } {
+    match if is_long {
+        bounds::with_waste(items, terms)
+    } else {
+        bounds::on_one_plate(items, terms)
+    } {
         f64::INFINITY => Answer::none(f64::INFINITY),
         bound if is_long => bulk::solve(items, terms, bound, budget, report),
         bound => search_and_prove(&Problem::new(items, *terms), bound, budget, report),
@@ -19,16 +23,27 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
 }
 
 fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
-    let (mut search, mut proof) = (Search::new(problem, &budget.share(0.1)), Proof::new(problem, bound));
+    let (mut search, mut proof) = (
+        Search::new(problem, &budget.share(0.1)),
+        Proof::new(problem, bound),
+    );
     let (mut answer, mut best) = (Answer::none(bound), Key::RULED_OUT);
-    let (mut improved_at, mut proven_at, mut reported, mut has_dug_in) = (0, None, (answer.cost, bound), false);
+    let (mut improved_at, mut proven_at, mut reported, mut has_dug_in) =
+        (0, None, (answer.cost, bound), false);
     // On a long list even the proof's first step is dear, so it counts as having begun.
-    let (mut searched, mut proving) = (0, (problem.kinds.len() as u64).saturating_sub(100).pow(2) * 20);
+    let (mut searched, mut proving) = (
+        0,
+        (problem.kinds.len() as u64).saturating_sub(100).pow(2) * 20,
+    );
     loop {
         if let Some(found) = search.best().filter(|found| found.key() < best) {
             let sheet = Fit::new(problem).sheet(&found.grid);
             (best, improved_at) = (found.key(), searched);
-            answer = Answer { cost: sheet.key(&problem.terms).cost, sheets: vec![sheet], ..answer };
+            answer = Answer {
+                cost: sheet.key(&problem.terms).cost,
+                sheets: vec![sheet],
+                ..answer
+            };
         }
         answer.bound = answer.bound.max(proof.bound);
         if reported != (answer.cost, answer.bound) {
@@ -36,9 +51,10 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
             report(answer.standing());
         }
         // Once the cost is proven, breaking ties gets as much work again, and a little more.
-        let ties_are_over =
-            answer.is_proven() && budget.spent() > 2 * *proven_at.get_or_insert(budget.spent()) + (1 << 22);
-        let is_certified = problem.terms.epsilon > 0.0 && answer.is_certified(problem.terms.epsilon);
+        let ties_are_over = answer.is_proven()
+            && budget.spent() > 2 * *proven_at.get_or_insert(budget.spent()) + (1 << 22);
+        let is_certified =
+            problem.terms.epsilon > 0.0 && answer.is_certified(problem.terms.epsilon);
         if proof.has_settled(best)
             || ties_are_over
             || is_certified
@@ -51,7 +67,9 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
         // Short lists are proven in less time than these two take.
         if !has_dug_in && budget.spent() > bounds::WASTE_WORK {
             if problem.places_all() {
-                answer.bound = answer.bound.max(bounds::with_waste(&problem.items, &problem.terms));
+                answer.bound = answer
+                    .bound
+                    .max(bounds::with_waste(&problem.items, &problem.terms));
             }
             if let Some(found) = bulk::head_start(problem, &answer, &budget.share(0.5)) {
                 search.enter(found);
@@ -65,7 +83,10 @@ fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Repo
             search.round(budget);
             searched += budget.spent() - start + 1;
         } else {
-            let ties_are_few = answer.sheets.first().is_some_and(|sheet| size_matters(&problem.terms, sheet));
+            let ties_are_few = answer
+                .sheets
+                .first()
+                .is_some_and(|sheet| size_matters(&problem.terms, sheet));
             if let Some(found) = proof.advance(best, ties_are_few, searched / 4, budget) {
                 search.adopt(found);
             }
@@ -83,6 +104,13 @@ fn proof_share(problem: &Problem, searched: u64, improved_at: u64) -> f64 {
 
 /// Whether any growth of the plate costs something, so that few grids tie.
 fn size_matters(terms: &Terms, sheet: &Sheet) -> bool {
-    let cost = |extent: Extent| Terms { plate: None, ..*terms }.key(extent.facts(sheet.haul())).cost;
+    let cost = |extent: Extent| {
+        Terms {
+            plate: None,
+            ..*terms
+        }
+        .key(extent.facts(sheet.haul()))
+        .cost
+    };
     cost(sheet.extent().longer(0, terms.snap).longer(1, terms.snap)) > cost(sheet.extent())
 }

@@ -24,7 +24,11 @@ impl Objective for Blend {
         if area.min(diameter).min(cuts) < 0.0 {
             return Err("no weight may be negative".into());
         }
-        Ok(Self { area, diameter, cuts })
+        Ok(Self {
+            area,
+            diameter,
+            cuts,
+        })
     }
 
     fn goal(&self) -> Goal {
@@ -33,7 +37,9 @@ impl Objective for Blend {
 
     fn cost(&self, grid: &Grid) -> f64 {
         let cuts = (grid.columns + grid.rows + 2) as f64;
-        self.area * grid.area_um2() / 1e6 + self.diameter * grid.diameter_um() / 1e3 + self.cuts * cuts
+        self.area * grid.area_um2() / 1e6
+            + self.diameter * grid.diameter_um() / 1e3
+            + self.cuts * cuts
     }
 }
 

@@ -55,7 +55,10 @@ impl Enclosures {
                 cell.add(element);
             }
         }
-        Ok(Self { unit: parser.unit, cells })
+        Ok(Self {
+            unit: parser.unit,
+            cells,
+        })
     }
 
     /// The references must be known to nest no deeper than the limit.
@@ -63,12 +66,18 @@ impl Enclosures {
         let reach = self.reach(cell);
         let nothing = self.unit.length(NOTHING);
         let in_nm = |extremes: &Extremes| {
-            let [left, bottom, right, top] = extremes.sides()?.map(|side| self.unit.length(side).clamp(-1e17, 1e17));
-            let min = Point::new((left + nothing).floor() as Nm, (bottom + nothing).floor() as Nm);
+            let [left, bottom, right, top] = extremes
+                .sides()?
+                .map(|side| self.unit.length(side).clamp(-1e17, 1e17));
+            let min = Point::new(
+                (left + nothing).floor() as Nm,
+                (bottom + nothing).floor() as Nm,
+            );
             let max = Point::new((right - nothing).ceil() as Nm, (top - nothing).ceil() as Nm);
             Some(Rect { min, max })
         };
-        let beyond_frame = |extremes: &Extremes| in_nm(extremes).filter(|&rect| !frame.contains(rect));
+        let beyond_frame =
+            |extremes: &Extremes| in_nm(extremes).filter(|&rect| !frame.contains(rect));
         match (beyond_frame(&reach.drawn), beyond_frame(&reach.enclosure())) {
             (Some(drawn), _) => Fit::Outside(drawn),
             (None, Some(_)) => Fit::NearMiss,
@@ -77,11 +86,17 @@ impl Enclosures {
     }
 
     fn reach(&mut self, name: &str) -> Reach {
-        let Some(mut cell) = self.cells.remove(name) else { return Reach::default() };
+        let Some(mut cell) = self.cells.remove(name) else {
+            return Reach::default();
+        };
         for ((child, _), (transform, origins)) in std::mem::take(&mut cell.placed) {
             let child = self.reach(&child);
-            cell.reach.doubtful.add_placed(child.enclosure().corners(), transform, origins.spots());
-            cell.reach.drawn.add_placed(child.drawn.spots(), transform, origins.spots());
+            cell.reach
+                .doubtful
+                .add_placed(child.enclosure().corners(), transform, origins.spots());
+            cell.reach
+                .drawn
+                .add_placed(child.drawn.spots(), transform, origins.spots());
         }
         let reach = cell.reach.clone();
         self.cells.insert(name.into(), cell);
@@ -98,8 +113,11 @@ impl Cell {
             Kind::Path => self.reach.add_path(element, points.collect()),
             Kind::Reference | Kind::Array => {
                 let transform = element.transform;
-                let orientation =
-                    [transform.mirrored.into(), transform.magnification.to_bits(), transform.degrees.to_bits()];
+                let orientation = [
+                    transform.mirrored.into(),
+                    transform.magnification.to_bits(),
+                    transform.degrees.to_bits(),
+                ];
                 let placed = self.placed.entry((element.name.clone(), orientation));
                 let (_, origins) = placed.or_insert_with(|| (transform, Extremes::default()));
                 origins.add_origins(element.repeats, &points.collect::<Vec<_>>());
@@ -111,7 +129,10 @@ impl Cell {
 impl Reach {
     fn enclosure(&self) -> Extremes {
         let mut all = self.doubtful.clone();
-        self.drawn.spots().into_iter().for_each(|spot| all.add(spot));
+        self.drawn
+            .spots()
+            .into_iter()
+            .for_each(|spot| all.add(spot));
         all
     }
 
@@ -149,8 +170,14 @@ impl Reach {
             [x + ahead * cos - left * sin, y + ahead * sin + left * cos]
         };
         for left in [half, -half] {
-            self.drawn.add(moved(spine[0], angles[0], -extensions[0], left));
-            self.drawn.add(moved(spine[steps.len()], angles[steps.len() - 1], extensions[1], left));
+            self.drawn
+                .add(moved(spine[0], angles[0], -extensions[0], left));
+            self.drawn.add(moved(
+                spine[steps.len()],
+                angles[steps.len() - 1],
+                extensions[1],
+                left,
+            ));
         }
         for (&[before, after], &point) in angles.array_windows().zip(&spine[1..]) {
             let turn = after - before;
@@ -183,7 +210,9 @@ impl Extremes {
     }
 
     fn add_origins(&mut self, repeats: [u16; 2], points: &[Spot]) {
-        let &[first, beyond_columns, beyond_rows] = points else { return self.add(points[0]) };
+        let &[first, beyond_columns, beyond_rows] = points else {
+            return self.add(points[0]);
+        };
         let [columns, rows] = repeats.map(f64::from);
         for column in [0.0, columns - 1.0] {
             for row in [0.0, rows - 1.0] {
@@ -203,8 +232,11 @@ impl Extremes {
             let y = if transform.mirrored { -y } else { y };
             let turned = [x * cos - y * sin, x * sin + y * cos];
             // An infinity would turn into NaN further up, and be lost.
-            let [x, y] = turned.map(|length| (length * transform.magnification).clamp(-1e100, 1e100));
-            origins.iter().for_each(|origin| self.add([origin[0] + x, origin[1] + y]));
+            let [x, y] =
+                turned.map(|length| (length * transform.magnification).clamp(-1e100, 1e100));
+            origins
+                .iter()
+                .for_each(|origin| self.add([origin[0] + x, origin[1] + y]));
         }
     }
 
@@ -214,12 +246,14 @@ impl Extremes {
 
     /// Left, bottom, right and top.
     fn sides(&self) -> Option<[f64; 4]> {
-        self.0.map(|[left, bottom, right, top]| [left[0], bottom[1], right[0], top[1]])
+        self.0
+            .map(|[left, bottom, right, top]| [left[0], bottom[1], right[0], top[1]])
     }
 
     fn corners(&self) -> Vec<Spot> {
-        let corners =
-            |[left, bottom, right, top]: [f64; 4]| vec![[left, bottom], [right, bottom], [right, top], [left, top]];
+        let corners = |[left, bottom, right, top]: [f64; 4]| {
+            vec![[left, bottom], [right, bottom], [right, top], [left, top]]
+        };
         self.sides().map(corners).unwrap_or_default()
     }
 }
@@ -229,20 +263,40 @@ mod tests {
     use super::*;
 
     fn fit(elements: &[Element], frame: [Nm; 4]) -> Fit {
-        let mut cells = HashMap::from(["TOP", "SQUARE"].map(|name| (name.to_owned(), Cell::default())));
-        let square = Element { points: vec![[0, 0], [100, 0], [100, 100], [0, 100]], ..Element::default() };
+        let mut cells =
+            HashMap::from(["TOP", "SQUARE"].map(|name| (name.to_owned(), Cell::default())));
+        let square = Element {
+            points: vec![[0, 0], [100, 0], [100, 100], [0, 100]],
+            ..Element::default()
+        };
         cells.get_mut("SQUARE").unwrap().add(&square);
-        elements.iter().for_each(|element| cells.get_mut("TOP").unwrap().add(element));
-        let frame = Rect::between(Point::new(frame[0], frame[1]), Point::new(frame[2], frame[3]));
-        Enclosures { unit: Unit::NANOMETRE, cells }.fit("TOP", frame)
+        elements
+            .iter()
+            .for_each(|element| cells.get_mut("TOP").unwrap().add(element));
+        let frame = Rect::between(
+            Point::new(frame[0], frame[1]),
+            Point::new(frame[2], frame[3]),
+        );
+        Enclosures {
+            unit: Unit::NANOMETRE,
+            cells,
+        }
+        .fit("TOP", frame)
     }
 
     #[test]
     fn the_inner_corner_of_a_sharp_bend_is_caught_without_the_exact_extent() {
         // Half the turn has a tangent of 7, so the edges cross at (-600, 100).
         let points = vec![[0, 0], [100, 0], [4, 28]];
-        let path = [Element { kind: Kind::Path, width: 200, points, ..Element::default() }];
-        assert!(matches!(fit(&path, [-599, -900, 900, 900]), Fit::Outside(drawn) if drawn.min.x == -600));
+        let path = [Element {
+            kind: Kind::Path,
+            width: 200,
+            points,
+            ..Element::default()
+        }];
+        assert!(
+            matches!(fit(&path, [-599, -900, 900, 900]), Fit::Outside(drawn) if drawn.min.x == -600)
+        );
         assert_eq!(fit(&path, [-600, -900, 900, 900]), Fit::Inside);
         assert_eq!(fit(&path, [-600, -900, 200, 900]), Fit::NearMiss);
     }
@@ -252,12 +306,20 @@ mod tests {
         let array = [Element {
             kind: Kind::Array,
             name: "SQUARE".into(),
-            transform: Transform { mirrored: true, magnification: 2.0, degrees: 180.0, is_absolute: false },
+            transform: Transform {
+                mirrored: true,
+                magnification: 2.0,
+                degrees: 180.0,
+                is_absolute: false,
+            },
             repeats: [3, 2],
             points: vec![[0, 0], [3_000, 0], [0, 1_000]],
             ..Element::default()
         }];
         assert_eq!(fit(&array, [-200, 0, 2_000, 700]), Fit::Inside);
-        assert!(matches!(fit(&array, [-200, 0, 2_000, 699]), Fit::Outside(_)));
+        assert!(matches!(
+            fit(&array, [-200, 0, 2_000, 699]),
+            Fit::Outside(_)
+        ));
     }
 }

@@ -3,7 +3,9 @@
 mod enclosure;
 
 use crate::Subject;
-use dicegrid_layout::{Element, Event, Kind, Library, Parser, Rounding, Source, Transform, Unit, Watch};
+use dicegrid_layout::{
+    Element, Event, Kind, Library, Parser, Rounding, Source, Transform, Unit, Watch,
+};
 use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, listed};
 use enclosure::{Enclosures, Fit};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -23,12 +25,26 @@ pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<Strin
     let rules = &subject.job.rules.mask;
     let library = Library::read(mask, rules, &Rounding::default(), watch)?;
     let [top] = library.top_cells()[..] else {
-        return Ok(vec![format!("it has {} top cells", library.top_cells().len())]);
+        return Ok(vec![format!(
+            "it has {} top cells",
+            library.top_cells().len()
+        )]);
     };
     let enclosures = Enclosures::read(mask, &|_| watch(0))?;
-    let mut inspector =
-        Inspector { subject, library: &library, enclosures, overshoots: HashMap::new(), faults: Vec::new() };
-    let irregular = listed(library.design(Some(top), rules)?.irregular.iter().map(|cell| format!("`{cell}`")));
+    let mut inspector = Inspector {
+        subject,
+        library: &library,
+        enclosures,
+        overshoots: HashMap::new(),
+        faults: Vec::new(),
+    };
+    let irregular = listed(
+        library
+            .design(Some(top), rules)?
+            .irregular
+            .iter()
+            .map(|cell| format!("`{cell}`")),
+    );
     if !irregular.is_empty() {
         inspector.faults.push(format!(
             "KLayout or gdstk would refuse or misread the records of these cells: {irregular}; `dicegrid export` writes \
@@ -37,7 +53,10 @@ pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<Strin
     }
     let top = inspector.read(top, watch)?;
     let plate = match subject.is_wafer {
-        true => inspector.wafer(top)?.map(|cell| inspector.read(&cell, watch)).transpose()?,
+        true => inspector
+            .wafer(top)?
+            .map(|cell| inspector.read(&cell, watch))
+            .transpose()?,
         false => Some(top),
     };
     plate.map(|plate| inspector.plate(plate)).transpose()?;
@@ -76,31 +95,67 @@ impl Inspector<'_> {
     fn plate(&mut self, mut drawing: Drawing) -> Result<()> {
         let Subject { job, plate, .. } = self.subject;
         let (layers, kerf, size) = (job.rules.mask.layers, job.rules.kerf(), plate.size());
-        self.expect(&mut drawing, layers.plate, "plate outline", vec![Rect::at(Point::default(), size)]);
+        self.expect(
+            &mut drawing,
+            layers.plate,
+            "plate outline",
+            vec![Rect::at(Point::default(), size)],
+        );
         self.expect(
             &mut drawing,
             layers.outlines,
             "die outline",
-            plate.dies.iter().map(|placement| placement.outline).collect(),
+            plate
+                .dies
+                .iter()
+                .map(|placement| placement.outline)
+                .collect(),
         );
         let lane = |x: Nm, y: Nm, length: Size| {
-            Rect::at(Point::new(x - kerf / 2, y - kerf / 2), Size::new(length.width + kerf, length.height + kerf))
+            Rect::at(
+                Point::new(x - kerf / 2, y - kerf / 2),
+                Size::new(length.width + kerf, length.height + kerf),
+            )
         };
-        let upright = plate.borders(Axis::X).into_iter().map(|x| lane(x, 0, Size::new(0, size.height)));
-        let level = plate.borders(Axis::Y).into_iter().map(|y| lane(0, y, Size::new(size.width, 0)));
-        self.expect(&mut drawing, layers.cuts, "cut line", upright.chain(level).collect());
+        let upright = plate
+            .borders(Axis::X)
+            .into_iter()
+            .map(|x| lane(x, 0, Size::new(0, size.height)));
+        let level = plate
+            .borders(Axis::Y)
+            .into_iter()
+            .map(|y| lane(0, y, Size::new(size.width, 0)));
+        self.expect(
+            &mut drawing,
+            layers.cuts,
+            "cut line",
+            upright.chain(level).collect(),
+        );
 
         let mut names: BTreeSet<_> = drawing.names.drain(..).collect();
         for placement in &plate.dies {
             let (die, Rect { min, max }) = (&job.dies[placement.die], placement.outline);
-            if !names.remove(&(Point::new((min.x + max.x) / 2, (min.y + max.y) / 2), die.name.clone())) {
-                self.faults.push(format!("the die `{}` at {min} is not named", die.name));
+            if !names.remove(&(
+                Point::new((min.x + max.x) / 2, (min.y + max.y) / 2),
+                die.name.clone(),
+            )) {
+                self.faults
+                    .push(format!("the die `{}` at {min} is not named", die.name));
             }
             if let Some(layout) = &die.layout {
-                self.layout(&mut drawing, &die.name, layout, (layout.origin(min, placement.turned), placement.turned))?;
+                self.layout(
+                    &mut drawing,
+                    &die.name,
+                    layout,
+                    (layout.origin(min, placement.turned), placement.turned),
+                )?;
             }
         }
-        self.faults.extend(names.iter().map(|(at, name)| format!("the name `{name}` at {at} belongs to no die")));
+        self.faults.extend(
+            names
+                .iter()
+                .map(|(at, name)| format!("the name `{name}` at {at} belongs to no die")),
+        );
         self.expect_no_more(drawing);
         Ok(())
     }
@@ -113,13 +168,20 @@ impl Inspector<'_> {
         }
         let mut cells = BTreeSet::new();
         for shot in plate.shot_map.iter().flat_map(|map| &map.shots) {
-            match drawing.references.get_mut(&(shot.corner, false)).and_then(Vec::pop) {
+            match drawing
+                .references
+                .get_mut(&(shot.corner, false))
+                .and_then(Vec::pop)
+            {
                 Some(cell) => drop(cells.insert(cell)),
-                None => self.faults.push(format!("the shot at {} is missing", shot.corner)),
+                None => self
+                    .faults
+                    .push(format!("the shot at {} is missing", shot.corner)),
             }
         }
         if cells.len() > 1 {
-            self.faults.push("the shots are not all the same cell".into());
+            self.faults
+                .push("the shots are not all the same cell".into());
         }
         drawing.boxes.remove(&job.rules.mask.layers.plate);
         self.expect_no_more(drawing);
@@ -127,18 +189,34 @@ impl Inspector<'_> {
     }
 
     /// A cell is placed there, and all its shapes lie within the die.
-    fn layout(&mut self, drawing: &mut Drawing, name: &str, layout: &Layout, place: (Point, bool)) -> Result<()> {
+    fn layout(
+        &mut self,
+        drawing: &mut Drawing,
+        name: &str,
+        layout: &Layout,
+        place: (Point, bool),
+    ) -> Result<()> {
         // Dies that are drawn far from their origins can share one, so each takes a cell that fits it if there is one.
         let cells = drawing.references.entry(place).or_default();
-        let overshoots = cells.iter().map(|cell| self.overshoot(cell, layout.frame)).collect::<Result<Vec<_>>>()?;
-        let Some(index) = overshoots.iter().position(Option::is_none).or(cells.len().checked_sub(1)) else {
-            self.faults.push(format!("the layout of `{name}` is not at {}", place.0));
+        let overshoots = cells
+            .iter()
+            .map(|cell| self.overshoot(cell, layout.frame))
+            .collect::<Result<Vec<_>>>()?;
+        let Some(index) = overshoots
+            .iter()
+            .position(Option::is_none)
+            .or(cells.len().checked_sub(1))
+        else {
+            self.faults
+                .push(format!("the layout of `{name}` is not at {}", place.0));
             return Ok(());
         };
         let cell = cells.remove(index);
         if let Some(extent) = overshoots[index] {
             let extent = extent.turned(place.1).moved(place.0);
-            self.faults.push(format!("the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"));
+            self.faults.push(format!(
+                "the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"
+            ));
         }
         Ok(())
     }
@@ -153,8 +231,13 @@ impl Inspector<'_> {
             Fit::Inside => None,
             Fit::Outside(extent) => Some(extent),
             Fit::NearMiss => {
-                let exact = self.library.design(Some(cell), &self.subject.job.rules.mask)?.shapes;
-                exact.map(|shapes| shapes.rect).filter(|&extent| !frame.contains(extent))
+                let exact = self
+                    .library
+                    .design(Some(cell), &self.subject.job.rules.mask)?
+                    .shapes;
+                exact
+                    .map(|shapes| shapes.rect)
+                    .filter(|&extent| !frame.contains(extent))
             }
         };
         self.overshoots.insert(key, overshoot);
@@ -162,32 +245,64 @@ impl Inspector<'_> {
     }
 
     fn expect(&mut self, drawing: &mut Drawing, layer: Layer, what: &str, wanted: Vec<Rect>) {
-        let (found, wanted) =
-            (BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default()), BTreeSet::from_iter(wanted));
-        self.faults.extend(wanted.difference(&found).map(|rect| format!("the {what} from {rect} is missing")));
-        self.faults.extend(found.difference(&wanted).map(|rect| format!("there should be no {what} from {rect}")));
+        let (found, wanted) = (
+            BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default()),
+            BTreeSet::from_iter(wanted),
+        );
+        self.faults.extend(
+            wanted
+                .difference(&found)
+                .map(|rect| format!("the {what} from {rect} is missing")),
+        );
+        self.faults.extend(
+            found
+                .difference(&wanted)
+                .map(|rect| format!("there should be no {what} from {rect}")),
+        );
     }
 
-    fn expect_no_more(&mut self, Drawing { boxes, references, .. }: Drawing) {
-        self.faults.extend(
-            boxes.iter().map(|(layer, boxes)| format!("a shape on layer {layer} from {} belongs to no die", boxes[0])),
-        );
-        let strays = references.iter().flat_map(|((at, _), cells)| cells.iter().map(move |cell| (cell, at)));
-        self.faults
-            .extend(strays.map(|(cell, at)| format!("the cell `{cell}` is placed at {at}, where it does not belong")));
+    fn expect_no_more(
+        &mut self,
+        Drawing {
+            boxes, references, ..
+        }: Drawing,
+    ) {
+        self.faults.extend(boxes.iter().map(|(layer, boxes)| {
+            format!(
+                "a shape on layer {layer} from {} belongs to no die",
+                boxes[0]
+            )
+        }));
+        let strays = references
+            .iter()
+            .flat_map(|((at, _), cells)| cells.iter().map(move |cell| (cell, at)));
+        self.faults.extend(strays.map(|(cell, at)| {
+            format!("the cell `{cell}` is placed at {at}, where it does not belong")
+        }));
     }
 }
 
 impl Drawing {
     fn add(&mut self, element: &Element, unit: Unit, names: Layer) {
         let lengths = |point: &[i32; 2]| point.map(|coordinate| unit.length(coordinate.into()));
-        let points: Vec<Point> =
-            element.points.iter().map(lengths).map(|[x, y]| Point::new(x as Nm, y as Nm)).collect();
+        let points: Vec<Point> = element
+            .points
+            .iter()
+            .map(lengths)
+            .map(|[x, y]| Point::new(x as Nm, y as Nm))
+            .collect();
         let Some(&first) = points.first() else { return };
         let turned = element.transform.degrees == 90.0;
         let is_plain = element.transform
-            == Transform { degrees: if turned { 90.0 } else { 0.0 }, ..Transform::default() }
-            && element.points.iter().flat_map(lengths).all(|length| length.fract() == 0.0)
+            == Transform {
+                degrees: if turned { 90.0 } else { 0.0 },
+                ..Transform::default()
+            }
+            && element
+                .points
+                .iter()
+                .flat_map(lengths)
+                .all(|length| length.fract() == 0.0)
             && element.width == 0;
         match element.kind {
             Kind::Label if element.layer == names => self.names.push((first, element.name.clone())),
@@ -204,14 +319,22 @@ impl Drawing {
                     .push(points.iter().fold(Rect::between(first, first), grown));
             }
             Kind::Reference | Kind::Array if is_plain && element.repeats[1] == 1 => {
-                let (columns, span) =
-                    (Nm::from(element.repeats[0]), points.get(1).map_or(Point::default(), |&end| end - first));
+                let (columns, span) = (
+                    Nm::from(element.repeats[0]),
+                    points.get(1).map_or(Point::default(), |&end| end - first),
+                );
                 for column in 0..columns {
-                    let origin = first + Point::new(span.x / columns * column, span.y / columns * column);
-                    self.references.entry((origin, turned)).or_default().push(element.name.clone());
+                    let origin =
+                        first + Point::new(span.x / columns * column, span.y / columns * column);
+                    self.references
+                        .entry((origin, turned))
+                        .or_default()
+                        .push(element.name.clone());
                 }
             }
-            _ => self.faults.push(format!("the element at {first} is none that dicegrid draws")),
+            _ => self.faults.push(format!(
+                "the element at {first} is none that dicegrid draws"
+            )),
         }
     }
 }

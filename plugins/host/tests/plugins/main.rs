@@ -41,10 +41,20 @@ fn load(folder: &TempDir) -> Result<Registry> {
 }
 
 fn job(objective: &str, params: &[(&str, &str)]) -> Job {
-    let params = params.iter().map(|&(key, value)| (key.into(), value.into())).collect();
+    let params = params
+        .iter()
+        .map(|&(key, value)| (key.into(), value.into()))
+        .collect();
     Job {
-        dies: vec![Die { count: 4, ..Die::new("a", Size::new(1_000, 2_000)) }],
-        rules: Rules { objective: objective.into(), params, ..Rules::default() },
+        dies: vec![Die {
+            count: 4,
+            ..Die::new("a", Size::new(1_000, 2_000))
+        }],
+        rules: Rules {
+            objective: objective.into(),
+            params,
+            ..Rules::default()
+        },
     }
 }
 
@@ -68,27 +78,67 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
         Grid "dicegrid_grid" { size width_nm height_nm columns rows dies weight }
         Plugin "dicegrid_plugin" { size abi_version name version description parameters create destroy cost pad explain }
     };
-    let names = ["ABI_VERSION", "NUMBER", "INTEGER", "BOOLEAN", "TEXT", "GAIN", "CHOOSES_DIES"];
-    let values = [abi::VERSION, abi::NUMBER, abi::INTEGER, abi::BOOLEAN, abi::TEXT, abi::GAIN, abi::CHOOSES_DIES];
-    let constants =
-        names.iter().zip(values).map(|(name, value)| format!("_Static_assert(DICEGRID_{name} == {value}, \"value\");"));
-    let (folder, claims) =
-        (tempfile::tempdir().unwrap(), structs.into_iter().chain(constants).collect::<Vec<_>>().join("\n"));
-    for header in ["../sdk/include/dicegrid_plugin.h", "tests/frozen/dicegrid_plugin_v1.h"] {
+    let names = [
+        "ABI_VERSION",
+        "NUMBER",
+        "INTEGER",
+        "BOOLEAN",
+        "TEXT",
+        "GAIN",
+        "CHOOSES_DIES",
+    ];
+    let values = [
+        abi::VERSION,
+        abi::NUMBER,
+        abi::INTEGER,
+        abi::BOOLEAN,
+        abi::TEXT,
+        abi::GAIN,
+        abi::CHOOSES_DIES,
+    ];
+    let constants = names
+        .iter()
+        .zip(values)
+        .map(|(name, value)| format!("_Static_assert(DICEGRID_{name} == {value}, \"value\");"));
+    let (folder, claims) = (
+        tempfile::tempdir().unwrap(),
+        structs
+            .into_iter()
+            .chain(constants)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    );
+    for header in [
+        "../sdk/include/dicegrid_plugin.h",
+        "tests/frozen/dicegrid_plugin_v1.h",
+    ] {
         let source = folder.path().join("layout.c");
-        fs::write(&source, format!("#include <stddef.h>\n#include \"{ROOT}/{header}\"\n{claims}\n")).unwrap();
+        fs::write(
+            &source,
+            format!("#include <stddef.h>\n#include \"{ROOT}/{header}\"\n{claims}\n"),
+        )
+        .unwrap();
         compile(&source, &folder.path().join("layout.o"), &[]);
     }
 }
 
 #[test]
 fn a_plugin_of_version_1_loads_with_a_shorter_or_a_longer_table() {
-    for (size, padding) in [("sizeof(dicegrid_plugin)", 5), ("offsetof(dicegrid_plugin,pad)", 0), ("sizeof(table)", 5)]
-    {
+    for (size, padding) in [
+        ("sizeof(dicegrid_plugin)", 5),
+        ("offsetof(dicegrid_plugin,pad)", 0),
+        ("sizeof(table)", 5),
+    ] {
         let registry = load(&folder_of(&[&[&format!("-DSIZE={size}")]])).unwrap();
         let objective = registry.vetted(&job("sample", &[("factor", "3")])).unwrap();
         assert_eq!(objective.goal().name, "width");
-        assert_eq!(objective.cost(&GridFacts { size: Size::new(7, 9), ..GridFacts::default() }), 21.0);
+        assert_eq!(
+            objective.cost(&GridFacts {
+                size: Size::new(7, 9),
+                ..GridFacts::default()
+            }),
+            21.0
+        );
         assert_eq!(objective.pad(Size::new(7, 9)).width, 7 + padding);
     }
 }
@@ -96,18 +146,28 @@ fn a_plugin_of_version_1_loads_with_a_shorter_or_a_longer_table() {
 #[test]
 fn a_loaded_plugin_replaces_the_linked_one_of_its_name() {
     let registry = load(&folder_of(&[&["-DNAME=\"area\""]])).unwrap();
-    assert_eq!(registry.vetted(&job("area", &[])).unwrap().goal().name, "width");
+    assert_eq!(
+        registry.vetted(&job("area", &[])).unwrap().goal().name,
+        "width"
+    );
 }
 
 #[test]
 fn what_cannot_be_loaded_says_why() {
     let text = folder_of(&[]);
-    fs::write(text.path().join(format!("notes.{DLL_EXTENSION}")), "no library").unwrap();
+    fs::write(
+        text.path().join(format!("notes.{DLL_EXTENSION}")),
+        "no library",
+    )
+    .unwrap();
     let cases = [
         (text, "no shared library"),
         (folder_of(&[]), "holds no"),
         (folder_of(&[&["-DENTRY=other"]]), "no dicegrid plugin"),
-        (folder_of(&[&["-DENTRY=dicegrid_plugin_v2"]]), "ABI version 2"),
+        (
+            folder_of(&[&["-DENTRY=dicegrid_plugin_v2"]]),
+            "ABI version 2",
+        ),
         (folder_of(&[&["-DVERSION=7"]]), "ABI version 7"),
         (folder_of(&[&["-DSIZE=8"]]), "too small a size"),
         (folder_of(&[&[], &[]]), "`sample` is a duplicate"),
@@ -125,17 +185,27 @@ fn wrong_parameters_are_named() {
         refusal(&registry, &job("sample", &[("facter", "1")]))
             .contains("no parameter `facter`; did you mean `factor`?")
     );
-    assert!(refusal(&registry, &job("sample", &[("factor", "many")])).contains("as number, not as `many`"));
-    assert!(refusal(&registry, &job("sample", &[("factor", "-1")])).contains("the factor is negative"));
+    assert!(
+        refusal(&registry, &job("sample", &[("factor", "many")]))
+            .contains("as number, not as `many`")
+    );
+    assert!(
+        refusal(&registry, &job("sample", &[("factor", "-1")])).contains("the factor is negative")
+    );
     assert!(refusal(&registry, &job("aera", &[])).contains("did you mean `area`?"));
 }
 
 #[test]
 fn a_cost_that_proofs_cannot_rest_on_is_refused() {
-    for (cost, cause) in
-        [("NAN", "its cost is NaN"), ("(1.0/grid->rows)", "not monotone"), ("grid->weight", "costs only")]
-    {
-        let error = refusal(&load(&folder_of(&[&[&format!("-DCOST={cost}")]])).unwrap(), &job("sample", &[]));
+    for (cost, cause) in [
+        ("NAN", "its cost is NaN"),
+        ("(1.0/grid->rows)", "not monotone"),
+        ("grid->weight", "costs only"),
+    ] {
+        let error = refusal(
+            &load(&folder_of(&[&[&format!("-DCOST={cost}")]])).unwrap(),
+            &job("sample", &[]),
+        );
         assert!(error.contains(cause), "{error}");
     }
 }

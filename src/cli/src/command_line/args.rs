@@ -103,7 +103,10 @@ pub struct Place {
 
 impl Place {
     pub fn remote(&self) -> Option<Remote> {
-        self.server.clone().map(|url| Remote { url, credentials: self.security.credentials() })
+        self.server.clone().map(|url| Remote {
+            url,
+            credentials: self.security.credentials(),
+        })
     }
 }
 
@@ -160,7 +163,12 @@ pub struct ServeFlags {
     #[arg(long, value_name = "SECONDS", help_heading = "Limits", default_value_t = 300, value_parser = value_parser!(u32).range(1..))]
     max_solve_time: u32,
     /// How much a call may upload
-    #[arg(long, value_name = "MIB", help_heading = "Limits", default_value_t = 8192)]
+    #[arg(
+        long,
+        value_name = "MIB",
+        help_heading = "Limits",
+        default_value_t = 8192
+    )]
     max_upload: u32,
     /// How large one message may be
     #[arg(long, value_name = "MIB", help_heading = "Limits", default_value_t = 64, value_parser = value_parser!(u16).range(2..=2047))]
@@ -169,15 +177,21 @@ pub struct ServeFlags {
     #[arg(long, value_name = "SECONDS", help_heading = "Limits", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
     max_idle_time: u32,
     /// How long searches may go on after SIGTERM
-    #[arg(long, value_name = "SECONDS", help_heading = "Limits", default_value_t = 30)]
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        help_heading = "Limits",
+        default_value_t = 30
+    )]
     drain_time: u32,
 }
 
 impl ServeFlags {
     pub fn config(&self) -> Config {
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
-        let [solve_time, idle_time, drain_time] = [self.max_solve_time, self.max_idle_time, self.drain_time]
-            .map(|seconds| Duration::from_secs(seconds.into()));
+        let [solve_time, idle_time, drain_time] =
+            [self.max_solve_time, self.max_idle_time, self.drain_time]
+                .map(|seconds| Duration::from_secs(seconds.into()));
         let limits = Limits {
             jobs: self.max_jobs.unwrap_or(cores),
             queue: self.max_queue.into(),
@@ -188,7 +202,11 @@ impl ServeFlags {
             upload_bytes: u64::from(self.max_upload) << 20,
             message_bytes: usize::from(self.max_message) << 20,
         };
-        Config { listen: self.listen, credentials: self.security.credentials(), limits }
+        Config {
+            listen: self.listen,
+            credentials: self.security.credentials(),
+            limits,
+        }
     }
 }
 

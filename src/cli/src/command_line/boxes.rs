@@ -9,15 +9,26 @@ pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
     if !(0.001..=1e9).contains(&flags.epsilon) {
         return Err(Error::input("--epsilon", "it lies between 0.001 and 1e9"));
     }
-    if flags.time_limit.is_some_and(|seconds| !(seconds > 0.0 && seconds <= limits::SECONDS)) {
-        return Err(Error::input("--time-limit", format!("it lies above 0 and up to {} seconds", limits::SECONDS)));
+    if flags
+        .time_limit
+        .is_some_and(|seconds| !(seconds > 0.0 && seconds <= limits::SECONDS))
+    {
+        return Err(Error::input(
+            "--time-limit",
+            format!("it lies above 0 and up to {} seconds", limits::SECONDS),
+        ));
     }
     let kinds = dicegrid_input::read_boxes(&flags.list, &flags.reading.settings(), monitor)?;
-    let packing = dicegrid_solver::gridpack::pack_boxes(&kinds, flags.epsilon, flags.time_limit, monitor)?;
+    let packing =
+        dicegrid_solver::gridpack::pack_boxes(&kinds, flags.epsilon, flags.time_limit, monitor)?;
     boxes::verify(&kinds, &packing)?;
 
     let (dimensions, is_proven) = (packing.lines.len(), packing.bound == packing.volume);
-    let placed = |PlacedBox { kind, corner, sides }: &PlacedBox| json!({"name": kinds[*kind].name, "corner_nm": corner, "sides_nm": sides, "rotated": *sides != kinds[*kind].sides});
+    let placed = |PlacedBox {
+                      kind,
+                      corner,
+                      sides,
+                  }: &PlacedBox| json!({"name": kinds[*kind].name, "corner_nm": corner, "sides_nm": sides, "rotated": *sides != kinds[*kind].sides});
     Ok(json!({
         "format": 1,
         "status": if is_proven { "optimal" } else { "feasible" },

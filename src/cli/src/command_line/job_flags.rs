@@ -97,10 +97,21 @@ pub struct JobFlags {
 
 /// A flag is called like the last part of its key.
 fn settings<'a>(values: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Vec<Setting> {
-    let flag = |key: &str| format!("--{}", key.rsplit('.').next().unwrap_or(key).replace('_', "-"));
+    let flag = |key: &str| {
+        format!(
+            "--{}",
+            key.rsplit('.').next().unwrap_or(key).replace('_', "-")
+        )
+    };
     values
         .into_iter()
-        .filter_map(|(key, value)| Some(Setting { origin: flag(key), key: key.into(), value: value? }))
+        .filter_map(|(key, value)| {
+            Some(Setting {
+                origin: flag(key),
+                key: key.into(),
+                value: value?,
+            })
+        })
         .collect()
 }
 
@@ -147,13 +158,20 @@ impl JobFlags {
             key: "black_boxes".into(),
             value: name.clone(),
         }));
-        for (flag, prefix, pairs) in
-            [("--param", "params.", &self.param), ("--layer", "layers.", &self.layer), ("--set", "", &self.set)]
-        {
+        for (flag, prefix, pairs) in [
+            ("--param", "params.", &self.param),
+            ("--layer", "layers.", &self.layer),
+            ("--set", "", &self.set),
+        ] {
             for pair in pairs {
-                let (key, value) =
-                    pair.split_once('=').ok_or_else(|| Error::input(flag, format!("`{pair}` is no KEY=VALUE")))?;
-                all.push(Setting { origin: flag.into(), key: format!("{prefix}{}", key.trim()), value: value.into() });
+                let (key, value) = pair
+                    .split_once('=')
+                    .ok_or_else(|| Error::input(flag, format!("`{pair}` is no KEY=VALUE")))?;
+                all.push(Setting {
+                    origin: flag.into(),
+                    key: format!("{prefix}{}", key.trim()),
+                    value: value.into(),
+                });
             }
         }
         Ok(all)

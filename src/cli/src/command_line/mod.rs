@@ -20,7 +20,9 @@ use terminal::Terminal;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
 pub fn main() -> ExitCode {
-    let Err(error) = run(Args::parse().command) else { return ExitCode::SUCCESS };
+    let Err(error) = run(Args::parse().command) else {
+        return ExitCode::SUCCESS;
+    };
     for line in error.to_string().lines() {
         let _ = writeln!(io::stderr(), "error: {line}");
     }
@@ -33,29 +35,59 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Pack { job, flags, output, place } => {
+        Command::Pack {
+            job,
+            flags,
+            output,
+            place,
+        } => {
             let out = output.out.clone().unwrap_or_else(|| "dicegrid-out".into());
             let outcome = through_door(&place, Terminal::for_search, |door, terminal| {
                 let outcome = door.pack(&job, &flags.settings()?, output.formats, &out);
-                if !outcome.as_ref().is_ok_and(|outcome| outcome.packing.is_optimal()) {
+                if !outcome
+                    .as_ref()
+                    .is_ok_and(|outcome| outcome.packing.is_optimal())
+                {
                     terminal.report_signal();
                 }
                 outcome
             })?;
             report(&outcome, &output, &out)
         }
-        Command::Export { result, output, place } => {
-            let result = if result.is_dir() { result.join(RESULT) } else { result };
-            let own = result.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        Command::Export {
+            result,
+            output,
+            place,
+        } => {
+            let result = if result.is_dir() {
+                result.join(RESULT)
+            } else {
+                result
+            };
+            let own = result
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
             let out = output.out.as_deref().unwrap_or(own);
-            let outcome =
-                through_door(&place, Terminal::for_files, |door, _| door.export(&result, output.formats, out))?;
+            let outcome = through_door(&place, Terminal::for_files, |door, _| {
+                door.export(&result, output.formats, out)
+            })?;
             report(&outcome, &output, out)
         }
         Command::Check { folder, place } => {
-            let folder = if folder.ends_with(RESULT) { folder.with_file_name(".") } else { folder };
+            let folder = if folder.ends_with(RESULT) {
+                folder.with_file_name(".")
+            } else {
+                folder
+            };
             let checked = through_door(&place, Terminal::for_files, |door, _| door.check(&folder))?;
-            print(|out| writeln!(out, "{} dies and {} files agree", checked.dies, checked.files))
+            print(|out| {
+                writeln!(
+                    out,
+                    "{} dies and {} files agree",
+                    checked.dies, checked.files
+                )
+            })
         }
         Command::Objectives { plugins } => {
             let registry = Registry::installed(&plugins.plugin_dir)?;
@@ -63,7 +95,10 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Serve(flags) => {
             start_log()?;
-            dicegrid_daemon::serve(flags.config(), Registry::installed(&flags.plugins.plugin_dir)?)
+            dicegrid_daemon::serve(
+                flags.config(),
+                Registry::installed(&flags.plugins.plugin_dir)?,
+            )
         }
         Command::Boxes(flags) => {
             let terminal = Terminal::for_search();
@@ -78,18 +113,27 @@ fn run(command: Command) -> Result<()> {
             clap_complete::generate(shell, &mut Args::command(), "dicegrid", &mut script);
             print(|out| out.write_all(&script))
         }
-        Command::Man { folder } => {
-            clap_mangen::generate_to(Args::command(), &folder).map_err(|error| Error::io(folder.display(), error))
-        }
+        Command::Man { folder } => clap_mangen::generate_to(Args::command(), &folder)
+            .map_err(|error| Error::io(folder.display(), error)),
     }
 }
 
 fn start_log() -> Result<()> {
-    let wanted = std::env::var("RUST_LOG").ok().filter(|wanted| !wanted.is_empty());
-    let filter: Targets =
-        wanted.as_deref().unwrap_or("info").parse().map_err(|error| Error::input("RUST_LOG", format!("{error}")))?;
-    let lines = tracing_subscriber::fmt::layer().with_target(false).with_writer(io::stderr);
-    tracing_subscriber::registry().with(lines.with_ansi(io::stderr().is_terminal())).with(filter).init();
+    let wanted = std::env::var("RUST_LOG")
+        .ok()
+        .filter(|wanted| !wanted.is_empty());
+    let filter: Targets = wanted
+        .as_deref()
+        .unwrap_or("info")
+        .parse()
+        .map_err(|error| Error::input("RUST_LOG", format!("{error}")))?;
+    let lines = tracing_subscriber::fmt::layer()
+        .with_target(false)
+        .with_writer(io::stderr);
+    tracing_subscriber::registry()
+        .with(lines.with_ansi(io::stderr().is_terminal()))
+        .with(filter)
+        .init();
     Ok(())
 }
 
@@ -102,7 +146,15 @@ fn through_door<T>(
     let registry = Registry::installed(&place.plugins.plugin_dir)?;
     let client = place.remote().as_ref().map(Client::connect).transpose()?;
     let terminal = open();
-    work(&Door { registry, client, threads: place.threads.map(usize::from), monitor: &terminal }, &terminal)
+    work(
+        &Door {
+            registry,
+            client,
+            threads: place.threads.map(usize::from),
+            monitor: &terminal,
+        },
+        &terminal,
+    )
 }
 
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {
@@ -116,7 +168,9 @@ fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> 
 fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("standard output", error)),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("standard output", error))
+        }
         _ => Ok(()),
     }
 }

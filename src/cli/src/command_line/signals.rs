@@ -9,18 +9,24 @@ pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
     let hangup = (!is_ignored(SIGHUP)).then_some(SIGHUP);
     if let Ok(mut signals) = Signals::new([SIGINT, SIGTERM].into_iter().chain(hangup)) {
         std::thread::spawn(move || {
-            signals.forever().for_each(|signal| handle(signal_name(signal).unwrap_or("a signal")))
+            signals
+                .forever()
+                .for_each(|signal| handle(signal_name(signal).unwrap_or("a signal")))
         });
     }
 }
 
 #[cfg(unix)]
-#[expect(unsafe_code, reason = "no safe interface tells how a signal is handled")]
+#[expect(
+    unsafe_code,
+    reason = "no safe interface tells how a signal is handled"
+)]
 fn is_ignored(signal: libc::c_int) -> bool {
     // SAFETY: All zeros are a valid `sigaction`. Without a new action, the call only writes the current one into it.
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut current) == 0 && current.sa_sigaction == libc::SIG_IGN
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0
+            && current.sa_sigaction == libc::SIG_IGN
     }
 }
 

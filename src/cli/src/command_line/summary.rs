@@ -8,51 +8,105 @@ use std::path::Path;
 
 const PLATES_SHOWN: usize = 10;
 
-pub fn outcome(Outcome { job, packing, files }: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
+pub fn outcome(
+    Outcome {
+        job,
+        packing,
+        files,
+    }: &Outcome,
+    folder: &Path,
+    out: &mut dyn Write,
+) -> Result<()> {
     let mut line = |label: &str, text: String| writeln!(out, "{label:<10} {text}");
     for (plate, number) in packing.plates.iter().zip(1..=PLATES_SHOWN) {
         line(&format!("plate {number}"), about_plate(plate))?;
         if let Some(map) = &plate.shot_map {
-            line(&format!("wafer {number}"), about_wafer(job, packing, plate, map))?;
+            line(
+                &format!("wafer {number}"),
+                about_wafer(job, packing, plate, map),
+            )?;
         }
     }
     if packing.plates.len() > PLATES_SHOWN {
-        line("", format!("and {} more plates", grouped(packing.plates.len() - PLATES_SHOWN)))?;
-    }
-    packing.goals.iter().try_for_each(|goal| line(&goal.name, standing(goal)))?;
-    if job.rules.search.method == Method::GridPack {
-        let guarantee =
-            packing.guarantee.as_ref().map(|guarantee| format!("{} ({})", guarantee.statement, guarantee.source));
         line(
-            "guarantee",
-            guarantee.unwrap_or_else(|| "none: the walk did not finish, or the paper does not cover this job".into()),
+            "",
+            format!(
+                "and {} more plates",
+                grouped(packing.plates.len() - PLATES_SHOWN)
+            ),
         )?;
     }
-    let (placed, turned) =
-        (packing.placements().count(), packing.placements().filter(|placement| placement.turned).count());
-    let spares = Some(packing.placements().filter(|placement| placement.spare).count()).filter(|&spares| spares > 0);
-    let spares = spares.map(|spares| format!(", {} of them spares", grouped(spares))).unwrap_or_default();
-    line("dies", format!("{} placed{spares}, {} turned", grouped(placed), grouped(turned)))?;
+    packing
+        .goals
+        .iter()
+        .try_for_each(|goal| line(&goal.name, standing(goal)))?;
+    if job.rules.search.method == Method::GridPack {
+        let guarantee = packing
+            .guarantee
+            .as_ref()
+            .map(|guarantee| format!("{} ({})", guarantee.statement, guarantee.source));
+        line(
+            "guarantee",
+            guarantee.unwrap_or_else(|| {
+                "none: the walk did not finish, or the paper does not cover this job".into()
+            }),
+        )?;
+    }
+    let (placed, turned) = (
+        packing.placements().count(),
+        packing
+            .placements()
+            .filter(|placement| placement.turned)
+            .count(),
+    );
+    let spares = Some(
+        packing
+            .placements()
+            .filter(|placement| placement.spare)
+            .count(),
+    )
+    .filter(|&spares| spares > 0);
+    let spares = spares
+        .map(|spares| format!(", {} of them spares", grouped(spares)))
+        .unwrap_or_default();
+    line(
+        "dies",
+        format!(
+            "{} placed{spares}, {} turned",
+            grouped(placed),
+            grouped(turned)
+        ),
+    )?;
     let unplaced = packing.unplaced(job);
     if !unplaced.is_empty() {
         let name = |&(die, count): &(usize, u64)| {
-            if count == 1 { job.dies[die].name.clone() } else { format!("{} × {count}", job.dies[die].name) }
+            if count == 1 {
+                job.dies[die].name.clone()
+            } else {
+                format!("{} × {count}", job.dies[die].name)
+            }
         };
         line("left out", listed(unplaced.iter().map(name)))?;
     }
-    let order = |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
+    let order =
+        |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
     let unfilled = listed(packing.unfilled_orders(job).into_iter().map(order));
     if !unfilled.is_empty() {
         line("orders", format!("never filled: {unfilled}"))?;
     }
     line("street", format!("{} µm", in_um(job.rules.street)))?;
-    let names = [RESULT].into_iter().chain(files.iter().map(|file| file.name.as_str()));
+    let names = [RESULT]
+        .into_iter()
+        .chain(files.iter().map(|file| file.name.as_str()));
     line("files", format!("{}: {}", folder.display(), listed(names)))
 }
 
 fn about_plate(plate: &Plate) -> String {
     let (columns, rows, used) = (plate.columns.len(), plate.rows.len(), 100.0 * plate.usage());
-    format!("{}, {columns} × {rows} cells, {used:.1}% of the silicon used", plate.size())
+    format!(
+        "{}, {columns} × {rows} cells, {used:.1}% of the silicon used",
+        plate.size()
+    )
 }
 
 fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {
@@ -66,7 +120,11 @@ fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> St
         text += &scarcest(job, packing, plate, map).unwrap_or_default();
     }
     if map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
-        let scope = if packing.unfilled_orders(job).is_empty() { "" } else { " for the dies that are placed" };
+        let scope = if packing.unfilled_orders(job).is_empty() {
+            ""
+        } else {
+            " for the dies that are placed"
+        };
         text += &format!("; wafers needed{scope}: {}", grouped(map.wafers_needed));
     }
     text
@@ -76,21 +134,40 @@ fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> St
 fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Option<String> {
     let copies_on = |plates: &[Plate]| {
         let mut copies = vec![0.0; job.dies.len()];
-        plates.iter().flat_map(|plate| &plate.dies).for_each(|placement| copies[placement.die] += 1.0);
+        plates
+            .iter()
+            .flat_map(|plate| &plate.dies)
+            .for_each(|placement| copies[placement.die] += 1.0);
         copies
     };
     let here = copies_on(std::slice::from_ref(plate));
     let in_all = copies_on(&packing.plates);
     // A die on several plates is wanted from each in proportion to its copies there.
     let share = |die: usize| here[die] / in_all[die];
-    let plenty = |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
-    let &(index, good) = map.good.iter().min_by(|a, b| plenty(a).total_cmp(&plenty(b)))?;
+    let plenty =
+        |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
+    let &(index, good) = map
+        .good
+        .iter()
+        .min_by(|a, b| plenty(a).total_cmp(&plenty(b)))?;
 
     let die = &job.dies[index];
-    let part = if share(index) < 1.0 { "this plate's share of " } else { "" };
-    let measure = if die.order.is_some() { "order" } else { "count" };
+    let part = if share(index) < 1.0 {
+        "this plate's share of "
+    } else {
+        ""
+    };
+    let measure = if die.order.is_some() {
+        "order"
+    } else {
+        "count"
+    };
     let demand = grouped(die.demand());
-    Some(format!("; scarcest is {} with {}, relative to {part}its {measure} of {demand}", die.name, grouped(good)))
+    Some(format!(
+        "; scarcest is {} with {}, relative to {part}its {measure} of {demand}",
+        die.name,
+        grouped(good)
+    ))
 }
 
 /// The value, and whether it is proven or how far off it can be.
@@ -98,24 +175,51 @@ pub fn standing(goal: &Goal) -> String {
     let shown = |number: f64| {
         let digits = match number != 0.0 && number.abs() < 0.1 {
             true => format!("{number:.3e}"),
-            false => grouped(format!("{number:.3}").trim_end_matches('0').trim_end_matches('.')),
+            false => grouped(
+                format!("{number:.3}")
+                    .trim_end_matches('0')
+                    .trim_end_matches('.'),
+            ),
         };
-        format!("{digits} {}", goal.unit.replace("um2", "µm²").replace("um", "µm")).trim_end().to_owned()
+        format!(
+            "{digits} {}",
+            goal.unit.replace("um2", "µm²").replace("um", "µm")
+        )
+        .trim_end()
+        .to_owned()
     };
     // Rounded up, so that a gap never looks like none.
     match (1e4 * goal.gap()).ceil() / 100.0 {
         _ if goal.is_proven() => format!("{}, proven optimal", shown(goal.value)),
-        gap if gap.is_finite() => format!("{}, within {gap}% of the bound {}", shown(goal.value), shown(goal.bound)),
-        _ => format!("{}, with a bound of {}", shown(goal.value), shown(goal.bound)),
+        gap if gap.is_finite() => format!(
+            "{}, within {gap}% of the bound {}",
+            shown(goal.value),
+            shown(goal.bound)
+        ),
+        _ => format!(
+            "{}, with a bound of {}",
+            shown(goal.value),
+            shown(goal.bound)
+        ),
     }
 }
 
 pub fn objectives(registry: &Registry, out: &mut dyn Write) -> Result<()> {
     for plugin in registry.plugins() {
-        let origin = plugin.path.as_ref().map_or("linked in".into(), |path| path.display().to_string());
-        writeln!(out, "{} {} ({origin})\n    {}", plugin.name, plugin.version, plugin.description)?;
+        let origin = plugin
+            .path
+            .as_ref()
+            .map_or("linked in".into(), |path| path.display().to_string());
+        writeln!(
+            out,
+            "{} {} ({origin})\n    {}",
+            plugin.name, plugin.version, plugin.description
+        )?;
         for parameter in &plugin.parameters {
-            let default = parameter.default.as_ref().map_or("required".into(), |default| format!("default {default}"));
+            let default = parameter
+                .default
+                .as_ref()
+                .map_or("required".into(), |default| format!("default {default}"));
             writeln!(
                 out,
                 "    --param {}=…  ({}, {default}) {}",

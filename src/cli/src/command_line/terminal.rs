@@ -37,7 +37,10 @@ impl Stop {
 
 impl Terminal {
     pub fn for_search() -> Self {
-        Self::new(Stop { has_search: true, ..Stop::default() })
+        Self::new(Stop {
+            has_search: true,
+            ..Stop::default()
+        })
     }
 
     pub fn for_files() -> Self {
@@ -48,7 +51,9 @@ impl Terminal {
     pub fn report_signal(&self) {
         let has_ended_search = self.stop.has_ended_search.load(Relaxed) && !self.is_cancelled();
         if let Some(signal) = self.stop.first_signal.get().filter(|_| has_ended_search) {
-            self.warn(format!("the search was interrupted by the signal {signal}, so a whole run may do better"));
+            self.warn(format!(
+                "the search was interrupted by the signal {signal}, so a whole run may do better"
+            ));
         }
     }
 
@@ -58,9 +63,10 @@ impl Terminal {
         let shared = Arc::clone(&stop);
         signals::listen(move |signal| shared.take(signal));
         let line = ProgressBar::new_spinner();
-        if let (false, Ok(style)) =
-            (line.is_hidden(), ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}"))
-        {
+        if let (false, Ok(style)) = (
+            line.is_hidden(),
+            ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}"),
+        ) {
             line.set_style(style);
             line.enable_steady_tick(Duration::from_millis(100));
         }
@@ -77,15 +83,27 @@ impl Drop for Terminal {
 impl Monitor for Terminal {
     fn progress(&self, progress: Progress) {
         let (is_copying, message) = match progress {
-            Progress::Measuring { done, total } => {
-                (done < total, format!("Reading layouts: {} of {}", HumanBytes(done), HumanBytes(total)))
-            }
-            Progress::Merging { done, total } => {
-                (true, format!("Merging layouts: {} of {}", HumanBytes(done), HumanBytes(total)))
-            }
+            Progress::Measuring { done, total } => (
+                done < total,
+                format!(
+                    "Reading layouts: {} of {}",
+                    HumanBytes(done),
+                    HumanBytes(total)
+                ),
+            ),
+            Progress::Merging { done, total } => (
+                true,
+                format!(
+                    "Merging layouts: {} of {}",
+                    HumanBytes(done),
+                    HumanBytes(total)
+                ),
+            ),
             Progress::Solving { goals } => {
-                let goals: Vec<_> =
-                    goals.iter().map(|goal| format!("{} {}", goal.name, summary::standing(goal))).collect();
+                let goals: Vec<_> = goals
+                    .iter()
+                    .map(|goal| format!("{} {}", goal.name, summary::standing(goal)))
+                    .collect();
                 (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
             }
         };
@@ -94,7 +112,9 @@ impl Monitor for Terminal {
     }
 
     fn warn(&self, warning: String) {
-        let _ = self.line.suspend(|| writeln!(std::io::stderr(), "warning: {}", Fault::new("", warning)));
+        let _ = self
+            .line
+            .suspend(|| writeln!(std::io::stderr(), "warning: {}", Fault::new("", warning)));
     }
 
     fn wants_result(&self) -> bool {

@@ -26,9 +26,17 @@ fn a_tampered_result() {
     let cases = [
         ("/plates/0/dies/1/x_nm", json!(10_000), "lies in a street"),
         ("/plates/0/dies/1/y_nm", json!(40_000), "shares its cell"),
-        ("/plates/0/dies/1/width_nm", json!(7_000_000), "has changed size"),
+        (
+            "/plates/0/dies/1/width_nm",
+            json!(7_000_000),
+            "has changed size",
+        ),
         ("/plates/0/dies/1/name", json!("c"), "no die `c`"),
-        ("/plates/0/dies/0/layout/origin_nm/0", json!(0), "the layout of `a`"),
+        (
+            "/plates/0/dies/0/layout/origin_nm/0",
+            json!(0),
+            "the layout of `a`",
+        ),
         ("/plates/0/width_nm", json!(1), "not that of its lines"),
         ("/plates/0/wafer/good/b", json!(99), "counts of good chips"),
         ("/plates/0/wafer/shots/0/x_nm", json!(5), "do not line up"),
@@ -47,7 +55,10 @@ fn a_tampered_result() {
 fn a_tampered_mask() {
     let desk = packed();
     for name in ["plate-1.gds", "wafer-1.gds"] {
-        let (mask, own) = (desk.read(&format!("out/{name}")), rect(1, [0, 0, 9_000_000, 7_000_000]));
+        let (mask, own) = (
+            desk.read(&format!("out/{name}")),
+            rect(1, [0, 0, 9_000_000, 7_000_000]),
+        );
         let outline = rect(250, [40_000, 40_000, 9_040_000, 7_040_000]);
         assert_caught(
             &desk,
@@ -58,24 +69,62 @@ fn a_tampered_mask() {
         assert_caught(
             &desk,
             name,
-            replaced(&mask, &longs(0x10, &[40_000, 40_000]), &longs(0x10, &[40_005, 40_000])),
+            replaced(
+                &mask,
+                &longs(0x10, &[40_000, 40_000]),
+                &longs(0x10, &[40_005, 40_000]),
+            ),
             "the layout of `a` is not at",
         );
-        assert_caught(&desk, name, replaced(&mask, &outline, &[]), "die outline from (40, 40) µm");
         assert_caught(
             &desk,
             name,
-            replaced(&mask, &outline, &[outline.clone(), rect(3, [0, 0, 5, 5])].concat()),
+            replaced(&mask, &outline, &[]),
+            "die outline from (40, 40) µm",
+        );
+        assert_caught(
+            &desk,
+            name,
+            replaced(
+                &mask,
+                &outline,
+                &[outline.clone(), rect(3, [0, 0, 5, 5])].concat(),
+            ),
             "layer 3/0",
         );
-        assert_caught(&desk, name, replaced(&mask, &own, &rect(1, [5, 0, 9_000_000, 7_000_000])), "SHA-256");
-        let bend = path(0, 200_000, [0, 0], &[500_000, 500_000, 600_000, 500_000, 504_000, 528_000]);
-        assert_caught(&desk, name, replaced(&mask, &own, &bend), "into a street: (-60, ");
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &own, &rect(1, [5, 0, 9_000_000, 7_000_000])),
+            "SHA-256",
+        );
+        let bend = path(
+            0,
+            200_000,
+            [0, 0],
+            &[500_000, 500_000, 600_000, 500_000, 504_000, 528_000],
+        );
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &own, &bend),
+            "into a street: (-60, ",
+        );
         let mut disorderly = own.clone();
         disorderly[4..16].rotate_left(6);
-        assert_caught(&desk, name, replaced(&mask, &own, &disorderly), "would refuse or misread");
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &own, &disorderly),
+            "would refuse or misread",
+        );
         let unknown = [own.clone(), record(0x7e, 0, &[])].concat();
-        assert_caught(&desk, name, replaced(&mask, &own, &unknown), "outside any element: 0x7e");
+        assert_caught(
+            &desk,
+            name,
+            replaced(&mask, &own, &unknown),
+            "outside any element: 0x7e",
+        );
         assert_caught(&desk, name, &mask[..mask.len() / 2], "truncated");
     }
 }
@@ -83,7 +132,8 @@ fn a_tampered_mask() {
 #[test]
 fn a_tampered_cut_program_or_pick_list() {
     let desk = packed();
-    let edited = |name: &str, old: &str, new: &str| desk.text(&format!("out/{name}")).replacen(old, new, 1);
+    let edited =
+        |name: &str, old: &str, new: &str| desk.text(&format!("out/{name}")).replacen(old, new, 1);
     assert_caught(
         &desk,
         "plate-1.yaml",
@@ -96,16 +146,48 @@ fn a_tampered_cut_program_or_pick_list() {
         edited("plate-1.yaml", "position_mm: 10.16", "position_mm: 7.08"),
         "is not cut out",
     );
-    assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "repeat: 1", "repeat: 2"), "index table");
-    assert_caught(&desk, "wafer-1.yaml", edited("wafer-1.yaml", "name: \"b\"", "name: \"c\""), "the chips");
-    assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", "\nb,", "\na,"), "should be the chip `b`");
-    assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", ",9.04,3.04", ",8,3"), "should be the chip `b`");
-    assert_caught(&desk, "wafer-1.csv", edited("wafer-1.csv", "x_mm,y_mm", "y_mm,x_mm"), "the header should be");
+    assert_caught(
+        &desk,
+        "wafer-1.yaml",
+        edited("wafer-1.yaml", "repeat: 1", "repeat: 2"),
+        "index table",
+    );
+    assert_caught(
+        &desk,
+        "wafer-1.yaml",
+        edited("wafer-1.yaml", "name: \"b\"", "name: \"c\""),
+        "the chips",
+    );
+    assert_caught(
+        &desk,
+        "wafer-1.csv",
+        edited("wafer-1.csv", "\nb,", "\na,"),
+        "should be the chip `b`",
+    );
+    assert_caught(
+        &desk,
+        "wafer-1.csv",
+        edited("wafer-1.csv", ",9.04,3.04", ",8,3"),
+        "should be the chip `b`",
+    );
+    assert_caught(
+        &desk,
+        "wafer-1.csv",
+        edited("wafer-1.csv", "x_mm,y_mm", "y_mm,x_mm"),
+        "the header should be",
+    );
 }
 
 #[test]
 fn a_missing_or_a_stray_file() {
     let desk = packed();
     std::fs::rename(desk.path("out/plate-1.svg"), desk.path("out/plate-2.svg")).unwrap();
-    desk.fails("check out", 1, &["plate-1.svg: the file is missing", "plate-2.svg: result.json does not list"]);
+    desk.fails(
+        "check out",
+        1,
+        &[
+            "plate-1.svg: the file is missing",
+            "plate-2.svg: result.json does not list",
+        ],
+    );
 }

@@ -19,7 +19,10 @@ impl Daemon {
             .spawn()
             .unwrap();
         let mut log = BufReader::new(process.stderr.take().unwrap()).lines();
-        let url = format!("http://{}", log.next().unwrap().unwrap().rsplit(' ').next().unwrap());
+        let url = format!(
+            "http://{}",
+            log.next().unwrap().unwrap().rsplit(' ').next().unwrap()
+        );
         std::thread::spawn(move || log.count());
         Self { process, url }
     }
@@ -27,7 +30,10 @@ impl Daemon {
 
 impl Drop for Daemon {
     fn drop(&mut self) {
-        self.process.kill().and_then(|()| self.process.wait()).unwrap();
+        self.process
+            .kill()
+            .and_then(|()| self.process.wait())
+            .unwrap();
     }
 }
 
@@ -36,19 +42,32 @@ fn a_server_writes_the_same_bytes() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "");
     let url = &daemon.url;
-    desk.write("orders.csv", "name,w,h,order\na,2mm,2mm,50\nbig,9mm,9mm,70\n");
+    desk.write(
+        "orders.csv",
+        "name,w,h,order\na,2mm,2mm,50\nbig,9mm,9mm,70\n",
+    );
     for job in [
         "orders.csv --at-least 1 --street 20um --wafer 2in --edge 0 --set wafer.flat=notch --set wafer.notch=3mm",
         "@/shuttle.yaml",
         "@/merge.yaml",
         "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",
     ] {
-        let (here, there) =
-            (desk.run(&format!("pack {job} --out here")), desk.run(&format!("pack {job} --out there --server {url}")));
-        assert!(desk.files("here") == desk.files("there") && here == there.replace("there:", "here:"), "{job}");
-        desk.run(&format!("export there/result.json --out again --server {url}"));
+        let (here, there) = (
+            desk.run(&format!("pack {job} --out here")),
+            desk.run(&format!("pack {job} --out there --server {url}")),
+        );
+        assert!(
+            desk.files("here") == desk.files("there") && here == there.replace("there:", "here:"),
+            "{job}"
+        );
+        desk.run(&format!(
+            "export there/result.json --out again --server {url}"
+        ));
         assert!(desk.files("here") == desk.files("again"), "{job}");
-        assert_eq!(desk.run("check here"), desk.run(&format!("check there --server {url}")));
+        assert_eq!(
+            desk.run("check here"),
+            desk.run(&format!("check there --server {url}"))
+        );
     }
     desk.write("there/plate-1.svg", "").fails(
         &format!("check there --server {url}"),
@@ -61,24 +80,51 @@ fn a_server_writes_the_same_bytes() {
 fn a_server_fails_as_a_local_run_does() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "--max-upload 1");
-    desk.write("in/a.gds", "").write("big.gds", design(&vec![rect(1, [0, 0, 9, 9]); 40_000]));
-    desk.write("hash.csv", "gds,sha256\nsmall.gds,00ff").write("small.gds", design(&[rect(1, [0, 0, 9, 9])]));
-    for job in ["in", "hash.csv", "@/dies.csv --plate 5x5mm", "@/dies.csv --objective aera"] {
-        let [here, there] = [String::new(), format!("--server {}", daemon.url)]
-            .map(|server| desk.command(&format!("pack {job} {server}")).output().unwrap());
-        assert!(!here.status.success() && here == there, "{here:?} {there:?}");
+    desk.write("in/a.gds", "")
+        .write("big.gds", design(&vec![rect(1, [0, 0, 9, 9]); 40_000]));
+    desk.write("hash.csv", "gds,sha256\nsmall.gds,00ff")
+        .write("small.gds", design(&[rect(1, [0, 0, 9, 9])]));
+    for job in [
+        "in",
+        "hash.csv",
+        "@/dies.csv --plate 5x5mm",
+        "@/dies.csv --objective aera",
+    ] {
+        let [here, there] = [String::new(), format!("--server {}", daemon.url)].map(|server| {
+            desk.command(&format!("pack {job} {server}"))
+                .output()
+                .unwrap()
+        });
+        assert!(
+            !here.status.success() && here == there,
+            "{here:?} {there:?}"
+        );
     }
-    desk.fails(&format!("pack big.gds --server {}", daemon.url), 2, &["ResourceExhausted", "may upload 1 MiB"]);
+    desk.fails(
+        &format!("pack big.gds --server {}", daemon.url),
+        2,
+        &["ResourceExhausted", "may upload 1 MiB"],
+    );
 }
 
 #[test]
 fn a_token_is_demanded_once_it_is_set() {
     let desk = Desk::new();
-    let daemon = Daemon::start(desk.write("token", "sesame\n").write("wrong", "barley"), "--token-file token");
+    let daemon = Daemon::start(
+        desk.write("token", "sesame\n").write("wrong", "barley"),
+        "--token-file token",
+    );
     let pack = format!("pack @/dies.csv --server {}", daemon.url);
     desk.fails(&pack, 2, &["Unauthenticated"]);
-    desk.fails(&format!("{pack} --token-file wrong"), 2, &["Unauthenticated"]);
-    assert_mentions(&desk.run(&format!("{pack} --token-file token")), &["proven optimal"]);
+    desk.fails(
+        &format!("{pack} --token-file wrong"),
+        2,
+        &["Unauthenticated"],
+    );
+    assert_mentions(
+        &desk.run(&format!("{pack} --token-file token")),
+        &["proven optimal"],
+    );
 }
 
 #[test]

@@ -5,12 +5,22 @@ fn the_example_shuttle_is_proven_and_checks_out() {
     let desk = Desk::new();
     assert_mentions(
         &desk.run("pack @/shuttle.yaml --out out"),
-        &["proven optimal", "25 placed", "80 µm", "plate-1.gds", "wafer-1.csv"],
+        &[
+            "proven optimal",
+            "25 placed",
+            "80 µm",
+            "plate-1.gds",
+            "wafer-1.csv",
+        ],
     );
     assert_mentions(&desk.run("check out"), &["25 dies and 8 files agree"]);
     for (map, copy) in [("plate-1.svg", "shuttle.svg"), ("wafer-1.svg", "wafer.svg")] {
-        let is_current = desk.read(&format!("out/{map}")) == desk.read(&format!("{EXAMPLES}/../docs/{copy}"));
-        assert!(is_current, "docs/{copy} is out of date: copy the example's {map} over it");
+        let is_current =
+            desk.read(&format!("out/{map}")) == desk.read(&format!("{EXAMPLES}/../docs/{copy}"));
+        assert!(
+            is_current,
+            "docs/{copy} is out of date: copy the example's {map} over it"
+        );
     }
 }
 
@@ -19,21 +29,34 @@ fn the_bytes_do_not_depend_on_threads_or_the_door() {
     let desk = Desk::new();
     desk.run("pack @/shuttle.yaml --out a --threads 1");
     let json = desk.run("pack @/shuttle.yaml --out b --threads 7 --json");
-    let packed = dicegrid::Pack::new(format!("{EXAMPLES}/shuttle.yaml"), desk.path("c")).run().unwrap();
+    let packed = dicegrid::Pack::new(format!("{EXAMPLES}/shuttle.yaml"), desk.path("c"))
+        .run()
+        .unwrap();
     assert!(desk.files("a") == desk.files("b") && desk.files("a") == desk.files("c"));
-    assert_eq!((json, packed.plates[0].dies.len()), (desk.text("a/result.json"), 25));
+    assert_eq!(
+        (json, packed.plates[0].dies.len()),
+        (desk.text("a/result.json"), 25)
+    );
 }
 
 #[test]
 fn exit_statuses_tell_bad_input_from_no_packing() {
     let desk = Desk::new();
-    desk.fails("pack @/dies.csv --plate 5x5mm", 1, &["proven impossible", "overbooks", "--max-plates any"]);
+    desk.fails(
+        "pack @/dies.csv --plate 5x5mm",
+        1,
+        &["proven impossible", "overbooks", "--max-plates any"],
+    );
     desk.fails(
         "pack @/dies.csv --objective aspect --param ratio=2",
         2,
         &["--param: the objective `aspect` has no parameter `ratio`"],
     );
-    desk.fails("pack @/dies.csv --max-plates 2", 2, &["--max-plates: several plates need a `plate`"]);
+    desk.fails(
+        "pack @/dies.csv --max-plates 2",
+        2,
+        &["--max-plates: several plates need a `plate`"],
+    );
     desk.fails("pack missing.csv", 2, &["missing.csv: cannot read"]);
     desk.fails("pack @/dies.csv --formats pdf", 2, &["`pdf` is no format"]);
     assert!(desk.files("").is_empty());
@@ -41,38 +64,53 @@ fn exit_statuses_tell_bad_input_from_no_packing() {
 
 #[test]
 fn a_long_strip_gets_a_warning() {
-    let list =
-        (1..=20).fold("name,w,h\n".to_owned(), |list, index| format!("{list}d{index},{},9000\n", 2_000 + 137 * index));
+    let list = (1..=20).fold("name,w,h\n".to_owned(), |list, index| {
+        format!("{list}d{index},{},9000\n", 2_000 + 137 * index)
+    });
     assert_mentions(
         &Desk::new().write("list.csv", list).run("pack list.csv"),
-        &["exceeds a 26 × 33 mm field", "--plate", "--objective aspect"],
+        &[
+            "exceeds a 26 × 33 mm field",
+            "--plate",
+            "--objective aspect",
+        ],
     );
 }
 
 #[test]
 fn a_new_run_removes_the_files_of_the_last_and_no_others() {
     let desk = Desk::new();
-    assert_mentions(&desk.run("pack @/dies.csv --plate 6x6mm --max-plates any --out out"), &["plate-2.gds"]);
-    desk.write("out/notes.txt", "mine").run("pack @/dies.csv --formats svg --out out");
-    assert_eq!(Vec::from_iter(desk.files("out").into_keys()), ["notes.txt", "plate-1.svg", "result.json"]);
+    assert_mentions(
+        &desk.run("pack @/dies.csv --plate 6x6mm --max-plates any --out out"),
+        &["plate-2.gds"],
+    );
+    desk.write("out/notes.txt", "mine")
+        .run("pack @/dies.csv --formats svg --out out");
+    assert_eq!(
+        Vec::from_iter(desk.files("out").into_keys()),
+        ["notes.txt", "plate-1.svg", "result.json"]
+    );
 }
 
 #[test]
 fn an_input_is_never_overwritten() {
     let desk = Desk::new();
-    desk.write("plate-1.yaml", "dies: [{name: a, width: 1mm, height: 1mm}]").fails(
-        "pack plate-1.yaml --out .",
-        2,
-        &["it is an input"],
-    );
+    desk.write("plate-1.yaml", "dies: [{name: a, width: 1mm, height: 1mm}]")
+        .fails("pack plate-1.yaml --out .", 2, &["it is an input"]);
     assert_eq!(desk.files("").len(), 1);
 }
 
 #[test]
 fn dies_left_out_are_listed() {
     let desk = Desk::new();
-    assert_mentions(&desk.run("pack @/dies.csv --at-least 11 --out out"), &["left out   mcu"]);
-    assert_eq!(desk.json("out/result.json")["unplaced"], serde_json::json!([{"name": "mcu", "count": 1}]));
+    assert_mentions(
+        &desk.run("pack @/dies.csv --at-least 11 --out out"),
+        &["left out   mcu"],
+    );
+    assert_eq!(
+        desk.json("out/result.json")["unplaced"],
+        serde_json::json!([{"name": "mcu", "count": 1}])
+    );
 }
 
 #[test]
@@ -81,7 +119,8 @@ fn boxes_are_packed_with_and_without_turning() {
     desk.write("boxes.csv", "name,width,height,depth\na,1,2,3\nb,3,1,2\n");
     let volume = |flags: &str| {
         let result: serde_json::Value =
-            serde_json::from_str(&desk.run(&format!("boxes boxes.csv --epsilon 0.1 {flags}"))).unwrap();
+            serde_json::from_str(&desk.run(&format!("boxes boxes.csv --epsilon 0.1 {flags}")))
+                .unwrap();
         result["goals"][0]["value"].as_f64().unwrap()
     };
     assert_eq!([volume(""), volume("--no-rotate")], [12.0, 24.0]);
@@ -92,9 +131,15 @@ fn boxes_are_packed_with_and_without_turning() {
 fn a_full_disk_leaves_earlier_output_whole() {
     let desk = Desk::new();
     desk.run("pack @/dies.csv --out out");
-    let (before, pack) = (desk.files("out"), desk.command("pack @/shuttle.yaml --out out"));
+    let (before, pack) = (
+        desk.files("out"),
+        desk.command("pack @/shuttle.yaml --out out"),
+    );
     let mut limited = std::process::Command::new("sh");
     limited.args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"]);
-    assert_mentions(&printed(&desk.wrapped(limited, &pack).output().unwrap(), 2), &["wafer-1.svg: cannot write"]);
+    assert_mentions(
+        &printed(&desk.wrapped(limited, &pack).output().unwrap(), 2),
+        &["wafer-1.svg: cannot write"],
+    );
     assert!(desk.files("out") == before);
 }

@@ -10,16 +10,26 @@ fn nm(millimetres: &Value) -> i64 {
 /// The cuts that a saw makes from a channel's index table alone.
 fn saw(channel: &Value) -> Vec<i64> {
     let table = &channel["index_table"];
-    let steps = table["steps"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .flat_map(|step| vec![nm(&step["index_mm"]); step["repeat"].as_u64().unwrap() as usize]);
+    let steps =
+        table["steps"].as_array().unwrap().iter().flat_map(|step| {
+            vec![nm(&step["index_mm"]); step["repeat"].as_u64().unwrap() as usize]
+        });
     let mut cuts = vec![nm(&table["start_mm"])];
-    for step in steps.cycle().take(table["cuts"].as_u64().unwrap() as usize - 1) {
+    for step in steps
+        .cycle()
+        .take(table["cuts"].as_u64().unwrap() as usize - 1)
+    {
         cuts.push(cuts[cuts.len() - 1] + step);
     }
-    assert_eq!(cuts, channel["cuts"].as_array().unwrap().iter().map(|cut| nm(&cut["position_mm"])).collect::<Vec<_>>());
+    assert_eq!(
+        cuts,
+        channel["cuts"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|cut| nm(&cut["position_mm"]))
+            .collect::<Vec<_>>()
+    );
     cuts
 }
 
@@ -27,8 +37,21 @@ fn saw(channel: &Value) -> Vec<i64> {
 fn the_saw_frees_every_good_die_whole_and_alone() {
     for seed in 0..40 {
         let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(seed));
-        let die = |index| format!("d{index},{}.5,{},{}\n", rng.u32(500..7_000), rng.u32(500..7_000), rng.u32(1..4));
-        desk.write("list.csv", format!("name,w,h,count\n{}", (0..=seed % 5).map(die).collect::<String>()));
+        let die = |index| {
+            format!(
+                "d{index},{}.5,{},{}\n",
+                rng.u32(500..7_000),
+                rng.u32(500..7_000),
+                rng.u32(1..4)
+            )
+        };
+        desk.write(
+            "list.csv",
+            format!(
+                "name,w,h,count\n{}",
+                (0..=seed % 5).map(die).collect::<String>()
+            ),
+        );
         let (wafer, flags) = (
             ["3in", "100mm", "8in", "93mm"][rng.usize(..4)],
             ["", "--fill", "--complete-shots", "--edge 0"][rng.usize(..4)],
@@ -40,15 +63,22 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
         desk.run("check out");
 
         let program: Value = serde_yaml::from_str(&desk.text("out/wafer-1.yaml")).unwrap();
-        let (cuts, kerf) = ([1, 0].map(|channel| saw(&program["channels"][channel])), nm(&program["saw"]["kerf_mm"]));
+        let (cuts, kerf) = (
+            [1, 0].map(|channel| saw(&program["channels"][channel])),
+            nm(&program["saw"]["kerf_mm"]),
+        );
         let (mut pieces, mut chips) = (HashSet::new(), Vec::new());
         for line in desk.text("out/wafer-1.csv").lines().skip(1) {
             let cells: Vec<&str> = line.split(',').collect();
             let [(column, width), (row, height)] = [0, 1].map(|axis| {
-                let [centre, size] = [2, 4].map(|column| nm(&cells[column + axis].parse().unwrap()));
+                let [centre, size] =
+                    [2, 4].map(|column| nm(&cells[column + axis].parse().unwrap()));
                 let after = cuts[axis].partition_point(|&cut| cut < centre);
                 let (low, high) = (cuts[axis][after - 1], cuts[axis][after]);
-                assert!(2 * (centre - low).min(high - centre) >= size + kerf - 1, "the blade touches {line}");
+                assert!(
+                    2 * (centre - low).min(high - centre) >= size + kerf - 1,
+                    "the blade touches {line}"
+                );
                 let chip = [8, 10].map(|column| nm(&cells[column + axis].parse().unwrap()));
                 assert!(
                     (2 * chip[0] - low - high).abs() <= 1 && chip[1] == high - low - kerf,
@@ -61,11 +91,20 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
         }
         let listed = |chips: &Value| {
             vec![
-                (chips["name"].as_str().unwrap().to_owned(), nm(&chips["width_mm"]), nm(&chips["height_mm"]));
+                (
+                    chips["name"].as_str().unwrap().to_owned(),
+                    nm(&chips["width_mm"]),
+                    nm(&chips["height_mm"])
+                );
                 chips["count"].as_u64().unwrap() as usize
             ]
         };
-        let mut listed: Vec<_> = program["chips"].as_array().unwrap().iter().flat_map(listed).collect();
+        let mut listed: Vec<_> = program["chips"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .flat_map(listed)
+            .collect();
         listed.sort();
         chips.sort();
         assert!(!chips.is_empty() && chips == listed);
@@ -78,7 +117,14 @@ fn orders_give_the_wafers_needed() {
     desk.write("list.csv", "name,w,h,order\na,5mm,5mm,1127\n")
         .run("pack list.csv --street 0 --wafer 150mm --edge 5mm --out out");
     let wafer = &desk.json("out/result.json")["plates"][0]["wafer"];
-    assert_eq!([&wafer["good"]["a"], &wafer["wafers_needed"], &wafer["flat_nm"]], [563, 3, 57_500_000]);
+    assert_eq!(
+        [
+            &wafer["good"]["a"],
+            &wafer["wafers_needed"],
+            &wafer["flat_nm"]
+        ],
+        [563, 3, 57_500_000]
+    );
 }
 
 #[test]
@@ -92,24 +138,41 @@ fn a_table_too_long_for_the_saw_gets_a_warning() {
 #[test]
 fn shots_under_a_mark_are_dropped() {
     let desk = Desk::new();
-    desk.write("cross.gds", design(&[rect(1, [-500_000, -500_000, 500_000, 500_000])]));
+    desk.write(
+        "cross.gds",
+        design(&[rect(1, [-500_000, -500_000, 500_000, 500_000])]),
+    );
     let job = |x: &str| {
-        format!("wafer: 100mm\nmarks: [{{gds: cross.gds, at: [{x}, 0]}}]\ndies: [{{name: a, width: 9mm, height: 9mm}}]")
+        format!(
+            "wafer: 100mm\nmarks: [{{gds: cross.gds, at: [{x}, 0]}}]\ndies: [{{name: a, width: 9mm, height: 9mm}}]"
+        )
     };
-    desk.write("job.yaml", job("20mm")).run("pack job.yaml --full-wafer --out out");
+    desk.write("job.yaml", job("20mm"))
+        .run("pack job.yaml --full-wafer --out out");
     desk.run("check out");
     let covers = |shot: &Value| {
         (10_420_001..20_500_000).contains(&shot["x_nm"].as_i64().unwrap())
             && (-9_579_999..500_000).contains(&shot["y_nm"].as_i64().unwrap())
     };
-    assert!(!desk.json("out/result.json")["plates"][0]["wafer"]["shots"].as_array().unwrap().iter().any(covers));
-    desk.write("job.yaml", job("50mm")).fails("pack job.yaml", 2, &["job.yaml:2", "not wholly on the wafer"]);
+    assert!(
+        !desk.json("out/result.json")["plates"][0]["wafer"]["shots"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(covers)
+    );
+    desk.write("job.yaml", job("50mm")).fails(
+        "pack job.yaml",
+        2,
+        &["job.yaml:2", "not wholly on the wafer"],
+    );
 }
 
 #[test]
 fn the_map_of_50_000_chips_stays_under_2_mb() {
     let desk = Desk::new();
-    desk.write("list.csv", "name,w,h\na,700,640\n").run("pack list.csv --wafer 200mm --formats svg --out out");
+    desk.write("list.csv", "name,w,h\na,700,640\n")
+        .run("pack list.csv --wafer 200mm --formats svg --out out");
     assert!(
         desk.json("out/result.json")["plates"][0]["wafer"]["good"]["a"].as_u64() > Some(50_000)
             && desk.read("out/wafer-1.svg").len() < 2_000_000
@@ -120,24 +183,50 @@ fn the_map_of_50_000_chips_stays_under_2_mb() {
 fn a_blade_that_does_not_fit_the_street_gets_a_warning() {
     let warning = |flags: &str| {
         let printed = Desk::new().run(&format!("pack @/dies.csv --formats yaml {flags}"));
-        printed.lines().find(|line| line.contains("blade")).unwrap_or_default().to_owned()
+        printed
+            .lines()
+            .find(|line| line.contains("blade"))
+            .unwrap_or_default()
+            .to_owned()
     };
-    assert_mentions(&warning("--street 20um"), &["default blade of 30 µm", "the widest blade that fits is 10 µm"]);
-    assert_mentions(&warning("--street 60um --set saw.blade=55um"), &["the widest blade that fits is 50 µm"]);
+    assert_mentions(
+        &warning("--street 20um"),
+        &[
+            "default blade of 30 µm",
+            "the widest blade that fits is 10 µm",
+        ],
+    );
+    assert_mentions(
+        &warning("--street 60um --set saw.blade=55um"),
+        &["the widest blade that fits is 50 µm"],
+    );
     assert_mentions(&warning("--street 0"), &["no blade fits"]);
-    let fitting = ["--street 40um", "--street 20um --set saw.blade=10um", "--street 20um --set saw.kerf=20um"];
+    let fitting = [
+        "--street 40um",
+        "--street 20um --set saw.blade=10um",
+        "--street 20um --set saw.kerf=20um",
+    ];
     assert_eq!(fitting.map(warning), ["", "", ""]);
 }
 
 /// How many dies of the pick list reach into a round notch of this radius, on a wafer of 200 mm.
 fn dies_on_notch(desk: &Desk, radius: f64) -> usize {
     let is_on_notch = |line: &&str| {
-        let cells: Vec<f64> = line.split(',').skip(2).take(4).map(|cell| cell.parse().unwrap()).collect();
+        let cells: Vec<f64> = line
+            .split(',')
+            .skip(2)
+            .take(4)
+            .map(|cell| cell.parse().unwrap())
+            .collect();
         let across = (cells[0].abs() - cells[2] / 2.0).max(0.0);
         let up = cells[1] - cells[3] / 2.0 + 100.0;
         across.hypot(up) < radius - 1e-9
     };
-    desk.text("out/wafer-1.csv").lines().skip(1).filter(is_on_notch).count()
+    desk.text("out/wafer-1.csv")
+        .lines()
+        .skip(1)
+        .filter(is_on_notch)
+        .count()
 }
 
 #[test]
@@ -145,7 +234,9 @@ fn the_notch_is_outside_the_wafer() {
     let desk = Desk::new();
     desk.write("list.csv", "name,w,h\na,700,700\n");
     let pack = |flags: &str| {
-        desk.run(&format!("pack list.csv --wafer 200mm --edge 0 --formats csv --out out {flags}"));
+        desk.run(&format!(
+            "pack list.csv --wafer 200mm --edge 0 --formats csv --out out {flags}"
+        ));
         desk.run("export out --formats csv");
         desk.run("check out");
         [1.0, 4.0].map(|radius| dies_on_notch(&desk, radius) > 0)
@@ -154,21 +245,34 @@ fn the_notch_is_outside_the_wafer() {
         ["--set wafer.notch=0", "", "--set wafer.notch=4mm"].map(pack),
         [[true, true], [false, true], [false; 2]]
     );
-    desk.fails("pack list.csv --wafer 4in --set wafer.notch=1mm", 2, &["a wafer with a flat has no notch"]);
+    desk.fails(
+        "pack list.csv --wafer 4in --set wafer.notch=1mm",
+        2,
+        &["a wafer with a flat has no notch"],
+    );
 }
 
 #[test]
 fn orders_of_dies_that_are_left_out_are_never_filled() {
     let desk = Desk::new();
-    desk.write("list.csv", "name,w,h,count,order\na,2mm,2mm,1,9000\nb,2mm,2mm,2,\nbig,9mm,9mm,1,70\n");
+    desk.write(
+        "list.csv",
+        "name,w,h,count,order\na,2mm,2mm,1,9000\nb,2mm,2mm,2,\nbig,9mm,9mm,1,70\n",
+    );
     let said = [
         "orders are never filled, since their dies are on no plate: 70 of `big`",
         "orders     never filled: 70 of big",
         "wafers needed for the dies that are placed: ",
         "relative to its order of 9,000",
     ];
-    assert_mentions(&desk.run("pack list.csv --wafer 4in --at-least 3 --out out"), &said);
+    assert_mentions(
+        &desk.run("pack list.csv --wafer 4in --at-least 3 --out out"),
+        &said,
+    );
     assert_mentions(&desk.run("export out"), &said);
-    assert_eq!(desk.json("out/result.json")["unfilled_orders"], serde_json::json!([{"name": "big", "count": 70}]));
+    assert_eq!(
+        desk.json("out/result.json")["unfilled_orders"],
+        serde_json::json!([{"name": "big", "count": 70}])
+    );
     assert!(!desk.text("out/wafer-1.svg").contains("all orders"));
 }

@@ -27,14 +27,23 @@ pub struct Shared {
 
 impl Shared {
     pub fn new(registry: Registry, limits: Limits) -> Self {
-        let [places, turns] =
-            [limits.jobs + limits.queue, limits.jobs].map(|permits| Arc::new(Semaphore::new(permits as usize)));
-        Self { registry, limits, places, turns, is_closing: Arc::default() }
+        let [places, turns] = [limits.jobs + limits.queue, limits.jobs]
+            .map(|permits| Arc::new(Semaphore::new(permits as usize)));
+        Self {
+            registry,
+            limits,
+            places,
+            turns,
+            is_closing: Arc::default(),
+        }
     }
 
     /// Waits for the calls under way. After the drain time, their searches end with what they have.
     pub async fn drain(&self) {
-        let all_places = || self.places.acquire_many(self.limits.jobs + self.limits.queue);
+        let all_places = || {
+            self.places
+                .acquire_many(self.limits.jobs + self.limits.queue)
+        };
         if timeout(self.limits.drain_time, all_places()).await.is_err() {
             self.is_closing.store(true, Relaxed);
             let _ = timeout(self.limits.idle_time, all_places()).await;
@@ -86,20 +95,33 @@ impl Call {
         let mut folder = tempfile::Builder::new();
         #[cfg(unix)]
         folder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        let folder = folder
-            .prefix("dicegrid-")
-            .tempdir()
-            .map_err(|error| Status::internal(format!("cannot make a temporary folder: {}", error.kind())))?;
-        let (started, uploads) = (Instant::now(), Uploads::new(folder.path(), shared.limits.upload_bytes));
-        let search_time =
-            time_allowed(metadata).map(|time| time.saturating_sub((time / 5).max(Duration::from_millis(100))));
+        let folder = folder.prefix("dicegrid-").tempdir().map_err(|error| {
+            Status::internal(format!("cannot make a temporary folder: {}", error.kind()))
+        })?;
+        let (started, uploads) = (
+            Instant::now(),
+            Uploads::new(folder.path(), shared.limits.upload_bytes),
+        );
+        let search_time = time_allowed(metadata)
+            .map(|time| time.saturating_sub((time / 5).max(Duration::from_millis(100))));
         let watcher = Arc::new(Watcher::new(
             search_time.and_then(|time| started.checked_add(time)),
             shared.is_closing.clone(),
             events,
         ));
-        let lease = Arc::new(Lease { folder, _place: place });
-        Ok(Self { shared: shared.clone(), uploads, watcher, lease, method, started, code: tonic::Code::Cancelled })
+        let lease = Arc::new(Lease {
+            folder,
+            _place: place,
+        });
+        Ok(Self {
+            shared: shared.clone(),
+            uploads,
+            watcher,
+            lease,
+            method,
+            started,
+            code: tonic::Code::Cancelled,
+        })
     }
 
     pub fn folder(&self) -> &Path {
@@ -108,7 +130,9 @@ impl Call {
 
     /// The client's next message, unless it has closed its side.
     pub async fn receive<T>(&self, stream: &mut Streaming<T>) -> Result<Option<T>, Status> {
-        timeout(self.shared.limits.idle_time, stream.message()).await.map_err(|_| idled())?
+        timeout(self.shared.limits.idle_time, stream.message())
+            .await
+            .map_err(|_| idled())?
     }
 
     /// Waits for a turn, then works on a thread of its own.
@@ -123,14 +147,25 @@ impl Call {
             .acquire_owned()
             .await
             .map_err(|_| Status::unavailable("the server is stopping"))?;
-        let (shared, uploads, watcher, lease) =
-            (self.shared.clone(), self.uploads.clone(), self.watcher.clone(), self.lease.clone());
+        let (shared, uploads, watcher, lease) = (
+            self.shared.clone(),
+            self.uploads.clone(),
+            self.watcher.clone(),
+            self.lease.clone(),
+        );
         let done = tokio::task::spawn_blocking(move || {
             let _turn = turn;
             watcher.start_clock(shared.limits.solve_time);
-            work(Workplace { shared: &shared, uploads: &uploads, watcher: &watcher, folder: lease.folder.path() })
+            work(Workplace {
+                shared: &shared,
+                uploads: &uploads,
+                watcher: &watcher,
+                folder: lease.folder.path(),
+            })
         });
-        done.await.map_err(|_| Status::internal("the job crashed"))?.map_err(|error| self.status(&error))
+        done.await
+            .map_err(|_| Status::internal("the job crashed"))?
+            .map_err(|error| self.status(&error))
     }
 
     pub fn status(&self, error: &Error) -> Status {
@@ -141,7 +176,9 @@ impl Call {
 
     /// Notes how the call ended.
     pub fn end<T>(mut self, outcome: Result<T, Status>) -> Result<T, Status> {
-        self.code = outcome.as_ref().map_or_else(Status::code, |_| tonic::Code::Ok);
+        self.code = outcome
+            .as_ref()
+            .map_or_else(Status::code, |_| tonic::Code::Ok);
         outcome
     }
 }
@@ -150,8 +187,17 @@ impl Drop for Call {
     /// The log holds no names and no messages, since those come from customers' layouts.
     fn drop(&mut self) {
         self.watcher.cancel();
-        let (code, milliseconds) = (format!("{:?}", self.code), self.started.elapsed().as_millis());
-        tracing::info!(method = self.method, code, milliseconds, uploaded_bytes = self.uploads.bytes(), "call ended");
+        let (code, milliseconds) = (
+            format!("{:?}", self.code),
+            self.started.elapsed().as_millis(),
+        );
+        tracing::info!(
+            method = self.method,
+            code,
+            milliseconds,
+            uploaded_bytes = self.uploads.bytes(),
+            "call ended"
+        );
     }
 }
 
@@ -163,7 +209,15 @@ pub fn idled() -> Status {
 fn time_allowed(metadata: &MetadataMap) -> Option<Duration> {
     let header = metadata.get("grpc-timeout")?.to_str().ok()?;
     let (number, unit) = header.split_at_checked(header.len().checked_sub(1)?)?;
-    let units = [("H", 3_600e9), ("M", 60e9), ("S", 1e9), ("m", 1e6), ("u", 1e3), ("n", 1.0)];
-    let nanoseconds = f64::from(number.parse::<u32>().ok()?) * units.iter().find(|known| known.0 == unit)?.1;
+    let units = [
+        ("H", 3_600e9),
+        ("M", 60e9),
+        ("S", 1e9),
+        ("m", 1e6),
+        ("u", 1e3),
+        ("n", 1.0),
+    ];
+    let nanoseconds =
+        f64::from(number.parse::<u32>().ok()?) * units.iter().find(|known| known.0 == unit)?.1;
     Some(Duration::from_nanos(nanoseconds as u64))
 }

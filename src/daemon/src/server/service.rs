@@ -25,7 +25,10 @@ impl DicegridService for Service {
     type PackStreamStream = Answers<v1::PackStreamResponse>;
     type ExportStream = Answers<v1::ExportResponse>;
 
-    async fn pack(&self, request: Request<v1::PackRequest>) -> Result<Response<v1::PackResponse>, Status> {
+    async fn pack(
+        &self,
+        request: Request<v1::PackRequest>,
+    ) -> Result<Response<v1::PackResponse>, Status> {
         let mut call = Call::admit(&self.0, "Pack", request.metadata(), None)?;
         let answer = pack_at_once(&mut call, request.into_inner()).await;
         call.end(answer.map(Response::new))
@@ -36,12 +39,23 @@ impl DicegridService for Service {
         request: Request<Streaming<v1::PackStreamRequest>>,
     ) -> Result<Response<Self::PackStreamStream>, Status> {
         let (events, answers) = mpsc::channel(EVENTS_BUFFERED);
-        let mut call = Call::admit(&self.0, "PackStream", request.metadata(), Some(events.clone()))?;
+        let mut call = Call::admit(
+            &self.0,
+            "PackStream",
+            request.metadata(),
+            Some(events.clone()),
+        )?;
         tokio::spawn(async move {
-            let outcome = while_heard(&events, pack_streamed(&mut call, request.into_inner(), &events)).await;
+            let outcome = while_heard(
+                &events,
+                pack_streamed(&mut call, request.into_inner(), &events),
+            )
+            .await;
             hang_up(call, outcome, events).await;
         });
-        Ok(answer_with(answers, |event| v1::PackStreamResponse { event }))
+        Ok(answer_with(answers, |event| v1::PackStreamResponse {
+            event,
+        }))
     }
 
     async fn export(
@@ -51,7 +65,8 @@ impl DicegridService for Service {
         let (events, answers) = mpsc::channel(EVENTS_BUFFERED);
         let mut call = Call::admit(&self.0, "Export", request.metadata(), Some(events.clone()))?;
         tokio::spawn(async move {
-            let outcome = while_heard(&events, export(&mut call, request.into_inner(), &events)).await;
+            let outcome =
+                while_heard(&events, export(&mut call, request.into_inner(), &events)).await;
             hang_up(call, outcome, events).await;
         });
         Ok(answer_with(answers, |event| v1::ExportResponse { event }))
@@ -71,7 +86,12 @@ impl DicegridService for Service {
         _: Request<v1::ListObjectivesRequest>,
     ) -> Result<Response<v1::ListObjectivesResponse>, Status> {
         Ok(Response::new(v1::ListObjectivesResponse {
-            objectives: self.0.registry.plugins().map(wire::result::objective_to_wire).collect(),
+            objectives: self
+                .0
+                .registry
+                .plugins()
+                .map(wire::result::objective_to_wire)
+                .collect(),
         }))
     }
 }
@@ -81,11 +101,15 @@ fn answer_with<T: 'static>(
     wrap: fn(Option<v1::Event>) -> T,
 ) -> Response<Answers<T>> {
     Response::new(Box::pin(
-        ReceiverStream::new(answers).map(move |kind| Ok(wrap(Some(v1::Event { kind: Some(kind?) })))),
+        ReceiverStream::new(answers)
+            .map(move |kind| Ok(wrap(Some(v1::Event { kind: Some(kind?) })))),
     ))
 }
 
-async fn while_heard(events: &Events, work: impl Future<Output = Result<(), Status>>) -> Result<(), Status> {
+async fn while_heard(
+    events: &Events,
+    work: impl Future<Output = Result<(), Status>>,
+) -> Result<(), Status> {
     tokio::select! {
         outcome = work => outcome,
         () = events.closed() => Err(Status::cancelled("the client has gone")),
@@ -100,7 +124,12 @@ async fn hang_up(call: Call, outcome: Result<(), Status>, events: Events) {
 }
 
 fn run<'a>(place: &Workplace<'a>, (formats, date): (pipeline::Formats, i64)) -> Run<'a> {
-    let Workplace { shared, uploads, watcher, .. } = *place;
+    let Workplace {
+        shared,
+        uploads,
+        watcher,
+        ..
+    } = *place;
     Run {
         registry: &shared.registry,
         sources: &uploads.sources,
@@ -111,26 +140,47 @@ fn run<'a>(place: &Workplace<'a>, (formats, date): (pipeline::Formats, i64)) -> 
     }
 }
 
-async fn solve(call: &Call, job: Option<v1::Job>, output: Option<v1::Output>) -> Result<Outcome, Status> {
+async fn solve(
+    call: &Call,
+    job: Option<v1::Job>,
+    output: Option<v1::Output>,
+) -> Result<Outcome, Status> {
     let draft = wire::job::from_wire(job).map_err(|error| call.status(&error))?;
-    let output = wire::output_from_wire(&output.unwrap_or_default()).map_err(|error| call.status(&error))?;
+    let output =
+        wire::output_from_wire(&output.unwrap_or_default()).map_err(|error| call.status(&error))?;
     let most = call.shared.limits.solve_time.as_secs_f64();
-    if draft.rules.search.time_limit.is_some_and(|seconds| seconds > most) {
+    if draft
+        .rules
+        .search
+        .time_limit
+        .is_some_and(|seconds| seconds > most)
+    {
         return Err(Status::resource_exhausted(format!(
             "job.search.time_limit_s: this server searches for at most {most} s"
         )));
     }
-    if let Some(layout) = draft.layouts().find(|layout| !call.uploads.has(&layout.file)) {
+    if let Some(layout) = draft
+        .layouts()
+        .find(|layout| !call.uploads.has(&layout.file))
+    {
         return Err(call.status(&Error::input(
             "files",
-            format!("the job names the layout `{}`, but no chunk has that name", layout.file),
+            format!(
+                "the job names the layout `{}`, but no chunk has that name",
+                layout.file
+            ),
         )));
     }
-    call.work(move |place| pipeline::pack(draft, run(&place, output), place.folder)).await
+    call.work(move |place| pipeline::pack(draft, run(&place, output), place.folder))
+        .await
 }
 
 fn names(outcome: &Outcome) -> impl Iterator<Item = &str> {
-    outcome.files.iter().map(|file| file.name.as_str()).chain([RESULT])
+    outcome
+        .files
+        .iter()
+        .map(|file| file.name.as_str())
+        .chain([RESULT])
 }
 
 fn unreadable(error: std::io::Error) -> Status {
@@ -144,13 +194,23 @@ async fn pack_at_once(
     for chunk in files {
         call.uploads.append(chunk).await?;
     }
-    let (wants_files, mut room, mut files) = (output.is_some(), call.shared.limits.message_bytes as u64, Vec::new());
+    let (wants_files, mut room, mut files) = (
+        output.is_some(),
+        call.shared.limits.message_bytes as u64,
+        Vec::new(),
+    );
     let outcome = solve(call, job, output).await?;
     for name in names(&outcome).filter(|_| wants_files) {
         let path = call.folder().join(name);
-        let too_large = || Status::resource_exhausted("the files do not fit one message; use PackStream");
-        room = room.checked_sub(path.metadata().map_err(unreadable)?.len()).ok_or_else(too_large)?;
-        files.push(v1::Chunk { name: name.into(), data: tokio::fs::read(path).await.map_err(unreadable)? });
+        let too_large =
+            || Status::resource_exhausted("the files do not fit one message; use PackStream");
+        room = room
+            .checked_sub(path.metadata().map_err(unreadable)?.len())
+            .ok_or_else(too_large)?;
+        files.push(v1::Chunk {
+            name: name.into(),
+            data: tokio::fs::read(path).await.map_err(unreadable)?,
+        });
     }
     Ok(v1::PackResponse {
         result: Some(wire::result::to_wire(&outcome)),
@@ -166,7 +226,11 @@ async fn pack_streamed(
 ) -> Result<(), Status> {
     use pack_stream_request::Step;
     let task = loop {
-        match call.receive(&mut requests).await?.and_then(|request| request.step) {
+        match call
+            .receive(&mut requests)
+            .await?
+            .and_then(|request| request.step)
+        {
             Some(Step::Chunk(chunk)) => call.uploads.append(chunk).await?,
             Some(Step::Task(task)) => break task,
             _ => return Err(call.status(&Error::input("step", "send the chunks, then the task"))),
@@ -188,29 +252,57 @@ async fn pack_streamed(
     deliver(call, outcome, events).await
 }
 
-async fn export(call: &mut Call, mut requests: Streaming<v1::ExportRequest>, events: &Events) -> Result<(), Status> {
+async fn export(
+    call: &mut Call,
+    mut requests: Streaming<v1::ExportRequest>,
+    events: &Events,
+) -> Result<(), Status> {
     let output = loop {
-        match call.receive(&mut requests).await?.and_then(|request| request.step) {
+        match call
+            .receive(&mut requests)
+            .await?
+            .and_then(|request| request.step)
+        {
             Some(export_request::Step::Chunk(chunk)) => call.uploads.append(chunk).await?,
             Some(export_request::Step::Output(output)) => break output,
-            None => return Err(call.status(&Error::input("step", "send the chunks, then the output"))),
+            None => {
+                return Err(call.status(&Error::input("step", "send the chunks, then the output")));
+            }
         }
     };
     let outcome = call.work(move |place| {
-        let saved =
-            place.uploads.path(RESULT).ok_or_else(|| Error::input("files", "no chunk has the name result.json"))?;
-        pipeline::export(pipeline::load(saved, RESULT)?, run(&place, wire::output_from_wire(&output)?), place.folder)
+        let saved = place
+            .uploads
+            .path(RESULT)
+            .ok_or_else(|| Error::input("files", "no chunk has the name result.json"))?;
+        pipeline::export(
+            pipeline::load(saved, RESULT)?,
+            run(&place, wire::output_from_wire(&output)?),
+            place.folder,
+        )
     });
     deliver(call, outcome.await, events).await
 }
 
 /// Sends the warnings, the result and the files.
-async fn deliver(call: &Call, outcome: Result<Outcome, Status>, events: &Events) -> Result<(), Status> {
+async fn deliver(
+    call: &Call,
+    outcome: Result<Outcome, Status>,
+    events: &Events,
+) -> Result<(), Status> {
     let send = async |kind: Kind| {
-        let places = timeout(call.shared.limits.idle_time, events.reserve_many(EVENTS_BUFFERED - CHUNKS_BUFFERED))
-            .await
-            .map_err(|_| idled())?;
-        places.into_iter().flatten().take(1).zip([kind]).for_each(|(place, kind)| place.send(Ok(kind)));
+        let places = timeout(
+            call.shared.limits.idle_time,
+            events.reserve_many(EVENTS_BUFFERED - CHUNKS_BUFFERED),
+        )
+        .await
+        .map_err(|_| idled())?;
+        places
+            .into_iter()
+            .flatten()
+            .take(1)
+            .zip([kind])
+            .for_each(|(place, kind)| place.send(Ok(kind)));
         Ok::<_, Status>(())
     };
     for warning in call.watcher.take_warnings() {
@@ -219,43 +311,70 @@ async fn deliver(call: &Call, outcome: Result<Outcome, Status>, events: &Events)
     let outcome = outcome?;
     send(Kind::Result(wire::result::to_wire(&outcome))).await?;
     for name in names(&outcome).map(String::from).collect::<Vec<_>>() {
-        let mut file = tokio::fs::File::open(call.folder().join(&name)).await.map_err(unreadable)?;
+        let mut file = tokio::fs::File::open(call.folder().join(&name))
+            .await
+            .map_err(unreadable)?;
         loop {
             let mut data = Vec::with_capacity(CHUNK);
             if file.read_buf(&mut data).await.map_err(unreadable)? == 0 {
                 break;
             }
-            send(Kind::Chunk(v1::Chunk { name: name.clone(), data })).await?;
+            send(Kind::Chunk(v1::Chunk {
+                name: name.clone(),
+                data,
+            }))
+            .await?;
         }
     }
     Ok(())
 }
 
-async fn check(call: &mut Call, mut requests: Streaming<v1::CheckRequest>) -> Result<v1::CheckResponse, Status> {
+async fn check(
+    call: &mut Call,
+    mut requests: Streaming<v1::CheckRequest>,
+) -> Result<v1::CheckResponse, Status> {
     while let Some(request) = call.receive(&mut requests).await? {
-        call.uploads.append(request.chunk.unwrap_or_default()).await?;
+        call.uploads
+            .append(request.chunk.unwrap_or_default())
+            .await?;
     }
     let verdict = call.work(|place| {
-        for (name, path) in place.uploads.sources.0.iter().filter_map(|(name, source)| Some((name, source.path()?))) {
+        for (name, path) in place
+            .uploads
+            .sources
+            .0
+            .iter()
+            .filter_map(|(name, source)| Some((name, source.path()?)))
+        {
             // Only the few names that dicegrid itself gives ever become paths.
             if !pipeline::is_output_name(name) {
                 return Err(Error::input(name, "dicegrid writes no file of this name"));
             }
-            std::fs::rename(path, place.folder.join(name)).map_err(|error| Error::io(name, error.kind()))?;
+            std::fs::rename(path, place.folder.join(name))
+                .map_err(|error| Error::io(name, error.kind()))?;
         }
         match pipeline::check(place.folder, &place.shared.registry, place.watcher) {
-            Ok(checked) => Ok(v1::CheckResponse { dies: checked.dies, files: checked.files, ..Default::default() }),
+            Ok(checked) => Ok(v1::CheckResponse {
+                dies: checked.dies,
+                files: checked.files,
+                ..Default::default()
+            }),
             Err(error) if error.kind() == ErrorKind::Check => {
-                let faults = error
-                    .faults()
-                    .iter()
-                    .take(1_000)
-                    .map(|fault| v1::Fault { place: fault.place.clone(), message: fault.message.clone() });
-                Ok(v1::CheckResponse { faults: faults.collect(), ..Default::default() })
+                let faults = error.faults().iter().take(1_000).map(|fault| v1::Fault {
+                    place: fault.place.clone(),
+                    message: fault.message.clone(),
+                });
+                Ok(v1::CheckResponse {
+                    faults: faults.collect(),
+                    ..Default::default()
+                })
             }
             Err(error) => Err(error),
         }
     });
     let verdict = verdict.await?;
-    Ok(v1::CheckResponse { warnings: call.watcher.take_warnings(), ..verdict })
+    Ok(v1::CheckResponse {
+        warnings: call.watcher.take_warnings(),
+        ..verdict
+    })
 }

@@ -20,7 +20,12 @@ pub struct Uploads {
 
 impl Uploads {
     pub fn new(folder: &Path, limit: u64) -> Self {
-        Self { folder: folder.into(), sources: Sources::default(), bytes: 0, limit }
+        Self {
+            folder: folder.into(),
+            sources: Sources::default(),
+            bytes: 0,
+            limit,
+        }
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -37,12 +42,19 @@ impl Uploads {
 
     pub async fn append(&mut self, Chunk { name, data }: Chunk) -> Result<(), Status> {
         if name.is_empty() || name.len() > LONGEST_NAME {
-            let error = Error::input("files", format!("a chunk needs a name of at most {LONGEST_NAME} bytes"));
+            let error = Error::input(
+                "files",
+                format!("a chunk needs a name of at most {LONGEST_NAME} bytes"),
+            );
             return Err(crate::wire::status::to_wire(&error, |_| false));
         }
-        let path =
-            self.path(&name).cloned().unwrap_or_else(|| self.folder.join(format!("upload-{}", self.sources.0.len())));
-        self.sources.0.insert(name.clone(), Source::file(name, &path));
+        let path = self
+            .path(&name)
+            .cloned()
+            .unwrap_or_else(|| self.folder.join(format!("upload-{}", self.sources.0.len())));
+        self.sources
+            .0
+            .insert(name.clone(), Source::file(name, &path));
         self.bytes += data.len() as u64;
         if self.bytes > self.limit || self.sources.0.len() > MOST_FILES {
             return Err(Status::resource_exhausted(format!(
@@ -51,10 +63,16 @@ impl Uploads {
             )));
         }
         let store = async {
-            let mut file = tokio::fs::OpenOptions::new().create(true).append(true).open(&path).await?;
+            let mut file = tokio::fs::OpenOptions::new()
+                .create(true)
+                .append(true)
+                .open(&path)
+                .await?;
             file.write_all(&data).await?;
             file.flush().await
         };
-        store.await.map_err(|error| Status::resource_exhausted(format!("cannot store the upload: {}", error.kind())))
+        store.await.map_err(|error| {
+            Status::resource_exhausted(format!("cannot store the upload: {}", error.kind()))
+        })
     }
 }

@@ -29,7 +29,16 @@ impl Watcher {
     ) -> Self {
         let (limit, is_stopped, is_cancelled, was_cut_short, warnings) = Default::default();
         let events = events.map(|events| events.downgrade());
-        Self { deadline, limit, is_closing, is_stopped, is_cancelled, was_cut_short, events, warnings }
+        Self {
+            deadline,
+            limit,
+            is_closing,
+            is_stopped,
+            is_cancelled,
+            was_cut_short,
+            events,
+            warnings,
+        }
     }
 
     pub fn start_clock(&self, solve_time: Duration) {
@@ -56,18 +65,32 @@ impl Monitor for Watcher {
     /// The work never waits for a slow client.
     fn progress(&self, progress: Progress) {
         let is_minor = matches!(progress, Progress::Measuring { done, total } | Progress::Merging { done, total } if done < total && (done >> 18) % 64 != 0);
-        if let Some(events) = self.events.as_ref().filter(|_| !is_minor).and_then(mpsc::WeakSender::upgrade) {
+        if let Some(events) = self
+            .events
+            .as_ref()
+            .filter(|_| !is_minor)
+            .and_then(mpsc::WeakSender::upgrade)
+        {
             let _ = events.try_send(Ok(progress_to_wire(progress)));
         }
     }
 
     fn warn(&self, warning: String) {
-        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        self.warnings
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(warning);
     }
 
     fn wants_result(&self) -> bool {
         let now = Instant::now();
-        if self.deadline.iter().chain(self.limit.get()).any(|&end| now >= end) || self.is_closing.load(Relaxed) {
+        if self
+            .deadline
+            .iter()
+            .chain(self.limit.get())
+            .any(|&end| now >= end)
+            || self.is_closing.load(Relaxed)
+        {
             self.was_cut_short.store(true, Relaxed);
             return true;
         }

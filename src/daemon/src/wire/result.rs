@@ -14,12 +14,22 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
         street_nm: job.rules.street,
         plates: packing.plates.iter().map(|each| plate(job, each)).collect(),
         unplaced: packing.unplaced(job).into_iter().map(named).collect(),
-        unfilled_orders: packing.unfilled_orders(job).into_iter().map(named).collect(),
-        guarantee: packing.guarantee.clone().map(|Guarantee { source, factor, statement }| v1::Guarantee {
-            source,
-            factor,
-            statement,
-        }),
+        unfilled_orders: packing
+            .unfilled_orders(job)
+            .into_iter()
+            .map(named)
+            .collect(),
+        guarantee: packing.guarantee.clone().map(
+            |Guarantee {
+                 source,
+                 factor,
+                 statement,
+             }| v1::Guarantee {
+                source,
+                factor,
+                statement,
+            },
+        ),
     }
 }
 
@@ -34,9 +44,16 @@ fn goal(goal: &Goal) -> v1::Goal {
 }
 
 fn plate(job: &Job, plate: &Plate) -> v1::Plate {
-    let placement = |&Placement { die, outline, turned, spare }: &Placement| {
+    let placement = |&Placement {
+                         die,
+                         outline,
+                         turned,
+                         spare,
+                     }: &Placement| {
         let (die, size) = (&job.dies[die], outline.size());
-        let origin = die.layout.as_ref().map_or(Point::default(), |layout| layout.origin(outline.min, turned));
+        let origin = die.layout.as_ref().map_or(Point::default(), |layout| {
+            layout.origin(outline.min, turned)
+        });
         v1::Placement {
             name: die.name.clone(),
             x_nm: outline.min.x,
@@ -55,9 +72,17 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
         shots: map
             .shots
             .iter()
-            .map(|shot| v1::Shot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete })
+            .map(|shot| v1::Shot {
+                x_nm: shot.corner.x,
+                y_nm: shot.corner.y,
+                complete: shot.complete,
+            })
             .collect(),
-        good: map.good.iter().map(|&(die, good)| (job.dies[die].name.clone(), good)).collect(),
+        good: map
+            .good
+            .iter()
+            .map(|&(die, good)| (job.dies[die].name.clone(), good))
+            .collect(),
         wafers_needed: map.wafers_needed,
     };
     v1::Plate {
@@ -72,18 +97,45 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
 
 pub fn progress_to_wire(progress: Progress) -> Kind {
     match progress {
-        Progress::Measuring { done, total } => Kind::Measuring(v1::Transfer { done_bytes: done, total_bytes: total }),
-        Progress::Merging { done, total } => Kind::Merging(v1::Transfer { done_bytes: done, total_bytes: total }),
-        Progress::Solving { goals } => Kind::Improvement(v1::Improvement { goals: goals.iter().map(goal).collect() }),
+        Progress::Measuring { done, total } => Kind::Measuring(v1::Transfer {
+            done_bytes: done,
+            total_bytes: total,
+        }),
+        Progress::Merging { done, total } => Kind::Merging(v1::Transfer {
+            done_bytes: done,
+            total_bytes: total,
+        }),
+        Progress::Solving { goals } => Kind::Improvement(v1::Improvement {
+            goals: goals.iter().map(goal).collect(),
+        }),
     }
 }
 
 pub fn progress_from_wire(event: Kind) -> Option<Progress> {
-    let goal = |v1::Goal { name, unit, value, bound, .. }| Goal { name, unit, value, bound };
+    let goal = |v1::Goal {
+                    name,
+                    unit,
+                    value,
+                    bound,
+                    ..
+                }| Goal {
+        name,
+        unit,
+        value,
+        bound,
+    };
     match event {
-        Kind::Measuring(bytes) => Some(Progress::Measuring { done: bytes.done_bytes, total: bytes.total_bytes }),
-        Kind::Merging(bytes) => Some(Progress::Merging { done: bytes.done_bytes, total: bytes.total_bytes }),
-        Kind::Improvement(better) => Some(Progress::Solving { goals: better.goals.into_iter().map(goal).collect() }),
+        Kind::Measuring(bytes) => Some(Progress::Measuring {
+            done: bytes.done_bytes,
+            total: bytes.total_bytes,
+        }),
+        Kind::Merging(bytes) => Some(Progress::Merging {
+            done: bytes.done_bytes,
+            total: bytes.total_bytes,
+        }),
+        Kind::Improvement(better) => Some(Progress::Solving {
+            goals: better.goals.into_iter().map(goal).collect(),
+        }),
         _ => None,
     }
 }

@@ -30,7 +30,9 @@ pub struct Doubts {
 
 impl<'a> Fields<'a> {
     pub fn get(self, key: &str) -> Option<&'a Node> {
-        self.node.get(key).filter(|node| !matches!(node.value, Value::Nothing))
+        self.node
+            .get(key)
+            .filter(|node| !matches!(node.value, Value::Nothing))
     }
 }
 
@@ -47,36 +49,68 @@ impl Context<'_, '_> {
     }
 
     /// With a prefix, the keys' places are remembered for the faults that later stages find.
-    pub fn fields<'n>(&mut self, node: &'n Node, prefix: Option<&'n str>, known: &[&str]) -> Fields<'n> {
+    pub fn fields<'n>(
+        &mut self,
+        node: &'n Node,
+        prefix: Option<&'n str>,
+        known: &[&str],
+    ) -> Fields<'n> {
         if !matches!(node.value, Value::Map(_)) {
-            self.fault(node, format!("a map is expected here, with keys such as `{}`", known[0]));
+            self.fault(
+                node,
+                format!("a map is expected here, with keys such as `{}`", known[0]),
+            );
         }
         for (key, value) in node.entries() {
             let name = key.text().unwrap_or_default();
             if !known.contains(&name) && !self.reading.is_hopeless() {
                 let hint = suggestion(name, known);
                 // A key at the top may exist only to hold an anchor.
-                let holds_anchor =
-                    prefix == Some("") && (name.starts_with("x-") || (value.is_anchored && !hint.starts_with("did")));
+                let holds_anchor = prefix == Some("")
+                    && (name.starts_with("x-") || (value.is_anchored && !hint.starts_with("did")));
                 if !holds_anchor {
                     self.fault(key, format!("unknown key `{name}`; {hint}"));
                 }
-            } else if matches!(value.value, Value::Nothing) && matches!(key.origin, Origin::Line(_)) && name != "dies" {
-                self.fault(key, format!("`{name}` has no value; give it one, or remove it"));
+            } else if matches!(value.value, Value::Nothing)
+                && matches!(key.origin, Origin::Line(_))
+                && name != "dies"
+            {
+                self.fault(
+                    key,
+                    format!("`{name}` has no value; give it one, or remove it"),
+                );
             } else if let Some(prefix) = prefix {
-                self.reading.places.keys.insert(format!("{prefix}{name}"), self.place(key));
+                self.reading
+                    .places
+                    .keys
+                    .insert(format!("{prefix}{name}"), self.place(key));
             }
         }
         Fields { node, prefix }
     }
 
     /// A single value, parsed.
-    pub fn scalar<T>(&mut self, node: &Node, what: &str, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
-        let parsed = node.text().ok_or_else(|| "a single value is expected".into()).and_then(|text| parse(text.trim()));
-        parsed.map_err(|cause| self.fault(node, format!("`{what}`: {cause}"))).ok()
+    pub fn scalar<T>(
+        &mut self,
+        node: &Node,
+        what: &str,
+        parse: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Option<T> {
+        let parsed = node
+            .text()
+            .ok_or_else(|| "a single value is expected".into())
+            .and_then(|text| parse(text.trim()));
+        parsed
+            .map_err(|cause| self.fault(node, format!("`{what}`: {cause}")))
+            .ok()
     }
 
-    pub fn value<T>(&mut self, fields: Fields, key: &str, parse: impl FnOnce(&str) -> Result<T, String>) -> Option<T> {
+    pub fn value<T>(
+        &mut self,
+        fields: Fields,
+        key: &str,
+        parse: impl FnOnce(&str) -> Result<T, String>,
+    ) -> Option<T> {
         let node = fields.get(key)?;
         match fields.prefix {
             Some(prefix) => self.scalar(node, &format!("{prefix}{key}"), parse),
@@ -99,7 +133,9 @@ impl Context<'_, '_> {
         convert: impl FnOnce(Number) -> Result<T, String>,
     ) -> Option<T> {
         let mark = self.reading.decimal;
-        self.value(fields, key, |text| Number::parse(text, mark).and_then(convert))
+        self.value(fields, key, |text| {
+            Number::parse(text, mark).and_then(convert)
+        })
     }
 
     pub fn length(&mut self, fields: Fields, key: &str, doubts: Doubts) -> Option<Nm> {
@@ -120,18 +156,34 @@ impl Context<'_, '_> {
             _ => Vec::new(),
         };
         let [first, second] = lengths[..] else {
-            self.fault(node, format!("`{key}` takes two lengths, such as [26mm, 33mm] or 26x33mm"));
+            self.fault(
+                node,
+                format!("`{key}` takes two lengths, such as [26mm, 33mm] or 26x33mm"),
+            );
             return None;
         };
-        Some([self.settle(node, key, first, &doubts)?, self.settle(node, key, second, &doubts)?])
+        Some([
+            self.settle(node, key, first, &doubts)?,
+            self.settle(node, key, second, &doubts)?,
+        ])
     }
 
-    pub fn settle(&mut self, node: &Node, key: &str, length: Length, doubts: &Doubts) -> Option<Nm> {
+    pub fn settle(
+        &mut self,
+        node: &Node,
+        key: &str,
+        length: Length,
+        doubts: &Doubts,
+    ) -> Option<Nm> {
         let (nm, is_exact) = length.in_nm(self.reading.units.unwrap_or(Unit::MICROMETRE));
-        let is_doubtful =
-            doubts.always.contains(&nm) || (self.reading.units.is_none() && doubts.unsettled.contains(&nm));
+        let is_doubtful = doubts.always.contains(&nm)
+            || (self.reading.units.is_none() && doubts.unsettled.contains(&nm));
         if length.unit.is_none() && nm != 0 && is_doubtful {
-            let size = if nm < 1_000_000 { format!("{} µm", in_um(nm)) } else { format!("{} mm", in_mm(nm)) };
+            let size = if nm < 1_000_000 {
+                format!("{} µm", in_um(nm))
+            } else {
+                format!("{} mm", in_mm(nm))
+            };
             let number = length.number.float();
             self.fault(
                 node,
@@ -148,7 +200,10 @@ impl Context<'_, '_> {
     /// A single value counts as a list of one.
     pub fn list<'n>(&mut self, fields: Fields<'n>, key: &str) -> &'n [Node] {
         match fields.get(key) {
-            Some(Node { value: Value::List(items), .. }) => items,
+            Some(Node {
+                value: Value::List(items),
+                ..
+            }) => items,
             other => other.map_or(&[], std::slice::from_ref),
         }
     }

@@ -13,7 +13,9 @@ use fields::{Context, Fields};
 use std::path::Path;
 use tree::{Node, Origin, Value};
 
-const DIE_KEYS: [&str; 10] = ["name", "width", "height", "count", "weight", "rotate", "order", "gds", "cell", "sha256"];
+const DIE_KEYS: [&str; 10] = [
+    "name", "width", "height", "count", "weight", "rotate", "order", "gds", "cell", "sha256",
+];
 
 /// One value that overrides the job.
 #[derive(Clone, Debug)]
@@ -27,10 +29,16 @@ pub struct Setting {
 }
 
 pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<Draft> {
-    let is_job_file = path
-        .extension()
-        .is_some_and(|found| ["yaml", "yml", "json"].iter().any(|known| found.eq_ignore_ascii_case(known)));
-    let file = if is_job_file && !path.is_dir() { Some(parse(path, reading)?) } else { None };
+    let is_job_file = path.extension().is_some_and(|found| {
+        ["yaml", "yml", "json"]
+            .iter()
+            .any(|known| found.eq_ignore_ascii_case(known))
+    });
+    let file = if is_job_file && !path.is_dir() {
+        Some(parse(path, reading)?)
+    } else {
+        None
+    };
     let root = overridden(file.clone(), settings);
     let mut context = Context { reading, settings };
     let top = context.fields(&root, Some(""), &rules::KEYS);
@@ -40,20 +48,40 @@ pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<
 
     let listed_dies = match (file, top.get("dies")) {
         (None, _) => read_list(path, context.reading),
-        (_, Some(Node { value: Value::Text(list), .. })) => read_list(&resolve(folder, list), context.reading),
-        (_, Some(Node { value: Value::List(dies), .. })) => Ok(read_dies(dies, folder, &mut context)),
+        (
+            _,
+            Some(Node {
+                value: Value::Text(list),
+                ..
+            }),
+        ) => read_list(&resolve(folder, list), context.reading),
+        (
+            _,
+            Some(Node {
+                value: Value::List(dies),
+                ..
+            }),
+        ) => Ok(read_dies(dies, folder, &mut context)),
         (_, Some(other)) => Err(Error::input(
             context.place(other),
             "`dies` is a list with a `-` before each die, or the path of a table or folder",
         )),
         (_, None) => Ok(Vec::new()),
     };
-    let mut dies = listed_dies.map_err(|error| reading.faults.extend_from_slice(error.faults())).unwrap_or_default();
+    let mut dies = listed_dies
+        .map_err(|error| reading.faults.extend_from_slice(error.faults()))
+        .unwrap_or_default();
     if let Some(may_turn) = forced_turning {
-        let overruled =
-            listed(dies.iter().filter(|die| may_turn && !die.may_turn).map(|die| format!("`{}`", die.name)));
+        let overruled = listed(
+            dies.iter()
+                .filter(|die| may_turn && !die.may_turn)
+                .map(|die| format!("`{}`", die.name)),
+        );
         if !overruled.is_empty() {
-            reading.warn(path.display(), format!("--rotate lets dies turn that the list forbids to: {overruled}"));
+            reading.warn(
+                path.display(),
+                format!("--rotate lets dies turn that the list forbids to: {overruled}"),
+            );
         }
         dies.iter_mut().for_each(|die| die.may_turn = may_turn);
     }
@@ -68,29 +96,43 @@ pub fn read_list_settings(settings: &[Setting], reading: &mut Reading) -> Option
 }
 
 fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
-    let text = text::decode(&text::read_bytes(path)?, |warning| reading.warn(path.display(), warning))
-        .map_err(|cause| Error::input(path.display(), cause))?;
+    let text = text::decode(&text::read_bytes(path)?, |warning| {
+        reading.warn(path.display(), warning)
+    })
+    .map_err(|cause| Error::input(path.display(), cause))?;
     reading.files.push(path.into());
     let (place, mut flaws) = (|line: u32| format!("{}:{line}", path.display()), Vec::new());
-    let root = tree::parse(&text, &mut flaws).map_err(|(line, cause)| Error::input(place(line), cause))?;
-    flaws.into_iter().for_each(|(line, cause)| reading.fault(place(line), cause));
+    let root =
+        tree::parse(&text, &mut flaws).map_err(|(line, cause)| Error::input(place(line), cause))?;
+    flaws
+        .into_iter()
+        .for_each(|(line, cause)| reading.fault(place(line), cause));
     match root.value {
-        Value::Map(_) if root.get("goals").and(root.get("plates")).is_some() => {
-            Err(Error::input(path.display(), "it is a result, not a job; `dicegrid export` writes its files again"))
-        }
+        Value::Map(_) if root.get("goals").and(root.get("plates")).is_some() => Err(Error::input(
+            path.display(),
+            "it is a result, not a job; `dicegrid export` writes its files again",
+        )),
         Value::Map(_) => Ok(root),
-        _ => Err(Error::input(place(1), "a job is a map with keys such as `dies:`, at the start of their lines")),
+        _ => Err(Error::input(
+            place(1),
+            "a job is a map with keys such as `dies:`, at the start of their lines",
+        )),
     }
 }
 
 fn overridden(file: Option<Node>, settings: &[Setting]) -> Node {
     let mut root = file.unwrap_or(Node::new(Value::Map([].into()), Origin::Line(0)));
-    let new_objective = settings.iter().rposition(|setting| setting.key == "objective");
-    if let Some(index) =
-        new_objective.filter(|&index| root.get("objective").and_then(Node::text) != Some(&settings[index].value))
+    let new_objective = settings
+        .iter()
+        .rposition(|setting| setting.key == "objective");
+    if let Some(index) = new_objective
+        .filter(|&index| root.get("objective").and_then(Node::text) != Some(&settings[index].value))
     {
         // The file's parameters were meant for its own objective.
-        root = root.with("params", Node::new(Value::Nothing, Origin::Setting(index as u32)));
+        root = root.with(
+            "params",
+            Node::new(Value::Nothing, Origin::Setting(index as u32)),
+        );
     }
     if let Some(diameter) = root.get("wafer").filter(|wafer| wafer.text().is_some()) {
         root = root.with("wafer", diameter.with("diameter", diameter.clone()));
@@ -102,9 +144,19 @@ fn overridden(file: Option<Node>, settings: &[Setting]) -> Node {
             key => key.splitn(2, '.').collect(),
         };
         root = match (&path[..], root.get(path[0])) {
-            ([outer, inner], map) => root.with(outer, map.unwrap_or(&value).with(inner, value.clone())),
-            (["black_boxes"], Some(Node { value: Value::List(names), .. })) => root.with(key, list(names, value)),
-            (["black_boxes"], Some(name)) => root.with(key, list(std::slice::from_ref(name), value)),
+            ([outer, inner], map) => {
+                root.with(outer, map.unwrap_or(&value).with(inner, value.clone()))
+            }
+            (
+                ["black_boxes"],
+                Some(Node {
+                    value: Value::List(names),
+                    ..
+                }),
+            ) => root.with(key, list(names, value)),
+            (["black_boxes"], Some(name)) => {
+                root.with(key, list(std::slice::from_ref(name), value))
+            }
             _ => root.with(key, value),
         };
     }
@@ -113,7 +165,10 @@ fn overridden(file: Option<Node>, settings: &[Setting]) -> Node {
 
 fn list(items: &[Node], last: Node) -> Node {
     let origin = last.origin;
-    Node::new(Value::List(items.iter().cloned().chain([last]).collect()), origin)
+    Node::new(
+        Value::List(items.iter().cloned().chain([last]).collect()),
+        origin,
+    )
 }
 
 fn list_settings(top: Fields, context: &mut Context) -> Option<bool> {
@@ -125,10 +180,10 @@ fn list_settings(top: Fields, context: &mut Context) -> Option<bool> {
         _ => Err(format!("it is `point` or `comma`, not `{text}`")),
     });
     context.reading.turns_by_default = context.flag(top, "rotate");
-    context
-        .reading
-        .turns_by_default
-        .filter(|_| top.get("rotate").is_some_and(|node| matches!(node.origin, Origin::Setting(_))))
+    context.reading.turns_by_default.filter(|_| {
+        top.get("rotate")
+            .is_some_and(|node| matches!(node.origin, Origin::Setting(_)))
+    })
 }
 
 fn read_list(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
@@ -144,15 +199,23 @@ fn read_dies(nodes: &[Node], folder: &Path, context: &mut Context) -> Vec<Die<Op
     let mut dies = Vec::new();
     for node in nodes.iter().take(dicegrid_model::limits::DIES as usize + 1) {
         let faults = context.reading.faults.len();
-        let (die, mark) = (context.fields(node, None, &DIE_KEYS), context.reading.decimal);
-        let (name, line) = (context.text(die, "name"), if let Origin::Line(line) = node.origin { line } else { 0 });
+        let (die, mark) = (
+            context.fields(node, None, &DIE_KEYS),
+            context.reading.decimal,
+        );
+        let (name, line) = (
+            context.text(die, "name"),
+            if let Origin::Line(line) = node.origin {
+                line
+            } else {
+                0
+            },
+        );
         let mut sides = ["width", "height"].map(|key| {
             let length = context.value(die, key, |text| Length::parse(text, mark))?;
-            Some(
-                context
-                    .reading
-                    .side(length, None, || format!("`{}` (line {line})", name.as_deref().unwrap_or_default())),
-            )
+            Some(context.reading.side(length, None, || {
+                format!("`{}` (line {line})", name.as_deref().unwrap_or_default())
+            }))
         });
         // One fault is enough: a side that could not be read is not also missing.
         if context.reading.faults.len() > faults {
@@ -174,6 +237,8 @@ fn read_dies(nodes: &[Node], folder: &Path, context: &mut Context) -> Vec<Die<Op
             break;
         }
     }
-    context.reading.close_list(context.reading.places.whole.clone());
+    context
+        .reading
+        .close_list(context.reading.places.whole.clone());
     dies
 }

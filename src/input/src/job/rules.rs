@@ -6,7 +6,8 @@ use crate::length::{Length, Unit};
 use crate::number::Number;
 use crate::reading::{DOUBTFUL, resolve};
 use dicegrid_model::{
-    Layers, Layout, MICROMETRE, MILLIMETRE, Mark, MaskRules, MaxPlates, Nm, Point, Rules, Saw, Search, Size, Wafer,
+    Layers, Layout, MICROMETRE, MILLIMETRE, Mark, MaskRules, MaxPlates, Nm, Point, Rules, Saw,
+    Search, Size, Wafer,
 };
 use std::{collections::BTreeMap, path::Path};
 
@@ -40,10 +41,19 @@ pub const KEYS: [&str; 26] = [
 ];
 
 /// For streets and blades.
-const LANE: Doubts = Doubts { unsettled: 1..MICROMETRE, always: 5 * MILLIMETRE..Nm::MAX };
-const SIDE: Doubts = Doubts { unsettled: 1..DOUBTFUL, always: 0..0 };
+const LANE: Doubts = Doubts {
+    unsettled: 1..MICROMETRE,
+    always: 5 * MILLIMETRE..Nm::MAX,
+};
+const SIDE: Doubts = Doubts {
+    unsettled: 1..DOUBTFUL,
+    always: 0..0,
+};
 /// For the parts of a wafer.
-const WIDE: Doubts = Doubts { unsettled: 1..500 * MICROMETRE, always: 1..DOUBTFUL };
+const WIDE: Doubts = Doubts {
+    unsettled: 1..500 * MICROMETRE,
+    always: 1..DOUBTFUL,
+};
 
 pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
     let (usual, mark) = (Rules::default(), context.reading.decimal);
@@ -57,12 +67,23 @@ pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
     Rules {
         street: context.length(top, "street", LANE).unwrap_or(usual.street),
         snap: context
-            .length(top, "snap", Doubts { unsettled: MICROMETRE + 1..Nm::MAX, always: MILLIMETRE..Nm::MAX })
+            .length(
+                top,
+                "snap",
+                Doubts {
+                    unsettled: MICROMETRE + 1..Nm::MAX,
+                    always: MILLIMETRE..Nm::MAX,
+                },
+            )
             .unwrap_or(usual.snap),
         objective: context.text(top, "objective").unwrap_or(usual.objective),
         params: params(top, context),
-        plate: context.pair(top, "plate", SIDE).map(|[width, height]| Size::new(width, height)),
-        max_plates: context.value(top, "max_plates", max_plates).unwrap_or(usual.max_plates),
+        plate: context
+            .pair(top, "plate", SIDE)
+            .map(|[width, height]| Size::new(width, height)),
+        max_plates: context
+            .value(top, "max_plates", max_plates)
+            .unwrap_or(usual.max_plates),
         at_least: context.number(top, "at_least", Number::whole),
         min_weight: context.number(top, "min_weight", Number::weight),
         fill: context.flag(top, "fill").unwrap_or_default(),
@@ -74,7 +95,10 @@ pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
             method: context.value(top, "method", str::parse).unwrap_or_default(),
             epsilon: context.number(top, "epsilon", |number| Ok(number.float())),
             seed: context
-                .value(top, "seed", |text| text.parse().map_err(|_| format!("`{text}` is no whole number")))
+                .value(top, "seed", |text| {
+                    text.parse()
+                        .map_err(|_| format!("`{text}` is no whole number"))
+                })
                 .unwrap_or_default(),
             time_limit: context.number(top, "time_limit", |number| Ok(number.float())),
         },
@@ -82,34 +106,55 @@ pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
 }
 
 fn params(top: Fields, context: &mut Context) -> BTreeMap<String, String> {
-    let Some(node) = top.get("params") else { return BTreeMap::new() };
-    let keys: Vec<&str> = node.entries().iter().filter_map(|entry| entry.0.text()).collect();
+    let Some(node) = top.get("params") else {
+        return BTreeMap::new();
+    };
+    let keys: Vec<&str> = node
+        .entries()
+        .iter()
+        .filter_map(|entry| entry.0.text())
+        .collect();
     if !matches!(node.value, Value::Map(_)) {
         context.fault(node, "`params` is a map, such as {max_ratio: 1.25}");
         return BTreeMap::new();
     }
     let params = context.fields(node, Some("params."), &keys);
-    keys.iter().filter_map(|&key| Some((key.into(), context.text(params, key)?))).collect()
+    keys.iter()
+        .filter_map(|&key| Some((key.into(), context.text(params, key)?)))
+        .collect()
 }
 
 fn wafer(top: Fields, context: &mut Context) -> Option<Wafer> {
     let (node, mark) = (top.get("wafer")?, context.reading.decimal);
-    let fields = context.fields(node, Some("wafer."), &["diameter", "edge", "flat", "notch", "complete_shots"]);
+    let fields = context.fields(
+        node,
+        Some("wafer."),
+        &["diameter", "edge", "flat", "notch", "complete_shots"],
+    );
     if fields.get("diameter").is_none() {
-        context.fault(node, "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)");
+        context.fault(
+            node,
+            "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)",
+        );
     }
-    let diameter = context.value(fields, "diameter", |text| Length::parse(text, mark)).and_then(|length| {
-        let called = length
-            .number
-            .whole()
-            .ok()
-            .filter(|_| length.unit == Some(Unit::INCH))
-            .and_then(|inches| Wafer::diameter_called(inches as Nm));
-        called.or_else(|| context.settle(fields.get("diameter")?, "diameter", length, &WIDE))
-    });
+    let diameter = context
+        .value(fields, "diameter", |text| Length::parse(text, mark))
+        .and_then(|length| {
+            let called = length
+                .number
+                .whole()
+                .ok()
+                .filter(|_| length.unit == Some(Unit::INCH))
+                .and_then(|inches| Wafer::diameter_called(inches as Nm));
+            called.or_else(|| context.settle(fields.get("diameter")?, "diameter", length, &WIDE))
+        });
     let usual = Wafer::new(diameter.unwrap_or(200 * MILLIMETRE));
     let is_notched = fields.get("flat").and_then(|flat| flat.text()) == Some("notch");
-    let flat = if is_notched { Some(0) } else { context.length(fields, "flat", WIDE) };
+    let flat = if is_notched {
+        Some(0)
+    } else {
+        context.length(fields, "flat", WIDE)
+    };
     let usual = flat.map_or(usual, |flat| usual.with_flat(flat));
     Some(Wafer {
         edge: context.length(fields, "edge", WIDE).unwrap_or(usual.edge),
@@ -124,16 +169,30 @@ fn marks(top: Fields, folder: &Path, context: &mut Context) -> Vec<Mark> {
     for node in context.list(top, "marks") {
         let fields = context.fields(node, None, &["gds", "cell", "sha256", "at"]);
         if fields.get("gds").and(fields.get("at")).is_none() {
-            context.fault(node, "a mark needs its `gds` file, and `at` with its place from the wafer's centre");
+            context.fault(
+                node,
+                "a mark needs its `gds` file, and `at` with its place from the wafer's centre",
+            );
         }
-        let doubts = Doubts { unsettled: -500 * MICROMETRE..500 * MICROMETRE, always: 0..0 };
-        let (file, cell, at) =
-            (context.text(fields, "gds"), context.text(fields, "cell"), context.pair(fields, "at", doubts));
+        let doubts = Doubts {
+            unsettled: -500 * MICROMETRE..500 * MICROMETRE,
+            always: 0..0,
+        };
+        let (file, cell, at) = (
+            context.text(fields, "gds"),
+            context.text(fields, "cell"),
+            context.pair(fields, "at", doubts),
+        );
         let sha256 = context.text(fields, "sha256");
         if let (Some(file), Some([x, y])) = (file, at) {
-            context.reading.places.keys.insert(format!("marks[{}]", marks.len()), context.place(node));
+            context
+                .reading
+                .places
+                .keys
+                .insert(format!("marks[{}]", marks.len()), context.place(node));
             marks.push(Mark {
-                layout: Layout::new(resolve(folder, &file).to_string_lossy(), cell).with_sha256(sha256.as_deref()),
+                layout: Layout::new(resolve(folder, &file).to_string_lossy(), cell)
+                    .with_sha256(sha256.as_deref()),
                 at: Point::new(x, y),
             });
         }
@@ -145,17 +204,33 @@ fn saw(top: Fields, context: &mut Context) -> Option<Saw> {
     let fields = context.fields(
         top.get("saw")?,
         Some("saw."),
-        &["blade", "kerf", "feed_mm_s", "spindle_rpm", "slots", "min_index"],
+        &[
+            "blade",
+            "kerf",
+            "feed_mm_s",
+            "spindle_rpm",
+            "slots",
+            "min_index",
+        ],
     );
-    let (usual, small) =
-        (Saw::default(), |number: Number| u32::try_from(number.whole()?).map_err(|_| "it is far too large".into()));
+    let (usual, small) = (Saw::default(), |number: Number| {
+        u32::try_from(number.whole()?).map_err(|_| "it is far too large".into())
+    });
     Some(Saw {
         blade: context.length(fields, "blade", LANE),
         kerf: context.length(fields, "kerf", LANE),
-        feed_mm_s: context.number(fields, "feed_mm_s", |number| Ok(number.float())).unwrap_or(usual.feed_mm_s),
-        spindle_rpm: context.number(fields, "spindle_rpm", small).unwrap_or(usual.spindle_rpm),
-        slots: context.number(fields, "slots", small).unwrap_or(usual.slots),
-        min_index: context.length(fields, "min_index", SIDE).unwrap_or(usual.min_index),
+        feed_mm_s: context
+            .number(fields, "feed_mm_s", |number| Ok(number.float()))
+            .unwrap_or(usual.feed_mm_s),
+        spindle_rpm: context
+            .number(fields, "spindle_rpm", small)
+            .unwrap_or(usual.spindle_rpm),
+        slots: context
+            .number(fields, "slots", small)
+            .unwrap_or(usual.slots),
+        min_index: context
+            .length(fields, "min_index", SIDE)
+            .unwrap_or(usual.min_index),
     })
 }
 
@@ -163,9 +238,15 @@ fn mask(top: Fields, context: &mut Context) -> MaskRules {
     let mut layers = Layers::default();
     if let Some(node) = top.get("layers") {
         let fields = context.fields(node, Some("layers."), &layers.named().map(|layer| layer.0));
-        let [outlines, cuts, names, plate] =
-            layers.named().map(|(key, usual)| context.value(fields, key, str::parse).unwrap_or(usual));
-        layers = Layers { outlines, cuts, names, plate };
+        let [outlines, cuts, names, plate] = layers
+            .named()
+            .map(|(key, usual)| context.value(fields, key, str::parse).unwrap_or(usual));
+        layers = Layers {
+            outlines,
+            cuts,
+            names,
+            plate,
+        };
     }
     let black_boxes = context.list(top, "black_boxes").iter();
     MaskRules {

@@ -34,33 +34,64 @@ pub type Flaw = (u32, String);
 
 impl Node {
     pub fn new(value: Value, origin: Origin) -> Self {
-        Self { value, origin, is_anchored: false }
+        Self {
+            value,
+            origin,
+            is_anchored: false,
+        }
     }
 
     pub fn text(&self) -> Option<&str> {
-        if let Value::Text(text) = &self.value { Some(text) } else { None }
+        if let Value::Text(text) = &self.value {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     pub fn entries(&self) -> &[(Self, Self)] {
-        if let Value::Map(entries) = &self.value { entries } else { &[] }
+        if let Value::Map(entries) = &self.value {
+            entries
+        } else {
+            &[]
+        }
     }
 
     pub fn get(&self, key: &str) -> Option<&Self> {
-        self.entries().iter().find(|entry| entry.0.text() == Some(key)).map(|entry| &entry.1)
+        self.entries()
+            .iter()
+            .find(|entry| entry.0.text() == Some(key))
+            .map(|entry| &entry.1)
     }
 
     /// This map with one key set. Anything else counts as an empty map.
     pub fn with(&self, key: &str, value: Self) -> Self {
-        let others = self.entries().iter().filter(|entry| entry.0.text() != Some(key)).cloned();
-        let origin = if self.entries().is_empty() { value.origin } else { self.origin };
+        let others = self
+            .entries()
+            .iter()
+            .filter(|entry| entry.0.text() != Some(key))
+            .cloned();
+        let origin = if self.entries().is_empty() {
+            value.origin
+        } else {
+            self.origin
+        };
         Self::new(
-            Value::Map(others.chain([(Self::new(Value::Text(key.into()), value.origin), value)]).collect()),
+            Value::Map(
+                others
+                    .chain([(Self::new(Value::Text(key.into()), value.origin), value)])
+                    .collect(),
+            ),
             origin,
         )
     }
 
     fn line(&self) -> u32 {
-        if let Origin::Line(line) = self.origin { line } else { 0 }
+        if let Origin::Line(line) = self.origin {
+            line
+        } else {
+            0
+        }
     }
 }
 
@@ -75,45 +106,92 @@ struct Open {
 
 /// Faults that leave a tree go into `flaws`.
 pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
-    let (mut open, mut anchors, mut root, mut values) =
-        (Vec::<Open>::new(), HashMap::<usize, (Node, usize)>::new(), None, 0);
+    let (mut open, mut anchors, mut root, mut values) = (
+        Vec::<Open>::new(),
+        HashMap::<usize, (Node, usize)>::new(),
+        None,
+        0,
+    );
     for event in Parser::new_from_str(text) {
-        let (event, span) = event
-            .map_err(|error| (error.marker().line() as u32, format!("this is no valid YAML: {}", error.info())))?;
+        let (event, span) = event.map_err(|error| {
+            (
+                error.marker().line() as u32,
+                format!("this is no valid YAML: {}", error.info()),
+            )
+        })?;
         let (line, before) = (span.start.line() as u32, values);
         let (mut node, anchor, before) = match event {
             Event::Scalar(text, style, anchor, _) => {
-                let is_nothing = style == ScalarStyle::Plain && matches!(&*text, "" | "~" | "null" | "Null" | "NULL");
+                let is_nothing = style == ScalarStyle::Plain
+                    && matches!(&*text, "" | "~" | "null" | "Null" | "NULL");
                 values += 1 + text.len() / 32;
                 (
-                    Node::new(if is_nothing { Value::Nothing } else { Value::Text(text.into()) }, Origin::Line(line)),
+                    Node::new(
+                        if is_nothing {
+                            Value::Nothing
+                        } else {
+                            Value::Text(text.into())
+                        },
+                        Origin::Line(line),
+                    ),
                     anchor,
                     before,
                 )
             }
             Event::Alias(anchor) => {
-                let (node, size) =
-                    anchors.get(&anchor).ok_or((line, "an alias refers to the value that it is part of".into()))?;
+                let (node, size) = anchors.get(&anchor).ok_or((
+                    line,
+                    "an alias refers to the value that it is part of".into(),
+                ))?;
                 values += size;
                 (Node::new(node.value.clone(), Origin::Line(line)), 0, before)
             }
-            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() >= limits::YAML_DEPTH => {
-                return Err((line, format!("values are nested over the limit of {} deep", limits::YAML_DEPTH)));
+            Event::SequenceStart(..) | Event::MappingStart(..)
+                if open.len() >= limits::YAML_DEPTH =>
+            {
+                return Err((
+                    line,
+                    format!(
+                        "values are nested over the limit of {} deep",
+                        limits::YAML_DEPTH
+                    ),
+                ));
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
-                open.push(Open { children: Vec::new(), line, anchor, before });
+                open.push(Open {
+                    children: Vec::new(),
+                    line,
+                    anchor,
+                    before,
+                });
                 values += 1;
                 continue;
             }
             Event::SequenceEnd | Event::MappingEnd => {
-                let Some(Open { children, line, anchor, before }) = open.pop() else { continue };
+                let Some(Open {
+                    children,
+                    line,
+                    anchor,
+                    before,
+                }) = open.pop()
+                else {
+                    continue;
+                };
                 let is_anchored = children.iter().any(|child| child.is_anchored);
                 let value = if event == Event::SequenceEnd {
                     Value::List(children.into())
                 } else {
                     map(children, line, flaws)?
                 };
-                (Node { value, origin: Origin::Line(line), is_anchored }, anchor, before)
+                (
+                    Node {
+                        value,
+                        origin: Origin::Line(line),
+                        is_anchored,
+                    },
+                    anchor,
+                    before,
+                )
             }
             _ => continue,
         };
@@ -134,7 +212,10 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
             Some(parent) => parent.children.push(node),
             None if matches!(node.value, Value::Nothing) => {}
             None if root.is_some() => {
-                return Err((node.line(), "a second YAML document starts here, but a file holds one job".into()));
+                return Err((
+                    node.line(),
+                    "a second YAML document starts here, but a file holds one job".into(),
+                ));
             }
             None => root = Some(node),
         }
@@ -144,20 +225,37 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
 
 /// A map's own keys win over merged ones, and earlier merged ones over later.
 fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, Flaw> {
-    let (mut entries, mut merged) = (Vec::<(Node, Node)>::with_capacity(children.len() / 2), Vec::new());
-    let too_many = || (line, format!("a map has over the limit of {} keys", limits::YAML_KEYS));
-    let mut flaw = |line: u32, message: String| flaws.extend((flaws.len() < limits::FAULTS).then_some((line, message)));
+    let (mut entries, mut merged) = (
+        Vec::<(Node, Node)>::with_capacity(children.len() / 2),
+        Vec::new(),
+    );
+    let too_many = || {
+        (
+            line,
+            format!("a map has over the limit of {} keys", limits::YAML_KEYS),
+        )
+    };
+    let mut flaw = |line: u32, message: String| {
+        flaws.extend((flaws.len() < limits::FAULTS).then_some((line, message)))
+    };
     for [key, value] in children.as_chunks().0 {
-        match (key.text(), entries.iter().find(|entry| entry.0.text() == key.text())) {
+        match (
+            key.text(),
+            entries.iter().find(|entry| entry.0.text() == key.text()),
+        ) {
             (None, _) => flaw(key.line(), "a key must be plain text".into()),
             (Some("<<"), _) => merged.extend(if let Value::List(maps) = &value.value {
                 &maps[..]
             } else {
                 std::slice::from_ref(value)
             }),
-            (Some(text), Some(first)) => {
-                flaw(key.line(), format!("duplicate key `{text}`: it is given in line {} too", first.0.line()))
-            }
+            (Some(text), Some(first)) => flaw(
+                key.line(),
+                format!(
+                    "duplicate key `{text}`: it is given in line {} too",
+                    first.0.line()
+                ),
+            ),
             _ if entries.len() >= limits::YAML_KEYS => return Err(too_many()),
             _ => entries.push((key.clone(), value.clone())),
         }

@@ -26,18 +26,23 @@ impl Table {
                 let sums = |rows: &[Row]| rows.len() >= least_rows && self.sums(row, rows);
                 sums(&entries[section..]) || (is_last && section > 0 && sums(&entries))
             };
-            let (verdict, place) =
-                (self.judge(row, is_last, adds_up), || format!("{}{}", reading.places.list, row.line));
+            let (verdict, place) = (self.judge(row, is_last, adds_up), || {
+                format!("{}{}", reading.places.list, row.line)
+            });
             match &verdict {
                 Verdict::Entry => {}
-                Verdict::Odd(what) => {
-                    reading.warn(place(), format!("this row looks like {what}, but it has a size and is packed"))
-                }
+                Verdict::Odd(what) => reading.warn(
+                    place(),
+                    format!("this row looks like {what}, but it has a size and is packed"),
+                ),
                 Verdict::Totals => {
                     reading.warn(place(), "this row is taken as the totals, and left out");
                     section = entries.len();
                 }
-                Verdict::Other(what) => reading.warn(place(), format!("this row is taken as {what}, and left out")),
+                Verdict::Other(what) => reading.warn(
+                    place(),
+                    format!("this row is taken as {what}, and left out"),
+                ),
                 Verdict::Unclear(cause) => reading.fault(place(), cause),
             }
             if let Verdict::Entry | Verdict::Odd(_) = verdict {
@@ -49,15 +54,36 @@ impl Table {
 
     /// `adds_up` tells whether the row's sides are the sums of so many rows or more.
     fn judge(&self, row: Row, is_last: bool, adds_up: impl Fn(usize) -> bool) -> Verdict {
-        let first = row.cells().find(|cell| !cell.is_empty()).unwrap_or_default();
-        let has_size = self.header.sized().any(|column| row.text(column.index).contains(char::is_alphanumeric));
-        let has_lengths = || self.header.sized().any(|column| self.sides(row, column).is_ok());
-        let has_layout =
-            || self.header.column(Field::Layout).is_some_and(|column| row.text(column.index).contains('.'));
-        let is_named = self.header.column(Field::Name).is_none_or(|column| !row.text(column.index).is_empty());
-        let is_comment =
-            first.strip_prefix('#').is_some_and(|rest| !has_size || !rest.starts_with(|c: char| c.is_ascii_digit()));
-        let words = if first.len() <= 32 { first.trim_end_matches([':', ' ']).to_lowercase() } else { String::new() };
+        let first = row
+            .cells()
+            .find(|cell| !cell.is_empty())
+            .unwrap_or_default();
+        let has_size = self
+            .header
+            .sized()
+            .any(|column| row.text(column.index).contains(char::is_alphanumeric));
+        let has_lengths = || {
+            self.header
+                .sized()
+                .any(|column| self.sides(row, column).is_ok())
+        };
+        let has_layout = || {
+            self.header
+                .column(Field::Layout)
+                .is_some_and(|column| row.text(column.index).contains('.'))
+        };
+        let is_named = self
+            .header
+            .column(Field::Name)
+            .is_none_or(|column| !row.text(column.index).is_empty());
+        let is_comment = first
+            .strip_prefix('#')
+            .is_some_and(|rest| !has_size || !rest.starts_with(|c: char| c.is_ascii_digit()));
+        let words = if first.len() <= 32 {
+            first.trim_end_matches([':', ' ']).to_lowercase()
+        } else {
+            String::new()
+        };
         let is_total = is_total(&words);
         match () {
             () if is_comment && !has_lengths() && !has_layout() => Verdict::Other("a comment"),
@@ -85,22 +111,38 @@ impl Table {
     }
 
     fn sums(&self, total: Row, rows: &[Row]) -> bool {
-        self.header.sized().filter(|column| !total.text(column.index).is_empty()).all(|column| {
-            let value = |&row: &Row| self.sides(row, column).ok().map(|sides| sides[0].number.float());
-            let is_sum = |total: f64| (rows.iter().filter_map(value).sum::<f64>() - total).abs() <= 1e-3 * total;
-            // A cell such as "12 dies" says nothing against totals, but a layout's file does.
-            value(&total).map_or(column.field != Field::Layout || !total.text(column.index).contains('.'), is_sum)
-        })
+        self.header
+            .sized()
+            .filter(|column| !total.text(column.index).is_empty())
+            .all(|column| {
+                let value = |&row: &Row| {
+                    self.sides(row, column)
+                        .ok()
+                        .map(|sides| sides[0].number.float())
+                };
+                let is_sum = |total: f64| {
+                    (rows.iter().filter_map(value).sum::<f64>() - total).abs() <= 1e-3 * total
+                };
+                // A cell such as "12 dies" says nothing against totals, but a layout's file does.
+                value(&total).map_or(
+                    column.field != Field::Layout || !total.text(column.index).contains('.'),
+                    is_sum,
+                )
+            })
     }
 }
 
 fn is_total(words: &str) -> bool {
-    const WORDS: &str =
-        "total,totals,totaal,totale,grand total,subtotal,sub total,sub-total,sum,summe,zwischensumme,gesamt,somme,σ";
+    const WORDS: &str = "total,totals,totaal,totale,grand total,subtotal,sub total,sub-total,sum,summe,zwischensumme,gesamt,somme,σ";
     WORDS.split(',').any(|word| word == words)
-        || ["total ", "subtotal ", "sum of "].iter().any(|start| words.starts_with(start))
+        || ["total ", "subtotal ", "sum of "]
+            .iter()
+            .any(|start| words.starts_with(start))
 }
 
 fn is_statistic(words: &str) -> bool {
-    ["average", "mean", "median", "min", "max", "minimum", "maximum"].contains(&words)
+    [
+        "average", "mean", "median", "min", "max", "minimum", "maximum",
+    ]
+    .contains(&words)
 }

@@ -29,7 +29,10 @@ pub enum Field {
 
 impl Field {
     pub fn is_numeric(self) -> bool {
-        matches!(self, Self::Side(_) | Self::Size | Self::Count | Self::Weight | Self::Order)
+        matches!(
+            self,
+            Self::Side(_) | Self::Size | Self::Count | Self::Weight | Self::Order
+        )
     }
 
     pub fn gives_size(self) -> bool {
@@ -42,10 +45,8 @@ pub type Vocabulary = &'static [(Field, &'static str)];
 
 pub const NAME: &str = "name";
 pub const UNIT: &str = "unit units uom einheit";
-pub const COUNT: &str =
-    "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies numberofdies numberofchips anzahl";
-pub const ROTATE: &str =
-    "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate rotatedie turn mayturn";
+pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies numberofdies numberofchips anzahl";
+pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate rotatedie turn mayturn";
 
 /// These say something about a layout only in a table that names layouts.
 const TOP: &str = "top topcellname toplevel toplevelcell topmodule topstructure";
@@ -60,11 +61,20 @@ pub const DIES: Vocabulary = &[
     (Field::Name, "id projectid designid"),
     (Field::Name, "title projecttitle label block"),
     (Field::Name, "customer"),
-    (Field::Side(0), "width w sizex xsize dimx xdim xdimension dimensionx lengthx xlength widthx breite"),
-    (Field::Side(1), "height h sizey ysize dimy ydim ydimension dimensiony lengthy ylength heighty length l höhe"),
+    (
+        Field::Side(0),
+        "width w sizex xsize dimx xdim xdimension dimensionx lengthx xlength widthx breite",
+    ),
+    (
+        Field::Side(1),
+        "height h sizey ysize dimy ydim ydimension dimensiony lengthy ylength heighty length l höhe",
+    ),
     (Field::Side(0), "x dx"),
     (Field::Side(1), "y dy"),
-    (Field::Size, "size dimensions dimension dims wxh sizewxh dimensionswxh widthxheight sizexy"),
+    (
+        Field::Size,
+        "size dimensions dimension dims wxh sizewxh dimensionswxh widthxheight sizexy",
+    ),
     (Field::Unit, UNIT),
     (Field::Count, COUNT),
     (Field::Count, "amount instances"),
@@ -100,25 +110,51 @@ pub struct Header {
 
 impl Header {
     pub fn find(sheet: &Sheet, vocabulary: Vocabulary) -> Option<Self> {
-        let headers =
-            sheet.rows().take(MOST_TITLE_ROWS + 1).enumerate().map(|(index, row)| Self::of(index, row, vocabulary));
+        let headers = sheet
+            .rows()
+            .take(MOST_TITLE_ROWS + 1)
+            .enumerate()
+            .map(|(index, row)| Self::of(index, row, vocabulary));
         let has_sizes = |header: &Self| {
-            let sides = header.columns.iter().filter(|column| matches!(column.field, Field::Side(_))).count();
-            sides > 1 || header.column(Field::Size).or(header.column(Field::Layout)).is_some()
+            let sides = header
+                .columns
+                .iter()
+                .filter(|column| matches!(column.field, Field::Side(_)))
+                .count();
+            sides > 1
+                || header
+                    .column(Field::Size)
+                    .or(header.column(Field::Layout))
+                    .is_some()
         };
         // A title such as "Dimensions" can pass for a header, but the real one has more columns.
-        let mut header = headers
-            .filter(has_sizes)
-            .reduce(|best, next| if next.columns.len() > best.columns.len() { next } else { best })?;
-        header.width = header.width.max(sheet.widths.get(header.row).copied().unwrap_or(0));
+        let mut header = headers.filter(has_sizes).reduce(|best, next| {
+            if next.columns.len() > best.columns.len() {
+                next
+            } else {
+                best
+            }
+        })?;
+        header.width = header
+            .width
+            .max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
         if let Some(below) = sheet.rows().nth(header.first_row) {
-            header.first_row += usize::from(header.take_sides_from(below) || header.take_units_from(below));
+            header.first_row +=
+                usize::from(header.take_sides_from(below) || header.take_units_from(below));
         }
-        let captions = sheet.rows().take(header.row).flat_map(|row| row.cells().take(1_000));
+        let captions = sheet
+            .rows()
+            .take(header.row)
+            .flat_map(|row| row.cells().take(1_000));
         let unit = captions.filter_map(unit_in_caption).last();
-        if header.column(Field::Unit).is_none() && header.sized().all(|column| column.unit.is_none()) {
-            header.columns.iter_mut().for_each(|column| column.unit = unit);
+        if header.column(Field::Unit).is_none()
+            && header.sized().all(|column| column.unit.is_none())
+        {
+            header
+                .columns
+                .iter_mut()
+                .for_each(|column| column.unit = unit);
         }
         Some(header)
     }
@@ -130,28 +166,42 @@ impl Header {
             .into_iter()
             .filter(|column| matches!(column.field, Field::Side(_)))
             .collect();
-        let Some(unit) = self.column(Field::Size).filter(|_| sides.len() > 1).map(|size| size.unit) else {
+        let Some(unit) = self
+            .column(Field::Size)
+            .filter(|_| sides.len() > 1)
+            .map(|size| size.unit)
+        else {
             return false;
         };
         self.width = self.width.max(below.len());
         self.columns.retain(|column| column.field != Field::Size);
-        self.columns.extend(sides.into_iter().map(|side| Column { unit: side.unit.or(unit), ..side }));
+        self.columns.extend(sides.into_iter().map(|side| Column {
+            unit: side.unit.or(unit),
+            ..side
+        }));
         true
     }
 
     /// Whether the row is a second one of the header, with a unit under each size.
     fn take_units_from(&mut self, below: Row) -> bool {
-        let unit_below = |column: &Column| Unit::named(below.text(column.index).trim_matches(['(', ')', '[', ']']));
-        let has_units =
-            self.sized().all(|column| unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit)));
+        let unit_below = |column: &Column| {
+            Unit::named(below.text(column.index).trim_matches(['(', ')', '[', ']']))
+        };
+        let has_units = self.sized().all(|column| {
+            unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit))
+        });
         if has_units {
-            self.columns.iter_mut().for_each(|column| column.unit = unit_below(column));
+            self.columns
+                .iter_mut()
+                .for_each(|column| column.unit = unit_below(column));
         }
         has_units
     }
 
     pub fn sized(&self) -> impl Iterator<Item = &Column> {
-        self.columns.iter().filter(|column| column.field.gives_size())
+        self.columns
+            .iter()
+            .filter(|column| column.field.gives_size())
     }
 
     pub fn column(&self, field: Field) -> Option<&Column> {
@@ -161,33 +211,60 @@ impl Header {
     fn of(index: usize, row: Row, vocabulary: Vocabulary) -> Self {
         let column = |(index, title): (usize, &str)| {
             let (word, unit) = word_and_unit(title, vocabulary);
-            let rank = rank_of(&word, vocabulary).filter(|&rank| !contradicts(title, vocabulary[rank].0))?;
-            Some(Column { field: vocabulary[rank].0, index, title: title.into(), unit, rank })
+            let rank = rank_of(&word, vocabulary)
+                .filter(|&rank| !contradicts(title, vocabulary[rank].0))?;
+            Some(Column {
+                field: vocabulary[rank].0,
+                index,
+                title: title.into(),
+                unit,
+                rank,
+            })
         };
-        let mut found: Vec<_> = row.cells().enumerate().take(1_000).filter_map(column).collect();
+        let mut found: Vec<_> = row
+            .cells()
+            .enumerate()
+            .take(1_000)
+            .filter_map(column)
+            .collect();
         found.sort_by_key(|column| column.rank);
         if found.iter().all(|column| column.field != Field::Layout) {
             found.retain(|column| ![TOP, SHA256].contains(&vocabulary[column.rank].1));
         }
-        let mut header =
-            Self { columns: Vec::new(), width: row.len(), row: index, first_row: index + 1, vocabulary, rivals: None };
+        let mut header = Self {
+            columns: Vec::new(),
+            width: row.len(),
+            row: index,
+            first_row: index + 1,
+            vocabulary,
+            rivals: None,
+        };
         for column in found {
-            let has_sides = header.column(Field::Side(0)).and(header.column(Field::Side(1))).is_some();
+            let has_sides = header
+                .column(Field::Side(0))
+                .and(header.column(Field::Side(1)))
+                .is_some();
             match header.column(column.field) {
-                Some(other) if other.rank == column.rank => header.rivals = Some([other.title.clone(), column.title]),
+                Some(other) if other.rank == column.rank => {
+                    header.rivals = Some([other.title.clone(), column.title])
+                }
                 None if !(column.field == Field::Size && has_sides) => header.columns.push(column),
                 _ => {}
             }
         }
         if header.column(Field::Size).is_some() {
-            header.columns.retain(|column| !matches!(column.field, Field::Side(_)));
+            header
+                .columns
+                .retain(|column| !matches!(column.field, Field::Side(_)));
         }
         header
     }
 
     /// Says which rows and columns are left out, and fails if that may be a mistake.
     pub fn report(&self, sheet: &Sheet, reading: &mut Reading) -> Result<()> {
-        let Some(row) = sheet.rows().nth(self.row) else { return Ok(()) };
+        let Some(row) = sheet.rows().nth(self.row) else {
+            return Ok(());
+        };
         let place = format!("{}{}", reading.places.list, row.line);
         if let Some([first, second]) = &self.rivals {
             return Err(Error::input(
@@ -198,10 +275,20 @@ impl Header {
         let is_unused = |&(index, title): &(usize, &str)| {
             !title.is_empty() && self.columns.iter().all(|column| column.index != index)
         };
-        let unused: Vec<&str> = row.cells().enumerate().filter(is_unused).map(|cell| cell.1).collect();
-        let wanting = self.vocabulary.iter().filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
+        let unused: Vec<&str> = row
+            .cells()
+            .enumerate()
+            .filter(is_unused)
+            .map(|cell| cell.1)
+            .collect();
+        let wanting = self
+            .vocabulary
+            .iter()
+            .filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
         for spelling in wanting
-            .filter(|entry| ![TOP, SHA256].contains(&entry.1) || self.column(Field::Layout).is_some())
+            .filter(|entry| {
+                ![TOP, SHA256].contains(&entry.1) || self.column(Field::Layout).is_some()
+            })
             .flat_map(|entry| entry.1.split(' '))
             .filter(|spelling| spelling.len() > 4 && !UNIT.contains(spelling))
         {
@@ -215,17 +302,30 @@ impl Header {
             if let Some(title) = unused.iter().take(1_000).find(is_typo) {
                 return Err(Error::input(
                     place,
-                    format!("the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it"),
+                    format!(
+                        "the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it"
+                    ),
                 ));
             }
         }
         let mentions = |field: Field, stems: &[&str]| {
-            let has_stem = |title: &&&str| stems.iter().any(|stem| title.to_lowercase().contains(stem));
-            unused.iter().take(1_000).find(has_stem).filter(|_| self.column(field).is_none())
+            let has_stem =
+                |title: &&&str| stems.iter().any(|stem| title.to_lowercase().contains(stem));
+            unused
+                .iter()
+                .take(1_000)
+                .find(has_stem)
+                .filter(|_| self.column(field).is_none())
         };
-        if let (Some(title), None) = (mentions(Field::Rotate, &["rotat", "orientation"]), reading.turns_by_default) {
+        if let (Some(title), None) = (
+            mentions(Field::Rotate, &["rotat", "orientation"]),
+            reading.turns_by_default,
+        ) {
             let how = "name it `rotate` and fill it with yes or no, or say --rotate or --no-rotate";
-            return Err(Error::input(place, format!("the column `{title}` may say which dies can turn; {how}")));
+            return Err(Error::input(
+                place,
+                format!("the column `{title}` may say which dies can turn; {how}"),
+            ));
         }
         if let Some(title) = mentions(Field::Count, &["copies", "quantity", "qty", "how many"]) {
             reading.warn(
@@ -233,7 +333,11 @@ impl Header {
                 format!("every die is packed once; if the column `{title}` gives the copies, name it `count`"),
             );
         }
-        let sides = || self.columns.iter().filter(|column| matches!(column.field, Field::Side(_)));
+        let sides = || {
+            self.columns
+                .iter()
+                .filter(|column| matches!(column.field, Field::Side(_)))
+        };
         if let (Some(with), Some(without), None) = (
             sides().find(|side| side.unit.is_some_and(|unit| unit != Unit::MICROMETRE)),
             sides().find(|side| side.unit.is_none()),
@@ -241,15 +345,27 @@ impl Header {
         ) {
             return Err(Error::input(
                 place,
-                format!("`{}` names a unit but `{}` does not; add it, or say --units", with.title, without.title),
+                format!(
+                    "`{}` names a unit but `{}` does not; add it, or say --units",
+                    with.title, without.title
+                ),
             ));
         }
         if self.row > 0 {
-            let titles = sheet.rows().take(self.row).filter_map(|row| row.cells().find(|cell| !cell.is_empty()));
-            reading.warn(&place, format!("the rows above the header are left out: {}", quoted(titles)));
+            let titles = sheet
+                .rows()
+                .take(self.row)
+                .filter_map(|row| row.cells().find(|cell| !cell.is_empty()));
+            reading.warn(
+                &place,
+                format!("the rows above the header are left out: {}", quoted(titles)),
+            );
         }
         if !unused.is_empty() {
-            reading.warn(&place, format!("these columns are left out: {}", quoted(unused)));
+            reading.warn(
+                &place,
+                format!("these columns are left out: {}", quoted(unused)),
+            );
         }
         Ok(())
     }
@@ -257,7 +373,13 @@ impl Header {
 
 /// Why no header was found.
 pub fn lack(sheet: &Sheet) -> String {
-    match sheet.rows().take(MOST_TITLE_ROWS).reduce(|widest, row| if row.len() > widest.len() { row } else { widest }) {
+    match sheet.rows().take(MOST_TITLE_ROWS).reduce(|widest, row| {
+        if row.len() > widest.len() {
+            row
+        } else {
+            widest
+        }
+    }) {
         None => "the file is empty".into(),
         Some(row) => format!(
             "no header row names a `width` and a `height`, a `size` or a `gds` column; line {} has {}",

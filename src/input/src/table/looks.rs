@@ -45,7 +45,12 @@ impl Table {
     pub(super) fn covered(&self) -> Covered {
         let mut covered = Covered::new();
         for Area { columns, lines } in &self.sheet.looks.merged {
-            for column in self.header.columns.iter().filter(|column| columns.contains(&column.index)) {
+            for column in self
+                .header
+                .columns
+                .iter()
+                .filter(|column| columns.contains(&column.index))
+            {
                 if column.index > *columns.start() {
                     covered.insert((column.index, *lines.start()), (*lines.start(), false));
                 }
@@ -94,47 +99,72 @@ impl Table {
                 true => unit_in_caption(row.text(column)).is_some(),
                 false => self.header.columns.iter().any(|used| used.index == column),
             };
-            if let Some(column) = (0..row.len()).find(|&column| row.mar(column) == Some(Mar::Struck) && counts(column))
+            if let Some(column) = (0..row.len())
+                .find(|&column| row.mar(column) == Some(Mar::Struck) && counts(column))
             {
                 let title = quoted([row.text(column)]);
-                let cause = format!("{title} is struck through; delete what is struck, or take the strike away");
+                let cause = format!(
+                    "{title} is struck through; delete what is struck, or take the strike away"
+                );
                 return Err(Error::input(place(row.line), cause));
             }
         }
 
         let lines = self.sheet.rows().map(|row| row.line);
-        let hidden: Vec<u32> = lines.filter(|line| looks.hidden_lines.contains(line)).collect();
+        let hidden: Vec<u32> = lines
+            .filter(|line| looks.hidden_lines.contains(line))
+            .collect();
         if let Some(&first) = hidden.first() {
             let hidden = listed(&hidden);
-            reading
-                .warn(place(first), format!("hidden rows count like the others: {hidden}; delete any that should not"));
+            reading.warn(
+                place(first),
+                format!("hidden rows count like the others: {hidden}; delete any that should not"),
+            );
         }
-        let (Some(first), Some(last)) = (self.rows().next(), self.rows().last()) else { return Ok(()) };
+        let (Some(first), Some(last)) = (self.rows().next(), self.rows().last()) else {
+            return Ok(());
+        };
         let titles_where = |applies: &dyn Fn(usize, Field) -> bool| {
-            let columns = self.header.columns.iter().filter(|column| applies(column.index, column.field));
+            let columns = self
+                .header
+                .columns
+                .iter()
+                .filter(|column| applies(column.index, column.field));
             quoted(columns.map(|column| column.title.as_str()))
         };
-        let hidden = titles_where(&|index, _| looks.hidden_columns.iter().any(|hidden| hidden.contains(&index)));
+        let hidden = titles_where(&|index, _| {
+            looks
+                .hidden_columns
+                .iter()
+                .any(|hidden| hidden.contains(&index))
+        });
         if !hidden.is_empty() {
-            reading.warn(place(first.line), format!("hidden columns count like the others: {hidden}"));
+            reading.warn(
+                place(first.line),
+                format!("hidden columns count like the others: {hidden}"),
+            );
         }
 
         let may_be = |mar: Mar, index: usize| {
-            let meets_rows = |area: &Area| *area.lines.start() <= last.line && first.line <= *area.lines.end();
+            let meets_rows =
+                |area: &Area| *area.lines.start() <= last.line && first.line <= *area.lines.end();
             let mut rules = looks.conditional.iter().filter(|rule| rule.1 == mar);
             rules.any(|(area, _)| area.columns.contains(&index) && meets_rows(area))
         };
         let struck = titles_where(&|index, _| may_be(Mar::Struck, index));
         if !struck.is_empty() {
-            let message =
-                format!("a conditional format may strike cells under {struck}; every row counts, struck or not");
+            let message = format!(
+                "a conditional format may strike cells under {struck}; every row counts, struck or not"
+            );
             reading.warn(place(first.line), message);
         }
         let is_quantity = |field: Field| field.is_numeric() && field != Field::Weight;
-        let disguised = titles_where(&|index, field| is_quantity(field) && may_be(Mar::Disguised, index));
+        let disguised =
+            titles_where(&|index, field| is_quantity(field) && may_be(Mar::Disguised, index));
         if !disguised.is_empty() {
-            let cause =
-                format!("a conditional format may show the numbers under {disguised} in another unit; remove it");
+            let cause = format!(
+                "a conditional format may show the numbers under {disguised} in another unit; remove it"
+            );
             return Err(Error::input(place(first.line), cause));
         }
         Ok(())

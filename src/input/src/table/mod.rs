@@ -33,7 +33,9 @@ pub struct Table {
 
 impl Table {
     pub fn open(path: &Path, vocabulary: Vocabulary, reading: &mut Reading) -> Result<Self> {
-        let (bytes, refusal) = (text::read_bytes(path)?, |cause: String| Error::input(path.display(), cause));
+        let (bytes, refusal) = (text::read_bytes(path)?, |cause: String| {
+            Error::input(path.display(), cause)
+        });
         reading.files.push(path.into());
         let mut sheet = match &bytes[..] {
             [b'P', b'K', 3, 4, ..] => {
@@ -43,7 +45,9 @@ impl Table {
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
             }
-            _ if reading.sheet.is_some() => Err("it is no workbook, so it has no sheet to pick".into()),
+            _ if reading.sheet.is_some() => {
+                Err("it is no workbook, so it has no sheet to pick".into())
+            }
             _ => text::decode(&bytes, |warning| reading.warn(path.display(), warning))
                 .and_then(|text| delimited::read(&text, vocabulary)),
         }
@@ -52,10 +56,16 @@ impl Table {
             Some(name) => format!("{}: sheet `{name}`, row ", path.display()),
             None => format!("{}:", path.display()),
         };
-        let header = Header::find(&sheet, vocabulary).ok_or_else(|| refusal(header::lack(&sheet)))?;
+        let header =
+            Header::find(&sheet, vocabulary).ok_or_else(|| refusal(header::lack(&sheet)))?;
         header.report(&sheet, reading)?;
 
-        let mut table = Self { sheet, header, mark: reading.decimal, covered: looks::Covered::new() };
+        let mut table = Self {
+            sheet,
+            header,
+            mark: reading.decimal,
+            covered: looks::Covered::new(),
+        };
         table.covered = table.covered();
         table.report_looks(reading)?;
         table.mark = table.mark.or_else(|| table.mark_shown());
@@ -68,7 +78,12 @@ impl Table {
 
     /// The decimal mark of all the numbers that leave no doubt about theirs, if they agree.
     fn mark_shown(&self) -> Option<Mark> {
-        let columns: Vec<_> = self.header.columns.iter().filter(|column| column.field.is_numeric()).collect();
+        let columns: Vec<_> = self
+            .header
+            .columns
+            .iter()
+            .filter(|column| column.field.is_numeric())
+            .collect();
         let mut shown = None;
         for row in self.rows() {
             let texts = columns
@@ -95,7 +110,10 @@ impl Table {
         stand_in: T,
         parse: impl Fn(&Self, Row, &Column) -> Parsed<T>,
     ) -> Option<T> {
-        let column = self.header.column(field).filter(|column| !row.text(column.index).is_empty())?;
+        let column = self
+            .header
+            .column(field)
+            .filter(|column| !row.text(column.index).is_empty())?;
         Some(parse(self, row, column).unwrap_or_else(|cause| {
             reading.fault(
                 format!("{}{}", reading.places.list, row.line),
@@ -107,14 +125,20 @@ impl Table {
 
     pub fn text(&self, row: Row, field: Field) -> Option<String> {
         let column = self.header.column(field)?.index;
-        let text = row.number(column).map_or_else(|| row.text(column).into(), Shown::text);
+        let text = row
+            .number(column)
+            .map_or_else(|| row.text(column).into(), Shown::text);
         Some(text).filter(|text| !text.is_empty())
     }
 
     pub fn number(&self, row: Row, column: &Column) -> Parsed<Number> {
         let counts_dies = matches!(column.field, Field::Count | Field::Order);
         if let Some(shown) = row.number(column.index) {
-            return if counts_dies { shown.count() } else { shown.number() };
+            return if counts_dies {
+                shown.count()
+            } else {
+                shown.number()
+            };
         }
         let (mut text, mark) = (row.text(column.index), self.mark);
         let (number, word) = split_unit(text);
@@ -130,25 +154,39 @@ impl Table {
     }
 
     pub fn whole(&self, row: Row, column: &Column) -> Parsed<u64> {
-        self.number(row, column)?.whole().map_err(|cause| format!("`{}` is no count: {cause}", row.text(column.index)))
+        self.number(row, column)?
+            .whole()
+            .map_err(|cause| format!("`{}` is no count: {cause}", row.text(column.index)))
     }
 
     pub fn yes_or_no(&self, row: Row, column: &Column) -> Parsed<bool> {
-        row.number(column.index).map_or_else(|| number::yes_or_no(row.text(column.index)), Shown::yes_or_no)
+        row.number(column.index).map_or_else(
+            || number::yes_or_no(row.text(column.index)),
+            Shown::yes_or_no,
+        )
     }
 
     pub fn sides(&self, row: Row, column: &Column) -> Parsed<Vec<Length>> {
         let (text, mut mark) = (row.text(column.index), self.mark);
         let stated = self.unit_of(row, column)?;
         if mark.is_none() && self.sheet.has_semicolons {
-            let unit = Unit::named(split_unit(text).1).or(stated).or(column.unit).unwrap_or(Unit::MICROMETRE);
+            let unit = Unit::named(split_unit(text).1)
+                .or(stated)
+                .or(column.unit)
+                .unwrap_or(Unit::MICROMETRE);
             for side in sides_of(text) {
-                let is_tiny = || Length::parse(side, None).is_ok_and(|length| length.in_nm(unit).0 < DOUBTFUL);
+                let is_tiny = || {
+                    Length::parse(side, None).is_ok_and(|length| length.in_nm(unit).0 < DOUBTFUL)
+                };
                 match number::evidence(side) {
                     // The semicolons hint at a fraction, and a die of over a metre is no reading.
-                    Evidence::Doubtful(Mark::Comma) if unit >= Unit::MILLIMETRE => mark = Some(Mark::Comma),
+                    Evidence::Doubtful(Mark::Comma) if unit >= Unit::MILLIMETRE => {
+                        mark = Some(Mark::Comma)
+                    }
                     Evidence::Doubtful(Mark::Point)
-                        if is_tiny() && (stated.or(column.unit).is_some() || !split_unit(text).1.is_empty()) =>
+                        if is_tiny()
+                            && (stated.or(column.unit).is_some()
+                                || !split_unit(text).1.is_empty()) =>
                     {
                         return Err(number::question(side));
                     }
@@ -157,26 +195,52 @@ impl Table {
             }
         }
         let sides = match column.field {
-            Field::Size if sides_of(text).count() < 2 => Err(format!("`{text}` is no size such as 2.4 x 1.8 mm")),
+            Field::Size if sides_of(text).count() < 2 => {
+                Err(format!("`{text}` is no size such as 2.4 x 1.8 mm"))
+            }
             Field::Size => Length::parse_sides(text, mark),
-            _ => Ok(vec![row.number(column.index).map_or_else(|| Length::parse(text, mark), Shown::length)?]),
+            _ => {
+                Ok(vec![row.number(column.index).map_or_else(
+                    || Length::parse(text, mark),
+                    Shown::length,
+                )?])
+            }
         }?;
-        Ok(sides.into_iter().map(|side| Length { unit: side.unit.or(stated), ..side }).collect())
+        Ok(sides
+            .into_iter()
+            .map(|side| Length {
+                unit: side.unit.or(stated),
+                ..side
+            })
+            .collect())
     }
 
     /// What a column of units says about a row's sizes.
     fn unit_of(&self, row: Row, sizes: &Column) -> Parsed<Option<Unit>> {
-        let Some(units) = self.header.column(Field::Unit).filter(|units| !row.text(units.index).is_empty()) else {
+        let Some(units) = self
+            .header
+            .column(Field::Unit)
+            .filter(|units| !row.text(units.index).is_empty())
+        else {
             return Ok(None);
         };
-        match Unit::parse(row.text(units.index)).map_err(|cause| format!("by the column `{}`, {cause}", units.title))? {
+        match Unit::parse(row.text(units.index))
+            .map_err(|cause| format!("by the column `{}`, {cause}", units.title))?
+        {
             unit if sizes.unit.is_none_or(|own| own == unit) => Ok(Some(unit)),
-            _ => Err(format!("the header and the column `{}` give different units", units.title)),
+            _ => Err(format!(
+                "the header and the column `{}` give different units",
+                units.title
+            )),
         }
     }
 }
 
 /// For messages.
 fn quoted<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
-    listed(texts.into_iter().map(|text| format!("`{}`", &text[..text.floor_char_boundary(60)])))
+    listed(
+        texts
+            .into_iter()
+            .map(|text| format!("`{}`", &text[..text.floor_char_boundary(60)])),
+    )
 }

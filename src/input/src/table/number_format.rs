@@ -49,8 +49,15 @@ static GENERAL: Section = Section {
 impl NumberFormat {
     pub fn parse(code: &str) -> Self {
         if code.chars().count() > LONGEST {
-            let obscure = Section { shows_value: true, is_obscure: true, ..Section::default() };
-            return Self { for_numbers: vec![obscure], for_text: None };
+            let obscure = Section {
+                shows_value: true,
+                is_obscure: true,
+                ..Section::default()
+            };
+            return Self {
+                for_numbers: vec![obscure],
+                for_text: None,
+            };
         }
         let mut sections = Vec::new();
         let mut rest = code.chars().peekable();
@@ -62,19 +69,31 @@ impl NumberFormat {
         }
         let has_four = sections.len() > 3;
         let for_text = sections.pop_if(|last| has_four || last.is_for_text);
-        Self { for_numbers: sections, for_text }
+        Self {
+            for_numbers: sections,
+            for_text,
+        }
     }
 
     pub fn section_for(&self, number: f64) -> &Section {
         let count = self.for_numbers.len();
-        let has_conditions = self.for_numbers.iter().any(|section| section.condition.is_some());
+        let has_conditions = self
+            .for_numbers
+            .iter()
+            .any(|section| section.condition.is_some());
         let applies = |&(index, section): &(usize, &Section)| match section.condition {
-            Some((outcomes, limit)) => number.partial_cmp(&limit).is_some_and(|outcome| outcomes.contains(&outcome)),
+            Some((outcomes, limit)) => number
+                .partial_cmp(&limit)
+                .is_some_and(|outcome| outcomes.contains(&outcome)),
             None if index + 1 == count => true,
             None if index == 0 => number > 0.0 || (number == 0.0 && count == 2 && !has_conditions),
             None => number < 0.0,
         };
-        self.for_numbers.iter().enumerate().find(applies).map_or(&GENERAL, |(_, section)| section)
+        self.for_numbers
+            .iter()
+            .enumerate()
+            .find(applies)
+            .map_or(&GENERAL, |(_, section)| section)
     }
 
     pub fn section_for_text(&self) -> &Section {
@@ -98,7 +117,9 @@ impl Section {
 
     /// The text around the value.
     pub fn words(&self) -> String {
-        format!("{} {}", self.before.trim(), self.after.trim()).trim().into()
+        format!("{} {}", self.before.trim(), self.after.trim())
+            .trim()
+            .into()
     }
 
     /// A value with its leading zeros and the text around it.
@@ -106,8 +127,13 @@ impl Section {
         if !self.shows_value {
             return self.before.trim().into();
         }
-        let zeros = "0".repeat(self.least_digits.saturating_sub(value.find('.').unwrap_or(value.len())));
-        format!("{}{zeros}{value}{}", self.before, self.after).trim().into()
+        let zeros = "0".repeat(
+            self.least_digits
+                .saturating_sub(value.find('.').unwrap_or(value.len())),
+        );
+        format!("{}{zeros}{value}{}", self.before, self.after)
+            .trim()
+            .into()
     }
 
     /// Gives whether another section follows.
@@ -126,7 +152,13 @@ impl Section {
                     self.is_for_text = true;
                     self.value();
                 }
-                'G' | 'g' if rest.clone().take(6).collect::<String>().eq_ignore_ascii_case("eneral") => {
+                'G' | 'g'
+                    if rest
+                        .clone()
+                        .take(6)
+                        .collect::<String>()
+                        .eq_ignore_ascii_case("eneral") =>
+                {
                     rest.nth(5);
                     self.value();
                 }
@@ -134,16 +166,29 @@ impl Section {
                     self.least_digits += usize::from(c == '0' && !self.is_past_point);
                     self.value();
                 }
-                '.' if follows_digit || rest.peek().is_some_and(is_digit) => self.is_past_point = true,
+                '.' if follows_digit || rest.peek().is_some_and(is_digit) => {
+                    self.is_past_point = true
+                }
                 ',' if follows_digit => {
-                    let parts_thousands = rest.clone().find(|&next| next != ',').is_some_and(|next| is_digit(&next));
+                    let parts_thousands = rest
+                        .clone()
+                        .find(|&next| next != ',')
+                        .is_some_and(|next| is_digit(&next));
                     self.power_of_ten -= if parts_thousands { 0 } else { 3 };
                 }
                 // An exponent or a denominator writes the same number in another way.
-                'E' | 'e' if follows_digit && rest.next_if(|sign| matches!(sign, '+' | '-')).is_some() => {
+                'E' | 'e'
+                    if follows_digit
+                        && rest.next_if(|sign| matches!(sign, '+' | '-')).is_some() =>
+                {
                     self.is_past_point = true;
                 }
-                '/' if follows_digit => while rest.next_if(|c| c.is_ascii_digit() || is_digit(c)).is_some() {},
+                '/' if follows_digit => {
+                    while rest
+                        .next_if(|c| c.is_ascii_digit() || is_digit(c))
+                        .is_some()
+                    {}
+                }
                 _ => {
                     self.power_of_ten += if c == '%' { 2 } else { 0 };
                     self.is_obscure |= "dmyhs".contains(c.to_ascii_lowercase());
@@ -156,12 +201,18 @@ impl Section {
     }
 
     fn literal(&mut self, text: &str) {
-        if self.shows_value { self.after.push_str(text) } else { self.before.push_str(text) }
+        if self.shows_value {
+            self.after.push_str(text)
+        } else {
+            self.before.push_str(text)
+        }
     }
 
     fn value(&mut self) {
         // Spaces and apostrophes between digits only part the thousands.
-        self.is_obscure |= self.after.contains(|c: char| !c.is_whitespace() && !matches!(c, '\'' | '’'));
+        self.is_obscure |= self
+            .after
+            .contains(|c: char| !c.is_whitespace() && !matches!(c, '\'' | '’'));
         self.after.clear();
         self.shows_value = true;
     }
@@ -180,7 +231,9 @@ impl Section {
         if let Some(currency) = inside.strip_prefix('$') {
             return self.literal(currency.split('-').next().unwrap_or_default());
         }
-        let comparison = COMPARISONS.iter().find_map(|&(sign, outcomes)| Some((outcomes, inside.strip_prefix(sign)?)));
+        let comparison = COMPARISONS
+            .iter()
+            .find_map(|&(sign, outcomes)| Some((outcomes, inside.strip_prefix(sign)?)));
         if let Some((outcomes, limit)) = comparison {
             self.condition = limit.trim().parse().ok().map(|limit| (outcomes, limit));
             self.is_obscure |= self.condition.is_none();

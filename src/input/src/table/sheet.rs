@@ -39,8 +39,15 @@ pub struct Row<'a> {
 
 impl Sheet {
     /// Cells must come in reading order. A workbook's number comes with the index of its format.
-    pub fn put(&mut self, line: u32, column: usize, text: &str, format: Option<usize>) -> Result<(), String> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    pub fn put(
+        &mut self,
+        line: u32,
+        column: usize,
+        text: &str,
+        format: Option<usize>,
+    ) -> Result<(), String> {
+        let text =
+            text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
         if text.is_empty() {
             return Ok(());
         }
@@ -52,9 +59,14 @@ impl Sheet {
             || index >= limits::CELLS
             || (self.text.len() + text.len()) as u64 > limits::FILE_BYTES
         {
-            let (rows, cells, megabytes) =
-                (grouped(dicegrid_model::limits::DIES), grouped(limits::CELLS), limits::FILE_BYTES >> 20);
-            return Err(format!("the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text"));
+            let (rows, cells, megabytes) = (
+                grouped(dicegrid_model::limits::DIES),
+                grouped(limits::CELLS),
+                limits::FILE_BYTES >> 20,
+            );
+            return Err(format!(
+                "the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text"
+            ));
         }
         if index < self.ends.len() {
             return Err(format!("the cells of row {line} are out of order"));
@@ -63,7 +75,8 @@ impl Sheet {
         self.numbers.resize(index, NO_NUMBER);
         self.text.push_str(text);
         self.ends.push(self.text.len() as u32);
-        self.numbers.push(format.map_or(NO_NUMBER, |format| format as u32));
+        self.numbers
+            .push(format.map_or(NO_NUMBER, |format| format as u32));
         Ok(())
     }
 
@@ -73,8 +86,16 @@ impl Sheet {
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         self.rows.iter().enumerate().map(|(index, &(line, first))| {
-            let end = self.rows.get(index + 1).map_or(self.ends.len(), |next| next.1 as usize);
-            Row { sheet: self, line, first: first as usize, end }
+            let end = self
+                .rows
+                .get(index + 1)
+                .map_or(self.ends.len(), |next| next.1 as usize);
+            Row {
+                sheet: self,
+                line,
+                first: first as usize,
+                end,
+            }
         })
     }
 }
@@ -89,7 +110,10 @@ impl<'a> Row<'a> {
         if index >= self.end {
             return "";
         }
-        &self.sheet.text[index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize]
+        &self.sheet.text[index
+            .checked_sub(1)
+            .map_or(0, |before| ends[before] as usize)
+            ..ends[index] as usize]
     }
 
     /// Gives nothing unless a workbook stored the cell as a number.
@@ -97,11 +121,19 @@ impl<'a> Row<'a> {
         let format = self.sheet.numbers[self.first..self.end].get(column)?;
         let format = self.sheet.formats.get(*format as usize)?;
         let stored = self.text(column);
-        Some(Shown { stored, section: format.section_for(stored.parse().ok()?) })
+        Some(Shown {
+            stored,
+            section: format.section_for(stored.parse().ok()?),
+        })
     }
 
     pub fn mar(self, column: usize) -> Option<Mar> {
-        self.sheet.looks.marred.get(&(column, self.line)).copied().filter(|_| !self.text(column).is_empty())
+        self.sheet
+            .looks
+            .marred
+            .get(&(column, self.line))
+            .copied()
+            .filter(|_| !self.text(column).is_empty())
     }
 
     pub fn cells(self) -> impl Iterator<Item = &'a str> {

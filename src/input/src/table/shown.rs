@@ -7,8 +7,8 @@ use crate::number::{self, Mark, Number};
 
 /// Words that may stand beside a number of dies.
 pub const PIECES: [&str; 17] = [
-    "x", "×", "pc", "pcs", "piece", "pieces", "copy", "copies", "die", "dies", "chip", "chips", "unit", "units", "ea",
-    "stk", "stück",
+    "x", "×", "pc", "pcs", "piece", "pieces", "copy", "copies", "die", "dies", "chip", "chips",
+    "unit", "units", "ea", "stk", "stück",
 ];
 
 /// A number as the workbook stores it, and the section of its format that shows it.
@@ -26,7 +26,13 @@ impl Shown<'_> {
             return Err(self.question("no length in nm, um, mm, cm, mil or in"));
         }
         let stored = self.number()?;
-        Ok(Length { number: Number { exponent: stored.exponent + self.section.power_of_ten, ..stored }, unit })
+        Ok(Length {
+            number: Number {
+                exponent: stored.exponent + self.section.power_of_ten,
+                ..stored
+            },
+            unit,
+        })
     }
 
     pub fn count(self) -> Parsed<Number> {
@@ -51,7 +57,11 @@ impl Shown<'_> {
     /// For a name, such as `P-042`.
     pub fn text(self) -> String {
         let is_faithful = !self.section.is_obscure && self.section.power_of_ten == 0;
-        if is_faithful { self.section.show(self.stored) } else { self.stored.into() }
+        if is_faithful {
+            self.section.show(self.stored)
+        } else {
+            self.stored.into()
+        }
     }
 
     fn is_legible(self) -> bool {
@@ -59,12 +69,19 @@ impl Shown<'_> {
     }
 
     fn words(self) -> String {
-        self.section.words().trim_matches(|c: char| c.is_whitespace() || "()[].~≈".contains(c)).into()
+        self.section
+            .words()
+            .trim_matches(|c: char| c.is_whitespace() || "()[].~≈".contains(c))
+            .into()
     }
 
     fn question(self, what: &str) -> String {
         let words = self.section.words();
-        let how = if words.is_empty() { "as another number".into() } else { format!("with `{words}`") };
+        let how = if words.is_empty() {
+            "as another number".into()
+        } else {
+            format!("with `{words}`")
+        };
         format!(
             "the cell's format shows {} {how}, which is {what}; clear the format, and type what is meant",
             self.stored

@@ -7,15 +7,21 @@ use crate::length::Unit;
 const PADDING: &str = "how many can may we be your the it is";
 
 pub fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
-    vocabulary.iter().position(|entry| entry.1.split(' ').any(|spelling| spelling == word))
+    vocabulary
+        .iter()
+        .position(|entry| entry.1.split(' ').any(|spelling| spelling == word))
 }
 
 /// `Die Width (in mm)` is `width` in millimetres.
 pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) {
-    let title = title[..title.floor_char_boundary(80)].to_lowercase().replace('×', "x");
+    let title = title[..title.floor_char_boundary(80)]
+        .to_lowercase()
+        .replace('×', "x");
     let mut words = words_of(&title);
     let unit = words.iter().rev().find_map(|word| Unit::named(word));
-    words.retain(|word| Unit::named(word).is_none() && !PADDING.split(' ').any(|padding| padding == *word));
+    words.retain(|word| {
+        Unit::named(word).is_none() && !PADDING.split(' ').any(|padding| padding == *word)
+    });
     let word = words.concat();
     let word = ["die", "chip"]
         .iter()
@@ -23,7 +29,8 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
         .unwrap_or(&word);
     // The unit may also be run together with the word.
     let glued = word.char_indices().find_map(|(at, _)| {
-        Some((&word[..at], Unit::named(&word[at..])?)).filter(|(stem, _)| rank_of(stem, vocabulary).is_some())
+        Some((&word[..at], Unit::named(&word[at..])?))
+            .filter(|(stem, _)| rank_of(stem, vocabulary).is_some())
     });
     match glued.filter(|_| unit.is_none() && rank_of(word, vocabulary).is_none()) {
         Some((stem, unit)) => (stem.into(), Some(unit)),
@@ -34,10 +41,14 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
 /// Whether a title's signs or last word show that it means something else than its word suggests. `Order #` is an
 /// identifier and `Amount ($)` a price, while `# ordered` and `Qty #` are quantities.
 pub fn contradicts(title: &str, field: Field) -> bool {
-    const IDENTIFIERS: [&str; 10] = ["#", "№", "n°", "nº", "no", "nr", "num", "number", "id", "ref"];
+    const IDENTIFIERS: [&str; 10] = [
+        "#", "№", "n°", "nº", "no", "nr", "num", "number", "id", "ref",
+    ];
     let title = title[..title.floor_char_boundary(80)].to_lowercase();
     let is_filler = |c: char| c.is_whitespace() || "()[].:-_".contains(c);
-    let after_order = title.split_once("order").map(|(_, after)| after.trim_matches(is_filler));
+    let after_order = title
+        .split_once("order")
+        .map(|(_, after)| after.trim_matches(is_filler));
     let is_order_number = after_order.is_some_and(|after| IDENTIFIERS.contains(&after));
     let is_money_or_share = title.contains(['$', '€', '£', '¥', '₹', '%']);
     match field {
@@ -51,12 +62,22 @@ pub fn contradicts(title: &str, field: Field) -> bool {
 pub fn unit_in_caption(caption: &str) -> Option<Unit> {
     let caption = caption[..caption.floor_char_boundary(200)].to_lowercase();
     let words = words_of(&caption);
-    let is_about_sizes =
-        |word: &&str| ["size", "dimension", "unit", "length", "value"].contains(&word.trim_end_matches('s'));
-    let after = words.iter().skip_while(|word| !is_about_sizes(word)).skip(1);
-    Unit::named(after.copied().find(|word| !["are", "is", "given", "in"].contains(word))?)
+    let is_about_sizes = |word: &&str| {
+        ["size", "dimension", "unit", "length", "value"].contains(&word.trim_end_matches('s'))
+    };
+    let after = words
+        .iter()
+        .skip_while(|word| !is_about_sizes(word))
+        .skip(1);
+    Unit::named(
+        after
+            .copied()
+            .find(|word| !["are", "is", "given", "in"].contains(word))?,
+    )
 }
 
 fn words_of(text: &str) -> Vec<&str> {
-    text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect()
+    text.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect()
 }

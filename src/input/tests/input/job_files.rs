@@ -9,7 +9,10 @@ fn anchors_and_merges_work() {
     let job = "units: mm\ndefaults: &slot {width: 2, height: 1.5, count: 3}\ndies:\n- {<<: *slot, name: no}\n- <<: [{count: 4}, *slot]\n  name: 007\n  height: 12mil\n";
     assert_eq!(
         sizes(&read("job.yaml", job, &[]).unwrap().0),
-        [("no", 2_000_000, 1_500_000, 3), ("007", 2_000_000, 304_800, 4)]
+        [
+            ("no", 2_000_000, 1_500_000, 3),
+            ("007", 2_000_000, 304_800, 4)
+        ]
     );
 }
 
@@ -28,23 +31,36 @@ fn all_faults_are_reported_with_their_lines() {
     ];
     assert_refused("job.yaml", job, &causes);
     assert_refused("job.yaml", "dies: [\n", &["no valid YAML"]);
-    assert_refused("job.yaml", format!("{DIE}---\n{DIE}"), &["second YAML document"]);
+    assert_refused(
+        "job.yaml",
+        format!("{DIE}---\n{DIE}"),
+        &["second YAML document"],
+    );
     assert_refused("job.yaml", "dies: []\n", &[":1: the list of dies is empty"]);
 }
 
 #[test]
 fn bare_numbers_in_the_wrong_unit_are_questions() {
-    for line in
-        ["wafer: 200", "plate: [26, 33]", "street: 0.08", "units: mm\nstreet: 80", "wafer: {diameter: 200mm, edge: 3}"]
-    {
-        assert_refused("job.yaml", format!("{line}\n{DIE}"), &["unlikely; write its unit"]);
+    for line in [
+        "wafer: 200",
+        "plate: [26, 33]",
+        "street: 0.08",
+        "units: mm\nstreet: 80",
+        "wafer: {diameter: 200mm, edge: 3}",
+    ] {
+        assert_refused(
+            "job.yaml",
+            format!("{line}\n{DIE}"),
+            &["unlikely; write its unit"],
+        );
     }
 }
 
 #[test]
 fn settings_override_the_file() {
-    let job =
-        format!("street: 100\nobjective: aspect\nparams: {{max_ratio: 2}}\nwafer: 6in\nblack_boxes: [PAD]\n{DIE}");
+    let job = format!(
+        "street: 100\nobjective: aspect\nparams: {{max_ratio: 2}}\nwafer: 6in\nblack_boxes: [PAD]\n{DIE}"
+    );
     let settings = [
         ("street", "60"),
         ("objective", "area"),
@@ -57,32 +73,66 @@ fn settings_override_the_file() {
     let (draft, _) = read("job.yaml", job, &settings).unwrap();
     let rules = draft.rules;
     assert_eq!(
-        (rules.street, rules.params.len(), rules.plate, rules.max_plates),
-        (60_000, 0, Some(Size::new(26_000_000, 33_000_000)), MaxPlates::Any)
+        (
+            rules.street,
+            rules.params.len(),
+            rules.plate,
+            rules.max_plates
+        ),
+        (
+            60_000,
+            0,
+            Some(Size::new(26_000_000, 33_000_000)),
+            MaxPlates::Any
+        )
     );
     assert_eq!(
         rules.wafer,
-        Some(Wafer { diameter: 150_000_000, edge: 5_000_000, flat: 57_500_000, notch: 0, complete_shots: false })
+        Some(Wafer {
+            diameter: 150_000_000,
+            edge: 5_000_000,
+            flat: 57_500_000,
+            notch: 0,
+            complete_shots: false
+        })
     );
-    assert_eq!((rules.mask.black_boxes.join(" "), draft.dies[0].may_turn), ("PAD IO".into(), false));
-    assert!(read("job.yaml", DIE, &[("street", "-5um")]).unwrap_err().starts_with("--street: the street is negative"));
+    assert_eq!(
+        (rules.mask.black_boxes.join(" "), draft.dies[0].may_turn),
+        ("PAD IO".into(), false)
+    );
+    assert!(
+        read("job.yaml", DIE, &[("street", "-5um")])
+            .unwrap_err()
+            .starts_with("--street: the street is negative")
+    );
 }
 
 #[test]
 fn a_die_with_a_layout_turns_only_when_told() {
-    let turns =
-        |job: &str| read("job.yaml", job, &[]).unwrap().0.dies.iter().map(|die| die.may_turn).collect::<Vec<_>>();
+    let turns = |job: &str| {
+        read("job.yaml", job, &[])
+            .unwrap()
+            .0
+            .dies
+            .iter()
+            .map(|die| die.may_turn)
+            .collect::<Vec<_>>()
+    };
     assert_eq!(
         turns("dies: [{gds: a.gds}, {gds: b.gds, rotate: yes}, {width: 1mm, height: 1mm}]"),
         [false, true, true]
     );
-    assert_eq!(turns("rotate: yes\ndies: [{gds: a.gds}, {gds: b.gds, rotate: no}]"), [true, false]);
+    assert_eq!(
+        turns("rotate: yes\ndies: [{gds: a.gds}, {gds: b.gds, rotate: no}]"),
+        [true, false]
+    );
 }
 
 /// The reader lists its keys when it meets one that is like none of them, but only the first twenty.
 #[test]
 fn the_schema_has_the_keys_that_the_reader_has() {
-    let schema: Value = serde_json::from_str(include_str!("../../../../docs/job.schema.json")).unwrap();
+    let schema: Value =
+        serde_json::from_str(include_str!("../../../../docs/job.schema.json")).unwrap();
     let maps = [
         ("", "KEY"),
         ("die", "dies: [{KEY}]"),
@@ -92,15 +142,39 @@ fn the_schema_has_the_keys_that_the_reader_has() {
         ("mark", "marks: [{KEY}]"),
     ];
     for (definition, template) in maps {
-        let keys = if definition.is_empty() { &schema } else { &schema["$defs"][definition] }["properties"]
+        let keys = if definition.is_empty() {
+            &schema
+        } else {
+            &schema["$defs"][definition]
+        }["properties"]
             .as_object()
             .unwrap();
-        let error =
-            |key: &str| read("job.yaml", template.replace("KEY", &format!("{key}: 1")), &[]).err().unwrap_or_default();
-        assert!(keys.keys().all(|key| !error(key).contains("unknown key")), "{definition}");
+        let error = |key: &str| {
+            read(
+                "job.yaml",
+                template.replace("KEY", &format!("{key}: 1")),
+                &[],
+            )
+            .err()
+            .unwrap_or_default()
+        };
+        assert!(
+            keys.keys().all(|key| !error(key).contains("unknown key")),
+            "{definition}"
+        );
         let unknown = error("qqq");
-        let choices = unknown.lines().find_map(|line| line.split_once("the choices are ")).unwrap().1;
-        let more = choices.strip_suffix(" more").map_or(0, |rest| rest.rsplit(' ').next().unwrap().parse().unwrap());
-        assert_eq!(choices.split(", ").count() + more, keys.len(), "{definition}");
+        let choices = unknown
+            .lines()
+            .find_map(|line| line.split_once("the choices are "))
+            .unwrap()
+            .1;
+        let more = choices
+            .strip_suffix(" more")
+            .map_or(0, |rest| rest.rsplit(' ').next().unwrap().parse().unwrap());
+        assert_eq!(
+            choices.split(", ").count() + more,
+            keys.len(),
+            "{definition}"
+        );
     }
 }

@@ -3,7 +3,11 @@ use std::io::{Cursor, Write};
 
 #[test]
 fn a_count_past_the_limit() {
-    assert_refused("list.csv", "name,w,h,qty\na,100,100,1000000000000\n", &["over the limit of 2,000,000 dies"]);
+    assert_refused(
+        "list.csv",
+        "name,w,h,qty\na,100,100,1000000000000\n",
+        &["over the limit of 2,000,000 dies"],
+    );
     assert_refused(
         "list.csv",
         "name,w,h,qty\na,100,100,1500000\nb,100,100,1500000\n",
@@ -13,19 +17,37 @@ fn a_count_past_the_limit() {
 
 #[test]
 fn a_yaml_alias_bomb() {
-    let levels = (1..12).map(|level| format!("x-{level}: &a{level} [{}]\n", format!("*a{},", level - 1).repeat(9)));
+    let levels = (1..12).map(|level| {
+        format!(
+            "x-{level}: &a{level} [{}]\n",
+            format!("*a{},", level - 1).repeat(9)
+        )
+    });
     assert_refused(
         "job.yaml",
         format!("x-0: &a0 [x]\n{}dies: *a11\n", levels.collect::<String>()),
         &["aliases expanded"],
     );
-    assert_refused("job.yaml", format!("dies: {}{}", "[".repeat(100), "]".repeat(100)), &["nested over the limit"]);
+    assert_refused(
+        "job.yaml",
+        format!("dies: {}{}", "[".repeat(100), "]".repeat(100)),
+        &["nested over the limit"],
+    );
 }
 
 #[test]
 fn an_xlsx_zip_bomb() {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    archive.start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    archive
+        .start_file(
+            "xl/sharedStrings.xml",
+            zip::write::SimpleFileOptions::default(),
+        )
+        .unwrap();
     (0..40).for_each(|_| archive.write_all(&[b' '; 1 << 20]).unwrap());
-    assert_refused("list.xlsx", archive.finish().unwrap().into_inner(), &["zip bomb"]);
+    assert_refused(
+        "list.xlsx",
+        archive.finish().unwrap().into_inner(),
+        &["zip bomb"],
+    );
 }

@@ -21,15 +21,23 @@ impl Monitor for Warnings {
 }
 
 /// The job and its warnings, or the error's text.
-fn read(name: &str, bytes: impl AsRef<[u8]>, settings: &[(&str, &str)]) -> Result<(Draft, String), String> {
+fn read(
+    name: &str,
+    bytes: impl AsRef<[u8]>,
+    settings: &[(&str, &str)],
+) -> Result<(Draft, String), String> {
     let (folder, warnings) = (tempfile::tempdir().unwrap(), Warnings::default());
     std::fs::write(folder.path().join(name), bytes).unwrap();
     let settings: Vec<_> = settings
         .iter()
-        .map(|&(key, value)| Setting { origin: format!("--{key}"), key: key.into(), value: value.into() })
+        .map(|&(key, value)| Setting {
+            origin: format!("--{key}"),
+            key: key.into(),
+            value: value.into(),
+        })
         .collect();
-    let input =
-        dicegrid_input::read(&folder.path().join(name), &settings, &warnings).map_err(|error| error.to_string())?;
+    let input = dicegrid_input::read(&folder.path().join(name), &settings, &warnings)
+        .map_err(|error| error.to_string())?;
     Ok((input.draft, warnings.0.into_inner().unwrap().join("\n")))
 }
 
@@ -38,7 +46,14 @@ fn sizes(draft: &Draft) -> Vec<(&str, i64, i64, u64)> {
     draft
         .dies
         .iter()
-        .map(|die| (die.name.as_str(), die.size.unwrap().width, die.size.unwrap().height, die.count))
+        .map(|die| {
+            (
+                die.name.as_str(),
+                die.size.unwrap().width,
+                die.size.unwrap().height,
+                die.count,
+            )
+        })
         .collect()
 }
 

@@ -4,15 +4,33 @@ use crate::read;
 use dicegrid_model::{Die, Size};
 use rust_xlsxwriter::{Format, IntoExcelData, Workbook};
 
-const TITLES: [&str; 6] = ["Name", "Width (mm)", "Height (mm)", "Qty", "Weight", "Rotate"];
+const TITLES: [&str; 6] = [
+    "Name",
+    "Width (mm)",
+    "Height (mm)",
+    "Qty",
+    "Weight",
+    "Rotate",
+];
 
 /// The die of a row of ones, in which one cell has this value and format.
 fn die(title: &str, value: impl IntoExcelData, code: &str) -> Result<Die<Option<Size>>, String> {
     let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet().write_row(0, 0, TITLES).unwrap().write_row(1, 0, [1; 6]).unwrap();
-    let column = TITLES.iter().position(|other| other.starts_with(title)).unwrap();
-    sheet.write_with_format(1, column as u16, value, &Format::new().set_num_format(code)).unwrap();
-    read("list.xlsx", workbook.save_to_buffer().unwrap(), &[]).map(|(mut draft, _)| draft.dies.remove(0))
+    let sheet = workbook
+        .add_worksheet()
+        .write_row(0, 0, TITLES)
+        .unwrap()
+        .write_row(1, 0, [1; 6])
+        .unwrap();
+    let column = TITLES
+        .iter()
+        .position(|other| other.starts_with(title))
+        .unwrap();
+    sheet
+        .write_with_format(1, column as u16, value, &Format::new().set_num_format(code))
+        .unwrap();
+    read("list.xlsx", workbook.save_to_buffer().unwrap(), &[])
+        .map(|(mut draft, _)| draft.dies.remove(0))
 }
 
 #[test]
@@ -36,14 +54,25 @@ fn a_side_is_in_the_unit_that_its_format_shows() {
         (3.0, r#""cm "0"#, 30_000_000),
         (3.0, r#"0" [cm]""#, 30_000_000),
         (1.414, "0.0", 1_414_000),
-        (1.5, r#"_(* #,##0.00_);_(* \(#,##0.00\);_(* "-"??_);_(@_)"#, 1_500_000),
+        (
+            1.5,
+            r#"_(* #,##0.00_);_(* \(#,##0.00\);_(* "-"??_);_(@_)"#,
+            1_500_000,
+        ),
         (1.5, "@", 1_500_000),
     ];
     for (value, code, nanometres) in cases {
-        assert_eq!(die("Width", value, code).map(|die| die.size.unwrap().width), Ok(nanometres), "{code}");
+        assert_eq!(
+            die("Width", value, code).map(|die| die.size.unwrap().width),
+            Ok(nanometres),
+            "{code}"
+        );
     }
     let of_text = |code: &str| die("Width", "20", code).unwrap().size.unwrap().width;
-    assert_eq!([r#"@" mil""#, r#"0;0;0;@" mil""#, r#"0" mil""#].map(of_text), [508_000, 508_000, 20_000_000]);
+    assert_eq!(
+        [r#"@" mil""#, r#"0;0;0;@" mil""#, r#"0" mil""#].map(of_text),
+        [508_000, 508_000, 20_000_000]
+    );
 }
 
 #[test]
@@ -66,15 +95,18 @@ fn a_format_that_cannot_be_settled_is_a_question() {
     ];
     for (title, code) in cases {
         let error = die(title, 24, code).unwrap_err();
-        assert!(error.contains(&format!("row 2: in the column `{title}")) && error.contains("format"), "{error}");
+        assert!(
+            error.contains(&format!("row 2: in the column `{title}")) && error.contains("format"),
+            "{error}"
+        );
     }
 }
 
 #[test]
 fn other_columns_take_their_usual_formats() {
     assert_eq!(die("Qty", 12, r#"0" pcs""#).unwrap().count, 12);
-    let weights =
-        ["[$$-409]#,##0.00", r#"0,"k€""#, "0%"].map(|code| die("Weight", 5_000, code).unwrap().weight.to_f64());
+    let weights = ["[$$-409]#,##0.00", r#"0,"k€""#, "0%"]
+        .map(|code| die("Weight", 5_000, code).unwrap().weight.to_f64());
     assert_eq!(weights, [5_000.0; 3]);
     assert_eq!(die("Name", 42, r#""P-"000"#).unwrap().name, "P-042");
     assert!(!die("Rotate", 1, r#"[=1]"no";"yes""#).unwrap().may_turn);

@@ -5,13 +5,23 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 fn config() -> Config {
-    Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 /// Exactly, and with a digit too many, so that no number is doubtful.
 fn written(length: i64, (unit, digits): (&str, u32), mark: char) -> String {
     let scale = 10i64.pow(digits);
-    format!("{}{mark}{:0width$}0 {unit}", length / scale, length % scale, width = digits as usize)
+    format!(
+        "{}{mark}{:0width$}0 {unit}",
+        length / scale,
+        length % scale,
+        width = digits as usize
+    )
 }
 
 proptest! {

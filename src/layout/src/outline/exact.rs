@@ -12,8 +12,20 @@ const SURELY_PARALLEL: f64 = 0.9e-8;
 const MOST_SKIPPED: usize = 16;
 
 /// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
-pub fn trace(path: &Element, spine: &[Vector], scale: f64, at_any_angle: bool, add: impl FnMut(Vector)) {
-    let mut pen = Pen { path, scale, half: f64::from(path.width).abs() * scale / 2.0, at_any_angle, add };
+pub fn trace(
+    path: &Element,
+    spine: &[Vector],
+    scale: f64,
+    at_any_angle: bool,
+    add: impl FnMut(Vector),
+) {
+    let mut pen = Pen {
+        path,
+        scale,
+        half: f64::from(path.width).abs() * scale / 2.0,
+        at_any_angle,
+        add,
+    };
     // gdstk draws nothing for a single point. A round one is still a circle, which KLayout's rounded corners can miss.
     if let ([only], Ends::Round) = (spine, path.ends) {
         pen.end(0, *only, -Vector::ALONG_X);
@@ -48,7 +60,11 @@ fn may_be_last(spine: &[Vector], at: usize) -> bool {
 
 fn droppable_after(spine: &[Vector], at: usize) -> usize {
     let is_close = |&&point: &&Vector| (point - spine[at]).dot(point - spine[at]) <= 1.0;
-    spine[at + 1..].iter().take(MOST_SKIPPED).take_while(is_close).count()
+    spine[at + 1..]
+        .iter()
+        .take(MOST_SKIPPED)
+        .take_while(is_close)
+        .count()
 }
 
 struct Pen<'a, F> {
@@ -64,10 +80,19 @@ impl<F: FnMut(Vector)> Pen<'_, F> {
         let sine = before.cross(after);
         let cosine = before.dot(after);
         if sine.abs() < SURELY_PARALLEL {
-            return if cosine > 0.0 { self.across(at, before) } else { (self.add)(at) };
+            return if cosine > 0.0 {
+                self.across(at, before)
+            } else {
+                (self.add)(at)
+            };
         }
         // How far from the point, along either segment, the edges cross. Each form is the precise one in its range.
-        let mitre = self.half * if cosine > 0.0 { sine.abs() / (1.0 + cosine) } else { (1.0 - cosine) / sine.abs() };
+        let mitre = self.half
+            * if cosine > 0.0 {
+                sine.abs() / (1.0 + cosine)
+            } else {
+                (1.0 - cosine) / sine.abs()
+            };
         let inward = self.half.copysign(sine);
         (self.add)(at + before.left() * inward - before * mitre);
 

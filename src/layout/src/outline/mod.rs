@@ -29,25 +29,38 @@ impl Rounding {
             let finer: Vec<Unit> = mask_units.iter().map(|other| other.common(unit)).collect();
             mask_units.extend(finer);
         }
-        Self { mask_units, is_for_new_die: true }
+        Self {
+            mask_units,
+            is_for_new_die: true,
+        }
     }
 
     /// A die that has its place is too small only for what is drawn from masks of these units.
     pub fn for_masks(mask_units: BTreeSet<Unit>) -> Self {
-        Self { mask_units, is_for_new_die: false }
+        Self {
+            mask_units,
+            is_for_new_die: false,
+        }
     }
 
     /// How many times finer than a layout's unit each unit is that KLayout may round to. The finest comes first.
     pub(crate) fn scales(&self, own: Unit) -> Vec<f64> {
-        let mut units: BTreeSet<Unit> =
-            self.mask_units.iter().copied().filter(|&unit| own.common(unit) == unit).collect();
+        let mut units: BTreeSet<Unit> = self
+            .mask_units
+            .iter()
+            .copied()
+            .filter(|&unit| own.common(unit) == unit)
+            .collect();
         if self.is_for_new_die {
             units.insert(own);
         }
         if units.is_empty() {
             units.insert(own.common(Unit::NANOMETRE));
         }
-        units.into_iter().map(|unit| own.in_units_of(unit) as f64).collect()
+        units
+            .into_iter()
+            .map(|unit| own.in_units_of(unit) as f64)
+            .collect()
     }
 }
 
@@ -62,7 +75,11 @@ pub(crate) struct Tracer {
 
 impl Tracer {
     pub fn new(unit: Unit, rounding: &Rounding) -> Self {
-        Self { scales: rounding.scales(unit), pads_arrays: rounding.is_for_new_die, spine: Vec::new() }
+        Self {
+            scales: rounding.scales(unit),
+            pads_arrays: rounding.is_for_new_die,
+            spine: Vec::new(),
+        }
     }
 
     /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to be given.
@@ -70,7 +87,8 @@ impl Tracer {
         for &scale in &self.scales {
             let mut add = |point: Vector| add([point.x / scale, point.y / scale]);
             self.spine.clear();
-            self.spine.extend(path.points.iter().map(|&point| Vector::from(point) * scale));
+            self.spine
+                .extend(path.points.iter().map(|&point| Vector::from(point) * scale));
             self.spine.dedup();
             exact::trace(path, &self.spine, scale, at_any_angle, &mut add);
             rounded::trace(path, &mut self.spine, scale, add);
@@ -90,7 +108,9 @@ impl Tracer {
 
         // KLayout moves copies onto whole units. Where both pitches have a fraction, the errors add up.
         let range = |at: f64, coordinate: fn(Vector) -> f64| {
-            let fractions = (0..2).filter(|&axis| coordinate(spans[axis]) % repeats[axis] != 0.0).count();
+            let fractions = (0..2)
+                .filter(|&axis| coordinate(spans[axis]) % repeats[axis] != 0.0)
+                .count();
             match if self.pads_arrays { fractions } else { 0 } {
                 0 => [at, at],
                 1 if at_any_angle => [at - 0.5, at + 0.5],

@@ -23,15 +23,30 @@ static QUARTER_CIRCLE: LazyLock<[Vector; 8]> = LazyLock::new(|| {
 /// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
 pub fn trace(path: &Element, spine: &mut Vec<Vector>, scale: f64, add: impl FnMut(Vector)) {
     let half = f64::from(path.width).abs() * scale / 2.0;
-    let implied = if let Ends::Round | Ends::Square = path.ends { half.floor() } else { 0.0 };
-    let extensions = path.extensions.map(|stated| stated.map_or(implied, |stated| f64::from(stated) * scale));
-    let mut pen = Pen { half, is_round: path.ends == Ends::Round, add };
+    let implied = if let Ends::Round | Ends::Square = path.ends {
+        half.floor()
+    } else {
+        0.0
+    };
+    let extensions = path
+        .extensions
+        .map(|stated| stated.map_or(implied, |stated| f64::from(stated) * scale));
+    let mut pen = Pen {
+        half,
+        is_round: path.ends == Ends::Round,
+        add,
+    };
 
     straighten(spine);
-    let (Some(&first), Some(&last)) = (spine.first(), spine.last()) else { return };
+    let (Some(&first), Some(&last)) = (spine.first(), spine.last()) else {
+        return;
+    };
     let outward = match spine.len() {
         1 => [-Vector::ALONG_X, Vector::ALONG_X],
-        count => [(first - spine[1]).heading(), (last - spine[count - 2]).heading()],
+        count => [
+            (first - spine[1]).heading(),
+            (last - spine[count - 2]).heading(),
+        ],
     };
     pen.end(first, outward[0], extensions[0]);
     pen.end(last, outward[1], extensions[1]);
@@ -48,7 +63,8 @@ fn straighten(spine: &mut Vec<Vector>) {
         let is_on_the_way = spine.get(index + 1).is_some_and(|&next| {
             let way = next - spine[kept - 1];
             let point = spine[index] - spine[kept - 1];
-            way.cross(point).abs() < 0.5 * way.length() && (0.0..=way.dot(way)).contains(&way.dot(point))
+            way.cross(point).abs() < 0.5 * way.length()
+                && (0.0..=way.dot(way)).contains(&way.dot(point))
         });
         if !is_on_the_way {
             spine[kept] = spine[index];
@@ -97,7 +113,10 @@ impl<F: FnMut(Vector)> Pen<F> {
     fn left_of_bend(&mut self, from: Vector, at: Vector, to: Vector) {
         // Seen from the point, each segment leads away along `heading`, with the edge of this side beside it.
         let headings = [from, to].map(|end| (end - at).heading());
-        let edges = [step(-headings[0].left(), self.half), step(headings[1].left(), self.half)];
+        let edges = [
+            step(-headings[0].left(), self.half),
+            step(headings[1].left(), self.half),
+        ];
         let sine = headings[0].cross(headings[1]);
         if sine.abs() <= NOTHING {
             let turns_back = headings[0].dot(headings[1]) > 0.0;
@@ -112,12 +131,17 @@ impl<F: FnMut(Vector)> Pen<F> {
         let crossing = [gap.cross(headings[1]) / sine, gap.cross(headings[0]) / sine];
         let lengths = [from, to].map(|end| (end - at).length());
         let widths = edges.map(Vector::length);
-        let is_out_of_reach = (0..2).any(|side| crossing[side] > lengths[side] + widths[side] + NOTHING);
+        let is_out_of_reach =
+            (0..2).any(|side| crossing[side] > lengths[side] + widths[side] + NOTHING);
         if is_out_of_reach {
             (self.add)(at);
         }
         for side in 0..2 {
-            let along = if is_out_of_reach { 0.0 } else { crossing[side].max(-widths[side]) };
+            let along = if is_out_of_reach {
+                0.0
+            } else {
+                crossing[side].max(-widths[side])
+            };
             self.corner(at, edges[side] + headings[side] * along);
         }
     }

@@ -41,14 +41,23 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
         *end += line;
         Some(*end)
     };
-    let ends: Vec<Vec<Nm>> = packing.lines.iter().map(|lines| lines.iter().scan(0, running).collect()).collect();
+    let ends: Vec<Vec<Nm>> = packing
+        .lines
+        .iter()
+        .map(|lines| lines.iter().scan(0, running).collect())
+        .collect();
     let sorted = |sides: &[Nm]| {
         let mut sides = sides.to_vec();
         sides.sort_unstable();
         sides
     };
     let (mut taken, mut placed) = (HashSet::new(), vec![0; kinds.len()]);
-    for PlacedBox { kind, corner, sides } in &packing.boxes {
+    for PlacedBox {
+        kind,
+        corner,
+        sides,
+    } in &packing.boxes
+    {
         placed[*kind] += 1;
         let kind = &kinds[*kind];
         if *sides != kind.sides && !(kind.may_turn && sorted(sides) == sorted(&kind.sides)) {
@@ -59,16 +68,36 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
             let index = ends.partition_point(|&end| end <= start);
             (start >= 0 && start + sides[axis] <= *ends.get(index)?).then_some(index)
         };
-        if !(0..sides.len()).map(slab).collect::<Option<Vec<_>>>().is_some_and(|cell| taken.insert(cell)) {
-            fault(format!("`{}` at {corner:?} nm has no cell of its own", kind.name));
+        if !(0..sides.len())
+            .map(slab)
+            .collect::<Option<Vec<_>>>()
+            .is_some_and(|cell| taken.insert(cell))
+        {
+            fault(format!(
+                "`{}` at {corner:?} nm has no cell of its own",
+                kind.name
+            ));
         }
     }
-    for (kind, placed) in kinds.iter().zip(placed).filter(|(kind, placed)| kind.count != *placed) {
-        fault(format!("`{}` is placed {placed} times, but its count is {}", kind.name, kind.count));
+    for (kind, placed) in kinds
+        .iter()
+        .zip(placed)
+        .filter(|(kind, placed)| kind.count != *placed)
+    {
+        fault(format!(
+            "`{}` is placed {placed} times, but its count is {}",
+            kind.name, kind.count
+        ));
     }
-    let volume: f64 = ends.iter().map(|ends| ends.last().map_or(0.0, |&end| end as f64 / 1e3)).product();
+    let volume: f64 = ends
+        .iter()
+        .map(|ends| ends.last().map_or(0.0, |&end| end as f64 / 1e3))
+        .product();
     if (volume - packing.volume).abs() > 1e-9 * volume || packing.bound > packing.volume {
-        fault(format!("the volume is {volume}, not {} with a bound of {}", packing.volume, packing.bound));
+        fault(format!(
+            "the volume is {volume}, not {} with a bound of {}",
+            packing.volume, packing.bound
+        ));
     }
     Error::if_any(ErrorKind::Check, faults)
 }

@@ -11,12 +11,25 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
     let mut faults = Vec::new();
     for (i, plate) in packing.plates.iter().enumerate() {
         let found = plate::faults(job, plate);
-        faults.extend(found.into_iter().map(|message| Fault::new(format_args!("plate {}", i + 1), message)));
+        faults.extend(
+            found
+                .into_iter()
+                .map(|message| Fault::new(format_args!("plate {}", i + 1), message)),
+        );
     }
     // The remaining checks rely on sound plates.
     if faults.is_empty() {
-        let found = [counts(job, packing, objective), goals(job, packing, objective), wafer::faults(job, packing)];
-        faults.extend(found.into_iter().flatten().map(|message| Fault::new("", message)));
+        let found = [
+            counts(job, packing, objective),
+            goals(job, packing, objective),
+            wafer::faults(job, packing),
+        ];
+        faults.extend(
+            found
+                .into_iter()
+                .flatten()
+                .map(|message| Fault::new("", message)),
+        );
     }
     Error::if_any(ErrorKind::Check, faults)
 }
@@ -27,18 +40,32 @@ fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Ve
     for placement in packing.placements().filter(|placement| !placement.spare) {
         placed[placement.die] += 1;
     }
-    let may_leave_out = rules.has_quota() || objective.is_none_or(|objective| objective.goal().chooses_dies);
+    let may_leave_out =
+        rules.has_quota() || objective.is_none_or(|objective| objective.goal().chooses_dies);
     for (die, &placed) in job.dies.iter().zip(&placed) {
         if placed > die.count || (placed < die.count && !may_leave_out) {
-            faults.push(format!("`{}` is placed {placed} times, but its count is {}", die.name, die.count));
+            faults.push(format!(
+                "`{}` is placed {placed} times, but its count is {}",
+                die.name, die.count
+            ));
         }
     }
-    let weight: Weight = job.dies.iter().zip(&placed).map(|(die, &placed)| die.weight * placed).sum();
-    if placed.iter().sum::<u64>() < rules.at_least.unwrap_or(1) || weight < rules.min_weight.unwrap_or_default() {
+    let weight: Weight = job
+        .dies
+        .iter()
+        .zip(&placed)
+        .map(|(die, &placed)| die.weight * placed)
+        .sum();
+    if placed.iter().sum::<u64>() < rules.at_least.unwrap_or(1)
+        || weight < rules.min_weight.unwrap_or_default()
+    {
         faults.push("less is placed than the job asks for".into());
     }
     if packing.plates.len() as u64 > rules.max_plates.number() {
-        faults.push(format!("{} plates are more than the job allows", packing.plates.len()));
+        faults.push(format!(
+            "{} plates are more than the job allows",
+            packing.plates.len()
+        ));
     }
     if !rules.fill && packing.placements().any(|placement| placement.spare) {
         faults.push("there are spares, but the job asks for none".into());
@@ -47,16 +74,32 @@ fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Ve
 }
 
 fn goals(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
-    let Some((goal, before)) = packing.goals.split_last() else { return vec!["there is no goal".into()] };
+    let Some((goal, before)) = packing.goals.split_last() else {
+        return vec!["there is no goal".into()];
+    };
     let mut faults = Vec::new();
-    if before.iter().any(|plates| plates.value != packing.plates.len() as f64 || plates.bound > plates.value) {
+    if before
+        .iter()
+        .any(|plates| plates.value != packing.plates.len() as f64 || plates.bound > plates.value)
+    {
         faults.push("the goal `plates` does not match the plates".into());
     }
-    let Some(objective) = objective else { return faults };
-    let cost: f64 = packing.plates.iter().map(|plate| objective.cost(&plate.facts(job))).sum();
+    let Some(objective) = objective else {
+        return faults;
+    };
+    let cost: f64 = packing
+        .plates
+        .iter()
+        .map(|plate| objective.cost(&plate.facts(job)))
+        .sum();
     let kind = objective.goal();
     if !cost.is_finite() || (kind.shown(cost) - goal.value).abs() > 1e-9 * cost.abs() {
-        faults.push(format!("`{}` is given as {}, but is {}", goal.name, goal.value, kind.shown(cost)));
+        faults.push(format!(
+            "`{}` is given as {}, but is {}",
+            goal.name,
+            goal.value,
+            kind.shown(cost)
+        ));
     }
     if kind.shown(goal.bound) > kind.shown(goal.value) {
         faults.push(format!("`{}` is better than its own bound", goal.name));

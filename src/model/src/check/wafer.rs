@@ -11,11 +11,17 @@ pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (plate, number) in packing.plates.iter().zip(1..) {
         let outcome = match &plate.shot_map {
-            map if map.as_ref().map(|map| map.wafer) != job.rules.wafer => Err("it is not the job's wafer"),
+            map if map.as_ref().map(|map| map.wafer) != job.rules.wafer => {
+                Err("it is not the job's wafer")
+            }
             Some(map) => lattice(job, plate, map).and_then(|()| harvest(job, plate, map, &copies)),
             None => Ok(()),
         };
-        faults.extend(outcome.err().map(|fault| format!("wafer {number}: {fault}")));
+        faults.extend(
+            outcome
+                .err()
+                .map(|fault| format!("wafer {number}: {fault}")),
+        );
     }
     faults
 }
@@ -28,13 +34,21 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
         if x.unsigned_abs().max(y.unsigned_abs()) > 2 * limits::PLATE_SIDE as u64 {
             return Err("a shot is off the wafer");
         }
-        if (x - first.x) % size.width != 0 || (y - first.y) % size.height != 0 || !seen.insert(shot.corner) {
+        if (x - first.x) % size.width != 0
+            || (y - first.y) % size.height != 0
+            || !seen.insert(shot.corner)
+        {
             return Err("the shots overlap or do not line up");
         }
         if x % job.rules.snap != 0 || y % job.rules.snap != 0 {
             return Err("a shot is off the manufacturing grid");
         }
-        if job.rules.marks.iter().any(|mark| mark.outline().overlaps(Rect::at(shot.corner, size))) {
+        if job
+            .rules
+            .marks
+            .iter()
+            .any(|mark| mark.outline().overlaps(Rect::at(shot.corner, size)))
+        {
             return Err("a shot lies under a mark");
         }
     }
@@ -43,7 +57,10 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
 
 fn completeness(plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
     for shot in &map.shots {
-        let complete = plate.dies.iter().all(|placement| map.wafer.holds(placement.outline.moved(shot.corner)));
+        let complete = plate
+            .dies
+            .iter()
+            .all(|placement| map.wafer.holds(placement.outline.moved(shot.corner)));
         if complete != shot.complete || (map.wafer.complete_shots && !complete) {
             return Err("a shot is wrongly taken as complete or partial");
         }
@@ -53,7 +70,9 @@ fn completeness(plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
 
 fn harvest(job: &Job, plate: &Plate, map: &ShotMap, copies: &[u64]) -> Result<(), &'static str> {
     if map.counts_chips_on_notch(plate) {
-        return Err("a chip on the notch is counted as good; `dicegrid export` counts the chips again");
+        return Err(
+            "a chip on the notch is counted as good; `dicegrid export` counts the chips again",
+        );
     }
     completeness(plate, map)?;
     let (mut here, mut good) = (BTreeMap::new(), BTreeMap::new());
@@ -74,7 +93,9 @@ fn harvest(job: &Job, plate: &Plate, map: &ShotMap, copies: &[u64]) -> Result<()
         })
     };
     match map.wafers_needed {
-        wafers @ 1.. if fills_orders(wafers) && (wafers == 1 || !fills_orders(wafers - 1)) => Ok(()),
+        wafers @ 1.. if fills_orders(wafers) && (wafers == 1 || !fills_orders(wafers - 1)) => {
+            Ok(())
+        }
         _ => Err("the number of wafers needed is wrong"),
     }
 }

@@ -38,14 +38,22 @@ impl Bay {
         let folder = builder.prefix(PREFIX).tempdir_in(out)?;
         let owner = File::create(folder.path().join(OWNER))?;
         let _ = owner.try_lock();
-        [NEW, OLD].iter().try_for_each(|part| fs::create_dir(folder.path().join(part)))?;
-        Ok(Self { out: out.into(), folder: folder.keep(), _owner: Some(owner) })
+        [NEW, OLD]
+            .iter()
+            .try_for_each(|part| fs::create_dir(folder.path().join(part)))?;
+        Ok(Self {
+            out: out.into(),
+            folder: folder.keep(),
+            _owner: Some(owner),
+        })
     }
 
     /// Those of runs that no longer live. The output folder must be locked.
     pub fn abandoned(out: &Path) -> Vec<Self> {
         let is_bay = |entry: &fs::DirEntry| {
-            let is_ours = |name: String| [OWNER, NEW, OLD, INCOMING].contains(&name.as_str()) || is_output_name(&name);
+            let is_ours = |name: String| {
+                [OWNER, NEW, OLD, INCOMING].contains(&name.as_str()) || is_output_name(&name)
+            };
             entry.file_name().to_string_lossy().starts_with(PREFIX)
                 && entry.file_type().is_ok_and(|kind| kind.is_dir())
                 && names_in(&entry.path()).is_ok_and(|names| names.into_iter().all(is_ours))
@@ -56,10 +64,17 @@ impl Bay {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => None,
                 _ => return None,
             };
-            Some(Self { out: out.into(), folder, _owner: owner })
+            Some(Self {
+                out: out.into(),
+                folder,
+                _owner: owner,
+            })
         };
         let entries = fs::read_dir(out).into_iter().flatten().flatten();
-        entries.filter(is_bay).filter_map(|entry| take_over(entry.path())).collect()
+        entries
+            .filter(is_bay)
+            .filter_map(|entry| take_over(entry.path()))
+            .collect()
     }
 
     pub fn new_files(&self) -> PathBuf {
@@ -95,8 +110,15 @@ impl Bay {
             return Ok(());
         }
         let incoming = self.folder.join(INCOMING);
-        let names = if incoming.exists() { fs::read_to_string(&incoming)? } else { String::new() };
-        for name in names.lines().filter(|name| is_output_name(name) && !self.new_files().join(name).exists()) {
+        let names = if incoming.exists() {
+            fs::read_to_string(&incoming)?
+        } else {
+            String::new()
+        };
+        for name in names
+            .lines()
+            .filter(|name| is_output_name(name) && !self.new_files().join(name).exists())
+        {
             unless_missing(fs::remove_file(self.out.join(name)))?;
         }
         unless_missing(fs::remove_file(incoming))?;
@@ -106,7 +128,8 @@ impl Bay {
         for name in old {
             let (from, to) = (self.old_files().join(&name), self.out.join(&name));
             // Whatever made the swap fail may hinder this too, so a link is the second try.
-            fs::rename(&from, &to).or_else(|_| fs::hard_link(&from, &to).and_then(|()| fs::remove_file(&from)))?;
+            fs::rename(&from, &to)
+                .or_else(|_| fs::hard_link(&from, &to).and_then(|()| fs::remove_file(&from)))?;
         }
         sync_folder(&self.out)
     }
@@ -140,13 +163,17 @@ impl Drop for Bay {
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => Ok(()),
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
         other => other,
     }
 }
 
 fn names_in(folder: &Path) -> io::Result<Vec<String>> {
-    fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+    fs::read_dir(folder)?
+        .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
+        .collect()
 }
 
 fn unless_missing(outcome: io::Result<()>) -> io::Result<()> {

@@ -41,14 +41,26 @@ impl Staging {
     /// Also clears what killed runs have left in the folder.
     pub fn new(out: &Path, monitor: &dyn Monitor) -> Result<Self> {
         if out.is_file() {
-            return Err(Error::input(out.display(), "it is a file, and --out takes a folder"));
+            return Err(Error::input(
+                out.display(),
+                "it is a file, and --out takes a folder",
+            ));
         }
-        let missing = out.ancestors().take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
+        let missing = out
+            .ancestors()
+            .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
         let made = Made(missing.map(Path::to_owned).collect());
         let _lock = lock_and_clear(out, monitor)?;
         let bay = Bay::create(out).map_err(|error| unusable(out, &error))?;
         let path = bay.new_files();
-        Ok(Self { out: out.into(), path, earlier_stamp: stamp(out), builds_on_earlier: false, bay, made })
+        Ok(Self {
+            out: out.into(),
+            path,
+            earlier_stamp: stamp(out),
+            builds_on_earlier: false,
+            bay,
+            made,
+        })
     }
 
     /// Where the run writes its files.
@@ -69,35 +81,64 @@ impl Staging {
         inputs: impl IntoIterator<Item = &'a PathBuf>,
         monitor: &dyn Monitor,
     ) -> Result<()> {
-        let inputs: HashSet<PathBuf> = inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let inputs: HashSet<PathBuf> = inputs
+            .into_iter()
+            .filter_map(|input| input.canonicalize().ok())
+            .collect();
         let may_go = |name: &str| {
             let place = self.out.join(name);
-            !place.is_dir() && !place.canonicalize().is_ok_and(|path| inputs.contains(&path))
+            !place.is_dir()
+                && !place
+                    .canonicalize()
+                    .is_ok_and(|path| inputs.contains(&path))
         };
         let _lock = lock_and_clear(&self.out, monitor)?;
         self.mind_other_runs(monitor)?;
 
         let earlier = stored::files_listed(&self.out.join(RESULT));
-        let stays = |file: &StoredFile| !self.path.join(&file.name).exists() && earlier.contains(file);
-        let new: Vec<&str> = files.iter().filter(|file| !stays(file)).map(|file| file.name.as_str()).collect();
+        let stays =
+            |file: &StoredFile| !self.path.join(&file.name).exists() && earlier.contains(file);
+        let new: Vec<&str> = files
+            .iter()
+            .filter(|file| !stays(file))
+            .map(|file| file.name.as_str())
+            .collect();
         for name in new.iter().chain(&[RESULT]) {
             if !may_go(name) {
                 let cause = "the run would overwrite this, but it is an input or a folder; choose another --out";
                 return Err(Error::input(self.out.join(name).display(), cause));
             }
-            self.make_ready(name).map_err(|error| unwritable(name, error))?;
+            self.make_ready(name)
+                .map_err(|error| unwritable(name, error))?;
         }
-        let current: HashSet<&str> = files.iter().map(|file| file.name.as_str()).chain([RESULT]).collect();
+        let current: HashSet<&str> = files
+            .iter()
+            .map(|file| file.name.as_str())
+            .chain([RESULT])
+            .collect();
         let is_stale = |name: &&str| {
-            is_output_name(name) && !current.contains(name) && self.out.join(name).exists() && may_go(name)
+            is_output_name(name)
+                && !current.contains(name)
+                && self.out.join(name).exists()
+                && may_go(name)
         };
-        let stale: Vec<&str> = earlier.iter().map(|old| old.name.as_str()).filter(is_stale).collect();
+        let stale: Vec<&str> = earlier
+            .iter()
+            .map(|old| old.name.as_str())
+            .filter(is_stale)
+            .collect();
 
         monitor.go_on()?;
-        self.bay.swap(&new, &stale).map_err(|stuck| self.undone(stuck))?;
+        self.bay
+            .swap(&new, &stale)
+            .map_err(|stuck| self.undone(stuck))?;
         self.sync(monitor);
         if !stale.is_empty() {
-            monitor.warn(format!("{}: files of the run before are removed: {}", self.out.display(), listed(stale)));
+            monitor.warn(format!(
+                "{}: files of the run before are removed: {}",
+                self.out.display(),
+                listed(stale)
+            ));
         }
         Ok(())
     }
@@ -110,7 +151,10 @@ impl Staging {
             let cause = "another run has replaced the result that this one started from, so nothing is written";
             return Err(Error::io(self.out.display(), cause));
         }
-        monitor.warn(format!("{}: another run has written here meanwhile; its files are replaced", self.out.display()));
+        monitor.warn(format!(
+            "{}: another run has written here meanwhile; its files are replaced",
+            self.out.display()
+        ));
         Ok(())
     }
 
@@ -131,15 +175,23 @@ impl Staging {
                 self.bay.old_files().display()
             ),
         };
-        Error::io(self.out.join(name).display(), format_args!("cannot replace it: {cause}; {state}"))
+        Error::io(
+            self.out.join(name).display(),
+            format_args!("cannot replace it: {cause}; {state}"),
+        )
     }
 
     /// The files are in place by now, so a failure cannot fail the run.
     fn sync(&self, monitor: &dyn Monitor) {
         let parents = self.made.0.iter().map(|made| made.join(".."));
-        if let Err(error) = parents.chain([self.out.clone()]).try_for_each(|folder| sync_folder(&folder)) {
-            monitor
-                .warn(format!("{}: the files are in place, but may not outlast a crash: {error}", self.out.display()));
+        if let Err(error) = parents
+            .chain([self.out.clone()])
+            .try_for_each(|folder| sync_folder(&folder))
+        {
+            monitor.warn(format!(
+                "{}: the files are in place, but may not outlast a crash: {error}",
+                self.out.display()
+            ));
         }
     }
 }
@@ -150,15 +202,24 @@ fn lock_and_clear(out: &Path, monitor: &dyn Monitor) -> Result<FolderLock> {
     let lock = lock.map_err(|error| unusable(out, &error))?;
     for bay in Bay::abandoned(out) {
         bay.undo().map_err(|error| {
-            Error::io(bay.old_files().display(), format_args!("cannot put back what a killed run moved here: {error}"))
+            Error::io(
+                bay.old_files().display(),
+                format_args!("cannot put back what a killed run moved here: {error}"),
+            )
         })?;
-        monitor.warn(format!("{}: what a killed run left here is cleared", out.display()));
+        monitor.warn(format!(
+            "{}: what a killed run left here is cleared",
+            out.display()
+        ));
     }
     Ok(lock)
 }
 
 fn unusable(out: &Path, error: &io::Error) -> Error {
-    Error::io(out.display(), format_args!("cannot write into this folder: {}", error.kind()))
+    Error::io(
+        out.display(),
+        format_args!("cannot write into this folder: {}", error.kind()),
+    )
 }
 
 fn stamp(out: &Path) -> Option<Stamp> {
@@ -171,14 +232,19 @@ fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
     const OF_GROUP: u32 = 0o070;
     // Only root can give a file away, and only a member can give it to a group.
-    let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
     let new = file.metadata()?;
     let mut mode = old.mode() & 0o777;
     if new.gid() != old.gid() {
         // Another group may do no more than everyone could.
         mode &= !OF_GROUP | mode << 3;
     }
-    if mode == new.mode() & 0o777 { Ok(()) } else { file.set_permissions(fs::Permissions::from_mode(mode)) }
+    if mode == new.mode() & 0o777 {
+        Ok(())
+    } else {
+        file.set_permissions(fs::Permissions::from_mode(mode))
+    }
 }
 
 #[cfg(not(unix))]

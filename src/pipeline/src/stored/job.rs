@@ -1,8 +1,8 @@
 //! The job in `result.json`: as it was understood, with its defaults filled in.
 
 use dicegrid_model::{
-    Die, Draft, Error, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Nm, Point, Rect, Result, Rules, Saw, Search,
-    Size, Wafer, Weight,
+    Die, Draft, Error, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Nm, Point, Rect, Result,
+    Rules, Saw, Search, Size, Wafer, Weight,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -87,7 +87,15 @@ struct StoredSaw {
 }
 
 impl StoredLayout {
-    fn of(Layout { file, cell, follows_top_cell, frame: Rect { min, max }, sha256 }: &Layout) -> Self {
+    fn of(
+        Layout {
+            file,
+            cell,
+            follows_top_cell,
+            frame: Rect { min, max },
+            sha256,
+        }: &Layout,
+    ) -> Self {
         Self {
             file: file.clone(),
             cell: cell.clone().unwrap_or_default(),
@@ -98,7 +106,9 @@ impl StoredLayout {
     }
 
     fn to_layout(&self) -> Layout {
-        let [left, bottom, right, top] = self.frame_nm.map(|length| length.clamp(Nm::MIN / 16, Nm::MAX / 16));
+        let [left, bottom, right, top] = self
+            .frame_nm
+            .map(|length| length.clamp(Nm::MIN / 16, Nm::MAX / 16));
         Layout {
             file: self.file.clone(),
             cell: Some(self.cell.clone()),
@@ -111,7 +121,9 @@ impl StoredLayout {
 
 impl StoredJob {
     pub fn of(Job { dies, rules }: &Job) -> Self {
-        let Rules { saw, mask, search, .. } = rules;
+        let Rules {
+            saw, mask, search, ..
+        } = rules;
         let die = |die: &Die| StoredDie {
             name: die.name.clone(),
             width_nm: die.size.width,
@@ -120,7 +132,10 @@ impl StoredJob {
             weight: die.weight.to_f64(),
             rotate: die.may_turn,
             order: die.order,
-            layout: die.layout.as_ref().map(|layout| Box::new(StoredLayout::of(layout))),
+            layout: die
+                .layout
+                .as_ref()
+                .map(|layout| Box::new(StoredLayout::of(layout))),
         };
         Self {
             street_nm: rules.street,
@@ -142,7 +157,10 @@ impl StoredJob {
             marks: rules
                 .marks
                 .iter()
-                .map(|mark| StoredMark { layout: StoredLayout::of(&mark.layout), at_nm: [mark.at.x, mark.at.y] })
+                .map(|mark| StoredMark {
+                    layout: StoredLayout::of(&mark.layout),
+                    at_nm: [mark.at.x, mark.at.y],
+                })
                 .collect(),
             saw: StoredSaw {
                 blade_nm: saw.blade,
@@ -152,7 +170,12 @@ impl StoredJob {
                 slots: saw.slots,
                 min_index_nm: saw.min_index,
             },
-            layers: mask.layers.named().iter().map(|(key, layer)| (key.to_string(), layer.to_string())).collect(),
+            layers: mask
+                .layers
+                .named()
+                .iter()
+                .map(|(key, layer)| (key.to_string(), layer.to_string()))
+                .collect(),
             black_boxes: mask.black_boxes.clone(),
             boundary_layer: mask.boundary_layer.map(|layer| layer.to_string()),
             short_names: mask.short_names,
@@ -168,10 +191,15 @@ impl StoredJob {
     /// Faults are placed by field.
     pub fn to_job(&self) -> Result<Job> {
         let die = |(index, die): (usize, &StoredDie)| {
-            let (size, layout) =
-                (Size::new(die.width_nm, die.height_nm), die.layout.as_ref().map(|layout| layout.to_layout()));
+            let (size, layout) = (
+                Size::new(die.width_nm, die.height_nm),
+                die.layout.as_ref().map(|layout| layout.to_layout()),
+            );
             let fault = |cause: String| Error::input(format_args!("dies[{index}]"), cause);
-            if layout.as_ref().is_some_and(|layout| layout.frame.size() != size) {
+            if layout
+                .as_ref()
+                .is_some_and(|layout| layout.frame.size() != size)
+            {
                 return Err(fault("the layout's frame is not the die's size".into()));
             }
             let weight = Weight::from_f64(die.weight).map_err(fault)?;
@@ -186,7 +214,12 @@ impl StoredJob {
             })
         };
         let draft = Draft {
-            dies: self.dies.iter().enumerate().map(die).collect::<Result<_>>()?,
+            dies: self
+                .dies
+                .iter()
+                .enumerate()
+                .map(die)
+                .collect::<Result<_>>()?,
             rules: self.rules().map_err(|cause| Error::input("rules", cause))?,
         };
         draft.validate()?;
@@ -194,19 +227,34 @@ impl StoredJob {
             let size = die.size.unwrap_or_default();
             die.with_size(size)
         };
-        Ok(Job { dies: draft.dies.into_iter().map(sized).collect(), rules: draft.rules })
+        Ok(Job {
+            dies: draft.dies.into_iter().map(sized).collect(),
+            rules: draft.rules,
+        })
     }
 
     fn rules(&self) -> std::result::Result<Rules, String> {
-        let [outlines, cuts, names, plate] =
-            Layers::default().named().map(|(key, usual)| self.layers.get(key).map_or(Ok(usual), |layer| layer.parse()));
-        let StoredSaw { blade_nm, kerf_nm, feed_mm_s, spindle_rpm, slots, min_index_nm } = self.saw;
+        let [outlines, cuts, names, plate] = Layers::default().named().map(|(key, usual)| {
+            self.layers
+                .get(key)
+                .map_or(Ok(usual), |layer| layer.parse())
+        });
+        let StoredSaw {
+            blade_nm,
+            kerf_nm,
+            feed_mm_s,
+            spindle_rpm,
+            slots,
+            min_index_nm,
+        } = self.saw;
         Ok(Rules {
             street: self.street_nm,
             snap: self.snap_nm,
             objective: self.objective.clone(),
             params: self.params.clone(),
-            plate: self.plate_nm.map(|[width, height]| Size::new(width, height)),
+            plate: self
+                .plate_nm
+                .map(|[width, height]| Size::new(width, height)),
             max_plates: self.max_plates.map_or(MaxPlates::Any, MaxPlates::AtMost),
             at_least: self.at_least,
             min_weight: self.min_weight.map(Weight::from_f64).transpose()?,
@@ -214,16 +262,33 @@ impl StoredJob {
             wafer: self.wafer.as_ref().map(|wafer| Wafer {
                 edge: wafer.edge_nm,
                 complete_shots: wafer.complete_shots,
-                ..Wafer::new(wafer.diameter_nm).with_flat(wafer.flat_nm).with_notch(wafer.notch_nm)
+                ..Wafer::new(wafer.diameter_nm)
+                    .with_flat(wafer.flat_nm)
+                    .with_notch(wafer.notch_nm)
             }),
             marks: self
                 .marks
                 .iter()
-                .map(|mark| Mark { layout: mark.layout.to_layout(), at: Point::new(mark.at_nm[0], mark.at_nm[1]) })
+                .map(|mark| Mark {
+                    layout: mark.layout.to_layout(),
+                    at: Point::new(mark.at_nm[0], mark.at_nm[1]),
+                })
                 .collect(),
-            saw: Saw { blade: blade_nm, kerf: Some(kerf_nm), feed_mm_s, spindle_rpm, slots, min_index: min_index_nm },
+            saw: Saw {
+                blade: blade_nm,
+                kerf: Some(kerf_nm),
+                feed_mm_s,
+                spindle_rpm,
+                slots,
+                min_index: min_index_nm,
+            },
             mask: MaskRules {
-                layers: Layers { outlines: outlines?, cuts: cuts?, names: names?, plate: plate? },
+                layers: Layers {
+                    outlines: outlines?,
+                    cuts: cuts?,
+                    names: names?,
+                    plate: plate?,
+                },
                 black_boxes: self.black_boxes.clone(),
                 boundary_layer: self.boundary_layer.as_deref().map(str::parse).transpose()?,
                 short_names: self.short_names,

@@ -57,7 +57,12 @@ struct StoredShot {
 
 impl StoredPlate {
     pub fn of(job: &Job, plate: &Plate) -> Self {
-        let die = |&Placement { die, outline, turned, spare }: &Placement| {
+        let die = |&Placement {
+                       die,
+                       outline,
+                       turned,
+                       spare,
+                   }: &Placement| {
             let (die, Size { width, height }) = (&job.dies[die], outline.size());
             let layout = die.layout.as_ref().map(|layout| {
                 let origin = layout.origin(outline.min, turned);
@@ -86,9 +91,17 @@ impl StoredPlate {
             shots: map
                 .shots
                 .iter()
-                .map(|shot| StoredShot { x_nm: shot.corner.x, y_nm: shot.corner.y, complete: shot.complete })
+                .map(|shot| StoredShot {
+                    x_nm: shot.corner.x,
+                    y_nm: shot.corner.y,
+                    complete: shot.complete,
+                })
                 .collect(),
-            good: map.good.iter().map(|&(die, good)| (job.dies[die].name.clone(), good)).collect(),
+            good: map
+                .good
+                .iter()
+                .map(|&(die, good)| (job.dies[die].name.clone(), good))
+                .collect(),
             wafers_needed: map.wafers_needed,
         };
         Self {
@@ -103,10 +116,16 @@ impl StoredPlate {
 
     /// How it differs from the plate that follows from its own lines and places.
     pub fn difference(&self, again: &Self) -> Option<String> {
-        match self.dies.iter().zip(&again.dies).find(|(die, again)| die != again) {
-            Some((die, _)) => {
-                Some(format!("the layout of `{}` is not the job's, or its origin is not at its die", die.name))
-            }
+        match self
+            .dies
+            .iter()
+            .zip(&again.dies)
+            .find(|(die, again)| die != again)
+        {
+            Some((die, _)) => Some(format!(
+                "the layout of `{}` is not the job's, or its origin is not at its die",
+                die.name
+            )),
             None => (self != again).then(|| "the size is not that of its lines".into()),
         }
     }
@@ -115,17 +134,32 @@ impl StoredPlate {
     pub fn to_plate(&self, job: &Job, indices: &HashMap<&str, usize>) -> Result<Plate, String> {
         // Within this, no sum of lengths overflows.
         let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
-        let spans =
-            [&self.columns_nm, &self.rows_nm].map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
-        let lengths = self.dies.iter().flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
+        let spans = [&self.columns_nm, &self.rows_nm]
+            .map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
+        let lengths = self
+            .dies
+            .iter()
+            .flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
             return Err("a length is far too large".into());
         }
-        let index =
-            |name: &String| indices.get(name.as_str()).copied().ok_or_else(|| format!("the job has no die `{name}`"));
+        let index = |name: &String| {
+            indices
+                .get(name.as_str())
+                .copied()
+                .ok_or_else(|| format!("the job has no die `{name}`"))
+        };
         let placement = |die: &PlacedDie| {
-            let outline = Rect::at(Point::new(die.x_nm, die.y_nm), Size::new(die.width_nm, die.height_nm));
-            Ok(Placement { die: index(&die.name)?, outline, turned: die.rotated, spare: die.spare })
+            let outline = Rect::at(
+                Point::new(die.x_nm, die.y_nm),
+                Size::new(die.width_nm, die.height_nm),
+            );
+            Ok(Placement {
+                die: index(&die.name)?,
+                outline,
+                turned: die.rotated,
+                spare: die.spare,
+            })
         };
         let shot_map = |stepped: &SteppedWafer| {
             let complete_shots = job.rules.wafer.is_some_and(|wafer| wafer.complete_shots);
@@ -139,12 +173,17 @@ impl StoredPlate {
                 wafer: Wafer {
                     edge: stepped.edge_nm,
                     complete_shots,
-                    ..Wafer::new(stepped.diameter_nm).with_flat(stepped.flat_nm).with_notch(stepped.notch_nm)
+                    ..Wafer::new(stepped.diameter_nm)
+                        .with_flat(stepped.flat_nm)
+                        .with_notch(stepped.notch_nm)
                 },
                 shots: stepped
                     .shots
                     .iter()
-                    .map(|shot| Shot { corner: Point::new(shot.x_nm, shot.y_nm), complete: shot.complete })
+                    .map(|shot| Shot {
+                        corner: Point::new(shot.x_nm, shot.y_nm),
+                        complete: shot.complete,
+                    })
                     .collect(),
                 good,
                 wafers_needed: stepped.wafers_needed,
@@ -153,7 +192,11 @@ impl StoredPlate {
         Ok(Plate {
             columns: self.columns_nm.clone(),
             rows: self.rows_nm.clone(),
-            dies: self.dies.iter().map(placement).collect::<Result<_, String>>()?,
+            dies: self
+                .dies
+                .iter()
+                .map(placement)
+                .collect::<Result<_, String>>()?,
             shot_map: self.wafer.as_ref().map(shot_map).transpose()?,
         })
     }

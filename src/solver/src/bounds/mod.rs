@@ -11,8 +11,16 @@ use dicegrid_model::{Nm, Size, Weight, ceil_to, gcd};
 
 /// The least area that the dies of any packing have, in nm².
 pub fn least_area(items: &[Item], terms: &Terms) -> i128 {
-    let Some(quota) = terms.quota else { return own_area(items) };
-    let by_count = own_area(&first_to_cover(&by_merit(items, false), Haul { weight: Weight::ZERO, ..quota }));
+    let Some(quota) = terms.quota else {
+        return own_area(items);
+    };
+    let by_count = own_area(&first_to_cover(
+        &by_merit(items, false),
+        Haul {
+            weight: Weight::ZERO,
+            ..quota
+        },
+    ));
     // The last die may be needed only in part, so it is left out.
     let heavy = first_to_cover(&by_merit(items, true), Haul { dies: 0, ..quota });
     by_count.max(own_area(&heavy) - heavy.last().map_or(0, |last| last.cell.area()))
@@ -21,12 +29,27 @@ pub fn least_area(items: &[Item], terms: &Terms) -> i128 {
 /// No dies of this area together are more, or weigh more.
 pub fn most_within(items: &[Item], area: i128) -> Haul {
     let dense = by_merit(items, true);
-    let whole = first_to_cover(&dense, Haul { dies: copies_within(&dense, area), weight: Weight::ZERO });
-    let next = first_to_cover(&dense, Haul { dies: Haul::of(&whole).dies + 1, weight: Weight::ZERO });
-    let part = next.last().filter(|_| Haul::of(&next) != Haul::of(&whole)).map_or(0, |item| {
-        let share = (area - own_area(&whole)) as f64 / item.cell.area() as f64;
-        (item.weight.0 as f64 * share * (1.0 + 1e-12)).ceil() as u128
-    });
+    let whole = first_to_cover(
+        &dense,
+        Haul {
+            dies: copies_within(&dense, area),
+            weight: Weight::ZERO,
+        },
+    );
+    let next = first_to_cover(
+        &dense,
+        Haul {
+            dies: Haul::of(&whole).dies + 1,
+            weight: Weight::ZERO,
+        },
+    );
+    let part = next
+        .last()
+        .filter(|_| Haul::of(&next) != Haul::of(&whole))
+        .map_or(0, |item| {
+            let share = (area - own_area(&whole)) as f64 / item.cell.area() as f64;
+            (item.weight.0 as f64 * share * (1.0 + 1e-12)).ceil() as u128
+        });
     let step = weight_step(items);
     Haul {
         dies: copies_within(&by_merit(items, false), area),
@@ -39,7 +62,10 @@ pub fn weight_step(items: &[Item]) -> u128 {
     fn gcd(a: u128, b: u128) -> u128 {
         if b == 0 { a } else { gcd(b, a % b) }
     }
-    items.iter().fold(0, |step, item| gcd(item.weight.0, step)).max(1)
+    items
+        .iter()
+        .fold(0, |step, item| gcd(item.weight.0, step))
+        .max(1)
 }
 
 /// What is known of every plate's size.
@@ -52,12 +78,26 @@ pub struct Sizes {
 impl Sizes {
     /// `all_on_one` tells whether each plate holds every item.
     pub fn of(items: &[Item], all_on_one: bool) -> Self {
-        let step = items.iter().fold(0, |step, item| gcd(item.cell.width, gcd(item.cell.height, step))).max(1);
+        let step = items
+            .iter()
+            .fold(0, |step, item| {
+                gcd(item.cell.width, gcd(item.cell.height, step))
+            })
+            .max(1);
         let least = [false, true].map(|across| {
             let side = |Item { cell, may_turn, .. }: &Item| {
-                if *may_turn { cell.width.min(cell.height) } else { cell.turned(across).width }
+                if *may_turn {
+                    cell.width.min(cell.height)
+                } else {
+                    cell.turned(across).width
+                }
             };
-            if all_on_one { items.iter().map(side).max() } else { items.iter().map(side).min() }.unwrap_or(1)
+            if all_on_one {
+                items.iter().map(side).max()
+            } else {
+                items.iter().map(side).min()
+            }
+            .unwrap_or(1)
         });
         Self { step, least }
     }
@@ -72,7 +112,8 @@ impl Sizes {
         let mut least = f64::INFINITY;
         for axis in 0..2 {
             let cost = |own: Nm, other: Nm| {
-                let Size { width, height } = Size::new(own, other.max(self.least[1 - axis])).turned(axis == 1);
+                let Size { width, height } =
+                    Size::new(own, other.max(self.least[1 - axis])).turned(axis == 1);
                 terms.key(Extent::least([width, height]).facts(haul)).cost
             };
             let mut side = self.least[axis];
@@ -80,7 +121,8 @@ impl Sizes {
             while side < root {
                 let stride = ceil_to((side as f64 * growth) as Nm + 1, self.step);
                 let longest = side + stride - self.step;
-                let other = ((area + i128::from(longest) - 1) / i128::from(longest)).min(i128::from(Nm::MAX / 8)) as Nm;
+                let other = ((area + i128::from(longest) - 1) / i128::from(longest))
+                    .min(i128::from(Nm::MAX / 8)) as Nm;
                 least = least.min(cost(side, ceil_to(other, self.step)));
                 side += stride;
             }
@@ -97,16 +139,26 @@ pub fn on_one_plate(items: &[Item], terms: &Terms) -> f64 {
 
 /// The same, with waste that no grid avoids. It is dearer, and tighter where all dies are placed.
 pub fn with_waste(items: &[Item], terms: &Terms) -> f64 {
-    let with_waste = if terms.quota.is_none() { parts::least_area(items) } else { 0 };
+    let with_waste = if terms.quota.is_none() {
+        parts::least_area(items)
+    } else {
+        0
+    };
     of_area(items, terms, least_area(items, terms).max(with_waste))
 }
 
 fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {
     let total = Haul::of(items);
-    let most = terms.plate.map_or(total, |plate| most_within(items, plate.area()));
+    let most = terms
+        .plate
+        .map_or(total, |plate| most_within(items, plate.area()));
     if !most.covers(terms.quota.unwrap_or(total)) {
         return f64::INFINITY;
     }
-    let samples = (8 * total.dies.pow(2)).min(if terms.quota.is_none() { 1 << 20 } else { 1 << 12 });
+    let samples = (8 * total.dies.pow(2)).min(if terms.quota.is_none() {
+        1 << 20
+    } else {
+        1 << 12
+    });
     Sizes::of(items, terms.quota.is_none()).least_cost(terms, area, most, samples)
 }

@@ -23,9 +23,14 @@ type Parts = [f64; PARTS];
 /// In nm². There must be an item.
 pub fn least_area(items: &[Item]) -> i128 {
     let sample = items.iter().step_by(items.len().div_ceil(64 * KNOTS));
-    let extremes = [items.iter().max_by_key(|item| item.cell.width), items.iter().max_by_key(|item| item.cell.height)];
-    let (widths, heights): (Vec<Nm>, Vec<Nm>) =
-        sample.chain(extremes.into_iter().flatten()).map(|item| (item.cell.width, item.cell.height)).unzip();
+    let extremes = [
+        items.iter().max_by_key(|item| item.cell.width),
+        items.iter().max_by_key(|item| item.cell.height),
+    ];
+    let (widths, heights): (Vec<Nm>, Vec<Nm>) = sample
+        .chain(extremes.into_iter().flatten())
+        .map(|item| (item.cell.width, item.cell.height))
+        .unzip();
     // A die that turns must split alike on both axes.
     let mut splits = match items.iter().any(|item| item.may_turn) {
         true => vec![Split::new([widths, heights].concat())],
@@ -37,11 +42,18 @@ pub fn least_area(items: &[Item]) -> i128 {
     let mut best: f64 = 0.0;
     for round in 0..ROUNDS {
         let lengths: Vec<_> = splits.iter().map(Split::lengths).collect();
-        let mut slopes: Vec<_> = lengths.iter().map(|lengths| vec![[0.0; PARTS]; lengths.len()]).collect();
+        let mut slopes: Vec<_> = lengths
+            .iter()
+            .map(|lengths| vec![[0.0; PARTS]; lengths.len()])
+            .collect();
         let mut areas = [0.0; PARTS];
         for &([x, y], count) in &dies {
             let (width, height) = (&lengths[across][x], &lengths[up][y]);
-            add(&mut areas, count, &from_fn(|part| width[part] * height[part]));
+            add(
+                &mut areas,
+                count,
+                &from_fn(|part| width[part] * height[part]),
+            );
             add(&mut slopes[across][x], count, height);
             add(&mut slopes[up][y], count, width);
         }
@@ -62,14 +74,21 @@ fn dies_at_knots(items: &[Item], across: &Split, up: &Split) -> Vec<([usize; 2],
     for item in items {
         let ys = up.knots_around(item.cell.height);
         for (x, share) in across.knots_around(item.cell.width) {
-            ys.iter().for_each(|&(y, other)| counts[x * rows + y] += item.count as f64 * share * other);
+            ys.iter()
+                .for_each(|&(y, other)| counts[x * rows + y] += item.count as f64 * share * other);
         }
     }
-    (0..).map(|index| [index / rows, index % rows]).zip(counts).filter(|&(_, count)| count > 0.0).collect()
+    (0..)
+        .map(|index| [index / rows, index % rows])
+        .zip(counts)
+        .filter(|&(_, count)| count > 0.0)
+        .collect()
 }
 
 fn add(sum: &mut Parts, times: f64, parts: &Parts) {
-    sum.iter_mut().zip(parts).for_each(|(sum, part)| *sum += times * part);
+    sum.iter_mut()
+        .zip(parts)
+        .for_each(|(sum, part)| *sum += times * part);
 }
 
 /// How the lengths on an axis split into parts.
@@ -87,22 +106,33 @@ impl Split {
         sides.sort_unstable();
         sides.dedup();
         let (last, longest) = (sides.len() - 1, sides[sides.len() - 1]);
-        let slot = |index: usize| KNOTS / 2 * index / last + (KNOTS as Nm / 2 * sides[index] / longest) as usize;
+        let slot = |index: usize| {
+            KNOTS / 2 * index / last + (KNOTS as Nm / 2 * sides[index] / longest) as usize
+        };
         let is_knot = |&index: &usize| last <= KNOTS || index == 0 || slot(index - 1) < slot(index);
-        let knots: Vec<Nm> = (0..=last).filter(is_knot).map(|index| sides[index]).collect();
+        let knots: Vec<Nm> = (0..=last)
+            .filter(is_knot)
+            .map(|index| sides[index])
+            .collect();
         let stretches = knots.len() - 1;
         let band = |stretch: usize| {
             let middle = (stretch as f64 + 0.5) / stretches as f64 * PARTS as f64;
-            normalised(from_fn(|part| 0.01 + libm::exp(-(part as f64 + 0.5 - middle).powi(2) / 4.0)))
+            normalised(from_fn(|part| {
+                0.01 + libm::exp(-(part as f64 + 0.5 - middle).powi(2) / 4.0)
+            }))
         };
-        Self { knots, shares: (0..stretches).map(band).collect() }
+        Self {
+            knots,
+            shares: (0..stretches).map(band).collect(),
+        }
     }
 
     /// The knots on either side, and how much of the length counts at each.
     fn knots_around(&self, length: Nm) -> [(usize, f64); 2] {
         let above = self.knots.partition_point(|&knot| knot < length);
         let (low, high) = (self.knots[above - 1], self.knots[above]);
-        [(above - 1, high - length), (above, length - low)].map(|(knot, far)| (knot, far as f64 / (high - low) as f64))
+        [(above - 1, high - length), (above, length - low)]
+            .map(|(knot, far)| (knot, far as f64 / (high - low) as f64))
     }
 
     /// The parts of each knot.
@@ -110,7 +140,11 @@ impl Split {
         let mut lengths = vec![[0.0; PARTS]];
         for (stretch, shares) in self.shares.iter().enumerate() {
             lengths.push(lengths[stretch]);
-            add(&mut lengths[stretch + 1], (self.knots[stretch + 1] - self.knots[stretch]) as f64, shares);
+            add(
+                &mut lengths[stretch + 1],
+                (self.knots[stretch + 1] - self.knots[stretch]) as f64,
+                shares,
+            );
         }
         lengths
     }
@@ -122,7 +156,9 @@ impl Split {
             add(&mut beyond, 1.0, slopes);
             let gains: Parts = from_fn(|part| beyond[part] / roots[part]);
             // No share quite dies, so that it can come back and no root is zero.
-            let favoured = normalised(from_fn(|part| shares[part] * gains[part] * gains[part] * gains[part]));
+            let favoured = normalised(from_fn(|part| {
+                shares[part] * gains[part] * gains[part] * gains[part]
+            }));
             *shares = normalised(favoured.map(|share| share + 1e-9));
         }
     }
@@ -139,13 +175,24 @@ mod tests {
     use dicegrid_model::{Size, Weight};
 
     fn item(width: Nm, height: Nm, may_turn: bool, count: u64) -> Item {
-        Item { die: 0, cell: Size::new(width, height), may_turn, count, weight: Weight::ZERO }
+        Item {
+            die: 0,
+            cell: Size::new(width, height),
+            may_turn,
+            count,
+            weight: Weight::ZERO,
+        }
     }
 
     /// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that turn waste nothing.
     #[test]
     fn it_sees_the_waste_of_crossed_bars() {
-        let bars = |may_turn| [item(9_000, 1_000, may_turn, 50), item(1_000, 9_000, may_turn, 50)];
+        let bars = |may_turn| {
+            [
+                item(9_000, 1_000, may_turn, 50),
+                item(1_000, 9_000, may_turn, 50),
+            ]
+        };
         // Their own area is 900, and two wide and 24 thin lines on each axis hold them in 1,764.
         assert!((1_590..=1_764).contains(&(least_area(&bars(false)) / 1_000_000)));
         assert!(least_area(&bars(true)) <= crate::own_area(&bars(true)));
@@ -156,19 +203,47 @@ mod tests {
     fn no_grid_is_smaller_than_the_bound_of_its_dies() {
         let mut tight = 0;
         for mut rng in (0..150).map(fastrand::Rng::with_seed) {
-            let (most, slack, turning) = ([3, 8, 70][rng.usize(..3)], [0, 1, 40][rng.usize(..3)], rng.u8(..3));
-            let [columns, rows] =
-                [(); 2].map(|()| (0..rng.usize(1..=most)).map(|_| rng.i64(10..100).pow(3)).collect::<Vec<_>>());
+            let (most, slack, turning) = (
+                [3, 8, 70][rng.usize(..3)],
+                [0, 1, 40][rng.usize(..3)],
+                rng.u8(..3),
+            );
+            let [columns, rows] = [(); 2].map(|()| {
+                (0..rng.usize(1..=most))
+                    .map(|_| rng.i64(10..100).pow(3))
+                    .collect::<Vec<_>>()
+            });
             let mut items = Vec::new();
-            for (&width, &height) in columns.iter().flat_map(|width| rows.iter().map(move |height| (width, height))) {
-                let [width, height] = [width, height].map(|side| side - rng.i64(0..=side * slack / 100));
-                let die = item(width, height, turning == 0 || (turning == 1 && rng.bool()), 1);
-                items.push(Item { cell: die.cell.turned(die.may_turn && rng.bool()), ..die });
+            for (&width, &height) in columns
+                .iter()
+                .flat_map(|width| rows.iter().map(move |height| (width, height)))
+            {
+                let [width, height] =
+                    [width, height].map(|side| side - rng.i64(0..=side * slack / 100));
+                let die = item(
+                    width,
+                    height,
+                    turning == 0 || (turning == 1 && rng.bool()),
+                    1,
+                );
+                items.push(Item {
+                    cell: die.cell.turned(die.may_turn && rng.bool()),
+                    ..die
+                });
             }
-            let (area, bound) = (Size::new(columns.iter().sum(), rows.iter().sum()).area(), least_area(&items));
-            assert!(bound <= area, "{bound} is over {area} for {columns:?} × {rows:?}");
+            let (area, bound) = (
+                Size::new(columns.iter().sum(), rows.iter().sum()).area(),
+                least_area(&items),
+            );
+            assert!(
+                bound <= area,
+                "{bound} is over {area} for {columns:?} × {rows:?}"
+            );
             tight += usize::from(bound > area / 100 * 99);
         }
-        assert!(tight > 50, "only {tight} bounds were close enough to test anything");
+        assert!(
+            tight > 50,
+            "only {tight} bounds were close enough to test anything"
+        );
     }
 }

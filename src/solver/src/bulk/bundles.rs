@@ -15,15 +15,26 @@ const BUNDLES: u64 = 800;
 /// For a problem that places all its dies, of which all turn or none does. Takes up to half the budget.
 pub fn start(problem: &Problem, budget: &Budget) -> Option<Found> {
     let dies = problem.total.dies;
-    let budget = &budget.share((30_000.0 * dies.min(20_000) as f64 / budget.left() as f64).min(0.5));
+    let budget =
+        &budget.share((30_000.0 * dies.min(20_000) as f64 / budget.left() as f64).min(0.5));
     let side = (dies / BUNDLES).isqrt().max(2) as usize;
     let weight = Weight(problem.total.weight.0 / u128::from(dies)) * (side * side) as u64;
     let sides = |kind: &Kind| [0, 1].map(|axis| problem.size(axis, kind.sides[axis]));
-    let mut copies: Vec<_> = problem.kinds.iter().flat_map(|kind| repeat_n(sides(kind), kind.count as usize)).collect();
+    let mut copies: Vec<_> = problem
+        .kinds
+        .iter()
+        .flat_map(|kind| repeat_n(sides(kind), kind.count as usize))
+        .collect();
     let (mut bundles, may_turn) = (Vec::new(), problem.turning == Turning::All);
     tie(&mut copies, side * side, &mut |[width, height]| {
         let cell = Size::new(width * side as Nm, height * side as Nm);
-        bundles.push(Item { die: bundles.len(), cell, may_turn, count: 1, weight });
+        bundles.push(Item {
+            die: bundles.len(),
+            cell,
+            may_turn,
+            count: 1,
+            weight,
+        });
     });
     let short = Problem::new(&bundles, problem.terms);
     let mut search = Search::new(&short, budget);
@@ -32,8 +43,13 @@ pub fn start(problem: &Problem, budget: &Budget) -> Option<Found> {
     }
     let grid = &search.best()?.grid;
     let cut = |axis: usize| {
-        let ranks = grid[axis].iter().map(|&rank| problem.rank_within(axis, short.size(axis, rank) / side as Nm));
-        ranks.filter(|&rank| rank > 0).flat_map(|rank| repeat_n(rank, side)).collect()
+        let ranks = grid[axis]
+            .iter()
+            .map(|&rank| problem.rank_within(axis, short.size(axis, rank) / side as Nm));
+        ranks
+            .filter(|&rank| rank > 0)
+            .flat_map(|rank| repeat_n(rank, side))
+            .collect()
     };
     Some(Found::new(problem, [0, 1].map(cut), problem.total))
 }
@@ -41,13 +57,19 @@ pub fn start(problem: &Problem, budget: &Budget) -> Option<Found> {
 /// Halves the dies by the side in which they differ most, until each part is one bundle. Gives each one's largest sides.
 fn tie(dies: &mut [[Nm; 2]], bundle: usize, add: &mut impl FnMut([Nm; 2])) {
     let Some(&first) = dies.first() else { return };
-    let [least, most] = [Nm::min, Nm::max]
-        .map(|pick| dies.iter().fold(first, |sides, die| [0, 1].map(|axis| pick(sides[axis], die[axis]))));
+    let [least, most] = [Nm::min, Nm::max].map(|pick| {
+        dies.iter().fold(first, |sides, die| {
+            [0, 1].map(|axis| pick(sides[axis], die[axis]))
+        })
+    });
     if dies.len() <= bundle {
         return add(most);
     }
     let waste = |axis: usize| i128::from(most[axis] - least[axis]) * i128::from(most[1 - axis]);
-    let (axis, middle) = (usize::from(waste(1) > waste(0)), dies.len().div_ceil(bundle) / 2 * bundle);
+    let (axis, middle) = (
+        usize::from(waste(1) > waste(0)),
+        dies.len().div_ceil(bundle) / 2 * bundle,
+    );
     // The largest come first, so that the bundle that is not full has small dies.
     dies.select_nth_unstable_by_key(middle, |die| (-die[axis], -die[1 - axis]));
     let (larger, smaller) = dies.split_at_mut(middle);

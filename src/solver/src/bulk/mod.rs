@@ -9,7 +9,9 @@ use crate::budget::Budget;
 use crate::fit::{Fit, Sweep};
 use crate::problem::{Grid, Haul, Item, Problem, Terms, Turning};
 use crate::search::Found;
-use crate::search::start::{Quantiles, by_merit, copies_within, first_to_cover, shapes, weight_matters};
+use crate::search::start::{
+    Quantiles, by_merit, copies_within, first_to_cover, shapes, weight_matters,
+};
 use crate::sheet::{Seat, Sheet};
 use crate::single;
 use dicegrid_model::{Nm, Weight};
@@ -29,7 +31,13 @@ pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     let answer = match Choice::of(items, terms) {
         None => place_all(items, terms, bound, budget, &report),
         Some(Choice { items, most, .. }) if most < DIES => {
-            let shortlist = first_to_cover(&items, Haul { dies: (4 * most).min(DIES - 1), weight: Weight::ZERO });
+            let shortlist = first_to_cover(
+                &items,
+                Haul {
+                    dies: (4 * most).min(DIES - 1),
+                    weight: Weight::ZERO,
+                },
+            );
             single::solve(&shortlist, terms, budget, &report)
         }
         Some(choice) => choice.place(terms, bound, budget, &report),
@@ -49,8 +57,16 @@ pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option
         Some(choice) => choice.place(terms, so_far.bound, budget, &|_| {}),
     };
     let sheet = answer.sheets.pop()?;
-    let grid = [0, 1].map(|axis| sheet.lines(axis).iter().map(|&size| problem.rank_within(axis, size)).collect());
-    Fit::new(problem).haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))
+    let grid = [0, 1].map(|axis| {
+        sheet
+            .lines(axis)
+            .iter()
+            .map(|&size| problem.rank_within(axis, size))
+            .collect()
+    });
+    Fit::new(problem)
+        .haul(&grid, |_| true)
+        .map(|haul| Found::new(problem, grid, haul))
 }
 
 /// Whether another start could gain too little to be worth its work.
@@ -77,16 +93,37 @@ impl Choice {
             Some(plate) => copies_within(&items, plate.area()).max(least),
             None => Haul::of(&items).dies,
         };
-        Some(Self { items, quota, least, most })
+        Some(Self {
+            items,
+            quota,
+            least,
+            most,
+        })
     }
 
     /// Tries ever fewer of the first dies.
     fn place(&self, terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
-        let Self { quota, least, most, .. } = *self;
-        let (all, mut best) = (Terms { quota: None, ..*terms }, Answer::none(bound));
-        for dies in [100, 98, 95, 90, 80, 70, 60, 30].map(|percent| (most * percent / 100).max(least)) {
+        let Self {
+            quota, least, most, ..
+        } = *self;
+        let (all, mut best) = (
+            Terms {
+                quota: None,
+                ..*terms
+            },
+            Answer::none(bound),
+        );
+        for dies in
+            [100, 98, 95, 90, 80, 70, 60, 30].map(|percent| (most * percent / 100).max(least))
+        {
             let budget = budget.share(if most == least { 1.0 } else { 0.3 });
-            let answer = place_all(&first_to_cover(&self.items, Haul { dies, ..quota }), &all, bound, &budget, &|_| {});
+            let answer = place_all(
+                &first_to_cover(&self.items, Haul { dies, ..quota }),
+                &all,
+                bound,
+                &budget,
+                &|_| {},
+            );
             if answer.cost < best.cost {
                 best = answer;
                 report(best.standing());
@@ -111,8 +148,18 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
         report(better.standing());
         return better;
     }
-    let (mut sweep, budget) = (Sweep::new(&problem), budget.sparing(SEATING * problem.total.dies));
-    let report = |best: &Found| report(Standing { plates: 1, cost: best.key().cost, bound, fewest_plates: 1 });
+    let (mut sweep, budget) = (
+        Sweep::new(&problem),
+        budget.sparing(SEATING * problem.total.dies),
+    );
+    let report = |best: &Found| {
+        report(Standing {
+            plates: 1,
+            cost: best.key().cost,
+            bound,
+            fewest_plates: 1,
+        })
+    };
     let is_certified = |best: &Found| bound >= certifying_bound(best.key().cost, terms.epsilon);
     let mut pool = starts(&problem, &sweep, &budget.share(0.3), report, is_certified);
     // Lines at quantiles suit only lists in which a die's width says little about its height.
@@ -125,7 +172,13 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
         pool.truncate((block / 16).clamp(2, 8));
         let work = budget.left() / pool.len() as u64;
         pool.par_iter_mut().for_each(|found| {
-            *found = descend(&problem, sweep.clone(), found.grid.clone(), block, &budget.task(work));
+            *found = descend(
+                &problem,
+                sweep.clone(),
+                found.grid.clone(),
+                block,
+                &budget.task(work),
+            );
         });
         Found::rank(&mut pool);
         report(&pool[0]);
@@ -133,14 +186,31 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
     }
     let sheet = Sheet::of_cells(&problem, &pool[0].grid, &sweep.cells(&pool[0].grid));
     let cost = sheet.key(terms).cost;
-    Answer { sheets: cost.is_finite().then_some(sheet).into_iter().collect(), cost, ..Answer::none(bound) }
+    Answer {
+        sheets: cost.is_finite().then_some(sheet).into_iter().collect(),
+        cost,
+        ..Answer::none(bound)
+    }
 }
 
 /// The sweep cannot mix dies that turn with dies that do not, so those that may stay as given, or are all laid `flat`.
-fn with_turns_fixed(items: &[Item], flat: bool, terms: &Terms, bound: f64, budget: &Budget, report: Report) -> Answer {
-    let fits = |item: &Item, turned: bool| terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
+fn with_turns_fixed(
+    items: &[Item],
+    flat: bool,
+    terms: &Terms,
+    bound: f64,
+    budget: &Budget,
+    report: Report,
+) -> Answer {
+    let fits = |item: &Item, turned: bool| {
+        terms
+            .plate
+            .is_none_or(|plate| item.cell.turned(turned).fits_in(plate))
+    };
     let turns = |item: &Item| {
-        item.may_turn && fits(item, true) && ((flat && item.cell.width < item.cell.height) || !fits(item, false))
+        item.may_turn
+            && fits(item, true)
+            && ((flat && item.cell.width < item.cell.height) || !fits(item, false))
     };
     let fixed = items.iter().enumerate().map(|(die, item)| Item {
         die,
@@ -150,11 +220,18 @@ fn with_turns_fixed(items: &[Item], flat: bool, terms: &Terms, bound: f64, budge
     });
     let mut answer = place_all(&fixed.collect::<Vec<_>>(), terms, bound, budget, report);
     let restore = |seat: Seat| Seat {
-        item: Item { count: 1, ..items[seat.item.die] },
+        item: Item {
+            count: 1,
+            ..items[seat.item.die]
+        },
         turned: turns(&items[seat.item.die]),
         ..seat
     };
-    answer.sheets = answer.sheets.into_iter().map(|sheet| sheet.with_items(restore)).collect();
+    answer.sheets = answer
+        .sheets
+        .into_iter()
+        .map(|sheet| sheet.with_items(restore))
+        .collect();
     answer
 }
 
@@ -169,13 +246,18 @@ fn starts(
     let (dies, quantiles) = (problem.total.dies, Quantiles::all(problem, &problem.items));
     let mut shapes = shapes(dies, 1.3, &[1.0, 1.01, 1.05]);
     // Shapes like the plate's come first, or else square ones.
-    let slant = problem.terms.plate.map_or(1.0, |plate| plate.width as f64 / plate.height as f64);
+    let slant = problem
+        .terms
+        .plate
+        .map_or(1.0, |plate| plate.width as f64 / plate.height as f64);
     let oddity = |shape: &[usize; 2]| shape[0] as f64 / slant + shape[1] as f64;
     shapes.sort_by(|a, b| oddity(a).total_cmp(&oddity(b)));
     let mut found = Vec::new();
     for batch in shapes.chunks(2).take(24) {
-        let tasks: Vec<_> =
-            batch.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles))).collect();
+        let tasks: Vec<_> = batch
+            .iter()
+            .flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles)))
+            .collect();
         found.par_extend(tasks.into_par_iter().map_init(
             || sweep.clone(),
             |sweep, (shape, quantiles)| {
@@ -194,12 +276,24 @@ fn starts(
 }
 
 /// Lowers each block of lines by a small step, again and again while any block can go lower.
-fn descend(problem: &Problem, mut sweep: Sweep, mut grid: Grid, block: usize, budget: &Budget) -> Found {
-    let blocks = (0..2).flat_map(|axis| (0..grid[axis].len()).step_by(block).map(move |start| (axis, start)));
+fn descend(
+    problem: &Problem,
+    mut sweep: Sweep,
+    mut grid: Grid,
+    block: usize,
+    budget: &Budget,
+) -> Found {
+    let blocks = (0..2).flat_map(|axis| {
+        (0..grid[axis].len())
+            .step_by(block)
+            .map(move |start| (axis, start))
+    });
     let mut open: Vec<_> = blocks.collect();
     // A step is a small part of the spread of a block's lines, so that no block takes all the slack.
     let steps = [0, 1].map(|axis| {
-        problem.size(axis, grid[axis][0]) * block as Nm / (32 * grid[axis].len() as Nm).max(256 * block as Nm) + 1
+        problem.size(axis, grid[axis][0]) * block as Nm
+            / (32 * grid[axis].len() as Nm).max(256 * block as Nm)
+            + 1
     });
     while !open.is_empty() {
         open.retain(|&(axis, start)| {

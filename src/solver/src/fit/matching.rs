@@ -29,7 +29,9 @@ struct Die {
 impl Die {
     fn poses(self) -> impl Iterator<Item = [Rank; 2]> {
         let [a, b] = self.sides;
-        [[a, b], [b, a]].into_iter().take(if self.may_turn && a != b { 2 } else { 1 })
+        [[a, b], [b, a]]
+            .into_iter()
+            .take(if self.may_turn && a != b { 2 } else { 1 })
     }
 }
 
@@ -67,7 +69,11 @@ impl<'a> Matching<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let kinds = problem.kinds.iter().zip(0..);
         let dies = kinds.flat_map(|(kind, index)| {
-            (0..kind.count).map(move |_| Die { sides: kind.sides, may_turn: kind.may_turn, kind: index })
+            (0..kind.count).map(move |_| Die {
+                sides: kind.sides,
+                may_turn: kind.may_turn,
+                kind: index,
+            })
         });
         let dies: Vec<_> = dies.collect();
         Self {
@@ -113,7 +119,8 @@ impl<'a> Matching<'a> {
             }
         }
         self.tenant.clear();
-        self.tenant.resize(self.ranks[0].len() * self.ranks[1].len(), NONE);
+        self.tenant
+            .resize(self.ranks[0].len() * self.ranks[1].len(), NONE);
         self.home.fill(NONE);
         self.journal.clear();
         self.haul = Haul::default();
@@ -126,7 +133,11 @@ impl<'a> Matching<'a> {
     }
 
     pub fn haul(&self) -> Haul {
-        if self.haul.dies == self.problem.total.dies { self.problem.total } else { self.haul }
+        if self.haul.dies == self.problem.total.dies {
+            self.problem.total
+        } else {
+            self.haul
+        }
     }
 
     pub fn rank(&self, line: Line) -> Rank {
@@ -135,7 +146,9 @@ impl<'a> Matching<'a> {
 
     /// The line that is the `position`th largest on its axis.
     pub fn line_at(&self, axis: usize, position: usize) -> Option<Line> {
-        self.order[axis].get(position).map(|&number| Line { axis, number })
+        self.order[axis]
+            .get(position)
+            .map(|&number| Line { axis, number })
     }
 
     /// How many lines are at least as large as `rank`.
@@ -153,37 +166,74 @@ impl<'a> Matching<'a> {
 
     pub fn grid(&self) -> Grid {
         [0, 1].map(|axis| {
-            self.order[axis].iter().map(|&line| self.ranks[axis][line as usize]).filter(|&rank| rank > 0).collect()
+            self.order[axis]
+                .iter()
+                .map(|&line| self.ranks[axis][line as usize])
+                .filter(|&rank| rank > 0)
+                .collect()
         })
     }
 
     /// The kind, column and row of each die placed. The lines must not have changed since `load`.
     pub fn cells(&self) -> Vec<(usize, [usize; 2])> {
         let rows = self.ranks[1].len();
-        let placed = self.dies.iter().zip(&self.home).filter(|(_, cell)| **cell != NONE);
-        placed.map(|(die, &cell)| (die.kind as usize, [cell as usize / rows, cell as usize % rows])).collect()
+        let placed = self
+            .dies
+            .iter()
+            .zip(&self.home)
+            .filter(|(_, cell)| **cell != NONE);
+        placed
+            .map(|(die, &cell)| {
+                (
+                    die.kind as usize,
+                    [cell as usize / rows, cell as usize % rows],
+                )
+            })
+            .collect()
     }
 
     /// The dies in a line, each with the least rank that it needs of the line.
     pub fn tenants(&self, line: Line) -> impl Iterator<Item = (DieCopy, Rank)> {
         let (rows, number) = (self.ranks[1].len(), line.number as usize);
-        let (first, step) = if line.axis == 0 { (number * rows, 1) } else { (number, rows) };
-        self.ranks[1 - line.axis].iter().enumerate().filter_map(move |(other, &across)| {
-            let copy = self.tenant[first + other * step];
-            let die = self.dies.get(copy as usize)?;
-            let (own, crossing) = (die.sides[line.axis], die.sides[1 - line.axis]);
-            let needs = [(own, crossing <= across), (crossing, die.may_turn && own <= across)];
-            Some((copy, needs.iter().map(|&(need, fits)| if fits { need } else { NONE }).min()?))
-        })
+        let (first, step) = if line.axis == 0 {
+            (number * rows, 1)
+        } else {
+            (number, rows)
+        };
+        self.ranks[1 - line.axis]
+            .iter()
+            .enumerate()
+            .filter_map(move |(other, &across)| {
+                let copy = self.tenant[first + other * step];
+                let die = self.dies.get(copy as usize)?;
+                let (own, crossing) = (die.sides[line.axis], die.sides[1 - line.axis]);
+                let needs = [
+                    (own, crossing <= across),
+                    (crossing, die.may_turn && own <= across),
+                ];
+                Some((
+                    copy,
+                    needs
+                        .iter()
+                        .map(|&(need, fits)| if fits { need } else { NONE })
+                        .min()?,
+                ))
+            })
     }
 
     /// Changes a line, and adds the dies that no longer fit it to `evicted`.
     pub fn resize(&mut self, line: Line, rank: Rank, evicted: &mut Vec<DieCopy>) {
         let (old, from) = (self.rank(line), evicted.len());
         if rank < old {
-            evicted.extend(self.tenants(line).filter(|tenant| tenant.1 > rank).map(|tenant| tenant.0));
+            evicted.extend(
+                self.tenants(line)
+                    .filter(|tenant| tenant.1 > rank)
+                    .map(|tenant| tenant.0),
+            );
             self.work += self.ranks[1 - line.axis].len() as u64;
-            evicted[from..].iter().for_each(|&die| self.relocate(die, NONE));
+            evicted[from..]
+                .iter()
+                .for_each(|&die| self.relocate(die, NONE));
         }
         self.journal.push(Change::Resized(line, old));
         self.set_rank(line, rank);
@@ -191,7 +241,10 @@ impl<'a> Matching<'a> {
 
     /// Makes the line at a position at least this large. It cannot be undone.
     pub fn raise(&mut self, axis: usize, position: usize, rank: Rank) {
-        if let Some(line) = self.line_at(axis, position).filter(|&line| self.rank(line) < rank) {
+        if let Some(line) = self
+            .line_at(axis, position)
+            .filter(|&line| self.rank(line) < rank)
+        {
             self.set_rank(line, rank);
         }
     }
@@ -225,7 +278,9 @@ impl<'a> Matching<'a> {
         self.work += self.dies.len() as u64;
         for die in 0..self.dies.len() as DieCopy {
             let is_dead = |[w, h]: [Rank; 2]| {
-                self.dead.get(self.reach(0, w).wrapping_sub(1)).is_none_or(|&dead| dead as usize >= self.reach(1, h))
+                self.dead
+                    .get(self.reach(0, w).wrapping_sub(1))
+                    .is_none_or(|&dead| dead as usize >= self.reach(1, h))
             };
             if self.is_placed(die) || self.poses(die).all(is_dead) {
                 continue;
@@ -234,13 +289,9 @@ impl<'a> Matching<'a> {
             if self.augment(die) {
                 continue;
             }
-            match self
-                .reached
-                .iter()
-                .copied()
-                .max()
-                .filter(|&lightest| self.weight(lightest) < self.weight(die) && !self.problem.places_all())
-            {
+            match self.reached.iter().copied().max().filter(|&lightest| {
+                self.weight(lightest) < self.weight(die) && !self.problem.places_all()
+            }) {
                 Some(lightest) => {
                     let cell = self.home[lightest as usize];
                     self.relocate(lightest, NONE);
@@ -264,7 +315,12 @@ impl<'a> Matching<'a> {
     /// Lowers a line below its largest die, unless that die and its equals then have no cell.
     pub fn step_down(&mut self, line: Line, evicted: &mut Vec<DieCopy>) -> bool {
         let (mark, before) = (self.journal.len(), self.rank(line));
-        let rank = self.tenants(line).map(|tenant| tenant.1).filter(|&need| need < before).max().unwrap_or(0);
+        let rank = self
+            .tenants(line)
+            .map(|tenant| tenant.1)
+            .filter(|&need| need < before)
+            .max()
+            .unwrap_or(0);
         evicted.clear();
         self.resize(line, rank, evicted);
         self.work += self.ranks[1 - line.axis].len() as u64;
@@ -295,7 +351,9 @@ impl<'a> Matching<'a> {
         self.reached.push(start);
         let (rows, mut next) = (self.ranks[1].len(), 0);
         let free = 'search: loop {
-            let Some(&die) = self.reached.get(next) else { break None };
+            let Some(&die) = self.reached.get(next) else {
+                break None;
+            };
             next += 1;
             for [width, height] in self.poses(die) {
                 let depth = self.reach[1][height as usize];
@@ -331,7 +389,8 @@ impl<'a> Matching<'a> {
     }
 
     fn relocate(&mut self, die: DieCopy, cell: u32) {
-        self.journal.push(Change::Moved(die, self.home[die as usize]));
+        self.journal
+            .push(Change::Moved(die, self.home[die as usize]));
         self.set_home(die, cell);
     }
 
@@ -341,7 +400,12 @@ impl<'a> Matching<'a> {
             old => self.tenant[old as usize] = NONE,
         }
         match cell {
-            NONE => self.haul = self.haul.minus(Haul { dies: 1, weight: self.weight(die) }),
+            NONE => {
+                self.haul = self.haul.minus(Haul {
+                    dies: 1,
+                    weight: self.weight(die),
+                })
+            }
             _ => self.tenant[cell as usize] = die,
         }
         self.work += 1;
@@ -350,16 +414,24 @@ impl<'a> Matching<'a> {
     fn set_rank(&mut self, Line { axis, number }: Line, rank: Rank) {
         let old = std::mem::replace(&mut self.ranks[axis][number as usize], rank);
         let (order, reach) = (&mut self.order[axis], &mut self.reach[axis]);
-        let from = order[..reach[old as usize] as usize].iter().rposition(|&line| line == number).unwrap_or(0);
+        let from = order[..reach[old as usize] as usize]
+            .iter()
+            .rposition(|&line| line == number)
+            .unwrap_or(0);
         if rank > old {
             order[reach[rank as usize] as usize..=from].rotate_right(1);
-            reach[old as usize + 1..=rank as usize].iter_mut().for_each(|count| *count += 1);
+            reach[old as usize + 1..=rank as usize]
+                .iter_mut()
+                .for_each(|count| *count += 1);
         } else if rank < old {
             order[from..reach[rank as usize + 1] as usize].rotate_left(1);
-            reach[rank as usize + 1..=old as usize].iter_mut().for_each(|count| *count -= 1);
+            reach[rank as usize + 1..=old as usize]
+                .iter_mut()
+                .for_each(|count| *count -= 1);
         }
         self.extent.length[axis] += self.problem.size(axis, rank) - self.problem.size(axis, old);
-        self.extent.lines[axis] = self.extent.lines[axis] + u64::from(rank > 0) - u64::from(old > 0);
+        self.extent.lines[axis] =
+            self.extent.lines[axis] + u64::from(rank > 0) - u64::from(old > 0);
         self.work += 4 + u64::from(rank.abs_diff(old)) / 32;
     }
 }

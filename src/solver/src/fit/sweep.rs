@@ -45,11 +45,23 @@ impl Sweep {
         let dies = problem.kinds.iter().zip(0..).map(|(kind, index)| {
             let [a, b] = kind.sides;
             let (first, second) = if turns { (a.max(b), a.min(b)) } else { (a, b) };
-            Die { first, second, count: kind.count as u32, kind: index }
+            Die {
+                first,
+                second,
+                count: kind.count as u32,
+                kind: index,
+            }
         });
         let mut dies: Vec<_> = dies.collect();
         dies.sort_unstable_by_key(|die| std::cmp::Reverse((die.second, die.first, die.kind)));
-        Self { dies, turns, owners: Vec::new(), reach: vec![0; problem.sizes[0].len()], bits: Vec::new(), work: 0 }
+        Self {
+            dies,
+            turns,
+            owners: Vec::new(),
+            reach: vec![0; problem.sizes[0].len()],
+            bits: Vec::new(),
+            work: 0,
+        }
     }
 
     /// How many dies stay out, unless that is more than `allowed`.
@@ -61,10 +73,20 @@ impl Sweep {
     pub fn cells(&mut self, grid: &Grid) -> Vec<(usize, [usize; 2])> {
         let mut cells = Vec::new();
         self.run(grid, u64::MAX, |kind, line, count| {
-            let (own, crossing) = (line.index as usize, line.next as usize..(line.next + count) as usize);
-            cells.extend(
-                crossing.map(|other| (kind as usize, if line.axis == 0 { [own, other] } else { [other, own] })),
+            let (own, crossing) = (
+                line.index as usize,
+                line.next as usize..(line.next + count) as usize,
             );
+            cells.extend(crossing.map(|other| {
+                (
+                    kind as usize,
+                    if line.axis == 0 {
+                        [own, other]
+                    } else {
+                        [other, own]
+                    },
+                )
+            }));
         });
         cells
     }
@@ -97,7 +119,12 @@ impl Sweep {
             if rank == 0 {
                 break;
             }
-            self.owners.push(Line { rank, axis: axis as u32, index: taken[axis] as u32, next: taken[1 - axis] as u32 });
+            self.owners.push(Line {
+                rank,
+                axis: axis as u32,
+                index: taken[axis] as u32,
+                next: taken[1 - axis] as u32,
+            });
             taken[axis] += 1;
         }
         self.work += (2 * self.owners.len() + self.reach.len() / 32) as u64;
@@ -114,10 +141,13 @@ impl Sweep {
         let words = bits.len();
         let word_of = |position: usize| if words == 1 { 0 } else { position / 64 };
         if !self.turns {
-            (0..self.owners.len()).for_each(|position| bits[word_of(position)][0] |= 1 << (position % 64));
+            (0..self.owners.len())
+                .for_each(|position| bits[word_of(position)][0] |= 1 << (position % 64));
         }
         let waiting = |owners: &[Line], next: usize| match self.turns {
-            true => owners.get(next).map_or((0, 0), |line| (line.rank, line.axis as usize)),
+            true => owners
+                .get(next)
+                .map_or((0, 0), |line| (line.rank, line.axis as usize)),
             false => (grid[1].get(next).copied().unwrap_or(0), 1),
         };
         let (mut admitted, mut misses) = ([0u32; 2], 0);
@@ -126,10 +156,15 @@ impl Sweep {
             while line.0 >= die.second {
                 let axis = line.1 & 1;
                 admitted[axis] += 1;
-                bits.iter_mut().for_each(|word| word[FREE] |= if axis == 0 { word[1] } else { word[0] });
+                bits.iter_mut()
+                    .for_each(|word| word[FREE] |= if axis == 0 { word[1] } else { word[0] });
                 if self.turns {
                     let word = &mut bits[word_of(next)];
-                    if axis == 0 { word[0] |= 1 << (next % 64) } else { word[1] |= 1 << (next % 64) }
+                    if axis == 0 {
+                        word[0] |= 1 << (next % 64)
+                    } else {
+                        word[1] |= 1 << (next % 64)
+                    }
                 }
                 next += 1;
                 line = waiting(&self.owners, next);

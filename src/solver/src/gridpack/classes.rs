@@ -13,12 +13,26 @@ pub type Counts = Vec<Vec<u64>>;
 ///
 /// No grid that holds all n pieces has a side below `least`. Raising its n lines by δ · least / n adds at most δ of that.
 pub fn scale(instance: &Instance, stretch: f64) -> (f64, f64) {
-    let shortest_sides =
-        || instance.pieces.iter().flat_map(|piece| piece.sides[..instance.dimensions].iter().copied().min());
-    let (shortest, least) = (shortest_sides().min().unwrap_or(1) as f64, shortest_sides().max().unwrap_or(1) as f64);
-    let (delta, n) = (libm::pow(stretch, 0.05) - 1.0, instance.pieces.iter().map(|piece| piece.count).sum::<u64>());
+    let shortest_sides = || {
+        instance
+            .pieces
+            .iter()
+            .flat_map(|piece| piece.sides[..instance.dimensions].iter().copied().min())
+    };
+    let (shortest, least) = (
+        shortest_sides().min().unwrap_or(1) as f64,
+        shortest_sides().max().unwrap_or(1) as f64,
+    );
+    let (delta, n) = (
+        libm::pow(stretch, 0.05) - 1.0,
+        instance.pieces.iter().map(|piece| piece.count).sum::<u64>(),
+    );
     let unit = delta * least / n as f64;
-    if instance.quota.is_none() && unit > shortest { (unit, 1.0 + delta) } else { (shortest, 1.0) }
+    if instance.quota.is_none() && unit > shortest {
+        (unit, 1.0 + delta)
+    } else {
+        (shortest, 1.0)
+    }
 }
 
 /// A size class that some piece has on an axis.
@@ -55,18 +69,38 @@ pub struct Classes {
 impl Classes {
     /// The weight classes have the ratio τ = α.
     pub fn new(instance: &Instance, unit: f64, alpha: f64) -> Self {
-        let (dimensions, mut sorted) =
-            (instance.dimensions, Self { lines: Vec::new(), groups: Vec::new(), unit, log_alpha: libm::log(alpha) });
+        let (dimensions, mut sorted) = (
+            instance.dimensions,
+            Self {
+                lines: Vec::new(),
+                groups: Vec::new(),
+                unit,
+                log_alpha: libm::log(alpha),
+            },
+        );
         let mut lines = vec![BTreeMap::<u32, LineClass>::new(); dimensions];
-        let (mut members, mut worths) = (HashMap::<_, Vec<usize>>::new(), HashMap::<_, Weight>::new());
+        let (mut members, mut worths) =
+            (HashMap::<_, Vec<usize>>::new(), HashMap::<_, Weight>::new());
         for (index, piece) in instance.pieces.iter().enumerate() {
             let mut classes = piece.sides.map(|side| sorted.class_of(side));
             for (axis, lines) in lines.iter_mut().enumerate() {
-                for side in if piece.may_turn { 0..dimensions } else { axis..axis + 1 } {
+                for side in if piece.may_turn {
+                    0..dimensions
+                } else {
+                    axis..axis + 1
+                } {
                     let line = lines.entry(classes[side]).or_default();
                     let supply = line.supply
-                        + if piece.may_turn && classes[..side].contains(&classes[side]) { 0 } else { piece.count };
-                    *line = LineClass { class: classes[side], size: line.size.max(piece.sides[side]), supply };
+                        + if piece.may_turn && classes[..side].contains(&classes[side]) {
+                            0
+                        } else {
+                            piece.count
+                        };
+                    *line = LineClass {
+                        class: classes[side],
+                        size: line.size.max(piece.sides[side]),
+                        supply,
+                    };
                 }
             }
             if piece.may_turn {
@@ -76,35 +110,65 @@ impl Classes {
                 .then(|| (libm::log(piece.weight.0 as f64) / sorted.log_alpha).ceil() as u32);
             let worth = worths.entry(weight_class).or_default();
             *worth = piece.weight.max(*worth);
-            members.entry((Reverse(weight_class), classes, piece.may_turn)).or_default().push(index);
+            members
+                .entry((Reverse(weight_class), classes, piece.may_turn))
+                .or_default()
+                .push(index);
         }
         let group = |((Reverse(weight_class), classes, may_turn), mut pieces): (_, Vec<usize>)| {
             pieces.sort_by_key(|&piece| Reverse(instance.pieces[piece].weight));
-            let count = pieces.iter().map(|&piece| instance.pieces[piece].count).sum();
-            Group { classes, may_turn, count, pieces, worth: worths[&weight_class] }
+            let count = pieces
+                .iter()
+                .map(|&piece| instance.pieces[piece].count)
+                .sum();
+            Group {
+                classes,
+                may_turn,
+                count,
+                pieces,
+                worth: worths[&weight_class],
+            }
         };
-        sorted.groups = BTreeMap::from_iter(members).into_iter().map(group).collect();
-        sorted.lines = lines.into_iter().map(|lines| lines.into_values().rev().collect()).collect();
+        sorted.groups = BTreeMap::from_iter(members)
+            .into_iter()
+            .map(group)
+            .collect();
+        sorted.lines = lines
+            .into_iter()
+            .map(|lines| lines.into_values().rev().collect())
+            .collect();
         sorted
     }
 
     /// ⌈log_α side⌉.
     pub fn class_of(&self, side: Nm) -> u32 {
-        if side as f64 <= self.unit { 0 } else { (libm::log(side as f64 / self.unit) / self.log_alpha).ceil() as u32 }
+        if side as f64 <= self.unit {
+            0
+        } else {
+            (libm::log(side as f64 / self.unit) / self.log_alpha).ceil() as u32
+        }
     }
 
     /// A member's lines in the classes that pieces have. Those that γ forces in other classes are not needed.
     pub fn counts(&self, family: &Family, member: &[Exponents]) -> Counts {
         let axes = self.lines.iter().zip(member);
-        axes.map(|(lines, exponents)| lines.iter().map(|line| family.count(exponents[line.class as usize])).collect())
-            .collect()
+        axes.map(|(lines, exponents)| {
+            lines
+                .iter()
+                .map(|line| family.count(exponents[line.class as usize]))
+                .collect()
+        })
+        .collect()
     }
 
     /// The least member that includes a grid.
     pub fn member(&self, family: &Family, counts: &Counts) -> Vec<Exponents> {
         let axis = |(lines, counts): (&Vec<LineClass>, &Vec<u64>)| {
             let mut all = vec![0; lines[0].class as usize + 1];
-            lines.iter().zip(counts).for_each(|(line, &count)| all[line.class as usize] = count);
+            lines
+                .iter()
+                .zip(counts)
+                .for_each(|(line, &count)| all[line.class as usize] = count);
             family.include(&all)
         };
         self.lines.iter().zip(counts).map(axis).collect()
@@ -112,13 +176,20 @@ impl Classes {
 
     /// The sides of a piece as it lies in a cell that it fits. It turns only if it must.
     pub fn pose(&self, piece: &Piece, cell: Axes<u32>) -> Axes<Nm> {
-        if piece.sides.iter().zip(cell).all(|(&side, class)| self.class_of(side) <= class) {
+        if piece
+            .sides
+            .iter()
+            .zip(cell)
+            .all(|(&side, class)| self.class_of(side) <= class)
+        {
             return piece.sides;
         }
         let (mut sides, mut axes, mut posed) = (piece.sides, [0, 1, 2, 3, 4, 5], piece.sides);
         sides.sort_unstable_by_key(|&side| Reverse(side));
         axes.sort_by_key(|&axis| Reverse(cell[axis]));
-        axes.into_iter().zip(sides).for_each(|(axis, side)| posed[axis] = side);
+        axes.into_iter()
+            .zip(sides)
+            .for_each(|(axis, side)| posed[axis] = side);
         posed
     }
 }

@@ -20,11 +20,19 @@ impl Family {
         const LEAST_WITHOUT_GAMMA: f64 = 6.75;
         if stretch < LEAST_WITHOUT_GAMMA {
             let alpha = libm::cbrt(stretch);
-            return Self { alpha, beta: alpha, gamma: 1.0 / (alpha - 1.0) };
+            return Self {
+                alpha,
+                beta: alpha,
+                gamma: 1.0 / (alpha - 1.0),
+            };
         }
         // The linear-time variant. This iteration climbs to the largest α with that factor.
         let alpha = (0..200).fold(1.5, |alpha, _| libm::cbrt(stretch * (alpha - 1.0)));
-        Self { alpha, beta: alpha, gamma: 1.0 }
+        Self {
+            alpha,
+            beta: alpha,
+            gamma: 1.0,
+        }
     }
 
     /// Corollary 1: α²βγ / (αγ − 1).
@@ -39,7 +47,9 @@ impl Family {
     /// Observation 2: the least exponent that gives this many lines.
     pub fn exponent(&self, lines: u64) -> i32 {
         let below = (libm::log(lines.max(1) as f64) / libm::log(self.beta)) as i32 - 1;
-        (below.max(NO_LINE)..).find(|&exponent| self.count(exponent) >= lines).unwrap_or(NO_LINE)
+        (below.max(NO_LINE)..)
+            .find(|&exponent| self.count(exponent) >= lines)
+            .unwrap_or(NO_LINE)
     }
 
     /// γ-monotony: the least exponent that a class may have, if the one `distance` above it has `exponent`.
@@ -63,7 +73,11 @@ impl Family {
     pub fn coding_rows(&self, exponents: &[i32]) -> Vec<bool> {
         let (mut code, mut above) = (Vec::new(), NO_LINE);
         for &exponent in exponents.iter().rev() {
-            code.extend((self.forced(above, 1)..exponent).map(|_| false).chain([true]));
+            code.extend(
+                (self.forced(above, 1)..exponent)
+                    .map(|_| false)
+                    .chain([true]),
+            );
             above = exponent;
         }
         code
@@ -74,7 +88,11 @@ impl Family {
         let (mut exponents, mut exponent) = (Vec::new(), NO_LINE);
         for &is_one in code {
             exponents.extend(is_one.then_some(exponent));
-            exponent = if is_one { self.forced(exponent, 1) } else { exponent + 1 };
+            exponent = if is_one {
+                self.forced(exponent, 1)
+            } else {
+                exponent + 1
+            };
         }
         exponents.reverse();
         Some(exponents).filter(|exponents| !exponents.is_empty())

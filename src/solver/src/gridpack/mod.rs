@@ -68,8 +68,24 @@ fn grid_pack(instance: &Instance, stretch: f64, budget: &Budget) -> Packed {
     let (unit, scaling) = classes::scale(instance, stretch);
     let family = Family::within(stretch / scaling);
     let classes = Classes::new(instance, unit, family.alpha);
-    let (best, floor) = walk::walk(instance, &family, &classes, scaling * family.factor(), budget);
-    let grid = best.and_then(|codes| codes.iter().map(|code| family.generate_grid(code)).collect::<Option<Vec<_>>>());
-    let placed = grid.map(|grid| network::pack_into_grid(instance, &classes, &classes.counts(&family, &grid)));
-    Packed { placed: placed.unwrap_or_default(), floor, tau: family.alpha }
+    let (best, floor) = walk::walk(
+        instance,
+        &family,
+        &classes,
+        scaling * family.factor(),
+        budget,
+    );
+    let grid = best.and_then(|codes| {
+        codes
+            .iter()
+            .map(|code| family.generate_grid(code))
+            .collect::<Option<Vec<_>>>()
+    });
+    let placed = grid
+        .map(|grid| network::pack_into_grid(instance, &classes, &classes.counts(&family, &grid)));
+    Packed {
+        placed: placed.unwrap_or_default(),
+        floor,
+        tau: family.alpha,
+    }
 }

@@ -33,7 +33,11 @@ impl Cells {
         group
             .classes
             .iter()
-            .zip(if group.may_turn { self.sorted } else { self.classes })
+            .zip(if group.may_turn {
+                self.sorted
+            } else {
+                self.classes
+            })
             .all(|(&need, room)| need <= room)
     }
 }
@@ -43,10 +47,17 @@ impl Cells {
 /// Costs lie only on the edges from the source, one for each weight class. So the primal-dual method has one phase
 /// for each class, the heaviest first, and each is a maximum flow in what the phases before have left.
 pub fn test_grid(classes: &Classes, counts: &Counts) -> Option<Flow> {
-    let present = counts.iter().map(|counts| counts.iter().filter(|&&count| count > 0).count() as u64);
-    let pairs =
-        Some(present.fold(classes.groups.len() as u64, u64::saturating_mul)).filter(|&pairs| pairs <= MOST_PAIRS)?;
-    let mut flow = Flow { cells: matrix(classes, counts), edges: Vec::new(), sent: Vec::new(), work: 200 + pairs };
+    let present = counts
+        .iter()
+        .map(|counts| counts.iter().filter(|&&count| count > 0).count() as u64);
+    let pairs = Some(present.fold(classes.groups.len() as u64, u64::saturating_mul))
+        .filter(|&pairs| pairs <= MOST_PAIRS)?;
+    let mut flow = Flow {
+        cells: matrix(classes, counts),
+        edges: Vec::new(),
+        sent: Vec::new(),
+        work: 200 + pairs,
+    };
     for phase in classes.groups.chunk_by(|a, b| a.worth == b.worth) {
         for (group, index) in phase.iter().zip(flow.sent.len()..) {
             flow.edges.extend(
@@ -64,10 +75,21 @@ pub fn test_grid(classes: &Classes, counts: &Counts) -> Option<Flow> {
 
 /// The matrix representation of §3.1, without its zeros.
 fn matrix(classes: &Classes, counts: &Counts) -> Vec<Cells> {
-    let mut all = vec![Cells { lines: Axes::default(), classes: Axes::default(), sorted: Axes::default(), count: 1 }];
+    let mut all = vec![Cells {
+        lines: Axes::default(),
+        classes: Axes::default(),
+        sorted: Axes::default(),
+        count: 1,
+    }];
     for (axis, counts) in counts.iter().enumerate() {
         let crossed = |cells: &Cells, line: usize| {
-            let mut cells = Cells { count: cells.count.saturating_mul(counts[line]).min(u32::MAX.into()), ..*cells };
+            let mut cells = Cells {
+                count: cells
+                    .count
+                    .saturating_mul(counts[line])
+                    .min(u32::MAX.into()),
+                ..*cells
+            };
             (cells.lines[axis], cells.classes[axis]) = (line, classes.lines[axis][line].class);
             cells.sorted = cells.classes;
             cells.sorted.sort_unstable_by_key(|&class| Reverse(class));
@@ -75,7 +97,11 @@ fn matrix(classes: &Classes, counts: &Counts) -> Vec<Cells> {
         };
         all = all
             .iter()
-            .flat_map(|cells| (0..counts.len()).filter(|&line| counts[line] > 0).map(move |line| crossed(cells, line)))
+            .flat_map(|cells| {
+                (0..counts.len())
+                    .filter(|&line| counts[line] > 0)
+                    .map(move |line| crossed(cells, line))
+            })
             .collect();
     }
     all
@@ -86,22 +112,37 @@ impl Flow {
     fn augment(&mut self, phase: &[Group]) {
         let (earlier, groups) = (self.sent.len(), self.sent.len() + phase.len());
         let (source, sink) = (NodeIndex::new(0), NodeIndex::new(1));
-        let (level_2, level_3) =
-            (|group: usize| NodeIndex::new(2 + group), |cells: usize| NodeIndex::new(2 + groups + cells));
+        let (level_2, level_3) = (
+            |group: usize| NodeIndex::new(2 + group),
+            |cells: usize| NodeIndex::new(2 + groups + cells),
+        );
         let mut network = DiGraph::<(), u64>::with_capacity(
             2 + groups + self.cells.len(),
             self.edges.len() + groups + self.cells.len(),
         );
         (0..2 + groups + self.cells.len()).for_each(|_| _ = network.add_node(()));
-        let (mut free, mut backward) = (self.cells.iter().map(|cells| cells.count).collect::<Vec<_>>(), Vec::new());
-        self.edges
-            .iter()
-            .for_each(|&(group, cells, _)| _ = network.add_edge(level_2(group), level_3(cells), u32::MAX.into()));
-        for (index, &(group, cells, flow)) in self.edges.iter().enumerate().filter(|(_, edge)| edge.2 > 0) {
+        let (mut free, mut backward) = (
+            self.cells
+                .iter()
+                .map(|cells| cells.count)
+                .collect::<Vec<_>>(),
+            Vec::new(),
+        );
+        self.edges.iter().for_each(|&(group, cells, _)| {
+            _ = network.add_edge(level_2(group), level_3(cells), u32::MAX.into())
+        });
+        for (index, &(group, cells, flow)) in
+            self.edges.iter().enumerate().filter(|(_, edge)| edge.2 > 0)
+        {
             free[cells] -= flow;
-            backward.push((index, network.add_edge(level_3(cells), level_2(group), flow)));
+            backward.push((
+                index,
+                network.add_edge(level_3(cells), level_2(group), flow),
+            ));
         }
-        free.into_iter().enumerate().for_each(|(cells, free)| _ = network.add_edge(level_3(cells), sink, free));
+        free.into_iter()
+            .enumerate()
+            .for_each(|(cells, free)| _ = network.add_edge(level_3(cells), sink, free));
         let supplies: Vec<_> = phase
             .iter()
             .zip(earlier..)
@@ -109,15 +150,27 @@ impl Flow {
             .collect();
 
         let (_, flows) = dinics(&network, source, sink);
-        self.edges.iter_mut().zip(&flows).for_each(|(edge, more)| edge.2 += more);
-        backward.into_iter().for_each(|(index, edge)| self.edges[index].2 -= flows[edge.index()]);
-        self.sent.extend(supplies.iter().map(|edge| flows[edge.index()]));
+        self.edges
+            .iter_mut()
+            .zip(&flows)
+            .for_each(|(edge, more)| edge.2 += more);
+        backward
+            .into_iter()
+            .for_each(|(index, edge)| self.edges[index].2 -= flows[edge.index()]);
+        self.sent
+            .extend(supplies.iter().map(|edge| flows[edge.index()]));
         self.work += 200 + 25 * network.edge_count() as u64;
     }
 
     /// No choice of pieces that fits is more, or weighs more.
     pub fn at_most(&self, classes: &Classes) -> Haul {
-        classes.groups.iter().zip(&self.sent).fold(Haul::default(), |haul, (group, &sent)| haul.plus(sent, group.worth))
+        classes
+            .groups
+            .iter()
+            .zip(&self.sent)
+            .fold(Haul::default(), |haul, (group, &sent)| {
+                haul.plus(sent, group.worth)
+            })
     }
 
     /// What is placed when each group sends its heaviest pieces. By Observation 6 it weighs at least `at_most` ÷ τ.
@@ -128,7 +181,10 @@ impl Flow {
         let mut haul = Haul::default();
         for (group, mut left) in classes.groups.iter().zip(self.sent.iter().copied()) {
             for piece in group.pieces.iter().map(|&piece| &instance.pieces[piece]) {
-                (haul, left) = (haul.plus(left.min(piece.count), piece.weight), left.saturating_sub(piece.count));
+                (haul, left) = (
+                    haul.plus(left.min(piece.count), piece.weight),
+                    left.saturating_sub(piece.count),
+                );
             }
         }
         haul
@@ -137,14 +193,24 @@ impl Flow {
 
 /// PackIntoGrid: pairs pieces with cells along the flow, in linear time.
 pub fn pack_into_grid(instance: &Instance, classes: &Classes, counts: &Counts) -> Vec<Placed> {
-    let Some(flow) = test_grid(classes, counts) else { return Vec::new() };
-    let copies_of = |&piece: &usize| std::iter::repeat_n(piece, instance.pieces[piece].count as usize);
-    let mut copies: Vec<_> = classes.groups.iter().map(|group| group.pieces.iter().flat_map(copies_of)).collect();
+    let Some(flow) = test_grid(classes, counts) else {
+        return Vec::new();
+    };
+    let copies_of =
+        |&piece: &usize| std::iter::repeat_n(piece, instance.pieces[piece].count as usize);
+    let mut copies: Vec<_> = classes
+        .groups
+        .iter()
+        .map(|group| group.pieces.iter().flat_map(copies_of))
+        .collect();
     let (mut used, mut placed) = (vec![0; flow.cells.len()], Vec::new());
     for &(group, index, sent) in flow.edges.iter().filter(|edge| edge.2 > 0) {
         let cells = &flow.cells[index];
-        let first: Vec<u64> =
-            counts.iter().zip(cells.lines).map(|(counts, line)| counts[..line].iter().sum()).collect();
+        let first: Vec<u64> = counts
+            .iter()
+            .zip(cells.lines)
+            .map(|(counts, line)| counts[..line].iter().sum())
+            .collect();
         for piece in copies[group].by_ref().take(sent as usize) {
             // A cell's number in its class has a digit for each axis.
             let (mut number, mut lines) = (used[index], Axes::default());
@@ -153,7 +219,11 @@ pub fn pack_into_grid(instance: &Instance, classes: &Classes, counts: &Counts) -
                 number /= counts[cells.lines[axis]];
             }
             used[index] += 1;
-            placed.push(Placed { piece, lines, sides: classes.pose(&instance.pieces[piece], cells.classes) });
+            placed.push(Placed {
+                piece,
+                lines,
+                sides: classes.pose(&instance.pieces[piece], cells.classes),
+            });
         }
     }
     placed

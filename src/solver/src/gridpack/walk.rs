@@ -51,8 +51,13 @@ pub fn walk(
     stretch: f64,
     budget: &Budget,
 ) -> (Option<Vec<Vec<bool>>>, Option<f64>) {
-    let all = classes.groups.iter().fold(Haul::default(), |haul, group| haul.plus(group.count, group.worth));
-    let need = instance.quota.unwrap_or(Haul { weight: Weight::ZERO, ..all });
+    let all = classes.groups.iter().fold(Haul::default(), |haul, group| {
+        haul.plus(group.count, group.worth)
+    });
+    let need = instance.quota.unwrap_or(Haul {
+        weight: Weight::ZERO,
+        ..all
+    });
     let mut order: Vec<_> = classes
         .lines
         .iter()
@@ -74,15 +79,28 @@ pub fn walk(
         floor: f64::INFINITY,
     };
 
-    let counts: Counts = classes.lines.iter().map(|lines| vec![0; lines.len()]).collect();
+    let counts: Counts = classes
+        .lines
+        .iter()
+        .map(|lines| vec![0; lines.len()])
+        .collect();
     let root = Node {
-        exponents: counts.iter().map(|counts| vec![NO_LINE; counts.len()]).collect(),
+        exponents: counts
+            .iter()
+            .map(|counts| vec![NO_LINE; counts.len()])
+            .collect(),
         counts,
         decided: Axes::default(),
     };
-    let is_finished = walk.seed(all).is_ok() && walk.order.len() <= MOST_CLASSES && walk.descend(&root, all).is_ok();
+    let is_finished = walk.seed(all).is_ok()
+        && walk.order.len() <= MOST_CLASSES
+        && walk.descend(&root, all).is_ok();
     let code = |counts: Counts| {
-        classes.member(family, &counts).iter().map(|exponents| family.coding_rows(exponents)).collect()
+        classes
+            .member(family, &counts)
+            .iter()
+            .map(|exponents| family.coding_rows(exponents))
+            .collect()
     };
     (walk.best.map(code), is_finished.then_some(walk.floor))
 }
@@ -93,7 +111,12 @@ fn shortest(instance: &Instance, axis: usize) -> Nm {
         false => Some(piece.sides[axis]),
     };
     let sides = instance.pieces.iter().filter_map(least_side);
-    if instance.quota.is_none() { sides.max() } else { sides.min() }.unwrap_or(1)
+    if instance.quota.is_none() {
+        sides.max()
+    } else {
+        sides.min()
+    }
+    .unwrap_or(1)
 }
 
 impl Walk<'_> {
@@ -110,13 +133,25 @@ impl Walk<'_> {
                         Some([*sides, *sides + class.supply]).inspect(|range| *sides = range[1])
                     });
                     reached
-                        .map(|range| range.map(|sides| (sides as f64 * per_side - 1e-9).ceil() as u64))
+                        .map(|range| {
+                            range.map(|sides| (sides as f64 * per_side - 1e-9).ceil() as u64)
+                        })
                         .map(|[before, after]| after - before)
                         .collect()
                 };
-                let grid: Counts = self.classes.lines.iter().enumerate().map(quantiles).collect();
-                let counts = self.classes.counts(self.family, &self.classes.member(self.family, &grid));
-                if self.cost(self.lengths(&counts), all) >= self.least || self.offer(&counts)?.dies == all.dies {
+                let grid: Counts = self
+                    .classes
+                    .lines
+                    .iter()
+                    .enumerate()
+                    .map(quantiles)
+                    .collect();
+                let counts = self
+                    .classes
+                    .counts(self.family, &self.classes.member(self.family, &grid));
+                if self.cost(self.lengths(&counts), all) >= self.least
+                    || self.offer(&counts)?.dies == all.dies
+                {
                     break;
                 }
                 lines *= 1.1;
@@ -147,9 +182,12 @@ impl Walk<'_> {
             }
             let exponent = self.family.exponent(child.counts[axis][line] + 1);
             for (below, class) in classes.iter().enumerate().skip(line) {
-                let forced = self.family.forced(exponent, (classes[line].class - class.class) as usize);
+                let forced = self
+                    .family
+                    .forced(exponent, (classes[line].class - class.class) as usize);
                 if forced > child.exponents[axis][below] {
-                    (child.exponents[axis][below], child.counts[axis][below]) = (forced, self.family.count(forced));
+                    (child.exponents[axis][below], child.counts[axis][below]) =
+                        (forced, self.family.count(forced));
                 }
             }
         }
@@ -169,7 +207,8 @@ impl Walk<'_> {
                     !self.admits(lengths, haul)
                 };
                 let most = added + class.supply.saturating_sub(*count) as u32;
-                let affordable = crate::problem::least_passing(added + 1, most + 1, is_too_many) - 1;
+                let affordable =
+                    crate::problem::least_passing(added + 1, most + 1, is_too_many) - 1;
                 (*count, added) = (*count + u64::from(affordable - added), affordable);
             }
         }
@@ -180,7 +219,10 @@ impl Walk<'_> {
     fn offer(&mut self, counts: &Counts) -> Result<Haul, Unfinished> {
         let flow = self.test(counts)?;
         let (haul, mut lines) = (flow.haul(self.instance, self.classes), Axes::default());
-        lines.iter_mut().zip(counts).for_each(|(lines, counts)| *lines = counts.iter().sum());
+        lines
+            .iter_mut()
+            .zip(counts)
+            .for_each(|(lines, counts)| *lines = counts.iter().sum());
         let cost = if haul.covers(self.need) {
             (self.instance.cost)(self.lengths(counts), lines, haul)
         } else {
@@ -189,13 +231,20 @@ impl Walk<'_> {
         if cost < self.least {
             (self.least, self.best) = (cost, Some(counts.clone()));
         }
-        self.budget.spend(if self.instance.is_weighted { self.instance.pieces.len() as u64 } else { 0 });
+        self.budget.spend(if self.instance.is_weighted {
+            self.instance.pieces.len() as u64
+        } else {
+            0
+        });
         Ok(flow.at_most(self.classes))
     }
 
     fn test(&self, counts: &Counts) -> Result<Flow, Unfinished> {
         let may_go_on = !self.budget.is_over() || (self.best.is_none() && self.budget.spent() == 0);
-        let flow = may_go_on.then(|| test_grid(self.classes, counts)).flatten().ok_or(Unfinished)?;
+        let flow = may_go_on
+            .then(|| test_grid(self.classes, counts))
+            .flatten()
+            .ok_or(Unfinished)?;
         self.budget.spend(flow.work + 30 * self.order.len() as u64);
         Ok(flow)
     }
@@ -203,8 +252,11 @@ impl Walk<'_> {
     fn lengths(&self, counts: &Counts) -> Axes<Nm> {
         let mut lengths = Axes::default();
         for ((length, counts), classes) in lengths.iter_mut().zip(counts).zip(&self.classes.lines) {
-            let sum: i128 =
-                counts.iter().zip(classes).map(|(&count, class)| i128::from(count) * i128::from(class.size)).sum();
+            let sum: i128 = counts
+                .iter()
+                .zip(classes)
+                .map(|(&count, class)| i128::from(count) * i128::from(class.size))
+                .sum();
             *length = sum.min(i128::from(Nm::MAX / 8)) as Nm;
         }
         lengths
@@ -212,7 +264,11 @@ impl Walk<'_> {
 
     /// No grid of these lengths costs less.
     fn cost(&self, lengths: Axes<Nm>, haul: Haul) -> f64 {
-        (self.instance.cost)(std::array::from_fn(|axis| lengths[axis].max(self.shortest[axis])), [1; _], haul)
+        (self.instance.cost)(
+            std::array::from_fn(|axis| lengths[axis].max(self.shortest[axis])),
+            [1; _],
+            haul,
+        )
     }
 
     fn admits(&mut self, lengths: Axes<Nm>, haul: Haul) -> bool {
@@ -226,9 +282,10 @@ impl Walk<'_> {
     /// By Corollary 1, a grid whose least member has these lengths is shorter by the stretch at most.
     fn set_aside(&mut self, lengths: Axes<Nm>, haul: Haul) {
         if haul.covers(self.need) {
-            self.floor = self.floor.min(
-                self.cost(lengths.map(|length| (length as f64 / self.stretch * (1.0 - 1e-12)).ceil() as Nm), haul),
-            );
+            self.floor = self.floor.min(self.cost(
+                lengths.map(|length| (length as f64 / self.stretch * (1.0 - 1e-12)).ceil() as Nm),
+                haul,
+            ));
         }
     }
 }

@@ -66,29 +66,46 @@ struct Keeper<'a> {
 impl Keeper<'_> {
     fn offer(&mut self, sheets: &[Sheet]) {
         let order = self.order;
-        let rank =
-            |plates: usize, cost: f64| if order.terms.chooses_dies() { (0, cost, plates) } else { (plates, cost, 0) };
+        let rank = |plates: usize, cost: f64| {
+            if order.terms.chooses_dies() {
+                (0, cost, plates)
+            } else {
+                (plates, cost, 0)
+            }
+        };
         let cost = order.cost(sheets);
-        let is_valid =
-            cost.is_finite() && sheets.len() as u64 <= order.most_plates && haul_of(sheets).covers(order.need());
+        let is_valid = cost.is_finite()
+            && sheets.len() as u64 <= order.most_plates
+            && haul_of(sheets).covers(order.need());
         let best = &self.answer;
-        if is_valid && (best.sheets.is_empty() || rank(sheets.len(), cost) < rank(best.sheets.len(), best.cost)) {
+        if is_valid
+            && (best.sheets.is_empty()
+                || rank(sheets.len(), cost) < rank(best.sheets.len(), best.cost))
+        {
             (self.answer.sheets, self.answer.cost) = (sheets.to_vec(), cost);
             (self.report)(self.answer.standing());
         }
     }
 
     fn is_done(&self) -> bool {
-        self.answer.is_certified(self.order.terms.epsilon) || self.order.terms.objective.failure().is_some()
+        self.answer.is_certified(self.order.terms.epsilon)
+            || self.order.terms.objective.failure().is_some()
     }
 
     fn has_fewest_plates(&self) -> bool {
         let plates = self.answer.sheets.len() as f64;
-        plates > 0.0 && plates <= self.answer.fewest_plates as f64 * (1.0 + self.order.terms.epsilon)
+        plates > 0.0
+            && plates <= self.answer.fewest_plates as f64 * (1.0 + self.order.terms.epsilon)
     }
 }
 
-pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, report: Report) -> Answer {
+pub fn solve(
+    items: &[Item],
+    terms: &Terms,
+    most_plates: u64,
+    budget: &Budget,
+    report: Report,
+) -> Answer {
     let order = Order {
         items,
         terms,
@@ -102,8 +119,16 @@ pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, r
     if let Some(answer) = exact::solve(&order, &budget.share(0.5)) {
         return answer;
     }
-    let bound = cost_bound::least(&order, fewest_plates..=order.most_plates, f64::NEG_INFINITY).value();
-    let mut keeper = Keeper { order, answer: Answer { fewest_plates, ..Answer::none(bound) }, report };
+    let bound =
+        cost_bound::least(&order, fewest_plates..=order.most_plates, f64::NEG_INFINITY).value();
+    let mut keeper = Keeper {
+        order,
+        answer: Answer {
+            fewest_plates,
+            ..Answer::none(bound)
+        },
+        report,
+    };
     let first = first_packing(&order);
     keeper.offer(&first);
 
@@ -112,7 +137,11 @@ pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, r
         false => save_plates(&mut keeper, first, budget),
     };
     if !keeper.answer.sheets.is_empty() && !keeper.is_done() {
-        let most = if terms.chooses_dies() { order.most_plates } else { keeper.answer.sheets.len() as u64 };
+        let most = if terms.chooses_dies() {
+            order.most_plates
+        } else {
+            keeper.answer.sheets.len() as u64
+        };
         let bound = cost_bound::least(&order, keeper.answer.fewest_plates..=most, per_plate);
         keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
         report(keeper.answer.standing());
@@ -124,19 +153,30 @@ pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget, r
 
 /// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at most `plates`.
 pub fn bounds(items: &[Item], terms: &Terms, fewest: u64, plates: u64) -> (u64, f64) {
-    let order = Order { items, terms, plate: terms.plate.unwrap_or_default(), most_plates: plates };
+    let order = Order {
+        items,
+        terms,
+        plate: terms.plate.unwrap_or_default(),
+        most_plates: plates,
+    };
     let fewest = count_bound::fewest_plates(&order).max(fewest);
-    (fewest, cost_bound::least(&order, fewest..=plates.max(fewest), f64::NEG_INFINITY).value())
+    (
+        fewest,
+        cost_bound::least(&order, fewest..=plates.max(fewest), f64::NEG_INFINITY).value(),
+    )
 }
 
 /// At once, however long the list. It may have too many plates, or hold too little.
 fn first_packing(order: &Order) -> Vec<Sheet> {
-    let Some(quota) = order.terms.quota else { return table::pack(order.items, order) };
+    let Some(quota) = order.terms.quota else {
+        return table::pack(order.items, order);
+    };
     let items = by_merit(order.items, weight_matters(order.terms, order.items));
     if !order.terms.chooses_dies() {
         return table::pack(&first_to_cover(&items, quota), order);
     }
-    let dies = copies_within(&items, order.plate.area() * i128::from(order.most_plates)).max(quota.dies);
+    let dies =
+        copies_within(&items, order.plate.area() * i128::from(order.most_plates)).max(quota.dies);
     let mut sheets = table::pack(&first_to_cover(&items, Haul { dies, ..quota }), order);
     sheets.sort_by(|a, b| a.key(order.terms).cost.total_cmp(&b.key(order.terms).cost));
     sheets.truncate(order.most_plates as usize);
@@ -160,12 +200,19 @@ fn save_plates(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
         repacker.rebuild(&budget);
         keeper.offer(repacker.sheets());
     }
-    while !keeper.has_fewest_plates() && !budget.is_over() && order.terms.objective.failure().is_none() {
+    while !keeper.has_fewest_plates()
+        && !budget.is_over()
+        && order.terms.objective.failure().is_none()
+    {
         if keeper.answer.fewest_plates > order.most_plates {
             keeper.answer.bound = f64::INFINITY;
             break;
         }
-        repacker.aim_at((keeper.answer.sheets.len() as u64).checked_sub(1).unwrap_or(order.most_plates));
+        repacker.aim_at(
+            (keeper.answer.sheets.len() as u64)
+                .checked_sub(1)
+                .unwrap_or(order.most_plates),
+        );
         repacker.round(&budget);
         if repacker.holds_enough() {
             keeper.offer(repacker.sheets());
@@ -177,11 +224,20 @@ fn save_plates(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
 /// Repacks for the most worth on the plates allowed. Gives a bound on each plate's cost.
 fn choose_dies(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
     let order = keeper.order;
-    let any_die = Terms { quota: Some(Haul { dies: 1, ..Haul::default() }), ..*order.terms };
+    let any_die = Terms {
+        quota: Some(Haul {
+            dies: 1,
+            ..Haul::default()
+        }),
+        ..*order.terms
+    };
     let one = single::solve(order.items, &any_die, &budget.share(0.15), &|_| {});
     keeper.offer(&one.sheets);
-    let bound =
-        cost_bound::least(&order, 1..=order.most_plates, one.bound.max(bounds::on_one_plate(order.items, &any_die)));
+    let bound = cost_bound::least(
+        &order,
+        1..=order.most_plates,
+        one.bound.max(bounds::on_one_plate(order.items, &any_die)),
+    );
     let (budget, mut repacker) = (budget.share(0.6), Repacker::new(order, first));
     repacker.aim_at(order.most_plates);
     if !repacker.holds_all() {

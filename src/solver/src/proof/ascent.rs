@@ -24,12 +24,13 @@ impl Allowance {
         const MOST: u32 = 20 << 8;
         let [across, up] = [0, 1].map(|axis| {
             let growth = |code: u32| {
-                (length[axis] as f64 * f64::from(256 + code % 256) / f64::from(64u32 << ((MOST >> 8) - (code >> 8))))
-                    as Nm
+                (length[axis] as f64 * f64::from(256 + code % 256)
+                    / f64::from(64u32 << ((MOST >> 8) - (code >> 8)))) as Nm
                     + 1
             };
-            let mut is_too_much =
-                |code: u32| is_refused([0, 1].map(|other| if other == axis { growth(code) } else { 0 }));
+            let mut is_too_much = |code: u32| {
+                is_refused([0, 1].map(|other| if other == axis { growth(code) } else { 0 }))
+            };
             is_too_much(MOST).then(|| growth(least_passing(0, MOST, is_too_much)) as f64)
         });
         let (reach, mut funds) = ([across?, up?], f64::from(STEPS) / f64::from(STEPS - 1));
@@ -40,7 +41,10 @@ impl Allowance {
                 funds *= 1.02;
             }
         }
-        Some(Self { prices: reach.map(|reach| 1.0 / reach), funds: funds * (1.0 + 1e-9) })
+        Some(Self {
+            prices: reach.map(|reach| 1.0 / reach),
+            funds: funds * (1.0 + 1e-9),
+        })
     }
 }
 
@@ -72,10 +76,13 @@ impl<'a> Ascent<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let matching = Matching::new(problem);
         let mut order: Vec<DieCopy> = (0..problem.total.dies as DieCopy).collect();
-        let half_perimeter = |[width, height]: [Rank; 2]| problem.size(0, width) + problem.size(1, height);
+        let half_perimeter =
+            |[width, height]: [Rank; 2]| problem.size(0, width) + problem.size(1, height);
         order.sort_by_key(|&die| std::cmp::Reverse(matching.poses(die).next().map(half_perimeter)));
-        let mut by_width: Vec<_> =
-            order.iter().flat_map(|&die| matching.poses(die).map(move |pose| (pose, die))).collect();
+        let mut by_width: Vec<_> = order
+            .iter()
+            .flat_map(|&die| matching.poses(die).map(move |pose| (pose, die)))
+            .collect();
         by_width.sort_unstable();
         let (levels, prices, poses, openings, granted) = Default::default();
         Self {
@@ -93,13 +100,21 @@ impl<'a> Ascent<'a> {
     }
 
     /// Fails if the dies need more than is allowed. Otherwise no line can be larger than what is left pays for.
-    pub fn narrow(&mut self, region: &mut Region, Allowance { prices, mut funds }: Allowance) -> Option<()> {
+    pub fn narrow(
+        &mut self,
+        region: &mut Region,
+        Allowance { prices, mut funds }: Allowance,
+    ) -> Option<()> {
         let problem = self.problem;
         self.prices = prices;
         self.matching.clear(&region.low, 0);
         for (axis, levels) in self.levels.iter_mut().enumerate() {
             levels.clear();
-            levels.extend(region.low[axis].iter().map(|&rank| problem.size(axis, rank)));
+            levels.extend(
+                region.low[axis]
+                    .iter()
+                    .map(|&rank| problem.size(axis, rank)),
+            );
         }
         for index in 0..self.order.len() {
             while !self.matching.place(self.order[index]) {
@@ -135,7 +150,9 @@ impl<'a> Ascent<'a> {
         self.openings.clear();
         // A cell that holds one of these dies holds one that is lower than all narrower ones.
         self.is_short.fill(false);
-        short.iter().for_each(|&die| self.is_short[die as usize] = true);
+        short
+            .iter()
+            .for_each(|&die| self.is_short[die as usize] = true);
         let mut lowest = Rank::MAX;
         self.poses.clear();
         for &(pose, die) in &self.by_width {
@@ -145,14 +162,24 @@ impl<'a> Ascent<'a> {
             }
         }
         // Any cell beyond the staircase is no larger than one in an inner corner.
-        for (column, &row) in
-            stairs.iter().enumerate().filter(|&(column, &row)| column == 0 || row < stairs[column - 1])
+        for (column, &row) in stairs
+            .iter()
+            .enumerate()
+            .filter(|&(column, &row)| column == 0 || row < stairs[column - 1])
         {
             let cell = [column, row as usize];
-            let Some(&tallest) = region.high[1].get(cell[1]) else { continue };
-            for &pose in self.poses.iter().take_while(|pose| pose[0] <= region.high[0][column]) {
+            let Some(&tallest) = region.high[1].get(cell[1]) else {
+                continue;
+            };
+            for &pose in self
+                .poses
+                .iter()
+                .take_while(|pose| pose[0] <= region.high[0][column])
+            {
                 if pose[1] <= tallest {
-                    let costs = [0, 1].map(|axis| self.cost_of(axis, cell[axis], self.problem.size(axis, pose[axis])));
+                    let costs = [0, 1].map(|axis| {
+                        self.cost_of(axis, cell[axis], self.problem.size(axis, pose[axis]))
+                    });
                     if costs[0] + costs[1] <= funds {
                         least = least.min(costs[0] + costs[1]);
                         self.openings.push(Opening { cell, costs });
@@ -161,7 +188,8 @@ impl<'a> Ascent<'a> {
             }
             looks += self.poses.len();
         }
-        self.matching.work += (self.by_width.len() / 4 + looks / 2 + 2 * self.openings.len()) as u64;
+        self.matching.work +=
+            (self.by_width.len() / 4 + looks / 2 + 2 * self.openings.len()) as u64;
         least.is_finite().then_some(least)
     }
 
@@ -177,19 +205,23 @@ impl<'a> Ascent<'a> {
             for Opening { costs, .. } in openings {
                 let first = usize::from(grants[1] > grants[0]);
                 for axis in [first, 1 - first] {
-                    grants[axis] = grants[axis].max((payment - grants[1 - axis].min(costs[1 - axis])).min(costs[axis]));
+                    grants[axis] = grants[axis]
+                        .max((payment - grants[1 - axis].min(costs[1 - axis])).min(costs[axis]));
                 }
             }
             for axis in (0..2).filter(|&axis| grants[axis] > 0.0) {
                 let line = openings[0].cell[axis];
-                let level =
-                    self.level_for(axis, line, grants[axis]).min(self.problem.size(axis, region.high[axis][line]));
+                let level = self
+                    .level_for(axis, line, grants[axis])
+                    .min(self.problem.size(axis, region.high[axis][line]));
                 self.granted.push((axis, line, level));
             }
         }
         for &(axis, last, level) in &self.granted {
             let rank = self.problem.rank_within(axis, level);
-            for position in self.levels[axis][..=last].partition_point(|&other| other >= level)..=last {
+            for position in
+                self.levels[axis][..=last].partition_point(|&other| other >= level)..=last
+            {
                 self.levels[axis][position] = level;
                 self.matching.raise(axis, position, rank);
             }
@@ -198,7 +230,10 @@ impl<'a> Ascent<'a> {
 
     /// Lines stay in falling order, so those before a line rise with it.
     fn cost_of(&self, axis: usize, line: usize, size: Nm) -> f64 {
-        let below = self.levels[axis][..=line].iter().rev().take_while(|&&level| level < size);
+        let below = self.levels[axis][..=line]
+            .iter()
+            .rev()
+            .take_while(|&&level| level < size);
         below.map(|level| size - level).sum::<Nm>() as f64 * self.prices[axis]
     }
 

@@ -41,9 +41,20 @@ pub struct Proof<'a> {
 
 impl<'a> Proof<'a> {
     pub fn new(problem: &'a Problem<'a>, bound: f64) -> Self {
-        let provers = if problem.total.dies <= FEW_DIES { 1 } else { PROVERS };
+        let provers = if problem.total.dies <= FEW_DIES {
+            1
+        } else {
+            PROVERS
+        };
         let provers = (0..provers).map(|_| Prover::new(problem)).collect();
-        Self { problem, provers, pass: None, schedule: Schedule::default(), bound, settled: Key::below(bound) }
+        Self {
+            problem,
+            provers,
+            pass: None,
+            schedule: Schedule::default(),
+            bound,
+            settled: Key::below(bound),
+        }
     }
 
     /// Whether even the ties with this key are known to be no better.
@@ -52,9 +63,18 @@ impl<'a> Proof<'a> {
     }
 
     /// Works for about `work` units against the best key so far. Ends early with a better grid, or at the end of a pass.
-    pub fn advance(&mut self, best: Key, ties_are_few: bool, work: u64, budget: &Budget) -> Option<Found> {
+    pub fn advance(
+        &mut self,
+        best: Key,
+        ties_are_few: bool,
+        work: u64,
+        budget: &Budget,
+    ) -> Option<Found> {
         // A pass that began without any grid has no threshold, and would give no bound for a long time.
-        let pass = self.pass.take().filter(|pass| pass.limit.key.cost.is_finite() || !best.cost.is_finite());
+        let pass = self
+            .pass
+            .take()
+            .filter(|pass| pass.limit.key.cost.is_finite() || !best.cost.is_finite());
         let mut pass = pass.unwrap_or_else(|| self.begin_pass(best, ties_are_few, budget.left()));
         let (end, mut found) = (pass.work + work, None::<Found>);
         let mut best = best;
@@ -75,7 +95,12 @@ impl<'a> Proof<'a> {
                 prover.run(&task);
                 task.spent()
             };
-            pass.work += self.provers.par_iter_mut().with_max_len(1).map(run).sum::<u64>();
+            pass.work += self
+                .provers
+                .par_iter_mut()
+                .with_max_len(1)
+                .map(run)
+                .sum::<u64>();
             for prover in &mut self.provers {
                 pass.limit.least_refused = pass.limit.least_refused.min(prover.limit.least_refused);
                 if let Some(better) = prover.found.take().filter(|better| better.key() < best) {
@@ -88,31 +113,54 @@ impl<'a> Proof<'a> {
     }
 
     fn begin_pass(&mut self, best: Key, ties_are_few: bool, work_left: u64) -> Pass {
-        self.provers.iter_mut().for_each(|prover| prover.open.clear());
+        self.provers
+            .iter_mut()
+            .for_each(|prover| prover.open.clear());
         let goal = certifying_bound(best.cost, self.problem.terms.epsilon);
         let gap = goal - self.bound;
         let needs_steps = gap.is_finite() && gap > 0.0 && self.problem.total.dies > FEW_DIES;
-        let key = match needs_steps.then(|| self.schedule.step(gap, work_left)).flatten() {
+        let key = match needs_steps
+            .then(|| self.schedule.step(gap, work_left))
+            .flatten()
+        {
             Some(step) => Key::below((self.bound + step).max(self.bound.next_up())),
             None if goal == best.cost && (ties_are_few || gap <= 0.0) => best,
             None => Key::below(goal),
         };
-        Pass { limit: Limit { key, least_refused: f64::INFINITY }, next_root: 0, work: 0 }
+        Pass {
+            limit: Limit {
+                key,
+                least_refused: f64::INFINITY,
+            },
+            next_root: 0,
+            work: 0,
+        }
     }
 
     fn end_pass(&mut self, pass: &Pass) {
         // A pass whose limit is a grid's key has only shown that nothing beats that grid.
         let is_threshold = pass.limit.key == Key::below(pass.limit.key.cost);
-        self.bound = self.bound.max(if is_threshold { pass.limit.least_refused } else { pass.limit.key.cost });
-        self.settled = if pass.limit.key > Key::below(self.bound) { pass.limit.key } else { Key::below(self.bound) };
+        self.bound = self.bound.max(if is_threshold {
+            pass.limit.least_refused
+        } else {
+            pass.limit.key.cost
+        });
+        self.settled = if pass.limit.key > Key::below(self.bound) {
+            pass.limit.key
+        } else {
+            Key::below(self.bound)
+        };
         self.schedule.note(self.bound, pass.work);
     }
 
     /// Gives each idle prover a root, or else the largest region of the busiest.
     fn deal(&mut self, pass: &mut Pass) {
         for idle in 0..self.provers.len() {
-            while self.provers[idle].open.is_empty() && pass.next_root < Region::roots(self.problem) {
-                self.provers[idle].open.extend(Region::root(self.problem, pass.next_root));
+            while self.provers[idle].open.is_empty() && pass.next_root < Region::roots(self.problem)
+            {
+                self.provers[idle]
+                    .open
+                    .extend(Region::root(self.problem, pass.next_root));
                 pass.next_root += 1;
             }
             if self.provers[idle].open.is_empty() {

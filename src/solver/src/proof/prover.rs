@@ -49,7 +49,10 @@ impl<'a> Prover<'a> {
                 }
             }
         }
-        let limit = Limit { key: Key::RULED_OUT, least_refused: f64::INFINITY };
+        let limit = Limit {
+            key: Key::RULED_OUT,
+            least_refused: f64::INFINITY,
+        };
         Self {
             problem,
             fit: Fit::new(problem),
@@ -69,9 +72,12 @@ impl<'a> Prover<'a> {
             if self.narrow(&mut region, budget).is_some() {
                 self.try_grid(&region.low);
                 self.work += 8 * (region.low[0].len() + region.low[1].len()) as u64;
-                if let Some(upper) =
-                    region.split(self.problem, self.ascent.as_ref().map_or(&Default::default(), Ascent::levels))
-                {
+                if let Some(upper) = region.split(
+                    self.problem,
+                    self.ascent
+                        .as_ref()
+                        .map_or(&Default::default(), Ascent::levels),
+                ) {
                     self.open.extend([upper, region]);
                 }
             }
@@ -92,7 +98,10 @@ impl<'a> Prover<'a> {
 
     fn try_grid(&mut self, grid: &Grid) {
         let (problem, extent) = (self.problem, self.problem.extent(grid));
-        if let Some(haul) = self.fit.haul(grid, |haul| self.limit.admits(problem.key(extent, haul))) {
+        if let Some(haul) = self
+            .fit
+            .haul(grid, |haul| self.limit.admits(problem.key(extent, haul)))
+        {
             let found = Found::new(problem, grid.clone(), haul);
             self.limit.key = found.key();
             self.found = Some(found);
@@ -108,10 +117,16 @@ impl<'a> Prover<'a> {
             let extent = self.problem.extent(&region.low);
             self.cap(region, extent, haul)?;
             let (problem, limit) = (self.problem, &mut self.limit);
-            let most = self.fit.haul(&region.high, |haul| limit.admits(problem.key(extent, haul)))?;
+            let most = self
+                .fit
+                .haul(&region.high, |haul| limit.admits(problem.key(extent, haul)))?;
             let lifted = self.lift(region, axis, extent, budget);
             // Before an ascent, one round on each axis is all that pays.
-            settled = if (lifted || most != haul) && !problem.places_all() { 0 } else { settled + 1 };
+            settled = if (lifted || most != haul) && !problem.places_all() {
+                0
+            } else {
+                settled + 1
+            };
             (axis, haul) = (1 - axis, most);
             if self.work > 1 << 20 && self.is_tired(budget) {
                 return Some(());
@@ -127,10 +142,14 @@ impl<'a> Prover<'a> {
         if !problem.places_all() {
             return Some(());
         }
-        self.limit.admits(problem.key(extent, problem.total)).then_some(())?;
+        self.limit
+            .admits(problem.key(extent, problem.total))
+            .then_some(())?;
         let allowance = Allowance::find(extent.length, |[across, up]| {
             self.work += 8;
-            !self.limit.admits(problem.key(extent.longer(0, across).longer(1, up), problem.total))
+            !self
+                .limit
+                .admits(problem.key(extent.longer(0, across).longer(1, up), problem.total))
         });
         let ascent = self.ascent.get_or_insert_with(|| Ascent::new(problem));
         let outcome = allowance.map_or(Some(()), |allowance| ascent.narrow(region, allowance));
@@ -140,10 +159,19 @@ impl<'a> Prover<'a> {
 
     /// In some best grid, every line is as large as a die in it: so no more lines have a size than dies do.
     fn ration(&mut self, region: &mut Region) -> Option<()> {
-        for ((low, high), supply) in region.low.iter_mut().zip(&mut region.high).zip(&self.supply) {
+        for ((low, high), supply) in region
+            .low
+            .iter_mut()
+            .zip(&mut region.high)
+            .zip(&self.supply)
+        {
             let (mut rank, mut used) = (Rank::MAX, 0);
             for high in high.iter_mut() {
-                (rank, used) = if *high < rank { (*high, 0) } else { (rank, used) };
+                (rank, used) = if *high < rank {
+                    (*high, 0)
+                } else {
+                    (rank, used)
+                };
                 while used >= supply[rank as usize] {
                     (rank, used) = (rank - 1, 0);
                 }
@@ -173,12 +201,18 @@ impl<'a> Prover<'a> {
                 let mut is_too_large = |rank: Rank| {
                     let raised = low[..=line].iter().rev().take_while(|&&low| low < rank);
                     let (lines, extra) = raised.fold((0, 0), |(lines, extra), &low| {
-                        (lines + 1, extra + problem.size(axis, rank) - problem.size(axis, low))
+                        (
+                            lines + 1,
+                            extra + problem.size(axis, rank) - problem.size(axis, low),
+                        )
                     });
                     self.work += 1 + lines / 4;
                     if affordable < extra && extra < too_much {
                         self.work += 6;
-                        if self.limit.admits(problem.key(extent.longer(axis, extra), haul)) {
+                        if self
+                            .limit
+                            .admits(problem.key(extent.longer(axis, extra), haul))
+                        {
                             affordable = extra
                         } else {
                             too_much = extra
@@ -216,7 +250,9 @@ impl<'a> Prover<'a> {
                         .map(|(other, &high)| if other < line { high } else { high.min(rank) }),
                 );
                 self.fit
-                    .haul(&self.trial, |haul| problem.places_all() || self.limit.admits(problem.key(extent, haul)))
+                    .haul(&self.trial, |haul| {
+                        problem.places_all() || self.limit.admits(problem.key(extent, haul))
+                    })
                     .is_some()
             };
             let mut rank = low;
@@ -231,7 +267,10 @@ impl<'a> Prover<'a> {
                 lifted = true;
             }
             // What suffices for this line suffices for the later ones.
-            line += 1 + region.low[axis][line + 1..].iter().take_while(|&&later| later == rank).count();
+            line += 1 + region.low[axis][line + 1..]
+                .iter()
+                .take_while(|&&later| later == rank)
+                .count();
             self.work += self.fit.take_work();
             if self.work > 1 << 20 && budget.is_over() {
                 break;

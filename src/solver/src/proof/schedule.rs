@@ -18,10 +18,13 @@ impl Schedule {
 
     /// How far to rise above the bound, or nothing if the goal, `gap` away, is likely to be reached with the work left.
     pub fn step(&self, gap: f64, work_left: u64) -> Option<f64> {
-        let [Some(before), Some(last)] = self.passes else { return Some(gap / 3.0) };
+        let [Some(before), Some(last)] = self.passes else {
+            return Some(gap / 3.0);
+        };
         let slope = libm::log((last.1 / before.1).max(1.3)) / (last.0 - before.0).max(gap * 1e-6);
         let step = libm::log(Self::GROWTH) / slope;
-        let is_within_reach = last.1 * libm::exp(Self::STEEPENING * slope * gap) < work_left as f64 / 2.0;
+        let is_within_reach =
+            last.1 * libm::exp(Self::STEEPENING * slope * gap) < work_left as f64 / 2.0;
         (!is_within_reach && step < gap).then(|| step.clamp(gap / 30.0, gap / 3.0))
     }
 }

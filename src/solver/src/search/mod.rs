@@ -24,11 +24,21 @@ pub struct Found {
 impl Found {
     pub fn new(problem: &Problem, grid: Grid, haul: Haul) -> Self {
         let extent = problem.extent(&grid);
-        Self { merit: Self::merit_of(problem, problem.key(extent, haul), extent), grid }
+        Self {
+            merit: Self::merit_of(problem, problem.key(extent, haul), extent),
+            grid,
+        }
     }
 
     fn merit_of(problem: &Problem, key: Key, extent: Extent) -> (Key, f64) {
-        (key, if key.cost.is_finite() { 0.0 } else { energy::overflow(problem, extent) })
+        (
+            key,
+            if key.cost.is_finite() {
+                0.0
+            } else {
+                energy::overflow(problem, extent)
+            },
+        )
     }
 
     pub fn key(&self) -> Key {
@@ -37,7 +47,11 @@ impl Found {
 
     /// The best first. Equals keep their order.
     pub fn rank(found: &mut [Self]) {
-        found.sort_by(|a, b| a.merit.partial_cmp(&b.merit).unwrap_or(std::cmp::Ordering::Equal));
+        found.sort_by(|a, b| {
+            a.merit
+                .partial_cmp(&b.merit)
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
     }
 }
 
@@ -64,12 +78,24 @@ impl<'a> Search<'a> {
         Found::rank(&mut starts);
         let (dies, rng) = (problem.total.dies, Rng::with_seed(problem.terms.seed));
         let entrants = (10_000 / dies).clamp(8, 32) as usize;
-        let mut pool: Vec<_> = starts.iter().take(entrants.min(dies as usize)).cloned().collect();
+        let mut pool: Vec<_> = starts
+            .iter()
+            .take(entrants.min(dies as usize))
+            .cloned()
+            .collect();
         let elite = pool.clone();
         // Shapes without an empty cell start badly and often end best.
         let is_full = |found: &&Found| (found.grid[0].len() * found.grid[1].len()) as u64 == dies;
         pool.extend(starts[pool.len()..].iter().filter(is_full).take(4).cloned());
-        Self { problem, rng, starts, elite, pool, entrants, round_work: 30 * dies * dies.min(400) }
+        Self {
+            problem,
+            rng,
+            starts,
+            elite,
+            pool,
+            entrants,
+            round_work: 30 * dies * dies.min(400),
+        }
     }
 
     pub fn best(&self) -> Option<&Found> {
@@ -81,7 +107,8 @@ impl<'a> Search<'a> {
         self.elite.push(found);
         Found::rank(&mut self.elite);
         let mut shapes = std::collections::HashSet::new();
-        self.elite.retain(|found| shapes.insert(self.problem.extent(&found.grid).lines));
+        self.elite
+            .retain(|found| shapes.insert(self.problem.extent(&found.grid).lines));
         self.elite.truncate(self.entrants);
     }
 
@@ -106,7 +133,11 @@ impl<'a> Search<'a> {
         let mut results: Vec<Found> = self.pool.par_iter().zip(seeds).filter_map(enter).collect();
         Found::rank(&mut results);
         results.iter().for_each(|found| self.adopt(found.clone()));
-        results.truncate(if results.len() > FINALISTS { results.len().div_ceil(2) } else { 0 });
+        results.truncate(if results.len() > FINALISTS {
+            results.len().div_ceil(2)
+        } else {
+            0
+        });
         self.pool = results;
     }
 
@@ -115,13 +146,20 @@ impl<'a> Search<'a> {
         self.round_work = (self.round_work * 2).min(LONGEST_ROUND);
         self.pool = self.elite.iter().take(self.entrants / 4).cloned().collect();
         while self.pool.len() < self.entrants && !self.elite.is_empty() {
-            let from = if self.pool.len() % 4 == 3 && !self.starts.is_empty() { &self.starts } else { &self.elite };
+            let from = if self.pool.len() % 4 == 3 && !self.starts.is_empty() {
+                &self.starts
+            } else {
+                &self.elite
+            };
             let share = self.rng.f64();
             let mut entrant = from[(share * share * share * from.len() as f64) as usize].clone();
             if self.problem.places_all() && self.rng.bool() {
                 self.reshape(&mut entrant.grid);
             } else {
-                entrant.grid.iter_mut().for_each(|lines| self.add_or_remove(lines));
+                entrant
+                    .grid
+                    .iter_mut()
+                    .for_each(|lines| self.add_or_remove(lines));
             }
             self.pool.push(entrant);
         }
@@ -138,16 +176,33 @@ impl<'a> Search<'a> {
 
     /// The same run of sizes over a few lines more on one axis, and fewer on the other.
     fn reshape(&mut self, grid: &mut Grid) {
-        grid.iter_mut().for_each(|lines| lines.retain(|&rank| rank > 0));
-        let (fewer, dies) = (usize::from(grid[1].len() < grid[0].len()), self.problem.total.dies as usize);
-        let mut nearby = || grid[fewer].len().saturating_add_signed(self.rng.i32(-4..=4) as isize).max(1);
+        grid.iter_mut()
+            .for_each(|lines| lines.retain(|&rank| rank > 0));
+        let (fewer, dies) = (
+            usize::from(grid[1].len() < grid[0].len()),
+            self.problem.total.dies as usize,
+        );
+        let mut nearby = || {
+            grid[fewer]
+                .len()
+                .saturating_add_signed(self.rng.i32(-4..=4) as isize)
+                .max(1)
+        };
         // Of a few draws, the one that leaves fewest cells empty.
-        let few = [nearby(), nearby(), nearby()].into_iter().min_by_key(|&few| dies.next_multiple_of(few)).unwrap_or(1);
-        let many =
-            if self.rng.bool() { dies } else { dies.max((grid[0].len() * grid[1].len()).saturating_sub(few / 2)) }
-                .div_ceil(few);
+        let few = [nearby(), nearby(), nearby()]
+            .into_iter()
+            .min_by_key(|&few| dies.next_multiple_of(few))
+            .unwrap_or(1);
+        let many = if self.rng.bool() {
+            dies
+        } else {
+            dies.max((grid[0].len() * grid[1].len()).saturating_sub(few / 2))
+        }
+        .div_ceil(few);
         for (axis, count) in [(fewer, few), (1 - fewer, many)] {
-            grid[axis] = (0..count).map(|line| grid[axis][line * grid[axis].len() / count]).collect();
+            grid[axis] = (0..count)
+                .map(|line| grid[axis][line * grid[axis].len() / count])
+                .collect();
         }
     }
 }
@@ -159,7 +214,11 @@ fn walk(problem: &Problem, grid: &Grid, work: u64, seed: u64, budget: &Budget) -
         let grid = drift::drift(problem, grid.clone(), work / 5 * 4, &mut rng, budget);
         return Some(Walker::new(problem, &grid, seed)?.anneal(work / 5, Heat::Mild, budget));
     }
-    let heat = if problem.places_all() { Heat::Drawn } else { Heat::Mild };
+    let heat = if problem.places_all() {
+        Heat::Drawn
+    } else {
+        Heat::Mild
+    };
     Some(Walker::new(problem, grid, seed)?.anneal(work, heat, budget))
 }
 
@@ -168,13 +227,20 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
     let mut fit = Fit::new(problem);
     let mut found = Vec::new();
     if problem.places_all() && problem.turning == Turning::All {
-        let grids = start::full_shapes(problem.total.dies).filter_map(|shape| start::cut_up(problem, shape));
-        found.extend(grids.filter_map(|grid| fit.haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))));
+        let grids = start::full_shapes(problem.total.dies)
+            .filter_map(|shape| start::cut_up(problem, shape));
+        found.extend(grids.filter_map(|grid| {
+            fit.haul(&grid, |_| true)
+                .map(|haul| Found::new(problem, grid, haul))
+        }));
     }
     for wanted in start::selections(problem) {
         let (dies, quantiles) = (Haul::of(&wanted).dies, Quantiles::all(problem, &wanted));
-        let (growth, slacks): (f64, &[f64]) =
-            if problem.places_all() { (1.1, &[1.0, 1.05, 1.2, 1.4, 1.7]) } else { (1.5, &[1.0]) };
+        let (growth, slacks): (f64, &[f64]) = if problem.places_all() {
+            (1.1, &[1.0, 1.05, 1.2, 1.4, 1.7])
+        } else {
+            (1.5, &[1.0])
+        };
         let mut shapes = start::shapes(dies, growth, slacks);
         shapes.extend(
             start::full_shapes(dies)
@@ -183,9 +249,12 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
         );
         // The squarest come first, in case time runs out.
         shapes.sort_by_key(|shape| shape[0] + shape[1]);
-        shapes.retain(|shape| shape[0] <= shape[1] || problem.turning != Turning::All || problem.terms.chooses_dies());
-        for (shape, quantiles) in
-            shapes.iter().flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles)))
+        shapes.retain(|shape| {
+            shape[0] <= shape[1] || problem.turning != Turning::All || problem.terms.chooses_dies()
+        });
+        for (shape, quantiles) in shapes
+            .iter()
+            .flat_map(|&shape| quantiles.iter().map(move |quantiles| (shape, quantiles)))
         {
             let grid = match problem.terms.chooses_dies() {
                 true => quantiles.grid(shape, 0),
@@ -196,7 +265,10 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
                     Walker::new(problem, &grid, found.len() as u64)
                         .map(|mut walker| walker.anneal(0, Heat::Mild, budget)),
                 ),
-                false => found.extend(fit.haul(&grid, |_| true).map(|haul| Found::new(problem, grid, haul))),
+                false => found.extend(
+                    fit.haul(&grid, |_| true)
+                        .map(|haul| Found::new(problem, grid, haul)),
+                ),
             }
             budget.spend(fit.take_work());
             if budget.is_over() && !found.is_empty() {

@@ -12,7 +12,11 @@ impl Quantiles {
     /// Dies that may turn lie long side across, long side up, or half each way.
     pub fn all(problem: &Problem, items: &[Item]) -> Vec<Self> {
         let upright: &[fn(u64) -> bool] = &[|_| false, |_| true, |copy| copy % 2 == 0];
-        upright[..if problem.turning == Turning::None { 1 } else { 3 }]
+        upright[..if problem.turning == Turning::None {
+            1
+        } else {
+            3
+        }]
             .par_iter()
             .map(|&upright| Self::new(problem, items, upright))
             .collect()
@@ -21,19 +25,37 @@ impl Quantiles {
     fn new(problem: &Problem, items: &[Item], upright: fn(u64) -> bool) -> Self {
         let mut sides = Grid::default();
         for item in items {
-            let ranks = |cell: Size| [problem.rank_within(0, cell.width), problem.rank_within(1, cell.height)];
+            let ranks = |cell: Size| {
+                [
+                    problem.rank_within(0, cell.width),
+                    problem.rank_within(1, cell.height),
+                ]
+            };
             let poses = [false, true].map(|upright| {
-                let fits =
-                    |turned: bool| problem.terms.plate.is_none_or(|plate| item.cell.turned(turned).fits_in(plate));
+                let fits = |turned: bool| {
+                    problem
+                        .terms
+                        .plate
+                        .is_none_or(|plate| item.cell.turned(turned).fits_in(plate))
+                };
                 let wish = item.may_turn && upright != (item.cell.width < item.cell.height);
-                ranks(item.cell.turned(if fits(wish) || !item.may_turn { wish } else { !wish }))
+                ranks(item.cell.turned(if fits(wish) || !item.may_turn {
+                    wish
+                } else {
+                    !wish
+                }))
             });
             for _ in 0..item.count {
                 let pose = poses[usize::from(upright(sides[0].len() as u64))];
-                sides.iter_mut().zip(pose).for_each(|(sides, rank)| sides.push(rank));
+                sides
+                    .iter_mut()
+                    .zip(pose)
+                    .for_each(|(sides, rank)| sides.push(rank));
             }
         }
-        sides.iter_mut().for_each(|sides| sides.sort_unstable_by(|a, b| b.cmp(a)));
+        sides
+            .iter_mut()
+            .for_each(|sides| sides.sort_unstable_by(|a, b| b.cmp(a)));
         Self(sides)
     }
 
@@ -42,17 +64,27 @@ impl Quantiles {
         [0, 1].map(|axis| {
             let sides = &self.0[axis];
             (0..shape[axis])
-                .map(|line| sides[(line * sides.len() / shape[axis]).saturating_sub(shift as usize)])
+                .map(|line| {
+                    sides[(line * sides.len() / shape[axis]).saturating_sub(shift as usize)]
+                })
                 .collect()
         })
     }
 
     /// The grid of least shift that `holds` the dies, found to within `1 / steps` of the list.
     /// The shape must have a cell for each die.
-    pub fn holding(&self, shape: [usize; 2], steps: u32, mut holds: impl FnMut(&Grid) -> bool) -> Grid {
+    pub fn holding(
+        &self,
+        shape: [usize; 2],
+        steps: u32,
+        mut holds: impl FnMut(&Grid) -> bool,
+    ) -> Grid {
         let stride = (self.0[0].len() as u32).div_ceil(steps);
         let steps = (self.0[0].len() as u32).div_ceil(stride);
-        self.grid(shape, stride * least_passing(0, steps, |step| holds(&self.grid(shape, step * stride))))
+        self.grid(
+            shape,
+            stride * least_passing(0, steps, |step| holds(&self.grid(shape, step * stride))),
+        )
     }
 }
 
@@ -85,10 +117,14 @@ pub fn full_shapes(dies: u64) -> impl Iterator<Item = [usize; 2]> {
 pub fn cut_up(problem: &Problem, [columns, rows]: [usize; 2]) -> Option<Grid> {
     let (mut uses, mut grid) = (vec![0; problem.sizes[0].len()], Grid::default());
     for kind in &problem.kinds {
-        kind.sides.iter().for_each(|&side| uses[side as usize] += kind.count as usize);
+        kind.sides
+            .iter()
+            .for_each(|&side| uses[side as usize] += kind.count as usize);
     }
     for (rank, &uses) in uses.iter().enumerate().rev() {
-        let across = (0..=uses / rows).rev().find(|across| (uses - across * rows).is_multiple_of(columns))?;
+        let across = (0..=uses / rows)
+            .rev()
+            .find(|across| (uses - across * rows).is_multiple_of(columns))?;
         grid[0].extend(repeat_n(rank as Rank, across));
         grid[1].extend(repeat_n(rank as Rank, (uses - across * rows) / columns));
     }
@@ -97,7 +133,8 @@ pub fn cut_up(problem: &Problem, [columns, rows]: [usize; 2]) -> Option<Grid> {
 
 /// The items, those that bring most for their area first.
 pub fn by_merit(items: &[Item], by_weight: bool) -> Vec<Item> {
-    let burden = |item: &Item| item.cell.area() as f64 / if by_weight { item.weight.to_f64() } else { 1.0 };
+    let burden =
+        |item: &Item| item.cell.area() as f64 / if by_weight { item.weight.to_f64() } else { 1.0 };
     let mut items = items.to_vec();
     items.sort_by(|a, b| burden(a).total_cmp(&burden(b)));
     items
@@ -121,10 +158,21 @@ pub fn first_to_cover(items: &[Item], mut need: Haul) -> Vec<Item> {
 /// Whether the weight of the dies placed is asked for, or only their number.
 pub fn weight_matters(terms: &crate::problem::Terms, items: &[Item]) -> bool {
     let total = Haul::of(items);
-    let size = terms.plate.or(items.first().map(|item| item.cell)).unwrap_or_default();
-    let cost = |haul: Haul| terms.objective.cost(&crate::problem::Extent::least([size.width, size.height]).facts(haul));
+    let size = terms
+        .plate
+        .or(items.first().map(|item| item.cell))
+        .unwrap_or_default();
+    let cost = |haul: Haul| {
+        terms
+            .objective
+            .cost(&crate::problem::Extent::least([size.width, size.height]).facts(haul))
+    };
     terms.quota.is_some_and(|quota| quota.weight > Weight::ZERO)
-        || cost(total) < cost(Haul { weight: Weight::ZERO, ..total })
+        || cost(total)
+            < cost(Haul {
+                weight: Weight::ZERO,
+                ..total
+            })
 }
 
 /// Choices of dies to build first grids around.
@@ -132,17 +180,33 @@ pub fn selections(problem: &Problem) -> Vec<Vec<Item>> {
     if problem.places_all() {
         return vec![problem.items.clone()];
     }
-    let items = by_merit(&problem.items, weight_matters(&problem.terms, &problem.items));
+    let items = by_merit(
+        &problem.items,
+        weight_matters(&problem.terms, &problem.items),
+    );
     let least = first_to_cover(&items, problem.need);
     if !problem.terms.chooses_dies() {
         return vec![least];
     }
-    let room = problem.terms.plate.map_or(crate::own_area(&items), Size::area);
-    let sizes = if problem.terms.plate.is_some() { [room * 3 / 4, room] } else { [room / 3, room] };
+    let room = problem
+        .terms
+        .plate
+        .map_or(crate::own_area(&items), Size::area);
+    let sizes = if problem.terms.plate.is_some() {
+        [room * 3 / 4, room]
+    } else {
+        [room / 3, room]
+    };
     sizes
         .into_iter()
         .map(|room| {
-            first_to_cover(&items, Haul { dies: copies_within(&items, room).max(problem.need.dies), ..problem.need })
+            first_to_cover(
+                &items,
+                Haul {
+                    dies: copies_within(&items, room).max(problem.need.dies),
+                    ..problem.need
+                },
+            )
         })
         .collect()
 }

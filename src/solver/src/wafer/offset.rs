@@ -34,14 +34,29 @@ pub fn best(
     monitor: &dyn Monitor,
 ) -> Result<Point> {
     let kind_of = |die: usize| demands.partition_point(|demand| demand.0 < die);
-    let dies = plate.dies.iter().map(|placement| (placement.outline, kind_of(placement.die))).collect();
+    let dies = plate
+        .dies
+        .iter()
+        .map(|placement| (placement.outline, kind_of(placement.die)))
+        .collect();
     let demands = demands.iter().map(|demand| demand.1).collect();
-    let (mut stepper, snap) =
-        (Stepper { job, wafer, notch: wafer.notch_box(), size: plate.size(), dies, demands, work: 0 }, job.rules.snap);
+    let (mut stepper, snap) = (
+        Stepper {
+            job,
+            wafer,
+            notch: wafer.notch_box(),
+            size: plate.size(),
+            dies,
+            demands,
+            work: 0,
+        },
+        job.rules.snap,
+    );
 
     let (mut best, mut offset) = (Harvest::default(), Point::default());
     // Of equal promises the widest range comes first, so that the offset lies well inside a good range.
-    let mut open = BinaryHeap::from([(Harvest(u64::MAX, 0), plate.size().height / snap, Reverse(0))]);
+    let mut open =
+        BinaryHeap::from([(Harvest(u64::MAX, 0), plate.size().height / snap, Reverse(0))]);
     while let Some((promise, length, Reverse(first))) = open.pop() {
         if promise <= best || stepper.work > work {
             break;
@@ -54,7 +69,11 @@ pub fn best(
         }
         for (first, last) in [(first, middle - 1), (middle + 1, first + length - 1)] {
             if first <= last {
-                open.push((stepper.sweep((first, last)).0, last - first + 1, Reverse(first)));
+                open.push((
+                    stepper.sweep((first, last)).0,
+                    last - first + 1,
+                    Reverse(first),
+                ));
             }
         }
     }
@@ -94,18 +113,28 @@ impl Stepper<'_> {
             let (low, high) = (ys.0 * snap + row * height, ys.1 * snap + row * height);
             let marks = self.job.rules.marks.iter().map(|mark| mark.outline());
             let marks = marks.filter(|mark| mark.min.y < low + height && high < mark.max.y);
-            let mut barred: Vec<(Nm, Nm)> = marks.map(|mark| (mark.min.x - width, mark.max.x)).collect();
+            let mut barred: Vec<(Nm, Nm)> =
+                marks.map(|mark| (mark.min.x - width, mark.max.x)).collect();
             if self.wafer.complete_shots {
-                barred.extend(self.dies.iter().filter_map(|die| self.barred_by_notch(die.0, high)));
+                barred.extend(
+                    self.dies
+                        .iter()
+                        .filter_map(|die| self.barred_by_notch(die.0, high)),
+                );
             }
             barred.sort_unstable();
             let own = |die: Rect| self.corners_for(die, low, high);
             let narrowed = |(first, last): (Nm, Nm), die: &(Rect, usize)| {
                 own(die.0).map(|own| (first.max(own.0), last.min(own.1)))
             };
-            let common = self.wafer.complete_shots.then(|| self.dies.iter().try_fold((Nm::MIN, Nm::MAX), narrowed));
+            let common = self
+                .wafer
+                .complete_shots
+                .then(|| self.dies.iter().try_fold((Nm::MIN, Nm::MAX), narrowed));
             for &(die, kind) in &self.dies {
-                let Some((mut first, last)) = common.unwrap_or_else(|| own(die)) else { continue };
+                let Some((mut first, last)) = common.unwrap_or_else(|| own(die)) else {
+                    continue;
+                };
                 let mut barred = Cow::from(&barred);
                 if let Some(notch) = self.barred_by_notch(die, high).filter(|_| common.is_none()) {
                     barred.to_mut().push(notch);
@@ -125,16 +154,25 @@ impl Stepper<'_> {
 
     /// Between which x of a shot's corner a die lies on the notch, even with the corner as high as `high`.
     fn barred_by_notch(&self, die: Rect, high: Nm) -> Option<(Nm, Nm)> {
-        let notch = self.notch.filter(|notch| (notch.min.y..notch.max.y).contains(&(high + die.min.y)))?;
+        let notch = self
+            .notch
+            .filter(|notch| (notch.min.y..notch.max.y).contains(&(high + die.min.y)))?;
         Some((notch.min.x - die.max.x, notch.max.x - die.min.x))
     }
 
     /// The least and the greatest x of a shot's corner at which a die is good, for the best y in `low..=high`.
     fn corners_for(&self, die: Rect, low: Nm, high: Nm) -> Option<(Nm, Nm)> {
         let height = die.size().height;
-        let (lowest, highest) = ((low + die.min.y).max(self.wafer.usable_bottom()), high + die.min.y);
+        let (lowest, highest) = (
+            (low + die.min.y).max(self.wafer.usable_bottom()),
+            high + die.min.y,
+        );
         let bottom = (lowest <= highest).then(|| (-height / 2).clamp(lowest, highest))?;
-        let reach = self.wafer.usable_reach(if -bottom > bottom + height { bottom } else { bottom + height })?;
+        let reach = self.wafer.usable_reach(if -bottom > bottom + height {
+            bottom
+        } else {
+            bottom + height
+        })?;
         Some((-reach - die.min.x, reach - die.max.x))
     }
 }
@@ -149,8 +187,12 @@ struct Tally<'a> {
 
 impl<'a> Tally<'a> {
     fn new(demands: &'a [f64], counts: Vec<i64>) -> Self {
-        let mut tally =
-            Self { demands, total: counts.iter().sum(), tree: vec![f64::INFINITY; 2 * counts.len()], counts };
+        let mut tally = Self {
+            demands,
+            total: counts.iter().sum(),
+            tree: vec![f64::INFINITY; 2 * counts.len()],
+            counts,
+        };
         (0..demands.len()).for_each(|kind| tally.add(kind, 0));
         tally
     }

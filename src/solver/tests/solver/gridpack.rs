@@ -12,7 +12,8 @@ const EPSILONS: [f64; 4] = [0.1, 0.5, 3.0, 60.0];
 
 fn gridpack_job(seed: u64) -> Job {
     let mut job = random_job(seed, 5);
-    (job.rules.search.method, job.rules.search.epsilon) = (Method::GridPack, Some(EPSILONS[seed as usize % 4]));
+    (job.rules.search.method, job.rules.search.epsilon) =
+        (Method::GridPack, Some(EPSILONS[seed as usize % 4]));
     job
 }
 
@@ -20,19 +21,30 @@ fn gridpack_job(seed: u64) -> Job {
 fn rival(job: &Job, statement: &str, factor: f64) -> Job {
     let mut rival = job.clone();
     if statement.contains("on a plate whose sides are shorter") {
-        rival.rules.plate = job
-            .rules
-            .plate
-            .map(|plate| Size::new((plate.width as f64 / factor) as Nm, (plate.height as f64 / factor) as Nm));
+        rival.rules.plate = job.rules.plate.map(|plate| {
+            Size::new(
+                (plate.width as f64 / factor) as Nm,
+                (plate.height as f64 / factor) as Nm,
+            )
+        });
     }
     if let Some(tau) = number_after(statement, "least for ") {
-        rival.rules.min_weight = job.rules.min_weight.map(|weight| Weight((weight.0 as f64 * tau).ceil() as u128));
+        rival.rules.min_weight = job
+            .rules
+            .min_weight
+            .map(|weight| Weight((weight.0 as f64 * tau).ceil() as u128));
     }
     rival
 }
 
 fn number_after(statement: &str, words: &str) -> Option<f64> {
-    statement.split_once(words)?.1.split(' ').next()?.parse().ok()
+    statement
+        .split_once(words)?
+        .1
+        .split(' ')
+        .next()?
+        .parse()
+        .ok()
 }
 
 #[test]
@@ -44,7 +56,10 @@ fn every_guarantee_holds() {
         let packing = match solve(&job, &objective, &Unwatched) {
             Ok(packing) => packing,
             Err(error) => {
-                assert!(best.is_none() || (error.kind() != ErrorKind::Impossible && !is_free), "{error}: {job:?}");
+                assert!(
+                    best.is_none() || (error.kind() != ErrorKind::Impossible && !is_free),
+                    "{error}: {job:?}"
+                );
                 continue;
             }
         };
@@ -54,16 +69,31 @@ fn every_guarantee_holds() {
             "the bound {bound:?} is above {best:?}: {job:?}"
         );
         assert!(packing.guarantee.is_some() || !is_free, "{job:?}");
-        let Some(guarantee) = packing.guarantee else { continue };
-        let (factor, rival) =
-            (guarantee.factor, optimum(&rival(&job, &guarantee.statement, guarantee.factor), &objective));
+        let Some(guarantee) = packing.guarantee else {
+            continue;
+        };
+        let (factor, rival) = (
+            guarantee.factor,
+            optimum(
+                &rival(&job, &guarantee.statement, guarantee.factor),
+                &objective,
+            ),
+        );
         let holds = rival.is_none_or(|rival| match guarantee.source.as_str() {
-            "Corollary 3" => found.0 as f64 <= (2.0 * (factor * rival.0 as f64).ceil() - 1.0).powi(2),
+            "Corollary 3" => {
+                found.0 as f64 <= (2.0 * (factor * rival.0 as f64).ceil() - 1.0).powi(2)
+            }
             "Corollary 7" => found.1 <= rival.1,
-            "Theorem 3" => at_most(found.1 * number_after(&guarantee.statement, "1/").unwrap(), rival.1),
+            "Theorem 3" => at_most(
+                found.1 * number_after(&guarantee.statement, "1/").unwrap(),
+                rival.1,
+            ),
             _ => at_most(found.1, factor * rival.1),
         });
-        assert!(holds, "{guarantee:?} fails for {found:?} against {rival:?}: {job:?}");
+        assert!(
+            holds,
+            "{guarantee:?} fails for {found:?} against {rival:?}: {job:?}"
+        );
         sources.insert(guarantee.source);
     }
     let all = [
@@ -84,15 +114,26 @@ fn a_walk_that_is_cut_short_claims_nothing() {
     let dies = (1..=12).map(|index| (index * 100_000, (index * 7 % 12 + 1) * 100_000, true));
     let mut job = crate::jobs::job_of(dies, Default::default());
     (job.rules.search.method, job.rules.search.epsilon) = (Method::GridPack, Some(0.1));
-    assert_eq!(solve(&job, &objective_of(&job), &Impatient::after(40)).unwrap().guarantee, None);
+    assert_eq!(
+        solve(&job, &objective_of(&job), &Impatient::after(40))
+            .unwrap()
+            .guarantee,
+        None
+    );
 }
 
 fn orders(sides: &[Nm]) -> Poses {
     let starting_with = |first: usize| {
         let rest = [&sides[..first], &sides[first + 1..]].concat();
-        orders(&rest).into_iter().map(move |order| [vec![sides[first]], order].concat())
+        orders(&rest)
+            .into_iter()
+            .map(move |order| [vec![sides[first]], order].concat())
     };
-    if sides.is_empty() { vec![Vec::new()] } else { (0..sides.len()).flat_map(starting_with).collect() }
+    if sides.is_empty() {
+        vec![Vec::new()]
+    } else {
+        (0..sides.len()).flat_map(starting_with).collect()
+    }
 }
 
 #[test]
@@ -101,7 +142,15 @@ fn the_guarantee_holds_in_other_dimensions() {
         let (mut rng, dimensions) = (Rng::with_seed(seed), [3, 3, 3, 1, 4][seed as usize % 5]);
         // Now and then a side is so short that the scaling of §1.1 raises it.
         let kind = |index| {
-            let sides = (0..dimensions).map(|_| if rng.u8(..9) == 0 { 1 } else { rng.i64(1..30) * 1_000 }).collect();
+            let sides = (0..dimensions)
+                .map(|_| {
+                    if rng.u8(..9) == 0 {
+                        1
+                    } else {
+                        rng.i64(1..30) * 1_000
+                    }
+                })
+                .collect();
             BoxKind {
                 name: format!("b{index}"),
                 sides,
@@ -112,11 +161,22 @@ fn the_guarantee_holds_in_other_dimensions() {
         let kinds: Vec<_> = (0..if dimensions == 4 { 3 } else { 4 }).map(kind).collect();
         let boxes: Vec<Poses> = kinds
             .iter()
-            .map(|kind| if kind.may_turn { orders(&kind.sides) } else { vec![kind.sides.clone()] })
+            .map(|kind| {
+                if kind.may_turn {
+                    orders(&kind.sides)
+                } else {
+                    vec![kind.sides.clone()]
+                }
+            })
             .collect();
         let mut least = f64::INFINITY;
         every_grid(&boxes, dimensions, &mut |lines| {
-            least = least.min(lines.iter().map(|lines| lines.iter().sum::<Nm>() as f64 / 1e3).product())
+            least = least.min(
+                lines
+                    .iter()
+                    .map(|lines| lines.iter().sum::<Nm>() as f64 / 1e3)
+                    .product(),
+            )
         });
 
         let epsilon = EPSILONS[seed as usize % 4];

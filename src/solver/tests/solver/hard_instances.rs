@@ -4,7 +4,11 @@ use crate::jobs::{UNIT, job_of, objective_of, solve, with_objective};
 use dicegrid_model::{ErrorKind, Job, MaxPlates, Nm, Packing, Result, Rules, Size, Unwatched};
 
 fn on_plate(width: Nm, height: Nm) -> Rules {
-    Rules { street: 0, plate: Some(Size::new(width * UNIT, height * UNIT)), ..Rules::default() }
+    Rules {
+        street: 0,
+        plate: Some(Size::new(width * UNIT, height * UNIT)),
+        ..Rules::default()
+    }
 }
 
 fn run(job: &Job) -> Result<Packing> {
@@ -14,19 +18,41 @@ fn run(job: &Job) -> Result<Packing> {
 #[test]
 fn observation_7_needs_a_grid_of_mostly_empty_cells() {
     let strips = std::iter::repeat_n((100 * UNIT, UNIT, true), 20);
-    let packing = run(&job_of(strips.chain([(100 * UNIT, 100 * UNIT, true)]), on_plate(110, 110))).unwrap();
-    assert_eq!((packing.plates[0].columns.len(), packing.plates[0].rows.len()), (11, 11));
+    let packing = run(&job_of(
+        strips.chain([(100 * UNIT, 100 * UNIT, true)]),
+        on_plate(110, 110),
+    ))
+    .unwrap();
+    assert_eq!(
+        (
+            packing.plates[0].columns.len(),
+            packing.plates[0].rows.len()
+        ),
+        (11, 11)
+    );
 }
 
 #[test]
 fn theorem_4_bin_packing() {
     let bins = |sizes: &[Nm]| {
-        let rules = Rules { max_plates: MaxPlates::Any, ..on_plate(1, 100) };
-        let plates = run(&job_of(sizes.iter().map(|size| (UNIT, size * UNIT, false)), rules)).unwrap().goals.remove(0);
+        let rules = Rules {
+            max_plates: MaxPlates::Any,
+            ..on_plate(1, 100)
+        };
+        let plates = run(&job_of(
+            sizes.iter().map(|size| (UNIT, size * UNIT, false)),
+            rules,
+        ))
+        .unwrap()
+        .goals
+        .remove(0);
         (plates.value, plates.bound)
     };
     // Five exact triples, which first-fit decreasing spreads over six bins.
-    assert_eq!(bins(&[49, 26, 25, 44, 29, 27, 41, 31, 28, 38, 32, 30, 35, 33, 32]), (5.0, 5.0));
+    assert_eq!(
+        bins(&[49, 26, 25, 44, 29, 27, 41, 31, 28, 38, 32, 30, 35, 33, 32]),
+        (5.0, 5.0)
+    );
     // Their area would fit into three.
     assert_eq!(bins(&[51, 52, 53, 54, 55]), (5.0, 5.0));
 }
@@ -40,8 +66,11 @@ fn theorem_5_partition() {
             .chain([&(2 * half)])
             .map(|number| (2 * half * UNIT, number * UNIT, true))
             .collect::<Vec<_>>();
-        let packing =
-            run(&job_of(dies, with_objective(on_plate(3 * half, 3 * half), "weighted", &[("by", "count")]))).unwrap();
+        let packing = run(&job_of(
+            dies,
+            with_objective(on_plate(3 * half, 3 * half), "weighted", &[("by", "count")]),
+        ))
+        .unwrap();
         assert!(packing.is_optimal());
         packing.goals[0].value
     };
@@ -52,15 +81,24 @@ fn theorem_5_partition() {
 
 #[test]
 fn equal_dies_make_a_square_and_not_a_strip() {
-    let plate = run(&job_of([(UNIT, UNIT, true); 36], Rules::default())).unwrap().plates.remove(0);
+    let plate = run(&job_of([(UNIT, UNIT, true); 36], Rules::default()))
+        .unwrap()
+        .plates
+        .remove(0);
     assert_eq!((plate.columns.len(), plate.rows.len()), (6, 6));
 }
 
 #[test]
 fn the_least_distance_between_cuts_binds() {
-    let mut rules = Rules { street: 0, ..Rules::default() };
+    let mut rules = Rules {
+        street: 0,
+        ..Rules::default()
+    };
     rules.saw.min_index = 5 * UNIT;
-    let plate = run(&job_of([(UNIT, 7 * UNIT, false); 2], rules)).unwrap().plates.remove(0);
+    let plate = run(&job_of([(UNIT, 7 * UNIT, false); 2], rules))
+        .unwrap()
+        .plates
+        .remove(0);
     assert_eq!(plate.size(), Size::new(10 * UNIT, 7 * UNIT));
 }
 
@@ -68,7 +106,8 @@ fn the_least_distance_between_cuts_binds() {
 fn an_impossible_job_says_why() {
     let refusal = |dies: &[(Nm, Nm, bool)]| {
         let error = run(&job_of(
-            dies.iter().map(|&(width, height, turns)| (width * UNIT, height * UNIT, turns)),
+            dies.iter()
+                .map(|&(width, height, turns)| (width * UNIT, height * UNIT, turns)),
             on_plate(10, 20),
         ))
         .unwrap_err();
@@ -81,7 +120,9 @@ fn an_impossible_job_says_why() {
     );
     let overbooked = refusal(&[(10, 10, true); 3]);
     assert!(
-        overbooked.contains("by 50.0%") && overbooked.contains("--max-plates") && overbooked.contains("--at-least"),
+        overbooked.contains("by 50.0%")
+            && overbooked.contains("--max-plates")
+            && overbooked.contains("--at-least"),
         "{overbooked}"
     );
 }

@@ -1,7 +1,9 @@
 //! Seeded jobs, and running them.
 
 use dicegrid_host::{Instance, Registry};
-use dicegrid_model::{Die, Job, MaxPlates, Monitor, Nm, Objective, Packing, Result, Rules, Size, Weight, check};
+use dicegrid_model::{
+    Die, Job, MaxPlates, Monitor, Nm, Objective, Packing, Result, Rules, Size, Weight, check,
+};
 use fastrand::Rng;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
@@ -12,13 +14,19 @@ pub fn job_of(dies: impl IntoIterator<Item = (Nm, Nm, bool)>, rules: Rules) -> J
         may_turn,
         ..Die::new(format!("d{index}"), Size::new(width, height))
     };
-    Job { dies: dies.into_iter().enumerate().map(die).collect(), rules }
+    Job {
+        dies: dies.into_iter().enumerate().map(die).collect(),
+        rules,
+    }
 }
 
 pub fn with_objective(rules: Rules, name: &str, params: &[(&str, &str)]) -> Rules {
     Rules {
         objective: name.into(),
-        params: params.iter().map(|&(key, value)| (key.into(), value.into())).collect(),
+        params: params
+            .iter()
+            .map(|&(key, value)| (key.into(), value.into()))
+            .collect(),
         ..rules
     }
 }
@@ -26,22 +34,45 @@ pub fn with_objective(rules: Rules, name: &str, params: &[(&str, &str)]) -> Rule
 /// Any objective under any mixture of limits, with all, some or none of the dies turning.
 pub fn random_job(seed: u64, most_copies: u64) -> Job {
     let mut rng = Rng::with_seed(seed);
-    let (turning, longest, mut left, mut dies) =
-        (rng.u8(..3), [4, 12, 40][rng.usize(..3)], rng.u64(1..=most_copies).max(rng.u64(..=most_copies)), Vec::new());
+    let (turning, longest, mut left, mut dies) = (
+        rng.u8(..3),
+        [4, 12, 40][rng.usize(..3)],
+        rng.u64(1..=most_copies).max(rng.u64(..=most_copies)),
+        Vec::new(),
+    );
     while left > 0 {
         let (size, count) = (
             Size::new(UNIT * rng.i64(1..=longest), UNIT * rng.i64(1..=longest)),
-            if rng.u8(..4) == 0 { rng.u64(1..=left) } else { 1 },
+            if rng.u8(..4) == 0 {
+                rng.u64(1..=left)
+            } else {
+                1
+            },
         );
-        let (weight, may_turn) = (Weight(500_000 * rng.u128(..20)), turning == 0 || (turning == 1 && rng.bool()));
-        dies.push(Die { count, weight, may_turn, ..Die::new(format!("d{left}"), size) });
+        let (weight, may_turn) = (
+            Weight(500_000 * rng.u128(..20)),
+            turning == 0 || (turning == 1 && rng.bool()),
+        );
+        dies.push(Die {
+            count,
+            weight,
+            may_turn,
+            ..Die::new(format!("d{left}"), size)
+        });
         left -= count;
     }
-    let rules = Rules { street: [0, 80_000][rng.usize(..2)], ..Rules::default() };
+    let rules = Rules {
+        street: [0, 80_000][rng.usize(..2)],
+        ..Rules::default()
+    };
     let mut job = Job { dies, rules };
     job.rules = match rng.u8(..6) {
         0 => with_objective(job.rules, "diameter", &[]),
-        1 => with_objective(job.rules, "aspect", &[("max_ratio", ["1", "1.3", "2"][rng.usize(..3)])]),
+        1 => with_objective(
+            job.rules,
+            "aspect",
+            &[("max_ratio", ["1", "1.3", "2"][rng.usize(..3)])],
+        ),
         2 => with_objective(job.rules, "weighted", &[]),
         3 => with_objective(job.rules, "weighted", &[("by", "count")]),
         _ => job.rules,
@@ -49,8 +80,12 @@ pub fn random_job(seed: u64, most_copies: u64) -> Job {
     if rng.u8(..3) > 0 {
         let [width, height] = [(); 2].map(|()| UNIT * rng.i64(longest * 3 / 4..=longest * 2));
         job.rules.plate = Some(Size::new(width, height));
-        job.rules.max_plates =
-            [MaxPlates::AtMost(1), MaxPlates::AtMost(1), MaxPlates::AtMost(2), MaxPlates::Any][rng.usize(..4)];
+        job.rules.max_plates = [
+            MaxPlates::AtMost(1),
+            MaxPlates::AtMost(1),
+            MaxPlates::AtMost(2),
+            MaxPlates::Any,
+        ][rng.usize(..4)];
     }
     job.rules.at_least = (rng.u8(..4) == 0).then(|| rng.u64(1..=job.copies()));
     job.rules.min_weight = (rng.u8(..4) == 0).then(|| Weight(rng.u128(1..=job.weight().0.max(1))));
@@ -64,7 +99,8 @@ pub fn objective_of(job: &Job) -> Instance {
 /// Every packing that comes back has passed the checker.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
     dicegrid_solver::solve(job, objective, monitor).inspect(|packing| {
-        check::packing(job, packing, Some(objective)).unwrap_or_else(|error| panic!("{error}\n{job:?}"))
+        check::packing(job, packing, Some(objective))
+            .unwrap_or_else(|error| panic!("{error}\n{job:?}"))
     })
 }
 
@@ -86,8 +122,13 @@ impl Monitor for Impatient {
 /// The plates, if they are a goal, and the cost: as found, and as bounded.
 pub fn standing(packing: &Packing, objective: &dyn Objective) -> [(usize, f64); 2] {
     let (goal, before) = packing.goals.split_last().unwrap();
-    let plates = before.first().map_or([0.0; 2], |plates| [plates.value, plates.bound]);
-    [(plates[0] as usize, objective.goal().shown(goal.value)), (plates[1] as usize, objective.goal().shown(goal.bound))]
+    let plates = before
+        .first()
+        .map_or([0.0; 2], |plates| [plates.value, plates.bound]);
+    [
+        (plates[0] as usize, objective.goal().shown(goal.value)),
+        (plates[1] as usize, objective.goal().shown(goal.bound)),
+    ]
 }
 
 pub fn at_most(low: f64, high: f64) -> bool {

@@ -6,7 +6,16 @@ use fastrand::Rng;
 
 fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
     let mut rng = Rng::with_seed(1);
-    job_of((0..dies).map(|index| (rng.i64(800..=6_000) * 1_000, rng.i64(800..=6_000) * 1_000, turning(index))), rules)
+    job_of(
+        (0..dies).map(|index| {
+            (
+                rng.i64(800..=6_000) * 1_000,
+                rng.i64(800..=6_000) * 1_000,
+                turning(index),
+            )
+        }),
+        rules,
+    )
 }
 
 #[test]
@@ -20,47 +29,113 @@ fn a_first_packing_is_close_however_dies_turn() {
 
 #[test]
 fn every_problem_has_an_answer_at_once() {
-    let field = Rules { plate: Some(Size::new(26 * MILLIMETRE, 33 * MILLIMETRE)), ..Rules::default() };
+    let field = Rules {
+        plate: Some(Size::new(26 * MILLIMETRE, 33 * MILLIMETRE)),
+        ..Rules::default()
+    };
     let problems = [
-        Rules { at_least: Some(700), ..Rules::default() },
-        Rules { max_plates: MaxPlates::Any, ..field.clone() },
-        Rules { max_plates: MaxPlates::Any, at_least: Some(700), ..field.clone() },
+        Rules {
+            at_least: Some(700),
+            ..Rules::default()
+        },
+        Rules {
+            max_plates: MaxPlates::Any,
+            ..field.clone()
+        },
+        Rules {
+            max_plates: MaxPlates::Any,
+            at_least: Some(700),
+            ..field.clone()
+        },
         with_objective(field.clone(), "weighted", &[]),
-        with_objective(Rules { max_plates: MaxPlates::AtMost(4), ..field }, "weighted", &[("by", "count")]),
+        with_objective(
+            Rules {
+                max_plates: MaxPlates::AtMost(4),
+                ..field
+            },
+            "weighted",
+            &[("by", "count")],
+        ),
     ];
-    for (rules, dies) in problems.iter().flat_map(|rules| [(rules, 1_000), (rules, 11_000)]) {
+    for (rules, dies) in problems
+        .iter()
+        .flat_map(|rules| [(rules, 1_000), (rules, 11_000)])
+    {
         let job = uniform(dies, |index| index % 3 > 0, rules.clone());
         let packing = solve(&job, &objective_of(&job), &Impatient::after(300)).unwrap();
-        assert!(packing.goals[0].gap() < 2.5, "{:?} for {rules:?}", packing.goals);
+        assert!(
+            packing.goals[0].gap() < 2.5,
+            "{:?} for {rules:?}",
+            packing.goals
+        );
     }
 }
 
 #[test]
 fn the_pieces_of_a_grid_are_put_together_again() {
     let mut rng = Rng::with_seed(2);
-    let [columns, rows] = [31, 22].map(|lines| (0..lines).map(|_| rng.i64(8..=60) * 100_000).collect::<Vec<_>>());
-    let pieces = columns.iter().flat_map(|&width| rows.iter().map(move |&height| (width, height)));
-    let job = job_of(pieces.map(|(a, b)| (a.max(b), a.min(b), true)), Rules { street: 0, ..Rules::default() });
+    let [columns, rows] = [31, 22].map(|lines| {
+        (0..lines)
+            .map(|_| rng.i64(8..=60) * 100_000)
+            .collect::<Vec<_>>()
+    });
+    let pieces = columns
+        .iter()
+        .flat_map(|&width| rows.iter().map(move |&height| (width, height)));
+    let job = job_of(
+        pieces.map(|(a, b)| (a.max(b), a.min(b), true)),
+        Rules {
+            street: 0,
+            ..Rules::default()
+        },
+    );
     let packing = solve(&job, &objective_of(&job), &Impatient::after(0)).unwrap();
-    assert_eq!(packing.plates[0].size().area(), Size::new(columns.iter().sum(), rows.iter().sum()).area());
+    assert_eq!(
+        packing.plates[0].size().area(),
+        Size::new(columns.iter().sum(), rows.iter().sum()).area()
+    );
 }
 
 /// Bars and squares, with the area in µm² of a grid that holds them. Lines at quantiles do far worse.
 fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) {
-    let (mut rng, [wide, narrow], [tall, thin]) = (Rng::with_seed(3), [2 * scale, 10 * scale], [3 * scale, 7 * scale]);
-    let populations = [(wide * thin, [12_000, 500]), (narrow * tall, [3_000, 3_000]), (narrow * thin, [3_000, 500])];
-    let sizes = populations.into_iter().flat_map(|(count, sides)| std::iter::repeat_n(sides, count));
+    let (mut rng, [wide, narrow], [tall, thin]) = (
+        Rng::with_seed(3),
+        [2 * scale, 10 * scale],
+        [3 * scale, 7 * scale],
+    );
+    let populations = [
+        (wide * thin, [12_000, 500]),
+        (narrow * tall, [3_000, 3_000]),
+        (narrow * thin, [3_000, 500]),
+    ];
+    let sizes = populations
+        .into_iter()
+        .flat_map(|(count, sides)| std::iter::repeat_n(sides, count));
     let sizes = sizes.map(|sides| sides.map(|side| (side - rng.i64(0..side / 50)) * 1_000));
-    let dies = sizes.enumerate().map(|(index, [width, height])| (width, height, turning(index)));
+    let dies = sizes
+        .enumerate()
+        .map(|(index, [width, height])| (width, height, turning(index)));
     let planted = (12_000 * wide + 3_000 * narrow) * (3_000 * tall + 500 * thin);
-    (job_of(dies, Rules { street: 0, ..Rules::default() }), planted as f64)
+    (
+        job_of(
+            dies,
+            Rules {
+                street: 0,
+                ..Rules::default()
+            },
+        ),
+        planted as f64,
+    )
 }
 
 #[test]
 fn the_waste_of_a_long_list_is_kept_low_and_is_bounded() {
     let (job, planted) = two_populations(10, |_| false);
     let goal = &solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0];
-    assert!(goal.bound <= planted && goal.value < 1.02 * planted && goal.gap() < 0.1, "{goal:?} for {planted}");
+    assert!(
+        goal.bound <= planted && goal.value < 1.02 * planted && goal.gap() < 0.1,
+        "{goal:?} for {planted}"
+    );
 }
 
 /// The search's own starts would take all its time here.
@@ -68,5 +143,8 @@ fn the_waste_of_a_long_list_is_kept_low_and_is_bounded() {
 fn thousands_of_dies_of_which_some_turn_get_a_head_start() {
     let (job, planted) = two_populations(6, |index| index.is_multiple_of(2));
     let goal = &solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0];
-    assert!(goal.bound <= planted && goal.value < 1.02 * planted, "{goal:?} for {planted}");
+    assert!(
+        goal.bound <= planted && goal.value < 1.02 * planted,
+        "{goal:?} for {planted}"
+    );
 }

@@ -25,13 +25,20 @@ fn assert_bounded(job: &Job, best: Option<(usize, f64)>, monitor: &dyn Monitor) 
     match (solve(job, &objective, monitor), best) {
         (Ok(packing), Some(best)) => {
             let [found, bound] = standing(&packing, &objective);
-            assert!(bound.0 <= best.0 && at_most(bound.1, best.1), "the bound {bound:?} is above {best:?}: {job:?}");
-            assert!(found.0 > best.0 || at_most(best.1, found.1), "{found:?} beats {best:?}: {job:?}");
+            assert!(
+                bound.0 <= best.0 && at_most(bound.1, best.1),
+                "the bound {bound:?} is above {best:?}: {job:?}"
+            );
+            assert!(
+                found.0 > best.0 || at_most(best.1, found.1),
+                "{found:?} beats {best:?}: {job:?}"
+            );
             !packing.is_optimal()
         }
         (Err(error), best) => {
             assert!(
-                error.kind() == ErrorKind::NotFound || (error.kind() == ErrorKind::Impossible && best.is_none()),
+                error.kind() == ErrorKind::NotFound
+                    || (error.kind() == ErrorKind::Impossible && best.is_none()),
                 "{error}: {job:?}"
             );
             false
@@ -67,7 +74,12 @@ fn epsilon_certifies_what_it_says() {
         job.rules.search.epsilon = Some(0.2);
         assert_bounded(&job, optimum(&job, &objective_of(&job)), &Unwatched);
         let packing = solve(&job, &objective_of(&job), &Unwatched);
-        assert!(packing.iter().all(|packing| packing.goals[0].gap() <= 0.25 + 1e-9), "{packing:?}");
+        assert!(
+            packing
+                .iter()
+                .all(|packing| packing.goals[0].gap() <= 0.25 + 1e-9),
+            "{packing:?}"
+        );
     }
 }
 
@@ -77,12 +89,18 @@ fn bounds_on_the_way_to_a_proof_stay_below_it() {
     for mut job in (4_000..4_060).map(|seed| random_job(seed, 16)) {
         job.rules.max_plates = dicegrid_model::MaxPlates::AtMost(1);
         let objective = objective_of(&job);
-        let Ok(proven) = solve(&job, &objective, &Unwatched) else { continue };
+        let Ok(proven) = solve(&job, &objective, &Unwatched) else {
+            continue;
+        };
         assert!(proven.is_optimal(), "{job:?}");
         job.dies.reverse();
         job.rules.search.seed = 7;
         for questions in [10, 300, 3_000, i64::MAX] {
-            assert_bounded(&job, Some(standing(&proven, &objective)[0]), &Impatient::after(questions));
+            assert_bounded(
+                &job,
+                Some(standing(&proven, &objective)[0]),
+                &Impatient::after(questions),
+            );
         }
     }
 }
@@ -96,8 +114,14 @@ impl Objective for Lopsided {
     }
 
     fn cost(&self, grid: &GridFacts) -> f64 {
-        let lines = if grid.rows > 2 { f64::INFINITY } else { (3 * grid.columns + grid.rows) as f64 };
-        (grid.size.width + 3 * grid.size.height) as f64 / 2e5 + lines - 2.0 * grid.weight.to_f64() - grid.dies as f64
+        let lines = if grid.rows > 2 {
+            f64::INFINITY
+        } else {
+            (3 * grid.columns + grid.rows) as f64
+        };
+        (grid.size.width + 3 * grid.size.height) as f64 / 2e5 + lines
+            - 2.0 * grid.weight.to_f64()
+            - grid.dies as f64
     }
 }
 
@@ -106,7 +130,10 @@ fn any_monotone_objective_gets_its_optimum() {
     for seed in 5_000..5_400 {
         assert_optimal(
             &random_job(seed, 5),
-            &Lopsided(GoalKind { chooses_dies: seed % 2 == 0, ..GoalKind::default() }),
+            &Lopsided(GoalKind {
+                chooses_dies: seed % 2 == 0,
+                ..GoalKind::default()
+            }),
         );
     }
 }
@@ -114,9 +141,16 @@ fn any_monotone_objective_gets_its_optimum() {
 #[test]
 fn threads_do_not_change_the_result() {
     for mut job in (6_000..6_012).map(|seed| random_job(seed, 26)) {
-        job.rules.search.epsilon = Some(if job.rules.max_plates.number() > 1 { 0.6 } else { 0.05 });
+        job.rules.search.epsilon = Some(if job.rules.max_plates.number() > 1 {
+            0.6
+        } else {
+            0.05
+        });
         let on = |threads| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
             pool.install(|| solve(&job, &objective_of(&job), &Unwatched))
         };
         assert_eq!(on(1), on(5));

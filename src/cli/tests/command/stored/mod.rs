@@ -5,17 +5,22 @@ use crate::support::{Desk, assert_mentions};
 #[test]
 fn a_result_of_format_1_opens_whole() {
     let (desk, stored) = (Desk::new(), include_str!("format-1.json"));
-    desk.write("result.json", stored).run("export result.json --formats svg,yaml,csv");
+    desk.write("result.json", stored)
+        .run("export result.json --formats svg,yaml,csv");
     desk.run("check .");
-    let (mut before, mut after): (serde_json::Value, _) =
-        (serde_json::from_str(stored).unwrap(), desk.json("result.json"));
+    let (mut before, mut after): (serde_json::Value, _) = (
+        serde_json::from_str(stored).unwrap(),
+        desk.json("result.json"),
+    );
     (before["files"], after["files"]) = Default::default();
     assert_eq!(before, after);
 }
 
 #[test]
 fn a_later_format_is_refused() {
-    Desk::new().write("result.json", "{\"format\": 2}").fails("check .", 2, &["it has format 2"]);
+    Desk::new()
+        .write("result.json", "{\"format\": 2}")
+        .fails("check .", 2, &["it has format 2"]);
 }
 
 #[test]
@@ -23,9 +28,11 @@ fn a_pick_list_without_the_chips_columns_still_agrees() {
     let desk = Desk::new();
     desk.write(
         "result.json",
-        include_str!("on-notch/result.json").replace("\"edge_nm\": 0,", "\"edge_nm\": 0, \"notch_nm\": 0,"),
+        include_str!("on-notch/result.json")
+            .replace("\"edge_nm\": 0,", "\"edge_nm\": 0, \"notch_nm\": 0,"),
     );
-    desk.write("wafer-1.csv", include_str!("on-notch/wafer-1.csv")).run("check .");
+    desk.write("wafer-1.csv", include_str!("on-notch/wafer-1.csv"))
+        .run("check .");
 }
 
 #[test]
@@ -37,6 +44,9 @@ fn a_chip_on_the_notch_fails_the_check_until_export_counts_again() {
     assert_mentions(&desk.run("export ."), &["chip on the notch"]);
     desk.run("check .");
     let after = desk.json("result.json")["plates"][0].take();
-    assert_eq!((&after["dies"], &after["wafer"]["shots"][0]), (&before["dies"], &before["wafer"]["shots"][0]));
+    assert_eq!(
+        (&after["dies"], &after["wafer"]["shots"][0]),
+        (&before["dies"], &before["wafer"]["shots"][0])
+    );
     assert!(after["wafer"]["good"]["a"].as_u64() < before["wafer"]["good"]["a"].as_u64());
 }

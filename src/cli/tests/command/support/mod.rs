@@ -42,21 +42,35 @@ impl Desk {
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let entries = fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap);
         entries
-            .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
+            .map(|entry| {
+                (
+                    entry.file_name().into_string().unwrap(),
+                    fs::read(entry.path()).unwrap_or_default(),
+                )
+            })
             .collect()
     }
 
     /// `@` stands for the folder of examples.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_dicegrid"));
-        command.args(line.split_whitespace().map(|word| word.replace('@', EXAMPLES)));
-        command.current_dir(self.0.path()).env_remove("SOURCE_DATE_EPOCH").env_remove("DICEGRID_TOKEN_FILE");
+        command.args(
+            line.split_whitespace()
+                .map(|word| word.replace('@', EXAMPLES)),
+        );
+        command
+            .current_dir(self.0.path())
+            .env_remove("SOURCE_DATE_EPOCH")
+            .env_remove("DICEGRID_TOKEN_FILE");
         command
     }
 
     /// The command, as an argument of another.
     pub fn wrapped(&self, mut wrapper: Command, command: &Command) -> Command {
-        wrapper.arg(command.get_program()).args(command.get_args()).current_dir(self.0.path());
+        wrapper
+            .arg(command.get_program())
+            .args(command.get_args())
+            .current_dir(self.0.path());
         wrapper
     }
 
@@ -64,10 +78,16 @@ impl Desk {
     pub fn start(&self, command: &mut Command, out: &str) -> Child {
         let staged = || {
             let entries = fs::read_dir(self.path(out)).into_iter().flatten().flatten();
-            entries.filter(|entry| entry.path().join("new").exists()).count()
+            entries
+                .filter(|entry| entry.path().join("new").exists())
+                .count()
         };
         let before = staged();
-        let run = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let run = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         while staged() == before {
             std::thread::yield_now();
         }
@@ -82,31 +102,50 @@ impl Desk {
 
     #[track_caller]
     pub fn fails(&self, line: &str, status: i32, causes: &[&str]) {
-        assert_mentions(&printed(&self.command(line).output().unwrap(), status), causes);
+        assert_mentions(
+            &printed(&self.command(line).output().unwrap(), status),
+            causes,
+        );
     }
 }
 
 #[track_caller]
 pub fn printed(output: &Output, status: i32) -> String {
     let mut text = String::new();
-    output.stdout.chain(&output.stderr[..]).read_to_string(&mut text).unwrap();
+    output
+        .stdout
+        .chain(&output.stderr[..])
+        .read_to_string(&mut text)
+        .unwrap();
     assert_eq!(output.status.code(), Some(status), "{text}");
     text
 }
 
 #[track_caller]
 pub fn assert_mentions(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "`{part}` is not in: {text}"));
+    parts
+        .iter()
+        .for_each(|part| assert!(text.contains(part), "`{part}` is not in: {text}"));
 }
 
 pub fn signal(run: &Child, name: &str) {
-    assert!(Command::new("kill").args([format!("-{name}"), run.id().to_string()]).status().unwrap().success());
+    assert!(
+        Command::new("kill")
+            .args([format!("-{name}"), run.id().to_string()])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// A list that takes far longer to prove than any test waits.
 pub fn hard_list() -> String {
     let mut rng = fastrand::Rng::with_seed(1);
     (0..300).fold("name,width,height\n".into(), |list, index| {
-        format!("{list}d{index},{},{}\n", rng.u32(800..6_000), rng.u32(800..6_000))
+        format!(
+            "{list}d{index},{},{}\n",
+            rng.u32(800..6_000),
+            rng.u32(800..6_000)
+        )
     })
 }

@@ -32,11 +32,16 @@ pub fn add_looks(bytes: &[u8], sheet: &str, looks: &mut Looks) -> Result<(), Str
 /// Goes through the part whose path ends so. A part that is not there is empty.
 fn walk(archive: &mut Archive, ending: &str, mut take: impl FnMut(&Node)) -> Result<(), String> {
     let ending = format!("/{}", ending.trim_start_matches(['.', '/']).to_lowercase());
-    let has_ending = |name: &str| format!("/{}", name.replace('\\', "/").to_lowercase()).ends_with(&ending);
-    let Some(index) = archive.file_names().position(|name| name.is_ok_and(|name| has_ending(&name))) else {
+    let has_ending =
+        |name: &str| format!("/{}", name.replace('\\', "/").to_lowercase()).ends_with(&ending);
+    let Some(index) = archive
+        .file_names()
+        .position(|name| name.is_ok_and(|name| has_ending(&name)))
+    else {
         return Ok(());
     };
-    let mut reader = quick_xml::Reader::from_reader(BufReader::new(archive.by_index(index).map_err(damaged)?));
+    let mut reader =
+        quick_xml::Reader::from_reader(BufReader::new(archive.by_index(index).map_err(damaged)?));
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
     let mut buffer = Vec::new();
@@ -60,8 +65,14 @@ fn walk(archive: &mut Archive, ending: &str, mut take: impl FnMut(&Node)) -> Res
 }
 
 fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
-    let found = tag.attributes().flatten().find(|attribute| attribute.key.local_name().as_ref() == name)?;
-    found.normalized_value(XmlVersion::Implicit1_0).ok().map(String::from)
+    let found = tag
+        .attributes()
+        .flatten()
+        .find(|attribute| attribute.key.local_name().as_ref() == name)?;
+    found
+        .normalized_value(XmlVersion::Implicit1_0)
+        .ok()
+        .map(String::from)
 }
 
 fn number<T: std::str::FromStr>(tag: &BytesStart, name: &str) -> Option<T> {
@@ -75,12 +86,16 @@ fn flag(tag: &BytesStart, name: &str) -> Option<bool> {
 fn part_of(archive: &mut Archive, sheet: &str) -> Result<String, String> {
     let mut id = None;
     walk(archive, "workbook.xml", |node| match node {
-        Node::Open("sheet", tag) if attribute(tag, "name").as_deref() == Some(sheet) => id = attribute(tag, "id"),
+        Node::Open("sheet", tag) if attribute(tag, "name").as_deref() == Some(sheet) => {
+            id = attribute(tag, "id")
+        }
         _ => {}
     })?;
     let mut part = None;
     walk(archive, "workbook.xml.rels", |node| match node {
-        Node::Open("Relationship", tag) if attribute(tag, "Id") == id => part = attribute(tag, "Target"),
+        Node::Open("Relationship", tag) if attribute(tag, "Id") == id => {
+            part = attribute(tag, "Target")
+        }
         _ => {}
     })?;
     part.ok_or_else(|| damaged(format_args!("the sheet `{sheet}` has no part")))
@@ -116,7 +131,9 @@ fn rule_styles(archive: &mut Archive) -> Result<Vec<BTreeSet<Mar>>, String> {
 fn effect_of(node: &Node) -> Option<Mar> {
     match node {
         Node::Open("strike", tag) if flag(tag, "val") != Some(false) => Some(Mar::Struck),
-        Node::Open("numFmt", tag) if !NumberFormat::parse(&attribute(tag, "formatCode")?).is_plain() => {
+        Node::Open("numFmt", tag)
+            if !NumberFormat::parse(&attribute(tag, "formatCode")?).is_plain() =>
+        {
             Some(Mar::Disguised)
         }
         _ => None,
@@ -135,12 +152,23 @@ impl RichText {
     fn take(&mut self, node: &Node) {
         match node {
             Node::Open("strike", tag) => self.is_struck = flag(tag, "val") != Some(false),
-            Node::Open("vertAlign", tag) => self.is_raised = attribute(tag, "val").as_deref() != Some("baseline"),
-            Node::Text("t", text) if self.is_struck && !text.trim().is_empty() => self.mar = Some(Mar::Struck),
-            Node::Text("t", text) if self.is_raised && text.contains(|c: char| c.is_ascii_digit()) => {
+            Node::Open("vertAlign", tag) => {
+                self.is_raised = attribute(tag, "val").as_deref() != Some("baseline")
+            }
+            Node::Text("t", text) if self.is_struck && !text.trim().is_empty() => {
+                self.mar = Some(Mar::Struck)
+            }
+            Node::Text("t", text)
+                if self.is_raised && text.contains(|c: char| c.is_ascii_digit()) =>
+            {
                 self.mar.get_or_insert(Mar::RaisedDigit);
             }
-            Node::Close("r") => *self = Self { mar: self.mar, ..Self::default() },
+            Node::Close("r") => {
+                *self = Self {
+                    mar: self.mar,
+                    ..Self::default()
+                }
+            }
             _ => {}
         }
     }
@@ -162,18 +190,22 @@ struct SheetScanner {
 
 impl SheetScanner {
     fn take(&mut self, node: &Node, looks: &mut Looks) {
-        let is_hidden =
-            |tag: &BytesStart, size: &str| flag(tag, "hidden") == Some(true) || number(tag, size) == Some(0.0);
+        let is_hidden = |tag: &BytesStart, size: &str| {
+            flag(tag, "hidden") == Some(true) || number(tag, size) == Some(0.0)
+        };
         self.text.take(node);
         match node {
             Node::Open("col", tag) if is_hidden(tag, "width") => {
-                let [first, last] = ["min", "max"].map(|end| number::<usize>(tag, end).unwrap_or(1).saturating_sub(1));
+                let [first, last] = ["min", "max"]
+                    .map(|end| number::<usize>(tag, end).unwrap_or(1).saturating_sub(1));
                 looks.hidden_columns.push(first..=last);
             }
             Node::Open("row", tag) => {
                 self.line = number(tag, "r").unwrap_or(self.line.saturating_add(1));
                 self.next_column = 0;
-                looks.hidden_lines.extend(is_hidden(tag, "ht").then_some(self.line));
+                looks
+                    .hidden_lines
+                    .extend(is_hidden(tag, "ht").then_some(self.line));
             }
             Node::Open("c", tag) => {
                 let stated = attribute(tag, "r").and_then(|name| position(&name).0);
@@ -181,11 +213,19 @@ impl SheetScanner {
                 self.holds_shared_string = attribute(tag, "t").as_deref() == Some("s");
             }
             Node::Text("v", index) if self.holds_shared_string => {
-                self.text.mar = index.trim().parse().ok().and_then(|index| self.marred_strings.get(&index)).copied();
+                self.text.mar = index
+                    .trim()
+                    .parse()
+                    .ok()
+                    .and_then(|index| self.marred_strings.get(&index))
+                    .copied();
             }
             Node::Close("c") => {
                 if let Some(mar) = self.text.mar.take() {
-                    looks.marred.entry((self.next_column.saturating_sub(1), self.line)).or_insert(mar);
+                    looks
+                        .marred
+                        .entry((self.next_column.saturating_sub(1), self.line))
+                        .or_insert(mar);
                 }
             }
             _ => self.take_rule(node, looks),
@@ -201,12 +241,15 @@ impl SheetScanner {
             }
             Node::Text("sqref", names) => self.areas = areas(names),
             Node::Open("cfRule", tag) => {
-                let style = number(tag, "dxfId").and_then(|index: usize| self.rule_styles.get(index));
+                let style =
+                    number(tag, "dxfId").and_then(|index: usize| self.rule_styles.get(index));
                 self.effects.extend(style.into_iter().flatten());
             }
             Node::Close("conditionalFormatting") => {
                 for mar in std::mem::take(&mut self.effects) {
-                    looks.conditional.extend(self.areas.iter().map(|area| (area.clone(), mar)));
+                    looks
+                        .conditional
+                        .extend(self.areas.iter().map(|area| (area.clone(), mar)));
                 }
             }
             _ => self.effects.extend(effect_of(node)),
@@ -230,7 +273,9 @@ fn areas(names: &str) -> Vec<Area> {
 /// The column and the line of a name such as `$B$7`, which may lack either.
 fn position(name: &str) -> (Option<usize>, Option<u32>) {
     let letters = name.bytes().filter(u8::is_ascii_alphabetic).take(4);
-    let column = letters.fold(0, |column, letter| 26 * column + usize::from(letter.to_ascii_uppercase() - b'A') + 1);
+    let column = letters.fold(0, |column, letter| {
+        26 * column + usize::from(letter.to_ascii_uppercase() - b'A') + 1
+    });
     let line = name.trim_start_matches(|c: char| !c.is_ascii_digit());
     (column.checked_sub(1), line.parse().ok())
 }

@@ -41,21 +41,35 @@ pub fn read(
     }
     let Some((tab, mut sheet)) = chosen else {
         return Err(match wanted {
-            Some(name) => format!("there is no sheet `{name}`; {}", suggestion(name, &workbook.sheet_names())),
+            Some(name) => format!(
+                "there is no sheet `{name}`; {}",
+                suggestion(name, &workbook.sheet_names())
+            ),
             None => "the workbook has no sheet".into(),
         });
     };
 
-    let (rivals, passed_over): (Vec<_>, Vec<_>) = tables.iter().partition(|other| is_hidden(other) == is_hidden(tab));
+    let (rivals, passed_over): (Vec<_>, Vec<_>) = tables
+        .iter()
+        .partition(|other| is_hidden(other) == is_hidden(tab));
     let names = |tabs: &[&calamine::Sheet]| quoted(tabs.iter().map(|tab| tab.name.as_str()));
     if rivals.len() > 1 {
-        return Err(format!("several sheets hold a table: {}; pick one with --sheet", names(&rivals)));
+        return Err(format!(
+            "several sheets hold a table: {}; pick one with --sheet",
+            names(&rivals)
+        ));
     }
     if !passed_over.is_empty() {
-        warn(format!("hidden sheets hold a table too, and are left out: {}", names(&passed_over)));
+        warn(format!(
+            "hidden sheets hold a table too, and are left out: {}",
+            names(&passed_over)
+        ));
     }
     if is_hidden(tab) {
-        warn(format!("the table is taken from the sheet `{}`, which is hidden", tab.name));
+        warn(format!(
+            "the table is taken from the sheet `{}`, which is hidden",
+            tab.name
+        ));
     }
     markup::add_looks(bytes, &tab.name, &mut sheet.looks)?;
     Ok(sheet)
@@ -68,7 +82,8 @@ fn damaged(cause: impl std::fmt::Display) -> String {
 /// The sizes that the archive states are held against the limits, and then against what it really holds.
 fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut allowed = limits::WORKBOOK_BYTES.min((16 << 20) + limits::WORKBOOK_RATIO * bytes.len() as u64);
+    let mut allowed =
+        limits::WORKBOOK_BYTES.min((16 << 20) + limits::WORKBOOK_RATIO * bytes.len() as u64);
     let (megabytes, ratio) = (limits::WORKBOOK_BYTES >> 20, limits::WORKBOOK_RATIO);
     let bomb = || {
         format!(
@@ -101,21 +116,41 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Sheet, String> {
     }
     for Dimensions { start, end } in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
         let lines = start.0.saturating_add(1)..=end.0.saturating_add(1);
-        sheet.looks.merged.push(Area { columns: start.1 as usize..=end.1 as usize, lines });
+        sheet.looks.merged.push(Area {
+            columns: start.1 as usize..=end.1 as usize,
+            lines,
+        });
     }
     Ok(sheet)
 }
 
 /// Gives whether there are blank cells too.
-fn cells(workbook: &mut Workbook, name: &str, formulas: &HashSet<(u32, u32)>) -> Result<(Sheet, bool), String> {
+fn cells(
+    workbook: &mut Workbook,
+    name: &str,
+    formulas: &HashSet<(u32, u32)>,
+) -> Result<(Sheet, bool), String> {
     let mut sheet = Sheet::default();
     let mut has_blanks = false;
     sheet.name = Some(name.into());
     let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     // The last style stands in for any that the workbook lacks.
-    let styles: Vec<Style> = reader.styles().iter().cloned().chain([Style::default()]).collect();
-    let code_of = |style: &Style| style.number_format.as_ref().map(|format| NumberFormat::parse(&format.format_code));
-    sheet.formats = styles.iter().map(|style| code_of(style).unwrap_or_default()).collect();
+    let styles: Vec<Style> = reader
+        .styles()
+        .iter()
+        .cloned()
+        .chain([Style::default()])
+        .collect();
+    let code_of = |style: &Style| {
+        style
+            .number_format
+            .as_ref()
+            .map(|format| NumberFormat::parse(&format.format_code))
+    };
+    sheet.formats = styles
+        .iter()
+        .map(|style| code_of(style).unwrap_or_default())
+        .collect();
 
     while let Some((cell, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
         let (row, column) = cell.get_position();
@@ -138,16 +173,30 @@ fn cells(workbook: &mut Workbook, name: &str, formulas: &HashSet<(u32, u32)>) ->
         };
 
         let format = &sheet.formats[style];
-        let section = number.map_or(format.section_for_text(), |number| format.section_for(number));
-        let is_struck = styles[style].font.as_ref().is_some_and(|font| font.strikethrough);
+        let section = number.map_or(format.section_for_text(), |number| {
+            format.section_for(number)
+        });
+        let is_struck = styles[style]
+            .font
+            .as_ref()
+            .is_some_and(|font| font.strikethrough);
         // Many formats leave a zero blank, and mean just that.
         let is_disguised = section.is_blank() && number != Some(0.0);
         let is_adorned_text = number.is_none() && !section.is_blank() && !text.trim().is_empty();
-        let text = if is_adorned_text { section.show(&text) } else { text };
+        let text = if is_adorned_text {
+            section.show(&text)
+        } else {
+            text
+        };
 
         let line = row.saturating_add(1);
-        let mar = is_struck.then_some(Mar::Struck).or(is_disguised.then_some(Mar::Disguised));
-        sheet.looks.marred.extend(mar.map(|mar| ((column as usize, line), mar)));
+        let mar = is_struck
+            .then_some(Mar::Struck)
+            .or(is_disguised.then_some(Mar::Disguised));
+        sheet
+            .looks
+            .marred
+            .extend(mar.map(|mar| ((column as usize, line), mar)));
         sheet.put(line, column as usize, &text, number.map(|_| style))?;
     }
     Ok((sheet, has_blanks))

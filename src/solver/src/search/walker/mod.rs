@@ -82,12 +82,18 @@ impl<'a> Walker<'a> {
             self.update_prices();
 
             while self.matching.work < work / STAGES / slices {
-                let allowed = Energy { value: energy.value - temperature * libm::log(1.0 - self.rng.f64()), ..energy };
+                let allowed = Energy {
+                    value: energy.value - temperature * libm::log(1.0 - self.rng.f64()),
+                    ..energy
+                };
                 self.matching.work += 20;
                 let moved = self.step(allowed.value - energy.value, shakes);
                 let (extent, haul) = (self.matching.extent(), self.matching.haul());
                 let key = moved.then(|| self.problem.key(extent, haul));
-                match key.map(|key| (key, self.gauge.with_cost(extent, key.cost))).filter(|new| new.1 <= allowed) {
+                match key
+                    .map(|key| (key, self.gauge.with_cost(extent, key.cost)))
+                    .filter(|new| new.1 <= allowed)
+                {
                     Some((key, new)) => {
                         self.matching.commit();
                         energy = new;
@@ -108,7 +114,8 @@ impl<'a> Walker<'a> {
     }
 
     fn energy(&self) -> Energy {
-        self.gauge.energy(self.matching.extent(), self.matching.haul())
+        self.gauge
+            .energy(self.matching.extent(), self.matching.haul())
     }
 
     fn update_prices(&mut self) {
@@ -116,8 +123,16 @@ impl<'a> Walker<'a> {
         self.price = [0, 1].map(|axis| {
             let step = extent.length[axis] / 100 + 1;
             let less = self.gauge.energy(extent.longer(axis, -step), haul);
-            let slope = if less.ruled_out == here.ruled_out { (here.value - less.value) / step as f64 } else { 0.0 };
-            if slope > 0.0 { slope } else { haul.dies.max(1) as f64 / extent.length[axis].max(1) as f64 }
+            let slope = if less.ruled_out == here.ruled_out {
+                (here.value - less.value) / step as f64
+            } else {
+                0.0
+            };
+            if slope > 0.0 {
+                slope
+            } else {
+                haul.dies.max(1) as f64 / extent.length[axis].max(1) as f64
+            }
         });
     }
 
@@ -133,7 +148,13 @@ impl<'a> Walker<'a> {
         let line = self.random_line(axis)?;
         let (before, mut rank) = (self.matching.rank(line), self.matching.rank(line));
         loop {
-            rank = self.matching.tenants(line).map(|tenant| tenant.1).filter(|&need| need < rank).max().unwrap_or(0);
+            rank = self
+                .matching
+                .tenants(line)
+                .map(|tenant| tenant.1)
+                .filter(|&need| need < rank)
+                .max()
+                .unwrap_or(0);
             self.matching.work += lines[1 - axis];
             if rank == 0 || self.rng.u32(..4) > 0 {
                 break;

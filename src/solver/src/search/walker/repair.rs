@@ -19,16 +19,21 @@ impl Walker<'_> {
         let extent = self.matching.extent();
         let mean = extent.length[line.axis] as f64 / extent.lines[line.axis] as f64;
         let step = direction * mean * libm::exp2(-6.0 * self.rng.f64());
-        self.problem.rank_within(line.axis, self.problem.size(line.axis, self.matching.rank(line)) + step as Nm)
+        self.problem.rank_within(
+            line.axis,
+            self.problem.size(line.axis, self.matching.rank(line)) + step as Nm,
+        )
     }
 
     /// The large move: upsets a line or two, takes the dies back in, then lowers every line as far as it goes.
     pub(super) fn shake(&mut self) -> bool {
         let counts = self.matching.extent().lines;
         // One line on each axis is still absent, and may be opened.
-        let positions = (0..2).flat_map(|axis| (0..=counts[axis] as usize).map(move |position| (axis, position)));
-        let mut lines: Vec<Line> =
-            positions.filter_map(|(axis, position)| self.matching.line_at(axis, position)).collect();
+        let positions = (0..2)
+            .flat_map(|axis| (0..=counts[axis] as usize).map(move |position| (axis, position)));
+        let mut lines: Vec<Line> = positions
+            .filter_map(|(axis, position)| self.matching.line_at(axis, position))
+            .collect();
         for index in 1..lines.len() {
             lines.swap(index, self.rng.u32(..=index as u32) as usize);
         }
@@ -38,10 +43,14 @@ impl Walker<'_> {
         self.touched.clear();
         match self.rng.u32(..10) {
             0..3 if self.problem.turning != Turning::None => {
-                let neighbour =
-                    (self.matching.reach(1 - line.axis, before) + usize::from(self.rng.bool())).saturating_sub(1);
-                let Some(crossing) = self.matching.line_at(1 - line.axis, neighbour) else { return false };
-                self.matching.resize(line, self.matching.rank(crossing), &mut self.homeless);
+                let neighbour = (self.matching.reach(1 - line.axis, before)
+                    + usize::from(self.rng.bool()))
+                .saturating_sub(1);
+                let Some(crossing) = self.matching.line_at(1 - line.axis, neighbour) else {
+                    return false;
+                };
+                self.matching
+                    .resize(line, self.matching.rank(crossing), &mut self.homeless);
                 self.matching.resize(crossing, before, &mut self.homeless);
             }
             0..6 => {
@@ -69,7 +78,9 @@ impl Walker<'_> {
     fn tighten(&mut self, mut lines: Vec<Line>) {
         let steps = if self.rng.bool() { 1 } else { usize::MAX };
         while !lines.is_empty() {
-            lines.retain(|&line| (0..steps).all(|_| self.matching.step_down(line, &mut self.homeless)));
+            lines.retain(|&line| {
+                (0..steps).all(|_| self.matching.step_down(line, &mut self.homeless))
+            });
         }
     }
 
@@ -84,8 +95,11 @@ impl Walker<'_> {
 
     /// The move for lists that must be placed whole. It gives up once the energy has clearly risen by over `allowance`.
     pub(super) fn trade(&mut self, allowance: f64) -> bool {
-        let Some((line, before)) = self.lower() else { return false };
-        let gain = self.problem.size(line.axis, before) - self.problem.size(line.axis, self.matching.rank(line));
+        let Some((line, before)) = self.lower() else {
+            return false;
+        };
+        let gain = self.problem.size(line.axis, before)
+            - self.problem.size(line.axis, self.matching.rank(line));
         let funds = 1.5 * (allowance + gain as f64 * self.price[line.axis]);
         self.touched.clear();
         self.touched.push(line);
@@ -99,9 +113,17 @@ impl Walker<'_> {
     }
 
     /// Raises lines until a die has a cell, but keeps the `barred` line below its rank.
-    pub(super) fn admit(&mut self, die: DieCopy, barred: Option<(Line, Rank)>, funds: &mut f64) -> bool {
+    pub(super) fn admit(
+        &mut self,
+        die: DieCopy,
+        barred: Option<(Line, Rank)>,
+        funds: &mut f64,
+    ) -> bool {
         while !self.matching.place(die) {
-            let Some((cost, raises)) = self.cheapest_opening(barred).filter(|opening| opening.0 <= *funds) else {
+            let Some((cost, raises)) = self
+                .cheapest_opening(barred)
+                .filter(|opening| opening.0 <= *funds)
+            else {
                 return false;
             };
             *funds -= cost;
@@ -116,7 +138,10 @@ impl Walker<'_> {
     }
 
     /// The cheapest way to give one more cell to the dies that are short of one: a column and a row, with their ranks.
-    fn cheapest_opening(&mut self, barred: Option<(Line, Rank)>) -> Option<(f64, [(Line, Rank); 2])> {
+    fn cheapest_opening(
+        &mut self,
+        barred: Option<(Line, Rank)>,
+    ) -> Option<(f64, [(Line, Rank); 2])> {
         let (matching, problem) = (&self.matching, self.problem);
         let (short, stairs) = matching.shortage();
         // The cells worth opening are the inner corners of the staircase.
@@ -130,8 +155,11 @@ impl Walker<'_> {
                 matching.line_at(1, depth as usize),
             ) {
                 let lines = [column, row];
-                let ceiling =
-                    lines.map(|line| barred.filter(|barred| barred.0 == line).map_or(Rank::MAX, |barred| barred.1));
+                let ceiling = lines.map(|line| {
+                    barred
+                        .filter(|barred| barred.0 == line)
+                        .map_or(Rank::MAX, |barred| barred.1)
+                });
                 self.corners.push(Corner {
                     lines,
                     ceiling,
@@ -151,11 +179,18 @@ impl Walker<'_> {
                     self.corners_before[matching.reach(0, pose[0])],
                     [0, 1].map(|axis| problem.size(axis, pose[axis])),
                 );
-                for corner in &self.corners[next.saturating_sub(1)..self.corners.len().min(next + 1)] {
-                    let rise = |axis: usize| (sides[axis] - corner.sizes[axis]).max(0) as f64 * price[axis];
+                for corner in
+                    &self.corners[next.saturating_sub(1)..self.corners.len().min(next + 1)]
+                {
+                    let rise = |axis: usize| {
+                        (sides[axis] - corner.sizes[axis]).max(0) as f64 * price[axis]
+                    };
                     let cost = rise(0) + rise(1);
                     if cost < least && pose[0] < corner.ceiling[0] && pose[1] < corner.ceiling[1] {
-                        (least, best) = (cost, Some([0, 1].map(|axis| (corner.lines[axis], pose[axis]))));
+                        (least, best) = (
+                            cost,
+                            Some([0, 1].map(|axis| (corner.lines[axis], pose[axis]))),
+                        );
                     }
                 }
             }

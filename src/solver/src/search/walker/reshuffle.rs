@@ -9,7 +9,9 @@ impl Walker<'_> {
     pub(super) fn reshuffle(&mut self) -> bool {
         let mut kept = None;
         if self.rng.bool() {
-            let Some((line, _)) = self.lower() else { return false };
+            let Some((line, _)) = self.lower() else {
+                return false;
+            };
             if self.rng.bool() {
                 self.use_slack(line.axis);
             }
@@ -28,14 +30,23 @@ impl Walker<'_> {
     fn random_unplaced(&mut self) -> Option<DieCopy> {
         let dies = self.problem.total.dies as DieCopy;
         let start = self.rng.u32(..dies);
-        (start..dies).chain(0..start).find(|&die| !self.matching.is_placed(die))
+        (start..dies)
+            .chain(0..start)
+            .find(|&die| !self.matching.is_placed(die))
     }
 
     /// Gives a column and a row the sides of a die: lines of about that size, new ones, or any.
     fn make_room(&mut self, die: DieCopy) -> Option<[Line; 2]> {
-        let pose = self.matching.poses(die).take(1 + usize::from(self.rng.bool())).last()?;
+        let pose = self
+            .matching
+            .poses(die)
+            .take(1 + usize::from(self.rng.bool()))
+            .last()?;
         let lines = [0, 1].map(|axis| {
-            let (larger, all) = (self.matching.reach(axis, pose[axis]), self.matching.extent().lines[axis] as usize);
+            let (larger, all) = (
+                self.matching.reach(axis, pose[axis]),
+                self.matching.extent().lines[axis] as usize,
+            );
             let position = match self.rng.u32(..8) {
                 0..3 => larger.saturating_sub(1),
                 3..5 => larger,
@@ -53,18 +64,27 @@ impl Walker<'_> {
 
     /// How much longer the grid may get on an axis, if the plate limits a choice of dies.
     fn slack(&self, axis: usize) -> Option<Nm> {
-        let plate = self.problem.terms.plate.filter(|_| self.problem.terms.chooses_dies())?;
+        let plate = self
+            .problem
+            .terms
+            .plate
+            .filter(|_| self.problem.terms.chooses_dies())?;
         Some([plate.width, plate.height][axis] - self.matching.extent().length[axis])
     }
 
     fn stretch(&mut self, line: Line, by: Nm) {
         let size = self.problem.size(line.axis, self.matching.rank(line)) + by;
-        self.matching.resize(line, self.problem.rank_within(line.axis, size), &mut self.homeless);
+        self.matching.resize(
+            line,
+            self.problem.rank_within(line.axis, size),
+            &mut self.homeless,
+        );
     }
 
     fn use_slack(&mut self, axis: usize) {
         let position = self.rng.u64(..=self.matching.extent().lines[axis]) as usize;
-        if let (Some(line), Some(slack)) = (self.matching.line_at(axis, position), self.slack(axis)) {
+        if let (Some(line), Some(slack)) = (self.matching.line_at(axis, position), self.slack(axis))
+        {
             self.stretch(line, slack);
         }
     }
@@ -73,8 +93,12 @@ impl Walker<'_> {
     pub(super) fn squeeze(&mut self, kept: Option<[Line; 2]>) {
         for axis in 0..2 {
             while let Some(slack @ ..0) = self.slack(axis) {
-                let Some(line) = self.random_line(axis) else { break };
-                if kept.is_none_or(|kept| kept[axis] != line) || self.matching.extent().lines[axis] == 1 {
+                let Some(line) = self.random_line(axis) else {
+                    break;
+                };
+                if kept.is_none_or(|kept| kept[axis] != line)
+                    || self.matching.extent().lines[axis] == 1
+                {
                     self.stretch(line, slack);
                     if self.slack(axis) > Some(0) && self.matching.rank(line) == 0 {
                         self.use_slack(axis);
@@ -91,7 +115,9 @@ impl Walker<'_> {
         self.touched.clear();
         while !self.matching.haul().covers(self.problem.need) {
             if self.matching.work > patience
-                || !self.random_unplaced().is_some_and(|die| self.admit(die, None, &mut f64::INFINITY.clone()))
+                || !self
+                    .random_unplaced()
+                    .is_some_and(|die| self.admit(die, None, &mut f64::INFINITY.clone()))
             {
                 return false;
             }
@@ -104,11 +130,13 @@ impl Walker<'_> {
 
     pub(super) fn trim_all(&mut self) {
         for axis in 0..2 {
-            (0..self.matching.extent().lines[axis] as usize).rev().for_each(|position| {
-                if let Some(line) = self.matching.line_at(axis, position) {
-                    self.matching.trim(line);
-                }
-            });
+            (0..self.matching.extent().lines[axis] as usize)
+                .rev()
+                .for_each(|position| {
+                    if let Some(line) = self.matching.line_at(axis, position) {
+                        self.matching.trim(line);
+                    }
+                });
         }
     }
 }
