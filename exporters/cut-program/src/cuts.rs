@@ -56,11 +56,9 @@ pub(crate) fn channel(
 
 /// Every street that crosses the wafer, and those beyond the rim that border a good die's cell.
 fn across_wafer(axis: Axis, plate: &Plate, map: &ShotMap) -> Vec<Nm> {
-    let (borders, pitch, radius) = (
-        plate.borders(axis),
-        plate.size().on(axis),
-        map.wafer.diameter / 2,
-    );
+    let borders = plate.borders(axis);
+    let pitch = plate.size().on(axis);
+    let radius = map.wafer.diameter / 2;
     let (low, high) = map
         .chips(plate)
         .map(|chip| chip.outline.min.on(axis))

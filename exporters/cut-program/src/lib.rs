@@ -88,7 +88,8 @@ fn mm(length: Nm) -> f64 {
 impl Program {
     /// For the wafer if there is a map, else for the plate alone.
     pub fn new(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Self {
-        let (saw, size) = (&job.rules.saw, plate.size());
+        let saw = &job.rules.saw;
+        let size = plate.size();
         let channels: Vec<_> = CHANNELS
             .iter()
             .map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map))

@@ -46,7 +46,8 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
             .into_iter()
             .for_each(&mut fault);
         positions.sort_unstable();
-        let (borders, pitch) = (plate.borders(axis), plate.size().on(axis));
+        let borders = plate.borders(axis);
+        let pitch = plate.size().on(axis);
         for &at in positions.iter().filter(|&at| {
             borders
                 .binary_search(&(at - shots[0].on(axis)).rem_euclid(pitch))

@@ -13,7 +13,8 @@ impl Program {
             .iter_mut()
             .map(|chips| std::mem::take(&mut chips.name))
             .collect();
-        let (mut names, mut yaml) = (names.iter(), String::new());
+        let mut names = names.iter();
+        let mut yaml = String::new();
         for line in serde_yaml::to_string(&self)
             .map_err(|error| error.to_string())?
             .lines()

@@ -56,10 +56,8 @@ impl<'a> Pen<'a> {
     }
 
     pub fn plate(&mut self, Subject { job, plate, .. }: Subject, layouts: &Layouts) -> Result<()> {
-        let (layers, frame) = (
-            job.rules.mask.layers,
-            Rect::at(Point::default(), plate.size()),
-        );
+        let layers = job.rules.mask.layers;
+        let frame = Rect::at(Point::default(), plate.size());
         self.cell(&self.merge.plate_cell, |pen| {
             pen.polygon(layers.plate, &frame.corners())?;
             for axis in Axis::BOTH {
@@ -69,12 +67,14 @@ impl<'a> Pen<'a> {
                     .try_for_each(|at| pen.cut(layers.cuts, axis, at, frame, job.rules.kerf()))?;
             }
             for placement in &plate.dies {
-                let (die, outline) = (&job.dies[placement.die], placement.outline);
+                let die = &job.dies[placement.die];
+                let outline = placement.outline;
                 pen.polygon(layers.outlines, &outline.corners())?;
                 let xy = pen.point(
                     outline.min + Point::new(outline.size().width / 2, outline.size().height / 2),
                 )?;
-                let (layer, texttype) = (layers.names.number as i16, layers.names.datatype as i16);
+                let layer = layers.names.number as i16;
+                let texttype = layers.names.datatype as i16;
                 pen.add(GdsTextElem {
                     string: die.name.clone(),
                     layer,
@@ -101,7 +101,8 @@ impl<'a> Pen<'a> {
     }
 
     pub fn wafer(&mut self, Subject { job, plate, .. }: Subject) -> Result<()> {
-        let (size, name) = (plate.size(), &self.merge.plate_cell);
+        let size = plate.size();
+        let name = &self.merge.plate_cell;
         let Some(map) = &plate.shot_map else {
             return Ok(());
         };
@@ -165,7 +166,8 @@ impl<'a> Pen<'a> {
                 Point::new(along, across)
             }
         };
-        let (before, after) = (kerf / 2, kerf - kerf / 2);
+        let before = kerf / 2;
+        let after = kerf - kerf / 2;
         let [from, to] = [
             point(at - before, -before),
             point(at + after, plate.max.on(axis.other()) + after),
@@ -200,7 +202,8 @@ impl<'a> Pen<'a> {
     fn point(&self, point: Point) -> Result<GdsPoint> {
         let unit = self.merge.unit;
         let overflow = || {
-            let (reach, unit) = (in_mm(unit.length(i32::MAX.into()) as Nm), unit.nanometres());
+            let reach = in_mm(unit.length(i32::MAX.into()) as Nm);
+            let unit = unit.nanometres();
             let cause = format!(
                 "the mask reaches {point}, beyond the {reach} mm that 32-bit coordinates hold at a unit of {unit} nm"
             );
@@ -227,10 +230,8 @@ impl<'a> Pen<'a> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let (elems, empty) = (
-            std::mem::take(&mut self.batch),
-            self.library(vec![GdsStruct::new("X")])?,
-        );
+        let elems = std::mem::take(&mut self.batch);
+        let empty = self.library(vec![GdsStruct::new("X")])?;
         let bytes = self.library(vec![GdsStruct {
             elems,
             ..GdsStruct::new("X")
@@ -240,15 +241,13 @@ impl<'a> Pen<'a> {
 
     fn library(&self, structs: Vec<GdsStruct>) -> Result<Vec<u8>> {
         let units = GdsUnits::new(self.merge.unit.nanometres() / 1e3, self.merge.unit.metres());
-        let (mut library, mut bytes) = (
-            GdsLibrary {
-                units,
-                structs,
-                version: 600,
-                ..GdsLibrary::new("DICEGRID")
-            },
-            Vec::new(),
-        );
+        let mut library = GdsLibrary {
+            units,
+            structs,
+            version: 600,
+            ..GdsLibrary::new("DICEGRID")
+        };
+        let mut bytes = Vec::new();
         library.set_all_dates(self.date);
         library
             .write(&mut bytes)
@@ -260,7 +259,8 @@ impl<'a> Pen<'a> {
 /// The wafer's edge, in at most 200 points, which is all that some mask writers take.
 fn rim(wafer: Wafer) -> Vec<Point> {
     const STEPS: Nm = 97;
-    let (bottom, top) = (wafer.bottom(), wafer.diameter / 2);
+    let bottom = wafer.bottom();
+    let top = wafer.diameter / 2;
     // Points crowd towards the poles, where the rim is nearly level.
     let height =
         |step: Nm| bottom + (top - bottom) * step * step * (3 * STEPS - 2 * step) / STEPS.pow(3);

@@ -74,14 +74,12 @@ pub fn write(
     }
     let end = pen.into_ending();
 
-    let (done, total) = (
-        AtomicU64::new(0),
-        merge
-            .files
-            .keys()
-            .map(|&file| layouts.libraries[file].source.size())
-            .sum(),
-    );
+    let done = AtomicU64::new(0);
+    let total = merge
+        .files
+        .keys()
+        .map(|&file| layouts.libraries[file].source.size())
+        .sum();
     let watch = |bytes: u64| {
         monitor.progress(Progress::Merging {
             done: done.fetch_add(bytes, Relaxed) + bytes,

@@ -52,11 +52,10 @@ impl Manifest {
         let rules = &subject.job.rules;
         let placed = |name: &str, corner: Point, rotated: bool, layout: Option<&Layout>| {
             let provenance = |layout: &Layout| {
-                let (origin, sha256) = (
-                    layout.origin(corner, rotated),
-                    layouts.libraries[&layout.file].sha256().into(),
-                );
-                let (file, cell) = (layout.file.clone(), layouts.design(layout).cell.clone());
+                let origin = layout.origin(corner, rotated);
+                let sha256 = layouts.libraries[&layout.file].sha256().into();
+                let file = layout.file.clone();
+                let cell = layouts.design(layout).cell.clone();
                 Provenance {
                     file,
                     sha256,

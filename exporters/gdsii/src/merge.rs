@@ -46,11 +46,13 @@ impl<'a> Merge<'a> {
             next: 0,
             rules,
         };
-        let (mut files, mut owners, mut defined) =
-            (BTreeMap::new(), HashMap::new(), HashSet::new());
+        let mut files = BTreeMap::new();
+        let mut owners = HashMap::new();
+        let mut defined = HashSet::new();
         for (&file, cells) in &needed {
-            let (library, mut selection, mut empty) =
-                (&layouts.libraries[file], Selection::default(), Vec::new());
+            let library = &layouts.libraries[file];
+            let mut selection = Selection::default();
+            let mut empty = Vec::new();
             // Our reference to a top cell must repeat its name byte for byte, which only ASCII makes certain.
             let is_unwritable = |name: &str| {
                 !name.is_ascii() && seen.contains(&(&file.to_owned(), &Some(name.to_owned())))
@@ -79,7 +81,8 @@ impl<'a> Merge<'a> {
                 selection.cells.insert(name.into());
             }
             if !empty.is_empty() {
-                let (file, empty) = (&library.source.name, listed(empty));
+                let file = &library.source.name;
+                let empty = listed(empty);
                 monitor.warn(format!("{file}: empty cells are renamed: {empty}; if the foundry fills them in by name, list them with --black-box"));
             }
             files.insert(file, selection);

@@ -58,11 +58,14 @@ impl View {
 
     /// Many rectangles as one element, at some twenty bytes each: whole twentieths of a pixel, each from the last.
     pub fn rectangles(self, rects: impl IntoIterator<Item = Rect>) -> Path {
-        let (mut data, mut last) = (String::from("M0 0"), (0, 0));
+        let mut data = String::from("M0 0");
+        let mut last = (0, 0);
         let fine = |(x, y): (f64, f64)| ((x * 20.0).round() as i64, (y * 20.0).round() as i64);
         for rect in rects {
-            let (from, to) = (fine(self.at(rect.min)), fine(self.at(rect.max)));
-            let (width, height) = ((to.0 - from.0).max(1), (from.1 - to.1).max(1));
+            let from = fine(self.at(rect.min));
+            let to = fine(self.at(rect.max));
+            let width = (to.0 - from.0).max(1);
+            let height = (from.1 - to.1).max(1);
             let _ = write!(
                 data,
                 "m{} {}h{width}v-{height}h-{width}z",
@@ -142,10 +145,8 @@ pub fn document(
         .iter()
         .map(|line| 13.0 * text_width(line))
         .fold(20.0 * text_width(heading), f64::max);
-    let (width, height) = (
-        (end.0.max(LEFT + widest) + 24.0).ceil(),
-        (end.1 + 24.0).ceil(),
-    );
+    let width = (end.0.max(LEFT + widest) + 24.0).ceil();
+    let height = (end.1 + 24.0).ceil();
     let style = ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
     let mut page = Document::new()
         .set("viewBox", format!("0 0 {width} {height}"))

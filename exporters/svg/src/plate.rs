@@ -13,7 +13,8 @@ const MOST_LABELLED: usize = 3_000;
 
 /// `number` counts from 1.
 pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> String {
-    let (size, frame) = (plate.size(), Rect::at(Point::default(), plate.size()));
+    let size = plate.size();
+    let frame = Rect::at(Point::default(), plate.size());
     let view = View::new(frame, 680.0);
     let kinds = kinds(plate);
     let mut dies = Group::new().add(view.rectangle(frame).set("fill", WASTE));
@@ -226,7 +227,8 @@ fn dimensions(view: View, plate: &Plate) -> Group {
             INK,
         );
     }
-    let (below, beside) = (bottom + 22.0, LEFT - 22.0);
+    let below = bottom + 22.0;
+    let beside = LEFT - 22.0;
     group.add(line(
         format!("M{LEFT} {below}v8m0 -4H{right}m0 -4v8M{beside} {TOP}h-8m4 0V{bottom}m-4 0h8"),
         FAINT,

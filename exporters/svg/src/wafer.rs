@@ -17,7 +17,8 @@ const MOST_NAME_BYTES: u64 = 500_000;
 
 /// `number` counts from 1.
 pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> String {
-    let (wafer, radius) = (map.wafer, map.wafer.diameter / 2);
+    let wafer = map.wafer;
+    let radius = map.wafer.diameter / 2;
     let view = View::new(
         Rect::between(Point::new(-radius, -radius), Point::new(radius, radius)),
         800.0,
@@ -117,10 +118,8 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
         grouped(map.good_chips()),
         in_mm(wafer.diameter)
     );
-    let (complete, size) = (
-        map.shots.iter().filter(|shot| shot.complete).count(),
-        plate.size(),
-    );
+    let complete = map.shots.iter().filter(|shot| shot.complete).count();
+    let size = plate.size();
     let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());
     let is_here = |(index, die): (usize, &Die)| die.order.is_none() || chips.contains_key(&index);
     let scope = if job.dies.iter().enumerate().all(is_here) {
@@ -197,15 +196,15 @@ fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
 
 /// The dies of the whole lattice that touch the wafer but are not good, in shots that are exposed or not.
 fn lost(plate: &Plate, map: &ShotMap) -> Vec<Rect> {
-    let (size, exposed) = (
-        plate.size(),
-        map.shots
-            .iter()
-            .map(|shot| shot.corner)
-            .collect::<HashSet<_>>(),
-    );
+    let size = plate.size();
+    let exposed = map
+        .shots
+        .iter()
+        .map(|shot| shot.corner)
+        .collect::<HashSet<_>>();
     let [columns, rows] = Axis::BOTH.map(|axis| {
-        let (pitch, reach) = (size.on(axis), map.wafer.diameter / 2 / size.on(axis));
+        let pitch = size.on(axis);
+        let reach = map.wafer.diameter / 2 / size.on(axis);
         let offset = map
             .shots
             .first()
@@ -256,7 +255,8 @@ fn good(
         ..
     } in chips
     {
-        let (size, spare) = (outline.size(), if placement.spare { ", spare" } else { "" });
+        let size = outline.size();
+        let spare = if placement.spare { ", spare" } else { "" };
         let [x, y] = [
             outline.min.x + size.width / 2,
             outline.min.y + size.height / 2,
@@ -282,7 +282,8 @@ fn good(
 
 /// The shots' borders and their numbers. Where shots are too small for that, rows get their first shot's number.
 fn shots(view: View, plate: &Plate, map: &ShotMap) -> (Group, Group) {
-    let (size, mut numbers) = (plate.size(), Group::new());
+    let size = plate.size();
+    let mut numbers = Group::new();
     let room = view.length(size.width) / (text_width(&map.shots.len().to_string()) + 0.5);
     let font = room.min(0.7 * view.length(size.height)).min(13.0);
     if font < 5.0 {

@@ -122,7 +122,9 @@ impl Objective for Instance {
             dies,
             weight,
         } = facts;
-        let (width_nm, height_nm, weight) = (size.width, size.height, weight.to_f64());
+        let width_nm = size.width;
+        let height_nm = size.height;
+        let weight = weight.to_f64();
         let grid = abi::Grid {
             size: size_of::<abi::Grid>() as u32,
             width_nm,
@@ -169,7 +171,8 @@ impl Drop for Instance {
 
 /// Each parameter's value as a number and as text, in the plugin's order.
 fn values(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Vec<(f64, String)>> {
-    let (mut values, mut faults) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut faults = Vec::new();
     let mut fault = |key: &str, what: String| {
         faults.push(Fault::new(
             format_args!("params.{key}"),
@@ -188,7 +191,8 @@ fn values(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Vec<(f64,
         );
     }
     for parameter in &plugin.parameters {
-        let (key, kind) = (&parameter.name, parameter.kind);
+        let key = &parameter.name;
+        let kind = parameter.kind;
         match given
             .get(key)
             .or(parameter.default.as_ref())

@@ -13,8 +13,10 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
             .map(|die| job.rules.cell_for(die.size))
             .flat_map(|cell| [cell.width, cell.height])
     };
-    let (shortest, longest) = (sides().min().unwrap_or(1), sides().max().unwrap_or(1));
-    let (copies, weight) = (job.copies(), job.weight());
+    let shortest = sides().min().unwrap_or(1);
+    let longest = sides().max().unwrap_or(1);
+    let copies = job.copies();
+    let weight = job.weight();
     let mut rng = Rng::with_seed(0);
     // Small and large values are drawn about equally often.
     let mut up_to = |most: u128| {
@@ -23,11 +25,9 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
     };
     for _ in 0..SAMPLES {
         let mut length = || up_to(longest as u128 * u128::from(copies)) as i64;
-        let (size, wider, taller) = (
-            Size::new(shortest + length(), shortest + length()),
-            1 + length(),
-            1 + length(),
-        );
+        let size = Size::new(shortest + length(), shortest + length());
+        let wider = 1 + length();
+        let taller = 1 + length();
         let [columns, rows, dies, more] =
             [(); 4].map(|()| 1 + up_to(u128::from(copies - 1)) as u64);
         let base = GridFacts {
@@ -68,7 +68,8 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
                 size: objective.pad(facts.size),
                 ..facts
             });
-            let (low, high) = (objective.cost(&better), objective.cost(&worse));
+            let low = objective.cost(&better);
+            let high = objective.cost(&worse);
             if let Some(failure) = objective.failure() {
                 return Err(failure);
             }
@@ -79,7 +80,8 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
                 )));
             }
             if high < low {
-                let (better, worse) = (described(&better), described(&worse));
+                let better = described(&better);
+                let worse = described(&worse);
                 return Err(objective.error(&format!(
                     "is not monotone, so no proof could be trusted: {better} costs {low}, but {worse} costs only {high}"
                 )));

@@ -105,10 +105,8 @@ impl Plugin {
                     .ok_or("one of its parameters has no legal name")?;
                 let kind = ParameterType::from_abi(parameter.r#type)
                     .ok_or(format!("its parameter `{name}` has an unknown type"))?;
-                let (description, default) = (
-                    text(parameter.description).unwrap_or_default(),
-                    text(parameter.default_value),
-                );
+                let description = text(parameter.description).unwrap_or_default();
+                let default = text(parameter.default_value);
                 parameters.push(Parameter {
                     name,
                     kind,
@@ -178,10 +176,10 @@ unsafe fn sized<T>(source: *const T) -> Option<T> {
 /// # Safety
 /// `text` is null or ends in NUL.
 unsafe fn text(text: *const c_char) -> Option<String> {
-    // SAFETY: the caller's promise.
-    (!text.is_null()).then(|| {
-        unsafe { CStr::from_ptr(text) }
-            .to_string_lossy()
-            .into_owned()
-    })
+    if text.is_null() {
+        return None;
+    }
+    // SAFETY: The caller promises that the text ends in NUL.
+    let text = unsafe { CStr::from_ptr(text) };
+    Some(text.to_string_lossy().into_owned())
 }

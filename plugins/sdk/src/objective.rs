@@ -57,7 +57,8 @@ impl Grid {
 
     pub fn diameter_um(&self) -> f64 {
         // Unlike `hypot`, these operations round alike on every machine.
-        let (width, height) = (self.width_nm as f64, self.height_nm as f64);
+        let width = self.width_nm as f64;
+        let height = self.height_nm as f64;
         (width * width + height * height).sqrt() / 1e3
     }
 }

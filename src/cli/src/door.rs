@@ -38,10 +38,8 @@ impl Door<'_> {
             places,
             files,
         } = dicegrid_input::read(job, settings, self.monitor)?;
-        let (staging, sources) = (
-            Staging::new(out, self.monitor)?,
-            Sources::relative_to(&mut draft, Path::new(""), out)?,
-        );
+        let staging = Staging::new(out, self.monitor)?;
+        let sources = Sources::relative_to(&mut draft, Path::new(""), out)?;
         let run = self.run(&sources, formats)?;
         let outcome = match &self.client {
             Some(client) => client.pack(&draft, run, staging.path()),

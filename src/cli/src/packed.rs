@@ -94,7 +94,8 @@ impl Packed {
                        turned,
                        spare,
                    }: &Placement| {
-            let (name, size) = (job.dies[die].name.clone(), outline.size());
+            let name = job.dies[die].name.clone();
+            let size = outline.size();
             PlacedDie {
                 name,
                 x_nm: outline.min.x,

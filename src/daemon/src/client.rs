@@ -80,10 +80,8 @@ impl Client {
         let endpoint = endpoint
             .connect_timeout(Duration::from_secs(10))
             .http2_keep_alive_interval(Duration::from_secs(30));
-        let (runtime, token) = (
-            Runtime::new().map_err(|error| failure(&error))?,
-            credentials.token()?,
-        );
+        let runtime = Runtime::new().map_err(|error| failure(&error))?;
+        let token = credentials.token()?;
         let channel = runtime.block_on(endpoint.connect()).map_err(|error| {
             match causes(&error).contains("InvalidContentType") {
                 true => Error::input(
@@ -293,10 +291,8 @@ async fn upload<T>(
     {
         let unreadable =
             |error| Error::input(&source.name, format!("cannot read the file: {error}"));
-        let (mut file, mut is_over) = (
-            tokio::fs::File::open(path).await.map_err(unreadable)?,
-            false,
-        );
+        let mut file = tokio::fs::File::open(path).await.map_err(unreadable)?;
+        let mut is_over = false;
         // The last chunk is empty, so that an empty file is sent too.
         while !is_over {
             let mut data = Vec::with_capacity(CHUNK);

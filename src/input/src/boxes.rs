@@ -34,9 +34,11 @@ pub fn read_boxes(
     let mut reading = Reading::new(path, monitor);
     let forced_turning = job::read_list_settings(settings, &mut reading);
     let table = Table::open(path, BOXES, &mut reading)?;
-    let (mut kinds, mut names) = (Vec::<BoxKind>::new(), HashSet::new());
+    let mut kinds = Vec::<BoxKind>::new();
+    let mut names = HashSet::new();
     table.for_each_entry(&mut reading, |row, reading| {
-        let (faults, mut sides) = (reading.faults.len(), Vec::new());
+        let faults = reading.faults.len();
+        let mut sides = Vec::new();
         for column in table
             .header
             .columns

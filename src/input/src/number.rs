@@ -52,11 +52,9 @@ pub fn evidence(text: &str) -> Evidence {
     let Some(last) = number.rfind(['.', ',']) else {
         return Evidence::None;
     };
-    let (whole, mark, fraction) = (
-        &number[..last],
-        Mark::of(number.as_bytes()[last].into()),
-        &number[last + 1..],
-    );
+    let whole = &number[..last];
+    let mark = Mark::of(number.as_bytes()[last].into());
+    let fraction = &number[last + 1..];
     let has_exponent = text[number.len()..].starts_with(['e', 'E']);
     match () {
         () if whole.contains(mark.char()) => Evidence::Shows(mark.other()),
@@ -104,16 +102,16 @@ impl Number {
         {
             return None;
         }
-        let (mut digits, mut exponent) = (
-            None,
-            exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32,
-        );
+        let mut digits = None;
+        let mut exponent =
+            exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32;
         for c in whole
             .chars()
             .filter(|&c| !parts(c))
             .chain(fraction.chars().take(9_999))
         {
-            let (digit, so_far) = (i128::from(c.to_digit(10)?), digits.unwrap_or(0));
+            let digit = i128::from(c.to_digit(10)?);
+            let so_far = digits.unwrap_or(0);
             // Digits beyond the 24th are far below anything that matters.
             (digits, exponent) = if so_far < 10i128.pow(24) {
                 (Some(so_far * 10 + digit), exponent)
@@ -135,10 +133,8 @@ impl Number {
     /// What binary floats leave behind, as in 1050.0000000000002, is no fraction.
     pub fn times(self, unit: i64) -> (i64, bool) {
         const CAP: i128 = 10i128.pow(18);
-        let (size, power) = (
-            self.digits.abs() * i128::from(unit),
-            10i128.pow(self.exponent.unsigned_abs().min(37)),
-        );
+        let size = self.digits.abs() * i128::from(unit);
+        let power = 10i128.pow(self.exponent.unsigned_abs().min(37));
         let (whole, rest) = if self.exponent >= 0 {
             (size.saturating_mul(power), 0)
         } else {
@@ -172,7 +168,8 @@ impl Number {
 }
 
 pub fn question(text: &str) -> String {
-    let (whole, fraction) = (text.replace([',', '.'], ""), text.replace(',', "."));
+    let whole = text.replace([',', '.'], "");
+    let fraction = text.replace(',', ".");
     format!(
         "`{text}` is ambiguous: it may be {whole} or the fraction {fraction}; write it so, or say --decimal point or --decimal comma"
     )

@@ -75,7 +75,9 @@ impl Library {
     /// Without a name, the only top cell.
     pub fn design(&self, cell: Option<&str>, rules: &MaskRules) -> Result<Design> {
         let top = self.choose(cell)?;
-        let (mut cells, mut layers, mut open) = (BTreeMap::new(), BTreeMap::new(), vec![top]);
+        let mut cells = BTreeMap::new();
+        let mut layers = BTreeMap::new();
+        let mut open = vec![top];
         let mut irregular = BTreeSet::new();
         while let Some(index) = open.pop() {
             let cell = &self.cells[index];
@@ -185,10 +187,8 @@ impl Library {
                 "the cell `{cell}` reaches kilometres from its origin"
             )));
         }
-        let (down, up) = (
-            |length: f64| (length + NOISE).floor() as Nm,
-            |length: f64| (length - NOISE).ceil() as Nm,
-        );
+        let down = |length: f64| (length + NOISE).floor() as Nm;
+        let up = |length: f64| (length - NOISE).ceil() as Nm;
         let rect = Rect {
             min: Point::new(down(left), down(bottom)),
             max: Point::new(up(right), up(top)),

@@ -153,11 +153,14 @@ impl Library {
         tracer: &mut Tracer,
         boundary: Option<Layer>,
     ) -> Result<()> {
-        let (mut groups, mut last_layer, mut is_empty) = (BTreeMap::new(), None, true);
+        let mut groups = BTreeMap::new();
+        let mut last_layer = None;
+        let mut is_empty = true;
         while let Event::Element(element) = parser.event()? {
             is_empty = false;
             if let Kind::Reference | Kind::Array = element.kind {
-                let (child, transform) = (self.index_of(&element.name), element.transform);
+                let child = self.index_of(&element.name);
+                let transform = element.transform;
                 let key = (
                     child,
                     transform.mirrored,
@@ -215,7 +218,8 @@ impl Library {
             Contents::Drawn(hash)
         };
         if self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS {
-            let (cells, entries) = (grouped(limits::CELLS), grouped(limits::ENTRIES));
+            let cells = grouped(limits::CELLS);
+            let entries = grouped(limits::ENTRIES);
             return Err(parser.error(format_args!(
                 "the file is over the limit of {cells} cells, or of {entries} layers and orientations in them"
             )));
@@ -236,7 +240,8 @@ impl Library {
 
     /// Fails on cycles and on deep nesting.
     fn children_first(&self) -> Result<Vec<usize>> {
-        let (mut order, mut depths) = (Vec::new(), vec![None; self.cells.len()]);
+        let mut order = Vec::new();
+        let mut depths = vec![None; self.cells.len()];
         (0..self.cells.len()).try_for_each(|cell| {
             self.visit(cell, &mut Vec::new(), &mut depths, &mut order)
                 .map(drop)
@@ -324,7 +329,8 @@ impl Library {
 impl Cell {
     #[inline]
     fn draw(&mut self, element: &Element, tracer: &mut Tracer, cloud: usize) {
-        let (cloud, layer) = (&mut self.clouds[cloud], element.layer);
+        let cloud = &mut self.clouds[cloud];
+        let layer = element.layer;
         if element.kind == Kind::Path {
             self.has_absolute_width |= element.width < 0;
             tracer.path(element, cloud.keeps_hull(), |at| {

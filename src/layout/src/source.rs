@@ -143,10 +143,8 @@ impl Stream<'_> {
                 .read(buffer)
                 .map_err(|error| format!("the gzip data is truncated or damaged: {error}")),
         };
-        let (count, stored) = (
-            count.map_err(|message| self.source.error(message))?,
-            self.stored().read,
-        );
+        let count = count.map_err(|message| self.source.error(message))?;
+        let stored = self.stored().read;
         self.unpacked += count as u64;
         if self.unpacked > limits::GZIP_ALLOWANCE + limits::GZIP_RATIO * stored {
             let ratio = limits::GZIP_RATIO;

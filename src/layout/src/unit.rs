@@ -37,10 +37,8 @@ impl Unit {
 
     /// A length in this unit, if that is a whole number that GDSII can hold.
     pub fn count(self, length: Nm) -> Option<i32> {
-        let (length, unit) = (
-            i128::from(length) * i128::from(Self::NANOMETRE.0),
-            i128::from(self.0),
-        );
+        let length = i128::from(length) * i128::from(Self::NANOMETRE.0);
+        let unit = i128::from(self.0);
         (length % unit == 0).then(|| i32::try_from(length / unit).ok())?
     }
 

@@ -29,7 +29,8 @@ pub fn in_mm(length: Nm) -> String {
 }
 
 fn decimal(length: Nm, unit: Nm) -> String {
-    let (sign, digits) = (if length < 0 { "-" } else { "" }, unit.ilog10() as usize);
+    let sign = if length < 0 { "-" } else { "" };
+    let digits = unit.ilog10() as usize;
     let text = format!(
         "{sign}{}.{:0digits$}",
         (length / unit).abs(),

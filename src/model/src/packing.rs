@@ -56,7 +56,8 @@ pub struct Goal {
 impl Goal {
     /// The goal of a packing that costs `cost`, where none costs less than `bound`.
     pub fn of_cost(kind: &GoalKind, cost: f64, bound: f64) -> Self {
-        let (name, unit) = (kind.name.clone(), kind.unit.clone());
+        let name = kind.name.clone();
+        let unit = kind.unit.clone();
         Self {
             name,
             unit,
@@ -141,13 +142,12 @@ impl Plate {
 
     /// Each die's cell, in the order of `dies`. Every die's lower left corner must lie on the plate.
     pub fn cells(&self) -> Vec<Rect> {
-        let (xs, ys) = (self.borders(Axis::X), self.borders(Axis::Y));
+        let xs = self.borders(Axis::X);
+        let ys = self.borders(Axis::Y);
         let cell = |placement: &Placement| {
             let Point { x, y } = placement.outline.min;
-            let (i, j) = (
-                xs.partition_point(|&cut| cut <= x),
-                ys.partition_point(|&cut| cut <= y),
-            );
+            let i = xs.partition_point(|&cut| cut <= x);
+            let j = ys.partition_point(|&cut| cut <= y);
             Rect {
                 min: Point::new(xs[i - 1], ys[j - 1]),
                 max: Point::new(xs[i], ys[j]),

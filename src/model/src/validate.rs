@@ -47,7 +47,8 @@ impl Faults {
 
     fn dies(&mut self, dies: &[Die<Option<Size>>]) {
         self.require(!dies.is_empty(), "dies", "the list of dies is empty");
-        let (mut names, mut copies) = (HashSet::new(), 0);
+        let mut names = HashSet::new();
+        let mut copies = 0;
         for (
             i,
             Die {
@@ -277,7 +278,8 @@ impl Faults {
             format_args!("the limit is {} marks", limits::MARKS),
         );
         for (i, mark) in rules.marks.iter().enumerate() {
-            let (field, at) = (format_args!("marks[{i}]"), [mark.at.x, mark.at.y]);
+            let field = format_args!("marks[{i}]");
+            let at = [mark.at.x, mark.at.y];
             self.require(
                 at.iter().all(|v| v.unsigned_abs() <= limits::SIDE as u64),
                 field,

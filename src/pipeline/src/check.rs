@@ -106,7 +106,8 @@ fn contents(
     let map = plate.shot_map.as_ref().filter(|_| is_wafer);
     let found = match (extension, map) {
         ("gds", _) => {
-            let (mask, done) = (Source::file("", path), AtomicU64::new(0));
+            let mask = Source::file("", path);
+            let done = AtomicU64::new(0);
             let total = mask.size();
             let watch = |bytes: u64| {
                 monitor.progress(Progress::Measuring {

@@ -15,7 +15,8 @@ type Framed = std::result::Result<Rect, String>;
 
 pub fn draft(mut draft: Draft, run: Run) -> Result<(Job, Layouts)> {
     let rounding = Rounding::for_new_dies(units(&draft, run).into_values().collect());
-    let (layouts, mut faults) = (read(&mut draft, &rounding, run)?, Vec::new());
+    let layouts = read(&mut draft, &rounding, run)?;
+    let mut faults = Vec::new();
     let Draft { dies, mut rules } = draft;
     let dies = dies.into_iter().map(|mut die| {
         if let Some(layout) = &mut die.layout {
@@ -38,7 +39,8 @@ pub fn again(job: &mut Job, packing: &Packing, run: Run) -> Result<Layouts> {
     let rounding = Rounding::for_masks(mask_units(job, packing, run));
     let forget = |layout: &mut Layout| layout.cell.take_if(|_| layout.follows_top_cell);
     let earlier_tops: Vec<_> = job.layouts_mut().map(forget).collect();
-    let (layouts, mut faults) = (read(job, &rounding, run)?, Vec::new());
+    let layouts = read(job, &rounding, run)?;
+    let mut faults = Vec::new();
     for (layout, earlier) in job.layouts().zip(earlier_tops) {
         if let Some(earlier) = earlier.filter(|earlier| Some(earlier) != layout.cell.as_ref()) {
             run.monitor.warn(
@@ -72,10 +74,8 @@ pub fn again(job: &mut Job, packing: &Packing, run: Run) -> Result<Layouts> {
                 layout.frame = frame;
             }
             Err(_) => {
-                let (size, layer) = (
-                    shapes.rect.size(),
-                    shapes.layer_outside(layout.frame).unwrap_or_default(),
-                );
+                let size = shapes.rect.size();
+                let layer = shapes.layer_outside(layout.frame).unwrap_or_default();
                 let cause = format!(
                     "`{}` has outgrown its place: it measures {size}, out to layer {layer}, but its die is {}; pack again",
                     die.name, die.size
@@ -136,20 +136,17 @@ fn mask_units(job: &Job, packing: &Packing, run: Run) -> BTreeSet<Unit> {
 
 /// Reads each file once, and fills in the cells' names.
 fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
-    let (rules, files) = (
-        job.rules.mask.clone(),
-        job.layouts()
-            .map(|layout| layout.file.clone())
-            .collect::<BTreeSet<_>>(),
-    );
-    let (done, total) = (
-        AtomicU64::new(0),
-        files
-            .iter()
-            .filter_map(|file| run.sources.get(file).ok())
-            .map(|source| source.size())
-            .sum(),
-    );
+    let rules = job.rules.mask.clone();
+    let files = job
+        .layouts()
+        .map(|layout| layout.file.clone())
+        .collect::<BTreeSet<_>>();
+    let done = AtomicU64::new(0);
+    let total = files
+        .iter()
+        .filter_map(|file| run.sources.get(file).ok())
+        .map(|source| source.size())
+        .sum();
     let watch = |bytes: u64| {
         run.monitor.progress(Progress::Measuring {
             done: done.fetch_add(bytes, Relaxed) + bytes,
@@ -162,7 +159,8 @@ fn read<S>(job: &mut Job<S>, rounding: &Rounding, run: Run) -> Result<Layouts> {
     let read: Vec<Result<Library>> = files.par_iter().with_max_len(1).map(read).collect();
     run.monitor.go_on()?;
 
-    let (mut layouts, mut faults) = (Layouts::default(), Vec::new());
+    let mut layouts = Layouts::default();
+    let mut faults = Vec::new();
     for (file, library) in files.into_iter().zip(read) {
         let Ok(library) = library.map_err(|error| faults.extend_from_slice(error.faults())) else {
             continue;
@@ -338,10 +336,8 @@ fn frame_marks(rules: &mut Rules, layouts: &Layouts, faults: &mut Vec<Fault>) {
                 "the mark has no geometry".into(),
             )),
         }
-        let (outline, diameter) = (
-            rules.marks[index].outline(),
-            rules.wafer.map_or(0, |wafer| wafer.diameter),
-        );
+        let outline = rules.marks[index].outline();
+        let diameter = rules.wafer.map_or(0, |wafer| wafer.diameter);
         let is_on_wafer = rules
             .wafer
             .is_some_and(|wafer| dicegrid_model::Wafer { edge: 0, ..wafer }.holds(outline));

@@ -12,7 +12,8 @@ pub struct Sources(pub BTreeMap<String, Source>);
 impl Sources {
     /// Takes the job's layout files as paths from `base`, and renames each to its path from `out`.
     pub fn relative_to<S>(job: &mut Job<S>, base: &Path, out: &Path) -> Result<Self> {
-        let (mut sources, out) = (BTreeMap::new(), settled(out)?);
+        let mut sources = BTreeMap::new();
+        let out = settled(out)?;
         let mut labels: BTreeMap<String, String> = BTreeMap::new();
         for layout in job.layouts_mut() {
             if !labels.contains_key(&layout.file) {

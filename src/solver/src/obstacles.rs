@@ -78,11 +78,10 @@ pub fn placeable(job: &Job, terms: &Terms) -> Result<Vec<Item>> {
 
 /// For an answer without a packing.
 pub fn no_packing(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Error {
-    let (rules, mut reasons) = (&job.rules, Vec::new());
-    let (plates, area) = (
-        rules.max_plates.number().min(job.copies()),
-        crate::bounds::least_area(items, terms),
-    );
+    let rules = &job.rules;
+    let mut reasons = Vec::new();
+    let plates = rules.max_plates.number().min(job.copies());
+    let area = crate::bounds::least_area(items, terms);
     if let Some(plate) = rules.plate {
         let room = if plates == 1 {
             format!("a plate of {plate}")
@@ -90,14 +89,12 @@ pub fn no_packing(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> 
             format!("{plates} plates of {plate}")
         };
         let percent = 100.0 * area as f64 / plate.area() as f64 / plates as f64;
-        let (dies, mm2) = (
-            if terms.quota.is_some() {
-                "the dies asked for"
-            } else {
-                "the dies"
-            },
-            area as f64 / 1e12,
-        );
+        let dies = if terms.quota.is_some() {
+            "the dies asked for"
+        } else {
+            "the dies"
+        };
+        let mm2 = area as f64 / 1e12;
         reasons.push(match percent > 100.0 {
             true => format!(
                 "{dies} need {mm2:.2} mm² with their streets, which overbooks {room} by {:.1}%",

@@ -103,7 +103,8 @@ impl<'a> Terms<'a> {
             weight: rules.min_weight.unwrap_or_default(),
         };
         let quota = (rules.has_quota() || objective.goal().chooses_dies).then_some(quota);
-        let (epsilon, seed) = (rules.search.epsilon.unwrap_or(0.0), rules.search.seed);
+        let epsilon = rules.search.epsilon.unwrap_or(0.0);
+        let seed = rules.search.seed;
         Self {
             objective,
             snap: rules.snap,
@@ -273,7 +274,8 @@ impl<'a> Problem<'a> {
             );
             let sides =
                 [0, 1].map(|axis| sizes[axis].partition_point(|&size| size < sides[axis]) as Rank);
-            let (count, weight) = (Haul::of(equal).dies, equal[0].weight);
+            let count = Haul::of(equal).dies;
+            let weight = equal[0].weight;
             kinds.push(Kind {
                 sides,
                 may_turn,

@@ -23,18 +23,17 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
 }
 
 fn search_and_prove(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
-    let (mut search, mut proof) = (
-        Search::new(problem, &budget.share(0.1)),
-        Proof::new(problem, bound),
-    );
-    let (mut answer, mut best) = (Answer::none(bound), Key::RULED_OUT);
-    let (mut improved_at, mut proven_at, mut reported, mut has_dug_in) =
-        (0, None, (answer.cost, bound), false);
+    let mut search = Search::new(problem, &budget.share(0.1));
+    let mut proof = Proof::new(problem, bound);
+    let mut answer = Answer::none(bound);
+    let mut best = Key::RULED_OUT;
+    let mut improved_at = 0;
+    let mut proven_at = None;
+    let mut reported = (answer.cost, bound);
+    let mut has_dug_in = false;
     // On a long list even the proof's first step is dear, so it counts as having begun.
-    let (mut searched, mut proving) = (
-        0,
-        (problem.kinds.len() as u64).saturating_sub(100).pow(2) * 20,
-    );
+    let mut searched = 0;
+    let mut proving = (problem.kinds.len() as u64).saturating_sub(100).pow(2) * 20;
     loop {
         if let Some(found) = search.best().filter(|found| found.key() < best) {
             let sheet = Fit::new(problem).sheet(&found.grid);

@@ -76,7 +76,9 @@ impl Inspector<'_> {
     fn read(&mut self, cell: &str, watch: Watch) -> Result<Drawing> {
         let quiet = |_| watch(0);
         let mut parser = Parser::open(&self.library.source, false, &quiet)?;
-        let (mut drawing, unit, mut is_inside) = (Drawing::default(), parser.unit, false);
+        let mut drawing = Drawing::default();
+        let unit = parser.unit;
+        let mut is_inside = false;
         loop {
             match parser.event()? {
                 Event::Cell(name) => is_inside = name == cell,
@@ -94,7 +96,9 @@ impl Inspector<'_> {
 
     fn plate(&mut self, mut drawing: Drawing) -> Result<()> {
         let Subject { job, plate, .. } = self.subject;
-        let (layers, kerf, size) = (job.rules.mask.layers, job.rules.kerf(), plate.size());
+        let layers = job.rules.mask.layers;
+        let kerf = job.rules.kerf();
+        let size = plate.size();
         self.expect(
             &mut drawing,
             layers.plate,
@@ -245,10 +249,8 @@ impl Inspector<'_> {
     }
 
     fn expect(&mut self, drawing: &mut Drawing, layer: Layer, what: &str, wanted: Vec<Rect>) {
-        let (found, wanted) = (
-            BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default()),
-            BTreeSet::from_iter(wanted),
-        );
+        let found = BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default());
+        let wanted = BTreeSet::from_iter(wanted);
         self.faults.extend(
             wanted
                 .difference(&found)
@@ -319,10 +321,8 @@ impl Drawing {
                     .push(points.iter().fold(Rect::between(first, first), grown));
             }
             Kind::Reference | Kind::Array if is_plain && element.repeats[1] == 1 => {
-                let (columns, span) = (
-                    Nm::from(element.repeats[0]),
-                    points.get(1).map_or(Point::default(), |&end| end - first),
-                );
+                let columns = Nm::from(element.repeats[0]);
+                let span = points.get(1).map_or(Point::default(), |&end| end - first);
                 for column in 0..columns {
                     let origin =
                         first + Point::new(span.x / columns * column, span.y / columns * column);

@@ -100,14 +100,12 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
         .iter()
         .zip(values)
         .map(|(name, value)| format!("_Static_assert(DICEGRID_{name} == {value}, \"value\");"));
-    let (folder, claims) = (
-        tempfile::tempdir().unwrap(),
-        structs
-            .into_iter()
-            .chain(constants)
-            .collect::<Vec<_>>()
-            .join("\n"),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let claims = structs
+        .into_iter()
+        .chain(constants)
+        .collect::<Vec<_>>()
+        .join("\n");
     for header in [
         "../sdk/include/dicegrid_plugin.h",
         "tests/frozen/dicegrid_plugin_v1.h",

@@ -23,7 +23,8 @@ pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
         dicegrid_solver::gridpack::pack_boxes(&kinds, flags.epsilon, flags.time_limit, monitor)?;
     boxes::verify(&kinds, &packing)?;
 
-    let (dimensions, is_proven) = (packing.lines.len(), packing.bound == packing.volume);
+    let dimensions = packing.lines.len();
+    let is_proven = packing.bound == packing.volume;
     let placed = |PlacedBox {
                       kind,
                       corner,

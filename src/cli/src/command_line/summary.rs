@@ -52,13 +52,11 @@ pub fn outcome(
             }),
         )?;
     }
-    let (placed, turned) = (
-        packing.placements().count(),
-        packing
-            .placements()
-            .filter(|placement| placement.turned)
-            .count(),
-    );
+    let placed = packing.placements().count();
+    let turned = packing
+        .placements()
+        .filter(|placement| placement.turned)
+        .count();
     let spares = Some(
         packing
             .placements()
@@ -102,7 +100,9 @@ pub fn outcome(
 }
 
 fn about_plate(plate: &Plate) -> String {
-    let (columns, rows, used) = (plate.columns.len(), plate.rows.len(), 100.0 * plate.usage());
+    let columns = plate.columns.len();
+    let rows = plate.rows.len();
+    let used = 100.0 * plate.usage();
     format!(
         "{}, {columns} × {rows} cells, {used:.1}% of the silicon used",
         plate.size()

@@ -15,7 +15,8 @@ fn packed() -> Desk {
 
 #[track_caller]
 fn assert_caught(desk: &Desk, name: &str, tampered: impl AsRef<[u8]>, cause: &str) {
-    let (path, original) = (format!("out/{name}"), desk.read(&format!("out/{name}")));
+    let path = format!("out/{name}");
+    let original = desk.read(&format!("out/{name}"));
     desk.write(&path, tampered).fails("check out", 1, &[cause]);
     desk.write(&path, original);
 }
@@ -55,10 +56,8 @@ fn a_tampered_result() {
 fn a_tampered_mask() {
     let desk = packed();
     for name in ["plate-1.gds", "wafer-1.gds"] {
-        let (mask, own) = (
-            desk.read(&format!("out/{name}")),
-            rect(1, [0, 0, 9_000_000, 7_000_000]),
-        );
+        let mask = desk.read(&format!("out/{name}"));
+        let own = rect(1, [0, 0, 9_000_000, 7_000_000]);
         let outline = rect(250, [40_000, 40_000, 9_040_000, 7_040_000]);
         assert_caught(
             &desk,

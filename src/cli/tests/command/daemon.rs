@@ -52,10 +52,8 @@ fn a_server_writes_the_same_bytes() {
         "@/merge.yaml",
         "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",
     ] {
-        let (here, there) = (
-            desk.run(&format!("pack {job} --out here")),
-            desk.run(&format!("pack {job} --out there --server {url}")),
-        );
+        let here = desk.run(&format!("pack {job} --out here"));
+        let there = desk.run(&format!("pack {job} --out there --server {url}"));
         assert!(
             desk.files("here") == desk.files("there") && here == there.replace("there:", "here:"),
             "{job}"

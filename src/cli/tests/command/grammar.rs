@@ -25,8 +25,10 @@ fn path_with(form: &[Bytes]) -> Bytes {
 
 #[test]
 fn plain_elements_are_written_in_the_standard_form() {
-    let (extended, width) = (shorts(PATHTYPE, &[4]), longs(WIDTH, &[500]));
-    let (begin, end) = (longs(BGNEXTN, &[7]), longs(ENDEXTN, &[9]));
+    let extended = shorts(PATHTYPE, &[4]);
+    let width = longs(WIDTH, &[500]);
+    let begin = longs(BGNEXTN, &[7]);
+    let end = longs(ENDEXTN, &[9]);
     let split = polygon(3, &[0, 0, 9, 0], &[longs(XY, &[9, 9, 0, 0])]);
     let cases = [
         (
@@ -86,7 +88,8 @@ fn a_path_without_a_width_does_not_borrow_another_customers() {
 
 #[test]
 fn other_elements_are_refused_if_their_cell_is_used() {
-    let (layer, width) = (shorts(LAYER, &[2]), longs(WIDTH, &[500]));
+    let layer = shorts(LAYER, &[2]);
+    let width = longs(WIDTH, &[500]);
     let slanted = longs(XY, &[0, 5, 5, 0, 10, 5, 5, 10, 0, 5]);
     let cases = [
         (
@@ -154,10 +157,8 @@ fn extensions_that_change_nothing_are_kept() {
             longs(BGNEXTN, &[extension]),
         ])
     };
-    let (desk, elements) = (
-        Desk::new(),
-        [stating(0, 0), stating(1, 251), stating(2, 250)],
-    );
+    let desk = Desk::new();
+    let elements = [stating(0, 0), stating(1, 251), stating(2, 250)];
     desk.write("a.gds", design(&elements))
         .run("pack a.gds --out out");
     assert_eq!(

@@ -35,7 +35,8 @@ fn assert_refused(layout: impl AsRef<[u8]>, causes: &[&str]) {
 
 #[test]
 fn customers_keep_their_own_cells_under_one_name() {
-    let (desk, long) = (Desk::new(), "a_cell_name_that_is_longer_than_32_characters");
+    let desk = Desk::new();
+    let long = "a_cell_name_that_is_longer_than_32_characters";
     for (file, layer) in [("a", 1), ("b", 2), ("c", 3)] {
         let cells = [
             cell("TOP", &[place(long, [0, 0]), place("TOP$1", [0, 0])]),
@@ -95,12 +96,10 @@ fn copies_are_stored_once_and_only_cells_under_the_chosen_one() {
 
 #[test]
 fn black_boxes_keep_their_names() {
-    let (desk, user) = (
-        Desk::new(),
-        cell(
-            "TOP",
-            &[square(), place("SRAM", [0, 0]), place("PAD", [0, 0])],
-        ),
+    let desk = Desk::new();
+    let user = cell(
+        "TOP",
+        &[square(), place("SRAM", [0, 0]), place("PAD", [0, 0])],
     );
     let layout = library(&[user.clone(), cell("PAD", &[])]);
     assert_refused(&layout, &["missing from the file: `SRAM`", "--black-box"]);
@@ -435,7 +434,8 @@ fn export_takes_revised_layouts_and_moves_no_die() {
 
 #[test]
 fn export_follows_a_new_top_cell_unless_the_job_named_one() {
-    let (desk, fill) = (Desk::new(), rect(9, [0, 0, 10_000, 10_000]));
+    let desk = Desk::new();
+    let fill = rect(9, [0, 0, 10_000, 10_000]);
     desk.write("a.gds", design(&[square()]))
         .write("named.yaml", "dies: [{gds: a.gds, cell: TOP}]");
     desk.run("pack a.gds --out found");

@@ -131,10 +131,8 @@ fn boxes_are_packed_with_and_without_turning() {
 fn a_full_disk_leaves_earlier_output_whole() {
     let desk = Desk::new();
     desk.run("pack @/dies.csv --out out");
-    let (before, pack) = (
-        desk.files("out"),
-        desk.command("pack @/shuttle.yaml --out out"),
-    );
+    let before = desk.files("out");
+    let pack = desk.command("pack @/shuttle.yaml --out out");
     let mut limited = std::process::Command::new("sh");
     limited.args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"]);
     assert_mentions(

@@ -7,7 +7,8 @@ use std::process::Command;
 fn a_search_that_a_signal_ends_keeps_the_best_packing_and_says_so() {
     for name in ["INT", "TERM", "HUP"] {
         // The tests may themselves run under `nohup`.
-        let (desk, mut command) = (Desk::new(), Command::new("env"));
+        let desk = Desk::new();
+        let mut command = Command::new("env");
         let pack = desk
             .write("list.csv", hard_list())
             .command("pack list.csv --time-limit 600 --out out");

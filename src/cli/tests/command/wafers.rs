@@ -36,7 +36,8 @@ fn saw(channel: &Value) -> Vec<i64> {
 #[test]
 fn the_saw_frees_every_good_die_whole_and_alone() {
     for seed in 0..40 {
-        let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(seed));
+        let desk = Desk::new();
+        let mut rng = fastrand::Rng::with_seed(seed);
         let die = |index| {
             format!(
                 "d{index},{}.5,{},{}\n",
@@ -52,10 +53,8 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
                 (0..=seed % 5).map(die).collect::<String>()
             ),
         );
-        let (wafer, flags) = (
-            ["3in", "100mm", "8in", "93mm"][rng.usize(..4)],
-            ["", "--fill", "--complete-shots", "--edge 0"][rng.usize(..4)],
-        );
+        let wafer = ["3in", "100mm", "8in", "93mm"][rng.usize(..4)];
+        let flags = ["", "--fill", "--complete-shots", "--edge 0"][rng.usize(..4)];
         desk.run(&format!(
             "pack list.csv --objective aspect --wafer {wafer} --street {} {flags} --out out",
             rng.u32(30..200)
@@ -63,18 +62,18 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
         desk.run("check out");
 
         let program: Value = serde_yaml::from_str(&desk.text("out/wafer-1.yaml")).unwrap();
-        let (cuts, kerf) = (
-            [1, 0].map(|channel| saw(&program["channels"][channel])),
-            nm(&program["saw"]["kerf_mm"]),
-        );
-        let (mut pieces, mut chips) = (HashSet::new(), Vec::new());
+        let cuts = [1, 0].map(|channel| saw(&program["channels"][channel]));
+        let kerf = nm(&program["saw"]["kerf_mm"]);
+        let mut pieces = HashSet::new();
+        let mut chips = Vec::new();
         for line in desk.text("out/wafer-1.csv").lines().skip(1) {
             let cells: Vec<&str> = line.split(',').collect();
             let [(column, width), (row, height)] = [0, 1].map(|axis| {
                 let [centre, size] =
                     [2, 4].map(|column| nm(&cells[column + axis].parse().unwrap()));
                 let after = cuts[axis].partition_point(|&cut| cut < centre);
-                let (low, high) = (cuts[axis][after - 1], cuts[axis][after]);
+                let low = cuts[axis][after - 1];
+                let high = cuts[axis][after];
                 assert!(
                     2 * (centre - low).min(high - centre) >= size + kerf - 1,
                     "the blade touches {line}"

@@ -98,10 +98,8 @@ impl Call {
         let folder = folder.prefix("dicegrid-").tempdir().map_err(|error| {
             Status::internal(format!("cannot make a temporary folder: {}", error.kind()))
         })?;
-        let (started, uploads) = (
-            Instant::now(),
-            Uploads::new(folder.path(), shared.limits.upload_bytes),
-        );
+        let started = Instant::now();
+        let uploads = Uploads::new(folder.path(), shared.limits.upload_bytes);
         let search_time = time_allowed(metadata)
             .map(|time| time.saturating_sub((time / 5).max(Duration::from_millis(100))));
         let watcher = Arc::new(Watcher::new(
@@ -147,12 +145,10 @@ impl Call {
             .acquire_owned()
             .await
             .map_err(|_| Status::unavailable("the server is stopping"))?;
-        let (shared, uploads, watcher, lease) = (
-            self.shared.clone(),
-            self.uploads.clone(),
-            self.watcher.clone(),
-            self.lease.clone(),
-        );
+        let shared = self.shared.clone();
+        let uploads = self.uploads.clone();
+        let watcher = self.watcher.clone();
+        let lease = self.lease.clone();
         let done = tokio::task::spawn_blocking(move || {
             let _turn = turn;
             watcher.start_clock(shared.limits.solve_time);
@@ -187,10 +183,8 @@ impl Drop for Call {
     /// The log holds no names and no messages, since those come from customers' layouts.
     fn drop(&mut self) {
         self.watcher.cancel();
-        let (code, milliseconds) = (
-            format!("{:?}", self.code),
-            self.started.elapsed().as_millis(),
-        );
+        let code = format!("{:?}", self.code);
+        let milliseconds = self.started.elapsed().as_millis();
         tracing::info!(
             method = self.method,
             code,

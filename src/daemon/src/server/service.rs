@@ -194,11 +194,9 @@ async fn pack_at_once(
     for chunk in files {
         call.uploads.append(chunk).await?;
     }
-    let (wants_files, mut room, mut files) = (
-        output.is_some(),
-        call.shared.limits.message_bytes as u64,
-        Vec::new(),
-    );
+    let wants_files = output.is_some();
+    let mut room = call.shared.limits.message_bytes as u64;
+    let mut files = Vec::new();
     let outcome = solve(call, job, output).await?;
     for name in names(&outcome).filter(|_| wants_files) {
         let path = call.folder().join(name);

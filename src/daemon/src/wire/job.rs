@@ -109,11 +109,10 @@ pub fn wafer_to_wire(
 
 /// The job is valid afterwards.
 pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
-    let (job, usual) = (
-        job.ok_or_else(|| Error::input("job", "the job is missing"))?,
-        Rules::default(),
-    );
-    let (saw, search) = (job.saw.unwrap_or_default(), job.search.unwrap_or_default());
+    let job = job.ok_or_else(|| Error::input("job", "the job is missing"))?;
+    let usual = Rules::default();
+    let saw = job.saw.unwrap_or_default();
+    let search = job.search.unwrap_or_default();
     let mark = |(index, mark): (usize, v1::Mark)| {
         let layout = mark.layout.ok_or_else(|| {
             Error::input(
@@ -211,10 +210,8 @@ fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {
         .map(|_| Size::new(die.width_nm.unwrap_or(0), die.height_nm.unwrap_or(0)));
     let weight = Weight::from_f64(die.weight.unwrap_or(1.0))
         .map_err(|cause| Error::input(format_args!("dies[{index}].weight"), cause))?;
-    let (may_turn, layout) = (
-        die.rotate.unwrap_or(die.layout.is_none()),
-        die.layout.map(layout_from_wire),
-    );
+    let may_turn = die.rotate.unwrap_or(die.layout.is_none());
+    let layout = die.layout.map(layout_from_wire);
     Ok(Die {
         name: die.name,
         size,
@@ -232,9 +229,8 @@ fn layout_from_wire(layout: v1::Layout) -> Layout {
 }
 
 fn mask_from_wire(mask: v1::Mask) -> Result<MaskRules> {
-    let (usual, wrong) = (Layers::default().named(), |cause: String| {
-        Error::input("mask.layers", cause)
-    });
+    let usual = Layers::default().named();
+    let wrong = |cause: String| Error::input("mask.layers", cause);
     let keys = usual.map(|layer| layer.0);
     if let Some(key) = mask.layers.keys().find(|key| !keys.contains(&key.as_str())) {
         return Err(wrong(format!(

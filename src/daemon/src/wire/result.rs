@@ -50,7 +50,8 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
                          turned,
                          spare,
                      }: &Placement| {
-        let (die, size) = (&job.dies[die], outline.size());
+        let die = &job.dies[die];
+        let size = outline.size();
         let origin = die.layout.as_ref().map_or(Point::default(), |layout| {
             layout.origin(outline.min, turned)
         });

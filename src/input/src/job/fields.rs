@@ -146,7 +146,8 @@ impl Context<'_, '_> {
 
     /// Two lengths, as `[26mm, 33mm]` or as `26x33mm`.
     pub fn pair(&mut self, fields: Fields, key: &str, doubts: Doubts) -> Option<[Nm; 2]> {
-        let (node, mark) = (fields.get(key)?, self.reading.decimal);
+        let node = fields.get(key)?;
+        let mark = self.reading.decimal;
         let lengths: Vec<Length> = match &node.value {
             Value::List(items) => items
                 .iter()

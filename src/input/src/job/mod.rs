@@ -90,7 +90,8 @@ pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<
 
 /// Gives whether all dies are forced to turn or not to.
 pub fn read_list_settings(settings: &[Setting], reading: &mut Reading) -> Option<bool> {
-    let (root, mut context) = (overridden(None, settings), Context { reading, settings });
+    let root = overridden(None, settings);
+    let mut context = Context { reading, settings };
     let top = context.fields(&root, Some(""), &rules::KEYS);
     list_settings(top, &mut context)
 }
@@ -101,7 +102,8 @@ fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
     })
     .map_err(|cause| Error::input(path.display(), cause))?;
     reading.files.push(path.into());
-    let (place, mut flaws) = (|line: u32| format!("{}:{line}", path.display()), Vec::new());
+    let place = |line: u32| format!("{}:{line}", path.display());
+    let mut flaws = Vec::new();
     let root =
         tree::parse(&text, &mut flaws).map_err(|(line, cause)| Error::input(place(line), cause))?;
     flaws
@@ -199,18 +201,14 @@ fn read_dies(nodes: &[Node], folder: &Path, context: &mut Context) -> Vec<Die<Op
     let mut dies = Vec::new();
     for node in nodes.iter().take(dicegrid_model::limits::DIES as usize + 1) {
         let faults = context.reading.faults.len();
-        let (die, mark) = (
-            context.fields(node, None, &DIE_KEYS),
-            context.reading.decimal,
-        );
-        let (name, line) = (
-            context.text(die, "name"),
-            if let Origin::Line(line) = node.origin {
-                line
-            } else {
-                0
-            },
-        );
+        let die = context.fields(node, None, &DIE_KEYS);
+        let mark = context.reading.decimal;
+        let name = context.text(die, "name");
+        let line = if let Origin::Line(line) = node.origin {
+            line
+        } else {
+            0
+        };
         let mut sides = ["width", "height"].map(|key| {
             let length = context.value(die, key, |text| Length::parse(text, mark))?;
             Some(context.reading.side(length, None, || {

@@ -56,7 +56,8 @@ const WIDE: Doubts = Doubts {
 };
 
 pub fn read(top: Fields, folder: &Path, context: &mut Context) -> Rules {
-    let (usual, mark) = (Rules::default(), context.reading.decimal);
+    let usual = Rules::default();
+    let mark = context.reading.decimal;
     let max_plates = |text: &str| match text.to_lowercase().as_str() {
         "any" => Ok(MaxPlates::Any),
         _ => Number::parse(text, mark)
@@ -125,7 +126,8 @@ fn params(top: Fields, context: &mut Context) -> BTreeMap<String, String> {
 }
 
 fn wafer(top: Fields, context: &mut Context) -> Option<Wafer> {
-    let (node, mark) = (top.get("wafer")?, context.reading.decimal);
+    let node = top.get("wafer")?;
+    let mark = context.reading.decimal;
     let fields = context.fields(
         node,
         Some("wafer."),
@@ -178,11 +180,9 @@ fn marks(top: Fields, folder: &Path, context: &mut Context) -> Vec<Mark> {
             unsettled: -500 * MICROMETRE..500 * MICROMETRE,
             always: 0..0,
         };
-        let (file, cell, at) = (
-            context.text(fields, "gds"),
-            context.text(fields, "cell"),
-            context.pair(fields, "at", doubts),
-        );
+        let file = context.text(fields, "gds");
+        let cell = context.text(fields, "cell");
+        let at = context.pair(fields, "at", doubts);
         let sha256 = context.text(fields, "sha256");
         if let (Some(file), Some([x, y])) = (file, at) {
             context
@@ -213,9 +213,9 @@ fn saw(top: Fields, context: &mut Context) -> Option<Saw> {
             "min_index",
         ],
     );
-    let (usual, small) = (Saw::default(), |number: Number| {
-        u32::try_from(number.whole()?).map_err(|_| "it is far too large".into())
-    });
+    let usual = Saw::default();
+    let small =
+        |number: Number| u32::try_from(number.whole()?).map_err(|_| "it is far too large".into());
     Some(Saw {
         blade: context.length(fields, "blade", LANE),
         kerf: context.length(fields, "kerf", LANE),

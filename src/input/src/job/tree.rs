@@ -106,12 +106,10 @@ struct Open {
 
 /// Faults that leave a tree go into `flaws`.
 pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
-    let (mut open, mut anchors, mut root, mut values) = (
-        Vec::<Open>::new(),
-        HashMap::<usize, (Node, usize)>::new(),
-        None,
-        0,
-    );
+    let mut open = Vec::<Open>::new();
+    let mut anchors = HashMap::<usize, (Node, usize)>::new();
+    let mut root = None;
+    let mut values = 0;
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             (
@@ -119,7 +117,8 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
                 format!("this is no valid YAML: {}", error.info()),
             )
         })?;
-        let (line, before) = (span.start.line() as u32, values);
+        let line = span.start.line() as u32;
+        let before = values;
         let (mut node, anchor, before) = match event {
             Event::Scalar(text, style, anchor, _) => {
                 let is_nothing = style == ScalarStyle::Plain
@@ -225,10 +224,8 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
 
 /// A map's own keys win over merged ones, and earlier merged ones over later.
 fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, Flaw> {
-    let (mut entries, mut merged) = (
-        Vec::<(Node, Node)>::with_capacity(children.len() / 2),
-        Vec::new(),
-    );
+    let mut entries = Vec::<(Node, Node)>::with_capacity(children.len() / 2);
+    let mut merged = Vec::new();
     let too_many = || {
         (
             line,

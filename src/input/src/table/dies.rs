@@ -8,10 +8,8 @@ use dicegrid_model::{Die, Error, Nm, Result, Size, Weight};
 use std::{collections::BTreeSet, path::Path};
 
 pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
-    let (table, folder) = (
-        Table::open(path, DIES, reading)?,
-        path.parent().unwrap_or(Path::new("")),
-    );
+    let table = Table::open(path, DIES, reading)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
     if table.rows().next().is_none() {
         return Err(Error::input(
             path.display(),
@@ -20,7 +18,8 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
     }
     let mut dies = Vec::new();
     table.for_each_entry(reading, |row, reading| {
-        let (name, file) = (table.text(row, Field::Name), table.text(row, Field::Layout));
+        let name = table.text(row, Field::Name);
+        let file = table.text(row, Field::Layout);
         // An empty cell in a column of names is a fault, which validation reports.
         let name = name.or_else(|| {
             table

@@ -18,7 +18,9 @@ enum Verdict {
 impl Table {
     /// Reads the rows that hold an entry each, and reports the others.
     pub fn for_each_entry(&self, reading: &mut Reading, mut read: impl FnMut(Row, &mut Reading)) {
-        let (mut rows, mut entries, mut section) = (self.rows().peekable(), Vec::new(), 0);
+        let mut rows = self.rows().peekable();
+        let mut entries = Vec::new();
+        let mut section = 0;
         while let Some(row) = rows.next().filter(|_| !reading.is_hopeless()) {
             let is_last = rows.peek().is_none();
             // Totals are of the rows since the totals before, or at the end of all rows.
@@ -26,9 +28,8 @@ impl Table {
                 let sums = |rows: &[Row]| rows.len() >= least_rows && self.sums(row, rows);
                 sums(&entries[section..]) || (is_last && section > 0 && sums(&entries))
             };
-            let (verdict, place) = (self.judge(row, is_last, adds_up), || {
-                format!("{}{}", reading.places.list, row.line)
-            });
+            let verdict = self.judge(row, is_last, adds_up);
+            let place = || format!("{}{}", reading.places.list, row.line);
             match &verdict {
                 Verdict::Entry => {}
                 Verdict::Odd(what) => reading.warn(

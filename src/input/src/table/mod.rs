@@ -33,9 +33,8 @@ pub struct Table {
 
 impl Table {
     pub fn open(path: &Path, vocabulary: Vocabulary, reading: &mut Reading) -> Result<Self> {
-        let (bytes, refusal) = (text::read_bytes(path)?, |cause: String| {
-            Error::input(path.display(), cause)
-        });
+        let bytes = text::read_bytes(path)?;
+        let refusal = |cause: String| Error::input(path.display(), cause);
         reading.files.push(path.into());
         let mut sheet = match &bytes[..] {
             [b'P', b'K', 3, 4, ..] => {
@@ -140,7 +139,8 @@ impl Table {
                 shown.number()
             };
         }
-        let (mut text, mark) = (row.text(column.index), self.mark);
+        let mut text = row.text(column.index);
+        let mark = self.mark;
         let (number, word) = split_unit(text);
         if counts_dies && shown::PIECES.contains(&word) {
             text = number;
@@ -167,7 +167,8 @@ impl Table {
     }
 
     pub fn sides(&self, row: Row, column: &Column) -> Parsed<Vec<Length>> {
-        let (text, mut mark) = (row.text(column.index), self.mark);
+        let text = row.text(column.index);
+        let mut mark = self.mark;
         let stated = self.unit_of(row, column)?;
         if mark.is_none() && self.sheet.has_semicolons {
             let unit = Unit::named(split_unit(text).1)

@@ -59,11 +59,9 @@ impl Sheet {
             || index >= limits::CELLS
             || (self.text.len() + text.len()) as u64 > limits::FILE_BYTES
         {
-            let (rows, cells, megabytes) = (
-                grouped(dicegrid_model::limits::DIES),
-                grouped(limits::CELLS),
-                limits::FILE_BYTES >> 20,
-            );
+            let rows = grouped(dicegrid_model::limits::DIES);
+            let cells = grouped(limits::CELLS);
+            let megabytes = limits::FILE_BYTES >> 20;
             return Err(format!(
                 "the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text"
             ));
@@ -106,7 +104,8 @@ impl<'a> Row<'a> {
     }
 
     pub fn text(self, column: usize) -> &'a str {
-        let (index, ends) = (self.first + column, &self.sheet.ends);
+        let index = self.first + column;
+        let ends = &self.sheet.ends;
         if index >= self.end {
             return "";
         }

@@ -26,7 +26,8 @@ fn read(
     bytes: impl AsRef<[u8]>,
     settings: &[(&str, &str)],
 ) -> Result<(Draft, String), String> {
-    let (folder, warnings) = (tempfile::tempdir().unwrap(), Warnings::default());
+    let folder = tempfile::tempdir().unwrap();
+    let warnings = Warnings::default();
     std::fs::write(folder.path().join(name), bytes).unwrap();
     let settings: Vec<_> = settings
         .iter()

@@ -47,7 +47,8 @@ proptest! {
     #[test]
     fn a_length_that_is_accepted_is_what_a_float_parser_makes_of_it(text in "[-+]?[0-9.]{1,9}([eE][-+]?[0-9]{1,3})?") {
         if let Ok((draft, _)) = read("list.csv", format!("width,height\n{text}um,100.5\n"), &[]) {
-            let (width, expected) = (sizes(&draft)[0].1 as f64, text.parse::<f64>().unwrap_or_else(|_| text.replace('.', "").parse().unwrap()) * 1e3);
+            let width = sizes(&draft)[0].1 as f64;
+let expected = text.parse::<f64>().unwrap_or_else(|_| text.replace('.', "").parse().unwrap()) * 1e3;
             prop_assert!(expected - 1e-3 <= width && width <= expected + 1.0, "{} for {}", width, text);
         }
     }

@@ -53,10 +53,8 @@ fn two_tables_are_a_question() {
 #[test]
 fn a_size_that_became_a_date_is_refused() {
     let mut workbook = Workbook::new();
-    let (date, format) = (
-        ExcelDateTime::from_ymd(2026, 4, 2).unwrap(),
-        Format::new().set_num_format("dd.mmm"),
-    );
+    let date = ExcelDateTime::from_ymd(2026, 4, 2).unwrap();
+    let format = Format::new().set_num_format("dd.mmm");
     table(&mut workbook, "Dies")
         .write_with_format(3, 2, &date, &format)
         .unwrap();
@@ -97,7 +95,8 @@ fn changed(change: impl FnOnce(&mut Worksheet) -> &mut Worksheet) -> Vec<u8> {
 
 #[test]
 fn struck_or_raised_parts_of_a_text_are_questions() {
-    let (plain, struck) = (Format::new(), Format::new().set_font_strikethrough());
+    let plain = Format::new();
+    let struck = Format::new().set_font_strikethrough();
     let raised = Format::new().set_font_script(FormatScript::Superscript);
     let cases = [
         (

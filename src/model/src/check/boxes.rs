@@ -51,7 +51,8 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
         sides.sort_unstable();
         sides
     };
-    let (mut taken, mut placed) = (HashSet::new(), vec![0; kinds.len()]);
+    let mut taken = HashSet::new();
+    let mut placed = vec![0; kinds.len()];
     for PlacedBox {
         kind,
         corner,
@@ -64,7 +65,8 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
             fault(format!("`{}` has changed size or may not turn", kind.name));
         }
         let slab = |axis: usize| {
-            let (ends, start) = (ends.get(axis)?, *corner.get(axis)?);
+            let ends = ends.get(axis)?;
+            let start = *corner.get(axis)?;
             let index = ends.partition_point(|&end| end <= start);
             (start >= 0 && start + sides[axis] <= *ends.get(index)?).then_some(index)
         };

@@ -35,7 +35,8 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
 }
 
 fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
-    let (rules, mut faults) = (&job.rules, Vec::new());
+    let rules = &job.rules;
+    let mut faults = Vec::new();
     let mut placed = vec![0; job.dies.len()];
     for placement in packing.placements().filter(|placement| !placement.spare) {
         placed[placement.die] += 1;

@@ -53,7 +53,8 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
                 job.dies[*die].name, outline.min
             ))
         };
-        let (below, above) = (outline.min - cell.min, cell.max - outline.max);
+        let below = outline.min - cell.min;
+        let above = cell.max - outline.max;
         if [below.x, below.y, above.x, above.y]
             .iter()
             .any(|clearance| 2 * clearance < rules.street)

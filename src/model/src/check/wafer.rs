@@ -27,7 +27,8 @@ pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
 }
 
 fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
-    let (size, mut seen) = (plate.size(), HashSet::new());
+    let size = plate.size();
+    let mut seen = HashSet::new();
     let first = map.shots.first().ok_or("it has no shot")?.corner;
     for shot in &map.shots {
         let Point { x, y } = shot.corner;
@@ -75,7 +76,8 @@ fn harvest(job: &Job, plate: &Plate, map: &ShotMap, copies: &[u64]) -> Result<()
         );
     }
     completeness(plate, map)?;
-    let (mut here, mut good) = (BTreeMap::new(), BTreeMap::new());
+    let mut here = BTreeMap::new();
+    let mut good = BTreeMap::new();
     for placement in &plate.dies {
         *here.entry(placement.die).or_insert(0u64) += 1;
     }

@@ -126,7 +126,8 @@ impl Bay {
         let mut old = names_in(&self.old_files())?;
         old.sort_by_key(|name| name == RESULT);
         for name in old {
-            let (from, to) = (self.old_files().join(&name), self.out.join(&name));
+            let from = self.old_files().join(&name);
+            let to = self.out.join(&name);
             // Whatever made the swap fail may hinder this too, so a link is the second try.
             fs::rename(&from, &to)
                 .or_else(|_| fs::hard_link(&from, &to).and_then(|()| fs::remove_file(&from)))?;

@@ -191,10 +191,8 @@ impl StoredJob {
     /// Faults are placed by field.
     pub fn to_job(&self) -> Result<Job> {
         let die = |(index, die): (usize, &StoredDie)| {
-            let (size, layout) = (
-                Size::new(die.width_nm, die.height_nm),
-                die.layout.as_ref().map(|layout| layout.to_layout()),
-            );
+            let size = Size::new(die.width_nm, die.height_nm);
+            let layout = die.layout.as_ref().map(|layout| layout.to_layout());
             let fault = |cause: String| Error::input(format_args!("dies[{index}]"), cause);
             if layout
                 .as_ref()

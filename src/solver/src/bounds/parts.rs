@@ -36,7 +36,8 @@ pub fn least_area(items: &[Item]) -> i128 {
         true => vec![Split::new([widths, heights].concat())],
         false => vec![Split::new(widths), Split::new(heights)],
     };
-    let (across, up) = (0, splits.len() - 1);
+    let across = 0;
+    let up = splits.len() - 1;
     let dies = dies_at_knots(items, &splits[across], &splits[up]);
 
     let mut best: f64 = 0.0;
@@ -48,7 +49,8 @@ pub fn least_area(items: &[Item]) -> i128 {
             .collect();
         let mut areas = [0.0; PARTS];
         for &([x, y], count) in &dies {
-            let (width, height) = (&lengths[across][x], &lengths[up][y]);
+            let width = &lengths[across][x];
+            let height = &lengths[up][y];
             add(
                 &mut areas,
                 count,
@@ -105,7 +107,8 @@ impl Split {
         sides.push(0);
         sides.sort_unstable();
         sides.dedup();
-        let (last, longest) = (sides.len() - 1, sides[sides.len() - 1]);
+        let last = sides.len() - 1;
+        let longest = sides[sides.len() - 1];
         let slot = |index: usize| {
             KNOTS / 2 * index / last + (KNOTS as Nm / 2 * sides[index] / longest) as usize
         };
@@ -130,7 +133,8 @@ impl Split {
     /// The knots on either side, and how much of the length counts at each.
     fn knots_around(&self, length: Nm) -> [(usize, f64); 2] {
         let above = self.knots.partition_point(|&knot| knot < length);
-        let (low, high) = (self.knots[above - 1], self.knots[above]);
+        let low = self.knots[above - 1];
+        let high = self.knots[above];
         [(above - 1, high - length), (above, length - low)]
             .map(|(knot, far)| (knot, far as f64 / (high - low) as f64))
     }
@@ -203,11 +207,9 @@ mod tests {
     fn no_grid_is_smaller_than_the_bound_of_its_dies() {
         let mut tight = 0;
         for mut rng in (0..150).map(fastrand::Rng::with_seed) {
-            let (most, slack, turning) = (
-                [3, 8, 70][rng.usize(..3)],
-                [0, 1, 40][rng.usize(..3)],
-                rng.u8(..3),
-            );
+            let most = [3, 8, 70][rng.usize(..3)];
+            let slack = [0, 1, 40][rng.usize(..3)];
+            let turning = rng.u8(..3);
             let [columns, rows] = [(); 2].map(|()| {
                 (0..rng.usize(1..=most))
                     .map(|_| rng.i64(10..100).pow(3))
@@ -231,10 +233,8 @@ mod tests {
                     ..die
                 });
             }
-            let (area, bound) = (
-                Size::new(columns.iter().sum(), rows.iter().sum()).area(),
-                least_area(&items),
-            );
+            let area = Size::new(columns.iter().sum(), rows.iter().sum()).area();
+            let bound = least_area(&items);
             assert!(
                 bound <= area,
                 "{bound} is over {area} for {columns:?} × {rows:?}"

@@ -25,7 +25,8 @@ pub fn start(problem: &Problem, budget: &Budget) -> Option<Found> {
         .iter()
         .flat_map(|kind| repeat_n(sides(kind), kind.count as usize))
         .collect();
-    let (mut bundles, may_turn) = (Vec::new(), problem.turning == Turning::All);
+    let mut bundles = Vec::new();
+    let may_turn = problem.turning == Turning::All;
     tie(&mut copies, side * side, &mut |[width, height]| {
         let cell = Size::new(width * side as Nm, height * side as Nm);
         bundles.push(Item {
@@ -66,10 +67,8 @@ fn tie(dies: &mut [[Nm; 2]], bundle: usize, add: &mut impl FnMut([Nm; 2])) {
         return add(most);
     }
     let waste = |axis: usize| i128::from(most[axis] - least[axis]) * i128::from(most[1 - axis]);
-    let (axis, middle) = (
-        usize::from(waste(1) > waste(0)),
-        dies.len().div_ceil(bundle) / 2 * bundle,
-    );
+    let axis = usize::from(waste(1) > waste(0));
+    let middle = dies.len().div_ceil(bundle) / 2 * bundle;
     // The largest come first, so that the bundle that is not full has small dies.
     dies.select_nth_unstable_by_key(middle, |die| (-die[axis], -die[1 - axis]));
     let (larger, smaller) = dies.split_at_mut(middle);

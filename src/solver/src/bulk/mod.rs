@@ -47,7 +47,8 @@ pub fn solve(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
 
 /// A grid for a search that has come this far, if it is likely to need one.
 pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option<Found> {
-    let (items, terms) = (&problem.items, &problem.terms);
+    let items = &problem.items;
+    let terms = &problem.terms;
     if problem.total.dies < HEAD_START_DIES || is_close(so_far.cost, so_far.bound, terms) {
         return None;
     }
@@ -86,7 +87,8 @@ struct Choice {
 
 impl Choice {
     fn of(items: &[Item], terms: &Terms) -> Option<Self> {
-        let (quota, items) = (terms.quota?, by_merit(items, weight_matters(terms, items)));
+        let quota = terms.quota?;
+        let items = by_merit(items, weight_matters(terms, items));
         let least = Haul::of(&first_to_cover(&items, quota)).dies;
         let most = match terms.plate {
             _ if !terms.chooses_dies() => least,
@@ -106,13 +108,11 @@ impl Choice {
         let Self {
             quota, least, most, ..
         } = *self;
-        let (all, mut best) = (
-            Terms {
-                quota: None,
-                ..*terms
-            },
-            Answer::none(bound),
-        );
+        let all = Terms {
+            quota: None,
+            ..*terms
+        };
+        let mut best = Answer::none(bound);
         for dies in
             [100, 98, 95, 90, 80, 70, 60, 30].map(|percent| (most * percent / 100).max(least))
         {
@@ -148,10 +148,8 @@ fn place_all(items: &[Item], terms: &Terms, bound: f64, budget: &Budget, report:
         report(better.standing());
         return better;
     }
-    let (mut sweep, budget) = (
-        Sweep::new(&problem),
-        budget.sparing(SEATING * problem.total.dies),
-    );
+    let mut sweep = Sweep::new(&problem);
+    let budget = budget.sparing(SEATING * problem.total.dies);
     let report = |best: &Found| {
         report(Standing {
             plates: 1,
@@ -243,7 +241,8 @@ fn starts(
     report: impl Fn(&Found),
     suffices: impl Fn(&Found) -> bool,
 ) -> Vec<Found> {
-    let (dies, quantiles) = (problem.total.dies, Quantiles::all(problem, &problem.items));
+    let dies = problem.total.dies;
+    let quantiles = Quantiles::all(problem, &problem.items);
     let mut shapes = shapes(dies, 1.3, &[1.0, 1.01, 1.05]);
     // Shapes like the plate's come first, or else square ones.
     let slant = problem

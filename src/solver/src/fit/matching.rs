@@ -194,7 +194,8 @@ impl<'a> Matching<'a> {
 
     /// The dies in a line, each with the least rank that it needs of the line.
     pub fn tenants(&self, line: Line) -> impl Iterator<Item = (DieCopy, Rank)> {
-        let (rows, number) = (self.ranks[1].len(), line.number as usize);
+        let rows = self.ranks[1].len();
+        let number = line.number as usize;
         let (first, step) = if line.axis == 0 {
             (number * rows, 1)
         } else {
@@ -206,7 +207,8 @@ impl<'a> Matching<'a> {
             .filter_map(move |(other, &across)| {
                 let copy = self.tenant[first + other * step];
                 let die = self.dies.get(copy as usize)?;
-                let (own, crossing) = (die.sides[line.axis], die.sides[1 - line.axis]);
+                let own = die.sides[line.axis];
+                let crossing = die.sides[1 - line.axis];
                 let needs = [
                     (own, crossing <= across),
                     (crossing, die.may_turn && own <= across),
@@ -223,7 +225,8 @@ impl<'a> Matching<'a> {
 
     /// Changes a line, and adds the dies that no longer fit it to `evicted`.
     pub fn resize(&mut self, line: Line, rank: Rank, evicted: &mut Vec<DieCopy>) {
-        let (old, from) = (self.rank(line), evicted.len());
+        let old = self.rank(line);
+        let from = evicted.len();
         if rank < old {
             evicted.extend(
                 self.tenants(line)
@@ -314,7 +317,8 @@ impl<'a> Matching<'a> {
 
     /// Lowers a line below its largest die, unless that die and its equals then have no cell.
     pub fn step_down(&mut self, line: Line, evicted: &mut Vec<DieCopy>) -> bool {
-        let (mark, before) = (self.journal.len(), self.rank(line));
+        let mark = self.journal.len();
+        let before = self.rank(line);
         let rank = self
             .tenants(line)
             .map(|tenant| tenant.1)
@@ -349,7 +353,8 @@ impl<'a> Matching<'a> {
     fn augment(&mut self, start: DieCopy) -> bool {
         self.reached.clear();
         self.reached.push(start);
-        let (rows, mut next) = (self.ranks[1].len(), 0);
+        let rows = self.ranks[1].len();
+        let mut next = 0;
         let free = 'search: loop {
             let Some(&die) = self.reached.get(next) else {
                 break None;
@@ -413,7 +418,8 @@ impl<'a> Matching<'a> {
 
     fn set_rank(&mut self, Line { axis, number }: Line, rank: Rank) {
         let old = std::mem::replace(&mut self.ranks[axis][number as usize], rank);
-        let (order, reach) = (&mut self.order[axis], &mut self.reach[axis]);
+        let order = &mut self.order[axis];
+        let reach = &mut self.reach[axis];
         let from = order[..reach[old as usize] as usize]
             .iter()
             .rposition(|&line| line == number)

@@ -73,10 +73,8 @@ impl Sweep {
     pub fn cells(&mut self, grid: &Grid) -> Vec<(usize, [usize; 2])> {
         let mut cells = Vec::new();
         self.run(grid, u64::MAX, |kind, line, count| {
-            let (own, crossing) = (
-                line.index as usize,
-                line.next as usize..(line.next + count) as usize,
-            );
+            let own = line.index as usize;
+            let crossing = line.next as usize..(line.next + count) as usize;
             cells.extend(crossing.map(|other| {
                 (
                     kind as usize,
@@ -150,8 +148,10 @@ impl Sweep {
                 .map_or((0, 0), |line| (line.rank, line.axis as usize)),
             false => (grid[1].get(next).copied().unwrap_or(0), 1),
         };
-        let (mut admitted, mut misses) = ([0u32; 2], 0);
-        let (mut next, mut line) = (0, waiting(&self.owners, 0));
+        let mut admitted = [0u32; 2];
+        let mut misses = 0;
+        let mut next = 0;
+        let mut line = waiting(&self.owners, 0);
         for (done, die) in self.dies.iter().enumerate() {
             while line.0 >= die.second {
                 let axis = line.1 & 1;
@@ -169,8 +169,10 @@ impl Sweep {
                 next += 1;
                 line = waiting(&self.owners, next);
             }
-            let (reach, mut left) = (self.reach[die.first as usize] as usize, die.count);
-            let (mut word, mut mask) = (word_of(reach), (1u64 << (reach % 64)) - 1);
+            let reach = self.reach[die.first as usize] as usize;
+            let mut left = die.count;
+            let mut word = word_of(reach);
+            let mut mask = (1u64 << (reach % 64)) - 1;
             while left > 0 {
                 let Some(bit) = (bits[word][FREE] & mask).checked_ilog2() else {
                     if word == 0 {

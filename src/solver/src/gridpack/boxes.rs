@@ -92,12 +92,10 @@ pub fn pack_boxes(
             .sum::<f64>()
             * (1.0 - 1e-9)
     };
-    let (factor, holds) = (
-        1.0 + epsilon,
-        packed
-            .floor
-            .is_some_and(|floor| floor >= certifying_bound(total, epsilon)),
-    );
+    let factor = 1.0 + epsilon;
+    let holds = packed
+        .floor
+        .is_some_and(|floor| floor >= certifying_bound(total, epsilon));
     Ok(BoxPacking {
         boxes: packed.placed.iter().map(placed).collect(),
         lines,

@@ -19,14 +19,10 @@ pub fn scale(instance: &Instance, stretch: f64) -> (f64, f64) {
             .iter()
             .flat_map(|piece| piece.sides[..instance.dimensions].iter().copied().min())
     };
-    let (shortest, least) = (
-        shortest_sides().min().unwrap_or(1) as f64,
-        shortest_sides().max().unwrap_or(1) as f64,
-    );
-    let (delta, n) = (
-        libm::pow(stretch, 0.05) - 1.0,
-        instance.pieces.iter().map(|piece| piece.count).sum::<u64>(),
-    );
+    let shortest = shortest_sides().min().unwrap_or(1) as f64;
+    let least = shortest_sides().max().unwrap_or(1) as f64;
+    let delta = libm::pow(stretch, 0.05) - 1.0;
+    let n = instance.pieces.iter().map(|piece| piece.count).sum::<u64>();
     let unit = delta * least / n as f64;
     if instance.quota.is_none() && unit > shortest {
         (unit, 1.0 + delta)
@@ -69,18 +65,16 @@ pub struct Classes {
 impl Classes {
     /// The weight classes have the ratio τ = α.
     pub fn new(instance: &Instance, unit: f64, alpha: f64) -> Self {
-        let (dimensions, mut sorted) = (
-            instance.dimensions,
-            Self {
-                lines: Vec::new(),
-                groups: Vec::new(),
-                unit,
-                log_alpha: libm::log(alpha),
-            },
-        );
+        let dimensions = instance.dimensions;
+        let mut sorted = Self {
+            lines: Vec::new(),
+            groups: Vec::new(),
+            unit,
+            log_alpha: libm::log(alpha),
+        };
         let mut lines = vec![BTreeMap::<u32, LineClass>::new(); dimensions];
-        let (mut members, mut worths) =
-            (HashMap::<_, Vec<usize>>::new(), HashMap::<_, Weight>::new());
+        let mut members = HashMap::<_, Vec<usize>>::new();
+        let mut worths = HashMap::<_, Weight>::new();
         for (index, piece) in instance.pieces.iter().enumerate() {
             let mut classes = piece.sides.map(|side| sorted.class_of(side));
             for (axis, lines) in lines.iter_mut().enumerate() {
@@ -184,7 +178,9 @@ impl Classes {
         {
             return piece.sides;
         }
-        let (mut sides, mut axes, mut posed) = (piece.sides, [0, 1, 2, 3, 4, 5], piece.sides);
+        let mut sides = piece.sides;
+        let mut axes = [0, 1, 2, 3, 4, 5];
+        let mut posed = piece.sides;
         sides.sort_unstable_by_key(|&side| Reverse(side));
         axes.sort_by_key(|&axis| Reverse(cell[axis]));
         axes.into_iter()

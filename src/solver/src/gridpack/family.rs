@@ -71,7 +71,8 @@ impl Family {
 
     /// CodingRows: from the largest class down, a 0 for each step above the forced exponent, then a 1.
     pub fn coding_rows(&self, exponents: &[i32]) -> Vec<bool> {
-        let (mut code, mut above) = (Vec::new(), NO_LINE);
+        let mut code = Vec::new();
+        let mut above = NO_LINE;
         for &exponent in exponents.iter().rev() {
             code.extend(
                 (self.forced(above, 1)..exponent)
@@ -85,7 +86,8 @@ impl Family {
 
     /// GenerateGrid, for one axis. Zeros at the end are padding. Nothing if the code has no class.
     pub fn generate_grid(&self, code: &[bool]) -> Option<Exponents> {
-        let (mut exponents, mut exponent) = (Vec::new(), NO_LINE);
+        let mut exponents = Vec::new();
+        let mut exponent = NO_LINE;
         for &is_one in code {
             exponents.extend(is_one.then_some(exponent));
             exponent = if is_one {

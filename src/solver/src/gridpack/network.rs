@@ -110,24 +110,23 @@ fn matrix(classes: &Classes, counts: &Counts) -> Vec<Cells> {
 impl Flow {
     /// Adds the groups of one weight class to level 2, and sends as much of them as the residual network takes.
     fn augment(&mut self, phase: &[Group]) {
-        let (earlier, groups) = (self.sent.len(), self.sent.len() + phase.len());
-        let (source, sink) = (NodeIndex::new(0), NodeIndex::new(1));
-        let (level_2, level_3) = (
-            |group: usize| NodeIndex::new(2 + group),
-            |cells: usize| NodeIndex::new(2 + groups + cells),
-        );
+        let earlier = self.sent.len();
+        let groups = self.sent.len() + phase.len();
+        let source = NodeIndex::new(0);
+        let sink = NodeIndex::new(1);
+        let level_2 = |group: usize| NodeIndex::new(2 + group);
+        let level_3 = |cells: usize| NodeIndex::new(2 + groups + cells);
         let mut network = DiGraph::<(), u64>::with_capacity(
             2 + groups + self.cells.len(),
             self.edges.len() + groups + self.cells.len(),
         );
         (0..2 + groups + self.cells.len()).for_each(|_| _ = network.add_node(()));
-        let (mut free, mut backward) = (
-            self.cells
-                .iter()
-                .map(|cells| cells.count)
-                .collect::<Vec<_>>(),
-            Vec::new(),
-        );
+        let mut free = self
+            .cells
+            .iter()
+            .map(|cells| cells.count)
+            .collect::<Vec<_>>();
+        let mut backward = Vec::new();
         self.edges.iter().for_each(|&(group, cells, _)| {
             _ = network.add_edge(level_2(group), level_3(cells), u32::MAX.into())
         });
@@ -203,7 +202,8 @@ pub fn pack_into_grid(instance: &Instance, classes: &Classes, counts: &Counts) -
         .iter()
         .map(|group| group.pieces.iter().flat_map(copies_of))
         .collect();
-    let (mut used, mut placed) = (vec![0; flow.cells.len()], Vec::new());
+    let mut used = vec![0; flow.cells.len()];
+    let mut placed = Vec::new();
     for &(group, index, sent) in flow.edges.iter().filter(|edge| edge.2 > 0) {
         let cells = &flow.cells[index];
         let first: Vec<u64> = counts
@@ -213,7 +213,8 @@ pub fn pack_into_grid(instance: &Instance, classes: &Classes, counts: &Counts) -
             .collect();
         for piece in copies[group].by_ref().take(sent as usize) {
             // A cell's number in its class has a digit for each axis.
-            let (mut number, mut lines) = (used[index], Axes::default());
+            let mut number = used[index];
+            let mut lines = Axes::default();
             for (axis, counts) in counts.iter().enumerate() {
                 lines[axis] = (first[axis] + number % counts[cells.lines[axis]]) as u32;
                 number /= counts[cells.lines[axis]];

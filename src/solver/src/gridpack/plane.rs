@@ -114,15 +114,13 @@ pub fn pack(
 ///
 /// Those are positive costs of the outline alone that grow no faster than area, and the number or weight of the dies.
 fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
-    let (total, free, side) = (
-        Haul::of(items),
-        Terms {
-            plate: None,
-            snap: 1,
-            ..*terms
-        },
-        own_area(items).isqrt() as Nm + 1,
-    );
+    let total = Haul::of(items);
+    let free = Terms {
+        plate: None,
+        snap: 1,
+        ..*terms
+    };
+    let side = own_area(items).isqrt() as Nm + 1;
     let cost = |length: [Nm; 2], lines: u64, haul: Haul| {
         free.key(
             Extent {
@@ -150,10 +148,8 @@ fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
         return (is(|haul| haul.dies as f64) || is(|haul| haul.weight.to_f64())).then_some(1.0);
     }
     let growth = |&shape: &[Nm; 2]| {
-        let (plain, doubled) = (
-            cost(shape, 1, total),
-            cost(shape.map(|length| 2 * length), 1, total),
-        );
+        let plain = cost(shape, 1, total);
+        let doubled = cost(shape.map(|length| 2 * length), 1, total);
         (plain > 0.0 && plain == cost(shape, total.dies + 1, Haul::default()))
             .then_some(doubled / plain)
     };
@@ -172,15 +168,11 @@ fn guarantee(
     degree: f64,
     packed: &Packed,
 ) -> Option<Guarantee> {
-    let (factor, goal, is_weighted) = (
-        1.0 + terms.epsilon,
-        &terms.objective.goal().name,
-        weight_matters(terms, items),
-    );
-    let (tau, is_certified) = (
-        format!("{:.4}", (packed.tau * 1e4).ceil() / 1e4),
-        packed.floor? >= certifying_bound(answer.cost, terms.epsilon),
-    );
+    let factor = 1.0 + terms.epsilon;
+    let goal = &terms.objective.goal().name;
+    let is_weighted = weight_matters(terms, items);
+    let tau = format!("{:.4}", (packed.tau * 1e4).ceil() / 1e4);
+    let is_certified = packed.floor? >= certifying_bound(answer.cost, terms.epsilon);
     let pads = terms.outline(Size::new(1 << 30, terms.snap)) != Size::new(1 << 30, terms.snap);
     let source = match terms.quota {
         Some(_) if terms.chooses_dies() => {

@@ -13,12 +13,11 @@ const STRETCHES: [f64; 7] = [1.01, 1.118, 1.5, 3.0, 6.7, 6.8, 30.0];
 
 /// A random axis of a grid: its length, and how many of its lines fall into each class.
 fn random_axis(rng: &mut Rng, family: &Family) -> (f64, Vec<u64>) {
-    let (mut length, mut lines) = (0.0, Vec::new());
+    let mut length = 0.0;
+    let mut lines = Vec::new();
     for _ in 0..rng.u32(1..8) {
-        let (size, count) = (
-            1.0 + 99.0 * rng.f64().powi(3),
-            1 + rng.u64(..5_000) / 10u64.pow(rng.u32(..5)),
-        );
+        let size = 1.0 + 99.0 * rng.f64().powi(3);
+        let count = 1 + rng.u64(..5_000) / 10u64.pow(rng.u32(..5));
         let class = size.log(family.alpha).ceil() as usize;
         lines.resize(lines.len().max(class + 1), 0);
         (length, lines[class]) = (length + size * count as f64, lines[class] + count);
@@ -98,10 +97,8 @@ fn the_flow_agrees_with_the_fit_test() {
     let mut rng = Rng::with_seed(3);
     for round in 0..600 {
         let item = |die| {
-            let (cell, may_turn) = (
-                Size::new(rng.i64(1..9), rng.i64(1..9)),
-                [false, true, rng.bool()][round % 3],
-            );
+            let cell = Size::new(rng.i64(1..9), rng.i64(1..9));
+            let may_turn = [false, true, rng.bool()][round % 3];
             Item {
                 die,
                 cell,
@@ -132,10 +129,8 @@ fn the_flow_agrees_with_the_fit_test() {
             cost: &|_, _, _| 0.0,
         };
         // At this ratio every size and weight has a class of its own.
-        let (classes, problem) = (
-            Classes::new(&instance, 1.0, 1.05),
-            Problem::new(&items, terms),
-        );
+        let classes = Classes::new(&instance, 1.0, 1.05);
+        let problem = Problem::new(&items, terms);
         let counts: Vec<Vec<u64>> = classes
             .lines
             .iter()

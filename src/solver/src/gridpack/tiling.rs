@@ -64,7 +64,9 @@ fn unpadded(Size { width, height }: Size, cut: Nm) -> Size {
 /// take at most 2⌈s⌉ − 1 tiles.
 fn tiles(sheet: &Sheet, room: Size) -> Vec<Sheet> {
     let places = [0, 1].map(|axis| {
-        let (mut tile, mut index, mut length) = (0, 0, 0);
+        let mut tile = 0;
+        let mut index = 0;
+        let mut length = 0;
         let place = |&line: &Nm| {
             let fits = length + line <= room.on(Axis::BOTH[axis]);
             (tile, index, length) = if fits {

@@ -173,7 +173,8 @@ impl Walk<'_> {
         if !haul.covers(self.need) {
             return Ok(());
         }
-        let (mut child, classes) = (node.clone(), &self.classes.lines[axis]);
+        let mut child = node.clone();
+        let classes = &self.classes.lines[axis];
         child.decided[axis] += 1;
         while self.admits(self.lengths(&child.counts), haul) {
             self.descend(&child, haul)?;
@@ -218,7 +219,8 @@ impl Walk<'_> {
     /// Tests a member, and keeps it if it is the best so far. Gives the most that it could hold.
     fn offer(&mut self, counts: &Counts) -> Result<Haul, Unfinished> {
         let flow = self.test(counts)?;
-        let (haul, mut lines) = (flow.haul(self.instance, self.classes), Axes::default());
+        let haul = flow.haul(self.instance, self.classes);
+        let mut lines = Axes::default();
         lines
             .iter_mut()
             .zip(counts)

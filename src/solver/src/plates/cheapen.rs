@@ -14,19 +14,19 @@ use rayon::prelude::*;
 const ATTEMPTS: usize = 4;
 
 pub fn run(keeper: &mut Keeper, budget: &Budget) {
-    let (order, mut sheets) = (keeper.order, keeper.answer.sheets.clone());
+    let order = keeper.order;
+    let mut sheets = keeper.answer.sheets.clone();
     if sheets.len() == 1 && !order.terms.chooses_dies() {
         sheets = single::solve(order.items, order.terms, budget, &|_| {}).sheets;
         return keeper.offer(&sheets);
     }
     polish(&order, &mut sheets, &budget.share(0.3));
     keeper.offer(&sheets);
-    let (mut rng, pairing) = (Rng::with_seed(order.terms.seed), budget.share(0.8));
+    let mut rng = Rng::with_seed(order.terms.seed);
+    let pairing = budget.share(0.8);
     while sheets.len() > 1 && !pairing.is_over() && !keeper.is_done() {
-        let (seeds, work) = (
-            [(); ATTEMPTS].map(|()| rng.u64(..)),
-            pairing.left() / ATTEMPTS as u64,
-        );
+        let seeds = [(); ATTEMPTS].map(|()| rng.u64(..));
+        let work = pairing.left() / ATTEMPTS as u64;
         let attempt = |seed| {
             regroup(
                 &order,
@@ -56,10 +56,12 @@ pub fn run(keeper: &mut Keeper, budget: &Budget) {
 
 /// Solves each plate as a job of its own. Under a quota, it may trade its dies for those left.
 fn polish(order: &Order, sheets: &mut Vec<Sheet>, budget: &Budget) {
-    let (mut left, mut placed) = (order.left(sheets), haul_of(sheets.iter()));
+    let mut left = order.left(sheets);
+    let mut placed = haul_of(sheets.iter());
     for index in (0..sheets.len()).rev().take_while(|_| !budget.is_over()) {
         let others = placed.minus(sheets[index].haul());
-        let (need, pool) = (order.need().minus(others), merged(&left, [&sheets[index]]));
+        let need = order.need().minus(others);
+        let pool = merged(&left, [&sheets[index]]);
         let terms = Terms {
             quota: order.terms.quota.map(|_| Haul {
                 dies: need.dies.max(1),
@@ -101,7 +103,8 @@ fn regroup(
     rng: &mut Rng,
     budget: &Budget,
 ) -> Option<(f64, [usize; 2], [Sheet; 2])> {
-    let (count, first) = (sheets.len() as u32, rng.u32(..sheets.len() as u32));
+    let count = sheets.len() as u32;
+    let first = rng.u32(..sheets.len() as u32);
     let pair = [first, (first + rng.u32(1..count)) % count].map(|index| index as usize);
     let pool = Sheet::items_on(pair.map(|index| &sheets[index]));
     let work = (400 * Haul::of(&pool).dies.min(200).pow(2)) << rng.u32(..4);

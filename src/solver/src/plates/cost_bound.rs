@@ -67,19 +67,13 @@ pub fn least(order: &Order, plates: RangeInclusive<u64>, per_plate: f64) -> Boun
 
 /// The load is the dies' area. Each point stands for a range: it has the range's greatest load and least cost.
 fn by_area(order: &Order, plates: i128) -> (Vec<(f64, f64)>, f64) {
-    let (total, full) = (
-        bounds::least_area(order.items, order.terms),
-        order.plate.area(),
-    );
-    let (sizes, haul) = (
-        Sizes::of(order.items, false),
-        bounds::most_within(order.items, full),
-    );
+    let total = bounds::least_area(order.items, order.terms);
+    let full = order.plate.area();
+    let sizes = Sizes::of(order.items, false);
+    let haul = bounds::most_within(order.items, full);
     let lightest = (total - (plates - 1) * full).clamp(1, full);
-    let (area, samples) = (
-        |sample: i128| lightest + (full - lightest) * sample / AREA_SAMPLES,
-        if lightest == full { 1 << 16 } else { 256 },
-    );
+    let area = |sample: i128| lightest + (full - lightest) * sample / AREA_SAMPLES;
+    let samples = if lightest == full { 1 << 16 } else { 256 };
     let point = |sample: i128| {
         (
             area(sample + 1) as f64,
@@ -99,10 +93,8 @@ fn by_haul(order: &Order, plates: i128) -> (Vec<(f64, f64)>, f64) {
     let [one, all] =
         [1, plates].map(|plates| bounds::most_within(order.items, order.plate.area() * plates));
     let by_weight = weight_matters(order.terms, order.items);
-    let (step, least) = (
-        bounds::weight_step(order.items),
-        Sizes::of(order.items, false).least(),
-    );
+    let step = bounds::weight_step(order.items);
+    let least = Sizes::of(order.items, false).least();
     let [most, total] = [one, all].map(|haul| {
         if by_weight {
             haul.weight.0 / step

@@ -32,14 +32,12 @@ pub fn solve(order: &Order, budget: &Budget) -> Option<Answer> {
         order.items.iter().map(digit).collect()
     };
     let parts: Vec<Vec<Item>> = (0..count).map(part).collect();
-    let (terms, work) = (
-        Terms {
-            quota: None,
-            epsilon: 0.0,
-            ..*order.terms
-        },
-        budget.left() / count as u64 * 8,
-    );
+    let terms = Terms {
+        quota: None,
+        epsilon: 0.0,
+        ..*order.terms
+    };
+    let work = budget.left() / count as u64 * 8;
     let alone = |part: &Vec<Item>| {
         let items: Vec<Item> = part.iter().copied().filter(|item| item.count > 0).collect();
         if items.is_empty() {

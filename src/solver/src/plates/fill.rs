@@ -116,7 +116,8 @@ fn shortlist(mut items: Vec<Item>, plate: Size, rng: &mut Rng) -> Vec<Item> {
             (item.weight.0 as f64 * plate.area() as f64 / item.cell.area() as f64 / 1e9) as u64,
         )
     });
-    let (mut copies, mut area) = (0, 0);
+    let mut copies = 0;
+    let mut area = 0;
     items.retain_mut(|item| {
         item.count = if area < PLATES_IN_VIEW * plate.area() {
             item.count.min(SHORTLIST - copies)

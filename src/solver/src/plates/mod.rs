@@ -195,7 +195,8 @@ fn save_plates(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
             keeper.answer.fewest_plates = 2;
         }
     }
-    let (budget, mut repacker) = (budget.share(0.85), Repacker::new(order, first));
+    let budget = budget.share(0.85);
+    let mut repacker = Repacker::new(order, first);
     if !keeper.has_fewest_plates() {
         repacker.rebuild(&budget);
         keeper.offer(repacker.sheets());
@@ -238,7 +239,8 @@ fn choose_dies(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
         1..=order.most_plates,
         one.bound.max(bounds::on_one_plate(order.items, &any_die)),
     );
-    let (budget, mut repacker) = (budget.share(0.6), Repacker::new(order, first));
+    let budget = budget.share(0.6);
+    let mut repacker = Repacker::new(order, first);
     repacker.aim_at(order.most_plates);
     if !repacker.holds_all() {
         repacker.rebuild(&budget);

@@ -49,10 +49,8 @@ struct Attempt {
 
 impl<'a> Repacker<'a> {
     pub fn new(order: Order<'a>, sheets: Vec<Sheet>) -> Self {
-        let (need, most) = (
-            order.need(),
-            crate::bounds::most_within(order.items, order.plate.area()),
-        );
+        let need = order.need();
+        let most = crate::bounds::most_within(order.items, order.plate.area());
         let mut worth = Worth {
             per_area: 1.0 / order.plate.area() as f64,
             per_die: 0.0,
@@ -65,7 +63,8 @@ impl<'a> Repacker<'a> {
             worth.per_die = f64::from(!by_weight || need.dies > 1) / most.dies.max(1) as f64;
             worth.per_weight = f64::from(by_weight) / most.weight.to_f64().max(1e-6);
         }
-        let (left, rng) = (order.left(&sheets), Rng::with_seed(order.terms.seed));
+        let left = order.left(&sheets);
+        let rng = Rng::with_seed(order.terms.seed);
         Self {
             order,
             need,
@@ -107,10 +106,8 @@ impl<'a> Repacker<'a> {
         // Every other round is as quick as can be, every fourth takes twice as long, and so on.
         self.rounds += 1;
         let effort = 1 << self.rounds.trailing_zeros().min(10);
-        let (seeds, most) = (
-            [(); ATTEMPTS].map(|()| self.rng.u64(..)),
-            budget.left() / ATTEMPTS as u64,
-        );
+        let seeds = [(); ATTEMPTS].map(|()| self.rng.u64(..));
+        let most = budget.left() / ATTEMPTS as u64;
         let attempt = |seed| {
             let mut rng = Rng::with_seed(seed);
             self.attempt(
@@ -196,10 +193,8 @@ impl<'a> Repacker<'a> {
         let mut pool = merged(&self.left, sheets());
         let mut filled = Vec::new();
         // Favouring large dies keeps the small ones, which fit anywhere, for last.
-        let (favour, noise) = (
-            [0.0, 0.0, 0.1, 0.3][rng.u32(..4) as usize],
-            [0.0, 0.0, 0.02, 0.1][rng.u32(..4) as usize],
-        );
+        let favour = [0.0, 0.0, 0.1, 0.3][rng.u32(..4) as usize];
+        let noise = [0.0, 0.0, 0.02, 0.1][rng.u32(..4) as usize];
         while filled.len() < emptied.len() + (self.plates - self.sheets.len()).min(1)
             && !pool.is_empty()
             && !budget.is_over()

@@ -41,7 +41,8 @@ pub fn pack(items: &[Item], order: &Order) -> Vec<Sheet> {
         });
     }
 
-    let (mut sheets, mut rest) = (Vec::new(), seats.as_slice());
+    let mut sheets = Vec::new();
+    let mut rest = seats.as_slice();
     while !rest.is_empty() {
         let stacked = rest.iter().scan(0, |height, seat| {
             *height += cell(seat).height;
@@ -69,8 +70,10 @@ fn cell(seat: &Seat) -> Size {
 
 /// As many of the first dies as fit the plate in columns of `rows`.
 fn table(seats: &[Seat], rows: usize, order: &Order) -> Vec<Seat> {
-    let (mut table, mut heights, mut width, mut haul) =
-        (Vec::new(), vec![0; rows], 0, Haul::default());
+    let mut table = Vec::new();
+    let mut heights = vec![0; rows];
+    let mut width = 0;
+    let mut haul = Haul::default();
     for (index, column) in seats.chunks(rows).enumerate() {
         let mut column = column.to_vec();
         column.sort_by_key(|seat| Reverse(cell(seat).height));

@@ -33,7 +33,8 @@ impl Allowance {
             };
             is_too_much(MOST).then(|| growth(least_passing(0, MOST, is_too_much)) as f64)
         });
-        let (reach, mut funds) = ([across?, up?], f64::from(STEPS) / f64::from(STEPS - 1));
+        let reach = [across?, up?];
+        let mut funds = f64::from(STEPS) / f64::from(STEPS - 1);
         for step in 0..STEPS {
             // What is refused at a lower sum stays refused at a higher one.
             let shares = [step, STEPS - 1 - step].map(|steps| f64::from(steps) / f64::from(STEPS));
@@ -146,7 +147,8 @@ impl<'a> Ascent<'a> {
     /// Gives the cost of the cheapest, if any is affordable.
     fn find_openings(&mut self, region: &Region, funds: f64) -> Option<f64> {
         let (short, stairs) = self.matching.shortage();
-        let (mut least, mut looks) = (f64::INFINITY, 0);
+        let mut least = f64::INFINITY;
+        let mut looks = 0;
         self.openings.clear();
         // A cell that holds one of these dies holds one that is lower than all narrower ones.
         self.is_short.fill(false);
@@ -239,7 +241,8 @@ impl<'a> Ascent<'a> {
 
     /// The inverse of `cost_of`, rounded up.
     fn level_for(&self, axis: usize, line: usize, cost: f64) -> Nm {
-        let (mut total, mut lines) = ((cost / self.prices[axis]) as Nm + 1, 0);
+        let mut total = (cost / self.prices[axis]) as Nm + 1;
+        let mut lines = 0;
         for &level in self.levels[axis][..=line].iter().rev() {
             if lines > 0 && total <= level * lines {
                 break;

@@ -76,7 +76,8 @@ impl<'a> Proof<'a> {
             .take()
             .filter(|pass| pass.limit.key.cost.is_finite() || !best.cost.is_finite());
         let mut pass = pass.unwrap_or_else(|| self.begin_pass(best, ties_are_few, budget.left()));
-        let (end, mut found) = (pass.work + work, None::<Found>);
+        let end = pass.work + work;
+        let mut found = None::<Found>;
         let mut best = best;
         while pass.work < end && !budget.is_over() {
             if best < pass.limit.key {

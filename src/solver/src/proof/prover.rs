@@ -97,7 +97,8 @@ impl<'a> Prover<'a> {
     }
 
     fn try_grid(&mut self, grid: &Grid) {
-        let (problem, extent) = (self.problem, self.problem.extent(grid));
+        let problem = self.problem;
+        let extent = self.problem.extent(grid);
         if let Some(haul) = self
             .fit
             .haul(grid, |haul| self.limit.admits(problem.key(extent, haul)))
@@ -111,12 +112,14 @@ impl<'a> Prover<'a> {
     /// Moves the corners together, or fails if no grid below the limit is left.
     fn narrow(&mut self, region: &mut Region, budget: &Budget) -> Option<()> {
         let mut haul = self.problem.total;
-        let (mut axis, mut settled) = (0, 0);
+        let mut axis = 0;
+        let mut settled = 0;
         while settled < 2 {
             self.ration(region)?;
             let extent = self.problem.extent(&region.low);
             self.cap(region, extent, haul)?;
-            let (problem, limit) = (self.problem, &mut self.limit);
+            let problem = self.problem;
+            let limit = &mut self.limit;
             let most = self
                 .fit
                 .haul(&region.high, |haul| limit.admits(problem.key(extent, haul)))?;
@@ -138,7 +141,8 @@ impl<'a> Prover<'a> {
 
     /// Holds the growth that the dies need against the growth that the limit allows.
     fn ascend(&mut self, region: &mut Region) -> Option<()> {
-        let (problem, extent) = (self.problem, self.problem.extent(&region.low));
+        let problem = self.problem;
+        let extent = self.problem.extent(&region.low);
         if !problem.places_all() {
             return Some(());
         }
@@ -165,7 +169,8 @@ impl<'a> Prover<'a> {
             .zip(&mut region.high)
             .zip(&self.supply)
         {
-            let (mut rank, mut used) = (Rank::MAX, 0);
+            let mut rank = Rank::MAX;
+            let mut used = 0;
             for high in high.iter_mut() {
                 (rank, used) = if *high < rank {
                     (*high, 0)
@@ -195,9 +200,11 @@ impl<'a> Prover<'a> {
         let problem = self.problem;
         self.limit.admits(problem.key(extent, haul)).then_some(())?;
         for axis in 0..2 {
-            let (mut affordable, mut too_much) = (0, Nm::MAX);
+            let mut affordable = 0;
+            let mut too_much = Nm::MAX;
             for line in 0..region.low[axis].len() {
-                let (low, high) = (&region.low[axis], region.high[axis][line]);
+                let low = &region.low[axis];
+                let high = region.high[axis][line];
                 let mut is_too_large = |rank: Rank| {
                     let raised = low[..=line].iter().rev().take_while(|&&low| low < rank);
                     let (lines, extra) = raised.fold((0, 0), |(lines, extra), &low| {
@@ -236,11 +243,13 @@ impl<'a> Prover<'a> {
 
     /// No line can be so small that the upper corner, lowered to it, holds too little. Tells whether any line rose.
     fn lift(&mut self, region: &mut Region, axis: usize, extent: Extent, budget: &Budget) -> bool {
-        let (problem, mut lifted) = (self.problem, false);
+        let problem = self.problem;
+        let mut lifted = false;
         self.trial[1 - axis].clone_from(&region.high[1 - axis]);
         let mut line = 0;
         while line < region.low[axis].len() {
-            let (low, high) = (region.low[axis][line], region.high[axis][line]);
+            let low = region.low[axis][line];
+            let high = region.high[axis][line];
             let mut suffices = |rank: Rank| {
                 self.trial[axis].clear();
                 self.trial[axis].extend(

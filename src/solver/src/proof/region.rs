@@ -72,15 +72,17 @@ impl Region {
     /// `wanted` tells how large the dies would like each line, where that is known.
     pub fn split(&mut self, problem: &Problem, wanted: &[Vec<Nm>; 2]) -> Option<Self> {
         let length = problem.extent(&self.low).length;
-        let (mut best, mut most) = (None, -1.0);
+        let mut best = None;
+        let mut most = -1.0;
         for axis in 0..2 {
-            let (low, high, size) = (&self.low[axis], &self.high[axis], |rank: Rank| {
-                problem.size(axis, rank)
-            });
+            let low = &self.low[axis];
+            let high = &self.high[axis];
+            let size = |rank: Rank| problem.size(axis, rank);
             let area = |width: Nm| width as f64 * length[1 - axis] as f64;
             for line in (0..low.len()).filter(|&line| low[line] < high[line]) {
                 // A third of the way up, since the lower corner is the one that bounds the cost.
-                let (least, range) = (size(low[line]), size(high[line]) - size(low[line]));
+                let least = size(low[line]);
+                let range = size(high[line]) - size(low[line]);
                 let sizes = &problem.sizes[axis][low[line] as usize..high[line] as usize];
                 let rank = low[line]
                     + sizes.partition_point(|&size| size <= least + range / 3) as Rank

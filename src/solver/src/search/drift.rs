@@ -24,17 +24,16 @@ pub fn suits(problem: &Problem, grid: &Grid, work: u64) -> bool {
 pub fn drift(problem: &Problem, mut grid: Grid, work: u64, rng: &mut Rng, budget: &Budget) -> Grid {
     grid.iter_mut()
         .for_each(|lines| lines.retain(|&rank| rank > 0));
-    let (mut sweep, mut trial) = (Sweep::new(problem), grid.clone());
+    let mut sweep = Sweep::new(problem);
+    let mut trial = grid.clone();
     let gauge = Gauge::near(problem, problem.extent(&grid), problem.need);
     let energy_of = |grid: &Grid| gauge.energy(problem.extent(grid), problem.need);
     let spare = problem.total.dies - problem.need.dies;
-    let (mut energy, mut misses) = (
-        energy_of(&grid),
-        sweep
-            .misses(&grid, u64::MAX)
-            .unwrap_or(0)
-            .saturating_sub(spare) as f64,
-    );
+    let mut energy = energy_of(&grid);
+    let mut misses = sweep
+        .misses(&grid, u64::MAX)
+        .unwrap_or(0)
+        .saturating_sub(spare) as f64;
     // Temperatures and fines are in dies' worth of cost.
     let heat = 2.5 * libm::exp2(-2.0 * rng.f64());
     for stage in 0..STAGES {
@@ -42,8 +41,9 @@ pub fn drift(problem: &Problem, mut grid: Grid, work: u64, rng: &mut Rng, budget
             first * libm::pow(last / first, stage as f64 / (STAGES - 1) as f64)
         };
         // With a fine by the die alone, the grid would shrink to nothing.
-        let (temperature, linear, square) =
-            (between(heat, 0.15), between(1.0, 3.0), between(0.05, 1.0));
+        let temperature = between(heat, 0.15);
+        let linear = between(1.0, 3.0);
+        let square = between(0.05, 1.0);
         while sweep.work < work / STAGES {
             sweep.work += 30;
             trial
@@ -85,7 +85,8 @@ fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
     } else {
         (1, pick - grid[0].len())
     };
-    let (lines, top) = (&mut grid[axis], problem.top_rank(axis));
+    let lines = &mut grid[axis];
+    let top = problem.top_rank(axis);
     let mut rank = lines.remove(line);
     match rng.u32(..30) {
         0 if !lines.is_empty() => return,

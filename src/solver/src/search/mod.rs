@@ -76,7 +76,8 @@ impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
         let mut starts = starts(problem, budget);
         Found::rank(&mut starts);
-        let (dies, rng) = (problem.total.dies, Rng::with_seed(problem.terms.seed));
+        let dies = problem.total.dies;
+        let rng = Rng::with_seed(problem.terms.seed);
         let entrants = (10_000 / dies).clamp(8, 32) as usize;
         let mut pool: Vec<_> = starts
             .iter()
@@ -178,10 +179,8 @@ impl<'a> Search<'a> {
     fn reshape(&mut self, grid: &mut Grid) {
         grid.iter_mut()
             .for_each(|lines| lines.retain(|&rank| rank > 0));
-        let (fewer, dies) = (
-            usize::from(grid[1].len() < grid[0].len()),
-            self.problem.total.dies as usize,
-        );
+        let fewer = usize::from(grid[1].len() < grid[0].len());
+        let dies = self.problem.total.dies as usize;
         let mut nearby = || {
             grid[fewer]
                 .len()
@@ -235,7 +234,8 @@ fn starts(problem: &Problem, budget: &Budget) -> Vec<Found> {
         }));
     }
     for wanted in start::selections(problem) {
-        let (dies, quantiles) = (Haul::of(&wanted).dies, Quantiles::all(problem, &wanted));
+        let dies = Haul::of(&wanted).dies;
+        let quantiles = Quantiles::all(problem, &wanted);
         let (growth, slacks): (f64, &[f64]) = if problem.places_all() {
             (1.1, &[1.0, 1.05, 1.2, 1.4, 1.7])
         } else {

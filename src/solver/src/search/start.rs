@@ -90,7 +90,8 @@ impl Quantiles {
 
 /// Shapes with a cell for each die and `slack` times as many. The shorter axis grows by `growth` from one to the next.
 pub fn shapes(dies: u64, growth: f64, slacks: &[f64]) -> Vec<[usize; 2]> {
-    let (mut shapes, mut short) = (Vec::new(), dies.isqrt() as usize + 1);
+    let mut shapes = Vec::new();
+    let mut short = dies.isqrt() as usize + 1;
     while short > 0 {
         for slack in slacks {
             let long = ((dies as f64 * slack) as usize).div_ceil(short);
@@ -115,7 +116,8 @@ pub fn full_shapes(dies: u64) -> impl Iterator<Item = [usize; 2]> {
 /// Each column's width is then the side of a die in every row, and each row's height of one in every column. A search
 /// seldom finds such a grid, because those around it are no better than any other.
 pub fn cut_up(problem: &Problem, [columns, rows]: [usize; 2]) -> Option<Grid> {
-    let (mut uses, mut grid) = (vec![0; problem.sizes[0].len()], Grid::default());
+    let mut uses = vec![0; problem.sizes[0].len()];
+    let mut grid = Grid::default();
     for kind in &problem.kinds {
         kind.sides
             .iter()

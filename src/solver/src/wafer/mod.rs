@@ -17,7 +17,8 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
     let Some(wafer) = job.rules.wafer else {
         return Ok(());
     };
-    let (copies, work) = (copies_on(job, plates), offset::WORK / plates.len() as u64);
+    let copies = copies_on(job, plates);
+    let work = offset::WORK / plates.len() as u64;
     let step = |plate: &Plate| shot_map(job, wafer, plate, &copies, work, monitor);
     let maps: Vec<_> = plates.par_iter().map(step).collect();
     for (plate, map) in plates.iter_mut().zip(maps) {
@@ -67,7 +68,8 @@ fn shot_map(
     let chips = 0.785 * (wafer.diameter as f64).powi(2) / plate.size().area() as f64
         * plate.dies.len() as f64;
     if chips > limits::CHIPS as f64 {
-        let (chips, limit) = (grouped(chips as u64), grouped(limits::CHIPS));
+        let chips = grouped(chips as u64);
+        let limit = grouped(limits::CHIPS);
         return Err(Error::input(
             "wafer",
             format!("about {chips} chips on a wafer are over the limit of {limit}"),

@@ -40,20 +40,19 @@ pub fn best(
         .map(|placement| (placement.outline, kind_of(placement.die)))
         .collect();
     let demands = demands.iter().map(|demand| demand.1).collect();
-    let (mut stepper, snap) = (
-        Stepper {
-            job,
-            wafer,
-            notch: wafer.notch_box(),
-            size: plate.size(),
-            dies,
-            demands,
-            work: 0,
-        },
-        job.rules.snap,
-    );
+    let mut stepper = Stepper {
+        job,
+        wafer,
+        notch: wafer.notch_box(),
+        size: plate.size(),
+        dies,
+        demands,
+        work: 0,
+    };
+    let snap = job.rules.snap;
 
-    let (mut best, mut offset) = (Harvest::default(), Point::default());
+    let mut best = Harvest::default();
+    let mut offset = Point::default();
     // Of equal promises the widest range comes first, so that the offset lies well inside a good range.
     let mut open =
         BinaryHeap::from([(Harvest(u64::MAX, 0), plate.size().height / snap, Reverse(0))]);
@@ -84,17 +83,20 @@ impl Stepper<'_> {
     /// The best x offset if every row of dies could choose its own y offset in the span. For one y it is exact.
     fn sweep(&mut self, ys: Span) -> (Harvest, i64) {
         let period = self.size.width / self.job.rules.snap;
-        let (mut counts, mut changes) = (vec![0; self.demands.len()], Vec::new());
+        let mut counts = vec![0; self.demands.len()];
+        let mut changes = Vec::new();
         self.good_spans(ys, |kind, (first, last)| {
             // The span is wound round the period: whole turns count for every offset, the rest for some.
-            let (start, end) = (first.rem_euclid(period), (last + 1).rem_euclid(period));
+            let start = first.rem_euclid(period);
+            let end = (last + 1).rem_euclid(period);
             counts[kind] += (last + 1 - first) / period + i64::from(end < start);
             changes.extend([(start, kind as u32, 1), (end, kind as u32, -1i32)]);
         });
         changes.sort_unstable_by_key(|change| change.0);
 
         let mut tally = Tally::new(&self.demands, counts);
-        let (mut best, mut from) = ((Harvest::default(), 0, 0), 0);
+        let mut best = (Harvest::default(), 0, 0);
+        let mut from = 0;
         for (at, kind, change) in changes.into_iter().chain([(period, 0, 0)]) {
             if at > from {
                 best = best.max((tally.harvest(), at - from, (from + at - 1) / 2));
@@ -110,7 +112,8 @@ impl Stepper<'_> {
         let (snap, Size { width, height }) = (self.job.rules.snap, self.size);
         let rows = self.wafer.diameter / 2 / height;
         for row in -rows - 2..=rows {
-            let (low, high) = (ys.0 * snap + row * height, ys.1 * snap + row * height);
+            let low = ys.0 * snap + row * height;
+            let high = ys.1 * snap + row * height;
             let marks = self.job.rules.marks.iter().map(|mark| mark.outline());
             let marks = marks.filter(|mark| mark.min.y < low + height && high < mark.max.y);
             let mut barred: Vec<(Nm, Nm)> =
@@ -163,10 +166,8 @@ impl Stepper<'_> {
     /// The least and the greatest x of a shot's corner at which a die is good, for the best y in `low..=high`.
     fn corners_for(&self, die: Rect, low: Nm, high: Nm) -> Option<(Nm, Nm)> {
         let height = die.size().height;
-        let (lowest, highest) = (
-            (low + die.min.y).max(self.wafer.usable_bottom()),
-            high + die.min.y,
-        );
+        let lowest = (low + die.min.y).max(self.wafer.usable_bottom());
+        let highest = high + die.min.y;
         let bottom = (lowest <= highest).then(|| (-height / 2).clamp(lowest, highest))?;
         let reach = self.wafer.usable_reach(if -bottom > bottom + height {
             bottom

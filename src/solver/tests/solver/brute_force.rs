@@ -94,7 +94,9 @@ pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
                     .collect()
             })
             .collect();
-        let (mut least, dies, weight) = (f64::INFINITY, boxes.len() as u64, weight(set));
+        let mut least = f64::INFINITY;
+        let dies = boxes.len() as u64;
+        let weight = weight(set);
         every_grid(&boxes, 2, &mut |lines| {
             let padded = objective.pad(Size::new(lines[0].iter().sum(), lines[1].iter().sum()));
             let size = Size::new(
@@ -113,11 +115,9 @@ pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
         });
         least
     };
-    let (sets, rules, chooses) = (
-        1usize << copies.len(),
-        &job.rules,
-        objective.goal().chooses_dies,
-    );
+    let sets = 1usize << copies.len();
+    let rules = &job.rules;
+    let chooses = objective.goal().chooses_dies;
     let is_enough = |set: usize| match rules.has_quota() || chooses {
         true => {
             u64::from(set.count_ones()) >= rules.at_least.unwrap_or(1)
@@ -136,7 +136,8 @@ pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
         })
         .collect();
 
-    let (mut costs, mut best) = (alone.clone(), None::<(usize, f64)>);
+    let mut costs = alone.clone();
+    let mut best = None::<(usize, f64)>;
     for plates in 1..=copies.len().min(rules.max_plates.number().min(99) as usize) {
         let least = (1..sets)
             .filter(|&set| is_enough(set))

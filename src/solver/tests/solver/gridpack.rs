@@ -51,7 +51,8 @@ fn number_after(statement: &str, words: &str) -> Option<f64> {
 fn every_guarantee_holds() {
     let mut sources = BTreeSet::new();
     for job in (0..1_500).map(gridpack_job) {
-        let (objective, is_free) = (objective_of(&job), job.rules.plate.is_none());
+        let objective = objective_of(&job);
+        let is_free = job.rules.plate.is_none();
         let best = optimum(&job, &objective);
         let packing = match solve(&job, &objective, &Unwatched) {
             Ok(packing) => packing,
@@ -72,12 +73,10 @@ fn every_guarantee_holds() {
         let Some(guarantee) = packing.guarantee else {
             continue;
         };
-        let (factor, rival) = (
-            guarantee.factor,
-            optimum(
-                &rival(&job, &guarantee.statement, guarantee.factor),
-                &objective,
-            ),
+        let factor = guarantee.factor;
+        let rival = optimum(
+            &rival(&job, &guarantee.statement, guarantee.factor),
+            &objective,
         );
         let holds = rival.is_none_or(|rival| match guarantee.source.as_str() {
             "Corollary 3" => {
@@ -139,7 +138,8 @@ fn orders(sides: &[Nm]) -> Poses {
 #[test]
 fn the_guarantee_holds_in_other_dimensions() {
     for seed in 0..200 {
-        let (mut rng, dimensions) = (Rng::with_seed(seed), [3, 3, 3, 1, 4][seed as usize % 5]);
+        let mut rng = Rng::with_seed(seed);
+        let dimensions = [3, 3, 3, 1, 4][seed as usize % 5];
         // Now and then a side is so short that the scaling of §1.1 raises it.
         let kind = |index| {
             let sides = (0..dimensions)

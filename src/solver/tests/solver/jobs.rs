@@ -34,25 +34,19 @@ pub fn with_objective(rules: Rules, name: &str, params: &[(&str, &str)]) -> Rule
 /// Any objective under any mixture of limits, with all, some or none of the dies turning.
 pub fn random_job(seed: u64, most_copies: u64) -> Job {
     let mut rng = Rng::with_seed(seed);
-    let (turning, longest, mut left, mut dies) = (
-        rng.u8(..3),
-        [4, 12, 40][rng.usize(..3)],
-        rng.u64(1..=most_copies).max(rng.u64(..=most_copies)),
-        Vec::new(),
-    );
+    let turning = rng.u8(..3);
+    let longest = [4, 12, 40][rng.usize(..3)];
+    let mut left = rng.u64(1..=most_copies).max(rng.u64(..=most_copies));
+    let mut dies = Vec::new();
     while left > 0 {
-        let (size, count) = (
-            Size::new(UNIT * rng.i64(1..=longest), UNIT * rng.i64(1..=longest)),
-            if rng.u8(..4) == 0 {
-                rng.u64(1..=left)
-            } else {
-                1
-            },
-        );
-        let (weight, may_turn) = (
-            Weight(500_000 * rng.u128(..20)),
-            turning == 0 || (turning == 1 && rng.bool()),
-        );
+        let size = Size::new(UNIT * rng.i64(1..=longest), UNIT * rng.i64(1..=longest));
+        let count = if rng.u8(..4) == 0 {
+            rng.u64(1..=left)
+        } else {
+            1
+        };
+        let weight = Weight(500_000 * rng.u128(..20));
+        let may_turn = turning == 0 || (turning == 1 && rng.bool());
         dies.push(Die {
             count,
             weight,

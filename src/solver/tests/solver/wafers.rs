@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 /// The scarcest die's good chips over its demand, and all good chips.
 fn harvest(job: &Job, plate: &Plate, wafer: Wafer, offset: Point) -> (f64, u64) {
-    let (size, mut good) = (plate.size(), vec![0; job.dies.len()]);
+    let size = plate.size();
+    let mut good = vec![0; job.dies.len()];
     let steps = |pitch: i64| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch;
     for corner in steps(size.width).flat_map(|i| {
         steps(size.height).map(move |j| offset + Point::new(i * size.width, j * size.height))

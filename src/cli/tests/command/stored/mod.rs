@@ -4,7 +4,8 @@ use crate::support::{Desk, assert_mentions};
 
 #[test]
 fn a_result_of_format_1_opens_whole() {
-    let (desk, stored) = (Desk::new(), include_str!("format-1.json"));
+    let desk = Desk::new();
+    let stored = include_str!("format-1.json");
     desk.write("result.json", stored)
         .run("export result.json --formats svg,yaml,csv");
     desk.run("check .");

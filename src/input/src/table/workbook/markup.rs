@@ -261,7 +261,8 @@ impl SheetScanner {
 fn areas(names: &str) -> Vec<Area> {
     let area = |name: &str| {
         let (first, last) = name.split_once(':').unwrap_or((name, name));
-        let (first, last) = (position(first), position(last));
+        let first = position(first);
+        let last = position(last);
         Area {
             columns: first.0.unwrap_or(0)..=last.0.unwrap_or(usize::MAX),
             lines: first.1.unwrap_or(0)..=last.1.unwrap_or(u32::MAX),

@@ -84,7 +84,8 @@ fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut allowed =
         limits::WORKBOOK_BYTES.min((16 << 20) + limits::WORKBOOK_RATIO * bytes.len() as u64);
-    let (megabytes, ratio) = (limits::WORKBOOK_BYTES >> 20, limits::WORKBOOK_RATIO);
+    let megabytes = limits::WORKBOOK_BYTES >> 20;
+    let ratio = limits::WORKBOOK_RATIO;
     let bomb = || {
         format!(
             "the workbook unpacks to over the limit of {megabytes} MB or of {ratio} times its size, like a zip bomb"

@@ -42,7 +42,8 @@ impl<'a> Walker<'a> {
         let mut matching = Matching::new(problem);
         matching.load(grid, 2);
         let gauge = Gauge::near(problem, matching.extent(), matching.haul());
-        let (rng, price) = (Rng::with_seed(seed), [1.0; 2]);
+        let rng = Rng::with_seed(seed);
+        let price = [1.0; 2];
         let mut walker = Self {
             problem,
             matching,
@@ -88,7 +89,8 @@ impl<'a> Walker<'a> {
                 };
                 self.matching.work += 20;
                 let moved = self.step(allowed.value - energy.value, shakes);
-                let (extent, haul) = (self.matching.extent(), self.matching.haul());
+                let extent = self.matching.extent();
+                let haul = self.matching.haul();
                 let key = moved.then(|| self.problem.key(extent, haul));
                 match key
                     .map(|key| (key, self.gauge.with_cost(extent, key.cost)))
@@ -119,7 +121,9 @@ impl<'a> Walker<'a> {
     }
 
     fn update_prices(&mut self) {
-        let (extent, haul, here) = (self.matching.extent(), self.matching.haul(), self.energy());
+        let extent = self.matching.extent();
+        let haul = self.matching.haul();
+        let here = self.energy();
         self.price = [0, 1].map(|axis| {
             let step = extent.length[axis] / 100 + 1;
             let less = self.gauge.energy(extent.longer(axis, -step), haul);
@@ -146,7 +150,8 @@ impl<'a> Walker<'a> {
         let lines = self.matching.extent().lines;
         let axis = usize::from(self.rng.u64(..(lines[0] + lines[1]).max(1)) >= lines[0]);
         let line = self.random_line(axis)?;
-        let (before, mut rank) = (self.matching.rank(line), self.matching.rank(line));
+        let before = self.matching.rank(line);
+        let mut rank = self.matching.rank(line);
         loop {
             rank = self
                 .matching

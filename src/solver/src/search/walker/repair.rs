@@ -37,7 +37,9 @@ impl Walker<'_> {
         for index in 1..lines.len() {
             lines.swap(index, self.rng.u32(..=index as u32) as usize);
         }
-        let (line, mut raised, mut barred) = (lines[0], Vec::new(), None);
+        let line = lines[0];
+        let mut raised = Vec::new();
+        let mut barred = None;
         let before = self.matching.rank(line);
         self.homeless.clear();
         self.touched.clear();
@@ -142,7 +144,8 @@ impl Walker<'_> {
         &mut self,
         barred: Option<(Line, Rank)>,
     ) -> Option<(f64, [(Line, Rank); 2])> {
-        let (matching, problem) = (&self.matching, self.problem);
+        let matching = &self.matching;
+        let problem = self.problem;
         let (short, stairs) = matching.shortage();
         // The cells worth opening are the inner corners of the staircase.
         self.corners.clear();
@@ -171,14 +174,13 @@ impl Walker<'_> {
 
         let bias = 0.7 + 0.6 * self.rng.f64();
         let price = [self.price[0] * bias, self.price[1] * (2.0 - bias)];
-        let (mut best, mut least) = (None, f64::INFINITY);
+        let mut best = None;
+        let mut least = f64::INFINITY;
         for &die in short {
             for pose in matching.poses(die) {
                 // Only the corners on either side of a die's own can be close to it.
-                let (next, sides) = (
-                    self.corners_before[matching.reach(0, pose[0])],
-                    [0, 1].map(|axis| problem.size(axis, pose[axis])),
-                );
+                let next = self.corners_before[matching.reach(0, pose[0])];
+                let sides = [0, 1].map(|axis| problem.size(axis, pose[axis]));
                 for corner in
                     &self.corners[next.saturating_sub(1)..self.corners.len().min(next + 1)]
                 {

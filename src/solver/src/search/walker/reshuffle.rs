@@ -43,10 +43,8 @@ impl Walker<'_> {
             .take(1 + usize::from(self.rng.bool()))
             .last()?;
         let lines = [0, 1].map(|axis| {
-            let (larger, all) = (
-                self.matching.reach(axis, pose[axis]),
-                self.matching.extent().lines[axis] as usize,
-            );
+            let larger = self.matching.reach(axis, pose[axis]);
+            let all = self.matching.extent().lines[axis] as usize;
             let position = match self.rng.u32(..8) {
                 0..3 => larger.saturating_sub(1),
                 3..5 => larger,
