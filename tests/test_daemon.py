@@ -72,6 +72,15 @@ def test_a_unary_call_gives_the_result_and_the_files(serve):
     eventually(lambda: not any(daemon.temporary.iterdir()))
 
 
+def test_a_caller_gets_the_command_lines_warnings(serve, tmp_path):
+    job = pb.Job(dies=[pb.Die(name="giant", width_nm=40_000_000, height_nm=40_000_000)], street_nm=20_000)
+    warnings = serve().stub.Pack(pb.PackRequest(job=job)).warnings
+    (tmp_path / "dies.csv").write_text("name,width,height\ngiant,40mm,40mm\n")
+    printed = run(BINARY, "pack", tmp_path / "dies.csv", "--street", "20um", "--out", tmp_path / "out").stderr
+    assert [f"warning: {warning}" for warning in warnings] == printed.splitlines()
+    assert "exceeds a 26 × 33 mm field" in printed
+
+
 def test_errors_have_their_codes_and_name_their_fields(serve):
     stub = serve("--max-solve-time", 5).stub
     wrong = pb.Job(dies=[*EASY.dies, pb.Die(name="b", width_nm=-1, height_nm=5)], street_nm=-1)

@@ -3,7 +3,7 @@
 //! With cargo-fuzz installed: cargo fuzz run --sanitizer none layout fuzz/corpus/layout examples/layouts
 #![no_main]
 
-use dicegrid_layout::{Library, Rounding, Selection, Source, Unit, copy_cells};
+use dicegrid_layout::{Library, Rounding, Selection, Source, Unit};
 use dicegrid_model::{Layer, MaskRules};
 
 /// HEADER and UNITS for a unit of 1 nm, and ENDLIB.
@@ -39,17 +39,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             ..Selection::default()
         };
         let mut copy = OPENING.to_vec();
-        let emit = |bytes: &[u8]| {
+        let mut emit = |bytes: &[u8]| {
             copy.extend(bytes);
             Ok(())
         };
-        let copied = copy_cells(
-            &library,
-            &selection,
-            library.unit.common(Unit::NANOMETRE),
-            &|_| Ok(()),
-            emit,
-        );
+        let unit = library.unit.common(Unit::NANOMETRE);
+        let copied = library.copy_as_gdsii(&selection, unit, &|_| Ok(()), &mut emit);
         let is_beyond_32_bits = copied
             .as_ref()
             .is_err_and(|error| error.to_string().contains("32-bit"));

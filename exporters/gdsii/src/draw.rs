@@ -1,8 +1,9 @@
 //! The cells that dicegrid draws itself, through gds21.
 
-use crate::merge::Merge;
-use crate::{Layouts, Subject};
-use dicegrid_model::{Axis, Error, Layer, Layout, Nm, Point, Rect, Result, Wafer, in_mm};
+use dicegrid_layout::{Layouts, Merge};
+use dicegrid_model::{
+    Axis, Error, Layer, Layout, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
+};
 use gds21::{
     GdsArrayRef, GdsBoundary, GdsElement, GdsLibrary, GdsPath, GdsPoint, GdsStrans, GdsStruct,
     GdsStructRef, GdsTextElem, GdsUnits,
@@ -55,7 +56,11 @@ impl<'a> Pen<'a> {
         self.frame.split_off(self.frame.len() - ENDING)
     }
 
-    pub fn plate(&mut self, Subject { job, plate, .. }: Subject, layouts: &Layouts) -> Result<()> {
+    pub fn plate(
+        &mut self,
+        Workpiece { job, plate, .. }: Workpiece,
+        layouts: &Layouts,
+    ) -> Result<()> {
         let layers = job.rules.mask.layers;
         let frame = Rect::at(Point::default(), plate.size());
         self.cell(&self.merge.plate_cell, |pen| {
@@ -100,10 +105,12 @@ impl<'a> Pen<'a> {
         })
     }
 
-    pub fn wafer(&mut self, Subject { job, plate, .. }: Subject) -> Result<()> {
+    /// Draws nothing for a plate by itself.
+    pub fn wafer(&mut self, workpiece: Workpiece) -> Result<()> {
+        let Workpiece { job, plate, .. } = workpiece;
         let size = plate.size();
         let name = &self.merge.plate_cell;
-        let Some(map) = &plate.shot_map else {
+        let Some(map) = workpiece.wafer else {
             return Ok(());
         };
         self.cell(&self.merge.wafer_cell, |pen| {

@@ -4,7 +4,23 @@ mod legend;
 mod page;
 mod palette;
 mod plate;
+mod verify;
 mod wafer;
 
-pub use plate::plate_map;
-pub use wafer::wafer_map;
+pub use verify::verify;
+
+use dicegrid_model::Workpiece;
+
+pub fn draw(workpiece: Workpiece) -> String {
+    let Workpiece {
+        job,
+        plate,
+        number,
+        plates,
+        wafer,
+    } = workpiece;
+    match wafer {
+        Some(map) => wafer::wafer_map(job, plate, map, number),
+        None => plate::plate_map(job, plate, number, plates),
+    }
+}

@@ -11,9 +11,15 @@ use svg::node::element::{Group, Title};
 /// On a fuller plate the dies are too small for names and details of their own.
 const MOST_LABELLED: usize = 3_000;
 
+/// `check` expects this in stored maps too, so its wording is fixed.
+pub fn heading(plate: &Plate, number: usize, plates: usize) -> String {
+    let width = in_mm(plate.size().width);
+    let height = in_mm(plate.size().height);
+    format!("Plate {number} of {plates}: {width} × {height} mm")
+}
+
 /// `number` counts from 1.
 pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> String {
-    let size = plate.size();
     let frame = Rect::at(Point::default(), plate.size());
     let view = View::new(frame, 680.0);
     let kinds = kinds(plate);
@@ -46,11 +52,7 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
         right + 48.0,
         bottom - TOP,
     );
-    let heading = format!(
-        "Plate {number} of {plates}: {} × {} mm",
-        in_mm(size.width),
-        in_mm(size.height)
-    );
+    let heading = heading(plate, number, plates);
     let lines = [
         format!(
             "{} dies in {} columns and {} rows, {:.1}% of the silicon used",

@@ -15,6 +15,13 @@ use svg::node::element::{ClipPath, Group, Title};
 const MOST_DETAILED: u64 = 3_500;
 const MOST_NAME_BYTES: u64 = 500_000;
 
+/// `check` expects this in stored maps too, so its wording is fixed.
+pub fn heading(map: &ShotMap, number: usize) -> String {
+    let chips = grouped(map.good_chips());
+    let diameter = in_mm(map.wafer.diameter);
+    format!("Wafer {number}: {chips} good chips on {diameter} mm")
+}
+
 /// `number` counts from 1.
 pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> String {
     let wafer = map.wafer;
@@ -113,11 +120,7 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
         bottom - TOP,
     );
 
-    let heading = format!(
-        "Wafer {number}: {} good chips on {} mm",
-        grouped(map.good_chips()),
-        in_mm(wafer.diameter)
-    );
+    let heading = heading(map, number);
     let complete = map.shots.iter().filter(|shot| shot.complete).count();
     let size = plate.size();
     let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());

@@ -16,16 +16,17 @@
 //! ```
 #![warn(missing_docs)]
 
+#[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command_line;
-mod door;
 mod packed;
 
 pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate};
 
+use dicegrid_engine::{Local, Workspace};
+use dicegrid_host::Registry;
 use dicegrid_input::Setting;
 use dicegrid_model::Monitor;
-use door::Door;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
@@ -88,33 +89,26 @@ impl Pack {
 
     /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files whole.
     pub fn run(&self) -> Result<Packed, Error> {
-        let formats = self
-            .formats
-            .as_deref()
-            .map(str::parse)
-            .transpose()
-            .map_err(|cause: String| Error(dicegrid_model::Error::input("formats", cause)))?;
-        let registry = dicegrid_host::Registry::linked()
-            .with_folders(&self.plugin_dirs)
-            .map_err(Error)?;
+        self.pack().map_err(Error)
+    }
+
+    fn pack(&self) -> dicegrid_model::Result<Packed> {
+        let formats = self.formats.as_deref().map(str::parse).transpose();
+        let formats = formats.map_err(|cause| dicegrid_model::Error::input("formats", cause))?;
+        let registry = Registry::linked().with_folders(&self.plugin_dirs)?;
         let warnings = Warnings::default();
-        let door = Door {
-            registry,
-            client: None,
+        let workspace = Workspace {
+            engine: &Local { registry },
+            formats,
             threads: self.threads,
             monitor: &warnings,
         };
-        let outcome = door
-            .pack(&self.job, &self.settings, formats, &self.out)
-            .map_err(Error)?;
-        Ok(Packed::of(
-            &outcome,
-            &self.out,
-            warnings
-                .0
-                .into_inner()
-                .unwrap_or_else(PoisonError::into_inner),
-        ))
+        let outcome = workspace.pack(&self.job, &self.settings, &self.out)?;
+        let warnings = warnings
+            .0
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        Ok(Packed::of(&outcome, &self.out, warnings))
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the library answers. These types are a promise, so they are apart from the model's.
 
+use dicegrid_engine::Outcome;
 use dicegrid_model::{self as model, Placement};
-use dicegrid_pipeline::{Outcome, RESULT};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -72,15 +72,8 @@ pub struct PlacedDie {
 }
 
 impl Packed {
-    pub(crate) fn of(
-        Outcome {
-            job,
-            packing,
-            files,
-        }: &Outcome,
-        out: &Path,
-        warnings: Vec<String>,
-    ) -> Self {
+    pub(crate) fn of(outcome: &Outcome, out: &Path, warnings: Vec<String>) -> Self {
+        let Outcome { job, packing, .. } = outcome;
         let goal = |goal: &model::Goal| Goal {
             name: goal.name.clone(),
             unit: goal.unit.clone(),
@@ -88,23 +81,14 @@ impl Packed {
             bound: goal.bound,
             proven: goal.is_proven(),
         };
-        let die = |&Placement {
-                       die,
-                       outline,
-                       turned,
-                       spare,
-                   }: &Placement| {
-            let name = job.dies[die].name.clone();
-            let size = outline.size();
-            PlacedDie {
-                name,
-                x_nm: outline.min.x,
-                y_nm: outline.min.y,
-                width_nm: size.width,
-                height_nm: size.height,
-                rotated: turned,
-                spare,
-            }
+        let die = |placement: &Placement| PlacedDie {
+            name: job.dies[placement.die].name.clone(),
+            x_nm: placement.outline.min.x,
+            y_nm: placement.outline.min.y,
+            width_nm: placement.outline.size().width,
+            height_nm: placement.outline.size().height,
+            rotated: placement.turned,
+            spare: placement.spare,
         };
         let plate = |plate: &model::Plate| Plate {
             columns_nm: plate.columns.clone(),
@@ -121,11 +105,7 @@ impl Packed {
                 .into_iter()
                 .map(named)
                 .collect(),
-            files: [RESULT]
-                .into_iter()
-                .chain(files.iter().map(|file| file.name.as_str()))
-                .map(|name| out.join(name))
-                .collect(),
+            files: outcome.file_names().map(|name| out.join(name)).collect(),
             warnings,
         }
     }

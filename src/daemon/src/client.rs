@@ -1,8 +1,8 @@
-//! The command line's side of a call.
+//! The engine on another machine, with that machine's objectives and threads.
 
 use crate::{CHUNK, Credentials, causes, wire};
+use dicegrid_engine::{self as engine, Engine, Outcome, RESULT, SourceFile, Sources, Task};
 use dicegrid_model::{Draft, Error, ErrorKind, Fault, Monitor, Result};
-use dicegrid_pipeline::{self as pipeline, Checked, Outcome, RESULT, Run, Sources};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
 use dicegrid_proto::v1::{self, event::Kind, export_request, pack_stream_request};
 use std::io::Write;
@@ -27,6 +27,29 @@ pub struct Client {
     stub: DicegridServiceClient<Channel>,
     url: String,
     token: Option<String>,
+}
+
+impl Engine for Client {
+    fn run(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
+        let output = wire::output::to_wire(&request.formats, request.date);
+        let folder = &request.folder;
+        match request.task {
+            Task::Pack(draft) => self.pack(draft, &request.sources, output, folder, monitor),
+            Task::Export(saved) => {
+                let mut files = request.sources;
+                if !request.formats.need_layouts() {
+                    files.0.clear();
+                }
+                // The result goes as a file too, with the layouts under the labels that they have now.
+                let aside =
+                    tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
+                engine::save(&saved, aside.path())?;
+                files.0.insert(RESULT.into(), file_in(aside.path(), RESULT));
+                self.export(&files, output, folder, monitor)
+            }
+            Task::Check => self.check(folder, monitor),
+        }
+    }
 }
 
 impl Client {
@@ -99,18 +122,24 @@ impl Client {
         })
     }
 
-    /// Like the pipeline's own `pack`, but with the server's objectives and threads.
-    pub fn pack(&self, draft: &Draft, run: Run, folder: &Path) -> Result<Outcome> {
+    fn pack(
+        &self,
+        draft: Draft,
+        layouts: &Sources,
+        output: v1::Output,
+        folder: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<Outcome> {
         use pack_stream_request::Step;
         let task = v1::Task {
             job: Some(wire::job::to_wire(draft)),
-            output: Some(wire::output_to_wire(run.formats, run.date)),
+            output: Some(output),
         };
         let (steps, requests) = mpsc::channel(2);
         let send = async {
-            upload(run.sources, &steps, Step::Chunk).await?;
+            upload(layouts, &steps, Step::Chunk).await?;
             let _ = steps.send(Step::Task(task)).await;
-            until(|| run.monitor.wants_result()).await;
+            until(|| monitor.wants_result()).await;
             let _ = steps.send(Step::Stop(v1::Stop {})).await;
             Ok(())
         };
@@ -125,23 +154,26 @@ impl Client {
                 .map_err(|status| self.error(&status))?;
             self.download(
                 answers.into_inner().map(|answer| Ok(answer?.event)),
-                run.monitor,
+                monitor,
                 folder,
             )
             .await
         };
-        self.converse(send, receive, run.monitor)
+        self.converse(send, receive, monitor)
     }
 
-    /// `run.sources` must hold the saved result too, under its usual name.
-    pub fn export(&self, run: Run, folder: &Path) -> Result<Outcome> {
+    fn export(
+        &self,
+        files: &Sources,
+        output: v1::Output,
+        folder: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<Outcome> {
         use export_request::Step;
         let (steps, requests) = mpsc::channel(2);
         let send = async {
-            upload(run.sources, &steps, Step::Chunk).await?;
-            let _ = steps
-                .send(Step::Output(wire::output_to_wire(run.formats, run.date)))
-                .await;
+            upload(files, &steps, Step::Chunk).await?;
+            let _ = steps.send(Step::Output(output)).await;
             Ok(())
         };
         let receive = async {
@@ -155,15 +187,16 @@ impl Client {
                 .map_err(|status| self.error(&status))?;
             self.download(
                 answers.into_inner().map(|answer| Ok(answer?.event)),
-                run.monitor,
+                monitor,
                 folder,
             )
             .await
         };
-        self.converse(send, receive, run.monitor)
+        self.converse(send, receive, monitor)
     }
 
-    pub fn check(&self, files: &Sources, monitor: &dyn Monitor) -> Result<Checked> {
+    fn check(&self, folder: &Path, monitor: &dyn Monitor) -> Result<Outcome> {
+        let files = &output_files(folder)?;
         let (steps, requests) = mpsc::channel(2);
         let send = async move {
             upload(files, &steps, |chunk| v1::CheckRequest {
@@ -178,23 +211,14 @@ impl Client {
                 .await
                 .map_err(|status| self.error(&status))
         };
-        let v1::CheckResponse {
-            faults,
-            dies,
-            files,
-            warnings,
-        } = self.converse(send, receive, monitor)?.into_inner();
-        warnings
-            .into_iter()
-            .for_each(|warning| monitor.warn(warning));
-        Error::if_any(
-            ErrorKind::Check,
-            faults
-                .into_iter()
-                .map(|fault| Fault::new(fault.place, fault.message))
-                .collect(),
-        )?;
-        Ok(Checked { dies, files })
+        let verdict = self.converse(send, receive, monitor)?.into_inner();
+        for warning in verdict.warnings {
+            monitor.warn(warning);
+        }
+        let fault = |fault: v1::Fault| Fault::new(fault.place, fault.message);
+        let faults = verdict.faults.into_iter().map(fault).collect();
+        Error::if_any(ErrorKind::Check, faults)?;
+        engine::load(&folder.join(RESULT), RESULT)
     }
 
     /// Ends with the answer, with a failure to send, or when the run is cancelled.
@@ -225,7 +249,7 @@ impl Client {
                 .map_err(|status| self.error(&status))?
                 .and_then(|event| event.kind)
             {
-                Some(Kind::Chunk(v1::Chunk { name, data })) if pipeline::is_output_name(&name) => {
+                Some(Kind::Chunk(v1::Chunk { name, data })) if engine::is_output_name(&name) => {
                     let written = File::options()
                         .create(true)
                         .append(true)
@@ -251,7 +275,7 @@ impl Client {
                     .for_each(|progress| monitor.progress(progress)),
             }
         }
-        let outcome = pipeline::load(&folder.join(RESULT), RESULT)?;
+        let outcome = engine::load(&folder.join(RESULT), RESULT)?;
         dicegrid_model::check::packing(&outcome.job, &outcome.packing, None).map(|()| outcome)
     }
 
@@ -272,6 +296,28 @@ impl Client {
     }
 }
 
+fn file_in(folder: &Path, name: &str) -> SourceFile {
+    SourceFile {
+        name: name.into(),
+        path: folder.join(name),
+    }
+}
+
+/// Only what a run may have written is sent to be checked.
+fn output_files(folder: &Path) -> Result<Sources> {
+    let unreadable =
+        |error| Error::input(folder.display(), format!("cannot read the folder: {error}"));
+    let mut files = Sources::default();
+    for entry in folder.read_dir().map_err(unreadable)?.flatten() {
+        if let Ok(name) = entry.file_name().into_string()
+            && engine::is_output_name(&name)
+        {
+            files.0.insert(name.clone(), file_in(folder, &name));
+        }
+    }
+    Ok(files)
+}
+
 async fn until(holds: impl Fn() -> bool) {
     while !holds() {
         tokio::time::sleep(POLL).await;
@@ -284,14 +330,12 @@ async fn upload<T>(
     steps: &mpsc::Sender<T>,
     wrap: impl Fn(v1::Chunk) -> T,
 ) -> Result<()> {
-    for (name, source, path) in files
-        .0
-        .iter()
-        .filter_map(|(name, source)| Some((name, source, source.path()?)))
-    {
+    for (name, source) in &files.0 {
         let unreadable =
             |error| Error::input(&source.name, format!("cannot read the file: {error}"));
-        let mut file = tokio::fs::File::open(path).await.map_err(unreadable)?;
+        let mut file = tokio::fs::File::open(&source.path)
+            .await
+            .map_err(unreadable)?;
         let mut is_over = false;
         // The last chunk is empty, so that an empty file is sent too.
         while !is_over {

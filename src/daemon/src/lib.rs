@@ -1,4 +1,4 @@
-//! The gRPC door to the pipeline, from both sides.
+//! The engine over gRPC: the service, and its client.
 
 mod client;
 mod server;

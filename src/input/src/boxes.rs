@@ -1,10 +1,11 @@
 //! A table of boxes in any number of dimensions.
 
+use crate::job;
 use crate::length::Unit;
 use crate::reading::Reading;
 use crate::table::Table;
 use crate::table::header::{COUNT, Field, NAME, ROTATE, UNIT, Vocabulary};
-use crate::{Setting, job};
+use crate::yaml::Setting;
 use dicegrid_model::check::boxes::BoxKind;
 use dicegrid_model::{Error, ErrorKind, Monitor, Result, grouped, limits};
 use std::{collections::HashSet, path::Path};
@@ -45,7 +46,10 @@ pub fn read_boxes(
             .iter()
             .filter(|column| column.field.gives_size())
         {
-            let unit = column.unit.or(reading.units).unwrap_or(Unit::MICROMETRE);
+            let unit = column
+                .unit
+                .or(reading.options.units)
+                .unwrap_or(Unit::MICROMETRE);
             let lengths = table.value(row, column.field, reading, Vec::new(), Table::sides);
             sides.extend(lengths.map_or(vec![0], |lengths| {
                 lengths.iter().map(|length| length.in_nm(unit).0).collect()

@@ -1,40 +1,11 @@
 //! A folder of layouts, or a single one: each file is a die.
 
-use crate::reading::{Entry, Reading};
+use crate::entry::Entry;
+use crate::paths::{is_layout, stem};
+use crate::reading::Reading;
 use dicegrid_model::{Die, Error, Result, Size, listed};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-
-/// OASIS counts too, so that such a design is refused and not left off the mask.
-const EXTENSIONS: [&str; 5] = ["gds", "gds2", "gdsii", "oas", "oasis"];
-
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| {
-        extensions
-            .iter()
-            .any(|extension| found.eq_ignore_ascii_case(extension))
-    })
-}
-
-fn unzipped(path: &Path) -> PathBuf {
-    if has_extension(path, &["gz"]) {
-        path.with_extension("")
-    } else {
-        path.into()
-    }
-}
-
-pub fn is_layout(path: &Path) -> bool {
-    has_extension(&unzipped(path), &EXTENSIONS)
-}
-
-pub fn stem(path: &Path) -> String {
-    unzipped(path)
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
-}
 
 pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
     let entries = || {
@@ -93,14 +64,11 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
         let file = layout.to_str().ok_or_else(|| {
             Error::input(layout.display(), "the file's name is not UTF-8; rename it")
         })?;
-        Ok(reading.die(
-            Entry {
-                file: Some(file.into()),
-                ..Entry::default()
-            },
-            Path::new(""),
-            0,
-        ))
+        let entry = Entry {
+            file: Some(file.into()),
+            ..Entry::default()
+        };
+        Ok(reading.die(entry, 0))
     };
     layouts.into_iter().map(&mut die).collect()
 }

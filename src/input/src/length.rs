@@ -1,6 +1,6 @@
 //! Lengths and their units.
 
-use crate::number::{Mark, Number};
+use crate::number::{DecimalMark, Number};
 use dicegrid_model::Nm;
 
 /// In nanometres.
@@ -48,7 +48,7 @@ pub struct Length {
 }
 
 impl Length {
-    pub fn parse(text: &str, mark: Option<Mark>) -> Result<Self, String> {
+    pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Self, String> {
         let (number, unit) = split_unit(text);
         let number = Number::parse(number, mark)?;
         Ok(Self {
@@ -58,7 +58,7 @@ impl Length {
     }
 
     /// Such as `2.4 x 1.8 mm`. A unit at the end counts for the sides without one.
-    pub fn parse_sides(text: &str, mark: Option<Mark>) -> Result<Vec<Self>, String> {
+    pub fn parse_sides(text: &str, mark: Option<DecimalMark>) -> Result<Vec<Self>, String> {
         let mut sides = sides_of(text)
             .map(|side| Self::parse(side, mark))
             .collect::<Result<Vec<_>, _>>()?;

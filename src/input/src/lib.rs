@@ -3,19 +3,26 @@
 //! An ordinary file gives the same job as a clean one. An ambiguous one gives a question, never a guess.
 
 mod boxes;
+mod entry;
 mod folder;
 mod job;
+pub mod keys;
 mod length;
 pub mod limits;
 mod number;
+mod paths;
 mod places;
 mod reading;
+mod schema;
+pub mod stored;
 mod table;
 mod text;
+mod yaml;
 
 pub use boxes::read_boxes;
-pub use job::Setting;
 pub use places::Places;
+pub use schema::schema;
+pub use yaml::Setting;
 
 use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
 use reading::Reading;

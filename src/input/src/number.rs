@@ -4,12 +4,12 @@ use dicegrid_model::Weight;
 
 /// The decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
 
-impl Mark {
+impl DecimalMark {
     fn of(c: char) -> Self {
         if c == ',' { Self::Comma } else { Self::Point }
     }
@@ -38,9 +38,9 @@ pub struct Number {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
     None,
-    Shows(Mark),
+    Shows(DecimalMark),
     /// Such as `1,250`, where the mark may just as well part the thousands.
-    Doubtful(Mark),
+    Doubtful(DecimalMark),
 }
 
 /// Of the number that `text` starts with.
@@ -53,7 +53,7 @@ pub fn evidence(text: &str) -> Evidence {
         return Evidence::None;
     };
     let whole = &number[..last];
-    let mark = Mark::of(number.as_bytes()[last].into());
+    let mark = DecimalMark::of(number.as_bytes()[last].into());
     let fraction = &number[last + 1..];
     let has_exponent = text[number.len()..].starts_with(['e', 'E']);
     match () {
@@ -71,11 +71,11 @@ pub fn evidence(text: &str) -> Evidence {
 
 impl Number {
     /// `settled` decides a doubtful mark. Without it a point is a decimal point, and a comma is a question.
-    pub fn parse(text: &str, settled: Option<Mark>) -> Result<Self, String> {
+    pub fn parse(text: &str, settled: Option<DecimalMark>) -> Result<Self, String> {
         let mark = match (evidence(text), settled) {
             (Evidence::Shows(mark), _) | (Evidence::Doubtful(_), Some(mark)) => mark,
-            (Evidence::Doubtful(Mark::Comma), None) => return Err(question(text)),
-            _ => Mark::of(text.chars().rfind(|c| ".,".contains(*c)).unwrap_or('.')),
+            (Evidence::Doubtful(DecimalMark::Comma), None) => return Err(question(text)),
+            _ => DecimalMark::of(text.chars().rfind(|c| ".,".contains(*c)).unwrap_or('.')),
         };
         Self::with_mark(text, mark).ok_or_else(|| {
             match text
@@ -90,7 +90,7 @@ impl Number {
         })
     }
 
-    fn with_mark(text: &str, mark: Mark) -> Option<Self> {
+    fn with_mark(text: &str, mark: DecimalMark) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
         let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once(mark.char()).unwrap_or((mantissa, ""));

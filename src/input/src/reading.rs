@@ -1,9 +1,12 @@
 //! What is gathered while one job is read, whatever its form.
 
+use crate::entry::Entry;
 use crate::length::{Length, Unit};
-use crate::number::Mark;
-use crate::{Places, limits};
-use dicegrid_model::{Die, Fault, Layout, MICROMETRE, Monitor, Nm, Size, in_um, listed};
+use crate::limits;
+use crate::number::DecimalMark;
+use crate::paths::stem;
+use crate::places::Places;
+use dicegrid_model::{Die, Fault, MICROMETRE, Monitor, Nm, Size, in_um, listed};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -14,30 +17,24 @@ pub struct Reading<'a> {
     pub faults: Vec<Fault>,
     pub places: Places,
     pub files: Vec<PathBuf>,
-    /// What the user has said about bare numbers, decimal marks, the sheet, and turning.
-    pub units: Option<Unit>,
-    pub decimal: Option<Mark>,
-    pub sheet: Option<String>,
-    pub turns_by_default: Option<bool>,
+    pub options: ListOptions,
     monitor: &'a dyn Monitor,
-    /// Sides that need a question, that took `units` against their header, and that were rounded.
+    /// The dies with bare sides that are too small to be believed.
     doubtful: Vec<String>,
+    /// The dies with such sides that took `units` against their header.
     rescaled: Vec<String>,
     rounded: Vec<String>,
 }
 
-/// A die as it was written down.
+/// What the user has said about how to read the list.
 #[derive(Default)]
-pub struct Entry {
-    pub name: Option<String>,
-    pub sides: [Option<Nm>; 2],
-    pub count: Option<u64>,
-    pub weight: Option<dicegrid_model::Weight>,
-    pub may_turn: Option<bool>,
-    pub order: Option<u64>,
-    pub file: Option<String>,
-    pub cell: Option<String>,
-    pub sha256: Option<String>,
+pub struct ListOptions {
+    /// The unit of bare numbers.
+    pub units: Option<Unit>,
+    pub decimal: Option<DecimalMark>,
+    pub sheet: Option<String>,
+    /// Whether dies may turn that do not say.
+    pub rotate: Option<bool>,
 }
 
 impl<'a> Reading<'a> {
@@ -46,20 +43,15 @@ impl<'a> Reading<'a> {
             whole: path.display().to_string(),
             ..Places::default()
         };
-        let (faults, files, units, decimal, sheet, turns_by_default, doubtful, rescaled, rounded) =
-            Default::default();
         Self {
-            faults,
+            faults: Vec::new(),
             places,
-            files,
-            units,
-            decimal,
-            sheet,
-            turns_by_default,
+            files: Vec::new(),
+            options: ListOptions::default(),
             monitor,
-            doubtful,
-            rescaled,
-            rounded,
+            doubtful: Vec::new(),
+            rescaled: Vec::new(),
+            rounded: Vec::new(),
         }
     }
 
@@ -82,10 +74,10 @@ impl<'a> Reading<'a> {
         let mut unit = length
             .unit
             .or(header)
-            .or(self.units)
+            .or(self.options.units)
             .unwrap_or(Unit::MICROMETRE);
         if length.unit.is_none() && (1..DOUBTFUL).contains(&length.in_nm(unit).0) {
-            match self.units {
+            match self.options.units {
                 None => self.doubtful.push(whose()),
                 Some(settled) if settled > unit => {
                     unit = settled;
@@ -125,66 +117,19 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// `folder` is where its layout's path starts from.
-    pub fn die(&mut self, entry: Entry, folder: &Path, line: u32) -> Die<Option<Size>> {
-        let Entry {
-            name,
-            sides,
-            count,
-            weight,
-            may_turn,
-            order,
-            file,
-            cell,
-            sha256,
-        } = entry;
-        let stem = || {
-            file.as_deref()
-                .map(|file| crate::folder::stem(&resolve(folder, file)))
-        };
-        let name = name
-            .or_else(stem)
-            .unwrap_or_else(|| format!("die_{}", self.places.lines.len() + 1));
-        let lack = match sides {
-            [Some(_), None] => Some("a width but no height"),
-            [None, Some(_)] => Some("a height but no width"),
-            _ if file.is_none() && cell.is_some() => Some("a `cell` but no `gds` file"),
-            _ if file.is_none() && sha256.is_some() => Some("a `sha256` but no `gds` file"),
-            _ => None,
-        };
-        if let Some(lack) = lack {
-            self.fault(
-                format!("{}{line}", self.places.list),
-                format!("`{name}` has {lack}"),
-            );
+    /// Completes an entry that was written in this line. Where there are no lines, that is 0.
+    pub fn die(&mut self, mut entry: Entry, line: u32) -> Die<Option<Size>> {
+        let name = entry.name.take().unwrap_or_else(|| match &entry.file {
+            Some(file) => stem(Path::new(file)),
+            None => format!("die_{}", self.places.lines.len() + 1),
+        });
+        if let Some(lack) = entry.lack() {
+            let place = format!("{}{line}", self.places.list);
+            self.fault(place, format!("`{name}` has {lack}"));
         }
         self.places.lines.push(line);
-        let size = sides
-            .iter()
-            .any(Option::is_some)
-            .then(|| Size::new(sides[0].unwrap_or(1), sides[1].unwrap_or(1)));
-        let layout = file.map(|file| Layout::new(resolve(folder, &file).to_string_lossy(), cell));
-        let layout = layout.map(|layout| layout.with_sha256(sha256.as_deref()));
-        let may_turn = may_turn
-            .or(self.turns_by_default)
-            .unwrap_or(layout.is_none());
-        let plain = Die::new(name, size);
-        Die {
-            count: count.unwrap_or(plain.count),
-            weight: weight.unwrap_or(plain.weight),
-            may_turn,
-            order,
-            layout,
-            ..plain
-        }
-    }
-}
-
-/// A path that was written on Windows is taken too.
-pub fn resolve(folder: &Path, path: &str) -> PathBuf {
-    if path.contains('\\') && !folder.join(path).exists() {
-        folder.join(path.replace('\\', "/"))
-    } else {
-        folder.join(path)
+        entry.name = Some(name);
+        entry.may_turn = entry.may_turn.or(self.options.rotate);
+        entry.into_die()
     }
 }

@@ -14,11 +14,11 @@ pub type Watch<'a> = &'a (dyn Fn(u64) -> Result<()> + Sync);
 pub struct Source {
     /// What messages call it.
     pub name: String,
-    place: Place,
+    storage: Storage,
 }
 
 #[derive(Clone, Debug)]
-enum Place {
+enum Storage {
     File(PathBuf),
     Memory(Arc<[u8]>),
 }
@@ -27,30 +27,22 @@ impl Source {
     pub fn file(name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
         Self {
             name: name.into(),
-            place: Place::File(path.into()),
+            storage: Storage::File(path.into()),
         }
     }
 
     pub fn memory(name: impl Into<String>, bytes: &[u8]) -> Self {
         Self {
             name: name.into(),
-            place: Place::Memory(bytes.into()),
-        }
-    }
-
-    pub fn path(&self) -> Option<&PathBuf> {
-        if let Place::File(path) = &self.place {
-            Some(path)
-        } else {
-            None
+            storage: Storage::Memory(bytes.into()),
         }
     }
 
     /// In bytes, as stored; 0 if it cannot be read.
     pub fn size(&self) -> u64 {
-        match &self.place {
-            Place::File(path) => path.metadata().map_or(0, |metadata| metadata.len()),
-            Place::Memory(bytes) => bytes.len() as u64,
+        match &self.storage {
+            Storage::File(path) => path.metadata().map_or(0, |metadata| metadata.len()),
+            Storage::Memory(bytes) => bytes.len() as u64,
         }
     }
 
@@ -60,13 +52,13 @@ impl Source {
 
     pub(crate) fn open<'a>(&'a self, with_sha256: bool, watch: Watch<'a>) -> Result<Stream<'a>> {
         let unreadable = |error: io::Error| self.error(format!("cannot read the layout: {error}"));
-        let bytes: Box<dyn Read> = match &self.place {
+        let bytes: Box<dyn Read> = match &self.storage {
             // A pipe could not be read twice, and might never end.
-            Place::File(path) if !path.metadata().map_err(unreadable)?.is_file() => {
+            Storage::File(path) if !path.metadata().map_err(unreadable)?.is_file() => {
                 return Err(self.error("it is no ordinary file"));
             }
-            Place::File(path) => Box::new(File::open(path).map_err(unreadable)?),
-            Place::Memory(bytes) => Box::new(&bytes[..]),
+            Storage::File(path) => Box::new(File::open(path).map_err(unreadable)?),
+            Storage::Memory(bytes) => Box::new(&bytes[..]),
         };
         let stored = Stored {
             bytes,
@@ -79,14 +71,15 @@ impl Source {
             .fill_buf()
             .map_err(unreadable)?
             .starts_with(&[0x1f, 0x8b]);
-        let layer = if is_gzip {
-            Layer::Gzip(Box::new(MultiGzDecoder::new(stored)))
+        let decoder = if is_gzip {
+            Decoder::Gzip(Box::new(MultiGzDecoder::new(stored)))
         } else {
-            Layer::Plain(Box::new(stored))
+            Decoder::Plain(Box::new(stored))
         };
         Ok(Stream {
             source: self,
-            layer,
+            decoder,
+            start: Vec::new(),
             watch,
             unpacked: 0,
             reported: 0,
@@ -113,14 +106,16 @@ impl Read for Stored<'_> {
     }
 }
 
-enum Layer<'a> {
+enum Decoder<'a> {
     Plain(Box<BufReader<Stored<'a>>>),
     Gzip(Box<MultiGzDecoder<BufReader<Stored<'a>>>>),
 }
 
 pub(crate) struct Stream<'a> {
     pub source: &'a Source,
-    layer: Layer<'a>,
+    /// The bytes that were looked at ahead, and that `read` has yet to give.
+    start: Vec<u8>,
+    decoder: Decoder<'a>,
     watch: Watch<'a>,
     unpacked: u64,
     reported: u64,
@@ -128,18 +123,42 @@ pub(crate) struct Stream<'a> {
 
 /// Of a file as it is stored. The length and the CRC tell whether it changed between two readings.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Fingerprint {
+pub struct Fingerprint {
     pub quick: (u64, u32),
     pub sha256: String,
 }
 
 impl Stream<'_> {
+    /// The first bytes, which are enough to tell the format. It must be called before `read`.
+    pub fn start(&mut self) -> Result<&[u8]> {
+        let mut start = [0; 64];
+        let mut length = 0;
+        while length < start.len() {
+            match self.decode(&mut start[length..])? {
+                0 => break,
+                count => length += count,
+            }
+        }
+        self.start = start[..length].to_vec();
+        Ok(&self.start)
+    }
+
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let count = match &mut self.layer {
-            Layer::Plain(file) => file
+        if self.start.is_empty() {
+            return self.decode(buffer);
+        }
+        let count = self.start.len().min(buffer.len());
+        buffer[..count].copy_from_slice(&self.start[..count]);
+        self.start.drain(..count);
+        Ok(count)
+    }
+
+    fn decode(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let count = match &mut self.decoder {
+            Decoder::Plain(file) => file
                 .read(buffer)
                 .map_err(|error| format!("cannot read the layout: {error}")),
-            Layer::Gzip(file) => file
+            Decoder::Gzip(file) => file
                 .read(buffer)
                 .map_err(|error| format!("the gzip data is truncated or damaged: {error}")),
         };
@@ -171,9 +190,9 @@ impl Stream<'_> {
     }
 
     fn stored(&self) -> &Stored<'_> {
-        match &self.layer {
-            Layer::Plain(file) => file.get_ref(),
-            Layer::Gzip(file) => file.get_ref().get_ref(),
+        match &self.decoder {
+            Decoder::Plain(file) => file.get_ref(),
+            Decoder::Gzip(file) => file.get_ref().get_ref(),
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::{MICROMETRE, Mark, Nm, Point, Rect, Saw, Size, Wafer, Weight, ceil_to
 use std::{collections::BTreeMap, fmt, str::FromStr};
 
 /// Dies and the rules to pack them by. `S` is the type of a die's size.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Job<S = Size> {
     pub dies: Vec<Die<S>>,
     pub rules: Rules,
@@ -41,24 +41,15 @@ impl<S> Die<S> {
         }
     }
 
-    pub fn with_size<T>(self, size: T) -> Die<T> {
-        let Self {
-            name,
-            count,
-            weight,
-            may_turn,
-            order,
-            layout,
-            ..
-        } = self;
+    pub fn map_size<T>(self, map: impl FnOnce(S) -> T) -> Die<T> {
         Die {
-            name,
-            size,
-            count,
-            weight,
-            may_turn,
-            order,
-            layout,
+            name: self.name,
+            size: map(self.size),
+            count: self.count,
+            weight: self.weight,
+            may_turn: self.may_turn,
+            order: self.order,
+            layout: self.layout,
         }
     }
 
@@ -68,7 +59,7 @@ impl<S> Die<S> {
     }
 }
 
-/// A cell of a GDSII file.
+/// A cell of a layout file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     /// A path while the job is read; then the name that the result knows the file by.
@@ -186,6 +177,17 @@ impl Rules {
 }
 
 impl<S> Job<S> {
+    pub fn map_sizes<T>(self, map: impl Fn(S) -> T) -> Job<T> {
+        Job {
+            dies: self
+                .dies
+                .into_iter()
+                .map(|die| die.map_size(&map))
+                .collect(),
+            rules: self.rules,
+        }
+    }
+
     pub fn copies(&self) -> u64 {
         self.dies.iter().map(|die| die.count).sum()
     }
@@ -245,11 +247,12 @@ pub enum Method {
 }
 
 impl Method {
+    pub const ALL: [Self; 2] = [Self::Search, Self::GridPack];
+
     pub fn name(self) -> &'static str {
-        if self == Self::Search {
-            "search"
-        } else {
-            "gridpack"
+        match self {
+            Self::Search => "search",
+            Self::GridPack => "gridpack",
         }
     }
 }
@@ -257,10 +260,11 @@ impl Method {
 impl FromStr for Method {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
-        let found = [Self::Search, Self::GridPack]
-            .into_iter()
-            .find(|method| method.name() == text);
-        found.ok_or_else(|| format!("the method is `search` or `gridpack`, not `{text}`"))
+        let found = Self::ALL.into_iter().find(|method| method.name() == text);
+        found.ok_or_else(|| {
+            let names = Self::ALL.map(|method| format!("`{}`", method.name()));
+            format!("the method is {}, not `{text}`", names.join(" or "))
+        })
     }
 }
 
@@ -325,11 +329,17 @@ impl Default for Layers {
 impl Layers {
     /// Each layer with its key in a job.
     pub fn named(&self) -> [(&'static str, Layer); 4] {
+        let Self {
+            outlines,
+            cuts,
+            names,
+            plate,
+        } = *self;
         [
-            ("outlines", self.outlines),
-            ("cuts", self.cuts),
-            ("names", self.names),
-            ("plate", self.plate),
+            ("outlines", outlines),
+            ("cuts", cuts),
+            ("names", names),
+            ("plate", plate),
         ]
     }
 }

@@ -15,6 +15,7 @@ mod saw;
 mod validate;
 mod wafer;
 mod weight;
+mod workpiece;
 
 pub use error::{Error, ErrorKind, Fault, Result, listed, suggestion};
 pub use geometry::{Axis, Point, Rect, Size};
@@ -22,9 +23,10 @@ pub use job::{
     Die, Draft, Job, Layer, Layers, Layout, MaskRules, MaxPlates, Method, Rules, Search, matches,
 };
 pub use length::{MICROMETRE, MILLIMETRE, Nm, ceil_to, floor_to, gcd, grouped, in_mm, in_um};
-pub use monitor::{Monitor, Progress, Unwatched};
+pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{Goal, Guarantee, Packing, Placement, Plate};
 pub use saw::Saw;
 pub use wafer::{Chip, Mark, Shot, ShotMap, Wafer};
 pub use weight::Weight;
+pub use workpiece::Workpiece;

@@ -1,6 +1,7 @@
 //! How a caller follows and stops a run.
 
 use crate::{Error, Goal, Result};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Progress {
@@ -41,3 +42,16 @@ pub trait Monitor: Sync {
 pub struct Unwatched;
 
 impl Monitor for Unwatched {}
+
+/// Gives a function that is told of each batch of bytes, from any thread. It reports their sum as `progress` puts it, and
+/// fails once the run is cancelled.
+pub fn byte_counter(
+    monitor: &dyn Monitor,
+    progress: impl Fn(u64) -> Progress + Sync,
+) -> impl Fn(u64) -> Result<()> + Sync {
+    let done = AtomicU64::new(0);
+    move |bytes| {
+        monitor.progress(progress(done.fetch_add(bytes, Relaxed) + bytes));
+        monitor.go_on()
+    }
+}

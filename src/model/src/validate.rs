@@ -1,4 +1,4 @@
-//! What every job must satisfy, whichever door it came through.
+//! What every job must satisfy, whether it came from a file or over the wire.
 //!
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a file and a line.
 
@@ -49,18 +49,15 @@ impl Faults {
         self.require(!dies.is_empty(), "dies", "the list of dies is empty");
         let mut names = HashSet::new();
         let mut copies = 0;
-        for (
-            i,
-            Die {
+        for (i, die) in dies.iter().enumerate() {
+            let Die {
                 name,
                 size,
                 count,
                 order,
                 layout,
                 ..
-            },
-        ) in dies.iter().enumerate()
-        {
+            } = die;
             let field = format_args!("dies[{i}].name");
             self.require(!name.trim().is_empty(), field, "a die has no name");
             self.require(
@@ -182,9 +179,10 @@ impl Faults {
 
     fn saw(&mut self, Rules { saw, street, .. }: &Rules) {
         for (what, width) in [("blade", saw.blade), ("kerf", saw.kerf)] {
-            let (field, Some(width)) = (format_args!("saw.{what}_nm"), width) else {
+            let Some(width) = width else {
                 continue;
             };
+            let field = format_args!("saw.{what}_nm");
             self.length(field, format_args!("the {what}"), width, 0, limits::SIDE);
             self.require(
                 width <= *street,
@@ -310,9 +308,12 @@ impl Faults {
             "search.epsilon",
             "epsilon lies between 0 and 1e9",
         );
-        let has_epsilon = search.epsilon.is_some_and(|epsilon| epsilon >= 0.001);
+        let has_needed_epsilon = match search.method {
+            Method::Search => true,
+            Method::GridPack => search.epsilon.is_some_and(|epsilon| epsilon >= 0.001),
+        };
         self.require(
-            search.method != Method::GridPack || has_epsilon,
+            has_needed_epsilon,
             "search.epsilon",
             "the method gridpack needs an epsilon of at least 0.001, such as --epsilon 0.25",
         );

@@ -3,7 +3,7 @@
 //! Each cell gets a box that surely holds all that it draws, and a few points that it surely draws. Those settle most
 //! cases. What lies between the two is a near miss, which only the exact extent can settle.
 
-use dicegrid_layout::{Element, Ends, Event, Kind, Parser, Source, Transform, Unit, Watch};
+use dicegrid_layout::{Element, Ends, Event, Kind, Source, Transform, Unit, Watch};
 use dicegrid_model::{Nm, Point, Rect, Result};
 use std::collections::{BTreeMap, HashMap};
 
@@ -47,16 +47,16 @@ struct Extremes(Option<[Spot; 4]>);
 
 impl Enclosures {
     pub fn read(mask: &Source, watch: Watch) -> Result<Self> {
-        let mut parser = Parser::open(mask, false, watch)?;
+        let mut reader = dicegrid_layout::open(mask, watch)?;
         let mut cells = HashMap::new();
-        while let Event::Cell(name) = parser.event()? {
+        while let Event::Cell(name) = reader.event()? {
             let cell: &mut Cell = cells.entry(name.to_owned()).or_default();
-            while let Event::Element(element) = parser.event()? {
+            while let Event::Element(element) = reader.event()? {
                 cell.add(element);
             }
         }
         Ok(Self {
-            unit: parser.unit,
+            unit: reader.unit(),
             cells,
         })
     }

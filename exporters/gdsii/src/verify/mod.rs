@@ -2,11 +2,8 @@
 
 mod enclosure;
 
-use crate::Subject;
-use dicegrid_layout::{
-    Element, Event, Kind, Library, Parser, Rounding, Source, Transform, Unit, Watch,
-};
-use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, listed};
+use dicegrid_layout::{Element, Event, Kind, Library, Rounding, Source, Transform, Unit, Watch};
+use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpiece, listed};
 use enclosure::{Enclosures, Fit};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -21,8 +18,8 @@ struct Drawing {
 }
 
 /// Gives what is wrong with the mask. An error means that it cannot be read at all.
-pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<String>> {
-    let rules = &subject.job.rules.mask;
+pub fn verify(workpiece: Workpiece, mask: &Source, watch: Watch) -> Result<Vec<String>> {
+    let rules = &workpiece.job.rules.mask;
     let library = Library::read(mask, rules, &Rounding::default(), watch)?;
     let [top] = library.top_cells()[..] else {
         return Ok(vec![format!(
@@ -32,7 +29,7 @@ pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<Strin
     };
     let enclosures = Enclosures::read(mask, &|_| watch(0))?;
     let mut inspector = Inspector {
-        subject,
+        workpiece,
         library: &library,
         enclosures,
         overshoots: HashMap::new(),
@@ -52,7 +49,7 @@ pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<Strin
         ));
     }
     let top = inspector.read(top, watch)?;
-    let plate = match subject.is_wafer {
+    let plate = match workpiece.is_wafer() {
         true => inspector
             .wafer(top)?
             .map(|cell| inspector.read(&cell, watch))
@@ -64,7 +61,7 @@ pub fn verify(subject: Subject, mask: &Source, watch: Watch) -> Result<Vec<Strin
 }
 
 struct Inspector<'a> {
-    subject: Subject<'a>,
+    workpiece: Workpiece<'a>,
     library: &'a Library,
     enclosures: Enclosures,
     /// By cell and frame.
@@ -75,15 +72,15 @@ struct Inspector<'a> {
 impl Inspector<'_> {
     fn read(&mut self, cell: &str, watch: Watch) -> Result<Drawing> {
         let quiet = |_| watch(0);
-        let mut parser = Parser::open(&self.library.source, false, &quiet)?;
+        let mut reader = dicegrid_layout::open(&self.library.source, &quiet)?;
         let mut drawing = Drawing::default();
-        let unit = parser.unit;
+        let unit = reader.unit();
         let mut is_inside = false;
         loop {
-            match parser.event()? {
+            match reader.event()? {
                 Event::Cell(name) => is_inside = name == cell,
                 Event::Element(element) if is_inside => {
-                    drawing.add(element, unit, self.subject.job.rules.mask.layers.names)
+                    drawing.add(element, unit, self.workpiece.job.rules.mask.layers.names)
                 }
                 Event::EndOfCell if is_inside => break,
                 Event::End => break,
@@ -95,7 +92,7 @@ impl Inspector<'_> {
     }
 
     fn plate(&mut self, mut drawing: Drawing) -> Result<()> {
-        let Subject { job, plate, .. } = self.subject;
+        let Workpiece { job, plate, .. } = self.workpiece;
         let layers = job.rules.mask.layers;
         let kerf = job.rules.kerf();
         let size = plate.size();
@@ -138,7 +135,8 @@ impl Inspector<'_> {
 
         let mut names: BTreeSet<_> = drawing.names.drain(..).collect();
         for placement in &plate.dies {
-            let (die, Rect { min, max }) = (&job.dies[placement.die], placement.outline);
+            let die = &job.dies[placement.die];
+            let Rect { min, max } = placement.outline;
             if !names.remove(&(
                 Point::new((min.x + max.x) / 2, (min.y + max.y) / 2),
                 die.name.clone(),
@@ -166,7 +164,7 @@ impl Inspector<'_> {
 
     /// Gives the plate's cell.
     fn wafer(&mut self, mut drawing: Drawing) -> Result<Option<String>> {
-        let Subject { job, plate, .. } = self.subject;
+        let Workpiece { job, plate, .. } = self.workpiece;
         for mark in &job.rules.marks {
             self.layout(&mut drawing, "mark", &mark.layout, (mark.at, false))?;
         }
@@ -237,7 +235,7 @@ impl Inspector<'_> {
             Fit::NearMiss => {
                 let exact = self
                     .library
-                    .design(Some(cell), &self.subject.job.rules.mask)?
+                    .design(Some(cell), &self.workpiece.job.rules.mask)?
                     .shapes;
                 exact
                     .map(|shapes| shapes.rect)

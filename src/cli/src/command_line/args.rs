@@ -3,7 +3,7 @@
 use super::job_flags::{JobFlags, ListFlags};
 use clap::{Parser, Subcommand, value_parser};
 use dicegrid_daemon::{Config, Credentials, Limits, Remote};
-use dicegrid_pipeline::Formats;
+use dicegrid_engine::Formats;
 use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 /// Packs the dies of a multi-project wafer into a grid that a saw can cut.
@@ -28,9 +28,9 @@ pub enum Command {
         #[command(flatten)]
         output: OutputFlags,
         #[command(flatten)]
-        flags: Box<JobFlags>,
+        flags: JobFlags,
         #[command(flatten)]
-        place: Place,
+        engine: EngineFlags,
     },
     /// Write a saved result's files again, from today's layouts, without moving a die
     Export {
@@ -39,7 +39,7 @@ pub enum Command {
         #[command(flatten)]
         output: OutputFlags,
         #[command(flatten)]
-        place: Place,
+        engine: EngineFlags,
     },
     /// Verify a result, and read the files beside it back
     Check {
@@ -47,7 +47,7 @@ pub enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
         #[command(flatten)]
-        place: Place,
+        engine: EngineFlags,
     },
     /// List the objectives, their parameters and where each was loaded from
     Objectives {
@@ -60,6 +60,9 @@ pub enum Command {
     Boxes(BoxFlags),
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
+    /// Print the JSON schema of a job file
+    #[command(hide = true)]
+    Schema,
     /// Write the man pages into a folder
     #[command(hide = true)]
     Man { folder: PathBuf },
@@ -70,12 +73,16 @@ pub struct OutputFlags {
     /// The folder for the files [default: dicegrid-out; for export, the result's own]
     #[arg(long, short, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// The files beside result.json: some of gds,svg,yaml,csv, or none [default: all]
-    #[arg(long, value_name = "LIST")]
+    #[arg(long, value_name = "LIST", help = formats_help())]
     pub formats: Option<Formats>,
     /// Print result.json in place of the summary
     #[arg(long)]
     pub json: bool,
+}
+
+fn formats_help() -> String {
+    let names = Formats::all().names().join(",");
+    format!("The files beside result.json: some of {names}, or none [default: all]")
 }
 
 #[derive(clap::Args)]
@@ -88,7 +95,7 @@ pub struct PluginFlags {
 /// Where the work is done.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Where it runs", about = None, long_about = None)]
-pub struct Place {
+pub struct EngineFlags {
     /// Threads to use. The result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -101,7 +108,7 @@ pub struct Place {
     security: SecurityFlags,
 }
 
-impl Place {
+impl EngineFlags {
     pub fn remote(&self) -> Option<Remote> {
         self.server.clone().map(|url| Remote {
             url,

@@ -2,7 +2,7 @@
 
 use super::args::BoxFlags;
 use dicegrid_model::check::boxes::{self, PlacedBox};
-use dicegrid_model::{Error, Monitor, Result, limits};
+use dicegrid_model::{Error, Monitor, Nm, Result, limits};
 use serde_json::{Value, json};
 
 pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
@@ -18,25 +18,50 @@ pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
             format!("it lies above 0 and up to {} seconds", limits::SECONDS),
         ));
     }
-    let kinds = dicegrid_input::read_boxes(&flags.list, &flags.reading.settings(), monitor)?;
+    let kinds = dicegrid_input::read_boxes(&flags.list, &flags.reading.settings()?, monitor)?;
     let packing =
         dicegrid_solver::gridpack::pack_boxes(&kinds, flags.epsilon, flags.time_limit, monitor)?;
     boxes::verify(&kinds, &packing)?;
 
     let dimensions = packing.lines.len();
     let is_proven = packing.bound == packing.volume;
-    let placed = |PlacedBox {
-                      kind,
-                      corner,
-                      sides,
-                  }: &PlacedBox| json!({"name": kinds[*kind].name, "corner_nm": corner, "sides_nm": sides, "rotated": *sides != kinds[*kind].sides});
-    Ok(json!({
+    let placed = |placed: &PlacedBox| {
+        let kind = &kinds[placed.kind];
+        json!({
+            "name": kind.name,
+            "corner_nm": placed.corner,
+            "sides_nm": placed.sides,
+            "rotated": placed.sides != kind.sides,
+        })
+    };
+    let goal = json!({
+        "name": "volume",
+        "unit": format!("um{dimensions}"),
+        "value": packing.volume,
+        "bound": packing.bound,
+        "proven": is_proven,
+    });
+    let guarantee = packing.guarantee.map(|guarantee| {
+        json!({
+            "source": guarantee.source,
+            "factor": guarantee.factor,
+            "statement": guarantee.statement,
+        })
+    });
+    let size: Vec<Nm> = packing
+        .lines
+        .iter()
+        .map(|lines| lines.iter().sum())
+        .collect();
+    let mut result = json!({
         "format": 1,
         "status": if is_proven { "optimal" } else { "feasible" },
-        "goals": [{"name": "volume", "unit": format!("um{dimensions}"), "value": packing.volume, "bound": packing.bound, "proven": is_proven}],
-        "guarantee": packing.guarantee.map(|guarantee| json!({"source": guarantee.source, "factor": guarantee.factor, "statement": guarantee.statement})),
-        "size_nm": packing.lines.iter().map(|lines| lines.iter().sum()).collect::<Vec<i64>>(),
+        "goals": [goal],
+        "guarantee": guarantee,
+        "size_nm": size,
         "lines_nm": packing.lines,
         "boxes": packing.boxes.iter().map(placed).collect::<Vec<_>>(),
-    }))
+    });
+    result.sort_all_objects();
+    Ok(result)
 }

@@ -1,179 +1,165 @@
-//! The flags that override a job file. Each becomes a setting, so that one parser reads both.
+//! The flags that override a job file. They come from the table of keys, and each becomes a setting, so that one reader
+//! takes both.
 
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use dicegrid_input::Setting;
+use dicegrid_input::keys::{self, Description, Flag, Takes};
 use dicegrid_model::{Error, Result};
+use std::marker::PhantomData;
 
-#[derive(clap::Args)]
-pub struct ListFlags {
-    /// Let every die turn by 90°, even those with layouts
-    #[arg(long, overrides_with = "no_rotate")]
-    rotate: bool,
-    /// Let no die turn
-    #[arg(long, overrides_with = "rotate")]
-    no_rotate: bool,
-    /// The unit of bare numbers: nm, um, mm, cm, mil or in [default: um]
-    #[arg(long, value_name = "UNIT")]
-    units: Option<String>,
-    /// The decimal mark in numbers such as 1,250: point or comma
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<String>,
-    /// The sheet of a workbook
-    #[arg(long, value_name = "NAME")]
-    sheet: Option<String>,
+/// The flags of `pack`.
+pub type JobFlags = Flags<WholeJob>;
+/// The flags of `boxes`.
+pub type ListFlags = Flags<ListOptions>;
+
+/// The flags that were given, each with its value.
+pub struct Flags<S>(Vec<(KeyFlag, String)>, PhantomData<S>);
+
+pub trait FlagSet {
+    fn flags() -> Vec<KeyFlag>;
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "The job")]
-pub struct JobFlags {
-    /// The lane between dies [default: 80um]
-    #[arg(long, value_name = "LENGTH")]
-    street: Option<String>,
-    #[command(flatten)]
-    list: ListFlags,
-    /// area, diameter, aspect, weighted, or a plugin's name [default: area]
-    #[arg(long, value_name = "NAME")]
-    objective: Option<String>,
-    /// A parameter of the objective. May be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    param: Vec<String>,
-    /// Place at least this many dies, and leave out the rest
-    #[arg(long, value_name = "K")]
-    at_least: Option<String>,
-    /// Place at least this weight, and leave out the rest
-    #[arg(long, value_name = "W")]
-    min_weight: Option<String>,
-    /// The most that one plate may measure, such as 26x33mm
-    #[arg(long, value_name = "SIZE")]
-    plate: Option<String>,
-    /// A number, or any [default: 1]
-    #[arg(long, value_name = "N")]
-    max_plates: Option<String>,
-    /// Put spare copies into empty cells
-    #[arg(long)]
-    fill: bool,
-    /// Set any key of a job file, such as saw.kerf=50um. May be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+pub struct WholeJob;
+pub struct ListOptions;
 
-    /// Step the plate across a round wafer, such as 200mm or 6in
-    #[arg(long, value_name = "DIAMETER", help_heading = "The wafer")]
-    wafer: Option<String>,
-    /// The edge exclusion [default: 3mm]
-    #[arg(long, value_name = "LENGTH", help_heading = "The wafer")]
-    edge: Option<String>,
-    /// Leave out partial shots
-    #[arg(long, help_heading = "The wafer")]
-    complete_shots: bool,
-    /// Write the whole wafer as GDSII too
-    #[arg(long, help_heading = "The wafer")]
-    full_wafer: bool,
-
-    /// A cell that the foundry fills in; * stands for any text. May be repeated
-    #[arg(long, value_name = "NAME", help_heading = "The mask")]
-    black_box: Vec<String>,
-    /// Take each layout's size from this layer, such as 235/4
-    #[arg(long, value_name = "LAYER", help_heading = "The mask")]
-    boundary_layer: Option<String>,
-    /// Move an annotation (outlines, cuts, names or plate), such as cuts=200/0. May be repeated
-    #[arg(long, value_name = "KEY=LAYER", help_heading = "The mask")]
-    layer: Vec<String>,
-    /// Shorten cell names to 32 characters
-    #[arg(long, help_heading = "The mask")]
-    short_names: bool,
-
-    /// Stop by the clock, in place of a counted amount of work (up to about 10 s)
-    #[arg(long, value_name = "SECONDS", help_heading = "The solver")]
-    time_limit: Option<String>,
-    /// Stop once the result is certified within 1 + E
-    #[arg(long, value_name = "E", help_heading = "The solver")]
-    epsilon: Option<String>,
-    /// search, or gridpack for the paper's approximation scheme [default: search]
-    #[arg(long, value_name = "NAME", help_heading = "The solver")]
-    method: Option<String>,
-    /// For the search's random choices [default: 0]
-    #[arg(long, value_name = "N", help_heading = "The solver")]
-    seed: Option<String>,
-}
-
-/// A flag is called like the last part of its key.
-fn settings<'a>(values: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Vec<Setting> {
-    let flag = |key: &str| {
-        format!(
-            "--{}",
-            key.rsplit('.').next().unwrap_or(key).replace('_', "-")
-        )
-    };
-    values
-        .into_iter()
-        .filter_map(|(key, value)| {
-            Some(Setting {
-                origin: flag(key),
-                key: key.into(),
-                value: value?,
-            })
-        })
-        .collect()
-}
-
-fn switch(is_on: bool) -> Option<String> {
-    is_on.then(|| "yes".into())
-}
-
-impl ListFlags {
-    pub fn settings(&self) -> Vec<Setting> {
-        let rotate = switch(self.rotate).or(self.no_rotate.then(|| "no".into()));
-        settings([
-            ("rotate", rotate),
-            ("units", self.units.clone()),
-            ("decimal", self.decimal.clone()),
-            ("sheet", self.sheet.clone()),
-        ])
+impl FlagSet for WholeJob {
+    fn flags() -> Vec<KeyFlag> {
+        let mut flags = flags_of(&keys::describe());
+        // This comes last, so that it wins over the others.
+        flags.push(KeyFlag {
+            flag: Flag {
+                name: "set",
+                takes: Takes::Entry("KEY=VALUE"),
+                heading: keys::THE_JOB,
+                about: None,
+            },
+            path: String::new(),
+            help: "Set any key of a job file, such as saw.kerf=50um. May be repeated".into(),
+            rivals: Vec::new(),
+        });
+        flags
     }
 }
 
-impl JobFlags {
-    pub fn settings(&self) -> Result<Vec<Setting>> {
-        let mut all = self.list.settings();
-        all.extend(settings([
-            ("street", self.street.clone()),
-            ("objective", self.objective.clone()),
-            ("at_least", self.at_least.clone()),
-            ("min_weight", self.min_weight.clone()),
-            ("plate", self.plate.clone()),
-            ("max_plates", self.max_plates.clone()),
-            ("fill", switch(self.fill)),
-            ("wafer", self.wafer.clone()),
-            ("wafer.edge", self.edge.clone()),
-            ("wafer.complete_shots", switch(self.complete_shots)),
-            ("full_wafer", switch(self.full_wafer)),
-            ("boundary_layer", self.boundary_layer.clone()),
-            ("short_names", switch(self.short_names)),
-            ("time_limit", self.time_limit.clone()),
-            ("epsilon", self.epsilon.clone()),
-            ("method", self.method.clone()),
-            ("seed", self.seed.clone()),
-        ]));
-        all.extend(self.black_box.iter().map(|name| Setting {
-            origin: "--black-box".into(),
-            key: "black_boxes".into(),
-            value: name.clone(),
-        }));
-        for (flag, prefix, pairs) in [
-            ("--param", "params.", &self.param),
-            ("--layer", "layers.", &self.layer),
-            ("--set", "", &self.set),
-        ] {
-            for pair in pairs {
-                let (key, value) = pair
-                    .split_once('=')
-                    .ok_or_else(|| Error::input(flag, format!("`{pair}` is no KEY=VALUE")))?;
-                all.push(Setting {
-                    origin: flag.into(),
-                    key: format!("{prefix}{}", key.trim()),
-                    value: value.into(),
-                });
+impl FlagSet for ListOptions {
+    fn flags() -> Vec<KeyFlag> {
+        flags_of(&keys::describe_list_options())
+    }
+}
+
+#[derive(Clone)]
+pub struct KeyFlag {
+    flag: Flag,
+    /// The key that it sets, such as `wafer.edge`.
+    path: String,
+    help: String,
+    /// The other flags of that key. The last one given counts.
+    rivals: Vec<&'static str>,
+}
+
+fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
+    let mut flags = Vec::new();
+    for (path, key) in keys::with_paths(keys, "") {
+        for &flag in &key.flags {
+            let about = flag.about.unwrap_or(key.about);
+            let help = match (flag.takes, key.usual) {
+                (Takes::Item(_) | Takes::Entry(_), _) => format!("{about}. May be repeated"),
+                (Takes::Value(_), Some(usual)) => format!("{about} [default: {usual}]"),
+                _ => about.into(),
+            };
+            let names = key.flags.iter().map(|other| other.name);
+            flags.push(KeyFlag {
+                flag,
+                path: path.clone(),
+                help,
+                rivals: names.filter(|&name| name != flag.name).collect(),
+            });
+        }
+    }
+    flags
+}
+
+impl KeyFlag {
+    fn arg(&self) -> Arg {
+        let arg = Arg::new(self.flag.name)
+            .long(self.flag.name)
+            .help(&self.help)
+            .help_heading(self.flag.heading)
+            .overrides_with_all(&self.rivals);
+        match self.flag.takes {
+            Takes::Value(what) => arg.value_name(what),
+            Takes::Item(what) | Takes::Entry(what) => {
+                arg.value_name(what).action(ArgAction::Append)
+            }
+            Takes::Nothing { .. } => arg.action(ArgAction::SetTrue),
+        }
+    }
+
+    fn values(&self, matches: &ArgMatches) -> Vec<String> {
+        match self.flag.takes {
+            Takes::Nothing { means } if matches.get_flag(self.flag.name) => vec![means.to_string()],
+            Takes::Nothing { .. } => Vec::new(),
+            Takes::Value(_) | Takes::Item(_) | Takes::Entry(_) => {
+                let values = matches.get_many(self.flag.name);
+                values.into_iter().flatten().cloned().collect()
             }
         }
-        Ok(all)
+    }
+
+    fn setting(&self, given: &str) -> Result<Setting> {
+        let origin = format!("--{}", self.flag.name);
+        let mut key = self.path.clone();
+        let mut value = given;
+        if let Takes::Entry(_) = self.flag.takes {
+            let Some((inner_key, inner_value)) = given.split_once('=') else {
+                return Err(Error::input(origin, format!("`{given}` is no KEY=VALUE")));
+            };
+            let dot = if key.is_empty() { "" } else { "." };
+            key = format!("{key}{dot}{}", inner_key.trim());
+            value = inner_value;
+        }
+        Ok(Setting {
+            origin,
+            key,
+            value: value.into(),
+        })
+    }
+}
+
+impl<S> Flags<S> {
+    pub fn settings(&self) -> Result<Vec<Setting>> {
+        self.0
+            .iter()
+            .map(|(flag, value)| flag.setting(value))
+            .collect()
+    }
+}
+
+impl<S: FlagSet> Args for Flags<S> {
+    fn augment_args(command: Command) -> Command {
+        command.args(S::flags().iter().map(KeyFlag::arg))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<S: FlagSet> FromArgMatches for Flags<S> {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let mut given = Vec::new();
+        for flag in S::flags() {
+            let values = flag.values(matches).into_iter();
+            given.extend(values.map(|value| (flag.clone(), value)));
+        }
+        Ok(Self(given, PhantomData))
+    }
+
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
     }
 }

@@ -7,15 +7,16 @@ mod signals;
 mod summary;
 mod terminal;
 
-use crate::door::Door;
-use args::{Args, Command, OutputFlags, Place};
+use args::{Args, Command, EngineFlags, OutputFlags};
 use clap::{CommandFactory, Parser};
 use dicegrid_daemon::Client;
+use dicegrid_engine::{Engine, Formats, Local, Outcome, RESULT, Workspace};
 use dicegrid_host::Registry;
 use dicegrid_model::{Error, ErrorKind, Result};
-use dicegrid_pipeline::{Outcome, RESULT};
+use job_flags::JobFlags;
 use std::io::{self, IsTerminal, Write};
-use std::{fs::File, path::Path, process::ExitCode};
+use std::path::{Path, PathBuf};
+use std::{fs::File, process::ExitCode};
 use terminal::Terminal;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
@@ -39,56 +40,14 @@ fn run(command: Command) -> Result<()> {
             job,
             flags,
             output,
-            place,
-        } => {
-            let out = output.out.clone().unwrap_or_else(|| "dicegrid-out".into());
-            let outcome = through_door(&place, Terminal::for_search, |door, terminal| {
-                let outcome = door.pack(&job, &flags.settings()?, output.formats, &out);
-                if !outcome
-                    .as_ref()
-                    .is_ok_and(|outcome| outcome.packing.is_optimal())
-                {
-                    terminal.report_signal();
-                }
-                outcome
-            })?;
-            report(&outcome, &output, &out)
-        }
+            engine,
+        } => pack(&job, &flags, &output, &engine),
         Command::Export {
             result,
             output,
-            place,
-        } => {
-            let result = if result.is_dir() {
-                result.join(RESULT)
-            } else {
-                result
-            };
-            let own = result
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new("."));
-            let out = output.out.as_deref().unwrap_or(own);
-            let outcome = through_door(&place, Terminal::for_files, |door, _| {
-                door.export(&result, output.formats, out)
-            })?;
-            report(&outcome, &output, out)
-        }
-        Command::Check { folder, place } => {
-            let folder = if folder.ends_with(RESULT) {
-                folder.with_file_name(".")
-            } else {
-                folder
-            };
-            let checked = through_door(&place, Terminal::for_files, |door, _| door.check(&folder))?;
-            print(|out| {
-                writeln!(
-                    out,
-                    "{} dies and {} files agree",
-                    checked.dies, checked.files
-                )
-            })
-        }
+            engine,
+        } => export(result, &output, &engine),
+        Command::Check { folder, engine } => check(folder, &engine),
         Command::Objectives { plugins } => {
             let registry = Registry::installed(&plugins.plugin_dir)?;
             print(|out| summary::objectives(&registry, out))
@@ -113,9 +72,59 @@ fn run(command: Command) -> Result<()> {
             clap_complete::generate(shell, &mut Args::command(), "dicegrid", &mut script);
             print(|out| out.write_all(&script))
         }
+        Command::Schema => print(|out| writeln!(out, "{:#}", dicegrid_input::schema())),
         Command::Man { folder } => clap_mangen::generate_to(Args::command(), &folder)
             .map_err(|error| Error::io(folder.display(), error)),
     }
+}
+
+fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
+    let out = output.out.as_deref().unwrap_or(Path::new("dicegrid-out"));
+    let settings = flags.settings()?;
+    let formats = output.formats.clone();
+    let outcome = in_workspace(
+        engine,
+        formats,
+        Terminal::for_search,
+        |workspace, terminal| {
+            let outcome = workspace.pack(job, &settings, out);
+            // A signal takes nothing away from a packing that is proven all the same.
+            if !matches!(&outcome, Ok(outcome) if outcome.packing.is_optimal()) {
+                terminal.report_signal();
+            }
+            outcome
+        },
+    )?;
+    report(&outcome, output, out)
+}
+
+fn export(mut result: PathBuf, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
+    if result.is_dir() {
+        result.push(RESULT);
+    }
+    let own_folder = result.parent().filter(|folder| *folder != Path::new(""));
+    let out = output
+        .out
+        .as_deref()
+        .or(own_folder)
+        .unwrap_or(Path::new("."));
+    let formats = output.formats.clone();
+    let outcome = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
+        workspace.export(&result, out)
+    })?;
+    report(&outcome, output, out)
+}
+
+fn check(mut folder: PathBuf, engine: &EngineFlags) -> Result<()> {
+    if folder.ends_with(RESULT) {
+        folder.set_file_name(".");
+    }
+    let outcome = in_workspace(engine, None, Terminal::for_files, |workspace, _| {
+        workspace.check(&folder)
+    })?;
+    let dies = outcome.packing.placements().count();
+    let files = outcome.file_names().count();
+    print(|out| writeln!(out, "{dies} dies and {files} files agree"))
 }
 
 fn start_log() -> Result<()> {
@@ -138,23 +147,26 @@ fn start_log() -> Result<()> {
 }
 
 /// The terminal is opened after connecting, so that until then a signal simply ends the process.
-fn through_door<T>(
-    place: &Place,
-    open: fn() -> Terminal,
-    work: impl FnOnce(&Door, &Terminal) -> Result<T>,
-) -> Result<T> {
-    let registry = Registry::installed(&place.plugins.plugin_dir)?;
-    let client = place.remote().as_ref().map(Client::connect).transpose()?;
-    let terminal = open();
-    work(
-        &Door {
-            registry,
-            client,
-            threads: place.threads.map(usize::from),
-            monitor: &terminal,
-        },
-        &terminal,
-    )
+fn in_workspace(
+    flags: &EngineFlags,
+    formats: Option<Formats>,
+    open_terminal: fn() -> Terminal,
+    work: impl FnOnce(&Workspace, &Terminal) -> Result<Outcome>,
+) -> Result<Outcome> {
+    let engine: Box<dyn Engine> = match flags.remote() {
+        Some(remote) => Box::new(Client::connect(&remote)?),
+        None => Box::new(Local {
+            registry: Registry::installed(&flags.plugins.plugin_dir)?,
+        }),
+    };
+    let terminal = open_terminal();
+    let workspace = Workspace {
+        engine: &*engine,
+        formats,
+        threads: flags.threads.map(usize::from),
+        monitor: &terminal,
+    };
+    work(&workspace, &terminal)
 }
 
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {

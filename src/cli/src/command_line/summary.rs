@@ -1,90 +1,42 @@
 //! What the commands print for people.
 
+use dicegrid_engine::Outcome;
 use dicegrid_host::Registry;
 use dicegrid_model::{Goal, Job, Method, Packing, Plate, ShotMap, grouped, in_mm, in_um, listed};
-use dicegrid_pipeline::{Outcome, RESULT};
 use std::io::{Result, Write};
 use std::path::Path;
 
 const PLATES_SHOWN: usize = 10;
 
-pub fn outcome(
-    Outcome {
-        job,
-        packing,
-        files,
-    }: &Outcome,
-    folder: &Path,
-    out: &mut dyn Write,
-) -> Result<()> {
+pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
+    let Outcome { job, packing, .. } = outcome;
     let mut line = |label: &str, text: String| writeln!(out, "{label:<10} {text}");
     for (plate, number) in packing.plates.iter().zip(1..=PLATES_SHOWN) {
         line(&format!("plate {number}"), about_plate(plate))?;
         if let Some(map) = &plate.shot_map {
-            line(
-                &format!("wafer {number}"),
-                about_wafer(job, packing, plate, map),
-            )?;
+            let label = format!("wafer {number}");
+            line(&label, about_wafer(job, packing, plate, map))?;
         }
     }
     if packing.plates.len() > PLATES_SHOWN {
-        line(
-            "",
-            format!(
-                "and {} more plates",
-                grouped(packing.plates.len() - PLATES_SHOWN)
-            ),
-        )?;
+        let more = grouped(packing.plates.len() - PLATES_SHOWN);
+        line("", format!("and {more} more plates"))?;
     }
-    packing
-        .goals
-        .iter()
-        .try_for_each(|goal| line(&goal.name, standing(goal)))?;
-    if job.rules.search.method == Method::GridPack {
-        let guarantee = packing
-            .guarantee
-            .as_ref()
-            .map(|guarantee| format!("{} ({})", guarantee.statement, guarantee.source));
-        line(
-            "guarantee",
-            guarantee.unwrap_or_else(|| {
-                "none: the walk did not finish, or the paper does not cover this job".into()
-            }),
-        )?;
+    for goal in &packing.goals {
+        line(&goal.name, standing(goal))?;
     }
-    let placed = packing.placements().count();
-    let turned = packing
-        .placements()
-        .filter(|placement| placement.turned)
-        .count();
-    let spares = Some(
-        packing
-            .placements()
-            .filter(|placement| placement.spare)
-            .count(),
-    )
-    .filter(|&spares| spares > 0);
-    let spares = spares
-        .map(|spares| format!(", {} of them spares", grouped(spares)))
-        .unwrap_or_default();
-    line(
-        "dies",
-        format!(
-            "{} placed{spares}, {} turned",
-            grouped(placed),
-            grouped(turned)
-        ),
-    )?;
-    let unplaced = packing.unplaced(job);
+    if let Some(guarantee) = about_guarantee(job, packing) {
+        line("guarantee", guarantee)?;
+    }
+    line("dies", about_dies(packing))?;
+
+    let copies = |(die, count): (usize, u64)| match count {
+        1 => job.dies[die].name.clone(),
+        _ => format!("{} × {count}", job.dies[die].name),
+    };
+    let unplaced = listed(packing.unplaced(job).into_iter().map(copies));
     if !unplaced.is_empty() {
-        let name = |&(die, count): &(usize, u64)| {
-            if count == 1 {
-                job.dies[die].name.clone()
-            } else {
-                format!("{} × {count}", job.dies[die].name)
-            }
-        };
-        line("left out", listed(unplaced.iter().map(name)))?;
+        line("left out", unplaced)?;
     }
     let order =
         |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
@@ -93,10 +45,29 @@ pub fn outcome(
         line("orders", format!("never filled: {unfilled}"))?;
     }
     line("street", format!("{} µm", in_um(job.rules.street)))?;
-    let names = [RESULT]
-        .into_iter()
-        .chain(files.iter().map(|file| file.name.as_str()));
-    line("files", format!("{}: {}", folder.display(), listed(names)))
+    let files = listed(outcome.file_names());
+    line("files", format!("{}: {files}", folder.display()))
+}
+
+/// Where GridPack has none, the solver has warned why.
+fn about_guarantee(job: &Job, packing: &Packing) -> Option<String> {
+    match (job.rules.search.method, &packing.guarantee) {
+        (_, Some(guarantee)) => Some(format!("{} ({})", guarantee.statement, guarantee.source)),
+        (Method::GridPack, None) => Some("none".into()),
+        (Method::Search, None) => None,
+    }
+}
+
+fn about_dies(packing: &Packing) -> String {
+    let placed = grouped(packing.placements().count());
+    let turned = grouped(packing.placements().filter(|die| die.turned).count());
+    match packing.placements().filter(|die| die.spare).count() {
+        0 => format!("{placed} placed, {turned} turned"),
+        spares => format!(
+            "{placed} placed, {} of them spares, {turned} turned",
+            grouped(spares)
+        ),
+    }
 }
 
 fn about_plate(plate: &Plate) -> String {

@@ -190,3 +190,28 @@ fn a_missing_or_a_stray_file() {
         ],
     );
 }
+
+#[test]
+fn a_map_that_is_cut_off_or_of_another_workpiece() {
+    let desk = packed();
+    let map = desk.read("out/plate-1.svg");
+    assert_caught(
+        &desk,
+        "plate-1.svg",
+        &map[..map.len() - 8],
+        "no whole SVG picture",
+    );
+    assert_caught(&desk, "wafer-1.svg", &map, "its title is `Plate 1 of 1");
+}
+
+#[test]
+fn a_listed_file_of_an_unknown_format_does_not_pass_unread() {
+    let desk = packed();
+    for name in ["plate-1.pdf", "../job.yaml"] {
+        let mut result = desk.json("out/result.json");
+        let files = result["files"].as_array_mut().unwrap();
+        files.push(json!({"name": name, "sha256": "00"}));
+        let cause = format!("{name}: result.json lists this file, but it is of no format");
+        assert_caught(&desk, "result.json", result.to_string(), &cause);
+    }
+}

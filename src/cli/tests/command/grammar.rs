@@ -2,7 +2,7 @@
 
 use crate::support::gds::*;
 use crate::support::{Desk, assert_mentions};
-use dicegrid_layout::record::*;
+use dicegrid_layout::gdsii::record::*;
 
 const LINE: [i32; 4] = [0, 0, 90_000, 0];
 

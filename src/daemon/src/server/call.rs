@@ -1,12 +1,13 @@
 //! One call's share of the server: its place in the queue, its folder, and its turn on the cores.
 
-use super::Limits;
+use super::limits::Limits;
 use super::uploads::Uploads;
 use super::watcher::Watcher;
-use crate::wire::status;
+use crate::wire::{output, status};
+use dicegrid_engine::{Engine, Local, Outcome, Request, Task};
 use dicegrid_host::Registry;
 use dicegrid_model::Error;
-use dicegrid_proto::v1::event::Kind;
+use dicegrid_proto::v1::{self, event::Kind};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -17,7 +18,7 @@ use tokio::time::timeout;
 use tonic::{Status, Streaming, metadata::MetadataMap};
 
 pub struct Shared {
-    pub registry: Registry,
+    pub engine: Local,
     pub limits: Limits,
     places: Arc<Semaphore>,
     turns: Arc<Semaphore>,
@@ -30,7 +31,7 @@ impl Shared {
         let [places, turns] = [limits.jobs + limits.queue, limits.jobs]
             .map(|permits| Arc::new(Semaphore::new(permits as usize)));
         Self {
-            registry,
+            engine: Local { registry },
             limits,
             places,
             turns,
@@ -75,6 +76,20 @@ pub struct Workplace<'a> {
     pub watcher: &'a Watcher,
     /// For the files that it writes.
     pub folder: &'a Path,
+}
+
+impl Workplace<'_> {
+    pub fn run(&self, task: Task, output: &v1::Output) -> Result<Outcome, Error> {
+        let request = Request {
+            task,
+            folder: self.folder.into(),
+            sources: self.uploads.sources.clone(),
+            formats: output::formats_from_wire(output)?,
+            date: output.source_date_epoch,
+            threads: self.shared.limits.threads,
+        };
+        self.shared.engine.run(request, self.watcher)
+    }
 }
 
 impl Call {

@@ -1,9 +1,12 @@
 //! The daemon: listening, security and shutdown.
 
 mod call;
+mod limits;
 mod service;
 mod uploads;
 mod watcher;
+
+pub use limits::Limits;
 
 use crate::{Credentials, causes};
 use call::Shared;
@@ -22,22 +25,6 @@ pub struct Config {
     pub listen: SocketAddr,
     pub credentials: Credentials,
     pub limits: Limits,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Limits {
-    /// Jobs that run at once, and calls beyond those that may upload, wait or download.
-    pub jobs: u32,
-    pub queue: u32,
-    /// For each job. Without a number, all cores.
-    pub threads: Option<usize>,
-    pub solve_time: Duration,
-    /// How long a stream may neither send nor take a message.
-    pub idle_time: Duration,
-    /// How long running searches may go on after a signal to stop.
-    pub drain_time: Duration,
-    pub upload_bytes: u64,
-    pub message_bytes: usize,
 }
 
 /// Serves until SIGTERM or SIGINT, then lets the calls under way finish.

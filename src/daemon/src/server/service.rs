@@ -1,9 +1,9 @@
 //! The calls of `DicegridService`.
 
-use super::call::{Call, Shared, Workplace, idled};
+use super::call::{Call, Shared, idled};
 use crate::{CHUNK, wire};
+use dicegrid_engine::{self as engine, Outcome, RESULT, Task};
 use dicegrid_model::{Error, ErrorKind};
-use dicegrid_pipeline::{self as pipeline, Outcome, RESULT, Run};
 use dicegrid_proto::v1::dicegrid_service_server::DicegridService;
 use dicegrid_proto::v1::{self, event::Kind, export_request, pack_stream_request};
 use std::{pin::Pin, sync::Arc};
@@ -88,6 +88,7 @@ impl DicegridService for Service {
         Ok(Response::new(v1::ListObjectivesResponse {
             objectives: self
                 .0
+                .engine
                 .registry
                 .plugins()
                 .map(wire::result::objective_to_wire)
@@ -123,31 +124,15 @@ async fn hang_up(call: Call, outcome: Result<(), Status>, events: Events) {
     }
 }
 
-fn run<'a>(place: &Workplace<'a>, (formats, date): (pipeline::Formats, i64)) -> Run<'a> {
-    let Workplace {
-        shared,
-        uploads,
-        watcher,
-        ..
-    } = *place;
-    Run {
-        registry: &shared.registry,
-        sources: &uploads.sources,
-        formats,
-        date,
-        threads: shared.limits.threads,
-        monitor: watcher,
-    }
-}
-
 async fn solve(
     call: &Call,
     job: Option<v1::Job>,
     output: Option<v1::Output>,
 ) -> Result<Outcome, Status> {
     let draft = wire::job::from_wire(job).map_err(|error| call.status(&error))?;
-    let output =
-        wire::output_from_wire(&output.unwrap_or_default()).map_err(|error| call.status(&error))?;
+    let output = output.unwrap_or_default();
+    // A wrong request should not wait for its turn.
+    wire::output::formats_from_wire(&output).map_err(|error| call.status(&error))?;
     let most = call.shared.limits.solve_time.as_secs_f64();
     if draft
         .rules
@@ -171,10 +156,11 @@ async fn solve(
             ),
         )));
     }
-    call.work(move |place| pipeline::pack(draft, run(&place, output), place.folder))
+    call.work(move |place| place.run(Task::Pack(draft), &output))
         .await
 }
 
+/// `result.json` goes last, so that whoever has it has all.
 fn names(outcome: &Outcome) -> impl Iterator<Item = &str> {
     outcome
         .files
@@ -273,11 +259,7 @@ async fn export(
             .uploads
             .path(RESULT)
             .ok_or_else(|| Error::input("files", "no chunk has the name result.json"))?;
-        pipeline::export(
-            pipeline::load(saved, RESULT)?,
-            run(&place, wire::output_from_wire(&output)?),
-            place.folder,
-        )
+        place.run(Task::Export(engine::load(saved, RESULT)?), &output)
     });
     deliver(call, outcome.await, events).await
 }
@@ -337,24 +319,18 @@ async fn check(
             .await?;
     }
     let verdict = call.work(|place| {
-        for (name, path) in place
-            .uploads
-            .sources
-            .0
-            .iter()
-            .filter_map(|(name, source)| Some((name, source.path()?)))
-        {
+        for (name, file) in &place.uploads.sources.0 {
             // Only the few names that dicegrid itself gives ever become paths.
-            if !pipeline::is_output_name(name) {
+            if !engine::is_output_name(name) {
                 return Err(Error::input(name, "dicegrid writes no file of this name"));
             }
-            std::fs::rename(path, place.folder.join(name))
+            std::fs::rename(&file.path, place.folder.join(name))
                 .map_err(|error| Error::io(name, error.kind()))?;
         }
-        match pipeline::check(place.folder, &place.shared.registry, place.watcher) {
-            Ok(checked) => Ok(v1::CheckResponse {
-                dies: checked.dies,
-                files: checked.files,
+        match place.run(Task::Check, &v1::Output::default()) {
+            Ok(outcome) => Ok(v1::CheckResponse {
+                dies: outcome.packing.placements().count() as u64,
+                files: outcome.file_names().count() as u64,
                 ..Default::default()
             }),
             Err(error) if error.kind() == ErrorKind::Check => {

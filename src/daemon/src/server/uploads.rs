@@ -1,7 +1,7 @@
 //! The files that a client sends. They are stored by number: a client's name never becomes a path.
 
+use dicegrid_engine::{SourceFile, Sources};
 use dicegrid_model::Error;
-use dicegrid_pipeline::{Source, Sources};
 use dicegrid_proto::v1::Chunk;
 use std::path::{Path, PathBuf};
 use tokio::io::AsyncWriteExt;
@@ -33,7 +33,7 @@ impl Uploads {
     }
 
     pub fn path(&self, name: &str) -> Option<&PathBuf> {
-        self.sources.0.get(name)?.path()
+        self.sources.0.get(name).map(|file| &file.path)
     }
 
     pub fn bytes(&self) -> u64 {
@@ -52,9 +52,13 @@ impl Uploads {
             .path(&name)
             .cloned()
             .unwrap_or_else(|| self.folder.join(format!("upload-{}", self.sources.0.len())));
-        self.sources
-            .0
-            .insert(name.clone(), Source::file(name, &path));
+        self.sources.0.insert(
+            name.clone(),
+            SourceFile {
+                name,
+                path: path.clone(),
+            },
+        );
         self.bytes += data.len() as u64;
         if self.bytes > self.limit || self.sources.0.len() > MOST_FILES {
             return Err(Status::resource_exhausted(format!(

@@ -27,17 +27,15 @@ impl Watcher {
         is_closing: Arc<AtomicBool>,
         events: Option<mpsc::Sender<Result<Kind, Status>>>,
     ) -> Self {
-        let (limit, is_stopped, is_cancelled, was_cut_short, warnings) = Default::default();
-        let events = events.map(|events| events.downgrade());
         Self {
             deadline,
-            limit,
+            limit: OnceLock::new(),
             is_closing,
-            is_stopped,
-            is_cancelled,
-            was_cut_short,
-            events,
-            warnings,
+            is_stopped: AtomicBool::new(false),
+            is_cancelled: AtomicBool::new(false),
+            was_cut_short: AtomicBool::new(false),
+            events: events.map(|events| events.downgrade()),
+            warnings: Mutex::default(),
         }
     }
 
@@ -64,7 +62,13 @@ impl Watcher {
 impl Monitor for Watcher {
     /// The work never waits for a slow client.
     fn progress(&self, progress: Progress) {
-        let is_minor = matches!(progress, Progress::Measuring { done, total } | Progress::Merging { done, total } if done < total && (done >> 18) % 64 != 0);
+        // Bytes are counted in steps of 256 kB, and a client hears of one step in 64.
+        let is_minor = match progress {
+            Progress::Measuring { done, total } | Progress::Merging { done, total } => {
+                done < total && (done >> 18) % 64 != 0
+            }
+            Progress::Solving { .. } => false,
+        };
         if let Some(events) = self
             .events
             .as_ref()

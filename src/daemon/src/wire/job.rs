@@ -1,4 +1,6 @@
 //! Jobs on the wire. Their fields have the paths that validation reports.
+//!
+//! The model's structs are taken apart here without `..`, so that a key which the wire lacks fails the build.
 
 use dicegrid_model::{
     Die, Draft, Error, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result, Rules,
@@ -6,98 +8,159 @@ use dicegrid_model::{
 };
 use dicegrid_proto::v1;
 
-pub fn to_wire(Draft { dies, rules }: &Draft) -> v1::Job {
+pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
     let Rules {
-        saw, mask, search, ..
+        street,
+        snap,
+        objective,
+        params,
+        plate,
+        max_plates,
+        at_least,
+        min_weight,
+        fill,
+        wafer,
+        marks,
+        saw,
+        mask,
+        search,
     } = rules;
-    let die = |die: &Die<Option<Size>>| v1::Die {
-        name: die.name.clone(),
-        width_nm: die.size.map(|size| size.width),
-        height_nm: die.size.map(|size| size.height),
-        count: Some(die.count),
-        weight: Some(die.weight.to_f64()),
-        rotate: Some(die.may_turn),
-        order: die.order,
-        layout: die.layout.as_ref().map(layout_to_wire),
-    };
     v1::Job {
-        dies: dies.iter().map(die).collect(),
-        street_nm: Some(rules.street),
-        snap_nm: Some(rules.snap),
-        objective: rules.objective.clone(),
-        params: rules.params.clone().into_iter().collect(),
-        plate: rules.plate.map(|plate| v1::Size {
+        dies: dies.into_iter().map(die_to_wire).collect(),
+        street_nm: Some(street),
+        snap_nm: Some(snap),
+        objective,
+        params: params.into_iter().collect(),
+        plate: plate.map(|plate| v1::Size {
             width_nm: plate.width,
             height_nm: plate.height,
         }),
-        max_plates: Some(rules.max_plates.number()),
-        at_least: rules.at_least,
-        min_weight: rules.min_weight.map(Weight::to_f64),
-        fill: rules.fill,
-        wafer: rules.wafer.map(wafer_to_wire),
-        marks: rules
-            .marks
-            .iter()
-            .map(|mark| v1::Mark {
-                layout: Some(layout_to_wire(&mark.layout)),
-                x_nm: mark.at.x,
-                y_nm: mark.at.y,
-            })
-            .collect(),
-        saw: Some(v1::Saw {
-            blade_nm: saw.blade,
-            kerf_nm: saw.kerf,
-            feed_mm_s: Some(saw.feed_mm_s),
-            spindle_rpm: Some(saw.spindle_rpm),
-            slots: Some(saw.slots),
-            min_index_nm: saw.min_index,
-        }),
-        mask: Some(v1::Mask {
-            layers: mask
-                .layers
-                .named()
-                .iter()
-                .map(|(key, layer)| (key.to_string(), layer.to_string()))
-                .collect(),
-            black_boxes: mask.black_boxes.clone(),
-            boundary_layer: mask
-                .boundary_layer
-                .map(|layer| layer.to_string())
-                .unwrap_or_default(),
-            short_names: mask.short_names,
-            full_wafer: mask.full_wafer,
-        }),
-        search: Some(v1::Search {
-            method: if search.method == Method::GridPack {
-                v1::Method::Gridpack
-            } else {
-                v1::Method::Search
-            }
-            .into(),
-            epsilon: search.epsilon,
-            seed: search.seed,
-            time_limit_s: search.time_limit,
-        }),
+        max_plates: Some(max_plates.number()),
+        at_least,
+        min_weight: min_weight.map(Weight::to_f64),
+        fill,
+        wafer: wafer.map(wafer_to_wire),
+        marks: marks.into_iter().map(mark_to_wire).collect(),
+        saw: Some(saw_to_wire(saw)),
+        mask: Some(mask_to_wire(mask)),
+        search: Some(search_to_wire(search)),
     }
 }
 
-pub fn layout_to_wire(layout: &Layout) -> v1::Layout {
+fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
+    let Die {
+        name,
+        size,
+        count,
+        weight,
+        may_turn,
+        order,
+        layout,
+    } = die;
+    v1::Die {
+        name,
+        width_nm: size.map(|size| size.width),
+        height_nm: size.map(|size| size.height),
+        count: Some(count),
+        weight: Some(weight.to_f64()),
+        rotate: Some(may_turn),
+        order,
+        layout: layout.map(layout_to_wire),
+    }
+}
+
+pub fn layout_to_wire(layout: Layout) -> v1::Layout {
+    // The server finds the frame and the top cell by itself.
+    let Layout {
+        file,
+        cell,
+        sha256,
+        frame: _,
+        follows_top_cell: _,
+    } = layout;
     v1::Layout {
-        file: layout.file.clone(),
-        cell: layout.cell.clone().unwrap_or_default(),
-        sha256: layout.sha256.clone().unwrap_or_default(),
+        file,
+        cell: cell.unwrap_or_default(),
+        sha256: sha256.unwrap_or_default(),
     }
 }
 
-pub fn wafer_to_wire(
-    Wafer {
+fn mark_to_wire(Mark { layout, at }: Mark) -> v1::Mark {
+    v1::Mark {
+        layout: Some(layout_to_wire(layout)),
+        x_nm: at.x,
+        y_nm: at.y,
+    }
+}
+
+fn saw_to_wire(saw: Saw) -> v1::Saw {
+    let Saw {
+        blade,
+        kerf,
+        feed_mm_s,
+        spindle_rpm,
+        slots,
+        min_index,
+    } = saw;
+    v1::Saw {
+        blade_nm: blade,
+        kerf_nm: kerf,
+        feed_mm_s: Some(feed_mm_s),
+        spindle_rpm: Some(spindle_rpm),
+        slots: Some(slots),
+        min_index_nm: min_index,
+    }
+}
+
+fn mask_to_wire(mask: MaskRules) -> v1::Mask {
+    let MaskRules {
+        layers,
+        black_boxes,
+        boundary_layer,
+        short_names,
+        full_wafer,
+    } = mask;
+    let layers = layers
+        .named()
+        .map(|(key, layer)| (key.to_string(), layer.to_string()));
+    v1::Mask {
+        layers: layers.into(),
+        black_boxes,
+        boundary_layer: boundary_layer
+            .map(|layer| layer.to_string())
+            .unwrap_or_default(),
+        short_names,
+        full_wafer,
+    }
+}
+
+fn search_to_wire(search: Search) -> v1::Search {
+    let Search {
+        method,
+        epsilon,
+        seed,
+        time_limit,
+    } = search;
+    let method = match method {
+        Method::Search => v1::Method::Search,
+        Method::GridPack => v1::Method::Gridpack,
+    };
+    v1::Search {
+        method: method.into(),
+        epsilon,
+        seed,
+        time_limit_s: time_limit,
+    }
+}
+
+pub fn wafer_to_wire(wafer: Wafer) -> v1::Wafer {
+    let Wafer {
         diameter,
         edge,
         flat,
         notch,
         complete_shots,
-    }: Wafer,
-) -> v1::Wafer {
+    } = wafer;
     v1::Wafer {
         diameter_nm: diameter,
         edge_nm: Some(edge),
@@ -175,16 +238,7 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
         },
         mask: mask_from_wire(job.mask.unwrap_or_default())?,
         search: Search {
-            method: match v1::Method::try_from(search.method) {
-                Ok(v1::Method::Gridpack) => Method::GridPack,
-                Ok(_) => Method::Search,
-                Err(_) => {
-                    return Err(Error::input(
-                        "search.method",
-                        format!("there is no method {}", search.method),
-                    ));
-                }
-            },
+            method: method_from_wire(search.method)?,
             epsilon: search.epsilon,
             seed: search.seed,
             time_limit: search.time_limit_s,
@@ -200,6 +254,17 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
         rules,
     };
     draft.validate().map(|()| draft)
+}
+
+fn method_from_wire(code: i32) -> Result<Method> {
+    match v1::Method::try_from(code) {
+        Ok(v1::Method::Unspecified | v1::Method::Search) => Ok(Method::Search),
+        Ok(v1::Method::Gridpack) => Ok(Method::GridPack),
+        Err(_) => Err(Error::input(
+            "search.method",
+            format!("there is no method {code}"),
+        )),
+    }
 }
 
 fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {

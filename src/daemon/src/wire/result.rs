@@ -1,9 +1,9 @@
 //! Results, progress and objectives on the wire.
 
 use super::job::{layout_to_wire, wafer_to_wire};
+use dicegrid_engine::Outcome;
 use dicegrid_host::{ParameterType, Plugin};
-use dicegrid_model::{Goal, Guarantee, Job, Placement, Plate, Point, Progress, ShotMap};
-use dicegrid_pipeline::Outcome;
+use dicegrid_model::{Goal, Job, Placement, Plate, Point, Progress, ShotMap};
 use dicegrid_proto::v1::{self, event::Kind};
 
 pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
@@ -19,17 +19,11 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
             .into_iter()
             .map(named)
             .collect(),
-        guarantee: packing.guarantee.clone().map(
-            |Guarantee {
-                 source,
-                 factor,
-                 statement,
-             }| v1::Guarantee {
-                source,
-                factor,
-                statement,
-            },
-        ),
+        guarantee: packing.guarantee.clone().map(|guarantee| v1::Guarantee {
+            source: guarantee.source,
+            factor: guarantee.factor,
+            statement: guarantee.statement,
+        }),
     }
 }
 
@@ -44,13 +38,14 @@ fn goal(goal: &Goal) -> v1::Goal {
 }
 
 fn plate(job: &Job, plate: &Plate) -> v1::Plate {
-    let placement = |&Placement {
-                         die,
-                         outline,
-                         turned,
-                         spare,
-                     }: &Placement| {
-        let die = &job.dies[die];
+    let placement = |placement: &Placement| {
+        let Placement {
+            outline,
+            turned,
+            spare,
+            ..
+        } = *placement;
+        let die = &job.dies[placement.die];
         let size = outline.size();
         let origin = die.layout.as_ref().map_or(Point::default(), |layout| {
             layout.origin(outline.min, turned)
@@ -63,7 +58,7 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             height_nm: size.height,
             rotated: turned,
             spare,
-            layout: die.layout.as_ref().map(layout_to_wire),
+            layout: die.layout.clone().map(layout_to_wire),
             origin_x_nm: origin.x,
             origin_y_nm: origin.y,
         }
@@ -113,17 +108,11 @@ pub fn progress_to_wire(progress: Progress) -> Kind {
 }
 
 pub fn progress_from_wire(event: Kind) -> Option<Progress> {
-    let goal = |v1::Goal {
-                    name,
-                    unit,
-                    value,
-                    bound,
-                    ..
-                }| Goal {
-        name,
-        unit,
-        value,
-        bound,
+    let goal = |goal: v1::Goal| Goal {
+        name: goal.name,
+        unit: goal.unit,
+        value: goal.value,
+        bound: goal.bound,
     };
     match event {
         Kind::Measuring(bytes) => Some(Progress::Measuring {

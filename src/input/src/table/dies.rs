@@ -3,7 +3,9 @@
 use super::Table;
 use super::header::{DIES, Field};
 use super::sheet::Row;
-use crate::reading::{Entry, Reading};
+use crate::entry::Entry;
+use crate::paths::resolve;
+use crate::reading::Reading;
 use dicegrid_model::{Die, Error, Nm, Result, Size, Weight};
 use std::{collections::BTreeSet, path::Path};
 
@@ -28,24 +30,30 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
                 .filter(|_| file.is_none())
                 .map(|_| String::new())
         });
+        let usual = Entry::default();
         let entry = Entry {
             sides: sides(&table, row, name.as_deref().unwrap_or_default(), reading),
-            count: table.value(row, Field::Count, reading, 1, Table::whole),
-            weight: table.value(
-                row,
-                Field::Weight,
-                reading,
-                Weight::ONE,
-                |table, row, column| table.number(row, column)?.weight(),
-            ),
+            count: table
+                .value(row, Field::Count, reading, 1, Table::whole)
+                .unwrap_or(usual.count),
+            weight: table
+                .value(
+                    row,
+                    Field::Weight,
+                    reading,
+                    Weight::ONE,
+                    |table, row, column| table.number(row, column)?.weight(),
+                )
+                .unwrap_or(usual.weight),
             may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
             order: table.value(row, Field::Order, reading, 1, Table::whole),
             cell: table.text(row, Field::Cell),
             sha256: table.text(row, Field::Sha256),
             name,
-            file,
+            file: file.map(|file| resolve(folder, &file).to_string_lossy().into()),
+            ..usual
         };
-        dies.push(reading.die(entry, folder, row.line));
+        dies.push(reading.die(entry, row.line));
     });
     reading.close_list(path.display());
     if let Some(column) = table

@@ -319,7 +319,7 @@ impl Header {
         };
         if let (Some(title), None) = (
             mentions(Field::Rotate, &["rotat", "orientation"]),
-            reading.turns_by_default,
+            reading.options.rotate,
         ) {
             let how = "name it `rotate` and fill it with yes or no, or say --rotate or --no-rotate";
             return Err(Error::input(
@@ -341,7 +341,7 @@ impl Header {
         if let (Some(with), Some(without), None) = (
             sides().find(|side| side.unit.is_some_and(|unit| unit != Unit::MICROMETRE)),
             sides().find(|side| side.unit.is_none()),
-            reading.units,
+            reading.options.units,
         ) {
             return Err(Error::input(
                 place,

@@ -12,7 +12,7 @@ mod titles;
 mod workbook;
 
 use crate::length::{Length, Unit, sides_of, split_unit};
-use crate::number::{self, Evidence, Mark, Number};
+use crate::number::{self, DecimalMark, Evidence, Number};
 use crate::reading::{DOUBTFUL, Reading};
 use crate::text;
 use dicegrid_model::{Error, Result, listed};
@@ -27,7 +27,7 @@ type Parsed<T> = std::result::Result<T, String>;
 pub struct Table {
     sheet: Sheet,
     pub header: Header,
-    mark: Option<Mark>,
+    mark: Option<DecimalMark>,
     covered: looks::Covered,
 }
 
@@ -39,12 +39,12 @@ impl Table {
         let mut sheet = match &bytes[..] {
             [b'P', b'K', 3, 4, ..] => {
                 let warn = |warning: String| reading.warn(path.display(), warning);
-                workbook::read(&bytes, reading.sheet.as_deref(), vocabulary, warn)
+                workbook::read(&bytes, reading.options.sheet.as_deref(), vocabulary, warn)
             }
             [0xd0, 0xcf, 0x11, 0xe0, ..] => {
                 Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
             }
-            _ if reading.sheet.is_some() => {
+            _ if reading.options.sheet.is_some() => {
                 Err("it is no workbook, so it has no sheet to pick".into())
             }
             _ => text::decode(&bytes, |warning| reading.warn(path.display(), warning))
@@ -62,7 +62,7 @@ impl Table {
         let mut table = Self {
             sheet,
             header,
-            mark: reading.decimal,
+            mark: reading.options.decimal,
             covered: looks::Covered::new(),
         };
         table.covered = table.covered();
@@ -76,7 +76,7 @@ impl Table {
     }
 
     /// The decimal mark of all the numbers that leave no doubt about theirs, if they agree.
-    fn mark_shown(&self) -> Option<Mark> {
+    fn mark_shown(&self) -> Option<DecimalMark> {
         let columns: Vec<_> = self
             .header
             .columns
@@ -181,10 +181,10 @@ impl Table {
                 };
                 match number::evidence(side) {
                     // The semicolons hint at a fraction, and a die of over a metre is no reading.
-                    Evidence::Doubtful(Mark::Comma) if unit >= Unit::MILLIMETRE => {
-                        mark = Some(Mark::Comma)
+                    Evidence::Doubtful(DecimalMark::Comma) if unit >= Unit::MILLIMETRE => {
+                        mark = Some(DecimalMark::Comma)
                     }
-                    Evidence::Doubtful(Mark::Point)
+                    Evidence::Doubtful(DecimalMark::Point)
                         if is_tiny()
                             && (stated.or(column.unit).is_some()
                                 || !split_unit(text).1.is_empty()) =>

@@ -3,7 +3,7 @@
 use super::Parsed;
 use super::number_format::Section;
 use crate::length::{Length, Unit};
-use crate::number::{self, Mark, Number};
+use crate::number::{self, DecimalMark, Number};
 
 /// Words that may stand beside a number of dies.
 pub const PIECES: [&str; 17] = [
@@ -46,7 +46,7 @@ impl Shown<'_> {
 
     /// As it is stored. A weight is the same whether it is shown in dollars, in thousands or in percent.
     pub fn number(self) -> Parsed<Number> {
-        Number::parse(self.stored, Some(Mark::Point))
+        Number::parse(self.stored, Some(DecimalMark::Point))
     }
 
     /// A format may show a word in the number's place.

@@ -1,6 +1,5 @@
 use crate::{assert_refused, read, sizes};
 use dicegrid_model::{MaxPlates, Size, Wafer};
-use serde_json::Value;
 
 const DIE: &str = "dies: [{name: a, width: 1mm, height: 1mm}]\n";
 
@@ -126,55 +125,4 @@ fn a_die_with_a_layout_turns_only_when_told() {
         turns("rotate: yes\ndies: [{gds: a.gds}, {gds: b.gds, rotate: no}]"),
         [true, false]
     );
-}
-
-/// The reader lists its keys when it meets one that is like none of them, but only the first twenty.
-#[test]
-fn the_schema_has_the_keys_that_the_reader_has() {
-    let schema: Value =
-        serde_json::from_str(include_str!("../../../../docs/job.schema.json")).unwrap();
-    let maps = [
-        ("", "KEY"),
-        ("die", "dies: [{KEY}]"),
-        ("wafer", "wafer: {KEY}"),
-        ("saw", "saw: {KEY}"),
-        ("layers", "layers: {KEY}"),
-        ("mark", "marks: [{KEY}]"),
-    ];
-    for (definition, template) in maps {
-        let keys = if definition.is_empty() {
-            &schema
-        } else {
-            &schema["$defs"][definition]
-        }["properties"]
-            .as_object()
-            .unwrap();
-        let error = |key: &str| {
-            read(
-                "job.yaml",
-                template.replace("KEY", &format!("{key}: 1")),
-                &[],
-            )
-            .err()
-            .unwrap_or_default()
-        };
-        assert!(
-            keys.keys().all(|key| !error(key).contains("unknown key")),
-            "{definition}"
-        );
-        let unknown = error("qqq");
-        let choices = unknown
-            .lines()
-            .find_map(|line| line.split_once("the choices are "))
-            .unwrap()
-            .1;
-        let more = choices
-            .strip_suffix(" more")
-            .map_or(0, |rest| rest.rsplit(' ').next().unwrap().parse().unwrap());
-        assert_eq!(
-            choices.split(", ").count() + more,
-            keys.len(),
-            "{definition}"
-        );
-    }
 }

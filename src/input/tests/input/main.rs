@@ -1,6 +1,7 @@
 //! Input as people bring it: an ordinary file gives the clean job, and an ambiguous one a message.
 
 mod job_files;
+mod keys;
 mod limits;
 mod number_formats;
 mod properties;

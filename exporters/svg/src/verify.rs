@@ -1,0 +1,42 @@
+//! Reads a map back.
+//!
+//! Nothing is made from a map, and its looks may change between releases. So it only has to be whole, and to be about
+//! the right plate or wafer.
+
+use crate::{plate, wafer};
+use dicegrid_model::Workpiece;
+use svg::node::element::tag::Type;
+use svg::parser::{Event, Parser};
+
+/// Gives what is wrong with the map, if anything.
+pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
+    let expected = match workpiece.wafer {
+        Some(map) => wafer::heading(map, workpiece.number),
+        None => plate::heading(workpiece.plate, workpiece.number, workpiece.plates),
+    };
+    match title(picture) {
+        None => Some("it is no whole SVG picture with a title".into()),
+        Some(title) if title == expected => None,
+        Some(title) => Some(format!(
+            "its title is `{title}`, but should be `{expected}`"
+        )),
+    }
+}
+
+/// Gives nothing unless every element is closed.
+fn title(picture: &str) -> Option<&str> {
+    let mut open = Vec::new();
+    let mut title = None;
+    for event in Parser::new(picture) {
+        match event {
+            Event::Tag(name, Type::Start, _) => open.push(name),
+            Event::Tag(name, Type::End, _) => {
+                open.pop_if(|last| *last == name)?;
+            }
+            Event::Text(text) if open == ["svg", "title"] => title = Some(text),
+            Event::Error(_) => return None,
+            _ => {}
+        }
+    }
+    title.filter(|_| open.is_empty())
+}

@@ -1,0 +1,39 @@
+//! The files that are asked for. A format is found by its name, so a new one needs only its value in the .proto file.
+
+use dicegrid_engine::Formats;
+use dicegrid_model::{Error, Result};
+use dicegrid_proto::v1;
+
+const PREFIX: &str = "FORMAT_";
+
+pub fn to_wire(formats: &Formats, date: i64) -> v1::Output {
+    let code = |name: &String| {
+        let format = v1::Format::from_str_name(&format!("{PREFIX}{}", name.to_uppercase()));
+        format.unwrap_or(v1::Format::Unspecified).into()
+    };
+    v1::Output {
+        formats: formats.names().iter().map(code).collect(),
+        source_date_epoch: date,
+    }
+}
+
+pub fn formats_from_wire(output: &v1::Output) -> Result<Formats> {
+    let wrong = |cause: String| Error::input("output.formats", cause);
+    let name = |&code: &i32| match v1::Format::try_from(code) {
+        Ok(v1::Format::Unspecified) | Err(_) => Err(wrong(format!("there is no format {code}"))),
+        Ok(format) => Ok(format.as_str_name()[PREFIX.len()..].to_lowercase()),
+    };
+    let names: Vec<String> = output.formats.iter().map(name).collect::<Result<_>>()?;
+    names.try_into().map_err(wrong)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_format_is_in_the_proto_file() {
+        let all = Formats::all();
+        assert_eq!(formats_from_wire(&to_wire(&all, 0)), Ok(all));
+    }
+}

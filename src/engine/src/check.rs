@@ -1,0 +1,108 @@
+//! Verifies a result, and reads the files beside it back.
+
+use crate::disk::sha256;
+use crate::formats::{FileName, Written};
+use crate::outcome::{Outcome, RESULT};
+use crate::stored;
+use dicegrid_host::Registry;
+use dicegrid_model::{
+    Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result, Workpiece,
+};
+use std::collections::BTreeSet;
+use std::{fs, path::Path};
+
+/// Faults are placed by the files' names alone.
+pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Result<Outcome> {
+    let outcome = stored::load(&folder.join(RESULT), RESULT)?;
+    let in_result = |place: &str| match place {
+        "" => RESULT.into(),
+        place => format!("{RESULT}: {place}"),
+    };
+    packing(&outcome.job, &outcome.packing, registry, monitor)
+        .map_err(|error| error.relocated(in_result))?;
+
+    // A file that looks like ours but is not listed would mislead whoever takes the folder.
+    let entries = fs::read_dir(folder).map_err(|error| Error::io("", error))?;
+    let mut names: BTreeSet<String> = entries
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .filter(|name| FileName::parse(name).is_some())
+        .collect();
+    names.extend(outcome.files.iter().map(|file| file.name.clone()));
+
+    let mut faults = Vec::new();
+    for name in &names {
+        let found = file_faults(&outcome, folder, name, monitor);
+        monitor.go_on()?;
+        faults.extend(found.into_iter().map(|message| Fault::new(name, message)));
+    }
+    Error::if_any(ErrorKind::Check, faults)?;
+    Ok(outcome)
+}
+
+/// The result's plugin need not be at hand. Its goal is then taken on trust.
+pub fn packing(
+    job: &Job,
+    packing: &Packing,
+    registry: &Registry,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    let objective = registry.configure(&job.rules).ok();
+    if objective.is_none() {
+        let message = format!(
+            "the objective `{}` is not at hand, so its goal is not verified; name its folder with \
+             --plugin-dir",
+            job.rules.objective
+        );
+        monitor.warn(Fault::new("", message).to_string());
+    }
+    let objective = objective.as_ref().map(|found| found as &dyn Objective);
+    dicegrid_model::check::packing(job, packing, objective)
+}
+
+fn file_faults(outcome: &Outcome, folder: &Path, name: &str, monitor: &dyn Monitor) -> Vec<String> {
+    // A name that no format gives is never opened, since it could lead out of the folder.
+    let Some(parsed) = FileName::parse(name) else {
+        let cause =
+            "result.json lists this file, but it is of no format that this dicegrid can verify";
+        return vec![cause.into()];
+    };
+    let path = folder.join(name);
+    let mut faults = if path.is_file() {
+        content_faults(outcome, &parsed, &path, monitor)
+    } else {
+        vec!["the file is missing".into()]
+    };
+    match outcome.files.iter().find(|file| file.name == name) {
+        None => {
+            let cause = "result.json does not list this file, so it is left from another run";
+            faults.push(cause.into());
+        }
+        Some(file) if path.is_file() && sha256(&path).ok().as_ref() != Some(&file.sha256) => {
+            let cause = "the file has changed since it was written: its SHA-256 is not the one in \
+                         result.json";
+            faults.push(cause.into());
+        }
+        Some(_) => {}
+    }
+    faults
+}
+
+fn content_faults(
+    outcome: &Outcome,
+    name: &FileName,
+    path: &Path,
+    monitor: &dyn Monitor,
+) -> Vec<String> {
+    let mut workpieces = Workpiece::all(&outcome.job, &outcome.packing);
+    let Some(workpiece) = workpieces.find(|&workpiece| name.is_about(workpiece)) else {
+        return vec!["result.json has no such plate or wafer".into()];
+    };
+    let file = Written {
+        path,
+        extension: name.extension,
+        monitor,
+    };
+    let verdict = name.format.verify(workpiece, file);
+    verdict.unwrap_or_else(|unreadable| vec![unreadable.to_string()])
+}

@@ -1,0 +1,35 @@
+//! What the engine needs of an output format.
+
+use super::writer::Writer;
+use dicegrid_model::{Monitor, Result, Workpiece};
+use std::path::Path;
+
+/// What is wrong with a file, or else why it cannot be read at all.
+pub type Verdict = std::result::Result<Vec<String>, Box<dyn std::error::Error>>;
+
+pub trait Format: Sync {
+    /// Its name in `--formats`. On the wire it is `FORMAT_` and the same in capitals.
+    fn name(&self) -> &'static str;
+
+    /// What may follow `plate-N.`, or `wafer-N.`, in the names of its files.
+    fn extensions(&self, is_wafer: bool) -> &'static [&'static str];
+
+    /// Whether it holds the customers' layouts. Only then does `export` read them.
+    fn needs_layouts(&self) -> bool {
+        false
+    }
+
+    /// Is called for each plate and each wafer, and writes whichever files it has for that.
+    fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()>;
+
+    /// Reads one of its files back, and holds it against the packing. Files of earlier releases must pass.
+    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict;
+}
+
+/// A file to verify.
+#[derive(Clone, Copy)]
+pub struct Written<'a> {
+    pub path: &'a Path,
+    pub extension: &'a str,
+    pub monitor: &'a dyn Monitor,
+}

@@ -1,0 +1,29 @@
+//! The maps.
+
+use super::format::{Format, Verdict, Written};
+use super::writer::{Writer, file_name};
+use dicegrid_model::{Result, Workpiece};
+use std::fs;
+
+pub struct Map;
+
+impl Format for Map {
+    fn name(&self) -> &'static str {
+        "svg"
+    }
+
+    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
+        &["svg"]
+    }
+
+    fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
+        let picture = dicegrid_svg::draw(workpiece);
+        let name = file_name(workpiece, "svg");
+        writer.file(&name, |out| out.write_all(picture.as_bytes()))
+    }
+
+    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+        let picture = fs::read_to_string(file.path)?;
+        Ok(Vec::from_iter(dicegrid_svg::verify(&picture, workpiece)))
+    }
+}

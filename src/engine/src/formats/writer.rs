@@ -1,0 +1,73 @@
+//! Where a format puts its files.
+
+use crate::disk::{self, unwritable};
+use crate::outcome::StoredFile;
+use dicegrid_layout::Layouts;
+use dicegrid_model::{Monitor, Result, Workpiece};
+use std::io::{self, Write};
+use std::path::Path;
+
+pub fn file_name(workpiece: Workpiece, extension: &str) -> String {
+    let what = if workpiece.is_wafer() {
+        "wafer"
+    } else {
+        "plate"
+    };
+    format!("{what}-{}.{extension}", workpiece.number)
+}
+
+/// Hashes and lists each file as it is written.
+pub struct Writer<'a> {
+    pub layouts: &'a Layouts,
+    /// In seconds since 1970.
+    pub date: i64,
+    pub monitor: &'a dyn Monitor,
+    folder: &'a Path,
+    files: Vec<StoredFile>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        folder: &'a Path,
+        layouts: &'a Layouts,
+        date: i64,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
+        Self {
+            layouts,
+            date,
+            monitor,
+            folder,
+            files: Vec::new(),
+        }
+    }
+
+    /// Writes a file that only the disk can make fail.
+    pub fn file(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let write = |out: &mut dyn Write| write(out).map_err(|error| unwritable(name, error));
+        self.hashed_file(name, write).map(drop)
+    }
+
+    /// Writes a file, and gives its SHA-256.
+    pub fn hashed_file(
+        &mut self,
+        name: &str,
+        write: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<String> {
+        self.monitor.go_on()?;
+        let sha256 = disk::write_hashed(self.folder, name, write)?;
+        self.files.push(StoredFile {
+            name: name.into(),
+            sha256: sha256.clone(),
+        });
+        Ok(sha256)
+    }
+
+    pub fn into_files(self) -> Vec<StoredFile> {
+        self.files
+    }
+}

@@ -1,0 +1,25 @@
+//! The one engine behind the command line, the library and the daemon: measure, solve, check, write.
+//!
+//! [`Engine::run`] is its one entry. [`Local`] does the work in this process, and the daemon's client is the same engine
+//! on another machine. A [`Workspace`] turns a user's paths into a request, and moves the files into place afterwards.
+
+mod check;
+mod disk;
+mod formats;
+mod local;
+mod measure;
+mod outcome;
+mod request;
+mod sources;
+mod staging;
+mod stored;
+mod warnings;
+mod workspace;
+
+pub use formats::{Formats, is_output_name};
+pub use local::Local;
+pub use outcome::{Outcome, RESULT, StoredFile};
+pub use request::{Engine, Request, Task};
+pub use sources::{SourceFile, Sources};
+pub use stored::{load, save};
+pub use workspace::Workspace;

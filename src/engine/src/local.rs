@@ -1,0 +1,112 @@
+//! The engine in this process.
+
+use crate::formats::{Formats, Writer};
+use crate::measure::Measurer;
+use crate::outcome::Outcome;
+use crate::request::{Engine, Request, Task};
+use crate::sources::Sources;
+use crate::{check, stored, warnings};
+use dicegrid_host::Registry;
+use dicegrid_layout::Layouts;
+use dicegrid_model::{Draft, Error, Job, Monitor, Packing, Result, Workpiece, limits};
+use std::path::Path;
+
+pub struct Local {
+    pub registry: Registry,
+}
+
+impl Engine for Local {
+    fn run(&self, request: Request, monitor: &dyn Monitor) -> Result<Outcome> {
+        let run = Run {
+            registry: &self.registry,
+            sources: &request.sources,
+            formats: &request.formats,
+            date: request.date,
+            folder: &request.folder,
+            monitor,
+        };
+        thread_pool(request.threads)?.install(|| match request.task {
+            Task::Pack(draft) => run.pack(draft),
+            Task::Export(saved) => run.export(saved.job, saved.packing),
+            Task::Check => check::folder(run.folder, run.registry, monitor),
+        })
+    }
+}
+
+struct Run<'a> {
+    registry: &'a Registry,
+    sources: &'a Sources,
+    formats: &'a Formats,
+    date: i64,
+    folder: &'a Path,
+    monitor: &'a dyn Monitor,
+}
+
+impl Run<'_> {
+    fn pack(&self, draft: Draft) -> Result<Outcome> {
+        draft.validate()?;
+        // A misspelt objective should not wait for the layouts to be read.
+        self.registry.configure(&draft.rules)?;
+        warnings::of_blade(&draft.rules, self.monitor);
+
+        let (mut job, layouts) = self.measurer().measure(draft)?;
+        let objective = self.registry.vetted(&job)?;
+        job.rules.params = objective.params().clone();
+        let packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
+        dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
+        let outcome = self.write(job, packing, &layouts)?;
+        warnings::of_size(&outcome.job, &outcome.packing, self.monitor);
+        Ok(outcome)
+    }
+
+    fn export(&self, mut job: Job, mut packing: Packing) -> Result<Outcome> {
+        let layouts = if self.formats.need_layouts() {
+            self.measurer().measure_again(&mut job, &packing)?
+        } else {
+            Layouts::default()
+        };
+        if stored::counts_chips_on_notch(&job, &packing) {
+            dicegrid_solver::recount_chips(&job, &mut packing.plates)?;
+            let warning = "the result counted a chip on the notch as good; it no longer does";
+            self.monitor.warn(warning.into());
+        }
+        check::packing(&job, &packing, self.registry, self.monitor)?;
+        self.write(job, packing, &layouts)
+    }
+
+    fn measurer(&self) -> Measurer<'_> {
+        Measurer {
+            sources: self.sources,
+            monitor: self.monitor,
+        }
+    }
+
+    fn write(&self, job: Job, packing: Packing, layouts: &Layouts) -> Result<Outcome> {
+        warnings::of_far_labels(&job, &packing, layouts, self.monitor);
+        warnings::of_unfilled_orders(&job, &packing, self.monitor);
+        let mut writer = Writer::new(self.folder, layouts, self.date, self.monitor);
+        for workpiece in Workpiece::all(&job, &packing) {
+            for format in self.formats.iter() {
+                format.write(workpiece, &mut writer)?;
+            }
+        }
+        let outcome = Outcome {
+            job,
+            packing,
+            files: writer.into_files(),
+        };
+        stored::save(&outcome, self.folder)?;
+        Ok(outcome)
+    }
+}
+
+fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
+    if threads.is_some_and(|threads| !(1..=limits::THREADS).contains(&threads)) {
+        let most = limits::THREADS;
+        let cause = format!("the number of threads lies between 1 and {most}");
+        return Err(Error::input("threads", cause));
+    }
+    // Rayon takes 0 for all cores.
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+    builder.build().map_err(|error| Error::io("threads", error))
+}

@@ -1,0 +1,254 @@
+//! A run replaces all of its files or none. They are written beside their place, and moved in once all are on the disk.
+
+mod bay;
+mod lock;
+
+use crate::disk::unwritable;
+use crate::formats::is_output_name;
+use crate::outcome::{RESULT, StoredFile};
+use crate::stored;
+use bay::{Bay, Stuck, sync_folder};
+use dicegrid_model::{Error, Monitor, Result, listed};
+use lock::FolderLock;
+use std::collections::HashSet;
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+pub struct Staging {
+    out: PathBuf,
+    path: PathBuf,
+    /// Of the `result.json` that was there at the start.
+    earlier_stamp: Option<Stamp>,
+    builds_on_earlier: bool,
+    bay: Bay,
+    /// Dropped after `bay`, when they are empty again.
+    made: Made,
+}
+
+type Stamp = (SystemTime, u64);
+
+/// The folders that were made for a run, innermost first. They go again if it leaves nothing in them.
+struct Made(Vec<PathBuf>);
+
+impl Drop for Made {
+    fn drop(&mut self) {
+        let _ = self.0.iter().try_for_each(fs::remove_dir);
+    }
+}
+
+impl Staging {
+    /// Also clears what killed runs have left in the folder.
+    pub fn new(out: &Path, monitor: &dyn Monitor) -> Result<Self> {
+        if out.is_file() {
+            return Err(Error::input(
+                out.display(),
+                "it is a file, and --out takes a folder",
+            ));
+        }
+        let missing = out
+            .ancestors()
+            .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
+        let made = Made(missing.map(Path::to_owned).collect());
+        let _lock = lock_and_clear(out, monitor)?;
+        let bay = Bay::create(out).map_err(|error| unusable(out, &error))?;
+        let path = bay.new_files();
+        Ok(Self {
+            out: out.into(),
+            path,
+            earlier_stamp: stamp(out),
+            builds_on_earlier: false,
+            bay,
+            made,
+        })
+    }
+
+    /// Where the run writes its files.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Says that the run starts from the result in the folder, so that it must fail if another run replaces that.
+    pub fn build_on_earlier(&mut self) {
+        self.builds_on_earlier = true;
+    }
+
+    /// Moves the files in. Of the files of the result before, those that this one lists too stay or are replaced, and the
+    /// others are removed.
+    pub fn commit<'a>(
+        self,
+        files: &[StoredFile],
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let inputs: HashSet<PathBuf> = inputs
+            .into_iter()
+            .filter_map(|input| input.canonicalize().ok())
+            .collect();
+        let may_go = |name: &str| {
+            let place = self.out.join(name);
+            !place.is_dir()
+                && !place
+                    .canonicalize()
+                    .is_ok_and(|path| inputs.contains(&path))
+        };
+        let _lock = lock_and_clear(&self.out, monitor)?;
+        self.mind_other_runs(monitor)?;
+
+        let earlier = stored::files_listed(&self.out.join(RESULT));
+        let stays =
+            |file: &StoredFile| !self.path.join(&file.name).exists() && earlier.contains(file);
+        let new: Vec<&str> = files
+            .iter()
+            .filter(|file| !stays(file))
+            .map(|file| file.name.as_str())
+            .collect();
+        for name in new.iter().chain(&[RESULT]) {
+            if !may_go(name) {
+                let cause = "the run would overwrite this, but it is an input or a folder; choose another --out";
+                return Err(Error::input(self.out.join(name).display(), cause));
+            }
+            self.make_ready(name)
+                .map_err(|error| unwritable(name, error))?;
+        }
+        let current: HashSet<&str> = files
+            .iter()
+            .map(|file| file.name.as_str())
+            .chain([RESULT])
+            .collect();
+        let is_stale = |name: &&str| {
+            is_output_name(name)
+                && !current.contains(name)
+                && self.out.join(name).exists()
+                && may_go(name)
+        };
+        let stale: Vec<&str> = earlier
+            .iter()
+            .map(|old| old.name.as_str())
+            .filter(is_stale)
+            .collect();
+
+        monitor.go_on()?;
+        self.bay
+            .swap(&new, &stale)
+            .map_err(|stuck| self.undone(stuck))?;
+        self.sync(monitor);
+        if !stale.is_empty() {
+            monitor.warn(format!(
+                "{}: files of the run before are removed: {}",
+                self.out.display(),
+                listed(stale)
+            ));
+        }
+        Ok(())
+    }
+
+    fn mind_other_runs(&self, monitor: &dyn Monitor) -> Result<()> {
+        if stamp(&self.out) == self.earlier_stamp {
+            return Ok(());
+        }
+        if self.builds_on_earlier {
+            let cause = "another run has replaced the result that this one started from, so nothing is written";
+            return Err(Error::io(self.out.display(), cause));
+        }
+        monitor.warn(format!(
+            "{}: another run has written here meanwhile; its files are replaced",
+            self.out.display()
+        ));
+        Ok(())
+    }
+
+    /// Gives a new file the access rights of the one that it replaces, and waits until it is on the disk.
+    fn make_ready(&self, name: &str) -> io::Result<()> {
+        let file = File::options().append(true).open(self.path.join(name))?;
+        if let Ok(old) = self.out.join(name).metadata() {
+            inherit_access(&file, &old)?;
+        }
+        file.sync_all()
+    }
+
+    fn undone(&self, Stuck { name, cause }: Stuck) -> Error {
+        let state = match self.bay.undo() {
+            Ok(()) => "earlier output is untouched".into(),
+            Err(error) => format!(
+                "nor can the earlier files be put back ({error}), so they wait in {} for the next run to do that",
+                self.bay.old_files().display()
+            ),
+        };
+        Error::io(
+            self.out.join(name).display(),
+            format_args!("cannot replace it: {cause}; {state}"),
+        )
+    }
+
+    /// The files are in place by now, so a failure cannot fail the run.
+    fn sync(&self, monitor: &dyn Monitor) {
+        let parents = self.made.0.iter().map(|made| made.join(".."));
+        if let Err(error) = parents
+            .chain([self.out.clone()])
+            .try_for_each(|folder| sync_folder(&folder))
+        {
+            monitor.warn(format!(
+                "{}: the files are in place, but may not outlast a crash: {error}",
+                self.out.display()
+            ));
+        }
+    }
+}
+
+fn lock_and_clear(out: &Path, monitor: &dyn Monitor) -> Result<FolderLock> {
+    let lock = FolderLock::take(out, monitor);
+    monitor.go_on()?;
+    let lock = lock.map_err(|error| unusable(out, &error))?;
+    for bay in Bay::abandoned(out) {
+        bay.undo().map_err(|error| {
+            Error::io(
+                bay.old_files().display(),
+                format_args!("cannot put back what a killed run moved here: {error}"),
+            )
+        })?;
+        monitor.warn(format!(
+            "{}: what a killed run left here is cleared",
+            out.display()
+        ));
+    }
+    Ok(lock)
+}
+
+fn unusable(out: &Path, error: &io::Error) -> Error {
+    Error::io(
+        out.display(),
+        format_args!("cannot write into this folder: {}", error.kind()),
+    )
+}
+
+fn stamp(out: &Path) -> Option<Stamp> {
+    let metadata = out.join(RESULT).metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+#[cfg(unix)]
+fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    const OF_GROUP: u32 = 0o070;
+    // Only root can give a file away, and only a member can give it to a group.
+    let _ = fchown(file, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(file, None, Some(old.gid())));
+    let new = file.metadata()?;
+    let mut mode = old.mode() & 0o777;
+    if new.gid() != old.gid() {
+        // Another group may do no more than everyone could.
+        mode &= !OF_GROUP | mode << 3;
+    }
+    if mode == new.mode() & 0o777 {
+        Ok(())
+    } else {
+        file.set_permissions(fs::Permissions::from_mode(mode))
+    }
+}
+
+#[cfg(not(unix))]
+fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
+    file.set_permissions(old.permissions())
+}

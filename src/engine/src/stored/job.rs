@@ -1,0 +1,24 @@
+//! The job in `result.json`: as it was understood, with its defaults filled in. The table of keys gives its form.
+
+use dicegrid_model::{Draft, Error, Job, Result};
+
+pub fn to_stored(job: &Job) -> Draft {
+    let mut draft = job.clone().map_sizes(Some);
+    // A later default must not change the cut programs of a stored result.
+    draft.rules.saw.kerf = Some(job.rules.kerf());
+    draft
+}
+
+/// Faults are placed by field.
+pub fn from_stored(draft: Draft) -> Result<Job> {
+    draft.validate()?;
+    for (index, die) in draft.dies.iter().enumerate() {
+        if let Some(layout) = &die.layout
+            && Some(layout.frame.size()) != die.size
+        {
+            let cause = "the layout's frame is not the die's size";
+            return Err(Error::input(format_args!("dies[{index}]"), cause));
+        }
+    }
+    Ok(draft.map_sizes(Option::unwrap_or_default))
+}

@@ -1,0 +1,262 @@
+//! `result.json`, format 1. `docs/result.md` describes it. Fields may be added, with defaults; none may change.
+
+mod job;
+mod plate;
+
+use crate::disk::{unwritable, write_json};
+use crate::outcome::{Outcome, RESULT, StoredFile};
+use dicegrid_model::{
+    Draft, Error, ErrorKind, Goal, Guarantee, Job, Nm, Packing, Plate, Result, check,
+};
+use plate::StoredPlate;
+use serde::de::{self, DeserializeOwned};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::io::{BufReader, BufWriter, Write};
+use std::{fs::File, path::Path};
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct StoredResult {
+    format: u32,
+    status: String,
+    goals: Vec<StoredGoal>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    guarantee: Option<StoredGuarantee>,
+    street_nm: Nm,
+    plates: Vec<StoredPlate>,
+    unplaced: Vec<Unplaced>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unfilled_orders: Vec<Unplaced>,
+    #[serde(with = "dicegrid_input::stored")]
+    job: Draft,
+    files: Vec<StoredFile>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct StoredGoal {
+    name: String,
+    unit: String,
+    value: f64,
+    bound: f64,
+    proven: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredGuarantee {
+    source: String,
+    factor: f64,
+    statement: String,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Unplaced {
+    name: String,
+    count: u64,
+}
+
+impl Serialize for Outcome {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        StoredResult::of(self).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Outcome {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let stored = StoredResult::deserialize(deserializer)?;
+        stored.into_outcome(RESULT).map_err(de::Error::custom)
+    }
+}
+
+impl StoredResult {
+    fn of(outcome: &Outcome) -> Self {
+        let Outcome {
+            job,
+            packing,
+            files,
+        } = outcome;
+        let status = if packing.is_optimal() {
+            "optimal"
+        } else {
+            "feasible"
+        };
+        let goal = |goal: &Goal| StoredGoal {
+            name: goal.name.clone(),
+            unit: goal.unit.clone(),
+            value: goal.value,
+            bound: goal.bound,
+            proven: goal.is_proven(),
+        };
+        let named = |(die, count): (usize, u64)| Unplaced {
+            name: job.dies[die].name.clone(),
+            count,
+        };
+        Self {
+            format: FORMAT,
+            status: status.into(),
+            goals: packing.goals.iter().map(goal).collect(),
+            guarantee: packing.guarantee.clone().map(|guarantee| StoredGuarantee {
+                source: guarantee.source,
+                factor: guarantee.factor,
+                statement: guarantee.statement,
+            }),
+            street_nm: job.rules.street,
+            plates: packing
+                .plates
+                .iter()
+                .map(|plate| StoredPlate::of(job, plate))
+                .collect(),
+            unplaced: packing.unplaced(job).into_iter().map(named).collect(),
+            unfilled_orders: packing
+                .unfilled_orders(job)
+                .into_iter()
+                .map(named)
+                .collect(),
+            job: job::to_stored(job),
+            files: files.clone(),
+        }
+    }
+
+    fn into_outcome(mut self, name: &str) -> Result<Outcome> {
+        let job = job::from_stored(std::mem::take(&mut self.job))
+            .map_err(|error| error.relocated(|field| format!("{name}: job.{field}")))?;
+        let wrong = |cause: String| Error::new(ErrorKind::Check, name, cause);
+        let indices = job
+            .dies
+            .iter()
+            .enumerate()
+            .map(|(index, die)| (die.name.as_str(), index))
+            .collect();
+        let plates = self
+            .plates
+            .iter()
+            .map(|plate| plate.to_plate(&job, &indices))
+            .collect::<std::result::Result<_, _>>()
+            .map_err(wrong)?;
+        let goal = |goal: &StoredGoal| Goal {
+            name: goal.name.clone(),
+            unit: goal.unit.clone(),
+            value: goal.value,
+            bound: goal.bound,
+        };
+        let guarantee = self.guarantee.take().map(|guarantee| Guarantee {
+            source: guarantee.source,
+            factor: guarantee.factor,
+            statement: guarantee.statement,
+        });
+        let outcome = Outcome {
+            packing: Packing {
+                plates,
+                goals: self.goals.iter().map(goal).collect(),
+                guarantee,
+            },
+            job,
+            files: self.files.clone(),
+        };
+
+        match self.contradiction(&Self::of(&outcome)) {
+            Some(cause) => Err(wrong(cause)),
+            None => Ok(outcome),
+        }
+    }
+
+    /// The file says some things twice, for its readers' convenience. `again` is what follows from the rest.
+    fn contradiction(&self, again: &Self) -> Option<String> {
+        let cause = if again.status != self.status || again.goals != self.goals {
+            "`status` or `proven` does not follow from the goals"
+        } else if again.street_nm != self.street_nm {
+            "`street_nm` is not the job's street"
+        } else if again.unplaced != self.unplaced {
+            "`unplaced` is not what the plates leave of the job's dies"
+        } else if !self.unfilled_orders.is_empty() && again.unfilled_orders != self.unfilled_orders
+        {
+            "`unfilled_orders` is not what the plates leave of the job's orders"
+        } else {
+            let mut plates = self.plates.iter().zip(&again.plates).zip(1..);
+            return plates.find_map(|((plate, again), number)| {
+                Some(format!("on plate {number}, {}", plate.difference(again)?))
+            });
+        };
+        Some(cause.into())
+    }
+}
+
+/// Whether a result is one of those that are sound but for taking the notch as silicon.
+pub(crate) fn counts_chips_on_notch(job: &Job, packing: &Packing) -> bool {
+    if job
+        .rules
+        .wafer
+        .is_none_or(|wafer| wafer.edge >= wafer.notch)
+    {
+        return false;
+    }
+    let mut unnotched_job = job.clone();
+    let mut unnotched = packing.clone();
+    let maps = unnotched
+        .plates
+        .iter_mut()
+        .filter_map(|plate| plate.shot_map.as_mut());
+    maps.map(|map| &mut map.wafer)
+        .chain(&mut unnotched_job.rules.wafer)
+        .for_each(|wafer| wafer.notch = 0);
+    let counts_them = |plate: &Plate| {
+        plate
+            .shot_map
+            .as_ref()
+            .is_some_and(|map| map.counts_chips_on_notch(plate))
+    };
+    check::packing(&unnotched_job, &unnotched, None).is_ok()
+        && packing.plates.iter().any(counts_them)
+}
+
+/// Writes `result.json` into a folder.
+pub fn save(outcome: &Outcome, folder: &Path) -> Result<()> {
+    let write = |file: File| {
+        let mut out = BufWriter::new(file);
+        write_json(outcome, &mut out).and_then(|()| out.flush())
+    };
+    File::create(folder.join(RESULT))
+        .and_then(write)
+        .map_err(|error| unwritable(RESULT, error))
+}
+
+/// Reads a saved result. `name` is what messages call the file. The packing itself is not verified here.
+pub fn load(path: &Path, name: &str) -> Result<Outcome> {
+    #[derive(Deserialize)]
+    struct Version {
+        format: u32,
+    }
+    let newer = |format: u32| {
+        Error::input(
+            name,
+            format!("it has format {format}, and this dicegrid reads format {FORMAT}"),
+        )
+    };
+    match read_json::<StoredResult>(path, name) {
+        Ok(result) if result.format == FORMAT => result.into_outcome(name),
+        Ok(result) => Err(newer(result.format)),
+        // A later format may not parse at all, and its number explains that best.
+        Err(error) => match read_json(path, name) {
+            Ok(Version { format }) if format != FORMAT => Err(newer(format)),
+            _ => Err(error),
+        },
+    }
+}
+
+/// Gives no files if it is no result.
+pub(crate) fn files_listed(path: &Path) -> Vec<StoredFile> {
+    #[derive(Deserialize)]
+    struct Listing {
+        files: Vec<StoredFile>,
+    }
+    read_json(path, "")
+        .map(|listing: Listing| listing.files)
+        .unwrap_or_default()
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path, name: &str) -> Result<T> {
+    let file = File::open(path)
+        .map_err(|error| Error::input(name, format!("cannot read the file: {error}")))?;
+    serde_json::from_reader(BufReader::new(file))
+        .map_err(|error| Error::input(name, format!("it is no result of dicegrid: {error}")))
+}

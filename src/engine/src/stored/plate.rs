@@ -1,0 +1,205 @@
+//! A plate in `result.json`.
+
+use dicegrid_model::{Job, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size, Wafer, limits};
+use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, HashMap};
+
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct StoredPlate {
+    width_nm: Nm,
+    height_nm: Nm,
+    columns_nm: Vec<Nm>,
+    rows_nm: Vec<Nm>,
+    dies: Vec<PlacedDie>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wafer: Option<SteppedWafer>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct PlacedDie {
+    name: String,
+    x_nm: Nm,
+    y_nm: Nm,
+    width_nm: Nm,
+    height_nm: Nm,
+    rotated: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    spare: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    layout: Option<Box<PlacedLayout>>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct PlacedLayout {
+    file: String,
+    cell: Option<String>,
+    origin_nm: [Nm; 2],
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct SteppedWafer {
+    diameter_nm: Nm,
+    edge_nm: Nm,
+    flat_nm: Nm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    notch_nm: Option<Nm>,
+    shots: Vec<StoredShot>,
+    good: BTreeMap<String, u64>,
+    wafers_needed: u64,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct StoredShot {
+    x_nm: Nm,
+    y_nm: Nm,
+    complete: bool,
+}
+
+impl StoredPlate {
+    pub fn of(job: &Job, plate: &Plate) -> Self {
+        let die = |placement: &Placement| {
+            let Placement {
+                outline,
+                turned,
+                spare,
+                ..
+            } = *placement;
+            let die = &job.dies[placement.die];
+            let Size { width, height } = outline.size();
+            let layout = die.layout.as_ref().map(|layout| {
+                let origin = layout.origin(outline.min, turned);
+                Box::new(PlacedLayout {
+                    file: layout.file.clone(),
+                    cell: layout.cell.clone(),
+                    origin_nm: [origin.x, origin.y],
+                })
+            });
+            PlacedDie {
+                name: die.name.clone(),
+                x_nm: outline.min.x,
+                y_nm: outline.min.y,
+                width_nm: width,
+                height_nm: height,
+                rotated: turned,
+                spare,
+                layout,
+            }
+        };
+        let wafer = |map: &ShotMap| SteppedWafer {
+            diameter_nm: map.wafer.diameter,
+            edge_nm: map.wafer.edge,
+            flat_nm: map.wafer.flat,
+            notch_nm: map.wafer.unusual_notch(),
+            shots: map
+                .shots
+                .iter()
+                .map(|shot| StoredShot {
+                    x_nm: shot.corner.x,
+                    y_nm: shot.corner.y,
+                    complete: shot.complete,
+                })
+                .collect(),
+            good: map
+                .good
+                .iter()
+                .map(|&(die, good)| (job.dies[die].name.clone(), good))
+                .collect(),
+            wafers_needed: map.wafers_needed,
+        };
+        Self {
+            width_nm: plate.size().width,
+            height_nm: plate.size().height,
+            columns_nm: plate.columns.clone(),
+            rows_nm: plate.rows.clone(),
+            dies: plate.dies.iter().map(die).collect(),
+            wafer: plate.shot_map.as_ref().map(wafer),
+        }
+    }
+
+    /// How it differs from the plate that follows from its own lines and places.
+    pub fn difference(&self, again: &Self) -> Option<String> {
+        match self
+            .dies
+            .iter()
+            .zip(&again.dies)
+            .find(|(die, again)| die != again)
+        {
+            Some((die, _)) => Some(format!(
+                "the layout of `{}` is not the job's, or its origin is not at its die",
+                die.name
+            )),
+            None => (self != again).then(|| "the size is not that of its lines".into()),
+        }
+    }
+
+    /// `indices` finds the job's dies by name.
+    pub fn to_plate(&self, job: &Job, indices: &HashMap<&str, usize>) -> Result<Plate, String> {
+        // Within this, no sum of lengths overflows.
+        let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
+        let spans = [&self.columns_nm, &self.rows_nm]
+            .map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
+        let lengths = self
+            .dies
+            .iter()
+            .flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
+        if !lengths.map(i128::from).chain(spans).all(is_sane) {
+            return Err("a length is far too large".into());
+        }
+        let index = |name: &String| {
+            indices
+                .get(name.as_str())
+                .copied()
+                .ok_or_else(|| format!("the job has no die `{name}`"))
+        };
+        let placement = |die: &PlacedDie| {
+            let outline = Rect::at(
+                Point::new(die.x_nm, die.y_nm),
+                Size::new(die.width_nm, die.height_nm),
+            );
+            Ok(Placement {
+                die: index(&die.name)?,
+                outline,
+                turned: die.rotated,
+                spare: die.spare,
+            })
+        };
+        let shot_map = |stepped: &SteppedWafer| {
+            let complete_shots = job.rules.wafer.is_some_and(|wafer| wafer.complete_shots);
+            let mut good = stepped
+                .good
+                .iter()
+                .map(|(name, &good)| Ok((index(name)?, good)))
+                .collect::<Result<Vec<_>, String>>()?;
+            good.sort_unstable();
+            Ok::<_, String>(ShotMap {
+                wafer: Wafer {
+                    edge: stepped.edge_nm,
+                    complete_shots,
+                    ..Wafer::new(stepped.diameter_nm)
+                        .with_flat(stepped.flat_nm)
+                        .with_notch(stepped.notch_nm)
+                },
+                shots: stepped
+                    .shots
+                    .iter()
+                    .map(|shot| Shot {
+                        corner: Point::new(shot.x_nm, shot.y_nm),
+                        complete: shot.complete,
+                    })
+                    .collect(),
+                good,
+                wafers_needed: stepped.wafers_needed,
+            })
+        };
+        Ok(Plate {
+            columns: self.columns_nm.clone(),
+            rows: self.rows_nm.clone(),
+            dies: self
+                .dies
+                .iter()
+                .map(placement)
+                .collect::<Result<_, String>>()?,
+            shot_map: self.wafer.as_ref().map(shot_map).transpose()?,
+        })
+    }
+}

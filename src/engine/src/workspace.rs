@@ -1,0 +1,115 @@
+//! From a user's files through an engine, here or on a server, to the user's output folder.
+
+use crate::formats::{Formats, is_output_name};
+use crate::outcome::{Outcome, RESULT};
+use crate::request::{Engine, Request, Task};
+use crate::sources::Sources;
+use crate::staging::Staging;
+use crate::stored;
+use dicegrid_input::Setting;
+use dicegrid_model::{Error, Monitor, Result};
+use std::path::Path;
+
+/// What the command line and the library share. Errors name files, lines and flags as the user wrote them, and a failed
+/// run leaves earlier output whole.
+pub struct Workspace<'a> {
+    pub engine: &'a dyn Engine,
+    /// Without a choice, all are written.
+    pub formats: Option<Formats>,
+    pub threads: Option<usize>,
+    pub monitor: &'a dyn Monitor,
+}
+
+impl Workspace<'_> {
+    pub fn pack(&self, job: &Path, settings: &[Setting], out: &Path) -> Result<Outcome> {
+        if is_same(job, out) && job.is_dir() {
+            let cause =
+                "a mask in this folder would pass for a layout next time; choose another --out";
+            return Err(Error::input(out.display(), cause));
+        }
+        let mut input = dicegrid_input::read(job, settings, self.monitor)?;
+        let staging = Staging::new(out, self.monitor)?;
+        let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
+        let outcome = self
+            .run(Task::Pack(input.draft), &sources, &staging)
+            .map_err(|error| input.places.relocate(error))?;
+        let inputs = input.files.iter().chain(sources.paths());
+        staging.commit(&outcome.files, inputs, self.monitor)?;
+        Ok(outcome)
+    }
+
+    pub fn export(&self, result: &Path, out: &Path) -> Result<Outcome> {
+        // This comes first, since it puts back a result that a killed run had moved.
+        let mut staging = Staging::new(out, self.monitor)?;
+        let mut saved = stored::load(result, &result.display().to_string())?;
+        let base = result.parent().unwrap_or(Path::new(""));
+        let sources = Sources::relative_to(&mut saved.job, base, out)?;
+        let mut earlier = Vec::new();
+        if is_same(result, &out.join(RESULT)) {
+            staging.build_on_earlier();
+            earlier.clone_from(&saved.files);
+        }
+        let mut outcome = self.run(Task::Export(saved), &sources, &staging)?;
+
+        // No die has moved, so the files of the other formats still hold.
+        earlier.retain(|file| {
+            out.join(&file.name).exists() && !staging.path().join(&file.name).exists()
+        });
+        if self.formats.is_some() && !earlier.is_empty() {
+            outcome.files.append(&mut earlier);
+            stored::save(&outcome, staging.path())?;
+        }
+        staging.commit(&outcome.files, sources.paths(), self.monitor)?;
+        Ok(outcome)
+    }
+
+    pub fn check(&self, folder: &Path) -> Result<Outcome> {
+        let as_typed = |place: &str| {
+            let name = place.split(':').next().unwrap_or(place);
+            if is_output_name(name) {
+                folder.join(place).display().to_string()
+            } else {
+                place.into()
+            }
+        };
+        let request = Request::new(Task::Check, folder);
+        let outcome = self.engine.run(request, self.monitor);
+        outcome.map_err(|error| error.relocated(as_typed))
+    }
+
+    fn run(&self, task: Task, sources: &Sources, staging: &Staging) -> Result<Outcome> {
+        let request = Request {
+            task,
+            folder: staging.path().into(),
+            sources: sources.clone(),
+            formats: self.formats.clone().unwrap_or_else(Formats::all),
+            date: source_date()?,
+            threads: self.threads,
+        };
+        // A server knows files by their labels, and the user by their paths.
+        let as_typed = |place: &str| match sources.0.get(place) {
+            Some(file) => file.name.clone(),
+            None => place.into(),
+        };
+        let outcome = self.engine.run(request, self.monitor);
+        outcome.map_err(|error| error.relocated(as_typed))
+    }
+}
+
+/// Masks are dated 1970 unless the user says otherwise, so that the same job gives the same bytes.
+fn source_date() -> Result<i64> {
+    const VARIABLE: &str = "SOURCE_DATE_EPOCH";
+    let date = std::env::var(VARIABLE).unwrap_or_default();
+    if date.is_empty() {
+        return Ok(0);
+    }
+    let unreadable = |_| Error::input(VARIABLE, format!("`{date}` is no whole number of seconds"));
+    date.parse().map_err(unreadable)
+}
+
+fn is_same(path: &Path, other: &Path) -> bool {
+    match (path.canonicalize(), other.canonicalize()) {
+        (Ok(path), Ok(other)) => path == other,
+        _ => false,
+    }
+}

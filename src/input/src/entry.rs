@@ -1,0 +1,89 @@
+//! A die as it was written down, in a job file, a table or a stored result.
+
+use dicegrid_model::{Die, Layout, Nm, Size, Weight};
+
+pub struct Entry {
+    pub name: Option<String>,
+    pub sides: [Option<Nm>; 2],
+    pub count: u64,
+    pub weight: Weight,
+    pub may_turn: Option<bool>,
+    pub order: Option<u64>,
+    /// Users name a layout by its path, its cell and its hash.
+    pub file: Option<String>,
+    pub cell: Option<String>,
+    pub sha256: Option<String>,
+    /// A stored result has the layout whole, with what measuring found.
+    pub layout: Option<Layout>,
+}
+
+impl Default for Entry {
+    fn default() -> Self {
+        let usual = Self::of(Die::new("", None));
+        Self {
+            name: None,
+            may_turn: None,
+            ..usual
+        }
+    }
+}
+
+impl Entry {
+    pub fn of(die: Die<Option<Size>>) -> Self {
+        let Die {
+            name,
+            size,
+            count,
+            weight,
+            may_turn,
+            order,
+            layout,
+        } = die;
+        Self {
+            name: Some(name),
+            sides: [size.map(|size| size.width), size.map(|size| size.height)],
+            count,
+            weight,
+            may_turn: Some(may_turn),
+            order,
+            file: None,
+            cell: None,
+            sha256: None,
+            layout,
+        }
+    }
+
+    /// What it has that makes no sense without something else.
+    pub fn lack(&self) -> Option<&'static str> {
+        match self.sides {
+            [Some(_), None] => Some("a width but no height"),
+            [None, Some(_)] => Some("a height but no width"),
+            _ if self.file.is_some() => None,
+            _ if self.cell.is_some() => Some("a `cell` but no `gds` file"),
+            _ if self.sha256.is_some() => Some("a `sha256` but no `gds` file"),
+            _ => None,
+        }
+    }
+
+    pub fn into_die(self) -> Die<Option<Size>> {
+        let named = self
+            .file
+            .map(|file| Layout::new(file, self.cell).with_sha256(self.sha256.as_deref()));
+        let layout = self.layout.or(named);
+        // A side that is lacking has been reported as that, so it gets a length that causes no second fault.
+        let size = match self.sides {
+            [None, None] => None,
+            [width, height] => Some(Size::new(width.unwrap_or(1), height.unwrap_or(1))),
+        };
+        Die {
+            name: self.name.unwrap_or_default(),
+            size,
+            count: self.count,
+            weight: self.weight,
+            // A process may depend on a design's orientation, so a layout turns only with leave.
+            may_turn: self.may_turn.unwrap_or(layout.is_none()),
+            order: self.order,
+            layout,
+        }
+    }
+}

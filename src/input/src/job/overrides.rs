@@ -1,0 +1,67 @@
+//! Lays the settings over a job file's tree, so that one reader takes both.
+
+use crate::keys::{Description, Shape};
+use crate::yaml::{Node, Origin, Setting, Value};
+
+pub fn overridden(file: Option<Node>, settings: &[Setting], keys: &[Description]) -> Node {
+    let mut root = file.unwrap_or(Node::new(Value::Map([].into()), Origin::Line(0)));
+    root = without_stale_params(root, settings);
+    // A shorthand is spelt out first, so that a setting can add to its map.
+    for key in keys {
+        if let Some(inner) = key.shape.shorthand()
+            && let Some(short) = root.get(key.name).filter(|node| node.text().is_some())
+        {
+            root = root.with(key.name, short.with(inner.name, short.clone()));
+        }
+    }
+    for (setting, index) in settings.iter().zip(0..) {
+        let text = Value::Text(setting.value.as_str().into());
+        root = with_setting(
+            &root,
+            &setting.key,
+            Node::new(text, Origin::Setting(index)),
+            keys,
+        );
+    }
+    root
+}
+
+/// The file's parameters were meant for its own objective.
+fn without_stale_params(root: Node, settings: &[Setting]) -> Node {
+    let Some(index) = settings
+        .iter()
+        .rposition(|setting| setting.key == "objective")
+    else {
+        return root;
+    };
+    if root.get("objective").and_then(Node::text) == Some(&settings[index].value) {
+        return root;
+    }
+    root.with(
+        "params",
+        Node::new(Value::Nothing, Origin::Setting(index as u32)),
+    )
+}
+
+fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> Node {
+    let shape = keys
+        .iter()
+        .find(|key| key.name == path)
+        .map(|key| &key.shape);
+    let shorthand = shape
+        .and_then(Shape::shorthand)
+        .map(|inner| (path, inner.name));
+    if let Some((outer, inner)) = path.split_once('.').or(shorthand) {
+        let map = root.get(outer).unwrap_or(&value);
+        return root.with(outer, map.with(inner, value.clone()));
+    }
+    // A list grows by the value, but for the dies: there a value is the path of another list.
+    if let Some(Shape::List(_)) = shape.filter(|_| path != "dies")
+        && let Some(list) = root.get(path)
+    {
+        let origin = value.origin;
+        let items = list.items().iter().cloned().chain([value]).collect();
+        return root.with(path, Node::new(Value::List(items), origin));
+    }
+    root.with(path, value)
+}

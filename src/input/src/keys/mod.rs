@@ -1,0 +1,523 @@
+//! The table of a job's keys. Its rows drive the reader, the flags, the schema and the job in `result.json`.
+//!
+//! A row gives a key's name, a line about it, how its value is written, and the field that it sets. The order of the rows
+//! is their order in `result.json`, so a new row goes after the others of its map.
+
+mod description;
+mod key;
+mod storable;
+mod syntax;
+
+pub use description::{Description, Flag, Shape, Takes, with_paths};
+
+use crate::entry::Entry;
+use crate::reading::{DOUBTFUL, ListOptions};
+use crate::yaml::Doubts;
+use dicegrid_model::{
+    Layers, Layout, MICROMETRE, MILLIMETRE, Mark, Nm, Point, Result, Rules, Saw, Size, Wafer,
+};
+use key::{Field, Key, Keys, field};
+use serde_json::Value as Json;
+use std::sync::LazyLock;
+use storable::Storable;
+
+// These head the sections of the help.
+pub const THE_JOB: &str = "The job";
+const THE_WAFER: &str = "The wafer";
+const THE_MASK: &str = "The mask";
+const THE_SOLVER: &str = "The solver";
+
+const SWITCH: Takes = Takes::Nothing { means: true };
+
+/// A street or a blade is some tens of micrometres wide.
+const LANE: Doubts = Doubts {
+    unsettled: 1..MICROMETRE,
+    always: 5 * MILLIMETRE..Nm::MAX,
+};
+/// A manufacturing grid is a few nanometres.
+const GRID: Doubts = Doubts {
+    unsettled: MICROMETRE + 1..Nm::MAX,
+    always: MILLIMETRE..Nm::MAX,
+};
+/// A plate's side, or the distance between two cuts, is no smaller than a die.
+const SIDE: Doubts = Doubts {
+    unsettled: 1..DOUBTFUL,
+    always: 0..0,
+};
+/// The parts of a wafer are measured in millimetres.
+const WIDE: Doubts = Doubts {
+    unsettled: 1..500 * MICROMETRE,
+    always: 1..DOUBTFUL,
+};
+/// So are places on a wafer, on either side of its centre.
+const PLACE: Doubts = Doubts {
+    unsettled: -500 * MICROMETRE..500 * MICROMETRE,
+    always: 0..0,
+};
+
+/// All the keys at the top of a job.
+pub fn describe() -> Vec<Description> {
+    let dies = Description {
+        name: "dies",
+        about: "The dies, or the path of a die table or a folder of layouts",
+        usual: None,
+        flags: Vec::new(),
+        shape: DIE.syntax().list().shape,
+    };
+    [vec![dies], describe_list_options(), RULES.describe()].concat()
+}
+
+/// The keys that say how to read a list. They count for boxes too.
+pub fn describe_list_options() -> Vec<Description> {
+    LIST_OPTIONS.describe()
+}
+
+pub(crate) static LIST_OPTIONS: LazyLock<Keys<ListOptions>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::only_written(
+            "units",
+            "The unit of bare numbers: nm, um, mm, cm, mil or in",
+            syntax::unit().optional(),
+            field!(ListOptions.units).set,
+        )
+        .usually("um")
+        .flag("units", Takes::Value("UNIT"), THE_JOB),
+        Key::only_written(
+            "decimal",
+            "The decimal mark in numbers such as 1,250: point or comma",
+            syntax::decimal_mark().optional(),
+            field!(ListOptions.decimal).set,
+        )
+        .flag("decimal", Takes::Value("MARK"), THE_JOB),
+        Key::only_written(
+            "sheet",
+            "The sheet of a workbook",
+            syntax::text().optional(),
+            field!(ListOptions.sheet).set,
+        )
+        .flag("sheet", Takes::Value("NAME"), THE_JOB),
+        Key::only_written(
+            "rotate",
+            "Whether dies may turn, unless they say otherwise",
+            syntax::yes_or_no().optional(),
+            field!(ListOptions.rotate).set,
+        )
+        .flag("rotate", SWITCH, THE_JOB)
+        .flag_help("Let every die turn by 90°, even those with layouts")
+        .flag("no-rotate", Takes::Nothing { means: false }, THE_JOB)
+        .flag_help("Let no die turn"),
+    ];
+    Keys::new(ListOptions::default, rows)
+});
+
+pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::new(
+            "street",
+            "The lane between dies",
+            syntax::length(LANE),
+            field!(Rules.street),
+        )
+        .usually("80um")
+        .flag("street", Takes::Value("LENGTH"), THE_JOB),
+        Key::new(
+            "snap",
+            "The manufacturing grid",
+            syntax::length(GRID),
+            field!(Rules.snap),
+        )
+        .usually("5nm"),
+        Key::new(
+            "objective",
+            "area, diameter, aspect, weighted, or a plugin's name",
+            syntax::text(),
+            field!(Rules.objective),
+        )
+        .usually("area")
+        .flag("objective", Takes::Value("NAME"), THE_JOB),
+        Key::new(
+            "params",
+            "The objective's parameters",
+            syntax::params(),
+            field!(Rules.params),
+        )
+        .flag("param", Takes::Entry("KEY=VALUE"), THE_JOB)
+        .flag_help("A parameter of the objective"),
+        Key::new(
+            "plate",
+            "The most that one plate may measure, such as 26x33mm",
+            syntax::pair(SIDE, Size::new).optional(),
+            field!(Rules.plate),
+        )
+        .flag("plate", Takes::Value("SIZE"), THE_JOB),
+        Key::new(
+            "max_plates",
+            "The most plates: a number, or any",
+            syntax::max_plates(),
+            field!(Rules.max_plates),
+        )
+        .usually("1")
+        .flag("max-plates", Takes::Value("N"), THE_JOB),
+        Key::new(
+            "at_least",
+            "Place at least this many dies, and leave out the rest",
+            syntax::count().optional(),
+            field!(Rules.at_least),
+        )
+        .flag("at-least", Takes::Value("K"), THE_JOB),
+        Key::new(
+            "min_weight",
+            "Place at least this weight, and leave out the rest",
+            syntax::weight().optional(),
+            field!(Rules.min_weight),
+        )
+        .flag("min-weight", Takes::Value("W"), THE_JOB),
+        Key::new(
+            "fill",
+            "Put spare copies into empty cells",
+            syntax::yes_or_no(),
+            field!(Rules.fill),
+        )
+        .flag("fill", SWITCH, THE_JOB),
+        Key::new(
+            "wafer",
+            "A round wafer to step each plate across",
+            WAFER.syntax().optional(),
+            field!(Rules.wafer),
+        ),
+        Key::new(
+            "marks",
+            "Layouts at fixed places on the wafer",
+            MARK.syntax().list(),
+            field!(Rules.marks),
+        ),
+        Key::new(
+            "saw",
+            "The saw that the cut programs are for",
+            SAW.syntax(),
+            field!(Rules.saw),
+        ),
+        Key::new(
+            "layers",
+            "The layers that dicegrid draws on",
+            LAYERS.syntax(),
+            field!(Rules.mask.layers),
+        )
+        .flag("layer", Takes::Entry("KEY=LAYER"), THE_MASK)
+        .flag_help("Move an annotation (outlines, cuts, names or plate), such as cuts=200/0"),
+        Key::new(
+            "black_boxes",
+            "Cells that the foundry fills in; * stands for any text",
+            syntax::text().list(),
+            field!(Rules.mask.black_boxes),
+        )
+        .flag("black-box", Takes::Item("NAME"), THE_MASK)
+        .flag_help("A cell that the foundry fills in; * stands for any text"),
+        Key::new(
+            "boundary_layer",
+            "Take each layout's size from this layer, such as 235/4",
+            syntax::layer().optional(),
+            field!(Rules.mask.boundary_layer),
+        )
+        .flag("boundary-layer", Takes::Value("LAYER"), THE_MASK),
+        Key::new(
+            "short_names",
+            "Shorten cell names to 32 characters",
+            syntax::yes_or_no(),
+            field!(Rules.mask.short_names),
+        )
+        .flag("short-names", SWITCH, THE_MASK),
+        Key::new(
+            "full_wafer",
+            "Write the whole wafer as GDSII too",
+            syntax::yes_or_no(),
+            field!(Rules.mask.full_wafer),
+        )
+        .flag("full-wafer", SWITCH, THE_WAFER),
+        Key::new(
+            "method",
+            "search, or gridpack for the paper's approximation scheme",
+            syntax::method(),
+            field!(Rules.search.method),
+        )
+        .usually("search")
+        .flag("method", Takes::Value("NAME"), THE_SOLVER),
+        Key::new(
+            "epsilon",
+            "Stop once the result is certified within 1 + epsilon",
+            syntax::real().optional(),
+            field!(Rules.search.epsilon),
+        )
+        .flag("epsilon", Takes::Value("E"), THE_SOLVER),
+        Key::new(
+            "seed",
+            "For the search's random choices",
+            syntax::seed(),
+            field!(Rules.search.seed),
+        )
+        .usually("0")
+        .flag("seed", Takes::Value("N"), THE_SOLVER),
+        Key::new(
+            "time_limit",
+            "Stop by the clock, in place of a counted amount of work (up to about 10 s)",
+            syntax::real().in_unit("_s").optional(),
+            field!(Rules.search.time_limit),
+        )
+        .flag("time-limit", Takes::Value("SECONDS"), THE_SOLVER),
+    ];
+    Keys::new(Rules::default, rows)
+});
+
+pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::new(
+            "name",
+            "Unique in the job",
+            syntax::text().optional(),
+            field!(Entry.name),
+        ),
+        Key::new(
+            "width",
+            "Without it, the layout is measured",
+            syntax::side().optional(),
+            field!(Entry.sides[0]),
+        ),
+        Key::new(
+            "height",
+            "Without it, the layout is measured",
+            syntax::side().optional(),
+            field!(Entry.sides[1]),
+        ),
+        Key::new(
+            "count",
+            "Copies on the plates",
+            syntax::count(),
+            field!(Entry.count),
+        ),
+        Key::new(
+            "weight",
+            "The worth of each copy",
+            syntax::weight(),
+            field!(Entry.weight),
+        ),
+        Key::new(
+            "rotate",
+            "Whether it may turn by 90°",
+            syntax::yes_or_no().optional(),
+            field!(Entry.may_turn),
+        ),
+        Key::new(
+            "order",
+            "Chips wanted from the wafers",
+            syntax::count().optional(),
+            field!(Entry.order),
+        )
+        .sparse(),
+        Key::only_written(
+            "gds",
+            "The path of its layout",
+            syntax::path().optional(),
+            field!(Entry.file).set,
+        ),
+        Key::only_written(
+            "cell",
+            "The cell in its layout",
+            syntax::text().optional(),
+            field!(Entry.cell).set,
+        ),
+        Key::only_written(
+            "sha256",
+            "What the layout's file must hash to",
+            syntax::sha256().optional(),
+            field!(Entry.sha256).set,
+        ),
+        Key::only_stored("layout", field!(Entry.layout)).sparse(),
+    ];
+    Keys::new(Entry::default, rows)
+});
+
+static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
+    // The diameter decides the usual flat, and the flat the usual notch. So each resets what follows it.
+    let diameter = Field {
+        get: |wafer: &Wafer| wafer.diameter,
+        set: |wafer, diameter| *wafer = Wafer::new(diameter),
+    };
+    let flat = Field {
+        get: |wafer: &Wafer| wafer.flat,
+        set: |wafer, flat| *wafer = wafer.with_flat(flat),
+    };
+    let notch = Field {
+        get: Wafer::unusual_notch,
+        set: |wafer, notch| *wafer = wafer.with_notch(notch),
+    };
+    let rows = vec![
+        Key::new(
+            "diameter",
+            "Such as 200mm or 6in",
+            syntax::diameter(WIDE),
+            diameter,
+        )
+        .flag("wafer", Takes::Value("DIAMETER"), THE_WAFER)
+        .flag_help("Step the plate across a round wafer, such as 200mm or 6in"),
+        Key::new(
+            "edge",
+            "The edge exclusion",
+            syntax::length(WIDE),
+            field!(Wafer.edge),
+        )
+        .usually("3mm")
+        .flag("edge", Takes::Value("LENGTH"), THE_WAFER),
+        Key::new(
+            "flat",
+            "The flat's length, or notch",
+            syntax::flat(WIDE),
+            flat,
+        ),
+        Key::new(
+            "notch",
+            "The notch's depth",
+            syntax::length(WIDE).optional(),
+            notch,
+        )
+        .usually("1mm")
+        .sparse(),
+        Key::new(
+            "complete_shots",
+            "Leave out partial shots",
+            syntax::yes_or_no(),
+            field!(Wafer.complete_shots),
+        )
+        .flag("complete-shots", SWITCH, THE_WAFER),
+    ];
+    Keys::new(|| Wafer::new(200 * MILLIMETRE), rows).requiring(
+        &["diameter"],
+        "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)",
+    )
+});
+
+static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::only_written(
+            "gds",
+            "The path of its layout",
+            syntax::path(),
+            field!(Mark.layout.file).set,
+        ),
+        Key::only_written(
+            "cell",
+            "The cell in its layout",
+            syntax::text(),
+            |mark: &mut Mark, cell| mark.layout = Layout::new(&mark.layout.file, Some(cell)),
+        ),
+        Key::only_written(
+            "sha256",
+            "What the layout's file must hash to",
+            syntax::sha256(),
+            |mark: &mut Mark, hash| mark.layout = mark.layout.clone().with_sha256(Some(&hash)),
+        ),
+        Key::only_stored("layout", field!(Mark.layout)),
+        Key::new(
+            "at",
+            "Where the cell's (0, 0) lands, from the wafer's centre",
+            syntax::pair(PLACE, Point::new),
+            field!(Mark.at),
+        ),
+    ];
+    let blank = || Mark {
+        layout: Layout::new("", None),
+        at: Point::default(),
+    };
+    Keys::new(blank, rows).requiring(
+        &["gds", "at"],
+        "a mark needs its `gds` file, and `at` with its place from the wafer's centre",
+    )
+});
+
+static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::new(
+            "blade",
+            "The blade's thickness",
+            syntax::length(LANE).optional(),
+            field!(Saw.blade),
+        ),
+        Key::new(
+            "kerf",
+            "The width that a cut takes away",
+            syntax::length(LANE).optional(),
+            field!(Saw.kerf),
+        ),
+        Key::new(
+            "feed_mm_s",
+            "The speed of a cut",
+            syntax::real(),
+            field!(Saw.feed_mm_s),
+        )
+        .usually("5"),
+        Key::new(
+            "spindle_rpm",
+            "The speed of the spindle",
+            syntax::count(),
+            field!(Saw.spindle_rpm),
+        )
+        .usually("35000"),
+        Key::new(
+            "slots",
+            "Entries in a channel's index table",
+            syntax::count(),
+            field!(Saw.slots),
+        )
+        .usually("30"),
+        Key::new(
+            "min_index",
+            "The least distance between cuts",
+            syntax::length(SIDE),
+            field!(Saw.min_index),
+        ),
+    ];
+    Keys::new(Saw::default, rows)
+});
+
+static LAYERS: LazyLock<Keys<Layers>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::new("cuts", "Cut lines", syntax::layer(), field!(Layers.cuts)).usually("251/0"),
+        Key::new(
+            "names",
+            "Dies' names",
+            syntax::layer(),
+            field!(Layers.names),
+        )
+        .usually("252/0"),
+        Key::new(
+            "outlines",
+            "Dies' outlines",
+            syntax::layer(),
+            field!(Layers.outlines),
+        )
+        .usually("250/0"),
+        Key::new(
+            "plate",
+            "The plate's outline",
+            syntax::layer(),
+            field!(Layers.plate),
+        )
+        .usually("253/0"),
+    ];
+    Keys::new(Layers::default, rows)
+});
+
+macro_rules! stored_by_their_keys {
+    ($($type:ty: $keys:ident),*) => {$(
+        impl Storable for $type {
+            fn store(&self) -> Json {
+                $keys.entries(self).collect()
+            }
+
+            fn load(json: &Json) -> Result<Self> {
+                $keys.load(json)
+            }
+        }
+    )*};
+}
+
+stored_by_their_keys!(Wafer: WAFER, Mark: MARK, Saw: SAW, Layers: LAYERS);

@@ -1,0 +1,172 @@
+//! Values as `result.json` holds them. These forms are released, so none may change.
+
+use dicegrid_model::{
+    Error, Layer, Layout, MaxPlates, Method, Nm, Point, Rect, Result, Size, Weight,
+};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::{Value as Json, json};
+use std::collections::BTreeMap;
+
+pub trait Storable: Sized {
+    fn store(&self) -> Json;
+
+    /// A fault is placed by its path within the value.
+    fn load(json: &Json) -> Result<Self>;
+}
+
+fn plain<T: DeserializeOwned>(json: &Json) -> Result<T> {
+    T::deserialize(json).map_err(wrong)
+}
+
+fn wrong(cause: impl ToString) -> Error {
+    Error::input("", cause.to_string())
+}
+
+macro_rules! stored_as_they_are {
+    ($($type:ty),*) => {$(
+        impl Storable for $type {
+            fn store(&self) -> Json {
+                json!(self)
+            }
+
+            fn load(json: &Json) -> Result<Self> {
+                plain(json)
+            }
+        }
+    )*};
+}
+
+stored_as_they_are!(bool, u32, u64, i64, f64, String, BTreeMap<String, String>);
+
+impl<T: Storable> Storable for Option<T> {
+    fn store(&self) -> Json {
+        self.as_ref().map_or(Json::Null, T::store)
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        (!json.is_null()).then(|| T::load(json)).transpose()
+    }
+}
+
+impl<T: Storable> Storable for Vec<T> {
+    fn store(&self) -> Json {
+        self.iter().map(T::store).collect()
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        let items = json.as_array().ok_or_else(|| wrong("a list is expected"))?;
+        let load = |(index, item)| {
+            T::load(item).map_err(|error| error.relocated(|path| format!("[{index}]{path}")))
+        };
+        items.iter().enumerate().map(load).collect()
+    }
+}
+
+impl Storable for Size {
+    fn store(&self) -> Json {
+        json!([self.width, self.height])
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        plain(json).map(|[width, height]: [Nm; 2]| Self::new(width, height))
+    }
+}
+
+impl Storable for Point {
+    fn store(&self) -> Json {
+        json!([self.x, self.y])
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        plain(json).map(|[x, y]: [Nm; 2]| Self::new(x, y))
+    }
+}
+
+impl Storable for Weight {
+    fn store(&self) -> Json {
+        json!(self.to_f64())
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        Self::from_f64(plain(json)?).map_err(wrong)
+    }
+}
+
+impl Storable for MaxPlates {
+    fn store(&self) -> Json {
+        match self {
+            Self::AtMost(plates) => json!(plates),
+            Self::Any => Json::Null,
+        }
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        Ok(Option::load(json)?.map_or(Self::Any, Self::AtMost))
+    }
+}
+
+impl Storable for Layer {
+    fn store(&self) -> Json {
+        json!(self.to_string())
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        String::load(json)?.parse().map_err(wrong)
+    }
+}
+
+impl Storable for Method {
+    fn store(&self) -> Json {
+        json!(self.name())
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        String::load(json)?.parse().map_err(wrong)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredLayout {
+    file: String,
+    cell: Option<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    follows_top_cell: bool,
+    /// Left, bottom, right and top, in the cell's own coordinates.
+    frame_nm: [Nm; 4],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sha256: Option<String>,
+}
+
+impl Storable for Layout {
+    fn store(&self) -> Json {
+        let Self {
+            file,
+            cell,
+            follows_top_cell,
+            frame,
+            sha256,
+        } = self.clone();
+        let frame_nm = [frame.min.x, frame.min.y, frame.max.x, frame.max.y];
+        json!(StoredLayout {
+            file,
+            cell,
+            follows_top_cell,
+            frame_nm,
+            sha256
+        })
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        let stored: StoredLayout = plain(json)?;
+        // A damaged file must not make the sums of a few lengths overflow.
+        let bounded = |length: Nm| length.clamp(Nm::MIN / 16, Nm::MAX / 16);
+        let [left, bottom, right, top] = stored.frame_nm.map(bounded);
+        Ok(Self {
+            file: stored.file,
+            cell: stored.cell,
+            follows_top_cell: stored.follows_top_cell,
+            frame: Rect::between(Point::new(left, bottom), Point::new(right, top)),
+            sha256: stored.sha256,
+        })
+    }
+}

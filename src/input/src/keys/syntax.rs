@@ -1,0 +1,296 @@
+//! The ways in which a key's value is written.
+
+use super::description::Shape;
+use crate::length::{Length, Unit};
+use crate::number::{self, DecimalMark, Number};
+use crate::paths::resolve;
+use crate::yaml::{Context, Doubts, Node, Value, Written};
+use dicegrid_model::{Layer, MaxPlates, Method, Nm, Wafer, Weight};
+use serde_json::{Value as Json, json};
+use std::collections::BTreeMap;
+
+type Read<V> = Box<dyn Fn(Written, &mut Context) -> Option<V> + Send + Sync>;
+
+/// How a value of the type `V` is written.
+pub struct Syntax<V> {
+    /// Gives nothing after it has noted a fault.
+    pub read: Read<V>,
+    pub shape: Shape,
+    /// What the key's name ends in when it is stored, such as `_nm`.
+    pub unit: &'static str,
+}
+
+impl<V: 'static> Syntax<V> {
+    pub fn new(
+        shape: Shape,
+        read: impl Fn(Written, &mut Context) -> Option<V> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            read: Box::new(read),
+            shape,
+            unit: "",
+        }
+    }
+
+    /// A single value, from its text and the job's decimal mark.
+    fn parsed(schema: Json, parse: fn(&str, Option<DecimalMark>) -> Result<V, String>) -> Self {
+        Self::new(Shape::Value(schema), move |written, context| {
+            let decimal = context.reading.options.decimal;
+            context.single(written, |text| parse(text, decimal))
+        })
+    }
+
+    pub fn in_unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// Tells editors more about the value than its type does.
+    pub fn with_schema(self, schema: Json) -> Self {
+        Self {
+            shape: Shape::Value(schema),
+            ..self
+        }
+    }
+
+    pub fn map<W: 'static>(self, convert: fn(V) -> W) -> Syntax<W> {
+        let read = move |written: Written, context: &mut Context| {
+            (self.read)(written, context).map(convert)
+        };
+        Syntax::new(self.shape, read).in_unit(self.unit)
+    }
+
+    /// For a field that is empty unless the key is given.
+    pub fn optional(self) -> Syntax<Option<V>> {
+        self.map(Some)
+    }
+
+    /// An item with a fault is left out, so that it causes no further ones.
+    pub fn list(self) -> Syntax<Vec<V>> {
+        let read = move |written: Written, context: &mut Context| {
+            let mut items = Vec::new();
+            for node in written.node.items() {
+                let faults = context.reading.faults.len();
+                let item = (self.read)(
+                    Written {
+                        node,
+                        prefix: None,
+                        ..written
+                    },
+                    context,
+                );
+                if context.reading.faults.len() == faults {
+                    context.remember(format!("{}[{}]", written.key, items.len()), node);
+                    items.extend(item);
+                }
+            }
+            Some(items)
+        };
+        Syntax::new(Shape::List(Box::new(self.shape)), read).in_unit(self.unit)
+    }
+}
+
+pub fn text() -> Syntax<String> {
+    Syntax::parsed(json!({"type": ["string", "number"]}), |text, _| {
+        Ok(text.into())
+    })
+}
+
+/// Starts from the job file's folder.
+pub fn path() -> Syntax<String> {
+    Syntax::new(
+        Shape::Value(json!({"type": "string"})),
+        |written, context| {
+            let path: String = context.single(written, |text| Ok(text.into()))?;
+            Some(resolve(context.folder, &path).to_string_lossy().into())
+        },
+    )
+}
+
+pub fn sha256() -> Syntax<String> {
+    text().with_schema(json!({"type": "string", "pattern": "^(sha256:)?[0-9a-fA-F]{64}$"}))
+}
+
+pub fn yes_or_no() -> Syntax<bool> {
+    let schema = json!({"enum": [true, false, "yes", "no"]});
+    Syntax::parsed(schema, |text, _| number::yes_or_no(text))
+}
+
+/// A number of things.
+pub fn count<V: TryFrom<u64> + 'static>() -> Syntax<V> {
+    Syntax::parsed(json!({"type": "integer", "minimum": 1}), |text, decimal| {
+        let whole = Number::parse(text, decimal)?.whole()?;
+        V::try_from(whole).map_err(|_| "it is far too large".into())
+    })
+}
+
+/// Takes all 64 bits, which a count does not.
+pub fn seed() -> Syntax<u64> {
+    Syntax::parsed(json!({"type": "integer", "minimum": 0}), |text, _| {
+        text.parse()
+            .map_err(|_| format!("`{text}` is no whole number"))
+    })
+}
+
+pub fn real() -> Syntax<f64> {
+    Syntax::parsed(json!({"type": "number", "minimum": 0}), |text, decimal| {
+        Number::parse(text, decimal).map(Number::float)
+    })
+}
+
+pub fn weight() -> Syntax<Weight> {
+    Syntax::parsed(json!({"type": "number", "minimum": 0}), |text, decimal| {
+        Number::parse(text, decimal)?.weight()
+    })
+}
+
+pub fn max_plates() -> Syntax<MaxPlates> {
+    let schema = json!({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "any"}]});
+    Syntax::parsed(schema, |text, decimal| {
+        if text.eq_ignore_ascii_case("any") {
+            return Ok(MaxPlates::Any);
+        }
+        match Number::parse(text, decimal).and_then(Number::whole) {
+            Ok(most) => Ok(MaxPlates::AtMost(most)),
+            Err(_) => Err(format!("it is a whole number or `any`, not `{text}`")),
+        }
+    })
+}
+
+pub fn layer() -> Syntax<Layer> {
+    let schema = json!({"type": ["string", "integer"], "pattern": "^[0-9]+(/[0-9]+)?$"});
+    Syntax::parsed(schema, |text, _| text.parse())
+}
+
+pub fn method() -> Syntax<Method> {
+    let schema = json!({"enum": Method::ALL.map(Method::name)});
+    Syntax::parsed(schema, |text, _| text.parse())
+}
+
+pub fn unit() -> Syntax<Unit> {
+    let schema = json!({"enum": ["nm", "um", "µm", "mm", "cm", "mil", "in"]});
+    Syntax::parsed(schema, |text, _| Unit::parse(text))
+}
+
+pub fn decimal_mark() -> Syntax<DecimalMark> {
+    Syntax::parsed(json!({"enum": ["point", "comma"]}), |text, _| match text {
+        "point" | "." => Ok(DecimalMark::Point),
+        "comma" | "," => Ok(DecimalMark::Comma),
+        _ => Err(format!("it is `point` or `comma`, not `{text}`")),
+    })
+}
+
+/// Any key is taken here, since only the objective knows its own.
+pub fn params() -> Syntax<BTreeMap<String, String>> {
+    let schema = json!({"type": "object", "additionalProperties": {"type": ["string", "number", "boolean"]}});
+    Syntax::new(Shape::Value(schema), |written, context| {
+        let map = written.node;
+        if !matches!(map.value, Value::Map(_)) {
+            context.fault(map, "`params` is a map, such as {max_ratio: 1.25}");
+            return None;
+        }
+        let prefix = Some("params.");
+        let keys: Vec<&str> = map
+            .entries()
+            .iter()
+            .filter_map(|(key, _)| key.text())
+            .collect();
+        context.expect_keys(map, prefix, &keys);
+        let param = |key: &str| {
+            let node = map.given(key)?;
+            let value = context.single(
+                Written {
+                    node,
+                    map,
+                    key,
+                    prefix,
+                },
+                |text| Ok(text.into()),
+            )?;
+            Some((key.into(), value))
+        };
+        Some(keys.into_iter().filter_map(param).collect())
+    })
+}
+
+fn length_schema() -> Json {
+    json!({"type": ["number", "string"], "pattern": r"^[-+]?[0-9.][0-9.,_ eE+-]*\s*([nuµμmc]m|mil|in)?$"})
+}
+
+fn in_nanometres<V: 'static>(
+    schema: Json,
+    read: impl Fn(Written, &mut Context) -> Option<V> + Send + Sync + 'static,
+) -> Syntax<V> {
+    Syntax::new(Shape::Value(schema), read).in_unit("_nm")
+}
+
+pub fn length(doubts: Doubts) -> Syntax<Nm> {
+    in_nanometres(length_schema(), move |written, context| {
+        let length = context.length(written)?;
+        context.settle(written, length, &doubts)
+    })
+}
+
+/// Doubts about a die's side are gathered for the whole list, as they are in a table.
+pub fn side() -> Syntax<Nm> {
+    in_nanometres(length_schema(), |written, context| {
+        let length = context.length(written)?;
+        let whose = || {
+            let name = written
+                .map
+                .get("name")
+                .and_then(Node::text)
+                .unwrap_or_default();
+            format!("`{}` (line {})", name.trim(), written.map.line())
+        };
+        Some(context.reading.side(length, None, whose))
+    })
+}
+
+/// A wafer that the trade calls 6in measures 150 mm.
+pub fn diameter(doubts: Doubts) -> Syntax<Nm> {
+    in_nanometres(length_schema(), move |written, context| {
+        let length = context.length(written)?;
+        if length.unit == Some(Unit::INCH)
+            && let Ok(inches) = length.number.whole()
+            && let Some(diameter) = Wafer::diameter_called(inches as Nm)
+        {
+            return Some(diameter);
+        }
+        context.settle(written, length, &doubts)
+    })
+}
+
+/// A length, or `notch` for a flat of none.
+pub fn flat(doubts: Doubts) -> Syntax<Nm> {
+    let length = length(doubts);
+    let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
+    in_nanometres(schema, move |written, context| match written.node.text() {
+        Some("notch") => Some(0),
+        _ => (length.read)(written, context),
+    })
+}
+
+/// Two lengths, as `[26mm, 33mm]` or as `26x33mm`.
+pub fn pair<V: 'static>(doubts: Doubts, join: fn(Nm, Nm) -> V) -> Syntax<V> {
+    let schema = json!({"type": ["array", "string"], "items": length_schema(), "minItems": 2, "maxItems": 2});
+    in_nanometres(schema, move |written, context| {
+        let decimal = context.reading.options.decimal;
+        let lengths: Vec<Length> = match &written.node.value {
+            Value::List(items) => {
+                let length = |node| context.length(Written { node, ..written });
+                items.iter().map(length).collect::<Option<_>>()?
+            }
+            Value::Text(_) => context.single(written, |text| Length::parse_sides(text, decimal))?,
+            Value::Map(_) | Value::Nothing => Vec::new(),
+        };
+        let [first, second] = lengths[..] else {
+            let key = written.key;
+            let message = format!("`{key}` takes two lengths, such as [26mm, 33mm] or 26x33mm");
+            context.fault(written.node, message);
+            return None;
+        };
+        let first = context.settle(written, first, &doubts)?;
+        let second = context.settle(written, second, &doubts)?;
+        Some(join(first, second))
+    })
+}

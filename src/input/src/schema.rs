@@ -1,0 +1,59 @@
+//! The JSON schema of a job file, for editors. `docs/job.schema.json` is a copy.
+
+use crate::keys::{self, Description, Shape};
+use serde_json::{Map, Value as Json, json};
+
+pub fn schema() -> Json {
+    let mut job = json!({
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "A dicegrid job",
+        "patternProperties": {"^x-": {"description": "Not read. A place for anchors."}},
+    });
+    extend(&mut job, of_map(&keys::describe(), &["dies"]));
+    // Only the dies can stand in another file.
+    job["properties"]["dies"]["anyOf"][1] = json!({"type": "string"});
+    job
+}
+
+fn of_map(keys: &[Description], required: &[&str]) -> Json {
+    let properties: Map<_, _> = keys
+        .iter()
+        .map(|key| (key.name.into(), of_key(key)))
+        .collect();
+    json!({
+        "type": "object",
+        "required": required,
+        "additionalProperties": false,
+        "properties": properties,
+    })
+}
+
+fn of_key(key: &Description) -> Json {
+    let mut schema = json!({"description": format!("{}.", key.about)});
+    if let Some(usual) = key.usual {
+        // YAML takes `30` as a number, and `80um` as text.
+        schema["default"] = usual.parse().unwrap_or_else(|_| json!(usual));
+    }
+    extend(&mut schema, of_shape(&key.shape));
+    schema
+}
+
+fn of_shape(shape: &Shape) -> Json {
+    match shape {
+        Shape::Value(schema) => schema.clone(),
+        Shape::List(item) => {
+            let item = of_shape(item);
+            json!({"anyOf": [{"type": "array", "items": item}, item]})
+        }
+        Shape::Map { keys, required } => match shape.shorthand() {
+            Some(key) => json!({"anyOf": [of_shape(&key.shape), of_map(keys, required)]}),
+            None => of_map(keys, required),
+        },
+    }
+}
+
+fn extend(schema: &mut Json, more: Json) {
+    if let (Json::Object(schema), Json::Object(more)) = (schema, more) {
+        schema.extend(more);
+    }
+}

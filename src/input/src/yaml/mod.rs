@@ -1,0 +1,7 @@
+//! A job file's text as a tree, and typed values out of that tree.
+
+mod context;
+mod tree;
+
+pub use context::{Context, Doubts, Setting, Written};
+pub use tree::{Node, Origin, Value, parse};

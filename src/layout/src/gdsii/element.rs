@@ -1,0 +1,128 @@
+//! From records to an element, and whether all tools understand it alike.
+
+use super::record::{self as r, Record};
+use crate::element::{Element, Ends};
+use crate::limits;
+
+impl Element {
+    /// Gives nothing if the record is malformed, or shows that the element's end is missing.
+    #[inline]
+    pub(super) fn take(&mut self, record: Record) -> Option<()> {
+        let short = || record.exactly().map(u16::from_be_bytes);
+        let long = || record.exactly().map(i32::from_be_bytes);
+        match record.kind() {
+            r::XY => {
+                let (points, []) = record.data().as_chunks::<8>() else {
+                    return None;
+                };
+                let pairs = points.iter().map(|&point| i64::from_be_bytes(point));
+                self.points
+                    .extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
+            }
+            r::LAYER => self.layer.number = short()?,
+            r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => self.layer.datatype = short()?,
+            r::PATHTYPE => {
+                self.ends = match short()? {
+                    1 => Ends::Round,
+                    2 => Ends::Square,
+                    4 => Ends::Extended,
+                    _ => Ends::Flush,
+                }
+            }
+            r::WIDTH => self.width = long()?,
+            r::BGNEXTN => self.extensions[0] = Some(long()?),
+            r::ENDEXTN => self.extensions[1] = Some(long()?),
+            r::SNAME => self.name = cell_name(record)?,
+            r::STRING => self.name = record.text(),
+            r::COLROW => {
+                let both = long()?;
+                self.repeats = [(both >> 16) as u16, both as u16];
+            }
+            r::STRANS => {
+                let bits = short()?;
+                self.transform.mirrored = bits & 0x8000 != 0;
+                self.transform.is_absolute = bits & 6 != 0;
+            }
+            r::MAG => self.transform.magnification = r::real(record.exactly()?),
+            r::ANGLE => self.transform.degrees = r::real(record.exactly()?),
+            ..=r::TEXT | r::NODE | r::BOX => return None,
+            _ => {}
+        }
+        Some(())
+    }
+
+    /// Why KLayout and gdstk would not draw the same thing. `opening` is the kind of the element's first record.
+    #[inline]
+    pub(super) fn ambiguity(&self, opening: u8) -> Option<&'static str> {
+        match opening {
+            _ if self.points.is_empty() => {
+                Some("has no points, which some readers cannot open; delete it")
+            }
+            r::PATH => self.ambiguity_of_path(),
+            r::BOX if !self.is_upright_rectangle() => Some(
+                "is no upright rectangle, so readers differ: KLayout draws the box around it, and gdstk its outline; \
+                 make it a polygon",
+            ),
+            r::AREF
+                if self
+                    .repeats
+                    .iter()
+                    .any(|&repeats| repeats > i16::MAX as u16) =>
+            {
+                Some(
+                    "has over 32,767 columns or rows, so readers differ: gdstk takes that as a negative number; split it",
+                )
+            }
+            _ => None,
+        }
+    }
+
+    fn ambiguity_of_path(&self) -> Option<&'static str> {
+        let width = i64::from(self.width).abs();
+        // Half of an odd width may be rounded either way.
+        let is_half_width = |extension: i32| (2 * i64::from(extension) - width).abs() <= 1;
+        let mut stated = self.extensions.into_iter().flatten();
+        let agrees_with_type = match self.ends {
+            Ends::Flush => stated.all(|extension| extension == 0),
+            Ends::Round | Ends::Square => stated.all(is_half_width),
+            Ends::Extended => true,
+        };
+        let implies_extension =
+            matches!(self.ends, Ends::Round | Ends::Square) && self.extensions.contains(&None);
+        if !agrees_with_type {
+            Some(
+                "has a BGNEXTN or ENDEXTN though its PATHTYPE is not 4, so readers differ: KLayout draws the extension, \
+                 and others do not; give it type 4, or remove the extension",
+            )
+        } else if self.width < 0 && implies_extension {
+            Some(
+                "has a negative width and a PATHTYPE of 1 or 2, so readers differ: KLayout shortens its ends, and gdstk \
+                 extends them; make the width positive",
+            )
+        } else {
+            None
+        }
+    }
+
+    /// Whether its points, as a polygon, fill the box around them.
+    fn is_upright_rectangle(&self) -> bool {
+        let side = |axis: usize| {
+            let coordinates = self.points.iter().map(|point| i128::from(point[axis]));
+            coordinates.clone().max().unwrap_or(0) - coordinates.min().unwrap_or(0)
+        };
+        let cross = |(a, b): (&[i32; 2], &[i32; 2])| {
+            i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0])
+        };
+        let edges = self.points.iter().zip(self.points.iter().cycle().skip(1));
+        let twice_area: i128 = edges.map(cross).sum();
+        twice_area.abs() == 2 * side(0) * side(1)
+    }
+}
+
+/// Gives nothing for a name that is empty, too long, or cut short by a NUL for some readers only.
+pub(super) fn cell_name(record: Record) -> Option<String> {
+    let name = record.text();
+    let is_sound =
+        !name.is_empty() && !name.contains('\0') && record.data().len() <= limits::NAME_BYTES;
+    is_sound.then_some(name)
+}

@@ -1,0 +1,269 @@
+//! Which records make up each element, and in which order.
+//!
+//! KLayout refuses a whole file for one record out of order, and gdstk reads some such records with a stale value. So
+//! an element whose meaning is plain is put in order as it is copied, and any other is refused.
+
+use super::record::{self as r, Record};
+use crate::element::Kind;
+use crate::reader::Repair;
+
+/// KLayout looks for a further XY record only after one with more points than this.
+const POINTS_BEFORE_SPLIT: usize = 2_000;
+const BYTES_OF_POINT: usize = 8;
+const NO_PLACE: u8 = u8::MAX;
+
+const FLAGS: &[u8] = &[r::ELFLAGS, r::PLEX];
+const TRANSFORM: &[u8] = &[r::STRANS, r::MAG, r::ANGLE];
+const PROPERTIES: &[u8] = &[r::PROPATTR, r::PROPVALUE];
+
+pub(crate) struct Grammar {
+    pub kind: Kind,
+    /// What messages call the element.
+    pub noun: &'static str,
+    /// Each kind of record's place in the element. Those that share a place may stand in any order.
+    places: [u8; 256],
+    /// A bit for each kind of record that must be there.
+    required: u64,
+}
+
+/// The grammar of the element that a record of this kind opens.
+#[inline]
+pub(crate) fn of(opening: u8) -> Option<&'static Grammar> {
+    use r::*;
+    static OF_BOUNDARY: Grammar =
+        Grammar::new(Kind::Polygon, "a polygon", &[&[LAYER], &[DATATYPE], &[XY]]);
+    static OF_BOX: Grammar = Grammar::new(Kind::Polygon, "a box", &[&[LAYER], &[BOXTYPE], &[XY]]);
+    static OF_PATH: Grammar = Grammar::new(
+        Kind::Path,
+        "a path",
+        &[
+            &[LAYER],
+            &[DATATYPE],
+            &[PATHTYPE],
+            &[WIDTH],
+            &[BGNEXTN],
+            &[ENDEXTN],
+            &[XY],
+        ],
+    );
+    static OF_TEXT: Grammar = Grammar::new(
+        Kind::Label,
+        "a text",
+        &[
+            &[LAYER],
+            &[TEXTTYPE],
+            &[PRESENTATION],
+            &[PATHTYPE],
+            &[WIDTH],
+            TRANSFORM,
+            &[XY],
+            &[STRING],
+        ],
+    );
+    static OF_NODE: Grammar = Grammar::new(Kind::Label, "a node", &[&[LAYER], &[NODETYPE], &[XY]]);
+    static OF_SREF: Grammar = Grammar::new(
+        Kind::Reference,
+        "a reference",
+        &[&[SNAME], TRANSFORM, &[XY]],
+    );
+    static OF_AREF: Grammar = Grammar::new(
+        Kind::Array,
+        "an array",
+        &[&[SNAME], TRANSFORM, &[COLROW], &[XY]],
+    );
+    match opening {
+        BOUNDARY => Some(&OF_BOUNDARY),
+        BOX => Some(&OF_BOX),
+        PATH => Some(&OF_PATH),
+        TEXT => Some(&OF_TEXT),
+        NODE => Some(&OF_NODE),
+        SREF => Some(&OF_SREF),
+        AREF => Some(&OF_AREF),
+        _ => None,
+    }
+}
+
+impl Grammar {
+    /// Every element may have flags before its `body`, and properties after it.
+    const fn new(kind: Kind, noun: &'static str, body: &[&[u8]]) -> Self {
+        let mut grammar = Self {
+            kind,
+            noun,
+            places: [NO_PLACE; 256],
+            required: 0,
+        };
+        grammar.allow(FLAGS, 0);
+        let mut index = 0;
+        while index < body.len() {
+            grammar.allow(body[index], index + 1);
+            index += 1;
+        }
+        grammar.allow(PROPERTIES, index + 1);
+        grammar
+    }
+
+    const fn allow(&mut self, mut kinds: &[u8], place: usize) {
+        while let [kind, rest @ ..] = kinds {
+            self.places[*kind as usize] = place as u8;
+            // These have no default.
+            if let r::LAYER
+            | r::DATATYPE
+            | r::BOXTYPE
+            | r::TEXTTYPE
+            | r::SNAME
+            | r::COLROW
+            | r::XY
+            | r::STRING = *kind
+            {
+                self.required |= 1 << *kind;
+            }
+            kinds = rest;
+        }
+    }
+}
+
+/// Follows the records of one element after another through their grammar.
+pub(crate) struct Checker {
+    /// A bit for each kind of record met in the element, and the number that the first of each kind holds.
+    seen: u64,
+    numbers: [u64; 64],
+    place: u8,
+    first_points: usize,
+    pub repair: Repair,
+    defect: Option<String>,
+    /// gdstk gives a path without a WIDTH the last width in the file.
+    has_stale_width: bool,
+}
+
+impl Checker {
+    pub fn new() -> Self {
+        Self {
+            seen: 0,
+            numbers: [0; 64],
+            place: 0,
+            first_points: 0,
+            repair: Repair::None,
+            defect: None,
+            has_stale_width: false,
+        }
+    }
+
+    #[inline]
+    pub fn start(&mut self) {
+        self.seen = 0;
+        self.place = 0;
+        self.repair = Repair::None;
+    }
+
+    #[inline]
+    pub fn take(&mut self, record: Record, grammar: &Grammar) {
+        let kind = record.kind();
+        let place = grammar.places[usize::from(kind)];
+        if place == NO_PLACE {
+            return self.refuse("has a record that is no part of one", kind);
+        }
+        if !record.is_well_formed() {
+            return self.refuse("has a record of the wrong data type or length", kind);
+        }
+        if place < self.place {
+            self.repair = Repair::Needed;
+        }
+        self.place = place;
+
+        let number = || {
+            record
+                .data()
+                .iter()
+                .fold(0, |number, &byte| number << 8 | u64::from(byte))
+        };
+        let is_repeated = self.seen & 1 << kind != 0;
+        self.seen |= 1 << kind;
+        match kind {
+            r::PROPATTR | r::PROPVALUE => {}
+            r::XY if !is_repeated => self.first_points = record.data().len() / BYTES_OF_POINT,
+            r::XY if self.first_points > POINTS_BEFORE_SPLIT && self.may_split_points(grammar) => {}
+            r::XY => self.repair = Repair::Needed,
+            r::SNAME | r::STRING if is_repeated => self.refuse("has two names", kind),
+            r::SNAME | r::STRING => {}
+            _ if !is_repeated => self.numbers[usize::from(kind)] = number(),
+            _ if self.numbers[usize::from(kind)] != number() => {
+                self.refuse("has two records of one kind that disagree", kind)
+            }
+            // Readers take these twice.
+            _ if FLAGS.contains(&kind) || TRANSFORM.contains(&kind) => {}
+            _ => self.repair = Repair::Needed,
+        }
+        if kind == r::WIDTH {
+            self.has_stale_width = number() != 0;
+        }
+    }
+
+    /// Gives why the element cannot go on a mask, if there is a reason.
+    #[inline]
+    pub fn finish(&mut self, grammar: &Grammar) -> Option<String> {
+        let missing = grammar.required & !self.seen;
+        if missing != 0 {
+            self.refuse(
+                "lacks a record that readers need",
+                missing.trailing_zeros() as u8,
+            );
+        }
+        if grammar.kind == Kind::Path && self.seen & 1 << r::WIDTH == 0 {
+            self.repair = self.repair.max(if self.has_stale_width {
+                Repair::Needed
+            } else {
+                Repair::Precaution
+            });
+        }
+        self.defect.take()
+    }
+
+    /// Only polygons and paths, which have a DATATYPE, may spread their points over several records.
+    fn may_split_points(&self, grammar: &Grammar) -> bool {
+        grammar.required & 1 << r::DATATYPE != 0
+    }
+
+    #[cold]
+    fn refuse(&mut self, cause: &str, kind: u8) {
+        self.defect
+            .get_or_insert_with(|| format!("{cause}: {}", r::name_of(kind)));
+    }
+}
+
+/// Appends an element that the `Checker` has not refused, in the standard form.
+pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
+    let mut records: Vec<Record> = r::split(element).collect();
+    let Some(grammar) = records.first().and_then(|opening| of(opening.kind())) else {
+        return;
+    };
+    let mut no_width = Vec::new();
+    if grammar.kind == Kind::Path && records.iter().all(|record| record.kind() != r::WIDTH) {
+        r::write(&mut no_width, r::WIDTH, &[0; 4]);
+        records.push(Record(&no_width));
+    }
+    // The sort is stable, so points and properties keep their order. ENDEL has no place, and so comes last.
+    records[1..].sort_by_key(|record| {
+        let kind = record.kind();
+        (
+            grammar.places[usize::from(kind)],
+            if PROPERTIES.contains(&kind) { 0 } else { kind },
+        )
+    });
+
+    for run in records.chunk_by(|a, b| a.kind() == b.kind()) {
+        match run[0].kind() {
+            r::PROPATTR | r::PROPVALUE => out.extend(run.iter().flat_map(|record| record.0)),
+            r::XY => {
+                let points: Vec<u8> = run
+                    .iter()
+                    .flat_map(|record| record.data())
+                    .copied()
+                    .collect();
+                points
+                    .chunks(r::LONGEST - 4)
+                    .for_each(|chunk| r::write(out, r::XY, chunk));
+            }
+            _ => out.extend(run[0].0),
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! GDSII, as a stream of records.
+
+mod copy;
+mod element;
+mod grammar;
+mod parser;
+pub mod record;
+
+pub(crate) use copy::{CellToCopy, Copier};
+pub(crate) use parser::Parser;
+
+pub(crate) const REPAIRS: &str =
+    "in order, with each shape's points joined, a missing WIDTH as 0, and no STRCLASS";
+
+/// Every file starts with a HEADER record, whose data is of type 2.
+pub(crate) fn is_start_of_file(bytes: &[u8]) -> bool {
+    matches!(bytes, [0, _, record::HEADER, 2, ..])
+}

@@ -1,0 +1,294 @@
+//! Records gathered into cells and elements.
+
+use super::element::cell_name;
+use super::grammar::{self, Checker, Grammar};
+use super::record::{self as r, Reader};
+use crate::element::{Element, Kind};
+use crate::limits;
+use crate::reader::{CellReader, Event, Repair, Verdict};
+use crate::source::{Fingerprint, Stream};
+use crate::unit::Unit;
+use dicegrid_model::{Error, Nm, Point, Result};
+use sha2::{Digest, Sha256};
+use std::collections::{BTreeSet, HashMap};
+use std::fmt::Display;
+
+pub struct Parser<'a> {
+    reader: Reader<'a>,
+    unit: Unit,
+    /// The kinds of record outside the cells that only describe the library.
+    passed_over: BTreeSet<u8>,
+    /// While set, it is fed every record.
+    digest: Option<Sha256>,
+    fingerprint: Fingerprint,
+    /// About the cell, as far as it has been read.
+    verdict: Verdict,
+    cell: Option<String>,
+    element: Element,
+    checker: Checker,
+    /// Each name beyond ASCII, and whether it is spelt in UTF-8.
+    spellings: HashMap<String, bool>,
+}
+
+impl CellReader for Parser<'_> {
+    fn unit(&self) -> Unit {
+        self.unit
+    }
+
+    fn event(&mut self) -> Result<Event<'_>> {
+        loop {
+            let kind = self.advance()?;
+            let is_in_cell = self.cell.is_some();
+            if let Some(grammar) = grammar::of(kind).filter(|_| is_in_cell) {
+                self.read_element(kind, grammar)?;
+                return Ok(Event::Element(&self.element));
+            }
+            match (kind, is_in_cell) {
+                (r::BGNSTR, false) => return self.open_cell().map(Event::Cell),
+                (r::ENDSTR, true) => {
+                    self.expect_well_formed();
+                    self.cell = None;
+                    return Ok(Event::EndOfCell);
+                }
+                (r::ENDLIB, false) => {
+                    self.fingerprint = self.reader.finish()?;
+                    return Ok(Event::End);
+                }
+                (..=r::COLROW | r::NODE | r::BOX, _) => return Err(self.misplaced(kind)),
+                (r::PROPATTR | r::PROPVALUE, true) => self.expect_well_formed(),
+                // It draws nothing, and KLayout refuses it.
+                (r::STRCLASS, true) => self.verdict.repair = Repair::Needed,
+                (_, true) => self.refuse(format_args!(
+                    "a record stands outside any element: {}",
+                    r::name_of(kind)
+                )),
+                (_, false) => drop(self.passed_over.insert(kind)),
+            }
+        }
+    }
+
+    fn hash_cell(&mut self) {
+        self.digest = Some(Sha256::new());
+    }
+
+    fn take_verdict(&mut self) -> Verdict {
+        Verdict {
+            hash: self
+                .digest
+                .take()
+                .map(|digest| digest.finalize()[..].into()),
+            ..std::mem::take(&mut self.verdict)
+        }
+    }
+
+    fn passed_over(&self) -> Vec<String> {
+        self.passed_over
+            .iter()
+            .map(|&kind| r::name_of(kind))
+            .collect()
+    }
+
+    fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint.clone()
+    }
+
+    fn error(&self, cause: &str) -> Error {
+        self.fault(cause)
+    }
+}
+
+impl<'a> Parser<'a> {
+    /// Reads up to the file's unit.
+    pub fn new(stream: Stream<'a>) -> Result<Self> {
+        let mut parser = Self {
+            reader: Reader::new(stream),
+            unit: Unit::NANOMETRE,
+            passed_over: BTreeSet::new(),
+            digest: None,
+            fingerprint: Fingerprint::default(),
+            verdict: Verdict::default(),
+            cell: None,
+            element: Element::default(),
+            checker: Checker::new(),
+            spellings: HashMap::new(),
+        };
+        loop {
+            match parser.advance()? {
+                r::UNITS => break,
+                r::HEADER | r::BGNLIB | r::LIBNAME => {}
+                r::ENDLIB..=r::ENDEL => {
+                    return Err(parser.fault("the file states no units before its cells"));
+                }
+                other => drop(parser.passed_over.insert(other)),
+            }
+        }
+        let metres = parser
+            .reader
+            .record()
+            .exactly::<16>()
+            .and_then(|data| data.last_chunk().copied())
+            .map_or(0.0, r::real);
+        let cause = format!(
+            "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it cannot be scaled exactly"
+        );
+        parser.unit = Unit::from_metres(metres).ok_or_else(|| parser.fault(cause))?;
+        Ok(parser)
+    }
+
+    fn fault(&self, cause: impl Display) -> Error {
+        match &self.cell {
+            Some(cell) => self
+                .reader
+                .error(format_args!("in the cell `{cell}`, {cause}")),
+            None => self.reader.error(cause),
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self) -> Result<u8> {
+        self.reader.advance()?;
+        if let Some(digest) = &mut self.digest {
+            digest.update(self.reader.record().0);
+        }
+        Ok(self.reader.record().kind())
+    }
+
+    fn open_cell(&mut self) -> Result<&str> {
+        let is_opened_well = self.reader.record().is_well_formed();
+        let is_named = self.advance()? == r::STRNAME;
+        let name = cell_name(self.reader.record()).filter(|_| is_named);
+        let name = name.ok_or_else(|| {
+            self.fault("a cell has no name, too long a one, or one with a NUL inside")
+        })?;
+        self.expect_one_spelling()?;
+        self.cell = Some(name);
+        self.verdict = Verdict::default();
+        if !is_opened_well {
+            self.refuse_record(r::BGNSTR);
+        }
+        self.expect_well_formed();
+        Ok(self.cell.as_deref().unwrap_or_default())
+    }
+
+    fn read_element(&mut self, opening: u8, grammar: &Grammar) -> Result<()> {
+        self.expect_well_formed();
+        self.element.reset(grammar.kind);
+        self.checker.start();
+        while self.advance()? != r::ENDEL {
+            let record = self.reader.record();
+            self.element
+                .take(record)
+                .ok_or_else(|| self.misplaced(record.kind()))?;
+            self.checker.take(record, grammar);
+            if self.element.points.len() > limits::POINTS {
+                return Err(self.fault(format_args!("a shape has over {} points", limits::POINTS)));
+            }
+            if record.kind() == r::SNAME {
+                self.expect_one_spelling()?;
+            }
+        }
+        self.expect_well_formed();
+        self.expect_placeable(grammar)?;
+
+        let defect = self.checker.finish(grammar);
+        if let Some(cause) = defect
+            .as_deref()
+            .or_else(|| self.element.ambiguity(opening))
+        {
+            self.refuse_element(grammar, cause);
+        }
+        self.verdict.repair = self.verdict.repair.max(self.checker.repair);
+        Ok(())
+    }
+
+    fn expect_placeable(&self, grammar: &Grammar) -> Result<()> {
+        let Element {
+            points,
+            name,
+            repeats,
+            transform,
+            ..
+        } = &self.element;
+        let needed_points = match grammar.kind {
+            Kind::Reference => 1,
+            Kind::Array => 3,
+            Kind::Polygon | Kind::Path | Kind::Label => return Ok(()),
+        };
+        if points.len() != needed_points
+            || name.is_empty()
+            || transform.magnification <= 0.0
+            || repeats.contains(&0)
+        {
+            return Err(self.fault(format_args!("{} is malformed", grammar.noun)));
+        }
+        Ok(())
+    }
+
+    /// One name in Latin-1 and in UTF-8 would be one cell here, and two to other readers.
+    fn expect_one_spelling(&mut self) -> Result<()> {
+        let record = self.reader.record();
+        if record.data().is_ascii() {
+            return Ok(());
+        }
+        let is_utf8 = str::from_utf8(record.data()).is_ok();
+        if *self.spellings.entry(record.text()).or_insert(is_utf8) != is_utf8 {
+            return Err(self.fault(format_args!(
+                "the name `{}` is spelt in both Latin-1 and UTF-8",
+                record.text()
+            )));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn expect_well_formed(&mut self) {
+        if !self.reader.record().is_well_formed() {
+            self.refuse_record(self.reader.record().kind());
+        }
+    }
+
+    #[cold]
+    fn refuse_record(&mut self, kind: u8) {
+        self.refuse(format_args!(
+            "a record has the wrong data type or length: {}",
+            r::name_of(kind)
+        ));
+    }
+
+    #[cold]
+    fn refuse_element(&mut self, grammar: &Grammar, cause: &str) {
+        let Element {
+            kind,
+            layer,
+            name,
+            points,
+            ..
+        } = &self.element;
+        let which = match kind {
+            Kind::Reference | Kind::Array => format!("of `{name}`"),
+            Kind::Polygon | Kind::Path | Kind::Label => format!("on layer {layer}"),
+        };
+        let place = points
+            .first()
+            .map(|point| point.map(|coordinate| self.unit.length(coordinate.into()) as Nm));
+        let place = place
+            .map(|[x, y]| format!(" at {}", Point::new(x, y)))
+            .unwrap_or_default();
+        self.refuse(format_args!("{} {which}{place} {cause}", grammar.noun));
+    }
+
+    #[cold]
+    fn refuse(&mut self, cause: impl Display) {
+        if self.verdict.defect.is_none() {
+            self.verdict.defect = Some(Box::new(self.fault(cause)));
+        }
+    }
+
+    #[cold]
+    fn misplaced(&self, kind: u8) -> Error {
+        self.fault(format_args!(
+            "the file is damaged: a record is out of place or malformed: {}",
+            r::name_of(kind)
+        ))
+    }
+}

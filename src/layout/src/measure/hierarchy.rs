@@ -1,0 +1,118 @@
+//! Walks through the cells of a file by their references. An error here is a cause, which the caller places.
+
+use super::cell::Cell;
+use super::hull::{Hull, Spot};
+use crate::limits;
+use dicegrid_model::listed;
+use std::collections::HashSet;
+
+/// Adding a point to a convex hull takes about this many times as long as turning one.
+const WORK_OF_ADDING: usize = 20;
+
+/// An order of the cells in which each follows all that it places. It fails on cycles and on deep nesting.
+pub fn children_first(cells: &[Cell]) -> Result<Vec<usize>, String> {
+    let mut walk = Walk {
+        cells,
+        path: Vec::new(),
+        depths: vec![None; cells.len()],
+        order: Vec::new(),
+    };
+    for cell in 0..cells.len() {
+        walk.visit(cell)?;
+    }
+    Ok(walk.order)
+}
+
+struct Walk<'a> {
+    cells: &'a [Cell],
+    /// The cells that are being visited, from the top down.
+    path: Vec<usize>,
+    /// The levels of references under each cell that is done.
+    depths: Vec<Option<usize>>,
+    order: Vec<usize>,
+}
+
+impl Walk<'_> {
+    /// Gives the levels of references under a cell.
+    fn visit(&mut self, cell: usize) -> Result<usize, String> {
+        let cells = self.cells;
+        if self.path.len() + self.depths[cell].unwrap_or(0) > limits::DEPTH {
+            let top = &cells[self.path[0]].name;
+            return Err(format!(
+                "the cells under `{top}` are nested over {} levels deep",
+                limits::DEPTH
+            ));
+        }
+        if let Some(depth) = self.depths[cell] {
+            return Ok(depth);
+        }
+        if let Some(start) = self.path.iter().position(|&above| above == cell) {
+            let cycle = self.path[start..].iter().chain([&cell]);
+            let names = listed(cycle.map(|&cell| format!("`{}`", cells[cell].name)));
+            return Err(format!("the references form a cycle: {names}"));
+        }
+
+        self.path.push(cell);
+        let mut depth = 0;
+        for child in &cells[cell].children {
+            depth = depth.max(1 + self.visit(child.cell)?);
+        }
+        self.path.pop();
+        self.order.push(cell);
+        self.depths[cell] = Some(depth);
+        Ok(depth)
+    }
+}
+
+/// The cells that are placed at a slant, or lie under one that is.
+pub fn slanted(cells: &[Cell], children_first: &[usize]) -> HashSet<usize> {
+    let mut slanted = HashSet::new();
+    for &parent in children_first.iter().rev() {
+        let is_slanted = slanted.contains(&parent);
+        for child in &cells[parent].children {
+            if is_slanted || child.transform.quarter_turns().is_none() {
+                slanted.insert(child.cell);
+            }
+        }
+    }
+    slanted
+}
+
+/// Adds to each cell's hulls those of the cells that it places.
+pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String> {
+    let mut work = 0;
+    for &index in children_first {
+        let mut cell = std::mem::take(&mut cells[index]);
+        for child in &mut cell.children {
+            let placed = &cells[child.cell];
+            child.origins.reduce();
+            cell.has_absolute_width |= placed.has_absolute_width;
+            for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
+                let turned = placed.transformed(child.transform, own.is_convex());
+                if placed.is_convex() {
+                    let sums = turned.spots().len() * child.origins.spots().len();
+                    work += placed.spots().len() + WORK_OF_ADDING * sums;
+                }
+                if work > limits::SLANT_WORK {
+                    return Err(format!(
+                        "the cell `{}` places too many curved cells at a slant to be measured",
+                        cell.name
+                    ));
+                }
+                add_at_each(own, &turned, &child.origins);
+            }
+        }
+        cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
+        cells[index] = cell;
+    }
+    Ok(())
+}
+
+fn add_at_each(hull: &mut Hull, placed: &Hull, origins: &Hull) {
+    for &Spot { at: [x, y], layer } in placed.spots() {
+        for origin in origins.spots() {
+            let at = [x + origin.at[0], y + origin.at[1]];
+            hull.add(Spot { at, layer });
+        }
+    }
+}

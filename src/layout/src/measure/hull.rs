@@ -1,0 +1,126 @@
+//! The few points that decide an extent.
+
+use crate::element::Transform;
+use dicegrid_model::Layer;
+
+/// A point in database units, with the layer of the shape that it belongs to.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot {
+    pub at: [f64; 2],
+    pub layer: Layer,
+}
+
+/// A box or a convex hull around some points.
+///
+/// Under right angles the leftmost, lowest, rightmost and highest point suffice. A cell that is placed at a slant needs
+/// its convex hull.
+#[derive(Clone, Debug, Default)]
+pub struct Hull {
+    spots: Vec<Spot>,
+    is_convex: bool,
+}
+
+impl Hull {
+    pub fn new(is_convex: bool) -> Self {
+        Self {
+            spots: Vec::new(),
+            is_convex,
+        }
+    }
+
+    pub fn is_convex(&self) -> bool {
+        self.is_convex
+    }
+
+    #[inline]
+    pub fn add(&mut self, spot: Spot) {
+        match (self.is_convex, self.spots.as_mut_slice()) {
+            (false, [left, bottom, right, top]) => {
+                for (axis, least, most) in [(0, left, right), (1, bottom, top)] {
+                    if spot.at[axis] < least.at[axis] {
+                        *least = spot;
+                    }
+                    if spot.at[axis] > most.at[axis] {
+                        *most = spot;
+                    }
+                }
+            }
+            (false, _) => self.spots = vec![spot; 4],
+            (true, _) => {
+                if self.spots.len() == self.spots.capacity() {
+                    self.reduce();
+                    self.spots.reserve(self.spots.len() + 8);
+                }
+                self.spots.push(spot);
+            }
+        }
+    }
+
+    pub fn spots(&self) -> &[Spot] {
+        &self.spots
+    }
+
+    /// The largest coordinate, on either side of the origin.
+    pub fn reach(&self) -> f64 {
+        let coordinates = self.spots.iter().flat_map(|spot| spot.at);
+        coordinates.map(f64::abs).fold(0.0, f64::max)
+    }
+
+    /// The points that reach furthest left, down, right and up.
+    pub fn extremes(&self) -> Option<[Spot; 4]> {
+        let mut extremes = Self::new(false);
+        self.spots.iter().for_each(|&spot| extremes.add(spot));
+        extremes.spots.try_into().ok()
+    }
+
+    pub fn transformed(&self, transform: Transform, is_convex: bool) -> Self {
+        let (sin, cos) = match transform.quarter_turns() {
+            Some(quarters) => [(0.0, 1.0), (1.0, 0.0), (0.0, -1.0), (-1.0, 0.0)][quarters],
+            None => libm::sincos(transform.degrees.to_radians()),
+        };
+        let mut hull = Self::new(is_convex);
+        for &Spot { at: [x, y], layer } in &self.spots {
+            let [x, y] = [x, if transform.mirrored { -y } else { y }]
+                .map(|length| length * transform.magnification);
+            hull.add(Spot {
+                at: [x * cos - y * sin, x * sin + y * cos],
+                layer,
+            });
+        }
+        hull
+    }
+
+    /// Drops the points inside the hull.
+    pub fn reduce(&mut self) {
+        if !self.is_convex || self.spots.len() < 3 {
+            return;
+        }
+        self.spots.sort_by(|a, b| {
+            a.at[0]
+                .total_cmp(&b.at[0])
+                .then(a.at[1].total_cmp(&b.at[1]))
+        });
+        let mut corners = chain(self.spots.iter());
+        corners.extend(chain(self.spots.iter().rev()));
+        self.spots = corners;
+    }
+}
+
+/// Half the hull of sorted points, without the last.
+fn chain<'a>(spots: impl Iterator<Item = &'a Spot>) -> Vec<Spot> {
+    let mut chain: Vec<Spot> = Vec::new();
+    for &spot in spots {
+        let turns_left = |a: [f64; 2], b: [f64; 2]| {
+            (b[0] - a[0]) * (spot.at[1] - a[1]) > (b[1] - a[1]) * (spot.at[0] - a[0])
+        };
+        while chain
+            .last_chunk()
+            .is_some_and(|[a, b]| !turns_left(a.at, b.at))
+        {
+            chain.pop();
+        }
+        chain.push(spot);
+    }
+    chain.pop();
+    chain
+}

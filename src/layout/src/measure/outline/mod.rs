@@ -1,0 +1,130 @@
+//! The outermost points of paths and arrays.
+//!
+//! GDSII does not say how a path bends, nor how anything is rounded, so readers differ. A die must hold all that
+//! KLayout or gdstk draws. `tests/test_readers.py` holds these outlines against both.
+
+mod exact;
+mod rounded;
+mod vector;
+
+use crate::element::{Element, Kind};
+use crate::unit::Unit;
+use std::collections::BTreeSet;
+use vector::Vector;
+
+/// Which of KLayout's roundings count. It rounds to the unit of the file that it reads, and a mask's may be finer than
+/// the layout's. By default the layout is taken to be alone on its mask.
+#[derive(Clone, Debug, Default)]
+pub struct Rounding {
+    mask_units: BTreeSet<Unit>,
+    pub(crate) is_for_new_die: bool,
+}
+
+impl Rounding {
+    /// A new die holds whatever may be drawn: from the layout's own file, or from a mask that it shares with any of the
+    /// layouts of these units.
+    pub fn for_new_dies(units: BTreeSet<Unit>) -> Self {
+        // They all divide 1 nm, so there are few.
+        let mut mask_units = BTreeSet::from([Unit::NANOMETRE]);
+        for unit in units {
+            let finer: Vec<Unit> = mask_units.iter().map(|other| other.common(unit)).collect();
+            mask_units.extend(finer);
+        }
+        Self {
+            mask_units,
+            is_for_new_die: true,
+        }
+    }
+
+    /// A die that has its place is too small only for what is drawn from masks of these units.
+    pub fn for_masks(mask_units: BTreeSet<Unit>) -> Self {
+        Self {
+            mask_units,
+            is_for_new_die: false,
+        }
+    }
+
+    /// How many times finer than a layout's unit each unit is that KLayout may round to. The finest comes first.
+    pub(crate) fn scales(&self, own: Unit) -> Vec<f64> {
+        let mut units: BTreeSet<Unit> = self
+            .mask_units
+            .iter()
+            .copied()
+            .filter(|&unit| own.common(unit) == unit)
+            .collect();
+        if self.is_for_new_die {
+            units.insert(own);
+        }
+        if units.is_empty() {
+            units.insert(own.common(Unit::NANOMETRE));
+        }
+        units
+            .into_iter()
+            .map(|unit| own.in_units_of(unit) as f64)
+            .collect()
+    }
+}
+
+/// Traces the elements of one file.
+pub(crate) struct Tracer {
+    /// How many times finer than the file's unit each unit is that KLayout may round to.
+    scales: Vec<f64>,
+    pads_arrays: bool,
+    /// A path's points. It is kept for its memory.
+    spine: Vec<Vector>,
+}
+
+impl Tracer {
+    pub fn new(unit: Unit, rounding: &Rounding) -> Self {
+        Self {
+            scales: rounding.scales(unit),
+            pads_arrays: rounding.is_for_new_die,
+            spine: Vec::new(),
+        }
+    }
+
+    /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to be given.
+    pub fn path(&mut self, path: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
+        for &scale in &self.scales {
+            let mut add = |point: Vector| add([point.x / scale, point.y / scale]);
+            self.spine.clear();
+            self.spine
+                .extend(path.points.iter().map(|&point| Vector::from(point) * scale));
+            self.spine.dedup();
+            exact::trace(path, &self.spine, scale, at_any_angle, &mut add);
+            rounded::trace(path, &mut self.spine, scale, add);
+        }
+    }
+
+    /// Where a reference, or each corner of an array, puts its cell's origin.
+    pub fn origins(&self, element: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
+        let first = Vector::from(element.points[0]);
+        if element.kind == Kind::Reference {
+            return add([first.x, first.y]);
+        }
+        // The second and third point lie one pitch beyond the last column and row.
+        let spans = [1, 2].map(|index| Vector::from(element.points[index]) - first);
+        let repeats = element.repeats.map(f64::from);
+        let [across, up] = [0, 1].map(|axis| spans[axis].map(|span| span - span / repeats[axis]));
+
+        // KLayout moves copies onto whole units. Where both pitches have a fraction, the errors add up.
+        let range = |at: f64, coordinate: fn(Vector) -> f64| {
+            let fractions = (0..2)
+                .filter(|&axis| coordinate(spans[axis]) % repeats[axis] != 0.0)
+                .count();
+            match if self.pads_arrays { fractions } else { 0 } {
+                0 => [at, at],
+                1 if at_any_angle => [at - 0.5, at + 0.5],
+                1 => [at.floor(), at.ceil()],
+                _ => [at - 2.0, at + 2.0],
+            }
+        };
+        for corner in [first, first + across, first + up, first + across + up] {
+            for x in range(corner.x, |vector| vector.x) {
+                for y in range(corner.y, |vector| vector.y) {
+                    add([x, y]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A path as KLayout draws it, on whole database units.
+//!
+//! The edges of upright and diagonal segments lie on whole units, and those of the others do not. So two edges of an
+//! almost straight bend can cross far from its point, and rounding can move a corner by much more than a unit.
+
+use super::vector::Vector;
+use crate::element::{Element, Ends};
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
+use std::sync::LazyLock;
+
+/// KLayout takes a smaller number as zero.
+const NOTHING: f64 = 1e-10;
+
+/// A quarter of the polygon of 32 sides that KLayout puts around a circle of radius 1.
+static QUARTER_CIRCLE: LazyLock<[Vector; 8]> = LazyLock::new(|| {
+    let step = PI / 16.0;
+    std::array::from_fn(|corner| {
+        let (sin, cos) = libm::sincos((corner as f64 + 0.5) * step);
+        Vector::new(cos, sin) * (1.0 / libm::cos(step / 2.0))
+    })
+});
+
+/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
+pub fn trace(path: &Element, spine: &mut Vec<Vector>, scale: f64, add: impl FnMut(Vector)) {
+    let half = f64::from(path.width).abs() * scale / 2.0;
+    let implied = if let Ends::Round | Ends::Square = path.ends {
+        half.floor()
+    } else {
+        0.0
+    };
+    let extensions = path
+        .extensions
+        .map(|stated| stated.map_or(implied, |stated| f64::from(stated) * scale));
+    let mut pen = Pen {
+        half,
+        is_round: path.ends == Ends::Round,
+        add,
+    };
+
+    straighten(spine);
+    let (Some(&first), Some(&last)) = (spine.first(), spine.last()) else {
+        return;
+    };
+    let outward = match spine.len() {
+        1 => [-Vector::ALONG_X, Vector::ALONG_X],
+        count => [
+            (first - spine[1]).heading(),
+            (last - spine[count - 2]).heading(),
+        ],
+    };
+    pen.end(first, outward[0], extensions[0]);
+    pen.end(last, outward[1], extensions[1]);
+    for &[from, at, to] in spine.array_windows() {
+        pen.left_of_bend(from, at, to);
+        pen.left_of_bend(to, at, from);
+    }
+}
+
+/// Drops each point that lies under half a unit from the line between the last point kept and the next one.
+fn straighten(spine: &mut Vec<Vector>) {
+    let mut kept = 1;
+    for index in 1..spine.len() {
+        let is_on_the_way = spine.get(index + 1).is_some_and(|&next| {
+            let way = next - spine[kept - 1];
+            let point = spine[index] - spine[kept - 1];
+            way.cross(point).abs() < 0.5 * way.length()
+                && (0.0..=way.dot(way)).contains(&way.dot(point))
+        });
+        if !is_on_the_way {
+            spine[kept] = spine[index];
+            kept += 1;
+        }
+    }
+    spine.truncate(kept);
+}
+
+/// A step of about this length, which ends on whole units if the heading is upright or diagonal.
+fn step(heading: Vector, length: f64) -> Vector {
+    let Vector { x, y } = heading.map(f64::abs);
+    if x.min(y) < NOTHING {
+        heading * length.round()
+    } else if (x - y).abs() < NOTHING {
+        heading.map(f64::signum) * (length * FRAC_1_SQRT_2).round()
+    } else {
+        heading * length
+    }
+}
+
+struct Pen<F> {
+    half: f64,
+    is_round: bool,
+    add: F,
+}
+
+impl<F: FnMut(Vector)> Pen<F> {
+    fn corner(&mut self, at: Vector, offset: Vector) {
+        (self.add)(at + offset.map(f64::round));
+    }
+
+    fn end(&mut self, at: Vector, outward: Vector, extension: f64) {
+        let edge = step(outward.left(), self.half);
+        for edge in [edge, -edge] {
+            if self.is_round {
+                for spoke in QUARTER_CIRCLE.iter() {
+                    self.corner(at, outward * (extension * spoke.x) + edge * spoke.y);
+                }
+            } else {
+                self.corner(at, step(outward, extension) + edge);
+            }
+        }
+    }
+
+    fn left_of_bend(&mut self, from: Vector, at: Vector, to: Vector) {
+        // Seen from the point, each segment leads away along `heading`, with the edge of this side beside it.
+        let headings = [from, to].map(|end| (end - at).heading());
+        let edges = [
+            step(-headings[0].left(), self.half),
+            step(headings[1].left(), self.half),
+        ];
+        let sine = headings[0].cross(headings[1]);
+        if sine.abs() <= NOTHING {
+            let turns_back = headings[0].dot(headings[1]) > 0.0;
+            for side in (0..2).filter(|_| turns_back) {
+                self.corner(at, edges[side] - step(headings[side], self.half));
+            }
+            return;
+        }
+
+        // How far along each edge the two cross. It is negative on the outside of the bend.
+        let gap = edges[1] - edges[0];
+        let crossing = [gap.cross(headings[1]) / sine, gap.cross(headings[0]) / sine];
+        let lengths = [from, to].map(|end| (end - at).length());
+        let widths = edges.map(Vector::length);
+        let is_out_of_reach =
+            (0..2).any(|side| crossing[side] > lengths[side] + widths[side] + NOTHING);
+        if is_out_of_reach {
+            (self.add)(at);
+        }
+        for side in 0..2 {
+            let along = if is_out_of_reach {
+                0.0
+            } else {
+                crossing[side].max(-widths[side])
+            };
+            self.corner(at, edges[side] + headings[side] * along);
+        }
+    }
+}

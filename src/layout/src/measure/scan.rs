@@ -1,0 +1,173 @@
+//! One reading of a file, which finds what each cell draws and places by itself.
+
+use super::cell::{Cell, Child, Contents, Hulls};
+use super::hull::{Hull, Spot};
+use super::outline::{Rounding, Tracer};
+use crate::element::{Element, Kind};
+use crate::limits;
+use crate::reader::{CellReader, Event};
+use dicegrid_model::{Layer, MaskRules, Result, grouped};
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+/// KLayout keeps its books in a cell of this name, which refers to cells without placing them.
+const CONTEXT_INFO: &str = "$$$CONTEXT_INFO$$$";
+
+/// A child's index and the bits of its transform, since floats cannot be keys.
+type Orientation = (usize, bool, bool, u64, u64);
+
+pub struct Scan {
+    /// In the order in which the file first names them.
+    pub cells: Vec<Cell>,
+    pub by_name: HashMap<String, usize>,
+    tracer: Tracer,
+    boundary_layer: Option<Layer>,
+    /// The layers and children that all cells remember. They take the memory, so they are limited.
+    entries: usize,
+}
+
+impl Scan {
+    /// The cells whose indices are in `slanted` get convex hulls, and the others boxes.
+    pub fn of(
+        reader: &mut dyn CellReader,
+        rules: &MaskRules,
+        rounding: &Rounding,
+        slanted: &HashSet<usize>,
+    ) -> Result<Self> {
+        let mut scan = Self {
+            cells: Vec::new(),
+            by_name: HashMap::new(),
+            tracer: Tracer::new(reader.unit(), rounding),
+            boundary_layer: rules.boundary_layer,
+            entries: 0,
+        };
+        while let Event::Cell(name) = reader.event()? {
+            if name == CONTEXT_INFO {
+                while let Event::Element(_) = reader.event()? {}
+                continue;
+            }
+            let index = scan.index_of(name);
+            let cell = &mut scan.cells[index];
+            if cell.contents != Contents::Missing {
+                return Err(reader.error("it is defined for the second time"));
+            }
+            if rules.is_black_box(&cell.name) {
+                reader.hash_cell();
+            }
+            cell.hulls = Hulls::new(slanted.contains(&index));
+            scan.read_cell(index, reader)?;
+        }
+        Ok(scan)
+    }
+
+    fn read_cell(&mut self, index: usize, reader: &mut dyn CellReader) -> Result<()> {
+        let mut children = BTreeMap::new();
+        let mut last_layer = None;
+        let mut is_empty = true;
+        while !self.is_over_limit()
+            && let Event::Element(element) = reader.event()?
+        {
+            is_empty = false;
+            if let Kind::Reference | Kind::Array = element.kind {
+                self.place(index, element, &mut children);
+                continue;
+            }
+            // Elements come in long runs on one layer, so this saves most of the lookups.
+            if last_layer.replace(element.layer) != Some(element.layer) {
+                let is_new = self.cells[index].layers.insert(element.layer);
+                self.entries += usize::from(is_new);
+            }
+            self.draw(index, element);
+        }
+        if self.is_over_limit() {
+            let cells = grouped(limits::CELLS);
+            let entries = grouped(limits::ENTRIES);
+            return Err(reader.error(&format!(
+                "the file is over the limit of {cells} cells, or of {entries} layers and \
+                 orientations in them"
+            )));
+        }
+
+        let cell = &mut self.cells[index];
+        cell.verdict = reader.take_verdict();
+        cell.contents = if is_empty {
+            Contents::Empty
+        } else {
+            Contents::Drawn(cell.verdict.hash.take())
+        };
+        Ok(())
+    }
+
+    /// `children` finds the parent's children by their orientation.
+    fn place(
+        &mut self,
+        parent: usize,
+        element: &Element,
+        children: &mut BTreeMap<Orientation, usize>,
+    ) {
+        let child = self.index_of(&element.name);
+        let parent = &mut self.cells[parent];
+        let is_convex = parent.hulls.shapes.is_convex();
+        let transform = element.transform;
+        let orientation = (
+            child,
+            transform.mirrored,
+            transform.is_absolute,
+            transform.degrees.to_bits(),
+            transform.magnification.to_bits(),
+        );
+        let position = *children.entry(orientation).or_insert_with(|| {
+            self.entries += 1;
+            parent.children.push(Child {
+                cell: child,
+                transform,
+                origins: Hull::new(is_convex),
+            });
+            parent.children.len() - 1
+        });
+        let origins = &mut parent.children[position].origins;
+        let layer = Layer::default();
+        let add = |at| origins.add(Spot { at, layer });
+        self.tracer.origins(element, is_convex, add);
+    }
+
+    #[inline]
+    fn draw(&mut self, index: usize, element: &Element) {
+        let cell = &mut self.cells[index];
+        if element.kind == Kind::Label {
+            return trace(element, &mut self.tracer, &mut cell.hulls.labels);
+        }
+        cell.has_absolute_width |= element.kind == Kind::Path && element.width < 0;
+        trace(element, &mut self.tracer, &mut cell.hulls.shapes);
+        if Some(element.layer) == self.boundary_layer {
+            trace(element, &mut self.tracer, &mut cell.hulls.boundary);
+        }
+    }
+
+    fn index_of(&mut self, name: &str) -> usize {
+        if let Some(&index) = self.by_name.get(name) {
+            return index;
+        }
+        self.by_name.insert(name.into(), self.cells.len());
+        self.cells.push(Cell {
+            name: name.into(),
+            ..Cell::default()
+        });
+        self.cells.len() - 1
+    }
+
+    fn is_over_limit(&self) -> bool {
+        self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS
+    }
+}
+
+#[inline]
+fn trace(element: &Element, tracer: &mut Tracer, hull: &mut Hull) {
+    let layer = element.layer;
+    if element.kind == Kind::Path {
+        return tracer.path(element, hull.is_convex(), |at| hull.add(Spot { at, layer }));
+    }
+    for point in &element.points {
+        let at = point.map(f64::from);
+        hull.add(Spot { at, layer });
+    }
+}

@@ -1,0 +1,54 @@
+//! New names for cells. They are short, of legal characters, and unique even to a tool that ignores case.
+
+use dicegrid_model::MaskRules;
+use std::collections::HashSet;
+
+/// The longest name that every tool takes.
+pub const SHORT_NAME: usize = 32;
+
+pub struct Names<'a> {
+    /// In upper case.
+    taken: HashSet<String>,
+    /// One count serves all cells, because shortening can make two names alike.
+    last_number: u64,
+    rules: &'a MaskRules,
+}
+
+impl<'a> Names<'a> {
+    /// No new name will be one of those that are `in_use`.
+    pub fn new<'n>(in_use: impl Iterator<Item = &'n str>, rules: &'a MaskRules) -> Self {
+        Self {
+            taken: in_use.map(str::to_uppercase).collect(),
+            last_number: 0,
+            rules,
+        }
+    }
+
+    /// The wish itself if it is free, and else a name after it.
+    pub fn like(&mut self, wish: String) -> String {
+        if self.taken.insert(wish.to_uppercase()) {
+            wish
+        } else {
+            self.after(&wish)
+        }
+    }
+
+    /// The old name, with `$` and a number at its end.
+    pub fn after(&mut self, old: &str) -> String {
+        let is_legal = |c: char| c.is_ascii_alphanumeric() || "?$".contains(c);
+        let legal = old.replace(|c| !is_legal(c), "_");
+        loop {
+            self.last_number += 1;
+            let suffix = format!("${}", self.last_number);
+            let kept = legal.len().min(SHORT_NAME - suffix.len());
+            let mut name = format!("{}{suffix}", &legal[..kept]);
+            // The foundry must not take the new name for one of its own.
+            if self.rules.is_black_box(&name) {
+                name = suffix;
+            }
+            if self.taken.insert(name.to_uppercase()) {
+                return name;
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! What every file format gives to the code that measures it.
+
+use crate::element::Element;
+use crate::source::Fingerprint;
+use crate::unit::Unit;
+use dicegrid_model::{Error, Result};
+
+pub enum Event<'a> {
+    /// A cell of this name begins.
+    Cell(&'a str),
+    Element(&'a Element),
+    EndOfCell,
+    End,
+}
+
+/// Reads a layout from its start to its end, one element at a time.
+///
+/// A damaged file is an error at once. A defect in one element only marks its cell, since that may never be used.
+pub trait CellReader {
+    /// The file's database unit.
+    fn unit(&self) -> Unit;
+
+    /// Must not be called after [`Event::End`].
+    fn event(&mut self) -> Result<Event<'_>>;
+
+    /// Asks for a hash of the cell that has just begun.
+    fn hash_cell(&mut self);
+
+    /// Takes the verdict on the cell that has just ended.
+    fn take_verdict(&mut self) -> Verdict;
+
+    /// The names of the records that describe the file rather than its cells.
+    fn passed_over(&self) -> Vec<String>;
+
+    /// Is known once the file has ended.
+    fn fingerprint(&self) -> Fingerprint;
+
+    /// An error that names the position and the cell that are being read.
+    fn error(&self, cause: &str) -> Error;
+}
+
+/// Whether a cell's own elements can go on a mask.
+#[derive(Debug, Default)]
+pub struct Verdict {
+    /// The first reason why they cannot.
+    pub defect: Option<Box<Error>>,
+    pub repair: Repair,
+    /// Is there only if it was asked for.
+    pub hash: Option<Box<[u8]>>,
+}
+
+/// What copying has to do to an element or a cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Repair {
+    #[default]
+    None,
+    /// Other tools take it as it stands in this file, but might not after another customer's cells.
+    Precaution,
+    Needed,
+}
