@@ -1,7 +1,8 @@
 //! §1.1 and §2: sides scaled, and pieces sorted into the groups S(i, j), or S(i, j, k) with their weights.
 
 use super::family::{Exponents, Family};
-use super::{Axes, Instance, Piece};
+use super::instance::{Axes, Instance, Piece};
+use crate::tuning::gridpack::STRETCH_FOR_SCALING;
 use dicegrid_model::{Nm, Weight};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -21,7 +22,7 @@ pub fn scale(instance: &Instance, stretch: f64) -> (f64, f64) {
     };
     let shortest = shortest_sides().min().unwrap_or(1) as f64;
     let least = shortest_sides().max().unwrap_or(1) as f64;
-    let delta = libm::pow(stretch, 0.05) - 1.0;
+    let delta = libm::pow(stretch, STRETCH_FOR_SCALING) - 1.0;
     let n = instance.pieces.iter().map(|piece| piece.count).sum::<u64>();
     let unit = delta * least / n as f64;
     if instance.quota.is_none() && unit > shortest {
@@ -78,23 +79,20 @@ impl Classes {
         for (index, piece) in instance.pieces.iter().enumerate() {
             let mut classes = piece.sides.map(|side| sorted.class_of(side));
             for (axis, lines) in lines.iter_mut().enumerate() {
-                for side in if piece.may_turn {
+                let sides = if piece.may_turn {
                     0..dimensions
                 } else {
                     axis..axis + 1
-                } {
+                };
+                for side in sides {
                     let line = lines.entry(classes[side]).or_default();
-                    let supply = line.supply
-                        + if piece.may_turn && classes[..side].contains(&classes[side]) {
-                            0
-                        } else {
-                            piece.count
-                        };
-                    *line = LineClass {
-                        class: classes[side],
-                        size: line.size.max(piece.sides[side]),
-                        supply,
-                    };
+                    line.class = classes[side];
+                    line.size = line.size.max(piece.sides[side]);
+                    // A piece lies along an axis with one side only, however many it has in a class.
+                    let is_counted = piece.may_turn && classes[..side].contains(&classes[side]);
+                    if !is_counted {
+                        line.supply += piece.count;
+                    }
                 }
             }
             if piece.may_turn {
@@ -179,7 +177,7 @@ impl Classes {
             return piece.sides;
         }
         let mut sides = piece.sides;
-        let mut axes = [0, 1, 2, 3, 4, 5];
+        let mut axes: Axes<usize> = std::array::from_fn(|axis| axis);
         let mut posed = piece.sides;
         sides.sort_unstable_by_key(|&side| Reverse(side));
         axes.sort_by_key(|&axis| Reverse(cell[axis]));

@@ -1,4 +1,4 @@
-//! §3: the family of (α, β, γ)-restricted grids, and its bit code.
+//! §3: the family of (α, β, γ)-restricted grids.
 
 /// One axis of a member. For each size class from 0 up, an exponent e: the class has ⌊βᵉ⌋ lines.
 pub type Exponents = Vec<i32>;
@@ -27,7 +27,8 @@ impl Family {
             };
         }
         // The linear-time variant. This iteration climbs to the largest α with that factor.
-        let alpha = (0..200).fold(1.5, |alpha, _| libm::cbrt(stretch * (alpha - 1.0)));
+        const ITERATIONS: usize = 200;
+        let alpha = (0..ITERATIONS).fold(1.5, |alpha, _| libm::cbrt(stretch * (alpha - 1.0)));
         Self {
             alpha,
             beta: alpha,
@@ -67,36 +68,5 @@ impl Family {
             *exponent = above;
         }
         exponents
-    }
-
-    /// CodingRows: from the largest class down, a 0 for each step above the forced exponent, then a 1.
-    pub fn coding_rows(&self, exponents: &[i32]) -> Vec<bool> {
-        let mut code = Vec::new();
-        let mut above = NO_LINE;
-        for &exponent in exponents.iter().rev() {
-            code.extend(
-                (self.forced(above, 1)..exponent)
-                    .map(|_| false)
-                    .chain([true]),
-            );
-            above = exponent;
-        }
-        code
-    }
-
-    /// GenerateGrid, for one axis. Zeros at the end are padding. Nothing if the code has no class.
-    pub fn generate_grid(&self, code: &[bool]) -> Option<Exponents> {
-        let mut exponents = Vec::new();
-        let mut exponent = NO_LINE;
-        for &is_one in code {
-            exponents.extend(is_one.then_some(exponent));
-            exponent = if is_one {
-                self.forced(exponent, 1)
-            } else {
-                exponent + 1
-            };
-        }
-        exponents.reverse();
-        Some(exponents).filter(|exponents| !exponents.is_empty())
     }
 }

@@ -1,14 +1,12 @@
 //! §4 and §5.1: TestGrid and PackIntoGrid, by a flow from the groups S(i, j) to the classes of cells C(p, q).
 
 use super::classes::{Classes, Counts, Group};
-use super::{Axes, Instance, Placed};
-use crate::problem::Haul;
+use super::instance::{Axes, Instance, Placed};
+use crate::common::items::Haul;
+use crate::tuning::{gridpack::MOST_PAIRS, work};
 use petgraph::algo::dinics;
 use petgraph::graph::{DiGraph, NodeIndex};
 use std::cmp::Reverse;
-
-/// Larger networks would not fit into memory.
-const MOST_PAIRS: u64 = 20_000_000;
 
 /// C(p, q).
 struct Cells {
@@ -56,7 +54,7 @@ pub fn test_grid(classes: &Classes, counts: &Counts) -> Option<Flow> {
         cells: matrix(classes, counts),
         edges: Vec::new(),
         sent: Vec::new(),
-        work: 200 + pairs,
+        work: work::STARTING_A_FLOW + pairs,
     };
     for phase in classes.groups.chunk_by(|a, b| a.worth == b.worth) {
         for (group, index) in phase.iter().zip(flow.sent.len()..) {
@@ -90,7 +88,8 @@ fn matrix(classes: &Classes, counts: &Counts) -> Vec<Cells> {
                     .min(u32::MAX.into()),
                 ..*cells
             };
-            (cells.lines[axis], cells.classes[axis]) = (line, classes.lines[axis][line].class);
+            cells.lines[axis] = line;
+            cells.classes[axis] = classes.lines[axis][line].class;
             cells.sorted = cells.classes;
             cells.sorted.sort_unstable_by_key(|&class| Reverse(class));
             cells
@@ -116,49 +115,42 @@ impl Flow {
         let sink = NodeIndex::new(1);
         let level_2 = |group: usize| NodeIndex::new(2 + group);
         let level_3 = |cells: usize| NodeIndex::new(2 + groups + cells);
-        let mut network = DiGraph::<(), u64>::with_capacity(
-            2 + groups + self.cells.len(),
-            self.edges.len() + groups + self.cells.len(),
-        );
-        (0..2 + groups + self.cells.len()).for_each(|_| _ = network.add_node(()));
-        let mut free = self
-            .cells
-            .iter()
-            .map(|cells| cells.count)
-            .collect::<Vec<_>>();
-        let mut backward = Vec::new();
-        self.edges.iter().for_each(|&(group, cells, _)| {
-            _ = network.add_edge(level_2(group), level_3(cells), u32::MAX.into())
-        });
-        for (index, &(group, cells, flow)) in
-            self.edges.iter().enumerate().filter(|(_, edge)| edge.2 > 0)
-        {
-            free[cells] -= flow;
-            backward.push((
-                index,
-                network.add_edge(level_3(cells), level_2(group), flow),
-            ));
+        let nodes = level_3(self.cells.len()).index();
+        let mut network = DiGraph::<(), u64>::with_capacity(nodes, self.edges.len() + nodes);
+        for _ in 0..nodes {
+            network.add_node(());
         }
-        free.into_iter()
-            .enumerate()
-            .for_each(|(cells, free)| _ = network.add_edge(level_3(cells), sink, free));
-        let supplies: Vec<_> = phase
-            .iter()
-            .zip(earlier..)
-            .map(|(group, index)| network.add_edge(source, level_2(index), group.count))
-            .collect();
+        // These edges come first, so that their flows have the indices of `self.edges`.
+        for &(group, cells, _) in &self.edges {
+            network.add_edge(level_2(group), level_3(cells), u32::MAX.into());
+        }
+        let mut free: Vec<u64> = self.cells.iter().map(|cells| cells.count).collect();
+        let mut backward = Vec::new();
+        for (index, &(group, cells, flow)) in self.edges.iter().enumerate() {
+            if flow > 0 {
+                free[cells] -= flow;
+                let edge = network.add_edge(level_3(cells), level_2(group), flow);
+                backward.push((index, edge));
+            }
+        }
+        for (cells, free) in free.into_iter().enumerate() {
+            network.add_edge(level_3(cells), sink, free);
+        }
+        let mut supplies = Vec::new();
+        for (group, index) in phase.iter().zip(earlier..) {
+            supplies.push(network.add_edge(source, level_2(index), group.count));
+        }
 
         let (_, flows) = dinics(&network, source, sink);
-        self.edges
-            .iter_mut()
-            .zip(&flows)
-            .for_each(|(edge, more)| edge.2 += more);
-        backward
-            .into_iter()
-            .for_each(|(index, edge)| self.edges[index].2 -= flows[edge.index()]);
+        for ((_, _, flow), more) in self.edges.iter_mut().zip(&flows) {
+            *flow += more;
+        }
+        for (index, edge) in backward {
+            self.edges[index].2 -= flows[edge.index()];
+        }
         self.sent
             .extend(supplies.iter().map(|edge| flows[edge.index()]));
-        self.work += 200 + 25 * network.edge_count() as u64;
+        self.work += work::STARTING_A_FLOW + work::AN_EDGE_OF_A_FLOW * network.edge_count() as u64;
     }
 
     /// No choice of pieces that fits is more, or weighs more.
@@ -180,10 +172,8 @@ impl Flow {
         let mut haul = Haul::default();
         for (group, mut left) in classes.groups.iter().zip(self.sent.iter().copied()) {
             for piece in group.pieces.iter().map(|&piece| &instance.pieces[piece]) {
-                (haul, left) = (
-                    haul.plus(left.min(piece.count), piece.weight),
-                    left.saturating_sub(piece.count),
-                );
+                haul = haul.plus(left.min(piece.count), piece.weight);
+                left = left.saturating_sub(piece.count);
             }
         }
         haul

@@ -1,13 +1,19 @@
 //! The parts of GridPack, each against the paper's claim for it. Its guarantees are tested from outside the crate.
 
 use super::classes::Classes;
+use super::code::{coding_rows, generate_grid};
 use super::family::Family;
-use super::{Instance, Piece, network};
-use crate::fit::Fit;
-use crate::problem::{Haul, Item, Problem, Terms};
+use super::instance::{Instance, Piece, axes};
+use super::{network, walk};
+use crate::common::budget::Budget;
+use crate::common::fit::Fit;
+use crate::common::items::{Haul, Item};
+use crate::common::problem::Problem;
+use crate::common::terms::Terms;
 use dicegrid_host::Registry;
-use dicegrid_model::{Rules, Size, Weight};
+use dicegrid_model::{Nm, Rules, Size, Unwatched, Weight};
 use fastrand::Rng;
+use std::collections::BTreeSet;
 
 const STRETCHES: [f64; 7] = [1.01, 1.118, 1.5, 3.0, 6.7, 6.8, 30.0];
 
@@ -20,7 +26,8 @@ fn random_axis(rng: &mut Rng, family: &Family) -> (f64, Vec<u64>) {
         let count = 1 + rng.u64(..5_000) / 10u64.pow(rng.u32(..5));
         let class = size.log(family.alpha).ceil() as usize;
         lines.resize(lines.len().max(class + 1), 0);
-        (length, lines[class]) = (length + size * count as f64, lines[class] + count);
+        length += size * count as f64;
+        lines[class] += count;
     }
     (length, lines)
 }
@@ -67,19 +74,79 @@ fn the_code_round_trips() {
     for family in STRETCHES.map(Family::within) {
         for _ in 0..100 {
             let member = family.include(&random_axis(&mut rng, &family).1);
-            let padded = [family.coding_rows(&member), vec![false; rng.usize(..9)]].concat();
-            assert_eq!(family.generate_grid(&padded), Some(member));
+            let padded = [coding_rows(&family, &member), vec![false; rng.usize(..9)]].concat();
+            assert_eq!(generate_grid(&family, &padded), member);
 
             let code: Vec<bool> = (0..rng.usize(..40))
                 .map(|_| rng.bool())
                 .chain([true])
                 .collect();
-            assert_eq!(
-                family.coding_rows(&family.generate_grid(&code).unwrap()),
-                code
-            );
+            assert_eq!(coding_rows(&family, &generate_grid(&family, &code)), code);
         }
-        assert_eq!(family.generate_grid(&[false; 5]), None);
+        assert_eq!(generate_grid(&family, &[false; 5]), [0; 0]);
+    }
+}
+
+/// The paper's own way: every code of this length, as the lines in each of an axis's classes.
+fn every_member(family: &Family, classes: &Classes, axis: usize) -> BTreeSet<Vec<u64>> {
+    const BITS: u32 = 18;
+    let lines = &classes.lines[axis];
+    let codes = (0..1u32 << BITS).filter(|code| code.count_ones() == lines[0].class + 1);
+    let counts = |code: u32| {
+        let bits: Vec<bool> = (0..BITS).map(|bit| code >> bit & 1 == 1).collect();
+        let exponents = generate_grid(family, &bits);
+        let count = |class: u32| family.count(exponents[class as usize]);
+        lines.iter().map(|line| count(line.class)).collect()
+    };
+    codes.map(counts).collect()
+}
+
+#[test]
+fn the_walk_finds_what_listing_every_code_finds() {
+    let mut rng = Rng::with_seed(4);
+    for round in 0..30 {
+        let piece = |_| Piece {
+            sides: axes(&[rng.i64(2..7), rng.i64(2..7)]),
+            may_turn: rng.bool(),
+            count: rng.u64(1..3),
+            weight: Weight::ONE,
+        };
+        let pieces: Vec<Piece> = (0..3).map(piece).collect();
+        let instance = Instance {
+            dimensions: 2,
+            pieces: &pieces,
+            quota: None,
+            is_weighted: false,
+            cost: &|lengths, _, _| (lengths[0] * lengths[1]) as f64,
+        };
+        let family = Family::within([4.0, 6.0, 9.0][round % 3]);
+        let classes = Classes::new(&instance, 2.0, family.alpha);
+        let area = |counts: &Vec<Vec<u64>>| -> Nm {
+            let length = |axis: usize| -> Nm {
+                let lines = classes.lines[axis].iter().zip(&counts[axis]);
+                lines.map(|(line, &count)| line.size * count as Nm).sum()
+            };
+            length(0) * length(1)
+        };
+        let holds_all = |counts: &&Vec<Vec<u64>>| {
+            let flow = network::test_grid(&classes, counts).unwrap();
+            flow.at_most(&classes).dies == pieces.iter().map(|piece| piece.count).sum::<u64>()
+        };
+        let [columns, rows] = [0, 1].map(|axis| every_member(&family, &classes, axis));
+        let with_rows = |columns: &Vec<u64>| {
+            Vec::from_iter(rows.iter().map(|rows| vec![columns.clone(), rows.clone()]))
+        };
+        let mut members: Vec<_> = columns.iter().flat_map(with_rows).collect();
+        members.sort_by_cached_key(area);
+
+        let budget = Budget::new(None, &Unwatched);
+        let (best, floor) = walk::walk(&instance, &family, &classes, family.factor(), &budget);
+        assert!(floor.is_ok());
+        assert_eq!(
+            best.as_ref().map(area),
+            members.iter().find(holds_all).map(area),
+            "{pieces:?}"
+        );
     }
 }
 
@@ -108,17 +175,11 @@ fn the_flow_agrees_with_the_fit_test() {
             }
         };
         let items: Vec<Item> = (0..1 + round % 12).map(item).collect();
-        let piece = |&Item {
-                         cell,
-                         may_turn,
-                         count,
-                         weight,
-                         ..
-                     }: &Item| Piece {
-            sides: [cell.width, cell.height, 0, 0, 0, 0],
-            may_turn,
-            count,
-            weight,
+        let piece = |item: &Item| Piece {
+            sides: axes(&[item.cell.width, item.cell.height]),
+            may_turn: item.may_turn,
+            count: item.count,
+            weight: item.weight,
         };
         let pieces: Vec<Piece> = items.iter().map(piece).collect();
         let instance = Instance {
@@ -148,7 +209,7 @@ fn the_flow_agrees_with_the_fit_test() {
         let flow = network::test_grid(&classes, &counts).unwrap();
         assert_eq!(
             Some(flow.haul(&instance, &classes)),
-            Fit::new(&problem).haul(&grid, |_| true),
+            Fit::new(&problem).haul(&grid),
             "{items:?} {grid:?}"
         );
     }

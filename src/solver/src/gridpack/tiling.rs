@@ -1,94 +1,121 @@
 //! Corollary 3, as corrected: one grid that is as little larger than the plate as can be, cut into plates.
 
-use super::{Axes, plane};
-use crate::answer::Answer;
-use crate::budget::Budget;
+use super::guarantee::{LINEAR, Lack};
+use super::instance::Axes;
+use super::plane;
+use crate::common::answer::Answer;
+use crate::common::budget::Budget;
+use crate::common::items::Item;
+use crate::common::seating::{Seat, Seating};
+use crate::common::terms::Terms;
 use crate::plates;
-use crate::problem::{Item, Terms};
-use crate::sheet::{Seat, Sheet};
-use dicegrid_model::{Axis, Guarantee, Nm, Size};
+use crate::tuning::gridpack::TILE_STEPS;
+use dicegrid_model::{Guarantee, Nm, Size};
 use std::collections::BTreeMap;
 
-pub fn solve(items: &[Item], terms: &Terms, most_plates: u64, budget: &Budget) -> Answer {
+const ROUNDING: f64 = 1e-12;
+
+pub fn solve(
+    items: &[Item],
+    terms: &Terms,
+    most_plates: u64,
+    budget: &Budget,
+) -> (Answer, Result<Guarantee, Lack>) {
     let plate = terms.plate.unwrap_or_default();
     let stretch = |lengths: Axes<Nm>, _, _| {
         (lengths[0] as f64 / plate.width as f64).max(lengths[1] as f64 / plate.height as f64)
     };
-    let (sheet, packed) = plane::pack(items, terms, &stretch, 1.0, budget);
-    // Under an objective that pads, a tile may not use the whole plate.
-    let room = (0..1_000)
-        .map(|cut| unpadded(plate, cut))
-        .find(|&room| terms.outline(room).fits_in(plate))
-        .unwrap_or(plate);
-    let sheets = sheet.map(|sheet| tiles(&sheet, room)).unwrap_or_default();
+    let (grid, outcome) = plane::pack(items, terms, &stretch, LINEAR, budget);
+    let seatings = grid
+        .map(|grid| tiles(&grid, tile_size(plate, terms)))
+        .unwrap_or_default();
+    let count = seatings.len() as u64;
 
     // The grids of μ plates, corner to corner, make one grid that stretches the plate by at most μ.
-    let by_stretch = packed
-        .floor
-        .filter(|floor| floor.is_finite())
-        .map_or(1, |floor| (floor * (1.0 - 1e-12)).ceil() as u64);
-    let (fewest_plates, bound) = plates::bounds(items, terms, by_stretch, sheets.len() as u64);
-    let cost: f64 = sheets.iter().map(|sheet| sheet.key(terms).cost).sum();
-    if sheets.is_empty() || sheets.len() as u64 > most_plates || !cost.is_finite() {
-        return Answer::none(if fewest_plates > most_plates {
-            f64::INFINITY
-        } else {
-            f64::NEG_INFINITY
-        });
-    }
-    let factor = 1.0 + terms.epsilon;
-    let holds = packed.floor.is_some()
-        && sheets.len() as f64 <= (2.0 * (factor * fewest_plates as f64).ceil() - 1.0).powi(2);
-    let statement =
-        format!("where μ plates are the fewest, there are at most (2⌈{factor} μ⌉ − 1)²");
-    Answer {
-        sheets,
-        cost,
-        bound,
-        fewest_plates,
-        guarantee: holds.then(|| Guarantee {
-            source: "Corollary 3".into(),
-            factor,
-            statement,
-        }),
-    }
+    let by_stretch = match outcome.floor {
+        Ok(floor) if floor.is_finite() => (floor * (1.0 - ROUNDING)).ceil() as u64,
+        _ => 1,
+    };
+    let (fewest_plates, bound) = plates::bounds(items, terms, by_stretch, count);
+    let cost: f64 = seatings.iter().map(|seating| seating.cost(terms)).sum();
+    let answer = if (1..=most_plates).contains(&count) && cost.is_finite() {
+        Answer {
+            seatings,
+            cost,
+            bound,
+            fewest_plates,
+            guarantee: None,
+        }
+    } else if fewest_plates > most_plates {
+        Answer::impossible()
+    } else {
+        Answer::none(f64::NEG_INFINITY)
+    };
+    let guarantee = match outcome.floor {
+        Ok(_) => guarantee(count, fewest_plates, terms.epsilon),
+        Err(unfinished) => Err(unfinished.into()),
+    };
+    (answer, guarantee)
 }
 
-/// The plate with its longer side cut by so many thousandths.
-fn unpadded(Size { width, height }: Size, cut: Nm) -> Size {
-    let longest = width.max(height) - width.max(height) * cut / 1_000;
-    Size::new(width.min(longest), height.min(longest))
+/// It can fail only where the objective pads, so that the tiles are smaller than the plate.
+fn guarantee(plates: u64, fewest_plates: u64, epsilon: f64) -> Result<Guarantee, Lack> {
+    let factor = 1.0 + epsilon;
+    let per_side = 2.0 * (factor * fewest_plates as f64).ceil() - 1.0;
+    if plates as f64 > per_side.powi(2) {
+        return Err(Lack::NotCovered);
+    }
+    Ok(Guarantee {
+        source: "Corollary 3".into(),
+        factor,
+        statement: format!("where μ plates are the fewest, there are at most (2⌈{factor} μ⌉ − 1)²"),
+    })
 }
 
-/// Lines go into a tile until the next would not fit. Two tiles in a row overfill a plate, so s plates' length of lines
-/// take at most 2⌈s⌉ − 1 tiles.
-fn tiles(sheet: &Sheet, room: Size) -> Vec<Sheet> {
-    let places = [0, 1].map(|axis| {
-        let mut tile = 0;
-        let mut index = 0;
-        let mut length = 0;
-        let place = |&line: &Nm| {
-            let fits = length + line <= room.on(Axis::BOTH[axis]);
-            (tile, index, length) = if fits {
-                (tile, index + 1, length + line)
-            } else {
-                (tile + 1, 1, line)
-            };
-            (tile, index - 1)
-        };
-        sheet
-            .lines(axis)
-            .iter()
-            .map(place)
-            .collect::<Vec<(usize, usize)>>()
-    });
+/// The plate, with its longer side cut until the objective's padding fits too.
+fn tile_size(plate: Size, terms: &Terms) -> Size {
+    let longer_side = plate.width.max(plate.height);
+    let cut = |steps: i64| {
+        let longest = longer_side - longer_side * steps / TILE_STEPS;
+        Size::new(plate.width.min(longest), plate.height.min(longest))
+    };
+    let fits = |&tile: &Size| terms.outline(tile).fits_in(plate);
+    (0..TILE_STEPS).map(cut).find(fits).unwrap_or(plate)
+}
+
+fn tiles(grid: &Seating, tile: Size) -> Vec<Seating> {
+    let columns = deal_lines(grid.lines(0), tile.width);
+    let rows = deal_lines(grid.lines(1), tile.height);
     let mut tiles: BTreeMap<_, Vec<Seat>> = BTreeMap::new();
-    for seat in sheet.seats() {
-        let [column, row] = [0, 1].map(|axis| places[axis][seat.at[axis]]);
-        tiles.entry((column.0, row.0)).or_default().push(Seat {
-            at: [column.1, row.1],
+    for seat in grid.seats() {
+        let (across, column) = columns[seat.at[0]];
+        let (up, row) = rows[seat.at[1]];
+        tiles.entry((across, up)).or_default().push(Seat {
+            at: [column, row],
             ..*seat
         });
     }
-    tiles.into_values().map(Sheet::around).collect()
+    tiles.into_values().map(Seating::around).collect()
+}
+
+/// Gives each line's tile and its place in it.
+///
+/// Lines go into a tile until the next would not fit. Two tiles in a row overfill a plate, so s plates' length of lines
+/// take at most 2⌈s⌉ − 1 tiles.
+fn deal_lines(lines: &[Nm], room: Nm) -> Vec<(usize, usize)> {
+    let mut places = Vec::new();
+    let mut tile = 0;
+    let mut place = 0;
+    let mut length = 0;
+    for &line in lines {
+        if length + line > room {
+            tile += 1;
+            place = 0;
+            length = 0;
+        }
+        places.push((tile, place));
+        place += 1;
+        length += line;
+    }
+    places
 }

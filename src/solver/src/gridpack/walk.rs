@@ -1,23 +1,31 @@
 //! Lines 10 to 15 of GridPack: the cheapest member that passes the test.
 //!
-//! The family is far too large to list, so its codes are walked as a tree, class by class from the largest down. A
+//! The family is far too large to list, so its exponents are walked as a tree, class by class from the largest down. A
 //! subtree is dropped by cost, when even its forced lines cost as much as the best member so far, or by inclusion, when
 //! a grid that includes all its affordable members holds too little. Neither drops a better member.
 
-use super::classes::{Classes, Counts};
+use super::classes::{Classes, Counts, LineClass};
 use super::family::{Family, NO_LINE};
+use super::instance::{Axes, Instance, Piece};
 use super::network::{Flow, test_grid};
-use super::{Axes, Instance, Piece};
-use crate::budget::Budget;
-use crate::problem::Haul;
-use dicegrid_model::{Nm, Weight};
+use crate::common::bisect::least_passing;
+use crate::common::bounds::LONGEST;
+use crate::common::budget::Budget;
+use crate::common::items::Haul;
+use crate::tuning::{gridpack as tuning, work};
+use dicegrid_model::Nm;
 use std::cmp::Reverse;
 
-/// With more classes the tree is too deep to begin on.
-const MOST_CLASSES: usize = 600;
+const ROUNDING: f64 = 1e-12;
 
-/// The walk is over before its end: the budget is spent, or a network is too large.
-struct Unfinished;
+/// Why a walk is over before its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unfinished {
+    /// The budget is spent, or the user has ended it.
+    Stopped,
+    /// The tree or a network is too large.
+    TooLarge,
+}
 
 struct Walk<'a> {
     instance: &'a Instance<'a>,
@@ -31,7 +39,9 @@ struct Walk<'a> {
     /// Each axis with an index into its classes, in the order in which they are decided.
     order: Vec<(usize, usize)>,
     best: Option<Counts>,
+    /// The cost of the best.
     least: f64,
+    /// The least cost that a grid could have whose member was set aside.
     floor: f64,
 }
 
@@ -43,21 +53,18 @@ struct Node {
     decided: Axes<usize>,
 }
 
-/// Gives the best member's code for each axis and, if the walk finished, a cost that no grid is below.
+/// Gives the best member's lines and, if the walk finished, a cost that no grid is below.
 pub fn walk(
     instance: &Instance,
     family: &Family,
     classes: &Classes,
     stretch: f64,
     budget: &Budget,
-) -> (Option<Vec<Vec<bool>>>, Option<f64>) {
+) -> (Option<Counts>, Result<f64, Unfinished>) {
     let all = classes.groups.iter().fold(Haul::default(), |haul, group| {
         haul.plus(group.count, group.worth)
     });
-    let need = instance.quota.unwrap_or(Haul {
-        weight: Weight::ZERO,
-        ..all
-    });
+    let need = instance.quota.unwrap_or(Haul::of_dies(all.dies));
     let mut order: Vec<_> = classes
         .lines
         .iter()
@@ -78,31 +85,23 @@ pub fn walk(
         least: f64::INFINITY,
         floor: f64::INFINITY,
     };
+    let end = walk.run(all);
+    (walk.best, end.map(|()| walk.floor))
+}
 
-    let counts: Counts = classes
-        .lines
-        .iter()
-        .map(|lines| vec![0; lines.len()])
-        .collect();
-    let root = Node {
-        exponents: counts
-            .iter()
-            .map(|counts| vec![NO_LINE; counts.len()])
-            .collect(),
-        counts,
-        decided: Axes::default(),
+/// For each class on an axis, the number of `lines` whose quantiles of the sides fall into it.
+fn at_quantiles(classes: &[LineClass], lines: f64) -> Vec<u64> {
+    // A product that is whole but for rounding must not give a line more.
+    const NOISE: f64 = 1e-9;
+    let per_side = lines / classes.iter().map(|class| class.supply as f64).sum::<f64>();
+    let lines_up_to = |sides: u64| (sides as f64 * per_side - NOISE).ceil() as u64;
+    let mut sides = 0;
+    let in_class = |class: &LineClass| {
+        let before = lines_up_to(sides);
+        sides += class.supply;
+        lines_up_to(sides) - before
     };
-    let is_finished = walk.seed(all).is_ok()
-        && walk.order.len() <= MOST_CLASSES
-        && walk.descend(&root, all).is_ok();
-    let code = |counts: Counts| {
-        classes
-            .member(family, &counts)
-            .iter()
-            .map(|exponents| family.coding_rows(exponents))
-            .collect()
-    };
-    (walk.best.map(code), is_finished.then_some(walk.floor))
+    classes.iter().map(in_class).collect()
 }
 
 fn shortest(instance: &Instance, axis: usize) -> Nm {
@@ -111,53 +110,47 @@ fn shortest(instance: &Instance, axis: usize) -> Nm {
         false => Some(piece.sides[axis]),
     };
     let sides = instance.pieces.iter().filter_map(least_side);
-    if instance.quota.is_none() {
-        sides.max()
-    } else {
-        sides.min()
-    }
-    .unwrap_or(1)
+    let shortest = match instance.quota {
+        None => sides.max(),
+        Some(_) => sides.min(),
+    };
+    shortest.unwrap_or(1)
 }
 
 impl Walk<'_> {
-    /// Members with their lines at the quantiles of the sides come first, so that costs prune from the start.
-    fn seed(&mut self, all: Haul) -> Result<(), Unfinished> {
-        let dimensions = self.instance.dimensions as f64;
-        for slant in [1.0, 2.0, 0.5] {
-            let mut lines = libm::pow(self.need.dies as f64, 1.0 / dimensions);
-            loop {
-                let quantiles = |(axis, classes): (usize, &Vec<super::classes::LineClass>)| {
-                    let per_side = (lines * if axis == 0 { slant } else { 1.0 / slant }).ceil()
-                        / classes.iter().map(|class| class.supply as f64).sum::<f64>();
-                    let reached = classes.iter().scan(0, |sides, class| {
-                        Some([*sides, *sides + class.supply]).inspect(|range| *sides = range[1])
-                    });
-                    reached
-                        .map(|range| {
-                            range.map(|sides| (sides as f64 * per_side - 1e-9).ceil() as u64)
-                        })
-                        .map(|[before, after]| after - before)
-                        .collect()
-                };
-                let grid: Counts = self
-                    .classes
-                    .lines
-                    .iter()
-                    .enumerate()
-                    .map(quantiles)
-                    .collect();
-                let counts = self
-                    .classes
-                    .counts(self.family, &self.classes.member(self.family, &grid));
-                if self.cost(self.lengths(&counts), all) >= self.least
-                    || self.offer(&counts)?.dies == all.dies
-                {
-                    break;
-                }
-                lines *= 1.1;
-            }
+    fn run(&mut self, all: Haul) -> Result<(), Unfinished> {
+        for slant in tuning::SEED_SLANTS {
+            self.seed(slant, all)?;
         }
-        Ok(())
+        if self.order.len() > tuning::MOST_CLASSES {
+            return Err(Unfinished::TooLarge);
+        }
+        let axes = || self.classes.lines.iter().map(Vec::len);
+        let root = Node {
+            exponents: axes().map(|classes| vec![NO_LINE; classes]).collect(),
+            counts: axes().map(|classes| vec![0; classes]).collect(),
+            decided: Axes::default(),
+        };
+        self.descend(&root, all)
+    }
+
+    /// Members with their lines at the quantiles of the sides come first, so that costs prune from the start.
+    fn seed(&mut self, slant: f64, all: Haul) -> Result<(), Unfinished> {
+        let mut lines = libm::pow(self.need.dies as f64, 1.0 / self.instance.dimensions as f64);
+        loop {
+            let on_axis = |(axis, classes): (usize, &Vec<LineClass>)| {
+                let factor = if axis == 0 { slant } else { 1.0 / slant };
+                at_quantiles(classes, (lines * factor).ceil())
+            };
+            let grid: Counts = self.classes.lines.iter().enumerate().map(on_axis).collect();
+            let member = self.classes.member(self.family, &grid);
+            let counts = self.classes.counts(self.family, &member);
+            let is_too_dear = self.cost(self.lengths(&counts), all) >= self.least;
+            if is_too_dear || self.offer(&counts)?.dies == all.dies {
+                return Ok(());
+            }
+            lines *= tuning::SEED_GROWTH;
+        }
     }
 
     fn descend(&mut self, node: &Node, haul: Haul) -> Result<(), Unfinished> {
@@ -187,8 +180,8 @@ impl Walk<'_> {
                     .family
                     .forced(exponent, (classes[line].class - class.class) as usize);
                 if forced > child.exponents[axis][below] {
-                    (child.exponents[axis][below], child.counts[axis][below]) =
-                        (forced, self.family.count(forced));
+                    child.exponents[axis][below] = forced;
+                    child.counts[axis][below] = self.family.count(forced);
                 }
             }
         }
@@ -208,9 +201,9 @@ impl Walk<'_> {
                     !self.admits(lengths, haul)
                 };
                 let most = added + class.supply.saturating_sub(*count) as u32;
-                let affordable =
-                    crate::problem::least_passing(added + 1, most + 1, is_too_many) - 1;
-                (*count, added) = (*count + u64::from(affordable - added), affordable);
+                let affordable = least_passing(added + 1, most + 1, is_too_many) - 1;
+                *count += u64::from(affordable - added);
+                added = affordable;
             }
         }
         counts
@@ -231,23 +224,24 @@ impl Walk<'_> {
             f64::INFINITY
         };
         if cost < self.least {
-            (self.least, self.best) = (cost, Some(counts.clone()));
+            self.least = cost;
+            self.best = Some(counts.clone());
         }
-        self.budget.spend(if self.instance.is_weighted {
-            self.instance.pieces.len() as u64
-        } else {
-            0
-        });
+        if self.instance.is_weighted {
+            self.budget.spend(self.instance.pieces.len() as u64);
+        }
         Ok(flow.at_most(self.classes))
     }
 
     fn test(&self, counts: &Counts) -> Result<Flow, Unfinished> {
-        let may_go_on = !self.budget.is_over() || (self.best.is_none() && self.budget.spent() == 0);
-        let flow = may_go_on
-            .then(|| test_grid(self.classes, counts))
-            .flatten()
-            .ok_or(Unfinished)?;
-        self.budget.spend(flow.work + 30 * self.order.len() as u64);
+        // The first test is always made, so that even a run without time has a chance of a packing.
+        let is_first = self.best.is_none() && self.budget.spent() == 0;
+        if self.budget.is_over() && !is_first {
+            return Err(Unfinished::Stopped);
+        }
+        let flow = test_grid(self.classes, counts).ok_or(Unfinished::TooLarge)?;
+        let for_classes = work::A_CLASS_IN_THE_WALK * self.order.len() as u64;
+        self.budget.spend(flow.work + for_classes);
         Ok(flow)
     }
 
@@ -259,7 +253,7 @@ impl Walk<'_> {
                 .zip(classes)
                 .map(|(&count, class)| i128::from(count) * i128::from(class.size))
                 .sum();
-            *length = sum.min(i128::from(Nm::MAX / 8)) as Nm;
+            *length = sum.min(LONGEST.into()) as Nm;
         }
         lengths
     }
@@ -284,10 +278,9 @@ impl Walk<'_> {
     /// By Corollary 1, a grid whose least member has these lengths is shorter by the stretch at most.
     fn set_aside(&mut self, lengths: Axes<Nm>, haul: Haul) {
         if haul.covers(self.need) {
-            self.floor = self.floor.min(self.cost(
-                lengths.map(|length| (length as f64 / self.stretch * (1.0 - 1e-12)).ceil() as Nm),
-                haul,
-            ));
+            let shrunk =
+                |length: Nm| (length as f64 / self.stretch * (1.0 - ROUNDING)).ceil() as Nm;
+            self.floor = self.floor.min(self.cost(lengths.map(shrunk), haul));
         }
     }
 }

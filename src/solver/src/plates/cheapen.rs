@@ -1,38 +1,92 @@
 //! Lowers the summed cost on plates whose number is settled: each plate by itself, then two at a time.
 
+use super::batch::{Batch, haul_of, merged, without};
 use super::fill::fill;
-use super::repack::merged;
-use super::{Keeper, Order, haul_of, without};
-use crate::budget::Budget;
-use crate::problem::{Haul, Item, Terms};
-use crate::sheet::Sheet;
-use crate::single;
-use dicegrid_model::Size;
+use super::incumbent::Incumbent;
+use crate::common::answer::UNREPORTED;
+use crate::common::budget::Budget;
+use crate::common::items::{Haul, Item};
+use crate::common::seating::Seating;
+use crate::plate;
+use crate::tuning::{plates as tuning, work};
+use dicegrid_model::{Nm, Size};
 use fastrand::Rng;
 use rayon::prelude::*;
 
-const ATTEMPTS: usize = 4;
-
-pub fn run(keeper: &mut Keeper, budget: &Budget) {
-    let order = keeper.order;
-    let mut sheets = keeper.answer.sheets.clone();
-    if sheets.len() == 1 && !order.terms.chooses_dies() {
-        sheets = single::solve(order.items, order.terms, budget, &|_| {}).sheets;
-        return keeper.offer(&sheets);
+pub fn run(incumbent: &mut Incumbent, budget: &Budget) {
+    let batch = incumbent.batch;
+    if incumbent.plates() == 1 && !batch.terms.chooses_dies() {
+        let answer = plate::solve(batch.items, batch.terms, budget, UNREPORTED);
+        return incumbent.offer(&answer.seatings);
     }
-    polish(&order, &mut sheets, &budget.share(0.3));
-    keeper.offer(&sheets);
-    let mut rng = Rng::with_seed(order.terms.seed);
-    let pairing = budget.share(0.8);
-    while sheets.len() > 1 && !pairing.is_over() && !keeper.is_done() {
-        let seeds = [(); ATTEMPTS].map(|()| rng.u64(..));
-        let work = pairing.left() / ATTEMPTS as u64;
+    let mut seatings = incumbent.answer.seatings.clone();
+    polish(
+        &batch,
+        &mut seatings,
+        &budget.share(tuning::SHARE_FOR_POLISHING),
+    );
+    incumbent.offer(&seatings);
+    regroup_pairs(
+        incumbent,
+        &mut seatings,
+        &budget.share(tuning::SHARE_FOR_PAIRS),
+    );
+    if !incumbent.is_done() {
+        polish(&batch, &mut seatings, budget);
+        incumbent.offer(&seatings);
+    }
+}
+
+/// Solves each plate as a job of its own. Under a quota, it may trade its dies for those that are left, or go.
+fn polish(batch: &Batch, seatings: &mut Vec<Seating>, budget: &Budget) {
+    let mut left = batch.left(seatings);
+    let mut placed = haul_of(seatings);
+    for index in (0..seatings.len()).rev().take_while(|_| !budget.is_over()) {
+        let seating = &mut seatings[index];
+        let on_others = placed.minus(seating.haul());
+        let need = batch.need().minus(on_others);
+        let quota = Haul {
+            dies: need.dies.max(1),
+            ..need
+        };
+        let terms = batch.terms.with_quota(batch.terms.quota.and(Some(quota)));
+        let pool = merged(&left, [&*seating]);
+        budget.spend(work::HANDLING_AN_ITEM * pool.len() as u64);
+
+        let fair_share = budget.share(1.0 / (index + 1) as f64);
+        if let Some(new) = plate::solve(&pool, &terms, &fair_share, UNREPORTED)
+            .seatings
+            .pop()
+            && new.score(&terms) < seating.score(&terms)
+        {
+            *seating = new;
+        }
+        if need == Haul::default() && seating.cost(&terms) >= 0.0 {
+            seatings.remove(index);
+            left = pool;
+            placed = on_others;
+        } else {
+            left = without(&pool, [&*seating]);
+            placed = on_others + seating.haul();
+        }
+    }
+    debug_assert_eq!(left, batch.left(seatings));
+    debug_assert_eq!(placed, haul_of(seatings));
+}
+
+/// Tries a few pairs side by side and takes the best, again and again.
+fn regroup_pairs(incumbent: &mut Incumbent, seatings: &mut [Seating], budget: &Budget) {
+    let batch = incumbent.batch;
+    let mut rng = Rng::with_seed(batch.terms.seed);
+    while seatings.len() > 1 && !budget.is_over() && !incumbent.is_done() {
+        let seeds = [(); tuning::ATTEMPTS].map(|()| rng.u64(..));
+        let work = budget.left() / tuning::ATTEMPTS as u64;
         let attempt = |seed| {
             regroup(
-                &order,
-                &sheets,
+                &batch,
+                seatings,
                 &mut Rng::with_seed(seed),
-                &pairing.task(work),
+                &budget.task(work),
             )
         };
         let attempts: Vec<_> = seeds
@@ -40,107 +94,61 @@ pub fn run(keeper: &mut Keeper, budget: &Budget) {
             .with_max_len(1)
             .filter_map(attempt)
             .collect();
-        if let Some((_, pair, [first, second])) =
-            attempts.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
-        {
-            (sheets[pair[0]], sheets[pair[1]]) = (first, second);
-            pairing.spend(100 * Haul::of(order.items).dies);
-            keeper.offer(&sheets);
-        }
-    }
-    if !keeper.is_done() {
-        polish(&order, &mut sheets, budget);
-        keeper.offer(&sheets);
-    }
-}
-
-/// Solves each plate as a job of its own. Under a quota, it may trade its dies for those left.
-fn polish(order: &Order, sheets: &mut Vec<Sheet>, budget: &Budget) {
-    let mut left = order.left(sheets);
-    let mut placed = haul_of(sheets.iter());
-    for index in (0..sheets.len()).rev().take_while(|_| !budget.is_over()) {
-        let others = placed.minus(sheets[index].haul());
-        let need = order.need().minus(others);
-        let pool = merged(&left, [&sheets[index]]);
-        let terms = Terms {
-            quota: order.terms.quota.map(|_| Haul {
-                dies: need.dies.max(1),
-                ..need
-            }),
-            ..*order.terms
+        let Some(best) = attempts
+            .into_iter()
+            .max_by(|a, b| a.saving.total_cmp(&b.saving))
+        else {
+            continue;
         };
-        budget.spend(10 * pool.len() as u64);
-        let better = single::solve(
-            &pool,
-            &terms,
-            &budget.share(1.0 / (index + 1) as f64),
-            &|_| {},
-        )
-        .sheets
-        .pop();
-        if let Some(better) = better.filter(|better| better.key(&terms) < sheets[index].key(&terms))
-        {
-            sheets[index] = better;
+        for (index, new) in best.pair.into_iter().zip(best.new) {
+            seatings[index] = new;
         }
-        if need == Haul::default() && sheets[index].key(&terms).cost >= 0.0 {
-            sheets.remove(index);
-            (left, placed) = (pool, others);
-        } else {
-            let haul = sheets[index].haul();
-            left = without(&pool, &sheets[index..=index]);
-            placed = Haul {
-                dies: others.dies + haul.dies,
-                weight: others.weight + haul.weight,
-            };
-        }
+        budget.spend(work::OFFERING_A_DIE * Haul::of(batch.items).dies);
+        incumbent.offer(seatings);
     }
 }
 
-/// Deals two plates' dies anew: a tight fill of a random part of the plate, and the rest. Gives what that saves.
+struct Regrouping {
+    /// The indices of two plates, and what takes their places.
+    pair: [usize; 2],
+    new: [Seating; 2],
+    saving: f64,
+}
+
+/// Deals two plates' dies anew: a tight fill of a random part of the plate, and the rest.
 fn regroup(
-    order: &Order,
-    sheets: &[Sheet],
+    batch: &Batch,
+    seatings: &[Seating],
     rng: &mut Rng,
     budget: &Budget,
-) -> Option<(f64, [usize; 2], [Sheet; 2])> {
-    let count = sheets.len() as u32;
-    let first = rng.u32(..sheets.len() as u32);
-    let pair = [first, (first + rng.u32(1..count)) % count].map(|index| index as usize);
-    let pool = Sheet::items_on(pair.map(|index| &sheets[index]));
-    let work = (400 * Haul::of(&pool).dies.min(200).pow(2)) << rng.u32(..4);
+) -> Option<Regrouping> {
+    let count = seatings.len() as u32;
+    let first = rng.u32(..count);
+    let second = (first + rng.u32(1..count)) % count;
+    let pair = [first as usize, second as usize];
+    let old = pair.map(|index| &seatings[index]);
+    let pool = Seating::items_on(old);
+    let work =
+        tuning::regrouping_work(Haul::of(&pool).dies) << rng.u32(..tuning::REGROUPING_EFFORTS);
     let task = || budget.task(work.min(budget.left()));
 
-    let terms = Terms {
-        quota: None,
-        ..*order.terms
-    };
-    let [width, height] = [order.plate.width, order.plate.height]
-        .map(|side| side - (side as f64 * 0.7 * rng.f64().powi(3)) as i64);
-    let price =
-        |item: &Item| item.cell.area() as f64 / order.plate.area() as f64 * (1.0 + 0.1 * rng.f64());
+    // The cube of a uniform draw leaves most parts nearly whole.
+    let mut shortened =
+        |side: Nm| side - (side as f64 * tuning::MOST_CUT_OFF * rng.f64().powi(3)) as Nm;
+    let part = Size::new(shortened(batch.plate.width), shortened(batch.plate.height));
+    let price = |item: &Item| batch.share_of(item) * (1.0 + tuning::REGROUPING_NOISE * rng.f64());
     let prices: Vec<f64> = pool.iter().map(price).collect();
-    let tight = fill(
-        &pool,
-        &prices,
-        &Terms {
-            plate: Some(Size::new(width, height)),
-            ..terms
-        },
-        rng,
-        &task(),
-    )?;
-    let rest =
-        Some(without(&pool, std::slice::from_ref(&tight))).filter(|rest| !rest.is_empty())?;
-    let new = [
-        single::solve(&rest, &terms, &task(), &|_| {})
-            .sheets
-            .pop()?,
-        tight,
-    ];
-    let saving = pair
-        .iter()
-        .map(|&index| sheets[index].key(&terms).cost)
-        .sum::<f64>()
-        - order.cost(&new);
-    (saving > 0.0).then_some((saving, pair, new))
+    let terms = batch.terms.with_quota(None);
+    let tight = fill(&pool, &prices, &terms.with_plate(Some(part)), rng, &task())?;
+
+    let rest = without(&pool, [&tight]);
+    if rest.is_empty() {
+        return None;
+    }
+    let other = plate::solve(&rest, &terms, &task(), UNREPORTED)
+        .seatings
+        .pop()?;
+    let new = [other, tight];
+    let saving = batch.cost(old) - batch.cost(&new);
+    (saving > 0.0).then_some(Regrouping { pair, new, saving })
 }

@@ -3,33 +3,31 @@
 //! Each plate has a load, such as its dies' area, and a least cost for that load. The loads must reach a total. Under
 //! the convex envelope of those costs, equal loads are cheapest, so they give the bound.
 
-use super::Order;
-use crate::bounds::{self, Sizes};
-use crate::problem::Haul;
-use crate::search::start::weight_matters;
+use super::batch::Batch;
+use crate::common::bounds::{self, Sizes};
+use crate::common::items::Haul;
+use crate::tuning::bounds as tuning;
 use dicegrid_model::Weight;
 use std::ops::RangeInclusive;
 
-const AREA_SAMPLES: i128 = 512;
-const HAUL_SAMPLES: u128 = 1 << 16;
+/// The relative error of a sum over the plates.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Clone, Copy)]
 pub struct Bound(f64);
 
 impl Bound {
-    const ROUNDING: f64 = 16.0 * f64::EPSILON;
-
     pub fn value(self) -> f64 {
         if self.0.is_finite() {
-            self.0 - self.0.abs() * Self::ROUNDING
+            self.0 - self.0.abs() * ROUNDING
         } else {
             self.0
         }
     }
 
-    /// The cost itself where the two differ only in how their sums were rounded.
+    /// Gives the cost itself where the two differ only in how their sums were rounded.
     pub fn against(self, cost: f64) -> f64 {
-        if (self.0 - cost).abs() <= self.0.abs() * Self::ROUNDING {
+        if (self.0 - cost).abs() <= self.0.abs() * ROUNDING {
             cost
         } else {
             self.value()
@@ -37,110 +35,126 @@ impl Bound {
     }
 }
 
+/// A sample stands for a range of loads. It has the range's greatest load and its least cost.
+#[derive(Clone, Copy)]
+struct Sample {
+    load: f64,
+    cost: f64,
+}
+
+struct Curve {
+    /// By rising load.
+    samples: Vec<Sample>,
+    total_load: f64,
+}
+
 /// For packings on any of these numbers of plates, where no plate costs less than `per_plate`.
-pub fn least(order: &Order, plates: RangeInclusive<u64>, per_plate: f64) -> Bound {
+pub fn least(batch: &Batch, plates: RangeInclusive<u64>, per_plate: f64) -> Bound {
     let most = i128::from(*plates.end());
-    let (mut points, total) = if order.terms.chooses_dies() {
-        by_haul(order, most)
+    let Curve {
+        mut samples,
+        total_load,
+    } = if batch.terms.chooses_dies() {
+        by_haul(batch, most)
     } else {
-        by_area(order, most)
+        by_area(batch, most)
     };
-    points.retain(|point| point.1.is_finite());
-    points
-        .iter_mut()
-        .for_each(|point| point.1 = point.1.max(per_plate));
-    let envelope = envelope(points);
-    let cost = |plates: u64| {
-        let load = total / plates as f64;
-        let next = envelope.partition_point(|point| point.0 < load - load.abs() * Bound::ROUNDING);
-        let each = match (
-            next.checked_sub(1).map(|before| envelope[before]),
-            envelope.get(next),
-        ) {
-            (Some(a), Some(b)) => b.1 - (b.1 - a.1) * (b.0 - load) / (b.0 - a.0),
-            (_, only) => only.map_or(f64::INFINITY, |point| point.1),
-        };
-        each * plates as f64
-    };
+    samples.retain(|sample| sample.cost.is_finite());
+    for sample in &mut samples {
+        sample.cost = sample.cost.max(per_plate);
+    }
+    let envelope = envelope(samples);
+    let cost = |plates: u64| cost_at(&envelope, total_load / plates as f64) * plates as f64;
     Bound(plates.map(cost).fold(f64::INFINITY, f64::min))
 }
 
-/// The load is the dies' area. Each point stands for a range: it has the range's greatest load and least cost.
-fn by_area(order: &Order, plates: i128) -> (Vec<(f64, f64)>, f64) {
-    let total = bounds::least_area(order.items, order.terms);
-    let full = order.plate.area();
-    let sizes = Sizes::of(order.items, false);
-    let haul = bounds::most_within(order.items, full);
+/// The load is the dies' area.
+fn by_area(batch: &Batch, plates: i128) -> Curve {
+    let total = bounds::least_area(batch.items, batch.terms);
+    let full = batch.plate.area();
+    let sizes = Sizes::of(batch.items, false);
+    let haul = bounds::most_within(batch.items, full);
+    // One plate carries at least what the others cannot.
     let lightest = (total - (plates - 1) * full).clamp(1, full);
-    let area = |sample: i128| lightest + (full - lightest) * sample / AREA_SAMPLES;
-    let samples = if lightest == full { 1 << 16 } else { 256 };
-    let point = |sample: i128| {
-        (
-            area(sample + 1) as f64,
-            sizes.least_cost(order.terms, area(sample), haul, samples),
-        )
+    let (areas, sides) = if lightest == full {
+        (1, tuning::SIDES_OF_A_FULL_PLATE)
+    } else {
+        (tuning::AREAS, tuning::SIDES_PER_AREA)
     };
-    (
-        (0..if lightest == full { 1 } else { AREA_SAMPLES })
-            .map(point)
-            .collect(),
-        total as f64,
-    )
+    let area = |index: i128| lightest + (full - lightest) * index / areas;
+    let sample = |index: i128| Sample {
+        load: area(index + 1) as f64,
+        cost: sizes.least_cost(batch.terms, area(index), haul, sides),
+    };
+    Curve {
+        samples: (0..areas).map(sample).collect(),
+        total_load: total as f64,
+    }
 }
 
-/// The load is minus the weight, or minus the number of dies.
-fn by_haul(order: &Order, plates: i128) -> (Vec<(f64, f64)>, f64) {
-    let [one, all] =
-        [1, plates].map(|plates| bounds::most_within(order.items, order.plate.area() * plates));
-    let by_weight = weight_matters(order.terms, order.items);
-    let step = bounds::weight_step(order.items);
-    let least = Sizes::of(order.items, false).least();
-    let [most, total] = [one, all].map(|haul| {
+/// The load is minus the weight, or minus the number of dies, since placing more lowers the cost.
+fn by_haul(batch: &Batch, plates: i128) -> Curve {
+    let on_one = bounds::most_within(batch.items, batch.plate.area());
+    let on_all = bounds::most_within(batch.items, batch.plate.area() * plates);
+    let by_weight = batch.terms.weight_matters(batch.items);
+    let step = bounds::weight_step(batch.items);
+    let units_of = |haul: Haul| {
         if by_weight {
             haul.weight.0 / step
         } else {
             haul.dies.into()
         }
-    });
-    let stride = most / HAUL_SAMPLES + 1;
-    let point = |sample: u128| {
-        let units = (sample * stride + stride - 1).min(most);
-        let haul = if by_weight {
-            Haul {
-                weight: Weight(units * step),
-                ..one
-            }
-        } else {
-            Haul {
-                dies: units as u64,
-                ..one
-            }
-        };
-        (
-            -((sample * stride) as f64),
-            order.terms.key(least.facts(haul)).cost,
-        )
     };
-    (
-        (0..=most / stride).rev().map(point).collect(),
-        -(total as f64),
-    )
+    let haul_of = |units: u128| match by_weight {
+        true => Haul {
+            weight: Weight(units * step),
+            ..on_one
+        },
+        false => Haul {
+            dies: units as u64,
+            ..on_one
+        },
+    };
+    let smallest_plate = Sizes::of(batch.items, false).least();
+    let most = units_of(on_one);
+    let stride = most / tuning::HAULS + 1;
+    let sample = |index: u128| {
+        let first = index * stride;
+        let last = (first + stride - 1).min(most);
+        Sample {
+            load: -(first as f64),
+            cost: batch.terms.cost(smallest_plate, haul_of(last)),
+        }
+    };
+    Curve {
+        samples: (0..=most / stride).rev().map(sample).collect(),
+        total_load: -(units_of(on_all) as f64),
+    }
 }
 
-/// The greatest convex function that never falls and lies below the points, which come by rising load.
-fn envelope(points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
-    let mut hull: Vec<(f64, f64)> = Vec::new();
-    for point in points {
-        while let Some(&last) = hull.last() {
-            let slope = |a: (f64, f64), b: (f64, f64)| (b.1 - a.1) / (b.0 - a.0);
+/// The corners of the greatest convex function that never falls and lies below the samples.
+fn envelope(samples: Vec<Sample>) -> Vec<Sample> {
+    let slope = |a: Sample, b: Sample| (b.cost - a.cost) / (b.load - a.load);
+    let mut corners: Vec<Sample> = Vec::new();
+    for next in samples {
+        while let Some(&last) = corners.last() {
             let bends_down =
-                hull.len() > 1 && slope(hull[hull.len() - 2], last) >= slope(last, point);
-            if !bends_down && last.1 < point.1 {
+                matches!(corners[..], [.., before, _] if slope(before, last) >= slope(last, next));
+            if !bends_down && last.cost < next.cost {
                 break;
             }
-            hull.pop();
+            corners.pop();
         }
-        hull.push(point);
+        corners.push(next);
     }
-    hull
+    corners
+}
+
+fn cost_at(envelope: &[Sample], load: f64) -> f64 {
+    let next = envelope.partition_point(|corner| corner.load < load - load.abs() * ROUNDING);
+    match (envelope[..next].last(), envelope.get(next)) {
+        (Some(a), Some(b)) => b.cost - (b.cost - a.cost) * (b.load - load) / (b.load - a.load),
+        (None, Some(first)) => first.cost,
+        (_, None) => f64::INFINITY,
+    }
 }

@@ -3,13 +3,14 @@
 //! Such a function rescales lengths so that any that fit a side together still do. The dies' rescaled area is then a
 //! bound too. The family here includes the classic bounds of one-dimensional bin packing.
 
-use super::Order;
-use crate::bounds;
-use crate::problem::Item;
+use super::batch::Batch;
+use crate::common::bounds;
+use crate::common::items::Item;
+use crate::tuning::bounds as tuning;
 use dicegrid_model::{Axis, Nm};
 
-/// Longer lists are bounded by area alone.
-const MOST_ITEMS: usize = 5_000;
+/// This is far above the rounding errors of a sum over the list.
+const ROUNDING: f64 = 1e-10;
 
 #[derive(Clone, Copy)]
 enum Rescaling {
@@ -32,50 +33,49 @@ impl Rescaling {
     }
 }
 
-pub fn fewest_plates(order: &Order) -> u64 {
-    let by_area = (bounds::least_area(order.items, order.terms) as u128)
-        .div_ceil(order.plate.area() as u128)
-        .max(1) as u64;
-    if order.terms.quota.is_some() || order.items.len() > MOST_ITEMS {
-        return by_area;
+pub fn fewest_plates(batch: &Batch) -> u64 {
+    let area = bounds::least_area(batch.items, batch.terms) as u128;
+    let mut fewest = area.div_ceil(batch.plate.area() as u128).max(1) as u64;
+    if batch.terms.quota.is_some() || batch.items.len() > tuning::MOST_ITEMS_RESCALED {
+        return fewest;
     }
-    let [across, up] = Axis::BOTH.map(|axis| rescalings(order, order.plate.on(axis)));
-    let bound = |x: Rescaling, y: Rescaling| {
-        let area = |item: &Item| {
-            let poses = [item.cell, item.cell.turned(item.may_turn)]
-                .into_iter()
-                .filter(|cell| cell.fits_in(order.plate));
-            let areas = poses.map(|cell| {
-                x.apply(cell.width, order.plate.width) * y.apply(cell.height, order.plate.height)
-            });
-            areas.fold(1.0, f64::min) * item.count as f64
-        };
-        // The margin is far above the rounding errors of the sum.
-        (order.items.iter().map(area).sum::<f64>() * (1.0 - 1e-10)).ceil() as u64
-    };
-    across
-        .iter()
-        .flat_map(|&x| up.iter().map(move |&y| (x, y)))
-        .map(|(x, y)| bound(x, y))
-        .fold(by_area, u64::max)
+    let [across, up] = Axis::BOTH.map(|axis| rescalings(batch, batch.plate.on(axis)));
+    for &x in &across {
+        for &y in &up {
+            fewest = fewest.max(by_rescaled_area(batch, x, y));
+        }
+    }
+    fewest
 }
 
-fn rescalings(order: &Order, side: Nm) -> Vec<Rescaling> {
-    let lengths = order
+/// A die that may turn counts as it is smallest.
+fn by_rescaled_area(batch: &Batch, x: Rescaling, y: Rescaling) -> u64 {
+    let plate = batch.plate;
+    let area = |item: &Item| {
+        let poses = [item.cell, item.cell.turned(item.may_turn)].into_iter();
+        let poses = poses.filter(|cell| cell.fits_in(plate));
+        let areas =
+            poses.map(|cell| x.apply(cell.width, plate.width) * y.apply(cell.height, plate.height));
+        areas.fold(1.0, f64::min) * item.count as f64
+    };
+    let plates: f64 = batch.items.iter().map(area).sum();
+    (plates * (1.0 - ROUNDING)).ceil() as u64
+}
+
+/// The thresholds that matter are those at which a die just counts, or just takes the whole side.
+fn rescalings(batch: &Batch, side: Nm) -> Vec<Rescaling> {
+    let lengths = batch
         .items
         .iter()
         .flat_map(|item| [item.cell.width, item.cell.height]);
     let mut thresholds: Vec<Nm> = lengths
         .map(|length| length.min(side - length + 1))
-        .filter(|&t| t > 0 && 2 * t <= side)
+        .filter(|&threshold| threshold > 0 && 2 * threshold <= side)
         .collect();
     thresholds.sort_unstable();
     thresholds.dedup();
-    let stride = thresholds.len() / if order.items.len() > 300 { 8 } else { 60 } + 1;
-    let thresholds = thresholds
-        .into_iter()
-        .step_by(stride)
-        .chain([0])
-        .map(Rescaling::Threshold);
-    thresholds.chain((1..=12).map(Rescaling::Shares)).collect()
+    let stride = thresholds.len() / tuning::thresholds(batch.items.len()) + 1;
+    let thresholds = thresholds.into_iter().step_by(stride).chain([0]);
+    let shares = (1..=tuning::MOST_SHARES).map(Rescaling::Shares);
+    thresholds.map(Rescaling::Threshold).chain(shares).collect()
 }

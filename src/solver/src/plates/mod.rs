@@ -1,103 +1,29 @@
 //! Several plates: first their number, or the choice of dies, then what they cost together.
 
+mod batch;
 mod cheapen;
 mod cost_bound;
 mod count_bound;
 mod exact;
 mod fill;
+mod incumbent;
 mod repack;
-mod table;
+mod sorted_fit;
 
-use crate::answer::{Answer, Report};
-use crate::budget::Budget;
-use crate::problem::{Haul, Item, Terms};
-use crate::search::start::{by_merit, copies_within, first_to_cover, weight_matters};
-use crate::sheet::Sheet;
-use crate::{bounds, single};
-use dicegrid_model::Size;
+use crate::common::answer::{Answer, Report, UNREPORTED};
+use crate::common::bounds;
+use crate::common::budget::Budget;
+use crate::common::items::{Haul, Item, by_merit, copies_within, first_to_cover};
+use crate::common::seating::Seating;
+use crate::common::terms::Terms;
+use crate::plate;
+use crate::tuning::plates as tuning;
+use batch::Batch;
+use incumbent::Incumbent;
 use repack::Repacker;
 
-/// A job for several plates.
-#[derive(Clone, Copy)]
-struct Order<'a> {
-    /// In the order of the job.
-    items: &'a [Item],
-    terms: &'a Terms<'a>,
-    plate: Size,
-    most_plates: u64,
-}
-
-impl Order<'_> {
-    fn need(&self) -> Haul {
-        self.terms.quota.unwrap_or_else(|| Haul::of(self.items))
-    }
-
-    fn cost(&self, sheets: &[Sheet]) -> f64 {
-        sheets.iter().map(|sheet| sheet.key(self.terms).cost).sum()
-    }
-
-    /// The copies that are on none of the sheets.
-    fn left(&self, sheets: &[Sheet]) -> Vec<Item> {
-        without(self.items, sheets)
-    }
-}
-
-fn haul_of<'a>(sheets: impl IntoIterator<Item = &'a Sheet>) -> Haul {
-    Haul::of(&Sheet::items_on(sheets))
-}
-
-/// `items` must be in the order of the job.
-fn without(items: &[Item], sheets: &[Sheet]) -> Vec<Item> {
-    let mut left = items.to_vec();
-    for seat in sheets.iter().flat_map(Sheet::seats) {
-        left[items.partition_point(|item| item.die < seat.item.die)].count -= 1;
-    }
-    left.retain(|item| item.count > 0);
-    left
-}
-
-/// Keeps the best packing that is offered, and the bounds.
-struct Keeper<'a> {
-    order: Order<'a>,
-    answer: Answer,
-    report: Report<'a>,
-}
-
-impl Keeper<'_> {
-    fn offer(&mut self, sheets: &[Sheet]) {
-        let order = self.order;
-        let rank = |plates: usize, cost: f64| {
-            if order.terms.chooses_dies() {
-                (0, cost, plates)
-            } else {
-                (plates, cost, 0)
-            }
-        };
-        let cost = order.cost(sheets);
-        let is_valid = cost.is_finite()
-            && sheets.len() as u64 <= order.most_plates
-            && haul_of(sheets).covers(order.need());
-        let best = &self.answer;
-        if is_valid
-            && (best.sheets.is_empty()
-                || rank(sheets.len(), cost) < rank(best.sheets.len(), best.cost))
-        {
-            (self.answer.sheets, self.answer.cost) = (sheets.to_vec(), cost);
-            (self.report)(self.answer.standing());
-        }
-    }
-
-    fn is_done(&self) -> bool {
-        self.answer.is_certified(self.order.terms.epsilon)
-            || self.order.terms.objective.failure().is_some()
-    }
-
-    fn has_fewest_plates(&self) -> bool {
-        let plates = self.answer.sheets.len() as f64;
-        plates > 0.0
-            && plates <= self.answer.fewest_plates as f64 * (1.0 + self.order.terms.epsilon)
-    }
-}
+/// Stands for a bound on one plate's cost where none is known.
+const UNBOUNDED: f64 = f64::NEG_INFINITY;
 
 pub fn solve(
     items: &[Item],
@@ -106,152 +32,136 @@ pub fn solve(
     budget: &Budget,
     report: Report,
 ) -> Answer {
-    let order = Order {
-        items,
-        terms,
-        plate: terms.plate.unwrap_or_default(),
-        most_plates: most_plates.min(Haul::of(items).dies),
-    };
-    let fewest_plates = count_bound::fewest_plates(&order);
+    let batch = Batch::new(items, terms, most_plates);
+    let fewest_plates = count_bound::fewest_plates(&batch);
     if fewest_plates > most_plates {
-        return Answer::none(f64::INFINITY);
+        return Answer::impossible();
     }
-    if let Some(answer) = exact::solve(&order, &budget.share(0.5)) {
+    if let Some(answer) = exact::solve(&batch, &budget.share(tuning::SHARE_FOR_EXACT)) {
         return answer;
     }
-    let bound =
-        cost_bound::least(&order, fewest_plates..=order.most_plates, f64::NEG_INFINITY).value();
-    let mut keeper = Keeper {
-        order,
-        answer: Answer {
-            fewest_plates,
-            ..Answer::none(bound)
-        },
-        report,
-    };
-    let first = first_packing(&order);
-    keeper.offer(&first);
 
-    let per_plate = match terms.chooses_dies() {
-        true => choose_dies(&mut keeper, first, budget),
-        false => save_plates(&mut keeper, first, budget),
-    };
-    if !keeper.answer.sheets.is_empty() && !keeper.is_done() {
-        let most = if terms.chooses_dies() {
-            order.most_plates
-        } else {
-            keeper.answer.sheets.len() as u64
-        };
-        let bound = cost_bound::least(&order, keeper.answer.fewest_plates..=most, per_plate);
-        keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
-        report(keeper.answer.standing());
-        cheapen::run(&mut keeper, budget);
-        keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
+    let bound = cost_bound::least(&batch, fewest_plates..=batch.most_plates, UNBOUNDED);
+    let mut incumbent = Incumbent::new(batch, fewest_plates, bound.value(), report);
+    let first = first_packing(&batch);
+    incumbent.offer(&first);
+
+    let mut per_plate = UNBOUNDED;
+    if terms.chooses_dies() {
+        per_plate = choose_dies(&mut incumbent, first, budget);
+    } else {
+        save_plates(&mut incumbent, first, budget);
     }
-    keeper.answer
+    if incumbent.has_packing() && !incumbent.is_done() {
+        lower_cost(&mut incumbent, per_plate, budget);
+    }
+    incumbent.answer
 }
 
 /// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at most `plates`.
 pub fn bounds(items: &[Item], terms: &Terms, fewest: u64, plates: u64) -> (u64, f64) {
-    let order = Order {
-        items,
-        terms,
-        plate: terms.plate.unwrap_or_default(),
-        most_plates: plates,
-    };
-    let fewest = count_bound::fewest_plates(&order).max(fewest);
-    (
-        fewest,
-        cost_bound::least(&order, fewest..=plates.max(fewest), f64::NEG_INFINITY).value(),
-    )
+    let batch = Batch::new(items, terms, plates);
+    let fewest = count_bound::fewest_plates(&batch).max(fewest);
+    let cost = cost_bound::least(&batch, fewest..=plates.max(fewest), UNBOUNDED);
+    (fewest, cost.value())
 }
 
-/// At once, however long the list. It may have too many plates, or hold too little.
-fn first_packing(order: &Order) -> Vec<Sheet> {
-    let Some(quota) = order.terms.quota else {
-        return table::pack(order.items, order);
+/// It comes at once, however long the list. It may have too many plates, or hold too little.
+fn first_packing(batch: &Batch) -> Vec<Seating> {
+    let Batch { items, terms, .. } = *batch;
+    let Some(quota) = terms.quota else {
+        return sorted_fit::pack(items, batch);
     };
-    let items = by_merit(order.items, weight_matters(order.terms, order.items));
-    if !order.terms.chooses_dies() {
-        return table::pack(&first_to_cover(&items, quota), order);
+    let items = by_merit(items, terms.weight_matters(items));
+    if !terms.chooses_dies() {
+        return sorted_fit::pack(&first_to_cover(&items, quota), batch);
     }
-    let dies =
-        copies_within(&items, order.plate.area() * i128::from(order.most_plates)).max(quota.dies);
-    let mut sheets = table::pack(&first_to_cover(&items, Haul { dies, ..quota }), order);
-    sheets.sort_by(|a, b| a.key(order.terms).cost.total_cmp(&b.key(order.terms).cost));
-    sheets.truncate(order.most_plates as usize);
-    sheets
+    let room = batch.plate.area() * i128::from(batch.most_plates);
+    let dies = copies_within(&items, room).max(quota.dies);
+    let mut plates = sorted_fit::pack(&first_to_cover(&items, Haul { dies, ..quota }), batch);
+    plates.sort_by(|a, b| a.cost(terms).total_cmp(&b.cost(terms)));
+    plates.truncate(batch.most_plates as usize);
+    plates
 }
 
-/// Takes a plate away and repacks until the others hold enough, again and again. Gives a bound on each plate's cost.
-fn save_plates(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
-    let order = keeper.order;
-    if keeper.answer.fewest_plates == 1 {
-        let mut one = single::solve(order.items, order.terms, &budget.share(0.6), keeper.report);
-        if !one.sheets.is_empty() {
-            one.fewest_plates = 1;
-            keeper.answer = one;
-        } else if one.is_proven() {
-            keeper.answer.fewest_plates = 2;
-        }
+/// Takes a plate away and repacks until the others hold enough, again and again.
+fn save_plates(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) {
+    let batch = incumbent.batch;
+    if incumbent.answer.fewest_plates == 1 {
+        try_one_plate(incumbent, &budget.share(tuning::SHARE_FOR_ONE_PLATE));
     }
-    let budget = budget.share(0.85);
-    let mut repacker = Repacker::new(order, first);
-    if !keeper.has_fewest_plates() {
+    let budget = budget.share(tuning::SHARE_FOR_SAVING);
+    let mut repacker = Repacker::new(batch, first);
+    if !incumbent.has_fewest_plates() {
         repacker.rebuild(&budget);
-        keeper.offer(repacker.sheets());
+        incumbent.offer(repacker.seatings());
     }
-    while !keeper.has_fewest_plates()
-        && !budget.is_over()
-        && order.terms.objective.failure().is_none()
-    {
-        if keeper.answer.fewest_plates > order.most_plates {
-            keeper.answer.bound = f64::INFINITY;
-            break;
+    while !incumbent.has_fewest_plates() && !budget.is_over() && !batch.has_failed() {
+        if incumbent.answer.fewest_plates > batch.most_plates {
+            return incumbent.answer.raise_bound(f64::INFINITY);
         }
-        repacker.aim_at(
-            (keeper.answer.sheets.len() as u64)
-                .checked_sub(1)
-                .unwrap_or(order.most_plates),
-        );
+        repacker.aim_at(match incumbent.plates() {
+            0 => batch.most_plates,
+            plates => plates - 1,
+        });
         repacker.round(&budget);
         if repacker.holds_enough() {
-            keeper.offer(repacker.sheets());
+            incumbent.offer(repacker.seatings());
         }
     }
-    f64::NEG_INFINITY
+}
+
+/// The solver for one plate is far stronger than repacking, and can prove that one is too few.
+fn try_one_plate(incumbent: &mut Incumbent, budget: &Budget) {
+    let Batch { items, terms, .. } = incumbent.batch;
+    let answer = plate::solve(items, terms, budget, incumbent.report);
+    if !answer.seatings.is_empty() {
+        incumbent.answer = answer;
+    } else if answer.is_proven() {
+        incumbent.answer.fewest_plates = 2;
+    }
 }
 
 /// Repacks for the most worth on the plates allowed. Gives a bound on each plate's cost.
-fn choose_dies(keeper: &mut Keeper, first: Vec<Sheet>, budget: &Budget) -> f64 {
-    let order = keeper.order;
-    let any_die = Terms {
-        quota: Some(Haul {
-            dies: 1,
-            ..Haul::default()
-        }),
-        ..*order.terms
-    };
-    let one = single::solve(order.items, &any_die, &budget.share(0.15), &|_| {});
-    keeper.offer(&one.sheets);
-    let bound = cost_bound::least(
-        &order,
-        1..=order.most_plates,
-        one.bound.max(bounds::on_one_plate(order.items, &any_die)),
-    );
-    let budget = budget.share(0.6);
-    let mut repacker = Repacker::new(order, first);
-    repacker.aim_at(order.most_plates);
+fn choose_dies(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) -> f64 {
+    let batch = incumbent.batch;
+    let any_die = batch.terms.with_quota(Some(Haul::of_dies(1)));
+    let best_plate_budget = budget.share(tuning::SHARE_FOR_THE_BEST_PLATE);
+    let best_plate = plate::solve(batch.items, &any_die, &best_plate_budget, UNREPORTED);
+    incumbent.offer(&best_plate.seatings);
+    let per_plate = best_plate
+        .bound
+        .max(bounds::on_one_plate(batch.items, &any_die));
+    let bound = cost_bound::least(&batch, 1..=batch.most_plates, per_plate);
+
+    let budget = budget.share(tuning::SHARE_FOR_CHOOSING);
+    let mut repacker = Repacker::new(batch, first);
+    repacker.aim_at(batch.most_plates);
     if !repacker.holds_all() {
         repacker.rebuild(&budget);
-        keeper.offer(repacker.sheets());
+        incumbent.offer(repacker.seatings());
     }
     loop {
-        keeper.answer.bound = keeper.answer.bound.max(bound.against(keeper.answer.cost));
-        if keeper.is_done() || budget.is_over() || repacker.holds_all() {
-            return one.bound;
+        incumbent.raise_bound(bound);
+        if incumbent.is_done() || budget.is_over() || repacker.holds_all() {
+            return best_plate.bound;
         }
         repacker.round(&budget);
-        keeper.offer(repacker.sheets());
+        incumbent.offer(repacker.seatings());
     }
+}
+
+/// The number of plates is settled by now, which also tightens the bound on their cost.
+fn lower_cost(incumbent: &mut Incumbent, per_plate: f64, budget: &Budget) {
+    let batch = incumbent.batch;
+    let most = if batch.terms.chooses_dies() {
+        batch.most_plates
+    } else {
+        incumbent.plates()
+    };
+    let bound = cost_bound::least(&batch, incumbent.answer.fewest_plates..=most, per_plate);
+    incumbent.raise_bound(bound);
+    (incumbent.report)(incumbent.answer.standing());
+    cheapen::run(incumbent, budget);
+    incumbent.raise_bound(bound);
 }

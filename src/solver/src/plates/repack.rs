@@ -1,85 +1,60 @@
 //! Ruin and recreate on a fixed number of plates: a few are emptied, then filled anew from their dies and those left.
 
+use super::batch::{Batch, haul_of, merged, without};
 use super::fill::fill;
-use super::{Order, haul_of, without};
-use crate::budget::Budget;
-use crate::problem::{Haul, Item};
-use crate::search::start::weight_matters;
-use crate::sheet::Sheet;
+use crate::common::bounds;
+use crate::common::budget::Budget;
+use crate::common::draw::draw;
+use crate::common::items::{Haul, Item};
+use crate::common::seating::Seating;
+use crate::tuning::plates as tuning;
+use dicegrid_model::Weight;
 use fastrand::Rng;
 use rayon::prelude::*;
+use std::cmp::Reverse;
 
-/// Attempts in a round, whatever the number of threads, so that results repeat.
-const ATTEMPTS: usize = 4;
-
-/// What brings the plates closer to their aim.
-#[derive(Clone, Copy)]
-struct Worth {
-    per_area: f64,
-    per_die: f64,
-    per_weight: f64,
-}
-
-impl Worth {
-    fn of(&self, item: &Item) -> f64 {
-        self.per_area * item.cell.area() as f64
-            + self.per_die
-            + self.per_weight * item.weight.to_f64()
-    }
-}
+/// A gain within this of zero is only rounding.
+const ROUNDING: f64 = 1e-9;
 
 pub struct Repacker<'a> {
-    order: Order<'a>,
+    batch: Batch<'a>,
     need: Haul,
     worth: Worth,
-    plates: usize,
-    sheets: Vec<Sheet>,
+    /// The number of plates that is aimed at.
+    aim: usize,
+    seatings: Vec<Seating>,
+    /// The copies that are on no plate.
     left: Vec<Item>,
     rng: Rng,
-    /// Rounds since the plates last gained.
-    stalled: u64,
     rounds: u64,
+    /// The rounds since the plates last gained.
+    stalled: u64,
 }
 
 struct Attempt {
+    /// Indices of plates, in rising order.
     emptied: Vec<usize>,
-    filled: Vec<Sheet>,
+    filled: Vec<Seating>,
     gain: f64,
 }
 
 impl<'a> Repacker<'a> {
-    pub fn new(order: Order<'a>, sheets: Vec<Sheet>) -> Self {
-        let need = order.need();
-        let most = crate::bounds::most_within(order.items, order.plate.area());
-        let mut worth = Worth {
-            per_area: 1.0 / order.plate.area() as f64,
-            per_die: 0.0,
-            per_weight: 0.0,
-        };
-        if order.terms.quota.is_some() {
-            let by_weight = weight_matters(order.terms, order.items);
-            // Of two choices that bring the same, the larger leaves the easier dies for the other plates.
-            worth.per_area /= 1_000.0;
-            worth.per_die = f64::from(!by_weight || need.dies > 1) / most.dies.max(1) as f64;
-            worth.per_weight = f64::from(by_weight) / most.weight.to_f64().max(1e-6);
-        }
-        let left = order.left(&sheets);
-        let rng = Rng::with_seed(order.terms.seed);
+    pub fn new(batch: Batch<'a>, seatings: Vec<Seating>) -> Self {
         Self {
-            order,
-            need,
-            worth,
-            plates: sheets.len(),
-            sheets,
-            left,
-            rng,
-            stalled: 0,
+            batch,
+            need: batch.need(),
+            worth: Worth::for_batch(&batch),
+            aim: seatings.len(),
+            left: batch.left(&seatings),
+            seatings,
+            rng: Rng::with_seed(batch.terms.seed),
             rounds: 0,
+            stalled: 0,
         }
     }
 
-    pub fn sheets(&self) -> &[Sheet] {
-        &self.sheets
+    pub fn seatings(&self) -> &[Seating] {
+        &self.seatings
     }
 
     pub fn holds_all(&self) -> bool {
@@ -87,35 +62,33 @@ impl<'a> Repacker<'a> {
     }
 
     pub fn holds_enough(&self) -> bool {
-        self.holds_all()
-            || (self.order.terms.quota.is_some() && haul_of(&self.sheets).covers(self.need))
+        let has_quota = self.batch.terms.quota.is_some();
+        self.holds_all() || (has_quota && haul_of(&self.seatings).covers(self.need))
     }
 
     /// Dissolves the plates of least worth beyond this number.
     pub fn aim_at(&mut self, plates: u64) {
-        self.plates = plates as usize;
-        if self.sheets.len() > self.plates {
-            let mut sheets = std::mem::take(&mut self.sheets);
-            sheets.sort_by_cached_key(|sheet| std::cmp::Reverse(self.merit(sheet).to_bits()));
-            let dissolved = sheets.split_off(self.plates);
-            (self.left, self.sheets) = (merged(&self.left, &dissolved), sheets);
+        self.aim = plates as usize;
+        if self.seatings.len() <= self.aim {
+            return;
         }
+        let mut seatings = std::mem::take(&mut self.seatings);
+        // The bits of floats that are not negative sort as the floats do.
+        seatings.sort_by_cached_key(|seating| Reverse(self.merit(seating).to_bits()));
+        self.left = merged(&self.left, &seatings.split_off(self.aim));
+        self.seatings = seatings;
+        debug_assert_eq!(self.left, self.batch.left(&self.seatings));
     }
 
+    /// Makes a few attempts side by side, and adopts the best unless it loses too much.
     pub fn round(&mut self, budget: &Budget) {
-        // Every other round is as quick as can be, every fourth takes twice as long, and so on.
         self.rounds += 1;
-        let effort = 1 << self.rounds.trailing_zeros().min(10);
-        let seeds = [(); ATTEMPTS].map(|()| self.rng.u64(..));
-        let most = budget.left() / ATTEMPTS as u64;
+        let seeds = [(); tuning::ATTEMPTS].map(|()| self.rng.u64(..));
+        let share = budget.left() / tuning::ATTEMPTS as u64;
         let attempt = |seed| {
             let mut rng = Rng::with_seed(seed);
-            self.attempt(
-                self.victims(&mut rng),
-                &mut rng,
-                |dies| effort * 100 * dies.min(200).pow(2),
-                &budget.task(most),
-            )
+            let work = |dies| tuning::refilling_work(dies, self.rounds);
+            self.attempt(self.victims(&mut rng), &mut rng, work, &budget.task(share))
         };
         let attempts: Vec<Attempt> = seeds.into_par_iter().with_max_len(1).map(attempt).collect();
         let Some(best) = attempts
@@ -124,57 +97,53 @@ impl<'a> Repacker<'a> {
         else {
             return;
         };
-        self.stalled = if best.gain > 1e-9 {
+        self.stalled = if best.gain > ROUNDING {
             0
         } else {
             self.stalled + 1
         };
-        // The longer nothing is gained, the more may be given up.
-        if best.gain >= -1e-9 - 2e-4 * self.stalled as f64 {
-            self.stalled = if best.gain < -1e-9 { 0 } else { self.stalled };
-            self.adopt(best);
+        if best.gain < -ROUNDING - tuning::LOSS_PER_STALLED_ROUND * self.stalled as f64 {
+            return;
         }
+        // A loss is a new start, so it must be earned again.
+        if best.gain < -ROUNDING {
+            self.stalled = 0;
+        }
+        self.adopt(best);
     }
 
     /// Fills all plates anew, one after the other. Rounds alone would be slow to reach each of many plates.
     pub fn rebuild(&mut self, budget: &Budget) {
-        let work = budget.left() / 3 / self.sheets.len().max(1) as u64;
-        if self.sheets.len() > 8 && work > 100_000 {
-            let attempt = self.attempt(
-                (0..self.sheets.len()).collect(),
-                &mut self.rng.clone(),
-                |dies| work.min(2_000 * dies.pow(2)),
-                budget,
-            );
-            if attempt.gain > 0.0 {
-                self.adopt(attempt);
-            }
+        let plates = self.seatings.len();
+        let each = budget.left() / tuning::PARTS_FOR_REBUILDING / plates.max(1) as u64;
+        if plates <= tuning::FEW_PLATES || each <= tuning::LEAST_REBUILDING_WORK {
+            return;
+        }
+        let work = |dies| each.min(tuning::most_rebuilding_work(dies));
+        let attempt = self.attempt((0..plates).collect(), &mut self.rng.clone(), work, budget);
+        if attempt.gain > 0.0 {
+            self.adopt(attempt);
         }
     }
 
-    fn adopt(
-        &mut self,
-        Attempt {
-            emptied, filled, ..
-        }: Attempt,
-    ) {
-        let emptied: Vec<Sheet> = emptied
-            .iter()
-            .rev()
-            .map(|&index| self.sheets.swap_remove(index))
+    fn adopt(&mut self, attempt: Attempt) {
+        let last_first = attempt.emptied.iter().rev();
+        let emptied: Vec<_> = last_first
+            .map(|&index| self.seatings.swap_remove(index))
             .collect();
-        self.left = without(&merged(&self.left, &emptied), &filled);
-        self.sheets.extend(filled);
+        self.left = without(&merged(&self.left, &emptied), &attempt.filled);
+        self.seatings.extend(attempt.filled);
+        debug_assert_eq!(self.left, self.batch.left(&self.seatings));
     }
 
     /// Where all dies must be placed, one full plate is worth more than two half full: it can be left alone.
-    fn merit(&self, sheet: &Sheet) -> f64 {
-        let worth: f64 = sheet
+    fn merit(&self, seating: &Seating) -> f64 {
+        let worth: f64 = seating
             .seats()
             .iter()
             .map(|seat| self.worth.of(&seat.item))
             .sum();
-        if self.order.terms.quota.is_none() {
+        if self.batch.terms.quota.is_none() {
             worth * worth
         } else {
             worth
@@ -189,63 +158,54 @@ impl<'a> Repacker<'a> {
         work: impl Fn(u64) -> u64,
         budget: &Budget,
     ) -> Attempt {
-        let sheets = || emptied.iter().map(|&index| &self.sheets[index]);
-        let mut pool = merged(&self.left, sheets());
+        let old = || emptied.iter().map(|&index| &self.seatings[index]);
+        let favour = draw(&tuning::FAVOURS, rng);
+        let noise = draw(&tuning::NOISES, rng);
+        // If the aim allows more plates than there are, one is added.
+        let plates = emptied.len() + (self.aim - self.seatings.len()).min(1);
+        let mut pool = merged(&self.left, old());
         let mut filled = Vec::new();
-        // Favouring large dies keeps the small ones, which fit anywhere, for last.
-        let favour = [0.0, 0.0, 0.1, 0.3][rng.u32(..4) as usize];
-        let noise = [0.0, 0.0, 0.02, 0.1][rng.u32(..4) as usize];
-        while filled.len() < emptied.len() + (self.plates - self.sheets.len()).min(1)
-            && !pool.is_empty()
-            && !budget.is_over()
-        {
-            let share = |item: &Item| item.cell.area() as f64 / self.order.plate.area() as f64;
+        while filled.len() < plates && !pool.is_empty() && !budget.is_over() {
             let price = |item: &Item| {
-                self.worth.of(item) * (1.0 + favour * share(item).sqrt() + noise * rng.f64())
+                let for_size = favour * self.batch.share_of(item).sqrt();
+                self.worth.of(item) * (1.0 + for_size + noise * rng.f64())
             };
             let prices: Vec<f64> = pool.iter().map(price).collect();
-            let work = work(Haul::of(&pool).dies);
-            let Some(sheet) = fill(
-                &pool,
-                &prices,
-                self.order.terms,
-                rng,
-                &budget.task(work.min(budget.left())),
-            ) else {
+            let task = budget.task(work(Haul::of(&pool).dies).min(budget.left()));
+            let Some(seating) = fill(&pool, &prices, self.batch.terms, rng, &task) else {
                 break;
             };
-            pool = without(&pool, std::slice::from_ref(&sheet));
-            filled.push(sheet);
+            pool = without(&pool, [&seating]);
+            filled.push(seating);
         }
-        let gain = filled.iter().map(|sheet| self.merit(sheet)).sum::<f64>()
-            - sheets().map(|sheet| self.merit(sheet)).sum::<f64>();
-        // To leave nothing is the aim itself.
+
+        let after: f64 = filled.iter().map(|seating| self.merit(seating)).sum();
+        let before: f64 = old().map(|seating| self.merit(seating)).sum();
+        let mut gain = after - before;
+        if pool.is_empty() {
+            gain = gain.max(0.0) + tuning::PRIZE_FOR_LEAVING_NOTHING;
+        }
         Attempt {
             emptied,
             filled,
-            gain: if pool.is_empty() {
-                gain.max(0.0) + 10.0
-            } else {
-                gain
-            },
+            gain,
         }
     }
 
-    /// A few plates, the emptier the likelier, in rising order.
+    /// A few plates, in rising order. Each is the emptier of a random pair.
     fn victims(&self, rng: &mut Rng) -> Vec<usize> {
-        let count = if self.sheets.is_empty() {
-            0
-        } else {
-            [1, 2, 2, 3, 3, 4, 8][rng.u32(..7) as usize]
-        };
+        if self.seatings.is_empty() {
+            return Vec::new();
+        }
+        let merit = |index: usize| self.merit(&self.seatings[index]);
         let mut victims = Vec::new();
-        for _ in 0..count {
-            let pair = [(); 2].map(|()| rng.u32(..self.sheets.len() as u32) as usize);
-            victims.push(
-                pair[usize::from(
-                    self.merit(&self.sheets[pair[1]]) < self.merit(&self.sheets[pair[0]]),
-                )],
-            );
+        for _ in 0..draw(&tuning::VICTIMS, rng) {
+            let [first, second] = [(); 2].map(|()| rng.u32(..self.seatings.len() as u32) as usize);
+            victims.push(if merit(second) < merit(first) {
+                second
+            } else {
+                first
+            });
         }
         victims.sort_unstable();
         victims.dedup();
@@ -253,14 +213,36 @@ impl<'a> Repacker<'a> {
     }
 }
 
-/// The items and the copies on the sheets together, in the order of the job.
-pub fn merged<'s>(items: &[Item], sheets: impl IntoIterator<Item = &'s Sheet>) -> Vec<Item> {
-    let mut all = [items, &Sheet::items_on(sheets)].concat();
-    all.sort_by_key(|item| item.die);
-    all.chunk_by(|a, b| a.die == b.die)
-        .map(|same| Item {
-            count: Haul::of(same).dies,
-            ..same[0]
-        })
-        .collect()
+/// What brings the plates closer to their aim. A full plate is worth about 1.
+struct Worth {
+    per_area: f64,
+    per_die: f64,
+    per_weight: f64,
+}
+
+impl Worth {
+    fn for_batch(batch: &Batch) -> Self {
+        let per_area = 1.0 / batch.plate.area() as f64;
+        let Some(quota) = batch.terms.quota else {
+            return Self {
+                per_area,
+                per_die: 0.0,
+                per_weight: 0.0,
+            };
+        };
+        let most = bounds::most_within(batch.items, batch.plate.area());
+        let counts_weight = batch.terms.weight_matters(batch.items);
+        let counts_dies = !counts_weight || quota.dies > 1;
+        Self {
+            per_area: per_area / tuning::AREA_DISCOUNT_UNDER_A_QUOTA,
+            per_die: f64::from(counts_dies) / most.dies.max(1) as f64,
+            per_weight: f64::from(counts_weight) / most.weight.max(Weight(1)).to_f64(),
+        }
+    }
+
+    fn of(&self, item: &Item) -> f64 {
+        self.per_area * item.cell.area() as f64
+            + self.per_die
+            + self.per_weight * item.weight.to_f64()
+    }
 }

@@ -1,0 +1,140 @@
+//! Bounds that follow from the dies' area.
+
+mod parts;
+
+use super::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area};
+use super::terms::{Footprint, Terms};
+use crate::tuning::bounds as tuning;
+use dicegrid_model::{Axis, Nm, Size, Weight, ceil_to, gcd};
+
+/// A length is cut off here, so that a few of them can still be added.
+pub const LONGEST: Nm = Nm::MAX / 8;
+
+/// No packing on one plate costs less.
+pub fn on_one_plate(items: &[Item], terms: &Terms) -> f64 {
+    of_area(items, terms, least_area(items, terms))
+}
+
+/// The same, with waste that no grid avoids. It is dearer, and tighter where all dies are placed.
+pub fn with_waste(items: &[Item], terms: &Terms) -> f64 {
+    let mut area = least_area(items, terms);
+    if terms.quota.is_none() {
+        area = area.max(parts::least_area(items));
+    }
+    of_area(items, terms, area)
+}
+
+fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {
+    let total = Haul::of(items);
+    let most = terms
+        .plate
+        .map_or(total, |plate| most_within(items, plate.area()));
+    if !most.covers(terms.quota.unwrap_or(total)) {
+        return f64::INFINITY;
+    }
+    let places_all = terms.quota.is_none();
+    let samples = tuning::side_samples(total.dies, places_all);
+    Sizes::of(items, places_all).least_cost(terms, area, most, samples)
+}
+
+/// The least area that the dies of any packing have, in nm².
+pub fn least_area(items: &[Item], terms: &Terms) -> i128 {
+    let Some(quota) = terms.quota else {
+        return own_area(items);
+    };
+    let smallest = first_to_cover(&by_merit(items, false), Haul::of_dies(quota.dies));
+    let densest = first_to_cover(&by_merit(items, true), Haul { dies: 0, ..quota });
+    // The last die may be needed only in part, so it is left out.
+    let last = densest.last().map_or(0, |last| last.cell.area());
+    own_area(&smallest).max(own_area(&densest) - last)
+}
+
+/// No dies of this area together are more, or weigh more. It is the bound of the fractional knapsack.
+pub fn most_within(items: &[Item], area: i128) -> Haul {
+    const ROUNDING: f64 = 1e-12;
+    let densest = by_merit(items, true);
+    let copies = copies_within(&densest, area);
+    let whole = first_to_cover(&densest, Haul::of_dies(copies));
+    let one_more = first_to_cover(&densest, Haul::of_dies(copies + 1));
+    let mut weight = Haul::of(&whole).weight.0;
+    if let Some(next) = one_more
+        .last()
+        .filter(|_| Haul::of(&one_more).dies > copies)
+    {
+        let share = (area - own_area(&whole)) as f64 / next.cell.area() as f64;
+        weight += (next.weight.0 as f64 * share * (1.0 + ROUNDING)).ceil() as u128;
+    }
+    let step = weight_step(items);
+    Haul {
+        dies: copies_within(&by_merit(items, false), area),
+        weight: Weight(weight / step * step),
+    }
+}
+
+/// Every sum of weights is a multiple of this.
+pub fn weight_step(items: &[Item]) -> u128 {
+    fn gcd(a: u128, b: u128) -> u128 {
+        if b == 0 { a } else { gcd(b, a % b) }
+    }
+    let weights = items.iter().map(|item| item.weight.0);
+    weights.fold(0, gcd).max(1)
+}
+
+/// What is known of every plate's size.
+pub struct Sizes {
+    /// Every side is a multiple of this.
+    step: Nm,
+    least: [Nm; 2],
+}
+
+impl Sizes {
+    /// `all_on_one` tells whether each plate holds every item.
+    pub fn of(items: &[Item], all_on_one: bool) -> Self {
+        let sides = items
+            .iter()
+            .flat_map(|item| [item.cell.width, item.cell.height]);
+        let least = |axis: Axis| {
+            let needs = items.iter().map(|item| match item.may_turn {
+                true => item.cell.width.min(item.cell.height),
+                false => item.cell.on(axis),
+            });
+            let least = if all_on_one { needs.max() } else { needs.min() };
+            least.unwrap_or(1)
+        };
+        Self {
+            step: sides.fold(0, gcd).max(1),
+            least: Axis::BOTH.map(least),
+        }
+    }
+
+    pub fn least(&self) -> Footprint {
+        Footprint::of_one_cell(self.least)
+    }
+
+    /// No plate of at least this area costs less. More `samples` of the shorter side give a tighter bound.
+    ///
+    /// Each sample stands for a range of sides. It takes the range's least side, with the other side that its longest
+    /// needs, so no plate of the range is smaller on either axis.
+    pub fn least_cost(&self, terms: &Terms, area: i128, haul: Haul, samples: u64) -> f64 {
+        let root = ceil_to(area.isqrt() as Nm + 1, self.step);
+        let mut least = f64::INFINITY;
+        for axis in 0..2 {
+            let cost = |own: Nm, other: Nm| {
+                let other = other.max(self.least[1 - axis]);
+                let Size { width, height } = Size::new(own, other).turned(axis == 1);
+                terms.cost(Footprint::of_one_cell([width, height]), haul)
+            };
+            let mut side = self.least[axis];
+            let growth = libm::log(root as f64 / side as f64) / samples as f64;
+            while side < root {
+                let stride = ceil_to((side as f64 * growth) as Nm + 1, self.step);
+                let longest = i128::from(side + stride - self.step);
+                let other = ((area + longest - 1) / longest).min(LONGEST.into()) as Nm;
+                least = least.min(cost(side, ceil_to(other, self.step)));
+                side += stride;
+            }
+            least = least.min(cost(side, root));
+        }
+        least
+    }
+}

@@ -1,0 +1,113 @@
+//! The fit test: how much of a list does a grid hold?
+
+mod matching;
+mod sweep;
+
+pub use matching::{DieCopy, Line, Matching};
+pub use sweep::Sweep;
+
+use super::items::Haul;
+use super::problem::{Grid, Problem, Turning};
+use super::seating::Seating;
+use dicegrid_model::Weight;
+use std::mem::take;
+
+/// The exact test. It asks the quick sweep first, and the matching only where the sweep leaves doubt.
+pub struct Fit<'a> {
+    problem: &'a Problem<'a>,
+    sweep: Sweep,
+    matching: Option<Matching<'a>>,
+    /// For each number of dies, the most that so many weigh. It is not needed where all must be placed.
+    heaviest: Vec<Weight>,
+}
+
+impl<'a> Fit<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        let mut heaviest = vec![Weight::ZERO];
+        for kind in problem.kinds.iter().filter(|_| !problem.places_all()) {
+            let before = heaviest[heaviest.len() - 1];
+            heaviest.extend((1..=kind.count).map(|copies| before + kind.weight * copies));
+        }
+        Self {
+            problem,
+            sweep: Sweep::new(problem),
+            matching: None,
+            heaviest,
+        }
+    }
+
+    /// The most dies and the most weight that the grid holds, if that meets the problem's need.
+    pub fn haul(&mut self, grid: &Grid) -> Option<Haul> {
+        self.haul_if(grid, |_| true)
+    }
+
+    /// The same, but only if the haul is `welcome` too. More must never be less welcome.
+    pub fn haul_if(&mut self, grid: &Grid, mut welcome: impl FnMut(Haul) -> bool) -> Option<Haul> {
+        let Problem {
+            total,
+            need,
+            turning,
+            ..
+        } = *self.problem;
+        if self.problem.is_audited() {
+            self.audit(grid);
+        }
+        let misses = self.sweep.misses(grid, total.dies - need.dies)?;
+        let dies = total.dies - misses;
+        let weight = match misses {
+            0 => total.weight,
+            _ => self.heaviest[dies as usize],
+        };
+        let at_most = Haul { dies, weight };
+        if !at_most.covers(need) || !welcome(at_most) {
+            return None;
+        }
+        // If the heaviest dies weigh no more than the lightest, it does not matter which stay out.
+        let weight_is_certain = weight + self.heaviest[misses as usize] == total.weight;
+        if turning != Turning::Some && weight_is_certain {
+            return Some(at_most);
+        }
+        let haul = self.matched(grid).haul();
+        (haul.covers(need) && welcome(haul)).then_some(haul)
+    }
+
+    /// Seats the most that the grid holds.
+    pub fn seating(&mut self, grid: &Grid) -> Seating {
+        let problem = self.problem;
+        let matches = if problem.turning != Turning::Some && problem.places_all() {
+            self.sweep.matches(grid)
+        } else {
+            self.matched(grid).matches()
+        };
+        Seating::of_matches(problem, grid, &matches)
+    }
+
+    /// The work done since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        let of_matching = self
+            .matching
+            .as_mut()
+            .map(|matching| take(&mut matching.work));
+        take(&mut self.sweep.work) + of_matching.unwrap_or(0)
+    }
+
+    fn matched(&mut self, grid: &Grid) -> &Matching<'a> {
+        let matching = self
+            .matching
+            .get_or_insert_with(|| Matching::new(self.problem));
+        matching.load(grid, 0);
+        matching
+    }
+
+    /// The sweep reuses its buffers from grid to grid, so it is held against a matching that starts from nothing.
+    fn audit(&self, grid: &Grid) {
+        let mut matching = Matching::new(self.problem);
+        matching.load(grid, 0);
+        let misses = self.problem.total.dies - matching.haul().dies;
+        let swept = self.sweep.clone().misses(grid, u64::MAX);
+        match self.problem.turning {
+            Turning::Some => debug_assert!(swept <= Some(misses)),
+            Turning::None | Turning::All => debug_assert_eq!(swept, Some(misses)),
+        }
+    }
+}

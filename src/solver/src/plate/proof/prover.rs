@@ -1,0 +1,258 @@
+//! One depth-first search through regions, for grids below a limit.
+//!
+//! Each step that narrows a region gives nothing if no grid below the limit is left in it.
+
+use super::allowance::Allowance;
+use super::ascent::Ascent;
+use super::limit::Limit;
+use super::region::Region;
+use super::supply::Supply;
+use crate::common::bisect::least_passing;
+use crate::common::budget::Budget;
+use crate::common::fit::Fit;
+use crate::common::items::Haul;
+use crate::common::problem::{Grid, Problem, Rank};
+use crate::common::terms::{Footprint, Score};
+use crate::plate::candidate::Candidate;
+use crate::tuning::{proof as tuning, work};
+use dicegrid_model::Nm;
+
+pub struct Prover<'a> {
+    problem: &'a Problem<'a>,
+    fit: Fit<'a>,
+    ascent: Option<Ascent<'a>>,
+    supply: Supply,
+    /// The grid that `lift` tries. It is kept for its memory.
+    trial: Grid,
+    /// The work that the budget has not yet heard of.
+    work: u64,
+    /// The regions that are still to be searched, the next one last.
+    pub open: Vec<Region>,
+    pub limit: Limit,
+    pub found: Option<Candidate>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        Self {
+            problem,
+            fit: Fit::new(problem),
+            ascent: None,
+            supply: Supply::of(problem),
+            trial: Grid::default(),
+            work: 0,
+            open: Vec::new(),
+            limit: Limit::new(Score::RULED_OUT),
+            found: None,
+        }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// Works until no region is open or the budget is over.
+    pub fn run(&mut self, budget: &Budget) {
+        while let Some(mut region) = self.open.pop() {
+            if self.narrow(&mut region, budget).is_some() {
+                debug_assert!(region.is_sound(), "{region:?}");
+                self.try_grid(&region.low);
+                self.branch(region);
+            }
+            if self.is_tired(budget) {
+                break;
+            }
+        }
+        budget.spend(std::mem::take(&mut self.work) + self.fit.take_work());
+    }
+
+    /// Moves the corners together. When the budget ends, it leaves the region as far as it has got.
+    fn narrow(&mut self, region: &mut Region, budget: &Budget) -> Option<()> {
+        let mut haul = self.problem.total;
+        let mut axis = 0;
+        let mut settled_axes = 0;
+        while settled_axes < 2 {
+            self.ration(region)?;
+            let least = self.problem.footprint(&region.low);
+            self.cap(region, least, haul)?;
+            let most = self.haul_within_limit(&region.high, least)?;
+            let has_lifted = self.lift(region, axis, least, budget);
+            // Where an ascent follows, one round on each axis is all that pays.
+            let goes_on = (has_lifted || most != haul) && !self.problem.places_all();
+            settled_axes = if goes_on { 0 } else { settled_axes + 1 };
+            axis = 1 - axis;
+            haul = most;
+            if self.work > tuning::LONGEST_STEP && self.is_tired(budget) {
+                return Some(());
+            }
+        }
+        if self.problem.places_all() {
+            self.ascend(region)?;
+        }
+        self.ration(region)
+    }
+
+    /// Keeps a grid if it holds enough and is below the limit, which it then becomes.
+    fn try_grid(&mut self, grid: &Grid) {
+        if let Some(haul) = self.haul_within_limit(grid, self.problem.footprint(grid)) {
+            let candidate = Candidate::new(self.problem, grid.clone(), haul);
+            self.limit.score = candidate.score();
+            self.found = Some(candidate);
+        }
+    }
+
+    /// The lower half is searched first, since better grids lie there.
+    fn branch(&mut self, mut region: Region) {
+        self.work += work::SPLITTING_A_LINE * (region.low[0].len() + region.low[1].len()) as u64;
+        let wanted = self.ascent.as_ref().map(Ascent::levels);
+        if let Some(upper) = region.split(self.problem, wanted) {
+            self.open.extend([upper, region]);
+        }
+    }
+
+    /// What a grid holds, if a grid of this footprint that held as much would be below the limit.
+    fn haul_within_limit(&mut self, grid: &Grid, footprint: Footprint) -> Option<Haul> {
+        let is_admitted = |haul| self.limit.admits(self.problem.score(footprint, haul));
+        self.fit.haul_if(grid, is_admitted)
+    }
+
+    fn admits(&mut self, footprint: Footprint, haul: Haul) -> bool {
+        self.limit.admits(self.problem.score(footprint, haul))
+    }
+
+    fn ration(&mut self, region: &mut Region) -> Option<()> {
+        for axis in 0..2 {
+            self.supply.ration(region, axis)?;
+            self.work += work::RATIONING_A_LINE * region.low[axis].len() as u64;
+        }
+        Some(())
+    }
+
+    /// No line can be so large that the lower corner, raised to it, is over the limit.
+    fn cap(&mut self, region: &mut Region, least: Footprint, haul: Haul) -> Option<()> {
+        self.admits(least, haul).then_some(())?;
+        for axis in 0..2 {
+            // The objective is asked only about growth between what is known to be affordable and known not to be.
+            let mut affordable = 0;
+            let mut too_much = Nm::MAX;
+            for line in 0..region.low[axis].len() {
+                let mut is_too_large = |rank: Rank| {
+                    let (lines, growth) = region.growth_to(self.problem, axis, line, rank);
+                    self.work += work::adding_up(lines);
+                    if affordable < growth && growth < too_much {
+                        self.work += work::ASKING_IN_A_CAP;
+                        if self.admits(least.longer(axis, growth), haul) {
+                            affordable = growth;
+                        } else {
+                            too_much = growth;
+                        }
+                    }
+                    growth >= too_much
+                };
+                let high = region.high[axis][line];
+                if is_too_large(high) {
+                    let too_large = least_passing(region.low[axis][line] + 1, high, is_too_large);
+                    region.lower_ceiling(axis, line, too_large - 1);
+                }
+                if region.high[axis][line] == 0 {
+                    region.low[axis].truncate(line);
+                    region.high[axis].truncate(line);
+                    break;
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// No line can be so small that the upper corner, lowered to it, holds too little. Tells whether any line rose.
+    fn lift(
+        &mut self,
+        region: &mut Region,
+        axis: usize,
+        least: Footprint,
+        budget: &Budget,
+    ) -> bool {
+        let mut has_lifted = false;
+        self.trial[1 - axis].clone_from(&region.high[1 - axis]);
+        let mut line = 0;
+        while line < region.low[axis].len() {
+            let low = region.low[axis][line];
+            let high = region.high[axis][line];
+            let suffices = |rank: Rank| self.suffices(&region.high[axis], axis, line, rank, least);
+            let floor = gallop(low, high, suffices);
+            if floor > low {
+                region.raise_floor(axis, line, floor);
+                has_lifted = true;
+            }
+            // What suffices for this line suffices for the later ones.
+            let later = region.low[axis][line + 1..].iter();
+            line += 1 + later.take_while(|&&low| low == floor).count();
+            self.work += self.fit.take_work();
+            if self.work > tuning::LONGEST_STEP && budget.is_over() {
+                break;
+            }
+        }
+        has_lifted
+    }
+
+    /// Whether the upper corner holds enough with a line, and so all after it, lowered to `rank`.
+    fn suffices(
+        &mut self,
+        ceilings: &[Rank],
+        axis: usize,
+        line: usize,
+        rank: Rank,
+        least: Footprint,
+    ) -> bool {
+        let trial = &mut self.trial[axis];
+        trial.clear();
+        trial.extend_from_slice(&ceilings[..line]);
+        trial.extend(ceilings[line..].iter().map(|&high| high.min(rank)));
+        let problem = self.problem;
+        let is_enough =
+            |haul| problem.places_all() || self.limit.admits(problem.score(least, haul));
+        self.fit.haul_if(&self.trial, is_enough).is_some()
+    }
+
+    /// Holds the growth that the dies need against the growth that the limit allows.
+    fn ascend(&mut self, region: &mut Region) -> Option<()> {
+        let problem = self.problem;
+        let least = problem.footprint(&region.low);
+        self.admits(least, problem.total).then_some(())?;
+        let allowance = Allowance::find(least.length, |[across, up]| {
+            self.work += work::ASKING_FOR_AN_ALLOWANCE;
+            !self.admits(least.longer(0, across).longer(1, up), problem.total)
+        });
+        let ascent = self.ascent.get_or_insert_with(|| Ascent::new(problem));
+        let outcome = match allowance {
+            Some(allowance) => ascent.narrow(region, allowance),
+            None => Some(()),
+        };
+        self.work += ascent.take_work();
+        outcome
+    }
+
+    /// Asking the budget takes a look at the clock, so that is done only now and then.
+    fn is_tired(&mut self, budget: &Budget) -> bool {
+        self.work += self.fit.take_work();
+        if self.work <= tuning::SHORTEST_TURN {
+            return false;
+        }
+        budget.spend(std::mem::take(&mut self.work));
+        budget.is_over()
+    }
+}
+
+/// Like `least_passing`, but quicker where the answer lies near `low`, as most lifts do.
+fn gallop(low: Rank, high: Rank, mut passes: impl FnMut(Rank) -> bool) -> Rank {
+    if low >= high || passes(low) {
+        return low;
+    }
+    let mut failing = low;
+    let mut step = 1;
+    while failing + step < high && !passes(failing + step) {
+        failing += step;
+        step *= 2;
+    }
+    least_passing(failing + 1, high.min(failing + step), passes)
+}

@@ -1,0 +1,91 @@
+//! What the search minimises: the cost, given a slope wherever it is flat or infinite.
+
+use crate::common::items::Haul;
+use crate::common::problem::Problem;
+use crate::common::terms::Footprint;
+use crate::plate::candidate::overflow;
+use crate::tuning::search::{AREA_SLOPE, AREA_SLOPE_WHEN_CHOOSING};
+use dicegrid_model::GridFacts;
+use fastrand::Rng;
+
+/// Any grid that is allowed beats any that is ruled out.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Energy {
+    pub ruled_out: bool,
+    pub value: f64,
+}
+
+/// How far the energy may rise in one move. Drawing that first is the same as Metropolis's rule, and lets a move give up
+/// early.
+pub fn allowed_rise(temperature: f64, rng: &mut Rng) -> f64 {
+    -temperature * libm::log(1.0 - rng.f64())
+}
+
+/// A number up to `most`, equally likely to lie in each of so many octaves below it.
+pub fn log_uniform(most: f64, octaves: f64, rng: &mut Rng) -> f64 {
+    most * libm::exp2(-octaves * rng.f64())
+}
+
+/// Measures energy near one grid, in units of what a die costs or brings there. So one temperature suits any objective.
+#[derive(Clone, Copy)]
+pub struct Gauge<'a> {
+    problem: &'a Problem<'a>,
+    cost_of_a_die: f64,
+    area_of_a_die: f64,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn near(problem: &'a Problem<'a>, footprint: Footprint, haul: Haul) -> Self {
+        let dies = haul.dies.max(1) as f64;
+        // This ignores the plate's limit, so that a grid beyond it has a slope too.
+        let cost = |footprint: Footprint, haul: Haul| {
+            let size = problem.terms.outline(footprint.size());
+            problem.terms.objective.cost(&GridFacts {
+                size,
+                ..footprint.facts(haul)
+            })
+        };
+        let here = cost(footprint, haul);
+        // A tenth less of each side is about a fifth less area.
+        let smaller = Footprint {
+            length: footprint.length.map(|length| length - length / 10),
+            ..footprint
+        };
+        let mut cost_of_a_die = (here - cost(smaller, haul)) * 5.0 / dies;
+        let gain_of_a_die = here - cost(footprint, haul.plus(1, haul.mean_weight()));
+        if !problem.places_all() {
+            cost_of_a_die = cost_of_a_die.max(gain_of_a_die);
+        }
+        Self {
+            problem,
+            cost_of_a_die: if cost_of_a_die.is_normal() {
+                cost_of_a_die
+            } else {
+                1.0
+            },
+            area_of_a_die: footprint.area().max(1.0) / dies,
+        }
+    }
+
+    pub fn energy(&self, footprint: Footprint, haul: Haul) -> Energy {
+        self.with_cost(footprint, self.problem.score(footprint, haul).cost)
+    }
+
+    pub fn with_cost(&self, footprint: Footprint, cost: f64) -> Energy {
+        if !cost.is_finite() {
+            return Energy {
+                ruled_out: true,
+                value: overflow(self.problem, footprint) / self.area_of_a_die,
+            };
+        }
+        let slope = if self.problem.terms.chooses_dies() {
+            AREA_SLOPE_WHEN_CHOOSING
+        } else {
+            AREA_SLOPE
+        };
+        Energy {
+            ruled_out: false,
+            value: cost / self.cost_of_a_die + slope * footprint.area() / self.area_of_a_die,
+        }
+    }
+}

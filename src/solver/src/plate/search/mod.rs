@@ -1,0 +1,154 @@
+//! Finds good grids, by a tournament: many shapes start, and the better half of them anneal twice as long, round after
+//! round. When two are left, the next tournament starts from the best so far.
+
+mod drift;
+mod energy;
+mod mutation;
+mod starts;
+mod walker;
+
+use super::candidate::Candidate;
+use crate::common::budget::Budget;
+use crate::common::problem::{Grid, Problem};
+use crate::tuning::{search as tuning, work};
+use fastrand::Rng;
+use rayon::prelude::*;
+use std::collections::HashSet;
+use walker::{Heat, Walker};
+
+pub struct Tournament<'a> {
+    problem: &'a Problem<'a>,
+    rng: Rng,
+    /// The first grids, the best first.
+    starts: Vec<Candidate>,
+    /// Those that are in the next round.
+    pool: Vec<Candidate>,
+    /// The best grid of each shape so far, the best first.
+    elite: Vec<Candidate>,
+    /// The size of the pool in a first round.
+    entrants: usize,
+    /// The work that all walkers of a round share.
+    round_work: u64,
+}
+
+impl<'a> Tournament<'a> {
+    pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
+        let mut starts = starts::all(problem, budget);
+        Candidate::rank(&mut starts);
+        let dies = problem.total.dies;
+        let entrants = tuning::entrants(dies);
+        let (elite, others) = starts.split_at(entrants.min(dies as usize).min(starts.len()));
+        // Shapes without an empty cell start badly and often end best.
+        let is_full =
+            |start: &&Candidate| (start.grid[0].len() * start.grid[1].len()) as u64 == dies;
+        let wild_cards = others.iter().filter(is_full).take(tuning::WILD_CARDS);
+        Self {
+            problem,
+            rng: Rng::with_seed(problem.terms.seed),
+            pool: elite.iter().chain(wild_cards).cloned().collect(),
+            elite: elite.to_vec(),
+            starts,
+            entrants,
+            round_work: tuning::first_round(dies),
+        }
+    }
+
+    pub fn best(&self) -> Option<&Candidate> {
+        self.elite.first()
+    }
+
+    /// Lets every grid in the pool anneal, and keeps the better half.
+    pub fn round(&mut self, budget: &Budget) {
+        if self.pool.is_empty() {
+            self.start_again();
+        }
+        let work = self.round_work.min(budget.left()) / self.pool.len().max(1) as u64;
+        // The seeds are drawn beforehand, so that threads cannot change who gets which.
+        let seeds: Vec<u64> = self.pool.iter().map(|_| self.rng.u64(..)).collect();
+        let play = |(entrant, seed): (&Candidate, u64)| {
+            let budget = budget.task(u64::MAX);
+            budget.spend(work::STARTING_A_WALK);
+            if budget.is_over() {
+                return None;
+            }
+            walk(self.problem, &entrant.grid, work, seed, &budget)
+        };
+        let mut results: Vec<Candidate> =
+            self.pool.par_iter().zip(seeds).filter_map(play).collect();
+        Candidate::rank(&mut results);
+        for result in &results {
+            self.adopt(result.clone());
+        }
+        let was_the_final = results.len() <= tuning::FINALISTS;
+        let survivors = if was_the_final {
+            0
+        } else {
+            results.len().div_ceil(2)
+        };
+        results.truncate(survivors);
+        self.pool = results;
+    }
+
+    /// Counts a grid among the best so far.
+    pub fn adopt(&mut self, candidate: Candidate) {
+        self.elite.push(candidate);
+        Candidate::rank(&mut self.elite);
+        let mut shapes = HashSet::new();
+        let is_new_shape =
+            |each: &Candidate| shapes.insert(self.problem.footprint(&each.grid).lines);
+        self.elite.retain(is_new_shape);
+        self.elite.truncate(self.entrants);
+    }
+
+    /// Lets a grid from elsewhere into the next round.
+    pub fn enter(&mut self, candidate: Candidate) {
+        self.pool.push(candidate.clone());
+        self.adopt(candidate);
+    }
+
+    /// Fills the pool with the best shapes so far, shapes close to them, and fresh starts.
+    fn start_again(&mut self) {
+        self.round_work = (self.round_work * tuning::ROUND_GROWTH).min(tuning::LONGEST_ROUND);
+        let unchanged = self.entrants / tuning::ENTRANTS_PER_UNCHANGED;
+        self.pool = self.elite.iter().take(unchanged).cloned().collect();
+        while self.pool.len() < self.entrants && !self.elite.is_empty() {
+            let is_fresh = (self.pool.len() + 1).is_multiple_of(tuning::ENTRANTS_PER_FRESH);
+            let parents = if is_fresh && !self.starts.is_empty() {
+                &self.starts
+            } else {
+                &self.elite
+            };
+            // The cube of a uniform draw favours the best.
+            let draw = self.rng.f64();
+            let mut entrant = parents[(draw * draw * draw * parents.len() as f64) as usize].clone();
+            mutation::mutate(self.problem, &mut entrant.grid, &mut self.rng);
+            self.pool.push(entrant);
+        }
+    }
+}
+
+/// One entrant's turn. Most drift first, and are then only polished.
+fn walk(
+    problem: &Problem,
+    grid: &Grid,
+    work: u64,
+    seed: u64,
+    budget: &Budget,
+) -> Option<Candidate> {
+    // The walker takes the seed itself, so the drift takes another.
+    let mut rng = Rng::with_seed(!seed);
+    if drift::suits(problem, grid, work) && rng.f64() < tuning::DRIFT_CHANCE {
+        let polishing = work / (tuning::DRIFT_PER_POLISH + 1);
+        let drifting = polishing * tuning::DRIFT_PER_POLISH;
+        let grid = drift::drift(problem, grid.clone(), drifting, &mut rng, budget);
+        let mut walker = Walker::new(problem, &grid, seed)?;
+        return Some(walker.anneal(polishing, Heat::Mild, budget));
+    }
+    let heat = if problem.places_all() {
+        Heat::Drawn
+    } else {
+        Heat::Mild
+    };
+    let mut walker = Walker::new(problem, grid, seed)?;
+    Some(walker.anneal(work, heat, budget))
+}

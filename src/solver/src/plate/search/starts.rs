@@ -1,0 +1,119 @@
+//! The grids that the first tournament starts from.
+
+use super::walker::{Heat, Walker};
+use crate::common::budget::Budget;
+use crate::common::fit::Fit;
+use crate::common::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area};
+use crate::common::problem::{Grid, Problem, Rank, Turning};
+use crate::plate::candidate::Candidate;
+use crate::plate::quantiles::{self, Quantiles, Shape};
+use crate::tuning::search as tuning;
+use std::iter::repeat_n;
+
+/// A grid of each shape and way of laying the dies, around those that seem most worth placing.
+pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
+    let mut fit = Fit::new(problem);
+    let if_it_holds = |fit: &mut Fit, grid: Grid| {
+        let haul = fit.haul(&grid)?;
+        Some(Candidate::new(problem, grid, haul))
+    };
+    let mut starts = Vec::new();
+    if problem.places_all() && problem.turning == Turning::All {
+        let grids = full_shapes(problem.total.dies).filter_map(|shape| reassemble(problem, shape));
+        starts.extend(grids.filter_map(|grid| if_it_holds(&mut fit, grid)));
+    }
+    for selection in selections(problem) {
+        let lays = Quantiles::all(problem, &selection);
+        for shape in shapes(problem, Haul::of(&selection).dies) {
+            for quantiles in &lays {
+                let start = if problem.terms.chooses_dies() {
+                    // A walker that does no work only fits the grid to the plate, and chooses its dies.
+                    let walker =
+                        Walker::new(problem, &quantiles.grid(shape, 0), starts.len() as u64);
+                    walker.map(|mut walker| walker.anneal(0, Heat::Mild, budget))
+                } else {
+                    let holds = |grid: &Grid| fit.haul(grid).is_some();
+                    let grid = quantiles.holding(shape, tuning::SHIFT_STEPS, holds);
+                    if_it_holds(&mut fit, grid)
+                };
+                starts.extend(start);
+                budget.spend(fit.take_work());
+                if budget.is_over() && !starts.is_empty() {
+                    return starts;
+                }
+            }
+        }
+    }
+    starts
+}
+
+/// Choices of dies to build first grids around.
+fn selections(problem: &Problem) -> Vec<Vec<Item>> {
+    let Problem { terms, need, .. } = *problem;
+    if problem.places_all() {
+        return vec![problem.items.clone()];
+    }
+    let items = by_merit(&problem.items, terms.weight_matters(&problem.items));
+    if !terms.chooses_dies() {
+        return vec![first_to_cover(&items, need)];
+    }
+    let rooms = match terms.plate {
+        Some(plate) => tuning::rooms_on_a_plate(plate.area()),
+        None => tuning::rooms_without_a_plate(own_area(&items)),
+    };
+    let filling = |room: i128| {
+        let dies = copies_within(&items, room).max(need.dies);
+        first_to_cover(&items, Haul { dies, ..need })
+    };
+    rooms.map(filling).into()
+}
+
+/// The squarest come first, in case time runs out.
+fn shapes(problem: &Problem, dies: u64) -> Vec<Shape> {
+    let mut shapes;
+    if problem.places_all() {
+        shapes = quantiles::shapes(dies, tuning::SHAPE_GROWTH, &tuning::SHAPE_SLACKS);
+        let more: Vec<Shape> = full_shapes(dies)
+            .filter(|full| !shapes.contains(full))
+            .collect();
+        shapes.extend(more);
+    } else {
+        shapes = quantiles::shapes(dies, tuning::SHAPE_GROWTH_UNDER_A_QUOTA, &[1.0]);
+    }
+    shapes.sort_by_key(|[columns, rows]| columns + rows);
+    // A grid stands for its mirror image here, unless it must first be fitted to the plate.
+    if problem.turning == Turning::All && !problem.terms.chooses_dies() {
+        shapes.retain(|[columns, rows]| columns <= rows);
+    }
+    shapes
+}
+
+/// Shapes that the dies fill to the last cell.
+fn full_shapes(dies: u64) -> impl Iterator<Item = Shape> {
+    let dies = dies as usize;
+    (1..=dies)
+        .filter(move |&columns| dies.is_multiple_of(columns))
+        .map(move |columns| [columns, dies / columns])
+}
+
+/// The grid that dies which all turn would have come from, if they are the pieces of one of this shape.
+///
+/// Each column's width is then the side of a die in every row, and each row's height of one in every column. A search
+/// seldom finds such a grid, because those around it are no better than any other.
+fn reassemble(problem: &Problem, [columns, rows]: Shape) -> Option<Grid> {
+    let mut uses = vec![0; problem.sizes[0].len()];
+    for kind in &problem.kinds {
+        for side in kind.sides {
+            uses[side as usize] += kind.count as usize;
+        }
+    }
+    let mut grid = Grid::default();
+    for (rank, &uses) in uses.iter().enumerate().rev() {
+        let left_for_rows = |as_columns: usize| uses - as_columns * rows;
+        let adds_up = |&as_columns: &usize| left_for_rows(as_columns).is_multiple_of(columns);
+        let as_columns = (0..=uses / rows).rev().find(adds_up)?;
+        grid[0].extend(repeat_n(rank as Rank, as_columns));
+        grid[1].extend(repeat_n(rank as Rank, left_for_rows(as_columns) / columns));
+    }
+    (grid[0].len() == columns).then_some(grid)
+}

@@ -1,0 +1,178 @@
+//! The search lowers the cost and the proof raises the bound. They take turns until they meet.
+
+use super::long_list;
+use super::proof::Proof;
+use super::search::Tournament;
+use crate::common::answer::{Answer, Report};
+use crate::common::bounds;
+use crate::common::budget::Budget;
+use crate::common::fit::Fit;
+use crate::common::problem::Problem;
+use crate::common::seating::Seating;
+use crate::common::terms::{Footprint, Score, Terms};
+use crate::tuning::{short_list as tuning, work};
+
+pub fn solve(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
+    let mut run = Run::new(problem, bound, budget);
+    loop {
+        run.take_stock(report);
+        if run.is_over() {
+            return run.answer;
+        }
+        if run.needs_slow_starts() {
+            run.make_slow_starts();
+        } else if run.turns.is_the_searchs(problem) {
+            run.search();
+        } else {
+            run.prove();
+        }
+    }
+}
+
+struct Run<'a> {
+    problem: &'a Problem<'a>,
+    budget: &'a Budget<'a>,
+    tournament: Tournament<'a>,
+    proof: Proof<'a>,
+    turns: Turns,
+    answer: Answer,
+    /// The score of the grid that the answer came from.
+    best: Score,
+    /// The cost and the bound that were reported last.
+    reported: [f64; 2],
+    /// The work that had been spent when the cost was proven.
+    proven_at: Option<u64>,
+    has_made_slow_starts: bool,
+}
+
+impl<'a> Run<'a> {
+    fn new(problem: &'a Problem<'a>, bound: f64, budget: &'a Budget<'a>) -> Self {
+        Self {
+            problem,
+            budget,
+            tournament: Tournament::new(problem, &budget.share(tuning::SHARE_FOR_STARTS)),
+            proof: Proof::new(problem, bound),
+            turns: Turns::new(problem),
+            answer: Answer::none(bound),
+            best: Score::RULED_OUT,
+            reported: [f64::INFINITY, bound],
+            proven_at: None,
+            has_made_slow_starts: false,
+        }
+    }
+
+    /// Brings the answer up to date with the search and the proof.
+    fn take_stock(&mut self, report: Report) {
+        if let Some(leader) = self.tournament.best()
+            && leader.score() < self.best
+        {
+            let seating = Fit::new(self.problem).seating(&leader.grid);
+            self.answer = Answer::of_plate(seating, &self.problem.terms, self.answer.bound);
+            self.best = leader.score();
+            self.turns.improved_at = self.turns.searched;
+        }
+        self.answer.raise_bound(self.proof.bound);
+        if self.answer.is_proven() {
+            self.proven_at.get_or_insert(self.budget.spent());
+        }
+        let figures = [self.answer.cost, self.answer.bound];
+        if figures != self.reported {
+            self.reported = figures;
+            report(self.answer.standing());
+        }
+    }
+
+    fn is_over(&self) -> bool {
+        let terms = &self.problem.terms;
+        let ties_had_their_turn = self.proven_at.is_some_and(|proven_at| {
+            self.budget.spent() > proven_at + tuning::work_for_ties(proven_at)
+        });
+        let is_certified = terms.epsilon > 0.0 && self.answer.is_certified(terms.epsilon);
+        self.proof.has_settled(self.best)
+            || ties_had_their_turn
+            || is_certified
+            || self.budget.is_over()
+            || terms.objective.failure().is_some()
+    }
+
+    /// Most short lists are proven in less time than the slow starts take, so those wait until that much is spent.
+    fn needs_slow_starts(&self) -> bool {
+        !self.has_made_slow_starts && self.budget.spent() > work::BOUND_WITH_WASTE
+    }
+
+    /// Tries the bound and the grid that a long list would get.
+    fn make_slow_starts(&mut self) {
+        let problem = self.problem;
+        if problem.places_all() {
+            let bound = bounds::with_waste(&problem.items, &problem.terms);
+            self.answer.raise_bound(bound);
+        }
+        let budget = self.budget.share(tuning::SHARE_FOR_HEAD_START);
+        if let Some(candidate) = long_list::head_start(problem, &self.answer, &budget) {
+            self.tournament.enter(candidate);
+        }
+        self.has_made_slow_starts = true;
+    }
+
+    fn search(&mut self) {
+        let start = self.budget.spent();
+        self.tournament.round(self.budget);
+        self.turns.searched += self.work_since(start);
+    }
+
+    fn prove(&mut self) {
+        let start = self.budget.spent();
+        let best_plate = self.answer.seatings.first();
+        let ties_are_few = best_plate.is_some_and(|plate| size_matters(&self.problem.terms, plate));
+        let work = tuning::proof_turn(self.turns.searched);
+        if let Some(better) = self
+            .proof
+            .advance(self.best, ties_are_few, work, self.budget)
+        {
+            self.tournament.adopt(better);
+        }
+        self.turns.proving += self.work_since(start);
+    }
+
+    /// A turn that does nothing counts too, so that the other side gets its turn in the end.
+    fn work_since(&self, start: u64) -> u64 {
+        self.budget.spent() - start + 1
+    }
+}
+
+/// The work that each side has had.
+struct Turns {
+    searched: u64,
+    proving: u64,
+    /// What `searched` was when the answer last improved.
+    improved_at: u64,
+}
+
+impl Turns {
+    fn new(problem: &Problem) -> Self {
+        Self {
+            searched: 0,
+            proving: tuning::proof_handicap(problem.kinds.len()),
+            improved_at: 0,
+        }
+    }
+
+    /// The proof gets more of the work when the search stalls, and less on long lists.
+    fn is_the_searchs(&self, problem: &Problem) -> bool {
+        let patience = self.improved_at + tuning::patience(problem.total.dies);
+        let stall = self.searched as f64 / patience as f64;
+        let hope = (tuning::PROVABLE_KINDS as f64 / problem.kinds.len() as f64).min(1.0);
+        let share = hope * hope * stall.clamp(tuning::LEAST_PROOF_SHARE, tuning::MOST_PROOF_SHARE);
+        self.proving as f64 >= self.searched as f64 * share
+    }
+}
+
+/// Whether any growth of the plate costs something, so that few grids tie.
+fn size_matters(terms: &Terms, plate: &Seating) -> bool {
+    let cost = |footprint: Footprint| terms.with_plate(None).cost(footprint, plate.haul());
+    let grown = plate
+        .footprint()
+        .longer(0, terms.snap)
+        .longer(1, terms.snap);
+    cost(grown) > cost(plate.footprint())
+}

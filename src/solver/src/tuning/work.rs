@@ -1,0 +1,80 @@
+//! What each step counts as. Work is counted rather than timed, so that a run repeats on any machine.
+//!
+//! A unit is about one look at a die or a cell. The figures only have to keep units of different steps about equally long.
+
+use super::bounds::{KNOTS, PARTS, SPLIT_ROUNDS};
+
+/// Two slow cores do this many units in a second.
+pub const PER_SECOND: f64 = 1e8;
+/// Without a time limit, a run gets the work of this many such seconds. That is about as long as people wait.
+pub const DEFAULT_SECONDS: f64 = 10.0;
+/// The rows of dies that the offsets of all plates together may look at. Usual plates need a small part of it.
+pub const FOR_OFFSETS: u64 = 6_000_000;
+
+// The fit test. Filling or shifting an array is divided down, since it handles several entries at once.
+
+pub const fn clearing_a_matching(cells: usize, ranks: usize) -> u64 {
+    (cells / 8 + ranks) as u64
+}
+
+pub const fn augmenting(dies_tried: usize, dies_reached: usize, columns: usize) -> u64 {
+    (4 + dies_tried + dies_reached / 2 + columns / 16) as u64
+}
+
+pub const fn moving_a_line(ranks: u32) -> u64 {
+    4 + ranks as u64 / 32
+}
+
+pub const fn preparing_a_sweep(lines: usize, ranks: usize) -> u64 {
+    (2 * lines + ranks / 32) as u64
+}
+
+/// Each line that is admitted touches every word of the bit sets.
+pub const fn sweeping(dies: usize, lines: usize, words: usize) -> u64 {
+    (dies + lines * words / 4) as u64
+}
+
+// The search. A move draws random numbers, takes a logarithm and asks the objective, beside its fit test.
+
+pub const STARTING_A_WALK: u64 = 100;
+pub const A_MOVE: u64 = 20;
+/// A drift also copies the grid.
+pub const A_DRIFT: u64 = 30;
+
+/// Each die is tried in two poses.
+pub const fn cheapest_opening(dies: usize, columns: usize) -> u64 {
+    (2 * dies + columns) as u64
+}
+
+// The proof.
+
+pub const SPLITTING_A_LINE: u64 = 8;
+/// Each corner is passed once.
+pub const RATIONING_A_LINE: u64 = 2;
+pub const ASKING_IN_A_CAP: u64 = 6;
+pub const ASKING_FOR_AN_ALLOWANCE: u64 = 8;
+
+pub const fn adding_up(lines: u64) -> u64 {
+    1 + lines / 4
+}
+
+pub const fn finding_openings(poses: usize, looks: usize, openings: usize) -> u64 {
+    (poses / 4 + looks / 2 + 2 * openings) as u64
+}
+
+/// The most that the bound with waste takes, beside one look at each item. Its parts are summed eight at a time.
+pub const BOUND_WITH_WASTE: u64 = (KNOTS * KNOTS * SPLIT_ROUNDS * PARTS / 8) as u64;
+
+// Long lists and several plates. These steps sort and copy whole lists.
+
+/// This is kept back from a long list's budget, since it must still be done when time is up.
+pub const SEATING_A_DIE: u64 = 100;
+pub const HANDLING_AN_ITEM: u64 = 10;
+pub const OFFERING_A_DIE: u64 = 100;
+pub const STARTING_A_FILL: u64 = 1_000;
+
+// GridPack. Each test and each phase of it builds a graph anew.
+
+pub const STARTING_A_FLOW: u64 = 200;
+pub const AN_EDGE_OF_A_FLOW: u64 = 25;
+pub const A_CLASS_IN_THE_WALK: u64 = 30;
