@@ -1,6 +1,8 @@
 //! Reads any bytes as a layout. What is accepted must also copy, and read again with the same layers, in the standard form.
 //!
-//! With cargo-fuzz installed: cargo fuzz run --sanitizer none layout fuzz/corpus/layout examples/layouts
+//! With cargo-fuzz installed:
+//!
+//!     cargo fuzz run --sanitizer none layout fuzz/corpus/layout examples/layouts
 #![no_main]
 
 use dicegrid_layout::{Library, Rounding, Selection, Source, Unit};

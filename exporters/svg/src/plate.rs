@@ -129,11 +129,9 @@ fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group 
                 .add(title),
         );
 
-        let (width, height, (x, y)) = (
-            view.length(outline.size().width),
-            view.length(outline.size().height),
-            view.centre(outline),
-        );
+        let width = view.length(outline.size().width);
+        let height = view.length(outline.size().height);
+        let (x, y) = view.centre(outline);
         let marked = |name: &str| {
             [
                 name,
@@ -199,7 +197,8 @@ fn cuts(view: View, plate: &Plate, kerf: Nm) -> Box<dyn Node> {
 
 /// Each line's size where there is room for it, and the plate's.
 fn dimensions(view: View, plate: &Plate) -> Group {
-    let (mut group, (right, bottom)) = (Group::new(), view.end());
+    let mut group = Group::new();
+    let (right, bottom) = view.end();
     for axis in Axis::BOTH {
         let mut note = |content: String, middle: Nm, distance: f64, size: f64, colour: &str| {
             let (x, y) = view.at(Point::new(middle, middle));

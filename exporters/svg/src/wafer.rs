@@ -30,7 +30,8 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
         Rect::between(Point::new(-radius, -radius), Point::new(radius, radius)),
         800.0,
     );
-    let (rim, (right, bottom)) = (outline(view, wafer, 0), view.end());
+    let rim = outline(view, wafer, 0);
+    let (right, bottom) = view.end();
 
     let mut face = Group::new()
         .set("clip-path", "url(#wafer)")

@@ -6,7 +6,10 @@
 //! # let out = tempfile::tempdir()?;
 //! # let list = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/dies.csv");
 //! # let out = out.path();
-//! let packed = dicegrid::Pack::new(list, out).set("street", "60um").set("plate", "26x33mm").run()?;
+//! let packed = dicegrid::Pack::new(list, out)
+//!     .set("street", "60um")
+//!     .set("plate", "26x33mm")
+//!     .run()?;
 //!
 //! assert!(packed.goals[0].proven);
 //! for die in &packed.plates[0].dies {

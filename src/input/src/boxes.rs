@@ -4,7 +4,7 @@ use crate::job;
 use crate::length::Unit;
 use crate::reading::Reading;
 use crate::table::Table;
-use crate::table::header::{COUNT, Field, NAME, ROTATE, UNIT, Vocabulary};
+use crate::table::vocabulary::{COUNT, Field, NAME, ROTATE, UNIT, Vocabulary};
 use crate::yaml::Setting;
 use dicegrid_model::check::boxes::BoxKind;
 use dicegrid_model::{Error, ErrorKind, Monitor, Result, grouped, limits};
@@ -64,40 +64,23 @@ pub fn read_boxes(
         let may_turn = forced_turning
             .or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no))
             .unwrap_or(true);
-        let cause = match () {
-            () if reading.faults.len() > faults => return,
-            () if sides.len() > limits::DIMENSIONS => {
-                format!("has over the limit of {} sides", limits::DIMENSIONS)
-            }
-            () if kinds
-                .first()
-                .is_some_and(|first| first.sides.len() != sides.len()) =>
-            {
-                "has another number of sides than the first box".into()
-            }
-            () if !sides
-                .iter()
-                .all(|side| (1..=limits::PLATE_SIDE).contains(side)) =>
-            {
-                "has a side that is missing, zero, negative or over 1 km".into()
-            }
-            () if !(1..=limits::DIES).contains(&count) => {
-                format!("needs a count from 1 to {}", grouped(limits::DIES))
-            }
-            () if !names.insert(name.clone()) => "is a name that is used twice".into(),
-            () => {
-                return kinds.push(BoxKind {
-                    name,
-                    sides,
-                    count,
-                    may_turn,
-                });
-            }
+        if reading.faults.len() > faults {
+            return;
+        }
+        let kind = BoxKind {
+            name,
+            sides,
+            count,
+            may_turn,
         };
-        reading.fault(
-            format!("{}{}", reading.places.list, row.line),
-            format!("`{name}` {cause}"),
-        );
+        let is_new = |name: &String| names.insert(name.clone());
+        match flaw(&kind, kinds.first(), is_new) {
+            None => kinds.push(kind),
+            Some(cause) => {
+                let place = format!("{}{}", reading.places.list, row.line);
+                reading.fault(place, format!("`{}` {cause}", kind.name));
+            }
+        }
     });
     Error::if_any(ErrorKind::Input, reading.faults)?;
     match kinds.iter().map(|kind| kind.count).sum() {
@@ -111,5 +94,29 @@ pub fn read_boxes(
                 grouped(limits::DIES)
             ),
         )),
+    }
+}
+
+fn flaw(
+    kind: &BoxKind,
+    first: Option<&BoxKind>,
+    is_new: impl FnOnce(&String) -> bool,
+) -> Option<String> {
+    let is_sane = |side: &i64| (1..=limits::PLATE_SIDE).contains(side);
+    if kind.sides.len() > limits::DIMENSIONS {
+        Some(format!(
+            "has over the limit of {} sides",
+            limits::DIMENSIONS
+        ))
+    } else if first.is_some_and(|first| first.sides.len() != kind.sides.len()) {
+        Some("has another number of sides than the first box".into())
+    } else if !kind.sides.iter().all(is_sane) {
+        Some("has a side that is missing, zero, negative or over 1 km".into())
+    } else if !(1..=limits::DIES).contains(&kind.count) {
+        Some(format!("needs a count from 1 to {}", grouped(limits::DIES)))
+    } else if !is_new(&kind.name) {
+        Some("is a name that is used twice".into())
+    } else {
+        None
     }
 }

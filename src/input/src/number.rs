@@ -56,16 +56,16 @@ pub fn evidence(text: &str) -> Evidence {
     let mark = DecimalMark::of(number.as_bytes()[last].into());
     let fraction = &number[last + 1..];
     let has_exponent = text[number.len()..].starts_with(['e', 'E']);
-    match () {
-        () if whole.contains(mark.char()) => Evidence::Shows(mark.other()),
-        () if fraction.len() == 3
-            && (1..=3).contains(&whole.len())
-            && !whole.starts_with('0')
-            && !has_exponent =>
-        {
-            Evidence::Doubtful(mark)
-        }
-        () => Evidence::Shows(mark),
+    let could_part_thousands = fraction.len() == 3
+        && (1..=3).contains(&whole.len())
+        && !whole.starts_with('0')
+        && !has_exponent;
+    if whole.contains(mark.char()) {
+        Evidence::Shows(mark.other())
+    } else if could_part_thousands {
+        Evidence::Doubtful(mark)
+    } else {
+        Evidence::Shows(mark)
     }
 }
 
@@ -113,11 +113,11 @@ impl Number {
             let digit = i128::from(c.to_digit(10)?);
             let so_far = digits.unwrap_or(0);
             // Digits beyond the 24th are far below anything that matters.
-            (digits, exponent) = if so_far < 10i128.pow(24) {
-                (Some(so_far * 10 + digit), exponent)
+            if so_far < 10i128.pow(24) {
+                digits = Some(so_far * 10 + digit);
             } else {
-                (digits, exponent.saturating_add(1))
-            };
+                exponent = exponent.saturating_add(1);
+            }
         }
         Some(Self {
             digits: if text.starts_with(['-', '−']) {

@@ -107,7 +107,10 @@ impl<'a> Reading<'a> {
             );
         }
         if !rescaled.is_empty() {
-            self.warn(&place, format!("bare sides under {limit} µm are read in the units you gave, the others as the header says: {rescaled}"));
+            let message = format!(
+                "bare sides under {limit} µm are read in the units you gave, the others as the header says: {rescaled}"
+            );
+            self.warn(&place, message);
         }
         if !rounded.is_empty() {
             self.warn(

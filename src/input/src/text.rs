@@ -43,13 +43,19 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
             .count()
     };
     let mostly = bytes.len().min(400) / 4;
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match () {
-        () if zeros(1) > mostly => (UTF_16LE, 0),
-        () if zeros(0) > mostly => (UTF_16BE, 0),
-        () if str::from_utf8(bytes).is_ok() || has_utf8_letters(bytes) => (UTF_8, 0),
-        () => (WINDOWS_1252, 0),
-    });
-    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let likeliest = || {
+        if zeros(1) > mostly {
+            UTF_16LE
+        } else if zeros(0) > mostly {
+            UTF_16BE
+        } else if str::from_utf8(bytes).is_ok() || has_utf8_letters(bytes) {
+            UTF_8
+        } else {
+            WINDOWS_1252
+        }
+    };
+    let (encoding, bom_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (likeliest(), 0));
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[bom_length..]);
     let line_of = |at: Option<usize>| text[..at.unwrap_or(0)].matches('\n').count() + 1;
     if text.contains('\0') {
         return Err(format!(

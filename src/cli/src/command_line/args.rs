@@ -158,16 +158,24 @@ pub struct ServeFlags {
     #[command(flatten)]
     security: SecurityFlags,
     /// Jobs that run at once [default: one for each core]
-    #[arg(long, value_name = "N", help_heading = "Limits", value_parser = value_parser!(u32).range(1..=256))]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(value_parser = value_parser!(u32).range(1..=256))]
     max_jobs: Option<u32>,
     /// Calls that may wait beyond those
     #[arg(long, value_name = "N", help_heading = "Limits", default_value_t = 64)]
     max_queue: u16,
     /// Threads for each job [default: all cores]
-    #[arg(long, value_name = "N", help_heading = "Limits", value_parser = value_parser!(u16).range(1..=1024))]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// How long a job may search
-    #[arg(long, value_name = "SECONDS", help_heading = "Limits", default_value_t = 300, value_parser = value_parser!(u32).range(1..))]
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        help_heading = "Limits",
+        default_value_t = 300
+    )]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
     max_solve_time: u32,
     /// How much a call may upload
     #[arg(
@@ -178,10 +186,22 @@ pub struct ServeFlags {
     )]
     max_upload: u32,
     /// How large one message may be
-    #[arg(long, value_name = "MIB", help_heading = "Limits", default_value_t = 64, value_parser = value_parser!(u16).range(2..=2047))]
+    #[arg(
+        long,
+        value_name = "MIB",
+        help_heading = "Limits",
+        default_value_t = 64
+    )]
+    #[arg(value_parser = value_parser!(u16).range(2..=2047))]
     max_message: u16,
     /// How long a stream may idle
-    #[arg(long, value_name = "SECONDS", help_heading = "Limits", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
+    #[arg(
+        long,
+        value_name = "SECONDS",
+        help_heading = "Limits",
+        default_value_t = 60
+    )]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
     max_idle_time: u32,
     /// How long searches may go on after SIGTERM
     #[arg(

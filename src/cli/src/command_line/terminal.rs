@@ -63,10 +63,9 @@ impl Terminal {
         let shared = Arc::clone(&stop);
         signals::listen(move |signal| shared.take(signal));
         let line = ProgressBar::new_spinner();
-        if let (false, Ok(style)) = (
-            line.is_hidden(),
-            ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}"),
-        ) {
+        if !line.is_hidden()
+            && let Ok(style) = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}")
+        {
             line.set_style(style);
             line.enable_steady_tick(Duration::from_millis(100));
         }

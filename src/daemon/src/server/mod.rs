@@ -133,7 +133,10 @@ async fn run(
     let mut serving =
         tokio::spawn(router.serve_with_incoming_shutdown(incoming, async { drop(stopped.await) }));
     tokio::select! {
-        ended = &mut serving => return ended.map_err(|error| failure(&error))?.map_err(|error| failure(&error)),
+        ended = &mut serving => {
+            let served = ended.map_err(|error| failure(&error))?;
+            return served.map_err(|error| failure(&error));
+        }
         () = signal => tracing::info!("draining"),
     }
     for name in ["", SERVICE_NAME] {

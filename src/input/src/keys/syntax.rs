@@ -181,7 +181,10 @@ pub fn decimal_mark() -> Syntax<DecimalMark> {
 
 /// Any key is taken here, since only the objective knows its own.
 pub fn params() -> Syntax<BTreeMap<String, String>> {
-    let schema = json!({"type": "object", "additionalProperties": {"type": ["string", "number", "boolean"]}});
+    let schema = json!({
+        "type": "object",
+        "additionalProperties": {"type": ["string", "number", "boolean"]},
+    });
     Syntax::new(Shape::Value(schema), |written, context| {
         let map = written.node;
         if !matches!(map.value, Value::Map(_)) {
@@ -213,7 +216,10 @@ pub fn params() -> Syntax<BTreeMap<String, String>> {
 }
 
 fn length_schema() -> Json {
-    json!({"type": ["number", "string"], "pattern": r"^[-+]?[0-9.][0-9.,_ eE+-]*\s*([nuµμmc]m|mil|in)?$"})
+    json!({
+        "type": ["number", "string"],
+        "pattern": r"^[-+]?[0-9.][0-9.,_ eE+-]*\s*([nuµμmc]m|mil|in)?$",
+    })
 }
 
 fn in_nanometres<V: 'static>(
@@ -272,7 +278,12 @@ pub fn flat(doubts: Doubts) -> Syntax<Nm> {
 
 /// Two lengths, as `[26mm, 33mm]` or as `26x33mm`.
 pub fn pair<V: 'static>(doubts: Doubts, join: fn(Nm, Nm) -> V) -> Syntax<V> {
-    let schema = json!({"type": ["array", "string"], "items": length_schema(), "minItems": 2, "maxItems": 2});
+    let schema = json!({
+        "type": ["array", "string"],
+        "items": length_schema(),
+        "minItems": 2,
+        "maxItems": 2,
+    });
     in_nanometres(schema, move |written, context| {
         let decimal = context.reading.options.decimal;
         let lengths: Vec<Length> = match &written.node.value {

@@ -1,7 +1,8 @@
 //! CSV and its relatives. The separator is the one under which the header makes most sense.
 
-use super::header::{Header, MOST_TITLE_ROWS, Vocabulary};
+use super::header::{Header, MOST_TITLE_ROWS};
 use super::sheet::Sheet;
+use super::vocabulary::Vocabulary;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 /// The header must lie within this many bytes.
@@ -39,7 +40,8 @@ fn split_leniently(text: &str, separator: u8) -> Sheet {
 
 fn split(text: &str, separator: u8, lines_before: u32) -> Result<Sheet, String> {
     let mut sheet = Sheet::default();
-    (sheet.is_text, sheet.has_semicolons) = (true, separator == b';');
+    sheet.is_text = true;
+    sheet.has_semicolons = separator == b';';
     fill(&mut sheet, text, separator, lines_before).map(|()| sheet)
 }
 

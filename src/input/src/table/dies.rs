@@ -1,8 +1,8 @@
 //! A table's rows as dies.
 
 use super::Table;
-use super::header::{DIES, Field};
 use super::sheet::Row;
+use super::vocabulary::{DIES, Field};
 use crate::entry::Entry;
 use crate::paths::resolve;
 use crate::reading::Reading;

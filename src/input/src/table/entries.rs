@@ -1,8 +1,8 @@
 //! Tells the rows that hold an entry from comments, totals and repeated headers.
 
 use super::Table;
-use super::header::Field;
 use super::sheet::Row;
+use super::vocabulary::Field;
 use crate::reading::Reading;
 
 enum Verdict {
@@ -86,28 +86,34 @@ impl Table {
             String::new()
         };
         let is_total = is_total(&words);
-        match () {
-            () if is_comment && !has_lengths() && !has_layout() => Verdict::Other("a comment"),
-            () if self.header.columns.iter().all(|column| row.text(column.index) == column.title) => {
-                Verdict::Other("the header again")
-            }
-            () if is_total && (!has_size || adds_up(if words.starts_with("sub") { 1 } else { 2 })) => Verdict::Totals,
-            () if is_last && !is_named && first.contains(|c: char| c.is_ascii_digit()) && (!has_size || adds_up(2)) => {
-                Verdict::Totals
-            }
-            () if is_total && is_last => Verdict::Unclear(format!(
+        let mut columns = self.header.columns.iter();
+        let repeats_header = columns.all(|column| row.text(column.index) == column.title);
+        let sums_up = |least_rows: usize| !has_size || adds_up(least_rows);
+        let least_rows = if words.starts_with("sub") { 1 } else { 2 };
+        // Totals may also stand at the end without a word, under a count such as "12 dies".
+        let is_bare_count = is_last && !is_named && first.contains(|c: char| c.is_ascii_digit());
+
+        if is_comment && !has_lengths() && !has_layout() {
+            Verdict::Other("a comment")
+        } else if repeats_header {
+            Verdict::Other("the header again")
+        } else if (is_total && sums_up(least_rows)) || (is_bare_count && sums_up(2)) {
+            Verdict::Totals
+        } else if is_total && is_last {
+            Verdict::Unclear(format!(
                 "`{first}` looks like a totals row, but its sizes are no sums; remove it, or rename the die"
-            )),
-            () if let Some(doubt) = self.doubt_about(row) => Verdict::Unclear(doubt),
-            () if row.len() > self.header.width && self.sheet.is_text => Verdict::Unclear(
-                "the row has more cells than the header; if a number or a name holds the separator, put it in quotes"
-                    .into(),
-            ),
-            () if is_comment => Verdict::Odd("a comment"),
-            () if is_total || is_statistic(&words) || (is_last && has_size && adds_up(3)) => {
-                Verdict::Odd("a summary of the others")
-            }
-            () => Verdict::Entry,
+            ))
+        } else if let Some(doubt) = self.doubt_about(row) {
+            Verdict::Unclear(doubt)
+        } else if row.len() > self.header.width && self.sheet.is_text {
+            let cause = "the row has more cells than the header; if a number or a name holds the separator, put it in quotes";
+            Verdict::Unclear(cause.into())
+        } else if is_comment {
+            Verdict::Odd("a comment")
+        } else if is_total || is_statistic(&words) || (is_last && has_size && adds_up(3)) {
+            Verdict::Odd("a summary of the others")
+        } else {
+            Verdict::Entry
         }
     }
 

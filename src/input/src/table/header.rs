@@ -1,91 +1,13 @@
 //! Finds the header row, and tells what its columns mean.
 
-use super::quoted;
 use super::sheet::{Row, Sheet};
-use super::titles::{contradicts, rank_of, unit_in_caption, word_and_unit};
+use super::titles::{contradicts, quoted, rank_of, unit_in_caption, word_and_unit};
+use super::vocabulary::{Field, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result};
 
 pub const MOST_TITLE_ROWS: usize = 50;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    Name,
-    /// By axis.
-    Side(usize),
-    /// All sides in one cell.
-    Size,
-    /// Of the row's sizes.
-    Unit,
-    Count,
-    Weight,
-    Rotate,
-    Order,
-    Layout,
-    Cell,
-    Sha256,
-}
-
-impl Field {
-    pub fn is_numeric(self) -> bool {
-        matches!(
-            self,
-            Self::Side(_) | Self::Size | Self::Count | Self::Weight | Self::Order
-        )
-    }
-
-    pub fn gives_size(self) -> bool {
-        matches!(self, Self::Side(_) | Self::Size | Self::Layout)
-    }
-}
-
-/// Each field's spellings. Where several columns mean a field, the earlier entry wins; within an entry it is a fault.
-pub type Vocabulary = &'static [(Field, &'static str)];
-
-pub const NAME: &str = "name";
-pub const UNIT: &str = "unit units uom einheit";
-pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies numberofdies numberofchips anzahl";
-pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate rotatedie turn mayturn";
-
-/// These say something about a layout only in a table that names layouts.
-const TOP: &str = "top topcellname toplevel toplevelcell topmodule topstructure";
-const SHA256: &str = "sha256 sha256sum sha256hash sha256checksum gdssha256 layoutsha256 filesha256";
-
-pub const DIES: Vocabulary = &[
-    (Field::Name, NAME),
-    (Field::Name, "projectname designname"),
-    (Field::Name, "project projekt projet"),
-    (Field::Name, "design"),
-    (Field::Name, "die chip"),
-    (Field::Name, "id projectid designid"),
-    (Field::Name, "title projecttitle label block"),
-    (Field::Name, "customer"),
-    (
-        Field::Side(0),
-        "width w sizex xsize dimx xdim xdimension dimensionx lengthx xlength widthx breite",
-    ),
-    (
-        Field::Side(1),
-        "height h sizey ysize dimy ydim ydimension dimensiony lengthy ylength heighty length l höhe",
-    ),
-    (Field::Side(0), "x dx"),
-    (Field::Side(1), "y dy"),
-    (
-        Field::Size,
-        "size dimensions dimension dims wxh sizewxh dimensionswxh widthxheight sizexy",
-    ),
-    (Field::Unit, UNIT),
-    (Field::Count, COUNT),
-    (Field::Count, "amount instances"),
-    (Field::Weight, "weight worth"),
-    (Field::Rotate, ROTATE),
-    (Field::Order, "order ordered orderqty orderquantity"),
-    (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
-    (Field::Cell, "cell topcell cellname"),
-    (Field::Cell, TOP),
-    (Field::Sha256, SHA256),
-];
 
 #[derive(Clone, Debug)]
 pub struct Column {
@@ -330,7 +252,9 @@ impl Header {
         if let Some(title) = mentions(Field::Count, &["copies", "quantity", "qty", "how many"]) {
             reading.warn(
                 &place,
-                format!("every die is packed once; if the column `{title}` gives the copies, name it `count`"),
+                format!(
+                    "every die is packed once; if the column `{title}` gives the copies, name it `count`"
+                ),
             );
         }
         let sides = || {

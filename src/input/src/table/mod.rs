@@ -2,6 +2,7 @@
 
 mod delimited;
 pub mod dies;
+mod doubts;
 mod entries;
 pub mod header;
 mod looks;
@@ -9,17 +10,19 @@ mod number_format;
 mod sheet;
 mod shown;
 mod titles;
+pub mod vocabulary;
 mod workbook;
 
 use crate::length::{Length, Unit, sides_of, split_unit};
 use crate::number::{self, DecimalMark, Evidence, Number};
 use crate::reading::{DOUBTFUL, Reading};
 use crate::text;
-use dicegrid_model::{Error, Result, listed};
-use header::{Column, Field, Header, Vocabulary};
+use dicegrid_model::{Error, Result};
+use header::{Column, Header};
 use sheet::{Row, Sheet};
 use shown::Shown;
 use std::path::Path;
+use vocabulary::{Field, Vocabulary};
 
 type Parsed<T> = std::result::Result<T, String>;
 
@@ -28,7 +31,7 @@ pub struct Table {
     sheet: Sheet,
     pub header: Header,
     mark: Option<DecimalMark>,
-    covered: looks::Covered,
+    covered: doubts::Covered,
 }
 
 impl Table {
@@ -63,7 +66,7 @@ impl Table {
             sheet,
             header,
             mark: reading.options.decimal,
-            covered: looks::Covered::new(),
+            covered: doubts::Covered::new(),
         };
         table.covered = table.covered();
         table.report_looks(reading)?;
@@ -235,13 +238,4 @@ impl Table {
             )),
         }
     }
-}
-
-/// For messages.
-fn quoted<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
-    listed(
-        texts
-            .into_iter()
-            .map(|text| format!("`{}`", &text[..text.floor_char_boundary(60)])),
-    )
 }

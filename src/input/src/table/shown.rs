@@ -1,6 +1,5 @@
 //! What a number in a workbook means under its format: what its reader sees, with the digits that are rounded away.
 
-use super::Parsed;
 use super::number_format::Section;
 use crate::length::{Length, Unit};
 use crate::number::{self, DecimalMark, Number};
@@ -19,7 +18,7 @@ pub struct Shown<'a> {
 }
 
 impl Shown<'_> {
-    pub fn length(self) -> Parsed<Length> {
+    pub fn length(self) -> Result<Length, String> {
         let words = self.words();
         let unit = Unit::named(&words.replace('″', "\""));
         if !self.is_legible() || (unit.is_none() && !words.is_empty()) {
@@ -35,7 +34,7 @@ impl Shown<'_> {
         })
     }
 
-    pub fn count(self) -> Parsed<Number> {
+    pub fn count(self) -> Result<Number, String> {
         let words = self.words().to_lowercase();
         let counts_dies = words.is_empty() || PIECES.contains(&words.as_str());
         if !self.is_legible() || !counts_dies || self.section.power_of_ten != 0 {
@@ -45,12 +44,12 @@ impl Shown<'_> {
     }
 
     /// As it is stored. A weight is the same whether it is shown in dollars, in thousands or in percent.
-    pub fn number(self) -> Parsed<Number> {
+    pub fn number(self) -> Result<Number, String> {
         Number::parse(self.stored, Some(DecimalMark::Point))
     }
 
     /// A format may show a word in the number's place.
-    pub fn yes_or_no(self) -> Parsed<bool> {
+    pub fn yes_or_no(self) -> Result<bool, String> {
         number::yes_or_no(&self.text()).or_else(|_| number::yes_or_no(self.stored))
     }
 

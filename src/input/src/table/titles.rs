@@ -1,7 +1,8 @@
 //! What the words in a column's title, or above the header, say.
 
-use super::header::{Field, Vocabulary};
+use super::vocabulary::{Field, Vocabulary};
 use crate::length::Unit;
+use dicegrid_model::listed;
 
 /// Words that make a question of a title, as on a sign-up form.
 const PADDING: &str = "how many can may we be your the it is";
@@ -80,4 +81,13 @@ fn words_of(text: &str) -> Vec<&str> {
     text.split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
         .collect()
+}
+
+/// Lists some texts for a message, each cut to a length that can be read.
+pub fn quoted<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
+    listed(
+        texts
+            .into_iter()
+            .map(|text| format!("`{}`", &text[..text.floor_char_boundary(60)])),
+    )
 }

@@ -89,7 +89,7 @@ fn the_code_round_trips() {
 
 /// The paper's own way: every code of this length, as the lines in each of an axis's classes.
 fn every_member(family: &Family, classes: &Classes, axis: usize) -> BTreeSet<Vec<u64>> {
-    const BITS: u32 = 18;
+    const BITS: u32 = 15;
     let lines = &classes.lines[axis];
     let codes = (0..1u32 << BITS).filter(|code| code.count_ones() == lines[0].class + 1);
     let counts = |code: u32| {

@@ -3,17 +3,20 @@
 use crate::brute_force::{Poses, every_grid, optimum};
 use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, standing};
 use dicegrid_model::check::boxes::{BoxKind, verify};
-use dicegrid_model::{ErrorKind, Job, Method, Nm, Size, Unwatched, Weight};
+use dicegrid_model::{
+    ErrorKind, GoalKind, GridFacts, Job, Method, Monitor, Nm, Objective, Size, Unwatched, Weight,
+};
 use dicegrid_solver::gridpack::pack_boxes;
 use fastrand::Rng;
 use std::collections::BTreeSet;
+use std::sync::Mutex;
 
 const EPSILONS: [f64; 4] = [0.1, 0.5, 3.0, 60.0];
 
 fn gridpack_job(seed: u64) -> Job {
     let mut job = random_job(seed, 5);
-    (job.rules.search.method, job.rules.search.epsilon) =
-        (Method::GridPack, Some(EPSILONS[seed as usize % 4]));
+    job.rules.search.method = Method::GridPack;
+    job.rules.search.epsilon = Some(EPSILONS[seed as usize % 4]);
     job
 }
 
@@ -64,7 +67,8 @@ fn every_guarantee_holds() {
                 continue;
             }
         };
-        let ([found, bound], best) = (standing(&packing, &objective), best.unwrap());
+        let [found, bound] = standing(&packing, &objective);
+        let best = best.unwrap();
         assert!(
             bound.0 <= best.0 && (found.0 > best.0 || at_most(bound.1, best.1)),
             "the bound {bound:?} is above {best:?}: {job:?}"
@@ -108,17 +112,51 @@ fn every_guarantee_holds() {
     assert_eq!(Vec::from_iter(sources), all);
 }
 
+/// Keeps the warnings of a run that it ends early.
+struct Listener(Impatient, Mutex<Vec<String>>);
+
+impl Monitor for Listener {
+    fn warn(&self, warning: String) {
+        self.1.lock().unwrap().push(warning);
+    }
+
+    fn wants_result(&self) -> bool {
+        self.0.wants_result()
+    }
+}
+
+/// The paper has no result for a cost of the number of cuts.
+struct Cuts(GoalKind);
+
+impl Objective for Cuts {
+    fn goal(&self) -> &GoalKind {
+        &self.0
+    }
+
+    fn cost(&self, grid: &GridFacts) -> f64 {
+        (grid.columns + grid.rows) as f64
+    }
+}
+
 #[test]
-fn a_walk_that_is_cut_short_claims_nothing() {
+fn a_run_without_a_guarantee_says_why() {
     let dies = (1..=12).map(|index| (index * 100_000, (index * 7 % 12 + 1) * 100_000, true));
     let mut job = crate::jobs::job_of(dies, Default::default());
-    (job.rules.search.method, job.rules.search.epsilon) = (Method::GridPack, Some(0.1));
-    assert_eq!(
-        solve(&job, &objective_of(&job), &Impatient::after(40))
-            .unwrap()
-            .guarantee,
-        None
-    );
+    job.rules.search.method = Method::GridPack;
+    let mut warnings = |epsilon: f64, objective: &dyn Objective, patience: i64| {
+        job.rules.search.epsilon = Some(epsilon);
+        let listener = Listener(Impatient::after(patience), Mutex::default());
+        let packing = solve(&job, objective, &listener).unwrap();
+        let warnings = listener.1.into_inner().unwrap().join("\n");
+        assert_eq!(packing.guarantee.is_some(), warnings.is_empty());
+        warnings
+    };
+    let area = objective_of(&crate::jobs::job_of([], Default::default()));
+    assert_eq!(warnings(50.0, &area, i64::MAX), "");
+    let cut_short = warnings(0.1, &area, 40);
+    assert!(cut_short.contains("did not finish in time") && !cut_short.contains("cover"));
+    let not_covered = warnings(50.0, &Cuts(GoalKind::default()), i64::MAX);
+    assert!(not_covered.contains("does not cover") && !not_covered.contains("finish"));
 }
 
 fn orders(sides: &[Nm]) -> Poses {

@@ -98,11 +98,9 @@ fn the_pieces_of_a_grid_are_put_together_again() {
 
 /// Bars and squares, with the area in µm² of a grid that holds them. Lines at quantiles do far worse.
 fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) {
-    let (mut rng, [wide, narrow], [tall, thin]) = (
-        Rng::with_seed(3),
-        [2 * scale, 10 * scale],
-        [3 * scale, 7 * scale],
-    );
+    let mut rng = Rng::with_seed(3);
+    let [wide, narrow] = [2 * scale, 10 * scale];
+    let [tall, thin] = [3 * scale, 7 * scale];
     let populations = [
         (wide * thin, [12_000, 500]),
         (narrow * tall, [3_000, 3_000]),

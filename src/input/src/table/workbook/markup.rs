@@ -1,6 +1,5 @@
 //! What calamine does not tell of a sheet, read from the workbook's XML: rich text, hidden lines and conditional formats.
 
-use super::damaged;
 use crate::table::looks::{Area, Looks, Mar};
 use crate::table::number_format::NumberFormat;
 use quick_xml::XmlVersion;
@@ -279,4 +278,8 @@ fn position(name: &str) -> (Option<usize>, Option<u32>) {
     });
     let line = name.trim_start_matches(|c: char| !c.is_ascii_digit());
     (column.checked_sub(1), line.parse().ok())
+}
+
+pub fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("it is no xlsx workbook, or a damaged one ({cause}); save it as xlsx or as CSV")
 }

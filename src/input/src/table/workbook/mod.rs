@@ -2,14 +2,16 @@
 
 mod markup;
 
-use super::header::{Header, Vocabulary};
+use super::header::Header;
 use super::looks::{Area, Mar};
 use super::number_format::NumberFormat;
-use super::quoted;
 use super::sheet::Sheet;
+use super::titles::quoted;
+use super::vocabulary::Vocabulary;
 use crate::limits;
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Style, Xlsx};
 use dicegrid_model::suggestion;
+use markup::damaged;
 use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 
@@ -73,10 +75,6 @@ pub fn read(
     }
     markup::add_looks(bytes, &tab.name, &mut sheet.looks)?;
     Ok(sheet)
-}
-
-fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("it is no xlsx workbook, or a damaged one ({cause}); save it as xlsx or as CSV")
 }
 
 /// The sizes that the archive states are held against the limits, and then against what it really holds.
