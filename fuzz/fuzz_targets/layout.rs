@@ -1,4 +1,5 @@
-//! Reads any bytes as a layout. What is accepted must also copy, and read again with the same layers, in the standard form.
+//! Reads any bytes as a layout. What is accepted must also copy, and read again with the same
+//! layers, in the standard form.
 //!
 //! With cargo-fuzz installed:
 //!

@@ -1,4 +1,5 @@
-//! Cut programs: every cut of a plate or a wafer, the index table that a saw's operator keys in, and the chips.
+//! Cut programs: every cut of a plate or a wafer, the index table that a saw's operator keys in,
+//! and the chips.
 
 mod cuts;
 mod verify;
@@ -49,7 +50,8 @@ struct Channel {
     cuts: Vec<Cut>,
 }
 
-/// Cut at the start. Then step and cut, through the steps and from their top again, until all cuts are made.
+/// Cut at the start. Then step and cut, through the steps and from their top again, until all cuts
+/// are made.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct IndexTable {
     start_mm: f64,

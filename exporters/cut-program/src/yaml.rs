@@ -1,7 +1,7 @@
 //! YAML that every reader takes the same way.
 //!
-//! serde_yaml leaves `no`, `1:30` and `1e-6` bare, and PyYAML reads them as a boolean, a number and a text. So names
-//! are put in afterwards, quoted, and numbers are written out.
+//! serde_yaml leaves `no`, `1:30` and `1e-6` bare, and PyYAML reads them as a boolean, a number and
+//! a text. So names are put in afterwards, quoted, and numbers are written out.
 
 use crate::Program;
 use std::fmt::Write;

@@ -9,7 +9,8 @@ use gds21::{
     GdsStructRef, GdsTextElem, GdsUnits,
 };
 
-/// gds21 writes whole libraries only. Elements go through it in batches of this many, and are cut out of its bytes.
+/// gds21 writes whole libraries only. Elements go through it in batches of this many, and are cut
+/// out of its bytes.
 const BATCH: usize = 4_096;
 /// ENDSTR and ENDLIB are records without data.
 const ENDING: usize = 4;
@@ -212,7 +213,8 @@ impl<'a> Pen<'a> {
             let reach = in_mm(unit.length(i32::MAX.into()) as Nm);
             let unit = unit.nanometres();
             let cause = format!(
-                "the mask reaches {point}, beyond the {reach} mm that 32-bit coordinates hold at a unit of {unit} nm"
+                "the mask reaches {point}, beyond the {reach} mm that 32-bit coordinates hold at \
+                 a unit of {unit} nm"
             );
             Error::input(
                 "",

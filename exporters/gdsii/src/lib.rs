@@ -1,4 +1,5 @@
-//! Masks as GDSII. gds21 writes what dicegrid draws, and the customers' cells are streamed in after it.
+//! Masks as GDSII. gds21 writes what dicegrid draws, and the customers' cells are streamed in after
+//! it.
 
 mod draw;
 mod verify;

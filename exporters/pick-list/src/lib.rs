@@ -1,4 +1,5 @@
-//! The pick list: every good chip of a wafer, as CSV. Positions are centres, from the wafer's centre.
+//! The pick list: every good chip of a wafer, as CSV. Positions are centres, from the wafer's
+//! centre.
 
 use dicegrid_model::{Job, Nm, Plate, Rect, ShotMap, in_mm};
 use std::{io, io::Write};
@@ -88,8 +89,8 @@ fn centre_and_size(rect: Rect, kerf: Nm) -> [String; 4] {
     .map(in_mm)
 }
 
-/// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number.
-/// Some split a line at semicolons whatever the quotes say, so a formula after one is disarmed as well.
+/// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number. Some
+/// split a line at semicolons whatever the quotes say, so a formula after one is disarmed as well.
 fn as_text(name: &str) -> String {
     let is_active = |part: &str| {
         part.trim_start_matches([' ', '"'])

@@ -56,7 +56,8 @@ impl View {
             .set("height", self.length(rect.size().height))
     }
 
-    /// Many rectangles as one element, at some twenty bytes each: whole twentieths of a pixel, each from the last.
+    /// Many rectangles as one element, at some twenty bytes each: whole twentieths of a pixel, each
+    /// from the last.
     pub fn rectangles(self, rects: impl IntoIterator<Item = Rect>) -> Path {
         let mut data = String::from("M0 0");
         let mut last = (0, 0);
@@ -147,7 +148,8 @@ pub fn document(
         .fold(20.0 * text_width(heading), f64::max);
     let width = (end.0.max(LEFT + widest) + 24.0).ceil();
     let height = (end.1 + 24.0).ceil();
-    let style = ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
+    let style = ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) \
+                 drop-shadow(0 0 1px #000)}";
     let mut page = Document::new()
         .set("viewBox", format!("0 0 {width} {height}"))
         .set("width", width)

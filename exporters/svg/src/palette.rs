@@ -1,5 +1,6 @@
-//! Colours that readers with any common colour blindness tell apart: Paul Tol's "light" and "muted" schemes, without
-//! their greys, which are kept for waste. Dies carry numbers too, for print and for lists longer than the palette.
+//! Colours that readers with any common colour blindness tell apart: Paul Tol's "light" and "muted"
+//! schemes, without their greys, which are kept for waste. Dies carry numbers too, for print and
+//! for lists longer than the palette.
 
 pub const INK: &str = "#1c2530";
 pub const FAINT: &str = "#5b6673";

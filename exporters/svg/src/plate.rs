@@ -62,7 +62,8 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
             100.0 * plate.usage()
         ),
         format!(
-            "Street {} µm, kerf {} µm. Lengths in mm. ↺ marks a die that is turned 90° anticlockwise.",
+            "Street {} µm, kerf {} µm. Lengths in mm. ↺ marks a die that is turned 90° \
+             anticlockwise.",
             in_um(job.rules.street),
             in_um(job.rules.kerf())
         ),

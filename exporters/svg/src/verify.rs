@@ -1,7 +1,7 @@
 //! Reads a map back.
 //!
-//! Nothing is made from a map, and its looks may change between releases. So it only has to be whole, and to be about
-//! the right plate or wafer.
+//! Nothing is made from a map, and its looks may change between releases. So it only has to be
+//! whole, and to be about the right plate or wafer.
 
 use crate::{plate, wafer};
 use dicegrid_model::Workpiece;

@@ -11,7 +11,8 @@ use std::collections::{BTreeMap, HashSet};
 use svg::Node;
 use svg::node::element::{ClipPath, Group, Title};
 
-/// Beyond this many chips, or bytes of their names, a kind of die is one shape with one set of details.
+/// Beyond this many chips, or bytes of their names, a kind of die is one shape with one set of
+/// details.
 const MOST_DETAILED: u64 = 3_500;
 const MOST_NAME_BYTES: u64 = 500_000;
 
@@ -185,7 +186,8 @@ fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
         )
     };
     let [left, right, top, bottom] = [x - half, x + half, centre - r, centre + below].map(short);
-    // Arcs of about a quarter each keep their centre, where a half circle would lose it to rounding.
+    // Arcs of about a quarter each keep their centre, where a half circle would lose it to
+    // rounding.
     let arc = |x: f64, y: f64| format!("A{r} {r} 0 0 0 {x} {y}");
     let level = centre.min(bottom);
     let reach = (r * r - (centre - level).powi(2)).max(0.0).sqrt();
@@ -198,7 +200,8 @@ fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
     format!("M{right} {bottom}{}{notch}Z", arcs.concat())
 }
 
-/// The dies of the whole lattice that touch the wafer but are not good, in shots that are exposed or not.
+/// The dies of the whole lattice that touch the wafer but are not good, in shots that are exposed
+/// or not.
 fn lost(plate: &Plate, map: &ShotMap) -> Vec<Rect> {
     let size = plate.size();
     let exposed = map
@@ -284,7 +287,8 @@ fn good(
     group
 }
 
-/// The shots' borders and their numbers. Where shots are too small for that, rows get their first shot's number.
+/// The shots' borders and their numbers. Where shots are too small for that, rows get their first
+/// shot's number.
 fn shots(view: View, plate: &Plate, map: &ShotMap) -> (Group, Group) {
     let size = plate.size();
     let mut numbers = Group::new();

@@ -34,7 +34,8 @@ impl Objective for Aspect {
     }
 
     fn pad(&self, width_nm: i64, height_nm: i64) -> (i64, i64) {
-        // A ratio such as 1.3 is inexact in binary: a plate that meets it exactly must not be padded for that.
+        // A ratio such as 1.3 is inexact in binary: a plate that meets it exactly must not be
+        // padded for that.
         let least_beside =
             |side: i64| (side as f64 / self.max_ratio * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64;
         (

@@ -1,4 +1,5 @@
-//! Samples an objective for the monotony that proofs rest on. Sampling catches mistakes; it cannot prove their absence.
+//! Samples an objective for the monotony that proofs rest on. Sampling catches mistakes; it cannot
+//! prove their absence.
 
 use crate::{Instance, instance::described};
 use dicegrid_model::{GridFacts, Job, Objective, Result, Size, Weight};
@@ -83,7 +84,8 @@ pub fn sample(objective: &Instance, job: &Job) -> Result<()> {
                 let better = described(&better);
                 let worse = described(&worse);
                 return Err(objective.error(&format!(
-                    "is not monotone, so no proof could be trusted: {better} costs {low}, but {worse} costs only {high}"
+                    "is not monotone, so no proof could be trusted: {better} costs {low}, but \
+                     {worse} costs only {high}"
                 )));
             }
         }

@@ -45,7 +45,8 @@ impl Plugin {
         })?;
         // Plugins are never unloaded, since their threads and destructors may outlive any job.
         let library = mem::ManuallyDrop::new(library);
-        // SAFETY: the header gives this symbol's type; the later versions' symbols are never called.
+        // SAFETY: the header gives this symbol's type; the later versions' symbols are never
+        // called.
         let entry = |version: u32| unsafe {
             library
                 .get::<abi::Entry>(format!("dicegrid_plugin_v{version}").as_bytes())

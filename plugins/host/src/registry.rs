@@ -31,7 +31,8 @@ impl Registry {
         LINKED.clone()
     }
 
-    /// The linked objectives, replaced by the installation's own libraries, replaced by those in `folders`.
+    /// The linked objectives, replaced by the installation's own libraries, replaced by those in
+    /// `folders`.
     pub fn installed(folders: &[PathBuf]) -> Result<Self> {
         let executable = env::current_exe().and_then(fs::canonicalize).ok();
         let own = executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
@@ -88,7 +89,8 @@ impl Registry {
         Instance::new(plugin, &rules.params)
     }
 
-    /// The job's objective, sampled for monotony on grids like the job's so that a proof can rest on it.
+    /// The job's objective, sampled for monotony on grids like the job's so that a proof can rest
+    /// on it.
     pub fn vetted(&self, job: &Job) -> Result<Instance> {
         let instance = self.configure(&job.rules)?;
         monotony::sample(&instance, job)?;

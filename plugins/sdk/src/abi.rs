@@ -1,4 +1,5 @@
-//! The C ABI. `include/dicegrid_plugin.h` documents it, and a test of the host holds the two together.
+//! The C ABI. `include/dicegrid_plugin.h` documents it, and a test of the host holds the two
+//! together.
 
 use std::ffi::{c_char, c_void};
 

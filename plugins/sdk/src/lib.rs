@@ -1,4 +1,5 @@
-//! Write a dicegrid objective in safe Rust: implement [`Objective`], and name it to [`export!`] in a `cdylib`.
+//! Write a dicegrid objective in safe Rust: implement [`Objective`], and name it to [`export!`] in
+//! a `cdylib`.
 //!
 //! ```
 //! use dicegrid_sdk::{Goal, Grid, Objective, Values};

@@ -4,8 +4,8 @@ use crate::abi;
 
 /// A cost for plates, which the solver minimises and proves bounds on.
 ///
-/// Proofs rest on monotony: the cost never falls as a grid's width, height, columns or rows grow, and never rises as its
-/// dies or their weight grow.
+/// Proofs rest on monotony: the cost never falls as a grid's width, height, columns or rows grow,
+/// and never rises as its dies or their weight grow.
 pub trait Objective: Send + Sync + Sized + 'static {
     /// What jobs call it: letters, digits, `-` and `_`.
     const NAME: &str;
@@ -27,7 +27,8 @@ pub trait Objective: Send + Sync + Sized + 'static {
     }
 }
 
-/// One plate. To compute bounds, the solver also asks about mixtures of figures that no real plate has.
+/// One plate. To compute bounds, the solver also asks about mixtures of figures that no real plate
+/// has.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Grid {
@@ -147,7 +148,8 @@ impl Parameter {
     }
 }
 
-/// The values of an objective's parameters, checked against their types. Asking for an undeclared one panics.
+/// The values of an objective's parameters, checked against their types. Asking for an undeclared
+/// one panics.
 #[derive(Debug)]
 pub struct Values(pub(crate) Vec<(&'static str, f64, String)>);
 

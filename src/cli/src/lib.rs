@@ -90,7 +90,8 @@ impl Pack {
         }
     }
 
-    /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files whole.
+    /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files
+    /// whole.
     pub fn run(&self) -> Result<Packed, Error> {
         self.pack().map_err(Error)
     }

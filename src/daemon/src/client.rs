@@ -40,7 +40,8 @@ impl Engine for Client {
                 if !request.formats.need_layouts() {
                     files.0.clear();
                 }
-                // The result goes as a file too, with the layouts under the labels that they have now.
+                // The result goes as a file too, with the layouts under the labels that they have
+                // now.
                 let aside =
                     tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
                 engine::save(&saved, aside.path())?;
@@ -97,7 +98,8 @@ impl Client {
         {
             return Err(Error::input(
                 url,
-                "layouts are trade secrets, so a server away from loopback needs https://, or else --insecure",
+                "layouts are trade secrets, so a server away from loopback needs https://, or \
+                 else --insecure",
             ));
         }
         let endpoint = endpoint

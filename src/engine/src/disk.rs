@@ -7,7 +7,8 @@ use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{self, SyncSender};
 use std::{fs::File, path::Path, thread};
 
-/// Bytes between two flushes of a long file, so that the disk works all along and not only at the end.
+/// Bytes between two flushes of a long file, so that the disk works all along and not only at the
+/// end.
 const FLUSH_EVERY: usize = 1 << 26;
 
 /// Gives the file's SHA-256. A second thread waits for the disk meanwhile.

@@ -1,7 +1,9 @@
-//! The one engine behind the command line, the library and the daemon: measure, solve, check, write.
+//! The one engine behind the command line, the library and the daemon: measure, solve, check,
+//! write.
 //!
-//! [`Engine::run`] is its one entry. [`Local`] does the work in this process, and the daemon's client is the same engine
-//! on another machine. A [`Workspace`] turns a user's paths into a request, and moves the files into place afterwards.
+//! [`Engine::run`] is its one entry. [`Local`] does the work in this process, and the daemon's
+//! client is the same engine on another machine. A [`Workspace`] turns a user's paths into a
+//! request, and moves the files into place afterwards.
 
 mod check;
 mod disk;

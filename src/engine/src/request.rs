@@ -8,15 +8,18 @@ use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 pub trait Engine {
-    /// Progress and warnings go to the monitor, which can also end the search early or cancel the run.
+    /// Progress and warnings go to the monitor, which can also end the search early or cancel the
+    /// run.
     fn run(&self, request: Request, monitor: &dyn Monitor) -> Result<Outcome>;
 }
 
-/// All that a run depends on, but for the objectives. It is plain data, so that another process can be given it.
+/// All that a run depends on, but for the objectives. It is plain data, so that another process can
+/// be given it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Request {
     pub task: Task,
-    /// Where the files are written, or for a check, where they lie. A folder to write into must be empty.
+    /// Where the files are written, or for a check, where they lie. A folder to write into must be
+    /// empty.
     pub folder: PathBuf,
     pub sources: Sources,
     pub formats: Formats,

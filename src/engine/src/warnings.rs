@@ -9,7 +9,8 @@ use std::collections::BTreeSet;
 /// The most that a scanner exposes at once.
 const FIELD: Size = Size::new(26 * MILLIMETRE, 33 * MILLIMETRE);
 
-/// A kerf that is given must fit the street. One that follows from the blade is only cut down to it.
+/// A kerf that is given must fit the street. One that follows from the blade is only cut down to
+/// it.
 pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
     let blade = saw.blade.unwrap_or(Saw::USUAL_BLADE);
     let kerf = blade + Saw::BEYOND_BLADE;
@@ -29,8 +30,8 @@ pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
         _ => "no blade fits. Widen the street unless the dies hold their own".into(),
     };
     monitor.warn(format!(
-        "{which} blade of {} µm cuts a kerf of about {} µm, wider than the street of {} µm, and so into the dies; {remedy}, \
-         or give the true `saw.kerf`",
+        "{which} blade of {} µm cuts a kerf of about {} µm, wider than the street of {} µm, and \
+         so into the dies; {remedy}, or give the true `saw.kerf`",
         in_um(blade),
         in_um(kerf),
         in_um(*street)

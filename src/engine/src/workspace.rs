@@ -10,8 +10,8 @@ use dicegrid_input::Setting;
 use dicegrid_model::{Error, Monitor, Result};
 use std::path::Path;
 
-/// What the command line and the library share. Errors name files, lines and flags as the user wrote them, and a failed
-/// run leaves earlier output whole.
+/// What the command line and the library share. Errors name files, lines and flags as the user
+/// wrote them, and a failed run leaves earlier output whole.
 pub struct Workspace<'a> {
     pub engine: &'a dyn Engine,
     /// Without a choice, all are written.

@@ -70,7 +70,8 @@ impl Entry {
             .file
             .map(|file| Layout::new(file, self.cell).with_sha256(self.sha256.as_deref()));
         let layout = self.layout.or(named);
-        // A side that is lacking has been reported as that, so it gets a length that causes no second fault.
+        // A side that is lacking has been reported as that, so it gets a length that causes no
+        // second fault.
         let size = match self.sides {
             [None, None] => None,
             [width, height] => Some(Size::new(width.unwrap_or(1), height.unwrap_or(1))),

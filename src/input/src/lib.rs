@@ -1,6 +1,7 @@
 //! Job files, die tables and folders of layouts, read into the model.
 //!
-//! An ordinary file gives the same job as a clean one. An ambiguous one gives a question, never a guess.
+//! An ordinary file gives the same job as a clean one. An ambiguous one gives a question, never a
+//! guess.
 
 mod boxes;
 mod entry;
@@ -38,7 +39,8 @@ pub struct Input {
     pub files: Vec<PathBuf>,
 }
 
-/// Reads a job file, a die table, a layout or a folder of layouts. The settings override what it says.
+/// Reads a job file, a die table, a layout or a folder of layouts. The settings override what it
+/// says.
 pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
     let mut reading = Reading::new(path, monitor);
     let draft = job::read(path, settings, &mut reading)?;

@@ -70,7 +70,8 @@ pub fn evidence(text: &str) -> Evidence {
 }
 
 impl Number {
-    /// `settled` decides a doubtful mark. Without it a point is a decimal point, and a comma is a question.
+    /// `settled` decides a doubtful mark. Without it a point is a decimal point, and a comma is a
+    /// question.
     pub fn parse(text: &str, settled: Option<DecimalMark>) -> Result<Self, String> {
         let mark = match (evidence(text), settled) {
             (Evidence::Shows(mark), _) | (Evidence::Doubtful(_), Some(mark)) => mark,
@@ -171,7 +172,8 @@ pub fn question(text: &str) -> String {
     let whole = text.replace([',', '.'], "");
     let fraction = text.replace(',', ".");
     format!(
-        "`{text}` is ambiguous: it may be {whole} or the fraction {fraction}; write it so, or say --decimal point or --decimal comma"
+        "`{text}` is ambiguous: it may be {whole} or the fraction {fraction}; write it so, or say \
+         --decimal point or --decimal comma"
     )
 }
 

@@ -100,7 +100,8 @@ impl<'a> Reading<'a> {
             });
         let limit = in_um(DOUBTFUL);
         if !doubtful.is_empty() {
-            let how = "Write the unit beside each (1.4mm), or say it with --units mm or --units um (`units` in a job file)";
+            let how = "Write the unit beside each (1.4mm), or say it with --units mm or --units \
+                       um (`units` in a job file)";
             self.fault(
                 &place,
                 format!("bare sides under {limit} µm look like millimetres: {doubtful}. {how}"),
@@ -108,7 +109,8 @@ impl<'a> Reading<'a> {
         }
         if !rescaled.is_empty() {
             let message = format!(
-                "bare sides under {limit} µm are read in the units you gave, the others as the header says: {rescaled}"
+                "bare sides under {limit} µm are read in the units you gave, the others as the \
+                 header says: {rescaled}"
             );
             self.warn(&place, message);
         }

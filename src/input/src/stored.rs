@@ -1,4 +1,5 @@
-//! A job as `result.json` and the engine's requests hold it. This module is for `#[serde(with = …)]`.
+//! A job as `result.json` and the engine's requests hold it. This module is for `#[serde(with =
+//! …)]`.
 
 use crate::entry::Entry;
 use crate::keys::{DIE, RULES};

@@ -66,7 +66,8 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
     if is_damaged {
         let line = line_of(text.find('\u{fffd}'));
         return Err(format!(
-            "it is {} but for line {line}, so it is cut short or mixes encodings; save it again as UTF-8",
+            "it is {} but for line {line}, so it is cut short or mixes encodings; save it again \
+             as UTF-8",
             encoding.name()
         ));
     }
@@ -77,7 +78,8 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
             .any(|run| run.iter().all(|byte| !byte.is_ascii()))
     {
         warn(
-            "it is read as Windows-1252, but looks like another code page; if names are garbled, save it as UTF-8",
+            "it is read as Windows-1252, but looks like another code page; if names are garbled, \
+             save it as UTF-8",
         );
     }
     // DOS tools end a file with Ctrl-Z.

@@ -1,9 +1,10 @@
 //! Customers' layouts: measured without flattening, and merged without change.
 //!
-//! A file format is a module that turns bytes into cells and elements, as `gdsii` does. `measure` and `merge` see only
-//! those, so they know no format.
+//! A file format is a module that turns bytes into cells and elements, as `gdsii` does. `measure`
+//! and `merge` see only those, so they know no format.
 //!
-//! Nothing here holds a file in memory. What is kept of a cell is its name, its layers and a few extreme points.
+//! Nothing here holds a file in memory. What is kept of a cell is its name, its layers and a few
+//! extreme points.
 
 mod element;
 mod format;

@@ -3,7 +3,8 @@
 /// Levels of references.
 pub const DEPTH: usize = 256;
 pub const CELLS: usize = 1_000_000;
-/// What is remembered of all cells: a layer in a cell, or another cell placed in it in one orientation, counts one.
+/// What is remembered of all cells: a layer in a cell, or another cell placed in it in one
+/// orientation, counts one.
 pub const ENTRIES: usize = 5_000_000;
 pub const NAME_BYTES: usize = 4_096;
 /// Points of one shape.

@@ -15,7 +15,8 @@ pub enum Event<'a> {
 
 /// Reads a layout from its start to its end, one element at a time.
 ///
-/// A damaged file is an error at once. A defect in one element only marks its cell, since that may never be used.
+/// A damaged file is an error at once. A defect in one element only marks its cell, since that may
+/// never be used.
 pub trait CellReader {
     /// The file's database unit.
     fn unit(&self) -> Unit;

@@ -168,7 +168,8 @@ impl Stream<'_> {
         if self.unpacked > limits::GZIP_ALLOWANCE + limits::GZIP_RATIO * stored {
             let ratio = limits::GZIP_RATIO;
             let message = format!(
-                "it unpacks to over {ratio} times its size, like a gzip bomb; if it is a real layout, unpack it first"
+                "it unpacks to over {ratio} times its size, like a gzip bomb; if it is a real \
+                 layout, unpack it first"
             );
             return Err(self.source.error(message));
         }

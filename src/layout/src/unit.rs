@@ -8,7 +8,8 @@ pub struct Unit(i64);
 impl Unit {
     pub const NANOMETRE: Self = Self(1_000_000);
 
-    /// Files store a float, often one that has passed through single precision. It stands for a short decimal.
+    /// Files store a float, often one that has passed through single precision. It stands for a
+    /// short decimal.
     pub(crate) fn from_metres(metres: f64) -> Option<Self> {
         let stored =
             Some(metres * 1e15).filter(|femtometres| (0.999..=1.001e12).contains(femtometres))?;

@@ -1,4 +1,5 @@
-//! What dicegrid talks about: jobs, packings and wafers, and the checker that holds one against the other.
+//! What dicegrid talks about: jobs, packings and wafers, and the checker that holds one against the
+//! other.
 //!
 //! Lengths are whole nanometres. x runs right, y up, and a plate's origin is its lower left corner.
 

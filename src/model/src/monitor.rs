@@ -43,8 +43,8 @@ pub struct Unwatched;
 
 impl Monitor for Unwatched {}
 
-/// Gives a function that is told of each batch of bytes, from any thread. It reports their sum as `progress` puts it, and
-/// fails once the run is cancelled.
+/// Gives a function that is told of each batch of bytes, from any thread. It reports their sum as
+/// `progress` puts it, and fails once the run is cancelled.
 pub fn byte_counter(
     monitor: &dyn Monitor,
     progress: impl Fn(u64) -> Progress + Sync,

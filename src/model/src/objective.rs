@@ -33,8 +33,8 @@ impl GoalKind {
 pub trait Objective: Sync {
     fn goal(&self) -> &GoalKind;
 
-    /// Never falls as the size and the lines grow, and never rises as dies and weight do. Infinity rules a grid out.
-    /// The size is already padded.
+    /// Never falls as the size and the lines grow, and never rises as dies and weight do. Infinity
+    /// rules a grid out. The size is already padded.
     fn cost(&self, grid: &GridFacts) -> f64;
 
     /// The outline that a grid of this size gets. It is no smaller, and grows with the grid.

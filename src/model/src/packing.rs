@@ -140,7 +140,8 @@ impl Plate {
         std::iter::once(0).chain(ends).collect()
     }
 
-    /// Each die's cell, in the order of `dies`. Every die's lower left corner must lie on the plate.
+    /// Each die's cell, in the order of `dies`. Every die's lower left corner must lie on the
+    /// plate.
     pub fn cells(&self) -> Vec<Rect> {
         let xs = self.borders(Axis::X);
         let ys = self.borders(Axis::Y);

@@ -1,6 +1,7 @@
 //! What every job must satisfy, whether it came from a file or over the wire.
 //!
-//! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a file and a line.
+//! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a
+//! file and a line.
 
 use crate::{
     Die, Draft, Error, ErrorKind, Fault, MaxPlates, Method, Nm, Result, Rules, Size, grouped,

@@ -70,7 +70,8 @@ impl Wafer {
         Some(self.notch).filter(|&notch| notch != self.with_flat(self.flat).notch)
     }
 
-    /// What the notch takes from the wafer. Twice as wide as deep, this box holds a round notch or a right-angled one.
+    /// What the notch takes from the wafer. Twice as wide as deep, this box holds a round notch or
+    /// a right-angled one.
     pub fn notch_box(&self) -> Option<Rect> {
         let corners = [
             Point::new(-self.notch, self.bottom()),
@@ -161,7 +162,8 @@ pub struct Shot {
 #[derive(Clone, Debug, PartialEq)]
 pub struct ShotMap {
     pub wafer: Wafer,
-    /// In reading order: rows from the top, each from the left. A shot's number is its index plus one.
+    /// In reading order: rows from the top, each from the left. A shot's number is its index plus
+    /// one.
     pub shots: Vec<Shot>,
     /// Each die on the plate, by its index in the job, with its good chips on one wafer.
     pub good: Vec<(usize, u64)>,
@@ -218,7 +220,8 @@ impl ShotMap {
         self.good.iter().map(|good| good.1).sum()
     }
 
-    /// The shots in runs that lie side by side and are alike in being complete, each with its first shot's index.
+    /// The shots in runs that lie side by side and are alike in being complete, each with its first
+    /// shot's index.
     pub fn runs(&self, plate_width: Nm) -> impl Iterator<Item = (usize, &[Shot])> {
         let step = Point::new(plate_width, 0);
         let runs = self

@@ -37,7 +37,8 @@ fn too_large(job: &Job, item: &Item, plate: Size) -> Fault {
         "enlarge --plate, or take the die out"
     };
     let message = format!(
-        "proven impossible: `{name}` needs {} with its street and fits no plate of {plate}; {remedy}",
+        "proven impossible: `{name}` needs {} with its street and fits no plate of {plate}; \
+         {remedy}",
         item.cell
     );
     Fault::new("", message)

@@ -1,10 +1,11 @@
 //! Finds grids, and proves them best. It does no I/O, and knows no objective by name.
 //!
-//! The idea throughout is the paper's: search over the sizes of the grid's lines only, and let a matching decide
-//! whether the dies fit. `docs/solver.md` explains the search and why its proofs are sound.
+//! The idea throughout is the paper's: search over the sizes of the grid's lines only, and let a
+//! matching decide whether the dies fit. `docs/solver.md` explains the search and why its proofs
+//! are sound.
 //!
-//! `common` holds what all problems share, and each problem has a folder: `plate`, `plates`, `wafer` and `gridpack`. The
-//! numbers that steer them are in `tuning`.
+//! `common` holds what all problems share, and each problem has a folder: `plate`, `plates`,
+//! `wafer` and `gridpack`. The numbers that steer them are in `tuning`.
 
 mod common;
 pub mod gridpack;

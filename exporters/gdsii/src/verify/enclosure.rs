@@ -1,7 +1,8 @@
 //! How far a mask's cells reach, found without the code that measured the dies.
 //!
-//! Each cell gets a box that surely holds all that it draws, and a few points that it surely draws. Those settle most
-//! cases. What lies between the two is a near miss, which only the exact extent can settle.
+//! Each cell gets a box that surely holds all that it draws, and a few points that it surely draws.
+//! Those settle most cases. What lies between the two is a near miss, which only the exact extent
+//! can settle.
 
 use dicegrid_layout::{Element, Ends, Event, Kind, Source, Transform, Unit, Watch};
 use dicegrid_model::{Nm, Point, Rect, Result};
@@ -149,8 +150,8 @@ impl Reach {
             Ends::Square => half,
             Ends::Extended => stated.unwrap_or(0).into(),
         });
-        // But for its ends and the inside of its bends, a path stays within a square around each point, however that is
-        // turned and rounded.
+        // But for its ends and the inside of its bends, a path stays within a square around each
+        // point, however that is turned and rounded.
         let doubt = 1.5 * half + 3.0;
         let step = |pair: &[Spot]| [pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]];
         let steps: Vec<Spot> = spine.windows(2).map(step).collect();

@@ -44,8 +44,8 @@ pub fn verify(workpiece: Workpiece, mask: &Source, watch: Watch) -> Result<Vec<S
     );
     if !irregular.is_empty() {
         inspector.faults.push(format!(
-            "KLayout or gdstk would refuse or misread the records of these cells: {irregular}; `dicegrid export` writes \
-             them in the standard form"
+            "KLayout or gdstk would refuse or misread the records of these cells: {irregular}; \
+             `dicegrid export` writes them in the standard form"
         ));
     }
     let top = inspector.read(top, watch)?;
@@ -198,7 +198,8 @@ impl Inspector<'_> {
         layout: &Layout,
         place: (Point, bool),
     ) -> Result<()> {
-        // Dies that are drawn far from their origins can share one, so each takes a cell that fits it if there is one.
+        // Dies that are drawn far from their origins can share one, so each takes a cell that fits
+        // it if there is one.
         let cells = drawing.references.entry(place).or_default();
         let overshoots = cells
             .iter()

@@ -1,4 +1,5 @@
-//! The ABI against the C compiler's reading of the header, and plugins that are built or broken in C.
+//! The ABI against the C compiler's reading of the header, and plugins that are built or broken in
+//! C.
 #![cfg(unix)]
 
 use dicegrid_host::{Plugin, Registry};

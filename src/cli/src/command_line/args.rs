@@ -239,7 +239,8 @@ impl ServeFlags {
 
 #[derive(clap::Args)]
 pub struct BoxFlags {
-    /// A table with a column for each side (width, height, depth; or side1, side2, …), or one `size` such as 2x3x4
+    /// A table with a column for each side (width, height, depth; or side1, side2, …), or one
+    /// `size` such as 2x3x4
     pub list: PathBuf,
     #[command(flatten)]
     pub reading: ListFlags,

@@ -1,5 +1,5 @@
-//! The flags that override a job file. They come from the table of keys, and each becomes a setting, so that one reader
-//! takes both.
+//! The flags that override a job file. They come from the table of keys, and each becomes a
+//! setting, so that one reader takes both.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use dicegrid_input::Setting;

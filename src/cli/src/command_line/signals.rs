@@ -1,6 +1,7 @@
 //! The signals that ask a run to end.
 
-/// Calls `handle` with the name of each signal, on a thread of its own. If that fails, signals still end the process.
+/// Calls `handle` with the name of each signal, on a thread of its own. If that fails, signals
+/// still end the process.
 #[cfg(unix)]
 pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -22,7 +23,8 @@ pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
     reason = "no safe interface tells how a signal is handled"
 )]
 fn is_ignored(signal: libc::c_int) -> bool {
-    // SAFETY: All zeros are a valid `sigaction`. Without a new action, the call only writes the current one into it.
+    // SAFETY: All zeros are a valid `sigaction`. Without a new action, the call only writes the
+    // current one into it.
     unsafe {
         let mut current: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut current) == 0

@@ -13,7 +13,8 @@ pub struct Terminal {
     stop: Arc<Stop>,
 }
 
-/// The first signal ends a search. A second, or one with no search ahead, ends the run. One more ends the process.
+/// The first signal ends a search. A second, or one with no search ahead, ends the run. One more
+/// ends the process.
 #[derive(Default)]
 struct Stop {
     first_signal: OnceLock<&'static str>,

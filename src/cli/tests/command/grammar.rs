@@ -1,4 +1,5 @@
-//! Elements that readers refuse or disagree on. `tests/test_readers.py` tries thousands on the readers themselves.
+//! Elements that readers refuse or disagree on. `tests/test_readers.py` tries thousands on the
+//! readers themselves.
 
 use crate::support::gds::*;
 use crate::support::{Desk, assert_mentions};

@@ -1,4 +1,5 @@
-//! A run replaces all of its files or none. `tests/test_faults.py` fails and kills it at every step.
+//! A run replaces all of its files or none. `tests/test_faults.py` fails and kills it at every
+//! step.
 
 use crate::support::{Desk, assert_mentions, hard_list, printed, signal};
 use std::fs::{self, Permissions};

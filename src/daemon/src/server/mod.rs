@@ -37,8 +37,8 @@ pub fn serve(config: Config, registry: Registry) -> Result<()> {
     } = &config.credentials;
     let is_secure = identity.is_some() && (token.is_some() || authority.is_some());
     if !(config.listen.ip().is_loopback() || is_secure || *insecure) {
-        let message = "layouts are trade secrets, so an address other than loopback needs --tls-cert and --tls-key, and --token-file \
-                       or --tls-ca; or else --insecure";
+        let message = "layouts are trade secrets, so an address other than loopback needs \
+                       --tls-cert and --tls-key, and --token-file or --tls-ca; or else --insecure";
         return Err(Error::input(config.listen, message));
     }
     if authority.is_some() && identity.is_none() {
@@ -146,7 +146,8 @@ async fn run(
     }
     drop(stop);
     shared.drain().await;
-    // The last answers may still be on their way. A client that watches the health service never hangs up.
+    // The last answers may still be on their way. A client that watches the health service never
+    // hangs up.
     let _ = tokio::time::timeout(Duration::from_secs(5), serving).await;
     tracing::info!("stopped");
     Ok(())

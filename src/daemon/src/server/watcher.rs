@@ -53,7 +53,8 @@ impl Watcher {
 
     pub fn take_warnings(&self) -> Vec<String> {
         if self.was_cut_short.swap(false, Relaxed) {
-            let warning = "a deadline or the server ended the search early, so another run may give another result";
+            let warning = "a deadline or the server ended the search early, so another run may \
+                           give another result";
             self.warn(warning.into());
         }
         std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))

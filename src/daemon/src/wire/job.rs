@@ -1,6 +1,7 @@
 //! Jobs on the wire. Their fields have the paths that validation reports.
 //!
-//! The model's structs are taken apart here without `..`, so that a key which the wire lacks fails the build.
+//! The model's structs are taken apart here without `..`, so that a key which the wire lacks fails
+//! the build.
 
 use dicegrid_model::{
     Die, Draft, Error, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result, Rules,

@@ -1,4 +1,5 @@
-//! The files that are asked for. A format is found by its name, so a new one needs only its value in the .proto file.
+//! The files that are asked for. A format is found by its name, so a new one needs only its value
+//! in the .proto file.
 
 use dicegrid_engine::Formats;
 use dicegrid_model::{Error, Result};

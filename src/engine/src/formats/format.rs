@@ -22,7 +22,8 @@ pub trait Format: Sync {
     /// Is called for each plate and each wafer, and writes whichever files it has for that.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()>;
 
-    /// Reads one of its files back, and holds it against the packing. Files of earlier releases must pass.
+    /// Reads one of its files back, and holds it against the packing. Files of earlier releases
+    /// must pass.
     fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict;
 }
 

@@ -1,4 +1,5 @@
-//! Gives each die with a layout its size, and makes sure that the layout can go on a mask unchanged.
+//! Gives each die with a layout its size, and makes sure that the layout can go on a mask
+//! unchanged.
 
 mod frame;
 mod read;
@@ -94,7 +95,8 @@ impl Measurer<'_> {
         Ok(())
     }
 
-    /// Each file's database unit. A file that cannot be opened is left out here, and reported when it is read.
+    /// Each file's database unit. A file that cannot be opened is left out here, and reported when
+    /// it is read.
     fn units<S>(&self, job: &Job<S>) -> BTreeMap<String, Unit> {
         let unit_of = |file: &str| {
             let source = self.sources.get(file).ok()?;

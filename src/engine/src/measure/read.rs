@@ -135,8 +135,8 @@ fn layer_clashes(library: &Library, design: &Design, rules: &MaskRules) -> Vec<F
     for (key, layer) in rules.layers.named() {
         if let Some(cell) = design.layers.get(&layer) {
             let message = format!(
-                "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move those \
-                 by packing with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
+                "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move \
+                 those by packing with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
             );
             faults.push(Fault::new(&library.source.name, message));
         }

@@ -1,7 +1,8 @@
 //! A run's own folder inside the output folder, and the swap of the new files for the old.
 //!
-//! All old files leave before any new one comes. `result.json` leaves first and comes last. So even a run that is killed
-//! half way leaves no mix of old and new, and what it leaves tells the next run how to put the old files back.
+//! All old files leave before any new one comes. `result.json` leaves first and comes last. So even
+//! a run that is killed half way leaves no mix of old and new, and what it leaves tells the next
+//! run how to put the old files back.
 
 use crate::formats::is_output_name;
 use crate::outcome::RESULT;
@@ -86,7 +87,8 @@ impl Bay {
         self.folder.join(OLD)
     }
 
-    /// Moves the new files in, and the stale ones out. Neither list holds `result.json`. A failure needs an `undo`.
+    /// Moves the new files in, and the stale ones out. Neither list holds `result.json`. A failure
+    /// needs an `undo`.
     pub fn swap(&self, new: &[&str], stale: &[&str]) -> Result<(), Stuck> {
         let stuck = |name: &str| {
             let name = name.to_owned();

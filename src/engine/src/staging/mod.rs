@@ -1,4 +1,5 @@
-//! A run replaces all of its files or none. They are written beside their place, and moved in once all are on the disk.
+//! A run replaces all of its files or none. They are written beside their place, and moved in once
+//! all are on the disk.
 
 mod bay;
 mod lock;
@@ -29,7 +30,8 @@ pub struct Staging {
 
 type Stamp = (SystemTime, u64);
 
-/// The folders that were made for a run, innermost first. They go again if it leaves nothing in them.
+/// The folders that were made for a run, innermost first. They go again if it leaves nothing in
+/// them.
 struct Made(Vec<PathBuf>);
 
 impl Drop for Made {
@@ -69,13 +71,14 @@ impl Staging {
         &self.path
     }
 
-    /// Says that the run starts from the result in the folder, so that it must fail if another run replaces that.
+    /// Says that the run starts from the result in the folder, so that it must fail if another run
+    /// replaces that.
     pub fn build_on_earlier(&mut self) {
         self.builds_on_earlier = true;
     }
 
-    /// Moves the files in. Of the files of the result before, those that this one lists too stay or are replaced, and the
-    /// others are removed.
+    /// Moves the files in. Of the files of the result before, those that this one lists too stay or
+    /// are replaced, and the others are removed.
     pub fn commit<'a>(
         self,
         files: &[StoredFile],
@@ -106,7 +109,8 @@ impl Staging {
             .collect();
         for name in new.iter().chain(&[RESULT]) {
             if !may_go(name) {
-                let cause = "the run would overwrite this, but it is an input or a folder; choose another --out";
+                let cause = "the run would overwrite this, but it is an input or a folder; choose \
+                             another --out";
                 return Err(Error::input(self.out.join(name).display(), cause));
             }
             self.make_ready(name)
@@ -149,7 +153,8 @@ impl Staging {
             return Ok(());
         }
         if self.builds_on_earlier {
-            let cause = "another run has replaced the result that this one started from, so nothing is written";
+            let cause = "another run has replaced the result that this one started from, so \
+                         nothing is written";
             return Err(Error::io(self.out.display(), cause));
         }
         monitor.warn(format!(
@@ -159,7 +164,8 @@ impl Staging {
         Ok(())
     }
 
-    /// Gives a new file the access rights of the one that it replaces, and waits until it is on the disk.
+    /// Gives a new file the access rights of the one that it replaces, and waits until it is on the
+    /// disk.
     fn make_ready(&self, name: &str) -> io::Result<()> {
         let file = File::options().append(true).open(self.path.join(name))?;
         if let Ok(old) = self.out.join(name).metadata() {
@@ -172,7 +178,8 @@ impl Staging {
         let state = match self.bay.undo() {
             Ok(()) => "earlier output is untouched".into(),
             Err(error) => format!(
-                "nor can the earlier files be put back ({error}), so they wait in {} for the next run to do that",
+                "nor can the earlier files be put back ({error}), so they wait in {} for the next \
+                 run to do that",
                 self.bay.old_files().display()
             ),
         };

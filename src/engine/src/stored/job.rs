@@ -1,4 +1,5 @@
-//! The job in `result.json`: as it was understood, with its defaults filled in. The table of keys gives its form.
+//! The job in `result.json`: as it was understood, with its defaults filled in. The table of keys
+//! gives its form.
 
 use dicegrid_model::{Draft, Error, Job, Result};
 

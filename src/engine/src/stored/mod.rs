@@ -1,4 +1,5 @@
-//! `result.json`, format 1. `docs/result.md` describes it. Fields may be added, with defaults; none may change.
+//! `result.json`, format 1. `docs/result.md` describes it. Fields may be added, with defaults; none
+//! may change.
 
 mod job;
 mod plate;
@@ -160,7 +161,8 @@ impl StoredResult {
         }
     }
 
-    /// The file says some things twice, for its readers' convenience. `again` is what follows from the rest.
+    /// The file says some things twice, for its readers' convenience. `again` is what follows from
+    /// the rest.
     fn contradiction(&self, again: &Self) -> Option<String> {
         let cause = if again.status != self.status || again.goals != self.goals {
             "`status` or `proven` does not follow from the goals"
@@ -220,7 +222,8 @@ pub fn save(outcome: &Outcome, folder: &Path) -> Result<()> {
         .map_err(|error| unwritable(RESULT, error))
 }
 
-/// Reads a saved result. `name` is what messages call the file. The packing itself is not verified here.
+/// Reads a saved result. `name` is what messages call the file. The packing itself is not verified
+/// here.
 pub fn load(path: &Path, name: &str) -> Result<Outcome> {
     #[derive(Deserialize)]
     struct Version {

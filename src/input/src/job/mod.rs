@@ -1,4 +1,5 @@
-//! Job files. A table or a folder is read as a job that says only `dies`, and flags are laid over either.
+//! Job files. A table or a folder is read as a job that says only `dies`, and flags are laid over
+//! either.
 
 mod overrides;
 
@@ -53,7 +54,8 @@ pub fn read_list_settings(settings: &[Setting], reading: &mut Reading) -> Option
     forced_turning(&root, reading)
 }
 
-/// Gives the job's tree. The options about lists are read here, since they decide what its numbers mean.
+/// Gives the job's tree. The options about lists are read here, since they decide what its numbers
+/// mean.
 fn open(file: Option<Node>, context: &mut Context) -> Node {
     let keys = keys::describe();
     let root = overrides::overridden(file, context.settings, &keys);

@@ -63,7 +63,8 @@ pub enum Takes {
     },
 }
 
-/// Each key with its path, such as `wafer.edge`. The keys of a list's items have paths such as `dies[].count`.
+/// Each key with its path, such as `wafer.edge`. The keys of a list's items have paths such as
+/// `dies[].count`.
 pub fn with_paths<'a>(keys: &'a [Description], prefix: &str) -> Vec<(String, &'a Description)> {
     let mut found = Vec::new();
     for key in keys {

@@ -95,7 +95,8 @@ impl<T: 'static> Key<T> {
         }
     }
 
-    /// Stores the key only where it is not at its default. Every new key needs this, since stored results lack it.
+    /// Stores the key only where it is not at its default. Every new key needs this, since stored
+    /// results lack it.
     pub fn sparse(mut self) -> Self {
         if let Some(stored) = &mut self.stored {
             stored.is_sparse = true;

@@ -1,7 +1,9 @@
-//! The table of a job's keys. Its rows drive the reader, the flags, the schema and the job in `result.json`.
+//! The table of a job's keys. Its rows drive the reader, the flags, the schema and the job in
+//! `result.json`.
 //!
-//! A row gives a key's name, a line about it, how its value is written, and the field that it sets. The order of the rows
-//! is their order in `result.json`, so a new row goes after the others of its map.
+//! A row gives a key's name, a line about it, how its value is written, and the field that it sets.
+//! The order of the rows is their order in `result.json`, so a new row goes after the others of its
+//! map.
 
 mod description;
 mod key;
@@ -337,7 +339,8 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
 });
 
 static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
-    // The diameter decides the usual flat, and the flat the usual notch. So each resets what follows it.
+    // The diameter decides the usual flat, and the flat the usual notch. So each resets what
+    // follows it.
     let diameter = Field {
         get: |wafer: &Wafer| wafer.diameter,
         set: |wafer, diameter| *wafer = Wafer::new(diameter),

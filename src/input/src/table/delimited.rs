@@ -84,7 +84,8 @@ fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Resu
             };
             if cell.contains('\n') && cell.lines().skip(1).any(looks_like_row) {
                 return Err(format!(
-                    "a quote in line {line} is not closed, so the rows after it are part of one cell"
+                    "a quote in line {line} is not closed, so the rows after it are part of one \
+                     cell"
                 ));
             }
             let unpadded = cell

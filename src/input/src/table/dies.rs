@@ -66,7 +66,8 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
     Ok(dies)
 }
 
-/// A bare `Order` may also head order numbers, or the order of the rows. Those differ, but lie close together.
+/// A bare `Order` may also head order numbers, or the order of the rows. Those differ, but lie
+/// close together.
 fn question_serial_orders(
     dies: &[Die<Option<Size>>],
     title: &str,
@@ -82,8 +83,8 @@ fn question_serial_orders(
     let is_serial =
         orders.len() == dies.len() && least < most && most - least < 2 * orders.len() as u64;
     let message = format!(
-        "the column `{title}` runs from {least} to {most} like serial numbers; name it `order qty` if it gives the chips \
-         wanted, else `order no`"
+        "the column `{title}` runs from {least} to {most} like serial numbers; name it `order \
+         qty` if it gives the chips wanted, else `order no`"
     );
     if is_serial && least >= UNLIKELY {
         reading.fault(path.display(), message);

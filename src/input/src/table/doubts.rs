@@ -9,8 +9,8 @@ use crate::reading::Reading;
 use dicegrid_model::{Error, Result, listed};
 use std::collections::BTreeMap;
 
-/// The cells that a merged cell covers in the table's columns. By column and first line, it gives the last line and
-/// whether the merged cell starts in a row above.
+/// The cells that a merged cell covers in the table's columns. By column and first line, it gives
+/// the last line and whether the merged cell starts in a row above.
 pub type Covered = BTreeMap<(usize, u32), (u32, bool)>;
 
 impl Table {
@@ -38,20 +38,30 @@ impl Table {
     pub(super) fn doubt_about(&self, row: Row) -> Option<String> {
         self.header.columns.iter().find_map(|column| {
             let is_empty = row.text(column.index).is_empty();
-            let mut above = self.covered.range((column.index, 0)..=(column.index, row.line));
-            let cover = above.next_back().map(|(_, &cover)| cover).filter(|&(last, _)| last >= row.line);
+            let mut above = self
+                .covered
+                .range((column.index, 0)..=(column.index, row.line));
+            let cover = above
+                .next_back()
+                .map(|(_, &cover)| cover)
+                .filter(|&(last, _)| last >= row.line);
             let cause = match (row.mar(column.index), cover) {
                 (Some(Mar::Struck), _) => {
                     return Some(format!(
-                        "the row is struck through in the column `{}`; delete what is struck, or take the strike away",
+                        "the row is struck through in the column `{}`; delete what is struck, or \
+                         take the strike away",
                         column.title
                     ));
                 }
                 (Some(Mar::RaisedDigit), _) if column.field.is_numeric() => {
                     "a digit is raised or lowered; type the number plainly"
                 }
-                (Some(Mar::Disguised), _) => "the cell's format hides what it holds; clear the format, or the cell",
-                (_, Some(_)) if !is_empty => "a merged cell hides what this one holds; give each cell its own value",
+                (Some(Mar::Disguised), _) => {
+                    "the cell's format hides what it holds; clear the format, or the cell"
+                }
+                (_, Some(_)) if !is_empty => {
+                    "a merged cell hides what this one holds; give each cell its own value"
+                }
                 (_, Some((_, true))) if column.field != Field::Name => {
                     "the cell is merged with the one above; give each row its own"
                 }
@@ -61,7 +71,8 @@ impl Table {
         })
     }
 
-    /// Says what is used though the sheet's reader does not see it, and fails if the header is in doubt.
+    /// Says what is used though the sheet's reader does not see it, and fails if the header is in
+    /// doubt.
     pub(super) fn report_looks(&self, reading: &mut Reading) -> Result<()> {
         let looks = &self.sheet.looks;
         let list = reading.places.list.clone();
@@ -126,7 +137,8 @@ impl Table {
         let struck = titles_where(&|index, _| may_be(Mar::Struck, index));
         if !struck.is_empty() {
             let message = format!(
-                "a conditional format may strike cells under {struck}; every row counts, struck or not"
+                "a conditional format may strike cells under {struck}; every row counts, struck \
+                 or not"
             );
             reading.warn(place(first.line), message);
         }
@@ -135,7 +147,8 @@ impl Table {
             titles_where(&|index, field| is_quantity(field) && may_be(Mar::Disguised, index));
         if !disguised.is_empty() {
             let cause = format!(
-                "a conditional format may show the numbers under {disguised} in another unit; remove it"
+                "a conditional format may show the numbers under {disguised} in another unit; \
+                 remove it"
             );
             return Err(Error::input(place(first.line), cause));
         }

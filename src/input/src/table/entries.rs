@@ -101,12 +101,14 @@ impl Table {
             Verdict::Totals
         } else if is_total && is_last {
             Verdict::Unclear(format!(
-                "`{first}` looks like a totals row, but its sizes are no sums; remove it, or rename the die"
+                "`{first}` looks like a totals row, but its sizes are no sums; remove it, or \
+                 rename the die"
             ))
         } else if let Some(doubt) = self.doubt_about(row) {
             Verdict::Unclear(doubt)
         } else if row.len() > self.header.width && self.sheet.is_text {
-            let cause = "the row has more cells than the header; if a number or a name holds the separator, put it in quotes";
+            let cause = "the row has more cells than the header; if a number or a name holds the \
+                         separator, put it in quotes";
             Verdict::Unclear(cause.into())
         } else if is_comment {
             Verdict::Odd("a comment")
@@ -140,7 +142,8 @@ impl Table {
 }
 
 fn is_total(words: &str) -> bool {
-    const WORDS: &str = "total,totals,totaal,totale,grand total,subtotal,sub total,sub-total,sum,summe,zwischensumme,gesamt,somme,σ";
+    const WORDS: &str = "total,totals,totaal,totale,grand total,subtotal,sub \
+                         total,sub-total,sum,summe,zwischensumme,gesamt,somme,σ";
     WORDS.split(',').any(|word| word == words)
         || ["total ", "subtotal ", "sum of "]
             .iter()

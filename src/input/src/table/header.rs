@@ -225,7 +225,8 @@ impl Header {
                 return Err(Error::input(
                     place,
                     format!(
-                        "the column `{title}` is unknown; did you mean `{spelling}`? If not, rename it"
+                        "the column `{title}` is unknown; did you mean `{spelling}`? If not, \
+                         rename it"
                     ),
                 ));
             }
@@ -253,7 +254,8 @@ impl Header {
             reading.warn(
                 &place,
                 format!(
-                    "every die is packed once; if the column `{title}` gives the copies, name it `count`"
+                    "every die is packed once; if the column `{title}` gives the copies, name it \
+                     `count`"
                 ),
             );
         }
@@ -306,7 +308,8 @@ pub fn lack(sheet: &Sheet) -> String {
     }) {
         None => "the file is empty".into(),
         Some(row) => format!(
-            "no header row names a `width` and a `height`, a `size` or a `gds` column; line {} has {}",
+            "no header row names a `width` and a `height`, a `size` or a `gds` column; line {} \
+             has {}",
             row.line,
             quoted(row.cells())
         ),

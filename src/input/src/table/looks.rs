@@ -1,4 +1,5 @@
-//! What a workbook's reader sees differently from what its cells hold: struck, hidden and merged cells.
+//! What a workbook's reader sees differently from what its cells hold: struck, hidden and merged
+//! cells.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;

@@ -103,7 +103,8 @@ impl Table {
         shown
     }
 
-    /// A field's value in a row, unless its cell is empty. A fault is noted, and `stand_in` takes the value's place.
+    /// A field's value in a row, unless its cell is empty. A fault is noted, and `stand_in` takes
+    /// the value's place.
     pub fn value<T>(
         &self,
         row: Row,

@@ -1,7 +1,8 @@
 //! A workbook's number formats, as far as they change what a cell says.
 //!
-//! A format has up to four sections, for positive numbers, negative ones, zero and text, unless conditions choose among
-//! them. What matters of a section is the text around the number, and by which power of ten it scales it.
+//! A format has up to four sections, for positive numbers, negative ones, zero and text, unless
+//! conditions choose among them. What matters of a section is the text around the number, and by
+//! which power of ten it scales it.
 
 use std::cmp::Ordering;
 use std::iter::Peekable;

@@ -18,7 +18,8 @@ pub struct Sheet {
     pub is_text: bool,
     pub has_semicolons: bool,
     text: String,
-    /// For each cell, where its text ends and, if a workbook stored it as a number, its index into `formats`.
+    /// For each cell, where its text ends and, if a workbook stored it as a number, its index into
+    /// `formats`.
     ends: Vec<u32>,
     numbers: Vec<u32>,
     pub formats: Vec<NumberFormat>,
@@ -63,7 +64,8 @@ impl Sheet {
             let cells = grouped(limits::CELLS);
             let megabytes = limits::FILE_BYTES >> 20;
             return Err(format!(
-                "the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text"
+                "the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of \
+                 text"
             ));
         }
         if index < self.ends.len() {

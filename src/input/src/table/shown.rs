@@ -1,4 +1,5 @@
-//! What a number in a workbook means under its format: what its reader sees, with the digits that are rounded away.
+//! What a number in a workbook means under its format: what its reader sees, with the digits that
+//! are rounded away.
 
 use super::number_format::Section;
 use crate::length::{Length, Unit};
@@ -43,7 +44,8 @@ impl Shown<'_> {
         self.number()
     }
 
-    /// As it is stored. A weight is the same whether it is shown in dollars, in thousands or in percent.
+    /// As it is stored. A weight is the same whether it is shown in dollars, in thousands or in
+    /// percent.
     pub fn number(self) -> Result<Number, String> {
         Number::parse(self.stored, Some(DecimalMark::Point))
     }
@@ -82,7 +84,8 @@ impl Shown<'_> {
             format!("with `{words}`")
         };
         format!(
-            "the cell's format shows {} {how}, which is {what}; clear the format, and type what is meant",
+            "the cell's format shows {} {how}, which is {what}; clear the format, and type what \
+             is meant",
             self.stored
         )
     }

@@ -39,8 +39,9 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
     }
 }
 
-/// Whether a title's signs or last word show that it means something else than its word suggests. `Order #` is an
-/// identifier and `Amount ($)` a price, while `# ordered` and `Qty #` are quantities.
+/// Whether a title's signs or last word show that it means something else than its word suggests.
+/// `Order #` is an identifier and `Amount ($)` a price, while `# ordered` and `Qty #` are
+/// quantities.
 pub fn contradicts(title: &str, field: Field) -> bool {
     const IDENTIFIERS: [&str; 10] = [
         "#", "№", "n°", "nº", "no", "nr", "num", "number", "id", "ref",

@@ -31,13 +31,16 @@ impl Field {
     }
 }
 
-/// Each field's spellings. Where several columns mean a field, the earlier entry wins; within an entry it is a fault.
+/// Each field's spellings. Where several columns mean a field, the earlier entry wins; within an
+/// entry it is a fault.
 pub type Vocabulary = &'static [(Field, &'static str)];
 
 pub const NAME: &str = "name";
 pub const UNIT: &str = "unit units uom einheit";
-pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies numberofdies numberofchips anzahl";
-pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate allowrotation allowrotate rotatedie turn mayturn";
+pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies \
+                         numberofdies numberofchips anzahl";
+pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate \
+                          allowrotation allowrotate rotatedie turn mayturn";
 
 /// These say something about a layout only in a table that names layouts.
 pub const TOP: &str = "top topcellname toplevel toplevelcell topmodule topstructure";
@@ -59,7 +62,8 @@ pub const DIES: Vocabulary = &[
     ),
     (
         Field::Side(1),
-        "height h sizey ysize dimy ydim ydimension dimensiony lengthy ylength heighty length l höhe",
+        "height h sizey ysize dimy ydim ydimension dimensiony lengthy ylength heighty length l \
+         höhe",
     ),
     (Field::Side(0), "x dx"),
     (Field::Side(1), "y dy"),

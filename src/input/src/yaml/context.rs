@@ -1,4 +1,5 @@
-//! Typed values out of the tree. A fault is noted and reading goes on, so that all are reported at once.
+//! Typed values out of the tree. A fault is noted and reading goes on, so that all are reported at
+//! once.
 
 use super::tree::{Node, Origin, Value};
 use crate::length::{Length, Unit};
@@ -60,7 +61,8 @@ impl Context<'_, '_> {
         self.reading.places.keys.insert(field, place);
     }
 
-    /// Requires a map in which every key is known and has a value. With a prefix, the keys' places are remembered.
+    /// Requires a map in which every key is known and has a value. With a prefix, the keys' places
+    /// are remembered.
     pub fn expect_keys(&mut self, map: &Node, prefix: Option<&str>, known: &[&str]) {
         if !matches!(map.value, Value::Map(_)) {
             let example = known[0];

@@ -1,4 +1,5 @@
-//! YAML as a tree that knows its lines. Aliases are shared, `<<` is applied, and duplicate keys are faults.
+//! YAML as a tree that knows its lines. Aliases are shared, `<<` is applied, and duplicate keys are
+//! faults.
 
 use crate::limits;
 use dicegrid_model::grouped;

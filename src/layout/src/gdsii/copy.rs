@@ -1,4 +1,5 @@
-//! Copies cells record by record. Only names, the order of misplaced records and, under another unit, lengths change.
+//! Copies cells record by record. Only names, the order of misplaced records and, under another
+//! unit, lengths change.
 
 use super::grammar;
 use super::record::{self as r, Reader, Record};
@@ -75,7 +76,8 @@ impl<'a> Copier<'a> {
 
     /// Copies what follows a cell's name, up to its ENDSTR.
     fn cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
-        // Other tools compute paths' outlines and references' shapes in 32 bits too, so those must fit as well.
+        // Other tools compute paths' outlines and references' shapes in 32 bits too, so those must
+        // fit as well.
         if cell.reach * self.scale as f64 > f64::from(i32::MAX) {
             return Err(self.overflow(name, reader));
         }

@@ -51,7 +51,8 @@ impl Element {
         Some(())
     }
 
-    /// Why KLayout and gdstk would not draw the same thing. `opening` is the kind of the element's first record.
+    /// Why KLayout and gdstk would not draw the same thing. `opening` is the kind of the element's
+    /// first record.
     #[inline]
     pub(super) fn ambiguity(&self, opening: u8) -> Option<&'static str> {
         match opening {
@@ -60,8 +61,8 @@ impl Element {
             }
             r::PATH => self.ambiguity_of_path(),
             r::BOX if !self.is_upright_rectangle() => Some(
-                "is no upright rectangle, so readers differ: KLayout draws the box around it, and gdstk its outline; \
-                 make it a polygon",
+                "is no upright rectangle, so readers differ: KLayout draws the box around it, and \
+                 gdstk its outline; make it a polygon",
             ),
             r::AREF
                 if self
@@ -70,7 +71,8 @@ impl Element {
                     .any(|&repeats| repeats > i16::MAX as u16) =>
             {
                 Some(
-                    "has over 32,767 columns or rows, so readers differ: gdstk takes that as a negative number; split it",
+                    "has over 32,767 columns or rows, so readers differ: gdstk takes that as a \
+                     negative number; split it",
                 )
             }
             _ => None,
@@ -91,13 +93,14 @@ impl Element {
             matches!(self.ends, Ends::Round | Ends::Square) && self.extensions.contains(&None);
         if !agrees_with_type {
             Some(
-                "has a BGNEXTN or ENDEXTN though its PATHTYPE is not 4, so readers differ: KLayout draws the extension, \
-                 and others do not; give it type 4, or remove the extension",
+                "has a BGNEXTN or ENDEXTN though its PATHTYPE is not 4, so readers differ: \
+                 KLayout draws the extension, and others do not; give it type 4, or remove the \
+                 extension",
             )
         } else if self.width < 0 && implies_extension {
             Some(
-                "has a negative width and a PATHTYPE of 1 or 2, so readers differ: KLayout shortens its ends, and gdstk \
-                 extends them; make the width positive",
+                "has a negative width and a PATHTYPE of 1 or 2, so readers differ: KLayout \
+                 shortens its ends, and gdstk extends them; make the width positive",
             )
         } else {
             None

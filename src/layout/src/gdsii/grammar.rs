@@ -1,7 +1,8 @@
 //! Which records make up each element, and in which order.
 //!
-//! KLayout refuses a whole file for one record out of order, and gdstk reads some such records with a stale value. So
-//! an element whose meaning is plain is put in order as it is copied, and any other is refused.
+//! KLayout refuses a whole file for one record out of order, and gdstk reads some such records with
+//! a stale value. So an element whose meaning is plain is put in order as it is copied, and any
+//! other is refused.
 
 use super::record::{self as r, Record};
 use crate::element::Kind;
@@ -124,7 +125,8 @@ impl Grammar {
 
 /// Follows the records of one element after another through their grammar.
 pub(crate) struct Checker {
-    /// A bit for each kind of record met in the element, and the number that the first of each kind holds.
+    /// A bit for each kind of record met in the element, and the number that the first of each kind
+    /// holds.
     seen: u64,
     numbers: [u64; 64],
     place: u8,
@@ -218,7 +220,8 @@ impl Checker {
         self.defect.take()
     }
 
-    /// Only polygons and paths, which have a DATATYPE, may spread their points over several records.
+    /// Only polygons and paths, which have a DATATYPE, may spread their points over several
+    /// records.
     fn may_split_points(&self, grammar: &Grammar) -> bool {
         grammar.required & 1 << r::DATATYPE != 0
     }
@@ -241,7 +244,8 @@ pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
         r::write(&mut no_width, r::WIDTH, &[0; 4]);
         records.push(Record(&no_width));
     }
-    // The sort is stable, so points and properties keep their order. ENDEL has no place, and so comes last.
+    // The sort is stable, so points and properties keep their order. ENDEL has no place, and so
+    // comes last.
     records[1..].sort_by_key(|record| {
         let kind = record.kind();
         (

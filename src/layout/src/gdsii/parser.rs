@@ -129,7 +129,8 @@ impl<'a> Parser<'a> {
             .and_then(|data| data.last_chunk().copied())
             .map_or(0.0, r::real);
         let cause = format!(
-            "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it cannot be scaled exactly"
+            "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it \
+             cannot be scaled exactly"
         );
         parser.unit = Unit::from_metres(metres).ok_or_else(|| parser.fault(cause))?;
         Ok(parser)

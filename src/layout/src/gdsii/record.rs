@@ -16,7 +16,8 @@ macro_rules! kinds {
             }
         }
 
-        /// By kind. Readers go by the data type too, so a record with another one is not the same record.
+        /// By kind. Readers go by the data type too, so a record with another one is not the same
+        /// record.
         static DATA_TYPES: [Option<u8>; 256] = {
             let mut data_types = [None; 256];
             $(data_types[$name as usize] = Some($data_type);)*

@@ -42,7 +42,8 @@ pub struct Design {
     pub layers: BTreeMap<Layer, String>,
     /// The cell itself and those under it.
     pub cells: BTreeMap<String, Contents>,
-    /// Those of them that KLayout or gdstk would misread or refuse as they stand, and that copying repairs.
+    /// Those of them that KLayout or gdstk would misread or refuse as they stand, and that copying
+    /// repairs.
     pub irregular: BTreeSet<String>,
 }
 
@@ -80,8 +81,8 @@ impl Library {
         let missing = listed(missing.map(|(name, _)| format!("`{name}`")));
         if !missing.is_empty() {
             return Err(self.source.error(format!(
-                "cells are placed but missing from the file: {missing}; if the foundry fills them in, pack with them as \
-                 `black_boxes` in the job (--black-box NAME)"
+                "cells are placed but missing from the file: {missing}; if the foundry fills them \
+                 in, pack with them as `black_boxes` in the job (--black-box NAME)"
             )));
         }
         let cell = &self.cells[top];
@@ -103,7 +104,8 @@ impl Library {
             if child.transform.is_absolute || (is_magnified && placed.has_absolute_width) {
                 return Err(self.source.error(format!(
                     "the cell `{}` places `{}` with an absolute angle, magnification or path \
-                     width, which tools read differently; make it relative, or flatten the reference",
+                     width, which tools read differently; make it relative, or flatten the \
+                     reference",
                     cell.name, placed.name
                 )));
             }
@@ -127,7 +129,8 @@ impl Library {
                 tops => {
                     let names = listed(tops.iter().map(|name| format!("`{name}`")));
                     format!(
-                        "the file has {} top cells: {names}; pack with one of them as `cell` in a job file or die table",
+                        "the file has {} top cells: {names}; pack with one of them as `cell` in a \
+                         job file or die table",
                         tops.len()
                     )
                 }
@@ -137,7 +140,8 @@ impl Library {
     }
 
     fn extent(&self, cell: &str, hull: &Hull) -> Result<Option<Extent>> {
-        // Sines and magnifications are inexact; a length that is whole but for that must not grow by a nanometre.
+        // Sines and magnifications are inexact; a length that is whole but for that must not grow
+        // by a nanometre.
         const NOISE: f64 = 1e-5;
         let Some(spots) = hull.extremes() else {
             return Ok(None);
@@ -147,7 +151,8 @@ impl Library {
             let outward = if side < 2 { -1.0 } else { 1.0 };
             let exact = outward * spots[side].at[side % 2];
             let drawn = match self.rounding.is_for_new_die {
-                // KLayout may round a placed shape out to the layout's own unit, which can be coarser than 1 nm.
+                // KLayout may round a placed shape out to the layout's own unit, which can be
+                // coarser than 1 nm.
                 true => exact.max((exact - NOISE).ceil()),
                 // Under half of a mask's unit is nothing on that mask.
                 false => (exact * finest + 0.5 + NOISE).floor() / finest,

@@ -1,4 +1,5 @@
-//! Walks through the cells of a file by their references. An error here is a cause, which the caller places.
+//! Walks through the cells of a file by their references. An error here is a cause, which the
+//! caller places.
 
 use super::cell::Cell;
 use super::hull::{Hull, Spot};
@@ -9,7 +10,8 @@ use std::collections::HashSet;
 /// Adding a point to a convex hull takes about this many times as long as turning one.
 const WORK_OF_ADDING: usize = 20;
 
-/// An order of the cells in which each follows all that it places. It fails on cycles and on deep nesting.
+/// An order of the cells in which each follows all that it places. It fails on cycles and on deep
+/// nesting.
 pub fn children_first(cells: &[Cell]) -> Result<Vec<usize>, String> {
     let mut walk = Walk {
         cells,

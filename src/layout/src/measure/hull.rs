@@ -12,8 +12,8 @@ pub struct Spot {
 
 /// A box or a convex hull around some points.
 ///
-/// Under right angles the leftmost, lowest, rightmost and highest point suffice. A cell that is placed at a slant needs
-/// its convex hull.
+/// Under right angles the leftmost, lowest, rightmost and highest point suffice. A cell that is
+/// placed at a slant needs its convex hull.
 #[derive(Clone, Debug, Default)]
 pub struct Hull {
     spots: Vec<Spot>,

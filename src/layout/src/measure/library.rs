@@ -33,7 +33,8 @@ impl Library {
         let mut library = Self::scan(source, rules, rounding, &HashSet::new(), watch)?;
         let order =
             hierarchy::children_first(&library.cells).map_err(|cause| source.error(cause))?;
-        // Convex hulls cost more than boxes, so a second reading finds them, and only where they are needed.
+        // Convex hulls cost more than boxes, so a second reading finds them, and only where they
+        // are needed.
         let slanted = hierarchy::slanted(&library.cells, &order);
         if !slanted.is_empty() {
             let first_reading = library.fingerprint;

@@ -9,7 +9,8 @@ use crate::unit::Unit;
 use dicegrid_model::Result;
 
 impl Library {
-    /// Gives the selected cells to `emit` as GDSII records, in batches. `unit` must divide the library's.
+    /// Gives the selected cells to `emit` as GDSII records, in batches. `unit` must divide the
+    /// library's.
     pub fn copy_as_gdsii(
         &self,
         selection: &Selection,

@@ -1,4 +1,5 @@
-//! New names for cells. They are short, of legal characters, and unique even to a tool that ignores case.
+//! New names for cells. They are short, of legal characters, and unique even to a tool that ignores
+//! case.
 
 use dicegrid_model::MaskRules;
 use std::collections::HashSet;

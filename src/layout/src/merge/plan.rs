@@ -129,7 +129,8 @@ impl<'a> Planner<'a> {
 
     /// Whether a name must change though no other file has it.
     fn is_unfit(&self, file: &'a str, name: &'a str) -> bool {
-        // Our reference to a top cell must repeat its name byte for byte, which only ASCII makes certain.
+        // Our reference to a top cell must repeat its name byte for byte, which only ASCII makes
+        // certain.
         let is_unwritable = !name.is_ascii() && self.needs.tops.contains(&(file, name));
         is_unwritable || (self.rules.short_names && name.len() > SHORT_NAME)
     }

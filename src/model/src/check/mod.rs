@@ -6,7 +6,8 @@ mod wafer;
 
 use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Result, Weight};
 
-/// Verifies that a packing answers a job. Without the objective, its value and its padding are taken on trust.
+/// Verifies that a packing answers a job. Without the objective, its value and its padding are
+/// taken on trust.
 pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Result<()> {
     let mut faults = Vec::new();
     for (i, plate) in packing.plates.iter().enumerate() {

@@ -30,7 +30,8 @@ impl<'a> Budget<'a> {
         }
     }
 
-    /// A budget of its own for one task. It never looks at what its siblings spend, so threads cannot affect it.
+    /// A budget of its own for one task. It never looks at what its siblings spend, so threads
+    /// cannot affect it.
     pub fn task(&'a self, work: u64) -> Self {
         Self {
             work,

@@ -1,4 +1,5 @@
-//! What the solvers of all problems share: the problem as they see it, the fit test, bounds and the budget.
+//! What the solvers of all problems share: the problem as they see it, the fit test, bounds and the
+//! budget.
 
 pub mod answer;
 pub mod bisect;

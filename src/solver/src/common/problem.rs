@@ -1,4 +1,5 @@
-//! One plate's worth of a job, as the solver sees it: streets added, sizes ranked, equal dies counted.
+//! One plate's worth of a job, as the solver sees it: streets added, sizes ranked, equal dies
+//! counted.
 
 use super::items::{Haul, Item};
 use super::terms::{Footprint, Score, Terms};
@@ -115,7 +116,8 @@ impl<'a> Problem<'a> {
         self.terms.quota.is_none()
     }
 
-    /// Whether state that is kept up to date is also rebuilt from scratch and compared, as it is in debug builds.
+    /// Whether state that is kept up to date is also rebuilt from scratch and compared, as it is in
+    /// debug builds.
     pub fn is_audited(&self) -> bool {
         cfg!(debug_assertions) && self.total.dies <= tuning::AUDITED_DIES
     }

@@ -25,7 +25,8 @@ impl Seat {
 /// The index of a kind, and the column and row that the fit test gave one of its copies.
 pub type Match = (usize, [usize; 2]);
 
-/// Every line is as small as its dies allow. The largest come first, so that equal cuts lie side by side.
+/// Every line is as small as its dies allow. The largest come first, so that equal cuts lie side by
+/// side.
 #[derive(Clone, Debug)]
 pub struct Seating {
     lines: [Vec<Nm>; 2],
@@ -39,7 +40,8 @@ impl Seating {
         Self { lines, seats }
     }
 
-    /// A die turns only if it must. Where all may, the grid is mirrored if that is better or turns fewer.
+    /// A die turns only if it must. Where all may, the grid is mirrored if that is better or turns
+    /// fewer.
     pub fn of_matches(problem: &Problem, grid: &Grid, matches: &[Match]) -> Self {
         let plain = Self::around(seats_of(problem, grid, matches, false));
         if problem.turning != Turning::All {
@@ -85,8 +87,8 @@ impl Seating {
         self.score(terms).cost
     }
 
-    /// Puts the real items in the place of stand-ins, whose `die` is an index into `items`. A stand-in may be its item
-    /// turned.
+    /// Puts the real items in the place of stand-ins, whose `die` is an index into `items`. A
+    /// stand-in may be its item turned.
     pub fn restore(&mut self, items: &[Item]) {
         for seat in &mut self.seats {
             let item = items[seat.item.die].with_count(1);

@@ -102,7 +102,8 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// How good a plate is: less is better. Ties in cost go to less area, the squarer plate, then fewer cuts.
+/// How good a plate is: less is better. Ties in cost go to less area, the squarer plate, then fewer
+/// cuts.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Score {
     pub cost: f64,

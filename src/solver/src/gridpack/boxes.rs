@@ -77,7 +77,8 @@ fn volume(sides: &[Nm]) -> f64 {
         .product()
 }
 
-/// No grid has less volume than the boxes themselves. Only whole numbers can show that a grid of this size is full.
+/// No grid has less volume than the boxes themselves. Only whole numbers can show that a grid of
+/// this size is full.
 fn own_volume(kinds: &[BoxKind], size: &[Nm]) -> f64 {
     let exact = |sides: &[Nm], count: u64| {
         let times = |volume: u128, &side: &Nm| volume.checked_mul(side as u128);
@@ -94,7 +95,8 @@ fn own_volume(kinds: &[BoxKind], size: &[Nm]) -> f64 {
     volumes.sum::<f64>() * (1.0 - ROUNDING)
 }
 
-/// The lines that hold a box, each as small as its boxes allow; and for every line, where it starts.
+/// The lines that hold a box, each as small as its boxes allow; and for every line, where it
+/// starts.
 fn shrunk(placed: &[Placed], axis: usize) -> (Vec<Nm>, Vec<Nm>) {
     let last = placed.iter().map(|placed| placed.lines[axis]).max();
     let mut lines = vec![0; last.map_or(0, |last| last as usize + 1)];

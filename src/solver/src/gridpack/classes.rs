@@ -1,4 +1,5 @@
-//! §1.1 and §2: sides scaled, and pieces sorted into the groups S(i, j), or S(i, j, k) with their weights.
+//! §1.1 and §2: sides scaled, and pieces sorted into the groups S(i, j), or S(i, j, k) with their
+//! weights.
 
 use super::family::{Exponents, Family};
 use super::instance::{Axes, Instance, Piece};
@@ -12,7 +13,8 @@ pub type Counts = Vec<Vec<u64>>;
 
 /// §1.1: the length that counts as 1, and the factor that it costs to raise shorter sides to it.
 ///
-/// No grid that holds all n pieces has a side below `least`. Raising its n lines by δ · least / n adds at most δ of that.
+/// No grid that holds all n pieces has a side below `least`. Raising its n lines by δ · least / n
+/// adds at most δ of that.
 pub fn scale(instance: &Instance, stretch: f64) -> (f64, f64) {
     let shortest_sides = || {
         instance
@@ -88,7 +90,8 @@ impl Classes {
                     let line = lines.entry(classes[side]).or_default();
                     line.class = classes[side];
                     line.size = line.size.max(piece.sides[side]);
-                    // A piece lies along an axis with one side only, however many it has in a class.
+                    // A piece lies along an axis with one side only, however many it has in a
+                    // class.
                     let is_counted = piece.may_turn && classes[..side].contains(&classes[side]);
                     if !is_counted {
                         line.supply += piece.count;
@@ -141,7 +144,8 @@ impl Classes {
         }
     }
 
-    /// A member's lines in the classes that pieces have. Those that γ forces in other classes are not needed.
+    /// A member's lines in the classes that pieces have. Those that γ forces in other classes are
+    /// not needed.
     pub fn counts(&self, family: &Family, member: &[Exponents]) -> Counts {
         let axes = self.lines.iter().zip(member);
         axes.map(|(lines, exponents)| {

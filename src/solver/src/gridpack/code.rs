@@ -1,8 +1,9 @@
 //! §3.2 and §3.3: the bit code of a member.
 //!
-//! The paper lists the family by listing all codes, and counts it by their length. The walk does not use them: it runs
-//! over the exponents, which lets it drop whole subtrees. Here the code is what the walk is checked against. Debug builds
-//! require the winner to have one, and a test lists all codes and must find the walk's optimum.
+//! The paper lists the family by listing all codes, and counts it by their length. The walk does
+//! not use them: it runs over the exponents, which lets it drop whole subtrees. Here the code is
+//! what the walk is checked against. Debug builds require the winner to have one, and a test lists
+//! all codes and must find the walk's optimum.
 
 use super::classes::{Classes, Counts};
 use super::family::{Exponents, Family, NO_LINE};

@@ -53,7 +53,8 @@ impl Family {
             .unwrap_or(NO_LINE)
     }
 
-    /// γ-monotony: the least exponent that a class may have, if the one `distance` above it has `exponent`.
+    /// γ-monotony: the least exponent that a class may have, if the one `distance` above it has
+    /// `exponent`.
     pub fn forced(&self, exponent: i32, distance: usize) -> i32 {
         let fall = (libm::log(self.gamma) / libm::log(self.beta)).ceil() as i64;
         (i64::from(exponent) - fall * distance as i64).max(NO_LINE.into()) as i32

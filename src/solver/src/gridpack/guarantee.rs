@@ -33,7 +33,8 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
             "the walk did not finish in time; try a larger --epsilon or a longer --time-limit"
         }
         Err(Lack::Unfinished(Unfinished::TooLarge)) => {
-            "the walk did not finish, as the sides fall into too many classes; try a larger --epsilon"
+            "the walk did not finish, as the sides fall into too many classes; try a larger \
+             --epsilon"
         }
     };
     monitor.warn(format!("there is no guarantee: {reason}"));
@@ -42,7 +43,8 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
 
 /// The power of the sides that the cost grows with, if it is a cost that the paper covers.
 ///
-/// Those are positive costs of the outline alone that grow no faster than area, and the number or weight of the dies.
+/// Those are positive costs of the outline alone that grow no faster than area, and the number or
+/// weight of the dies.
 pub fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
     let total = Haul::of(items);
     let unlimited = Terms {
@@ -94,7 +96,8 @@ pub fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
     [LINEAR, QUADRATIC].into_iter().find(is_enough)
 }
 
-/// For one plate of this cost. A job that the paper does not cover is told so first, since more time would not help it.
+/// For one plate of this cost. A job that the paper does not cover is told so first, since more
+/// time would not help it.
 pub fn of_plate(
     cost: f64,
     items: &[Item],

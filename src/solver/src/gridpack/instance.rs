@@ -6,7 +6,8 @@ use dicegrid_model::{Nm, Weight, limits::DIMENSIONS};
 /// One value for each axis. Those beyond the problem's dimensions stay at their default.
 pub type Axes<T> = [T; DIMENSIONS];
 
-/// The cost of a grid with these lengths, numbers of lines and haul. It is monotone, as objectives are.
+/// The cost of a grid with these lengths, numbers of lines and haul. It is monotone, as objectives
+/// are.
 pub type Cost<'a> = &'a dyn Fn(Axes<Nm>, Axes<u64>, Haul) -> f64;
 
 /// Copies of one rectangle or box.

@@ -1,6 +1,8 @@
-//! GridPack, the approximation scheme of Andersson, Gudmundsson and Levcopoulos, in any number of dimensions.
+//! GridPack, the approximation scheme of Andersson, Gudmundsson and Levcopoulos, in any number of
+//! dimensions.
 //!
-//! The names are the paper's. `docs/gridpack.md` maps its results to these files, and gives the corrections.
+//! The names are the paper's. `docs/gridpack.md` maps its results to these files, and gives the
+//! corrections.
 
 mod boxes;
 mod classes;

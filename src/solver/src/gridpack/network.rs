@@ -1,4 +1,5 @@
-//! §4 and §5.1: TestGrid and PackIntoGrid, by a flow from the groups S(i, j) to the classes of cells C(p, q).
+//! §4 and §5.1: TestGrid and PackIntoGrid, by a flow from the groups S(i, j) to the classes of
+//! cells C(p, q).
 
 use super::classes::{Classes, Counts, Group};
 use super::instance::{Axes, Instance, Placed};
@@ -42,8 +43,9 @@ impl Cells {
 
 /// TestGrid: a maximum flow of least cost, unless the network is too large.
 ///
-/// Costs lie only on the edges from the source, one for each weight class. So the primal-dual method has one phase
-/// for each class, the heaviest first, and each is a maximum flow in what the phases before have left.
+/// Costs lie only on the edges from the source, one for each weight class. So the primal-dual
+/// method has one phase for each class, the heaviest first, and each is a maximum flow in what the
+/// phases before have left.
 pub fn test_grid(classes: &Classes, counts: &Counts) -> Option<Flow> {
     let present = counts
         .iter()
@@ -107,7 +109,8 @@ fn matrix(classes: &Classes, counts: &Counts) -> Vec<Cells> {
 }
 
 impl Flow {
-    /// Adds the groups of one weight class to level 2, and sends as much of them as the residual network takes.
+    /// Adds the groups of one weight class to level 2, and sends as much of them as the residual
+    /// network takes.
     fn augment(&mut self, phase: &[Group]) {
         let earlier = self.sent.len();
         let groups = self.sent.len() + phase.len();
@@ -164,7 +167,8 @@ impl Flow {
             })
     }
 
-    /// What is placed when each group sends its heaviest pieces. By Observation 6 it weighs at least `at_most` ÷ τ.
+    /// What is placed when each group sends its heaviest pieces. By Observation 6 it weighs at
+    /// least `at_most` ÷ τ.
     pub fn haul(&self, instance: &Instance, classes: &Classes) -> Haul {
         if !instance.is_weighted {
             return self.at_most(classes);

@@ -57,7 +57,8 @@ pub fn pack(
     (seating, outcome)
 }
 
-/// A die that fits the plate one way only is laid that way, so that no line is larger than the plate.
+/// A die that fits the plate one way only is laid that way, so that no line is larger than the
+/// plate.
 fn piece(item: &Item, terms: &Terms) -> Piece {
     let fits_as_given = terms.fits_plate(item.cell);
     let fits_turned = terms.fits_plate(item.cell.turned(true));

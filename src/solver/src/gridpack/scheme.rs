@@ -17,7 +17,8 @@ pub struct Outcome {
     pub tau: f64,
 }
 
-/// Every grid is included in a member of the family whose sides are at most `stretch` times as long.
+/// Every grid is included in a member of the family whose sides are at most `stretch` times as
+/// long.
 pub fn grid_pack(instance: &Instance, stretch: f64, budget: &Budget) -> Outcome {
     let stretch = libm::pow(stretch, STRETCH_USED);
     let (unit, scaling) = classes::scale(instance, stretch);

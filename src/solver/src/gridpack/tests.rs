@@ -1,4 +1,5 @@
-//! The parts of GridPack, each against the paper's claim for it. Its guarantees are tested from outside the crate.
+//! The parts of GridPack, each against the paper's claim for it. Its guarantees are tested from
+//! outside the crate.
 
 use super::classes::Classes;
 use super::code::{coding_rows, generate_grid};

@@ -1,4 +1,5 @@
-//! Corollary 3, as corrected: one grid that is as little larger than the plate as can be, cut into plates.
+//! Corollary 3, as corrected: one grid that is as little larger than the plate as can be, cut into
+//! plates.
 
 use super::guarantee::{LINEAR, Lack};
 use super::instance::Axes;
@@ -100,8 +101,8 @@ fn tiles(grid: &Seating, tile: Size) -> Vec<Seating> {
 
 /// Gives each line's tile and its place in it.
 ///
-/// Lines go into a tile until the next would not fit. Two tiles in a row overfill a plate, so s plates' length of lines
-/// take at most 2⌈s⌉ − 1 tiles.
+/// Lines go into a tile until the next would not fit. Two tiles in a row overfill a plate, so s
+/// plates' length of lines take at most 2⌈s⌉ − 1 tiles.
 fn deal_lines(lines: &[Nm], room: Nm) -> Vec<(usize, usize)> {
     let mut places = Vec::new();
     let mut tile = 0;

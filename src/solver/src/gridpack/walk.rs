@@ -1,8 +1,9 @@
 //! Lines 10 to 15 of GridPack: the cheapest member that passes the test.
 //!
-//! The family is far too large to list, so its exponents are walked as a tree, class by class from the largest down. A
-//! subtree is dropped by cost, when even its forced lines cost as much as the best member so far, or by inclusion, when
-//! a grid that includes all its affordable members holds too little. Neither drops a better member.
+//! The family is far too large to list, so its exponents are walked as a tree, class by class from
+//! the largest down. A subtree is dropped by cost, when even its forced lines cost as much as the
+//! best member so far, or by inclusion, when a grid that includes all its affordable members holds
+//! too little. Neither drops a better member.
 
 use super::classes::{Classes, Counts, LineClass};
 use super::family::{Family, NO_LINE};
@@ -134,7 +135,8 @@ impl Walk<'_> {
         self.descend(&root, all)
     }
 
-    /// Members with their lines at the quantiles of the sides come first, so that costs prune from the start.
+    /// Members with their lines at the quantiles of the sides come first, so that costs prune from
+    /// the start.
     fn seed(&mut self, slant: f64, all: Haul) -> Result<(), Unfinished> {
         let mut lines = libm::pow(self.need.dies as f64, 1.0 / self.instance.dimensions as f64);
         loop {
@@ -156,7 +158,8 @@ impl Walk<'_> {
     fn descend(&mut self, node: &Node, haul: Haul) -> Result<(), Unfinished> {
         let lengths = self.lengths(&node.counts);
         let Some(&(axis, line)) = self.order.get(node.decided.iter().sum::<usize>()) else {
-            // A member that is tested stands for the grids that it includes, like one that is dropped.
+            // A member that is tested stands for the grids that it includes, like one that is
+            // dropped.
             let haul = self.offer(&node.counts)?;
             self.set_aside(lengths, haul);
             return Ok(());
@@ -188,7 +191,8 @@ impl Walk<'_> {
         Ok(())
     }
 
-    /// A grid that includes every affordable member of a subtree, but for lines that no piece could use.
+    /// A grid that includes every affordable member of a subtree, but for lines that no piece could
+    /// use.
     fn including(&mut self, node: &Node, lengths: Axes<Nm>, haul: Haul) -> Counts {
         let mut counts = node.counts.clone();
         for (axis, (counts, classes)) in counts.iter_mut().zip(&self.classes.lines).enumerate() {
@@ -275,7 +279,8 @@ impl Walk<'_> {
         admits
     }
 
-    /// By Corollary 1, a grid whose least member has these lengths is shorter by the stretch at most.
+    /// By Corollary 1, a grid whose least member has these lengths is shorter by the stretch at
+    /// most.
     fn set_aside(&mut self, lengths: Axes<Nm>, haul: Haul) {
         if haul.covers(self.need) {
             let shrunk =

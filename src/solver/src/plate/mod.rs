@@ -1,7 +1,7 @@
 //! One plate.
 //!
-//! On a short list, a search and a proof take turns until they meet. A long list allows neither, so it gets a few starts
-//! whose lines are lowered, and a bound from area.
+//! On a short list, a search and a proof take turns until they meet. A long list allows neither, so
+//! it gets a few starts whose lines are lowered, and a bound from area.
 
 mod candidate;
 mod long_list;
@@ -35,7 +35,8 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
         return short_list::solve(&Problem::new(items, *terms), bound, budget, report);
     }
 
-    // What is proven about a part of the list does not hold for the whole, so only `bound` is passed on.
+    // What is proven about a part of the list does not hold for the whole, so only `bound` is
+    // passed on.
     let report = |standing: Standing| report(Standing { bound, ..standing });
     let answer = match Choice::of(items, terms) {
         None => long_list::place_all(items, terms, bound, budget, &report),

@@ -62,8 +62,8 @@ impl Quantiles {
         })
     }
 
-    /// The grid of least shift that `holds` the dies, found to within `1 / steps` of the list. The shape must have a
-    /// cell for each die.
+    /// The grid of least shift that `holds` the dies, found to within `1 / steps` of the list. The
+    /// shape must have a cell for each die.
     pub fn holding(&self, shape: Shape, steps: u32, mut holds: impl FnMut(&Grid) -> bool) -> Grid {
         let dies = self.0[0].len() as u32;
         let stride = dies.div_ceil(steps);
@@ -87,7 +87,8 @@ fn pose(problem: &Problem, item: &Item, upright: bool) -> [Rank; 2] {
     ]
 }
 
-/// Shapes with `slacks` times as many cells as dies. The shorter axis grows by `growth` from one to the next.
+/// Shapes with `slacks` times as many cells as dies. The shorter axis grows by `growth` from one to
+/// the next.
 pub fn shapes(dies: u64, growth: f64, slacks: &[f64]) -> Vec<Shape> {
     let mut shapes = Vec::new();
     let mut short = dies.isqrt() as usize + 1;

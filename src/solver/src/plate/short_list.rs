@@ -95,7 +95,8 @@ impl<'a> Run<'a> {
             || terms.objective.failure().is_some()
     }
 
-    /// Most short lists are proven in less time than the slow starts take, so those wait until that much is spent.
+    /// Most short lists are proven in less time than the slow starts take, so those wait until that
+    /// much is spent.
     fn needs_slow_starts(&self) -> bool {
         !self.has_made_slow_starts && self.budget.spent() > work::BOUND_WITH_WASTE
     }

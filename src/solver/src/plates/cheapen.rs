@@ -1,4 +1,5 @@
-//! Lowers the summed cost on plates whose number is settled: each plate by itself, then two at a time.
+//! Lowers the summed cost on plates whose number is settled: each plate by itself, then two at a
+//! time.
 
 use super::batch::{Batch, haul_of, merged, without};
 use super::fill::fill;
@@ -37,7 +38,8 @@ pub fn run(incumbent: &mut Incumbent, budget: &Budget) {
     }
 }
 
-/// Solves each plate as a job of its own. Under a quota, it may trade its dies for those that are left, or go.
+/// Solves each plate as a job of its own. Under a quota, it may trade its dies for those that are
+/// left, or go.
 fn polish(batch: &Batch, seatings: &mut Vec<Seating>, budget: &Budget) {
     let mut left = batch.left(seatings);
     let mut placed = haul_of(seatings);

@@ -1,7 +1,8 @@
 //! A bound on the cost of several plates together.
 //!
-//! Each plate has a load, such as its dies' area, and a least cost for that load. The loads must reach a total. Under
-//! the convex envelope of those costs, equal loads are cheapest, so they give the bound.
+//! Each plate has a load, such as its dies' area, and a least cost for that load. The loads must
+//! reach a total. Under the convex envelope of those costs, equal loads are cheapest, so they give
+//! the bound.
 
 use super::batch::Batch;
 use crate::common::bounds::{self, Sizes};

@@ -1,7 +1,8 @@
 //! A bound on the number of plates, from area and from dual feasible functions.
 //!
-//! Such a function rescales lengths so that any that fit a side together still do. The dies' rescaled area is then a
-//! bound too. The family here includes the classic bounds of one-dimensional bin packing.
+//! Such a function rescales lengths so that any that fit a side together still do. The dies'
+//! rescaled area is then a bound too. The family here includes the classic bounds of
+//! one-dimensional bin packing.
 
 use super::batch::Batch;
 use crate::common::bounds;

@@ -1,4 +1,5 @@
-//! Short lists, exactly: the best plate for every part of the list, then the best way to split the list into parts.
+//! Short lists, exactly: the best plate for every part of the list, then the best way to split the
+//! list into parts.
 
 use super::batch::Batch;
 use crate::common::answer::{Answer, UNREPORTED};
@@ -9,8 +10,8 @@ use crate::plate;
 use crate::tuning::plates as tuning;
 use rayon::prelude::*;
 
-/// Some copies of each item. A part's number has a digit for each item, so taking one part out of another is a
-/// subtraction. Part 0 is empty.
+/// Some copies of each item. A part's number has a digit for each item, so taking one part out of
+/// another is a subtraction. Part 0 is empty.
 type Part = Vec<Item>;
 
 /// The best way to put a part on some number of plates.
@@ -102,7 +103,8 @@ fn solve_each(parts: &[Part], terms: &Terms, budget: &Budget) -> Option<Vec<Answ
         }
         Some(plate::solve(&items, &terms, &task, UNREPORTED)).filter(Answer::is_proven)
     };
-    // All parts are solved even after one has failed, so that the work spent does not depend on threads.
+    // All parts are solved even after one has failed, so that the work spent does not depend on
+    // threads.
     let answers: Vec<Option<Answer>> = parts.par_iter().map(solve).collect();
     answers.into_iter().collect()
 }

@@ -19,7 +19,8 @@ const UNITS_OF_A_PRICE: f64 = 1e12;
 const LEAST_DIFFERENCE: f64 = 1e9;
 const ROUNDING: f64 = 1e-9;
 
-/// Searches until the budget is over or nothing could be better. `prices` follow `items`, and are about 1 for a plate.
+/// Searches until the budget is over or nothing could be better. `prices` follow `items`, and are
+/// about 1 for a plate.
 pub fn fill(
     items: &[Item],
     prices: &[f64],
@@ -74,7 +75,8 @@ pub fn fill(
     (!seating.seats().is_empty() && seating.cost(terms).is_finite()).then_some(seating)
 }
 
-/// The dies of highest price for their area, with equals in random order, and no more copies than a plate holds.
+/// The dies of highest price for their area, with equals in random order, and no more copies than a
+/// plate holds.
 fn shortlist(mut items: Vec<Item>, plate: Size, rng: &mut Rng) -> Vec<Item> {
     let price_of_a_plate =
         |item: &Item| item.weight.0 as f64 * plate.area() as f64 / item.cell.area() as f64;
@@ -100,7 +102,8 @@ fn shortlist(mut items: Vec<Item>, plate: Size, rng: &mut Rng) -> Vec<Item> {
 /// The most weight, within what the job's own objective allows.
 struct MostPrice<'a> {
     own: &'a dyn Objective,
-    /// The job's objective must not take the prices for its dies' weights, so it is shown all of those.
+    /// The job's objective must not take the prices for its dies' weights, so it is shown all of
+    /// those.
     own_weight: Weight,
     goal: GoalKind,
 }

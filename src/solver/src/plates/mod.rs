@@ -58,7 +58,8 @@ pub fn solve(
     incumbent.answer
 }
 
-/// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at most `plates`.
+/// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at
+/// most `plates`.
 pub fn bounds(items: &[Item], terms: &Terms, fewest: u64, plates: u64) -> (u64, f64) {
     let batch = Batch::new(items, terms, plates);
     let fewest = count_bound::fewest_plates(&batch).max(fewest);

@@ -1,4 +1,5 @@
-//! Ruin and recreate on a fixed number of plates: a few are emptied, then filled anew from their dies and those left.
+//! Ruin and recreate on a fixed number of plates: a few are emptied, then filled anew from their
+//! dies and those left.
 
 use super::batch::{Batch, haul_of, merged, without};
 use super::fill::fill;
@@ -112,7 +113,8 @@ impl<'a> Repacker<'a> {
         self.adopt(best);
     }
 
-    /// Fills all plates anew, one after the other. Rounds alone would be slow to reach each of many plates.
+    /// Fills all plates anew, one after the other. Rounds alone would be slow to reach each of many
+    /// plates.
     pub fn rebuild(&mut self, budget: &Budget) {
         let plates = self.seatings.len();
         let each = budget.left() / tuning::PARTS_FOR_REBUILDING / plates.max(1) as u64;
@@ -136,7 +138,8 @@ impl<'a> Repacker<'a> {
         debug_assert_eq!(self.left, self.batch.left(&self.seatings));
     }
 
-    /// Where all dies must be placed, one full plate is worth more than two half full: it can be left alone.
+    /// Where all dies must be placed, one full plate is worth more than two half full: it can be
+    /// left alone.
     fn merit(&self, seating: &Seating) -> f64 {
         let worth: f64 = seating
             .seats()

@@ -1,5 +1,5 @@
-//! A first packing in about linear time: the dies are sorted, so that those of like size share a plate, and laid out
-//! column by column.
+//! A first packing in about linear time: the dies are sorted, so that those of like size share a
+//! plate, and laid out column by column.
 
 use super::batch::Batch;
 use crate::common::items::{Haul, Item, own_area};
@@ -24,7 +24,8 @@ pub fn pack(items: &[Item], batch: &Batch) -> Vec<Seating> {
     seatings
 }
 
-/// The dies lie flat, in bands by height. The bands run from wide to narrow and back, so that neighbours are alike.
+/// The dies lie flat, in bands by height. The bands run from wide to narrow and back, so that
+/// neighbours are alike.
 fn sorted(items: &[Item], batch: &Batch) -> Vec<Seat> {
     let mut seats = Vec::new();
     for item in items {

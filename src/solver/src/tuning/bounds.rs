@@ -1,13 +1,15 @@
 //! How finely the bounds are computed. Coarser ones are still true, but lower.
 
-/// The lengths of a plate's shorter side that are tried. A bound that steps through every possible side can prove a
-/// perfect packing, which a choice of dies hardly ever is. Tiny jobs are solved by the thousand, so they get few.
+/// The lengths of a plate's shorter side that are tried. A bound that steps through every possible
+/// side can prove a perfect packing, which a choice of dies hardly ever is. Tiny jobs are solved by
+/// the thousand, so they get few.
 pub fn side_samples(dies: u64, places_all: bool) -> u64 {
     let most = if places_all { 1 << 20 } else { 1 << 12 };
     (8 * dies.pow(2)).min(most)
 }
 
-// The bound with waste. Its work grows with the parts and the rounds, and with the square of the knots.
+// The bound with waste. Its work grows with the parts and the rounds, and with the square of the
+// knots.
 
 /// The parts that every length is split into.
 pub const PARTS: usize = 32;
@@ -15,9 +17,11 @@ pub const PARTS: usize = 32;
 pub const KNOTS: usize = 64;
 /// The rounds that look for a better split.
 pub const SPLIT_ROUNDS: usize = 150;
-/// The knots only have to follow the sides roughly, so they are placed by a sample of this many items each.
+/// The knots only have to follow the sides roughly, so they are placed by a sample of this many
+/// items each.
 pub const ITEMS_PER_KNOT: usize = 64;
-/// At first each part takes a bell-shaped band of the lengths. This is twice its variance, in parts.
+/// At first each part takes a bell-shaped band of the lengths. This is twice its variance, in
+/// parts.
 pub const BAND_SPREAD: f64 = 4.0;
 /// Each part starts with some share of every length, since the rounds only multiply shares.
 pub const FIRST_SHARE: f64 = 0.01;

@@ -20,9 +20,11 @@ pub const SHAPE_GROWTH: f64 = 1.3;
 pub const SHAPE_SLACKS: [f64; 3] = [1.0, 1.01, 1.05];
 /// Shapes beyond these are too slender to be of use.
 pub const MOST_SHAPES: usize = 48;
-/// A first packing is reported after this many shapes. With three lays each, they keep a few cores busy.
+/// A first packing is reported after this many shapes. With three lays each, they keep a few cores
+/// busy.
 pub const SHAPES_AT_ONCE: usize = 2;
-/// A first grid's lines are raised in this many steps, since the results differ by fractions of a percent.
+/// A first grid's lines are raised in this many steps, since the results differ by fractions of a
+/// percent.
 pub const SHIFT_STEPS: u32 = 512;
 
 /// Small blocks take many fit tests, so fewer grids go on as the blocks shrink.
@@ -36,7 +38,8 @@ pub fn descent_step(largest_line: Nm, lines: usize, block: usize) -> Nm {
     largest_line * block / (32 * lines as Nm).max(256 * block) + 1
 }
 
-/// This gives about 800 bundles. Fewer would hide too much of their dies' sizes, and more would anneal too slowly.
+/// This gives about 800 bundles. Fewer would hide too much of their dies' sizes, and more would
+/// anneal too slowly.
 pub fn bundle_side(dies: u64) -> usize {
     (dies / 800).isqrt().max(2) as usize
 }
@@ -48,7 +51,8 @@ pub fn share_for_bundles(dies: u64, work_left: u64) -> f64 {
 
 /// Where few dies will be placed, the search chooses them from so many times as many.
 pub const SHORTLIST_PER_PLACE: u64 = 4;
-/// Of the dies whose own area would fill the plate. Long lists waste little, so the steps start small.
+/// Of the dies whose own area would fill the plate. Long lists waste little, so the steps start
+/// small.
 pub const PERCENTS_TRIED: [u64; 8] = [100, 98, 95, 90, 80, 70, 60, 30];
 /// The first few tries are the likely ones, so they get most of the budget.
 pub const SHARE_FOR_A_TRY: f64 = 0.3;

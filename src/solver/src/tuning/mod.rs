@@ -1,11 +1,14 @@
 //! Every number that steers the solver, with its reason. A file has those of one part.
 //!
-//! None of them can make a packing or a bound wrong. They decide how good a result is and how soon it comes, so hold a
-//! change against `benchmarks/solver.py` and `benchmarks/scale.py`. Any change may give other packings for the same job.
+//! None of them can make a packing or a bound wrong. They decide how good a result is and how soon
+//! it comes, so hold a change against `benchmarks/solver.py` and `benchmarks/scale.py`. Any change
+//! may give other packings for the same job.
 //!
-//! Margins for the rounding of floats are no tuning, since bounds depend on them. They stand beside their sums.
+//! Margins for the rounding of floats are no tuning, since bounds depend on them. They stand beside
+//! their sums.
 //!
-//! A *share* is a part of the budget that is left at that moment. `work` says what a unit of work is.
+//! A *share* is a part of the budget that is left at that moment. `work` says what a unit of work
+//! is.
 
 pub mod bounds;
 pub mod drift;
@@ -18,5 +21,6 @@ pub mod short_list;
 pub mod walker;
 pub mod work;
 
-/// An audit takes longer than the step that it follows, so debug builds audit only lists up to this length.
+/// An audit takes longer than the step that it follows, so debug builds audit only lists up to this
+/// length.
 pub const AUDITED_DIES: u64 = 64;

@@ -10,32 +10,40 @@ pub const SHORTEST_TURN: u64 = 1 << 14;
 /// On a long list one region can take so long that the budget must be looked at within it.
 pub const LONGEST_STEP: u64 = 1 << 20;
 
-/// Turns are short at first, while there are too few regions to go round. Later they last some milliseconds.
+/// Turns are short at first, while there are too few regions to go round. Later they last some
+/// milliseconds.
 pub fn turn(work_of_the_pass: u64) -> u64 {
     (work_of_the_pass / 64).clamp(SHORTEST_TURN, 1 << 19)
 }
 
-/// A range is split after the first of so many parts, since the lower corner is the one that bounds the cost.
+/// A range is split after the first of so many parts, since the lower corner is the one that bounds
+/// the cost.
 pub const SPLIT_PARTS: i64 = 3;
-/// A line that no die presses on still counts with one of so many parts of its range, so that it is split in the end.
+/// A line that no die presses on still counts with one of so many parts of its range, so that it is
+/// split in the end.
 pub const LEAST_PRESSURE_PARTS: i64 = 10;
 
-/// The line of an allowance is checked at this many points. It gives away one part in so many of the funds.
+/// The line of an allowance is checked at this many points. It gives away one part in so many of
+/// the funds.
 pub const ALLOWANCE_STEPS: u32 = 48;
 /// Where a point is not refused, the funds grow by this factor, which gives away about as much.
 pub const ALLOWANCE_GROWTH: f64 = 1.02;
 
-/// Each pass should take this many times the work of the last. All earlier ones then take a third of its work.
+/// Each pass should take this many times the work of the last. All earlier ones then take a third
+/// of its work.
 pub const GROWTH: f64 = 4.0;
 /// The exponent of the work itself rises towards the goal, by about this factor.
 pub const STEEPENING: f64 = 2.5;
-/// A pass that took hardly more than the one before says little, so at least this growth is assumed.
+/// A pass that took hardly more than the one before says little, so at least this growth is
+/// assumed.
 pub const LEAST_GROWTH: f64 = 1.3;
 /// As a part of the gap. It keeps two passes with the same threshold from dividing by zero.
 pub const LEAST_RISE: f64 = 1e-6;
-/// A step covers the gap in at least this many passes, since a pass that is cut short proves nothing.
+/// A step covers the gap in at least this many passes, since a pass that is cut short proves
+/// nothing.
 pub const FEWEST_PASSES: f64 = 3.0;
 /// It covers the gap in at most this many, since smaller steps would only repeat the same work.
 pub const MOST_PASSES: f64 = 30.0;
-/// The estimate of a pass is rough, so the goal is only tried if it seems to need no more than this share.
+/// The estimate of a pass is rough, so the goal is only tried if it seems to need no more than this
+/// share.
 pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.5;

@@ -24,17 +24,21 @@ pub const LONGEST_ROUND: u64 = 100_000_000;
 pub const ENTRANTS_PER_UNCHANGED: usize = 4;
 /// One in so many comes from the first grids, so that the pool does not become one family.
 pub const ENTRANTS_PER_FRESH: usize = 4;
-/// A new shape has up to this many lines more or fewer on its shorter axis. Further off, its sizes would not suit.
+/// A new shape has up to this many lines more or fewer on its shorter axis. Further off, its sizes
+/// would not suit.
 pub const RESHAPE_REACH: i32 = 4;
 /// Of so many such numbers, the one that leaves fewest cells empty is taken.
 pub const RESHAPE_DRAWS: usize = 3;
 
-/// Drifting finds the build of a grid, which matters most. Some walkers go without, since it may also lose a good one.
+/// Drifting finds the build of a grid, which matters most. Some walkers go without, since it may
+/// also lose a good one.
 pub const DRIFT_CHANCE: f64 = 0.7;
-/// The polish after a drift only has to take a few dies back in, so the drift gets this many times its work.
+/// The polish after a drift only has to take a few dies back in, so the drift gets this many times
+/// its work.
 pub const DRIFT_PER_POLISH: u64 = 4;
 
-/// From one first shape to the next, the shorter axis grows by this factor. Reshaping fills the gaps later.
+/// From one first shape to the next, the shorter axis grows by this factor. Reshaping fills the
+/// gaps later.
 pub const SHAPE_GROWTH: f64 = 1.1;
 /// Cells for each die. Dies of very different sizes pack best with many empty cells.
 pub const SHAPE_SLACKS: [f64; 5] = [1.0, 1.05, 1.2, 1.4, 1.7];
@@ -43,7 +47,8 @@ pub const SHAPE_GROWTH_UNDER_A_QUOTA: f64 = 1.5;
 /// A first grid's lines are raised in this many steps, which takes six fit tests.
 pub const SHIFT_STEPS: u32 = 64;
 
-/// Where dies are chosen, first grids are built around dies of these areas. A grid wastes some of the plate.
+/// Where dies are chosen, first grids are built around dies of these areas. A grid wastes some of
+/// the plate.
 pub const fn rooms_on_a_plate(plate: i128) -> [i128; 2] {
     [plate * 3 / 4, plate]
 }
@@ -53,7 +58,8 @@ pub const fn rooms_without_a_plate(all_dies: i128) -> [i128; 2] {
     [all_dies / 3, all_dies]
 }
 
-/// Of two grids that cost the same, the smaller has more room to improve. So a die's area counts for this much energy.
+/// Of two grids that cost the same, the smaller has more room to improve. So a die's area counts
+/// for this much energy.
 pub const AREA_SLOPE: f64 = 0.02;
 /// Where dies are chosen, the cost is flat until one more fits, so area must show the way.
 pub const AREA_SLOPE_WHEN_CHOOSING: f64 = 0.1;

@@ -2,7 +2,8 @@
 
 /// A walk that draws its heat starts at up to this, which is enough to move a whole line.
 pub const HOTTEST: f64 = 8.0;
-/// Heats and shakes are drawn from this many octaves, since the best differ that much from list to list.
+/// Heats and shakes are drawn from this many octaves, since the best differ that much from list to
+/// list.
 pub const OCTAVES: f64 = 4.0;
 /// This polishes a grid without losing its build.
 pub const MILD: f64 = 0.3;
@@ -17,17 +18,20 @@ pub const LONGEST_MOVE: u64 = 20_000_000;
 
 /// A walker can open this many lines on each axis. Larger changes are the tournament's.
 pub const SPARE_LINES: usize = 2;
-/// The price of length is its slope over one part in so many of the grid, which is about the size of a move.
+/// The price of length is its slope over one part in so many of the grid, which is about the size
+/// of a move.
 pub const PRICE_STEPS: i64 = 100;
 /// One lowering in so many goes on below the next die too, to get past a step that gains nothing.
 pub const LOWERINGS_PER_FURTHER: u32 = 4;
 /// A trade may spend this many times what it can afford, since trimming afterwards wins some back.
 pub const OVERDRAFT: f64 = 1.5;
-/// The columns' price is drawn around its true one, and the rows' the other way, so that repairs do not repeat.
+/// The columns' price is drawn around its true one, and the rows' the other way, so that repairs do
+/// not repeat.
 pub const LEAST_BIAS: f64 = 0.7;
 pub const BIAS_RANGE: f64 = 0.6;
 
-/// Up to this many moves are shakes, of as many as the grid has lines. So shakes and trades take about equally long.
+/// Up to this many moves are shakes, of as many as the grid has lines. So shakes and trades take
+/// about equally long.
 pub const MOST_SHAKES: f64 = 12.0;
 /// A shake moves a line by a mean line's size, or by up to this many octaves less.
 pub const STEP_OCTAVES: f64 = 6.0;

@@ -1,17 +1,22 @@
-//! What each step counts as. Work is counted rather than timed, so that a run repeats on any machine.
+//! What each step counts as. Work is counted rather than timed, so that a run repeats on any
+//! machine.
 //!
-//! A unit is about one look at a die or a cell. The figures only have to keep units of different steps about equally long.
+//! A unit is about one look at a die or a cell. The figures only have to keep units of different
+//! steps about equally long.
 
 use super::bounds::{KNOTS, PARTS, SPLIT_ROUNDS};
 
 /// Two slow cores do this many units in a second.
 pub const PER_SECOND: f64 = 1e8;
-/// Without a time limit, a run gets the work of this many such seconds. That is about as long as people wait.
+/// Without a time limit, a run gets the work of this many such seconds. That is about as long as
+/// people wait.
 pub const DEFAULT_SECONDS: f64 = 10.0;
-/// The rows of dies that the offsets of all plates together may look at. Usual plates need a small part of it.
+/// The rows of dies that the offsets of all plates together may look at. Usual plates need a small
+/// part of it.
 pub const FOR_OFFSETS: u64 = 6_000_000;
 
-// The fit test. Filling or shifting an array is divided down, since it handles several entries at once.
+// The fit test. Filling or shifting an array is divided down, since it handles several entries at
+// once.
 
 pub const fn clearing_a_matching(cells: usize, ranks: usize) -> u64 {
     (cells / 8 + ranks) as u64
@@ -34,7 +39,8 @@ pub const fn sweeping(dies: usize, lines: usize, words: usize) -> u64 {
     (dies + lines * words / 4) as u64
 }
 
-// The search. A move draws random numbers, takes a logarithm and asks the objective, beside its fit test.
+// The search. A move draws random numbers, takes a logarithm and asks the objective, beside its fit
+// test.
 
 pub const STARTING_A_WALK: u64 = 100;
 pub const A_MOVE: u64 = 20;
@@ -62,7 +68,8 @@ pub const fn finding_openings(poses: usize, looks: usize, openings: usize) -> u6
     (poses / 4 + looks / 2 + 2 * openings) as u64
 }
 
-/// The most that the bound with waste takes, beside one look at each item. Its parts are summed eight at a time.
+/// The most that the bound with waste takes, beside one look at each item. Its parts are summed
+/// eight at a time.
 pub const BOUND_WITH_WASTE: u64 = (KNOTS * KNOTS * SPLIT_ROUNDS * PARTS / 8) as u64;
 
 // Long lists and several plates. These steps sort and copy whole lists.

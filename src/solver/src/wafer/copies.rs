@@ -1,5 +1,5 @@
-//! How many copies of each die the plates hold. A die on several plates is wanted from each in proportion to its copies
-//! there.
+//! How many copies of each die the plates hold. A die on several plates is wanted from each in
+//! proportion to its copies there.
 
 use dicegrid_model::{Job, Plate};
 use std::collections::BTreeMap;
@@ -22,7 +22,8 @@ pub fn on_one(plate: &Plate) -> BTreeMap<usize, u64> {
     copies
 }
 
-/// Each die on the plate, in the order of the job, with the chips that are wanted of it from this plate.
+/// Each die on the plate, in the order of the job, with the chips that are wanted of it from this
+/// plate.
 pub fn demands(job: &Job, plate: &Plate, on_all: &[u64]) -> Vec<(usize, f64)> {
     let demand = |(die, here): (usize, u64)| {
         let chips = job.dies[die].demand() as f64 * here as f64 / on_all[die] as f64;

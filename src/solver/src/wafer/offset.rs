@@ -1,4 +1,5 @@
-//! Where to put the lattice of shots: branch and bound on the y offset, with an exact sweep over x for each range.
+//! Where to put the lattice of shots: branch and bound on the y offset, with an exact sweep over x
+//! for each range.
 
 use super::shots::steps_across;
 use super::tally::{Harvest, Tally};
@@ -10,8 +11,8 @@ type Span = (i64, i64);
 /// The least and the greatest of some coordinates.
 type Interval = (Nm, Nm);
 
-/// Some y offsets. The most promising come first, and of equals the widest, so that the offset ends up well inside a good
-/// range.
+/// Some y offsets. The most promising come first, and of equals the widest, so that the offset ends
+/// up well inside a good range.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
     promise: Harvest,
@@ -96,13 +97,15 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// The best x offset if every row of dies could choose its own y offset in the span. For one y it is exact.
+    /// The best x offset if every row of dies could choose its own y offset in the span. For one y
+    /// it is exact.
     fn sweep(&mut self, ys: Span) -> (Harvest, i64) {
         let period = self.size.width / self.job.rules.snap;
         let mut counts = vec![0; self.demands.len()];
         let mut changes = Vec::new();
         self.good_spans(ys, |kind, (first, last)| {
-            // The span is wound round the period: whole turns count for every offset, and the rest for some.
+            // The span is wound round the period: whole turns count for every offset, and the rest
+            // for some.
             let start = first.rem_euclid(period);
             let end = (last + 1).rem_euclid(period);
             counts[kind] += (last + 1 - first) / period + i64::from(end < start);
@@ -156,7 +159,8 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// Between which x a whole shot is dropped, wherever its corner lies from `low` to `high`. They come sorted.
+    /// Between which x a whole shot is dropped, wherever its corner lies from `low` to `high`. They
+    /// come sorted.
     fn barred_for_shots(&self, low: Nm, high: Nm) -> Vec<Interval> {
         let Size { width, height } = self.size;
         let marks = self.job.rules.marks.iter().map(|mark| mark.outline());
@@ -172,7 +176,8 @@ impl<'a> Stepper<'a> {
         barred
     }
 
-    /// Between which x of a shot's corner a die lies on the notch, even with the corner as high as `high`.
+    /// Between which x of a shot's corner a die lies on the notch, even with the corner as high as
+    /// `high`.
     fn barred_by_notch(&self, die: Rect, high: Nm) -> Option<Interval> {
         let notch = self.notch?;
         let is_level = (notch.min.y..notch.max.y).contains(&(high + die.min.y));
@@ -196,7 +201,8 @@ impl<'a> Stepper<'a> {
         if lowest > highest {
             return None;
         }
-        // The wafer is widest at its centre, and the die's edge that lies further from there limits it.
+        // The wafer is widest at its centre, and the die's edge that lies further from there limits
+        // it.
         let bottom = (-height / 2).clamp(lowest, highest);
         let top = bottom + height;
         let reach = self

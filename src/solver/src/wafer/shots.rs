@@ -7,8 +7,8 @@ use dicegrid_model::{
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-/// `offset` is a shot's corner, within one plate above and to the right of the wafer's centre. `on_all` gives each die's
-/// copies on all plates.
+/// `offset` is a shot's corner, within one plate above and to the right of the wafer's centre.
+/// `on_all` gives each die's copies on all plates.
 pub fn map_at(
     job: &Job,
     wafer: Wafer,
@@ -38,7 +38,8 @@ pub fn map_at(
         return Err(Error::new(ErrorKind::NotFound, "wafer", message));
     }
     for (&die, &chips) in &good {
-        // Both sides are multiplied by the copies on all plates, so that nothing is rounded before the end.
+        // Both sides are multiplied by the copies on all plates, so that nothing is rounded before
+        // the end.
         let ordered = u128::from(job.dies[die].order.unwrap_or(0)) * u128::from(here[&die]);
         let per_wafer = u128::from(chips) * u128::from(on_all[die]);
         map.wafers_needed = map.wafers_needed.max(ordered.div_ceil(per_wafer) as u64);

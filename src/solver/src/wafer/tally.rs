@@ -3,7 +3,8 @@
 /// More is better: first of the scarcest die, then of all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Harvest {
-    /// The scarcest die's good chips over its demand. The bits of floats that are not negative sort as the floats do.
+    /// The scarcest die's good chips over its demand. The bits of floats that are not negative sort
+    /// as the floats do.
     scarcest: u64,
     chips: i64,
 }
@@ -19,7 +20,8 @@ pub struct Tally<'a> {
     demands: &'a [f64],
     counts: Vec<i64>,
     total: i64,
-    /// A tournament tree. Its leaves are the dies' counts over their demands, and each node is the least below it.
+    /// A tournament tree. Its leaves are the dies' counts over their demands, and each node is the
+    /// least below it.
     tree: Vec<f64>,
 }
 

@@ -20,7 +20,8 @@ fn gridpack_job(seed: u64) -> Job {
     job
 }
 
-/// The job that a guarantee compares with: on a smaller plate, and for more weight, where its statement says so.
+/// The job that a guarantee compares with: on a smaller plate, and for more weight, where its
+/// statement says so.
 fn rival(job: &Job, statement: &str, factor: f64) -> Job {
     let mut rival = job.clone();
     if statement.contains("on a plate whose sides are shorter") {

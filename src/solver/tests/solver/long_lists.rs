@@ -96,7 +96,8 @@ fn the_pieces_of_a_grid_are_put_together_again() {
     );
 }
 
-/// Bars and squares, with the area in µm² of a grid that holds them. Lines at quantiles do far worse.
+/// Bars and squares, with the area in µm² of a grid that holds them. Lines at quantiles do far
+/// worse.
 fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) {
     let mut rng = Rng::with_seed(3);
     let [wide, narrow] = [2 * scale, 10 * scale];

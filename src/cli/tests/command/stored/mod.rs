@@ -1,4 +1,5 @@
-//! What users have stored must open for good. The files here were written by a release and are never edited.
+//! What users have stored must open for good. The files here were written by a release and are
+//! never edited.
 
 use crate::support::{Desk, assert_mentions};
 

@@ -74,7 +74,8 @@ impl Desk {
         wrapper
     }
 
-    /// Waits until the run has made its own folder within `out`. Its signal handlers are in place by then.
+    /// Waits until the run has made its own folder within `out`. Its signal handlers are in place
+    /// by then.
     pub fn start(&self, command: &mut Command, out: &str) -> Child {
         let staged = || {
             let entries = fs::read_dir(self.path(out)).into_iter().flatten().flatten();

@@ -1,4 +1,5 @@
-//! What calamine does not tell of a sheet, read from the workbook's XML: rich text, hidden lines and conditional formats.
+//! What calamine does not tell of a sheet, read from the workbook's XML: rich text, hidden lines
+//! and conditional formats.
 
 use crate::table::looks::{Area, Looks, Mar};
 use crate::table::number_format::NumberFormat;

@@ -17,7 +17,8 @@ use std::io::{self, Cursor, Read};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// The sheet that is `wanted`, or else the only one with a die table. One that is in sight comes before hidden ones.
+/// The sheet that is `wanted`, or else the only one with a die table. One that is in sight comes
+/// before hidden ones.
 pub fn read(
     bytes: &[u8],
     wanted: Option<&str>,
@@ -77,7 +78,8 @@ pub fn read(
     Ok(sheet)
 }
 
-/// The sizes that the archive states are held against the limits, and then against what it really holds.
+/// The sizes that the archive states are held against the limits, and then against what it really
+/// holds.
 fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let mut allowed =
@@ -86,7 +88,8 @@ fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
     let ratio = limits::WORKBOOK_RATIO;
     let bomb = || {
         format!(
-            "the workbook unpacks to over the limit of {megabytes} MB or of {ratio} times its size, like a zip bomb"
+            "the workbook unpacks to over the limit of {megabytes} MB or of {ratio} times its \
+             size, like a zip bomb"
         )
     };
     for index in 0..archive.len() {
@@ -102,7 +105,8 @@ fn refuse_bombs(bytes: &[u8]) -> Result<(), String> {
 
 fn sheet(workbook: &mut Workbook, name: &str) -> Result<Sheet, String> {
     let (mut sheet, has_blanks) = cells(workbook, name, &HashSet::new())?;
-    // A formula that was never calculated looks like an empty cell, which would stand for a default.
+    // A formula that was never calculated looks like an empty cell, which would stand for a
+    // default.
     let mut formulas = HashSet::new();
     if has_blanks {
         let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;

@@ -1,7 +1,8 @@
 //! A path as gdstk draws it, without rounding.
 //!
-//! On the inside of a bend the two edges meet wherever they cross, however far off that is. On the outside they do so
-//! up to a right angle. A sharper corner is cut off half a width beyond the point.
+//! On the inside of a bend the two edges meet wherever they cross, however far off that is. On the
+//! outside they do so up to a right angle. A sharper corner is cut off half a width beyond the
+//! point.
 
 use super::vector::Vector;
 use crate::element::{Element, Ends};
@@ -11,7 +12,8 @@ const SURELY_PARALLEL: f64 = 0.9e-8;
 /// Steps of one unit in a row lead back to the same few points, so looking further adds nothing.
 const MOST_SKIPPED: usize = 16;
 
-/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
+/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a
+/// row are the same.
 pub fn trace(
     path: &Element,
     spine: &[Vector],
@@ -26,7 +28,8 @@ pub fn trace(
         at_any_angle,
         add,
     };
-    // gdstk draws nothing for a single point. A round one is still a circle, which KLayout's rounded corners can miss.
+    // gdstk draws nothing for a single point. A round one is still a circle, which KLayout's
+    // rounded corners can miss.
     if let ([only], Ends::Round) = (spine, path.ends) {
         pen.end(0, *only, -Vector::ALONG_X);
         pen.end(1, *only, Vector::ALONG_X);
@@ -47,8 +50,8 @@ pub fn trace(
     }
 }
 
-/// gdstk drops a point that lies under one unit from the one before. At exactly one unit, the noise of its floats
-/// decides, so each of several points may be the next.
+/// gdstk drops a point that lies under one unit from the one before. At exactly one unit, the noise
+/// of its floats decides, so each of several points may be the next.
 fn successors(spine: &[Vector], from: usize) -> impl Iterator<Item = usize> {
     let last = (from + droppable_after(spine, from) + 1).min(spine.len() - 1);
     (from + 1..=last).filter(move |&next| spine[next] != spine[from])
@@ -86,7 +89,8 @@ impl<F: FnMut(Vector)> Pen<'_, F> {
                 (self.add)(at)
             };
         }
-        // How far from the point, along either segment, the edges cross. Each form is the precise one in its range.
+        // How far from the point, along either segment, the edges cross. Each form is the precise
+        // one in its range.
         let mitre = self.half
             * if cosine > 0.0 {
                 sine.abs() / (1.0 + cosine)

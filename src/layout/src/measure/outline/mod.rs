@@ -1,7 +1,7 @@
 //! The outermost points of paths and arrays.
 //!
-//! GDSII does not say how a path bends, nor how anything is rounded, so readers differ. A die must hold all that
-//! KLayout or gdstk draws. `tests/test_readers.py` holds these outlines against both.
+//! GDSII does not say how a path bends, nor how anything is rounded, so readers differ. A die must
+//! hold all that KLayout or gdstk draws. `tests/test_readers.py` holds these outlines against both.
 
 mod exact;
 mod rounded;
@@ -12,8 +12,8 @@ use crate::unit::Unit;
 use std::collections::BTreeSet;
 use vector::Vector;
 
-/// Which of KLayout's roundings count. It rounds to the unit of the file that it reads, and a mask's may be finer than
-/// the layout's. By default the layout is taken to be alone on its mask.
+/// Which of KLayout's roundings count. It rounds to the unit of the file that it reads, and a
+/// mask's may be finer than the layout's. By default the layout is taken to be alone on its mask.
 #[derive(Clone, Debug, Default)]
 pub struct Rounding {
     mask_units: BTreeSet<Unit>,
@@ -21,8 +21,8 @@ pub struct Rounding {
 }
 
 impl Rounding {
-    /// A new die holds whatever may be drawn: from the layout's own file, or from a mask that it shares with any of the
-    /// layouts of these units.
+    /// A new die holds whatever may be drawn: from the layout's own file, or from a mask that it
+    /// shares with any of the layouts of these units.
     pub fn for_new_dies(units: BTreeSet<Unit>) -> Self {
         // They all divide 1 nm, so there are few.
         let mut mask_units = BTreeSet::from([Unit::NANOMETRE]);
@@ -44,7 +44,8 @@ impl Rounding {
         }
     }
 
-    /// How many times finer than a layout's unit each unit is that KLayout may round to. The finest comes first.
+    /// How many times finer than a layout's unit each unit is that KLayout may round to. The finest
+    /// comes first.
     pub(crate) fn scales(&self, own: Unit) -> Vec<f64> {
         let mut units: BTreeSet<Unit> = self
             .mask_units
@@ -83,7 +84,8 @@ impl Tracer {
         }
     }
 
-    /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to be given.
+    /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to
+    /// be given.
     pub fn path(&mut self, path: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
         for &scale in &self.scales {
             let mut add = |point: Vector| add([point.x / scale, point.y / scale]);
@@ -107,7 +109,8 @@ impl Tracer {
         let repeats = element.repeats.map(f64::from);
         let [across, up] = [0, 1].map(|axis| spans[axis].map(|span| span - span / repeats[axis]));
 
-        // KLayout moves copies onto whole units. Where both pitches have a fraction, the errors add up.
+        // KLayout moves copies onto whole units. Where both pitches have a fraction, the errors add
+        // up.
         let range = |at: f64, coordinate: fn(Vector) -> f64| {
             let fractions = (0..2)
                 .filter(|&axis| coordinate(spans[axis]) % repeats[axis] != 0.0)

@@ -1,7 +1,8 @@
 //! A path as KLayout draws it, on whole database units.
 //!
-//! The edges of upright and diagonal segments lie on whole units, and those of the others do not. So two edges of an
-//! almost straight bend can cross far from its point, and rounding can move a corner by much more than a unit.
+//! The edges of upright and diagonal segments lie on whole units, and those of the others do not.
+//! So two edges of an almost straight bend can cross far from its point, and rounding can move a
+//! corner by much more than a unit.
 
 use super::vector::Vector;
 use crate::element::{Element, Ends};
@@ -20,7 +21,8 @@ static QUARTER_CIRCLE: LazyLock<[Vector; 8]> = LazyLock::new(|| {
     })
 });
 
-/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a row are the same.
+/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a
+/// row are the same.
 pub fn trace(path: &Element, spine: &mut Vec<Vector>, scale: f64, add: impl FnMut(Vector)) {
     let half = f64::from(path.width).abs() * scale / 2.0;
     let implied = if let Ends::Round | Ends::Square = path.ends {
@@ -56,7 +58,8 @@ pub fn trace(path: &Element, spine: &mut Vec<Vector>, scale: f64, add: impl FnMu
     }
 }
 
-/// Drops each point that lies under half a unit from the line between the last point kept and the next one.
+/// Drops each point that lies under half a unit from the line between the last point kept and the
+/// next one.
 fn straighten(spine: &mut Vec<Vector>) {
     let mut kept = 1;
     for index in 1..spine.len() {
@@ -111,7 +114,8 @@ impl<F: FnMut(Vector)> Pen<F> {
     }
 
     fn left_of_bend(&mut self, from: Vector, at: Vector, to: Vector) {
-        // Seen from the point, each segment leads away along `heading`, with the edge of this side beside it.
+        // Seen from the point, each segment leads away along `heading`, with the edge of this side
+        // beside it.
         let headings = [from, to].map(|end| (end - at).heading());
         let edges = [
             step(-headings[0].left(), self.half),

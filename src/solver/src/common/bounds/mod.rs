@@ -49,7 +49,8 @@ pub fn least_area(items: &[Item], terms: &Terms) -> i128 {
     own_area(&smallest).max(own_area(&densest) - last)
 }
 
-/// No dies of this area together are more, or weigh more. It is the bound of the fractional knapsack.
+/// No dies of this area together are more, or weigh more. It is the bound of the fractional
+/// knapsack.
 pub fn most_within(items: &[Item], area: i128) -> Haul {
     const ROUNDING: f64 = 1e-12;
     let densest = by_merit(items, true);
@@ -111,10 +112,11 @@ impl Sizes {
         Footprint::of_one_cell(self.least)
     }
 
-    /// No plate of at least this area costs less. More `samples` of the shorter side give a tighter bound.
+    /// No plate of at least this area costs less. More `samples` of the shorter side give a tighter
+    /// bound.
     ///
-    /// Each sample stands for a range of sides. It takes the range's least side, with the other side that its longest
-    /// needs, so no plate of the range is smaller on either axis.
+    /// Each sample stands for a range of sides. It takes the range's least side, with the other
+    /// side that its longest needs, so no plate of the range is smaller on either axis.
     pub fn least_cost(&self, terms: &Terms, area: i128, haul: Haul, samples: u64) -> f64 {
         let root = ceil_to(area.isqrt() as Nm + 1, self.step);
         let mut least = f64::INFINITY;

@@ -1,10 +1,12 @@
 //! A bound on the area of one grid that holds all the dies, which counts waste that no grid avoids.
 //!
-//! Split every length into parts, none of which falls as the length grows. Lines and dies reduced to one part are
-//! still a packing, so its W·H is at least the reduced dies' own area. The parts' widths add up to the grid's, and so
-//! do their heights. By Cauchy and Schwarz, the root of the grid's area is at least the sum of the roots of those areas.
+//! Split every length into parts, none of which falls as the length grows. Lines and dies reduced
+//! to one part are still a packing, so its W·H is at least the reduced dies' own area. The parts'
+//! widths add up to the grid's, and so do their heights. By Cauchy and Schwarz, the root of the
+//! grid's area is at least the sum of the roots of those areas.
 //!
-//! Every split gives a true bound, and a single part gives the dies' own area. The rounds only look for a good split.
+//! Every split gives a true bound, and a single part gives the dies' own area. The rounds only look
+//! for a good split.
 
 use crate::common::items::Item;
 use crate::tuning::bounds::{
@@ -69,7 +71,8 @@ pub fn least_area(items: &[Item]) -> i128 {
     (best * best * (1.0 - ROUNDING)) as i128
 }
 
-/// Parts are linear between knots, so a die counts as shares of a die at the four pairs of knots around it.
+/// Parts are linear between knots, so a die counts as shares of a die at the four pairs of knots
+/// around it.
 fn dies_at_knots(items: &[Item], across: &Split, up: &Split) -> Vec<([usize; 2], f64)> {
     let rows = up.knots.len();
     let mut counts = vec![0.0; across.knots.len() * rows];
@@ -154,7 +157,8 @@ impl Split {
         lengths
     }
 
-    /// Gives more of each stretch to the parts whose root gains most by it. `slopes` are of their areas, at each knot.
+    /// Gives more of each stretch to the parts whose root gains most by it. `slopes` are of their
+    /// areas, at each knot.
     fn favour(&mut self, slopes: &[Parts], roots: &Parts) {
         let mut beyond = [0.0; PARTS];
         for (shares, slopes) in self.shares.iter_mut().zip(&slopes[1..]).rev() {
@@ -189,7 +193,8 @@ mod tests {
         }
     }
 
-    /// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that turn waste nothing.
+    /// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that
+    /// turn waste nothing.
     #[test]
     fn it_sees_the_waste_of_crossed_bars() {
         let bars = |may_turn| {
@@ -203,7 +208,8 @@ mod tests {
         assert!(least_area(&bars(true)) <= crate::common::items::own_area(&bars(true)));
     }
 
-    /// Dies are drawn to fit the cells of a known grid, on lists with few sides and with more than there are knots.
+    /// Dies are drawn to fit the cells of a known grid, on lists with few sides and with more than
+    /// there are knots.
     #[test]
     fn no_grid_is_smaller_than_the_bound_of_its_dies() {
         let mut tight = 0;

@@ -1,8 +1,8 @@
-//! A matching of dies to cells that is repaired, not rebuilt, when a line changes. It handles weights, and lists in
-//! which only some dies may turn.
+//! A matching of dies to cells that is repaired, not rebuilt, when a line changes. It handles
+//! weights, and lists in which only some dies may turn.
 //!
-//! With the lines in falling order, the cells that a die fits form a corner of the grid. The cells that a search has
-//! seen therefore form a staircase, which one number for each column describes.
+//! With the lines in falling order, the cells that a die fits form a corner of the grid. The cells
+//! that a search has seen therefore form a staircase, which one number for each column describes.
 
 use crate::common::items::Haul;
 use crate::common::problem::{Grid, Problem, Rank};
@@ -61,7 +61,8 @@ pub struct Matching<'a> {
     tenant: Vec<DieCopy>,
     /// By die.
     home: Vec<u32>,
-    /// The last search: its staircase, the dies that it reached, and for each the die that wants its cell.
+    /// The last search: its staircase, the dies that it reached, and for each the die that wants
+    /// its cell.
     seen: Vec<u32>,
     reached: Vec<DieCopy>,
     wanted_by: Vec<DieCopy>,
@@ -102,7 +103,8 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// Starts afresh with the best matching for a grid, and with `spare` absent lines on each axis to grow into.
+    /// Starts afresh with the best matching for a grid, and with `spare` absent lines on each axis
+    /// to grow into.
     pub fn load(&mut self, grid: &Grid, spare: usize) {
         self.clear(grid, spare);
         self.fill();
@@ -274,12 +276,14 @@ impl<'a> Matching<'a> {
         self.augment(die)
     }
 
-    /// After `place` has failed: the dies that have one cell too few among them, and the staircase of those cells.
+    /// After `place` has failed: the dies that have one cell too few among them, and the staircase
+    /// of those cells.
     pub fn shortage(&self) -> (&[DieCopy], &[u32]) {
         (&self.reached, &self.seen)
     }
 
-    /// Places the most dies and the most weight. The sets that fit form a matroid, so both come at once.
+    /// Places the most dies and the most weight. The sets that fit form a matroid, so both come at
+    /// once.
     pub fn fill(&mut self) {
         self.dead.clear();
         self.dead.resize(self.ranks[0].len(), 0);
@@ -297,7 +301,8 @@ impl<'a> Matching<'a> {
             if self.augment(die) {
                 continue;
             }
-            // The die can take the place of any that its search has reached, so the lightest of those stays out.
+            // The die can take the place of any that its search has reached, so the lightest of
+            // those stays out.
             let lightest = self.reached.iter().copied().max().unwrap_or(die);
             if self.weight(lightest) < self.weight(die) && !self.problem.places_all() {
                 let cell = self.home[lightest as usize];
@@ -336,7 +341,8 @@ impl<'a> Matching<'a> {
         fits && before > 0
     }
 
-    /// In debug builds, rebuilds all that is kept up to date from the lines' ranks and the dies' homes, and compares.
+    /// In debug builds, rebuilds all that is kept up to date from the lines' ranks and the dies'
+    /// homes, and compares.
     #[inline]
     pub fn audit(&self) {
         if self.problem.is_audited() {
@@ -426,7 +432,8 @@ impl<'a> Matching<'a> {
         free.map(|(die, cell)| self.shift(die, cell)).is_some()
     }
 
-    /// Moves a die to a free cell, the die that wanted its old cell there, and so on back to the search's start.
+    /// Moves a die to a free cell, the die that wanted its old cell there, and so on back to the
+    /// search's start.
     fn shift(&mut self, mut die: DieCopy, mut cell: u32) {
         while cell != NONE {
             let left = self.home[die as usize];

@@ -12,12 +12,14 @@ use super::seating::Seating;
 use dicegrid_model::Weight;
 use std::mem::take;
 
-/// The exact test. It asks the quick sweep first, and the matching only where the sweep leaves doubt.
+/// The exact test. It asks the quick sweep first, and the matching only where the sweep leaves
+/// doubt.
 pub struct Fit<'a> {
     problem: &'a Problem<'a>,
     sweep: Sweep,
     matching: Option<Matching<'a>>,
-    /// For each number of dies, the most that so many weigh. It is not needed where all must be placed.
+    /// For each number of dies, the most that so many weigh. It is not needed where all must be
+    /// placed.
     heaviest: Vec<Weight>,
 }
 
@@ -99,7 +101,8 @@ impl<'a> Fit<'a> {
         matching
     }
 
-    /// The sweep reuses its buffers from grid to grid, so it is held against a matching that starts from nothing.
+    /// The sweep reuses its buffers from grid to grid, so it is held against a matching that starts
+    /// from nothing.
     fn audit(&self, grid: &Grid) {
         let mut matching = Matching::new(self.problem);
         matching.load(grid, 0);

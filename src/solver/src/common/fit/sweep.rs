@@ -1,8 +1,9 @@
 //! A maximum matching without a flow, for lists in which all dies turn or none does.
 //!
-//! Dies come by falling second side. Lines that are large enough in it are admitted, and each die takes an admitted
-//! cell with the smallest sufficient first side. Cells are never listed: each line counts its own. Where dies turn,
-//! the first side is the longer one, and a cell belongs to the larger of its two lines.
+//! Dies come by falling second side. Lines that are large enough in it are admitted, and each die
+//! takes an admitted cell with the smallest sufficient first side. Cells are never listed: each
+//! line counts its own. Where dies turn, the first side is the longer one, and a cell belongs to
+//! the larger of its two lines.
 
 use crate::common::problem::{Grid, Problem, Rank, Turning};
 use crate::common::seating::Match;
@@ -127,8 +128,8 @@ impl Sweep {
         self.work += work::preparing_a_sweep(self.owners.len(), self.reach.len());
     }
 
-    /// The solver spends most of its time here. `& 1` and the branches on the axis spare it bounds checks and keep the
-    /// sets in registers.
+    /// The solver spends most of its time here. `& 1` and the branches on the axis spare it bounds
+    /// checks and keep the sets in registers.
     #[inline(always)]
     fn pass(
         &mut self,

@@ -1,7 +1,8 @@
 //! A start for a long list, from the search on a short one.
 //!
-//! Similar dies are tied into square bundles, each of which counts as one large die. Any grid that holds the bundles
-//! holds the dies, once each of its lines is cut into as many as a bundle has dies along its side.
+//! Similar dies are tied into square bundles, each of which counts as one large die. Any grid that
+//! holds the bundles holds the dies, once each of its lines is cut into as many as a bundle has
+//! dies along its side.
 
 use crate::common::budget::Budget;
 use crate::common::items::Item;
@@ -55,7 +56,8 @@ fn bundles(problem: &Problem, side: usize) -> Vec<Item> {
     bundles
 }
 
-/// Halves the dies by the side in which they differ most, until each part is one bundle. Gives each one's largest sides.
+/// Halves the dies by the side in which they differ most, until each part is one bundle. Gives each
+/// one's largest sides.
 fn tie(dies: &mut [[Nm; 2]], bundle: usize, add: &mut impl FnMut([Nm; 2])) {
     let Some(&first) = dies.first() else { return };
     let [least, most] = [Nm::min, Nm::max].map(|pick| {

@@ -1,4 +1,5 @@
-//! Lowers a grid's lines in blocks. On a long list a single line gains too little for the fit test that it takes.
+//! Lowers a grid's lines in blocks. On a long list a single line gains too little for the fit test
+//! that it takes.
 
 use crate::common::budget::Budget;
 use crate::common::fit::Sweep;

@@ -1,4 +1,5 @@
-//! One plate for a list too long to anneal or to prove: a few starts, their lines lowered in ever smaller blocks.
+//! One plate for a list too long to anneal or to prove: a few starts, their lines lowered in ever
+//! smaller blocks.
 //!
 //! It also gives the search a head start on lists that are somewhat shorter.
 

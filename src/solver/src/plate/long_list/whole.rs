@@ -47,7 +47,8 @@ pub fn is_close(cost: f64, bound: f64, terms: &Terms) -> bool {
     bound >= certifying_bound(cost, terms.epsilon.max(tuning::CLOSE_ENOUGH))
 }
 
-/// The sweep cannot mix dies that turn with dies that do not. So those that may turn stay as given, or are all laid flat.
+/// The sweep cannot mix dies that turn with dies that do not. So those that may turn stay as given,
+/// or are all laid flat.
 fn place_with_fixed_turns(
     items: &[Item],
     terms: &Terms,

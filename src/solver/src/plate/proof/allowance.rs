@@ -4,8 +4,8 @@ use crate::common::bisect::least_passing;
 use crate::tuning::proof::{ALLOWANCE_GROWTH, ALLOWANCE_STEPS as STEPS};
 use dicegrid_model::Nm;
 
-/// Growth is searched on the scale of a small float, with this many steps to an octave and this many octaves. It runs
-/// from nearly nothing up to `MOST_GROWTH` times the length.
+/// Growth is searched on the scale of a small float, with this many steps to an octave and this
+/// many octaves. It runs from nearly nothing up to `MOST_GROWTH` times the length.
 const STEPS_PER_OCTAVE: u32 = 256;
 const OCTAVES: u32 = 20;
 const MOST_GROWTH: u32 = 4;
@@ -21,8 +21,8 @@ pub struct Allowance {
 impl Allowance {
     /// Gives nothing if the grid could grow manifold.
     ///
-    /// An objective is only known to be monotone, so the line of the sum is checked at steps, each of which rules out all
-    /// that lies beyond it.
+    /// An objective is only known to be monotone, so the line of the sum is checked at steps, each
+    /// of which rules out all that lies beyond it.
     pub fn find(length: [Nm; 2], mut is_refused: impl FnMut([Nm; 2]) -> bool) -> Option<Self> {
         let across = least_refused(length[0], |growth| is_refused([growth, 0]));
         let up = least_refused(length[1], |growth| is_refused([0, growth]));

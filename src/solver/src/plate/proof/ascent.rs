@@ -1,8 +1,9 @@
 //! A bound on what it costs to raise a region's lower corner until the dies fit, by dual ascent.
 //!
-//! Whenever some dies are a cell short, every grid that holds them must raise one of a few cells. The cheapest of those
-//! raises is a cost that no grid avoids. It is paid once, and as much is then granted free to all those cells, so that
-//! no later shortage counts the same growth again. The payments add up to the bound.
+//! Whenever some dies are a cell short, every grid that holds them must raise one of a few cells.
+//! The cheapest of those raises is a cost that no grid avoids. It is paid once, and as much is then
+//! granted free to all those cells, so that no later shortage counts the same growth again. The
+//! payments add up to the bound.
 
 use super::allowance::Allowance;
 use super::region::Region;
@@ -61,7 +62,8 @@ impl<'a> Ascent<'a> {
         }
     }
 
-    /// Fails if the dies need more than is allowed. Otherwise no line can be larger than what is left pays for.
+    /// Fails if the dies need more than is allowed. Otherwise no line can be larger than what is
+    /// left pays for.
     pub fn narrow(
         &mut self,
         region: &mut Region,
@@ -151,7 +153,8 @@ impl<'a> Ascent<'a> {
         least.is_finite().then_some(least)
     }
 
-    /// A cell that holds one of the dies of the shortage holds one that is lower than all narrower ones. Only those count.
+    /// A cell that holds one of the dies of the shortage holds one that is lower than all narrower
+    /// ones. Only those count.
     fn list_poses(&mut self) {
         let (short, _) = self.matching.shortage();
         self.is_short.fill(false);
@@ -168,7 +171,8 @@ impl<'a> Ascent<'a> {
         }
     }
 
-    /// Every opening must get cheaper by the payment. The fewer lines that takes, the more is left to pay later.
+    /// Every opening must get cheaper by the payment. The fewer lines that takes, the more is left
+    /// to pay later.
     fn grant(&mut self, region: &Region, payment: f64) {
         self.granted.clear();
         for openings in self.openings.chunk_by(|a, b| a.cell == b.cell) {
@@ -216,7 +220,8 @@ impl<'a> Ascent<'a> {
     }
 }
 
-/// What a cell's column and row must be granted, so that each of its openings gets cheaper by the payment.
+/// What a cell's column and row must be granted, so that each of its openings gets cheaper by the
+/// payment.
 fn grants_for(openings: &[Opening], payment: f64) -> [f64; 2] {
     let mut grants = [0.0f64; 2];
     // First comes what each opening cannot do without.

@@ -2,7 +2,8 @@
 
 use crate::common::terms::Score;
 
-/// Every grid that is set aside for its cost is set aside here, so the least cost among them is known.
+/// Every grid that is set aside for its cost is set aside here, so the least cost among them is
+/// known.
 #[derive(Clone, Copy)]
 pub struct Limit {
     pub score: Score,

@@ -1,7 +1,8 @@
 //! Branch and bound over the sizes of the lines.
 //!
-//! It runs in passes. Each rules out all grids below a threshold, which then is a true bound, and the thresholds rise
-//! until they meet the best grid. So the bound tightens over time while memory stays small.
+//! It runs in passes. Each rules out all grids below a threshold, which then is a true bound, and
+//! the thresholds rise until they meet the best grid. So the bound tightens over time while memory
+//! stays small.
 
 mod allowance;
 mod ascent;
@@ -61,8 +62,8 @@ impl<'a> Proof<'a> {
         self.settled >= score
     }
 
-    /// Works for about `work` units against the best score so far, or to the end of a pass. Gives a better grid if it
-    /// meets one.
+    /// Works for about `work` units against the best score so far, or to the end of a pass. Gives a
+    /// better grid if it meets one.
     pub fn advance(
         &mut self,
         mut best: Score,
@@ -70,7 +71,8 @@ impl<'a> Proof<'a> {
         work: u64,
         budget: &Budget,
     ) -> Option<Candidate> {
-        // A pass that began without any grid has no threshold, and would give no bound for a long time.
+        // A pass that began without any grid has no threshold, and would give no bound for a long
+        // time.
         let is_worth_finishing =
             |pass: &Pass| pass.limit.score.cost.is_finite() || !best.cost.is_finite();
         let mut pass = match self.pass.take().filter(is_worth_finishing) {
@@ -160,7 +162,8 @@ impl<'a> Proof<'a> {
         (busiest.open.len() > 1).then(|| busiest.open.remove(0))
     }
 
-    /// Lets all provers work side by side. None hears of another's finds meanwhile, so threads cannot affect them.
+    /// Lets all provers work side by side. None hears of another's finds meanwhile, so threads
+    /// cannot affect them.
     fn take_turns(&mut self, pass: &mut Pass, budget: &Budget) {
         let turn = tuning::turn(pass.work);
         let run = |prover: &mut Prover| {

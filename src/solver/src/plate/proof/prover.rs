@@ -132,7 +132,8 @@ impl<'a> Prover<'a> {
     fn cap(&mut self, region: &mut Region, least: Footprint, haul: Haul) -> Option<()> {
         self.admits(least, haul).then_some(())?;
         for axis in 0..2 {
-            // The objective is asked only about growth between what is known to be affordable and known not to be.
+            // The objective is asked only about growth between what is known to be affordable and
+            // known not to be.
             let mut affordable = 0;
             let mut too_much = Nm::MAX;
             for line in 0..region.low[axis].len() {
@@ -164,7 +165,8 @@ impl<'a> Prover<'a> {
         Some(())
     }
 
-    /// No line can be so small that the upper corner, lowered to it, holds too little. Tells whether any line rose.
+    /// No line can be so small that the upper corner, lowered to it, holds too little. Tells
+    /// whether any line rose.
     fn lift(
         &mut self,
         region: &mut Region,

@@ -19,8 +19,8 @@ impl Region {
 
     /// The grids with a given number of lines on the axis that has fewer, if there are any.
     ///
-    /// Some best grid has at most one line more than dies: otherwise its dies fall into groups that share no line, and
-    /// two columns of different groups can merge.
+    /// Some best grid has at most one line more than dies: otherwise its dies fall into groups that
+    /// share no line, and two columns of different groups can merge.
     pub fn root(problem: &Problem, index: u64) -> Option<Self> {
         let axis = (index % distinct_axes(problem)) as usize;
         let few = index / distinct_axes(problem) + 1;
@@ -86,8 +86,9 @@ impl Region {
             .sum()
     }
 
-    /// Splits where the two halves differ most from the whole. It gives the upper half and becomes the lower, unless it
-    /// is a single grid. `wanted` tells how large the dies would like each line, where that is known.
+    /// Splits where the two halves differ most from the whole. It gives the upper half and becomes
+    /// the lower, unless it is a single grid. `wanted` tells how large the dies would like each
+    /// line, where that is known.
     pub fn split(&mut self, problem: &Problem, wanted: Option<&[Vec<Nm>; 2]>) -> Option<Self> {
         let length = problem.footprint(&self.low).length;
         let mut best = None;

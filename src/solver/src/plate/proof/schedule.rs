@@ -20,7 +20,8 @@ impl Schedule {
         self.before = self.last.replace(Finished { threshold, work });
     }
 
-    /// How far to rise above the bound. Gives nothing if the goal, `gap` away, is likely to be reached with the work left.
+    /// How far to rise above the bound. Gives nothing if the goal, `gap` away, is likely to be
+    /// reached with the work left.
     pub fn step(&self, gap: f64, work_left: u64) -> Option<f64> {
         let longest = gap / tuning::FEWEST_PASSES;
         let (Some(before), Some(last)) = (self.before, self.last) else {

@@ -1,4 +1,5 @@
-//! In some best grid, every line is as large as a die in it. So no more lines need have a size than dies do.
+//! In some best grid, every line is as large as a die in it. So no more lines need have a size than
+//! dies do.
 
 use super::region::Region;
 use crate::common::problem::{Problem, Rank};
@@ -22,7 +23,8 @@ impl Supply {
         }))
     }
 
-    /// Moves a region's corners on one axis until no size is used too often. It fails if they cross.
+    /// Moves a region's corners on one axis until no size is used too often. It fails if they
+    /// cross.
     pub fn ration(&self, region: &mut Region, axis: usize) -> Option<()> {
         let supply = &self.0[axis];
         lower_ceilings(&mut region.high[axis], supply);

@@ -1,7 +1,8 @@
 //! Annealing that lets dies stay out, at a fine that grows as it cools.
 //!
-//! A move changes one line and nothing is repaired, so a whole grid can drift to another build, such as more thin rows
-//! and fewer wide columns. The walker would need many moves to get there, each of them uphill.
+//! A move changes one line and nothing is repaired, so a whole grid can drift to another build,
+//! such as more thin rows and fewer wide columns. The walker would need many moves to get there,
+//! each of them uphill.
 
 use super::energy::{Energy, Gauge, allowed_rise, log_uniform};
 use crate::common::budget::Budget;
@@ -11,7 +12,8 @@ use crate::tuning::{drift as tuning, work};
 use dicegrid_model::Weight;
 use fastrand::Rng;
 
-/// It needs a number of dies to place, a sweep that is exact, and enough work to move each line many times.
+/// It needs a number of dies to place, a sweep that is exact, and enough work to move each line
+/// many times.
 pub fn suits(problem: &Problem, grid: &Grid, work: u64) -> bool {
     let counts_dies = problem.places_all()
         || (problem.need.weight == Weight::ZERO && !problem.terms.chooses_dies());
@@ -46,7 +48,8 @@ pub fn drift(problem: &Problem, grid: Grid, work: u64, rng: &mut Rng, budget: &B
     drifter.grid
 }
 
-/// What it costs to be some dies short. With a fine by the die alone, the grid would shrink to nothing.
+/// What it costs to be some dies short. With a fine by the die alone, the grid would shrink to
+/// nothing.
 #[derive(Clone, Copy)]
 struct Fine {
     linear: f64,
@@ -111,7 +114,8 @@ impl<'a> Drifter<'a> {
             .gauge
             .energy(self.problem.footprint(&self.trial), self.problem.need);
         let rise = allowed_rise(temperature, rng);
-        // The sweep is the dear part, so it is told beforehand how many misses the move could pay for.
+        // The sweep is the dear part, so it is told beforehand how many misses the move could pay
+        // for.
         let funds = match (old.ruled_out, new.ruled_out) {
             (false, true) => return,
             (true, false) => f64::INFINITY,

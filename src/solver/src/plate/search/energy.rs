@@ -15,8 +15,8 @@ pub struct Energy {
     pub value: f64,
 }
 
-/// How far the energy may rise in one move. Drawing that first is the same as Metropolis's rule, and lets a move give up
-/// early.
+/// How far the energy may rise in one move. Drawing that first is the same as Metropolis's rule,
+/// and lets a move give up early.
 pub fn allowed_rise(temperature: f64, rng: &mut Rng) -> f64 {
     -temperature * libm::log(1.0 - rng.f64())
 }
@@ -26,7 +26,8 @@ pub fn log_uniform(most: f64, octaves: f64, rng: &mut Rng) -> f64 {
     most * libm::exp2(-octaves * rng.f64())
 }
 
-/// Measures energy near one grid, in units of what a die costs or brings there. So one temperature suits any objective.
+/// Measures energy near one grid, in units of what a die costs or brings there. So one temperature
+/// suits any objective.
 #[derive(Clone, Copy)]
 pub struct Gauge<'a> {
     problem: &'a Problem<'a>,

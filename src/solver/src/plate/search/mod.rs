@@ -1,5 +1,5 @@
-//! Finds good grids, by a tournament: many shapes start, and the better half of them anneal twice as long, round after
-//! round. When two are left, the next tournament starts from the best so far.
+//! Finds good grids, by a tournament: many shapes start, and the better half of them anneal twice
+//! as long, round after round. When two are left, the next tournament starts from the best so far.
 
 mod drift;
 mod energy;

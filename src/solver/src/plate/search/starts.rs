@@ -27,7 +27,8 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
         for shape in shapes(problem, Haul::of(&selection).dies) {
             for quantiles in &lays {
                 let start = if problem.terms.chooses_dies() {
-                    // A walker that does no work only fits the grid to the plate, and chooses its dies.
+                    // A walker that does no work only fits the grid to the plate, and chooses its
+                    // dies.
                     let walker =
                         Walker::new(problem, &quantiles.grid(shape, 0), starts.len() as u64);
                     walker.map(|mut walker| walker.anneal(0, Heat::Mild, budget))
@@ -96,10 +97,12 @@ fn full_shapes(dies: u64) -> impl Iterator<Item = Shape> {
         .map(move |columns| [columns, dies / columns])
 }
 
-/// The grid that dies which all turn would have come from, if they are the pieces of one of this shape.
+/// The grid that dies which all turn would have come from, if they are the pieces of one of this
+/// shape.
 ///
-/// Each column's width is then the side of a die in every row, and each row's height of one in every column. A search
-/// seldom finds such a grid, because those around it are no better than any other.
+/// Each column's width is then the side of a die in every row, and each row's height of one in
+/// every column. A search seldom finds such a grid, because those around it are no better than any
+/// other.
 fn reassemble(problem: &Problem, [columns, rows]: Shape) -> Option<Grid> {
     let mut uses = vec![0; problem.sizes[0].len()];
     for kind in &problem.kinds {

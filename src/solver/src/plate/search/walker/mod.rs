@@ -1,7 +1,7 @@
 //! Simulated annealing on one grid.
 //!
-//! A move changes a few lines and repairs the matching. The moves for lists that are placed whole are in `repair`, and
-//! those that choose among the dies in `reshuffle`.
+//! A move changes a few lines and repairs the matching. The moves for lists that are placed whole
+//! are in `repair`, and those that choose among the dies in `reshuffle`.
 
 mod repair;
 mod reshuffle;

@@ -1,4 +1,5 @@
-//! Moves that put dies out of their cells, then raise whichever lines take them back in most cheaply.
+//! Moves that put dies out of their cells, then raise whichever lines take them back in most
+//! cheaply.
 
 use super::state::{Corner, Lowered, Walker};
 use crate::common::draw::draw;
@@ -13,8 +14,8 @@ use dicegrid_model::Nm;
 type Opening = [(Line, Rank); 2];
 
 impl Walker<'_> {
-    /// The small move: it lowers one line, and takes the dies back in. It gives up once the energy has clearly risen by
-    /// over `allowance`.
+    /// The small move: it lowers one line, and takes the dies back in. It gives up once the energy
+    /// has clearly risen by over `allowance`.
     pub(super) fn trade(&mut self, allowance: f64) -> bool {
         let Some(lowered @ Lowered { line, from }) = self.lower() else {
             return false;
@@ -32,7 +33,8 @@ impl Walker<'_> {
         true
     }
 
-    /// The large move: it upsets a line or two, takes the dies back in, then lowers every line as far as it goes.
+    /// The large move: it upsets a line or two, takes the dies back in, then lowers every line as
+    /// far as it goes.
     pub(super) fn shake(&mut self) -> bool {
         let mut lines = self.shuffled_lines();
         let line = lines[0];
@@ -84,7 +86,8 @@ impl Walker<'_> {
         lines
     }
 
-    /// Exchanges a line's size with that of a line of about its size on the other axis, if there is one.
+    /// Exchanges a line's size with that of a line of about its size on the other axis, if there is
+    /// one.
     fn swap_across(&mut self, line: Line) -> bool {
         let rank = self.matching.rank(line);
         let first_smaller = self.matching.reach(1 - line.axis, rank);
@@ -125,7 +128,8 @@ impl Walker<'_> {
         true
     }
 
-    /// Raises lines until a die has a cell. Gives what is left of the funds, unless they do not suffice.
+    /// Raises lines until a die has a cell. Gives what is left of the funds, unless they do not
+    /// suffice.
     pub(super) fn admit(
         &mut self,
         die: DieCopy,
@@ -146,7 +150,8 @@ impl Walker<'_> {
         Some(funds)
     }
 
-    /// Only the inner corners of the staircase are worth opening, since any other cell beyond it is smaller.
+    /// Only the inner corners of the staircase are worth opening, since any other cell beyond it is
+    /// smaller.
     fn list_corners(&mut self, lowered: Option<Lowered>) {
         let (_, stairs) = self.matching.shortage();
         let ceiling = |line: Line| match lowered {

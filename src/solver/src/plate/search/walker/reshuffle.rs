@@ -8,7 +8,8 @@ use crate::tuning::walker::{self as tuning, Room};
 use dicegrid_model::{Axis, Nm};
 
 impl Walker<'_> {
-    /// The move for lists of which a part is placed. It lowers a line, or makes room for a die that is out.
+    /// The move for lists of which a part is placed. It lowers a line, or makes room for a die that
+    /// is out.
     pub(super) fn reshuffle(&mut self) -> bool {
         let mut new_room = None;
         if self.rng.bool() {
@@ -121,7 +122,8 @@ impl Walker<'_> {
         true
     }
 
-    /// The smallest lines come first, so that one which sinks does not move those that are still to come.
+    /// The smallest lines come first, so that one which sinks does not move those that are still to
+    /// come.
     pub(super) fn trim_all(&mut self) {
         for axis in 0..2 {
             for position in (0..self.matching.footprint().lines[axis] as usize).rev() {
