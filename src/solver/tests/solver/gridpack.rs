@@ -144,6 +144,7 @@ fn a_run_without_a_guarantee_says_why() {
     let dies = (1..=12).map(|index| (index * 100_000, (index * 7 % 12 + 1) * 100_000, true));
     let mut job = crate::jobs::job_of(dies, Default::default());
     job.rules.search.method = Method::GridPack;
+    let area = objective_of(&job);
     let mut warnings = |epsilon: f64, objective: &dyn Objective, patience: i64| {
         job.rules.search.epsilon = Some(epsilon);
         let listener = Listener(Impatient::after(patience), Mutex::default());
@@ -152,7 +153,6 @@ fn a_run_without_a_guarantee_says_why() {
         assert_eq!(packing.guarantee.is_some(), warnings.is_empty());
         warnings
     };
-    let area = objective_of(&crate::jobs::job_of([], Default::default()));
     assert_eq!(warnings(50.0, &area, i64::MAX), "");
     let cut_short = warnings(0.1, &area, 40);
     assert!(cut_short.contains("did not finish in time") && !cut_short.contains("cover"));
