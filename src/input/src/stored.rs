@@ -8,6 +8,7 @@ use serde::de::Error as _;
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value as Json;
+use std::collections::BTreeMap;
 
 pub fn serialize<S: Serializer>(draft: &Draft, serializer: S) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(None)?;
@@ -47,7 +48,9 @@ impl Serialize for DieToStore<'_> {
 
 impl<'de> Deserialize<'de> for LoadedDie {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let entry = DIE.load(&Json::deserialize(deserializer)?);
+        // Hashing each die's keys, as a JSON map does, would take longer than all the rest.
+        let entries = BTreeMap::<String, Json>::deserialize(deserializer)?;
+        let entry = DIE.load_entries(|name| entries.get(name));
         let entry = entry.map_err(|error| D::Error::custom(format_args!("job.dies[]{error}")))?;
         match entry.lack() {
             Some(lack) => Err(D::Error::custom(format_args!("a die has {lack}"))),

@@ -100,16 +100,15 @@ impl Faults {
                 field,
                 format_args!("the count of `{name}` is zero; remove the die or count it"),
             );
-            self.require(
-                *count <= limits::DIES,
-                field,
-                format_args!(
-                    "the count of `{name}` is {}, over the limit of {} dies",
-                    grouped(count),
-                    grouped(limits::DIES)
-                ),
-            );
-            copies += if *count <= limits::DIES { *count } else { 0 };
+            if *count <= limits::DIES {
+                copies += count;
+            } else {
+                let count = grouped(count);
+                let limit = grouped(limits::DIES);
+                let message =
+                    format!("the count of `{name}` is {count}, over the limit of {limit} dies");
+                self.0.push(Fault::new(field, message));
+            }
             let sane = order.is_none_or(|order| (1..=limits::ORDER).contains(&order));
             self.require(
                 sane,

@@ -58,7 +58,11 @@ struct Unplaced {
 
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        StoredResult::of(self).serialize(serializer)
+        let stored = StoredResult {
+            job: job::to_stored(&self.job),
+            ..StoredResult::without_job(self)
+        };
+        stored.serialize(serializer)
     }
 }
 
@@ -70,7 +74,7 @@ impl<'de> Deserialize<'de> for Outcome {
 }
 
 impl StoredResult {
-    fn of(outcome: &Outcome) -> Self {
+    fn without_job(outcome: &Outcome) -> Self {
         let Outcome {
             job,
             packing,
@@ -113,7 +117,7 @@ impl StoredResult {
                 .into_iter()
                 .map(named)
                 .collect(),
-            job: job::to_stored(job),
+            job: Draft::default(),
             files: files.clone(),
         }
     }
@@ -155,7 +159,7 @@ impl StoredResult {
             files: self.files.clone(),
         };
 
-        match self.contradiction(&Self::of(&outcome)) {
+        match self.contradiction(&Self::without_job(&outcome)) {
             Some(cause) => Err(wrong(cause)),
             None => Ok(outcome),
         }

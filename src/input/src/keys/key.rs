@@ -233,14 +233,18 @@ impl<T: 'static> Keys<T> {
         })
     }
 
-    /// Entries that a later release has added are passed over.
     pub fn load(&self, json: &Json) -> Result<T> {
-        if !json.is_object() {
-            return Err(Error::input("", "a map is expected"));
+        match json {
+            Json::Object(entries) => self.load_entries(|name| entries.get(name)),
+            _ => Err(Error::input("", "a map is expected")),
         }
+    }
+
+    /// Entries that a later release has added are passed over.
+    pub fn load_entries<'j>(&self, entry: impl Fn(&str) -> Option<&'j Json>) -> Result<T> {
         let mut owner = (self.blank)();
         for (key, _) in &self.stored {
-            let value = match json.get(&key.name) {
+            let value = match entry(&key.name) {
                 Some(value) => value,
                 None if key.is_sparse => continue,
                 None => &Json::Null,
