@@ -52,7 +52,9 @@ impl<'de> Deserialize<'de> for LoadedDie {
         let entries = BTreeMap::<String, Json>::deserialize(deserializer)?;
         let entry = DIE.load_entries(|name| entries.get(name));
         let entry = entry.map_err(|error| D::Error::custom(format_args!("job.dies[]{error}")))?;
-        match entry.lack() {
+        // A default could differ from what the die was packed with.
+        let unsaid = entry.may_turn.is_none().then_some("no `rotate`");
+        match entry.lack().or(unsaid) {
             Some(lack) => Err(D::Error::custom(format_args!("a die has {lack}"))),
             None => Ok(Self(entry.into_die())),
         }

@@ -215,3 +215,19 @@ fn a_listed_file_of_an_unknown_format_does_not_pass_unread() {
         assert_caught(&desk, "result.json", result.to_string(), &cause);
     }
 }
+
+#[test]
+fn a_result_that_lacks_what_it_was_packed_with() {
+    let desk = packed();
+    let whole = desk.json("out/result.json");
+    for (pointer, cause) in [
+        ("/job/dies/1/rotate", "a die has no `rotate`"),
+        ("/job/saw/kerf_nm", "the kerf is missing"),
+        ("/job/dies/0/layout/cell", "a.gds has no `cell`"),
+    ] {
+        let mut result = whole.clone();
+        *result.pointer_mut(pointer).unwrap() = Value::Null;
+        desk.write("out/result.json", result.to_string());
+        desk.fails("check out", 2, &[cause]);
+    }
+}

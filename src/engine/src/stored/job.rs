@@ -13,6 +13,13 @@ pub fn to_stored(job: &Job) -> Draft {
 /// Faults are placed by field.
 pub fn from_stored(draft: Draft) -> Result<Job> {
     draft.validate()?;
+    if draft.rules.saw.kerf.is_none() {
+        return Err(Error::input("saw.kerf_nm", "the kerf is missing"));
+    }
+    if let Some(layout) = draft.layouts().find(|layout| layout.cell.is_none()) {
+        let cause = format!("the layout {} has no `cell`", layout.file);
+        return Err(Error::input("layout", cause));
+    }
     for (index, die) in draft.dies.iter().enumerate() {
         if let Some(layout) = &die.layout
             && Some(layout.frame.size()) != die.size

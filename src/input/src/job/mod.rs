@@ -28,6 +28,10 @@ pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<
     let dies = if is_job_file {
         read_dies(&root, &mut context)
     } else {
+        if let Some(setting) = root.get("dies") {
+            let message = "`dies` counts only for a job file, so this is left out";
+            context.reading.warn(context.place(setting), message);
+        }
         read_list(path, context.reading)
     };
     let mut dies = dies.unwrap_or_else(|error| {
@@ -117,10 +121,14 @@ fn read_entries(nodes: &[Node], context: &mut Context) -> Dies {
     // One die over the limit is enough for validation to refuse the job.
     for node in nodes.iter().take(limits::DIES as usize + 1) {
         let faults = context.reading.faults.len();
-        let mut entry = DIE.read_map(node, None, context);
-        // One fault is enough: a side that could not be read is not also missing.
-        if context.reading.faults.len() > faults {
-            entry.sides = entry.sides.map(|side| side.or(Some(1)));
+        DIE.expect(node, None, context);
+        let has_wrong_keys = context.reading.faults.len() > faults;
+        let mut entry = DIE.read(node, None, context);
+        // One fault is enough: a side that is misspelt or could not be read is not also missing.
+        for (side, key) in entry.sides.iter_mut().zip(["width", "height"]) {
+            if has_wrong_keys || node.given(key).is_some() {
+                side.get_or_insert(1);
+            }
         }
         dies.push(context.reading.die(entry, node.line()));
         if context.reading.is_hopeless() {

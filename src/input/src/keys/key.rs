@@ -191,17 +191,17 @@ impl<T: 'static> Keys<T> {
             let prefix = written
                 .prefix
                 .map(|outer| format!("{outer}{}.", written.key));
-            Some(self.read_map(written.node, prefix.as_deref(), context))
+            self.expect(written.node, prefix.as_deref(), context);
+            Some(self.read(written.node, prefix.as_deref(), context))
         })
     }
 
-    /// Reads a map that may have no other keys.
-    pub fn read_map(&self, map: &Node, prefix: Option<&str>, context: &mut Context) -> T {
+    /// Requires a map with the keys that it needs, and no others.
+    pub fn expect(&self, map: &Node, prefix: Option<&str>, context: &mut Context) {
         context.expect_keys(map, prefix, &self.names);
         if self.required.iter().any(|key| map.given(key).is_none()) {
             context.fault(map, self.if_missing);
         }
-        self.read(map, prefix, context)
     }
 
     /// Reads these keys, and leaves any others to the caller.

@@ -250,7 +250,8 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::real().optional(),
             field!(Rules.search.epsilon),
         )
-        .flag("epsilon", Takes::Value("E"), THE_SOLVER),
+        .flag("epsilon", Takes::Value("E"), THE_SOLVER)
+        .flag_help("Stop once the result is certified within 1 + E"),
         Key::new(
             "seed",
             "For the search's random choices",

@@ -126,3 +126,20 @@ fn a_die_with_a_layout_turns_only_when_told() {
         [true, false]
     );
 }
+
+#[test]
+fn a_dies_faults_do_not_hide_each_other() {
+    let job = "dies: [{name: a, width: 1mm, count: x}]";
+    assert_refused(
+        "job.yaml",
+        job,
+        &["`x` is no number", "a width but no height"],
+    );
+}
+
+#[test]
+fn a_setting_for_the_dies_of_a_table_is_not_dropped_silently() {
+    let table = "name,width,height\na,900,900";
+    let (_, warnings) = read("dies.csv", table, &[("dies.count", "2")]).unwrap();
+    assert!(warnings.contains("--dies.count: `dies` counts only for a job file"));
+}
