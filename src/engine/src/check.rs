@@ -5,9 +5,7 @@ use crate::formats::{FileName, Written};
 use crate::outcome::{Outcome, RESULT};
 use crate::stored;
 use dicegrid_host::Registry;
-use dicegrid_model::{
-    Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result, Workpiece,
-};
+use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result};
 use std::collections::BTreeSet;
 use std::{fs, path::Path};
 
@@ -94,8 +92,7 @@ fn content_faults(
     path: &Path,
     monitor: &dyn Monitor,
 ) -> Vec<String> {
-    let mut workpieces = Workpiece::all(&outcome.job, &outcome.packing);
-    let Some(workpiece) = workpieces.find(|&workpiece| name.is_about(workpiece)) else {
+    let Some(workpiece) = name.workpiece(outcome) else {
         return vec!["result.json has no such plate or wafer".into()];
     };
     let file = Written {

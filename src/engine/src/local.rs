@@ -25,11 +25,12 @@ impl Engine for Local {
             folder: &request.folder,
             monitor,
         };
-        thread_pool(request.threads)?.install(|| match request.task {
-            Task::Pack(draft) => run.pack(draft),
-            Task::Export(saved) => run.export(saved.job, saved.packing),
+        let pool = || thread_pool(request.threads);
+        match request.task {
+            Task::Pack(draft) => pool()?.install(|| run.pack(draft)),
+            Task::Export(saved) => pool()?.install(|| run.export(saved.job, saved.packing)),
             Task::Check => check::folder(run.folder, run.registry, monitor),
-        })
+        }
     }
 }
 

@@ -18,24 +18,26 @@ pub struct Workpiece<'a> {
 impl<'a> Workpiece<'a> {
     /// Each plate, followed by its wafer if it has one.
     pub fn all(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Self> {
-        packing
-            .plates
-            .iter()
-            .zip(1..)
-            .flat_map(move |(plate, number)| {
-                let alone = Self {
-                    job,
-                    plate,
-                    number,
-                    plates: packing.plates.len(),
-                    wafer: None,
-                };
-                let stepped = plate.shot_map.as_ref().map(|map| Self {
-                    wafer: Some(map),
-                    ..alone
-                });
-                std::iter::once(alone).chain(stepped)
-            })
+        (1..=packing.plates.len())
+            .filter_map(|number| Self::numbered(job, packing, number))
+            .flat_map(|plate| std::iter::once(plate).chain(plate.stepped()))
+    }
+
+    /// The plate of this number, by itself.
+    pub fn numbered(job: &'a Job, packing: &'a Packing, number: usize) -> Option<Self> {
+        Some(Self {
+            job,
+            plate: packing.plates.get(number.checked_sub(1)?)?,
+            number,
+            plates: packing.plates.len(),
+            wafer: None,
+        })
+    }
+
+    /// The wafer that its plate is stepped across.
+    pub fn stepped(self) -> Option<Self> {
+        let wafer = Some(self.plate.shot_map.as_ref()?);
+        Some(Self { wafer, ..self })
     }
 
     pub fn is_wafer(self) -> bool {

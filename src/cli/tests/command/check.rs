@@ -231,3 +231,14 @@ fn a_result_that_lacks_what_it_was_packed_with() {
         desk.fails("check out", 2, &[cause]);
     }
 }
+
+#[test]
+fn a_file_about_a_plate_or_wafer_that_the_result_lacks() {
+    for name in ["plate-0.svg", "plate-2.svg", "wafer-1.svg"] {
+        let desk = Desk::new();
+        desk.write("job.yaml", "dies: [{width: 8mm, height: 3mm}]");
+        desk.run("pack job.yaml --out out");
+        desk.write(&format!("out/{name}"), desk.read("out/plate-1.svg"));
+        desk.fails("check out", 1, &[name, "has no such plate or wafer"]);
+    }
+}

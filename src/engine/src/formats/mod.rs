@@ -10,7 +10,7 @@ mod yaml;
 pub use format::{Format, Written};
 pub use writer::Writer;
 
-use crate::outcome::RESULT;
+use crate::outcome::{Outcome, RESULT};
 use dicegrid_model::Workpiece;
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
@@ -102,8 +102,14 @@ impl<'a> FileName<'a> {
         })
     }
 
-    pub fn is_about(&self, workpiece: Workpiece) -> bool {
-        self.number == workpiece.number && self.is_wafer == workpiece.is_wafer()
+    /// What the file is about, if the result has it.
+    pub fn workpiece<'o>(&self, outcome: &'o Outcome) -> Option<Workpiece<'o>> {
+        let plate = Workpiece::numbered(&outcome.job, &outcome.packing, self.number)?;
+        if self.is_wafer {
+            plate.stepped()
+        } else {
+            Some(plate)
+        }
     }
 }
 
