@@ -8,9 +8,9 @@ use dicegrid_proto::v1::{self, event::Kind, export_request, pack_stream_request}
 use std::io::Write;
 use std::{fs::File, net::IpAddr, path::Path, time::Duration};
 use tokio::{io::AsyncReadExt, runtime::Runtime, sync::mpsc};
-use tokio_stream::{Stream, StreamExt, wrappers::ReceiverStream};
+use tokio_stream::{StreamExt, wrappers::ReceiverStream};
 use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
-use tonic::{Request, Status};
+use tonic::{Request, Response, Status, Streaming};
 
 /// How often the monitor is asked whether to stop.
 const POLL: Duration = Duration::from_millis(25);
@@ -148,18 +148,9 @@ impl Client {
         let receive = async {
             let requests = ReceiverStream::new(requests)
                 .map(|step| v1::PackStreamRequest { step: Some(step) });
-            let answers = self
-                .stub
-                .clone()
-                .pack_stream(self.request(requests))
+            let answers = self.stub.clone().pack_stream(self.request(requests)).await;
+            self.download(answers, |answer| answer.event, monitor, folder)
                 .await
-                .map_err(|status| self.error(&status))?;
-            self.download(
-                answers.into_inner().map(|answer| Ok(answer?.event)),
-                monitor,
-                folder,
-            )
-            .await
         };
         self.converse(send, receive, monitor)
     }
@@ -181,18 +172,9 @@ impl Client {
         let receive = async {
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::ExportRequest { step: Some(step) });
-            let answers = self
-                .stub
-                .clone()
-                .export(self.request(requests))
+            let answers = self.stub.clone().export(self.request(requests)).await;
+            self.download(answers, |answer| answer.event, monitor, folder)
                 .await
-                .map_err(|status| self.error(&status))?;
-            self.download(
-                answers.into_inner().map(|answer| Ok(answer?.event)),
-                monitor,
-                folder,
-            )
-            .await
         };
         self.converse(send, receive, monitor)
     }
@@ -240,17 +222,17 @@ impl Client {
         })
     }
 
-    async fn download(
+    async fn download<T>(
         &self,
-        mut events: impl Stream<Item = std::result::Result<Option<v1::Event>, Status>> + Unpin,
+        answers: std::result::Result<Response<Streaming<T>>, Status>,
+        event_in: fn(T) -> Option<v1::Event>,
         monitor: &dyn Monitor,
         folder: &Path,
     ) -> Result<Outcome> {
-        while let Some(event) = events.next().await {
-            match event
-                .map_err(|status| self.error(&status))?
-                .and_then(|event| event.kind)
-            {
+        let failure = |status| self.error(&status);
+        let mut answers = answers.map_err(failure)?.into_inner();
+        while let Some(answer) = answers.message().await.map_err(failure)? {
+            match event_in(answer).and_then(|event| event.kind) {
                 Some(Kind::Chunk(v1::Chunk { name, data })) if engine::is_output_name(&name) => {
                     let written = File::options()
                         .create(true)

@@ -3,11 +3,11 @@
 use super::limits::Limits;
 use super::uploads::Uploads;
 use super::watcher::Watcher;
-use crate::wire::{output, status};
-use dicegrid_engine::{Engine, Local, Outcome, Request, Task};
+use crate::wire::status;
+use dicegrid_engine::{Engine, Formats, Local, Outcome, Request, Task};
 use dicegrid_host::Registry;
 use dicegrid_model::Error;
-use dicegrid_proto::v1::{self, event::Kind};
+use dicegrid_proto::v1::event::Kind;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -79,13 +79,13 @@ pub struct Workplace<'a> {
 }
 
 impl Workplace<'_> {
-    pub fn run(&self, task: Task, output: &v1::Output) -> Result<Outcome, Error> {
+    pub fn run(&self, task: Task, formats: Formats, date: i64) -> Result<Outcome, Error> {
         let request = Request {
             task,
             folder: self.folder.into(),
             sources: self.uploads.sources.clone(),
-            formats: output::formats_from_wire(output)?,
-            date: output.source_date_epoch,
+            formats,
+            date,
             threads: self.shared.limits.threads,
         };
         self.shared.engine.run(request, self.watcher)

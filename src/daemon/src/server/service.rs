@@ -2,7 +2,7 @@
 
 use super::call::{Call, Shared, idled};
 use crate::{CHUNK, wire};
-use dicegrid_engine::{self as engine, Outcome, RESULT, Task};
+use dicegrid_engine::{self as engine, Formats, Outcome, RESULT, Task};
 use dicegrid_model::{Error, ErrorKind};
 use dicegrid_proto::v1::dicegrid_service_server::DicegridService;
 use dicegrid_proto::v1::{self, event::Kind, export_request, pack_stream_request};
@@ -131,8 +131,7 @@ async fn solve(
 ) -> Result<Outcome, Status> {
     let draft = wire::job::from_wire(job).map_err(|error| call.status(&error))?;
     let output = output.unwrap_or_default();
-    // A wrong request should not wait for its turn.
-    wire::output::formats_from_wire(&output).map_err(|error| call.status(&error))?;
+    let formats = wire::output::formats_from_wire(&output).map_err(|error| call.status(&error))?;
     let most = call.shared.limits.solve_time.as_secs_f64();
     if draft
         .rules
@@ -156,7 +155,7 @@ async fn solve(
             ),
         )));
     }
-    call.work(move |place| place.run(Task::Pack(draft), &output))
+    call.work(move |place| place.run(Task::Pack(draft), formats, output.source_date_epoch))
         .await
 }
 
@@ -259,7 +258,9 @@ async fn export(
             .uploads
             .path(RESULT)
             .ok_or_else(|| Error::input("files", "no chunk has the name result.json"))?;
-        place.run(Task::Export(engine::load(saved, RESULT)?), &output)
+        let task = Task::Export(engine::load(saved, RESULT)?);
+        let formats = wire::output::formats_from_wire(&output)?;
+        place.run(task, formats, output.source_date_epoch)
     });
     deliver(call, outcome.await, events).await
 }
@@ -327,7 +328,7 @@ async fn check(
             std::fs::rename(&file.path, place.folder.join(name))
                 .map_err(|error| Error::io(name, error.kind()))?;
         }
-        match place.run(Task::Check, &v1::Output::default()) {
+        match place.run(Task::Check, Formats::default(), 0) {
             Ok(outcome) => Ok(v1::CheckResponse {
                 dies: outcome.packing.placements().count() as u64,
                 files: outcome.file_names().count() as u64,
