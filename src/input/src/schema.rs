@@ -10,8 +10,6 @@ pub fn schema() -> Json {
         "patternProperties": {"^x-": {"description": "Not read. A place for anchors."}},
     });
     extend(&mut job, of_map(&keys::describe(), &["dies"]));
-    // Only the dies can stand in another file.
-    job["properties"]["dies"]["anyOf"][1] = json!({"type": "string"});
     job
 }
 
@@ -44,6 +42,9 @@ fn of_shape(shape: &Shape) -> Json {
         Shape::List(item) => {
             let item = of_shape(item);
             json!({"anyOf": [{"type": "array", "items": item}, item]})
+        }
+        Shape::ListOrPath(item) => {
+            json!({"anyOf": [{"type": "array", "items": of_shape(item)}, {"type": "string"}]})
         }
         Shape::Map { keys, required } => match shape.shorthand() {
             Some(key) => json!({"anyOf": [of_shape(&key.shape), of_map(keys, required)]}),

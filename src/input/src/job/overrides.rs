@@ -55,8 +55,8 @@ fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> N
         let map = root.get(outer).unwrap_or(&value);
         return root.with(outer, map.with(inner, value.clone()));
     }
-    // A list grows by the value, but for the dies: there a value is the path of another list.
-    if let Some(Shape::List(_)) = shape.filter(|_| path != "dies")
+    // A list grows by the value, and anything else is replaced.
+    if let Some(Shape::List(_)) = shape
         && let Some(list) = root.get(path)
     {
         let origin = value.origin;

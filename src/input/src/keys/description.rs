@@ -19,6 +19,8 @@ pub enum Shape {
     Value(Json),
     /// A single item counts as a list of one.
     List(Box<Shape>),
+    /// A single value is the path of a file that holds the list.
+    ListOrPath(Box<Shape>),
     Map {
         keys: Vec<Description>,
         required: &'static [&'static str],
@@ -71,7 +73,7 @@ pub fn with_paths<'a>(keys: &'a [Description], prefix: &str) -> Vec<(String, &'a
         let mut path = format!("{prefix}{}", key.name);
         found.push((path.clone(), key));
         let mut shape = &key.shape;
-        while let Shape::List(item) = shape {
+        while let Shape::List(item) | Shape::ListOrPath(item) = shape {
             path += "[]";
             shape = item;
         }

@@ -64,7 +64,7 @@ pub fn describe() -> Vec<Description> {
         about: "The dies, or the path of a die table or a folder of layouts",
         usual: None,
         flags: Vec::new(),
-        shape: DIE.syntax().list().shape,
+        shape: Shape::ListOrPath(Box::new(DIE.syntax().shape)),
     };
     [vec![dies], describe_list_options(), RULES.describe()].concat()
 }
