@@ -120,6 +120,12 @@ pub fn first_to_cover(items: &[Item], mut need: Haul) -> Vec<Item> {
     taken
 }
 
+/// The first copies that together have at most this area, or more where `need` takes more.
+pub fn first_to_fill(items: &[Item], area: i128, need: Haul) -> Vec<Item> {
+    let dies = copies_within(items, area).max(need.dies);
+    first_to_cover(items, Haul { dies, ..need })
+}
+
 /// How many of the first copies have at most this area together.
 pub fn copies_within(items: &[Item], mut area: i128) -> u64 {
     let mut copies = 0;

@@ -119,7 +119,7 @@ impl<'a> Problem<'a> {
     /// Whether state that is kept up to date is also rebuilt from scratch and compared, as it is in
     /// debug builds.
     pub fn is_audited(&self) -> bool {
-        cfg!(debug_assertions) && self.total.dies <= tuning::AUDITED_DIES
+        tuning::is_audited(self.total.dies)
     }
 
     pub fn size(&self, axis: usize, rank: Rank) -> Nm {

@@ -13,7 +13,7 @@ mod sorted_fit;
 use crate::common::answer::{Answer, Report, UNREPORTED};
 use crate::common::bounds;
 use crate::common::budget::Budget;
-use crate::common::items::{Haul, Item, by_merit, copies_within, first_to_cover};
+use crate::common::items::{Haul, Item, by_merit, first_to_cover, first_to_fill};
 use crate::common::seating::Seating;
 use crate::common::terms::Terms;
 use crate::plate;
@@ -78,8 +78,7 @@ fn first_packing(batch: &Batch) -> Vec<Seating> {
         return sorted_fit::pack(&first_to_cover(&items, quota), batch);
     }
     let room = batch.plate.area() * i128::from(batch.most_plates);
-    let dies = copies_within(&items, room).max(quota.dies);
-    let mut plates = sorted_fit::pack(&first_to_cover(&items, Haul { dies, ..quota }), batch);
+    let mut plates = sorted_fit::pack(&first_to_fill(&items, room, quota), batch);
     plates.sort_by(|a, b| a.cost(terms).total_cmp(&b.cost(terms)));
     plates.truncate(batch.most_plates as usize);
     plates

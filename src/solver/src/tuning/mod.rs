@@ -21,6 +21,7 @@ pub mod short_list;
 pub mod walker;
 pub mod work;
 
-/// An audit takes longer than the step that it follows, so debug builds audit only lists up to this
-/// length.
-pub const AUDITED_DIES: u64 = 64;
+/// An audit takes longer than the step that it follows, so debug builds audit only short lists.
+pub const fn is_audited(dies: u64) -> bool {
+    cfg!(debug_assertions) && dies <= 64
+}

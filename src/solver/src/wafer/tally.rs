@@ -51,7 +51,7 @@ impl<'a> Tally<'a> {
     }
 
     pub fn harvest(&self) -> Harvest {
-        if cfg!(debug_assertions) && self.counts.len() as u64 <= crate::tuning::AUDITED_DIES {
+        if crate::tuning::is_audited(self.counts.len() as u64) {
             let plenties = (0..self.counts.len()).map(|kind| self.plenty(kind));
             debug_assert_eq!(self.tree[1], plenties.fold(f64::INFINITY, f64::min));
             debug_assert_eq!(self.total, self.counts.iter().sum::<i64>());

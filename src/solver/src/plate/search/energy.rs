@@ -5,7 +5,6 @@ use crate::common::problem::Problem;
 use crate::common::terms::Footprint;
 use crate::plate::candidate::overflow;
 use crate::tuning::search::{AREA_SLOPE, AREA_SLOPE_WHEN_CHOOSING};
-use dicegrid_model::GridFacts;
 use fastrand::Rng;
 
 /// Any grid that is allowed beats any that is ruled out.
@@ -39,13 +38,8 @@ impl<'a> Gauge<'a> {
     pub fn near(problem: &'a Problem<'a>, footprint: Footprint, haul: Haul) -> Self {
         let dies = haul.dies.max(1) as f64;
         // This ignores the plate's limit, so that a grid beyond it has a slope too.
-        let cost = |footprint: Footprint, haul: Haul| {
-            let size = problem.terms.outline(footprint.size());
-            problem.terms.objective.cost(&GridFacts {
-                size,
-                ..footprint.facts(haul)
-            })
-        };
+        let unlimited = problem.terms.with_plate(None);
+        let cost = |footprint: Footprint, haul: Haul| unlimited.cost(footprint, haul);
         let here = cost(footprint, haul);
         // A tenth less of each side is about a fifth less area.
         let smaller = Footprint {

@@ -3,7 +3,7 @@
 use super::walker::{Heat, Walker};
 use crate::common::budget::Budget;
 use crate::common::fit::Fit;
-use crate::common::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area};
+use crate::common::items::{Haul, Item, by_merit, first_to_cover, first_to_fill, own_area};
 use crate::common::problem::{Grid, Problem, Rank, Turning};
 use crate::plate::candidate::Candidate;
 use crate::plate::quantiles::{self, Quantiles, Shape};
@@ -62,11 +62,7 @@ fn selections(problem: &Problem) -> Vec<Vec<Item>> {
         Some(plate) => tuning::rooms_on_a_plate(plate.area()),
         None => tuning::rooms_without_a_plate(own_area(&items)),
     };
-    let filling = |room: i128| {
-        let dies = copies_within(&items, room).max(need.dies);
-        first_to_cover(&items, Haul { dies, ..need })
-    };
-    rooms.map(filling).into()
+    rooms.map(|room| first_to_fill(&items, room, need)).into()
 }
 
 /// The squarest come first, in case time runs out.
