@@ -44,8 +44,9 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn pack(&self, draft: Draft) -> Result<Outcome> {
+    fn pack(&self, mut draft: Draft) -> Result<Outcome> {
         draft.validate()?;
+        draft.fill_in_defaults();
         // A misspelt objective should not wait for the layouts to be read.
         self.registry.configure(&draft.rules)?;
         warnings::of_blade(&draft.rules, self.monitor);

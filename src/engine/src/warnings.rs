@@ -2,12 +2,9 @@
 
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    Fault, Job, MILLIMETRE, Monitor, Packing, Plate, Rules, Saw, Size, grouped, in_um, listed,
+    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, grouped, in_um, listed,
 };
 use std::collections::BTreeSet;
-
-/// The most that a scanner exposes at once.
-const FIELD: Size = Size::new(26 * MILLIMETRE, 33 * MILLIMETRE);
 
 /// A kerf that is given must fit the street. One that follows from the blade is only cut down to
 /// it.
@@ -51,7 +48,7 @@ pub fn of_unfilled_orders(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
 
 /// Without a `plate`, nothing keeps a grid within what can be exposed.
 pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
-    if job.rules.plate.is_some() {
+    if job.rules.plate.is_some() || !job.rules.stepping {
         return;
     }
     let is_too_large = |size: &Size| !size.fits_in(FIELD) && !size.turned(true).fits_in(FIELD);

@@ -1,7 +1,10 @@
 //! What a user asks for.
 
-use crate::{MICROMETRE, Mark, Nm, Point, Rect, Saw, Size, Wafer, Weight, ceil_to};
+use crate::{MICROMETRE, MILLIMETRE, Mark, Nm, Point, Rect, Saw, Size, Wafer, Weight, ceil_to};
 use std::{collections::BTreeMap, fmt, str::FromStr};
+
+/// The most that a scanner exposes at once.
+pub const FIELD: Size = Size::new(26 * MILLIMETRE, 33 * MILLIMETRE);
 
 /// Dies and the rules to pack them by. `S` is the type of a die's size.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,8 +20,10 @@ pub type Draft = Job<Option<Size>>;
 pub struct Die<S = Size> {
     pub name: String,
     pub size: S,
-    /// Copies on the plates.
+    /// Copies on the plates. Where the solver chooses their number, the fewest.
     pub count: u64,
+    /// The most copies, spares included.
+    pub max_count: Option<u64>,
     /// The worth of each copy.
     pub weight: Weight,
     pub may_turn: bool,
@@ -34,6 +39,7 @@ impl<S> Die<S> {
             name: name.into(),
             size,
             count: 1,
+            max_count: None,
             weight: Weight::ONE,
             may_turn: true,
             order: None,
@@ -46,6 +52,7 @@ impl<S> Die<S> {
             name: self.name,
             size: map(self.size),
             count: self.count,
+            max_count: self.max_count,
             weight: self.weight,
             may_turn: self.may_turn,
             order: self.order,
@@ -121,6 +128,10 @@ pub struct Rules {
     pub min_weight: Option<Weight>,
     /// Whether spare copies go into empty cells.
     pub fill: bool,
+    /// Whether the solver chooses the copies of each die, so as to need the fewest wafers.
+    pub fewest_wafers: bool,
+    /// Without it, one grid covers the whole wafer.
+    pub stepping: bool,
     pub wafer: Option<Wafer>,
     pub marks: Vec<Mark>,
     pub saw: Saw,
@@ -140,6 +151,8 @@ impl Default for Rules {
             at_least: None,
             min_weight: None,
             fill: false,
+            fewest_wafers: false,
+            stepping: true,
             wafer: None,
             marks: Vec::new(),
             saw: Saw::default(),
@@ -174,9 +187,36 @@ impl Rules {
     pub fn has_quota(&self) -> bool {
         self.at_least.is_some() || self.min_weight.is_some()
     }
+
+    pub fn seeks_fewest_wafers(&self) -> bool {
+        self.fewest_wafers || !self.stepping
+    }
 }
 
 impl<S> Job<S> {
+    /// A cleanroom's list has one column of quantities, and it means the chips wanted.
+    pub fn counts_are_orders(&self) -> bool {
+        self.rules.seeks_fewest_wafers() && self.dies.iter().all(|die| die.order.is_none())
+    }
+
+    /// Spells out what a job for the fewest wafers leaves unsaid. The solver and the checker rely
+    /// on it.
+    pub fn fill_in_defaults(&mut self) {
+        if self.counts_are_orders() {
+            for die in &mut self.dies {
+                die.order = Some(die.count);
+                die.count = 1;
+            }
+        }
+        let rules = &mut self.rules;
+        rules.fewest_wafers = rules.seeks_fewest_wafers();
+        if rules.fewest_wafers && rules.stepping {
+            rules.plate.get_or_insert(FIELD);
+        }
+        // A contact mask needs the marks, and its origin at the wafer's centre.
+        rules.mask.full_wafer |= !rules.stepping;
+    }
+
     pub fn map_sizes<T>(self, map: impl Fn(S) -> T) -> Job<T> {
         Job {
             dies: self

@@ -21,7 +21,8 @@ mod workpiece;
 pub use error::{Error, ErrorKind, Fault, Result, listed, suggestion};
 pub use geometry::{Axis, Point, Rect, Size};
 pub use job::{
-    Die, Draft, Job, Layer, Layers, Layout, MaskRules, MaxPlates, Method, Rules, Search, matches,
+    Die, Draft, FIELD, Job, Layer, Layers, Layout, MaskRules, MaxPlates, Method, Rules, Search,
+    matches,
 };
 pub use length::{MICROMETRE, MILLIMETRE, Nm, ceil_to, floor_to, gcd, grouped, in_mm, in_um};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};

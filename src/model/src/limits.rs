@@ -4,6 +4,8 @@ use crate::{MILLIMETRE, Nm};
 
 /// Copies in one job, spares included.
 pub const DIES: u64 = 2_000_000;
+/// Kinds of die in a job for the fewest wafers.
+pub const KINDS_FOR_FEWEST_WAFERS: usize = 5_000;
 /// Chips ordered of one die.
 pub const ORDER: u64 = 1_000_000_000;
 /// A die's side, and every other length but a plate's.

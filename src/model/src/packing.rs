@@ -75,6 +75,20 @@ impl Goal {
         }
     }
 
+    /// The two goals of a job for the fewest wafers, where no packing has a load below `bound`.
+    pub fn of_load(load: f64, bound: f64) -> Vec<Self> {
+        let goal = |name: &str, value: f64, bound: f64| Self {
+            name: name.into(),
+            unit: String::new(),
+            value,
+            bound: bound.min(value),
+        };
+        vec![
+            goal("wafers", load.ceil(), bound.ceil().max(1.0)),
+            goal("load", load, bound),
+        ]
+    }
+
     pub fn is_proven(&self) -> bool {
         self.value == self.bound
     }
@@ -155,6 +169,11 @@ impl Plate {
             }
         };
         self.dies.iter().map(cell).collect()
+    }
+
+    /// The slots that a saw needs for the lines on one axis: equal lines side by side share one.
+    pub fn slots(&self, axis: Axis) -> usize {
+        self.lines(axis).chunk_by(|a, b| a == b).count()
     }
 
     /// What an objective is told about this plate. Spares do not count.

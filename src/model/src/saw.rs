@@ -12,6 +12,8 @@ pub struct Saw {
     pub spindle_rpm: u32,
     /// Entries in the index table of one channel.
     pub slots: u32,
+    /// Whether the job gave them. Only then must a grid across the wafer keep within them.
+    pub slots_are_given: bool,
     /// The least distance between two cuts.
     pub min_index: Nm,
 }
@@ -24,6 +26,7 @@ impl Default for Saw {
             feed_mm_s: 5.0,
             spindle_rpm: 35_000,
             slots: 30,
+            slots_are_given: false,
             min_index: 0,
         }
     }

@@ -16,6 +16,8 @@ impl Draft {
     pub fn validate(&self) -> Result<()> {
         let mut faults = Faults::default();
         faults.dies(&self.dies);
+        faults.most_copies(self);
+        faults.fewest_wafers(self);
         faults.limits(&self.rules);
         faults.saw(&self.rules);
         faults.wafer(&self.rules);
@@ -128,6 +130,59 @@ impl Faults {
                 grouped(limits::DIES)
             ),
         );
+    }
+
+    fn most_copies(&mut self, draft: &Draft) {
+        let counts_are_orders = draft.counts_are_orders();
+        for (i, die) in draft.dies.iter().enumerate() {
+            let fewest = if counts_are_orders { 1 } else { die.count };
+            self.require(
+                die.max_count.is_none_or(|most| most >= fewest),
+                format_args!("dies[{i}].max_count"),
+                format_args!(
+                    "the `max_count` of `{}` must be at least {fewest}",
+                    die.name
+                ),
+            );
+        }
+    }
+
+    fn fewest_wafers(&mut self, Draft { dies, rules }: &Draft) {
+        let key = match (rules.stepping, rules.fewest_wafers) {
+            (false, _) => "stepping",
+            (true, true) => "fewest_wafers",
+            (true, false) => return,
+        };
+        self.require(
+            rules.wafer.is_some(),
+            key,
+            "a job for the fewest wafers needs a `wafer` (--wafer)",
+        );
+        self.require(
+            dies.len() <= limits::KINDS_FOR_FEWEST_WAFERS,
+            key,
+            format_args!(
+                "{} kinds of die are over the limit of {} for the fewest wafers",
+                grouped(dies.len()),
+                grouped(limits::KINDS_FOR_FEWEST_WAFERS)
+            ),
+        );
+        let is_gridpack = rules.search.method == Method::GridPack;
+        let drops_shots = rules.wafer.is_some_and(|wafer| wafer.complete_shots);
+        for (is_given, field, cause) in [
+            (rules.max_plates.number() > 1, "max_plates", "has one plate"),
+            (rules.at_least.is_some(), "at_least", "places every die"),
+            (rules.min_weight.is_some(), "min_weight", "places every die"),
+            (is_gridpack, "method", "is beyond GridPack"),
+            (
+                drops_shots && !rules.stepping,
+                "wafer.complete_shots",
+                "has no shots unless it steps",
+            ),
+        ] {
+            let message = format_args!("a job for the fewest wafers {cause}; leave out `{field}`");
+            self.require(!is_given, field, message);
+        }
     }
 
     fn limits(&mut self, rules: &Rules) {

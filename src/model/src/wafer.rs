@@ -1,6 +1,6 @@
 //! Round wafers. The origin is the centre, and the flat or notch is at the bottom.
 
-use crate::{Axis, Layout, MICROMETRE, MILLIMETRE, Nm, Placement, Plate, Point, Rect};
+use crate::{Axis, Job, Layout, MICROMETRE, MILLIMETRE, Nm, Placement, Plate, Point, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wafer {
@@ -218,6 +218,12 @@ impl ShotMap {
 
     pub fn good_chips(&self) -> u64 {
         self.good.iter().map(|good| good.1).sum()
+    }
+
+    /// The wafers that fill every order of the plate's dies, as a fraction, if it is the only plate.
+    pub fn load(&self, job: &Job) -> f64 {
+        let of_die = |&(die, good): &(usize, u64)| Some(job.dies[die].order? as f64 / good as f64);
+        self.good.iter().filter_map(of_die).fold(0.0, f64::max)
     }
 
     /// The shots in runs that lie side by side and are alike in being complete, each with its first

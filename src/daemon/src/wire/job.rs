@@ -20,6 +20,8 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         at_least,
         min_weight,
         fill,
+        fewest_wafers,
+        stepping,
         wafer,
         marks,
         saw,
@@ -40,6 +42,8 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         at_least,
         min_weight: min_weight.map(Weight::to_f64),
         fill,
+        fewest_wafers,
+        stepping: Some(stepping),
         wafer: wafer.map(wafer_to_wire),
         marks: marks.into_iter().map(mark_to_wire).collect(),
         saw: Some(saw_to_wire(saw)),
@@ -53,6 +57,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         name,
         size,
         count,
+        max_count,
         weight,
         may_turn,
         order,
@@ -63,6 +68,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         width_nm: size.map(|size| size.width),
         height_nm: size.map(|size| size.height),
         count: Some(count),
+        max_count,
         weight: Some(weight.to_f64()),
         rotate: Some(may_turn),
         order,
@@ -101,6 +107,7 @@ fn saw_to_wire(saw: Saw) -> v1::Saw {
         feed_mm_s,
         spindle_rpm,
         slots,
+        slots_are_given,
         min_index,
     } = saw;
     v1::Saw {
@@ -108,7 +115,7 @@ fn saw_to_wire(saw: Saw) -> v1::Saw {
         kerf_nm: kerf,
         feed_mm_s: Some(feed_mm_s),
         spindle_rpm: Some(spindle_rpm),
-        slots: Some(slots),
+        slots: slots_are_given.then_some(slots),
         min_index_nm: min_index,
     }
 }
@@ -222,6 +229,8 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
             .transpose()
             .map_err(|cause| Error::input("min_weight", cause))?,
         fill: job.fill,
+        fewest_wafers: job.fewest_wafers,
+        stepping: job.stepping.unwrap_or(usual.stepping),
         wafer: job.wafer.map(wafer),
         marks: job
             .marks
@@ -235,6 +244,7 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
             feed_mm_s: saw.feed_mm_s.unwrap_or(usual.saw.feed_mm_s),
             spindle_rpm: saw.spindle_rpm.unwrap_or(usual.saw.spindle_rpm),
             slots: saw.slots.unwrap_or(usual.saw.slots),
+            slots_are_given: saw.slots.is_some(),
             min_index: saw.min_index_nm,
         },
         mask: mask_from_wire(job.mask.unwrap_or_default())?,
@@ -282,6 +292,7 @@ fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {
         name: die.name,
         size,
         count: die.count.unwrap_or(1),
+        max_count: die.max_count,
         weight,
         may_turn,
         order: die.order,

@@ -267,6 +267,24 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             field!(Rules.search.time_limit),
         )
         .flag("time-limit", Takes::Value("SECONDS"), THE_SOLVER),
+        Key::new(
+            "fewest_wafers",
+            "Choose the copies of each die, so that the orders need the fewest wafers",
+            syntax::yes_or_no(),
+            field!(Rules.fewest_wafers),
+        )
+        .flag("fewest-wafers", SWITCH, THE_WAFER)
+        .sparse(),
+        Key::new(
+            "stepping",
+            "Whether a plate is stepped across the wafer, or one grid covers it",
+            syntax::yes_or_no(),
+            field!(Rules.stepping),
+        )
+        .usually("yes")
+        .flag("no-stepping", Takes::Nothing { means: false }, THE_WAFER)
+        .flag_help("Lay one grid across the whole wafer. Implies --fewest-wafers")
+        .sparse(),
     ];
     Keys::new(Rules::default, rows)
 });
@@ -293,7 +311,7 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
         ),
         Key::new(
             "count",
-            "Copies on the plates",
+            "Copies on the plates; for the fewest wafers, the fewest",
             syntax::count(),
             field!(Entry.count),
         ),
@@ -335,6 +353,13 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
             field!(Entry.sha256).set,
         ),
         Key::only_stored("layout", field!(Entry.layout)).sparse(),
+        Key::new(
+            "max_count",
+            "The most copies that the fewest wafers or spares may bring",
+            syntax::count().optional(),
+            field!(Entry.max_count),
+        )
+        .sparse(),
     ];
     Keys::new(Entry::default, rows)
 });
@@ -465,19 +490,23 @@ static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
             field!(Saw.spindle_rpm),
         )
         .usually("35000"),
-        Key::new(
+        Key::only_written(
             "slots",
-            "Entries in a channel's index table",
+            "Entries in a channel's index table. Without it, 30 are assumed but bind nothing",
             syntax::count(),
-            field!(Saw.slots),
-        )
-        .usually("30"),
+            |saw: &mut Saw, slots| {
+                saw.slots = slots;
+                saw.slots_are_given = true;
+            },
+        ),
+        Key::only_stored("slots", field!(Saw.slots)),
         Key::new(
             "min_index",
             "The least distance between cuts",
             syntax::length(SIDE),
             field!(Saw.min_index),
         ),
+        Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
     ];
     Keys::new(Saw::default, rows)
 });

@@ -36,6 +36,7 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
             count: table
                 .value(row, Field::Count, reading, 1, Table::whole)
                 .unwrap_or(usual.count),
+            max_count: table.value(row, Field::MaxCount, reading, u64::MAX, Table::whole),
             weight: table
                 .value(
                     row,

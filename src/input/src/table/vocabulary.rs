@@ -10,6 +10,7 @@ pub enum Field {
     /// Of the row's sizes.
     Unit,
     Count,
+    MaxCount,
     Weight,
     Rotate,
     Order,
@@ -22,7 +23,7 @@ impl Field {
     pub fn is_numeric(self) -> bool {
         matches!(
             self,
-            Self::Side(_) | Self::Size | Self::Count | Self::Weight | Self::Order
+            Self::Side(_) | Self::Size | Self::Count | Self::MaxCount | Self::Weight | Self::Order
         )
     }
 
@@ -74,6 +75,10 @@ pub const DIES: Vocabulary = &[
     (Field::Unit, UNIT),
     (Field::Count, COUNT),
     (Field::Count, "amount instances"),
+    (
+        Field::MaxCount,
+        "maxcount maxcopies maximumcount maximumcopies",
+    ),
     (Field::Weight, "weight worth"),
     (Field::Rotate, ROTATE),
     (Field::Order, "order ordered orderqty orderquantity"),

@@ -1,6 +1,7 @@
 //! The checker. It works from a packing's geometry alone and shares no code with the solver.
 
 pub mod boxes;
+mod orders;
 mod plate;
 mod wafer;
 
@@ -20,9 +21,18 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
     }
     // The remaining checks rely on sound plates.
     if faults.is_empty() {
+        let of_problem = if job.rules.seeks_fewest_wafers() {
+            orders::faults(job, packing, objective)
+        } else {
+            [
+                counts(job, packing, objective),
+                goals(job, packing, objective),
+            ]
+            .concat()
+        };
         let found = [
-            counts(job, packing, objective),
-            goals(job, packing, objective),
+            of_problem,
+            spares(job, packing),
             wafer::faults(job, packing),
         ];
         faults.extend(
@@ -69,7 +79,24 @@ fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Ve
             packing.plates.len()
         ));
     }
-    if !rules.fill && packing.placements().any(|placement| placement.spare) {
+    faults
+}
+
+fn spares(job: &Job, packing: &Packing) -> Vec<String> {
+    let mut faults = Vec::new();
+    let mut copies = vec![0; job.dies.len()];
+    for placement in packing.placements() {
+        copies[placement.die] += 1;
+    }
+    for (die, copies) in job.dies.iter().zip(copies) {
+        if let Some(most) = die.max_count.filter(|&most| copies > most) {
+            faults.push(format!(
+                "`{}` is placed {copies} times, but its max_count is {most}",
+                die.name
+            ));
+        }
+    }
+    if !job.rules.fill && packing.placements().any(|placement| placement.spare) {
         faults.push("there are spares, but the job asks for none".into());
     }
     faults

@@ -14,7 +14,9 @@ pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
             map if map.as_ref().map(|map| map.wafer) != job.rules.wafer => {
                 Err("it is not the job's wafer")
             }
-            Some(map) => lattice(job, plate, map).and_then(|()| harvest(job, plate, map, &copies)),
+            Some(map) => lattice(job, plate, map)
+                .and_then(|()| exposure(job, plate, map))
+                .and_then(|()| harvest(job, plate, map, &copies)),
             None => Ok(()),
         };
         faults.extend(
@@ -44,13 +46,34 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
         if x % job.rules.snap != 0 || y % job.rules.snap != 0 {
             return Err("a shot is off the manufacturing grid");
         }
-        if job
-            .rules
-            .marks
-            .iter()
-            .any(|mark| mark.outline().overlaps(Rect::at(shot.corner, size)))
-        {
-            return Err("a shot lies under a mark");
+    }
+    Ok(())
+}
+
+/// A shot is dropped whole for a mark. One grid across the wafer only leaves out the dies.
+fn exposure(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
+    let is_marked = |rect: Rect| {
+        let mut marks = job.rules.marks.iter();
+        marks.any(|mark| mark.outline().overlaps(rect))
+    };
+    if job.rules.stepping {
+        let mut fields = map.shots.iter();
+        return match fields.any(|shot| is_marked(Rect::at(shot.corner, plate.size()))) {
+            true => Err("a shot lies under a mark"),
+            false => Ok(()),
+        };
+    }
+    let [shot] = map.shots[..] else {
+        return Err("the plate is stepped, but the job asks for one grid");
+    };
+    let half_street = Point::new(job.rules.street / 2, job.rules.street / 2);
+    for placement in &plate.dies {
+        let die = placement.outline.moved(shot.corner);
+        if !map.wafer.holds(die) {
+            return Err("a die of the grid is not good");
+        }
+        if is_marked(Rect::between(die.min - half_street, die.max + half_street)) {
+            return Err("a die lies within half a street of a mark");
         }
     }
     Ok(())

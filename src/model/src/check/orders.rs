@@ -1,0 +1,64 @@
+//! A packing for the fewest wafers has one plate with every die on it, and its goals follow from
+//! the good chips. That those are counted rightly is for `wafer` to verify.
+
+use crate::{Axis, Job, Objective, Packing, Plate, ShotMap};
+
+pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
+    let [plate] = &packing.plates[..] else {
+        return vec!["a job for the fewest wafers has one plate".into()];
+    };
+    let mut faults = copies(job, plate);
+    if objective.is_some_and(|objective| !objective.cost(&plate.facts(job)).is_finite()) {
+        faults.push("the objective rules the plate out".into());
+    }
+    if let Some(map) = &plate.shot_map {
+        faults.extend(goals(job, packing, map));
+    }
+    let saw = &job.rules.saw;
+    let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
+    if !job.rules.stepping && saw.slots_are_given && Axis::BOTH.into_iter().any(is_too_long) {
+        faults.push(format!("the cuts need more than {} slots", saw.slots));
+    }
+    faults
+}
+
+fn copies(job: &Job, plate: &Plate) -> Vec<String> {
+    let mut copies = vec![0; job.dies.len()];
+    for placement in plate.dies.iter().filter(|placement| !placement.spare) {
+        copies[placement.die] += 1;
+    }
+    let mut faults = Vec::new();
+    for (die, copies) in job.dies.iter().zip(copies) {
+        if copies < die.count || (copies > die.count && die.order.is_none()) {
+            faults.push(format!(
+                "`{}` is placed {copies} times, but its count is {}",
+                die.name, die.count
+            ));
+        }
+    }
+    faults
+}
+
+fn goals(job: &Job, packing: &Packing, map: &ShotMap) -> Vec<String> {
+    let true_values = [
+        ("wafers", map.wafers_needed as f64),
+        ("load", map.load(job)),
+    ];
+    let names = packing.goals.iter().map(|goal| goal.name.as_str());
+    if !names.eq(true_values.map(|(name, _)| name)) {
+        return vec!["the goals are not `wafers` and `load`".into()];
+    }
+    let mut faults = Vec::new();
+    for (goal, (name, value)) in packing.goals.iter().zip(true_values) {
+        if goal.value != value {
+            faults.push(format!(
+                "`{name}` is given as {}, but is {value}",
+                goal.value
+            ));
+        }
+        if goal.bound > goal.value {
+            faults.push(format!("`{name}` is better than its own bound"));
+        }
+    }
+    faults
+}
