@@ -10,6 +10,7 @@
 mod common;
 pub mod gridpack;
 mod infeasibility;
+mod orders;
 mod plate;
 mod plates;
 mod tuning;
@@ -24,6 +25,9 @@ use dicegrid_model::{Goal, Job, Method, Monitor, Objective, Packing, Plate, Prog
 
 /// Packs a valid job, on the current rayon pool.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
+    if let Some(wafer) = job.rules.wafer.filter(|_| job.rules.seeks_fewest_wafers()) {
+        return orders::solve(job, wafer, objective, monitor);
+    }
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     let terms = Terms::of(job, objective);
     let items = infeasibility::placeable_items(job, &terms)?;

@@ -17,9 +17,11 @@ use crate::common::bounds;
 use crate::common::budget::Budget;
 use crate::common::items::{Haul, Item};
 use crate::common::problem::Problem;
-use crate::common::terms::Terms;
+use crate::common::terms::{Score, Terms};
 use crate::tuning::long_list::LONG_LIST;
+use crate::tuning::proof::TURN_WITHOUT_SEARCH;
 use long_list::Choice;
+use proof::Proof;
 
 pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> Answer {
     let is_long = Haul::of(items).dies >= LONG_LIST;
@@ -46,4 +48,23 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
         Some(choice) => choice.place(terms, bound, budget, &report),
     };
     Answer { bound, ..answer }
+}
+
+/// Raises a true `bound` on the cost by the proof alone. It stops once the bound is `enough`, or a
+/// grid turns up that costs no more than `too_little`.
+pub fn prove(
+    items: &[Item],
+    terms: Terms,
+    bound: f64,
+    [too_little, enough]: [f64; 2],
+    budget: &Budget,
+) -> f64 {
+    let problem = Problem::new(items, terms);
+    let mut proof = Proof::new(&problem, bound);
+    let mut limit = enough;
+    while proof.bound < limit && limit > too_little && !budget.is_over() {
+        let found = proof.advance(Score::below(limit), false, TURN_WITHOUT_SEARCH, budget);
+        limit = found.map_or(limit, |grid| grid.cost().min(limit));
+    }
+    proof.bound
 }

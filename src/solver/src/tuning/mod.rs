@@ -13,7 +13,9 @@
 pub mod bounds;
 pub mod drift;
 pub mod gridpack;
+pub mod load_bounds;
 pub mod long_list;
+pub mod orders;
 pub mod plates;
 pub mod proof;
 pub mod search;

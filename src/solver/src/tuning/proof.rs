@@ -47,3 +47,6 @@ pub const MOST_PASSES: f64 = 30.0;
 /// The estimate of a pass is rough, so the goal is only tried if it seems to need no more than this
 /// share.
 pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.5;
+
+/// A proof that runs by itself looks this often whether a grid that it has met ends it.
+pub const TURN_WITHOUT_SEARCH: u64 = 20_000;

@@ -80,6 +80,64 @@ pub const HANDLING_AN_ITEM: u64 = 10;
 pub const OFFERING_A_DIE: u64 = 100;
 pub const STARTING_A_FILL: u64 = 1_000;
 
+// The fewest wafers.
+
+/// A move copies the lines, draws random numbers and takes a logarithm.
+pub const CHANGING_LINES: u64 = 20;
+pub const GRANTING_CELLS: u64 = 1;
+pub const REACHING_A_HOLDER: u64 = 1;
+
+pub const fn reaching_a_kind(words: usize) -> u64 {
+    (words / 4) as u64
+}
+
+/// `words` counts those of all poses' sets.
+pub const fn laying_out_pools(pools: usize, words: usize) -> u64 {
+    (15 + pools / 2 + words / 2) as u64
+}
+
+/// Each pose is tried in the doubtful cells four at a time, and in the obstructed ones singly.
+pub const fn trying_dies(poses: usize, quartets: usize, obstructed: usize) -> u64 {
+    (poses * (quartets + 4 * obstructed) / 5) as u64
+}
+
+pub const fn sorting_cells(columns: usize, rows: usize) -> u64 {
+    (columns + rows + columns * rows / 6) as u64
+}
+
+pub const fn queueing_a_kind(kinds: usize) -> u64 {
+    1 + kinds.ilog2() as u64 / 3
+}
+
+pub const fn rating(kinds: usize) -> u64 {
+    4 + kinds as u64 / 3
+}
+
+pub const fn exposing(shots: usize) -> u64 {
+    10 + shots as u64 / 4
+}
+
+pub const fn counting_chips(partial_shots: usize) -> u64 {
+    1 + partial_shots as u64 / 16
+}
+
+pub const fn filling_cells(cells: usize, poses: usize) -> u64 {
+    (cells * poses / 8) as u64
+}
+
+pub const fn bounding_a_lattice(rows: usize) -> u64 {
+    6 + 2 * rows as u64
+}
+
+pub const fn filling_a_row(widths: usize) -> u64 {
+    2 + widths as u64 / 16
+}
+
+/// Both halves of the wafer try each piece at each step.
+pub const fn stacking_rows(steps: usize, pieces: usize) -> u64 {
+    (steps * pieces / 4) as u64
+}
+
 // GridPack. Each test and each phase of it builds a graph anew.
 
 pub const STARTING_A_FLOW: u64 = 200;

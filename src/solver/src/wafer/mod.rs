@@ -6,6 +6,7 @@ mod shots;
 mod spares;
 mod tally;
 
+pub use offset::best as best_offset;
 pub use spares::add_spares;
 
 use crate::tuning::work;
@@ -43,20 +44,27 @@ pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
         let (Some(wafer), Some(map)) = (job.rules.wafer, &plate.shot_map) else {
             continue;
         };
-        let Point { x, y } = map
-            .shots
-            .first()
-            .map_or(Point::default(), |shot| shot.corner);
-        let size = plate.size();
-        let offset = Point::new(x.rem_euclid(size.width), y.rem_euclid(size.height));
-        plate.shot_map = Some(shots::map_at(job, wafer, plate, &copies, offset)?);
+        let first = map.shots.first();
+        let corner = first.map_or(Point::default(), |shot| shot.corner);
+        plate.shot_map = Some(shots::map_at(job, wafer, plate, &copies, corner)?);
     }
     Ok(())
 }
 
+/// The map of a job's only plate, with a shot at `corner`.
+pub fn only_map_at(job: &Job, wafer: Wafer, plate: &Plate, corner: Point) -> Result<ShotMap> {
+    expect_within_limit(wafer, plate)?;
+    let copies = copies::on_all(job, std::slice::from_ref(plate));
+    shots::map_at(job, wafer, plate, &copies, corner)
+}
+
 fn expect_within_limit(wafer: Wafer, plate: &Plate) -> Result<()> {
     let shots = ROUNDNESS * (wafer.diameter as f64).powi(2) / plate.size().area() as f64;
-    let chips = shots * plate.dies.len() as f64;
+    expect_few_enough(shots * plate.dies.len() as f64)
+}
+
+/// `chips` is an estimate for one wafer.
+pub fn expect_few_enough(chips: f64) -> Result<()> {
     if chips <= limits::CHIPS as f64 {
         return Ok(());
     }

@@ -7,15 +7,19 @@ use dicegrid_model::{
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-/// `offset` is a shot's corner, within one plate above and to the right of the wafer's centre.
-/// `on_all` gives each die's copies on all plates.
+/// `corner` is that of any one shot. `on_all` gives each die's copies on all plates.
 pub fn map_at(
     job: &Job,
     wafer: Wafer,
     plate: &Plate,
     on_all: &[u64],
-    offset: Point,
+    corner: Point,
 ) -> Result<ShotMap> {
+    let size = plate.size();
+    let offset = Point::new(
+        corner.x.rem_euclid(size.width),
+        corner.y.rem_euclid(size.height),
+    );
     let mut map = ShotMap {
         wafer,
         shots: shots(job, wafer, plate, offset),

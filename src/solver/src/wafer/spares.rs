@@ -17,7 +17,9 @@ pub fn add_spares(job: &Job, plates: &mut [Plate]) {
         let dies = plate.dies.iter();
         let mut queue: BTreeSet<_> = dies.map(|placed| by_plenty(placed.die, &copies)).collect();
         for cell in empty_cells(plate, allowed) {
-            let Some(spare) = queue.iter().find_map(|&(_, die)| spare_in(cell, die, job)) else {
+            let has_room = |&die: &usize| job.dies[die].max_count != Some(copies[die]);
+            let mut candidates = queue.iter().map(|&(_, die)| die).filter(has_room);
+            let Some(spare) = candidates.find_map(|die| spare_in(cell, die, job)) else {
                 continue;
             };
             queue.remove(&by_plenty(spare.die, &copies));

@@ -17,11 +17,16 @@ pub fn on_one_plate(items: &[Item], terms: &Terms) -> f64 {
 
 /// The same, with waste that no grid avoids. It is dearer, and tighter where all dies are placed.
 pub fn with_waste(items: &[Item], terms: &Terms) -> f64 {
-    let mut area = least_area(items, terms);
-    if terms.quota.is_none() {
-        area = area.max(parts::least_area(items));
-    }
+    let area = match terms.quota {
+        None => least_area_with_waste(items),
+        Some(_) => least_area(items, terms),
+    };
     of_area(items, terms, area)
+}
+
+/// No grid that holds all the items has less area, in nm². There must be an item.
+pub fn least_area_with_waste(items: &[Item]) -> i128 {
+    own_area(items).max(parts::least_area(items))
 }
 
 fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {

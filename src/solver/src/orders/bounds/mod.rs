@@ -1,0 +1,87 @@
+//! True bounds on the load. Each argument *refutes* a load: it shows that no packing has one as low.
+//! `docs/orders.md` gives the arguments in full.
+
+mod lattice;
+mod loads;
+mod plates;
+mod rows;
+
+use super::catalogue::Catalogue;
+use super::incumbent::Incumbent;
+use crate::common::bounds::least_area_with_waste;
+use crate::common::budget::Budget;
+use crate::common::items::Item;
+use crate::tuning::{load_bounds as tuning, work};
+use dicegrid_model::Nm;
+use loads::{ROUNDING, least_priced_within};
+use std::f64::consts::PI;
+
+/// The chips' own area must fit the wafer. The bound is infinite if no packing exists.
+pub fn by_area(catalogue: &Catalogue) -> f64 {
+    let areas: Vec<f64> = catalogue.kinds.iter().map(|kind| kind.area).collect();
+    let mut room = room_for_cells(catalogue);
+    if !catalogue.job.rules.stepping {
+        room = room.min(catalogue.longest(0) as f64 * catalogue.longest(1) as f64);
+    }
+    least_priced_within(catalogue, &areas, room)
+}
+
+/// Raises the bound until it is close enough, or the arguments or the budget are used up.
+pub fn tighten(catalogue: &Catalogue, budget: &Budget, incumbent: &mut Incumbent) {
+    if incumbent.is_good_enough() || budget.is_over() {
+        return;
+    }
+    let grid_area = grid_area_of_orders(catalogue, budget);
+    let across = 2.0 * (catalogue.radius() + overhang(catalogue));
+    incumbent.raise_bound(loads::above(
+        catalogue,
+        grid_area / (across * across) * (1.0 - ROUNDING),
+    ));
+
+    if catalogue.job.rules.stepping {
+        plates::tighten(
+            catalogue,
+            grid_area,
+            &budget.share(tuning::SHARE_FOR_PLATES),
+            incumbent,
+        );
+    }
+    if !incumbent.is_good_enough() {
+        let bound = rows::bound(catalogue, incumbent.bound(), incumbent.load(), budget);
+        incumbent.raise_bound(bound);
+    }
+}
+
+/// No rectangular grid that holds every ordered chip has less area. A part of each order needs that
+/// part of it.
+fn grid_area_of_orders(catalogue: &Catalogue, budget: &Budget) -> f64 {
+    if catalogue.kinds.len() < tuning::KINDS_FOR_WASTE {
+        return catalogue.ordered_area() * (1.0 - ROUNDING);
+    }
+    budget.spend(work::BOUND_WITH_WASTE);
+    let ordered = catalogue.kinds.iter().filter(|kind| kind.order > 0.0);
+    let items: Vec<Item> = ordered
+        .map(|kind| kind.item.with_count(kind.order as u64))
+        .collect();
+    least_area_with_waste(&items) as f64
+}
+
+/// The area that the least cells of good dies can cover: the usable wafer, grown by their overhang.
+fn room_for_cells(catalogue: &Catalogue) -> f64 {
+    let radius = catalogue.radius();
+    let to_the_flat = (-catalogue.wafer.usable_bottom() as f64).clamp(-radius, radius);
+    let half_flat = (radius * radius - to_the_flat * to_the_flat).sqrt();
+    let beyond_the_flat =
+        radius * radius * libm::acos(to_the_flat / radius) - to_the_flat * half_flat;
+    let overhang = overhang(catalogue);
+    PI * radius * radius - beyond_the_flat + 8.0 * radius * overhang + 4.0 * overhang * overhang
+}
+
+/// The most by which a die's least cell can reach beyond the die.
+fn overhang(catalogue: &Catalogue) -> f64 {
+    let spare = |cell: Nm, die: Nm| cell - die - catalogue.job.rules.street / 2;
+    let of_pose = |pose: &super::catalogue::Pose| {
+        spare(pose.cell.width, pose.die.width).max(spare(pose.cell.height, pose.die.height))
+    };
+    catalogue.poses.iter().map(of_pose).fold(0, Nm::max) as f64
+}

@@ -1,0 +1,257 @@
+//! A job for the fewest wafers as the solver sees it: kinds of die, their poses, and the sizes that
+//! lines can have.
+
+use crate::common::items::{Haul, Item};
+use crate::common::problem::Rank;
+use crate::common::terms::Terms;
+use crate::tuning::orders as tuning;
+use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, limits};
+use std::{cmp::Reverse, ops::Range};
+
+pub struct Catalogue<'a> {
+    pub job: &'a Job,
+    pub terms: Terms<'a>,
+    pub wafer: Wafer,
+    /// The largest come first.
+    pub kinds: Vec<Kind>,
+    pub poses: Vec<Pose>,
+    /// The sides of the poses' cells, rising, for each axis. A rank is an index into them.
+    pub sizes: [Vec<Nm>; 2],
+    /// What every plate holds at least.
+    pub least_haul: Haul,
+    /// From a cell's lower left corner to its die's.
+    pub margin: Nm,
+}
+
+/// One die of the job.
+pub struct Kind {
+    pub item: Item,
+    /// It is 0 for a die that is not ordered.
+    pub order: f64,
+    pub fewest: u32,
+    pub most: u32,
+    /// Of its cell, in nm².
+    pub area: f64,
+    /// Its part in the soft load. The parts add up to 1.
+    pub emphasis: f64,
+    /// The most by which its load can exceed the soft load, as a factor.
+    pub leeway: f64,
+    /// The unturned one comes first.
+    pub poses: Range<usize>,
+}
+
+/// A die, turned or not.
+#[derive(Clone, Copy, Debug)]
+pub struct Pose {
+    pub kind: usize,
+    pub turned: bool,
+    pub die: Size,
+    /// The smallest cell that holds it.
+    pub cell: Size,
+    pub ranks: [Rank; 2],
+}
+
+impl Kind {
+    pub fn load(&self, copies: u32, chips_per_copy: f64) -> f64 {
+        self.order / (f64::from(copies) * chips_per_copy)
+    }
+
+    /// The copies that it needs for this load. They may be more than `most`.
+    pub fn copies_for(&self, load: f64, chips_per_copy: f64) -> u32 {
+        // A whole number that was rounded up must not cost another copy.
+        const ROUNDING: f64 = 1e-12;
+        let copies = self.order / (load * chips_per_copy) * (1.0 - ROUNDING);
+        (copies.ceil() as u32).max(self.fewest)
+    }
+}
+
+impl Pose {
+    pub fn fits(&self, ranks: [Rank; 2]) -> bool {
+        self.ranks[0] <= ranks[0] && self.ranks[1] <= ranks[1]
+    }
+}
+
+impl<'a> Catalogue<'a> {
+    /// Each item must have a pose among `usable_turns`.
+    pub fn new(job: &'a Job, terms: Terms<'a>, wafer: Wafer, items: &[Item]) -> Self {
+        let least_haul = Haul::of(items);
+        let mut items = items.to_vec();
+        items.sort_by_key(|item| Reverse(item.cell.area()));
+        let mut kinds = Vec::new();
+        let mut poses = Vec::new();
+        for item in items {
+            let die = &job.dies[item.die];
+            let first_pose = poses.len();
+            poses.extend(usable_turns(job, wafer, &item).map(|turned| Pose {
+                kind: kinds.len(),
+                turned,
+                die: die.size.turned(turned),
+                cell: item.cell.turned(turned),
+                ranks: [0; 2],
+            }));
+            let most = match die.order {
+                Some(_) => die.max_count.unwrap_or(u64::MAX).min(limits::DIES),
+                None => die.count,
+            };
+            kinds.push(Kind {
+                item,
+                order: die.order.unwrap_or(0) as f64,
+                fewest: die.count as u32,
+                most: most as u32,
+                area: item.cell.area() as f64,
+                emphasis: 0.0,
+                leeway: 0.0,
+                poses: first_pose..poses.len(),
+            });
+        }
+        emphasise(&mut kinds);
+
+        let sizes = Axis::BOTH.map(|axis| {
+            let mut sizes: Vec<Nm> = poses.iter().map(|pose| pose.cell.on(axis)).collect();
+            sizes.sort_unstable();
+            sizes.dedup();
+            sizes
+        });
+        for pose in &mut poses {
+            let sides = [pose.cell.width, pose.cell.height];
+            let rank = |axis: usize| sizes[axis].partition_point(|&size| size < sides[axis]);
+            pose.ranks = [0, 1].map(|axis| rank(axis) as Rank);
+        }
+        Self {
+            job,
+            terms,
+            wafer,
+            kinds,
+            poses,
+            sizes,
+            least_haul,
+            margin: job.rules.margin(),
+        }
+    }
+
+    pub fn poses_of(&self, kind: usize) -> &[Pose] {
+        &self.poses[self.kinds[kind].poses.clone()]
+    }
+
+    pub fn size(&self, axis: usize, rank: Rank) -> Nm {
+        self.sizes[axis][rank as usize]
+    }
+
+    pub fn length(&self, axis: usize, lines: &[Rank]) -> Nm {
+        lines.iter().map(|&rank| self.size(axis, rank)).sum()
+    }
+
+    /// The highest rank that is no larger than `size`, or else the lowest.
+    pub fn rank_within(&self, axis: usize, size: Nm) -> Rank {
+        let within = self.sizes[axis].partition_point(|&other| other <= size);
+        within.saturating_sub(1) as Rank
+    }
+
+    /// The most that the grid may measure on an axis.
+    pub fn longest(&self, axis: usize) -> Nm {
+        let plate = self.terms.plate;
+        plate.map_or(Nm::MAX, |plate| plate.on(Axis::BOTH[axis]))
+    }
+
+    /// A grid that is longer than the wafer gains nothing by it.
+    pub fn useful_length(&self, axis: usize) -> Nm {
+        let largest_line = self.sizes[axis].last().copied().unwrap_or(0);
+        self.longest(axis)
+            .min(self.wafer.diameter.max(largest_line))
+    }
+
+    /// About as many as a good grid has on each axis.
+    pub fn likely_lines(&self) -> usize {
+        let area = self.useful_length(0) as f64 * self.useful_length(1) as f64;
+        let chips: f64 = self.kinds.iter().map(|kind| kind.order).sum();
+        let cells = area * chips / self.ordered_area();
+        cells.max(self.least_haul.dies as f64).sqrt().ceil() as usize
+    }
+
+    /// Each kind with its fewest copies.
+    pub fn items(&self) -> Vec<Item> {
+        self.kinds.iter().map(|kind| kind.item).collect()
+    }
+
+    /// No load is higher, since each die has a good chip.
+    pub fn largest_order(&self) -> f64 {
+        self.kinds.iter().map(|kind| kind.order).fold(0.0, f64::max)
+    }
+
+    /// Good dies lie within this distance of the wafer's centre.
+    pub fn radius(&self) -> f64 {
+        (self.wafer.diameter - 2 * self.wafer.edge) as f64 / 2.0
+    }
+
+    /// The area within which a corner of a rectangle lies if all of it is within the usable
+    /// radius. Over a plate's area, it is what a copy yields on average, but for the flat.
+    pub fn good_area(&self, size: Size) -> f64 {
+        let radius = self.radius();
+        let half_width = size.width as f64 / 2.0;
+        let half_height = size.height as f64 / 2.0;
+        let height_at = |x: f64| (radius * radius - x * x).max(0.0).sqrt();
+        let reach = height_at(half_height);
+        if reach <= half_width {
+            return 0.0;
+        }
+        let under_arc =
+            |x: f64| (x * height_at(x) + radius * radius * libm::asin(x / radius)) / 2.0;
+        4.0 * (under_arc(reach) - under_arc(half_width) - half_height * (reach - half_width))
+    }
+
+    /// The area of the cells that all ordered chips need, in nm².
+    pub fn ordered_area(&self) -> f64 {
+        self.kinds.iter().map(|kind| kind.order * kind.area).sum()
+    }
+
+    /// The die, where its least cell has its lower left corner at `corner`.
+    pub fn place(&self, pose: &Pose, corner: Point) -> Placement {
+        Placement {
+            die: self.kinds[pose.kind].item.die,
+            outline: Rect::at(corner + Point::new(self.margin, self.margin), pose.die),
+            turned: pose.turned,
+            spare: false,
+        }
+    }
+
+    /// Puts the dies in order. Where the objective pads the outline, the last line on each axis
+    /// grows. Gives nothing if the plate is then ruled out.
+    pub fn completed(&self, mut plate: Plate) -> Option<Plate> {
+        plate
+            .dies
+            .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
+        let size = plate.size();
+        let outline = self.terms.outline(size);
+        *plate.columns.last_mut()? += outline.width - size.width;
+        *plate.rows.last_mut()? += outline.height - size.height;
+        let cost = self.terms.objective.cost(&plate.facts(self.job));
+        (self.terms.fits_plate(outline) && cost.is_finite()).then_some(plate)
+    }
+}
+
+/// The ways in which a die fits both the plate and the wafer. A square is never turned.
+pub fn usable_turns(job: &Job, wafer: Wafer, item: &Item) -> impl Iterator<Item = bool> {
+    let size = job.dies[item.die].size;
+    let may_turn = item.may_turn && size.width != size.height;
+    let fits = move |&turned: &bool| {
+        let cell = item.cell.turned(turned);
+        let die = size.turned(turned);
+        let bottom = (-die.height / 2).max(wafer.usable_bottom());
+        let at_its_best = Rect::at(Point::new(-die.width / 2, bottom), die);
+        job.rules.plate.is_none_or(|plate| cell.fits_in(plate))
+            && Wafer { notch: 0, ..wafer }.holds(at_its_best)
+    };
+    std::iter::once(false)
+        .chain(may_turn.then_some(true))
+        .filter(fits)
+}
+
+/// A kind counts the more, the more silicon its order takes.
+fn emphasise(kinds: &mut [Kind]) {
+    let weight = |kind: &Kind| libm::pow(kind.order * kind.area, tuning::EMPHASIS);
+    let total: f64 = kinds.iter().map(weight).sum();
+    for kind in kinds.iter_mut().filter(|kind| kind.order > 0.0) {
+        kind.emphasis = weight(kind) / total;
+        kind.leeway = libm::pow(kind.emphasis, -1.0 / f64::from(tuning::SHARPNESS));
+    }
+}

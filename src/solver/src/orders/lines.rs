@@ -1,0 +1,122 @@
+//! The lines of one axis, as ranks: how they start, and the moves that change them.
+
+use super::catalogue::{Catalogue, Pose};
+use crate::common::problem::Rank;
+use crate::tuning::orders as tuning;
+use dicegrid_model::Nm;
+use fastrand::Rng;
+
+/// The slots that a saw needs for them.
+pub fn slots(lines: &[Rank]) -> usize {
+    lines.chunk_by(|a, b| a == b).count()
+}
+
+/// Falling lines of about these lengths, at the quantiles of the sides of the dies that they should
+/// hold. `share` is the part of all orders that the grid is likely to yield.
+pub fn at_quantiles(
+    catalogue: &Catalogue,
+    lengths: [Nm; 2],
+    share: f64,
+    rng: &mut Rng,
+) -> [Vec<Rank>; 2] {
+    // Dies that all lie the same way are most alike.
+    let upright = rng.bool();
+    let mixed = rng.f64() * rng.f64();
+    let mut dies: Vec<(&Pose, f64)> = Vec::new();
+    for (index, kind) in catalogue.kinds.iter().enumerate() {
+        let upright = upright != (rng.f64() < mixed);
+        let poses = catalogue.poses_of(index);
+        let is_wanted = |pose: &&Pose| (pose.cell.width < pose.cell.height) == upright;
+        let copies = (kind.order * share).clamp(kind.fewest.into(), kind.most.into());
+        dies.push((poses.iter().find(is_wanted).unwrap_or(&poses[0]), copies));
+    }
+    [0, 1].map(|axis| {
+        dies.sort_by_key(|(pose, _)| std::cmp::Reverse(pose.ranks[axis]));
+        let total: f64 = dies.iter().map(|die| die.1).sum();
+        let side = |pose: &Pose| catalogue.size(axis, pose.ranks[axis]) as f64;
+        let mean: f64 = dies.iter().map(|(pose, n)| side(pose) * n / total).sum();
+        let per_line = total * mean / lengths[axis] as f64;
+        let mut lines = Vec::new();
+        let mut passed = 0.0;
+        for (pose, copies) in &dies {
+            passed += copies;
+            let reached = (passed / per_line).ceil() as usize;
+            lines.resize(reached.max(lines.len()), pose.ranks[axis]);
+        }
+        let mut length = catalogue.length(axis, &lines);
+        while length > lengths[axis] && lines.len() > 1 {
+            let middle = lines.remove(rng.usize(1..lines.len()));
+            length -= catalogue.size(axis, middle);
+        }
+        lines
+    })
+}
+
+/// Changes the lines at random, where their order does not matter, and gives the index of the first
+/// that has changed. One line always remains.
+pub fn resize(catalogue: &Catalogue, axis: usize, lines: &mut Vec<Rank>, rng: &mut Rng) -> usize {
+    let index = rng.usize(..lines.len());
+    let old = lines[index];
+    let new = other_rank(catalogue, axis, lines, old, rng);
+    match rng.u8(..10) {
+        0..4 => lines[index] = new,
+        4 => {
+            let equals = lines.iter_mut().filter(|rank| **rank == old);
+            equals.for_each(|rank| *rank = new);
+        }
+        5 => lines.insert(index, new),
+        6 if lines.len() > 1 => drop(lines.remove(index)),
+        _ => recut(catalogue, axis, lines, index, new, rng),
+    }
+    index
+}
+
+/// A size near the old one, or that of another line, or any.
+pub fn other_rank(
+    catalogue: &Catalogue,
+    axis: usize,
+    lines: &[Rank],
+    old: Rank,
+    rng: &mut Rng,
+) -> Rank {
+    let ranks = catalogue.sizes[axis].len() as Rank;
+    match rng.u8(..4) {
+        0 => rng.u32(..ranks),
+        1 => lines[rng.usize(..lines.len())],
+        _ => {
+            let reach = (ranks / tuning::NEAR_RANKS).max(2);
+            let distance = rng.u32(1..=reach).min(rng.u32(1..=reach));
+            match rng.bool() {
+                true => (old + distance).min(ranks - 1),
+                false => old.saturating_sub(distance),
+            }
+        }
+    }
+}
+
+/// Replaces a few neighbours by one to three lines of about their length, one of them `first`.
+fn recut(
+    catalogue: &Catalogue,
+    axis: usize,
+    lines: &mut Vec<Rank>,
+    start: usize,
+    first: Rank,
+    rng: &mut Rng,
+) {
+    let end = (start + rng.usize(1..=3)).min(lines.len());
+    let mut left = catalogue.length(axis, &lines[start..end]) - catalogue.size(axis, first);
+    let mut new = [first; 3];
+    let mut count = 1;
+    while count < new.len() && left > catalogue.size(axis, 0) / 2 {
+        let filling = catalogue.rank_within(axis, left);
+        let is_last = count == new.len() - 1 || rng.bool();
+        new[count] = match is_last {
+            true => filling,
+            false => lines[rng.usize(..lines.len())].min(filling),
+        };
+        left -= catalogue.size(axis, new[count]);
+        count += 1;
+    }
+    rng.shuffle(&mut new[..count]);
+    lines.splice(start..end, new[..count].iter().copied());
+}

@@ -1,0 +1,68 @@
+//! Why no wafer can fill the orders, and what would let one.
+
+use super::catalogue::{Catalogue, usable_turns};
+use crate::common::items::{Item, own_area};
+use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, in_mm};
+use std::f64::consts::PI;
+
+pub fn expect_each_on_the_wafer(job: &Job, wafer: Wafer, items: &[Item]) -> Result<()> {
+    let is_lost = |item: &&Item| usable_turns(job, wafer, item).next().is_none();
+    let fault = |item: &Item| {
+        let die = &job.dies[item.die];
+        let message = format!(
+            "proven impossible: `{}` of {} is good nowhere on a wafer of {} mm with an edge of {} \
+             mm; check its unit, or take a larger wafer",
+            die.name,
+            die.size,
+            in_mm(wafer.diameter),
+            in_mm(wafer.edge)
+        );
+        Fault::new("", message)
+    };
+    let faults = items.iter().filter(is_lost).map(fault);
+    Error::if_any(ErrorKind::Impossible, faults.collect())
+}
+
+/// It reckons with a wafer that is shared out in proportion to the orders.
+pub fn expect_chips_within_limit(catalogue: &Catalogue) -> Result<()> {
+    let ordered: f64 = catalogue.kinds.iter().map(|kind| kind.order).sum();
+    let chips = ordered * PI * catalogue.radius().powi(2) / catalogue.ordered_area();
+    crate::wafer::expect_few_enough(chips)
+}
+
+/// The error for a search without a packing, where no load is below `bound`.
+pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
+    let rules = &catalogue.job.rules;
+    let items = catalogue.items();
+    let percent = 100.0 * own_area(&items) as f64 / (PI * catalogue.radius().powi(2));
+    let mut reasons = vec![format!(
+        "the fewest copies of all dies must be good on one wafer, and with their streets they \
+         cover {percent:.1}% of it"
+    )];
+    if let Some(plate) = rules.plate.filter(|_| !rules.stepping) {
+        reasons.push(format!("the grid must fit a plate of {plate}"));
+    }
+    if rules.saw.slots_are_given && !rules.stepping {
+        reasons.push(format!("the cuts must fit {} slots", rules.saw.slots));
+    }
+    if catalogue.wafer.complete_shots {
+        reasons.push("only complete shots count".into());
+    }
+    if !rules.marks.is_empty() {
+        reasons.push("the marks take room".into());
+    }
+    reasons.push("take a larger wafer, or fewer dies".into());
+    let reasons = reasons.join("; ");
+    if bound == f64::INFINITY {
+        Error::new(
+            ErrorKind::Impossible,
+            "",
+            format!("proven impossible: {reasons}"),
+        )
+    } else {
+        let message = format!(
+            "none found in time, though a packing may exist (try a longer --time-limit): {reasons}"
+        );
+        Error::new(ErrorKind::NotFound, "", message)
+    }
+}

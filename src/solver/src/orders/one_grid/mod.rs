@@ -1,0 +1,79 @@
+//! One grid across the whole wafer, as for a contact mask. The search is over the lines, their order
+//! and the grid's place; a flow finds the best dies for the cells.
+
+mod cells;
+mod face;
+mod seating;
+mod tidying;
+mod walk;
+
+use super::anneal::Tournament;
+use super::catalogue::Catalogue;
+use super::incumbent::Incumbent;
+use crate::common::budget::Budget;
+use crate::tuning::orders as tuning;
+use dicegrid_model::{Axis, Plate};
+use fastrand::Rng;
+use seating::plate_of;
+use tidying::{Tidied, Tidying};
+use walk::{Rated, Walk};
+
+pub fn search(catalogue: &Catalogue, budget: &Budget, incumbent: &mut Incumbent) {
+    let saw = &catalogue.job.rules.saw;
+    let slots = saw.slots as usize;
+    if saw.slots_are_given {
+        return search_within(catalogue, slots, budget, incumbent);
+    }
+
+    // The usual saw's slots bind nothing, but a grid within them is preferred if it costs no wafer.
+    let share = match catalogue.likely_lines() > slots {
+        true => tuning::SHARE_FOR_ANY_SLOTS,
+        false => 1.0,
+    };
+    search_within(catalogue, usize::MAX, &budget.share(share), incumbent);
+    let is_too_long = |plate: &Plate| Axis::BOTH.iter().any(|&axis| plate.slots(axis) > slots);
+    if incumbent.best().is_some_and(is_too_long) && !budget.is_over() {
+        let mut shorter = incumbent.rival();
+        search_within(catalogue, slots, budget, &mut shorter);
+        incumbent.prefer_at_no_more_wafers(shorter);
+    }
+}
+
+/// Finds the least load, and then the shortest index tables that it allows.
+fn search_within(catalogue: &Catalogue, slots: usize, budget: &Budget, incumbent: &mut Incumbent) {
+    let mut rng = Rng::with_seed(catalogue.terms.seed);
+    let walk = Walk::new(catalogue, slots);
+    let entrants = tuning::grids(
+        catalogue.poses.len(),
+        catalogue.likely_lines(),
+        budget.left(),
+    );
+    let starts = (0..entrants).map(|_| walk.start(&mut rng)).collect();
+    let tournament = Tournament {
+        budget: &budget.share(1.0 - tuning::SHARE_FOR_TIDYING),
+        finalists: tuning::FINALISTS,
+        low_enough: incumbent.low_enough(),
+    };
+    let offer = |leader: &Rated| incumbent.offer(plate_of(catalogue, &leader.grid));
+    let mut ties = tournament.run(&walk, starts, &mut rng, offer);
+    let most_load = ties[0].rating.load;
+    if most_load == f64::INFINITY {
+        return;
+    }
+
+    ties.retain(|rated| rated.rating.load == most_load);
+    let entrants = ties.len().max(tuning::FINALISTS);
+    let starts = ties.into_iter().cycle().take(entrants).map(Tidied::from);
+    let tournament = Tournament {
+        budget: &budget.task(tuning::work_for_tidying(budget.spent(), budget.left())),
+        low_enough: 0.0,
+        ..tournament
+    };
+    let offer = |leader: &Tidied| incumbent.offer(plate_of(catalogue, &leader.grid));
+    tournament.run(
+        &Tidying { walk, most_load },
+        starts.collect(),
+        &mut rng,
+        offer,
+    );
+}

@@ -1,0 +1,252 @@
+//! Which kinds of die hold which cells. It is a flow, built by augmenting paths.
+
+use super::catalogue::{Catalogue, Pose};
+use crate::common::problem::Rank;
+use crate::tuning::work;
+
+/// Cells that no die can tell apart.
+#[derive(Clone, Copy, Debug)]
+pub struct Pool {
+    pub ranks: [Rank; 2],
+    pub cells: u32,
+}
+
+/// Some cells of one pool that one kind holds.
+#[derive(Clone, Copy)]
+struct Holding {
+    pool: usize,
+    kind: usize,
+    cells: u32,
+    /// The pool's next holding.
+    next: Option<u32>,
+}
+
+/// How a search reached a kind: `taker` can take the cells of its `holding`.
+#[derive(Clone, Copy)]
+struct Link {
+    taker: usize,
+    holding: usize,
+}
+
+/// A set of pools is `words` words of bits. Lists of sets are stored end to end.
+#[derive(Default)]
+pub struct Pools {
+    words: usize,
+    /// For each kind, the pools that it can use.
+    usable: Vec<u64>,
+    /// For each axis and rank, the pools that are at least as large.
+    at_least: [Vec<u64>; 2],
+    /// The pools with a free cell.
+    open: Vec<u64>,
+    /// The pools from which no path leads to a free cell. None ever will.
+    closed: Vec<u64>,
+    free: Vec<u32>,
+    first_holding: Vec<Option<u32>>,
+    holdings: Vec<Holding>,
+    /// The cells that each kind holds.
+    pub held: Vec<u32>,
+    /// Since the pools were laid out.
+    pub work: u64,
+
+    // These belong to one search, and are kept only for their memory.
+    seen: Vec<u64>,
+    queue: Vec<usize>,
+    links: Vec<Option<Link>>,
+}
+
+impl Pools {
+    /// Starts afresh, with all cells free. A kind takes its cells from the first pools that it can
+    /// use, so the least useful should come first.
+    ///
+    /// `barred` gives a word of the set of pools that a die cannot use even if it fits.
+    pub fn lay_out(
+        &mut self,
+        catalogue: &Catalogue,
+        pools: &[Pool],
+        barred: impl Fn(&Pose, usize) -> u64,
+    ) {
+        self.words = pools.len().div_ceil(64).max(1);
+        let words = self.words;
+        refill(&mut self.open, words, 0);
+        refill(&mut self.closed, words, 0);
+        refill(&mut self.first_holding, pools.len(), None);
+        refill(&mut self.held, catalogue.kinds.len(), 0);
+        refill(&mut self.links, catalogue.kinds.len(), None);
+        self.holdings.clear();
+        self.free.clear();
+        for (index, pool) in pools.iter().enumerate() {
+            self.free.push(pool.cells);
+            self.open[index / 64] |= u64::from(pool.cells > 0) << (index % 64);
+        }
+        self.sort_by_size(catalogue, pools);
+
+        refill(&mut self.usable, catalogue.kinds.len() * words, 0);
+        for pose in &catalogue.poses {
+            let wide = &self.at_least[0][pose.ranks[0] as usize * words..][..words];
+            let high = &self.at_least[1][pose.ranks[1] as usize * words..][..words];
+            let usable = &mut self.usable[pose.kind * words..][..words];
+            for word in 0..words {
+                usable[word] |= wide[word] & high[word] & !barred(pose, word);
+            }
+        }
+        self.work = work::laying_out_pools(pools.len(), catalogue.poses.len() * words);
+    }
+
+    fn sort_by_size(&mut self, catalogue: &Catalogue, pools: &[Pool]) {
+        let words = self.words;
+        for (axis, at_least) in self.at_least.iter_mut().enumerate() {
+            refill(at_least, catalogue.sizes[axis].len() * words, 0);
+            for (index, pool) in pools.iter().enumerate() {
+                at_least[pool.ranks[axis] as usize * words + index / 64] |= 1 << (index % 64);
+            }
+            for word in (words..at_least.len()).rev() {
+                at_least[word - words] |= at_least[word];
+            }
+        }
+    }
+
+    /// Gives a kind up to `wanted` more cells. Other kinds may move, but lose none. Tells whether
+    /// it got them all; if not, it will never get another.
+    pub fn grant(&mut self, kind: usize, wanted: u32) -> bool {
+        let goal = self.held[kind] + wanted;
+        while self.held[kind] < goal {
+            self.work += work::GRANTING_CELLS;
+            let missing = goal - self.held[kind];
+            self.held[kind] += match self.free_pool_for(kind) {
+                Some(pool) => self.take(kind, pool, missing),
+                None => match self.make_room(kind, missing) {
+                    0 => return false,
+                    cells => cells,
+                },
+            };
+        }
+        true
+    }
+
+    /// The kinds that hold a pool's cells, one for each cell that is held.
+    pub fn holders(&self, pool: usize) -> impl Iterator<Item = usize> {
+        let next = |&index: &u32| self.holdings[index as usize].next;
+        std::iter::successors(self.first_holding[pool], next)
+            .map(|index| self.holdings[index as usize])
+            .flat_map(|holding| std::iter::repeat_n(holding.kind, holding.cells as usize))
+    }
+
+    fn free_pool_for(&self, kind: usize) -> Option<usize> {
+        let usable = &self.usable[kind * self.words..];
+        let mut words = self.open.iter().zip(usable).enumerate();
+        words.find_map(|(word, (open, usable))| members(word, open & usable).next())
+    }
+
+    /// Takes up to `wanted` free cells, and gives their number.
+    fn take(&mut self, kind: usize, pool: usize, wanted: u32) -> u32 {
+        let cells = wanted.min(self.free[pool]);
+        self.free[pool] -= cells;
+        self.open[pool / 64] ^= u64::from(self.free[pool] == 0) << (pool % 64);
+        self.hold(kind, pool, cells);
+        cells
+    }
+
+    fn hold(&mut self, kind: usize, pool: usize, cells: u32) {
+        let mut next = self.first_holding[pool];
+        while let Some(index) = next {
+            let holding = &mut self.holdings[index as usize];
+            if holding.kind == kind {
+                holding.cells += cells;
+                return;
+            }
+            next = holding.next;
+        }
+        let next = self.first_holding[pool].replace(self.holdings.len() as u32);
+        self.holdings.push(Holding {
+            pool,
+            kind,
+            cells,
+            next,
+        });
+    }
+
+    /// Moves other kinds along a shortest path, so that `kind` gets up to `wanted` of their cells.
+    /// Gives their number.
+    fn make_room(&mut self, kind: usize, wanted: u32) -> u32 {
+        let cells = match self.search(kind) {
+            Some((last, pool)) => self.shift(last, pool, wanted),
+            None => {
+                std::mem::swap(&mut self.closed, &mut self.seen);
+                0
+            }
+        };
+        for &reached in &self.queue {
+            self.links[reached] = None;
+        }
+        cells
+    }
+
+    /// Finds a kind that can give way, with the free pool that it can move to.
+    fn search(&mut self, start: usize) -> Option<(usize, usize)> {
+        self.seen.clone_from(&self.closed);
+        self.queue.clear();
+        self.queue.push(start);
+        let mut visited = 0;
+        while let Some(&taker) = self.queue.get(visited) {
+            visited += 1;
+            for word in 0..self.words {
+                let fresh = self.usable[taker * self.words + word] & !self.seen[word];
+                self.seen[word] |= fresh;
+                for pool in members(word, fresh) {
+                    if let Some(found) = self.reach_holders(pool, taker, start) {
+                        return Some(found);
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    fn reach_holders(&mut self, pool: usize, taker: usize, start: usize) -> Option<(usize, usize)> {
+        let mut next = self.first_holding[pool];
+        while let Some(index) = next {
+            self.work += work::REACHING_A_HOLDER;
+            let holding = index as usize;
+            let Holding { kind, cells, .. } = self.holdings[holding];
+            next = self.holdings[holding].next;
+            if cells > 0 && kind != start && self.links[kind].is_none() {
+                self.work += work::reaching_a_kind(self.words);
+                self.links[kind] = Some(Link { taker, holding });
+                self.queue.push(kind);
+                if let Some(free_pool) = self.free_pool_for(kind) {
+                    return Some((kind, free_pool));
+                }
+            }
+        }
+        None
+    }
+
+    /// `last` moves to a free pool, and each kind before it on the path into the cells that this
+    /// frees.
+    fn shift(&mut self, last: usize, pool: usize, wanted: u32) -> u32 {
+        let path = std::iter::successors(self.links[last], |link| self.links[link.taker]);
+        let narrowest = path.map(|link| self.holdings[link.holding].cells);
+        let cells = self.take(last, pool, narrowest.fold(wanted, u32::min));
+        let mut giver = last;
+        while let Some(Link { taker, holding }) = self.links[giver] {
+            self.holdings[holding].cells -= cells;
+            self.hold(taker, self.holdings[holding].pool, cells);
+            giver = taker;
+        }
+        cells
+    }
+}
+
+fn refill<T: Clone>(list: &mut Vec<T>, length: usize, value: T) {
+    list.clear();
+    list.resize(length, value);
+}
+
+/// The members of one word of a set, rising.
+fn members(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(64 * word + lowest)
+    })
+}

@@ -1,0 +1,167 @@
+//! The second stage: the order of the lines, the offset, and which die lies in which cell.
+
+use super::arrangement::Arrangement;
+use crate::orders::anneal::Landscape;
+use crate::orders::catalogue::{Catalogue, Pose};
+use crate::orders::lines;
+use crate::orders::rating::Rating;
+use crate::tuning::{orders as tuning, work};
+use fastrand::Rng;
+
+pub struct Arranging<'a> {
+    pub catalogue: &'a Catalogue<'a>,
+}
+
+#[derive(Default)]
+pub struct Scratch<'a> {
+    trial: Arrangement<'a>,
+    loads: Vec<f64>,
+}
+
+/// A cell and what it is to hold.
+type Change<'a> = (usize, Option<&'a Pose>);
+
+impl<'a> Arranging<'a> {
+    /// A cell gets any die, whose own die leaves or moves on to a second cell. Or two cells swap.
+    fn changes(
+        &self,
+        state: &Arrangement,
+        rng: &mut Rng,
+    ) -> Option<(Change<'a>, Option<Change<'a>>)> {
+        let catalogue = self.catalogue;
+        let [first, second] = [(); 2].map(|()| rng.usize(..state.seats.len()));
+        let kind_in = |cell: usize| state.seats[cell].map(|pose| pose.kind);
+        let any_kind = Some(rng.usize(..catalogue.kinds.len()));
+        let choice = if first == second { 0 } else { rng.u8(..4) };
+        let mut change = |cell: usize, kind: Option<usize>| {
+            let Some(kind) = kind else {
+                return Some((cell, None));
+            };
+            let poses = catalogue.poses_of(kind).iter().cycle();
+            let mut either = poses.skip(rng.usize(..2)).take(2);
+            let pose = either.find(|pose| pose.fits(state.ranks(cell)))?;
+            Some((cell, Some(pose)))
+        };
+        Some(match choice {
+            0 => (change(first, any_kind)?, None),
+            1 => (
+                change(first, any_kind)?,
+                Some(change(second, kind_in(first))?),
+            ),
+            _ => (
+                change(first, kind_in(second))?,
+                Some(change(second, kind_in(first))?),
+            ),
+        })
+    }
+
+    fn reseat(&self, state: &mut Arrangement<'a>, most: f64, rng: &mut Rng, loads: &mut Vec<f64>) {
+        let catalogue = self.catalogue;
+        let Some(((cell, pose), second)) = self.changes(state, rng) else {
+            return;
+        };
+        let former = state.seat(catalogue, cell, pose);
+        let second = second.map(|(cell, pose)| (cell, state.seat(catalogue, cell, pose)));
+        match state.rate(catalogue, loads) {
+            Some(rating) if rating.energy <= most => state.rating = rating,
+            _ => {
+                for (cell, former) in second.into_iter().chain([(cell, former)]) {
+                    state.replace(cell, former);
+                }
+            }
+        }
+    }
+
+    /// Changes where the cells lie, and counts afresh. Gives the work, or nothing if the plate is
+    /// ruled out.
+    fn reshape(&self, trial: &mut Arrangement<'a>, rng: &mut Rng) -> Option<u64> {
+        let axis = rng.usize(..2);
+        match rng.u8(..8) {
+            0..3 => self.shift(trial, rng),
+            3..7 => self.swap_lines(trial, axis, rng)?,
+            _ => return self.resize_line(trial, axis, rng),
+        }
+        trial.recount(self.catalogue)
+    }
+
+    fn shift(&self, trial: &mut Arrangement, rng: &mut Rng) {
+        for axis in 0..2 {
+            let length = self.catalogue.length(axis, &trial.lines[axis]);
+            let reach = length >> rng.u8(1..tuning::SCALES_OF_AN_OFFSET);
+            let moved = trial.offset[axis] + rng.i64(-reach..=reach);
+            trial.offset[axis] = (moved + length / 2).rem_euclid(length) - length / 2;
+        }
+    }
+
+    /// The lines take their dies along. Gives nothing if the saw would run out of slots.
+    fn swap_lines(&self, trial: &mut Arrangement, axis: usize, rng: &mut Rng) -> Option<()> {
+        let [line, other] = [(); 2].map(|()| rng.usize(..trial.lines[axis].len()));
+        let slots_before = lines::slots(&trial.lines[axis]);
+        trial.lines[axis].swap(line, other);
+        for (one, another) in trial.cells_of(axis, line).zip(trial.cells_of(axis, other)) {
+            trial.seats.swap(one, another);
+        }
+        // The wafer's table may start within a run of equal lines, which takes one slot more.
+        let for_a_shot = self.catalogue.job.rules.saw.slots as usize - 1;
+        (lines::slots(&trial.lines[axis]) <= slots_before.max(for_a_shot)).then_some(())
+    }
+
+    /// Dies that no longer fit make way for others.
+    fn resize_line(&self, trial: &mut Arrangement<'a>, axis: usize, rng: &mut Rng) -> Option<u64> {
+        let catalogue = self.catalogue;
+        let lines = &mut trial.lines[axis];
+        let line = rng.usize(..lines.len());
+        lines[line] = lines::other_rank(catalogue, axis, lines, lines[line], rng);
+        for cell in trial.cells_of(axis, line) {
+            let ranks = trial.ranks(cell);
+            trial.seats[cell].take_if(|pose| !pose.fits(ranks));
+        }
+        let counting = trial.recount(catalogue)?;
+        trial.fill(catalogue, trial.cells_of(axis, line));
+        Some(counting + work::filling_cells(trial.lines[1 - axis].len(), catalogue.poses.len()))
+    }
+}
+
+impl<'a> Landscape for Arranging<'a> {
+    type State = Arrangement<'a>;
+    type Scratch = Scratch<'a>;
+
+    fn rating(state: &Arrangement) -> Rating {
+        state.rating
+    }
+
+    fn temperatures(&self, state: &Arrangement) -> [f64; 2] {
+        tuning::temperatures_of_arrangements(state.seats.len())
+    }
+
+    fn step(
+        &self,
+        state: &mut Arrangement<'a>,
+        most: f64,
+        rng: &mut Rng,
+        Scratch { trial, loads }: &mut Scratch<'a>,
+    ) -> u64 {
+        let catalogue = self.catalogue;
+        let of_rating = work::rating(catalogue.kinds.len());
+        if rng.f64() >= tuning::odds_of_reshaping(state.seats.len()) {
+            self.reseat(state, most, rng, loads);
+            return state.work_of_a_cell() + of_rating;
+        }
+        for axis in 0..2 {
+            trial.lines[axis].clone_from(&state.lines[axis]);
+        }
+        trial.offset = state.offset;
+        trial.seats.clone_from(&state.seats);
+        let Some(work) = self.reshape(trial, rng) else {
+            return work::CHANGING_LINES;
+        };
+        if let Some(rating) = trial
+            .rate(catalogue, loads)
+            .filter(|rating| rating.energy <= most)
+        {
+            trial.rating = rating;
+            std::mem::swap(state, trial);
+        }
+        work::CHANGING_LINES + work + of_rating
+    }
+}

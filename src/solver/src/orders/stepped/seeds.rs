@@ -1,0 +1,87 @@
+//! Lines to start from, by the solver for one plate. It is better at fitting given copies into a
+//! crowded field than a walk that also chooses the copies.
+
+use super::sketch::Lines;
+use crate::common::answer::{Answer, UNREPORTED};
+use crate::common::budget::Budget;
+use crate::common::items::{Item, own_area};
+use crate::common::terms::Terms;
+use crate::infeasibility;
+use crate::orders::area::Area;
+use crate::orders::catalogue::Catalogue;
+use crate::plate;
+use crate::tuning::orders as tuning;
+use dicegrid_model::{Result, limits};
+use rayon::prelude::*;
+
+/// A small plate for each die's fewest copies. Only if none is found soon does it take the rest of
+/// the budget.
+pub fn plainest(catalogue: &Catalogue, budget: &Budget) -> Result<Lines> {
+    const ANY_WILL_DO: f64 = 1e9;
+    let items = catalogue.items();
+    let quick = budget.share(tuning::SHARE_FOR_THE_PLAINEST);
+    let mut answer = solve(catalogue, &items, 0.0, &quick);
+    if answer.seatings.is_empty() && !answer.is_proven() {
+        answer = solve(catalogue, &items, ANY_WILL_DO, budget);
+    }
+    let explain = || infeasibility::explain(catalogue.job, &items, &answer, &catalogue.terms);
+    lines_of(catalogue, &answer).ok_or_else(explain)
+}
+
+/// Plates for copies in proportion to the orders, whose own area fills more or less of the field.
+pub fn proportional(catalogue: &Catalogue, budget: &Budget) -> Vec<Lines> {
+    let field = catalogue.useful_length(0) as f64 * catalogue.useful_length(1) as f64;
+    let count = tuning::seeds(catalogue.kinds.len(), budget.left());
+    let mut lists: Vec<Vec<Item>> = (0..count)
+        .map(|step| copies_within(catalogue, field * tuning::fullness_of_seed(step, count)))
+        .collect();
+    lists.dedup();
+    let work = budget.left() / lists.len() as u64;
+    let seed = |items: &Vec<Item>| {
+        let task = budget.task(work);
+        let answer = (!task.is_over()).then(|| solve(catalogue, items, 0.0, &task))?;
+        lines_of(catalogue, &answer)
+    };
+    lists.par_iter().with_max_len(1).filter_map(seed).collect()
+}
+
+fn solve(catalogue: &Catalogue, items: &[Item], epsilon: f64, budget: &Budget) -> Answer {
+    let terms = Terms {
+        objective: &Area::within(catalogue.terms.objective),
+        epsilon,
+        ..catalogue.terms
+    };
+    plate::solve(items, &terms, budget, UNREPORTED)
+}
+
+fn lines_of(catalogue: &Catalogue, answer: &Answer) -> Option<Lines> {
+    let seating = answer.seatings.first()?;
+    Some([0, 1].map(|axis| {
+        let rank = |&size| catalogue.rank_within(axis, size);
+        seating.lines(axis).iter().map(rank).collect()
+    }))
+}
+
+/// The most copies in proportion to the orders whose own area is at most this, or else the fewest.
+fn copies_within(catalogue: &Catalogue, area: f64) -> Vec<Item> {
+    const HALVINGS: usize = 40;
+    let at = |chips_per_copy: f64| -> Vec<Item> {
+        let kinds = catalogue.kinds.iter();
+        kinds
+            .map(|kind| {
+                let copies = kind.copies_for(1.0, chips_per_copy).min(kind.most);
+                kind.item.with_count(copies.into())
+            })
+            .collect()
+    };
+    let mut too_few = catalogue.ordered_area() / area;
+    let mut enough = limits::ORDER as f64;
+    for _ in 0..HALVINGS {
+        let middle = (too_few * enough).sqrt();
+        match own_area(&at(middle)) as f64 <= area {
+            true => enough = middle,
+            false => too_few = middle,
+        }
+    }
+    at(enough)
+}

@@ -1,0 +1,218 @@
+//! The first stage: which lines the plate has. Every copy of a die is taken to yield its average
+//! over all offsets, so the order of the lines does not matter yet.
+
+use crate::common::problem::Rank;
+use crate::common::terms::Footprint;
+use crate::orders::anneal::Landscape;
+use crate::orders::catalogue::{Catalogue, Pose};
+use crate::orders::lines;
+use crate::orders::pools::Pool;
+use crate::orders::rating::Rating;
+use crate::orders::sharing::Sharing;
+use crate::tuning::{orders as tuning, work};
+use dicegrid_model::{Nm, Size, limits};
+use fastrand::Rng;
+
+/// Columns and rows, each by rising rank.
+pub type Lines = [Vec<Rank>; 2];
+
+#[derive(Clone)]
+pub struct Sketch {
+    pub lines: Lines,
+    rating: Rating,
+}
+
+impl Sketch {
+    pub fn cells(&self) -> usize {
+        self.lines[0].len() * self.lines[1].len()
+    }
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    trial: Lines,
+    pools: Vec<Pool>,
+    chips: Vec<f64>,
+    sharing: Sharing,
+}
+
+pub struct Sketching<'a> {
+    catalogue: &'a Catalogue<'a>,
+    /// For each kind, the area within which its corner lies if it is good.
+    good_areas: Vec<f64>,
+}
+
+impl<'a> Sketching<'a> {
+    pub fn new(catalogue: &'a Catalogue<'a>) -> Self {
+        let of_kind = |kind: usize| catalogue.good_area(catalogue.poses_of(kind)[0].die);
+        Self {
+            catalogue,
+            good_areas: (0..catalogue.kinds.len()).map(of_kind).collect(),
+        }
+    }
+
+    /// A plate of a random size, with its lines at the quantiles of the dies' sides.
+    pub fn start(&self, rng: &mut Rng) -> Sketch {
+        let catalogue = self.catalogue;
+        let lengths = [0, 1].map(|axis| {
+            let longest = catalogue.useful_length(axis);
+            let shortfall = tuning::SPREAD_OF_STARTS * rng.f64() * rng.f64();
+            (longest as f64 * (1.0 - shortfall)) as Nm
+        });
+        let share = lengths[0] as f64 * lengths[1] as f64 / catalogue.ordered_area();
+        self.of_lines(lines::at_quantiles(catalogue, lengths, share, rng))
+    }
+
+    pub fn of_lines(&self, lines: Lines) -> Sketch {
+        let mut scratch = Scratch {
+            trial: lines,
+            ..Scratch::default()
+        };
+        let rating = self.rate(&mut scratch, f64::INFINITY);
+        Sketch {
+            lines: scratch.trial,
+            rating: rating.unwrap_or_default(),
+        }
+    }
+
+    /// The pose in each cell, row after row. Gives nothing if a copy that the plate must hold is
+    /// lacking.
+    pub fn seats(&self, sketch: &Sketch) -> Option<Vec<Option<&'a Pose>>> {
+        let catalogue = self.catalogue;
+        let mut scratch = Scratch {
+            trial: sketch.lines.clone(),
+            ..Scratch::default()
+        };
+        self.lay_out(&mut scratch, pitch(catalogue, &sketch.lines)?);
+        let sharing = &mut scratch.sharing;
+        sharing.share_all(catalogue, &scratch.chips).then_some(())?;
+
+        let [columns, rows] = &sketch.lines;
+        let mut seats = vec![None; columns.len() * rows.len()];
+        for (pool, &Pool { ranks, .. }) in scratch.pools.iter().enumerate() {
+            let [across, up] = [0, 1].map(|axis| {
+                let lines = &sketch.lines[axis];
+                let first = lines.partition_point(|&rank| rank < ranks[axis]);
+                first..lines.partition_point(|&rank| rank <= ranks[axis])
+            });
+            let cells = up.flat_map(|row| across.clone().map(move |i| row * columns.len() + i));
+            for (kind, cell) in sharing.pools.holders(pool).zip(cells) {
+                let mut poses = catalogue.poses_of(kind).iter();
+                seats[cell] = poses.find(|pose| pose.fits(ranks));
+            }
+        }
+        Some(seats)
+    }
+
+    fn lay_out(&self, scratch: &mut Scratch, pitch: Size) {
+        let catalogue = self.catalogue;
+        let rules = &catalogue.job.rules;
+        let of_shot = catalogue.wafer.complete_shots;
+        let of_shot = of_shot.then(|| catalogue.good_area(pitch));
+        let shots_per_area = (pitch.area() as f64).recip();
+        let chips = |&of_die: &f64| {
+            // What hardly fits the wafer must still have a yield.
+            let shots = of_shot.unwrap_or(of_die).max(1.0) * shots_per_area;
+            // Each mark costs a shot, though never nearly all of them.
+            (shots - rules.marks.len() as f64).max(shots / 2.0)
+        };
+        scratch.chips.clear();
+        scratch.chips.extend(self.good_areas.iter().map(chips));
+
+        scratch
+            .trial
+            .iter_mut()
+            .for_each(|lines| lines.sort_unstable());
+        scratch.pools.clear();
+        for columns in scratch.trial[0].chunk_by(|a, b| a == b) {
+            for rows in scratch.trial[1].chunk_by(|a, b| a == b) {
+                scratch.pools.push(Pool {
+                    ranks: [columns[0], rows[0]],
+                    cells: (columns.len() * rows.len()) as u32,
+                });
+            }
+        }
+        let pools = &mut scratch.sharing.pools;
+        pools.lay_out(catalogue, &scratch.pools, |_, _| 0);
+    }
+
+    /// The best plates often fill the field to its last micrometre. A walk finds them more easily if
+    /// it may pass through plates that are too large, at a fine.
+    fn rate(&self, scratch: &mut Scratch, most_energy: f64) -> Option<Rating> {
+        let catalogue = self.catalogue;
+        scratch.sharing.pools.work = 0;
+        let pitch = pitch(catalogue, &scratch.trial)?;
+        let excess =
+            |axis: usize, side: Nm| (side as f64 / catalogue.longest(axis) as f64 - 1.0).max(0.0);
+        let fine = tuning::FINE_FOR_EXCESS * (excess(0, pitch.width) + excess(1, pitch.height));
+        self.lay_out(scratch, pitch);
+        let rating = scratch
+            .sharing
+            .rate(catalogue, &scratch.chips, most_energy - fine)?;
+        // The next stage can even out small differences, so the soft load is the better guide.
+        let load = match rating.load.is_finite() && catalogue.terms.fits_plate(pitch) {
+            true => libm::exp(rating.energy),
+            false => f64::INFINITY,
+        };
+        Some(Rating {
+            load,
+            energy: rating.energy + fine,
+        })
+    }
+}
+
+impl Landscape for Sketching<'_> {
+    type State = Sketch;
+    type Scratch = Scratch;
+
+    fn rating(state: &Sketch) -> Rating {
+        state.rating
+    }
+
+    fn temperatures(&self, state: &Sketch) -> [f64; 2] {
+        tuning::temperatures_of_sketches(state.cells())
+    }
+
+    fn step(&self, state: &mut Sketch, most: f64, rng: &mut Rng, scratch: &mut Scratch) -> u64 {
+        let catalogue = self.catalogue;
+        for axis in 0..2 {
+            scratch.trial[axis].clone_from(&state.lines[axis]);
+        }
+        loop {
+            let axis = rng.usize(..2);
+            let lines = &mut scratch.trial[axis];
+            // The move takes neighbours, which should not always be of like size.
+            let [one, other] = [(); 2].map(|()| rng.usize(..lines.len()));
+            lines.swap(one, other);
+            lines::resize(catalogue, axis, lines, rng);
+            let useful = catalogue.useful_length(axis);
+            while catalogue.length(axis, lines) > useful + useful / tuning::EXCESS {
+                lines.swap_remove(rng.usize(..lines.len()));
+            }
+            if rng.f64() >= tuning::ODDS_OF_A_FURTHER_CHANGE {
+                break;
+            }
+        }
+        if let Some(rating) = self.rate(scratch, most) {
+            std::mem::swap(&mut state.lines, &mut scratch.trial);
+            state.rating = rating;
+        }
+        work::CHANGING_LINES + scratch.sharing.pools.work
+    }
+}
+
+/// The outline that these lines get, unless the objective rules it out. It may be over the limit.
+pub fn pitch(catalogue: &Catalogue, lines: &Lines) -> Option<Size> {
+    let grid = Footprint {
+        length: [0, 1].map(|axis| catalogue.length(axis, &lines[axis])),
+        lines: [0, 1].map(|axis| lines[axis].len() as u64),
+    };
+    let cells = grid.lines[0] * grid.lines[1];
+    let is_allowed = (1..=limits::DIES).contains(&cells)
+        && catalogue
+            .terms
+            .with_plate(None)
+            .cost(grid, catalogue.least_haul)
+            .is_finite();
+    is_allowed.then(|| catalogue.terms.outline(grid.size()))
+}
