@@ -1,16 +1,21 @@
 //! The cuts of one channel.
 
 use crate::{Channel, Cut, IndexTable, Step, mm};
-use dicegrid_model::{Axis, Nm, Plate, ShotMap};
+use dicegrid_model::{Axis, Job, Nm, Plate, ShotMap};
 
 pub(crate) fn channel(
     name: &str,
     theta_deg: u32,
     axis: Axis,
+    job: &Job,
     plate: &Plate,
     map: Option<&ShotMap>,
 ) -> Channel {
-    let positions = map.map_or_else(|| plate.borders(axis), |map| across_wafer(axis, plate, map));
+    let positions = match map {
+        None => plate.borders(axis),
+        Some(map) if job.rules.stepping => across_wafer(axis, plate, map),
+        Some(map) => map.borders_of_shots(plate, axis).collect(),
+    };
     let steps: Vec<Nm> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let cut = |(&position, &step): (&Nm, &Nm)| {
         let length = map.map_or(plate.lines(axis.other()).iter().sum(), |map| {

@@ -94,7 +94,7 @@ impl Program {
         let size = plate.size();
         let channels: Vec<_> = CHANNELS
             .iter()
-            .map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, plate, map))
+            .map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, job, plate, map))
             .collect();
         let cuts = channels.iter().flat_map(|channel| &channel.cuts);
         Self {

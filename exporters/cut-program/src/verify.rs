@@ -48,11 +48,14 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
         positions.sort_unstable();
         let borders = plate.borders(axis);
         let pitch = plate.size().on(axis);
-        for &at in positions.iter().filter(|&at| {
-            borders
-                .binary_search(&(at - shots[0].on(axis)).rem_euclid(pitch))
-                .is_err()
-        }) {
+        let is_street = |at: Nm| {
+            let mut in_shot = at - shots[0].on(axis);
+            if job.rules.stepping {
+                in_shot = in_shot.rem_euclid(pitch);
+            }
+            borders.binary_search(&in_shot).is_ok()
+        };
+        for &at in positions.iter().filter(|&&at| !is_street(at)) {
             fault(format!(
                 "the cut at {} mm runs outside the streets",
                 in_mm(at)

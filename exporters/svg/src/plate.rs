@@ -187,13 +187,14 @@ fn cuts(view: View, plate: &Plate, kerf: Nm) -> Box<dyn Node> {
             right + 5.0
         )
     });
+    let width = width_of_cuts(view, plate, kerf);
+    line(upright.chain(level).collect(), CUT, width).into()
+}
+
+/// To scale, unless that is too thin to see.
+pub fn width_of_cuts(view: View, plate: &Plate, kerf: Nm) -> f64 {
     let visible = (40.0 / plate.columns.len().max(plate.rows.len()) as f64).clamp(0.05, 0.9);
-    line(
-        upright.chain(level).collect(),
-        CUT,
-        view.length(kerf).max(visible),
-    )
-    .into()
+    view.length(kerf).max(visible)
 }
 
 /// Each line's size where there is room for it, and the plate's.

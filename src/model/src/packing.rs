@@ -42,6 +42,26 @@ impl Packing {
             .filter_map(|(die, order)| Some((die, order?)))
             .collect()
     }
+
+    /// Each die's copies on all plates, spares included.
+    pub fn copies(&self, job: &Job) -> Vec<u64> {
+        let mut copies = vec![0; job.dies.len()];
+        for placement in self.placements() {
+            copies[placement.die] += 1;
+        }
+        copies
+    }
+
+    /// Each die's good chips on all the wafers that are needed.
+    pub fn delivered(&self, job: &Job) -> Vec<u64> {
+        let mut chips = vec![0; job.dies.len()];
+        for map in self.plates.iter().flat_map(|plate| &plate.shot_map) {
+            for &(die, good) in &map.good {
+                chips[die] += good * map.wafers_needed;
+            }
+        }
+        chips
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -202,6 +202,15 @@ impl ShotMap {
             .filter(|chip| self.wafer.holds(chip.outline))
     }
 
+    /// Where the plate's borders lie on the wafer, shot after shot.
+    pub fn borders_of_shots(&self, plate: &Plate, axis: Axis) -> impl Iterator<Item = Nm> {
+        let in_shot = move |shot: &Shot| {
+            let corner = shot.corner.on(axis);
+            plate.borders(axis).into_iter().map(move |at| corner + at)
+        };
+        self.shots.iter().flat_map(in_shot)
+    }
+
     /// Whether a chip on the notch is counted as good, as in some stored results.
     pub fn counts_chips_on_notch(&self, plate: &Plate) -> bool {
         let unnotched = Self {
@@ -220,7 +229,7 @@ impl ShotMap {
         self.good.iter().map(|good| good.1).sum()
     }
 
-    /// The wafers that fill every order of the plate's dies, as a fraction, if it is the only plate.
+    /// The wafers that fill every order, as a fraction, if this is the map of the only plate.
     pub fn load(&self, job: &Job) -> f64 {
         let of_die = |&(die, good): &(usize, u64)| Some(job.dies[die].order? as f64 / good as f64);
         self.good.iter().filter_map(of_die).fold(0.0, f64::max)

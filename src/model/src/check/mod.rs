@@ -84,11 +84,7 @@ fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Ve
 
 fn spares(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
-    let mut copies = vec![0; job.dies.len()];
-    for placement in packing.placements() {
-        copies[placement.die] += 1;
-    }
-    for (die, copies) in job.dies.iter().zip(copies) {
+    for (die, copies) in job.dies.iter().zip(packing.copies(job)) {
         if let Some(most) = die.max_count.filter(|&most| copies > most) {
             faults.push(format!(
                 "`{}` is placed {copies} times, but its max_count is {most}",

@@ -1,0 +1,81 @@
+//! The good chips.
+
+use crate::page::{View, label, text_width};
+use crate::palette;
+use crate::plate::size_in_mm;
+use dicegrid_model::{Chip, Die, Job, Plate, ShotMap, grouped, in_mm};
+use svg::Node;
+use svg::node::element::{Group, Title};
+
+/// Beyond this many chips, or bytes of their names, a kind of die is one shape with one set of
+/// details.
+const MOST_DETAILED: u64 = 3_500;
+const MOST_NAME_BYTES: u64 = 500_000;
+
+/// What a map says of its chips.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    tells_each_chip: bool,
+    tells_shots: bool,
+    numbers_dies: bool,
+}
+
+impl Detail {
+    pub fn of(job: &Job, plate: &Plate, map: &ShotMap) -> Self {
+        let bytes_of = |&(die, good): &(usize, u64)| good * job.dies[die].name.len() as u64;
+        let name_bytes: u64 = map.good.iter().map(bytes_of).sum();
+        Self {
+            tells_each_chip: map.good_chips() <= MOST_DETAILED && name_bytes <= MOST_NAME_BYTES,
+            tells_shots: job.rules.stepping,
+            numbers_dies: plate.dies.len() > 1,
+        }
+    }
+}
+
+/// The chips of one kind of die.
+pub fn good(view: View, kind: usize, die: &Die, chips: &[Chip], detail: Detail) -> Group {
+    let mut group = Group::new()
+        .set("class", "kind")
+        .set("fill", palette::fill(kind));
+    let about = format!("{}: {}", die.name, size_in_mm(die));
+    if !detail.tells_each_chip {
+        let title = Title::new(format!("{about}, {} good", grouped(chips.len())));
+        return group.add(
+            view.rectangles(chips.iter().map(|chip| chip.outline))
+                .add(title),
+        );
+    }
+    let number = (kind + 1).to_string();
+    for &Chip {
+        shot,
+        outline,
+        placement,
+        ..
+    } in chips
+    {
+        let size = outline.size();
+        let spare = if placement.spare { ", spare" } else { "" };
+        let [x, y] = [
+            outline.min.x + size.width / 2,
+            outline.min.y + size.height / 2,
+        ]
+        .map(in_mm);
+        let shot = match detail.tells_shots {
+            true => format!(", shot {}", shot + 1),
+            false => String::new(),
+        };
+        let title = Title::new(format!("{about}{shot}, centre ({x}, {y}) mm{spare}"));
+        group.append(view.rectangle(outline).add(title));
+        let fitting = (view.length(size.width) / (text_width(&number) + 0.3))
+            .min(0.8 * view.length(size.height))
+            .min(9.0);
+        if detail.numbers_dies && fitting >= 5.0 {
+            group.append(
+                label(&number, view.centre(outline), fitting)
+                    .set("fill", palette::ink(kind))
+                    .set("opacity", 0.7),
+            );
+        }
+    }
+    group
+}
