@@ -143,3 +143,10 @@ pub const fn stacking_rows(steps: usize, pieces: usize) -> u64 {
 pub const STARTING_A_FLOW: u64 = 200;
 pub const AN_EDGE_OF_A_FLOW: u64 = 25;
 pub const A_CLASS_IN_THE_WALK: u64 = 30;
+/// A plate that may be too long for its wafer leaves the rest for a search within limits.
+pub const SHARE_FOR_ANY_SHAPE: f64 = 0.8;
+/// Most often the first limit that holds the dies also suits the wafer.
+pub const SHARE_FOR_A_LIMIT: f64 = 0.6;
+/// The limits are squares with these parts of the usable diameter as their side. The first lies
+/// wholly on the wafer.
+pub const SIDES_OF_LIMITS: [f64; 5] = [0.7, 0.77, 0.85, 0.92, 1.0];

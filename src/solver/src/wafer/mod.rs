@@ -10,7 +10,10 @@ pub use offset::best as best_offset;
 pub use spares::add_spares;
 
 use crate::tuning::work;
-use dicegrid_model::{Error, Job, Monitor, Plate, Point, Result, ShotMap, Wafer, grouped, limits};
+use dicegrid_model::{
+    Error, Job, MICROMETRE, Method, Monitor, Nm, Plate, Point, Result, Rules, ShotMap, Size, Wafer,
+    floor_to, grouped, limits,
+};
 use rayon::prelude::*;
 
 /// A circle covers this part of the square around it.
@@ -35,6 +38,24 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
         plate.shot_map = Some(map?);
     }
     Ok(())
+}
+
+/// Ever wider limits to search within, should the best plate lose a die over the rim. There are none
+/// if the job's own limit is tighter, or if a limit would change the problem: more plates, or
+/// GridPack's guarantee.
+pub fn limits_that_suit(rules: &Rules) -> Vec<Size> {
+    let may_limit = rules.search.method == Method::Search && rules.max_plates.number() == 1;
+    let Some(wafer) = rules.wafer.filter(|_| may_limit) else {
+        return Vec::new();
+    };
+    let usable = (wafer.diameter - 2 * wafer.edge) as f64;
+    let limit = |part: f64| {
+        let side = floor_to((part * usable) as Nm, MICROMETRE);
+        let own = rules.plate.unwrap_or(Size::new(side, side));
+        Size::new(own.width.min(side), own.height.min(side))
+    };
+    let limits = work::SIDES_OF_LIMITS.into_iter().map(limit);
+    limits.filter(|&limit| Some(limit) != rules.plate).collect()
 }
 
 /// Counts the good chips of verified plates again, with their shots where they are.

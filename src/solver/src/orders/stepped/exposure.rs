@@ -100,11 +100,11 @@ impl Exposure {
         for (&xs, &ys) in shots {
             let across = [
                 needs(f32x4::from_array(xs) + left),
-                needs(f32x4::new(xs) + right),
+                needs(f32x4::from_array(xs) + right),
             ];
             let up = [
                 leaves(f32x4::from_array(ys) + low),
-                leaves(f32x4::new(ys) + high),
+                leaves(f32x4::from_array(ys) + high),
             ];
             for (corner, count) in counts.iter_mut().enumerate() {
                 *count += across[corner % 2].simd_le(up[corner / 2]) & f32x4::ONE;
