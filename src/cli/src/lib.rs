@@ -24,7 +24,7 @@
 pub mod command_line;
 mod packed;
 
-pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate};
+pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate, Wafer};
 
 use dicegrid_engine::{Local, Workspace};
 use dicegrid_host::Registry;

@@ -5,7 +5,7 @@ use dicegrid_model::{self as model, Placement};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-/// A verified packing. `result.json` has the rest, such as the wafer's shots.
+/// A verified packing. `result.json` has the rest, such as the layouts' checksums.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Packed {
@@ -49,6 +49,20 @@ pub struct Plate {
     pub rows_nm: Vec<i64>,
     /// One for each copy.
     pub dies: Vec<PlacedDie>,
+    /// Is there if the job has a wafer.
+    pub wafer: Option<Wafer>,
+}
+
+/// A plate on its wafer. The origin is the wafer's centre.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Wafer {
+    /// The x and y of each shot's lower left corner. Without stepping there is one.
+    pub shots_nm: Vec<(i64, i64)>,
+    /// Each die on the plate, with its good chips on one wafer.
+    pub good: Vec<(String, u64)>,
+    /// The wafers that fill the orders of those dies.
+    pub needed: u64,
 }
 
 /// One copy of a die.
@@ -67,7 +81,7 @@ pub struct PlacedDie {
     pub height_nm: i64,
     /// Whether it is turned 90° anticlockwise.
     pub rotated: bool,
-    /// Whether it is a copy beyond the die's count.
+    /// Whether it only fills a cell that would be empty.
     pub spare: bool,
 }
 
@@ -90,12 +104,19 @@ impl Packed {
             rotated: placement.turned,
             spare: placement.spare,
         };
+        let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
+        let corner = |shot: &model::Shot| (shot.corner.x, shot.corner.y);
+        let wafer = |map: &model::ShotMap| Wafer {
+            shots_nm: map.shots.iter().map(corner).collect(),
+            good: map.good.iter().copied().map(named).collect(),
+            needed: map.wafers_needed,
+        };
         let plate = |plate: &model::Plate| Plate {
             columns_nm: plate.columns.clone(),
             rows_nm: plate.rows.clone(),
             dies: plate.dies.iter().map(die).collect(),
+            wafer: plate.shot_map.as_ref().map(wafer),
         };
-        let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
         Self {
             goals: packing.goals.iter().map(goal).collect(),
             plates: packing.plates.iter().map(plate).collect(),

@@ -133,6 +133,7 @@ impl Client {
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
         use pack_stream_request::Step;
+        let asked = wire::job::newer_keys(&draft);
         let task = v1::Task {
             job: Some(wire::job::to_wire(draft)),
             output: Some(output),
@@ -152,7 +153,15 @@ impl Client {
             self.download(answers, |answer| answer.event, monitor, folder)
                 .await
         };
-        self.converse(send, receive, monitor)
+        let outcome = self.converse(send, receive, monitor)?;
+        let honoured = wire::job::newer_keys(&outcome.job);
+        match asked.difference(&honoured).next() {
+            None => Ok(outcome),
+            Some(key) => Err(Error::input(
+                &self.url,
+                format!("the server does not know `{key}`; upgrade it, or pack without --server"),
+            )),
+        }
     }
 
     fn export(

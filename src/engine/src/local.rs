@@ -52,12 +52,14 @@ impl Run<'_> {
         warnings::of_blade(&draft.rules, self.monitor);
 
         let (mut job, layouts) = self.measurer().measure(draft)?;
+        warnings::of_marks(&job.rules, self.monitor);
         let objective = self.registry.vetted(&job)?;
         job.rules.params = objective.params().clone();
         let packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
         let outcome = self.write(job, packing, &layouts)?;
         warnings::of_size(&outcome.job, &outcome.packing, self.monitor);
+        warnings::of_unused_orders(&outcome.job, self.monitor);
         Ok(outcome)
     }
 
@@ -86,6 +88,7 @@ impl Run<'_> {
     fn write(&self, job: Job, packing: Packing, layouts: &Layouts) -> Result<Outcome> {
         warnings::of_far_labels(&job, &packing, layouts, self.monitor);
         warnings::of_unfilled_orders(&job, &packing, self.monitor);
+        warnings::of_shortfalls(&job, &packing, self.monitor);
         let mut writer = Writer::new(self.folder, layouts, self.date, self.monitor);
         for workpiece in Workpiece::all(&job, &packing) {
             for format in self.formats.iter() {

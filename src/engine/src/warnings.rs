@@ -2,7 +2,7 @@
 
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, grouped, in_um, listed,
+    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, grouped, in_mm, in_um, listed,
 };
 use std::collections::BTreeSet;
 
@@ -43,6 +43,61 @@ pub fn of_unfilled_orders(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
         monitor.warn(format!(
             "these orders are never filled, since their dies are on no plate: {orders}"
         ));
+    }
+}
+
+/// A die without an order is wanted as often as it is placed, but the rim can take copies.
+pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
+    if job.rules.wafer.is_none() {
+        return;
+    }
+    let mut wanted = vec![0; job.dies.len()];
+    for placement in packing.placements().filter(|placement| !placement.spare) {
+        wanted[placement.die] += 1;
+    }
+    let mut shortfalls = Vec::new();
+    for ((die, wanted), delivered) in job.dies.iter().zip(wanted).zip(packing.delivered(job)) {
+        if die.order.is_none() && delivered < wanted {
+            let [delivered, wanted] = [delivered, wanted].map(grouped);
+            shortfalls.push(format!("`{}` {delivered} of {wanted}", die.name));
+        }
+    }
+    if !shortfalls.is_empty() {
+        monitor.warn(format!(
+            "some dies give fewer good chips than their count: {}; with --no-stepping, one grid \
+             covers the wafer and every die in it is good",
+            listed(shortfalls)
+        ));
+    }
+}
+
+/// The least plate is seldom the one that needs the fewest wafers.
+pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
+    let has_orders = job.dies.iter().any(|die| die.order.is_some());
+    if has_orders && job.rules.wafer.is_some() && !job.rules.seeks_fewest_wafers() {
+        monitor.warn(
+            "the plate is packed without regard to the orders; --fewest-wafers chooses the copies \
+             of each die so as to need the fewest wafers"
+                .into(),
+        );
+    }
+}
+
+/// Resist is stripped at the edge, and a mark there may never be printed.
+pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
+    let Some(wafer) = rules.wafer else {
+        return;
+    };
+    for (index, mark) in rules.marks.iter().enumerate() {
+        if !wafer.holds(mark.outline()) {
+            let message = format!(
+                "the mark `{}` from {} reaches into the edge exclusion of {} mm",
+                mark.layout.cell.as_deref().unwrap_or(&mark.layout.file),
+                mark.outline(),
+                in_mm(wafer.edge)
+            );
+            monitor.warn(Fault::new(format_args!("marks[{index}]"), message).to_string());
+        }
     }
 }
 

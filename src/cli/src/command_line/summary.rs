@@ -4,9 +4,11 @@ use dicegrid_engine::Outcome;
 use dicegrid_host::Registry;
 use dicegrid_model::{Goal, Job, Method, Packing, Plate, ShotMap, grouped, in_mm, in_um, listed};
 use std::io::{Result, Write};
+use std::iter;
 use std::path::Path;
 
 const PLATES_SHOWN: usize = 10;
+const DIES_SHOWN: usize = 500;
 
 pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
     let Outcome { job, packing, .. } = outcome;
@@ -38,6 +40,9 @@ pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<
     if !unplaced.is_empty() {
         line("left out", unplaced)?;
     }
+    for (row, label) in deliveries(job, packing).into_iter().zip(labels("chips")) {
+        line(label, row)?;
+    }
     let order =
         |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
     let unfilled = listed(packing.unfilled_orders(job).into_iter().map(order));
@@ -47,6 +52,36 @@ pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<
     line("street", format!("{} µm", in_um(job.rules.street)))?;
     let files = listed(outcome.file_names());
     line("files", format!("{}: {files}", folder.display()))
+}
+
+/// Only the first of several lines has the label.
+fn labels(label: &str) -> impl Iterator<Item = &str> {
+    iter::once(label).chain(iter::repeat(""))
+}
+
+/// A table of what is ordered against what the wafers give, if the job has both.
+fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
+    let has_orders = job.dies.iter().any(|die| die.order.is_some());
+    if job.rules.wafer.is_none() || !has_orders {
+        return Vec::new();
+    }
+    let row = |[ordered, delivered, copies]: [String; 3], name: &str| {
+        format!("{ordered:>9}  {delivered:>9}  {copies:>6}  {name}")
+    };
+    let titles = ["ordered", "delivered", "copies"].map(String::from);
+    let mut rows = vec![row(titles, "die")];
+    let copies = packing.copies(job);
+    let delivered = packing.delivered(job);
+    for (index, die) in job.dies.iter().enumerate().take(DIES_SHOWN) {
+        let ordered = die.order.map_or("-".into(), grouped);
+        let numbers = [ordered, grouped(delivered[index]), grouped(copies[index])];
+        rows.push(row(numbers, &die.name));
+    }
+    if job.dies.len() > DIES_SHOWN {
+        let more = grouped(job.dies.len() - DIES_SHOWN);
+        rows.push(format!("and {more} more dies, which result.json has"));
+    }
+    rows
 }
 
 /// Where GridPack has none, the solver has warned why.
@@ -81,16 +116,22 @@ fn about_plate(plate: &Plate) -> String {
 }
 
 fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {
+    let exposure = match (job.rules.stepping, map.shots.len()) {
+        (false, _) => "one grid".into(),
+        (true, 1) => "1 shot".into(),
+        (true, shots) => format!("{} shots", grouped(shots)),
+    };
     let mut text = format!(
-        "{} good chips in {} shots on {} mm",
+        "{} good chips in {exposure} on {} mm",
         grouped(map.good_chips()),
-        grouped(map.shots.len()),
         in_mm(map.wafer.diameter)
     );
     if map.good.len() > 1 {
         text += &scarcest(job, packing, plate, map).unwrap_or_default();
     }
-    if map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
+    let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());
+    // Where the wafers are a goal, they have a line of their own.
+    if has_orders && !job.rules.seeks_fewest_wafers() {
         let scope = if packing.unfilled_orders(job).is_empty() {
             ""
         } else {

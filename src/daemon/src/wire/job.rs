@@ -4,10 +4,11 @@
 //! the build.
 
 use dicegrid_model::{
-    Die, Draft, Error, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result, Rules,
-    Saw, Search, Size, Wafer, Weight, suggestion,
+    Die, Draft, Error, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result,
+    Rules, Saw, Search, Size, Wafer, Weight, suggestion,
 };
 use dicegrid_proto::v1;
+use std::collections::BTreeSet;
 
 pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
     let Rules {
@@ -340,4 +341,18 @@ fn mask_from_wire(mask: v1::Mask) -> Result<MaskRules> {
 
 fn unless_empty(text: String) -> Option<String> {
     Some(text).filter(|text| !text.is_empty())
+}
+
+/// The keys in use that an older server skips without a word, as protobuf does unknown fields.
+pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
+    let keys = [
+        ("fewest_wafers", job.rules.seeks_fewest_wafers()),
+        ("stepping", !job.rules.stepping),
+        (
+            "max_count",
+            job.dies.iter().any(|die| die.max_count.is_some()),
+        ),
+    ];
+    let in_use = keys.into_iter().filter(|&(_, is_used)| is_used);
+    in_use.map(|(key, _)| key).collect()
 }

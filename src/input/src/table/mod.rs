@@ -135,7 +135,7 @@ impl Table {
     }
 
     pub fn number(&self, row: Row, column: &Column) -> Parsed<Number> {
-        let counts_dies = matches!(column.field, Field::Count | Field::Order);
+        let counts_dies = matches!(column.field, Field::Count | Field::MaxCount | Field::Order);
         if let Some(shown) = row.number(column.index) {
             return if counts_dies {
                 shown.count()
