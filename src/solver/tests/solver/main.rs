@@ -6,4 +6,5 @@ mod hard_instances;
 mod jobs;
 mod long_lists;
 mod optima;
+mod orders;
 mod wafers;

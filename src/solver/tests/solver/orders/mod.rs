@@ -1,0 +1,212 @@
+//! The fewest wafers, stepped and as one grid.
+
+mod brute_force;
+
+use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
+use dicegrid_model::{
+    Axis, ErrorKind, Job, Layout, MICROMETRE, MILLIMETRE, Mark, Monitor, Nm, Packing, Point, Rect,
+    Result, Rules, Size, Unwatched, Wafer,
+};
+use fastrand::Rng;
+use rayon::prelude::*;
+
+const TINY_JOBS: u64 = 60;
+
+fn pack(job: &Job, monitor: &dyn Monitor) -> Result<Packing> {
+    let mut job = job.clone();
+    job.fill_in_defaults();
+    solve(&job, &objective_of(&job), monitor)
+}
+
+fn mark(at: Point, side: Nm) -> Mark {
+    let layout = Layout {
+        frame: Rect::at(Point::default(), Size::new(side, side)),
+        ..Layout::new("", None)
+    };
+    Mark { layout, at }
+}
+
+/// Up to three kinds, with any mixture of what bears on the load.
+fn tiny_job(seed: u64, stepping: bool) -> Job {
+    let mut rng = Rng::with_seed(seed);
+    let street = 2 * rng.i64(0..2);
+    let edge = rng.i64(0..2);
+    // No corner lies exactly on the rim of an odd diameter, where the search takes a die as lost.
+    let usable = 1 + 2 * if stepping {
+        rng.i64(7..13)
+    } else {
+        rng.i64(6..9)
+    };
+    let flat = 8 * rng.i64(0..2);
+    let wafer = Wafer {
+        diameter: usable + 2 * edge,
+        edge,
+        flat,
+        notch: if flat == 0 { rng.i64(0..3) } else { 0 },
+        complete_shots: false,
+    };
+    let at = Point::new(rng.i64(-4..4), rng.i64(-4..4));
+    let rules = Rules {
+        street,
+        snap: 1,
+        fewest_wafers: true,
+        stepping,
+        plate: stepping.then(|| Size::new(rng.i64(7..=11), rng.i64(7..=11))),
+        wafer: Some(wafer),
+        marks: Vec::from_iter((rng.u8(..4) == 0).then(|| mark(at, 1))),
+        ..Rules::default()
+    };
+    let kinds = 1 + seed % 3;
+    let mut side = || rng.i64(4..=7) - street;
+    let sizes: Vec<_> = (0..kinds).map(|kind| (side(), side(), kind != 1)).collect();
+    let mut job = job_of(sizes, rules);
+    for (index, die) in job.dies.iter_mut().enumerate() {
+        die.order = (index == 0 || rng.u8(..6) > 0).then(|| rng.u64(1..40));
+        die.count = if rng.u8(..6) == 0 { 2 } else { 1 };
+        die.max_count = (rng.u8(..6) == 0).then(|| die.count + rng.u64(..2));
+    }
+    job
+}
+
+/// Holds the bounds and the verdicts against the least load, however early the search is stopped.
+/// Gives the load of a full search.
+fn bounded_load(job: &Job, least: f64) -> f64 {
+    let mut last = f64::INFINITY;
+    for patience in [0, 30, 3_000, i64::MAX] {
+        match pack(job, &Impatient::after(patience)) {
+            Ok(Packing { goals, .. }) => {
+                assert!(goals[0].bound <= least.ceil(), "{goals:?} {least} {job:?}");
+                assert!(goals[1].bound <= least, "{goals:?} {least} {job:?}");
+                assert!(goals[1].value >= least, "{goals:?} {least} {job:?}");
+                last = goals[1].value;
+            }
+            Err(error) if error.kind() == ErrorKind::Impossible => {
+                assert_eq!(least, f64::INFINITY, "{error} {job:?}");
+            }
+            Err(error) => assert_eq!(error.kind(), ErrorKind::NotFound, "{job:?}"),
+        }
+    }
+    last
+}
+
+#[test]
+fn stepped_plates_agree_with_brute_force() {
+    let has_packing = |&seed: &u64| {
+        let job = tiny_job(seed, true);
+        let least = brute_force::least_load(&job);
+        assert_eq!(bounded_load(&job, least), least, "{job:?}");
+        least.is_finite()
+    };
+    assert!((0..TINY_JOBS).into_par_iter().filter(has_packing).count() > 20);
+}
+
+#[test]
+fn one_grid_agrees_with_brute_force() {
+    let has_packing = |&seed: &u64| {
+        let job = tiny_job(seed, false);
+        let least = brute_force::least_load(&job);
+        let load = bounded_load(&job, least);
+        // The search widens no line to get round a mark, and lets no die touch the flat's margin.
+        if job.rules.marks.is_empty() && job.rules.wafer.unwrap().flat == 0 {
+            assert_eq!(load, least, "{job:?}");
+        }
+        least.is_finite()
+    };
+    assert!((0..TINY_JOBS).into_par_iter().filter(has_packing).count() > 20);
+}
+
+/// Dies of a few millimetres on a 3 inch wafer.
+fn small_job(kinds: u64, stepping: bool) -> Job {
+    let mut rng = Rng::with_seed(kinds);
+    let rules = Rules {
+        fewest_wafers: true,
+        stepping,
+        wafer: Some(Wafer::new(76_200 * MICROMETRE)),
+        ..Rules::default()
+    };
+    let mut side = || 500 * MICROMETRE * rng.i64(8..20);
+    let sizes: Vec<_> = (0..kinds).map(|_| (side(), side(), true)).collect();
+    let mut job = job_of(sizes, rules);
+    for die in &mut job.dies {
+        die.order = Some(rng.u64(5..100));
+    }
+    job
+}
+
+#[test]
+fn threads_change_nothing() {
+    for stepping in [true, false] {
+        let job = small_job(2, stepping);
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+            pool.build()
+                .unwrap()
+                .install(|| pack(&job, &Unwatched).unwrap())
+        });
+        assert_eq!(one, three);
+    }
+}
+
+/// The checker, which `pack` calls, knows each of these rules.
+#[test]
+fn other_rules_hold_too() {
+    let changes: [fn(&mut Job); 9] = [
+        |job| job.rules.fill = true,
+        |job| job.rules.marks = vec![mark(Point::new(-9 * MILLIMETRE, 0), 2 * MILLIMETRE)],
+        |job| job.rules = with_objective(job.rules.clone(), "aspect", &[("max_ratio", "1")]),
+        |job| job.rules = with_objective(job.rules.clone(), "weighted", &[]),
+        |job| job.rules.plate = Some(Size::new(40 * MILLIMETRE, 21 * MILLIMETRE)),
+        |job| job.rules.saw.min_index = 7 * MILLIMETRE,
+        |job| job.rules.snap = 70 * MICROMETRE,
+        |job| job.dies[0].max_count = Some(1),
+        |job| job.dies[1].order = None,
+    ];
+    for stepping in [true, false] {
+        for change in changes {
+            let mut job = small_job(4, stepping);
+            job.rules.search.time_limit = Some(0.1);
+            change(&mut job);
+            pack(&job, &Unwatched).unwrap_or_else(|error| panic!("{error} {job:?}"));
+        }
+    }
+}
+
+#[test]
+fn only_complete_shots_count_if_the_job_says_so() {
+    let mut job = small_job(3, true);
+    job.rules.wafer.as_mut().unwrap().complete_shots = true;
+    let packing = pack(&job, &Impatient::after(20_000)).unwrap();
+    let map = packing.plates[0].shot_map.as_ref().unwrap();
+    assert!(map.shots.iter().all(|shot| shot.complete));
+}
+
+#[test]
+fn one_grid_keeps_within_the_slots_that_are_given() {
+    let mut job = small_job(6, false);
+    job.rules.saw.slots = 2;
+    job.rules.saw.slots_are_given = true;
+    let packing = pack(&job, &Impatient::after(20_000)).unwrap();
+    for axis in Axis::BOTH {
+        let mut lines = packing.plates[0].lines(axis).to_vec();
+        lines.dedup();
+        assert!(lines.len() <= 2, "{lines:?}");
+    }
+}
+
+#[test]
+fn one_die_fills_the_field_for_fewer_shots() {
+    let rules = Rules {
+        street: 200 * MICROMETRE,
+        wafer: Some(Wafer::new(300 * MILLIMETRE)),
+        ..Rules::default()
+    };
+    let mut job = job_of([(8 * MILLIMETRE, 10 * MILLIMETRE, false)], rules);
+    let alone = pack(&job, &Unwatched).unwrap().plates.remove(0);
+    job.rules.fewest_wafers = true;
+    let repeated = pack(&job, &Unwatched).unwrap().plates.remove(0);
+    assert_eq!([repeated.columns.len(), repeated.rows.len()], [3, 3]);
+    assert_eq!(
+        repeated.shot_map.unwrap().good,
+        alone.shot_map.unwrap().good
+    );
+}
