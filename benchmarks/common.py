@@ -59,10 +59,13 @@ def memory_mb(pid: int, field: str) -> float:
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith(field)), 0.0)
 
 
-def pack(dies: Dies, *flags: object) -> tuple[Run, dict[str, Any]]:
+def pack(dies: Dies, *flags: object, orders: Sequence[int] = ()) -> tuple[Run, dict[str, Any]]:
+    lines = ["name,width,height", *(f"d{i},{w},{h}" for i, (w, h) in enumerate(dies))]
+    if orders:
+        lines = [f"{line},{order}" for line, order in zip(lines, ["order qty", *orders], strict=True)]
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "dies.csv")
-        table.write_text("name,width,height\n" + "".join(f"d{i},{w},{h}\n" for i, (w, h) in enumerate(dies)))
+        table.write_text("\n".join(lines))
         run = timed(BINARY, "pack", table, "--out", folder, "--formats", "none", *flags)
         result: dict[str, Any] = json.loads(Path(folder, "result.json").read_text())
         return run, result

@@ -75,13 +75,7 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
                 "the objective `{objective}` pads the outline, which must fit too"
             ));
         }
-        let fewer = match terms.quota {
-            Some(_) => "lower --at-least or --min-weight",
-            None => "choose among the dies with --objective weighted, --at-least or --min-weight",
-        };
-        reasons.push(format!(
-            "allow more plates with --max-plates any, or {fewer}"
-        ));
+        reasons.push(ways_to_make_room(job, terms).into());
     }
     if terms.plate.is_none() || rules_out_a_square(items, terms) {
         reasons.push(format!("the objective `{objective}` rules grids out"));
@@ -97,6 +91,17 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
     let message =
         format!("none found in time, though a packing may exist (try {remedy}): {reasons}");
     Error::new(ErrorKind::NotFound, "", message)
+}
+
+fn ways_to_make_room(job: &Job, terms: &Terms) -> &'static str {
+    if job.rules.seeks_fewest_wafers() {
+        "enlarge --plate, take dies out, or lay one grid across the wafer with --no-stepping"
+    } else if terms.quota.is_some() {
+        "allow more plates with --max-plates any, or lower --at-least or --min-weight"
+    } else {
+        "allow more plates with --max-plates any, or choose among the dies with --objective \
+         weighted, --at-least or --min-weight"
+    }
 }
 
 /// Says how full the plates would be.

@@ -48,6 +48,8 @@ fn a_server_writes_the_same_bytes() {
     );
     for job in [
         "orders.csv --at-least 1 --street 20um --wafer 2in --edge 0 --set wafer.flat=notch --set wafer.notch=3mm",
+        "orders.csv --wafer 2in --fewest-wafers --epsilon 0.5",
+        "orders.csv --wafer 2in --no-stepping --epsilon 1 --set saw.slots=2",
         "@/shuttle.yaml",
         "@/merge.yaml",
         "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",

@@ -32,6 +32,19 @@ fn a_search_that_a_signal_ends_keeps_the_best_packing_and_says_so() {
 }
 
 #[test]
+fn a_signal_keeps_the_fewest_wafers_so_far() {
+    for flag in ["--fewest-wafers", "--no-stepping"] {
+        let desk = Desk::new();
+        let line = format!("pack @/orders.yaml {flag} --time-limit 600 --out out");
+        let run = desk.start(&mut desk.command(&line), "out");
+        signal(&run, "TERM");
+        let said = printed(&run.wait_with_output().unwrap(), 0);
+        assert_mentions(&said, &["of the bound", "the signal SIGTERM"]);
+        desk.run("check out");
+    }
+}
+
+#[test]
 fn nohup_protects_a_run() {
     let desk = Desk::new();
     let pack = desk

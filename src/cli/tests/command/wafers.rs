@@ -54,7 +54,14 @@ fn the_saw_frees_every_good_die_whole_and_alone() {
             ),
         );
         let wafer = ["3in", "100mm", "8in", "93mm"][rng.usize(..4)];
-        let flags = ["", "--fill", "--complete-shots", "--edge 0"][rng.usize(..4)];
+        let flags = [
+            "",
+            "--fill",
+            "--complete-shots",
+            "--edge 0",
+            "--fewest-wafers --time-limit 0.05",
+            "--no-stepping --time-limit 0.05",
+        ][rng.usize(..6)];
         desk.run(&format!(
             "pack list.csv --objective aspect --wafer {wafer} --street {} {flags} --out out",
             rng.u32(30..200)
