@@ -1,7 +1,7 @@
 //! From orders to wafers, and what a job that ignores its orders is told.
 
 use crate::support::gds::{design, rect};
-use crate::support::{Desk, assert_mentions};
+use crate::support::{Desk, EXAMPLES, assert_mentions};
 use serde_json::{Value, json};
 
 const UNEQUAL: &str = "name,w,h,order\nmain,6mm,6mm,700\nb,6mm,6mm,9\nc,6mm,6mm,9\nd,6mm,6mm,9\n";
@@ -27,6 +27,20 @@ fn the_copies_follow_the_orders() {
     desk.run("check out");
     desk.run("export out/result.json --out again");
     assert!(desk.files("out") == desk.files("again"));
+}
+
+#[test]
+fn the_manual_shows_what_the_examples_give() {
+    let desk = Desk::new();
+    let printed = desk.run("pack @/orders.yaml --out stepped");
+    let readme = desk.text(&format!("{EXAMPLES}/../README.md"));
+    let quoted = readme.split("```text\n").nth(1).unwrap().lines();
+    let quoted: Vec<_> = quoted.take_while(|&line| line != "```").collect();
+    assert_mentions(&printed, &quoted);
+    desk.assert_is_in_the_manual("stepped/plate-1.svg", "orders.svg");
+
+    desk.run("pack @/cleanroom.csv --street 200um --wafer 4in --no-stepping --out grid");
+    desk.assert_is_in_the_manual("grid/wafer-1.svg", "one-grid.svg");
 }
 
 #[test]

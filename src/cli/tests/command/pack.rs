@@ -14,14 +14,8 @@ fn the_example_shuttle_is_proven_and_checks_out() {
         ],
     );
     assert_mentions(&desk.run("check out"), &["25 dies and 8 files agree"]);
-    for (map, copy) in [("plate-1.svg", "shuttle.svg"), ("wafer-1.svg", "wafer.svg")] {
-        let is_current =
-            desk.read(&format!("out/{map}")) == desk.read(&format!("{EXAMPLES}/../docs/{copy}"));
-        assert!(
-            is_current,
-            "docs/{copy} is out of date: copy the example's {map} over it"
-        );
-    }
+    desk.assert_is_in_the_manual("out/plate-1.svg", "shuttle.svg");
+    desk.assert_is_in_the_manual("out/wafer-1.svg", "wafer.svg");
 }
 
 #[test]

@@ -102,6 +102,12 @@ impl Desk {
     }
 
     #[track_caller]
+    pub fn assert_is_in_the_manual(&self, map: &str, copy: &str) {
+        let is_current = self.read(map) == self.read(&format!("{EXAMPLES}/../docs/{copy}"));
+        assert!(is_current, "docs/{copy} is out of date: copy {map} over it");
+    }
+
+    #[track_caller]
     pub fn fails(&self, line: &str, status: i32, causes: &[&str]) {
         assert_mentions(
             &printed(&self.command(line).output().unwrap(), status),
