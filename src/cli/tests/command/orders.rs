@@ -11,7 +11,7 @@ fn the_copies_follow_the_orders() {
     let desk = Desk::new();
     desk.write("list.csv", UNEQUAL);
     let plain = desk.run("pack list.csv --wafer 4in --plate 26x33mm");
-    assert_mentions(&plain, &["wafers needed: 18", "--fewest-wafers chooses"]);
+    assert_mentions(&plain, &["wafers needed: 17", "--fewest-wafers chooses"]);
 
     let printed = desk.run("pack list.csv --wafer 4in --fewest-wafers --out out");
     assert!(!printed.contains("warning"), "{printed}");

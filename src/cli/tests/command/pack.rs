@@ -22,15 +22,20 @@ fn the_example_shuttle_is_proven_and_checks_out() {
 fn the_bytes_do_not_depend_on_threads_or_the_door() {
     let desk = Desk::new();
     desk.run("pack @/shuttle.yaml --out a --threads 1");
-    let json = desk.run("pack @/shuttle.yaml --out b --threads 7 --json");
+    let mut on_seven = desk.command("pack @/shuttle.yaml --out b --threads 7 --json");
+    let json = on_seven.output().unwrap().stdout;
     let packed = dicegrid::Pack::new(format!("{EXAMPLES}/shuttle.yaml"), desk.path("c"))
         .run()
         .unwrap();
     assert!(desk.files("a") == desk.files("b") && desk.files("a") == desk.files("c"));
-    assert_eq!(
-        (json, packed.plates[0].dies.len()),
-        (desk.text("a/result.json"), 25)
-    );
+    assert!(json == desk.read("a/result.json"));
+    assert_eq!(packed.plates[0].dies.len(), 25);
+
+    let wafer = packed.plates[0].wafer.as_ref().unwrap();
+    let stored = &desk.json("a/result.json")["plates"][0]["wafer"];
+    assert_eq!(stored["wafers_needed"], wafer.needed);
+    assert_eq!(stored["shots"][3]["y_nm"], wafer.shots_nm[3].1);
+    assert_eq!(stored["good"][&wafer.good[2].0], wafer.good[2].1);
 }
 
 #[test]

@@ -1,5 +1,5 @@
-//! Simulated annealing, as a tournament: all entrants anneal, and the better half goes on with twice
-//! the work each.
+//! Simulated annealing, as a tournament: all entrants anneal, and the better half goes on with
+//! twice the work each.
 
 use super::rating::Rating;
 use crate::common::budget::Budget;
@@ -19,8 +19,8 @@ pub trait Landscape: Sync {
     /// The temperatures at the start and at the end of a walk.
     fn temperatures(&self, state: &Self::State) -> [f64; 2];
 
-    /// Tries a random move, and keeps it if the energy is then at most `most_energy`. Gives the work
-    /// that it took.
+    /// Tries a random move, and keeps it if the energy is then at most `most_energy`. Gives the
+    /// work that it took.
     fn step(
         &self,
         state: &mut Self::State,

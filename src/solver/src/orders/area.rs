@@ -1,5 +1,5 @@
-//! The objective that the solver for one plate gets. Whatever the job's own is, it is a plate's area
-//! that costs shots.
+//! The objective that the solver for one plate gets. Whatever the job's own is, it is a plate's
+//! area that costs shots.
 
 use dicegrid_model::{GoalKind, GridFacts, Objective, Size};
 

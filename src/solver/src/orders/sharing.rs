@@ -1,5 +1,5 @@
-//! Shares a grid's cells among the kinds: each next cell goes to the scarcest kind that can get one.
-//! The sets of copies that fit a grid form a matroid, so no other sharing has a lower load.
+//! Shares a grid's cells among the kinds: each next cell goes to the scarcest kind that can get
+//! one. The sets of copies that fit a grid form a matroid, so no other sharing has a lower load.
 
 use super::catalogue::{Catalogue, Kind};
 use super::pools::Pools;

@@ -27,10 +27,11 @@ pub const WORK_BETWEEN_LOOKS: u64 = 100_000;
 
 // The soft load is a weighted mean of a high power of the kinds' loads.
 
-/// A kind's weight is this power of the area of its order. At 1 small orders are forgotten, and at 0
-/// they decide too much.
+/// A kind's weight is this power of the area of its order. At 1 small orders are forgotten, and at
+/// 0 they decide too much.
 pub const EMPHASIS: f64 = 0.5;
-/// The power. At this, a kind that is 10% more plentiful than the scarcest still counts a twentieth.
+/// The power. At this, a kind that is 10% more plentiful than the scarcest still counts a
+/// twentieth.
 pub const SHARPNESS: u32 = 32;
 /// Arrangements differ by single chips, so theirs must nearly be the true load.
 pub const SHARPNESS_OF_ARRANGEMENTS: u32 = 256;
@@ -77,7 +78,8 @@ pub fn temperatures_of_one_grid(cells: usize) -> [f64; 2] {
 
 // Stepped plates.
 
-/// The plate with the fewest copies is seldom the best, so it gets little unless it is hard to find.
+/// The plate with the fewest copies is seldom the best, so it gets little unless it is hard to
+/// find.
 pub const SHARE_FOR_THE_PLAINEST: f64 = 0.05;
 /// The lines decide most of the load, and their arrangement the last 1 or 2%.
 pub const SHARE_FOR_SKETCHES: f64 = 0.6;
@@ -86,7 +88,8 @@ pub const SHARE_FOR_SEEDS: f64 = 0.3;
 pub const SPREAD_OF_STARTS: f64 = 0.8;
 /// A sketch may pass through plates that are too long by one part in this many.
 pub const EXCESS: i64 = 10;
-/// Growing by 1% then costs this many percent of load. That is more than it can gain in the long run.
+/// Growing by 1% then costs this many percent of load. That is more than it can gain in the long
+/// run.
 pub const FINE_FOR_EXCESS: f64 = 0.7;
 /// An offset moves by half the plate, halved fewer than this many times.
 pub const SCALES_OF_AN_OFFSET: u8 = 9;

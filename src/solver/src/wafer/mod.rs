@@ -40,8 +40,8 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
     Ok(())
 }
 
-/// Ever wider limits to search within, should the best plate lose a die over the rim. There are none
-/// if the job's own limit is tighter, or if a limit would change the problem: more plates, or
+/// Ever wider limits to search within, should the best plate lose a die over the rim. There are
+/// none if the job's own limit is tighter, or if a limit would change the problem: more plates, or
 /// GridPack's guarantee.
 pub fn limits_that_suit(rules: &Rules) -> Vec<Size> {
     let may_limit = rules.search.method == Method::Search && rules.max_plates.number() == 1;

@@ -2,8 +2,8 @@
 //! any offset.
 //!
 //! A smaller pitch gives no fewer: drawing all shots in towards the centre keeps good dies good. So
-//! a range of pitches is bounded by its least width and its least height, and ranges are split until
-//! the bound is close enough.
+//! a range of pitches is bounded by its least width and its least height, and ranges are split
+//! until the bound is close enough.
 
 use super::loads::ROUNDING;
 use crate::common::budget::Budget;

@@ -1,5 +1,5 @@
-//! True bounds on the load. Each argument *refutes* a load: it shows that no packing has one as low.
-//! `docs/orders.md` gives the arguments in full.
+//! True bounds on the load. Each argument *refutes* a load: it shows that no packing has one as
+//! low. `docs/orders.md` gives the arguments in full.
 
 mod lattice;
 mod loads;

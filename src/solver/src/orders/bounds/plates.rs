@@ -1,5 +1,5 @@
-//! Refutes a load for stepped plates, area by area. A larger plate has fewer shots, so the load needs
-//! more copies on it; the proof for one plate shows that those need a larger plate still.
+//! Refutes a load for stepped plates, area by area. A larger plate has fewer shots, so the load
+//! needs more copies on it; the proof for one plate shows that those need a larger plate still.
 
 use super::lattice::Lattices;
 use super::loads::{self, ROUNDING, chips_for};

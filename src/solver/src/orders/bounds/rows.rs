@@ -2,8 +2,8 @@
 //! columns, the most that its chips can be worth follows from a knapsack for each row and a longest
 //! path over the rows. No grid is worth more, so the orders need at least their worth over that.
 //!
-//! Any prices give a true bound; the rounds only look for good ones. Lengths are rounded to steps so
-//! that dies shrink and the wafer grows.
+//! Any prices give a true bound; the rounds only look for good ones. Lengths are rounded to steps
+//! so that dies shrink and the wafer grows.
 
 use super::loads::{ROUNDING, chips_for, least_priced_within};
 use crate::common::budget::Budget;

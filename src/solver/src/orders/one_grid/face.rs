@@ -7,7 +7,8 @@ use crate::orders::catalogue::{Catalogue, Pose};
 use dicegrid_model::{Nm, Point, Rect};
 use wide::f32x4;
 
-/// The rim is drawn in by this part of the squared radius. That covers the rounding of short floats.
+/// The rim is drawn in by this part of the squared radius. That covers the rounding of short
+/// floats.
 const ROUNDING: f64 = 2e-6;
 
 /// What is known of the wafer before any grid lies on it.
@@ -109,9 +110,9 @@ impl Span {
 
 impl Quartet {
     pub fn set(&mut self, lane: usize, spans: [&Span; 2]) {
-        for axis in 0..2 {
-            self.inner[axis][lane] = spans[axis].inner;
-            self.nearest[axis][lane] = spans[axis].nearest;
+        for (axis, span) in spans.into_iter().enumerate() {
+            self.inner[axis][lane] = span.inner;
+            self.nearest[axis][lane] = span.nearest;
         }
         self.to_the_flat[lane] = spans[1].to_the_flat;
     }

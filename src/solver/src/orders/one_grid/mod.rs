@@ -1,5 +1,5 @@
-//! One grid across the whole wafer, as for a contact mask. The search is over the lines, their order
-//! and the grid's place; a flow finds the best dies for the cells.
+//! One grid across the whole wafer, as for a contact mask. The search is over the lines, their
+//! order and the grid's place; a flow finds the best dies for the cells.
 
 mod cells;
 mod face;

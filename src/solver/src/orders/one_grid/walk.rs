@@ -151,8 +151,8 @@ impl<'a> Walk<'a> {
         grid.origin[axis] += floor_to(shift, catalogue.terms.snap);
     }
 
-    /// Drops the lines that are too far out for any die, and repeats the outermost lines where there
-    /// is room for more.
+    /// Drops the lines that are too far out for any die, and repeats the outermost lines where
+    /// there is room for more.
     fn cover_the_wafer(&self, grid: &mut Grid, axis: usize) {
         let catalogue = self.catalogue;
         let size = |rank: Rank| catalogue.size(axis, rank);

@@ -136,8 +136,8 @@ impl<'a> Sketching<'a> {
         pools.lay_out(catalogue, &scratch.pools, |_, _| 0);
     }
 
-    /// The best plates often fill the field to its last micrometre. A walk finds them more easily if
-    /// it may pass through plates that are too large, at a fine.
+    /// The best plates often fill the field to its last micrometre. A walk finds them more easily
+    /// if it may pass through plates that are too large, at a fine.
     fn rate(&self, scratch: &mut Scratch, most_energy: f64) -> Option<Rating> {
         let catalogue = self.catalogue;
         scratch.sharing.pools.work = 0;

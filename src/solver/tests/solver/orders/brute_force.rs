@@ -114,7 +114,8 @@ fn reach(job: &Job, wafer: Wafer) -> Nm {
     wafer.diameter / 2 - wafer.edge + job.rules.street / 2
 }
 
-/// Tries all numbers of copies that Hall's theorem allows. `census` counts the cells by their guests.
+/// Tries all numbers of copies that Hall's theorem allows. `census` counts the cells by their
+/// guests.
 fn best_copies(job: &Job, census: &[u64], copies: Vec<u64>) -> f64 {
     let has_room = |set: usize| {
         let members = (0..copies.len()).filter(|die| set >> die & 1 == 1);
