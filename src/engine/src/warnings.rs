@@ -51,10 +51,7 @@ pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     if job.rules.wafer.is_none() {
         return;
     }
-    let mut wanted = vec![0; job.dies.len()];
-    for placement in packing.placements().filter(|placement| !placement.spare) {
-        wanted[placement.die] += 1;
-    }
+    let wanted = packing.counted_copies(job);
     let mut shortfalls = Vec::new();
     for ((die, wanted), delivered) in job.dies.iter().zip(wanted).zip(packing.delivered(job)) {
         if die.order.is_none() && delivered < wanted {
@@ -73,8 +70,7 @@ pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
 
 /// The least plate is seldom the one that needs the fewest wafers.
 pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
-    let has_orders = job.dies.iter().any(|die| die.order.is_some());
-    if has_orders && job.rules.wafer.is_some() && !job.rules.seeks_fewest_wafers() {
+    if job.has_orders() && job.rules.wafer.is_some() && !job.rules.seeks_fewest_wafers() {
         monitor.warn(
             "the plate is packed without regard to the orders; --fewest-wafers chooses the copies \
              of each die so as to need the fewest wafers"

@@ -188,15 +188,24 @@ impl Rules {
         self.at_least.is_some() || self.min_weight.is_some()
     }
 
+    /// Whether a mark overlaps this part of the wafer.
+    pub fn has_mark_on(&self, part: Rect) -> bool {
+        self.marks.iter().any(|mark| mark.outline().overlaps(part))
+    }
+
     pub fn seeks_fewest_wafers(&self) -> bool {
         self.fewest_wafers || !self.stepping
     }
 }
 
 impl<S> Job<S> {
+    pub fn has_orders(&self) -> bool {
+        self.dies.iter().any(|die| die.order.is_some())
+    }
+
     /// A cleanroom's list has one column of quantities, and it means the chips wanted.
     pub fn counts_are_orders(&self) -> bool {
-        self.rules.seeks_fewest_wafers() && self.dies.iter().all(|die| die.order.is_none())
+        self.rules.seeks_fewest_wafers() && !self.has_orders()
     }
 
     /// Spells out what a job for the fewest wafers leaves unsaid. The solver and the checker rely

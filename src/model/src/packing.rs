@@ -45,11 +45,12 @@ impl Packing {
 
     /// Each die's copies on all plates, spares included.
     pub fn copies(&self, job: &Job) -> Vec<u64> {
-        let mut copies = vec![0; job.dies.len()];
-        for placement in self.placements() {
-            copies[placement.die] += 1;
-        }
-        copies
+        copies_among(job, self.placements())
+    }
+
+    /// Each die's copies on all plates, without spares.
+    pub fn counted_copies(&self, job: &Job) -> Vec<u64> {
+        copies_among(job, self.placements().filter(|placement| !placement.spare))
     }
 
     /// Each die's good chips on all the wafers that are needed.
@@ -62,6 +63,14 @@ impl Packing {
         }
         chips
     }
+}
+
+fn copies_among<'a>(job: &Job, placements: impl Iterator<Item = &'a Placement>) -> Vec<u64> {
+    let mut copies = vec![0; job.dies.len()];
+    for placement in placements {
+        copies[placement.die] += 1;
+    }
+    copies
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -189,6 +198,11 @@ impl Plate {
             }
         };
         self.dies.iter().map(cell).collect()
+    }
+
+    /// Each die's copies on this plate, spares included.
+    pub fn copies(&self, job: &Job) -> Vec<u64> {
+        copies_among(job, self.dies.iter())
     }
 
     /// The slots that a saw needs for the lines on one axis: equal lines side by side share one.

@@ -51,7 +51,7 @@ impl Run<'_> {
             (Method::Search, most) => plates::solve(&items, terms, most, budget, &report),
             (Method::GridPack, most) => gridpack::solve(&items, terms, most, budget, self.monitor)?,
         };
-        self.go_on()?;
+        self.terms.go_on(self.monitor)?;
         if answer.seatings.is_empty() {
             return Err(infeasibility::explain(job, &items, &answer, terms));
         }
@@ -76,7 +76,7 @@ impl Run<'_> {
                 bound: best.bound,
                 ..plate::solve(&items, &terms, &budget, UNREPORTED)
             };
-            self.go_on()?;
+            self.terms.go_on(self.monitor)?;
             if answer.seatings.is_empty() {
                 continue;
             }
@@ -93,13 +93,6 @@ impl Run<'_> {
             }
         }
         Ok(None)
-    }
-
-    fn go_on(&self) -> Result<()> {
-        match self.terms.objective.failure() {
-            Some(failure) => Err(failure),
-            None => self.monitor.go_on(),
-        }
     }
 
     fn plates(&self, answer: &Answer) -> Vec<Plate> {

@@ -61,8 +61,7 @@ fn labels(label: &str) -> impl Iterator<Item = &str> {
 
 /// A table of what is ordered against what the wafers give, if the job has both.
 fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
-    let has_orders = job.dies.iter().any(|die| die.order.is_some());
-    if job.rules.wafer.is_none() || !has_orders {
+    if job.rules.wafer.is_none() || !job.has_orders() {
         return Vec::new();
     }
     let row = |[ordered, delivered, copies]: [String; 3], name: &str| {
@@ -144,18 +143,10 @@ fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> St
 
 /// The die with the fewest good chips for what is wanted of it.
 fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Option<String> {
-    let copies_on = |plates: &[Plate]| {
-        let mut copies = vec![0.0; job.dies.len()];
-        plates
-            .iter()
-            .flat_map(|plate| &plate.dies)
-            .for_each(|placement| copies[placement.die] += 1.0);
-        copies
-    };
-    let here = copies_on(std::slice::from_ref(plate));
-    let in_all = copies_on(&packing.plates);
+    let here = plate.copies(job);
+    let in_all = packing.copies(job);
     // A die on several plates is wanted from each in proportion to its copies there.
-    let share = |die: usize| here[die] / in_all[die];
+    let share = |die: usize| here[die] as f64 / in_all[die] as f64;
     let plenty =
         |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
     let &(index, good) = map

@@ -48,10 +48,7 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
 fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let rules = &job.rules;
     let mut faults = Vec::new();
-    let mut placed = vec![0; job.dies.len()];
-    for placement in packing.placements().filter(|placement| !placement.spare) {
-        placed[placement.die] += 1;
-    }
+    let placed = packing.counted_copies(job);
     let may_leave_out =
         rules.has_quota() || objective.is_none_or(|objective| objective.goal().chooses_dies);
     for (die, &placed) in job.dies.iter().zip(&placed) {

@@ -1,13 +1,13 @@
 //! A packing for the fewest wafers has one plate with every die on it, and its goals follow from
 //! the good chips. That those are counted rightly is for `wafer` to verify.
 
-use crate::{Axis, Job, Objective, Packing, Plate, ShotMap};
+use crate::{Axis, Job, Objective, Packing, ShotMap};
 
 pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let [plate] = &packing.plates[..] else {
         return vec!["a job for the fewest wafers has one plate".into()];
     };
-    let mut faults = copies(job, plate);
+    let mut faults = copies(job, packing);
     if objective.is_some_and(|objective| !objective.cost(&plate.facts(job)).is_finite()) {
         faults.push("the objective rules the plate out".into());
     }
@@ -22,13 +22,9 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
     faults
 }
 
-fn copies(job: &Job, plate: &Plate) -> Vec<String> {
-    let mut copies = vec![0; job.dies.len()];
-    for placement in plate.dies.iter().filter(|placement| !placement.spare) {
-        copies[placement.die] += 1;
-    }
+fn copies(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
-    for (die, copies) in job.dies.iter().zip(copies) {
+    for (die, copies) in job.dies.iter().zip(packing.counted_copies(job)) {
         if copies < die.count || (copies > die.count && die.order.is_none()) {
             faults.push(format!(
                 "`{}` is placed {copies} times, but its count is {}",

@@ -4,10 +4,7 @@ use crate::{Job, Packing, Plate, Point, Rect, ShotMap, limits};
 use std::collections::{BTreeMap, HashSet};
 
 pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
-    let mut copies = vec![0u64; job.dies.len()];
-    for placement in packing.placements() {
-        copies[placement.die] += 1;
-    }
+    let copies = packing.copies(job);
     let mut faults = Vec::new();
     for (plate, number) in packing.plates.iter().zip(1..) {
         let outcome = match &plate.shot_map {

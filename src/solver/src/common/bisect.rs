@@ -13,3 +13,21 @@ pub fn least_passing(mut low: u32, mut high: u32, mut passes: impl FnMut(u32) ->
     }
     high
 }
+
+/// Narrows a range of positive numbers on a logarithmic scale. It keeps a number that fails a test
+/// as its low end, and one that passes as its high end.
+pub fn narrowed(
+    [mut low, mut high]: [f64; 2],
+    halvings: usize,
+    passes: impl Fn(f64) -> bool,
+) -> [f64; 2] {
+    for _ in 0..halvings {
+        let middle = (low * high).sqrt();
+        if passes(middle) {
+            high = middle
+        } else {
+            low = middle
+        }
+    }
+    [low, high]
+}

@@ -1,7 +1,7 @@
 //! What a plate must satisfy, and how good it is.
 
 use super::items::{Haul, Item};
-use dicegrid_model::{GridFacts, Job, Nm, Objective, Size, Weight, ceil_to};
+use dicegrid_model::{GridFacts, Job, Monitor, Nm, Objective, Result, Size, Weight, ceil_to};
 
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
@@ -38,6 +38,14 @@ impl<'a> Terms<'a> {
 
     pub fn with_plate(self, plate: Option<Size>) -> Self {
         Self { plate, ..self }
+    }
+
+    /// Fails if the objective has, or the run is cancelled. What a search has found is void then.
+    pub fn go_on(&self, monitor: &dyn Monitor) -> Result<()> {
+        match self.objective.failure() {
+            Some(failure) => Err(failure),
+            None => monitor.go_on(),
+        }
     }
 
     /// Whether placing more than the quota can lower the cost.

@@ -52,9 +52,8 @@ pub fn at_quantiles(
     })
 }
 
-/// Changes the lines at random, where their order does not matter, and gives the index of the first
-/// that has changed. One line always remains.
-pub fn resize(catalogue: &Catalogue, axis: usize, lines: &mut Vec<Rank>, rng: &mut Rng) -> usize {
+/// Changes the sizes or the number of the lines at random. One line always remains.
+pub fn resize(catalogue: &Catalogue, axis: usize, lines: &mut Vec<Rank>, rng: &mut Rng) {
     let index = rng.usize(..lines.len());
     let old = lines[index];
     let new = other_rank(catalogue, axis, lines, old, rng);
@@ -68,7 +67,6 @@ pub fn resize(catalogue: &Catalogue, axis: usize, lines: &mut Vec<Rank>, rng: &m
         6 if lines.len() > 1 => drop(lines.remove(index)),
         _ => recut(catalogue, axis, lines, index, new, rng),
     }
-    index
 }
 
 /// A size near the old one, or that of another line, or any.

@@ -59,10 +59,7 @@ pub fn solve(
     if outcome.is_ok() {
         bounds::tighten(&catalogue, &budget, &mut incumbent);
     }
-    if let Some(failure) = objective.failure() {
-        return Err(failure);
-    }
-    monitor.go_on()?;
+    terms.go_on(monitor)?;
     outcome?;
     let bound = incumbent.bound();
     let packing = incumbent.into_packing();

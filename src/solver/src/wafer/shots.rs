@@ -70,14 +70,7 @@ fn shots(job: &Job, wafer: Wafer, plate: &Plate, offset: Point) -> Vec<Shot> {
             let good = outlines.filter(|&outline| wafer.holds(outline)).count();
             let complete = good == plate.dies.len();
             let is_wanted = complete || (good > 0 && !wafer.complete_shots);
-            let field = Rect::at(corner, size);
-            if is_wanted
-                && !job
-                    .rules
-                    .marks
-                    .iter()
-                    .any(|mark| mark.outline().overlaps(field))
-            {
+            if is_wanted && !job.rules.has_mark_on(Rect::at(corner, size)) {
                 shots.push(Shot { corner, complete });
             }
         }

@@ -1,5 +1,6 @@
 //! The loads that a packing can have: each is an order over a whole number of chips.
 
+use crate::common::bisect::narrowed;
 use crate::orders::catalogue::{Catalogue, Kind};
 
 /// This covers the rounding of the sums in any bound.
@@ -53,14 +54,7 @@ pub fn least_priced_within(catalogue: &Catalogue, prices: &[f64], most: f64) -> 
         return f64::INFINITY;
     }
     // No wafer holds that many chips of a kind.
-    let mut refuted = largest_order / 1e15;
-    let mut open = largest_order;
-    for _ in 0..HALVINGS {
-        let middle = (refuted * open).sqrt();
-        match is_refuted(middle) {
-            true => refuted = middle,
-            false => open = middle,
-        }
-    }
+    let loads = [largest_order / 1e15, largest_order];
+    let [refuted, _] = narrowed(loads, HALVINGS, |load| !is_refuted(load));
     above(catalogue, refuted)
 }

@@ -59,8 +59,7 @@ impl<'a> Face<'a> {
     pub fn holds(&self, pose: &Pose, corner: Point) -> bool {
         let catalogue = self.catalogue;
         let cell = Rect::at(corner, pose.cell);
-        let mut marks = catalogue.job.rules.marks.iter();
-        !marks.any(|mark| mark.outline().overlaps(cell))
+        !catalogue.job.rules.has_mark_on(cell)
             && catalogue.wafer.holds(catalogue.place(pose, corner).outline)
     }
 

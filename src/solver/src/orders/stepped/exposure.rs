@@ -54,12 +54,7 @@ impl Exposure {
             for x in across(offset.x, pitch.width) {
                 looks += 1;
                 let (near_x, far_x) = extremes(x, pitch.width);
-                let field = Rect::at(Point::new(x, y), pitch);
-                if rules
-                    .marks
-                    .iter()
-                    .any(|mark| mark.outline().overlaps(field))
-                {
+                if rules.has_mark_on(Rect::at(Point::new(x, y), pitch)) {
                     continue;
                 }
                 if is_above_floor && far_x + far_y <= self.reach {

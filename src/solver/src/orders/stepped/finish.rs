@@ -1,8 +1,7 @@
 //! From an arrangement to plates with their shots, counted exactly.
 
 use super::arrangement::Arrangement;
-use crate::common::terms::Footprint;
-use crate::orders::catalogue::{Catalogue, Pose};
+use crate::orders::catalogue::{Catalogue, Kind, Pose};
 use crate::tuning::orders as tuning;
 use crate::wafer;
 use dicegrid_model::{Axis, Monitor, Nm, Placement, Plate, Point, Size, limits};
@@ -165,19 +164,16 @@ pub fn repeated(catalogue: &Catalogue, plate: &Plate) -> Option<Plate> {
 }
 
 fn most_repeats(catalogue: &Catalogue, plate: &Plate) -> Option<[Nm; 2]> {
-    let mut copies = vec![0; catalogue.job.dies.len()];
-    plate.dies.iter().for_each(|placed| copies[placed.die] += 1);
-    let of_kinds = catalogue
-        .kinds
-        .iter()
-        .map(|kind| kind.most / copies[kind.item.die]);
-    let most = Nm::from(of_kinds.min()?).min(limits::DIES as Nm / plate.dies.len() as Nm);
+    let copies = plate.copies(catalogue.job);
+    let of_kind = |kind: &Kind| u64::from(kind.most) / copies[kind.item.die];
+    let most = catalogue.kinds.iter().map(of_kind).min()?;
+    let most = most.min(limits::DIES / plate.dies.len() as u64) as Nm;
 
     let Size { width, height } = plate.size();
     let terms = &catalogue.terms;
     let needs_no_padding = |&[across, up]: &[Nm; 2]| {
-        let grid = Footprint::of_one_cell([across * width, up * height]);
-        terms.outline(grid.size()) == grid.size()
+        let grid = Size::new(across * width, up * height);
+        terms.outline(grid) == grid
     };
     let highest = |across: Nm| {
         let most_up = (catalogue.useful_length(1) / height).min(most / across);

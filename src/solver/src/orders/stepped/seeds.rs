@@ -3,6 +3,7 @@
 
 use super::sketch::Lines;
 use crate::common::answer::{Answer, UNREPORTED};
+use crate::common::bisect::narrowed;
 use crate::common::budget::Budget;
 use crate::common::items::{Item, own_area};
 use crate::common::terms::Terms;
@@ -74,14 +75,8 @@ fn copies_within(catalogue: &Catalogue, area: f64) -> Vec<Item> {
             })
             .collect()
     };
-    let mut too_few = catalogue.ordered_area() / area;
-    let mut enough = limits::ORDER as f64;
-    for _ in 0..HALVINGS {
-        let middle = (too_few * enough).sqrt();
-        match own_area(&at(middle)) as f64 <= area {
-            true => enough = middle,
-            false => too_few = middle,
-        }
-    }
+    let yields = [catalogue.ordered_area() / area, limits::ORDER as f64];
+    let fits = |chips_per_copy: f64| own_area(&at(chips_per_copy)) as f64 <= area;
+    let [_, enough] = narrowed(yields, HALVINGS, fits);
     at(enough)
 }
