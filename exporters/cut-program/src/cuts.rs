@@ -18,7 +18,7 @@ pub(crate) fn channel(
     };
     let steps: Vec<Nm> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let cut = |(&position, &step): (&Nm, &Nm)| {
-        let length = map.map_or(plate.lines(axis.other()).iter().sum(), |map| {
+        let length = map.map_or(plate.outline().size().on(axis.other()), |map| {
             map.wafer.chord(axis, position)
         });
         Cut {
@@ -38,7 +38,8 @@ pub(crate) fn channel(
     let period = if is_even {
         steps.len()
     } else {
-        plate.lines(axis).len().min(steps.len())
+        map.map_or(steps.len(), |map| cuts_of_a_shot(axis, plate, map).len())
+            .min(steps.len())
     };
     let steps = steps[..period]
         .chunk_by(|a, b| a == b)
@@ -59,10 +60,17 @@ pub(crate) fn channel(
     }
 }
 
+/// From a shot's corner. Where shots abut, the left or lower border is the last cut of the shot
+/// before.
+fn cuts_of_a_shot(axis: Axis, plate: &Plate, map: &ShotMap) -> Vec<Nm> {
+    let abuts = map.pitch(plate).on(axis) == plate.size().on(axis);
+    plate.borders(axis).split_off(usize::from(abuts))
+}
+
 /// Every street that crosses the wafer, and those beyond the rim that border a good die's cell.
 fn across_wafer(axis: Axis, plate: &Plate, map: &ShotMap) -> Vec<Nm> {
-    let borders = plate.borders(axis);
-    let pitch = plate.size().on(axis);
+    let borders = cuts_of_a_shot(axis, plate, map);
+    let pitch = map.pitch(plate).on(axis);
     let radius = map.wafer.diameter / 2;
     let (low, high) = map
         .chips(plate)
@@ -77,7 +85,7 @@ fn across_wafer(axis: Axis, plate: &Plate, map: &ShotMap) -> Vec<Nm> {
     let shots = -(radius / pitch) - 3..=radius / pitch + 2;
     let streets: Vec<Nm> = shots
         .flat_map(|shot| {
-            borders[1..]
+            borders
                 .iter()
                 .map(move |border| offset + shot * pitch + border)
         })

@@ -18,7 +18,11 @@ const SECONDS_BETWEEN_CUTS: f64 = 2.0;
 pub struct Program {
     format: u32,
     workpiece: Workpiece,
+    /// The narrower one.
     street_mm: f64,
+    /// Between columns and between rows, if they differ.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    streets_mm: Option<[f64; 2]>,
     saw: Saw,
     estimated_time_s: f64,
     channels: Vec<Channel>,
@@ -28,8 +32,17 @@ pub struct Program {
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "shape", rename_all = "lowercase")]
 enum Workpiece {
-    Rectangle { width_mm: f64, height_mm: f64 },
-    Round { diameter_mm: f64, flat_mm: f64 },
+    Rectangle {
+        width_mm: f64,
+        height_mm: f64,
+        /// Left, bottom, right and top. The size includes them, and positions start within them.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        margin_mm: Option<[f64; 4]>,
+    },
+    Round {
+        diameter_mm: f64,
+        flat_mm: f64,
+    },
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -91,7 +104,7 @@ impl Program {
     /// For the wafer if there is a map, else for the plate alone.
     pub fn new(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Self {
         let saw = &job.rules.saw;
-        let size = plate.size();
+        let size = plate.outline().size();
         let channels: Vec<_> = CHANNELS
             .iter()
             .map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, job, plate, map))
@@ -107,9 +120,11 @@ impl Program {
                 None => Workpiece::Rectangle {
                     width_mm: mm(size.width),
                     height_mm: mm(size.height),
+                    margin_mm: plate.margins.if_any().map(|margins| margins.map(mm)),
                 },
             },
-            street_mm: mm(job.rules.street),
+            street_mm: mm(job.rules.street.narrower()),
+            streets_mm: job.rules.street.if_uneven().map(|streets| streets.map(mm)),
             saw: Saw {
                 blade_mm: saw.blade.map(mm),
                 kerf_mm: mm(job.rules.kerf()),

@@ -47,12 +47,12 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
             .for_each(&mut fault);
         positions.sort_unstable();
         let borders = plate.borders(axis);
-        let pitch = plate.size().on(axis);
+        let pitch = map
+            .filter(|_| job.rules.stepping)
+            .map(|map| map.pitch(plate).on(axis));
         let is_street = |at: Nm| {
-            let mut in_shot = at - shots[0].on(axis);
-            if job.rules.stepping {
-                in_shot = in_shot.rem_euclid(pitch);
-            }
+            let from_shot = at - shots[0].on(axis);
+            let in_shot = pitch.map_or(from_shot, |pitch| from_shot.rem_euclid(pitch));
             borders.binary_search(&in_shot).is_ok()
         };
         for &at in positions.iter().filter(|&&at| !is_street(at)) {

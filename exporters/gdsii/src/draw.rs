@@ -63,14 +63,14 @@ impl<'a> Pen<'a> {
         layouts: &Layouts,
     ) -> Result<()> {
         let layers = job.rules.mask.layers;
-        let frame = Rect::at(Point::default(), plate.size());
+        let outline = plate.outline();
         self.cell(&self.merge.plate_cell, |pen| {
-            pen.polygon(layers.plate, &frame.corners())?;
+            pen.polygon(layers.plate, &outline.corners())?;
             for axis in Axis::BOTH {
                 plate
                     .borders(axis)
                     .into_iter()
-                    .try_for_each(|at| pen.cut(layers.cuts, axis, at, frame, job.rules.kerf()))?;
+                    .try_for_each(|at| pen.cut(layers.cuts, axis, at, outline, job.rules.kerf()))?;
             }
             for placement in &plate.dies {
                 let die = &job.dies[placement.die];
@@ -90,40 +90,35 @@ impl<'a> Pen<'a> {
                 })?;
                 if let Some(layout) = &die.layout {
                     let origin = layout.origin(outline.min, placement.turned);
-                    pen.place(layout, origin, placement.turned)?;
-                    // Labels may lie far out, and must be within the coordinates too.
-                    let labels = layouts
-                        .design(layout)
-                        .labels
-                        .iter()
-                        .flat_map(|labels| labels.rect.turned(placement.turned).corners());
-                    labels
-                        .into_iter()
-                        .try_for_each(|corner| pen.point(origin + corner).map(drop))?;
+                    pen.place_with_labels(layouts, layout, origin, placement.turned)?;
                 }
             }
-            Ok(())
+            let frame = &job.rules.frame;
+            let mut of_frame = frame.layout.iter();
+            of_frame.try_for_each(|layout| {
+                pen.place_with_labels(layouts, layout, frame.origin(), false)
+            })
         })
     }
 
     /// Draws nothing for a plate by itself.
     pub fn wafer(&mut self, workpiece: Workpiece) -> Result<()> {
         let Workpiece { job, plate, .. } = workpiece;
-        let size = plate.size();
         let name = &self.merge.plate_cell;
         let Some(map) = workpiece.wafer else {
             return Ok(());
         };
+        let pitch = map.pitch(plate);
         self.cell(&self.merge.wafer_cell, |pen| {
-            pen.polygon(job.rules.mask.layers.plate, &rim(map.wafer))?;
+            pen.polygon(job.rules.mask.layers.plate, &rim(&map.wafer))?;
             let rows = map
                 .shots
-                .chunk_by(|a, b| a.corner + Point::new(size.width, 0) == b.corner);
+                .chunk_by(|a, b| a.corner + Point::new(pitch.width, 0) == b.corner);
             for row in rows.flat_map(|row| row.chunks(i16::MAX as usize)) {
                 let spans = [
                     Point::default(),
-                    Point::new(row.len() as Nm * size.width, 0),
-                    Point::new(0, size.height),
+                    Point::new(row.len() as Nm * pitch.width, 0),
+                    Point::new(0, pitch.height),
                 ];
                 let [origin, across, up] = spans.map(|span| pen.point(row[0].corner + span));
                 pen.add(GdsArrayRef {
@@ -149,6 +144,24 @@ impl<'a> Pen<'a> {
         draw(self)?;
         self.flush()?;
         (self.emit)(closing)
+    }
+
+    /// Labels may lie far out, and must be within the coordinates too.
+    fn place_with_labels(
+        &mut self,
+        layouts: &Layouts,
+        layout: &Layout,
+        origin: Point,
+        turned: bool,
+    ) -> Result<()> {
+        let labels = layouts.design(layout).labels;
+        for corner in labels
+            .iter()
+            .flat_map(|labels| labels.rect.turned(turned).corners())
+        {
+            self.point(origin + corner)?;
+        }
+        self.place(layout, origin, turned)
     }
 
     fn place(&mut self, layout: &Layout, origin: Point, turned: bool) -> Result<()> {
@@ -177,7 +190,7 @@ impl<'a> Pen<'a> {
         let before = kerf / 2;
         let after = kerf - kerf / 2;
         let [from, to] = [
-            point(at - before, -before),
+            point(at - before, plate.min.on(axis.other()) - before),
             point(at + after, plate.max.on(axis.other()) + after),
         ];
         if kerf > 0 {
@@ -266,7 +279,7 @@ impl<'a> Pen<'a> {
 }
 
 /// The wafer's edge, in at most 200 points, which is all that some mask writers take.
-fn rim(wafer: Wafer) -> Vec<Point> {
+fn rim(wafer: &Wafer) -> Vec<Point> {
     const STEPS: Nm = 97;
     let bottom = wafer.bottom();
     let top = wafer.diameter / 2;

@@ -2,8 +2,10 @@
 
 use crate::legend::{Entry, legend};
 use crate::page::{LEFT, TOP, View, document, label, line, text_width};
-use crate::palette::{self, CUT, FAINT, INK, WASTE};
-use dicegrid_model::{Axis, Die, Job, Nm, Placement, Plate, Point, Rect, grouped, in_mm, in_um};
+use crate::palette::{self, CUT, FAINT, FRAME, INK, WASTE};
+use dicegrid_model::{
+    Axis, Die, Job, Nm, Placement, Plate, Point, Rect, Size, grouped, in_mm, in_um,
+};
 use std::collections::BTreeMap;
 use svg::Node;
 use svg::node::element::{Group, Title};
@@ -13,17 +15,29 @@ const MOST_LABELLED: usize = 3_000;
 
 /// `check` expects this in stored maps too, so its wording is fixed.
 pub fn heading(plate: &Plate, number: usize, plates: usize) -> String {
-    let width = in_mm(plate.size().width);
-    let height = in_mm(plate.size().height);
+    let width = in_mm(plate.outline().size().width);
+    let height = in_mm(plate.outline().size().height);
     format!("Plate {number} of {plates}: {width} × {height} mm")
 }
 
 /// `number` counts from 1.
 pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> String {
-    let frame = Rect::at(Point::default(), plate.size());
-    let view = View::new(frame, 680.0);
+    let view = View::new(plate.outline(), 680.0);
     let kinds = kinds(plate);
-    let mut dies = Group::new().add(view.rectangle(frame).set("fill", WASTE));
+    let mut dies = Group::new();
+    let mut keys = vec![(WASTE, "waste"), (CUT, "saw cut")];
+    if let Some(margins) = plate.margins.if_any() {
+        let [left, bottom, right, top] = margins.map(in_mm);
+        let title = format!("frame: {left} mm left, {bottom} below, {right} right and {top} above");
+        dies.append(
+            view.rectangle(plate.outline())
+                .set("fill", FRAME)
+                .add(Title::new(title)),
+        );
+        keys.push((FRAME, "frame"));
+    }
+    let grid = Rect::at(Point::default(), plate.size());
+    dies.append(view.rectangle(grid).set("fill", WASTE));
     if plate.dies.len() <= MOST_LABELLED {
         kinds.iter().enumerate().for_each(|(kind, (&die, placed))| {
             dies.append(labelled(view, kind, &job.dies[die], placed))
@@ -41,17 +55,13 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
         });
     }
 
+    let chips = plate.oversized_chips(job);
     let entries: Vec<_> = kinds
         .iter()
-        .map(|(&die, placed)| entry(&job.dies[die], placed))
+        .map(|(&die, placed)| entry(&job.dies[die], placed, chips.get(&die)))
         .collect();
     let (right, bottom) = view.end();
-    let (legend, end) = legend(
-        &entries,
-        &[(WASTE, "waste"), (CUT, "saw cut")],
-        right + 48.0,
-        bottom - TOP,
-    );
+    let (legend, end) = legend(&entries, &keys, right + 48.0, bottom - TOP);
     let heading = heading(plate, number, plates);
     let lines = [
         format!(
@@ -62,9 +72,9 @@ pub fn plate_map(job: &Job, plate: &Plate, number: usize, plates: usize) -> Stri
             100.0 * plate.usage()
         ),
         format!(
-            "Street {} µm, kerf {} µm. Lengths in mm. ↺ marks a die that is turned 90° \
+            "Street {}, kerf {} µm. Lengths in mm. ↺ marks a die that is turned 90° \
              anticlockwise.",
-            in_um(job.rules.street),
+            job.rules.street,
             in_um(job.rules.kerf())
         ),
     ];
@@ -88,20 +98,23 @@ pub fn kinds(plate: &Plate) -> BTreeMap<usize, Vec<&Placement>> {
     kinds
 }
 
-pub fn size_in_mm(die: &Die) -> String {
-    format!("{} × {} mm", in_mm(die.size.width), in_mm(die.size.height))
+pub fn size_in_mm(size: Size) -> String {
+    format!("{} × {} mm", in_mm(size.width), in_mm(size.height))
 }
 
-fn entry<'a>(die: &'a Die, placed: &[&Placement]) -> Entry<'a> {
+fn entry<'a>(die: &'a Die, placed: &[&Placement], chip: Option<&Size>) -> Entry<'a> {
     let spares = placed.iter().filter(|placement| placement.spare).count();
     let copies = match (placed.len() - spares, spares) {
         (1, 0) => String::new(),
         (copies, 0) => format!(", {} copies", grouped(copies)),
         (copies, spares) => format!(", {} + {} spare", grouped(copies), grouped(spares)),
     };
+    let chip = chip.map_or(String::new(), |&chip| {
+        format!("; chip up to {}", size_in_mm(chip))
+    });
     Entry {
         name: &die.name,
-        detail: size_in_mm(die) + &copies,
+        detail: size_in_mm(die.size) + &copies + &chip,
     }
 }
 
@@ -120,7 +133,7 @@ fn labelled(view: View, kind: usize, die: &Die, placed: &[&Placement]) -> Group 
         let title = Title::new(format!(
             "{}: {} at ({}, {}) mm{notes}",
             die.name,
-            size_in_mm(die),
+            size_in_mm(die.size),
             in_mm(outline.min.x),
             in_mm(outline.min.y)
         ));
@@ -197,7 +210,7 @@ pub fn width_of_cuts(view: View, plate: &Plate, kerf: Nm) -> f64 {
     view.length(kerf).max(visible)
 }
 
-/// Each line's size where there is room for it, and the plate's.
+/// Each line's size where there is room for it, and the outline's.
 fn dimensions(view: View, plate: &Plate) -> Group {
     let mut group = Group::new();
     let (right, bottom) = view.end();
@@ -222,9 +235,10 @@ fn dimensions(view: View, plate: &Plate) -> Group {
                 note(content, (pair[0] + pair[1]) / 2, 13.0, size, FAINT);
             }
         }
+        let outline = plate.outline();
         note(
-            in_mm(plate.size().on(axis)),
-            plate.size().on(axis) / 2,
+            in_mm(outline.size().on(axis)),
+            (outline.min + outline.max).on(axis) / 2,
             37.0,
             13.0,
             INK,

@@ -47,6 +47,8 @@ pub struct Plate {
     pub columns_nm: Vec<i64>,
     /// From the bottom.
     pub rows_nm: Vec<i64>,
+    /// Left, bottom, right and top: what the frame adds round the grid.
+    pub margin_nm: [i64; 4],
     /// One for each copy.
     pub dies: Vec<PlacedDie>,
     /// Is there if the job has a wafer.
@@ -59,6 +61,8 @@ pub struct Plate {
 pub struct Wafer {
     /// The x and y of each shot's lower left corner. Without stepping there is one.
     pub shots_nm: Vec<(i64, i64)>,
+    /// From shot to shot, along x and y.
+    pub pitch_nm: (i64, i64),
     /// Each die on the plate, with its good chips on one wafer.
     pub good: Vec<(String, u64)>,
     /// The wafers that fill the orders of those dies.
@@ -106,7 +110,8 @@ impl Packed {
         };
         let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
         let corner = |shot: &model::Shot| (shot.corner.x, shot.corner.y);
-        let wafer = |map: &model::ShotMap| Wafer {
+        let wafer = |plate: &model::Plate, map: &model::ShotMap| Wafer {
+            pitch_nm: (map.pitch(plate).width, map.pitch(plate).height),
             shots_nm: map.shots.iter().map(corner).collect(),
             good: map.good.iter().copied().map(named).collect(),
             needed: map.wafers_needed,
@@ -114,8 +119,9 @@ impl Packed {
         let plate = |plate: &model::Plate| Plate {
             columns_nm: plate.columns.clone(),
             rows_nm: plate.rows.clone(),
+            margin_nm: plate.margins.0,
             dies: plate.dies.iter().map(die).collect(),
-            wafer: plate.shot_map.as_ref().map(wafer),
+            wafer: plate.shot_map.as_ref().map(|map| wafer(plate, map)),
         };
         Self {
             goals: packing.goals.iter().map(goal).collect(),

@@ -57,9 +57,13 @@ impl Run<'_> {
         job.rules.params = objective.params().clone();
         let packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
+        self.measurer()
+            .expect_frame_clear(&job, &packing, &layouts)?;
         let outcome = self.write(job, packing, &layouts)?;
         warnings::of_size(&outcome.job, &outcome.packing, self.monitor);
         warnings::of_unused_orders(&outcome.job, self.monitor);
+        warnings::of_map(&outcome.job.rules, self.monitor);
+        warnings::of_keep(&outcome.job, self.monitor);
         Ok(outcome)
     }
 
@@ -75,6 +79,10 @@ impl Run<'_> {
             self.monitor.warn(warning.into());
         }
         check::packing(&job, &packing, self.registry, self.monitor)?;
+        if self.formats.need_layouts() {
+            self.measurer()
+                .expect_frame_clear(&job, &packing, &layouts)?;
+        }
         self.write(job, packing, &layouts)
     }
 
@@ -89,6 +97,8 @@ impl Run<'_> {
         warnings::of_far_labels(&job, &packing, layouts, self.monitor);
         warnings::of_unfilled_orders(&job, &packing, self.monitor);
         warnings::of_shortfalls(&job, &packing, self.monitor);
+        warnings::of_frame(&job, &packing, self.monitor);
+        warnings::of_idle_formats(&job.rules, self.formats, self.monitor);
         let mut writer = Writer::new(self.folder, layouts, self.date, self.monitor);
         for workpiece in Workpiece::all(&job, &packing) {
             for format in self.formats.iter() {

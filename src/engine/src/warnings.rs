@@ -1,17 +1,20 @@
 //! What is true of a sound result, but that its user may not expect.
 
+use crate::formats::Formats;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, grouped, in_mm, in_um, listed,
+    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, grouped, in_mm, in_um,
+    listed,
 };
 use std::collections::BTreeSet;
 
 /// A kerf that is given must fit the street. One that follows from the blade is only cut down to
 /// it.
 pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
+    let street = street.narrower();
     let blade = saw.blade.unwrap_or(Saw::USUAL_BLADE);
     let kerf = blade + Saw::BEYOND_BLADE;
-    if saw.kerf.is_some() || kerf <= *street {
+    if saw.kerf.is_some() || kerf <= street {
         return;
     }
     let which = if saw.blade.is_some() {
@@ -31,7 +34,7 @@ pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
          so into the dies; {remedy}, or give the true `saw.kerf`",
         in_um(blade),
         in_um(kerf),
-        in_um(*street)
+        in_um(street)
     ));
 }
 
@@ -70,19 +73,105 @@ pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
 
 /// The least plate is seldom the one that needs the fewest wafers.
 pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
-    if job.has_orders() && job.rules.wafer.is_some() && !job.rules.seeks_fewest_wafers() {
-        monitor.warn(
+    if !job.has_orders() || job.rules.seeks_fewest_wafers() {
+        return;
+    }
+    let warning = match job.rules.wafer {
+        Some(_) => {
             "the plate is packed without regard to the orders; --fewest-wafers chooses the copies \
              of each die so as to need the fewest wafers"
-                .into(),
-        );
+        }
+        None => "the orders count for nothing without a `wafer` (--wafer)",
+    };
+    monitor.warn(warning.into());
+}
+
+pub fn of_idle_formats(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
+    let useful = formats.useful_for(rules);
+    for name in formats
+        .names()
+        .iter()
+        .filter(|name| !useful.names().contains(name))
+    {
+        monitor.warn(format!(
+            "the format `{name}` has no file without a `wafer` (--wafer)"
+        ));
+    }
+}
+
+/// A line is as small as its dies allow, and so without dies has no size. After the last name that
+/// is only a comma too many.
+pub fn of_map(Rules { map, .. }: &Rules, monitor: &dyn Monitor) {
+    let mut named = [BTreeSet::new(), BTreeSet::new()];
+    for (row, names) in map.iter().enumerate() {
+        for (column, _) in names
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| !name.is_empty())
+        {
+            named[0].insert(column + 1);
+            named[1].insert(row + 1);
+        }
+    }
+    for (lines, named) in ["columns", "rows"].into_iter().zip(named) {
+        let last = named.last().copied().unwrap_or(0);
+        let empty = listed((1..last).filter(|line| !named.contains(line)));
+        if !empty.is_empty() {
+            monitor.warn(format!(
+                "these {lines} of the map hold no die, so they are left out: {empty}"
+            ));
+        }
+    }
+}
+
+/// A die that has only been renamed would move.
+pub fn of_keep(job: &Job, monitor: &dyn Monitor) {
+    if job.rules.keep.is_empty() {
+        return;
+    }
+    let names: BTreeSet<&str> = job.dies.iter().map(|die| die.name.as_str()).collect();
+    let earlier = job.rules.keep.iter().flat_map(|plate| &plate.dies);
+    let earlier: BTreeSet<&str> = earlier.map(|die| die.name.as_str()).collect();
+    let gone = listed(earlier.difference(&names).map(|name| format!("`{name}`")));
+    if !gone.is_empty() {
+        monitor.warn(format!(
+            "the job no longer has these dies, so their cells are free: {gone}"
+        ));
+    }
+    let dropped = job
+        .fixed_plates()
+        .map_or(0, |kept| job.rules.keep.len() - kept.len());
+    if dropped > 0 {
+        monitor.warn(format!(
+            "no die stays on {dropped} of the plates to keep; those are left out, and the later \
+             ones move up"
+        ));
+    }
+}
+
+/// A frame is drawn for one size of plate, and the solver knows only its margins.
+pub fn of_frame(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
+    let Some(layout) = &job.rules.frame.layout else {
+        return;
+    };
+    let extent = layout.frame.moved(job.rules.frame.origin());
+    let mut outlines = packing.plates.iter().map(Plate::outline).zip(1..);
+    if let Some((outline, number)) = outlines.find(|(outline, _)| !outline.contains(extent)) {
+        monitor.warn(format!(
+            "the frame spans {extent}, beyond the outline of plate {number} from {outline}"
+        ));
     }
 }
 
 /// Resist is stripped at the edge, and a mark there may never be printed.
 pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
-    let Some(wafer) = rules.wafer else {
+    let Some(wafer) = &rules.wafer else {
         return;
+    };
+    // Marks are often what an area is kept free for.
+    let wafer = Wafer {
+        keep_out: Vec::new(),
+        ..*wafer
     };
     for (index, mark) in rules.marks.iter().enumerate() {
         if !wafer.holds(mark.outline()) {
@@ -99,11 +188,12 @@ pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
 
 /// Without a `plate`, nothing keeps a grid within what can be exposed.
 pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
-    if job.rules.plate.is_some() || !job.rules.stepping {
+    if job.rules.field().is_some() || !job.rules.stepping {
         return;
     }
     let is_too_large = |size: &Size| !size.fits_in(FIELD) && !size.turned(true).fits_in(FIELD);
-    if let Some(size) = packing.plates.iter().map(Plate::size).find(is_too_large) {
+    let mut outlines = packing.plates.iter().map(|plate| plate.outline().size());
+    if let Some(size) = outlines.find(is_too_large) {
         monitor.warn(format!(
             "the plate of {size} exceeds a 26 × 33 mm field; limit it with --plate 26x33mm (and \
              --max-plates any), or keep it compact with --objective aspect"

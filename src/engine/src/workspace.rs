@@ -14,7 +14,7 @@ use std::path::Path;
 /// wrote them, and a failed run leaves earlier output whole.
 pub struct Workspace<'a> {
     pub engine: &'a dyn Engine,
-    /// Without a choice, all are written.
+    /// Without a choice, all that suit the job are written.
     pub formats: Option<Formats>,
     pub threads: Option<usize>,
     pub monitor: &'a dyn Monitor,
@@ -78,11 +78,16 @@ impl Workspace<'_> {
     }
 
     fn run(&self, task: Task, sources: &Sources, staging: &Staging) -> Result<Outcome> {
+        let usual_formats = match &task {
+            Task::Pack(draft) => Formats::all().useful_for(&draft.rules),
+            Task::Export(saved) => Formats::all().useful_for(&saved.job.rules),
+            Task::Check => Formats::default(),
+        };
         let request = Request {
             task,
             folder: staging.path().into(),
             sources: sources.clone(),
-            formats: self.formats.clone().unwrap_or_else(Formats::all),
+            formats: self.formats.clone().unwrap_or(usual_formats),
             date: source_date()?,
             threads: self.threads,
         };

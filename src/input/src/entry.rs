@@ -10,6 +10,7 @@ pub struct Entry {
     pub weight: Weight,
     pub may_turn: Option<bool>,
     pub order: Option<u64>,
+    pub max_oversize: Option<Nm>,
     /// Users name a layout by its path, its cell and its hash.
     pub file: Option<String>,
     pub cell: Option<String>,
@@ -39,6 +40,7 @@ impl Entry {
             weight,
             may_turn,
             order,
+            max_oversize,
             layout,
         } = die;
         Self {
@@ -49,6 +51,7 @@ impl Entry {
             weight,
             may_turn: Some(may_turn),
             order,
+            max_oversize,
             file: None,
             cell: None,
             sha256: None,
@@ -88,6 +91,7 @@ impl Entry {
             // A process may depend on a design's orientation, so a layout turns only with leave.
             may_turn: self.may_turn.unwrap_or(layout.is_none()),
             order: self.order,
+            max_oversize: self.max_oversize,
             layout,
         }
     }

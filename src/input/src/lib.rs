@@ -5,6 +5,7 @@
 
 mod boxes;
 mod entry;
+mod fixed;
 mod folder;
 mod job;
 pub mod keys;
@@ -35,7 +36,7 @@ pub struct Input {
     /// Its layouts' files are paths.
     pub draft: Draft,
     pub places: Places,
-    /// The job file and the table, which a run must not overwrite.
+    /// The job file, the table and the map, which a run must not overwrite.
     pub files: Vec<PathBuf>,
 }
 

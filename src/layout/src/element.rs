@@ -36,6 +36,19 @@ impl Default for Transform {
 }
 
 impl Transform {
+    /// Gives where each point of the placed cell lands, from that cell's origin.
+    pub fn mapping(self) -> impl Fn([f64; 2]) -> [f64; 2] {
+        let (sin, cos) = match self.quarter_turns() {
+            Some(quarters) => [(0.0, 1.0), (1.0, 0.0), (0.0, -1.0), (-1.0, 0.0)][quarters],
+            None => libm::sincos(self.degrees.to_radians()),
+        };
+        move |[x, y]| {
+            let [x, y] =
+                [x, if self.mirrored { -y } else { y }].map(|length| length * self.magnification);
+            [x * cos - y * sin, x * sin + y * cos]
+        }
+    }
+
     /// Gives nothing at a slant.
     pub fn quarter_turns(self) -> Option<usize> {
         /// Files store angles as floats, so a right angle may be this far off, in quarter turns.

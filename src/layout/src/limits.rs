@@ -14,3 +14,5 @@ pub const SLANT_WORK: usize = 200_000_000;
 /// A gzip file may unpack to this many times its size, and this many bytes more.
 pub const GZIP_RATIO: u64 = 250;
 pub const GZIP_ALLOWANCE: u64 = 32 << 20;
+/// Placed cells of a frame whose extents reach into a die, so that their shapes must be looked at.
+pub const CELLS_OVER_DIES: usize = 1_000_000;

@@ -69,6 +69,9 @@ pub struct Error {
 }
 
 impl Error {
+    /// Further faults are only counted.
+    pub const FAULTS_SHOWN: usize = 50;
+
     pub fn new(kind: ErrorKind, place: impl fmt::Display, message: impl Into<String>) -> Self {
         Self {
             kind,
@@ -116,19 +119,18 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN: usize = 50;
         let lines: Vec<_> = self
             .faults
             .iter()
-            .take(SHOWN)
+            .take(Self::FAULTS_SHOWN)
             .map(Fault::to_string)
             .collect();
         f.write_str(&lines.join("\n"))?;
-        if self.faults.len() > SHOWN {
+        if self.faults.len() > Self::FAULTS_SHOWN {
             write!(
                 f,
                 "\n{} more faults are not shown",
-                self.faults.len() - SHOWN
+                self.faults.len() - Self::FAULTS_SHOWN
             )?;
         }
         Ok(())

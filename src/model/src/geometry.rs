@@ -69,6 +69,9 @@ pub struct Size {
 }
 
 impl Size {
+    /// No limit. A few lengths can still be added to it.
+    pub const UNLIMITED: Self = Self::new(Nm::MAX / 8, Nm::MAX / 8);
+
     pub const fn new(width: Nm, height: Nm) -> Self {
         Self { width, height }
     }
@@ -93,9 +96,38 @@ impl Size {
         self.width <= room.width && self.height <= room.height
     }
 
+    /// The largest size that fits in both.
+    pub fn within(self, other: Self) -> Self {
+        Self::new(self.width.min(other.width), self.height.min(other.height))
+    }
+
+    /// The least size that holds both.
+    pub fn around(self, other: Self) -> Self {
+        Self::new(self.width.max(other.width), self.height.max(other.height))
+    }
+
+    pub fn has_diagonal_within(self, length: Nm) -> bool {
+        let square = |side: Nm| i128::from(side).pow(2);
+        square(self.width) + square(self.height) <= square(length)
+    }
+
     /// In nm².
     pub fn area(self) -> i128 {
         i128::from(self.width) * i128::from(self.height)
+    }
+}
+
+impl ops::Add for Size {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self::new(self.width + other.width, self.height + other.height)
+    }
+}
+
+impl ops::Sub for Size {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.width - other.width, self.height - other.height)
     }
 }
 
@@ -130,6 +162,19 @@ impl Rect {
             min: Point::new(a.x.min(b.x), a.y.min(b.y)),
             max: Point::new(a.x.max(b.x), a.y.max(b.y)),
         }
+    }
+
+    /// From its left, bottom, right and top, as they are: it may be inside out.
+    pub fn of_sides([left, bottom, right, top]: [Nm; 4]) -> Self {
+        Self {
+            min: Point::new(left, bottom),
+            max: Point::new(right, top),
+        }
+    }
+
+    /// Left, bottom, right and top.
+    pub fn sides(self) -> [Nm; 4] {
+        [self.min.x, self.min.y, self.max.x, self.max.y]
     }
 
     pub fn size(self) -> Size {

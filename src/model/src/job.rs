@@ -1,7 +1,10 @@
 //! What a user asks for.
 
-use crate::{MICROMETRE, MILLIMETRE, Mark, Nm, Point, Rect, Saw, Size, Wafer, Weight, ceil_to};
-use std::{collections::BTreeMap, fmt, str::FromStr};
+use crate::{
+    Axis, Frame, KeptPlate, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm, Placement, Point,
+    Rect, Saw, Size, Street, Wafer, Weight, ceil_to,
+};
+use std::{collections::BTreeMap, str::FromStr};
 
 /// The most that a scanner exposes at once.
 pub const FIELD: Size = Size::new(26 * MILLIMETRE, 33 * MILLIMETRE);
@@ -29,6 +32,8 @@ pub struct Die<S = Size> {
     pub may_turn: bool,
     /// Chips wanted from the wafers.
     pub order: Option<u64>,
+    /// In place of the job's.
+    pub max_oversize: Option<Nm>,
     pub layout: Option<Layout>,
 }
 
@@ -43,6 +48,7 @@ impl<S> Die<S> {
             weight: Weight::ONE,
             may_turn: true,
             order: None,
+            max_oversize: None,
             layout: None,
         }
     }
@@ -56,6 +62,7 @@ impl<S> Die<S> {
             weight: self.weight,
             may_turn: self.may_turn,
             order: self.order,
+            max_oversize: self.max_oversize,
             layout: self.layout,
         }
     }
@@ -115,14 +122,21 @@ impl Layout {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rules {
-    pub street: Nm,
+    pub street: Street,
     /// The manufacturing grid.
     pub snap: Nm,
     pub objective: String,
     /// The objective's parameters as they were typed.
     pub params: BTreeMap<String, String>,
-    /// The most that one plate may measure.
+    /// The most that a plate's outline may measure.
     pub plate: Option<Size>,
+    /// The longest diagonal of a plate's outline.
+    pub lens: Option<Nm>,
+    pub frame: Frame,
+    /// The most by which a cell's side may exceed its die's side plus the street.
+    pub max_oversize: Option<Nm>,
+    pub map: Map,
+    pub keep: Vec<KeptPlate>,
     pub max_plates: MaxPlates,
     pub at_least: Option<u64>,
     pub min_weight: Option<Weight>,
@@ -142,11 +156,16 @@ pub struct Rules {
 impl Default for Rules {
     fn default() -> Self {
         Self {
-            street: 80 * MICROMETRE,
+            street: Street::even(80 * MICROMETRE),
             snap: 5,
             objective: "area".into(),
             params: BTreeMap::new(),
             plate: None,
+            lens: None,
+            frame: Frame::default(),
+            max_oversize: None,
+            map: Map::new(),
+            keep: Vec::new(),
             max_plates: MaxPlates::AtMost(1),
             at_least: None,
             min_weight: None,
@@ -164,23 +183,51 @@ impl Default for Rules {
 
 impl Rules {
     /// From a cell's lower left corner to its die's: half a street, on the manufacturing grid.
-    pub fn margin(&self) -> Nm {
-        ceil_to((self.street + 1) / 2, self.snap)
+    pub fn inset(&self) -> Point {
+        let [x, y] = Axis::BOTH.map(|axis| ceil_to((self.street.on(axis) + 1) / 2, self.snap));
+        Point::new(x, y)
     }
 
-    /// The smallest cell that holds a die and that the saw can cut.
+    /// The smallest cell that holds a die as it lies, and that the saw can cut.
     pub fn cell_for(&self, die: Size) -> Size {
-        let line = |side: Nm| {
-            ceil_to(
-                (self.margin() + side + (self.street + 1) / 2).max(self.saw.min_index),
-                self.snap,
-            )
+        let inset = self.inset();
+        let [width, height] = Axis::BOTH.map(|axis| {
+            let needed = inset.on(axis) + die.on(axis) + (self.street.on(axis) + 1) / 2;
+            ceil_to(needed.max(self.saw.min_index), self.snap)
+        });
+        Size::new(width, height)
+    }
+
+    pub fn oversize_of<S>(&self, die: &Die<S>) -> Option<Nm> {
+        die.max_oversize.or(self.max_oversize)
+    }
+
+    /// The largest cell that a die may have as it lies.
+    pub fn largest_cell_for(&self, die: &Die, turned: bool) -> Size {
+        let Some(oversize) = self.oversize_of(die) else {
+            return Size::UNLIMITED;
         };
-        Size::new(line(die.width), line(die.height))
+        let [across, up] = Axis::BOTH.map(|axis| self.street.on(axis) + oversize);
+        die.size.turned(turned) + Size::new(across, up)
+    }
+
+    pub fn pitch(&self) -> Option<Size> {
+        self.wafer.as_ref()?.pitch
+    }
+
+    /// A box that every plate's outline must fit. A lens limits it further.
+    pub fn field(&self) -> Option<Size> {
+        let around_lens = self.lens.map(|lens| Size::new(lens, lens));
+        let limits = [self.plate, self.pitch(), around_lens];
+        limits.into_iter().flatten().reduce(Size::within)
     }
 
     pub fn kerf(&self) -> Nm {
-        self.saw.kerf_in(self.street)
+        self.saw.kerf_in(self.street.narrower())
+    }
+
+    pub fn fixes_dies(&self) -> bool {
+        !self.map.is_empty() || !self.keep.is_empty()
     }
 
     /// Whether a limit lets dies be left out.
@@ -203,6 +250,24 @@ impl<S> Job<S> {
         self.dies.iter().any(|die| die.order.is_some())
     }
 
+    pub fn limits_oversize(&self) -> bool {
+        let is_limited = |die| self.rules.oversize_of(die).is_some();
+        self.dies.iter().any(is_limited)
+    }
+
+    /// Whether the solver decides how many copies the die gets.
+    pub fn chooses_copies_of(&self, die: &Die<S>) -> bool {
+        self.rules.seeks_fewest_wafers() && die.order.is_some()
+    }
+
+    /// Without spares.
+    pub fn most_copies(&self, die: &Die<S>) -> u64 {
+        match self.chooses_copies_of(die) {
+            true => die.max_count.unwrap_or(u64::MAX),
+            false => die.count,
+        }
+    }
+
     /// A cleanroom's list has one column of quantities, and it means the chips wanted.
     pub fn counts_are_orders(&self) -> bool {
         self.rules.seeks_fewest_wafers() && !self.has_orders()
@@ -219,7 +284,7 @@ impl<S> Job<S> {
         }
         let rules = &mut self.rules;
         rules.fewest_wafers = rules.seeks_fewest_wafers();
-        if rules.fewest_wafers && rules.stepping {
+        if rules.fewest_wafers && rules.stepping && rules.pitch().is_none() {
             rules.plate.get_or_insert(FIELD);
         }
         // A contact mask needs the marks, and its origin at the wafer's centre.
@@ -245,20 +310,32 @@ impl<S> Job<S> {
         self.dies.iter().map(|die| die.weight * die.count).sum()
     }
 
-    /// The dies' layouts, then the marks'.
+    /// The dies' layouts, then the frame's, then the marks'.
     pub fn layouts(&self) -> impl Iterator<Item = &Layout> {
-        self.dies
-            .iter()
-            .filter_map(|die| die.layout.as_ref())
-            .chain(self.rules.marks.iter().map(|mark| &mark.layout))
+        let dies = self.dies.iter().filter_map(|die| die.layout.as_ref());
+        let marks = self.rules.marks.iter().map(|mark| &mark.layout);
+        dies.chain(&self.rules.frame.layout).chain(marks)
     }
 
     pub fn layouts_mut(&mut self) -> impl Iterator<Item = &mut Layout> {
+        let dies = self.dies.iter_mut().filter_map(|die| die.layout.as_mut());
         let marks = self.rules.marks.iter_mut().map(|mark| &mut mark.layout);
-        self.dies
-            .iter_mut()
-            .filter_map(|die| die.layout.as_mut())
-            .chain(marks)
+        dies.chain(&mut self.rules.frame.layout).chain(marks)
+    }
+}
+
+impl Job {
+    /// A copy of the die of this index, whose least cell has its lower left corner at `corner`.
+    pub fn place(&self, die: usize, turned: bool, corner: Point) -> Placement {
+        Placement {
+            die,
+            outline: Rect::at(
+                corner + self.rules.inset(),
+                self.dies[die].size.turned(turned),
+            ),
+            turned,
+            spare: false,
+        }
     }
 }
 
@@ -317,131 +394,17 @@ impl FromStr for Method {
     }
 }
 
-/// How layouts are measured and merged.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct MaskRules {
-    pub layers: Layers,
-    /// Names of cells that the foundry fills in. A `*` stands for any text.
-    pub black_boxes: Vec<String>,
-    /// The layer whose shapes give a layout's size.
-    pub boundary_layer: Option<Layer>,
-    /// Whether names over 32 characters are shortened.
-    pub short_names: bool,
-    /// Whether each wafer is written as GDSII too.
-    pub full_wafer: bool,
-}
-
-impl MaskRules {
-    pub fn is_black_box(&self, cell: &str) -> bool {
-        self.black_boxes
-            .iter()
-            .any(|pattern| matches(pattern, cell))
-    }
-}
-
-/// In the pattern, `*` stands for any text.
-pub fn matches(pattern: &str, name: &str) -> bool {
-    let mut parts = pattern.split('*');
-    let rest = name.strip_prefix(parts.next().unwrap_or_default());
-    let Some(last) = parts.next_back() else {
-        return rest == Some("");
-    };
-    let rest = rest.and_then(|rest| rest.strip_suffix(last));
-    rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)))
-        .is_some()
-}
-
-/// The layers that dicegrid draws on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layers {
-    pub outlines: Layer,
-    pub cuts: Layer,
-    pub names: Layer,
-    pub plate: Layer,
-}
-
-impl Default for Layers {
-    fn default() -> Self {
-        let [outlines, cuts, names, plate] = [250, 251, 252, 253].map(|number| Layer {
-            number,
-            datatype: 0,
-        });
-        Self {
-            outlines,
-            cuts,
-            names,
-            plate,
-        }
-    }
-}
-
-impl Layers {
-    /// Each layer with its key in a job.
-    pub fn named(&self) -> [(&'static str, Layer); 4] {
-        let Self {
-            outlines,
-            cuts,
-            names,
-            plate,
-        } = *self;
-        [
-            ("outlines", outlines),
-            ("cuts", cuts),
-            ("names", names),
-            ("plate", plate),
-        ]
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Layer {
-    pub number: u16,
-    pub datatype: u16,
-}
-
-impl fmt::Display for Layer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.number, self.datatype)
-    }
-}
-
-impl FromStr for Layer {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (number, datatype) = text.split_once('/').unwrap_or((text, "0"));
-        match (number.trim().parse(), datatype.trim().parse()) {
-            (Ok(number), Ok(datatype)) => Ok(Self { number, datatype }),
-            _ => Err(format!(
-                "`{text}` is no layer; write its number and datatype, such as 250/0"
-            )),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn black_boxes_match_whole_names_or_stars() {
-        let mask = MaskRules {
-            black_boxes: vec!["PAD".into(), "sky*__*_1".into()],
-            ..MaskRules::default()
-        };
-        let matches = ["PAD", "PAD2", "sky130__inv_1", "sky130__inv_2", "sky_1"]
-            .map(|cell| mask.is_black_box(cell));
-        assert_eq!(matches, [true, false, true, false, false]);
-    }
-
-    #[test]
     fn a_cell_keeps_half_a_street_on_both_sides_of_an_off_grid_die() {
         let rules = Rules {
-            street: 63,
+            street: Street::new(63, 20),
             ..Rules::default()
         };
-        assert_eq!(
-            (rules.margin(), rules.cell_for(Size::new(103, 104))),
-            (35, Size::new(170, 175))
-        );
+        assert_eq!(rules.inset(), Point::new(35, 10));
+        assert_eq!(rules.cell_for(Size::new(103, 104)), Size::new(170, 125));
     }
 }

@@ -4,31 +4,37 @@
 //! Lengths are whole nanometres. x runs right, y up, and a plate's origin is its lower left corner.
 
 pub mod check;
+mod chips;
 mod error;
+mod fixed;
+mod frame;
 mod geometry;
 mod job;
 mod length;
 pub mod limits;
+mod mask;
 mod monitor;
 mod objective;
 mod packing;
 mod saw;
+mod street;
 mod validate;
 mod wafer;
 mod weight;
 mod workpiece;
 
 pub use error::{Error, ErrorKind, Fault, Result, listed, suggestion};
+pub use fixed::{KeptDie, KeptPlate, Map};
+pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
-pub use job::{
-    Die, Draft, FIELD, Job, Layer, Layers, Layout, MaskRules, MaxPlates, Method, Rules, Search,
-    matches,
-};
+pub use job::{Die, Draft, FIELD, Job, Layout, MaxPlates, Method, Rules, Search};
 pub use length::{MICROMETRE, MILLIMETRE, Nm, ceil_to, floor_to, gcd, grouped, in_mm, in_um};
+pub use mask::{Layer, Layers, MaskRules, matches};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{Goal, Guarantee, Packing, Placement, Plate};
 pub use saw::Saw;
-pub use wafer::{Chip, Mark, Shot, ShotMap, Wafer};
+pub use street::Street;
+pub use wafer::{Chip, Mark, Offset, Shot, ShotMap, Wafer};
 pub use weight::Weight;
 pub use workpiece::Workpiece;

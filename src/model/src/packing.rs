@@ -1,6 +1,7 @@
 //! What the solver answers.
 
-use crate::{Axis, GoalKind, GridFacts, Job, Nm, Point, Rect, ShotMap, Size};
+use crate::{Axis, GoalKind, GridFacts, Job, Margins, Nm, Point, Rect, ShotMap, Size};
+use std::collections::HashSet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Packing {
@@ -147,11 +148,12 @@ pub struct Plate {
     pub columns: Vec<Nm>,
     /// From the bottom.
     pub rows: Vec<Nm>,
+    pub margins: Margins,
     pub dies: Vec<Placement>,
     pub shot_map: Option<ShotMap>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Placement {
     /// An index into the job's dies.
     pub die: usize,
@@ -162,8 +164,39 @@ pub struct Placement {
 }
 
 impl Plate {
+    /// Without dies.
+    pub fn new(columns: Vec<Nm>, rows: Vec<Nm>, margins: Margins) -> Self {
+        Self {
+            columns,
+            rows,
+            margins,
+            dies: Vec::new(),
+            shot_map: None,
+        }
+    }
+
+    /// Of the grid.
     pub fn size(&self) -> Size {
         Size::new(self.columns.iter().sum(), self.rows.iter().sum())
+    }
+
+    /// The grid with its margins.
+    pub fn outline(&self) -> Rect {
+        self.margins.around(self.size())
+    }
+
+    /// No die moves by it.
+    pub fn drop_lines_without_size(&mut self) {
+        self.columns.retain(|&size| size > 0);
+        self.rows.retain(|&size| size > 0);
+    }
+
+    /// Whether it has the other plate's lines at its lower left, and its dies in their places.
+    pub fn begins_with(&self, other: &Self) -> bool {
+        let dies: HashSet<&Placement> = self.dies.iter().collect();
+        self.columns.starts_with(&other.columns)
+            && self.rows.starts_with(&other.rows)
+            && other.dies.iter().all(|die| dies.contains(die))
     }
 
     pub fn lines(&self, axis: Axis) -> &[Nm] {
@@ -214,7 +247,7 @@ impl Plate {
     pub fn facts(&self, job: &Job) -> GridFacts {
         let counted = || self.dies.iter().filter(|placement| !placement.spare);
         GridFacts {
-            size: self.size(),
+            size: self.outline().size(),
             columns: self.columns.len() as u64,
             rows: self.rows.len() as u64,
             dies: counted().count() as u64,
@@ -224,12 +257,12 @@ impl Plate {
         }
     }
 
-    /// The share of the plate that dies cover.
+    /// The share of the outline that dies cover.
     pub fn usage(&self) -> f64 {
         self.dies
             .iter()
             .map(|placement| placement.outline.size().area())
             .sum::<i128>() as f64
-            / self.size().area() as f64
+            / self.outline().size().area() as f64
     }
 }

@@ -1,8 +1,10 @@
 //! Round wafers. The origin is the centre, and the flat or notch is at the bottom.
 
-use crate::{Axis, Job, Layout, MICROMETRE, MILLIMETRE, Nm, Placement, Plate, Point, Rect};
+use crate::{
+    Axis, Job, Layout, MICROMETRE, MILLIMETRE, Nm, Placement, Plate, Point, Rect, Size, floor_to,
+};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wafer {
     pub diameter: Nm,
     /// The edge exclusion.
@@ -13,6 +15,34 @@ pub struct Wafer {
     pub notch: Nm,
     /// Whether partial shots are left out.
     pub complete_shots: bool,
+    /// From shot to shot. Without one, shots step by the plate's outline.
+    pub pitch: Option<Size>,
+    /// Without one, the shots lie where they yield most.
+    pub offset: Option<Offset>,
+    /// No die that reaches into one of these is good.
+    pub keep_out: Vec<Rect>,
+    /// A shot with fewer good dies is not exposed.
+    pub min_dies_per_shot: u64,
+}
+
+/// Where one shot must lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Offset {
+    /// The middle of its outline is the wafer's centre.
+    Centred,
+    /// The lower left corner of its grid.
+    At(Point),
+}
+
+impl Offset {
+    /// The lower left corner of the grid, for a plate of this outline.
+    pub fn corner(self, outline: Rect, snap: Nm) -> Point {
+        let centring = |axis| floor_to(-(outline.min.on(axis) + outline.max.on(axis)) / 2, snap);
+        match self {
+            Self::Centred => Point::new(centring(Axis::X), centring(Axis::Y)),
+            Self::At(corner) => corner,
+        }
+    }
 }
 
 /// Inches by which the trade knows a wafer, its diameter and its primary flat, in µm.
@@ -39,22 +69,19 @@ impl Wafer {
             flat,
             notch: 0,
             complete_shots: false,
+            pitch: None,
+            offset: None,
+            keep_out: Vec::new(),
+            min_dies_per_shot: 1,
         }
         .with_flat(flat)
     }
 
     /// The same wafer with this flat, or for 0 with the usual notch.
-    pub fn with_flat(self, flat: Nm) -> Self {
-        let notch = if flat == 0 {
-            MILLIMETRE.min(self.diameter / 20).max(0)
-        } else {
-            0
-        };
-        Self {
-            flat,
-            notch,
-            ..self
-        }
+    pub fn with_flat(mut self, flat: Nm) -> Self {
+        self.flat = flat;
+        self.notch = self.usual_notch();
+        self
     }
 
     /// The same wafer with a notch of this depth, if one is given.
@@ -65,9 +92,27 @@ impl Wafer {
         }
     }
 
+    fn usual_notch(&self) -> Nm {
+        match self.flat {
+            0 => MILLIMETRE.min(self.diameter / 20).max(0),
+            _ => 0,
+        }
+    }
+
     /// The notch's depth, unless it is the usual one.
     pub fn unusual_notch(&self) -> Option<Nm> {
-        Some(self.notch).filter(|&notch| notch != self.with_flat(self.flat).notch)
+        Some(self.notch).filter(|&notch| notch != self.usual_notch())
+    }
+
+    /// From shot to shot, for a plate of this outline.
+    pub fn pitch_for(&self, outline: Rect) -> Size {
+        self.pitch.unwrap_or(outline.size())
+    }
+
+    /// A shot of a plate with so many dies is exposed if at least this many are good.
+    pub fn least_good_of(&self, dies: usize) -> usize {
+        let all = if self.complete_shots { dies } else { 0 };
+        all.max(self.min_dies_per_shot as usize)
     }
 
     /// What the notch takes from the wafer. Twice as wide as deep, this box holds a round notch or
@@ -114,7 +159,10 @@ impl Wafer {
             die.min.y < bottom + self.notch
                 && self.notch_box().is_some_and(|notch| notch.overlaps(die))
         };
-        die.min.y >= bottom + self.edge && die.corners().iter().all(inside) && !is_on_notch()
+        die.min.y >= bottom + self.edge
+            && die.corners().iter().all(inside)
+            && !is_on_notch()
+            && !self.keep_out.iter().any(|zone| zone.overlaps(die))
     }
 
     /// The length in the wafer of the cut through `position` on `axis`.
@@ -182,6 +230,10 @@ pub struct Chip<'a> {
 }
 
 impl ShotMap {
+    pub fn pitch(&self, plate: &Plate) -> Size {
+        self.wafer.pitch_for(plate.outline())
+    }
+
     pub fn chips<'a>(&'a self, plate: &'a Plate) -> impl Iterator<Item = Chip<'a>> {
         let in_shot = |(shot, Shot { corner, .. }): (usize, &'a Shot)| {
             plate
@@ -216,7 +268,7 @@ impl ShotMap {
         let unnotched = Self {
             wafer: Wafer {
                 notch: 0,
-                ..self.wafer
+                ..self.wafer.clone()
             },
             ..self.clone()
         };
@@ -234,18 +286,6 @@ impl ShotMap {
         let of_die = |&(die, good): &(usize, u64)| Some(job.dies[die].order? as f64 / good as f64);
         self.good.iter().filter_map(of_die).fold(0.0, f64::max)
     }
-
-    /// The shots in runs that lie side by side and are alike in being complete, each with its first
-    /// shot's index.
-    pub fn runs(&self, plate_width: Nm) -> impl Iterator<Item = (usize, &[Shot])> {
-        let step = Point::new(plate_width, 0);
-        let runs = self
-            .shots
-            .chunk_by(move |a, b| a.corner + step == b.corner && a.complete == b.complete);
-        runs.scan(0, |next, run| {
-            Some((std::mem::replace(next, *next + run.len()), run))
-        })
-    }
 }
 
 #[cfg(test)]
@@ -255,11 +295,10 @@ mod tests {
     #[test]
     fn the_flat_shortens_the_cuts_that_meet_it() {
         let wafer = Wafer {
-            diameter: 100,
             edge: 0,
             flat: 60,
             notch: 0,
-            complete_shots: false,
+            ..Wafer::new(100)
         };
         let chords = [
             (Axis::X, 0),

@@ -49,11 +49,12 @@ impl<'a> Workpiece<'a> {
         !self.is_wafer() || self.job.rules.mask.full_wafer
     }
 
-    /// The layout of each die on the plate, then on a wafer those of the marks.
+    /// The layout of each die on the plate, then the frame's, then on a wafer those of the marks.
     pub fn layouts(self) -> impl Iterator<Item = &'a Layout> {
         let dies = self.plate.dies.iter();
         let of_dies = dies.filter_map(|placement| self.job.dies[placement.die].layout.as_ref());
         let marks = self.job.rules.marks.iter().filter(move |_| self.is_wafer());
-        of_dies.chain(marks.map(|mark| &mark.layout))
+        let of_plate = of_dies.chain(&self.job.rules.frame.layout);
+        of_plate.chain(marks.map(|mark| &mark.layout))
     }
 }

@@ -2,25 +2,25 @@
 
 use crate::common::answer::Answer;
 use crate::common::bounds;
+use crate::common::cells::{self, Rounding};
 use crate::common::items::{Haul, Item, own_area};
 use crate::common::terms::{Footprint, Terms};
-use dicegrid_model::{Error, ErrorKind, Fault, Job, Method, Nm, Result, Size, grouped, listed};
+use dicegrid_model::{
+    Axis, Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
+};
 
-/// The job's dies that fit a plate. It fails if those are too few.
-pub fn placeable_items(job: &Job, terms: &Terms) -> Result<Vec<Item>> {
-    let items = job.dies.iter().enumerate().map(|(index, die)| Item {
-        die: index,
-        cell: job.rules.cell_for(die.size),
-        may_turn: die.may_turn,
-        count: die.count,
-        weight: die.weight,
-    });
-    let fits = |item: &Item| terms.plate.is_none_or(|plate| item.fits_in(plate));
-    let (items, oversized): (Vec<_>, Vec<_>) = items.partition(fits);
+/// The job's dies that fit a plate, fixed ones included. It fails if those are too few.
+pub fn placeable_items(job: &Job, terms: &Terms, rounding: Rounding) -> Result<Vec<Item>> {
+    let items = cells::items(job, terms.widening, rounding).into_iter();
+    let has_a_cell = |item: &Item| item.cell.fits_in(item.largest);
+    let (items, oversized): (Vec<_>, Vec<_>) =
+        items.partition(|item| has_a_cell(item) && terms.holds(item));
     if terms.quota.is_none() || items.is_empty() {
-        let plate = terms.plate.unwrap_or_default();
-        let faults = oversized.iter().map(|item| too_large(job, item, plate));
-        Error::if_any(ErrorKind::Impossible, faults.collect())?;
+        let fault = |item: &Item| match has_a_cell(item) {
+            true => too_large(job, item, terms),
+            false => too_exact(job, item),
+        };
+        Error::if_any(ErrorKind::Impossible, oversized.iter().map(fault).collect())?;
     }
     let there = Haul::of(&items);
     match terms.quota {
@@ -29,19 +29,61 @@ pub fn placeable_items(job: &Job, terms: &Terms) -> Result<Vec<Item>> {
     }
 }
 
-fn too_large(job: &Job, item: &Item, plate: Size) -> Fault {
-    let name = &job.dies[item.die].name;
-    let remedy = if item.cell.turned(true).fits_in(plate) {
+fn too_large(job: &Job, item: &Item, terms: &Terms) -> Fault {
+    let die = &job.dies[item.die];
+    let remedy = if terms.fits_plate(job.rules.cell_for(die.size.turned(true))) {
         "it would fit if it might turn (--rotate)"
     } else {
         "enlarge --plate, or take the die out"
     };
     let message = format!(
-        "proven impossible: `{name}` needs {} with its street and fits no plate of {plate}; \
-         {remedy}",
-        item.cell
+        "proven impossible: `{}` needs {} with its street and fits no plate of {}; {remedy}",
+        die.name,
+        job.rules.cell_for(die.size),
+        room(terms)
     );
     Fault::new("", message)
+}
+
+fn too_exact(job: &Job, item: &Item) -> Fault {
+    let die = &job.dies[item.die];
+    let message = format!(
+        "proven impossible: the manufacturing grid and `saw.min_index` give `{}` of {} a cell of at \
+         least {}, which its `max_oversize` does not allow",
+        die.name,
+        die.size,
+        job.rules.cell_for(die.size)
+    );
+    Fault::new("", message)
+}
+
+/// What a grid must fit.
+fn room(terms: &Terms) -> String {
+    let mut room = terms.plate.unwrap_or_default().to_string();
+    if terms.margins != Size::default() {
+        room += " within its margins";
+    }
+    if let Some(lens) = terms.lens {
+        room += &format!(" under a lens of {} µm", in_um(lens));
+    }
+    room
+}
+
+/// The search does not know that an empty line, where that holds the padding, is a line too.
+pub fn expect_sound_padding(job: &Job, plate: &Plate, terms: &Terms) -> Result<()> {
+    let mut lines = Axis::BOTH.iter().flat_map(|&axis| plate.lines(axis));
+    let cause = if lines.any(|&line| line < job.rules.saw.min_index) {
+        "is narrower than `saw.min_index`"
+    } else if terms.objective.cost(&plate.facts(job)) == f64::INFINITY {
+        "is more than the objective allows"
+    } else {
+        return Ok(());
+    };
+    let message = format!(
+        "no line may grow in this job, so the objective's padding needs an empty line, and on the \
+         best plate that {cause}; take an objective that does not pad"
+    );
+    Err(Error::input("objective", message))
 }
 
 fn too_few(job: &Job, quota: Haul, there: Haul, oversized: &[Item]) -> Error {
@@ -68,12 +110,18 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
     let objective = &job.rules.objective;
     let mut reasons = Vec::new();
     if let Some(plate) = terms.plate {
-        reasons.push(crowding(job, items, terms, plate));
+        reasons.push(crowding(job, items, terms));
         let strip = Size::new(plate.width, 1);
-        if terms.outline(strip) != strip {
+        if terms.padded(strip) != strip {
             reasons.push(format!(
                 "the objective `{objective}` pads the outline, which must fit too"
             ));
+        }
+        if job.limits_oversize() {
+            reasons.push("`max_oversize` asks for lines of more sizes".into());
+        }
+        if job.rules.fixes_dies() {
+            reasons.push("fixed lines and dies may not move".into());
         }
         reasons.push(ways_to_make_room(job, terms).into());
     }
@@ -105,7 +153,8 @@ fn ways_to_make_room(job: &Job, terms: &Terms) -> &'static str {
 }
 
 /// Says how full the plates would be.
-fn crowding(job: &Job, items: &[Item], terms: &Terms, plate: Size) -> String {
+fn crowding(job: &Job, items: &[Item], terms: &Terms) -> String {
+    let plate = room(terms);
     let plates = job.rules.max_plates.number().min(job.copies());
     let room = match plates {
         1 => format!("a plate of {plate}"),
@@ -116,7 +165,7 @@ fn crowding(job: &Job, items: &[Item], terms: &Terms, plate: Size) -> String {
         None => "the dies",
     };
     let area = bounds::least_area(items, terms) as f64;
-    let percent = 100.0 * area / plate.area() as f64 / plates as f64;
+    let percent = 100.0 * area / terms.most_area().unwrap_or(1) as f64 / plates as f64;
     if percent <= 100.0 {
         return format!(
             "{dies} with their streets cover {percent:.1}% of {room}, and a grid wastes some more"
@@ -131,7 +180,7 @@ fn crowding(job: &Job, items: &[Item], terms: &Terms, plate: Size) -> String {
 /// Whether the objective refuses even a square without waste, whatever the plate.
 fn rules_out_a_square(items: &[Item], terms: &Terms) -> bool {
     let square = Footprint::of_one_cell([own_area(items).isqrt() as Nm; 2]);
-    terms.with_plate(None).cost(square, Haul::of(items)) == f64::INFINITY
+    terms.unlimited().cost(square, Haul::of(items)) == f64::INFINITY
 }
 
 fn impossible(reasons: &str) -> Error {

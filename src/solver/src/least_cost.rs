@@ -1,22 +1,31 @@
 //! Jobs with given copies of each die: the plates that cost least, and then their wafers.
 
-use crate::common::answer::{Answer, Standing, UNREPORTED};
+use crate::common::answer::{Answer, Report, Standing, UNREPORTED};
+use crate::common::bounds;
 use crate::common::budget::Budget;
+use crate::common::cells::Rounding;
+use crate::common::fixed::{self, Fixed};
+use crate::common::items::Item;
+use crate::common::seating::Seating;
 use crate::common::terms::Terms;
+use crate::common::turns;
 use crate::tuning::work;
 use crate::{gridpack, infeasibility, plate, plates, wafer};
 use dicegrid_model::{
     ErrorKind, Goal, Job, Method, Monitor, Objective, Packing, Plate, Progress, Result, Size,
 };
+use rayon::prelude::*;
 
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
+    let terms = Terms::of(job, objective);
     let run = Run {
         job,
-        terms: Terms::of(job, objective),
+        terms,
+        fixed: Fixed::all(job, terms.widening)?,
         monitor,
     };
     let budget = Budget::new(job.rules.search.time_limit, monitor);
-    let limits = wafer::limits_that_suit(&job.rules);
+    let limits = wafer::limits_that_suit(&job.rules, terms.plate);
     let share = match limits.is_empty() {
         true => 1.0,
         false => work::SHARE_FOR_ANY_SHAPE,
@@ -33,29 +42,105 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
 struct Run<'a> {
     job: &'a Job,
     terms: Terms<'a>,
+    /// For the first plates.
+    fixed: Vec<Fixed>,
     monitor: &'a dyn Monitor,
 }
 
 impl Run<'_> {
     fn search(&self, budget: &Budget) -> Result<Answer> {
         let Self { job, terms, .. } = self;
-        let items = infeasibility::placeable_items(job, terms)?;
+        let items = infeasibility::placeable_items(job, terms, Rounding::Loose)?;
         let report = |standing: Standing| {
             if standing.cost.is_finite() {
                 let goals = self.goals(standing, standing.cost);
                 self.monitor.progress(Progress::Solving { goals });
             }
         };
-        let answer = match (job.rules.search.method, job.rules.max_plates.number()) {
-            (Method::Search, 1) => plate::solve(&items, terms, budget, &report),
-            (Method::Search, most) => plates::solve(&items, terms, most, budget, &report),
-            (Method::GridPack, most) => gridpack::solve(&items, terms, most, budget, self.monitor)?,
+        let mut answer = match self.stricter_items(&items) {
+            None => self.pack(&items, terms, budget, &report)?,
+            Some(strict) => self.pack_strictly(&items, &strict, budget)?,
         };
         self.terms.go_on(self.monitor)?;
+        if !self.fixed.is_empty() {
+            self.bound_as_if_free(&items, &mut answer);
+        }
         if answer.seatings.is_empty() {
             return Err(infeasibility::explain(job, &items, &answer, terms));
         }
         Ok(answer)
+    }
+
+    /// The items must include the fixed dies.
+    fn pack(
+        &self,
+        items: &[Item],
+        terms: &Terms,
+        budget: &Budget,
+        report: Report,
+    ) -> Result<Answer> {
+        let rules = &self.job.rules;
+        let most = rules.max_plates.number();
+        let fixed = &self.fixed[..];
+        let remaining = || fixed::remaining(items, fixed);
+        Ok(match (rules.search.method, most, fixed) {
+            (Method::GridPack, ..) => gridpack::solve(items, terms, most, budget, self.monitor)?,
+            (Method::Search, 1, []) => plate::solve(items, terms, budget, report),
+            (Method::Search, _, []) => plates::solve(items, terms, most, budget, report),
+            (Method::Search, 1, [first, ..]) => {
+                let terms = terms.beside(fixed).with_fixed(Some(first));
+                plate::solve(&remaining(), &terms, budget, report)
+            }
+            (Method::Search, ..) => {
+                plates::around_fixed::solve(&remaining(), fixed, terms, most, budget)
+            }
+        })
+    }
+
+    /// Gives nothing where the loose items are exact, as nearly all are.
+    fn stricter_items(&self, loose: &[Item]) -> Option<Vec<Item>> {
+        self.job.rules.street.if_uneven()?;
+        let strict = infeasibility::placeable_items(self.job, &self.terms, Rounding::Strict);
+        Some(strict.unwrap_or_default()).filter(|strict| strict != loose)
+    }
+
+    /// The packing comes from the strict items, and its bounds from the loose ones.
+    fn pack_strictly(&self, loose: &[Item], strict: &[Item], budget: &Budget) -> Result<Answer> {
+        let mut answer = Answer::none(f64::NEG_INFINITY);
+        if !strict.is_empty() {
+            let budget = budget.share(work::SHARE_FOR_STRICT_CELLS);
+            answer = self.pack(strict, &self.terms, &budget, UNREPORTED)?;
+            answer.bound = f64::NEG_INFINITY;
+            answer.fewest_plates = 1;
+        }
+        if self.job.rules.search.method == Method::Search {
+            let relaxed = self.pack(loose, &self.terms, budget, UNREPORTED)?;
+            answer.fewest_plates = relaxed.fewest_plates;
+            // A bound on the cost holds for no more plates than its own packing has.
+            if relaxed.seatings.is_empty() || relaxed.seatings.len() >= answer.seatings.len() {
+                answer.bound = relaxed.bound;
+            }
+        }
+        self.bound_as_if_free(loose, &mut answer);
+        Ok(answer)
+    }
+
+    /// Raises the bounds to those from area, which hold wherever the dies lie.
+    fn bound_as_if_free(&self, items: &[Item], answer: &mut Answer) {
+        let most = self.job.rules.max_plates.number();
+        if answer.is_proven() || answer.seatings.is_empty() {
+            return;
+        }
+        if most == 1 {
+            return answer.raise_bound(bounds::with_waste(items, &self.terms));
+        }
+        let plates = match self.terms.chooses_dies() {
+            true => most.min(self.job.copies()),
+            false => answer.seatings.len() as u64,
+        };
+        let (fewest, bound) = plates::bounds(items, &self.terms, answer.fewest_plates, plates);
+        answer.fewest_plates = fewest;
+        answer.raise_bound(bound);
     }
 
     /// Tries each limit in turn, after the `best` plate has lost a die over the wafer's rim.
@@ -66,15 +151,16 @@ impl Run<'_> {
         budget: &Budget,
     ) -> Result<Option<Packing>> {
         for &limit in limits {
-            let terms = self.terms.with_plate(Some(limit));
-            let Ok(items) = infeasibility::placeable_items(self.job, &terms) else {
+            let terms = self.terms.with_plate(limit);
+            let Ok(items) = infeasibility::placeable_items(self.job, &terms, Rounding::Strict)
+            else {
                 continue;
             };
             let budget = budget.share(work::SHARE_FOR_A_LIMIT);
             let answer = Answer {
                 // A better plate may suit the wafer beyond this limit.
                 bound: best.bound,
-                ..plate::solve(&items, &terms, &budget, UNREPORTED)
+                ..self.pack(&items, &terms, &budget, UNREPORTED)?
             };
             self.terms.go_on(self.monitor)?;
             if answer.seatings.is_empty() {
@@ -83,7 +169,7 @@ impl Run<'_> {
             match self.finish(&answer) {
                 Err(lost) if lost.kind() == ErrorKind::NotFound => continue,
                 finished => {
-                    let size = self.plates(best)[0].size();
+                    let size = self.plates(best)?[0].size();
                     self.monitor.warn(format!(
                         "the best plate, of {size}, loses dies over the wafer's rim, so the plate \
                          is kept within {limit}"
@@ -95,16 +181,21 @@ impl Run<'_> {
         Ok(None)
     }
 
-    fn plates(&self, answer: &Answer) -> Vec<Plate> {
-        let seatings = answer.seatings.iter();
-        seatings
-            .map(|seating| seating.to_plate(self.job, &self.terms))
-            .collect()
+    fn plates(&self, answer: &Answer) -> Result<Vec<Plate>> {
+        let plate = |(index, seating): (usize, &Seating)| {
+            let terms = self.terms.with_fixed(self.fixed.get(index));
+            let own_dies = Seating::items_on([seating]);
+            let plate =
+                turns::fewest(seating.clone(), &own_dies, &terms).to_plate(self.job, &terms);
+            infeasibility::expect_sound_padding(self.job, &plate, &terms)?;
+            Ok(plate)
+        };
+        answer.seatings.par_iter().enumerate().map(plate).collect()
     }
 
     fn finish(&self, answer: &Answer) -> Result<Packing> {
         let job = self.job;
-        let mut plates = self.plates(answer);
+        let mut plates = self.plates(answer)?;
         let cost = |plate: &Plate| self.terms.objective.cost(&plate.facts(job));
         let goals = self.goals(answer.standing(), plates.iter().map(cost).sum());
         if job.rules.fill {
@@ -119,14 +210,16 @@ impl Run<'_> {
     }
 
     /// `cost` may differ from the standing's in how its sum was rounded, which must not undo a
-    /// proof.
+    /// proof. Where it differs by more, the plates are not quite what the search took them for.
     fn goals(&self, standing: Standing, cost: f64) -> Vec<Goal> {
+        const ROUNDING: f64 = 1e-12;
         let kind = self.terms.objective.goal();
         let mut goals = Vec::new();
         if self.job.rules.max_plates.number() > 1 && !kind.chooses_dies {
             goals.push(Goal::of_plates(standing.plates, standing.fewest_plates));
         }
-        let is_proven = standing.bound >= standing.cost;
+        let is_proven =
+            standing.bound >= standing.cost && cost - standing.cost <= ROUNDING * cost.abs();
         let bound = if is_proven { cost } else { standing.bound };
         goals.push(Goal::of_cost(kind, cost, bound));
         goals

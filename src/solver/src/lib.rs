@@ -23,7 +23,12 @@ use dicegrid_model::{Job, Monitor, Objective, Packing, Result};
 
 /// Packs a valid job whose defaults are filled in, on the current rayon pool.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
-    match job.rules.wafer.filter(|_| job.rules.seeks_fewest_wafers()) {
+    match job
+        .rules
+        .wafer
+        .as_ref()
+        .filter(|_| job.rules.seeks_fewest_wafers())
+    {
         Some(wafer) => orders::solve(job, wafer, objective, monitor),
         None => least_cost::solve(job, objective, monitor),
     }

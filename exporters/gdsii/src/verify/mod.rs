@@ -56,7 +56,9 @@ pub fn verify(workpiece: Workpiece, mask: &Source, watch: Watch) -> Result<Vec<S
             .transpose()?,
         false => Some(top),
     };
-    plate.map(|plate| inspector.plate(plate)).transpose()?;
+    plate
+        .map(|plate| inspector.plate(plate, watch))
+        .transpose()?;
     Ok(inspector.faults)
 }
 
@@ -91,17 +93,13 @@ impl Inspector<'_> {
         Ok(drawing)
     }
 
-    fn plate(&mut self, mut drawing: Drawing) -> Result<()> {
+    fn plate(&mut self, mut drawing: Drawing, watch: Watch) -> Result<()> {
         let Workpiece { job, plate, .. } = self.workpiece;
         let layers = job.rules.mask.layers;
         let kerf = job.rules.kerf();
-        let size = plate.size();
-        self.expect(
-            &mut drawing,
-            layers.plate,
-            "plate outline",
-            vec![Rect::at(Point::default(), size)],
-        );
+        let outline = plate.outline();
+        let size = outline.size();
+        self.expect(&mut drawing, layers.plate, "plate outline", vec![outline]);
         self.expect(
             &mut drawing,
             layers.outlines,
@@ -121,11 +119,11 @@ impl Inspector<'_> {
         let upright = plate
             .borders(Axis::X)
             .into_iter()
-            .map(|x| lane(x, 0, Size::new(0, size.height)));
+            .map(|x| lane(x, outline.min.y, Size::new(0, size.height)));
         let level = plate
             .borders(Axis::Y)
             .into_iter()
-            .map(|y| lane(0, y, Size::new(size.width, 0)));
+            .map(|y| lane(outline.min.x, y, Size::new(size.width, 0)));
         self.expect(
             &mut drawing,
             layers.cuts,
@@ -153,12 +151,31 @@ impl Inspector<'_> {
                 )?;
             }
         }
+        if job.rules.frame.layout.is_some() {
+            self.frame(&mut drawing, watch)?;
+        }
         self.faults.extend(
             names
                 .iter()
                 .map(|(at, name)| format!("the name `{name}` at {at} belongs to no die")),
         );
         self.expect_no_more(drawing);
+        Ok(())
+    }
+
+    /// A cell is placed at the frame's origin, and none of its shapes lies in a die.
+    fn frame(&mut self, drawing: &mut Drawing, watch: Watch) -> Result<()> {
+        let Workpiece { job, plate, .. } = self.workpiece;
+        let origin = job.rules.frame.origin();
+        let fault = match drawing
+            .references
+            .get_mut(&(origin, false))
+            .and_then(Vec::pop)
+        {
+            Some(cell) => self.library.frame_fault(&cell, job, plate, &|_| watch(0))?,
+            None => Some(format!("the frame is not at {origin}")),
+        };
+        self.faults.extend(fault);
         Ok(())
     }
 

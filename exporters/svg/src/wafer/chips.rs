@@ -37,7 +37,7 @@ pub fn good(view: View, kind: usize, die: &Die, chips: &[Chip], detail: Detail) 
     let mut group = Group::new()
         .set("class", "kind")
         .set("fill", palette::fill(kind));
-    let about = format!("{}: {}", die.name, size_in_mm(die));
+    let about = format!("{}: {}", die.name, size_in_mm(die.size));
     if !detail.tells_each_chip {
         let title = Title::new(format!("{about}, {} good", grouped(chips.len())));
         return group.add(

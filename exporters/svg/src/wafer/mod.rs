@@ -6,8 +6,8 @@ mod shots;
 
 use crate::legend::{Entry, legend};
 use crate::page::{TOP, View, document, label, line};
-use crate::palette::{CUT, FAINT, INK, LOST, WASTE};
-use crate::plate::{kinds, width_of_cuts};
+use crate::palette::{CUT, FAINT, INK, KEEP_OUT, LOST, WASTE};
+use crate::plate::{kinds, size_in_mm, width_of_cuts};
 use chips::Detail;
 use dicegrid_model::{Axis, Chip, Die, Job, Plate, Point, Rect, ShotMap, grouped, in_mm};
 use outline::outline;
@@ -24,7 +24,7 @@ pub fn heading(map: &ShotMap, number: usize) -> String {
 
 /// `number` counts from 1.
 pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> String {
-    let wafer = map.wafer;
+    let wafer = &map.wafer;
     let radius = map.wafer.diameter / 2;
     let view = View::new(
         Rect::between(Point::new(-radius, -radius), Point::new(radius, radius)),
@@ -49,6 +49,10 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
     let detail = Detail::of(job, plate, map);
     for (kind, (&die, chips)) in chips.iter().enumerate() {
         face.append(chips::good(view, kind, &job.dies[die], chips, detail));
+    }
+    for &zone in &wafer.keep_out {
+        let zone = view.rectangle(zone).set("fill", KEEP_OUT);
+        face.append(zone.add(Title::new("kept out")));
     }
     for mark in &job.rules.marks {
         let title = Title::new(format!(
@@ -105,6 +109,7 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
         true => vec![(LOST, "lost"), (CUT, "edge exclusion (dashed)")],
         false => vec![(WASTE, "waste"), (CUT, "saw cut; edge exclusion (dashed)")],
     };
+    keys.extend((!wafer.keep_out.is_empty()).then_some((KEEP_OUT, "kept out")));
     keys.extend((!job.rules.marks.is_empty()).then_some((INK, "mark")));
     let (legend, end) = legend(
         &chips.iter().map(entry).collect::<Vec<_>>(),
@@ -145,8 +150,7 @@ pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> Stri
 }
 
 fn about_grid(job: &Job, plate: &Plate, map: &ShotMap) -> String {
-    let size = plate.size();
-    let size = format!("{} × {} mm", in_mm(size.width), in_mm(size.height));
+    let size = size_in_mm(plate.outline().size());
     if !job.rules.stepping {
         let columns = plate.columns.len();
         let rows = plate.rows.len();
@@ -154,7 +158,14 @@ fn about_grid(job: &Job, plate: &Plate, map: &ShotMap) -> String {
     }
     let shots = grouped(map.shots.len());
     let complete = grouped(map.shots.iter().filter(|shot| shot.complete).count());
-    format!("{shots} shots of {size}, {complete} of them complete, numbered from the top left")
+    let pitch = map
+        .wafer
+        .pitch
+        .map(|pitch| format!(" at a pitch of {}", size_in_mm(pitch)));
+    let pitch = pitch.unwrap_or_default();
+    format!(
+        "{shots} shots of {size}{pitch}, {complete} of them complete, numbered from the top left"
+    )
 }
 
 /// The cuts of one grid, from rim to rim.

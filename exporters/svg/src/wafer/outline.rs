@@ -4,7 +4,7 @@ use crate::page::{View, short};
 use dicegrid_model::{Nm, Point, Wafer};
 
 /// The rim, or the line that runs `inset` inside it.
-pub fn outline(view: View, wafer: Wafer, inset: Nm) -> String {
+pub fn outline(view: View, wafer: &Wafer, inset: Nm) -> String {
     /// A notch is drawn at least this deep, where the edge exclusion leaves the room.
     const VISIBLE_NOTCH: f64 = 7.0;
     let r = view.length(wafer.diameter / 2 - inset);

@@ -10,15 +10,14 @@ use svg::node::element::Group;
 /// The dies of the whole lattice that touch the wafer but are not good, in shots that are exposed
 /// or not.
 pub fn lost(plate: &Plate, map: &ShotMap) -> Vec<Rect> {
-    let size = plate.size();
     let exposed = map
         .shots
         .iter()
         .map(|shot| shot.corner)
         .collect::<HashSet<_>>();
     let [columns, rows] = Axis::BOTH.map(|axis| {
-        let pitch = size.on(axis);
-        let reach = map.wafer.diameter / 2 / size.on(axis);
+        let pitch = map.pitch(plate).on(axis);
+        let reach = map.wafer.diameter / 2 / pitch;
         let offset = map
             .shots
             .first()
@@ -45,14 +44,15 @@ pub fn lost(plate: &Plate, map: &ShotMap) -> Vec<Rect> {
 /// The shots' borders and their numbers. Where shots are too small for that, rows get their first
 /// shot's number.
 pub fn borders_and_numbers(view: View, plate: &Plate, map: &ShotMap) -> (Group, Group) {
-    let size = plate.size();
+    let outline = plate.outline();
+    let size = outline.size();
     let mut numbers = Group::new();
     let room = view.length(size.width) / (text_width(&map.shots.len().to_string()) + 0.5);
     let font = room.min(0.7 * view.length(size.height)).min(13.0);
     if font < 5.0 {
         let mut free_from = 0.0;
         for (index, shot) in map.shots.iter().enumerate() {
-            let (x, y) = view.at(shot.corner + Point::new(0, size.height / 2));
+            let (x, y) = view.at(shot.corner + outline.min + Point::new(0, size.height / 2));
             if y >= free_from && (index == 0 || map.shots[index - 1].corner.y != shot.corner.y) {
                 numbers.append(
                     text(format!("{} ›", index + 1), (x - 1.0, y + 3.0), 9.0)
@@ -63,7 +63,7 @@ pub fn borders_and_numbers(view: View, plate: &Plate, map: &ShotMap) -> (Group, 
         }
         return (Group::new(), with_halo(numbers, 2.5));
     }
-    let rects = || map.shots.iter().map(|shot| Rect::at(shot.corner, size));
+    let rects = || map.shots.iter().map(|shot| outline.moved(shot.corner));
     for (rect, number) in rects().zip(1..) {
         // The number of a shot that hangs over the rim is drawn in towards the wafer.
         let inner = |low: Nm, high: Nm| 0.clamp((3 * low + high) / 4, (low + 3 * high) / 4);

@@ -88,6 +88,7 @@ impl KeyFlag {
             .overrides_with_all(&self.rivals);
         match self.flag.takes {
             Takes::Value(what) => arg.value_name(what),
+            Takes::Signed(what) => arg.value_name(what).allow_hyphen_values(true),
             Takes::Item(what) | Takes::Entry(what) => {
                 arg.value_name(what).action(ArgAction::Append)
             }
@@ -99,7 +100,7 @@ impl KeyFlag {
         match self.flag.takes {
             Takes::Nothing { means } if matches.get_flag(self.flag.name) => vec![means.to_string()],
             Takes::Nothing { .. } => Vec::new(),
-            Takes::Value(_) | Takes::Item(_) | Takes::Entry(_) => {
+            Takes::Value(_) | Takes::Signed(_) | Takes::Item(_) | Takes::Entry(_) => {
                 let values = matches.get_many(self.flag.name);
                 values.into_iter().flatten().cloned().collect()
             }

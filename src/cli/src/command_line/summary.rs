@@ -2,12 +2,14 @@
 
 use dicegrid_engine::Outcome;
 use dicegrid_host::Registry;
-use dicegrid_model::{Goal, Job, Method, Packing, Plate, ShotMap, grouped, in_mm, in_um, listed};
+use dicegrid_model::{Goal, Job, Method, Packing, Plate, ShotMap, Size, grouped, in_mm, listed};
+use std::cmp::Reverse;
 use std::io::{Result, Write};
 use std::iter;
 use std::path::Path;
 
 const PLATES_SHOWN: usize = 10;
+const OVERSIZED_SHOWN: usize = 5;
 const DIES_SHOWN: usize = 500;
 
 pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
@@ -27,6 +29,9 @@ pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<
     for goal in &packing.goals {
         line(&goal.name, standing(goal))?;
     }
+    if let Some(fixed) = about_fixed(job) {
+        line("fixed", fixed)?;
+    }
     if let Some(guarantee) = about_guarantee(job, packing) {
         line("guarantee", guarantee)?;
     }
@@ -40,6 +45,9 @@ pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<
     if !unplaced.is_empty() {
         line("left out", unplaced)?;
     }
+    for (row, label) in oversized(job, packing).into_iter().zip(labels("oversize")) {
+        line(label, row)?;
+    }
     for (row, label) in deliveries(job, packing).into_iter().zip(labels("chips")) {
         line(label, row)?;
     }
@@ -49,7 +57,7 @@ pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<
     if !unfilled.is_empty() {
         line("orders", format!("never filled: {unfilled}"))?;
     }
-    line("street", format!("{} µm", in_um(job.rules.street)))?;
+    line("street", job.rules.street.to_string())?;
     let files = listed(outcome.file_names());
     line("files", format!("{}: {files}", folder.display()))
 }
@@ -83,6 +91,49 @@ fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
     rows
 }
 
+/// The chips that are much larger than their dies, the worst first.
+fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
+    let chips = packing
+        .plates
+        .iter()
+        .flat_map(|plate| plate.oversized_chips(job));
+    let mut chips: Vec<(usize, Size)> = chips.collect();
+    chips.sort_by_key(|&(die, chip)| (die, Reverse(chip.area())));
+    chips.dedup_by_key(|&mut (die, _)| die);
+    chips.sort_by_key(|&(die, chip)| {
+        let excess = chip - job.dies[die].size;
+        Reverse(excess.width.max(excess.height))
+    });
+    let row = |&(die, chip): &(usize, Size)| {
+        let die = &job.dies[die];
+        format!("{} of {} gives a chip of up to {chip}", die.name, die.size)
+    };
+    let mut rows: Vec<String> = chips.iter().take(OVERSIZED_SHOWN).map(row).collect();
+    if chips.len() > OVERSIZED_SHOWN {
+        let more = grouped(chips.len() - OVERSIZED_SHOWN);
+        rows.push(format!(
+            "and {more} more, which the plate's legend has; --max-oversize limits them"
+        ));
+    }
+    rows
+}
+
+fn about_fixed(job: &Job) -> Option<String> {
+    let plates = job
+        .fixed_plates()
+        .ok()
+        .filter(|plates| !plates.is_empty())?;
+    let dies = grouped(plates.iter().map(|plate| plate.dies.len()).sum::<usize>());
+    let key = if job.rules.keep.is_empty() {
+        "map"
+    } else {
+        "keep"
+    };
+    Some(format!(
+        "{dies} of the dies, by `{key}`; goals and bounds are among the packings that keep their lines and places"
+    ))
+}
+
 /// Where GridPack has none, the solver has warned why.
 fn about_guarantee(job: &Job, packing: &Packing) -> Option<String> {
     match (job.rules.search.method, &packing.guarantee) {
@@ -108,10 +159,15 @@ fn about_plate(plate: &Plate) -> String {
     let columns = plate.columns.len();
     let rows = plate.rows.len();
     let used = 100.0 * plate.usage();
-    format!(
-        "{}, {columns} × {rows} cells, {used:.1}% of the silicon used",
-        plate.size()
-    )
+    let size = match plate.margins.if_any() {
+        Some(_) => format!(
+            "{} with its frame, a grid of {}",
+            plate.outline().size(),
+            plate.size()
+        ),
+        None => plate.size().to_string(),
+    };
+    format!("{size}, {columns} × {rows} cells, {used:.1}% of the silicon used")
 }
 
 fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {

@@ -1,6 +1,6 @@
 //! Results, progress and objectives on the wire.
 
-use super::job::{layout_to_wire, wafer_to_wire};
+use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
 use dicegrid_host::{ParameterType, Plugin};
 use dicegrid_model::{Goal, Job, Placement, Plate, Point, Progress, ShotMap};
@@ -11,7 +11,7 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
     v1::Result {
         optimal: packing.is_optimal(),
         goals: packing.goals.iter().map(goal).collect(),
-        street_nm: job.rules.street,
+        street_nm: job.rules.street.narrower(),
         plates: packing.plates.iter().map(|each| plate(job, each)).collect(),
         unplaced: packing.unplaced(job).into_iter().map(named).collect(),
         unfilled_orders: packing
@@ -64,7 +64,7 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
         }
     };
     let shot_map = |map: &ShotMap| v1::ShotMap {
-        wafer: Some(wafer_to_wire(map.wafer)),
+        wafer: Some(wafer_to_wire(map.wafer.clone())),
         shots: map
             .shots
             .iter()
@@ -86,6 +86,7 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
         height_nm: plate.size().height,
         columns_nm: plate.columns.clone(),
         rows_nm: plate.rows.clone(),
+        margin: plate.margins.if_any().map(sides_to_wire),
         dies: plate.dies.iter().map(placement).collect(),
         wafer: plate.shot_map.as_ref().map(shot_map),
     }

@@ -11,7 +11,7 @@ pub use format::{Format, Written};
 pub use writer::Writer;
 
 use crate::outcome::{Outcome, RESULT};
-use dicegrid_model::Workpiece;
+use dicegrid_model::{Rules, Workpiece};
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
 
@@ -26,6 +26,18 @@ pub struct Formats(Vec<String>);
 impl Formats {
     pub fn all() -> Self {
         Self(FORMATS.iter().map(|format| format.name().into()).collect())
+    }
+
+    /// Those that write a file for a job with these rules.
+    pub fn useful_for(&self, rules: &Rules) -> Self {
+        let has_file =
+            |format: &&dyn Format| rules.wafer.is_some() || !format.extensions(false).is_empty();
+        Self(
+            self.iter()
+                .filter(has_file)
+                .map(|format| format.name().into())
+                .collect(),
+        )
     }
 
     pub fn names(&self) -> &[String] {

@@ -33,6 +33,7 @@ impl Measurer<'_> {
             die.size = Some(layout.frame.size());
         }
         faults.extend(frame_marks(&mut draft.rules, &layouts));
+        faults.extend(measure_the_frame(&mut draft.rules, &layouts).err());
         Error::if_any(ErrorKind::Input, faults)?;
         Ok((draft.map_sizes(Option::unwrap_or_default), layouts))
     }
@@ -55,8 +56,33 @@ impl Measurer<'_> {
             faults.extend(self.reframe(die, &job.rules, &layouts).err());
         }
         faults.extend(frame_marks(&mut job.rules, &layouts));
+        faults.extend(measure_the_frame(&mut job.rules, &layouts).err());
         Error::if_any(ErrorKind::Input, faults)?;
         Ok(layouts)
+    }
+
+    /// Only a packing tells where the dies lie that the frame must keep out of.
+    pub fn expect_frame_clear(
+        &self,
+        job: &Job,
+        packing: &Packing,
+        layouts: &Layouts,
+    ) -> Result<()> {
+        let Some(frame) = &job.rules.frame.layout else {
+            return Ok(());
+        };
+        let library = layouts.library(frame);
+        let cell = &layouts.design(frame).cell;
+        let watch = |_| self.monitor.go_on();
+        for (plate, number) in packing.plates.iter().zip(1..) {
+            if let Some(cause) = library.frame_fault(cell, job, plate, &watch)? {
+                return Err(Error::input(
+                    &library.source.name,
+                    format!("on plate {number}, {cause}"),
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// A layout keeps its origin if it still fits its die that way.
@@ -132,13 +158,29 @@ fn fault(layouts: &Layouts, layout: &Layout, cause: String) -> Fault {
     Fault::new(file, format!("in the cell `{cell}`, {cause}"))
 }
 
+/// The foundry's frame has no size to keep within, but its extent tells where it reaches.
+fn measure_the_frame(rules: &mut Rules, layouts: &Layouts) -> std::result::Result<(), Fault> {
+    let Some(layout) = &mut rules.frame.layout else {
+        return Ok(());
+    };
+    let shapes = layouts.design(layout).shapes;
+    let shapes =
+        shapes.ok_or_else(|| fault(layouts, layout, "the frame has no geometry".into()))?;
+    layout.frame = shapes.rect;
+    Ok(())
+}
+
 /// Gives each mark its outline, which must lie on the wafer and clear of the other marks.
 fn frame_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
     let mut faults = Vec::new();
-    let Some(wafer) = rules.wafer else {
+    let Some(wafer) = &rules.wafer else {
         return faults;
     };
-    let whole_wafer = Wafer { edge: 0, ..wafer };
+    let whole_wafer = Wafer {
+        edge: 0,
+        keep_out: Vec::new(),
+        ..*wafer
+    };
     let mut outlines = Vec::new();
     for (index, mark) in rules.marks.iter_mut().enumerate() {
         match layouts.design(&mark.layout).shapes {

@@ -24,7 +24,10 @@ struct StoredResult {
     goals: Vec<StoredGoal>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     guarantee: Option<StoredGuarantee>,
+    /// The narrower one.
     street_nm: Nm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    streets_nm: Option<[Nm; 2]>,
     plates: Vec<StoredPlate>,
     unplaced: Vec<Unplaced>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -105,7 +108,8 @@ impl StoredResult {
                 factor: guarantee.factor,
                 statement: guarantee.statement,
             }),
-            street_nm: job.rules.street,
+            street_nm: job.rules.street.narrower(),
+            streets_nm: job.rules.street.if_uneven(),
             plates: packing
                 .plates
                 .iter()
@@ -170,7 +174,7 @@ impl StoredResult {
     fn contradiction(&self, again: &Self) -> Option<String> {
         let cause = if again.status != self.status || again.goals != self.goals {
             "`status` or `proven` does not follow from the goals"
-        } else if again.street_nm != self.street_nm {
+        } else if again.street_nm != self.street_nm || again.streets_nm != self.streets_nm {
             "`street_nm` is not the job's street"
         } else if again.unplaced != self.unplaced {
             "`unplaced` is not what the plates leave of the job's dies"
@@ -192,6 +196,7 @@ pub(crate) fn counts_chips_on_notch(job: &Job, packing: &Packing) -> bool {
     if job
         .rules
         .wafer
+        .as_ref()
         .is_none_or(|wafer| wafer.edge >= wafer.notch)
     {
         return false;

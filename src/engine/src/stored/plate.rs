@@ -1,6 +1,8 @@
 //! A plate in `result.json`.
 
-use dicegrid_model::{Job, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size, Wafer, limits};
+use dicegrid_model::{
+    Job, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size, Wafer, limits,
+};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,6 +12,8 @@ pub struct StoredPlate {
     height_nm: Nm,
     columns_nm: Vec<Nm>,
     rows_nm: Vec<Nm>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    margin_nm: Option<[Nm; 4]>,
     dies: Vec<PlacedDie>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     wafer: Option<SteppedWafer>,
@@ -43,6 +47,8 @@ struct SteppedWafer {
     flat_nm: Nm,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     notch_nm: Option<Nm>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pitch_nm: Option<[Nm; 2]>,
     shots: Vec<StoredShot>,
     good: BTreeMap<String, u64>,
     wafers_needed: u64,
@@ -90,6 +96,7 @@ impl StoredPlate {
             edge_nm: map.wafer.edge,
             flat_nm: map.wafer.flat,
             notch_nm: map.wafer.unusual_notch(),
+            pitch_nm: map.wafer.pitch.map(|pitch| [pitch.width, pitch.height]),
             shots: map
                 .shots
                 .iter()
@@ -111,6 +118,7 @@ impl StoredPlate {
             height_nm: plate.size().height,
             columns_nm: plate.columns.clone(),
             rows_nm: plate.rows.clone(),
+            margin_nm: plate.margins.if_any(),
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(wafer),
         }
@@ -142,6 +150,7 @@ impl StoredPlate {
             .dies
             .iter()
             .flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
+        let lengths = lengths.chain(self.margin_nm.unwrap_or_default());
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
             return Err("a length is far too large".into());
         }
@@ -164,7 +173,16 @@ impl StoredPlate {
             })
         };
         let shot_map = |stepped: &SteppedWafer| {
-            let complete_shots = job.rules.wafer.is_some_and(|wafer| wafer.complete_shots);
+            // The job has what the plate does not repeat. Without a wafer there, the checker objects.
+            let of_job = job.rules.wafer.clone().unwrap_or(Wafer::new(0));
+            let wafer = Wafer {
+                diameter: stepped.diameter_nm,
+                edge: stepped.edge_nm,
+                pitch: stepped
+                    .pitch_nm
+                    .map(|[width, height]| Size::new(width, height)),
+                ..of_job
+            };
             let mut good = stepped
                 .good
                 .iter()
@@ -172,13 +190,9 @@ impl StoredPlate {
                 .collect::<Result<Vec<_>, String>>()?;
             good.sort_unstable();
             Ok::<_, String>(ShotMap {
-                wafer: Wafer {
-                    edge: stepped.edge_nm,
-                    complete_shots,
-                    ..Wafer::new(stepped.diameter_nm)
-                        .with_flat(stepped.flat_nm)
-                        .with_notch(stepped.notch_nm)
-                },
+                wafer: wafer
+                    .with_flat(stepped.flat_nm)
+                    .with_notch(stepped.notch_nm),
                 shots: stepped
                     .shots
                     .iter()
@@ -194,6 +208,7 @@ impl StoredPlate {
         Ok(Plate {
             columns: self.columns_nm.clone(),
             rows: self.rows_nm.clone(),
+            margins: Margins(self.margin_nm.unwrap_or_default()),
             dies: self
                 .dies
                 .iter()

@@ -55,6 +55,8 @@ pub struct Flag {
 #[derive(Clone, Copy, Debug)]
 pub enum Takes {
     Value(&'static str),
+    /// A value that may start with a minus.
+    Signed(&'static str),
     /// An item that is added to a list.
     Item(&'static str),
     /// `KEY=VALUE`, for a key of a map.

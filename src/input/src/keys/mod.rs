@@ -6,9 +6,11 @@
 //! map.
 
 mod description;
+mod frame;
 mod key;
 mod storable;
 mod syntax;
+mod wafer;
 
 pub use description::{Description, Flag, Shape, Takes, with_paths};
 
@@ -16,15 +18,18 @@ use crate::entry::Entry;
 use crate::reading::{DOUBTFUL, ListOptions};
 use crate::yaml::Doubts;
 use dicegrid_model::{
-    Layers, Layout, MICROMETRE, MILLIMETRE, Mark, Nm, Point, Result, Rules, Saw, Size, Wafer,
+    Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Result, Rules, Saw, Size, Street, Wafer,
 };
+use frame::FRAME;
 use key::{Field, Key, Keys, field};
 use serde_json::Value as Json;
 use std::sync::LazyLock;
 use storable::Storable;
+use wafer::{MARK, SAW, WAFER};
 
 // These head the sections of the help.
 pub const THE_JOB: &str = "The job";
+const THE_RETICLE: &str = "The reticle";
 const THE_WAFER: &str = "The wafer";
 const THE_MASK: &str = "The mask";
 const THE_SOLVER: &str = "The solver";
@@ -40,6 +45,11 @@ const LANE: Doubts = Doubts {
 const GRID: Doubts = Doubts {
     unsettled: MICROMETRE + 1..Nm::MAX,
     always: MILLIMETRE..Nm::MAX,
+};
+/// A margin, or what a chip may have to spare, is more than a few micrometres.
+pub(crate) const SPARE: Doubts = Doubts {
+    unsettled: 1..10 * MICROMETRE,
+    always: 0..0,
 };
 /// A plate's side, or the distance between two cuts, is no smaller than a die.
 const SIDE: Doubts = Doubts {
@@ -113,15 +123,25 @@ pub(crate) static LIST_OPTIONS: LazyLock<Keys<ListOptions>> = LazyLock::new(|| {
 });
 
 pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
+    // Readers of format 1 expect one number for the street.
+    let narrower_street = Field {
+        get: |rules: &Rules| rules.street.narrower(),
+        set: |rules, width| rules.street = Street::even(width),
+    };
+    let both_streets = Field {
+        get: |rules: &Rules| rules.street.if_uneven(),
+        set: |rules, widths| rules.street = widths.map_or(rules.street, |[x, y]| Street::new(x, y)),
+    };
     let rows = vec![
-        Key::new(
+        Key::only_written(
             "street",
-            "The lane between dies",
-            syntax::length(LANE),
-            field!(Rules.street),
+            "The lane between dies; or those between columns and between rows, such as 80x120um",
+            syntax::street(LANE),
+            field!(Rules.street).set,
         )
         .usually("80um")
         .flag("street", Takes::Value("LENGTH"), THE_JOB),
+        Key::only_stored("street_nm", narrower_street),
         Key::new(
             "snap",
             "The manufacturing grid",
@@ -285,6 +305,49 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("no-stepping", Takes::Nothing { means: false }, THE_WAFER)
         .flag_help("Lay one grid across the whole wafer. Implies --fewest-wafers")
         .sparse(),
+        Key::only_stored("streets_nm", both_streets).sparse(),
+        Key::new(
+            "frame",
+            "The foundry's frame round the grid",
+            FRAME.syntax(),
+            field!(Rules.frame),
+        )
+        .sparse(),
+        Key::new(
+            "lens",
+            "The longest diagonal of a plate with its margins",
+            syntax::length(WIDE).optional(),
+            field!(Rules.lens),
+        )
+        .flag("lens", Takes::Value("LENGTH"), THE_RETICLE)
+        .sparse(),
+        Key::new(
+            "max_oversize",
+            "The most by which a cell's side may exceed its die's side plus the street",
+            syntax::length(SPARE).optional(),
+            field!(Rules.max_oversize),
+        )
+        .flag("max-oversize", Takes::Value("LENGTH"), THE_RETICLE)
+        .sparse(),
+        Key::new(
+            "map",
+            "Which die lies in which cell: rows of names from the top, or the path of such a table",
+            syntax::map(),
+            field!(Rules.map),
+        )
+        .flag("map", Takes::Value("TABLE"), THE_RETICLE)
+        .flag_help(
+            "Fix which die lies in which cell, by a CSV file of names with the top row first",
+        )
+        .sparse(),
+        Key::new(
+            "keep",
+            "An earlier result.json, whose lines and dies stay where they are",
+            syntax::keep(),
+            field!(Rules.keep),
+        )
+        .flag("keep", Takes::Value("RESULT"), THE_RETICLE)
+        .sparse(),
     ];
     Keys::new(Rules::default, rows)
 });
@@ -360,155 +423,15 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
             field!(Entry.max_count),
         )
         .sparse(),
+        Key::new(
+            "max_oversize",
+            "In place of the job's",
+            syntax::length(SPARE).optional(),
+            field!(Entry.max_oversize),
+        )
+        .sparse(),
     ];
     Keys::new(Entry::default, rows)
-});
-
-static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
-    // The diameter decides the usual flat, and the flat the usual notch. So each resets what
-    // follows it.
-    let diameter = Field {
-        get: |wafer: &Wafer| wafer.diameter,
-        set: |wafer, diameter| *wafer = Wafer::new(diameter),
-    };
-    let flat = Field {
-        get: |wafer: &Wafer| wafer.flat,
-        set: |wafer, flat| *wafer = wafer.with_flat(flat),
-    };
-    let notch = Field {
-        get: Wafer::unusual_notch,
-        set: |wafer, notch| *wafer = wafer.with_notch(notch),
-    };
-    let rows = vec![
-        Key::new(
-            "diameter",
-            "Such as 200mm or 6in",
-            syntax::diameter(WIDE),
-            diameter,
-        )
-        .flag("wafer", Takes::Value("DIAMETER"), THE_WAFER)
-        .flag_help("Step the plate across a round wafer, such as 200mm or 6in"),
-        Key::new(
-            "edge",
-            "The edge exclusion",
-            syntax::length(WIDE),
-            field!(Wafer.edge),
-        )
-        .usually("3mm")
-        .flag("edge", Takes::Value("LENGTH"), THE_WAFER),
-        Key::new(
-            "flat",
-            "The flat's length, or notch",
-            syntax::flat(WIDE),
-            flat,
-        ),
-        Key::new(
-            "notch",
-            "The notch's depth",
-            syntax::length(WIDE).optional(),
-            notch,
-        )
-        .usually("1mm")
-        .sparse(),
-        Key::new(
-            "complete_shots",
-            "Leave out partial shots",
-            syntax::yes_or_no(),
-            field!(Wafer.complete_shots),
-        )
-        .flag("complete-shots", SWITCH, THE_WAFER),
-    ];
-    Keys::new(|| Wafer::new(200 * MILLIMETRE), rows).requiring(
-        &["diameter"],
-        "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)",
-    )
-});
-
-static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
-    let rows = vec![
-        Key::only_written(
-            "gds",
-            "The path of its layout",
-            syntax::path(),
-            field!(Mark.layout.file).set,
-        ),
-        Key::only_written(
-            "cell",
-            "The cell in its layout",
-            syntax::text(),
-            |mark: &mut Mark, cell| mark.layout = Layout::new(&mark.layout.file, Some(cell)),
-        ),
-        Key::only_written(
-            "sha256",
-            "What the layout's file must hash to",
-            syntax::sha256(),
-            |mark: &mut Mark, hash| mark.layout = mark.layout.clone().with_sha256(Some(&hash)),
-        ),
-        Key::only_stored("layout", field!(Mark.layout)),
-        Key::new(
-            "at",
-            "Where the cell's (0, 0) lands, from the wafer's centre",
-            syntax::pair(PLACE, Point::new),
-            field!(Mark.at),
-        ),
-    ];
-    let blank = || Mark {
-        layout: Layout::new("", None),
-        at: Point::default(),
-    };
-    Keys::new(blank, rows).requiring(
-        &["gds", "at"],
-        "a mark needs its `gds` file, and `at` with its place from the wafer's centre",
-    )
-});
-
-static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
-    let rows = vec![
-        Key::new(
-            "blade",
-            "The blade's thickness",
-            syntax::length(LANE).optional(),
-            field!(Saw.blade),
-        ),
-        Key::new(
-            "kerf",
-            "The width that a cut takes away",
-            syntax::length(LANE).optional(),
-            field!(Saw.kerf),
-        ),
-        Key::new(
-            "feed_mm_s",
-            "The speed of a cut",
-            syntax::real(),
-            field!(Saw.feed_mm_s),
-        )
-        .usually("5"),
-        Key::new(
-            "spindle_rpm",
-            "The speed of the spindle",
-            syntax::count(),
-            field!(Saw.spindle_rpm),
-        )
-        .usually("35000"),
-        Key::only_written(
-            "slots",
-            "Entries in a channel's index table. Without it, 30 are assumed but bind nothing",
-            syntax::count(),
-            |saw: &mut Saw, slots| {
-                saw.slots = slots;
-                saw.slots_are_given = true;
-            },
-        ),
-        Key::only_stored("slots", field!(Saw.slots)),
-        Key::new(
-            "min_index",
-            "The least distance between cuts",
-            syntax::length(SIDE),
-            field!(Saw.min_index),
-        ),
-        Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
-    ];
-    Keys::new(Saw::default, rows)
 });
 
 static LAYERS: LazyLock<Keys<Layers>> = LazyLock::new(|| {
@@ -553,4 +476,4 @@ macro_rules! stored_by_their_keys {
     )*};
 }
 
-stored_by_their_keys!(Wafer: WAFER, Mark: MARK, Saw: SAW, Layers: LAYERS);
+stored_by_their_keys!(Frame: FRAME, Wafer: WAFER, Mark: MARK, Saw: SAW, Layers: LAYERS);

@@ -1,7 +1,9 @@
 //! Values as `result.json` holds them. These forms are released, so none may change.
 
+use crate::fixed::StoredPlate;
 use dicegrid_model::{
-    Error, Layer, Layout, MaxPlates, Method, Nm, Point, Rect, Result, Size, Weight,
+    Error, KeptPlate, Layer, Layout, Margins, MaxPlates, Method, Nm, Offset, Point, Rect, Result,
+    Size, Weight,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value as Json, json};
@@ -36,7 +38,7 @@ macro_rules! stored_as_they_are {
     )*};
 }
 
-stored_as_they_are!(bool, u32, u64, i64, f64, String, BTreeMap<String, String>);
+stored_as_they_are!(bool, u32, u64, i64, f64, [Nm; 2], String, BTreeMap<String, String>);
 
 impl<T: Storable> Storable for Option<T> {
     fn store(&self) -> Json {
@@ -79,6 +81,52 @@ impl Storable for Point {
 
     fn load(json: &Json) -> Result<Self> {
         plain(json).map(|[x, y]: [Nm; 2]| Self::new(x, y))
+    }
+}
+
+impl Storable for Rect {
+    fn store(&self) -> Json {
+        json!(self.sides())
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        plain(json).map(Self::of_sides)
+    }
+}
+
+impl Storable for Margins {
+    fn store(&self) -> Json {
+        json!(self.0)
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        plain(json).map(Self)
+    }
+}
+
+impl Storable for Offset {
+    fn store(&self) -> Json {
+        match self {
+            Self::Centred => json!("centred"),
+            Self::At(corner) => corner.store(),
+        }
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        match json == "centred" {
+            true => Ok(Self::Centred),
+            false => Point::load(json).map(Self::At),
+        }
+    }
+}
+
+impl Storable for KeptPlate {
+    fn store(&self) -> Json {
+        json!(StoredPlate::from(self.clone()))
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        plain::<StoredPlate>(json).map(Self::from)
     }
 }
 
@@ -146,7 +194,7 @@ impl Storable for Layout {
             frame,
             sha256,
         } = self.clone();
-        let frame_nm = [frame.min.x, frame.min.y, frame.max.x, frame.max.y];
+        let frame_nm = frame.sides();
         json!(StoredLayout {
             file,
             cell,

@@ -1,9 +1,12 @@
 //! A table's rows as dies.
 
-use super::Table;
+use super::header::Column;
 use super::sheet::Row;
 use super::vocabulary::{DIES, Field};
+use super::{Parsed, Table};
 use crate::entry::Entry;
+use crate::keys::SPARE;
+use crate::length::Unit;
 use crate::paths::resolve;
 use crate::reading::Reading;
 use dicegrid_model::{Die, Error, Nm, Result, Size, Weight};
@@ -31,6 +34,9 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
                 .map(|_| String::new())
         });
         let usual = Entry::default();
+        let units = reading.options.units;
+        let oversize =
+            |table: &Table, row: Row, column: &Column| oversize(table, row, column, units);
         let entry = Entry {
             sides: sides(&table, row, name.as_deref().unwrap_or_default(), reading),
             count: table
@@ -48,6 +54,7 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
                 .unwrap_or(usual.weight),
             may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
             order: table.value(row, Field::Order, reading, 1, Table::whole),
+            max_oversize: table.value(row, Field::MaxOversize, reading, 0, oversize),
             cell: table.text(row, Field::Cell),
             sha256: table.text(row, Field::Sha256),
             name,
@@ -95,6 +102,20 @@ fn question_serial_orders(
             format!("{message}. It is taken as the chips wanted"),
         );
     }
+}
+
+/// `units` is what the user has said of bare numbers.
+fn oversize(table: &Table, row: Row, column: &Column, units: Option<Unit>) -> Parsed<Nm> {
+    let length = table.sides(row, column)?[0];
+    let unit = length.unit.or(column.unit).or(units);
+    let (oversize, _) = length.in_nm(unit.unwrap_or(Unit::MICROMETRE));
+    if unit.is_none() && SPARE.unsettled.contains(&oversize) {
+        let text = row.text(column.index);
+        return Err(format!(
+            "`{text}` would be micrometres, which is unlikely; write its unit"
+        ));
+    }
+    Ok(oversize)
 }
 
 fn sides(table: &Table, row: Row, name: &str, reading: &mut Reading) -> [Option<Nm>; 2] {

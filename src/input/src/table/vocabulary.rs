@@ -14,6 +14,7 @@ pub enum Field {
     Weight,
     Rotate,
     Order,
+    MaxOversize,
     Layout,
     Cell,
     Sha256,
@@ -23,7 +24,13 @@ impl Field {
     pub fn is_numeric(self) -> bool {
         matches!(
             self,
-            Self::Side(_) | Self::Size | Self::Count | Self::MaxCount | Self::Weight | Self::Order
+            Self::Side(_)
+                | Self::Size
+                | Self::Count
+                | Self::MaxCount
+                | Self::Weight
+                | Self::Order
+                | Self::MaxOversize
         )
     }
 
@@ -82,6 +89,7 @@ pub const DIES: Vocabulary = &[
     (Field::Weight, "weight worth"),
     (Field::Rotate, ROTATE),
     (Field::Order, "order ordered orderqty orderquantity"),
+    (Field::MaxOversize, "maxoversize maximumoversize"),
     (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
     (Field::Cell, "cell topcell cellname"),
     (Field::Cell, TOP),

@@ -3,9 +3,11 @@
 
 use super::tree::{Node, Origin, Value};
 use crate::length::{Length, Unit};
+use crate::paths::resolve;
 use crate::reading::Reading;
 use dicegrid_model::{MILLIMETRE, Nm, in_mm, in_um, suggestion};
-use std::{ops::Range, path::Path};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 /// One value that overrides the job.
 #[derive(Clone, Debug)]
@@ -117,6 +119,15 @@ impl Context<'_, '_> {
             self.fault(written.node, format!("`{prefix}{}`: {cause}", written.key));
         }
         parsed.ok()
+    }
+
+    /// A path starts from the job file's folder, or in a setting from the working one.
+    pub fn path(&mut self, written: Written) -> Option<PathBuf> {
+        let folder = match written.node.origin {
+            Origin::Line(_) => self.folder,
+            Origin::Setting(_) => Path::new(""),
+        };
+        self.single(written, |path| Ok(resolve(folder, path)))
     }
 
     pub fn length(&mut self, written: Written) -> Option<Length> {

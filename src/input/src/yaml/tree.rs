@@ -101,6 +101,27 @@ impl Node {
         )
     }
 
+    /// A setting is always text, so a list in one is written as in a job file: `[1mm, 2mm]`.
+    pub fn unfolded(&self) -> Self {
+        let list = self
+            .text()
+            .filter(|text| text.trim_start().starts_with('['));
+        match list.map(|list| parse(list, &mut Vec::new())) {
+            Some(Ok(list)) => list.written_at(self.origin),
+            _ => self.clone(),
+        }
+    }
+
+    fn written_at(&self, origin: Origin) -> Self {
+        let value = match &self.value {
+            Value::List(items) => {
+                Value::List(items.iter().map(|item| item.written_at(origin)).collect())
+            }
+            other => other.clone(),
+        };
+        Self::new(value, origin)
+    }
+
     /// Gives 0 for a setting.
     pub fn line(&self) -> u32 {
         if let Origin::Line(line) = self.origin {

@@ -1,5 +1,5 @@
 use crate::{assert_refused, read, sizes};
-use dicegrid_model::{MaxPlates, Size, Wafer};
+use dicegrid_model::{MaxPlates, Size, Street, Wafer};
 
 const DIE: &str = "dies: [{name: a, width: 1mm, height: 1mm}]\n";
 
@@ -79,7 +79,7 @@ fn settings_override_the_file() {
             rules.max_plates
         ),
         (
-            60_000,
+            Street::even(60_000),
             0,
             Some(Size::new(26_000_000, 33_000_000)),
             MaxPlates::Any
@@ -92,7 +92,7 @@ fn settings_override_the_file() {
             edge: 5_000_000,
             flat: 57_500_000,
             notch: 0,
-            complete_shots: false
+            ..Wafer::new(0)
         })
     );
     assert_eq!(

@@ -74,16 +74,11 @@ impl Hull {
     }
 
     pub fn transformed(&self, transform: Transform, is_convex: bool) -> Self {
-        let (sin, cos) = match transform.quarter_turns() {
-            Some(quarters) => [(0.0, 1.0), (1.0, 0.0), (0.0, -1.0), (-1.0, 0.0)][quarters],
-            None => libm::sincos(transform.degrees.to_radians()),
-        };
+        let moved = transform.mapping();
         let mut hull = Self::new(is_convex);
-        for &Spot { at: [x, y], layer } in &self.spots {
-            let [x, y] = [x, if transform.mirrored { -y } else { y }]
-                .map(|length| length * transform.magnification);
+        for &Spot { at, layer } in &self.spots {
             hull.add(Spot {
-                at: [x * cos - y * sin, x * sin + y * cos],
+                at: moved(at),
                 layer,
             });
         }

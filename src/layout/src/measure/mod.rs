@@ -6,8 +6,10 @@
 
 mod cell;
 mod design;
+mod frame;
 mod hierarchy;
 mod hull;
+mod intrusion;
 mod library;
 mod outline;
 mod scan;

@@ -19,6 +19,8 @@ pub struct Manifest {
     layers: Vec<String>,
     /// On the plate.
     dies: Vec<Placed>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frame: Option<Placed>,
     /// On the wafer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     marks: Vec<Placed>,
@@ -116,6 +118,10 @@ impl Manifest {
                 .collect(),
             layers: layers.iter().map(ToString::to_string).collect(),
             dies: dies.collect(),
+            frame: rules.frame.layout.as_ref().map(|layout| {
+                let corner = layout.frame.min + rules.frame.origin();
+                placed("frame", corner, false, Some(layout))
+            }),
             marks: marks
                 .map(|mark| placed("mark", mark.outline().min, false, Some(&mark.layout)))
                 .collect(),
@@ -136,6 +142,7 @@ impl Manifest {
 #[derive(Deserialize)]
 pub struct RecordedHashes {
     dies: Vec<RecordedHash>,
+    frame: Option<RecordedHash>,
     #[serde(default)]
     marks: Vec<RecordedHash>,
 }
@@ -151,6 +158,7 @@ impl RecordedHashes {
         let mut recorded = self
             .dies
             .iter()
+            .chain(&self.frame)
             .chain(&self.marks)
             .filter_map(|placed| placed.sha256.as_ref());
         let wrong_file = |layout: &Layout| {

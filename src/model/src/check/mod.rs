@@ -2,7 +2,7 @@
 
 pub mod boxes;
 mod orders;
-mod plate;
+pub(crate) mod plate;
 mod wafer;
 
 use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Result, Weight};
@@ -12,7 +12,8 @@ use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Result, Weight};
 pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Result<()> {
     let mut faults = Vec::new();
     for (i, plate) in packing.plates.iter().enumerate() {
-        let found = plate::faults(job, plate);
+        let mut found = plate::faults(job, plate);
+        found.extend(plate.dies.is_empty().then(|| "it holds no die".into()));
         faults.extend(
             found
                 .into_iter()
@@ -33,6 +34,7 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
         let found = [
             of_problem,
             spares(job, packing),
+            moves(job, packing),
             wafer::faults(job, packing),
         ];
         faults.extend(
@@ -91,6 +93,27 @@ fn spares(job: &Job, packing: &Packing) -> Vec<String> {
     }
     if !job.rules.fill && packing.placements().any(|placement| placement.spare) {
         faults.push("there are spares, but the job asks for none".into());
+    }
+    faults
+}
+
+fn moves(job: &Job, packing: &Packing) -> Vec<String> {
+    let fixed_plates = match job.fixed_plates() {
+        Ok(plates) => plates,
+        Err(error) => return error.faults().iter().map(Fault::to_string).collect(),
+    };
+    let mut faults = Vec::new();
+    for (index, fixed) in fixed_plates.iter().enumerate() {
+        if !packing
+            .plates
+            .get(index)
+            .is_some_and(|plate| plate.begins_with(fixed))
+        {
+            let number = index + 1;
+            faults.push(format!(
+                "on plate {number}, a line or a die has left its fixed place"
+            ));
+        }
     }
     faults
 }

@@ -1,6 +1,6 @@
-//! Every die lies in a cell of its own, clear of the streets.
+//! Every die lies in a cell of its own, clear of the streets, and the outline is within its limits.
 
-use crate::{Axis, Job, Placement, Plate, Point, Rect, limits};
+use crate::{Axis, Job, Placement, Plate, Point, Rect, Rules, in_um, limits};
 use std::collections::HashSet;
 
 pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
@@ -21,45 +21,49 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
             "a column or row is too small for the saw, or off the manufacturing grid".into(),
         ];
     }
-    let size = plate.size();
-    let frame = Rect::at(Point::default(), size);
+    if plate.margins != rules.frame.margins {
+        return vec!["its margins are not those of the job's frame".into()];
+    }
+    let grid = Rect::at(Point::default(), plate.size());
     let is_sound = |placement: &Placement| {
         let die = job
             .dies
             .get(placement.die)
             .filter(|die| die.may_turn || !placement.turned);
-        frame.contains(placement.outline)
+        grid.contains(placement.outline)
             && die.is_some_and(|die| die.size.turned(placement.turned) == placement.outline.size())
     };
     if let Some(placement) = plate.dies.iter().find(|placement| !is_sound(placement)) {
+        let name = job.dies.get(placement.die).map_or("", |die| &die.name);
         return vec![format!(
-            "the die at {} is off the plate, has changed size or may not turn",
+            "the die `{name}` at {} is off the plate, has changed size or may not turn",
             placement.outline.min
         )];
     }
 
-    let mut faults = Vec::new();
-    if plate.dies.is_empty() {
-        faults.push("it holds no die".into());
-    }
-    if let Some(limit) = rules.plate.filter(|&limit| !size.fits_in(limit)) {
-        faults.push(format!("{size} is over the limit of {limit}"));
-    }
+    let mut faults = limit_faults(rules, plate);
     let mut taken = HashSet::new();
-    for (Placement { die, outline, .. }, cell) in plate.dies.iter().zip(plate.cells()) {
-        let mut fault = |what: &str| {
-            faults.push(format!(
-                "`{}` at {} {what}",
-                job.dies[*die].name, outline.min
-            ))
-        };
+    for (placement, cell) in plate.dies.iter().zip(plate.cells()) {
+        let die = &job.dies[placement.die];
+        let outline = placement.outline;
+        let mut fault =
+            |what: &str| faults.push(format!("`{}` at {} {what}", die.name, outline.min));
         let below = outline.min - cell.min;
         let above = cell.max - outline.max;
-        if [below.x, below.y, above.x, above.y]
+        let clearance = |axis| below.on(axis).min(above.on(axis));
+        if Axis::BOTH
             .iter()
-            .any(|clearance| 2 * clearance < rules.street)
+            .any(|&axis| 2 * clearance(axis) < rules.street.on(axis))
         {
             fault("lies in a street");
+        }
+        let oversize = |axis| below.on(axis) + above.on(axis) - rules.street.on(axis);
+        let oversize = oversize(Axis::X).max(oversize(Axis::Y));
+        if let Some(most) = rules.oversize_of(die).filter(|&most| oversize > most) {
+            let [oversize, most] = [oversize, most].map(in_um);
+            fault(&format!(
+                "has a cell that is {oversize} µm too large for it, where `max_oversize` allows {most} µm"
+            ));
         }
         if outline.min.x % rules.snap != 0 || outline.min.y % rules.snap != 0 {
             fault("is off the manufacturing grid");
@@ -67,6 +71,26 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
         if !taken.insert(cell.min) {
             fault("shares its cell");
         }
+    }
+    faults
+}
+
+fn limit_faults(rules: &Rules, plate: &Plate) -> Vec<String> {
+    let outline = plate.outline().size();
+    let mut faults = Vec::new();
+    for (what, limit) in [("limit", rules.plate), ("pitch", rules.pitch())] {
+        if let Some(limit) = limit.filter(|&limit| !outline.fits_in(limit)) {
+            faults.push(format!("{outline} is over the {what} of {limit}"));
+        }
+    }
+    if let Some(lens) = rules
+        .lens
+        .filter(|&lens| !outline.has_diagonal_within(lens))
+    {
+        faults.push(format!(
+            "{outline} does not fit the lens of {} µm",
+            in_um(lens)
+        ));
     }
     faults
 }

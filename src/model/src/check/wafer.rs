@@ -1,6 +1,6 @@
-//! Shots abut without overlap, and the yield is what the geometry gives.
+//! Shots lie at their pitch and offset, and the yield is what the geometry gives.
 
-use crate::{Job, Packing, Plate, Point, Rect, ShotMap, limits};
+use crate::{Axis, Job, Packing, Plate, Point, Rect, ShotMap, limits};
 use std::collections::{BTreeMap, HashSet};
 
 pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
@@ -8,7 +8,7 @@ pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (plate, number) in packing.plates.iter().zip(1..) {
         let outcome = match &plate.shot_map {
-            map if map.as_ref().map(|map| map.wafer) != job.rules.wafer => {
+            map if map.as_ref().map(|map| &map.wafer) != job.rules.wafer.as_ref() => {
                 Err("it is not the job's wafer")
             }
             Some(map) => lattice(job, plate, map)
@@ -26,25 +26,38 @@ pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
 }
 
 fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
-    let size = plate.size();
+    let pitch = map.pitch(plate);
+    let gap = |axis| pitch.on(axis) - plate.size().on(axis);
+    if Axis::BOTH
+        .iter()
+        .any(|&axis| (1..job.rules.saw.min_index).contains(&gap(axis)))
+    {
+        return Err("the cuts of neighbouring shots are too close for the saw");
+    }
     let mut seen = HashSet::new();
     let first = map.shots.first().ok_or("it has no shot")?.corner;
+    let lines_up = |corner: Point| {
+        let is_at_pitch = |&axis: &Axis| (corner - first).on(axis) % pitch.on(axis) == 0;
+        Axis::BOTH.iter().all(is_at_pitch)
+    };
     for shot in &map.shots {
         let Point { x, y } = shot.corner;
         if x.unsigned_abs().max(y.unsigned_abs()) > 2 * limits::PLATE_SIDE as u64 {
             return Err("a shot is off the wafer");
         }
-        if (x - first.x) % size.width != 0
-            || (y - first.y) % size.height != 0
-            || !seen.insert(shot.corner)
-        {
+        if !lines_up(shot.corner) || !seen.insert(shot.corner) {
             return Err("the shots overlap or do not line up");
         }
         if x % job.rules.snap != 0 || y % job.rules.snap != 0 {
             return Err("a shot is off the manufacturing grid");
         }
     }
-    Ok(())
+    match map.wafer.offset {
+        Some(offset) if !lines_up(offset.corner(plate.outline(), job.rules.snap)) => {
+            Err("the shots are not at the job's offset")
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A shot is dropped whole for a mark. One grid across the wafer only leaves out the dies.
@@ -54,8 +67,12 @@ fn exposure(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str>
         marks.any(|mark| mark.outline().overlaps(rect))
     };
     if job.rules.stepping {
-        let mut fields = map.shots.iter();
-        return match fields.any(|shot| is_marked(Rect::at(shot.corner, plate.size()))) {
+        let outline = plate.outline();
+        return match map
+            .shots
+            .iter()
+            .any(|shot| is_marked(outline.moved(shot.corner)))
+        {
             true => Err("a shot lies under a mark"),
             false => Ok(()),
         };
@@ -63,7 +80,7 @@ fn exposure(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str>
     let [shot] = map.shots[..] else {
         return Err("the plate is stepped, but the job asks for one grid");
     };
-    let half_street = Point::new(job.rules.street / 2, job.rules.street / 2);
+    let half_street = job.rules.street.half();
     for placement in &plate.dies {
         let die = placement.outline.moved(shot.corner);
         if !map.wafer.holds(die) {
@@ -78,10 +95,12 @@ fn exposure(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str>
 
 fn completeness(plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
     for shot in &map.shots {
-        let complete = plate
-            .dies
-            .iter()
-            .all(|placement| map.wafer.holds(placement.outline.moved(shot.corner)));
+        let outlines = plate.dies.iter().map(|die| die.outline.moved(shot.corner));
+        let good = outlines.filter(|&outline| map.wafer.holds(outline)).count();
+        if map.wafer.min_dies_per_shot > (good as u64).max(1) {
+            return Err("a shot has fewer good dies than `min_dies_per_shot`");
+        }
+        let complete = good == plate.dies.len();
         if complete != shot.complete || (map.wafer.complete_shots && !complete) {
             return Err("a shot is wrongly taken as complete or partial");
         }

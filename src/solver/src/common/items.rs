@@ -10,14 +10,31 @@ pub struct Item {
     pub die: usize,
     /// The smallest cell that holds the die unturned.
     pub cell: Size,
+    /// The largest cell that it may have unturned.
+    pub largest: Size,
     pub may_turn: bool,
     pub count: u64,
     pub weight: Weight,
 }
 
 impl Item {
-    pub fn fits_in(&self, room: Size) -> bool {
-        self.cell.fits_in(room) || (self.may_turn && self.cell.turned(true).fits_in(room))
+    /// Whether a cell can be too large for it.
+    pub fn is_picky(&self) -> bool {
+        self.largest != Size::UNLIMITED
+    }
+
+    /// Whether turning changes the cells that suit it.
+    pub fn is_oblong(&self) -> bool {
+        self.cell.width != self.cell.height || self.largest.width != self.largest.height
+    }
+
+    /// Gives nothing if the cell does not suit it either way.
+    pub fn must_turn_in(&self, cell: Size) -> Option<bool> {
+        let suits = |&turned: &bool| {
+            let cell = cell.turned(turned);
+            self.cell.fits_in(cell) && cell.fits_in(self.largest)
+        };
+        [false, self.may_turn].into_iter().find(suits)
     }
 
     pub fn is_upright(&self) -> bool {

@@ -1,10 +1,11 @@
 //! One plate's worth of a job, as the solver sees it: streets added, sizes ranked, equal dies
 //! counted.
 
+use super::fit::{Takers, Window};
 use super::items::{Haul, Item};
 use super::terms::{Footprint, Score, Terms};
 use crate::tuning;
-use dicegrid_model::{Axis, Nm, Weight};
+use dicegrid_model::{Axis, Nm, Size, Weight};
 use std::{cmp::Reverse, ops::Range};
 
 /// An index into an axis's sizes. Rank 0 has size 0: the line is absent.
@@ -23,11 +24,7 @@ pub enum Turning {
 
 impl Turning {
     fn of(items: &[Item]) -> Self {
-        let oblong = || {
-            items
-                .iter()
-                .filter(|item| item.cell.width != item.cell.height)
-        };
+        let oblong = || items.iter().filter(|item| item.is_oblong());
         if oblong().all(|item| item.may_turn) {
             Self::All
         } else if oblong().any(|item| item.may_turn) {
@@ -51,11 +48,25 @@ impl Turning {
 pub struct Kind {
     /// The longer side comes first if it may turn.
     pub sides: [Rank; 2],
+    /// The largest lines that it may have for those sides.
+    pub most: [Rank; 2],
     pub may_turn: bool,
     pub count: u64,
     pub weight: Weight,
     /// Its place among the problem's items.
     pub items: Range<usize>,
+}
+
+impl Kind {
+    /// One for each way that it may lie.
+    pub fn windows(&self) -> impl Iterator<Item = Window> + use<> {
+        let unturned = Window {
+            least: self.sides,
+            most: self.most,
+        };
+        let turned = Some(unturned.turned()).filter(|&turned| self.may_turn && turned != unturned);
+        std::iter::once(unturned).chain(turned)
+    }
 }
 
 pub struct Problem<'a> {
@@ -68,15 +79,20 @@ pub struct Problem<'a> {
     pub turning: Turning,
     pub total: Haul,
     pub need: Haul,
+    /// Whether a cell can be too large for a die.
+    pub is_picky: bool,
+    /// What the fixed lines add to every grid's.
+    fixed_footprint: Footprint,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(items: &[Item], terms: Terms<'a>) -> Self {
         let turning = Turning::of(items);
-        let sides = |item: &Item| {
-            let cell = item.cell.turned(turning.allows(item) && item.is_upright());
-            [cell.width, cell.height]
+        let laid = |size: Size, item: &Item| {
+            let size = size.turned(turning.allows(item) && item.is_upright());
+            [size.width, size.height]
         };
+        let sides = |item: &Item| [laid(item.cell, item), laid(item.largest, item)];
         // Weight tells items apart only where some may be left out.
         let identity = |item: &Item| {
             let weight = terms.quota.map(|_| item.weight);
@@ -85,14 +101,15 @@ impl<'a> Problem<'a> {
         let mut items = items.to_vec();
         items.sort_by_key(identity);
 
-        let sizes = Axis::BOTH.map(|axis| sizes_along(axis, &items, turning));
-        let rank = |axis: usize, side: Nm| sizes[axis].partition_point(|&size| size < side) as Rank;
+        let sizes = Axis::BOTH.map(|axis| sizes_along(axis, &items, turning, &terms));
+        let ranks = |sides: [Nm; 2]| [0, 1].map(|axis| rank_within(&sizes[axis], sides[axis]));
         let mut kinds = Vec::new();
         let mut start = 0;
         for equal in items.chunk_by(|a, b| identity(a) == identity(b)) {
-            let [width, height] = sides(&equal[0]);
+            let [least, most] = sides(&equal[0]);
             kinds.push(Kind {
-                sides: [rank(0, width), rank(1, height)],
+                sides: ranks(least),
+                most: ranks(most),
                 may_turn: turning.allows(&equal[0]),
                 count: Haul::of(equal).dies,
                 weight: equal[0].weight,
@@ -102,6 +119,8 @@ impl<'a> Problem<'a> {
         }
         let total = Haul::of(&items);
         Self {
+            is_picky: items.iter().any(Item::is_picky),
+            fixed_footprint: terms.fixed_footprint(),
             terms,
             items,
             kinds,
@@ -114,6 +133,24 @@ impl<'a> Problem<'a> {
 
     pub fn places_all(&self) -> bool {
         self.terms.quota.is_none()
+    }
+
+    /// Whether larger lines hold no less, and all lines are free. The sweep, the matching and the
+    /// walker rely on that.
+    pub fn is_plain(&self) -> bool {
+        !self.is_picky && self.terms.fixed.is_none()
+    }
+
+    /// Whether a grid stands for its mirror image too, which halves every search.
+    pub fn mirrors(&self) -> bool {
+        self.turning == Turning::All && self.terms.fixed.is_none()
+    }
+
+    pub fn takers(&self) -> Takers {
+        let of_kind =
+            |(index, kind): (usize, &Kind)| kind.windows().map(move |window| (index, window));
+        let poses = self.kinds.iter().enumerate().flat_map(of_kind);
+        Takers::new(poses.collect(), [0, 1].map(|axis| self.sizes[axis].len()))
     }
 
     /// Whether state that is kept up to date is also rebuilt from scratch and compared, as it is in
@@ -132,26 +169,26 @@ impl<'a> Problem<'a> {
 
     /// The highest rank that is no larger than `size`.
     pub fn rank_within(&self, axis: usize, size: Nm) -> Rank {
-        let within = self.sizes[axis].partition_point(|&other| other <= size);
-        within.saturating_sub(1) as Rank
+        rank_within(&self.sizes[axis], size)
     }
 
+    /// Fixed lines included.
     pub fn footprint(&self, grid: &Grid) -> Footprint {
-        let length = |axis: usize| grid[axis].iter().map(|&rank| self.size(axis, rank)).sum();
-        let lines = |axis: usize| grid[axis].partition_point(|&rank| rank > 0) as u64;
-        Footprint {
-            length: [0, 1].map(length),
-            lines: [0, 1].map(lines),
+        let mut footprint = self.fixed_footprint;
+        for (axis, lines) in grid.iter().enumerate() {
+            footprint.length[axis] += lines.iter().map(|&rank| self.size(axis, rank)).sum::<Nm>();
+            footprint.lines[axis] += lines.partition_point(|&rank| rank > 0) as u64;
         }
+        footprint
     }
 
-    /// Where all dies may turn, a grid stands for its mirror image too, which halves every search.
+    /// That of the grid or of its mirror image, whichever is better.
     pub fn score(&self, footprint: Footprint, haul: Haul) -> Score {
         if !haul.covers(self.need) {
             return Score::RULED_OUT;
         }
         let score = self.terms.score(footprint, haul);
-        if self.turning != Turning::All {
+        if !self.mirrors() {
             return score;
         }
         let mirrored = self.terms.score(footprint.transposed(), haul);
@@ -159,12 +196,21 @@ impl<'a> Problem<'a> {
     }
 }
 
-/// Some best grid has every line as large as a die in it, so no other sizes are needed.
-fn sizes_along(axis: Axis, items: &[Item], turning: Turning) -> Vec<Nm> {
+/// The highest rank among rising sizes that is no larger than `size`, or else the lowest.
+pub fn rank_within(sizes: &[Nm], size: Nm) -> Rank {
+    sizes
+        .partition_point(|&other| other <= size)
+        .saturating_sub(1) as Rank
+}
+
+/// Some best grid has every new line as large as a die in it, so no other sizes are needed.
+fn sizes_along(axis: Axis, items: &[Item], turning: Turning, terms: &Terms) -> Vec<Nm> {
     let mut sizes = vec![0];
-    sizes.extend(items.iter().map(|item| item.cell.on(axis)));
-    if turning != Turning::None {
-        sizes.extend(items.iter().map(|item| item.cell.on(axis.other())));
+    for (index, other) in Axis::BOTH.into_iter().enumerate() {
+        if other == axis || turning != Turning::None {
+            sizes.extend(items.iter().map(|item| item.cell.on(other)));
+            sizes.extend(terms.fixed_lines(index).iter().filter(|&&size| size > 0));
+        }
     }
     sizes.sort_unstable();
     sizes.dedup();

@@ -1,9 +1,9 @@
 //! A grid with dies in its cells, and how it becomes a plate.
 
 use super::items::{Haul, Item};
-use super::problem::{Grid, Problem, Turning};
+use super::problem::{Grid, Problem};
 use super::terms::{Footprint, Score, Terms};
-use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, Size};
+use dicegrid_model::{Axis, Job, Nm, Plate, Point, Size};
 use std::{cmp::Reverse, collections::BTreeMap};
 
 /// One copy of a die in a cell.
@@ -25,8 +25,8 @@ impl Seat {
 /// The index of a kind, and the column and row that the fit test gave one of its copies.
 pub type Match = (usize, [usize; 2]);
 
-/// Every line is as small as its dies allow. The largest come first, so that equal cuts lie side by
-/// side.
+/// Fixed lines come first. Every other is as small as its dies allow, and of those the largest come
+/// first, so that equal cuts lie side by side. Fixed dies have no seats.
 #[derive(Clone, Debug)]
 pub struct Seating {
     lines: [Vec<Nm>; 2],
@@ -34,25 +34,22 @@ pub struct Seating {
 }
 
 impl Seating {
-    /// Shrinks the lines around their dies, and drops the empty ones.
-    pub fn around(mut seats: Vec<Seat>) -> Self {
-        let lines = [0, 1].map(|axis| shrink_and_sort(&mut seats, axis));
+    /// Shrinks the new lines around their dies, and drops the empty ones.
+    pub fn around(mut seats: Vec<Seat>, terms: &Terms) -> Self {
+        let lines = [0, 1].map(|axis| shrink_and_sort(&mut seats, axis, terms.fixed_lines(axis)));
         Self { lines, seats }
     }
 
     /// A die turns only if it must. Where all may, the grid is mirrored if that is better or turns
     /// fewer.
     pub fn of_matches(problem: &Problem, grid: &Grid, matches: &[Match]) -> Self {
-        let plain = Self::around(seats_of(problem, grid, matches, false));
-        if problem.turning != Turning::All {
+        let terms = &problem.terms;
+        let plain = Self::around(seats_of(problem, grid, matches, false), terms);
+        if !problem.mirrors() {
             return plain;
         }
-        let mirrored = Self::around(seats_of(problem, grid, matches, true));
-        let merit = |seating: &Self| {
-            let turned = seating.seats.iter().filter(|seat| seat.turned).count();
-            (seating.score(&problem.terms), turned)
-        };
-        if merit(&mirrored) < merit(&plain) {
+        let mirrored = Self::around(seats_of(problem, grid, matches, true), terms);
+        if mirrored.score(terms) < plain.score(terms) {
             mirrored
         } else {
             plain
@@ -60,10 +57,17 @@ impl Seating {
     }
 
     pub fn footprint(&self) -> Footprint {
-        Footprint {
-            length: [0, 1].map(|axis| self.lines[axis].iter().sum()),
-            lines: [0, 1].map(|axis| self.lines[axis].len() as u64),
-        }
+        Footprint::of_lines(&self.lines)
+    }
+
+    /// Its new lines as ranks of a problem.
+    pub fn grid(&self, problem: &Problem) -> Grid {
+        [0, 1].map(|axis| {
+            let new = &self.lines[axis][problem.terms.fixed_lines(axis).len()..];
+            new.iter()
+                .map(|&size| problem.rank_within(axis, size))
+                .collect()
+        })
     }
 
     pub fn lines(&self, axis: usize) -> &[Nm] {
@@ -79,12 +83,18 @@ impl Seating {
         self.seats.iter().fold(Haul::default(), add)
     }
 
+    pub fn turned(&self) -> u64 {
+        self.seats.iter().filter(|seat| seat.turned).count() as u64
+    }
+
     pub fn score(&self, terms: &Terms) -> Score {
-        terms.score(self.footprint(), self.haul())
+        terms
+            .score(self.footprint(), self.haul())
+            .with_turned(self.turned())
     }
 
     pub fn cost(&self, terms: &Terms) -> f64 {
-        self.score(terms).cost
+        terms.cost(self.footprint(), self.haul())
     }
 
     /// Puts the real items in the place of stand-ins, whose `die` is an index into `items`. A
@@ -106,54 +116,53 @@ impl Seating {
         items.into_values().collect()
     }
 
-    /// Where the objective pads the outline, the last line on each axis grows.
-    pub fn to_plate(&self, job: &Job, terms: &Terms) -> Plate {
-        let size = self.footprint().size();
-        let outline = terms.outline(size);
-        let [mut columns, mut rows] = self.lines.clone();
-        if let (Some(column), Some(row)) = (columns.last_mut(), rows.last_mut()) {
-            *column += outline.width - size.width;
-            *row += outline.height - size.height;
-        }
-        let mut plate = Plate {
-            columns,
-            rows,
-            dies: Vec::new(),
-            shot_map: None,
-        };
-        let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
-        let margin = job.rules.margin();
-        let place = |&Seat { item, at, turned }: &Seat| {
-            let corner = Point::new(xs[at[0]] + margin, ys[at[1]] + margin);
-            Placement {
-                die: item.die,
-                outline: Rect::at(corner, job.dies[item.die].size.turned(turned)),
-                turned,
-                spare: false,
+    /// The new lines of the plate, with whole streets.
+    pub fn true_lines(&self, job: &Job, terms: &Terms) -> [Vec<Nm>; 2] {
+        let mut lines = [0, 1].map(|axis| vec![0; self.lines[axis].len()]);
+        for &Seat { item, at, turned } in &self.seats {
+            let cell = job.rules.cell_for(job.dies[item.die].size.turned(turned));
+            for (axis, side) in [cell.width, cell.height].into_iter().enumerate() {
+                lines[axis][at[axis]] = side.max(lines[axis][at[axis]]);
             }
+        }
+        [0, 1].map(|axis| lines[axis].split_off(terms.fixed_lines(axis).len()))
+    }
+
+    /// With its fixed dies, and padded as the objective asks.
+    pub fn to_plate(&self, job: &Job, terms: &Terms) -> Plate {
+        let mut plate = match terms.fixed {
+            Some(fixed) => fixed.plate.clone(),
+            None => Plate::new(Vec::new(), Vec::new(), job.rules.frame.margins),
         };
-        plate.dies = self.seats.iter().map(place).collect();
+        let [columns, rows] = self.true_lines(job, terms);
+        plate.columns.extend(columns);
+        plate.rows.extend(rows);
+        let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+        let place = |&Seat { item, at, turned }: &Seat| {
+            job.place(item.die, turned, Point::new(xs[at[0]], ys[at[1]]))
+        };
+        plate.dies.extend(self.seats.iter().map(place));
         plate
             .dies
             .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
+        terms.pad(&mut plate);
         plate
     }
 }
 
 /// Gives the lines on an axis, and moves the seats with them.
-fn shrink_and_sort(seats: &mut [Seat], axis: usize) -> Vec<Nm> {
-    let count = seats
-        .iter()
-        .map(|seat| seat.at[axis] + 1)
-        .max()
-        .unwrap_or(0);
+fn shrink_and_sort(seats: &mut [Seat], axis: usize, fixed: &[Nm]) -> Vec<Nm> {
+    let ends = seats.iter().map(|seat| seat.at[axis] + 1);
+    let count = ends.fold(fixed.len(), usize::max);
     let mut sizes = vec![0; count];
     for seat in seats.iter() {
         let size = &mut sizes[seat.at[axis]];
         *size = seat.cell().on(Axis::BOTH[axis]).max(*size);
     }
-    let mut order: Vec<usize> = (0..count).filter(|&line| sizes[line] > 0).collect();
-    order.sort_by_key(|&line| Reverse(sizes[line]));
+    sizes[..fixed.len()].copy_from_slice(fixed);
+    let is_needed = |&line: &usize| line < fixed.len() || sizes[line] > 0;
+    let mut order: Vec<usize> = (0..count).filter(is_needed).collect();
+    order[fixed.len()..].sort_by_key(|&line| Reverse(sizes[line]));
     let mut new_places = vec![0; count];
     for (new, &old) in order.iter().enumerate() {
         new_places[old] = new;
@@ -171,6 +180,10 @@ fn seats_of(problem: &Problem, grid: &Grid, matches: &[Match], mirrored: bool) -
         .iter()
         .map(|kind| (kind.items.start, 0))
         .collect();
+    let [columns, rows] = [0, 1].map(|axis| {
+        let new = grid[axis].iter().map(|&rank| problem.size(axis, rank));
+        Vec::from_iter(problem.terms.fixed_lines(axis).iter().copied().chain(new))
+    });
     let seat = |&(kind, [column, row]): &Match| {
         let (index, seated) = &mut next[kind];
         let item = problem.items[*index];
@@ -179,10 +192,7 @@ fn seats_of(problem: &Problem, grid: &Grid, matches: &[Match], mirrored: bool) -
             *index += 1;
             *seated = 0;
         }
-        let room = Size::new(
-            problem.size(0, grid[0][column]),
-            problem.size(1, grid[1][row]),
-        );
+        let room = Size::new(columns[column], rows[row]).turned(mirrored);
         Seat {
             item: item.with_count(1),
             at: if mirrored {
@@ -190,7 +200,7 @@ fn seats_of(problem: &Problem, grid: &Grid, matches: &[Match], mirrored: bool) -
             } else {
                 [column, row]
             },
-            turned: !item.cell.fits_in(room.turned(mirrored)),
+            turned: item.must_turn_in(room) != Some(false),
         }
     };
     matches.iter().map(seat).collect()

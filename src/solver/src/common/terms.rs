@@ -1,13 +1,28 @@
 //! What a plate must satisfy, and how good it is.
 
+use super::cells;
+use super::fixed::Fixed;
 use super::items::{Haul, Item};
-use dicegrid_model::{GridFacts, Job, Monitor, Nm, Objective, Result, Size, Weight, ceil_to};
+use dicegrid_model::{
+    Axis, GridFacts, Job, Monitor, Nm, Objective, Plate, Result, Size, Weight, ceil_to,
+};
 
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
     pub objective: &'a dyn Objective,
     pub snap: Nm,
+    /// The most that the grid may measure: the job's field, less the margins.
     pub plate: Option<Size>,
+    /// The longest diagonal of the grid with its margins.
+    pub lens: Option<Nm>,
+    /// What the frame adds to the grid's size.
+    pub margins: Size,
+    /// What each column and each row measures beyond its size in the search. See `cells`.
+    pub widening: Size,
+    /// The lines and the dies that the plate begins with. The quota does not count those dies.
+    pub fixed: Option<&'a Fixed>,
+    /// Whether the objective's padding gets an empty line, since the last one may not grow.
+    pub pads_with_a_line: bool,
     /// The least that must be placed. Without it, all must.
     pub quota: Option<Haul>,
     pub epsilon: f64,
@@ -22,10 +37,16 @@ impl<'a> Terms<'a> {
             dies: rules.at_least.unwrap_or(1),
             weight: rules.min_weight.unwrap_or_default(),
         };
+        let margins = rules.frame.margins.size();
         Self {
             objective,
             snap: rules.snap,
-            plate: rules.plate,
+            plate: rules.field().map(|field| field - margins),
+            lens: rules.lens,
+            margins,
+            widening: cells::widening(job),
+            fixed: None,
+            pads_with_a_line: rules.fixes_dies() || job.limits_oversize(),
             quota: may_leave_out.then_some(quota),
             epsilon: rules.search.epsilon.unwrap_or(0.0),
             seed: rules.search.seed,
@@ -36,8 +57,43 @@ impl<'a> Terms<'a> {
         Self { quota, ..self }
     }
 
-    pub fn with_plate(self, plate: Option<Size>) -> Self {
-        Self { plate, ..self }
+    pub fn with_plate(self, plate: Size) -> Self {
+        Self {
+            plate: Some(plate),
+            ..self
+        }
+    }
+
+    pub fn with_fixed(self, fixed: Option<&'a Fixed>) -> Self {
+        Self { fixed, ..self }
+    }
+
+    /// The quota for the dies that are not fixed.
+    pub fn beside(self, fixed: &[Fixed]) -> Self {
+        let placed = fixed
+            .iter()
+            .fold(Haul::default(), |haul, fixed| haul + fixed.haul);
+        self.with_quota(self.quota.map(|quota| quota.minus(placed)))
+    }
+
+    pub fn unlimited(self) -> Self {
+        Self {
+            plate: None,
+            lens: None,
+            ..self
+        }
+    }
+
+    pub fn fixed_lines(&self, axis: usize) -> &[Nm] {
+        self.fixed.map_or(&[], |fixed| &fixed.lines[axis])
+    }
+
+    pub fn fixed_footprint(&self) -> Footprint {
+        self.fixed.map(Fixed::footprint).unwrap_or_default()
+    }
+
+    pub fn fixed_haul(&self) -> Haul {
+        self.fixed.map(|fixed| fixed.haul).unwrap_or_default()
     }
 
     /// Fails if the objective has, or the run is cancelled. What a search has found is void then.
@@ -69,38 +125,93 @@ impl<'a> Terms<'a> {
         cost(total) < cost(Haul::of_dies(total.dies))
     }
 
-    pub fn fits_plate(&self, size: Size) -> bool {
-        self.plate.is_none_or(|plate| size.fits_in(plate))
-    }
-
-    /// The size of the plate that a grid of this size gets.
-    pub fn outline(&self, size: Size) -> Size {
-        let padded = self.objective.pad(size);
-        if padded == size {
-            return size;
-        }
+    /// The grid's true size.
+    pub fn size_of(&self, Footprint { length, lines }: Footprint) -> Size {
         Size::new(
-            ceil_to(padded.width, self.snap),
-            ceil_to(padded.height, self.snap),
+            length[0] + lines[0] as Nm * self.widening.width,
+            length[1] + lines[1] as Nm * self.widening.height,
         )
     }
 
-    /// Takes the haul as enough.
+    pub fn fits_plate(&self, grid: Size) -> bool {
+        let fits_lens = |lens| (grid + self.margins).has_diagonal_within(lens);
+        self.plate.is_none_or(|plate| grid.fits_in(plate)) && self.lens.is_none_or(fits_lens)
+    }
+
+    /// Whether a grid of this one cell fits the plate.
+    pub fn holds_cell(&self, cell: Size) -> bool {
+        self.fits_plate(cell + self.widening)
+    }
+
+    pub fn holds(&self, item: &Item) -> bool {
+        self.holds_cell(item.cell) || (item.may_turn && self.holds_cell(item.cell.turned(true)))
+    }
+
+    /// No grid that fits the plate has more area, in nm².
+    pub fn most_area(&self) -> Option<i128> {
+        // An outline's two sides add up to at most √2 diagonals, and a square makes most of that.
+        let within_lens = |lens: Nm| {
+            let margins = i128::from(self.margins.width + self.margins.height);
+            let both_sides = (2 * i128::from(lens).pow(2)).isqrt() - margins;
+            (both_sides.pow(2) / 4).max(1)
+        };
+        let areas = [self.plate.map(Size::area), self.lens.map(within_lens)];
+        areas.into_iter().flatten().min()
+    }
+
+    /// How much longer a grid may get on an axis before it leaves the lens.
+    pub fn slack_in_lens(&self, grid: Footprint, axis: Axis) -> Option<Nm> {
+        let outline = self.size_of(grid) + self.margins;
+        let square = |length: Nm| i128::from(length).pow(2);
+        let longest = (square(self.lens?) - square(outline.on(axis.other())))
+            .max(0)
+            .isqrt();
+        Some(longest as Nm - outline.on(axis))
+    }
+
+    /// What a grid of this size measures once the objective has padded its outline.
+    pub fn padded(&self, grid: Size) -> Size {
+        let outline = grid + self.margins;
+        let Size { width, height } = self.objective.pad(outline);
+        if Size::new(width, height) == outline {
+            return grid;
+        }
+        Size::new(ceil_to(width, self.snap), ceil_to(height, self.snap)) - self.margins
+    }
+
+    /// Puts the padding at the plate's right and top.
+    pub fn pad(&self, plate: &mut Plate) {
+        let padding = self.padded(plate.size()) - plate.size();
+        let axes = [
+            (&mut plate.columns, padding.width),
+            (&mut plate.rows, padding.height),
+        ];
+        for (lines, padding) in axes.into_iter().filter(|&(_, padding)| padding > 0) {
+            match lines.last_mut() {
+                Some(last) if !self.pads_with_a_line => *last += padding,
+                _ => lines.push(padding),
+            }
+        }
+    }
+
+    /// Takes the haul as enough, and no die as turned.
     pub fn score(&self, grid: Footprint, haul: Haul) -> Score {
-        let size = self.outline(grid.size());
+        let size = self.padded(self.size_of(grid));
         if !self.fits_plate(size) {
             return Score::RULED_OUT;
         }
+        let outline = size + self.margins;
         match self.objective.cost(&GridFacts {
-            size,
-            ..grid.facts(haul)
+            size: outline,
+            ..grid.facts(haul + self.fixed_haul())
         }) {
             f64::INFINITY => Score::RULED_OUT,
             cost => Score {
                 cost,
-                area: size.area(),
-                longer_side: size.width.max(size.height),
+                area: outline.area(),
+                longer_side: outline.width.max(outline.height),
                 lines: grid.lines[0] + grid.lines[1],
+                turned: 0,
             },
         }
     }
@@ -110,14 +221,15 @@ impl<'a> Terms<'a> {
     }
 }
 
-/// How good a plate is: less is better. Ties in cost go to less area, the squarer plate, then fewer
-/// cuts.
+/// How good a plate is: less is better. Ties in cost go to less area, the squarer plate, fewer
+/// cuts, then fewer turned dies.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Score {
     pub cost: f64,
     area: i128,
     longer_side: Nm,
     lines: u64,
+    turned: u64,
 }
 
 impl Score {
@@ -130,6 +242,14 @@ impl Score {
             area: 0,
             longer_side: 0,
             lines: 0,
+            turned: 0,
+        }
+    }
+
+    pub fn with_turned(self, turned: u64) -> Self {
+        match self.cost {
+            f64::INFINITY => self,
+            _ => Self { turned, ..self },
         }
     }
 }
@@ -150,7 +270,14 @@ impl Footprint {
         }
     }
 
-    pub fn size(self) -> Size {
+    pub fn of_lines(lines: &[Vec<Nm>; 2]) -> Self {
+        Self {
+            length: [0, 1].map(|axis| lines[axis].iter().sum()),
+            lines: [0, 1].map(|axis| lines[axis].len() as u64),
+        }
+    }
+
+    fn size(self) -> Size {
         Size::new(self.length[0], self.length[1])
     }
 

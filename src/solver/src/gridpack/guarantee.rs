@@ -17,6 +17,8 @@ const ROUNDING: f64 = 1e-4;
 pub enum Lack {
     Unfinished(Unfinished),
     NotCovered,
+    /// The job has a frame or a lens, or turns dies between uneven streets.
+    BeyondThePaper,
 }
 
 impl From<Unfinished> for Lack {
@@ -29,6 +31,9 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
     let reason = match guarantee {
         Ok(guarantee) => return Some(guarantee),
         Err(Lack::NotCovered) => "the paper does not cover this job's objective",
+        Err(Lack::BeyondThePaper) => {
+            "the paper knows no margins, no lens, and no dies that turn between uneven streets"
+        }
         Err(Lack::Unfinished(Unfinished::Stopped)) => {
             "the walk did not finish in time; try a larger --epsilon or a longer --time-limit"
         }
@@ -48,9 +53,8 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
 pub fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
     let total = Haul::of(items);
     let unlimited = Terms {
-        plate: None,
         snap: 1,
-        ..*terms
+        ..terms.unlimited()
     };
     let cost = |length: [Nm; 2], lines: u64, haul: Haul| {
         unlimited.cost(
@@ -143,7 +147,7 @@ fn source(terms: &Terms, is_weighted: bool, degree: f64) -> &'static str {
         Some(_) if terms.chooses_dies() => "Corollary 7",
         Some(_) if is_weighted => "Theorem 2",
         Some(_) => "Corollary 6",
-        None if terms.outline(strip) != strip => "Corollary 5",
+        None if terms.padded(strip) != strip => "Corollary 5",
         None if degree == LINEAR => "Corollary 4",
         None => "Theorem 1",
     }

@@ -24,7 +24,8 @@ use crate::common::answer::Answer;
 use crate::common::budget::Budget;
 use crate::common::items::Item;
 use crate::common::terms::Terms;
-use dicegrid_model::{Error, Monitor, Result};
+use dicegrid_model::{Error, Monitor, Result, Size};
+use guarantee::Lack;
 
 /// Where a packing has no guarantee, a warning says why.
 pub(crate) fn solve(
@@ -42,6 +43,12 @@ pub(crate) fn solve(
             return Err(Error::input("search.method", cause));
         }
         _ => tiling::solve(items, terms, most_plates, budget),
+    };
+    let is_bare = [terms.margins, terms.widening] == [Size::default(); 2] && terms.lens.is_none();
+    let guarantee = if is_bare {
+        guarantee
+    } else {
+        Err(Lack::BeyondThePaper)
     };
     if !answer.seatings.is_empty() {
         answer.guarantee = guarantee::or_warn(guarantee, monitor);

@@ -53,15 +53,15 @@ pub fn pack(
         turned: placed.sides[0] != items[placed.piece].cell.width,
     };
     let seats: Vec<Seat> = outcome.placed.iter().map(seat).collect();
-    let seating = (!seats.is_empty()).then(|| Seating::around(seats));
+    let seating = (!seats.is_empty()).then(|| Seating::around(seats, terms));
     (seating, outcome)
 }
 
 /// A die that fits the plate one way only is laid that way, so that no line is larger than the
 /// plate.
 fn piece(item: &Item, terms: &Terms) -> Piece {
-    let fits_as_given = terms.fits_plate(item.cell);
-    let fits_turned = terms.fits_plate(item.cell.turned(true));
+    let fits_as_given = terms.holds_cell(item.cell);
+    let fits_turned = terms.holds_cell(item.cell.turned(true));
     let cell = item.cell.turned(!fits_as_given);
     Piece {
         sides: axes(&[cell.width, cell.height]),

@@ -12,7 +12,7 @@ use crate::common::items::{Haul, Item};
 use crate::common::problem::Problem;
 use crate::common::terms::Terms;
 use dicegrid_host::Registry;
-use dicegrid_model::{Nm, Rules, Size, Unwatched, Weight};
+use dicegrid_model::{Job, Nm, Rules, Size, Unwatched, Weight};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
@@ -154,14 +154,7 @@ fn the_walk_finds_what_listing_every_code_finds() {
 #[test]
 fn the_flow_agrees_with_the_fit_test() {
     let objective = Registry::linked().configure(&Rules::default()).unwrap();
-    let terms = Terms {
-        objective: &objective,
-        snap: 1,
-        plate: None,
-        quota: Some(Haul::default()),
-        epsilon: 0.0,
-        seed: 0,
-    };
+    let terms = Terms::of(&Job::default(), &objective).with_quota(Some(Haul::default()));
     let mut rng = Rng::with_seed(3);
     for round in 0..600 {
         let item = |die| {
@@ -170,6 +163,7 @@ fn the_flow_agrees_with_the_fit_test() {
             Item {
                 die,
                 cell,
+                largest: Size::UNLIMITED,
                 may_turn,
                 count: rng.u64(1..4),
                 weight: Weight::ONE * rng.u64(..6),

@@ -28,7 +28,7 @@ pub fn solve(
     };
     let (grid, outcome) = plane::pack(items, terms, &stretch, LINEAR, budget);
     let seatings = grid
-        .map(|grid| tiles(&grid, tile_size(plate, terms)))
+        .map(|grid| tiles(&grid, tile_size(plate, terms), terms))
         .unwrap_or_default();
     let count = seatings.len() as u64;
 
@@ -73,20 +73,20 @@ fn guarantee(plates: u64, fewest_plates: u64, epsilon: f64) -> Result<Guarantee,
     })
 }
 
-/// The plate, with its longer side cut until the objective's padding fits too.
+/// The plate, with its longer side cut until the objective's padding fits too, and it fits the lens.
 fn tile_size(plate: Size, terms: &Terms) -> Size {
     let longer_side = plate.width.max(plate.height);
     let cut = |steps: i64| {
         let longest = longer_side - longer_side * steps / TILE_STEPS;
         Size::new(plate.width.min(longest), plate.height.min(longest))
     };
-    let fits = |&tile: &Size| terms.outline(tile).fits_in(plate);
+    let fits = |&tile: &Size| terms.fits_plate(terms.padded(tile));
     (0..TILE_STEPS).map(cut).find(fits).unwrap_or(plate)
 }
 
-fn tiles(grid: &Seating, tile: Size) -> Vec<Seating> {
-    let columns = deal_lines(grid.lines(0), tile.width);
-    let rows = deal_lines(grid.lines(1), tile.height);
+fn tiles(grid: &Seating, tile: Size, terms: &Terms) -> Vec<Seating> {
+    let columns = deal_lines(grid.lines(0), terms.widening.width, tile.width);
+    let rows = deal_lines(grid.lines(1), terms.widening.height, tile.height);
     let mut tiles: BTreeMap<_, Vec<Seat>> = BTreeMap::new();
     for seat in grid.seats() {
         let (across, column) = columns[seat.at[0]];
@@ -96,19 +96,22 @@ fn tiles(grid: &Seating, tile: Size) -> Vec<Seating> {
             ..*seat
         });
     }
-    tiles.into_values().map(Seating::around).collect()
+    tiles
+        .into_values()
+        .map(|seats| Seating::around(seats, terms))
+        .collect()
 }
 
 /// Gives each line's tile and its place in it.
 ///
 /// Lines go into a tile until the next would not fit. Two tiles in a row overfill a plate, so s
 /// plates' length of lines take at most 2⌈s⌉ − 1 tiles.
-fn deal_lines(lines: &[Nm], room: Nm) -> Vec<(usize, usize)> {
+fn deal_lines(lines: &[Nm], widening: Nm, room: Nm) -> Vec<(usize, usize)> {
     let mut places = Vec::new();
     let mut tile = 0;
     let mut place = 0;
     let mut length = 0;
-    for &line in lines {
+    for line in lines.iter().map(|line| line + widening) {
         if length + line > room {
             tile += 1;
             place = 0;

@@ -1,17 +1,26 @@
 //! A job for the fewest wafers as the solver sees it: kinds of die, their poses, and the sizes that
 //! lines can have.
 
+use crate::common::cells::{self, Rounding};
+use crate::common::fit::{Takers, Window};
 use crate::common::items::{Haul, Item};
-use crate::common::problem::Rank;
+use crate::common::problem::{Rank, rank_within};
 use crate::common::terms::Terms;
+use crate::infeasibility::expect_sound_padding;
 use crate::tuning::orders as tuning;
 use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, limits};
 use std::{cmp::Reverse, ops::Range};
 
 pub struct Catalogue<'a> {
     pub job: &'a Job,
+    /// For lines with whole streets, as those of a catalogue are.
     pub terms: Terms<'a>,
-    pub wafer: Wafer,
+    /// What the items lack of their cells.
+    widening: Size,
+    /// In the order of the job. A plate for these holds the dies, and one for a kind's own item may
+    /// not quite.
+    pub strict_items: Vec<Item>,
+    pub wafer: &'a Wafer,
     /// The largest come first.
     pub kinds: Vec<Kind>,
     pub poses: Vec<Pose>,
@@ -19,8 +28,9 @@ pub struct Catalogue<'a> {
     pub sizes: [Vec<Nm>; 2],
     /// What every plate holds at least.
     pub least_haul: Haul,
+    pub takers: Takers,
     /// From a cell's lower left corner to its die's.
-    pub margin: Nm,
+    inset: Point,
 }
 
 /// One die of the job.
@@ -48,7 +58,7 @@ pub struct Pose {
     pub die: Size,
     /// The smallest cell that holds it.
     pub cell: Size,
-    pub ranks: [Rank; 2],
+    pub window: Window,
 }
 
 impl Kind {
@@ -67,13 +77,13 @@ impl Kind {
 
 impl Pose {
     pub fn fits(&self, ranks: [Rank; 2]) -> bool {
-        self.ranks[0] <= ranks[0] && self.ranks[1] <= ranks[1]
+        self.window.admits(ranks)
     }
 }
 
 impl<'a> Catalogue<'a> {
     /// Each item must have a pose among `usable_turns`.
-    pub fn new(job: &'a Job, terms: Terms<'a>, wafer: Wafer, items: &[Item]) -> Self {
+    pub fn new(job: &'a Job, terms: Terms<'a>, wafer: &'a Wafer, items: &[Item]) -> Self {
         let least_haul = Haul::of(items);
         let mut items = items.to_vec();
         items.sort_by_key(|item| Reverse(item.cell.area()));
@@ -82,23 +92,21 @@ impl<'a> Catalogue<'a> {
         for item in items {
             let die = &job.dies[item.die];
             let first_pose = poses.len();
-            poses.extend(usable_turns(job, wafer, &item).map(|turned| Pose {
+            poses.extend(usable_turns(job, &terms, wafer, &item).map(|turned| Pose {
                 kind: kinds.len(),
                 turned,
                 die: die.size.turned(turned),
-                cell: item.cell.turned(turned),
-                ranks: [0; 2],
+                cell: job.rules.cell_for(die.size.turned(turned)),
+                window: Window::default(),
             }));
-            let most = match die.order {
-                Some(_) => die.max_count.unwrap_or(u64::MAX).min(limits::DIES),
-                None => die.count,
-            };
+            let most = job.most_copies(die).min(limits::DIES);
+            let areas = poses[first_pose..].iter().map(|pose| pose.cell.area());
             kinds.push(Kind {
                 item,
                 order: die.order.unwrap_or(0) as f64,
                 fewest: die.count as u32,
                 most: most as u32,
-                area: item.cell.area() as f64,
+                area: areas.min().unwrap_or_default() as f64,
                 emphasis: 0.0,
                 leeway: 0.0,
                 poses: first_pose..poses.len(),
@@ -112,20 +120,43 @@ impl<'a> Catalogue<'a> {
             sizes.dedup();
             sizes
         });
+        let ranks = |cell: Size| {
+            [
+                rank_within(&sizes[0], cell.width),
+                rank_within(&sizes[1], cell.height),
+            ]
+        };
         for pose in &mut poses {
-            let sides = [pose.cell.width, pose.cell.height];
-            let rank = |axis: usize| sizes[axis].partition_point(|&size| size < sides[axis]);
-            pose.ranks = [0, 1].map(|axis| rank(axis) as Rank);
+            let die = &job.dies[kinds[pose.kind].item.die];
+            pose.window = Window {
+                least: ranks(pose.cell),
+                most: ranks(job.rules.largest_cell_for(die, pose.turned)),
+            };
         }
+        let windows = poses.iter().map(|pose| (pose.kind, pose.window));
         Self {
             job,
-            terms,
+            terms: Terms {
+                widening: Size::default(),
+                ..terms
+            },
+            widening: terms.widening,
+            strict_items: cells::items(job, terms.widening, Rounding::Strict),
             wafer,
+            takers: Takers::new(windows.collect(), [0, 1].map(|axis| sizes[axis].len())),
             kinds,
             poses,
             sizes,
             least_haul,
-            margin: job.rules.margin(),
+            inset: job.rules.inset(),
+        }
+    }
+
+    /// For the solver for one plate.
+    pub fn terms_for_items(&self) -> Terms<'a> {
+        Terms {
+            widening: self.widening,
+            ..self.terms
         }
     }
 
@@ -141,10 +172,17 @@ impl<'a> Catalogue<'a> {
         lines.iter().map(|&rank| self.size(axis, rank)).sum()
     }
 
+    /// After about this length, offsets of the shots repeat.
+    pub fn period(&self, axis: usize, lines: &[Rank]) -> Nm {
+        let own = self.length(axis, lines) + self.terms.margins.on(Axis::BOTH[axis]);
+        self.wafer
+            .pitch
+            .map_or(own, |pitch| pitch.on(Axis::BOTH[axis]))
+    }
+
     /// The highest rank that is no larger than `size`, or else the lowest.
     pub fn rank_within(&self, axis: usize, size: Nm) -> Rank {
-        let within = self.sizes[axis].partition_point(|&other| other <= size);
-        within.saturating_sub(1) as Rank
+        rank_within(&self.sizes[axis], size)
     }
 
     /// The most that the grid may measure on an axis.
@@ -208,38 +246,46 @@ impl<'a> Catalogue<'a> {
     pub fn place(&self, pose: &Pose, corner: Point) -> Placement {
         Placement {
             die: self.kinds[pose.kind].item.die,
-            outline: Rect::at(corner + Point::new(self.margin, self.margin), pose.die),
+            outline: Rect::at(corner + self.inset, pose.die),
             turned: pose.turned,
             spare: false,
         }
     }
 
-    /// Puts the dies in order. Where the objective pads the outline, the last line on each axis
-    /// grows. Gives nothing if the plate is then ruled out.
+    /// Puts the dies in order, and pads the plate. Gives nothing if it is then ruled out.
     pub fn completed(&self, mut plate: Plate) -> Option<Plate> {
         plate
             .dies
             .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
-        let size = plate.size();
-        let outline = self.terms.outline(size);
-        *plate.columns.last_mut()? += outline.width - size.width;
-        *plate.rows.last_mut()? += outline.height - size.height;
-        let cost = self.terms.objective.cost(&plate.facts(self.job));
-        (self.terms.fits_plate(outline) && cost.is_finite()).then_some(plate)
+        self.terms.pad(&mut plate);
+        let is_sound = expect_sound_padding(self.job, &plate, &self.terms).is_ok();
+        (is_sound && self.terms.fits_plate(plate.size())).then_some(plate)
     }
 }
 
-/// The ways in which a die fits both the plate and the wafer. A square is never turned.
-pub fn usable_turns(job: &Job, wafer: Wafer, item: &Item) -> impl Iterator<Item = bool> {
-    let size = job.dies[item.die].size;
-    let may_turn = item.may_turn && size.width != size.height;
+/// The ways in which a die has a cell that fits the plate, and fits the wafer. A square is never
+/// turned.
+pub fn usable_turns(
+    job: &Job,
+    terms: &Terms,
+    wafer: &Wafer,
+    item: &Item,
+) -> impl Iterator<Item = bool> {
+    let kind = &job.dies[item.die];
+    let may_turn = item.may_turn && kind.size.width != kind.size.height;
+    let silicon = Wafer {
+        notch: 0,
+        keep_out: Vec::new(),
+        ..*wafer
+    };
     let fits = move |&turned: &bool| {
-        let cell = item.cell.turned(turned);
-        let die = size.turned(turned);
+        let die = kind.size.turned(turned);
+        let cell = job.rules.cell_for(die);
         let bottom = (-die.height / 2).max(wafer.usable_bottom());
         let at_its_best = Rect::at(Point::new(-die.width / 2, bottom), die);
-        job.rules.plate.is_none_or(|plate| cell.fits_in(plate))
-            && Wafer { notch: 0, ..wafer }.holds(at_its_best)
+        cell.fits_in(job.rules.largest_cell_for(kind, turned))
+            && terms.fits_plate(cell)
+            && silicon.holds(at_its_best)
     };
     std::iter::once(false)
         .chain(may_turn.then_some(true))

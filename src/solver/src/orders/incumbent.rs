@@ -19,6 +19,7 @@ struct Merit {
     /// Only one grid across the wafer counts its slots.
     slots: usize,
     cost: f64,
+    turned: usize,
 }
 
 impl<'a> Incumbent<'a> {
@@ -121,6 +122,7 @@ impl<'a> Incumbent<'a> {
                 slots[0] + slots[1]
             },
             cost: self.catalogue.terms.objective.cost(&plate.facts(job)),
+            turned: plate.dies.iter().filter(|die| die.turned).count(),
         })
     }
 

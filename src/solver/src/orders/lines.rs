@@ -31,9 +31,9 @@ pub fn at_quantiles(
         dies.push((poses.iter().find(is_wanted).unwrap_or(&poses[0]), copies));
     }
     [0, 1].map(|axis| {
-        dies.sort_by_key(|(pose, _)| std::cmp::Reverse(pose.ranks[axis]));
+        dies.sort_by_key(|(pose, _)| std::cmp::Reverse(pose.window.least[axis]));
         let total: f64 = dies.iter().map(|die| die.1).sum();
-        let side = |pose: &Pose| catalogue.size(axis, pose.ranks[axis]) as f64;
+        let side = |pose: &Pose| catalogue.size(axis, pose.window.least[axis]) as f64;
         let mean: f64 = dies.iter().map(|(pose, n)| side(pose) * n / total).sum();
         let per_line = total * mean / lengths[axis] as f64;
         let mut lines = Vec::new();
@@ -41,7 +41,7 @@ pub fn at_quantiles(
         for (pose, copies) in &dies {
             passed += copies;
             let reached = (passed / per_line).ceil() as usize;
-            lines.resize(reached.max(lines.len()), pose.ranks[axis]);
+            lines.resize(reached.max(lines.len()), pose.window.least[axis]);
         }
         let mut length = catalogue.length(axis, &lines);
         while length > lengths[axis] && lines.len() > 1 {

@@ -11,12 +11,13 @@ mod incumbent;
 mod lines;
 mod obstacles;
 mod one_grid;
-mod pools;
 mod rating;
 mod sharing;
 mod stepped;
 
 use crate::common::budget::Budget;
+use crate::common::cells::Rounding;
+use crate::common::fixed::Fixed;
 use crate::common::terms::Terms;
 use crate::infeasibility;
 use crate::tuning::orders as tuning;
@@ -27,15 +28,16 @@ use incumbent::Incumbent;
 /// The job's defaults must be filled in.
 pub fn solve(
     job: &Job,
-    wafer: Wafer,
+    wafer: &Wafer,
     objective: &dyn Objective,
     monitor: &dyn Monitor,
 ) -> Result<Packing> {
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     // Every die is placed, even for an objective that would choose among them.
     let terms = Terms::of(job, objective).with_quota(None);
-    let items = infeasibility::placeable_items(job, &terms)?;
-    obstacles::expect_each_on_the_wafer(job, wafer, &items)?;
+    let fixed = Fixed::all(job, terms.widening)?;
+    let items = infeasibility::placeable_items(job, &terms, Rounding::Loose)?;
+    obstacles::expect_each_on_the_wafer(job, &terms, wafer, &items)?;
     let catalogue = Catalogue::new(job, terms, wafer, &items);
     obstacles::expect_chips_within_limit(&catalogue)?;
 
@@ -51,7 +53,13 @@ pub fn solve(
         budget.left(),
     ));
     let outcome = if job.rules.stepping {
-        stepped::search(&catalogue, &for_search, monitor, &mut incumbent)
+        stepped::search(
+            &catalogue,
+            fixed.first(),
+            &for_search,
+            monitor,
+            &mut incumbent,
+        )
     } else {
         one_grid::search(&catalogue, &for_search, &mut incumbent);
         Ok(())

@@ -2,11 +2,17 @@
 
 use super::catalogue::{Catalogue, usable_turns};
 use crate::common::items::{Item, own_area};
+use crate::common::terms::Terms;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, in_mm};
 use std::f64::consts::PI;
 
-pub fn expect_each_on_the_wafer(job: &Job, wafer: Wafer, items: &[Item]) -> Result<()> {
-    let is_lost = |item: &&Item| usable_turns(job, wafer, item).next().is_none();
+pub fn expect_each_on_the_wafer(
+    job: &Job,
+    terms: &Terms,
+    wafer: &Wafer,
+    items: &[Item],
+) -> Result<()> {
+    let is_lost = |item: &&Item| usable_turns(job, terms, wafer, item).next().is_none();
     let fault = |item: &Item| {
         let die = &job.dies[item.die];
         let message = format!(
@@ -47,6 +53,18 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
     }
     if catalogue.wafer.complete_shots {
         reasons.push("only complete shots count".into());
+    }
+    if catalogue.wafer.min_dies_per_shot > 1 {
+        reasons.push(format!(
+            "a shot needs {} good dies",
+            catalogue.wafer.min_dies_per_shot
+        ));
+    }
+    if !catalogue.wafer.keep_out.is_empty() {
+        reasons.push("`keep_out` takes room".into());
+    }
+    if catalogue.job.limits_oversize() {
+        reasons.push("`max_oversize` asks for lines of more sizes".into());
     }
     if !rules.marks.is_empty() {
         reasons.push("the marks take room".into());

@@ -2,8 +2,8 @@
 //! one. The sets of copies that fit a grid form a matroid, so no other sharing has a lower load.
 
 use super::catalogue::{Catalogue, Kind};
-use super::pools::Pools;
 use super::rating::{LACKING, Rating};
+use crate::common::fit::Pools;
 use crate::tuning::{orders as tuning, work};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, binary_heap::PeekMut};

@@ -1,9 +1,14 @@
 //! A grid that was found, and how it compares with others.
 
+use crate::common::fit::Fit;
 use crate::common::items::Haul;
-use crate::common::problem::{Grid, Problem, Turning};
+use crate::common::problem::{Grid, Problem};
+use crate::common::seating::Seating;
 use crate::common::terms::{Footprint, Score};
+use crate::common::turns;
 use crate::tuning::search::{OVERFLOW_BY_AREA, OVERFLOW_BY_EXCESS};
+use crate::tuning::turns::MOST_DIES_IN_TIES;
+use dicegrid_model::{Nm, Size};
 use std::cmp::Ordering;
 
 /// A grid that holds what it must, though it may be over the plate's limit.
@@ -40,6 +45,24 @@ impl Candidate {
         Self { grid, merit }
     }
 
+    /// Seats the dies, and from then on counts in its score how many of them turn.
+    ///
+    /// Where the objective pads the plate, a great many grids tie with it, and none is looked at for
+    /// its turns.
+    pub fn seat(&mut self, problem: &Problem, fit: &mut Fit) -> Seating {
+        let terms = &problem.terms;
+        let seating = fit.seating(&self.grid);
+        if problem.total.dies > MOST_DIES_IN_TIES {
+            return seating;
+        }
+        let seating = turns::fewest(seating, &problem.items, terms);
+        let size = terms.size_of(seating.footprint());
+        let is_padded = terms.padded(size) != size;
+        let turned = if is_padded { 0 } else { seating.turned() };
+        self.merit.score = seating.score(terms).with_turned(turned);
+        seating
+    }
+
     pub fn score(&self) -> Score {
         self.merit.score
     }
@@ -56,13 +79,19 @@ impl Candidate {
 
 /// An area that falls as a grid comes closer to fitting the plate.
 pub fn overflow(problem: &Problem, footprint: Footprint) -> f64 {
+    let terms = &problem.terms;
     let around_both = |footprint: Footprint| {
-        let size = problem.terms.outline(footprint.size());
-        let plate = problem.terms.plate.unwrap_or(size);
-        size.width.max(plate.width) as f64 * size.height.max(plate.height) as f64
+        let size = terms.padded(terms.size_of(footprint));
+        let Size { width, height } = size.around(terms.plate.unwrap_or(size));
+        let outline = size + terms.margins;
+        let beyond_lens = |lens: Nm| {
+            let squared = |length: Nm| (length as f64).powi(2);
+            (squared(outline.width) + squared(outline.height) - squared(lens)).max(0.0)
+        };
+        width as f64 * height as f64 + terms.lens.map_or(0.0, beyond_lens)
     };
     let mut excess = around_both(footprint);
-    if problem.turning == Turning::All {
+    if problem.mirrors() {
         excess = excess.min(around_both(footprint.transposed()));
     }
     OVERFLOW_BY_EXCESS * excess + OVERFLOW_BY_AREA * footprint.area()

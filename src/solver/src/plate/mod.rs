@@ -2,6 +2,9 @@
 //!
 //! On a short list, a search and a proof take turns until they meet. A long list allows neither, so
 //! it gets a few starts whose lines are lowered, and a bound from area.
+//!
+//! Where a cell can be too large for a die, or some lines are fixed, the problem is not *plain*. It
+//! then has another fit test and another walk, and on a long list only a grid of classes.
 
 mod candidate;
 mod long_list;
@@ -17,24 +20,37 @@ use crate::common::bounds;
 use crate::common::budget::Budget;
 use crate::common::items::{Haul, Item};
 use crate::common::problem::Problem;
+use crate::common::seating::Seating;
 use crate::common::terms::{Score, Terms};
 use crate::tuning::long_list::LONG_LIST;
 use crate::tuning::proof::TURN_WITHOUT_SEARCH;
+use crate::tuning::windows::MOST_KINDS;
 use long_list::Choice;
 use proof::Proof;
 
 pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> Answer {
-    let is_long = Haul::of(items).dies >= LONG_LIST;
-    let bound = if is_long {
-        bounds::with_waste(items, terms)
-    } else {
-        bounds::on_one_plate(items, terms)
+    if items.is_empty() {
+        return only_fixed(terms);
+    }
+    let is_plain = terms.fixed.is_none() && !items.iter().any(Item::is_picky);
+    let is_long = Haul::of(items).dies >= LONG_LIST || (!is_plain && items.len() > MOST_KINDS);
+    let bound = match terms.fixed {
+        Some(fixed) => terms.cost(fixed.footprint(), Haul::of(items)),
+        None if is_long => bounds::with_waste(items, terms),
+        None => bounds::on_one_plate(items, terms),
     };
     if bound == f64::INFINITY {
         return Answer::impossible();
     }
     if !is_long {
         return short_list::solve(&Problem::new(items, *terms), bound, budget, report);
+    }
+
+    if !is_plain {
+        return match long_list::by_classes(items, terms) {
+            Some(seating) => Answer::of_plate(seating, terms, bound),
+            None => Answer::none(bound),
+        };
     }
 
     // What is proven about a part of the list does not hold for the whole, so only `bound` is
@@ -48,6 +64,19 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
         Some(choice) => choice.place(terms, bound, budget, &report),
     };
     Answer { bound, ..answer }
+}
+
+/// The plate to which nothing is added.
+fn only_fixed(terms: &Terms) -> Answer {
+    let seating = Seating::around(Vec::new(), terms);
+    let is_enough = terms
+        .quota
+        .is_none_or(|quota| Haul::default().covers(quota));
+    if !is_enough || terms.fixed_haul().dies == 0 {
+        return Answer::impossible();
+    }
+    let cost = seating.cost(terms);
+    Answer::of_plate(seating, terms, cost)
 }
 
 /// Raises a true `bound` on the cost by the proof alone. It stops once the bound is `enough`, or a

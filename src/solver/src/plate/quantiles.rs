@@ -77,7 +77,7 @@ impl Quantiles {
 /// The ranks of an item's sides. It lies as is wished if it may, and if it fits the plate that way.
 fn pose(problem: &Problem, item: &Item, upright: bool) -> [Rank; 2] {
     let mut turned = item.may_turn && upright != item.is_upright();
-    if item.may_turn && !problem.terms.fits_plate(item.cell.turned(turned)) {
+    if item.may_turn && !problem.terms.holds_cell(item.cell.turned(turned)) {
         turned = !turned;
     }
     let cell = item.cell.turned(turned);

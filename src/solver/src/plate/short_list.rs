@@ -1,16 +1,19 @@
 //! The search lowers the cost and the proof raises the bound. They take turns until they meet.
 
+use super::candidate::Candidate;
 use super::long_list;
 use super::proof::Proof;
 use super::search::Tournament;
-use crate::common::answer::{Answer, Report};
+use crate::common::answer::{Answer, Report, UNREPORTED};
 use crate::common::bounds;
 use crate::common::budget::Budget;
 use crate::common::fit::Fit;
+use crate::common::items::Item;
 use crate::common::problem::Problem;
 use crate::common::seating::Seating;
 use crate::common::terms::{Footprint, Score, Terms};
-use crate::tuning::{short_list as tuning, work};
+use crate::tuning::{short_list as tuning, windows, work};
+use dicegrid_model::Size;
 
 pub fn solve(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
     let mut run = Run::new(problem, bound, budget);
@@ -38,6 +41,8 @@ struct Run<'a> {
     answer: Answer,
     /// The score of the grid that the answer came from.
     best: Score,
+    /// The score of the search's leader, which does not count turns.
+    leading: Score,
     /// The cost and the bound that were reported last.
     reported: [f64; 2],
     /// The work that had been spent when the cost was proven.
@@ -55,6 +60,7 @@ impl<'a> Run<'a> {
             turns: Turns::new(problem),
             answer: Answer::none(bound),
             best: Score::RULED_OUT,
+            leading: Score::RULED_OUT,
             reported: [f64::INFINITY, bound],
             proven_at: None,
             has_made_slow_starts: false,
@@ -64,12 +70,11 @@ impl<'a> Run<'a> {
     /// Brings the answer up to date with the search and the proof.
     fn take_stock(&mut self, report: Report) {
         if let Some(leader) = self.tournament.best()
-            && leader.score() < self.best
+            && leader.score() < self.leading
         {
-            let seating = Fit::new(self.problem).seating(&leader.grid);
-            self.answer = Answer::of_plate(seating, &self.problem.terms, self.answer.bound);
-            self.best = leader.score();
+            self.leading = leader.score();
             self.turns.improved_at = self.turns.searched;
+            self.consider(leader.clone());
         }
         self.answer.raise_bound(self.proof.bound);
         if self.answer.is_proven() {
@@ -79,6 +84,14 @@ impl<'a> Run<'a> {
         if figures != self.reported {
             self.reported = figures;
             report(self.answer.standing());
+        }
+    }
+
+    fn consider(&mut self, mut candidate: Candidate) {
+        let seating = candidate.seat(self.problem, &mut Fit::new(self.problem));
+        if candidate.score() < self.best {
+            self.best = candidate.score();
+            self.answer = Answer::of_plate(seating, &self.problem.terms, self.answer.bound);
         }
     }
 
@@ -104,6 +117,10 @@ impl<'a> Run<'a> {
     /// Tries the bound and the grid that a long list would get.
     fn make_slow_starts(&mut self) {
         let problem = self.problem;
+        self.has_made_slow_starts = true;
+        if !problem.is_plain() {
+            return self.solve_without_limits_on_cells();
+        }
         if problem.places_all() {
             let bound = bounds::with_waste(&problem.items, &problem.terms);
             self.answer.raise_bound(bound);
@@ -112,7 +129,26 @@ impl<'a> Run<'a> {
         if let Some(candidate) = long_list::head_start(problem, &self.answer, &budget) {
             self.tournament.enter(candidate);
         }
-        self.has_made_slow_starts = true;
+    }
+
+    /// That allows more grids, so its bound holds here. Its best grid may be near a good one.
+    fn solve_without_limits_on_cells(&mut self) {
+        let problem = self.problem;
+        if problem.terms.fixed.is_some() {
+            return;
+        }
+        let unlimited = |item: &Item| Item {
+            largest: Size::UNLIMITED,
+            ..*item
+        };
+        let items: Vec<Item> = problem.items.iter().map(unlimited).collect();
+        let budget = self.budget.share(windows::SHARE_FOR_NO_LIMITS);
+        let answer = super::solve(&items, &problem.terms, &budget, UNREPORTED);
+        self.answer.raise_bound(answer.bound);
+        if let Some(seating) = answer.seatings.first() {
+            self.tournament
+                .enter_near(&seating.grid(problem), self.budget);
+        }
     }
 
     fn search(&mut self) {
@@ -130,6 +166,7 @@ impl<'a> Run<'a> {
             .proof
             .advance(self.best, ties_are_few, work, self.budget)
         {
+            self.consider(better.clone());
             self.tournament.adopt(better);
         }
         self.turns.proving += self.work_since(start);
@@ -170,7 +207,7 @@ impl Turns {
 
 /// Whether any growth of the plate costs something, so that few grids tie.
 fn size_matters(terms: &Terms, plate: &Seating) -> bool {
-    let cost = |footprint: Footprint| terms.with_plate(None).cost(footprint, plate.haul());
+    let cost = |footprint: Footprint| terms.unlimited().cost(footprint, plate.haul());
     let grown = plate
         .footprint()
         .longer(0, terms.snap)

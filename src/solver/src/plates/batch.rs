@@ -11,6 +11,8 @@ pub struct Batch<'a> {
     pub items: &'a [Item],
     pub terms: &'a Terms<'a>,
     pub plate: Size,
+    /// No plate's grid has more, in nm².
+    pub area: i128,
     pub most_plates: u64,
 }
 
@@ -20,6 +22,7 @@ impl<'a> Batch<'a> {
             items,
             terms,
             plate: terms.plate.unwrap_or_default(),
+            area: terms.most_area().unwrap_or_default(),
             // No plate is empty.
             most_plates: most_plates.min(Haul::of(items).dies),
         }
@@ -43,7 +46,7 @@ impl<'a> Batch<'a> {
 
     /// The part of a plate that one copy covers.
     pub fn share_of(&self, item: &Item) -> f64 {
-        item.cell.area() as f64 / self.plate.area() as f64
+        item.cell.area() as f64 / self.area as f64
     }
 
     pub fn has_failed(&self) -> bool {

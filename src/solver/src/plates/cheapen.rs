@@ -141,7 +141,7 @@ fn regroup(
     let price = |item: &Item| batch.share_of(item) * (1.0 + tuning::REGROUPING_NOISE * rng.f64());
     let prices: Vec<f64> = pool.iter().map(price).collect();
     let terms = batch.terms.with_quota(None);
-    let tight = fill(&pool, &prices, &terms.with_plate(Some(part)), rng, &task())?;
+    let tight = fill(&pool, &prices, &terms.with_plate(part), rng, &task())?;
 
     let rest = without(&pool, [&tight]);
     if rest.is_empty() {

@@ -72,7 +72,7 @@ pub fn least(batch: &Batch, plates: RangeInclusive<u64>, per_plate: f64) -> Boun
 /// The load is the dies' area.
 fn by_area(batch: &Batch, plates: i128) -> Curve {
     let total = bounds::least_area(batch.items, batch.terms);
-    let full = batch.plate.area();
+    let full = batch.area;
     let sizes = Sizes::of(batch.items, false);
     let haul = bounds::most_within(batch.items, full);
     // One plate carries at least what the others cannot.
@@ -95,8 +95,8 @@ fn by_area(batch: &Batch, plates: i128) -> Curve {
 
 /// The load is minus the weight, or minus the number of dies, since placing more lowers the cost.
 fn by_haul(batch: &Batch, plates: i128) -> Curve {
-    let on_one = bounds::most_within(batch.items, batch.plate.area());
-    let on_all = bounds::most_within(batch.items, batch.plate.area() * plates);
+    let on_one = bounds::most_within(batch.items, batch.area);
+    let on_all = bounds::most_within(batch.items, batch.area * plates);
     let by_weight = batch.terms.weight_matters(batch.items);
     let step = bounds::weight_step(batch.items);
     let units_of = |haul: Haul| {

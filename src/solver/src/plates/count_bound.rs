@@ -36,7 +36,7 @@ impl Rescaling {
 
 pub fn fewest_plates(batch: &Batch) -> u64 {
     let area = bounds::least_area(batch.items, batch.terms) as u128;
-    let mut fewest = area.div_ceil(batch.plate.area() as u128).max(1) as u64;
+    let mut fewest = area.div_ceil(batch.area as u128).max(1) as u64;
     if batch.terms.quota.is_some() || batch.items.len() > tuning::MOST_ITEMS_RESCALED {
         return fewest;
     }

@@ -4,7 +4,9 @@
 use super::batch::Batch;
 use crate::common::answer::{Answer, UNREPORTED};
 use crate::common::budget::Budget;
+use crate::common::fixed::Fixed;
 use crate::common::items::{Haul, Item};
+use crate::common::seating::Seating;
 use crate::common::terms::Terms;
 use crate::plate;
 use crate::tuning::plates as tuning;
@@ -18,44 +20,46 @@ type Part = Vec<Item>;
 #[derive(Clone, Copy)]
 struct Split {
     cost: f64,
+    turned: u64,
     /// The number of the part on the last plate.
     last_plate: usize,
 }
 
 const NO_SPLIT: Split = Split {
     cost: f64::INFINITY,
+    turned: 0,
     last_plate: 0,
 };
 
-/// Gives nothing if the list is too long or the budget too small.
-pub fn solve(batch: &Batch, budget: &Budget) -> Option<Answer> {
+/// Gives nothing if the list is too long or the budget too small. The batch's plates come after the
+/// fixed ones.
+pub fn solve(batch: &Batch, fixed: &[Fixed], budget: &Budget) -> Option<Answer> {
     let parts = parts(batch.items)?;
-    let alone = solve_each(&parts, batch.terms, budget)?;
-    let plates_within: Vec<_> = (0..parts.len())
-        .map(|outer| plates_within(outer, &parts, &alone))
-        .collect();
+    // There is a table for each fixed plate, and a last one for all others.
+    let table_count = fixed.len() + 1;
+    let table = |index: usize| {
+        let fair_share = budget.share(1.0 / (table_count - index) as f64);
+        Table::new(
+            &parts,
+            &batch.terms.with_fixed(fixed.get(index)),
+            &fair_share,
+        )
+    };
+    let tables: Vec<Table> = (0..table_count).map(table).collect::<Option<_>>()?;
     let is_enough = |&part: &usize| Haul::of(&parts[part]).covers(batch.need());
-    let enough: Vec<usize> = (1..parts.len()).filter(is_enough).collect();
+    let enough: Vec<usize> = (0..parts.len()).filter(is_enough).collect();
 
     // For each number of plates, the best split of each part.
     let mut layers = vec![vec![NO_SPLIT; parts.len()]];
     layers[0][0].cost = 0.0;
     let mut answer = Answer::impossible();
-    for plates in 1..=batch.most_plates {
-        let before = &layers[layers.len() - 1];
-        let best_split = |outer: usize| {
-            let splits = plates_within[outer].iter().map(|&inner| Split {
-                cost: before[outer - inner].cost + alone[inner].cost,
-                last_plate: inner,
-            });
-            splits
-                .min_by(|a, b| a.cost.total_cmp(&b.cost))
-                .unwrap_or(NO_SPLIT)
-        };
+    for plates in 1..=fixed.len() + batch.most_plates as usize {
+        let table = &tables[(plates - 1).min(fixed.len())];
+        let best_split = |outer: usize| table.best_split(outer, &layers[plates - 1]);
         layers.push((0..parts.len()).map(best_split).collect());
-        for &part in &enough {
-            if layers[plates as usize][part].cost < answer.cost {
-                answer = trace_back(part, &layers, &alone);
+        for &part in enough.iter().filter(|_| plates >= fixed.len()) {
+            if layers[plates][part].cost < answer.cost {
+                answer = trace_back(part, &layers, &tables);
             }
         }
         // Fewer plates come before less cost, unless the objective chooses dies.
@@ -64,6 +68,42 @@ pub fn solve(batch: &Batch, budget: &Budget) -> Option<Answer> {
         }
     }
     Some(answer)
+}
+
+/// What one plate can do with each part.
+struct Table {
+    alone: Vec<Answer>,
+    /// The parts of each part that fit the plate.
+    within: Vec<Vec<usize>>,
+}
+
+impl Table {
+    fn new(parts: &[Part], terms: &Terms, budget: &Budget) -> Option<Self> {
+        let alone = solve_each(parts, terms, budget)?;
+        let within = (0..parts.len())
+            .map(|outer| plates_within(outer, parts, &alone))
+            .collect();
+        Some(Self { alone, within })
+    }
+
+    /// With this plate after those whose best splits are `before`.
+    fn best_split(&self, outer: usize, before: &[Split]) -> Split {
+        let split = |&inner: &usize| {
+            let Answer { cost, seatings, .. } = &self.alone[inner];
+            Split {
+                cost: before[outer - inner].cost + cost,
+                turned: before[outer - inner].turned
+                    + seatings.iter().map(Seating::turned).sum::<u64>(),
+                last_plate: inner,
+            }
+        };
+        let order = |a: &Split, b: &Split| a.cost.total_cmp(&b.cost).then(a.turned.cmp(&b.turned));
+        self.within[outer]
+            .iter()
+            .map(split)
+            .min_by(order)
+            .unwrap_or(NO_SPLIT)
+    }
 }
 
 /// All parts by their numbers, unless they are too many.
@@ -94,9 +134,6 @@ fn solve_each(parts: &[Part], terms: &Terms, budget: &Budget) -> Option<Vec<Answ
     let work = budget.left() / parts.len() as u64 * tuning::FAIR_SHARES_FOR_A_PART;
     let solve = |part: &Part| {
         let items: Vec<Item> = part.iter().copied().filter(|item| item.count > 0).collect();
-        if items.is_empty() {
-            return Some(Answer::impossible());
-        }
         let task = budget.task(work);
         if task.is_over() {
             return None;
@@ -115,20 +152,22 @@ fn plates_within(outer: usize, parts: &[Part], alone: &[Answer]) -> Vec<usize> {
         let mut pairs = parts[inner].iter().zip(&parts[outer]);
         pairs.all(|(inner, outer)| inner.count <= outer.count)
     };
-    (1..=outer)
+    (0..=outer)
         .filter(|&inner| alone[inner].cost.is_finite() && is_within(inner))
         .collect()
 }
 
 /// The packing that the last layer has for a part.
-fn trace_back(mut part: usize, layers: &[Vec<Split>], alone: &[Answer]) -> Answer {
+fn trace_back(mut part: usize, layers: &[Vec<Split>], tables: &[Table]) -> Answer {
     let cost = layers[layers.len() - 1][part].cost;
     let mut seatings = Vec::new();
-    for layer in layers[1..].iter().rev() {
+    for (index, layer) in layers[1..].iter().enumerate().rev() {
         let on_plate = layer[part].last_plate;
-        seatings.extend_from_slice(&alone[on_plate].seatings);
+        let table = &tables[index.min(tables.len() - 1)];
+        seatings.extend_from_slice(&table.alone[on_plate].seatings);
         part -= on_plate;
     }
+    seatings.reverse();
     Answer {
         fewest_plates: seatings.len() as u64,
         seatings,

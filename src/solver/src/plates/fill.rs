@@ -39,7 +39,7 @@ pub fn fill(
             ..*item
         });
     let stand_ins = shortlist(
-        stand_ins.filter(|item| item.fits_in(plate)).collect(),
+        stand_ins.filter(|item| terms.holds(item)).collect(),
         plate,
         rng,
     );
@@ -50,7 +50,7 @@ pub fn fill(
 
     let objective = MostPrice {
         own: terms.objective,
-        own_weight: Haul::of(items).weight,
+        own_weight: (Haul::of(items) + terms.fixed_haul()).weight,
         goal: GoalKind {
             chooses_dies: true,
             ..GoalKind::default()
@@ -63,7 +63,8 @@ pub fn fill(
         ..*terms
     };
     let problem = Problem::new(&stand_ins, priced_terms);
-    let most = bounds::most_within(&stand_ins, plate.area()).weight;
+    let most =
+        bounds::most_within(&stand_ins, terms.most_area()?).weight + terms.fixed_haul().weight;
     let ideal = -most.to_f64() * (1.0 - ROUNDING);
     let mut tournament = Tournament::new(&problem, budget);
     while tournament.best()?.cost() > ideal && !budget.is_over() {

@@ -1,5 +1,6 @@
 //! Several plates: first their number, or the choice of dies, then what they cost together.
 
+pub mod around_fixed;
 mod batch;
 mod cheapen;
 mod cost_bound;
@@ -37,7 +38,7 @@ pub fn solve(
     if fewest_plates > most_plates {
         return Answer::impossible();
     }
-    if let Some(answer) = exact::solve(&batch, &budget.share(tuning::SHARE_FOR_EXACT)) {
+    if let Some(answer) = exact::solve(&batch, &[], &budget.share(tuning::SHARE_FOR_EXACT)) {
         return answer;
     }
 
@@ -77,7 +78,7 @@ fn first_packing(batch: &Batch) -> Vec<Seating> {
     if !terms.chooses_dies() {
         return sorted_fit::pack(&first_to_cover(&items, quota), batch);
     }
-    let room = batch.plate.area() * i128::from(batch.most_plates);
+    let room = batch.area * i128::from(batch.most_plates);
     let mut plates = sorted_fit::pack(&first_to_fill(&items, room, quota), batch);
     plates.sort_by(|a, b| a.cost(terms).total_cmp(&b.cost(terms)));
     plates.truncate(batch.most_plates as usize);

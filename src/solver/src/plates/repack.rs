@@ -225,7 +225,7 @@ struct Worth {
 
 impl Worth {
     fn for_batch(batch: &Batch) -> Self {
-        let per_area = 1.0 / batch.plate.area() as f64;
+        let per_area = 1.0 / batch.area as f64;
         let Some(quota) = batch.terms.quota else {
             return Self {
                 per_area,
@@ -233,7 +233,7 @@ impl Worth {
                 per_weight: 0.0,
             };
         };
-        let most = bounds::most_within(batch.items, batch.plate.area());
+        let most = bounds::most_within(batch.items, batch.area);
         let counts_weight = batch.terms.weight_matters(batch.items);
         let counts_dies = !counts_weight || quota.dies > 1;
         Self {

@@ -2,6 +2,7 @@
 //! plate, and laid out column by column.
 
 use super::batch::Batch;
+use crate::common::classes;
 use crate::common::items::{Haul, Item, own_area};
 use crate::common::seating::{Seat, Seating};
 use crate::common::terms::Footprint;
@@ -12,16 +13,36 @@ use std::iter::repeat_n;
 /// Dies that the objective rules out even alone stay out.
 pub fn pack(items: &[Item], batch: &Batch) -> Vec<Seating> {
     let seats = sorted(items, batch);
+    let is_picky = items.iter().any(Item::is_picky);
     let mut seatings = Vec::new();
     let mut rest = seats.as_slice();
     while !rest.is_empty() {
-        let seated = fullest_plate(rest, batch);
-        rest = &rest[seated.len().max(1)..];
-        if !seated.is_empty() {
-            seatings.push(Seating::around(seated));
-        }
+        let seating = if is_picky {
+            by_classes(rest, batch)
+        } else {
+            Seating::around(fullest_plate(rest, batch), batch.terms)
+        };
+        let seated = seating.seats().len();
+        rest = &rest[seated.max(1)..];
+        seatings.extend((seated > 0).then_some(seating));
     }
     seatings
+}
+
+/// Columns of neighbours would give some dies cells that are too large.
+fn by_classes(seats: &[Seat], batch: &Batch) -> Seating {
+    let mut area = 0;
+    let still_fits = |item: &Item| {
+        area += item.area();
+        area <= batch.area
+    };
+    let items: Vec<Item> = seats
+        .iter()
+        .map(|seat| seat.item)
+        .take_while(still_fits)
+        .collect();
+    let seating = classes::pack_first(&items, items.len() as u64, batch.terms);
+    seating.unwrap_or_else(|| Seating::around(Vec::new(), batch.terms))
 }
 
 /// The dies lie flat, in bands by height. The bands run from wide to narrow and back, so that
@@ -29,11 +50,9 @@ pub fn pack(items: &[Item], batch: &Batch) -> Vec<Seating> {
 fn sorted(items: &[Item], batch: &Batch) -> Vec<Seat> {
     let mut seats = Vec::new();
     for item in items {
+        let terms = batch.terms;
         let fits = |turned: bool| {
-            batch
-                .terms
-                .outline(item.cell.turned(turned))
-                .fits_in(batch.plate)
+            terms.fits_plate(terms.padded(item.cell.turned(turned) + terms.widening))
         };
         let seat = Seat {
             item: item.with_count(1),
@@ -43,7 +62,7 @@ fn sorted(items: &[Item], batch: &Batch) -> Vec<Seat> {
         seats.extend(repeat_n(seat, item.count as usize));
     }
     seats.sort_by_key(|seat| Reverse(seat.cell().height));
-    let bands = (own_area(items) / batch.plate.area()).isqrt().max(1) as usize;
+    let bands = (own_area(items) / batch.area).isqrt().max(1) as usize;
     let band_length = seats.len().div_ceil(bands).max(1);
     for (band, direction) in seats
         .chunks_mut(band_length)

@@ -20,7 +20,9 @@ pub mod plates;
 pub mod proof;
 pub mod search;
 pub mod short_list;
+pub mod turns;
 pub mod walker;
+pub mod windows;
 pub mod work;
 
 /// An audit takes longer than the step that it follows, so debug builds audit only short lists.

@@ -60,6 +60,11 @@ pub const RATIONING_A_LINE: u64 = 2;
 pub const ASKING_IN_A_CAP: u64 = 6;
 pub const ASKING_FOR_AN_ALLOWANCE: u64 = 8;
 
+/// Finding the fewest turns is seldom worse than this.
+pub const fn seating(dies: u64) -> u64 {
+    4 * dies * dies
+}
+
 pub const fn adding_up(lines: u64) -> u64 {
     1 + lines / 4
 }
@@ -143,6 +148,11 @@ pub const fn stacking_rows(steps: usize, pieces: usize) -> u64 {
 pub const STARTING_A_FLOW: u64 = 200;
 pub const AN_EDGE_OF_A_FLOW: u64 = 25;
 pub const A_CLASS_IN_THE_WALK: u64 = 30;
+
+// The whole job.
+
+/// Where cells had to be rounded, the packing gets this share, and its bound the rest.
+pub const SHARE_FOR_STRICT_CELLS: f64 = 0.6;
 /// A plate that may be too long for its wafer leaves the rest for a search within limits.
 pub const SHARE_FOR_ANY_SHAPE: f64 = 0.8;
 /// Most often the first limit that holds the dies also suits the wafer.

@@ -7,7 +7,7 @@ mod spares;
 mod tally;
 
 pub use offset::best as best_offset;
-pub use spares::add_spares;
+pub use spares::{add_ordered_copies, add_spares};
 
 use crate::tuning::work;
 use dicegrid_model::{
@@ -21,7 +21,7 @@ const ROUNDNESS: f64 = 0.785;
 
 /// Steps each plate across the job's wafer, if it has one.
 pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Result<()> {
-    let Some(wafer) = job.rules.wafer else {
+    let Some(wafer) = &job.rules.wafer else {
         return Ok(());
     };
     let copies = copies::on_all(job, plates);
@@ -41,28 +41,27 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
 }
 
 /// Ever wider limits to search within, should the best plate lose a die over the rim. There are
-/// none if the job's own limit is tighter, or if a limit would change the problem: more plates, or
+/// none if the grid's `own` limit is tighter, or if a limit would change the problem: more plates, or
 /// GridPack's guarantee.
-pub fn limits_that_suit(rules: &Rules) -> Vec<Size> {
+pub fn limits_that_suit(rules: &Rules, own: Option<Size>) -> Vec<Size> {
     let may_limit = rules.search.method == Method::Search && rules.max_plates.number() == 1;
-    let Some(wafer) = rules.wafer.filter(|_| may_limit) else {
+    let Some(wafer) = rules.wafer.as_ref().filter(|_| may_limit) else {
         return Vec::new();
     };
     let usable = (wafer.diameter - 2 * wafer.edge) as f64;
     let limit = |part: f64| {
         let side = floor_to((part * usable) as Nm, MICROMETRE);
-        let own = rules.plate.unwrap_or(Size::new(side, side));
-        Size::new(own.width.min(side), own.height.min(side))
+        Size::new(side, side).within(own.unwrap_or(Size::UNLIMITED))
     };
     let limits = work::SIDES_OF_LIMITS.into_iter().map(limit);
-    limits.filter(|&limit| Some(limit) != rules.plate).collect()
+    limits.filter(|&limit| Some(limit) != own).collect()
 }
 
 /// Counts the good chips of verified plates again, with their shots where they are.
 pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
     let copies = copies::on_all(job, plates);
     for plate in plates {
-        let (Some(wafer), Some(map)) = (job.rules.wafer, &plate.shot_map) else {
+        let (Some(wafer), Some(map)) = (&job.rules.wafer, &plate.shot_map) else {
             continue;
         };
         let first = map.shots.first();
@@ -73,14 +72,15 @@ pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
 }
 
 /// The map of a job's only plate, with a shot at `corner`.
-pub fn only_map_at(job: &Job, wafer: Wafer, plate: &Plate, corner: Point) -> Result<ShotMap> {
+pub fn only_map_at(job: &Job, wafer: &Wafer, plate: &Plate, corner: Point) -> Result<ShotMap> {
     expect_within_limit(wafer, plate)?;
     let copies = copies::on_all(job, std::slice::from_ref(plate));
     shots::map_at(job, wafer, plate, &copies, corner)
 }
 
-fn expect_within_limit(wafer: Wafer, plate: &Plate) -> Result<()> {
-    let shots = ROUNDNESS * (wafer.diameter as f64).powi(2) / plate.size().area() as f64;
+fn expect_within_limit(wafer: &Wafer, plate: &Plate) -> Result<()> {
+    let shots = ROUNDNESS * (wafer.diameter as f64).powi(2)
+        / wafer.pitch_for(plate.outline()).area() as f64;
     expect_few_enough(shots * plate.dies.len() as f64)
 }
 

@@ -3,8 +3,8 @@
 
 use super::shots::steps_across;
 use super::tally::{Harvest, Tally};
-use dicegrid_model::{Job, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer};
-use std::{borrow::Cow, cmp::Reverse, collections::BinaryHeap};
+use dicegrid_model::{Job, Mark, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer};
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// The first and the last of some offsets, in steps of the manufacturing grid.
 type Span = (i64, i64);
@@ -23,19 +23,22 @@ struct Branch {
 /// `demands` gives each die on the plate, in the order of the job, with the chips wanted of it.
 pub fn best(
     job: &Job,
-    wafer: Wafer,
+    wafer: &Wafer,
     plate: &Plate,
     demands: &[(usize, f64)],
     work: u64,
     monitor: &dyn Monitor,
 ) -> Result<Point> {
-    let mut stepper = Stepper::new(job, wafer, plate, demands);
     let snap = job.rules.snap;
+    if let Some(offset) = wafer.offset {
+        return Ok(offset.corner(plate.outline(), snap));
+    }
+    let mut stepper = Stepper::new(job, wafer, plate, demands);
     let mut best = Harvest::default();
     let mut offset = Point::default();
     let mut open = BinaryHeap::from([Branch {
         promise: Harvest::UNBEATABLE,
-        length: plate.size().height / snap,
+        length: stepper.pitch.height / snap,
         first: Reverse(0),
     }]);
     while let Some(Branch {
@@ -70,9 +73,11 @@ pub fn best(
 
 struct Stepper<'a> {
     job: &'a Job,
-    wafer: Wafer,
-    notch: Option<Rect>,
-    size: Size,
+    wafer: &'a Wafer,
+    /// The notch and the areas to keep out of.
+    obstacles: Vec<Rect>,
+    outline: Rect,
+    pitch: Size,
     /// Each outline with its index into `demands`.
     dies: Vec<(Rect, usize)>,
     demands: Vec<f64>,
@@ -80,13 +85,20 @@ struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    fn new(job: &'a Job, wafer: Wafer, plate: &Plate, demands: &[(usize, f64)]) -> Self {
+    fn new(job: &'a Job, wafer: &'a Wafer, plate: &Plate, demands: &[(usize, f64)]) -> Self {
         let kind_of = |die: usize| demands.partition_point(|&(other, _)| other < die);
+        // No die is good below the notch either, and a deeper obstacle bars more offsets at once.
+        let deepened = |notch: Rect| Rect {
+            min: Point::new(notch.min.x, -Size::UNLIMITED.height),
+            ..notch
+        };
+        let notch = wafer.notch_box().map(deepened);
         Self {
             job,
             wafer,
-            notch: wafer.notch_box(),
-            size: plate.size(),
+            obstacles: wafer.keep_out.iter().copied().chain(notch).collect(),
+            outline: plate.outline(),
+            pitch: wafer.pitch_for(plate.outline()),
             dies: plate
                 .dies
                 .iter()
@@ -100,7 +112,7 @@ impl<'a> Stepper<'a> {
     /// The best x offset if every row of dies could choose its own y offset in the span. For one y
     /// it is exact.
     fn sweep(&mut self, ys: Span) -> (Harvest, i64) {
-        let period = self.size.width / self.job.rules.snap;
+        let period = self.pitch.width / self.job.rules.snap;
         let mut counts = vec![0; self.demands.len()];
         let mut changes = Vec::new();
         self.good_spans(ys, |kind, (first, last)| {
@@ -131,66 +143,28 @@ impl<'a> Stepper<'a> {
     /// For each die in each row of shots, finds the x of the shots' corners at which it is good.
     fn good_spans(&mut self, ys: Span, mut found: impl FnMut(usize, Span)) {
         let snap = self.job.rules.snap;
-        for row in steps_across(self.wafer, self.size.height) {
-            let low = ys.0 * snap + row * self.size.height;
-            let high = ys.1 * snap + row * self.size.height;
-            let barred = self.barred_for_shots(low, high);
-            // A complete shot stands or falls with all its dies.
-            let of_complete_shot = self
-                .wafer
-                .complete_shots
-                .then(|| self.corners_for_all(low, high));
+        let least_good = self.wafer.least_good_of(self.dies.len());
+        let marks: Vec<Rect> = self.job.rules.marks.iter().map(Mark::outline).collect();
+        let mut barred = Vec::new();
+        let mut spans = Vec::new();
+        for row in steps_across(self.wafer, self.pitch.height) {
+            let [low, high] = [ys.0, ys.1].map(|step| step * snap + row * self.pitch.height);
+            let under_marks: Vec<Interval> = barred_by(&marks, self.outline, low, high).collect();
             for &(die, kind) in &self.dies {
-                let Some(corners) =
-                    of_complete_shot.unwrap_or_else(|| self.corners_for(die, low, high))
-                else {
+                let Some(corners) = self.corners_for(die, low, high) else {
                     continue;
                 };
-                let mut barred = Cow::from(&barred);
-                if !self.wafer.complete_shots
-                    && let Some(notch) = self.barred_by_notch(die, high)
-                {
-                    barred.to_mut().push(notch);
-                    barred.to_mut().sort_unstable();
-                }
-                spans_between(corners, &barred, snap, |span| found(kind, span));
+                barred.clone_from(&under_marks);
+                barred.extend(barred_by(&self.obstacles, die, low, high));
+                barred.sort_unstable();
+                spans_between(corners, &barred, snap, |span| spans.push((kind, span)));
             }
+            if least_good > 1 {
+                spans = shared_by(least_good, &spans);
+            }
+            spans.drain(..).for_each(|(kind, span)| found(kind, span));
             self.work += self.dies.len() as u64;
         }
-    }
-
-    /// Between which x a whole shot is dropped, wherever its corner lies from `low` to `high`. They
-    /// come sorted.
-    fn barred_for_shots(&self, low: Nm, high: Nm) -> Vec<Interval> {
-        let Size { width, height } = self.size;
-        let marks = self.job.rules.marks.iter().map(|mark| mark.outline());
-        let in_the_way = marks.filter(|mark| mark.min.y < low + height && high < mark.max.y);
-        let mut barred: Vec<_> = in_the_way
-            .map(|mark| (mark.min.x - width, mark.max.x))
-            .collect();
-        if self.wafer.complete_shots {
-            let dies = self.dies.iter();
-            barred.extend(dies.filter_map(|&(die, _)| self.barred_by_notch(die, high)));
-        }
-        barred.sort_unstable();
-        barred
-    }
-
-    /// Between which x of a shot's corner a die lies on the notch, even with the corner as high as
-    /// `high`.
-    fn barred_by_notch(&self, die: Rect, high: Nm) -> Option<Interval> {
-        let notch = self.notch?;
-        let is_level = (notch.min.y..notch.max.y).contains(&(high + die.min.y));
-        is_level.then(|| (notch.min.x - die.max.x, notch.max.x - die.min.x))
-    }
-
-    fn corners_for_all(&self, low: Nm, high: Nm) -> Option<Interval> {
-        self.dies
-            .iter()
-            .try_fold((Nm::MIN, Nm::MAX), |(first, last), &(die, _)| {
-                let (own_first, own_last) = self.corners_for(die, low, high)?;
-                Some((first.max(own_first), last.min(own_last)))
-            })
     }
 
     /// The x of a shot's corner at which a die is good, for the best y from `low` to `high`.
@@ -210,6 +184,52 @@ impl<'a> Stepper<'a> {
             .usable_reach(if -bottom > top { bottom } else { top })?;
         Some((-reach - die.min.x, reach - die.max.x))
     }
+}
+
+/// Between which x of a shot's corner a part of the plate overlaps each obstacle, wherever that
+/// corner lies from `low` to `high`.
+fn barred_by(obstacles: &[Rect], part: Rect, low: Nm, high: Nm) -> impl Iterator<Item = Interval> {
+    let is_level = move |obstacle: &&Rect| {
+        obstacle.min.y < low + part.max.y && high + part.min.y < obstacle.max.y
+    };
+    let interval =
+        move |obstacle: &Rect| (obstacle.min.x - part.max.x, obstacle.max.x - part.min.x);
+    obstacles.iter().filter(is_level).map(interval)
+}
+
+/// The parts of the dies' spans in which at least so many of them overlap.
+fn shared_by(least: usize, spans: &[(usize, Span)]) -> Vec<(usize, Span)> {
+    let ends = spans
+        .iter()
+        .flat_map(|&(_, (first, last))| [(first, true), (last + 1, false)]);
+    let mut ends: Vec<(i64, bool)> = ends.collect();
+    ends.sort_unstable();
+    let mut shared = Vec::new();
+    let mut depth = 0;
+    let mut start = 0;
+    for (at, opens) in ends {
+        if opens {
+            depth += 1;
+        }
+        if depth == least {
+            match opens {
+                true => start = at,
+                false => shared.push((start, at - 1)),
+            }
+        }
+        if !opens {
+            depth -= 1;
+        }
+    }
+    let within = |&(kind, (first, last)): &(usize, Span)| {
+        let clipped = shared
+            .iter()
+            .map(move |&(from, to)| (first.max(from), last.min(to)));
+        clipped
+            .filter(|(first, last)| first <= last)
+            .map(move |span| (kind, span))
+    };
+    spans.iter().flat_map(within).collect()
 }
 
 /// Finds the offsets in an interval that lie within none of the barred ones, which must be sorted.

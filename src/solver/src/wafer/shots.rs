@@ -2,7 +2,7 @@
 
 use super::copies;
 use dicegrid_model::{
-    Error, ErrorKind, Job, Nm, Plate, Point, Rect, Result, Shot, ShotMap, Wafer, listed,
+    Error, ErrorKind, Job, Nm, Plate, Point, Result, Shot, ShotMap, Size, Wafer, in_um, listed,
 };
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -10,18 +10,19 @@ use std::ops::RangeInclusive;
 /// `corner` is that of any one shot. `on_all` gives each die's copies on all plates.
 pub fn map_at(
     job: &Job,
-    wafer: Wafer,
+    wafer: &Wafer,
     plate: &Plate,
     on_all: &[u64],
     corner: Point,
 ) -> Result<ShotMap> {
-    let size = plate.size();
+    let pitch = wafer.pitch_for(plate.outline());
+    expect_room_for_the_saw(job, pitch - plate.size())?;
     let offset = Point::new(
-        corner.x.rem_euclid(size.width),
-        corner.y.rem_euclid(size.height),
+        corner.x.rem_euclid(pitch.width),
+        corner.y.rem_euclid(pitch.height),
     );
     let mut map = ShotMap {
-        wafer,
+        wafer: wafer.clone(),
         shots: shots(job, wafer, plate, offset),
         good: Vec::new(),
         wafers_needed: 1,
@@ -34,12 +35,7 @@ pub fn map_at(
     let lost = good.iter().filter(|&(_, &chips)| chips == 0);
     let lost = listed(lost.map(|(&die, _)| format!("`{}`", job.dies[die].name)));
     if !lost.is_empty() {
-        let message = format!(
-            "no offset was found at which every die of the plate of {} lands whole on the wafer; \
-             the best loses {lost}. Limit the plate with --plate, or take a larger wafer",
-            plate.size()
-        );
-        return Err(Error::new(ErrorKind::NotFound, "wafer", message));
+        return Err(loss(wafer, plate, &lost));
     }
     for (&die, &chips) in &good {
         // Both sides are multiplied by the copies on all plates, so that nothing is rounded before
@@ -52,25 +48,62 @@ pub fn map_at(
     Ok(map)
 }
 
+/// Both borders of a grid are cut, so the gap between two shots is a step of the saw.
+fn expect_room_for_the_saw(job: &Job, gaps: Size) -> Result<()> {
+    let least = job.rules.saw.min_index;
+    let Some(gap) = [gaps.width, gaps.height]
+        .into_iter()
+        .find(|gap| (1..least).contains(gap))
+    else {
+        return Ok(());
+    };
+    let message = format!(
+        "the pitch leaves {} µm between the cuts of neighbouring shots, less than `saw.min_index`; \
+         limit the plate with --plate",
+        in_um(gap)
+    );
+    Err(Error::input("wafer.pitch", message))
+}
+
+fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
+    let size = plate.size();
+    let mut message = match wafer.offset {
+        None => format!(
+            "no offset was found at which every die of the plate of {size} lands whole on the \
+             wafer; the best loses {lost}. Limit the plate with --plate, or take a larger wafer"
+        ),
+        Some(_) => format!(
+            "at the job's offset, the plate of {size} gives no good chip of {lost}. Choose another \
+             offset, or limit the plate with --plate"
+        ),
+    };
+    if wafer.min_dies_per_shot > 1 {
+        let (least, dies) = (wafer.min_dies_per_shot, plate.dies.len());
+        message += &format!("; a shot needs {least} good dies, and the plate holds {dies}");
+    }
+    Error::new(ErrorKind::NotFound, "wafer", message)
+}
+
 /// The steps from an offset at which a shot can touch the wafer.
-pub fn steps_across(wafer: Wafer, pitch: Nm) -> RangeInclusive<i64> {
+pub fn steps_across(wafer: &Wafer, pitch: Nm) -> RangeInclusive<i64> {
     let to_the_rim = wafer.diameter / 2 / pitch;
     // One more step is for the offset, and one for the shot's own size.
     -to_the_rim - 2..=to_the_rim
 }
 
-/// The shots that give a good die, in reading order.
-fn shots(job: &Job, wafer: Wafer, plate: &Plate, offset: Point) -> Vec<Shot> {
-    let size = plate.size();
+/// The shots that give enough good dies, in reading order.
+fn shots(job: &Job, wafer: &Wafer, plate: &Plate, offset: Point) -> Vec<Shot> {
+    let outline = plate.outline();
+    let pitch = wafer.pitch_for(outline);
+    let least_good = wafer.least_good_of(plate.dies.len());
     let mut shots = Vec::new();
-    for row in steps_across(wafer, size.height).rev() {
-        for column in steps_across(wafer, size.width) {
-            let corner = offset + Point::new(column * size.width, row * size.height);
+    for row in steps_across(wafer, pitch.height).rev() {
+        for column in steps_across(wafer, pitch.width) {
+            let corner = offset + Point::new(column * pitch.width, row * pitch.height);
             let outlines = plate.dies.iter().map(|die| die.outline.moved(corner));
             let good = outlines.filter(|&outline| wafer.holds(outline)).count();
             let complete = good == plate.dies.len();
-            let is_wanted = complete || (good > 0 && !wafer.complete_shots);
-            if is_wanted && !job.rules.has_mark_on(Rect::at(corner, size)) {
+            if good >= least_good && !job.rules.has_mark_on(outline.moved(corner)) {
                 shots.push(Shot { corner, complete });
             }
         }

@@ -1,168 +1,302 @@
 //! Every way to put a few dies into cells, tried one by one.
 
-use dicegrid_model::{GridFacts, Job, Nm, Objective, Size, Weight, ceil_to};
+use dicegrid_model::{Axis, Die, GridFacts, Job, Nm, Objective, Size, Weight, ceil_to};
 
-/// The ways that one box may lie.
-pub type Poses = Vec<Vec<Nm>>;
+/// The least and the most that a line may measure.
+pub type Window = (Nm, Nm);
+/// The ways that one box may lie, each with a window on every axis. The first is unturned.
+pub type Poses = Vec<Vec<Window>>;
 
-/// Calls `visit` with the lines of every grid that gives each box a cell of its own.
-pub fn every_grid(boxes: &[Poses], dimensions: usize, visit: &mut dyn FnMut(&[Vec<Nm>])) {
-    place(
-        boxes,
-        &mut vec![Vec::new(); dimensions],
-        &mut Vec::new(),
-        visit,
-    );
+#[derive(Clone, Default)]
+pub struct Grid {
+    /// For each axis.
+    lines: Vec<Vec<Window>>,
+    /// A cell's number has a digit for each axis.
+    taken: Vec<usize>,
+    turned: usize,
 }
 
-fn place(
-    boxes: &[Poses],
-    lines: &mut Vec<Vec<Nm>>,
-    taken: &mut Vec<usize>,
-    visit: &mut dyn FnMut(&[Vec<Nm>]),
-) {
-    let Some((poses, rest)) = boxes.split_first() else {
-        return visit(lines);
-    };
-    poses
-        .iter()
-        .for_each(|pose| choose_lines(pose, 0, rest, lines, taken, visit));
-}
+const DIGITS: usize = 100;
 
-/// On each axis in turn, an old line or a new one. A cell's number has a digit for each axis.
-fn choose_lines(
-    sides: &[Nm],
-    cell: usize,
-    rest: &[Poses],
-    lines: &mut Vec<Vec<Nm>>,
-    taken: &mut Vec<usize>,
-    visit: &mut dyn FnMut(&[Vec<Nm>]),
-) {
-    let Some((&side, later)) = sides.split_first() else {
-        if !taken.contains(&cell) {
-            taken.push(cell);
-            place(rest, lines, taken, visit);
-            taken.pop();
+impl Grid {
+    pub fn empty(dimensions: usize) -> Self {
+        Self {
+            lines: vec![Vec::new(); dimensions],
+            ..Self::default()
         }
-        return;
-    };
-    let axis = lines.len() - sides.len();
-    for line in 0..lines[axis].len() {
-        let before = lines[axis][line];
-        lines[axis][line] = before.max(side);
-        choose_lines(later, cell * 10 + line, rest, lines, taken, visit);
-        lines[axis][line] = before;
     }
-    lines[axis].push(side);
-    choose_lines(
-        later,
-        cell * 10 + lines[axis].len() - 1,
-        rest,
-        lines,
-        taken,
-        visit,
-    );
-    lines[axis].pop();
+
+    /// With every line at its least.
+    pub fn length(&self, axis: usize) -> Nm {
+        self.lines[axis].iter().map(|line| line.0).sum()
+    }
+
+    /// Calls `visit` with every grid that adds a cell for each box.
+    pub fn for_each_with(&mut self, boxes: &[Poses], visit: &mut dyn FnMut(&Self)) {
+        let Some((poses, rest)) = boxes.split_first() else {
+            return visit(self);
+        };
+        for (turns, pose) in poses.iter().enumerate() {
+            self.turned += turns;
+            self.choose_lines(pose, 0, rest, visit);
+            self.turned -= turns;
+        }
+    }
+
+    /// On each axis in turn, an old line or a new one.
+    fn choose_lines(
+        &mut self,
+        sides: &[Window],
+        cell: usize,
+        rest: &[Poses],
+        visit: &mut dyn FnMut(&Self),
+    ) {
+        let Some((&(least, most), later)) = sides.split_first() else {
+            if !self.taken.contains(&cell) {
+                self.taken.push(cell);
+                self.for_each_with(rest, visit);
+                self.taken.pop();
+            }
+            return;
+        };
+        let axis = self.lines.len() - sides.len();
+        let old_lines = self.lines[axis].len();
+        for line in 0..=old_lines {
+            if line == old_lines {
+                self.lines[axis].push((0, Nm::MAX));
+            }
+            let before = self.lines[axis][line];
+            let both = (before.0.max(least), before.1.min(most));
+            if both.0 <= both.1 {
+                self.lines[axis][line] = both;
+                self.choose_lines(later, cell * DIGITS + line, rest, visit);
+                self.lines[axis][line] = before;
+            }
+        }
+        self.lines[axis].pop();
+    }
+}
+
+/// What a plate begins with.
+#[derive(Clone)]
+struct Start<'a> {
+    grid: Grid,
+    dies: Vec<&'a Die>,
+}
+
+/// The cost, then what breaks ties: the area, the longer side, the lines and the turned dies.
+pub type Rank = (f64, i128, Nm, usize, usize);
+
+const NONE: Rank = (f64::INFINITY, 0, 0, 0, 0);
+
+fn window(job: &Job, die: &Die, turned: bool, axis: Axis) -> Window {
+    let rules = &job.rules;
+    let side = die.size.turned(turned).on(axis);
+    let half_street = (rules.street.on(axis) + 1) / 2;
+    let needed = ceil_to(half_street, rules.snap) + side + half_street;
+    let oversize = die.max_oversize.or(rules.max_oversize);
+    (
+        ceil_to(needed.max(rules.saw.min_index), rules.snap),
+        oversize.map_or(Nm::MAX, |oversize| side + rules.street.on(axis) + oversize),
+    )
+}
+
+/// A job to keep plates from must have had no more copies of a die than this one.
+fn starts(job: &Job) -> Vec<Start<'_>> {
+    let named = |name: &str| job.dies.iter().find(|die| die.name == name);
+    let start = |lines: [Vec<Nm>; 2], dies: Vec<(&'_ Die, [usize; 2])>| Grid {
+        lines: lines
+            .map(|lines| lines.iter().map(|&size| (size, size)).collect())
+            .into(),
+        taken: dies
+            .iter()
+            .map(|(_, [column, row])| column * DIGITS + row)
+            .collect(),
+        turned: 0,
+    };
+    let mut plates = Vec::new();
+    for kept in &job.rules.keep {
+        let line_of = |lines: &[Nm], at: Nm| {
+            (0..)
+                .find(|&line| lines[..=line].iter().sum::<Nm>() > at)
+                .unwrap()
+        };
+        let dies = kept.dies.iter().filter_map(|die| {
+            let cell = [
+                line_of(&kept.columns, die.corner.x),
+                line_of(&kept.rows, die.corner.y),
+            ];
+            Some((named(&die.name)?, cell))
+        });
+        plates.push((
+            [kept.columns.clone(), kept.rows.clone()],
+            dies.collect::<Vec<_>>(),
+        ));
+    }
+    if plates.len() > 1 {
+        plates.retain(|(_, dies)| !dies.is_empty());
+    }
+    if let Some(first) = job.rules.map.first() {
+        let mut lines = [vec![0; first.len()], vec![0; job.rules.map.len()]];
+        let mut dies = Vec::new();
+        for (row, names) in job.rules.map.iter().rev().enumerate() {
+            dies.extend(
+                (0..names.len()).filter_map(|column| Some((named(&names[column])?, [column, row]))),
+            );
+        }
+        for &(die, cell) in &dies {
+            for axis in 0..2 {
+                let size = &mut lines[axis][cell[axis]];
+                *size = window(job, die, false, Axis::BOTH[axis]).0.max(*size);
+            }
+        }
+        plates.push((lines, dies));
+    }
+    let as_start = |(lines, dies): ([Vec<Nm>; 2], Vec<_>)| Start {
+        grid: start(lines, dies.clone()),
+        dies: dies.into_iter().map(|(die, _)| die).collect(),
+    };
+    plates.into_iter().map(as_start).collect()
+}
+
+fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]) -> Rank {
+    let rules = &job.rules;
+    let poses = |die: &&Die| {
+        let pose = |turns| {
+            Axis::BOTH
+                .map(|axis| window(job, die, turns == 1, axis))
+                .into()
+        };
+        (0..=u8::from(die.may_turn)).map(pose).collect()
+    };
+    let boxes: Vec<Poses> = dies.iter().map(poses).collect();
+    let all = [&start.dies, dies].concat();
+    let [left, bottom, right, top] = rules.frame.margins.0;
+    let pitch = rules.wafer.as_ref().and_then(|wafer| wafer.pitch);
+    let mut best = NONE;
+    start.grid.clone().for_each_with(&boxes, &mut |grid| {
+        let padded = objective.pad(Size::new(
+            left + grid.length(0) + right,
+            bottom + grid.length(1) + top,
+        ));
+        let size = Size::new(
+            ceil_to(padded.width, rules.snap),
+            ceil_to(padded.height, rules.snap),
+        );
+        let [columns, rows] =
+            [0, 1].map(|axis| grid.lines[axis].iter().filter(|line| line.0 > 0).count());
+        let fits = rules
+            .plate
+            .iter()
+            .chain(&pitch)
+            .all(|&limit| size.fits_in(limit))
+            && rules
+                .lens
+                .is_none_or(|lens| size.width.pow(2) + size.height.pow(2) <= lens.pow(2));
+        let cost = objective.cost(&GridFacts {
+            size,
+            columns: columns as u64,
+            rows: rows as u64,
+            dies: all.len() as u64,
+            weight: all.iter().map(|die| die.weight).sum(),
+        });
+        let rank = (
+            cost,
+            size.area(),
+            size.width.max(size.height),
+            columns + rows,
+            grid.turned,
+        );
+        if fits && !all.is_empty() && rank < best {
+            best = rank;
+        }
+    });
+    best
+}
+
+/// The best plate with all the dies of a job that fixes none.
+pub fn best_whole_plate(job: &Job, objective: &dyn Objective) -> Rank {
+    best_plate(job, objective, &blank(), &copies(job, &[]))
+}
+
+fn blank() -> Start<'static> {
+    Start {
+        grid: Grid::empty(2),
+        dies: Vec::new(),
+    }
+}
+
+/// Those that are not fixed.
+fn copies<'a>(job: &'a Job, fixed: &[&Die]) -> Vec<&'a Die> {
+    let left = |die: &Die| {
+        die.count as usize - fixed.iter().filter(|other| other.name == die.name).count()
+    };
+    job.dies
+        .iter()
+        .flat_map(|die| vec![die; left(die)])
+        .collect()
 }
 
 /// The plates, if they are a goal, and the cost of the best packing.
 pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
-    let copies: Vec<_> = job
-        .dies
-        .iter()
-        .flat_map(|die| vec![die; die.count as usize])
-        .collect();
-    let members = |set: usize| {
-        copies
-            .iter()
-            .enumerate()
-            .filter(move |(index, _)| set >> index & 1 == 1)
-            .map(|copy| *copy.1)
-    };
-    let weight = |set: usize| members(set).map(|die| die.weight).sum::<Weight>();
-    let on_one_plate = |set: usize| {
-        let cell = |size: Size| {
-            vec![
-                size.width + job.rules.street,
-                size.height + job.rules.street,
-            ]
-        };
-        let boxes: Vec<Poses> = members(set)
-            .map(|die| {
-                (0..=u8::from(die.may_turn))
-                    .map(|turns| cell(die.size.turned(turns == 1)))
-                    .collect()
-            })
-            .collect();
-        let mut least = f64::INFINITY;
-        let dies = boxes.len() as u64;
-        let weight = weight(set);
-        every_grid(&boxes, 2, &mut |lines| {
-            let padded = objective.pad(Size::new(lines[0].iter().sum(), lines[1].iter().sum()));
-            let size = Size::new(
-                ceil_to(padded.width, job.rules.snap),
-                ceil_to(padded.height, job.rules.snap),
-            );
-            if job.rules.plate.is_none_or(|plate| size.fits_in(plate)) {
-                least = least.min(objective.cost(&GridFacts {
-                    size,
-                    columns: lines[0].len() as u64,
-                    rows: lines[1].len() as u64,
-                    dies,
-                    weight,
-                }));
-            }
-        });
-        least
-    };
-    let sets = 1usize << copies.len();
     let rules = &job.rules;
-    let chooses = objective.goal().chooses_dies;
-    let is_enough = |set: usize| match rules.has_quota() || chooses {
-        true => {
-            u64::from(set.count_ones()) >= rules.at_least.unwrap_or(1)
-                && weight(set) >= rules.min_weight.unwrap_or_default()
-        }
-        false => set == sets - 1,
+    let starts = starts(job);
+    let fixed: Vec<&Die> = starts.iter().flat_map(|start| start.dies.clone()).collect();
+    let copies = copies(job, &fixed);
+    let sets = 1usize << copies.len();
+    let members = |set: usize| -> Vec<&Die> {
+        (0..copies.len())
+            .filter(|index| set >> index & 1 == 1)
+            .map(|index| copies[index])
+            .collect()
     };
-    let is_needed = |set: usize| set > 0 && (is_enough(set) || rules.max_plates.number() > 1);
-    let alone: Vec<f64> = (0..sets)
-        .map(|set| {
-            if is_needed(set) {
-                on_one_plate(set)
-            } else {
-                f64::INFINITY
+    let chooses = objective.goal().chooses_dies;
+    let is_enough = |set: usize| {
+        let placed = [members(set), fixed.clone()].concat();
+        let weight: Weight = placed.iter().map(|die| die.weight).sum();
+        match rules.has_quota() || chooses {
+            true => {
+                placed.len() as u64 >= rules.at_least.unwrap_or(1)
+                    && weight >= rules.min_weight.unwrap_or_default()
             }
-        })
+            false => set == sets - 1,
+        }
+    };
+    let most_plates = (starts.len() + copies.len()).min(rules.max_plates.number().min(99) as usize);
+    let costs_on = |start: &Start| -> Vec<f64> {
+        let cost = |set| match is_enough(set) || most_plates > 1 {
+            true => best_plate(job, objective, start, &members(set)).0,
+            false => f64::INFINITY,
+        };
+        (0..sets).map(cost).collect()
+    };
+    let tables: Vec<Vec<f64>> = starts
+        .iter()
+        .chain([&blank()])
+        .take(most_plates)
+        .map(costs_on)
         .collect();
 
-    let mut costs = alone.clone();
+    // For each set, its least cost on the plates so far.
+    let mut costs = vec![f64::INFINITY; sets];
+    costs[0] = 0.0;
     let mut best = None::<(usize, f64)>;
-    for plates in 1..=copies.len().min(rules.max_plates.number().min(99) as usize) {
-        let least = (1..sets)
-            .filter(|&set| is_enough(set))
-            .map(|set| costs[set])
-            .fold(f64::INFINITY, f64::min);
-        let found = (
-            if chooses || rules.max_plates.number() == 1 {
-                0
-            } else {
-                plates
-            },
-            least,
-        );
-        best = if least.is_finite() && best.is_none_or(|best| found < best) {
-            Some(found)
-        } else {
-            best
-        };
+    for plates in 1..=most_plates {
+        let alone = &tables[(plates - 1).min(starts.len())];
         let split = |set: usize| {
-            (1..sets)
-                .filter(|part| part & set == *part)
+            let parts = (0..sets).filter(|part| part & set == *part);
+            parts
                 .map(|part| alone[part] + costs[set ^ part])
                 .fold(f64::INFINITY, f64::min)
         };
         costs = (0..sets).map(split).collect();
+        let enough = (0..sets).filter(|&set| is_enough(set));
+        let least = enough.map(|set| costs[set]).fold(f64::INFINITY, f64::min);
+        let plates_are_a_goal = !chooses && rules.max_plates.number() > 1;
+        let found = (if plates_are_a_goal { plates } else { 0 }, least);
+        if plates >= starts.len() && least.is_finite() && best.is_none_or(|best| found < best) {
+            best = Some(found);
+        }
     }
     best
 }

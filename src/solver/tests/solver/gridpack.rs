@@ -1,6 +1,6 @@
 //! Each guarantee of the approximation scheme, as corrected, against brute force.
 
-use crate::brute_force::{Poses, every_grid, optimum};
+use crate::brute_force::{Grid, Poses, optimum};
 use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, standing};
 use dicegrid_model::check::boxes::{BoxKind, verify};
 use dicegrid_model::{
@@ -160,7 +160,7 @@ fn a_run_without_a_guarantee_says_why() {
     assert!(not_covered.contains("does not cover") && !not_covered.contains("finish"));
 }
 
-fn orders(sides: &[Nm]) -> Poses {
+fn orders(sides: &[Nm]) -> Vec<Vec<Nm>> {
     let starting_with = |first: usize| {
         let rest = [&sides[..first], &sides[first + 1..]].concat();
         orders(&rest)
@@ -198,24 +198,19 @@ fn the_guarantee_holds_in_other_dimensions() {
             }
         };
         let kinds: Vec<_> = (0..if dimensions == 4 { 3 } else { 4 }).map(kind).collect();
-        let boxes: Vec<Poses> = kinds
-            .iter()
-            .map(|kind| {
-                if kind.may_turn {
-                    orders(&kind.sides)
-                } else {
-                    vec![kind.sides.clone()]
-                }
-            })
-            .collect();
+        let poses = |kind: &BoxKind| {
+            let all = match kind.may_turn {
+                true => orders(&kind.sides),
+                false => vec![kind.sides.clone()],
+            };
+            let windows = |sides: Vec<Nm>| sides.into_iter().map(|side| (side, Nm::MAX)).collect();
+            all.into_iter().map(windows).collect()
+        };
+        let boxes: Vec<Poses> = kinds.iter().map(poses).collect();
         let mut least = f64::INFINITY;
-        every_grid(&boxes, dimensions, &mut |lines| {
-            least = least.min(
-                lines
-                    .iter()
-                    .map(|lines| lines.iter().sum::<Nm>() as f64 / 1e3)
-                    .product(),
-            )
+        Grid::empty(dimensions).for_each_with(&boxes, &mut |grid| {
+            let lengths = (0..dimensions).map(|axis| grid.length(axis) as f64 / 1e3);
+            least = least.min(lengths.product());
         });
 
         let epsilon = EPSILONS[seed as usize % 4];

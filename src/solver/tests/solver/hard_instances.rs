@@ -1,11 +1,13 @@
 //! The paper's hard instances, and jobs whose answers are known by construction.
 
 use crate::jobs::{UNIT, job_of, objective_of, solve, with_objective};
-use dicegrid_model::{ErrorKind, Job, MaxPlates, Nm, Packing, Result, Rules, Size, Unwatched};
+use dicegrid_model::{
+    ErrorKind, Job, MaxPlates, Nm, Packing, Result, Rules, Size, Street, Unwatched,
+};
 
 fn on_plate(width: Nm, height: Nm) -> Rules {
     Rules {
-        street: 0,
+        street: Street::even(0),
         plate: Some(Size::new(width * UNIT, height * UNIT)),
         ..Rules::default()
     }
@@ -91,7 +93,7 @@ fn equal_dies_make_a_square_and_not_a_strip() {
 #[test]
 fn the_least_distance_between_cuts_binds() {
     let mut rules = Rules {
-        street: 0,
+        street: Street::even(0),
         ..Rules::default()
     };
     rules.saw.min_index = 5 * UNIT;

@@ -2,7 +2,8 @@
 
 use dicegrid_host::{Instance, Registry};
 use dicegrid_model::{
-    Die, Job, MaxPlates, Monitor, Nm, Objective, Packing, Result, Rules, Size, Weight, check,
+    Die, Job, MaxPlates, Monitor, Nm, Objective, Packing, Result, Rules, Size, Street, Weight,
+    check,
 };
 use fastrand::Rng;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
@@ -56,7 +57,7 @@ pub fn random_job(seed: u64, most_copies: u64) -> Job {
         left -= count;
     }
     let rules = Rules {
-        street: [0, 80_000][rng.usize(..2)],
+        street: Street::even([0, 80_000][rng.usize(..2)]),
         ..Rules::default()
     };
     let mut job = Job { dies, rules };

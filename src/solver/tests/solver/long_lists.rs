@@ -1,7 +1,7 @@
 //! Lists too long to prove: valid packings that come close to their bounds.
 
 use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
-use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Unwatched};
+use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Street, Unwatched};
 use fastrand::Rng;
 
 fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
@@ -85,7 +85,7 @@ fn the_pieces_of_a_grid_are_put_together_again() {
     let job = job_of(
         pieces.map(|(a, b)| (a.max(b), a.min(b), true)),
         Rules {
-            street: 0,
+            street: Street::even(0),
             ..Rules::default()
         },
     );
@@ -119,7 +119,7 @@ fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) 
         job_of(
             dies,
             Rules {
-                street: 0,
+                street: Street::even(0),
                 ..Rules::default()
             },
         ),

@@ -7,4 +7,5 @@ mod jobs;
 mod long_lists;
 mod optima;
 mod orders;
+mod reticle;
 mod wafers;

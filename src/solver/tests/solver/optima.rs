@@ -4,7 +4,7 @@ use crate::brute_force::optimum;
 use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, standing};
 use dicegrid_model::{ErrorKind, GoalKind, GridFacts, Job, Monitor, Objective, Unwatched};
 
-fn assert_optimal(job: &Job, objective: &dyn Objective) {
+pub fn assert_optimal(job: &Job, objective: &dyn Objective) {
     match (solve(job, objective, &Unwatched), optimum(job, objective)) {
         (Ok(packing), Some(best)) => {
             let [found, _] = standing(&packing, objective);
@@ -20,7 +20,7 @@ fn assert_optimal(job: &Job, objective: &dyn Objective) {
 }
 
 /// Gives whether the result was left unproven.
-fn assert_bounded(job: &Job, best: Option<(usize, f64)>, monitor: &dyn Monitor) -> bool {
+pub fn assert_bounded(job: &Job, best: Option<(usize, f64)>, monitor: &dyn Monitor) -> bool {
     let objective = objective_of(job);
     match (solve(job, &objective, monitor), best) {
         (Ok(packing), Some(best)) => {
@@ -106,7 +106,7 @@ fn bounds_on_the_way_to_a_proof_stay_below_it() {
 }
 
 /// Depends on all that an objective may, tells width from height, and rules grids out.
-struct Lopsided(GoalKind);
+pub struct Lopsided(pub GoalKind);
 
 impl Objective for Lopsided {
     fn goal(&self) -> &GoalKind {

@@ -1,12 +1,18 @@
 //! The offset against all offsets, on wafers so small that they can be tried.
 
 use crate::jobs::{job_of, objective_of, solve};
-use dicegrid_model::{Job, Layout, Mark, Plate, Point, Rect, Rules, Size, Unwatched, Wafer};
+use dicegrid_model::{
+    Frame, Job, Layout, Margins, Mark, Plate, Point, Rect, Rules, Size, Street, Unwatched, Wafer,
+};
 use fastrand::Rng;
 
+fn pitch(plate: &Plate, wafer: &Wafer) -> Size {
+    wafer.pitch.unwrap_or(plate.outline().size())
+}
+
 /// The scarcest die's good chips over its demand, and all good chips.
-fn harvest(job: &Job, plate: &Plate, wafer: Wafer, offset: Point) -> (f64, u64) {
-    let size = plate.size();
+fn harvest(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64) {
+    let size = pitch(plate, wafer);
     let mut good = vec![0; job.dies.len()];
     let steps = |pitch: i64| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch;
     for corner in steps(size.width).flat_map(|i| {
@@ -21,8 +27,12 @@ fn harvest(job: &Job, plate: &Plate, wafer: Wafer, offset: Point) -> (f64, u64) 
             .rules
             .marks
             .iter()
-            .any(|mark| mark.outline().overlaps(Rect::at(corner, size)));
-        if !is_covered && (!wafer.complete_shots || whole.len() == plate.dies.len()) {
+            .any(|mark| mark.outline().overlaps(plate.outline().moved(corner)));
+        let is_full_enough = whole.len() as u64 >= wafer.min_dies_per_shot;
+        if !is_covered
+            && is_full_enough
+            && (!wafer.complete_shots || whole.len() == plate.dies.len())
+        {
             whole.iter().for_each(|placement| good[placement.die] += 1);
         }
     }
@@ -38,16 +48,31 @@ fn harvest(job: &Job, plate: &Plate, wafer: Wafer, offset: Point) -> (f64, u64) 
 
 #[test]
 fn no_offset_gives_more() {
-    for seed in 0..120 {
+    for seed in 0..240 {
         let mut rng = Rng::with_seed(seed);
         let flat = rng.i64(0..2) * 70;
-        let wafer = Wafer {
+        let mut wafer = Wafer {
             diameter: rng.i64(150..300),
             edge: rng.i64(0..9),
             flat,
             notch: if flat == 0 { rng.i64(0..35) } else { 0 },
             complete_shots: rng.u8(..3) == 0,
+            ..Wafer::new(0)
         };
+        // The later seeds have a foundry's rules.
+        let mut margins = Margins::default();
+        if seed >= 120 {
+            let zone = |_| {
+                let corner = Point::new(rng.i64(-90..60), rng.i64(-90..60));
+                Rect::at(corner, Size::new(rng.i64(1..50), rng.i64(1..50)))
+            };
+            wafer.keep_out = (0..seed % 5).map(zone).collect();
+            wafer.pitch = rng
+                .bool()
+                .then(|| Size::new(2 * rng.i64(26..30), 2 * rng.i64(26..30)));
+            wafer.min_dies_per_shot = rng.u64(1..=1 + seed % 4);
+            margins = Margins([(); 4].map(|()| 2 * rng.i64(0..3)));
+        }
         let frame = Rect::at(Point::default(), Size::new(rng.i64(1..30), rng.i64(1..30)));
         let mark = |_| Mark {
             layout: Layout {
@@ -57,9 +82,13 @@ fn no_offset_gives_more() {
             at: Point::new(rng.i64(-40..40), rng.i64(-40..40)),
         };
         let rules = Rules {
-            street: 2,
+            street: Street::even(2),
+            frame: Frame {
+                margins,
+                ..Frame::default()
+            },
             snap: 1 + seed as i64 % 2,
-            wafer: Some(wafer),
+            wafer: Some(wafer.clone()),
             marks: (0..seed % 3).map(mark).collect(),
             fill: true,
             ..Rules::default()
@@ -74,18 +103,19 @@ fn no_offset_gives_more() {
             .unwrap()
             .plates
             .remove(0);
+        let period = pitch(&plate, &wafer);
         let offsets = |pitch: i64| (0..pitch).step_by(job.rules.snap as usize);
-        let all = offsets(plate.size().width)
-            .flat_map(|x| offsets(plate.size().height).map(move |y| Point::new(x, y)));
+        let all = offsets(period.width)
+            .flat_map(|x| offsets(period.height).map(move |y| Point::new(x, y)));
         let best = all
-            .map(|offset| harvest(&job, &plate, wafer, offset))
+            .map(|offset| harvest(&job, &plate, &wafer, offset))
             .max_by(|a, b| a.partial_cmp(b).unwrap());
         let map = plate.shot_map.as_ref().unwrap();
         let corner = Point::new(
-            map.shots[0].corner.x.rem_euclid(plate.size().width),
-            map.shots[0].corner.y.rem_euclid(plate.size().height),
+            map.shots[0].corner.x.rem_euclid(period.width),
+            map.shots[0].corner.y.rem_euclid(period.height),
         );
-        assert_eq!(Some(harvest(&job, &plate, wafer, corner)), best, "{job:?}");
+        assert_eq!(Some(harvest(&job, &plate, &wafer, corner)), best, "{job:?}");
         assert_eq!(Some(map.good_chips()), best.map(|best| best.1));
     }
 }
@@ -93,7 +123,7 @@ fn no_offset_gives_more() {
 #[test]
 fn spares_go_to_the_scarcest_die_and_leave_the_grid_alone() {
     let rules = Rules {
-        street: 0,
+        street: Street::even(0),
         plate: Some(Size::new(300, 200)),
         ..Rules::default()
     };

@@ -32,8 +32,8 @@ pub fn least_area_with_waste(items: &[Item]) -> i128 {
 fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {
     let total = Haul::of(items);
     let most = terms
-        .plate
-        .map_or(total, |plate| most_within(items, plate.area()));
+        .most_area()
+        .map_or(total, |area| most_within(items, area));
     if !most.covers(terms.quota.unwrap_or(total)) {
         return f64::INFINITY;
     }

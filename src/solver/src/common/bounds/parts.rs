@@ -187,6 +187,7 @@ mod tests {
         Item {
             die: 0,
             cell: Size::new(width, height),
+            largest: Size::UNLIMITED,
             may_turn,
             count,
             weight: Weight::ZERO,
@@ -237,6 +238,7 @@ mod tests {
                 );
                 items.push(Item {
                     cell: die.cell.turned(die.may_turn && rng.bool()),
+                    largest: Size::UNLIMITED,
                     ..die
                 });
             }

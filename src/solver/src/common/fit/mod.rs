@@ -1,9 +1,13 @@
 //! The fit test: how much of a list does a grid hold?
 
+mod flow;
 mod matching;
+mod pools;
 mod sweep;
 
+pub use flow::Flow;
 pub use matching::{DieCopy, Line, Matching};
+pub use pools::{Pool, Pools, Takers, Window};
 pub use sweep::Sweep;
 
 use super::items::Haul;
@@ -13,11 +17,12 @@ use dicegrid_model::Weight;
 use std::mem::take;
 
 /// The exact test. It asks the quick sweep first, and the matching only where the sweep leaves
-/// doubt.
+/// doubt. A problem that is not plain needs the flow instead.
 pub struct Fit<'a> {
     problem: &'a Problem<'a>,
     sweep: Sweep,
     matching: Option<Matching<'a>>,
+    flow: Option<Flow<'a>>,
     /// For each number of dies, the most that so many weigh. It is not needed where all must be
     /// placed.
     heaviest: Vec<Weight>,
@@ -34,23 +39,33 @@ impl<'a> Fit<'a> {
             problem,
             sweep: Sweep::new(problem),
             matching: None,
+            flow: (!problem.is_plain()).then(|| Flow::new(problem)),
             heaviest,
         }
     }
 
     /// The most dies and the most weight that the grid holds, if that meets the problem's need.
     pub fn haul(&mut self, grid: &Grid) -> Option<Haul> {
-        self.haul_if(grid, |_| true)
+        self.haul_if([grid, grid], |_| true)
     }
 
-    /// The same, but only if the haul is `welcome` too. More must never be less welcome.
-    pub fn haul_if(&mut self, grid: &Grid, mut welcome: impl FnMut(Haul) -> bool) -> Option<Haul> {
+    /// The same for all grids from a lower to an upper corner: none holds more. It gives nothing
+    /// unless the haul is `welcome` too. More must never be less welcome.
+    pub fn haul_if(
+        &mut self,
+        [low, grid]: [&Grid; 2],
+        mut welcome: impl FnMut(Haul) -> bool,
+    ) -> Option<Haul> {
         let Problem {
             total,
             need,
             turning,
             ..
         } = *self.problem;
+        if let Some(flow) = &mut self.flow {
+            let haul = flow.haul(low, grid, total.dies - need.dies)?;
+            return (haul.covers(need) && welcome(haul)).then_some(haul);
+        }
         if self.problem.is_audited() {
             self.audit(grid);
         }
@@ -76,7 +91,9 @@ impl<'a> Fit<'a> {
     /// Seats the most that the grid holds.
     pub fn seating(&mut self, grid: &Grid) -> Seating {
         let problem = self.problem;
-        let matches = if problem.turning != Turning::Some && problem.places_all() {
+        let matches = if let Some(flow) = &mut self.flow {
+            flow.matches(grid)
+        } else if problem.turning != Turning::Some && problem.places_all() {
             self.sweep.matches(grid)
         } else {
             self.matched(grid).matches()
@@ -90,7 +107,8 @@ impl<'a> Fit<'a> {
             .matching
             .as_mut()
             .map(|matching| take(&mut matching.work));
-        take(&mut self.sweep.work) + of_matching.unwrap_or(0)
+        let of_flow = self.flow.as_mut().map(|flow| take(&mut flow.work));
+        take(&mut self.sweep.work) + of_matching.or(of_flow).unwrap_or(0)
     }
 
     fn matched(&mut self, grid: &Grid) -> &Matching<'a> {

@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 
 pub struct Lattices<'a> {
     catalogue: &'a Catalogue<'a>,
-    /// The least width and height of a plate.
+    /// The least width and height of a grid.
     least: [f64; 2],
 }
 
@@ -32,7 +32,7 @@ impl<'a> Lattices<'a> {
                 catalogue
                     .poses_of(kind)
                     .iter()
-                    .map(|pose| pose.ranks[axis])
+                    .map(|pose| pose.window.least[axis])
                     .min()
             };
             let rank = (0..catalogue.kinds.len()).filter_map(of_kind).max();
@@ -50,7 +50,11 @@ impl<'a> Lattices<'a> {
         let copies_at = |each: u32| (chips / f64::from(each)).ceil();
         // Some offset gives at least the average, so no bound on the copies is above this.
         let poses = catalogue.poses_of(kind);
-        let ceiling = (chips * area / catalogue.good_area(poses[0].die)).ceil();
+        let least_pitch = catalogue
+            .wafer
+            .pitch
+            .map_or(area, |pitch| pitch.area() as f64);
+        let ceiling = (chips * least_pitch / catalogue.good_area(poses[0].die)).ceil();
         if ceiling <= catalogue.kinds[kind].fewest.into() {
             return 1.0;
         }
@@ -85,7 +89,12 @@ impl<'a> Lattices<'a> {
         let Range {
             widths, offsets, ..
         } = range;
-        let by_width = widths[1] / widths[0] - 1.0;
+        let has_own_pitch = self.catalogue.wafer.pitch.is_some();
+        let by_width = if has_own_pitch {
+            0.0
+        } else {
+            widths[1] / widths[0] - 1.0
+        };
         let by_offset = (offsets[1] - offsets[0]) * area / widths[0] / self.catalogue.radius();
         if by_width.max(by_offset) < tuning::FINEST_RANGE {
             return None;
@@ -98,10 +107,18 @@ impl<'a> Lattices<'a> {
         })
     }
 
+    fn pitch_for(&self, [width, height]: [f64; 2]) -> [f64; 2] {
+        let margins = self.catalogue.terms.margins;
+        match self.catalogue.wafer.pitch {
+            Some(pitch) => [pitch.width as f64, pitch.height as f64],
+            None => [width + margins.width as f64, height + margins.height as f64],
+        }
+    }
+
     /// Every row of shots may take its own best y offset in the range; all share the x offset.
     fn most_chips(&self, range: &Range, area: f64, budget: &Budget) -> u32 {
-        let width = range.widths[0];
-        let height = (area / range.widths[1]).max(self.least[1]);
+        let [width, height] =
+            self.pitch_for([range.widths[0], (area / range.widths[1]).max(self.least[1])]);
         let radius = self.catalogue.radius() * (1.0 + ROUNDING);
         let half_width = range.pose.die.width as f64 / 2.0;
         let half_height = range.pose.die.height as f64 / 2.0;

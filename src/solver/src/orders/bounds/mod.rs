@@ -79,9 +79,10 @@ fn room_for_cells(catalogue: &Catalogue) -> f64 {
 
 /// The most by which a die's least cell can reach beyond the die.
 fn overhang(catalogue: &Catalogue) -> f64 {
-    let spare = |cell: Nm, die: Nm| cell - die - catalogue.job.rules.street / 2;
+    let half_street = catalogue.job.rules.street.half();
     let of_pose = |pose: &super::catalogue::Pose| {
-        spare(pose.cell.width, pose.die.width).max(spare(pose.cell.height, pose.die.height))
+        let spare = pose.cell - pose.die;
+        (spare.width - half_street.x).max(spare.height - half_street.y)
     };
     catalogue.poses.iter().map(of_pose).fold(0, Nm::max) as f64
 }

@@ -11,6 +11,7 @@ use crate::orders::catalogue::Catalogue;
 use crate::orders::incumbent::Incumbent;
 use crate::plate;
 use crate::tuning::load_bounds as tuning;
+use dicegrid_model::Size;
 use rayon::prelude::*;
 
 /// `grid_area` is the least area of a grid that holds all orders.
@@ -150,10 +151,12 @@ impl Refuter<'_> {
         let items: Vec<Item> = kinds
             .map(|(kind, &copies)| kind.item.with_count(copies))
             .collect();
+        // The areas here are those of the grid alone.
         let terms = Terms {
             objective: &Area::default(),
+            margins: Size::default(),
             epsilon: 0.0,
-            ..self.catalogue.terms
+            ..self.catalogue.terms_for_items()
         };
         plate::prove(
             &items,

@@ -10,7 +10,7 @@ use crate::common::budget::Budget;
 use crate::orders::catalogue::Catalogue;
 use crate::tuning::load_bounds::{self as tuning, STEPS_PER_LEVEL};
 use crate::tuning::work;
-use dicegrid_model::{Nm, gcd};
+use dicegrid_model::{Nm, Size, gcd};
 
 /// `bound` is known already, and `load` has been reached. Columns serve as well as rows.
 pub fn bound(catalogue: &Catalogue, bound: f64, load: f64, budget: &Budget) -> f64 {
@@ -26,6 +26,8 @@ pub fn bound(catalogue: &Catalogue, bound: f64, load: f64, budget: &Budget) -> f
 struct Rows<'a> {
     catalogue: &'a Catalogue<'a>,
     are_columns: bool,
+    /// What the street adds to a die's width and height, as the rows see them.
+    street: Size,
     /// By rising height. A die that is smaller than a step is left out, and so has no price.
     pieces: Vec<Piece>,
     /// The steps of widths and of heights.
@@ -62,6 +64,7 @@ type Half = Vec<(f64, Option<usize>)>;
 impl<'a> Rows<'a> {
     fn new(catalogue: &'a Catalogue<'a>, are_columns: bool, work: u64) -> Self {
         let street = catalogue.job.rules.street;
+        let street = Size::new(street.between_columns, street.between_rows).turned(are_columns);
         let dies = || {
             catalogue
                 .poses
@@ -69,18 +72,18 @@ impl<'a> Rows<'a> {
                 .map(|pose| (pose.kind, pose.die.turned(are_columns)))
         };
         let [widths, levels] = tuning::resolution_of_rows(catalogue.poses.len(), work);
-        let radius = catalogue.radius() + street as f64;
+        let radius = catalogue.radius() + street.width.max(street.height) as f64;
 
         // Sides that are multiples of a coarse step need no rounding at all.
-        let common = dies().fold(0, |common, (_, die)| gcd(common, die.width + street));
+        let common = dies().fold(0, |common, (_, die)| gcd(common, die.width + street.width));
         let across = (common as f64).max(2.0 * radius / widths as f64);
         let up = radius / (levels * STEPS_PER_LEVEL) as f64;
-        let steps = |side: Nm, step: f64| ((side + street) as f64 / step) as usize;
+        let steps = |side: Nm, step: f64| (side as f64 / step) as usize;
         let mut pieces: Vec<Piece> = dies()
             .map(|(kind, die)| Piece {
                 kind,
-                width: steps(die.width, across),
-                height: steps(die.height, up),
+                width: steps(die.width + street.width, across),
+                height: steps(die.height + street.height, up),
                 die_height: die.height as f64,
             })
             .collect();
@@ -93,6 +96,7 @@ impl<'a> Rows<'a> {
         Self {
             catalogue,
             are_columns,
+            street,
             pieces,
             across,
             up,
@@ -160,7 +164,7 @@ impl<'a> Rows<'a> {
 
     /// No die lies farther from the centre than `limit`.
     fn best_half(&self, by_level: &[Vec<f64>], limit: f64) -> Half {
-        let half_street = (self.catalogue.job.rules.street / 2) as f64;
+        let half_street = (self.street.height / 2) as f64;
         let steps = self.levels * STEPS_PER_LEVEL;
         let mut half: Half = vec![(0.0, None); steps + 1];
         for step in (0..steps).rev() {
@@ -242,12 +246,11 @@ impl<'a> Rows<'a> {
 
     /// The width, in steps, within which this piece and all higher ones of a row lie.
     fn room_for(&self, piece: &Piece, place: Place) -> usize {
-        let street = self.catalogue.job.rules.street;
         let far = match place {
             Place::Centre => piece.die_height / 2.0,
             Place::Level(level) => {
                 let border = (level * STEPS_PER_LEVEL) as f64 * self.up;
-                border + (street / 2) as f64 + piece.die_height
+                border + (self.street.height / 2) as f64 + piece.die_height
             }
         };
         let radius = self.catalogue.radius() * (1.0 + ROUNDING);
@@ -259,6 +262,6 @@ impl<'a> Rows<'a> {
             true => reach.min(radius * ROUNDING - self.catalogue.wafer.usable_bottom() as f64),
             false => reach,
         };
-        ((reach + downwards + street as f64) / self.across) as usize
+        ((reach + downwards + self.street.width as f64) / self.across) as usize
     }
 }

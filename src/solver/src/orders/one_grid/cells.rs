@@ -3,9 +3,9 @@
 //! pool of its own.
 
 use super::face::{Face, Quartet, Span};
+use crate::common::fit::{Pool, Pools};
 use crate::common::problem::Rank;
 use crate::orders::catalogue::Pose;
-use crate::orders::pools::{Pool, Pools};
 use crate::tuning::work;
 use dicegrid_model::{Nm, Point, Rect};
 
@@ -19,7 +19,7 @@ pub struct Grid {
 
 enum Cell {
     Good,
-    /// It is obstructed if it touches a mark or the notch.
+    /// It is obstructed if it touches an obstacle.
     Doubtful {
         is_obstructed: bool,
     },
@@ -50,8 +50,9 @@ impl Cells {
         }
         self.sort(face);
         self.gather_pools(grid);
-        let barred = |pose: &Pose, word: usize| self.barred(face, pose, word);
-        pools.lay_out(face.catalogue, &self.pools, barred);
+        let barred =
+            |pose: usize, word: usize| self.barred(face, &face.catalogue.poses[pose], word);
+        pools.lay_out(&face.catalogue.takers, &self.pools, barred);
 
         let poses = face.catalogue.poses.len();
         pools.work += work::sorting_cells(grid.lines[0].len(), grid.lines[1].len());
@@ -85,7 +86,10 @@ impl Cells {
         if doubtful == 0 {
             return 0;
         }
-        let reach = [face.reach(pose.cell.width), face.reach(pose.cell.height)];
+        let reach = [
+            face.reach(0, pose.cell.width),
+            face.reach(1, pose.cell.height),
+        ];
         let mut good = 0;
         for (index, quartet) in self.quartets[16 * word..].iter().take(16).enumerate() {
             good |= quartet.within(reach, face.radius_squared) << (4 * index);
@@ -144,13 +148,12 @@ impl Cells {
             let spans = [&self.spans[0][column], &self.spans[1][row]];
             self.quartets[index / 4].set(index % 4, spans);
             let ranks = [grid.lines[0][column], grid.lines[1][row]];
-            self.pools.push(Pool { ranks, cells: 1 });
+            self.pools.push(Pool::new(ranks, 1));
         }
         let [widths, heights] = &self.classes;
         for (&width, counts) in widths.iter().zip(self.counts.chunks(heights.len())) {
             for (&height, &cells) in heights.iter().zip(counts).filter(|pair| *pair.1 > 0) {
-                let ranks = [width, height];
-                self.pools.push(Pool { ranks, cells });
+                self.pools.push(Pool::new([width, height], cells));
             }
         }
     }
@@ -161,22 +164,22 @@ impl Cells {
 
     /// Passes over the cells that are lost to every die.
     fn for_each(&self, face: &Face, mut visit: impl FnMut([usize; 2], Cell)) {
-        let least_reach = |axis: usize| face.reach(face.catalogue.size(axis, 0));
+        let least_reach = |axis: usize| face.reach(axis, face.catalogue.size(axis, 0));
         let (least_across, least_up) = (least_reach(0), least_reach(1));
-        let full_reach = |span: &Span| face.reach(span.end - span.start);
+        let full_reach = |axis: usize, span: &Span| face.reach(axis, span.end - span.start);
         for (row, y) in self.spans[1].iter().enumerate() {
             let is_level = |rect: &Rect| rect.min.y < y.end && y.start < rect.max.y;
             let has_obstacle = face.obstacles.iter().any(is_level);
             let room_for_any = face.radius_squared - y.farthest(least_up);
-            let room_for_all = match full_reach(y) <= y.to_the_flat {
-                true => face.radius_squared - y.farthest(full_reach(y)),
+            let room_for_all = match full_reach(1, y) <= y.to_the_flat {
+                true => face.radius_squared - y.farthest(full_reach(1, y)),
                 false => -1.0,
             };
             for (column, x) in self.spans[0].iter().enumerate() {
                 let is_in_the_way =
                     |rect: &Rect| is_level(rect) && rect.min.x < x.end && x.start < rect.max.x;
                 let is_obstructed = has_obstacle && face.obstacles.iter().any(is_in_the_way);
-                if x.farthest(full_reach(x)) <= room_for_all && !is_obstructed {
+                if x.farthest(full_reach(0, x)) <= room_for_all && !is_obstructed {
                     visit([column, row], Cell::Good);
                 } else if x.farthest(least_across) <= room_for_any {
                     visit([column, row], Cell::Doubtful { is_obstructed });

@@ -4,7 +4,7 @@
 //! is good anywhere in the cell.
 
 use crate::orders::catalogue::{Catalogue, Pose};
-use dicegrid_model::{Nm, Point, Rect};
+use dicegrid_model::{Axis, Nm, Point, Rect};
 use wide::f32x4;
 
 /// The rim is drawn in by this part of the squared radius. That covers the rounding of short
@@ -16,7 +16,8 @@ pub struct Face<'a> {
     pub catalogue: &'a Catalogue<'a>,
     pub radius_squared: f32,
     floor: Nm,
-    /// The marks and the notch.
+    half_streets: [Nm; 2],
+    /// The marks, the notch and the areas to keep out of.
     pub obstacles: Vec<Rect>,
 }
 
@@ -50,8 +51,9 @@ impl<'a> Face<'a> {
         Self {
             catalogue,
             radius_squared: (catalogue.radius().powi(2) * (1.0 - ROUNDING)) as f32,
+            half_streets: Axis::BOTH.map(|axis| catalogue.job.rules.street.on(axis) / 2),
             floor: wafer.usable_bottom(),
-            obstacles: marks.chain(notch).collect(),
+            obstacles: marks.chain(notch).chain(wafer.keep_out.clone()).collect(),
         }
     }
 
@@ -68,25 +70,21 @@ impl<'a> Face<'a> {
         let inner = if is_below { -end } else { start };
         let to_the_flat = match (axis, is_below) {
             (1, true) => (-self.floor - inner) as f64 * (1.0 - ROUNDING),
-            (1, false) if start + self.catalogue.margin < self.floor => 0.0,
+            (1, false) if start + self.half_streets[1] < self.floor => 0.0,
             _ => f64::INFINITY,
         };
         Span {
             start,
             end,
             inner: inner as f32,
-            nearest: (inner + self.half_street()).abs() as f32,
+            nearest: (inner + self.half_streets[axis]).abs() as f32,
             to_the_flat: to_the_flat as f32,
         }
     }
 
     /// No die reaches farther from a border of a cell with this side.
-    pub fn reach(&self, side: Nm) -> f32 {
-        (side - self.half_street()) as f32
-    }
-
-    fn half_street(&self) -> Nm {
-        self.catalogue.job.rules.street / 2
+    pub fn reach(&self, axis: usize, side: Nm) -> f32 {
+        (side - self.half_streets[axis]) as f32
     }
 }
 

@@ -4,7 +4,7 @@ use super::cells::{Cells, Grid};
 use super::face::Face;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::sharing::Sharing;
-use dicegrid_model::{Nm, Placement, Plate, Point, Shot, ShotMap, Size};
+use dicegrid_model::{Margins, Nm, Placement, Plate, Point, Shot, ShotMap, Size};
 use std::collections::BTreeMap;
 
 struct Seat<'a> {
@@ -38,10 +38,8 @@ pub fn plate_of(catalogue: &Catalogue, grid: &Grid) -> Option<Plate> {
         borders.windows(2).map(|pair| pair[1] - pair[0]).collect()
     });
     let mut plate = catalogue.completed(Plate {
-        columns,
-        rows,
         dies,
-        shot_map: None,
+        ..Plate::new(columns, rows, Margins::default())
     })?;
     plate.shot_map = Some(only_shot(catalogue, &plate, origin));
     Some(plate)
@@ -113,7 +111,7 @@ fn borders(cells: &Cells, seats: &[Seat], axis: usize) -> BTreeMap<usize, Nm> {
 fn only_shot(catalogue: &Catalogue, plate: &Plate, corner: Point) -> ShotMap {
     let copies = plate.dies.chunk_by(|a, b| a.die == b.die);
     let mut map = ShotMap {
-        wafer: catalogue.wafer,
+        wafer: catalogue.wafer.clone(),
         shots: vec![Shot {
             corner,
             complete: true,

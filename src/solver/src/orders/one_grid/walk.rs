@@ -9,7 +9,7 @@ use crate::orders::lines;
 use crate::orders::rating::Rating;
 use crate::orders::sharing::Sharing;
 use crate::tuning::{orders as tuning, work};
-use dicegrid_model::{Nm, floor_to, limits};
+use dicegrid_model::{Axis, Nm, floor_to, limits};
 use fastrand::Rng;
 use std::collections::VecDeque;
 
@@ -156,7 +156,8 @@ impl<'a> Walk<'a> {
     fn cover_the_wafer(&self, grid: &mut Grid, axis: usize) {
         let catalogue = self.catalogue;
         let size = |rank: Rank| catalogue.size(axis, rank);
-        let last_border = catalogue.radius() as Nm + catalogue.job.rules.street - size(0);
+        let last_border =
+            catalogue.radius() as Nm + catalogue.job.rules.street.on(Axis::BOTH[axis]) - size(0);
         let longest = catalogue.longest(axis);
         let lines = &mut grid.lines[axis];
         let start = &mut grid.origin[axis];

@@ -4,12 +4,12 @@
 //! A die that is smaller than its cell is counted in whichever corner of it gives most.
 
 use super::exposure::Exposure;
-use super::sketch::{Lines, pitch};
+use super::sketch::{Lines, padded_size};
 use crate::common::problem::Rank;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::rating::Rating;
 use crate::tuning::{orders as tuning, work};
-use dicegrid_model::{Nm, Point, Size, floor_to};
+use dicegrid_model::{Nm, Point, Rect, Size, floor_to};
 use fastrand::Rng;
 
 #[derive(Clone, Default)]
@@ -48,7 +48,7 @@ impl<'a> Arrangement<'a> {
         rng: &mut Rng,
     ) -> Option<Self> {
         let mut arrangement = Self {
-            offset: [0, 1].map(|axis| rng.i64(0..catalogue.length(axis, &lines[axis]))),
+            offset: [0, 1].map(|axis| rng.i64(0..catalogue.period(axis, &lines[axis]))),
             lines,
             seats,
             ..Self::default()
@@ -82,13 +82,10 @@ impl<'a> Arrangement<'a> {
 
     /// A die's good chips in the lower left, lower right, upper left and upper right of a cell.
     pub fn chips_by_corner(&self, catalogue: &Catalogue, at: [usize; 2], pose: &Pose) -> [u32; 4] {
-        let start = |axis: usize| self.counts.starts[axis][at[axis]];
         let side = |axis: usize| catalogue.size(axis, self.lines[axis][at[axis]]);
         let slack = Size::new(side(0) - pose.cell.width, side(1) - pose.cell.height);
-        let outline = catalogue
-            .place(pose, Point::new(start(0), start(1)))
-            .outline;
-        self.counts.exposure.chips(outline, slack)
+        let outline = self.lower_left(catalogue, at, pose);
+        self.counts.exposure.chips(catalogue.wafer, outline, slack)
     }
 
     pub fn work_of_a_cell(&self) -> u64 {
@@ -128,8 +125,8 @@ impl<'a> Arrangement<'a> {
 
     /// Counts everything afresh. Gives the work, or nothing if the plate is ruled out.
     pub fn recount(&mut self, catalogue: &Catalogue) -> Option<u64> {
-        let pitch = pitch(catalogue, &self.lines)?;
-        catalogue.terms.fits_plate(pitch).then_some(())?;
+        let grid = padded_size(catalogue, &self.lines)?;
+        catalogue.terms.fits_plate(grid).then_some(())?;
         let counts = &mut self.counts;
         for (axis, starts) in counts.starts.iter_mut().enumerate() {
             starts.clear();
@@ -139,13 +136,25 @@ impl<'a> Arrangement<'a> {
                 start += catalogue.size(axis, rank);
             }
         }
-        let on_grid = |length: Nm| floor_to(length, catalogue.terms.snap);
-        counts.corner = Point::new(
-            on_grid(self.offset[0] - pitch.width / 2),
-            on_grid(self.offset[1] - pitch.height / 2),
-        );
-        let shots = counts.exposure.set(catalogue, pitch, counts.corner);
+        let snap = catalogue.terms.snap;
+        let outline = catalogue.job.rules.frame.margins.around(grid);
+        counts.corner = match catalogue.wafer.offset {
+            Some(offset) => offset.corner(outline, snap),
+            None => Point::new(
+                floor_to(self.offset[0] - grid.width / 2, snap),
+                floor_to(self.offset[1] - grid.height / 2, snap),
+            ),
+        };
+        let mut shots = counts.exposure.set(catalogue, grid, counts.corner);
+        if catalogue.wafer.min_dies_per_shot > 1 {
+            let dies = self.dies_at_lower_left(catalogue);
+            shots += self
+                .counts
+                .exposure
+                .drop_emptier_shots(catalogue.wafer, &dies);
+        }
 
+        let counts = &mut self.counts;
         for by_kind in [&mut counts.chips_by_kind, &mut counts.copies] {
             by_kind.clear();
             by_kind.resize(catalogue.kinds.len(), 0);
@@ -163,6 +172,18 @@ impl<'a> Arrangement<'a> {
             }
         }
         Some(work::exposing(shots) + self.seats.len() as u64 * self.work_of_a_cell())
+    }
+
+    fn dies_at_lower_left(&self, catalogue: &Catalogue) -> Vec<Rect> {
+        let outline = |(cell, pose): (usize, &Option<&Pose>)| {
+            Some(self.lower_left(catalogue, self.column_and_row(cell), (*pose)?))
+        };
+        self.seats.iter().enumerate().filter_map(outline).collect()
+    }
+
+    fn lower_left(&self, catalogue: &Catalogue, at: [usize; 2], pose: &Pose) -> Rect {
+        let [x, y] = [0, 1].map(|axis| self.counts.starts[axis][at[axis]]);
+        catalogue.place(pose, Point::new(x, y)).outline
     }
 
     /// Gives nothing if a die has too few or too many copies. `loads` is only for its memory.

@@ -86,7 +86,7 @@ impl<'a> Arranging<'a> {
 
     fn shift(&self, trial: &mut Arrangement, rng: &mut Rng) {
         for axis in 0..2 {
-            let length = self.catalogue.length(axis, &trial.lines[axis]);
+            let length = self.catalogue.period(axis, &trial.lines[axis]);
             let reach = length >> rng.u8(1..tuning::SCALES_OF_AN_OFFSET);
             let moved = trial.offset[axis] + rng.i64(-reach..=reach);
             trial.offset[axis] = (moved + length / 2).rem_euclid(length) - length / 2;

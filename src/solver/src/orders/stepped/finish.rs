@@ -82,12 +82,7 @@ fn plainest_seats<'a>(catalogue: &'a Catalogue, arrangement: &Arrangement<'a>) -
 
 /// Lines of no size are left out.
 fn plate_of(catalogue: &Catalogue, [columns, rows]: [Vec<Nm>; 2], seats: &[Seat]) -> Option<Plate> {
-    let mut plate = Plate {
-        columns,
-        rows,
-        dies: Vec::new(),
-        shot_map: None,
-    };
+    let mut plate = Plate::new(columns, rows, catalogue.job.rules.frame.margins);
     let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
     for &Seat {
         at: [column, row],
@@ -99,8 +94,7 @@ fn plate_of(catalogue: &Catalogue, [columns, rows]: [Vec<Nm>; 2], seats: &[Seat]
         let y = [ys[row], ys[row + 1] - pose.cell.height][corner / 2];
         plate.dies.push(catalogue.place(pose, Point::new(x, y)));
     }
-    plate.columns.retain(|&size| size > 0);
-    plate.rows.retain(|&size| size > 0);
+    plate.drop_lines_without_size();
     catalogue.completed(plate)
 }
 
@@ -111,7 +105,7 @@ fn at(catalogue: &Catalogue, mut plate: Plate, corner: Point) -> Option<Plate> {
     Some(plate)
 }
 
-fn at_best_offset(catalogue: &Catalogue, plate: Plate, monitor: &dyn Monitor) -> Option<Plate> {
+pub fn at_best_offset(catalogue: &Catalogue, plate: Plate, monitor: &dyn Monitor) -> Option<Plate> {
     let job = catalogue.job;
     // A die without an order only has to land once, so it is scarce only where it never does.
     let demand = |die: usize| {
@@ -126,9 +120,15 @@ fn at_best_offset(catalogue: &Catalogue, plate: Plate, monitor: &dyn Monitor) ->
 }
 
 /// The same wafer in fewer shots: the plate repeated as often as the limits allow. Gives nothing if
-/// it fits only once.
+/// it fits only once, or the shots would not lie as they did.
 pub fn repeated(catalogue: &Catalogue, plate: &Plate) -> Option<Plate> {
-    let map = plate.shot_map.as_ref()?;
+    let map = plate
+        .shot_map
+        .as_ref()
+        .filter(|map| map.pitch(plate) == plate.size())?;
+    if map.wafer.pitch.is_some() || map.wafer.offset.is_some() {
+        return None;
+    }
     let [across, up] = most_repeats(catalogue, plate).filter(|&repeats| repeats != [1, 1])?;
     let Size { width, height } = plate.size();
     let shift = |index: Nm| Point::new(index % across * width, index / across * height);
@@ -142,6 +142,7 @@ pub fn repeated(catalogue: &Catalogue, plate: &Plate) -> Option<Plate> {
         columns: plate.columns.repeat(across as usize),
         rows: plate.rows.repeat(up as usize),
         dies: (0..across * up).map(shift).flat_map(moved).collect(),
+        margins: plate.margins,
         shot_map: None,
     };
     let repeated = catalogue.completed(repeated)?;
@@ -173,7 +174,7 @@ fn most_repeats(catalogue: &Catalogue, plate: &Plate) -> Option<[Nm; 2]> {
     let terms = &catalogue.terms;
     let needs_no_padding = |&[across, up]: &[Nm; 2]| {
         let grid = Size::new(across * width, up * height);
-        terms.outline(grid) == grid
+        terms.padded(grid) == grid && terms.fits_plate(grid)
     };
     let highest = |across: Nm| {
         let most_up = (catalogue.useful_length(1) / height).min(most / across);

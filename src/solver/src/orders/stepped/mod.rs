@@ -1,6 +1,7 @@
 //! A plate that is stepped across the wafer. Many plates are sketched with average yields; the best
 //! sketches are arranged with true ones; the best arrangements get their exact offset.
 
+mod around_fixed;
 mod arrangement;
 mod arranging;
 mod exposure;
@@ -12,6 +13,7 @@ use super::anneal::{Landscape, Tournament, sort_by_rating};
 use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
 use crate::common::budget::Budget;
+use crate::common::fixed::Fixed;
 use crate::tuning::orders as tuning;
 use arrangement::Arrangement;
 use arranging::Arranging;
@@ -22,6 +24,25 @@ use sketch::{Sketch, Sketching};
 
 /// It fails if not even the fewest copies fit a plate.
 pub fn search(
+    catalogue: &Catalogue,
+    fixed: Option<&Fixed>,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+    incumbent: &mut Incumbent,
+) -> Result<()> {
+    match fixed {
+        Some(fixed) => around_fixed::search(catalogue, fixed, budget, monitor, incumbent)?,
+        None => search_freely(catalogue, budget, monitor, incumbent)?,
+    }
+    if catalogue.job.rules.fill {
+        let best = incumbent.best().cloned();
+        incumbent
+            .replace_at_no_more_load(best.and_then(|best| finish::with_spares(catalogue, best)));
+    }
+    Ok(())
+}
+
+fn search_freely(
     catalogue: &Catalogue,
     budget: &Budget,
     monitor: &dyn Monitor,
@@ -44,11 +65,6 @@ pub fn search(
         let sketches = search.sketch(plainest, &budget.share(tuning::SHARE_FOR_SKETCHES));
         let arrangements = search.arrange(&sketches, budget, incumbent);
         search.finish(arrangements, incumbent);
-    }
-    if catalogue.job.rules.fill {
-        let best = incumbent.best().cloned();
-        incumbent
-            .replace_at_no_more_load(best.and_then(|best| finish::with_spares(catalogue, best)));
     }
     Ok(())
 }

@@ -19,7 +19,11 @@ use rayon::prelude::*;
 /// the budget.
 pub fn plainest(catalogue: &Catalogue, budget: &Budget) -> Result<Lines> {
     const ANY_WILL_DO: f64 = 1e9;
-    let items = catalogue.items();
+    let items: Vec<Item> = catalogue
+        .kinds
+        .iter()
+        .map(|kind| catalogue.strict_items[kind.item.die])
+        .collect();
     let quick = budget.share(tuning::SHARE_FOR_THE_PLAINEST);
     let mut answer = solve(catalogue, &items, 0.0, &quick);
     if answer.seatings.is_empty() && !answer.is_proven() {
@@ -50,16 +54,19 @@ fn solve(catalogue: &Catalogue, items: &[Item], epsilon: f64, budget: &Budget) -
     let terms = Terms {
         objective: &Area::within(catalogue.terms.objective),
         epsilon,
-        ..catalogue.terms
+        ..catalogue.terms_for_items()
     };
     plate::solve(items, &terms, budget, UNREPORTED)
 }
 
 fn lines_of(catalogue: &Catalogue, answer: &Answer) -> Option<Lines> {
-    let seating = answer.seatings.first()?;
+    let lines = answer
+        .seatings
+        .first()?
+        .true_lines(catalogue.job, &catalogue.terms);
     Some([0, 1].map(|axis| {
         let rank = |&size| catalogue.rank_within(axis, size);
-        seating.lines(axis).iter().map(rank).collect()
+        lines[axis].iter().map(rank).collect()
     }))
 }
 
@@ -71,7 +78,7 @@ fn copies_within(catalogue: &Catalogue, area: f64) -> Vec<Item> {
         kinds
             .map(|kind| {
                 let copies = kind.copies_for(1.0, chips_per_copy).min(kind.most);
-                kind.item.with_count(copies.into())
+                catalogue.strict_items[kind.item.die].with_count(copies.into())
             })
             .collect()
     };

@@ -1,12 +1,12 @@
 //! The first stage: which lines the plate has. Every copy of a die is taken to yield its average
 //! over all offsets, so the order of the lines does not matter yet.
 
+use crate::common::fit::Pool;
 use crate::common::problem::Rank;
 use crate::common::terms::Footprint;
 use crate::orders::anneal::Landscape;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::lines;
-use crate::orders::pools::Pool;
 use crate::orders::rating::Rating;
 use crate::orders::sharing::Sharing;
 use crate::tuning::{orders as tuning, work};
@@ -83,7 +83,7 @@ impl<'a> Sketching<'a> {
             trial: sketch.lines.clone(),
             ..Scratch::default()
         };
-        self.lay_out(&mut scratch, pitch(catalogue, &sketch.lines)?);
+        self.lay_out(&mut scratch, padded_size(catalogue, &sketch.lines)?);
         let sharing = &mut scratch.sharing;
         sharing.share_all(catalogue, &scratch.chips).then_some(())?;
 
@@ -104,11 +104,12 @@ impl<'a> Sketching<'a> {
         Some(seats)
     }
 
-    fn lay_out(&self, scratch: &mut Scratch, pitch: Size) {
+    fn lay_out(&self, scratch: &mut Scratch, grid: Size) {
         let catalogue = self.catalogue;
         let rules = &catalogue.job.rules;
+        let pitch = catalogue.wafer.pitch_for(rules.frame.margins.around(grid));
         let of_shot = catalogue.wafer.complete_shots;
-        let of_shot = of_shot.then(|| catalogue.good_area(pitch));
+        let of_shot = of_shot.then(|| catalogue.good_area(grid));
         let shots_per_area = (pitch.area() as f64).recip();
         let chips = |&of_die: &f64| {
             // What hardly fits the wafer must still have a yield.
@@ -126,14 +127,12 @@ impl<'a> Sketching<'a> {
         scratch.pools.clear();
         for columns in scratch.trial[0].chunk_by(|a, b| a == b) {
             for rows in scratch.trial[1].chunk_by(|a, b| a == b) {
-                scratch.pools.push(Pool {
-                    ranks: [columns[0], rows[0]],
-                    cells: (columns.len() * rows.len()) as u32,
-                });
+                let cells = (columns.len() * rows.len()) as u32;
+                scratch.pools.push(Pool::new([columns[0], rows[0]], cells));
             }
         }
         let pools = &mut scratch.sharing.pools;
-        pools.lay_out(catalogue, &scratch.pools, |_, _| 0);
+        pools.lay_out(&catalogue.takers, &scratch.pools, |_, _| 0);
     }
 
     /// The best plates often fill the field to its last micrometre. A walk finds them more easily
@@ -141,16 +140,14 @@ impl<'a> Sketching<'a> {
     fn rate(&self, scratch: &mut Scratch, most_energy: f64) -> Option<Rating> {
         let catalogue = self.catalogue;
         scratch.sharing.pools.work = 0;
-        let pitch = pitch(catalogue, &scratch.trial)?;
-        let excess =
-            |axis: usize, side: Nm| (side as f64 / catalogue.longest(axis) as f64 - 1.0).max(0.0);
-        let fine = tuning::FINE_FOR_EXCESS * (excess(0, pitch.width) + excess(1, pitch.height));
-        self.lay_out(scratch, pitch);
+        let grid = padded_size(catalogue, &scratch.trial)?;
+        let fine = tuning::FINE_FOR_EXCESS * excess(catalogue, grid);
+        self.lay_out(scratch, grid);
         let rating = scratch
             .sharing
             .rate(catalogue, &scratch.chips, most_energy - fine)?;
         // The next stage can even out small differences, so the soft load is the better guide.
-        let load = match rating.load.is_finite() && catalogue.terms.fits_plate(pitch) {
+        let load = match rating.load.is_finite() && catalogue.terms.fits_plate(grid) {
             true => libm::exp(rating.energy),
             false => f64::INFINITY,
         };
@@ -201,8 +198,24 @@ impl Landscape for Sketching<'_> {
     }
 }
 
-/// The outline that these lines get, unless the objective rules it out. It may be over the limit.
-pub fn pitch(catalogue: &Catalogue, lines: &Lines) -> Option<Size> {
+/// How far a grid is over its limits, as a part of them.
+fn excess(catalogue: &Catalogue, grid: Size) -> f64 {
+    let over = |length: f64, limit: Nm| (length / limit as f64 - 1.0).max(0.0);
+    let outline = grid + catalogue.terms.margins;
+    let diagonal = || libm::hypot(outline.width as f64, outline.height as f64);
+    // A diagonal that is longer by some part gives twice that part more area.
+    let of_lens = catalogue
+        .terms
+        .lens
+        .map_or(0.0, |lens| 2.0 * over(diagonal(), lens));
+    over(grid.width as f64, catalogue.longest(0))
+        + over(grid.height as f64, catalogue.longest(1))
+        + of_lens
+}
+
+/// What the grid of these lines measures with its padding, unless the objective rules it out. It may
+/// be over the limit.
+pub fn padded_size(catalogue: &Catalogue, lines: &Lines) -> Option<Size> {
     let grid = Footprint {
         length: [0, 1].map(|axis| catalogue.length(axis, &lines[axis])),
         lines: [0, 1].map(|axis| lines[axis].len() as u64),
@@ -211,8 +224,8 @@ pub fn pitch(catalogue: &Catalogue, lines: &Lines) -> Option<Size> {
     let is_allowed = (1..=limits::DIES).contains(&cells)
         && catalogue
             .terms
-            .with_plate(None)
+            .unlimited()
             .cost(grid, catalogue.least_haul)
             .is_finite();
-    is_allowed.then(|| catalogue.terms.outline(grid.size()))
+    is_allowed.then(|| catalogue.terms.padded(catalogue.terms.size_of(grid)))
 }

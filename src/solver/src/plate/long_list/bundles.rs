@@ -48,6 +48,7 @@ fn bundles(problem: &Problem, side: usize) -> Vec<Item> {
         bundles.push(Item {
             die: bundles.len(),
             cell: Size::new(width * side as Nm, height * side as Nm),
+            largest: Size::UNLIMITED,
             may_turn: problem.turning == Turning::All,
             count: 1,
             weight: problem.total.mean_weight() * (side * side) as u64,

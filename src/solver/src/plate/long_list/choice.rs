@@ -3,7 +3,9 @@
 use super::whole::place_all;
 use crate::common::answer::{Answer, Report, UNREPORTED};
 use crate::common::budget::Budget;
+use crate::common::classes;
 use crate::common::items::{Haul, Item, by_merit, copies_within, first_to_cover};
+use crate::common::seating::Seating;
 use crate::common::terms::Terms;
 use crate::tuning::long_list as tuning;
 
@@ -23,9 +25,9 @@ impl Choice {
         let quota = terms.quota?;
         let items = by_merit(items, terms.weight_matters(items));
         let least = Haul::of(&first_to_cover(&items, quota)).dies;
-        let most = match terms.plate {
+        let most = match terms.most_area() {
             _ if !terms.chooses_dies() => least,
-            Some(plate) => copies_within(&items, plate.area()).max(least),
+            Some(area) => copies_within(&items, area).max(least),
             None => Haul::of(&items).dies,
         };
         Some(Self {
@@ -40,6 +42,12 @@ impl Choice {
     pub fn shortlist(&self) -> Vec<Item> {
         let dies = (tuning::SHORTLIST_PER_PLACE * self.most).min(tuning::LONG_LIST - 1);
         first_to_cover(&self.items, Haul::of_dies(dies))
+    }
+
+    /// For a list on which a cell can be too large for a die.
+    pub fn pack_by_classes(&self, terms: &Terms) -> Option<Seating> {
+        let seating = classes::pack_first(&self.items, self.most, terms)?;
+        seating.haul().covers(self.quota).then_some(seating)
     }
 
     /// Tries ever fewer of the first dies.

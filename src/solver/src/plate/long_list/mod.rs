@@ -14,8 +14,12 @@ pub use whole::place_all;
 use super::candidate::Candidate;
 use crate::common::answer::{Answer, UNREPORTED};
 use crate::common::budget::Budget;
+use crate::common::classes;
 use crate::common::fit::Fit;
+use crate::common::items::Item;
 use crate::common::problem::Problem;
+use crate::common::seating::Seating;
+use crate::common::terms::Terms;
 use crate::tuning::long_list::HEAD_START_DIES;
 
 /// A grid for a search that has come this far, if it is likely to need one.
@@ -30,11 +34,15 @@ pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option
         Some(choice) if choice.most < HEAD_START_DIES => return None,
         Some(choice) => choice.place(terms, bound, budget, UNREPORTED),
     };
-    let seating = answer.seatings.first()?;
-    let grid = [0, 1].map(|axis| {
-        let rank = |&size| problem.rank_within(axis, size);
-        seating.lines(axis).iter().map(rank).collect()
-    });
+    let grid = answer.seatings.first()?.grid(problem);
     let haul = Fit::new(problem).haul(&grid)?;
     Some(Candidate::new(problem, grid, haul))
+}
+
+/// A grid at once, even where the problem is not plain.
+pub fn by_classes(items: &[Item], terms: &Terms) -> Option<Seating> {
+    match Choice::of(items, terms) {
+        None => classes::pack(items, terms),
+        Some(choice) => choice.pack_by_classes(terms),
+    }
 }

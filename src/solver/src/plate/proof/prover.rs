@@ -22,7 +22,7 @@ pub struct Prover<'a> {
     fit: Fit<'a>,
     ascent: Option<Ascent<'a>>,
     supply: Supply,
-    /// The grid that `lift` tries. It is kept for its memory.
+    /// The corner that `lift` or `sink` tries. It is kept for its memory.
     trial: Grid,
     /// The work that the budget has not yet heard of.
     work: u64,
@@ -75,10 +75,13 @@ impl<'a> Prover<'a> {
             self.ration(region)?;
             let least = self.problem.footprint(&region.low);
             self.cap(region, least, haul)?;
-            let most = self.haul_within_limit(&region.high, least)?;
-            let has_lifted = self.lift(region, axis, least, budget);
+            let most = self.haul_within_limit([&region.low, &region.high], least)?;
+            let mut has_narrowed = self.lift(region, axis, least, budget);
+            if self.problem.is_picky {
+                has_narrowed |= self.sink(region, axis, least);
+            }
             // Where an ascent follows, one round on each axis is all that pays.
-            let goes_on = (has_lifted || most != haul) && !self.problem.places_all();
+            let goes_on = (has_narrowed || most != haul) && !self.ascends();
             settled_axes = if goes_on { 0 } else { settled_axes + 1 };
             axis = 1 - axis;
             haul = most;
@@ -86,16 +89,25 @@ impl<'a> Prover<'a> {
                 return Some(());
             }
         }
-        if self.problem.places_all() {
+        if self.ascends() {
             self.ascend(region)?;
         }
         self.ration(region)
     }
 
+    fn ascends(&self) -> bool {
+        self.problem.places_all() && self.problem.is_plain()
+    }
+
     /// Keeps a grid if it holds enough and is below the limit, which it then becomes.
     fn try_grid(&mut self, grid: &Grid) {
-        if let Some(haul) = self.haul_within_limit(grid, self.problem.footprint(grid)) {
-            let candidate = Candidate::new(self.problem, grid.clone(), haul);
+        let Some(haul) = self.haul_within_limit([grid, grid], self.problem.footprint(grid)) else {
+            return;
+        };
+        let mut candidate = Candidate::new(self.problem, grid.clone(), haul);
+        candidate.seat(self.problem, &mut self.fit);
+        self.work += work::seating(self.problem.total.dies);
+        if self.limit.admits(candidate.score()) {
             self.limit.score = candidate.score();
             self.found = Some(candidate);
         }
@@ -110,10 +122,11 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// What a grid holds, if a grid of this footprint that held as much would be below the limit.
-    fn haul_within_limit(&mut self, grid: &Grid, footprint: Footprint) -> Option<Haul> {
+    /// The most that grids between two corners hold, if a grid of this footprint that held as much
+    /// would be below the limit.
+    fn haul_within_limit(&mut self, corners: [&Grid; 2], footprint: Footprint) -> Option<Haul> {
         let is_admitted = |haul| self.limit.admits(self.problem.score(footprint, haul));
-        self.fit.haul_if(grid, is_admitted)
+        self.fit.haul_if(corners, is_admitted)
     }
 
     fn admits(&mut self, footprint: Footprint, haul: Haul) -> bool {
@@ -180,7 +193,13 @@ impl<'a> Prover<'a> {
         while line < region.low[axis].len() {
             let low = region.low[axis][line];
             let high = region.high[axis][line];
-            let suffices = |rank: Rank| self.suffices(&region.high[axis], axis, line, rank, least);
+            let suffices = |rank: Rank| {
+                let (before, after) = region.high[axis].split_at(line);
+                self.trial[axis].clear();
+                self.trial[axis].extend_from_slice(before);
+                self.trial[axis].extend(after.iter().map(|&high| high.min(rank)));
+                self.suffices(Some(&region.low), None, least)
+            };
             let floor = gallop(low, high, suffices);
             if floor > low {
                 region.raise_floor(axis, line, floor);
@@ -197,23 +216,38 @@ impl<'a> Prover<'a> {
         has_lifted
     }
 
-    /// Whether the upper corner holds enough with a line, and so all after it, lowered to `rank`.
-    fn suffices(
-        &mut self,
-        ceilings: &[Rank],
-        axis: usize,
-        line: usize,
-        rank: Rank,
-        least: Footprint,
-    ) -> bool {
-        let trial = &mut self.trial[axis];
-        trial.clear();
-        trial.extend_from_slice(&ceilings[..line]);
-        trial.extend(ceilings[line..].iter().map(|&high| high.min(rank)));
+    /// Where a cell can be too large, no line can be so large that the region, with its lower corner
+    /// raised to it, holds too little. Tells whether any line sank.
+    fn sink(&mut self, region: &mut Region, axis: usize, least: Footprint) -> bool {
+        let mut has_sunk = false;
+        self.trial[1 - axis].clone_from(&region.low[1 - axis]);
+        for line in (0..region.low[axis].len()).rev() {
+            let low = region.low[axis][line];
+            let high = region.high[axis][line];
+            let suffices = |depth: Rank| {
+                let (raised, after) = region.low[axis].split_at(line + 1);
+                self.trial[axis].clear();
+                self.trial[axis].extend(raised.iter().map(|&low| low.max(high - depth)));
+                self.trial[axis].extend_from_slice(after);
+                self.suffices(None, Some(&region.high), least)
+            };
+            let depth = gallop(0, high - low, suffices);
+            if depth > 0 {
+                region.lower_ceiling(axis, line, high - depth);
+                has_sunk = true;
+            }
+        }
+        has_sunk
+    }
+
+    /// Whether grids between two corners may hold enough. The trial stands for a corner that is not
+    /// given.
+    fn suffices(&mut self, low: Option<&Grid>, high: Option<&Grid>, least: Footprint) -> bool {
         let problem = self.problem;
+        let corners = [low, high].map(|corner| corner.unwrap_or(&self.trial));
         let is_enough =
             |haul| problem.places_all() || self.limit.admits(problem.score(least, haul));
-        self.fit.haul_if(&self.trial, is_enough).is_some()
+        self.fit.haul_if(corners, is_enough).is_some()
     }
 
     /// Holds the growth that the dies need against the growth that the limit allows.

@@ -1,6 +1,6 @@
 //! A set of grids: a lower and an upper rank for every line.
 
-use crate::common::problem::{Grid, Problem, Rank, Turning};
+use crate::common::problem::{Grid, Problem, Rank};
 use crate::tuning::proof::{LEAST_PRESSURE_PARTS, SPLIT_PARTS};
 use dicegrid_model::Nm;
 
@@ -14,22 +14,39 @@ pub struct Region {
 impl Region {
     /// How many roots there are. Together they hold a best grid.
     pub fn roots(problem: &Problem) -> u64 {
-        problem.total.dies.div_ceil(2) * distinct_axes(problem)
+        let dies = problem.total.dies;
+        let counts = if problem.is_plain() {
+            dies.div_ceil(2)
+        } else {
+            dies + 1
+        };
+        counts * distinct_axes(problem)
     }
 
     /// The grids with a given number of lines on the axis that has fewer, if there are any.
     ///
     /// Some best grid has at most one line more than dies: otherwise its dies fall into groups that
-    /// share no line, and two columns of different groups can merge.
+    /// share no line, and two columns of different groups can merge. Where the problem is not plain
+    /// they may not, but each new line still holds a die.
     pub fn root(problem: &Problem, index: u64) -> Option<Self> {
+        let has_fixed_lines = problem.terms.fixed.is_some();
         let axis = (index % distinct_axes(problem)) as usize;
-        let few = index / distinct_axes(problem) + 1;
+        let few = index / distinct_axes(problem) + u64::from(!has_fixed_lines);
         // Grids with as many rows as columns belong to the roots of axis 0.
-        let least = (few + axis as u64).max(problem.need.dies.div_ceil(few));
+        let mut least = few + axis as u64;
+        if !has_fixed_lines {
+            least = least.max(problem.need.dies.div_ceil(few));
+        }
         let plate = problem.terms.plate;
         let longest = plate.map_or(Nm::MAX, |plate| plate.width.max(plate.height));
         let most_on_plate = (longest / problem.size(1 - axis, 1)) as u64;
-        let most = (problem.total.dies + 1 - few).min(most_on_plate);
+        let dies = problem.total.dies;
+        let most = if problem.is_plain() {
+            dies + 1 - few
+        } else {
+            dies
+        };
+        let most = most.min(most_on_plate);
         if least > most {
             return None;
         }
@@ -134,9 +151,5 @@ impl Region {
 
 /// Where all dies may turn, a grid stands for its mirror image too.
 fn distinct_axes(problem: &Problem) -> u64 {
-    if problem.turning == Turning::All {
-        1
-    } else {
-        2
-    }
+    if problem.mirrors() { 1 } else { 2 }
 }

@@ -144,7 +144,7 @@ impl<'a> Drifter<'a> {
 }
 
 /// Moves a random line by a few ranks or by many. Now and then it removes or doubles the line.
-fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
+pub fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
     let count = grid[0].len() + grid[1].len();
     let pick = rng.u32(..count as u32) as usize;
     let axis = usize::from(pick >= grid[0].len());

@@ -36,9 +36,9 @@ pub struct Gauge<'a> {
 
 impl<'a> Gauge<'a> {
     pub fn near(problem: &'a Problem<'a>, footprint: Footprint, haul: Haul) -> Self {
-        let dies = haul.dies.max(1) as f64;
+        let dies = (haul.dies + problem.terms.fixed_haul().dies).max(1) as f64;
         // This ignores the plate's limit, so that a grid beyond it has a slope too.
-        let unlimited = problem.terms.with_plate(None);
+        let unlimited = problem.terms.unlimited();
         let cost = |footprint: Footprint, haul: Haul| unlimited.cost(footprint, haul);
         let here = cost(footprint, haul);
         // A tenth less of each side is about a fifth less area.

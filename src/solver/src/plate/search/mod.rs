@@ -4,6 +4,7 @@
 mod drift;
 mod energy;
 mod mutation;
+mod roam;
 mod starts;
 mod walker;
 
@@ -13,6 +14,7 @@ use crate::common::problem::{Grid, Problem};
 use crate::tuning::{search as tuning, work};
 use fastrand::Rng;
 use rayon::prelude::*;
+use roam::Roamer;
 use std::collections::HashSet;
 use walker::{Heat, Walker};
 
@@ -106,6 +108,13 @@ impl<'a> Tournament<'a> {
         self.adopt(candidate);
     }
 
+    /// The same for a grid that may still lack lines for some dies.
+    pub fn enter_near(&mut self, grid: &Grid, budget: &Budget) {
+        if let Some(candidate) = Roamer::new(self.problem, grid, 0).complete(budget) {
+            self.enter(candidate);
+        }
+    }
+
     /// Fills the pool with the best shapes so far, shapes close to them, and fresh starts.
     fn start_again(&mut self) {
         self.round_work = (self.round_work * tuning::ROUND_GROWTH).min(tuning::LONGEST_ROUND);
@@ -135,6 +144,11 @@ fn walk(
     seed: u64,
     budget: &Budget,
 ) -> Option<Candidate> {
+    if !problem.is_plain() {
+        let mut roamer = Roamer::new(problem, grid, seed);
+        roamer.anneal(work, budget);
+        return roamer.complete(budget);
+    }
     // The walker takes the seed itself, so the drift takes another.
     let mut rng = Rng::with_seed(!seed);
     if drift::suits(problem, grid, work) && rng.f64() < tuning::DRIFT_CHANCE {

@@ -5,7 +5,7 @@ use crate::tuning::search::{RESHAPE_DRAWS, RESHAPE_REACH};
 use fastrand::Rng;
 
 pub fn mutate(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
-    if problem.places_all() && rng.bool() {
+    if problem.places_all() && problem.is_plain() && rng.bool() {
         return reshape(grid, problem.total.dies as usize, rng);
     }
     for lines in grid {

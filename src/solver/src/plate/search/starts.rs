@@ -1,17 +1,22 @@
 //! The grids that the first tournament starts from.
 
+use super::roam::Roamer;
 use super::walker::{Heat, Walker};
 use crate::common::budget::Budget;
 use crate::common::fit::Fit;
 use crate::common::items::{Haul, Item, by_merit, first_to_cover, first_to_fill, own_area};
 use crate::common::problem::{Grid, Problem, Rank, Turning};
 use crate::plate::candidate::Candidate;
+use crate::plate::long_list;
 use crate::plate::quantiles::{self, Quantiles, Shape};
 use crate::tuning::search as tuning;
 use std::iter::repeat_n;
 
 /// A grid of each shape and way of laying the dies, around those that seem most worth placing.
 pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
+    if !problem.is_plain() {
+        return without_quantiles(problem, budget);
+    }
     let mut fit = Fit::new(problem);
     let if_it_holds = |fit: &mut Fit, grid: Grid| {
         let haul = fit.haul(&grid)?;
@@ -48,6 +53,17 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
     starts
 }
 
+/// Lines at quantiles need not suit any die where a cell can be too large, and ignore fixed lines.
+fn without_quantiles(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
+    let of_classes = long_list::by_classes(&problem.items, &problem.terms);
+    let grids = of_classes
+        .map(|seating| seating.grid(problem))
+        .into_iter()
+        .chain([Grid::default()]);
+    let complete = |grid: Grid| Roamer::new(problem, &grid, 0).complete(budget);
+    grids.filter_map(complete).collect()
+}
+
 /// Choices of dies to build first grids around.
 fn selections(problem: &Problem) -> Vec<Vec<Item>> {
     let Problem { terms, need, .. } = *problem;
@@ -58,8 +74,8 @@ fn selections(problem: &Problem) -> Vec<Vec<Item>> {
     if !terms.chooses_dies() {
         return vec![first_to_cover(&items, need)];
     }
-    let rooms = match terms.plate {
-        Some(plate) => tuning::rooms_on_a_plate(plate.area()),
+    let rooms = match terms.most_area() {
+        Some(area) => tuning::rooms_on_a_plate(area),
         None => tuning::rooms_without_a_plate(own_area(&items)),
     };
     rooms.map(|room| first_to_fill(&items, room, need)).into()

@@ -1,7 +1,7 @@
 //! The least load on a wafer so small that every packing can be tried: all lines of whole
 //! nanometres, every offset, and every place in a cell. It is infinite if there is no packing.
 
-use dicegrid_model::{Die, Job, Nm, Point, Rect, Size, Wafer};
+use dicegrid_model::{Axis, Die, Job, Nm, Point, Rect, Size, Wafer};
 use std::collections::{BTreeSet, HashMap};
 
 /// From one border to the next.
@@ -17,12 +17,29 @@ pub fn least_load(job: &Job) -> f64 {
 fn stepped(job: &Job) -> f64 {
     let limit = job.rules.plate.unwrap();
     let mut plates = BTreeSet::new();
-    for width in 1..=limit.width {
-        for height in 1..=limit.height {
-            let offsets = (0..width).flat_map(|x| (0..height).map(move |y| Point::new(x, y)));
-            for offset in offsets {
-                plates.extend(yields_of_plates(job, Size::new(width, height), offset));
-            }
+    let margins = job.rules.frame.margins;
+    let wafer = job.rules.wafer.as_ref().unwrap();
+    let grids = (1..=limit.width)
+        .flat_map(|width| (1..=limit.height).map(move |height| Size::new(width, height)));
+    for grid in grids {
+        let outline = margins.around(grid);
+        let Size { width, height } = outline.size();
+        let pitch = wafer.pitch.unwrap_or(outline.size());
+        let fits_lens = job
+            .rules
+            .lens
+            .is_none_or(|lens| width.pow(2) + height.pow(2) <= lens.pow(2));
+        if !(outline.size().fits_in(limit.within(pitch)) && fits_lens) {
+            continue;
+        }
+        let any_offset =
+            (0..pitch.width).flat_map(|x| (0..pitch.height).map(move |y| Point::new(x, y)));
+        let offsets: Vec<Point> = match wafer.offset {
+            Some(offset) => vec![offset.corner(outline, 1)],
+            None => any_offset.collect(),
+        };
+        for offset in offsets {
+            plates.extend(yields_of_plates(job, grid, pitch, offset));
         }
     }
     let none = vec![0; job.dies.len()];
@@ -31,13 +48,13 @@ fn stepped(job: &Job) -> f64 {
 }
 
 /// For each grid of this size: for each cell, the most good chips that each die gives there.
-fn yields_of_plates(job: &Job, size: Size, offset: Point) -> Vec<Vec<Vec<u64>>> {
-    let wafer = job.rules.wafer.unwrap();
-    let steps = |pitch: Nm| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch;
-    let corner = |i: Nm, j: Nm| offset + Point::new(i * size.width, j * size.height);
-    let shots: Vec<Point> = steps(size.width)
-        .flat_map(|i| steps(size.height).map(move |j| corner(i, j)))
-        .filter(|&corner| !is_marked(job, Rect::at(corner, size)))
+fn yields_of_plates(job: &Job, size: Size, pitch: Size, offset: Point) -> Vec<Vec<Vec<u64>>> {
+    let wafer = job.rules.wafer.as_ref().unwrap();
+    let steps = |pitch: Nm| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch + 2;
+    let corner = |i: Nm, j: Nm| offset + Point::new(i * pitch.width, j * pitch.height);
+    let shots: Vec<Point> = steps(pitch.width)
+        .flat_map(|i| steps(pitch.height).map(move |j| corner(i, j)))
+        .filter(|&corner| !is_marked(job, job.rules.frame.margins.around(size).moved(corner)))
         .collect();
     let yields = |(column, row): (Span, Span)| -> Vec<u64> {
         let chips = |outline: Rect| {
@@ -51,8 +68,8 @@ fn yields_of_plates(job: &Job, size: Size, offset: Point) -> Vec<Vec<Vec<u64>>> 
     };
     let mut known = HashMap::new();
     let mut plates = Vec::new();
-    for columns in divisions(job, 0, size.width) {
-        for rows in divisions(job, 0, size.height) {
+    for columns in divisions(job, Axis::X, 0, size.width) {
+        for rows in divisions(job, Axis::Y, 0, size.height) {
             let of_cell = |cell| known.entry(cell).or_insert_with(|| yields(cell)).clone();
             let mut cells: Vec<_> = cells(&columns, &rows).map(of_cell).collect();
             cells.sort();
@@ -80,8 +97,8 @@ fn best_seating(job: &Job, cells: &[Vec<u64>], copies: Vec<u64>, chips: Vec<u64>
 }
 
 fn one_grid(job: &Job) -> f64 {
-    let wafer = job.rules.wafer.unwrap();
-    let half_street = Point::new(job.rules.street / 2, job.rules.street / 2);
+    let wafer = job.rules.wafer.as_ref().unwrap();
+    let half_street = job.rules.street.half();
     let is_good = |outline: Rect| {
         let with_street = Rect::between(outline.min - half_street, outline.max + half_street);
         wafer.holds(outline) && !is_marked(job, with_street)
@@ -91,12 +108,14 @@ fn one_grid(job: &Job) -> f64 {
         let fits = |&die: &usize| places(job, &job.dies[die], column, row).any(is_good);
         (0..job.dies.len()).filter(fits).map(|die| 1 << die).sum()
     };
-    let reach = reach(job, wafer);
-    let divisions = divisions(job, -reach, reach);
+    let [across, up] = Axis::BOTH.map(|axis| {
+        let reach = reach(job, wafer, axis);
+        divisions(job, axis, -reach, reach)
+    });
     let mut known = HashMap::new();
     let mut censuses = BTreeSet::new();
-    for columns in &divisions {
-        for rows in &divisions {
+    for columns in &across {
+        for rows in &up {
             let mut census = vec![0; 1 << job.dies.len()];
             for cell in cells(columns, rows) {
                 census[*known.entry(cell).or_insert_with(|| guests(cell))] += 1;
@@ -110,8 +129,8 @@ fn one_grid(job: &Job) -> f64 {
 }
 
 /// No cell needs a border beyond this, since an outermost line loses nothing by growing.
-fn reach(job: &Job, wafer: Wafer) -> Nm {
-    wafer.diameter / 2 - wafer.edge + job.rules.street / 2
+fn reach(job: &Job, wafer: &Wafer, axis: Axis) -> Nm {
+    wafer.diameter / 2 - wafer.edge + job.rules.street.on(axis) / 2
 }
 
 /// Tries all numbers of copies that Hall's theorem allows. `census` counts the cells by their
@@ -146,15 +165,16 @@ fn load_of(job: &Job, copies: &[u64], chips: &[u64]) -> f64 {
 }
 
 /// All ways to divide a length into lines. A line that holds no die may as well join its neighbour.
-fn divisions(job: &Job, from: Nm, to: Nm) -> Vec<Vec<Span>> {
+/// Under `max_oversize` it may not, so there a packing with slivers could still be a little better.
+fn divisions(job: &Job, axis: Axis, from: Nm, to: Nm) -> Vec<Vec<Span>> {
     if from == to {
         return vec![Vec::new()];
     }
     let shorter_side = |die: &Die| die.size.width.min(die.size.height);
-    let narrowest = job.dies.iter().map(shorter_side).min().unwrap() + job.rules.street;
+    let narrowest = job.dies.iter().map(shorter_side).min().unwrap() + job.rules.street.on(axis);
     let mut all = Vec::new();
     for border in from + narrowest..=to {
-        for rest in divisions(job, border, to) {
+        for rest in divisions(job, axis, border, to) {
             all.push([&[(from, border)], &rest[..]].concat());
         }
     }
@@ -168,13 +188,20 @@ fn cells<'a>(columns: &'a [Span], rows: &'a [Span]) -> impl Iterator<Item = (Spa
 
 /// Wherever a die can lie in a cell.
 fn places(job: &Job, die: &Die, column: Span, row: Span) -> impl Iterator<Item = Rect> + use<> {
-    let margin = job.rules.street / 2;
-    let within = move |(from, to): Span, side: Nm| from + margin..=to - margin - side;
+    let half_street = job.rules.street.half();
+    let oversize = die
+        .max_oversize
+        .or(job.rules.max_oversize)
+        .unwrap_or(Nm::MAX);
+    let within = move |(from, to): Span, side: Nm, margin: Nm| {
+        let is_allowed = to - from - side - 2 * margin <= oversize;
+        (from + margin..=to - margin - side).filter(move |_| is_allowed)
+    };
     let sizes = [die.size, die.size.turned(die.may_turn)];
     sizes.into_iter().flat_map(move |size| {
         let at = move |x: Nm, y: Nm| Rect::at(Point::new(x, y), size);
-        within(column, size.width)
-            .flat_map(move |x| within(row, size.height).map(move |y| at(x, y)))
+        within(column, size.width, half_street.x)
+            .flat_map(move |x| within(row, size.height, half_street.y).map(move |y| at(x, y)))
     })
 }
 

@@ -67,7 +67,14 @@ impl Walker<'_> {
     fn slack(&self, axis: usize) -> Option<Nm> {
         let terms = &self.problem.terms;
         let plate = terms.plate.filter(|_| terms.chooses_dies())?;
-        Some(plate.on(Axis::BOTH[axis]) - self.matching.footprint().length[axis])
+        Some((plate - terms.size_of(self.matching.footprint())).on(Axis::BOTH[axis]))
+    }
+
+    /// The same for the lens.
+    fn slack_in_lens(&self, axis: usize) -> Option<Nm> {
+        let terms = &self.problem.terms;
+        let slack = terms.slack_in_lens(self.matching.footprint(), Axis::BOTH[axis]);
+        slack.filter(|_| terms.chooses_dies())
     }
 
     /// Gives all the slack to a random line, which may be a new one.
@@ -76,6 +83,7 @@ impl Walker<'_> {
         if let Some(line) = self.matching.line_at(axis, position)
             && let Some(slack) = self.slack(axis)
         {
+            let slack = slack.min(self.slack_in_lens(axis).unwrap_or(slack));
             self.resize(line, self.rank_after(line, slack));
         }
     }
@@ -95,6 +103,13 @@ impl Walker<'_> {
                 if self.slack(axis) > Some(0) && self.matching.rank(line) == 0 {
                     self.use_slack(axis);
                 }
+            }
+        }
+        // Either axis can bring the grid into the lens.
+        while let Some(..0) = self.slack_in_lens(0) {
+            let axis = usize::from(self.rng.bool());
+            if let (Some(line), Some(slack)) = (self.random_line(axis), self.slack_in_lens(axis)) {
+                self.resize(line, self.rank_after(line, slack));
             }
         }
         self.homeless.clear();

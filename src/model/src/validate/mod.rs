@@ -3,8 +3,11 @@
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a
 //! file and a line.
 
+mod reticle;
+mod wafer;
+
 use crate::{
-    Die, Draft, Error, ErrorKind, Fault, MaxPlates, Method, Nm, Result, Rules, Size, grouped,
+    Axis, Die, Draft, Error, ErrorKind, Fault, MaxPlates, Method, Nm, Result, Rules, Size, grouped,
     in_um, limits,
 };
 use std::{collections::HashSet, fmt::Display};
@@ -19,6 +22,7 @@ impl Draft {
         faults.most_copies(self);
         faults.fewest_wafers(self);
         faults.limits(&self.rules);
+        faults.reticle(self);
         faults.saw(&self.rules);
         faults.wafer(&self.rules);
         faults.mask(&self.rules);
@@ -46,6 +50,23 @@ impl Faults {
             ),
         };
         self.0.push(Fault::new(field, format!("{what} {cause}")));
+    }
+
+    fn on_grid(&mut self, field: impl Display, what: &str, lengths: &[Nm], snap: Nm) {
+        let is_on_grid = lengths.iter().all(|length| length % snap.max(1) == 0);
+        self.require(
+            is_on_grid,
+            field,
+            format_args!("{what} is off the manufacturing grid"),
+        );
+    }
+
+    /// The coordinates of something on a plate or a wafer.
+    fn place(&mut self, field: impl Display, what: &str, coordinates: &[Nm], snap: Nm) {
+        let is_near = |at: &Nm| at.unsigned_abs() <= limits::SIDE as u64;
+        let message = format_args!("{what} is far off the wafer");
+        self.require(coordinates.iter().all(is_near), &field, message);
+        self.on_grid(field, what, coordinates, snap);
     }
 
     fn dies(&mut self, dies: &[Die<Option<Size>>]) {
@@ -168,7 +189,10 @@ impl Faults {
             ),
         );
         let is_gridpack = rules.search.method == Method::GridPack;
-        let drops_shots = rules.wafer.is_some_and(|wafer| wafer.complete_shots);
+        let drops_shots = rules
+            .wafer
+            .as_ref()
+            .is_some_and(|wafer| wafer.complete_shots);
         for (is_given, field, cause) in [
             (rules.max_plates.number() > 1, "max_plates", "has one plate"),
             (rules.at_least.is_some(), "at_least", "places every die"),
@@ -186,7 +210,16 @@ impl Faults {
     }
 
     fn limits(&mut self, rules: &Rules) {
-        self.length("street_nm", "the street", rules.street, 0, limits::SIDE);
+        for axis in Axis::BOTH {
+            self.length(
+                "street_nm",
+                "the street",
+                rules.street.on(axis),
+                0,
+                limits::SIDE,
+            );
+        }
+        self.0.dedup();
         self.length(
             "snap_nm",
             "the manufacturing grid",
@@ -216,7 +249,7 @@ impl Faults {
             "`max_plates` is at least 1",
         );
         self.require(
-            rules.max_plates.number() <= 1 || rules.plate.is_some(),
+            rules.max_plates.number() <= 1 || rules.field().is_some(),
             "max_plates",
             "several plates need a `plate` size (--plate)",
         );
@@ -233,6 +266,7 @@ impl Faults {
     }
 
     fn saw(&mut self, Rules { saw, street, .. }: &Rules) {
+        let street = street.narrower();
         for (what, width) in [("blade", saw.blade), ("kerf", saw.kerf)] {
             let Some(width) = width else {
                 continue;
@@ -240,12 +274,12 @@ impl Faults {
             let field = format_args!("saw.{what}_nm");
             self.length(field, format_args!("the {what}"), width, 0, limits::SIDE);
             self.require(
-                width <= *street,
+                width <= street,
                 field,
                 format_args!(
                     "a {what} of {} µm does not fit the street of {} µm",
                     in_um(width),
-                    in_um(*street)
+                    in_um(street)
                 ),
             );
         }
@@ -274,76 +308,6 @@ impl Faults {
             "the spindle speed must be above zero",
         );
         self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
-    }
-
-    fn wafer(&mut self, rules: &Rules) {
-        let Some(wafer) = rules.wafer else {
-            self.require(
-                rules.marks.is_empty(),
-                "marks",
-                "marks need a `wafer` (--wafer)",
-            );
-            return self.require(
-                !rules.mask.full_wafer,
-                "mask.full_wafer",
-                "a full-wafer mask needs a `wafer` (--wafer)",
-            );
-        };
-        self.length(
-            "wafer.diameter_nm",
-            "the wafer's diameter",
-            wafer.diameter,
-            1,
-            limits::SIDE,
-        );
-        self.length(
-            "wafer.edge_nm",
-            "the edge exclusion",
-            wafer.edge,
-            0,
-            limits::SIDE,
-        );
-        self.length("wafer.flat_nm", "the flat", wafer.flat, 0, limits::SIDE);
-        self.require(
-            wafer.edge.saturating_mul(2) < wafer.diameter,
-            "wafer.edge_nm",
-            "the edge exclusion covers the whole wafer",
-        );
-        self.require(
-            wafer.flat < wafer.diameter,
-            "wafer.flat_nm",
-            "the flat must be shorter than the diameter",
-        );
-        self.length("wafer.notch_nm", "the notch", wafer.notch, 0, limits::SIDE);
-        self.require(
-            wafer.notch == 0 || wafer.flat == 0,
-            "wafer.notch_nm",
-            "a wafer with a flat has no notch; say `flat: notch`",
-        );
-        self.require(
-            wafer.notch <= wafer.diameter.max(0) / 4,
-            "wafer.notch_nm",
-            "the notch is deeper than a quarter of the diameter",
-        );
-        self.require(
-            rules.marks.len() <= limits::MARKS,
-            "marks",
-            format_args!("the limit is {} marks", limits::MARKS),
-        );
-        for (i, mark) in rules.marks.iter().enumerate() {
-            let field = format_args!("marks[{i}]");
-            let at = [mark.at.x, mark.at.y];
-            self.require(
-                at.iter().all(|v| v.unsigned_abs() <= limits::SIDE as u64),
-                field,
-                "the mark is far off the wafer",
-            );
-            self.require(
-                at.iter().all(|v| v % rules.snap.max(1) == 0),
-                field,
-                "the mark is off the manufacturing grid",
-            );
-        }
     }
 
     fn mask(&mut self, rules: &Rules) {

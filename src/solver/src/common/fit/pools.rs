@@ -1,6 +1,5 @@
 //! Which kinds of die hold which cells. It is a flow, built by augmenting paths.
 
-use super::catalogue::{Catalogue, Pose};
 use crate::common::problem::Rank;
 use crate::tuning::work;
 
@@ -8,7 +7,62 @@ use crate::tuning::work;
 #[derive(Clone, Copy, Debug)]
 pub struct Pool {
     pub ranks: [Rank; 2],
+    /// Each cell may also count as smaller, down to this.
+    pub low: [Rank; 2],
     pub cells: u32,
+}
+
+impl Pool {
+    pub fn new(ranks: [Rank; 2], cells: u32) -> Self {
+        Self {
+            ranks,
+            low: ranks,
+            cells,
+        }
+    }
+}
+
+/// The cells that suit a die that lies one way.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Window {
+    pub least: [Rank; 2],
+    pub most: [Rank; 2],
+}
+
+impl Window {
+    pub fn admits(&self, ranks: [Rank; 2]) -> bool {
+        (0..2).all(|axis| self.least[axis] <= ranks[axis] && ranks[axis] <= self.most[axis])
+    }
+
+    pub fn turned(self) -> Self {
+        let [least, most] = [self.least, self.most].map(|[a, b]| [b, a]);
+        Self { least, most }
+    }
+}
+
+/// The kinds that share the pools.
+pub struct Takers {
+    /// Each with its kind, by rising kind.
+    poses: Vec<(usize, Window)>,
+    /// How many ranks each axis has.
+    ranks: [usize; 2],
+    /// Whether any cell can be too large.
+    are_picky: bool,
+}
+
+impl Takers {
+    pub fn new(poses: Vec<(usize, Window)>, ranks: [usize; 2]) -> Self {
+        let top = ranks.map(|count| count as Rank - 1);
+        Self {
+            are_picky: poses.iter().any(|(_, window)| window.most != top),
+            poses,
+            ranks,
+        }
+    }
+
+    fn kinds(&self) -> usize {
+        self.poses.last().map_or(0, |&(kind, _)| kind + 1)
+    }
 }
 
 /// Some cells of one pool that one kind holds.
@@ -36,6 +90,8 @@ pub struct Pools {
     usable: Vec<u64>,
     /// For each axis and rank, the pools that are at least as large.
     at_least: [Vec<u64>; 2],
+    /// For each axis and rank, the pools that can be as small.
+    at_most: [Vec<u64>; 2],
     /// The pools with a free cell.
     open: Vec<u64>,
     /// The pools from which no path leads to a free cell. None ever will.
@@ -58,49 +114,69 @@ impl Pools {
     /// Starts afresh, with all cells free. A kind takes its cells from the first pools that it can
     /// use, so the least useful should come first.
     ///
-    /// `barred` gives a word of the set of pools that a die cannot use even if it fits.
+    /// `barred` gives a word of the set of pools that the pose of an index cannot use even if it
+    /// fits.
     pub fn lay_out(
         &mut self,
-        catalogue: &Catalogue,
+        takers: &Takers,
         pools: &[Pool],
-        barred: impl Fn(&Pose, usize) -> u64,
+        barred: impl Fn(usize, usize) -> u64,
     ) {
         self.words = pools.len().div_ceil(64).max(1);
         let words = self.words;
         refill(&mut self.open, words, 0);
         refill(&mut self.closed, words, 0);
         refill(&mut self.first_holding, pools.len(), None);
-        refill(&mut self.held, catalogue.kinds.len(), 0);
-        refill(&mut self.links, catalogue.kinds.len(), None);
+        refill(&mut self.held, takers.kinds(), 0);
+        refill(&mut self.links, takers.kinds(), None);
         self.holdings.clear();
         self.free.clear();
         for (index, pool) in pools.iter().enumerate() {
             self.free.push(pool.cells);
             self.open[index / 64] |= u64::from(pool.cells > 0) << (index % 64);
         }
-        self.sort_by_size(catalogue, pools);
+        self.sort_by_size(takers, pools);
 
-        refill(&mut self.usable, catalogue.kinds.len() * words, 0);
-        for pose in &catalogue.poses {
-            let wide = &self.at_least[0][pose.ranks[0] as usize * words..][..words];
-            let high = &self.at_least[1][pose.ranks[1] as usize * words..][..words];
-            let usable = &mut self.usable[pose.kind * words..][..words];
+        refill(&mut self.usable, takers.kinds() * words, 0);
+        for (index, &(kind, Window { least, most })) in takers.poses.iter().enumerate() {
+            let wide = &self.at_least[0][least[0] as usize * words..][..words];
+            let high = &self.at_least[1][least[1] as usize * words..][..words];
+            let usable = &mut self.usable[kind * words..][..words];
             for word in 0..words {
-                usable[word] |= wide[word] & high[word] & !barred(pose, word);
+                let mut fitting = wide[word] & high[word] & !barred(index, word);
+                if takers.are_picky {
+                    fitting &= self.at_most[0][most[0] as usize * words + word];
+                    fitting &= self.at_most[1][most[1] as usize * words + word];
+                }
+                usable[word] |= fitting;
             }
         }
-        self.work = work::laying_out_pools(pools.len(), catalogue.poses.len() * words);
+        self.work = work::laying_out_pools(pools.len(), takers.poses.len() * words);
     }
 
-    fn sort_by_size(&mut self, catalogue: &Catalogue, pools: &[Pool]) {
+    fn sort_by_size(&mut self, takers: &Takers, pools: &[Pool]) {
         let words = self.words;
         for (axis, at_least) in self.at_least.iter_mut().enumerate() {
-            refill(at_least, catalogue.sizes[axis].len() * words, 0);
+            refill(at_least, takers.ranks[axis] * words, 0);
             for (index, pool) in pools.iter().enumerate() {
                 at_least[pool.ranks[axis] as usize * words + index / 64] |= 1 << (index % 64);
             }
             for word in (words..at_least.len()).rev() {
                 at_least[word - words] |= at_least[word];
+            }
+        }
+        for (axis, at_most) in self
+            .at_most
+            .iter_mut()
+            .enumerate()
+            .filter(|_| takers.are_picky)
+        {
+            refill(at_most, takers.ranks[axis] * words, 0);
+            for (index, pool) in pools.iter().enumerate() {
+                at_most[pool.low[axis] as usize * words + index / 64] |= 1 << (index % 64);
+            }
+            for word in words..at_most.len() {
+                at_most[word] |= at_most[word - words];
             }
         }
     }

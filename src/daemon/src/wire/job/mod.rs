@@ -3,9 +3,15 @@
 //! The model's structs are taken apart here without `..`, so that a key which the wire lacks fails
 //! the build.
 
+mod reticle;
+mod wafer;
+
+pub use reticle::sides_to_wire;
+pub use wafer::to_wire as wafer_to_wire;
+
 use dicegrid_model::{
-    Die, Draft, Error, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point, Result,
-    Rules, Saw, Search, Size, Wafer, Weight, suggestion,
+    Die, Draft, Error, Frame, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point,
+    Result, Rules, Saw, Search, Size, Street, Wafer, Weight, suggestion,
 };
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
@@ -17,6 +23,11 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         objective,
         params,
         plate,
+        lens,
+        frame,
+        max_oversize,
+        map,
+        keep,
         max_plates,
         at_least,
         min_weight,
@@ -31,14 +42,17 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
     } = rules;
     v1::Job {
         dies: dies.into_iter().map(die_to_wire).collect(),
-        street_nm: Some(street),
+        street_nm: Some(street.between_columns),
+        row_street_nm: Some(street.between_rows),
+        lens_nm: lens,
+        frame: Some(reticle::frame_to_wire(frame)),
+        max_oversize_nm: max_oversize,
+        map: map.into_iter().map(|names| v1::MapRow { names }).collect(),
+        keep: keep.into_iter().map(reticle::kept_to_wire).collect(),
         snap_nm: Some(snap),
         objective,
         params: params.into_iter().collect(),
-        plate: plate.map(|plate| v1::Size {
-            width_nm: plate.width,
-            height_nm: plate.height,
-        }),
+        plate: plate.map(size_to_wire),
         max_plates: Some(max_plates.number()),
         at_least,
         min_weight: min_weight.map(Weight::to_f64),
@@ -62,6 +76,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         weight,
         may_turn,
         order,
+        max_oversize,
         layout,
     } = die;
     v1::Die {
@@ -73,6 +88,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         weight: Some(weight.to_f64()),
         rotate: Some(may_turn),
         order,
+        max_oversize_nm: max_oversize,
         layout: layout.map(layout_to_wire),
     }
 }
@@ -162,21 +178,15 @@ fn search_to_wire(search: Search) -> v1::Search {
     }
 }
 
-pub fn wafer_to_wire(wafer: Wafer) -> v1::Wafer {
-    let Wafer {
-        diameter,
-        edge,
-        flat,
-        notch,
-        complete_shots,
-    } = wafer;
-    v1::Wafer {
-        diameter_nm: diameter,
-        edge_nm: Some(edge),
-        flat_nm: Some(flat),
-        notch_nm: Some(notch),
-        complete_shots,
+fn size_to_wire(size: Size) -> v1::Size {
+    v1::Size {
+        width_nm: size.width,
+        height_nm: size.height,
     }
+}
+
+fn size_from_wire(size: v1::Size) -> Size {
+    Size::new(size.width_nm, size.height_nm)
 }
 
 /// The job is valid afterwards.
@@ -197,25 +207,18 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
             at: Point::new(mark.x_nm, mark.y_nm),
         })
     };
-    let wafer = |wafer: v1::Wafer| {
-        let usual = Wafer::new(wafer.diameter_nm);
-        let usual = usual
-            .with_flat(wafer.flat_nm.unwrap_or(usual.flat))
-            .with_notch(wafer.notch_nm);
-        Wafer {
-            edge: wafer.edge_nm.unwrap_or(usual.edge),
-            complete_shots: wafer.complete_shots,
-            ..usual
-        }
-    };
+    let street = job.street_nm.unwrap_or(usual.street.between_columns);
     let rules = Rules {
-        street: job.street_nm.unwrap_or(usual.street),
+        street: Street::new(street, job.row_street_nm.unwrap_or(street)),
+        lens: job.lens_nm,
+        frame: reticle::frame_from_wire(job.frame.unwrap_or_default()),
+        max_oversize: job.max_oversize_nm,
+        map: job.map.into_iter().map(|row| row.names).collect(),
+        keep: job.keep.into_iter().map(reticle::kept_from_wire).collect(),
         snap: job.snap_nm.unwrap_or(usual.snap),
         objective: unless_empty(job.objective).unwrap_or(usual.objective),
         params: job.params.into_iter().collect(),
-        plate: job
-            .plate
-            .map(|plate| Size::new(plate.width_nm, plate.height_nm)),
+        plate: job.plate.map(size_from_wire),
         max_plates: job.max_plates.map_or(usual.max_plates, |most| {
             if most == u64::MAX {
                 MaxPlates::Any
@@ -232,7 +235,7 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
         fill: job.fill,
         fewest_wafers: job.fewest_wafers,
         stepping: job.stepping.unwrap_or(usual.stepping),
-        wafer: job.wafer.map(wafer),
+        wafer: job.wafer.map(wafer::from_wire),
         marks: job
             .marks
             .into_iter()
@@ -297,6 +300,7 @@ fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {
         weight,
         may_turn,
         order: die.order,
+        max_oversize: die.max_oversize_nm,
         layout,
     })
 }
@@ -345,12 +349,30 @@ fn unless_empty(text: String) -> Option<String> {
 
 /// The keys in use that an older server skips without a word, as protobuf does unknown fields.
 pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
+    let rules = &job.rules;
+    let of_wafer = |is_used: fn(&Wafer) -> bool| rules.wafer.as_ref().is_some_and(is_used);
     let keys = [
-        ("fewest_wafers", job.rules.seeks_fewest_wafers()),
-        ("stepping", !job.rules.stepping),
+        ("fewest_wafers", rules.seeks_fewest_wafers()),
+        ("stepping", !rules.stepping),
         (
             "max_count",
             job.dies.iter().any(|die| die.max_count.is_some()),
+        ),
+        ("street", rules.street.if_uneven().is_some()),
+        ("frame", rules.frame != Frame::default()),
+        ("lens", rules.lens.is_some()),
+        ("max_oversize", job.limits_oversize()),
+        ("map", !rules.map.is_empty()),
+        ("keep", !rules.keep.is_empty()),
+        ("wafer.pitch", of_wafer(|wafer| wafer.pitch.is_some())),
+        ("wafer.offset", of_wafer(|wafer| wafer.offset.is_some())),
+        (
+            "wafer.keep_out",
+            of_wafer(|wafer| !wafer.keep_out.is_empty()),
+        ),
+        (
+            "wafer.min_dies_per_shot",
+            of_wafer(|wafer| wafer.min_dies_per_shot > 1),
         ),
     ];
     let in_use = keys.into_iter().filter(|&(_, is_used)| is_used);

@@ -1,11 +1,16 @@
 //! The ways in which a key's value is written.
 
+mod fixed;
+mod lengths;
+
+pub use fixed::{keep, map};
+pub use lengths::{areas, diameter, flat, length, margins, offset, pair, side, street};
+
 use super::description::Shape;
-use crate::length::{Length, Unit};
+use crate::length::Unit;
 use crate::number::{self, DecimalMark, Number};
-use crate::paths::resolve;
-use crate::yaml::{Context, Doubts, Node, Value, Written};
-use dicegrid_model::{Layer, MaxPlates, Method, Nm, Wafer, Weight};
+use crate::yaml::{Context, Value, Written};
+use dicegrid_model::{Layer, MaxPlates, Method, Weight};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
@@ -95,14 +100,10 @@ pub fn text() -> Syntax<String> {
     })
 }
 
-/// Starts from the job file's folder.
 pub fn path() -> Syntax<String> {
     Syntax::new(
         Shape::Value(json!({"type": "string"})),
-        |written, context| {
-            let path: String = context.single(written, |text| Ok(text.into()))?;
-            Some(resolve(context.folder, &path).to_string_lossy().into())
-        },
+        |written, context| Some(context.path(written)?.to_string_lossy().into()),
     )
 }
 
@@ -212,96 +213,5 @@ pub fn params() -> Syntax<BTreeMap<String, String>> {
             Some((key.into(), value))
         };
         Some(keys.into_iter().filter_map(param).collect())
-    })
-}
-
-fn length_schema() -> Json {
-    json!({
-        "type": ["number", "string"],
-        "pattern": r"^[-+]?[0-9.][0-9.,_ eE+-]*\s*([nuµμmc]m|mil|in)?$",
-    })
-}
-
-fn in_nanometres<V: 'static>(
-    schema: Json,
-    read: impl Fn(Written, &mut Context) -> Option<V> + Send + Sync + 'static,
-) -> Syntax<V> {
-    Syntax::new(Shape::Value(schema), read).in_unit("_nm")
-}
-
-pub fn length(doubts: Doubts) -> Syntax<Nm> {
-    in_nanometres(length_schema(), move |written, context| {
-        let length = context.length(written)?;
-        context.settle(written, length, &doubts)
-    })
-}
-
-/// Doubts about a die's side are gathered for the whole list, as they are in a table.
-pub fn side() -> Syntax<Nm> {
-    in_nanometres(length_schema(), |written, context| {
-        let length = context.length(written)?;
-        let whose = || {
-            let name = written
-                .map
-                .get("name")
-                .and_then(Node::text)
-                .unwrap_or_default();
-            format!("`{}` (line {})", name.trim(), written.map.line())
-        };
-        Some(context.reading.side(length, None, whose))
-    })
-}
-
-/// A wafer that the trade calls 6in measures 150 mm.
-pub fn diameter(doubts: Doubts) -> Syntax<Nm> {
-    in_nanometres(length_schema(), move |written, context| {
-        let length = context.length(written)?;
-        if length.unit == Some(Unit::INCH)
-            && let Ok(inches) = length.number.whole()
-            && let Some(diameter) = Wafer::diameter_called(inches as Nm)
-        {
-            return Some(diameter);
-        }
-        context.settle(written, length, &doubts)
-    })
-}
-
-/// A length, or `notch` for a flat of none.
-pub fn flat(doubts: Doubts) -> Syntax<Nm> {
-    let length = length(doubts);
-    let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
-    in_nanometres(schema, move |written, context| match written.node.text() {
-        Some("notch") => Some(0),
-        _ => (length.read)(written, context),
-    })
-}
-
-/// Two lengths, as `[26mm, 33mm]` or as `26x33mm`.
-pub fn pair<V: 'static>(doubts: Doubts, join: fn(Nm, Nm) -> V) -> Syntax<V> {
-    let schema = json!({
-        "type": ["array", "string"],
-        "items": length_schema(),
-        "minItems": 2,
-        "maxItems": 2,
-    });
-    in_nanometres(schema, move |written, context| {
-        let decimal = context.reading.options.decimal;
-        let lengths: Vec<Length> = match &written.node.value {
-            Value::List(items) => {
-                let length = |node| context.length(Written { node, ..written });
-                items.iter().map(length).collect::<Option<_>>()?
-            }
-            Value::Text(_) => context.single(written, |text| Length::parse_sides(text, decimal))?,
-            Value::Map(_) | Value::Nothing => Vec::new(),
-        };
-        let [first, second] = lengths[..] else {
-            let key = written.key;
-            let message = format!("`{key}` takes two lengths, such as [26mm, 33mm] or 26x33mm");
-            context.fault(written.node, message);
-            return None;
-        };
-        let first = context.settle(written, first, &doubts)?;
-        let second = context.settle(written, second, &doubts)?;
-        Some(join(first, second))
     })
 }

@@ -1,0 +1,90 @@
+//! The frame and the plates to keep.
+
+use super::{layout_from_wire, layout_to_wire};
+use dicegrid_model::{Frame, KeptDie, KeptPlate, Margins, Nm, Point};
+use dicegrid_proto::v1;
+
+pub fn frame_to_wire(
+    Frame {
+        margins,
+        layout,
+        at,
+    }: Frame,
+) -> v1::Frame {
+    v1::Frame {
+        margin: margins.if_any().map(sides_to_wire),
+        layout: layout.map(layout_to_wire),
+        at: at.map(point_to_wire),
+    }
+}
+
+pub fn frame_from_wire(frame: v1::Frame) -> Frame {
+    Frame {
+        margins: Margins(sides_from_wire(frame.margin.unwrap_or_default())),
+        layout: frame.layout.map(layout_from_wire),
+        at: frame.at.map(point_from_wire),
+    }
+}
+
+pub fn kept_to_wire(
+    KeptPlate {
+        columns,
+        rows,
+        dies,
+    }: KeptPlate,
+) -> v1::Plate {
+    let die = |KeptDie {
+                   name,
+                   corner,
+                   turned,
+                   spare,
+               }| v1::Placement {
+        name,
+        x_nm: corner.x,
+        y_nm: corner.y,
+        rotated: turned,
+        spare,
+        ..v1::Placement::default()
+    };
+    v1::Plate {
+        columns_nm: columns,
+        rows_nm: rows,
+        dies: dies.into_iter().map(die).collect(),
+        ..v1::Plate::default()
+    }
+}
+
+pub fn kept_from_wire(plate: v1::Plate) -> KeptPlate {
+    let die = |die: v1::Placement| KeptDie {
+        name: die.name,
+        corner: Point::new(die.x_nm, die.y_nm),
+        turned: die.rotated,
+        spare: die.spare,
+    };
+    KeptPlate {
+        columns: plate.columns_nm,
+        rows: plate.rows_nm,
+        dies: plate.dies.into_iter().map(die).collect(),
+    }
+}
+
+pub fn sides_to_wire([left_nm, bottom_nm, right_nm, top_nm]: [Nm; 4]) -> v1::Sides {
+    v1::Sides {
+        left_nm,
+        bottom_nm,
+        right_nm,
+        top_nm,
+    }
+}
+
+pub fn sides_from_wire(sides: v1::Sides) -> [Nm; 4] {
+    [sides.left_nm, sides.bottom_nm, sides.right_nm, sides.top_nm]
+}
+
+pub fn point_to_wire(Point { x, y }: Point) -> v1::Point {
+    v1::Point { x_nm: x, y_nm: y }
+}
+
+pub fn point_from_wire(point: v1::Point) -> Point {
+    Point::new(point.x_nm, point.y_nm)
+}

@@ -1,0 +1,109 @@
+//! The files that fix dies in their places: a map, and an earlier result.
+
+use crate::text;
+use dicegrid_model::{Error, KeptDie, KeptPlate, Map, Nm, Point, Result, limits};
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+/// Of those that give as many cells, the last is taken.
+const SEPARATORS: [u8; 3] = *b"\t;,";
+
+/// A table of names without a header.
+pub fn read_map(path: &Path, warn: impl FnOnce(&str)) -> Result<Map> {
+    let refusal = |cause: String| Error::input(path.display(), cause);
+    let text = text::decode(&text::read_bytes(path)?, warn).map_err(refusal)?;
+    let count = |&separator: &u8| text.bytes().filter(|&byte| byte == separator).count();
+    let separator = SEPARATORS.into_iter().max_by_key(count).unwrap_or(b',');
+    if (count(&separator) + text.lines().count()) as u64 > limits::DIES {
+        return Err(refusal(
+            "the map has more cells than a job may have dies".into(),
+        ));
+    }
+
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let mut map = Map::new();
+    for record in reader.records() {
+        let record = record.map_err(|error| refusal(error.to_string()))?;
+        map.push(record.iter().map(String::from).collect());
+    }
+    if map.is_empty() {
+        return Err(refusal("the map is empty".into()));
+    }
+    Ok(map)
+}
+
+/// The plates of a `result.json`.
+pub fn read_kept(path: &Path) -> Result<Vec<KeptPlate>> {
+    #[derive(Deserialize)]
+    struct Earlier {
+        plates: Vec<StoredPlate>,
+    }
+    let refusal = |cause| {
+        Error::input(
+            path.display(),
+            format!("it is no result of dicegrid: {cause}"),
+        )
+    };
+    let earlier: Earlier = serde_json::from_slice(&text::read_bytes(path)?)
+        .map_err(|error| refusal(error.to_string()))?;
+    if earlier.plates.is_empty() {
+        return Err(refusal("it has no plate".into()));
+    }
+    Ok(earlier.plates.into_iter().map(KeptPlate::from).collect())
+}
+
+/// The fields of a result's plate that are kept. A job stores them in the same form.
+#[derive(Serialize, Deserialize)]
+pub struct StoredPlate {
+    columns_nm: Vec<Nm>,
+    rows_nm: Vec<Nm>,
+    dies: Vec<StoredDie>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredDie {
+    name: String,
+    x_nm: Nm,
+    y_nm: Nm,
+    rotated: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    spare: bool,
+}
+
+impl From<StoredPlate> for KeptPlate {
+    fn from(plate: StoredPlate) -> Self {
+        let die = |die: StoredDie| KeptDie {
+            name: die.name,
+            corner: Point::new(die.x_nm, die.y_nm),
+            turned: die.rotated,
+            spare: die.spare,
+        };
+        Self {
+            columns: plate.columns_nm,
+            rows: plate.rows_nm,
+            dies: plate.dies.into_iter().map(die).collect(),
+        }
+    }
+}
+
+impl From<KeptPlate> for StoredPlate {
+    fn from(plate: KeptPlate) -> Self {
+        let die = |die: KeptDie| StoredDie {
+            name: die.name,
+            x_nm: die.corner.x,
+            y_nm: die.corner.y,
+            rotated: die.turned,
+            spare: die.spare,
+        };
+        Self {
+            columns_nm: plate.columns,
+            rows_nm: plate.rows,
+            dies: plate.dies.into_iter().map(die).collect(),
+        }
+    }
+}

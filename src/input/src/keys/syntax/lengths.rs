@@ -1,0 +1,176 @@
+//! Lengths, alone and several together.
+
+use super::Syntax;
+use crate::keys::description::Shape;
+use crate::length::{Length, Unit, sides_of};
+use crate::yaml::{Context, Doubts, Node, Value, Written};
+use dicegrid_model::{Margins, Nm, Offset, Point, Rect, Street, Wafer};
+use serde_json::{Value as Json, json};
+use std::array::from_fn;
+
+fn length_schema() -> Json {
+    json!({
+        "type": ["number", "string"],
+        "pattern": r"^[-+]?[0-9.][0-9.,_ eE+-]*\s*([nuµμmc]m|mil|in)?$",
+    })
+}
+
+fn in_nanometres<V: 'static>(
+    schema: Json,
+    read: impl Fn(Written, &mut Context) -> Option<V> + Send + Sync + 'static,
+) -> Syntax<V> {
+    Syntax::new(Shape::Value(schema), read).in_unit("_nm")
+}
+
+pub fn length(doubts: Doubts) -> Syntax<Nm> {
+    in_nanometres(length_schema(), move |written, context| {
+        let length = context.length(written)?;
+        context.settle(written, length, &doubts)
+    })
+}
+
+/// Doubts about a die's side are gathered for the whole list, as they are in a table.
+pub fn side() -> Syntax<Nm> {
+    in_nanometres(length_schema(), |written, context| {
+        let length = context.length(written)?;
+        let whose = || {
+            let name = written
+                .map
+                .get("name")
+                .and_then(Node::text)
+                .unwrap_or_default();
+            format!("`{}` (line {})", name.trim(), written.map.line())
+        };
+        Some(context.reading.side(length, None, whose))
+    })
+}
+
+/// A wafer that the trade calls 6in measures 150 mm.
+pub fn diameter(doubts: Doubts) -> Syntax<Nm> {
+    in_nanometres(length_schema(), move |written, context| {
+        let length = context.length(written)?;
+        if length.unit == Some(Unit::INCH)
+            && let Ok(inches) = length.number.whole()
+            && let Some(diameter) = Wafer::diameter_called(inches as Nm)
+        {
+            return Some(diameter);
+        }
+        context.settle(written, length, &doubts)
+    })
+}
+
+/// A length, or `notch` for a flat of none.
+pub fn flat(doubts: Doubts) -> Syntax<Nm> {
+    let length = length(doubts);
+    let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
+    in_nanometres(schema, move |written, context| match written.node.text() {
+        Some("notch") => Some(0),
+        _ => (length.read)(written, context),
+    })
+}
+
+fn several_schema(count: usize) -> Json {
+    json!({
+        "type": ["array", "string"],
+        "items": length_schema(),
+        "minItems": count,
+        "maxItems": count,
+    })
+}
+
+fn one_or_several_schema(count: usize) -> Json {
+    json!({"anyOf": [length_schema(), several_schema(count)]})
+}
+
+/// Lengths as `[26mm, 33mm]` or as `26x33mm`. Their number must be one of `counts`, and `wanted`
+/// says so.
+fn several(
+    written: Written,
+    context: &mut Context,
+    doubts: &Doubts,
+    (counts, wanted): (&[usize], &str),
+) -> Option<Vec<Nm>> {
+    let decimal = context.reading.options.decimal;
+    let node = written.node.unfolded();
+    let lengths: Vec<Length> = match &node.value {
+        Value::List(items) => {
+            let length = |node| context.length(Written { node, ..written });
+            items.iter().map(length).collect::<Option<_>>()?
+        }
+        Value::Text(_) => context.single(written, |text| Length::parse_sides(text, decimal))?,
+        Value::Map(_) | Value::Nothing => Vec::new(),
+    };
+    if !counts.contains(&lengths.len()) {
+        context.fault(written.node, format!("`{}` takes {wanted}", written.key));
+        return None;
+    }
+    let settle = |length| context.settle(written, length, doubts);
+    lengths.into_iter().map(settle).collect()
+}
+
+pub fn pair<V: 'static>(doubts: Doubts, join: fn(Nm, Nm) -> V) -> Syntax<V> {
+    const WANTED: &str = "two lengths, such as [26mm, 33mm] or 26x33mm";
+    in_nanometres(several_schema(2), move |written, context| {
+        let lengths = several(written, context, &doubts, (&[2], WANTED))?;
+        Some(join(lengths[0], lengths[1]))
+    })
+}
+
+pub fn street(doubts: Doubts) -> Syntax<Street> {
+    const WANTED: &str = "one length, or two: between columns and between rows";
+    in_nanometres(one_or_several_schema(2), move |written, context| {
+        let widths = several(written, context, &doubts, (&[1, 2], WANTED))?;
+        Some(Street::new(widths[0], widths[widths.len() - 1]))
+    })
+}
+
+pub fn margins(doubts: Doubts) -> Syntax<Margins> {
+    const WANTED: &str = "one length, or four: left, bottom, right and top";
+    in_nanometres(one_or_several_schema(4), move |written, context| {
+        let widths = several(written, context, &doubts, (&[1, 4], WANTED))?;
+        Some(Margins(from_fn(|side| widths[side % widths.len()])))
+    })
+}
+
+/// A place, or `centred`.
+pub fn offset(doubts: Doubts) -> Syntax<Offset> {
+    const WANTED: &str = "two lengths, such as [-13mm, 2.5mm], or `centred`";
+    in_nanometres(several_schema(2), move |written, context| {
+        let word = written
+            .node
+            .text()
+            .unwrap_or_default()
+            .trim()
+            .to_lowercase();
+        if word == "centred" || word == "centered" {
+            return Some(Offset::Centred);
+        }
+        let at = several(written, context, &doubts, (&[2], WANTED))?;
+        Some(Offset::At(Point::new(at[0], at[1])))
+    })
+}
+
+/// Rectangles, each by its four sides. A single one needs no list around it.
+pub fn areas(doubts: Doubts) -> Syntax<Vec<Rect>> {
+    const WANTED: &str = "four lengths for each area: left, bottom, right and top";
+    let list = json!({"type": "array", "items": several_schema(4)});
+    let schema = json!({"anyOf": [list, several_schema(4)]});
+    in_nanometres(schema, move |written, context| {
+        let node = written.node.unfolded();
+        let is_length = |item: &Node| item.text().is_some_and(|text| sides_of(text).count() == 1);
+        let areas = match node.items().iter().any(is_length) {
+            true => std::slice::from_ref(&node),
+            false => node.items(),
+        };
+        let area = |node| {
+            let sides = several(
+                Written { node, ..written },
+                context,
+                &doubts,
+                (&[4], WANTED),
+            )?;
+            Some(Rect::of_sides(from_fn(|side| sides[side])))
+        };
+        areas.iter().map(area).collect()
+    })
+}

@@ -1,0 +1,184 @@
+//! The keys of the wafer, its marks and the saw.
+
+use super::key::{Field, Key, Keys, field};
+use super::{LANE, PLACE, SIDE, SWITCH, THE_WAFER, Takes, WIDE, syntax};
+use dicegrid_model::{Layout, MILLIMETRE, Mark, Point, Saw, Size, Wafer};
+use std::sync::LazyLock;
+
+pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
+    // The diameter decides the usual flat, and the flat the usual notch. So each resets what
+    // follows it.
+    let diameter = Field {
+        get: |wafer: &Wafer| wafer.diameter,
+        set: |wafer, diameter| *wafer = Wafer::new(diameter),
+    };
+    let flat = Field {
+        get: |wafer: &Wafer| wafer.flat,
+        set: |wafer, flat| *wafer = wafer.clone().with_flat(flat),
+    };
+    let notch = Field {
+        get: Wafer::unusual_notch,
+        set: |wafer, notch| *wafer = wafer.clone().with_notch(notch),
+    };
+    let rows = vec![
+        Key::new(
+            "diameter",
+            "Such as 200mm or 6in",
+            syntax::diameter(WIDE),
+            diameter,
+        )
+        .flag("wafer", Takes::Value("DIAMETER"), THE_WAFER)
+        .flag_help("Step the plate across a round wafer, such as 200mm or 6in"),
+        Key::new(
+            "edge",
+            "The edge exclusion",
+            syntax::length(WIDE),
+            field!(Wafer.edge),
+        )
+        .usually("3mm")
+        .flag("edge", Takes::Value("LENGTH"), THE_WAFER),
+        Key::new(
+            "flat",
+            "The flat's length, or notch",
+            syntax::flat(WIDE),
+            flat,
+        ),
+        Key::new(
+            "notch",
+            "The notch's depth",
+            syntax::length(WIDE).optional(),
+            notch,
+        )
+        .usually("1mm")
+        .sparse(),
+        Key::new(
+            "complete_shots",
+            "Leave out partial shots",
+            syntax::yes_or_no(),
+            field!(Wafer.complete_shots),
+        )
+        .flag("complete-shots", SWITCH, THE_WAFER),
+        Key::new(
+            "pitch",
+            "From shot to shot, in place of the plate's own size",
+            syntax::pair(WIDE, Size::new).optional(),
+            field!(Wafer.pitch),
+        )
+        .flag("pitch", Takes::Value("SIZE"), THE_WAFER)
+        .sparse(),
+        Key::new(
+            "offset",
+            "Where one shot's grid starts, from the wafer's centre, such as -13x2.5mm; or centred",
+            syntax::offset(PLACE).optional(),
+            field!(Wafer.offset),
+        )
+        .flag("offset", Takes::Signed("PLACE"), THE_WAFER)
+        .sparse(),
+        Key::new(
+            "keep_out",
+            "Areas in which no die is good, each as left, bottom, right and top",
+            syntax::areas(PLACE),
+            field!(Wafer.keep_out),
+        )
+        .sparse(),
+        Key::new(
+            "min_dies_per_shot",
+            "Leave out the shots with fewer good dies",
+            syntax::count(),
+            field!(Wafer.min_dies_per_shot),
+        )
+        .usually("1")
+        .sparse(),
+    ];
+    Keys::new(|| Wafer::new(200 * MILLIMETRE), rows).requiring(
+        &["diameter"],
+        "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)",
+    )
+});
+
+pub(super) static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::only_written(
+            "gds",
+            "The path of its layout",
+            syntax::path(),
+            field!(Mark.layout.file).set,
+        ),
+        Key::only_written(
+            "cell",
+            "The cell in its layout",
+            syntax::text(),
+            |mark: &mut Mark, cell| mark.layout = Layout::new(&mark.layout.file, Some(cell)),
+        ),
+        Key::only_written(
+            "sha256",
+            "What the layout's file must hash to",
+            syntax::sha256(),
+            |mark: &mut Mark, hash| mark.layout = mark.layout.clone().with_sha256(Some(&hash)),
+        ),
+        Key::only_stored("layout", field!(Mark.layout)),
+        Key::new(
+            "at",
+            "Where the cell's (0, 0) lands, from the wafer's centre",
+            syntax::pair(PLACE, Point::new),
+            field!(Mark.at),
+        ),
+    ];
+    let blank = || Mark {
+        layout: Layout::new("", None),
+        at: Point::default(),
+    };
+    Keys::new(blank, rows).requiring(
+        &["gds", "at"],
+        "a mark needs its `gds` file, and `at` with its place from the wafer's centre",
+    )
+});
+
+pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::new(
+            "blade",
+            "The blade's thickness",
+            syntax::length(LANE).optional(),
+            field!(Saw.blade),
+        ),
+        Key::new(
+            "kerf",
+            "The width that a cut takes away",
+            syntax::length(LANE).optional(),
+            field!(Saw.kerf),
+        ),
+        Key::new(
+            "feed_mm_s",
+            "The speed of a cut",
+            syntax::real(),
+            field!(Saw.feed_mm_s),
+        )
+        .usually("5"),
+        Key::new(
+            "spindle_rpm",
+            "The speed of the spindle",
+            syntax::count(),
+            field!(Saw.spindle_rpm),
+        )
+        .usually("35000"),
+        Key::only_written(
+            "slots",
+            "Entries in a channel's index table. Without it, 30 are assumed but bind nothing",
+            syntax::count(),
+            |saw: &mut Saw, slots| {
+                saw.slots = slots;
+                saw.slots_are_given = true;
+            },
+        ),
+        Key::only_stored("slots", field!(Saw.slots)),
+        Key::new(
+            "min_index",
+            "The least distance between cuts",
+            syntax::length(SIDE),
+            field!(Saw.min_index),
+        ),
+        Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
+    ];
+    Keys::new(Saw::default, rows)
+});

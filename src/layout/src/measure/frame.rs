@@ -1,0 +1,70 @@
+//! A frame's layout must keep out of the dies: those of its own plate, and on a wafer those of the
+//! shots around it.
+
+use super::intrusion::Intrusion;
+use super::library::Library;
+use crate::source::Watch;
+use dicegrid_model::{Job, Placement, Plate, Point, Rect, Result};
+
+impl Library {
+    /// Says what is wrong if `cell` is the job's frame round this plate.
+    pub fn frame_fault(
+        &self,
+        cell: &str,
+        job: &Job,
+        plate: &Plate,
+        watch: Watch,
+    ) -> Result<Option<String>> {
+        let Some(shapes) = self.design(Some(cell), &job.rules.mask)?.shapes else {
+            return Ok(None);
+        };
+        let origin = job.rules.frame.origin();
+        let mut dies: Vec<(&Placement, Point)> = Vec::new();
+        let mut rooms: Vec<Rect> = Vec::new();
+        for shot in shots_within_reach(plate, shapes.rect.moved(origin)) {
+            for placement in &plate.dies {
+                let room = placement.outline.moved(shot - origin);
+                if room.overlaps(shapes.rect) {
+                    dies.push((placement, shot));
+                    rooms.push(room);
+                }
+            }
+        }
+        let describe = |Intrusion { room, cell, layer }| {
+            let (placement, shot) = dies[room];
+            let whose = match shot == Point::default() {
+                true => String::new(),
+                false => format!(" of the shot at {shot} from the frame's own"),
+            };
+            format!(
+                "the frame's cell `{cell}` draws on layer {layer} inside the die `{}` from {}{whose}; \
+                 widen `frame.margin`, or move the frame with `frame.at`",
+                job.dies[placement.die].name, placement.outline
+            )
+        };
+        Ok(self.intrusion(cell, &rooms, watch)?.map(describe))
+    }
+}
+
+/// From a shot to each one that a frame of this extent may reach. The shot itself comes first.
+fn shots_within_reach(plate: &Plate, frame: Rect) -> Vec<Point> {
+    let mut shots = vec![Point::default()];
+    let Some(map) = &plate.shot_map else {
+        return shots;
+    };
+    let pitch = map.pitch(plate);
+    let steps = |low: i64, high: i64, pitch: i64| {
+        let across_wafer = map.wafer.diameter / pitch + 1;
+        let first = low.div_euclid(pitch).max(-across_wafer);
+        let last = high.div_euclid(pitch).min(across_wafer);
+        (first..=last).map(move |step| step * pitch)
+    };
+    for x in steps(frame.min.x, frame.max.x, pitch.width) {
+        let ys = steps(frame.min.y, frame.max.y, pitch.height);
+        shots.extend(
+            ys.map(|y| Point::new(x, y))
+                .filter(|&shot| shot != Point::default()),
+        );
+    }
+    shots
+}

@@ -1,0 +1,187 @@
+//! Dies that must not move: those that a `map` names, or that lie on the plates to `keep`.
+
+use crate::{
+    Axis, Die, Error, ErrorKind, Fault, Job, Nm, Placement, Plate, Point, Rect, Result, Size,
+    check, suggestion,
+};
+use std::collections::HashMap;
+
+/// Dies' names as one sees them, the top row first. An empty name is an empty cell.
+pub type Map = Vec<Vec<String>>;
+
+/// A plate of an earlier result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeptPlate {
+    pub columns: Vec<Nm>,
+    pub rows: Vec<Nm>,
+    pub dies: Vec<KeptDie>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeptDie {
+    pub name: String,
+    /// The lower left one.
+    pub corner: Point,
+    pub turned: bool,
+    pub spare: bool,
+}
+
+impl Job {
+    /// The lines and the dies that the first plates of any packing begin with. It fails if those
+    /// break the job's own rules.
+    pub fn fixed_plates(&self) -> Result<Vec<Plate>> {
+        if !self.rules.fixes_dies() {
+            return Ok(Vec::new());
+        }
+        let names = self.dies.iter().map(|die| die.name.as_str());
+        let fixer = Fixer {
+            job: self,
+            indices: names.zip(0..).collect(),
+        };
+        let mapped = fixer.mapped()?;
+        let kept = fixer.kept()?;
+        match (mapped, kept.first()) {
+            (Some(mapped), None) => Ok(vec![mapped]),
+            (Some(mapped), Some(first)) if !first.begins_with(&mapped) => Err(Error::input(
+                "keep",
+                "the plate to keep does not follow the job's `map`; leave one of them out",
+            )),
+            _ => Ok(kept),
+        }
+    }
+}
+
+struct Fixer<'a> {
+    job: &'a Job,
+    indices: HashMap<&'a str, usize>,
+}
+
+/// A die's index, with its column and its row from the bottom.
+type Tile = (usize, [usize; 2]);
+
+impl Fixer<'_> {
+    fn mapped(&self) -> Result<Option<Plate>> {
+        let Job { dies, rules } = self.job;
+        if rules.map.is_empty() {
+            return Ok(None);
+        }
+        let tiles = self.tiles()?;
+        let longest_row = rules.map.iter().map(Vec::len).max().unwrap_or(0);
+        let mut columns = vec![0; longest_row];
+        let mut rows = vec![0; rules.map.len()];
+        for &(die, [column, row]) in &tiles {
+            let Size { width, height } = rules.cell_for(dies[die].size);
+            columns[column] = width.max(columns[column]);
+            rows[row] = height.max(rows[row]);
+        }
+
+        let mut plate = Plate::new(columns, rows, rules.frame.margins);
+        let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+        for (die, [column, row]) in tiles {
+            let cell_corner = Point::new(xs[column], ys[row]);
+            plate.dies.push(self.job.place(die, false, cell_corner));
+        }
+        plate.drop_lines_without_size();
+        let mut faults = self.surplus(&plate);
+        faults.extend(check::plate::faults(self.job, &plate));
+        refuse("map", faults)?;
+        Ok(Some(plate))
+    }
+
+    fn tiles(&self) -> Result<Vec<Tile>> {
+        let map = &self.job.rules.map;
+        let known: Vec<&str> = self.job.dies.iter().map(|die| die.name.as_str()).collect();
+        let mut tiles = Vec::new();
+        let mut faults = Vec::new();
+        for (from_top, names) in map.iter().enumerate() {
+            let named = names
+                .iter()
+                .enumerate()
+                .filter(|(_, name)| !name.is_empty());
+            for (column, name) in named {
+                match self.indices.get(name.as_str()) {
+                    Some(&die) => tiles.push((die, [column, map.len() - 1 - from_top])),
+                    None if faults.len() < Error::FAULTS_SHOWN => faults.push(format!(
+                        "in row {}, column {} of the map, `{name}` is no die of the job; {}",
+                        from_top + 1,
+                        column + 1,
+                        suggestion(name, &known)
+                    )),
+                    None => {}
+                }
+            }
+        }
+        refuse("map", faults)?;
+        Ok(tiles)
+    }
+
+    fn surplus(&self, mapped: &Plate) -> Vec<String> {
+        let too_often = |(die, copies): (&Die, u64)| {
+            let most = self.job.most_copies(die);
+            let key = match self.job.chooses_copies_of(die) {
+                true => "max_count",
+                false => "count",
+            };
+            let name = &die.name;
+            (copies > most)
+                .then(|| format!("`{name}` is named {copies} times, but its `{key}` is {most}"))
+        };
+        let copies = self.job.dies.iter().zip(mapped.copies(self.job));
+        copies.filter_map(too_often).collect()
+    }
+
+    /// A die keeps as many places as it may have copies, those of its spares last. Of several
+    /// plates, one on which no die stays is dropped.
+    fn kept(&self) -> Result<Vec<Plate>> {
+        let Job { dies, rules } = self.job;
+        let empty = |kept: &KeptPlate| {
+            Plate::new(kept.columns.clone(), kept.rows.clone(), rules.frame.margins)
+        };
+        let mut plates: Vec<Plate> = rules.keep.iter().map(empty).collect();
+        let mut places_left: Vec<u64> = dies.iter().map(|die| self.job.most_copies(die)).collect();
+        for spares in [false, true] {
+            for (plate, kept) in plates.iter_mut().zip(&rules.keep) {
+                for earlier in kept.dies.iter().filter(|earlier| earlier.spare == spares) {
+                    let die = self.indices.get(earlier.name.as_str()).copied();
+                    let Some(die) = die.filter(|&die| places_left[die] > 0) else {
+                        continue;
+                    };
+                    places_left[die] -= 1;
+                    plate.dies.push(Placement {
+                        die,
+                        outline: Rect::at(earlier.corner, dies[die].size.turned(earlier.turned)),
+                        turned: earlier.turned,
+                        spare: false,
+                    });
+                }
+            }
+        }
+
+        let mut faults = Vec::new();
+        for (plate, number) in plates.iter().zip(1..) {
+            let on_plate =
+                |fault| format!("plate {number} cannot be kept as the job is now: {fault}");
+            faults.extend(
+                check::plate::faults(self.job, plate)
+                    .into_iter()
+                    .map(on_plate),
+            );
+        }
+        if plates.len() > 1 {
+            plates.retain(|plate| !plate.dies.is_empty());
+        }
+        if plates.len() as u64 > rules.max_plates.number() {
+            let count = plates.len();
+            faults.push(format!(
+                "there are {count} plates to keep; allow them with --max-plates"
+            ));
+        }
+        refuse("keep", faults)?;
+        Ok(plates)
+    }
+}
+
+fn refuse(key: &str, faults: Vec<String>) -> Result<()> {
+    let faults = faults.into_iter().map(|message| Fault::new(key, message));
+    Error::if_any(ErrorKind::Input, faults.collect())
+}

@@ -1,0 +1,135 @@
+//! What a foundry and a packager ask of a plate, and what that cannot go with.
+
+use super::Faults;
+use crate::{Axis, Draft, Frame, KeptDie, Method, Nm, Rules, in_um, limits};
+
+impl Faults {
+    pub(super) fn reticle(&mut self, draft: &Draft) {
+        let rules = &draft.rules;
+        if let Some(lens) = rules.lens {
+            self.length("lens_nm", "the lens", lens, 1, limits::SIDE);
+        }
+        self.frame(&rules.frame, rules.snap);
+        self.oversize(draft);
+        self.fixed(rules);
+        self.beyond_gridpack(draft);
+        self.needs_shots(rules);
+        // These take sums of the lengths above.
+        if self.0.is_empty() {
+            self.room_for_a_grid(rules);
+        }
+    }
+
+    fn frame(&mut self, frame: &Frame, snap: Nm) {
+        for margin in frame.margins.0 {
+            self.length("frame.margin_nm", "a margin", margin, 0, limits::SIDE);
+        }
+        self.0.dedup();
+        self.on_grid("frame.margin_nm", "a margin", &frame.margins.0, snap);
+        if let Some(at) = frame.at {
+            self.place("frame.at_nm", "the frame's origin", &[at.x, at.y], snap);
+        }
+        let has_file = frame.layout.as_ref().map(|layout| !layout.file.is_empty());
+        self.require(
+            has_file.unwrap_or(frame.at.is_none()),
+            "frame",
+            "the frame's `at`, `cell` and `sha256` are about its layout, but it has no `gds` file",
+        );
+    }
+
+    fn oversize(&mut self, Draft { dies, rules }: &Draft) {
+        if let Some(most) = rules.max_oversize {
+            self.length("max_oversize_nm", "`max_oversize`", most, 0, limits::SIDE);
+        }
+        for (index, die) in dies.iter().enumerate() {
+            if let Some(most) = die.max_oversize {
+                let field = format_args!("dies[{index}].max_oversize_nm");
+                let what = format_args!("the `max_oversize` of `{}`", die.name);
+                self.length(field, what, most, 0, limits::SIDE);
+            }
+        }
+    }
+
+    fn fixed(&mut self, Rules { map, keep, .. }: &Rules) {
+        let names_a_die = map.iter().flatten().any(|name| !name.is_empty());
+        self.require(map.is_empty() || names_a_die, "map", "the map names no die");
+        let is_sane = |length: Nm| length.unsigned_abs() <= limits::PLATE_SIDE as u64;
+        let are_sound = |lines: &[Nm]| {
+            let total = lines.iter().copied().fold(0, Nm::saturating_add);
+            total > 0 && is_sane(total)
+        };
+        let is_near = |die: &KeptDie| is_sane(die.corner.x) && is_sane(die.corner.y);
+        for plate in keep {
+            self.require(
+                are_sound(&plate.columns)
+                    && are_sound(&plate.rows)
+                    && plate.dies.iter().all(is_near),
+                "keep",
+                "a plate to keep has no lines, or a length that is far too large",
+            );
+        }
+    }
+
+    /// It rounds sizes up and sorts its lines, and these keys forbid both.
+    fn beyond_gridpack(&mut self, draft: &Draft) {
+        let rules = &draft.rules;
+        for (is_given, key) in [
+            (draft.limits_oversize(), "max_oversize"),
+            (!rules.map.is_empty(), "map"),
+            (!rules.keep.is_empty(), "keep"),
+        ] {
+            self.require(
+                !is_given || rules.search.method != Method::GridPack,
+                "search.method",
+                format_args!("GridPack cannot honour `{key}`; use --method search"),
+            );
+        }
+    }
+
+    fn needs_shots(&mut self, rules: &Rules) {
+        let Some(wafer) = rules.wafer.as_ref().filter(|_| !rules.stepping) else {
+            return;
+        };
+        for (is_given, key) in [
+            (rules.frame != Frame::default(), "frame"),
+            (rules.lens.is_some(), "lens"),
+            (wafer.pitch.is_some(), "wafer.pitch"),
+            (wafer.offset.is_some(), "wafer.offset"),
+            (wafer.min_dies_per_shot > 1, "wafer.min_dies_per_shot"),
+            (!rules.map.is_empty(), "map"),
+            (!rules.keep.is_empty(), "keep"),
+        ] {
+            let message = format_args!(
+                "`{key}` is for a plate that is stepped, not for one grid across the wafer; leave it out"
+            );
+            self.require(!is_given, key, message);
+        }
+    }
+
+    fn room_for_a_grid(&mut self, rules: &Rules) {
+        let margins = rules.frame.margins.size();
+        let leave_room = |axis| {
+            rules
+                .field()
+                .is_none_or(|field| margins.on(axis) < field.on(axis))
+        };
+        let fit_the_lens = rules
+            .lens
+            .is_none_or(|lens| margins.has_diagonal_within(lens));
+        self.require(
+            rules.frame.margins.if_any().is_none() || (Axis::BOTH.into_iter().all(leave_room) && fit_the_lens),
+            "frame.margin_nm",
+            format_args!("the margins take {margins}, which leaves no room within the plate, the pitch or the lens"),
+        );
+        let steps_by_outline = rules.wafer.is_some() && rules.pitch().is_none();
+        let is_too_narrow = |axis| (1..rules.saw.min_index).contains(&margins.on(axis));
+        self.require(
+            !steps_by_outline || !Axis::BOTH.into_iter().any(is_too_narrow),
+            "frame.margin_nm",
+            format_args!(
+                "the margins put the cuts of neighbouring shots closer than `saw.min_index`, {} µm",
+                in_um(rules.saw.min_index)
+            ),
+        );
+    }
+}

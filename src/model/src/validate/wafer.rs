@@ -1,0 +1,103 @@
+//! The wafer, its marks and its shots.
+
+use super::Faults;
+use crate::{Nm, Offset, Point, Rules, Size, Wafer, grouped, limits};
+
+impl Faults {
+    pub(super) fn wafer(&mut self, rules: &Rules) {
+        let Some(wafer) = &rules.wafer else {
+            self.require(
+                rules.marks.is_empty(),
+                "marks",
+                "marks need a `wafer` (--wafer)",
+            );
+            return self.require(
+                !rules.mask.full_wafer,
+                "mask.full_wafer",
+                "a full-wafer mask needs a `wafer` (--wafer)",
+            );
+        };
+        self.length(
+            "wafer.diameter_nm",
+            "the wafer's diameter",
+            wafer.diameter,
+            1,
+            limits::SIDE,
+        );
+        self.length(
+            "wafer.edge_nm",
+            "the edge exclusion",
+            wafer.edge,
+            0,
+            limits::SIDE,
+        );
+        self.length("wafer.flat_nm", "the flat", wafer.flat, 0, limits::SIDE);
+        self.require(
+            wafer.edge.saturating_mul(2) < wafer.diameter,
+            "wafer.edge_nm",
+            "the edge exclusion covers the whole wafer",
+        );
+        self.require(
+            wafer.flat < wafer.diameter,
+            "wafer.flat_nm",
+            "the flat must be shorter than the diameter",
+        );
+        self.length("wafer.notch_nm", "the notch", wafer.notch, 0, limits::SIDE);
+        self.require(
+            wafer.notch == 0 || wafer.flat == 0,
+            "wafer.notch_nm",
+            "a wafer with a flat has no notch; say `flat: notch`",
+        );
+        self.require(
+            wafer.notch <= wafer.diameter.max(0) / 4,
+            "wafer.notch_nm",
+            "the notch is deeper than a quarter of the diameter",
+        );
+        self.require(
+            rules.marks.len() <= limits::MARKS,
+            "marks",
+            format_args!("the limit is {} marks", limits::MARKS),
+        );
+        for (i, mark) in rules.marks.iter().enumerate() {
+            let field = format_args!("marks[{i}]");
+            self.place(field, "the mark", &[mark.at.x, mark.at.y], rules.snap);
+        }
+        self.shots(wafer, rules.snap);
+    }
+
+    fn shots(&mut self, wafer: &Wafer, snap: Nm) {
+        if let Some(Size { width, height }) = wafer.pitch {
+            for side in [width, height] {
+                self.length("wafer.pitch_nm", "the pitch", side, 1, limits::SIDE);
+            }
+            self.on_grid("wafer.pitch_nm", "the pitch", &[width, height], snap);
+        }
+        if let Some(Offset::At(Point { x, y })) = wafer.offset {
+            self.place("wafer.offset_nm", "the offset", &[x, y], snap);
+        }
+        self.require(
+            (1..=limits::DIES).contains(&wafer.min_dies_per_shot),
+            "wafer.min_dies_per_shot",
+            format_args!(
+                "`min_dies_per_shot` lies between 1 and {}",
+                grouped(limits::DIES)
+            ),
+        );
+        self.require(
+            wafer.keep_out.len() <= limits::KEEP_OUTS,
+            "wafer.keep_out",
+            format_args!("the limit is {} areas to keep out of", limits::KEEP_OUTS),
+        );
+        for (index, zone) in wafer.keep_out.iter().enumerate() {
+            let what = format!("area {} of `keep_out`", index + 1);
+            self.place("wafer.keep_out", &what, &zone.sides(), 1);
+            self.require(
+                zone.min.x < zone.max.x && zone.min.y < zone.max.y,
+                "wafer.keep_out",
+                format_args!(
+                    "{what} is empty; give its left, bottom, right and top, in that order"
+                ),
+            );
+        }
+    }
+}

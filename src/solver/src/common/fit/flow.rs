@@ -1,0 +1,184 @@
+//! The fit test where a cell can be too large for a die, or some lines are fixed.
+//!
+//! It takes a *range* of ranks for each line, and lets every cell choose its sides within those of
+//! its lines. So narrower ranges hold no more, and for a single grid the test is exact.
+
+use super::pools::{Pool, Pools, Takers};
+use crate::common::items::Haul;
+use crate::common::problem::{Grid, Problem, Rank};
+use crate::common::seating::Match;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// Lines of one axis that no die can tell apart.
+#[derive(Clone)]
+struct Class {
+    low: Rank,
+    high: Rank,
+    /// Indices into the axis's `order`.
+    members: Range<usize>,
+}
+
+pub struct Flow<'a> {
+    problem: &'a Problem<'a>,
+    takers: Takers,
+    /// On each axis, those of the fixed lines come first.
+    classes: [Vec<Class>; 2],
+    fixed_classes: [usize; 2],
+    /// The fixed lines' positions on the plate, class after class. New lines are in order already.
+    order: [Vec<usize>; 2],
+    /// For each pair of fixed classes, column after column, the cells that fixed dies hold.
+    taken: Vec<u32>,
+    /// For each pair of classes, column after column.
+    cells: Vec<Pool>,
+    pools: Pools,
+    pub work: u64,
+}
+
+impl<'a> Flow<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        let mut flow = Self {
+            problem,
+            takers: problem.takers(),
+            classes: Default::default(),
+            fixed_classes: [0; 2],
+            order: Default::default(),
+            taken: Vec::new(),
+            cells: Vec::new(),
+            pools: Pools::default(),
+            work: 0,
+        };
+        if let Some(fixed) = problem.terms.fixed {
+            let [of_column, of_row] = [0, 1].map(|axis| flow.classify_fixed_lines(axis));
+            let [columns, rows] = flow.fixed_classes;
+            flow.taken = vec![0; columns * rows];
+            for &[column, row] in &fixed.taken {
+                flow.taken[of_column[column] * rows + of_row[row]] += 1;
+            }
+        }
+        flow
+    }
+
+    /// Gives each fixed line's class.
+    fn classify_fixed_lines(&mut self, axis: usize) -> Vec<usize> {
+        let lines = self.problem.terms.fixed_lines(axis);
+        let mut by_rank: BTreeMap<Rank, Vec<usize>> = BTreeMap::new();
+        for (position, &size) in lines.iter().enumerate() {
+            let rank = self.problem.rank_within(axis, size);
+            by_rank.entry(rank).or_default().push(position);
+        }
+        let mut class_of_line = vec![0; lines.len()];
+        for (class, (rank, positions)) in by_rank.into_iter().enumerate() {
+            positions
+                .iter()
+                .for_each(|&line| class_of_line[line] = class);
+            let first = self.order[axis].len();
+            self.order[axis].extend(positions);
+            self.classes[axis].push(Class {
+                low: rank,
+                high: rank,
+                members: first..self.order[axis].len(),
+            });
+        }
+        self.fixed_classes[axis] = self.classes[axis].len();
+        class_of_line
+    }
+
+    /// The most dies and the most weight that any grids between these corners hold. It gives up
+    /// once over `allowed` dies stay out.
+    pub fn haul(&mut self, low: &Grid, high: &Grid, allowed: u64) -> Option<Haul> {
+        self.lay_out(low, high);
+        let problem = self.problem;
+        let kinds = problem.kinds.len();
+        let mut misses = 0;
+        let mut haul = Haul::default();
+        for turn in 0..kinds {
+            // The heaviest come first. Where weight does not count the largest do, and so those
+            // that stay out are small.
+            let index = if problem.places_all() {
+                kinds - 1 - turn
+            } else {
+                turn
+            };
+            let kind = &problem.kinds[index];
+            self.pools.grant(index, kind.count as u32);
+            let held = u64::from(self.pools.held[index]);
+            haul = haul.plus(held, kind.weight);
+            misses += kind.count - held;
+            if misses > allowed {
+                break;
+            }
+        }
+        self.work += self.pools.work;
+        // Where all must be placed, a kind mixes weights, so only the whole list's is exact.
+        (misses <= allowed).then_some(if misses == 0 { problem.total } else { haul })
+    }
+
+    /// The copies of each kind that the last test placed.
+    pub fn held(&self) -> &[u32] {
+        &self.pools.held
+    }
+
+    /// The kind and the cell of each die that a grid holds. Fixed lines count too.
+    pub fn matches(&mut self, grid: &Grid) -> Vec<Match> {
+        self.haul(grid, grid, u64::MAX);
+        let positions = |axis: usize, class: &Class| -> Vec<usize> {
+            let position = |index| self.order[axis].get(index).copied().unwrap_or(index);
+            class.members.clone().map(position).collect()
+        };
+        let fixed = self.problem.terms.fixed;
+        let is_free = |cell: &[usize; 2]| fixed.is_none_or(|fixed| !fixed.taken.contains(cell));
+        let mut matches = Vec::new();
+        let mut pool = 0;
+        for across in &self.classes[0] {
+            let columns = positions(0, across);
+            for up in &self.classes[1] {
+                let rows = positions(1, up);
+                let in_row = |row| columns.iter().map(move |&column| [column, row]);
+                let free = rows.into_iter().flat_map(in_row).filter(is_free);
+                matches.extend(self.pools.holders(pool).zip(free));
+                pool += 1;
+            }
+        }
+        matches
+    }
+
+    fn lay_out(&mut self, low: &Grid, high: &Grid) {
+        for axis in 0..2 {
+            self.classify_new_lines(axis, &low[axis], &high[axis]);
+        }
+        let [fixed_columns, fixed_rows] = self.fixed_classes;
+        self.cells.clear();
+        for (column, across) in self.classes[0].iter().enumerate() {
+            for (row, up) in self.classes[1].iter().enumerate() {
+                let mut cells = (across.members.len() * up.members.len()) as u32;
+                if column < fixed_columns && row < fixed_rows {
+                    cells -= self.taken[column * fixed_rows + row];
+                }
+                self.cells.push(Pool {
+                    low: [across.low, up.low],
+                    ranks: [across.high, up.high],
+                    cells,
+                });
+            }
+        }
+        self.pools.lay_out(&self.takers, &self.cells, |_, _| 0);
+    }
+
+    fn classify_new_lines(&mut self, axis: usize, low: &[Rank], high: &[Rank]) {
+        let classes = &mut self.classes[axis];
+        let fixed = self.fixed_classes[axis];
+        classes.truncate(fixed);
+        let ranges = low.iter().zip(high).take_while(|&(_, &high)| high > 0);
+        for ((&low, &high), position) in ranges.zip(self.order[axis].len()..) {
+            match classes[fixed..].last_mut() {
+                Some(last) if (last.low, last.high) == (low, high) => last.members.end += 1,
+                _ => classes.push(Class {
+                    low,
+                    high,
+                    members: position..position + 1,
+                }),
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! A plate that begins with fixed lines and dies. The walks reorder lines and reseat dies, so they
+//! do not serve here. The solver for one plate does: it gets ever more copies of the scarce dies,
+//! until the plate is full.
+
+use super::finish;
+use crate::common::answer::UNREPORTED;
+use crate::common::budget::Budget;
+use crate::common::fixed::{self, Fixed};
+use crate::common::items::Item;
+use crate::common::terms::Terms;
+use crate::orders::area::Area;
+use crate::orders::catalogue::Catalogue;
+use crate::orders::incumbent::Incumbent;
+use crate::tuning::windows as tuning;
+use crate::{infeasibility, plate, wafer};
+use dicegrid_model::{Monitor, Plate, Result};
+
+/// It fails if not even the fewest copies fit.
+pub fn search(
+    catalogue: &Catalogue,
+    fixed: &Fixed,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+    incumbent: &mut Incumbent,
+) -> Result<()> {
+    let search = Search {
+        catalogue,
+        fixed,
+        monitor,
+    };
+    let mut items = catalogue.strict_items.clone();
+    let mut last = search.plate_for(&items, &budget.share(tuning::SHARE_FOR_THE_FEWEST))?;
+    incumbent.offer(last.clone());
+
+    let mut stride = tuning::FIRST_STRIDE;
+    while stride >= tuning::LEAST_STRIDE && !budget.is_over() && !incumbent.is_good_enough() {
+        let Some(more) = last
+            .as_ref()
+            .and_then(|last| search.more_copies(&items, last, stride))
+        else {
+            break;
+        };
+        match search.plate_for(&more, &budget.share(tuning::SHARE_FOR_A_STRIDE)) {
+            Ok(Some(plate)) => {
+                items = more;
+                last = Some(plate);
+                incumbent.offer(last.clone());
+            }
+            _ => stride /= 2.0,
+        }
+    }
+    Ok(())
+}
+
+struct Search<'a> {
+    catalogue: &'a Catalogue<'a>,
+    fixed: &'a Fixed,
+    monitor: &'a dyn Monitor,
+}
+
+impl Search<'_> {
+    /// The least plate with these copies, with scarce dies in its other cells, and at its best
+    /// offset. Gives nothing if a die is never good on it.
+    fn plate_for(&self, items: &[Item], budget: &Budget) -> Result<Option<Plate>> {
+        let catalogue = self.catalogue;
+        let job = catalogue.job;
+        let terms = Terms {
+            objective: &Area::within(catalogue.terms.objective),
+            epsilon: 0.0,
+            ..catalogue.terms_for_items().with_fixed(Some(self.fixed))
+        };
+        let remaining = fixed::remaining(items, std::slice::from_ref(self.fixed));
+        let answer = plate::solve(&remaining, &terms, budget, UNREPORTED);
+        let Some(seating) = answer.seatings.first() else {
+            return Err(infeasibility::explain(
+                job,
+                items,
+                &answer,
+                &catalogue.terms,
+            ));
+        };
+        let mut plate = seating.to_plate(job, &terms);
+        infeasibility::expect_sound_padding(job, &plate, &terms)?;
+        wafer::add_ordered_copies(job, &mut plate);
+        Ok(finish::at_best_offset(catalogue, plate, self.monitor))
+    }
+
+    /// The copies for a load that is lower by the stride, if each yields what it does on the last
+    /// plate. Gives nothing once no scarce die may have more.
+    fn more_copies(&self, items: &[Item], last: &Plate, stride: f64) -> Option<Vec<Item>> {
+        let job = self.catalogue.job;
+        let map = last.shot_map.as_ref()?;
+        let load = map.load(job) * (1.0 - stride);
+        let copies = last.copies(job);
+        let mut more = items.to_vec();
+        for kind in &self.catalogue.kinds {
+            let die = kind.item.die;
+            let chips_per_copy = map.good[die].1 as f64 / copies[die] as f64;
+            let needed = kind.copies_for(load, chips_per_copy).min(kind.most);
+            more[die].count = more[die].count.max(needed.into());
+        }
+        (more != items).then_some(more)
+    }
+}
