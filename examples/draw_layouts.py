@@ -1,4 +1,4 @@
-"""Draws the made-up layouts in examples/layouts and examples/marks. Needs the klayout package."""
+"""Draws the made-up layouts in examples/layouts, marks and frames. Needs the klayout package."""
 
 from pathlib import Path
 
@@ -45,8 +45,22 @@ def cross() -> None:
     save(layout, "marks/cross.gds")
 
 
+def frame(width: int, height: int) -> None:
+    """A ring round the plate of foundry.yaml, with a row of test pads below the grid and one above it."""
+    layout = db.Layout()
+    top, pad = layout.create_cell("FRAME"), layout.create_cell("TEST_PAD")
+    pad.shapes(layout.layer(9, 0)).insert(db.DBox(0, 0, 100, 100))
+    ring = db.DPolygon(db.DBox(0, 0, width, height))
+    ring.insert_hole(db.DBox(40, 40, width - 40, height - 40))
+    top.shapes(layout.layer(8, 0)).insert(ring)
+    first, rows = db.DTrans(db.DVector(200, 200)), db.DVector(0, height - 500)
+    top.insert(db.DCellInstArray(pad.cell_index(), first, db.DVector(200, 0), rows, width // 200 - 1, 2))
+    save(layout, "frames/ring.gds")
+
+
 if __name__ == "__main__":
     chip("adc", 2400, 1800, 0.001, 80)
     chip("lna", 1200, 1700, 0.005, 60)
     chip("pll", 2200, 1100, 0.001, 70)
     cross()
+    frame(6240, 4840)

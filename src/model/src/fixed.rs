@@ -83,7 +83,12 @@ impl Fixer<'_> {
         }
         plate.drop_lines_without_size();
         let mut faults = self.surplus(&plate);
-        faults.extend(check::plate::faults(self.job, &plate));
+        let in_map = |fault| format!("the map breaks the job's rules: {fault}");
+        faults.extend(
+            check::plate::faults(self.job, &plate)
+                .into_iter()
+                .map(in_map),
+        );
         refuse("map", faults)?;
         Ok(Some(plate))
     }

@@ -5,7 +5,7 @@ use super::bisect::least_passing;
 use super::items::{Haul, Item, first_to_cover};
 use super::seating::{Seat, Seating};
 use super::terms::{Footprint, Score, Terms};
-use crate::tuning::windows as tuning;
+use crate::tuning::windows::{self as tuning, Lay};
 use dicegrid_model::{Axis, Nm, Size};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -31,8 +31,8 @@ fn best_plan(items: &[Item], terms: &Terms) -> Option<(Sorting, Lines)> {
     let haul = Haul::of(items);
     let mut least = Score::RULED_OUT;
     let mut best = None;
-    for (upright, spread) in tuning::SORTINGS {
-        let sorting = Sorting::new(items, upright, spread, terms);
+    for (lay, spread) in tuning::SORTINGS {
+        let sorting = Sorting::new(items, lay, spread, terms);
         let mut better = None;
         for breadth in tuning::BREADTHS {
             let lines = sorting.lines(breadth);
@@ -59,8 +59,13 @@ struct Sorting {
 
 impl Sorting {
     /// No line is over `spread` times a die's side in it.
-    fn new(items: &[Item], upright: bool, spread: f64, terms: &Terms) -> Self {
-        let lay = |&item: &Item| {
+    fn new(items: &[Item], lay: Lay, spread: f64, terms: &Terms) -> Self {
+        let seat = |(index, &item): (usize, &Item)| {
+            let upright = match lay {
+                Lay::Flat => false,
+                Lay::Upright => true,
+                Lay::Mixed => index % 2 == 1,
+            };
             let fits = |turned: bool| terms.holds_cell(item.cell.turned(turned));
             let should_turn = item.is_upright() != upright || !fits(false);
             Seat {
@@ -69,7 +74,7 @@ impl Sorting {
                 turned: item.may_turn && fits(true) && should_turn,
             }
         };
-        let mut seats: Vec<Seat> = items.iter().map(lay).collect();
+        let mut seats: Vec<Seat> = items.iter().enumerate().map(seat).collect();
         let sizes = [0, 1].map(|axis| classify(&mut seats, axis, spread));
         let mut counts = BTreeMap::new();
         for seat in &seats {

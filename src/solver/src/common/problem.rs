@@ -146,6 +146,14 @@ impl<'a> Problem<'a> {
         self.turning == Turning::All && self.terms.fixed.is_none()
     }
 
+    /// The kinds' indices, in the order in which they should get cells. The heaviest come first.
+    /// Where weight does not count the largest do, so that those which stay out are small.
+    pub fn kinds_in_turn(&self) -> impl Iterator<Item = usize> + use<> {
+        let count = self.kinds.len();
+        let is_reversed = self.places_all();
+        (0..count).map(move |turn| if is_reversed { count - 1 - turn } else { turn })
+    }
+
     pub fn takers(&self) -> Takers {
         let of_kind =
             |(index, kind): (usize, &Kind)| kind.windows().map(move |window| (index, window));

@@ -24,7 +24,7 @@ use crate::common::seating::Seating;
 use crate::common::terms::{Score, Terms};
 use crate::tuning::long_list::LONG_LIST;
 use crate::tuning::proof::TURN_WITHOUT_SEARCH;
-use crate::tuning::windows::MOST_KINDS;
+use crate::tuning::windows::SHORTLIST;
 use long_list::Choice;
 use proof::Proof;
 
@@ -33,7 +33,8 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
         return only_fixed(terms);
     }
     let is_plain = terms.fixed.is_none() && !items.iter().any(Item::is_picky);
-    let is_long = Haul::of(items).dies >= LONG_LIST || (!is_plain && items.len() > MOST_KINDS);
+    let is_long = Haul::of(items).dies >= LONG_LIST
+        || (!is_plain && long_list::is_beyond_the_flow(items, terms));
     let bound = match terms.fixed {
         Some(fixed) => terms.cost(fixed.footprint(), Haul::of(items)),
         None if is_long => bounds::with_waste(items, terms),
@@ -46,22 +47,21 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
         return short_list::solve(&Problem::new(items, *terms), bound, budget, report);
     }
 
-    if !is_plain {
-        return match long_list::by_classes(items, terms) {
-            Some(seating) => Answer::of_plate(seating, terms, bound),
-            None => Answer::none(bound),
-        };
-    }
-
     // What is proven about a part of the list does not hold for the whole, so only `bound` is
     // passed on.
     let report = |standing: Standing| report(Standing { bound, ..standing });
+    let longest = if is_plain { LONG_LIST - 1 } else { SHORTLIST };
+    let is_shortened = |choice: &Choice| choice.most <= longest && longest < Haul::of(items).dies;
     let answer = match Choice::of(items, terms) {
-        None => long_list::place_all(items, terms, bound, budget, &report),
-        Some(choice) if choice.most < LONG_LIST => {
-            solve(&choice.shortlist(), terms, budget, &report)
+        Some(choice) if is_shortened(&choice) => {
+            solve(&choice.shortlist(longest), terms, budget, &report)
         }
+        _ if !is_plain => match long_list::by_classes(items, terms) {
+            Some(seating) => Answer::of_plate(seating, terms, bound),
+            None => Answer::none(bound),
+        },
         Some(choice) => choice.place(terms, bound, budget, &report),
+        None => long_list::place_all(items, terms, bound, budget, &report),
     };
     Answer { bound, ..answer }
 }

@@ -197,6 +197,9 @@ impl Turns {
 
     /// The proof gets more of the work when the search stalls, and less on long lists.
     fn is_the_searchs(&self, problem: &Problem) -> bool {
+        if !problem.is_plain() && problem.kinds.len() > windows::MOST_KINDS_TO_PROVE {
+            return true;
+        }
         let patience = self.improved_at + tuning::patience(problem.total.dies);
         let stall = self.searched as f64 / patience as f64;
         let hope = (tuning::PROVABLE_KINDS as f64 / problem.kinds.len() as f64).min(1.0);

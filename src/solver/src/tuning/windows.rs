@@ -4,17 +4,41 @@
 /// Each test of such a grid looks at every kind in every cell, so beyond this the classes must do.
 pub const MOST_KINDS: usize = 2_000;
 
-/// Whether dies stand upright, and the most that a class's lines exceed a die's side, as a factor.
-/// Long lists gain by narrow classes, and short ones by few.
-pub const SORTINGS: [(bool, f64); 8] = [
-    (false, 1e6),
-    (true, 1e6),
-    (false, 1.6),
-    (true, 1.6),
-    (false, 1.25),
-    (true, 1.25),
-    (false, 1.1),
-    (false, 1.04),
+/// The same holds beyond this product of the sizes that lines can have and the sizes of the cells.
+/// A test then takes 30 MB.
+pub const MOST_SIZES_BY_CELLS: usize = 60_000_000;
+/// With no more kinds and fixed lines than this, that product need not be looked at.
+pub const SURELY_FEW_SIZES: usize = 100;
+/// Where far fewer dies are placed than listed, the search gets so many of the best.
+pub const SHORTLIST: u64 = 600;
+/// A proof's tests look at ranges of far more lines than a good grid has, so it stops far sooner.
+pub const MOST_KINDS_TO_PROVE: usize = 200;
+/// Adding line after line to an empty grid takes several tests for each, and beats the classes only
+/// on short lists.
+pub const MOST_KINDS_FROM_NOTHING: usize = 300;
+
+/// How the dies lie that may turn.
+#[derive(Clone, Copy)]
+pub enum Lay {
+    Flat,
+    Upright,
+    /// Every other one is upright. On a long list that fills the cells of all pairs of classes.
+    Mixed,
+}
+
+/// Each with the most that a class's lines exceed a die's side, as a factor. Long lists gain by
+/// narrow classes, and short ones by few.
+pub const SORTINGS: [(Lay, f64); 10] = [
+    (Lay::Flat, 1e6),
+    (Lay::Upright, 1e6),
+    (Lay::Flat, 1.5),
+    (Lay::Upright, 1.5),
+    (Lay::Mixed, 1.5),
+    (Lay::Flat, 1.2),
+    (Lay::Mixed, 1.2),
+    (Lay::Flat, 1.1),
+    (Lay::Mixed, 1.1),
+    (Lay::Mixed, 1.04),
 ];
 /// The columns that are tried, as multiples of those of a square grid.
 pub const BREADTHS: [f64; 9] = [1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 0.2, 5.0];
@@ -22,6 +46,8 @@ pub const BREADTHS: [f64; 9] = [1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 0.2, 5.0];
 /// The same list without limits on its cells gives a bound and a start. That is worth this share.
 pub const SHARE_FOR_NO_LIMITS: f64 = 0.2;
 
+/// Some hundredths of a second. A grid may take this to get its last lines when time is up.
+pub const WORK_TO_COMPLETE: u64 = 2_000_000;
 /// The temperature and the fine change in this many steps.
 pub const STAGES: u64 = 32;
 /// The first temperature is drawn up to this many times the root of the dies, which is about what a

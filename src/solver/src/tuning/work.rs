@@ -39,6 +39,11 @@ pub const fn sweeping(dies: usize, lines: usize, words: usize) -> u64 {
     (dies + lines * words / 4) as u64
 }
 
+/// There is a set of pools for each rank.
+pub const fn sorting_pools(ranks: usize, pools: usize) -> u64 {
+    (ranks * pools.div_ceil(64) / 2) as u64
+}
+
 // The search. A move draws random numbers, takes a logarithm and asks the objective, beside its fit
 // test.
 

@@ -67,7 +67,11 @@ fn expect_room_for_the_saw(job: &Job, gaps: Size) -> Result<()> {
 
 fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
     let size = plate.size();
-    let mut message = match wafer.offset {
+    let (least, dies) = (wafer.min_dies_per_shot, plate.dies.len());
+    let message = match wafer.offset {
+        _ if least > dies as u64 => format!(
+            "no shot is exposed, since `min_dies_per_shot` asks for {least} good dies and the plate holds {dies}"
+        ),
         None => format!(
             "no offset was found at which every die of the plate of {size} lands whole on the \
              wafer; the best loses {lost}. Limit the plate with --plate, or take a larger wafer"
@@ -77,10 +81,6 @@ fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
              offset, or limit the plate with --plate"
         ),
     };
-    if wafer.min_dies_per_shot > 1 {
-        let (least, dies) = (wafer.min_dies_per_shot, plate.dies.len());
-        message += &format!("; a shot needs {least} good dies, and the plate holds {dies}");
-    }
     Error::new(ErrorKind::NotFound, "wafer", message)
 }
 

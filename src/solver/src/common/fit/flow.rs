@@ -7,6 +7,7 @@ use super::pools::{Pool, Pools, Takers};
 use crate::common::items::Haul;
 use crate::common::problem::{Grid, Problem, Rank};
 use crate::common::seating::Match;
+use crate::tuning::work;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -89,17 +90,9 @@ impl<'a> Flow<'a> {
     pub fn haul(&mut self, low: &Grid, high: &Grid, allowed: u64) -> Option<Haul> {
         self.lay_out(low, high);
         let problem = self.problem;
-        let kinds = problem.kinds.len();
         let mut misses = 0;
         let mut haul = Haul::default();
-        for turn in 0..kinds {
-            // The heaviest come first. Where weight does not count the largest do, and so those
-            // that stay out are small.
-            let index = if problem.places_all() {
-                kinds - 1 - turn
-            } else {
-                turn
-            };
+        for index in problem.kinds_in_turn() {
             let kind = &problem.kinds[index];
             self.pools.grant(index, kind.count as u32);
             let held = u64::from(self.pools.held[index]);
@@ -109,7 +102,8 @@ impl<'a> Flow<'a> {
                 break;
             }
         }
-        self.work += self.pools.work;
+        let ranks = problem.sizes[0].len() + problem.sizes[1].len();
+        self.work += self.pools.work + work::sorting_pools(ranks, self.cells.len());
         // Where all must be placed, a kind mixes weights, so only the whole list's is exact.
         (misses <= allowed).then_some(if misses == 0 { problem.total } else { haul })
     }

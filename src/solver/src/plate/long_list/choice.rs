@@ -38,9 +38,9 @@ impl Choice {
         })
     }
 
-    /// The best dies, as a list that is short enough for the search to choose from.
-    pub fn shortlist(&self) -> Vec<Item> {
-        let dies = (tuning::SHORTLIST_PER_PLACE * self.most).min(tuning::LONG_LIST - 1);
+    /// The best dies, as a list of at most `longest` for the search to choose from.
+    pub fn shortlist(&self, longest: u64) -> Vec<Item> {
+        let dies = (tuning::SHORTLIST_PER_PLACE * self.most).min(longest);
         first_to_cover(&self.items, Haul::of_dies(dies))
     }
 

@@ -21,6 +21,8 @@ use crate::common::problem::Problem;
 use crate::common::seating::Seating;
 use crate::common::terms::Terms;
 use crate::tuning::long_list::HEAD_START_DIES;
+use crate::tuning::windows;
+use std::collections::HashSet;
 
 /// A grid for a search that has come this far, if it is likely to need one.
 pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option<Candidate> {
@@ -45,4 +47,24 @@ pub fn by_classes(items: &[Item], terms: &Terms) -> Option<Seating> {
         None => classes::pack(items, terms),
         Some(choice) => choice.pack_by_classes(terms),
     }
+}
+
+/// Whether the fit test for a problem that is not plain would take too long, or too much memory.
+pub fn is_beyond_the_flow(items: &[Item], terms: &Terms) -> bool {
+    let fixed_lines = terms.fixed_lines(0).len() + terms.fixed_lines(1).len();
+    if items.len() + fixed_lines <= windows::SURELY_FEW_SIZES {
+        return false;
+    }
+    // The search may pass through grids that are over the limit, unless it can leave dies out.
+    let terms = if terms.chooses_dies() {
+        *terms
+    } else {
+        terms.unlimited()
+    };
+    let is_too_large = |seating: Seating| {
+        let [widths, heights] =
+            [0, 1].map(|axis| HashSet::<_>::from_iter(seating.lines(axis)).len());
+        (2 * items.len() + widths + heights) * widths * heights > windows::MOST_SIZES_BY_CELLS
+    };
+    items.len() > windows::MOST_KINDS || by_classes(items, &terms).is_some_and(is_too_large)
 }

@@ -78,7 +78,7 @@ impl<'a> Prover<'a> {
             let most = self.haul_within_limit([&region.low, &region.high], least)?;
             let mut has_narrowed = self.lift(region, axis, least, budget);
             if self.problem.is_picky {
-                has_narrowed |= self.sink(region, axis, least);
+                has_narrowed |= self.sink(region, axis, least, budget);
             }
             // Where an ascent follows, one round on each axis is all that pays.
             let goes_on = (has_narrowed || most != haul) && !self.ascends();
@@ -208,8 +208,7 @@ impl<'a> Prover<'a> {
             // What suffices for this line suffices for the later ones.
             let later = region.low[axis][line + 1..].iter();
             line += 1 + later.take_while(|&&low| low == floor).count();
-            self.work += self.fit.take_work();
-            if self.work > tuning::LONGEST_STEP && budget.is_over() {
+            if self.must_break_off(budget) {
                 break;
             }
         }
@@ -218,7 +217,13 @@ impl<'a> Prover<'a> {
 
     /// Where a cell can be too large, no line can be so large that the region, with its lower corner
     /// raised to it, holds too little. Tells whether any line sank.
-    fn sink(&mut self, region: &mut Region, axis: usize, least: Footprint) -> bool {
+    fn sink(
+        &mut self,
+        region: &mut Region,
+        axis: usize,
+        least: Footprint,
+        budget: &Budget,
+    ) -> bool {
         let mut has_sunk = false;
         self.trial[1 - axis].clone_from(&region.low[1 - axis]);
         for line in (0..region.low[axis].len()).rev() {
@@ -235,6 +240,9 @@ impl<'a> Prover<'a> {
             if depth > 0 {
                 region.lower_ceiling(axis, line, high - depth);
                 has_sunk = true;
+            }
+            if self.must_break_off(budget) {
+                break;
             }
         }
         has_sunk
@@ -266,6 +274,12 @@ impl<'a> Prover<'a> {
         };
         self.work += ascent.take_work();
         outcome
+    }
+
+    /// Whether a long step must end before its last line.
+    fn must_break_off(&mut self, budget: &Budget) -> bool {
+        self.work += self.fit.take_work();
+        self.work > tuning::LONGEST_STEP && budget.is_over()
     }
 
     /// Asking the budget takes a look at the clock, so that is done only now and then.

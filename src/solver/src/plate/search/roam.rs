@@ -21,7 +21,7 @@ pub struct Roamer<'a> {
     rng: Rng,
     grid: Grid,
     haul: Haul,
-    /// The kinds that have a copy out.
+    /// The kinds that have a copy out, rising.
     out: Vec<usize>,
     /// The best grid so far that holds what it must.
     best: Option<Candidate>,
@@ -46,30 +46,39 @@ impl<'a> Roamer<'a> {
         roamer
     }
 
-    /// Adds lines for the dies that are out, until the grid holds what it must and no further die
-    /// pays. Gives the best grid so far.
+    /// Adds lines until the grid holds what it must. Gives the best grid so far.
     pub fn complete(mut self, budget: &Budget) -> Option<Candidate> {
-        let problem = self.problem;
-        for kind in 0..problem.kinds.len() {
-            while self.out.contains(&kind) && !(self.best.is_some() && budget.is_over()) {
-                let is_short = !self.haul.covers(problem.need);
-                if !is_short && !problem.terms.chooses_dies() {
+        let start = budget.spent();
+        // A short list gets its grid even when time is up.
+        let is_tired = || budget.is_over() && budget.spent() - start > tuning::WORK_TO_COMPLETE;
+        for kind in self.problem.kinds_in_turn() {
+            while !self.haul.covers(self.problem.need) && !is_tired() {
+                let Some(more) = self.cheapest_lines_for(kind, budget) else {
                     break;
-                }
-                let before =
-                    Candidate::new(problem, self.grid.clone(), self.at_least_need(self.haul));
-                match self.cheapest_lines_for(kind) {
-                    Some(more) if is_short || more.merit < before.merit => self.go_to(more.grid),
-                    _ => break,
-                }
-                budget.spend(std::mem::take(&mut self.flow.work));
+                };
+                self.go_to(more.grid);
             }
         }
         self.best
     }
 
-    /// The grid with a column more, a row more or both, so that it holds more.
-    fn cheapest_lines_for(&mut self, kind: usize) -> Option<Candidate> {
+    /// Adds lines for each die that is out, as long as the objective gains by it.
+    pub fn grow(&mut self, budget: &Budget) {
+        for kind in self.problem.kinds_in_turn() {
+            while !budget.is_over() {
+                let here = Candidate::new(self.problem, self.grid.clone(), self.haul);
+                match self.cheapest_lines_for(kind, budget) {
+                    Some(more) if more.score() < here.score() => self.go_to(more.grid),
+                    _ => break,
+                }
+            }
+        }
+    }
+
+    /// The grid with a column more, a row more or both, so that it holds more. Gives nothing
+    /// unless a copy of the kind is out.
+    fn cheapest_lines_for(&mut self, kind: usize, budget: &Budget) -> Option<Candidate> {
+        self.out.binary_search(&kind).ok()?;
         let mut choices = Vec::new();
         for window in self.problem.kinds[kind].windows() {
             for axes in [0..1, 1..2, 0..2] {
@@ -81,6 +90,7 @@ impl<'a> Roamer<'a> {
                 }
             }
         }
+        budget.spend(std::mem::take(&mut self.flow.work));
         Candidate::rank(&mut choices);
         choices.into_iter().next()
     }

@@ -10,6 +10,7 @@ use crate::plate::candidate::Candidate;
 use crate::plate::long_list;
 use crate::plate::quantiles::{self, Quantiles, Shape};
 use crate::tuning::search as tuning;
+use crate::tuning::windows::MOST_KINDS_FROM_NOTHING;
 use std::iter::repeat_n;
 
 /// A grid of each shape and way of laying the dies, around those that seem most worth placing.
@@ -56,12 +57,18 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
 /// Lines at quantiles need not suit any die where a cell can be too large, and ignore fixed lines.
 fn without_quantiles(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
     let of_classes = long_list::by_classes(&problem.items, &problem.terms);
-    let grids = of_classes
-        .map(|seating| seating.grid(problem))
-        .into_iter()
-        .chain([Grid::default()]);
-    let complete = |grid: Grid| Roamer::new(problem, &grid, 0).complete(budget);
-    grids.filter_map(complete).collect()
+    let mut grids = Vec::from_iter(of_classes.map(|seating| seating.grid(problem)));
+    if grids.is_empty() || problem.kinds.len() <= MOST_KINDS_FROM_NOTHING {
+        grids.push(Grid::default());
+    }
+    let complete = |grid: Grid| {
+        let mut roamer = Roamer::new(problem, &grid, 0);
+        if problem.terms.chooses_dies() {
+            roamer.grow(budget);
+        }
+        roamer.complete(budget)
+    };
+    grids.into_iter().filter_map(complete).collect()
 }
 
 /// Choices of dies to build first grids around.
