@@ -71,6 +71,12 @@ def pack(dies: Dies, *flags: object, orders: Sequence[int] = ()) -> tuple[Run, d
         return run, result
 
 
+def standing(run: Run, result: dict[str, Any]) -> str:
+    """Of the first goal."""
+    goal = result["goals"][0]
+    return f"proven in {run.seconds:.2f} s" if goal["proven"] else f"within {goal['value'] / goal['bound'] - 1:.1%}"
+
+
 def own_area(dies: Dies) -> int:
     return sum((w + STREET) * (h + STREET) for w, h in dies)
 

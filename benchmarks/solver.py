@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import matplotlib.pyplot as plt
-from common import QUICK, ROOT, dies_of, pack, print_table
+from common import QUICK, ROOT, dies_of, pack, print_table, standing
 from peers import area_of, cp_sat, sorted_table
 
 KINDS = ["uniform"] if QUICK else ["uniform", "slots", "slender"]
@@ -22,13 +22,8 @@ def rows(excess: dict[tuple[str, str], dict[int, float]]) -> Iterator[list[str]]
             areas = {"sorted table": float(area_of(sorted_table(dies)))} | ({"CP-SAT": peer.area} if peer else {})
             for name, area in areas.items():
                 excess.setdefault((kind, name), {})[count] = 100 * (area / goal["value"] - 1)
-            ours = (
-                f"proven in {run.seconds:.2f} s"
-                if goal["proven"]
-                else f"within {goal['value'] / goal['bound'] - 1:.1%}"
-            )
             theirs = f"{excess[kind, 'CP-SAT'][count]:+.1f}%{', proven' if peer.proven else ''}" if peer else "nothing"
-            yield [kind, str(count), ours, theirs, f"{excess[kind, 'sorted table'][count]:+.1f}%"]
+            yield [kind, str(count), standing(run, result), theirs, f"{excess[kind, 'sorted table'][count]:+.1f}%"]
 
 
 def main() -> None:

@@ -47,10 +47,11 @@ pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<
     let draft = job::read(path, settings, &mut reading)?;
     let Reading {
         mut faults,
-        places,
+        mut places,
         files,
         ..
     } = reading;
+    places.note_layouts(&draft);
     if let Err(invalid) = draft.validate() {
         // A list that could not be read is not also empty.
         let is_news = |place: &str| faults.is_empty() || place != "dies";

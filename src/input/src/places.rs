@@ -1,7 +1,7 @@
 //! From a job's field to the line or flag that set it.
 
-use dicegrid_model::{Error, Fault};
-use std::collections::BTreeMap;
+use dicegrid_model::{Draft, Error, Fault};
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Default)]
 pub struct Places {
@@ -12,12 +12,27 @@ pub struct Places {
     /// What comes before a die's line number, and those numbers. 0 stands for no line.
     pub(crate) list: String,
     pub(crate) lines: Vec<u32>,
+    /// Layouts whose names look like fields, as `frame.gds` does. A fault there is the file's.
+    pub(crate) lookalikes: BTreeSet<String>,
 }
 
 impl Places {
     /// Rewrites the places that are fields of the job.
     pub fn relocate(&self, error: Error) -> Error {
-        error.relocated(|field| self.find(field).unwrap_or_else(|| field.into()))
+        error.relocated(|place| {
+            let found = self
+                .find(place)
+                .filter(|_| !self.lookalikes.contains(place));
+            found.unwrap_or_else(|| place.into())
+        })
+    }
+
+    pub(crate) fn note_layouts(&mut self, draft: &Draft) {
+        let files = draft.layouts().map(|layout| &layout.file);
+        self.lookalikes = files
+            .filter(|file| self.find(file).is_some())
+            .cloned()
+            .collect();
     }
 
     pub(crate) fn locate(&self, fault: &Fault) -> Fault {

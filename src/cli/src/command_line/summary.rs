@@ -130,7 +130,8 @@ fn about_fixed(job: &Job) -> Option<String> {
         "keep"
     };
     Some(format!(
-        "{dies} of the dies, by `{key}`; goals and bounds are among the packings that keep their lines and places"
+        "{dies} of the dies, by `{key}`; goals and bounds are among the packings that keep \
+         their lines and places"
     ))
 }
 

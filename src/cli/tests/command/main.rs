@@ -9,6 +9,7 @@ mod orders;
 #[cfg(unix)]
 mod output_folder;
 mod pack;
+mod reticle;
 #[cfg(unix)]
 mod signals;
 mod stored;

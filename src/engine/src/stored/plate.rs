@@ -173,7 +173,8 @@ impl StoredPlate {
             })
         };
         let shot_map = |stepped: &SteppedWafer| {
-            // The job has what the plate does not repeat. Without a wafer there, the checker objects.
+            // The job has what the plate does not repeat. Without a wafer there, the checker
+            // objects.
             let of_job = job.rules.wafer.clone().unwrap_or(Wafer::new(0));
             let wafer = Wafer {
                 diameter: stepped.diameter_nm,

@@ -97,6 +97,29 @@ fn a_job_is_stored_and_loaded_whole() {
 }
 
 #[test]
+fn so_is_one_with_a_foundrys_keys() {
+    let job = "
+        street: [80um, 61um]
+        frame: {margin: [1mm, 2mm, 3mm, 4mm], gds: f.gds, cell: F, sha256: AB, at: [-1mm, 0]}
+        lens: 31mm
+        max_oversize: 0
+        map: [[a, ~], ['', 007]]
+        wafer: {diameter: 8in, pitch: 30x24mm, offset: [-91.313mm, 0], min_dies_per_shot: 6,
+                keep_out: [[-8mm, -100mm, 8mm, -93mm], 1x2x3x4mm]}
+        dies: [{name: a, width: 1mm, height: 2mm, max_oversize: 500}]
+    ";
+    let (draft, _) = read("job.yaml", job, &[]).unwrap();
+    let stored = stored(&draft);
+    assert_eq!(stored["street_nm"], 61_000);
+    assert_eq!(stored["map"], json!([["a", ""], ["", "007"]]));
+    assert_eq!(
+        stored["wafer"]["keep_out_nm"][1],
+        json!([1_000_000, 2_000_000, 3_000_000, 4_000_000])
+    );
+    assert_eq!(dicegrid_input::stored::deserialize(stored).unwrap(), draft);
+}
+
+#[test]
 fn a_damaged_stored_job_is_refused_by_its_field() {
     let (draft, _) = read("job.yaml", PLAIN_JOB, &[]).unwrap();
     for (pointer, value, cause) in [

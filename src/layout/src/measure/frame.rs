@@ -37,8 +37,8 @@ impl Library {
                 false => format!(" of the shot at {shot} from the frame's own"),
             };
             format!(
-                "the frame's cell `{cell}` draws on layer {layer} inside the die `{}` from {}{whose}; \
-                 widen `frame.margin`, or move the frame with `frame.at`",
+                "the frame's cell `{cell}` draws on layer {layer} inside the die `{}` from \
+                 {}{whose}; widen `frame.margin`, or move the frame with `frame.at`",
                 job.dies[placement.die].name, placement.outline
             )
         };

@@ -62,7 +62,8 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
         if let Some(most) = rules.oversize_of(die).filter(|&most| oversize > most) {
             let [oversize, most] = [oversize, most].map(in_um);
             fault(&format!(
-                "has a cell that is {oversize} µm too large for it, where `max_oversize` allows {most} µm"
+                "has a cell that is {oversize} µm too large for it, where `max_oversize` allows \
+                 {most} µm"
             ));
         }
         if outline.min.x % rules.snap != 0 || outline.min.y % rules.snap != 0 {

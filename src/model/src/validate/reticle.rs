@@ -100,7 +100,8 @@ impl Faults {
             (!rules.keep.is_empty(), "keep"),
         ] {
             let message = format_args!(
-                "`{key}` is for a plate that is stepped, not for one grid across the wafer; leave it out"
+                "`{key}` is for a plate that is stepped, not for one grid across the wafer; \
+                 leave it out"
             );
             self.require(!is_given, key, message);
         }
@@ -116,10 +117,14 @@ impl Faults {
         let fit_the_lens = rules
             .lens
             .is_none_or(|lens| margins.has_diagonal_within(lens));
+        let is_room_left = Axis::BOTH.into_iter().all(leave_room) && fit_the_lens;
         self.require(
-            rules.frame.margins.if_any().is_none() || (Axis::BOTH.into_iter().all(leave_room) && fit_the_lens),
+            rules.frame.margins.if_any().is_none() || is_room_left,
             "frame.margin_nm",
-            format_args!("the margins take {margins}, which leaves no room within the plate, the pitch or the lens"),
+            format_args!(
+                "the margins take {margins}, which leaves no room within the plate, the pitch or \
+                 the lens"
+            ),
         );
         let steps_by_outline = rules.wafer.is_some() && rules.pitch().is_none();
         let is_too_narrow = |axis| (1..rules.saw.min_index).contains(&margins.on(axis));
@@ -127,7 +132,8 @@ impl Faults {
             !steps_by_outline || !Axis::BOTH.into_iter().any(is_too_narrow),
             "frame.margin_nm",
             format_args!(
-                "the margins put the cuts of neighbouring shots closer than `saw.min_index`, {} µm",
+                "the margins put the cuts of neighbouring shots closer than `saw.min_index`, \
+                 {} µm",
                 in_um(rules.saw.min_index)
             ),
         );

@@ -73,7 +73,8 @@ fn guarantee(plates: u64, fewest_plates: u64, epsilon: f64) -> Result<Guarantee,
     })
 }
 
-/// The plate, with its longer side cut until the objective's padding fits too, and it fits the lens.
+/// The plate, with its longer side cut until the objective's padding fits too, and it fits the
+/// lens.
 fn tile_size(plate: Size, terms: &Terms) -> Size {
     let longer_side = plate.width.max(plate.height);
     let cut = |steps: i64| {

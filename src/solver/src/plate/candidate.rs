@@ -47,8 +47,8 @@ impl Candidate {
 
     /// Seats the dies, and from then on counts in its score how many of them turn.
     ///
-    /// Where the objective pads the plate, a great many grids tie with it, and none is looked at for
-    /// its turns.
+    /// Where the objective pads the plate, a great many grids tie with it, and none is looked at
+    /// for its turns.
     pub fn seat(&mut self, problem: &Problem, fit: &mut Fit) -> Seating {
         let terms = &problem.terms;
         let seating = fit.seating(&self.grid);

@@ -41,8 +41,8 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
 }
 
 /// Ever wider limits to search within, should the best plate lose a die over the rim. There are
-/// none if the grid's `own` limit is tighter, or if a limit would change the problem: more plates, or
-/// GridPack's guarantee.
+/// none if the grid's `own` limit is tighter, or if a limit would change the problem: more plates,
+/// or GridPack's guarantee.
 pub fn limits_that_suit(rules: &Rules, own: Option<Size>) -> Vec<Size> {
     let may_limit = rules.search.method == Method::Search && rules.max_plates.number() == 1;
     let Some(wafer) = rules.wafer.as_ref().filter(|_| may_limit) else {

@@ -58,8 +58,8 @@ fn expect_room_for_the_saw(job: &Job, gaps: Size) -> Result<()> {
         return Ok(());
     };
     let message = format!(
-        "the pitch leaves {} µm between the cuts of neighbouring shots, less than `saw.min_index`; \
-         limit the plate with --plate",
+        "the pitch leaves {} µm between the cuts of neighbouring shots, less than \
+         `saw.min_index`; limit the plate with --plate",
         in_um(gap)
     );
     Err(Error::input("wafer.pitch", message))
@@ -70,7 +70,8 @@ fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
     let (least, dies) = (wafer.min_dies_per_shot, plate.dies.len());
     let message = match wafer.offset {
         _ if least > dies as u64 => format!(
-            "no shot is exposed, since `min_dies_per_shot` asks for {least} good dies and the plate holds {dies}"
+            "no shot is exposed, since `min_dies_per_shot` asks for {least} good dies and the \
+             plate holds {dies}"
         ),
         None => format!(
             "no offset was found at which every die of the plate of {size} lands whole on the \

@@ -83,25 +83,29 @@ fn epsilon_certifies_what_it_says() {
     }
 }
 
-/// Too long for brute force, so a finished proof stands in for it.
+/// For a job that is too long for brute force, a finished proof stands in for it.
+pub fn assert_bounded_by_its_proof(mut job: Job) {
+    job.rules.max_plates = dicegrid_model::MaxPlates::AtMost(1);
+    let objective = objective_of(&job);
+    let Ok(proven) = solve(&job, &objective, &Unwatched) else {
+        return;
+    };
+    assert!(proven.is_optimal(), "{job:?}");
+    job.dies.reverse();
+    job.rules.search.seed = 7;
+    for questions in [10, 300, 3_000, i64::MAX] {
+        assert_bounded(
+            &job,
+            Some(standing(&proven, &objective)[0]),
+            &Impatient::after(questions),
+        );
+    }
+}
+
 #[test]
 fn bounds_on_the_way_to_a_proof_stay_below_it() {
-    for mut job in (4_000..4_060).map(|seed| random_job(seed, 16)) {
-        job.rules.max_plates = dicegrid_model::MaxPlates::AtMost(1);
-        let objective = objective_of(&job);
-        let Ok(proven) = solve(&job, &objective, &Unwatched) else {
-            continue;
-        };
-        assert!(proven.is_optimal(), "{job:?}");
-        job.dies.reverse();
-        job.rules.search.seed = 7;
-        for questions in [10, 300, 3_000, i64::MAX] {
-            assert_bounded(
-                &job,
-                Some(standing(&proven, &objective)[0]),
-                &Impatient::after(questions),
-            );
-        }
+    for seed in 4_000..4_060 {
+        assert_bounded_by_its_proof(random_job(seed, 16));
     }
 }
 

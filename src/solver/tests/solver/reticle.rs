@@ -2,8 +2,8 @@
 //! objective and limit.
 
 use crate::brute_force::{best_whole_plate, optimum};
-use crate::jobs::{Impatient, UNIT, job_of, objective_of, random_job, solve, standing};
-use crate::optima::{Lopsided, assert_bounded, assert_optimal};
+use crate::jobs::{Impatient, UNIT, job_of, objective_of, random_job, solve};
+use crate::optima::{Lopsided, assert_bounded, assert_bounded_by_its_proof, assert_optimal};
 use dicegrid_model::{
     ErrorKind, GoalKind, Job, KeptDie, KeptPlate, Margins, MaxPlates, Method, Nm, Packing, Rules,
     Size, Street, Unwatched, Wafer,
@@ -144,25 +144,10 @@ fn bounds_hold_when_the_solver_is_stopped_early() {
     assert!(unproven > 300, "only {unproven} runs were cut short");
 }
 
-/// Too long for brute force, so a finished proof stands in for it.
 #[test]
 fn bounds_on_the_way_to_a_proof_stay_below_it() {
-    for mut job in jobs(15_000..15_060, 14, mixture) {
-        job.rules.max_plates = MaxPlates::AtMost(1);
-        let objective = objective_of(&job);
-        let Ok(proven) = solve(&job, &objective, &Unwatched) else {
-            continue;
-        };
-        assert!(proven.is_optimal(), "{job:?}");
-        job.dies.reverse();
-        job.rules.search.seed = 7;
-        for questions in [10, 300, i64::MAX] {
-            assert_bounded(
-                &job,
-                Some(standing(&proven, &objective)[0]),
-                &Impatient::after(questions),
-            );
-        }
+    for job in jobs(15_000..15_060, 14, mixture) {
+        assert_bounded_by_its_proof(job);
     }
 }
 

@@ -213,8 +213,8 @@ fn excess(catalogue: &Catalogue, grid: Size) -> f64 {
         + of_lens
 }
 
-/// What the grid of these lines measures with its padding, unless the objective rules it out. It may
-/// be over the limit.
+/// What the grid of these lines measures with its padding, unless the objective rules it out. It
+/// may be over the limit.
 pub fn padded_size(catalogue: &Catalogue, lines: &Lines) -> Option<Size> {
     let grid = Footprint {
         length: [0, 1].map(|axis| catalogue.length(axis, &lines[axis])),

@@ -215,8 +215,8 @@ impl<'a> Prover<'a> {
         has_lifted
     }
 
-    /// Where a cell can be too large, no line can be so large that the region, with its lower corner
-    /// raised to it, holds too little. Tells whether any line sank.
+    /// Where a cell can be too large, no line can be so large that the region, with its lower
+    /// corner raised to it, holds too little. Tells whether any line sank.
     fn sink(
         &mut self,
         region: &mut Region,

@@ -4,7 +4,7 @@
 //! such as more thin rows and fewer wide columns. The walker would need many moves to get there,
 //! each of them uphill.
 
-use super::energy::{Energy, Gauge, allowed_rise, log_uniform};
+use super::energy::{Energy, Gauge, allowed_rise, log_uniform, on_schedule};
 use crate::common::budget::Budget;
 use crate::common::fit::Sweep;
 use crate::common::problem::{Grid, Problem, Rank, Turning};
@@ -28,7 +28,7 @@ pub fn drift(problem: &Problem, grid: Grid, work: u64, rng: &mut Rng, budget: &B
     let heat = log_uniform(tuning::HOTTEST, tuning::HEAT_OCTAVES, rng);
     for stage in 0..tuning::STAGES {
         let progress = stage as f64 / (tuning::STAGES - 1) as f64;
-        let between = |[first, last]: [f64; 2]| first * libm::pow(last / first, progress);
+        let between = |ends| on_schedule(ends, progress);
         let temperature = between([heat, tuning::COLD]);
         let fine = Fine {
             linear: between(tuning::LINEAR_FINE),
@@ -165,5 +165,10 @@ pub fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
             rank = moved.clamp(1, top);
         }
     }
+    insert(lines, rank);
+}
+
+/// Keeps the lines falling.
+pub fn insert(lines: &mut Vec<Rank>, rank: Rank) {
     lines.insert(lines.partition_point(|&other| other > rank), rank);
 }

@@ -84,3 +84,8 @@ impl<'a> Gauge<'a> {
         }
     }
 }
+
+/// What falls or rises by one factor at each stage, when `progress` of the stages, 0 to 1, is done.
+pub fn on_schedule([first, last]: [f64; 2], progress: f64) -> f64 {
+    first * libm::pow(last / first, progress)
+}

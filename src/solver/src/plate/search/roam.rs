@@ -2,8 +2,8 @@
 //! then put dies out, so the walker's repairs do not apply. As in a drift, dies may stay out at a
 //! fine.
 
-use super::drift::nudge;
-use super::energy::{Energy, Gauge, allowed_rise, log_uniform};
+use super::drift::{insert, nudge};
+use super::energy::{Energy, Gauge, allowed_rise, log_uniform, on_schedule};
 use crate::common::budget::Budget;
 use crate::common::draw::draw;
 use crate::common::fit::{Flow, Window};
@@ -109,7 +109,7 @@ impl<'a> Roamer<'a> {
         let prices = self.prices_of_own_lines(dies);
         for stage in 0..tuning::STAGES {
             let progress = stage as f64 / (tuning::STAGES - 1) as f64;
-            let between = |[first, last]: [f64; 2]| first * libm::pow(last / first, progress);
+            let between = |ends| on_schedule(ends, progress);
             let climate = Climate {
                 gauge,
                 temperature: between([heat.max(tuning::COLD), tuning::COLD]),
@@ -280,8 +280,4 @@ struct Climate<'a> {
     /// As a part of the prices.
     fine: f64,
     prices: &'a [f64],
-}
-
-fn insert(lines: &mut Vec<Rank>, rank: Rank) {
-    lines.insert(lines.partition_point(|&other| other > rank), rank);
 }

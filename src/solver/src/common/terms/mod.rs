@@ -1,11 +1,15 @@
 //! What a plate must satisfy, and how good it is.
 
+mod footprint;
+mod score;
+
+pub use footprint::Footprint;
+pub use score::Score;
+
 use super::cells;
 use super::fixed::Fixed;
 use super::items::{Haul, Item};
-use dicegrid_model::{
-    Axis, GridFacts, Job, Monitor, Nm, Objective, Plate, Result, Size, Weight, ceil_to,
-};
+use dicegrid_model::{Axis, Job, Monitor, Nm, Objective, Plate, Result, Size, Weight, ceil_to};
 
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
@@ -120,7 +124,7 @@ impl<'a> Terms<'a> {
             .or(items.first().map(|item| item.cell))
             .unwrap_or_default();
         let grid = Footprint::of_one_cell([size.width, size.height]);
-        let cost = |haul: Haul| self.objective.cost(&grid.facts(haul));
+        let cost = |haul: Haul| self.objective.cost(&grid.facts(size, haul));
         let total = Haul::of(items);
         cost(total) < cost(Haul::of_dies(total.dies))
     }
@@ -201,109 +205,16 @@ impl<'a> Terms<'a> {
             return Score::RULED_OUT;
         }
         let outline = size + self.margins;
-        match self.objective.cost(&GridFacts {
-            size: outline,
-            ..grid.facts(haul + self.fixed_haul())
-        }) {
+        match self
+            .objective
+            .cost(&grid.facts(outline, haul + self.fixed_haul()))
+        {
             f64::INFINITY => Score::RULED_OUT,
-            cost => Score {
-                cost,
-                area: outline.area(),
-                longer_side: outline.width.max(outline.height),
-                lines: grid.lines[0] + grid.lines[1],
-                turned: 0,
-            },
+            cost => Score::new(cost, outline, grid.lines[0] + grid.lines[1]),
         }
     }
 
     pub fn cost(&self, grid: Footprint, haul: Haul) -> f64 {
         self.score(grid, haul).cost
-    }
-}
-
-/// How good a plate is: less is better. Ties in cost go to less area, the squarer plate, fewer
-/// cuts, then fewer turned dies.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Score {
-    pub cost: f64,
-    area: i128,
-    longer_side: Nm,
-    lines: u64,
-    turned: u64,
-}
-
-impl Score {
-    pub const RULED_OUT: Self = Self::below(f64::INFINITY);
-
-    /// The scores less than this one are those that cost less.
-    pub const fn below(cost: f64) -> Self {
-        Self {
-            cost,
-            area: 0,
-            longer_side: 0,
-            lines: 0,
-            turned: 0,
-        }
-    }
-
-    pub fn with_turned(self, turned: u64) -> Self {
-        match self.cost {
-            f64::INFINITY => self,
-            _ => Self { turned, ..self },
-        }
-    }
-}
-
-/// All that an objective sees of a grid: its length and its number of lines, by axis.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Footprint {
-    pub length: [Nm; 2],
-    pub lines: [u64; 2],
-}
-
-impl Footprint {
-    /// No grid of this size costs less, since none has fewer lines.
-    pub fn of_one_cell(length: [Nm; 2]) -> Self {
-        Self {
-            length,
-            lines: [1, 1],
-        }
-    }
-
-    pub fn of_lines(lines: &[Vec<Nm>; 2]) -> Self {
-        Self {
-            length: [0, 1].map(|axis| lines[axis].iter().sum()),
-            lines: [0, 1].map(|axis| lines[axis].len() as u64),
-        }
-    }
-
-    fn size(self) -> Size {
-        Size::new(self.length[0], self.length[1])
-    }
-
-    pub fn facts(self, Haul { dies, weight }: Haul) -> GridFacts {
-        GridFacts {
-            size: self.size(),
-            columns: self.lines[0],
-            rows: self.lines[1],
-            dies,
-            weight,
-        }
-    }
-
-    pub fn transposed(self) -> Self {
-        Self {
-            length: [self.length[1], self.length[0]],
-            lines: [self.lines[1], self.lines[0]],
-        }
-    }
-
-    pub fn longer(mut self, axis: usize, by: Nm) -> Self {
-        self.length[axis] += by;
-        self
-    }
-
-    pub fn area(self) -> f64 {
-        self.length[0] as f64 * self.length[1] as f64
     }
 }
