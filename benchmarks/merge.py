@@ -1,22 +1,25 @@
-"""Merges 1 GB of layouts with dicegrid, with dicegrid through its daemon, and with a KLayout script."""
+"""Merges eight layouts, as GDSII and as OASIS: with dicegrid, through its daemon, and with a KLayout script."""
 
 import json
 import random
 import re
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import klayout.db as db
-from common import BINARY, QUICK, memory_mb, print_table, timed
+from common import BINARY, QUICK, Run, memory_mb, print_table, timed
 
 FILES = 8
-# A box takes 64 bytes.
-CELLS, BOXES = (2, 100) if QUICK else (100, 20_000)
+CELLS, BOXES = (2, 100) if QUICK else (40, 20_000)
+ROUNDS = 1 if QUICK else 5
 
 
-def draw(folder: Path) -> None:
+def draw(folder: Path, kind: str) -> None:
     """The customers' files are alike, so every cell name clashes."""
     rng, layout = random.Random(1), db.Layout()
     top = layout.create_cell("TOP")
@@ -29,49 +32,81 @@ def draw(folder: Path) -> None:
         top.insert(db.CellInstArray(cell.cell_index(), db.Trans(index % 10 * 310_000, index // 10 * 310_000)))
     for number in range(FILES):
         top.shapes(layout.layer(63, 0)).insert(db.Text(f"customer {number}", 0, 0))
-        layout.write(str(folder / f"design_{number}.gds"))
+        layout.write(str(folder / f"design_{number}.{kind}"))
 
 
-def merge_with_klayout(out: Path) -> None:
+def merge_with_klayout(result: Path, mask: Path) -> None:
     """Reads every file straight into one layout, which is KLayout's quickest way, at the places dicegrid chose."""
     merged, options = db.Layout(False), db.LoadLayoutOptions()
     options.cell_conflict_resolution = db.LoadLayoutOptions.CellConflictResolution.RenameCell
     tops: list[int] = []
-    dies = json.loads((out / "result.json").read_text())["plates"][0]["dies"]
+    dies = json.loads(result.read_text())["plates"][0]["dies"]
     for die in dies:
-        merged.read(str(out / die["layout"]["file"]), options)
+        merged.read(str(result.parent / die["layout"]["file"]), options)
         tops += [index for index in merged.each_top_cell() if index not in tops]
     reticle = merged.create_cell("RETICLE")
     for index, die in zip(tops, dies, strict=True):
         reticle.insert(db.CellInstArray(index, db.Trans(*die["layout"]["origin_nm"])))
-    merged.write(str(out / "klayout.gds"))
+    merged.write(str(mask))
+
+
+def through_daemon(*command: object) -> Run:
+    with subprocess.Popen([BINARY, "serve", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True) as daemon:
+        try:
+            [address] = re.findall(r"listening on (\S+)", daemon.stderr.readline() if daemon.stderr else "")
+            run = timed(*command, "--server", address)
+            run.peak_mb += memory_mb(daemon.pid, "VmHWM")
+            return run
+        finally:
+            daemon.terminate()
+
+
+def compare(folder: Path, kind: str) -> None:
+    """The contestants take turns. Each writes into an empty folder, while the disk is idle."""
+    layouts, first, out = folder / "layouts", folder / "first", folder / "out"
+    layouts.mkdir()
+    draw(layouts, kind)
+    pack = (BINARY, "pack", layouts, "--formats", f"{kind},svg,yaml", "--out")
+    timed(*pack, first)
+    contestants: dict[str, Callable[[], Run]] = {
+        "KLayout": lambda: timed(sys.executable, __file__, first / "result.json", out / f"plate-1.{kind}"),
+        "dicegrid": lambda: timed(*pack, out),
+        "dicegrid, client and daemon together": lambda: through_daemon(*pack, out),
+    }
+    runs: dict[str, list[Run]] = {name: [] for name in contestants}
+    sizes = {}
+    for _ in range(ROUNDS):
+        for name, contestant in contestants.items():
+            out.mkdir()
+            subprocess.run(["sync"], check=True)
+            runs[name].append(contestant())
+            sizes[name] = (out / f"plate-1.{kind}").stat().st_size
+            shutil.rmtree(out)
+
+    inputs = sum(file.stat().st_size for file in layouts.iterdir())
+    seconds = {name: statistics.median(run.seconds for run in each) for name, each in runs.items()}
+    rows = [
+        [
+            name,
+            f"{seconds[name]:.2f} s",
+            f"{seconds[name] / seconds['KLayout']:.2f}",
+            f"{max(run.peak_mb for run in runs[name]):.0f} MB",
+            f"{sizes[name] / inputs:.2f}",
+        ]
+        for name in contestants
+    ]
+    title = f"{inputs / 1e6:.0f} MB of .{kind} files, merged by"
+    print_table([title, "Time", "Of KLayout's", "Peak memory", "Mask's size, of the inputs'"], rows)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        layouts, out = Path(name, "layouts"), Path(name, "out")
-        layouts.mkdir()
-        draw(layouts)
-        subprocess.run(["sync"], check=True)
-        print(f"{sum(file.stat().st_size for file in layouts.iterdir()) / 1e6:.0f} MB in {FILES} files\n")
-        runs = {"dicegrid": timed(BINARY, "pack", layouts, "--out", out)}
-        runs["KLayout"] = timed(sys.executable, __file__, out)
-        with subprocess.Popen(
-            [BINARY, "serve", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True
-        ) as daemon:
-            try:
-                [address] = re.findall(r"listening on (\S+)", daemon.stderr.readline() if daemon.stderr else "")
-                remote = timed(BINARY, "pack", layouts, "--out", out, "--server", address)
-                remote.peak_mb += memory_mb(daemon.pid, "VmHWM")
-                runs["dicegrid, client and daemon together"] = remote
-            finally:
-                daemon.terminate()
-        rows = [[name, f"{run.seconds:.1f} s", f"{run.peak_mb:.0f} MB"] for name, run in runs.items()]
-        print_table(["Merged by", "Time", "Peak memory"], rows)
+    for kind in ("gds", "oas"):
+        with tempfile.TemporaryDirectory() as folder:
+            compare(Path(folder), kind)
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        merge_with_klayout(Path(sys.argv[1]))
+        merge_with_klayout(*map(Path, sys.argv[1:]))
     else:
         main()

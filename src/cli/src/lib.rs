@@ -68,7 +68,8 @@ impl Pack {
         self
     }
 
-    /// The files to write beside `result.json`, such as `gds,svg` or `none`. By default, all.
+    /// The files to write beside `result.json`, such as `gds,svg` or `none`. By default, all
+    /// but `oas`.
     pub fn formats(self, formats: &str) -> Self {
         Self {
             formats: Some(formats.into()),

@@ -99,7 +99,7 @@ impl Run<'_> {
         warnings::of_shortfalls(&job, &packing, self.monitor);
         warnings::of_frame(&job, &packing, self.monitor);
         warnings::of_idle_formats(&job.rules, self.formats, self.monitor);
-        let mut writer = Writer::new(self.folder, layouts, self.date, self.monitor);
+        let mut writer = Writer::new(self.folder, self.formats, layouts, self.date, self.monitor);
         for workpiece in Workpiece::all(&job, &packing) {
             for format in self.formats.iter() {
                 format.write(workpiece, &mut writer)?;

@@ -14,7 +14,7 @@ use std::path::Path;
 /// wrote them, and a failed run leaves earlier output whole.
 pub struct Workspace<'a> {
     pub engine: &'a dyn Engine,
-    /// Without a choice, all that suit the job are written.
+    /// Without a choice, the usual ones that suit the job are written.
     pub formats: Option<Formats>,
     pub threads: Option<usize>,
     pub monitor: &'a dyn Monitor,
@@ -30,8 +30,10 @@ impl Workspace<'_> {
         let mut input = dicegrid_input::read(job, settings, self.monitor)?;
         let staging = Staging::new(out, self.monitor)?;
         let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
+        let usual = || Formats::usual().useful_for(&input.draft.rules);
+        let formats = self.formats.clone().unwrap_or_else(usual);
         let outcome = self
-            .run(Task::Pack(input.draft), &sources, &staging)
+            .run(Task::Pack(input.draft), formats, &sources, &staging)
             .map_err(|error| input.places.relocate(error))?;
         let inputs = input.files.iter().chain(sources.paths());
         staging.commit(&outcome.files, inputs, self.monitor)?;
@@ -49,7 +51,11 @@ impl Workspace<'_> {
             staging.build_on_earlier();
             earlier.clone_from(&saved.files);
         }
-        let mut outcome = self.run(Task::Export(saved), &sources, &staging)?;
+        let formats = match &self.formats {
+            Some(chosen) => chosen.with_all_masks_of(&earlier),
+            None => (Formats::usual().useful_for(&saved.job.rules)).with_masks_of(&saved.files),
+        };
+        let mut outcome = self.run(Task::Export(saved), formats, &sources, &staging)?;
 
         // No die has moved, so the files of the other formats still hold.
         earlier.retain(|file| {
@@ -77,17 +83,18 @@ impl Workspace<'_> {
         outcome.map_err(|error| error.relocated(as_typed))
     }
 
-    fn run(&self, task: Task, sources: &Sources, staging: &Staging) -> Result<Outcome> {
-        let usual_formats = match &task {
-            Task::Pack(draft) => Formats::all().useful_for(&draft.rules),
-            Task::Export(saved) => Formats::all().useful_for(&saved.job.rules),
-            Task::Check => Formats::default(),
-        };
+    fn run(
+        &self,
+        task: Task,
+        formats: Formats,
+        sources: &Sources,
+        staging: &Staging,
+    ) -> Result<Outcome> {
         let request = Request {
             task,
             folder: staging.path().into(),
             sources: sources.clone(),
-            formats: self.formats.clone().unwrap_or(usual_formats),
+            formats,
             date: source_date()?,
             threads: self.threads,
         };

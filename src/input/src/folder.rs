@@ -45,7 +45,7 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
     if layouts.is_empty() {
         return Err(Error::input(
             path.display(),
-            "the folder holds no .gds or .gds.gz file",
+            "the folder holds no .gds, .gds.gz, .oas or .oas.gz file",
         ));
     }
     let mut stems = HashMap::new();

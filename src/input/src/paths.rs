@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// OASIS counts too, so that such a design is refused and not left off the mask.
+/// These only say that a file is meant as a layout. Its content tells its format.
 const LAYOUT_EXTENSIONS: [&str; 5] = ["gds", "gds2", "gdsii", "oas", "oasis"];
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {

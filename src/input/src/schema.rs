@@ -16,14 +16,26 @@ pub fn schema() -> Json {
 fn of_map(keys: &[Description], required: &[&str]) -> Json {
     let properties: Map<_, _> = keys
         .iter()
-        .map(|key| (key.name.into(), of_key(key)))
+        .flat_map(|key| key.spellings().map(|name| (name.into(), of_key(key))))
         .collect();
-    json!({
+    let (spelt_one_way, spelt_two_ways): (Vec<_>, Vec<_>) = keys
+        .iter()
+        .filter(|key| required.contains(&key.name))
+        .partition(|key| key.other_spelling.is_none());
+    let mut schema = json!({
         "type": "object",
-        "required": required,
+        "required": Vec::from_iter(spelt_one_way.iter().map(|key| key.name)),
         "additionalProperties": false,
         "properties": properties,
-    })
+    });
+    if !spelt_two_ways.is_empty() {
+        let either = |key: &Description| {
+            let spellings = key.spellings().map(|name| json!({"required": [name]}));
+            json!({"oneOf": Vec::from_iter(spellings)})
+        };
+        schema["allOf"] = spelt_two_ways.into_iter().map(either).collect();
+    }
+    schema
 }
 
 fn of_key(key: &Description) -> Json {

@@ -1,6 +1,9 @@
 //! The shapes, labels and references of a cell, in whatever format they came.
 
-use dicegrid_model::Layer;
+use crate::property::Properties;
+use crate::repetition::{Offset, Repetition};
+use crate::unit::Unit;
+use dicegrid_model::{Layer, Nm, Point};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
@@ -8,10 +11,26 @@ pub enum Kind {
     #[default]
     Polygon,
     Path,
-    /// A text or a node: it has a place but no area.
+    /// A text: it has a place but no area.
     Label,
+    /// GDSII's mark for an electrical net. It has no area either.
+    Node,
     Reference,
+    /// As GDSII states one: by three points, so that its pitch need not be whole.
     Array,
+}
+
+impl Kind {
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Polygon => "a polygon",
+            Self::Path => "a path",
+            Self::Label => "a text",
+            Self::Node => "a node",
+            Self::Reference => "a reference",
+            Self::Array => "an array",
+        }
+    }
 }
 
 /// Mirrored about x first, then magnified, then turned anticlockwise.
@@ -86,10 +105,18 @@ pub struct Element {
     pub width: i32,
     /// Beyond a path's first and last point, where its records state them.
     pub extensions: [Option<i32>; 2],
+    /// An array has none.
+    pub repetition: Option<Repetition>,
+    pub properties: Properties,
+    /// Whether a text states a font or an alignment.
+    pub is_aligned: bool,
+    /// Whether it has GDSII's ELFLAGS or PLEX.
+    pub has_flags: bool,
 }
 
 impl Element {
     /// Makes it a blank element of this kind, and keeps its memory.
+    #[inline]
     pub(crate) fn reset(&mut self, kind: Kind) {
         self.kind = kind;
         self.layer = Layer::default();
@@ -100,5 +127,61 @@ impl Element {
         self.ends = Ends::Flush;
         self.width = 0;
         self.extensions = [None; 2];
+        self.repetition = None;
+        self.properties.clear();
+        self.is_aligned = false;
+        self.has_flags = false;
+    }
+
+    pub fn is_placement(&self) -> bool {
+        matches!(self.kind, Kind::Reference | Kind::Array)
+    }
+
+    /// From one of an array's columns to the next, and from one row to the next.
+    pub(crate) fn whole_pitches(&self) -> Option<[Offset; 2]> {
+        let pitch = |line: usize| {
+            let count = i64::from(self.repeats[line]);
+            let [first, beyond] = [0, line + 1].map(|index| self.points[index].map(i64::from));
+            let span = [0, 1].map(|axis| beyond[axis] - first[axis]);
+            let is_whole = span.iter().all(|length| length % count == 0);
+            is_whole.then(|| span.map(|length| length / count))
+        };
+        Some([pitch(0)?, pitch(1)?])
+    }
+
+    /// Whether all its points do, under a repetition.
+    pub(crate) fn stays_within_32_bits(&self, repetition: &Repetition) -> bool {
+        let stays_on = |axis: usize| {
+            let own = || self.points.iter().map(|point| i64::from(point[axis]));
+            let least = i64::from(i32::MIN) - own().min().unwrap_or(0);
+            let most = i64::from(i32::MAX) - own().max().unwrap_or(0);
+            (repetition.outermost()).all(|offset| (least..=most).contains(&offset[axis]))
+        };
+        stays_on(0) && stays_on(1)
+    }
+
+    /// Multiplies every length. It gives nothing if one of them leaves 32 bits.
+    pub(crate) fn scale(&mut self, scale: i64) -> Option<()> {
+        let points = self.points.as_flattened_mut().iter_mut();
+        let extensions = self.extensions.iter_mut().flatten();
+        for length in points.chain(extensions).chain([&mut self.width]) {
+            *length = i64::from(*length).checked_mul(scale)?.try_into().ok()?;
+        }
+        self.repetition = self.repetition.as_ref().map(|copies| copies.scaled(scale));
+        let stays = |copies| self.stays_within_32_bits(copies);
+        self.repetition.iter().all(stays).then_some(())
+    }
+
+    /// For messages, such as "a path on layer 1/0 at (0, 5) µm".
+    pub(crate) fn describe(&self, noun: &str, unit: Unit) -> String {
+        let which = match self.is_placement() {
+            true => format!("of `{}`", self.name),
+            false => format!("on layer {}", self.layer),
+        };
+        let Some(first) = self.points.first() else {
+            return format!("{noun} {which}");
+        };
+        let [x, y] = first.map(|coordinate| unit.length(coordinate.into()) as Nm);
+        format!("{noun} {which} at {}", Point::new(x, y))
     }
 }

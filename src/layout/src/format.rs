@@ -1,35 +1,65 @@
 //! The formats that layouts come in. A file is known by its content, because names are often wrong.
 
-use crate::gdsii;
+use crate::element::Element;
+use crate::property::Properties;
 use crate::reader::CellReader;
 use crate::source::{Source, Stream, Watch};
+use crate::writer::{Admission, Compromise};
+use crate::{gdsii, oasis};
 use dicegrid_model::Result;
+use std::borrow::Cow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileFormat {
     Gdsii,
+    Oasis,
 }
 
 impl FileFormat {
     fn of(stream: &mut Stream) -> Result<Self> {
         let cause = match stream.start()? {
             start if gdsii::is_start_of_file(start) => return Ok(Self::Gdsii),
+            start if oasis::is_start_of_file(start) => return Ok(Self::Oasis),
             [] => "the file is empty",
-            start if start.starts_with(b"%SEMI-OASIS") => {
-                "it is OASIS, not GDSII; save it as GDSII, for example with KLayout"
-            }
             start if start.starts_with(b"version https://git-lfs") => {
                 "it is a Git LFS pointer, not the layout; run `git lfs pull`"
             }
-            _ => "it is no GDSII file: it does not start with a HEADER record",
+            _ => "it is no GDSII file and no OASIS file: it does not start as either does",
         };
         Err(stream.source.error(cause))
     }
 
-    /// Tells the user what a repair does to a cell of this format.
-    pub fn repairs(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
-            Self::Gdsii => gdsii::REPAIRS,
+            Self::Gdsii => "GDSII",
+            Self::Oasis => "OASIS",
+        }
+    }
+
+    /// Whether a mask of this format can have a cell of this name.
+    pub fn takes_name(self, name: &str) -> bool {
+        self == Self::Gdsii || oasis::is_name(name)
+    }
+
+    /// A text as a mask of this format holds it.
+    pub fn spelling(self, text: &str) -> Cow<'_, str> {
+        match self {
+            Self::Gdsii => text.into(),
+            Self::Oasis => oasis::printable(text),
+        }
+    }
+
+    /// Whether a mask of this format can hold an element with no shape changed.
+    pub(crate) fn admit(self, element: &Element, note: &mut impl FnMut(Compromise)) -> Admission {
+        match self {
+            Self::Gdsii => gdsii::admit(element, note),
+            Self::Oasis => oasis::admit(element, note),
+        }
+    }
+
+    pub(crate) fn admit_of_cell(self, properties: &Properties, note: &mut impl FnMut(Compromise)) {
+        if self == Self::Gdsii {
+            gdsii::admit_properties(properties, note);
         }
     }
 }
@@ -44,8 +74,9 @@ pub(crate) fn reader_for<'a>(
     mut stream: Stream<'a>,
 ) -> Result<(FileFormat, Box<dyn CellReader + 'a>)> {
     let format = FileFormat::of(&mut stream)?;
-    let reader = match format {
+    let reader: Box<dyn CellReader> = match format {
         FileFormat::Gdsii => Box::new(gdsii::Parser::new(stream)?),
+        FileFormat::Oasis => Box::new(oasis::Parser::new(stream)?),
     };
     Ok((format, reader))
 }

@@ -1,7 +1,7 @@
 //! Customers' layouts: measured without flattening, and merged without change.
 //!
-//! A file format is a module that turns bytes into cells and elements, as `gdsii` does. `measure`
-//! and `merge` see only those, so they know no format.
+//! A file format is a module that turns bytes into cells and elements, and those into bytes, as
+//! `gdsii` and `oasis` do. `measure` and `merge` work on the elements.
 //!
 //! Nothing here holds a file in memory. What is kept of a cell is its name, its layers and a few
 //! extreme points.
@@ -12,14 +12,21 @@ pub mod gdsii;
 pub mod limits;
 mod measure;
 mod merge;
+pub mod oasis;
+mod property;
 mod reader;
+mod repetition;
 mod source;
 mod unit;
+mod writer;
 
 pub use element::{Element, Ends, Kind, Transform};
 pub use format::{FileFormat, open};
 pub use measure::{Contents, Design, Extent, Layouts, Library, Rounding};
-pub use merge::{Manifest, Merge, RecordedHashes, Selection};
+pub use merge::{Compromises, Manifest, MaskFile, Merge, RecordedHashes, Selection};
+pub use property::Properties;
 pub use reader::{CellReader, Event};
+pub use repetition::Repetition;
 pub use source::{Source, Watch, hex};
 pub use unit::Unit;
+pub use writer::{CellWriter, Compromise, Emit};

@@ -4,15 +4,30 @@
 pub const DEPTH: usize = 256;
 pub const CELLS: usize = 1_000_000;
 /// What is remembered of all cells: a layer in a cell, or another cell placed in it in one
-/// orientation, counts one.
+/// orientation, counts one. So does each property of a cell, and each of its values.
 pub const ENTRIES: usize = 5_000_000;
 pub const NAME_BYTES: usize = 4_096;
-/// Points of one shape.
+/// Points of one shape, or copies in one list.
 pub const POINTS: usize = 4_000_000;
 /// Points combined to find the extents of cells that are placed at a slant.
 pub const SLANT_WORK: usize = 200_000_000;
-/// A gzip file may unpack to this many times its size, and this many bytes more.
-pub const GZIP_RATIO: u64 = 250;
+/// A file may unpack to this many times its size, and so many bytes more.
+pub const UNPACKING_RATIO: u64 = 250;
 pub const GZIP_ALLOWANCE: u64 = 32 << 20;
-/// Placed cells of a frame whose extents reach into a die, so that their shapes must be looked at.
+pub const CBLOCK_ALLOWANCE: u64 = 256 << 20;
+/// The points, listed copies and bytes of text that an OASIS file's records may stand for: so many
+/// for each of its bytes, and so many more.
+pub const REUSE_RATIO: u64 = 2_000;
+pub const REUSE_ALLOWANCE: u64 = 500_000_000;
+/// What a file's repetitions may take in a GDSII mask: so many times its size, and so many bytes
+/// more.
+pub const COPIES_RATIO: u64 = 1_000;
+pub const COPIES_ALLOWANCE: u64 = 4 << 30;
+pub const STRING_BYTES: usize = 16 << 20;
+/// Of one cell or element.
+pub const PROPERTY_BYTES: usize = 16 << 20;
+/// Of all the names that an OASIS file gives by number.
+pub const TABLE_BYTES: usize = 256 << 20;
+/// Placed cells and repeated shapes of a frame whose extents reach into a die, so that they must be
+/// looked at.
 pub const CELLS_OVER_DIES: usize = 1_000_000;

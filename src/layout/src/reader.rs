@@ -1,9 +1,11 @@
 //! What every file format gives to the code that measures it.
 
 use crate::element::Element;
+use crate::property::Properties;
 use crate::source::Fingerprint;
 use crate::unit::Unit;
 use dicegrid_model::{Error, Result};
+use sha2::{Digest, Sha256};
 
 pub enum Event<'a> {
     /// A cell of this name begins.
@@ -48,6 +50,18 @@ pub struct Verdict {
     pub repair: Repair,
     /// Is there only if it was asked for.
     pub hash: Option<Box<[u8]>>,
+    /// The cell's own.
+    pub properties: Properties,
+}
+
+impl Verdict {
+    /// Leaves a blank verdict behind.
+    pub(crate) fn take_with(&mut self, digest: Option<Sha256>) -> Self {
+        Self {
+            hash: digest.map(|digest| digest.finalize()[..].into()),
+            ..std::mem::take(self)
+        }
+    }
 }
 
 /// What copying has to do to an element or a cell.

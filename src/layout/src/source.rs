@@ -50,6 +50,14 @@ impl Source {
         Error::input(&self.name, message)
     }
 
+    /// What one reading has found holds only for the bytes that were read then.
+    pub(crate) fn expect_unchanged(&self, first: &Fingerprint, later: &Fingerprint) -> Result<()> {
+        match first.quick == later.quick {
+            true => Ok(()),
+            false => Err(self.error("the file changed while it was being read")),
+        }
+    }
+
     pub(crate) fn open<'a>(&'a self, with_sha256: bool, watch: Watch<'a>) -> Result<Stream<'a>> {
         let unreadable = |error: io::Error| self.error(format!("cannot read the layout: {error}"));
         let bytes: Box<dyn Read> = match &self.storage {
@@ -116,7 +124,7 @@ pub(crate) struct Stream<'a> {
     /// The bytes that were looked at ahead, and that `read` has yet to give.
     start: Vec<u8>,
     decoder: Decoder<'a>,
-    watch: Watch<'a>,
+    pub watch: Watch<'a>,
     unpacked: u64,
     reported: u64,
 }
@@ -165,8 +173,8 @@ impl Stream<'_> {
         let count = count.map_err(|message| self.source.error(message))?;
         let stored = self.stored().read;
         self.unpacked += count as u64;
-        if self.unpacked > limits::GZIP_ALLOWANCE + limits::GZIP_RATIO * stored {
-            let ratio = limits::GZIP_RATIO;
+        if self.unpacked > limits::GZIP_ALLOWANCE + limits::UNPACKING_RATIO * stored {
+            let ratio = limits::UNPACKING_RATIO;
             let message = format!(
                 "it unpacks to over {ratio} times its size, like a gzip bomb; if it is a real \
                  layout, unpack it first"
@@ -200,4 +208,10 @@ impl Stream<'_> {
 
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// UTF-8, or else Latin-1.
+pub(crate) fn text_of(bytes: &[u8]) -> String {
+    let as_latin_1 = |_| bytes.iter().map(|&byte| char::from(byte)).collect();
+    str::from_utf8(bytes).map_or_else(as_latin_1, String::from)
 }

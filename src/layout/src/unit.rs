@@ -8,9 +8,19 @@ pub struct Unit(i64);
 impl Unit {
     pub const NANOMETRE: Self = Self(1_000_000);
 
+    /// The unit that a file states. An error is a cause, which the caller places.
+    pub(crate) fn stated(metres: f64) -> Result<Self, String> {
+        Self::from_metres(metres).ok_or_else(|| {
+            format!(
+                "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so \
+                 it cannot be scaled exactly"
+            )
+        })
+    }
+
     /// Files store a float, often one that has passed through single precision. It stands for a
     /// short decimal.
-    pub(crate) fn from_metres(metres: f64) -> Option<Self> {
+    fn from_metres(metres: f64) -> Option<Self> {
         let stored =
             Some(metres * 1e15).filter(|femtometres| (0.999..=1.001e12).contains(femtometres))?;
         let step = 10i64.pow((stored.round() as i64).ilog10().saturating_sub(4));
@@ -36,11 +46,17 @@ impl Unit {
         self.0 / finer.0
     }
 
-    /// A length in this unit, if that is a whole number that GDSII can hold.
+    /// A length in this unit, if that is a whole number that a mask can hold.
     pub fn count(self, length: Nm) -> Option<i32> {
         let length = i128::from(length) * i128::from(Self::NANOMETRE.0);
         let unit = i128::from(self.0);
         (length % unit == 0).then(|| i32::try_from(length / unit).ok())?
+    }
+
+    /// Why a cell cannot go on a mask of this unit.
+    pub(crate) fn overflow_of(self, cell: &str) -> String {
+        let unit = self.nanometres();
+        format!("the cell `{cell}` is beyond 32-bit coordinates in the mask's unit of {unit} nm")
     }
 
     /// A coordinate in this unit, in nanometres.

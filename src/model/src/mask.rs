@@ -80,8 +80,8 @@ impl Layers {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Layer {
-    pub number: u16,
-    pub datatype: u16,
+    pub number: u32,
+    pub datatype: u32,
 }
 
 impl fmt::Display for Layer {
@@ -94,7 +94,9 @@ impl FromStr for Layer {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
         let (number, datatype) = text.split_once('/').unwrap_or((text, "0"));
-        match (number.trim().parse(), datatype.trim().parse()) {
+        // What a job names must suit a GDSII mask too.
+        let parse = |part: &str| part.trim().parse::<u16>().map(u32::from);
+        match (parse(number), parse(datatype)) {
             (Ok(number), Ok(datatype)) => Ok(Self { number, datatype }),
             _ => Err(format!(
                 "`{text}` is no layer; write its number and datatype, such as 250/0"

@@ -82,7 +82,7 @@ pub struct OutputFlags {
 
 fn formats_help() -> String {
     let names = Formats::all().names().join(",");
-    format!("The files beside result.json: some of {names}, or none [default: all]")
+    format!("The files beside result.json: some of {names}, or none [default: all but oas]")
 }
 
 #[derive(clap::Args)]

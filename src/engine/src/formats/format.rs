@@ -1,6 +1,7 @@
 //! What the engine needs of an output format.
 
 use super::writer::Writer;
+use dicegrid_layout::FileFormat;
 use dicegrid_model::{Monitor, Result, Workpiece};
 use std::path::Path;
 
@@ -14,9 +15,14 @@ pub trait Format: Sync {
     /// What may follow `plate-N.`, or `wafer-N.`, in the names of its files.
     fn extensions(&self, is_wafer: bool) -> &'static [&'static str];
 
-    /// Whether it holds the customers' layouts. Only then does `export` read them.
-    fn needs_layouts(&self) -> bool {
-        false
+    /// Whether it is written without being asked for.
+    fn is_usual(&self) -> bool {
+        true
+    }
+
+    /// Is there if it holds the customers' layouts. Only then does `export` read them.
+    fn mask(&self) -> Option<FileFormat> {
+        None
     }
 
     /// Is called for each plate and each wafer, and writes whichever files it has for that.

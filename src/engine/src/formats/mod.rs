@@ -2,7 +2,7 @@
 
 mod csv;
 mod format;
-mod gds;
+mod mask;
 mod svg;
 mod writer;
 mod yaml;
@@ -10,13 +10,20 @@ mod yaml;
 pub use format::{Format, Written};
 pub use writer::Writer;
 
-use crate::outcome::{Outcome, RESULT};
+use crate::outcome::{Outcome, RESULT, StoredFile};
+use dicegrid_layout::FileFormat;
 use dicegrid_model::{Rules, Workpiece};
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
 
 /// Files are written, and listed in `result.json`, in this order.
-const FORMATS: &[&dyn Format] = &[&gds::Mask, &svg::Map, &yaml::CutProgram, &csv::PickList];
+const FORMATS: &[&dyn Format] = &[
+    &mask::Mask(FileFormat::Gdsii),
+    &mask::Mask(FileFormat::Oasis),
+    &svg::Map,
+    &yaml::CutProgram,
+    &csv::PickList,
+];
 
 /// The formats that are written beside `result.json`. The default is none.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,19 +32,50 @@ pub struct Formats(Vec<String>);
 
 impl Formats {
     pub fn all() -> Self {
-        Self(FORMATS.iter().map(|format| format.name().into()).collect())
+        Self::those(|_| true)
+    }
+
+    /// Those that are written without being asked for.
+    pub fn usual() -> Self {
+        Self::those(|format| format.is_usual())
+    }
+
+    fn those(is_wanted: impl Fn(&dyn Format) -> bool) -> Self {
+        let wanted = FORMATS.iter().filter(|&&format| is_wanted(format));
+        Self(wanted.map(|format| format.name().into()).collect())
+    }
+
+    fn has(&self, format: &dyn Format) -> bool {
+        self.0.iter().any(|name| name == format.name())
+    }
+
+    /// With the masks that a run has written among these files, in place of its own.
+    pub(crate) fn with_masks_of(&self, files: &[StoredFile]) -> Self {
+        let written = Self::masks_among(files);
+        if written.0.is_empty() {
+            return self.clone();
+        }
+        Self::those(|format| written.has(format) || (self.has(format) && format.mask().is_none()))
+    }
+
+    /// A mask is never written without the others among these files, so that the masks in one
+    /// folder cannot differ.
+    pub(crate) fn with_all_masks_of(&self, files: &[StoredFile]) -> Self {
+        let written = Self::masks_among(files);
+        Self::those(|format| self.has(format) || (self.need_layouts() && written.has(format)))
+    }
+
+    fn masks_among(files: &[StoredFile]) -> Self {
+        let names = || files.iter().filter_map(|file| FileName::parse(&file.name));
+        let is_written = |format: &dyn Format| names().any(|name| name.extension == format.name());
+        Self::those(|format| format.mask().is_some() && is_written(format))
     }
 
     /// Those that write a file for a job with these rules.
     pub fn useful_for(&self, rules: &Rules) -> Self {
         let has_file =
-            |format: &&dyn Format| rules.wafer.is_some() || !format.extensions(false).is_empty();
-        Self(
-            self.iter()
-                .filter(has_file)
-                .map(|format| format.name().into())
-                .collect(),
-        )
+            |format: &dyn Format| rules.wafer.is_some() || !format.extensions(false).is_empty();
+        Self::those(|format| self.has(format) && has_file(format))
     }
 
     pub fn names(&self) -> &[String] {
@@ -45,12 +83,15 @@ impl Formats {
     }
 
     pub fn need_layouts(&self) -> bool {
-        self.iter().any(|format| format.needs_layouts())
+        !self.masks().is_empty()
+    }
+
+    fn masks(&self) -> Vec<FileFormat> {
+        self.iter().filter_map(|format| format.mask()).collect()
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &'static dyn Format> {
-        let is_wanted = |format: &&dyn Format| self.0.iter().any(|name| name == format.name());
-        FORMATS.iter().copied().filter(is_wanted)
+        FORMATS.iter().copied().filter(|&format| self.has(format))
     }
 }
 

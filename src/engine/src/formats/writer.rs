@@ -1,5 +1,6 @@
 //! Where a format puts its files.
 
+use super::Formats;
 use crate::disk::{self, unwritable};
 use crate::outcome::StoredFile;
 use dicegrid_layout::Layouts;
@@ -18,6 +19,8 @@ pub fn file_name(workpiece: Workpiece, extension: &str) -> String {
 
 /// Hashes and lists each file as it is written.
 pub struct Writer<'a> {
+    /// All that the run writes.
+    pub formats: &'a Formats,
     pub layouts: &'a Layouts,
     /// In seconds since 1970.
     pub date: i64,
@@ -29,11 +32,13 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub fn new(
         folder: &'a Path,
+        formats: &'a Formats,
         layouts: &'a Layouts,
         date: i64,
         monitor: &'a dyn Monitor,
     ) -> Self {
         Self {
+            formats,
             layouts,
             date,
             monitor,

@@ -1,7 +1,7 @@
 //! Reads a job's layouts, each file once, and finds the cell that each die or mark means.
 
 use crate::sources::Sources;
-use dicegrid_layout::{Design, Layouts, Library, Rounding};
+use dicegrid_layout::{Design, Layouts, Library, Rounding, gdsii};
 use dicegrid_model::{
     Error, ErrorKind, Fault, Job, Layout, MaskRules, Monitor, Progress, Result, byte_counter,
     listed, matches,
@@ -101,7 +101,7 @@ impl Intake<'_> {
                 "some readers would refuse or misread the records of {}, so the mask has them in \
                  the standard form: {}",
                 listed(design.irregular.iter().map(|cell| format!("`{cell}`"))),
-                library.format.repairs()
+                gdsii::REPAIRS
             );
             self.warn(library, message);
         }

@@ -5,12 +5,19 @@ use serde_json::Value as Json;
 #[derive(Clone, Debug)]
 pub struct Description {
     pub name: &'static str,
+    pub other_spelling: Option<&'static str>,
     /// One line, without a full stop.
     pub about: &'static str,
     /// The default, as a user would write it.
     pub usual: Option<&'static str>,
     pub flags: Vec<Flag>,
     pub shape: Shape,
+}
+
+impl Description {
+    pub fn spellings(&self) -> impl Iterator<Item = &'static str> + use<> {
+        [self.name].into_iter().chain(self.other_spelling)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -23,6 +23,7 @@ pub(super) static FRAME: LazyLock<Keys<Frame>> = LazyLock::new(|| {
                 frame.layout = Some(Layout::new(file, None));
             },
         )
+        .also_spelt("layout")
         .flag("frame", Takes::Value("LAYOUT"), THE_RETICLE)
         .flag_help("A layout for the margins, with its (0, 0) at their lower left corner"),
         Key::only_written(

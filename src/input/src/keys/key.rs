@@ -3,7 +3,7 @@
 use super::description::{Description, Flag, Shape, Takes};
 use super::storable::Storable;
 use super::syntax::Syntax;
-use crate::yaml::{Context, Node, Written};
+use crate::yaml::{Context, Node, Origin, Written};
 use dicegrid_model::{Error, Result};
 use serde_json::Value as Json;
 
@@ -65,6 +65,7 @@ impl<T: 'static> Key<T> {
     ) -> Self {
         let description = Description {
             name,
+            other_spelling: None,
             about,
             usual: None,
             flags: Vec::new(),
@@ -107,6 +108,10 @@ impl<T: 'static> Key<T> {
     /// States the default for the help and the schema. A test holds it against the model's.
     pub fn usually(self, usual: &'static str) -> Self {
         self.described(|key| key.usual = Some(usual))
+    }
+
+    pub fn also_spelt(self, name: &'static str) -> Self {
+        self.described(|key| key.other_spelling = Some(name))
     }
 
     pub fn flag(self, name: &'static str, takes: Takes, heading: &'static str) -> Self {
@@ -161,7 +166,10 @@ impl<T: 'static> Keys<T> {
         }
         Self {
             blank,
-            names: written.iter().map(|(key, _)| key.name).collect(),
+            names: written
+                .iter()
+                .flat_map(|(key, _)| key.spellings())
+                .collect(),
             written,
             stored,
             required: &[],
@@ -199,8 +207,23 @@ impl<T: 'static> Keys<T> {
     /// Requires a map with the keys that it needs, and no others.
     pub fn expect(&self, map: &Node, prefix: Option<&str>, context: &mut Context) {
         context.expect_keys(map, prefix, &self.names);
-        if self.required.iter().any(|key| map.given(key).is_none()) {
+        let keys = || self.written.iter().map(|(key, _)| key);
+        let given = |key: &Description| key.spellings().filter_map(|name| map.given(name));
+        if keys().any(|key| self.required.contains(&key.name) && given(key).count() == 0) {
             context.fault(map, self.if_missing);
+        }
+        // A flag overrides either spelling.
+        let is_in_file = |node: &&Node| matches!(node.origin, Origin::Line(_));
+        for key in keys() {
+            if let Some(other) = key.other_spelling
+                && let Some(second) = given(key).filter(is_in_file).nth(1)
+            {
+                let name = key.name;
+                context.fault(
+                    second,
+                    format!("`{other}` is another spelling of `{name}`; give one"),
+                );
+            }
         }
     }
 
@@ -208,8 +231,8 @@ impl<T: 'static> Keys<T> {
     pub fn read(&self, map: &Node, prefix: Option<&str>, context: &mut Context) -> T {
         let mut owner = (self.blank)();
         for (description, read) in &self.written {
-            let key = description.name;
-            if let Some(node) = map.given(key) {
+            let given = |key| Some((key, map.given(key)?));
+            if let Some((key, node)) = description.spellings().find_map(given) {
                 read(
                     &mut owner,
                     Written {

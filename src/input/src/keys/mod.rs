@@ -70,6 +70,7 @@ const PLACE: Doubts = Doubts {
 /// All the keys at the top of a job.
 pub fn describe() -> Vec<Description> {
     let dies = Description {
+        other_spelling: None,
         name: "dies",
         about: "The dies, or the path of a die table or a folder of layouts",
         usual: None,
@@ -402,7 +403,8 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
             "The path of its layout",
             syntax::path().optional(),
             field!(Entry.file).set,
-        ),
+        )
+        .also_spelt("layout"),
         Key::only_written(
             "cell",
             "The cell in its layout",

@@ -103,7 +103,8 @@ pub(super) static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
             "The path of its layout",
             syntax::path(),
             field!(Mark.layout.file).set,
-        ),
+        )
+        .also_spelt("layout"),
         Key::only_written(
             "cell",
             "The cell in its layout",

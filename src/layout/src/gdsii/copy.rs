@@ -2,20 +2,16 @@
 //! unit, lengths change.
 
 use super::grammar;
-use super::record::{self as r, Reader, Record};
+use super::record::{self as r, BATCH, Reader, Record};
 use crate::reader::Repair;
 use crate::source::{Fingerprint, Stream};
 use crate::unit::Unit;
-use dicegrid_model::{Error, Result};
+use crate::writer::Emit;
+use dicegrid_model::Result;
 use std::collections::BTreeMap;
-
-/// The bytes that are handed on at once.
-const BATCH: usize = 1 << 20;
 
 /// What measuring has found out about a cell.
 pub struct CellToCopy {
-    /// Its largest coordinate, in the file's unit.
-    pub reach: f64,
     pub repair: Repair,
 }
 
@@ -25,7 +21,7 @@ pub struct Copier<'a> {
     scale: i64,
     /// From old names to new ones.
     renamed: &'a BTreeMap<String, String>,
-    emit: &'a mut dyn FnMut(&[u8]) -> Result<()>,
+    emit: Emit<'a>,
     out: Vec<u8>,
 }
 
@@ -34,7 +30,7 @@ impl<'a> Copier<'a> {
         file_unit: Unit,
         mask_unit: Unit,
         renamed: &'a BTreeMap<String, String>,
-        emit: &'a mut dyn FnMut(&[u8]) -> Result<()>,
+        emit: Emit<'a>,
     ) -> Self {
         Self {
             mask_unit,
@@ -76,11 +72,6 @@ impl<'a> Copier<'a> {
 
     /// Copies what follows a cell's name, up to its ENDSTR.
     fn cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
-        // Other tools compute paths' outlines and references' shapes in 32 bits too, so those must
-        // fit as well.
-        if cell.reach * self.scale as f64 > f64::from(i32::MAX) {
-            return Err(self.overflow(name, reader));
-        }
         let needs_repair = cell.repair != Repair::None;
         let mut element_start = None;
         loop {
@@ -94,7 +85,7 @@ impl<'a> Copier<'a> {
                 r::SNAME => self.name(record),
                 r::XY | r::WIDTH | r::BGNEXTN | r::ENDEXTN if self.scale != 1 => {
                     let scaled = self.scaled(record);
-                    scaled.ok_or_else(|| self.overflow(name, reader))?;
+                    scaled.ok_or_else(|| reader.error(self.mask_unit.overflow_of(name)))?;
                 }
                 _ => self.out.extend_from_slice(record.0),
             }
@@ -130,12 +121,5 @@ impl<'a> Copier<'a> {
             self.out.extend(i32::try_from(scaled).ok()?.to_be_bytes());
         }
         Some(())
-    }
-
-    fn overflow(&self, cell: &str, reader: &Reader) -> Error {
-        let unit = self.mask_unit.nanometres();
-        reader.error(format_args!(
-            "the cell `{cell}` is beyond 32-bit coordinates in the mask's unit of {unit} nm"
-        ))
     }
 }

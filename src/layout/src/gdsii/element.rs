@@ -10,6 +10,7 @@ impl Element {
     pub(super) fn take(&mut self, record: Record) -> Option<()> {
         let short = || record.exactly().map(u16::from_be_bytes);
         let long = || record.exactly().map(i32::from_be_bytes);
+        let is_set = || record.data().iter().any(|&byte| byte != 0);
         match record.kind() {
             r::XY => {
                 let (points, []) = record.data().as_chunks::<8>() else {
@@ -19,8 +20,10 @@ impl Element {
                 self.points
                     .extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
             }
-            r::LAYER => self.layer.number = short()?,
-            r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => self.layer.datatype = short()?,
+            r::LAYER => self.layer.number = short()?.into(),
+            r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => {
+                self.layer.datatype = short()?.into()
+            }
             r::PATHTYPE => {
                 self.ends = match short()? {
                     1 => Ends::Round,
@@ -43,6 +46,8 @@ impl Element {
                 self.transform.mirrored = bits & 0x8000 != 0;
                 self.transform.is_absolute = bits & 6 != 0;
             }
+            r::PRESENTATION => self.is_aligned = is_set(),
+            r::ELFLAGS | r::PLEX => self.has_flags |= is_set(),
             r::MAG => self.transform.magnification = r::real(record.exactly()?),
             r::ANGLE => self.transform.degrees = r::real(record.exactly()?),
             ..=r::TEXT | r::NODE | r::BOX => return None,

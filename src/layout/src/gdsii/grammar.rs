@@ -61,7 +61,7 @@ pub(crate) fn of(opening: u8) -> Option<&'static Grammar> {
             &[STRING],
         ],
     );
-    static OF_NODE: Grammar = Grammar::new(Kind::Label, "a node", &[&[LAYER], &[NODETYPE], &[XY]]);
+    static OF_NODE: Grammar = Grammar::new(Kind::Node, "a node", &[&[LAYER], &[NODETYPE], &[XY]]);
     static OF_SREF: Grammar = Grammar::new(
         Kind::Reference,
         "a reference",

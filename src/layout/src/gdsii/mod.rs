@@ -5,11 +5,14 @@ mod element;
 mod grammar;
 mod parser;
 pub mod record;
+mod write;
 
 pub(crate) use copy::{CellToCopy, Copier};
 pub(crate) use parser::Parser;
+pub(crate) use write::{Writer, admit, admit_properties, bytes_of_copies};
 
-pub(crate) const REPAIRS: &str =
+/// Tells the user what a repair does to a cell.
+pub const REPAIRS: &str =
     "in order, with each shape's points joined, a missing WIDTH as 0, and no STRCLASS";
 
 /// Every file starts with a HEADER record, whose data is of type 2.

@@ -5,10 +5,11 @@ use super::grammar::{self, Checker, Grammar};
 use super::record::{self as r, Reader};
 use crate::element::{Element, Kind};
 use crate::limits;
+use crate::property::{Properties, Property};
 use crate::reader::{CellReader, Event, Repair, Verdict};
 use crate::source::{Fingerprint, Stream};
 use crate::unit::Unit;
-use dicegrid_model::{Error, Nm, Point, Result};
+use dicegrid_model::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
@@ -26,6 +27,8 @@ pub struct Parser<'a> {
     cell: Option<String>,
     element: Element,
     checker: Checker,
+    /// From the last PROPATTR, for the PROPVALUE that follows.
+    property_number: u16,
     /// Each name beyond ASCII, and whether it is spelt in UTF-8.
     spellings: HashMap<String, bool>,
 }
@@ -55,7 +58,10 @@ impl CellReader for Parser<'_> {
                     return Ok(Event::End);
                 }
                 (..=r::COLROW | r::NODE | r::BOX, _) => return Err(self.misplaced(kind)),
-                (r::PROPATTR | r::PROPVALUE, true) => self.expect_well_formed(),
+                (r::PROPATTR | r::PROPVALUE, true) => {
+                    self.expect_well_formed();
+                    self.read_property(|parser| &mut parser.verdict.properties)?;
+                }
                 // It draws nothing, and KLayout refuses it.
                 (r::STRCLASS, true) => self.verdict.repair = Repair::Needed,
                 (_, true) => self.refuse(format_args!(
@@ -72,13 +78,7 @@ impl CellReader for Parser<'_> {
     }
 
     fn take_verdict(&mut self) -> Verdict {
-        Verdict {
-            hash: self
-                .digest
-                .take()
-                .map(|digest| digest.finalize()[..].into()),
-            ..std::mem::take(&mut self.verdict)
-        }
+        self.verdict.take_with(self.digest.take())
     }
 
     fn passed_over(&self) -> Vec<String> {
@@ -110,6 +110,7 @@ impl<'a> Parser<'a> {
             cell: None,
             element: Element::default(),
             checker: Checker::new(),
+            property_number: 0,
             spellings: HashMap::new(),
         };
         loop {
@@ -128,11 +129,7 @@ impl<'a> Parser<'a> {
             .exactly::<16>()
             .and_then(|data| data.last_chunk().copied())
             .map_or(0.0, r::real);
-        let cause = format!(
-            "the database unit of {metres:e} m is no short decimal between 1 fm and 1 mm, so it \
-             cannot be scaled exactly"
-        );
-        parser.unit = Unit::from_metres(metres).ok_or_else(|| parser.fault(cause))?;
+        parser.unit = Unit::stated(metres).map_err(|cause| parser.fault(cause))?;
         Ok(parser)
     }
 
@@ -184,8 +181,12 @@ impl<'a> Parser<'a> {
             if self.element.points.len() > limits::POINTS {
                 return Err(self.fault(format_args!("a shape has over {} points", limits::POINTS)));
             }
-            if record.kind() == r::SNAME {
-                self.expect_one_spelling()?;
+            match record.kind() {
+                r::SNAME => self.expect_one_spelling()?,
+                r::PROPATTR | r::PROPVALUE => {
+                    self.read_property(|parser| &mut parser.element.properties)?;
+                }
+                _ => {}
             }
         }
         self.expect_well_formed();
@@ -202,6 +203,16 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    fn read_property(&mut self, owner: fn(&mut Self) -> &mut Properties) -> Result<()> {
+        let record = self.reader.record();
+        if record.kind() == r::PROPATTR {
+            self.property_number = record.exactly().map_or(0, u16::from_be_bytes);
+            return Ok(());
+        }
+        let property = Property::of_gdsii(self.property_number, record.unpadded());
+        owner(self).add(property).map_err(|cause| self.fault(cause))
+    }
+
     fn expect_placeable(&self, grammar: &Grammar) -> Result<()> {
         let Element {
             points,
@@ -213,7 +224,7 @@ impl<'a> Parser<'a> {
         let needed_points = match grammar.kind {
             Kind::Reference => 1,
             Kind::Array => 3,
-            Kind::Polygon | Kind::Path | Kind::Label => return Ok(()),
+            Kind::Polygon | Kind::Path | Kind::Label | Kind::Node => return Ok(()),
         };
         if points.len() != needed_points
             || name.is_empty()
@@ -258,24 +269,8 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn refuse_element(&mut self, grammar: &Grammar, cause: &str) {
-        let Element {
-            kind,
-            layer,
-            name,
-            points,
-            ..
-        } = &self.element;
-        let which = match kind {
-            Kind::Reference | Kind::Array => format!("of `{name}`"),
-            Kind::Polygon | Kind::Path | Kind::Label => format!("on layer {layer}"),
-        };
-        let place = points
-            .first()
-            .map(|point| point.map(|coordinate| self.unit.length(coordinate.into()) as Nm));
-        let place = place
-            .map(|[x, y]| format!(" at {}", Point::new(x, y)))
-            .unwrap_or_default();
-        self.refuse(format_args!("{} {which}{place} {cause}", grammar.noun));
+        let element = self.element.describe(grammar.noun, self.unit);
+        self.refuse(format_args!("{element} {cause}"));
     }
 
     #[cold]

@@ -1,6 +1,6 @@
 //! GDSII records: two bytes of length, a kind, a data type, and the data.
 
-use crate::source::{Fingerprint, Stream};
+use crate::source::{Fingerprint, Stream, text_of};
 use dicegrid_model::{Error, Result};
 
 /// Declares each kind of record with its number and its data type.
@@ -78,12 +78,17 @@ kinds! {
 /// The longest record that gdstk reads.
 pub(crate) const LONGEST: usize = 65_532;
 
+/// The bytes of a mask that are handed on at once.
+pub(crate) const BATCH: usize = 1 << 18;
+
 /// Appends a record of a known kind. Its data is padded to an even length.
+#[inline]
 pub(crate) fn write(out: &mut Vec<u8>, kind: u8, data: &[u8]) {
     let padded = data.len().next_multiple_of(2);
     out.extend((padded as u16 + 4).to_be_bytes());
     out.extend([kind, DATA_TYPES[usize::from(kind)].unwrap_or_default()]);
-    out.extend(data.iter().chain(&[0]).take(padded));
+    out.extend_from_slice(data);
+    out.resize(out.len() + padded - data.len(), 0);
 }
 
 /// The records in bytes that a `Reader` has given.
@@ -123,14 +128,13 @@ impl<'a> Record<'a> {
         self.data().try_into().ok()
     }
 
-    /// UTF-8, or else Latin-1, without the padding.
-    pub fn text(self) -> String {
+    pub fn unpadded(self) -> &'a [u8] {
         let last = self.data().iter().rposition(|&byte| byte != 0);
-        let bytes = &self.data()[..last.map_or(0, |last| last + 1)];
-        str::from_utf8(bytes).map_or_else(
-            |_| bytes.iter().map(|&byte| char::from(byte)).collect(),
-            String::from,
-        )
+        &self.data()[..last.map_or(0, |last| last + 1)]
+    }
+
+    pub fn text(self) -> String {
+        text_of(self.unpadded())
     }
 }
 
@@ -139,6 +143,18 @@ pub(crate) fn real(bytes: [u8; 8]) -> f64 {
     let fraction = (u64::from_be_bytes(bytes) & (u64::MAX >> 8)) as f64;
     let size = libm::scalbn(fraction, 4 * (i32::from(bytes[0] & 0x7f) - 64) - 56);
     if bytes[0] & 0x80 == 0 { size } else { -size }
+}
+
+/// It is exact, but for a number too close to zero to be stored, which becomes zero.
+pub(crate) fn bytes_of_real(number: f64) -> [u8; 8] {
+    let (_, power_of_2) = libm::frexp(number);
+    let power = (power_of_2 + 3).div_euclid(4);
+    let Ok(excess) = u8::try_from(power + 64) else {
+        return [0; 8];
+    };
+    let mut bytes = (libm::scalbn(number.abs(), 56 - 4 * power) as u64).to_be_bytes();
+    bytes[0] = excess | u8::from(number < 0.0) << 7;
+    bytes
 }
 
 pub(crate) struct Reader<'a> {

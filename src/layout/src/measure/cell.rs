@@ -26,6 +26,8 @@ pub(crate) struct Cell {
     pub children: Vec<Child>,
     /// Whether it, or a cell under it, has a path whose width ignores magnification.
     pub has_absolute_width: bool,
+    /// About what its repetitions take in a GDSII mask.
+    pub bytes_of_copies: u64,
     pub verdict: Verdict,
 }
 

@@ -2,13 +2,10 @@
 //! caller places.
 
 use super::cell::Cell;
-use super::hull::{Hull, Spot};
+use super::hull::{Hull, WORK_OF_ADDING};
 use crate::limits;
 use dicegrid_model::listed;
 use std::collections::HashSet;
-
-/// Adding a point to a convex hull takes about this many times as long as turning one.
-const WORK_OF_ADDING: usize = 20;
 
 /// An order of the cells in which each follows all that it places. It fails on cycles and on deep
 /// nesting.
@@ -101,20 +98,11 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String
                         cell.name
                     ));
                 }
-                add_at_each(own, &turned, &child.origins);
+                own.add_at_each(&turned, &child.origins);
             }
         }
         cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
         cells[index] = cell;
     }
     Ok(())
-}
-
-fn add_at_each(hull: &mut Hull, placed: &Hull, origins: &Hull) {
-    for &Spot { at: [x, y], layer } in placed.spots() {
-        for origin in origins.spots() {
-            let at = [x + origin.at[0], y + origin.at[1]];
-            hull.add(Spot { at, layer });
-        }
-    }
 }

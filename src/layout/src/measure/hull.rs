@@ -3,6 +3,9 @@
 use crate::element::Transform;
 use dicegrid_model::Layer;
 
+/// Adding a point to a convex hull takes about this many times as long as turning one.
+pub const WORK_OF_ADDING: usize = 20;
+
 /// A point in database units, with the layer of the shape that it belongs to.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot {
@@ -52,6 +55,15 @@ impl Hull {
                     self.spots.reserve(self.spots.len() + 8);
                 }
                 self.spots.push(spot);
+            }
+        }
+    }
+
+    pub fn add_at_each(&mut self, placed: &Self, origins: &Self) {
+        for &Spot { at: [x, y], layer } in placed.spots() {
+            for origin in origins.spots() {
+                let at = [x + origin.at[0], y + origin.at[1]];
+                self.add(Spot { at, layer });
             }
         }
     }

@@ -91,12 +91,7 @@ impl Library {
         self.by_name.get(name).map(|&index| &self.cells[index])
     }
 
-    /// What was measured holds only for the bytes that were read then.
     pub(crate) fn expect_unchanged(&self, other_reading: &Fingerprint) -> Result<()> {
-        if other_reading.quick == self.fingerprint.quick {
-            return Ok(());
-        }
-        let cause = "the file changed while it was being read";
-        Err(self.source.error(cause))
+        (self.source).expect_unchanged(&self.fingerprint, other_reading)
     }
 }

@@ -1,11 +1,11 @@
 //! One reading of a file, which finds what each cell draws and places by itself.
 
 use super::cell::{Cell, Child, Contents, Hulls};
-use super::hull::{Hull, Spot};
+use super::hull::{Hull, Spot, WORK_OF_ADDING};
 use super::outline::{Rounding, Tracer};
 use crate::element::{Element, Kind};
-use crate::limits;
 use crate::reader::{CellReader, Event};
+use crate::{gdsii, limits, property};
 use dicegrid_model::{Layer, MaskRules, Result, grouped};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -23,6 +23,8 @@ pub struct Scan {
     boundary_layer: Option<Layer>,
     /// The layers and children that all cells remember. They take the memory, so they are limited.
     entries: usize,
+    /// What repeated shapes have cost in cells that are placed at a slant.
+    slant_work: usize,
 }
 
 impl Scan {
@@ -39,6 +41,7 @@ impl Scan {
             tracer: Tracer::new(reader.unit(), rounding),
             boundary_layer: rules.boundary_layer,
             entries: 0,
+            slant_work: 0,
         };
         while let Event::Cell(name) = reader.event()? {
             if name == CONTEXT_INFO {
@@ -67,7 +70,9 @@ impl Scan {
             && let Event::Element(element) = reader.event()?
         {
             is_empty = false;
-            if let Kind::Reference | Kind::Array = element.kind {
+            let bytes = &mut self.cells[index].bytes_of_copies;
+            *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element));
+            if element.is_placement() {
                 self.place(index, element, &mut children);
                 continue;
             }
@@ -77,23 +82,28 @@ impl Scan {
                 self.entries += usize::from(is_new);
             }
             self.draw(index, element);
+            if self.slant_work > limits::SLANT_WORK {
+                return Err(reader.error("it repeats too many shapes to be measured at a slant"));
+            }
         }
+        let mut verdict = reader.take_verdict();
+        self.entries += verdict.properties.weight() / property::OVERHEAD;
         if self.is_over_limit() {
             let cells = grouped(limits::CELLS);
             let entries = grouped(limits::ENTRIES);
             return Err(reader.error(&format!(
-                "the file is over the limit of {cells} cells, or of {entries} layers and \
-                 orientations in them"
+                "the file is over the limit of {cells} cells, or of {entries} layers, \
+                 orientations and properties in them"
             )));
         }
 
         let cell = &mut self.cells[index];
-        cell.verdict = reader.take_verdict();
         cell.contents = if is_empty {
             Contents::Empty
         } else {
-            Contents::Drawn(cell.verdict.hash.take())
+            Contents::Drawn(verdict.hash.take())
         };
+        cell.verdict = verdict;
         Ok(())
     }
 
@@ -133,13 +143,14 @@ impl Scan {
     #[inline]
     fn draw(&mut self, index: usize, element: &Element) {
         let cell = &mut self.cells[index];
-        if element.kind == Kind::Label {
-            return trace(element, &mut self.tracer, &mut cell.hulls.labels);
+        let (tracer, work) = (&mut self.tracer, &mut self.slant_work);
+        if let Kind::Label | Kind::Node = element.kind {
+            return trace_copies(element, tracer, &mut cell.hulls.labels, work);
         }
         cell.has_absolute_width |= element.kind == Kind::Path && element.width < 0;
-        trace(element, &mut self.tracer, &mut cell.hulls.shapes);
+        trace_copies(element, tracer, &mut cell.hulls.shapes, work);
         if Some(element.layer) == self.boundary_layer {
-            trace(element, &mut self.tracer, &mut cell.hulls.boundary);
+            trace_copies(element, tracer, &mut cell.hulls.boundary, work);
         }
     }
 
@@ -157,6 +168,30 @@ impl Scan {
 
     fn is_over_limit(&self) -> bool {
         self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS
+    }
+}
+
+/// Only the outermost copies count. Past the limit of `work`, it adds nothing.
+#[inline]
+fn trace_copies(element: &Element, tracer: &mut Tracer, hull: &mut Hull, work: &mut usize) {
+    let Some(repetition) = &element.repetition else {
+        return trace(element, tracer, hull);
+    };
+    let mut shape = Hull::new(hull.is_convex());
+    let mut offsets = shape.clone();
+    trace(element, tracer, &mut shape);
+    for offset in repetition.outermost() {
+        let at = offset.map(|length| length as f64);
+        let layer = element.layer;
+        offsets.add(Spot { at, layer });
+    }
+    if hull.is_convex() {
+        shape.reduce();
+        offsets.reduce();
+        *work += WORK_OF_ADDING * shape.spots().len() * offsets.spots().len();
+    }
+    if *work <= limits::SLANT_WORK {
+        hull.add_at_each(&shape, &offsets);
     }
 }
 

@@ -1,36 +1,180 @@
-//! From a customer's file into a mask. Each pair of formats has its way here.
+//! From a customer's file into a mask.
 
 use super::plan::Selection;
-use crate::format::FileFormat;
-use crate::gdsii::{CellToCopy, Copier};
+use crate::element::Element;
+use crate::format::{self, FileFormat};
+use crate::gdsii::{self, CellToCopy, Copier};
 use crate::measure::Library;
+use crate::reader::{CellReader, Event};
 use crate::source::Watch;
 use crate::unit::Unit;
-use dicegrid_model::Result;
+use crate::writer::{CellWriter, Compromise, Emit};
+use crate::{limits, oasis};
+use dicegrid_model::{Error, Result};
+use std::collections::BTreeMap;
 
+/// Each with the first cell that has needed it.
+pub type Compromises = BTreeMap<Compromise, String>;
+
+/// In both methods, `unit` is the mask's. It must divide the library's.
 impl Library {
-    /// Gives the selected cells to `emit` as GDSII records, in batches. `unit` must divide the
-    /// library's.
+    /// Gives the selected cells to `emit` as GDSII records, in batches.
     pub fn copy_as_gdsii(
         &self,
         selection: &Selection,
         unit: Unit,
         watch: Watch,
-        emit: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
+        emit: Emit,
+    ) -> Result<Compromises> {
+        self.expect_within_32_bits(selection, unit)?;
+        if self.format == FileFormat::Oasis {
+            self.expect_few_copies(selection)?;
+            let mut writer = gdsii::Writer::new(emit);
+            return Conversion::of(self, selection, unit, FileFormat::Gdsii)
+                .run(&mut writer, watch);
+        }
         let stream = self.source.open(false, watch)?;
         let wanted = |name: &str| {
             let cell = self.cell(selection.cells.get(name)?)?;
             Some(CellToCopy {
-                reach: cell.hulls.shapes.reach(),
                 repair: cell.verdict.repair,
             })
         };
-        let fingerprint = match self.format {
-            FileFormat::Gdsii => {
-                Copier::new(self.unit, unit, &selection.renamed, emit).copy(stream, wanted)?
-            }
-        };
-        self.expect_unchanged(&fingerprint)
+        let copier = Copier::new(self.unit, unit, &selection.renamed, emit);
+        self.expect_unchanged(&copier.copy(stream, wanted)?)?;
+        Ok(Compromises::new())
     }
+
+    pub fn copy_as_oasis(
+        &self,
+        selection: &Selection,
+        unit: Unit,
+        watch: Watch,
+        writer: &mut oasis::Writer,
+    ) -> Result<Compromises> {
+        self.expect_within_32_bits(selection, unit)?;
+        Conversion::of(self, selection, unit, FileFormat::Oasis).run(writer, watch)
+    }
+
+    /// Other tools compute paths' outlines and references' shapes in 32 bits too, so those must
+    /// fit as well as the points.
+    fn expect_within_32_bits(&self, selection: &Selection, unit: Unit) -> Result<()> {
+        let most = f64::from(i32::MAX) / self.unit.in_units_of(unit) as f64;
+        let mut cells = selection.cells.iter().filter_map(|name| self.cell(name));
+        match cells.find(|cell| cell.hulls.shapes.reach() > most) {
+            Some(cell) => Err(self.source.error(unit.overflow_of(&cell.name))),
+            None => Ok(()),
+        }
+    }
+
+    fn expect_few_copies(&self, selection: &Selection) -> Result<()> {
+        let cells = || selection.cells.iter().filter_map(|name| self.cell(name));
+        let bytes = cells().fold(0, |sum, cell| cell.bytes_of_copies.saturating_add(sum));
+        let most = limits::COPIES_ALLOWANCE + limits::COPIES_RATIO * self.source.size();
+        let largest = cells().max_by_key(|cell| cell.bytes_of_copies);
+        let Some(cell) = largest.filter(|_| bytes > most) else {
+            return Ok(());
+        };
+        Err(self.source.error(format!(
+            "its repetitions, most of all in the cell `{}`, would take {} GB or more as copies in \
+             GDSII, which is over the limit of {} times its size plus {} GB; write only the OASIS \
+             mask, with --formats oas",
+            cell.name,
+            dicegrid_model::grouped(bytes >> 30),
+            dicegrid_model::grouped(limits::COPIES_RATIO),
+            limits::COPIES_ALLOWANCE >> 30
+        )))
+    }
+}
+
+/// One file's cells on their way into a mask, element by element.
+struct Conversion<'a> {
+    library: &'a Library,
+    selection: &'a Selection,
+    unit: Unit,
+    format: FileFormat,
+    compromises: Compromises,
+}
+
+impl<'a> Conversion<'a> {
+    fn of(library: &'a Library, selection: &'a Selection, unit: Unit, format: FileFormat) -> Self {
+        Self {
+            library,
+            selection,
+            unit,
+            format,
+            compromises: Compromises::new(),
+        }
+    }
+
+    fn run(mut self, writer: &mut impl CellWriter, watch: Watch) -> Result<Compromises> {
+        let mut reader = format::open(&self.library.source, watch)?;
+        while let Event::Cell(name) = reader.event()? {
+            match self.selection.cells.get(name) {
+                Some(name) => self.cell(name, &mut *reader, writer)?,
+                None => while let Event::Element(_) = reader.event()? {},
+            }
+        }
+        self.library.expect_unchanged(&reader.fingerprint())?;
+        Ok(self.compromises)
+    }
+
+    fn cell(
+        &mut self,
+        name: &str,
+        reader: &mut dyn CellReader,
+        writer: &mut impl CellWriter,
+    ) -> Result<()> {
+        let Self {
+            library,
+            selection,
+            unit,
+            format,
+            ..
+        } = *self;
+        let mut note = |compromise| {
+            self.compromises
+                .entry(compromise)
+                .or_insert_with(|| name.into());
+        };
+        let unnoted = Default::default();
+        let properties = library
+            .cell(name)
+            .map_or(&unnoted, |cell| &cell.verdict.properties);
+        format.admit_of_cell(properties, &mut note);
+        writer.open_cell(selection.name_of(name), properties)?;
+
+        let scale = library.unit.in_units_of(unit);
+        let mut changed: Element;
+        while let Event::Element(mut element) = reader.event()? {
+            if scale != 1 || (element.is_placement() && !selection.renamed.is_empty()) {
+                changed = element.clone();
+                if element.is_placement() {
+                    changed.name = selection.name_of(&element.name).into();
+                }
+                let overflow = || library.source.error(unit.overflow_of(name));
+                changed.scale(scale).ok_or_else(overflow)?;
+                element = &changed;
+            }
+            let refusal = |cause| refusal(library, name, element, unit, format, cause);
+            format.admit(element, &mut note).map_err(refusal)?;
+            writer.add(element)?;
+        }
+        writer.close_cell()
+    }
+}
+
+fn refusal(
+    library: &Library,
+    cell: &str,
+    element: &Element,
+    unit: Unit,
+    format: FileFormat,
+    cause: &str,
+) -> Error {
+    let element = element.describe(element.kind.noun(), unit);
+    library.source.error(format!(
+        "in the cell `{cell}`, {element} {cause}, or leave the {} mask out with --formats",
+        format.name()
+    ))
 }

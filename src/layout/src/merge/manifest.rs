@@ -9,9 +9,11 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Debug, Serialize)]
 pub struct Manifest {
     format: u32,
-    /// The mask's file name and hash.
-    mask: String,
-    sha256: String,
+    #[serde(flatten)]
+    mask: MaskFile,
+    /// The same mask in other formats.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    other_masks: Vec<MaskFile>,
     top_cell: String,
     unit_nm: f64,
     annotation_layers: BTreeMap<&'static str, String>,
@@ -28,6 +30,13 @@ pub struct Manifest {
     renamed_cells: BTreeMap<String, BTreeMap<String, String>>,
     /// Cells that are placed but left for the foundry to fill in.
     black_boxes: BTreeSet<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct MaskFile {
+    #[serde(rename = "mask")]
+    pub name: String,
+    pub sha256: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -54,8 +63,8 @@ impl Manifest {
         workpiece: Workpiece,
         layouts: &Layouts,
         merge: &Merge,
-        mask: String,
-        sha256: String,
+        mask: MaskFile,
+        other_masks: Vec<MaskFile>,
     ) -> Self {
         let rules = &workpiece.job.rules;
         let placed = |name: &str, corner: Point, rotated: bool, layout: Option<&Layout>| {
@@ -102,7 +111,7 @@ impl Manifest {
         Self {
             format: 1,
             mask,
-            sha256,
+            other_masks,
             top_cell: if workpiece.is_wafer() {
                 merge.wafer_cell.clone()
             } else {

@@ -1,6 +1,7 @@
 //! Which cells go into a mask, under which names and in which unit.
 
 use super::names::{Names, SHORT_NAME};
+use crate::format::FileFormat;
 use crate::measure::{Contents, Layouts};
 use crate::unit::Unit;
 use dicegrid_model::{Error, Layout, MaskRules, Monitor, Result, Workpiece, listed};
@@ -21,10 +22,19 @@ pub struct Selection {
     pub renamed: BTreeMap<String, String>,
 }
 
+impl Selection {
+    /// What a cell is called in the mask.
+    pub fn name_of<'n>(&'n self, cell: &'n str) -> &'n str {
+        self.renamed.get(cell).map_or(cell, String::as_str)
+    }
+}
+
 impl<'a> Merge<'a> {
+    /// One plan serves the masks of all these formats, so that a cell has one name in them.
     pub fn plan(
         workpiece: Workpiece<'a>,
         layouts: &'a Layouts,
+        formats: &[FileFormat],
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let needs = Needs::of(workpiece, layouts);
@@ -34,6 +44,7 @@ impl<'a> Merge<'a> {
             needs: &needs,
             layouts,
             rules,
+            formats,
             names: Names::new(in_use, rules),
             owners: HashMap::new(),
             defined_black_boxes: HashSet::new(),
@@ -55,8 +66,7 @@ impl<'a> Merge<'a> {
     /// What a layout's cell is called in the mask.
     pub fn name_of<'n>(&'n self, layout: &'n Layout) -> &'n str {
         let name = layout.cell.as_deref().unwrap_or_default();
-        let renamed = &self.files[layout.file.as_str()].renamed;
-        renamed.get(name).map_or(name, String::as_str)
+        self.files[layout.file.as_str()].name_of(name)
     }
 }
 
@@ -90,6 +100,7 @@ struct Planner<'a> {
     needs: &'a Needs<'a>,
     layouts: &'a Layouts,
     rules: &'a MaskRules,
+    formats: &'a [FileFormat],
     names: Names<'a>,
     /// For each name, the first file that uses it. That file keeps it.
     owners: HashMap<&'a str, &'a str>,
@@ -103,6 +114,7 @@ impl<'a> Planner<'a> {
         for (&name, &contents) in &self.needs.cells[file] {
             let owner = *self.owners.entry(name).or_insert(file);
             if self.rules.is_black_box(name) {
+                self.expect_writable(name, file)?;
                 self.expect_alike(name, owner, file)?;
                 if *contents == Contents::Missing || !self.defined_black_boxes.insert(name) {
                     continue;
@@ -132,7 +144,27 @@ impl<'a> Planner<'a> {
         // Our reference to a top cell must repeat its name byte for byte, which only ASCII makes
         // certain.
         let is_unwritable = !name.is_ascii() && self.needs.tops.contains(&(file, name));
-        is_unwritable || (self.rules.short_names && name.len() > SHORT_NAME)
+        let is_too_long = self.rules.short_names && name.len() > SHORT_NAME;
+        is_unwritable || is_too_long || self.format_refusing(name).is_some()
+    }
+
+    fn format_refusing(&self, name: &str) -> Option<FileFormat> {
+        self.formats
+            .iter()
+            .copied()
+            .find(|format| !format.takes_name(name))
+    }
+
+    fn expect_writable(&self, black_box: &str, file: &str) -> Result<()> {
+        let Some(format) = self.format_refusing(black_box) else {
+            return Ok(());
+        };
+        let message = format!(
+            "the black box `{black_box}` cannot be renamed, but a name in {} is printable ASCII \
+             without spaces",
+            format.name()
+        );
+        Err(self.layouts.libraries[file].source.error(message))
     }
 
     /// A black box keeps its name, so all files that use it must mean the same shapes by it.
@@ -152,8 +184,8 @@ impl<'a> Planner<'a> {
             return Ok(());
         }
         let message = format!(
-            "the black box `{name}` cannot be renamed, but {} draws it differently, or with cells \
-             that are no black boxes",
+            "the black box `{name}` cannot be renamed, but {} draws it differently, in another \
+             format, or with cells that are no black boxes",
             first.source.name
         );
         Err(Error::input(&second.source.name, message))

@@ -8,8 +8,9 @@ mod overlap;
 
 use super::hull::Spot;
 use super::library::Library;
-use crate::element::{Element, Kind};
+use crate::element::{Element, Kind, Transform};
 use crate::reader::Event;
+use crate::repetition::Repetition;
 use crate::source::Watch;
 use crate::{format, limits};
 use dicegrid_model::{Layer, Point, Rect, Result, grouped};
@@ -53,7 +54,7 @@ struct Search<'a> {
     rooms: Vec<Bounds>,
     /// The cells that the next reading looks into, each with the places where it meets a room.
     suspects: HashMap<String, Vec<Place>>,
-    /// The placed cells and parts of arrays that have met a room.
+    /// The placed cells and parts of arrays and repetitions that have met a room.
     looks: usize,
 }
 
@@ -84,69 +85,92 @@ impl Search<'_> {
             .map(|point| point.map(f64::from))
             .collect();
         let polygons = match element.kind {
-            Kind::Label => Vec::new(),
+            Kind::Label | Kind::Node => return Ok(None),
             Kind::Polygon => vec![points],
             Kind::Path => overlap::pieces_of_path(element, points),
             Kind::Reference | Kind::Array => {
-                let counts = element.repeats.map(u32::from);
-                self.follow(element, place, &points, [[0, 0], counts])?;
-                Vec::new()
+                let extent = self.extent_of(&element.name);
+                let copy_at =
+                    |index| place.holding(origin_of(element, &points, index), element.transform);
+                let copies = self.copies_meeting_rooms(element, &extent, &copy_at)?;
+                if !copies.is_empty() {
+                    let suspects = self.suspects.entry(element.name.clone());
+                    suspects.or_default().extend(copies);
+                }
+                return Ok(None);
             }
         };
-        let room_met_by = |polygon: Vec<[f64; 2]>| {
-            let polygon: Vec<_> = polygon.into_iter().map(|point| place.of(point)).collect();
+        let mut copies = vec![place];
+        if element.repetition.is_some() {
+            let extent = Bounds::around(polygons.iter().flatten().copied()).corners();
+            let copy_at =
+                |index| place.holding(origin_of(element, &[[0.0; 2]], index), Transform::default());
+            copies = self.copies_meeting_rooms(element, &extent, &copy_at)?;
+        }
+        let room_met_by = |polygon: &[[f64; 2]], place: Place| {
+            let polygon: Vec<_> = polygon.iter().map(|&point| place.of(point)).collect();
             let bounds = Bounds::around(polygon.iter().copied());
             self.rooms
                 .iter()
                 .position(|room| room.meets(&bounds) && room.is_entered_by(&polygon))
         };
-        Ok(polygons.into_iter().find_map(room_met_by))
+        let of_copy = |copy| (polygons.iter()).find_map(|polygon| room_met_by(polygon, copy));
+        Ok(copies.into_iter().find_map(of_copy))
     }
 
-    /// Notes the copies that meet a room, from a first column and row up to before a last. Halving
-    /// passes over most of a large array.
-    fn follow(
+    /// `extent` is a box around what each copy draws. Halving passes over most of a large array.
+    fn copies_meeting_rooms(
         &mut self,
         element: &Element,
-        parent: Place,
-        points: &[[f64; 2]],
-        [first, end]: [[u32; 2]; 2],
-    ) -> Result<()> {
-        let copy_at =
-            |index: [u32; 2]| parent.holding(origin_of(element, points, index), element.transform);
-        let last = end.map(|end| end.saturating_sub(1));
-        let corners = [first, [last[0], first[1]], [first[0], last[1]], last].map(copy_at);
-        let extent = self.extent_of(&element.name);
-        let bounds = Bounds::around(
-            corners
-                .iter()
-                .flat_map(|copy| extent.iter().map(|&point| copy.of(point))),
-        );
-        if !self.rooms.iter().any(|room| room.meets(&bounds)) {
-            return Ok(());
+        extent: &[[f64; 2]],
+        copy_at: &dyn Fn([u64; 2]) -> Place,
+    ) -> Result<Vec<Place>> {
+        // Each part runs from a first column and row up to before a last.
+        let mut parts: Vec<[[u64; 2]; 2]> = match &element.repetition {
+            Some(Repetition::List(offsets)) => {
+                let alone = |index| [[index, 0], [index + 1, 1]];
+                (0..offsets.len() as u64).rev().map(alone).collect()
+            }
+            Some(grid) => vec![[[0, 0], grid.counts()]],
+            None => vec![[[0, 0], element.repeats.map(u64::from)]],
+        };
+        let mut copies = Vec::new();
+        while let Some([first, end]) = parts.pop() {
+            let last = end.map(|end| end.saturating_sub(1));
+            let corners = [first, [last[0], first[1]], [first[0], last[1]], last].map(copy_at);
+            let bounds = Bounds::around(
+                corners
+                    .iter()
+                    .flat_map(|copy| extent.iter().map(|&point| copy.of(point))),
+            );
+            if !self.rooms.iter().any(|room| room.meets(&bounds)) {
+                continue;
+            }
+            self.count_look()?;
+            if first == last {
+                copies.push(corners[0]);
+                continue;
+            }
+            let axis = usize::from(end[1] - first[1] > end[0] - first[0]);
+            let mut middles = [end, first];
+            middles
+                .iter_mut()
+                .for_each(|middle| middle[axis] = (first[axis] + end[axis]) / 2);
+            parts.extend([[middles[1], end], [first, middles[0]]]);
         }
+        Ok(copies)
+    }
+
+    fn count_look(&mut self) -> Result<()> {
         self.looks += 1;
-        if self.looks > limits::CELLS_OVER_DIES {
-            return Err(self.library.source.error(format!(
-                "the frame places over {} cells whose extents reach into dies, which is too many to \
-                 verify",
-                grouped(limits::CELLS_OVER_DIES)
-            )));
-        }
-        if first == last {
-            self.suspects
-                .entry(element.name.clone())
-                .or_default()
-                .push(corners[0]);
+        if self.looks <= limits::CELLS_OVER_DIES {
             return Ok(());
         }
-        let axis = usize::from(end[1] - first[1] > end[0] - first[0]);
-        let mut middles = [end, first];
-        middles
-            .iter_mut()
-            .for_each(|middle| middle[axis] = (first[axis] + end[axis]) / 2);
-        self.follow(element, parent, points, [first, middles[0]])?;
-        self.follow(element, parent, points, [middles[1], end])
+        Err(self.library.source.error(format!(
+            "the frame places over {} cells or repeated shapes whose extents reach into dies, \
+             which is too many to verify",
+            grouped(limits::CELLS_OVER_DIES)
+        )))
     }
 
     /// The corners of a box around all that a cell draws.
@@ -155,19 +179,20 @@ impl Search<'_> {
             .library
             .cell(cell)
             .and_then(|cell| cell.hulls.shapes.extremes());
-        let corners = |[left, bottom, right, top]: [Spot; 4]| {
-            let [xs, ys] = [[left.at[0], right.at[0]], [bottom.at[1], top.at[1]]];
-            xs.into_iter().flat_map(|x| ys.map(|y| [x, y])).collect()
-        };
+        let corners = |spots: [Spot; 4]| Bounds::around(spots.iter().map(|spot| spot.at)).corners();
         extremes.map(corners).unwrap_or_default()
     }
 }
 
 /// An array's second and third point lie one pitch beyond its last column and row.
-fn origin_of(element: &Element, points: &[[f64; 2]], index: [u32; 2]) -> [f64; 2] {
+fn origin_of(element: &Element, points: &[[f64; 2]], index: [u64; 2]) -> [f64; 2] {
     let mut origin = points[0];
+    if let Some(repetition) = &element.repetition {
+        let offset = repetition.offset(index);
+        return [0, 1].map(|axis| origin[axis] + offset[axis] as f64);
+    }
     for (axis, beyond) in points[1..].iter().enumerate() {
-        let part = f64::from(index[axis]) / f64::from(element.repeats[axis]);
+        let part = index[axis] as f64 / f64::from(element.repeats[axis]);
         origin = [0, 1].map(|i| origin[i] + (beyond[i] - points[0][i]) * part);
     }
     origin

@@ -66,6 +66,11 @@ impl Bounds {
         Self { min, max }
     }
 
+    pub fn corners(&self) -> Vec<Spot> {
+        let Self { min, max } = *self;
+        vec![min, [max[0], min[1]], max, [min[0], max[1]]]
+    }
+
     pub fn meets(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }

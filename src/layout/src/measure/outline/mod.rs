@@ -98,9 +98,13 @@ impl Tracer {
         }
     }
 
-    /// Where a reference, or each corner of an array, puts its cell's origin.
+    /// Where a reference, or each outermost copy of one, puts its cell's origin.
     pub fn origins(&self, element: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
         let first = Vector::from(element.points[0]);
+        if let Some(repetition) = &element.repetition {
+            let moved = |[x, y]: [i64; 2]| [first.x + x as f64, first.y + y as f64];
+            return repetition.outermost().map(moved).for_each(add);
+        }
         if element.kind == Kind::Reference {
             return add([first.x, first.y]);
         }

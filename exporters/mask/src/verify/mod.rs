@@ -2,7 +2,9 @@
 
 mod enclosure;
 
-use dicegrid_layout::{Element, Event, Kind, Library, Rounding, Source, Transform, Unit, Watch};
+use dicegrid_layout::{
+    Element, Event, FileFormat, Kind, Library, Repetition, Rounding, Source, Transform, Unit, Watch,
+};
 use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpiece, listed};
 use enclosure::{Enclosures, Fit};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -18,9 +20,18 @@ struct Drawing {
 }
 
 /// Gives what is wrong with the mask. An error means that it cannot be read at all.
-pub fn verify(workpiece: Workpiece, mask: &Source, watch: Watch) -> Result<Vec<String>> {
+pub fn verify(
+    workpiece: Workpiece,
+    mask: &Source,
+    format: FileFormat,
+    watch: Watch,
+) -> Result<Vec<String>> {
     let rules = &workpiece.job.rules.mask;
     let library = Library::read(mask, rules, &Rounding::default(), watch)?;
+    if library.format != format {
+        let [found, meant] = [library.format, format].map(FileFormat::name);
+        return Ok(vec![format!("it is {found}, not {meant}")]);
+    }
     let [top] = library.top_cells()[..] else {
         return Ok(vec![format!(
             "it has {} top cells",
@@ -137,7 +148,7 @@ impl Inspector<'_> {
             let Rect { min, max } = placement.outline;
             if !names.remove(&(
                 Point::new((min.x + max.x) / 2, (min.y + max.y) / 2),
-                die.name.clone(),
+                self.library.format.spelling(&die.name).into(),
             )) {
                 self.faults
                     .push(format!("the die `{}` at {min} is not named", die.name));
@@ -322,9 +333,13 @@ impl Drawing {
                 .flat_map(lengths)
                 .all(|length| length.fract() == 0.0)
             && element.width == 0;
+        let is_single = element.repetition.is_none();
+        let unknown = || format!("the element at {first} is none that dicegrid draws");
         match element.kind {
-            Kind::Label if element.layer == names => self.names.push((first, element.name.clone())),
-            Kind::Polygon | Kind::Path if is_plain => {
+            Kind::Label if is_single && element.layer == names => {
+                self.names.push((first, element.name.clone()))
+            }
+            Kind::Polygon | Kind::Path if is_plain && is_single => {
                 let grown = |rect: Rect, p: &Point| {
                     Rect::between(
                         Point::new(rect.min.x.min(p.x), rect.min.y.min(p.y)),
@@ -336,21 +351,42 @@ impl Drawing {
                     .or_default()
                     .push(points.iter().fold(Rect::between(first, first), grown));
             }
-            Kind::Reference | Kind::Array if is_plain && element.repeats[1] == 1 => {
-                let columns = Nm::from(element.repeats[0]);
-                let span = points.get(1).map_or(Point::default(), |&end| end - first);
+            Kind::Reference | Kind::Array if is_plain => {
+                let Some((columns, pitch)) = row_of(element, &points, unit) else {
+                    return self.faults.push(unknown());
+                };
                 for column in 0..columns {
-                    let origin =
-                        first + Point::new(span.x / columns * column, span.y / columns * column);
+                    let origin = first + Point::new(pitch.x * column, pitch.y * column);
                     self.references
                         .entry((origin, turned))
                         .or_default()
                         .push(element.name.clone());
                 }
             }
-            _ => self.faults.push(format!(
-                "the element at {first} is none that dicegrid draws"
-            )),
+            _ => self.faults.push(unknown()),
         }
+    }
+}
+
+/// The count and the pitch, if the placements are one row of whole nanometres.
+fn row_of(element: &Element, points: &[Point], unit: Unit) -> Option<(Nm, Point)> {
+    match element.repetition {
+        None if element.repeats[1] == 1 => {
+            let columns = Nm::from(element.repeats[0]);
+            let span = points
+                .get(1)
+                .map_or(Point::default(), |&end| end - points[0]);
+            Some((columns, Point::new(span.x / columns, span.y / columns)))
+        }
+        Some(Repetition::Grid {
+            counts: [columns, 1],
+            steps: [step, _],
+        }) => {
+            let columns = u16::try_from(columns).ok()?;
+            let [x, y] = step.map(|length| unit.length(length as f64));
+            let is_whole = x.fract() == 0.0 && y.fract() == 0.0;
+            is_whole.then(|| (columns.into(), Point::new(x as Nm, y as Nm)))
+        }
+        _ => None,
     }
 }

@@ -1,67 +1,28 @@
-//! The cells that dicegrid draws itself, through gds21.
+//! The cells that dicegrid draws itself.
 
-use dicegrid_layout::{Layouts, Merge};
+use dicegrid_layout::{CellWriter, Element, Kind, Layouts, Merge, Properties, Transform};
 use dicegrid_model::{
     Axis, Error, Layer, Layout, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
 };
-use gds21::{
-    GdsArrayRef, GdsBoundary, GdsElement, GdsLibrary, GdsPath, GdsPoint, GdsStrans, GdsStruct,
-    GdsStructRef, GdsTextElem, GdsUnits,
-};
 
-/// gds21 writes whole libraries only. Elements go through it in batches of this many, and are cut
-/// out of its bytes.
-const BATCH: usize = 4_096;
-/// ENDSTR and ENDLIB are records without data.
-const ENDING: usize = 4;
-
-pub struct Pen<'a> {
-    merge: &'a Merge<'a>,
-    emit: &'a mut dyn FnMut(&[u8]) -> Result<()>,
-    date: chrono::NaiveDateTime,
-    /// A library without cells.
-    frame: Vec<u8>,
-    batch: Vec<GdsElement>,
+pub fn own_cells(
+    workpiece: Workpiece,
+    layouts: &Layouts,
+    merge: &Merge,
+    writer: &mut dyn CellWriter,
+) -> Result<()> {
+    let mut pen = Pen { merge, writer };
+    pen.plate(workpiece, layouts)?;
+    pen.wafer(workpiece)
 }
 
-impl<'a> Pen<'a> {
-    pub fn new(
-        merge: &'a Merge,
-        date: i64,
-        emit: &'a mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<Self> {
-        let date = chrono::DateTime::from_timestamp(date, 0)
-            .filter(|_| (0..253_402_300_800).contains(&date));
-        let date = date
-            .ok_or_else(|| {
-                Error::input(
-                    "SOURCE_DATE_EPOCH",
-                    "the date must lie between 1970 and 9999",
-                )
-            })?
-            .naive_utc();
-        let mut pen = Self {
-            merge,
-            emit,
-            date,
-            frame: Vec::new(),
-            batch: Vec::new(),
-        };
-        pen.frame = pen.library(Vec::new())?;
-        (pen.emit)(&pen.frame[..pen.frame.len() - ENDING])?;
-        Ok(pen)
-    }
+struct Pen<'a> {
+    merge: &'a Merge<'a>,
+    writer: &'a mut dyn CellWriter,
+}
 
-    /// The bytes that end the library.
-    pub fn into_ending(mut self) -> Vec<u8> {
-        self.frame.split_off(self.frame.len() - ENDING)
-    }
-
-    pub fn plate(
-        &mut self,
-        Workpiece { job, plate, .. }: Workpiece,
-        layouts: &Layouts,
-    ) -> Result<()> {
+impl Pen<'_> {
+    fn plate(&mut self, Workpiece { job, plate, .. }: Workpiece, layouts: &Layouts) -> Result<()> {
         let layers = job.rules.mask.layers;
         let outline = plate.outline();
         self.cell(&self.merge.plate_cell, |pen| {
@@ -76,17 +37,12 @@ impl<'a> Pen<'a> {
                 let die = &job.dies[placement.die];
                 let outline = placement.outline;
                 pen.polygon(layers.outlines, &outline.corners())?;
-                let xy = pen.point(
-                    outline.min + Point::new(outline.size().width / 2, outline.size().height / 2),
-                )?;
-                let layer = layers.names.number as i16;
-                let texttype = layers.names.datatype as i16;
-                pen.add(GdsTextElem {
-                    string: die.name.clone(),
-                    layer,
-                    texttype,
-                    xy,
-                    ..Default::default()
+                let size = outline.size();
+                let centre = outline.min + Point::new(size.width / 2, size.height / 2);
+                pen.writer.add(&Element {
+                    layer: layers.names,
+                    name: die.name.clone(),
+                    ..pen.element(Kind::Label, &[centre])?
                 })?;
                 if let Some(layout) = &die.layout {
                     let origin = layout.origin(outline.min, placement.turned);
@@ -102,7 +58,7 @@ impl<'a> Pen<'a> {
     }
 
     /// Draws nothing for a plate by itself.
-    pub fn wafer(&mut self, workpiece: Workpiece) -> Result<()> {
+    fn wafer(&mut self, workpiece: Workpiece) -> Result<()> {
         let Workpiece { job, plate, .. } = workpiece;
         let name = &self.merge.plate_cell;
         let Some(map) = workpiece.wafer else {
@@ -120,13 +76,10 @@ impl<'a> Pen<'a> {
                     Point::new(row.len() as Nm * pitch.width, 0),
                     Point::new(0, pitch.height),
                 ];
-                let [origin, across, up] = spans.map(|span| pen.point(row[0].corner + span));
-                pen.add(GdsArrayRef {
+                pen.writer.add(&Element {
                     name: name.clone(),
-                    xy: [origin?, across?, up?],
-                    cols: row.len() as i16,
-                    rows: 1,
-                    ..Default::default()
+                    repeats: [row.len() as u16, 1],
+                    ..pen.element(Kind::Array, &spans.map(|span| row[0].corner + span))?
                 })?;
             }
             job.rules
@@ -137,13 +90,9 @@ impl<'a> Pen<'a> {
     }
 
     fn cell(&mut self, name: &str, draw: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
-        let bytes = self.library(vec![GdsStruct::new(name)])?;
-        let (opening, closing) = bytes[self.frame.len() - ENDING..bytes.len() - ENDING]
-            .split_at(bytes.len() - self.frame.len() - ENDING);
-        (self.emit)(opening)?;
+        self.writer.open_cell(name, &Properties::default())?;
         draw(self)?;
-        self.flush()?;
-        (self.emit)(closing)
+        self.writer.close_cell()
     }
 
     /// Labels may lie far out, and must be within the coordinates too.
@@ -165,16 +114,14 @@ impl<'a> Pen<'a> {
     }
 
     fn place(&mut self, layout: &Layout, origin: Point, turned: bool) -> Result<()> {
-        let name = self.merge.name_of(layout);
-        let strans = turned.then(|| GdsStrans {
-            angle: Some(90.0),
-            ..Default::default()
-        });
-        self.add(GdsStructRef {
-            name: name.into(),
-            xy: self.point(origin)?,
-            strans,
-            ..Default::default()
+        let transform = Transform {
+            degrees: if turned { 90.0 } else { 0.0 },
+            ..Transform::default()
+        };
+        self.writer.add(&Element {
+            name: self.merge.name_of(layout).into(),
+            transform,
+            ..self.element(Kind::Reference, &[origin])?
         })
     }
 
@@ -196,31 +143,29 @@ impl<'a> Pen<'a> {
         if kerf > 0 {
             return self.polygon(layer, &Rect::between(from, to).corners());
         }
-        let xy = vec![self.point(from)?, self.point(to)?];
-        self.add(GdsPath {
-            layer: layer.number as i16,
-            datatype: layer.datatype as i16,
-            xy,
-            width: Some(0),
-            ..Default::default()
+        self.writer.add(&Element {
+            layer,
+            ..self.element(Kind::Path, &[from, to])?
         })
     }
 
     fn polygon(&mut self, layer: Layer, corners: &[Point]) -> Result<()> {
-        let xy = corners
-            .iter()
-            .chain(&corners[..1])
-            .map(|&corner| self.point(corner))
-            .collect::<Result<_>>()?;
-        self.add(GdsBoundary {
-            layer: layer.number as i16,
-            datatype: layer.datatype as i16,
-            xy,
-            ..Default::default()
+        self.writer.add(&Element {
+            layer,
+            ..self.element(Kind::Polygon, &[corners, &corners[..1]].concat())?
         })
     }
 
-    fn point(&self, point: Point) -> Result<GdsPoint> {
+    fn element(&self, kind: Kind, points: &[Point]) -> Result<Element> {
+        let points = points.iter().map(|&point| self.point(point));
+        Ok(Element {
+            kind,
+            points: points.collect::<Result<_>>()?,
+            ..Element::default()
+        })
+    }
+
+    fn point(&self, point: Point) -> Result<[i32; 2]> {
         let unit = self.merge.unit;
         let overflow = || {
             let reach = in_mm(unit.length(i32::MAX.into()) as Nm);
@@ -238,43 +183,8 @@ impl<'a> Pen<'a> {
         };
         unit.count(point.x)
             .zip(unit.count(point.y))
-            .map(|(x, y)| GdsPoint::new(x, y))
+            .map(Into::into)
             .ok_or_else(overflow)
-    }
-
-    fn add(&mut self, element: impl Into<GdsElement>) -> Result<()> {
-        self.batch.push(element.into());
-        if self.batch.len() < BATCH {
-            Ok(())
-        } else {
-            self.flush()
-        }
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        let elems = std::mem::take(&mut self.batch);
-        let empty = self.library(vec![GdsStruct::new("X")])?;
-        let bytes = self.library(vec![GdsStruct {
-            elems,
-            ..GdsStruct::new("X")
-        }])?;
-        (self.emit)(&bytes[empty.len() - 2 * ENDING..bytes.len() - 2 * ENDING])
-    }
-
-    fn library(&self, structs: Vec<GdsStruct>) -> Result<Vec<u8>> {
-        let units = GdsUnits::new(self.merge.unit.nanometres() / 1e3, self.merge.unit.metres());
-        let mut library = GdsLibrary {
-            units,
-            structs,
-            version: 600,
-            ..GdsLibrary::new("DICEGRID")
-        };
-        let mut bytes = Vec::new();
-        library.set_all_dates(self.date);
-        library
-            .write(&mut bytes)
-            .map_err(|error| Error::io("", format_args!("cannot encode the mask: {error}")))?;
-        Ok(bytes)
     }
 }
 

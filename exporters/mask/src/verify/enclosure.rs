@@ -4,7 +4,7 @@
 //! Those settle most cases. What lies between the two is a near miss, which only the exact extent
 //! can settle.
 
-use dicegrid_layout::{Element, Ends, Event, Kind, Source, Transform, Unit, Watch};
+use dicegrid_layout::{Element, Ends, Event, Kind, Repetition, Source, Transform, Unit, Watch};
 use dicegrid_model::{Nm, Point, Rect, Result};
 use std::collections::{BTreeMap, HashMap};
 
@@ -92,12 +92,7 @@ impl Enclosures {
         };
         for ((child, _), (transform, origins)) in std::mem::take(&mut cell.placed) {
             let child = self.reach(&child);
-            cell.reach
-                .doubtful
-                .add_placed(child.enclosure().corners(), transform, origins.spots());
-            cell.reach
-                .drawn
-                .add_placed(child.drawn.spots(), transform, origins.spots());
+            cell.reach.add_placed(&child, transform, &origins);
         }
         let reach = cell.reach.clone();
         self.cells.insert(name.into(), cell);
@@ -109,9 +104,14 @@ impl Cell {
     fn add(&mut self, element: &Element) {
         let points = element.points.iter().map(|point| point.map(f64::from));
         match element.kind {
-            Kind::Label => {}
-            Kind::Polygon => points.for_each(|point| self.reach.drawn.add(point)),
-            Kind::Path => self.reach.add_path(element, points.collect()),
+            Kind::Label | Kind::Node => {}
+            Kind::Polygon | Kind::Path if element.repetition.is_some() => {
+                let mut one = Reach::default();
+                one.add_shape(element);
+                let offsets = Extremes::of_copies(element, [0.0; 2]);
+                self.reach.add_placed(&one, Transform::default(), &offsets);
+            }
+            Kind::Polygon | Kind::Path => self.reach.add_shape(element),
             Kind::Reference | Kind::Array => {
                 let transform = element.transform;
                 let orientation = [
@@ -121,7 +121,10 @@ impl Cell {
                 ];
                 let placed = self.placed.entry((element.name.clone(), orientation));
                 let (_, origins) = placed.or_insert_with(|| (transform, Extremes::default()));
-                origins.add_origins(element.repeats, &points.collect::<Vec<_>>());
+                let points: Vec<Spot> = points.collect();
+                origins.add_origins(element.repeats, &points);
+                let of_copies = Extremes::of_copies(element, points[0]).spots();
+                of_copies.into_iter().for_each(|origin| origins.add(origin));
             }
         }
     }
@@ -135,6 +138,19 @@ impl Reach {
             .into_iter()
             .for_each(|spot| all.add(spot));
         all
+    }
+
+    fn add_placed(&mut self, placed: &Self, transform: Transform, origins: &Extremes) {
+        (self.doubtful).add_placed(placed.enclosure().corners(), transform, origins.spots());
+        (self.drawn).add_placed(placed.drawn.spots(), transform, origins.spots());
+    }
+
+    fn add_shape(&mut self, shape: &Element) {
+        let points = shape.points.iter().map(|point| point.map(f64::from));
+        match shape.kind {
+            Kind::Path => self.add_path(shape, points.collect()),
+            _ => points.for_each(|point| self.drawn.add(point)),
+        }
     }
 
     fn add_doubt(&mut self, [x, y]: Spot, doubt: f64) {
@@ -198,6 +214,15 @@ impl Reach {
 }
 
 impl Extremes {
+    /// Of the places that an element's repetition takes a point to.
+    fn of_copies(element: &Element, [x, y]: Spot) -> Self {
+        let mut extremes = Self::default();
+        for offset in element.repetition.iter().flat_map(Repetition::outermost) {
+            extremes.add([x + offset[0] as f64, y + offset[1] as f64]);
+        }
+        extremes
+    }
+
     fn add(&mut self, spot: Spot) {
         let extremes = self.0.get_or_insert([spot; 4]);
         for axis in 0..2 {

@@ -1,0 +1,95 @@
+//! Masks as GDSII and as OASIS: first what dicegrid draws, and then the customers' cells, streamed
+//! in after it.
+
+mod draw;
+mod gdsii;
+mod verify;
+
+pub use verify::verify;
+
+use dicegrid_layout::{
+    Compromise, Compromises, Emit, FileFormat, Layouts, Library, Merge, Selection, Watch, oasis,
+};
+use dicegrid_model::{Fault, Monitor, Progress, Result, Workpiece, byte_counter, listed};
+
+pub struct Mask<'a> {
+    pub workpiece: Workpiece<'a>,
+    pub layouts: &'a Layouts,
+    pub merge: &'a Merge<'a>,
+    /// In seconds since 1970. Only GDSII has dates.
+    pub date: i64,
+    pub monitor: &'a dyn Monitor,
+}
+
+impl Mask<'_> {
+    pub fn write(&self, format: FileFormat, emit: Emit) -> Result<()> {
+        let unit = self.merge.unit;
+        match format {
+            FileFormat::Gdsii => {
+                let mut writer = gdsii::Writer::new(unit, self.date, emit)?;
+                draw::own_cells(self.workpiece, self.layouts, self.merge, &mut writer)?;
+                let ending = writer.into_ending();
+                self.copy_each(format, |library, selection, watch| {
+                    library.copy_as_gdsii(selection, unit, watch, emit)
+                })?;
+                emit(&ending)
+            }
+            FileFormat::Oasis => {
+                let mut writer = oasis::Writer::new(unit, emit)?;
+                draw::own_cells(self.workpiece, self.layouts, self.merge, &mut writer)?;
+                self.warn_of_names(format);
+                self.copy_each(format, |library, selection, watch| {
+                    library.copy_as_oasis(selection, unit, watch, &mut writer)
+                })?;
+                writer.finish()
+            }
+        }
+    }
+
+    fn copy_each(
+        &self,
+        format: FileFormat,
+        mut copy: impl FnMut(&Library, &Selection, Watch) -> Result<Compromises>,
+    ) -> Result<()> {
+        let libraries = &self.layouts.libraries;
+        let files = &self.merge.files;
+        let total = files
+            .keys()
+            .map(|&file| libraries[file].source.size())
+            .sum();
+        let watch = byte_counter(self.monitor, |done| Progress::Merging { done, total });
+        for (&file, selection) in files {
+            let compromises = copy(&libraries[file], selection, &watch)?;
+            let describe = |(compromise, cell): (&Compromise, _)| {
+                format!("{} (as in `{cell}`)", compromise.describe())
+            };
+            let described: Vec<String> = compromises.iter().map(describe).collect();
+            if !described.is_empty() {
+                let news = format!("in the {} mask, {}", format.name(), described.join("; "));
+                let warning = Fault::new(&libraries[file].source.name, news);
+                self.monitor.warn(warning.to_string());
+            }
+        }
+        Ok(())
+    }
+
+    fn warn_of_names(&self, format: FileFormat) {
+        let Workpiece { job, plate, .. } = self.workpiece;
+        let names = plate
+            .dies
+            .iter()
+            .map(|placement| &job.dies[placement.die].name);
+        let changed: std::collections::BTreeSet<_> = names
+            .filter(|&name| format.spelling(name) != **name)
+            .collect();
+        if !changed.is_empty() {
+            let news = format!(
+                "in the {} mask, the names of these dies get `?` for characters beyond printable \
+                 ASCII: {}",
+                format.name(),
+                listed(changed.iter().map(|name| format!("`{name}`")))
+            );
+            self.monitor.warn(Fault::new("", news).to_string());
+        }
+    }
+}

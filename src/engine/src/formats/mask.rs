@@ -1,0 +1,97 @@
+//! The mask as GDSII or as OASIS. The masks of a plate share one plan and one manifest.
+
+use super::format::{Format, Verdict, Written};
+use super::writer::{Writer, file_name};
+use crate::disk::{unwritable, write_json};
+use dicegrid_layout::{FileFormat, Manifest, MaskFile, Merge, RecordedHashes, Source};
+use dicegrid_model::{Progress, Result, Workpiece, byte_counter};
+use std::fs;
+
+const MANIFEST: &str = "manifest.json";
+
+pub struct Mask(pub FileFormat);
+
+impl Format for Mask {
+    fn name(&self) -> &'static str {
+        self.extensions(false)[0]
+    }
+
+    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
+        match self.0 {
+            FileFormat::Gdsii => &["gds", MANIFEST],
+            FileFormat::Oasis => &["oas", MANIFEST],
+        }
+    }
+
+    fn is_usual(&self) -> bool {
+        self.0 == FileFormat::Gdsii
+    }
+
+    fn mask(&self) -> Option<FileFormat> {
+        Some(self.0)
+    }
+
+    /// The first format of mask that a run asks for writes them all.
+    fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
+        let formats = writer.formats.masks();
+        if !workpiece.has_mask() || formats.first() != Some(&self.0) {
+            return Ok(());
+        }
+        let Writer {
+            layouts,
+            date,
+            monitor,
+            ..
+        } = *writer;
+        let merge = Merge::plan(workpiece, layouts, &formats, monitor)?;
+        let mask = dicegrid_mask::Mask {
+            workpiece,
+            layouts,
+            merge: &merge,
+            date,
+            monitor,
+        };
+        let first = write_as(self.0, &mask, writer)?;
+        let others = formats[1..]
+            .iter()
+            .map(|&format| write_as(format, &mask, writer));
+        let others = others.collect::<Result<_>>()?;
+
+        let manifest_name = file_name(workpiece, MANIFEST);
+        let renamed: usize = merge.files.values().map(|file| file.renamed.len()).sum();
+        if renamed > 0 {
+            monitor.warn(format!(
+                "{}: {renamed} cells have new names, so that each layout keeps its own; \
+                 {manifest_name} lists them",
+                first.name
+            ));
+        }
+        let manifest = Manifest::of(workpiece, layouts, &merge, first, others);
+        writer.file(&manifest_name, |out| write_json(&manifest, out))
+    }
+
+    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+        if file.extension == MANIFEST {
+            let hashes: RecordedHashes = serde_json::from_slice(&fs::read(file.path)?)
+                .map_err(|error| format!("it is no manifest: {error}"))?;
+            return Ok(hashes.verify(workpiece));
+        }
+        let mask = Source::file("", file.path);
+        let total = mask.size();
+        let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
+        Ok(dicegrid_mask::verify(workpiece, &mask, self.0, &watch)?)
+    }
+}
+
+fn write_as(
+    format: FileFormat,
+    mask: &dicegrid_mask::Mask,
+    writer: &mut Writer,
+) -> Result<MaskFile> {
+    let name = file_name(mask.workpiece, Mask(format).name());
+    let sha256 = writer.hashed_file(&name, |out| {
+        let failed = |error| unwritable(&name, error);
+        mask.write(format, &mut |bytes| out.write_all(bytes).map_err(failed))
+    })?;
+    Ok(MaskFile { name, sha256 })
+}

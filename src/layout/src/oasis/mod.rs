@@ -1,0 +1,13 @@
+//! OASIS, as a stream of records that leave out whatever repeats the record before.
+
+mod read;
+mod record;
+mod write;
+
+pub(crate) use read::Parser;
+pub use write::Writer;
+pub(crate) use write::{admit, is_name, printable};
+
+pub(crate) fn is_start_of_file(bytes: &[u8]) -> bool {
+    bytes.starts_with(record::MAGIC.trim_ascii_end())
+}

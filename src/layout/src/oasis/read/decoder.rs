@@ -1,0 +1,212 @@
+//! One record after another. Names that are given by number stay numbers here.
+
+use super::input::Input;
+use super::modal::{Drawn, Figure, Modal};
+use super::names::{Name, Table};
+use crate::limits;
+use crate::oasis::record as r;
+use crate::property::{Bytes, Property};
+use crate::repetition::Repetition;
+use crate::source::Stream;
+use crate::unit::Unit;
+use dicegrid_model::{Result, grouped};
+
+pub struct Decoder<'a> {
+    pub input: Input<'a>,
+    pub unit: Unit,
+    modal: Modal,
+    has_positions_at_end: bool,
+    /// The points, listed copies and bytes of text that records may yet stand for.
+    allowance: u64,
+}
+
+/// A record that is no element and no property. All but the first end the cell before them.
+pub enum Record {
+    /// An XELEMENT, which draws nothing.
+    Private,
+    Cell(Name),
+    /// Without a number, it has the next one of its table.
+    Name(Table, Bytes, Option<u64>),
+    /// By what the standard calls it.
+    AboutFile(&'static str),
+    End(Option<Signature>),
+}
+
+pub struct Signature {
+    pub scheme: u64,
+    /// It covers the bytes before this.
+    pub position: u64,
+    pub value: u32,
+}
+
+/// What a record is, by its first byte.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Next {
+    Element,
+    Property,
+    Other,
+}
+
+impl<'a> Decoder<'a> {
+    /// Reads the START record.
+    pub fn new(stream: Stream<'a>) -> Result<Self> {
+        let allowance = limits::REUSE_ALLOWANCE + limits::REUSE_RATIO * stream.source.size();
+        let mut input = Input::new(stream);
+        if input.bytes(r::MAGIC.len())? != r::MAGIC {
+            return Err(input.damaged("its line ends have been changed; send it as a binary file"));
+        }
+        if input.byte()? != r::START || &*input.text()? != r::VERSION {
+            return Err(input.error("it does not start as OASIS of version 1.0 does"));
+        }
+        let unit = Unit::stated(1e-6 / input.real()?).map_err(|cause| input.error(cause))?;
+        let has_positions_at_end = input.unsigned()? != 0;
+        let mut decoder = Self {
+            input,
+            unit,
+            modal: Modal::default(),
+            has_positions_at_end,
+            allowance,
+        };
+        if !has_positions_at_end {
+            decoder.skip_numbers(2 * r::TABLES)?;
+        }
+        Ok(decoder)
+    }
+
+    /// Passes what only pads, packs or switches a mode, and tells which method reads on.
+    #[inline(always)]
+    pub fn next(&mut self) -> Result<Next> {
+        loop {
+            match self.input.peek()? {
+                r::PLACEMENT..=r::CIRCLE | r::XGEOMETRY => return Ok(Next::Element),
+                r::PROPERTY | r::LAST_PROPERTY => return Ok(Next::Property),
+                r::PAD => drop(self.input.byte()?),
+                r::XYABSOLUTE | r::XYRELATIVE => {
+                    self.modal.is_relative = self.input.byte()? == r::XYRELATIVE;
+                }
+                r::CBLOCK => self.enter_block()?,
+                _ => return Ok(Next::Other),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn element(&mut self) -> Result<(Drawn<'_>, &Input<'a>)> {
+        let kind = self.input.byte()?;
+        let drawn = self.modal.element(kind, &mut self.input)?;
+        let points = match drawn.figure {
+            Figure::Polygon(points) | Figure::Path { spine: points, .. } => points.len(),
+            _ => 0,
+        };
+        let listed = match drawn.repetition {
+            Some(Repetition::List(offsets)) => offsets.len(),
+            _ => 0,
+        };
+        spend(&mut self.allowance, points + listed, &self.input)?;
+        Ok((drawn, &self.input))
+    }
+
+    pub fn property(&mut self) -> Result<Property<Name>> {
+        let kind = self.input.byte()?;
+        self.modal.property(kind, &mut self.input)
+    }
+
+    /// Counts bytes of text that a record has stood for.
+    #[inline]
+    pub fn spend(&mut self, bytes: usize) -> Result<()> {
+        spend(&mut self.allowance, bytes, &self.input)
+    }
+
+    pub fn other(&mut self) -> Result<Record> {
+        let kind = self.input.byte()?;
+        let record = match kind {
+            r::XELEMENT => {
+                self.input.unsigned()?;
+                self.input.text()?;
+                return Ok(Record::Private);
+            }
+            r::CELL_BY_NUMBER | r::CELL_BY_NAME => {
+                Record::Cell(Name::read(&mut self.input, kind == r::CELL_BY_NUMBER)?)
+            }
+            r::CELLNAME..r::LAYERNAME => {
+                let (table, is_numbered) = Table::of_record(kind);
+                let text = self.input.text()?;
+                let number = is_numbered.then(|| self.input.unsigned()).transpose()?;
+                Record::Name(table, text, number)
+            }
+            r::LAYERNAME | r::TEXT_LAYERNAME => {
+                self.input.text()?;
+                self.skip_interval()?;
+                self.skip_interval()?;
+                Record::AboutFile("LAYERNAME")
+            }
+            r::XNAME | r::NUMBERED_XNAME => {
+                self.input.unsigned()?;
+                self.input.text()?;
+                self.skip_numbers(usize::from(kind == r::NUMBERED_XNAME))?;
+                Record::AboutFile("XNAME")
+            }
+            r::END => Record::End(self.signature()?),
+            _ => return Err(self.input.unknown("record", kind.into())),
+        };
+        self.modal = Modal::default();
+        Ok(record)
+    }
+
+    fn enter_block(&mut self) -> Result<()> {
+        self.input.byte()?;
+        match self.input.unsigned()? {
+            0 => {}
+            method => return Err(self.input.unknown("CBLOCK", method)),
+        }
+        let unpacked = self.input.unsigned()?;
+        let packed = self.input.unsigned()?;
+        self.input.enter_block(packed, unpacked)
+    }
+
+    fn signature(&mut self) -> Result<Option<Signature>> {
+        if self.has_positions_at_end {
+            self.skip_numbers(2 * r::TABLES)?;
+        }
+        let _padding = self.input.text()?;
+        match self.input.unsigned()? {
+            0 => Ok(None),
+            scheme @ (1 | 2) => Ok(Some(Signature {
+                scheme,
+                position: self.input.position(),
+                value: u32::from_le_bytes(self.input.array()?),
+            })),
+            scheme => Err(self.input.unknown("checksum", scheme)),
+        }
+    }
+
+    fn skip_interval(&mut self) -> Result<()> {
+        match self.input.unsigned()? {
+            0 => Ok(()),
+            1..=3 => self.skip_numbers(1),
+            4 => self.skip_numbers(2),
+            kind => Err(self.input.unknown("range of layers", kind)),
+        }
+    }
+
+    fn skip_numbers(&mut self, count: usize) -> Result<()> {
+        (0..count).try_for_each(|_| self.input.unsigned().map(drop))
+    }
+}
+
+/// Two bytes can say "that long list again", so a small file could take any time to read.
+#[inline(always)]
+fn spend(allowance: &mut u64, amount: usize, input: &Input) -> Result<()> {
+    let over_limit = || {
+        input.error(format_args!(
+            "its records stand for more points, listed copies and bytes of text than the limit of \
+             {} for each byte of the file, plus {}",
+            grouped(limits::REUSE_RATIO),
+            grouped(limits::REUSE_ALLOWANCE)
+        ))
+    };
+    *allowance = allowance
+        .checked_sub(amount as u64)
+        .ok_or_else(over_limit)?;
+    Ok(())
+}

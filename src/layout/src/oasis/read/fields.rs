@@ -1,0 +1,203 @@
+//! The numbers, texts and lists that records are made of.
+//!
+//! Lengths saturate at 64 bits. What lies beyond 32 bits is refused once its cell is known.
+
+use super::input::Input;
+use crate::limits;
+use crate::oasis::record::{HEADINGS, repeat, steps};
+use crate::property::Bytes;
+use crate::repetition::{Offset, Repetition};
+use dicegrid_model::{Result, grouped};
+
+#[inline]
+pub fn sum(a: Offset, b: Offset) -> Offset {
+    [a[0].saturating_add(b[0]), a[1].saturating_add(b[1])]
+}
+
+/// The lowest bit is the sign.
+#[inline]
+fn with_sign(bits: u64) -> i64 {
+    let size = (bits >> 1) as i64;
+    if bits & 1 == 0 { size } else { -size }
+}
+
+/// The lowest `heading_bits` name a heading, and the others how far it leads.
+fn along_heading(bits: u64, heading_bits: u32) -> Offset {
+    let heading = HEADINGS[(bits % (1 << heading_bits)) as usize];
+    heading.map(|part| part * (bits >> heading_bits) as i64)
+}
+
+impl Input<'_> {
+    /// Seven bits to a byte, the lowest first. Any number of empty bytes may pad it.
+    #[inline(always)]
+    pub fn unsigned(&mut self) -> Result<u64> {
+        let mut number = 0;
+        for shift in [0, 7, 14, 21] {
+            let byte = self.byte()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(number);
+            }
+        }
+        self.rest_of_unsigned(number, 28)
+    }
+
+    #[cold]
+    fn rest_of_unsigned(&mut self, mut number: u64, mut shift: u32) -> Result<u64> {
+        loop {
+            let byte = self.byte()?;
+            let bits = u64::try_from(u128::from(byte & 0x7f) << shift);
+            number |= bits.map_err(|_| self.damaged("a number has over 64 bits"))?;
+            if byte < 0x80 {
+                return Ok(number);
+            }
+            shift = (shift + 7).min(64);
+        }
+    }
+
+    #[inline(always)]
+    pub fn signed(&mut self) -> Result<i64> {
+        self.unsigned().map(with_sign)
+    }
+
+    /// A length that cannot be negative.
+    #[inline(always)]
+    pub fn length(&mut self) -> Result<i64> {
+        Ok(i64::try_from(self.unsigned()?).unwrap_or(i64::MAX))
+    }
+
+    pub fn real(&mut self) -> Result<f64> {
+        let kind = self.unsigned()?;
+        self.real_of_kind(kind)
+    }
+
+    pub fn real_of_kind(&mut self, kind: u64) -> Result<f64> {
+        let size = match kind {
+            0 | 1 => self.unsigned()? as f64,
+            2 | 3 => 1.0 / self.divisor()?,
+            4 | 5 => self.unsigned()? as f64 / self.divisor()?,
+            6 => return Ok(f32::from_le_bytes(self.array()?).into()),
+            7 => return Ok(f64::from_le_bytes(self.array()?)),
+            _ => return Err(self.unknown("real number", kind)),
+        };
+        Ok(if kind % 2 == 0 { size } else { -size })
+    }
+
+    fn divisor(&mut self) -> Result<f64> {
+        match self.unsigned()? {
+            0 => Err(self.damaged("a real number is divided by zero")),
+            divisor => Ok(divisor as f64),
+        }
+    }
+
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        for byte in &mut bytes {
+            *byte = self.byte()?;
+        }
+        Ok(bytes)
+    }
+
+    pub fn text(&mut self) -> Result<Bytes> {
+        let length = self.count(limits::STRING_BYTES, "bytes in a string")?;
+        Ok(self.bytes(length)?.into())
+    }
+
+    pub fn count(&mut self, most: usize, what: &str) -> Result<usize> {
+        let count = self.unsigned()?;
+        if count > most as u64 {
+            let most = grouped(most);
+            return Err(self.error(format_args!(
+                "a record claims {count} {what}, which is over the limit of {most}"
+            )));
+        }
+        Ok(count as usize)
+    }
+
+    #[cold]
+    pub fn unknown(&self, what: &str, kind: u64) -> dicegrid_model::Error {
+        self.damaged(format_args!("there is no {what} of kind {kind}"))
+    }
+
+    /// A step any way.
+    #[inline]
+    fn delta(&mut self) -> Result<Offset> {
+        let bits = self.unsigned()?;
+        Ok(match bits & 1 {
+            0 => along_heading(bits >> 1, 3),
+            _ => [with_sign(bits >> 1), self.signed()?],
+        })
+    }
+
+    /// Replaces `points`. The first lies at zero.
+    pub fn points(&mut self, points: &mut Vec<Offset>, is_polygon: bool) -> Result<()> {
+        let kind = self.unsigned()?;
+        let count = self.count(limits::POINTS - 2, "points in a shape")?;
+        if kind > steps::CHANGES {
+            return Err(self.unknown("list of points", kind));
+        }
+        let is_level = |index: usize| (index as u64 + kind).is_multiple_of(2);
+        let mut at = [0, 0];
+        let mut step = [0, 0];
+        points.clear();
+        points.push(at);
+        for index in 0..count {
+            step = match kind {
+                steps::ALONG_AXES => along_heading(self.unsigned()?, 2),
+                steps::EIGHT_WAYS => along_heading(self.unsigned()?, 3),
+                steps::ANY_WAY => self.delta()?,
+                steps::CHANGES => sum(step, self.delta()?),
+                _ if is_level(index) => [self.signed()?, 0],
+                _ => [0, self.signed()?],
+            };
+            at = sum(at, step);
+            points.push(at);
+        }
+        // Where level and upright edges take turns, the last corner goes without saying.
+        if is_polygon && kind <= steps::UPRIGHT_FIRST {
+            points.push(if is_level(count) {
+                [0, at[1]]
+            } else {
+                [at[0], 0]
+            });
+        }
+        Ok(())
+    }
+
+    /// Of any kind but the one that means the last again.
+    pub fn repetition(&mut self, kind: u64) -> Result<Option<Repetition>> {
+        let mut copies = || Ok(self.unsigned()?.saturating_add(2));
+        let counts: Result<[u64; 2]> = match kind {
+            repeat::GRID | repeat::SLANTED_GRID => Ok([copies()?, copies()?]),
+            repeat::ROW | repeat::COLUMN | repeat::SLANTED_ROW => Ok([copies()?, 1]),
+            4..=7 | 10 | 11 => return self.listed_repetition(kind),
+            _ => Err(self.unknown("repetition", kind)),
+        };
+        let counts = counts?;
+        let steps = match kind {
+            repeat::GRID => [[self.length()?, 0], [0, self.length()?]],
+            repeat::ROW => [[self.length()?, 0], [0, 0]],
+            repeat::COLUMN => [[0, self.length()?], [0, 0]],
+            repeat::SLANTED_GRID => [self.delta()?, self.delta()?],
+            _ => [self.delta()?, [0, 0]],
+        };
+        Ok(Repetition::grid(counts, steps))
+    }
+
+    fn listed_repetition(&mut self, kind: u64) -> Result<Option<Repetition>> {
+        let gaps = 1 + self.count(limits::POINTS - 2, "copies in a list")?;
+        let factor = if kind % 2 == 1 { self.length()? } else { 1 };
+        let mut at = [0, 0];
+        let mut offsets = vec![at];
+        for _ in 0..gaps {
+            let gap = match kind & !1 {
+                repeat::LEVEL_LIST => [self.length()?, 0],
+                repeat::UPRIGHT_LIST => [0, self.length()?],
+                _ => self.delta()?,
+            };
+            at = sum(at, gap.map(|length| length.saturating_mul(factor)));
+            offsets.push(at);
+        }
+        Ok(Repetition::list(offsets))
+    }
+}

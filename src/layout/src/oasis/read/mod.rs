@@ -1,0 +1,13 @@
+//! From bytes to elements: `input` unpacks, `fields` reads numbers and lists, `decoder` fills in
+//! what a record leaves out, and `parser` looks up the names.
+
+mod checksum;
+mod decoder;
+mod fields;
+mod input;
+mod modal;
+mod names;
+mod parser;
+mod trapezoid;
+
+pub(crate) use parser::Parser;

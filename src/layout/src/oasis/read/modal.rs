@@ -1,0 +1,320 @@
+//! What the records of a cell have stated last. A record leaves out what has not changed, so after
+//! each one this describes it in full.
+
+use super::input::Input;
+use super::names::Name;
+use super::trapezoid;
+use crate::element::Transform;
+use crate::limits;
+use crate::oasis::record::{self as r, extension, placement, property, repeat, shape};
+use crate::property::{OVERHEAD, Property, TextKind, Value};
+use crate::repetition::{Offset, Repetition};
+use dicegrid_model::Result;
+use std::sync::Arc;
+
+/// An element's record, with all that it left out filled in.
+pub struct Drawn<'a> {
+    pub figure: Figure<'a>,
+    /// The number and the datatype.
+    pub layer: [u64; 2],
+    pub at: Offset,
+    pub repetition: Option<&'a Repetition>,
+}
+
+/// Points count from the element's place.
+pub enum Figure<'a> {
+    Placement(&'a Name, Transform),
+    Text(&'a Name),
+    Rectangle(Offset),
+    Polygon(&'a [Offset]),
+    Path {
+        spine: &'a [Offset],
+        half_width: i64,
+        extensions: [i64; 2],
+    },
+    Circle(i64),
+    /// An XGEOMETRY, which only the tool that wrote it can draw.
+    Private,
+}
+
+#[derive(Default)]
+pub struct Modal {
+    pub is_relative: bool,
+    of_placements: Track,
+    of_texts: Track,
+    of_shapes: Track,
+    /// The inner one is empty if all copies lie on the element.
+    repetition: Option<Option<Repetition>>,
+    cell: Option<Name>,
+    text: Option<Name>,
+    size: [Option<i64>; 2],
+    /// Each is empty until it is stated.
+    polygon: Vec<Offset>,
+    spine: Vec<Offset>,
+    half_width: Option<i64>,
+    extensions: [Option<i64>; 2],
+    form: Option<u64>,
+    radius: Option<i64>,
+    /// Of the last trapezoid.
+    corners: Vec<Offset>,
+    property_name: Option<Name>,
+    is_standard: bool,
+    values: Option<Arc<[Value<Name>]>>,
+}
+
+/// Placements, texts and shapes each keep their own.
+#[derive(Default)]
+struct Track {
+    layer: [Option<u64>; 2],
+    at: Offset,
+}
+
+/// One record's fields, as they are read.
+struct Fields<'r, 'a> {
+    input: &'r mut Input<'a>,
+    /// A bit for each that the record states.
+    stated: u8,
+}
+
+impl<'a> Fields<'_, 'a> {
+    #[inline(always)]
+    fn has(&self, bit: u8) -> bool {
+        self.stated & bit != 0
+    }
+
+    #[inline(always)]
+    fn update<T>(
+        &mut self,
+        bit: u8,
+        last: &mut Option<T>,
+        read: impl FnOnce(&mut Input<'a>) -> Result<T>,
+    ) -> Result<()> {
+        if self.has(bit) {
+            *last = Some(read(self.input)?);
+        }
+        Ok(())
+    }
+
+    fn name(&mut self, bit: u8, by_number: u8, last: &mut Option<Name>) -> Result<()> {
+        let is_by_number = self.has(by_number);
+        self.update(bit, last, |input| Name::read(input, is_by_number))
+    }
+
+    #[inline(always)]
+    fn known<T>(&self, last: Option<T>, what: &str) -> Result<T> {
+        last.ok_or_else(|| {
+            self.input.damaged(format_args!(
+                "a record leaves out its {what}, which no record before it has stated"
+            ))
+        })
+    }
+
+    #[inline(always)]
+    fn layer(&mut self, track: &mut Track) -> Result<[u64; 2]> {
+        self.update(shape::LAYER, &mut track.layer[0], Input::unsigned)?;
+        self.update(shape::DATATYPE, &mut track.layer[1], Input::unsigned)?;
+        let [number, datatype] = track.layer;
+        Ok([
+            self.known(number, "layer")?,
+            self.known(datatype, "datatype")?,
+        ])
+    }
+
+    #[inline(always)]
+    fn size(&mut self, size: &mut [Option<i64>; 2]) -> Result<()> {
+        self.update(shape::WIDTH, &mut size[0], Input::length)?;
+        self.update(shape::HEIGHT, &mut size[1], Input::length)
+    }
+
+    fn points<'p>(&mut self, last: &'p mut Vec<Offset>, is_polygon: bool) -> Result<&'p [Offset]> {
+        if self.has(shape::POINTS) {
+            self.input.points(last, is_polygon)?;
+        }
+        self.known((!last.is_empty()).then_some(last.as_slice()), "points")
+    }
+
+    fn extensions(&mut self, last: &mut [Option<i64>; 2], half_width: i64) -> Result<[i64; 2]> {
+        if self.has(shape::EXTENSIONS) {
+            let scheme = self.input.unsigned()?;
+            for (end, bits) in last.iter_mut().zip([scheme >> 2, scheme]) {
+                *end = match bits & 3 {
+                    extension::SAME => *end,
+                    extension::FLUSH => Some(0),
+                    extension::HALF_WIDTH => Some(half_width),
+                    _ => Some(self.input.signed()?),
+                };
+            }
+        }
+        self.known(last[0].zip(last[1]).map(Into::into), "extensions")
+    }
+
+    fn transform(&mut self, kind: u8) -> Result<Transform> {
+        let mut magnification = None;
+        let mut degrees = None;
+        if kind == r::PLACEMENT {
+            degrees = Some(90.0 * f64::from(self.stated >> 1 & 3));
+        } else {
+            self.update(placement::MAGNIFICATION, &mut magnification, Input::real)?;
+            self.update(placement::ANGLE, &mut degrees, Input::real)?;
+        }
+        Ok(Transform {
+            mirrored: self.has(placement::MIRRORED),
+            magnification: magnification.unwrap_or(1.0),
+            degrees: degrees.unwrap_or(0.0),
+            is_absolute: false,
+        })
+    }
+}
+
+impl Modal {
+    /// Reads the rest of a record that draws or places something.
+    #[inline(always)]
+    pub fn element(&mut self, kind: u8, input: &mut Input) -> Result<Drawn<'_>> {
+        let stated = input.byte()?;
+        let mut fields = Fields { input, stated };
+        let mut track = &mut self.of_shapes;
+        let layer = match kind {
+            r::PLACEMENT | r::FREE_PLACEMENT => {
+                track = &mut self.of_placements;
+                fields.name(placement::CELL, placement::BY_NUMBER, &mut self.cell)?;
+                [0, 0]
+            }
+            r::TEXT => {
+                track = &mut self.of_texts;
+                fields.name(shape::TEXT, shape::TEXT_BY_NUMBER, &mut self.text)?;
+                fields.layer(track)?
+            }
+            r::XGEOMETRY => {
+                fields.input.unsigned()?;
+                fields.layer(track)?
+            }
+            _ => fields.layer(track)?,
+        };
+
+        let whole = |[width, height]: [Option<i64>; 2]| width.zip(height).map(Offset::from);
+        let figure = match kind {
+            r::PLACEMENT | r::FREE_PLACEMENT => {
+                let transform = fields.transform(kind)?;
+                fields.stated = (stated & placement::WHERE) >> 1;
+                Figure::Placement(fields.known(self.cell.as_ref(), "cell")?, transform)
+            }
+            r::TEXT => Figure::Text(fields.known(self.text.as_ref(), "text")?),
+            r::RECTANGLE if fields.has(shape::SQUARE) => {
+                fields.update(shape::WIDTH, &mut self.size[0], Input::length)?;
+                self.size[1] = self.size[0];
+                Figure::Rectangle(fields.known(whole(self.size), "size")?)
+            }
+            r::RECTANGLE => {
+                fields.size(&mut self.size)?;
+                Figure::Rectangle(fields.known(whole(self.size), "size")?)
+            }
+            r::POLYGON => Figure::Polygon(fields.points(&mut self.polygon, true)?),
+            r::PATH => {
+                fields.update(shape::WIDTH, &mut self.half_width, Input::length)?;
+                let half_width = fields.known(self.half_width, "width")?;
+                Figure::Path {
+                    half_width,
+                    extensions: fields.extensions(&mut self.extensions, half_width)?,
+                    spine: fields.points(&mut self.spine, false)?,
+                }
+            }
+            r::TRAPEZOID | r::TRAPEZOID_A | r::TRAPEZOID_B => {
+                fields.size(&mut self.size)?;
+                let size = fields.known(whole(self.size), "size")?;
+                let mut lean = |kind_without: u8| match kind == kind_without {
+                    true => Ok(0),
+                    false => fields.input.signed(),
+                };
+                let leans = [lean(r::TRAPEZOID_B)?, lean(r::TRAPEZOID_A)?];
+                self.corners = trapezoid::corners(size, leans, fields.has(shape::UPRIGHT)).into();
+                Figure::Polygon(&self.corners)
+            }
+            r::CTRAPEZOID => {
+                fields.update(shape::FORM, &mut self.form, Input::unsigned)?;
+                let form = fields.known(self.form, "form")?;
+                fields.size(&mut self.size)?;
+                let size = fields.known(trapezoid::compact_size(form, self.size), "size")?;
+                self.size = size.map(Some);
+                let corners = trapezoid::compact_corners(form, size);
+                self.corners = corners.ok_or_else(|| fields.input.unknown("CTRAPEZOID", form))?;
+                Figure::Polygon(&self.corners)
+            }
+            r::CIRCLE => {
+                fields.update(shape::RADIUS, &mut self.radius, Input::length)?;
+                Figure::Circle(fields.known(self.radius, "radius")?)
+            }
+            _ => {
+                fields.input.text()?;
+                Figure::Private
+            }
+        };
+
+        for (bit, at) in [shape::X, shape::Y].into_iter().zip(&mut track.at) {
+            if fields.has(bit) {
+                let from = if self.is_relative { *at } else { 0 };
+                *at = from.saturating_add(fields.input.signed()?);
+            }
+        }
+        let mut repetition = None;
+        if fields.has(shape::REPETITION) {
+            match fields.input.unsigned()? {
+                repeat::SAME => {}
+                kind => self.repetition = Some(fields.input.repetition(kind)?),
+            }
+            repetition = fields
+                .known(self.repetition.as_ref(), "repetition")?
+                .as_ref();
+        }
+        Ok(Drawn {
+            figure,
+            layer,
+            at: track.at,
+            repetition,
+        })
+    }
+
+    /// Reads the rest of a PROPERTY record of either kind.
+    pub fn property(&mut self, kind: u8, input: &mut Input) -> Result<Property<Name>> {
+        let mut fields = Fields { input, stated: 0 };
+        if kind == r::PROPERTY {
+            fields.stated = fields.input.byte()?;
+            self.is_standard = fields.has(property::STANDARD);
+            fields.name(property::NAME, property::BY_NUMBER, &mut self.property_name)?;
+            if !fields.has(property::SAME_VALUES) {
+                self.values = Some(values(fields.input, fields.stated >> 4)?);
+            }
+        }
+        Ok(Property {
+            name: fields.known(self.property_name.clone(), "property's name")?,
+            is_standard: self.is_standard,
+            values: fields.known(self.values.clone(), "property's values")?,
+        })
+    }
+}
+
+fn values(input: &mut Input, short_count: u8) -> Result<Arc<[Value<Name>]>> {
+    const TEXTS: [TextKind; 3] = [TextKind::Printable, TextKind::Binary, TextKind::Name];
+    let count = match short_count {
+        property::MANY => input.count(limits::PROPERTY_BYTES / OVERHEAD, "values of a property")?,
+        count => count.into(),
+    };
+    let mut bytes = 0;
+    let value = |_| match input.unsigned()? {
+        property::UNSIGNED => input.unsigned().map(Value::Unsigned),
+        property::SIGNED => input.signed().map(Value::Signed),
+        kind @ ..property::UNSIGNED => input.real_of_kind(kind).map(Value::Real),
+        kind @ property::FIRST_TEXT..=15 => {
+            let text = Name::read(input, kind >= property::FIRST_NUMBERED_TEXT)?;
+            bytes += text.bytes_at_hand();
+            if bytes > limits::PROPERTY_BYTES {
+                return Err(input.error(crate::property::over_limit()));
+            }
+            Ok(Value::Text(
+                TEXTS[(kind - property::FIRST_TEXT) as usize % 3],
+                text,
+            ))
+        }
+        kind => Err(input.unknown("value", kind)),
+    };
+    (0..count).map(value).collect()
+}

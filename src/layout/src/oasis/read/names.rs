@@ -1,0 +1,207 @@
+//! The texts that records give by number.
+//!
+//! A name may be defined long after its use, so a reading of its own collects them all. It draws
+//! nothing, and so also finds quickly whether a file is damaged or over a limit.
+
+use super::checksum;
+use super::decoder::{Decoder, Next, Record};
+use super::input::Input;
+use crate::limits;
+use crate::oasis::record as r;
+use crate::property::{self, Bytes, Property, Value};
+use crate::source::{Fingerprint, Source, Watch, text_of};
+use dicegrid_model::Result;
+use std::collections::HashMap;
+
+/// About what an entry takes in memory beside its text.
+const OVERHEAD: usize = 100;
+
+#[derive(Clone, Debug)]
+pub enum Name {
+    Number(u64),
+    Text(Bytes),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Table {
+    Cells,
+    Texts,
+    PropertyNames,
+    PropertyTexts,
+}
+
+#[derive(Default)]
+pub struct Names {
+    tables: [HashMap<u64, Bytes>; 4],
+    /// Whether each table's records state their numbers, once there is one.
+    is_numbered: [Option<bool>; 4],
+    /// Those that follow a CELLNAME belong to the cell of that name.
+    cell_properties: HashMap<Bytes, Vec<Property<Name>>>,
+    bytes: usize,
+    pub fingerprint: Fingerprint,
+}
+
+/// An error is a cause, which the caller places.
+type Lookup<T> = std::result::Result<T, String>;
+
+impl Name {
+    pub fn read(input: &mut Input, is_by_number: bool) -> Result<Self> {
+        match is_by_number {
+            true => input.unsigned().map(Self::Number),
+            false => input.text().map(Self::Text),
+        }
+    }
+
+    pub fn bytes_at_hand(&self) -> usize {
+        match self {
+            Self::Number(_) => 0,
+            Self::Text(text) => text.len(),
+        }
+    }
+}
+
+impl Table {
+    /// Also gives whether a record of this kind states its number.
+    pub fn of_record(kind: u8) -> (Self, bool) {
+        let table = match kind {
+            r::CELLNAME..r::TEXTSTRING => Self::Cells,
+            r::TEXTSTRING..r::PROPNAME => Self::Texts,
+            r::PROPNAME..r::PROPSTRING => Self::PropertyNames,
+            _ => Self::PropertyTexts,
+        };
+        (table, kind.is_multiple_of(2))
+    }
+
+    fn record(self) -> &'static str {
+        ["CELLNAME", "TEXTSTRING", "PROPNAME", "PROPSTRING"][self as usize]
+    }
+}
+
+impl Names {
+    pub fn read(source: &Source, watch: Watch) -> Result<Self> {
+        let mut decoder = Decoder::new(source.open(false, watch)?)?;
+        let mut names = Self::default();
+        let mut named_cell: Option<Bytes> = None;
+        let signature = loop {
+            let added = match decoder.next()? {
+                Next::Element => decoder.element().map(|_| Ok(()))?,
+                Next::Property => {
+                    let property = decoder.property()?;
+                    let add = |cell| names.add_cell_property(cell, property);
+                    named_cell.clone().map_or(Ok(()), add)
+                }
+                Next::Other => {
+                    named_cell = None;
+                    match decoder.other()? {
+                        Record::End(signature) => break signature,
+                        Record::Private => Ok(()),
+                        Record::Cell(name) => {
+                            decoder.input.context = names.context_of(&name);
+                            Ok(())
+                        }
+                        Record::AboutFile(_) => {
+                            decoder.input.context.clear();
+                            Ok(())
+                        }
+                        Record::Name(table, text, number) => {
+                            decoder.input.context.clear();
+                            named_cell = (table == Table::Cells).then(|| text.clone());
+                            names.add(table, text, number)
+                        }
+                    }
+                }
+            };
+            added.map_err(|cause| decoder.input.error(cause))?;
+        };
+        decoder.input.context.clear();
+        names.fingerprint = decoder.input.finish()?;
+        if let Some(signature) = signature {
+            checksum::verify(source.open(false, watch)?, &signature)?;
+        }
+        Ok(names)
+    }
+
+    pub fn text<'n>(&'n self, table: Table, name: &'n Name) -> Lookup<&'n Bytes> {
+        match name {
+            Name::Text(text) => Ok(text),
+            Name::Number(number) => self.tables[table as usize].get(number).ok_or_else(|| {
+                let record = table.record();
+                format!("the file is damaged: it uses {record} number {number}, but has none")
+            }),
+        }
+    }
+
+    pub fn property(&self, property: &Property<Name>) -> Lookup<Property> {
+        let value = |value: &Value<Name>| {
+            Ok(match *value {
+                Value::Real(number) => Value::Real(number),
+                Value::Unsigned(number) => Value::Unsigned(number),
+                Value::Signed(number) => Value::Signed(number),
+                Value::Text(kind, ref name) => {
+                    Value::Text(kind, self.text(Table::PropertyTexts, name)?.clone())
+                }
+            })
+        };
+        Ok(Property {
+            name: self.text(Table::PropertyNames, &property.name)?.clone(),
+            is_standard: property.is_standard,
+            values: property.values.iter().map(value).collect::<Lookup<_>>()?,
+        })
+    }
+
+    pub fn take_properties_of(&mut self, cell: &[u8]) -> Vec<Property<Name>> {
+        self.cell_properties.remove(cell).unwrap_or_default()
+    }
+
+    /// How messages place something in a cell.
+    pub fn context_of(&self, cell: &Name) -> String {
+        match (self.text(Table::Cells, cell), cell) {
+            (Ok(name), _) if name.len() <= limits::NAME_BYTES => {
+                format!("in the cell `{}`, ", text_of(name))
+            }
+            (_, Name::Number(number)) => format!("in the cell of number {number}, "),
+            (_, Name::Text(_)) => String::new(),
+        }
+    }
+
+    fn add(&mut self, table: Table, text: Bytes, number: Option<u64>) -> Lookup<()> {
+        self.count(text.len())?;
+        let record = table.record();
+        let is_numbered = self.is_numbered[table as usize].get_or_insert(number.is_some());
+        if *is_numbered != number.is_some() {
+            return Err(format!(
+                "the file is damaged: only some of its {record} records state their numbers"
+            ));
+        }
+        let entries = &mut self.tables[table as usize];
+        let number = number.unwrap_or(entries.len() as u64);
+        match entries.insert(number, text.clone()) {
+            Some(other) if other != text => Err(format!(
+                "the file is damaged: two {record} records have the number {number}"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn add_cell_property(&mut self, cell: Bytes, property: Property<Name>) -> Lookup<()> {
+        let weight = |value: &Value<Name>| match value {
+            Value::Text(_, text) => property::OVERHEAD + text.bytes_at_hand(),
+            _ => property::OVERHEAD,
+        };
+        let of_values: usize = property.values.iter().map(weight).sum();
+        self.count(property.name.bytes_at_hand() + of_values)?;
+        self.cell_properties.entry(cell).or_default().push(property);
+        Ok(())
+    }
+
+    fn count(&mut self, bytes: usize) -> Lookup<()> {
+        self.bytes += OVERHEAD + bytes;
+        if self.bytes <= limits::TABLE_BYTES {
+            return Ok(());
+        }
+        let most = limits::TABLE_BYTES >> 20;
+        Err(format!(
+            "its tables of names are over the limit of {most} MB"
+        ))
+    }
+}

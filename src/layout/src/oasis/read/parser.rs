@@ -1,0 +1,330 @@
+//! Records gathered into cells and elements.
+
+use super::decoder::{Decoder, Next, Record};
+use super::fields::sum;
+use super::modal::{Drawn, Figure};
+use super::names::{Name, Names, Table};
+use crate::element::{Element, Ends, Kind};
+use crate::limits;
+use crate::property::Property;
+use crate::reader::{CellReader, Event, Verdict};
+use crate::repetition::Offset;
+use crate::source::{Fingerprint, Stream, text_of};
+use crate::unit::Unit;
+use dicegrid_model::{Error, Layer, Result};
+use sha2::{Digest, Sha256};
+use std::collections::BTreeSet;
+
+const BEYOND_32_BITS: &str = "an element lies beyond 32-bit coordinates, which no mask holds";
+/// Magnifications and angles within this factor of 1 are safe to compute with and to store.
+const LARGEST_REAL: f64 = 1e30;
+
+pub struct Parser<'a> {
+    decoder: Decoder<'a>,
+    /// They are read before the first cell, since some callers want only the unit.
+    names: Option<Names>,
+    /// The record that has ended the last cell.
+    pending: Option<Record>,
+    cell: Option<String>,
+    element: Element,
+    /// About the cell, as far as it has been read.
+    verdict: Verdict,
+    /// While set, it is fed every element.
+    digest: Option<Sha256>,
+    passed_over: BTreeSet<&'static str>,
+    fingerprint: Fingerprint,
+}
+
+/// Why an element cannot be given.
+enum Failure {
+    /// No cell of the file can be trusted.
+    Damage(String),
+    /// Only the element's cell cannot go on a mask.
+    Defect(&'static str),
+}
+
+impl CellReader for Parser<'_> {
+    fn unit(&self) -> Unit {
+        self.decoder.unit
+    }
+
+    fn event(&mut self) -> Result<Event<'_>> {
+        if self.cell.is_none() {
+            return self.next_cell();
+        }
+        loop {
+            if self.decoder.next()? == Next::Element {
+                if self.read_element()? {
+                    return Ok(Event::Element(&self.element));
+                }
+                continue;
+            }
+            match self.decoder.other()? {
+                Record::Private => {
+                    self.passed_over.insert("XELEMENT");
+                    while self.next_property()?.is_some() {}
+                }
+                record => {
+                    self.pending = Some(record);
+                    self.cell = None;
+                    return Ok(Event::EndOfCell);
+                }
+            }
+        }
+    }
+
+    fn hash_cell(&mut self) {
+        self.digest = Some(Sha256::new());
+    }
+
+    fn take_verdict(&mut self) -> Verdict {
+        self.verdict.take_with(self.digest.take())
+    }
+
+    fn passed_over(&self) -> Vec<String> {
+        self.passed_over.iter().map(|&name| name.into()).collect()
+    }
+
+    fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint.clone()
+    }
+
+    fn error(&self, cause: &str) -> Error {
+        self.decoder.input.error(cause)
+    }
+}
+
+impl<'a> Parser<'a> {
+    /// Reads up to the file's unit.
+    pub fn new(stream: Stream<'a>) -> Result<Self> {
+        Ok(Self {
+            decoder: Decoder::new(stream)?,
+            names: None,
+            pending: None,
+            cell: None,
+            element: Element::default(),
+            verdict: Verdict::default(),
+            digest: None,
+            passed_over: BTreeSet::new(),
+            fingerprint: Fingerprint::default(),
+        })
+    }
+
+    fn names(&mut self) -> &mut Names {
+        self.names.get_or_insert_default()
+    }
+
+    fn next_cell(&mut self) -> Result<Event<'_>> {
+        if self.names.is_none() {
+            let Stream { source, watch, .. } = self.decoder.input.stream;
+            self.names = Some(Names::read(source, &|_| watch(0))?);
+            self.pass_over_properties()?;
+        }
+        self.decoder.input.context.clear();
+        loop {
+            let record = match self.pending.take() {
+                Some(record) => record,
+                None if self.decoder.next()? == Next::Other => self.decoder.other()?,
+                None => Record::Private,
+            };
+            match record {
+                Record::Private => {
+                    let cause = "an element stands outside any cell";
+                    return Err(self.decoder.input.damaged(cause));
+                }
+                Record::Cell(name) => return self.open_cell(&name).map(Event::Cell),
+                Record::End(_) => return self.finish().map(|()| Event::End),
+                Record::Name(Table::Cells, ..) => while self.next_property()?.is_some() {},
+                Record::Name(..) => self.pass_over_properties()?,
+                Record::AboutFile(name) => {
+                    self.passed_over.insert(name);
+                    self.pass_over_properties()?;
+                }
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.fingerprint = self.decoder.input.finish()?;
+        let source = self.decoder.input.stream.source;
+        let first_reading = std::mem::take(&mut self.names().fingerprint);
+        source.expect_unchanged(&first_reading, &self.fingerprint)
+    }
+
+    fn open_cell(&mut self, name: &Name) -> Result<&str> {
+        let bytes = self.names().text(Table::Cells, name).cloned();
+        let bytes = bytes.map_err(|cause| self.error(&cause))?;
+        let text = cell_name(&bytes).map_err(|cause| self.error(&cause))?;
+        self.decoder.spend(bytes.len())?;
+        self.decoder.input.context = self.names().context_of(name);
+        self.verdict = Verdict::default();
+
+        let mut of_name = self.names().take_properties_of(&bytes).into_iter();
+        loop {
+            let property = match of_name.next() {
+                Some(property) => Some(self.look_up(&property)?),
+                None => self.next_property()?,
+            };
+            match property {
+                None => return Ok(self.cell.insert(text)),
+                Some(property) if property.is_bookkeeping() => {}
+                Some(property) => {
+                    let added = self.verdict.properties.add(property);
+                    added.map_err(|cause| self.error(&cause))?;
+                }
+            }
+        }
+    }
+
+    /// Whether there is an element to give.
+    #[inline(always)]
+    fn read_element(&mut self) -> Result<bool> {
+        let names = self.names.get_or_insert_default();
+        let (drawn, input) = self.decoder.element()?;
+        let is_sound = match self.element.become_drawn(drawn, names) {
+            Ok(()) => true,
+            Err(Failure::Damage(cause)) => return Err(input.error(cause)),
+            Err(Failure::Defect(cause)) => {
+                (self.verdict.defect).get_or_insert_with(|| input.error(cause).into());
+                false
+            }
+        };
+        self.decoder.spend(self.element.name.len())?;
+        while let Some(property) = self.next_property()? {
+            let added = self.element.properties.add(property);
+            added.map_err(|cause| self.error(&cause))?;
+        }
+        if let Some(digest) = &mut self.digest {
+            digest.update(format!("{:?}", self.element));
+        }
+        Ok(is_sound)
+    }
+
+    #[inline(always)]
+    fn next_property(&mut self) -> Result<Option<Property>> {
+        if self.decoder.next()? != Next::Property {
+            return Ok(None);
+        }
+        let property = self.decoder.property()?;
+        self.look_up(&property).map(Some)
+    }
+
+    fn look_up(&mut self, property: &Property<Name>) -> Result<Property> {
+        let property = self.names().property(property);
+        let property = property.map_err(|cause| self.error(&cause))?;
+        self.decoder.spend(property.weight())?;
+        Ok(property)
+    }
+
+    fn pass_over_properties(&mut self) -> Result<()> {
+        while let Some(property) = self.next_property()? {
+            if !property.is_bookkeeping() {
+                self.passed_over.insert("PROPERTY");
+            }
+        }
+        Ok(())
+    }
+}
+
+fn cell_name(bytes: &[u8]) -> std::result::Result<String, String> {
+    if bytes.is_empty() || bytes.len() > limits::NAME_BYTES || bytes.contains(&0) {
+        return Err("a cell has no name, too long a one, or one with a NUL inside".into());
+    }
+    // Else two spellings could be one cell here, and two to other readers.
+    let name = String::from_utf8(bytes.into());
+    name.map_err(|_| format!("the name `{}` is neither ASCII nor UTF-8", text_of(bytes)))
+}
+
+type Conversion<T = ()> = std::result::Result<T, Failure>;
+
+#[inline(always)]
+fn narrowed(length: i64) -> Conversion<i32> {
+    i32::try_from(length).map_err(|_| Failure::Defect(BEYOND_32_BITS))
+}
+
+impl Element {
+    #[inline(always)]
+    fn become_drawn(&mut self, drawn: Drawn, names: &Names) -> Conversion {
+        let text = |table, name| names.text(table, name).map_err(Failure::Damage);
+        match drawn.figure {
+            Figure::Rectangle([width, height]) => {
+                self.reset(Kind::Polygon);
+                self.add_points(
+                    drawn.at,
+                    &[[0, 0], [width, 0], [width, height], [0, height]],
+                )?;
+            }
+            Figure::Polygon(corners) => {
+                self.reset(Kind::Polygon);
+                self.add_points(drawn.at, corners)?;
+            }
+            Figure::Path {
+                spine,
+                half_width,
+                extensions,
+            } => {
+                self.reset(Kind::Path);
+                self.add_points(drawn.at, spine)?;
+                self.width = narrowed(half_width.saturating_mul(2))?;
+                self.ends = match extensions {
+                    [0, 0] => Ends::Flush,
+                    _ if extensions == [half_width; 2] => Ends::Square,
+                    [first, last] => {
+                        self.extensions = [Some(narrowed(first)?), Some(narrowed(last)?)];
+                        Ends::Extended
+                    }
+                };
+            }
+            Figure::Circle(radius) => {
+                self.reset(Kind::Path);
+                self.add_points(drawn.at, &[[0, 0]])?;
+                self.width = narrowed(radius.saturating_mul(2))?;
+                self.ends = Ends::Round;
+            }
+            Figure::Text(name) => {
+                self.reset(Kind::Label);
+                self.name = text_of(text(Table::Texts, name)?);
+                self.add_points(drawn.at, &[[0, 0]])?;
+            }
+            Figure::Placement(name, transform) => {
+                self.reset(Kind::Reference);
+                self.name = cell_name(text(Table::Cells, name)?).map_err(Failure::Damage)?;
+                self.add_points(drawn.at, &[[0, 0]])?;
+                self.transform = transform;
+                let is_sane = (1.0 / LARGEST_REAL..LARGEST_REAL).contains(&transform.magnification)
+                    && transform.degrees.abs() < LARGEST_REAL;
+                if !is_sane {
+                    let cause = "a placement has an impossible magnification or angle";
+                    return Err(Failure::Defect(cause));
+                }
+            }
+            Figure::Private => {
+                self.reset(Kind::Polygon);
+                return Err(Failure::Defect(
+                    "an XGEOMETRY record holds a shape that only the tool that wrote it can draw; \
+                     make it a polygon",
+                ));
+            }
+        }
+        let [Ok(number), Ok(datatype)] = drawn.layer.map(u32::try_from) else {
+            return Err(Failure::Defect("a layer's number is beyond 32 bits"));
+        };
+        self.layer = Layer { number, datatype };
+        self.repetition = drawn.repetition.cloned();
+        match drawn.repetition {
+            Some(copies) if !self.stays_within_32_bits(copies) => {
+                Err(Failure::Defect(BEYOND_32_BITS))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn add_points(&mut self, from: Offset, offsets: &[Offset]) -> Conversion {
+        for &offset in offsets {
+            let [x, y] = sum(from, offset);
+            self.points.push([narrowed(x)?, narrowed(y)?]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! What OASIS can hold of an element.
+
+use super::fields::step;
+use crate::element::{Element, Ends, Kind, Transform};
+use crate::writer::{Admission, Compromise};
+use std::borrow::Cow;
+
+pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission {
+    if element.has_flags {
+        note(Compromise::Flags);
+    }
+    match element.kind {
+        Kind::Polygon | Kind::Reference => {}
+        Kind::Node => note(Compromise::Node),
+        Kind::Path => return admit_path(element),
+        Kind::Array if element.whole_pitches().is_none() => {
+            return Err(
+                "has a pitch that is no whole number of database units, which OASIS cannot state; \
+                 give it a whole pitch, or flatten it",
+            );
+        }
+        Kind::Array => {}
+        Kind::Label => {
+            let is_plain = element.transform == Transform::default() && element.width == 0;
+            if !is_plain || element.is_aligned {
+                note(Compromise::TextStyle);
+            }
+            if printable(&element.name) != element.name {
+                note(Compromise::TextCharacters);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Round ends become circles. Readers draw those as polygons, which are the same as for the path
+/// only if its ends are level or upright, and run straight for as long as the circles reach.
+fn admit_path(path: &Element) -> Admission {
+    if path.width % 2 != 0 {
+        return Err(
+            "has an odd width in database units, and OASIS states half of it as a whole number; \
+             make the width even, or the path a polygon",
+        );
+    }
+    if path.ends != Ends::Round {
+        return Ok(());
+    }
+    let mut spine = path.points.clone();
+    spine.dedup();
+    let radius = i64::from(path.width).abs() / 2;
+    let takes_circle = |&[from, to]: &[[i32; 2]; 2]| {
+        let [x, y] = step(from, to).map(i64::abs);
+        x.min(y) == 0 && x.max(y) >= radius
+    };
+    let mut ends = [spine.first_chunk(), spine.last_chunk()]
+        .into_iter()
+        .flatten();
+    match ends.all(takes_circle) {
+        true => Ok(()),
+        false => Err(
+            "has round ends, which OASIS can only hold on a level or upright end that is at least \
+             half as long as the path is wide; make it a polygon",
+        ),
+    }
+}
+
+/// A text as OASIS holds it.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_unprintable = |c: char| !(' '..='~').contains(&c);
+    match text.contains(is_unprintable) {
+        true => text.replace(is_unprintable, "?").into(),
+        false => text.into(),
+    }
+}
+
+pub fn is_name(name: &str) -> bool {
+    name.bytes().all(|byte| byte.is_ascii_graphic())
+}

@@ -1,0 +1,207 @@
+//! The numbers, texts and lists that records are made of, each in its shortest form.
+
+use crate::oasis::record::{HEADINGS, repeat, steps};
+use crate::repetition::{Offset, Repetition};
+use dicegrid_model::gcd;
+
+#[inline]
+pub fn step(from: [i32; 2], to: [i32; 2]) -> Offset {
+    [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
+}
+
+fn difference(from: Offset, to: Offset) -> Offset {
+    [to[0] - from[0], to[1] - from[1]]
+}
+
+/// Its index in `HEADINGS` and its length along an axis, if a step is level, upright or diagonal.
+#[inline]
+fn heading(step: Offset) -> Option<(u64, u64)> {
+    let [x, y] = step.map(i64::unsigned_abs);
+    if x.min(y) != 0 && x != y {
+        return None;
+    }
+    let signs = step.map(i64::signum);
+    let index = HEADINGS.iter().position(|&heading| heading == signs);
+    Some((index.unwrap_or(0) as u64, x.max(y)))
+}
+
+/// The lowest bit is the sign.
+#[inline]
+fn with_sign(number: i64) -> u64 {
+    number.unsigned_abs() << 1 | u64::from(number < 0)
+}
+
+/// Whether level and upright steps take turns, the first of them along `axis`.
+#[inline]
+pub fn take_turns(steps: &[Offset], axis: usize) -> bool {
+    let is_along = |(index, step): (usize, &Offset)| step[(axis + index + 1) % 2] == 0;
+    steps.iter().enumerate().all(is_along)
+}
+
+pub trait Fields {
+    fn put(&mut self, bytes: &[u8]);
+
+    #[inline]
+    fn unsigned(&mut self, mut number: u64) {
+        while number >= 0x80 {
+            self.put(&[number as u8 | 0x80]);
+            number >>= 7;
+        }
+        self.put(&[number as u8]);
+    }
+
+    #[inline]
+    fn signed(&mut self, number: i64) {
+        self.unsigned(with_sign(number));
+    }
+
+    fn real(&mut self, number: f64) {
+        const DOUBLE: u64 = 7;
+        if number.fract() == 0.0 && number.abs() <= u32::MAX.into() {
+            self.unsigned(u64::from(number < 0.0));
+            self.unsigned(number.abs() as u64);
+        } else {
+            self.unsigned(DOUBLE);
+            self.put(&number.to_le_bytes());
+        }
+    }
+
+    fn text(&mut self, bytes: &[u8]) {
+        self.unsigned(bytes.len() as u64);
+        self.put(bytes);
+    }
+
+    /// A step any way.
+    #[inline]
+    fn delta(&mut self, step: Offset) {
+        match heading(step) {
+            Some((index, length)) => self.unsigned(length << 4 | index << 1),
+            None => {
+                self.unsigned(with_sign(step[0]) << 1 | 1);
+                self.signed(step[1]);
+            }
+        }
+    }
+
+    /// A polygon's steps lead back to its first corner.
+    fn points(&mut self, all_steps: &[Offset], is_polygon: bool) {
+        let kind = kind_of_list(all_steps, is_polygon);
+        let implied = match kind {
+            _ if !is_polygon => 0,
+            steps::LEVEL_FIRST | steps::UPRIGHT_FIRST => 2,
+            _ => 1,
+        };
+        self.list_of_kind(kind, &all_steps[..all_steps.len() - implied]);
+    }
+
+    fn list_of_kind(&mut self, kind: u64, stated: &[Offset]) {
+        self.unsigned(kind);
+        self.unsigned(stated.len() as u64);
+        let mut last = [0, 0];
+        for &step in stated {
+            let with_heading = |bits: u32| {
+                let (index, length) = heading(step).unwrap_or_default();
+                length << bits | index
+            };
+            match kind {
+                steps::ALONG_AXES => self.unsigned(with_heading(2)),
+                steps::EIGHT_WAYS => self.unsigned(with_heading(3)),
+                steps::ANY_WAY => self.delta(step),
+                steps::CHANGES => self.delta(difference(last, step)),
+                _ => self.signed(step[0] + step[1]),
+            }
+            last = step;
+        }
+    }
+
+    fn repetition(&mut self, repetition: &Repetition) {
+        let (counts, steps) = match repetition {
+            Repetition::List(offsets) => return self.listed_repetition(offsets),
+            Repetition::Grid { counts, steps } => (*counts, *steps),
+        };
+        let (kind, lengths): (u64, &[i64]) = match (counts[1], steps) {
+            (1, [[x, 0], _]) if x > 0 => (repeat::ROW, &[x]),
+            (1, [[0, y], _]) if y > 0 => (repeat::COLUMN, &[y]),
+            (1, _) => (repeat::SLANTED_ROW, &[]),
+            (_, [[x, 0], [0, y]]) if x > 0 && y > 0 => (repeat::GRID, &[x, y]),
+            _ => (repeat::SLANTED_GRID, &[]),
+        };
+        let axes = if counts[1] == 1 { 1 } else { 2 };
+        self.unsigned(kind);
+        for count in &counts[..axes] {
+            self.unsigned(count - 2);
+        }
+        for (axis, &step) in steps[..axes].iter().enumerate() {
+            match lengths.get(axis) {
+                Some(&length) => self.unsigned(length as u64),
+                None => self.delta(step),
+            }
+        }
+    }
+
+    fn listed_repetition(&mut self, offsets: &[Offset]) {
+        let gaps = || offsets.array_windows().map(|&[a, b]| difference(a, b));
+        let rises_along = |axis: usize| gaps().all(|gap| gap[axis] > 0 && gap[1 - axis] == 0);
+        let kind = match (rises_along(0), rises_along(1)) {
+            (true, _) => repeat::LEVEL_LIST,
+            (_, true) => repeat::UPRIGHT_LIST,
+            _ => repeat::LIST,
+        };
+        let factor = gaps().flatten().map(i64::abs).fold(0, gcd);
+        self.unsigned(kind + u64::from(factor > 1));
+        self.unsigned(offsets.len() as u64 - 2);
+        if factor > 1 {
+            self.unsigned(factor as u64);
+        }
+        for [x, y] in gaps().map(|gap| gap.map(|length| length / factor)) {
+            match kind {
+                repeat::LIST => self.delta([x, y]),
+                _ => self.unsigned((x + y) as u64),
+            }
+        }
+    }
+}
+
+impl Fields for Vec<u8> {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.extend_from_slice(bytes);
+    }
+}
+
+/// Counts the bytes that fields would take.
+struct Length(usize);
+
+impl Fields for Length {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.0 += bytes.len();
+    }
+}
+
+fn kind_of_list(all_steps: &[Offset], is_polygon: bool) -> u64 {
+    let may_take_turns = !is_polygon || all_steps.len().is_multiple_of(2);
+    if let Some(axis) = (0..2).find(|&axis| may_take_turns && take_turns(all_steps, axis)) {
+        return [steps::LEVEL_FIRST, steps::UPRIGHT_FIRST][axis];
+    }
+    if all_steps.iter().all(|step| step.contains(&0)) {
+        return steps::ALONG_AXES;
+    }
+    if all_steps.iter().all(|&step| heading(step).is_some()) {
+        return steps::EIGHT_WAYS;
+    }
+    let bytes_as = |kind: u64| {
+        let mut length = Length(0);
+        length.list_of_kind(kind, all_steps);
+        length.0
+    };
+    // A change between two steps can be too long for a reader of 32 bits.
+    let are_short = all_steps
+        .iter()
+        .flatten()
+        .all(|length| length.abs() < 1 << 29);
+    match are_short && bytes_as(steps::CHANGES) < bytes_as(steps::ANY_WAY) {
+        true => steps::CHANGES,
+        false => steps::ANY_WAY,
+    }
+}

@@ -1,0 +1,117 @@
+//! From elements to bytes: `admission` says what OASIS holds, `elements` writes the records of a
+//! cell from `fields`, and `blocks` compresses them.
+
+mod admission;
+mod blocks;
+mod elements;
+mod fields;
+
+pub use admission::printable;
+pub(crate) use admission::{admit, is_name};
+
+use super::record as r;
+use crate::element::{Element, Kind};
+use crate::property::Properties;
+use crate::unit::Unit;
+use crate::writer::{CellWriter, Emit};
+use blocks::Blocks;
+use dicegrid_model::Result;
+use elements::Encoder;
+use fields::Fields;
+use std::collections::HashMap;
+
+/// Cells are given by number, and their names follow in one table. All other texts stand where
+/// they are used, so that nothing else must be remembered.
+pub struct Writer<'a> {
+    blocks: Blocks<'a>,
+    encoder: Encoder,
+    cell_numbers: HashMap<String, u64>,
+}
+
+impl<'a> Writer<'a> {
+    /// `unit` must divide 1 nm.
+    pub fn new(unit: Unit, emit: Emit<'a>) -> Result<Self> {
+        const POSITIONS_AT_END: u64 = 1;
+        let mut start = [r::MAGIC, &[r::START]].concat();
+        start.text(r::VERSION);
+        start.real(1e3 * Unit::NANOMETRE.in_units_of(unit) as f64);
+        start.unsigned(POSITIONS_AT_END);
+        let mut blocks = Blocks::new(emit);
+        blocks.add_plain(start)?;
+        Ok(Self {
+            blocks,
+            encoder: Encoder::default(),
+            cell_numbers: HashMap::new(),
+        })
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        const STRICT: u64 = 1;
+        const NO_CHECKSUM: u64 = 0;
+        let position = self.blocks.flush()?;
+        let mut names: Vec<_> = self.cell_numbers.into_iter().collect();
+        names.sort_by_key(|&(_, number)| number);
+        let mut table = Vec::new();
+        for (name, _) in names {
+            table.push(r::CELLNAME);
+            table.text(name.as_bytes());
+        }
+        self.blocks.add_to_pack(table)?;
+
+        let mut end = vec![r::END];
+        end.unsigned(STRICT);
+        end.unsigned(position);
+        end.extend([0; 2 * (r::TABLES - 1)]);
+        // The padding's length takes two bytes, and the scheme one.
+        let padding = vec![0; r::END_BYTES - end.len() - 3];
+        end.text(&padding);
+        end.unsigned(NO_CHECKSUM);
+        self.blocks.add_plain(end)?;
+        self.blocks.flush().map(drop)
+    }
+
+    fn number_of(&mut self, cell: &str) -> u64 {
+        if let Some(&number) = self.cell_numbers.get(cell) {
+            return number;
+        }
+        let number = self.cell_numbers.len() as u64;
+        self.cell_numbers.insert(cell.into(), number);
+        number
+    }
+
+    fn end_block(&mut self) -> Result<()> {
+        let records = std::mem::take(&mut self.encoder.out);
+        self.blocks.add_to_pack(records)
+    }
+}
+
+impl CellWriter for Writer<'_> {
+    fn open_cell(&mut self, name: &str, properties: &Properties) -> Result<()> {
+        let mut opening = vec![r::CELL_BY_NUMBER];
+        opening.unsigned(self.number_of(name));
+        self.encoder = Encoder::default();
+        self.encoder.properties(properties);
+        self.blocks.add_plain(opening)
+    }
+
+    fn add(&mut self, element: &Element) -> Result<()> {
+        match element.kind {
+            Kind::Node => return Ok(()),
+            Kind::Polygon => self.encoder.polygon(element),
+            Kind::Path => self.encoder.path(element),
+            Kind::Label => self.encoder.text(element),
+            Kind::Reference | Kind::Array => {
+                let cell = self.number_of(&element.name);
+                self.encoder.placement(element, cell);
+            }
+        }
+        match self.encoder.out.len() < blocks::BLOCK_BYTES {
+            true => Ok(()),
+            false => self.end_block(),
+        }
+    }
+
+    fn close_cell(&mut self) -> Result<()> {
+        self.end_block()
+    }
+}
