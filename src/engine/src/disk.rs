@@ -5,13 +5,14 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{self, SyncSender};
-use std::{fs::File, path::Path, thread};
+use std::thread::{self, ScopedJoinHandle};
+use std::{fs::File, path::Path};
 
 /// Bytes between two flushes of a long file, so that the disk works all along and not only at the
 /// end.
-const FLUSH_EVERY: usize = 1 << 26;
+const FLUSH_EVERY: usize = 1 << 24;
 
-/// Gives the file's SHA-256. A second thread waits for the disk meanwhile.
+/// Gives the file's SHA-256. Other threads store it meanwhile.
 pub fn write_hashed(
     folder: &Path,
     name: &str,
@@ -29,24 +30,33 @@ pub fn write_hashed(
             Ok(hashed.finish())
         });
         // If the disk failed, that is the cause of any other error.
-        let stored = storing
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        let stored = joined(storing);
         stored.map_err(|error| unwritable(name, error)).and(written)
     })
 }
 
-fn store(batches: impl IntoIterator<Item = Vec<u8>>, mut file: File) -> io::Result<()> {
-    let mut unflushed = 0;
-    for batch in batches {
-        file.write_all(&batch)?;
-        unflushed += batch.len();
-        if unflushed >= FLUSH_EVERY {
-            file.sync_data()?;
-            unflushed = 0;
+/// Writing goes on while another thread waits for each flush.
+fn store(batches: impl IntoIterator<Item = Vec<u8>>, file: File) -> io::Result<()> {
+    let mut file = &file;
+    thread::scope(|scope| {
+        let (ask_for_flush, flushes) = mpsc::sync_channel(1);
+        let flushing = scope.spawn(move || flushes.iter().try_for_each(|()| file.sync_data()));
+        let mut unflushed = 0;
+        for batch in batches {
+            file.write_all(&batch)?;
+            unflushed += batch.len();
+            if unflushed >= FLUSH_EVERY && ask_for_flush.try_send(()).is_ok() {
+                unflushed = 0;
+            }
         }
-    }
-    Ok(())
+        drop(ask_for_flush);
+        joined(flushing)
+    })
+}
+
+fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
+    let ending = thread.join();
+    ending.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 pub fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Result<()> {

@@ -137,6 +137,19 @@ impl Element {
         matches!(self.kind, Kind::Reference | Kind::Array)
     }
 
+    /// The lower left and upper right corner of the box around its points.
+    #[inline]
+    pub(crate) fn corners(&self) -> Option<[[i32; 2]; 2]> {
+        let first = *self.points.first()?;
+        let widen = |[min, max]: [[i32; 2]; 2], &[x, y]: &[i32; 2]| {
+            [
+                [min[0].min(x), min[1].min(y)],
+                [max[0].max(x), max[1].max(y)],
+            ]
+        };
+        Some(self.points.iter().fold([first; 2], widen))
+    }
+
     /// From one of an array's columns to the next, and from one row to the next.
     pub(crate) fn whole_pitches(&self) -> Option<[Offset; 2]> {
         let pitch = |line: usize| {

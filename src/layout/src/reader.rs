@@ -48,6 +48,8 @@ pub struct Verdict {
     /// The first reason why they cannot.
     pub defect: Option<Box<Error>>,
     pub repair: Repair,
+    /// In GDSII, the bytes after the cell's name up to its end.
+    pub bytes: u64,
     /// Is there only if it was asked for.
     pub hash: Option<Box<[u8]>>,
     /// The cell's own.

@@ -13,6 +13,9 @@ use std::collections::BTreeMap;
 /// What measuring has found out about a cell.
 pub struct CellToCopy {
     pub repair: Repair,
+    /// After its name, up to its end.
+    pub bytes: u64,
+    pub places_renamed_cells: bool,
 }
 
 pub struct Copier<'a> {
@@ -73,6 +76,11 @@ impl<'a> Copier<'a> {
     /// Copies what follows a cell's name, up to its ENDSTR.
     fn cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
         let needs_repair = cell.repair != Repair::None;
+        if !needs_repair && !cell.places_renamed_cells && self.scale == 1 {
+            (self.emit)(&self.out)?;
+            self.out.clear();
+            return reader.pass(cell.bytes, self.emit);
+        }
         let mut element_start = None;
         loop {
             reader.advance()?;

@@ -1,7 +1,7 @@
 //! From records to an element, and whether all tools understand it alike.
 
 use super::record::{self as r, Record};
-use crate::element::{Element, Ends};
+use crate::element::{Element, Ends, Kind};
 use crate::limits;
 
 impl Element {
@@ -12,14 +12,7 @@ impl Element {
         let long = || record.exactly().map(i32::from_be_bytes);
         let is_set = || record.data().iter().any(|&byte| byte != 0);
         match record.kind() {
-            r::XY => {
-                let (points, []) = record.data().as_chunks::<8>() else {
-                    return None;
-                };
-                let pairs = points.iter().map(|&point| i64::from_be_bytes(point));
-                self.points
-                    .extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
-            }
+            r::XY => self.take_points(record.data())?,
             r::LAYER => self.layer.number = short()?.into(),
             r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => {
                 self.layer.datatype = short()?.into()
@@ -53,6 +46,35 @@ impl Element {
             ..=r::TEXT | r::NODE | r::BOX => return None,
             _ => {}
         }
+        Some(())
+    }
+
+    /// Gives its length, if the bytes start with a whole polygon of just a layer and its points.
+    #[inline(always)]
+    pub(super) fn become_plain_polygon(&mut self, bytes: &[u8]) -> Option<usize> {
+        let short = |bytes: &[u8]| Some(u16::from_be_bytes(*bytes.first_chunk()?));
+        let layer = bytes.strip_prefix(&[0, 4, r::BOUNDARY, 0, 0, 6, r::LAYER, 2])?;
+        let datatype = layer.get(2..)?.strip_prefix(&[0, 6, r::DATATYPE, 2])?;
+        let xy = datatype.get(2..)?;
+        let (xy, rest) = xy.split_at_checked(short(xy)?.into())?;
+        let points = xy.get(2..)?.strip_prefix(&[r::XY, 3])?;
+        let rest = rest.strip_prefix(&[0, 4, r::ENDEL, 0])?;
+
+        self.reset(Kind::Polygon);
+        self.layer.number = short(layer)?.into();
+        self.layer.datatype = short(datatype)?.into();
+        self.take_points(points)?;
+        (!points.is_empty()).then_some(bytes.len() - rest.len())
+    }
+
+    #[inline(always)]
+    fn take_points(&mut self, data: &[u8]) -> Option<()> {
+        let (points, []) = data.as_chunks::<8>() else {
+            return None;
+        };
+        let pairs = points.iter().map(|&point| i64::from_be_bytes(point));
+        self.points
+            .extend(pairs.map(|both| [(both >> 32) as i32, both as i32]));
         Some(())
     }
 

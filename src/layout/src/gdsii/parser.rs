@@ -25,6 +25,8 @@ pub struct Parser<'a> {
     /// About the cell, as far as it has been read.
     verdict: Verdict,
     cell: Option<String>,
+    /// The position after the cell's name.
+    start_of_cell: u64,
     element: Element,
     checker: Checker,
     /// From the last PROPATTR, for the PROPVALUE that follows.
@@ -39,6 +41,9 @@ impl CellReader for Parser<'_> {
     }
 
     fn event(&mut self) -> Result<Event<'_>> {
+        if self.cell.is_some() && self.read_plain_polygon() {
+            return Ok(Event::Element(&self.element));
+        }
         loop {
             let kind = self.advance()?;
             let is_in_cell = self.cell.is_some();
@@ -51,6 +56,7 @@ impl CellReader for Parser<'_> {
                 (r::ENDSTR, true) => {
                     self.expect_well_formed();
                     self.cell = None;
+                    self.verdict.bytes = self.reader.position() - self.start_of_cell;
                     return Ok(Event::EndOfCell);
                 }
                 (r::ENDLIB, false) => {
@@ -108,6 +114,7 @@ impl<'a> Parser<'a> {
             fingerprint: Fingerprint::default(),
             verdict: Verdict::default(),
             cell: None,
+            start_of_cell: 0,
             element: Element::default(),
             checker: Checker::new(),
             property_number: 0,
@@ -160,12 +167,26 @@ impl<'a> Parser<'a> {
         })?;
         self.expect_one_spelling()?;
         self.cell = Some(name);
+        self.start_of_cell = self.reader.position();
         self.verdict = Verdict::default();
         if !is_opened_well {
             self.refuse_record(r::BGNSTR);
         }
         self.expect_well_formed();
         Ok(self.cell.as_deref().unwrap_or_default())
+    }
+
+    /// Most of a layout is polygons with nothing optional. Those need no record-by-record check.
+    #[inline(always)]
+    fn read_plain_polygon(&mut self) -> bool {
+        let Some(length) = self.element.become_plain_polygon(self.reader.ahead()) else {
+            return false;
+        };
+        self.reader.skip(length);
+        if let Some(digest) = &mut self.digest {
+            digest.update(self.reader.record().0);
+        }
+        true
     }
 
     fn read_element(&mut self, opening: u8, grammar: &Grammar) -> Result<()> {

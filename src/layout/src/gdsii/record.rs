@@ -1,6 +1,7 @@
 //! GDSII records: two bytes of length, a kind, a data type, and the data.
 
 use crate::source::{Fingerprint, Stream, text_of};
+use crate::writer::Emit;
 use dicegrid_model::{Error, Result};
 
 /// Declares each kind of record with its number and its data type.
@@ -201,6 +202,38 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn record(&self) -> Record<'_> {
         Record(&self.buffer[self.last..self.next])
+    }
+
+    /// The bytes after that record, as far as they are at hand.
+    #[inline]
+    pub fn ahead(&self) -> &[u8] {
+        &self.buffer[self.next..self.end]
+    }
+
+    /// Takes so many of the bytes ahead as one record.
+    #[inline]
+    pub fn skip(&mut self, length: usize) {
+        self.last = self.next;
+        self.next += length;
+    }
+
+    /// In the file, of the next record.
+    pub fn position(&self) -> u64 {
+        self.base + self.next as u64
+    }
+
+    /// Hands on so many bytes without looking at them.
+    pub fn pass(&mut self, mut bytes: u64, emit: Emit) -> Result<()> {
+        while bytes > 0 {
+            if self.ahead().is_empty() {
+                self.demand(4)?;
+            }
+            let length = bytes.min(self.ahead().len() as u64);
+            self.skip(length as usize);
+            emit(self.record().0)?;
+            bytes -= length;
+        }
+        Ok(())
     }
 
     /// Reads on after ENDLIB, where only padding may follow.

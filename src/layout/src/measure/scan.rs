@@ -201,7 +201,12 @@ fn trace(element: &Element, tracer: &mut Tracer, hull: &mut Hull) {
     if element.kind == Kind::Path {
         return tracer.path(element, hull.is_convex(), |at| hull.add(Spot { at, layer }));
     }
-    for point in &element.points {
+    let corners = element.corners();
+    let outermost = match &corners {
+        Some(corners) if !hull.is_convex() => &corners[..],
+        _ => &element.points,
+    };
+    for point in outermost {
         let at = point.map(f64::from);
         hull.add(Spot { at, layer });
     }

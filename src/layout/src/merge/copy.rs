@@ -36,8 +36,11 @@ impl Library {
         let stream = self.source.open(false, watch)?;
         let wanted = |name: &str| {
             let cell = self.cell(selection.cells.get(name)?)?;
+            let is_renamed = |child| selection.renamed.contains_key(child);
             Some(CellToCopy {
                 repair: cell.verdict.repair,
+                bytes: cell.verdict.bytes,
+                places_renamed_cells: self.children(name).any(is_renamed),
             })
         };
         let copier = Copier::new(self.unit, unit, &selection.renamed, emit);
