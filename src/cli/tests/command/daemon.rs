@@ -52,6 +52,7 @@ fn a_server_writes_the_same_bytes() {
         "orders.csv --wafer 2in --no-stepping --epsilon 1 --set saw.slots=2",
         "@/shuttle.yaml",
         "@/merge.yaml",
+        "@/merge.yaml --formats gds,oas,svg,yaml,csv",
         "@/foundry.yaml",
         "@/foundry.yaml --keep here --offset -1x2mm --set frame.at=-100x-490um",
         "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",

@@ -5,6 +5,7 @@ mod daemon;
 mod grammar;
 mod hashes;
 mod masks;
+mod oasis;
 mod orders;
 #[cfg(unix)]
 mod output_folder;

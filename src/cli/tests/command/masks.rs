@@ -226,6 +226,8 @@ fn references_and_paths_count_exactly() {
         ]
         .map(|frame| json!(frame))
     );
+    let spun = cell("TOP", &[place_transformed("T", 0, 1.0, 1e20, [0, 0])]);
+    assert_refused(library(&[spun, triangle.clone()]), &["a million degrees"]);
     assert_refused(
         library(&[
             cell("TOP", &[place_transformed("T", 2, 1.0, 90.0, [0, 0])]),
@@ -339,7 +341,7 @@ fn broken_files_say_how() {
         [whole.clone(), whole.clone()].concat(),
         &["more data after the end"],
     );
-    assert_refused("%SEMI-OASIS\r\n", &["OASIS"]);
+    assert_refused("PNG", &["no GDSII file and no OASIS file"]);
     assert_refused(
         "version https://git-lfs.github.com/spec/v1\n",
         &["Git LFS pointer"],

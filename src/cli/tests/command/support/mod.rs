@@ -1,4 +1,5 @@
 pub mod gds;
+pub mod oas;
 
 use serde_json::Value;
 use std::collections::BTreeMap;

@@ -1,0 +1,98 @@
+//! What the fuzz targets demand of any bytes.
+
+use dicegrid_layout::{Design, Emit, Library, Rounding, Selection, Source, Unit, oasis};
+use dicegrid_model::{Error, Layer, MaskRules, Result};
+
+/// HEADER and UNITS for a unit of 1 nm, and ENDLIB.
+const GDSII_OPENING: &[u8] =
+    b"\0\x06\0\x02\x02\x58\0\x14\x03\x05\x3e\x41\x89\x37\x4b\xc6\xa7\xf0\x39\x44\xb8\x2f\xa0\x9b\x5a\x54";
+const GDSII_ENDING: &[u8] = b"\0\x04\x04\0";
+/// Longer copies would only slow the fuzzer down.
+const MOST_BYTES: usize = 1 << 20;
+const TOO_LONG: &str = "too long to fuzz";
+/// A sound layout may be kept out of a mask for these causes alone.
+const REFUSALS: [&str; 3] = ["32-bit", "--formats", TOO_LONG];
+
+type Writing = fn(&Library, &Selection, Unit, Emit) -> Result<()>;
+
+/// What is accepted as a layout must also go into both kinds of mask, and read again from each with
+/// the same cells, in the standard form.
+pub fn read_and_copy(bytes: &[u8]) {
+    let Ok(library) = read(bytes) else { return };
+    for top in library.top_cells().into_iter().take(3) {
+        let Ok(design) = library.design(Some(top), &rules()) else {
+            continue;
+        };
+        for write in [as_gdsii, as_oasis] {
+            match copy(&library, &design, write) {
+                Ok(mask) if library.unit == Unit::NANOMETRE => expect_alike(&design, &mask),
+                Ok(_) => {}
+                Err(error) => {
+                    let said = error.to_string();
+                    assert!(REFUSALS.iter().any(|cause| said.contains(cause)), "{said}");
+                }
+            }
+        }
+    }
+}
+
+fn rules() -> MaskRules {
+    MaskRules {
+        black_boxes: vec!["P*".into()],
+        boundary_layer: Some(Layer {
+            number: 8,
+            datatype: 0,
+        }),
+        ..MaskRules::default()
+    }
+}
+
+fn read(bytes: &[u8]) -> Result<Library> {
+    let source = Source::memory("layout", bytes);
+    Library::read(&source, &rules(), &Rounding::default(), &|_| Ok(()))
+}
+
+/// Every cell gets a name that both formats take, as the plan of a merge would give it.
+fn copy(library: &Library, design: &Design, write: Writing) -> Result<Vec<u8>> {
+    let new_name = |(index, name): (usize, &String)| match rules().is_black_box(name) {
+        true => (name.clone(), format!("P{index}")),
+        false => (name.clone(), format!("C{index}")),
+    };
+    let selection = Selection {
+        cells: design.cells.keys().cloned().collect(),
+        renamed: design.cells.keys().enumerate().map(new_name).collect(),
+    };
+    let mut mask = Vec::new();
+    let mut emit = |bytes: &[u8]| {
+        mask.extend(bytes);
+        match mask.len() <= MOST_BYTES {
+            true => Ok(()),
+            false => Err(Error::io("", TOO_LONG)),
+        }
+    };
+    let unit = library.unit.common(Unit::NANOMETRE);
+    write(library, &selection, unit, &mut emit)?;
+    Ok(mask)
+}
+
+fn as_gdsii(library: &Library, selection: &Selection, unit: Unit, emit: Emit) -> Result<()> {
+    emit(GDSII_OPENING)?;
+    library.copy_as_gdsii(selection, unit, &|_| Ok(()), emit)?;
+    emit(GDSII_ENDING)
+}
+
+fn as_oasis(library: &Library, selection: &Selection, unit: Unit, emit: Emit) -> Result<()> {
+    let mut writer = oasis::Writer::new(unit, emit)?;
+    library.copy_as_oasis(selection, unit, &|_| Ok(()), &mut writer)?;
+    writer.finish()
+}
+
+fn expect_alike(design: &Design, mask: &[u8]) {
+    let again = read(mask).unwrap().design(None, &rules()).unwrap();
+    let extent = |design: &Design| design.shapes.map(|shapes| shapes.rect);
+    assert_eq!(extent(&again), extent(design));
+    assert_eq!(again.cells.len(), design.cells.len());
+    assert!(again.irregular.is_empty());
+    // OASIS has no NODE, whose layer may so be gone.
+    assert!((again.layers.keys()).all(|layer| design.layers.contains_key(layer)));
+}
