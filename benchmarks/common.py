@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import select
 import subprocess
 import tempfile
 import time
@@ -44,10 +45,13 @@ def timed(*command: object) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start, peak = time.monotonic(), 0.0
         process = subprocess.Popen([str(part) for part in command], stdout=output, stderr=subprocess.DEVNULL)
+        ending = os.pidfd_open(process.pid)
         while process.poll() is None:
             peak = max(peak, memory_mb(process.pid, "VmHWM"))
-            time.sleep(0.002)
+            # Looking more often would take time from a program that uses every core.
+            select.select([ending], [], [], min(0.025, time.monotonic() - start))
         seconds = time.monotonic() - start
+        os.close(ending)
         if process.returncode:
             raise RuntimeError(f"{command} ended with status {process.returncode}")
         output.seek(0)

@@ -64,12 +64,14 @@ def through_daemon(*command: object) -> Run:
 def compare(folder: Path, kind: str) -> None:
     """The contestants take turns. Each writes into an empty folder, while the disk is idle."""
     layouts, first, out = folder / "layouts", folder / "first", folder / "out"
+    mask = out / f"plate-1.{kind}"
     layouts.mkdir()
     draw(layouts, kind)
     pack = (BINARY, "pack", layouts, "--formats", f"{kind},svg,yaml", "--out")
     timed(*pack, first)
     contestants: dict[str, Callable[[], Run]] = {
-        "KLayout": lambda: timed(sys.executable, __file__, first / "result.json", out / f"plate-1.{kind}"),
+        "KLayout": lambda: timed(sys.executable, __file__, first / "result.json", mask),
+        "a plain copy, synced": lambda: timed("sh", "-c", 'cat "$0"/* > "$1"; sync "$1"', layouts, mask),
         "dicegrid": lambda: timed(*pack, out),
         "dicegrid, client and daemon together": lambda: through_daemon(*pack, out),
     }
@@ -80,7 +82,7 @@ def compare(folder: Path, kind: str) -> None:
             out.mkdir()
             subprocess.run(["sync"], check=True)
             runs[name].append(contestant())
-            sizes[name] = (out / f"plate-1.{kind}").stat().st_size
+            sizes[name] = mask.stat().st_size
             shutil.rmtree(out)
 
     inputs = sum(file.stat().st_size for file in layouts.iterdir())

@@ -68,6 +68,11 @@ impl Transform {
         }
     }
 
+    /// Whole turns take digits from a float, so readers differ about an angle of very many.
+    pub(crate) fn has_plain_angle(self) -> bool {
+        self.degrees.abs() <= 1e6
+    }
+
     /// Gives nothing at a slant.
     pub fn quarter_turns(self) -> Option<usize> {
         /// Files store angles as floats, so a right angle may be this far off, in quarter turns.
@@ -116,7 +121,7 @@ pub struct Element {
 
 impl Element {
     /// Makes it a blank element of this kind, and keeps its memory.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn reset(&mut self, kind: Kind) {
         self.kind = kind;
         self.layer = Layer::default();

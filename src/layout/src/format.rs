@@ -66,7 +66,7 @@ impl FileFormat {
 
 /// Opens a layout of any format, and reads up to its first cell.
 pub fn open<'a>(source: &'a Source, watch: Watch<'a>) -> Result<Box<dyn CellReader + 'a>> {
-    let (_, reader) = reader_for(source.open(false, watch)?)?;
+    let (_, reader) = reader_for(source.open(watch)?)?;
     Ok(reader)
 }
 

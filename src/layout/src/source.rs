@@ -52,14 +52,33 @@ impl Source {
 
     /// What one reading has found holds only for the bytes that were read then.
     pub(crate) fn expect_unchanged(&self, first: &Fingerprint, later: &Fingerprint) -> Result<()> {
-        match first.quick == later.quick {
+        match first == later {
             true => Ok(()),
             false => Err(self.error("the file changed while it was being read")),
         }
     }
 
-    pub(crate) fn open<'a>(&'a self, with_sha256: bool, watch: Watch<'a>) -> Result<Stream<'a>> {
-        let unreadable = |error: io::Error| self.error(format!("cannot read the layout: {error}"));
+    /// Of the file as it is stored, which must still be as it was at an earlier reading.
+    pub(crate) fn sha256(&self, earlier: &Fingerprint, watch: Watch) -> Result<String> {
+        let mut stored = self.stored()?;
+        let mut sha256 = Sha256::new();
+        let mut buffer = vec![0; 1 << 16];
+        while let count @ 1.. =
+            (stored.read(&mut buffer)).map_err(|error| self.unreadable(error))?
+        {
+            sha256.update(&buffer[..count]);
+            watch(0)?;
+        }
+        self.expect_unchanged(earlier, &stored.fingerprint())?;
+        Ok(hex(&sha256.finalize()))
+    }
+
+    fn unreadable(&self, error: io::Error) -> Error {
+        self.error(format!("cannot read the layout: {error}"))
+    }
+
+    fn stored(&self) -> Result<Stored<'_>> {
+        let unreadable = |error| self.unreadable(error);
         let bytes: Box<dyn Read> = match &self.storage {
             // A pipe could not be read twice, and might never end.
             Storage::File(path) if !path.metadata().map_err(unreadable)?.is_file() => {
@@ -68,16 +87,18 @@ impl Source {
             Storage::File(path) => Box::new(File::open(path).map_err(unreadable)?),
             Storage::Memory(bytes) => Box::new(&bytes[..]),
         };
-        let stored = Stored {
+        Ok(Stored {
             bytes,
             read: 0,
             crc: Crc::new(),
-            sha256: with_sha256.then(Sha256::new),
-        };
-        let mut stored = BufReader::with_capacity(1 << 15, stored);
+        })
+    }
+
+    pub(crate) fn open<'a>(&'a self, watch: Watch<'a>) -> Result<Stream<'a>> {
+        let mut stored = BufReader::with_capacity(1 << 15, self.stored()?);
         let is_gzip = stored
             .fill_buf()
-            .map_err(unreadable)?
+            .map_err(|error| self.unreadable(error))?
             .starts_with(&[0x1f, 0x8b]);
         let decoder = if is_gzip {
             Decoder::Gzip(Box::new(MultiGzDecoder::new(stored)))
@@ -99,7 +120,15 @@ struct Stored<'a> {
     bytes: Box<dyn Read + 'a>,
     read: u64,
     crc: Crc,
-    sha256: Option<Sha256>,
+}
+
+impl Stored<'_> {
+    fn fingerprint(&self) -> Fingerprint {
+        Fingerprint {
+            bytes: self.read,
+            crc: self.crc.sum(),
+        }
+    }
 }
 
 impl Read for Stored<'_> {
@@ -107,9 +136,6 @@ impl Read for Stored<'_> {
         let count = self.bytes.read(buffer)?;
         self.read += count as u64;
         self.crc.update(&buffer[..count]);
-        self.sha256
-            .iter_mut()
-            .for_each(|sha256| sha256.update(&buffer[..count]));
         Ok(count)
     }
 }
@@ -129,11 +155,11 @@ pub(crate) struct Stream<'a> {
     reported: u64,
 }
 
-/// Of a file as it is stored. The length and the CRC tell whether it changed between two readings.
-#[derive(Clone, Debug, Default)]
+/// Of a file as it is stored. It tells whether that changed between two readings.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fingerprint {
-    pub quick: (u64, u32),
-    pub sha256: String,
+    bytes: u64,
+    crc: u32,
 }
 
 impl Stream<'_> {
@@ -186,16 +212,7 @@ impl Stream<'_> {
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
-        let Stored {
-            read, crc, sha256, ..
-        } = self.stored();
-        Fingerprint {
-            quick: (*read, crc.sum()),
-            sha256: sha256
-                .clone()
-                .map(|sha256| hex(&sha256.finalize()))
-                .unwrap_or_default(),
-        }
+        self.stored().fingerprint()
     }
 
     fn stored(&self) -> &Stored<'_> {

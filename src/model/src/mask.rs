@@ -12,7 +12,7 @@ pub struct MaskRules {
     pub boundary_layer: Option<Layer>,
     /// Whether names over 32 characters are shortened.
     pub short_names: bool,
-    /// Whether each wafer is written as GDSII too.
+    /// Whether each wafer is written as a mask too.
     pub full_wafer: bool,
 }
 

@@ -23,7 +23,7 @@ pub enum Command {
     /// Find the best grid, and write its mask, map and cut program
     #[command(allow_negative_numbers = true, args_override_self = true)]
     Pack {
-        /// A job file (YAML), a die table (CSV, TSV, xlsx) or a folder of GDSII files
+        /// A job file (YAML), a die table (CSV, TSV, xlsx) or a folder of layouts (GDSII, OASIS)
         job: PathBuf,
         #[command(flatten)]
         output: OutputFlags,

@@ -5,7 +5,7 @@ use super::writer::{Writer, file_name};
 use crate::disk::{unwritable, write_json};
 use dicegrid_layout::{FileFormat, Manifest, MaskFile, Merge, RecordedHashes, Source};
 use dicegrid_model::{Progress, Result, Workpiece, byte_counter};
-use std::fs;
+use std::{collections::BTreeMap, fs};
 
 const MANIFEST: &str = "manifest.json";
 
@@ -51,11 +51,16 @@ impl Format for Mask {
             date,
             monitor,
         };
-        let first = write_as(self.0, &mask, writer)?;
-        let others = formats[1..]
-            .iter()
-            .map(|&format| write_as(format, &mask, writer));
-        let others = others.collect::<Result<_>>()?;
+        // The layouts are hashed while the mask waits for the disk.
+        let hash = |file| Ok((file, layouts.libraries[file].sha256(&|_| monitor.go_on())?));
+        let mut hashes = Ok(BTreeMap::new());
+        let masks: Result<Vec<_>> = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| hashes = merge.files.keys().copied().map(hash).collect());
+            let write = |&format| write_as(format, &mask, writer);
+            formats.iter().map(write).collect()
+        });
+        let mut others = masks?;
+        let first = others.remove(0);
 
         let manifest_name = file_name(workpiece, MANIFEST);
         let renamed: usize = merge.files.values().map(|file| file.renamed.len()).sum();
@@ -66,7 +71,7 @@ impl Format for Mask {
                 first.name
             ));
         }
-        let manifest = Manifest::of(workpiece, layouts, &merge, first, others);
+        let manifest = Manifest::of(workpiece, layouts, &merge, first, others, &hashes?);
         writer.file(&manifest_name, |out| write_json(&manifest, out))
     }
 

@@ -38,7 +38,8 @@ pub fn layouts<S>(
     for (file, library) in files.into_iter().zip(libraries) {
         intake.add_library(file, library);
     }
-    job.layouts().for_each(|layout| intake.verify_hash(layout));
+    intake.verify_hashes(job);
+    monitor.go_on()?;
     job.layouts_mut()
         .for_each(|layout| intake.add_design(layout));
     intake.finish()
@@ -67,19 +68,16 @@ impl Intake<'_> {
         self.layouts.libraries.insert(file, library);
     }
 
-    fn verify_hash(&mut self, layout: &Layout) {
-        if let Some(stated) = &layout.sha256
-            && let Some(library) = self.layouts.libraries.get(&layout.file)
-            && stated != library.sha256()
-        {
-            let message = format!(
-                "the file's SHA-256 is {}, but the job's `sha256` is `{}`, so it is not the file \
-                 that was submitted; get that file, or correct the hash",
-                library.sha256(),
-                &stated[..stated.floor_char_boundary(HASH_BYTES_SHOWN)]
-            );
-            self.faults.push(Fault::new(&library.source.name, message));
-        }
+    fn verify_hashes<S>(&mut self, job: &Job<S>) {
+        let (libraries, monitor) = (&self.layouts.libraries, self.monitor);
+        let verify = |layout: &&Layout| {
+            let library = libraries.get(&layout.file)?;
+            expect_hash(library, layout.sha256.as_ref()?, monitor).err()
+        };
+        let layouts: Vec<&Layout> = job.layouts().collect();
+        let errors: Vec<Error> = layouts.par_iter().filter_map(verify).collect();
+        self.faults
+            .extend(errors.iter().flat_map(Error::faults).cloned());
     }
 
     fn add_design(&mut self, layout: &mut Layout) {
@@ -127,6 +125,19 @@ impl Intake<'_> {
         let warning = Fault::new(&library.source.name, message);
         self.monitor.warn(warning.to_string());
     }
+}
+
+fn expect_hash(library: &Library, stated: &str, monitor: &dyn Monitor) -> Result<()> {
+    let found = library.sha256(&|_| monitor.go_on())?;
+    if found == stated {
+        return Ok(());
+    }
+    let message = format!(
+        "the file's SHA-256 is {found}, but the job's `sha256` is `{}`, so it is not the file that \
+         was submitted; get that file, or correct the hash",
+        &stated[..stated.floor_char_boundary(HASH_BYTES_SHOWN)]
+    );
+    Err(Error::input(&library.source.name, message))
 }
 
 /// A customer's shape on an annotation's layer could not be told from dicegrid's own.

@@ -252,7 +252,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("short-names", SWITCH, THE_MASK),
         Key::new(
             "full_wafer",
-            "Write the whole wafer as GDSII too",
+            "Write the whole wafer as a mask too",
             syntax::yes_or_no(),
             field!(Rules.mask.full_wafer),
         )

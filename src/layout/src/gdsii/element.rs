@@ -91,6 +91,9 @@ impl Element {
                 "is no upright rectangle, so readers differ: KLayout draws the box around it, and \
                  gdstk its outline; make it a polygon",
             ),
+            r::SREF | r::AREF if !self.transform.has_plain_angle() => Some(
+                "has an angle of over a million degrees, so readers differ; give it one under 360",
+            ),
             r::AREF
                 if self
                     .repeats

@@ -59,6 +59,16 @@ impl Hull {
         }
     }
 
+    /// Whether it is a box that holds all between these corners.
+    #[inline]
+    pub fn surrounds(&self, [min, max]: [[f64; 2]; 2]) -> bool {
+        let (false, [left, bottom, right, top]) = (self.is_convex, self.spots()) else {
+            return false;
+        };
+        let holds_min = left.at[0] <= min[0] && bottom.at[1] <= min[1];
+        holds_min && max[0] <= right.at[0] && max[1] <= top.at[1]
+    }
+
     pub fn add_at_each(&mut self, placed: &Self, origins: &Self) {
         for &Spot { at: [x, y], layer } in placed.spots() {
             for origin in origins.spots() {

@@ -9,6 +9,7 @@ use crate::source::{Fingerprint, Source, Watch};
 use crate::unit::Unit;
 use dicegrid_model::{MaskRules, Result};
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::sync::OnceLock;
 
 #[derive(Debug)]
 pub struct Library {
@@ -21,6 +22,7 @@ pub struct Library {
     pub(super) by_name: HashMap<String, usize>,
     pub(super) rounding: Rounding,
     fingerprint: Fingerprint,
+    sha256: OnceLock<Result<String>>,
 }
 
 impl Library {
@@ -52,7 +54,7 @@ impl Library {
         slanted: &HashSet<usize>,
         watch: Watch,
     ) -> Result<Self> {
-        let (format, mut reader) = format::reader_for(source.open(true, watch)?)?;
+        let (format, mut reader) = format::reader_for(source.open(watch)?)?;
         let scan = Scan::of(&mut *reader, rules, rounding, slanted)?;
         Ok(Self {
             source: source.clone(),
@@ -63,12 +65,15 @@ impl Library {
             by_name: scan.by_name,
             rounding: rounding.clone(),
             fingerprint: reader.fingerprint(),
+            sha256: OnceLock::new(),
         })
     }
 
-    /// The hash of the file as it is stored.
-    pub fn sha256(&self) -> &str {
-        &self.fingerprint.sha256
+    /// The hash of the file as it is stored. It takes about as long as measuring, so it is found
+    /// only when asked for.
+    pub fn sha256(&self, watch: Watch) -> Result<String> {
+        let hash = || self.source.sha256(&self.fingerprint, watch);
+        self.sha256.get_or_init(hash).clone()
     }
 
     /// The cells that no other places.

@@ -70,8 +70,10 @@ impl Scan {
             && let Event::Element(element) = reader.event()?
         {
             is_empty = false;
-            let bytes = &mut self.cells[index].bytes_of_copies;
-            *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element));
+            if element.repetition.is_some() {
+                let bytes = &mut self.cells[index].bytes_of_copies;
+                *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element));
+            }
             if element.is_placement() {
                 self.place(index, element, &mut children);
                 continue;
@@ -201,12 +203,11 @@ fn trace(element: &Element, tracer: &mut Tracer, hull: &mut Hull) {
     if element.kind == Kind::Path {
         return tracer.path(element, hull.is_convex(), |at| hull.add(Spot { at, layer }));
     }
-    let corners = element.corners();
-    let outermost = match &corners {
-        Some(corners) if !hull.is_convex() => &corners[..],
-        _ => &element.points,
-    };
-    for point in outermost {
+    let is_within = |corners: [[i32; 2]; 2]| hull.surrounds(corners.map(|at| at.map(f64::from)));
+    if element.corners().is_some_and(is_within) {
+        return;
+    }
+    for point in &element.points {
         let at = point.map(f64::from);
         hull.add(Spot { at, layer });
     }

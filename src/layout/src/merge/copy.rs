@@ -33,7 +33,7 @@ impl Library {
             return Conversion::of(self, selection, unit, FileFormat::Gdsii)
                 .run(&mut writer, watch);
         }
-        let stream = self.source.open(false, watch)?;
+        let stream = self.source.open(watch)?;
         let wanted = |name: &str| {
             let cell = self.cell(selection.cells.get(name)?)?;
             let is_renamed = |child| selection.renamed.contains_key(child);

@@ -59,18 +59,20 @@ struct Provenance {
 }
 
 impl Manifest {
+    /// `hashes` are those of the layouts, by file.
     pub fn of(
         workpiece: Workpiece,
         layouts: &Layouts,
         merge: &Merge,
         mask: MaskFile,
         other_masks: Vec<MaskFile>,
+        hashes: &BTreeMap<&str, String>,
     ) -> Self {
         let rules = &workpiece.job.rules;
         let placed = |name: &str, corner: Point, rotated: bool, layout: Option<&Layout>| {
             let provenance = |layout: &Layout| {
                 let origin = layout.origin(corner, rotated);
-                let sha256 = layouts.library(layout).sha256().into();
+                let sha256 = hashes[layout.file.as_str()].clone();
                 let file = layout.file.clone();
                 let cell = layouts.design(layout).cell.clone();
                 Provenance {

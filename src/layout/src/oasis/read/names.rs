@@ -79,7 +79,7 @@ impl Table {
 
 impl Names {
     pub fn read(source: &Source, watch: Watch) -> Result<Self> {
-        let mut decoder = Decoder::new(source.open(false, watch)?)?;
+        let mut decoder = Decoder::new(source.open(watch)?)?;
         let mut names = Self::default();
         let mut named_cell: Option<Bytes> = None;
         let signature = loop {
@@ -116,7 +116,7 @@ impl Names {
         decoder.input.context.clear();
         names.fingerprint = decoder.input.finish()?;
         if let Some(signature) = signature {
-            checksum::verify(source.open(false, watch)?, &signature)?;
+            checksum::verify(source.open(watch)?, &signature)?;
         }
         Ok(names)
     }

@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 use std::collections::BTreeSet;
 
 const BEYOND_32_BITS: &str = "an element lies beyond 32-bit coordinates, which no mask holds";
-/// Magnifications and angles within this factor of 1 are safe to compute with and to store.
+/// Magnifications within this factor of 1 are safe to compute with and to store.
 const LARGEST_REAL: f64 = 1e30;
 
 pub struct Parser<'a> {
@@ -292,7 +292,7 @@ impl Element {
                 self.add_points(drawn.at, &[[0, 0]])?;
                 self.transform = transform;
                 let is_sane = (1.0 / LARGEST_REAL..LARGEST_REAL).contains(&transform.magnification)
-                    && transform.degrees.abs() < LARGEST_REAL;
+                    && transform.has_plain_angle();
                 if !is_sane {
                     let cause = "a placement has an impossible magnification or angle";
                     return Err(Failure::Defect(cause));
