@@ -126,6 +126,8 @@ impl Library {
             None => match self.top_cells().as_slice() {
                 [] => "the file has no cell".into(),
                 [only] => return Ok(self.by_name[*only]),
+                // A placement that could not be read makes its cell look like a top cell.
+                _ if let Some(defect) = self.first_defect() => return Err(defect.clone()),
                 tops => {
                     let names = listed(tops.iter().map(|name| format!("`{name}`")));
                     format!(
@@ -137,6 +139,10 @@ impl Library {
             },
         };
         Err(self.source.error(cause))
+    }
+
+    fn first_defect(&self) -> Option<&Error> {
+        (self.cells.iter()).find_map(|cell| cell.verdict.defect.as_deref())
     }
 
     fn extent(&self, cell: &str, hull: &Hull) -> Result<Option<Extent>> {
