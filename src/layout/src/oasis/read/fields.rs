@@ -80,7 +80,7 @@ impl Input<'_> {
             7 => return Ok(f64::from_le_bytes(self.array()?)),
             _ => return Err(self.unknown("real number", kind)),
         };
-        Ok(if kind % 2 == 0 { size } else { -size })
+        Ok(if kind.is_multiple_of(2) { size } else { -size })
     }
 
     fn divisor(&mut self) -> Result<f64> {
