@@ -66,12 +66,10 @@ impl Sorting {
                 Lay::Upright => true,
                 Lay::Mixed => index % 2 == 1,
             };
-            let fits = |turned: bool| terms.holds_cell(item.cell.turned(turned));
-            let should_turn = item.is_upright() != upright || !fits(false);
             Seat {
                 item,
                 at: [0, 0],
-                turned: item.may_turn && fits(true) && should_turn,
+                turned: terms.turns(&item, item.is_upright() != upright),
             }
         };
         let mut seats: Vec<Seat> = items.iter().enumerate().map(seat).collect();

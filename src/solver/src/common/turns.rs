@@ -44,8 +44,7 @@ pub fn fewest(seating: Seating, items: &[Item], terms: &Terms) -> Seating {
 fn assign(copies: &[Item], [columns, rows]: [&[Nm]; 2], terms: &Terms) -> Vec<Seat> {
     let all_cells =
         (0..columns.len()).flat_map(|column| (0..rows.len()).map(move |row| [column, row]));
-    let is_free = |at: &[usize; 2]| terms.fixed.is_none_or(|fixed| !fixed.taken.contains(at));
-    let cells: Vec<[usize; 2]> = all_cells.filter(is_free).collect();
+    let cells: Vec<[usize; 2]> = all_cells.filter(|at| terms.is_free(at)).collect();
     let seat = |copy: usize, cell: usize| {
         let item = copies[copy];
         let at = *cells.get(cell)?;

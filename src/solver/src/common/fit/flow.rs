@@ -120,8 +120,7 @@ impl<'a> Flow<'a> {
             let position = |index| self.order[axis].get(index).copied().unwrap_or(index);
             class.members.clone().map(position).collect()
         };
-        let fixed = self.problem.terms.fixed;
-        let is_free = |cell: &[usize; 2]| fixed.is_none_or(|fixed| !fixed.taken.contains(cell));
+        let is_free = |cell: &[usize; 2]| self.problem.terms.is_free(cell);
         let mut matches = Vec::new();
         let mut pool = 0;
         for across in &self.classes[0] {

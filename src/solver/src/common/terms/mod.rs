@@ -100,6 +100,11 @@ impl<'a> Terms<'a> {
         self.fixed.map(|fixed| fixed.haul).unwrap_or_default()
     }
 
+    /// Whether no fixed die holds the cell of this column and row.
+    pub fn is_free(&self, cell: &[usize; 2]) -> bool {
+        self.fixed.is_none_or(|fixed| !fixed.taken.contains(cell))
+    }
+
     /// Fails if the objective has, or the run is cancelled. What a search has found is void then.
     pub fn go_on(&self, monitor: &dyn Monitor) -> Result<()> {
         match self.objective.failure() {
@@ -149,6 +154,12 @@ impl<'a> Terms<'a> {
 
     pub fn holds(&self, item: &Item) -> bool {
         self.holds_cell(item.cell) || (item.may_turn && self.holds_cell(item.cell.turned(true)))
+    }
+
+    /// Whether a die is turned: as is wished, unless its own rule or the plate decides otherwise.
+    pub fn turns(&self, item: &Item, is_wished: bool) -> bool {
+        let can_turn = item.may_turn && self.holds_cell(item.cell.turned(true));
+        can_turn && (is_wished || !self.holds_cell(item.cell))
     }
 
     /// No grid that fits the plate has more area, in nm².

@@ -58,9 +58,8 @@ fn place_with_fixed_turns(
 ) -> Answer {
     let place = |lay_flat: bool, budget: &Budget, report: Report| {
         let stand_in = |(die, item): (usize, &Item)| {
-            let fits = |turned: bool| terms.holds_cell(item.cell.turned(turned));
-            let should_turn = (lay_flat && item.is_upright()) || !fits(false);
-            let cell = item.cell.turned(item.may_turn && fits(true) && should_turn);
+            let turned = terms.turns(item, lay_flat && item.is_upright());
+            let cell = item.cell.turned(turned);
             Item {
                 die,
                 cell,

@@ -146,9 +146,7 @@ impl<'a> Drifter<'a> {
 /// Moves a random line by a few ranks or by many. Now and then it removes or doubles the line.
 pub fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
     let count = grid[0].len() + grid[1].len();
-    let pick = rng.u32(..count as u32) as usize;
-    let axis = usize::from(pick >= grid[0].len());
-    let line = pick - axis * grid[0].len();
+    let (axis, line) = any_line(grid, rng);
     let lines = &mut grid[axis];
     let mut rank = lines.remove(line);
     match rng.u32(..tuning::MOVES_PER_REMOVAL) {
@@ -166,6 +164,13 @@ pub fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
         }
     }
     insert(lines, rank);
+}
+
+/// Gives its axis and its index. The grid must have a line.
+pub fn any_line(grid: &Grid, rng: &mut Rng) -> (usize, usize) {
+    let pick = rng.u32(..(grid[0].len() + grid[1].len()) as u32) as usize;
+    let axis = usize::from(pick >= grid[0].len());
+    (axis, pick - axis * grid[0].len())
 }
 
 /// Keeps the lines falling.

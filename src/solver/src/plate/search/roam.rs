@@ -2,7 +2,7 @@
 //! then put dies out, so the walker's repairs do not apply. As in a drift, dies may stay out at a
 //! fine.
 
-use super::drift::{insert, nudge};
+use super::drift::{any_line, insert, nudge};
 use super::energy::{Energy, Gauge, allowed_rise, log_uniform, on_schedule};
 use crate::common::budget::Budget;
 use crate::common::draw::draw;
@@ -204,9 +204,7 @@ impl<'a> Roamer<'a> {
 
     /// Gives the line's axis and rank.
     fn remove_any(&mut self, grid: &mut Grid) -> (usize, Rank) {
-        let pick = self.rng.u32(..(grid[0].len() + grid[1].len()) as u32) as usize;
-        let axis = usize::from(pick >= grid[0].len());
-        let line = pick - axis * grid[0].len();
+        let (axis, line) = any_line(grid, &mut self.rng);
         (axis, grid[axis].remove(line))
     }
 
