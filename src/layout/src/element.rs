@@ -169,10 +169,10 @@ impl Element {
 
     /// Whether all its points do, under a repetition.
     pub(crate) fn stays_within_32_bits(&self, repetition: &Repetition) -> bool {
+        let [min, max] = self.corners().unwrap_or_default();
         let stays_on = |axis: usize| {
-            let own = || self.points.iter().map(|point| i64::from(point[axis]));
-            let least = i64::from(i32::MIN) - own().min().unwrap_or(0);
-            let most = i64::from(i32::MAX) - own().max().unwrap_or(0);
+            let least = i64::from(i32::MIN) - i64::from(min[axis]);
+            let most = i64::from(i32::MAX) - i64::from(max[axis]);
             (repetition.outermost()).all(|offset| (least..=most).contains(&offset[axis]))
         };
         stays_on(0) && stays_on(1)

@@ -188,15 +188,13 @@ impl Stream<'_> {
     }
 
     fn decode(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let source = self.source;
+        let damaged =
+            |error| source.error(format!("the gzip data is truncated or damaged: {error}"));
         let count = match &mut self.decoder {
-            Decoder::Plain(file) => file
-                .read(buffer)
-                .map_err(|error| format!("cannot read the layout: {error}")),
-            Decoder::Gzip(file) => file
-                .read(buffer)
-                .map_err(|error| format!("the gzip data is truncated or damaged: {error}")),
-        };
-        let count = count.map_err(|message| self.source.error(message))?;
+            Decoder::Plain(file) => file.read(buffer).map_err(|error| source.unreadable(error)),
+            Decoder::Gzip(file) => file.read(buffer).map_err(damaged),
+        }?;
         let stored = self.stored().read;
         self.unpacked += count as u64;
         if self.unpacked > limits::GZIP_ALLOWANCE + limits::UNPACKING_RATIO * stored {

@@ -69,7 +69,7 @@ impl<'a> Copier<'a> {
                 _ => {}
             }
         }
-        (self.emit)(&self.out)?;
+        self.flush()?;
         reader.finish()
     }
 
@@ -77,8 +77,7 @@ impl<'a> Copier<'a> {
     fn cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
         let needs_repair = cell.repair != Repair::None;
         if !needs_repair && !cell.places_renamed_cells && self.scale == 1 {
-            (self.emit)(&self.out)?;
-            self.out.clear();
+            self.flush()?;
             return reader.pass(cell.bytes, self.emit);
         }
         let mut element_start = None;
@@ -102,13 +101,18 @@ impl<'a> Copier<'a> {
                 grammar::write_in_order(&element, &mut self.out);
             }
             if self.out.len() >= BATCH && element_start.is_none() {
-                (self.emit)(&self.out)?;
-                self.out.clear();
+                self.flush()?;
             }
             if record.kind() == r::ENDSTR {
                 return Ok(());
             }
         }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        (self.emit)(&self.out)?;
+        self.out.clear();
+        Ok(())
     }
 
     fn name(&mut self, record: Record) {

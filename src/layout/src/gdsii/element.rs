@@ -139,10 +139,8 @@ impl Element {
 
     /// Whether its points, as a polygon, fill the box around them.
     fn is_upright_rectangle(&self) -> bool {
-        let side = |axis: usize| {
-            let coordinates = self.points.iter().map(|point| i128::from(point[axis]));
-            coordinates.clone().max().unwrap_or(0) - coordinates.min().unwrap_or(0)
-        };
+        let [min, max] = self.corners().unwrap_or_default();
+        let side = |axis: usize| i128::from(max[axis]) - i128::from(min[axis]);
         let cross = |(a, b): (&[i32; 2], &[i32; 2])| {
             i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0])
         };

@@ -239,10 +239,7 @@ impl<'a> Reader<'a> {
     /// Reads on after ENDLIB, where only padding may follow.
     pub fn finish(&mut self) -> Result<Fingerprint> {
         loop {
-            if let Some(stray) = self.buffer[self.next..self.end]
-                .iter()
-                .position(|&byte| byte != 0)
-            {
+            if let Some(stray) = self.ahead().iter().position(|&byte| byte != 0) {
                 self.last = self.next + stray;
                 return Err(self.error("there is more data after the end of the library"));
             }

@@ -42,11 +42,8 @@ fn storable(property: &Property) -> Option<(u16, &[u8])> {
 }
 
 /// About the bytes that the copies of a repeated element take.
-pub fn bytes_of_copies(element: &Element) -> u64 {
+pub fn bytes_of_copies(element: &Element, repetition: &Repetition) -> u64 {
     const OF_ANY_ELEMENT: usize = 32;
-    let Some(repetition) = &element.repetition else {
-        return 0;
-    };
     let records = match Arrays::of(element) {
         Some(arrays) => arrays.count(),
         None => repetition.copies(),

@@ -70,9 +70,9 @@ impl Scan {
             && let Event::Element(element) = reader.event()?
         {
             is_empty = false;
-            if element.repetition.is_some() {
+            if let Some(repetition) = &element.repetition {
                 let bytes = &mut self.cells[index].bytes_of_copies;
-                *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element));
+                *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element, repetition));
             }
             if element.is_placement() {
                 self.place(index, element, &mut children);
