@@ -16,22 +16,23 @@ from common import BINARY, QUICK, Run, memory_mb, print_table, timed
 
 FILES = 8
 CELLS, BOXES = (2, 100) if QUICK else (40, 20_000)
+SHARED_CELLS = 1
 ROUNDS = 1 if QUICK else 5
 
 
 def draw(folder: Path, kind: str) -> None:
-    """The customers' files are alike, so every cell name clashes."""
-    rng, layout = random.Random(1), db.Layout()
-    top = layout.create_cell("TOP")
-    for index in range(CELLS):
-        cell = layout.create_cell(f"BLOCK_{index}")
-        for _ in range(BOXES):
-            x, y = rng.randrange(300_000), rng.randrange(300_000)
-            box = db.Box(x, y, x + rng.randint(100, 900), y + rng.randint(100, 900))
-            cell.shapes(layout.layer(rng.randint(1, 8), 0)).insert(box)
-        top.insert(db.CellInstArray(cell.cell_index(), db.Trans(index % 10 * 310_000, index // 10 * 310_000)))
+    """Every cell name clashes. A few cells draw the same in all files, as a foundry's do, and so are compared."""
     for number in range(FILES):
-        top.shapes(layout.layer(63, 0)).insert(db.Text(f"customer {number}", 0, 0))
+        layout = db.Layout()
+        top = layout.create_cell("TOP")
+        for index in range(CELLS):
+            rng = random.Random(index if index < SHARED_CELLS else f"{number} {index}")
+            cell = layout.create_cell(f"BLOCK_{index}")
+            for _ in range(BOXES):
+                x, y = rng.randrange(300_000), rng.randrange(300_000)
+                box = db.Box(x, y, x + rng.randint(100, 900), y + rng.randint(100, 900))
+                cell.shapes(layout.layer(rng.randint(1, 8), 0)).insert(box)
+            top.insert(db.CellInstArray(cell.cell_index(), db.Trans(index % 10 * 310_000, index // 10 * 310_000)))
         layout.write(str(folder / f"design_{number}.{kind}"))
 
 

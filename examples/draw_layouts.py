@@ -1,5 +1,6 @@
-"""Draws the made-up layouts in examples/layouts, marks and frames. Needs the klayout package."""
+"""Draws the made-up layouts in the folders of examples/. Needs the klayout package."""
 
+import zipfile
 from pathlib import Path
 
 import klayout.db as db
@@ -9,6 +10,7 @@ HERE = Path(__file__).parent
 
 def save(layout: db.Layout, name: str) -> None:
     options = db.SaveLayoutOptions()
+    options.set_format_from_filename(name)
     options.gds2_write_timestamps = False
     layout.write(str(HERE / name), options)
 
@@ -58,9 +60,39 @@ def frame(width: int, height: int) -> None:
     save(layout, "frames/ring.gds")
 
 
+def submission(name: str) -> db.Layout:
+    """An outline, a rectangle of metal, and an empty box where the foundry puts its pad."""
+    layout = db.Layout()
+    top, box = layout.create_cell(name), layout.create_cell("ESD_PAD_BB")
+    top.shapes(layout.layer(235, 4)).insert(db.DBox(0, 0, 1500, 1000))
+    top.shapes(layout.layer(8, 4)).insert(db.DBox(300, 300, 1200, 700))
+    top.insert(
+        db.DCellInstArray(box.cell_index(), db.DTrans(db.DVector(50, 50)), db.DVector(200, 0), db.DVector(), 7, 1)
+    )
+    return layout
+
+
+def submissions() -> None:
+    """One is sound, and comes zipped. The other has a bow tie, and a dot far from the rest."""
+    save(submission("MIXER"), "mixer.gds")
+    with zipfile.ZipFile(HERE / "submissions/mixer.zip", "w") as archive:
+        archive.writestr(zipfile.ZipInfo("mixer.gds"), (HERE / "mixer.gds").read_bytes(), zipfile.ZIP_DEFLATED)
+    (HERE / "mixer.gds").unlink()
+    layout = submission("SENSOR")
+    metal = layout.cell("SENSOR").shapes(layout.layer(8, 0))
+    metal.insert(db.DPolygon([db.DPoint(x, y) for x, y in [(100, 800), (200, 900), (200, 800), (100, 900)]]))
+    metal.insert(db.DBox(4000, 500, 4001, 501))
+    save(layout, "submissions/sensor.oas")
+
+    library = db.Layout()
+    library.create_cell("ESD_PAD_BB").shapes(library.layer(9, 0)).insert(db.DBox(0, 0, 100, 100))
+    save(library, "foundry_cells/pads.gds")
+
+
 if __name__ == "__main__":
     chip("adc", 2400, 1800, 0.001, 80)
     chip("lna", 1200, 1700, 0.005, 60)
     chip("pll", 2200, 1100, 0.001, 70)
     cross()
     frame(6240, 4840)
+    submissions()

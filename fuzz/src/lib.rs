@@ -1,6 +1,6 @@
 //! What the fuzz targets demand of any bytes.
 
-use dicegrid_layout::{Design, Emit, Library, Rounding, Selection, Source, Unit, oasis};
+use dicegrid_layout::{Brief, Design, Emit, Libraries, Library, Role, Rounding, Selection, Source, Unit, oasis};
 use dicegrid_model::{Error, Layer, MaskRules, Result};
 
 /// HEADER and UNITS for a unit of 1 nm, and ENDLIB.
@@ -49,7 +49,15 @@ fn rules() -> MaskRules {
 
 fn read(bytes: &[u8]) -> Result<Library> {
     let source = Source::memory("layout", bytes);
-    Library::read(&source, &rules(), &Rounding::default(), &|_| Ok(()))
+    let brief = Brief {
+        rules: &rules(),
+        rounding: &Rounding::default(),
+        role: Role::Submission {
+            snap: 5,
+            stock: &Libraries::new(),
+        },
+    };
+    Library::read(&source, brief, &|_| Ok(()))
 }
 
 /// Every cell gets a name that both formats take, as the plan of a merge would give it.
@@ -61,6 +69,7 @@ fn copy(library: &Library, design: &Design, write: Writing) -> Result<Vec<u8>> {
     let selection = Selection {
         cells: design.cells.keys().cloned().collect(),
         renamed: design.cells.keys().enumerate().map(new_name).collect(),
+        ..Selection::default()
     };
     let mut mask = Vec::new();
     let mut emit = |bytes: &[u8]| {

@@ -2,7 +2,7 @@
 
 use dicegrid_layout::{CellWriter, Element, Kind, Layouts, Merge, Properties, Transform};
 use dicegrid_model::{
-    Axis, Error, Layer, Layout, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
+    Axis, Error, Layer, Layout, MaskRules, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
 };
 
 pub fn own_cells(
@@ -11,12 +11,18 @@ pub fn own_cells(
     merge: &Merge,
     writer: &mut dyn CellWriter,
 ) -> Result<()> {
-    let mut pen = Pen { merge, writer };
+    let rules = &workpiece.job.rules.mask;
+    let mut pen = Pen {
+        rules,
+        merge,
+        writer,
+    };
     pen.plate(workpiece, layouts)?;
     pen.wafer(workpiece)
 }
 
 struct Pen<'a> {
+    rules: &'a MaskRules,
     merge: &'a Merge<'a>,
     writer: &'a mut dyn CellWriter,
 }
@@ -39,11 +45,7 @@ impl Pen<'_> {
                 pen.polygon(layers.outlines, &outline.corners())?;
                 let size = outline.size();
                 let centre = outline.min + Point::new(size.width / 2, size.height / 2);
-                pen.writer.add(&Element {
-                    layer: layers.names,
-                    name: die.name.clone(),
-                    ..pen.element(Kind::Label, &[centre])?
-                })?;
+                pen.annotate(layers.names, Kind::Label, &[centre], &die.name)?;
                 if let Some(layout) = &die.layout {
                     let origin = layout.origin(outline.min, placement.turned);
                     pen.place_with_labels(layouts, layout, origin, placement.turned)?;
@@ -108,7 +110,7 @@ impl Pen<'_> {
             .iter()
             .flat_map(|labels| labels.rect.turned(turned).corners())
         {
-            self.point(origin + corner)?;
+            self.point(self.rules.rounded(origin + corner))?;
         }
         self.place(layout, origin, turned)
     }
@@ -126,7 +128,14 @@ impl Pen<'_> {
     }
 
     /// The cut across the plate through `at` on `axis`. Without a kerf it is a path of no width.
-    fn cut(&mut self, layer: Layer, axis: Axis, at: Nm, plate: Rect, kerf: Nm) -> Result<()> {
+    fn cut(
+        &mut self,
+        layer: Option<Layer>,
+        axis: Axis,
+        at: Nm,
+        plate: Rect,
+        kerf: Nm,
+    ) -> Result<()> {
         let point = |across: Nm, along: Nm| {
             if axis == Axis::X {
                 Point::new(across, along)
@@ -143,16 +152,29 @@ impl Pen<'_> {
         if kerf > 0 {
             return self.polygon(layer, &Rect::between(from, to).corners());
         }
-        self.writer.add(&Element {
-            layer,
-            ..self.element(Kind::Path, &[from, to])?
-        })
+        self.annotate(layer, Kind::Path, &[from, to], "")
     }
 
-    fn polygon(&mut self, layer: Layer, corners: &[Point]) -> Result<()> {
+    fn polygon(&mut self, layer: Option<Layer>, corners: &[Point]) -> Result<()> {
+        self.annotate(layer, Kind::Polygon, &[corners, &corners[..1]].concat(), "")
+    }
+
+    /// Draws nothing without a layer.
+    fn annotate(
+        &mut self,
+        layer: Option<Layer>,
+        kind: Kind,
+        points: &[Point],
+        text: &str,
+    ) -> Result<()> {
+        let Some(layer) = layer else {
+            return Ok(());
+        };
+        let points = Vec::from_iter(points.iter().map(|&point| self.rules.rounded(point)));
         self.writer.add(&Element {
             layer,
-            ..self.element(Kind::Polygon, &[corners, &corners[..1]].concat())?
+            name: text.into(),
+            ..self.element(kind, &points)?
         })
     }
 
@@ -167,6 +189,11 @@ impl Pen<'_> {
 
     fn point(&self, point: Point) -> Result<[i32; 2]> {
         let unit = self.merge.unit;
+        if self.rules.rounded(point) != point {
+            let unit = unit.nanometres();
+            let cause = format!("a cell lies at {point}, which a unit of {unit} nm cannot hold");
+            return Err(Error::input("mask.database_unit_fm", cause));
+        }
         let overflow = || {
             let reach = in_mm(unit.length(i32::MAX.into()) as Nm);
             let unit = unit.nanometres();

@@ -10,7 +10,9 @@ pub use verify::verify;
 use dicegrid_layout::{
     Compromise, Compromises, Emit, FileFormat, Layouts, Library, Merge, Selection, Watch, oasis,
 };
-use dicegrid_model::{Fault, Monitor, Progress, Result, Workpiece, byte_counter, listed};
+use dicegrid_model::{
+    Error, ErrorKind, Fault, Monitor, Progress, Result, Workpiece, byte_counter, listed,
+};
 
 pub struct Mask<'a> {
     pub workpiece: Workpiece<'a>,
@@ -58,8 +60,23 @@ impl Mask<'_> {
             .map(|&file| libraries[file].source.size())
             .sum();
         let watch = byte_counter(self.monitor, |done| Progress::Merging { done, total });
-        for (&file, selection) in files {
-            let compromises = copy(&libraries[file], selection, &watch)?;
+        let mut left = files.iter();
+        while let Some((&file, selection)) = left.next() {
+            let compromises = match copy(&libraries[file], selection, &watch) {
+                Err(error) if error.kind() == ErrorKind::Input => {
+                    // The mask is lost, but the other files' faults are told in the same run.
+                    let rehearse = |(&file, selection)| {
+                        libraries[file].rehearse(selection, self.merge.unit, format, &watch)
+                    };
+                    let errors = [error]
+                        .into_iter()
+                        .chain(left.map(rehearse).filter_map(Result::err));
+                    let faults = errors.flat_map(|error| error.faults().to_vec()).collect();
+                    self.monitor.go_on()?;
+                    return Error::if_any(ErrorKind::Input, faults);
+                }
+                other => other?,
+            };
             let describe = |(compromise, cell): (&Compromise, _)| {
                 format!("{} (as in `{cell}`)", compromise.describe())
             };
@@ -82,7 +99,7 @@ impl Mask<'_> {
         let changed: std::collections::BTreeSet<_> = names
             .filter(|&name| format.spelling(name) != **name)
             .collect();
-        if !changed.is_empty() {
+        if !changed.is_empty() && job.rules.mask.layers.names.is_some() {
             let news = format!(
                 "in the {} mask, the names of these dies get `?` for characters beyond printable \
                  ASCII: {}",

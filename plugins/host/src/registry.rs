@@ -74,6 +74,16 @@ impl Registry {
         self.plugins.values()
     }
 
+    /// Gives an objective that is named in another case its own spelling.
+    pub fn spell_objective(&self, Rules { objective, .. }: &mut Rules) {
+        let mut names = self.plugins.keys();
+        if !self.plugins.contains_key(objective)
+            && let Some(name) = names.find(|name| name.eq_ignore_ascii_case(objective))
+        {
+            objective.clone_from(name);
+        }
+    }
+
     /// The objective that the rules name, configured by their parameters.
     pub fn configure(&self, rules: &Rules) -> Result<Instance> {
         let plugin = self.plugins.get(&rules.objective).ok_or_else(|| {

@@ -1,6 +1,7 @@
 //! Packs the dies of a multi-project wafer into a grid that a saw can cut.
 //!
 //! [`Pack`] is the one entry point. It does what `dicegrid pack` does, and gives the same bytes.
+//! [`Pack::inspect`] does what `dicegrid inspect` does.
 //!
 //! ```
 //! # let out = tempfile::tempdir()?;
@@ -22,8 +23,10 @@
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command_line;
+mod inspected;
 mod packed;
 
+pub use inspected::{Finding, FindingPlace, Inspected, InspectedLayout};
 pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate, Wafer};
 
 use dicegrid_engine::{Local, Workspace};
@@ -94,10 +97,24 @@ impl Pack {
     /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files
     /// whole.
     pub fn run(&self) -> Result<Packed, Error> {
-        self.pack().map_err(Error)
+        let pack = |workspace: &Workspace| workspace.pack(&self.job, &self.settings, &self.out);
+        let (outcome, warnings) = self.in_workspace(pack).map_err(Error)?;
+        Ok(Packed::of(&outcome, &self.out, warnings))
     }
 
-    fn pack(&self) -> dicegrid_model::Result<Packed> {
+    /// Reports on the job's layouts, and writes nothing. A layout that [`run`](Self::run) would
+    /// refuse is no error here: the report says why.
+    pub fn inspect(&self) -> Result<Inspected, Error> {
+        let inspect = |workspace: &Workspace| workspace.inspect(&self.job, &self.settings, None);
+        let (inspection, warnings) = self.in_workspace(inspect).map_err(Error)?;
+        Ok(Inspected::of(inspection, warnings))
+    }
+
+    /// Also gives the warnings.
+    fn in_workspace<T>(
+        &self,
+        work: impl FnOnce(&Workspace) -> dicegrid_model::Result<T>,
+    ) -> dicegrid_model::Result<(T, Vec<String>)> {
         let formats = self.formats.as_deref().map(str::parse).transpose();
         let formats = formats.map_err(|cause| dicegrid_model::Error::input("formats", cause))?;
         let registry = Registry::linked().with_folders(&self.plugin_dirs)?;
@@ -108,12 +125,9 @@ impl Pack {
             threads: self.threads,
             monitor: &warnings,
         };
-        let outcome = workspace.pack(&self.job, &self.settings, &self.out)?;
-        let warnings = warnings
-            .0
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner);
-        Ok(Packed::of(&outcome, &self.out, warnings))
+        let done = work(&workspace)?;
+        let warnings = warnings.0.into_inner();
+        Ok((done, warnings.unwrap_or_else(PoisonError::into_inner)))
     }
 }
 

@@ -1,10 +1,12 @@
 //! The engine on another machine, with that machine's objectives and threads.
 
 use crate::{CHUNK, Credentials, causes, wire};
-use dicegrid_engine::{self as engine, Engine, Outcome, RESULT, SourceFile, Sources, Task};
-use dicegrid_model::{Draft, Error, ErrorKind, Fault, Monitor, Result};
+use dicegrid_engine::{
+    self as engine, Engine, Inquiry, Inspection, Outcome, RESULT, SourceFile, Sources, Task,
+};
+use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
-use dicegrid_proto::v1::{self, event::Kind, export_request, pack_stream_request};
+use dicegrid_proto::v1::{self, event::Kind, export_request, inspect_request, pack_stream_request};
 use std::io::Write;
 use std::{fs::File, net::IpAddr, path::Path, time::Duration};
 use tokio::{io::AsyncReadExt, runtime::Runtime, sync::mpsc};
@@ -50,6 +52,38 @@ impl Engine for Client {
             }
             Task::Check => self.check(folder, monitor),
         }
+    }
+
+    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
+        use inspect_request::Step;
+        let mut files = inquiry.sources;
+        // A file that cannot be sent belongs in the report like any other.
+        let unsent = files.take_unreadable();
+        let task = v1::Task {
+            job: Some(wire::job::to_wire(inquiry.draft)),
+            output: Some(wire::output::to_wire(&inquiry.formats, 0)),
+        };
+        let (steps, requests) = mpsc::channel(2);
+        let send = async {
+            upload(&files, &steps, Step::Chunk).await?;
+            let _ = steps.send(Step::Task(task)).await;
+            Ok(())
+        };
+        let receive = async {
+            let requests =
+                ReceiverStream::new(requests).map(|step| v1::InspectRequest { step: Some(step) });
+            let answer = self.stub.clone().inspect(self.request(requests)).await;
+            answer.map_err(|status| self.error(&status))
+        };
+        let mut answer = self.converse(send, receive, monitor)?.into_inner();
+        (answer.warnings.drain(..)).for_each(|warning| monitor.warn(warning));
+        let mut inspection = wire::inspection::from_wire(answer);
+        for layout in &mut inspection.layouts {
+            if let Some(error) = unsent.get(&layout.file) {
+                layout.errors = error.faults().iter().map(|it| it.message.clone()).collect();
+            }
+        }
+        Ok(inspection)
     }
 }
 
@@ -150,7 +184,7 @@ impl Client {
             let requests = ReceiverStream::new(requests)
                 .map(|step| v1::PackStreamRequest { step: Some(step) });
             let answers = self.stub.clone().pack_stream(self.request(requests)).await;
-            self.download(answers, |answer| answer.event, monitor, folder)
+            self.download(answers, |answer| answer.event, layouts, monitor, folder)
                 .await
         };
         let outcome = self.converse(send, receive, monitor)?;
@@ -182,7 +216,7 @@ impl Client {
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::ExportRequest { step: Some(step) });
             let answers = self.stub.clone().export(self.request(requests)).await;
-            self.download(answers, |answer| answer.event, monitor, folder)
+            self.download(answers, |answer| answer.event, files, monitor, folder)
                 .await
         };
         self.converse(send, receive, monitor)
@@ -208,8 +242,8 @@ impl Client {
         for warning in verdict.warnings {
             monitor.warn(warning);
         }
-        let fault = |fault: v1::Fault| Fault::new(fault.place, fault.message);
-        let faults = verdict.faults.into_iter().map(fault).collect();
+        let faults = verdict.faults.into_iter();
+        let faults = faults.map(wire::inspection::fault_from_wire).collect();
         Error::if_any(ErrorKind::Check, faults)?;
         engine::load(&folder.join(RESULT), RESULT)
     }
@@ -235,6 +269,7 @@ impl Client {
         &self,
         answers: std::result::Result<Response<Streaming<T>>, Status>,
         event_in: fn(T) -> Option<v1::Event>,
+        sent: &Sources,
         monitor: &dyn Monitor,
         folder: &Path,
     ) -> Result<Outcome> {
@@ -261,7 +296,7 @@ impl Client {
                         ),
                     ));
                 }
-                Some(Kind::Warning(warning)) => monitor.warn(warning),
+                Some(Kind::Warning(warning)) => monitor.warn(sent.as_typed(&warning)),
                 other => other
                     .and_then(wire::result::progress_from_wire)
                     .into_iter()

@@ -1,13 +1,14 @@
 //! The one engine behind the command line, the library and the daemon: measure, solve, check,
 //! write.
 //!
-//! [`Engine::run`] is its one entry. [`Local`] does the work in this process, and the daemon's
+//! An [`Engine`] runs requests and inspects layouts. [`Local`] does the work in this process, and the daemon's
 //! client is the same engine on another machine. A [`Workspace`] turns a user's paths into a
 //! request, and moves the files into place afterwards.
 
 mod check;
 mod disk;
 mod formats;
+mod inspection;
 mod local;
 mod measure;
 mod outcome;
@@ -18,10 +19,12 @@ mod stored;
 mod warnings;
 mod workspace;
 
+pub use dicegrid_layout::{Finding, Location};
 pub use formats::{Formats, is_output_name};
+pub use inspection::{Inspection, LayoutReport};
 pub use local::Local;
 pub use outcome::{Outcome, RESULT, StoredFile};
-pub use request::{Engine, Request, Task};
+pub use request::{Engine, Inquiry, Request, Task};
 pub use sources::{SourceFile, Sources};
 pub use stored::{load, save};
 pub use workspace::Workspace;

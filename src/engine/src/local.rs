@@ -1,9 +1,10 @@
 //! The engine in this process.
 
 use crate::formats::{Formats, Writer};
+use crate::inspection::Inspection;
 use crate::measure::Measurer;
 use crate::outcome::Outcome;
-use crate::request::{Engine, Request, Task};
+use crate::request::{Engine, Inquiry, Request, Task};
 use crate::sources::Sources;
 use crate::{check, stored, warnings};
 use dicegrid_host::Registry;
@@ -32,6 +33,19 @@ impl Engine for Local {
             Task::Check => check::folder(run.folder, run.registry, monitor),
         }
     }
+
+    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
+        let mut draft = inquiry.draft;
+        draft.validate()?;
+        draft.fill_in_defaults();
+        let measurer = Measurer {
+            sources: &inquiry.sources,
+            masks: inquiry.formats.masks(),
+            monitor,
+        };
+        let survey = thread_pool(inquiry.threads)?.install(|| measurer.inspect(&mut draft))?;
+        Ok(Inspection::of(&draft, &inquiry.sources, survey))
+    }
 }
 
 struct Run<'a> {
@@ -48,6 +62,7 @@ impl Run<'_> {
         draft.validate()?;
         draft.fill_in_defaults();
         // A misspelt objective should not wait for the layouts to be read.
+        self.registry.spell_objective(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
         warnings::of_blade(&draft.rules, self.monitor);
 
@@ -89,6 +104,7 @@ impl Run<'_> {
     fn measurer(&self) -> Measurer<'_> {
         Measurer {
             sources: self.sources,
+            masks: self.formats.masks(),
             monitor: self.monitor,
         }
     }

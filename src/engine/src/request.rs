@@ -1,6 +1,7 @@
 //! What goes into the engine.
 
 use crate::formats::Formats;
+use crate::inspection::Inspection;
 use crate::outcome::Outcome;
 use crate::sources::Sources;
 use dicegrid_model::{Draft, Monitor, Result};
@@ -11,6 +12,19 @@ pub trait Engine {
     /// Progress and warnings go to the monitor, which can also end the search early or cancel the
     /// run.
     fn run(&self, request: Request, monitor: &dyn Monitor) -> Result<Outcome>;
+
+    /// A layout that a run would refuse is no error here: the report says why.
+    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection>;
+}
+
+/// Asks what a run would say about a job's layouts.
+#[derive(Clone, Debug)]
+pub struct Inquiry {
+    pub draft: Draft,
+    pub sources: Sources,
+    /// Those that the run would write.
+    pub formats: Formats,
+    pub threads: Option<usize>,
 }
 
 /// All that a run depends on, but for the objectives. It is plain data, so that another process can

@@ -1,10 +1,13 @@
 //! From the labels that a job knows its layouts by to where they are.
 
 use dicegrid_layout::Source;
-use dicegrid_model::{Error, Job, Result};
+use dicegrid_model::{Error, Fault, Job, Result};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
+
+/// A label with more is not recognised in a text.
+const MOST_WORDS: usize = 32;
 
 /// Files by their labels. No layout is opened that is not listed here.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,19 +20,30 @@ pub struct SourceFile {
     pub path: PathBuf,
 }
 
+/// Each file that a job names, by its label.
+pub(crate) type Opened = BTreeMap<String, Result<Source>>;
+
 impl Sources {
+    /// Takes the job's layout files as paths, and as their own labels.
+    pub(crate) fn as_named<S>(job: &Job<S>) -> Self {
+        let entry = |(label, _): (&String, _)| {
+            let (name, path) = (label.clone(), label.into());
+            (label.clone(), SourceFile { name, path })
+        };
+        Self(job.files().map(entry).collect())
+    }
+
     /// Takes the job's layout files as paths from `base`, and labels each with its path from `out`.
     pub(crate) fn relative_to<S>(job: &mut Job<S>, base: &Path, out: &Path) -> Result<Self> {
         let out = settled(out)?;
         let mut sources = Self::default();
         let mut labels = BTreeMap::new();
-        for layout in job.layouts_mut() {
-            if !labels.contains_key(&layout.file) {
-                let label = sources.add(&base.join(&layout.file), &out)?;
-                labels.insert(layout.file.clone(), label);
+        job.relabel_files(|file| {
+            if !labels.contains_key(file) {
+                labels.insert(file.to_owned(), sources.add(&base.join(file), &out)?);
             }
-            layout.file = labels[&layout.file].clone();
-        }
+            Ok(labels[file].clone())
+        })?;
         Ok(sources)
     }
 
@@ -48,11 +62,43 @@ impl Sources {
         Ok(label)
     }
 
+    /// A server's warning, with the files called as the user knows them.
+    pub fn as_typed(&self, warning: &str) -> String {
+        let mut typed = String::new();
+        let mut rest = warning;
+        while !rest.is_empty() {
+            let ends = rest.match_indices([':', ',', ' ']).map(|(end, _)| end);
+            let file_up_to = |end: usize| Some((end, self.0.get(&rest[..end])?));
+            if let Some((end, file)) = ends.take(MOST_WORDS).filter_map(file_up_to).last() {
+                typed += &file.name;
+                rest = &rest[end..];
+            }
+            let (word, after) = rest.split_at(rest.find(' ').map_or(rest.len(), |end| end + 1));
+            typed += word;
+            rest = after;
+        }
+        Fault::new("", typed).to_string()
+    }
+
+    /// Takes out the files that cannot be opened, and gives why by their labels.
+    pub fn take_unreadable(&mut self) -> BTreeMap<String, Error> {
+        let failure = |label: &String| Some((label.clone(), self.get(label).ok()?.probe().err()?));
+        let unreadable: BTreeMap<_, _> = self.0.keys().filter_map(failure).collect();
+        self.0.retain(|label, _| !unreadable.contains_key(label));
+        unreadable
+    }
+
     pub(crate) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
         self.0.values().map(|file| &file.path)
     }
 
-    pub(crate) fn get(&self, label: &str) -> Result<Source> {
+    pub(crate) fn of<S>(&self, job: &Job<S>) -> Opened {
+        let labels = BTreeSet::from_iter(job.files().map(|(label, _)| label));
+        let entry = |label: &String| (label.clone(), self.get(label));
+        labels.into_iter().map(entry).collect()
+    }
+
+    fn get(&self, label: &str) -> Result<Source> {
         match self.0.get(label) {
             Some(file) => Ok(Source::file(&file.name, &file.path)),
             None => Err(Error::input(

@@ -1,6 +1,6 @@
 //! What is true of a sound result, but that its user may not expect.
 
-use crate::formats::Formats;
+use crate::formats::{Format, Formats};
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
     FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, grouped, in_mm, in_um,
@@ -87,12 +87,8 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
 }
 
 pub fn of_idle_formats(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
-    let useful = formats.useful_for(rules);
-    for name in formats
-        .names()
-        .iter()
-        .filter(|name| !useful.names().contains(name))
-    {
+    let idle = |format: &&dyn Format| rules.wafer.is_none() && format.extensions(false).is_empty();
+    for name in formats.iter().filter(idle).map(Format::name) {
         monitor.warn(format!(
             "the format `{name}` has no file without a `wafer` (--wafer)"
         ));

@@ -1,13 +1,14 @@
 //! From a user's files through an engine, here or on a server, to the user's output folder.
 
 use crate::formats::{Formats, is_output_name};
+use crate::inspection::Inspection;
 use crate::outcome::{Outcome, RESULT};
-use crate::request::{Engine, Request, Task};
+use crate::request::{Engine, Inquiry, Request, Task};
 use crate::sources::Sources;
 use crate::staging::Staging;
 use crate::stored;
-use dicegrid_input::Setting;
-use dicegrid_model::{Error, Monitor, Result};
+use dicegrid_input::{Input, Setting};
+use dicegrid_model::{Error, ErrorKind, Monitor, Result};
 use std::path::Path;
 
 /// What the command line and the library share. Errors name files, lines and flags as the user
@@ -28,9 +29,16 @@ impl Workspace<'_> {
             return Err(Error::input(out.display(), cause));
         }
         let mut input = dicegrid_input::read(job, settings, self.monitor)?;
+        if !input.clashes.is_empty() {
+            // The run is lost, but the operator should hear of the layouts' faults too.
+            Error::if_any(
+                ErrorKind::Input,
+                self.inspect_input(&input)?.faults().collect(),
+            )?;
+        }
         let staging = Staging::new(out, self.monitor)?;
         let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
-        let usual = || Formats::usual().useful_for(&input.draft.rules);
+        let usual = || Formats::usual().useful_for(&input.draft);
         let formats = self.formats.clone().unwrap_or_else(usual);
         let outcome = self
             .run(Task::Pack(input.draft), formats, &sources, &staging)
@@ -53,20 +61,49 @@ impl Workspace<'_> {
         }
         let formats = match &self.formats {
             Some(chosen) => chosen.with_all_masks_of(&earlier),
-            None => (Formats::usual().useful_for(&saved.job.rules)).with_masks_of(&saved.files),
+            None => (Formats::usual().useful_for(&saved.job)).with_masks_of(&saved.files),
         };
+        // No die moves, so the files of the other formats still hold.
+        earlier.retain(|file| out.join(&file.name).exists() && !formats.replace(&file.name));
         let mut outcome = self.run(Task::Export(saved), formats, &sources, &staging)?;
-
-        // No die has moved, so the files of the other formats still hold.
-        earlier.retain(|file| {
-            out.join(&file.name).exists() && !staging.path().join(&file.name).exists()
-        });
+        earlier.retain(|file| !staging.path().join(&file.name).exists());
         if self.formats.is_some() && !earlier.is_empty() {
             outcome.files.append(&mut earlier);
             stored::save(&outcome, staging.path())?;
         }
         staging.commit(&outcome.files, sources.paths(), self.monitor)?;
         Ok(outcome)
+    }
+
+    /// With a folder `out`, it writes a marker database for each layout there.
+    pub fn inspect(
+        &self,
+        job: &Path,
+        settings: &[Setting],
+        out: Option<&Path>,
+    ) -> Result<Inspection> {
+        let inspection = self.inspect_input(&dicegrid_input::read(job, settings, self.monitor)?)?;
+        if let Some(out) = out {
+            inspection.save_markers(out)?;
+        }
+        Ok(inspection)
+    }
+
+    fn inspect_input(&self, input: &Input) -> Result<Inspection> {
+        let inquiry = Inquiry {
+            draft: input.draft.clone(),
+            sources: Sources::as_named(&input.draft),
+            formats: (self.formats.clone()).unwrap_or(Formats::usual().useful_for(&input.draft)),
+            threads: self.threads,
+        };
+        let inspection = self.engine.inspect(inquiry, self.monitor);
+        let mut inspection = inspection.map_err(|error| input.places.relocate(error))?;
+        let elsewhere = inspection
+            .errors
+            .iter()
+            .map(|fault| input.places.locate(fault));
+        inspection.errors = input.clashes.iter().cloned().chain(elsewhere).collect();
+        Ok(inspection)
     }
 
     pub fn check(&self, folder: &Path) -> Result<Outcome> {

@@ -2,12 +2,13 @@
 
 use dicegrid_model::{Die, Layout, Nm, Size, Weight};
 
+#[derive(Default)]
 pub struct Entry {
     pub name: Option<String>,
     pub sides: [Option<Nm>; 2],
-    pub count: u64,
+    pub count: Option<u64>,
     pub max_count: Option<u64>,
-    pub weight: Weight,
+    pub weight: Option<Weight>,
     pub may_turn: Option<bool>,
     pub order: Option<u64>,
     pub max_oversize: Option<Nm>,
@@ -17,17 +18,6 @@ pub struct Entry {
     pub sha256: Option<String>,
     /// A stored result has the layout whole, with what measuring found.
     pub layout: Option<Layout>,
-}
-
-impl Default for Entry {
-    fn default() -> Self {
-        let usual = Self::of(Die::new("", None));
-        Self {
-            name: None,
-            may_turn: None,
-            ..usual
-        }
-    }
 }
 
 impl Entry {
@@ -46,9 +36,9 @@ impl Entry {
         Self {
             name: Some(name),
             sides: [size.map(|size| size.width), size.map(|size| size.height)],
-            count,
+            count: Some(count),
             max_count,
-            weight,
+            weight: Some(weight),
             may_turn: Some(may_turn),
             order,
             max_oversize,
@@ -56,6 +46,22 @@ impl Entry {
             cell: None,
             sha256: None,
             layout,
+        }
+    }
+
+    /// Takes what it does not say from a die, but for whether that may turn.
+    pub fn fill_from(&mut self, die: &Die<Option<Size>>) {
+        let earlier = Self::of(die.clone());
+        self.sides = [0, 1].map(|axis| self.sides[axis].or(earlier.sides[axis]));
+        self.count = self.count.or(earlier.count);
+        self.max_count = self.max_count.or(earlier.max_count);
+        self.weight = self.weight.or(earlier.weight);
+        self.order = self.order.or(earlier.order);
+        self.max_oversize = self.max_oversize.or(earlier.max_oversize);
+        if let Some(layout) = earlier.layout {
+            self.file = Some(layout.file);
+            self.cell = self.cell.take().or(layout.cell);
+            self.sha256 = self.sha256.take().or(layout.sha256);
         }
     }
 
@@ -82,12 +88,13 @@ impl Entry {
             [None, None] => None,
             [width, height] => Some(Size::new(width.unwrap_or(1), height.unwrap_or(1))),
         };
+        let usual = Die::new("", ());
         Die {
             name: self.name.unwrap_or_default(),
             size,
-            count: self.count,
+            count: self.count.unwrap_or(usual.count),
             max_count: self.max_count,
-            weight: self.weight,
+            weight: self.weight.unwrap_or(usual.weight),
             // A process may depend on a design's orientation, so a layout turns only with leave.
             may_turn: self.may_turn.unwrap_or(layout.is_none()),
             order: self.order,

@@ -1,74 +1,67 @@
 //! A folder of layouts, or a single one: each file is a die.
 
 use crate::entry::Entry;
-use crate::paths::{is_layout, stem};
+use crate::paths::{file_name, is_layout};
 use crate::reading::Reading;
-use dicegrid_model::{Die, Error, Result, Size, listed};
+use dicegrid_layout::naming;
+use dicegrid_model::{Error, Fault, Result, listed};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
-    let entries = || {
-        path.read_dir()?
-            .map(|entry| Ok(entry?.path()))
-            .collect::<std::io::Result<Vec<_>>>()
+pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
+    let layouts = match path.is_dir() {
+        true => layouts_in(path, reading)?,
+        false => vec![path.into()],
     };
-    let entries = if path.is_dir() {
-        entries()
-    } else {
-        Ok(vec![path.into()])
-    };
-    let mut entries = entries.map_err(|error| {
-        Error::input(path.display(), format!("cannot read the folder: {error}"))
-    })?;
-    entries.sort();
-    let name = |entry: &PathBuf| {
-        entry
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
-    };
-    // macOS leaves a `._` file beside each one that it copies.
-    let (layouts, others): (Vec<_>, Vec<_>) = entries
-        .iter()
-        .partition(|entry| is_layout(entry) && !entry.is_dir() && !name(entry).starts_with("._"));
-    if !others.is_empty() {
-        reading.warn(
-            path.display(),
-            format!(
-                "these are no layouts by their names, and are left out: {}",
-                listed(others.into_iter().map(name))
-            ),
-        );
-    }
-    if layouts.is_empty() {
-        return Err(Error::input(
-            path.display(),
-            "the folder holds no .gds, .gds.gz, .oas or .oas.gz file",
-        ));
-    }
+    reading.places.list = path.display().to_string();
     let mut stems = HashMap::new();
     for layout in &layouts {
-        if let Some(other) = stems.insert(stem(layout), layout) {
-            let cause = format!(
-                "`{}` and `{}` would be dies of one name; remove or rename one",
-                name(other),
-                name(layout)
-            );
-            return Err(Error::input(path.display(), cause));
+        let Some(file) = layout.to_str() else {
+            reading.fault(layout.display(), "the file's name is not UTF-8; rename it");
+            continue;
+        };
+        let own = file_name(layout);
+        let mut name = naming::stem(&own).to_owned();
+        if let Some(other) = stems.get(&name) {
+            let cause =
+                format!("`{other}` and `{own}` would be dies of one name; remove or rename one");
+            reading.clashes.push(Fault::new(path.display(), cause));
+            // No other file's stem has a slash.
+            name = format!("/{own}");
         }
-    }
-    reading.places.list = path.display().to_string();
-    let mut die = |layout: &PathBuf| {
-        let file = layout.to_str().ok_or_else(|| {
-            Error::input(layout.display(), "the file's name is not UTF-8; rename it")
-        })?;
+        stems.insert(name.clone(), own);
         let entry = Entry {
+            name: Some(name),
             file: Some(file.into()),
             ..Entry::default()
         };
-        Ok(reading.die(entry, 0))
+        reading.add_row(entry, 0);
+    }
+    Ok(())
+}
+
+fn layouts_in(folder: &Path, reading: &Reading) -> Result<Vec<PathBuf>> {
+    let list = || folder.read_dir()?.map(|entry| Ok(entry?.path())).collect();
+    let entries: std::io::Result<Vec<PathBuf>> = list();
+    let unreadable =
+        |error| Error::input(folder.display(), format!("cannot read the folder: {error}"));
+    let mut entries = entries.map_err(unreadable)?;
+    entries.sort();
+    let is_submission = |entry: &PathBuf| {
+        let name = file_name(entry);
+        let is_aside = naming::is_resource_fork(&name) || naming::is_backup(&name);
+        !entry.is_dir() && !is_aside && is_layout(entry, reading.monitor)
     };
-    layouts.into_iter().map(&mut die).collect()
+    let (layouts, others): (Vec<_>, Vec<_>) = entries.into_iter().partition(is_submission);
+    reading.monitor.go_on()?;
+    if !others.is_empty() {
+        let others = listed(others.iter().map(|other| file_name(other)));
+        let message = format!("these are no layouts, or only backups, and are left out: {others}");
+        reading.warn(folder.display(), message);
+    }
+    if layouts.is_empty() {
+        let cause = "the folder holds no layout, such as a .gds or .oas file, plain or packed";
+        return Err(Error::input(folder.display(), cause));
+    }
+    Ok(layouts)
 }

@@ -8,6 +8,7 @@ use dicegrid_model::Nm;
 pub struct Unit(Nm);
 
 impl Unit {
+    pub const NANOMETRE: Self = Self(1);
     pub const MICROMETRE: Self = Self(1_000);
     pub const MILLIMETRE: Self = Self(1_000_000);
     pub const INCH: Self = Self(25_400_000);
@@ -24,15 +25,19 @@ impl Unit {
                 .filter(|singular| singular.len() > 2)
                 .unwrap_or(&name)
             {
-                "nm" | "nanometre" => Self(1),
+                "nm" | "nanometre" => Self::NANOMETRE,
                 "um" | "micron" | "micrometre" => Self::MICROMETRE,
                 "mm" | "millimetre" => Self::MILLIMETRE,
                 "cm" | "centimetre" => Self(10_000_000),
                 "mil" | "thou" => Self(25_400),
-                "in" | "inch" | "inche" | "\"" => Self::INCH,
+                "in" | "inch" | "inche" | "\"" | "″" => Self::INCH,
                 _ => return None,
             },
         )
+    }
+
+    pub fn nanometres(self) -> Nm {
+        self.0
     }
 
     pub fn parse(name: &str) -> Result<Self, String> {
@@ -48,6 +53,16 @@ pub struct Length {
 }
 
 impl Length {
+    pub fn exactly(length: Nm) -> Self {
+        Self {
+            number: Number {
+                digits: length.into(),
+                exponent: 0,
+            },
+            unit: Some(Unit::NANOMETRE),
+        }
+    }
+
     pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Self, String> {
         let (number, unit) = split_unit(text);
         let number = Number::parse(number, mark)?;
@@ -80,8 +95,25 @@ impl Length {
     }
 }
 
+/// A size may stand in brackets, and have its unit squared: `(5 x 4 mm²)`.
 pub fn sides_of(text: &str) -> impl Iterator<Item = &str> {
-    text.split(['x', 'X', '×', '*']).map(str::trim)
+    const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+    let mut text = text.trim();
+    if text.contains(TIMES) {
+        let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);
+        text = [('(', ')'), ('[', ']')]
+            .into_iter()
+            .find_map(inside)
+            .unwrap_or(text)
+            .trim();
+        let root = |power| text.strip_suffix(power).filter(|root| ends_in_unit(root));
+        text = ["²", "^2", "2"].into_iter().find_map(root).unwrap_or(text);
+    }
+    text.split(TIMES).map(str::trim)
+}
+
+fn ends_in_unit(text: &str) -> bool {
+    !text.ends_with(' ') && Unit::named(split_unit(text).1).is_some()
 }
 
 /// Text without a digit is all number, so that it is reported as no number.

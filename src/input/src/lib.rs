@@ -15,6 +15,7 @@ mod number;
 mod paths;
 mod places;
 mod reading;
+mod roster;
 mod schema;
 pub mod stored;
 mod table;
@@ -26,7 +27,7 @@ pub use places::Places;
 pub use schema::schema;
 pub use yaml::Setting;
 
-use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
+use dicegrid_model::{Draft, Error, ErrorKind, Fault, Monitor, Result};
 use reading::Reading;
 use std::path::{Path, PathBuf};
 
@@ -38,6 +39,9 @@ pub struct Input {
     pub places: Places,
     /// The job file, the table and the map, which a run must not overwrite.
     pub files: Vec<PathBuf>,
+    /// Files that would be dies of one name. The job must not be packed if there are any, but its
+    /// layouts can be read, so that all faults are told at once.
+    pub clashes: Vec<Fault>,
 }
 
 /// Reads a job file, a die table, a layout or a folder of layouts. The settings override what it
@@ -45,10 +49,12 @@ pub struct Input {
 pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
     let mut reading = Reading::new(path, monitor);
     let draft = job::read(path, settings, &mut reading)?;
+    monitor.go_on()?;
     let Reading {
         mut faults,
         mut places,
         files,
+        clashes,
         ..
     } = reading;
     places.note_layouts(&draft);
@@ -63,8 +69,12 @@ pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<
             .collect();
         faults.extend(invalid);
     }
+    if !faults.is_empty() {
+        faults.extend(clashes.iter().cloned());
+    }
     Error::if_any(ErrorKind::Input, faults).map(|()| Input {
         draft,
+        clashes,
         places,
         files,
     })

@@ -6,9 +6,10 @@ pub const CELLS: usize = 32_000_000;
 /// A workbook, unpacked; and how many times its own size that may be, beyond a small allowance.
 pub const WORKBOOK_BYTES: u64 = 512 << 20;
 pub const WORKBOOK_RATIO: u64 = 100;
+pub const XLS_SHEETS: usize = 1_000;
 /// Values in a job file, with its aliases expanded. Long texts count for more.
 pub const YAML_VALUES: usize = 16_000_000;
 pub const YAML_DEPTH: usize = 32;
-pub const YAML_KEYS: usize = 200;
+pub const YAML_KEYS: usize = 1_000;
 /// Reading stops after this many faults.
 pub const FAULTS: usize = 1_000;

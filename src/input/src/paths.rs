@@ -1,9 +1,8 @@
 //! What a path says about its file.
 
+use dicegrid_layout::{Holding, Source, naming};
+use dicegrid_model::Monitor;
 use std::path::{Path, PathBuf};
-
-/// These only say that a file is meant as a layout. Its content tells its format.
-const LAYOUT_EXTENSIONS: [&str; 5] = ["gds", "gds2", "gdsii", "oas", "oasis"];
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|found| {
@@ -13,24 +12,20 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     })
 }
 
-fn unzipped(path: &Path) -> PathBuf {
-    if has_extension(path, &["gz"]) {
-        path.with_extension("")
-    } else {
-        path.into()
-    }
+pub fn file_name(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default();
+    name.to_string_lossy().into_owned()
 }
 
-pub fn is_layout(path: &Path) -> bool {
-    has_extension(&unzipped(path), &LAYOUT_EXTENSIONS)
-}
-
-pub fn stem(path: &Path) -> String {
-    unzipped(path)
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
+/// Whether it looks like a layout, by its name or its content. It need not be one that can be read.
+pub fn is_layout(path: &Path, monitor: &dyn Monitor) -> bool {
+    let name = file_name(path);
+    naming::is_layout(&name)
+        || match Source::file("", path).holding(&|_| monitor.go_on()) {
+            Holding::Layout => true,
+            Holding::Unknown => naming::hides_its_content(&name),
+            Holding::Other => false,
+        }
 }
 
 /// A path that was written on Windows is taken too.

@@ -9,9 +9,11 @@ pub struct Places {
     pub(crate) whole: String,
     /// By key in a job file, such as `wafer.edge`.
     pub(crate) keys: BTreeMap<String, String>,
-    /// What comes before a die's line number, and those numbers. 0 stands for no line.
+    /// What comes before a line number in the list that is being read.
     pub(crate) list: String,
-    pub(crate) lines: Vec<u32>,
+    /// The same for all lists so far, and for each die its list and line. 0 stands for no line.
+    pub(crate) lists: Vec<String>,
+    pub(crate) lines: Vec<(u32, u32)>,
     /// Layouts whose names look like fields, as `frame.gds` does. A fault there is the file's.
     pub(crate) lookalikes: BTreeSet<String>,
 }
@@ -27,15 +29,28 @@ impl Places {
         })
     }
 
+    /// Without an index, it is a new die.
+    pub(crate) fn note_die(&mut self, index: Option<usize>, line: u32) {
+        if self.lists.last() != Some(&self.list) {
+            self.lists.push(self.list.clone());
+        }
+        let place = (self.lists.len() as u32 - 1, line);
+        match index {
+            Some(index) => self.lines[index] = place,
+            None => self.lines.push(place),
+        }
+    }
+
     pub(crate) fn note_layouts(&mut self, draft: &Draft) {
-        let files = draft.layouts().map(|layout| &layout.file);
+        let files = draft.files().map(|(file, _)| file);
         self.lookalikes = files
             .filter(|file| self.find(file).is_some())
             .cloned()
             .collect();
     }
 
-    pub(crate) fn locate(&self, fault: &Fault) -> Fault {
+    /// A fault that lies in no field is placed in the job as a whole.
+    pub fn locate(&self, fault: &Fault) -> Fault {
         Fault::new(
             self.find(&fault.place)
                 .unwrap_or_else(|| self.whole.clone()),
@@ -48,11 +63,11 @@ impl Places {
             .strip_prefix("dies[")
             .and_then(|rest| rest.split_once(']'))
         {
-            let line = *self.lines.get(index.parse::<usize>().ok()?)?;
-            return Some(if line == 0 {
-                self.list.clone()
-            } else {
-                format!("{}{line}", self.list)
+            let (list, line) = *self.lines.get(index.parse::<usize>().ok()?)?;
+            let list = &self.lists[list as usize];
+            return Some(match line {
+                0 => list.clone(),
+                _ => format!("{list}{line}"),
             });
         }
         let key = field
@@ -61,6 +76,7 @@ impl Places {
         let stems = [
             Some(key),
             key.strip_suffix("_nm"),
+            key.strip_suffix("_fm"),
             key.strip_suffix("_s"),
             key.split(['.', '[']).next(),
         ];

@@ -4,9 +4,12 @@ use crate::entry::Entry;
 use crate::length::{Length, Unit};
 use crate::limits;
 use crate::number::DecimalMark;
-use crate::paths::stem;
+use crate::paths::file_name;
 use crate::places::Places;
-use dicegrid_model::{Die, Fault, MICROMETRE, Monitor, Nm, Size, in_um, listed};
+use crate::roster::Roster;
+use crate::table::vocabulary::Field;
+use dicegrid_layout::naming;
+use dicegrid_model::{Fault, MICROMETRE, Monitor, Nm, Size, in_um, listed};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -15,10 +18,14 @@ pub const DOUBTFUL: Nm = 50 * MICROMETRE;
 
 pub struct Reading<'a> {
     pub faults: Vec<Fault>,
+    /// Faults that leave the job valid.
+    pub clashes: Vec<Fault>,
+    pub roster: Roster,
     pub places: Places,
     pub files: Vec<PathBuf>,
     pub options: ListOptions,
-    monitor: &'a dyn Monitor,
+    pub table_options: TableOptions,
+    pub monitor: &'a dyn Monitor,
     /// The dies with bare sides that are too small to be believed.
     doubtful: Vec<String>,
     /// The dies with such sides that took `units` against their header.
@@ -37,6 +44,14 @@ pub struct ListOptions {
     pub rotate: Option<bool>,
 }
 
+/// What the user has said about a die table's own words.
+#[derive(Clone, Default)]
+pub struct TableOptions {
+    /// The title of each column that the user has named.
+    pub columns: Vec<(Field, String)>,
+    pub sizes: Vec<(String, Size)>,
+}
+
 impl<'a> Reading<'a> {
     pub fn new(path: &Path, monitor: &'a dyn Monitor) -> Self {
         let places = Places {
@@ -45,6 +60,9 @@ impl<'a> Reading<'a> {
         };
         Self {
             faults: Vec::new(),
+            clashes: Vec::new(),
+            roster: Roster::default(),
+            table_options: TableOptions::default(),
             places,
             files: Vec::new(),
             options: ListOptions::default(),
@@ -122,19 +140,28 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// Completes an entry that was written in this line. Where there are no lines, that is 0.
-    pub fn die(&mut self, mut entry: Entry, line: u32) -> Die<Option<Size>> {
-        let name = entry.name.take().unwrap_or_else(|| match &entry.file {
-            Some(file) => stem(Path::new(file)),
-            None => format!("die_{}", self.places.lines.len() + 1),
+    /// Takes an entry that was written in this line of a job file.
+    pub fn add_entry(&mut self, entry: Entry, line: u32) {
+        self.add(entry, line, false);
+    }
+
+    /// Takes a table's row, or with the line 0 a folder's file.
+    pub fn add_row(&mut self, entry: Entry, line: u32) {
+        self.add(entry, line, true);
+    }
+
+    fn add(&mut self, mut entry: Entry, line: u32, is_row: bool) {
+        let name = entry.name.get_or_insert_with(|| match &entry.file {
+            Some(file) => naming::stem(&file_name(Path::new(file))).into(),
+            None => format!("die_{}", self.roster.dies.len() + 1),
         });
+        let name = name.clone();
+        let index = self.roster.complete(&mut entry, is_row);
         if let Some(lack) = entry.lack() {
             let place = format!("{}{line}", self.places.list);
             self.fault(place, format!("`{name}` has {lack}"));
         }
-        self.places.lines.push(line);
-        entry.name = Some(name);
-        entry.may_turn = entry.may_turn.or(self.options.rotate);
-        entry.into_die()
+        self.places.note_die(index, line);
+        self.roster.put(index, entry, self.options.rotate);
     }
 }

@@ -56,7 +56,8 @@ fn of_shape(shape: &Shape) -> Json {
             json!({"anyOf": [{"type": "array", "items": item}, item]})
         }
         Shape::ListOrPath(item) => {
-            json!({"anyOf": [{"type": "array", "items": of_shape(item)}, {"type": "string"}]})
+            let path = json!({"type": "string"});
+            json!({"anyOf": [{"type": "array", "items": {"anyOf": [of_shape(item), path]}}, path]})
         }
         Shape::Map { keys, required } => match shape.shorthand() {
             Some(key) => json!({"anyOf": [of_shape(&key.shape), of_map(keys, required)]}),

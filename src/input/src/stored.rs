@@ -53,7 +53,9 @@ impl<'de> Deserialize<'de> for LoadedDie {
         let entry = DIE.load_entries(|name| entries.get(name));
         let entry = entry.map_err(|error| D::Error::custom(format_args!("job.dies[]{error}")))?;
         // A default could differ from what the die was packed with.
-        let unsaid = entry.may_turn.is_none().then_some("no `rotate`");
+        let unsaid = (entry.may_turn.is_none().then_some("no `rotate`"))
+            .or(entry.count.is_none().then_some("no `count`"))
+            .or(entry.weight.is_none().then_some("no `weight`"));
         match entry.lack().or(unsaid) {
             Some(lack) => Err(D::Error::custom(format_args!("a die has {lack}"))),
             None => Ok(Self(entry.into_die())),

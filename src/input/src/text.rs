@@ -93,6 +93,25 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
     })
 }
 
+/// Whether a line opens or closes a block of code in Markdown.
+pub fn is_fence(line: &str) -> bool {
+    line.starts_with("```") || line.starts_with("~~~")
+}
+
+/// Takes away a Markdown fence around the whole text. Its lines keep their numbers.
+pub fn unfenced(text: &str) -> &str {
+    let inside = || {
+        let (opening, _) = text.split_once('\n').filter(|(first, _)| is_fence(first))?;
+        let (inside, closing) = text.trim_end()[opening.len()..].rsplit_once('\n')?;
+        (is_fence(closing) && !inside.lines().any(is_fence)).then_some(inside)
+    };
+    text.trim_end()
+        .contains('\n')
+        .then(inside)
+        .flatten()
+        .unwrap_or(text)
+}
+
 /// Such a file would be garbled as Windows-1252, where these pairs all but never occur.
 fn has_utf8_letters(bytes: &[u8]) -> bool {
     bytes

@@ -2,8 +2,11 @@
 
 use crate::property::Properties;
 use crate::repetition::{Offset, Repetition};
-use crate::unit::Unit;
+use crate::unit::{Scale, Unit};
 use dicegrid_model::{Layer, Nm, Point};
+
+/// The lower left and the upper right one.
+pub(crate) type Corners = [[i32; 2]; 2];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
@@ -55,6 +58,13 @@ impl Default for Transform {
 }
 
 impl Transform {
+    pub(crate) fn magnified(magnification: f64) -> Self {
+        Self {
+            magnification,
+            ..Self::default()
+        }
+    }
+
     /// Gives where each point of the placed cell lands, from that cell's origin.
     pub fn mapping(self) -> impl Fn([f64; 2]) -> [f64; 2] {
         let (sin, cos) = match self.quarter_turns() {
@@ -117,6 +127,8 @@ pub struct Element {
     pub is_aligned: bool,
     /// Whether it has GDSII's ELFLAGS or PLEX.
     pub has_flags: bool,
+    /// Whether its points came in several GDSII records.
+    pub is_split: bool,
 }
 
 impl Element {
@@ -136,17 +148,37 @@ impl Element {
         self.properties.clear();
         self.is_aligned = false;
         self.has_flags = false;
+        self.is_split = false;
+    }
+
+    /// Whether it has an area, unless it is degenerate.
+    pub(crate) fn is_shape(&self) -> bool {
+        matches!(self.kind, Kind::Polygon | Kind::Path)
+    }
+
+    /// Is there for a polygon of just the four corners of an upright rectangle, which may be flat.
+    #[inline(always)]
+    pub(crate) fn as_rectangle(&self) -> Option<Corners> {
+        let (a, b, c, d) = match (self.kind, &self.points[..]) {
+            (Kind::Polygon, &[a, b, c, d]) => (a, b, c, d),
+            (Kind::Polygon, &[a, b, c, d, closing]) if closing == a => (a, b, c, d),
+            _ => return None,
+        };
+        let others = [[a[0], c[1]], [c[0], a[1]]];
+        let min = [a[0].min(c[0]), a[1].min(c[1])];
+        let max = [a[0].max(c[0]), a[1].max(c[1])];
+        ([b, d] == others || [d, b] == others).then_some([min, max])
     }
 
     pub fn is_placement(&self) -> bool {
         matches!(self.kind, Kind::Reference | Kind::Array)
     }
 
-    /// The lower left and upper right corner of the box around its points.
+    /// Of the box around its points.
     #[inline]
-    pub(crate) fn corners(&self) -> Option<[[i32; 2]; 2]> {
+    pub(crate) fn corners(&self) -> Option<Corners> {
         let first = *self.points.first()?;
-        let widen = |[min, max]: [[i32; 2]; 2], &[x, y]: &[i32; 2]| {
+        let widen = |[min, max]: Corners, &[x, y]: &[i32; 2]| {
             [
                 [min[0].min(x), min[1].min(y)],
                 [max[0].max(x), max[1].max(y)],
@@ -178,16 +210,32 @@ impl Element {
         stays_on(0) && stays_on(1)
     }
 
-    /// Multiplies every length. It gives nothing if one of them leaves 32 bits.
-    pub(crate) fn scale(&mut self, scale: i64) -> Option<()> {
+    /// Converts every length. It gives nothing if one of them leaves 32 bits.
+    pub(crate) fn scale(&mut self, scale: Scale) -> Option<()> {
         let points = self.points.as_flattened_mut().iter_mut();
         let extensions = self.extensions.iter_mut().flatten();
         for length in points.chain(extensions).chain([&mut self.width]) {
-            *length = i64::from(*length).checked_mul(scale)?.try_into().ok()?;
+            *length = scale.narrow(*length)?;
         }
         self.repetition = self.repetition.as_ref().map(|copies| copies.scaled(scale));
         let stays = |copies| self.stays_within_32_bits(copies);
         self.repetition.iter().all(stays).then_some(())
+    }
+
+    /// Twice the distance from a path's first and last point to its ends.
+    pub(crate) fn doubled_extensions(&self) -> [i64; 2] {
+        self.extensions.map(|stated| match self.ends {
+            Ends::Flush => 0,
+            Ends::Round | Ends::Square => i64::from(self.width).abs(),
+            Ends::Extended => 2 * i64::from(stated.unwrap_or(0)),
+        })
+    }
+
+    /// How often it stands in its cell.
+    #[inline]
+    pub(crate) fn copies(&self) -> u64 {
+        let [columns, rows] = self.repeats.map(u64::from);
+        (self.repetition.as_ref()).map_or(columns * rows, Repetition::copies)
     }
 
     /// For messages, such as "a path on layer 1/0 at (0, 5) µm".

@@ -3,7 +3,7 @@
 use crate::element::Element;
 use crate::property::Properties;
 use crate::reader::CellReader;
-use crate::source::{Source, Stream, Watch};
+use crate::source::{Source, Stream, Watch, signs};
 use crate::writer::{Admission, Compromise};
 use crate::{gdsii, oasis};
 use dicegrid_model::Result;
@@ -16,10 +16,11 @@ pub enum FileFormat {
 }
 
 impl FileFormat {
-    fn of(stream: &mut Stream) -> Result<Self> {
-        let cause = match stream.start()? {
-            start if gdsii::is_start_of_file(start) => return Ok(Self::Gdsii),
-            start if oasis::is_start_of_file(start) => return Ok(Self::Oasis),
+    fn of(stream: &Stream) -> Result<Self> {
+        let cause = match stream.start() {
+            start if signs::is_gdsii(start) => return Ok(Self::Gdsii),
+            start if signs::is_oasis(start) => return Ok(Self::Oasis),
+            _ if let Some(cause) = stream.packing_left() => return Err(stream.source.error(cause)),
             [] => "the file is empty",
             start if start.starts_with(b"version https://git-lfs") => {
                 "it is a Git LFS pointer, not the layout; run `git lfs pull`"
@@ -70,10 +71,8 @@ pub fn open<'a>(source: &'a Source, watch: Watch<'a>) -> Result<Box<dyn CellRead
     Ok(reader)
 }
 
-pub(crate) fn reader_for<'a>(
-    mut stream: Stream<'a>,
-) -> Result<(FileFormat, Box<dyn CellReader + 'a>)> {
-    let format = FileFormat::of(&mut stream)?;
+pub(crate) fn reader_for<'a>(stream: Stream<'a>) -> Result<(FileFormat, Box<dyn CellReader + 'a>)> {
+    let format = FileFormat::of(&stream)?;
     let reader: Box<dyn CellReader> = match format {
         FileFormat::Gdsii => Box::new(gdsii::Parser::new(stream)?),
         FileFormat::Oasis => Box::new(oasis::Parser::new(stream)?),

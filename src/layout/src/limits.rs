@@ -13,7 +13,7 @@ pub const POINTS: usize = 4_000_000;
 pub const SLANT_WORK: usize = 200_000_000;
 /// A file may unpack to this many times its size, and so many bytes more.
 pub const UNPACKING_RATIO: u64 = 250;
-pub const GZIP_ALLOWANCE: u64 = 32 << 20;
+pub const UNPACKING_ALLOWANCE: u64 = 32 << 20;
 pub const CBLOCK_ALLOWANCE: u64 = 256 << 20;
 /// The points, listed copies and bytes of text that an OASIS file's records may stand for: so many
 /// for each of its bytes, and so many more.
@@ -31,3 +31,11 @@ pub const TABLE_BYTES: usize = 256 << 20;
 /// Placed cells and repeated shapes of a frame whose extents reach into a die, so that they must be
 /// looked at.
 pub const CELLS_OVER_DIES: usize = 1_000_000;
+/// Files in an archive.
+pub const MEMBERS: usize = 100_000;
+/// The copies of one element, and of all in a file, that are unrolled to compare two cells. Beyond
+/// that, they are alike only if they are repeated in the same way.
+pub const COPIES_COMPARED: u64 = 1_000_000;
+pub const ALL_COPIES_COMPARED: u64 = 200_000_000;
+/// The places that a finding lists.
+pub const PLACES: usize = 50;

@@ -101,8 +101,11 @@ impl Properties {
 
     #[inline]
     pub(crate) fn clear(&mut self) {
-        self.list.clear();
-        self.weight = 0;
+        // Most elements have none, and clearing even an empty list is a call.
+        if self.weight > 0 {
+            self.list.clear();
+            self.weight = 0;
+        }
     }
 }
 

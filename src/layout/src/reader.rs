@@ -5,7 +5,6 @@ use crate::property::Properties;
 use crate::source::Fingerprint;
 use crate::unit::Unit;
 use dicegrid_model::{Error, Result};
-use sha2::{Digest, Sha256};
 
 pub enum Event<'a> {
     /// A cell of this name begins.
@@ -26,8 +25,11 @@ pub trait CellReader {
     /// Must not be called after [`Event::End`].
     fn event(&mut self) -> Result<Event<'_>>;
 
-    /// Asks for a hash of the cell that has just begun.
-    fn hash_cell(&mut self);
+    /// Passes over the cell that has just begun. An earlier reading's verdict on it saves time.
+    fn skip_cell(&mut self, _earlier: Option<&Verdict>) -> Result<()> {
+        while let Event::Element(_) = self.event()? {}
+        Ok(())
+    }
 
     /// Takes the verdict on the cell that has just ended.
     fn take_verdict(&mut self) -> Verdict;
@@ -50,20 +52,8 @@ pub struct Verdict {
     pub repair: Repair,
     /// In GDSII, the bytes after the cell's name up to its end.
     pub bytes: u64,
-    /// Is there only if it was asked for.
-    pub hash: Option<Box<[u8]>>,
     /// The cell's own.
     pub properties: Properties,
-}
-
-impl Verdict {
-    /// Leaves a blank verdict behind.
-    pub(crate) fn take_with(&mut self, digest: Option<Sha256>) -> Self {
-        Self {
-            hash: digest.map(|digest| digest.finalize()[..].into()),
-            ..std::mem::take(self)
-        }
-    }
 }
 
 /// What copying has to do to an element or a cell.

@@ -1,5 +1,6 @@
 //! Further copies of an element, as OASIS states them.
 
+use crate::unit::Scale;
 use std::sync::Arc;
 
 /// From an element to one of its copies, in database units.
@@ -78,14 +79,22 @@ impl Repetition {
         })
     }
 
+    /// Offsets of which all the others are sums.
+    pub(crate) fn strides(&self) -> &[Offset] {
+        match self {
+            Self::Grid { steps, .. } => steps,
+            Self::List(offsets) => offsets,
+        }
+    }
+
     /// The offsets of every so many columns and rows.
     fn every(&self, strides: [u64; 2]) -> impl Iterator<Item = Offset> {
         let indices = move |axis: usize| (0..self.counts()[axis]).step_by(strides[axis] as usize);
         indices(1).flat_map(move |row| indices(0).map(move |column| self.offset([column, row])))
     }
 
-    pub(crate) fn scaled(&self, scale: i64) -> Self {
-        let scaled = |offset: Offset| offset.map(|length| length.saturating_mul(scale));
+    pub(crate) fn scaled(&self, scale: Scale) -> Self {
+        let scaled = |offset: Offset| offset.map(|length| scale.of(length));
         match self {
             &Self::Grid { counts, steps } => Self::Grid {
                 counts,

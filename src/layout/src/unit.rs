@@ -1,12 +1,21 @@
 //! Database units, as whole femtometres, so that scaling is exact.
 
-use dicegrid_model::{Nm, gcd};
+use dicegrid_model::{FEMTOMETRES_IN_NM, MaskRules, Nm, gcd};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Unit(i64);
 
 impl Unit {
-    pub const NANOMETRE: Self = Self(1_000_000);
+    pub const NANOMETRE: Self = Self(FEMTOMETRES_IN_NM);
+
+    /// The unit that a valid job asks for, if any.
+    pub fn asked_for(rules: &MaskRules) -> Option<Self> {
+        rules.database_unit.map(Self)
+    }
+
+    pub(crate) fn femtometres(self) -> i64 {
+        self.0
+    }
 
     /// The unit that a file states. An error is a cause, which the caller places.
     pub(crate) fn stated(metres: f64) -> Result<Self, String> {
@@ -41,9 +50,13 @@ impl Unit {
         Self(gcd(self.0, other.0))
     }
 
-    /// How many of a finer unit, which divides this one, make this one.
-    pub fn in_units_of(self, finer: Self) -> i64 {
-        self.0 / finer.0
+    /// From lengths in this unit to lengths in another.
+    pub(crate) fn scale_to(self, other: Self) -> Scale {
+        let common = self.common(other);
+        Scale {
+            times: self.0 / common.0,
+            over: other.0 / common.0,
+        }
     }
 
     /// A length in this unit, if that is a whole number that a mask can hold.
@@ -62,5 +75,36 @@ impl Unit {
     /// A coordinate in this unit, in nanometres.
     pub fn length(self, coordinate: f64) -> f64 {
         coordinate * self.0 as f64 / 1e6
+    }
+}
+
+/// A fraction in its lowest terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Scale {
+    times: i64,
+    over: i64,
+}
+
+impl Scale {
+    pub const ONE: Self = Self { times: 1, over: 1 };
+
+    /// Measuring has made sure that the result is whole. It saturates, since no mask reaches that
+    /// far anyway.
+    #[inline]
+    pub fn of(self, length: i64) -> i64 {
+        match self.over {
+            1 => length.saturating_mul(self.times),
+            over => (length / over).saturating_mul(self.times),
+        }
+    }
+
+    /// Gives nothing beyond 32 bits.
+    #[inline]
+    pub fn narrow(self, length: i32) -> Option<i32> {
+        self.of(length.into()).try_into().ok()
+    }
+
+    pub fn factor(self) -> f64 {
+        self.times as f64 / self.over as f64
     }
 }

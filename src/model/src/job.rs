@@ -2,7 +2,7 @@
 
 use crate::{
     Axis, Frame, KeptPlate, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm, Placement, Point,
-    Rect, Saw, Size, Street, Wafer, Weight, ceil_to,
+    Rect, Saw, Size, Street, Wafer, Weight, ceil_to, gcd,
 };
 use std::{collections::BTreeMap, str::FromStr};
 
@@ -99,17 +99,9 @@ impl Layout {
         }
     }
 
-    /// Takes a hash in either case, and with or without `sha256:` before it.
     pub fn with_sha256(self, sha256: Option<&str>) -> Self {
-        let plain = |sha256: &str| {
-            sha256
-                .to_lowercase()
-                .trim_start_matches("sha256:")
-                .trim()
-                .to_owned()
-        };
         Self {
-            sha256: sha256.map(plain),
+            sha256: sha256.map(plain_sha256),
             ..self
         }
     }
@@ -118,6 +110,12 @@ impl Layout {
     pub fn origin(&self, corner: Point, turned: bool) -> Point {
         corner - self.frame.turned(turned).min
     }
+}
+
+/// Takes a hash in either case, and with or without `sha256:` before it.
+pub fn plain_sha256(sha256: &str) -> String {
+    let lower_case = sha256.to_lowercase();
+    lower_case.trim_start_matches("sha256:").trim().into()
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -182,6 +180,12 @@ impl Default for Rules {
 }
 
 impl Rules {
+    /// The finest part of the manufacturing grid that the mask's unit holds.
+    pub fn grid(&self) -> Nm {
+        let step = self.mask.step();
+        self.snap.saturating_mul(step / gcd(self.snap.max(1), step))
+    }
+
     /// From a cell's lower left corner to its die's: half a street, on the manufacturing grid.
     pub fn inset(&self) -> Point {
         let [x, y] = Axis::BOTH.map(|axis| ceil_to((self.street.on(axis) + 1) / 2, self.snap));
@@ -273,8 +277,7 @@ impl<S> Job<S> {
         self.rules.seeks_fewest_wafers() && !self.has_orders()
     }
 
-    /// Spells out what a job for the fewest wafers leaves unsaid. The solver and the checker rely
-    /// on it.
+    /// Spells out what a job leaves unsaid. The solver and the checker rely on it.
     pub fn fill_in_defaults(&mut self) {
         if self.counts_are_orders() {
             for die in &mut self.dies {
@@ -283,6 +286,7 @@ impl<S> Job<S> {
             }
         }
         let rules = &mut self.rules;
+        rules.snap = rules.grid();
         rules.fewest_wafers = rules.seeks_fewest_wafers();
         if rules.fewest_wafers && rules.stepping && rules.pitch().is_none() {
             rules.plate.get_or_insert(FIELD);
@@ -321,6 +325,27 @@ impl<S> Job<S> {
         let dies = self.dies.iter_mut().filter_map(|die| die.layout.as_mut());
         let marks = self.rules.marks.iter_mut().map(|mark| &mut mark.layout);
         dies.chain(&mut self.rules.frame.layout).chain(marks)
+    }
+
+    /// The file of each layout and of each library, with what it must hash to.
+    pub fn files(&self) -> impl Iterator<Item = (&String, &Option<String>)> {
+        let libraries = self.rules.mask.replacements.iter();
+        let of_layouts = self.layouts().map(|layout| (&layout.file, &layout.sha256));
+        of_layouts.chain(libraries.map(|library| (&library.file, &library.sha256)))
+    }
+
+    /// Gives each of those files another name.
+    pub fn relabel_files<E>(
+        &mut self,
+        mut label_of: impl FnMut(&str) -> Result<String, E>,
+    ) -> Result<(), E> {
+        for layout in self.layouts_mut() {
+            layout.file = label_of(&layout.file)?;
+        }
+        for library in &mut self.rules.mask.replacements {
+            library.file = label_of(&library.file)?;
+        }
+        Ok(())
     }
 }
 
@@ -386,7 +411,8 @@ impl Method {
 impl FromStr for Method {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
-        let found = Self::ALL.into_iter().find(|method| method.name() == text);
+        let is_meant = |method: &Self| method.name().eq_ignore_ascii_case(text);
+        let found = Self::ALL.into_iter().find(is_meant);
         found.ok_or_else(|| {
             let names = Self::ALL.map(|method| format!("`{}`", method.name()));
             format!("the method is {}, not `{text}`", names.join(" or "))

@@ -17,6 +17,9 @@ pub const NAME_BYTES: usize = 500;
 /// Dies on one wafer, good or lost.
 pub const CHIPS: u64 = 2_000_000;
 pub const MARKS: usize = 100;
+pub const REPLACEMENTS: usize = 100;
+/// In `layer_map`, and in `keep_layers`.
+pub const LAYER_RULES: usize = 1_000;
 pub const KEEP_OUTS: usize = 100;
 /// Sides of a box.
 pub const DIMENSIONS: usize = 6;

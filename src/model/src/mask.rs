@@ -1,19 +1,46 @@
 //! What a job says about its masks.
 
-use std::{fmt, str::FromStr};
+use crate::{Layer, LayerRules, Layers, Nm, Point, floor_to, gcd};
+
+/// Database units are whole femtometres.
+pub const FEMTOMETRES_IN_NM: i64 = 1_000_000;
 
 /// How layouts are measured and merged.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MaskRules {
     pub layers: Layers,
+    pub layer_rules: LayerRules,
     /// Names of cells that the foundry fills in. A `*` stands for any text.
     pub black_boxes: Vec<String>,
+    /// Where several have a cell, the first counts.
+    pub replacements: Vec<Replacement>,
     /// The layer whose shapes give a layout's size.
     pub boundary_layer: Option<Layer>,
-    /// Whether names over 32 characters are shortened.
+    /// In femtometres. Without one, the coarsest that holds all layouts and 1 nm.
+    pub database_unit: Option<i64>,
+    pub top_cell: Option<String>,
+    /// Whether names are made legal, and at most 32 characters long.
     pub short_names: bool,
     /// Whether each wafer is written as a mask too.
     pub full_wafer: bool,
+    /// Whether every finding is an error.
+    pub strict: bool,
+}
+
+/// Cells that a library's cells of the same names take the place of.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Replacement {
+    /// A `*` stands for any text.
+    pub cells: Vec<String>,
+    /// As a layout's file.
+    pub file: String,
+    pub sha256: Option<String>,
+}
+
+impl Replacement {
+    pub fn covers(&self, cell: &str) -> bool {
+        self.cells.iter().any(|pattern| matches(pattern, cell))
+    }
 }
 
 impl MaskRules {
@@ -22,6 +49,25 @@ impl MaskRules {
             .iter()
             .any(|pattern| matches(pattern, cell))
     }
+
+    /// The shortest length that is whole in nanometres and in the mask's unit.
+    pub fn step(&self) -> Nm {
+        let unit = self.database_unit.unwrap_or(1).max(1);
+        unit / gcd(unit, FEMTOMETRES_IN_NM)
+    }
+
+    /// Where a point of an annotation is drawn.
+    pub fn rounded(&self, Point { x, y }: Point) -> Point {
+        Point::new(floor_to(x, self.step()), floor_to(y, self.step()))
+    }
+}
+
+/// Every tool takes a name of this many characters.
+pub const SHORT_NAME: usize = 32;
+
+/// Whether the GDSII standard allows it in a cell's name.
+pub fn is_legal_in_name(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "_?$".contains(c)
 }
 
 /// In the pattern, `*` stands for any text.
@@ -34,75 +80,6 @@ pub fn matches(pattern: &str, name: &str) -> bool {
     let rest = rest.and_then(|rest| rest.strip_suffix(last));
     rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)))
         .is_some()
-}
-
-/// The layers that dicegrid draws on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layers {
-    pub outlines: Layer,
-    pub cuts: Layer,
-    pub names: Layer,
-    pub plate: Layer,
-}
-
-impl Default for Layers {
-    fn default() -> Self {
-        let [outlines, cuts, names, plate] = [250, 251, 252, 253].map(|number| Layer {
-            number,
-            datatype: 0,
-        });
-        Self {
-            outlines,
-            cuts,
-            names,
-            plate,
-        }
-    }
-}
-
-impl Layers {
-    /// Each layer with its key in a job.
-    pub fn named(&self) -> [(&'static str, Layer); 4] {
-        let Self {
-            outlines,
-            cuts,
-            names,
-            plate,
-        } = *self;
-        [
-            ("outlines", outlines),
-            ("cuts", cuts),
-            ("names", names),
-            ("plate", plate),
-        ]
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Layer {
-    pub number: u32,
-    pub datatype: u32,
-}
-
-impl fmt::Display for Layer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.number, self.datatype)
-    }
-}
-
-impl FromStr for Layer {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (number, datatype) = text.split_once('/').unwrap_or((text, "0"));
-        // What a job names must suit a GDSII mask too.
-        let parse = |part: &str| part.trim().parse::<u16>().map(u32::from);
-        match (parse(number), parse(datatype)) {
-            (Ok(number), Ok(datatype)) => Ok(Self { number, datatype }),
-            _ => Err(format!(
-                "`{text}` is no layer; write its number and datatype, such as 250/0"
-            )),
-        }
-    }
 }
 
 #[cfg(test)]

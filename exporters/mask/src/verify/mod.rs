@@ -1,9 +1,11 @@
 //! Reads a mask back, and holds its geometry against the packing.
 
 mod enclosure;
+mod foundry;
 
 use dicegrid_layout::{
-    Element, Event, FileFormat, Kind, Library, Repetition, Rounding, Source, Transform, Unit, Watch,
+    Brief, Element, Event, FileFormat, Kind, Libraries, Library, Repetition, Role, Rounding,
+    Source, Transform, Unit, Watch,
 };
 use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpiece, listed};
 use enclosure::{Enclosures, Fit};
@@ -27,7 +29,12 @@ pub fn verify(
     watch: Watch,
 ) -> Result<Vec<String>> {
     let rules = &workpiece.job.rules.mask;
-    let library = Library::read(mask, rules, &Rounding::default(), watch)?;
+    let brief = Brief {
+        rules,
+        rounding: &Rounding::default().under(rules),
+        role: Role::Mask,
+    };
+    let library = Library::read(mask, brief, watch)?;
     if library.format != format {
         let [found, meant] = [library.format, format].map(FileFormat::name);
         return Ok(vec![format!("it is {found}, not {meant}")]);
@@ -39,20 +46,15 @@ pub fn verify(
         )]);
     };
     let enclosures = Enclosures::read(mask, &|_| watch(0))?;
+    let design = library.design(Some(top), rules)?;
     let mut inspector = Inspector {
         workpiece,
         library: &library,
         enclosures,
         overshoots: HashMap::new(),
-        faults: Vec::new(),
+        faults: foundry::faults(rules, &library, &design),
     };
-    let irregular = listed(
-        library
-            .design(Some(top), rules)?
-            .irregular
-            .iter()
-            .map(|cell| format!("`{cell}`")),
-    );
+    let irregular = listed(design.irregular.iter().map(|cell| format!("`{cell}`")));
     if !irregular.is_empty() {
         inspector.faults.push(format!(
             "KLayout or gdstk would refuse or misread the records of these cells: {irregular}; \
@@ -146,10 +148,9 @@ impl Inspector<'_> {
         for placement in &plate.dies {
             let die = &job.dies[placement.die];
             let Rect { min, max } = placement.outline;
-            if !names.remove(&(
-                Point::new((min.x + max.x) / 2, (min.y + max.y) / 2),
-                self.library.format.spelling(&die.name).into(),
-            )) {
+            let centre = Point::new((min.x + max.x) / 2, (min.y + max.y) / 2);
+            let spelt = self.library.format.spelling(&die.name).into();
+            if layers.names.is_some() && !names.remove(&(job.rules.mask.rounded(centre), spelt)) {
                 self.faults
                     .push(format!("the die `{}` at {min} is not named", die.name));
             }
@@ -183,7 +184,9 @@ impl Inspector<'_> {
             .get_mut(&(origin, false))
             .and_then(Vec::pop)
         {
-            Some(cell) => self.library.frame_fault(&cell, job, plate, &|_| watch(0))?,
+            Some(cell) => {
+                (self.library).frame_fault(&cell, job, plate, &Libraries::new(), &|_| watch(0))?
+            }
             None => Some(format!("the frame is not at {origin}")),
         };
         self.faults.extend(fault);
@@ -213,7 +216,9 @@ impl Inspector<'_> {
             self.faults
                 .push("the shots are not all the same cell".into());
         }
-        drawing.boxes.remove(&job.rules.mask.layers.plate);
+        if let Some(rim) = job.rules.mask.layers.plate {
+            drawing.boxes.remove(&rim);
+        }
         self.expect_no_more(drawing);
         Ok(cells.pop_first())
     }
@@ -275,9 +280,21 @@ impl Inspector<'_> {
         Ok(overshoot)
     }
 
-    fn expect(&mut self, drawing: &mut Drawing, layer: Layer, what: &str, wanted: Vec<Rect>) {
+    /// What is drawn of an annotation that is switched off stays in the drawing, as a stray.
+    fn expect(
+        &mut self,
+        drawing: &mut Drawing,
+        layer: Option<Layer>,
+        what: &str,
+        wanted: Vec<Rect>,
+    ) {
+        let Some(layer) = layer else {
+            return;
+        };
+        let rules = &self.workpiece.job.rules.mask;
+        let rounded = |rect: Rect| Rect::between(rules.rounded(rect.min), rules.rounded(rect.max));
         let found = BTreeSet::from_iter(drawing.boxes.remove(&layer).unwrap_or_default());
-        let wanted = BTreeSet::from_iter(wanted);
+        let wanted = BTreeSet::from_iter(wanted.into_iter().map(rounded));
         self.faults.extend(
             wanted
                 .difference(&found)
@@ -312,7 +329,7 @@ impl Inspector<'_> {
 }
 
 impl Drawing {
-    fn add(&mut self, element: &Element, unit: Unit, names: Layer) {
+    fn add(&mut self, element: &Element, unit: Unit, names: Option<Layer>) {
         let lengths = |point: &[i32; 2]| point.map(|coordinate| unit.length(coordinate.into()));
         let points: Vec<Point> = element
             .points
@@ -336,7 +353,7 @@ impl Drawing {
         let is_single = element.repetition.is_none();
         let unknown = || format!("the element at {first} is none that dicegrid draws");
         match element.kind {
-            Kind::Label if is_single && element.layer == names => {
+            Kind::Label if is_single && Some(element.layer) == names => {
                 self.names.push((first, element.name.clone()))
             }
             Kind::Polygon | Kind::Path if is_plain && is_single => {

@@ -18,15 +18,31 @@ pub struct Args {
     pub command: Command,
 }
 
+const JOB_HELP: &str = "A job file (YAML), a die table (CSV, Markdown, xlsx, xls, ods), a layout \
+                        (GDSII, OASIS) or a folder of layouts";
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Find the best grid, and write its mask, map and cut program
     #[command(allow_negative_numbers = true, args_override_self = true)]
     Pack {
-        /// A job file (YAML), a die table (CSV, TSV, xlsx) or a folder of layouts (GDSII, OASIS)
+        #[arg(help = JOB_HELP)]
         job: PathBuf,
         #[command(flatten)]
         output: OutputFlags,
+        #[command(flatten)]
+        flags: JobFlags,
+        #[command(flatten)]
+        engine: EngineFlags,
+    },
+    /// Report on a job's layouts, and pack nothing
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    #[command(after_help = "Exit status: 0 if pack would take all layouts, else 2.")]
+    Inspect {
+        #[arg(help = JOB_HELP)]
+        job: PathBuf,
+        #[command(flatten)]
+        report: ReportFlags,
         #[command(flatten)]
         flags: JobFlags,
         #[command(flatten)]
@@ -76,6 +92,19 @@ pub struct OutputFlags {
     #[arg(long, value_name = "LIST", help = formats_help())]
     pub formats: Option<Formats>,
     /// Print result.json in place of the summary
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct ReportFlags {
+    /// Write each layout's findings into this folder, as markers for KLayout (.lyrdb)
+    #[arg(long, short, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The formats that pack will write, since the layouts must suit its masks [default: gds]
+    #[arg(long, value_name = "LIST")]
+    pub formats: Option<Formats>,
+    /// Print the report as JSON
     #[arg(long)]
     pub json: bool,
 }

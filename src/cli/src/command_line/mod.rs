@@ -2,17 +2,18 @@
 
 mod args;
 mod boxes;
+mod inspection;
 mod job_flags;
 mod signals;
 mod summary;
 mod terminal;
 
-use args::{Args, Command, EngineFlags, OutputFlags};
+use args::{Args, Command, EngineFlags, OutputFlags, ReportFlags};
 use clap::{CommandFactory, Parser};
 use dicegrid_daemon::Client;
 use dicegrid_engine::{Engine, Formats, Local, Outcome, RESULT, Workspace};
 use dicegrid_host::Registry;
-use dicegrid_model::{Error, ErrorKind, Result};
+use dicegrid_model::{Error, ErrorKind, Result, listed};
 use job_flags::JobFlags;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -42,6 +43,12 @@ fn run(command: Command) -> Result<()> {
             output,
             engine,
         } => pack(&job, &flags, &output, &engine),
+        Command::Inspect {
+            job,
+            report,
+            flags,
+            engine,
+        } => inspect(&job, &flags, &report, &engine),
         Command::Export {
             result,
             output,
@@ -98,6 +105,28 @@ fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags
     report(&outcome, output, out)
 }
 
+fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFlags) -> Result<()> {
+    let settings = flags.settings()?;
+    let formats = report.formats.clone();
+    let found = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
+        workspace.inspect(job, &settings, report.out.as_deref())
+    })?;
+    print(|out| match report.json {
+        true => writeln!(out, "{}", serde_json::to_string_pretty(&found)?),
+        false => inspection::print(&found, out),
+    })?;
+    let refused = found.layouts.iter().filter(|it| !it.errors.is_empty());
+    let refused = listed(refused.map(|layout| &layout.file));
+    match found.errors.is_empty() {
+        true if refused.is_empty() => Ok(()),
+        true => Err(Error::input("", format!("pack would refuse {refused}"))),
+        false => Err(Error::input(
+            "",
+            "pack would refuse the job, as the report says",
+        )),
+    }
+}
+
 fn export(mut result: PathBuf, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
     if result.is_dir() {
         result.push(RESULT);
@@ -147,12 +176,12 @@ fn start_log() -> Result<()> {
 }
 
 /// The terminal is opened after connecting, so that until then a signal simply ends the process.
-fn in_workspace(
+fn in_workspace<T>(
     flags: &EngineFlags,
     formats: Option<Formats>,
     open_terminal: fn() -> Terminal,
-    work: impl FnOnce(&Workspace, &Terminal) -> Result<Outcome>,
-) -> Result<Outcome> {
+    work: impl FnOnce(&Workspace, &Terminal) -> Result<T>,
+) -> Result<T> {
     let engine: Box<dyn Engine> = match flags.remote() {
         Some(remote) => Box::new(Client::connect(&remote)?),
         None => Box::new(Local {

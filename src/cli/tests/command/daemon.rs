@@ -53,6 +53,7 @@ fn a_server_writes_the_same_bytes() {
         "@/shuttle.yaml",
         "@/merge.yaml",
         "@/merge.yaml --formats gds,oas,svg,yaml,csv",
+        "@/intake.yaml",
         "@/foundry.yaml",
         "@/foundry.yaml --keep here --offset -1x2mm --set frame.at=-100x-490um",
         "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",
@@ -108,6 +109,31 @@ fn a_server_fails_as_a_local_run_does() {
         2,
         &["ResourceExhausted", "may upload 1 MiB"],
     );
+}
+
+#[test]
+fn a_server_inspects_as_a_local_run_does() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, "");
+    desk.write("a.gds", design(&[rect(1, [0, 0, 9, 9])]))
+        .write("b.gds", "")
+        .write("list.csv", "gds\na.gds\nb.gds\nmissing.gds");
+    for job in [
+        "@/layouts",
+        "@/intake.yaml",
+        "list.csv",
+        "list.csv --json --strict",
+    ] {
+        let [here, there] = [String::new(), format!("--server {}", daemon.url)].map(|server| {
+            desk.command(&format!("inspect {job} {server}"))
+                .output()
+                .unwrap()
+        });
+        assert!(
+            !here.stdout.is_empty() && here == there,
+            "{here:?} {there:?}"
+        );
+    }
 }
 
 #[test]

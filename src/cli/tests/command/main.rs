@@ -2,6 +2,8 @@
 
 mod check;
 mod daemon;
+mod findings;
+mod foundry;
 mod grammar;
 mod hashes;
 mod masks;
@@ -11,6 +13,7 @@ mod orders;
 mod output_folder;
 mod pack;
 mod reticle;
+mod sharing;
 #[cfg(unix)]
 mod signals;
 mod stored;

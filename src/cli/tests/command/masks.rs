@@ -41,7 +41,7 @@ fn customers_keep_their_own_cells_under_one_name() {
         let cells = [
             cell("TOP", &[place(long, [0, 0]), place("TOP$1", [0, 0])]),
             cell(long, &[rect(layer, SQUARE)]),
-            cell("TOP$1", &[]),
+            cell("TOP$1", &vec![square(); usize::from(file == "a")]),
         ];
         desk.write(&format!("in/{file}.gds"), library(&cells));
     }
@@ -51,6 +51,7 @@ fn customers_keep_their_own_cells_under_one_name() {
             .run("pack in --short-names --out out"),
         &[
             "7 cells have new names",
+            "`TOP` → `TOP$",
             "left out: notes.txt",
             "empty cells are renamed",
         ],
@@ -63,7 +64,7 @@ fn customers_keep_their_own_cells_under_one_name() {
         .flat_map(|file| file.as_object().unwrap().values());
     let new: std::collections::BTreeSet<_> = new.map(|name| name.as_str().unwrap()).collect();
     assert!(
-        new.len() == 7 && new.iter().all(|name| name.len() <= 32 && *name != "TOP$1"),
+        new.len() == 6 && new.iter().all(|name| name.len() <= 32 && *name != "TOP$1"),
         "{new:?}"
     );
     assert_eq!(
@@ -114,7 +115,7 @@ fn black_boxes_keep_their_names() {
             place("SRAM", [0, 0])
         ]
         .map(|part| occurrences(&mask, &part)),
-        [1, 2, 2]
+        [1, 1, 1]
     );
     desk.write("in/c.gds", library(&[user, cell("PAD", &[square()])]));
     desk.fails(

@@ -2,10 +2,10 @@
 
 use super::call::{Call, Shared, idled};
 use crate::{CHUNK, wire};
-use dicegrid_engine::{self as engine, Formats, Outcome, RESULT, Task};
+use dicegrid_engine::{self as engine, Engine, Formats, Inquiry, Outcome, RESULT, Task};
 use dicegrid_model::{Error, ErrorKind};
 use dicegrid_proto::v1::dicegrid_service_server::DicegridService;
-use dicegrid_proto::v1::{self, event::Kind, export_request, pack_stream_request};
+use dicegrid_proto::v1::{self, event::Kind, export_request, inspect_request, pack_stream_request};
 use std::{pin::Pin, sync::Arc};
 use tokio::{io::AsyncReadExt, sync::mpsc, time::timeout};
 use tokio_stream::{Stream, StreamExt, wrappers::ReceiverStream};
@@ -81,6 +81,15 @@ impl DicegridService for Service {
         call.end(answer.map(Response::new))
     }
 
+    async fn inspect(
+        &self,
+        request: Request<Streaming<v1::InspectRequest>>,
+    ) -> Result<Response<v1::InspectResponse>, Status> {
+        let mut call = Call::admit(&self.0, "Inspect", request.metadata(), None)?;
+        let answer = inspect(&mut call, request.into_inner()).await;
+        call.end(answer.map(Response::new))
+    }
+
     async fn list_objectives(
         &self,
         _: Request<v1::ListObjectivesRequest>,
@@ -143,17 +152,9 @@ async fn solve(
             "job.search.time_limit_s: this server searches for at most {most} s"
         )));
     }
-    if let Some(layout) = draft
-        .layouts()
-        .find(|layout| !call.uploads.has(&layout.file))
-    {
-        return Err(call.status(&Error::input(
-            "files",
-            format!(
-                "the job names the layout `{}`, but no chunk has that name",
-                layout.file
-            ),
-        )));
+    if let Some((file, _)) = draft.files().find(|(file, _)| !call.uploads.has(file)) {
+        let cause = format!("the job names the layout `{file}`, but no chunk has that name");
+        return Err(call.status(&Error::input("files", cause)));
     }
     call.work(move |place| place.run(Task::Pack(draft), formats, output.source_date_epoch))
         .await
@@ -310,6 +311,35 @@ async fn deliver(
     Ok(())
 }
 
+async fn inspect(
+    call: &mut Call,
+    mut requests: Streaming<v1::InspectRequest>,
+) -> Result<v1::InspectResponse, Status> {
+    let task = loop {
+        match (call.receive(&mut requests).await?).and_then(|request| request.step) {
+            Some(inspect_request::Step::Chunk(chunk)) => call.uploads.append(chunk).await?,
+            Some(inspect_request::Step::Task(task)) => break task,
+            None => {
+                return Err(call.status(&Error::input("step", "send the chunks, then the task")));
+            }
+        }
+    };
+    let inspection = call.work(move |place| {
+        let inquiry = Inquiry {
+            draft: wire::job::from_wire(task.job)?,
+            sources: place.uploads.sources.clone(),
+            formats: wire::output::formats_from_wire(&task.output.unwrap_or_default())?,
+            threads: place.shared.limits.threads,
+        };
+        place.shared.engine.inspect(inquiry, place.watcher)
+    });
+    let inspection = inspection.await?;
+    Ok(wire::inspection::to_wire(
+        inspection,
+        call.watcher.take_warnings(),
+    ))
+}
+
 async fn check(
     call: &mut Call,
     mut requests: Streaming<v1::CheckRequest>,
@@ -335,10 +365,8 @@ async fn check(
                 ..Default::default()
             }),
             Err(error) if error.kind() == ErrorKind::Check => {
-                let faults = error.faults().iter().take(1_000).map(|fault| v1::Fault {
-                    place: fault.place.clone(),
-                    message: fault.message.clone(),
-                });
+                let faults = error.faults().iter().take(1_000).cloned();
+                let faults = faults.map(wire::inspection::fault_to_wire);
                 Ok(v1::CheckResponse {
                     faults: faults.collect(),
                     ..Default::default()

@@ -1,5 +1,6 @@
 //! Between the model and the wire's own types.
 
+pub mod inspection;
 pub mod job;
 pub mod output;
 pub mod result;

@@ -20,9 +20,14 @@ pub trait Format: Sync {
         true
     }
 
-    /// Is there if it holds the customers' layouts. Only then does `export` read them.
+    /// Is there if it holds the customers' layouts.
     fn mask(&self) -> Option<FileFormat> {
         None
+    }
+
+    /// Whether its files depend on the layouts. Only then does `export` read them.
+    fn needs_layouts(&self) -> bool {
+        self.mask().is_some()
     }
 
     /// Is called for each plate and each wafer, and writes whichever files it has for that.

@@ -3,8 +3,8 @@
 use super::format::{Format, Verdict, Written};
 use super::writer::{Writer, file_name};
 use crate::disk::{unwritable, write_json};
-use dicegrid_layout::{FileFormat, Manifest, MaskFile, Merge, RecordedHashes, Source};
-use dicegrid_model::{Progress, Result, Workpiece, byte_counter};
+use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, Merge, RecordedHashes, Source};
+use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
 use std::{collections::BTreeMap, fs};
 
 const MANIFEST: &str = "manifest.json";
@@ -43,7 +43,7 @@ impl Format for Mask {
             monitor,
             ..
         } = *writer;
-        let merge = Merge::plan(workpiece, layouts, &formats, monitor)?;
+        let merge = Merge::plan(workpiece, layouts, &formats)?;
         let mask = dicegrid_mask::Mask {
             workpiece,
             layouts,
@@ -63,14 +63,7 @@ impl Format for Mask {
         let first = others.remove(0);
 
         let manifest_name = file_name(workpiece, MANIFEST);
-        let renamed: usize = merge.files.values().map(|file| file.renamed.len()).sum();
-        if renamed > 0 {
-            monitor.warn(format!(
-                "{}: {renamed} cells have new names, so that each layout keeps its own; \
-                 {manifest_name} lists them",
-                first.name
-            ));
-        }
+        warn_of_new_names(&mask, &first.name, &manifest_name);
         let manifest = Manifest::of(workpiece, layouts, &merge, first, others, &hashes?);
         writer.file(&manifest_name, |out| write_json(&manifest, out))
     }
@@ -86,6 +79,36 @@ impl Format for Mask {
         let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
         Ok(dicegrid_mask::verify(workpiece, &mask, self.0, &watch)?)
     }
+}
+
+fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name: &str) {
+    let warn = |place: &str, message| mask.monitor.warn(Fault::new(place, message).to_string());
+    let mut changes = Vec::new();
+    for (&file, selection) in &mask.merge.files {
+        let library = &mask.layouts.libraries[file];
+        let change = |(old, new)| format!("`{old}` → `{new}`");
+        changes.extend(selection.renamed.iter().map(change));
+        let is_empty = |cell: &&String| library.contents(cell) == &Contents::Empty;
+        let empty = selection.renamed.keys().filter(is_empty);
+        let empty = listed(empty.map(|cell| format!("`{cell}`")));
+        if !empty.is_empty() {
+            let message = format!(
+                "empty cells are renamed: {empty}; if the foundry fills them in by name, list them \
+                 with --black-box"
+            );
+            warn(&library.source.name, message);
+        }
+    }
+    let cells = match changes.len() {
+        0 => return,
+        1 => "1 cell has a new name".into(),
+        count => format!("{count} cells have new names"),
+    };
+    let changes = listed(changes);
+    let message = format!(
+        "{cells}, so that each layout keeps its own: {changes}; {manifest_name} lists them"
+    );
+    warn(mask_name, message);
 }
 
 fn write_as(

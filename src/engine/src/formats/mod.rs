@@ -2,6 +2,7 @@
 
 mod csv;
 mod format;
+mod lyrdb;
 mod mask;
 mod svg;
 mod writer;
@@ -12,7 +13,7 @@ pub use writer::Writer;
 
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use dicegrid_layout::FileFormat;
-use dicegrid_model::{Rules, Workpiece};
+use dicegrid_model::{Job, Workpiece};
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
 
@@ -23,6 +24,7 @@ const FORMATS: &[&dyn Format] = &[
     &svg::Map,
     &yaml::CutProgram,
     &csv::PickList,
+    &lyrdb::Markers,
 ];
 
 /// The formats that are written beside `result.json`. The default is none.
@@ -51,30 +53,41 @@ impl Formats {
 
     /// With the masks that a run has written among these files, in place of its own.
     pub(crate) fn with_masks_of(&self, files: &[StoredFile]) -> Self {
-        let written = Self::masks_among(files);
-        if written.0.is_empty() {
+        let written = Self::among(files);
+        if written.masks().is_empty() {
             return self.clone();
         }
-        Self::those(|format| written.has(format) || (self.has(format) && format.mask().is_none()))
+        Self::those(|format| match format.mask() {
+            Some(_) => written.has(format),
+            None => self.has(format),
+        })
     }
 
-    /// A mask is never written without the others among these files, so that the masks in one
-    /// folder cannot differ.
+    /// What depends on the layouts is never written without the rest of that among these files, so
+    /// that the files in one folder cannot differ.
     pub(crate) fn with_all_masks_of(&self, files: &[StoredFile]) -> Self {
-        let written = Self::masks_among(files);
-        Self::those(|format| self.has(format) || (self.need_layouts() && written.has(format)))
+        let written = Self::among(files);
+        let goes_along = |format: &dyn Format| format.needs_layouts() && written.has(format);
+        Self::those(|format| self.has(format) || (self.need_layouts() && goes_along(format)))
     }
 
-    fn masks_among(files: &[StoredFile]) -> Self {
+    fn among(files: &[StoredFile]) -> Self {
         let names = || files.iter().filter_map(|file| FileName::parse(&file.name));
-        let is_written = |format: &dyn Format| names().any(|name| name.extension == format.name());
-        Self::those(|format| format.mask().is_some() && is_written(format))
+        Self::those(|format| names().any(|name| name.extension == format.name()))
     }
 
-    /// Those that write a file for a job with these rules.
-    pub fn useful_for(&self, rules: &Rules) -> Self {
-        let has_file =
-            |format: &dyn Format| rules.wafer.is_some() || !format.extensions(false).is_empty();
+    /// Whether a file of this name would be written anew, if there were still cause for it.
+    pub(crate) fn replace(&self, name: &str) -> bool {
+        FileName::parse(name).is_some_and(|name| self.has(name.format))
+    }
+
+    /// Those that may write a file for this job.
+    pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
+        let has_file = |format: &dyn Format| {
+            let has_workpiece = job.rules.wafer.is_some() || !format.extensions(false).is_empty();
+            let is_about_layouts = format.needs_layouts() && format.mask().is_none();
+            has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
+        };
         Self::those(|format| self.has(format) && has_file(format))
     }
 
@@ -83,10 +96,10 @@ impl Formats {
     }
 
     pub fn need_layouts(&self) -> bool {
-        !self.masks().is_empty()
+        self.iter().any(|format| format.needs_layouts())
     }
 
-    fn masks(&self) -> Vec<FileFormat> {
+    pub(crate) fn masks(&self) -> Vec<FileFormat> {
         self.iter().filter_map(|format| format.mask()).collect()
     }
 

@@ -53,6 +53,11 @@ fn of_drawing(design: &Design, rules: &Rules) -> Result<Rect, String> {
             "nothing is drawn on the boundary layer {layer}; give the die a width and a height"
         ));
     }
+    let is_dropped = |&layer| rules.mask.layer_rules.apply(layer).is_none();
+    if design.shapes.is_none() && design.boundary.is_none() && design.layers.keys().any(is_dropped)
+    {
+        return Err("no shape is left: `layer_map` and `keep_layers` drop all its layers".into());
+    }
     drawn(design, rules.snap)
         .filter(|frame| frame.size().area() > 0)
         .ok_or_else(|| nothing_to_measure(design))
@@ -65,7 +70,8 @@ fn drawn(design: &Design, snap: Nm) -> Option<Rect> {
 
 fn nothing_to_measure(design: &Design) -> String {
     let cells = design.cells.iter();
-    let empty = cells.filter(|(_, contents)| !matches!(contents, Contents::Drawn(_)));
+    let empty =
+        cells.filter(|(_, contents)| matches!(contents, Contents::Missing | Contents::Empty));
     let empty = listed(empty.map(|(name, _)| format!("`{name}`")));
     if empty.is_empty() {
         return "there is no geometry to measure; give the die a width and a height in a job file"

@@ -2,63 +2,143 @@
 //! unchanged.
 
 mod frame;
+mod news;
 mod read;
 
-use crate::sources::Sources;
-use dicegrid_layout::{Layouts, Rounding, Unit};
+use crate::sources::{Opened, Sources};
+use dicegrid_layout::{FileFormat, Layouts, Merge, Rounding, Source, Unit};
 use dicegrid_model::{
     Die, Draft, Error, ErrorKind, Fault, Job, Layout, Monitor, Packing, Result, Rules, Wafer,
     Workpiece, in_um,
 };
-use std::collections::{BTreeMap, BTreeSet};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 pub struct Measurer<'a> {
     pub sources: &'a Sources,
+    /// Those that the run writes.
+    pub masks: Vec<FileFormat>,
     pub monitor: &'a dyn Monitor,
+}
+
+/// The layouts as far as they could be measured, and all that keeps any of them off a mask.
+#[derive(Default)]
+pub struct Survey {
+    pub layouts: Layouts,
+    pub faults: Vec<Fault>,
+}
+
+impl Survey {
+    fn note<T>(&mut self, result: Result<T>) -> Option<T> {
+        let noted = result.inspect_err(|error| self.faults.extend_from_slice(error.faults()));
+        noted.ok()
+    }
 }
 
 impl Measurer<'_> {
     pub fn measure(&self, mut draft: Draft) -> Result<(Job, Layouts)> {
-        let rounding = Rounding::for_new_dies(self.units(&draft).into_values().collect());
-        let layouts = read::layouts(&mut draft, self.sources, &rounding, self.monitor)?;
-        let mut faults = Vec::new();
+        let survey = self.survey(&mut draft)?;
+        let layouts = self.conclude(survey, &draft.rules)?;
+        Ok((draft.map_sizes(Option::unwrap_or_default), layouts))
+    }
+
+    /// Also goes through the copying, so that it finds all that a run would.
+    pub fn inspect(&self, draft: &mut Draft) -> Result<Survey> {
+        let mut survey = self.survey(draft)?;
+        let merge = Merge::of_all(draft, &survey.layouts, &self.masks);
+        let rehearse = |(&file, selection)| {
+            let library = &survey.layouts.libraries[file];
+            let watch = |_| self.monitor.go_on();
+            let rehearse = |&format| library.rehearse(selection, merge.unit, format, &watch);
+            self.masks.iter().try_for_each(rehearse).err()
+        };
+        let errors: Vec<Error> = merge.files.par_iter().filter_map(rehearse).collect();
+        self.monitor.go_on()?;
+        (survey.faults).extend(errors.iter().flat_map(Error::faults).cloned());
+        Ok(survey)
+    }
+
+    fn survey(&self, draft: &mut Draft) -> Result<Survey> {
+        let files = self.sources.of(draft);
+        let rounding = Rounding::for_new_dies(self.units(&files).into_values().collect());
+        let rounding = rounding.under(&draft.rules.mask);
+        let mut survey = read::layouts(draft, &files, &rounding, self.monitor)?;
         for die in &mut draft.dies {
             let Some(layout) = &mut die.layout else {
                 continue;
             };
-            match frame::of(layouts.design(layout), die.size, &draft.rules) {
+            let Some(design) = survey.layouts.find(layout) else {
+                continue;
+            };
+            match frame::of(design, die.size, &draft.rules) {
                 Ok(frame) => layout.frame = frame,
-                Err(cause) => faults.push(fault(&layouts, layout, cause)),
+                Err(cause) => survey.faults.push(fault(&survey.layouts, layout, cause)),
             }
             die.size = Some(layout.frame.size());
         }
-        faults.extend(frame_marks(&mut draft.rules, &layouts));
-        faults.extend(measure_the_frame(&mut draft.rules, &layouts).err());
-        Error::if_any(ErrorKind::Input, faults)?;
-        Ok((draft.map_sizes(Option::unwrap_or_default), layouts))
+        self.examine(draft, survey)
     }
 
     /// Measures revised layouts, whose dies keep their sizes.
     pub fn measure_again(&self, job: &mut Job, packing: &Packing) -> Result<Layouts> {
-        let rounding = Rounding::for_masks(self.mask_units(job, packing));
+        let files = self.sources.of(job);
+        let rounding = Rounding::for_masks(self.mask_units(&files, job, packing));
+        let rounding = rounding.under(&job.rules.mask);
         let forget_top = |layout: &mut Layout| layout.cell.take_if(|_| layout.follows_top_cell);
         let earlier_tops: Vec<_> = job.layouts_mut().map(forget_top).collect();
-        let layouts = read::layouts(job, self.sources, &rounding, self.monitor)?;
+        let mut survey = read::layouts(job, &files, &rounding, self.monitor)?;
+        let layouts = &survey.layouts;
         for (layout, earlier) in job.layouts().zip(earlier_tops) {
-            if let Some(earlier) = earlier.filter(|earlier| Some(earlier) != layout.cell.as_ref()) {
+            if let Some((design, earlier)) = layouts.find(layout).zip(earlier)
+                && design.cell != earlier
+            {
                 let news =
                     format!("the file has a new top cell; it takes the place of `{earlier}`");
-                self.monitor.warn(fault(&layouts, layout, news).to_string());
+                self.monitor.warn(fault(layouts, layout, news).to_string());
             }
         }
-        let mut faults = Vec::new();
         for die in &mut job.dies {
-            faults.extend(self.reframe(die, &job.rules, &layouts).err());
+            (survey.faults).extend(self.reframe(die, &job.rules, layouts).err());
         }
-        faults.extend(frame_marks(&mut job.rules, &layouts));
-        faults.extend(measure_the_frame(&mut job.rules, &layouts).err());
-        Error::if_any(ErrorKind::Input, faults)?;
-        Ok(layouts)
+        let survey = self.examine(job, survey)?;
+        self.conclude(survey, &job.rules)
+    }
+
+    /// What follows once the dies have their frames.
+    fn examine<S>(&self, job: &mut Job<S>, mut survey: Survey) -> Result<Survey> {
+        let Survey { layouts, faults } = &mut survey;
+        faults.extend(frame_marks(&mut job.rules, layouts));
+        faults.extend(measure_the_frame(&mut job.rules, layouts).err());
+        let rules = &job.rules;
+        layouts.compare_cells(&rules.mask, &|_| self.monitor.go_on())?;
+        let merge = Merge::of_all(job, layouts, &self.masks);
+        let findings = layouts.examine(job, &merge);
+        // Layouts that may never share a plate conflict only once they do.
+        if !self.masks.is_empty() && rules.max_plates.number() == 1 && !rules.has_quota() {
+            faults.extend(merge.conflicts);
+        }
+        layouts.findings = findings;
+
+        news::of_files(layouts, &rules.mask, self.monitor);
+        if faults.is_empty() {
+            news::of_idle_patterns(layouts, &rules.mask, self.monitor);
+        }
+        if rules.mask.strict {
+            let findings = news::findings(layouts);
+            faults.extend(findings.map(|(file, finding)| Fault::new(file, finding.to_string())));
+        }
+        // Dies that share a file share its faults.
+        let mut seen = HashSet::new();
+        faults.retain(|fault| seen.insert(fault.to_string()));
+        Ok(survey)
+    }
+
+    /// The findings are told in any case, since one may explain a fault.
+    fn conclude(&self, Survey { layouts, faults }: Survey, rules: &Rules) -> Result<Layouts> {
+        if !rules.mask.strict {
+            news::of_findings(&layouts, self.monitor);
+        }
+        Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
     }
 
     /// Only a packing tells where the dies lie that the frame must keep out of.
@@ -75,7 +155,9 @@ impl Measurer<'_> {
         let cell = &layouts.design(frame).cell;
         let watch = |_| self.monitor.go_on();
         for (plate, number) in packing.plates.iter().zip(1..) {
-            if let Some(cause) = library.frame_fault(cell, job, plate, &watch)? {
+            if let Some(cause) =
+                library.frame_fault(cell, job, plate, &layouts.libraries, &watch)?
+            {
                 return Err(Error::input(
                     &library.source.name,
                     format!("on plate {number}, {cause}"),
@@ -95,7 +177,9 @@ impl Measurer<'_> {
         let Some(layout) = &mut die.layout else {
             return Ok(());
         };
-        let design = layouts.design(layout);
+        let Some(design) = layouts.find(layout) else {
+            return Ok(());
+        };
         let Some(shapes) = design.shapes else {
             return Ok(());
         };
@@ -123,26 +207,22 @@ impl Measurer<'_> {
 
     /// Each file's database unit. A file that cannot be opened is left out here, and reported when
     /// it is read.
-    fn units<S>(&self, job: &Job<S>) -> BTreeMap<String, Unit> {
-        let unit_of = |file: &str| {
-            let source = self.sources.get(file).ok()?;
-            let reader = dicegrid_layout::open(&source, &|_| Ok(())).ok()?;
-            Some(reader.unit())
+    fn units(&self, files: &Opened) -> BTreeMap<String, Unit> {
+        let unit_of = |(file, source): (&String, &Result<Source>)| {
+            let watch = |_| self.monitor.go_on();
+            let reader = dicegrid_layout::open(source.as_ref().ok()?, &watch).ok()?;
+            Some((file.clone(), reader.unit()))
         };
-        let files: BTreeSet<&str> = job.layouts().map(|layout| layout.file.as_str()).collect();
-        files
-            .into_iter()
-            .filter_map(|file| Some((file.into(), unit_of(file)?)))
-            .collect()
+        files.par_iter().filter_map(unit_of).collect()
     }
 
     /// The units that the masks will have.
-    fn mask_units(&self, job: &Job, packing: &Packing) -> BTreeSet<Unit> {
-        let units = self.units(job);
+    fn mask_units(&self, files: &Opened, job: &Job, packing: &Packing) -> BTreeSet<Unit> {
+        let units = self.units(files);
         let unit_of_mask = |workpiece: Workpiece| {
-            let of_files = workpiece
-                .layouts()
-                .filter_map(|layout| units.get(&layout.file));
+            let libraries = job.rules.mask.replacements.iter().map(|rule| &rule.file);
+            let files = workpiece.layouts().map(|layout| &layout.file);
+            let of_files = files.chain(libraries).filter_map(|file| units.get(file));
             of_files.copied().fold(Unit::NANOMETRE, Unit::common)
         };
         Workpiece::all(job, packing)
@@ -163,7 +243,9 @@ fn measure_the_frame(rules: &mut Rules, layouts: &Layouts) -> std::result::Resul
     let Some(layout) = &mut rules.frame.layout else {
         return Ok(());
     };
-    let shapes = layouts.design(layout).shapes;
+    let Some(shapes) = layouts.find(layout).map(|design| design.shapes) else {
+        return Ok(());
+    };
     let shapes =
         shapes.ok_or_else(|| fault(layouts, layout, "the frame has no geometry".into()))?;
     layout.frame = shapes.rect;
@@ -183,7 +265,10 @@ fn frame_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
     };
     let mut outlines = Vec::new();
     for (index, mark) in rules.marks.iter_mut().enumerate() {
-        match layouts.design(&mark.layout).shapes {
+        let Some(design) = layouts.find(&mark.layout) else {
+            continue;
+        };
+        match design.shapes {
             Some(shapes) => mark.layout.frame = frame::on_grid(shapes.rect, rules.snap),
             None => faults.push(fault(
                 layouts,

@@ -1,134 +1,123 @@
 //! Reads a job's layouts, each file once, and finds the cell that each die or mark means.
 
-use crate::sources::Sources;
-use dicegrid_layout::{Design, Layouts, Library, Rounding, gdsii};
+use super::Survey;
+use crate::sources::Opened;
+use dicegrid_layout::{Brief, Design, DesignKey, Libraries, Library, Role, Rounding, Watch};
 use dicegrid_model::{
-    Error, ErrorKind, Fault, Job, Layout, MaskRules, Monitor, Progress, Result, byte_counter,
-    listed, matches,
+    Error, Fault, Job, Layout, MaskRules, Monitor, Progress, Result, byte_counter,
 };
 use rayon::prelude::*;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 /// Of a stated hash, no more is repeated in a message.
 const HASH_BYTES_SHOWN: usize = 80;
 
-/// Also fills in the names of the layouts' cells. The faults of all files are reported at once.
+/// Also fills in the names of the layouts' cells. It fails only if it is cancelled.
 pub fn layouts<S>(
     job: &mut Job<S>,
-    sources: &Sources,
+    files: &Opened,
     rounding: &Rounding,
     monitor: &dyn Monitor,
-) -> Result<Layouts> {
+) -> Result<Survey> {
     let rules = job.rules.mask.clone();
-    let files: BTreeSet<String> = job.layouts().map(|layout| layout.file.clone()).collect();
-    let files = Vec::from_iter(files);
-    let found = files.iter().filter_map(|file| sources.get(file).ok());
-    let total = found.map(|source| source.size()).sum();
+    let total = files.values().flatten().map(|source| source.size()).sum();
     let watch = byte_counter(monitor, |done| Progress::Measuring { done, total });
-    let read = |file: &String| Library::read(&sources.get(file)?, &rules, rounding, &watch);
-    let libraries: Vec<_> = files.par_iter().with_max_len(1).map(read).collect();
-    monitor.go_on()?;
-
     let mut intake = Intake {
         rules: &rules,
-        monitor,
-        layouts: Layouts::default(),
-        faults: Vec::new(),
+        rounding,
+        files,
+        watch: &watch,
+        survey: Survey::default(),
+        chosen: HashMap::new(),
     };
-    for (file, library) in files.into_iter().zip(libraries) {
-        intake.add_library(file, library);
-    }
-    intake.verify_hashes(job);
+    let is_stock = |file: &&String| rules.replacements.iter().any(|rule| rule.file == **file);
+    let (stock, submissions) = files.keys().partition(is_stock);
+    let stock = intake.read(stock, Role::Stock);
+    let role = Role::Submission {
+        snap: job.rules.snap,
+        stock: &stock,
+    };
+    intake.survey.layouts.libraries = intake.read(submissions, role);
+    intake.survey.layouts.libraries.extend(stock);
     monitor.go_on()?;
-    job.layouts_mut()
-        .for_each(|layout| intake.add_design(layout));
-    intake.finish()
+
+    intake.verify_hashes(job, &|_| monitor.go_on());
+    monitor.go_on()?;
+    job.layouts_mut().for_each(|layout| intake.choose(layout));
+    Ok(intake.survey)
 }
 
 struct Intake<'a> {
     rules: &'a MaskRules,
-    monitor: &'a dyn Monitor,
-    layouts: Layouts,
-    faults: Vec<Fault>,
+    rounding: &'a Rounding,
+    files: &'a Opened,
+    watch: Watch<'a>,
+    survey: Survey,
+    /// The cell that a file and a wish for a cell have led to, unless it is refused.
+    chosen: HashMap<(String, Option<String>), Option<String>>,
 }
 
 impl Intake<'_> {
-    fn add_library(&mut self, file: String, library: Result<Library>) {
-        let library = match library {
-            Ok(library) => library,
-            Err(error) => return self.faults.extend_from_slice(error.faults()),
+    fn read(&mut self, labels: Vec<&String>, role: Role) -> Libraries {
+        let brief = Brief {
+            rules: self.rules,
+            rounding: self.rounding,
+            role,
         };
-        if !library.passed_over.is_empty() {
-            let records = listed(&library.passed_over);
-            let message = format!(
-                "records that describe the file, not its cells, stay out of the mask: {records}"
-            );
-            self.warn(&library, message);
+        let (files, watch) = (self.files, self.watch);
+        let read = |&label: &&String| Library::read(&files[label].clone()?, brief, watch);
+        let results: Vec<_> = labels.par_iter().with_max_len(1).map(read).collect();
+        let mut libraries = Libraries::new();
+        for (label, result) in labels.into_iter().zip(results) {
+            libraries.extend(self.survey.note(result).map(|it| (label.clone(), it)));
         }
-        self.layouts.libraries.insert(file, library);
+        libraries
     }
 
-    fn verify_hashes<S>(&mut self, job: &Job<S>) {
-        let (libraries, monitor) = (&self.layouts.libraries, self.monitor);
-        let verify = |layout: &&Layout| {
-            let library = libraries.get(&layout.file)?;
-            expect_hash(library, layout.sha256.as_ref()?, monitor).err()
-        };
-        let layouts: Vec<&Layout> = job.layouts().collect();
-        let errors: Vec<Error> = layouts.par_iter().filter_map(verify).collect();
-        self.faults
-            .extend(errors.iter().flat_map(Error::faults).cloned());
+    fn verify_hashes<S>(&mut self, job: &Job<S>, watch: Watch) {
+        let stated = job
+            .files()
+            .filter_map(|(file, hash)| Some((file, hash.as_ref()?)));
+        let libraries = &self.survey.layouts.libraries;
+        let verify =
+            |(file, hash): (&String, &String)| expect_hash(libraries.get(file)?, hash, watch).err();
+        let stated = BTreeSet::from_iter(stated).into_par_iter();
+        let errors: Vec<Error> = stated.filter_map(verify).collect();
+        (self.survey.faults).extend(errors.iter().flat_map(Error::faults).cloned());
     }
 
-    fn add_design(&mut self, layout: &mut Layout) {
-        let key = |layout: &Layout| (layout.file.clone(), layout.cell.clone());
-        if self.layouts.designs.contains_key(&key(layout)) {
-            return;
+    fn choose(&mut self, layout: &mut Layout) {
+        let wish = (layout.file.clone(), layout.cell.clone());
+        if !self.chosen.contains_key(&wish) {
+            let cell = self.add_design(&layout.file, layout.cell.as_deref());
+            self.chosen.insert(wish.clone(), cell);
         }
-        let Some(library) = self.layouts.libraries.get(&layout.file) else {
-            return;
-        };
-        let design = match library.design(layout.cell.as_deref(), self.rules) {
-            Ok(design) => design,
-            Err(error) => return self.faults.extend_from_slice(error.faults()),
-        };
-        self.faults
-            .extend(layer_clashes(library, &design, self.rules));
-        if !design.irregular.is_empty() {
-            let message = format!(
-                "some readers would refuse or misread the records of {}, so the mask has them in \
-                 the standard form: {}",
-                listed(design.irregular.iter().map(|cell| format!("`{cell}`"))),
-                gdsii::REPAIRS
-            );
-            self.warn(library, message);
+        if let Some(cell) = &self.chosen[&wish] {
+            layout.cell = Some(cell.clone());
         }
-        layout.cell = Some(design.cell.clone());
-        self.layouts.designs.insert(key(layout), design);
     }
 
-    fn finish(mut self) -> Result<Layouts> {
-        self.faults.dedup();
-        Error::if_any(ErrorKind::Input, self.faults)?;
-        for pattern in &self.rules.black_boxes {
-            let designs = self.layouts.designs.values();
-            let mut cells = designs.flat_map(|design| design.cells.keys());
-            if !cells.any(|cell| matches(pattern, cell)) {
-                let warning = format!("the black box `{pattern}` is no cell of any layout");
-                self.monitor.warn(warning);
-            }
-        }
-        Ok(self.layouts)
-    }
+    /// Gives the name of its cell. A design counts only if those that replace its cells do.
+    fn add_design(&mut self, file: &str, cell: Option<&str>) -> Option<String> {
+        let library = self.survey.layouts.libraries.get(file)?;
+        let design = library.design(cell, self.rules);
+        let clashes = (design.iter()).flat_map(|design| layer_clashes(library, design, self.rules));
+        self.survey.faults.extend(clashes);
+        let design = self.survey.note(design)?;
 
-    fn warn(&self, library: &Library, message: String) {
-        let warning = Fault::new(&library.source.name, message);
-        self.monitor.warn(warning.to_string());
+        let mut is_whole = true;
+        for (cell, file) in design.replaced() {
+            let is_known = (self.survey.layouts.designs).contains_key(&DesignKey::new(file, cell));
+            is_whole &= is_known || self.add_design(file, Some(cell)).is_some();
+        }
+        let key = is_whole.then(|| DesignKey::new(file, &design.cell))?;
+        self.survey.layouts.designs.insert(key.clone(), design);
+        Some(key.cell)
     }
 }
 
-fn expect_hash(library: &Library, stated: &str, monitor: &dyn Monitor) -> Result<()> {
-    let found = library.sha256(&|_| monitor.go_on())?;
+fn expect_hash(library: &Library, stated: &str, watch: Watch) -> Result<()> {
+    let found = library.sha256(watch)?;
     if found == stated {
         return Ok(());
     }
@@ -143,14 +132,20 @@ fn expect_hash(library: &Library, stated: &str, monitor: &dyn Monitor) -> Result
 /// A customer's shape on an annotation's layer could not be told from dicegrid's own.
 fn layer_clashes(library: &Library, design: &Design, rules: &MaskRules) -> Vec<Fault> {
     let mut faults = Vec::new();
-    for (key, layer) in rules.layers.named() {
-        if let Some(cell) = design.layers.get(&layer) {
-            let message = format!(
-                "the cell `{cell}` draws on layer {layer}, which holds dicegrid's {key}; move \
-                 those by packing with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
-            );
-            faults.push(Fault::new(&library.source.name, message));
-        }
+    for (&own, cell) in &design.layers {
+        let on_mask = library.layer_changes.apply(own);
+        let Some((key, layer)) = rules.layers.drawn().find(|it| Some(it.1) == on_mask) else {
+            continue;
+        };
+        let which = match own == layer {
+            true => own.to_string(),
+            false => format!("{own}, mapped to {layer}"),
+        };
+        let message = format!(
+            "the cell `{cell}` draws on layer {which}, which holds dicegrid's {key}; move those by \
+             packing with `layers: {{{key}: N/0}}` in the job (--layer {key}=N/0)"
+        );
+        faults.push(Fault::new(&library.source.name, message));
     }
     faults
 }

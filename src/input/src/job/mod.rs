@@ -1,14 +1,15 @@
 //! Job files. A table or a folder is read as a job that says only `dies`, and flags are laid over
 //! either.
 
+mod dies;
 mod overrides;
 
-use crate::keys::{self, DIE, LIST_OPTIONS, RULES};
-use crate::paths::{has_extension, is_layout, resolve};
+use crate::keys::{self, LIST_OPTIONS, RULES, TABLE_OPTIONS};
+use crate::paths::has_extension;
 use crate::reading::Reading;
+use crate::text;
 use crate::yaml::{self, Context, Node, Origin, Setting, Value};
-use crate::{folder, table, text};
-use dicegrid_model::{Die, Draft, Error, Result, Size, limits, listed};
+use dicegrid_model::{Die, Draft, Error, Result, Size, listed};
 use std::path::Path;
 
 type Dies = Vec<Die<Option<Size>>>;
@@ -24,20 +25,18 @@ pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<
     };
     let root = open(file, &mut context);
     let rules = RULES.read(&root, Some(""), &mut context);
+    context.reading.table_options = TABLE_OPTIONS.read(&root, Some(""), &mut context);
 
-    let dies = if is_job_file {
-        read_dies(&root, &mut context)
+    if is_job_file {
+        dies::read(&root, &mut context);
     } else {
         if let Some(setting) = root.get("dies") {
             let message = "`dies` counts only for a job file, so this is left out";
             context.reading.warn(context.place(setting), message);
         }
-        read_list(path, context.reading)
-    };
-    let mut dies = dies.unwrap_or_else(|error| {
-        reading.faults.extend_from_slice(error.faults());
-        Vec::new()
-    });
+        dies::read_list(path, context.reading);
+    }
+    let mut dies = std::mem::take(&mut reading.roster.dies);
     if let Some(may_turn) = forced_turning(&root, reading) {
         force_turning(&mut dies, may_turn, path, reading);
     }
@@ -76,8 +75,13 @@ fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
     reading.files.push(path.into());
     let place = |line: u32| format!("{}:{line}", path.display());
     let mut flaws = Vec::new();
-    let root =
-        yaml::parse(&text, &mut flaws).map_err(|(line, cause)| Error::input(place(line), cause))?;
+    let text = text::unfenced(&text);
+    if let Some((_, line)) = text.lines().zip(1..).find(|(line, _)| text::is_fence(line)) {
+        let cause = "this is a Markdown fence; keep only the job that stands between the fences";
+        return Err(Error::input(place(line), cause));
+    }
+    let root = yaml::parse(&yaml::tidied(text), &mut flaws)
+        .map_err(|(line, cause)| Error::input(place(line), cause))?;
     for (line, cause) in flaws {
         reading.fault(place(line), cause);
     }
@@ -90,53 +94,6 @@ fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
         return Err(Error::input(place(1), cause));
     }
     Ok(root)
-}
-
-fn read_dies(root: &Node, context: &mut Context) -> Result<Dies> {
-    let Some(dies) = root.given("dies") else {
-        return Ok(Vec::new());
-    };
-    match &dies.value {
-        Value::Text(list) => read_list(&resolve(context.folder, list), context.reading),
-        Value::List(entries) => Ok(read_entries(entries, context)),
-        Value::Map(_) | Value::Nothing => Err(Error::input(
-            context.place(dies),
-            "`dies` is a list with a `-` before each die, or the path of a table or folder",
-        )),
-    }
-}
-
-fn read_list(path: &Path, reading: &mut Reading) -> Result<Dies> {
-    if path.is_dir() || is_layout(path) {
-        folder::read(path, reading)
-    } else {
-        table::dies::read(path, reading)
-    }
-}
-
-fn read_entries(nodes: &[Node], context: &mut Context) -> Dies {
-    let file = context.reading.places.whole.clone();
-    context.reading.places.list = format!("{file}:");
-    let mut dies = Vec::new();
-    // One die over the limit is enough for validation to refuse the job.
-    for node in nodes.iter().take(limits::DIES as usize + 1) {
-        let faults = context.reading.faults.len();
-        DIE.expect(node, None, context);
-        let has_wrong_keys = context.reading.faults.len() > faults;
-        let mut entry = DIE.read(node, None, context);
-        // One fault is enough: a side that is misspelt or could not be read is not also missing.
-        for (side, key) in entry.sides.iter_mut().zip(["width", "height"]) {
-            if has_wrong_keys || node.given(key).is_some() {
-                side.get_or_insert(1);
-            }
-        }
-        dies.push(context.reading.die(entry, node.line()));
-        if context.reading.is_hopeless() {
-            break;
-        }
-    }
-    context.reading.close_list(file);
-    dies
 }
 
 /// In a job file `rotate` is the dies' default, but as a flag it overrules them.

@@ -34,7 +34,8 @@ fn without_stale_params(root: Node, settings: &[Setting]) -> Node {
     else {
         return root;
     };
-    if root.get("objective").and_then(Node::text) == Some(&settings[index].value) {
+    let own = root.get("objective").and_then(Node::text);
+    if own.is_some_and(|own| own.eq_ignore_ascii_case(&settings[index].value)) {
         return root;
     }
     root.with(

@@ -26,7 +26,7 @@ pub enum Shape {
     Value(Json),
     /// A single item counts as a list of one.
     List(Box<Shape>),
-    /// A single value is the path of a file that holds the list.
+    /// A text, in the list or in its place, is the path of a file that holds items.
     ListOrPath(Box<Shape>),
     Map {
         keys: Vec<Description>,

@@ -8,20 +8,25 @@
 mod description;
 mod frame;
 mod key;
+mod mask;
 mod storable;
 mod syntax;
+mod table;
 mod wafer;
 
 pub use description::{Description, Flag, Shape, Takes, with_paths};
+pub(crate) use table::TABLE_OPTIONS;
 
 use crate::entry::Entry;
 use crate::reading::{DOUBTFUL, ListOptions};
 use crate::yaml::Doubts;
 use dicegrid_model::{
-    Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Result, Rules, Saw, Size, Street, Wafer,
+    Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Replacement, Result, Rules, Saw, Size, Street,
+    Wafer,
 };
 use frame::FRAME;
 use key::{Field, Key, Keys, field};
+use mask::{LAYERS, REPLACEMENT};
 use serde_json::Value as Json;
 use std::sync::LazyLock;
 use storable::Storable;
@@ -72,12 +77,13 @@ pub fn describe() -> Vec<Description> {
     let dies = Description {
         other_spelling: None,
         name: "dies",
-        about: "The dies, or the path of a die table or a folder of layouts",
+        about: "Dies, and paths of die tables or folders of layouts",
         usual: None,
         flags: Vec::new(),
         shape: Shape::ListOrPath(Box::new(DIE.syntax().shape)),
     };
-    [vec![dies], describe_list_options(), RULES.describe()].concat()
+    let options = [describe_list_options(), TABLE_OPTIONS.describe()].concat();
+    [vec![dies], options, RULES.describe()].concat()
 }
 
 /// The keys that say how to read a list. They count for boxes too.
@@ -133,7 +139,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         get: |rules: &Rules| rules.street.if_uneven(),
         set: |rules, widths| rules.street = widths.map_or(rules.street, |[x, y]| Street::new(x, y)),
     };
-    let rows = vec![
+    let mut rows = vec![
         Key::only_written(
             "street",
             "The lane between dies; or those between columns and between rows, such as 80x120um",
@@ -227,7 +233,10 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             field!(Rules.mask.layers),
         )
         .flag("layer", Takes::Entry("KEY=LAYER"), THE_MASK)
-        .flag_help("Move an annotation (outlines, cuts, names or plate), such as cuts=200/0"),
+        .flag_help(
+            "Move an annotation (outlines, cuts, names or plate) or switch it off: cuts=200/0, \
+             cuts=none",
+        ),
         Key::new(
             "black_boxes",
             "Cells that the foundry fills in; * stands for any text",
@@ -245,7 +254,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("boundary-layer", Takes::Value("LAYER"), THE_MASK),
         Key::new(
             "short_names",
-            "Shorten cell names to 32 characters",
+            "Make cell names legal, and at most 32 characters long",
             syntax::yes_or_no(),
             field!(Rules.mask.short_names),
         )
@@ -350,6 +359,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("keep", Takes::Value("RESULT"), THE_RETICLE)
         .sparse(),
     ];
+    rows.extend(mask::foundry_keys());
     Keys::new(Rules::default, rows)
 });
 
@@ -376,13 +386,13 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
         Key::new(
             "count",
             "Copies on the plates; for the fewest wafers, the fewest",
-            syntax::count(),
+            syntax::count().optional(),
             field!(Entry.count),
         ),
         Key::new(
             "weight",
             "The worth of each copy",
-            syntax::weight(),
+            syntax::weight().optional(),
             field!(Entry.weight),
         ),
         Key::new(
@@ -436,34 +446,6 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
     Keys::new(Entry::default, rows)
 });
 
-static LAYERS: LazyLock<Keys<Layers>> = LazyLock::new(|| {
-    let rows = vec![
-        Key::new("cuts", "Cut lines", syntax::layer(), field!(Layers.cuts)).usually("251/0"),
-        Key::new(
-            "names",
-            "Dies' names",
-            syntax::layer(),
-            field!(Layers.names),
-        )
-        .usually("252/0"),
-        Key::new(
-            "outlines",
-            "Dies' outlines",
-            syntax::layer(),
-            field!(Layers.outlines),
-        )
-        .usually("250/0"),
-        Key::new(
-            "plate",
-            "The plate's outline",
-            syntax::layer(),
-            field!(Layers.plate),
-        )
-        .usually("253/0"),
-    ];
-    Keys::new(Layers::default, rows)
-});
-
 macro_rules! stored_by_their_keys {
     ($($type:ty: $keys:ident),*) => {$(
         impl Storable for $type {
@@ -478,4 +460,11 @@ macro_rules! stored_by_their_keys {
     )*};
 }
 
-stored_by_their_keys!(Frame: FRAME, Wafer: WAFER, Mark: MARK, Saw: SAW, Layers: LAYERS);
+stored_by_their_keys!(
+    Frame: FRAME,
+    Wafer: WAFER,
+    Mark: MARK,
+    Saw: SAW,
+    Layers: LAYERS,
+    Replacement: REPLACEMENT
+);

@@ -2,8 +2,8 @@
 
 use crate::fixed::StoredPlate;
 use dicegrid_model::{
-    Error, KeptPlate, Layer, Layout, Margins, MaxPlates, Method, Nm, Offset, Point, Rect, Result,
-    Size, Weight,
+    Error, KeptPlate, Layer, LayerMap, LayerPattern, Layout, Margins, MaxPlates, Method, Nm,
+    Offset, Point, Rect, Result, Size, Weight,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value as Json, json};
@@ -153,13 +153,29 @@ impl Storable for MaxPlates {
     }
 }
 
-impl Storable for Layer {
+macro_rules! stored_as_text {
+    ($($type:ty),*) => {$(
+        impl Storable for $type {
+            fn store(&self) -> Json {
+                json!(self.to_string())
+            }
+
+            fn load(json: &Json) -> Result<Self> {
+                String::load(json)?.parse().map_err(wrong)
+            }
+        }
+    )*};
+}
+
+stored_as_text!(Layer, LayerPattern);
+
+impl Storable for LayerMap {
     fn store(&self) -> Json {
-        json!(self.to_string())
+        json!(self.spelt())
     }
 
     fn load(json: &Json) -> Result<Self> {
-        String::load(json)?.parse().map_err(wrong)
+        Self::parse(&BTreeMap::load(json)?).map_err(wrong)
     }
 }
 

@@ -2,13 +2,15 @@
 
 use super::header::{Header, MOST_TITLE_ROWS};
 use super::sheet::Sheet;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::Lexicon;
+use crate::length::Length;
+use dicegrid_layout::naming;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 /// The header must lie within this many bytes.
 const START: usize = 1 << 18;
 
-pub fn read(text: &str, vocabulary: Vocabulary) -> Result<Sheet, String> {
+pub fn read(text: &str, lexicon: Lexicon) -> Result<Sheet, String> {
     // Excel's own hint may stand in the first line.
     let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
     if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator] =
@@ -20,7 +22,7 @@ pub fn read(text: &str, vocabulary: Vocabulary) -> Result<Sheet, String> {
     let sense = |&separator: &u8| {
         let sheet = split_leniently(start, separator);
         (
-            Header::find(&sheet, vocabulary).map(|header| header.columns.len()),
+            Header::find(&sheet, lexicon).map(|header| header.columns.len()),
             sheet.rows().next().map(|row| row.len()),
         )
     };
@@ -72,17 +74,10 @@ fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Resu
                 .bytes()
                 .take_while(|&byte| byte == b'\n')
                 .count() as u32;
+        let written = text.get(start..reader.position().byte() as usize);
+        let is_open = written.is_some_and(|it| it.matches('"').count() % 2 == 1);
         for (column, cell) in record.iter().enumerate() {
-            // An open quote would swallow the rows after it without a trace.
-            let looks_like_row = |line: &str| {
-                line.split(char::from(separator))
-                    .filter(|part| part.trim().starts_with(|c: char| c.is_ascii_digit()))
-                    .count()
-                    > 1
-                    || line.matches(char::from(separator)).count() + 1 >= record.len().max(2)
-                        && line.contains(|c: char| c.is_ascii_digit())
-            };
-            if cell.contains('\n') && cell.lines().skip(1).any(looks_like_row) {
+            if cell.contains('\n') && swallows_rows(cell, separator.into(), record.len(), is_open) {
                 return Err(format!(
                     "a quote in line {line} is not closed, so the rows after it are part of one \
                      cell"
@@ -100,4 +95,22 @@ fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Resu
         }
     }
     Ok(())
+}
+
+/// A stray quote would swallow the rows after it without a trace. If a later one closes it, only
+/// what its lines hold tells it from a note of several lines.
+fn swallows_rows(cell: &str, separator: char, width: usize, is_open: bool) -> bool {
+    let is_value = |part: &&str| match is_open {
+        true => part.contains(|c: char| c.is_ascii_digit()) || naming::is_layout(part),
+        false => Length::parse_sides(part, None).is_ok() || naming::is_layout(part),
+    };
+    let looks_like_row = |line: &str| {
+        let parts = Vec::from_iter(line.split(separator).map(str::trim));
+        match parts.iter().copied().filter(is_value).count() {
+            0 => false,
+            1 => parts.len() >= width.max(2),
+            _ => is_open || parts.len() >= width.min(3),
+        }
+    };
+    cell.lines().any(looks_like_row)
 }

@@ -9,10 +9,10 @@ use crate::keys::SPARE;
 use crate::length::Unit;
 use crate::paths::resolve;
 use crate::reading::Reading;
-use dicegrid_model::{Die, Error, Nm, Result, Size, Weight};
+use dicegrid_model::{Error, Nm, Result, Weight};
 use std::{collections::BTreeSet, path::Path};
 
-pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>> {
+pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
     let table = Table::open(path, DIES, reading)?;
     let folder = path.parent().unwrap_or(Path::new(""));
     if table.rows().next().is_none() {
@@ -21,47 +21,38 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
             "the list of dies is empty: there is no row below the header",
         ));
     }
-    let mut dies = Vec::new();
+    let mut orders = Vec::new();
     table.for_each_entry(reading, |row, reading| {
         let name = table.text(row, Field::Name);
+        let count = table.value(row, Field::Count, reading, 1, Table::whole);
+        let order = table.value(row, Field::Order, reading, 1, Table::whole);
+        let adds = name.iter().any(|name| reading.roster.has_earlier(name));
+        if count.or(order) == Some(0) && order.unwrap_or(0) == 0 && !adds {
+            let whose = name.map_or(String::new(), |name| format!(" of `{name}`"));
+            let message = format!("the quantity{whose} is zero, so this row is left out");
+            return reading.warn(format!("{}{}", reading.places.list, row.line), message);
+        }
         let file = table.text(row, Field::Layout);
-        // An empty cell in a column of names is a fault, which validation reports.
-        let name = name.or_else(|| {
-            table
-                .header
-                .column(Field::Name)
-                .filter(|_| file.is_none())
-                .map(|_| String::new())
-        });
-        let usual = Entry::default();
+        let weight = |table: &Table, row: Row, column: &Column| table.number(row, column)?.weight();
         let units = reading.options.units;
         let oversize =
             |table: &Table, row: Row, column: &Column| oversize(table, row, column, units);
         let entry = Entry {
             sides: sides(&table, row, name.as_deref().unwrap_or_default(), reading),
-            count: table
-                .value(row, Field::Count, reading, 1, Table::whole)
-                .unwrap_or(usual.count),
+            count,
             max_count: table.value(row, Field::MaxCount, reading, u64::MAX, Table::whole),
-            weight: table
-                .value(
-                    row,
-                    Field::Weight,
-                    reading,
-                    Weight::ONE,
-                    |table, row, column| table.number(row, column)?.weight(),
-                )
-                .unwrap_or(usual.weight),
+            weight: table.value(row, Field::Weight, reading, Weight::ONE, weight),
             may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
-            order: table.value(row, Field::Order, reading, 1, Table::whole),
+            order,
             max_oversize: table.value(row, Field::MaxOversize, reading, 0, oversize),
             cell: table.text(row, Field::Cell),
             sha256: table.text(row, Field::Sha256),
             name,
             file: file.map(|file| resolve(folder, &file).to_string_lossy().into()),
-            ..usual
+            layout: None,
         };
-        dies.push(reading.die(entry, row.line));
+        orders.push(order);
+        reading.add_row(entry, row.line);
     });
     reading.close_list(path.display());
     if let Some(column) = table
@@ -69,27 +60,27 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<Vec<Die<Option<Size>>>
         .column(Field::Order)
         .filter(|column| column.title.eq_ignore_ascii_case("order"))
     {
-        question_serial_orders(&dies, &column.title, path, reading);
+        question_serial_orders(&orders, &column.title, path, reading);
     }
-    Ok(dies)
+    Ok(())
 }
 
 /// A bare `Order` may also head order numbers, or the order of the rows. Those differ, but lie
 /// close together.
 fn question_serial_orders(
-    dies: &[Die<Option<Size>>],
+    of_rows: &[Option<u64>],
     title: &str,
     path: &Path,
     reading: &mut Reading,
 ) {
     /// Nobody orders 1,000 chips of one die and 1,001 of the next.
     const UNLIKELY: u64 = 1_000;
-    let orders: BTreeSet<u64> = dies.iter().filter_map(|die| die.order).collect();
+    let orders: BTreeSet<u64> = of_rows.iter().flatten().copied().collect();
     let (Some(&least), Some(&most)) = (orders.first(), orders.last()) else {
         return;
     };
     let is_serial =
-        orders.len() == dies.len() && least < most && most - least < 2 * orders.len() as u64;
+        orders.len() == of_rows.len() && least < most && most - least < 2 * orders.len() as u64;
     let message = format!(
         "the column `{title}` runs from {least} to {most} like serial numbers; name it `order \
          qty` if it gives the chips wanted, else `order no`"

@@ -1,11 +1,11 @@
 //! Finds the header row, and tells what its columns mean.
 
 use super::sheet::{Row, Sheet};
-use super::titles::{contradicts, quoted, rank_of, unit_in_caption, word_and_unit};
-use super::vocabulary::{Field, SHA256, TOP, UNIT, Vocabulary};
+use super::titles::{contradicts, is_same_title, quoted, rank_of, unit_in_caption, word_and_unit};
+use super::vocabulary::{Field, Lexicon, NUMBER_OF_DIES, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
 use crate::reading::Reading;
-use dicegrid_model::{Error, Result};
+use dicegrid_model::{Error, Result, suggestion};
 
 pub const MOST_TITLE_ROWS: usize = 50;
 
@@ -15,8 +15,8 @@ pub struct Column {
     pub index: usize,
     pub title: String,
     pub unit: Option<Unit>,
-    /// Its entry in the vocabulary.
-    rank: usize,
+    /// Its entry in the vocabulary, unless the user has named it.
+    rank: Option<usize>,
 }
 
 pub struct Header {
@@ -31,19 +31,21 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn find(sheet: &Sheet, vocabulary: Vocabulary) -> Option<Self> {
+    pub fn find(sheet: &Sheet, lexicon: Lexicon) -> Option<Self> {
         let headers = sheet
             .rows()
             .take(MOST_TITLE_ROWS + 1)
             .enumerate()
-            .map(|(index, row)| Self::of(index, row, vocabulary));
+            .map(|(index, row)| Self::of(index, row, lexicon));
         let has_sizes = |header: &Self| {
             let sides = header
                 .columns
                 .iter()
                 .filter(|column| matches!(column.field, Field::Side(_)))
                 .count();
+            let adds_by_name = lexicon.adds && header.column(Field::Name).is_some();
             sides > 1
+                || (adds_by_name && header.columns.len() > 1)
                 || header
                     .column(Field::Size)
                     .or(header.column(Field::Layout))
@@ -62,8 +64,9 @@ impl Header {
             .max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
         if let Some(below) = sheet.rows().nth(header.first_row) {
-            header.first_row +=
-                usize::from(header.take_sides_from(below) || header.take_units_from(below));
+            header.first_row += usize::from(
+                header.take_sides_from(below, lexicon) || header.take_units_from(below),
+            );
         }
         let captions = sheet
             .rows()
@@ -82,8 +85,8 @@ impl Header {
     }
 
     /// Whether the row is a second one of the header, with `X` and `Y` under `Size`.
-    fn take_sides_from(&mut self, below: Row) -> bool {
-        let sides: Vec<_> = Self::of(0, below, self.vocabulary)
+    fn take_sides_from(&mut self, below: Row, lexicon: Lexicon) -> bool {
+        let sides: Vec<_> = Self::of(0, below, lexicon)
             .columns
             .into_iter()
             .filter(|column| matches!(column.field, Field::Side(_)))
@@ -109,9 +112,10 @@ impl Header {
         let unit_below = |column: &Column| {
             Unit::named(below.text(column.index).trim_matches(['(', ')', '[', ']']))
         };
-        let has_units = self.sized().all(|column| {
-            unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit))
-        });
+        let has_units = self.sized().next().is_some()
+            && self.sized().all(|column| {
+                unit_below(column).is_some_and(|unit| column.unit.is_none_or(|own| own == unit))
+            });
         if has_units {
             self.columns
                 .iter_mut()
@@ -130,13 +134,31 @@ impl Header {
         self.columns.iter().find(|column| column.field == field)
     }
 
-    fn of(index: usize, row: Row, vocabulary: Vocabulary) -> Self {
+    fn of(index: usize, row: Row, lexicon: Lexicon) -> Self {
+        let Lexicon {
+            vocabulary, chosen, ..
+        } = lexicon;
+        // A size that the user has named rules out sides that only look like it, and the reverse.
+        let is_side = |field| matches!(field, Field::Side(_));
+        let is_taken = |field: Field| {
+            chosen.iter().any(|&(other, _)| match (field, other) {
+                (Field::Size, side) | (side, Field::Size) if is_side(side) => true,
+                _ => field == other,
+            })
+        };
         let column = |(index, title): (usize, &str)| {
             let (word, unit) = word_and_unit(title, vocabulary);
-            let rank = rank_of(&word, vocabulary)
-                .filter(|&rank| !contradicts(title, vocabulary[rank].0))?;
+            let (field, rank) = match chosen.iter().find(|it| is_same_title(title, &it.1)) {
+                Some(&(field, _)) => (field, None),
+                None => {
+                    let rank = rank_of(&word, vocabulary)?;
+                    let field = vocabulary[rank].0;
+                    (!contradicts(title, field) && !is_taken(field))
+                        .then_some((field, Some(rank)))?
+                }
+            };
             Some(Column {
-                field: vocabulary[rank].0,
+                field,
                 index,
                 title: title.into(),
                 unit,
@@ -150,8 +172,9 @@ impl Header {
             .filter_map(column)
             .collect();
         found.sort_by_key(|column| column.rank);
-        if found.iter().all(|column| column.field != Field::Layout) {
-            found.retain(|column| ![TOP, SHA256].contains(&vocabulary[column.rank].1));
+        if !lexicon.adds && found.iter().all(|column| column.field != Field::Layout) {
+            let is_about_layout = |rank: usize| [TOP, SHA256].contains(&vocabulary[rank].1);
+            found.retain(|column| !column.rank.is_some_and(is_about_layout));
         }
         let mut header = Self {
             columns: Vec::new(),
@@ -194,6 +217,13 @@ impl Header {
                 format!("the columns `{first}` and `{second}` mean the same; remove or rename one"),
             ));
         }
+        let chosen = &reading.table_options.columns;
+        if let Some((_, title)) = chosen.iter().find(|it| self.column(it.0).is_none()) {
+            let titles = Vec::from_iter(row.cells().take(1_000).filter(|it| !it.is_empty()));
+            let hint = suggestion(title, &titles);
+            let cause = format!("`columns` names `{title}`, which is no column here; {hint}");
+            return Err(Error::input(place, cause));
+        }
         let is_unused = |&(index, title): &(usize, &str)| {
             !title.is_empty() && self.columns.iter().all(|column| column.index != index)
         };
@@ -213,6 +243,7 @@ impl Header {
             })
             .flat_map(|entry| entry.1.split(' '))
             .filter(|spelling| spelling.len() > 4 && !UNIT.contains(spelling))
+            .filter(|&spelling| spelling != NUMBER_OF_DIES)
         {
             let is_typo = |title: &&&str| {
                 let word = word_and_unit(title, self.vocabulary).0;
@@ -309,7 +340,7 @@ pub fn lack(sheet: &Sheet) -> String {
         None => "the file is empty".into(),
         Some(row) => format!(
             "no header row names a `width` and a `height`, a `size` or a `gds` column; line {} \
-             has {}",
+             has {}. If its headers are its own, name them with `columns` (--column size=HEADER)",
             row.line,
             quoted(row.cells())
         ),

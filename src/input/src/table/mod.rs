@@ -1,4 +1,4 @@
-//! Die tables: CSV, TSV and xlsx.
+//! Die tables: CSV and its relatives, Markdown, and workbooks.
 
 mod delimited;
 pub mod dies;
@@ -6,6 +6,7 @@ mod doubts;
 mod entries;
 pub mod header;
 mod looks;
+mod markdown;
 mod number_format;
 mod sheet;
 mod shown;
@@ -17,12 +18,12 @@ use crate::length::{Length, Unit, sides_of, split_unit};
 use crate::number::{self, DecimalMark, Evidence, Number};
 use crate::reading::{DOUBTFUL, Reading};
 use crate::text;
-use dicegrid_model::{Error, Result};
+use dicegrid_model::{Error, Result, Size, suggestion};
 use header::{Column, Header};
 use sheet::{Row, Sheet};
 use shown::Shown;
 use std::path::Path;
-use vocabulary::{Field, Vocabulary};
+use vocabulary::{Field, Lexicon, Vocabulary};
 
 type Parsed<T> = std::result::Result<T, String>;
 
@@ -32,6 +33,7 @@ pub struct Table {
     pub header: Header,
     mark: Option<DecimalMark>,
     covered: doubts::Covered,
+    named_sizes: Vec<(String, Size)>,
 }
 
 impl Table {
@@ -39,27 +41,26 @@ impl Table {
         let bytes = text::read_bytes(path)?;
         let refusal = |cause: String| Error::input(path.display(), cause);
         reading.files.push(path.into());
-        let mut sheet = match &bytes[..] {
-            [b'P', b'K', 3, 4, ..] => {
-                let warn = |warning: String| reading.warn(path.display(), warning);
-                workbook::read(&bytes, reading.options.sheet.as_deref(), vocabulary, warn)
+        let options = reading.table_options.clone();
+        let lexicon = Lexicon {
+            vocabulary,
+            chosen: &options.columns,
+            adds: !reading.roster.dies.is_empty(),
+        };
+        let warn = |warning: &str| reading.warn(path.display(), warning);
+        let mut sheet = match reading.options.sheet.as_deref() {
+            wanted if workbook::is_start_of_file(&bytes) => {
+                workbook::read(&bytes, wanted, lexicon, |warning| warn(&warning))
             }
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                Err("it is an old or encrypted Excel file; save it as plain xlsx or as CSV".into())
-            }
-            _ if reading.options.sheet.is_some() => {
-                Err("it is no workbook, so it has no sheet to pick".into())
-            }
-            _ => text::decode(&bytes, |warning| reading.warn(path.display(), warning))
-                .and_then(|text| delimited::read(&text, vocabulary)),
+            Some(_) => Err("it is no workbook, so it has no sheet to pick".into()),
+            None => text::decode(&bytes, warn).and_then(|text| sheet_in(&text, lexicon)),
         }
         .map_err(refusal)?;
         reading.places.list = match sheet.name.take() {
             Some(name) => format!("{}: sheet `{name}`, row ", path.display()),
             None => format!("{}:", path.display()),
         };
-        let header =
-            Header::find(&sheet, vocabulary).ok_or_else(|| refusal(header::lack(&sheet)))?;
+        let header = Header::find(&sheet, lexicon).ok_or_else(|| refusal(header::lack(&sheet)))?;
         header.report(&sheet, reading)?;
 
         let mut table = Self {
@@ -67,6 +68,7 @@ impl Table {
             header,
             mark: reading.options.decimal,
             covered: doubts::Covered::new(),
+            named_sizes: options.sizes,
         };
         table.covered = table.covered();
         table.report_looks(reading)?;
@@ -131,6 +133,11 @@ impl Table {
         let text = row
             .number(column)
             .map_or_else(|| row.text(column).into(), Shown::text);
+        // A name may be broken to fit its cell.
+        let text = match field == Field::Name && text.contains(['\n', '\r']) {
+            true => Vec::from_iter(text.split_whitespace()).join(" "),
+            false => text,
+        };
         Some(text).filter(|text| !text.is_empty())
     }
 
@@ -171,6 +178,28 @@ impl Table {
     }
 
     pub fn sides(&self, row: Row, column: &Column) -> Parsed<Vec<Length>> {
+        if column.field != Field::Size || self.named_sizes.is_empty() {
+            return self.lengths(row, column);
+        }
+        let text = row.text(column.index);
+        let sizes = || self.named_sizes.iter();
+        let alike = || sizes().find(|(name, _)| titles::is_same_title(text, name));
+        if let Some((_, size)) = sizes().find(|(name, _)| name == text).or_else(alike) {
+            return Ok([size.width, size.height].map(Length::exactly).into());
+        }
+        // Beside a slot called `1x1`, a bare `2x2` is more likely another slot than a size.
+        let has_unit = |sides: &Vec<Length>| sides[0].unit.or(column.unit).is_some();
+        let has_lookalikes = sizes().any(|(name, _)| Length::parse_sides(name, None).is_ok());
+        let lengths = self.lengths(row, column).ok();
+        lengths
+            .filter(|it| has_unit(it) || !has_lookalikes)
+            .ok_or_else(|| {
+                let hint = suggestion(text, &Vec::from_iter(sizes().map(|(name, _)| name)));
+                format!("`{text}` is no name in `sizes`, and no size such as 2.4 x 1.8 mm; {hint}")
+            })
+    }
+
+    fn lengths(&self, row: Row, column: &Column) -> Parsed<Vec<Length>> {
         let text = row.text(column.index);
         let mut mark = self.mark;
         let stated = self.unit_of(row, column)?;
@@ -200,9 +229,9 @@ impl Table {
             }
         }
         let sides = match column.field {
-            Field::Size if sides_of(text).count() < 2 => {
-                Err(format!("`{text}` is no size such as 2.4 x 1.8 mm"))
-            }
+            Field::Size if sides_of(text).count() < 2 => Err(format!(
+                "`{text}` is no size such as 2.4 x 1.8 mm; if it names a slot, list it in `sizes`"
+            )),
             Field::Size => Length::parse_sides(text, mark),
             _ => {
                 Ok(vec![row.number(column.index).map_or_else(
@@ -239,4 +268,15 @@ impl Table {
             )),
         }
     }
+}
+
+fn sheet_in(text: &str, lexicon: Lexicon) -> Parsed<Sheet> {
+    let text = text::unfenced(text);
+    if let Some(sheet) = markdown::read(text, lexicon)? {
+        return Ok(sheet);
+    }
+    if text.lines().take(100).any(|line| line.starts_with("dies:")) {
+        return Err("it looks like a job, not a table; save the job alone as a .yaml file".into());
+    }
+    delimited::read(text, lexicon)
 }

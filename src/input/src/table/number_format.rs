@@ -112,6 +112,10 @@ impl Section {
         self.shows_value && self.power_of_ten == 0 && !self.is_obscure && self.words().is_empty()
     }
 
+    pub fn shows_date(&self) -> bool {
+        self.is_obscure && !self.shows_value
+    }
+
     pub fn is_blank(&self) -> bool {
         !self.shows_value && self.words().is_empty()
     }

@@ -21,7 +21,7 @@ pub struct Shown<'a> {
 impl Shown<'_> {
     pub fn length(self) -> Result<Length, String> {
         let words = self.words();
-        let unit = Unit::named(&words.replace('″', "\""));
+        let unit = Unit::named(&words);
         if !self.is_legible() || (unit.is_none() && !words.is_empty()) {
             return Err(self.question("no length in nm, um, mm, cm, mil or in"));
         }

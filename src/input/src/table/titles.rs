@@ -1,6 +1,6 @@
 //! What the words in a column's title, or above the header, say.
 
-use super::vocabulary::{Field, Vocabulary};
+use super::vocabulary::{Field, NUMBER_OF_DIES, Vocabulary};
 use crate::length::Unit;
 use dicegrid_model::listed;
 
@@ -17,13 +17,24 @@ pub fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
 pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) {
     let title = title[..title.floor_char_boundary(80)]
         .to_lowercase()
-        .replace('×', "x");
+        .replace('×', "x")
+        .replace("m²", "m")
+        .replace("m^2", "m")
+        .replace("mm2", "mm");
     let mut words = words_of(&title);
-    let unit = words.iter().rev().find_map(|word| Unit::named(word));
+    let has_inch_sign = title.matches(['"', '″']).count() == 1;
+    let named = words.iter().rev().find_map(|word| Unit::named(word));
+    let unit = named.or(has_inch_sign.then_some(Unit::INCH));
     words.retain(|word| {
         Unit::named(word).is_none() && !PADDING.split(' ').any(|padding| padding == *word)
     });
-    let word = words.concat();
+    let mut word = words.concat();
+    if rank_of(&word, vocabulary).is_none() {
+        word = counted_things(&words, title.contains('#')).unwrap_or(word);
+    }
+    if rank_of(&word, vocabulary).is_some() {
+        return (word, unit);
+    }
     let word = ["die", "chip"]
         .iter()
         .find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty()))
@@ -37,6 +48,28 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
         Some((stem, unit)) => (stem.into(), Some(unit)),
         None => (word.into(), unit),
     }
+}
+
+/// A title such as `No. of chips wanted` without the words that only say that it counts.
+fn counted_things(words: &[&str], has_number_sign: bool) -> Option<String> {
+    const COUNTING: [&str; 5] = ["no", "nr", "num", "number", "of"];
+    const THINGS: [&str; 6] = ["dies", "chips", "copies", "pieces", "devices", "parts"];
+    let counting = words
+        .iter()
+        .take_while(|word| COUNTING.contains(word))
+        .count();
+    let rest = &words[counting..];
+    let counts = (counting > 0 || has_number_sign) && THINGS.contains(rest.first()?);
+    counts.then(|| match rest {
+        [_] => NUMBER_OF_DIES.into(),
+        _ => rest.concat(),
+    })
+}
+
+/// Whether two titles differ only in case and spacing.
+pub fn is_same_title(title: &str, other: &str) -> bool {
+    let plain = |title: &str| String::from_iter(title.to_lowercase().split_whitespace());
+    title.len() <= 4 * other.len() && plain(title) == plain(other)
 }
 
 /// Whether a title's signs or last word show that it means something else than its word suggests.

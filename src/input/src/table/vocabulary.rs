@@ -43,6 +43,38 @@ impl Field {
 /// entry it is a fault.
 pub type Vocabulary = &'static [(Field, &'static str)];
 
+/// What a table's titles are held against.
+#[derive(Clone, Copy)]
+pub struct Lexicon<'a> {
+    pub vocabulary: Vocabulary,
+    /// The titles that the user has named. They come before the vocabulary.
+    pub chosen: &'a [(Field, String)],
+    /// Whether its rows may add to earlier dies, and so need no sizes or layouts.
+    pub adds: bool,
+}
+
+/// The keys of `columns`.
+pub const COLUMN_KEYS: [(&str, Field); 15] = [
+    ("name", Field::Name),
+    ("width", Field::Side(0)),
+    ("height", Field::Side(1)),
+    ("size", Field::Size),
+    ("unit", Field::Unit),
+    ("count", Field::Count),
+    ("max_count", Field::MaxCount),
+    ("weight", Field::Weight),
+    ("rotate", Field::Rotate),
+    ("order", Field::Order),
+    ("max_oversize", Field::MaxOversize),
+    ("gds", Field::Layout),
+    ("layout", Field::Layout),
+    ("cell", Field::Cell),
+    ("sha256", Field::Sha256),
+];
+
+/// What titles such as `# of dies` and `No. chips` come to.
+pub const NUMBER_OF_DIES: &str = "#dies";
+
 pub const NAME: &str = "name";
 pub const UNIT: &str = "unit units uom einheit";
 pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies \
@@ -64,6 +96,9 @@ pub const DIES: Vocabulary = &[
     (Field::Name, "id projectid designid"),
     (Field::Name, "title projecttitle label block"),
     (Field::Name, "customer"),
+    (Field::Name, "device devicename"),
+    (Field::Name, "part partname"),
+    (Field::Name, "partno partnumber partid"),
     (
         Field::Side(0),
         "width w sizex xsize dimx xdim xdimension dimensionx lengthx xlength widthx breite",
@@ -82,6 +117,7 @@ pub const DIES: Vocabulary = &[
     (Field::Unit, UNIT),
     (Field::Count, COUNT),
     (Field::Count, "amount instances"),
+    (Field::Count, NUMBER_OF_DIES),
     (
         Field::MaxCount,
         "maxcount maxcopies maximumcount maximumcopies",
@@ -89,6 +125,11 @@ pub const DIES: Vocabulary = &[
     (Field::Weight, "weight worth"),
     (Field::Rotate, ROTATE),
     (Field::Order, "order ordered orderqty orderquantity"),
+    (
+        Field::Order,
+        "chipswanted dieswanted chipsneeded diesneeded chipsordered diesordered chipsrequested \
+         diesrequested chipsrequired diesrequired",
+    ),
     (Field::MaxOversize, "maxoversize maximumoversize"),
     (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
     (Field::Cell, "cell topcell cellname"),

@@ -104,6 +104,33 @@ impl Context<'_, '_> {
         }
     }
 
+    /// Requires a map, whose keys may be any, and reads each of its entries.
+    pub fn each_entry(
+        &mut self,
+        Written { node: map, key, .. }: Written,
+        example: &str,
+        mut read: impl FnMut(Written, &mut Self),
+    ) {
+        if !matches!(map.value, Value::Map(_)) {
+            return self.fault(map, format!("`{key}` is a map, such as {example}"));
+        }
+        let prefix = format!("{key}.");
+        let prefix = Some(prefix.as_str());
+        let keys = Vec::from_iter(map.entries().iter().filter_map(|(key, _)| key.text()));
+        self.expect_keys(map, prefix, &keys);
+        for key in keys {
+            if let Some(node) = map.given(key) {
+                let entry = Written {
+                    node,
+                    map,
+                    key,
+                    prefix,
+                };
+                read(entry, self);
+            }
+        }
+    }
+
     /// Requires a single value, and parses it.
     pub fn single<T>(
         &mut self,

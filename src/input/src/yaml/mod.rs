@@ -1,7 +1,9 @@
 //! A job file's text as a tree, and typed values out of that tree.
 
 mod context;
+mod tidy;
 mod tree;
 
 pub use context::{Context, Doubts, Setting, Written};
+pub use tidy::tidied;
 pub use tree::{Node, Origin, Value, parse};

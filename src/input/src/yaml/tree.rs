@@ -4,7 +4,8 @@
 use crate::limits;
 use dicegrid_model::grouped;
 use saphyr_parser::{Event, Parser, ScalarStyle};
-use std::{collections::HashMap, rc::Rc};
+use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -272,35 +273,38 @@ fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, F
     let mut flaw = |line: u32, message: String| {
         flaws.extend((flaws.len() < limits::FAULTS).then_some((line, message)))
     };
+    // The line of each key.
+    let mut lines = BTreeMap::new();
     for [key, value] in children.as_chunks().0 {
-        match (
-            key.text(),
-            entries.iter().find(|entry| entry.0.text() == key.text()),
-        ) {
+        // A no-break space may stand before the colon.
+        let text = key.text().map(str::trim);
+        match (text, text.and_then(|text| lines.get(text))) {
             (None, _) => flaw(key.line(), "a key must be plain text".into()),
             (Some("<<"), _) => merged.extend(value.items()),
             (Some(text), Some(first)) => flaw(
                 key.line(),
-                format!(
-                    "duplicate key `{text}`: it is given in line {} too",
-                    first.0.line()
-                ),
+                format!("duplicate key `{text}`: it is given in line {first} too"),
             ),
             _ if entries.len() >= limits::YAML_KEYS => return Err(too_many()),
-            _ => entries.push((key.clone(), value.clone())),
+            (Some(text), None) => {
+                lines.insert(text, key.line());
+                let key = match key.text() == Some(text) {
+                    true => key.clone(),
+                    false => Node::new(Value::Text(text.into()), key.origin),
+                };
+                entries.push((key, value.clone()));
+            }
         }
     }
     for map in merged {
         if !matches!(map.value, Value::Map(_)) {
             flaw(map.line(), "`<<` takes a map or a list of maps".into());
         }
-        let news: Vec<_> = map
-            .entries()
-            .iter()
-            .filter(|new| entries.iter().all(|entry| entry.0.text() != new.0.text()))
-            .cloned()
-            .collect();
-        entries.extend(news);
+        for (key, value) in map.entries() {
+            if lines.insert(key.text().unwrap_or_default(), 0).is_none() {
+                entries.push((key.clone(), value.clone()));
+            }
+        }
         if entries.len() > limits::YAML_KEYS {
             return Err(too_many());
         }

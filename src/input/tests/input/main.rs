@@ -5,6 +5,7 @@ mod keys;
 mod limits;
 mod number_formats;
 mod properties;
+mod shuttles;
 mod tables;
 mod workbooks;
 

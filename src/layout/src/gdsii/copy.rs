@@ -1,13 +1,14 @@
-//! Copies cells record by record. Only names, the order of misplaced records and, under another
-//! unit, lengths change.
+//! Copies cells record by record. Only names, mapped layers, the order of misplaced records and,
+//! under another unit, lengths change.
 
 use super::grammar;
 use super::record::{self as r, BATCH, Reader, Record};
+use crate::measure::LayerChanges;
 use crate::reader::Repair;
 use crate::source::{Fingerprint, Stream};
-use crate::unit::Unit;
+use crate::unit::{Scale, Unit};
 use crate::writer::Emit;
-use dicegrid_model::Result;
+use dicegrid_model::{Layer, Result};
 use std::collections::BTreeMap;
 
 /// What measuring has found out about a cell.
@@ -16,12 +17,13 @@ pub struct CellToCopy {
     /// After its name, up to its end.
     pub bytes: u64,
     pub places_renamed_cells: bool,
+    pub has_changed_layers: bool,
 }
 
 pub struct Copier<'a> {
     mask_unit: Unit,
-    /// The mask's units in one of the file's.
-    scale: i64,
+    scale: Scale,
+    layer_changes: &'a LayerChanges,
     /// From old names to new ones.
     renamed: &'a BTreeMap<String, String>,
     emit: Emit<'a>,
@@ -32,12 +34,14 @@ impl<'a> Copier<'a> {
     pub fn new(
         file_unit: Unit,
         mask_unit: Unit,
+        layer_changes: &'a LayerChanges,
         renamed: &'a BTreeMap<String, String>,
         emit: Emit<'a>,
     ) -> Self {
         Self {
             mask_unit,
-            scale: file_unit.in_units_of(mask_unit),
+            scale: file_unit.scale_to(mask_unit),
+            layer_changes,
             renamed,
             emit,
             out: Vec::with_capacity(2 * BATCH),
@@ -76,29 +80,43 @@ impl<'a> Copier<'a> {
     /// Copies what follows a cell's name, up to its ENDSTR.
     fn cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
         let needs_repair = cell.repair != Repair::None;
-        if !needs_repair && !cell.places_renamed_cells && self.scale == 1 {
+        let edits_elements = needs_repair || cell.has_changed_layers;
+        let is_scaled = self.scale != Scale::ONE;
+        if !edits_elements && !cell.places_renamed_cells && !is_scaled {
             self.flush()?;
             return reader.pass(cell.bytes, self.emit);
         }
         let mut element_start = None;
+        let mut element = Vec::new();
+        // A length may overflow in an element that is dropped.
+        let mut has_overflowed = false;
         loop {
             reader.advance()?;
             let record = reader.record();
-            if needs_repair && grammar::of(record.kind()).is_some() {
+            if edits_elements && grammar::of(record.kind()).is_some() {
                 element_start = Some(self.out.len());
             }
             match record.kind() {
                 r::STRCLASS => {}
                 r::SNAME => self.name(record),
-                r::XY | r::WIDTH | r::BGNEXTN | r::ENDEXTN if self.scale != 1 => {
-                    let scaled = self.scaled(record);
-                    scaled.ok_or_else(|| reader.error(self.mask_unit.overflow_of(name)))?;
+                r::XY | r::WIDTH | r::BGNEXTN | r::ENDEXTN if is_scaled => {
+                    has_overflowed |= !self.scaled(record);
                 }
                 _ => self.out.extend_from_slice(record.0),
             }
             if let Some(start) = element_start.take_if(|_| record.kind() == r::ENDEL) {
-                let element = self.out.split_off(start);
-                grammar::write_in_order(&element, &mut self.out);
+                element.clear();
+                element.extend(self.out.drain(start..));
+                if cell.has_changed_layers && !self.change_layer(&mut element) {
+                    has_overflowed = false;
+                } else if needs_repair {
+                    grammar::write_in_order(&element, &mut self.out);
+                } else {
+                    self.out.extend(&element);
+                }
+            }
+            if has_overflowed && element_start.is_none() {
+                return Err(reader.error(self.mask_unit.overflow_of(name)));
             }
             if self.out.len() >= BATCH && element_start.is_none() {
                 self.flush()?;
@@ -107,6 +125,42 @@ impl<'a> Copier<'a> {
                 return Ok(());
             }
         }
+    }
+
+    /// Moves an element's records to their layer on the mask. Gives whether the element is kept.
+    fn change_layer(&self, element: &mut Vec<u8>) -> bool {
+        let is_type = |kind| matches!(kind, r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE);
+        let value_of = |is_wanted: fn(u8) -> bool| {
+            let record = r::split(element).find(|record| is_wanted(record.kind()))?;
+            record.exactly().map(u16::from_be_bytes).map(u32::from)
+        };
+        // A placement has no layer, and a NODE may lack its type.
+        let Some(number) = value_of(|kind| kind == r::LAYER) else {
+            return true;
+        };
+        let stated_type = value_of(is_type);
+        let datatype = stated_type.unwrap_or(0);
+        let old = Layer { number, datatype };
+        let Some(new) = self.layer_changes.apply(old) else {
+            return false;
+        };
+        if new == old {
+            return true;
+        }
+        let [number, datatype] = [new.number, new.datatype].map(|part| (part as u16).to_be_bytes());
+        let mut moved = Vec::with_capacity(element.len());
+        for record in r::split(element) {
+            match record.kind() {
+                r::LAYER => r::write(&mut moved, r::LAYER, &number),
+                kind if is_type(kind) => r::write(&mut moved, kind, &datatype),
+                _ => moved.extend(record.0),
+            }
+            if record.kind() == r::LAYER && stated_type.is_none() {
+                r::write(&mut moved, r::NODETYPE, &datatype);
+            }
+        }
+        *element = moved;
+        true
     }
 
     fn flush(&mut self) -> Result<()> {
@@ -125,13 +179,15 @@ impl<'a> Copier<'a> {
         self.out.extend_from_slice(record.0);
     }
 
-    /// Gives nothing if a length overflows.
-    fn scaled(&mut self, record: Record) -> Option<()> {
+    /// Gives whether all its lengths fit.
+    fn scaled(&mut self, record: Record) -> bool {
+        let mut fits = true;
         self.out.extend_from_slice(&record.0[..4]);
         for &length in record.data().as_chunks().0 {
-            let scaled = i64::from(i32::from_be_bytes(length)).checked_mul(self.scale)?;
-            self.out.extend(i32::try_from(scaled).ok()?.to_be_bytes());
+            let scaled = self.scale.narrow(i32::from_be_bytes(length));
+            fits &= scaled.is_some();
+            self.out.extend(scaled.unwrap_or(0).to_be_bytes());
         }
-        Some(())
+        fits
     }
 }

@@ -12,7 +12,10 @@ impl Element {
         let long = || record.exactly().map(i32::from_be_bytes);
         let is_set = || record.data().iter().any(|&byte| byte != 0);
         match record.kind() {
-            r::XY => self.take_points(record.data())?,
+            r::XY => {
+                self.is_split = !self.points.is_empty();
+                self.take_points(record.data())?
+            }
             r::LAYER => self.layer.number = short()?.into(),
             r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => {
                 self.layer.datatype = short()?.into()

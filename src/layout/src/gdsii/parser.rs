@@ -10,7 +10,6 @@ use crate::reader::{CellReader, Event, Repair, Verdict};
 use crate::source::{Fingerprint, Stream};
 use crate::unit::Unit;
 use dicegrid_model::{Error, Result};
-use sha2::{Digest, Sha256};
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
 
@@ -19,8 +18,6 @@ pub struct Parser<'a> {
     unit: Unit,
     /// The kinds of record outside the cells that only describe the library.
     passed_over: BTreeSet<u8>,
-    /// While set, it is fed every record.
-    digest: Option<Sha256>,
     fingerprint: Fingerprint,
     /// About the cell, as far as it has been read.
     verdict: Verdict,
@@ -79,12 +76,17 @@ impl CellReader for Parser<'_> {
         }
     }
 
-    fn hash_cell(&mut self) {
-        self.digest = Some(Sha256::new());
+    fn skip_cell(&mut self, earlier: Option<&Verdict>) -> Result<()> {
+        match earlier.filter(|verdict| verdict.bytes > 0) {
+            Some(verdict) => self.reader.pass(verdict.bytes, &mut |_| Ok(()))?,
+            None => while let Event::Element(_) = self.event()? {},
+        }
+        self.cell = None;
+        Ok(())
     }
 
     fn take_verdict(&mut self) -> Verdict {
-        self.verdict.take_with(self.digest.take())
+        std::mem::take(&mut self.verdict)
     }
 
     fn passed_over(&self) -> Vec<String> {
@@ -110,7 +112,6 @@ impl<'a> Parser<'a> {
             reader: Reader::new(stream),
             unit: Unit::NANOMETRE,
             passed_over: BTreeSet::new(),
-            digest: None,
             fingerprint: Fingerprint::default(),
             verdict: Verdict::default(),
             cell: None,
@@ -152,9 +153,6 @@ impl<'a> Parser<'a> {
     #[inline(always)]
     fn advance(&mut self) -> Result<u8> {
         self.reader.advance()?;
-        if let Some(digest) = &mut self.digest {
-            digest.update(self.reader.record().0);
-        }
         Ok(self.reader.record().kind())
     }
 
@@ -183,9 +181,6 @@ impl<'a> Parser<'a> {
             return false;
         };
         self.reader.skip(length);
-        if let Some(digest) = &mut self.digest {
-            digest.update(self.reader.record().0);
-        }
         true
     }
 

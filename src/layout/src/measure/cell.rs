@@ -1,7 +1,11 @@
 //! What is remembered of a cell once its elements have passed.
 
+use super::geometry::Position;
 use super::hull::Hull;
+use super::signature::Signature;
+use super::sketch::{Clusters, Sketch};
 use crate::element::Transform;
+use crate::findings::Flaws;
 use crate::reader::Verdict;
 use dicegrid_model::Layer;
 use std::collections::BTreeSet;
@@ -11,24 +15,30 @@ pub enum Contents {
     /// The cell is placed, but not defined.
     #[default]
     Missing,
+    /// It may have had elements on dropped layers.
     Empty,
-    /// A black box has the hash of its elements, so that two files' versions of it can be compared.
-    Drawn(Option<Box<[u8]>>),
+    Drawn,
+    /// The cell of this name in the library with this label takes its place.
+    Replaced(String),
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Cell {
     pub name: String,
     pub contents: Contents,
+    /// As the file numbers them, dropped ones too.
     pub layers: BTreeSet<Layer>,
     /// These hold its own elements at first, and in the end those of the cells that it places too.
     pub hulls: Hulls,
+    pub sketch: Sketch,
+    pub signature: Signature,
     pub children: Vec<Child>,
     /// Whether it, or a cell under it, has a path whose width ignores magnification.
     pub has_absolute_width: bool,
     /// About what its repetitions take in a GDSII mask.
     pub bytes_of_copies: u64,
     pub verdict: Verdict,
+    pub flaws: Flaws,
 }
 
 /// All the placements of one cell in one orientation.
@@ -39,6 +49,8 @@ pub(crate) struct Child {
     pub transform: Transform,
     /// Where its origin lands.
     pub origins: Hull,
+    pub clusters: Clusters,
+    pub first: Position,
 }
 
 #[derive(Debug, Default)]

@@ -4,7 +4,9 @@ use super::cell::{Cell, Contents};
 use super::hull::Hull;
 use super::library::Library;
 use crate::reader::Repair;
-use dicegrid_model::{Error, Layer, MaskRules, Nm, Point, Rect, Result, listed, suggestion};
+use dicegrid_model::{
+    Error, ErrorKind, Fault, Layer, MaskRules, Nm, Point, Rect, Result, listed, suggestion,
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Rounded outward to whole nanometres.
@@ -38,7 +40,7 @@ pub struct Design {
     /// Of the shapes on the boundary layer.
     pub boundary: Option<Extent>,
     pub labels: Option<Extent>,
-    /// Each layer in use, with a cell that uses it.
+    /// Each layer in use as the file numbers it, with a cell that uses it. Dropped ones count.
     pub layers: BTreeMap<Layer, String>,
     /// The cell itself and those under it.
     pub cells: BTreeMap<String, Contents>,
@@ -47,14 +49,37 @@ pub struct Design {
     pub irregular: BTreeSet<String>,
 }
 
+impl Design {
+    /// Each cell that is replaced, with the label of the library that has it.
+    pub fn replaced(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.cells
+            .iter()
+            .filter_map(|(cell, contents)| match contents {
+                Contents::Replaced(file) => Some((cell, file)),
+                _ => None,
+            })
+    }
+}
+
 impl Library {
     /// Without a name, it takes the only top cell.
     pub fn design(&self, cell: Option<&str>, rules: &MaskRules) -> Result<Design> {
+        let (design, faults) = self.design_with_faults(cell, rules)?;
+        Error::if_any(ErrorKind::Input, faults).map(|()| design)
+    }
+
+    /// A design as far as it can be measured, and all that keeps it off a mask.
+    pub fn design_with_faults(
+        &self,
+        cell: Option<&str>,
+        rules: &MaskRules,
+    ) -> Result<(Design, Vec<Fault>)> {
         let top = self.choose(cell)?;
         let mut cells = BTreeMap::new();
         let mut layers = BTreeMap::new();
         let mut open = vec![top];
         let mut irregular = BTreeSet::new();
+        let mut faults = Vec::new();
         while let Some(index) = open.pop() {
             let cell = &self.cells[index];
             if cells
@@ -64,7 +89,7 @@ impl Library {
                 continue;
             }
             if let Some(defect) = &cell.verdict.defect {
-                return Err(Error::clone(defect));
+                faults.extend_from_slice(defect.faults());
             }
             if cell.verdict.repair == Repair::Needed {
                 irregular.insert(cell.name.clone());
@@ -72,7 +97,7 @@ impl Library {
             for &layer in &cell.layers {
                 layers.entry(layer).or_insert_with(|| cell.name.clone());
             }
-            self.expect_relative(cell)?;
+            faults.extend(self.absolute_placement(cell));
             open.extend(cell.children.iter().map(|child| child.cell));
         }
         let missing = cells.iter().filter(|(name, contents)| {
@@ -80,13 +105,13 @@ impl Library {
         });
         let missing = listed(missing.map(|(name, _)| format!("`{name}`")));
         if !missing.is_empty() {
-            return Err(self.source.error(format!(
+            faults.push(self.fault(format!(
                 "cells are placed but missing from the file: {missing}; if the foundry fills them \
                  in, pack with them as `black_boxes` in the job (--black-box NAME)"
             )));
         }
         let cell = &self.cells[top];
-        Ok(Design {
+        let design = Design {
             cell: cell.name.clone(),
             shapes: self.extent(&cell.name, &cell.hulls.shapes)?,
             boundary: self.extent(&cell.name, &cell.hulls.boundary)?,
@@ -94,23 +119,25 @@ impl Library {
             layers,
             cells,
             irregular,
-        })
+        };
+        Ok((design, faults))
     }
 
-    fn expect_relative(&self, cell: &Cell) -> Result<()> {
-        for child in &cell.children {
-            let placed = &self.cells[child.cell];
+    fn fault(&self, message: String) -> Fault {
+        Fault::new(&self.source.name, message)
+    }
+
+    fn absolute_placement(&self, cell: &Cell) -> Option<Fault> {
+        let child = cell.children.iter().find(|child| {
             let is_magnified = child.transform.magnification != 1.0;
-            if child.transform.is_absolute || (is_magnified && placed.has_absolute_width) {
-                return Err(self.source.error(format!(
-                    "the cell `{}` places `{}` with an absolute angle, magnification or path \
-                     width, which tools read differently; make it relative, or flatten the \
-                     reference",
-                    cell.name, placed.name
-                )));
-            }
-        }
-        Ok(())
+            let has_absolute_width = self.cells[child.cell].has_absolute_width;
+            child.transform.is_absolute || (is_magnified && has_absolute_width)
+        })?;
+        Some(self.fault(format!(
+            "the cell `{}` places `{}` with an absolute angle, magnification or path width, which \
+             tools read differently; make it relative, or flatten the reference",
+            cell.name, self.cells[child.cell].name
+        )))
     }
 
     fn choose(&self, cell: Option<&str>) -> Result<usize> {
@@ -184,7 +211,7 @@ impl Library {
         };
         Ok(Some(Extent {
             rect,
-            layers: spots.map(|spot| spot.layer),
+            layers: spots.map(|spot| spot.owner.layer),
         }))
     }
 }

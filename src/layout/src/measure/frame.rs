@@ -2,17 +2,19 @@
 //! shots around it.
 
 use super::intrusion::Intrusion;
-use super::library::Library;
+use super::library::{Libraries, Library};
 use crate::source::Watch;
 use dicegrid_model::{Job, Placement, Plate, Point, Rect, Result};
 
 impl Library {
-    /// Says what is wrong if `cell` is the job's frame round this plate.
+    /// Says what is wrong if `cell` is the job's frame round this plate. Replaced cells are
+    /// looked up among the `others`.
     pub fn frame_fault(
         &self,
         cell: &str,
         job: &Job,
         plate: &Plate,
+        others: &Libraries,
         watch: Watch,
     ) -> Result<Option<String>> {
         let Some(shapes) = self.design(Some(cell), &job.rules.mask)?.shapes else {
@@ -42,7 +44,7 @@ impl Library {
                 job.dies[placement.die].name, placement.outline
             )
         };
-        Ok(self.intrusion(cell, &rooms, watch)?.map(describe))
+        Ok(self.intrusion(cell, &rooms, others, watch)?.map(describe))
     }
 }
 

@@ -2,10 +2,11 @@
 //! caller places.
 
 use super::cell::Cell;
+use super::geometry::Place;
 use super::hull::{Hull, WORK_OF_ADDING};
 use crate::limits;
 use dicegrid_model::listed;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
 /// An order of the cells in which each follows all that it places. It fails on cycles and on deep
 /// nesting.
@@ -63,10 +64,17 @@ impl Walk<'_> {
     }
 }
 
-/// The cells that are placed at a slant, or lie under one that is.
-pub fn slanted(cells: &[Cell], children_first: &[usize]) -> HashSet<usize> {
+/// The cells that are placed at a slant or `may_be` elsewhere, and those under them.
+pub fn slanted(
+    cells: &[Cell],
+    children_first: &[usize],
+    may_be: impl Fn(&str) -> bool,
+) -> HashSet<usize> {
     let mut slanted = HashSet::new();
     for &parent in children_first.iter().rev() {
+        if may_be(&cells[parent].name) {
+            slanted.insert(parent);
+        }
         let is_slanted = slanted.contains(&parent);
         for child in &cells[parent].children {
             if is_slanted || child.transform.quarter_turns().is_none() {
@@ -77,7 +85,7 @@ pub fn slanted(cells: &[Cell], children_first: &[usize]) -> HashSet<usize> {
     slanted
 }
 
-/// Adds to each cell's hulls those of the cells that it places.
+/// Adds to what is known of each cell that of the cells that it places.
 pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String> {
     let mut work = 0;
     for &index in children_first {
@@ -86,6 +94,7 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String
             let placed = &cells[child.cell];
             child.origins.reduce();
             cell.has_absolute_width |= placed.has_absolute_width;
+            cell.sketch.add_placed(&placed.sketch, child);
             for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
                 let turned = placed.transformed(child.transform, own.is_convex());
                 if placed.is_convex() {
@@ -102,7 +111,27 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String
             }
         }
         cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
+        let children = BTreeSet::from_iter(cell.children.iter().map(|child| child.cell));
+        for placed in children.into_iter().map(|child| &cells[child]) {
+            cell.signature.add_child(&placed.name, placed.signature);
+        }
         cells[index] = cell;
     }
     Ok(())
+}
+
+/// Each cell under `top` and that itself, nearest first, with where it first lies in `top`.
+pub fn first_places(cells: &[Cell], top: usize) -> Vec<(usize, Place)> {
+    let mut seen = HashSet::from([top]);
+    let mut open = VecDeque::from([(top, Place::UNMOVED)]);
+    let mut places = Vec::new();
+    while let Some((index, place)) = open.pop_front() {
+        places.push((index, place));
+        for child in &cells[index].children {
+            if seen.insert(child.cell) {
+                open.push_back((child.cell, place.holding(child.first, child.transform)));
+            }
+        }
+    }
+    places
 }

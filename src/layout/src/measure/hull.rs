@@ -1,15 +1,24 @@
 //! The few points that decide an extent.
 
+use super::geometry::Bounds;
 use crate::element::Transform;
 use dicegrid_model::Layer;
 
 /// Adding a point to a convex hull takes about this many times as long as turning one.
 pub const WORK_OF_ADDING: usize = 20;
 
-/// A point in database units, with the layer of the shape that it belongs to.
+/// A point in database units, with the shape that it belongs to.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot {
     pub at: [f64; 2],
+    pub owner: Owner,
+}
+
+/// Where in its file a shape is drawn.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Owner {
+    /// An index into the file's cells.
+    pub cell: u32,
     pub layer: Layer,
 }
 
@@ -59,9 +68,9 @@ impl Hull {
         }
     }
 
-    /// Whether it is a box that holds all between these corners.
+    /// Whether it is a box that holds these bounds.
     #[inline]
-    pub fn surrounds(&self, [min, max]: [[f64; 2]; 2]) -> bool {
+    pub fn surrounds(&self, Bounds { min, max }: &Bounds) -> bool {
         let (false, [left, bottom, right, top]) = (self.is_convex, self.spots()) else {
             return false;
         };
@@ -70,10 +79,10 @@ impl Hull {
     }
 
     pub fn add_at_each(&mut self, placed: &Self, origins: &Self) {
-        for &Spot { at: [x, y], layer } in placed.spots() {
+        for &Spot { at: [x, y], owner } in placed.spots() {
             for origin in origins.spots() {
                 let at = [x + origin.at[0], y + origin.at[1]];
-                self.add(Spot { at, layer });
+                self.add(Spot { at, owner });
             }
         }
     }
@@ -95,13 +104,23 @@ impl Hull {
         extremes.spots.try_into().ok()
     }
 
+    pub fn bounds(&self) -> Option<Bounds> {
+        let positions = self.spots.iter().map(|spot| spot.at);
+        (!self.spots.is_empty()).then(|| Bounds::around(positions))
+    }
+
+    /// Makes all its shapes those of one cell.
+    pub fn credit_to(&mut self, cell: u32) {
+        (self.spots.iter_mut()).for_each(|spot| spot.owner.cell = cell);
+    }
+
     pub fn transformed(&self, transform: Transform, is_convex: bool) -> Self {
         let moved = transform.mapping();
         let mut hull = Self::new(is_convex);
-        for &Spot { at, layer } in &self.spots {
+        for &Spot { at, owner } in &self.spots {
             hull.add(Spot {
                 at: moved(at),
-                layer,
+                owner,
             });
         }
         hull

@@ -1,15 +1,48 @@
 //! A file, measured: its cells, which places which, and how far each reaches.
 
-use super::cell::Cell;
+use super::cell::{Cell, Contents};
 use super::hierarchy;
 use super::outline::Rounding;
 use super::scan::Scan;
+use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::source::{Fingerprint, Source, Watch};
 use crate::unit::Unit;
-use dicegrid_model::{MaskRules, Result};
-use std::collections::{BTreeSet, HashMap, HashSet};
+use dicegrid_model::{Layer, MaskRules, Nm, Result};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::OnceLock;
+
+/// By the labels of their files.
+pub type Libraries = BTreeMap<String, Library>;
+
+/// How a file is to be read.
+#[derive(Clone, Copy)]
+pub struct Brief<'a> {
+    pub rules: &'a MaskRules,
+    pub rounding: &'a Rounding,
+    pub role: Role<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role<'a> {
+    /// It is examined, on this manufacturing grid, and its cells may be replaced from the stock.
+    Submission { snap: Nm, stock: &'a Libraries },
+    /// It holds cells that replace others.
+    Stock,
+    /// Its layers are mapped already.
+    Mask,
+}
+
+/// The layers of a file that do not go onto a mask as they are, each with where it goes, if at all.
+#[derive(Debug, Default)]
+pub struct LayerChanges(pub BTreeMap<Layer, Option<Layer>>);
+
+impl LayerChanges {
+    #[inline]
+    pub fn apply(&self, layer: Layer) -> Option<Layer> {
+        self.0.get(&layer).copied().unwrap_or(Some(layer))
+    }
+}
 
 #[derive(Debug)]
 pub struct Library {
@@ -18,52 +51,56 @@ pub struct Library {
     pub unit: Unit,
     /// The records outside the cells. They describe the file, so they stay out of a mask.
     pub passed_over: Vec<String>,
-    pub(super) cells: Vec<Cell>,
-    pub(super) by_name: HashMap<String, usize>,
+    pub layer_changes: LayerChanges,
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) by_name: HashMap<String, usize>,
+    /// The cells that no other places.
+    tops: Vec<usize>,
     pub(super) rounding: Rounding,
     fingerprint: Fingerprint,
     sha256: OnceLock<Result<String>>,
 }
 
 impl Library {
-    pub fn read(
-        source: &Source,
-        rules: &MaskRules,
-        rounding: &Rounding,
-        watch: Watch,
-    ) -> Result<Self> {
-        let mut library = Self::scan(source, rules, rounding, &HashSet::new(), watch)?;
+    pub fn read(source: &Source, brief: Brief, watch: Watch) -> Result<Self> {
+        let mut library = Self::scan(source, brief, &HashSet::new(), watch)?;
         let order =
             hierarchy::children_first(&library.cells).map_err(|cause| source.error(cause))?;
+        let may_replace = |cell: &str| {
+            let mut replacements = brief.rules.replacements.iter();
+            matches!(brief.role, Role::Stock) && replacements.any(|rule| rule.covers(cell))
+        };
         // Convex hulls cost more than boxes, so a second reading finds them, and only where they
         // are needed.
-        let slanted = hierarchy::slanted(&library.cells, &order);
+        let slanted = hierarchy::slanted(&library.cells, &order, may_replace);
         if !slanted.is_empty() {
             let first_reading = library.fingerprint;
-            library = Self::scan(source, rules, rounding, &slanted, &|_| watch(0))?;
+            library = Self::scan(source, brief, &slanted, &|_| watch(0))?;
             library.expect_unchanged(&first_reading)?;
+        }
+        if let Role::Submission { stock, .. } = brief.role {
+            library.replace_cells(brief.rules, stock);
         }
         hierarchy::gather(&mut library.cells, &order).map_err(|cause| source.error(cause))?;
         Ok(library)
     }
 
-    fn scan(
-        source: &Source,
-        rules: &MaskRules,
-        rounding: &Rounding,
-        slanted: &HashSet<usize>,
-        watch: Watch,
-    ) -> Result<Self> {
+    fn scan(source: &Source, brief: Brief, slanted: &HashSet<usize>, watch: Watch) -> Result<Self> {
         let (format, mut reader) = format::reader_for(source.open(watch)?)?;
-        let scan = Scan::of(&mut *reader, rules, rounding, slanted)?;
+        let scan = Scan::of(&mut *reader, source, format, brief, slanted)?;
+        let children = scan.cells.iter().flat_map(|cell| &cell.children);
+        let placed: HashSet<usize> = children.map(|child| child.cell).collect();
+        let tops = (0..scan.cells.len()).filter(|index| !placed.contains(index));
         Ok(Self {
             source: source.clone(),
             format,
             unit: reader.unit(),
             passed_over: reader.passed_over(),
+            layer_changes: scan.layer_changes,
+            tops: tops.collect(),
             cells: scan.cells,
             by_name: scan.by_name,
-            rounding: rounding.clone(),
+            rounding: brief.rounding.clone(),
             fingerprint: reader.fingerprint(),
             sha256: OnceLock::new(),
         })
@@ -78,18 +115,22 @@ impl Library {
 
     /// The cells that no other places.
     pub fn top_cells(&self) -> Vec<&str> {
-        let children = self.cells.iter().flat_map(|cell| &cell.children);
-        let placed: BTreeSet<usize> = children.map(|child| child.cell).collect();
-        (0..self.cells.len())
-            .filter(|index| !placed.contains(index))
-            .map(|index| self.cells[index].name.as_str())
-            .collect()
+        let name = |&index: &usize| self.cells[index].name.as_str();
+        self.tops.iter().map(name).collect()
+    }
+
+    pub(crate) fn drops(&self, element: &Element) -> bool {
+        !element.is_placement() && self.layer_changes.apply(element.layer).is_none()
     }
 
     /// The cells that a cell places itself.
     pub fn children(&self, cell: &str) -> impl Iterator<Item = &str> {
         let children = self.cell(cell).into_iter().flat_map(|cell| &cell.children);
         children.map(|child| self.cells[child.cell].name.as_str())
+    }
+
+    pub fn contents(&self, cell: &str) -> &Contents {
+        (self.cell(cell)).map_or(&Contents::Missing, |cell| &cell.contents)
     }
 
     pub(crate) fn cell(&self, name: &str) -> Option<&Cell> {

@@ -4,39 +4,23 @@
 //! nothing is flattened. The result is a `Library`, from which a `Design` is one cell with all that
 //! lies under it.
 
-mod cell;
+pub(crate) mod cell;
 mod design;
 mod frame;
-mod hierarchy;
-mod hull;
+pub(crate) mod geometry;
+pub(crate) mod grid;
+pub(crate) mod hierarchy;
+pub(crate) mod hull;
 mod intrusion;
 mod library;
 mod outline;
+mod pen;
+mod replace;
 mod scan;
+pub(crate) mod signature;
+mod sketch;
 
 pub use cell::Contents;
 pub use design::{Design, Extent};
-pub use library::Library;
+pub use library::{Brief, LayerChanges, Libraries, Library, Role};
 pub use outline::Rounding;
-
-use dicegrid_model::Layout;
-use std::collections::BTreeMap;
-
-/// A job's layouts, measured.
-#[derive(Debug, Default)]
-pub struct Layouts {
-    /// By file.
-    pub libraries: BTreeMap<String, Library>,
-    /// By file and cell.
-    pub designs: BTreeMap<(String, Option<String>), Design>,
-}
-
-impl Layouts {
-    pub fn library(&self, layout: &Layout) -> &Library {
-        &self.libraries[&layout.file]
-    }
-
-    pub fn design(&self, layout: &Layout) -> &Design {
-        &self.designs[&(layout.file.clone(), layout.cell.clone())]
-    }
-}

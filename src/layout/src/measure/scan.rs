@@ -1,12 +1,21 @@
 //! One reading of a file, which finds what each cell draws and places by itself.
 
 use super::cell::{Cell, Child, Contents, Hulls};
-use super::hull::{Hull, Spot, WORK_OF_ADDING};
-use super::outline::{Rounding, Tracer};
-use crate::element::{Element, Kind};
+use super::geometry::Bounds;
+use super::grid::Grid;
+use super::hull::{Hull, Owner, Spot};
+use super::library::{Brief, LayerChanges, Role};
+use super::outline::Tracer;
+use super::pen::Pen;
+use super::sketch::Clusters;
+use crate::element::{Corners, Element, Kind};
+use crate::findings::Examiner;
+use crate::format::FileFormat;
 use crate::reader::{CellReader, Event};
+use crate::source::Source;
+use crate::unit::Unit;
 use crate::{gdsii, limits, property};
-use dicegrid_model::{Layer, MaskRules, Result, grouped};
+use dicegrid_model::{Layer, Result, grouped};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// KLayout keeps its books in a cell of this name, which refers to cells without placing them.
@@ -15,37 +24,63 @@ const CONTEXT_INFO: &str = "$$$CONTEXT_INFO$$$";
 /// A child's index and the bits of its transform, since floats cannot be keys.
 type Orientation = (usize, bool, bool, u64, u64);
 
-pub struct Scan {
+pub struct Scan<'a> {
     /// In the order in which the file first names them.
     pub cells: Vec<Cell>,
     pub by_name: HashMap<String, usize>,
-    tracer: Tracer,
-    boundary_layer: Option<Layer>,
+    pub layer_changes: LayerChanges,
+    source: &'a Source,
+    brief: Brief<'a>,
+    unit: Unit,
+    pen: Pen,
+    examiner: Option<Examiner>,
+    /// The mask's unit with its grid, if that does not hold all of the file's lengths.
+    coarser: Option<(Unit, Grid)>,
     /// The layers and children that all cells remember. They take the memory, so they are limited.
     entries: usize,
-    /// What repeated shapes have cost in cells that are placed at a slant.
-    slant_work: usize,
 }
 
-impl Scan {
+/// Elements come in long runs on one layer, so this saves most of the lookups.
+#[derive(Clone, Copy)]
+struct Run {
+    owner: Owner,
+    is_kept: bool,
+    is_boundary: bool,
+}
+
+impl<'a> Scan<'a> {
     /// The cells whose indices are in `slanted` get convex hulls, and the others boxes.
     pub fn of(
         reader: &mut dyn CellReader,
-        rules: &MaskRules,
-        rounding: &Rounding,
+        source: &'a Source,
+        format: FileFormat,
+        brief: Brief<'a>,
         slanted: &HashSet<usize>,
     ) -> Result<Self> {
+        let unit = reader.unit();
+        let mask_unit = Unit::asked_for(brief.rules).filter(|_| !matches!(brief.role, Role::Mask));
+        let with_grid = |mask_unit: Unit| (mask_unit, Grid::new(mask_unit.femtometres(), unit));
         let mut scan = Self {
             cells: Vec::new(),
             by_name: HashMap::new(),
-            tracer: Tracer::new(reader.unit(), rounding),
-            boundary_layer: rules.boundary_layer,
+            layer_changes: LayerChanges::default(),
+            source,
+            brief,
+            unit,
+            pen: Pen {
+                tracer: Tracer::new(unit, brief.rounding),
+                slant_work: 0,
+            },
+            examiner: match brief.role {
+                Role::Submission { snap, .. } => Some(Examiner::new(format, unit, snap)),
+                Role::Stock | Role::Mask => None,
+            },
+            coarser: (mask_unit.map(with_grid)).filter(|(_, grid)| !grid.holds_all_lengths()),
             entries: 0,
-            slant_work: 0,
         };
         while let Event::Cell(name) = reader.event()? {
             if name == CONTEXT_INFO {
-                while let Event::Element(_) = reader.event()? {}
+                reader.skip_cell(None)?;
                 continue;
             }
             let index = scan.index_of(name);
@@ -53,9 +88,7 @@ impl Scan {
             if cell.contents != Contents::Missing {
                 return Err(reader.error("it is defined for the second time"));
             }
-            if rules.is_black_box(&cell.name) {
-                reader.hash_cell();
-            }
+            cell.contents = Contents::Empty;
             cell.hulls = Hulls::new(slanted.contains(&index));
             scan.read_cell(index, reader)?;
         }
@@ -64,27 +97,27 @@ impl Scan {
 
     fn read_cell(&mut self, index: usize, reader: &mut dyn CellReader) -> Result<()> {
         let mut children = BTreeMap::new();
-        let mut last_layer = None;
-        let mut is_empty = true;
+        let mut last_run: Option<Run> = None;
+        let mut is_drawn = false;
         while !self.is_over_limit()
             && let Event::Element(element) = reader.event()?
         {
-            is_empty = false;
-            if let Some(repetition) = &element.repetition {
-                let bytes = &mut self.cells[index].bytes_of_copies;
-                *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element, repetition));
-            }
-            if element.is_placement() {
+            let is_kept = if element.is_placement() {
                 self.place(index, element, &mut children);
-                continue;
+                true
+            } else {
+                let run = match last_run {
+                    Some(run) if run.owner.layer == element.layer => run,
+                    _ => *last_run.insert(self.begin_run(index, element.layer)),
+                };
+                self.draw(element, run);
+                run.is_kept
+            };
+            if is_kept {
+                is_drawn = true;
+                self.prepare_for_mask(index, element);
             }
-            // Elements come in long runs on one layer, so this saves most of the lookups.
-            if last_layer.replace(element.layer) != Some(element.layer) {
-                let is_new = self.cells[index].layers.insert(element.layer);
-                self.entries += usize::from(is_new);
-            }
-            self.draw(index, element);
-            if self.slant_work > limits::SLANT_WORK {
+            if self.pen.slant_work > limits::SLANT_WORK {
                 return Err(reader.error("it repeats too many shapes to be measured at a slant"));
             }
         }
@@ -100,13 +133,59 @@ impl Scan {
         }
 
         let cell = &mut self.cells[index];
-        cell.contents = if is_empty {
-            Contents::Empty
-        } else {
-            Contents::Drawn(verdict.hash.take())
-        };
+        if is_drawn {
+            cell.contents = Contents::Drawn;
+        }
+        verdict.defect = verdict.defect.or(cell.verdict.defect.take());
         cell.verdict = verdict;
         Ok(())
+    }
+
+    fn begin_run(&mut self, index: usize, layer: Layer) -> Run {
+        let is_new = self.cells[index].layers.insert(layer);
+        self.entries += usize::from(is_new);
+        let rules = self.brief.rules;
+        let (mapped, on_mask) = match self.brief.role {
+            Role::Mask => (Some(layer), Some(layer)),
+            _ => (
+                rules.layer_rules.map.apply(layer),
+                rules.layer_rules.apply(layer),
+            ),
+        };
+        if on_mask != Some(layer) {
+            self.layer_changes.0.insert(layer, on_mask);
+        }
+        let cell = index as u32;
+        let is_meant = |boundary| boundary == layer || Some(boundary) == mapped;
+        Run {
+            owner: Owner { cell, layer },
+            is_kept: on_mask.is_some(),
+            is_boundary: rules.boundary_layer.is_some_and(is_meant),
+        }
+    }
+
+    /// Notes what writing an element will take, and whether that can be done exactly.
+    #[inline]
+    fn prepare_for_mask(&mut self, index: usize, element: &Element) {
+        if let Some(repetition) = &element.repetition {
+            let bytes = &mut self.cells[index].bytes_of_copies;
+            *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element, repetition));
+        }
+        if let Some((mask_unit, grid)) = &self.coarser
+            && let cell = &mut self.cells[index]
+            && cell.verdict.defect.is_none()
+            && !grid.holds_exactly(element)
+        {
+            let defect = self.source.error(format!(
+                "in the cell `{}`, {} has a length that the `database_unit` of {} nm cannot hold \
+                 exactly; the file's own unit is {} nm",
+                cell.name,
+                element.describe(element.kind.noun(), self.unit),
+                mask_unit.nanometres(),
+                self.unit.nanometres()
+            ));
+            cell.verdict.defect = Some(defect.into());
+        }
     }
 
     /// `children` finds the parent's children by their orientation.
@@ -120,6 +199,7 @@ impl Scan {
         let parent = &mut self.cells[parent];
         let is_convex = parent.hulls.shapes.is_convex();
         let transform = element.transform;
+        let first = element.points[0].map(f64::from);
         let orientation = (
             child,
             transform.mirrored,
@@ -133,26 +213,69 @@ impl Scan {
                 cell: child,
                 transform,
                 origins: Hull::new(is_convex),
+                clusters: Clusters::default(),
+                first,
             });
             parent.children.len() - 1
         });
-        let origins = &mut parent.children[position].origins;
-        let layer = Layer::default();
-        let add = |at| origins.add(Spot { at, layer });
-        self.tracer.origins(element, is_convex, add);
+        let child = &mut parent.children[position];
+        let owner = Owner::default();
+        let mut reach = Bounds::at(first);
+        self.pen.tracer.origins(element, is_convex, |at| {
+            child.origins.add(Spot { at, owner });
+            if element.kind == Kind::Array {
+                reach = reach.with(&Bounds::at(at));
+            }
+        });
+        child.clusters.add_copies(element, reach);
+        if let Some(examiner) = &mut self.examiner {
+            examiner.placement(element, &mut parent.flaws);
+        }
     }
 
-    #[inline]
-    fn draw(&mut self, index: usize, element: &Element) {
-        let cell = &mut self.cells[index];
-        let (tracer, work) = (&mut self.tracer, &mut self.slant_work);
-        if let Kind::Label | Kind::Node = element.kind {
-            return trace_copies(element, tracer, &mut cell.hulls.labels, work);
+    /// Most of a layout is rectangles, so they get a copy of the code that is cut down to them.
+    #[inline(always)]
+    fn draw(&mut self, element: &Element, run: Run) {
+        if let Some(corners) = element.as_rectangle() {
+            self.draw_within(element, corners, true, run);
+        } else if let Some(corners) = element.corners() {
+            self.draw_within(element, corners, false, run);
         }
-        cell.has_absolute_width |= element.kind == Kind::Path && element.width < 0;
-        trace_copies(element, tracer, &mut cell.hulls.shapes, work);
-        if Some(element.layer) == self.boundary_layer {
-            trace_copies(element, tracer, &mut cell.hulls.boundary, work);
+    }
+
+    #[inline(always)]
+    fn draw_within(&mut self, element: &Element, corners: Corners, is_rectangle: bool, run: Run) {
+        let cell = &mut self.cells[run.owner.cell as usize];
+        let is_shape = is_rectangle || element.is_shape();
+        let mut bounds = Bounds::from(corners);
+        let pen = &mut self.pen;
+        // The boundary gives a size even if its layer stays off the mask.
+        if run.is_boundary && is_shape {
+            pen.add(element, &bounds, run.owner, &mut cell.hulls.boundary);
+            if is_rectangle {
+                cell.sketch.boundary.offer(bounds);
+            }
+        }
+        if !run.is_kept {
+            return;
+        }
+        cell.signature.add(element, corners, self.unit);
+        if !is_shape {
+            return pen.add(element, &bounds, run.owner, &mut cell.hulls.labels);
+        }
+        pen.add(element, &bounds, run.owner, &mut cell.hulls.shapes);
+        if is_rectangle {
+            cell.sketch.rectangle.offer(bounds);
+        } else if element.kind == Kind::Path {
+            cell.has_absolute_width |= element.width < 0;
+            bounds = bounds.grown(f64::from(element.width).abs() / 2.0);
+        }
+        cell.sketch.clusters.add_copies(element, bounds);
+        if let Some(examiner) = &mut self.examiner {
+            match is_rectangle {
+                true => examiner.rectangle(element, corners, &mut cell.flaws),
+                false => examiner.shape(element, bounds, &mut cell.flaws),
+            }
         }
     }
 
@@ -170,45 +293,5 @@ impl Scan {
 
     fn is_over_limit(&self) -> bool {
         self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS
-    }
-}
-
-/// Only the outermost copies count. Past the limit of `work`, it adds nothing.
-#[inline]
-fn trace_copies(element: &Element, tracer: &mut Tracer, hull: &mut Hull, work: &mut usize) {
-    let Some(repetition) = &element.repetition else {
-        return trace(element, tracer, hull);
-    };
-    let mut shape = Hull::new(hull.is_convex());
-    let mut offsets = shape.clone();
-    trace(element, tracer, &mut shape);
-    for offset in repetition.outermost() {
-        let at = offset.map(|length| length as f64);
-        let layer = element.layer;
-        offsets.add(Spot { at, layer });
-    }
-    if hull.is_convex() {
-        shape.reduce();
-        offsets.reduce();
-        *work += WORK_OF_ADDING * shape.spots().len() * offsets.spots().len();
-    }
-    if *work <= limits::SLANT_WORK {
-        hull.add_at_each(&shape, &offsets);
-    }
-}
-
-#[inline]
-fn trace(element: &Element, tracer: &mut Tracer, hull: &mut Hull) {
-    let layer = element.layer;
-    if element.kind == Kind::Path {
-        return tracer.path(element, hull.is_convex(), |at| hull.add(Spot { at, layer }));
-    }
-    let is_within = |corners: [[i32; 2]; 2]| hull.surrounds(corners.map(|at| at.map(f64::from)));
-    if element.corners().is_some_and(is_within) {
-        return;
-    }
-    for point in &element.points {
-        let at = point.map(f64::from);
-        hull.add(Spot { at, layer });
     }
 }

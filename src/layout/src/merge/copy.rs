@@ -5,9 +5,10 @@ use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::gdsii::{self, CellToCopy, Copier};
 use crate::measure::Library;
+use crate::property::Properties;
 use crate::reader::{CellReader, Event};
 use crate::source::Watch;
-use crate::unit::Unit;
+use crate::unit::{Scale, Unit};
 use crate::writer::{CellWriter, Compromise, Emit};
 use crate::{limits, oasis};
 use dicegrid_model::{Error, Result};
@@ -16,7 +17,7 @@ use std::collections::BTreeMap;
 /// Each with the first cell that has needed it.
 pub type Compromises = BTreeMap<Compromise, String>;
 
-/// In both methods, `unit` is the mask's. It must divide the library's.
+/// In both methods, `unit` is the mask's. It must hold the cells' lengths exactly.
 impl Library {
     /// Gives the selected cells to `emit` as GDSII records, in batches.
     pub fn copy_as_gdsii(
@@ -34,6 +35,7 @@ impl Library {
                 .run(&mut writer, watch);
         }
         let stream = self.source.open(watch)?;
+        let changes = &self.layer_changes;
         let wanted = |name: &str| {
             let cell = self.cell(selection.cells.get(name)?)?;
             let is_renamed = |child| selection.renamed.contains_key(child);
@@ -41,9 +43,10 @@ impl Library {
                 repair: cell.verdict.repair,
                 bytes: cell.verdict.bytes,
                 places_renamed_cells: self.children(name).any(is_renamed),
+                has_changed_layers: (cell.layers.iter()).any(|layer| changes.0.contains_key(layer)),
             })
         };
-        let copier = Copier::new(self.unit, unit, &selection.renamed, emit);
+        let copier = Copier::new(self.unit, unit, changes, &selection.renamed, emit);
         self.expect_unchanged(&copier.copy(stream, wanted)?)?;
         Ok(Compromises::new())
     }
@@ -59,10 +62,34 @@ impl Library {
         Conversion::of(self, selection, unit, FileFormat::Oasis).run(writer, watch)
     }
 
+    /// Fails as copying would, and writes nothing.
+    pub fn rehearse(
+        &self,
+        selection: &Selection,
+        unit: Unit,
+        format: FileFormat,
+        watch: Watch,
+    ) -> Result<()> {
+        let discard = &mut |_: &[u8]| Ok(());
+        self.expect_within_32_bits(selection, unit)?;
+        match (self.format, format) {
+            (FileFormat::Gdsii, FileFormat::Gdsii) if self.unit == unit => return Ok(()),
+            (FileFormat::Gdsii, FileFormat::Gdsii) => {
+                return self
+                    .copy_as_gdsii(selection, unit, watch, discard)
+                    .map(drop);
+            }
+            (FileFormat::Oasis, FileFormat::Gdsii) => self.expect_few_copies(selection)?,
+            (_, FileFormat::Oasis) => {}
+        }
+        let conversion = Conversion::of(self, selection, unit, format);
+        conversion.run(&mut Discard, watch).map(drop)
+    }
+
     /// Other tools compute paths' outlines and references' shapes in 32 bits too, so those must
     /// fit as well as the points.
     fn expect_within_32_bits(&self, selection: &Selection, unit: Unit) -> Result<()> {
-        let most = f64::from(i32::MAX) / self.unit.in_units_of(unit) as f64;
+        let most = f64::from(i32::MAX) / self.unit.scale_to(unit).factor();
         let mut cells = selection.cells.iter().filter_map(|name| self.cell(name));
         match cells.find(|cell| cell.hulls.shapes.reach() > most) {
             Some(cell) => Err(self.source.error(unit.overflow_of(&cell.name))),
@@ -90,6 +117,22 @@ impl Library {
     }
 }
 
+struct Discard;
+
+impl CellWriter for Discard {
+    fn open_cell(&mut self, _: &str, _: &Properties) -> Result<()> {
+        Ok(())
+    }
+
+    fn add(&mut self, _: &Element) -> Result<()> {
+        Ok(())
+    }
+
+    fn close_cell(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
 /// One file's cells on their way into a mask, element by element.
 struct Conversion<'a> {
     library: &'a Library,
@@ -113,9 +156,10 @@ impl<'a> Conversion<'a> {
     fn run(mut self, writer: &mut impl CellWriter, watch: Watch) -> Result<Compromises> {
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
+            let earlier = self.library.cell(name).map(|cell| &cell.verdict);
             match self.selection.cells.get(name) {
                 Some(name) => self.cell(name, &mut *reader, writer)?,
-                None => while let Event::Element(_) = reader.event()? {},
+                None => reader.skip_cell(earlier)?,
             }
         }
         self.library.expect_unchanged(&reader.fingerprint())?;
@@ -147,12 +191,21 @@ impl<'a> Conversion<'a> {
         format.admit_of_cell(properties, &mut note);
         writer.open_cell(selection.name_of(name), properties)?;
 
-        let scale = library.unit.in_units_of(unit);
+        let scale = library.unit.scale_to(unit);
         let mut changed: Element;
         while let Event::Element(mut element) = reader.event()? {
-            if scale != 1 || (element.is_placement() && !selection.renamed.is_empty()) {
+            let layer = match element.is_placement() {
+                true => Some(element.layer),
+                false => library.layer_changes.apply(element.layer),
+            };
+            let Some(layer) = layer else {
+                continue;
+            };
+            let may_be_renamed = element.is_placement() && !selection.renamed.is_empty();
+            if scale != Scale::ONE || layer != element.layer || may_be_renamed {
                 changed = element.clone();
-                if element.is_placement() {
+                changed.layer = layer;
+                if may_be_renamed {
                     changed.name = selection.name_of(&element.name).into();
                 }
                 let overflow = || library.source.error(unit.overflow_of(name));

@@ -1,8 +1,10 @@
 //! What went into a mask.
 
 use super::plan::Merge;
-use crate::measure::Layouts;
-use dicegrid_model::{Layout, Nm, Point, Workpiece};
+use crate::findings::Finding;
+use crate::layouts::{DesignKey, Layouts};
+use crate::measure::Design;
+use dicegrid_model::{Layer, LayerTarget, Layers, Layout, Nm, Point, Replacement, Workpiece};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,8 +19,15 @@ pub struct Manifest {
     top_cell: String,
     unit_nm: f64,
     annotation_layers: BTreeMap<&'static str, String>,
-    /// The layers of all the layouts.
+    /// Those that the layouts' shapes are on in the mask.
     layers: Vec<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    layer_map: BTreeMap<String, String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    keep_layers: Vec<String>,
+    /// For each file, from its layers to the mask's, or to `drop`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    changed_layers: BTreeMap<String, BTreeMap<String, String>>,
     /// On the plate.
     dies: Vec<Placed>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -30,6 +39,26 @@ pub struct Manifest {
     renamed_cells: BTreeMap<String, BTreeMap<String, String>>,
     /// Cells that are placed but left for the foundry to fill in.
     black_boxes: BTreeSet<String>,
+    /// For each file, the cells that the mask has from another, where they draw the same.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    shared_cells: BTreeMap<String, BTreeSet<String>>,
+    /// By the library that they come from.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    replaced_cells: BTreeMap<String, Replaced>,
+    findings: Vec<Found>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+struct Replaced {
+    sha256: String,
+    cells: BTreeSet<String>,
+}
+
+#[derive(Debug, Serialize)]
+struct Found {
+    file: String,
+    #[serde(flatten)]
+    finding: Finding,
 }
 
 #[derive(Debug, Serialize)]
@@ -56,6 +85,8 @@ struct Provenance {
     cell: String,
     cell_in_mask: String,
     origin_nm: [Nm; 2],
+    /// The file's own.
+    unit_nm: f64,
 }
 
 impl Manifest {
@@ -81,6 +112,7 @@ impl Manifest {
                     cell,
                     cell_in_mask: merge.name_of(layout).into(),
                     origin_nm: [origin.x, origin.y],
+                    unit_nm: layouts.library(layout).unit.nanometres(),
                 }
             };
             Placed {
@@ -101,14 +133,22 @@ impl Manifest {
             )
         });
         let marks = rules.marks.iter().filter(|_| workpiece.is_wafer());
-        let designs: BTreeMap<_, _> = workpiece
-            .layouts()
-            .map(|layout| ((&layout.file, &layout.cell), layouts.design(layout)))
-            .collect();
-        let layers: BTreeSet<_> = designs
-            .values()
-            .flat_map(|design| design.layers.keys())
-            .collect();
+        let designs = layouts.designs_for(workpiece.layouts());
+        let (layers, changed_layers) = layers_of(&designs, layouts);
+        let layer_rules = &rules.mask.layer_rules;
+        let shared = merge.files.iter().filter(|file| !file.1.shared.is_empty());
+        let findings_of = |key: &&DesignKey| {
+            let found = |finding: &Finding| Found {
+                file: key.file.clone(),
+                finding: finding.clone(),
+            };
+            Vec::from_iter(layouts.findings_of(key).iter().map(found))
+        };
+        let replaced_cells = replaced_in(&designs, hashes);
+        let is_replaced = |cell: &String| {
+            let mut libraries = replaced_cells.values();
+            libraries.any(|library| library.cells.contains(cell))
+        };
         let renamed = merge.files.iter().filter(|file| !file.1.renamed.is_empty());
         Self {
             format: 1,
@@ -125,9 +165,12 @@ impl Manifest {
                 .layers
                 .named()
                 .iter()
-                .map(|(key, layer)| (*key, layer.to_string()))
+                .map(|(key, layer)| (*key, Layers::spell_one(*layer)))
                 .collect(),
             layers: layers.iter().map(ToString::to_string).collect(),
+            layer_map: layer_rules.map.spelt(),
+            keep_layers: layer_rules.keep.iter().map(ToString::to_string).collect(),
+            changed_layers,
             dies: dies.collect(),
             frame: rules.frame.layout.as_ref().map(|layout| {
                 let corner = layout.frame.min + rules.frame.origin();
@@ -142,11 +185,49 @@ impl Manifest {
             black_boxes: designs
                 .values()
                 .flat_map(|design| design.cells.keys())
-                .filter(|cell| rules.mask.is_black_box(cell))
+                .filter(|cell| rules.mask.is_black_box(cell) && !is_replaced(cell))
                 .cloned()
                 .collect(),
+            shared_cells: shared
+                .map(|(&file, selection)| (file.into(), selection.shared.clone()))
+                .collect(),
+            findings: designs.keys().flat_map(findings_of).collect(),
+            replaced_cells,
         }
     }
+}
+
+type Designs<'a> = BTreeMap<&'a DesignKey, &'a Design>;
+type Changes = BTreeMap<String, BTreeMap<String, String>>;
+
+/// The layers that the designs are on in the mask, and how those of each file have changed.
+fn layers_of(designs: &Designs, layouts: &Layouts) -> (BTreeSet<Layer>, Changes) {
+    let mut layers = BTreeSet::new();
+    let mut changes = Changes::new();
+    for (key, design) in designs {
+        for &old in design.layers.keys() {
+            let new = layouts.libraries[&key.file].layer_changes.apply(old);
+            layers.extend(new);
+            if new != Some(old) {
+                let new = new.map_or(LayerTarget::Drop.to_string(), |new| new.to_string());
+                let of_file = changes.entry(key.file.clone()).or_default();
+                of_file.insert(old.to_string(), new);
+            }
+        }
+    }
+    (layers, changes)
+}
+
+fn replaced_in(designs: &Designs, hashes: &BTreeMap<&str, String>) -> BTreeMap<String, Replaced> {
+    let mut libraries = BTreeMap::new();
+    for (cell, file) in designs.values().flat_map(|design| design.replaced()) {
+        let library = libraries.entry(file.clone()).or_insert_with(|| Replaced {
+            sha256: hashes[file.as_str()].clone(),
+            cells: BTreeSet::new(),
+        });
+        library.cells.insert(cell.clone());
+    }
+    libraries
 }
 
 /// What a stored manifest says about the hashes of its layouts.
@@ -156,6 +237,8 @@ pub struct RecordedHashes {
     frame: Option<RecordedHash>,
     #[serde(default)]
     marks: Vec<RecordedHash>,
+    #[serde(default)]
+    replaced_cells: BTreeMap<String, Replaced>,
 }
 
 #[derive(Deserialize)]
@@ -172,22 +255,28 @@ impl RecordedHashes {
             .chain(&self.frame)
             .chain(&self.marks)
             .filter_map(|placed| placed.sha256.as_ref());
-        let wrong_file = |layout: &Layout| {
-            let recorded = recorded.next();
-            let stated = layout
-                .sha256
-                .as_ref()
-                .filter(|&stated| recorded != Some(stated))?;
+        let mut pairs = Vec::new();
+        for layout in workpiece.layouts() {
+            pairs.push((&layout.file, &layout.sha256, recorded.next()));
+        }
+        // An export into another folder relabels the files, so a library is known by its hash.
+        let rules = &workpiece.job.rules.mask;
+        for (file, library) in &self.replaced_cells {
+            let covers = |rule: &&Replacement| library.cells.iter().any(|cell| rule.covers(cell));
+            let covering = || rules.replacements.iter().filter(covers);
+            let allows = |rule: &Replacement| rule.sha256.iter().all(|it| *it == library.sha256);
+            if !covering().any(allows) {
+                let stated = covering().map(|rule| &rule.sha256).next();
+                pairs.push((file, stated.unwrap_or(&None), Some(&library.sha256)));
+            }
+        }
+        let wrong_file = |(file, stated, recorded): (_, &Option<String>, Option<&String>)| {
+            let stated = stated.as_ref().filter(|&stated| recorded != Some(stated))?;
             Some(format!(
-                "the mask was not made from a {} with the job's SHA-256 of {stated}",
-                layout.file
+                "the mask was not made from a {file} with the job's SHA-256 of {stated}"
             ))
         };
-        workpiece
-            .layouts()
-            .filter_map(wrong_file)
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect()
+        let faults: BTreeSet<String> = pairs.into_iter().filter_map(wrong_file).collect();
+        faults.into_iter().collect()
     }
 }

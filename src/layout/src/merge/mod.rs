@@ -1,14 +1,18 @@
 //! Many customers' cells in one mask.
 //!
 //! `plan` decides which cells go in, under which names and in which unit, and `manifest` records
-//! that. From GDSII to GDSII the cells are then copied raw, since that is the fastest way and the
+//! that. Cells that `twins` finds alike go in once. From GDSII to GDSII the cells are then copied raw, since that is the fastest way and the
 //! safest. Any other way they are written anew, element by element.
 
 mod copy;
+mod digest;
 mod manifest;
 mod names;
+mod needs;
 mod plan;
+mod twins;
 
 pub use copy::Compromises;
 pub use manifest::{Manifest, MaskFile, RecordedHashes};
 pub use plan::{Merge, Selection};
+pub(crate) use twins::Digests;

@@ -1,11 +1,8 @@
 //! New names for cells. They are short, of legal characters, and unique even to a tool that ignores
 //! case.
 
-use dicegrid_model::MaskRules;
+use dicegrid_model::{MaskRules, SHORT_NAME, is_legal_in_name};
 use std::collections::HashSet;
-
-/// The longest name that every tool takes.
-pub const SHORT_NAME: usize = 32;
 
 pub struct Names<'a> {
     /// In upper case.
@@ -36,8 +33,7 @@ impl<'a> Names<'a> {
 
     /// The old name, with `$` and a number at its end.
     pub fn after(&mut self, old: &str) -> String {
-        let is_legal = |c: char| c.is_ascii_alphanumeric() || "?$".contains(c);
-        let legal = old.replace(|c| !is_legal(c), "_");
+        let legal = old.replace(|c| !is_legal_in_name(c), "_");
         loop {
             self.last_number += 1;
             let suffix = format!("${}", self.last_number);

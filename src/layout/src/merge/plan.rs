@@ -1,10 +1,16 @@
 //! Which cells go into a mask, under which names and in which unit.
 
-use super::names::{Names, SHORT_NAME};
+use super::digest::Digest;
+use super::names::Names;
+use super::needs::Needs;
 use crate::format::FileFormat;
-use crate::measure::{Contents, Layouts};
+use crate::layouts::Layouts;
+use crate::measure::Contents;
 use crate::unit::Unit;
-use dicegrid_model::{Error, Layout, MaskRules, Monitor, Result, Workpiece, listed};
+use dicegrid_model::{
+    Error, ErrorKind, Fault, Job, Layout, MaskRules, Result, SHORT_NAME, Workpiece,
+    is_legal_in_name,
+};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 pub struct Merge<'a> {
@@ -12,6 +18,8 @@ pub struct Merge<'a> {
     pub files: BTreeMap<&'a str, Selection>,
     pub plate_cell: String,
     pub wafer_cell: String,
+    /// Why no such mask can be written.
+    pub conflicts: Vec<Fault>,
 }
 
 /// What to take from one file.
@@ -20,6 +28,10 @@ pub struct Selection {
     pub cells: BTreeSet<String>,
     /// From old names to new ones.
     pub renamed: BTreeMap<String, String>,
+    /// The cells that are renamed because another has their name.
+    pub clashing: BTreeSet<String>,
+    /// The cells that the mask has from an earlier file. Those under them are not listed.
+    pub shared: BTreeSet<String>,
 }
 
 impl Selection {
@@ -27,40 +39,69 @@ impl Selection {
     pub fn name_of<'n>(&'n self, cell: &'n str) -> &'n str {
         self.renamed.get(cell).map_or(cell, String::as_str)
     }
+
+    fn call(&mut self, cell: &str, name_in_mask: &str) {
+        if cell != name_in_mask {
+            self.renamed.insert(cell.into(), name_in_mask.into());
+        }
+    }
 }
 
 impl<'a> Merge<'a> {
     /// One plan serves the masks of all these formats, so that a cell has one name in them.
     pub fn plan(
-        workpiece: Workpiece<'a>,
+        workpiece: Workpiece,
         layouts: &'a Layouts,
         formats: &[FileFormat],
-        monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let needs = Needs::of(workpiece, layouts);
         let rules = &workpiece.job.rules.mask;
-        let in_use = needs.cells.values().flat_map(BTreeMap::keys).copied();
+        let needs = Needs::of(workpiece.layouts(), layouts);
+        let mut merge = Self::new(&needs, rules, formats, workpiece.number);
+        if let Some(name) = &rules.top_cell {
+            match workpiece.is_wafer() {
+                true => merge.wafer_cell.clone_from(name),
+                false => merge.plate_cell.clone_from(name),
+            }
+        }
+        Error::if_any(ErrorKind::Input, std::mem::take(&mut merge.conflicts))?;
+        Ok(merge)
+    }
+
+    /// As if all of a job's layouts that could be measured shared one mask.
+    pub fn of_all<S>(job: &Job<S>, layouts: &'a Layouts, formats: &[FileFormat]) -> Self {
+        Self::new(
+            &Needs::of(job.layouts(), layouts),
+            &job.rules.mask,
+            formats,
+            1,
+        )
+    }
+
+    fn new(needs: &Needs<'a>, rules: &MaskRules, formats: &[FileFormat], number: usize) -> Self {
+        let in_use = || needs.cells.values().flat_map(BTreeMap::keys).copied();
+        let top_cell = rules.top_cell.as_deref();
+        let black_boxes = in_use().filter(|name| rules.is_black_box(name));
         let mut planner = Planner {
-            needs: &needs,
-            layouts,
+            needs,
             rules,
             formats,
-            names: Names::new(in_use, rules),
-            owners: HashMap::new(),
-            defined_black_boxes: HashSet::new(),
+            names: Names::new(in_use().chain(top_cell), rules),
+            owned: black_boxes.chain(top_cell).map(str::to_uppercase).collect(),
+            stored: HashMap::new(),
+            files: BTreeMap::new(),
         };
-        let mut files = BTreeMap::new();
-        let mut unit = Unit::NANOMETRE;
-        for &file in needs.cells.keys() {
-            files.insert(file, planner.select(file, monitor)?);
-            unit = unit.common(layouts.libraries[file].unit);
+        for file in needs.libraries_first() {
+            let selection = planner.select(file);
+            planner.files.insert(file, selection);
         }
-        Ok(Self {
-            unit,
-            files,
-            plate_cell: planner.names.like(format!("PLATE_{}", workpiece.number)),
-            wafer_cell: planner.names.like(format!("WAFER_{}", workpiece.number)),
-        })
+        let units = (needs.cells.keys()).map(|&file| needs.layouts.libraries[file].unit);
+        Self {
+            unit: Unit::asked_for(rules).unwrap_or(units.fold(Unit::NANOMETRE, Unit::common)),
+            files: planner.files,
+            plate_cell: planner.names.like(format!("PLATE_{number}")),
+            wafer_cell: planner.names.like(format!("WAFER_{number}")),
+            conflicts: needs.conflicts(rules, formats),
+        }
     }
 
     /// What a layout's cell is called in the mask.
@@ -70,124 +111,85 @@ impl<'a> Merge<'a> {
     }
 }
 
-/// What a mask needs from the customers' files.
-#[derive(Default)]
-struct Needs<'a> {
-    /// The file and the name of each cell that dicegrid itself places.
-    tops: BTreeSet<(&'a str, &'a str)>,
-    /// Those and all cells under them, by file and name.
-    cells: BTreeMap<&'a str, BTreeMap<&'a str, &'a Contents>>,
+struct Planner<'a, 'p> {
+    needs: &'p Needs<'a>,
+    rules: &'p MaskRules,
+    formats: &'p [FileFormat],
+    names: Names<'p>,
+    /// The names that a cell has kept, in upper case. The first to ask for one keeps it.
+    owned: HashSet<String>,
+    /// What each cell that a later file may share is called in the mask.
+    stored: HashMap<(&'a str, Option<Digest>), String>,
+    files: BTreeMap<&'a str, Selection>,
 }
 
-impl<'a> Needs<'a> {
-    fn of(workpiece: Workpiece<'a>, layouts: &'a Layouts) -> Self {
-        let mut needs = Self::default();
-        for layout in workpiece.layouts() {
-            let top = layout.cell.as_deref().unwrap_or_default();
-            if !needs.tops.insert((&layout.file, top)) {
-                continue;
-            }
-            let of_file = needs.cells.entry(&layout.file).or_default();
-            for (name, contents) in &layouts.design(layout).cells {
-                of_file.insert(name, contents);
-            }
-        }
-        needs
-    }
-}
-
-struct Planner<'a> {
-    needs: &'a Needs<'a>,
-    layouts: &'a Layouts,
-    rules: &'a MaskRules,
-    formats: &'a [FileFormat],
-    names: Names<'a>,
-    /// For each name, the first file that uses it. That file keeps it.
-    owners: HashMap<&'a str, &'a str>,
-    defined_black_boxes: HashSet<&'a str>,
-}
-
-impl<'a> Planner<'a> {
-    fn select(&mut self, file: &'a str, monitor: &dyn Monitor) -> Result<Selection> {
+impl<'a> Planner<'a, '_> {
+    fn select(&mut self, file: &'a str) -> Selection {
         let mut selection = Selection::default();
-        let mut renamed_empty_cells = Vec::new();
-        for (&name, &contents) in &self.needs.cells[file] {
-            let owner = *self.owners.entry(name).or_insert(file);
-            if self.rules.is_black_box(name) {
-                self.expect_writable(name, file)?;
-                self.expect_alike(name, owner, file)?;
-                if *contents == Contents::Missing || !self.defined_black_boxes.insert(name) {
-                    continue;
-                }
-            } else if owner != file || self.is_unfit(file, name) {
-                let new_name = self.names.after(name);
-                selection.renamed.insert(name.into(), new_name);
-                if *contents == Contents::Empty {
-                    renamed_empty_cells.push(format!("`{name}`"));
-                }
+        for name in self.cells_to_copy(file, &mut selection) {
+            let is_fixed = self.rules.is_black_box(name);
+            let is_unfit = !is_fixed && self.is_unfit(file, name);
+            let clashes = !is_fixed && !is_unfit && !self.owned.insert(name.to_uppercase());
+            if is_unfit || clashes {
+                selection.call(name, &self.names.after(name));
+            }
+            if clashes {
+                selection.clashing.insert(name.into());
+            }
+            if let Some(identity) = self.identity(file, name) {
+                self.stored.insert(identity, selection.name_of(name).into());
             }
             selection.cells.insert(name.into());
         }
-        if !renamed_empty_cells.is_empty() {
-            monitor.warn(format!(
-                "{}: empty cells are renamed: {}; if the foundry fills them in by name, list them \
-                 with --black-box",
-                self.layouts.libraries[file].source.name,
-                listed(renamed_empty_cells)
-            ));
+        selection
+    }
+
+    /// Walks down from the top cells, as far as the mask lacks what it finds.
+    fn cells_to_copy(&self, file: &'a str, selection: &mut Selection) -> BTreeSet<&'a str> {
+        let library = &self.needs.layouts.libraries[file];
+        let mut open = Vec::from_iter(self.needs.tops[file].iter().copied());
+        let mut seen = HashSet::new();
+        let mut lacking = BTreeSet::new();
+        while let Some(name) = open.pop() {
+            if !seen.insert(name) {
+                continue;
+            }
+            let twin = (self.identity(file, name)).and_then(|identity| self.stored.get(&identity));
+            match (self.needs.cells[file][name], twin) {
+                (Contents::Missing, _) => {}
+                (Contents::Replaced(stock), _) => {
+                    selection.call(name, self.files[stock.as_str()].name_of(name));
+                }
+                (_, Some(twin)) => {
+                    selection.call(name, twin);
+                    selection.shared.insert(name.into());
+                }
+                (_, None) => {
+                    lacking.insert(name);
+                    open.extend(library.children(name));
+                }
+            }
         }
-        Ok(selection)
+        lacking
     }
 
-    /// Whether a name must change though no other file has it.
-    fn is_unfit(&self, file: &'a str, name: &'a str) -> bool {
-        // Our reference to a top cell must repeat its name byte for byte, which only ASCII makes
-        // certain.
-        let is_unwritable = !name.is_ascii() && self.needs.tops.contains(&(file, name));
-        let is_too_long = self.rules.short_names && name.len() > SHORT_NAME;
-        is_unwritable || is_too_long || self.format_refusing(name).is_some()
-    }
-
-    fn format_refusing(&self, name: &str) -> Option<FileFormat> {
-        self.formats
-            .iter()
-            .copied()
-            .find(|format| !format.takes_name(name))
-    }
-
-    fn expect_writable(&self, black_box: &str, file: &str) -> Result<()> {
-        let Some(format) = self.format_refusing(black_box) else {
-            return Ok(());
-        };
-        let message = format!(
-            "the black box `{black_box}` cannot be renamed, but a name in {} is printable ASCII \
-             without spaces",
-            format.name()
-        );
-        Err(self.layouts.libraries[file].source.error(message))
-    }
-
-    /// A black box keeps its name, so all files that use it must mean the same shapes by it.
-    fn expect_alike(&self, name: &str, owner: &str, file: &str) -> Result<()> {
-        let contents = [owner, file].map(|file| self.needs.cells[file][name]);
-        let is_drawn = |contents: &&Contents| matches!(contents, Contents::Drawn(_));
-        if owner == file || !contents.iter().any(is_drawn) {
-            return Ok(());
+    /// Is there if another file may have the same cell. A mask has a black box once in any case.
+    fn identity(&self, file: &str, name: &'a str) -> Option<(&'a str, Option<Digest>)> {
+        match self.rules.is_black_box(name) {
+            true => Some((name, None)),
+            false => Some((name, Some(self.needs.digest(file, name)?))),
         }
-        let first = &self.layouts.libraries[owner];
-        let second = &self.layouts.libraries[file];
-        // Any other child would be renamed in one of the files, and so make the two differ.
-        let has_only_black_boxes = first
-            .children(name)
-            .all(|child| self.rules.is_black_box(child));
-        if contents[0] == contents[1] && first.unit == second.unit && has_only_black_boxes {
-            return Ok(());
-        }
-        let message = format!(
-            "the black box `{name}` cannot be renamed, but {} draws it differently, in another \
-             format, or with cells that are no black boxes",
-            first.source.name
-        );
-        Err(Error::input(&second.source.name, message))
+    }
+
+    /// Whether a name must change though no other cell has it.
+    fn is_unfit(&self, file: &str, name: &str) -> bool {
+        // A reference from outside its file must repeat a name byte for byte, which only ASCII
+        // makes certain.
+        let is_placed_from_outside =
+            || self.needs.tops[file].contains(name) || self.needs.digest(file, name).is_some();
+        let is_plain = || name.len() <= SHORT_NAME && name.chars().all(is_legal_in_name);
+        (!name.is_ascii() && is_placed_from_outside())
+            || (self.rules.short_names && !is_plain())
+            || !self.formats.iter().all(|format| format.takes_name(name))
     }
 }

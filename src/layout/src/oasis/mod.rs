@@ -7,7 +7,3 @@ mod write;
 pub(crate) use read::Parser;
 pub use write::Writer;
 pub(crate) use write::{admit, is_name, printable};
-
-pub(crate) fn is_start_of_file(bytes: &[u8]) -> bool {
-    bytes.starts_with(record::MAGIC.trim_ascii_end())
-}

@@ -3,6 +3,7 @@
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a
 //! file and a line.
 
+mod mask;
 mod reticle;
 mod wafer;
 
@@ -25,7 +26,7 @@ impl Draft {
         faults.reticle(self);
         faults.saw(&self.rules);
         faults.wafer(&self.rules);
-        faults.mask(&self.rules);
+        faults.mask(&self.rules.mask);
         faults.search(&self.rules);
         Error::if_any(ErrorKind::Input, faults.0)
     }
@@ -308,17 +309,6 @@ impl Faults {
             "the spindle speed must be above zero",
         );
         self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
-    }
-
-    fn mask(&mut self, rules: &Rules) {
-        let mut seen = HashSet::new();
-        for (key, layer) in rules.mask.layers.named() {
-            self.require(
-                seen.insert(layer),
-                format_args!("mask.layers.{key}"),
-                format_args!("two annotations share layer {layer}"),
-            );
-        }
     }
 
     fn search(&mut self, Rules { search, .. }: &Rules) {

@@ -9,7 +9,7 @@ impl Faults {
         if let Some(lens) = rules.lens {
             self.length("lens_nm", "the lens", lens, 1, limits::SIDE);
         }
-        self.frame(&rules.frame, rules.snap);
+        self.frame(&rules.frame, rules.grid());
         self.oversize(draft);
         self.fixed(rules);
         self.beyond_gridpack(draft);

@@ -60,9 +60,9 @@ impl Faults {
         );
         for (i, mark) in rules.marks.iter().enumerate() {
             let field = format_args!("marks[{i}]");
-            self.place(field, "the mark", &[mark.at.x, mark.at.y], rules.snap);
+            self.place(field, "the mark", &[mark.at.x, mark.at.y], rules.grid());
         }
-        self.shots(wafer, rules.snap);
+        self.shots(wafer, rules.grid());
     }
 
     fn shots(&mut self, wafer: &Wafer, snap: Nm) {

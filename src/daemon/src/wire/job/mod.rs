@@ -3,15 +3,16 @@
 //! The model's structs are taken apart here without `..`, so that a key which the wire lacks fails
 //! the build.
 
+mod mask;
 mod reticle;
 mod wafer;
 
-pub use reticle::sides_to_wire;
+pub use reticle::{sides_from_wire, sides_to_wire};
 pub use wafer::to_wire as wafer_to_wire;
 
 use dicegrid_model::{
-    Die, Draft, Error, Frame, Job, Layers, Layout, Mark, MaskRules, MaxPlates, Method, Point,
-    Result, Rules, Saw, Search, Size, Street, Wafer, Weight, suggestion,
+    Die, Draft, Error, Frame, Job, Layout, Mark, MaxPlates, Method, Point, Result, Rules, Saw,
+    Search, Size, Street, Wafer, Weight,
 };
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
@@ -62,7 +63,7 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         wafer: wafer.map(wafer_to_wire),
         marks: marks.into_iter().map(mark_to_wire).collect(),
         saw: Some(saw_to_wire(saw)),
-        mask: Some(mask_to_wire(mask)),
+        mask: Some(mask::to_wire(mask)),
         search: Some(search_to_wire(search)),
     }
 }
@@ -134,28 +135,6 @@ fn saw_to_wire(saw: Saw) -> v1::Saw {
         spindle_rpm: Some(spindle_rpm),
         slots: slots_are_given.then_some(slots),
         min_index_nm: min_index,
-    }
-}
-
-fn mask_to_wire(mask: MaskRules) -> v1::Mask {
-    let MaskRules {
-        layers,
-        black_boxes,
-        boundary_layer,
-        short_names,
-        full_wafer,
-    } = mask;
-    let layers = layers
-        .named()
-        .map(|(key, layer)| (key.to_string(), layer.to_string()));
-    v1::Mask {
-        layers: layers.into(),
-        black_boxes,
-        boundary_layer: boundary_layer
-            .map(|layer| layer.to_string())
-            .unwrap_or_default(),
-        short_names,
-        full_wafer,
     }
 }
 
@@ -251,7 +230,7 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
             slots_are_given: saw.slots.is_some(),
             min_index: saw.min_index_nm,
         },
-        mask: mask_from_wire(job.mask.unwrap_or_default())?,
+        mask: mask::from_wire(job.mask.unwrap_or_default())?,
         search: Search {
             method: method_from_wire(search.method)?,
             epsilon: search.epsilon,
@@ -310,39 +289,6 @@ fn layout_from_wire(layout: v1::Layout) -> Layout {
         .with_sha256(unless_empty(layout.sha256).as_deref())
 }
 
-fn mask_from_wire(mask: v1::Mask) -> Result<MaskRules> {
-    let usual = Layers::default().named();
-    let wrong = |cause: String| Error::input("mask.layers", cause);
-    let keys = usual.map(|layer| layer.0);
-    if let Some(key) = mask.layers.keys().find(|key| !keys.contains(&key.as_str())) {
-        return Err(wrong(format!(
-            "there is no annotation `{key}`; {}",
-            suggestion(key, &keys)
-        )));
-    }
-    let [outlines, cuts, names, plate] = usual.map(|(key, usual)| {
-        mask.layers
-            .get(key)
-            .map_or(Ok(usual), |layer| layer.parse().map_err(wrong))
-    });
-    let boundary_layer = unless_empty(mask.boundary_layer)
-        .map(|layer| layer.parse())
-        .transpose();
-    Ok(MaskRules {
-        layers: Layers {
-            outlines: outlines?,
-            cuts: cuts?,
-            names: names?,
-            plate: plate?,
-        },
-        black_boxes: mask.black_boxes,
-        boundary_layer: boundary_layer
-            .map_err(|cause: String| Error::input("mask.boundary_layer", cause))?,
-        short_names: mask.short_names,
-        full_wafer: mask.full_wafer,
-    })
-}
-
 fn unless_empty(text: String) -> Option<String> {
     Some(text).filter(|text| !text.is_empty())
 }
@@ -350,6 +296,7 @@ fn unless_empty(text: String) -> Option<String> {
 /// The keys in use that an older server skips without a word, as protobuf does unknown fields.
 pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
     let rules = &job.rules;
+    let mask = &rules.mask;
     let of_wafer = |is_used: fn(&Wafer) -> bool| rules.wafer.as_ref().is_some_and(is_used);
     let keys = [
         ("fewest_wafers", rules.seeks_fewest_wafers()),
@@ -364,6 +311,12 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("max_oversize", job.limits_oversize()),
         ("map", !rules.map.is_empty()),
         ("keep", !rules.keep.is_empty()),
+        ("layer_map", !mask.layer_rules.map.0.is_empty()),
+        ("keep_layers", !mask.layer_rules.keep.is_empty()),
+        ("replace_cells", !mask.replacements.is_empty()),
+        ("database_unit", mask.database_unit.is_some()),
+        ("top_cell", mask.top_cell.is_some()),
+        ("strict", mask.strict),
         ("wafer.pitch", of_wafer(|wafer| wafer.pitch.is_some())),
         ("wafer.offset", of_wafer(|wafer| wafer.offset.is_some())),
         (

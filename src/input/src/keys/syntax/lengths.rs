@@ -4,7 +4,7 @@ use super::Syntax;
 use crate::keys::description::Shape;
 use crate::length::{Length, Unit, sides_of};
 use crate::yaml::{Context, Doubts, Node, Value, Written};
-use dicegrid_model::{Margins, Nm, Offset, Point, Rect, Street, Wafer};
+use dicegrid_model::{FEMTOMETRES_IN_NM, Margins, Nm, Offset, Point, Rect, Street, Wafer};
 use serde_json::{Value as Json, json};
 use std::array::from_fn;
 
@@ -27,6 +27,19 @@ pub fn length(doubts: Doubts) -> Syntax<Nm> {
         let length = context.length(written)?;
         context.settle(written, length, &doubts)
     })
+}
+
+/// In femtometres. Tools state it in micrometres and foundries in nanometres, so it needs its unit.
+pub fn database_unit() -> Syntax<i64> {
+    let syntax = Syntax::parsed(length_schema(), |text, decimal| {
+        let Length { number, unit } = Length::parse(text, decimal)?;
+        let unit = unit.ok_or("write its unit, as in 1nm or 0.001um")?;
+        match number.times(unit.nanometres() * FEMTOMETRES_IN_NM) {
+            (femtometres, true) => Ok(femtometres),
+            _ => Err("it is no whole number of femtometres".into()),
+        }
+    });
+    syntax.in_unit("_fm")
 }
 
 /// Doubts about a die's side are gathered for the whole list, as they are in a table.
@@ -64,7 +77,7 @@ pub fn flat(doubts: Doubts) -> Syntax<Nm> {
     let length = length(doubts);
     let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
     in_nanometres(schema, move |written, context| match written.node.text() {
-        Some("notch") => Some(0),
+        Some(word) if word.trim().eq_ignore_ascii_case("notch") => Some(0),
         _ => (length.read)(written, context),
     })
 }

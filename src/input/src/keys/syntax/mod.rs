@@ -1,16 +1,20 @@
 //! The ways in which a key's value is written.
 
 mod fixed;
+mod layers;
 mod lengths;
 
 pub use fixed::{keep, map};
-pub use lengths::{areas, diameter, flat, length, margins, offset, pair, side, street};
+pub use layers::{annotation_layer, layer, layer_map, layer_pattern};
+pub use lengths::{
+    areas, database_unit, diameter, flat, length, margins, offset, pair, side, street,
+};
 
 use super::description::Shape;
 use crate::length::Unit;
 use crate::number::{self, DecimalMark, Number};
-use crate::yaml::{Context, Value, Written};
-use dicegrid_model::{Layer, MaxPlates, Method, Weight};
+use crate::yaml::{Context, Written};
+use dicegrid_model::{MaxPlates, Method, Weight};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
@@ -94,6 +98,20 @@ impl<V: 'static> Syntax<V> {
     }
 }
 
+impl<V: 'static> Syntax<Vec<V>> {
+    /// For a list that would mean the opposite if it were empty.
+    pub fn not_empty(self) -> Self {
+        let read = move |written: Written, context: &mut Context| {
+            if written.node.items().is_empty() {
+                let message = format!("`{}` is empty; fill it, or remove it", written.key);
+                context.fault(written.node, message);
+            }
+            (self.read)(written, context)
+        };
+        Self::new(self.shape, read)
+    }
+}
+
 pub fn text() -> Syntax<String> {
     Syntax::parsed(json!({"type": ["string", "number"]}), |text, _| {
         Ok(text.into())
@@ -157,11 +175,6 @@ pub fn max_plates() -> Syntax<MaxPlates> {
     })
 }
 
-pub fn layer() -> Syntax<Layer> {
-    let schema = json!({"type": ["string", "integer"], "pattern": "^[0-9]+(/[0-9]+)?$"});
-    Syntax::parsed(schema, |text, _| text.parse())
-}
-
 pub fn method() -> Syntax<Method> {
     let schema = json!({"enum": Method::ALL.map(Method::name)});
     Syntax::parsed(schema, |text, _| text.parse())
@@ -173,7 +186,8 @@ pub fn unit() -> Syntax<Unit> {
 }
 
 pub fn decimal_mark() -> Syntax<DecimalMark> {
-    Syntax::parsed(json!({"enum": ["point", "comma"]}), |text, _| match text {
+    let schema = json!({"enum": ["point", "comma"]});
+    Syntax::parsed(schema, |text, _| match text.to_lowercase().as_str() {
         "point" | "." => Ok(DecimalMark::Point),
         "comma" | "," => Ok(DecimalMark::Comma),
         _ => Err(format!("it is `point` or `comma`, not `{text}`")),
@@ -187,31 +201,10 @@ pub fn params() -> Syntax<BTreeMap<String, String>> {
         "additionalProperties": {"type": ["string", "number", "boolean"]},
     });
     Syntax::new(Shape::Value(schema), |written, context| {
-        let map = written.node;
-        if !matches!(map.value, Value::Map(_)) {
-            context.fault(map, "`params` is a map, such as {max_ratio: 1.25}");
-            return None;
-        }
-        let prefix = Some("params.");
-        let keys: Vec<&str> = map
-            .entries()
-            .iter()
-            .filter_map(|(key, _)| key.text())
-            .collect();
-        context.expect_keys(map, prefix, &keys);
-        let param = |key: &str| {
-            let node = map.given(key)?;
-            let value = context.single(
-                Written {
-                    node,
-                    map,
-                    key,
-                    prefix,
-                },
-                |text| Ok(text.into()),
-            )?;
-            Some((key.into(), value))
-        };
-        Some(keys.into_iter().filter_map(param).collect())
+        let mut params = BTreeMap::new();
+        context.each_entry(written, "{max_ratio: 1.25}", |entry, context| {
+            params.extend(context.single(entry, |text| Ok((entry.key.into(), text.into()))));
+        });
+        Some(params)
     })
 }

@@ -6,16 +6,16 @@
 
 mod overlap;
 
-use super::hull::Spot;
-use super::library::Library;
+use super::cell::Contents;
+use super::geometry::{Bounds, Place};
+use super::library::{Libraries, Library};
 use crate::element::{Element, Kind, Transform};
 use crate::reader::Event;
 use crate::repetition::Repetition;
 use crate::source::Watch;
 use crate::{format, limits};
 use dicegrid_model::{Layer, Point, Rect, Result, grouped};
-use overlap::{Bounds, Place};
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 /// A shape that reaches into one of the rectangles.
 pub struct Intrusion {
@@ -26,41 +26,76 @@ pub struct Intrusion {
 }
 
 impl Library {
-    /// The rooms are in the coordinates of the cell `top`. Touching one is no intrusion.
-    pub fn intrusion(&self, top: &str, rooms: &[Rect], watch: Watch) -> Result<Option<Intrusion>> {
+    /// The rooms are in the coordinates of the cell `top`. Touching one is no intrusion. Replaced
+    /// cells are looked up among the `others`.
+    pub fn intrusion(
+        &self,
+        top: &str,
+        rooms: &[Rect],
+        others: &Libraries,
+        watch: Watch,
+    ) -> Result<Option<Intrusion>> {
         let in_units =
             |corner: Point| [corner.x, corner.y].map(|at| at as f64 / self.unit.nanometres());
+        let room = |room: &Rect| Bounds::within(in_units(room.min), in_units(room.max));
         let mut search = Search {
             library: self,
-            rooms: rooms
-                .iter()
-                .map(|room| Bounds::within(in_units(room.min), in_units(room.max)))
-                .collect(),
-            suspects: HashMap::from([(top.into(), vec![Place::UNMOVED])]),
+            rooms: rooms.iter().map(room).collect(),
+            suspects: BTreeMap::from([(top.into(), vec![Place::UNMOVED])]),
+            replaced: BTreeMap::new(),
             looks: 0,
         };
-        while !search.suspects.is_empty() {
-            if let Some(intrusion) = search.read_one_level(watch)? {
-                return Ok(Some(intrusion));
+        let mut found = search.run(watch)?;
+        for (file, mut suspects) in std::mem::take(&mut search.replaced) {
+            let Some(library) = others.get(file).filter(|_| found.is_none()) else {
+                continue;
+            };
+            let into_own_unit = Transform::magnified(library.unit.scale_to(self.unit).factor());
+            for place in suspects.values_mut().flatten() {
+                *place = place.holding([0.0; 2], into_own_unit);
             }
+            search.library = library;
+            search.suspects = suspects;
+            found = search.run(watch)?;
         }
-        Ok(None)
+        Ok(found)
     }
 }
+
+/// Cells, each with the places where it meets a room.
+type Suspects = BTreeMap<String, Vec<Place>>;
 
 struct Search<'a> {
     library: &'a Library,
     /// In database units.
     rooms: Vec<Bounds>,
-    /// The cells that the next reading looks into, each with the places where it meets a room.
-    suspects: HashMap<String, Vec<Place>>,
+    /// Those that the next reading looks into.
+    suspects: Suspects,
+    /// Those that lie in other files, by file.
+    replaced: BTreeMap<&'a str, Suspects>,
     /// The placed cells and parts of arrays and repetitions that have met a room.
     looks: usize,
 }
 
 impl Search<'_> {
+    fn run(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
+        while !self.suspects.is_empty() {
+            if let Some(intrusion) = self.read_one_level(watch)? {
+                return Ok(Some(intrusion));
+            }
+        }
+        Ok(None)
+    }
+
     fn read_one_level(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
-        let suspects = std::mem::take(&mut self.suspects);
+        let mut suspects = Suspects::new();
+        for (name, places) in std::mem::take(&mut self.suspects) {
+            let among = match self.library.cell(&name).map(|cell| &cell.contents) {
+                Some(Contents::Replaced(file)) => self.replaced.entry(file).or_default(),
+                _ => &mut suspects,
+            };
+            among.entry(name).or_default().extend(places);
+        }
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
             let cell = name.to_owned();
@@ -86,6 +121,7 @@ impl Search<'_> {
             .collect();
         let polygons = match element.kind {
             Kind::Label | Kind::Node => return Ok(None),
+            Kind::Polygon | Kind::Path if self.library.drops(element) => return Ok(None),
             Kind::Polygon => vec![points],
             Kind::Path => overlap::pieces_of_path(element, points),
             Kind::Reference | Kind::Array => {
@@ -175,12 +211,8 @@ impl Search<'_> {
 
     /// The corners of a box around all that a cell draws.
     fn extent_of(&self, cell: &str) -> Vec<[f64; 2]> {
-        let extremes = self
-            .library
-            .cell(cell)
-            .and_then(|cell| cell.hulls.shapes.extremes());
-        let corners = |spots: [Spot; 4]| Bounds::around(spots.iter().map(|spot| spot.at)).corners();
-        extremes.map(corners).unwrap_or_default()
+        let bounds = (self.library.cell(cell)).and_then(|cell| cell.hulls.shapes.bounds());
+        bounds.iter().flat_map(Bounds::corners).collect()
     }
 }
 

@@ -9,6 +9,7 @@ mod vector;
 
 use crate::element::{Element, Kind};
 use crate::unit::Unit;
+use dicegrid_model::MaskRules;
 use std::collections::BTreeSet;
 use vector::Vector;
 
@@ -17,6 +18,8 @@ use vector::Vector;
 #[derive(Clone, Debug, Default)]
 pub struct Rounding {
     mask_units: BTreeSet<Unit>,
+    /// Whether the job has fixed the one unit, which then need not divide a layout's.
+    is_fixed: bool,
     pub(crate) is_for_new_die: bool,
 }
 
@@ -32,6 +35,7 @@ impl Rounding {
         }
         Self {
             mask_units,
+            is_fixed: false,
             is_for_new_die: true,
         }
     }
@@ -40,7 +44,20 @@ impl Rounding {
     pub fn for_masks(mask_units: BTreeSet<Unit>) -> Self {
         Self {
             mask_units,
+            is_fixed: false,
             is_for_new_die: false,
+        }
+    }
+
+    /// With the unit that a job asks for, if any, in place of all others.
+    pub fn under(self, rules: &MaskRules) -> Self {
+        match Unit::asked_for(rules) {
+            None => self,
+            Some(unit) => Self {
+                mask_units: [unit].into(),
+                is_fixed: true,
+                ..self
+            },
         }
     }
 
@@ -51,7 +68,7 @@ impl Rounding {
             .mask_units
             .iter()
             .copied()
-            .filter(|&unit| own.common(unit) == unit)
+            .filter(|&unit| self.is_fixed || own.common(unit) == unit)
             .collect();
         if self.is_for_new_die {
             units.insert(own);
@@ -61,7 +78,7 @@ impl Rounding {
         }
         units
             .into_iter()
-            .map(|unit| own.in_units_of(unit) as f64)
+            .map(|unit| own.scale_to(unit).factor())
             .collect()
     }
 }

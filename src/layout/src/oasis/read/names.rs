@@ -15,6 +15,8 @@ use std::collections::HashMap;
 
 /// About what an entry takes in memory beside its text.
 const OVERHEAD: usize = 100;
+/// Larger tables are read anew for each reading of their file.
+const BYTES_KEPT: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
 pub enum Name {
@@ -30,7 +32,7 @@ pub enum Table {
     PropertyTexts,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Names {
     tables: [HashMap<u64, Bytes>; 4],
     /// Whether each table's records state their numbers, once there is one.
@@ -78,7 +80,19 @@ impl Table {
 }
 
 impl Names {
-    pub fn read(source: &Source, watch: Watch) -> Result<Self> {
+    /// They hold only if the file still has their fingerprint.
+    pub fn of(source: &Source, watch: Watch) -> Result<Self> {
+        if let Some(names) = source.memo.get().and_then(|memo| memo.downcast_ref()) {
+            return Ok(Self::clone(names));
+        }
+        let names = Self::read(source, watch)?;
+        if names.bytes <= BYTES_KEPT {
+            source.memo.get_or_init(|| Box::new(names.clone()));
+        }
+        Ok(names)
+    }
+
+    fn read(source: &Source, watch: Watch) -> Result<Self> {
         let mut decoder = Decoder::new(source.open(watch)?)?;
         let mut names = Self::default();
         let mut named_cell: Option<Bytes> = None;

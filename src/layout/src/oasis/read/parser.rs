@@ -12,7 +12,6 @@ use crate::repetition::Offset;
 use crate::source::{Fingerprint, Stream, text_of};
 use crate::unit::Unit;
 use dicegrid_model::{Error, Layer, Result};
-use sha2::{Digest, Sha256};
 use std::collections::BTreeSet;
 
 const BEYOND_32_BITS: &str = "an element lies beyond 32-bit coordinates, which no mask holds";
@@ -29,8 +28,6 @@ pub struct Parser<'a> {
     element: Element,
     /// About the cell, as far as it has been read.
     verdict: Verdict,
-    /// While set, it is fed every element.
-    digest: Option<Sha256>,
     passed_over: BTreeSet<&'static str>,
     fingerprint: Fingerprint,
 }
@@ -73,12 +70,8 @@ impl CellReader for Parser<'_> {
         }
     }
 
-    fn hash_cell(&mut self) {
-        self.digest = Some(Sha256::new());
-    }
-
     fn take_verdict(&mut self) -> Verdict {
-        self.verdict.take_with(self.digest.take())
+        std::mem::take(&mut self.verdict)
     }
 
     fn passed_over(&self) -> Vec<String> {
@@ -104,7 +97,6 @@ impl<'a> Parser<'a> {
             cell: None,
             element: Element::default(),
             verdict: Verdict::default(),
-            digest: None,
             passed_over: BTreeSet::new(),
             fingerprint: Fingerprint::default(),
         })
@@ -117,7 +109,7 @@ impl<'a> Parser<'a> {
     fn next_cell(&mut self) -> Result<Event<'_>> {
         if self.names.is_none() {
             let Stream { source, watch, .. } = self.decoder.input.stream;
-            self.names = Some(Names::read(source, &|_| watch(0))?);
+            self.names = Some(Names::of(source, &|_| watch(0))?);
             self.pass_over_properties()?;
         }
         self.decoder.input.context.clear();
@@ -193,9 +185,6 @@ impl<'a> Parser<'a> {
         while let Some(property) = self.next_property()? {
             let added = self.element.properties.add(property);
             added.map_err(|cause| self.error(&cause))?;
-        }
-        if let Some(digest) = &mut self.digest {
-            digest.update(format!("{:?}", self.element));
         }
         Ok(is_sound)
     }

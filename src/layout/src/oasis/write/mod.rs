@@ -29,12 +29,11 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    /// `unit` must divide 1 nm.
     pub fn new(unit: Unit, emit: Emit<'a>) -> Result<Self> {
         const POSITIONS_AT_END: u64 = 1;
         let mut start = [r::MAGIC, &[r::START]].concat();
         start.text(r::VERSION);
-        start.real(1e3 * Unit::NANOMETRE.in_units_of(unit) as f64);
+        start.real(1e9 / unit.femtometres() as f64);
         start.unsigned(POSITIONS_AT_END);
         let mut blocks = Blocks::new(emit);
         blocks.add_plain(start)?;

@@ -3,96 +3,31 @@
 
 use crate::table::looks::{Area, Looks, Mar};
 use crate::table::number_format::NumberFormat;
-use quick_xml::XmlVersion;
-use quick_xml::events::{BytesStart, Event};
+use crate::table::workbook::damaged;
+use crate::table::workbook::package::{Node, Package, attribute, flag, number};
+use quick_xml::events::BytesStart;
 use std::collections::{BTreeSet, HashMap};
-use std::io::{BufReader, Cursor};
-use zip::ZipArchive;
 
-type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
-
-enum Node<'a> {
-    Open(&'a str, &'a BytesStart<'a>),
-    /// With the name of the element that it stands in.
-    Text(&'a str, &'a str),
-    Close(&'a str),
-}
-
-pub fn add_looks(bytes: &[u8], sheet: &str, looks: &mut Looks) -> Result<(), String> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let part = part_of(&mut archive, sheet)?;
+pub fn add_looks(package: &mut Package, sheet: &str, looks: &mut Looks) -> Result<(), String> {
+    let part = part_of(package, sheet)?;
     let mut scanner = SheetScanner {
-        marred_strings: marred_strings(&mut archive)?,
-        rule_styles: rule_styles(&mut archive)?,
+        marred_strings: marred_strings(package)?,
+        rule_styles: rule_styles(package)?,
         ..SheetScanner::default()
     };
-    walk(&mut archive, &part, |node| scanner.take(node, looks))
+    package.walk(&part, |node| scanner.take(node, looks))
 }
 
-/// Goes through the part whose path ends so. A part that is not there is empty.
-fn walk(archive: &mut Archive, ending: &str, mut take: impl FnMut(&Node)) -> Result<(), String> {
-    let ending = format!("/{}", ending.trim_start_matches(['.', '/']).to_lowercase());
-    let has_ending =
-        |name: &str| format!("/{}", name.replace('\\', "/").to_lowercase()).ends_with(&ending);
-    let Some(index) = archive
-        .file_names()
-        .position(|name| name.is_ok_and(|name| has_ending(&name)))
-    else {
-        return Ok(());
-    };
-    let mut reader =
-        quick_xml::Reader::from_reader(BufReader::new(archive.by_index(index).map_err(damaged)?));
-    reader.config_mut().expand_empty_elements = true;
-    reader.config_mut().check_end_names = false;
-    let mut buffer = Vec::new();
-    let mut innermost = String::new();
-    loop {
-        buffer.clear();
-        match reader.read_event_into(&mut buffer).map_err(damaged)? {
-            Event::Start(tag) => {
-                tag.local_name().as_ref().clone_into(&mut innermost);
-                take(&Node::Open(&innermost, &tag));
-            }
-            Event::Text(text) => take(&Node::Text(&innermost, &text)),
-            Event::End(tag) => {
-                innermost.clear();
-                take(&Node::Close(tag.local_name().as_ref()));
-            }
-            Event::Eof => return Ok(()),
-            _ => {}
-        }
-    }
-}
-
-fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
-    let found = tag
-        .attributes()
-        .flatten()
-        .find(|attribute| attribute.key.local_name().as_ref() == name)?;
-    found
-        .normalized_value(XmlVersion::Implicit1_0)
-        .ok()
-        .map(String::from)
-}
-
-fn number<T: std::str::FromStr>(tag: &BytesStart, name: &str) -> Option<T> {
-    attribute(tag, name)?.parse().ok()
-}
-
-fn flag(tag: &BytesStart, name: &str) -> Option<bool> {
-    attribute(tag, name).map(|value| value == "1" || value == "true")
-}
-
-fn part_of(archive: &mut Archive, sheet: &str) -> Result<String, String> {
+fn part_of(package: &mut Package, sheet: &str) -> Result<String, String> {
     let mut id = None;
-    walk(archive, "workbook.xml", |node| match node {
+    package.walk("workbook.xml", |node| match node {
         Node::Open("sheet", tag) if attribute(tag, "name").as_deref() == Some(sheet) => {
             id = attribute(tag, "id")
         }
         _ => {}
     })?;
     let mut part = None;
-    walk(archive, "workbook.xml.rels", |node| match node {
+    package.walk("workbook.xml.rels", |node| match node {
         Node::Open("Relationship", tag) if attribute(tag, "Id") == id => {
             part = attribute(tag, "Target")
         }
@@ -102,11 +37,11 @@ fn part_of(archive: &mut Archive, sheet: &str) -> Result<String, String> {
 }
 
 /// By their index among the texts that the sheets share.
-fn marred_strings(archive: &mut Archive) -> Result<HashMap<usize, Mar>, String> {
+fn marred_strings(package: &mut Package) -> Result<HashMap<usize, Mar>, String> {
     let mut marred = HashMap::new();
     let mut index = 0;
     let mut text = RichText::default();
-    walk(archive, "sharedStrings.xml", |node| {
+    package.walk("sharedStrings.xml", |node| {
         text.take(node);
         if let Node::Close("si") = node {
             marred.extend(text.mar.take().map(|mar| (index, mar)));
@@ -117,10 +52,10 @@ fn marred_strings(archive: &mut Archive) -> Result<HashMap<usize, Mar>, String> 
 }
 
 /// What each of the styles for conditional formats does.
-fn rule_styles(archive: &mut Archive) -> Result<Vec<BTreeSet<Mar>>, String> {
+fn rule_styles(package: &mut Package) -> Result<Vec<BTreeSet<Mar>>, String> {
     let mut styles = Vec::new();
     let mut effects = BTreeSet::new();
-    walk(archive, "styles.xml", |node| match node {
+    package.walk("styles.xml", |node| match node {
         Node::Open("dxf", _) => effects.clear(),
         Node::Close("dxf") => styles.push(effects.clone()),
         _ => effects.extend(effect_of(node)),
@@ -279,8 +214,4 @@ fn position(name: &str) -> (Option<usize>, Option<u32>) {
     });
     let line = name.trim_start_matches(|c: char| !c.is_ascii_digit());
     (column.checked_sub(1), line.parse().ok())
-}
-
-pub fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("it is no xlsx workbook, or a damaged one ({cause}); save it as xlsx or as CSV")
 }

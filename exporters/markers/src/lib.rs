@@ -1,0 +1,144 @@
+//! Findings as a marker database (`.lyrdb`), in which a click makes KLayout show the place.
+
+use dicegrid_layout::{Finding, Location};
+use dicegrid_model::{Fault, Rect, in_um};
+use quick_xml::events::{BytesDecl, BytesText, Event};
+use quick_xml::{Reader, Writer};
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+const BOX: &str = "box: (";
+const ROOT: &str = "report-database";
+
+pub struct Marker<'a> {
+    pub finding: &'a Finding,
+    pub place: Option<&'a Location>,
+    /// The layout's, as its owner knows it.
+    pub file: &'a str,
+    /// The cell whose coordinates the box is in.
+    pub cell: &'a str,
+    pub rect: Option<Rect>,
+}
+
+/// One for each place that has a box. A finding without any has one that marks the whole design.
+pub fn markers_of<'a>(
+    finding: &'a Finding,
+    file: &'a str,
+    extent: Option<Rect>,
+) -> Vec<Marker<'a>> {
+    let marker = |place: Option<&'a Location>| Marker {
+        finding,
+        place,
+        file,
+        cell: &finding.top_cell,
+        rect: place.and_then(|place| place.in_top).or(extent),
+    };
+    let mut markers = Vec::from_iter(finding.marked_places().map(Some).map(marker));
+    if markers.is_empty() {
+        markers.push(marker(None));
+    }
+    markers
+}
+
+type Xml<'a> = Writer<&'a mut dyn Write>;
+
+pub fn write(top_cell: &str, markers: &[Marker], out: &mut dyn Write) -> io::Result<()> {
+    let categories = BTreeSet::from_iter(markers.iter().map(|marker| &*marker.finding.name));
+    let cells = BTreeSet::from_iter(markers.iter().map(|marker| marker.cell));
+    let mut xml = Writer::new_with_indent(out, b' ', 1);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("utf-8"), None)))?;
+    group(&mut xml, ROOT, |xml| {
+        text(xml, "description", "What dicegrid has found in the layouts")?;
+        text(xml, "top-cell", top_cell)?;
+        names(xml, ["categories", "category"], &categories)?;
+        names(xml, ["cells", "cell"], &cells)?;
+        group(xml, "items", |xml| {
+            markers.iter().try_for_each(|marker| item(xml, marker))
+        })
+    })?;
+    writeln!(xml.into_inner())
+}
+
+fn item(xml: &mut Xml, marker: &Marker) -> io::Result<()> {
+    let mut words = format!("{}: {}", marker.file, marker.finding.message);
+    if let Some(place) = marker.place {
+        words += &format!(". Place: {place}");
+    }
+    group(xml, "item", |xml| {
+        text(xml, "category", &quoted(&marker.finding.name))?;
+        text(xml, "cell", marker.cell)?;
+        text(xml, "multiplicity", "1")?;
+        group(xml, "values", |xml| {
+            if let Some(rect) = marker.rect {
+                let [left, bottom, right, top] = rect.sides().map(in_um);
+                text(
+                    xml,
+                    "value",
+                    &format!("{BOX}{left},{bottom};{right},{top})"),
+                )?;
+            }
+            text(
+                xml,
+                "value",
+                &format!("text: {}", quoted(&printable(&words))),
+            )
+        })
+    })
+}
+
+fn names(xml: &mut Xml, [list, entry]: [&str; 2], names: &BTreeSet<&str>) -> io::Result<()> {
+    let named = |xml: &mut Xml, name| group(xml, entry, |xml| text(xml, "name", name));
+    group(xml, list, |xml| {
+        names.iter().try_for_each(|name| named(xml, name))
+    })
+}
+
+fn group(
+    xml: &mut Xml,
+    tag: &str,
+    fill: impl FnOnce(&mut Xml) -> io::Result<()>,
+) -> io::Result<()> {
+    xml.create_element(tag).write_inner_content(fill).map(drop)
+}
+
+fn text(xml: &mut Xml, tag: &str, text: &str) -> io::Result<()> {
+    let element = xml.create_element(tag);
+    element
+        .write_text_content(BytesText::new(&printable(text)))
+        .map(drop)
+}
+
+/// XML cannot hold every character, even escaped.
+fn printable(text: &str) -> String {
+    let escaped = Fault::new("", text).to_string();
+    escaped.replace(['\u{fffe}', '\u{ffff}'], "?")
+}
+
+/// As KLayout reads a string within a value.
+fn quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'"))
+}
+
+/// Gives the box of each marker, or why the text is no marker database.
+pub fn read_boxes(text: &str) -> Result<Vec<Rect>, String> {
+    let mut reader = Reader::from_str(text);
+    let mut boxes = Vec::new();
+    loop {
+        match reader.read_event().map_err(|error| error.to_string())? {
+            Event::End(end) if end.name().as_ref() == ROOT => return Ok(boxes),
+            Event::Eof => return Err(format!("it ends before `</{ROOT}>`")),
+            Event::Text(value) if value.starts_with(BOX) => {
+                boxes.push(parse_box(&value[BOX.len()..]).ok_or("a marker's box is malformed")?);
+            }
+            _ => {}
+        }
+    }
+}
+
+fn parse_box(sides: &str) -> Option<Rect> {
+    let length = |side: &str| Some((side.parse::<f64>().ok()? * 1e3).round() as i64);
+    let sides = sides.strip_suffix(')')?.split([',', ';']).map(length);
+    Some(Rect::of_sides(
+        sides.collect::<Option<Vec<_>>>()?.try_into().ok()?,
+    ))
+}

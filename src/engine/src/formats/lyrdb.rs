@@ -1,0 +1,75 @@
+//! The findings on a plate, as markers that KLayout shows on its mask.
+
+use super::format::{Format, Verdict, Written};
+use super::writer::{Writer, file_name};
+use dicegrid_layout::{DesignKey, Merge};
+use dicegrid_markers::{Marker, markers_of};
+use dicegrid_model::{Layout, Point, Result, Workpiece};
+use std::{collections::BTreeMap, fs};
+
+pub struct Markers;
+
+impl Format for Markers {
+    fn name(&self) -> &'static str {
+        "lyrdb"
+    }
+
+    fn extensions(&self, is_wafer: bool) -> &'static [&'static str] {
+        if is_wafer { &[] } else { &["lyrdb"] }
+    }
+
+    fn needs_layouts(&self) -> bool {
+        true
+    }
+
+    /// Writes nothing unless there is a place to show.
+    fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
+        if workpiece.is_wafer() {
+            return Ok(());
+        }
+        let layouts = writer.layouts;
+        let merge = Merge::plan(workpiece, layouts, &writer.formats.masks())?;
+        let mut markers = Vec::new();
+        for (key, (layout, origin, turned)) in first_copies(workpiece) {
+            let findings = layouts.findings_of(&key).iter();
+            let own = findings.flat_map(|it| markers_of(it, &layout.file, Some(layout.frame)));
+            markers.extend(own.map(|marker| Marker {
+                cell: &merge.plate_cell,
+                rect: marker.rect.map(|rect| rect.turned(turned).moved(origin)),
+                ..marker
+            }));
+        }
+        if markers.iter().all(|marker| marker.place.is_none()) {
+            return Ok(());
+        }
+        writer.file(&file_name(workpiece, self.name()), |out| {
+            dicegrid_markers::write(&merge.plate_cell, &markers, out)
+        })
+    }
+
+    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+        let boxes = dicegrid_markers::read_boxes(&fs::read_to_string(file.path)?)
+            .map_err(|cause| format!("it is no marker database: {cause}"))?;
+        let is_empty = boxes.is_empty() || workpiece.layouts().next().is_none();
+        Ok(Vec::from_iter(
+            is_empty.then(|| "it marks no layout of the plate".into()),
+        ))
+    }
+}
+
+/// Each design with its origin on the plate, and whether it is turned.
+fn first_copies(workpiece: Workpiece<'_>) -> BTreeMap<DesignKey, (&Layout, Point, bool)> {
+    let Workpiece { job, plate, .. } = workpiece;
+    let dies = plate.dies.iter().filter_map(|placement| {
+        let layout = job.dies[placement.die].layout.as_ref()?;
+        let origin = layout.origin(placement.outline.min, placement.turned);
+        Some((layout, origin, placement.turned))
+    });
+    let frame = &job.rules.frame;
+    let of_frame = frame.layout.iter().map(|it| (it, frame.origin(), false));
+    let mut copies = BTreeMap::new();
+    for copy in dies.chain(of_frame) {
+        copies.entry(DesignKey::of(copy.0)).or_insert(copy);
+    }
+    copies
+}

@@ -1,0 +1,81 @@
+//! What an operator is told about the layouts, in a few lines.
+
+use dicegrid_layout::{Finding, Layouts};
+use dicegrid_model::{Fault, MaskRules, Monitor, grouped, listed, matches};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What stays out of a mask.
+pub fn of_files(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
+    let mut passed_over: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for library in layouts.libraries.values() {
+        let name = &library.source.name;
+        let others = library.source.passed_over().iter();
+        let others = listed(others.map(|name| format!("`{name}`")));
+        if !others.is_empty() {
+            let message = format!("the archive's other files are left out: {others}");
+            monitor.warn(Fault::new(name, message).to_string());
+        }
+        if !library.passed_over.is_empty() {
+            (passed_over.entry(&library.passed_over).or_default()).push(name);
+        }
+    }
+    for (records, files) in passed_over {
+        let records = listed(records);
+        let message = format!(
+            "records that describe the file, not its cells, stay out of the mask: {records}"
+        );
+        monitor.warn(Fault::new(listed(files), message).to_string());
+    }
+    of_unkept_layers(layouts, rules, monitor);
+}
+
+/// `layer_map` names what it drops, but `keep_layers` drops what it has forgotten.
+fn of_unkept_layers(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
+    let rules = &rules.layer_rules;
+    let layers = layouts.designs.values().flat_map(|it| it.layers.keys());
+    let mapped = layers.filter_map(|&layer| Some((layer, rules.map.apply(layer)?)));
+    let unkept = BTreeSet::from_iter(mapped.filter(|&(_, mapped)| !rules.keeps(mapped)));
+    let spelt = listed(unkept.iter().map(|(own, mapped)| match own == mapped {
+        true => own.to_string(),
+        false => format!("{own} (mapped to {mapped})"),
+    }));
+    if !spelt.is_empty() {
+        monitor.warn(format!("`keep_layers` drops these layers: {spelt}"));
+    }
+}
+
+/// It means something only if all layouts have been read.
+pub fn of_idle_patterns(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
+    let black_boxes = rules.black_boxes.iter().map(|it| ("the black box", it));
+    let replaced = rules.replacements.iter().flat_map(|rule| &rule.cells);
+    for (what, pattern) in black_boxes.chain(replaced.map(|it| ("the cell to replace", it))) {
+        let mut cells = layouts.designs.values().flat_map(|it| it.cells.keys());
+        if !cells.any(|cell| matches(pattern, cell)) {
+            let warning = format!("{what} `{pattern}` is no cell of any layout");
+            monitor.warn(Fault::new("", warning).to_string());
+        }
+    }
+}
+
+/// Each finding, with the name of its file.
+pub fn findings(layouts: &Layouts) -> impl Iterator<Item = (&str, &Finding)> {
+    layouts.findings.iter().flat_map(|(key, findings)| {
+        let file = layouts.libraries[&key.file].source.name.as_str();
+        findings.iter().map(move |finding| (file, finding))
+    })
+}
+
+/// One line for each kind: the first in full, and the other files with their counts.
+pub fn of_findings(layouts: &Layouts, monitor: &dyn Monitor) {
+    let mut all = Vec::from_iter(findings(layouts));
+    all.sort_by_key(|(_, finding)| &finding.name);
+    for of_kind in all.chunk_by(|a, b| a.1.name == b.1.name) {
+        let (file, first) = of_kind[0];
+        let mut line = first.to_string();
+        let counted = |(file, it): &(&str, &Finding)| format!("{file} ({})", grouped(it.count));
+        if of_kind.len() > 1 {
+            line += &format!(". Also in {}", listed(of_kind[1..].iter().map(counted)));
+        }
+        monitor.warn(Fault::new(file, line).to_string());
+    }
+}

@@ -1,0 +1,37 @@
+//! Layers, alone and in a map.
+
+use super::{Shape, Syntax};
+use dicegrid_model::{Layer, LayerMap, LayerPattern, Layers};
+use serde_json::{Value as Json, json};
+
+const LAYER: &str = "[0-9]+(/[0-9]+)?";
+const PATTERN: &str = "([0-9]+|[*])(/([0-9]+|[*]))?";
+
+fn schema(pattern: &str) -> Json {
+    json!({"type": ["string", "integer"], "pattern": format!("^({pattern})$")})
+}
+
+pub fn layer() -> Syntax<Layer> {
+    Syntax::parsed(schema(LAYER), |text, _| text.parse())
+}
+
+pub fn annotation_layer() -> Syntax<Option<Layer>> {
+    let schema = schema(&format!("{LAYER}|none"));
+    Syntax::parsed(schema, |text, _| Layers::parse_one(text))
+}
+
+pub fn layer_pattern() -> Syntax<LayerPattern> {
+    Syntax::parsed(schema(PATTERN), |text, _| text.parse())
+}
+
+pub fn layer_map() -> Syntax<LayerMap> {
+    let target = schema(&format!("{PATTERN}|drop"));
+    let schema = json!({"type": "object", "additionalProperties": target});
+    Syntax::new(Shape::Value(schema), |written, context| {
+        let mut map = LayerMap::default();
+        context.each_entry(written, "{22/4: 22/0, 999/0: drop}", |entry, context| {
+            context.single(entry, |target| map.add(entry.key, target));
+        });
+        Some(map)
+    })
+}

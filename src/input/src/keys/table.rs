@@ -1,0 +1,77 @@
+//! The keys for a shuttle's own tables.
+
+use super::description::Shape;
+use super::key::{Field, Key, Keys, field};
+use super::syntax::{self, Syntax};
+use super::{SIDE, THE_JOB, Takes};
+use crate::reading::TableOptions;
+use crate::table::vocabulary::{self, COLUMN_KEYS};
+use dicegrid_model::{Size, suggestion};
+use serde_json::json;
+use std::sync::LazyLock;
+
+pub(crate) static TABLE_OPTIONS: LazyLock<Keys<TableOptions>> = LazyLock::new(|| {
+    let rows = vec![
+        Key::only_written(
+            "columns",
+            "A table's own headers, such as {name: CODE, size: SLOT_SIZE}",
+            columns(),
+            field!(TableOptions.columns).set,
+        )
+        .flag("column", Takes::Entry("KEY=HEADER"), THE_JOB)
+        .flag_help("A table's own header for a die's key, such as name=CODE"),
+        Key::only_written(
+            "sizes",
+            "Names that a table's size cell may hold, such as {1x1: [3932, 5122]}",
+            sizes(),
+            field!(TableOptions.sizes).set,
+        ),
+    ];
+    Keys::new(TableOptions::default, rows)
+});
+
+fn columns() -> Syntax<Vec<(vocabulary::Field, String)>> {
+    let keys = COLUMN_KEYS.map(|(key, _)| key);
+    let schema = json!({
+        "type": "object",
+        "propertyNames": {"enum": keys},
+        "additionalProperties": {"type": ["string", "number"]},
+    });
+    Syntax::new(Shape::Value(schema), move |written, context| {
+        let mut columns: Vec<(_, String)> = Vec::new();
+        context.each_entry(written, "{name: CODE}", |entry, context| {
+            let known = COLUMN_KEYS.iter().find(|(key, _)| *key == entry.key);
+            let column = context.single(entry, |title| {
+                let unknown = || {
+                    format!(
+                        "a table has no such column; {}",
+                        suggestion(entry.key, &keys)
+                    )
+                };
+                let &(_, field) = known.ok_or_else(unknown)?;
+                let is_rival = |(other, it): &(_, String)| *other == field || it == title;
+                match columns.iter().any(is_rival) {
+                    true => Err("a header and a key go together only once".into()),
+                    false => Ok((field, title.into())),
+                }
+            });
+            columns.extend(column);
+        });
+        Some(columns)
+    })
+}
+
+fn sizes() -> Syntax<Vec<(String, Size)>> {
+    let pair = syntax::pair(SIDE, Size::new);
+    let mut schema = json!({"type": "object"});
+    if let Shape::Value(of_pair) = &pair.shape {
+        schema["additionalProperties"] = of_pair.clone();
+    }
+    Syntax::new(Shape::Value(schema), move |written, context| {
+        let mut sizes = Vec::new();
+        context.each_entry(written, "{1x1: [3932, 5122]}", |entry, context| {
+            sizes.extend((pair.read)(entry, context).map(|size| (entry.key.into(), size)));
+        });
+        Some(sizes)
+    })
+}

@@ -1,0 +1,236 @@
+//! What is doubtful in single elements.
+
+use super::crossing::{Crossings, Shape};
+use super::{Finding, Location, Subject, counted};
+use crate::element::{Corners, Element, Ends, Kind};
+use crate::format::FileFormat;
+use crate::limits;
+use crate::measure::geometry::Bounds;
+use crate::measure::grid::Grid;
+use crate::measure::hierarchy;
+use crate::unit::Unit;
+use dicegrid_model::{FEMTOMETRES_IN_NM, Layer, Nm};
+use std::collections::BTreeMap;
+
+/// What one GDSII record holds, the closing point included.
+const POINTS_IN_RECORD: usize = 8_191;
+/// Of each kind in a cell, so that a finding shows several cells.
+const PLACES_IN_CELL: usize = 10;
+/// Beyond these, a cell keeps only its first of each kind.
+const PLACES_IN_FILE: usize = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Flaw {
+    DegeneratePolygon,
+    DegeneratePath,
+    Open,
+    SelfCrossing,
+    Tangled,
+    Long,
+    OffGrid,
+}
+
+impl Flaw {
+    fn name(self) -> &'static str {
+        match self {
+            Self::DegeneratePolygon => "degenerate-polygon",
+            Self::DegeneratePath => "degenerate-path",
+            Self::Open => "open-polygon",
+            Self::SelfCrossing => "self-crossing",
+            Self::Tangled => "unchecked-polygon",
+            Self::Long => "long-polygon",
+            Self::OffGrid => "off-grid",
+        }
+    }
+
+    fn message(self, count: u64, snap: Nm) -> String {
+        let say = |one, several, rest: &str| format!("{} {rest}", counted(count, one, several));
+        match self {
+            Self::DegeneratePolygon => say(
+                "polygon has",
+                "polygons have",
+                "no area; mask shops may refuse such a shape",
+            ),
+            Self::DegeneratePath => say(
+                "path has",
+                "paths have",
+                "no width or no length; mask shops may refuse such a shape",
+            ),
+            Self::Open => say(
+                "polygon does",
+                "polygons do",
+                "not end at the first point; tools close such a shape or refuse it",
+            ),
+            Self::SelfCrossing => say(
+                "polygon crosses itself;",
+                "polygons cross themselves;",
+                "tools fill such a shape in different ways",
+            ),
+            Self::Tangled => say(
+                "polygon is",
+                "polygons are",
+                "too tangled to be searched for crossings",
+            ),
+            Self::Long => say(
+                "polygon takes",
+                "polygons take",
+                "more than one XY record of GDSII, which holds 8,191 points; many tools refuse \
+                 such a shape",
+            ),
+            Self::OffGrid => say(
+                "shape or placement is",
+                "shapes or placements are",
+                &format!("off the manufacturing grid of {snap} nm"),
+            ),
+        }
+    }
+}
+
+/// Those of one cell's own elements.
+#[derive(Debug, Default)]
+pub struct Flaws(Vec<Tally>);
+
+#[derive(Debug)]
+struct Tally {
+    flaw: Flaw,
+    count: u64,
+    /// A placement has no layer.
+    places: Vec<(Option<Layer>, Bounds)>,
+}
+
+/// Examines the elements of one file.
+pub struct Examiner {
+    grid: Grid,
+    /// OASIS leaves a polygon's last edge unsaid.
+    states_closing_point: bool,
+    crossings: Crossings,
+    places: usize,
+}
+
+impl Examiner {
+    pub fn new(format: FileFormat, unit: Unit, snap: Nm) -> Self {
+        Self {
+            grid: Grid::new(snap * FEMTOMETRES_IN_NM, unit),
+            states_closing_point: format == FileFormat::Gdsii,
+            crossings: Crossings::default(),
+            places: 0,
+        }
+    }
+
+    pub fn placement(&mut self, element: &Element, flaws: &mut Flaws) {
+        let origin = element.points[0];
+        if !self.grid.holds_points(&[origin]) || !self.grid.holds_copies(element) {
+            self.note(Flaw::OffGrid, element, Bounds::from([origin; 2]), flaws);
+        }
+    }
+
+    /// Most shapes are these, so they take the short way.
+    #[inline(always)]
+    pub fn rectangle(&mut self, element: &Element, corners: Corners, flaws: &mut Flaws) {
+        let [min, max] = corners;
+        if min[0] == max[0] || min[1] == max[1] {
+            self.note(Flaw::DegeneratePolygon, element, corners.into(), flaws);
+        }
+        if !self.grid.holds_points(&corners) || !self.grid.holds_copies(element) {
+            self.note(Flaw::OffGrid, element, corners.into(), flaws);
+        }
+        if element.is_split || (self.states_closing_point && element.points.len() == 4) {
+            self.records(element, corners.into(), flaws);
+        }
+    }
+
+    pub fn shape(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
+        let (flaw, is_on_grid) = if element.kind == Kind::Path {
+            (flaw_of_path(element), self.grid.holds_edges(element))
+        } else {
+            self.records(element, bounds, flaws);
+            let flaw = match self.crossings.shape_of(&element.points) {
+                Shape::Simple => None,
+                Shape::Flat => Some(Flaw::DegeneratePolygon),
+                Shape::Crossing => Some(Flaw::SelfCrossing),
+                Shape::Tangled => Some(Flaw::Tangled),
+            };
+            (flaw, self.grid.holds_points(&element.points))
+        };
+        if let Some(flaw) = flaw {
+            self.note(flaw, element, bounds, flaws);
+        }
+        if !is_on_grid || !self.grid.holds_copies(element) {
+            self.note(Flaw::OffGrid, element, bounds, flaws);
+        }
+    }
+
+    /// How a polygon's points are stored.
+    fn records(&mut self, polygon: &Element, bounds: Bounds, flaws: &mut Flaws) {
+        let is_closed = polygon.points.first() == polygon.points.last();
+        if self.states_closing_point && !is_closed {
+            self.note(Flaw::Open, polygon, bounds, flaws);
+        }
+        if polygon.is_split || polygon.points.len() + usize::from(!is_closed) > POINTS_IN_RECORD {
+            self.note(Flaw::Long, polygon, bounds, flaws);
+        }
+    }
+
+    /// In a file that is drawn on another grid, every shape comes here.
+    #[inline(always)]
+    fn note(&mut self, flaw: Flaw, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
+        let tally = flaws.tally_of(flaw);
+        tally.count = tally.count.saturating_add(element.copies());
+        let has_room = tally.places.len() < PLACES_IN_CELL && self.places < PLACES_IN_FILE;
+        if has_room || tally.places.is_empty() {
+            self.places += 1;
+            let layer = (!element.is_placement()).then_some(element.layer);
+            tally.places.push((layer, bounds));
+        }
+    }
+}
+
+impl Flaws {
+    #[inline(always)]
+    fn tally_of(&mut self, flaw: Flaw) -> &mut Tally {
+        let index = self.0.iter().position(|tally| tally.flaw == flaw);
+        let index = index.unwrap_or(self.0.len());
+        if index == self.0.len() {
+            self.0.push(Tally {
+                flaw,
+                count: 0,
+                places: Vec::new(),
+            });
+        }
+        &mut self.0[index]
+    }
+}
+
+fn flaw_of_path(path: &Element) -> Option<Flaw> {
+    let has_length = path.points.iter().any(|point| *point != path.points[0]);
+    let overhang: i64 = path.doubled_extensions().iter().sum();
+    let is_dot = path.ends != Ends::Flush && overhang > 0;
+    (path.width == 0 || !(has_length || is_dot)).then_some(Flaw::DegeneratePath)
+}
+
+impl Subject<'_> {
+    /// An element counts once, however often its cell is placed.
+    pub(super) fn of_elements(&self) -> Vec<Finding> {
+        let cells = &self.library.cells;
+        let mut found: BTreeMap<Flaw, (u64, Vec<Location>)> = BTreeMap::new();
+        for (index, place) in hierarchy::first_places(cells, self.top_index()) {
+            let location = |&(layer, bounds): &(Option<Layer>, Bounds)| Location {
+                cell: cells[index].name.clone(),
+                layer: layer.map(|layer| layer.to_string()),
+                in_cell: Some(self.rect(bounds)),
+                in_top: Some(self.rect(place.of_bounds(&bounds))),
+            };
+            for tally in &cells[index].flaws.0 {
+                let (count, places) = found.entry(tally.flaw).or_default();
+                *count = count.saturating_add(tally.count);
+                let room = limits::PLACES - places.len();
+                places.extend(tally.places.iter().take(room).map(location));
+            }
+        }
+        let finding = |(flaw, (count, places)): (Flaw, _)| {
+            let message = flaw.message(count, self.rules.snap);
+            self.finding(flaw.name(), count, message, places)
+        };
+        found.into_iter().map(finding).collect()
+    }
+}

@@ -1,0 +1,42 @@
+//! What is doubtful about cells' names.
+
+use super::{Finding, Subject, counted};
+use crate::measure::Contents;
+use crate::merge::Selection;
+use dicegrid_model::{SHORT_NAME, is_legal_in_name};
+
+impl Subject<'_> {
+    /// `selection` is what a mask of all layouts takes from its file.
+    pub(super) fn of_names(&self, selection: &Selection) -> impl Iterator<Item = Finding> {
+        let mask = &self.rules.mask;
+        let own = || {
+            let cells = self.design.cells.iter();
+            let own = cells.filter(|(_, contents)| !matches!(contents, Contents::Replaced(_)));
+            own.map(|(name, _)| name.as_str())
+        };
+        let uncleaned = || own().filter(|name| !mask.short_names || mask.is_black_box(name));
+        let names = |count| counted(count, "cell name has", "cell names have");
+
+        let illegal = uncleaned().filter(|name| !name.chars().all(is_legal_in_name));
+        let illegal = self.about_cells("illegal-name", illegal, |count, cells| {
+            format!(
+                "{} other characters than the letters, digits, `_`, `?` and `$` that GDSII \
+                 allows: {cells}",
+                names(count)
+            )
+        });
+        let long = uncleaned().filter(|name| name.len() > SHORT_NAME);
+        let long = self.about_cells("long-name", long, |count, cells| {
+            let names = names(count);
+            format!("{names} over the {SHORT_NAME} characters that all tools take: {cells}")
+        });
+        let clashing = own().filter(|&name| selection.clashing.contains(name));
+        let clashing = self.about_cells("name-clash", clashing, |count, cells| {
+            format!(
+                "{} renamed, since a different cell has the name too, if case is ignored: {cells}",
+                counted(count, "cell is", "cells are")
+            )
+        });
+        [illegal, long, clashing].into_iter().flatten()
+    }
+}

@@ -1,0 +1,124 @@
+//! Plane geometry in database units: boxes, and where a cell lies.
+
+use crate::element::{Corners, Transform};
+
+pub type Position = [f64; 2];
+
+/// Where a cell's origin and its unit steps along x and y lie in the top cell.
+#[derive(Clone, Copy)]
+pub struct Place {
+    origin: Position,
+    steps: [Position; 2],
+}
+
+impl Place {
+    pub const UNMOVED: Self = Self {
+        origin: [0.0; 2],
+        steps: [[1.0, 0.0], [0.0, 1.0]],
+    };
+
+    pub fn of(&self, point: Position) -> Position {
+        let moved = self.step_of(point);
+        [0, 1].map(|axis| self.origin[axis] + moved[axis])
+    }
+
+    pub fn of_bounds(&self, bounds: &Bounds) -> Bounds {
+        Bounds::around(bounds.corners().map(|corner| self.of(corner)))
+    }
+
+    fn step_of(&self, [x, y]: Position) -> Position {
+        [0, 1].map(|axis| x * self.steps[0][axis] + y * self.steps[1][axis])
+    }
+
+    /// The place of a cell that this one places.
+    pub fn holding(&self, origin: Position, transform: Transform) -> Self {
+        Self {
+            origin: self.of(origin),
+            steps: Self::UNMOVED
+                .steps
+                .map(transform.mapping())
+                .map(|step| self.step_of(step)),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Bounds {
+    pub min: Position,
+    pub max: Position,
+}
+
+impl From<Corners> for Bounds {
+    #[inline]
+    fn from(corners: Corners) -> Self {
+        let [min, max] = corners.map(|corner| corner.map(f64::from));
+        Self { min, max }
+    }
+}
+
+impl Bounds {
+    pub fn at(point: Position) -> Self {
+        Self {
+            min: point,
+            max: point,
+        }
+    }
+
+    /// Around no point, it meets nothing.
+    pub fn around(points: impl IntoIterator<Item = Position>) -> Self {
+        let nothing = Self {
+            min: [f64::INFINITY; 2],
+            max: [f64::NEG_INFINITY; 2],
+        };
+        (points.into_iter()).fold(nothing, |bounds, point| bounds.with(&Self::at(point)))
+    }
+
+    #[inline]
+    pub fn with(&self, other: &Self) -> Self {
+        Self {
+            min: [0, 1].map(|axis| self.min[axis].min(other.min[axis])),
+            max: [0, 1].map(|axis| self.max[axis].max(other.max[axis])),
+        }
+    }
+
+    /// All that it covers when it is moved by any offset within the other.
+    #[inline]
+    pub fn swept(&self, offsets: &Self) -> Self {
+        Self {
+            min: [0, 1].map(|axis| self.min[axis] + offsets.min[axis]),
+            max: [0, 1].map(|axis| self.max[axis] + offsets.max[axis]),
+        }
+    }
+
+    pub fn grown(&self, by: f64) -> Self {
+        Self {
+            min: self.min.map(|at| at - by),
+            max: self.max.map(|at| at + by),
+        }
+    }
+
+    pub fn corners(&self) -> [Position; 4] {
+        let Self { min, max } = *self;
+        [min, [max[0], min[1]], max, [min[0], max[1]]]
+    }
+
+    #[inline]
+    pub fn side(&self, axis: usize) -> f64 {
+        self.max[axis] - self.min[axis]
+    }
+
+    #[inline]
+    pub fn area(&self) -> f64 {
+        self.side(0) * self.side(1)
+    }
+
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
+    }
+
+    #[inline]
+    pub fn holds(&self, inner: &Self) -> bool {
+        (0..2).all(|axis| self.min[axis] <= inner.min[axis] && inner.max[axis] <= self.max[axis])
+    }
+}

@@ -1,0 +1,97 @@
+//! Whether an element lies on a grid: the manufacturing grid, or that of a mask's unit.
+
+use crate::element::{Element, Ends, Kind};
+use crate::unit::Unit;
+use dicegrid_model::gcd;
+
+#[derive(Clone, Copy)]
+pub struct Grid {
+    /// The shortest length on the grid, in the file's units and in halves of them.
+    step: i64,
+    halves: i64,
+    /// 2⁶⁴ over the step, rounded up. With it a product stands in for a remainder, after Lemire,
+    /// Kaser and Kurz, "Faster remainder by direct computation".
+    inverse: u64,
+}
+
+impl Grid {
+    pub fn new(femtometres: i64, unit: Unit) -> Self {
+        let in_units = |pitch: i64| pitch / gcd(pitch, unit.femtometres());
+        let step = in_units(femtometres);
+        Self {
+            step,
+            halves: in_units(2 * femtometres),
+            inverse: (u64::MAX / step as u64).wrapping_add(1),
+        }
+    }
+
+    pub fn holds_all_lengths(&self) -> bool {
+        self.step == 1
+    }
+
+    #[inline]
+    fn holds_coordinate(&self, at: i32) -> bool {
+        u64::from(at.unsigned_abs()).wrapping_mul(self.inverse) <= self.inverse.wrapping_sub(1)
+    }
+
+    #[inline]
+    pub fn holds_points(&self, points: &[[i32; 2]]) -> bool {
+        (points.as_flattened().iter()).fold(true, |holds, &at| holds & self.holds_coordinate(at))
+    }
+
+    /// Whether all its copies are on the grid if the first one is.
+    #[inline]
+    pub fn holds_copies(&self, element: &Element) -> bool {
+        let holds = |strides: &[[i64; 2]]| {
+            (strides.as_flattened().iter()).all(|length| length % self.step == 0)
+        };
+        if element.kind != Kind::Array {
+            return (element.repetition.iter()).all(|repetition| holds(repetition.strides()));
+        }
+        let holds_line = |line: usize| {
+            let count = i64::from(element.repeats[line]);
+            let [first, beyond] = [0, line + 1].map(|index| element.points[index].map(i64::from));
+            let is_whole = |axis: usize| (beyond[axis] - first[axis]) % (count * self.step) == 0;
+            count == 1 || (is_whole(0) && is_whole(1))
+        };
+        holds_line(0) && holds_line(1)
+    }
+
+    /// Whether the level and upright sides and ends of a path do. No grid holds a slanted one.
+    pub fn holds_edges(&self, path: &Element) -> bool {
+        let holds = |at: i32, twice: i64| (2 * i64::from(at) + twice) % self.halves == 0;
+        let width = i64::from(path.width);
+        let [before, after] = path.doubled_extensions();
+        let last = path.points.len().saturating_sub(2);
+        let holds_step = |(index, &[from, to]): (usize, &[[i32; 2]; 2])| {
+            let along = match (from[0] == to[0], from[1] == to[1]) {
+                (false, true) => 0,
+                (true, false) => 1,
+                _ => return true,
+            };
+            let ahead = if to[along] > from[along] { 1 } else { -1 };
+            let is_round = path.ends == Ends::Round;
+            let holds_start = index > 0 || is_round || holds(from[along], -ahead * before);
+            let holds_end = index < last || is_round || holds(to[along], ahead * after);
+            let across = from[1 - along];
+            holds(across, width) && holds(across, -width) && holds_start && holds_end
+        };
+        path.points.array_windows().enumerate().all(holds_step)
+    }
+
+    /// Whether every length that it states, and all that follows from them, is whole in steps.
+    pub fn holds_exactly(&self, element: &Element) -> bool {
+        let is_path = element.kind == Kind::Path;
+        let mut extensions = element.extensions.iter().flatten();
+        // A text may state a width too, which draws nothing.
+        let holds_width = !is_path || i64::from(element.width) % (2 * self.step) == 0;
+        let stated = match element.kind {
+            Kind::Array => &element.points[..1],
+            _ => &element.points[..],
+        };
+        self.holds_points(stated)
+            && self.holds_copies(element)
+            && holds_width
+            && extensions.all(|&length| self.holds_coordinate(length))
+    }
+}

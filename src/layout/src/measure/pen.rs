@@ -1,0 +1,63 @@
+//! Adds shapes and labels to hulls.
+
+use super::geometry::Bounds;
+use super::hull::{Hull, Owner, Spot, WORK_OF_ADDING};
+use super::outline::Tracer;
+use crate::element::{Element, Kind};
+use crate::limits;
+use crate::repetition::Repetition;
+
+pub struct Pen {
+    pub tracer: Tracer,
+    /// What repeated shapes have cost in cells that are placed at a slant. Past its limit, they add
+    /// nothing.
+    pub slant_work: usize,
+}
+
+impl Pen {
+    /// `bounds` are those of its points.
+    #[inline(always)]
+    pub fn add(&mut self, element: &Element, bounds: &Bounds, owner: Owner, hull: &mut Hull) {
+        match &element.repetition {
+            Some(repetition) => self.trace_copies(element, repetition, owner, hull),
+            None if element.kind != Kind::Path && hull.surrounds(bounds) => {}
+            None => self.trace(element, owner, hull),
+        }
+    }
+
+    /// Only the outermost copies count.
+    fn trace_copies(
+        &mut self,
+        element: &Element,
+        repetition: &Repetition,
+        owner: Owner,
+        hull: &mut Hull,
+    ) {
+        let mut shape = Hull::new(hull.is_convex());
+        let mut offsets = shape.clone();
+        self.trace(element, owner, &mut shape);
+        for offset in repetition.outermost() {
+            let at = offset.map(|length| length as f64);
+            offsets.add(Spot { at, owner });
+        }
+        if hull.is_convex() {
+            shape.reduce();
+            offsets.reduce();
+            self.slant_work += WORK_OF_ADDING * shape.spots().len() * offsets.spots().len();
+        }
+        if self.slant_work <= limits::SLANT_WORK {
+            hull.add_at_each(&shape, &offsets);
+        }
+    }
+
+    fn trace(&mut self, element: &Element, owner: Owner, hull: &mut Hull) {
+        if element.kind == Kind::Path {
+            let is_convex = hull.is_convex();
+            return (self.tracer).path(element, is_convex, |at| hull.add(Spot { at, owner }));
+        }
+        for point in &element.points {
+            let at = point.map(f64::from);
+            hull.add(Spot { at, owner });
+        }
+    }
+}

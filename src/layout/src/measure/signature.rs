@@ -1,0 +1,55 @@
+//! A number that is equal for cells that draw the same, however they are stored.
+//!
+//! It is cheap and weak: it only spares most cells of one name a second reading to compare them.
+
+use crate::element::{Corners, Element};
+use crate::repetition::Repetition;
+use crate::unit::Unit;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::Wrapping;
+
+/// For the lower left and upper right corner. Any odd numbers will do.
+const WEIGHTS: [[i64; 2]; 2] = [[1, 1_009], [1_000_003, 998_244_353]];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature(Wrapping<i64>);
+
+impl Signature {
+    /// It sums the corners of all copies, so that neither order nor repetition matters.
+    #[inline(always)]
+    pub fn add(&mut self, element: &Element, corners: Corners, unit: Unit) {
+        let mut sum = weighed(corners.map(|corner| corner.map(|at| Wrapping(at.into()))));
+        if let Some(repetition) = &element.repetition {
+            sum *= Wrapping(repetition.copies() as i64);
+            sum += weighed([sum_of_offsets(repetition); 2]);
+        }
+        self.0 += sum * Wrapping(unit.femtometres());
+    }
+
+    pub fn add_child(&mut self, name: &str, child: Self) {
+        let mut hasher = DefaultHasher::new();
+        (name, child).hash(&mut hasher);
+        self.0 += hasher.finish() as i64;
+    }
+}
+
+#[inline]
+fn weighed(corners: [[Wrapping<i64>; 2]; 2]) -> Wrapping<i64> {
+    let pairs = corners.as_flattened().iter().zip(WEIGHTS.as_flattened());
+    pairs.map(|(at, &weight)| at * Wrapping(weight)).sum()
+}
+
+fn sum_of_offsets(repetition: &Repetition) -> [Wrapping<i64>; 2] {
+    // How often each stride occurs in all the offsets.
+    let occurrences = |index: usize| match repetition {
+        Repetition::List(_) => Wrapping(1),
+        Repetition::Grid { counts, .. } => {
+            let count = u128::from(counts[index]);
+            Wrapping((count * (count - 1) / 2) as i64) * Wrapping(counts[1 - index] as i64)
+        }
+    };
+    [0, 1].map(|axis| {
+        let strides = repetition.strides().iter().enumerate();
+        (strides.map(|(index, stride)| occurrences(index) * Wrapping(stride[axis]))).sum()
+    })
+}

@@ -1,0 +1,124 @@
+//! A rough picture of a cell. It tells a design from a stray shape beside it, and costs a few boxes.
+
+use super::cell::Child;
+use super::geometry::{Bounds, Place};
+use crate::element::{Element, Transform};
+use crate::repetition::Repetition;
+
+const MOST_CLUSTERS: usize = 6;
+
+#[derive(Clone, Debug, Default)]
+pub struct Sketch {
+    pub clusters: Clusters,
+    /// The largest upright rectangle on any layer, and on the boundary layer.
+    pub rectangle: Largest,
+    pub boundary: Largest,
+}
+
+impl Sketch {
+    pub fn add_placed(&mut self, placed: &Self, child: &Child) {
+        let turned = placed.transformed(child.transform);
+        for cluster in turned.clusters.boxes() {
+            for origins in child.clusters.boxes() {
+                self.clusters.add(cluster.swept(origins));
+            }
+        }
+        let first = Bounds::at(child.first);
+        self.rectangle.offer(turned.rectangle.0.swept(&first));
+        self.boundary.offer(turned.boundary.0.swept(&first));
+    }
+
+    pub fn transformed(&self, transform: Transform) -> Self {
+        let place = Place::UNMOVED.holding([0.0; 2], transform);
+        let upright = |rectangle: &Largest| match transform.quarter_turns() {
+            Some(_) => Largest(place.of_bounds(&rectangle.0)),
+            None => Largest::default(),
+        };
+        let clusters = self.clusters.0.iter();
+        Self {
+            clusters: Clusters(clusters.map(|cluster| place.of_bounds(cluster)).collect()),
+            rectangle: upright(&self.rectangle),
+            boundary: upright(&self.boundary),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Largest(Bounds);
+
+impl Largest {
+    #[inline]
+    pub fn offer(&mut self, rectangle: Bounds) {
+        if rectangle.area() > self.0.area() {
+            self.0 = rectangle;
+        }
+    }
+
+    pub fn get(&self) -> Option<Bounds> {
+        Some(self.0).filter(|rectangle| rectangle.area() > 0.0)
+    }
+}
+
+/// A few boxes that hold all that was added. What lies far from the rest keeps a box of its own.
+#[derive(Clone, Debug, Default)]
+pub struct Clusters(Vec<Bounds>);
+
+impl Clusters {
+    pub fn boxes(&self) -> &[Bounds] {
+        &self.0
+    }
+
+    /// `bounds` are those of the element's first copy.
+    #[inline(always)]
+    pub fn add_copies(&mut self, element: &Element, bounds: Bounds) {
+        match &element.repetition {
+            None => self.add(bounds),
+            Some(repetition) => self.add_repeated(repetition, bounds),
+        }
+    }
+
+    fn add_repeated(&mut self, repetition: &Repetition, bounds: Bounds) {
+        let offsets = (repetition.outermost()).map(|offset| offset.map(|length| length as f64));
+        // The outermost copies of a list, or of a grid of up to two by two, are all its copies.
+        match repetition {
+            Repetition::Grid { counts, .. } if counts.iter().any(|&count| count > 2) => {
+                self.add(bounds.swept(&Bounds::around(offsets)));
+            }
+            _ => offsets.for_each(|offset| self.add(bounds.swept(&Bounds::at(offset)))),
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, bounds: Bounds) {
+        if !self.0.iter().any(|cluster| cluster.holds(&bounds)) {
+            self.insert(bounds);
+        }
+    }
+
+    fn insert(&mut self, mut bounds: Bounds) {
+        while let Some(index) = self.0.iter().position(|cluster| cluster.meets(&bounds)) {
+            bounds = bounds.with(&self.0.swap_remove(index));
+        }
+        // The last to grow is the likeliest to hold the next shape.
+        self.0.insert(0, bounds);
+        if self.0.len() > MOST_CLUSTERS {
+            let [first, second] = self.nearest_pair();
+            let joined = self.0.swap_remove(second).with(&self.0.swap_remove(first));
+            self.insert(joined);
+        }
+    }
+
+    /// In ascending order.
+    fn nearest_pair(&self) -> [usize; 2] {
+        let gap = |&[first, second]: &[usize; 2]| {
+            let (a, b) = (&self.0[first], &self.0[second]);
+            let along = |axis: usize| (a.min[axis] - b.max[axis]).max(b.min[axis] - a.max[axis]);
+            along(0).max(along(1))
+        };
+        let pairs =
+            (1..self.0.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
+        let gaps = pairs.map(|pair| (gap(&pair), pair));
+        let nearest = gaps.min_by(|a, b| a.0.total_cmp(&b.0));
+        nearest.map_or([0, 1], |(_, pair)| pair)
+    }
+}

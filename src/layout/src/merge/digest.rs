@@ -1,0 +1,184 @@
+//! A hash of what an element draws, however it is stored.
+//!
+//! A cell's hash is the sum of its elements', so their order does not matter. Sums of known hashes
+//! can be made to collide, so each run draws a key of its own.
+
+use crate::element::{Element, Ends, Kind};
+use crate::limits;
+use crate::property::{Properties, Value};
+use crate::repetition::{Offset, Repetition};
+use crate::unit::Unit;
+use dicegrid_model::Layer;
+use siphasher::sip128::{Hasher128, SipHasher13};
+use std::hash::{BuildHasher, Hash, RandomState};
+use std::num::Wrapping;
+
+pub type Digest = Wrapping<u128>;
+
+#[derive(Clone, Copy)]
+pub struct Key(SipHasher13);
+
+impl Key {
+    pub fn random() -> Self {
+        let [first, second] = [0, 1].map(|part| RandomState::new().hash_one(part));
+        Self(SipHasher13::new_with_keys(first, second))
+    }
+
+    pub fn digest(self, value: impl Hash) -> Digest {
+        self.with(value).finish()
+    }
+
+    /// Each counts by itself, since tools order them as they like.
+    pub fn of_properties(self, properties: &Properties) -> Digest {
+        let of_values = |key: Self, value: &Value| match value {
+            Value::Real(real) => key.with((0u8, real.to_bits())),
+            Value::Unsigned(number) => key.with((1u8, i128::from(*number))),
+            Value::Signed(number) => key.with((1u8, i128::from(*number))),
+            Value::Text(_, text) => key.with((2u8, text)),
+        };
+        let each = properties.iter().map(|property| {
+            let named = self.with(&property.name);
+            property.values.iter().fold(named, of_values).finish()
+        });
+        each.sum()
+    }
+
+    #[inline]
+    fn with(mut self, value: impl Hash) -> Self {
+        value.hash(&mut self.0);
+        self
+    }
+
+    #[inline]
+    fn finish(self) -> Digest {
+        Wrapping(self.0.finish128().as_u128())
+    }
+}
+
+/// Hashes the elements of one file.
+pub struct Digester {
+    key: Key,
+    femtometres: i64,
+    copies_left: u64,
+    /// Those of an element, in their plainest form.
+    points: Vec<[i32; 2]>,
+}
+
+impl Digester {
+    pub fn new(key: Key, unit: Unit) -> Self {
+        Self {
+            key,
+            femtometres: unit.femtometres(),
+            copies_left: limits::ALL_COPIES_COMPARED,
+            points: Vec::new(),
+        }
+    }
+
+    /// `layer` is the mask's. Of a placement, it leaves out which cell is placed.
+    pub fn of(&mut self, element: &Element, layer: Layer) -> Digest {
+        let pitches = (element.kind == Kind::Array).then(|| element.whole_pitches());
+        let repetition = match pitches.flatten() {
+            Some(steps) => Repetition::grid(element.repeats.map(u64::from), steps),
+            None => element.repetition.clone(),
+        };
+        self.points.clone_from(&element.points);
+        let mut key = match element.kind {
+            Kind::Polygon => self.polygon().with(layer),
+            Kind::Path => self.path(element).with(layer),
+            Kind::Label | Kind::Node => self.key.with((b'T', layer, &element.name)),
+            Kind::Array if pitches == Some(None) => self.placement(element).with(element.repeats),
+            Kind::Reference | Kind::Array => {
+                self.points.truncate(1);
+                self.placement(element)
+            }
+        };
+        if element.properties.weight() > 0 {
+            key = key.with(self.key.of_properties(&element.properties));
+        }
+        let first = self.points.first().map_or([0; 2], |at| at.map(i64::from));
+        key = key.with(self.points.len());
+        for point in self.points.iter().skip(1) {
+            key = self.with_lengths(key, [0, 1].map(|axis| i64::from(point[axis]) - first[axis]));
+        }
+        self.of_copies(key, first, repetition)
+    }
+
+    fn of_copies(&mut self, key: Key, first: Offset, repetition: Option<Repetition>) -> Digest {
+        let Some(repetition) = repetition else {
+            return self.with_lengths(key, first).finish();
+        };
+        let copies = repetition.copies();
+        if copies > limits::COPIES_COMPARED.min(self.copies_left) {
+            let key = self.with_lengths(key, first).with(repetition.counts());
+            let strides = repetition.strides().iter();
+            return (strides.fold(key, |key, &stride| self.with_lengths(key, stride))).finish();
+        }
+        self.copies_left -= copies;
+        let of_copy = |offset: Offset| {
+            let at = [0, 1].map(|axis| first[axis].wrapping_add(offset[axis]));
+            self.with_lengths(key, at).finish()
+        };
+        repetition.offsets().map(of_copy).sum()
+    }
+
+    /// They wrap only kilometres from the origin, where no mask reaches.
+    #[inline]
+    fn with_lengths(&self, key: Key, lengths: [i64; 2]) -> Key {
+        let [x, y] = lengths.map(|length| length.wrapping_mul(self.femtometres));
+        key.with(x).with(y)
+    }
+
+    /// It starts at its least point, and goes on to the lesser neighbour.
+    fn polygon(&mut self) -> Key {
+        let points = &mut self.points;
+        let least = (0..points.len()).min_by_key(|&index| points[index]);
+        points.rotate_left(least.unwrap_or(0));
+        points.extend(points.first().copied());
+        straighten(points);
+        if points.get(1) > points.iter().rev().nth(1) {
+            points.reverse();
+        }
+        points.pop();
+        self.key.with(b'P')
+    }
+
+    /// It starts at its lesser end.
+    fn path(&mut self, path: &Element) -> Key {
+        let mut extensions = path.doubled_extensions();
+        straighten(&mut self.points);
+        if self.points.first() > self.points.last() {
+            self.points.reverse();
+            extensions.reverse();
+        }
+        let key = self.key.with((b'W', path.ends == Ends::Round));
+        self.with_lengths(self.with_lengths(key, extensions), [path.width.into(), 0])
+    }
+
+    fn placement(&self, Element { transform, .. }: &Element) -> Key {
+        let degrees = match transform.quarter_turns() {
+            Some(quarters) => 90.0 * quarters as f64,
+            None => transform.degrees.rem_euclid(360.0),
+        };
+        let reals = [degrees, transform.magnification].map(f64::to_bits);
+        self.key.with((b'R', transform.mirrored, reals))
+    }
+}
+
+/// Drops each point that repeats the last, or lies on the straight way between its neighbours.
+fn straighten(points: &mut Vec<[i32; 2]>) {
+    points.dedup();
+    let mut kept = points.len().min(1);
+    for index in 1..points.len() {
+        let next = points[index];
+        if let Some(&[before, last]) = points[..kept].last_chunk() {
+            let step = |from: [i32; 2], to: [i32; 2]| {
+                [0, 1].map(|axis| i128::from(to[axis]) - i128::from(from[axis]))
+            };
+            let ([a, b], [c, d]) = (step(before, last), step(last, next));
+            kept -= usize::from(a * d == b * c && a * c + b * d > 0);
+        }
+        points[kept] = next;
+        kept += 1;
+    }
+    points.truncate(kept);
+}

@@ -1,0 +1,79 @@
+//! What a mask needs from the customers' files, and whether their black boxes agree.
+
+use super::digest::Digest;
+use crate::format::FileFormat;
+use crate::layouts::Layouts;
+use crate::measure::Contents;
+use dicegrid_model::{Fault, Layout, MaskRules};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+pub struct Needs<'a> {
+    pub layouts: &'a Layouts,
+    /// By file, the cells that are placed from outside it.
+    pub tops: BTreeMap<&'a str, BTreeSet<&'a str>>,
+    /// Those and all cells under them, by file and name.
+    pub cells: BTreeMap<&'a str, BTreeMap<&'a str, &'a Contents>>,
+    /// The files whose cells replace others.
+    stock: BTreeSet<&'a str>,
+}
+
+impl<'a> Needs<'a> {
+    pub fn of<'l>(placed: impl Iterator<Item = &'l Layout>, layouts: &'a Layouts) -> Self {
+        let mut needs = Self {
+            layouts,
+            tops: BTreeMap::new(),
+            cells: BTreeMap::new(),
+            stock: BTreeSet::new(),
+        };
+        for (key, design) in layouts.designs_for(placed) {
+            needs.tops.entry(&key.file).or_default().insert(&key.cell);
+            let of_file = needs.cells.entry(&key.file).or_default();
+            for (name, contents) in &design.cells {
+                of_file.insert(name, contents);
+            }
+            (needs.stock).extend(design.replaced().map(|(_, file)| file.as_str()));
+        }
+        needs
+    }
+
+    /// All the files. The foundry's libraries come first, so that their cells keep their names.
+    pub fn libraries_first(&self) -> impl Iterator<Item = &'a str> {
+        let others = self.cells.keys().filter(|&file| !self.stock.contains(file));
+        self.stock.iter().chain(others).copied()
+    }
+
+    pub fn digest(&self, file: &str, cell: &str) -> Option<Digest> {
+        self.layouts.digests.get(file)?.get(cell).copied()
+    }
+
+    /// A black box keeps its name, so all files that use it must mean the same shapes by it.
+    pub fn conflicts(&self, rules: &MaskRules, formats: &[FileFormat]) -> Vec<Fault> {
+        let name_of = |file: &str| &self.layouts.libraries[file].source.name;
+        let mut owners = HashMap::new();
+        let mut faults = Vec::new();
+        for file in self.libraries_first() {
+            let cells = self.cells[file].iter();
+            let own = cells.filter(|(_, contents)| !matches!(contents, Contents::Replaced(_)));
+            for (&name, _) in own.filter(|(name, _)| rules.is_black_box(name)) {
+                let owner = *owners.entry(name).or_insert(file);
+                let cause = match formats.iter().find(|format| !format.takes_name(name)) {
+                    Some(format) => {
+                        let format = format.name();
+                        format!("a name in {format} is printable ASCII without spaces")
+                    }
+                    None if owner == file || self.are_alike(name, [owner, file]) => continue,
+                    None => format!("{} draws it differently", name_of(owner)),
+                };
+                let message = format!("the black box `{name}` cannot be renamed, but {cause}");
+                faults.push(Fault::new(name_of(file), message));
+            }
+        }
+        faults
+    }
+
+    fn are_alike(&self, black_box: &str, files: [&str; 2]) -> bool {
+        let is_drawn = files.map(|file| *self.cells[file][black_box] == Contents::Drawn);
+        let [first, second] = files.map(|file| self.digest(file, black_box));
+        is_drawn == [false; 2] || (is_drawn == [true; 2] && first.is_some() && first == second)
+    }
+}

@@ -1,0 +1,174 @@
+//! Finds the cells that several files have under one name, and that may draw the same.
+
+use super::digest::{Digest, Digester, Key};
+use crate::format;
+use crate::layouts::Layouts;
+use crate::measure::cell::Cell;
+use crate::measure::{Contents, Library};
+use crate::reader::Event;
+use crate::source::Watch;
+use dicegrid_model::{MaskRules, Result};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// By cell. Cells of one name are alike if these are equal, and a cell without one is like no other.
+pub type Digests = HashMap<String, Digest>;
+
+impl Layouts {
+    /// Reads those cells again whose signatures do not tell them apart.
+    pub fn compare_cells(&mut self, rules: &MaskRules, watch: Watch) -> Result<()> {
+        let key = Key::random();
+        let digests = |(file, cells): (&str, BTreeSet<usize>)| {
+            let comparison = Comparison::read(&self.libraries[file], &cells, rules, key, watch)?;
+            Ok((file.to_owned(), comparison.digests(&cells)))
+        };
+        let candidates = Vec::from_iter(self.candidates(rules));
+        let candidates = candidates.into_par_iter().with_max_len(1);
+        self.digests = candidates.map(digests).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    /// By file, as indices into its cells.
+    fn candidates(&self, rules: &MaskRules) -> BTreeMap<&str, BTreeSet<usize>> {
+        let mut holders: HashMap<_, BTreeSet<(&str, usize)>> = HashMap::new();
+        for (key, design) in &self.designs {
+            let library = &self.libraries[&key.file];
+            for name in design.cells.keys() {
+                let index = library.by_name[name];
+                let cell = &library.cells[index];
+                // The names of the cells in a black box do not count, but are in its signature.
+                let signature = Some(cell.signature).filter(|_| !rules.is_black_box(name));
+                if matches!(cell.contents, Contents::Drawn | Contents::Empty) {
+                    let files = holders.entry((name, signature)).or_default();
+                    files.insert((&key.file, index));
+                }
+            }
+        }
+        let mut candidates: BTreeMap<&str, BTreeSet<usize>> = BTreeMap::new();
+        let mut open = Vec::from_iter(
+            holders
+                .into_values()
+                .filter(|files| files.len() > 1)
+                .flatten(),
+        );
+        while let Some((file, index)) = open.pop() {
+            if candidates.entry(file).or_default().insert(index) {
+                let children = &self.libraries[file].cells[index].children;
+                open.extend(children.iter().map(|child| (file, child.cell)));
+            }
+        }
+        candidates
+    }
+}
+
+/// What a cell holds by itself.
+#[derive(Default)]
+struct Own {
+    shapes: Digest,
+    /// By the index of the cell that is placed.
+    placements: BTreeMap<usize, Digest>,
+}
+
+/// A cell with all that lies under it.
+#[derive(Clone, Copy)]
+struct Whole {
+    /// Only what is drawn, which is all that the foundry sees of a black box.
+    drawing: Digest,
+    /// With the names of the cells in it, so that no customer's names are lost.
+    named: Digest,
+}
+
+struct Comparison<'a> {
+    library: &'a Library,
+    rules: &'a MaskRules,
+    key: Key,
+    own: HashMap<usize, Own>,
+    wholes: HashMap<usize, Whole>,
+}
+
+impl<'a> Comparison<'a> {
+    /// It stops after the last of the cells. Copying will notice if the file has changed.
+    fn read(
+        library: &'a Library,
+        cells: &BTreeSet<usize>,
+        rules: &'a MaskRules,
+        key: Key,
+        watch: Watch,
+    ) -> Result<Self> {
+        let mut unread = cells.clone();
+        unread.retain(|&index| library.cells[index].contents == Contents::Drawn);
+        let mut own: HashMap<usize, Own> = HashMap::new();
+        let mut digester = Digester::new(key, library.unit);
+        let mut reader = format::open(&library.source, watch)?;
+        while !unread.is_empty()
+            && let Event::Cell(name) = reader.event()?
+        {
+            let index = library.by_name.get(name).copied();
+            let Some(index) = index.filter(|index| unread.remove(index)) else {
+                reader.skip_cell(index.map(|index| &library.cells[index].verdict))?;
+                continue;
+            };
+            let own = own.entry(index).or_default();
+            while let Event::Element(element) = reader.event()? {
+                if element.is_placement() {
+                    let placed = library.by_name.get(&element.name).copied();
+                    let sum = own.placements.entry(placed.unwrap_or(index)).or_default();
+                    *sum += digester.of(element, element.layer);
+                } else if let Some(layer) = library.layer_changes.apply(element.layer) {
+                    own.shapes += digester.of(element, layer);
+                }
+            }
+        }
+        Ok(Self {
+            library,
+            rules,
+            key,
+            own,
+            wholes: HashMap::new(),
+        })
+    }
+
+    fn digests(mut self, cells: &BTreeSet<usize>) -> Digests {
+        let digest = |&index: &usize| {
+            let name = self.library.cells[index].name.clone();
+            let whole = self.whole(index);
+            match self.rules.is_black_box(&name) {
+                true => (name, whole.drawing),
+                false => (name, whole.named),
+            }
+        };
+        cells.iter().map(digest).collect()
+    }
+
+    fn whole(&mut self, index: usize) -> Whole {
+        if let Some(&whole) = self.wholes.get(&index) {
+            return whole;
+        }
+        let cells = &self.library.cells;
+        let own = self.own.remove(&index).unwrap_or_default();
+        let properties = self.key.of_properties(&cells[index].verdict.properties);
+        let mut whole = Whole {
+            drawing: own.shapes,
+            named: own.shapes + properties,
+        };
+        for (child, placements) in own.placements {
+            let name = &cells[child].name;
+            let inner = self.whole(child);
+            if self.is_known_by_name(&cells[child]) {
+                let placed = self.key.digest((placements, name));
+                whole.drawing += placed;
+                whole.named += placed;
+            } else {
+                whole.drawing += self.key.digest((placements, inner.drawing));
+                whole.named += self.key.digest((placements, name, inner.named));
+            }
+        }
+        self.wholes.insert(index, whole);
+        whole
+    }
+
+    /// Such a cell is one and the same in all files, or is filled in by its name.
+    fn is_known_by_name(&self, cell: &Cell) -> bool {
+        cell.contents != Contents::Drawn || self.rules.is_black_box(&cell.name)
+    }
+}

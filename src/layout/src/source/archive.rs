@@ -1,0 +1,212 @@
+//! zip and tar. An archive stands for the one layout in it. Nothing is ever written to the disk,
+//! so the names of its members are only text.
+
+use super::compression::{self, Bounded};
+use super::pipe::{Pipe, Tally, damage, refusal};
+use super::signs;
+use super::{Watch, naming, text_of};
+use crate::limits;
+use dicegrid_model::{grouped, listed};
+use flate2::{CrcReader, read::DeflateDecoder};
+use std::io::{self, Read, Seek};
+use std::rc::Rc;
+use zip::{CompressionMethod, ZipArchive};
+
+/// Of a member's name, no more is kept.
+const NAME_BYTES: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Archive {
+    Zip,
+    Tar,
+}
+
+impl Archive {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
+            _ if signs::is_layout(start) => None,
+            _ => (start.get(257..262)? == b"ustar").then_some(Self::Tar),
+        }
+    }
+}
+
+/// An archive's files, by what they look like.
+#[derive(Debug, Default)]
+pub struct Listing {
+    layouts: Vec<Member>,
+    pub others: Vec<String>,
+    has_archives: bool,
+}
+
+#[derive(Debug)]
+pub struct Member {
+    name: String,
+    /// Where its bytes lie in the archive.
+    offset: u64,
+    length: u64,
+    storage: Storage,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Storage {
+    Tar,
+    Zip {
+        is_deflated: bool,
+        crc: u32,
+    },
+    /// With the reason.
+    Unreadable(&'static str),
+}
+
+impl Listing {
+    pub fn of_tar(pipe: Pipe, tally: &Rc<Tally>) -> io::Result<Self> {
+        let damaged = |error| damage("tar archive", error);
+        let mut listing = Self::default();
+        for entry in tar::Archive::new(pipe).entries().map_err(damaged)? {
+            let entry = entry.map_err(damaged)?;
+            let kind = entry.header().entry_type();
+            if kind.is_dir() || kind.is_pax_global_extensions() {
+                continue;
+            }
+            let member = Member {
+                name: text_of(&entry.path_bytes()),
+                offset: entry.raw_file_position(),
+                length: entry.size(),
+                storage: match kind.is_gnu_sparse() {
+                    true => Storage::Unreadable("is stored as a sparse file"),
+                    false => Storage::Tar,
+                },
+            };
+            // A link only points at a file that the archive has, or lacks, by itself.
+            let is_link = kind.is_symlink() || kind.is_hard_link();
+            let is_layout = !is_link && member.is_layout(entry, tally);
+            listing.add(member, is_layout)?;
+        }
+        Ok(listing)
+    }
+
+    pub fn of_zip(file: impl Read + Seek, watch: Watch) -> io::Result<Self> {
+        let damaged = |error: zip::result::ZipError| damage("zip archive", error.into());
+        let mut archive = ZipArchive::new(io::BufReader::new(file)).map_err(damaged)?;
+        let mut listing = Self::default();
+        for index in 0..archive.len() {
+            let file = archive.by_index_raw(index).map_err(damaged)?;
+            if file.is_dir() {
+                continue;
+            }
+            let zipped = |is_deflated| Storage::Zip {
+                is_deflated,
+                crc: file.crc32(),
+            };
+            let member = Member {
+                name: text_of(file.name_raw()),
+                offset: file.data_start().unwrap_or_default(),
+                length: file.compressed_size(),
+                storage: match file.compression() {
+                    _ if file.encrypted() => Storage::Unreadable("is encrypted"),
+                    CompressionMethod::Stored => zipped(false),
+                    CompressionMethod::Deflated => zipped(true),
+                    _ => Storage::Unreadable("is packed by another method than Deflate"),
+                },
+            };
+            watch(0).map_err(io::Error::other)?;
+            let is_layout = !file.is_symlink() && member.is_layout(file, &Rc::default());
+            listing.add(member, is_layout)?;
+        }
+        Ok(listing)
+    }
+
+    fn add(&mut self, mut member: Member, is_layout: bool) -> io::Result<()> {
+        if self.layouts.len() + self.others.len() >= limits::MEMBERS {
+            let most = grouped(limits::MEMBERS);
+            return Err(refusal(format!("the archive has over {most} files")));
+        }
+        if naming::is_resource_fork(&member.name) {
+            return Ok(());
+        }
+        self.has_archives |= naming::is_archive(&member.name);
+        (member.name).truncate(member.name.floor_char_boundary(NAME_BYTES));
+        match is_layout {
+            true => self.layouts.push(member),
+            false => self.others.push(member.name),
+        }
+        Ok(())
+    }
+
+    /// An archive inside may hide one.
+    pub fn has_layouts(&self) -> bool {
+        !self.layouts.is_empty() || self.has_archives
+    }
+
+    /// An error is a cause, which the caller places.
+    pub fn only_layout(&self) -> Result<&Member, String> {
+        let quoted = |name: &String| format!("`{name}`");
+        match self.layouts.as_slice() {
+            [only] => Ok(only),
+            [] if self.others.is_empty() => Err("the archive is empty".into()),
+            [] => Err(format!(
+                "the archive holds no layout, only {}; an archive inside another must be unpacked \
+                 first",
+                listed(self.others.iter().map(quoted))
+            )),
+            several => Err(format!(
+                "the archive holds {} layouts: {}; unpack it, or send each by itself",
+                several.len(),
+                listed(several.iter().map(|member| quoted(&member.name)))
+            )),
+        }
+    }
+}
+
+impl Member {
+    /// One that has a layout's name counts even if it cannot be read, so that it fails the run.
+    fn is_layout(&self, stored: impl Read, tally: &Rc<Tally>) -> bool {
+        let starts_as_layout = || {
+            let pipe = Pipe::new(stored).and_then(|stored| self.unpack(stored, tally));
+            pipe.is_ok_and(|pipe| signs::is_layout(pipe.start()))
+        };
+        !naming::is_backup(&self.name) && (naming::is_layout(&self.name) || starts_as_layout())
+    }
+
+    /// Takes the archive from its start.
+    pub fn open<'a>(&self, mut archive: Pipe<'a>, tally: &Rc<Tally>) -> io::Result<Pipe<'a>> {
+        io::copy(&mut archive.by_ref().take(self.offset), &mut io::sink())?;
+        self.unpack(archive.through(|rest| rest.take(self.length))?, tally)
+    }
+
+    fn unpack<'a>(&self, stored: Pipe<'a>, tally: &Rc<Tally>) -> io::Result<Pipe<'a>> {
+        let file = match self.storage {
+            Storage::Tar => stored,
+            Storage::Zip { is_deflated, crc } => {
+                let inflate = |packed| Bounded::new("zip", DeflateDecoder::new(packed), tally);
+                let file = match is_deflated {
+                    true => stored.through(inflate)?,
+                    false => stored,
+                };
+                file.through(|file| Verified(CrcReader::new(file), crc))?
+            }
+            Storage::Unreadable(reason) => {
+                let name = &self.name;
+                return Err(refusal(format!(
+                    "`{name}` {reason}; unpack the archive first"
+                )));
+            }
+        };
+        compression::unpack(file, tally)
+    }
+}
+
+/// Bytes that must have this CRC at their end.
+struct Verified<R>(CrcReader<R>, u32);
+
+impl<R: Read> Read for Verified<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(buffer)? {
+            0 if !buffer.is_empty() && self.0.crc().sum() != self.1 => Err(refusal(
+                "the zip archive is damaged: the layout's checksum is wrong",
+            )),
+            count => Ok(count),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What a file's name says about it. Only its content tells its format.
+
+/// Formats that dicegrid does not read are among them, since such a file is meant as a layout too.
+const LAYOUTS: [&str; 7] = ["gds", "gds2", "gdsii", "oas", "oasis", "cif", "dxf"];
+const ARCHIVES: [&str; 8] = ["zip", "tar", "tgz", "tbz2", "txz", "tzst", "7z", "rar"];
+const COMPRESSIONS: [&str; 7] = ["gz", "gzip", "br", "xz", "bz2", "zst", "z"];
+const BACKUPS: [&str; 3] = ["bak", "old", "orig"];
+
+/// The name without its last extension, if that is one of these.
+fn without<'a>(name: &'a str, extensions: &[&str]) -> Option<&'a str> {
+    let (stem, found) = name.rsplit_once('.')?;
+    let is_found = |extension: &&str| found.eq_ignore_ascii_case(extension);
+    (!stem.is_empty() && extensions.iter().any(is_found)).then_some(stem)
+}
+
+/// The name without the extensions that packing has added.
+fn unwrapped(mut name: &str) -> &str {
+    while let Some(inner) = without(name, &COMPRESSIONS).or(without(name, &ARCHIVES)) {
+        name = inner;
+    }
+    name
+}
+
+pub fn is_layout(name: &str) -> bool {
+    without(unwrapped(name), &LAYOUTS).is_some()
+}
+
+pub fn is_archive(name: &str) -> bool {
+    let uncompressed = without(name, &COMPRESSIONS).unwrap_or(name);
+    without(uncompressed, &ARCHIVES).is_some()
+}
+
+/// Whether it is packed, and its name does not tell what is inside.
+pub fn hides_its_content(name: &str) -> bool {
+    let inner = unwrapped(name);
+    let is_word = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let has_extension = inner.rsplit_once('.').is_some_and(|(_, end)| is_word(end));
+    is_archive(name) || (inner != name && !has_extension)
+}
+
+pub fn is_backup(name: &str) -> bool {
+    let name = unwrapped(name);
+    name.ends_with('~') || without(name, &BACKUPS).is_some()
+}
+
+/// macOS leaves a `._` file beside each one that it copies.
+pub fn is_resource_fork(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or(path);
+    name.starts_with("._")
+}
+
+/// What a die is called after its file.
+pub fn stem(name: &str) -> &str {
+    let inner = unwrapped(name);
+    match without(inner, &LAYOUTS) {
+        Some(stem) => stem,
+        // In `pll_v1.2.zip`, what follows the first dot is no extension.
+        None if is_archive(name) => inner,
+        None => inner.rsplit_once('.').map_or(inner, |(stem, _)| stem),
+    }
+}

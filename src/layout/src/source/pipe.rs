@@ -1,0 +1,149 @@
+//! Bytes on their way through the layers of a file.
+//!
+//! Other people's decoders pass on `io::Error` alone, so our own errors travel inside one.
+
+use super::Watch;
+use dicegrid_model::Error;
+use flate2::Crc;
+use std::cell::{Cell, RefCell};
+use std::io::{self, Read};
+use std::rc::Rc;
+
+/// Enough to tell every format but Brotli.
+const START: usize = 512;
+
+/// Of a file as it is stored. It tells whether that changed between two readings.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Fingerprint {
+    bytes: u64,
+    crc: u32,
+}
+
+/// What has been read of a file as it is stored.
+#[derive(Default)]
+pub struct Tally {
+    bytes: Cell<u64>,
+    crc: RefCell<Crc>,
+}
+
+impl Tally {
+    pub fn bytes(&self) -> u64 {
+        self.bytes.get()
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint {
+            bytes: self.bytes(),
+            crc: self.crc.borrow().sum(),
+        }
+    }
+}
+
+struct Tallied<'a, R> {
+    bytes: R,
+    tally: Rc<Tally>,
+    watch: Watch<'a>,
+}
+
+impl<R: Read> Read for Tallied<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer)?;
+        self.tally.bytes.update(|bytes| bytes + count as u64);
+        self.tally.crc.borrow_mut().update(&buffer[..count]);
+        (self.watch)(count as u64).map_err(io::Error::other)?;
+        Ok(count)
+    }
+}
+
+/// One layer's bytes, whose start can be looked at before they are read.
+pub struct Pipe<'a> {
+    start: Vec<u8>,
+    /// How much of the start has been read.
+    given: usize,
+    rest: Box<dyn Read + 'a>,
+    /// The layer that this one is unpacked from.
+    outer: Option<Feed<'a>>,
+}
+
+/// A pipe that a decoder reads from, and that is drained after it.
+#[derive(Clone)]
+pub struct Feed<'a>(Rc<RefCell<Pipe<'a>>>);
+
+impl Read for Feed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.borrow_mut().read(buffer)
+    }
+}
+
+impl<'a> Pipe<'a> {
+    pub fn new(bytes: impl Read + 'a) -> io::Result<Self> {
+        let mut pipe = Self {
+            start: Vec::new(),
+            given: 0,
+            rest: Box::new(bytes),
+            outer: None,
+        };
+        pipe.look_ahead(START)?;
+        Ok(pipe)
+    }
+
+    pub fn tallied(bytes: impl Read + 'a, tally: &Rc<Tally>, watch: Watch<'a>) -> io::Result<Self> {
+        Self::new(Tallied {
+            bytes,
+            tally: tally.clone(),
+            watch,
+        })
+    }
+
+    /// The layer that `decoder` finds in this one.
+    pub fn through<R: Read + 'a>(self, decoder: impl FnOnce(Feed<'a>) -> R) -> io::Result<Self> {
+        let feed = Feed(Rc::new(RefCell::new(self)));
+        let inner = Self::new(decoder(feed.clone()))?;
+        Ok(Self {
+            outer: Some(feed),
+            ..inner
+        })
+    }
+
+    pub fn start(&self) -> &[u8] {
+        &self.start
+    }
+
+    /// Makes the start this long, if there are so many bytes. It must be called before `read`.
+    pub fn look_ahead(&mut self, length: usize) -> io::Result<()> {
+        let lacking = length.saturating_sub(self.start.len()) as u64;
+        let mut more = self.rest.by_ref().take(lacking);
+        more.read_to_end(&mut self.start).map(drop)
+    }
+
+    /// Reads all outer layers to their ends, so that their checksums and the fingerprint are whole.
+    pub fn drain(&mut self) -> io::Result<()> {
+        io::copy(self, &mut io::sink())?;
+        (self.outer.iter()).try_for_each(|outer| outer.0.borrow_mut().drain())
+    }
+}
+
+impl Read for Pipe<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.given == self.start.len() {
+            return self.rest.read(buffer);
+        }
+        let count = (&self.start[self.given..]).read(buffer)?;
+        self.given += count;
+        Ok(count)
+    }
+}
+
+/// A cause that the source places.
+pub fn refusal(cause: impl Into<String>) -> io::Error {
+    io::Error::other(Error::input("", cause))
+}
+
+/// Blames a decoder's own error on its data, and lets those of outer layers pass.
+pub fn damage(what: &str, error: io::Error) -> io::Error {
+    let is_ours = error.get_ref().is_some_and(|inner| inner.is::<Error>());
+    match is_ours || error.raw_os_error().is_some() {
+        true => error,
+        false => refusal(format!("the {what} is truncated or damaged: {error}")),
+    }
+}

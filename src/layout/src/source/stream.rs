@@ -1,0 +1,59 @@
+//! A layout's own bytes, as the formats read them.
+
+use super::pipe::{Fingerprint, Pipe, Tally};
+use super::{Source, Watch, archive::Archive, compression};
+use dicegrid_model::Result;
+use std::{io::Read, rc::Rc};
+
+pub(crate) struct Stream<'a> {
+    pub source: &'a Source,
+    pub watch: Watch<'a>,
+    pipe: Pipe<'a>,
+    tally: Rc<Tally>,
+}
+
+impl<'a> Stream<'a> {
+    pub(super) fn new(
+        source: &'a Source,
+        pipe: Pipe<'a>,
+        tally: Rc<Tally>,
+        watch: Watch<'a>,
+    ) -> Self {
+        Self {
+            source,
+            watch,
+            pipe,
+            tally,
+        }
+    }
+
+    /// The first bytes, which are enough to tell the format.
+    pub fn start(&self) -> &[u8] {
+        self.pipe.start()
+    }
+
+    /// Why it is still packed, if it is.
+    pub fn packing_left(&self) -> Option<String> {
+        if let Some(method) = compression::unsupported(self.start()) {
+            return Some(format!(
+                "it is packed with {method}, which dicegrid does not read; unpack it, or pack it \
+                 with gzip, zip, tar or Brotli"
+            ));
+        }
+        let is_packed = Archive::of(self.start()).is_some() || compression::is_gzip(self.start());
+        is_packed.then(|| "it is packed several times over; unpack it first".into())
+    }
+
+    pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let count = match self.pipe.read(buffer) {
+            Ok(0) if !buffer.is_empty() => self.pipe.drain().map(|()| 0),
+            other => other,
+        };
+        count.map_err(|error| self.source.failure(error))
+    }
+
+    /// It is whole once `read` has given 0.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.tally.fingerprint()
+    }
+}
