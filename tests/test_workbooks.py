@@ -58,7 +58,7 @@ class Ods:
             self.add_style(name, "table-cell", datastylename=f"{name}-number")
         self.add_style("gone", "table-cell", style.TextProperties(textlinethroughstyle="solid"))
         self.add_style("struck", "table-cell", parentstylename="gone")
-        self.add_style("span", "text", style.TextProperties(textlinethroughstyle="solid"))
+        self.add_style("span", "text", style.TextProperties(textlinethroughtype="single"))
         self.add_style("hidden", "table", style.TableProperties(display="false"))
 
     def add_style(self, name, family, *properties, **attributes):
@@ -169,6 +169,14 @@ def test_a_damaged_workbook_never_crashes_the_reader(workbook):
             damaged[rng.randrange(4, min(len(whole), 2_200))] = rng.randrange(256)
         path.write_bytes(damaged)
         assert subprocess.run([BINARY, "inspect", path], capture_output=True).returncode in (0, 2)
+
+
+def test_a_formula_may_give_empty_text(tmp_path):
+    book = Ods()
+    book.sheet("Dies", [HEADER, ["a", 1, 1, "="]])
+    book.book.spreadsheet.getElementsByType(table.TableRow)[1].childNodes[3].addElement(text.P())
+    book.save(tmp_path / "dies.ods")
+    assert dies(tmp_path / "dies.ods") == [("a", 1_000_000, 1_000_000, 1)]
 
 
 def test_repeated_cells_are_counted_against_the_limit(tmp_path):

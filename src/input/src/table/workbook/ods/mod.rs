@@ -207,7 +207,7 @@ impl Page {
             Some(Value::Text(text)) if text.is_empty() => Value::Text(shown.into()),
             Some(value) => value,
             None if !shown.is_empty() => Value::Text(shown.into()),
-            None if cell.is_formula => NEVER_CALCULATED,
+            None if cell.is_formula && cell.text.is_missing() => NEVER_CALCULATED,
             None => return,
         };
         self.row.cells.push(Repeated {

@@ -20,9 +20,7 @@ impl Paragraphs {
     pub fn take(&mut self, node: &Node) {
         match node {
             Node::Open("p" | "h", _) => {
-                if !self.runs.is_empty() {
-                    self.add("\n");
-                }
+                self.add(if self.runs.is_empty() { "" } else { "\n" });
                 self.is_in_paragraph = true;
             }
             Node::Close("p" | "h") => self.is_in_paragraph = false,
@@ -48,13 +46,18 @@ impl Paragraphs {
         }
     }
 
+    /// Whether it has not even an empty paragraph.
+    pub fn is_missing(&self) -> bool {
+        self.runs.is_empty()
+    }
+
     pub fn plain(&self) -> String {
         self.runs.iter().map(|(_, text)| text.as_str()).collect()
     }
 
     /// `font` is the cell's.
     pub fn mar(&self, font: Font, styles: &Styles) -> Option<Mar> {
-        if self.runs.is_empty() {
+        if self.runs.iter().all(|(_, text)| text.is_empty()) {
             return font.is_struck.then_some(Mar::Struck);
         }
         let font_of =

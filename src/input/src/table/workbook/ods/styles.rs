@@ -124,8 +124,10 @@ impl Style {
     fn take(&mut self, element: &str, tag: &BytesStart) {
         match element {
             "text-properties" => {
-                let line = attribute(tag, "text-line-through-style");
-                self.is_struck = line.map(|line| line != "none");
+                // LibreOffice may state either alone.
+                let lines = ["text-line-through-style", "text-line-through-type"];
+                let lines = lines.iter().filter_map(|name| attribute(tag, name));
+                self.is_struck = lines.map(|line| line != "none").max();
                 let position = attribute(tag, "text-position");
                 self.is_raised = position.map(|position| !position.starts_with("0%"));
             }
