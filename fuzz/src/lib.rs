@@ -1,6 +1,8 @@
 //! What the fuzz targets demand of any bytes.
 
-use dicegrid_layout::{Brief, Design, Emit, Libraries, Library, Role, Rounding, Selection, Source, Unit, oasis};
+use dicegrid_layout::{
+    Brief, Design, Emit, Libraries, Library, Role, Rounding, Selection, Source, Unit, oasis,
+};
 use dicegrid_model::{Error, Layer, MaskRules, Result};
 
 /// HEADER and UNITS for a unit of 1 nm, and ENDLIB.
@@ -52,12 +54,9 @@ fn read(bytes: &[u8]) -> Result<Library> {
     let brief = Brief {
         rules: &rules(),
         rounding: &Rounding::default(),
-        role: Role::Submission {
-            snap: 5,
-            stock: &Libraries::new(),
-        },
+        role: Role::Submission { snap: 5 },
     };
-    Library::read(&source, brief, &|_| Ok(()))
+    Library::read(&source, brief, &Libraries::new(), &|_| Ok(()))
 }
 
 /// Every cell gets a name that both formats take, as the plan of a merge would give it.

@@ -1,6 +1,6 @@
 //! A job's layouts, measured.
 
-use crate::findings::Finding;
+use crate::finding::Finding;
 use crate::measure::{Design, Libraries, Library};
 use crate::merge::Digests;
 use dicegrid_model::Layout;

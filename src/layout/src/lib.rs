@@ -8,6 +8,7 @@
 //! extreme points.
 
 mod element;
+mod finding;
 mod findings;
 mod format;
 pub mod gdsii;
@@ -24,7 +25,7 @@ mod unit;
 mod writer;
 
 pub use element::{Element, Ends, Kind, Transform};
-pub use findings::{Finding, Location};
+pub use finding::{Finding, Location};
 pub use format::{FileFormat, open};
 pub use layouts::{DesignKey, Layouts};
 pub use measure::{Brief, Contents, Design, Extent, Libraries, Library, Role, Rounding};

@@ -34,7 +34,7 @@ pub fn verify(
         rounding: &Rounding::default().under(rules),
         role: Role::Mask,
     };
-    let library = Library::read(mask, brief, watch)?;
+    let library = Library::read(mask, brief, &Libraries::new(), watch)?;
     if library.format != format {
         let [found, meant] = [library.format, format].map(FileFormat::name);
         return Ok(vec![format!("it is {found}, not {meant}")]);

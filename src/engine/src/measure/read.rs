@@ -32,12 +32,11 @@ pub fn layouts<S>(
     };
     let is_stock = |file: &&String| rules.replacements.iter().any(|rule| rule.file == **file);
     let (stock, submissions) = files.keys().partition(is_stock);
-    let stock = intake.read(stock, Role::Stock);
+    let stock = intake.read(stock, Role::Stock, &Libraries::new());
     let role = Role::Submission {
         snap: job.rules.snap,
-        stock: &stock,
     };
-    intake.survey.layouts.libraries = intake.read(submissions, role);
+    intake.survey.layouts.libraries = intake.read(submissions, role, &stock);
     intake.survey.layouts.libraries.extend(stock);
     monitor.go_on()?;
 
@@ -58,14 +57,14 @@ struct Intake<'a> {
 }
 
 impl Intake<'_> {
-    fn read(&mut self, labels: Vec<&String>, role: Role) -> Libraries {
+    fn read(&mut self, labels: Vec<&String>, role: Role, stock: &Libraries) -> Libraries {
         let brief = Brief {
             rules: self.rules,
             rounding: self.rounding,
             role,
         };
         let (files, watch) = (self.files, self.watch);
-        let read = |&label: &&String| Library::read(&files[label].clone()?, brief, watch);
+        let read = |&label: &&String| Library::read(&files[label].clone()?, brief, stock, watch);
         let results: Vec<_> = labels.par_iter().with_max_len(1).map(read).collect();
         let mut libraries = Libraries::new();
         for (label, result) in labels.into_iter().zip(results) {

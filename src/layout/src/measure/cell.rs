@@ -1,11 +1,11 @@
 //! What is remembered of a cell once its elements have passed.
 
+use super::flaws::Flaws;
 use super::geometry::Position;
 use super::hull::Hull;
 use super::signature::Signature;
 use super::sketch::{Clusters, Sketch};
 use crate::element::Transform;
-use crate::findings::Flaws;
 use crate::reader::Verdict;
 use dicegrid_model::Layer;
 use std::collections::BTreeSet;

@@ -94,7 +94,9 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String
             let placed = &cells[child.cell];
             child.origins.reduce();
             cell.has_absolute_width |= placed.has_absolute_width;
-            cell.sketch.add_placed(&placed.sketch, child);
+            let sketch = placed.sketch.transformed(child.transform);
+            cell.sketch
+                .add_placed(&sketch, &child.clusters, child.first);
             for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
                 let turned = placed.transformed(child.transform, own.is_convex());
                 if placed.is_convex() {

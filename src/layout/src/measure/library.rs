@@ -1,5 +1,6 @@
 //! A file, measured: its cells, which places which, and how far each reaches.
 
+use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Contents};
 use super::hierarchy;
 use super::outline::Rounding;
@@ -8,41 +9,12 @@ use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::source::{Fingerprint, Source, Watch};
 use crate::unit::Unit;
-use dicegrid_model::{Layer, MaskRules, Nm, Result};
+use dicegrid_model::Result;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::OnceLock;
 
 /// By the labels of their files.
 pub type Libraries = BTreeMap<String, Library>;
-
-/// How a file is to be read.
-#[derive(Clone, Copy)]
-pub struct Brief<'a> {
-    pub rules: &'a MaskRules,
-    pub rounding: &'a Rounding,
-    pub role: Role<'a>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Role<'a> {
-    /// It is examined, on this manufacturing grid, and its cells may be replaced from the stock.
-    Submission { snap: Nm, stock: &'a Libraries },
-    /// It holds cells that replace others.
-    Stock,
-    /// Its layers are mapped already.
-    Mask,
-}
-
-/// The layers of a file that do not go onto a mask as they are, each with where it goes, if at all.
-#[derive(Debug, Default)]
-pub struct LayerChanges(pub BTreeMap<Layer, Option<Layer>>);
-
-impl LayerChanges {
-    #[inline]
-    pub fn apply(&self, layer: Layer) -> Option<Layer> {
-        self.0.get(&layer).copied().unwrap_or(Some(layer))
-    }
-}
 
 #[derive(Debug)]
 pub struct Library {
@@ -62,7 +34,8 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn read(source: &Source, brief: Brief, watch: Watch) -> Result<Self> {
+    /// The cells of a submission may be replaced from the `stock`.
+    pub fn read(source: &Source, brief: Brief, stock: &Libraries, watch: Watch) -> Result<Self> {
         let mut library = Self::scan(source, brief, &HashSet::new(), watch)?;
         let order =
             hierarchy::children_first(&library.cells).map_err(|cause| source.error(cause))?;
@@ -78,7 +51,7 @@ impl Library {
             library = Self::scan(source, brief, &slanted, &|_| watch(0))?;
             library.expect_unchanged(&first_reading)?;
         }
-        if let Role::Submission { stock, .. } = brief.role {
+        if let Role::Submission { .. } = brief.role {
             library.replace_cells(brief.rules, stock);
         }
         hierarchy::gather(&mut library.cells, &order).map_err(|cause| source.error(cause))?;

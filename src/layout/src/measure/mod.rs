@@ -4,11 +4,13 @@
 //! nothing is flattened. The result is a `Library`, from which a `Design` is one cell with all that
 //! lies under it.
 
+mod brief;
 pub(crate) mod cell;
 mod design;
+pub(crate) mod flaws;
 mod frame;
 pub(crate) mod geometry;
-pub(crate) mod grid;
+mod grid;
 pub(crate) mod hierarchy;
 pub(crate) mod hull;
 mod intrusion;
@@ -17,10 +19,11 @@ mod outline;
 mod pen;
 mod replace;
 mod scan;
-pub(crate) mod signature;
+mod signature;
 mod sketch;
 
+pub use brief::{Brief, LayerChanges, Role};
 pub use cell::Contents;
 pub use design::{Design, Extent};
-pub use library::{Brief, LayerChanges, Libraries, Library, Role};
+pub use library::{Libraries, Library};
 pub use outline::Rounding;

@@ -1,15 +1,15 @@
 //! One reading of a file, which finds what each cell draws and places by itself.
 
+use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Child, Contents, Hulls};
+use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
 use super::hull::{Hull, Owner, Spot};
-use super::library::{Brief, LayerChanges, Role};
 use super::outline::Tracer;
 use super::pen::Pen;
 use super::sketch::Clusters;
 use crate::element::{Corners, Element, Kind};
-use crate::findings::Examiner;
 use crate::format::FileFormat;
 use crate::reader::{CellReader, Event};
 use crate::source::Source;
@@ -72,7 +72,7 @@ impl<'a> Scan<'a> {
                 slant_work: 0,
             },
             examiner: match brief.role {
-                Role::Submission { snap, .. } => Some(Examiner::new(format, unit, snap)),
+                Role::Submission { snap } => Some(Examiner::new(format, unit, snap)),
                 Role::Stock | Role::Mask => None,
             },
             coarser: (mask_unit.map(with_grid)).filter(|(_, grid)| !grid.holds_all_lengths()),

@@ -1,7 +1,6 @@
 //! A rough picture of a cell. It tells a design from a stray shape beside it, and costs a few boxes.
 
-use super::cell::Child;
-use super::geometry::{Bounds, Place};
+use super::geometry::{Bounds, Place, Position};
 use crate::element::{Element, Transform};
 use crate::repetition::Repetition;
 
@@ -16,14 +15,14 @@ pub struct Sketch {
 }
 
 impl Sketch {
-    pub fn add_placed(&mut self, placed: &Self, child: &Child) {
-        let turned = placed.transformed(child.transform);
+    /// Adds a cell that is `turned` as it is placed. Its rectangles count at its `first` origin.
+    pub fn add_placed(&mut self, turned: &Self, origins: &Clusters, first: Position) {
         for cluster in turned.clusters.boxes() {
-            for origins in child.clusters.boxes() {
+            for origins in origins.boxes() {
                 self.clusters.add(cluster.swept(origins));
             }
         }
-        let first = Bounds::at(child.first);
+        let first = Bounds::at(first);
         self.rectangle.offer(turned.rectangle.0.swept(&first));
         self.boundary.offer(turned.boundary.0.swept(&first));
     }

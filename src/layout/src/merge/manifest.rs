@@ -1,7 +1,7 @@
 //! What went into a mask.
 
 use super::plan::Merge;
-use crate::findings::Finding;
+use crate::finding::Finding;
 use crate::layouts::{DesignKey, Layouts};
 use crate::measure::Design;
 use dicegrid_model::{Layer, LayerTarget, Layers, Layout, Nm, Point, Replacement, Workpiece};

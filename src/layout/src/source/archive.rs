@@ -15,22 +15,6 @@ use zip::{CompressionMethod, ZipArchive};
 /// Of a member's name, no more is kept.
 const NAME_BYTES: usize = 200;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Archive {
-    Zip,
-    Tar,
-}
-
-impl Archive {
-    pub fn of(start: &[u8]) -> Option<Self> {
-        match start {
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
-            _ if signs::is_layout(start) => None,
-            _ => (start.get(257..262)? == b"ustar").then_some(Self::Tar),
-        }
-    }
-}
-
 /// An archive's files, by what they look like.
 #[derive(Debug, Default)]
 pub struct Listing {

@@ -1,8 +1,7 @@
 //! gzip and Brotli, within the limit on unpacking.
 
-use super::archive::Archive;
 use super::pipe::{Pipe, Tally, damage, refusal};
-use super::signs;
+use super::signs::{self, Archive};
 use crate::limits;
 use brotli_decompressor::Decompressor;
 use flate2::read::MultiGzDecoder;

@@ -13,10 +13,11 @@ mod stream;
 pub use pipe::Fingerprint;
 pub(crate) use stream::Stream;
 
-use archive::{Archive, Listing, Member};
+use archive::{Listing, Member};
 use dicegrid_model::{Error, Result};
 use pipe::{Pipe, Tally};
 use sha2::{Digest, Sha256};
+use signs::Archive;
 use std::any::Any;
 use std::io::{self, Cursor, Read, Seek};
 use std::sync::{Arc, OnceLock};

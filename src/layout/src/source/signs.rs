@@ -13,3 +13,19 @@ pub fn is_oasis(start: &[u8]) -> bool {
 pub fn is_layout(start: &[u8]) -> bool {
     is_gdsii(start) || is_oasis(start)
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Archive {
+    Zip,
+    Tar,
+}
+
+impl Archive {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
+            _ if is_layout(start) => None,
+            _ => (start.get(257..262)? == b"ustar").then_some(Self::Tar),
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! A layout's own bytes, as the formats read them.
 
 use super::pipe::{Fingerprint, Pipe, Tally};
-use super::{Source, Watch, archive::Archive, compression};
+use super::{Source, Watch, compression, signs::Archive};
 use dicegrid_model::Result;
 use std::{io::Read, rc::Rc};
 

@@ -1,0 +1,92 @@
+//! The flaws of single elements, summed up over a design.
+
+use super::{Finding, Location, Subject, counted};
+use crate::limits;
+use crate::measure::flaws::Flaw;
+use crate::measure::geometry::Bounds;
+use crate::measure::hierarchy;
+use dicegrid_model::{Layer, Nm};
+use std::collections::BTreeMap;
+
+impl Flaw {
+    fn name(self) -> &'static str {
+        match self {
+            Self::DegeneratePolygon => "degenerate-polygon",
+            Self::DegeneratePath => "degenerate-path",
+            Self::Open => "open-polygon",
+            Self::SelfCrossing => "self-crossing",
+            Self::Tangled => "unchecked-polygon",
+            Self::Long => "long-polygon",
+            Self::OffGrid => "off-grid",
+        }
+    }
+
+    fn message(self, count: u64, snap: Nm) -> String {
+        let say = |one, several, rest: &str| format!("{} {rest}", counted(count, one, several));
+        match self {
+            Self::DegeneratePolygon => say(
+                "polygon has",
+                "polygons have",
+                "no area; mask shops may refuse such a shape",
+            ),
+            Self::DegeneratePath => say(
+                "path has",
+                "paths have",
+                "no width or no length; mask shops may refuse such a shape",
+            ),
+            Self::Open => say(
+                "polygon does",
+                "polygons do",
+                "not end at the first point; tools close such a shape or refuse it",
+            ),
+            Self::SelfCrossing => say(
+                "polygon crosses itself;",
+                "polygons cross themselves;",
+                "tools fill such a shape in different ways",
+            ),
+            Self::Tangled => say(
+                "polygon is",
+                "polygons are",
+                "too tangled to be searched for crossings",
+            ),
+            Self::Long => say(
+                "polygon takes",
+                "polygons take",
+                "more than one XY record of GDSII, which holds 8,191 points; many tools refuse \
+                 such a shape",
+            ),
+            Self::OffGrid => say(
+                "shape or placement is",
+                "shapes or placements are",
+                &format!("off the manufacturing grid of {snap} nm"),
+            ),
+        }
+    }
+}
+
+impl Subject<'_> {
+    /// An element counts once, however often its cell is placed.
+    pub(super) fn of_elements(&self) -> Vec<Finding> {
+        let cells = &self.library.cells;
+        let mut found: BTreeMap<Flaw, (u64, Vec<Location>)> = BTreeMap::new();
+        for (index, place) in hierarchy::first_places(cells, self.top_index()) {
+            let location = |&(layer, bounds): &(Option<Layer>, Bounds)| Location {
+                cell: cells[index].name.clone(),
+                layer: layer.map(|layer| layer.to_string()),
+                in_cell: Some(self.rect(bounds)),
+                in_top: Some(self.rect(place.of_bounds(&bounds))),
+            };
+            for tally in &cells[index].flaws.0 {
+                let (count, places) = found.entry(tally.flaw).or_default();
+                *count = count.saturating_add(tally.count);
+                let room = limits::PLACES - places.len();
+                places.extend(tally.places.iter().take(room).map(location));
+            }
+        }
+        let finding = |(flaw, (count, places)): (Flaw, _)| {
+            let message = flaw.message(count, self.rules.snap);
+            self.finding(flaw.name(), count, message, places)
+        };
+        found.into_iter().map(finding).collect()
+    }
+}
