@@ -144,9 +144,7 @@ def test_shared_cells_leave_every_layout_as_it_was(tmp_path, seed):
     folder.mkdir()
     random_layout(rng, folder / "a.gds")
     layout = read(folder / "a.gds")
-    # Both are written anew, since each reading may change the last bit of an angle.
-    for name in ("a.gds", "b.oas"):
-        layout.write(str(folder / name))
+    layout.write(str(folder / "b.oas"))
     changed = rng.choice(["VIA", "CORE", "TOP"])
     [polygon] = [s for i in layout.layer_indexes() for s in layout.cell(changed).shapes(i).each(db.Shapes.SPolygons)]
     polygon.layer = layout.layer(9, 0)

@@ -159,7 +159,10 @@ impl Digester {
             Some(quarters) => 90.0 * quarters as f64,
             None => transform.degrees.rem_euclid(360.0),
         };
-        let reals = [degrees, transform.magnification].map(f64::to_bits);
+        // Writers round a float's last bits differently, which moves no point by a thousandth of
+        // a unit.
+        let rounded = |real: f64| (real.to_bits() + (1 << 5)) >> 6;
+        let reals = [degrees, transform.magnification].map(rounded);
         self.key.with((b'R', transform.mirrored, reals))
     }
 }
