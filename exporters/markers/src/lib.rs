@@ -1,7 +1,7 @@
 //! Findings as a marker database (`.lyrdb`), in which a click makes KLayout show the place.
 
 use dicegrid_layout::{Finding, Location};
-use dicegrid_model::{Fault, Rect, in_um};
+use dicegrid_model::{Rect, escaped, in_um};
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use quick_xml::{Reader, Writer};
 use std::collections::BTreeSet;
@@ -110,8 +110,7 @@ fn text(xml: &mut Xml, tag: &str, text: &str) -> io::Result<()> {
 
 /// XML cannot hold every character, even escaped.
 fn printable(text: &str) -> String {
-    let escaped = Fault::new("", text).to_string();
-    escaped.replace(['\u{fffe}', '\u{ffff}'], "?")
+    escaped(text).replace(['\u{fffe}', '\u{ffff}'], "?")
 }
 
 /// As KLayout reads a string within a value.

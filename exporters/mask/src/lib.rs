@@ -11,7 +11,7 @@ use dicegrid_layout::{
     Compromise, Compromises, Emit, FileFormat, Layouts, Library, Merge, Selection, Watch, oasis,
 };
 use dicegrid_model::{
-    Error, ErrorKind, Fault, Monitor, Progress, Result, Workpiece, byte_counter, listed,
+    Error, ErrorKind, Fault, Monitor, Progress, Result, Workpiece, byte_counter, escaped, listed,
 };
 
 pub struct Mask<'a> {
@@ -106,7 +106,7 @@ impl Mask<'_> {
                 format.name(),
                 listed(changed.iter().map(|name| format!("`{name}`")))
             );
-            self.monitor.warn(Fault::new("", news).to_string());
+            self.monitor.warn(escaped(&news));
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::formats::{FileName, Written};
 use crate::outcome::{Outcome, RESULT};
 use crate::stored;
 use dicegrid_host::Registry;
-use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result};
+use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result, escaped};
 use std::collections::BTreeSet;
 use std::{fs, path::Path};
 
@@ -52,7 +52,7 @@ pub fn packing(
              --plugin-dir",
             job.rules.objective
         );
-        monitor.warn(Fault::new("", message).to_string());
+        monitor.warn(escaped(&message));
     }
     let objective = objective.as_ref().map(|found| found as &dyn Objective);
     dicegrid_model::check::packing(job, packing, objective)

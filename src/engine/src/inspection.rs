@@ -2,8 +2,8 @@
 
 use crate::measure::Survey;
 use crate::sources::Sources;
-use dicegrid_layout::{Design, DesignKey, Finding, Layouts, Library};
-use dicegrid_model::{Draft, Error, Fault, MaskRules, Point, Rect, Rules};
+use dicegrid_layout::{Design, DesignKey, Finding, Layouts, Library, serialize_sides};
+use dicegrid_model::{Draft, Error, Fault, MaskRules, Rect, Rules};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 use std::collections::{BTreeSet, HashSet};
 use std::io::{self, Write};
@@ -30,17 +30,13 @@ pub struct LayoutReport {
     /// Those that the job takes from it.
     pub cells: Vec<String>,
     /// Without dropped layers.
-    #[serde(rename = "extent_nm", serialize_with = "sides")]
+    #[serde(rename = "extent_nm", serialize_with = "serialize_sides")]
     pub extent: Option<Rect>,
     /// As the file numbers them.
     pub layers: Vec<String>,
     pub findings: Vec<Finding>,
     /// Why `pack` would refuse it.
     pub errors: Vec<String>,
-}
-
-fn sides<S: Serializer>(rect: &Option<Rect>, serializer: S) -> Result<S::Ok, S::Error> {
-    rect.map(Rect::sides).serialize(serializer)
 }
 
 impl Serialize for Inspection {
@@ -62,8 +58,8 @@ impl Inspection {
         } = survey;
         let labels = BTreeSet::from_iter(draft.files().map(|(label, _)| label));
         let report = |label: &String| {
-            let name = sources.0.get(label).map_or(label, |file| &file.name);
-            let own = faults.extract_if(.., |fault| fault.place == *name);
+            let name = sources.name_of(label);
+            let own = faults.extract_if(.., |fault| fault.place == name);
             LayoutReport {
                 file: label.clone(),
                 errors: own.map(|fault| fault.message).collect(),
@@ -140,12 +136,8 @@ impl LayoutReport {
     }
 
     fn measure<'a>(&mut self, designs: impl Iterator<Item = &'a Design> + Clone) {
-        let around = |a: Rect, b: Rect| Rect {
-            min: Point::new(a.min.x.min(b.min.x), a.min.y.min(b.min.y)),
-            max: Point::new(a.max.x.max(b.max.x), a.max.y.max(b.max.y)),
-        };
         let extents = designs.clone().filter_map(|design| design.shapes);
-        self.extent = extents.map(|extent| extent.rect).reduce(around);
+        self.extent = extents.map(|extent| extent.rect).reduce(Rect::around);
         let layers = BTreeSet::from_iter(designs.flat_map(|design| design.layers.keys()));
         self.layers = layers.iter().map(ToString::to_string).collect();
     }

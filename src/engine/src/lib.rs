@@ -1,9 +1,9 @@
 //! The one engine behind the command line, the library and the daemon: measure, solve, check,
 //! write.
 //!
-//! An [`Engine`] runs requests and inspects layouts. [`Local`] does the work in this process, and the daemon's
-//! client is the same engine on another machine. A [`Workspace`] turns a user's paths into a
-//! request, and moves the files into place afterwards.
+//! An [`Engine`] runs requests and inspects layouts. [`Local`] does the work in this process, and
+//! the daemon's client is the same engine on another machine. A [`Workspace`] turns a user's paths
+//! into a request, and moves the files into place afterwards.
 
 mod check;
 mod disk;

@@ -1,7 +1,7 @@
 //! From the labels that a job knows its layouts by to where they are.
 
 use dicegrid_layout::Source;
-use dicegrid_model::{Error, Fault, Job, Result};
+use dicegrid_model::{Error, Job, Result, escaped};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
@@ -62,6 +62,11 @@ impl Sources {
         Ok(label)
     }
 
+    /// What the user calls a file. Any other text stays as it is.
+    pub(crate) fn name_of<'a>(&'a self, label: &'a str) -> &'a str {
+        self.0.get(label).map_or(label, |file| &file.name)
+    }
+
     /// A server's warning, with the files called as the user knows them.
     pub fn as_typed(&self, warning: &str) -> String {
         let mut typed = String::new();
@@ -77,7 +82,7 @@ impl Sources {
             typed += word;
             rest = after;
         }
-        Fault::new("", typed).to_string()
+        escaped(&typed)
     }
 
     /// Takes out the files that cannot be opened, and gives why by their labels.

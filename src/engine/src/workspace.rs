@@ -136,10 +136,7 @@ impl Workspace<'_> {
             threads: self.threads,
         };
         // A server knows files by their labels, and the user by their paths.
-        let as_typed = |place: &str| match sources.0.get(place) {
-            Some(file) => file.name.clone(),
-            None => place.into(),
-        };
+        let as_typed = |place: &str| sources.name_of(place).into();
         let outcome = self.engine.run(request, self.monitor);
         outcome.map_err(|error| error.relocated(as_typed))
     }

@@ -8,6 +8,15 @@ use dicegrid_model::{Layer, Nm, Point};
 /// The lower left and the upper right one.
 pub(crate) type Corners = [[i32; 2]; 2];
 
+/// Of the box around both.
+#[inline]
+pub(crate) fn joined([min, max]: Corners, [low, high]: Corners) -> Corners {
+    [
+        [min[0].min(low[0]), min[1].min(low[1])],
+        [max[0].max(high[0]), max[1].max(high[1])],
+    ]
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
     /// A boundary or a box.
@@ -178,12 +187,7 @@ impl Element {
     #[inline]
     pub(crate) fn corners(&self) -> Option<Corners> {
         let first = *self.points.first()?;
-        let widen = |[min, max]: Corners, &[x, y]: &[i32; 2]| {
-            [
-                [min[0].min(x), min[1].min(y)],
-                [max[0].max(x), max[1].max(y)],
-            ]
-        };
+        let widen = |so_far, &point| joined(so_far, [point; 2]);
         Some(self.points.iter().fold([first; 2], widen))
     }
 

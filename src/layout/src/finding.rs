@@ -24,16 +24,20 @@ pub struct Location {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layer: Option<String>,
     /// In the cell's own coordinates.
-    #[serde(rename = "box_nm", serialize_with = "sides")]
+    #[serde(rename = "box_nm", serialize_with = "serialize_sides")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_cell: Option<Rect>,
     /// In the top cell's, where the cell is first placed.
-    #[serde(rename = "box_in_top_nm", serialize_with = "sides")]
+    #[serde(rename = "box_in_top_nm", serialize_with = "serialize_sides")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_top: Option<Rect>,
 }
 
-fn sides<S: Serializer>(rect: &Option<Rect>, serializer: S) -> Result<S::Ok, S::Error> {
+/// As reports give a box: left, bottom, right and top.
+pub fn serialize_sides<S: Serializer>(
+    rect: &Option<Rect>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     rect.map(Rect::sides).serialize(serializer)
 }
 

@@ -25,7 +25,7 @@ mod unit;
 mod writer;
 
 pub use element::{Element, Ends, Kind, Transform};
-pub use finding::{Finding, Location};
+pub use finding::{Finding, Location, serialize_sides};
 pub use format::{FileFormat, open};
 pub use layouts::{DesignKey, Layouts};
 pub use measure::{Brief, Contents, Design, Extent, Libraries, Library, Role, Rounding};

@@ -42,22 +42,14 @@ impl Fault {
 }
 
 impl fmt::Display for Fault {
-    /// Control characters are escaped, so that users' text cannot forge lines or steer a terminal.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let colon = if self.place.is_empty() { "" } else { ": " };
-        for c in self
-            .place
-            .chars()
-            .chain(colon.chars())
-            .chain(self.message.chars())
-        {
-            if c.is_control() {
-                write!(f, "{}", c.escape_default())?
-            } else {
-                write!(f, "{c}")?
-            }
-        }
-        Ok(())
+        write!(
+            f,
+            "{}{colon}{}",
+            escaped(&self.place),
+            escaped(&self.message)
+        )
     }
 }
 
@@ -138,6 +130,19 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// With its control characters escaped, so that users' text cannot forge lines or steer a terminal.
+pub fn escaped(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() {
+            escaped.extend(c.escape_default());
+        } else {
+            escaped.push(c);
+        }
+    }
+    escaped
+}
 
 /// The first twenty items with commas between them, and how many more there are.
 pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {

@@ -164,6 +164,14 @@ impl Rect {
         }
     }
 
+    /// The smallest that holds both.
+    pub fn around(a: Self, b: Self) -> Self {
+        Self {
+            min: Self::between(a.min, b.min).min,
+            max: Self::between(a.max, b.max).max,
+        }
+    }
+
     /// From its left, bottom, right and top, as they are: it may be inside out.
     pub fn of_sides([left, bottom, right, top]: [Nm; 4]) -> Self {
         Self {

@@ -112,10 +112,6 @@ impl LayerPattern {
         parts.map(|(number, datatype)| Self { number, datatype })
     }
 
-    pub fn matches(self, layer: Layer) -> bool {
-        self.filled_from(layer) == layer
-    }
-
     fn filled_from(self, layer: Layer) -> Layer {
         Layer {
             number: self.number.unwrap_or(layer.number),
@@ -241,9 +237,7 @@ impl LayerRules {
     /// Whether it is certain that no layer of a layout goes onto this layer of the mask.
     pub fn rule_out(&self, layer: Layer) -> bool {
         let leads_here = |(from, to): (&LayerPattern, &LayerTarget)| match to {
-            LayerTarget::Move(to) => {
-                to.matches(layer) && to.filled_from(from.filled_from(layer)) == layer
-            }
+            LayerTarget::Move(to) => to.filled_from(from.filled_from(layer)) == layer,
             LayerTarget::Drop => false,
         };
         let stays = self.map.apply(layer) == Some(layer);

@@ -24,7 +24,7 @@ mod wafer;
 mod weight;
 mod workpiece;
 
-pub use error::{Error, ErrorKind, Fault, Result, listed, suggestion};
+pub use error::{Error, ErrorKind, Fault, Result, escaped, listed, suggestion};
 pub use fixed::{KeptDie, KeptPlate, Map};
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};

@@ -357,12 +357,7 @@ impl Drawing {
                 self.names.push((first, element.name.clone()))
             }
             Kind::Polygon | Kind::Path if is_plain && is_single => {
-                let grown = |rect: Rect, p: &Point| {
-                    Rect::between(
-                        Point::new(rect.min.x.min(p.x), rect.min.y.min(p.y)),
-                        Point::new(rect.max.x.max(p.x), rect.max.y.max(p.y)),
-                    )
-                };
+                let grown = |rect, &point| Rect::around(rect, Rect::between(point, point));
                 self.boxes
                     .entry(element.layer)
                     .or_default()

@@ -2,7 +2,7 @@
 //! to its author.
 
 use dicegrid_engine::{Finding, Inspection, LayoutReport};
-use dicegrid_model::{Fault, grouped, listed};
+use dicegrid_model::{escaped, grouped, listed};
 use std::io::{Result, Write};
 
 const PLACES_SHOWN: usize = 5;
@@ -23,11 +23,6 @@ pub fn print(inspection: &Inspection, out: &mut dyn Write) -> Result<()> {
     }
     let mut errors = inspection.errors.iter();
     errors.try_for_each(|fault| writeln!(out, "  {:<10} {fault}", "error"))
-}
-
-/// Users' text must not forge lines or steer a terminal.
-fn escaped(text: &str) -> String {
-    Fault::new("", text).to_string()
 }
 
 fn overview(layouts: &[LayoutReport], out: &mut dyn Write) -> Result<()> {

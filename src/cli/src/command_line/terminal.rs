@@ -1,7 +1,7 @@
 //! The progress line, warnings and signals.
 
 use super::{signals, summary};
-use dicegrid_model::{Fault, Monitor, Progress};
+use dicegrid_model::{Monitor, Progress, escaped};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -114,7 +114,7 @@ impl Monitor for Terminal {
     fn warn(&self, warning: String) {
         let _ = self
             .line
-            .suspend(|| writeln!(std::io::stderr(), "warning: {}", Fault::new("", warning)));
+            .suspend(|| writeln!(std::io::stderr(), "warning: {}", escaped(&warning)));
     }
 
     fn wants_result(&self) -> bool {

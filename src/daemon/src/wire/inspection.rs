@@ -1,6 +1,6 @@
 //! The report on a job's layouts.
 
-use super::job::{sides_from_wire, sides_to_wire};
+use super::job::{sides_from_wire, sides_to_wire, unless_empty};
 use dicegrid_engine::{Finding, Inspection, LayoutReport, Location};
 use dicegrid_model::{Fault, Rect};
 use dicegrid_proto::v1;
@@ -45,7 +45,7 @@ fn layout_to_wire(layout: LayoutReport) -> v1::LayoutReport {
 fn layout_from_wire(layout: v1::LayoutReport) -> LayoutReport {
     LayoutReport {
         file: layout.file,
-        format: Some(layout.format).filter(|format| !format.is_empty()),
+        format: unless_empty(layout.format),
         unit_nm: layout.unit_nm,
         top_cells: layout.top_cells,
         cells: layout.cells,
@@ -75,7 +75,7 @@ fn finding_to_wire(finding: Finding) -> v1::Finding {
 fn finding_from_wire(finding: v1::Finding) -> Finding {
     let place = |place: v1::FindingPlace| Location {
         cell: place.cell,
-        layer: Some(place.layer).filter(|layer| !layer.is_empty()),
+        layer: unless_empty(place.layer),
         in_cell: place.r#box.map(rect_from_wire),
         in_top: place.box_in_top.map(rect_from_wire),
     };

@@ -1,7 +1,7 @@
 //! What an operator is told about the layouts, in a few lines.
 
 use dicegrid_layout::{Finding, Layouts};
-use dicegrid_model::{Fault, MaskRules, Monitor, grouped, listed, matches};
+use dicegrid_model::{Fault, MaskRules, Monitor, escaped, grouped, listed, matches};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What stays out of a mask.
@@ -52,7 +52,7 @@ pub fn of_idle_patterns(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Moni
         let mut cells = layouts.designs.values().flat_map(|it| it.cells.keys());
         if !cells.any(|cell| matches(pattern, cell)) {
             let warning = format!("{what} `{pattern}` is no cell of any layout");
-            monitor.warn(Fault::new("", warning).to_string());
+            monitor.warn(escaped(&warning));
         }
     }
 }

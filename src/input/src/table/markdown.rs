@@ -29,20 +29,15 @@ pub fn read(text: &str, lexicon: Lexicon) -> Result<Option<Sheet>, String> {
     for (event, span) in Parser::new_ext(text, options).into_offset_iter() {
         scanner.take(event, span)?;
     }
-    let mut tables = scanner.tables;
-    if tables
-        .iter()
-        .any(|it| Header::find(&it.sheet, lexicon).is_some())
-    {
-        tables.retain(|it| Header::find(&it.sheet, lexicon).is_some());
-    }
-    if tables.len() > 1 && Header::find(&tables[0].sheet, lexicon).is_some() {
-        let lines = listed(tables.iter().map(|table| table.lines.start));
+    let lists_dies = |table: &Found| Header::find(&table.sheet, lexicon).is_some();
+    let (of_dies, others): (Vec<_>, Vec<_>) = scanner.tables.into_iter().partition(lists_dies);
+    if of_dies.len() > 1 {
+        let lines = listed(of_dies.iter().map(|table| table.lines.start));
         return Err(format!(
             "several tables list dies, in the lines {lines}; keep one"
         ));
     }
-    let Some(table) = tables.into_iter().next() else {
+    let Some(table) = of_dies.into_iter().chain(others).next() else {
         return Err(format!(
             "line {} starts no Markdown table: it is indented, or the rule below it has another \
              number of cells",

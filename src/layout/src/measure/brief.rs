@@ -1,6 +1,7 @@
 //! What a job says about reading a file, and what that does to the file's layers.
 
 use super::outline::Rounding;
+use crate::element::Element;
 use dicegrid_model::{Layer, MaskRules, Nm};
 use std::collections::BTreeMap;
 
@@ -30,5 +31,14 @@ impl LayerChanges {
     #[inline]
     pub fn apply(&self, layer: Layer) -> Option<Layer> {
         self.0.get(&layer).copied().unwrap_or(Some(layer))
+    }
+
+    /// On the mask. A placement lies on no layer, so no rule moves or drops it.
+    #[inline]
+    pub fn layer_of(&self, element: &Element) -> Option<Layer> {
+        match element.is_placement() {
+            true => Some(element.layer),
+            false => self.apply(element.layer),
+        }
     }
 }

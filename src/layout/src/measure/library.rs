@@ -93,7 +93,7 @@ impl Library {
     }
 
     pub(crate) fn drops(&self, element: &Element) -> bool {
-        !element.is_placement() && self.layer_changes.apply(element.layer).is_none()
+        self.layer_changes.layer_of(element).is_none()
     }
 
     /// The cells that a cell places itself.

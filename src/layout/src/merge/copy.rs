@@ -194,11 +194,7 @@ impl<'a> Conversion<'a> {
         let scale = library.unit.scale_to(unit);
         let mut changed: Element;
         while let Event::Element(mut element) = reader.event()? {
-            let layer = match element.is_placement() {
-                true => Some(element.layer),
-                false => library.layer_changes.apply(element.layer),
-            };
-            let Some(layer) = layer else {
+            let Some(layer) = library.layer_changes.layer_of(element) else {
                 continue;
             };
             let may_be_renamed = element.is_placement() && !selection.renamed.is_empty();

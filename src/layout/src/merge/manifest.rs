@@ -259,7 +259,7 @@ impl RecordedHashes {
         for layout in workpiece.layouts() {
             pairs.push((&layout.file, &layout.sha256, recorded.next()));
         }
-        // An export into another folder relabels the files, so a library is known by its hash.
+        // An export may relabel the files and keep the manifest, so a library is known by its hash.
         let rules = &workpiece.job.rules.mask;
         for (file, library) in &self.replaced_cells {
             let covers = |rule: &&Replacement| library.cells.iter().any(|cell| rule.covers(cell));

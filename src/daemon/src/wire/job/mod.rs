@@ -289,7 +289,7 @@ fn layout_from_wire(layout: v1::Layout) -> Layout {
         .with_sha256(unless_empty(layout.sha256).as_deref())
 }
 
-fn unless_empty(text: String) -> Option<String> {
+pub fn unless_empty(text: String) -> Option<String> {
     Some(text).filter(|text| !text.is_empty())
 }
 

@@ -54,11 +54,12 @@ pub struct Font {
 impl Font {
     /// What a text's runs, each in its own font, do to it.
     pub fn mar_of<'t>(runs: impl Iterator<Item = (Self, &'t str)>) -> Option<Mar> {
-        let mar = |(font, text): (Self, &str)| {
-            let is_struck = font.is_struck && !text.trim().is_empty();
-            let has_raised_digit = font.is_raised && text.contains(|c: char| c.is_ascii_digit());
-            (is_struck.then_some(Mar::Struck)).or(has_raised_digit.then_some(Mar::RaisedDigit))
-        };
-        runs.filter_map(mar).min()
+        runs.filter_map(|(font, text)| font.mar(text)).min()
+    }
+
+    pub fn mar(self, text: &str) -> Option<Mar> {
+        let is_struck = self.is_struck && !text.trim().is_empty();
+        let has_raised_digit = self.is_raised && text.contains(|c: char| c.is_ascii_digit());
+        (is_struck.then_some(Mar::Struck)).or(has_raised_digit.then_some(Mar::RaisedDigit))
     }
 }

@@ -3,7 +3,7 @@
 //! Edges may touch and lie on each other, since that is how GDSII draws a hole. Runs of edges whose
 //! boxes are apart are never compared, so a real polygon takes about as many steps as it has points.
 
-use crate::element::Corners;
+use crate::element::{Corners, joined};
 
 type Point = [i32; 2];
 
@@ -162,13 +162,6 @@ impl Crossings {
         let of_edge = |&[from, to]: &[Point; 2]| product(from.map(i64::from), to.map(i64::from));
         self.ring.array_windows().map(of_edge).sum()
     }
-}
-
-fn joined([min, max]: Corners, other: Corners) -> Corners {
-    [
-        [0, 1].map(|axis| min[axis].min(other[0][axis])),
-        [0, 1].map(|axis| max[axis].max(other[1][axis])),
-    ]
 }
 
 /// Edges in boxes that only touch can only touch.

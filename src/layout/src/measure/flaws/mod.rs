@@ -2,7 +2,7 @@
 
 mod crossing;
 
-use crate::element::{Corners, Element, Ends, Kind};
+use crate::element::{Corners, Element, Kind};
 use crate::format::FileFormat;
 use crate::measure::geometry::Bounds;
 use crate::measure::grid::Grid;
@@ -146,6 +146,6 @@ impl Flaws {
 fn flaw_of_path(path: &Element) -> Option<Flaw> {
     let has_length = path.points.iter().any(|point| *point != path.points[0]);
     let overhang: i64 = path.doubled_extensions().iter().sum();
-    let is_dot = path.ends != Ends::Flush && overhang > 0;
+    let is_dot = overhang > 0;
     (path.width == 0 || !(has_length || is_dot)).then_some(Flaw::DegeneratePath)
 }

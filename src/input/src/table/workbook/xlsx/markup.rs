@@ -3,6 +3,7 @@
 
 use crate::table::looks::{Area, Looks, Mar};
 use crate::table::number_format::NumberFormat;
+use crate::table::workbook::cell::Font;
 use crate::table::workbook::damaged;
 use crate::table::workbook::package::{Node, Package, attribute, flag, number};
 use quick_xml::events::BytesStart;
@@ -78,32 +79,22 @@ fn effect_of(node: &Node) -> Option<Mar> {
 /// Follows the runs of a text, each of which has a font of its own.
 #[derive(Default)]
 struct RichText {
-    is_struck: bool,
-    is_raised: bool,
+    font: Font,
     mar: Option<Mar>,
 }
 
 impl RichText {
     fn take(&mut self, node: &Node) {
         match node {
-            Node::Open("strike", tag) => self.is_struck = flag(tag, "val") != Some(false),
+            Node::Open("strike", tag) => self.font.is_struck = flag(tag, "val") != Some(false),
             Node::Open("vertAlign", tag) => {
-                self.is_raised = attribute(tag, "val").as_deref() != Some("baseline")
+                self.font.is_raised = attribute(tag, "val").as_deref() != Some("baseline")
             }
-            Node::Text("t", text) if self.is_struck && !text.trim().is_empty() => {
-                self.mar = Some(Mar::Struck)
+            Node::Text("t", text) => {
+                let of_run = self.font.mar(text);
+                self.mar = self.mar.into_iter().chain(of_run).min();
             }
-            Node::Text("t", text)
-                if self.is_raised && text.contains(|c: char| c.is_ascii_digit()) =>
-            {
-                self.mar.get_or_insert(Mar::RaisedDigit);
-            }
-            Node::Close("r") => {
-                *self = Self {
-                    mar: self.mar,
-                    ..Self::default()
-                }
-            }
+            Node::Close("r") => self.font = Font::default(),
             _ => {}
         }
     }
