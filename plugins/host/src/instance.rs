@@ -45,7 +45,8 @@ impl Instance {
         };
         let mut error = abi::Message { text: [0; _] };
         // SAFETY: there is a value for each parameter, and all arguments outlive the call.
-        let state = unsafe { (plugin.calls.create)(raw.as_ptr(), &mut goal, &mut error) };
+        let create = || unsafe { (plugin.calls.create)(raw.as_ptr(), &mut goal, &mut error) };
+        let state = plugin.calls.watched(create);
         if state.is_null() {
             let cause = Some(text(&error.text)).filter(|cause| !cause.is_empty());
             let cause =
@@ -95,7 +96,8 @@ impl Instance {
         let mut message = abi::Message { text: [0; _] };
         if let Some(explain) = self.calls.explain {
             // SAFETY: the state is live, and the message outlives the call.
-            unsafe { explain(self.state, &mut message) };
+            let call = || unsafe { explain(self.state, &mut message) };
+            self.calls.watched(call);
         }
         let cause = Some(text(&message.text))
             .filter(|cause| !cause.is_empty())
@@ -135,7 +137,8 @@ impl Objective for Instance {
             weight,
         };
         // SAFETY: the state is live, and the grid outlives the call.
-        let cost = unsafe { (self.calls.cost)(self.state, &grid) };
+        let call = || unsafe { (self.calls.cost)(self.state, &grid) };
+        let cost = self.calls.watched(call);
         if cost > f64::NEG_INFINITY {
             return cost;
         }
@@ -149,7 +152,8 @@ impl Objective for Instance {
         };
         let mut padded = size;
         // SAFETY: the state is live, and the lengths outlive the call.
-        unsafe { pad(self.state, &mut padded.width, &mut padded.height) };
+        let call = || unsafe { pad(self.state, &mut padded.width, &mut padded.height) };
+        self.calls.watched(call);
         if size.fits_in(padded) && padded.fits_in(Size::new(i64::MAX / 4, i64::MAX / 4)) {
             return padded;
         }
@@ -165,7 +169,8 @@ impl Objective for Instance {
 impl Drop for Instance {
     fn drop(&mut self) {
         // SAFETY: the state came from `create`, and nothing borrows it any more.
-        unsafe { (self.calls.destroy)(self.state) }
+        let call = || unsafe { (self.calls.destroy)(self.state) };
+        self.calls.watched(call);
     }
 }
 

@@ -1,6 +1,6 @@
 //! One plugin: its library opened and its table read.
 
-use crate::{Parameter, ParameterType};
+use crate::{Parameter, ParameterType, crossings};
 use dicegrid_sdk::{Objective, abi, bridge};
 use libloading::Library;
 use std::ffi::{CStr, c_char};
@@ -25,6 +25,28 @@ pub(crate) struct Calls {
     pub cost: abi::Cost,
     pub pad: Option<abi::Pad>,
     pub explain: Option<abi::Explain>,
+    is_loaded: bool,
+}
+
+impl Calls {
+    /// Runs one of them where a watchdog can see it. Linked ones are spared the cost.
+    #[inline]
+    pub fn watched<T>(&self, call: impl FnOnce() -> T) -> T {
+        match self.is_loaded {
+            true => crossings::counted(call),
+            false => call(),
+        }
+    }
+}
+
+/// What a library's name stands for if the process has the same name, as libc has `step`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binding {
+    /// The process's, as the system has it by default.
+    ProcessFirst,
+    /// The library's own, as its author meant. Only for a process that has put nothing in the place
+    /// of libc's functions and variables, since the library would get past that.
+    LibraryFirst,
 }
 
 impl Plugin {
@@ -34,8 +56,12 @@ impl Plugin {
     }
 
     /// Runs the library's code. `path` must be absolute, so that no search path is tried.
-    pub(crate) fn load(path: &Path) -> Result<Self, String> {
-        let library = open(path).map_err(|error| {
+    pub fn load(path: &Path, binding: Binding) -> Result<Self, String> {
+        crossings::counted(|| Self::from_library(path, binding))
+    }
+
+    fn from_library(path: &Path, binding: Binding) -> Result<Self, String> {
+        let library = open(path, binding).map_err(|error| {
             format!(
                 "it is no shared library that loads here: {}",
                 error
@@ -62,6 +88,10 @@ impl Plugin {
         let plugin = unsafe { Self::from_table(entry()) }?;
         Ok(Self {
             path: Some(path.into()),
+            calls: Calls {
+                is_loaded: true,
+                ..plugin.calls
+            },
             ..plugin
         })
     }
@@ -129,6 +159,7 @@ impl Plugin {
                     cost,
                     pad: table.pad,
                     explain: table.explain,
+                    is_loaded: false,
                 },
             })
         }
@@ -144,14 +175,23 @@ fn wrong_version(version: u32) -> String {
 
 /// A missing symbol should fail now, not in the middle of a job.
 #[cfg(unix)]
-fn open(path: &Path) -> Result<Library, libloading::Error> {
+fn open(path: &Path, binding: Binding) -> Result<Library, libloading::Error> {
     use libloading::os::unix;
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    const LIBRARY_FIRST: i32 = libc::RTLD_DEEPBIND;
+    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+    const LIBRARY_FIRST: i32 = 0;
+    let order = match binding {
+        Binding::ProcessFirst => 0,
+        Binding::LibraryFirst => LIBRARY_FIRST,
+    };
+    let flags = unix::RTLD_NOW | unix::RTLD_LOCAL | order;
     // SAFETY: the operator trusts this library's initialisers.
-    unsafe { unix::Library::open(Some(path), unix::RTLD_NOW | unix::RTLD_LOCAL) }.map(Library::from)
+    unsafe { unix::Library::open(Some(path), flags) }.map(Library::from)
 }
 
 #[cfg(not(unix))]
-fn open(path: &Path) -> Result<Library, libloading::Error> {
+fn open(path: &Path, _: Binding) -> Result<Library, libloading::Error> {
     // SAFETY: the operator trusts this library's initialisers.
     unsafe { Library::new(path) }
 }

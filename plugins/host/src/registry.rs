@@ -1,13 +1,14 @@
 //! The objectives that jobs can name.
 
-use crate::{Instance, Plugin, monotony};
+use crate::{Binding, Instance, Libraries, Plugin, monotony};
 use dicegrid_model::{Error, ErrorKind, Job, Result, Rules, suggestion};
 use std::path::{Path, PathBuf};
-use std::{collections::BTreeMap, env, fs, sync::LazyLock};
+use std::{collections::BTreeMap, sync::LazyLock};
 
 #[derive(Clone, Debug)]
 pub struct Registry {
     plugins: BTreeMap<String, Plugin>,
+    announce: fn(&Plugin),
 }
 
 impl Registry {
@@ -26,42 +27,45 @@ impl Registry {
                     .flatten()
                     .map(|plugin| (plugin.name.clone(), plugin))
                     .collect(),
+                announce: |_| {},
             }
         });
         LINKED.clone()
     }
 
-    /// The linked objectives, replaced by the installation's own libraries, replaced by those in
-    /// `folders`.
-    pub fn installed(folders: &[PathBuf]) -> Result<Self> {
-        let executable = env::current_exe().and_then(fs::canonicalize).ok();
-        let own = executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
-        Self::linked()
-            .with_folders(own.filter(|own| own.is_dir()).as_slice())?
-            .with_folders(folders)
+    /// Loads every shared library in `folders`. Each replaces an earlier objective of its name.
+    pub fn with_folders(self, folders: &[PathBuf]) -> Result<Self> {
+        let load = |path: &Path| Plugin::load(path, Binding::ProcessFirst);
+        self.with_libraries(&Libraries::named(folders)?, load)
     }
 
-    /// Loads every shared library in `folders`. Each replaces an earlier objective of its name.
-    pub fn with_folders(mut self, folders: &[PathBuf]) -> Result<Self> {
-        let mut loaded: BTreeMap<String, PathBuf> = BTreeMap::new();
-        for folder in folders {
-            for path in libraries(folder)? {
-                let refusal = |why: String| Error::new(ErrorKind::Plugin, path.display(), why);
-                let plugin = Plugin::load(&path).map_err(refusal)?;
-                if let Some(other) = loaded
-                    .insert(plugin.name.clone(), path.clone())
-                    .filter(|other| *other != path)
-                {
-                    return Err(refusal(format!(
-                        "the name `{}` is a duplicate: {} has it too",
-                        plugin.name,
-                        other.display()
-                    )));
-                }
-                self = self.with(plugin);
+    /// Each of the libraries replaces an earlier objective of its name, but not another of them.
+    pub fn with_libraries(
+        mut self,
+        libraries: &[PathBuf],
+        load: impl Fn(&Path) -> std::result::Result<Plugin, String>,
+    ) -> Result<Self> {
+        let mut loaded: BTreeMap<String, &PathBuf> = BTreeMap::new();
+        for path in libraries {
+            let refusal = |why: String| Error::new(ErrorKind::Plugin, path.display(), why);
+            let plugin = load(path).map_err(refusal)?;
+            let namesake = loaded.insert(plugin.name.clone(), path);
+            if let Some(other) = namesake.filter(|other| *other != path) {
+                return Err(refusal(format!(
+                    "the name `{}` is a duplicate: {} has it too",
+                    plugin.name,
+                    other.display()
+                )));
             }
+            self = self.with(plugin);
         }
         Ok(self)
+    }
+
+    /// `announce` is told of an objective before its code runs for a job, since after a crash
+    /// nothing can be told any more.
+    pub fn announcing(self, announce: fn(&Plugin)) -> Self {
+        Self { announce, ..self }
     }
 
     pub fn with(mut self, plugin: Plugin) -> Self {
@@ -96,6 +100,7 @@ impl Registry {
                 ),
             )
         })?;
+        (self.announce)(plugin);
         Instance::new(plugin, &rules.params)
     }
 
@@ -106,31 +111,4 @@ impl Registry {
         monotony::sample(&instance, job)?;
         Ok(instance)
     }
-}
-
-fn libraries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = fs::canonicalize(folder)
-        .and_then(fs::read_dir)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = entries.map_err(|error| {
-        Error::input(
-            folder.display(),
-            format!("cannot read the plugin folder: {error}"),
-        )
-    })?;
-    paths.retain(|path| {
-        path.extension()
-            .is_some_and(|extension| extension == env::consts::DLL_EXTENSION)
-    });
-    if paths.is_empty() {
-        return Err(Error::input(
-            folder.display(),
-            format!(
-                "the plugin folder holds no .{} file",
-                env::consts::DLL_EXTENSION
-            ),
-        ));
-    }
-    paths.sort();
-    Ok(paths)
 }

@@ -1,8 +1,11 @@
 /* The ABI of a dicegrid objective, version 1.
  *
  * A plugin is a shared library that exports dicegrid_plugin_v1. It runs as trusted native code inside dicegrid, and is
- * never unloaded.
+ * never unloaded. A daemon loads it once in each of its worker processes.
  *
+ * Build: cc -shared -fPIC -O2 -fvisibility=hidden -I INCLUDE plugin.c -o plugin.so
+ * Without -fvisibility=hidden, a function of the plugin that is not static can give way to one of the same name in the
+ * host or in libc, such as step() or error(). This header keeps the entry point visible.
  * Growth: a struct that starts with `size` may get more fields at its end. Whoever fills one in sets `size` to its own
  * sizeof; the other side touches no field beyond that. The remaining structs never change.
  * Memory: whoever allocates frees. Strings are UTF-8 and end in NUL.
@@ -60,7 +63,8 @@ typedef struct dicegrid_goal {
 /* One plate. To compute bounds, the host also asks about mixtures of figures that no real plate has. */
 typedef struct dicegrid_grid {
     uint32_t size;
-    int64_t width_nm; /* padded already */
+    /* Of the outline: with the streets and a frame's margins, and padded already. */
+    int64_t width_nm;
     int64_t height_nm;
     uint64_t columns;
     uint64_t rows;
@@ -80,7 +84,8 @@ typedef struct dicegrid_plugin {
     const dicegrid_parameter *const *parameters;
 
     /* Configures the objective for one job, and describes its goal. `values` follow the order of `parameters`.
-     * Returns the objective's state, or NULL after writing why into `error`.
+     * Returns the objective's state, or NULL after writing why into `error`. An objective without state returns any
+     * other pointer, such as its table's address, and has a `destroy` that does nothing.
      * Any thread, several at once. The arguments live until the call returns. */
     void *(*create)(const dicegrid_value *values, dicegrid_goal *goal, dicegrid_message *error);
 
@@ -100,13 +105,16 @@ typedef struct dicegrid_plugin {
     void (*explain)(const void *state, dicegrid_message *error);
 } dicegrid_plugin;
 
-/* The entry point. Any thread, any number of times. */
 #if defined(_WIN32)
-__declspec(dllexport)
+#define DICEGRID_EXPORT __declspec(dllexport)
 #elif defined(__GNUC__)
-__attribute__((visibility("default")))
+#define DICEGRID_EXPORT __attribute__((visibility("default")))
+#else
+#define DICEGRID_EXPORT
 #endif
-const dicegrid_plugin *dicegrid_plugin_v1(void);
+
+/* The entry point, and the only name that a plugin should export. Any thread, any number of times. */
+DICEGRID_EXPORT const dicegrid_plugin *dicegrid_plugin_v1(void);
 
 #ifdef __cplusplus
 }

@@ -76,7 +76,9 @@ fn file_faults(outcome: &Outcome, folder: &Path, name: &str, monitor: &dyn Monit
             let cause = "result.json does not list this file, so it is left from another run";
             faults.push(cause.into());
         }
-        Some(file) if path.is_file() && sha256(&path).ok().as_ref() != Some(&file.sha256) => {
+        Some(file)
+            if path.is_file() && sha256(&path, monitor).ok().as_ref() != Some(&file.sha256) =>
+        {
             let cause = "the file has changed since it was written: its SHA-256 is not the one in \
                          result.json";
             faults.push(cause.into());

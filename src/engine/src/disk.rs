@@ -1,9 +1,9 @@
 //! Bytes on their way to and from the disk, hashed as they pass.
 
-use dicegrid_model::{Error, Result};
+use dicegrid_model::{Error, Monitor, Result};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::sync::mpsc::{self, SyncSender};
 use std::{fs::File, path::Path, thread};
 
@@ -48,9 +48,14 @@ pub fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Result<()>
     writeln!(out)
 }
 
-pub fn sha256(path: &Path) -> io::Result<String> {
+/// Gives up once the run is cancelled.
+pub fn sha256(path: &Path, monitor: &dyn Monitor) -> io::Result<String> {
+    let file = File::open(path)?;
     let mut hashed = Hashed(io::sink(), Sha256::new());
-    io::copy(&mut File::open(path)?, &mut hashed).map(|_| hashed.finish())
+    while io::copy(&mut (&file).take(1 << 24), &mut hashed)? > 0 {
+        monitor.go_on().map_err(io::Error::other)?;
+    }
+    Ok(hashed.finish())
 }
 
 pub fn unwritable(name: &str, error: io::Error) -> Error {

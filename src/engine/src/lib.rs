@@ -5,6 +5,7 @@
 //! the daemon's client is the same engine on another machine. A [`Workspace`] turns a user's paths
 //! into a request, and moves the files into place afterwards.
 
+mod any_path;
 mod check;
 mod disk;
 mod formats;

@@ -34,6 +34,7 @@ pub struct Request {
     pub task: Task,
     /// Where the files are written, or for a check, where they lie. A folder to write into must be
     /// empty.
+    #[serde(with = "crate::any_path")]
     pub folder: PathBuf,
     pub sources: Sources,
     pub formats: Formats,

@@ -17,6 +17,7 @@ pub struct Sources(pub BTreeMap<String, SourceFile>);
 pub struct SourceFile {
     /// What messages call it.
     pub name: String,
+    #[serde(with = "crate::any_path")]
     pub path: PathBuf,
 }
 

@@ -4,17 +4,20 @@ mod args;
 mod boxes;
 mod inspection;
 mod job_flags;
+mod place_flags;
+mod serve_flags;
 mod signals;
 mod summary;
 mod terminal;
 
-use args::{Args, Command, EngineFlags, OutputFlags, ReportFlags};
+use args::{Args, Command, OutputFlags, ReportFlags};
 use clap::{CommandFactory, Parser};
-use dicegrid_daemon::Client;
+use dicegrid_daemon::{Client, Isolated};
 use dicegrid_engine::{Engine, Formats, Local, Outcome, RESULT, Workspace};
-use dicegrid_host::Registry;
+use dicegrid_host::{Libraries, Registry};
 use dicegrid_model::{Error, ErrorKind, Result, listed};
 use job_flags::JobFlags;
+use place_flags::EngineFlags;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{fs::File, process::ExitCode};
@@ -55,16 +58,21 @@ fn run(command: Command) -> Result<()> {
             engine,
         } => export(result, &output, &engine),
         Command::Check { folder, engine } => check(folder, &engine),
-        Command::Objectives { plugins } => {
-            let registry = Registry::installed(&plugins.plugin_dir)?;
-            print(|out| summary::objectives(&registry, out))
+        Command::Objectives { place } => {
+            let objectives = match place.remote() {
+                Some(remote) => Client::connect(&remote)?.objectives()?,
+                None => Isolated::start(place.plugins.libraries()?)?.objectives(),
+            };
+            print(|out| summary::objectives(&objectives, out))
         }
         Command::Serve(flags) => {
             start_log()?;
-            dicegrid_daemon::serve(
-                flags.config(),
-                Registry::installed(&flags.plugins.plugin_dir)?,
-            )
+            dicegrid_daemon::serve(flags.config(), flags.plugins.libraries()?)
+        }
+        Command::Worker => dicegrid_daemon::work(),
+        Command::Sweep { daemon } => {
+            dicegrid_daemon::sweep(daemon);
+            Ok(())
         }
         Command::Boxes(flags) => {
             let terminal = Terminal::for_search();
@@ -182,11 +190,9 @@ fn in_workspace<T>(
     open_terminal: fn() -> Terminal,
     work: impl FnOnce(&Workspace, &Terminal) -> Result<T>,
 ) -> Result<T> {
-    let engine: Box<dyn Engine> = match flags.remote() {
+    let engine = match flags.place.remote() {
         Some(remote) => Box::new(Client::connect(&remote)?),
-        None => Box::new(Local {
-            registry: Registry::installed(&flags.plugins.plugin_dir)?,
-        }),
+        None => local_engine(flags.place.plugins.libraries()?)?,
     };
     let terminal = open_terminal();
     let workspace = Workspace {
@@ -196,6 +202,15 @@ fn in_workspace<T>(
         monitor: &terminal,
     };
     work(&workspace, &terminal)
+}
+
+/// A library's code runs only in a worker, so that this process can tell of its crash.
+fn local_engine(libraries: Libraries) -> Result<Box<dyn Engine>> {
+    if libraries.is_empty() {
+        let registry = Registry::linked();
+        return Ok(Box::new(Local { registry }));
+    }
+    Ok(Box::new(Isolated::start(libraries)?))
 }
 
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {

@@ -1,8 +1,10 @@
 //! What the commands print for people.
 
+use dicegrid_daemon::Objective;
 use dicegrid_engine::Outcome;
-use dicegrid_host::Registry;
-use dicegrid_model::{Goal, Job, Method, Packing, Plate, ShotMap, Size, grouped, in_mm, listed};
+use dicegrid_model::{
+    Goal, Job, Method, Packing, Plate, ShotMap, Size, escaped, grouped, in_mm, listed,
+};
 use std::cmp::Reverse;
 use std::io::{Result, Write};
 use std::iter;
@@ -264,29 +266,27 @@ pub fn standing(goal: &Goal) -> String {
     }
 }
 
-pub fn objectives(registry: &Registry, out: &mut dyn Write) -> Result<()> {
-    for plugin in registry.plugins() {
-        let origin = plugin
-            .path
-            .as_ref()
-            .map_or("linked in".into(), |path| path.display().to_string());
-        writeln!(
-            out,
-            "{} {} ({origin})\n    {}",
-            plugin.name, plugin.version, plugin.description
-        )?;
-        for parameter in &plugin.parameters {
+/// A server's texts are escaped, like any that come from outside.
+pub fn objectives(objectives: &[Objective], out: &mut dyn Write) -> Result<()> {
+    let mut line = |text: String| writeln!(out, "{}", escaped(&text));
+    for objective in objectives {
+        let origin = objective.library.as_deref().unwrap_or("linked in");
+        line(format!(
+            "{} {} ({origin})",
+            objective.name, objective.version
+        ))?;
+        line(format!("    {}", objective.description))?;
+        for parameter in &objective.parameters {
             let default = parameter
                 .default
                 .as_ref()
                 .map_or("required".into(), |default| format!("default {default}"));
-            writeln!(
-                out,
+            line(format!(
                 "    --param {}=…  ({}, {default}) {}",
                 parameter.name,
                 parameter.kind.name(),
                 parameter.description
-            )?;
+            ))?;
         }
     }
     Ok(())

@@ -9,11 +9,18 @@ pub struct Limits {
     pub queue: u32,
     /// For each job. Without a number, all cores.
     pub threads: Option<usize>,
+    /// For each job.
+    pub memory_bytes: u64,
     pub solve_time: Duration,
-    /// How long a stream may neither send nor take a message.
+    /// How long one call into a plugin may take.
+    pub hang_time: Duration,
+    /// How long a call may wait for the client to send or to take something.
     pub idle_time: Duration,
-    /// How long running searches may go on after a signal to stop.
+    /// How long calls may go on as usual after a signal to stop.
     pub drain_time: Duration,
     pub upload_bytes: u64,
     pub message_bytes: usize,
 }
+
+/// For the requests that hold next to nothing, and so need no place in the queue.
+pub const SMALL_MESSAGE_BYTES: usize = 64 << 10;

@@ -1,34 +1,77 @@
-//! The daemon: listening, security and shutdown.
+//! The daemon: starting and stopping.
+//!
+//! A connection of the `transport` brings a request to the `router`. One of the `calls` stores its
+//! files in a `scratch` folder, and has a worker of the `pool` do the job. The daemon's own process
+//! runs no plugin and decodes no large message.
 
-mod call;
+mod calls;
+mod drain;
+mod health;
 mod limits;
-mod service;
-mod uploads;
-mod watcher;
+mod metrics;
+mod pool;
+mod router;
+mod scratch;
+mod transport;
 
 pub use limits::Limits;
+pub use scratch::sweep;
 
-use crate::{Credentials, causes};
-use call::Shared;
-use dicegrid_host::Registry;
+use crate::worker::{Bounds, Launcher};
+use crate::{Credentials, os};
+use calls::Calls;
+use dicegrid_host::Libraries;
 use dicegrid_model::{Error, Result};
-use dicegrid_proto::v1::dicegrid_service_server::{DicegridServiceServer, SERVICE_NAME};
-use service::Service;
+use drain::Drain;
+use health::Health;
+use metrics::Metrics;
+use pool::Pool;
+use router::Router;
+use scratch::Sweeper;
 use std::{net::SocketAddr, sync::Arc, time::Duration};
-use subtle::ConstantTimeEq;
-use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{Server, ServerTlsConfig, server::TcpIncoming};
-use tonic::{Request, Status};
-use tonic_health::ServingStatus;
+use tokio::net::TcpListener;
+use transport::Transport;
+
+/// How often the helper processes are looked after.
+const ROUND: Duration = Duration::from_secs(1);
 
 pub struct Config {
     pub listen: SocketAddr,
+    pub metrics_listen: Option<SocketAddr>,
     pub credentials: Credentials,
     pub limits: Limits,
 }
 
-/// Serves until SIGTERM or SIGINT, then lets the calls under way finish.
-pub fn serve(config: Config, registry: Registry) -> Result<()> {
+/// Serves until SIGTERM or SIGINT, then lets the calls under way finish. The running program must
+/// answer to the arguments `worker` and `sweep` by calling [`crate::work`] and [`sweep`].
+pub fn serve(config: Config, libraries: Libraries) -> Result<()> {
+    expect_secure(&config)?;
+    let limits = config.limits;
+    let metrics = Arc::new(Metrics::new().map_err(|error| Error::io("metrics", error))?);
+    let bounds = Bounds {
+        memory_bytes: limits.memory_bytes,
+        hang_time: limits.hang_time,
+        solve_time: limits.solve_time,
+    };
+    let launcher = Launcher::bounded(libraries, bounds);
+    let mut sweeper = Sweeper::start().map_err(|error| Error::io("sweep", error))?;
+    let pool = Arc::new(Pool::start(launcher, limits, metrics.clone())?);
+    // Each call and each job gets a thread of its own, so that these two stay free to answer.
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .max_blocking_threads((2 * limits.jobs + limits.queue + 1) as usize)
+        .enable_all()
+        .build()
+        .map_err(|error| Error::io("", error))?;
+    let served = runtime.block_on(run(config, &pool, metrics, &mut sweeper));
+    // That cancels the work that is left, and so ends its workers.
+    runtime.shutdown_timeout(ROUND);
+    drop(pool);
+    drop(sweeper);
+    served.inspect(|()| tracing::info!("stopped"))
+}
+
+fn expect_secure(config: &Config) -> Result<()> {
     let Credentials {
         identity,
         authority,
@@ -47,126 +90,59 @@ pub fn serve(config: Config, registry: Registry) -> Result<()> {
             "client certificates need TLS: give --tls-cert and --tls-key",
         ));
     }
-    // The jobs have threads of their own, so that these stay free to answer.
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(2)
-        .enable_all()
-        .build();
-    runtime
-        .map_err(|error| Error::io("", error))?
-        .block_on(run(config, registry))
-}
-
-async fn run(
-    Config {
-        listen,
-        credentials,
-        limits,
-    }: Config,
-    registry: Registry,
-) -> Result<()> {
-    let failure = |error: &dyn std::error::Error| {
-        Error::io(listen, format_args!("cannot serve: {}", causes(error)))
-    };
-    let mut server = Server::builder()
-        .max_concurrent_streams(limits.jobs.saturating_add(limits.queue).saturating_add(64))
-        .http2_keepalive_interval(Some(Duration::from_secs(10)))
-        .http2_keepalive_timeout(Some(Duration::from_secs(10)));
-    if let Some(identity) = credentials.identity()? {
-        let tls = credentials.authority()?.into_iter().fold(
-            ServerTlsConfig::new().identity(identity),
-            ServerTlsConfig::client_ca_root,
-        );
-        server = server
-            .tls_config(tls.timeout(Duration::from_secs(10)))
-            .map_err(|error| failure(&error))?;
-    }
-    let token = credentials.token()?.map(|token| format!("Bearer {token}"));
-    let guard = move |request: Request<()>| {
-        let given = request
-            .metadata()
-            .get("authorization")
-            .map_or(&[][..], |value| value.as_bytes());
-        match &token {
-            Some(token) if !bool::from(token.as_bytes().ct_eq(given)) => Err(
-                Status::unauthenticated("the bearer token is missing or wrong"),
-            ),
-            _ => Ok(request),
-        }
-    };
-
-    let shared = Arc::new(Shared::new(registry, limits));
-    let service = DicegridServiceServer::new(Service(shared.clone()))
-        .max_decoding_message_size(limits.message_bytes);
-    let reflection = || {
-        let builder = tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(dicegrid_proto::DESCRIPTORS);
-        builder.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-    };
-    let (health, health_service) = tonic_health::server::health_reporter();
-    health
-        .set_service_status(SERVICE_NAME, ServingStatus::Serving)
-        .await;
-    let router = server
-        .add_service(health_service)
-        .add_service(InterceptedService::new(service, guard.clone()))
-        .add_service(InterceptedService::new(
-            reflection().build_v1().map_err(|error| failure(&error))?,
-            guard.clone(),
-        ))
-        .add_service(InterceptedService::new(
-            reflection()
-                .build_v1alpha()
-                .map_err(|error| failure(&error))?,
-            guard,
-        ));
-
-    let signal = stop_signal().map_err(|error| failure(&error))?;
-    let incoming = TcpIncoming::bind(listen)
-        .map_err(|error| failure(&error))?
-        .with_nodelay(Some(true));
-    tracing::info!(
-        "listening on {}",
-        incoming.local_addr().map_err(|error| failure(&error))?
-    );
-    let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
-    let mut serving =
-        tokio::spawn(router.serve_with_incoming_shutdown(incoming, async { drop(stopped.await) }));
-    tokio::select! {
-        ended = &mut serving => {
-            let served = ended.map_err(|error| failure(&error))?;
-            return served.map_err(|error| failure(&error));
-        }
-        () = signal => tracing::info!("draining"),
-    }
-    for name in ["", SERVICE_NAME] {
-        health
-            .set_service_status(name, ServingStatus::NotServing)
-            .await;
-    }
-    drop(stop);
-    shared.drain().await;
-    // The last answers may still be on their way. A client that watches the health service never
-    // hangs up.
-    let _ = tokio::time::timeout(Duration::from_secs(5), serving).await;
-    tracing::info!("stopped");
     Ok(())
 }
 
-#[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let mut terminate = signal(SignalKind::terminate())?;
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    })
+async fn run(
+    config: Config,
+    pool: &Arc<Pool>,
+    metrics: Arc<Metrics>,
+    sweeper: &mut Sweeper,
+) -> Result<()> {
+    let limits = config.limits;
+    let drain = Drain::default();
+    let (health, health_routes) = Health::start().await;
+    let calls = Calls::new(pool.clone(), limits, metrics.clone(), drain.clone());
+    let router = Router::new(calls, health_routes, &config.credentials, limits)?;
+    let transport = Transport::new(router, &config.credentials, limits, drain.clone())?;
+
+    let signal = os::stop_signal().map_err(|error| Error::io("signals", error))?;
+    let (listener, address) = bind(config.listen).await?;
+    let metrics_listener = match config.metrics_listen {
+        Some(address) => Some(bind(address).await?),
+        None => None,
+    };
+    tracing::info!("listening on {address}");
+    if let Some((listener, address)) = metrics_listener {
+        tracing::info!("metrics at http://{address}/metrics");
+        tokio::spawn(transport::serve_metrics(listener, metrics));
+    }
+    tokio::select! {
+        () = transport.accept(&listener) => {}
+        () = look_after(pool, sweeper, &health) => {}
+        () = signal => {}
+    }
+
+    transport.close(listener);
+    tracing::info!("draining");
+    health.retire().await;
+    drain.run(limits.drain_time).await;
+    Ok(())
 }
 
-#[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    Ok(async { drop(tokio::signal::ctrl_c().await) })
+async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
+    let failure = |error| Error::io(address, format_args!("cannot serve: {error}"));
+    let listener = TcpListener::bind(address).await.map_err(failure)?;
+    let bound = listener.local_addr().map_err(failure)?;
+    Ok((listener, bound))
+}
+
+/// Replaces the processes that have died while they had nothing to do.
+async fn look_after(pool: &Arc<Pool>, sweeper: &mut Sweeper, health: &Health) {
+    loop {
+        tokio::time::sleep(ROUND).await;
+        sweeper.revive();
+        pool.mend().await;
+        health.set(pool.can_work()).await;
+    }
 }

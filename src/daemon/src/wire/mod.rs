@@ -1,7 +1,12 @@
 //! Between the model and the wire's own types.
 
+pub mod census;
+pub mod fields;
+pub mod framing;
 pub mod inspection;
 pub mod job;
+pub mod objective;
 pub mod output;
 pub mod result;
 pub mod status;
+pub mod task;

@@ -1,8 +1,7 @@
-//! Results, progress and objectives on the wire.
+//! Results and progress on the wire.
 
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
-use dicegrid_host::{ParameterType, Plugin};
 use dicegrid_model::{Goal, Job, Placement, Plate, Point, Progress, ShotMap};
 use dicegrid_proto::v1::{self, event::Kind};
 
@@ -128,33 +127,5 @@ pub fn progress_from_wire(event: Kind) -> Option<Progress> {
             goals: better.goals.into_iter().map(goal).collect(),
         }),
         _ => None,
-    }
-}
-
-pub fn objective_to_wire(plugin: &Plugin) -> v1::Objective {
-    let parameter = |parameter: &dicegrid_host::Parameter| v1::Parameter {
-        name: parameter.name.clone(),
-        r#type: match parameter.kind {
-            ParameterType::Number => v1::ParameterType::Number,
-            ParameterType::Integer => v1::ParameterType::Integer,
-            ParameterType::Boolean => v1::ParameterType::Boolean,
-            ParameterType::Text => v1::ParameterType::Text,
-        }
-        .into(),
-        description: parameter.description.clone(),
-        default_value: parameter.default.clone(),
-    };
-    v1::Objective {
-        name: plugin.name.clone(),
-        version: plugin.version.clone(),
-        description: plugin.description.clone(),
-        parameters: plugin.parameters.iter().map(parameter).collect(),
-        library: plugin
-            .path
-            .as_ref()
-            .and_then(|path| path.file_name())
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned(),
     }
 }

@@ -19,37 +19,47 @@ const KINDS: [(ErrorKind, Code, &str); 7] = [
     (ErrorKind::Cancelled, Code::Cancelled, "CANCELLED"),
 ];
 
-/// A status travels in headers, of which common clients take 8 kB in all.
-const MESSAGE_BYTES: usize = 900;
-const DETAIL_BYTES: usize = 2_800;
+// A status travels in headers, of which nginx takes 4 kB in all. Its message is there twice: once
+// escaped, and once among the details, which base64 lengthens by a third.
+const MESSAGE_BYTES: usize = 1_400;
+/// Where the faults follow one by one.
+const SUMMARY_BYTES: usize = 400;
+const FAULTS_BYTES: usize = 1_800;
+const FIELD_BYTES: usize = 500;
+const FAULT_BYTES: usize = 1_200;
+
+fn row_of(kind: ErrorKind) -> (ErrorKind, Code, &'static str) {
+    let row = KINDS.into_iter().find(|row| row.0 == kind);
+    row.unwrap_or(KINDS[0])
+}
+
+pub fn reason_of(kind: ErrorKind) -> &'static str {
+    row_of(kind).2
+}
+
+pub fn kind_of(reason: &str) -> Option<ErrorKind> {
+    let row = KINDS.into_iter().find(|row| row.2 == reason);
+    row.map(|row| row.0)
+}
 
 /// `is_file` tells which of the faults' places are files, not fields.
 pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
-    let (_, code, reason) = KINDS
-        .into_iter()
-        .find(|kind| kind.0 == error.kind())
-        .unwrap_or(KINDS[0]);
-    let mut details = ErrorDetails::with_error_info(reason, "dicegrid", HashMap::new());
-    let mut room = DETAIL_BYTES;
-    for Fault { place, message } in error
-        .faults()
-        .iter()
-        .filter(|_| code == Code::InvalidArgument)
-    {
-        let field = match place.as_str() {
-            file if is_file(file) => format!("files[\"{}\"]", cut(file, 500)),
-            "" | "job" => "job".into(),
-            "SOURCE_DATE_EPOCH" => "output.source_date_epoch".into(),
-            other
-                if ["output", "files", "step"]
-                    .iter()
-                    .any(|outside| other.starts_with(outside)) =>
-            {
-                other.into()
-            }
-            field => format!("job.{}", cut(field, 500)),
-        };
-        let message = cut(message, MESSAGE_BYTES);
+    let (_, code, reason) = row_of(error.kind());
+    // A fault may quote a text of any length.
+    let shortened = |fault: &Fault| {
+        let message = cut(&fault.message, MESSAGE_BYTES);
+        Fault::new(cut(&fault.place, MESSAGE_BYTES), message).to_string()
+    };
+    let shown = error.faults().iter().take(Error::FAULTS_SHOWN);
+    let message = shown.map(shortened).collect::<Vec<_>>().join("\n");
+    if code != Code::InvalidArgument {
+        return with_reason(code, reason, &message);
+    }
+    let mut details = reason_details(reason);
+    let mut room = FAULTS_BYTES;
+    for Fault { place, message } in error.faults() {
+        let field = field_of(place, is_file(place));
+        let message = cut(message, FAULT_BYTES);
         let Some(left) = room.checked_sub(field.len() + message.len() + 8) else {
             details
                 .add_bad_request_violation("job", "there are more faults than an answer can hold");
@@ -58,20 +68,33 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
         room = left;
         details.add_bad_request_violation(field, message);
     }
-    Status::with_error_details(code, cut(&error.to_string(), MESSAGE_BYTES), details)
+    Status::with_error_details(code, cut(&message, SUMMARY_BYTES), details)
 }
 
-/// `server` is the place of errors that are not the job's.
-pub fn from_wire(status: &Status, server: &str) -> Error {
+pub fn with_reason(code: Code, reason: &str, message: &str) -> Status {
+    Status::with_error_details(code, cut(message, MESSAGE_BYTES), reason_details(reason))
+}
+
+fn reason_details(reason: &str) -> ErrorDetails {
+    ErrorDetails::with_error_info(reason, "dicegrid", HashMap::new())
+}
+
+fn field_of(place: &str, is_file: bool) -> String {
+    let outside_job = ["output", "files", "step"];
+    let short = cut(place, FIELD_BYTES);
+    match place {
+        _ if is_file => format!("files[\"{short}\"]"),
+        "" | "job" => "job".into(),
+        "SOURCE_DATE_EPOCH" => "output.source_date_epoch".into(),
+        _ if outside_job.iter().any(|field| place.starts_with(field)) => short,
+        _ => format!("job.{short}"),
+    }
+}
+
+/// Gives nothing if the status is about the call and not about its job.
+pub fn from_wire(status: &Status) -> Option<Error> {
     let details = status.get_error_details();
-    let Some((kind, ..)) = details
-        .error_info()
-        .and_then(|info| KINDS.into_iter().find(|kind| kind.2 == info.reason))
-    else {
-        let cause = std::error::Error::source(status)
-            .map_or_else(|| status.message().into(), crate::causes);
-        return Error::io(server, format_args!("{:?}: {cause}", status.code()));
-    };
+    let kind = kind_of(&details.error_info()?.reason)?;
     let fault = |violation: &tonic_types::FieldViolation| {
         let file = violation
             .field
@@ -91,15 +114,46 @@ pub fn from_wire(status: &Status, server: &str) -> Error {
             .map(|line| Fault::new("", line))
             .collect(),
     };
-    Error::if_any(kind, faults)
-        .err()
-        .unwrap_or_else(|| Error::new(kind, server, "the server gave no cause"))
+    Error::if_any(kind, faults).err()
 }
 
-fn cut(text: &str, bytes: usize) -> String {
-    if text.len() <= bytes {
-        text.into()
-    } else {
-        format!("{}...", &text[..text.floor_char_boundary(bytes)])
+/// To `room` bytes in a header. Escaping or Huffman's code can make three of any byte but a letter
+/// or a digit.
+fn cut(text: &str, mut room: usize) -> String {
+    for (index, letter) in text.char_indices() {
+        let bytes = match letter.is_ascii_alphanumeric() {
+            true => 1,
+            false => 3 * letter.len_utf8(),
+        };
+        match room.checked_sub(bytes) {
+            Some(left) => room = left,
+            None => return format!("{}...", &text[..index]),
+        }
+    }
+    text.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_status_fits_in_4_kb() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..3_000 {
+            let letter = rng.choice(["a", " ", "µ", "\n", "\\", "💾"]).unwrap();
+            let longest = rng.choice([5, 50, 500, 5_000]).unwrap();
+            let kind = rng.choice(KINDS).unwrap().0;
+            let count = rng.usize(1..100);
+            let mut text = || letter.repeat(rng.usize(..longest));
+            let faults = (0..count).map(|_| Fault::new(text(), text())).collect();
+            let error = Error::if_any(kind, faults).unwrap_err();
+            let status = to_wire(&error, |place| place.len() % 2 == 0);
+            let response = status.into_http::<()>();
+            let headers = response.headers().iter();
+            // HTTP/2 reckons 32 bytes for each header.
+            let bytes = headers.map(|(name, value)| name.as_str().len() + value.len() + 32);
+            assert!(bytes.sum::<usize>() <= 3_900);
+        }
     }
 }

@@ -13,12 +13,19 @@ use crate::{
 };
 use std::{collections::HashSet, fmt::Display};
 
-#[derive(Default)]
-struct Faults(Vec<Fault>);
+struct Faults {
+    found: Vec<Fault>,
+    most: usize,
+}
 
 impl Draft {
     pub fn validate(&self) -> Result<()> {
-        let mut faults = Faults::default();
+        self.validate_up_to(usize::MAX)
+    }
+
+    /// Reports only the first faults. They take far more memory than the job that has them.
+    pub fn validate_up_to(&self, most_faults: usize) -> Result<()> {
+        let mut faults = Faults::up_to(most_faults);
         faults.dies(&self.dies);
         faults.most_copies(self);
         faults.fewest_wafers(self);
@@ -28,14 +35,35 @@ impl Draft {
         faults.wafer(&self.rules);
         faults.mask(&self.rules.mask);
         faults.search(&self.rules);
-        Error::if_any(ErrorKind::Input, faults.0)
+        Error::if_any(ErrorKind::Input, faults.found)
+    }
+
+    /// For the start of a list that is still being read, so that a wrong one need not be read to
+    /// its end.
+    pub fn validate_dies(dies: &[Die<Option<Size>>], most_faults: usize) -> Result<()> {
+        let mut faults = Faults::up_to(most_faults);
+        faults.dies(dies);
+        Error::if_any(ErrorKind::Input, faults.found)
     }
 }
 
 impl Faults {
+    fn up_to(most: usize) -> Self {
+        Self {
+            found: Vec::new(),
+            most,
+        }
+    }
+
+    fn add(&mut self, field: impl Display, message: impl Display) {
+        if self.found.len() < self.most {
+            self.found.push(Fault::new(field, message.to_string()));
+        }
+    }
+
     fn require(&mut self, holds: bool, field: impl Display, message: impl Display) {
         if !holds {
-            self.0.push(Fault::new(field, message.to_string()));
+            self.add(field, message);
         }
     }
 
@@ -50,7 +78,7 @@ impl Faults {
                 grouped(most / 1_000_000)
             ),
         };
-        self.0.push(Fault::new(field, format!("{what} {cause}")));
+        self.add(field, format_args!("{what} {cause}"));
     }
 
     fn on_grid(&mut self, field: impl Display, what: &str, lengths: &[Nm], snap: Nm) {
@@ -85,11 +113,12 @@ impl Faults {
             } = die;
             let field = format_args!("dies[{i}].name");
             self.require(!name.trim().is_empty(), field, "a die has no name");
-            self.require(
-                name.len() <= limits::NAME_BYTES,
-                field,
-                format_args!("a name is over {} bytes", limits::NAME_BYTES),
-            );
+            if name.len() > limits::NAME_BYTES {
+                // The die's other faults would each quote the name.
+                let most = limits::NAME_BYTES;
+                self.add(field, format_args!("a name is over {most} bytes"));
+                continue;
+            }
             let printable = |c: char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
             self.require(
                 name.chars().all(printable),
@@ -131,7 +160,7 @@ impl Faults {
                 let limit = grouped(limits::DIES);
                 let message =
                     format!("the count of `{name}` is {count}, over the limit of {limit} dies");
-                self.0.push(Fault::new(field, message));
+                self.add(field, message);
             }
             let sane = order.is_none_or(|order| (1..=limits::ORDER).contains(&order));
             self.require(
@@ -220,7 +249,7 @@ impl Faults {
                 limits::SIDE,
             );
         }
-        self.0.dedup();
+        self.found.dedup();
         self.length(
             "snap_nm",
             "the manufacturing grid",

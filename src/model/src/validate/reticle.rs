@@ -15,7 +15,7 @@ impl Faults {
         self.beyond_gridpack(draft);
         self.needs_shots(rules);
         // These take sums of the lengths above.
-        if self.0.is_empty() {
+        if self.found.is_empty() {
             self.room_for_a_grid(rules);
         }
     }
@@ -24,7 +24,7 @@ impl Faults {
         for margin in frame.margins.0 {
             self.length("frame.margin_nm", "a margin", margin, 0, limits::SIDE);
         }
-        self.0.dedup();
+        self.found.dedup();
         self.on_grid("frame.margin_nm", "a margin", &frame.margins.0, snap);
         if let Some(at) = frame.at {
             self.place("frame.at_nm", "the frame's origin", &[at.x, at.y], snap);

@@ -7,12 +7,12 @@ mod mask;
 mod reticle;
 mod wafer;
 
-pub use reticle::{sides_from_wire, sides_to_wire};
+pub use reticle::{kept_die_from_wire, sides_from_wire, sides_to_wire};
 pub use wafer::to_wire as wafer_to_wire;
 
 use dicegrid_model::{
-    Die, Draft, Error, Frame, Job, Layout, Mark, MaxPlates, Method, Point, Result, Rules, Saw,
-    Search, Size, Street, Wafer, Weight,
+    Die, Draft, Error, Frame, Job, KeptPlate, Layout, Mark, MaxPlates, Method, Point, Result,
+    Rules, Saw, Search, Size, Street, Wafer, Weight,
 };
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
@@ -168,9 +168,8 @@ fn size_from_wire(size: v1::Size) -> Size {
     Size::new(size.width_nm, size.height_nm)
 }
 
-/// The job is valid afterwards.
-pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
-    let job = job.ok_or_else(|| Error::input("job", "the job is missing"))?;
+/// The job's dies and its plates to keep are decoded apart from it, since they can be many.
+pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
     let usual = Rules::default();
     let saw = job.saw.unwrap_or_default();
     let search = job.search.unwrap_or_default();
@@ -187,13 +186,13 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
         })
     };
     let street = job.street_nm.unwrap_or(usual.street.between_columns);
-    let rules = Rules {
+    Ok(Rules {
         street: Street::new(street, job.row_street_nm.unwrap_or(street)),
         lens: job.lens_nm,
         frame: reticle::frame_from_wire(job.frame.unwrap_or_default()),
         max_oversize: job.max_oversize_nm,
         map: job.map.into_iter().map(|row| row.names).collect(),
-        keep: job.keep.into_iter().map(reticle::kept_from_wire).collect(),
+        keep,
         snap: job.snap_nm.unwrap_or(usual.snap),
         objective: unless_empty(job.objective).unwrap_or(usual.objective),
         params: job.params.into_iter().collect(),
@@ -237,17 +236,7 @@ pub fn from_wire(job: Option<v1::Job>) -> Result<Draft> {
             seed: search.seed,
             time_limit: search.time_limit_s,
         },
-    };
-    let draft = Draft {
-        dies: job
-            .dies
-            .into_iter()
-            .enumerate()
-            .map(die_from_wire)
-            .collect::<Result<_>>()?,
-        rules,
-    };
-    draft.validate().map(|()| draft)
+    })
 }
 
 fn method_from_wire(code: i32) -> Result<Method> {
@@ -261,7 +250,7 @@ fn method_from_wire(code: i32) -> Result<Method> {
     }
 }
 
-fn die_from_wire((index, die): (usize, v1::Die)) -> Result<Die<Option<Size>>> {
+pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
     // A side that is left out beside one that is given counts as zero, which validation reports.
     let size = die
         .width_nm

@@ -54,17 +54,12 @@ pub fn kept_to_wire(
     }
 }
 
-pub fn kept_from_wire(plate: v1::Plate) -> KeptPlate {
-    let die = |die: v1::Placement| KeptDie {
+pub fn kept_die_from_wire(die: v1::Placement) -> KeptDie {
+    KeptDie {
         name: die.name,
         corner: Point::new(die.x_nm, die.y_nm),
         turned: die.rotated,
         spare: die.spare,
-    };
-    KeptPlate {
-        columns: plate.columns_nm,
-        rows: plate.rows_nm,
-        dies: plate.dies.into_iter().map(die).collect(),
     }
 }
 

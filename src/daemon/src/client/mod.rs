@@ -1,17 +1,21 @@
 //! The engine on another machine, with that machine's objectives and threads.
 
-use crate::{CHUNK, Credentials, causes, wire};
+mod connection;
+mod refusal;
+
+use crate::wire::{self, objective::Objective};
+use crate::{CHUNK, Credentials};
 use dicegrid_engine::{
     self as engine, Engine, Inquiry, Inspection, Outcome, RESULT, SourceFile, Sources, Task,
 };
 use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
 use dicegrid_proto::v1::{self, event::Kind, export_request, inspect_request, pack_stream_request};
+use refusal::GrpcOnly;
 use std::io::Write;
-use std::{fs::File, net::IpAddr, path::Path, time::Duration};
+use std::{fs::File, path::Path, time::Duration};
 use tokio::{io::AsyncReadExt, runtime::Runtime, sync::mpsc};
 use tokio_stream::{StreamExt, wrappers::ReceiverStream};
-use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
 use tonic::{Request, Response, Status, Streaming};
 
 /// How often the monitor is asked whether to stop.
@@ -26,9 +30,9 @@ pub struct Remote {
 
 pub struct Client {
     runtime: Runtime,
-    stub: DicegridServiceClient<Channel>,
+    stub: DicegridServiceClient<GrpcOnly>,
     url: String,
-    token: Option<String>,
+    authorization: Option<String>,
 }
 
 impl Engine for Client {
@@ -89,73 +93,26 @@ impl Engine for Client {
 
 impl Client {
     pub fn connect(Remote { url, credentials }: &Remote) -> Result<Self> {
-        let failure = |error: &dyn std::error::Error| {
-            Error::io(
-                url,
-                format_args!("cannot reach the server: {}", causes(error)),
-            )
-        };
-        let full = if url.contains("://") {
-            url.clone()
-        } else {
-            format!("http://{url}")
-        };
-        let mut endpoint = Endpoint::from_shared(full)
-            .map_err(|_| Error::input(url, "it is no URL such as http://127.0.0.1:50051"))?;
-        let host = endpoint
-            .uri()
-            .host()
-            .unwrap_or_default()
-            .trim_matches(['[', ']'])
-            .to_owned();
-        if endpoint.uri().scheme_str() == Some("https") {
-            let tls = credentials.authority()?.map_or_else(
-                || ClientTlsConfig::new().with_native_roots(),
-                |ca| ClientTlsConfig::new().ca_certificate(ca),
-            );
-            endpoint = endpoint
-                .tls_config(
-                    credentials
-                        .identity()?
-                        .into_iter()
-                        .fold(tls, ClientTlsConfig::identity),
-                )
-                .map_err(|error| failure(&error))?;
-        } else if credentials.identity.is_some() || credentials.authority.is_some() {
-            return Err(Error::input(
-                url,
-                "certificates need a URL that starts with https://",
-            ));
-        } else if !(host == "localhost"
-            || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
-            || credentials.insecure)
-        {
-            return Err(Error::input(
-                url,
-                "layouts are trade secrets, so a server away from loopback needs https://, or \
-                 else --insecure",
-            ));
-        }
-        let endpoint = endpoint
-            .connect_timeout(Duration::from_secs(10))
-            .http2_keep_alive_interval(Duration::from_secs(30));
-        let runtime = Runtime::new().map_err(|error| failure(&error))?;
-        let token = credentials.token()?;
-        let channel = runtime.block_on(endpoint.connect()).map_err(|error| {
-            match causes(&error).contains("InvalidContentType") {
-                true => Error::input(
-                    url,
-                    "the server does not speak TLS; on loopback, use http://",
-                ),
-                false => failure(&error),
-            }
-        })?;
+        let endpoint = connection::endpoint(url, credentials)?;
+        let authorization = credentials.authorization()?;
+        let runtime = Runtime::new().map_err(|error| Error::io(url, error))?;
+        let channel = runtime.block_on(endpoint.connect());
+        let channel = channel.map_err(|error| connection::unreachable(url, &error))?;
+        let stub = DicegridServiceClient::new(GrpcOnly(channel));
         Ok(Self {
             runtime,
-            stub: DicegridServiceClient::new(channel).max_decoding_message_size(usize::MAX),
+            stub: stub.max_decoding_message_size(usize::MAX),
             url: url.clone(),
-            token,
+            authorization,
         })
+    }
+
+    pub fn objectives(&self) -> Result<Vec<Objective>> {
+        let request = self.request(v1::ListObjectivesRequest {});
+        let answer = (self.runtime).block_on(self.stub.clone().list_objectives(request));
+        let list = answer.map_err(|status| self.error(&status))?.into_inner();
+        let objectives = list.objectives.into_iter();
+        Ok(objectives.map(wire::objective::from_wire).collect())
     }
 
     fn pack(
@@ -309,18 +266,14 @@ impl Client {
 
     fn request<T>(&self, message: T) -> Request<T> {
         let mut request = Request::new(message);
-        if let Some(Ok(token)) = self
-            .token
-            .as_ref()
-            .map(|token| format!("Bearer {token}").parse())
-        {
+        if let Some(Ok(token)) = self.authorization.as_ref().map(|token| token.parse()) {
             request.metadata_mut().insert("authorization", token);
         }
         request
     }
 
     fn error(&self, status: &Status) -> Error {
-        wire::status::from_wire(status, &self.url)
+        refusal::explained(status, &self.url)
     }
 }
 

@@ -1,0 +1,78 @@
+//! Says why a call has failed, also where a proxy and not the daemon has ended it.
+
+use super::connection::tls_failure;
+use crate::{causes, wire};
+use dicegrid_model::Error;
+use http::{Request, Response, StatusCode};
+use std::task::{Context, Poll};
+use tonic::codegen::{BoxFuture, Service, StdError};
+use tonic::{Status, body::Body, transport::Channel};
+
+const EXAMPLE: &str = "examples/nginx.conf has settings that work";
+
+/// A channel that takes a web page for the refusal that it is, and not for a garbled message.
+#[derive(Clone)]
+pub struct GrpcOnly(pub Channel);
+
+impl Service<Request<Body>> for GrpcOnly {
+    type Response = Response<Body>;
+    type Error = StdError;
+    type Future = BoxFuture<Response<Body>, StdError>;
+
+    fn poll_ready(&mut self, context: &mut Context) -> Poll<Result<(), StdError>> {
+        self.0.poll_ready(context).map_err(Into::into)
+    }
+
+    fn call(&mut self, request: Request<Body>) -> Self::Future {
+        let response = self.0.call(request);
+        Box::pin(async move {
+            let response = response.await?;
+            let has_status = response.headers().contains_key("grpc-status");
+            match response.status() {
+                code if code == StatusCode::OK || has_status => Ok(response),
+                code => Err(of_proxy(code).into()),
+            }
+        })
+    }
+}
+
+fn of_proxy(code: StatusCode) -> Status {
+    let meaning = match code {
+        StatusCode::PAYLOAD_TOO_LARGE => {
+            "the upload is over its limit (in nginx, client_max_body_size)"
+        }
+        StatusCode::BAD_GATEWAY | StatusCode::SERVICE_UNAVAILABLE => {
+            "it reaches no daemon, or the daemon has died during the call"
+        }
+        StatusCode::GATEWAY_TIMEOUT | StatusCode::REQUEST_TIMEOUT => {
+            "the job takes longer than it waits (in nginx, grpc_read_timeout and \
+             client_body_timeout)"
+        }
+        StatusCode::UNAUTHORIZED | StatusCode::FORBIDDEN => "it does not let this client in",
+        StatusCode::TOO_MANY_REQUESTS => "it limits the rate of calls",
+        _ => "it may not pass gRPC on at this address",
+    };
+    Status::unavailable(format!(
+        "a proxy or web server has answered with HTTP {code}: {meaning}; {EXAMPLE}"
+    ))
+}
+
+pub fn explained(status: &Status, url: &str) -> Error {
+    if let Some(error) = wire::status::from_wire(status) {
+        return error;
+    }
+    let cause = std::error::Error::source(status).map_or_else(|| status.message().into(), causes);
+    if let Some(error) = tls_failure(url, &cause) {
+        return error;
+    }
+    // The daemon ends every call with a status. A proxy that has passed headers on can only reset.
+    if cause.contains("stream error received") {
+        let cause = format_args!(
+            "a proxy has broken the call off: the upload is over its limit (in nginx, \
+             client_max_body_size), the job takes longer than it waits (grpc_read_timeout, \
+             client_body_timeout), or the daemon behind it has died; {EXAMPLE}"
+        );
+        return Error::io(url, cause);
+    }
+    Error::io(url, format_args!("{:?}: {cause}", status.code()))
+}

@@ -1,0 +1,61 @@
+//! The engine in a worker process, so that the command line outlives a plugin's crash, can name the
+//! plugin and can clear up.
+
+use crate::wire::{self, objective::Objective};
+use crate::worker::{Launcher, Overseer, Wish, Work, Worker};
+use dicegrid_engine::{self as engine, Engine, Inquiry, Inspection, Local, Outcome, RESULT};
+use dicegrid_host::{Libraries, Registry};
+use dicegrid_model::{Monitor, Result};
+use dicegrid_proto::v1::event::Kind;
+use std::cell::RefCell;
+
+pub struct Isolated(RefCell<Worker>);
+
+impl Isolated {
+    /// The running program must answer to the argument `worker` by calling [`crate::work`].
+    pub fn start(libraries: Libraries) -> Result<Self> {
+        Ok(Self(Launcher::unbounded(libraries).launch()?.into()))
+    }
+
+    pub fn objectives(&self) -> Vec<Objective> {
+        let objectives = self.0.borrow().objectives.clone().into_iter();
+        objectives.map(wire::objective::from_wire).collect()
+    }
+}
+
+impl Engine for Isolated {
+    fn run(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
+        let result = request.folder.join(RESULT);
+        let done = self.0.borrow_mut().work(Work::Run(request), &monitor);
+        done.map_err(|mishap| mishap.to_error())??;
+        engine::load(&result, RESULT)
+    }
+
+    /// That takes no objective.
+    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
+        let registry = Registry::linked();
+        Local { registry }.inspect(inquiry, monitor)
+    }
+}
+
+impl Overseer for &dyn Monitor {
+    fn wish(&self) -> Wish {
+        if self.is_cancelled() {
+            Wish::Cancel
+        } else if self.wants_result() {
+            Wish::Stop
+        } else {
+            Wish::GoOn
+        }
+    }
+
+    fn progress(&self, event: Kind) {
+        if let Some(progress) = wire::result::progress_from_wire(event) {
+            Monitor::progress(*self, progress);
+        }
+    }
+
+    fn warn(&self, warning: String) {
+        Monitor::warn(*self, warning);
+    }
+}

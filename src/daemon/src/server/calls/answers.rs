@@ -1,0 +1,213 @@
+//! A call's bytes to the client, and the truth about whether they went out.
+
+use super::requests::{ACCEPT_ENCODING, ENCODINGS};
+use crate::server::transport::{Peer, idled};
+use bytes::Bytes;
+use http::{HeaderMap, HeaderValue, Response, header::CONTENT_TYPE};
+use http_body::Frame;
+use std::pin::{Pin, pin};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+use tokio::sync::{mpsc, oneshot};
+use tokio::time::{Instant, timeout_at};
+use tonic::{Status, body::Body, metadata::GRPC_CONTENT_TYPE};
+
+/// Progress may take all of these places, but other pieces, which are large, only a few.
+const PIECES_BUFFERED: usize = 256;
+const LARGE_PIECES_BUFFERED: usize = 2;
+/// A smaller answer fits into any client's buffers at once.
+const LARGE_ANSWER_BYTES: usize = 32 << 10;
+/// The steps in which a slow client is seen to get on.
+const FRAME_BYTES: usize = 128 << 10;
+
+pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Ending, Outflow) {
+    let (sender, pieces) = mpsc::channel(PIECES_BUFFERED);
+    let (status_sender, status) = oneshot::channel();
+    let (receipt_sender, receipt) = oneshot::channel();
+    let patience = Patience {
+        idle_time,
+        last_taken: Arc::new(Mutex::new(Instant::now())),
+    };
+    let answers = Answers {
+        pieces: sender,
+        patience: patience.clone(),
+        peer,
+        bytes: AtomicUsize::new(0),
+    };
+    let ending = Ending {
+        status: status_sender,
+        receipt,
+        patience: patience.clone(),
+    };
+    let outflow = Outflow {
+        pieces,
+        piece: Bytes::new(),
+        status,
+        receipt: Some(receipt_sender),
+        patience,
+    };
+    (answers, ending, outflow)
+}
+
+/// Waits for a client as long as it keeps taking something.
+#[derive(Clone)]
+struct Patience {
+    idle_time: Duration,
+    last_taken: Arc<Mutex<Instant>>,
+}
+
+impl Patience {
+    async fn wait<T>(&self, event: impl Future<Output = T>) -> Result<T, Status> {
+        let mut event = pin!(event);
+        let mut since = Instant::now();
+        loop {
+            if let Ok(happened) = timeout_at(since + self.idle_time, &mut event).await {
+                return Ok(happened);
+            }
+            match *self.last_taken() {
+                taken if taken > since => since = taken,
+                _ => return Err(idled()),
+            }
+        }
+    }
+
+    fn last_taken(&self) -> MutexGuard<'_, Instant> {
+        (self.last_taken.lock()).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Takes messages in gRPC's frames. It must be dropped before the call can end.
+pub struct Answers {
+    pieces: mpsc::Sender<Bytes>,
+    patience: Patience,
+    peer: Peer,
+    bytes: AtomicUsize,
+}
+
+impl Answers {
+    /// Waits for a slow client.
+    pub async fn send(&self, piece: Vec<u8>) -> Result<(), Status> {
+        if self.bytes.fetch_add(piece.len(), Relaxed) + piece.len() > LARGE_ANSWER_BYTES {
+            self.peer.await_hang_up();
+        }
+        let room = (self.pieces).reserve_many(PIECES_BUFFERED - LARGE_PIECES_BUFFERED);
+        let room = self.patience.wait(room).await?;
+        let place = room.ok().and_then(|mut places| places.next());
+        place.ok_or_else(gone)?.send(piece.into());
+        Ok(())
+    }
+
+    /// For progress, which a slow client misses.
+    pub fn without_waiting(&self) -> mpsc::WeakSender<Bytes> {
+        self.pieces.downgrade()
+    }
+
+    pub async fn abandoned(&self) -> Status {
+        self.pieces.closed().await;
+        gone()
+    }
+}
+
+fn gone() -> Status {
+    Status::cancelled("the client has gone")
+}
+
+pub struct Ending {
+    status: oneshot::Sender<Status>,
+    receipt: oneshot::Receiver<()>,
+    patience: Patience,
+}
+
+impl Ending {
+    /// Sends the status. A call has succeeded only once the client has had room for its last byte.
+    pub async fn close(
+        self,
+        outcome: Result<(), Status>,
+        interruption: impl Future<Output = Status>,
+    ) -> Result<(), Status> {
+        let _ = (self.status).send(outcome.clone().err().unwrap_or_else(|| Status::ok("")));
+        outcome?;
+        tokio::select! {
+            biased;
+            receipt = self.patience.wait(self.receipt) => receipt?.map_err(|_| gone()),
+            status = interruption => Err(status),
+        }
+    }
+}
+
+/// The response's body.
+pub struct Outflow {
+    pieces: mpsc::Receiver<Bytes>,
+    /// What is left of the current one.
+    piece: Bytes,
+    status: oneshot::Receiver<Status>,
+    /// Is there until the status has gone out.
+    receipt: Option<oneshot::Sender<()>>,
+    patience: Patience,
+}
+
+impl Outflow {
+    /// The client of a stream may wait for the headers before it sends. Any other call gets them
+    /// with its answer, since a client can only retry a call that has had none.
+    pub async fn start(mut self, is_stream: bool) -> Response<Body> {
+        if !is_stream {
+            match self.pieces.recv().await {
+                Some(piece) => self.piece = piece,
+                None => return self.status.await.unwrap_or_else(lost).into_http(),
+            }
+        }
+        let mut response = Response::new(Body::new(self));
+        let headers = response.headers_mut();
+        headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
+        headers.insert(ACCEPT_ENCODING, HeaderValue::from_static(ENCODINGS));
+        response
+    }
+
+    fn poll_trailers(&mut self, context: &mut Context) -> Poll<Result<HeaderMap, Status>> {
+        let mut status = ready!(Pin::new(&mut self.status).poll(context)).unwrap_or_else(lost);
+        let is_awaited = (self.receipt.take()).is_some_and(|receipt| receipt.send(()).is_ok());
+        // The log has it as a failure by now, and the client should hear the same.
+        if status.code() == tonic::Code::Ok && !is_awaited {
+            status = Status::deadline_exceeded("the end of the answer was not taken in time");
+        }
+        let mut trailers = HeaderMap::new();
+        Poll::Ready(status.add_header(&mut trailers).map(|()| trailers))
+    }
+}
+
+fn lost(_: oneshot::error::RecvError) -> Status {
+    Status::unavailable("the server has stopped")
+}
+
+impl http_body::Body for Outflow {
+    type Data = Bytes;
+    type Error = Status;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+    ) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
+        if self.receipt.is_none() {
+            return Poll::Ready(None);
+        }
+        if self.piece.is_empty() {
+            match ready!(self.pieces.poll_recv(context)) {
+                Some(piece) => self.piece = piece,
+                None => {
+                    let trailers = ready!(self.poll_trailers(context));
+                    return Poll::Ready(Some(trailers.map(Frame::trailers)));
+                }
+            }
+        }
+        // hyper takes a whole frame once the client has room for its first byte. So the last byte
+        // goes by itself.
+        let length = match self.piece.len() {
+            short @ 0..=1 => short,
+            long => FRAME_BYTES.min(long - 1),
+        };
+        *self.patience.last_taken() = Instant::now();
+        Poll::Ready(Some(Ok(Frame::data(self.piece.split_to(length)))))
+    }
+}

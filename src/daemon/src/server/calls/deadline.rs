@@ -1,0 +1,62 @@
+//! The time that a client allows its call.
+
+use http::HeaderMap;
+use std::time::{Duration, Instant};
+use tonic::{Code, Status};
+
+/// The search leaves a fifth of the time for the answer, and at least this.
+const LEAST_RESERVE: Duration = Duration::from_millis(100);
+/// A client rounds the time up when it sends it, and starts its own clock earlier.
+const SKEW: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Copy)]
+pub struct Deadline {
+    start: Instant,
+    allowed: Option<Duration>,
+}
+
+impl Deadline {
+    pub fn of(headers: &HeaderMap, start: Instant) -> Self {
+        let allowed = time_allowed(headers);
+        Self { start, allowed }
+    }
+
+    pub fn end_of_search(self) -> Option<Instant> {
+        let allowed = self.allowed?;
+        let reserve = (allowed / 5).max(LEAST_RESERVE);
+        self.start.checked_add(allowed.saturating_sub(reserve))
+    }
+
+    pub async fn passed(self) -> Status {
+        match self.allowed.and_then(|time| self.start.checked_add(time)) {
+            Some(end) => tokio::time::sleep_until(end.into()).await,
+            None => std::future::pending().await,
+        }
+        Status::deadline_exceeded("the call's deadline has passed")
+    }
+
+    /// A client whose deadline passes cancels the call, often just before the server sees it pass.
+    pub fn judge(self, code: Code) -> Code {
+        let is_used_up = |allowed: Duration| self.start.elapsed() + SKEW + allowed / 100 >= allowed;
+        match code {
+            Code::Cancelled if self.allowed.is_some_and(is_used_up) => Code::DeadlineExceeded,
+            _ => code,
+        }
+    }
+}
+
+/// From gRPC's own header, such as `500m`.
+fn time_allowed(headers: &HeaderMap) -> Option<Duration> {
+    let header = headers.get("grpc-timeout")?.to_str().ok()?;
+    let (number, unit) = header.split_at_checked(header.len().checked_sub(1)?)?;
+    let number = u64::from(number.parse::<u32>().ok()?);
+    match unit {
+        "H" => Some(Duration::from_secs(number * 3_600)),
+        "M" => Some(Duration::from_secs(number * 60)),
+        "S" => Some(Duration::from_secs(number)),
+        "m" => Some(Duration::from_millis(number)),
+        "u" => Some(Duration::from_micros(number)),
+        "n" => Some(Duration::from_nanos(number)),
+        _ => None,
+    }
+}

@@ -1,0 +1,49 @@
+//! The methods of `DicegridService`.
+
+use crate::worker::CallKind;
+use dicegrid_proto::v1::dicegrid_service_server::SERVICE_NAME;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub name: &'static str,
+    /// Is there if it takes a worker.
+    pub job: Option<CallKind>,
+}
+
+const METHODS: [(&str, Option<CallKind>); 6] = [
+    ("Pack", Some(CallKind::Pack)),
+    ("PackStream", Some(CallKind::PackStream)),
+    ("Export", Some(CallKind::Export)),
+    ("Check", Some(CallKind::Check)),
+    ("Inspect", Some(CallKind::Inspect)),
+    ("ListObjectives", None),
+];
+
+impl Method {
+    pub fn at(path: &str) -> Option<Self> {
+        let (service, wanted) = path.strip_prefix('/')?.split_once('/')?;
+        let (name, job) = METHODS.into_iter().find(|&(name, _)| name == wanted)?;
+        (service == SERVICE_NAME).then_some(Self { name, job })
+    }
+
+    pub fn streams_answers(self) -> bool {
+        self.job.is_some_and(CallKind::streams_answers)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use prost::Message;
+
+    #[test]
+    fn every_method_of_the_proto_file_is_served() {
+        let files = prost_types::FileDescriptorSet::decode(dicegrid_proto::DESCRIPTORS).unwrap();
+        let declared = &files.file[0].service[0].method;
+        assert_eq!(declared.len(), METHODS.len());
+        for method in declared {
+            let served = Method::at(&format!("/{SERVICE_NAME}/{}", method.name())).unwrap();
+            assert_eq!(served.streams_answers(), method.server_streaming());
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The calls of `DicegridService`, from their admission to their line in the log.
+//!
+//! They pass their messages on as bytes. tonic's generated service would decode each on the threads
+//! that answer everyone, and before the call has a place.
+
+mod answers;
+mod call;
+mod deadline;
+mod method;
+mod requests;
+mod steps;
+mod uploads;
+mod watcher;
+
+pub use method::Method;
+
+use super::drain::Drain;
+use super::limits::{Limits, SMALL_MESSAGE_BYTES};
+use super::metrics::{Counted, Metrics};
+use super::pool::Pool;
+use super::transport::{Impatient, Peer};
+use crate::wire::framing::framed;
+use crate::worker::CallKind;
+use answers::Answers;
+use call::Call;
+use deadline::Deadline;
+use dicegrid_proto::v1;
+use http::{Request, Response};
+use requests::Requests;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::{runtime::Handle, task::spawn_blocking};
+use tonic::{Code, Status, body::Body};
+
+pub struct Calls {
+    pool: Arc<Pool>,
+    limits: Limits,
+    metrics: Arc<Metrics>,
+    drain: Drain,
+    places: Arc<Semaphore>,
+}
+
+/// Both directions of one call.
+struct Exchange {
+    requests: Requests,
+    answers: Answers,
+    deadline: Deadline,
+}
+
+impl Calls {
+    pub fn new(pool: Arc<Pool>, limits: Limits, metrics: Arc<Metrics>, drain: Drain) -> Self {
+        Self {
+            pool,
+            limits,
+            metrics,
+            drain,
+            places: Arc::new(Semaphore::new((limits.jobs + limits.queue) as usize)),
+        }
+    }
+
+    pub async fn take(
+        self: &Arc<Self>,
+        method: Method,
+        request: Request<Impatient>,
+        peer: Peer,
+    ) -> Response<Body> {
+        let started = Instant::now();
+        let deadline = Deadline::of(request.headers(), started);
+        let (requests, job) = match self.admit(method, request) {
+            Ok(admitted) => admitted,
+            Err(status) => return self.refuse(Some(method), &peer, status),
+        };
+        let (answers, ending, response) = answers::open(self.limits.idle_time, peer);
+        let uploaded = requests.meter();
+        let exchange = Exchange {
+            requests,
+            answers,
+            deadline,
+        };
+        let calls = self.clone();
+        self.drain.business.spawn(async move {
+            let _open = Counted::within(&calls.metrics.open_calls);
+            let outcome = match job {
+                Some((kind, place)) => calls.clone().work(kind, place, exchange).await,
+                None => calls.list_objectives(exchange).await,
+            };
+            let outcome = ending.close(outcome, calls.interruption(deadline)).await;
+            let code = deadline.judge(outcome.err().map_or(Code::Ok, |status| status.code()));
+            calls.record(method, code, started.elapsed(), uploaded.bytes());
+        });
+        response.start(method.streams_answers()).await
+    }
+
+    /// The status must be the server's own words.
+    pub fn refuse(&self, method: Option<Method>, peer: &Peer, status: Status) -> Response<Body> {
+        let method = method.map_or("other", |method| method.name);
+        let code = status.code();
+        let peer = peer.address;
+        tracing::warn!(method, ?code, %peer, "refused: {}", status.message());
+        self.metrics.count_call(method, code, Duration::ZERO);
+        status.into_http()
+    }
+
+    /// A call for a job gets a place in the queue before its first byte is read.
+    fn admit(
+        &self,
+        method: Method,
+        request: Request<Impatient>,
+    ) -> Result<(Requests, Option<(CallKind, OwnedSemaphorePermit)>), Status> {
+        if self.drain.is_over.is_cancelled() {
+            return Err(stopping());
+        }
+        let Some(kind) = method.job else {
+            return Ok((Requests::new(request, SMALL_MESSAGE_BYTES)?, None));
+        };
+        let Limits { jobs, queue, .. } = self.limits;
+        let place = self.places.clone().try_acquire_owned().map_err(|_| {
+            let cause = format!("all {jobs} jobs run and {queue} more wait; try again later");
+            Status::resource_exhausted(cause)
+        })?;
+        let requests = Requests::new(request, self.limits.message_bytes)?;
+        Ok((requests, Some((kind, place))))
+    }
+
+    /// On a thread of its own, where it may unpack messages and wait for the disk.
+    async fn work(
+        self: Arc<Self>,
+        kind: CallKind,
+        place: OwnedSemaphorePermit,
+        exchange: Exchange,
+    ) -> Result<(), Status> {
+        let Exchange {
+            requests,
+            answers,
+            deadline,
+        } = exchange;
+        let work = async move {
+            let mut call = Call::new(&self, kind, place, deadline, &answers)?;
+            let steps = steps::run(&mut call, requests, &answers);
+            self.unless_interrupted(steps, &answers, deadline).await
+        };
+        let done = spawn_blocking(|| Handle::current().block_on(work)).await;
+        done.map_err(|_| Status::internal("the call's thread has failed"))?
+    }
+
+    async fn list_objectives(&self, mut exchange: Exchange) -> Result<(), Status> {
+        let list = async {
+            exchange.requests.only().await?;
+            let objectives = self.pool.objectives.clone();
+            let answer = framed(&v1::ListObjectivesResponse { objectives })?;
+            exchange.answers.send(answer).await
+        };
+        (self.unless_interrupted(list, &exchange.answers, exchange.deadline)).await
+    }
+
+    async fn unless_interrupted(
+        &self,
+        work: impl Future<Output = Result<(), Status>>,
+        answers: &Answers,
+        deadline: Deadline,
+    ) -> Result<(), Status> {
+        tokio::select! {
+            biased;
+            status = self.interruption(deadline) => Err(status),
+            status = answers.abandoned() => Err(status),
+            outcome = work => outcome,
+        }
+    }
+
+    async fn interruption(&self, deadline: Deadline) -> Status {
+        tokio::select! {
+            status = deadline.passed() => status,
+            () = self.drain.is_over.cancelled() => stopping(),
+        }
+    }
+
+    /// The log holds no names and no messages, since those come from customers' layouts.
+    fn record(&self, method: Method, code: Code, time: Duration, uploaded_bytes: u64) {
+        self.metrics.count_call(method.name, code, time);
+        tracing::info!(
+            method = method.name,
+            code = format!("{code:?}"),
+            milliseconds = time.as_millis(),
+            uploaded_bytes,
+            "call ended"
+        );
+    }
+}
+
+fn stopping() -> Status {
+    Status::unavailable("the server has stopped before the call was done; try again")
+}

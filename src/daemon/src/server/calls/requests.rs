@@ -1,0 +1,93 @@
+//! A call's messages from the client: unpacked, but not decoded.
+
+use crate::server::transport::{Impatient, Waiver};
+use bytes::{Buf, Bytes};
+use http::Request;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
+use tonic::{Code, Status, Streaming, metadata::MetadataValue};
+
+pub const ACCEPT_ENCODING: &str = "grpc-accept-encoding";
+pub const ENCODINGS: &str = "identity,gzip";
+
+pub struct Requests {
+    stream: Streaming<Bytes>,
+    most_bytes: usize,
+    meter: Meter,
+    pub idle_limit: Waiver,
+}
+
+/// Counts the messages' bytes.
+#[derive(Clone, Default)]
+pub struct Meter(Arc<AtomicU64>);
+
+impl Meter {
+    pub fn bytes(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+}
+
+impl Requests {
+    pub fn new(request: Request<Impatient>, most_bytes: usize) -> Result<Self, Status> {
+        let encoding = match request.headers().get("grpc-encoding") {
+            None => None,
+            Some(name) if name == "identity" => None,
+            Some(name) if name == "gzip" => Some(CompressionEncoding::Gzip),
+            Some(_) => {
+                let mut status = Status::unimplemented("the only compression known here is gzip");
+                let known = MetadataValue::from_static(ENCODINGS);
+                status.metadata_mut().insert(ACCEPT_ENCODING, known);
+                return Err(status);
+            }
+        };
+        let body = request.into_body();
+        Ok(Self {
+            idle_limit: body.waiver.clone(),
+            stream: Streaming::new_request(Raw, body, encoding, Some(most_bytes)),
+            most_bytes,
+            meter: Meter::default(),
+        })
+    }
+
+    pub fn meter(&self) -> Meter {
+        self.meter.clone()
+    }
+
+    /// The next message, unless the client has closed its side.
+    pub async fn next(&mut self) -> Result<Option<Bytes>, Status> {
+        match self.stream.message().await {
+            Ok(message) => {
+                let bytes = message.as_ref().map_or(0, Bytes::len);
+                self.meter.0.fetch_add(bytes as u64, Relaxed);
+                Ok(message)
+            }
+            // tonic gives another code for the same limit if the message came packed.
+            Err(status) if status.code() == Code::ResourceExhausted => {
+                let most = self.most_bytes;
+                let cause = format!("unpacked, a message is over the limit of {most} bytes");
+                Err(Status::out_of_range(cause))
+            }
+            Err(status) => Err(status),
+        }
+    }
+
+    /// The message of a unary call.
+    pub async fn only(&mut self) -> Result<Bytes, Status> {
+        match (self.next().await?, self.next().await?) {
+            (Some(message), None) => Ok(message),
+            _ => Err(Status::internal("this call takes exactly one message")),
+        }
+    }
+}
+
+struct Raw;
+
+impl Decoder for Raw {
+    type Item = Bytes;
+    type Error = Status;
+
+    fn decode(&mut self, buffer: &mut DecodeBuf) -> Result<Option<Bytes>, Status> {
+        Ok(Some(buffer.copy_to_bytes(buffer.remaining())))
+    }
+}

@@ -1,0 +1,149 @@
+//! A job's way through the daemon: its files come in, a worker runs it, and the answer goes out.
+
+use super::{answers::Answers, call::Call, requests::Requests};
+use crate::CHUNK;
+use crate::wire::{census, fields::fields, framing::framed_event, status};
+use crate::worker::{ANSWER, Answer, CallKind, Wish};
+use dicegrid_model::Error;
+use dicegrid_proto::v1::{self, event::Kind};
+use std::fs::File;
+use std::io::{self, Read};
+use tonic::Status;
+
+const FILES_OF_PACK_REQUEST: u32 = 3;
+
+/// A message of a stream. All streams number their steps alike.
+enum Step<'a> {
+    Chunk(&'a [u8]),
+    /// The task, or for an export, the output.
+    Start(&'a [u8]),
+    Stop,
+}
+
+pub async fn run(
+    call: &mut Call<'_>,
+    mut requests: Requests,
+    answers: &Answers,
+) -> Result<(), Status> {
+    match call.kind {
+        CallKind::Pack => take_whole(call, &requests.only().await?)?,
+        CallKind::Check => take_files(call, &mut requests).await?,
+        CallKind::PackStream | CallKind::Inspect => take_steps(call, &mut requests, "task").await?,
+        CallKind::Export => take_steps(call, &mut requests, "output").await?,
+    }
+    requests.idle_limit.grant();
+    let answer = tokio::select! {
+        answer = call.work() => answer?,
+        Err(status) = await_stop(call, &mut requests), if call.kind == CallKind::PackStream => {
+            return Err(status);
+        }
+    };
+    deliver(call, answer, answers).await
+}
+
+fn take_whole(call: &mut Call, message: &[u8]) -> Result<(), Status> {
+    census::expect_within_limits(message, "PackRequest").map_err(refusal)?;
+    let mut task = Vec::new();
+    for field in fields(message) {
+        let field = field.map_err(refusal)?;
+        match (field.number, field.content) {
+            (FILES_OF_PACK_REQUEST, Some(chunk)) => call.uploads.append(chunk)?,
+            _ => task.extend_from_slice(field.whole),
+        }
+    }
+    call.file_task(&task)
+}
+
+async fn take_files(call: &mut Call<'_>, requests: &mut Requests) -> Result<(), Status> {
+    while let Some(message) = requests.next().await? {
+        match step_of(&message)? {
+            Some(Step::Chunk(chunk)) => call.uploads.append(chunk)?,
+            _ => call.uploads.append(&[])?,
+        }
+    }
+    Ok(())
+}
+
+async fn take_steps(
+    call: &mut Call<'_>,
+    requests: &mut Requests,
+    last: &str,
+) -> Result<(), Status> {
+    loop {
+        let message = requests.next().await?.unwrap_or_default();
+        match step_of(&message)? {
+            Some(Step::Chunk(chunk)) => call.uploads.append(chunk)?,
+            Some(Step::Start(task)) => return call.file_task(task),
+            _ => return Err(misstep(format!("send the chunks, then the {last}"))),
+        }
+    }
+}
+
+async fn await_stop(call: &Call<'_>, requests: &mut Requests) -> Result<(), Status> {
+    while let Some(message) = requests.next().await? {
+        let Some(Step::Stop) = step_of(&message)? else {
+            return Err(misstep("only `stop` may follow the task".into()));
+        };
+        call.wishes.raise(Wish::Stop);
+    }
+    Ok(())
+}
+
+/// Of several, the last one counts, as in any `oneof`.
+fn step_of(message: &[u8]) -> Result<Option<Step<'_>>, Status> {
+    let mut step = None;
+    for field in fields(message) {
+        let field = field.map_err(refusal)?;
+        match (field.number, field.content) {
+            (1, Some(chunk)) => step = Some(Step::Chunk(chunk)),
+            (2, Some(task)) => step = Some(Step::Start(task)),
+            (3, Some(_)) => step = Some(Step::Stop),
+            _ => {}
+        }
+    }
+    Ok(step)
+}
+
+fn misstep(cause: String) -> Status {
+    refusal(Error::input("step", cause))
+}
+
+fn refusal(error: Error) -> Status {
+    status::to_wire(&error, |_| false)
+}
+
+async fn deliver(call: &Call<'_>, answer: Answer, answers: &Answers) -> Result<(), Status> {
+    let open = |name: &str| File::open(call.folder().join(name));
+    match open(ANSWER) {
+        // A refusal may come without a message.
+        Err(_) if answer.refusal.is_some() => {}
+        messages => {
+            let messages = messages.map_err(unreadable)?;
+            while let Some(piece) = next_piece(&messages)? {
+                answers.send(piece).await?;
+            }
+        }
+    }
+    if let Some(refusal) = answer.refusal {
+        return Err(refusal.into());
+    }
+    for name in answer.files {
+        let file = open(&name).map_err(unreadable)?;
+        while let Some(data) = next_piece(&file)? {
+            let name = name.clone();
+            let chunk = framed_event(Kind::Chunk(v1::Chunk { name, data }))?;
+            answers.send(chunk).await?;
+        }
+    }
+    Ok(())
+}
+
+fn next_piece(file: &File) -> Result<Option<Vec<u8>>, Status> {
+    let mut piece = Vec::with_capacity(CHUNK);
+    let read = file.take(CHUNK as u64).read_to_end(&mut piece);
+    Ok((read.map_err(unreadable)? > 0).then_some(piece))
+}
+
+fn unreadable(error: io::Error) -> Status {
+    Status::internal(format!("cannot read a file back: {}", error.kind()))
+}

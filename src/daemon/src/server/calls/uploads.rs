@@ -1,0 +1,59 @@
+//! The files that a client sends. They are stored by number: a client's name never becomes a path.
+
+use crate::wire::{fields::malformed, status};
+use dicegrid_engine::{SourceFile, Sources};
+use dicegrid_model::Error;
+use dicegrid_proto::v1::Chunk;
+use prost::Message;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use tonic::Status;
+
+const MOST_FILES: usize = 10_000;
+const LONGEST_NAME: usize = 4_096;
+
+pub struct Uploads {
+    folder: PathBuf,
+    pub sources: Sources,
+    bytes: u64,
+    limit: u64,
+}
+
+impl Uploads {
+    pub fn new(folder: &Path, limit: u64) -> Self {
+        Self {
+            folder: folder.into(),
+            sources: Sources::default(),
+            bytes: 0,
+            limit,
+        }
+    }
+
+    /// Takes a `Chunk`, encoded.
+    pub fn append(&mut self, chunk: &[u8]) -> Result<(), Status> {
+        let refusal = |error: Error| status::to_wire(&error, |_| false);
+        let Chunk { name, data } = Chunk::decode(chunk).map_err(malformed).map_err(refusal)?;
+        if name.is_empty() || name.len() > LONGEST_NAME {
+            let cause = format!("a chunk needs a name of at most {LONGEST_NAME} bytes");
+            return Err(refusal(Error::input("files", cause)));
+        }
+        let files = &mut self.sources.0;
+        let path = self.folder.join(format!("upload-{}", files.len()));
+        let file = files.entry(name.clone());
+        let path = file.or_insert(SourceFile { name, path }).path.clone();
+        self.bytes += data.len() as u64;
+        if self.bytes > self.limit || files.len() > MOST_FILES {
+            return Err(Status::resource_exhausted(format!(
+                "a call may upload {} MiB in {MOST_FILES} files",
+                self.limit >> 20
+            )));
+        }
+        let file = File::options().create(true).append(true).open(path);
+        (file.and_then(|mut file| file.write_all(&data))).map_err(unstorable)
+    }
+}
+
+pub fn unstorable(error: io::Error) -> Status {
+    Status::resource_exhausted(format!("cannot store the upload: {}", error.kind()))
+}

@@ -1,0 +1,79 @@
+//! Demands the token, and hands each request to its service.
+
+use super::calls::{Calls, Method};
+use super::limits::{Limits, SMALL_MESSAGE_BYTES};
+use super::transport::{Impatient, Peer};
+use crate::Credentials;
+use dicegrid_model::{Error, Result};
+use http::{Request, Response, header::AUTHORIZATION};
+use hyper::body::Incoming;
+use std::{sync::Arc, time::Duration};
+use subtle::ConstantTimeEq;
+use tonic::{Status, body::Body, codec::CompressionEncoding::Gzip, service::Routes};
+use tower::ServiceExt;
+
+/// A load balancer asks without a token.
+const HEALTH: &str = "/grpc.health.v1.Health/";
+
+pub struct Router {
+    calls: Arc<Calls>,
+    /// Health and reflection.
+    standard: Routes,
+    authorization: Option<String>,
+    idle_time: Duration,
+}
+
+impl Router {
+    pub fn new(
+        calls: Calls,
+        health: Routes,
+        credentials: &Credentials,
+        limits: Limits,
+    ) -> Result<Self> {
+        Ok(Self {
+            calls: Arc::new(calls),
+            standard: with_reflection(health).map_err(|error| Error::io("reflection", error))?,
+            authorization: credentials.authorization()?,
+            idle_time: limits.idle_time,
+        })
+    }
+
+    pub async fn route(&self, request: Request<Incoming>, peer: Peer) -> Response<Body> {
+        let path = request.uri().path();
+        let method = Method::at(path);
+        if !path.starts_with(HEALTH) && !self.has_token(&request) {
+            let status = Status::unauthenticated("the bearer token is missing or wrong");
+            return self.calls.refuse(method, &peer, status);
+        }
+        let request = request.map(|body| Impatient::new(body, self.idle_time));
+        match method {
+            Some(method) => self.calls.take(method, request, peer).await,
+            None => {
+                let Ok(response) = self.standard.clone().oneshot(request).await;
+                response
+            }
+        }
+    }
+
+    fn has_token(&self, request: &Request<Incoming>) -> bool {
+        let given = request.headers().get(AUTHORIZATION);
+        let given = given.map_or(&[][..], |value| value.as_bytes());
+        let matches = |wanted: &String| wanted.as_bytes().ct_eq(given).into();
+        self.authorization.as_ref().is_none_or(matches)
+    }
+}
+
+fn with_reflection(routes: Routes) -> std::result::Result<Routes, tonic_reflection::server::Error> {
+    let builder = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(dicegrid_proto::DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let current = (builder().build_v1()?)
+        .accept_compressed(Gzip)
+        .max_decoding_message_size(SMALL_MESSAGE_BYTES);
+    let older = (builder().build_v1alpha()?)
+        .accept_compressed(Gzip)
+        .max_decoding_message_size(SMALL_MESSAGE_BYTES);
+    Ok(routes.add_service(current).add_service(older).prepare())
+}

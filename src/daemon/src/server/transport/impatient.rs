@@ -1,0 +1,68 @@
+//! A request's body that fails when the client keeps it waiting.
+
+use bytes::Bytes;
+use http_body::{Body, Frame};
+use hyper::body::Incoming;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+use tokio::time::{Sleep, sleep};
+use tonic::Status;
+
+/// Any bytes count, so a large message may take its time on a slow line.
+pub struct Impatient {
+    body: Incoming,
+    idle_time: Duration,
+    alarm: Option<Pin<Box<Sleep>>>,
+    pub waiver: Waiver,
+}
+
+/// Lifts the limit, for a client that has said all it must.
+#[derive(Clone, Default)]
+pub struct Waiver(Arc<AtomicBool>);
+
+impl Waiver {
+    pub fn grant(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+impl Impatient {
+    pub fn new(body: Incoming, idle_time: Duration) -> Self {
+        Self {
+            body,
+            idle_time,
+            alarm: None,
+            waiver: Waiver::default(),
+        }
+    }
+}
+
+impl Body for Impatient {
+    type Data = Bytes;
+    type Error = Status;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+    ) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
+        if let Poll::Ready(frame) = Pin::new(&mut self.body).poll_frame(context) {
+            self.alarm = None;
+            let broken = |_| Status::cancelled("the client has gone");
+            return Poll::Ready(frame.map(|frame| frame.map_err(broken)));
+        }
+        if self.waiver.0.load(Relaxed) {
+            return Poll::Pending;
+        }
+        let idle_time = self.idle_time;
+        let alarm = self.alarm.get_or_insert_with(|| Box::pin(sleep(idle_time)));
+        ready!(alarm.as_mut().poll(context));
+        Poll::Ready(Some(Err(idled())))
+    }
+}
+
+pub fn idled() -> Status {
+    Status::deadline_exceeded("the stream idled for too long")
+}

@@ -1,0 +1,159 @@
+//! Connections, from accepting to closing.
+//!
+//! tonic's own server has no limit on a client that never speaks, closes a connection under the last
+//! bytes of a slow download, and reports a deadline as CANCELLED. So this one is put together from
+//! the same parts.
+
+mod impatient;
+mod metrics;
+mod peer;
+mod tls;
+mod vigilant;
+
+pub use impatient::{Impatient, Waiver, idled};
+pub use metrics::serve_metrics;
+pub use peer::Peer;
+
+use super::{drain::Drain, limits::Limits, router::Router};
+use crate::{Credentials, os};
+use dicegrid_model::Result;
+use hyper::{server::conn::http2, service::service_fn};
+use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use std::convert::Infallible;
+use std::{io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::time::{sleep, timeout};
+use tokio_rustls::TlsAcceptor;
+use vigilant::{SILENCE, Vigilant};
+
+/// For the TLS handshake, and again for HTTP/2's preface, unless the idle time is shorter.
+const GREETING: Duration = Duration::from_secs(10);
+/// Streams beyond the places for calls: for health, and to be told that the queue is full.
+const SPARE_STREAMS: u32 = 64;
+/// A client may send this much ahead, so that an upload does not wait for each chunk to be stored.
+const WINDOW_BYTES: u32 = 4 << 20;
+const FRAME_BYTES: u32 = 256 << 10;
+
+pub struct Transport {
+    router: Arc<Router>,
+    tls: Option<TlsAcceptor>,
+    http: http2::Builder<TokioExecutor>,
+    greeting: Duration,
+    drain: Drain,
+}
+
+impl Transport {
+    pub fn new(
+        router: Router,
+        credentials: &Credentials,
+        limits: Limits,
+        drain: Drain,
+    ) -> Result<Arc<Self>> {
+        let mut http = http2::Builder::new(TokioExecutor::new());
+        http.timer(TokioTimer::new())
+            .max_concurrent_streams(limits.jobs + limits.queue + SPARE_STREAMS)
+            .initial_stream_window_size(WINDOW_BYTES)
+            .initial_connection_window_size(WINDOW_BYTES)
+            .max_frame_size(FRAME_BYTES)
+            .keep_alive_interval(SILENCE / 2)
+            // A ping can queue behind a slow download, so `Vigilant` judges the silence.
+            .keep_alive_timeout(Duration::from_secs(86_400));
+        Ok(Arc::new(Self {
+            router: Arc::new(router),
+            tls: tls::acceptor(credentials)?,
+            http,
+            greeting: GREETING.min(limits.idle_time),
+            drain,
+        }))
+    }
+
+    /// Never ends.
+    pub async fn accept(self: &Arc<Self>, listener: &TcpListener) {
+        loop {
+            let (socket, address) = next_connection(listener).await;
+            self.spawn(socket, address);
+        }
+    }
+
+    /// The clients that the kernel has let in already are served, since closing would reset them.
+    pub fn close(self: &Arc<Self>, listener: TcpListener) {
+        let Ok(listener) = listener.into_std() else {
+            return;
+        };
+        let waiting: Vec<_> = std::iter::from_fn(|| listener.accept().ok()).collect();
+        drop(listener);
+        for (socket, address) in waiting {
+            let socket = socket.set_nonblocking(true).map(|()| socket);
+            if let Ok(socket) = socket.and_then(TcpStream::from_std) {
+                self.spawn(socket, address);
+            }
+        }
+    }
+
+    fn spawn(self: &Arc<Self>, socket: TcpStream, address: SocketAddr) {
+        let transport = self.clone();
+        self.drain.connections.spawn(async move {
+            if let Err(error) = transport.greet(socket, address).await {
+                tracing::debug!(peer = %address, %error, "a connection has failed");
+            }
+        });
+    }
+
+    async fn greet(&self, socket: TcpStream, address: SocketAddr) -> io::Result<()> {
+        os::send_without_hoarding(&socket);
+        let Some(tls) = &self.tls else {
+            return self.converse(socket, address).await;
+        };
+        let secured = timeout(self.greeting, tls.accept(socket)).await?;
+        self.converse(
+            secured.inspect_err(|error| tls::log_refusal(error, address))?,
+            address,
+        )
+        .await
+    }
+
+    async fn converse(
+        &self,
+        socket: impl AsyncRead + AsyncWrite + Unpin,
+        address: SocketAddr,
+    ) -> io::Result<()> {
+        let mut socket = Vigilant::new(socket, self.greeting);
+        let peer = Peer::new(address, &self.drain);
+        let service = service_fn(|request| {
+            let router = self.router.clone();
+            let peer = peer.clone();
+            async move { Ok::<_, Infallible>(router.route(request, peer).await) }
+        });
+        {
+            let io = TokioIo::new(&mut socket);
+            let mut connection = pin!(self.http.serve_connection(io, service));
+            let ended = tokio::select! {
+                ended = &mut connection => ended,
+                () = self.drain.has_begun.cancelled() => {
+                    connection.as_mut().graceful_shutdown();
+                    connection.await
+                }
+            };
+            ended.map_err(io::Error::other)?;
+        }
+        // A socket that is closed while the client still sends is reset, and what the client has
+        // not read by then is lost.
+        let mut nowhere = tokio::io::sink();
+        tokio::io::copy(&mut socket, &mut nowhere).await.map(drop)
+    }
+}
+
+async fn next_connection(listener: &TcpListener) -> (TcpStream, SocketAddr) {
+    loop {
+        match listener.accept().await {
+            Ok(connection) => return connection,
+            Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
+            // It is most likely out of file descriptors, and at once it would only fail again.
+            Err(error) => {
+                tracing::warn!(%error, "cannot accept a connection");
+                sleep(Duration::from_secs(1)).await;
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! A connection as its calls see it.
+
+use crate::server::drain::Drain;
+use std::net::SocketAddr;
+use std::sync::{Arc, OnceLock};
+use tokio_util::task::{TaskTracker, task_tracker::TaskTrackerToken};
+
+#[derive(Clone)]
+pub struct Peer {
+    pub address: SocketAddr,
+    business: TaskTracker,
+    hold: Arc<OnceLock<TaskTrackerToken>>,
+}
+
+impl Peer {
+    pub fn new(address: SocketAddr, drain: &Drain) -> Self {
+        Self {
+            address,
+            business: drain.business.clone(),
+            hold: Arc::default(),
+        }
+    }
+
+    /// Has a stopping daemon wait until the client hangs up. Nothing else shows that the end of a
+    /// large answer has got through all the buffers on its way.
+    pub fn await_hang_up(&self) {
+        self.hold.get_or_init(|| self.business.token());
+    }
+}

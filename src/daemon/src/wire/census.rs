@@ -1,0 +1,97 @@
+//! Counts the entries of a message's lists before any is decoded.
+//!
+//! An empty entry takes two bytes on the wire and up to some hundred in memory. The .proto file
+//! says which fields are lists, so a new one has a limit without being named here.
+
+use super::fields::{Field, fields};
+use dicegrid_model::{Error, Result, grouped, limits};
+use prost::Message;
+use prost_types::field_descriptor_proto::{Label, Type};
+use prost_types::{DescriptorProto, FieldDescriptorProto, FileDescriptorSet};
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+/// For the lists that do not grow with the dies. It is far beyond any real job.
+const USUAL_LIMIT: u64 = 100_000;
+
+/// The types of message by their full names, such as `.dicegrid.v1.Job`.
+static TYPES: LazyLock<BTreeMap<String, DescriptorProto>> = LazyLock::new(|| {
+    let files = FileDescriptorSet::decode(dicegrid_proto::DESCRIPTORS).unwrap_or_default();
+    let types = files.file.into_iter().flat_map(|file| file.message_type);
+    types.map(|it| (full_name(it.name()), it)).collect()
+});
+
+fn full_name(name: &str) -> String {
+    format!(".dicegrid.v1.{name}")
+}
+
+/// Over all the lists of this field in one message.
+fn limit(owner: &str, field: &str) -> u64 {
+    match (owner, field) {
+        ("Job", "dies") | ("Plate", "dies" | "columns_nm" | "rows_nm") => limits::DIES,
+        // A map has empty cells too.
+        ("MapRow", "names") => 2 * limits::DIES,
+        // A plate to keep may bring its wafer along, which is not decoded.
+        ("ShotMap", _) => u64::MAX,
+        _ => USUAL_LIMIT,
+    }
+}
+
+/// `name` is the message's type, such as `Task`.
+pub fn expect_within_limits(message: &[u8], name: &str) -> Result<()> {
+    let counted = Census::default().take(message, &full_name(name));
+    let within_job = |path: &str| path.strip_prefix("job.").unwrap_or(path).into();
+    counted.map_err(|error| error.relocated(within_job))
+}
+
+#[derive(Default)]
+struct Census(BTreeMap<(&'static str, u32), u64>);
+
+impl Census {
+    fn take(&mut self, message: &[u8], type_name: &str) -> Result<()> {
+        let Some(owner) = TYPES.get(type_name) else {
+            return Ok(());
+        };
+        for field in fields(message) {
+            let field = field?;
+            let mut known = owner.field.iter();
+            let Some(declared) = known.find(|it| it.number() as u32 == field.number) else {
+                continue;
+            };
+            if declared.label() == Label::Repeated {
+                self.count(owner.name(), declared, &field)?;
+            }
+            if let Some(content) = field.content {
+                let below = |path: &str| match path {
+                    "" => String::new(),
+                    path => format!("{}.{path}", declared.name()),
+                };
+                let counted = self.take(content, declared.type_name());
+                counted.map_err(|error| error.relocated(below))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn count(
+        &mut self,
+        owner: &'static str,
+        declared: &FieldDescriptorProto,
+        field: &Field,
+    ) -> Result<()> {
+        let entries = match (declared.r#type(), field.content) {
+            (Type::Message | Type::String | Type::Bytes, _) | (_, None) => 1,
+            // Each number of a packed list ends in a byte whose top bit is clear.
+            (_, Some(packed)) => packed.iter().filter(|&&byte| byte < 0x80).count(),
+        };
+        let total = self.0.entry((owner, field.number)).or_default();
+        *total += entries as u64;
+        let name = declared.name();
+        let most = limit(owner, name);
+        if *total > most {
+            let cause = format!("`{name}` is over the limit of {} entries", grouped(most));
+            return Err(Error::input(name, cause));
+        }
+        Ok(())
+    }
+}

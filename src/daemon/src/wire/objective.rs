@@ -1,0 +1,64 @@
+//! The list of objectives.
+
+use super::job::unless_empty;
+use dicegrid_host::{Parameter, ParameterType, Plugin};
+use dicegrid_proto::v1;
+
+/// What is known of a plugin that runs in another process.
+#[derive(Clone, Debug)]
+pub struct Objective {
+    pub name: String,
+    pub version: String,
+    pub description: String,
+    pub parameters: Vec<Parameter>,
+    /// Where it was loaded from, unless it is linked in.
+    pub library: Option<String>,
+}
+
+const TYPES: [(ParameterType, v1::ParameterType); 4] = [
+    (ParameterType::Number, v1::ParameterType::Number),
+    (ParameterType::Integer, v1::ParameterType::Integer),
+    (ParameterType::Boolean, v1::ParameterType::Boolean),
+    (ParameterType::Text, v1::ParameterType::Text),
+];
+
+/// The library is given with its whole path.
+pub fn to_wire(plugin: &Plugin) -> v1::Objective {
+    let parameter = |parameter: &Parameter| {
+        let known = TYPES.into_iter().find(|pair| pair.0 == parameter.kind);
+        v1::Parameter {
+            name: parameter.name.clone(),
+            r#type: known.map(|pair| pair.1).unwrap_or_default().into(),
+            description: parameter.description.clone(),
+            default_value: parameter.default.clone(),
+        }
+    };
+    let library = plugin.path.as_ref().map(|path| path.display().to_string());
+    v1::Objective {
+        name: plugin.name.clone(),
+        version: plugin.version.clone(),
+        description: plugin.description.clone(),
+        parameters: plugin.parameters.iter().map(parameter).collect(),
+        library: library.unwrap_or_default(),
+    }
+}
+
+pub fn from_wire(objective: v1::Objective) -> Objective {
+    let parameter = |parameter: v1::Parameter| {
+        let known = TYPES.into_iter().find(|pair| pair.1 == parameter.r#type());
+        Parameter {
+            // Every value is sent as text, so that suits a later server's types too.
+            kind: known.map_or(ParameterType::Text, |pair| pair.0),
+            name: parameter.name,
+            description: parameter.description,
+            default: parameter.default_value,
+        }
+    };
+    Objective {
+        name: objective.name,
+        version: objective.version,
+        description: objective.description,
+        parameters: objective.parameters.into_iter().map(parameter).collect(),
+        library: unless_empty(objective.library),
+    }
+}
