@@ -3,11 +3,13 @@
 import json
 import os
 import random
+import re
 import select
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -61,6 +63,32 @@ def timed(*command: object) -> Run:
 def memory_mb(pid: int, field: str) -> float:
     lines = Path(f"/proc/{pid}/status").read_text().splitlines()
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith(field)), 0.0)
+
+
+@dataclass
+class Daemon:
+    address: str
+    pid: int
+
+    def memory_mb(self, field: str) -> float:
+        """Summed over the daemon and its helpers."""
+        lists = Path(f"/proc/{self.pid}/task").glob("*/children")
+        helpers = [int(child) for each in lists for child in each.read_text().split()]
+        return sum(memory_mb(pid, field) for pid in [self.pid, *helpers])
+
+
+@contextmanager
+def daemon(*flags: object, binary: Path = BINARY) -> Iterator[Daemon]:
+    command = [str(part) for part in (binary, "serve", "--listen", "127.0.0.1:0", *flags)]
+    with tempfile.NamedTemporaryFile() as log, subprocess.Popen(command, stderr=log) as process:
+        try:
+            while not (found := re.search(r"listening on (\S+)\n", Path(log.name).read_text())):
+                if process.poll() is not None:
+                    raise RuntimeError(Path(log.name).read_text())
+                time.sleep(0.01)
+            yield Daemon(found[1], process.pid)
+        finally:
+            process.terminate()
 
 
 def pack(dies: Dies, *flags: object, orders: Sequence[int] = ()) -> tuple[Run, dict[str, Any]]:

@@ -1,29 +1,47 @@
-"""16 clients send the daemon 2,000 small jobs, mixed with bad requests and cancellations. Every answer is verified."""
+"""16 clients send the daemon small jobs, mixed with trouble. Every answer is verified.
 
-import re
+With the path of a released binary as its argument, it measures that too, in turns. That one gets no plugin that crashes
+or hangs, since it might not survive it.
+"""
+
 import statistics
 import subprocess
+import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import grpc
-from common import BINARY, QUICK, Dies, dies_of, memory_mb, pack, print_table
+from common import BINARY, QUICK, ROOT, Daemon, Dies, daemon, dies_of, pack, print_table
 from dicegrid.v1 import dicegrid_pb2 as pb
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
 
 CLIENTS, ROUNDS = 16, 5
-JOBS_EACH = 2 if QUICK else 25
+JOBS_EACH = 2 if QUICK else 125
+JOBS_PER_CRASH, JOBS_PER_HANG = 100, 1000
 LISTS = [dies_of(kind, count) for kind in ("uniform", "slots", "slender") for count in range(4, 13)]
+
+
+@dataclass
+class Contestant:
+    server: Daemon
+    has_mishaps: bool = False
+    seconds: float = 0.0
+    latencies: list[float] = field(default_factory=list)
+    memory_mb: list[float] = field(default_factory=list)
 
 
 def job_of(dies: Dies) -> pb.Job:
     return pb.Job(dies=[pb.Die(name=f"d{i}", width_nm=w * 1000, height_nm=h * 1000) for i, (w, h) in enumerate(dies)])
 
 
-def client(address: str, areas: list[float], first: int) -> list[float]:
+def client(contestant: Contestant, areas: list[float], first: int) -> list[float]:
     """Gives the latencies of the good jobs."""
     latencies = []
-    with grpc.insecure_channel(address, [("grpc.use_local_subchannel_pool", 1)]) as channel:
+    with grpc.insecure_channel(contestant.server.address, [("grpc.use_local_subchannel_pool", 1)]) as channel:
         stub = rpc.DicegridServiceStub(channel)
         for number in range(first, first + JOBS_EACH):
             if number % 10 == 0:
@@ -32,6 +50,10 @@ def client(address: str, areas: list[float], first: int) -> list[float]:
                     raise RuntimeError(f"a bad request got {bad.code()}")
             if number % 10 == 5:
                 cancel_a_search(stub)
+            if contestant.has_mishaps and number % JOBS_PER_CRASH == 3:
+                misbehave(stub, "crash", "crashed")
+            if contestant.has_mishaps and number % JOBS_PER_HANG == 7:
+                misbehave(stub, "hang", "hung")
             start, index = time.monotonic(), number % len(LISTS)
             result = stub.Pack(pb.PackRequest(job=job_of(LISTS[index])), timeout=60).result
             latencies.append(time.monotonic() - start)
@@ -44,6 +66,13 @@ def cancel_a_search(stub: rpc.DicegridServiceStub) -> None:
     answers = stub.PackStream(iter([pb.PackStreamRequest(task=pb.Task(job=job_of(dies_of("uniform", 120))))]))
     next(answers)
     answers.cancel()
+
+
+def misbehave(stub: rpc.DicegridServiceStub, vice: str, verdict: str) -> None:
+    job = pb.Job(dies=job_of(LISTS[0]).dies, objective="unruly", params={"vice": vice})
+    details = stub.Pack.future(pb.PackRequest(job=job), timeout=60).details()
+    if verdict not in str(details):
+        raise RuntimeError(f"a {vice} got: {details}")
 
 
 def seconds_to_free(address: str) -> float:
@@ -59,41 +88,75 @@ def seconds_to_free(address: str) -> float:
         return time.monotonic() - start
 
 
+def run_round(contestant: Contestant, areas: list[float], turn: int) -> None:
+    firsts = range(turn * CLIENTS * JOBS_EACH, (turn + 1) * CLIENTS * JOBS_EACH, JOBS_EACH)
+    start = time.monotonic()
+    with ThreadPoolExecutor(CLIENTS) as pool:
+        for latencies in pool.map(lambda first: client(contestant, areas, first), firsts):
+            contestant.latencies += latencies
+    contestant.seconds += time.monotonic() - start
+    # Cancelled searches end, and the last lost worker is replaced.
+    time.sleep(0.1)
+    contestant.memory_mb.append(contestant.server.memory_mb("VmRSS"))
+
+
+def figures(contestant: Contestant) -> dict[str, str]:
+    milliseconds = [1e3 * each for each in statistics.quantiles(contestant.latencies, n=100)]
+    return {
+        "Jobs answered, all correctly": f"{len(contestant.latencies):,}",
+        "Jobs a second": f"{len(contestant.latencies) / contestant.seconds:.0f}",
+        "Latency: median, 99th percentile": f"{milliseconds[49]:.0f} ms, {milliseconds[98]:.0f} ms",
+        "Memory after each fifth": f"{', '.join(f'{each:.0f}' for each in contestant.memory_mb)} MB",
+        "From a cancellation to the next answer": f"{1e3 * seconds_to_free(contestant.server.address):.0f} ms",
+    }
+
+
+def load(binaries: dict[str, Path]) -> None:
+    areas = [pack(dies)[1]["goals"][0]["value"] for dies in LISTS]
+    with ExitStack() as stack:
+        plugin = Path(stack.enter_context(tempfile.TemporaryDirectory()), "unruly.so")
+        sources = ["-I", ROOT / "plugins/sdk/include", ROOT / "tests/unruly.c"]
+        subprocess.run(["cc", "-shared", "-fPIC", *map(str, sources), "-o", plugin], check=True)
+        troubled = stack.enter_context(daemon("--max-jobs", 2, "--plugin-dir", plugin, "--max-hang-time", 1))
+        contestants = {"With crashes and hangs": Contestant(troubled, has_mishaps=True)}
+        for name, binary in binaries.items():
+            contestants[name] = Contestant(stack.enter_context(daemon("--max-jobs", 2, binary=binary)))
+        for turn in range(ROUNDS):
+            for contestant in contestants.values():
+                run_round(contestant, areas, turn)
+        columns = [figures(contestant) for contestant in contestants.values()]
+    print_table(["Figure", *contestants], ([row, *(column[row] for column in columns)] for row in columns[0]))
+
+
+def flood(binary: Path, request: bytes) -> str:
+    """The peak of memory while a new daemon refuses the request."""
+    with daemon("--max-jobs", 2, binary=binary) as server, grpc.insecure_channel(server.address) as channel:
+        call: grpc.UnaryUnaryMultiCallable[bytes, bytes] = channel.unary_unary("/dicegrid.v1.DicegridService/Pack")
+        if call.future(request).code() != grpc.StatusCode.INVALID_ARGUMENT:
+            raise RuntimeError("a flood was not refused")
+        return f"{server.memory_mb('VmHWM'):.0f} MB"
+
+
+def floods(binaries: dict[str, Path]) -> None:
+    def empty_dies(count: int) -> bytes:
+        # A chunk's name has the wire form of a request's job.
+        return pb.Chunk(name="\n\0" * (count // 1000 if QUICK else count)).SerializeToString()
+
+    requests = {
+        "4 MiB of empty dies, which are over the limit": empty_dies(2_097_152),
+        "3.8 MiB of empty dies, which are within it": empty_dies(2_000_000),
+        "One die with a name of 60 MiB": pb.PackRequest(
+            job=pb.Job(dies=[pb.Die(name="a" * (60 << 20))])
+        ).SerializeToString(),
+    }
+    rows = ([name, *(flood(binary, request) for binary in binaries.values())] for name, request in requests.items())
+    print_table(["Peak memory while refusing", *binaries], rows)
+
+
 def main() -> None:
-    local = [pack(dies) for dies in LISTS]
-    areas = [result["goals"][0]["value"] for _, result in local]
-    command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--max-jobs", "2"]
-    with (
-        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as daemon,
-        ThreadPoolExecutor(CLIENTS + 1) as pool,
-    ):
-        try:
-            log = iter(daemon.stderr or [])
-            [address] = re.findall(r"listening on (\S+)", next(log))
-            pool.submit(sum, (1 for _ in log))
-            latencies, memory, start = [], [], time.monotonic()
-            for turn in range(ROUNDS):
-                firsts = range(turn * CLIENTS * JOBS_EACH, (turn + 1) * CLIENTS * JOBS_EACH, JOBS_EACH)
-                latencies += [
-                    each for some in pool.map(lambda first: client(address, areas, first), firsts) for each in some
-                ]
-                memory.append(f"{memory_mb(daemon.pid, 'VmRSS'):.0f}")
-            seconds, freeing = time.monotonic() - start, seconds_to_free(address)
-        finally:
-            daemon.terminate()
-    percentiles = statistics.quantiles(latencies, n=100)
-    rows = [
-        ["Jobs answered, all correctly", f"{len(latencies):,}"],
-        ["Throughput", f"{len(latencies) / seconds:.0f} jobs a second"],
-        ["Latency: median, 99th percentile", f"{1e3 * percentiles[49]:.0f} ms, {1e3 * percentiles[98]:.0f} ms"],
-        ["Memory after each fifth", f"{', '.join(memory)} MB"],
-        ["From a cancellation to the next answer", f"{1e3 * freeing:.0f} ms"],
-        [
-            "The command line, one job at a time",
-            f"{len(local) / sum(run.seconds for run, _ in local):.0f} jobs a second",
-        ],
-    ]
-    print_table(["Figure", "Measured"], rows)
+    binaries = {"This build": BINARY} | {"The release": Path(path) for path in sys.argv[1:2]}
+    load(binaries)
+    floods(binaries)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 import shutil
 import statistics
 import subprocess
@@ -12,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import klayout.db as db
-from common import BINARY, QUICK, Run, memory_mb, print_table, timed
+from common import BINARY, QUICK, Run, daemon, print_table, timed
 
 FILES = 8
 CELLS, BOXES = (2, 100) if QUICK else (40, 20_000)
@@ -52,14 +51,10 @@ def merge_with_klayout(result: Path, mask: Path) -> None:
 
 
 def through_daemon(*command: object) -> Run:
-    with subprocess.Popen([BINARY, "serve", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True) as daemon:
-        try:
-            [address] = re.findall(r"listening on (\S+)", daemon.stderr.readline() if daemon.stderr else "")
-            run = timed(*command, "--server", address)
-            run.peak_mb += memory_mb(daemon.pid, "VmHWM")
-            return run
-        finally:
-            daemon.terminate()
+    with daemon() as server:
+        run = timed(*command, "--server", server.address)
+        run.peak_mb += server.memory_mb("VmHWM")
+        return run
 
 
 def compare(folder: Path, kind: str) -> None:

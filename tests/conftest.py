@@ -1,14 +1,18 @@
 """Tests against other people's software. They need a release build and the stubs, which .ci/run makes."""
 
+import contextlib
 import json
 import os
 import re
 import subprocess
+import urllib.request
 from pathlib import Path
 
 import grpc
 import pytest
+from calls import eventually
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
+from prometheus_client.parser import text_string_to_metric_families
 
 ROOT = Path(__file__).parent.parent
 BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
@@ -27,30 +31,62 @@ def pack(job, out, *flags):
     return json.loads(run(BINARY, "pack", job, "--out", out, "--json", *flags).stdout)
 
 
-def compile_plugin(source, folder):
+def compile_plugin(source, folder, *flags):
     folder.mkdir(exist_ok=True)
-    run("cc", "-shared", "-fPIC", "-I", ROOT / "plugins/sdk/include", source, "-o", folder / f"{source.stem}.so")
+    library = folder / f"{source.stem}.so"
+    run("cc", "-shared", "-fPIC", *flags, "-I", ROOT / "plugins/sdk/include", source, "-o", library)
     return folder
 
 
+@pytest.fixture(scope="session")
+def unruly(tmp_path_factory):
+    return compile_plugin(ROOT / "tests/unruly.c", tmp_path_factory.mktemp("unruly"))
+
+
 class Daemon:
-    def __init__(self, folder, flags):
-        folder.mkdir()
+    def __init__(self, folder, flags, binary=BINARY, listen="127.0.0.1:0"):
+        folder.mkdir(exist_ok=True)
         self.temporary = folder
-        command = [BINARY, "serve", "--listen", "127.0.0.1:0", *map(str, flags)]
+        self.log_file = folder.with_suffix(".log")
+        command = [binary, "serve", "--listen", listen, *map(str, flags)]
         environment = {**os.environ, "TMPDIR": str(folder), "RUST_LOG": "info"}
-        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment)
-        self.address = re.search(r"listening on (\S+)", self.process.stderr.readline())[1]
+        with self.log_file.open("w") as log:
+            self.process = subprocess.Popen(command, stderr=log, env=environment, start_new_session=True)
+        eventually(lambda: self.log().count("\n") > ("--metrics-listen" in flags))
+        self.address = re.search(r"listening on (\S+)", self.log())[1]
         self.channel = grpc.insecure_channel(self.address)
         self.stub = rpc.DicegridServiceStub(self.channel)
+
+    def log(self):
+        return self.log_file.read_text()
+
+    def metrics(self):
+        """By their names without `dicegrid_`, followed by their labels' values."""
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(re.search(r"metrics at (\S+)", self.log())[1]) as answer:
+            families = text_string_to_metric_families(answer.read().decode())
+        samples = [sample for family in families for sample in family.samples]
+        assert all(sample.name.startswith("dicegrid_") for sample in samples)
+        return {" ".join([each.name[len("dicegrid_") :], *each.labels.values()]): each.value for each in samples}
+
+    def processes(self, name=""):
+        """The living ones of its session, which has all that it has started, even once it has gone."""
+        found = set()
+        for stat in Path("/proc").glob("[0-9]*/stat"):
+            with contextlib.suppress(OSError):
+                head, tail = stat.read_text().rsplit(")", 1)
+                state, _, _, session = tail.split()[:4]
+                if int(session) == self.process.pid and state != "Z" and name in head:
+                    found.add(int(stat.parent.name))
+        return found
 
 
 @pytest.fixture
 def serve(tmp_path):
     daemons = []
 
-    def start(*flags):
-        daemons.append(Daemon(tmp_path / f"daemon-{len(daemons)}", flags))
+    def start(*flags, folder=None, **options):
+        daemons.append(Daemon(folder or tmp_path / f"daemon-{len(daemons)}", flags, **options))
         return daemons[-1]
 
     yield start

@@ -1,64 +1,16 @@
 """The daemon as grpcio sees it."""
 
 import queue
-import random
 import signal
 import sys
-import time
 
 import grpc
 import klayout.db as db
-import pytest
-from conftest import BINARY, EXAMPLES, WITH_STUBS, compile_plugin, pack, run
+from calls import EASY, eventually, fields, hard_job, refusal, result_of, start_search, with_vice
+from conftest import BINARY, EXAMPLES, WITH_STUBS, compile_plugin, run
 from dicegrid.v1 import dicegrid_pb2 as pb
-from google.rpc import error_details_pb2, status_pb2
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
-
-EASY = pb.Job(dies=[pb.Die(name="secret", width_nm=920_000, height_nm=1_920_000, count=2)])
-
-
-def hard_job():
-    """Far too long to prove while a test waits."""
-    rng = random.Random(1)
-    sides = [(rng.randint(800, 6000) * 1000, rng.randint(800, 6000) * 1000) for _ in range(300)]
-    dies = [pb.Die(name=f"d{index}", width_nm=w, height_nm=h) for index, (w, h) in enumerate(sides)]
-    return pb.Job(dies=dies, search=pb.Search(time_limit_s=250))
-
-
-def start_search(daemon):
-    """The answers of a search that is under way, and a queue for further requests."""
-    steps = queue.Queue()
-    steps.put(pb.PackStreamRequest(task=pb.Task(job=hard_job())))
-    answers = daemon.stub.PackStream(iter(steps.get, None), timeout=120)
-    assert next(answers).event.HasField("improvement")
-    return answers, steps
-
-
-def result_of(answers):
-    [result] = [answer.event.result for answer in answers if answer.event.HasField("result")]
-    return result
-
-
-def refusal(call, *arguments, **options):
-    with pytest.raises(grpc.RpcError) as caught:
-        call(*arguments, **options)
-    return caught.value
-
-
-def fields(error):
-    status = status_pb2.Status.FromString(dict(error.trailing_metadata())["grpc-status-details-bin"])
-    request = error_details_pb2.BadRequest()
-    assert any(detail.Unpack(request) for detail in status.details)
-    return [violation.field for violation in request.field_violations]
-
-
-def eventually(holds):
-    for _ in range(600):
-        if holds():
-            return
-        time.sleep(0.05)
-    raise AssertionError("it never came true")
 
 
 def test_a_unary_call_gives_the_result_and_the_files(serve):
@@ -140,8 +92,7 @@ def test_sigterm_drains_and_the_log_holds_no_names(serve):
     answers, _ = start_search(daemon)
     daemon.process.send_signal(signal.SIGTERM)
     assert len(result_of(answers).plates[0].dies) == 300
-    log = daemon.process.communicate(timeout=60)[1]
-    assert daemon.process.returncode == 0 and "InvalidArgument" in log and "secret" not in log
+    assert daemon.process.wait(60) == 0 and "InvalidArgument" in daemon.log() and "secret" not in daemon.log()
     assert not any(daemon.temporary.iterdir())
 
 
@@ -153,6 +104,40 @@ def test_reflection_and_the_list_of_objectives(serve):
     assert objectives["aspect"].parameters[0].type == pb.PARAMETER_TYPE_NUMBER
 
 
+def test_the_command_lists_a_servers_objectives(serve, unruly):
+    here = run(BINARY, "objectives", "--plugin-dir", unruly).stdout
+    there = run(BINARY, "objectives", "--server", serve("--plugin-dir", unruly).address).stdout
+    assert "unruly 1.0.0 (unruly.so)" in there and there == here.replace(f"{unruly}/", "")
+
+
+def test_the_metrics_count_calls_the_queue_and_workers(serve, unruly):
+    daemon = serve("--metrics-listen", 0, "--max-jobs", 1, "--plugin-dir", unruly)
+    assert "metrics at http://127.0.0.1:" in daemon.log()
+    daemon.stub.Pack(pb.PackRequest(job=EASY))
+    refusal(daemon.stub.Pack, pb.PackRequest())
+    refusal(daemon.stub.Pack, with_vice("crash"))
+    answers, _ = start_search(daemon)
+    waiting = daemon.stub.Pack.future(pb.PackRequest(job=EASY))
+    expected = {
+        "calls_total OK Pack": 1,
+        "calls_total INVALID_ARGUMENT Pack": 1,
+        "calls_total INTERNAL Pack": 1,
+        "call_duration_seconds_count Pack": 3,
+        "queue_wait_seconds_count": 3,
+        "open_calls": 2,
+        "queue_length": 1,
+        "workers": 1,
+        "busy_workers": 1,
+        "worker_restarts_total crash": 1,
+        "worker_restarts_total hang": 0,
+    }
+    eventually(lambda: daemon.metrics().items() >= expected.items())
+    assert not any(word in str(daemon.metrics()) for word in ("secret", "unruly"))
+    answers.cancel()
+    assert waiting.result().result.optimal
+    eventually(lambda: daemon.metrics()["open_calls"] == daemon.metrics()["busy_workers"] == 0)
+
+
 def test_a_plugin_that_gives_nan_fails_one_job(serve, tmp_path):
     source = (EXAMPLES / "plugins/profit/profit.c").read_text().replace("return *price *", "return 0.0 / 0.0 *")
     (tmp_path / "broken.c").write_text(source)
@@ -160,29 +145,6 @@ def test_a_plugin_that_gives_nan_fails_one_job(serve, tmp_path):
     error = refusal(stub.Pack, pb.PackRequest(job=pb.Job(dies=EASY.dies, objective="profit")))
     assert error.code() == grpc.StatusCode.INTERNAL and "NaN" in error.details()
     assert stub.Pack(pb.PackRequest(job=EASY)).result.optimal
-
-
-def test_tls_with_a_token_or_with_client_certificates(serve, tmp_path):
-    def certify(name, *signer):
-        paths = tmp_path / f"{name}.pem", tmp_path / f"{name}.key"
-        leaf = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:FALSE"] if signer else []
-        key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", paths[1]]
-        run("openssl", "req", "-x509", *key, "-subj", f"/CN={name}", "-out", paths[0], *leaf, *signer)
-        return ["--tls-cert", paths[0], "--tls-key", paths[1]]
-
-    _, authority, _, key = certify("authority")
-    server, client = (certify(name, "-CA", authority, "-CAkey", key) for name in ("server", "client"))
-    (tmp_path / "token").write_text("sesame\n")
-    token = ["--token-file", tmp_path / "token"]
-    for demand, proof in [(token, token), (["--tls-ca", authority], client)]:
-        flags = ["--server", f"https://{serve(*server, *demand).address}", "--tls-ca", authority]
-        assert pack(EXAMPLES / "dies.csv", tmp_path / "out", *flags, *proof)["status"] == "optimal"
-        run(BINARY, "pack", EXAMPLES / "dies.csv", "--out", tmp_path / "out", *flags, status=2)
-
-    trust = grpc.ssl_channel_credentials(authority.read_bytes())
-    credentials = grpc.composite_channel_credentials(trust, grpc.access_token_call_credentials("sesame"))
-    with grpc.secure_channel(serve(*server, *token).address, credentials) as channel:
-        assert channel.unary_unary("/dicegrid.v1.DicegridService/ListObjectives")(b"")
 
 
 def test_the_python_example(serve, tmp_path):

@@ -1,12 +1,14 @@
-"""The example plugins, built as an outsider builds them, on a real daemon and against brute force."""
+"""Plugins built as an outsider builds them: on the command line, on a real daemon and against brute force."""
 
 import itertools
 import math
+import os
 import random
+import re
 import shutil
 
 import pytest
-from conftest import BUILT, EXAMPLES, compile_plugin, pack, run
+from conftest import BINARY, BUILT, EXAMPLES, ROOT, compile_plugin, pack, run
 from dicegrid.v1 import dicegrid_pb2 as pb
 
 
@@ -73,3 +75,61 @@ def test_the_standard_objectives_give_the_same_bytes_when_loaded(serve, tmp_path
     for objective in ("area", "aspect", "diameter", "weighted"):
         job = EXAMPLES / "dies.csv", tmp_path, "--objective", objective, "--plate", "9x9mm"
         assert pack(*job, "--server", daemon.address) == pack(*job)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("vice", "cause"),
+    [("crash", "SIGSEGV"), ("late", "SIGSEGV"), ("abort", "SIGABRT"), ("exit", "exit status 0"), ("overflow", "SIG")],
+)
+def test_a_crash_names_the_plugin_and_leaves_earlier_output_whole(unruly, tmp_path, vice, cause):
+    command = [BINARY, "pack", EXAMPLES / "orders.yaml", "--plugin-dir", unruly, "--objective", "unruly"]
+    pack(EXAMPLES / "dies.csv", tmp_path / "old")
+    before = contents(tmp_path / "old")
+    for out in ("old", "new"):
+        printed = run(*command, "--param", f"vice={vice}", "--out", tmp_path / out, status=2).stderr
+        assert f"{unruly}/unruly.so: the job with the plugin `unruly` crashed ({cause}" in printed
+    assert contents(tmp_path / "old") == before and not (tmp_path / "new").exists()
+
+
+def test_a_crash_while_loading_names_the_library(tmp_path):
+    folder = compile_plugin(ROOT / "tests/unruly.c", tmp_path / "plugins", "-DAT_LOAD=abort()")
+    for command in (["objectives"], ["pack", EXAMPLES / "dies.csv"], ["serve", "--listen", "127.0.0.1:0"]):
+        printed = run(BINARY, *command, "--plugin-dir", folder, status=2, cwd=tmp_path).stderr
+        assert printed == f"error: {folder}/unruly.so: loading the plugin crashed (SIGABRT)\n"
+
+
+def test_what_a_plugin_prints_stays_out_of_the_json(unruly, tmp_path):
+    flags = ["--plugin-dir", unruly / "unruly.so", "--objective", "unruly", "--param", "vice=chat"]
+    done = run(BINARY, "pack", EXAMPLES / "dies.csv", "--out", tmp_path, "--json", *flags)
+    assert done.stdout == (tmp_path / "result.json").read_text() and "which read -1" in done.stderr
+
+
+@pytest.mark.parametrize("job", ["intake.yaml", "foundry.yaml", "shuttle.yaml"])
+def test_a_run_in_a_worker_is_the_same_run(unruly, tmp_path, job):
+    """The folder's name is not UTF-8, which a path may be but JSON may not."""
+    out, runs = tmp_path / os.fsdecode(b"caf\xe9"), []
+    for flags in ([], ["--plugin-dir", unruly]):
+        steps = [["pack", EXAMPLES / job, "--out", out], ["export", out], ["check", out], ["inspect", EXAMPLES / job]]
+        printed = [(done.stdout, done.stderr) for done in (run(BINARY, *step, *flags) for step in steps)]
+        refused = run(BINARY, *steps[0], "--plate", "1x1mm", "--objective", "aera", *flags, status=2).stderr
+        runs.append((printed, refused, contents(out)))
+        shutil.rmtree(out)
+    assert runs[0] == runs[1]
+
+
+def test_a_plugins_own_step_is_not_libcs(tmp_path):
+    source = (EXAMPLES / "plugins/profit/profit.c").read_text()
+    step = "__attribute__((noinline)) double step(double cost) { return cost; }\nstatic double cost("
+    source = source.replace("static double cost(", step).replace("return *price *", "return step(*price) *")
+    (tmp_path / "profit.c").write_text(source)
+    [line] = re.findall(r"^cc (.*) -I", (ROOT / "docs/plugins.md").read_text(), re.MULTILINE)
+    by_the_manual = compile_plugin(tmp_path / "profit.c", tmp_path / "manual", *line.split())
+    exported = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", by_the_manual / "profit.so").stdout
+    assert exported.split() == ["dicegrid_plugin_v1"]
+    for folder in (by_the_manual, compile_plugin(tmp_path / "profit.c", tmp_path / "careless")):
+        result = pack(EXAMPLES / "dies.csv", tmp_path / "out", "--plugin-dir", folder, "--objective", "profit")
+        assert result["status"] == "optimal"

@@ -6,8 +6,12 @@ use dicegrid_model::{Error, Result};
 use std::{net::IpAddr, time::Duration};
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 
-/// Words that the TLS library uses for a failure, and what they mean for the user.
-const ADVICE: [(&str, &str); 7] = [
+/// Words that the libraries use for a failure of TLS, and what they mean for the user.
+const ADVICE: [(&str, &str); 8] = [
+    (
+        "frame with invalid size",
+        "the server does not speak plain gRPC; if it has TLS, use https://",
+    ),
     (
         "InvalidContentType",
         "the server does not speak TLS; on loopback, use http://",
