@@ -154,7 +154,9 @@ def floods(binaries: dict[str, Path]) -> None:
 
 
 def main() -> None:
-    binaries = {"This build": BINARY} | {"The release": Path(path) for path in sys.argv[1:2]}
+    binaries = {"This build": BINARY}
+    if len(sys.argv) > 1:
+        binaries["The release"] = Path(sys.argv[1])
     load(binaries)
     floods(binaries)
 

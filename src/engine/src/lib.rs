@@ -23,7 +23,7 @@ mod workspace;
 pub use dicegrid_layout::{Finding, Location};
 pub use formats::{Formats, is_output_name};
 pub use inspection::{Inspection, LayoutReport};
-pub use local::Local;
+pub use local::{Local, thread_pool};
 pub use outcome::{Outcome, RESULT, StoredFile};
 pub use request::{Engine, Inquiry, Request, Task};
 pub use sources::{SourceFile, Sources};

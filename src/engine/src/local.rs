@@ -26,10 +26,10 @@ impl Engine for Local {
             folder: &request.folder,
             monitor,
         };
-        let pool = || thread_pool(request.threads);
+        let threads = request.threads;
         match request.task {
-            Task::Pack(draft) => pool()?.install(|| run.pack(draft)),
-            Task::Export(saved) => pool()?.install(|| run.export(saved.job, saved.packing)),
+            Task::Pack(draft) => on_threads(threads, || run.pack(draft)),
+            Task::Export(saved) => on_threads(threads, || run.export(saved.job, saved.packing)),
             Task::Check => check::folder(run.folder, run.registry, monitor),
         }
     }
@@ -43,7 +43,7 @@ impl Engine for Local {
             masks: inquiry.formats.masks(),
             monitor,
         };
-        let survey = thread_pool(inquiry.threads)?.install(|| measurer.inspect(&mut draft))?;
+        let survey = on_threads(inquiry.threads, || measurer.inspect(&mut draft))?;
         Ok(Inspection::of(&draft, &inquiry.sources, survey))
     }
 }
@@ -131,7 +131,20 @@ impl Run<'_> {
     }
 }
 
-fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
+/// A caller that runs many small jobs can bring the threads along, by calling from a pool of that
+/// size.
+fn on_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    let is_in_pool = rayon::current_thread_index().is_some();
+    match is_in_pool && threads == Some(rayon::current_num_threads()) {
+        true => work(),
+        false => thread_pool(threads)?.install(work),
+    }
+}
+
+pub fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     if threads.is_some_and(|threads| !(1..=limits::THREADS).contains(&threads)) {
         let most = limits::THREADS;
         let cause = format!("the number of threads lies between 1 and {most}");

@@ -22,8 +22,14 @@ impl Weight {
     }
 
     pub fn to_f64(self) -> f64 {
-        // Converting 64 bits is one instruction; converting 128 is a call.
-        u64::try_from(self.0).map_or_else(|_| self.0 as f64, |small| small as f64) / 1e6
+        // Converting 64 bits is an instruction, and 128 a call. The compiler would join the two ways
+        // into that call if it could see it.
+        #[cold]
+        #[inline(never)]
+        fn wide(millionths: u128) -> f64 {
+            millionths as f64
+        }
+        u64::try_from(self.0).map_or_else(|_| wide(self.0), |small| small as f64) / 1e6
     }
 }
 

@@ -49,6 +49,7 @@ pub fn serve(config: Config, libraries: Libraries) -> Result<()> {
     let limits = config.limits;
     let metrics = Arc::new(Metrics::new().map_err(|error| Error::io("metrics", error))?);
     let bounds = Bounds {
+        threads: limits.threads,
         memory_bytes: limits.memory_bytes,
         hang_time: limits.hang_time,
         solve_time: limits.solve_time,

@@ -8,7 +8,7 @@ use dicegrid_proto::v1::{self, event::Kind};
 use prost::Message;
 use std::io;
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -21,6 +21,9 @@ const REPORTS_BUFFERED: usize = 256;
 
 /// Follows and steers one piece of work.
 pub trait Overseer {
+    /// Comes first. Without the bell, a new wish waits for the next tick.
+    fn take_bell(&self, _bell: Bell) {}
+
     fn wish(&self) -> Wish {
         Wish::GoOn
     }
@@ -28,6 +31,23 @@ pub trait Overseer {
     fn progress(&self, _event: Kind) {}
 
     fn warn(&self, _warning: String) {}
+}
+
+/// Has the wish looked at now. It does no harm once the work is over.
+#[derive(Clone)]
+pub struct Bell(SyncSender<News>);
+
+impl Bell {
+    pub fn ring(&self) {
+        let _ = self.0.try_send(News::Ring);
+    }
+}
+
+enum News {
+    Report(Report),
+    Ring,
+    /// The worker's pipe has closed.
+    End,
 }
 
 struct Nobody;
@@ -39,7 +59,8 @@ pub struct Worker {
     process: Child,
     /// Threads do the reading and writing, so that a frozen worker cannot block its parent.
     orders: Option<Sender<Order>>,
-    reports: Receiver<Report>,
+    news: Receiver<News>,
+    bell: Bell,
     bounds: Option<Bounds>,
     suspect: Option<Suspect>,
     fresh_bytes: u64,
@@ -53,18 +74,21 @@ impl Worker {
         let (orders_in, mut orders_out) = io::pipe()?;
         let (reports_in, reports_out) = io::pipe()?;
         let (orders, unsent) = mpsc::channel();
-        let (received, reports) = mpsc::sync_channel(REPORTS_BUFFERED);
+        let (received, news) = mpsc::sync_channel(REPORTS_BUFFERED);
+        let bell = Bell(received.clone());
         thread::Builder::new().spawn(move || {
             (unsent.iter()).try_for_each(|order: Order| protocol::send(&order, &mut orders_out))
         })?;
         thread::Builder::new().spawn(move || {
-            protocol::messages(reports_in).all(|report| received.send(report).is_ok())
+            let reports = protocol::messages(reports_in).map(News::Report);
+            (reports.chain([News::End])).all(|news| received.send(news).is_ok())
         })?;
         command.stdin(orders_in).stdout(reports_out);
         Ok(Self {
             process: command.stderr(Stdio::inherit()).spawn()?,
             orders: Some(orders),
-            reports,
+            news,
+            bell,
             bounds,
             suspect: None,
             fresh_bytes: 0,
@@ -118,6 +142,7 @@ impl Worker {
         overseer: &dyn Overseer,
     ) -> std::result::Result<Report, Mishap> {
         self.suspect = None;
+        overseer.take_bell(self.bell.clone());
         self.send(order);
         self.follow(overseer).map_err(|cause| {
             self.kill();
@@ -139,13 +164,14 @@ impl Worker {
                 wished_at = Instant::now();
                 self.send(Order::Heed(wish));
             }
-            match self.reports.recv_timeout(TICK) {
-                Ok(report) => match self.take(report, overseer)? {
+            match self.news.recv_timeout(TICK) {
+                Ok(News::Report(report)) => match self.take(report, overseer)? {
                     Some(last) => return Ok(last),
                     None => silence = Duration::ZERO,
                 },
-                Err(RecvTimeoutError::Timeout) if self.is_alive() => silence += TICK,
-                Err(_) => return Err(self.autopsy()),
+                Ok(News::Ring) => {}
+                Err(_) if self.is_alive() => silence += TICK,
+                Ok(News::End) | Err(_) => return Err(self.autopsy()),
             }
             if wish == Wish::Cancel && wished_at.elapsed() > GRACE {
                 return Err(Cause::Abandoned);

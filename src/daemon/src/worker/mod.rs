@@ -10,7 +10,7 @@ mod launcher;
 mod mishap;
 mod protocol;
 
-pub use handle::{Overseer, Worker};
+pub use handle::{Bell, Overseer, Worker};
 pub use inside::{precheck, work};
 pub use launcher::Launcher;
 pub use protocol::{ANSWER, Answer, Bounds, Call, CallKind, REQUEST, Wish, Work};

@@ -43,6 +43,8 @@ pub struct Library {
 /// What a daemon allows a worker. The command line's has no bounds.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Bounds {
+    /// Without a number, all cores.
+    pub threads: Option<usize>,
     pub memory_bytes: u64,
     pub hang_time: Duration,
     pub solve_time: Duration,
@@ -62,7 +64,6 @@ pub struct Call {
     pub kind: CallKind,
     pub folder: OsString,
     pub uploads: Sources,
-    pub threads: Option<usize>,
     pub solve_time: Duration,
     pub message_bytes: usize,
 }

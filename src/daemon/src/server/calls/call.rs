@@ -79,7 +79,6 @@ impl<'a> Call<'a> {
             kind: self.kind,
             folder: self.folder().into(),
             uploads: self.uploads.sources.clone(),
-            threads: limits.threads,
             solve_time: limits.solve_time,
             message_bytes: limits.message_bytes,
         }

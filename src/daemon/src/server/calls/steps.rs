@@ -118,9 +118,8 @@ async fn deliver(call: &Call<'_>, answer: Answer, answers: &Answers) -> Result<(
         // A refusal may come without a message.
         Err(_) if answer.refusal.is_some() => {}
         messages => {
-            let messages = messages.map_err(unreadable)?;
-            while let Some(piece) = next_piece(&messages)? {
-                answers.send(piece).await?;
+            for piece in pieces(messages.map_err(unreadable)?)? {
+                answers.send(piece?).await?;
             }
         }
     }
@@ -128,20 +127,25 @@ async fn deliver(call: &Call<'_>, answer: Answer, answers: &Answers) -> Result<(
         return Err(refusal.into());
     }
     for name in answer.files {
-        let file = open(&name).map_err(unreadable)?;
-        while let Some(data) = next_piece(&file)? {
-            let name = name.clone();
-            let chunk = framed_event(Kind::Chunk(v1::Chunk { name, data }))?;
-            answers.send(chunk).await?;
+        for piece in pieces(open(&name).map_err(unreadable)?)? {
+            let chunk = v1::Chunk {
+                name: name.clone(),
+                data: piece?,
+            };
+            answers.send(framed_event(Kind::Chunk(chunk))?).await?;
         }
     }
     Ok(())
 }
 
-fn next_piece(file: &File) -> Result<Option<Vec<u8>>, Status> {
-    let mut piece = Vec::with_capacity(CHUNK);
-    let read = file.take(CHUNK as u64).read_to_end(&mut piece);
-    Ok((read.map_err(unreadable)? > 0).then_some(piece))
+/// The file's bytes, a chunk at a time.
+fn pieces(mut file: File) -> Result<impl Iterator<Item = Result<Vec<u8>, Status>>, Status> {
+    let length = file.metadata().map_err(unreadable)?.len();
+    Ok((0..length).step_by(CHUNK).map(move |start| {
+        let mut piece = vec![0; (length - start).min(CHUNK as u64) as usize];
+        file.read_exact(&mut piece).map_err(unreadable)?;
+        Ok(piece)
+    }))
 }
 
 fn unreadable(error: io::Error) -> Status {

@@ -2,10 +2,10 @@
 
 use crate::server::scratch::Scratch;
 use crate::wire::framing::framed_event;
-use crate::worker::{Overseer, Wish};
+use crate::worker::{Bell, Overseer, Wish};
 use bytes::Bytes;
 use dicegrid_proto::v1::event::Kind;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tokio_util::sync::CancellationToken;
@@ -16,15 +16,22 @@ pub struct Lease {
     pub _place: OwnedSemaphorePermit,
 }
 
-/// The strongest wish so far.
+/// What the client wants of the work.
 #[derive(Default)]
-pub struct Wishes(Mutex<Wish>);
+pub struct Wishes {
+    strongest: Mutex<Wish>,
+    bell: OnceLock<Bell>,
+}
 
 impl Wishes {
-    pub fn raise(&self, wish: Wish) -> Wish {
-        let mut strongest = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+    pub fn raise(&self, wish: Wish) {
+        let mut strongest = self.strongest();
         *strongest = wish.max(*strongest);
-        *strongest
+        self.bell.get().inspect(|bell| bell.ring());
+    }
+
+    fn strongest(&self) -> MutexGuard<'_, Wish> {
+        (self.strongest.lock()).unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -39,12 +46,17 @@ pub struct Watcher {
 }
 
 impl Overseer for Watcher {
+    fn take_bell(&self, bell: Bell) {
+        let _ = self.wishes.bell.set(bell);
+    }
+
     fn wish(&self) -> Wish {
         let is_due = Instant::now() >= self.end_of_search || self.is_overdue.is_cancelled();
-        self.wishes.raise(match is_due {
-            true => Wish::CutShort,
-            false => Wish::GoOn,
-        })
+        let wish = *self.wishes.strongest();
+        match is_due {
+            true => wish.max(Wish::CutShort),
+            false => wish,
+        }
     }
 
     /// The work never waits for a slow client.

@@ -17,11 +17,15 @@ use tonic::Status;
 /// In the verdict on a folder.
 const MOST_FAULTS: usize = 1_000;
 
-pub fn answer(engine: &Local, call: &Call) -> Answer {
+pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
     let desk = Desk {
         engine,
+        threads,
         call,
-        monitor: Collector::default(),
+        monitor: Collector {
+            reports_progress: call.kind.streams_answers(),
+            ..Collector::default()
+        },
     };
     let files = match call.kind {
         CallKind::Pack => desk.pack_at_once(),
@@ -89,6 +93,7 @@ type Streamed = Result<Vec<String>, Status>;
 
 struct Desk<'a> {
     engine: &'a Local,
+    threads: usize,
     call: &'a Call,
     monitor: Collector,
 }
@@ -149,7 +154,7 @@ impl Desk<'_> {
                 draft,
                 sources: self.call.uploads.clone(),
                 formats: output.unwrap_or_default().formats,
-                threads: self.call.threads,
+                threads: Some(self.threads),
             };
             self.engine.inspect(inquiry, &self.monitor)
         };
@@ -196,7 +201,7 @@ impl Desk<'_> {
             sources: self.call.uploads.clone(),
             formats: output.formats,
             date: output.date,
-            threads: self.call.threads,
+            threads: Some(self.threads),
         };
         self.engine.run(request, &self.monitor)
     }
@@ -237,6 +242,7 @@ impl Desk<'_> {
 /// Passes all on to the parent but the warnings, which are part of the answer.
 #[derive(Default)]
 struct Collector {
+    reports_progress: bool,
     warnings: Mutex<Vec<String>>,
     was_cut_short: AtomicBool,
 }
@@ -254,7 +260,10 @@ impl Collector {
 
 impl Monitor for Collector {
     fn progress(&self, progress: Progress) {
-        PARENT.progress(progress);
+        match self.reports_progress {
+            true => PARENT.progress(progress),
+            false => PARENT.stir(),
+        }
     }
 
     fn warn(&self, warning: String) {

@@ -63,7 +63,7 @@ impl Link {
         self.has_stirred.swap(false, Relaxed)
     }
 
-    fn stir(&self) {
+    pub fn stir(&self) {
         // The solver's threads come here all the time, and a write would slow the others.
         if !self.has_stirred.load(Relaxed) {
             self.has_stirred.store(true, Relaxed);

@@ -1,5 +1,5 @@
-//! The worker process. One thread listens to the parent, one watches for hangs, and the main one
-//! works.
+//! The worker process. One thread listens to the parent, one watches for hangs, and the others
+//! work.
 
 mod calls;
 mod link;
@@ -9,7 +9,7 @@ pub use calls::precheck;
 
 use super::protocol::{self, Answer, Library, Order, Report, Setup, Suspect, Wish, Work};
 use crate::{os, wire};
-use dicegrid_engine::{Engine, Local};
+use dicegrid_engine::{Engine, Local, thread_pool};
 use dicegrid_host::{Binding, Plugin, Registry};
 use dicegrid_model::{Error, Result};
 use dicegrid_proto::v1;
@@ -38,6 +38,8 @@ pub fn work() -> Result<()> {
     if let Some(bounds) = setup.bounds {
         thread::spawn(move || watchdog::watch(bounds));
     }
+    let pool = thread_pool(setup.bounds.and_then(|bounds| bounds.threads))?;
+    let threads = pool.current_num_threads();
     let engine = match load(&setup) {
         Ok(registry) => Local { registry },
         Err(error) => {
@@ -53,7 +55,9 @@ pub fn work() -> Result<()> {
 
     while let Ok(Order::Work(work)) = orders.recv() {
         let report = match *work {
-            Work::Call(call) => Report::Done(calls::answer(&engine, &call)),
+            Work::Call(call) => {
+                Report::Done(pool.install(|| calls::answer(&engine, threads, &call)))
+            }
             Work::Run(request) => match engine.run(request, &PARENT) {
                 Ok(_) => Report::Done(Answer::default()),
                 Err(error) => Report::Failed(error.into()),
