@@ -13,28 +13,19 @@ const TICK: Duration = Duration::from_millis(100);
 /// Once a result is due, a plugin has this share of the usual time, so that the caller hears of the
 /// hang before a deadline.
 const SHARE_WHEN_DUE: u32 = 5;
+/// Verifying and writing a huge packing show no progress, so dicegrid's own code has this many times
+/// a plugin's time.
+const FACTOR_FOR_OWN_CODE: u32 = 30;
 
 pub fn watch(bounds: Bounds) {
-    let mut ages: HashMap<OpenCall, Duration> = HashMap::new();
-    let mut stillness = Duration::ZERO;
+    let mut signs = Signs::default();
     loop {
         thread::sleep(TICK);
         if !PARENT.is_busy() {
             continue;
         }
-        let aged = |call| {
-            (
-                call,
-                ages.get(&call).map_or(Duration::ZERO, |&age| age + TICK),
-            )
-        };
-        ages = open_calls().into_iter().map(aged).collect();
-        stillness = match PARENT.has_stirred() {
-            true => Duration::ZERO,
-            false => stillness + TICK,
-        };
-        let oldest_call = ages.values().copied().max().unwrap_or_default();
-        match symptom(oldest_call, stillness, bounds) {
+        signs.tick();
+        match signs.symptom(bounds) {
             None => PARENT.tell(Report::Pulse),
             Some(symptom) => {
                 PARENT.tell(Report::Hangs(symptom));
@@ -44,17 +35,42 @@ pub fn watch(bounds: Bounds) {
     }
 }
 
-fn symptom(oldest_call: Duration, stillness: Duration, bounds: Bounds) -> Option<String> {
-    let patience = match PARENT.wishes_at_least(Wish::Stop) {
-        true => bounds.hang_time / SHARE_WHEN_DUE,
-        false => bounds.hang_time,
-    };
-    if oldest_call >= patience {
-        let seconds = oldest_call.as_secs_f64();
-        return Some(format!("a call into it did not return for {seconds:.1} s"));
+#[derive(Default)]
+struct Signs {
+    ages: HashMap<OpenCall, Duration>,
+    /// Since the work last showed progress.
+    stillness: Duration,
+    /// The part of that which was spent in a plugin.
+    crawl: Duration,
+}
+
+impl Signs {
+    fn tick(&mut self) {
+        let age = |call| (self.ages.get(&call)).map_or(Duration::ZERO, |&age| age + TICK);
+        let aged = open_calls().into_iter().map(|call| (call, age(call)));
+        self.ages = aged.collect();
+        self.stillness += TICK;
+        if !self.ages.is_empty() {
+            self.crawl += TICK;
+        }
+        if PARENT.has_stirred() {
+            self.stillness = Duration::ZERO;
+            self.crawl = Duration::ZERO;
+        }
     }
-    // Verifying and writing a huge packing take a while, and show no progress.
-    let seconds = stillness.as_secs_f64();
-    (stillness >= bounds.solve_time + bounds.hang_time)
-        .then(|| format!("it made no progress for {seconds:.0} s"))
+
+    fn symptom(&self, bounds: Bounds) -> Option<String> {
+        let patience = match PARENT.wishes_at_least(Wish::Stop) {
+            true => bounds.hang_time / SHARE_WHEN_DUE,
+            false => bounds.hang_time,
+        };
+        if let Some(age) = self.ages.values().find(|&&age| age >= patience) {
+            let seconds = age.as_secs_f64();
+            return Some(format!("a call into it did not return for {seconds:.1} s"));
+        }
+        let is_stuck = self.crawl >= bounds.solve_time + bounds.hang_time
+            || self.stillness >= bounds.solve_time + bounds.hang_time * FACTOR_FOR_OWN_CODE;
+        let seconds = self.stillness.as_secs();
+        is_stuck.then(|| format!("it made no progress for {seconds} s"))
+    }
 }
