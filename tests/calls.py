@@ -10,6 +10,7 @@ from dicegrid.v1 import dicegrid_pb2 as pb
 from google.rpc import error_details_pb2, status_pb2
 
 EASY = pb.Job(dies=[pb.Die(name="secret", width_nm=920_000, height_nm=1_920_000, count=2)])
+HARD_LIST = "name,w,h\n" + "".join(f"d{i},{900 + i * 7},{4000 - i * 9}\n" for i in range(300))
 
 
 def hard_job():

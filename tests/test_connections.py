@@ -7,6 +7,7 @@ import time
 
 import grpc
 import h2.connection
+import h2.errors
 import h2.events
 import h2.settings
 import pytest
@@ -97,6 +98,21 @@ def test_a_client_that_falls_silent_loses_its_connection_and_its_job(serve):
 def test_a_unary_call_without_its_message_ends(serve, path, words):
     call = Call(serve("--max-idle-time", 1), path).send(words, end=False)
     assert call.status() == grpc.StatusCode.DEADLINE_EXCEEDED
+
+
+@pytest.mark.parametrize("method", ["Pack", "PackStream", "Check"])
+def test_a_client_that_leaves_in_mid_request_is_logged_as_cancelled(serve, method):
+    daemon = serve()
+    for number in range(1, 21):
+        call = Call(daemon, f"/dicegrid.v1.DicegridService/{method}").send(b"\0\0" * (number % 2), end=False)
+        eventually(lambda: any(daemon.temporary.iterdir()))
+        if number % 4 < 2:
+            call.http.reset_stream(1, h2.errors.ErrorCodes.CANCEL)
+            call.flush()
+        else:
+            call.socket.close()
+        eventually(lambda ended=number: daemon.log().count("call ended") == ended)
+    assert daemon.log().count('code="Cancelled"') == 20
 
 
 def test_a_message_may_trickle_in_for_longer_than_the_idle_time_even_during_a_drain(serve):

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import grpc
 import klayout.db as db
 import pytest
-from calls import EASY, eventually, fields, refusal, result_of, with_vice
+from calls import EASY, HARD_LIST, eventually, fields, refusal, result_of, with_vice
 from conftest import BINARY, EXAMPLES, pack, run
 from dicegrid.v1 import dicegrid_pb2 as pb
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
@@ -127,9 +127,7 @@ def test_the_client_explains_a_proxys_refusal(serve, proxy, large_layout, tmp_pa
     plain = proxy(DEFAULTS, [daemon] * 2)
     for command in ("pack", "inspect"):
         assert re.search("a proxy.*client_max_body_size", complaint(plain, command, large_layout))
-    (tmp_path / "hard.csv").write_text(
-        "name,w,h\n" + "".join(f"d{i},{900 + i * 7},{4000 - i * 9}\n" for i in range(300))
-    )
+    (tmp_path / "hard.csv").write_text(HARD_LIST)
     hasty = proxy(EXAMPLE.replace("client_body_timeout 1h", "client_body_timeout 1s"), [daemon] * 2)
     assert re.search("a proxy.*client_body_timeout", complaint(hasty, "pack", "hard.csv", "--time-limit", 60))
     daemon.process.kill()

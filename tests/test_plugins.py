@@ -6,8 +6,11 @@ import os
 import random
 import re
 import shutil
+import signal
+import subprocess
 
 import pytest
+from calls import HARD_LIST, eventually
 from conftest import BINARY, BUILT, EXAMPLES, ROOT, compile_plugin, pack, run
 from dicegrid.v1 import dicegrid_pb2 as pb
 
@@ -95,6 +98,22 @@ def test_a_crash_names_the_plugin_and_leaves_earlier_output_whole(unruly, tmp_pa
     assert contents(tmp_path / "old") == before and not (tmp_path / "new").exists()
 
 
+@pytest.mark.parametrize(
+    ("vice", "status", "words"), [("none", 0, "by the signal SIGINT"), ("hang", 130, "nothing was")]
+)
+def test_ctrl_c_ends_a_search_with_a_plugin_and_even_a_hang(unruly, tmp_path, vice, status, words):
+    (tmp_path / "hard.csv").write_text(HARD_LIST)
+    flags = ["--plugin-dir", unruly, "--objective", "unruly", "--param", f"vice={vice}", "--time-limit", "3600"]
+    command = [BINARY, "pack", "hard.csv", "--out", "out", *flags]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        eventually(lambda: list(tmp_path.glob("out/.dicegrid-*/new")))
+        os.killpg(process.pid, signal.SIGINT)
+        if vice == "hang":
+            os.killpg(process.pid, signal.SIGTERM)
+        assert words in process.communicate(timeout=60)[1] and process.returncode == status
+    assert (tmp_path / "out").exists() == (status == 0)
+
+
 def test_a_crash_while_loading_names_the_library(tmp_path):
     folder = compile_plugin(ROOT / "tests/unruly.c", tmp_path / "plugins", "-DAT_LOAD=abort()")
     for command in (["objectives"], ["pack", EXAMPLES / "dies.csv"], ["serve", "--listen", "127.0.0.1:0"]):
@@ -133,3 +152,15 @@ def test_a_plugins_own_step_is_not_libcs(tmp_path):
     for folder in (by_the_manual, compile_plugin(tmp_path / "profit.c", tmp_path / "careless")):
         result = pack(EXAMPLES / "dies.csv", tmp_path / "out", "--plugin-dir", folder, "--objective", "profit")
         assert result["status"] == "optimal"
+
+
+def test_the_manuals_plugin_without_state(tmp_path):
+    [stateless] = re.findall(r"```c\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)
+    rest = """
+    static double cost(const void *state, const dicegrid_grid *grid) { return grid->width_nm; }
+    static const dicegrid_plugin table = {sizeof table, 1, "narrow", "1", "", 0, create, destroy, cost};
+    const dicegrid_plugin *dicegrid_plugin_v1(void) { return &table; }"""
+    (tmp_path / "narrow.c").write_text(f'#include "dicegrid_plugin.h"\n{stateless}{rest}')
+    (tmp_path / "die.csv").write_text("name,width,height\na,920um,920um\n")
+    flags = ["--plugin-dir", compile_plugin(tmp_path / "narrow.c", tmp_path / "plugins"), "--objective", "narrow"]
+    assert pack(tmp_path / "die.csv", tmp_path / "out", *flags)["goals"][0]["value"] == 1_000_000

@@ -4,7 +4,7 @@ import re
 
 import grpc
 import pytest
-from calls import EASY, refusal
+from calls import EASY, eventually, refusal
 from conftest import BINARY, EXAMPLES, ROOT, pack, run
 from dicegrid.v1 import dicegrid_pb2 as pb
 
@@ -46,7 +46,7 @@ def test_tls_with_client_certificates(serve, secrets, tmp_path):
     flags = ["--server", f"https://{daemon.address}", "--tls-ca", secrets / "ca.pem"]
     assert pack(JOB, tmp_path / "out", *flags, *identity(secrets, "client"))["status"] == "optimal"
     assert "give --tls-cert and --tls-key" in complaint(*flags)
-    assert "refused: the client's certificate is missing or wrong" in daemon.log()
+    eventually(lambda: "refused: the client's certificate is missing or wrong" in daemon.log())
 
 
 def test_a_plain_self_signed_certificate_gets_advice_that_works(serve, tmp_path):

@@ -77,6 +77,12 @@ def test_workers_are_kept_warm_unless_they_leak_or_die(serve, unruly):
     assert answers_rightly(daemon)
 
 
+def test_a_worker_that_froze_while_idle_costs_no_job(serve):
+    daemon = serve("--max-jobs", 1, "--max-hang-time", 1)
+    os.kill(*daemon.processes("worker"), signal.SIGSTOP)
+    assert answers_rightly(daemon) and 'cause="died"' in daemon.log()
+
+
 def test_new_workers_get_the_program_and_the_plugins_of_the_start(serve, unruly, tmp_path):
     plugins, binary = shutil.copytree(unruly, tmp_path / "plugins"), shutil.copy(BINARY, tmp_path / "dicegrid")
     daemon = serve("--plugin-dir", plugins, "--max-jobs", 1, binary=binary)

@@ -80,7 +80,8 @@ impl Pack {
         }
     }
 
-    /// Loads the objectives in a folder. They run as trusted native code.
+    /// Loads the objectives in a folder, or one library. They run as trusted native code in this
+    /// process, so a crash in one ends it.
     pub fn plugin_dir(mut self, folder: impl Into<PathBuf>) -> Self {
         self.plugin_dirs.push(folder.into());
         self

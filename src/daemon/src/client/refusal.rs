@@ -74,5 +74,17 @@ pub fn explained(status: &Status, url: &str) -> Error {
         );
         return Error::io(url, cause);
     }
-    Error::io(url, format_args!("{:?}: {cause}", status.code()))
+    // The words of a refusal can get lost as the connection ends.
+    let hint = match (
+        cause.starts_with("transport error"),
+        url.starts_with("https://"),
+    ) {
+        (false, _) => "",
+        (true, false) => "; the server has hung up, and if it has TLS, use https://",
+        (true, true) => {
+            "; the server has hung up, and if it demands a client certificate, give --tls-cert and \
+             --tls-key"
+        }
+    };
+    Error::io(url, format_args!("{:?}: {cause}{hint}", status.code()))
 }

@@ -24,8 +24,9 @@ pub struct Pool {
     metrics: Arc<Metrics>,
     /// One for each worker. They are given out in the order of asking.
     turns: Arc<Semaphore>,
-    idle: Mutex<VecDeque<Hand>>,
-    can_work: AtomicBool,
+    /// One for each turn that is free. It is empty where no worker could be started.
+    idle: Mutex<VecDeque<Option<Hand>>>,
+    is_hiring_failing: AtomicBool,
     pub objectives: Vec<v1::Objective>,
 }
 
@@ -38,7 +39,7 @@ struct Hand {
 impl Pool {
     pub fn start(launcher: Launcher, limits: Limits, metrics: Arc<Metrics>) -> Result<Self> {
         let hands = (0..limits.jobs).map(|_| hire(&launcher, &metrics));
-        let hands: VecDeque<Hand> = hands.collect::<Result<_>>()?;
+        let hands: Vec<Hand> = hands.collect::<Result<_>>()?;
         let mut objectives = hands[0].worker.objectives.clone();
         // The server's paths are no client's business.
         for v1::Objective { library, .. } in &mut objectives {
@@ -50,15 +51,14 @@ impl Pool {
             limits,
             metrics,
             turns: Arc::new(Semaphore::new(hands.len())),
-            idle: Mutex::new(hands),
-            can_work: AtomicBool::new(true),
+            idle: Mutex::new(hands.into_iter().map(Some).collect()),
+            is_hiring_failing: AtomicBool::new(false),
             objectives,
         })
     }
 
-    /// Whether the last attempt to start a worker has succeeded, or else one is at hand.
     pub fn can_work(&self) -> bool {
-        self.can_work.load(Relaxed) || self.metrics.workers.get() > 0
+        self.metrics.workers.get() > 0 || !self.is_hiring_failing.load(Relaxed)
     }
 
     /// Waits for a turn, then has a worker answer the call. The overseer is made when the work
@@ -90,8 +90,7 @@ impl Pool {
             };
             let pool = self.clone();
             let mended = spawn_blocking(move || {
-                let is_short = pool.metrics.workers.get() < pool.limits.jobs.into();
-                let hand = (!is_short).then(|| pool.idle().pop_front()).flatten();
+                let hand = pool.idle().pop_front().flatten();
                 pool.refill(hand, turn);
             });
             let _ = mended.await;
@@ -112,29 +111,41 @@ impl Pool {
         call: Call,
         overseer: impl Overseer,
     ) -> (std::result::Result<Answer, Status>, Option<Hand>) {
-        let idle = self.idle().pop_back();
-        let Some(mut hand) = self.fit_or_new(idle) else {
-            let status = Status::unavailable("the server cannot start a worker; its log says why");
-            return (Err(status), None);
-        };
-        let _busy = Counted::within(&self.metrics.busy_workers);
-        match hand.worker.work(Work::Call(call), &overseer) {
-            Ok(answer) => {
-                let answer = answer.map_err(|error| Status::internal(error.to_string()));
-                (answer, Some(hand))
+        let mut hand = self.take_idle();
+        // A worker can die between the look at it and the order. A new one then gets the work.
+        let mut may_retry = true;
+        loop {
+            let Some(mut fit) = self.fit_or_new(hand.take()) else {
+                let cause = "the server cannot start a worker; its log says why";
+                return (Err(Status::unavailable(cause)), None);
+            };
+            let _busy = Counted::within(&self.metrics.busy_workers);
+            match fit.worker.work(Work::Call(call.clone()), &overseer) {
+                Ok(answer) => {
+                    let answer = answer.map_err(|error| Status::internal(error.to_string()));
+                    return (answer, Some(fit));
+                }
+                Err(mishap) if !mishap.has_begun && may_retry => self.note_loss("died", None),
+                Err(mishap) => {
+                    self.note_loss(mishap.cause.name(), mishap.objective());
+                    return (Err(mishap.to_status()), None);
+                }
             }
-            Err(mishap) => {
-                self.note_loss(mishap.cause.name(), mishap.objective());
-                (Err(mishap.to_status()), None)
-            }
+            may_retry = false;
         }
+    }
+
+    /// The one that has worked last, since its caches are warmest.
+    fn take_idle(&self) -> Option<Hand> {
+        let mut idle = self.idle();
+        let index = idle.iter().rposition(Option::is_some).unwrap_or(0);
+        idle.remove(index).flatten()
     }
 
     /// Ends a turn, and leaves a sound worker for the next one.
     fn refill(&self, hand: Option<Hand>, _turn: OwnedSemaphorePermit) {
-        if let Some(hand) = self.fit_or_new(hand) {
-            self.idle().push_back(hand);
-        }
+        let hand = self.fit_or_new(hand);
+        self.idle().push_back(hand);
     }
 
     fn fit_or_new(&self, mut hand: Option<Hand>) -> Option<Hand> {
@@ -150,8 +161,8 @@ impl Pool {
         }
         drop(hand);
         let hired = hire(&self.launcher, &self.metrics);
-        let could_work = self.can_work.swap(hired.is_ok(), Relaxed);
-        if let Some(error) = hired.as_ref().err().filter(|_| could_work) {
+        let was_failing = self.is_hiring_failing.swap(hired.is_err(), Relaxed);
+        if let Some(error) = hired.as_ref().err().filter(|_| !was_failing) {
             tracing::error!(%error, "no worker can be started");
         }
         hired.ok()
@@ -162,7 +173,7 @@ impl Pool {
         self.metrics.count_restart(cause);
     }
 
-    fn idle(&self) -> MutexGuard<'_, VecDeque<Hand>> {
+    fn idle(&self) -> MutexGuard<'_, VecDeque<Option<Hand>>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

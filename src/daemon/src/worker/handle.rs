@@ -63,6 +63,7 @@ pub struct Worker {
     bell: Bell,
     bounds: Option<Bounds>,
     suspect: Option<Suspect>,
+    has_begun: bool,
     fresh_bytes: u64,
     /// Each with the whole path of its library.
     pub objectives: Vec<v1::Objective>,
@@ -91,6 +92,7 @@ impl Worker {
             bell,
             bounds,
             suspect: None,
+            has_begun: false,
             fresh_bytes: 0,
             objectives: Vec::new(),
             copies_loaded: 0,
@@ -142,12 +144,16 @@ impl Worker {
         overseer: &dyn Overseer,
     ) -> std::result::Result<Report, Mishap> {
         self.suspect = None;
+        self.has_begun = false;
         overseer.take_bell(self.bell.clone());
         self.send(order);
         self.follow(overseer).map_err(|cause| {
             self.kill();
-            let suspect = self.suspect.take();
-            Mishap { cause, suspect }
+            Mishap {
+                cause,
+                suspect: self.suspect.take(),
+                has_begun: self.has_begun,
+            }
         })
     }
 
@@ -190,6 +196,7 @@ impl Worker {
         overseer: &dyn Overseer,
     ) -> std::result::Result<Option<Report>, Cause> {
         match report {
+            Report::Begins => self.has_begun = true,
             Report::Enters(suspect) => self.suspect = Some(suspect),
             Report::Progress(event) => {
                 if let Ok(v1::Event { kind: Some(kind) }) = v1::Event::decode(&event[..]) {

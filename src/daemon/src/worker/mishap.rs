@@ -10,6 +10,8 @@ pub struct Mishap {
     pub cause: Cause,
     /// The library whose code the work has used, if any.
     pub suspect: Option<Suspect>,
+    /// If not, the worker was lost already, and the work is not to blame.
+    pub has_begun: bool,
 }
 
 #[derive(Debug)]

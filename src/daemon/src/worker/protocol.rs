@@ -97,6 +97,8 @@ pub enum Wish {
 
 #[derive(Serialize, Deserialize)]
 pub enum Report {
+    /// The order has arrived.
+    Begins,
     /// A library's code is about to run, and is to blame for what may follow.
     Enters(Suspect),
     /// An `Event`, encoded. JSON has no number for an infinite bound.

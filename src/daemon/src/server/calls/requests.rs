@@ -68,6 +68,9 @@ impl Requests {
                 let cause = format!("unpacked, a message is over the limit of {most} bytes");
                 Err(Status::out_of_range(cause))
             }
+            Err(status) if status.code() == Code::Aborted => {
+                Err(Status::cancelled(status.message()))
+            }
             Err(status) => Err(status),
         }
     }

@@ -50,7 +50,8 @@ impl Body for Impatient {
     ) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
         if let Poll::Ready(frame) = Pin::new(&mut self.body).poll_frame(context) {
             self.alarm = None;
-            let broken = |_| Status::cancelled("the client has gone");
+            // tonic would take CANCELLED for the request's proper end.
+            let broken = |_| Status::aborted("the client has gone");
             return Poll::Ready(frame.map(|frame| frame.map_err(broken)));
         }
         if self.waiver.0.load(Relaxed) {

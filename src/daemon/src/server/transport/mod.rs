@@ -21,7 +21,7 @@ use hyper::{server::conn::http2, service::service_fn};
 use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
 use std::convert::Infallible;
 use std::{io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
-use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
@@ -105,12 +105,14 @@ impl Transport {
         let Some(tls) = &self.tls else {
             return self.converse(socket, address).await;
         };
-        let secured = timeout(self.greeting, tls.accept(socket)).await?;
-        self.converse(
-            secured.inspect_err(|error| tls::log_refusal(error, address))?,
-            address,
-        )
-        .await
+        match timeout(self.greeting, tls.accept(socket).into_fallible()).await? {
+            Ok(secured) => self.converse(secured, address).await,
+            Err((error, socket)) => {
+                tls::log_refusal(&error, address);
+                let _ = timeout(self.greeting, linger(socket)).await;
+                Err(error)
+            }
+        }
     }
 
     async fn converse(
@@ -137,11 +139,16 @@ impl Transport {
             };
             ended.map_err(io::Error::other)?;
         }
-        // A socket that is closed while the client still sends is reset, and what the client has
-        // not read by then is lost.
-        let mut nowhere = tokio::io::sink();
-        tokio::io::copy(&mut socket, &mut nowhere).await.map(drop)
+        linger(socket).await
     }
+}
+
+/// Waits for the client to hang up. A socket that is closed while the client still sends is reset,
+/// and what the client has not read by then is lost.
+async fn linger(mut socket: impl AsyncRead + AsyncWrite + Unpin) -> io::Result<()> {
+    let _ = socket.shutdown().await;
+    let mut nowhere = tokio::io::sink();
+    tokio::io::copy(&mut socket, &mut nowhere).await.map(drop)
 }
 
 async fn next_connection(listener: &TcpListener) -> (TcpStream, SocketAddr) {

@@ -39,6 +39,7 @@ impl Link {
         self.heed(Wish::GoOn);
         self.stir();
         self.is_busy.store(true, Relaxed);
+        self.tell(Report::Begins);
     }
 
     pub fn conclude(&self, report: Report) {
