@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -20,7 +21,7 @@ from dicegrid.v1 import dicegrid_pb2 as pb
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
 
 CLIENTS, ROUNDS = 16, 5
-JOBS_EACH = 2 if QUICK else 125
+JOBS_PER_ROUND = 32 if QUICK else 2000
 JOBS_PER_CRASH, JOBS_PER_HANG = 100, 1000
 LISTS = [dies_of(kind, count) for kind in ("uniform", "slots", "slender") for count in range(4, 13)]
 
@@ -38,12 +39,12 @@ def job_of(dies: Dies) -> pb.Job:
     return pb.Job(dies=[pb.Die(name=f"d{i}", width_nm=w * 1000, height_nm=h * 1000) for i, (w, h) in enumerate(dies)])
 
 
-def client(contestant: Contestant, areas: list[float], first: int) -> list[float]:
-    """Gives the latencies of the good jobs."""
+def client(contestant: Contestant, areas: list[float], numbers: Iterator[int]) -> list[float]:
+    """Takes jobs from the list that all clients share, and gives the latencies of the good ones."""
     latencies = []
     with grpc.insecure_channel(contestant.server.address, [("grpc.use_local_subchannel_pool", 1)]) as channel:
         stub = rpc.DicegridServiceStub(channel)
-        for number in range(first, first + JOBS_EACH):
+        for number in numbers:
             if number % 10 == 0:
                 bad = stub.Pack.future(pb.PackRequest(job=job_of([(0, 5)])))
                 if bad.code() != grpc.StatusCode.INVALID_ARGUMENT:
@@ -89,10 +90,10 @@ def seconds_to_free(address: str) -> float:
 
 
 def run_round(contestant: Contestant, areas: list[float], turn: int) -> None:
-    firsts = range(turn * CLIENTS * JOBS_EACH, (turn + 1) * CLIENTS * JOBS_EACH, JOBS_EACH)
+    numbers = iter(range(turn * JOBS_PER_ROUND, (turn + 1) * JOBS_PER_ROUND))
     start = time.monotonic()
     with ThreadPoolExecutor(CLIENTS) as pool:
-        for latencies in pool.map(lambda first: client(contestant, areas, first), firsts):
+        for latencies in pool.map(lambda _: client(contestant, areas, numbers), range(CLIENTS)):
             contestant.latencies += latencies
     contestant.seconds += time.monotonic() - start
     # Cancelled searches end, and the last lost worker is replaced.

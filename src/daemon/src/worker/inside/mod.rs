@@ -17,7 +17,7 @@ use link::PARENT;
 use prost::Message;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::{env, thread, time::Duration};
 
 /// How long the process may go on once its parent has gone.
@@ -52,12 +52,14 @@ pub fn work() -> Result<()> {
         objectives: objectives.collect(),
     };
     PARENT.conclude(Report::Ready(list.encode_to_vec()));
+    pool.install(|| serve(&engine, threads, orders));
+    Ok(())
+}
 
+fn serve(engine: &Local, threads: usize, orders: Receiver<Order>) {
     while let Ok(Order::Work(work)) = orders.recv() {
         let report = match *work {
-            Work::Call(call) => {
-                Report::Done(pool.install(|| calls::answer(&engine, threads, &call)))
-            }
+            Work::Call(call) => Report::Done(calls::answer(engine, threads, &call)),
             Work::Run(request) => match engine.run(request, &PARENT) {
                 Ok(_) => Report::Done(Answer::default()),
                 Err(error) => Report::Failed(error.into()),
@@ -65,7 +67,6 @@ pub fn work() -> Result<()> {
         };
         PARENT.conclude(report);
     }
-    Ok(())
 }
 
 fn listen(input: impl Read, orders: Sender<Order>) {
