@@ -62,7 +62,7 @@ class Call:
                 self.headers |= {name.decode(): value.decode() for name, value in event.headers}
             if isinstance(event, h2.events.DataReceived):
                 self.body += event.data
-            self.is_over |= isinstance(event, h2.events.StreamEnded)
+            self.is_over |= isinstance(event, h2.events.StreamEnded | h2.events.StreamReset)
         self.flush()
 
     def take(self, more):
@@ -150,6 +150,17 @@ def test_an_answer_that_lacks_one_byte_is_not_logged_as_ok(serve, flag, code):
     call.take(length - 1)
     daemon.process.send_signal(signal.SIGTERM)
     assert daemon.process.wait(60) == 0 and f'code="{code}"' in daemon.log() and "Ok" not in daemon.log()
+
+
+def test_a_client_that_stops_reading_can_still_get_the_status_but_not_for_ever(serve):
+    daemon = serve("--max-idle-time", 1)
+    late, never = (Call(daemon, window=0).send(framed(pb.PackRequest(job=BULKY))) for _ in range(2))
+    eventually(lambda: daemon.log().count('code="DeadlineExceeded"') == 2)
+    late.take(1 << 24)
+    assert late.status() == grpc.StatusCode.DEADLINE_EXCEEDED
+    while not never.is_over:
+        never.read()
+    assert not never.body
 
 
 def test_idle_clients_and_watchers_do_not_hold_a_drain_up(serve):

@@ -58,6 +58,13 @@ def test_a_long_search_with_a_plugin_is_no_hang(serve, unruly):
     assert serve("--plugin-dir", unruly, "--max-hang-time", 1).stub.Pack(pb.PackRequest(job=job)).result.plates
 
 
+def test_a_plugin_that_takes_its_time_is_no_hang_when_it_loads_or_after_a_stop(serve, tmp_path):
+    plugins = compile_plugin(ROOT / "tests/unruly.c", tmp_path / "plugins", "-DAT_LOAD=sleep(4)")
+    daemon = serve("--plugin-dir", plugins, "--max-jobs", 1, "--max-hang-time", 3)
+    steps = [pb.PackStreamRequest(task=pb.Task(job=with_vice("ponder").job)), pb.PackStreamRequest(stop=pb.Stop())]
+    assert result_of(daemon.stub.PackStream(iter(steps))).plates
+
+
 def test_a_hung_job_loses_its_worker_when_its_client_gives_up(serve, unruly):
     daemon = serve("--plugin-dir", unruly, "--max-jobs", 1, "--max-hang-time", 3600)
     assert refusal(daemon.stub.Pack, with_vice("hang"), timeout=0.5).code() == grpc.StatusCode.DEADLINE_EXCEEDED
@@ -95,6 +102,20 @@ def test_new_workers_get_the_program_and_the_plugins_of_the_start(serve, unruly,
     assert answers_rightly(daemon, with_vice("none"))
 
 
+def test_a_plugin_with_a_library_beside_it_costs_only_its_own_jobs_when_it_is_replaced(serve, tmp_path):
+    (tmp_path / "helper.c").write_text("void help(void) {}")
+    (tmp_path / "plugins").mkdir()
+    helpers = compile_plugin(tmp_path / "helper.c", tmp_path / "plugins/helpers")
+    flags = ["-Wl,--no-as-needed,-rpath,$ORIGIN/helpers", f"-L{helpers}", "-l:helper.so"]
+    library = compile_plugin(ROOT / "tests/unruly.c", tmp_path / "plugins", *flags) / "unruly.so"
+    daemon = serve("--plugin-dir", library, "--max-jobs", 1)
+    library.write_bytes(library.read_bytes())
+    assert answers_rightly(daemon, with_vice("none"))
+    library.write_text("half an upgrade")
+    assert answers_rightly(daemon) and "no objective `unruly`" in refusal(daemon.stub.Pack, with_vice("none")).details()
+    assert "its objective is gone until a restart" in daemon.log()
+
+
 def test_a_daemon_that_can_start_no_worker_says_so(serve, tmp_path):
     flag = f'-DAT_LOAD=if (access("{tmp_path}/broken", F_OK) == 0) abort()'
     daemon = serve("--plugin-dir", compile_plugin(ROOT / "tests/unruly.c", tmp_path / "plugins", flag), "--max-jobs", 1)
@@ -125,6 +146,25 @@ def test_nothing_outlives_sigkill(serve, unruly, kill):
     kill(daemon.process.pid, signal.SIGKILL)
     eventually(lambda: not daemon.processes() and not any(daemon.temporary.iterdir()))
     assert hung.code() == grpc.StatusCode.UNAVAILABLE
+
+
+def test_an_idle_workers_children_do_not_outlive_sigkill(serve, tmp_path):
+    flag = "-DAT_LOAD=if (fork() == 0) for (;;) pause()"
+    daemon = serve("--plugin-dir", compile_plugin(ROOT / "tests/unruly.c", tmp_path / "plugins", flag), "--max-jobs", 1)
+    assert len(daemon.processes("worker")) == 2
+    daemon.process.kill()
+    eventually(lambda: not daemon.processes())
+
+
+def test_the_sweeper_leaves_other_folders_alone(serve, tmp_path):
+    others = {
+        tmp_path / "shared" / name for name in ("dicegrid-call-notes", "dicegrid-call-1-notes", "dicegrid-a1b2c3")
+    }
+    for folder in [*others, tmp_path / "shared/dicegrid-call-1-0123456789"]:
+        folder.mkdir(parents=True)
+    daemon = serve(folder=tmp_path / "shared")
+    daemon.process.terminate()
+    assert daemon.process.wait(60) == 0 and set(daemon.temporary.iterdir()) == others
 
 
 def test_the_next_daemon_clears_up_after_a_massacre_but_not_after_the_living(serve, unruly, tmp_path):

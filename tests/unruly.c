@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 static const char *const VICES[] = {"none", "crash", "abort",  "exit", "overflow", "hang", "spin", "freeze",
-                                    "slow", "hog",   "leak", "chat", "spawn",    "late", NULL};
-enum vice { NONE, CRASH, ABORT, EXIT, OVERFLOW, HANG, SPIN, FREEZE, SLOW, HOG, LEAK, CHAT, SPAWN, LATE };
+                                    "slow", "hog",   "leak", "chat", "spawn",    "late", "ponder", NULL};
+enum vice { NONE, CRASH, ABORT, EXIT, OVERFLOW, HANG, SPIN, FREEZE, SLOW, HOG, LEAK, CHAT, SPAWN, LATE, PONDER };
 
 #ifdef AT_LOAD
 __attribute__((constructor)) static void at_load(void) {
@@ -35,6 +35,9 @@ static void *create(const dicegrid_value *values, dicegrid_goal *goal, dicegrid_
     }
     if (*vice == LEAK) {
         take(10);
+    }
+    if (*vice == PONDER) {
+        sleep(1);
     }
     if (*vice == CHAT) {
         printf("a word from the plugin, which read %d\n", getchar());

@@ -57,10 +57,6 @@ impl Plugin {
 
     /// Runs the library's code. `path` must be absolute, so that no search path is tried.
     pub fn load(path: &Path, binding: Binding) -> Result<Self, String> {
-        crossings::counted(|| Self::from_library(path, binding))
-    }
-
-    fn from_library(path: &Path, binding: Binding) -> Result<Self, String> {
         let library = open(path, binding).map_err(|error| {
             format!(
                 "it is no shared library that loads here: {}",

@@ -73,6 +73,11 @@ impl Registry {
         self
     }
 
+    pub fn without(mut self, name: &str) -> Self {
+        self.plugins.remove(name);
+        self
+    }
+
     /// In order of name.
     pub fn plugins(&self) -> impl Iterator<Item = &Plugin> {
         self.plugins.values()

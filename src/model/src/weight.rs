@@ -22,8 +22,8 @@ impl Weight {
     }
 
     pub fn to_f64(self) -> f64 {
-        // Converting 64 bits is an instruction, and 128 a call. The compiler would join the two ways
-        // into that call if it could see it.
+        // Converting 64 bits is an instruction, and 128 a call. The compiler would join the two
+        // ways into that call if it could see it.
         #[cold]
         #[inline(never)]
         fn wide(millionths: u128) -> f64 {

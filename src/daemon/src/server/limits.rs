@@ -22,5 +22,12 @@ pub struct Limits {
     pub message_bytes: usize,
 }
 
+impl Limits {
+    /// Calls for a job that may be under way at once.
+    pub fn places(&self) -> u32 {
+        self.jobs + self.queue
+    }
+}
+
 /// For the requests that hold next to nothing, and so need no place in the queue.
 pub const SMALL_MESSAGE_BYTES: usize = 64 << 10;

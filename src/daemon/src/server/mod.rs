@@ -19,7 +19,7 @@ pub use scratch::sweep;
 
 use crate::worker::{Bounds, Launcher};
 use crate::{Credentials, os};
-use calls::Calls;
+use calls::{Calls, Shared};
 use dicegrid_host::Libraries;
 use dicegrid_model::{Error, Result};
 use drain::Drain;
@@ -60,7 +60,7 @@ pub fn serve(config: Config, libraries: Libraries) -> Result<()> {
     // Each call and each job gets a thread of its own, so that these two stay free to answer.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
-        .max_blocking_threads((2 * limits.jobs + limits.queue + 1) as usize)
+        .max_blocking_threads((limits.places() + limits.jobs + 1) as usize)
         .enable_all()
         .build()
         .map_err(|error| Error::io("", error))?;
@@ -103,7 +103,12 @@ async fn run(
     let limits = config.limits;
     let drain = Drain::default();
     let (health, health_routes) = Health::start().await;
-    let calls = Calls::new(pool.clone(), limits, metrics.clone(), drain.clone());
+    let calls = Calls::new(Shared {
+        pool: pool.clone(),
+        limits,
+        metrics: metrics.clone(),
+        drain: drain.clone(),
+    });
     let router = Router::new(calls, health_routes, &config.credentials, limits)?;
     let transport = Transport::new(router, &config.credentials, limits, drain.clone())?;
 

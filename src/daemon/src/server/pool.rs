@@ -14,8 +14,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio::task::spawn_blocking;
 use tonic::Status;
 
-/// A worker that has grown by more than this after a job, or by a quarter of its limit, is replaced.
-/// One job's leaks must not count against the next.
+/// A worker that has grown by more than this after a job, or by a quarter of its limit, is
+/// replaced. One job's leaks must not count against the next.
 const MOST_KEPT_BYTES: u64 = 128 << 20;
 
 pub struct Pool {
@@ -153,7 +153,10 @@ impl Pool {
             let most = MOST_KEPT_BYTES.min(self.limits.memory_bytes / 4);
             if !worker.is_alive() {
                 self.note_loss("died", None);
-            } else if worker.grown_bytes() > most || !self.launcher.is_current(worker) {
+            } else if worker.grown_bytes() > most {
+                self.metrics.count_restart("retired");
+            } else if !self.launcher.is_current(worker) {
+                tracing::warn!("a plugin's file has changed; only a restart takes that up");
                 self.metrics.count_restart("retired");
             } else {
                 return hand;

@@ -1,8 +1,7 @@
 //! Demands the token, and hands each request to its service.
 
-use super::calls::{Calls, Method};
+use super::calls::{Calls, Impatient, Method, Peer};
 use super::limits::{Limits, SMALL_MESSAGE_BYTES};
-use super::transport::{Impatient, Peer};
 use crate::Credentials;
 use dicegrid_model::{Error, Result};
 use http::{Request, Response, header::AUTHORIZATION};

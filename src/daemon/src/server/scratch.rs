@@ -11,6 +11,7 @@ use std::{env, io, thread, time::Duration};
 use tempfile::TempDir;
 
 const PREFIX: &str = "dicegrid-call-";
+const RANDOM_LETTERS: usize = 10;
 /// A worker may write for a moment after its daemon has died.
 const PAUSE: Duration = Duration::from_millis(100);
 const MOST_ROUNDS: usize = 50;
@@ -26,7 +27,7 @@ impl Scratch {
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        builder.prefix(&prefix);
+        builder.prefix(&prefix).rand_bytes(RANDOM_LETTERS);
         loop {
             let folder = builder.tempdir()?;
             // Where folders cannot be locked, none is swept either.
@@ -94,6 +95,13 @@ fn prefix_of(daemon: u32) -> String {
     format!("{PREFIX}{daemon}-")
 }
 
+fn is_of_a_call(name: &str) -> bool {
+    let parts = name.strip_prefix(PREFIX).and_then(|it| it.split_once('-'));
+    parts.is_some_and(|(daemon, random)| {
+        daemon.parse::<u32>().is_ok() && random.len() == RANDOM_LETTERS
+    })
+}
+
 /// Gives the names of the calls' folders that are still there.
 fn remove_litter() -> Vec<String> {
     let mut left = Vec::new();
@@ -104,7 +112,7 @@ fn remove_litter() -> Vec<String> {
     {
         let name = entry.file_name().to_string_lossy().into_owned();
         let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
-        if name.starts_with(PREFIX) && is_folder && remove_unless_locked(&entry.path()).is_err() {
+        if is_of_a_call(&name) && is_folder && remove_unless_locked(&entry.path()).is_err() {
             left.push(name);
         }
     }

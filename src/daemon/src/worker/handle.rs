@@ -1,6 +1,7 @@
 //! A worker as its parent sees it.
 
 use super::mishap::{Cause, Mishap};
+use super::originals::Stamp;
 use super::protocol::{self, Answer, Bounds, Order, Report, Setup, Suspect, Wish, Work};
 use crate::os;
 use dicegrid_model::{Error, Result};
@@ -50,9 +51,13 @@ enum News {
     End,
 }
 
-struct Nobody;
+struct Log;
 
-impl Overseer for Nobody {}
+impl Overseer for Log {
+    fn warn(&self, warning: String) {
+        tracing::error!("{warning}");
+    }
+}
 
 /// Dropping it ends the process.
 pub struct Worker {
@@ -67,7 +72,8 @@ pub struct Worker {
     fresh_bytes: u64,
     /// Each with the whole path of its library.
     pub objectives: Vec<v1::Objective>,
-    pub(super) copies_loaded: usize,
+    /// Of the libraries, when it started.
+    pub(super) stamps: Vec<Stamp>,
 }
 
 impl Worker {
@@ -95,12 +101,12 @@ impl Worker {
             has_begun: false,
             fresh_bytes: 0,
             objectives: Vec::new(),
-            copies_loaded: 0,
+            stamps: Vec::new(),
         })
     }
 
     pub(super) fn prepare(&mut self, setup: Setup) -> Result<()> {
-        let ending = self.carry_out(Order::Prepare(setup), &Nobody);
+        let ending = self.carry_out(Order::Prepare(setup), &Log);
         match ending.map_err(|mishap| mishap.to_error())? {
             Report::Ready(list) => {
                 let list = v1::ListObjectivesResponse::decode(&list[..]);
@@ -256,6 +262,7 @@ impl Worker {
 impl Drop for Worker {
     /// A worker that ends by itself flushes what its plugins have printed.
     fn drop(&mut self) {
+        self.send(Order::Quit);
         if self.orders.take().is_some() {
             self.await_end();
             self.kill();

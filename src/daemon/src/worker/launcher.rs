@@ -1,33 +1,21 @@
 //! Starts workers. Each gets the program and the plugins as they were when the launcher was made.
 
 use super::handle::Worker;
+use super::originals::{Original, Stamp};
 use super::protocol::{Bounds, Library, Setup};
 use crate::os;
 use dicegrid_host::Libraries;
 use dicegrid_model::{Error, Result};
-use std::fs::File;
+use dicegrid_proto::v1;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::sync::OnceLock;
 
 pub struct Launcher {
     libraries: Libraries,
     originals: Vec<Original>,
     bounds: Option<Bounds>,
-}
-
-/// A library as it was at the start.
-struct Original {
-    path: PathBuf,
-    stamp: Option<Stamp>,
-    copy: PathBuf,
-    _keeps_copy: File,
-}
-
-type Stamp = (SystemTime, u64);
-
-fn stamp(path: &Path) -> Option<Stamp> {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+    /// Those of the first worker.
+    objectives: OnceLock<Vec<v1::Objective>>,
 }
 
 impl Launcher {
@@ -37,39 +25,24 @@ impl Launcher {
             libraries,
             originals: Vec::new(),
             bounds: None,
+            objectives: OnceLock::new(),
         }
     }
 
     pub fn bounded(libraries: Libraries, bounds: Bounds) -> Self {
-        let original = |path: &PathBuf| {
-            let (file, copy) = os::inheritable_copy(path).ok()?;
-            Some(Original {
-                path: path.clone(),
-                stamp: stamp(path),
-                copy,
-                _keeps_copy: file,
-            })
-        };
         let paths = libraries.installed.iter().chain(&libraries.named);
         Self {
-            originals: paths.filter_map(original).collect(),
+            originals: paths.filter_map(|path| Original::of(path)).collect(),
             libraries,
             bounds: Some(bounds),
+            objectives: OnceLock::new(),
         }
     }
 
     /// Waits until the worker has loaded the plugins.
     pub fn launch(&self) -> Result<Worker> {
-        let changed = self.changed();
-        // A library is loaded from its own place while that can be, since it may look for others
-        // beside itself.
-        let library = |path: &PathBuf| {
-            let original = changed.iter().find(|original| original.path == *path);
-            Library {
-                path: path.into(),
-                copy: original.map(|original| original.copy.clone().into()),
-            }
-        };
+        let stamps = self.stamps();
+        let library = |path: &PathBuf| self.library(path);
         let lists = [&self.libraries.installed, &self.libraries.named];
         let setup = Setup {
             libraries: (lists.map(|paths| paths.iter().map(library).collect())).into(),
@@ -83,18 +56,29 @@ impl Launcher {
             os::in_own_group(&mut command);
         }
         let mut worker = Worker::spawn(command, self.bounds).map_err(unstartable)?;
-        worker.copies_loaded = changed.len();
+        worker.stamps = stamps;
         worker.prepare(setup)?;
+        self.objectives.get_or_init(|| worker.objectives.clone());
         Ok(worker)
     }
 
     /// A library that is overwritten changes under the feet of those who have loaded it.
     pub fn is_current(&self, worker: &Worker) -> bool {
-        worker.copies_loaded == self.changed().len()
+        worker.stamps == self.stamps()
     }
 
-    fn changed(&self) -> Vec<&Original> {
-        let has_changed = |original: &&Original| stamp(&original.path) != original.stamp;
-        self.originals.iter().filter(has_changed).collect()
+    fn stamps(&self) -> Vec<Stamp> {
+        self.originals.iter().map(Original::stamp).collect()
+    }
+
+    fn library(&self, path: &Path) -> Library {
+        let original = self.originals.iter().find(|it| it.path == path);
+        let mut known = self.objectives.get().into_iter().flatten();
+        let objective = known.find(|it| it.library == path.display().to_string());
+        Library {
+            path: path.into(),
+            copy: original.and_then(Original::stand_in).map(Into::into),
+            objective: objective.map(|it| it.name.clone()),
+        }
     }
 }

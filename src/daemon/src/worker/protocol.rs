@@ -24,6 +24,8 @@ pub enum Order {
     Work(Box<Work>),
     /// About the latest work.
     Heed(Wish),
+    /// Comes last, unless the parent has died.
+    Quit,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -38,6 +40,8 @@ pub struct Library {
     pub path: OsString,
     /// What to load instead, if the file has changed.
     pub copy: Option<OsString>,
+    /// What the first worker found in it.
+    pub objective: Option<String>,
 }
 
 /// What a daemon allows a worker. The command line's has no bounds.

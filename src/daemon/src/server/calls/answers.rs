@@ -1,17 +1,17 @@
 //! A call's bytes to the client, and the truth about whether they went out.
 
 use super::requests::{ACCEPT_ENCODING, ENCODINGS};
-use crate::server::transport::{Peer, idled};
+use super::{patience::Patience, peer::Peer, reset};
 use bytes::Bytes;
 use http::{HeaderMap, HeaderValue, Response, header::CONTENT_TYPE};
 use http_body::Frame;
-use std::pin::{Pin, pin};
+use std::pin::Pin;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::timeout;
+use tokio_util::sync::CancellationToken;
 use tonic::{Status, body::Body, metadata::GRPC_CONTENT_TYPE};
 
 /// Progress may take all of these places, but other pieces, which are large, only a few.
@@ -21,15 +21,15 @@ const LARGE_PIECES_BUFFERED: usize = 2;
 const LARGE_ANSWER_BYTES: usize = 32 << 10;
 /// The steps in which a slow client is seen to get on.
 const FRAME_BYTES: usize = 128 << 10;
+/// How long a call that has ended keeps its buffers, for a client to read on as far as the status.
+const LAST_CHANCE: Duration = Duration::from_secs(20);
 
 pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Ending, Outflow) {
     let (sender, pieces) = mpsc::channel(PIECES_BUFFERED);
     let (status_sender, status) = oneshot::channel();
     let (receipt_sender, receipt) = oneshot::channel();
-    let patience = Patience {
-        idle_time,
-        last_taken: Arc::new(Mutex::new(Instant::now())),
-    };
+    let (alive, outflow_gone) = oneshot::channel();
+    let patience = Patience::new(idle_time);
     let answers = Answers {
         pieces: sender,
         patience: patience.clone(),
@@ -40,42 +40,18 @@ pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Ending, Outflow) {
         status: status_sender,
         receipt,
         patience: patience.clone(),
+        reset: reset::of_this_stream(),
+        outflow_gone,
     };
     let outflow = Outflow {
         pieces,
         piece: Bytes::new(),
         status,
         receipt: Some(receipt_sender),
+        _alive: alive,
         patience,
     };
     (answers, ending, outflow)
-}
-
-/// Waits for a client as long as it keeps taking something.
-#[derive(Clone)]
-struct Patience {
-    idle_time: Duration,
-    last_taken: Arc<Mutex<Instant>>,
-}
-
-impl Patience {
-    async fn wait<T>(&self, event: impl Future<Output = T>) -> Result<T, Status> {
-        let mut event = pin!(event);
-        let mut since = Instant::now();
-        loop {
-            if let Ok(happened) = timeout_at(since + self.idle_time, &mut event).await {
-                return Ok(happened);
-            }
-            match *self.last_taken() {
-                taken if taken > since => since = taken,
-                _ => return Err(idled()),
-            }
-        }
-    }
-
-    fn last_taken(&self) -> MutexGuard<'_, Instant> {
-        (self.last_taken.lock()).unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 /// Takes messages in gRPC's frames. It must be dropped before the call can end.
@@ -118,6 +94,8 @@ pub struct Ending {
     status: oneshot::Sender<Status>,
     receipt: oneshot::Receiver<()>,
     patience: Patience,
+    reset: CancellationToken,
+    outflow_gone: oneshot::Receiver<()>,
 }
 
 impl Ending {
@@ -128,12 +106,24 @@ impl Ending {
         interruption: impl Future<Output = Status>,
     ) -> Result<(), Status> {
         let _ = (self.status).send(outcome.clone().err().unwrap_or_else(|| Status::ok("")));
-        outcome?;
-        tokio::select! {
-            biased;
-            receipt = self.patience.wait(self.receipt) => receipt?.map_err(|_| gone()),
-            status = interruption => Err(status),
+        let outcome = match outcome {
+            Ok(()) => tokio::select! {
+                biased;
+                receipt = self.patience.wait(self.receipt) => {
+                    receipt.and_then(|receipt| receipt.map_err(|_| gone()))
+                }
+                status = interruption => Err(status),
+            },
+            failure => failure,
+        };
+        if outcome.is_err() {
+            tokio::spawn(async move {
+                if timeout(LAST_CHANCE, self.outflow_gone).await.is_err() {
+                    self.reset.cancel();
+                }
+            });
         }
+        outcome
     }
 }
 
@@ -145,6 +135,7 @@ pub struct Outflow {
     status: oneshot::Receiver<Status>,
     /// Is there until the status has gone out.
     receipt: Option<oneshot::Sender<()>>,
+    _alive: oneshot::Sender<()>,
     patience: Patience,
 }
 
@@ -207,7 +198,7 @@ impl http_body::Body for Outflow {
             short @ 0..=1 => short,
             long => FRAME_BYTES.min(long - 1),
         };
-        *self.patience.last_taken() = Instant::now();
+        self.patience.note_taken();
         Poll::Ready(Some(Ok(Frame::data(self.piece.split_to(length)))))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::uploads::Uploads;
 use super::watcher::{Lease, Watcher, Wishes};
-use super::{Calls, answers::Answers, deadline::Deadline};
+use super::{answers::Answers, deadline::Deadline, shared::Shared};
 use crate::server::{limits::SMALL_MESSAGE_BYTES, scratch::Scratch};
 use crate::worker::{self, Answer, CallKind, REQUEST, Wish};
 use bytes::Bytes;
@@ -15,7 +15,7 @@ pub struct Call<'a> {
     pub kind: CallKind,
     pub uploads: Uploads,
     pub wishes: Arc<Wishes>,
-    calls: &'a Calls,
+    shared: &'a Shared,
     deadline: Deadline,
     progress: Option<mpsc::WeakSender<Bytes>>,
     lease: Arc<Lease>,
@@ -23,20 +23,21 @@ pub struct Call<'a> {
 
 impl<'a> Call<'a> {
     pub fn new(
-        calls: &'a Calls,
+        shared: &'a Shared,
         kind: CallKind,
         place: OwnedSemaphorePermit,
         deadline: Deadline,
         answers: &Answers,
     ) -> Result<Self, Status> {
         let folder = Scratch::create().map_err(|error| {
+            tracing::error!(%error, "cannot make a folder under TMPDIR");
             Status::internal(format!("cannot make a temporary folder: {}", error.kind()))
         })?;
         Ok(Self {
             kind,
-            uploads: Uploads::new(folder.path(), calls.limits.upload_bytes),
+            uploads: Uploads::new(folder.path(), shared.limits.upload_bytes),
             wishes: Arc::default(),
-            calls,
+            shared,
             deadline,
             progress: kind.streams_answers().then(|| answers.without_waiting()),
             lease: Arc::new(Lease {
@@ -61,20 +62,20 @@ impl<'a> Call<'a> {
 
     pub async fn work(&self) -> Result<Answer, Status> {
         let watcher = || {
-            let limit = Instant::now() + self.calls.limits.solve_time;
+            let limit = Instant::now() + self.shared.limits.solve_time;
             Watcher {
                 wishes: self.wishes.clone(),
                 end_of_search: (self.deadline.end_of_search()).map_or(limit, |end| end.min(limit)),
-                is_overdue: self.calls.drain.is_overdue.clone(),
+                is_overdue: self.shared.drain.is_overdue.clone(),
                 progress: self.progress.clone(),
                 _lease: self.lease.clone(),
             }
         };
-        self.calls.pool.work(self.for_worker(), watcher).await
+        self.shared.pool.work(self.for_worker(), watcher).await
     }
 
     fn for_worker(&self) -> worker::Call {
-        let limits = self.calls.limits;
+        let limits = self.shared.limits;
         worker::Call {
             kind: self.kind,
             folder: self.folder().into(),

@@ -6,19 +6,25 @@
 mod answers;
 mod call;
 mod deadline;
+mod impatient;
 mod method;
+mod patience;
+mod peer;
 mod requests;
+mod reset;
+mod shared;
 mod steps;
 mod uploads;
 mod watcher;
 
+pub use impatient::Impatient;
 pub use method::Method;
+pub use peer::Peer;
+pub use reset::Resettable;
+pub use shared::Shared;
 
-use super::drain::Drain;
-use super::limits::{Limits, SMALL_MESSAGE_BYTES};
-use super::metrics::{Counted, Metrics};
-use super::pool::Pool;
-use super::transport::{Impatient, Peer};
+use super::limits::SMALL_MESSAGE_BYTES;
+use super::metrics::Counted;
 use crate::wire::framing::framed;
 use crate::worker::CallKind;
 use answers::Answers;
@@ -34,10 +40,7 @@ use tokio::{runtime::Handle, task::spawn_blocking};
 use tonic::{Code, Status, body::Body};
 
 pub struct Calls {
-    pool: Arc<Pool>,
-    limits: Limits,
-    metrics: Arc<Metrics>,
-    drain: Drain,
+    shared: Shared,
     places: Arc<Semaphore>,
 }
 
@@ -49,14 +52,9 @@ struct Exchange {
 }
 
 impl Calls {
-    pub fn new(pool: Arc<Pool>, limits: Limits, metrics: Arc<Metrics>, drain: Drain) -> Self {
-        Self {
-            pool,
-            limits,
-            metrics,
-            drain,
-            places: Arc::new(Semaphore::new((limits.jobs + limits.queue) as usize)),
-        }
+    pub fn new(shared: Shared) -> Self {
+        let places = Arc::new(Semaphore::new(shared.limits.places() as usize));
+        Self { shared, places }
     }
 
     pub async fn take(
@@ -71,7 +69,7 @@ impl Calls {
             Ok(admitted) => admitted,
             Err(status) => return self.refuse(Some(method), &peer, status),
         };
-        let (answers, ending, response) = answers::open(self.limits.idle_time, peer);
+        let (answers, ending, response) = answers::open(self.shared.limits.idle_time, peer);
         let uploaded = requests.meter();
         let exchange = Exchange {
             requests,
@@ -79,8 +77,8 @@ impl Calls {
             deadline,
         };
         let calls = self.clone();
-        self.drain.business.spawn(async move {
-            let _open = Counted::within(&calls.metrics.open_calls);
+        self.shared.drain.business.spawn(async move {
+            let _open = Counted::within(&calls.shared.metrics.open_calls);
             let outcome = match job {
                 Some((kind, place)) => calls.clone().work(kind, place, exchange).await,
                 None => calls.list_objectives(exchange).await,
@@ -98,7 +96,7 @@ impl Calls {
         let code = status.code();
         let peer = peer.address;
         tracing::warn!(method, ?code, %peer, "refused: {}", status.message());
-        self.metrics.count_call(method, code, Duration::ZERO);
+        self.shared.metrics.count_call(method, code, Duration::ZERO);
         status.into_http()
     }
 
@@ -108,18 +106,19 @@ impl Calls {
         method: Method,
         request: Request<Impatient>,
     ) -> Result<(Requests, Option<(CallKind, OwnedSemaphorePermit)>), Status> {
-        if self.drain.is_over.is_cancelled() {
+        if self.shared.drain.is_over.is_cancelled() {
             return Err(stopping());
         }
         let Some(kind) = method.job else {
             return Ok((Requests::new(request, SMALL_MESSAGE_BYTES)?, None));
         };
-        let Limits { jobs, queue, .. } = self.limits;
         let place = self.places.clone().try_acquire_owned().map_err(|_| {
-            let cause = format!("all {jobs} jobs run and {queue} more wait; try again later");
-            Status::resource_exhausted(cause)
+            Status::resource_exhausted(format!(
+                "the queue is full with {} calls that upload, wait, run or download; try again later",
+                self.shared.limits.places()
+            ))
         })?;
-        let requests = Requests::new(request, self.limits.message_bytes)?;
+        let requests = Requests::new(request, self.shared.limits.message_bytes)?;
         Ok((requests, Some((kind, place))))
     }
 
@@ -136,7 +135,7 @@ impl Calls {
             deadline,
         } = exchange;
         let work = async move {
-            let mut call = Call::new(&self, kind, place, deadline, &answers)?;
+            let mut call = Call::new(&self.shared, kind, place, deadline, &answers)?;
             let steps = steps::run(&mut call, requests, &answers);
             self.unless_interrupted(steps, &answers, deadline).await
         };
@@ -147,7 +146,7 @@ impl Calls {
     async fn list_objectives(&self, mut exchange: Exchange) -> Result<(), Status> {
         let list = async {
             exchange.requests.only().await?;
-            let objectives = self.pool.objectives.clone();
+            let objectives = self.shared.pool.objectives.clone();
             let answer = framed(&v1::ListObjectivesResponse { objectives })?;
             exchange.answers.send(answer).await
         };
@@ -171,13 +170,13 @@ impl Calls {
     async fn interruption(&self, deadline: Deadline) -> Status {
         tokio::select! {
             status = deadline.passed() => status,
-            () = self.drain.is_over.cancelled() => stopping(),
+            () = self.shared.drain.is_over.cancelled() => stopping(),
         }
     }
 
     /// The log holds no names and no messages, since those come from customers' layouts.
     fn record(&self, method: Method, code: Code, time: Duration, uploaded_bytes: u64) {
-        self.metrics.count_call(method.name, code, time);
+        self.shared.metrics.count_call(method.name, code, time);
         tracing::info!(
             method = method.name,
             code = format!("{code:?}"),

@@ -1,6 +1,6 @@
 //! A call's messages from the client: unpacked, but not decoded.
 
-use crate::server::transport::{Impatient, Waiver};
+use super::impatient::{Impatient, Waiver};
 use bytes::{Buf, Bytes};
 use http::Request;
 use std::sync::Arc;

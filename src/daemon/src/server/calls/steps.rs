@@ -32,11 +32,11 @@ pub async fn run(
         CallKind::Export => take_steps(call, &mut requests, "output").await?,
     }
     requests.idle_limit.grant();
+    // Only `stop` is still of interest, and the stream holds room for its largest message.
+    let requests = (call.kind == CallKind::PackStream).then_some(requests);
     let answer = tokio::select! {
         answer = call.work() => answer?,
-        Err(status) = await_stop(call, &mut requests), if call.kind == CallKind::PackStream => {
-            return Err(status);
-        }
+        Err(status) = await_stop(call, requests) => return Err(status),
     };
     deliver(call, answer, answers).await
 }
@@ -79,7 +79,10 @@ async fn take_steps(
     }
 }
 
-async fn await_stop(call: &Call<'_>, requests: &mut Requests) -> Result<(), Status> {
+async fn await_stop(call: &Call<'_>, requests: Option<Requests>) -> Result<(), Status> {
+    let Some(mut requests) = requests else {
+        return Ok(());
+    };
     while let Some(message) = requests.next().await? {
         let Some(Step::Stop) = step_of(&message)? else {
             return Err(misstep("only `stop` may follow the task".into()));

@@ -1,6 +1,6 @@
 //! The files that a client sends. They are stored by number: a client's name never becomes a path.
 
-use crate::wire::{fields::malformed, status};
+use crate::wire::{fields::fields, fields::malformed, status};
 use dicegrid_engine::{SourceFile, Sources};
 use dicegrid_model::Error;
 use dicegrid_proto::v1::Chunk;
@@ -12,6 +12,7 @@ use tonic::Status;
 
 const MOST_FILES: usize = 10_000;
 const LONGEST_NAME: usize = 4_096;
+const DATA_OF_CHUNK: u32 = 2;
 
 pub struct Uploads {
     folder: PathBuf,
@@ -33,7 +34,7 @@ impl Uploads {
     /// Takes a `Chunk`, encoded.
     pub fn append(&mut self, chunk: &[u8]) -> Result<(), Status> {
         let refusal = |error: Error| status::to_wire(&error, |_| false);
-        let Chunk { name, data } = Chunk::decode(chunk).map_err(malformed).map_err(refusal)?;
+        let (name, data) = name_and_data(chunk).map_err(refusal)?;
         if name.is_empty() || name.len() > LONGEST_NAME {
             let cause = format!("a chunk needs a name of at most {LONGEST_NAME} bytes");
             return Err(refusal(Error::input("files", cause)));
@@ -50,8 +51,22 @@ impl Uploads {
             )));
         }
         let file = File::options().create(true).append(true).open(path);
-        (file.and_then(|mut file| file.write_all(&data))).map_err(unstorable)
+        (file.and_then(|mut file| file.write_all(data))).map_err(unstorable)
     }
+}
+
+/// The data is not copied.
+fn name_and_data(chunk: &[u8]) -> Result<(String, &[u8]), Error> {
+    let mut rest = Chunk::default();
+    let mut data = &[][..];
+    for field in fields(chunk) {
+        let field = field?;
+        match (field.number, field.content) {
+            (DATA_OF_CHUNK, Some(content)) => data = content,
+            _ => rest.merge(field.whole).map_err(malformed)?,
+        }
+    }
+    Ok((rest.name, data))
 }
 
 pub fn unstorable(error: io::Error) -> Status {

@@ -1,6 +1,6 @@
 //! Serves `/metrics` over plain HTTP/1.
 
-use super::{GREETING, next_connection};
+use super::listener::{GREETING, next_connection};
 use crate::server::metrics::Metrics;
 use http::{Response, StatusCode, header::CONTENT_TYPE};
 use hyper::{server::conn::http1, service::service_fn};

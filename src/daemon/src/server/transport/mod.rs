@@ -1,34 +1,31 @@
 //! Connections, from accepting to closing.
 //!
-//! tonic's own server has no limit on a client that never speaks, closes a connection under the last
-//! bytes of a slow download, and reports a deadline as CANCELLED. So this one is put together from
-//! the same parts.
+//! tonic's own server has no limit on a client that never speaks, closes a connection under the
+//! last bytes of a slow download, and reports a deadline as CANCELLED. So this one is put together
+//! from the same parts.
 
-mod impatient;
+mod listener;
 mod metrics;
-mod peer;
 mod tls;
 mod vigilant;
 
-pub use impatient::{Impatient, Waiver, idled};
 pub use metrics::serve_metrics;
-pub use peer::Peer;
 
+use super::calls::{Peer, Resettable};
 use super::{drain::Drain, limits::Limits, router::Router};
 use crate::{Credentials, os};
 use dicegrid_model::Result;
 use hyper::{server::conn::http2, service::service_fn};
-use hyper_util::rt::{TokioExecutor, TokioIo, TokioTimer};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use listener::{GREETING, next_connection};
 use std::convert::Infallible;
 use std::{io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::time::{sleep, timeout};
+use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 use vigilant::{SILENCE, Vigilant};
 
-/// For the TLS handshake, and again for HTTP/2's preface, unless the idle time is shorter.
-const GREETING: Duration = Duration::from_secs(10);
 /// Streams beyond the places for calls: for health, and to be told that the queue is full.
 const SPARE_STREAMS: u32 = 64;
 /// A client may send this much ahead, so that an upload does not wait for each chunk to be stored.
@@ -38,7 +35,7 @@ const FRAME_BYTES: u32 = 256 << 10;
 pub struct Transport {
     router: Arc<Router>,
     tls: Option<TlsAcceptor>,
-    http: http2::Builder<TokioExecutor>,
+    http: http2::Builder<Resettable>,
     greeting: Duration,
     drain: Drain,
 }
@@ -50,9 +47,9 @@ impl Transport {
         limits: Limits,
         drain: Drain,
     ) -> Result<Arc<Self>> {
-        let mut http = http2::Builder::new(TokioExecutor::new());
+        let mut http = http2::Builder::new(Resettable);
         http.timer(TokioTimer::new())
-            .max_concurrent_streams(limits.jobs + limits.queue + SPARE_STREAMS)
+            .max_concurrent_streams(limits.places() + SPARE_STREAMS)
             .initial_stream_window_size(WINDOW_BYTES)
             .initial_connection_window_size(WINDOW_BYTES)
             .max_frame_size(FRAME_BYTES)
@@ -149,18 +146,4 @@ async fn linger(mut socket: impl AsyncRead + AsyncWrite + Unpin) -> io::Result<(
     let _ = socket.shutdown().await;
     let mut nowhere = tokio::io::sink();
     tokio::io::copy(&mut socket, &mut nowhere).await.map(drop)
-}
-
-async fn next_connection(listener: &TcpListener) -> (TcpStream, SocketAddr) {
-    loop {
-        match listener.accept().await {
-            Ok(connection) => return connection,
-            Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
-            // It is most likely out of file descriptors, and at once it would only fail again.
-            Err(error) => {
-                tracing::warn!(%error, "cannot accept a connection");
-                sleep(Duration::from_secs(1)).await;
-            }
-        }
-    }
 }

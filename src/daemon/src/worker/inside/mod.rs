@@ -7,21 +7,18 @@ mod watchdog;
 
 pub use calls::precheck;
 
-use super::protocol::{self, Answer, Library, Order, Report, Setup, Suspect, Wish, Work};
+use super::protocol::{self, Answer, Library, Order, Report, Setup, Suspect, Work};
 use crate::{os, wire};
 use dicegrid_engine::{Engine, Local, thread_pool};
 use dicegrid_host::{Binding, Plugin, Registry};
-use dicegrid_model::{Error, Result};
+use dicegrid_model::{Error, Monitor, Result};
 use dicegrid_proto::v1;
 use link::PARENT;
 use prost::Message;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::{env, thread, time::Duration};
-
-/// How long the process may go on once its parent has gone.
-const LAST_MOMENT: Duration = Duration::from_millis(100);
+use std::{env, thread};
 
 /// Carries out the orders on standard input, until that closes.
 pub fn work() -> Result<()> {
@@ -71,26 +68,43 @@ fn serve(engine: &Local, threads: usize, orders: Receiver<Order>) {
 
 fn listen(input: impl Read, orders: Sender<Order>) {
     for order in protocol::messages(input) {
-        if let Order::Heed(wish) = order {
-            PARENT.heed(wish);
-        } else {
-            PARENT.begin();
-            let _ = orders.send(order);
+        match order {
+            Order::Heed(wish) => PARENT.heed(wish),
+            Order::Quit => return,
+            Order::Prepare(_) | Order::Work(_) => {
+                PARENT.begin();
+                let _ = orders.send(order);
+            }
         }
     }
-    PARENT.heed(Wish::Cancel);
-    drop(orders);
-    thread::sleep(LAST_MOMENT);
     os::end_at_once();
 }
 
 fn load(setup: &Setup) -> Result<Registry> {
     let mut registry = Registry::linked().announcing(announce_use);
     for list in &setup.libraries {
-        let paths: Vec<PathBuf> = list.iter().map(|it| (&it.path).into()).collect();
+        let (sound, lost): (Vec<_>, Vec<_>) = list.iter().partition(|it| !is_lost(it, list));
+        let paths: Vec<PathBuf> = sound.iter().map(|it| (&it.path).into()).collect();
         registry = registry.with_libraries(&paths, |path| load_one(path, list))?;
+        // A standard objective of the same name must not step in unnoticed.
+        for name in lost.iter().filter_map(|it| it.objective.as_deref()) {
+            registry = registry.without(name);
+        }
     }
     Ok(registry)
+}
+
+/// A copy does not find the libraries that lay beside the original. That costs only its own jobs.
+fn is_lost(library: &Library, list: &[Library]) -> bool {
+    let path = Path::new(&library.path);
+    let Some(Err(cause)) = library.copy.as_ref().map(|_| load_one(path, list)) else {
+        return false;
+    };
+    PARENT.warn(format!(
+        "{}: the file has changed, and its objective is gone until a restart: {cause}",
+        path.display()
+    ));
+    true
 }
 
 fn load_one(path: &Path, list: &[Library]) -> std::result::Result<Plugin, String> {

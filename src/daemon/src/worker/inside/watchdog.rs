@@ -10,12 +10,12 @@ use std::collections::HashMap;
 use std::{thread, time::Duration};
 
 const TICK: Duration = Duration::from_millis(100);
-/// Once a result is due, a plugin has this share of the usual time, so that the caller hears of the
-/// hang before a deadline.
+/// Once the time for a search is up, a plugin has this share of the usual time, so that the caller
+/// hears of the hang before a deadline.
 const SHARE_WHEN_DUE: u32 = 5;
-/// Verifying and writing a huge packing show no progress, so dicegrid's own code has this many times
-/// a plugin's time.
-const FACTOR_FOR_OWN_CODE: u32 = 30;
+/// Loading a plugin, and verifying and writing a huge packing, show no progress. They have this
+/// many times the time of a call.
+const FACTOR_FOR_SILENT_WORK: u32 = 30;
 
 pub fn watch(bounds: Bounds) {
     let mut signs = Signs::default();
@@ -60,16 +60,21 @@ impl Signs {
     }
 
     fn symptom(&self, bounds: Bounds) -> Option<String> {
-        let patience = match PARENT.wishes_at_least(Wish::Stop) {
-            true => bounds.hang_time / SHARE_WHEN_DUE,
-            false => bounds.hang_time,
+        let (patience, when) = match PARENT.wishes_at_least(Wish::CutShort) {
+            true => (
+                bounds.hang_time / SHARE_WHEN_DUE,
+                ", and the search's time is up",
+            ),
+            false => (bounds.hang_time, ""),
         };
         if let Some(age) = self.ages.values().find(|&&age| age >= patience) {
             let seconds = age.as_secs_f64();
-            return Some(format!("a call into it did not return for {seconds:.1} s"));
+            return Some(format!(
+                "a call into it did not return for {seconds:.1} s{when}"
+            ));
         }
         let is_stuck = self.crawl >= bounds.solve_time + bounds.hang_time
-            || self.stillness >= bounds.solve_time + bounds.hang_time * FACTOR_FOR_OWN_CODE;
+            || self.stillness >= bounds.solve_time + bounds.hang_time * FACTOR_FOR_SILENT_WORK;
         let seconds = self.stillness.as_secs();
         is_stuck.then(|| format!("it made no progress for {seconds} s"))
     }
