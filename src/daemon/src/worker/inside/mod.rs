@@ -33,7 +33,7 @@ pub fn work() -> Result<()> {
         return Err(Error::input("worker", "only dicegrid itself starts one"));
     };
     if let Some(bounds) = setup.bounds {
-        thread::spawn(move || watchdog::watch(bounds));
+        watchdog::start(bounds);
     }
     let pool = thread_pool(setup.bounds.and_then(|bounds| bounds.threads))?;
     let threads = pool.current_num_threads();

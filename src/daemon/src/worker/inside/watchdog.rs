@@ -7,7 +7,7 @@ use crate::os;
 use crate::worker::protocol::{Bounds, Report, Wish};
 use dicegrid_host::{OpenCall, open_calls};
 use std::collections::HashMap;
-use std::{thread, time::Duration};
+use std::{sync::mpsc, thread, time::Duration};
 
 const TICK: Duration = Duration::from_millis(100);
 /// Once the time for a search is up, a plugin has this share of the usual time, so that the caller
@@ -17,7 +17,17 @@ const SHARE_WHEN_DUE: u32 = 5;
 /// many times the time of a call.
 const FACTOR_FOR_SILENT_WORK: u32 = 30;
 
-pub fn watch(bounds: Bounds) {
+/// Waits until its thread runs, since none can start while a library is being loaded.
+pub fn start(bounds: Bounds) {
+    let (running, is_running) = mpsc::channel();
+    thread::spawn(move || {
+        let _ = running.send(());
+        watch(bounds);
+    });
+    let _ = is_running.recv();
+}
+
+fn watch(bounds: Bounds) {
     let mut signs = Signs::default();
     loop {
         thread::sleep(TICK);
