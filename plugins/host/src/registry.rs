@@ -35,20 +35,21 @@ impl Registry {
 
     /// Loads every shared library in `folders`. Each replaces an earlier objective of its name.
     pub fn with_folders(self, folders: &[PathBuf]) -> Result<Self> {
-        let load = |path: &Path| Plugin::load(path, Binding::ProcessFirst);
+        let load = |path: &PathBuf| Plugin::load(path, Binding::ProcessFirst);
         self.with_libraries(&Libraries::named(folders)?, load)
     }
 
     /// Each of the libraries replaces an earlier objective of its name, but not another of them.
-    pub fn with_libraries(
+    pub fn with_libraries<L: AsRef<Path>>(
         mut self,
-        libraries: &[PathBuf],
-        load: impl Fn(&Path) -> std::result::Result<Plugin, String>,
+        libraries: &[L],
+        load: impl Fn(&L) -> std::result::Result<Plugin, String>,
     ) -> Result<Self> {
-        let mut loaded: BTreeMap<String, &PathBuf> = BTreeMap::new();
-        for path in libraries {
+        let mut loaded: BTreeMap<String, &Path> = BTreeMap::new();
+        for library in libraries {
+            let path = library.as_ref();
             let refusal = |why: String| Error::new(ErrorKind::Plugin, path.display(), why);
-            let plugin = load(path).map_err(refusal)?;
+            let plugin = load(library).map_err(refusal)?;
             let namesake = loaded.insert(plugin.name.clone(), path);
             if let Some(other) = namesake.filter(|other| *other != path) {
                 return Err(refusal(format!(

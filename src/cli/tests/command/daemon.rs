@@ -3,7 +3,7 @@
 use crate::support::gds::{design, rect};
 use crate::support::{Desk, assert_mentions};
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Stdio};
+use std::process::{Child, Output, Stdio};
 
 struct Daemon {
     process: Child,
@@ -25,6 +25,12 @@ impl Daemon {
         );
         std::thread::spawn(move || log.count());
         Self { process, url }
+    }
+
+    /// Runs a command without this daemon, and with it.
+    fn here_and_there(&self, desk: &Desk, line: &str) -> [Output; 2] {
+        let lines = [line.into(), format!("{line} --server {}", self.url)];
+        lines.map(|line| desk.command(&line).output().unwrap())
     }
 }
 
@@ -94,11 +100,7 @@ fn a_server_fails_as_a_local_run_does() {
         "@/dies.csv --plate 5x5mm",
         "@/dies.csv --objective aera",
     ] {
-        let [here, there] = [String::new(), format!("--server {}", daemon.url)].map(|server| {
-            desk.command(&format!("pack {job} {server}"))
-                .output()
-                .unwrap()
-        });
+        let [here, there] = daemon.here_and_there(&desk, &format!("pack {job}"));
         assert!(
             !here.status.success() && here == there,
             "{here:?} {there:?}"
@@ -124,11 +126,7 @@ fn a_server_inspects_as_a_local_run_does() {
         "list.csv",
         "list.csv --json --strict",
     ] {
-        let [here, there] = [String::new(), format!("--server {}", daemon.url)].map(|server| {
-            desk.command(&format!("inspect {job} {server}"))
-                .output()
-                .unwrap()
-        });
+        let [here, there] = daemon.here_and_there(&desk, &format!("inspect {job}"));
         assert!(
             !here.stdout.is_empty() && here == there,
             "{here:?} {there:?}"

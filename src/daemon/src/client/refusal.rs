@@ -65,7 +65,8 @@ pub fn explained(status: &Status, url: &str) -> Error {
     if let Some(error) = tls_failure(url, &cause) {
         return error;
     }
-    // The daemon ends every call with a status. A proxy that has passed headers on can only reset.
+    // The daemon ends a call with a status, unless the client has long stopped reading. A proxy
+    // that has passed headers on can only reset.
     if cause.contains("stream error received") {
         let cause = format_args!(
             "a proxy has broken the call off: the upload is over its limit (in nginx, \

@@ -15,20 +15,18 @@ pub struct Objective {
     pub library: Option<String>,
 }
 
-const TYPES: [(ParameterType, v1::ParameterType); 4] = [
-    (ParameterType::Number, v1::ParameterType::Number),
-    (ParameterType::Integer, v1::ParameterType::Integer),
-    (ParameterType::Boolean, v1::ParameterType::Boolean),
-    (ParameterType::Text, v1::ParameterType::Text),
-];
-
 /// The library is given with its whole path.
 pub fn to_wire(plugin: &Plugin) -> v1::Objective {
     let parameter = |parameter: &Parameter| {
-        let known = TYPES.into_iter().find(|pair| pair.0 == parameter.kind);
+        let kind = match parameter.kind {
+            ParameterType::Number => v1::ParameterType::Number,
+            ParameterType::Integer => v1::ParameterType::Integer,
+            ParameterType::Boolean => v1::ParameterType::Boolean,
+            ParameterType::Text => v1::ParameterType::Text,
+        };
         v1::Parameter {
             name: parameter.name.clone(),
-            r#type: known.map(|pair| pair.1).unwrap_or_default().into(),
+            r#type: kind.into(),
             description: parameter.description.clone(),
             default_value: parameter.default.clone(),
         }
@@ -45,10 +43,15 @@ pub fn to_wire(plugin: &Plugin) -> v1::Objective {
 
 pub fn from_wire(objective: v1::Objective) -> Objective {
     let parameter = |parameter: v1::Parameter| {
-        let known = TYPES.into_iter().find(|pair| pair.1 == parameter.r#type());
-        Parameter {
+        let kind = match parameter.r#type() {
+            v1::ParameterType::Number => ParameterType::Number,
+            v1::ParameterType::Integer => ParameterType::Integer,
+            v1::ParameterType::Boolean => ParameterType::Boolean,
             // Every value is sent as text, so that suits a later server's types too.
-            kind: known.map_or(ParameterType::Text, |pair| pair.0),
+            v1::ParameterType::Text | v1::ParameterType::Unspecified => ParameterType::Text,
+        };
+        Parameter {
+            kind,
             name: parameter.name,
             description: parameter.description,
             default: parameter.default_value,

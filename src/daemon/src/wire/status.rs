@@ -71,6 +71,11 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     Status::with_error_details(code, cut(&message, SUMMARY_BYTES), details)
 }
 
+/// For an error that lies in no file.
+pub fn refusal(error: Error) -> Status {
+    to_wire(&error, |_| false)
+}
+
 pub fn with_reason(code: Code, reason: &str, message: &str) -> Status {
     Status::with_error_details(code, cut(message, MESSAGE_BYTES), reason_details(reason))
 }

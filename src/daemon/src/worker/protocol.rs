@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::time::Duration;
+use std::{path::Path, time::Duration};
 use tonic::Status;
 
 // A call's messages can be large, so they lie in its folder and never in the daemon's memory.
@@ -42,6 +42,12 @@ pub struct Library {
     pub copy: Option<OsString>,
     /// What the first worker found in it.
     pub objective: Option<String>,
+}
+
+impl AsRef<Path> for Library {
+    fn as_ref(&self) -> &Path {
+        Path::new(&self.path)
+    }
 }
 
 /// What a daemon allows a worker. The command line's has no bounds.

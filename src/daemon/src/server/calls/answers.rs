@@ -28,7 +28,6 @@ pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Ending, Outflow) {
     let (sender, pieces) = mpsc::channel(PIECES_BUFFERED);
     let (status_sender, status) = oneshot::channel();
     let (receipt_sender, receipt) = oneshot::channel();
-    let (alive, outflow_gone) = oneshot::channel();
     let patience = Patience::new(idle_time);
     let answers = Answers {
         pieces: sender,
@@ -41,14 +40,12 @@ pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Ending, Outflow) {
         receipt,
         patience: patience.clone(),
         reset: reset::of_this_stream(),
-        outflow_gone,
     };
     let outflow = Outflow {
         pieces,
         piece: Bytes::new(),
         status,
         receipt: Some(receipt_sender),
-        _alive: alive,
         patience,
     };
     (answers, ending, outflow)
@@ -95,7 +92,6 @@ pub struct Ending {
     receipt: oneshot::Receiver<()>,
     patience: Patience,
     reset: CancellationToken,
-    outflow_gone: oneshot::Receiver<()>,
 }
 
 impl Ending {
@@ -118,9 +114,8 @@ impl Ending {
         };
         if outcome.is_err() {
             tokio::spawn(async move {
-                if timeout(LAST_CHANCE, self.outflow_gone).await.is_err() {
-                    self.reset.cancel();
-                }
+                let _ = timeout(LAST_CHANCE, self.reset.cancelled()).await;
+                self.reset.cancel();
             });
         }
         outcome
@@ -135,7 +130,6 @@ pub struct Outflow {
     status: oneshot::Receiver<Status>,
     /// Is there until the status has gone out.
     receipt: Option<oneshot::Sender<()>>,
-    _alive: oneshot::Sender<()>,
     patience: Patience,
 }
 

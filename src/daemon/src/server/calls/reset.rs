@@ -16,11 +16,14 @@ pub struct Resettable;
 impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for Resettable {
     fn execute(&self, stream: F) {
         let reset = CancellationToken::new();
-        tokio::spawn(RESET.scope(reset.clone(), reset.run_until_cancelled_owned(stream)));
+        tokio::spawn(RESET.scope(reset.clone(), async move {
+            reset.run_until_cancelled(stream).await;
+            reset.cancel();
+        }));
     }
 }
 
-/// Cancelling it resets the stream whose task has asked for it.
+/// Cancelling it resets the stream whose task has asked for it. The stream's end cancels it too.
 pub fn of_this_stream() -> CancellationToken {
     RESET.try_with(Clone::clone).unwrap_or_default()
 }

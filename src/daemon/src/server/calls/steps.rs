@@ -2,7 +2,7 @@
 
 use super::{answers::Answers, call::Call, requests::Requests};
 use crate::CHUNK;
-use crate::wire::{census, fields::fields, framing::framed_event, status};
+use crate::wire::{census, fields::fields, framing::framed_event, status::refusal};
 use crate::worker::{ANSWER, Answer, CallKind, Wish};
 use dicegrid_model::Error;
 use dicegrid_proto::v1::{self, event::Kind};
@@ -109,10 +109,6 @@ fn step_of(message: &[u8]) -> Result<Option<Step<'_>>, Status> {
 
 fn misstep(cause: String) -> Status {
     refusal(Error::input("step", cause))
-}
-
-fn refusal(error: Error) -> Status {
-    status::to_wire(&error, |_| false)
 }
 
 async fn deliver(call: &Call<'_>, answer: Answer, answers: &Answers) -> Result<(), Status> {

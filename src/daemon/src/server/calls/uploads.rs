@@ -1,6 +1,6 @@
 //! The files that a client sends. They are stored by number: a client's name never becomes a path.
 
-use crate::wire::{fields::fields, fields::malformed, status};
+use crate::wire::{fields::fields, fields::malformed, status::refusal};
 use dicegrid_engine::{SourceFile, Sources};
 use dicegrid_model::Error;
 use dicegrid_proto::v1::Chunk;
@@ -33,7 +33,6 @@ impl Uploads {
 
     /// Takes a `Chunk`, encoded.
     pub fn append(&mut self, chunk: &[u8]) -> Result<(), Status> {
-        let refusal = |error: Error| status::to_wire(&error, |_| false);
         let (name, data) = name_and_data(chunk).map_err(refusal)?;
         if name.is_empty() || name.len() > LONGEST_NAME {
             let cause = format!("a chunk needs a name of at most {LONGEST_NAME} bytes");

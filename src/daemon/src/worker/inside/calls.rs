@@ -79,7 +79,7 @@ fn status(call: &Call, error: &Error) -> Status {
 
 fn disk_failure(error: io::Error) -> Status {
     let cause = format_args!("cannot use the call's folder: {}", error.kind());
-    wire::status::to_wire(&Error::io("", cause), |_| false)
+    wire::status::refusal(Error::io("", cause))
 }
 
 /// `result.json` goes last, so that whoever has it has all.

@@ -16,7 +16,7 @@ use dicegrid_proto::v1;
 use link::PARENT;
 use prost::Message;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{env, thread};
 
@@ -57,10 +57,14 @@ fn serve(engine: &Local, threads: usize, orders: Receiver<Order>) {
     while let Ok(Order::Work(work)) = orders.recv() {
         let report = match *work {
             Work::Call(call) => Report::Done(calls::answer(engine, threads, &call)),
-            Work::Run(request) => match engine.run(request, &PARENT) {
-                Ok(_) => Report::Done(Answer::default()),
-                Err(error) => Report::Failed(error.into()),
-            },
+            Work::Run(mut request) => {
+                // This pool has all cores already, so the engine need not make another.
+                request.threads.get_or_insert(threads);
+                match engine.run(request, &PARENT) {
+                    Ok(_) => Report::Done(Answer::default()),
+                    Err(error) => Report::Failed(error.into()),
+                }
+            }
         };
         PARENT.conclude(report);
     }
@@ -83,9 +87,8 @@ fn listen(input: impl Read, orders: Sender<Order>) {
 fn load(setup: &Setup) -> Result<Registry> {
     let mut registry = Registry::linked().announcing(announce_use);
     for list in &setup.libraries {
-        let (sound, lost): (Vec<_>, Vec<_>) = list.iter().partition(|it| !is_lost(it, list));
-        let paths: Vec<PathBuf> = sound.iter().map(|it| (&it.path).into()).collect();
-        registry = registry.with_libraries(&paths, |path| load_one(path, list))?;
+        let (sound, lost): (Vec<_>, Vec<_>) = list.iter().partition(|it| !is_lost(it));
+        registry = registry.with_libraries(&sound, |library| load_one(library))?;
         // A standard objective of the same name must not step in unnoticed.
         for name in lost.iter().filter_map(|it| it.objective.as_deref()) {
             registry = registry.without(name);
@@ -95,25 +98,23 @@ fn load(setup: &Setup) -> Result<Registry> {
 }
 
 /// A copy does not find the libraries that lay beside the original. That costs only its own jobs.
-fn is_lost(library: &Library, list: &[Library]) -> bool {
-    let path = Path::new(&library.path);
-    let Some(Err(cause)) = library.copy.as_ref().map(|_| load_one(path, list)) else {
+fn is_lost(library: &Library) -> bool {
+    let Some(Err(cause)) = library.copy.as_ref().map(|_| load_one(library)) else {
         return false;
     };
     PARENT.warn(format!(
         "{}: the file has changed, and its objective is gone until a restart: {cause}",
-        path.display()
+        library.path.display()
     ));
     true
 }
 
-fn load_one(path: &Path, list: &[Library]) -> std::result::Result<Plugin, String> {
+fn load_one(library: &Library) -> std::result::Result<Plugin, String> {
+    let path: &Path = library.as_ref();
     PARENT.tell(Report::Enters(Suspect {
         objective: None,
         library: path.display().to_string(),
     }));
-    let library = list.iter().find(|library| library.path == path);
-    let copy = library.and_then(|library| library.copy.as_ref());
     // A preloaded allocator or sanitiser must serve the plugin too.
     let has_preload = env::var_os("LD_PRELOAD").is_some_and(|list| !list.is_empty())
         || Path::new("/etc/ld.so.preload").exists();
@@ -121,7 +122,7 @@ fn load_one(path: &Path, list: &[Library]) -> std::result::Result<Plugin, String
         true => Binding::ProcessFirst,
         false => Binding::LibraryFirst,
     };
-    let mut plugin = Plugin::load(copy.map_or(path, Path::new), binding)?;
+    let mut plugin = Plugin::load(library.copy.as_ref().map_or(path, Path::new), binding)?;
     plugin.path = Some(path.into());
     Ok(plugin)
 }
