@@ -1,10 +1,13 @@
-"""Tests against other people's software. They need a release build and the stubs, which .ci/run makes."""
+"""Tests against other people's software. They need the release build, the stubs and the wheel that .ci/run makes."""
 
 import contextlib
 import json
 import os
+import random
 import re
+import shutil
 import subprocess
+import sys
 import urllib.request
 from pathlib import Path
 
@@ -12,6 +15,7 @@ import grpc
 import pytest
 from calls import eventually
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
+from playwright.sync_api import sync_playwright
 from prometheus_client.parser import text_string_to_metric_families
 
 ROOT = Path(__file__).parent.parent
@@ -31,6 +35,15 @@ def pack(job, out, *flags):
     return json.loads(run(BINARY, "pack", job, "--out", out, "--json", *flags).stdout)
 
 
+def write_list(folder, kinds, side):
+    """Dies of up to this side in µm, with orders. Their sizes go down to the nanometre."""
+    rng = random.Random(kinds)
+    sides = [f"{side * rng.uniform(0.7, 1):.3f},{side * rng.uniform(0.7, 1):.3f}" for _ in range(kinds)]
+    rows = [f"die_{index},{size},{rng.randint(10, 500)}" for index, size in enumerate(sides)]
+    (folder / "dies.csv").write_text("\n".join(["name,width,height,order qty", *rows]))
+    return folder / "dies.csv"
+
+
 def compile_plugin(source, folder, *flags):
     folder.mkdir(exist_ok=True)
     library = folder / f"{source.stem}.so"
@@ -41,6 +54,48 @@ def compile_plugin(source, folder, *flags):
 @pytest.fixture(scope="session")
 def unruly(tmp_path_factory):
     return compile_plugin(ROOT / "tests/unruly.c", tmp_path_factory.mktemp("unruly"))
+
+
+@pytest.fixture(scope="session")
+def wheel():
+    [built] = (ROOT / "target/wheels").glob("dicegrid-*.whl")
+    return built
+
+
+@pytest.fixture(scope="session")
+def installed(wheel, tmp_path_factory):
+    """The `bin` folder of a new environment that has only the wheel."""
+    home = tmp_path_factory.mktemp("environment")
+    run(sys.executable, "-m", "venv", home)
+    run(home / "bin/pip", "install", "--no-index", wheel)
+    return home / "bin"
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def open_page(chromium):
+    """Opens a file without a network. Any error, and any request for more, fails the test."""
+    pages = []
+    complaints = []
+
+    def open_page(path, **options):
+        page = chromium.new_page(viewport={"width": 1400, "height": 1000}, offline=True, **options)
+        pages.append(page)
+        page.on("pageerror", complaints.append)
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert complaints == []
 
 
 class Daemon:

@@ -3,12 +3,14 @@
 import queue
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import klayout.db as db
 from calls import EASY, eventually, fields, hard_job, refusal, result_of, start_search, with_vice
 from conftest import BINARY, EXAMPLES, WITH_STUBS, compile_plugin, run
 from dicegrid.v1 import dicegrid_pb2 as pb
+from dicegrid.v1 import dicegrid_pb2_grpc as rpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
@@ -169,3 +171,27 @@ def test_the_klayout_example(serve, tmp_path):
         cell.area() for cell in cells
     )
     assert placed.top_cell().bbox().p1 == db.Point(40_000, 40_000)
+
+
+def test_a_server_that_knows_no_report_still_serves_the_command(serve, tmp_path):
+    daemon = serve()
+
+    class Released(rpc.DicegridServiceServicer):
+        def PackStream(self, requests, context):
+            first = next(requests)
+            for code in first.task.output.formats:
+                if code > pb.FORMAT_CSV:
+                    context.abort(grpc.StatusCode.INVALID_ARGUMENT, f"output.formats: there is no format {code}")
+            yield from daemon.stub.PackStream(iter([first]))
+
+    server = grpc.server(ThreadPoolExecutor(2))
+    rpc.add_DicegridServiceServicer_to_server(Released(), server)
+    port = server.add_insecure_port("127.0.0.1:0")
+    server.start()
+    command = [BINARY, "pack", EXAMPLES / "dies.csv", "--out", tmp_path / "out", "--server", f"127.0.0.1:{port}"]
+    try:
+        done = run(*command)
+        assert "does not know the format `html`" in done.stderr and "plate-1.gds" in done.stdout
+        assert "does not know the format `oas`; upgrade" in run(*command, "--formats", "oas", status=2).stderr
+    finally:
+        server.stop(0)

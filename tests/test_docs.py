@@ -23,8 +23,15 @@ def commands(page):
 def test_a_pages_commands_run_in_order(page, tmp_path):
     path = os.pathsep.join([str(BUILT), str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = {**os.environ, "PATH": path, "CARGO_INSTALL_ROOT": str(tmp_path), "DICEGRID_BENCHMARK": "quick"}
+    environment["KLAYOUT_HOME"] = str(tmp_path)
     script = "\n".join(["trap 'jobs -p | xargs -r kill' EXIT", *commands(page)])
     run("bash", "-e", "-c", script, cwd=ROOT, env=environment)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_a_pages_python_runs(page):
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+    assert re.search(r"^True \d+$", run(sys.executable, "-c", "\n".join(blocks), cwd=ROOT).stdout, re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

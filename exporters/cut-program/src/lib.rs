@@ -2,12 +2,14 @@
 //! and the chips.
 
 mod cuts;
+mod keyed;
 mod verify;
 mod yaml;
 
+pub use keyed::{Keyed, Slot};
 pub use verify::verify;
 
-use dicegrid_model::{Axis, Job, Nm, Plate, ShotMap, Size};
+use dicegrid_model::{Axis, Job, Nm, Plate, ShotMap, Size, Workpiece};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -17,7 +19,7 @@ const SECONDS_BETWEEN_CUTS: f64 = 2.0;
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Program {
     format: u32,
-    workpiece: Workpiece,
+    workpiece: Shape,
     /// The narrower one.
     street_mm: f64,
     /// Between columns and between rows, if they differ.
@@ -31,7 +33,7 @@ pub struct Program {
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "shape", rename_all = "lowercase")]
-enum Workpiece {
+enum Shape {
     Rectangle {
         width_mm: f64,
         height_mm: f64,
@@ -93,31 +95,49 @@ struct Chips {
     height_mm: f64,
 }
 
-/// Each channel's name and angle, and the axis that its positions lie on.
-const CHANNELS: [(&str, u32, Axis); 2] = [("CH1", 0, Axis::Y), ("CH2", 90, Axis::X)];
+/// One of a saw's two channels.
+#[derive(Clone, Copy)]
+pub struct Direction {
+    pub name: &'static str,
+    /// How far the chuck is turned, anticlockwise.
+    pub theta_deg: u32,
+    /// The axis that its cuts' positions lie on.
+    pub axis: Axis,
+}
+
+pub const CHANNELS: [Direction; 2] = [
+    Direction {
+        name: "CH1",
+        theta_deg: 0,
+        axis: Axis::Y,
+    },
+    Direction {
+        name: "CH2",
+        theta_deg: 90,
+        axis: Axis::X,
+    },
+];
 
 fn mm(length: Nm) -> f64 {
     length as f64 / 1e6
 }
 
 impl Program {
-    /// For the wafer if there is a map, else for the plate alone.
-    pub fn new(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Self {
+    pub fn new(workpiece: Workpiece) -> Self {
+        let Workpiece { job, plate, .. } = workpiece;
+        let map = workpiece.wafer;
         let saw = &job.rules.saw;
         let size = plate.outline().size();
-        let channels: Vec<_> = CHANNELS
-            .iter()
-            .map(|&(name, theta_deg, axis)| cuts::channel(name, theta_deg, axis, job, plate, map))
-            .collect();
+        let channels = Vec::from(CHANNELS.map(|direction| cuts::channel(direction, workpiece)));
         let cuts = channels.iter().flat_map(|channel| &channel.cuts);
         Self {
             format: 1,
             workpiece: match map {
-                Some(map) => Workpiece::Round {
+                Some(map) => Shape::Round {
                     diameter_mm: mm(map.wafer.diameter),
                     flat_mm: mm(map.wafer.flat),
                 },
-                None => Workpiece::Rectangle {
+                None => Shape::Rectangle {
                     width_mm: mm(size.width),
                     height_mm: mm(size.height),
                     margin_mm: plate.margins.if_any().map(|margins| margins.map(mm)),
@@ -139,6 +159,10 @@ impl Program {
             channels,
             chips: chips(job, plate, map),
         }
+    }
+
+    pub fn estimated_seconds(&self) -> f64 {
+        self.estimated_time_s
     }
 
     /// The channels whose index table does not fit the saw, with the slots that each needs.

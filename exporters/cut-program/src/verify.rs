@@ -1,14 +1,16 @@
 //! Runs a program's cuts over the dies.
 
-use crate::{CHANNELS, Channel, Program};
-use dicegrid_model::{Axis, Job, Nm, Plate, Point, Rect, ShotMap, in_mm};
+use crate::{CHANNELS, Channel, Direction, Program};
+use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece, in_mm};
 
 fn nm(millimetres: f64) -> Nm {
     (millimetres.clamp(-1e9, 1e9) * 1e6).round() as Nm
 }
 
-/// What is wrong with a program for the wafer if there is a map, else for the plate alone.
-pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Vec<String> {
+/// What is wrong with a program.
+pub fn verify(program: &Program, workpiece: Workpiece) -> Vec<String> {
+    let Workpiece { job, plate, .. } = workpiece;
+    let map = workpiece.wafer;
     let shots = map.map_or(vec![Point::default()], |map| {
         map.shots.iter().map(|shot| shot.corner).collect()
     });
@@ -31,12 +33,17 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
         .collect();
 
     let mut faults = Vec::new();
-    for (name, theta, axis) in CHANNELS {
+    for Direction {
+        name,
+        theta_deg,
+        axis,
+    } in CHANNELS
+    {
         let mut fault = |what: String| faults.push(format!("{name}: {what}"));
         let Some(channel) = program
             .channels
             .iter()
-            .find(|channel| channel.theta_deg == theta)
+            .find(|channel| channel.theta_deg == theta_deg)
         else {
             fault("the channel is missing".into());
             continue;
@@ -73,7 +80,7 @@ pub fn verify(program: &Program, job: &Job, plate: &Plate, map: Option<&ShotMap>
             ));
         }
     }
-    if faults.is_empty() && *program != Program::new(job, plate, map) {
+    if faults.is_empty() && *program != Program::new(workpiece) {
         faults.push(
             "the workpiece, the saw, the cuts' lengths or the chips are not those of result.json"
                 .into(),

@@ -1,7 +1,8 @@
 //! The legend: each kind of die with its number and colour, then what the other marks mean.
 
-use crate::page::{TOP, label, text, text_width};
-use crate::palette::{self, FAINT};
+use crate::page::{TOP, label, line, number_of, tag, text, text_width};
+use crate::palette::{FAINT, Palette};
+use dicegrid_model::counted;
 use svg::Node;
 use svg::node::Text as Content;
 use svg::node::element::{Description, Group, Rectangle, Title};
@@ -10,82 +11,125 @@ use svg::node::element::{Description, Group, Rectangle, Title};
 const MOST_SHOWN: usize = 600;
 const LONGEST_NAME: usize = 36;
 const ROW: f64 = 21.0;
+const SWATCH: (f64, f64) = (30.0, 16.0);
+/// From a row's start to its text.
+const INDENT: f64 = SWATCH.0 + 8.0;
+const FONT: f64 = 12.0;
+
+pub struct Legend<'a> {
+    pub entries: Vec<Entry<'a>>,
+    pub palette: &'a Palette,
+    /// Whether the dies in the drawing carry their numbers.
+    pub has_numbers: bool,
+    /// The other marks, with their meanings.
+    pub keys: Vec<(Key, &'a str)>,
+}
 
 pub struct Entry<'a> {
+    pub die: usize,
     pub name: &'a str,
     pub detail: String,
 }
 
-/// Gives the legend and its lower right corner. `keys` are colours with their meanings.
-pub fn legend(
-    entries: &[Entry],
-    keys: &[(&str, &str)],
-    left: f64,
-    height: f64,
-) -> (Group, (f64, f64)) {
-    let (shown, rest) = entries.split_at(entries.len().min(MOST_SHOWN));
-    let widest = |width: &dyn Fn(&Entry) -> f64| 12.0 * shown.iter().map(width).fold(0.0, f64::max);
-    let name_width = widest(&|entry| text_width(&shortened(entry.name))) + 12.0;
-    let column_width =
-        (36.0 + name_width + widest(&|entry| text_width(&entry.detail))).max(230.0) + 16.0;
-    let count = shown.len() + keys.len() + 1;
-    let columns = count.div_ceil((height / ROW).max(30.0) as usize).min(4);
-    let rows = count.div_ceil(columns);
-    let place = |index: usize| {
-        (
-            left + (index / rows) as f64 * column_width,
-            TOP + (index % rows) as f64 * ROW,
-        )
-    };
-    let swatch = |(x, y): (f64, f64), fill: &str| {
-        Rectangle::new()
-            .set("x", x.round())
-            .set("y", y)
-            .set("width", 28)
-            .set("height", 16)
-            .set("fill", fill)
-    };
+#[derive(Clone, Copy)]
+pub enum Key {
+    Area(&'static str),
+    Line(&'static str),
+    Dashes(&'static str),
+    DieNumber,
+    ShotNumber,
+}
 
-    let mut legend = Group::new();
-    for (kind, entry) in shown.iter().enumerate() {
-        let (x, y) = place(kind);
-        let number = label((kind + 1).to_string(), (x + 14.0, y + 8.0), 11.0)
-            .set("fill", palette::ink(kind));
-        let row = Group::new()
+impl Legend<'_> {
+    /// Also gives its lower right corner.
+    pub fn draw(&self, left: f64, height: f64) -> (Group, (f64, f64)) {
+        let (shown, rest) = self.entries.split_at(self.entries.len().min(MOST_SHOWN));
+        let name_width = widest(shown.iter().map(|entry| shortened(entry.name))) + 12.0;
+        let entry_width = name_width + widest(shown.iter().map(|entry| &entry.detail));
+        let key_width = widest(self.keys.iter().map(|key| key.1));
+        let column_width = INDENT + entry_width.max(key_width).max(190.0) + 16.0;
+        let count = shown.len() + self.keys.len() + 1;
+        let columns = count.div_ceil((height / ROW).max(30.0) as usize).min(4);
+        let rows = count.div_ceil(columns);
+        let place = |index: usize| {
+            let x = left + (index / rows) as f64 * column_width;
+            (x.round(), TOP + (index % rows) as f64 * ROW)
+        };
+
+        let mut legend = Group::new();
+        for (index, entry) in shown.iter().enumerate() {
+            legend.append(self.row(entry, place(index), name_width));
+        }
+        if !rest.is_empty() {
+            let (x, y) = place(shown.len());
+            let more = format!("and {} of die", counted(rest.len(), "more kind"));
+            legend.append(text(more, (x, y + FONT), FONT));
+            let lines = rest
+                .iter()
+                .map(|it| format!("{}: {}\n", it.name, it.detail));
+            legend.append(Description::new().add(Content::new(lines.collect::<String>())));
+        }
+        for (index, &(key, meaning)) in self.keys.iter().enumerate() {
+            let (x, y) = place(shown.len() + 1 + index);
+            legend.append(key.sample((x, y)));
+            legend.append(text(meaning, (x + INDENT, y + FONT), FONT));
+        }
+        let right = left + columns as f64 * column_width - 16.0;
+        (legend, (right, TOP + rows as f64 * ROW))
+    }
+
+    fn row(&self, entry: &Entry, (x, y): (f64, f64), name_width: f64) -> Group {
+        let mut row = Group::new()
             .add(Title::new(entry.name))
-            .add(swatch((x, y), palette::fill(kind)))
-            .add(number);
-        let row = row.add(text(shortened(entry.name), (x + 36.0, y + 12.0), 12.0));
-        legend.append(
-            row.add(
-                text(&entry.detail, (x + 36.0 + name_width, y + 12.0), 12.0).set("fill", FAINT),
-            ),
-        );
+            .add(swatch((x, y), &self.palette.fill(entry.die)));
+        if self.has_numbers {
+            let number = number_of(entry.die);
+            let size = (SWATCH.0 / (text_width(&number) + 0.2)).min(11.0);
+            let ink = self.palette.ink(entry.die);
+            row.append(label(number, middle_of_swatch((x, y)), size).set("fill", ink));
+        }
+        let detail = text(&entry.detail, (x + INDENT + name_width, y + FONT), FONT);
+        row.add(text(shortened(entry.name), (x + INDENT, y + FONT), FONT))
+            .add(detail.set("fill", FAINT))
     }
-    if !rest.is_empty() {
-        let (x, y) = place(shown.len());
-        legend.append(text(
-            format!("and {} more kinds of die", rest.len()),
-            (x, y + 12.0),
-            12.0,
-        ));
-        let lines = rest
-            .iter()
-            .map(|entry| format!("{}: {}\n", entry.name, entry.detail));
-        legend.append(Description::new().add(Content::new(lines.collect::<String>())));
+}
+
+impl Key {
+    fn sample(self, corner: (f64, f64)) -> Box<dyn Node> {
+        let middle = middle_of_swatch(corner);
+        let stroke = |colour| {
+            line(
+                format!("M{} {}h{}", corner.0, middle.1, SWATCH.0),
+                colour,
+                1.5,
+            )
+        };
+        match self {
+            Self::Area(colour) => swatch(corner, colour).into(),
+            Self::Line(colour) => stroke(colour).into(),
+            Self::Dashes(colour) => stroke(colour).set("stroke-dasharray", "6 4").into(),
+            Self::DieNumber => label("n", middle, 11.0).into(),
+            Self::ShotNumber => tag("n", middle).into(),
+        }
     }
-    for (index, &(colour, meaning)) in keys.iter().enumerate() {
-        let (x, y) = place(shown.len() + 1 + index);
-        legend.append(swatch((x, y), colour));
-        legend.append(text(meaning, (x + 36.0, y + 12.0), 12.0));
-    }
-    (
-        legend,
-        (
-            left + columns as f64 * column_width - 16.0,
-            TOP + rows as f64 * ROW,
-        ),
-    )
+}
+
+fn swatch((x, y): (f64, f64), fill: &str) -> Rectangle {
+    Rectangle::new()
+        .set("x", x)
+        .set("y", y)
+        .set("width", SWATCH.0)
+        .set("height", SWATCH.1)
+        .set("fill", fill)
+}
+
+fn middle_of_swatch((x, y): (f64, f64)) -> (f64, f64) {
+    (x + SWATCH.0 / 2.0, y + SWATCH.1 / 2.0)
+}
+
+fn widest(texts: impl Iterator<Item = impl AsRef<str>>) -> f64 {
+    let widths = texts.map(|text| FONT * text_width(text.as_ref()));
+    widths.fold(0.0, f64::max)
 }
 
 /// Long names often differ only at their ends, so the middle goes.

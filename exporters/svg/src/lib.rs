@@ -1,5 +1,8 @@
-//! Maps to scale: one of a plate, one of a wafer. Both share a page, a legend and a palette.
+//! Maps to scale: one of a plate and one of a wafer, which share a page, a legend and a palette;
+//! and either as it lies on a saw.
 
+mod chuck;
+mod cuts;
 mod legend;
 mod page;
 mod palette;
@@ -7,20 +10,15 @@ mod plate;
 mod verify;
 mod wafer;
 
+pub use chuck::{Landmarks, on_chuck};
+pub use palette::Palette;
 pub use verify::verify;
 
 use dicegrid_model::Workpiece;
 
 pub fn draw(workpiece: Workpiece) -> String {
-    let Workpiece {
-        job,
-        plate,
-        number,
-        plates,
-        wafer,
-    } = workpiece;
-    match wafer {
-        Some(map) => wafer::wafer_map(job, plate, map, number),
-        None => plate::plate_map(job, plate, number, plates),
+    match workpiece.wafer {
+        Some(map) => wafer::wafer_map(workpiece, map),
+        None => plate::plate_map(workpiece),
     }
 }

@@ -1,7 +1,7 @@
 //! The sheet that a map is drawn on: a heading, the drawing on the left, the legend on the right.
 
 use crate::palette::{FAINT, INK};
-use dicegrid_model::{Nm, Point, Rect, in_mm};
+use dicegrid_model::{Nm, Point, Rect, Size, in_mm};
 use std::fmt::Write;
 use svg::node::element::{Group, Path, Rectangle, Style, Text, Title};
 use svg::{Document, Node};
@@ -26,6 +26,11 @@ impl View {
 
     pub fn length(self, length: Nm) -> f64 {
         short(length as f64 * self.scale)
+    }
+
+    /// The length that takes so much of the page.
+    pub fn span_of(self, on_page: f64) -> Nm {
+        (on_page / self.scale).ceil() as Nm
     }
 
     pub fn at(self, point: Point) -> (f64, f64) {
@@ -100,6 +105,33 @@ impl View {
     }
 }
 
+pub fn size_in_mm(size: Size) -> String {
+    format!("{} × {} mm", in_mm(size.width), in_mm(size.height))
+}
+
+/// What maps call the die of this index in the job.
+pub fn number_of(die: usize) -> String {
+    (die + 1).to_string()
+}
+
+/// A shot's number: white on black, where a die's is plain.
+pub fn tag(content: &str, (x, y): (f64, f64)) -> Group {
+    let (width, height) = tag_size(content);
+    let ground = Rectangle::new()
+        .set("x", short(x - width / 2.0))
+        .set("y", short(y - height / 2.0))
+        .set("width", width)
+        .set("height", height)
+        .set("rx", 2);
+    let content = label(content, (x, y), 8.5).set("fill", "#fff");
+    let group = Group::new().set("class", "dicegrid-shot");
+    group.add(ground).add(content)
+}
+
+pub fn tag_size(content: &str) -> (f64, f64) {
+    (short(8.5 * text_width(content) + 4.0), 10.0)
+}
+
 pub fn short(number: f64) -> f64 {
     (number * 100.0).round() / 100.0
 }
@@ -113,7 +145,7 @@ pub fn text(content: impl Into<String>, (x, y): (f64, f64), size: f64) -> Text {
 
 /// Centred on a point.
 pub fn label(content: impl Into<String>, (x, y): (f64, f64), size: f64) -> Text {
-    text(content, (x, y + 0.35 * size), size).set("class", "label")
+    text(content, (x, y + 0.35 * size), size).set("class", "dicegrid-label")
 }
 
 pub fn line(data: String, colour: &str, width: f64) -> Path {
@@ -148,8 +180,9 @@ pub fn document(
         .fold(20.0 * text_width(heading), f64::max);
     let width = (end.0.max(LEFT + widest) + 24.0).ceil();
     let height = (end.1 + 24.0).ceil();
-    let style = ".label{text-anchor:middle;pointer-events:none}.kind:hover{filter:brightness(1.15) \
-                 drop-shadow(0 0 1px #000)}";
+    // In a notebook, these rules reach the whole page.
+    let style = ".dicegrid-label{text-anchor:middle;pointer-events:none}\
+                 .dicegrid-kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
     let mut page = Document::new()
         .set("viewBox", format!("0 0 {width} {height}"))
         .set("width", width)

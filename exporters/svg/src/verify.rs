@@ -12,11 +12,12 @@ use svg::parser::{Event, Parser};
 pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
     let expected = match workpiece.wafer {
         Some(map) => wafer::heading(map, workpiece.number),
-        None => plate::heading(workpiece.plate, workpiece.number, workpiece.plates),
+        None => plate::heading(workpiece),
     };
     match title(picture) {
         None => Some("it is no whole SVG picture with a title".into()),
-        Some(title) if title == expected => None,
+        // Stored maps say `1 good chips`.
+        Some(title) if title.replace(": 1 good chips", ": 1 good chip") == expected => None,
         Some(title) => Some(format!(
             "its title is `{title}`, but should be `{expected}`"
         )),

@@ -2,7 +2,7 @@
 
 use crate::{Plugin, plugin::Calls};
 use dicegrid_model::{
-    Error, ErrorKind, Fault, GoalKind, GridFacts, Objective, Result, Size, suggestion,
+    Error, ErrorKind, Fault, GoalKind, GridFacts, Objective, Result, Size, counted, suggestion,
 };
 use dicegrid_sdk::abi;
 use std::ffi::{CString, c_void};
@@ -226,7 +226,10 @@ pub(crate) fn described(
         weight,
     }: &GridFacts,
 ) -> String {
-    format!("{size} in {columns} columns and {rows} rows with {dies} dies of weight {weight}")
+    let columns = counted(columns, "column");
+    let rows = counted(rows, "row");
+    let dies = counted(dies, "die");
+    format!("{size} in {columns} and {rows} with {dies} of weight {weight}")
 }
 
 fn text(buffer: &[u8]) -> String {

@@ -31,7 +31,7 @@ pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate, Wafer};
 
 use dicegrid_engine::{Local, Workspace};
 use dicegrid_host::Registry;
-use dicegrid_input::Setting;
+use dicegrid_input::{JobSource, Setting};
 use dicegrid_model::Monitor;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
@@ -66,7 +66,7 @@ impl Pack {
         self.settings.push(Setting {
             origin: key.into(),
             key: key.into(),
-            value: value.to_string(),
+            value: value.to_string().into(),
         });
         self
     }
@@ -98,7 +98,8 @@ impl Pack {
     /// Packs the job, verifies the packing and writes the files. A failure leaves earlier files
     /// whole.
     pub fn run(&self) -> Result<Packed, Error> {
-        let pack = |workspace: &Workspace| workspace.pack(&self.job, &self.settings, &self.out);
+        let job = JobSource::Path(&self.job);
+        let pack = |workspace: &Workspace| workspace.pack(job, &self.settings, &self.out);
         let (outcome, warnings) = self.in_workspace(pack).map_err(Error)?;
         Ok(Packed::of(&outcome, &self.out, warnings))
     }
@@ -106,7 +107,8 @@ impl Pack {
     /// Reports on the job's layouts, and writes nothing. A layout that [`run`](Self::run) would
     /// refuse is no error here: the report says why.
     pub fn inspect(&self) -> Result<Inspected, Error> {
-        let inspect = |workspace: &Workspace| workspace.inspect(&self.job, &self.settings, None);
+        let job = JobSource::Path(&self.job);
+        let inspect = |workspace: &Workspace| workspace.inspect(job, &self.settings, None);
         let (inspection, warnings) = self.in_workspace(inspect).map_err(Error)?;
         Ok(Inspected::of(inspection, warnings))
     }

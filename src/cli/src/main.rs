@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    dicegrid::command_line::main()
+    dicegrid::command_line::main(std::env::args_os()).into()
 }

@@ -9,6 +9,15 @@ use dicegrid_model::{Monitor, Result};
 use dicegrid_proto::v1::event::Kind;
 use std::cell::RefCell;
 
+/// A library's code runs only in a worker, so that this process can tell of its crash.
+pub fn local_engine(libraries: Libraries) -> Result<Box<dyn Engine>> {
+    if libraries.is_empty() {
+        let registry = Registry::linked();
+        return Ok(Box::new(Local { registry }));
+    }
+    Ok(Box::new(Isolated::start(libraries)?))
+}
+
 pub struct Isolated(RefCell<Worker>);
 
 impl Isolated {

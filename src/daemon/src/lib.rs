@@ -10,7 +10,8 @@ mod worker;
 
 pub use client::{Client, Remote};
 pub use credentials::Credentials;
-pub use isolated::Isolated;
+pub use isolated::{Isolated, local_engine};
+pub use os::{command_line, set_command_line};
 pub use server::{Config, Limits, serve, sweep};
 pub use wire::objective::Objective;
 pub use worker::work;

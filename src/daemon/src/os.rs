@@ -1,13 +1,36 @@
 //! What the daemon needs of the system to keep its processes in hand. Linux has all of it.
 //! Elsewhere, whatever is missing is done without.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
+use std::sync::OnceLock;
 
-/// This very program, even if its file has been replaced since it started.
+static COMMAND_LINE: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// Says what starts the `dicegrid` command, where this process is an interpreter that has loaded
+/// it.
+pub fn set_command_line(words: Vec<OsString>) {
+    let _ = COMMAND_LINE.set(words);
+}
+
+/// The words that start the `dicegrid` command, also later and from another folder.
+pub fn command_line() -> io::Result<Vec<OsString>> {
+    match COMMAND_LINE.get() {
+        Some(words) => Ok(words.clone()),
+        None => Ok(vec![std::env::current_exe()?.into()]),
+    }
+}
+
+/// This very program. A binary is found even if its file has been replaced since it started.
 pub fn own_program() -> io::Result<Command> {
+    if let Some([program, arguments @ ..]) = COMMAND_LINE.get().map(Vec::as_slice) {
+        let mut command = Command::new(program);
+        command.args(arguments);
+        return Ok(command);
+    }
     let running = Path::new("/proc/self/exe");
     if !running.exists() {
         return std::env::current_exe().map(Command::new);

@@ -117,8 +117,13 @@ impl Run<'_> {
         warnings::of_idle_formats(&job.rules, self.formats, self.monitor);
         let mut writer = Writer::new(self.folder, self.formats, layouts, self.date, self.monitor);
         for workpiece in Workpiece::all(&job, &packing) {
-            for format in self.formats.iter() {
+            for format in self.formats.iter().filter(|it| it.sole_file().is_none()) {
                 format.write(workpiece, &mut writer)?;
+            }
+        }
+        if let Some(first) = Workpiece::numbered(&job, &packing, 1) {
+            for format in self.formats.iter().filter(|it| it.sole_file().is_some()) {
+                format.write(first, &mut writer)?;
             }
         }
         let outcome = Outcome {

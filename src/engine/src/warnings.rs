@@ -24,14 +24,14 @@ pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
     };
     let remedy = match street - Saw::BEYOND_BLADE {
         widest @ 1.. => format!(
-            "the widest blade that fits is {} µm. Set `saw.blade`",
+            "the widest blade that fits is {} µm. Set `saw.blade` (--blade)",
             in_um(widest)
         ),
         _ => "no blade fits. Widen the street unless the dies hold their own".into(),
     };
     monitor.warn(format!(
         "{which} blade of {} µm cuts a kerf of about {} µm, wider than the street of {} µm, and \
-         so into the dies; {remedy}, or give the true `saw.kerf`",
+         so into the dies; {remedy}, or give the true `saw.kerf` (--kerf)",
         in_um(blade),
         in_um(kerf),
         in_um(street)
@@ -87,7 +87,7 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
 }
 
 pub fn of_idle_formats(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
-    let idle = |format: &&dyn Format| rules.wafer.is_none() && format.extensions(false).is_empty();
+    let idle = |format: &&dyn Format| rules.wafer.is_none() && format.needs_wafer();
     for name in formats.iter().filter(idle).map(Format::name) {
         monitor.warn(format!(
             "the format `{name}` has no file without a `wafer` (--wafer)"

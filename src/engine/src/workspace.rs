@@ -2,12 +2,12 @@
 
 use crate::formats::{Formats, is_output_name};
 use crate::inspection::Inspection;
-use crate::outcome::{Outcome, RESULT};
+use crate::outcome::{Outcome, RESULT, StoredFile};
 use crate::request::{Engine, Inquiry, Request, Task};
 use crate::sources::Sources;
 use crate::staging::Staging;
 use crate::stored;
-use dicegrid_input::{Input, Setting};
+use dicegrid_input::{Input, JobSource, Setting};
 use dicegrid_model::{Error, ErrorKind, Monitor, Result};
 use std::path::Path;
 
@@ -22,50 +22,82 @@ pub struct Workspace<'a> {
 }
 
 impl Workspace<'_> {
-    pub fn pack(&self, job: &Path, settings: &[Setting], out: &Path) -> Result<Outcome> {
-        if is_same(job, out) && job.is_dir() {
+    pub fn pack(&self, job: JobSource, settings: &[Setting], out: &Path) -> Result<Outcome> {
+        if matches!(job, JobSource::Path(folder) if is_same(folder, out) && folder.is_dir()) {
             let cause =
                 "a mask in this folder would pass for a layout next time; choose another --out";
             return Err(Error::input(out.display(), cause));
         }
-        let mut input = dicegrid_input::read(job, settings, self.monitor)?;
-        if !input.clashes.is_empty() {
-            // The run is lost, but the operator should hear of the layouts' faults too.
-            Error::if_any(
-                ErrorKind::Input,
-                self.inspect_input(&input)?.faults().collect(),
-            )?;
-        }
+        let mut input = self.read(job, settings)?;
         let staging = Staging::new(out, self.monitor)?;
         let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
         let usual = || Formats::usual().useful_for(&input.draft);
         let formats = self.formats.clone().unwrap_or_else(usual);
         let outcome = self
-            .run(Task::Pack(input.draft), formats, &sources, &staging)
+            .run(Task::Pack(input.draft), formats, &sources, staging.path())
             .map_err(|error| input.places.relocate(error))?;
         let inputs = input.files.iter().chain(sources.paths());
         staging.commit(&outcome.files, inputs, self.monitor)?;
         Ok(outcome)
     }
 
+    /// Leaves no file. The outcome's layouts are labelled from the working folder.
+    pub fn solve(&self, job: JobSource, settings: &[Setting]) -> Result<Outcome> {
+        let mut input = self.read(job, settings)?;
+        let here = Path::new("");
+        let sources = Sources::relative_to(&mut input.draft, here, here)?;
+        let aside = tempfile::tempdir().map_err(|error| Error::io("a temporary folder", error))?;
+        let task = Task::Pack(input.draft);
+        let outcome = self.run(task, Formats::default(), &sources, aside.path());
+        outcome.map_err(|error| input.places.relocate(error))
+    }
+
+    fn read(&self, job: JobSource, settings: &[Setting]) -> Result<Input> {
+        let input = dicegrid_input::read(job, settings, self.monitor)?;
+        if !input.clashes.is_empty() {
+            // The run is lost, but the operator should hear of the layouts' faults too.
+            let faults = self.inspect_input(&input)?.faults().collect();
+            Error::if_any(ErrorKind::Input, faults)?;
+        }
+        Ok(input)
+    }
+
     pub fn export(&self, result: &Path, out: &Path) -> Result<Outcome> {
         // This comes first, since it puts back a result that a killed run had moved.
         let mut staging = Staging::new(out, self.monitor)?;
-        let mut saved = stored::load(result, &result.display().to_string())?;
-        let base = result.parent().unwrap_or(Path::new(""));
-        let sources = Sources::relative_to(&mut saved.job, base, out)?;
+        let saved = stored::load(result, &result.display().to_string())?;
         let mut earlier = Vec::new();
         if is_same(result, &out.join(RESULT)) {
             staging.build_on_earlier();
             earlier.clone_from(&saved.files);
         }
+        let base = result.parent().unwrap_or(Path::new(""));
+        self.export_beside(earlier, saved, base, staging)
+    }
+
+    /// For a result that is in no file. Its layouts are labelled from `base`.
+    pub fn export_outcome(&self, saved: Outcome, base: &Path, out: &Path) -> Result<Outcome> {
+        let staging = Staging::new(out, self.monitor)?;
+        self.export_beside(Vec::new(), saved, base, staging)
+    }
+
+    /// `earlier` are the result's own files, if they lie in the folder that is written.
+    fn export_beside(
+        &self,
+        mut earlier: Vec<StoredFile>,
+        mut saved: Outcome,
+        base: &Path,
+        staging: Staging,
+    ) -> Result<Outcome> {
+        let out = staging.out();
+        let sources = Sources::relative_to(&mut saved.job, base, out)?;
         let formats = match &self.formats {
             Some(chosen) => chosen.with_all_masks_of(&earlier),
             None => (Formats::usual().useful_for(&saved.job)).with_masks_of(&saved.files),
         };
         // No die moves, so the files of the other formats still hold.
         earlier.retain(|file| out.join(&file.name).exists() && !formats.replace(&file.name));
-        let mut outcome = self.run(Task::Export(saved), formats, &sources, &staging)?;
+        let mut outcome = self.run(Task::Export(saved), formats, &sources, staging.path())?;
         earlier.retain(|file| !staging.path().join(&file.name).exists());
         if self.formats.is_some() && !earlier.is_empty() {
             outcome.files.append(&mut earlier);
@@ -78,7 +110,7 @@ impl Workspace<'_> {
     /// With a folder `out`, it writes a marker database for each layout there.
     pub fn inspect(
         &self,
-        job: &Path,
+        job: JobSource,
         settings: &[Setting],
         out: Option<&Path>,
     ) -> Result<Inspection> {
@@ -125,11 +157,11 @@ impl Workspace<'_> {
         task: Task,
         formats: Formats,
         sources: &Sources,
-        staging: &Staging,
+        folder: &Path,
     ) -> Result<Outcome> {
         let request = Request {
             task,
-            folder: staging.path().into(),
+            folder: folder.into(),
             sources: sources.clone(),
             formats,
             date: source_date()?,

@@ -3,6 +3,7 @@
 //! An ordinary file gives the same job as a clean one. An ambiguous one gives a question, never a
 //! guess.
 
+mod argument;
 mod boxes;
 mod entry;
 mod fixed;
@@ -23,13 +24,14 @@ mod text;
 mod yaml;
 
 pub use boxes::read_boxes;
+pub use job::JobSource;
 pub use places::Places;
 pub use schema::schema;
 pub use yaml::Setting;
 
 use dicegrid_model::{Draft, Error, ErrorKind, Fault, Monitor, Result};
 use reading::Reading;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 /// A valid job, and where its parts were written.
 #[derive(Debug)]
@@ -44,11 +46,10 @@ pub struct Input {
     pub clashes: Vec<Fault>,
 }
 
-/// Reads a job file, a die table, a layout or a folder of layouts. The settings override what it
-/// says.
-pub fn read(path: &Path, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
-    let mut reading = Reading::new(path, monitor);
-    let draft = job::read(path, settings, &mut reading)?;
+/// The settings override what the job says.
+pub fn read(source: JobSource, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
+    let mut reading = Reading::new(source.name(), monitor);
+    let draft = job::read(source, settings, &mut reading)?;
     monitor.go_on()?;
     let Reading {
         mut faults,

@@ -7,6 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Places {
     /// For a fault that lies nowhere in particular.
     pub(crate) whole: String,
+    /// For a job that is no file: what stands in place of each line's number.
+    pub(crate) subscripts: Vec<String>,
     /// By key in a job file, such as `wafer.edge`.
     pub(crate) keys: BTreeMap<String, String>,
     /// What comes before a line number in the list that is being read.
@@ -27,6 +29,19 @@ impl Places {
                 .filter(|_| !self.lookalikes.contains(place));
             found.unwrap_or_else(|| place.into())
         })
+    }
+
+    pub(crate) fn in_job(&self, line: u32) -> String {
+        self.in_list(&format!("{}:", self.whole), line)
+    }
+
+    pub(crate) fn in_list(&self, list: &str, line: u32) -> String {
+        let is_job = list.strip_suffix(':') == Some(&self.whole);
+        let subscript = self.subscripts.get((line as usize).wrapping_sub(1));
+        match subscript.filter(|_| is_job) {
+            Some(subscript) => subscript.clone(),
+            None => format!("{list}{line}"),
+        }
     }
 
     /// Without an index, it is a new die.
@@ -67,7 +82,7 @@ impl Places {
             let list = &self.lists[list as usize];
             return Some(match line {
                 0 => list.clone(),
-                _ => format!("{list}{line}"),
+                _ => self.in_list(list, line),
             });
         }
         let key = field

@@ -158,7 +158,7 @@ impl<'a> Reading<'a> {
         let name = name.clone();
         let index = self.roster.complete(&mut entry, is_row);
         if let Some(lack) = entry.lack() {
-            let place = format!("{}{line}", self.places.list);
+            let place = self.places.in_list(&self.places.list, line);
             self.fault(place, format!("`{name}` has {lack}"));
         }
         self.places.note_die(index, line);

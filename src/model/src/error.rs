@@ -119,11 +119,10 @@ impl fmt::Display for Error {
             .collect();
         f.write_str(&lines.join("\n"))?;
         if self.faults.len() > Self::FAULTS_SHOWN {
-            write!(
-                f,
-                "\n{} more faults are not shown",
-                self.faults.len() - Self::FAULTS_SHOWN
-            )?;
+            match self.faults.len() - Self::FAULTS_SHOWN {
+                1 => write!(f, "\n1 more fault is not shown")?,
+                more => write!(f, "\n{more} more faults are not shown")?,
+            }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::{
     Axis, Frame, KeptPlate, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm, Placement, Point,
-    Rect, Saw, Size, Street, Wafer, Weight, ceil_to, gcd,
+    Rect, Saw, Size, Street, Wafer, Weight, ceil_to, common_step,
 };
 use std::{collections::BTreeMap, str::FromStr};
 
@@ -182,8 +182,12 @@ impl Default for Rules {
 impl Rules {
     /// The finest part of the manufacturing grid that the mask's unit holds.
     pub fn grid(&self) -> Nm {
-        let step = self.mask.step();
-        self.snap.saturating_mul(step / gcd(self.snap.max(1), step))
+        common_step(self.snap, self.mask.step())
+    }
+
+    /// What columns, rows and the places of shots are multiples of.
+    pub fn cut_grid(&self) -> Nm {
+        common_step(self.snap, self.saw.resolution.unwrap_or(1))
     }
 
     /// From a cell's lower left corner to its die's: half a street, on the manufacturing grid.
@@ -197,7 +201,7 @@ impl Rules {
         let inset = self.inset();
         let [width, height] = Axis::BOTH.map(|axis| {
             let needed = inset.on(axis) + die.on(axis) + (self.street.on(axis) + 1) / 2;
-            ceil_to(needed.max(self.saw.min_index), self.snap)
+            ceil_to(needed.max(self.saw.min_index), self.cut_grid())
         });
         Size::new(width, height)
     }

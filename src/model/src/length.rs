@@ -18,6 +18,12 @@ pub fn gcd(a: i64, b: i64) -> i64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
+/// The least common multiple of two steps. One that is not above zero counts as 1.
+pub fn common_step(a: Nm, b: Nm) -> Nm {
+    let [a, b] = [a.max(1), b.max(1)];
+    a.saturating_mul(b / gcd(a, b))
+}
+
 /// Exact micrometres without a unit: `29940`, `1396.06`.
 pub fn in_um(length: Nm) -> String {
     decimal(length, MICROMETRE)
@@ -50,6 +56,16 @@ pub fn grouped(number: impl ToString) -> String {
     text
 }
 
+/// `1 die`, `2,000 dies`, `3 copies`.
+pub fn counted(number: impl ToString, noun: &str) -> String {
+    let number = grouped(number);
+    match noun.strip_suffix('y') {
+        _ if number == "1" => format!("1 {noun}"),
+        Some(stem) => format!("{number} {stem}ies"),
+        None => format!("{number} {noun}s"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -63,6 +79,15 @@ mod tests {
         assert_eq!(
             [grouped("29940.1234"), grouped(-100), grouped(1_000_000)],
             ["29,940.1234", "-100", "1,000,000"]
+        );
+    }
+
+    #[test]
+    fn only_one_is_singular() {
+        let phrases = [(0, "die"), (1, "die"), (1, "copy"), (1_001, "copy")];
+        assert_eq!(
+            phrases.map(|(number, noun)| counted(number, noun)),
+            ["0 dies", "1 die", "1 copy", "1,001 copies"]
         );
     }
 

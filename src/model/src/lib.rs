@@ -5,6 +5,7 @@
 
 pub mod check;
 mod chips;
+mod cuts;
 mod error;
 mod fixed;
 mod frame;
@@ -30,7 +31,9 @@ pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
 pub use job::{Die, Draft, FIELD, Job, Layout, MaxPlates, Method, Rules, Search, plain_sha256};
 pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
-pub use length::{MICROMETRE, MILLIMETRE, Nm, ceil_to, floor_to, gcd, grouped, in_mm, in_um};
+pub use length::{
+    MICROMETRE, MILLIMETRE, Nm, ceil_to, common_step, counted, floor_to, gcd, grouped, in_mm, in_um,
+};
 pub use mask::{FEMTOMETRES_IN_NM, MaskRules, Replacement, SHORT_NAME, is_legal_in_name, matches};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};

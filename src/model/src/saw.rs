@@ -16,6 +16,8 @@ pub struct Saw {
     pub slots_are_given: bool,
     /// The least distance between two cuts.
     pub min_index: Nm,
+    /// The finest step that it takes. Only one that the job gives binds the grid.
+    pub resolution: Option<Nm>,
 }
 
 impl Default for Saw {
@@ -28,6 +30,7 @@ impl Default for Saw {
             slots: 30,
             slots_are_given: false,
             min_index: 0,
+            resolution: None,
         }
     }
 }
@@ -36,6 +39,8 @@ impl Saw {
     pub const USUAL_BLADE: Nm = 30 * MICROMETRE;
     /// How much wider than the blade a kerf usually is.
     pub const BEYOND_BLADE: Nm = 10 * MICROMETRE;
+    /// Four decimals of a millimetre.
+    pub const USUAL_RESOLUTION: Nm = 100;
 
     /// The kerf that was given, or else a likely one that fits the street.
     pub fn kerf_in(&self, street: Nm) -> Nm {

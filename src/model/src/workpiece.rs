@@ -6,11 +6,10 @@ use crate::{Job, Layout, Packing, Plate, ShotMap};
 #[derive(Clone, Copy)]
 pub struct Workpiece<'a> {
     pub job: &'a Job,
+    pub packing: &'a Packing,
     pub plate: &'a Plate,
     /// The plate's number, from 1.
     pub number: usize,
-    /// The number of plates in the packing.
-    pub plates: usize,
     /// Is there for the wafer, and not for the plate by itself.
     pub wafer: Option<&'a ShotMap>,
 }
@@ -27,9 +26,9 @@ impl<'a> Workpiece<'a> {
     pub fn numbered(job: &'a Job, packing: &'a Packing, number: usize) -> Option<Self> {
         Some(Self {
             job,
+            packing,
             plate: packing.plates.get(number.checked_sub(1)?)?,
             number,
-            plates: packing.plates.len(),
             wafer: None,
         })
     }
@@ -38,6 +37,11 @@ impl<'a> Workpiece<'a> {
     pub fn stepped(self) -> Option<Self> {
         let wafer = Some(self.plate.shot_map.as_ref()?);
         Some(Self { wafer, ..self })
+    }
+
+    /// Where there is a wafer, it is the wafer that goes on the saw.
+    pub fn is_sawn(self) -> bool {
+        self.is_wafer() || self.plate.shot_map.is_none()
     }
 
     pub fn is_wafer(self) -> bool {

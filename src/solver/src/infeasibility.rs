@@ -48,8 +48,8 @@ fn too_large(job: &Job, item: &Item, terms: &Terms) -> Fault {
 fn too_exact(job: &Job, item: &Item) -> Fault {
     let die = &job.dies[item.die];
     let message = format!(
-        "proven impossible: the manufacturing grid and `saw.min_index` give `{}` of {} a cell of at \
-         least {}, which its `max_oversize` does not allow",
+        "proven impossible: the manufacturing grid, `saw.resolution` and `saw.min_index` give `{}` \
+         of {} a cell of at least {}, which its `max_oversize` does not allow",
         die.name,
         die.size,
         job.rules.cell_for(die.size)
@@ -90,7 +90,7 @@ fn too_few(job: &Job, quota: Haul, there: Haul, oversized: &[Item]) -> Error {
     let mut lack = if quota.dies > there.dies {
         let asked = grouped(quota.dies);
         let there = grouped(there.dies);
-        format!("at least {asked} dies are asked for, but there are only {there}")
+        format!("at least {asked} dies are asked for, but the job has only {there}")
     } else {
         format!(
             "a weight of {} is asked for, but the dies weigh only {}",

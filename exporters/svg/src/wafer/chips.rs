@@ -1,9 +1,7 @@
 //! The good chips.
 
-use crate::page::{View, label, text_width};
-use crate::palette;
-use crate::plate::size_in_mm;
-use dicegrid_model::{Chip, Die, Job, Plate, ShotMap, grouped, in_mm};
+use crate::page::{View, size_in_mm};
+use dicegrid_model::{Chip, Die, Job, ShotMap, grouped, in_mm};
 use svg::Node;
 use svg::node::element::{Group, Title};
 
@@ -15,28 +13,24 @@ const MOST_NAME_BYTES: u64 = 500_000;
 /// What a map says of its chips.
 #[derive(Clone, Copy)]
 pub struct Detail {
-    tells_each_chip: bool,
+    pub tells_each_chip: bool,
     tells_shots: bool,
-    numbers_dies: bool,
 }
 
 impl Detail {
-    pub fn of(job: &Job, plate: &Plate, map: &ShotMap) -> Self {
+    pub fn of(job: &Job, map: &ShotMap) -> Self {
         let bytes_of = |&(die, good): &(usize, u64)| good * job.dies[die].name.len() as u64;
         let name_bytes: u64 = map.good.iter().map(bytes_of).sum();
         Self {
             tells_each_chip: map.good_chips() <= MOST_DETAILED && name_bytes <= MOST_NAME_BYTES,
             tells_shots: job.rules.stepping,
-            numbers_dies: plate.dies.len() > 1,
         }
     }
 }
 
 /// The chips of one kind of die.
-pub fn good(view: View, kind: usize, die: &Die, chips: &[Chip], detail: Detail) -> Group {
-    let mut group = Group::new()
-        .set("class", "kind")
-        .set("fill", palette::fill(kind));
+pub fn good(view: View, die: &Die, chips: &[Chip], detail: Detail) -> Group {
+    let mut group = Group::new().set("class", "dicegrid-kind");
     let about = format!("{}: {}", die.name, size_in_mm(die.size));
     if !detail.tells_each_chip {
         let title = Title::new(format!("{about}, {} good", grouped(chips.len())));
@@ -45,7 +39,6 @@ pub fn good(view: View, kind: usize, die: &Die, chips: &[Chip], detail: Detail) 
                 .add(title),
         );
     }
-    let number = (kind + 1).to_string();
     for &Chip {
         shot,
         outline,
@@ -66,16 +59,6 @@ pub fn good(view: View, kind: usize, die: &Die, chips: &[Chip], detail: Detail) 
         };
         let title = Title::new(format!("{about}{shot}, centre ({x}, {y}) mm{spare}"));
         group.append(view.rectangle(outline).add(title));
-        let fitting = (view.length(size.width) / (text_width(&number) + 0.3))
-            .min(0.8 * view.length(size.height))
-            .min(9.0);
-        if detail.numbers_dies && fitting >= 5.0 {
-            group.append(
-                label(&number, view.centre(outline), fitting)
-                    .set("fill", palette::ink(kind))
-                    .set("opacity", 0.7),
-            );
-        }
     }
     group
 }

@@ -1,185 +1,220 @@
 //! The map of one wafer.
 
 mod chips;
-mod outline;
+mod numbers;
+pub mod outline;
 mod shots;
 
-use crate::legend::{Entry, legend};
-use crate::page::{TOP, View, document, label, line};
-use crate::palette::{CUT, FAINT, INK, KEEP_OUT, LOST, WASTE};
-use crate::plate::{kinds, size_in_mm, width_of_cuts};
+use crate::cuts::cuts;
+use crate::legend::{Entry, Key, Legend};
+use crate::page::{TOP, View, document, label, line, size_in_mm};
+use crate::palette::{CUT, FAINT, GUIDE, INK, KEEP_OUT, LOST, Palette, WASTE};
 use chips::Detail;
-use dicegrid_model::{Axis, Chip, Die, Job, Plate, Point, Rect, ShotMap, grouped, in_mm};
-use outline::outline;
+use dicegrid_model::{
+    Chip, Die, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped, in_mm,
+};
+use numbers::Numbers;
+use outline::{outline, square_around};
 use std::collections::BTreeMap;
 use svg::Node;
-use svg::node::element::{ClipPath, Group, Path, Title};
+use svg::node::element::{ClipPath, Group, Title};
 
 /// `check` expects this in stored maps too, so its wording is fixed.
 pub fn heading(map: &ShotMap, number: usize) -> String {
-    let chips = grouped(map.good_chips());
+    let chips = counted(map.good_chips(), "good chip");
     let diameter = in_mm(map.wafer.diameter);
-    format!("Wafer {number}: {chips} good chips on {diameter} mm")
+    format!("Wafer {number}: {chips} on {diameter} mm")
 }
 
-/// `number` counts from 1.
-pub fn wafer_map(job: &Job, plate: &Plate, map: &ShotMap, number: usize) -> String {
-    let wafer = &map.wafer;
-    let radius = map.wafer.diameter / 2;
-    let view = View::new(
-        Rect::between(Point::new(-radius, -radius), Point::new(radius, radius)),
-        800.0,
-    );
-    let rim = outline(view, wafer, 0);
-    let (right, bottom) = view.end();
+pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
+    let Workpiece { job, plate, .. } = workpiece;
+    let stepping = job.rules.stepping;
+    let view = View::new(extent(job, plate, map), 900.0);
+    let palette = Palette::of(plate);
+    let detail = Detail::of(job, map);
+    let numbers_dies = detail.tells_each_chip && palette.0.len() > 1;
+    let mut numbers = Numbers::new(view, plate, map, numbers_dies);
+    if stepping {
+        numbers = numbers.with_room_for_shots();
+    }
 
-    let mut face = Group::new()
-        .set("clip-path", "url(#wafer)")
-        .add(line(rim.clone(), "none", 0.0).set("fill", WASTE));
+    let mut parts: Vec<Box<dyn Node>> = vec![
+        ground(view, job, plate, map).into(),
+        good_chips(view, workpiece, map, &palette, detail).into(),
+        obstacles(view, job, &map.wafer).into(),
+        cuts(view, workpiece).into(),
+        edges(view, &map.wafer).into(),
+    ];
+    let mut keys = vec![
+        (Key::Area(WASTE), "waste"),
+        (Key::Line(CUT), "saw cut"),
+        (Key::Dashes(GUIDE), "edge exclusion"),
+    ];
+    keys.extend((!map.wafer.keep_out.is_empty()).then_some((Key::Area(KEEP_OUT), "kept out")));
+    keys.extend((!job.rules.marks.is_empty()).then_some((Key::Area(INK), "mark")));
+    if numbers.numbered_dies() > 0 {
+        parts.push(numbers.of_dies(&palette).into());
+        keys.push((Key::DieNumber, "the die's number, as above"));
+    }
+    if stepping {
+        keys.insert(1, (Key::Area(LOST), "lost die"));
+        if let Some(borders) = shots::borders(view, plate, map) {
+            parts.push(borders.into());
+            keys.push((Key::Line(INK), "a shot's border"));
+        }
+        parts.push(numbers.of_shots().into());
+        let meaning = match numbers.are_in_shots() {
+            true => "the shot's number",
+            false => "the number of a row's first shot",
+        };
+        keys.push((Key::ShotNumber, meaning));
+    }
+
+    let legend = Legend {
+        entries: entries(job, map),
+        palette: &palette,
+        has_numbers: true,
+        keys,
+    };
+    let (right, bottom) = view.end();
+    let (legend, end) = legend.draw(right + 40.0, bottom - TOP);
+    parts.push(legend.into());
+    parts.push(foot(view, &map.wafer).into());
+    parts.push(view.scale_bar(bottom + 20.0).into());
+    let lines = [about_grid(job, plate, map), about_orders(job, plate, map)];
+    let end = (end.0, end.1.max(bottom + 24.0));
+    document(&heading(map, workpiece.number), lines, parts, end)
+}
+
+/// The wafer, and the shots that hang over its rim.
+fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
+    let outline = plate.outline();
+    let shots = map.shots.iter().filter(|_| job.rules.stepping);
+    let shots = shots.map(|shot| outline.moved(shot.corner));
+    shots.fold(square_around(&map.wafer), Rect::around)
+}
+
+/// The silicon, and the dies that are lost.
+fn ground(view: View, job: &Job, plate: &Plate, map: &ShotMap) -> Group {
+    let rim = || line(outline(view, &map.wafer, 0), "none", 0.0);
+    let mut ground = Group::new().add(rim().set("fill", WASTE));
     if job.rules.stepping {
         let lost = view.rectangles(shots::lost(plate, map));
-        face.append(lost.set("fill", LOST).add(Title::new("lost")));
-    }
-    let mut chips: BTreeMap<usize, Vec<Chip>> = kinds(plate)
-        .into_keys()
-        .map(|die| (die, Vec::new()))
-        .collect();
-    map.chips(plate)
-        .for_each(|chip| chips.entry(chip.placement.die).or_default().push(chip));
-    let detail = Detail::of(job, plate, map);
-    for (kind, (&die, chips)) in chips.iter().enumerate() {
-        face.append(chips::good(view, kind, &job.dies[die], chips, detail));
-    }
-    for &zone in &wafer.keep_out {
-        let zone = view.rectangle(zone).set("fill", KEEP_OUT);
-        face.append(zone.add(Title::new("kept out")));
-    }
-    for mark in &job.rules.marks {
-        let title = Title::new(format!(
-            "mark {}",
-            mark.layout.cell.as_deref().unwrap_or_default()
-        ));
-        face.append(
-            view.rectangle(mark.outline())
-                .set("fill", INK)
-                .set("stroke", INK)
-                .set("stroke-width", 2)
-                .add(title),
+        let lost = lost.set("fill", LOST).add(Title::new("lost"));
+        ground.append(
+            Group::new()
+                .set("clip-path", clip_path(view, &map.wafer))
+                .add(lost),
         );
     }
-    let (grid, numbers) = match job.rules.stepping {
-        true => shots::borders_and_numbers(view, plate, map),
-        false => (Group::new().add(cuts(view, job, plate, map)), Group::new()),
-    };
-    let ring = line(outline(view, wafer, wafer.edge), CUT, 1.0).set("stroke-dasharray", "6 4");
-    let edges = Group::new()
-        .add(
-            ClipPath::new()
-                .set("id", "wafer")
-                .add(line(rim.clone(), "none", 0.0)),
-        )
-        .add(ring)
-        .add(line(rim, INK, 1.8));
-    let foot = match (wafer.flat, wafer.notch) {
-        (0, 0) => String::new(),
-        (0, _) => "notch".into(),
-        (flat, _) => format!("flat, {} mm", in_mm(flat)),
-    };
-    let foot = label(
-        foot,
-        (
-            view.at(Point::default()).0,
-            view.at(Point::new(0, wafer.bottom())).1 + 16.0,
-        ),
-        12.0,
+    ground.add(
+        ClipPath::new()
+            .set("id", clip_id(view, &map.wafer))
+            .add(rim()),
     )
-    .set("fill", FAINT);
+}
 
-    let entry = |(&die, chips): (&usize, &Vec<Chip>)| {
-        let order = job.dies[die]
-            .order
-            .map(|order| format!(", {} ordered", grouped(order)))
-            .unwrap_or_default();
+/// Maps in one notebook share their ids, so the id follows from the shape.
+fn clip_id(view: View, wafer: &Wafer) -> String {
+    let rim = outline(view, wafer, 0);
+    let mix = |sum: u32, byte| sum.wrapping_mul(31).wrapping_add(u32::from(byte));
+    format!("rim-{:x}", rim.bytes().fold(0, mix))
+}
+
+fn clip_path(view: View, wafer: &Wafer) -> String {
+    format!("url(#{})", clip_id(view, wafer))
+}
+
+fn good_chips(
+    view: View,
+    workpiece: Workpiece,
+    map: &ShotMap,
+    palette: &Palette,
+    detail: Detail,
+) -> Group {
+    let mut by_die: BTreeMap<usize, Vec<Chip>> = BTreeMap::new();
+    for chip in map.chips(workpiece.plate) {
+        by_die.entry(chip.placement.die).or_default().push(chip);
+    }
+    let mut group = Group::new();
+    for (die, chips) in by_die {
+        let kind = chips::good(view, &workpiece.job.dies[die], &chips, detail);
+        group.append(kind.set("fill", palette.fill(die)));
+    }
+    group
+}
+
+/// The areas that are kept out, and the marks.
+fn obstacles(view: View, job: &Job, wafer: &Wafer) -> Group {
+    let mut group = Group::new().set("clip-path", clip_path(view, wafer));
+    for &zone in &wafer.keep_out {
+        let zone = view.rectangle(zone).set("fill", KEEP_OUT);
+        group.append(zone.add(Title::new("kept out")));
+    }
+    for mark in &job.rules.marks {
+        let cell = mark.layout.cell.as_deref().unwrap_or_default();
+        let shape = view.rectangle(mark.outline());
+        let shape = shape.set("stroke", INK).set("stroke-width", 2);
+        group.append(shape.add(Title::new(format!("mark {cell}"))));
+    }
+    group
+}
+
+fn edges(view: View, wafer: &Wafer) -> Group {
+    let ring = line(outline(view, wafer, wafer.edge), GUIDE, 1.2);
+    Group::new()
+        .add(ring.set("stroke-dasharray", "6 4"))
+        .add(line(outline(view, wafer, 0), INK, 1.8))
+}
+
+/// Names the flat or the notch, below the drawing.
+fn foot(view: View, wafer: &Wafer) -> Group {
+    let name = match (wafer.flat, wafer.notch) {
+        (0, 0) => return Group::new(),
+        (0, _) => "▲ notch".into(),
+        (flat, _) => format!("▲ flat, {} mm", in_mm(flat)),
+    };
+    let at = (view.at(Point::default()).0, view.end().1 + 14.0);
+    Group::new().add(label(name, at, 12.0).set("fill", FAINT))
+}
+
+fn entries<'a>(job: &'a Job, map: &ShotMap) -> Vec<Entry<'a>> {
+    let entry = |&(die, good): &(usize, u64)| {
+        let ordered = |order| format!(", {} ordered", grouped(order));
+        let ordered = job.dies[die].order.map(ordered).unwrap_or_default();
         Entry {
+            die,
             name: &job.dies[die].name,
-            detail: format!("{} good{order}", grouped(chips.len())),
+            detail: format!("{} good{ordered}", grouped(good)),
         }
     };
-    let mut keys = match job.rules.stepping {
-        true => vec![(LOST, "lost"), (CUT, "edge exclusion (dashed)")],
-        false => vec![(WASTE, "waste"), (CUT, "saw cut; edge exclusion (dashed)")],
-    };
-    keys.extend((!wafer.keep_out.is_empty()).then_some((KEEP_OUT, "kept out")));
-    keys.extend((!job.rules.marks.is_empty()).then_some((INK, "mark")));
-    let (legend, end) = legend(
-        &chips.iter().map(entry).collect::<Vec<_>>(),
-        &keys,
-        right + 40.0,
-        bottom - TOP,
-    );
-
-    let heading = heading(map, number);
-    let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());
-    let is_here = |(index, die): (usize, &Die)| die.order.is_none() || chips.contains_key(&index);
-    let scope = if job.dies.iter().enumerate().all(is_here) {
-        "all orders"
-    } else {
-        "the orders of these dies alone"
-    };
-    let needed = if has_orders {
-        format!(
-            " Wafers needed for {scope}: {}.",
-            grouped(map.wafers_needed)
-        )
-    } else {
-        String::new()
-    };
-    let lines = [
-        about_grid(job, plate, map),
-        format!("Edge exclusion {} mm.{needed}", in_mm(wafer.edge)),
-    ];
-    let parts: Vec<Box<dyn Node>> = vec![
-        face.add(grid).into(),
-        edges.into(),
-        numbers.into(),
-        foot.into(),
-        legend.into(),
-        view.scale_bar(bottom + 20.0).into(),
-    ];
-    document(&heading, lines, parts, (end.0, end.1.max(bottom + 24.0)))
+    map.good.iter().map(entry).collect()
 }
 
 fn about_grid(job: &Job, plate: &Plate, map: &ShotMap) -> String {
     let size = size_in_mm(plate.outline().size());
     if !job.rules.stepping {
-        let columns = plate.columns.len();
-        let rows = plate.rows.len();
-        return format!("One grid of {size} with {columns} × {rows} cells");
+        let columns = counted(plate.columns.len(), "column");
+        let rows = counted(plate.rows.len(), "row");
+        return format!("One grid of {size} with {columns} and {rows}");
     }
-    let shots = grouped(map.shots.len());
+    let shots = counted(map.shots.len(), "shot");
     let complete = grouped(map.shots.iter().filter(|shot| shot.complete).count());
-    let pitch = map
-        .wafer
-        .pitch
-        .map(|pitch| format!(" at a pitch of {}", size_in_mm(pitch)));
-    let pitch = pitch.unwrap_or_default();
-    format!(
-        "{shots} shots of {size}{pitch}, {complete} of them complete, numbered from the top left"
-    )
+    let at_pitch = |pitch| format!(" at a pitch of {}", size_in_mm(pitch));
+    let pitch = map.wafer.pitch.map(at_pitch).unwrap_or_default();
+    format!("{shots} of {size}{pitch}, {complete} complete, numbered row by row from the top left")
 }
 
-/// The cuts of one grid, from rim to rim.
-fn cuts(view: View, job: &Job, plate: &Plate, map: &ShotMap) -> Path {
-    let radius = map.wafer.diameter / 2;
-    let length = view.length(map.wafer.diameter);
-    let upright = map.borders_of_shots(plate, Axis::X).map(|x| {
-        let (x, y) = view.at(Point::new(x, radius));
-        format!("M{x} {y}v{length}")
-    });
-    let level = map.borders_of_shots(plate, Axis::Y).map(|y| {
-        let (x, y) = view.at(Point::new(-radius, y));
-        format!("M{x} {y}h{length}")
-    });
-    let width = width_of_cuts(view, plate, job.rules.kerf());
-    line(upright.chain(level).collect(), CUT, width)
+fn about_orders(job: &Job, plate: &Plate, map: &ShotMap) -> String {
+    let edge = format!("Edge exclusion {} mm.", in_mm(map.wafer.edge));
+    if !map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
+        return edge;
+    }
+    let is_here = |(die, copies): (&Die, u64)| die.order.is_none() || copies > 0;
+    let scope = match job.dies.iter().zip(plate.copies(job)).all(is_here) {
+        true => "all orders",
+        false => "the orders of these dies alone",
+    };
+    let needed = grouped(map.wafers_needed);
+    format!("{edge} Wafers needed for {scope}: {needed}.")
 }

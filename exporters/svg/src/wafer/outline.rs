@@ -1,7 +1,12 @@
 //! The wafer's shape.
 
 use crate::page::{View, short};
-use dicegrid_model::{Nm, Point, Wafer};
+use dicegrid_model::{Nm, Point, Rect, Wafer};
+
+pub fn square_around(wafer: &Wafer) -> Rect {
+    let radius = wafer.diameter / 2;
+    Rect::of_sides([-radius, -radius, radius, radius])
+}
 
 /// The rim, or the line that runs `inset` inside it.
 pub fn outline(view: View, wafer: &Wafer, inset: Nm) -> String {

@@ -24,7 +24,7 @@ const JOB_HELP: &str = "A job file (YAML), a die table (CSV, Markdown, xlsx, xls
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Find the best grid, and write its mask, map and cut program
+    /// Find the best grid, and write its mask, maps, cut program and report
     #[command(allow_negative_numbers = true, args_override_self = true)]
     Pack {
         #[arg(help = JOB_HELP)]
@@ -75,6 +75,12 @@ pub enum Command {
     Serve(ServeFlags),
     /// Pack boxes of up to six dimensions into a grid of least volume, and print it as JSON
     Boxes(BoxFlags),
+    /// Add a menu entry to KLayout, which packs the open layout's cells with this command
+    InstallKlayout {
+        /// KLayout's own folder [default: .klayout in the home folder]
+        #[arg(long, value_name = "DIR", env = "KLAYOUT_HOME")]
+        home: Option<PathBuf>,
+    },
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Print the JSON schema of a job file

@@ -34,7 +34,7 @@ impl FlagSet for WholeJob {
                 about: None,
             },
             path: String::new(),
-            help: "Set any key of a job file, such as saw.kerf=50um. May be repeated".into(),
+            help: "Set any key of a job file, such as saw.slots=20. May be repeated".into(),
             rivals: Vec::new(),
         });
         flags

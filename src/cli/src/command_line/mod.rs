@@ -4,6 +4,7 @@ mod args;
 mod boxes;
 mod inspection;
 mod job_flags;
+mod klayout;
 mod place_flags;
 mod serve_flags;
 mod signals;
@@ -12,30 +13,31 @@ mod terminal;
 
 use args::{Args, Command, OutputFlags, ReportFlags};
 use clap::{CommandFactory, Parser};
-use dicegrid_daemon::{Client, Isolated};
-use dicegrid_engine::{Engine, Formats, Local, Outcome, RESULT, Workspace};
-use dicegrid_host::{Libraries, Registry};
-use dicegrid_model::{Error, ErrorKind, Result, listed};
+use dicegrid_daemon::{Client, Isolated, local_engine};
+use dicegrid_engine::{Formats, Outcome, RESULT, Workspace};
+use dicegrid_input::JobSource;
+use dicegrid_model::{Error, ErrorKind, Result, counted, listed};
 use job_flags::JobFlags;
 use place_flags::EngineFlags;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::{fs::File, process::ExitCode};
+use std::{ffi::OsString, fs::File};
 use terminal::Terminal;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
-pub fn main() -> ExitCode {
-    let Err(error) = run(Args::parse().command) else {
-        return ExitCode::SUCCESS;
+/// The first argument is the command's name. Gives the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Err(error) = run(Args::parse_from(arguments).command) else {
+        return 0;
     };
     for line in error.to_string().lines() {
         let _ = writeln!(io::stderr(), "error: {line}");
     }
-    ExitCode::from(match error.kind() {
+    match error.kind() {
         ErrorKind::Impossible | ErrorKind::NotFound | ErrorKind::Check => 1,
         ErrorKind::Cancelled => 130,
         _ => 2,
-    })
+    }
 }
 
 fn run(command: Command) -> Result<()> {
@@ -82,6 +84,11 @@ fn run(command: Command) -> Result<()> {
             let json = json?;
             print(|out| writeln!(out, "{json:#}"))
         }
+        Command::InstallKlayout { home } => {
+            let package = klayout::install(home)?;
+            let next = "Restart KLayout, and choose Tools > Pack Cells with dicegrid";
+            print(|out| writeln!(out, "The package is in {}. {next}.", package.display()))
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Args::command(), "dicegrid", &mut script);
@@ -102,7 +109,7 @@ fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags
         formats,
         Terminal::for_search,
         |workspace, terminal| {
-            let outcome = workspace.pack(job, &settings, out);
+            let outcome = workspace.pack(JobSource::Path(job), &settings, out);
             // A signal takes nothing away from a packing that is proven all the same.
             if !matches!(&outcome, Ok(outcome) if outcome.packing.is_optimal()) {
                 terminal.report_signal();
@@ -117,7 +124,7 @@ fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFl
     let settings = flags.settings()?;
     let formats = report.formats.clone();
     let found = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
-        workspace.inspect(job, &settings, report.out.as_deref())
+        workspace.inspect(JobSource::Path(job), &settings, report.out.as_deref())
     })?;
     print(|out| match report.json {
         true => writeln!(out, "{}", serde_json::to_string_pretty(&found)?),
@@ -159,9 +166,9 @@ fn check(mut folder: PathBuf, engine: &EngineFlags) -> Result<()> {
     let outcome = in_workspace(engine, None, Terminal::for_files, |workspace, _| {
         workspace.check(&folder)
     })?;
-    let dies = outcome.packing.placements().count();
-    let files = outcome.file_names().count();
-    print(|out| writeln!(out, "{dies} dies and {files} files agree"))
+    let dies = counted(outcome.packing.placements().count(), "die");
+    let files = counted(outcome.file_names().count(), "file");
+    print(|out| writeln!(out, "{dies} and {files} agree"))
 }
 
 fn start_log() -> Result<()> {
@@ -202,15 +209,6 @@ fn in_workspace<T>(
         monitor: &terminal,
     };
     work(&workspace, &terminal)
-}
-
-/// A library's code runs only in a worker, so that this process can tell of its crash.
-fn local_engine(libraries: Libraries) -> Result<Box<dyn Engine>> {
-    if libraries.is_empty() {
-        let registry = Registry::linked();
-        return Ok(Box::new(Local { registry }));
-    }
-    Ok(Box::new(Isolated::start(libraries)?))
 }
 
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {

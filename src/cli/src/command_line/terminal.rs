@@ -1,7 +1,8 @@
 //! The progress line, warnings and signals.
 
-use super::{signals, summary};
+use super::signals;
 use dicegrid_model::{Monitor, Progress, escaped};
+use dicegrid_summary::standing;
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -102,7 +103,7 @@ impl Monitor for Terminal {
             Progress::Solving { goals } => {
                 let goals: Vec<_> = goals
                     .iter()
-                    .map(|goal| format!("{} {}", goal.name, summary::standing(goal)))
+                    .map(|goal| format!("{} {}", goal.name, standing(goal)))
                     .collect();
                 (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
             }

@@ -178,6 +178,26 @@ fn a_tampered_cut_program_or_pick_list() {
 }
 
 #[test]
+fn a_sheet_that_would_mislead_the_saw() {
+    let desk = packed();
+    let page = desk.text("out/report.html");
+    for (key, digit, cause) in [
+        ("street", "1", "CH1: there is no street where A should be"),
+        ("first", "1", "its two places for the first cut differ"),
+        ("cuts", "1", "there should be"),
+        ("index", "1", "cut 2 leaves the street"),
+        ("repeat", "1", "leaves the street"),
+        ("index", "x", "cannot be read"),
+    ] {
+        let start = format!("data-saw=\"{key}\">");
+        let edited = page.replacen(&start, &format!("{start}{digit}"), 1);
+        assert_caught(&desk, "report.html", edited, cause);
+    }
+    let cut_off = &page.as_bytes()[..page.len() - 9];
+    assert_caught(&desk, "report.html", cut_off, "no whole report");
+}
+
+#[test]
 fn a_missing_or_a_stray_file() {
     let desk = packed();
     std::fs::rename(desk.path("out/plate-1.svg"), desk.path("out/plate-2.svg")).unwrap();

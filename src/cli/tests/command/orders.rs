@@ -99,7 +99,7 @@ fn a_tampered_grid_is_caught() {
     let cases = [
         ("/goals/0/value", json!(9.0), "does not follow"),
         ("/goals/1/value", json!(9.0), "`load` is given as 9"),
-        ("/job/saw/slots", json!(1), "more than 1 slots"),
+        ("/job/saw/slots", json!(1), "more than 1 slot"),
         ("/job/marks/0/at_nm", json!(on_a_die), "of a mark"),
         ("/plates/0/wafer/shots/0/x_nm", json!(0), "is not good"),
     ];

@@ -20,7 +20,7 @@ fn the_example_goes_through_with_all_its_keys() {
         &printed,
         &[
             "6,240 × 4,840 µm with its frame, a grid of 6,040 × 3,840 µm",
-            "30,201,600 µm², proven optimal",
+            "30.202 mm², proven optimal",
             "4 of the dies, by `map`; goals and bounds are among",
             "pll of 2,200 × 1,100 µm gives a chip of up to 2,240 × 1,880 µm",
             "80 µm between columns and 120 µm between rows",

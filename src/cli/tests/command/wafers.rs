@@ -142,6 +142,54 @@ fn a_table_too_long_for_the_saw_gets_a_warning() {
 }
 
 #[test]
+fn with_a_resolution_every_cut_falls_on_a_step() {
+    let desk = Desk::new();
+    let list = "name,w,h,count\na,605,2100.5,2\nb,605.005,1733.333,3\nc,3001.25,905,1\n";
+    desk.write("list.csv", list);
+    for flags in [
+        "",
+        "--objective aspect --param max_ratio=1.07 --margin 100x102x102x100um",
+        "--offset centred",
+        "--method gridpack",
+        "--fewest-wafers --time-limit 0.1",
+        "--no-stepping --time-limit 0.1",
+    ] {
+        desk.run(&format!(
+            "pack list.csv --wafer 2in --resolution 2um --out out {flags}"
+        ));
+        desk.run("check out");
+        let program: Value = serde_yaml::from_str(&desk.text("out/wafer-1.yaml")).unwrap();
+        let mut cuts = (0..2).flat_map(|channel| saw(&program["channels"][channel]));
+        assert!(cuts.all(|cut| cut % 2_000 == 0), "{flags}");
+        assert!(!desk.text("out/report.html").contains("Steps are rounded"));
+    }
+    for (flags, cause) in [
+        ("--pitch 9.001x9mm", "--pitch: the pitch is no multiple"),
+        ("--offset 1.001x1mm", "--offset: the offset is no multiple"),
+        ("--margin 100.5um", "--margin: the sum of opposite margins"),
+        ("--resolution 0", "--resolution: the saw's resolution"),
+        ("--resolution 0.001", "which is unlikely"),
+    ] {
+        let line = format!("pack list.csv --wafer 2in --resolution 2um {flags}");
+        desk.fails(&line, 2, &[cause]);
+    }
+}
+
+#[test]
+fn the_saw_and_the_flat_have_flags() {
+    let desk = Desk::new();
+    desk.run("pack @/dies.csv --wafer 6in --flat 47.5mm --blade 35 --kerf 50um --out out");
+    let program: Value = serde_yaml::from_str(&desk.text("out/wafer-1.yaml")).unwrap();
+    let saw = &program["saw"];
+    let flat = &program["workpiece"]["flat_mm"];
+    assert_eq!(
+        [flat, &saw["blade_mm"], &saw["kerf_mm"]],
+        [47.5, 0.035, 0.05]
+    );
+    desk.fails("pack @/dies.csv --kerf 90um", 2, &["--kerf: a kerf of 90"]);
+}
+
+#[test]
 fn shots_under_a_mark_are_dropped() {
     let desk = Desk::new();
     desk.write(

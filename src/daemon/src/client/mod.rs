@@ -6,7 +6,8 @@ mod refusal;
 use crate::wire::{self, objective::Objective};
 use crate::{CHUNK, Credentials};
 use dicegrid_engine::{
-    self as engine, Engine, Inquiry, Inspection, Outcome, RESULT, SourceFile, Sources, Task,
+    self as engine, Engine, Formats, Inquiry, Inspection, Outcome, RESULT, SourceFile, Sources,
+    Task,
 };
 use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
@@ -36,25 +37,21 @@ pub struct Client {
 }
 
 impl Engine for Client {
-    fn run(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
-        let output = wire::output::to_wire(&request.formats, request.date);
-        let folder = &request.folder;
-        match request.task {
-            Task::Pack(draft) => self.pack(draft, &request.sources, output, folder, monitor),
-            Task::Export(saved) => {
-                let mut files = request.sources;
-                if !request.formats.need_layouts() {
-                    files.0.clear();
-                }
-                // The result goes as a file too, with the layouts under the labels that they have
-                // now.
-                let aside =
-                    tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
-                engine::save(&saved, aside.path())?;
-                files.0.insert(RESULT.into(), file_in(aside.path(), RESULT));
-                self.export(&files, output, folder, monitor)
+    /// A format that has become usual since the server was built must not fail a run.
+    fn run(&self, mut request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
+        loop {
+            let error = match self.run_as_it_is(request.clone(), monitor) {
+                Err(error) => error,
+                outcome => return outcome,
+            };
+            let name = wire::output::refused(&request.formats, &error).ok_or(error)?;
+            let cause = format!("the server does not know the format `{name}`");
+            let remedy = "upgrade it, or do without --server";
+            if !Formats::usual().names().contains(name) {
+                return Err(Error::input(&self.url, format!("{cause}; {remedy}")));
             }
-            Task::Check => self.check(folder, monitor),
+            monitor.warn(format!("{cause}, so that is not written; {remedy}"));
+            request.formats = request.formats.without(name);
         }
     }
 
@@ -65,7 +62,7 @@ impl Engine for Client {
         let unsent = files.take_unreadable();
         let task = v1::Task {
             job: Some(wire::job::to_wire(inquiry.draft)),
-            output: Some(wire::output::to_wire(&inquiry.formats, 0)),
+            output: Some(wire::output::to_wire(&inquiry.formats.only_masks(), 0)),
         };
         let (steps, requests) = mpsc::channel(2);
         let send = async {
@@ -113,6 +110,28 @@ impl Client {
         let list = answer.map_err(|status| self.error(&status))?.into_inner();
         let objectives = list.objectives.into_iter();
         Ok(objectives.map(wire::objective::from_wire).collect())
+    }
+
+    fn run_as_it_is(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
+        let output = wire::output::to_wire(&request.formats, request.date);
+        let folder = &request.folder;
+        match request.task {
+            Task::Pack(draft) => self.pack(draft, &request.sources, output, folder, monitor),
+            Task::Export(saved) => {
+                let mut files = request.sources;
+                if !request.formats.need_layouts() {
+                    files.0.clear();
+                }
+                // The result goes as a file too, with the layouts under the labels that they have
+                // now.
+                let aside =
+                    tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
+                engine::save(&saved, aside.path())?;
+                files.0.insert(RESULT.into(), file_in(aside.path(), RESULT));
+                self.export(&files, output, folder, monitor)
+            }
+            Task::Check => self.check(folder, monitor),
+        }
     }
 
     fn pack(

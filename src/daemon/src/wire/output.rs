@@ -21,11 +21,23 @@ pub fn to_wire(formats: &Formats, date: i64) -> v1::Output {
 pub fn formats_from_wire(output: &v1::Output) -> Result<Formats> {
     let wrong = |cause: String| Error::input("output.formats", cause);
     let name = |&code: &i32| match v1::Format::try_from(code) {
-        Ok(v1::Format::Unspecified) | Err(_) => Err(wrong(format!("there is no format {code}"))),
+        Ok(v1::Format::Unspecified) | Err(_) => Err(wrong(no_such(code))),
         Ok(format) => Ok(format.as_str_name()[PREFIX.len()..].to_lowercase()),
     };
     let names: Vec<String> = output.formats.iter().map(name).collect::<Result<_>>()?;
     names.try_into().map_err(wrong)
+}
+
+/// The format that a server has refused as unknown, if that is what the error says.
+pub fn refused<'a>(formats: &'a Formats, error: &Error) -> Option<&'a String> {
+    let mut codes = formats.names().iter().zip(to_wire(formats, 0).formats);
+    let is_refused = |code| error.to_string().ends_with(&no_such(code));
+    codes.find_map(|(name, code)| is_refused(code).then_some(name))
+}
+
+/// Clients know an older server by these words.
+fn no_such(code: i32) -> String {
+    format!("there is no format {code}")
 }
 
 #[cfg(test)]

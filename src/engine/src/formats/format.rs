@@ -15,6 +15,16 @@ pub trait Format: Sync {
     /// What may follow `plate-N.`, or `wafer-N.`, in the names of its files.
     fn extensions(&self, is_wafer: bool) -> &'static [&'static str];
 
+    /// Is there if it has one file about the whole run. It is then given only the first plate.
+    fn sole_file(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether it has files only for wafers.
+    fn needs_wafer(&self) -> bool {
+        self.extensions(false).is_empty() && self.sole_file().is_none()
+    }
+
     /// Whether it is written without being asked for.
     fn is_usual(&self) -> bool {
         true

@@ -2,6 +2,7 @@
 
 mod csv;
 mod format;
+mod html;
 mod lyrdb;
 mod mask;
 mod svg;
@@ -25,6 +26,7 @@ const FORMATS: &[&dyn Format] = &[
     &yaml::CutProgram,
     &csv::PickList,
     &lyrdb::Markers,
+    &html::Report,
 ];
 
 /// The formats that are written beside `result.json`. The default is none.
@@ -84,11 +86,20 @@ impl Formats {
     /// Those that may write a file for this job.
     pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
         let has_file = |format: &dyn Format| {
-            let has_workpiece = job.rules.wafer.is_some() || !format.extensions(false).is_empty();
-            let is_about_layouts = format.needs_layouts() && format.mask().is_none();
+            let has_workpiece = job.rules.wafer.is_some() || !format.needs_wafer();
+            let is_about_layouts =
+                format.needs_layouts() && format.mask().is_none() && format.sole_file().is_none();
             has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
         };
         Self::those(|format| self.has(format) && has_file(format))
+    }
+
+    pub fn without(&self, name: &str) -> Self {
+        Self::those(|format| self.has(format) && format.name() != name)
+    }
+
+    pub fn only_masks(&self) -> Self {
+        Self::those(|format| self.has(format) && format.mask().is_some())
     }
 
     pub fn names(&self) -> &[String] {
@@ -153,6 +164,15 @@ impl<'a> FileName<'a> {
     /// Gives nothing for a name that no format writes.
     pub fn parse(name: &'a str) -> Option<Self> {
         let (stem, extension) = name.split_once('.')?;
+        let has_it = |format: &&dyn Format| format.sole_file() == Some(name);
+        if let Some(format) = FORMATS.iter().copied().find(has_it) {
+            return Some(Self {
+                is_wafer: false,
+                number: 1,
+                extension,
+                format,
+            });
+        }
         let (workpiece, number) = stem.split_once('-')?;
         let is_wafer = match workpiece {
             "plate" => false,

@@ -18,17 +18,13 @@ impl Format for CutProgram {
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
-        let Workpiece {
-            job, plate, wafer, ..
-        } = workpiece;
         let name = file_name(workpiece, "yaml");
-        let program = Program::new(job, plate, wafer);
-        // Where there is a wafer, it is the wafer that goes on the saw.
-        if workpiece.is_wafer() || plate.shot_map.is_none() {
+        let program = Program::new(workpiece);
+        if workpiece.is_sawn() {
             for (channel, slots) in program.overlong_tables() {
                 writer.monitor.warn(format!(
                     "{name}: the index table of {channel} needs {slots} slots, but the saw has {}",
-                    job.rules.saw.slots
+                    workpiece.job.rules.saw.slots
                 ));
             }
         }
@@ -39,10 +35,7 @@ impl Format for CutProgram {
     }
 
     fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
-        let Workpiece {
-            job, plate, wafer, ..
-        } = workpiece;
         let program = Program::from_yaml(&fs::read_to_string(file.path)?)?;
-        Ok(dicegrid_cut_program::verify(&program, job, plate, wafer))
+        Ok(dicegrid_cut_program::verify(&program, workpiece))
     }
 }

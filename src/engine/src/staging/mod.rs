@@ -66,6 +66,11 @@ impl Staging {
         })
     }
 
+    /// Where the files end up.
+    pub fn out(&self) -> &Path {
+        &self.out
+    }
+
     /// Where the run writes its files.
     pub fn path(&self) -> &Path {
         &self.path

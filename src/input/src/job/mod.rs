@@ -3,6 +3,9 @@
 
 mod dies;
 mod overrides;
+mod source;
+
+pub use source::JobSource;
 
 use crate::keys::{self, LIST_OPTIONS, RULES, TABLE_OPTIONS};
 use crate::paths::has_extension;
@@ -14,9 +17,18 @@ use std::path::Path;
 
 type Dies = Vec<Die<Option<Size>>>;
 
-pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<Draft> {
-    let is_job_file = has_extension(path, &["yaml", "yml", "json"]) && !path.is_dir();
-    let file = is_job_file.then(|| parse(path, reading)).transpose()?;
+pub fn read(source: JobSource, settings: &[Setting], reading: &mut Reading) -> Result<Draft> {
+    let path = source.name();
+    let file = match source {
+        JobSource::Tree(job) => {
+            let (root, subscripts) = yaml::job_from_json(job, &reading.places.whole);
+            reading.places.subscripts = subscripts;
+            Some(root)
+        }
+        JobSource::Path(path) if is_job_file(path) => Some(parse(path, reading)?),
+        JobSource::Path(_) => None,
+    };
+    let is_list = file.is_none();
     let folder = path.parent().unwrap_or(Path::new(""));
     let mut context = Context {
         reading,
@@ -27,20 +39,24 @@ pub fn read(path: &Path, settings: &[Setting], reading: &mut Reading) -> Result<
     let rules = RULES.read(&root, Some(""), &mut context);
     context.reading.table_options = TABLE_OPTIONS.read(&root, Some(""), &mut context);
 
-    if is_job_file {
-        dies::read(&root, &mut context);
-    } else {
+    if is_list {
         if let Some(setting) = root.get("dies") {
             let message = "`dies` counts only for a job file, so this is left out";
             context.reading.warn(context.place(setting), message);
         }
         dies::read_list(path, context.reading);
+    } else {
+        dies::read(&root, &mut context);
     }
     let mut dies = std::mem::take(&mut reading.roster.dies);
     if let Some(may_turn) = forced_turning(&root, reading) {
         force_turning(&mut dies, may_turn, path, reading);
     }
     Ok(Draft { dies, rules })
+}
+
+fn is_job_file(path: &Path) -> bool {
+    has_extension(path, &["yaml", "yml", "json"]) && !path.is_dir()
 }
 
 /// For a list without a job. Gives whether all its items are forced to turn or not to.

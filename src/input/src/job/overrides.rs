@@ -1,7 +1,7 @@
 //! Lays the settings over a job file's tree, so that one reader takes both.
 
 use crate::keys::{Description, Shape};
-use crate::yaml::{Node, Origin, Setting, Value};
+use crate::yaml::{Node, Origin, Setting, Value, from_json};
 
 pub fn overridden(file: Option<Node>, settings: &[Setting], keys: &[Description]) -> Node {
     let mut root = file.unwrap_or(Node::new(Value::Map([].into()), Origin::Line(0)));
@@ -15,13 +15,8 @@ pub fn overridden(file: Option<Node>, settings: &[Setting], keys: &[Description]
         }
     }
     for (setting, index) in settings.iter().zip(0..) {
-        let text = Value::Text(setting.value.as_str().into());
-        root = with_setting(
-            &root,
-            &setting.key,
-            Node::new(text, Origin::Setting(index)),
-            keys,
-        );
+        let value = from_json(&setting.value, Origin::Setting(index));
+        root = with_setting(&root, &setting.key, value, keys);
     }
     root
 }
@@ -35,7 +30,8 @@ fn without_stale_params(root: Node, settings: &[Setting]) -> Node {
         return root;
     };
     let own = root.get("objective").and_then(Node::text);
-    if own.is_some_and(|own| own.eq_ignore_ascii_case(&settings[index].value)) {
+    let set = settings[index].value.as_str().unwrap_or_default();
+    if own.is_some_and(|own| own.eq_ignore_ascii_case(set)) {
         return root;
     }
     root.with(
@@ -49,6 +45,15 @@ fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> N
         .iter()
         .find(|key| key.name == path)
         .map(|key| &key.shape);
+    let is_list = matches!(shape, Some(Shape::List(_) | Shape::ListOrPath(_)));
+    // A map adds its entries, as their own flags would.
+    if shape.is_some() && !is_list && matches!(value.value, Value::Map(_)) {
+        let add = |map: Node, (key, entry): &(Node, Node)| {
+            map.with(key.text().unwrap_or_default(), entry.clone())
+        };
+        let map = root.get(path).unwrap_or(&value).clone();
+        return root.with(path, value.entries().iter().fold(map, add));
+    }
     let shorthand = shape
         .and_then(Shape::shorthand)
         .map(|inner| (path, inner.name));
@@ -56,9 +61,10 @@ fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> N
         let map = root.get(outer).unwrap_or(&value);
         return root.with(outer, map.with(inner, value.clone()));
     }
-    // A list grows by the value, and anything else is replaced.
+    // A list grows by a single value, and anything else is replaced.
     if let Some(Shape::List(_)) = shape
         && let Some(list) = root.get(path)
+        && !matches!(value.value, Value::List(_))
     {
         let origin = value.origin;
         let items = list.items().iter().cloned().chain([value]).collect();

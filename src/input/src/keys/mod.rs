@@ -36,6 +36,7 @@ use wafer::{MARK, SAW, WAFER};
 pub const THE_JOB: &str = "The job";
 const THE_RETICLE: &str = "The reticle";
 const THE_WAFER: &str = "The wafer";
+const THE_SAW: &str = "The saw";
 const THE_MASK: &str = "The mask";
 const THE_SOLVER: &str = "The solver";
 
@@ -50,6 +51,11 @@ const LANE: Doubts = Doubts {
 const GRID: Doubts = Doubts {
     unsettled: MICROMETRE + 1..Nm::MAX,
     always: MILLIMETRE..Nm::MAX,
+};
+/// A saw steps by tenths of a micrometre, and its manual gives them in millimetres.
+const STEP: Doubts = Doubts {
+    unsettled: 1..50,
+    always: 100 * MICROMETRE..Nm::MAX,
 };
 /// A margin, or what a chip may have to spare, is more than a few micrometres.
 pub(crate) const SPARE: Doubts = Doubts {

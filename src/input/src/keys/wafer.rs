@@ -1,7 +1,7 @@
 //! The keys of the wafer, its marks and the saw.
 
 use super::key::{Field, Key, Keys, field};
-use super::{LANE, PLACE, SIDE, SWITCH, THE_WAFER, Takes, WIDE, syntax};
+use super::{LANE, PLACE, SIDE, STEP, SWITCH, THE_SAW, THE_WAFER, Takes, WIDE, syntax};
 use dicegrid_model::{Layout, MILLIMETRE, Mark, Point, Saw, Size, Wafer};
 use std::sync::LazyLock;
 
@@ -42,7 +42,8 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
             "The flat's length, or notch",
             syntax::flat(WIDE),
             flat,
-        ),
+        )
+        .flag("flat", Takes::Value("LENGTH"), THE_WAFER),
         Key::new(
             "notch",
             "The notch's depth",
@@ -142,12 +143,18 @@ pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
             "The blade's thickness",
             syntax::length(LANE).optional(),
             field!(Saw.blade),
-        ),
+        )
+        .flag("blade", Takes::Value("LENGTH"), THE_SAW)
+        .flag_help("The blade's thickness [default: 30um]"),
         Key::new(
             "kerf",
             "The width that a cut takes away",
             syntax::length(LANE).optional(),
             field!(Saw.kerf),
+        )
+        .flag("kerf", Takes::Value("LENGTH"), THE_SAW)
+        .flag_help(
+            "The width that a cut takes away [default: the blade plus 10um, up to the street]",
         ),
         Key::new(
             "feed_mm_s",
@@ -180,6 +187,14 @@ pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
             field!(Saw.min_index),
         ),
         Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
+        Key::new(
+            "resolution",
+            "The saw's finest step, such as 1um. Every cut then falls on one",
+            syntax::length(STEP).optional(),
+            field!(Saw.resolution),
+        )
+        .flag("resolution", Takes::Value("LENGTH"), THE_SAW)
+        .sparse(),
     ];
     Keys::new(Saw::default, rows)
 });

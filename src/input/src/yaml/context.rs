@@ -6,6 +6,7 @@ use crate::length::{Length, Unit};
 use crate::paths::resolve;
 use crate::reading::Reading;
 use dicegrid_model::{MILLIMETRE, Nm, in_mm, in_um, suggestion};
+use serde_json::Value as Json;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -16,8 +17,8 @@ pub struct Setting {
     pub origin: String,
     /// A key of the job file, such as `street` or `wafer.edge`.
     pub key: String,
-    /// As it would be written there.
-    pub value: String,
+    /// As it would be written there. A flag's is always text.
+    pub value: Json,
 }
 
 pub struct Context<'a, 'm> {
@@ -48,7 +49,7 @@ pub struct Doubts {
 impl Context<'_, '_> {
     pub fn place(&self, node: &Node) -> String {
         match node.origin {
-            Origin::Line(line) => format!("{}:{line}", self.reading.places.whole),
+            Origin::Line(line) => self.reading.places.in_job(line),
             Origin::Setting(index) => self.settings[index as usize].origin.clone(),
         }
     }

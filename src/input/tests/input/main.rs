@@ -39,7 +39,8 @@ fn read(
             value: value.into(),
         })
         .collect();
-    let input = dicegrid_input::read(&folder.path().join(name), &settings, &warnings)
+    let path = folder.path().join(name);
+    let input = dicegrid_input::read(dicegrid_input::JobSource::Path(&path), &settings, &warnings)
         .map_err(|error| error.to_string())?;
     Ok((input.draft, warnings.0.into_inner().unwrap().join("\n")))
 }

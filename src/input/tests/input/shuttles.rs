@@ -17,7 +17,8 @@ fn read_among(files: &[(&str, &str)]) -> Result<Draft, String> {
     for (name, text) in files {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
-    let input = dicegrid_input::read(&folder.path().join(files[0].0), &[], &Unwatched);
+    let path = folder.path().join(files[0].0);
+    let input = dicegrid_input::read(dicegrid_input::JobSource::Path(&path), &[], &Unwatched);
     input
         .map(|input| input.draft)
         .map_err(|error| error.to_string())

@@ -1,6 +1,6 @@
 //! Grid packings in any number of dimensions, and their check.
 
-use crate::{Error, ErrorKind, Fault, Guarantee, Nm, Result};
+use crate::{Error, ErrorKind, Fault, Guarantee, Nm, Result, counted};
 use std::collections::HashSet;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,8 +87,10 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
         .filter(|(kind, placed)| kind.count != *placed)
     {
         fault(format!(
-            "`{}` is placed {placed} times, but its count is {}",
-            kind.name, kind.count
+            "`{}` is placed {}, but its count is {}",
+            kind.name,
+            counted(placed, "time"),
+            kind.count
         ));
     }
     let volume: f64 = ends

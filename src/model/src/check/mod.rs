@@ -5,7 +5,7 @@ mod orders;
 pub(crate) mod plate;
 mod wafer;
 
-use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Result, Weight};
+use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Result, Weight, counted};
 
 /// Verifies that a packing answers a job. Without the objective, its value and its padding are
 /// taken on trust.
@@ -56,8 +56,10 @@ fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Ve
     for (die, &placed) in job.dies.iter().zip(&placed) {
         if placed > die.count || (placed < die.count && !may_leave_out) {
             faults.push(format!(
-                "`{}` is placed {placed} times, but its count is {}",
-                die.name, die.count
+                "`{}` is placed {}, but its count is {}",
+                die.name,
+                counted(placed, "time"),
+                die.count
             ));
         }
     }
@@ -86,8 +88,9 @@ fn spares(job: &Job, packing: &Packing) -> Vec<String> {
     for (die, copies) in job.dies.iter().zip(packing.copies(job)) {
         if let Some(most) = die.max_count.filter(|&most| copies > most) {
             faults.push(format!(
-                "`{}` is placed {copies} times, but its max_count is {most}",
-                die.name
+                "`{}` is placed {}, but its max_count is {most}",
+                die.name,
+                counted(copies, "time")
             ));
         }
     }

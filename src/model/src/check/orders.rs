@@ -1,7 +1,7 @@
 //! A packing for the fewest wafers has one plate with every die on it, and its goals follow from
 //! the good chips. That those are counted rightly is for `wafer` to verify.
 
-use crate::{Axis, Job, Objective, Packing, ShotMap};
+use crate::{Axis, Job, Objective, Packing, ShotMap, counted};
 
 pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let [plate] = &packing.plates[..] else {
@@ -17,7 +17,8 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
     let saw = &job.rules.saw;
     let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
     if !job.rules.stepping && saw.slots_are_given && Axis::BOTH.into_iter().any(is_too_long) {
-        faults.push(format!("the cuts need more than {} slots", saw.slots));
+        let slots = counted(saw.slots, "slot");
+        faults.push(format!("the cuts need more than {slots}"));
     }
     faults
 }
@@ -27,8 +28,10 @@ fn copies(job: &Job, packing: &Packing) -> Vec<String> {
     for (die, copies) in job.dies.iter().zip(packing.counted_copies(job)) {
         if copies < die.count || (copies > die.count && die.order.is_none()) {
             faults.push(format!(
-                "`{}` is placed {copies} times, but its count is {}",
-                die.name, die.count
+                "`{}` is placed {}, but its count is {}",
+                die.name,
+                counted(copies, "time"),
+                die.count
             ));
         }
     }

@@ -21,6 +21,14 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
             "a column or row is too small for the saw, or off the manufacturing grid".into(),
         ];
     }
+    let resolution = rules.saw.resolution.unwrap_or(1);
+    let mut lines = plate.columns.iter().chain(&plate.rows);
+    if let Some(&line) = lines.find(|&line| line % resolution != 0) {
+        let line = in_um(line);
+        return vec![format!(
+            "a column or row of {line} µm is no multiple of `saw.resolution`"
+        )];
+    }
     if plate.margins != rules.frame.margins {
         return vec!["its margins are not those of the job's frame".into()];
     }

@@ -34,6 +34,7 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
     {
         return Err("the cuts of neighbouring shots are too close for the saw");
     }
+    let cut_grid = job.rules.cut_grid();
     let mut seen = HashSet::new();
     let first = map.shots.first().ok_or("it has no shot")?.corner;
     let lines_up = |corner: Point| {
@@ -48,12 +49,12 @@ fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> 
         if !lines_up(shot.corner) || !seen.insert(shot.corner) {
             return Err("the shots overlap or do not line up");
         }
-        if x % job.rules.snap != 0 || y % job.rules.snap != 0 {
-            return Err("a shot is off the manufacturing grid");
+        if x % cut_grid != 0 || y % cut_grid != 0 {
+            return Err("a shot is off the manufacturing grid, or between the saw's steps");
         }
     }
     match map.wafer.offset {
-        Some(offset) if !lines_up(offset.corner(plate.outline(), job.rules.snap)) => {
+        Some(offset) if !lines_up(offset.corner(plate.outline(), cut_grid)) => {
             Err("the shots are not at the job's offset")
         }
         _ => Ok(()),

@@ -5,6 +5,7 @@
 
 mod mask;
 mod reticle;
+mod saw;
 mod wafer;
 
 use crate::{
@@ -33,6 +34,7 @@ impl Draft {
         faults.reticle(self);
         faults.saw(&self.rules);
         faults.wafer(&self.rules);
+        faults.resolution(&self.rules);
         faults.mask(&self.rules.mask);
         faults.search(&self.rules);
         Error::if_any(ErrorKind::Input, faults.found)
@@ -293,51 +295,6 @@ impl Faults {
             "min_weight",
             "`min_weight` must be above zero",
         );
-    }
-
-    fn saw(&mut self, Rules { saw, street, .. }: &Rules) {
-        let street = street.narrower();
-        for (what, width) in [("blade", saw.blade), ("kerf", saw.kerf)] {
-            let Some(width) = width else {
-                continue;
-            };
-            let field = format_args!("saw.{what}_nm");
-            self.length(field, format_args!("the {what}"), width, 0, limits::SIDE);
-            self.require(
-                width <= street,
-                field,
-                format_args!(
-                    "a {what} of {} µm does not fit the street of {} µm",
-                    in_um(width),
-                    in_um(street)
-                ),
-            );
-        }
-        self.require(
-            saw.kerf
-                .zip(saw.blade)
-                .is_none_or(|(kerf, blade)| kerf >= blade),
-            "saw.kerf_nm",
-            "the kerf is narrower than the blade",
-        );
-        self.length(
-            "saw.min_index_nm",
-            "the least distance between cuts",
-            saw.min_index,
-            0,
-            limits::SIDE,
-        );
-        self.require(
-            (0.001..=10_000.0).contains(&saw.feed_mm_s),
-            "saw.feed_mm_s",
-            "the feed lies between 0.001 and 10,000 mm/s",
-        );
-        self.require(
-            saw.spindle_rpm > 0,
-            "saw.spindle_rpm",
-            "the spindle speed must be above zero",
-        );
-        self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
     }
 
     fn search(&mut self, Rules { search, .. }: &Rules) {

@@ -3,7 +3,7 @@
 use super::catalogue::{Catalogue, usable_turns};
 use crate::common::items::{Item, own_area};
 use crate::common::terms::Terms;
-use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, in_mm};
+use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
 use std::f64::consts::PI;
 
 pub fn expect_each_on_the_wafer(
@@ -49,7 +49,8 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
         reasons.push(format!("the grid must fit a plate of {plate}"));
     }
     if rules.saw.slots_are_given && !rules.stepping {
-        reasons.push(format!("the cuts must fit {} slots", rules.saw.slots));
+        let slots = counted(rules.saw.slots, "slot");
+        reasons.push(format!("the cuts must fit {slots}"));
     }
     if catalogue.wafer.complete_shots {
         reasons.push("only complete shots count".into());

@@ -29,7 +29,7 @@ pub fn best(
     work: u64,
     monitor: &dyn Monitor,
 ) -> Result<Point> {
-    let snap = job.rules.snap;
+    let snap = job.rules.cut_grid();
     if let Some(offset) = wafer.offset {
         return Ok(offset.corner(plate.outline(), snap));
     }
@@ -112,7 +112,7 @@ impl<'a> Stepper<'a> {
     /// The best x offset if every row of dies could choose its own y offset in the span. For one y
     /// it is exact.
     fn sweep(&mut self, ys: Span) -> (Harvest, i64) {
-        let period = self.pitch.width / self.job.rules.snap;
+        let period = self.pitch.width / self.job.rules.cut_grid();
         let mut counts = vec![0; self.demands.len()];
         let mut changes = Vec::new();
         self.good_spans(ys, |kind, (first, last)| {
@@ -142,7 +142,7 @@ impl<'a> Stepper<'a> {
 
     /// For each die in each row of shots, finds the x of the shots' corners at which it is good.
     fn good_spans(&mut self, ys: Span, mut found: impl FnMut(usize, Span)) {
-        let snap = self.job.rules.snap;
+        let snap = self.job.rules.cut_grid();
         let least_good = self.wafer.least_good_of(self.dies.len());
         let marks: Vec<Rect> = self.job.rules.marks.iter().map(Mark::outline).collect();
         let mut barred = Vec::new();

@@ -96,7 +96,7 @@ fn window(job: &Job, die: &Die, turned: bool, axis: Axis) -> Window {
     let needed = ceil_to(half_street, rules.snap) + side + half_street;
     let oversize = die.max_oversize.or(rules.max_oversize);
     (
-        ceil_to(needed.max(rules.saw.min_index), rules.snap),
+        ceil_to(needed.max(rules.saw.min_index), rules.cut_grid()),
         oversize.map_or(Nm::MAX, |oversize| side + rules.street.on(axis) + oversize),
     )
 }
@@ -180,8 +180,8 @@ fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]
             bottom + grid.length(1) + top,
         ));
         let size = Size::new(
-            ceil_to(padded.width, rules.snap),
-            ceil_to(padded.height, rules.snap),
+            ceil_to(padded.width, rules.cut_grid()),
+            ceil_to(padded.height, rules.cut_grid()),
         );
         let [columns, rows] =
             [0, 1].map(|axis| grid.lines[axis].iter().filter(|line| line.0 > 0).count());

@@ -157,6 +157,7 @@ fn bounds_hold_where_cells_are_rounded() {
     fn coarse(job: &mut Job, rng: &mut Rng) {
         job.rules.street = Street::new(rng.i64(0..UNIT), rng.i64(0..3 * UNIT));
         job.rules.snap = [5, 30_000][rng.usize(..2)];
+        job.rules.saw.resolution = rng.bool().then_some(20_000);
         job.rules.saw.min_index = rng.i64(0..longest_side(job));
         job.rules.max_oversize = rng.bool().then(|| longest_side(job));
         job.rules.objective = "area".into();

@@ -127,6 +127,7 @@ fn saw_to_wire(saw: Saw) -> v1::Saw {
         slots,
         slots_are_given,
         min_index,
+        resolution,
     } = saw;
     v1::Saw {
         blade_nm: blade,
@@ -135,6 +136,7 @@ fn saw_to_wire(saw: Saw) -> v1::Saw {
         spindle_rpm: Some(spindle_rpm),
         slots: slots_are_given.then_some(slots),
         min_index_nm: min_index,
+        resolution_nm: resolution,
     }
 }
 
@@ -228,6 +230,7 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
             slots: saw.slots.unwrap_or(usual.saw.slots),
             slots_are_given: saw.slots.is_some(),
             min_index: saw.min_index_nm,
+            resolution: saw.resolution_nm,
         },
         mask: mask::from_wire(job.mask.unwrap_or_default())?,
         search: Search {
@@ -306,6 +309,7 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("database_unit", mask.database_unit.is_some()),
         ("top_cell", mask.top_cell.is_some()),
         ("strict", mask.strict),
+        ("saw.resolution", rules.saw.resolution.is_some()),
         ("wafer.pitch", of_wafer(|wafer| wafer.pitch.is_some())),
         ("wafer.offset", of_wafer(|wafer| wafer.offset.is_some())),
         (

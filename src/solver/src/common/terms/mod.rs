@@ -14,6 +14,7 @@ use dicegrid_model::{Axis, Job, Monitor, Nm, Objective, Plate, Result, Size, Wei
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
     pub objective: &'a dyn Objective,
+    /// What lines and the places of shots are multiples of.
     pub snap: Nm,
     /// The most that the grid may measure: the job's field, less the margins.
     pub plate: Option<Size>,
@@ -44,7 +45,7 @@ impl<'a> Terms<'a> {
         let margins = rules.frame.margins.size();
         Self {
             objective,
-            snap: rules.snap,
+            snap: rules.cut_grid(),
             plate: rules.field().map(|field| field - margins),
             lens: rules.lens,
             margins,

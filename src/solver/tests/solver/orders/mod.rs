@@ -210,7 +210,7 @@ fn threads_change_nothing() {
 /// The checker, which `pack` calls, knows each of these rules.
 #[test]
 fn other_rules_hold_too() {
-    let changes: [fn(&mut Job); 12] = [
+    let changes: [fn(&mut Job); 13] = [
         |job| job.rules.max_oversize = Some(MILLIMETRE),
         |job| job.rules.street = Street::new(63_001, 250_000),
         |job| {
@@ -224,6 +224,7 @@ fn other_rules_hold_too() {
         |job| job.rules.plate = Some(Size::new(40 * MILLIMETRE, 21 * MILLIMETRE)),
         |job| job.rules.saw.min_index = 7 * MILLIMETRE,
         |job| job.rules.snap = 70 * MICROMETRE,
+        |job| job.rules.saw.resolution = Some(70 * MICROMETRE),
         |job| job.dies[0].max_count = Some(1),
         |job| job.dies[1].order = None,
     ];

@@ -1,0 +1,212 @@
+//! An index table in steps that a saw can take.
+//!
+//! Where the job gives the saw's resolution, the streets lie on its steps already. Otherwise the
+//! steps are rounded, and the errors add up from shot to shot. So each table is run over the whole
+//! workpiece, and the shortest one that stays close to the streets is taken.
+
+use crate::cuts::steps_between;
+use dicegrid_model::{Axis, MICROMETRE, Nm, Saw, Workpiece, floor_to};
+use std::iter;
+
+/// A cut may lie this far from its street's middle, which is about what a saw's axis is good for.
+const TOLERANCE: Nm = MICROMETRE;
+/// So many pitches on a grid of 5 nm are a whole number of the usual steps.
+const MOST_PERIODS: usize = 20;
+
+/// Cut at `first`. Then step and cut, through the slots and from their top again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Keyed {
+    pub first: Nm,
+    pub cuts: usize,
+    pub slots: Vec<Slot>,
+    /// The most by which a cut misses its street's middle.
+    pub deviation: Nm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    pub index: Nm,
+    pub repeat: usize,
+}
+
+impl Keyed {
+    /// The operator aligns the saw at `origin`, so all cuts lie whole steps from there.
+    pub fn new(workpiece: Workpiece, axis: Axis, origin: Nm) -> Self {
+        let rules = &workpiece.job.rules;
+        let slack = (rules.street.on(axis) - rules.kerf()) / 2;
+        let streets = Streets {
+            middles: &workpiece.cuts(axis),
+            period: workpiece.cuts_per_period(axis),
+            origin,
+            resolution: rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION),
+        };
+        streets.shortest_table(TOLERANCE.min(slack))
+    }
+
+    pub fn positions(&self) -> impl Iterator<Item = Nm> {
+        let steps = |slot: &Slot| iter::repeat_n(slot.index, slot.repeat);
+        let later = self.slots.iter().flat_map(steps).cycle();
+        let later = later.scan(self.first, |at, step| {
+            *at += step;
+            Some(*at)
+        });
+        iter::once(self.first).chain(later).take(self.cuts)
+    }
+}
+
+struct Streets<'a> {
+    middles: &'a [Nm],
+    period: usize,
+    origin: Nm,
+    resolution: Nm,
+}
+
+impl Streets<'_> {
+    fn shortest_table(&self, tolerance: Nm) -> Keyed {
+        // Without any slack, no table does better than to round each cut.
+        let tolerance = tolerance.max(self.resolution / 2);
+        let steps = steps_between(self.middles);
+        let part = |periods: usize| &steps[..(periods * self.period).min(steps.len())];
+        let plain = self.table(self.slots_for(part(1), false));
+        if plain.deviation <= tolerance {
+            return plain;
+        }
+        let longer = (1..=MOST_PERIODS).flat_map(|periods| {
+            [false, true].map(|closes_runs| self.table(self.slots_for(part(periods), closes_runs)))
+        });
+        let close = longer.filter(|table| table.deviation <= tolerance);
+        let tables = close.chain([self.each_cut_rounded()]);
+        tables.min_by_key(|it| it.slots.len()).unwrap_or(plain)
+    }
+
+    /// Steps that are the same to the saw share a slot. If it `closes_runs`, they take a second
+    /// one where that brings the saw back to the street.
+    fn slots_for(&self, steps: &[Nm], closes_runs: bool) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        let mut behind = 0;
+        for run in steps.chunk_by(|a, b| (a - b).abs() < self.resolution) {
+            let count = run.len() as Nm;
+            let wanted = behind + run.iter().sum::<Nm>();
+            let taken = match closes_runs {
+                true => self.rounded(wanted),
+                false => self.rounded(wanted / count) * count,
+            };
+            behind = wanted - taken;
+            let shorter = floor_to(taken / count, self.resolution);
+            let longer_ones = (taken - shorter * count) / self.resolution;
+            add(&mut slots, shorter, count - longer_ones);
+            add(&mut slots, shorter + self.resolution, longer_ones);
+        }
+        slots
+    }
+
+    fn each_cut_rounded(&self) -> Keyed {
+        let positions = Vec::from_iter(self.middles.iter().map(|&at| self.on_step(at)));
+        let mut slots = Vec::new();
+        for step in steps_between(&positions) {
+            add(&mut slots, step, 1);
+        }
+        self.table(slots)
+    }
+
+    /// Starts where the errors fall evenly to both sides.
+    fn table(&self, mut slots: Vec<Slot>) -> Keyed {
+        let cuts = self.middles.len();
+        if let [only] = &mut slots[..] {
+            only.repeat = cuts - 1;
+        }
+        let mut table = Keyed {
+            first: 0,
+            cuts,
+            slots,
+            deviation: 0,
+        };
+        let errors = || iter::zip(self.middles, table.positions()).map(|(street, at)| street - at);
+        let least = errors().min().unwrap_or(0);
+        let most = errors().max().unwrap_or(0);
+        table.first = self.on_step(least.midpoint(most));
+        table.deviation = (most - table.first).max(table.first - least);
+        table
+    }
+
+    fn on_step(&self, position: Nm) -> Nm {
+        self.origin + self.rounded(position - self.origin)
+    }
+
+    fn rounded(&self, length: Nm) -> Nm {
+        floor_to(length + self.resolution / 2, self.resolution)
+    }
+}
+
+fn add(slots: &mut Vec<Slot>, index: Nm, repeat: Nm) {
+    let repeat = repeat as usize;
+    match slots.last_mut() {
+        _ if repeat == 0 => {}
+        Some(last) if last.index == index => last.repeat += repeat,
+        _ => slots.push(Slot { index, repeat }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn middles(lines: &[Nm], shots: usize) -> Vec<Nm> {
+        let mut middles = vec![-1_234_565];
+        for line in lines.repeat(shots) {
+            middles.push(middles[middles.len() - 1] + line);
+        }
+        middles
+    }
+
+    fn keyed(lines: &[Nm], shots: usize, tolerance: Nm) -> Keyed {
+        let middles = middles(lines, shots);
+        let streets = Streets {
+            middles: &middles,
+            period: lines.len(),
+            origin: middles[middles.len() / 2],
+            resolution: 100,
+        };
+        streets.shortest_table(tolerance)
+    }
+
+    fn slots(table: &Keyed) -> Vec<(Nm, usize)> {
+        table.slots.iter().map(|it| (it.index, it.repeat)).collect()
+    }
+
+    #[test]
+    fn lines_that_the_saw_cannot_tell_apart_share_a_slot() {
+        let table = keyed(&[685_000, 685_005, 900_000], 40, 1_000);
+        assert_eq!(slots(&table), [(685_000, 2), (900_000, 1)]);
+        assert_eq!(table.deviation, 100);
+    }
+
+    #[test]
+    fn rounding_does_not_add_up_across_a_wafer() {
+        // One step of 0.6851 mm would end 20 µm off.
+        let table = keyed(&[685_050], 400, 1_000);
+        assert_eq!(slots(&table), [(685_000, 1), (685_100, 1)]);
+    }
+
+    #[test]
+    fn every_cut_is_on_a_step_and_close_to_its_street() {
+        for seed in 0..500 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let mut lines = Vec::new();
+            for _ in 0..rng.usize(1..6) {
+                lines.extend([rng.i64(300_000..300_400)].repeat(rng.usize(1..40)));
+            }
+            let shots = rng.usize(1..30);
+            let tolerance = [0, 200, 1_000][rng.usize(..3)];
+            let table = keyed(&lines, shots, tolerance);
+            let middles = middles(&lines, shots);
+            let positions = Vec::from_iter(table.positions());
+            let errors = iter::zip(&middles, &positions).map(|(street, at)| (street - at).abs());
+            assert_eq!(positions.len(), middles.len());
+            assert_eq!(errors.max(), Some(table.deviation), "seed {seed}");
+            assert!(table.deviation <= tolerance.max(50), "seed {seed}");
+            let origin = middles[middles.len() / 2];
+            assert!(positions.iter().all(|at| (at - origin) % 100 == 0));
+        }
+    }
+}

@@ -1,0 +1,86 @@
+
+/** The pick list has the rest. */
+const PLACES_SHOWN = 300;
+
+const inMm = (length) => (length / 1e6).toFixed(6).replace(/\.?0+$/, "");
+const sizeInMm = (width, height) => `${inMm(width)} × ${inMm(height)} mm`;
+const counted = (count, one, several) => `${count.toLocaleString("en")} ${count === 1 ? one : several}`;
+
+/** Texts among the children stay text. */
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+/** What the saw leaves: the cell less the kerf, as the die would lie unturned. */
+function chipSize({ cell, turned }, kerf) {
+  const width = cell[2] - cell[0] - kerf;
+  const height = cell[3] - cell[1] - kerf;
+  return turned ? sizeInMm(height, width) : sizeInMm(width, height);
+}
+
+function centreOf({ shot, die: { box } }) {
+  const centre = [shot.x + (box[0] + box[2]) / 2, shot.y + (box[1] + box[3]) / 2];
+  return centre.map((length) => (length / 1e6).toFixed(3));
+}
+
+/**
+ * One line about the chip under the pointer.
+ * @param {PlateMap} map
+ */
+function aboutChip(map, chip) {
+  const { shot, die } = chip;
+  const inShot = map.wafer?.stepping ? ` in shot ${shot.number}` : "";
+  const place = `centre (${centreOf(chip).join(", ")}) mm${inShot}`;
+  return [element("bdi", die.name), `: chip ${chipSize(die, map.kerf)}, ${place}`];
+}
+
+/**
+ * A die's size, its chips' sizes and their places.
+ * @param {PlateMap} plate
+ * @param {WaferMap | undefined} wafer
+ */
+function aboutDie(kind, plate, wafer) {
+  const [name, width, height] = plate.plate.kinds[kind];
+  const copies = [...plate.chips(kind)];
+  const chips = wafer ? [...wafer.chips(kind)] : copies;
+  const sizeOf = new Map(copies.map(({ die }) => [die.index, chipSize(die, plate.kerf)]));
+  const counts = new Map();
+  for (const { die } of chips) counts.set(sizeOf.get(die.index), (counts.get(sizeOf.get(die.index)) ?? 0) + 1);
+
+  const facts = element("dl", element("dt", "Die"), element("dd", sizeInMm(width, height)));
+  facts.className = "facts";
+  const sizes = [...counts].map(([size, count]) => `${size} (${count.toLocaleString("en")})`);
+  facts.append(element("dt", "Chip"), element("dd", sizes.join(", ")));
+  const places = element("div", placesOnPlate(copies));
+  places.className = "places";
+  if (wafer) places.append(placesOnWafer(chips, wafer.wafer.stepping));
+  return [element("h3", `${kind + 1}: `, element("bdi", name)), facts, places];
+}
+
+function placesOnPlate(copies) {
+  const caption = `${counted(copies.length, "copy", "copies")} on the plate`;
+  return placeTable(caption, ["Column", "Row", "Centre x, mm", "y, mm", ""], copies, (copy) => {
+    const { column, row, turned, spare } = copy.die;
+    const notes = [turned && "turned", spare && "spare"].filter(Boolean);
+    return [column + 1, row + 1, ...centreOf(copy), notes.join(", ")];
+  });
+}
+
+function placesOnWafer(chips, hasShots) {
+  const caption = `${counted(chips.length, "good chip", "good chips")} on each wafer`;
+  const skipped = hasShots ? 0 : 1;
+  const titles = ["Shot", "Centre x, mm", "y, mm"].slice(skipped);
+  return placeTable(caption, titles, chips, (chip) => [chip.shot.number, ...centreOf(chip)].slice(skipped));
+}
+
+function placeTable(caption, titles, chips, cellsOf) {
+  const row = (tag, cells) => element("tr", ...cells.map((cell) => element(tag, cell)));
+  const rows = chips.slice(0, PLACES_SHOWN).map((chip) => row("td", cellsOf(chip)));
+  const head = element("thead", row("th", titles));
+  const table = element("div", element("table", element("caption", caption), head, element("tbody", ...rows)));
+  const more = chips.length - PLACES_SHOWN;
+  if (more > 0) table.append(element("p", `And ${more.toLocaleString("en")} more, which the run’s files have.`));
+  return table;
+}

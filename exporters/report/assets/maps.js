@@ -1,0 +1,213 @@
+
+const COLOURS = { ink: "#1c2530", waste: "#eceef0", lost: "#c4c8cc", frame: "#d9dee6", keepOut: "#8a93a0" };
+
+const contains = (box, x, y) => box[0] <= x && x < box[2] && box[1] <= y && y < box[3];
+
+/** The number of the line that a position lies in, from 0. */
+function lineAt(borders, position) {
+  let low = 0;
+  let high = borders.length - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (borders[middle] <= position) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** One plate of the scene, which src/scene.rs describes. It counts as one shot at the origin. */
+class PlateMap {
+  /** The number of the die whose chips are lit. */
+  chosen = null;
+
+  /** @param {object[]} [dies] Those of another map of this plate, which then need not be made again. */
+  constructor(plate, kerf, dies) {
+    this.plate = plate;
+    this.kerf = kerf;
+    this.extent = plate.outline;
+    this.cuts = plate.borders;
+    this.shots = [{ number: 1, x: 0, y: 0, good: "" }];
+    this.dies = dies ?? plate.dies.map((die, index) => this.placed(die, index));
+    this.diesByKind = new Map();
+    for (const die of this.dies) {
+      if (!this.diesByKind.has(die.kind)) this.diesByKind.set(die.kind, []);
+      this.diesByKind.get(die.kind).push(die);
+    }
+  }
+
+  placed([kind, x, y, turned, spare], index) {
+    const [name, width, height, fill, ink] = this.plate.kinds[kind];
+    const [xs, ys] = this.plate.borders;
+    const column = lineAt(xs, x);
+    const row = lineAt(ys, y);
+    const box = turned ? [x, y, x + height, y + width] : [x, y, x + width, y + height];
+    const cell = [xs[column], ys[row], xs[column + 1], ys[row + 1]];
+    return { index, kind, name, fill, ink, turned, spare, box, cell, column, row };
+  }
+
+  isGood(shot, die) {
+    return shot.good[die.index] !== "0";
+  }
+
+  /** The good chips of one kind. */
+  *chips(kind) {
+    const dies = this.diesByKind.get(kind);
+    for (const shot of this.shots) {
+      for (const die of dies) if (this.isGood(shot, die)) yield { shot, die };
+    }
+  }
+
+  /** The good chip at a point, if there is one. */
+  chipAt(x, y) {
+    const shot = this.shots.find((shot) => contains(this.plate.outline, x - shot.x, y - shot.y));
+    const die = shot && this.dies.find((die) => contains(die.cell, x - shot.x, y - shot.y));
+    return die && this.isGood(shot, die) ? { shot, die } : null;
+  }
+
+  /** @param {Viewport} view */
+  paint(view) {
+    const [xs, ys] = this.plate.borders;
+    view.pen.fillStyle = COLOURS.frame;
+    view.pen.fillRect(...view.rect(this.extent));
+    view.pen.fillStyle = COLOURS.waste;
+    view.pen.fillRect(...view.rect([0, 0, xs.at(-1), ys.at(-1)]));
+    this.paintDies(view, this.shots);
+    this.paintCuts(view);
+  }
+
+  paintDies(view, shots) {
+    const pen = view.pen;
+    const lit = [];
+    // To change the pen takes longer than to fill a chip, so the dies go kind by kind.
+    for (const [kind, dies] of this.diesByKind) {
+      pen.globalAlpha = this.chosen === null || this.chosen === kind ? 1 : 0.22;
+      pen.fillStyle = dies[0].fill;
+      this.eachShown(view, dies, shots, true, (rect) => {
+        pen.fillRect(rect[0], rect[1], rect[2], rect[3]);
+        if (kind === this.chosen) lit.push(rect);
+      });
+      this.paintCaptions(view, dies, shots);
+    }
+    pen.globalAlpha = this.chosen === null ? 1 : 0.22;
+    pen.fillStyle = COLOURS.lost;
+    const partial = shots.filter((shot) => shot.good);
+    this.eachShown(view, this.dies, partial, false, (rect) => pen.fillRect(...rect));
+    pen.globalAlpha = 1;
+    // A rim lets even one small, pale chip be found. Many of them would run together.
+    if (lit.length > 2000) return;
+    pen.strokeStyle = COLOURS.ink;
+    pen.lineWidth = 1.2;
+    for (const rect of lit) pen.strokeRect(...rect);
+  }
+
+  /** Calls `paint` with the place on the canvas of each chip that is good, or of each that is not. */
+  eachShown(view, dies, shots, isGood, paint) {
+    for (const shot of shots) {
+      for (const die of dies) {
+        if (this.isGood(shot, die) !== isGood || !view.shows(die.box, shot.x, shot.y)) continue;
+        paint(view.rect(die.box, shot.x, shot.y), die);
+      }
+    }
+  }
+
+  /** For the dies of one kind. */
+  paintCaptions(view, dies, shots) {
+    const pen = view.pen;
+    if (Math.min(...view.rect(dies[0].box).slice(2)) < 9) return;
+    const captions = new Map();
+    pen.fillStyle = pen.globalAlpha < 1 ? COLOURS.ink : dies[0].ink;
+    this.eachShown(view, dies, shots, true, ([x, y, width, height], die) => {
+      if (!captions.has(die.turned)) captions.set(die.turned, this.caption(pen, die, width, height));
+      const lines = captions.get(die.turned);
+      const top = y + height / 2 - 6.5 * (lines.length - 1);
+      lines.forEach((line, index) => pen.fillText(line, x + width / 2, top + 13 * index));
+    });
+  }
+
+  /** As much of a die's number and name as fits. It sets the font. */
+  caption(pen, die, width, height) {
+    pen.font = `${Math.min(11, Math.floor(Math.min(width, height) - 1))}px sans-serif`;
+    const fits = (line) => pen.measureText(line).width < width - 1;
+    const number = `${die.kind + 1}`;
+    const marked = die.turned ? `${number} ↺` : number;
+    if (height > 30 && fits(marked) && fits(die.name)) return [marked, die.name];
+    return [marked, number].filter(fits).slice(0, 1);
+  }
+
+  /** As wide as the kerf. They fade where they lie so close that they would hide the dies. */
+  paintCuts(view) {
+    const [left, bottom, right, top] = this.extent;
+    const [xs, ys] = this.cuts;
+    const width = Math.max(this.kerf * view.scale, 0.5);
+    const gap = view.scale * Math.min((right - left) / xs.length, (top - bottom) / ys.length);
+    view.pen.fillStyle = `rgb(168 32 26 / ${Math.min(width > 2 ? 0.5 : 1, gap / 20)})`;
+    for (const x of xs) view.pen.fillRect(view.x(x) - width / 2, view.y(top), width, (top - bottom) * view.scale);
+    for (const y of ys) view.pen.fillRect(view.x(left), view.y(y) - width / 2, (right - left) * view.scale, width);
+  }
+}
+
+class WaferMap extends PlateMap {
+  /** @param {PlateMap} plateMap */
+  constructor({ plate, kerf, dies }) {
+    super(plate, kerf, dies);
+    this.wafer = plate.wafer;
+    const { radius, pitch, cuts } = this.wafer;
+    this.extent = [-radius, -radius, radius, radius];
+    this.cuts = cuts;
+    this.shots = [];
+    for (const [x, y, count, good] of this.wafer.shots) {
+      for (let step = 0; step < count; step++) {
+        this.shots.push({ number: this.shots.length + 1, x: x + step * pitch, y, good });
+      }
+    }
+  }
+
+  /** @param {Viewport} view */
+  paint(view) {
+    const pen = view.pen;
+    const rim = this.rim(view, 0);
+    const shots = this.shots.filter((shot) => view.shows(this.plate.outline, shot.x, shot.y));
+    pen.fillStyle = COLOURS.waste;
+    pen.fill(rim);
+    this.paintDies(view, shots);
+    pen.fillStyle = COLOURS.keepOut;
+    for (const zone of this.wafer.keepOut) pen.fillRect(...view.rect(zone));
+    this.paintCuts(view);
+    pen.strokeStyle = COLOURS.ink;
+    if (this.wafer.stepping && this.dies.length > 1) this.paintShots(view, shots);
+    pen.lineWidth = 2;
+    for (const mark of this.wafer.marks) pen.strokeRect(...view.rect(mark));
+
+    // To paint over what hangs beyond the rim is much faster than to clip each chip.
+    const beyond = new Path2D(rim);
+    beyond.rect(...view.rect(view.visible));
+    pen.fillStyle = "#fff";
+    pen.fill(beyond, "evenodd");
+    pen.lineWidth = 1.2;
+    pen.stroke(rim);
+    pen.strokeStyle = "#0b5cad";
+    pen.lineWidth = 0.6;
+    pen.stroke(this.rim(view, this.wafer.edge));
+  }
+
+  paintShots(view, shots) {
+    const [, , width, height] = view.rect(this.plate.outline);
+    if (Math.min(width, height) < 10) return;
+    view.pen.lineWidth = this.chosen === null ? 0.8 : 0.3;
+    for (const shot of shots) view.pen.strokeRect(...view.rect(this.plate.outline, shot.x, shot.y));
+  }
+
+  /** The rim, or the line that runs so far inside it. */
+  rim(view, inset) {
+    const { bottom, notch } = this.wafer;
+    const radius = this.wafer.radius - inset;
+    const hasNotch = inset === 0 && notch > 0;
+    // The circle has a gap at the bottom, of twice this angle.
+    const gap = hasNotch ? Math.asin(notch / radius) : Math.acos(Math.min(1, -(bottom + inset) / radius));
+    const path = new Path2D();
+    path.arc(view.x(0), view.y(0), radius * view.scale, Math.PI / 2 + gap, 2.5 * Math.PI - gap);
+    if (hasNotch) path.lineTo(view.x(0), view.y(bottom + notch));
+    path.closePath();
+    return path;
+  }
+}

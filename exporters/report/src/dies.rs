@@ -1,0 +1,53 @@
+//! The table of dies: what is ordered against what is delivered.
+
+use crate::scene::Scene;
+use dicegrid_model::{Job, Packing, counted, grouped, in_mm};
+use maud::{Markup, html};
+
+/// A browser takes long to lay out more rows.
+const DIES_SHOWN: usize = 1_000;
+
+pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {
+    let copies = packing.copies(job);
+    let delivered = packing.delivered(job);
+    let has_wafer = job.rules.wafer.is_some();
+    let has_orders = job.has_orders();
+    html! {
+        div.list {
+            table {
+                thead {
+                    tr {
+                        th { "No." }
+                        th.text { "Die" }
+                        th { "Size, mm" }
+                        th { "Copies" }
+                        @if has_orders { th { "Ordered" } }
+                        @if has_wafer { th { "Delivered" } }
+                    }
+                }
+                tbody {
+                    @for (index, die) in job.dies.iter().enumerate().take(DIES_SHOWN) {
+                        @let is_short = has_wafer && die.order > Some(delivered[index]);
+                        tr data-die=(index) .short[is_short || copies[index] < die.count] {
+                            td { span.swatch style=[scene.swatch(index)] { (index + 1) } }
+                            td.text { button { bdi { (die.name) } } }
+                            td { (in_mm(die.size.width)) " × " (in_mm(die.size.height)) }
+                            td {
+                                (grouped(copies[index]))
+                                @if copies[index] < die.count { " of " (grouped(die.count)) }
+                            }
+                            @if has_orders { td { (die.order.map_or("–".into(), grouped)) } }
+                            @if has_wafer { td { (grouped(delivered[index])) } }
+                        }
+                    }
+                }
+            }
+            @if job.dies.len() > DIES_SHOWN {
+                p.note {
+                    "And " (counted(job.dies.len() - DIES_SHOWN, "more die"))
+                    ", which result.json has."
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! What is doubtful in the layouts.
+
+use dicegrid_layout::{DesignKey, Finding, Layouts};
+use dicegrid_model::{Job, counted};
+use maud::{Markup, html};
+use std::collections::BTreeSet;
+
+const FINDINGS_SHOWN: usize = 1_000;
+const PLACES_SHOWN: usize = 3;
+
+pub fn section(job: &Job, layouts: &Layouts) -> Markup {
+    let designs = BTreeSet::from_iter(job.layouts().map(DesignKey::of));
+    let of_design = |key| layouts.findings_of(key).iter().map(move |it| (key, it));
+    let findings = Vec::from_iter(designs.iter().flat_map(of_design));
+    html! {
+        section #findings {
+            h2 { "Findings" }
+            @if designs.is_empty() {
+                p { "The job has no layouts." }
+            } @else if findings.is_empty() {
+                p { "Nothing was found in " (counted(designs.len(), "layout")) "." }
+            } @else {
+                table {
+                    thead { tr { th { "Layout" } th { "Finding" } th { "What and where" } } }
+                    tbody {
+                        @for (key, finding) in findings.iter().take(FINDINGS_SHOWN) {
+                            (row(key, finding))
+                        }
+                    }
+                }
+            }
+            @if findings.len() > FINDINGS_SHOWN {
+                p.note {
+                    "And " (counted(findings.len() - FINDINGS_SHOWN, "more finding"))
+                    ", which " code { "dicegrid inspect" } " lists."
+                }
+            }
+        }
+    }
+}
+
+fn row(key: &DesignKey, finding: &Finding) -> Markup {
+    // The page is mailed, and the folders above a file are the sender's own business.
+    let mut parts: Vec<_> = key.file.rsplit('/').take(2).collect();
+    parts.retain(|&part| part != "..");
+    parts.reverse();
+    html! {
+        tr {
+            td { bdi { (parts.join("/")) } br; bdi.note { (key.cell) } }
+            td { code { (finding.name) } }
+            td {
+                (finding.message)
+                @for place in finding.marked_places().take(PLACES_SHOWN) {
+                    div.note { (place) }
+                }
+            }
+        }
+    }
+}

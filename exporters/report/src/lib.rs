@@ -1,0 +1,175 @@
+//! `report.html`: one page that needs no network and no other file.
+//!
+//! All its text is written here, where the templates escape it. The scripts only draw the maps and
+//! tell about the die that is chosen, so a reader that runs none still shows the rest.
+
+mod dies;
+mod findings;
+mod scene;
+mod sheet;
+mod verify;
+
+pub use verify::verify;
+
+use dicegrid_layout::Layouts;
+use dicegrid_model::{Job, Packing, Workpiece, counted, grouped};
+use dicegrid_summary::{Summary, Topic};
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use scene::Scene;
+
+/// So many plates have their maps and their sheet in the report.
+const PLATES_SHOWN: usize = 100;
+
+const STYLE: &str = concat!(
+    include_str!("../assets/report.css"),
+    include_str!("../assets/sheet.css"),
+);
+const SCRIPT: &str = concat!(
+    include_str!("../assets/viewport.js"),
+    include_str!("../assets/maps.js"),
+    include_str!("../assets/details.js"),
+    include_str!("../assets/report.js"),
+);
+const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; \
+                      script-src 'unsafe-inline'";
+
+pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
+    let scene = Scene::new(job, packing);
+    let title = title(job, packing);
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                link rel="icon" href="data:,";
+                title { (title) }
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                header {
+                    h1 { (title) }
+                    nav {
+                        a href="#dies" { "Dies and maps" }
+                        a href="#findings" { "Findings" }
+                        a href="#sheets" { "For the saw" }
+                    }
+                }
+                (summary(job, packing))
+                section #dies {
+                    h2 { "Dies and maps" }
+                    div.explorer {
+                        (dies::table(job, packing, &scene))
+                        (maps(packing, &scene))
+                    }
+                }
+                (findings::section(job, layouts))
+                (sheets(job, packing))
+                script #scene type="application/json" { (PreEscaped(scene.to_json())) }
+                script type="module" { (PreEscaped(SCRIPT)) }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}
+
+/// Those that have a sheet.
+fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiece<'a>> {
+    let workpieces = Workpiece::all(job, packing);
+    workpieces.filter(|it| it.is_sawn()).take(PLATES_SHOWN)
+}
+
+fn title(job: &Job, packing: &Packing) -> String {
+    let dies = counted(packing.placements().count(), "die");
+    let plates = counted(packing.plates.len(), "plate");
+    let maps = packing.plates.iter().flat_map(|plate| &plate.shot_map);
+    let wafers = counted(maps.map(|map| map.wafers_needed).sum::<u64>(), "wafer");
+    match job.rules.wafer {
+        Some(_) => format!("{dies} on {plates}, for {wafers}"),
+        None => format!("{dies} on {plates}"),
+    }
+}
+
+fn summary(job: &Job, packing: &Packing) -> Markup {
+    let summary = Summary::new(job, packing);
+    let facts = summary.plates.iter().chain(&summary.dies);
+    let facts = facts.chain(&summary.rest).filter(|it| !it.lines.is_empty());
+    let entry = |topic: &Topic| {
+        html! {
+            dt { (topic.label) }
+            @for line in &topic.lines { dd { (line) } }
+        }
+    };
+    html! {
+        section #summary {
+            dl.goals {
+                @for (topic, goal) in summary.goals.iter().zip(&packing.goals) {
+                    div.proven[goal.is_proven()] { (entry(topic)) }
+                }
+            }
+            @if !packing.is_optimal() {
+                p.note { "No packing is better than the bound. One between the two may exist." }
+            }
+            dl.facts { @for topic in facts { (entry(topic)) } }
+        }
+    }
+}
+
+fn maps(packing: &Packing, scene: &Scene) -> Markup {
+    let drawn = scene.plates_drawn();
+    let has_wafer = packing.plates.iter().any(|plate| plate.shot_map.is_some());
+    let map = |id: &str, name: &str| {
+        html! {
+            figure id=(id) {
+                canvas role="img" aria-label={ "Map of the " (id) } {}
+                figcaption {
+                    span { (name) }
+                    button data-zoom="2" aria-label={ "Zoom into the " (id) } { "+" }
+                    button data-zoom="0.5" aria-label={ "Zoom out of the " (id) } { "−" }
+                    button data-zoom="0" aria-label={ "Show the whole " (id) } { "Fit" }
+                }
+            }
+        }
+    };
+    html! {
+        div.viewer {
+            @if drawn < packing.plates.len() {
+                p.note {
+                    "The maps from plate " (grouped(drawn + 1)) " on would make this page too large. "
+                    "The SVG files have them."
+                }
+            }
+            noscript { p.note { "The maps need JavaScript. The SVG files show the same." } }
+            div #maps hidden {
+                select #plates aria-label="Plate" hidden[drawn < 2] {
+                    @for number in 1..=drawn { option { "Plate " (number) } }
+                }
+                div.figures {
+                    (map("plate", "Plate"))
+                    @if has_wafer { (map("wafer", "Wafer")) }
+                }
+                p #pointed .note {}
+                div #chosen aria-live="polite" {}
+            }
+        }
+    }
+}
+
+fn sheets(job: &Job, packing: &Packing) -> Markup {
+    html! {
+        section #sheets {
+            div.lead {
+                h2 { "For the saw" }
+                button #print hidden { "Print the sheets alone" }
+            }
+            @if packing.plates.len() > PLATES_SHOWN {
+                p.note {
+                    "Only the first " (PLATES_SHOWN) " plates have a sheet. "
+                    "The YAML files have the cuts of all."
+                }
+            }
+            @for workpiece in sawn(job, packing) { (sheet::sheet(workpiece)) }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! One channel's half of the sheet.
+
+use super::setup::Setup;
+use dicegrid_cut_program::{Direction, Keyed};
+use dicegrid_model::{Axis, MILLIMETRE, Nm, Saw, Workpiece, counted, floor_to, in_mm, in_um};
+use maud::{Markup, PreEscaped, html};
+
+/// The rows that a page holds in the usual type, and in small type.
+const ROWS: usize = 17;
+const SMALL_ROWS: usize = 28;
+/// In three columns of small type.
+const MOST_SLOTS: usize = 3 * SMALL_ROWS;
+
+/// `what` is the workpiece's noun.
+pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup {
+    let rules = &workpiece.job.rules;
+    let axis = direction.axis;
+    let Setup {
+        landmarks,
+        neighbours,
+        table,
+    } = Setup::new(workpiece, axis);
+    let resolution = rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION);
+    let distance = |key: &str, from: Nm, to: Nm| {
+        let length = in_steps((to - from).abs(), resolution);
+        let side = if to < from { "in front of" } else { "behind" };
+        html! { b data-saw=(key) { (length) " mm " (side) } }
+    };
+    let edge = edge_name(workpiece, axis);
+    let next = |side: &str, gap: Nm| format!("{} mm {side}", in_steps(gap, resolution));
+    let next_streets = [("in front", neighbours.0), ("behind", neighbours.1)]
+        .into_iter()
+        .filter_map(|(side, gap)| Some(next(side, gap?)));
+    let slack = (rules.street.on(axis) - rules.kerf()) / 2;
+    let file = format!("{what}-{}.yaml", workpiece.number);
+    html! {
+        section.channel {
+            h4 { (direction.name) " at " (direction.theta_deg) "°" }
+            (PreEscaped(dicegrid_svg::on_chuck(workpiece, axis, landmarks)))
+            ol {
+                li { (placing(workpiece, axis)) }
+                li {
+                    "Align on the middle of street\u{a0}A, "
+                    (distance("street", landmarks.edge, landmarks.street)) " " (edge) ". "
+                    "To be sure of it, look for the next street "
+                    (Vec::from_iter(next_streets).join(", and ")) "."
+                }
+                li {
+                    "Make the first cut "
+                    (distance("first", landmarks.street, table.first)) " street\u{a0}A. "
+                    "That is " (distance("first-from-edge", landmarks.edge, table.first)) " "
+                    (edge)
+                    @if table.first < landmarks.edge { ", in the tape" } "."
+                }
+                li {
+                    "Step away from you and cut, through the table and from its top again, until "
+                    b data-saw="cuts" { (table.cuts) " cuts" } " are made."
+                }
+            }
+            @if table.slots.len() > MOST_SLOTS {
+                p.warning data-saw="too-long" {
+                    "The table has " (counted(table.slots.len(), "slot"))
+                    ", which no page holds. " span.file { (file) } " has all its steps."
+                }
+            } @else {
+                (index_table(&table, resolution))
+            }
+            @if table.slots.len() > rules.saw.slots as usize {
+                p.warning { "The saw has only " (counted(rules.saw.slots, "slot")) "." }
+            }
+            @if table.deviation > 0 {
+                p.note.warning[table.deviation > slack] {
+                    "Steps are rounded: a cut is up to " (in_um(table.deviation))
+                    " µm off its street’s middle, with " (in_um(slack)) " µm to spare."
+                }
+            }
+        }
+    }
+}
+
+fn index_table(table: &Keyed, resolution: Nm) -> Markup {
+    let count = table.slots.len();
+    let is_small = count > 2 * ROWS;
+    let columns = count.div_ceil(if is_small { SMALL_ROWS } else { ROWS });
+    let slots = Vec::from_iter(table.slots.iter().zip(1..));
+    html! {
+        div.slots.small[is_small] {
+            @for column in slots.chunks(count.div_ceil(columns)) {
+                table {
+                    thead { tr { th { "Slot" } th { "Index, mm" } th { "Times" } } }
+                    tbody {
+                        @for (slot, number) in column {
+                            tr {
+                                td { (number) }
+                                td data-saw="index" { (in_steps(slot.index, resolution)) }
+                                td data-saw="repeat" { (slot.repeat) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn placing(workpiece: Workpiece, axis: Axis) -> String {
+    let landmark = match workpiece.wafer.map(|map| (map.wafer.flat, map.wafer.notch)) {
+        None | Some((0, 0)) => "the layout’s lower side",
+        Some((0, _)) => "the notch",
+        Some(_) => "the flat",
+    };
+    match axis {
+        Axis::Y => format!("Load it face up, with {landmark} towards you."),
+        Axis::X => format!("Turn it anticlockwise, so that {landmark} is at your right."),
+    }
+}
+
+fn edge_name(workpiece: Workpiece, axis: Axis) -> &'static str {
+    match workpiece.wafer.map(|map| &map.wafer) {
+        None => "the front edge",
+        Some(wafer) if axis == Axis::Y && wafer.flat > 0 => "the flat",
+        Some(wafer) if axis == Axis::Y && wafer.notch > 0 => "the rim beside the notch",
+        Some(_) => "the rim’s nearest point",
+    }
+}
+
+/// Millimetres, with as many decimals as the saw takes, and at least three.
+fn in_steps(length: Nm, resolution: Nm) -> String {
+    let decimals = in_mm(resolution).len().saturating_sub("0.".len()).max(3);
+    let digit = MILLIMETRE / 10i64.pow(decimals as u32);
+    let length = floor_to(length + digit / 2, digit);
+    let fraction = length % MILLIMETRE / digit;
+    format!("{}.{fraction:0decimals$}", length / MILLIMETRE)
+}

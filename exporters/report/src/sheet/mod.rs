@@ -1,0 +1,108 @@
+//! The sheet for the saw: one page of A4 with all that its operator needs.
+//!
+//! The numbers that lead to the cuts carry `data-saw`, by which `check` finds them again.
+
+mod channel;
+pub mod setup;
+
+use channel::channel;
+use dicegrid_cut_program::{CHANNELS, Program};
+use dicegrid_model::{Saw, Workpiece, counted, grouped, in_mm, in_um};
+use maud::{Markup, html};
+use std::collections::BTreeSet;
+
+const NAMES_SHOWN: usize = 4;
+
+pub fn sheet(workpiece: Workpiece) -> Markup {
+    let what = if workpiece.is_wafer() {
+        "wafer"
+    } else {
+        "plate"
+    };
+    let plates = workpiece.packing.plates.len();
+    html! {
+        article.sheet {
+            h3 { "Saw sheet for " (what) " " (workpiece.number) " of " (plates) }
+            p.names { (names(workpiece)) }
+            dl.facts {
+                @for (label, fact) in facts(workpiece) { dt { (label) } dd { (fact) } }
+            }
+            div.channels {
+                @for direction in CHANNELS { (channel(workpiece, direction, what)) }
+            }
+        }
+    }
+}
+
+fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
+    let rules = &workpiece.job.rules;
+    let saw = &rules.saw;
+    let kerf = rules.kerf();
+    // The kerf is stored as it was settled, so the usual blade is known by its kerf.
+    let blade = match saw.blade {
+        Some(blade) => format!("{} µm", in_um(blade)),
+        None if kerf == Saw::USUAL_BLADE + Saw::BEYOND_BLADE => {
+            format!("{} µm, assumed", in_um(Saw::USUAL_BLADE))
+        }
+        None => "any that keeps within the kerf".into(),
+    };
+    let minutes = (Program::new(workpiece).estimated_seconds() / 60.0).ceil();
+    let speeds = format!("{} mm/s, {} rpm", saw.feed_mm_s, grouped(saw.spindle_rpm));
+    [
+        ("Size", size(workpiece)),
+        ("Blade", blade),
+        ("To cut", to_cut(workpiece)),
+        ("Kerf", format!("{} µm", in_um(kerf))),
+        ("Time", format!("about {} min each", grouped(minutes))),
+        ("Street", rules.street.to_string()),
+        ("Speeds", speeds),
+        ("Steps", resolution(saw)),
+    ]
+}
+
+/// So that a loose sheet can be told from another run's.
+fn names(workpiece: Workpiece) -> Markup {
+    let plate = workpiece.plate;
+    let dies = BTreeSet::from_iter(plate.dies.iter().map(|placement| placement.die));
+    html! {
+        "Grid of " (in_mm(plate.size().width)) " × " (in_mm(plate.size().height)) " mm with "
+        @for (index, &die) in dies.iter().take(NAMES_SHOWN).enumerate() {
+            @if index > 0 { ", " }
+            bdi { (workpiece.job.dies[die].name) }
+        }
+        @if dies.len() > NAMES_SHOWN { " and " (grouped(dies.len() - NAMES_SHOWN)) " more" }
+    }
+}
+
+fn size(workpiece: Workpiece) -> String {
+    let Some(map) = workpiece.wafer else {
+        let size = workpiece.plate.outline().size();
+        return format!("{} × {} mm", in_mm(size.width), in_mm(size.height));
+    };
+    let diameter = in_mm(map.wafer.diameter);
+    match (map.wafer.flat, map.wafer.notch) {
+        (0, 0) => format!("{diameter} mm"),
+        (0, _) => format!("{diameter} mm, with a notch"),
+        (flat, _) => format!("{diameter} mm, with a flat of {} mm", in_mm(flat)),
+    }
+}
+
+fn to_cut(workpiece: Workpiece) -> String {
+    match workpiece.wafer {
+        Some(map) => {
+            let wafers = counted(map.wafers_needed, "wafer");
+            format!(
+                "{wafers}, with {} each",
+                counted(map.good_chips(), "good chip")
+            )
+        }
+        None => counted(workpiece.plate.dies.len(), "chip"),
+    }
+}
+
+fn resolution(saw: &Saw) -> String {
+    match saw.resolution {
+        Some(step) => format!("{} µm", in_um(step)),
+        None => format!("{} µm, assumed", in_um(Saw::USUAL_RESOLUTION)),
+    }
+}

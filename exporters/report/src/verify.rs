@@ -1,0 +1,106 @@
+//! Reads a report back, and saws from its sheets.
+//!
+//! Nothing is made from the rest of it, whose looks may change between releases. That only has to
+//! be whole.
+
+use crate::sawn;
+use crate::sheet::setup::front_edge;
+use dicegrid_cut_program::CHANNELS;
+use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Saw, Workpiece, in_mm};
+use std::iter;
+
+/// The values on one channel's half of a sheet, each with its key.
+type Values<'a> = [(&'a str, &'a str)];
+
+/// Gives what is wrong with the report.
+pub fn verify(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
+    if !page.starts_with("<!DOCTYPE html>") || !page.trim_end().ends_with("</html>") {
+        return vec!["it is no whole report".into()];
+    }
+    // Users' text cannot pass for a value, since its quotes are escaped.
+    let values = Vec::from_iter(page.split(" data-saw=\"").skip(1).filter_map(value));
+    let mut channels = values.chunk_by(|_, next| next.0 != "street");
+    let mut faults = Vec::new();
+    for workpiece in sawn(job, packing) {
+        for direction in CHANNELS {
+            let found = channels.next().ok_or_else(|| "it is missing".to_owned());
+            if let Err(fault) = found.and_then(|it| saw(it, workpiece, direction.axis)) {
+                let number = workpiece.number;
+                faults.push(format!("sheet {number}, {}: {fault}", direction.name));
+            }
+        }
+    }
+    let surplus = "it has more sheets than result.json has plates";
+    faults.extend(channels.next().map(|_| surplus.into()));
+    faults
+}
+
+/// From `key">text<`.
+fn value(rest: &str) -> Option<(&str, &str)> {
+    let (key, rest) = rest.split_once('"')?;
+    let (_, rest) = rest.split_once('>')?;
+    Some((key, rest.split_once('<')?.0))
+}
+
+fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> {
+    let rules = &workpiece.job.rules;
+    let streets = workpiece.cuts(axis);
+    let edge = front_edge(workpiece, axis);
+    let unreadable = || "a number is missing, or cannot be read".to_owned();
+    let length_at = |key| {
+        texts(values, key)
+            .next()
+            .and_then(length)
+            .ok_or_else(unreadable)
+    };
+    let is_about = |a: Nm, b: Nm| (a - b).abs() <= MICROMETRE;
+
+    let near = edge + length_at("street")?;
+    let aligned = streets.iter().min_by_key(|&&at| (at - near).abs());
+    let aligned = aligned.filter(|&&at| is_about(at, near));
+    let first = aligned.ok_or("there is no street where A should be")? + length_at("first")?;
+    if !is_about(first, edge + length_at("first-from-edge")?) {
+        return Err("its two places for the first cut differ".into());
+    }
+    if texts(values, "cuts").next() != Some(&format!("{} cuts", streets.len())) {
+        return Err(format!("there should be {} cuts", streets.len()));
+    }
+    if texts(values, "too-long").next().is_some() {
+        return Ok(());
+    }
+
+    let slot = |(index, repeat): (&str, &str)| Some((length(index)?, repeat.parse().ok()?));
+    let slots = iter::zip(texts(values, "index"), texts(values, "repeat")).map(slot);
+    let slots: Vec<(Nm, usize)> = slots.collect::<Option<_>>().ok_or_else(unreadable)?;
+    let mut steps = (slots.into_iter())
+        .flat_map(|(index, repeat)| iter::repeat_n(index, repeat))
+        .cycle();
+    // Where the kerf fills the street, the sheet owns up to half a step.
+    let half_step = rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION) / 2;
+    let slack = ((rules.street.on(axis) - rules.kerf()) / 2).max(half_step);
+    let mut cut = first;
+    for (street, number) in streets.into_iter().zip(1..) {
+        if (cut - street).abs() > slack {
+            let street = in_mm(street);
+            return Err(format!("cut {number} leaves the street at {street} mm"));
+        }
+        cut += steps.next().ok_or_else(unreadable)?;
+    }
+    Ok(())
+}
+
+fn texts<'a>(values: &'a Values, key: &'a str) -> impl Iterator<Item = &'a str> {
+    values.iter().filter(move |it| it.0 == key).map(|it| it.1)
+}
+
+/// From `1.25`, `1.25 mm behind` or `1.25 mm in front of`.
+fn length(text: &str) -> Option<Nm> {
+    let (number, side) = text.split_once(" mm ").unwrap_or((text, "behind"));
+    let millimetres = number.parse::<f64>().ok().filter(|it| it.abs() < 1e9)?;
+    let length = (millimetres * 1e6).round() as Nm;
+    match side {
+        "behind" => Some(length),
+        "in front of" => Some(-length),
+        _ => None,
+    }
+}

@@ -1,0 +1,201 @@
+//! A packing in words: for the terminal, the report and notebooks alike.
+
+mod goal;
+mod plate;
+
+pub use goal::standing;
+
+use dicegrid_model::{Job, Method, Packing, Size, counted, grouped, listed};
+use plate::{about_plate, about_wafer};
+use std::{cmp::Reverse, fmt};
+
+const PLATES_SHOWN: usize = 10;
+const OVERSIZED_SHOWN: usize = 5;
+const DIES_SHOWN: usize = 500;
+
+pub struct Summary {
+    pub plates: Vec<Topic>,
+    pub goals: Vec<Topic>,
+    pub dies: Vec<Topic>,
+    /// A table in fixed width.
+    pub deliveries: Topic,
+    pub rest: Vec<Topic>,
+}
+
+/// It has no lines where there is nothing to say.
+pub struct Topic {
+    pub label: String,
+    pub lines: Vec<String>,
+}
+
+impl Topic {
+    pub fn new(label: impl Into<String>, lines: impl IntoIterator<Item = String>) -> Self {
+        Self {
+            label: label.into(),
+            lines: lines.into_iter().collect(),
+        }
+    }
+}
+
+impl Summary {
+    pub fn new(job: &Job, packing: &Packing) -> Self {
+        let goals = packing.goals.iter();
+        let goals = goals.map(|goal| Topic::new(&goal.name, [standing(goal)]));
+        Self {
+            plates: plates(job, packing),
+            goals: goals.collect(),
+            dies: vec![
+                Topic::new("fixed", about_fixed(job)),
+                Topic::new("guarantee", about_guarantee(job, packing)),
+                Topic::new("dies", [about_dies(packing)]),
+                Topic::new("left out", left_out(job, packing)),
+                Topic::new("oversize", oversized(job, packing)),
+            ],
+            deliveries: Topic::new("chips", deliveries(job, packing)),
+            rest: vec![
+                Topic::new("orders", never_filled(job, packing)),
+                Topic::new("street", [job.rules.street.to_string()]),
+            ],
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let topics = self.plates.iter().chain(&self.goals).chain(&self.dies);
+        let mut topics = topics.chain([&self.deliveries]).chain(&self.rest);
+        topics.try_for_each(|topic| topic.fmt(f))
+    }
+}
+
+impl fmt::Display for Topic {
+    /// Only the first line has the label.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut label = self.label.as_str();
+        for line in &self.lines {
+            writeln!(f, "{:<10} {line}", std::mem::take(&mut label))?;
+        }
+        Ok(())
+    }
+}
+
+fn plates(job: &Job, packing: &Packing) -> Vec<Topic> {
+    let mut topics = Vec::new();
+    for (plate, number) in packing.plates.iter().zip(1..=PLATES_SHOWN) {
+        topics.push(Topic::new(format!("plate {number}"), [about_plate(plate)]));
+        let about = |map| about_wafer(job, packing, plate, map);
+        let wafer = plate.shot_map.as_ref().map(about);
+        topics.push(Topic::new(format!("wafer {number}"), wafer));
+    }
+    if packing.plates.len() > PLATES_SHOWN {
+        let more = counted(packing.plates.len() - PLATES_SHOWN, "more plate");
+        topics.push(Topic::new("", [format!("and {more}")]));
+    }
+    topics
+}
+
+fn left_out(job: &Job, packing: &Packing) -> Option<String> {
+    let copies = |(die, count): (usize, u64)| match count {
+        1 => job.dies[die].name.clone(),
+        _ => format!("{} × {count}", job.dies[die].name),
+    };
+    let dies = listed(packing.unplaced(job).into_iter().map(copies));
+    (!dies.is_empty()).then_some(dies)
+}
+
+fn never_filled(job: &Job, packing: &Packing) -> Option<String> {
+    let order =
+        |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
+    let orders = listed(packing.unfilled_orders(job).into_iter().map(order));
+    (!orders.is_empty()).then(|| format!("never filled: {orders}"))
+}
+
+/// A table of what is ordered against what the wafers give, if the job has both.
+fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
+    if job.rules.wafer.is_none() || !job.has_orders() {
+        return Vec::new();
+    }
+    let row = |[ordered, delivered, copies]: [String; 3], name: &str| {
+        format!("{ordered:>9}  {delivered:>9}  {copies:>6}  {name}")
+    };
+    let titles = ["ordered", "delivered", "copies"].map(String::from);
+    let mut rows = vec![row(titles, "die")];
+    let copies = packing.copies(job);
+    let delivered = packing.delivered(job);
+    for (index, die) in job.dies.iter().enumerate().take(DIES_SHOWN) {
+        let ordered = die.order.map_or("-".into(), grouped);
+        let numbers = [ordered, grouped(delivered[index]), grouped(copies[index])];
+        rows.push(row(numbers, &die.name));
+    }
+    if job.dies.len() > DIES_SHOWN {
+        let more = counted(job.dies.len() - DIES_SHOWN, "more die");
+        rows.push(format!("and {more}, which result.json has"));
+    }
+    rows
+}
+
+/// The chips that are much larger than their dies, the worst first.
+fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
+    let chips = packing
+        .plates
+        .iter()
+        .flat_map(|plate| plate.oversized_chips(job));
+    let mut chips: Vec<(usize, Size)> = chips.collect();
+    chips.sort_by_key(|&(die, chip)| (die, Reverse(chip.area())));
+    chips.dedup_by_key(|&mut (die, _)| die);
+    chips.sort_by_key(|&(die, chip)| {
+        let excess = chip - job.dies[die].size;
+        Reverse(excess.width.max(excess.height))
+    });
+    let row = |&(die, chip): &(usize, Size)| {
+        let die = &job.dies[die];
+        format!("{} of {} gives a chip of up to {chip}", die.name, die.size)
+    };
+    let mut rows: Vec<String> = chips.iter().take(OVERSIZED_SHOWN).map(row).collect();
+    if chips.len() > OVERSIZED_SHOWN {
+        let more = grouped(chips.len() - OVERSIZED_SHOWN);
+        rows.push(format!(
+            "and {more} more, which the plate's legend has; --max-oversize limits them"
+        ));
+    }
+    rows
+}
+
+fn about_fixed(job: &Job) -> Option<String> {
+    let plates = job
+        .fixed_plates()
+        .ok()
+        .filter(|plates| !plates.is_empty())?;
+    let dies = grouped(plates.iter().map(|plate| plate.dies.len()).sum::<usize>());
+    let key = if job.rules.keep.is_empty() {
+        "map"
+    } else {
+        "keep"
+    };
+    Some(format!(
+        "{dies} of the dies, by `{key}`; goals and bounds are among the packings that keep \
+         their lines and places"
+    ))
+}
+
+/// Where GridPack has none, the solver has warned why.
+fn about_guarantee(job: &Job, packing: &Packing) -> Option<String> {
+    match (job.rules.search.method, &packing.guarantee) {
+        (_, Some(guarantee)) => Some(format!("{} ({})", guarantee.statement, guarantee.source)),
+        (Method::GridPack, None) => Some("none".into()),
+        (Method::Search, None) => None,
+    }
+}
+
+fn about_dies(packing: &Packing) -> String {
+    let placed = grouped(packing.placements().count());
+    let turned = grouped(packing.placements().filter(|die| die.turned).count());
+    match packing.placements().filter(|die| die.spare).count() {
+        0 => format!("{placed} placed, {turned} turned"),
+        1 => format!("{placed} placed, 1 of them a spare, {turned} turned"),
+        spares => format!(
+            "{placed} placed, {} of them spares, {turned} turned",
+            grouped(spares)
+        ),
+    }
+}

@@ -1,0 +1,76 @@
+//! One line about a plate, and one about its wafer.
+
+use dicegrid_model::{Job, Packing, Plate, ShotMap, counted, grouped, in_mm};
+
+pub fn about_plate(plate: &Plate) -> String {
+    let columns = plate.columns.len();
+    let rows = plate.rows.len();
+    let used = 100.0 * plate.usage();
+    let size = match plate.margins.if_any() {
+        Some(_) => format!(
+            "{} with its frame, a grid of {}",
+            plate.outline().size(),
+            plate.size()
+        ),
+        None => plate.size().to_string(),
+    };
+    format!("{size}, {columns} × {rows} cells, {used:.1}% of the silicon used")
+}
+
+pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {
+    let exposure = match job.rules.stepping {
+        true => counted(map.shots.len(), "shot"),
+        false => "one grid".into(),
+    };
+    let mut text = format!(
+        "{} in {exposure} on {} mm",
+        counted(map.good_chips(), "good chip"),
+        in_mm(map.wafer.diameter)
+    );
+    if map.good.len() > 1 {
+        text += &scarcest(job, packing, plate, map).unwrap_or_default();
+    }
+    let has_orders = map.good.iter().any(|good| job.dies[good.0].order.is_some());
+    // Where the wafers are a goal, they have a line of their own.
+    if has_orders && !job.rules.seeks_fewest_wafers() {
+        let scope = if packing.unfilled_orders(job).is_empty() {
+            ""
+        } else {
+            " for the dies that are placed"
+        };
+        text += &format!("; wafers needed{scope}: {}", grouped(map.wafers_needed));
+    }
+    text
+}
+
+/// The die with the fewest good chips for what is wanted of it.
+fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Option<String> {
+    let here = plate.copies(job);
+    let in_all = packing.copies(job);
+    // A die on several plates is wanted from each in proportion to its copies there.
+    let share = |die: usize| here[die] as f64 / in_all[die] as f64;
+    let plenty =
+        |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
+    let &(index, good) = map
+        .good
+        .iter()
+        .min_by(|a, b| plenty(a).total_cmp(&plenty(b)))?;
+
+    let die = &job.dies[index];
+    let part = if share(index) < 1.0 {
+        "this plate's share of "
+    } else {
+        ""
+    };
+    let measure = if die.order.is_some() {
+        "order"
+    } else {
+        "count"
+    };
+    let demand = grouped(die.demand());
+    Some(format!(
+        "; scarcest is {} with {}, relative to {part}its {measure} of {demand}",
+        die.name,
+        grouped(good)
+    ))
+}

@@ -1,0 +1,147 @@
+//! A workpiece as the saw's operator sees it, with the cuts of one channel. It must print in black
+//! and white.
+
+use crate::cuts::cut;
+use crate::page::{View, label, line, short, text};
+use crate::palette::{CUT, FAINT, GUIDE, INK, LOST};
+use crate::wafer::outline::{outline, square_around};
+use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece};
+use svg::node::element::{Group, Path};
+use svg::{Document, Node};
+
+const SIDE: f64 = 300.0;
+/// Round the workpiece, for the words.
+const ROOM: (f64, f64) = (70.0, 22.0);
+/// More cuts than this would print as one grey, so only some are drawn.
+const MOST_CUTS: usize = 150;
+/// Over all sheets. More would be too small to tell the operator anything.
+const MOST_DIES: u64 = 5_000;
+
+/// Positions on the channel's axis.
+#[derive(Clone, Copy)]
+pub struct Landmarks {
+    /// The workpiece's edge that is nearest to the operator.
+    pub edge: Nm,
+    pub first_cut: Nm,
+    /// The street that the saw is aligned on.
+    pub street: Nm,
+}
+
+/// For the cuts on the x axis, the workpiece is turned 90° anticlockwise. So positions always rise
+/// away from the operator.
+pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> String {
+    let view = View::new(square(workpiece), SIDE);
+    let (right, bottom) = view.end();
+    let (x, y) = (right - SIDE / 2.0, bottom - SIDE / 2.0);
+    let angle = if axis == Axis::X { -90 } else { 0 };
+    let turned = Group::new()
+        .set("transform", format!("rotate({angle} {x} {y})"))
+        .add(good_dies(view, workpiece))
+        .add(cuts(view, workpiece, axis))
+        .add(body(view, workpiece));
+
+    let height_of = |at: Nm| match axis {
+        Axis::X => short(y - (view.at(Point::new(at, 0)).0 - x)),
+        Axis::Y => view.at(Point::new(0, at)).1,
+    };
+    let left = right - SIDE;
+    let across = |at, colour| {
+        line(
+            format!("M{} {}H{right}", left - 6.0, height_of(at)),
+            colour,
+            2.0,
+        )
+    };
+    let name = |words, y, colour| {
+        let name = text(words, (left - 10.0, y + 4.0), 13.0);
+        name.set("text-anchor", "end").set("fill", colour)
+    };
+    let first = height_of(landmarks.first_cut);
+    let street = height_of(landmarks.street);
+    let mut notes = Group::new()
+        .set("text-anchor", "middle")
+        .add(across(landmarks.first_cut, CUT))
+        .add(name("first cut", first, CUT))
+        .add(across(landmarks.street, GUIDE).set("stroke-dasharray", "9 4"))
+        .add(name("street A", street.min(first - 14.0), GUIDE))
+        .add(arrow(right + 30.0, height_of(landmarks.edge)))
+        .add(label("you stand here", (x, bottom + ROOM.1 + 5.0), 13.0).set("fill", FAINT));
+    if let Some(landmark) = flat_or_notch(workpiece) {
+        let at = match axis {
+            Axis::X => (right + 14.0, y),
+            Axis::Y => (x, bottom + 11.0),
+        };
+        let turn = format!("rotate({angle} {} {})", at.0, at.1);
+        notes.append(label(landmark, at, 13.0).set("transform", turn));
+    }
+
+    let frame = [
+        left - ROOM.0,
+        bottom - SIDE - 8.0,
+        SIDE + 2.0 * ROOM.0,
+        SIDE + ROOM.1 + 20.0,
+    ];
+    let picture = Document::new()
+        .set("viewBox", frame.map(|it| it.to_string()).join(" "))
+        .set("fill", INK);
+    picture.add(turned).add(notes).to_string()
+}
+
+/// It keeps its place when it is turned.
+fn square(workpiece: Workpiece) -> Rect {
+    if let Some(map) = workpiece.wafer {
+        return square_around(&map.wafer);
+    }
+    let outline = workpiece.plate.outline();
+    let half = outline.size().width.max(outline.size().height) / 2 + 1;
+    let x = outline.min.x.midpoint(outline.max.x);
+    let y = outline.min.y.midpoint(outline.max.y);
+    Rect::of_sides([x - half, y - half, x + half, y + half])
+}
+
+fn body(view: View, workpiece: Workpiece) -> Box<dyn Node> {
+    match workpiece.wafer {
+        Some(map) => line(outline(view, &map.wafer, 0), INK, 1.8).into(),
+        None => {
+            let shape = view.rectangle(workpiece.plate.outline());
+            let shape = shape.set("fill", "none").set("stroke", INK);
+            shape.set("stroke-width", 1.8).into()
+        }
+    }
+}
+
+/// By their pattern, the operator can tell which way the workpiece lies.
+fn good_dies(view: View, workpiece: Workpiece) -> Path {
+    let plate = workpiece.plate;
+    let count = (workpiece.wafer).map_or(plate.dies.len() as u64, |map| map.good_chips());
+    let outlines = match workpiece.wafer {
+        _ if count * workpiece.packing.plates.len() as u64 > MOST_DIES => Vec::new(),
+        Some(map) => map.chips(plate).map(|chip| chip.outline).collect(),
+        None => plate.dies.iter().map(|die| die.outline).collect(),
+    };
+    view.rectangles(outlines).set("fill", LOST)
+}
+
+fn cuts(view: View, workpiece: Workpiece, axis: Axis) -> Path {
+    let positions = workpiece.cuts(axis);
+    let drawn = positions
+        .iter()
+        .step_by(positions.len().div_ceil(MOST_CUTS));
+    let data = drawn.map(|&at| cut(view, workpiece, axis, at)).collect();
+    line(data, INK, (35.0 / positions.len() as f64).clamp(0.2, 0.7))
+}
+
+/// The way that the saw steps.
+fn arrow(x: f64, from: f64) -> Group {
+    let shaft = line(format!("M{x} {from}v-60m-5 9l5 -9l5 9"), INK, 1.5);
+    let words = text("steps", (x + 6.0, from - 20.0), 13.0);
+    Group::new()
+        .add(shaft)
+        .add(words.set("text-anchor", "start"))
+}
+
+fn flat_or_notch(workpiece: Workpiece) -> Option<&'static str> {
+    let wafer = &workpiece.wafer?.wafer;
+    let flat = (wafer.flat > 0).then_some("▲ flat");
+    flat.or((wafer.notch > 0).then_some("▲ notch"))
+}

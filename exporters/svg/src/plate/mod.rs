@@ -1,0 +1,122 @@
+//! The map of one plate.
+
+mod dies;
+mod dimensions;
+
+use crate::cuts::cuts;
+use crate::legend::{Entry, Key, Legend};
+use crate::page::{TOP, View, document, size_in_mm};
+use crate::palette::{CUT, FRAME, Palette, WASTE};
+use dicegrid_model::{
+    Job, Placement, Plate, Point, Rect, Size, Workpiece, counted, grouped, in_mm, in_um,
+};
+use dimensions::dimensions;
+use std::collections::BTreeMap;
+use svg::Node;
+use svg::node::element::{Group, Title};
+
+/// On a fuller plate the dies are too small for numbers and details of their own.
+const MOST_LABELLED: usize = 3_000;
+
+/// `check` expects this in stored maps too, so its wording is fixed.
+pub fn heading(workpiece: Workpiece) -> String {
+    let size = size_in_mm(workpiece.plate.outline().size());
+    let plates = workpiece.packing.plates.len();
+    format!("Plate {} of {plates}: {size}", workpiece.number)
+}
+
+pub fn plate_map(workpiece: Workpiece) -> String {
+    let Workpiece { job, plate, .. } = workpiece;
+    let view = View::new(plate.outline(), 680.0);
+    let kinds = kinds(plate);
+    let palette = Palette::of(plate);
+    let has_numbers = plate.dies.len() <= MOST_LABELLED;
+    let dies = match has_numbers {
+        true => dies::labelled(view, job, &kinds, &palette),
+        false => dies::plain(view, plate, &palette),
+    };
+
+    let chips = plate.oversized_chips(job);
+    let entries = kinds
+        .iter()
+        .map(|(&die, placed)| entry(job, die, placed, chips.get(&die)));
+    let mut keys = vec![(Key::Area(WASTE), "waste"), (Key::Line(CUT), "saw cut")];
+    keys.extend(plate.margins.if_any().map(|_| (Key::Area(FRAME), "frame")));
+    let legend = Legend {
+        entries: entries.collect(),
+        palette: &palette,
+        has_numbers,
+        keys,
+    };
+    let (right, bottom) = view.end();
+    let (legend, end) = legend.draw(right + 48.0, bottom - TOP);
+    let parts: Vec<Box<dyn Node>> = vec![
+        ground(view, plate).into(),
+        dies.into(),
+        cuts(view, workpiece).into(),
+        dimensions(view, plate).into(),
+        legend.into(),
+        view.scale_bar(bottom + 62.0).into(),
+    ];
+    let end = (end.0, end.1.max(bottom + 62.0));
+    document(&heading(workpiece), about(job, plate), parts, end)
+}
+
+fn about(job: &Job, plate: &Plate) -> [String; 2] {
+    let grid = format!(
+        "{} in {} and {}, {:.1}% of the silicon used",
+        counted(plate.dies.len(), "die"),
+        counted(plate.columns.len(), "column"),
+        counted(plate.rows.len(), "row"),
+        100.0 * plate.usage()
+    );
+    let turning = match plate.dies.iter().any(|placement| placement.turned) {
+        true => " ↺ marks a die that is turned 90° anticlockwise.",
+        false => "",
+    };
+    let street = job.rules.street;
+    let kerf = in_um(job.rules.kerf());
+    let notes = format!("Street {street}, kerf {kerf} µm. Lengths in mm.{turning}");
+    [grid, notes]
+}
+
+/// The frame and the empty grid.
+fn ground(view: View, plate: &Plate) -> Group {
+    let mut ground = Group::new();
+    if let Some(margins) = plate.margins.if_any() {
+        let [left, bottom, right, top] = margins.map(in_mm);
+        let title = format!("frame: {left} mm left, {bottom} below, {right} right and {top} above");
+        let frame = view.rectangle(plate.outline()).set("fill", FRAME);
+        ground.append(frame.add(Title::new(title)));
+    }
+    let grid = Rect::at(Point::default(), plate.size());
+    ground.add(view.rectangle(grid).set("fill", WASTE))
+}
+
+/// The placements of each die, in the order of the job.
+fn kinds(plate: &Plate) -> BTreeMap<usize, Vec<&Placement>> {
+    let mut kinds: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+    plate
+        .dies
+        .iter()
+        .for_each(|placement| kinds.entry(placement.die).or_default().push(placement));
+    kinds
+}
+
+fn entry<'a>(job: &'a Job, index: usize, placed: &[&Placement], chip: Option<&Size>) -> Entry<'a> {
+    let die = &job.dies[index];
+    let spares = placed.iter().filter(|placement| placement.spare).count();
+    let copies = match (placed.len() - spares, spares) {
+        (1, 0) => String::new(),
+        (copies, 0) => format!(", {} copies", grouped(copies)),
+        (copies, spares) => format!(", {} + {} spare", grouped(copies), grouped(spares)),
+    };
+    let chip = chip.map_or(String::new(), |&chip| {
+        format!("; chip up to {}", size_in_mm(chip))
+    });
+    Entry {
+        die: index,
+        name: &die.name,
+        detail: size_in_mm(die.size) + &copies + &chip,
+    }
+}

@@ -1,0 +1,137 @@
+//! The numbers of dies and of shots, placed so that none covers another.
+
+use crate::page::{View, label, line, number_of, tag, tag_size, text_width};
+use crate::palette::{FAINT, Palette};
+use dicegrid_model::{Axis, Nm, Placement, Plate, Point, Rect, ShotMap, Size};
+use svg::Node;
+use svg::node::element::Group;
+
+const SMALLEST_FONT: f64 = 5.0;
+const LARGEST_FONT: f64 = 11.0;
+/// A shot carries its number if it is so many times the tag's area.
+const ROOM_FOR_TAG: i128 = 8;
+/// Between the tags beside the wafer.
+const ROW_OF_TAGS: f64 = 16.0;
+
+pub struct Numbers<'a> {
+    view: View,
+    plate: &'a Plate,
+    map: &'a ShotMap,
+    numbers_dies: bool,
+    /// Where in each shot its number lies, if there is room.
+    tag: Option<Rect>,
+}
+
+impl<'a> Numbers<'a> {
+    pub fn new(view: View, plate: &'a Plate, map: &'a ShotMap, numbers_dies: bool) -> Self {
+        Self {
+            view,
+            plate,
+            map,
+            numbers_dies,
+            tag: None,
+        }
+    }
+
+    /// Finds a corner of the shots where their numbers take no die's away.
+    pub fn with_room_for_shots(self) -> Self {
+        let (width, height) = tag_size(&self.map.shots.len().to_string());
+        let size = Size::new(self.view.span_of(width), self.view.span_of(height));
+        let outline = self.plate.outline();
+        let twice = size + size;
+        if !twice.fits_in(outline.size()) || outline.size().area() < ROOM_FOR_TAG * size.area() {
+            return self;
+        }
+        let Rect { min, max } = outline;
+        let [left, right] = [min.x, max.x - size.width];
+        let [top, bottom] = [max.y - size.height, min.y];
+        let corners = [(left, top), (right, top), (left, bottom), (right, bottom)];
+        let mut choices = corners.into_iter().map(|(x, y)| Self {
+            tag: Some(Rect::at(Point::new(x, y), size)),
+            ..self
+        });
+        let numbered = self.numbered_dies();
+        let choice = choices.find(|choice| choice.numbered_dies() == numbered);
+        choice.unwrap_or(self)
+    }
+
+    pub fn numbered_dies(&self) -> usize {
+        let dies = self.plate.dies.iter();
+        dies.filter_map(|placement| self.spot(placement)).count()
+    }
+
+    pub fn are_in_shots(&self) -> bool {
+        self.tag.is_some()
+    }
+
+    /// The part of a die that its number lies in, and the font's size.
+    fn spot(&self, placement: &Placement) -> Option<(Rect, f64)> {
+        if !self.numbers_dies {
+            return None;
+        }
+        let mut room = placement.outline;
+        match self.tag.filter(|tag| tag.overlaps(room)) {
+            Some(tag) if tag.max.y < room.max.y => room.min.y = tag.max.y,
+            Some(tag) => room.max.y = tag.min.y.max(room.min.y),
+            None => {}
+        }
+        let width = text_width(&number_of(placement.die)) + 0.3;
+        let font = (self.view.length(room.size().width) / width)
+            .min(0.85 * self.view.length(room.size().height))
+            .min(LARGEST_FONT);
+        (font >= SMALLEST_FONT).then_some((room, font))
+    }
+
+    pub fn of_dies(&self, palette: &Palette) -> Group {
+        let mut numbers = Group::new().set("class", "dicegrid-die-numbers");
+        for chip in self.map.chips(self.plate) {
+            if let Some((room, font)) = self.spot(chip.placement) {
+                let die = chip.placement.die;
+                let room = room.moved(self.map.shots[chip.shot].corner);
+                let number = label(number_of(die), self.view.centre(room), font);
+                numbers.append(number.set("fill", palette.ink(die)));
+            }
+        }
+        numbers
+    }
+
+    pub fn of_shots(&self) -> Group {
+        let Some(place) = self.tag else {
+            return self.of_rows();
+        };
+        let mut tags = Group::new();
+        for (shot, number) in self.map.shots.iter().zip(1usize..) {
+            let middle = self.view.centre(place.moved(shot.corner));
+            tags.append(tag(&number.to_string(), middle));
+        }
+        tags
+    }
+
+    /// Beside the wafer, the number of a row's first shot, for as many rows as there is room.
+    fn of_rows(&self) -> Group {
+        let outline = self.plate.outline();
+        let mut tags = Group::new();
+        let mut free_from = 0.0;
+        let mut number = 1;
+        for row in self.map.shots.chunk_by(|a, b| a.corner.y == b.corner.y) {
+            let start = row[0].corner + outline.min + Point::new(0, outline.size().height / 2);
+            let (x, y) = self.view.at(start);
+            if y >= free_from {
+                let content = number.to_string();
+                let end = self.left_of_wafer(start.y).min(x) - 6.0;
+                tags.append(line(format!("M{end:.2} {y}H{x}"), FAINT, 0.6));
+                tags.append(tag(&content, (end - tag_size(&content).0 / 2.0, y)));
+                free_from = y + ROW_OF_TAGS;
+            }
+            number += row.len();
+        }
+        tags
+    }
+
+    /// On the page, for a tag at this height.
+    fn left_of_wafer(&self, y: Nm) -> f64 {
+        let nearest = (y.abs() - self.view.span_of(ROW_OF_TAGS / 2.0)).max(0);
+        let half = self.map.wafer.chord(Axis::Y, nearest) / 2;
+        self.view.at(Point::new(-half, 0)).0
+    }
+}

@@ -1,0 +1,39 @@
+//! The report.
+
+use super::format::{Format, Verdict, Written};
+use super::writer::Writer;
+use dicegrid_model::{Result, Workpiece};
+use std::fs;
+
+const REPORT: &str = "report.html";
+
+pub struct Report;
+
+impl Format for Report {
+    fn name(&self) -> &'static str {
+        "html"
+    }
+
+    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn sole_file(&self) -> Option<&'static str> {
+        Some(REPORT)
+    }
+
+    /// It has their findings.
+    fn needs_layouts(&self) -> bool {
+        true
+    }
+
+    fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
+        let page = dicegrid_report::report(workpiece.job, workpiece.packing, writer.layouts);
+        writer.file(REPORT, |out| out.write_all(page.as_bytes()))
+    }
+
+    fn verify(&self, Workpiece { job, packing, .. }: Workpiece, file: Written) -> Verdict {
+        let page = fs::read_to_string(file.path)?;
+        Ok(dicegrid_report::verify(&page, job, packing))
+    }
+}

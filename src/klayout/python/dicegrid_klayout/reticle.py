@@ -1,0 +1,128 @@
+"""From cells of an open layout to a reticle, by way of the `dicegrid` command. There is no user interface here."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pya
+
+CELLS = "cells.gds"
+JOB = "job.json"
+NO_PACKING = 1
+
+
+class Refusal(Exception):
+    """Its message is for the user."""
+
+
+@dataclass(frozen=True)
+class Order:
+    copies: dict[str, int]
+    """By the cells' names."""
+    street_um: float
+    field_mm: tuple[float, float]
+    may_turn: bool
+    wafer: str
+    """Such as 200mm, or empty."""
+    folder: str
+    """Where to keep the files, or empty."""
+
+
+@dataclass(frozen=True)
+class Reticle:
+    layout: pya.Layout
+    summary: str
+    warnings: list[str]
+
+
+def pack(layout: pya.Layout, order: Order, wants_result: Callable[[], bool]) -> Reticle:
+    """`wants_result` is asked ten times a second whether to end the search with the best packing so far."""
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(order.folder or temporary).expanduser()
+        # An earlier result in the folder needs its own cells, so each run's get a new name.
+        sources = Path(tempfile.mkdtemp(prefix="cells-", dir=created(folder)))
+        try:
+            write_cells(layout, list(order.copies), sources / CELLS)
+            (sources / JOB).write_text(json.dumps(job(order), indent=2), encoding="utf-8")
+            summary, warnings = run(["pack", str(sources / JOB), "--out", str(folder)], wants_result)
+        except BaseException:
+            shutil.rmtree(sources)
+            raise
+        mask = pya.Layout()
+        mask.read(str(folder / "plate-1.gds"))
+    lines = [line for line in summary.splitlines() if order.folder or not line.startswith("files ")]
+    warnings = [line.replace(f"{sources / CELLS}: ", "") for line in warnings]
+    return Reticle(mask, "\n".join(lines), warnings)
+
+
+def created(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise Refusal(f"Cannot use the folder {folder}: {error.strerror}") from None
+    return folder
+
+
+def job(order: Order) -> dict[str, object]:
+    dies = [{"name": name, "gds": CELLS, "cell": name, "count": count} for name, count in order.copies.items()]
+    return {
+        "street": f"{order.street_um:.3f}um",
+        "plate": [f"{side:.3f}mm" for side in order.field_mm],
+        "rotate": order.may_turn,
+        **({"wafer": order.wafer} if order.wafer else {}),
+        "dies": dies,
+    }
+
+
+def write_cells(layout: pya.Layout, names: list[str], path: Path) -> None:
+    cells = [layout.cell(name) for name in names]
+    for index in layout.layer_indexes():
+        layer = layout.get_info(index)
+        # GDSII has only numbered layers, and KLayout leaves the others out without a word.
+        if layer.layer < 0 and any(not cell.bbox_per_layer(index).empty() for cell in cells):
+            raise Refusal(f"The layer {layer} has no number, so no mask can hold it. Give it one.")
+    options = pya.SaveLayoutOptions()
+    options.format = "GDS2"
+    options.write_context_info = False
+    options.gds2_write_timestamps = False
+    options.clear_cells()
+    for cell in cells:
+        options.add_cell(cell.cell_index())
+    layout.write(str(path), options)
+
+
+def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, list[str]]:
+    """Gives the summary and the warnings."""
+    try:
+        pipe = subprocess.PIPE
+        process = subprocess.Popen([*command(), *arguments], stdout=pipe, stderr=pipe, encoding="utf-8")
+    except OSError as error:
+        raise Refusal(f"Cannot start dicegrid: {error}. Run `dicegrid install-klayout` again.") from None
+    is_told = False
+    while True:
+        try:
+            summary, messages = process.communicate(timeout=0.1)
+            break
+        except subprocess.TimeoutExpired:
+            # A second signal would end the run without a result.
+            if wants_result() and not is_told:
+                process.terminate()
+                is_told = True
+    if process.returncode == NO_PACKING:
+        # The command's own advice is about its flags.
+        raise Refusal(f"{messages.strip()}\n\nHere, you can enlarge the field, let cells turn, or pack fewer.")
+    if process.returncode != 0:
+        raise Refusal(messages.strip() or "dicegrid was stopped before it had a packing.")
+    return summary, messages.splitlines()
+
+
+def command() -> list[str]:
+    """The one that has installed this package, or else the one on the PATH."""
+    noted = Path(__file__).with_name("command.json")
+    return list(json.loads(noted.read_text(encoding="utf-8"))) if noted.exists() else ["dicegrid"]

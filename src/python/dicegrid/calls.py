@@ -1,0 +1,87 @@
+"""What all calls share: where they run, and how they report."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Literal, Union
+
+from .errors import DicegridWarning, wrong
+from .packed import Goal
+
+StrPath = Union[str, "os.PathLike[str]"]
+Stage = Literal["measuring", "solving", "merging"]
+
+MOST_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Server:
+    """A daemon, with what the flags of the same names give."""
+
+    url: str
+    token_file: StrPath | None = field(default_factory=lambda: os.environ.get("DICEGRID_TOKEN_FILE") or None)
+    tls_ca: StrPath | None = None
+    tls_cert: StrPath | None = None
+    tls_key: StrPath | None = None
+    insecure: bool = False
+
+    def __post_init__(self) -> None:
+        if (self.tls_cert is None) != (self.tls_key is None):
+            raise wrong("Server", "`tls_cert` and `tls_key` go together")
+
+
+@dataclass
+class Progress:
+    """While measuring and merging, `done` of `total` bytes. While solving, the best `goals` so far."""
+
+    stage: Stage
+    done: int
+    total: int
+    goals: list[Goal]
+    _is_stopped: bool = field(default=False, init=False, repr=False)
+
+    def stop(self) -> None:
+        """Ends the search once the callback returns. The run goes on with the best packing so far."""
+        self._is_stopped = True
+
+
+class Call:
+    def __init__(
+        self,
+        formats: str | Iterable[str] | None,
+        threads: int | None,
+        plugin_dir: StrPath | Iterable[StrPath],
+        server: str | Server | None,
+        progress: Callable[[Progress], object] | None,
+    ) -> None:
+        plugin_dirs = [plugin_dir] if isinstance(plugin_dir, (str, os.PathLike)) else list(plugin_dir)
+        if server is not None and plugin_dirs:
+            raise wrong("argument plugin_dir", "a server has its own plugins")
+        if threads is not None and not 1 <= threads <= MOST_THREADS:
+            raise wrong("argument threads", f"the number of threads lies between 1 and {MOST_THREADS}")
+        if formats is not None and not isinstance(formats, str):
+            formats = ",".join(formats) or "none"
+        if isinstance(server, str):
+            server = Server(server)
+        self.progress = progress
+        self.warnings: list[str] = []
+        self.native: dict[str, object] = {
+            "place": {"formats": formats, "threads": threads, "plugin_dirs": plugin_dirs, "server": server},
+            "listeners": {"progress": self.report, "warn": self.warn},
+        }
+
+    def report(self, stage: Stage, done: int, total: int, goals: list[tuple[bool, str, str, float, float]]) -> bool:
+        if self.progress is None:
+            return False
+        standing = [Goal(name, unit, value, bound, proven) for proven, name, unit, value, bound in goals]
+        progress = Progress(stage, done, total, standing)
+        self.progress(progress)
+        return progress._is_stopped
+
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+        # Above this frame are the command's, and its caller's.
+        warnings.warn(warning, DicegridWarning, stacklevel=3)

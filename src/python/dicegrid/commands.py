@@ -1,0 +1,105 @@
+"""`pack`, `export`, `check` and `inspect`, which do what the commands of those names do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+from . import _native, jobs
+from .calls import Call, Progress, Server, StrPath
+from .errors import wrong
+from .inspected import Inspected
+from .packed import Packed
+
+RESULT = "result.json"
+
+
+def pack(
+    job: StrPath | Mapping[str, object],
+    out: StrPath | None = None,
+    *,
+    formats: str | Iterable[str] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    server: str | Server | None = None,
+    plugin_dir: StrPath | Iterable[StrPath] = (),
+    threads: int | None = None,
+    **keys: object,
+) -> Packed:
+    """Finds the best grid, verifies it, and writes its files into the folder `out`, if there is one.
+
+    `job` is the path of a job file, a die table, a layout or a folder of layouts; or a dict with a job file's keys.
+    Further arguments override it. They are keys, such as `street="60um"` or `saw={"slots": 20}`, or flags, such as
+    `edge="5mm"`. A failure leaves earlier files whole.
+    """
+    if formats is not None and out is None:
+        raise wrong("argument formats", "no file is written without `out`")
+    call = Call(formats, threads, plugin_dir, server, progress)
+    folder = None if out is None else Path(out)
+    result = _native.pack(jobs.to_native(job, keys), folder, call.native)
+    return Packed.parse(result, folder, call.warnings)
+
+
+def export(
+    result: Packed | StrPath,
+    out: StrPath | None = None,
+    *,
+    formats: str | Iterable[str] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    server: str | Server | None = None,
+    plugin_dir: StrPath | Iterable[StrPath] = (),
+    threads: int | None = None,
+) -> Packed:
+    """Writes a result's files again, from today's layouts, without moving a die.
+
+    `result` is what `pack` gave, a `result.json` or its folder. Without `out`, the files go into its own folder.
+    """
+    call = Call(formats, threads, plugin_dir, server, progress)
+    if isinstance(result, Packed) and not is_in_its_folder(result):
+        if out is None:
+            raise wrong("argument out", "the result lies in no folder, or has been replaced there; name one")
+        text = _native.export_json(result._json, result._base, Path(out), call.native)
+        return Packed.parse(text, Path(out), call.warnings)
+    path = result._base if isinstance(result, Packed) else Path(result)
+    if path.is_dir():
+        path /= RESULT
+    folder = path.parent if out is None else Path(out)
+    return Packed.parse(_native.export_file(path, folder, call.native), folder, call.warnings)
+
+
+def check(
+    folder: StrPath,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    server: str | Server | None = None,
+    plugin_dir: StrPath | Iterable[StrPath] = (),
+) -> Packed:
+    """Verifies the result in a folder, reads the files beside it back, and gives it. Else it raises `CheckError`."""
+    call = Call(None, None, plugin_dir, server, progress)
+    path = Path(folder)
+    if path.name == RESULT:
+        path = path.parent
+    return Packed.parse(_native.check(path, call.native), path, call.warnings)
+
+
+def inspect(
+    job: StrPath | Mapping[str, object],
+    out: StrPath | None = None,
+    *,
+    formats: str | Iterable[str] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    server: str | Server | None = None,
+    threads: int | None = None,
+    **keys: object,
+) -> Inspected:
+    """Reports on a job's layouts, and packs nothing. With `out`, it writes markers for KLayout there.
+
+    A layout that `pack` would refuse raises nothing here: the report says why.
+    """
+    call = Call(formats, threads, (), server, progress)
+    report = _native.inspect(jobs.to_native(job, keys), None if out is None else Path(out), call.native)
+    return Inspected.parse(report, call.warnings)
+
+
+def is_in_its_folder(packed: Packed) -> bool:
+    stored = packed._base / RESULT
+    return packed.folder is not None and stored.is_file() and stored.read_bytes().rstrip() == packed._json.encode()

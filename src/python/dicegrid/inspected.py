@@ -1,0 +1,67 @@
+"""The report on a job's layouts, with the fields of `dicegrid inspect --json`."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class FindingPlace:
+    """Boxes are left, bottom, right and top: in the cell's own coordinates, and in the top cell's."""
+
+    cell: str
+    layer: str | None = None
+    box_nm: list[int] | None = None
+    box_in_top_nm: list[int] | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """All that is doubtful in one way under one cell. `name` is stable, such as `off-grid`."""
+
+    name: str
+    top_cell: str
+    count: int
+    message: str
+    places: list[FindingPlace]
+
+
+@dataclass(frozen=True)
+class InspectedLayout:
+    """One file. `errors` are why `pack` would refuse it."""
+
+    file: str
+    format: str | None
+    unit_nm: float | None
+    top_cells: list[str]
+    cells: list[str]
+    extent_nm: list[int] | None
+    layers: list[str]
+    findings: list[Finding]
+    errors: list[str]
+
+
+@dataclass(frozen=True)
+class Inspected:
+    """`accepted` tells whether `pack` would take all the layouts. `errors` are those that lie in no one file."""
+
+    accepted: bool
+    layouts: list[InspectedLayout]
+    errors: list[str]
+    warnings: list[str] = field(compare=False)
+
+    @classmethod
+    def parse(cls, text: str, warnings: list[str]) -> Inspected:
+        report = json.loads(text)
+        layouts = [_layout(**layout) for layout in report["layouts"]]
+        return cls(report["accepted"], layouts, report["errors"], warnings)
+
+
+def _layout(findings: list[Any], **rest: Any) -> InspectedLayout:
+    return InspectedLayout(findings=[_finding(**finding) for finding in findings], **rest)
+
+
+def _finding(places: list[Any], **rest: Any) -> Finding:
+    return Finding(places=[FindingPlace(**place) for place in places], **rest)

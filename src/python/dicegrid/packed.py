@@ -1,0 +1,192 @@
+"""A result, with the fields of `result.json`. Lengths are whole nanometres; x runs right, and y up."""
+
+from __future__ import annotations
+
+import html
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from . import _native
+
+MAPS_SHOWN = 6
+
+
+class Record(dict[str, Any]):
+    """A dict whose entries are attributes too."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """No packing is better than `bound`. `proven` means that the value equals it."""
+
+    name: str
+    unit: str
+    value: float
+    bound: float
+    proven: bool
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    source: str
+    factor: float
+    statement: str
+
+
+@dataclass(frozen=True)
+class PlacedLayout:
+    """`origin_nm` is where the cell's (0, 0) lands, after it is turned."""
+
+    file: str
+    cell: str
+    origin_nm: list[int]
+
+
+@dataclass(frozen=True)
+class PlacedDie:
+    """One copy: its lower left corner, and its size as placed. `rotated` is 90° anticlockwise."""
+
+    name: str
+    x_nm: int
+    y_nm: int
+    width_nm: int
+    height_nm: int
+    rotated: bool
+    spare: bool = False
+    layout: PlacedLayout | None = None
+
+
+@dataclass(frozen=True)
+class Shot:
+    """Where the grid's lower left corner lies, from the wafer's centre."""
+
+    x_nm: int
+    y_nm: int
+    complete: bool
+
+
+@dataclass(frozen=True)
+class Wafer:
+    """`good` has the chips of each die on one wafer."""
+
+    diameter_nm: int
+    edge_nm: int
+    flat_nm: int
+    shots: list[Shot] = field(repr=False)
+    good: dict[str, int]
+    wafers_needed: int
+    notch_nm: int | None = None
+    pitch_nm: list[int] | None = None
+
+
+@dataclass(frozen=True)
+class Plate:
+    """One grid. Its origin is its lower left corner."""
+
+    width_nm: int
+    height_nm: int
+    columns_nm: list[int]
+    rows_nm: list[int]
+    dies: list[PlacedDie] = field(repr=False)
+    margin_nm: list[int] | None = None
+    wafer: Wafer | None = None
+
+
+@dataclass(frozen=True)
+class Unplaced:
+    name: str
+    count: int
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A verified packing. `print` gives its summary, and a notebook shows its maps too."""
+
+    format: int
+    status: str
+    goals: list[Goal]
+    guarantee: Guarantee | None
+    street_nm: int
+    streets_nm: list[int] | None
+    plates: list[Plate] = field(repr=False)
+    unplaced: list[Unplaced]
+    unfilled_orders: list[Unplaced]
+    job: Record = field(repr=False)
+    files: list[File] = field(repr=False)
+    folder: Path | None = field(compare=False)
+    """Where the files lie, if they were written."""
+    warnings: list[str] = field(compare=False, repr=False)
+    _json: str = field(compare=False, repr=False)
+    # Where the layouts' paths start from, even after the working folder has changed.
+    _base: Path = field(compare=False, repr=False)
+
+    @classmethod
+    def parse(cls, text: str, folder: Path | None, warnings: list[str]) -> Packed:
+        result = json.loads(text)
+        guarantee = result.get("guarantee")
+        return cls(
+            format=result["format"],
+            status=result["status"],
+            goals=[Goal(**goal) for goal in result["goals"]],
+            guarantee=guarantee and Guarantee(**guarantee),
+            street_nm=result["street_nm"],
+            streets_nm=result.get("streets_nm"),
+            plates=[_plate(**plate) for plate in result["plates"]],
+            unplaced=[Unplaced(**die) for die in result["unplaced"]],
+            unfilled_orders=[Unplaced(**die) for die in result.get("unfilled_orders", [])],
+            job=_records(result["job"]),
+            files=[File(**file) for file in result["files"]],
+            folder=folder,
+            warnings=warnings,
+            _json=text,
+            _base=Path(folder or "").resolve(),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `result.json` holds."""
+        return dict(json.loads(self._json))
+
+    def __str__(self) -> str:
+        return _native.summary(self._json).rstrip()
+
+    def _repr_svg_(self) -> str:
+        return _native.maps(self._json, 1)[0]
+
+    def _repr_html_(self) -> str:
+        shrinking = '<svg style="max-width:100%;height:auto" '
+        maps = [svg.replace("<svg ", shrinking, 1) for svg in _native.maps(self._json, MAPS_SHOWN)]
+        rest = sum(2 if plate.wafer else 1 for plate in self.plates) - len(maps)
+        note = f"<p>Maps not shown: {rest}</p>" if rest else ""
+        return f"<pre>{html.escape(str(self))}</pre>{''.join(maps)}{note}"
+
+
+def _plate(dies: list[Any], wafer: Any = None, **rest: Any) -> Plate:
+    return Plate(dies=[_die(**die) for die in dies], wafer=wafer and _wafer(**wafer), **rest)
+
+
+def _die(layout: Any = None, **rest: Any) -> PlacedDie:
+    return PlacedDie(layout=layout and PlacedLayout(**layout), **rest)
+
+
+def _wafer(shots: list[Any], **rest: Any) -> Wafer:
+    return Wafer(shots=[Shot(**shot) for shot in shots], **rest)
+
+
+def _records(value: Any) -> Any:
+    if isinstance(value, dict):
+        return Record({key: _records(entry) for key, entry in value.items()})
+    return [_records(item) for item in value] if isinstance(value, list) else value

@@ -1,0 +1,117 @@
+//! What every call from Python brings along.
+
+use crate::errors::raised;
+use crate::relay::{self, Listeners};
+use dicegrid_daemon::{Client, Credentials, Remote, local_engine};
+use dicegrid_engine::{Engine, Workspace};
+use dicegrid_host::Libraries;
+use dicegrid_input::{JobSource, Setting};
+use dicegrid_model::{Error, Monitor, Result};
+use pyo3::prelude::*;
+use serde::{Serialize, de::DeserializeOwned};
+use std::path::PathBuf;
+
+/// It has a path, or else a tree.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Job {
+    path: Option<PathBuf>,
+    tree: String,
+    /// Keyword arguments, by name.
+    keys: String,
+}
+
+impl Job {
+    pub fn read<T>(&self, work: impl FnOnce(JobSource, &[Setting]) -> Result<T>) -> Result<T> {
+        let tree = parsed(&self.tree)?;
+        let keys: serde_json::Map<_, _> = parsed(&self.keys)?;
+        let setting = |(name, value): (String, _)| Setting::of_argument(&name, value);
+        let settings = Vec::from_iter(keys.into_iter().map(setting));
+        match &self.path {
+            Some(path) => work(JobSource::Path(path), &settings),
+            None => work(JobSource::Tree(&tree), &settings),
+        }
+    }
+}
+
+fn parsed<T: DeserializeOwned>(json: &str) -> Result<T> {
+    serde_json::from_str(json).map_err(|error| Error::input("job", error.to_string()))
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Call {
+    place: Place,
+    listeners: Listeners,
+}
+
+/// Where the work is done, and what it writes.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Place {
+    formats: Option<String>,
+    threads: Option<usize>,
+    plugin_dirs: Vec<PathBuf>,
+    server: Option<Server>,
+}
+
+#[derive(FromPyObject)]
+struct Server {
+    url: String,
+    token_file: Option<PathBuf>,
+    tls_ca: Option<PathBuf>,
+    tls_cert: Option<PathBuf>,
+    tls_key: Option<PathBuf>,
+    insecure: bool,
+}
+
+impl Call {
+    /// Gives the answer as JSON, laid out as in `result.json`.
+    pub fn run<T: Serialize>(
+        self,
+        py: Python,
+        work: impl FnOnce(&Workspace) -> Result<T> + Send + 'static,
+    ) -> PyResult<String> {
+        let Self { place, listeners } = self;
+        let answer = relay::run(py, &listeners, move |monitor| {
+            let answer = place.in_workspace(monitor, work)?;
+            serde_json::to_string_pretty(&answer).map_err(|error| Error::io("", error))
+        })?;
+        answer.map_err(|error| raised(py, &error))
+    }
+}
+
+impl Place {
+    fn in_workspace<T>(
+        self,
+        monitor: &dyn Monitor,
+        work: impl FnOnce(&Workspace) -> Result<T>,
+    ) -> Result<T> {
+        let formats = self.formats.as_deref().map(str::parse).transpose();
+        let formats = formats.map_err(|cause| Error::input("argument formats", cause))?;
+        let engine: Box<dyn Engine> = match self.server {
+            Some(server) => Box::new(Client::connect(&server.into_remote())?),
+            None => local_engine(Libraries::find(&self.plugin_dirs)?)?,
+        };
+        work(&Workspace {
+            engine: &*engine,
+            formats,
+            threads: self.threads,
+            monitor,
+        })
+    }
+}
+
+impl Server {
+    fn into_remote(self) -> Remote {
+        Remote {
+            url: self.url,
+            credentials: Credentials {
+                identity: self.tls_cert.zip(self.tls_key),
+                authority: self.tls_ca,
+                token: self.token_file,
+                insecure: self.insecure,
+            },
+        }
+    }
+}

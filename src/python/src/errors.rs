@@ -1,0 +1,22 @@
+//! Errors as the exceptions of `dicegrid.errors`.
+
+use dicegrid_model::{Error, ErrorKind};
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+
+pub fn raised(py: Python, error: &Error) -> PyErr {
+    let class = match error.kind() {
+        ErrorKind::Input => "InputError",
+        ErrorKind::Impossible => "ImpossibleError",
+        ErrorKind::NotFound => "NotFoundError",
+        ErrorKind::Check => "CheckError",
+        ErrorKind::Plugin => "PluginError",
+        ErrorKind::Io => "IoError",
+        ErrorKind::Cancelled => return PyKeyboardInterrupt::new_err(error.to_string()),
+        _ => "Error",
+    };
+    let faults = Vec::from_iter(error.faults().iter().map(|it| (&it.place, &it.message)));
+    let module = py.import("dicegrid.errors");
+    let made = module.and_then(|module| module.call_method1(class, (error.to_string(), faults)));
+    made.map_or_else(|failure| failure, PyErr::from_value)
+}

@@ -1,0 +1,90 @@
+//! `dicegrid._native`. Jobs and results cross as JSON; the package beside this folder gives them
+//! their Python types.
+#![cfg(feature = "extension")]
+
+mod call;
+mod errors;
+mod relay;
+
+#[pyo3::pymodule]
+mod _native {
+    use crate::call::{Call, Job};
+    use crate::errors::raised;
+    use dicegrid_engine::{Outcome, RESULT};
+    use dicegrid_model::{Error, Workpiece};
+    use dicegrid_summary::Summary;
+    use pyo3::prelude::*;
+    use std::{ffi::OsString, path::PathBuf};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn pack(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {
+        call.run(py, move |workspace| {
+            job.read(|source, settings| match &out {
+                Some(out) => workspace.pack(source, settings, out),
+                None => workspace.solve(source, settings),
+            })
+        })
+    }
+
+    #[pyfunction]
+    fn inspect(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {
+        call.run(py, move |workspace| {
+            job.read(|source, settings| workspace.inspect(source, settings, out.as_deref()))
+        })
+    }
+
+    #[pyfunction]
+    fn export_file(py: Python, result: PathBuf, out: PathBuf, call: Call) -> PyResult<String> {
+        call.run(py, move |workspace| workspace.export(&result, &out))
+    }
+
+    #[pyfunction]
+    fn export_json(
+        py: Python,
+        result: &str,
+        base: PathBuf,
+        out: PathBuf,
+        call: Call,
+    ) -> PyResult<String> {
+        let saved = outcome(py, result)?;
+        call.run(py, move |it| it.export_outcome(saved, &base, &out))
+    }
+
+    #[pyfunction]
+    fn check(py: Python, folder: PathBuf, call: Call) -> PyResult<String> {
+        call.run(py, move |workspace| workspace.check(&folder))
+    }
+
+    #[pyfunction]
+    fn summary(py: Python, result: &str) -> PyResult<String> {
+        let Outcome { job, packing, .. } = outcome(py, result)?;
+        Ok(Summary::new(&job, &packing).to_string())
+    }
+
+    /// The first few, each plate's before its wafer's.
+    #[pyfunction]
+    fn maps(py: Python, result: &str, most: usize) -> PyResult<Vec<String>> {
+        let Outcome { job, packing, .. } = outcome(py, result)?;
+        let workpieces = || Workpiece::all(&job, &packing).take(most);
+        Ok(py.detach(|| workpieces().map(dicegrid_svg::draw).collect()))
+    }
+
+    /// The `dicegrid` command. Gives its exit status.
+    #[pyfunction]
+    fn main(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| dicegrid::command_line::main(arguments))
+    }
+
+    #[pyfunction]
+    fn set_command_line(words: Vec<OsString>) {
+        dicegrid_daemon::set_command_line(words);
+    }
+
+    fn outcome(py: Python, result: &str) -> PyResult<Outcome> {
+        let outcome = py.detach(|| serde_json::from_str(result));
+        outcome.map_err(|error| raised(py, &Error::input(RESULT, error.to_string())))
+    }
+}

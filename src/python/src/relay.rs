@@ -1,0 +1,141 @@
+//! Runs work on a thread of its own, and passes its news to Python on the caller's.
+//!
+//! Python handles signals only on its main thread, and a GUI's callbacks belong there too. So the
+//! caller waits without the GIL, and wakes for news and to look for Ctrl-C.
+
+use dicegrid_model::{Goal, Monitor, Progress, escaped};
+use pyo3::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::{mem, panic, thread, time::Duration};
+
+/// How long Ctrl-C may go unnoticed, and how often there is progress at most.
+const TICK: Duration = Duration::from_millis(50);
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Listeners {
+    /// Takes the stage, the bytes done and in all, and the goals. Gives whether to end the search.
+    progress: Py<PyAny>,
+    warn: Py<PyAny>,
+}
+
+/// An exception from a listener or a signal cancels the work, which then clears up. A second one
+/// leaves it to do so by itself.
+pub fn run<T: Send + 'static>(
+    py: Python,
+    listeners: &Listeners,
+    work: impl FnOnce(&dyn Monitor) -> T + Send + 'static,
+) -> PyResult<T> {
+    let relay = Arc::new(Relay::default());
+    let worker = Worker(Arc::clone(&relay));
+    let thread = thread::Builder::new().spawn(move || worker.run(work))?;
+    let tell = |news| listeners.tell(py, news, &relay);
+    if let Err(exception) = relay.follow(py, tell) {
+        relay.is_cancelled.store(true, Relaxed);
+        relay.follow(py, |_| Ok(()))?;
+        return Err(exception);
+    }
+    let done = py.detach(|| thread.join());
+    Ok(done.unwrap_or_else(|payload| panic::resume_unwind(payload)))
+}
+
+#[derive(Default)]
+struct Relay {
+    inbox: Mutex<Inbox>,
+    has_ended: Condvar,
+    wants_result: AtomicBool,
+    is_cancelled: AtomicBool,
+}
+
+#[derive(Default)]
+struct Inbox {
+    news: Vec<News>,
+    has_ended: bool,
+}
+
+enum News {
+    Progress(Progress),
+    Warning(String),
+}
+
+impl Relay {
+    fn inbox(&self) -> MutexGuard<'_, Inbox> {
+        self.inbox.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn follow(&self, py: Python, tell: impl Fn(News) -> PyResult<()>) -> PyResult<()> {
+        loop {
+            let (news, has_ended) = py.detach(|| {
+                let goes_on = |inbox: &mut Inbox| !inbox.has_ended;
+                let waited = (self.has_ended).wait_timeout_while(self.inbox(), TICK, goes_on);
+                let (mut inbox, _) = waited.unwrap_or_else(PoisonError::into_inner);
+                (mem::take(&mut inbox.news), inbox.has_ended)
+            });
+            py.check_signals()?;
+            news.into_iter().try_for_each(&tell)?;
+            if has_ended {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl Monitor for Relay {
+    /// Of one stage, only the latest waits to be told.
+    fn progress(&self, progress: Progress) {
+        let stage = mem::discriminant(&progress);
+        let is_stale =
+            |it: &mut News| matches!(it, News::Progress(old) if mem::discriminant(old) == stage);
+        let mut inbox = self.inbox();
+        inbox.news.pop_if(is_stale);
+        inbox.news.push(News::Progress(progress));
+    }
+
+    fn warn(&self, warning: String) {
+        self.inbox().news.push(News::Warning(escaped(&warning)));
+    }
+
+    fn wants_result(&self) -> bool {
+        self.wants_result.load(Relaxed)
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Relaxed)
+    }
+}
+
+/// It tells of its end even if the work panics.
+struct Worker(Arc<Relay>);
+
+impl Worker {
+    fn run<T>(self, work: impl FnOnce(&dyn Monitor) -> T) -> T {
+        work(&*self.0)
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.0.inbox().has_ended = true;
+        self.0.has_ended.notify_one();
+    }
+}
+
+impl Listeners {
+    fn tell(&self, py: Python, news: News, relay: &Relay) -> PyResult<()> {
+        let goal = |it: Goal| (it.is_proven(), it.name, it.unit, it.value, it.bound);
+        let progress = match news {
+            News::Warning(warning) => return self.warn.call1(py, (warning,)).map(drop),
+            News::Progress(Progress::Measuring { done, total }) => {
+                ("measuring", done, total, vec![])
+            }
+            News::Progress(Progress::Merging { done, total }) => ("merging", done, total, vec![]),
+            News::Progress(Progress::Solving { goals }) => {
+                ("solving", 0, 0, goals.into_iter().map(goal).collect())
+            }
+        };
+        let has_had_enough = self.progress.call1(py, progress)?.is_truthy(py)?;
+        relay.wants_result.fetch_or(has_had_enough, Relaxed);
+        Ok(())
+    }
+}

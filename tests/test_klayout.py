@@ -1,0 +1,80 @@
+"""The menu entry, in the real application."""
+
+import json
+import os
+import random
+from pathlib import Path
+
+import klayout.db as db
+import pytest
+from conftest import BINARY, run
+
+
+def library(path, sizes):
+    """Each cell is off its origin, and places a cell that all share."""
+    layout = db.Layout()
+    pad = layout.create_cell("PAD")
+    pad.shapes(layout.layer(2, 0)).insert(db.DBox(0, 0, 80, 80))
+    for name, (width, height) in sizes.items():
+        cell = layout.create_cell(name)
+        corners = [(-100, -50), (width - 100, -50), (-100, height - 50)]
+        cell.shapes(layout.layer(1, 0)).insert(db.DPolygon([db.DPoint(*corner) for corner in corners]))
+        cell.insert(db.DCellInstArray(pad.cell_index(), db.DTrans(), db.DVector(150, 0), db.DVector(), 3, 1))
+    layout.write(str(path))
+    return layout
+
+
+@pytest.fixture
+def use(tmp_path):
+    def use(file, steps, command=BINARY):
+        # The system's KLayout has the system's Python, and no way to the command but the package's.
+        environment = {"PATH": os.defpath, "HOME": str(tmp_path)}
+        run(command, "install-klayout", env=environment)
+        user = ["-rd", f"steps={json.dumps(steps)}", "-rd", f"out={tmp_path}"]
+        user += ["-rm", Path(__file__).with_name("klayout_user.py")]
+        run("timeout", 120, "xvfb-run", "-a", "klayout", *user, *file, env=environment, cwd=tmp_path)
+        return json.loads((tmp_path / "said.json").read_text())
+
+    return use
+
+
+def test_the_chosen_cells_become_a_reticle_in_a_new_view(use, installed, tmp_path):
+    sizes = {"ADC": (2400, 1800), "PLL<b>": (1250, 1100), "LNA": (800, 1000), "OLD": (500, 500)}
+    source = library(tmp_path / "cells.gds", sizes)
+    cells = {"ADC": 2, "PLL<b>": 1, "LNA": 3}
+    too_small = {"cells": cells, "set": {"street": 120, "field_width": 2, "field_height": 2}}
+    large_enough = {"set": {"field_width": 5, "field_height": 6}}
+    seen = use(["cells.gds"], [too_small, large_enough], command=installed / "dicegrid")
+    refusal, summary = seen["said"]
+    assert "proven impossible" in refusal and "`ADC`" in refusal
+    assert "proven optimal" in summary and "6 placed" in summary and "120 µm" in summary
+    assert seen["views"] == 2
+
+    reticle = db.Layout()
+    reticle.read(str(tmp_path / "reticle.gds"))
+    top = reticle.top_cell()
+    outline = top.bbox(reticle.layer(253, 0))
+    assert outline.width() <= 5_000_000 and outline.height() <= 6_000_000
+    dies = db.Region(top.begin_shapes_rec(reticle.layer(250, 0)))
+    assert dies.count() == 6 and dies.space_check(120_000).is_empty()
+    for layer in [(1, 0), (2, 0)]:
+        drawn = db.Region(top.begin_shapes_rec(reticle.layer(*layer)))
+        own = {name: db.Region(source.cell(name).begin_shapes_rec(source.layer(*layer))).area() for name in cells}
+        assert (drawn - dies).is_empty() and drawn.area() == sum(own[name] * copies for name, copies in cells.items())
+
+
+def test_a_long_search_can_be_ended_and_its_files_kept(use, tmp_path):
+    rng = random.Random(1)
+    library(tmp_path / "cells.oas", {f"C{at}": (rng.randint(600, 1500), rng.randint(600, 1500)) for at in range(300)})
+    [summary] = use(["cells.oas"], [{"set": {"wafer": "6in", "folder": "files"}}, "stop"])["said"]
+    assert "300 placed" in summary and "interrupted" in summary and "report.html" in summary
+    run(BINARY, "export", tmp_path / "files")
+    run(BINARY, "check", tmp_path / "files")
+
+
+def test_it_says_what_is_missing(use, tmp_path):
+    assert "Open a layout first" in use([], [])["said"][0]
+    (tmp_path / "named.cif").write_text("DS 1 1 1;\n9 A;\nL METAL;\nB 90000 90000 0 0;\nDF;\nE\n")
+    seen = use(["named.cif"], [{"cells": {}}, {"cells": {"A": 1}}])
+    assert "Tick the cells" in seen["said"][0] and "METAL has no number" in seen["said"][1]
+    assert seen["views"] == 1
