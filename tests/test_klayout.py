@@ -39,9 +39,10 @@ def use(tmp_path):
 
 
 def test_the_chosen_cells_become_a_reticle_in_a_new_view(use, installed, tmp_path):
-    sizes = {"ADC": (2400, 1800), "PLL<b>": (1250, 1100), "LNA": (800, 1000), "OLD": (500, 500)}
+    sizes = {"ADC": (2400, 1800), "PLL<b>": (1250, 1100), "L_A": (800, 1000), "OLD": (500, 500)}
     source = library(tmp_path / "cells.gds", sizes)
-    cells = {"ADC": 2, "PLL<b>": 1, "LNA": 3}
+    (tmp_path / "cells.gds").write_bytes((tmp_path / "cells.gds").read_bytes().replace(b"L_A", b"L A"))
+    cells = {"ADC": 2, "PLL<b>": 1, "L A": 3}
     too_small = {"cells": cells, "set": {"street": 120, "field_width": 2, "field_height": 2}}
     large_enough = {"set": {"field_width": 5, "field_height": 6}}
     seen = use(["cells.gds"], [too_small, large_enough], command=installed / "dicegrid")
@@ -59,7 +60,10 @@ def test_the_chosen_cells_become_a_reticle_in_a_new_view(use, installed, tmp_pat
     assert dies.count() == 6 and dies.space_check(120_000).is_empty()
     for layer in [(1, 0), (2, 0)]:
         drawn = db.Region(top.begin_shapes_rec(reticle.layer(*layer)))
-        own = {name: db.Region(source.cell(name).begin_shapes_rec(source.layer(*layer))).area() for name in cells}
+        own = {
+            name: db.Region(source.cell(name.replace(" ", "_")).begin_shapes_rec(source.layer(*layer))).area()
+            for name in cells
+        }
         assert (drawn - dies).is_empty() and drawn.area() == sum(own[name] * copies for name, copies in cells.items())
 
 
@@ -78,3 +82,7 @@ def test_it_says_what_is_missing(use, tmp_path):
     seen = use(["named.cif"], [{"cells": {}}, {"cells": {"A": 1}}])
     assert "Tick the cells" in seen["said"][0] and "METAL has no number" in seen["said"][1]
     assert seen["views"] == 1
+    layout = db.Layout()
+    layout.create_cell("A").shapes(layout.layer(70_000, 0)).insert(db.DBox(900, 900))
+    layout.write(str(tmp_path / "high.oas"))
+    assert "70000/0 has no number up to" in use(["high.oas"], [{}])["said"][0]

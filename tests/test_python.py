@@ -107,9 +107,33 @@ def test_a_job_files_keys_work_as_a_dict_and_as_arguments(name, tmp_path, monkey
 
 
 def test_numbers_come_as_programs_have_them():
-    dies = ({"name": 7, "width": side, "height": numpy.int64(900), "order": None} for side in [0.1 * 3 * 10_000])
+    dies = (
+        {"name": 7, "width": side, "height": numpy.int64(900), "order": None, "gds": float("nan")}
+        for side in [0.1 * 3 * 10_000]
+    )
     [die] = dicegrid.pack({"dies": dies, "plate": numpy.array([9000, 9000]), "rotate": numpy.False_}).plates[0].dies
     assert (die.name, die.width_nm, die.height_nm) == ("7", 3_000_000, 900_000)
+
+
+def test_a_float_is_not_read_by_the_tables_decimal_mark():
+    [die] = dicegrid.pack({"dies": [{**ONE, "width": 850.125, "weight": 1.125}]}, decimal="comma").job.dies
+    assert (die.width_nm, die.weight) == (850_125, 1.125)
+
+
+@pytest.mark.parametrize(
+    ("given", "turning"), [(True, [False] * 2), (1, [False] * 2), (False, [True, False]), (0, [True, False])]
+)
+def test_a_flag_that_says_no_is_given_or_not(given, turning):
+    packed = dicegrid.pack({"dies": [ONE, {**ONE, "name": "b", "rotate": False}]}, no_rotate=given)
+    assert [die.rotate for die in packed.job.dies] == turning
+
+
+def test_a_result_stands_for_its_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    first = dicegrid.pack(DIES, "~/run")
+    assert os.listdir() == ["home"] and dicegrid.check(first) == first
+    kept = dicegrid.pack({"dies": [DIES, ONE]}, keep=first)
+    assert set(first.plates[0].dies) < set(kept.plates[0].dies)
 
 
 def test_without_out_nothing_is_written_until_it_is_exported(tmp_path, monkeypatch):
@@ -156,6 +180,9 @@ def test_inspect_has_the_commands_fields():
         ({"dies": [ONE, {**ONE, "name": "b", "count": 0}]}, {}, 'job["dies"][1]', "count"),
         ({"dies": [{**ONE, "name": "\udc80"}]}, {}, 'job["dies"][0]["name"]', "not UTF-8"),
         ({"dies": [ONE], "wafer": 200}, {}, 'job["wafer"]', "write its unit"),
+        ({}, {"dies": [{**ONE, "width": -5}]}, "argument dies", "width"),
+        ({"dies": [{**ONE, "width": 2.4}]}, {}, "job", "millimetres: `a`. Write"),
+        (DIES, {"wafer": "4in", "flat": "none"}, "argument flat", "nor `notch`"),
         ({}, {}, "job", "dies is empty"),
     ],
 )

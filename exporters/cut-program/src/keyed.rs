@@ -8,8 +8,6 @@ use crate::cuts::steps_between;
 use dicegrid_model::{Axis, MICROMETRE, Nm, Saw, Workpiece, floor_to};
 use std::iter;
 
-/// A cut may lie this far from its street's middle, which is about what a saw's axis is good for.
-const TOLERANCE: Nm = MICROMETRE;
 /// So many pitches on a grid of 5 nm are a whole number of the usual steps.
 const MOST_PERIODS: usize = 20;
 
@@ -30,6 +28,9 @@ pub struct Slot {
 }
 
 impl Keyed {
+    /// About what a saw's axis is good for.
+    pub const TOLERANCE: Nm = MICROMETRE;
+
     /// The operator aligns the saw at `origin`, so all cuts lie whole steps from there.
     pub fn new(workpiece: Workpiece, axis: Axis, origin: Nm) -> Self {
         let rules = &workpiece.job.rules;
@@ -40,7 +41,11 @@ impl Keyed {
             origin,
             resolution: rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION),
         };
-        streets.shortest_table(TOLERANCE.min(slack))
+        // A table that the saw cannot hold is worse than one that is a little less exact.
+        let tolerances = [Self::TOLERANCE.min(slack), Self::TOLERANCE.max(slack / 4)];
+        let [exact, loose] = tolerances.map(|tolerance| streets.shortest_table(tolerance));
+        let has_room = exact.slots.len() <= loose.slots.len().max(rules.saw.slots as usize);
+        if has_room { exact } else { loose }
     }
 
     pub fn positions(&self) -> impl Iterator<Item = Nm> {

@@ -32,7 +32,7 @@ function centreOf({ shot, die: { box } }) {
 function aboutChip(map, chip) {
   const { shot, die } = chip;
   const inShot = map.wafer?.stepping ? ` in shot ${shot.number}` : "";
-  const place = `centre (${centreOf(chip).join(", ")}) mm${inShot}`;
+  const place = `the die’s centre at (${centreOf(chip).join(", ")}) mm${inShot}`;
   return [element("bdi", die.name), `: chip ${chipSize(die, map.kerf)}, ${place}`];
 }
 
@@ -61,7 +61,7 @@ function aboutDie(kind, plate, wafer) {
 
 function placesOnPlate(copies) {
   const caption = `${counted(copies.length, "copy", "copies")} on the plate`;
-  return placeTable(caption, ["Column", "Row", "Centre x, mm", "y, mm", ""], copies, (copy) => {
+  return placeTable(caption, ["Column", "Row", "Die’s centre x, mm", "y, mm", ""], copies, (copy) => {
     const { column, row, turned, spare } = copy.die;
     const notes = [turned && "turned", spare && "spare"].filter(Boolean);
     return [column + 1, row + 1, ...centreOf(copy), notes.join(", ")];
@@ -71,7 +71,7 @@ function placesOnPlate(copies) {
 function placesOnWafer(chips, hasShots) {
   const caption = `${counted(chips.length, "good chip", "good chips")} on each wafer`;
   const skipped = hasShots ? 0 : 1;
-  const titles = ["Shot", "Centre x, mm", "y, mm"].slice(skipped);
+  const titles = ["Shot", "Die’s centre x, mm", "y, mm"].slice(skipped);
   return placeTable(caption, titles, chips, (chip) => [chip.shot.number, ...centreOf(chip)].slice(skipped));
 }
 

@@ -33,6 +33,7 @@ class Explorer {
     plateView.show(new PlateMap(this.plate, this.scene.kerf));
     waferView?.show(new WaferMap(plateView.drawing));
     byId("plates").selectedIndex = index;
+    for (const number of document.querySelectorAll("figcaption .number")) number.textContent = index + 1;
     byId("pointed").textContent = Explorer.HINT;
     this.rows.forEach((row, kind) => {
       const [, , , background = "", color = ""] = this.plate.kinds[kind] ?? [];

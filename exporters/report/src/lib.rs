@@ -33,6 +33,9 @@ const SCRIPT: &str = concat!(
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; \
                       script-src 'unsafe-inline'";
 
+/// Near the start of every report, so that it can be told from a page that a user has written.
+pub const SIGNATURE: &str = r#"<meta name="generator" content="dicegrid">"#;
+
 pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
     let scene = Scene::new(job, packing);
     let title = title(job, packing);
@@ -41,6 +44,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
         html lang="en" {
             head {
                 meta charset="utf-8";
+                (PreEscaped(SIGNATURE))
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
                 link rel="icon" href="data:,";
@@ -124,7 +128,7 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
             figure id=(id) {
                 canvas role="img" aria-label={ "Map of the " (id) } {}
                 figcaption {
-                    span { (name) }
+                    span { (name) " " span.number {} }
                     button data-zoom="2" aria-label={ "Zoom into the " (id) } { "+" }
                     button data-zoom="0.5" aria-label={ "Zoom out of the " (id) } { "−" }
                     button data-zoom="0" aria-label={ "Show the whole " (id) } { "Fit" }

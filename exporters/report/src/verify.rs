@@ -5,8 +5,8 @@
 
 use crate::sawn;
 use crate::sheet::setup::front_edge;
-use dicegrid_cut_program::CHANNELS;
-use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Saw, Workpiece, in_mm};
+use dicegrid_cut_program::{CHANNELS, Keyed};
+use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Rect, Workpiece, in_mm};
 use std::iter;
 
 /// The values on one channel's half of a sheet, each with its key.
@@ -58,7 +58,9 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
     let near = edge + length_at("street")?;
     let aligned = streets.iter().min_by_key(|&&at| (at - near).abs());
     let aligned = aligned.filter(|&&at| is_about(at, near));
-    let first = aligned.ok_or("there is no street where A should be")? + length_at("first")?;
+    let &street = aligned.ok_or("there is no street where A should be")?;
+    let die = front_of_next_die(workpiece, axis, street).ok_or("no die lies behind street A")?;
+    let first = die + length_at("gap")? + length_at("first")?;
     if !is_about(first, edge + length_at("first-from-edge")?) {
         return Err("its two places for the first cut differ".into());
     }
@@ -75,9 +77,8 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
     let mut steps = (slots.into_iter())
         .flat_map(|(index, repeat)| iter::repeat_n(index, repeat))
         .cycle();
-    // Where the kerf fills the street, the sheet owns up to half a step.
-    let half_step = rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION) / 2;
-    let slack = ((rules.street.on(axis) - rules.kerf()) / 2).max(half_step);
+    // Where the kerf all but fills the street, the sheet owns up to more than it has to spare.
+    let slack = ((rules.street.on(axis) - rules.kerf()) / 2).max(Keyed::TOLERANCE);
     let mut cut = first;
     for (street, number) in streets.into_iter().zip(1..) {
         if (cut - street).abs() > slack {
@@ -87,6 +88,15 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
         cut += steps.next().ok_or_else(unreadable)?;
     }
     Ok(())
+}
+
+fn front_of_next_die(workpiece: Workpiece, axis: Axis, street: Nm) -> Option<Nm> {
+    let plate = workpiece.plate;
+    let front = |outline: Rect| Some(outline.min.on(axis)).filter(|&at| at >= street);
+    match workpiece.wafer {
+        Some(map) => map.chips(plate).filter_map(|it| front(it.outline)).min(),
+        None => plate.dies.iter().filter_map(|it| front(it.outline)).min(),
+    }
 }
 
 fn texts<'a>(values: &'a Values, key: &'a str) -> impl Iterator<Item = &'a str> {

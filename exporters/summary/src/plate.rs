@@ -14,7 +14,7 @@ pub fn about_plate(plate: &Plate) -> String {
         ),
         None => plate.size().to_string(),
     };
-    format!("{size}, {columns} × {rows} cells, {used:.1}% of the silicon used")
+    format!("{size}, {columns} × {rows} cells, {used:.1}% of its area used")
 }
 
 pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {

@@ -1,7 +1,7 @@
 //! Verifies a result, and reads the files beside it back.
 
 use crate::disk::sha256;
-use crate::formats::{FileName, Written};
+use crate::formats::{FileName, Written, is_foreign};
 use crate::outcome::{Outcome, RESULT};
 use crate::stored;
 use dicegrid_host::Registry;
@@ -24,7 +24,7 @@ pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resu
     let mut names: BTreeSet<String> = entries
         .flatten()
         .filter_map(|entry| entry.file_name().into_string().ok())
-        .filter(|name| FileName::parse(name).is_some())
+        .filter(|name| FileName::parse(name).is_some() && !is_foreign(folder, name))
         .collect();
     names.extend(outcome.files.iter().map(|file| file.name.clone()));
 

@@ -21,7 +21,7 @@ mod warnings;
 mod workspace;
 
 pub use dicegrid_layout::{Finding, Location};
-pub use formats::{Formats, is_output_name};
+pub use formats::{Formats, is_foreign, is_output_name};
 pub use inspection::{Inspection, LayoutReport};
 pub use local::{Local, thread_pool};
 pub use outcome::{Outcome, RESULT, StoredFile};

@@ -1,6 +1,6 @@
 //! From a user's files through an engine, here or on a server, to the user's output folder.
 
-use crate::formats::{Formats, is_output_name};
+use crate::formats::{Formats, is_foreign, is_output_name};
 use crate::inspection::Inspection;
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use crate::request::{Engine, Inquiry, Request, Task};
@@ -8,7 +8,7 @@ use crate::sources::Sources;
 use crate::staging::Staging;
 use crate::stored;
 use dicegrid_input::{Input, JobSource, Setting};
-use dicegrid_model::{Error, ErrorKind, Monitor, Result};
+use dicegrid_model::{Error, ErrorKind, Job, Monitor, Result};
 use std::path::Path;
 
 /// What the command line and the library share. Errors name files, lines and flags as the user
@@ -31,7 +31,7 @@ impl Workspace<'_> {
         let mut input = self.read(job, settings)?;
         let staging = Staging::new(out, self.monitor)?;
         let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
-        let usual = || Formats::usual().useful_for(&input.draft);
+        let usual = || self.usual_formats(&input.draft, out);
         let formats = self.formats.clone().unwrap_or_else(usual);
         let outcome = self
             .run(Task::Pack(input.draft), formats, &sources, staging.path())
@@ -50,6 +50,10 @@ impl Workspace<'_> {
         let task = Task::Pack(input.draft);
         let outcome = self.run(task, Formats::default(), &sources, aside.path());
         outcome.map_err(|error| input.places.relocate(error))
+    }
+
+    fn usual_formats<S>(&self, job: &Job<S>, out: &Path) -> Formats {
+        Formats::usual().useful_for(job).sparing(out, self.monitor)
     }
 
     fn read(&self, job: JobSource, settings: &[Setting]) -> Result<Input> {
@@ -91,9 +95,12 @@ impl Workspace<'_> {
     ) -> Result<Outcome> {
         let out = staging.out();
         let sources = Sources::relative_to(&mut saved.job, base, out)?;
+        earlier.retain(|file| !is_foreign(out, &file.name));
         let formats = match &self.formats {
             Some(chosen) => chosen.with_all_masks_of(&earlier),
-            None => (Formats::usual().useful_for(&saved.job)).with_masks_of(&saved.files),
+            None => self
+                .usual_formats(&saved.job, out)
+                .with_masks_of(&saved.files),
         };
         // No die moves, so the files of the other formats still hold.
         earlier.retain(|file| out.join(&file.name).exists() && !formats.replace(&file.name));

@@ -40,6 +40,7 @@ impl Places {
         let subscript = self.subscripts.get((line as usize).wrapping_sub(1));
         match subscript.filter(|_| is_job) {
             Some(subscript) => subscript.clone(),
+            None if line == 0 => list.into(),
             None => format!("{list}{line}"),
         }
     }
@@ -79,11 +80,7 @@ impl Places {
             .and_then(|rest| rest.split_once(']'))
         {
             let (list, line) = *self.lines.get(index.parse::<usize>().ok()?)?;
-            let list = &self.lists[list as usize];
-            return Some(match line {
-                0 => list.clone(),
-                _ => self.in_list(list, line),
-            });
+            return Some(self.in_list(&self.lists[list as usize], line));
         }
         let key = field
             .trim_start_matches("search.")

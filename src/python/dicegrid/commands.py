@@ -9,9 +9,7 @@ from . import _native, jobs
 from .calls import Call, Progress, Server, StrPath
 from .errors import wrong
 from .inspected import Inspected
-from .packed import Packed
-
-RESULT = "result.json"
+from .packed import RESULT, Packed
 
 
 def pack(
@@ -34,7 +32,7 @@ def pack(
     if formats is not None and out is None:
         raise wrong("argument formats", "no file is written without `out`")
     call = Call(formats, threads, plugin_dir, server, progress)
-    folder = None if out is None else Path(out)
+    folder = path_of(out) if out is not None else None
     result = _native.pack(jobs.to_native(job, keys), folder, call.native)
     return Packed.parse(result, folder, call.warnings)
 
@@ -54,20 +52,18 @@ def export(
     `result` is what `pack` gave, a `result.json` or its folder. Without `out`, the files go into its own folder.
     """
     call = Call(formats, threads, plugin_dir, server, progress)
-    if isinstance(result, Packed) and not is_in_its_folder(result):
-        if out is None:
-            raise wrong("argument out", "the result lies in no folder, or has been replaced there; name one")
-        text = _native.export_json(result._json, result._base, Path(out), call.native)
-        return Packed.parse(text, Path(out), call.warnings)
-    path = result._base if isinstance(result, Packed) else Path(result)
+    if isinstance(result, Packed) and out is not None and not result.is_stored():
+        text = _native.export_json(result._json, result._base, path_of(out), call.native)
+        return Packed.parse(text, path_of(out), call.warnings)
+    path = path_of(result)
     if path.is_dir():
         path /= RESULT
-    folder = path.parent if out is None else Path(out)
+    folder = path.parent if out is None else path_of(out)
     return Packed.parse(_native.export_file(path, folder, call.native), folder, call.warnings)
 
 
 def check(
-    folder: StrPath,
+    folder: Packed | StrPath,
     *,
     progress: Callable[[Progress], object] | None = None,
     server: str | Server | None = None,
@@ -75,7 +71,7 @@ def check(
 ) -> Packed:
     """Verifies the result in a folder, reads the files beside it back, and gives it. Else it raises `CheckError`."""
     call = Call(None, None, plugin_dir, server, progress)
-    path = Path(folder)
+    path = path_of(folder)
     if path.name == RESULT:
         path = path.parent
     return Packed.parse(_native.check(path, call.native), path, call.warnings)
@@ -96,10 +92,9 @@ def inspect(
     A layout that `pack` would refuse raises nothing here: the report says why.
     """
     call = Call(formats, threads, (), server, progress)
-    report = _native.inspect(jobs.to_native(job, keys), None if out is None else Path(out), call.native)
+    report = _native.inspect(jobs.to_native(job, keys), None if out is None else path_of(out), call.native)
     return Inspected.parse(report, call.warnings)
 
 
-def is_in_its_folder(packed: Packed) -> bool:
-    stored = packed._base / RESULT
-    return packed.folder is not None and stored.is_file() and stored.read_bytes().rstrip() == packed._json.encode()
+def path_of(place: Packed | StrPath) -> Path:
+    return place.stored_in() if isinstance(place, Packed) else Path(place).expanduser()

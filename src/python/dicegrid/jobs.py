@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import json
+import math
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from pathlib import Path
 
 from .errors import wrong
+from .packed import Packed
 
 # No key of a job lies deeper, and a list that holds itself would never end.
 DEEPEST = 8
+TABLE = 'save the table with `to_csv` and give its path; or if its columns are keys, give `to_dict("records")` as dies'
 
 
 def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
@@ -20,12 +24,14 @@ def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
     if isinstance(job, Mapping):
         return {"path": None, "tree": json.dumps(plain(job, "job")), "keys": json.dumps(arguments)}
     if isinstance(job, (str, os.PathLike)):
-        return {"path": Path(job), "tree": "{}", "keys": json.dumps(arguments)}
+        return {"path": Path(job).expanduser(), "tree": "{}", "keys": json.dumps(arguments)}
+    if hasattr(job, "columns"):
+        raise wrong("job", TABLE)
     raise TypeError(f'a job is a path, or a dict such as {{"dies": [...]}}, not {type(job).__name__}')
 
 
 def plain(value: object, place: str, depth: int = 0) -> object:
-    """A key whose value is None is left out."""
+    """A key whose value is missing is left out."""
     if value is None or isinstance(value, bool):
         return value
     if depth > DEEPEST:
@@ -33,20 +39,33 @@ def plain(value: object, place: str, depth: int = 0) -> object:
     if isinstance(value, (str, os.PathLike)):
         return text(os.fspath(value), place)
     if isinstance(value, (numbers.Integral, Decimal)):
-        return str(value)
+        return decimal(str(value))
     if isinstance(value, numbers.Real):
         # Fifteen digits drop the noise of binary fractions, which would make a die a nanometre larger.
-        return f"{float(value):.15g}"
+        return decimal(f"{float(value):.15g}")
+    if isinstance(value, Packed):
+        return text(str(value.stored_in()), place)
     if isinstance(value, Mapping):
-        given = ((text(str(key), place), entry) for key, entry in value.items() if entry is not None)
+        given = ((text(str(key), place), entry) for key, entry in value.items() if not is_missing(entry))
         return {key: plain(entry, f"{place}[{json.dumps(key)}]", depth + 1) for key, entry in given}
     # NumPy's arrays, and its scalars that are no numbers.
     if hasattr(value, "tolist"):
         return plain(value.tolist(), place, depth + 1)
-    # A set has no order, and a table would give only its headers.
-    if isinstance(value, Iterable) and not isinstance(value, (bytes, Set)) and not hasattr(value, "columns"):
+    if hasattr(value, "columns"):
+        raise wrong(place, TABLE)
+    if isinstance(value, Iterable) and not isinstance(value, (bytes, Set)):
         return [plain(item, f"{place}[{index}]", depth + 1) for index, item in enumerate(value)]
     raise wrong(place, f"a job holds texts, numbers, paths, lists and dicts, not {type(value).__name__}")
+
+
+def is_missing(value: object) -> bool:
+    """A table's empty cell is NaN."""
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def decimal(number: str) -> str:
+    """Under `decimal="comma"`, 1.125 would be read as over a thousand, and 1.1250 is not."""
+    return f"{number}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number) else number
 
 
 def text(value: str, place: str) -> str:

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
+from .errors import wrong
 
+RESULT = "result.json"
 MAPS_SHOWN = 6
 
 
@@ -159,6 +161,17 @@ class Packed:
     def to_dict(self) -> dict[str, Any]:
         """What `result.json` holds."""
         return dict(json.loads(self._json))
+
+    def is_stored(self) -> bool:
+        """Whether its folder still holds it."""
+        stored = self._base / RESULT
+        return self.folder is not None and stored.is_file() and stored.read_bytes().rstrip() == self._json.encode()
+
+    def stored_in(self) -> Path:
+        """Its folder, if that still holds it."""
+        if not self.is_stored():
+            raise wrong("result", "it lies in no folder, or has been replaced there; export it with an `out`")
+        return self._base
 
     def __str__(self) -> str:
         return _native.summary(self._json).rstrip()

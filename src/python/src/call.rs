@@ -26,7 +26,7 @@ impl Job {
         let tree = parsed(&self.tree)?;
         let keys: serde_json::Map<_, _> = parsed(&self.keys)?;
         let setting = |(name, value): (String, _)| Setting::of_argument(&name, value);
-        let settings = Vec::from_iter(keys.into_iter().map(setting));
+        let settings = Vec::from_iter(keys.into_iter().filter_map(setting));
         match &self.path {
             Some(path) => work(JobSource::Path(path), &settings),
             None => work(JobSource::Tree(&tree), &settings),

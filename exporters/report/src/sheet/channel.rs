@@ -6,10 +6,11 @@ use dicegrid_model::{Axis, MILLIMETRE, Nm, Saw, Workpiece, counted, floor_to, in
 use maud::{Markup, PreEscaped, html};
 
 /// The rows that a page holds in the usual type, and in small type.
-const ROWS: usize = 17;
-const SMALL_ROWS: usize = 28;
+const ROWS: usize = 15;
+const SMALL_ROWS: usize = 24;
 /// In three columns of small type.
 const MOST_SLOTS: usize = 3 * SMALL_ROWS;
+const LONGEST_NAME: usize = 20;
 
 /// `what` is the workpiece's noun.
 pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup {
@@ -17,6 +18,7 @@ pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup
     let axis = direction.axis;
     let Setup {
         landmarks,
+        sight,
         neighbours,
         table,
     } = Setup::new(workpiece, axis);
@@ -40,15 +42,20 @@ pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup
             ol {
                 li { (placing(workpiece, axis)) }
                 li {
-                    "Align on the middle of street\u{a0}A, "
+                    "Find street\u{a0}A, "
                     (distance("street", landmarks.edge, landmarks.street)) " " (edge) ". "
-                    "To be sure of it, look for the next street "
-                    (Vec::from_iter(next_streets).join(", and ")) "."
+                    "The next cut is " (Vec::from_iter(next_streets).join(", and ")) "."
+                }
+                li {
+                    "Centre the blade "
+                    b data-saw="gap" { (in_mm(sight.gap)) " mm in front of" }
+                    " the nearest die behind A ("
+                    bdi { (shortened(&workpiece.job.dies[sight.die].name)) } ")."
                 }
                 li {
                     "Make the first cut "
-                    (distance("first", landmarks.street, table.first)) " street\u{a0}A. "
-                    "That is " (distance("first-from-edge", landmarks.edge, table.first)) " "
+                    (distance("first", landmarks.street, table.first)) " that line. "
+                    "It is " (distance("first-from-edge", landmarks.edge, table.first)) " "
                     (edge)
                     @if table.first < landmarks.edge { ", in the tape" } "."
                 }
@@ -60,7 +67,7 @@ pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup
             @if table.slots.len() > MOST_SLOTS {
                 p.warning data-saw="too-long" {
                     "The table has " (counted(table.slots.len(), "slot"))
-                    ", which no page holds. " span.file { (file) } " has all its steps."
+                    ", which no page holds. " span.file { (file) } " has the exact steps."
                 }
             } @else {
                 (index_table(&table, resolution))
@@ -100,6 +107,13 @@ fn index_table(table: &Keyed, resolution: Nm) -> Markup {
                 }
             }
         }
+    }
+}
+
+fn shortened(name: &str) -> String {
+    match name.char_indices().nth(LONGEST_NAME) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.into(),
     }
 }
 

@@ -7,7 +7,7 @@ pub mod setup;
 
 use channel::channel;
 use dicegrid_cut_program::{CHANNELS, Program};
-use dicegrid_model::{Saw, Workpiece, counted, grouped, in_mm, in_um};
+use dicegrid_model::{Rules, Saw, Workpiece, counted, grouped, in_mm, in_um};
 use maud::{Markup, html};
 use std::collections::BTreeSet;
 
@@ -22,10 +22,13 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
     let plates = workpiece.packing.plates.len();
     html! {
         article.sheet {
-            h3 { "Saw sheet for " (what) " " (workpiece.number) " of " (plates) }
+            h3 { "Saw sheet for plate " (workpiece.number) " of " (plates) }
             p.names { (names(workpiece)) }
             dl.facts {
                 @for (label, fact) in facts(workpiece) { dt { (label) } dd { (fact) } }
+            }
+            @if let Some(warning) = about_wide_blade(&workpiece.job.rules) {
+                p.warning { (warning) }
             }
             div.channels {
                 @for direction in CHANNELS { (channel(workpiece, direction, what)) }
@@ -47,7 +50,6 @@ fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
         None => "any that keeps within the kerf".into(),
     };
     let minutes = (Program::new(workpiece).estimated_seconds() / 60.0).ceil();
-    let speeds = format!("{} mm/s, {} rpm", saw.feed_mm_s, grouped(saw.spindle_rpm));
     [
         ("Size", size(workpiece)),
         ("Blade", blade),
@@ -55,8 +57,8 @@ fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
         ("Kerf", format!("{} µm", in_um(kerf))),
         ("Time", format!("about {} min each", grouped(minutes))),
         ("Street", rules.street.to_string()),
-        ("Speeds", speeds),
-        ("Steps", resolution(saw)),
+        ("Speeds", speeds(saw)),
+        ("Resolution", resolution(saw)),
     ]
 }
 
@@ -72,6 +74,20 @@ fn names(workpiece: Workpiece) -> Markup {
         }
         @if dies.len() > NAMES_SHOWN { " and " (grouped(dies.len() - NAMES_SHOWN)) " more" }
     }
+}
+
+/// A kerf that is not given is stored as no wider than the street, whatever the blade does.
+fn about_wide_blade(rules: &Rules) -> Option<String> {
+    let street = rules.street.narrower();
+    let likely = rules.saw.blade.unwrap_or(Saw::USUAL_BLADE) + Saw::BEYOND_BLADE;
+    (rules.kerf() == street && likely > street).then(|| {
+        let blade = in_um(likely - Saw::BEYOND_BLADE);
+        let likely = in_um(likely);
+        format!(
+            "Measure the kerf first: a blade of {blade} µm usually cuts {likely} µm wide, and so \
+             into the dies."
+        )
+    })
 }
 
 fn size(workpiece: Workpiece) -> String {
@@ -98,6 +114,17 @@ fn to_cut(workpiece: Workpiece) -> String {
         }
         None => counted(workpiece.plate.dies.len(), "chip"),
     }
+}
+
+fn speeds(saw: &Saw) -> String {
+    let usual = Saw::default();
+    let are_usual = saw.feed_mm_s == usual.feed_mm_s && saw.spindle_rpm == usual.spindle_rpm;
+    let note = if are_usual { ", as for silicon" } else { "" };
+    format!(
+        "{} mm/s, {} rpm{note}",
+        saw.feed_mm_s,
+        grouped(saw.spindle_rpm)
+    )
 }
 
 fn resolution(saw: &Saw) -> String {

@@ -2,22 +2,36 @@
 //!
 //! A pattern lies on its wafer only to within a tenth of a millimetre or so, and the first cut
 //! often runs through bare silicon. So the edge only leads to a street that is sure to be exposed,
-//! and the saw is aligned on that.
+//! and the saw is aligned there. It is aligned from a die's edge, since a cut lies far from the
+//! middle of the free lane wherever a cell is larger than its die.
 
 use dicegrid_cut_program::Keyed;
-use dicegrid_model::{Axis, Nm, Workpiece};
+use dicegrid_model::{Axis, Nm, Point, Workpiece};
 use dicegrid_svg::Landmarks;
+use std::collections::HashMap;
 
 pub struct Setup {
     pub landmarks: Landmarks,
+    pub sight: Sight,
     /// From the street to the next one in front of it, and to the next one behind it.
     pub neighbours: (Option<Nm>, Option<Nm>),
     pub table: Keyed,
 }
 
+/// A die behind a street, than which none lies nearer to it.
+#[derive(Clone, Copy, Default)]
+pub struct Sight {
+    pub street: Nm,
+    /// An index into the job's dies.
+    pub die: usize,
+    /// From the cut to the die's edge.
+    pub gap: Nm,
+}
+
 impl Setup {
     pub fn new(workpiece: Workpiece, axis: Axis) -> Self {
-        let street = visible_street(workpiece, axis);
+        let sight = sight(workpiece, axis);
+        let street = sight.street;
         let table = Keyed::new(workpiece, axis, street);
         let cuts = workpiece.cuts(axis);
         let before = cuts.iter().rfind(|&&cut| cut < street);
@@ -28,6 +42,7 @@ impl Setup {
                 first_cut: table.first,
                 street,
             },
+            sight,
             neighbours: (before.map(|at| street - at), behind.map(|at| at - street)),
             table,
         }
@@ -43,17 +58,40 @@ pub fn front_edge(workpiece: Workpiece, axis: Axis) -> Nm {
     }
 }
 
-/// The street in front of the good die that lies nearest to the middle.
-fn visible_street(workpiece: Workpiece, axis: Axis) -> Nm {
+/// The one of a good die near the middle.
+fn sight(workpiece: Workpiece, axis: Axis) -> Sight {
     let plate = workpiece.plate;
     let cells = plate.cells();
-    let Some(map) = workpiece.wafer else {
-        let middle = plate.size().on(axis) / 2;
-        let streets = cells.iter().map(|cell| cell.min.on(axis));
-        return streets.min_by_key(|at| (at - middle).abs()).unwrap_or(0);
+    let of_die = |(index, corner): (usize, Point)| {
+        let cell = cells[index].min;
+        let sight = Sight {
+            street: (cell + corner).on(axis),
+            die: plate.dies[index].die,
+            gap: (plate.dies[index].outline.min - cell).on(axis),
+        };
+        (cell + corner, sight)
     };
-    let chips = map.chips(plate);
-    let corners = chips.map(|chip| cells[chip.index].min + map.shots[chip.shot].corner);
-    let nearest = corners.min_by_key(|corner| corner.x.abs() + corner.y.abs());
-    nearest.map_or(0, |corner| corner.on(axis))
+    let (sights, middle): (Vec<_>, _) = match workpiece.wafer {
+        Some(map) => {
+            let chips = map.chips(plate);
+            let dies = chips.map(|chip| (chip.index, map.shots[chip.shot].corner));
+            (dies.map(of_die).collect(), Point::default())
+        }
+        None => {
+            let dies = (0..cells.len()).map(|index| (index, Point::default()));
+            let middle = Point::new(plate.size().width / 2, plate.size().height / 2);
+            (dies.map(of_die).collect(), middle)
+        }
+    };
+    let mut least_gaps = HashMap::new();
+    for (_, sight) in &sights {
+        let least = least_gaps.entry(sight.street).or_insert(sight.gap);
+        *least = sight.gap.min(*least);
+    }
+    let foremost = sights
+        .iter()
+        .filter(|(_, it)| it.gap == least_gaps[&it.street]);
+    let distance = |corner: Point| (corner - middle).x.abs() + (corner - middle).y.abs();
+    let nearest = foremost.min_by_key(|(corner, _)| distance(*corner));
+    nearest.map(|&(_, sight)| sight).unwrap_or_default()
 }

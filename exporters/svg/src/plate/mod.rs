@@ -64,7 +64,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
 
 fn about(job: &Job, plate: &Plate) -> [String; 2] {
     let grid = format!(
-        "{} in {} and {}, {:.1}% of the silicon used",
+        "{} in {} and {}, {:.1}% of its area used",
         counted(plate.dies.len(), "die"),
         counted(plate.columns.len(), "column"),
         counted(plate.rows.len(), "row"),

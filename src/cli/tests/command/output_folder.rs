@@ -86,3 +86,25 @@ fn runs_into_one_folder_do_not_mix() {
         assert!(desk.files("out").keys().all(|name| !name.starts_with('.')));
     }
 }
+
+#[test]
+fn a_report_of_the_users_own_is_left_alone_unless_one_is_asked_for() {
+    let desk = Desk::new();
+    desk.run("pack @/dies.csv --out out");
+    desk.write("out/report.html", "mine");
+    for line in [
+        "export out --formats gds",
+        "export out",
+        "pack @/dies.csv --out out",
+    ] {
+        let printed = desk.run(line);
+        assert_eq!(
+            printed.contains("not dicegrid's"),
+            !line.contains("--formats")
+        );
+        assert_eq!(desk.text("out/report.html"), "mine");
+        desk.run("check out");
+    }
+    desk.run("export out --formats html");
+    assert!(desk.text("out/report.html").contains("Saw sheet"));
+}

@@ -311,6 +311,7 @@ fn output_files(folder: &Path) -> Result<Sources> {
     for entry in folder.read_dir().map_err(unreadable)?.flatten() {
         if let Ok(name) = entry.file_name().into_string()
             && engine::is_output_name(&name)
+            && !engine::is_foreign(folder, &name)
         {
             files.0.insert(name.clone(), file_in(folder, &name));
         }

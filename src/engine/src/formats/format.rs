@@ -20,6 +20,11 @@ pub trait Format: Sync {
         None
     }
 
+    /// Whether a file of one of its names is the user's own. Such a one is left alone.
+    fn is_foreign(&self, _file: &Path) -> bool {
+        false
+    }
+
     /// Whether it has files only for wafers.
     fn needs_wafer(&self) -> bool {
         self.extensions(false).is_empty() && self.sole_file().is_none()

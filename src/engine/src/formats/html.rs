@@ -3,7 +3,8 @@
 use super::format::{Format, Verdict, Written};
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
-use std::fs;
+use std::fs::{self, File};
+use std::{io::Read, path::Path};
 
 const REPORT: &str = "report.html";
 
@@ -20,6 +21,13 @@ impl Format for Report {
 
     fn sole_file(&self) -> Option<&'static str> {
         Some(REPORT)
+    }
+
+    /// Users' scripts have long had this name for themselves.
+    fn is_foreign(&self, file: &Path) -> bool {
+        let mut start = Vec::new();
+        let read = File::open(file).and_then(|file| file.take(1 << 10).read_to_end(&mut start));
+        read.is_ok() && !String::from_utf8_lossy(&start).contains(dicegrid_report::SIGNATURE)
     }
 
     /// It has their findings.

@@ -14,9 +14,9 @@ pub use writer::Writer;
 
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use dicegrid_layout::FileFormat;
-use dicegrid_model::{Job, Workpiece};
+use dicegrid_model::{Fault, Job, Monitor, Workpiece};
 use serde::{Deserialize, Serialize};
-use std::str::FromStr;
+use std::{path::Path, str::FromStr};
 
 /// Files are written, and listed in `result.json`, in this order.
 const FORMATS: &[&dyn Format] = &[
@@ -96,6 +96,22 @@ impl Formats {
 
     pub fn without(&self, name: &str) -> Self {
         Self::those(|format| self.has(format) && format.name() != name)
+    }
+
+    /// Without those that would overwrite a file of the user's own.
+    pub(crate) fn sparing(self, folder: &Path, monitor: &dyn Monitor) -> Self {
+        let mut formats = self.clone();
+        for format in self.iter() {
+            if let Some(name) = format.sole_file().filter(|name| is_foreign(folder, name)) {
+                let cause = format!(
+                    "it is not dicegrid's, so it stays and none is written; --formats {} replaces it",
+                    format.name()
+                );
+                monitor.warn(Fault::new(folder.join(name).display(), cause).to_string());
+                formats = formats.without(format.name());
+            }
+        }
+        formats
     }
 
     pub fn only_masks(&self) -> Self {
@@ -197,6 +213,11 @@ impl<'a> FileName<'a> {
             Some(plate)
         }
     }
+}
+
+/// Whether the file has a name that a run gives, but is the user's own.
+pub fn is_foreign(folder: &Path, name: &str) -> bool {
+    FileName::parse(name).is_some_and(|it| it.format.is_foreign(&folder.join(name)))
 }
 
 /// Whether a run may write a file of this name. No such name leads out of its folder.

@@ -5,7 +5,7 @@ mod bay;
 mod lock;
 
 use crate::disk::unwritable;
-use crate::formats::is_output_name;
+use crate::formats::{is_foreign, is_output_name};
 use crate::outcome::{RESULT, StoredFile};
 use crate::stored;
 use bay::{Bay, Stuck, sync_folder};
@@ -131,6 +131,7 @@ impl Staging {
                 && !current.contains(name)
                 && self.out.join(name).exists()
                 && may_go(name)
+                && !is_foreign(&self.out, name)
         };
         let stale: Vec<&str> = earlier
             .iter()

@@ -3,7 +3,7 @@
 use crate::keys::DIE;
 use crate::paths::{is_layout, resolve};
 use crate::reading::Reading;
-use crate::yaml::{Context, Node, Value};
+use crate::yaml::{Context, Node, Origin, Value};
 use crate::{folder, table};
 use dicegrid_model::limits;
 use std::path::Path;
@@ -16,15 +16,18 @@ pub fn read(root: &Node, context: &mut Context) {
         let cause = "`dies` is a list with a `-` before each die, or the path of a table or folder";
         return context.fault(dies, cause);
     }
-    let file = context.reading.places.whole.clone();
+    let list = match dies.origin {
+        Origin::Line(_) => format!("{}:", context.reading.places.whole),
+        Origin::Setting(_) => context.place(dies),
+    };
     let items = dies.items();
     for part in items.chunk_by(|a, b| a.text().is_none() && b.text().is_none()) {
         match part[0].text() {
-            Some(list) => read_list(&resolve(context.folder, list), context.reading),
+            Some(path) => read_list(&resolve(context.folder, path), context.reading),
             None => {
-                context.reading.places.list = format!("{file}:");
+                context.reading.places.list.clone_from(&list);
                 read_entries(part, context);
-                context.reading.close_list(&file);
+                context.reading.close_list(list.trim_end_matches(':'));
             }
         }
         if context.reading.is_hopeless() || is_over_limit(context.reading) {

@@ -189,7 +189,7 @@ pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
         Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
         Key::new(
             "resolution",
-            "The saw's finest step, such as 1um. Every cut then falls on one",
+            "The saw's finest step, such as 1um. The grid is rounded to it, so it changes the mask",
             syntax::length(STEP).optional(),
             field!(Saw.resolution),
         )

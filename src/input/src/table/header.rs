@@ -319,9 +319,18 @@ impl Header {
             );
         }
         if !unused.is_empty() {
+            let is_named = self
+                .column(Field::Name)
+                .or(self.column(Field::Layout))
+                .is_some();
+            let hint = match is_named {
+                true => "",
+                false => "; if one holds the names, say so with --column name=HEADER",
+            };
+            let unused = quoted(unused);
             reading.warn(
                 &place,
-                format!("these columns are left out: {}", quoted(unused)),
+                format!("these columns are left out: {unused}{hint}"),
             );
         }
         Ok(())

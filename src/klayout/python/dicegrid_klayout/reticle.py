@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -15,6 +17,9 @@ import pya
 CELLS = "cells.gds"
 JOB = "job.json"
 NO_PACKING = 1
+# KLayout replaces these as it writes.
+NOT_IN_GDSII = r"[^!-~]"
+LAYER_NUMBERS = range(1 << 16)
 
 
 class Refusal(Exception):
@@ -44,12 +49,12 @@ class Reticle:
 def pack(layout: pya.Layout, order: Order, wants_result: Callable[[], bool]) -> Reticle:
     """`wants_result` is asked ten times a second whether to end the search with the best packing so far."""
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(order.folder or temporary).expanduser()
+        folder = Path(os.path.expanduser(order.folder or temporary))
         # An earlier result in the folder needs its own cells, so each run's get a new name.
         sources = Path(tempfile.mkdtemp(prefix="cells-", dir=created(folder)))
         try:
-            write_cells(layout, list(order.copies), sources / CELLS)
-            (sources / JOB).write_text(json.dumps(job(order), indent=2), encoding="utf-8")
+            cells = write_cells(layout, list(order.copies), sources / CELLS)
+            (sources / JOB).write_text(json.dumps(job(order, cells), indent=2), encoding="utf-8")
             summary, warnings = run(["pack", str(sources / JOB), "--out", str(folder)], wants_result)
         except BaseException:
             shutil.rmtree(sources)
@@ -69,8 +74,8 @@ def created(folder: Path) -> Path:
     return folder
 
 
-def job(order: Order) -> dict[str, object]:
-    dies = [{"name": name, "gds": CELLS, "cell": name, "count": count} for name, count in order.copies.items()]
+def job(order: Order, cells: dict[str, str]) -> dict[str, object]:
+    dies = [{"name": name, "gds": CELLS, "cell": cells[name], "count": count} for name, count in order.copies.items()]
     return {
         "street": f"{order.street_um:.3f}um",
         "plate": [f"{side:.3f}mm" for side in order.field_mm],
@@ -80,13 +85,19 @@ def job(order: Order) -> dict[str, object]:
     }
 
 
-def write_cells(layout: pya.Layout, names: list[str], path: Path) -> None:
+def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, str]:
+    """Gives what each is called in the file."""
+    odd_names = [name for name in names if re.search(NOT_IN_GDSII, name)]
+    layout = layout.dup() if odd_names else layout
     cells = [layout.cell(name) for name in names]
+    for name in odd_names:
+        layout.cell(name).name = layout.unique_cell_name(re.sub(NOT_IN_GDSII, "_", name))
     for index in layout.layer_indexes():
         layer = layout.get_info(index)
-        # GDSII has only numbered layers, and KLayout leaves the others out without a word.
-        if layer.layer < 0 and any(not cell.bbox_per_layer(index).empty() for cell in cells):
-            raise Refusal(f"The layer {layer} has no number, so no mask can hold it. Give it one.")
+        # Without a word, KLayout would leave such a layer out or give it another number.
+        has_number = layer.layer in LAYER_NUMBERS and layer.datatype in LAYER_NUMBERS
+        if not has_number and any(not cell.bbox_per_layer(index).empty() for cell in cells):
+            raise Refusal(f"The layer {layer} has no number up to 65535, so GDSII cannot hold it. Give it one.")
     options = pya.SaveLayoutOptions()
     options.format = "GDS2"
     options.write_context_info = False
@@ -95,6 +106,7 @@ def write_cells(layout: pya.Layout, names: list[str], path: Path) -> None:
     for cell in cells:
         options.add_cell(cell.cell_index())
     layout.write(str(path), options)
+    return {name: cell.name for name, cell in zip(names, cells)}
 
 
 def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, list[str]]:

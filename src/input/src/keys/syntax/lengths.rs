@@ -46,13 +46,17 @@ pub fn database_unit() -> Syntax<i64> {
 pub fn side() -> Syntax<Nm> {
     in_nanometres(length_schema(), |written, context| {
         let length = context.length(written)?;
+        let has_lines = context.reading.places.subscripts.is_empty();
         let whose = || {
             let name = written
                 .map
                 .get("name")
                 .and_then(Node::text)
                 .unwrap_or_default();
-            format!("`{}` (line {})", name.trim(), written.map.line())
+            match written.map.line() {
+                line @ 1.. if has_lines => format!("`{}` (line {line})", name.trim()),
+                _ => format!("`{}`", name.trim()),
+            }
         };
         Some(context.reading.side(length, None, whose))
     })
@@ -78,6 +82,13 @@ pub fn flat(doubts: Doubts) -> Syntax<Nm> {
     let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
     in_nanometres(schema, move |written, context| match written.node.text() {
         Some(word) if word.trim().eq_ignore_ascii_case("notch") => Some(0),
+        Some(word) if !word.contains(|c: char| c.is_ascii_digit()) => {
+            context.single(written, |word| {
+                Err(format!(
+                    "`{word}` is neither a length, such as 57.5mm, nor `notch`"
+                ))
+            })
+        }
         _ => (length.read)(written, context),
     })
 }
