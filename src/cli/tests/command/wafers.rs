@@ -150,7 +150,7 @@ fn with_a_resolution_every_cut_falls_on_a_step() {
         "",
         "--objective aspect --param max_ratio=1.07 --margin 100x102x102x100um",
         "--offset centred",
-        "--method gridpack",
+        "--method gridpack --epsilon 1",
         "--fewest-wafers --time-limit 0.1",
         "--no-stepping --time-limit 0.1",
     ] {
