@@ -58,7 +58,7 @@ def unruly(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def wheel():
-    [built] = (ROOT / "target/wheels").glob("dicegrid-*.whl")
+    [built] = (ROOT / "target/wheels").glob("dicegrid-*-manylinux*.whl")
     return built
 
 

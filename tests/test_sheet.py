@@ -125,7 +125,7 @@ def test_the_fullest_sheets_keep_to_one_page(slots, open_page, tmp_path):
     dies = "".join(f"{'W' * 400}{index},{300 + 7.005 * index:.3f},900\n" for index in range(slots))
     (tmp_path / "dies.csv").write_text(f"name,width,height\n{dies}")
     (tmp_path / "map.csv").write_text(",".join(line.split(",")[0] for line in dies.splitlines()))
-    flags = ["--wafer=12in", "--flat=57.55mm", "--street=120.5x80.5um", "--blade=75um", "--set=saw.slots=9"]
+    flags = ["--wafer=125mm", "--flat=57.55mm", "--street=120.5x80.5um", "--blade=75um", "--set=saw.slots=9"]
     [plate] = pack(tmp_path / "dies.csv", tmp_path, "--map", tmp_path / "map.csv", *flags)["plates"]
     run(BINARY, "check", tmp_path)
     text = printed(open_page(tmp_path / "report.html"))[-1]

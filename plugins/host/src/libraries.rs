@@ -1,7 +1,7 @@
 //! Finds the libraries to load, and runs none of their code.
 
 use dicegrid_model::{Error, Result};
-use std::env::{self, consts::DLL_EXTENSION};
+use std::env::{self, consts::DLL_EXTENSION, consts::DLL_PREFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -45,7 +45,7 @@ fn libraries_at(place: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for entry in fs::read_dir(absolute).map_err(unreadable)? {
         let path = entry.map_err(unreadable)?.path();
-        if path.extension().is_some_and(|it| it == DLL_EXTENSION) {
+        if path.extension().is_some_and(|it| it == DLL_EXTENSION) && !is_python_module(&path) {
             paths.push(path);
         }
     }
@@ -55,4 +55,10 @@ fn libraries_at(place: &Path) -> Result<Vec<PathBuf>> {
     }
     paths.sort();
     Ok(paths)
+}
+
+/// Cargo builds it into the folder of the standard plugins.
+fn is_python_module(path: &Path) -> bool {
+    let stem = format!("{DLL_PREFIX}dicegrid_python");
+    path.file_stem().is_some_and(|it| *it == *stem)
 }
