@@ -105,6 +105,9 @@ class Viewport {
     this.canvas.width = width * density;
     this.canvas.height = height * density;
     this.pen.scale(density, density);
+    // In a print, Chromium keeps what is drawn beyond the canvas.
+    this.pen.rect(0, 0, width, height);
+    this.pen.clip();
     this.pen.textAlign = "center";
     this.pen.textBaseline = "middle";
     this.scale = this.fittingScale() * this.zoom;
