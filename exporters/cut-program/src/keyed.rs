@@ -5,8 +5,8 @@
 //! workpiece, and the shortest one that stays close to the streets is taken.
 
 use crate::cuts::steps_between;
-use dicegrid_model::{Axis, MICROMETRE, Nm, Saw, Workpiece, floor_to};
-use std::iter;
+use dicegrid_model::{Axis, MICROMETRE, Nm, Workpiece, floor_to};
+use std::{cmp, iter};
 
 /// So many pitches on a grid of 5 nm are a whole number of the usual steps.
 const MOST_PERIODS: usize = 20;
@@ -34,18 +34,20 @@ impl Keyed {
     /// The operator aligns the saw at `origin`, so all cuts lie whole steps from there.
     pub fn new(workpiece: Workpiece, axis: Axis, origin: Nm) -> Self {
         let rules = &workpiece.job.rules;
-        let slack = (rules.street.on(axis) - rules.kerf()) / 2;
+        let slack = rules.slack(axis);
         let streets = Streets {
             middles: &workpiece.cuts(axis),
             period: workpiece.cuts_per_period(axis),
             origin,
-            resolution: rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION),
+            resolution: rules.saw.step(),
         };
+        let exact = streets.shortest_table(Self::TOLERANCE.min(slack));
+        if exact.slots.len() <= rules.saw.slots as usize {
+            return exact;
+        }
         // A table that the saw cannot hold is worse than one that is a little less exact.
-        let tolerances = [Self::TOLERANCE.min(slack), Self::TOLERANCE.max(slack / 4)];
-        let [exact, loose] = tolerances.map(|tolerance| streets.shortest_table(tolerance));
-        let has_room = exact.slots.len() <= loose.slots.len().max(rules.saw.slots as usize);
-        if has_room { exact } else { loose }
+        let loose = streets.shortest_table(Self::TOLERANCE.max(slack / 4));
+        cmp::min_by_key(exact, loose, |table| table.slots.len())
     }
 
     pub fn positions(&self) -> impl Iterator<Item = Nm> {

@@ -78,7 +78,7 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
         .flat_map(|(index, repeat)| iter::repeat_n(index, repeat))
         .cycle();
     // Where the kerf all but fills the street, the sheet owns up to more than it has to spare.
-    let slack = ((rules.street.on(axis) - rules.kerf()) / 2).max(Keyed::TOLERANCE);
+    let slack = rules.slack(axis).max(Keyed::TOLERANCE);
     let mut cut = first;
     for (street, number) in streets.into_iter().zip(1..) {
         if (cut - street).abs() > slack {

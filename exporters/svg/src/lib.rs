@@ -11,6 +11,7 @@ mod verify;
 mod wafer;
 
 pub use chuck::{Landmarks, on_chuck};
+pub use page::size_in_mm;
 pub use palette::Palette;
 pub use verify::verify;
 

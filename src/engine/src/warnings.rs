@@ -12,8 +12,8 @@ use std::collections::BTreeSet;
 /// it.
 pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
     let street = street.narrower();
-    let blade = saw.blade.unwrap_or(Saw::USUAL_BLADE);
-    let kerf = blade + Saw::BEYOND_BLADE;
+    let blade = saw.likely_blade();
+    let kerf = saw.likely_kerf();
     if saw.kerf.is_some() || kerf <= street {
         return;
     }

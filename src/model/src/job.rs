@@ -234,6 +234,11 @@ impl Rules {
         self.saw.kerf_in(self.street.narrower())
     }
 
+    /// How far a cut may lie off its street's middle before the kerf leaves the street.
+    pub fn slack(&self, axis: Axis) -> Nm {
+        (self.street.on(axis) - self.kerf()) / 2
+    }
+
     pub fn fixes_dies(&self) -> bool {
         !self.map.is_empty() || !self.keep.is_empty()
     }

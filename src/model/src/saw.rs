@@ -36,16 +36,29 @@ impl Default for Saw {
 }
 
 impl Saw {
-    pub const USUAL_BLADE: Nm = 30 * MICROMETRE;
+    const USUAL_BLADE: Nm = 30 * MICROMETRE;
     /// How much wider than the blade a kerf usually is.
     pub const BEYOND_BLADE: Nm = 10 * MICROMETRE;
     /// Four decimals of a millimetre.
-    pub const USUAL_RESOLUTION: Nm = 100;
+    const USUAL_RESOLUTION: Nm = 100;
+
+    /// The resolution that was given, or else the usual one.
+    pub fn step(&self) -> Nm {
+        self.resolution.unwrap_or(Self::USUAL_RESOLUTION)
+    }
+
+    /// The blade that was given, or else the usual one.
+    pub fn likely_blade(&self) -> Nm {
+        self.blade.unwrap_or(Self::USUAL_BLADE)
+    }
+
+    /// What that blade usually cuts, whatever the street.
+    pub fn likely_kerf(&self) -> Nm {
+        self.likely_blade() + Self::BEYOND_BLADE
+    }
 
     /// The kerf that was given, or else a likely one that fits the street.
     pub fn kerf_in(&self, street: Nm) -> Nm {
-        self.kerf.unwrap_or_else(|| {
-            (self.blade.unwrap_or(Self::USUAL_BLADE) + Self::BEYOND_BLADE).min(street)
-        })
+        self.kerf.unwrap_or_else(|| self.likely_kerf().min(street))
     }
 }

@@ -48,6 +48,12 @@ impl<'a> Workpiece<'a> {
         self.wafer.is_some()
     }
 
+    /// Such as `wafer-2.yaml`.
+    pub fn file_name(self, extension: &str) -> String {
+        let what = if self.is_wafer() { "wafer" } else { "plate" };
+        format!("{what}-{}.{extension}", self.number)
+    }
+
     /// A plate always has a mask, and a wafer only if the job asks for it.
     pub fn has_mask(self) -> bool {
         !self.is_wafer() || self.job.rules.mask.full_wafer

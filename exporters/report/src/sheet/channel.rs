@@ -2,7 +2,7 @@
 
 use super::setup::Setup;
 use dicegrid_cut_program::{Direction, Keyed};
-use dicegrid_model::{Axis, MILLIMETRE, Nm, Saw, Workpiece, counted, floor_to, in_mm, in_um};
+use dicegrid_model::{Axis, MILLIMETRE, Nm, Workpiece, counted, floor_to, in_mm, in_um};
 use maud::{Markup, PreEscaped, html};
 
 /// The rows that a page holds in the usual type, and in small type.
@@ -12,8 +12,7 @@ const SMALL_ROWS: usize = 24;
 const MOST_SLOTS: usize = 3 * SMALL_ROWS;
 const LONGEST_NAME: usize = 20;
 
-/// `what` is the workpiece's noun.
-pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup {
+pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
     let rules = &workpiece.job.rules;
     let axis = direction.axis;
     let Setup {
@@ -22,7 +21,7 @@ pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup
         neighbours,
         table,
     } = Setup::new(workpiece, axis);
-    let resolution = rules.saw.resolution.unwrap_or(Saw::USUAL_RESOLUTION);
+    let resolution = rules.saw.step();
     let distance = |key: &str, from: Nm, to: Nm| {
         let length = in_steps((to - from).abs(), resolution);
         let side = if to < from { "in front of" } else { "behind" };
@@ -33,8 +32,8 @@ pub fn channel(workpiece: Workpiece, direction: Direction, what: &str) -> Markup
     let next_streets = [("in front", neighbours.0), ("behind", neighbours.1)]
         .into_iter()
         .filter_map(|(side, gap)| Some(next(side, gap?)));
-    let slack = (rules.street.on(axis) - rules.kerf()) / 2;
-    let file = format!("{what}-{}.yaml", workpiece.number);
+    let slack = rules.slack(axis);
+    let file = workpiece.file_name("yaml");
     html! {
         section.channel {
             h4 { (direction.name) " at " (direction.theta_deg) "°" }

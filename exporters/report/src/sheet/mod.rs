@@ -8,17 +8,13 @@ pub mod setup;
 use channel::channel;
 use dicegrid_cut_program::{CHANNELS, Program};
 use dicegrid_model::{Rules, Saw, Workpiece, counted, grouped, in_mm, in_um};
+use dicegrid_svg::size_in_mm;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
 
 const NAMES_SHOWN: usize = 4;
 
 pub fn sheet(workpiece: Workpiece) -> Markup {
-    let what = if workpiece.is_wafer() {
-        "wafer"
-    } else {
-        "plate"
-    };
     let plates = workpiece.packing.plates.len();
     html! {
         article.sheet {
@@ -31,7 +27,7 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
                 p.warning { (warning) }
             }
             div.channels {
-                @for direction in CHANNELS { (channel(workpiece, direction, what)) }
+                @for direction in CHANNELS { (channel(workpiece, direction)) }
             }
         }
     }
@@ -44,9 +40,7 @@ fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
     // The kerf is stored as it was settled, so the usual blade is known by its kerf.
     let blade = match saw.blade {
         Some(blade) => format!("{} µm", in_um(blade)),
-        None if kerf == Saw::USUAL_BLADE + Saw::BEYOND_BLADE => {
-            format!("{} µm, assumed", in_um(Saw::USUAL_BLADE))
-        }
+        None if kerf == saw.likely_kerf() => format!("{} µm, assumed", in_um(saw.likely_blade())),
         None => "any that keeps within the kerf".into(),
     };
     let minutes = (Program::new(workpiece).estimated_seconds() / 60.0).ceil();
@@ -67,7 +61,7 @@ fn names(workpiece: Workpiece) -> Markup {
     let plate = workpiece.plate;
     let dies = BTreeSet::from_iter(plate.dies.iter().map(|placement| placement.die));
     html! {
-        "Grid of " (in_mm(plate.size().width)) " × " (in_mm(plate.size().height)) " mm with "
+        "Grid of " (size_in_mm(plate.size())) " with "
         @for (index, &die) in dies.iter().take(NAMES_SHOWN).enumerate() {
             @if index > 0 { ", " }
             bdi { (workpiece.job.dies[die].name) }
@@ -79,9 +73,9 @@ fn names(workpiece: Workpiece) -> Markup {
 /// A kerf that is not given is stored as no wider than the street, whatever the blade does.
 fn about_wide_blade(rules: &Rules) -> Option<String> {
     let street = rules.street.narrower();
-    let likely = rules.saw.blade.unwrap_or(Saw::USUAL_BLADE) + Saw::BEYOND_BLADE;
+    let likely = rules.saw.likely_kerf();
     (rules.kerf() == street && likely > street).then(|| {
-        let blade = in_um(likely - Saw::BEYOND_BLADE);
+        let blade = in_um(rules.saw.likely_blade());
         let likely = in_um(likely);
         format!(
             "Measure the kerf first: a blade of {blade} µm usually cuts {likely} µm wide, and so \
@@ -92,8 +86,7 @@ fn about_wide_blade(rules: &Rules) -> Option<String> {
 
 fn size(workpiece: Workpiece) -> String {
     let Some(map) = workpiece.wafer else {
-        let size = workpiece.plate.outline().size();
-        return format!("{} × {} mm", in_mm(size.width), in_mm(size.height));
+        return size_in_mm(workpiece.plate.outline().size());
     };
     let diameter = in_mm(map.wafer.diameter);
     match (map.wafer.flat, map.wafer.notch) {
@@ -130,6 +123,6 @@ fn speeds(saw: &Saw) -> String {
 fn resolution(saw: &Saw) -> String {
     match saw.resolution {
         Some(step) => format!("{} µm", in_um(step)),
-        None => format!("{} µm, assumed", in_um(Saw::USUAL_RESOLUTION)),
+        None => format!("{} µm, assumed", in_um(saw.step())),
     }
 }

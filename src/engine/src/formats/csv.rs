@@ -1,7 +1,7 @@
 //! The pick lists.
 
 use super::format::{Format, Verdict, Written};
-use super::writer::{Writer, file_name};
+use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
 use std::fs::File;
 
@@ -20,7 +20,7 @@ impl Format for PickList {
         let Some(map) = workpiece.wafer else {
             return Ok(());
         };
-        writer.file(&file_name(workpiece, "csv"), |out| {
+        writer.file(&workpiece.file_name("csv"), |out| {
             dicegrid_pick_list::write(workpiece.job, workpiece.plate, map, out)
         })
     }

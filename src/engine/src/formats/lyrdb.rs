@@ -1,7 +1,7 @@
 //! The findings on a plate, as markers that KLayout shows on its mask.
 
 use super::format::{Format, Verdict, Written};
-use super::writer::{Writer, file_name};
+use super::writer::Writer;
 use dicegrid_layout::{DesignKey, Merge};
 use dicegrid_markers::{Marker, markers_of};
 use dicegrid_model::{Layout, Point, Result, Workpiece};
@@ -42,7 +42,7 @@ impl Format for Markers {
         if markers.iter().all(|marker| marker.place.is_none()) {
             return Ok(());
         }
-        writer.file(&file_name(workpiece, self.name()), |out| {
+        writer.file(&workpiece.file_name(self.name()), |out| {
             dicegrid_markers::write(&merge.plate_cell, &markers, out)
         })
     }

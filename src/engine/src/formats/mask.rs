@@ -1,7 +1,7 @@
 //! The mask as GDSII or as OASIS. The masks of a plate share one plan and one manifest.
 
 use super::format::{Format, Verdict, Written};
-use super::writer::{Writer, file_name};
+use super::writer::Writer;
 use crate::disk::{unwritable, write_json};
 use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, Merge, RecordedHashes, Source};
 use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
@@ -62,7 +62,7 @@ impl Format for Mask {
         let mut others = masks?;
         let first = others.remove(0);
 
-        let manifest_name = file_name(workpiece, MANIFEST);
+        let manifest_name = workpiece.file_name(MANIFEST);
         warn_of_new_names(&mask, &first.name, &manifest_name);
         let manifest = Manifest::of(workpiece, layouts, &merge, first, others, &hashes?);
         writer.file(&manifest_name, |out| write_json(&manifest, out))
@@ -116,7 +116,7 @@ fn write_as(
     mask: &dicegrid_mask::Mask,
     writer: &mut Writer,
 ) -> Result<MaskFile> {
-    let name = file_name(mask.workpiece, Mask(format).name());
+    let name = mask.workpiece.file_name(Mask(format).name());
     let sha256 = writer.hashed_file(&name, |out| {
         let failed = |error| unwritable(&name, error);
         mask.write(format, &mut |bytes| out.write_all(bytes).map_err(failed))

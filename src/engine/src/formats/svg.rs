@@ -1,7 +1,7 @@
 //! The maps.
 
 use super::format::{Format, Verdict, Written};
-use super::writer::{Writer, file_name};
+use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
 use std::fs;
 
@@ -18,7 +18,7 @@ impl Format for Map {
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
         let picture = dicegrid_svg::draw(workpiece);
-        let name = file_name(workpiece, "svg");
+        let name = workpiece.file_name("svg");
         writer.file(&name, |out| out.write_all(picture.as_bytes()))
     }
 

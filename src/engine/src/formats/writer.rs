@@ -4,18 +4,9 @@ use super::Formats;
 use crate::disk::{self, unwritable};
 use crate::outcome::StoredFile;
 use dicegrid_layout::Layouts;
-use dicegrid_model::{Monitor, Result, Workpiece};
+use dicegrid_model::{Monitor, Result};
 use std::io::{self, Write};
 use std::path::Path;
-
-pub fn file_name(workpiece: Workpiece, extension: &str) -> String {
-    let what = if workpiece.is_wafer() {
-        "wafer"
-    } else {
-        "plate"
-    };
-    format!("{what}-{}.{extension}", workpiece.number)
-}
 
 /// Hashes and lists each file as it is written.
 pub struct Writer<'a> {

@@ -1,7 +1,7 @@
 //! The cut programs.
 
 use super::format::{Format, Verdict, Written};
-use super::writer::{Writer, file_name};
+use super::writer::Writer;
 use dicegrid_cut_program::Program;
 use dicegrid_model::{Result, Workpiece};
 use std::{fs, io};
@@ -18,7 +18,7 @@ impl Format for CutProgram {
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
-        let name = file_name(workpiece, "yaml");
+        let name = workpiece.file_name("yaml");
         let program = Program::new(workpiece);
         if workpiece.is_sawn() {
             for (channel, slots) in program.overlong_tables() {
