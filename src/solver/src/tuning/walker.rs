@@ -13,7 +13,7 @@ pub const COLD: f64 = 0.02;
 pub const STAGES: u64 = 32;
 /// A long stage is cut into slices of some milliseconds, so that an interruption is noticed soon.
 pub const LONGEST_SLICE: u64 = 1 << 20;
-/// Nothing interrupts a move, and among thousands of dies one could take many seconds.
+/// Taking in dies to meet a quota could use up a whole budget, where thousands are missing.
 pub const LONGEST_MOVE: u64 = 20_000_000;
 
 /// A walker can open this many lines on each axis. Larger changes are the tournament's.

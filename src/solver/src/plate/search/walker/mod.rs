@@ -26,8 +26,13 @@ pub enum Heat {
 
 impl<'a> Walker<'a> {
     /// Fits the grid to the plate, and raises its lines until it holds what it must.
-    pub fn new(problem: &'a Problem<'a>, grid: &Grid, seed: u64) -> Option<Self> {
-        let mut walker = Self::at(problem, grid, seed);
+    pub fn new(
+        problem: &'a Problem<'a>,
+        grid: &Grid,
+        seed: u64,
+        budget: &'a Budget<'a>,
+    ) -> Option<Self> {
+        let mut walker = Self::at(problem, grid, seed, budget);
         walker.update_prices();
         walker.squeeze(None);
         walker.matching.fill();
@@ -41,7 +46,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Cools over `work` units, and gives the best grid that it meets.
-    pub fn anneal(&mut self, work: u64, heat: Heat, budget: &Budget) -> Candidate {
+    pub fn anneal(&mut self, work: u64, heat: Heat) -> Candidate {
         let drawn_heat = log_uniform(tuning::HOTTEST, tuning::OCTAVES, &mut self.rng);
         let shakes = log_uniform(tuning::MOST_SHAKES, tuning::OCTAVES, &mut self.rng);
         let mut temperature = match heat {
@@ -65,8 +70,8 @@ impl<'a> Walker<'a> {
                     }
                 }
                 debug_assert_eq!(energy, self.energy());
-                budget.spend(std::mem::take(&mut self.matching.work));
-                if budget.is_over() {
+                self.budget.spend(std::mem::take(&mut self.matching.work));
+                if self.budget.is_over() {
                     return best;
                 }
             }

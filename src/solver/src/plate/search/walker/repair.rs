@@ -112,10 +112,12 @@ impl Walker<'_> {
     fn tighten(&mut self, mut lines: Vec<Line>) {
         let steps = if self.rng.bool() { 1 } else { usize::MAX };
         while !lines.is_empty() {
-            lines.retain(|&line| {
-                (0..steps).all(|_| self.matching.step_down(line, &mut self.homeless))
-            });
+            lines.retain(|&line| (0..steps).all(|_| self.step_down(line)));
         }
+    }
+
+    fn step_down(&mut self, line: Line) -> bool {
+        !self.is_interrupted() && self.matching.step_down(line, &mut self.homeless)
     }
 
     fn take_back(&mut self, lowered: Option<Lowered>, mut funds: f64) -> bool {
@@ -129,7 +131,7 @@ impl Walker<'_> {
     }
 
     /// Raises lines until a die has a cell. Gives what is left of the funds, unless they do not
-    /// suffice.
+    /// suffice or the move is interrupted.
     pub(super) fn admit(
         &mut self,
         die: DieCopy,
@@ -137,6 +139,9 @@ impl Walker<'_> {
         mut funds: f64,
     ) -> Option<f64> {
         while !self.matching.place(die) {
+            if self.is_interrupted() {
+                return None;
+            }
             self.list_corners(lowered);
             let (cost, opening) = self.cheapest_opening().filter(|&(cost, _)| cost <= funds)?;
             funds -= cost;

@@ -120,7 +120,7 @@ impl Walker<'_> {
         let end_of_patience = self.matching.work + tuning::LONGEST_MOVE;
         self.touched.clear();
         while !self.matching.haul().covers(self.problem.need) {
-            if self.matching.work > end_of_patience {
+            if self.matching.work > end_of_patience || self.is_interrupted() {
                 return false;
             }
             let die = self.random_unplaced();

@@ -1,5 +1,6 @@
 //! A walker's grid with its dies, and the small steps that all moves are made of.
 
+use crate::common::budget::Budget;
 use crate::common::fit::{DieCopy, Line, Matching};
 use crate::common::problem::{Grid, Problem, Rank};
 use crate::plate::search::energy::{Energy, Gauge};
@@ -9,6 +10,7 @@ use fastrand::Rng;
 
 pub struct Walker<'a> {
     pub(super) problem: &'a Problem<'a>,
+    pub(super) budget: &'a Budget<'a>,
     pub(super) matching: Matching<'a>,
     pub(super) gauge: Gauge<'a>,
     pub(super) rng: Rng,
@@ -40,11 +42,17 @@ pub(super) struct Lowered {
 
 impl<'a> Walker<'a> {
     /// The grid need not hold enough yet.
-    pub(super) fn at(problem: &'a Problem<'a>, grid: &Grid, seed: u64) -> Self {
+    pub(super) fn at(
+        problem: &'a Problem<'a>,
+        grid: &Grid,
+        seed: u64,
+        budget: &'a Budget<'a>,
+    ) -> Self {
         let mut matching = Matching::new(problem);
         matching.load(grid, tuning::SPARE_LINES);
         Self {
             problem,
+            budget,
             gauge: Gauge::near(problem, matching.footprint(), matching.haul()),
             matching,
             rng: Rng::with_seed(seed),
@@ -54,6 +62,11 @@ impl<'a> Walker<'a> {
             corners: Vec::new(),
             corners_before: Vec::new(),
         }
+    }
+
+    /// Whether a move must be given up. Among thousands of dies, one can take seconds.
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.matching.work > tuning::LONGEST_SLICE && self.budget.is_over()
     }
 
     pub(super) fn energy(&self) -> Energy {
