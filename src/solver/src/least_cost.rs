@@ -18,18 +18,20 @@ use rayon::prelude::*;
 
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
     let terms = Terms::of(job, objective);
+    let budget = Budget::new(job.rules.search.time_limit, monitor);
     let run = Run {
         job,
         terms,
         fixed: Fixed::all(job, terms.widening)?,
+        whole_budget: &budget,
         monitor,
     };
-    let budget = Budget::new(job.rules.search.time_limit, monitor);
     let limits = wafer::limits_that_suit(&job.rules, terms.plate);
     let share = match limits.is_empty() {
         true => 1.0,
         false => work::SHARE_FOR_ANY_SHAPE,
     };
+    let share = share * (1.0 - turns::share_of_the_time(job, &terms));
     let best = run.search(&budget.share(share))?;
     match run.finish(&best) {
         Err(lost) if lost.kind() == ErrorKind::NotFound => {
@@ -44,6 +46,7 @@ struct Run<'a> {
     terms: Terms<'a>,
     /// For the first plates.
     fixed: Vec<Fixed>,
+    whole_budget: &'a Budget<'a>,
     monitor: &'a dyn Monitor,
 }
 
@@ -184,9 +187,10 @@ impl Run<'_> {
     fn plates(&self, answer: &Answer) -> Result<Vec<Plate>> {
         let plate = |(index, seating): (usize, &Seating)| {
             let terms = self.terms.with_fixed(self.fixed.get(index));
-            let own_dies = Seating::items_on([seating]);
-            let plate =
-                turns::fewest(seating.clone(), &own_dies, &terms).to_plate(self.job, &terms);
+            let plate = match self.whole_budget.has_time_for(turns::work_on(seating)) {
+                true => turns::fewest_of_its_own(seating, &terms).to_plate(self.job, &terms),
+                false => seating.to_plate(self.job, &terms),
+            };
             infeasibility::expect_sound_padding(self.job, &plate, &terms)?;
             Ok(plate)
         };

@@ -14,6 +14,20 @@ pub fn least_passing(mut low: u32, mut high: u32, mut passes: impl FnMut(u32) ->
     high
 }
 
+/// The greatest of `low..=high` that passes a test. `low` must pass, and so must all below a number
+/// that does.
+pub fn greatest_passing(mut low: i64, mut high: i64, mut passes: impl FnMut(i64) -> bool) -> i64 {
+    while low < high {
+        let middle = high - (high - low) / 2;
+        if passes(middle) {
+            low = middle
+        } else {
+            high = middle - 1
+        }
+    }
+    low
+}
+
 /// Narrows a range of positive numbers on a logarithmic scale. It keeps a number that fails a test
 /// as its low end, and one that passes as its high end.
 pub fn narrowed(

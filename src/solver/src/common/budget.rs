@@ -1,6 +1,6 @@
 //! When to stop. Work is counted, not timed, so that a run repeats on any machine.
 
-use crate::tuning::work::{DEFAULT_SECONDS, PER_SECOND};
+use crate::tuning::work::{DEFAULT_SECONDS, GRACE, PER_SECOND, SECONDS_TO_TELL_THE_PACE};
 use dicegrid_model::Monitor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -9,6 +9,7 @@ pub struct Budget<'a> {
     work: u64,
     spent: AtomicU64,
     deadline: Option<Instant>,
+    started: Instant,
     monitor: &'a dyn Monitor,
     parent: Option<&'a Budget<'a>>,
 }
@@ -25,6 +26,7 @@ impl<'a> Budget<'a> {
             work,
             spent: AtomicU64::new(0),
             deadline,
+            started: Instant::now(),
             monitor,
             parent: None,
         }
@@ -37,6 +39,7 @@ impl<'a> Budget<'a> {
             work,
             spent: AtomicU64::new(0),
             deadline: self.deadline,
+            started: self.started,
             monitor: self.monitor,
             parent: Some(self),
         }
@@ -72,12 +75,33 @@ impl<'a> Budget<'a> {
 
     /// The work that remains. Under a time limit it is an estimate.
     pub fn left(&self) -> u64 {
+        self.left_at(PER_SECOND)
+    }
+
+    /// The same, but the estimate is from the work that this machine has done so far.
+    pub fn left_at_its_pace(&self) -> u64 {
+        let whole = std::iter::successors(Some(self), |budget| budget.parent).last();
+        let seconds = self.started.elapsed().as_secs_f64();
+        let per_second = match whole {
+            Some(whole) if seconds > SECONDS_TO_TELL_THE_PACE => whole.spent() as f64 / seconds,
+            _ => PER_SECOND,
+        };
+        self.left_at(per_second)
+    }
+
+    fn left_at(&self, per_second: f64) -> u64 {
         let by_clock = |end: Instant| {
-            (end.saturating_duration_since(Instant::now()).as_secs_f64() * PER_SECOND) as u64
+            (end.saturating_duration_since(Instant::now()).as_secs_f64() * per_second) as u64
         };
         self.work
             .saturating_sub(self.spent())
             .min(self.deadline.map_or(u64::MAX, by_clock))
+    }
+
+    /// Whether a step that nothing interrupts would end soon enough after a time limit.
+    pub fn has_time_for(&self, work: u64) -> bool {
+        let ends_at = Instant::now() + Duration::from_secs_f64(work as f64 / PER_SECOND);
+        self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
     }
 
     pub fn is_over(&self) -> bool {

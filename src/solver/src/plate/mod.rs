@@ -61,7 +61,7 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
             None => Answer::none(bound),
         },
         Some(choice) => choice.place(terms, bound, budget, &report),
-        None => long_list::place_all(items, terms, bound, budget, &report),
+        None => return long_list::place_and_bound(items, terms, bound, budget, &report),
     };
     Answer { bound, ..answer }
 }

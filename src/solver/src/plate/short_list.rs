@@ -129,6 +129,11 @@ impl<'a> Run<'a> {
         if let Some(candidate) = long_list::head_start(problem, &self.answer, &budget) {
             self.tournament.enter(candidate);
         }
+        if problem.places_all() && problem.total.dies >= tuning::LEAST_DIES_FOR_SHARES {
+            let budget = self.budget.share(tuning::SHARE_FOR_SHARES);
+            let bound = bounds::by_branching(&problem.items, &problem.terms, &budget);
+            self.answer.raise_bound(bound);
+        }
     }
 
     /// That allows more grids, so its bound holds here. Its best grid may be near a good one.

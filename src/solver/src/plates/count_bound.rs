@@ -40,6 +40,9 @@ pub fn fewest_plates(batch: &Batch) -> u64 {
     if batch.terms.quota.is_some() || batch.items.len() > tuning::MOST_ITEMS_RESCALED {
         return fewest;
     }
+    if let Some(waste) = bounds::Waste::of(batch.items, batch.area) {
+        fewest = fewest.max(waste.fewest_plates(batch.plate, batch.area));
+    }
     let [across, up] = Axis::BOTH.map(|axis| rescalings(batch, batch.plate.on(axis)));
     for &x in &across {
         for &y in &up {

@@ -9,6 +9,8 @@ pub const HEAD_START_DIES: u64 = 500;
 /// Within this ε of the bound, another kind of start could gain too little to be worth its work.
 pub const CLOSE_ENOUGH: f64 = 0.04;
 
+/// The rest is kept for the bound.
+pub const SHARE_FOR_PLACING: f64 = 0.9;
 /// Most of the budget is left for lowering the lines.
 pub const SHARE_FOR_STARTS: f64 = 0.3;
 /// Where only some dies turn, the two ways to lay them get equal shares.
@@ -52,7 +54,7 @@ pub fn share_for_bundles(dies: u64, work_left: u64) -> f64 {
 /// Where few dies will be placed, the search chooses them from so many times as many.
 pub const SHORTLIST_PER_PLACE: u64 = 4;
 /// Of the dies whose own area would fill the plate. Long lists waste little, so the steps start
-/// small.
-pub const PERCENTS_TRIED: [u64; 8] = [100, 98, 95, 90, 80, 70, 60, 30];
+/// small. The last try is with no more dies than the quota asks for.
+pub const PERCENTS_TRIED: [u64; 12] = [100, 98, 95, 90, 80, 70, 60, 45, 30, 15, 5, 0];
 /// The first few tries are the likely ones, so they get most of the budget.
 pub const SHARE_FOR_A_TRY: f64 = 0.3;

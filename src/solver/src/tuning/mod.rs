@@ -17,6 +17,7 @@ pub mod load_bounds;
 pub mod long_list;
 pub mod orders;
 pub mod plates;
+pub mod pricing;
 pub mod proof;
 pub mod search;
 pub mod short_list;

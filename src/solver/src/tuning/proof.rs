@@ -32,8 +32,10 @@ pub const ALLOWANCE_GROWTH: f64 = 1.02;
 /// Each pass should take this many times the work of the last. All earlier ones then take a third
 /// of its work.
 pub const GROWTH: f64 = 4.0;
-/// The exponent of the work itself rises towards the goal, by about this factor.
-pub const STEEPENING: f64 = 2.5;
+/// The exponent of the work itself rises from pass to pass, by about this factor.
+pub const STEEPENING: f64 = 1.6;
+/// Steps shrink towards the goal, which is tried once it is within this part of the last one.
+pub const NEAR: f64 = 0.7;
 /// A pass that took hardly more than the one before says little, so at least this growth is
 /// assumed.
 pub const LEAST_GROWTH: f64 = 1.3;
@@ -44,9 +46,18 @@ pub const LEAST_RISE: f64 = 1e-6;
 pub const FEWEST_PASSES: f64 = 3.0;
 /// It covers the gap in at most this many, since smaller steps would only repeat the same work.
 pub const MOST_PASSES: f64 = 30.0;
-/// The estimate of a pass is rough, so the goal is only tried if it seems to need no more than this
-/// share.
-pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.5;
+/// The estimate of a pass is rough, so the last one is planned to take no more than this share.
+pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.75;
+/// That of a far goal is rougher still, so passes are only skipped if it seems to need this share.
+pub const SHARE_FOR_A_LEAP: f64 = 0.02;
+
+/// A pass lowers its limit once it has used this much of the work that was left, and then again.
+pub const fn patience(work_left: u64) -> u64 {
+    work_left / 4 * 3
+}
+
+/// The proof's share grows as the search stalls, so its first passes count on more than it has had.
+pub const LEAST_SHARE_EXPECTED: f64 = 0.1;
 
 /// A proof that runs by itself looks this often whether a grid that it has met ends it.
 pub const TURN_WITHOUT_SEARCH: u64 = 20_000;

@@ -5,6 +5,11 @@ pub const SHARE_FOR_STARTS: f64 = 0.1;
 /// A head start is mostly done far sooner. This only keeps it from leaving the search nothing.
 pub const SHARE_FOR_HEAD_START: f64 = 0.5;
 
+/// On a shorter list the proof soon gets beyond the bound from branching on the rows' shares.
+pub const LEAST_DIES_FOR_SHARES: u64 = 150;
+/// That bound gains ever less, while the search needs all that it can get.
+pub const SHARE_FOR_SHARES: f64 = 0.15;
+
 /// Proofs seldom finish for more kinds of die than this, so beyond it their share falls with the
 /// square.
 pub const PROVABLE_KINDS: u64 = 100;

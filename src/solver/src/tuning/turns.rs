@@ -9,3 +9,6 @@ pub const MOST_DIES_IN_TIES: u64 = 100;
 pub const fn is_affordable(dies: u64, cells: u64) -> bool {
     dies <= 500 && dies * dies * cells <= 1 << 28
 }
+
+/// Fewer turns only break a tie, so they never get more of a time limit than this.
+pub const MOST_SHARE: f64 = 0.2;

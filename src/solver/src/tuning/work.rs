@@ -5,9 +5,15 @@
 //! steps about equally long.
 
 use super::bounds::{KNOTS, PARTS, SPLIT_ROUNDS};
+use super::pricing::ROUNDS_PER_STAGE;
+use std::time::Duration;
 
 /// Two slow cores do this many units in a second.
 pub const PER_SECOND: f64 = 1e8;
+/// A step that is not needed for a packing may end this long after a time limit.
+pub const GRACE: Duration = Duration::from_millis(120);
+/// The first steps of a run use one core, so they say little about the later ones.
+pub const SECONDS_TO_TELL_THE_PACE: f64 = 0.5;
 /// Without a time limit, a run gets the work of this many such seconds. That is about as long as
 /// people wait.
 pub const DEFAULT_SECONDS: f64 = 10.0;
@@ -70,6 +76,11 @@ pub const fn seating(dies: u64) -> u64 {
     4 * dies * dies
 }
 
+/// The same for a large plate and its mirror image.
+pub const fn assigning(dies: u64, cells: u64) -> u64 {
+    dies * dies * cells / 3
+}
+
 pub const fn adding_up(lines: u64) -> u64 {
     1 + lines / 4
 }
@@ -78,9 +89,27 @@ pub const fn finding_openings(poses: usize, looks: usize, openings: usize) -> u6
     (poses / 4 + looks / 2 + 2 * openings) as u64
 }
 
+/// One stage of rounds and its verdict. `entries` counts the poses and the ranks.
+pub const fn haggling(entries: usize, blocks: usize) -> u64 {
+    (entries * blocks.div_ceil(8) * (2 * ROUNDS_PER_STAGE + 3)) as u64
+}
+
 /// The most that the bound with waste takes, beside one look at each item. Its parts are summed
 /// eight at a time.
 pub const BOUND_WITH_WASTE: u64 = (KNOTS * KNOTS * SPLIT_ROUNDS * PARTS / 8) as u64;
+
+/// One step of the simplex method, with the search for its column.
+pub const fn pivoting(lots: usize, knots: usize) -> u64 {
+    (lots * lots / 32 + knots * knots) as u64
+}
+
+/// Nothing interrupts the passes over the list that come before the first linear programme.
+pub const fn starting_to_branch(items: usize) -> u64 {
+    BOUND_WITH_WASTE + 50 * items as u64
+}
+
+/// A long list's run ends long before its budget, and should not wait for the bound's last percent.
+pub const MOST_FOR_BRANCHING: u64 = 150_000_000;
 
 // Long lists and several plates. These steps sort and copy whole lists.
 

@@ -1,7 +1,15 @@
 //! Bounds that follow from the dies' area.
 
+mod knots;
+mod lines;
 mod parts;
+mod shares;
+#[cfg(test)]
+mod tests;
 
+pub use lines::Waste;
+
+use super::budget::Budget;
 use super::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area};
 use super::terms::{Footprint, Terms};
 use crate::tuning::bounds as tuning;
@@ -24,9 +32,17 @@ pub fn with_waste(items: &[Item], terms: &Terms) -> f64 {
     of_area(items, terms, area)
 }
 
+/// Dearer and tighter again, for lists that mix very different shapes. All dies must be placed.
+pub fn by_branching(items: &[Item], terms: &Terms, budget: &Budget) -> f64 {
+    let area = shares::least_area(items, least_area_with_waste(items), budget);
+    of_area(items, terms, area)
+}
+
 /// No grid that holds all the items has less area, in nm². There must be an item.
 pub fn least_area_with_waste(items: &[Item]) -> i128 {
-    own_area(items).max(parts::least_area(items))
+    let own_area = own_area(items);
+    let within_lines = Waste::of(items, own_area).map_or(0, |waste| waste.least_area());
+    own_area.max(within_lines).max(parts::least_area(items))
 }
 
 fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {

@@ -8,6 +8,7 @@
 //! Every split gives a true bound, and a single part gives the dies' own area. The rounds only look
 //! for a good split.
 
+use super::knots;
 use crate::common::items::Item;
 use crate::tuning::bounds::{
     BAND_SPREAD, FIRST_SHARE, ITEMS_PER_KNOT, KNOTS, LEAST_SHARE, PARTS, SPLIT_ROUNDS,
@@ -77,8 +78,8 @@ fn dies_at_knots(items: &[Item], across: &Split, up: &Split) -> Vec<([usize; 2],
     let rows = up.knots.len();
     let mut counts = vec![0.0; across.knots.len() * rows];
     for item in items {
-        let ys = up.knots_around(item.cell.height);
-        for (x, share) in across.knots_around(item.cell.width) {
+        let ys = knots::around(&up.knots, item.cell.height);
+        for (x, share) in knots::around(&across.knots, item.cell.width) {
             ys.iter()
                 .for_each(|&(y, other)| counts[x * rows + y] += item.count as f64 * share * other);
         }
@@ -134,15 +135,6 @@ impl Split {
         }
     }
 
-    /// The knots on either side, and how much of the length counts at each.
-    fn knots_around(&self, length: Nm) -> [(usize, f64); 2] {
-        let above = self.knots.partition_point(|&knot| knot < length);
-        let low = self.knots[above - 1];
-        let high = self.knots[above];
-        [(above - 1, high - length), (above, length - low)]
-            .map(|(knot, far)| (knot, far as f64 / (high - low) as f64))
-    }
-
     /// The parts of each knot.
     fn lengths(&self) -> Vec<Parts> {
         let mut lengths = vec![[0.0; PARTS]];
@@ -176,83 +168,4 @@ impl Split {
 fn normalised(parts: Parts) -> Parts {
     let sum: f64 = parts.iter().sum();
     parts.map(|part| part / sum)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use dicegrid_model::{Size, Weight};
-
-    fn item(width: Nm, height: Nm, may_turn: bool, count: u64) -> Item {
-        Item {
-            die: 0,
-            cell: Size::new(width, height),
-            largest: Size::UNLIMITED,
-            may_turn,
-            count,
-            weight: Weight::ZERO,
-        }
-    }
-
-    /// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that
-    /// turn waste nothing.
-    #[test]
-    fn it_sees_the_waste_of_crossed_bars() {
-        let bars = |may_turn| {
-            [
-                item(9_000, 1_000, may_turn, 50),
-                item(1_000, 9_000, may_turn, 50),
-            ]
-        };
-        // Their own area is 900, and two wide and 24 thin lines on each axis hold them in 1,764.
-        assert!((1_590..=1_764).contains(&(least_area(&bars(false)) / 1_000_000)));
-        assert!(least_area(&bars(true)) <= crate::common::items::own_area(&bars(true)));
-    }
-
-    /// Dies are drawn to fit the cells of a known grid, on lists with few sides and with more than
-    /// there are knots.
-    #[test]
-    fn no_grid_is_smaller_than_the_bound_of_its_dies() {
-        let mut tight = 0;
-        for mut rng in (0..150).map(fastrand::Rng::with_seed) {
-            let most = [3, 8, 70][rng.usize(..3)];
-            let slack = [0, 1, 40][rng.usize(..3)];
-            let turning = rng.u8(..3);
-            let [columns, rows] = [(); 2].map(|()| {
-                (0..rng.usize(1..=most))
-                    .map(|_| rng.i64(10..100).pow(3))
-                    .collect::<Vec<_>>()
-            });
-            let mut items = Vec::new();
-            for (&width, &height) in columns
-                .iter()
-                .flat_map(|width| rows.iter().map(move |height| (width, height)))
-            {
-                let [width, height] =
-                    [width, height].map(|side| side - rng.i64(0..=side * slack / 100));
-                let die = item(
-                    width,
-                    height,
-                    turning == 0 || (turning == 1 && rng.bool()),
-                    1,
-                );
-                items.push(Item {
-                    cell: die.cell.turned(die.may_turn && rng.bool()),
-                    largest: Size::UNLIMITED,
-                    ..die
-                });
-            }
-            let area = Size::new(columns.iter().sum(), rows.iter().sum()).area();
-            let bound = least_area(&items);
-            assert!(
-                bound <= area,
-                "{bound} is over {area} for {columns:?} × {rows:?}"
-            );
-            tight += usize::from(bound > area / 100 * 99);
-        }
-        assert!(
-            tight > 50,
-            "only {tight} bounds were close enough to test anything"
-        );
-    }
 }

@@ -9,10 +9,10 @@ mod descent;
 mod whole;
 
 pub use choice::Choice;
-pub use whole::place_all;
 
 use super::candidate::Candidate;
-use crate::common::answer::{Answer, UNREPORTED};
+use crate::common::answer::{Answer, Report, UNREPORTED};
+use crate::common::bounds;
 use crate::common::budget::Budget;
 use crate::common::classes;
 use crate::common::fit::Fit;
@@ -20,9 +20,33 @@ use crate::common::items::Item;
 use crate::common::problem::Problem;
 use crate::common::seating::Seating;
 use crate::common::terms::Terms;
-use crate::tuning::long_list::HEAD_START_DIES;
-use crate::tuning::windows;
+use crate::tuning::long_list::{HEAD_START_DIES, SHARE_FOR_PLACING};
+use crate::tuning::{windows, work};
 use std::collections::HashSet;
+use whole::place_all;
+
+/// Places all dies. If the grid is far from the bound, what is left of the budget raises that.
+pub fn place_and_bound(
+    items: &[Item],
+    terms: &Terms,
+    bound: f64,
+    budget: &Budget,
+    report: Report,
+) -> Answer {
+    let mut answer = place_all(
+        items,
+        terms,
+        bound,
+        &budget.share(SHARE_FOR_PLACING),
+        report,
+    );
+    let has_time = budget.left() > work::starting_to_branch(items.len()) && !budget.is_over();
+    if has_time && !whole::is_close(answer.cost, bound, terms) {
+        let budget = budget.task(work::MOST_FOR_BRANCHING.min(budget.left()));
+        answer.raise_bound(bounds::by_branching(items, terms, &budget));
+    }
+    answer
+}
 
 /// A grid for a search that has come this far, if it is likely to need one.
 pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option<Candidate> {

@@ -21,7 +21,7 @@ struct Opening {
 pub struct Ascent<'a> {
     problem: &'a Problem<'a>,
     matching: Matching<'a>,
-    /// Large dies first: their shortages involve few lines.
+    /// By falling shorter side: those dies fit few cells, so their shortages involve few lines.
     order: Vec<DieCopy>,
     /// The lines' sizes, with what has been granted.
     levels: [Vec<Nm>; 2],
@@ -40,9 +40,11 @@ impl<'a> Ascent<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let matching = Matching::new(problem);
         let mut order: Vec<DieCopy> = (0..problem.total.dies as DieCopy).collect();
-        let half_perimeter =
-            |[width, height]: [Rank; 2]| problem.size(0, width) + problem.size(1, height);
-        order.sort_by_key(|&die| std::cmp::Reverse(matching.poses(die).next().map(half_perimeter)));
+        let shorter_first = |[width, height]: [Rank; 2]| {
+            let sides = [problem.size(0, width), problem.size(1, height)];
+            (sides[0].min(sides[1]), sides[0].max(sides[1]))
+        };
+        order.sort_by_key(|&die| std::cmp::Reverse(matching.poses(die).next().map(shorter_first)));
         let mut by_width: Vec<_> = order
             .iter()
             .flat_map(|&die| matching.poses(die).map(move |pose| (pose, die)))
@@ -101,9 +103,13 @@ impl<'a> Ascent<'a> {
         Some(())
     }
 
-    /// The lines' sizes at the end of the last ascent.
-    pub fn levels(&self) -> &[Vec<Nm>; 2] {
-        &self.levels
+    /// For each line, how far the last ascent took it above the region's lower corner.
+    pub fn rises(&self, region: &Region) -> [Vec<Nm>; 2] {
+        [0, 1].map(|axis| {
+            let lines = self.levels[axis].iter().zip(&region.low[axis]);
+            let rise = |(level, &low): (&Nm, &Rank)| (level - self.problem.size(axis, low)).max(0);
+            lines.map(rise).collect()
+        })
     }
 
     pub fn take_work(&mut self) -> u64 {

@@ -18,6 +18,12 @@ impl Limit {
         }
     }
 
+    /// To the score of a grid that was found, which no bound may exceed.
+    pub fn lower_to(&mut self, score: Score) {
+        self.score = score;
+        self.least_refused = self.least_refused.min(score.cost);
+    }
+
     pub fn admits(&mut self, score: Score) -> bool {
         if score >= self.score {
             self.least_refused = self.least_refused.min(score.cost);

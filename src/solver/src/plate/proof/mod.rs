@@ -7,10 +7,13 @@
 mod allowance;
 mod ascent;
 mod limit;
+mod pricing;
 mod prover;
 mod region;
 mod schedule;
 mod supply;
+#[cfg(test)]
+mod tests;
 
 use super::candidate::Candidate;
 use crate::common::answer::certifying_bound;
@@ -19,6 +22,7 @@ use crate::common::problem::Problem;
 use crate::common::terms::Score;
 use crate::tuning::proof as tuning;
 use limit::Limit;
+use pricing::Pricing;
 use prover::Prover;
 use rayon::prelude::*;
 use region::Region;
@@ -34,6 +38,8 @@ pub struct Proof<'a> {
     pub bound: f64,
     /// No grid has a lesser score.
     settled: Score,
+    /// The work of all passes.
+    work: u64,
 }
 
 struct Pass {
@@ -41,6 +47,8 @@ struct Pass {
     /// The first of the root regions that has not been dealt out.
     next_root: u64,
     work: u64,
+    /// With more work than this it is unlikely to end in time, unless its limit falls.
+    patience: u64,
 }
 
 impl<'a> Proof<'a> {
@@ -54,6 +62,7 @@ impl<'a> Proof<'a> {
             schedule: Schedule::default(),
             bound,
             settled: Score::below(bound),
+            work: 0,
         }
     }
 
@@ -77,13 +86,16 @@ impl<'a> Proof<'a> {
             |pass: &Pass| pass.limit.score.cost.is_finite() || !best.cost.is_finite();
         let mut pass = match self.pass.take().filter(is_worth_finishing) {
             Some(pass) => pass,
-            None => self.begin_pass(best, ties_are_few, budget.left()),
+            None => self.begin_pass(best, ties_are_few, self.work_left(budget)),
         };
         let end = pass.work + work;
         let mut found = None;
         while pass.work < end && !budget.is_over() {
             if best < pass.limit.score {
                 pass.limit.score = best;
+            }
+            if pass.work > pass.patience {
+                self.retreat(&mut pass, self.work_left(budget));
             }
             self.deal(&mut pass);
             if self.provers.iter().all(Prover::is_idle) {
@@ -114,7 +126,24 @@ impl<'a> Proof<'a> {
             limit: Limit::new(self.next_limit(best, ties_are_few, work_left)),
             next_root: 0,
             work: 0,
+            patience: tuning::patience(work_left),
         }
+    }
+
+    /// A pass that is cut short proves nothing. What it has ruled out below its limit stays ruled
+    /// out below a lower one.
+    fn retreat(&self, pass: &mut Pass, work_left: u64) {
+        let halfway = self.bound.midpoint(pass.limit.score.cost);
+        if halfway > self.bound && halfway.is_finite() {
+            pass.limit.score = Score::below(halfway);
+        }
+        pass.patience = pass.work + tuning::patience(work_left);
+    }
+
+    /// What the proof can expect of the budget, if it keeps the share that it has had.
+    fn work_left(&self, budget: &Budget) -> u64 {
+        let share = (self.work + 1) as f64 / (budget.spent() + 1) as f64;
+        (budget.left_at_its_pace() as f64 * share.clamp(tuning::LEAST_SHARE_EXPECTED, 1.0)) as u64
     }
 
     fn next_limit(&self, best: Score, ties_are_few: bool, work_left: u64) -> Score {
@@ -165,6 +194,9 @@ impl<'a> Proof<'a> {
     /// Lets all provers work side by side. None hears of another's finds meanwhile, so threads
     /// cannot affect them.
     fn take_turns(&mut self, pass: &mut Pass, budget: &Budget) {
+        if Pricing::is_due(self.problem, self.work) {
+            self.provers.iter_mut().for_each(Prover::use_prices);
+        }
         let turn = tuning::turn(pass.work);
         let run = |prover: &mut Prover| {
             let task = budget.task(turn);
@@ -174,6 +206,7 @@ impl<'a> Proof<'a> {
         };
         let work: u64 = self.provers.par_iter_mut().with_max_len(1).map(run).sum();
         pass.work += work;
+        self.work += work;
         for prover in &self.provers {
             pass.limit.least_refused = pass.limit.least_refused.min(prover.limit.least_refused);
         }

@@ -5,9 +5,11 @@
 use super::allowance::Allowance;
 use super::ascent::Ascent;
 use super::limit::Limit;
+use super::pricing::Pricing;
 use super::region::Region;
 use super::supply::Supply;
 use crate::common::bisect::least_passing;
+use crate::common::bounds::LONGEST;
 use crate::common::budget::Budget;
 use crate::common::fit::Fit;
 use crate::common::items::Haul;
@@ -15,12 +17,12 @@ use crate::common::problem::{Grid, Problem, Rank};
 use crate::common::terms::{Footprint, Score};
 use crate::plate::candidate::Candidate;
 use crate::tuning::{proof as tuning, work};
-use dicegrid_model::Nm;
 
 pub struct Prover<'a> {
     problem: &'a Problem<'a>,
     fit: Fit<'a>,
     ascent: Option<Ascent<'a>>,
+    pricing: Option<Pricing<'a>>,
     supply: Supply,
     /// The corner that `lift` or `sink` tries. It is kept for its memory.
     trial: Grid,
@@ -38,6 +40,7 @@ impl<'a> Prover<'a> {
             problem,
             fit: Fit::new(problem),
             ascent: None,
+            pricing: None,
             supply: Supply::of(problem),
             trial: Grid::default(),
             work: 0,
@@ -45,6 +48,12 @@ impl<'a> Prover<'a> {
             limit: Limit::new(Score::RULED_OUT),
             found: None,
         }
+    }
+
+    /// From now on it narrows by prices too.
+    pub fn use_prices(&mut self) {
+        self.pricing
+            .get_or_insert_with(|| Pricing::new(self.problem));
     }
 
     pub fn is_idle(&self) -> bool {
@@ -80,8 +89,9 @@ impl<'a> Prover<'a> {
             if self.problem.is_picky {
                 has_narrowed |= self.sink(region, axis, least, budget);
             }
-            // Where an ascent follows, one round on each axis is all that pays.
-            let goes_on = (has_narrowed || most != haul) && !self.ascends();
+            // Where an ascent or prices follow, one round on each axis is all that pays.
+            let is_last_step = !self.ascends() && self.pricing.is_none();
+            let goes_on = (has_narrowed || most != haul) && is_last_step;
             settled_axes = if goes_on { 0 } else { settled_axes + 1 };
             axis = 1 - axis;
             haul = most;
@@ -92,7 +102,17 @@ impl<'a> Prover<'a> {
         if self.ascends() {
             self.ascend(region)?;
         }
+        self.price(region, budget)?;
         self.ration(region)
+    }
+
+    fn price(&mut self, region: &mut Region, budget: &Budget) -> Option<()> {
+        let Some(pricing) = &mut self.pricing else {
+            return Some(());
+        };
+        let outcome = pricing.narrow(region, &mut self.limit, budget);
+        self.work += std::mem::take(&mut pricing.work);
+        outcome
     }
 
     fn ascends(&self) -> bool {
@@ -108,7 +128,7 @@ impl<'a> Prover<'a> {
         candidate.seat(self.problem, &mut self.fit);
         self.work += work::seating(self.problem.total.dies);
         if self.limit.admits(candidate.score()) {
-            self.limit.score = candidate.score();
+            self.limit.lower_to(candidate.score());
             self.found = Some(candidate);
         }
     }
@@ -116,8 +136,15 @@ impl<'a> Prover<'a> {
     /// The lower half is searched first, since better grids lie there.
     fn branch(&mut self, mut region: Region) {
         self.work += work::SPLITTING_A_LINE * (region.low[0].len() + region.low[1].len()) as u64;
-        let wanted = self.ascent.as_ref().map(Ascent::levels);
-        if let Some(upper) = region.split(self.problem, wanted) {
+        let pressures = match (&self.ascent, &mut self.pricing) {
+            (Some(ascent), _) => Some(ascent.rises(&region)),
+            (None, Some(pricing)) => match pricing.split_frame(&region, &mut self.limit) {
+                Some(halves) => return self.open.extend(halves),
+                None => pricing.spreads(),
+            },
+            (None, None) => None,
+        };
+        if let Some(upper) = region.split(self.problem, pressures) {
             self.open.extend([upper, region]);
         }
     }
@@ -148,7 +175,9 @@ impl<'a> Prover<'a> {
             // The objective is asked only about growth between what is known to be affordable and
             // known not to be.
             let mut affordable = 0;
-            let mut too_much = Nm::MAX;
+            let longest = region.frame.map_or(LONGEST, |frame| frame.most[axis]);
+            let mut too_much = longest - least.length[axis] + 1;
+            (too_much > 0).then_some(())?;
             for line in 0..region.low[axis].len() {
                 let mut is_too_large = |rank: Rank| {
                     let (lines, growth) = region.growth_to(self.problem, axis, line, rank);

@@ -1,14 +1,19 @@
 //! A set of grids: a lower and an upper rank for every line.
 
+use super::pricing::{Frame, Legacy};
 use crate::common::problem::{Grid, Problem, Rank};
 use crate::tuning::proof::{LEAST_PRESSURE_PARTS, SPLIT_PARTS};
 use dicegrid_model::Nm;
+use std::sync::Arc;
 
 /// Both corners fall from line to line. A line whose lower rank is 0 may be absent.
 #[derive(Clone, Debug, Default)]
 pub struct Region {
     pub low: Grid,
     pub high: Grid,
+    /// Once a region is priced, it has only the grids within its frame.
+    pub frame: Option<Frame>,
+    pub legacy: Option<Arc<Legacy>>,
 }
 
 impl Region {
@@ -104,9 +109,9 @@ impl Region {
     }
 
     /// Splits where the two halves differ most from the whole. It gives the upper half and becomes
-    /// the lower, unless it is a single grid. `wanted` tells how large the dies would like each
-    /// line, where that is known.
-    pub fn split(&mut self, problem: &Problem, wanted: Option<&[Vec<Nm>; 2]>) -> Option<Self> {
+    /// the lower, unless it is a single grid. `pressures` tells for each line how far the last
+    /// bound has moved it, where that is known.
+    pub fn split(&mut self, problem: &Problem, pressures: Option<[Vec<Nm>; 2]>) -> Option<Self> {
         let length = problem.footprint(&self.low).length;
         let mut best = None;
         let mut most = -1.0;
@@ -128,13 +133,11 @@ impl Region {
 
                 let removed = area(self.shrinkage_to(problem, axis, line, rank));
                 let added = area(self.growth_to(problem, axis, line, rank + 1).1);
-                let pressure = match wanted.and_then(|wanted| wanted[axis].get(line)) {
-                    Some(wanted) => {
-                        area((wanted - least).max(0) + range / LEAST_PRESSURE_PARTS + 1)
-                    }
+                let pressure = match pressures.as_ref().and_then(|all| all[axis].get(line)) {
+                    Some(pressure) => area(pressure + range / LEAST_PRESSURE_PARTS + 1),
                     None => 1.0,
                 };
-                let worth = removed.powi(2) * added * pressure / (lines as f64).powi(2);
+                let worth = removed.powi(3) * added.powi(2) * pressure / (lines as f64).powi(2);
                 if worth > most {
                     most = worth;
                     best = Some((axis, line, rank));

@@ -29,10 +29,17 @@ impl Schedule {
         };
         let growth = (last.work / before.work).max(tuning::LEAST_GROWTH);
         let rise = (last.threshold - before.threshold).max(gap * tuning::LEAST_RISE);
-        let slope = libm::log(growth) / rise;
-        let step = libm::log(tuning::GROWTH) / slope;
-        let work_to_goal = last.work * libm::exp(tuning::STEEPENING * slope * gap);
-        let is_within_reach = work_to_goal < work_left as f64 * tuning::SHARE_FOR_THE_LAST_PASS;
-        (!is_within_reach && step < gap).then(|| step.clamp(gap / tuning::MOST_PASSES, longest))
+        let slope = tuning::STEEPENING * libm::log(growth) / rise;
+        // Where only one more pass fits, it takes all that it safely can.
+        let affordable = work_left as f64 * tuning::SHARE_FOR_THE_LAST_PASS / last.work;
+        let is_last = affordable < tuning::GROWTH * tuning::GROWTH;
+        let next_growth = if is_last { affordable } else { tuning::GROWTH };
+        let step = libm::log(next_growth.max(tuning::LEAST_GROWTH)) / slope;
+        let work_to_goal = last.work * libm::exp(slope * gap);
+        let is_near = gap <= step.min(rise * tuning::NEAR);
+        let is_within_reach = is_near || work_to_goal < work_left as f64 * tuning::SHARE_FOR_A_LEAP;
+        // The first passes take about equally long, so their slope says little about a far one.
+        let step = step.clamp(gap / tuning::MOST_PASSES, longest.max(rise.min(gap / 2.0)));
+        (!is_within_reach).then_some(step)
     }
 }

@@ -1,0 +1,192 @@
+//! The bounds on area, held against known grids and against every grid of a few dies.
+
+use super::{Waste, parts, shares};
+use crate::common::budget::Budget;
+use crate::common::items::{Item, own_area};
+use dicegrid_model::{Nm, Size, Unwatched, Weight};
+use fastrand::Rng;
+
+fn item(width: Nm, height: Nm, may_turn: bool, count: u64) -> Item {
+    Item {
+        die: 0,
+        cell: Size::new(width, height),
+        largest: Size::UNLIMITED,
+        may_turn,
+        count,
+        weight: Weight::ZERO,
+    }
+}
+
+fn within_lines(items: &[Item]) -> i128 {
+    Waste::of(items, own_area(items)).map_or(0, |waste| waste.least_area())
+}
+
+fn by_shares(items: &[Item], work: u64) -> i128 {
+    shares::least_area(items, 0, &Budget::new(None, &Unwatched).task(work))
+}
+
+/// Those by parts, within lines, and by shares when it is stopped at once and later.
+fn all_bounds(items: &[Item]) -> [i128; 4] {
+    let [at_once, later] = [0, 200_000].map(|work| by_shares(items, work));
+    [
+        parts::least_area(items),
+        within_lines(items),
+        at_once,
+        later,
+    ]
+}
+
+/// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that turn
+/// waste nothing.
+#[test]
+fn crossed_bars_waste_their_crossings() {
+    let bars = |may_turn| {
+        [
+            item(9_000, 1_000, may_turn, 50),
+            item(1_000, 9_000, may_turn, 50),
+        ]
+    };
+    // Their own area is 900, and two wide and 24 thin lines on each axis hold them in 1,764.
+    assert!((1_590..=1_764).contains(&(parts::least_area(&bars(false)) / 1_000_000)));
+    assert!(parts::least_area(&bars(true)) <= own_area(&bars(true)));
+}
+
+/// With 10 rows of 3 and 15 of 1, the bars take 40 columns of 9, and the squares 100 of 3.
+#[test]
+fn bars_beside_squares_waste_even_if_they_turn() {
+    let items = [
+        item(9_000, 1_000, true, 1_000),
+        item(3_000, 3_000, true, 1_000),
+    ];
+    // Their own area is 18,000, and that grid has 29,700.
+    assert!(parts::least_area(&items) / 1_000_000 < 24_000);
+    assert!((29_000..=29_700).contains(&(by_shares(&items, 10_000_000) / 1_000_000)));
+}
+
+/// Dies of one height and evenly spread widths. A single row wastes nothing, so only a plate that
+/// needs many rows shows the waste.
+#[test]
+fn a_plate_that_the_dies_own_area_fills_is_too_small() {
+    let items: Vec<_> = (0..100)
+        .map(|index| item(1_000 + 40 * index, 1_000, false, 1))
+        .collect();
+    let plate = Size::new(29_800, 10_000);
+    assert_eq!(plate.area(), own_area(&items));
+    let waste = Waste::of(&items, plate.area()).unwrap();
+    assert_eq!(waste.fewest_plates(plate, plate.area()), 2);
+    assert!(waste.least_area() <= own_area(&items));
+}
+
+/// Dies that are drawn to fit the cells of a grid, and that grid's size.
+fn planted(rng: &mut Rng, turning: u8, most_lines: usize) -> (Vec<Item>, Size) {
+    let slack = [0, 1, 40][rng.usize(..3)];
+    let [columns, rows] = [(); 2].map(|()| {
+        let lines = 0..rng.usize(1..=most_lines);
+        Vec::from_iter(lines.map(|_| rng.i64(10..100).pow(3)))
+    });
+    let mut items = Vec::new();
+    for &width in &columns {
+        for &height in &rows {
+            let [width, height] =
+                [width, height].map(|side| side - rng.i64(0..=side * slack / 100));
+            let may_turn = turning == 0 || (turning == 1 && rng.bool());
+            let cell = Size::new(width, height).turned(may_turn && rng.bool());
+            items.push(item(cell.width, cell.height, may_turn, 1));
+        }
+    }
+    (items, Size::new(columns.iter().sum(), rows.iter().sum()))
+}
+
+/// The lists have few sides, or more than there are knots.
+#[test]
+fn no_grid_is_smaller_than_a_bound_of_its_dies() {
+    let mut tight = [0; 4];
+    for seed in 0..150 {
+        let mut rng = Rng::with_seed(seed);
+        let (turning, most_lines) = (rng.u8(..3), [3, 8, 70][rng.usize(..3)]);
+        let (items, grid) = planted(&mut rng, turning, most_lines);
+        for (bound, tight) in all_bounds(&items).into_iter().zip(&mut tight) {
+            assert!(bound <= grid.area(), "seed {seed}: {bound} is over {grid}");
+            *tight += usize::from(bound > grid.area() / 100 * 99);
+        }
+    }
+    assert!(
+        tight.iter().all(|&tight| tight > 50),
+        "only {tight:?} bounds were close"
+    );
+}
+
+#[test]
+fn copies_of_a_grid_need_no_more_plates_than_they_are() {
+    for seed in 0..100 {
+        let mut rng = Rng::with_seed(seed);
+        let (turning, copies) = (rng.u8(..3), rng.u64(1..1_000));
+        let (items, grid) = planted(&mut rng, turning, 12);
+        let items: Vec<_> = items.iter().map(|item| item.with_count(copies)).collect();
+        let waste = Waste::of(&items, grid.area()).unwrap();
+        assert!(
+            waste.fewest_plates(grid, grid.area()) <= copies,
+            "seed {seed}"
+        );
+    }
+}
+
+/// Puts each die, either way, into every free cell of an old or a new column and row.
+fn least_by_brute_force(
+    dies: &[Item],
+    lines: [Vec<Nm>; 2],
+    taken: &[[usize; 2]],
+    best: i128,
+) -> i128 {
+    let area = Size::new(lines[0].iter().sum(), lines[1].iter().sum()).area();
+    let Some((die, rest)) = dies.split_first().filter(|_| area < best) else {
+        return area.min(best);
+    };
+    let mut best = best;
+    for size in [die.cell, die.cell.turned(die.may_turn)] {
+        for column in 0..=lines[0].len() {
+            for row in (0..=lines[1].len()).filter(|&row| !taken.contains(&[column, row])) {
+                let mut grown = lines.clone();
+                for (lines, (line, side)) in grown
+                    .iter_mut()
+                    .zip([(column, size.width), (row, size.height)])
+                {
+                    lines.resize(lines.len().max(line + 1), 0);
+                    lines[line] = lines[line].max(side);
+                }
+                best = least_by_brute_force(rest, grown, &[taken, &[[column, row]]].concat(), best);
+            }
+        }
+    }
+    best
+}
+
+#[test]
+fn no_bound_is_over_the_best_grid_of_a_few_dies() {
+    let mut beyond_own_area = [0; 4];
+    for seed in 0..200 {
+        let mut rng = Rng::with_seed(seed);
+        let (turning, longest) = (rng.u8(..3), [3, 12, 60][rng.usize(..3)]);
+        let dies = 0..rng.usize(1..=6);
+        let die = |_| {
+            let may_turn = turning == 0 || (turning == 1 && rng.bool());
+            item(
+                1_000 * rng.i64(1..=longest),
+                1_000 * rng.i64(1..=longest),
+                may_turn,
+                1,
+            )
+        };
+        let items: Vec<_> = dies.map(die).collect();
+        let best = least_by_brute_force(&items, Default::default(), &[], i128::MAX);
+        for (bound, beyond) in all_bounds(&items).into_iter().zip(&mut beyond_own_area) {
+            assert!(bound <= best, "seed {seed}: {bound} is over {best}");
+            *beyond += usize::from(bound > own_area(&items));
+        }
+    }
+    let [by_parts, within_lines, _, by_shares] = beyond_own_area;
+    assert!(
+        by_parts.min(within_lines).min(by_shares) > 10,
+        "{beyond_own_area:?}"
+    );
+}

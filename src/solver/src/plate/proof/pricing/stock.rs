@@ -1,0 +1,121 @@
+//! The dies, in units in which their mean area and their mean worth are one.
+
+use crate::common::bisect::greatest_passing;
+use crate::common::bounds::weight_step;
+use crate::common::items::{Haul, own_area};
+use crate::common::problem::{Kind, Problem, Rank};
+use dicegrid_model::Weight;
+
+/// The need is sought in at most so many steps.
+const MOST_STEPS: u128 = 1 << 50;
+
+/// The dies of one kind.
+pub struct Lot {
+    pub count: f64,
+    /// What one of them counts towards the need.
+    pub worth: f64,
+    pub area: f64,
+}
+
+/// One way that a lot may lie, as an axis sees it: its rank on that axis and on the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pose {
+    pub own: Rank,
+    pub crossing: Rank,
+    pub lot: u32,
+}
+
+pub struct Stock {
+    pub lots: Vec<Lot>,
+    /// For each axis, by rising rank on it.
+    pub poses: [Vec<Pose>; 2],
+    /// For each axis and rank.
+    pub sizes: [Vec<f64>; 2],
+    /// In nm.
+    pub unit_length: f64,
+    total: Haul,
+    /// Every sum of weights is a multiple of this. Without it the dies are only counted.
+    weight_step: Option<u128>,
+}
+
+impl Stock {
+    pub fn of(problem: &Problem) -> Self {
+        let Problem { items, total, .. } = problem;
+        let unit_length = (own_area(items) as f64 / total.dies as f64).sqrt();
+        let in_units = |sizes: &Vec<_>| {
+            sizes
+                .iter()
+                .map(|&size| size as f64 / unit_length)
+                .collect()
+        };
+        let by_weight = problem.terms.weight_matters(items) && total.weight > Weight::ZERO;
+        let mut stock = Self {
+            lots: Vec::new(),
+            poses: [0, 1].map(|axis| poses(problem, axis)),
+            sizes: problem.sizes.each_ref().map(in_units),
+            unit_length,
+            total: *total,
+            weight_step: by_weight.then(|| weight_step(items)),
+        };
+        stock.lots = problem
+            .kinds
+            .iter()
+            .map(|kind| stock.lot_of(kind))
+            .collect();
+        stock
+    }
+
+    /// No haul with less worth is admitted.
+    pub fn need(&self, mut admits: impl FnMut(Haul) -> bool) -> f64 {
+        let total = self.total;
+        let (all, step) = match self.weight_step {
+            Some(step) => (total.weight.0, step),
+            None => (total.dies.into(), 1),
+        };
+        let haul_of = |amount: u128| match self.weight_step {
+            Some(_) => Haul {
+                weight: Weight(amount),
+                ..total
+            },
+            None => Haul {
+                dies: amount as u64,
+                ..total
+            },
+        };
+        let stride = step * (all / step).div_ceil(MOST_STEPS);
+        let is_refused = |strides: i64| !admits(haul_of(strides as u128 * stride));
+        match greatest_passing(-1, (all / stride) as i64, is_refused) {
+            -1 => 0.0,
+            strides => self.worth_of(haul_of(strides as u128 * stride + step)),
+        }
+    }
+
+    fn lot_of(&self, kind: &Kind) -> Lot {
+        let [width, height] = [0, 1].map(|axis| self.sizes[axis][kind.sides[axis] as usize]);
+        Lot {
+            count: kind.count as f64,
+            worth: self.worth_of(Haul::default().plus(1, kind.weight)),
+            area: width * height,
+        }
+    }
+
+    fn worth_of(&self, haul: Haul) -> f64 {
+        match self.weight_step {
+            Some(_) => haul.weight.0 as f64 / self.total.weight.0 as f64 * self.total.dies as f64,
+            None => haul.dies as f64,
+        }
+    }
+}
+
+fn poses(problem: &Problem, axis: usize) -> Vec<Pose> {
+    let mut poses = Vec::new();
+    for (lot, kind) in (0..).zip(&problem.kinds) {
+        poses.extend(kind.windows().map(|window| Pose {
+            own: window.least[axis],
+            crossing: window.least[1 - axis],
+            lot,
+        }));
+    }
+    poses.sort_unstable();
+    poses
+}
