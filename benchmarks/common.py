@@ -91,10 +91,13 @@ def daemon(*flags: object, binary: Path = BINARY) -> Iterator[Daemon]:
             process.terminate()
 
 
-def pack(dies: Dies, *flags: object, orders: Sequence[int] = ()) -> tuple[Run, dict[str, Any]]:
+def pack(
+    dies: Dies, *flags: object, orders: Sequence[int] = (), weights: Sequence[int] = ()
+) -> tuple[Run, dict[str, Any]]:
     lines = ["name,width,height", *(f"d{i},{w},{h}" for i, (w, h) in enumerate(dies))]
-    if orders:
-        lines = [f"{line},{order}" for line, order in zip(lines, ["order qty", *orders], strict=True)]
+    for heading, column in [("order qty", orders), ("weight", weights)]:
+        if column:
+            lines = [f"{line},{cell}" for line, cell in zip(lines, [heading, *column], strict=True)]
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "dies.csv")
         table.write_text("\n".join(lines))
@@ -106,7 +109,11 @@ def pack(dies: Dies, *flags: object, orders: Sequence[int] = ()) -> tuple[Run, d
 def standing(run: Run, result: dict[str, Any]) -> str:
     """Of the first goal."""
     goal = result["goals"][0]
-    return f"proven in {run.seconds:.2f} s" if goal["proven"] else f"within {goal['value'] / goal['bound'] - 1:.1%}"
+    return f"proven in {run.seconds:.2f} s" if goal["proven"] else f"within {gap(goal['value'], goal['bound']):.1%}"
+
+
+def gap(value: float, bound: float) -> float:
+    return abs(value - bound) / min(value, bound)
 
 
 def own_area(dies: Dies) -> int:

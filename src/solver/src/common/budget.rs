@@ -1,6 +1,6 @@
 //! When to stop. Work is counted, not timed, so that a run repeats on any machine.
 
-use crate::tuning::work::{DEFAULT_SECONDS, GRACE, PER_SECOND, SECONDS_TO_TELL_THE_PACE};
+use crate::tuning::work::{DEFAULT_SECONDS, GRACE, PER_SECOND, SECONDS_TO_TELL_THE_PACE, TRIFLE};
 use dicegrid_model::Monitor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -101,7 +101,7 @@ impl<'a> Budget<'a> {
     /// Whether a step that nothing interrupts would end soon enough after a time limit.
     pub fn has_time_for(&self, work: u64) -> bool {
         let ends_at = Instant::now() + Duration::from_secs_f64(work as f64 / PER_SECOND);
-        self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
+        work <= TRIFLE || self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
     }
 
     pub fn is_over(&self) -> bool {

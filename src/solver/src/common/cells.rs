@@ -57,6 +57,6 @@ pub fn items(job: &Job, widening: Size, rounding: Rounding) -> Vec<Item> {
     job.dies.iter().enumerate().map(item).collect()
 }
 
-fn gains_by_turning(die: &Die) -> bool {
+pub fn gains_by_turning(die: &Die) -> bool {
     die.may_turn && die.size.width != die.size.height
 }

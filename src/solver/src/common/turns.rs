@@ -1,5 +1,6 @@
 //! Of all ways to seat dies in one grid, one that turns the fewest. It is an assignment problem.
 
+use super::cells::gains_by_turning;
 use super::items::{Haul, Item};
 use super::seating::{Seat, Seating};
 use super::terms::Terms;
@@ -55,7 +56,8 @@ pub fn work_on(seating: &Seating) -> u64 {
 
 /// How much of a job's time limit the search should leave for its plates, if they are full.
 pub fn share_of_the_time(job: &Job, terms: &Terms) -> f64 {
-    let Some(seconds) = job.rules.search.time_limit else {
+    let turns = job.dies.iter().any(gains_by_turning);
+    let Some(seconds) = job.rules.search.time_limit.filter(|_| turns) else {
         return 0.0;
     };
     let area = |die: &Die| die.size.area() as f64 * die.count as f64;

@@ -16,6 +16,9 @@ pub fn turn(work_of_the_pass: u64) -> u64 {
     (work_of_the_pass / 64).clamp(SHORTEST_TURN, 1 << 19)
 }
 
+/// Where prices follow, a line is lifted in so many parts of its range.
+pub const GRAINS: u32 = 10;
+
 /// A range is split after the first of so many parts, since the lower corner is the one that bounds
 /// the cost.
 pub const SPLIT_PARTS: i64 = 3;
@@ -32,10 +35,14 @@ pub const ALLOWANCE_GROWTH: f64 = 1.02;
 /// Each pass should take this many times the work of the last. All earlier ones then take a third
 /// of its work.
 pub const GROWTH: f64 = 4.0;
-/// The exponent of the work itself rises from pass to pass, by about this factor.
-pub const STEEPENING: f64 = 1.6;
-/// Steps shrink towards the goal, which is tried once it is within this part of the last one.
-pub const NEAR: f64 = 0.7;
+/// The exponent of the work itself rises with the threshold, by about this factor in a step.
+pub const STEEPENING: f64 = 1.3;
+/// It rises by these on the way to a near goal and to a far one.
+pub const NEAR_STEEPENING: f64 = 1.6;
+pub const FAR_STEEPENING: f64 = 2.5;
+/// A goal is near if it is within this part of the bound, and within so many of the last step.
+pub const NEAR: f64 = 0.05;
+pub const NEAR_IN_STEPS: f64 = 1.2;
 /// A pass that took hardly more than the one before says little, so at least this growth is
 /// assumed.
 pub const LEAST_GROWTH: f64 = 1.3;
@@ -47,17 +54,17 @@ pub const FEWEST_PASSES: f64 = 3.0;
 /// It covers the gap in at most this many, since smaller steps would only repeat the same work.
 pub const MOST_PASSES: f64 = 30.0;
 /// The estimate of a pass is rough, so the last one is planned to take no more than this share.
-pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.75;
+pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.7;
 /// That of a far goal is rougher still, so passes are only skipped if it seems to need this share.
-pub const SHARE_FOR_A_LEAP: f64 = 0.02;
+pub const SHARE_FOR_A_LEAP: f64 = 0.2;
 
-/// A pass lowers its limit once it has used this much of the work that was left, and then again.
+/// Before this much work, the search has not stalled yet, so the proof's share says little.
+pub const WORK_TO_TELL_THE_SHARE: u64 = 150_000_000;
+
+/// A pass that has taken this much is unlikely to end with what is left, unless its limit falls.
 pub const fn patience(work_left: u64) -> u64 {
-    work_left / 4 * 3
+    work_left.saturating_mul(3)
 }
-
-/// The proof's share grows as the search stalls, so its first passes count on more than it has had.
-pub const LEAST_SHARE_EXPECTED: f64 = 0.1;
 
 /// A proof that runs by itself looks this often whether a grid that it has met ends it.
 pub const TURN_WITHOUT_SEARCH: u64 = 20_000;

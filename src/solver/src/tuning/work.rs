@@ -12,8 +12,10 @@ use std::time::Duration;
 pub const PER_SECOND: f64 = 1e8;
 /// A step that is not needed for a packing may end this long after a time limit.
 pub const GRACE: Duration = Duration::from_millis(120);
+/// So little work is always done, however late it is.
+pub const TRIFLE: u64 = 10_000;
 /// The first steps of a run use one core, so they say little about the later ones.
-pub const SECONDS_TO_TELL_THE_PACE: f64 = 0.5;
+pub const SECONDS_TO_TELL_THE_PACE: f64 = 0.2;
 /// Without a time limit, a run gets the work of this many such seconds. That is about as long as
 /// people wait.
 pub const DEFAULT_SECONDS: f64 = 10.0;

@@ -1,7 +1,7 @@
 //! Lists too long to prove: valid packings that come close to their bounds.
 
 use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
-use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Street, Unwatched};
+use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Street, Unwatched, Weight};
 use fastrand::Rng;
 
 fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
@@ -146,4 +146,60 @@ fn thousands_of_dies_of_which_some_turn_get_a_head_start() {
         goal.bound <= planted && goal.value < 1.02 * planted,
         "{goal:?} for {planted}"
     );
+}
+
+/// A third of the dies are bars, and the others are about square.
+fn slender(dies: usize, rules: Rules) -> Job {
+    let mut rng = Rng::with_seed(4);
+    let die = |index: usize| match index % 3 {
+        0 => (
+            rng.i64(6_000..=16_000) * 1_000,
+            rng.i64(300..=900) * 1_000,
+            true,
+        ),
+        _ => (
+            rng.i64(1_000..=4_000) * 1_000,
+            rng.i64(1_000..=4_000) * 1_000,
+            true,
+        ),
+    };
+    job_of((0..dies).map(die), rules)
+}
+
+fn certified_gap(mut job: Job, epsilon: f64) -> f64 {
+    job.rules.search.epsilon = Some(epsilon);
+    solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0].gap()
+}
+
+/// The dies' own area would leave over 9%.
+#[test]
+fn the_choice_for_an_overbooked_field_is_certified() {
+    let field = Rules {
+        plate: Some(Size::new(20 * MILLIMETRE, 24 * MILLIMETRE)),
+        ..Rules::default()
+    };
+    let mut job = uniform(80, |_| true, with_objective(field, "weighted", &[]));
+    let mut rng = Rng::with_seed(5);
+    for die in &mut job.dies {
+        die.weight = Weight(die.size.area() as u128 / 1_000_000 * rng.u128(1..=4));
+    }
+    assert!(certified_gap(job, 0.04) <= 0.04);
+}
+
+/// Without the rows' shares, over 25% would be left.
+#[test]
+fn a_slender_list_that_turns_is_certified() {
+    assert!(certified_gap(slender(1_000, Rules::default()), 0.22) <= 0.22);
+}
+
+/// So much of a plate is waste here that only about half of what would fill it fits.
+#[test]
+fn a_plate_is_filled_from_a_long_slender_list() {
+    let field = Rules {
+        plate: Some(Size::new(300 * MILLIMETRE, 360 * MILLIMETRE)),
+        ..Rules::default()
+    };
+    let job = slender(20_000, with_objective(field, "weighted", &[]));
+    let packing = solve(&job, &objective_of(&job), &Impatient::after(0)).unwrap();
+    assert!(packing.goals[0].value > 2_000.0, "{:?}", packing.goals);
 }

@@ -41,27 +41,22 @@ impl Waste {
         let rates = sides
             .each_ref()
             .map(|sides| tuning::REACH_SCALES.map(|scale| sides.rate(scale)));
-        // For each die and pose, its reaches on both axes with their other sides.
-        let earnings = |item: &Item| {
-            [false, item.may_turn].map(|turned| {
-                let Size { width, height } = item.cell.turned(turned);
-                let [width, height] = [width as f64, height as f64];
-                let count = item.count as f64;
-                [
-                    count * sides[0].reach_of(width) * height,
-                    count * sides[1].reach_of(height) * width,
-                ]
-            })
-        };
-        let earnings: Vec<_> = items.iter().map(earnings).collect();
+        let unturned: Vec<_> = items
+            .iter()
+            .map(|item| reaches(item, false, &sides))
+            .collect();
+        let turned: Vec<_> = items
+            .iter()
+            .map(|item| reaches(item, item.may_turn, &sides))
+            .collect();
 
         let own_area = own_area(items) as f64;
         let mut claims = Vec::new();
         for (across, column_rate) in tuning::REACH_SCALES.into_iter().zip(rates[0]) {
             for (up, row_rate) in tuning::REACH_SCALES.into_iter().zip(rates[1]) {
-                let scaled = |[x, y]: [f64; 2]| across * x + up * y;
-                let least = |&[one, other]: &[[f64; 2]; 2]| scaled(one).min(scaled(other));
-                let reaches: f64 = earnings.iter().map(least).sum();
+                let scaled = |[in_columns, in_rows]: &[f64; 2]| across * in_columns + up * in_rows;
+                let poses = unturned.iter().map(scaled).zip(turned.iter().map(scaled));
+                let reaches: f64 = poses.map(|(one, other)| one.min(other)).sum();
                 claims.push(Claim {
                     area: (own_area + reaches) * (1.0 - ROUNDING),
                     rates: [column_rate, row_rate],
@@ -102,6 +97,17 @@ impl Waste {
         };
         self.claims.iter().map(plates).max().unwrap_or(0)
     }
+}
+
+/// On each axis, the reaches of an item's copies in one pose, times their other sides.
+fn reaches(item: &Item, turned: bool, sides: &[Sides; 2]) -> [f64; 2] {
+    let Size { width, height } = item.cell.turned(turned);
+    let [width, height] = [width as f64, height as f64];
+    let count = item.count as f64;
+    [
+        count * sides[0].reach_of(width) * height,
+        count * sides[1].reach_of(height) * width,
+    ]
 }
 
 /// The sides that dies can have along an axis, rising.

@@ -8,7 +8,7 @@ mod rows;
 
 use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
-use crate::common::bounds::least_area_with_waste;
+use crate::common::bounds::least_area_in_proportion;
 use crate::common::budget::Budget;
 use crate::common::items::Item;
 use crate::tuning::{load_bounds as tuning, work};
@@ -63,7 +63,7 @@ fn grid_area_of_orders(catalogue: &Catalogue, budget: &Budget) -> f64 {
     let items: Vec<Item> = ordered
         .map(|kind| kind.item.with_count(kind.order as u64))
         .collect();
-    least_area_with_waste(&items) as f64
+    least_area_in_proportion(&items) as f64
 }
 
 /// The area that the least cells of good dies can cover: the usable wafer, grown by their overhang.

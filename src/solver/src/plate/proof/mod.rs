@@ -47,8 +47,8 @@ struct Pass {
     /// The first of the root regions that has not been dealt out.
     next_root: u64,
     work: u64,
-    /// With more work than this it is unlikely to end in time, unless its limit falls.
-    patience: u64,
+    /// What `work` was when it last retreated.
+    retreated_at: u64,
 }
 
 impl<'a> Proof<'a> {
@@ -94,8 +94,8 @@ impl<'a> Proof<'a> {
             if best < pass.limit.score {
                 pass.limit.score = best;
             }
-            if pass.work > pass.patience {
-                self.retreat(&mut pass, self.work_left(budget));
+            if pass.work - pass.retreated_at > tuning::patience(self.work_left(budget)) {
+                self.retreat(&mut pass);
             }
             self.deal(&mut pass);
             if self.provers.iter().all(Prover::is_idle) {
@@ -126,24 +126,27 @@ impl<'a> Proof<'a> {
             limit: Limit::new(self.next_limit(best, ties_are_few, work_left)),
             next_root: 0,
             work: 0,
-            patience: tuning::patience(work_left),
+            retreated_at: 0,
         }
     }
 
     /// A pass that is cut short proves nothing. What it has ruled out below its limit stays ruled
     /// out below a lower one.
-    fn retreat(&self, pass: &mut Pass, work_left: u64) {
+    fn retreat(&self, pass: &mut Pass) {
         let halfway = self.bound.midpoint(pass.limit.score.cost);
         if halfway > self.bound && halfway.is_finite() {
             pass.limit.score = Score::below(halfway);
         }
-        pass.patience = pass.work + tuning::patience(work_left);
+        pass.retreated_at = pass.work;
     }
 
     /// What the proof can expect of the budget, if it keeps the share that it has had.
     fn work_left(&self, budget: &Budget) -> u64 {
-        let share = (self.work + 1) as f64 / (budget.spent() + 1) as f64;
-        (budget.left_at_its_pace() as f64 * share.clamp(tuning::LEAST_SHARE_EXPECTED, 1.0)) as u64
+        let share = match self.work > tuning::WORK_TO_TELL_THE_SHARE {
+            true => (self.work as f64 / budget.spent() as f64).min(1.0),
+            false => 1.0,
+        };
+        (budget.left_at_its_pace() as f64 * share) as u64
     }
 
     fn next_limit(&self, best: Score, ties_are_few: bool, work_left: u64) -> Score {

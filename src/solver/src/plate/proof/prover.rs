@@ -222,14 +222,20 @@ impl<'a> Prover<'a> {
         while line < region.low[axis].len() {
             let low = region.low[axis][line];
             let high = region.high[axis][line];
-            let suffices = |rank: Rank| {
+            // Prices gain too little from the last few ranks to repay their fit tests.
+            let grain = match self.pricing {
+                Some(_) => ((high - low) / tuning::GRAINS).max(1),
+                None => 1,
+            };
+            let suffices = |grains: Rank| {
+                let rank = low + (grains + 1) * grain - 1;
                 let (before, after) = region.high[axis].split_at(line);
                 self.trial[axis].clear();
                 self.trial[axis].extend_from_slice(before);
                 self.trial[axis].extend(after.iter().map(|&high| high.min(rank)));
                 self.suffices(Some(&region.low), None, least)
             };
-            let floor = gallop(low, high, suffices);
+            let floor = low + grain * gallop(0, (high - low) / grain, suffices);
             if floor > low {
                 region.raise_floor(axis, line, floor);
                 has_lifted = true;

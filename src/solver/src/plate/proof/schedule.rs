@@ -20,26 +20,36 @@ impl Schedule {
         self.before = self.last.replace(Finished { threshold, work });
     }
 
-    /// How far to rise above the bound. Gives nothing if the goal, `gap` away, is likely to be
-    /// reached with the work left.
+    /// How far to rise above the bound. Gives nothing if the goal, `gap` away, is the next step.
     pub fn step(&self, gap: f64, work_left: u64) -> Option<f64> {
-        let longest = gap / tuning::FEWEST_PASSES;
+        let usual = gap / tuning::FEWEST_PASSES;
         let (Some(before), Some(last)) = (self.before, self.last) else {
-            return Some(longest);
+            return Some(usual);
         };
         let growth = (last.work / before.work).max(tuning::LEAST_GROWTH);
         let rise = (last.threshold - before.threshold).max(gap * tuning::LEAST_RISE);
-        let slope = tuning::STEEPENING * libm::log(growth) / rise;
+        let slope = libm::log(growth) / rise;
+        let work_to_goal = |steepening: f64| last.work * libm::exp(steepening * slope * gap);
+        let for_the_last = work_left as f64 * tuning::SHARE_FOR_THE_LAST_PASS;
+        let is_near =
+            gap <= rise * tuning::NEAR_IN_STEPS && gap <= last.threshold.abs() * tuning::NEAR;
+        let is_within_reach = match is_near {
+            true => work_to_goal(tuning::NEAR_STEEPENING) < for_the_last,
+            false => {
+                work_to_goal(tuning::FAR_STEEPENING) < work_left as f64 * tuning::SHARE_FOR_A_LEAP
+            }
+        };
+        if is_within_reach {
+            return None;
+        }
+
         // Where only one more pass fits, it takes all that it safely can.
-        let affordable = work_left as f64 * tuning::SHARE_FOR_THE_LAST_PASS / last.work;
+        let affordable = for_the_last / last.work;
         let is_last = affordable < tuning::GROWTH * tuning::GROWTH;
         let next_growth = if is_last { affordable } else { tuning::GROWTH };
-        let step = libm::log(next_growth.max(tuning::LEAST_GROWTH)) / slope;
-        let work_to_goal = last.work * libm::exp(slope * gap);
-        let is_near = gap <= step.min(rise * tuning::NEAR);
-        let is_within_reach = is_near || work_to_goal < work_left as f64 * tuning::SHARE_FOR_A_LEAP;
+        let step = libm::log(next_growth.max(tuning::LEAST_GROWTH)) / (tuning::STEEPENING * slope);
         // The first passes take about equally long, so their slope says little about a far one.
-        let step = step.clamp(gap / tuning::MOST_PASSES, longest.max(rise.min(gap / 2.0)));
-        (!is_within_reach).then_some(step)
+        let longest = usual.max(rise.min(gap / 2.0));
+        Some(step.clamp(gap / tuning::MOST_PASSES, longest))
     }
 }

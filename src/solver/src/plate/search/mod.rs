@@ -155,14 +155,14 @@ fn walk(
         let polishing = work / (tuning::DRIFT_PER_POLISH + 1);
         let drifting = polishing * tuning::DRIFT_PER_POLISH;
         let grid = drift::drift(problem, grid.clone(), drifting, &mut rng, budget);
-        let mut walker = Walker::new(problem, &grid, seed, budget)?;
-        return Some(walker.anneal(polishing, Heat::Mild));
+        let mut walker = Walker::new(problem, &grid, seed, Some(budget))?;
+        return Some(walker.anneal(polishing, Heat::Mild, budget));
     }
     let heat = if problem.places_all() {
         Heat::Drawn
     } else {
         Heat::Mild
     };
-    let mut walker = Walker::new(problem, grid, seed, budget)?;
-    Some(walker.anneal(work, heat))
+    let mut walker = Walker::new(problem, grid, seed, Some(budget))?;
+    Some(walker.anneal(work, heat, budget))
 }

@@ -35,13 +35,10 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
                 let start = if problem.terms.chooses_dies() {
                     // A walker that does no work only fits the grid to the plate, and chooses its
                     // dies.
-                    let walker = Walker::new(
-                        problem,
-                        &quantiles.grid(shape, 0),
-                        starts.len() as u64,
-                        budget,
-                    );
-                    walker.map(|mut walker| walker.anneal(0, Heat::Mild))
+                    let grid = quantiles.grid(shape, 0);
+                    let unless_first = Some(budget).filter(|_| !starts.is_empty());
+                    let walker = Walker::new(problem, &grid, starts.len() as u64, unless_first);
+                    walker.map(|mut walker| walker.anneal(0, Heat::Mild, budget))
                 } else {
                     let holds = |grid: &Grid| fit.haul(grid).is_some();
                     let grid = quantiles.holding(shape, tuning::SHIFT_STEPS, holds);

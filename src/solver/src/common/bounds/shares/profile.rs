@@ -28,7 +28,8 @@ impl Profile {
         Self(ranges)
     }
 
-    /// From the tallest rows to the thinnest.
+    /// From the tallest rows to the thinnest. If 20 to 50% reach knot 3, then the first 20% lie at
+    /// knot 3 or above, the next 30% anywhere, and the last 50% below it.
     pub fn bands(&self) -> Vec<Band> {
         let mut borders = [self.0.as_flattened(), &[0.0]].concat();
         borders.sort_by(f64::total_cmp);

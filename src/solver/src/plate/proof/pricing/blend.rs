@@ -1,7 +1,7 @@
 //! The greater of two numbers, either exactly or with the corner between them rounded off.
 //!
-//! Nothing here has to be precise, since it only steers the prices. It has to be quick, and to give
-//! the same bits on every machine.
+//! The hard blend is exact, and the verdict rests on that. The soft one only steers the prices, so
+//! it may be rough. It has to be quick, and to give the same bits on every machine.
 
 use wide::{bytemuck::cast, f32x8, u32x8};
 

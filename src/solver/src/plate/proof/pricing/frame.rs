@@ -47,7 +47,8 @@ impl Frame {
     }
 
     /// An objective is only known to be monotone, so the sum is checked in steps. Each takes its
-    /// greatest width, with the height that its least width allows.
+    /// greatest width, with the height that its least width allows. The funds only rise, so they
+    /// still cover the steps before.
     fn cut_corner(&mut self, at_widest: Nm, admits: &mut impl FnMut([Nm; 2]) -> bool) {
         let [widest, tallest] = self.most;
         let stride = (widest - self.narrowest) / FRAME_STEPS + 1;

@@ -94,7 +94,7 @@ impl<'a> Pricing<'a> {
             budget,
         );
         self.verdict.trim(&self.market, region)?;
-        self.verdict.turn(&self.stock, &self.market);
+        self.verdict.change_axis(&self.stock, &self.market);
         self.verdict.trim(&self.market, region)?;
         self.surplus = Some(self.relative_surplus());
         region.legacy = Some(Arc::new(self.market.legacy()));

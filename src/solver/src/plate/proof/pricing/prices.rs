@@ -47,6 +47,11 @@ impl Prices {
         }
     }
 
+    pub fn is_finite(&self) -> bool {
+        let others = self.worth + self.surcharges[0] + self.surcharges[1];
+        others.is_finite() && self.lots.iter().all(|price| price.is_finite())
+    }
+
     /// The base price is the frame's length on the other axis.
     pub fn of_length(&self, axis: usize, demands: &Demands) -> f64 {
         demands.most[1 - axis] + self.surcharges[axis]

@@ -52,6 +52,15 @@ impl Table {
             .map(move |blocks| &mut blocks[block])
     }
 
+    pub fn is_finite(&self) -> bool {
+        // Zero times anything else is NaN, which a sum keeps.
+        let zeros = self.numbers.iter().map(|&numbers| numbers * 0.0);
+        zeros
+            .fold(f32x8::ZERO, |sum, zeros| sum + zeros)
+            .is_finite()
+            .all()
+    }
+
     /// Every so many ranks of it.
     pub fn thinned(&self, stride: usize) -> Self {
         let kept: Vec<_> = self

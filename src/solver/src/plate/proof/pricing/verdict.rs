@@ -1,8 +1,14 @@
-//! What a market's prices prove. Any prices will do, however they were found.
+//! What a market's prices prove. Any finite prices will do, however they were found.
 //!
 //! Let each cell take the die that pays it best after its tolls, and each line the size at which it
-//! makes most, without regard to the others. No grid makes more. A grid below the limit makes at
-//! least what its need brings, less what its frame costs. The *surplus* is the difference.
+//! makes most, without regard to the others. A larger side never pays a lower toll, so for any grid:
+//!
+//! ```text
+//! prices of its dies − cost of its length  ≤  the lines' best profits
+//! ```
+//!
+//! Below the limit, the left side is at least what the need brings, less what the lots keep and what
+//! the frame costs. The *surplus* is by how much the right side exceeds that.
 
 use super::blend::Hard;
 use super::market::Market;
@@ -31,16 +37,22 @@ impl Verdict {
     pub fn reach(&mut self, stock: &Stock, market: &Market) {
         self.crossing_tolls.clone_from(&market.tolls[1]);
         self.weigh(stock, market, 0);
-        self.turn(stock, market);
+        self.change_axis(stock, market);
     }
 
-    /// Goes on to the other axis, which never raises the surplus.
-    pub fn turn(&mut self, stock: &Stock, market: &Market) {
+    /// The surplus can only fall by it.
+    pub fn change_axis(&mut self, stock: &Stock, market: &Market) {
         let tolls = &mut self.crossing_tolls;
         self.profits
             .share_out(self.axis, &market.bands, &self.best, tolls, Hard);
         self.weigh(stock, market, 1 - self.axis);
-        self.surplus = self.add_up(stock, market);
+        // A maximum may pass over NaN, so the sum alone would not show it.
+        let is_finite = market.prices.is_finite() && self.crossing_tolls.is_finite();
+        self.surplus = if is_finite {
+            self.add_up(stock, market)
+        } else {
+            f64::INFINITY
+        };
     }
 
     /// Takes from the lines of its axis the sizes that would give up more than the surplus. Lines

@@ -25,12 +25,13 @@ pub enum Heat {
 }
 
 impl<'a> Walker<'a> {
-    /// Fits the grid to the plate, and raises its lines until it holds what it must.
+    /// Fits the grid to the plate, and raises its lines until it holds what it must. Without
+    /// a budget, nothing interrupts that.
     pub fn new(
         problem: &'a Problem<'a>,
         grid: &Grid,
         seed: u64,
-        budget: &'a Budget<'a>,
+        budget: Option<&'a Budget<'a>>,
     ) -> Option<Self> {
         let mut walker = Self::at(problem, grid, seed, budget);
         walker.update_prices();
@@ -46,7 +47,8 @@ impl<'a> Walker<'a> {
     }
 
     /// Cools over `work` units, and gives the best grid that it meets.
-    pub fn anneal(&mut self, work: u64, heat: Heat) -> Candidate {
+    pub fn anneal(&mut self, work: u64, heat: Heat, budget: &'a Budget<'a>) -> Candidate {
+        self.budget = Some(budget);
         let drawn_heat = log_uniform(tuning::HOTTEST, tuning::OCTAVES, &mut self.rng);
         let shakes = log_uniform(tuning::MOST_SHAKES, tuning::OCTAVES, &mut self.rng);
         let mut temperature = match heat {
@@ -70,8 +72,8 @@ impl<'a> Walker<'a> {
                     }
                 }
                 debug_assert_eq!(energy, self.energy());
-                self.budget.spend(std::mem::take(&mut self.matching.work));
-                if self.budget.is_over() {
+                budget.spend(std::mem::take(&mut self.matching.work));
+                if budget.is_over() {
                     return best;
                 }
             }
@@ -117,5 +119,42 @@ impl<'a> Walker<'a> {
 
     fn candidate(&self) -> Candidate {
         Candidate::new(self.problem, self.matching.grid(), self.matching.haul())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::common::cells::{self, Rounding};
+    use crate::common::terms::Terms;
+    use dicegrid_host::Registry;
+    use dicegrid_model::{Die, Job, Rules, Size, Unwatched};
+
+    /// All lines start at the greatest size, so a shake has far to lower them.
+    #[test]
+    fn a_long_move_ends_with_the_budget() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut side = || 1_000 * rng.i64(800..6_000);
+        let die = |index| Die::new(format!("d{index}"), Size::new(side(), side()));
+        let job = Job {
+            dies: (0..2_500).map(die).collect(),
+            rules: Rules::default(),
+        };
+        let objective = Registry::linked().vetted(&job).unwrap();
+        let items = cells::items(&job, Size::default(), Rounding::Loose);
+        let problem = Problem::new(&items, Terms::of(&job, &objective));
+        let grid = [0, 1].map(|axis| vec![problem.top_rank(axis); 50]);
+        let whole = Budget::new(None, &Unwatched);
+        let over = whole.task(0);
+        let [free, interrupted] = [None, Some(&over)].map(|budget| {
+            let mut walker = Walker::at(&problem, &grid, 1, budget);
+            walker.matching.work = 0;
+            walker.shake();
+            walker.matching.work / tuning::LONGEST_SLICE
+        });
+        assert!(
+            free > 4 && interrupted < 2,
+            "{free} and {interrupted} slices"
+        );
     }
 }

@@ -10,7 +10,8 @@ use fastrand::Rng;
 
 pub struct Walker<'a> {
     pub(super) problem: &'a Problem<'a>,
-    pub(super) budget: &'a Budget<'a>,
+    /// It may interrupt a move. Without it, none is given up.
+    pub(super) budget: Option<&'a Budget<'a>>,
     pub(super) matching: Matching<'a>,
     pub(super) gauge: Gauge<'a>,
     pub(super) rng: Rng,
@@ -46,7 +47,7 @@ impl<'a> Walker<'a> {
         problem: &'a Problem<'a>,
         grid: &Grid,
         seed: u64,
-        budget: &'a Budget<'a>,
+        budget: Option<&'a Budget<'a>>,
     ) -> Self {
         let mut matching = Matching::new(problem);
         matching.load(grid, tuning::SPARE_LINES);
@@ -66,7 +67,7 @@ impl<'a> Walker<'a> {
 
     /// Whether a move must be given up. Among thousands of dies, one can take seconds.
     pub(super) fn is_interrupted(&self) -> bool {
-        self.matching.work > tuning::LONGEST_SLICE && self.budget.is_over()
+        self.matching.work > tuning::LONGEST_SLICE && self.budget.is_some_and(Budget::is_over)
     }
 
     pub(super) fn energy(&self) -> Energy {
