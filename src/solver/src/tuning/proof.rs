@@ -55,8 +55,14 @@ pub const FEWEST_PASSES: f64 = 3.0;
 pub const MOST_PASSES: f64 = 30.0;
 /// The estimate of a pass is rough, so the last one is planned to take no more than this share.
 pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.7;
-/// That of a far goal is rougher still, so passes are only skipped if it seems to need this share.
-pub const SHARE_FOR_A_LEAP: f64 = 0.2;
+/// Up to this many times the work of a pass is too little for two more.
+pub const MOST_GROWTH: f64 = 7.5;
+
+/// The estimate for a far goal can be a hundred times too low, and a leap saves only a few small
+/// passes. So it must seem to need no more than this.
+pub fn work_for_a_leap(work_left: u64) -> f64 {
+    (work_left / 5).min(200_000_000) as f64
+}
 
 /// Before this much work, the search has not stalled yet, so the proof's share says little.
 pub const WORK_TO_TELL_THE_SHARE: u64 = 150_000_000;

@@ -35,18 +35,18 @@ impl Schedule {
             gap <= rise * tuning::NEAR_IN_STEPS && gap <= last.threshold.abs() * tuning::NEAR;
         let is_within_reach = match is_near {
             true => work_to_goal(tuning::NEAR_STEEPENING) < for_the_last,
-            false => {
-                work_to_goal(tuning::FAR_STEEPENING) < work_left as f64 * tuning::SHARE_FOR_A_LEAP
-            }
+            false => work_to_goal(tuning::FAR_STEEPENING) < tuning::work_for_a_leap(work_left),
         };
         if is_within_reach {
             return None;
         }
 
-        // Where only one more pass fits, it takes all that it safely can.
+        // The last pass takes all that it safely can, and the one before leaves it a usual step.
         let affordable = for_the_last / last.work;
-        let is_last = affordable < tuning::GROWTH * tuning::GROWTH;
-        let next_growth = if is_last { affordable } else { tuning::GROWTH };
+        let next_growth = match affordable <= tuning::MOST_GROWTH {
+            true => affordable,
+            false => (affordable / (1.0 + tuning::GROWTH)).min(tuning::GROWTH),
+        };
         let step = libm::log(next_growth.max(tuning::LEAST_GROWTH)) / (tuning::STEEPENING * slope);
         // The first passes take about equally long, so their slope says little about a far one.
         let longest = usual.max(rise.min(gap / 2.0));
