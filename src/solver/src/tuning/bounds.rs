@@ -65,7 +65,7 @@ pub const GAINS_TO_COME: f64 = 4.0;
 pub const LEAST_DISAGREEMENT: f64 = 1e-4;
 /// A split lies this far from the columns' mean to the middle of its range, so that no half is tiny.
 pub const PULL_TO_THE_MIDDLE: f64 = 0.25;
-/// No lot's price is higher, in multiples of its area. Prices far above the usual only slow the start.
+/// No lot's price is higher, in multiples of its area. Higher ones only slow the start.
 pub const HIGHEST_PRICE: f64 = 10.0;
 /// A linear programme ends when its bound is within this part of its value.
 pub const CLOSE_GAP: f64 = 0.001;

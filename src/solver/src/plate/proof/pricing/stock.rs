@@ -82,8 +82,8 @@ impl Stock {
                 ..total
             },
         };
-        // The search is for the most that is refused, in strides, or −1 if even nothing is admitted.
-        // A stride is one step, unless the weights have too many digits for that.
+        // It seeks the most strides that are refused, or −1 if the empty haul is admitted. A stride
+        // is one step, unless the weights have too many digits for that.
         let stride = step * (all / step).div_ceil(MOST_STEPS);
         let is_refused = |strides: i64| !admits(haul_of(strides as u128 * stride));
         match greatest_passing(-1, (all / stride) as i64, is_refused) {
