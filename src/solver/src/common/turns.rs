@@ -54,7 +54,8 @@ pub fn work_on(seating: &Seating) -> u64 {
     work_for(seating.haul().dies, cells as u64)
 }
 
-/// How much of a job's time limit the search should leave for its plates, if they are full.
+/// How much of a job's time limit the search should leave for its plates, if they are full. It is
+/// none if not even one could be done in time.
 pub fn share_of_the_time(job: &Job, terms: &Terms) -> f64 {
     let turns = job.dies.iter().any(gains_by_turning);
     let Some(seconds) = job.rules.search.time_limit.filter(|_| turns) else {
@@ -67,8 +68,11 @@ pub fn share_of_the_time(job: &Job, terms: &Terms) -> f64 {
         .map_or(1.0, |plate| (area / plate as f64).max(1.0));
     let dies_on_each = (job.copies() as f64 / plates_needed) as u64;
     let plates = plates_needed.min(job.rules.max_plates.number() as f64);
-    let work = plates * work_for(dies_on_each, dies_on_each) as f64;
-    (work / work::PER_SECOND / seconds).min(MOST_SHARE)
+    let for_each = work_for(dies_on_each, dies_on_each) as f64 / work::PER_SECOND;
+    if for_each > MOST_SHARE * seconds + work::GRACE.as_secs_f64() {
+        return 0.0;
+    }
+    (plates * for_each / seconds).min(MOST_SHARE)
 }
 
 fn work_for(dies: u64, cells: u64) -> u64 {
