@@ -10,6 +10,7 @@ pub mod classes;
 pub mod draw;
 pub mod fit;
 pub mod fixed;
+pub mod greater;
 pub mod items;
 pub mod problem;
 pub mod seating;

@@ -126,19 +126,11 @@ impl Sides {
     fn along(axis: Axis, items: &[Item], length: f64) -> Self {
         let mut poses = Vec::new();
         for item in items {
-            let ways = if item.may_turn && item.is_oblong() {
-                2
-            } else {
-                1
-            };
-            let cells = [false, true].map(|turned| item.cell.turned(turned));
-            let pose = |cell: &Size| {
-                (
-                    cell.on(axis),
-                    cell.on(axis.other()) as f64 * item.count as f64,
-                )
-            };
-            poses.extend(cells[..ways].iter().map(pose));
+            let turned = (item.may_turn && item.is_oblong()).then(|| item.cell.turned(true));
+            for cell in std::iter::once(item.cell).chain(turned) {
+                let crossing = cell.on(axis.other()) as f64 * item.count as f64;
+                poses.push((cell.on(axis), crossing));
+            }
         }
         poses.sort_by_key(|pose| pose.0);
         let all: f64 = poses.iter().map(|pose| pose.1).sum();

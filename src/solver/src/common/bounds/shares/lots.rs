@@ -5,6 +5,7 @@
 
 use super::profile::Band;
 use crate::common::bounds::knots;
+use crate::common::greater::greater;
 use crate::common::items::{Item, own_area};
 use crate::tuning::bounds::{self as tuning, SHARE_KNOTS as KNOTS};
 use dicegrid_model::Nm;
@@ -157,11 +158,6 @@ impl Lots {
         let mut lots = self.lots_at[x][y].iter().copied();
         lots.find(|&lot| worth > 0.0 && prices[lot] * self.lots[lot].area == worth)
     }
-}
-
-/// `f64::max` looks out for NaN, which takes three instructions in place of one.
-fn greater(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
 }
 
 /// From the least side to the greatest. Of many, those are taken away one by one whose absence

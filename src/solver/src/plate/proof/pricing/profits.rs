@@ -4,6 +4,7 @@ use super::bands::Bands;
 use super::blend::Blend;
 use super::stock::Stock;
 use super::table::Table;
+use crate::common::greater::greater;
 
 /// For each band and each of its ranks: what one line's cells bring, less what its length costs.
 #[derive(Default)]
@@ -69,6 +70,5 @@ impl Profits {
 }
 
 pub fn greatest(profits: &[f64]) -> f64 {
-    let greater = |most: f64, &profit: &f64| if profit > most { profit } else { most };
-    profits.iter().fold(f64::MIN, greater)
+    profits.iter().copied().fold(f64::MIN, greater)
 }
