@@ -28,6 +28,14 @@ impl Point {
         Self { x, y }
     }
 
+    /// The point on an axis at this distance from the origin.
+    pub fn along(axis: Axis, distance: Nm) -> Self {
+        match axis {
+            Axis::X => Self::new(distance, 0),
+            Axis::Y => Self::new(0, distance),
+        }
+    }
+
     pub fn on(self, axis: Axis) -> Nm {
         if axis == Axis::X { self.x } else { self.y }
     }

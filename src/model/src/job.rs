@@ -223,6 +223,11 @@ impl Rules {
         self.wafer.as_ref()?.pitch
     }
 
+    /// No plate with fewer dies, spares included, is exposed.
+    pub fn min_dies_per_shot(&self) -> u64 {
+        (self.wafer.as_ref()).map_or(1, |wafer| wafer.min_dies_per_shot)
+    }
+
     /// A box that every plate's outline must fit. A lens limits it further.
     pub fn field(&self) -> Option<Size> {
         let around_lens = self.lens.map(|lens| Size::new(lens, lens));

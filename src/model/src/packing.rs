@@ -207,6 +207,13 @@ impl Plate {
         }
     }
 
+    pub fn lines_mut(&mut self, axis: Axis) -> &mut Vec<Nm> {
+        match axis {
+            Axis::X => &mut self.columns,
+            Axis::Y => &mut self.rows,
+        }
+    }
+
     /// The positions of the cuts on one axis, the outer borders included.
     pub fn borders(&self, axis: Axis) -> Vec<Nm> {
         let ends = self.lines(axis).iter().scan(0, |end, line| {

@@ -92,6 +92,15 @@ impl Wafer {
         }
     }
 
+    /// The same wafer, on which anything is good that lies wholly on the silicon.
+    pub fn without_exclusions(&self) -> Self {
+        Self {
+            edge: 0,
+            keep_out: Vec::new(),
+            ..*self
+        }
+    }
+
     fn usual_notch(&self) -> Nm {
         match self.flat {
             0 => MILLIMETRE.min(self.diameter / 20).max(0),

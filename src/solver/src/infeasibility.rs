@@ -6,13 +6,18 @@ use crate::common::cells::{self, Rounding};
 use crate::common::items::{Haul, Item, own_area};
 use crate::common::terms::{Footprint, Terms};
 use dicegrid_model::{
-    Axis, Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
+    Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
 };
 
 /// The job's dies that fit a plate, fixed ones included. It fails if those are too few.
 pub fn placeable_items(job: &Job, terms: &Terms, rounding: Rounding) -> Result<Vec<Item>> {
     let items = cells::items(job, terms.widening, rounding).into_iter();
-    let has_a_cell = |item: &Item| item.cell.fits_in(item.largest);
+    // A loose item may mix the least cell of one turn with the largest of the other.
+    let has_a_cell = |item: &Item| {
+        let die = &job.dies[item.die];
+        let suits = |turned| cells::has_a_cell(&job.rules, die, turned);
+        item.cell.fits_in(item.largest) && (suits(false) || (die.may_turn && suits(true)))
+    };
     let (items, oversized): (Vec<_>, Vec<_>) =
         items.partition(|item| has_a_cell(item) && terms.holds(item));
     if terms.quota.is_none() || items.is_empty() {
@@ -69,21 +74,21 @@ fn room(terms: &Terms) -> String {
     room
 }
 
-/// The search does not know that an empty line, where that holds the padding, is a line too.
+/// The search does not know whether a plate's lines can take its padding.
 pub fn expect_sound_padding(job: &Job, plate: &Plate, terms: &Terms) -> Result<()> {
-    let mut lines = Axis::BOTH.iter().flat_map(|&axis| plate.lines(axis));
-    let cause = if lines.any(|&line| line < job.rules.saw.min_index) {
-        "is narrower than `saw.min_index`"
-    } else if terms.objective.cost(&plate.facts(job)) == f64::INFINITY {
-        "is more than the objective allows"
-    } else {
+    if terms.admits(job, plate) {
         return Ok(());
+    }
+    let cause = match terms.pitch {
+        Some(_) => "to fill the pitch or leave `saw.min_index` of it, or for its objective",
+        None => "for its objective",
     };
     let message = format!(
-        "no line may grow in this job, so the objective's padding needs an empty line, and on the \
-         best plate that {cause}; take an objective that does not pad"
+        "none found, though a packing may exist: the best plate must grow {cause}, but \
+         `max_oversize` or fixed dies keep its lines from growing, and one more line is beyond \
+         its limits; loosen one of those, or take an objective that does not pad"
     );
-    Err(Error::input("objective", message))
+    Err(Error::new(ErrorKind::NotFound, "", message))
 }
 
 fn too_few(job: &Job, quota: Haul, there: Haul, oversized: &[Item]) -> Error {
@@ -119,6 +124,9 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
         }
         if job.limits_oversize() {
             reasons.push("`max_oversize` asks for lines of more sizes".into());
+        }
+        if terms.pitch.is_some() {
+            reasons.push("a grid must fill the pitch, or leave `saw.min_index` of it".into());
         }
         if job.rules.fixes_dies() {
             reasons.push("fixed lines and dies may not move".into());

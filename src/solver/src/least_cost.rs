@@ -26,19 +26,44 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         whole_budget: &budget,
         monitor,
     };
-    let limits = wafer::limits_that_suit(&job.rules, terms.plate);
-    let share = match limits.is_empty() {
+    // Tighter limits would void GridPack's guarantee.
+    let [for_padding, for_the_rim] = match job.rules.search.method {
+        Method::Search => [
+            terms.limits_for_padding(),
+            wafer::limits_that_suit(&job.rules, terms.plate),
+        ],
+        Method::GridPack => Default::default(),
+    };
+    let share = match for_padding.is_empty() && for_the_rim.is_empty() {
         true => 1.0,
         false => work::SHARE_FOR_ANY_SHAPE,
     };
     let share = share * (1.0 - turns::share_of_the_time(job, &terms));
     let best = run.search(&budget.share(share))?;
-    match run.finish(&best) {
-        Err(lost) if lost.kind() == ErrorKind::NotFound => {
-            run.suit_the_wafer(&limits, &best, &budget)?.ok_or(lost)
-        }
-        finished => finished,
-    }
+    let lost = match run.finish(&best) {
+        Err(lost) if lost.kind() == ErrorKind::NotFound => lost,
+        finished => return finished,
+    };
+
+    // The best plates break a rule that the search does not know, so it looks for smaller ones.
+    let Ok(plates) = run.plates(&best) else {
+        let found = run.search_within(&[for_padding, for_the_rim].concat(), &best, &budget)?;
+        return found.map(|(packing, _)| packing).ok_or(lost);
+    };
+    let (packing, limit) = run
+        .search_within(&for_the_rim, &best, &budget)?
+        .ok_or(lost)?;
+    monitor.warn(match &plates[..] {
+        [only] => format!(
+            "the best plate, of {}, loses dies over the wafer's rim, so the plate is kept within \
+             {limit}",
+            only.size()
+        ),
+        _ => format!(
+            "the best plates lose dies over the wafer's rim, so they are kept within {limit}"
+        ),
+    });
+    Ok(packing)
 }
 
 struct Run<'a> {
@@ -146,13 +171,14 @@ impl Run<'_> {
         answer.raise_bound(bound);
     }
 
-    /// Tries each limit in turn, after the `best` plate has lost a die over the wafer's rim.
-    fn suit_the_wafer(
+    /// Tries each limit in turn, and gives the first packing that can be finished, with its limit.
+    /// A better one may lie beyond that limit, so the bounds are those of the `best`.
+    fn search_within(
         &self,
         limits: &[Size],
         best: &Answer,
         budget: &Budget,
-    ) -> Result<Option<Packing>> {
+    ) -> Result<Option<(Packing, Size)>> {
         for &limit in limits {
             let terms = self.terms.with_plate(limit);
             let Ok(items) = infeasibility::placeable_items(self.job, &terms, Rounding::Strict)
@@ -160,25 +186,24 @@ impl Run<'_> {
                 continue;
             };
             let budget = budget.share(work::SHARE_FOR_A_LIMIT);
-            let answer = Answer {
-                // A better plate may suit the wafer beyond this limit.
+            let mut answer = Answer {
                 bound: best.bound,
+                fewest_plates: best.fewest_plates,
                 ..self.pack(&items, &terms, &budget, UNREPORTED)?
             };
             self.terms.go_on(self.monitor)?;
             if answer.seatings.is_empty() {
                 continue;
             }
+            // A bound on the cost holds for no more plates than its own packing has.
+            if answer.seatings.len() > best.seatings.len() && !terms.chooses_dies() {
+                let all = infeasibility::placeable_items(self.job, &self.terms, Rounding::Loose)?;
+                answer.bound = f64::NEG_INFINITY;
+                self.bound_as_if_free(&all, &mut answer);
+            }
             match self.finish(&answer) {
                 Err(lost) if lost.kind() == ErrorKind::NotFound => continue,
-                finished => {
-                    let size = self.plates(best)?[0].size();
-                    self.monitor.warn(format!(
-                        "the best plate, of {size}, loses dies over the wafer's rim, so the plate \
-                         is kept within {limit}"
-                    ));
-                    return finished.map(Some);
-                }
+                finished => return finished.map(|packing| Some((packing, limit))),
             }
         }
         Ok(None)
@@ -200,6 +225,14 @@ impl Run<'_> {
     fn finish(&self, answer: &Answer) -> Result<Packing> {
         let job = self.job;
         let mut plates = self.plates(answer)?;
+        let least_dies = job.rules.min_dies_per_shot();
+        if let Some(seatings) = self.evened_out(answer, &plates, least_dies) {
+            let evened = Answer {
+                seatings,
+                ..answer.clone()
+            };
+            plates = self.plates(&evened)?;
+        }
         let cost = |plate: &Plate| self.terms.objective.cost(&plate.facts(job));
         let goals = self.goals(answer.standing(), plates.iter().map(cost).sum());
         if job.rules.fill {
@@ -211,6 +244,33 @@ impl Run<'_> {
             goals,
             guarantee: answer.guarantee.clone(),
         })
+    }
+
+    /// Gives nothing unless a plate has fewer dies than a shot needs, spares included, and the
+    /// others can give it enough.
+    fn evened_out(
+        &self,
+        answer: &Answer,
+        plates: &[Plate],
+        least_dies: u64,
+    ) -> Option<Vec<Seating>> {
+        if least_dies == 1 || plates.len() == 1 {
+            return None;
+        }
+        let mut filled = plates.to_vec();
+        if self.job.rules.fill {
+            wafer::add_spares(self.job, &mut filled);
+        }
+        let is_short = |plate: &Plate| (plate.dies.len() as u64) < least_dies;
+        filled.iter().any(is_short).then_some(())?;
+        let seatings = answer.seatings.clone();
+        plates::even_out(
+            seatings,
+            least_dies,
+            &self.fixed,
+            &self.terms,
+            self.whole_budget,
+        )
     }
 
     /// `cost` may differ from the standing's in how its sum was rounded, which must not undo a

@@ -104,9 +104,14 @@ impl<'a> Budget<'a> {
         work <= TRIFLE || self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
     }
 
+    /// Whether a time limit has passed. Counted work never makes it so.
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
     pub fn is_over(&self) -> bool {
         self.spent() >= self.work
-            || self.deadline.is_some_and(|end| Instant::now() >= end)
+            || self.is_late()
             || self.monitor.wants_result()
             || self.monitor.is_cancelled()
     }

@@ -5,7 +5,7 @@
 //! difference is the *widening*.
 
 use super::items::Item;
-use dicegrid_model::{Die, Job, Size, limits};
+use dicegrid_model::{Die, Job, Rules, Size, limits};
 
 /// It is none where no die turns, since the bounds from area are tighter with whole cells.
 pub fn widening(job: &Job) -> Size {
@@ -31,7 +31,8 @@ pub fn items(job: &Job, widening: Size, rounding: Rounding) -> Vec<Item> {
     let rules = &job.rules;
     let is_uneven = rules.street.if_uneven().is_some();
     let item = |(index, die): (usize, &Die)| {
-        let may_turn = die.may_turn && (!is_uneven || gains_by_turning(die));
+        let can_lie_turned = || gains_by_turning(die) && has_a_cell(rules, die, true);
+        let may_turn = die.may_turn && (!is_uneven || can_lie_turned());
         let narrowed = |cell: Size, turned: bool| match cell {
             Size::UNLIMITED => cell,
             _ => (cell - widening).around(Size::new(1, 1)).turned(turned),
@@ -55,6 +56,12 @@ pub fn items(job: &Job, widening: Size, rounding: Rounding) -> Vec<Item> {
         }
     };
     job.dies.iter().enumerate().map(item).collect()
+}
+
+/// Whether the least cell of a die, as it lies, is one that its `max_oversize` allows.
+pub fn has_a_cell(rules: &Rules, die: &Die, turned: bool) -> bool {
+    let least = rules.cell_for(die.size.turned(turned));
+    least.fits_in(rules.largest_cell_for(die, turned))
 }
 
 pub fn gains_by_turning(die: &Die) -> bool {

@@ -145,7 +145,7 @@ impl Seating {
         plate
             .dies
             .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
-        terms.pad(&mut plate);
+        terms.pad(job, &mut plate);
         plate
     }
 }

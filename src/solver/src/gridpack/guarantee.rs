@@ -17,7 +17,7 @@ const ROUNDING: f64 = 1e-4;
 pub enum Lack {
     Unfinished(Unfinished),
     NotCovered,
-    /// The job has a frame or a lens, or turns dies between uneven streets.
+    /// The job has a frame, a lens or a least gap between shots, or turns dies between uneven streets.
     BeyondThePaper,
 }
 
@@ -32,7 +32,8 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
         Ok(guarantee) => return Some(guarantee),
         Err(Lack::NotCovered) => "the paper does not cover this job's objective",
         Err(Lack::BeyondThePaper) => {
-            "the paper knows no margins, no lens, and no dies that turn between uneven streets"
+            "the paper knows no margins, no lens, no least gap between shots, and no dies that \
+             turn between uneven streets"
         }
         Err(Lack::Unfinished(Unfinished::Stopped)) => {
             "the walk did not finish in time; try a larger --epsilon or a longer --time-limit"

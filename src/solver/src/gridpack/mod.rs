@@ -44,7 +44,9 @@ pub(crate) fn solve(
         }
         _ => tiling::solve(items, terms, most_plates, budget),
     };
-    let is_bare = [terms.margins, terms.widening] == [Size::default(); 2] && terms.lens.is_none();
+    let is_bare = [terms.margins, terms.widening] == [Size::default(); 2]
+        && terms.lens.is_none()
+        && terms.pitch.is_none();
     let guarantee = if is_bare {
         guarantee
     } else {

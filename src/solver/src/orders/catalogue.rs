@@ -5,11 +5,10 @@ use crate::common::cells::{self, Rounding};
 use crate::common::fit::{Takers, Window};
 use crate::common::items::{Haul, Item};
 use crate::common::problem::{Rank, rank_within};
-use crate::common::terms::Terms;
-use crate::infeasibility::expect_sound_padding;
+use crate::common::terms::{Footprint, Terms};
 use crate::tuning::orders as tuning;
-use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, limits};
-use std::{cmp::Reverse, ops::Range};
+use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits};
+use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
 
 pub struct Catalogue<'a> {
     pub job: &'a Job,
@@ -26,6 +25,8 @@ pub struct Catalogue<'a> {
     pub poses: Vec<Pose>,
     /// The sides of the poses' cells, rising, for each axis. A rank is an index into them.
     pub sizes: [Vec<Nm>; 2],
+    /// By axis and rank, what such a line can surely grow by, whichever dies it holds.
+    growths: [Vec<Nm>; 2],
     /// What every plate holds at least.
     pub least_haul: Haul,
     pub takers: Takers,
@@ -133,6 +134,7 @@ impl<'a> Catalogue<'a> {
                 most: ranks(job.rules.largest_cell_for(die, pose.turned)),
             };
         }
+        let growths = growths(job, &terms, &kinds, &poses, &sizes);
         let windows = poses.iter().map(|pose| (pose.kind, pose.window));
         Self {
             job,
@@ -147,6 +149,7 @@ impl<'a> Catalogue<'a> {
             kinds,
             poses,
             sizes,
+            growths,
             least_haul,
             inset: job.rules.inset(),
         }
@@ -170,6 +173,43 @@ impl<'a> Catalogue<'a> {
 
     pub fn length(&self, axis: usize, lines: &[Rank]) -> Nm {
         lines.iter().map(|&rank| self.size(axis, rank)).sum()
+    }
+
+    pub fn footprint(&self, lines: &[Vec<Rank>; 2]) -> Footprint {
+        Footprint {
+            length: [0, 1].map(|axis| self.length(axis, &lines[axis])),
+            lines: [0, 1].map(|axis| lines[axis].len() as u64),
+        }
+    }
+
+    /// Whether the lines are sure to take the padding that makes them a grid of this size,
+    /// whichever dies they get.
+    pub fn can_pad(&self, lines: &[Vec<Rank>; 2], padded: Size) -> bool {
+        let footprint = self.footprint(lines);
+        let padding = padded - self.terms.size_of(footprint);
+        let facts = footprint.facts(padded + self.terms.margins, self.least_haul);
+        Axis::BOTH.into_iter().enumerate().all(|(index, axis)| {
+            let growths = (lines[index].iter()).map(|&rank| self.growths[index][rank as usize]);
+            !self.terms.lacks_a_line(padding, axis, facts)
+                || growths.sum::<Nm>() >= padding.on(axis)
+        })
+    }
+
+    /// The strict items, with further copies of the ordered dies in turn until a shot has enough.
+    pub fn items_for_a_shot(&self) -> Vec<Item> {
+        let mut items = self.strict_items.clone();
+        let mut lacking = (self.wafer.min_dies_per_shot).saturating_sub(self.least_haul.dies);
+        let mut takers = Vec::from_iter(self.kinds.iter().rev());
+        while lacking > 0 && !takers.is_empty() {
+            takers.retain(|kind| {
+                let count = &mut items[kind.item.die].count;
+                let takes_one = lacking > 0 && *count < kind.most.into();
+                *count += u64::from(takes_one);
+                lacking -= u64::from(takes_one);
+                takes_one
+            });
+        }
+        items
     }
 
     /// After about this length, offsets of the shots repeat.
@@ -257,9 +297,8 @@ impl<'a> Catalogue<'a> {
         plate
             .dies
             .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
-        self.terms.pad(&mut plate);
-        let is_sound = expect_sound_padding(self.job, &plate, &self.terms).is_ok();
-        (is_sound && self.terms.fits_plate(plate.size())).then_some(plate)
+        self.terms.pad(self.job, &mut plate);
+        self.terms.admits(self.job, &plate).then_some(plate)
     }
 }
 
@@ -283,13 +322,46 @@ pub fn usable_turns(
         let cell = job.rules.cell_for(die);
         let bottom = (-die.height / 2).max(wafer.usable_bottom());
         let at_its_best = Rect::at(Point::new(-die.width / 2, bottom), die);
-        cell.fits_in(job.rules.largest_cell_for(kind, turned))
+        cells::has_a_cell(&job.rules, kind, turned)
             && terms.fits_plate(cell)
             && silicon.holds(at_its_best)
     };
     std::iter::once(false)
         .chain(may_turn.then_some(true))
         .filter(fits)
+}
+
+/// For each axis and each size of line, the least room that any die in it leaves to `max_oversize`.
+fn growths(
+    job: &Job,
+    terms: &Terms,
+    kinds: &[Kind],
+    poses: &[Pose],
+    sizes: &[Vec<Nm>; 2],
+) -> [Vec<Nm>; 2] {
+    Axis::BOTH.map(|axis| {
+        let index = axis as usize;
+        let largest = |pose: &Pose| {
+            let die = &job.dies[kinds[pose.kind].item.die];
+            job.rules.largest_cell_for(die, pose.turned).on(axis)
+        };
+        let mut by_least_rank = Vec::from_iter(poses);
+        by_least_rank.sort_by_key(|pose| pose.window.least[index]);
+        let mut waiting = by_least_rank.into_iter().peekable();
+        // The largest cells of the poses that fit a line of the size at hand.
+        let mut fitting = BinaryHeap::new();
+        let growth = |(rank, &size): (usize, &Nm)| {
+            while let Some(pose) = waiting.next_if(|it| it.window.least[index] as usize <= rank) {
+                fitting.push(Reverse(largest(pose)));
+            }
+            while fitting.peek().is_some_and(|&Reverse(most)| most < size) {
+                fitting.pop();
+            }
+            let room = fitting.peek().map_or(0, |&Reverse(most)| most - size);
+            floor_to(room.min(limits::SIDE), terms.snap)
+        };
+        sizes[index].iter().enumerate().map(growth).collect()
+    })
 }
 
 /// A kind counts the more, the more silicon its order takes.

@@ -22,14 +22,7 @@ pub fn at_quantiles(
     // Dies that all lie the same way are most alike.
     let upright = rng.bool();
     let mixed = rng.f64() * rng.f64();
-    let mut dies: Vec<(&Pose, f64)> = Vec::new();
-    for (index, kind) in catalogue.kinds.iter().enumerate() {
-        let upright = upright != (rng.f64() < mixed);
-        let poses = catalogue.poses_of(index);
-        let is_wanted = |pose: &&Pose| (pose.cell.width < pose.cell.height) == upright;
-        let copies = (kind.order * share).clamp(kind.fewest.into(), kind.most.into());
-        dies.push((poses.iter().find(is_wanted).unwrap_or(&poses[0]), copies));
-    }
+    let mut dies = likely_dies(catalogue, share, |_| upright != (rng.f64() < mixed));
     [0, 1].map(|axis| {
         dies.sort_by_key(|(pose, _)| std::cmp::Reverse(pose.window.least[axis]));
         let total: f64 = dies.iter().map(|die| die.1).sum();
@@ -50,6 +43,55 @@ pub fn at_quantiles(
         }
         lines
     })
+}
+
+/// Falling lines of a few sizes and at most these lengths. Of all lines, the part `q^power` holds
+/// the part `q` of the dies that are largest on that axis.
+///
+/// A power of 1 suits dies whose widths say nothing about their heights. Where the widest dies are
+/// also the highest, they need the cells in which large lines cross, and a power of ½ gives enough
+/// of those.
+pub fn in_classes(
+    catalogue: &Catalogue,
+    lengths: [Nm; 2],
+    mut dies: Vec<(&Pose, f64)>,
+    power: f64,
+) -> [Vec<Rank>; 2] {
+    [0, 1].map(|axis| {
+        dies.sort_by_key(|(pose, _)| std::cmp::Reverse(pose.window.least[axis]));
+        let running = |sum: &mut f64, &(_, copies): &(&Pose, f64)| {
+            *sum += copies;
+            Some(*sum)
+        };
+        let passed = Vec::from_iter(dies.iter().scan(0.0, running));
+        let rank_of = |class: usize| {
+            let part_of_lines = class as f64 / tuning::CLASSES_OF_A_FIRST_GRID as f64;
+            let copies = libm::pow(part_of_lines, power.recip()) * passed[passed.len() - 1];
+            let (pose, _) = dies[passed.partition_point(|&sum| sum <= copies)];
+            pose.window.least[axis]
+        };
+        let classes = Vec::from_iter((0..tuning::CLASSES_OF_A_FIRST_GRID).map(rank_of));
+        let mean = catalogue.length(axis, &classes) / classes.len() as Nm;
+        let count = (lengths[axis] / mean).max(1) as usize;
+        Vec::from_iter((0..count).map(|line| classes[line * classes.len() / count]))
+    })
+}
+
+/// Each kind as it may best lie upright or not, with the copies that `share` of its order gives.
+pub fn likely_dies<'a>(
+    catalogue: &'a Catalogue,
+    share: f64,
+    mut is_upright: impl FnMut(usize) -> bool,
+) -> Vec<(&'a Pose, f64)> {
+    let mut dies = Vec::new();
+    for (index, kind) in catalogue.kinds.iter().enumerate() {
+        let upright = is_upright(index);
+        let poses = catalogue.poses_of(index);
+        let is_wanted = |pose: &&Pose| (pose.cell.width < pose.cell.height) == upright;
+        let copies = (kind.order * share).clamp(kind.fewest.into(), kind.most.into());
+        dies.push((poses.iter().find(is_wanted).unwrap_or(&poses[0]), copies));
+    }
+    dies
 }
 
 /// Changes the sizes or the number of the lines at random. One line always remains.

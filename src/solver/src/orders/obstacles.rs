@@ -1,8 +1,9 @@
 //! Why no wafer can fill the orders, and what would let one.
 
 use super::catalogue::{Catalogue, usable_turns};
+use crate::common::cells::has_a_cell;
 use crate::common::items::{Item, own_area};
-use crate::common::terms::Terms;
+use crate::common::terms::{Footprint, Terms};
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
 use std::f64::consts::PI;
 
@@ -15,6 +16,18 @@ pub fn expect_each_on_the_wafer(
     let is_lost = |item: &&Item| usable_turns(job, terms, wafer, item).next().is_none();
     let fault = |item: &Item| {
         let die = &job.dies[item.die];
+        let fits_plate = |&turned: &bool| {
+            let cell = job.rules.cell_for(die.size.turned(turned));
+            has_a_cell(&job.rules, die, turned) && terms.fits_plate(cell)
+        };
+        if ![false, die.may_turn].iter().any(fits_plate) {
+            let message = format!(
+                "proven impossible: `{}` of {} fits the plate only turned so that its \
+                 `max_oversize` allows it no cell; raise that, or enlarge --plate",
+                die.name, die.size
+            );
+            return Fault::new("", message);
+        }
         let message = format!(
             "proven impossible: `{}` of {} is good nowhere on a wafer of {} mm with an edge of {} \
              mm; check its unit, or take a larger wafer",
@@ -70,6 +83,12 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
     if !rules.marks.is_empty() {
         reasons.push("the marks take room".into());
     }
+    if rules_out_a_whole_wafer(catalogue) {
+        reasons.push(format!(
+            "the objective `{}` rules grids out",
+            rules.objective
+        ));
+    }
     reasons.push("take a larger wafer, or fewer dies".into());
     let reasons = reasons.join("; ");
     if bound == f64::INFINITY {
@@ -84,4 +103,14 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
         );
         Error::new(ErrorKind::NotFound, "", message)
     }
+}
+
+/// Whether the objective refuses the finest grid that covers the wafer.
+fn rules_out_a_whole_wafer(catalogue: &Catalogue) -> bool {
+    let across = catalogue.wafer.diameter;
+    let grid = Footprint {
+        length: [across; 2],
+        lines: [0, 1].map(|axis| (across / catalogue.size(axis, 0)).max(1) as u64),
+    };
+    catalogue.terms.unlimited().cost(grid, catalogue.least_haul) == f64::INFINITY
 }

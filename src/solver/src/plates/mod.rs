@@ -5,11 +5,14 @@ mod batch;
 mod cheapen;
 mod cost_bound;
 mod count_bound;
+mod even;
 mod exact;
 mod fill;
 mod incumbent;
 mod repack;
 mod sorted_fit;
+
+pub use even::even_out;
 
 use crate::common::answer::{Answer, Report, UNREPORTED};
 use crate::common::bounds;

@@ -71,6 +71,16 @@ pub fn grids(poses: usize, lines: usize, work: u64) -> usize {
     entrants(work, 20_000 * poses * lines, 32)
 }
 
+/// With less work, a walk from a random grid ends worse than one from the first grid.
+pub fn can_mend_a_random_grid(poses: usize, lines: usize, work: u64) -> bool {
+    work > 2_000 * (poses * lines) as u64
+}
+
+/// The first grid has so many sizes of line on an axis. More waste less, but take longer to rate.
+pub const CLASSES_OF_A_FIRST_GRID: usize = 32;
+/// See `lines::in_classes`.
+pub const POWERS_OF_A_FIRST_GRID: [f64; 4] = [1.0, 0.85, 0.7, 0.5];
+
 /// From about what one cell is worth to a tenth of it.
 pub fn temperatures_of_one_grid(cells: usize) -> [f64; 2] {
     [1.5, 0.15].map(|part| part / cells as f64)

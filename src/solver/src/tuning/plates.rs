@@ -85,3 +85,6 @@ pub const REGROUPING_EFFORTS: u32 = 4;
 pub const MOST_CUT_OFF: f64 = 0.7;
 /// As for `NOISES`.
 pub const REGROUPING_NOISE: f64 = 0.1;
+
+/// A plate that takes dies from others holds few, so about a tenth of a second packs it.
+pub const WORK_FOR_EVENING_A_PLATE: u64 = (0.1 * super::work::PER_SECOND) as u64;

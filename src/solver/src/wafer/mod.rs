@@ -11,7 +11,7 @@ pub use spares::{add_ordered_copies, add_spares};
 
 use crate::tuning::work;
 use dicegrid_model::{
-    Error, Job, MICROMETRE, Method, Monitor, Nm, Plate, Point, Result, Rules, ShotMap, Size, Wafer,
+    Error, Job, MICROMETRE, Monitor, Nm, Plate, Point, Result, Rules, ShotMap, Size, Wafer,
     floor_to, grouped, limits,
 };
 use rayon::prelude::*;
@@ -41,11 +41,9 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
 }
 
 /// Ever wider limits to search within, should the best plate lose a die over the rim. There are
-/// none if the grid's `own` limit is tighter, or if a limit would change the problem: more plates,
-/// or GridPack's guarantee.
+/// none if the grid's `own` limit is tighter.
 pub fn limits_that_suit(rules: &Rules, own: Option<Size>) -> Vec<Size> {
-    let may_limit = rules.search.method == Method::Search && rules.max_plates.number() == 1;
-    let Some(wafer) = rules.wafer.as_ref().filter(|_| may_limit) else {
+    let Some(wafer) = &rules.wafer else {
         return Vec::new();
     };
     let usable = (wafer.diameter - 2 * wafer.edge) as f64;

@@ -2,7 +2,7 @@
 
 use super::copies;
 use dicegrid_model::{
-    Error, ErrorKind, Job, Nm, Plate, Point, Result, Shot, ShotMap, Size, Wafer, in_um, listed,
+    Error, ErrorKind, Job, Nm, Plate, Point, Result, Shot, ShotMap, Wafer, listed,
 };
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -16,7 +16,6 @@ pub fn map_at(
     corner: Point,
 ) -> Result<ShotMap> {
     let pitch = wafer.pitch_for(plate.outline());
-    expect_room_for_the_saw(job, pitch - plate.size())?;
     let offset = Point::new(
         corner.x.rem_euclid(pitch.width),
         corner.y.rem_euclid(pitch.height),
@@ -46,23 +45,6 @@ pub fn map_at(
     }
     map.good = good.into_iter().collect();
     Ok(map)
-}
-
-/// Both borders of a grid are cut, so the gap between two shots is a step of the saw.
-fn expect_room_for_the_saw(job: &Job, gaps: Size) -> Result<()> {
-    let least = job.rules.saw.min_index;
-    let Some(gap) = [gaps.width, gaps.height]
-        .into_iter()
-        .find(|gap| (1..least).contains(gap))
-    else {
-        return Ok(());
-    };
-    let message = format!(
-        "the pitch leaves {} µm between the cuts of neighbouring shots, less than \
-         `saw.min_index`; limit the plate with --plate",
-        in_um(gap)
-    );
-    Err(Error::input("wafer.pitch", message))
 }
 
 fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {

@@ -4,6 +4,7 @@ mod brute_force;
 mod gridpack;
 mod hard_instances;
 mod jobs;
+mod kept_rules;
 mod long_lists;
 mod optima;
 mod orders;

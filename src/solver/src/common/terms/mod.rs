@@ -1,6 +1,7 @@
 //! What a plate must satisfy, and how good it is.
 
 mod footprint;
+mod padding;
 mod score;
 
 pub use footprint::Footprint;
@@ -9,7 +10,7 @@ pub use score::Score;
 use super::cells;
 use super::fixed::Fixed;
 use super::items::{Haul, Item};
-use dicegrid_model::{Axis, Job, Monitor, Nm, Objective, Plate, Result, Size, Weight, ceil_to};
+use dicegrid_model::{Axis, Job, Monitor, Nm, Objective, Result, Size, Weight};
 
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
@@ -26,8 +27,13 @@ pub struct Terms<'a> {
     pub widening: Size,
     /// The lines and the dies that the plate begins with. The quota does not count those dies.
     pub fixed: Option<&'a Fixed>,
-    /// Whether the objective's padding gets an empty line, since the last one may not grow.
+    /// Whether padding gets an empty line, since the last one may not be free to grow.
     pub pads_with_a_line: bool,
+    /// The least distance between two cuts.
+    pub min_index: Nm,
+    /// From shot to shot, if the job gives both it and `min_index`. A grid must fill it, or leave
+    /// that much of it.
+    pub pitch: Option<Size>,
     /// The least that must be placed. Without it, all must.
     pub quota: Option<Haul>,
     pub epsilon: f64,
@@ -38,20 +44,33 @@ impl<'a> Terms<'a> {
     pub fn of(job: &Job, objective: &'a dyn Objective) -> Self {
         let rules = &job.rules;
         let may_leave_out = rules.has_quota() || objective.goal().chooses_dies;
+        // Unless spares can make up for them, a plate of fewer dies is never exposed.
+        let for_a_shot = if rules.fill {
+            1
+        } else {
+            rules.min_dies_per_shot()
+        };
         let quota = Haul {
-            dies: rules.at_least.unwrap_or(1),
+            dies: rules
+                .at_least
+                .unwrap_or(1)
+                .max(for_a_shot.min(job.copies())),
             weight: rules.min_weight.unwrap_or_default(),
         };
         let margins = rules.frame.margins.size();
         Self {
             objective,
             snap: rules.cut_grid(),
-            plate: rules.field().map(|field| field - margins),
+            plate: rules
+                .field()
+                .map(|field| padding::longest_grid(field - margins, rules)),
             lens: rules.lens,
             margins,
             widening: cells::widening(job),
             fixed: None,
             pads_with_a_line: rules.fixes_dies() || job.limits_oversize(),
+            min_index: rules.saw.min_index,
+            pitch: rules.pitch().filter(|_| rules.saw.min_index > 0),
             quota: may_leave_out.then_some(quota),
             epsilon: rules.search.epsilon.unwrap_or(0.0),
             seed: rules.search.seed,
@@ -85,6 +104,7 @@ impl<'a> Terms<'a> {
         Self {
             plate: None,
             lens: None,
+            pitch: None,
             ..self
         }
     }
@@ -183,31 +203,6 @@ impl<'a> Terms<'a> {
             .max(0)
             .isqrt();
         Some(longest as Nm - outline.on(axis))
-    }
-
-    /// What a grid of this size measures once the objective has padded its outline.
-    pub fn padded(&self, grid: Size) -> Size {
-        let outline = grid + self.margins;
-        let Size { width, height } = self.objective.pad(outline);
-        if Size::new(width, height) == outline {
-            return grid;
-        }
-        Size::new(ceil_to(width, self.snap), ceil_to(height, self.snap)) - self.margins
-    }
-
-    /// Puts the padding at the plate's right and top.
-    pub fn pad(&self, plate: &mut Plate) {
-        let padding = self.padded(plate.size()) - plate.size();
-        let axes = [
-            (&mut plate.columns, padding.width),
-            (&mut plate.rows, padding.height),
-        ];
-        for (lines, padding) in axes.into_iter().filter(|&(_, padding)| padding > 0) {
-            match lines.last_mut() {
-                Some(last) if !self.pads_with_a_line => *last += padding,
-                _ => lines.push(padding),
-            }
-        }
     }
 
     /// Takes the haul as enough, and no die as turned.

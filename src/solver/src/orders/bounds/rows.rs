@@ -117,7 +117,9 @@ impl<'a> Rows<'a> {
             if budget.is_over() || bound >= load || is_hopeless || self.pieces.is_empty() {
                 break;
             }
-            let (worth, chips) = self.best_wafer(&prices, budget);
+            let Some((worth, chips)) = self.best_wafer(&prices, budget) else {
+                break;
+            };
             bound = bound.max(least_priced_within(catalogue, &prices, worth));
 
             let plenty = |(kind, chips)| chips / chips_for(catalogue, kind, bound.max(known));
@@ -130,10 +132,11 @@ impl<'a> Rows<'a> {
         bound
     }
 
-    /// Its worth, and its chips of each kind.
-    fn best_wafer(&self, prices: &[f64], budget: &Budget) -> (f64, Vec<f64>) {
+    /// Its worth, and its chips of each kind. Gives nothing if a time limit leaves no time for it.
+    fn best_wafer(&self, prices: &[f64], budget: &Budget) -> Option<(f64, Vec<f64>)> {
         let fill = |place| self.fill_row(place, prices, budget, |_, _| {});
-        let by_level: Vec<Vec<f64>> = (0..self.levels).map(Place::Level).map(fill).collect();
+        let in_time = |level| (!budget.is_late()).then(|| fill(Place::Level(level)));
+        let by_level: Vec<Vec<f64>> = (0..self.levels).map(in_time).collect::<Option<_>>()?;
         let to_the_flat = match self.are_columns {
             true => f64::INFINITY,
             false => -self.catalogue.wafer.usable_bottom() as f64,
@@ -159,7 +162,7 @@ impl<'a> Rows<'a> {
         let mut rows: Vec<Row> = Vec::from_iter(in_the_centre.map(|top| (Place::Centre, top)));
         self.trace(&upper, above, &mut rows);
         self.trace(&lower, below, &mut rows);
-        (worth, self.chips_in(&rows, prices, budget))
+        (!budget.is_late()).then(|| (worth, self.chips_in(&rows, prices, budget)))
     }
 
     /// No die lies farther from the centre than `limit`.

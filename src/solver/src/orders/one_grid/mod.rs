@@ -43,12 +43,14 @@ pub fn search(catalogue: &Catalogue, budget: &Budget, incumbent: &mut Incumbent)
 fn search_within(catalogue: &Catalogue, slots: usize, budget: &Budget, incumbent: &mut Incumbent) {
     let mut rng = Rng::with_seed(catalogue.terms.seed);
     let walk = Walk::new(catalogue, slots);
-    let entrants = tuning::grids(
-        catalogue.poses.len(),
-        catalogue.likely_lines(),
-        budget.left(),
-    );
-    let starts = (0..entrants).map(|_| walk.start(&mut rng)).collect();
+    let first = walk.first_grid();
+    let (poses, lines) = (catalogue.poses.len(), catalogue.likely_lines());
+    let entrants = tuning::grids(poses, lines, budget.left());
+    let is_too_large = !tuning::can_mend_a_random_grid(poses, lines, budget.left());
+    let starts = match is_too_large && first.rating.load.is_finite() {
+        true => vec![first.clone(); entrants],
+        false => (0..entrants).map(|_| walk.start(&mut rng)).collect(),
+    };
     let tournament = Tournament {
         budget: &budget.share(1.0 - tuning::SHARE_FOR_TIDYING),
         finalists: tuning::FINALISTS,
@@ -56,8 +58,13 @@ fn search_within(catalogue: &Catalogue, slots: usize, budget: &Budget, incumbent
     };
     let offer = |leader: &Rated| incumbent.offer(plate_of(catalogue, &leader.grid));
     let mut ties = tournament.run(&walk, starts, &mut rng, offer);
+    // A search that is stopped early may not have caught up with the first grid.
+    if first.rating.load < ties[0].rating.load {
+        incumbent.offer(plate_of(catalogue, &first.grid));
+        ties = vec![first];
+    }
     let most_load = ties[0].rating.load;
-    if most_load == f64::INFINITY {
+    if most_load == f64::INFINITY || budget.is_late() {
         return;
     }
 

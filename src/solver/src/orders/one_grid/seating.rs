@@ -4,7 +4,7 @@ use super::cells::{Cells, Grid};
 use super::face::Face;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::sharing::Sharing;
-use dicegrid_model::{Margins, Nm, Placement, Plate, Point, Shot, ShotMap, Size};
+use dicegrid_model::{Axis, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size};
 use std::collections::BTreeMap;
 
 struct Seat<'a> {
@@ -42,7 +42,17 @@ pub fn plate_of(catalogue: &Catalogue, grid: &Grid) -> Option<Plate> {
         ..Plate::new(columns, rows, Margins::default())
     })?;
     plate.shot_map = Some(only_shot(catalogue, &plate, origin));
-    Some(plate)
+    // Padding may have taken a slot that the walk did not foresee, or moved a die.
+    let rules = &catalogue.job.rules;
+    let fits_the_saw =
+        |axis| !rules.saw.slots_are_given || plate.slots(axis) <= rules.saw.slots as usize;
+    let half_street = rules.street.half();
+    let is_good = |placed: &Placement| {
+        let die = placed.outline.moved(origin);
+        let with_street = Rect::between(die.min - half_street, die.max + half_street);
+        catalogue.wafer.holds(die) && !rules.has_mark_on(with_street)
+    };
+    (Axis::BOTH.into_iter().all(fits_the_saw) && plate.dies.iter().all(is_good)).then_some(plate)
 }
 
 fn seats<'a>(

@@ -3,14 +3,15 @@
 use super::cells::{Cells, Grid};
 use super::face::Face;
 use crate::common::problem::Rank;
-use crate::orders::anneal::Landscape;
+use crate::orders::anneal::{Landscape, sort_by_rating};
 use crate::orders::catalogue::Catalogue;
 use crate::orders::lines;
 use crate::orders::rating::Rating;
 use crate::orders::sharing::Sharing;
 use crate::tuning::{orders as tuning, work};
-use dicegrid_model::{Axis, Nm, floor_to, limits};
+use dicegrid_model::{Axis, Nm, Weight, floor_to, limits};
 use fastrand::Rng;
+use rayon::prelude::*;
 use std::collections::VecDeque;
 
 #[derive(Clone)]
@@ -41,37 +42,117 @@ pub struct Walk<'a> {
     face: Face<'a>,
     /// Each copy is one chip.
     chips: Vec<f64>,
+    /// The greatest weight of a die.
+    heaviest: Weight,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(catalogue: &'a Catalogue<'a>, most_slots: usize) -> Self {
+        let weights = catalogue.kinds.iter().map(|kind| kind.item.weight);
         Self {
             catalogue,
+            heaviest: weights.max().unwrap_or_default(),
             most_slots,
             face: Face::new(catalogue),
             chips: vec![1.0; catalogue.kinds.len()],
         }
     }
 
-    /// A grid at the quantiles of the dies' sides.
+    /// A random grid at the quantiles of the dies' sides.
     pub fn start(&self, rng: &mut Rng) -> Rated {
+        let (lengths, share) = self.likely_lengths_and_share();
+        let falling = lines::at_quantiles(self.catalogue, lengths, share, rng);
+        self.centred(falling, rng)
+    }
+
+    /// The best of a few grids that have few sizes of line. They are quick to rate, and one of them
+    /// is sensible for any list that `max_oversize` does not bind.
+    pub fn first_grid(&self) -> Rated {
+        let catalogue = self.catalogue;
+        let (lengths, share) = self.likely_lengths_and_share();
+        let all_upright = lines::likely_dies(catalogue, share, |_| true);
+        let every_other_upright = lines::likely_dies(catalogue, share, |kind| kind % 2 == 0);
+        let mut recipes = Vec::new();
+        for dies in [all_upright, every_other_upright] {
+            recipes.extend(tuning::POWERS_OF_A_FIRST_GRID.map(|power| (dies.clone(), power)));
+        }
+        let rated = |(dies, power)| {
+            let falling = lines::in_classes(catalogue, lengths, dies, power);
+            self.centred(falling, &mut Rng::with_seed(catalogue.terms.seed))
+        };
+        let mut grids: Vec<Rated> = recipes.into_par_iter().map(rated).collect();
+        sort_by_rating::<Self>(&mut grids);
+        grids.swap_remove(0)
+    }
+
+    /// What a grid will measure, and the part of all orders that it will yield.
+    fn likely_lengths_and_share(&self) -> ([Nm; 2], f64) {
         let catalogue = self.catalogue;
         let across = 2.0 * catalogue.radius();
         let lengths = [0, 1].map(|axis| (across as Nm).min(catalogue.longest(axis)));
         let share = tuning::LIKELY_USE * across * across / catalogue.ordered_area();
+        (lengths, share)
+    }
+
+    /// Lays falling lines on the middle of the wafer, within the limits.
+    fn centred(&self, falling: [Vec<Rank>; 2], rng: &mut Rng) -> Rated {
+        let catalogue = self.catalogue;
         let mut scratch = Scratch::default();
         let grid = &mut scratch.trial;
-        grid.lines = lines::at_quantiles(catalogue, lengths, share, rng);
+        grid.lines = falling;
         for axis in 0..2 {
             grid.lines[axis] = self.arranged(&grid.lines[axis], rng);
             let length = catalogue.length(axis, &grid.lines[axis]);
             grid.origin[axis] = floor_to(-length / 2, catalogue.terms.snap);
         }
-        let rating = self.rate(&mut scratch, f64::INFINITY);
+        if !self.is_allowed(&grid.lines) {
+            self.trim_to_the_limits(grid);
+        }
+        let is_sound = self.is_allowed(&grid.lines) && self.suits_the_saw(&grid.lines);
+        let rating = is_sound.then(|| self.rate(&mut scratch, f64::INFINITY));
         Rated {
             grid: scratch.trial,
-            rating: rating.unwrap_or_default(),
+            rating: rating.flatten().unwrap_or_default(),
         }
+    }
+
+    /// Takes outer lines off both axes in turn until the grid is allowed, and then lets each axis
+    /// grow again as far as it may.
+    fn trim_to_the_limits(&self, grid: &mut Grid) {
+        let [across, up] = [0, 1].map(|axis| self.catalogue.longest(axis));
+        while !self.is_allowed(&grid.lines) {
+            let [width, height] = self.catalogue.footprint(&grid.lines).length;
+            let axis = match (width > across, height > up) {
+                (true, false) => 0,
+                (false, true) => 1,
+                _ => usize::from(grid.lines[1].len() > grid.lines[0].len()),
+            };
+            if !self.drop_outermost_line(grid, axis) {
+                return;
+            }
+        }
+        (0..2).for_each(|axis| self.cover_the_wafer(grid, axis));
+    }
+
+    /// Whether the plate's limit and the objective allow a grid of these lines, were it full.
+    fn is_allowed(&self, lines: &[Vec<Rank>; 2]) -> bool {
+        let catalogue = self.catalogue;
+        let footprint = catalogue.footprint(lines);
+        let cells = footprint.lines[0] * footprint.lines[1];
+        let full = catalogue.least_haul.plus(cells, self.heaviest);
+        catalogue.terms.cost(footprint, full).is_finite()
+    }
+
+    /// Whether the lines fit the saw's slots, and can take their padding.
+    fn suits_the_saw(&self, lines: &[Vec<Rank>; 2]) -> bool {
+        let catalogue = self.catalogue;
+        let size = catalogue.terms.size_of(catalogue.footprint(lines));
+        let padded = catalogue.terms.padded(size);
+        let fits = |(lines, axis): (&Vec<Rank>, Axis)| {
+            let for_padding = usize::from(padded.on(axis) > size.on(axis));
+            lines::slots(lines) + for_padding <= self.most_slots
+        };
+        lines.iter().zip(Axis::BOTH).all(fits) && catalogue.can_pad(lines, padded)
     }
 
     /// Puts falling lines in order within the slots. The largest lie in the middle, since large
@@ -115,8 +196,10 @@ impl<'a> Walk<'a> {
             }
         }
         let cells = trial.lines[0].len() * trial.lines[1].len();
-        let fits_the_saw = |lines: &Vec<Rank>| lines::slots(lines) <= self.most_slots;
-        trial != grid && trial.lines.iter().all(fits_the_saw) && cells as u64 <= 2 * limits::CHIPS
+        trial != grid
+            && cells as u64 <= 2 * limits::CHIPS
+            && self.suits_the_saw(&trial.lines)
+            && self.is_allowed(&trial.lines)
     }
 
     fn mutate(&self, grid: &mut Grid, axis: usize, rng: &mut Rng) {
@@ -151,37 +234,59 @@ impl<'a> Walk<'a> {
         grid.origin[axis] += floor_to(shift, catalogue.terms.snap);
     }
 
-    /// Drops the lines that are too far out for any die, and repeats the outermost lines where
-    /// there is room for more.
+    /// Drops the lines that are too far out for any die or for the limits, and repeats the
+    /// outermost lines where there is room for more.
     fn cover_the_wafer(&self, grid: &mut Grid, axis: usize) {
         let catalogue = self.catalogue;
         let size = |rank: Rank| catalogue.size(axis, rank);
         let last_border =
             catalogue.radius() as Nm + catalogue.job.rules.street.on(Axis::BOTH[axis]) - size(0);
-        let longest = catalogue.longest(axis);
-        let lines = &mut grid.lines[axis];
-        let start = &mut grid.origin[axis];
-        let mut end = *start + catalogue.length(axis, lines);
-        while let [first, .., last] = lines[..] {
-            let is_too_long = end - *start > longest;
-            if end - size(last) > last_border || (is_too_long && end > -*start) {
-                end -= size(last);
-                lines.pop();
-            } else if *start + size(first) < -last_border || is_too_long {
-                *start += size(lines.remove(0));
+        let end_of = |grid: &Grid| grid.origin[axis] + catalogue.length(axis, &grid.lines[axis]);
+        while let [first, .., last] = grid.lines[axis][..] {
+            if end_of(grid) - size(last) > last_border {
+                grid.lines[axis].pop();
+            } else if grid.origin[axis] + size(first) < -last_border {
+                grid.origin[axis] += size(grid.lines[axis].remove(0));
+            } else if !self.is_allowed(&grid.lines) {
+                self.drop_outermost_line(grid, axis);
             } else {
                 break;
             }
         }
-        while -*start <= last_border && end - *start + size(lines[0]) <= longest {
-            *start -= size(lines[0]);
-            lines.insert(0, lines[0]);
+        while -grid.origin[axis] <= last_border && self.repeat_line(grid, axis, 0) {
+            grid.origin[axis] -= size(grid.lines[axis][0]);
         }
-        let last = lines[lines.len() - 1];
-        while end <= last_border && end - *start + size(last) <= longest {
-            end += size(last);
-            lines.push(last);
+        while end_of(grid) <= last_border {
+            let last = grid.lines[axis].len() - 1;
+            if !self.repeat_line(grid, axis, last) {
+                break;
+            }
         }
+    }
+
+    /// Tells whether the limits allow one more line like that of this index, and then adds it.
+    fn repeat_line(&self, grid: &mut Grid, axis: usize, index: usize) -> bool {
+        let rank = grid.lines[axis][index];
+        grid.lines[axis].insert(index, rank);
+        let is_allowed = self.is_allowed(&grid.lines);
+        if !is_allowed {
+            grid.lines[axis].remove(index);
+        }
+        is_allowed
+    }
+
+    /// Drops the line that reaches farthest from the wafer's centre, unless it is the only one.
+    fn drop_outermost_line(&self, grid: &mut Grid, axis: usize) -> bool {
+        let lines = &mut grid.lines[axis];
+        let start = grid.origin[axis];
+        if lines.len() == 1 {
+            return false;
+        } else if start + self.catalogue.length(axis, lines) > -start {
+            lines.pop();
+        } else {
+            grid.origin[axis] += self.catalogue.size(axis, lines.remove(0));
+        }
+        true
     }
 
     fn rate(&self, scratch: &mut Scratch, most_energy: f64) -> Option<Rating> {

@@ -2,8 +2,7 @@
 //! do not serve here. The solver for one plate does: it gets ever more copies of the scarce dies,
 //! until the plate is full.
 
-use super::finish;
-use crate::common::answer::UNREPORTED;
+use super::{finish, seeds};
 use crate::common::budget::Budget;
 use crate::common::fixed::{self, Fixed};
 use crate::common::items::Item;
@@ -12,7 +11,7 @@ use crate::orders::area::Area;
 use crate::orders::catalogue::Catalogue;
 use crate::orders::incumbent::Incumbent;
 use crate::tuning::windows as tuning;
-use crate::{infeasibility, plate, wafer};
+use crate::{infeasibility, wafer};
 use dicegrid_model::{Monitor, Plate, Result};
 
 /// It fails if not even the fewest copies fit.
@@ -28,7 +27,7 @@ pub fn search(
         fixed,
         monitor,
     };
-    let mut items = catalogue.strict_items.clone();
+    let mut items = catalogue.items_for_a_shot();
     let mut last = search.plate_for(&items, &budget.share(tuning::SHARE_FOR_THE_FEWEST))?;
     incumbent.offer(last.clone());
 
@@ -70,7 +69,7 @@ impl Search<'_> {
             ..catalogue.terms_for_items().with_fixed(Some(self.fixed))
         };
         let remaining = fixed::remaining(items, std::slice::from_ref(self.fixed));
-        let answer = plate::solve(&remaining, &terms, budget, UNREPORTED);
+        let answer = seeds::least_plate(job, &remaining, &terms, budget);
         let Some(seating) = answer.seatings.first() else {
             return Err(infeasibility::explain(
                 job,

@@ -126,7 +126,7 @@ impl<'a> Arrangement<'a> {
     /// Counts everything afresh. Gives the work, or nothing if the plate is ruled out.
     pub fn recount(&mut self, catalogue: &Catalogue) -> Option<u64> {
         let grid = padded_size(catalogue, &self.lines)?;
-        catalogue.terms.fits_plate(grid).then_some(())?;
+        (catalogue.terms.fits_plate(grid) && catalogue.can_pad(&self.lines, grid)).then_some(())?;
         let counts = &mut self.counts;
         for (axis, starts) in counts.starts.iter_mut().enumerate() {
             starts.clear();

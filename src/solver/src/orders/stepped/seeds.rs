@@ -12,20 +12,25 @@ use crate::orders::area::Area;
 use crate::orders::catalogue::Catalogue;
 use crate::plate;
 use crate::tuning::orders as tuning;
-use dicegrid_model::{Result, limits};
+use crate::tuning::work::SHARE_FOR_A_LIMIT;
+use dicegrid_model::{Job, Result, limits};
 use rayon::prelude::*;
 
-/// A small plate for each die's fewest copies. Only if none is found soon does it take the rest of
-/// the budget.
+/// A small plate for the fewest copies that a shot can have. Only if none is found soon does it
+/// take the rest of the budget.
 pub fn plainest(catalogue: &Catalogue, budget: &Budget) -> Result<Lines> {
     const ANY_WILL_DO: f64 = 1e9;
-    let items: Vec<Item> = catalogue
-        .kinds
-        .iter()
-        .map(|kind| catalogue.strict_items[kind.item.die])
-        .collect();
-    let quick = budget.share(tuning::SHARE_FOR_THE_PLAINEST);
-    let mut answer = solve(catalogue, &items, 0.0, &quick);
+    let largest_first =
+        |items: &[Item]| Vec::from_iter(catalogue.kinds.iter().map(|kind| items[kind.item.die]));
+    let quick = || budget.share(tuning::SHARE_FOR_THE_PLAINEST);
+    let items = largest_first(&catalogue.strict_items);
+    let for_a_shot = largest_first(&catalogue.items_for_a_shot());
+    if for_a_shot != items
+        && let Some(lines) = lines_of(catalogue, &solve(catalogue, &for_a_shot, 0.0, &quick()))
+    {
+        return Ok(lines);
+    }
+    let mut answer = solve(catalogue, &items, 0.0, &quick());
     if answer.seatings.is_empty() && !answer.is_proven() {
         answer = solve(catalogue, &items, ANY_WILL_DO, budget);
     }
@@ -56,7 +61,32 @@ fn solve(catalogue: &Catalogue, items: &[Item], epsilon: f64, budget: &Budget) -
         epsilon,
         ..catalogue.terms_for_items()
     };
-    plate::solve(items, &terms, budget, UNREPORTED)
+    least_plate(catalogue.job, items, &terms, budget)
+}
+
+/// The best plate for the items. If its lines cannot take its padding, a plate within tighter
+/// limits takes its place, where one is found.
+pub fn least_plate(job: &Job, items: &[Item], terms: &Terms, budget: &Budget) -> Answer {
+    let limits = terms.limits_for_padding();
+    if limits.is_empty() {
+        return plate::solve(items, terms, budget, UNREPORTED);
+    }
+    let solve =
+        |terms: &Terms| plate::solve(items, terms, &budget.share(SHARE_FOR_A_LIMIT), UNREPORTED);
+    let is_sound = |answer: &Answer| {
+        let plate = answer.seatings.first().map(|it| it.to_plate(job, terms));
+        plate.is_some_and(|plate| terms.admits(job, &plate))
+    };
+    let best = solve(terms);
+    if best.seatings.is_empty() || is_sound(&best) {
+        return best;
+    }
+    let tighter = limits.into_iter().map(|limit| terms.with_plate(limit));
+    let holding_each = tighter.filter(|terms| items.iter().all(|item| terms.holds(item)));
+    holding_each
+        .map(|terms| solve(&terms))
+        .find(is_sound)
+        .unwrap_or(best)
 }
 
 fn lines_of(catalogue: &Catalogue, answer: &Answer) -> Option<Lines> {

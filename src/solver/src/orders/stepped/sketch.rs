@@ -3,7 +3,6 @@
 
 use crate::common::fit::Pool;
 use crate::common::problem::Rank;
-use crate::common::terms::Footprint;
 use crate::orders::anneal::Landscape;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::lines;
@@ -108,12 +107,16 @@ impl<'a> Sketching<'a> {
         let catalogue = self.catalogue;
         let rules = &catalogue.job.rules;
         let pitch = catalogue.wafer.pitch_for(rules.frame.margins.around(grid));
-        let of_shot = catalogue.wafer.complete_shots;
-        let of_shot = of_shot.then(|| catalogue.good_area(grid));
+        let loss = part_lost_in_partial_shots(catalogue, &scratch.trial);
+        let of_shot = if loss > 0.0 {
+            catalogue.good_area(grid)
+        } else {
+            0.0
+        };
         let shots_per_area = (pitch.area() as f64).recip();
         let chips = |&of_die: &f64| {
             // What hardly fits the wafer must still have a yield.
-            let shots = of_shot.unwrap_or(of_die).max(1.0) * shots_per_area;
+            let shots = (loss * of_shot + (1.0 - loss) * of_die).max(1.0) * shots_per_area;
             // Each mark costs a shot, though never nearly all of them.
             (shots - rules.marks.len() as f64).max(shots / 2.0)
         };
@@ -141,13 +144,21 @@ impl<'a> Sketching<'a> {
         let catalogue = self.catalogue;
         scratch.sharing.pools.work = 0;
         let grid = padded_size(catalogue, &scratch.trial)?;
+        let least_dies = catalogue.wafer.min_dies_per_shot;
+        let cells = (scratch.trial[0].len() * scratch.trial[1].len()) as u64;
+        if cells < least_dies {
+            let rating = Rating::lacking((least_dies - cells) as f64);
+            return (rating.energy <= most_energy).then_some(rating);
+        }
         let fine = tuning::FINE_FOR_EXCESS * excess(catalogue, grid);
         self.lay_out(scratch, grid);
         let rating = scratch
             .sharing
             .rate(catalogue, &scratch.chips, most_energy - fine)?;
         // The next stage can even out small differences, so the soft load is the better guide.
-        let load = match rating.load.is_finite() && catalogue.terms.fits_plate(grid) {
+        let is_allowed =
+            catalogue.terms.fits_plate(grid) && catalogue.can_pad(&scratch.trial, grid);
+        let load = match rating.load.is_finite() && is_allowed {
             true => libm::exp(rating.energy),
             false => f64::INFINITY,
         };
@@ -198,6 +209,19 @@ impl Landscape for Sketching<'_> {
     }
 }
 
+/// Of the chips in the shots that the rim crosses, the part that is lost because those shots are
+/// not exposed. If a shot must have the share f of its dies good, and the rim is taken as straight,
+/// that part is f².
+fn part_lost_in_partial_shots(catalogue: &Catalogue, lines: &Lines) -> f64 {
+    let cells = lines[0].len() * lines[1].len();
+    let share = match catalogue.wafer.least_good_of(cells) {
+        _ if catalogue.wafer.complete_shots => 1.0,
+        1 => 0.0,
+        least => (least as f64 / cells as f64).min(1.0),
+    };
+    share * share
+}
+
 /// How far a grid is over its limits, as a part of them.
 fn excess(catalogue: &Catalogue, grid: Size) -> f64 {
     let over = |length: f64, limit: Nm| (length / limit as f64 - 1.0).max(0.0);
@@ -216,10 +240,7 @@ fn excess(catalogue: &Catalogue, grid: Size) -> f64 {
 /// What the grid of these lines measures with its padding, unless the objective rules it out. It
 /// may be over the limit.
 pub fn padded_size(catalogue: &Catalogue, lines: &Lines) -> Option<Size> {
-    let grid = Footprint {
-        length: [0, 1].map(|axis| catalogue.length(axis, &lines[axis])),
-        lines: [0, 1].map(|axis| lines[axis].len() as u64),
-    };
+    let grid = catalogue.footprint(lines);
     let cells = grid.lines[0] * grid.lines[1];
     let is_allowed = (1..=limits::DIES).contains(&cells)
         && catalogue

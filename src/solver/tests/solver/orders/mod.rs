@@ -290,3 +290,19 @@ fn one_die_fills_the_field_for_fewer_shots() {
         alone.shot_map.unwrap().good
     );
 }
+
+/// Wide dies are also high here, so lines at the plain quantiles have too few large cells.
+#[test]
+fn the_first_grid_for_many_kinds_is_a_sensible_one() {
+    let mut rng = Rng::with_seed(3);
+    let sides = (0..1_000).map(|_| rng.i64(300..1_500) * MICROMETRE);
+    let rules = Rules {
+        stepping: false,
+        wafer: Some(Wafer::new(200 * MILLIMETRE)),
+        ..Rules::default()
+    };
+    let mut job = job_of(sides.map(|side| (side, side, false)), rules);
+    job.dies.iter_mut().for_each(|die| die.order = Some(1_000));
+    let load = &pack(&job, &Impatient::after(0)).unwrap().goals[1];
+    assert!(load.value < 2.0 * load.bound, "{load:?}");
+}

@@ -1,0 +1,174 @@
+//! How a grid is made larger than its dies need.
+//!
+//! There are two causes. An objective may pad the outline. And both borders of a grid are cut, so
+//! the gap between two shots is a step of the saw: a grid that would leave less than
+//! `saw.min_index` of the pitch must fill the pitch instead. Neither ever makes a larger grid the
+//! smaller one, so the search and the bounds take padding as part of a grid's size.
+
+use super::Terms;
+use dicegrid_model::{
+    Axis, GridFacts, Job, Nm, Placement, Plate, Point, Rules, Size, ceil_to, floor_to,
+};
+
+/// The most that a grid may measure in this room. Where that is too little to fill the pitch, the
+/// grid must leave the saw's least step of it.
+pub fn longest_grid(room: Size, rules: &Rules) -> Size {
+    let Some(pitch) = rules.pitch() else {
+        return room;
+    };
+    let [width, height] = Axis::BOTH.map(|axis| match room.on(axis) < pitch.on(axis) {
+        true => (pitch.on(axis) - rules.saw.min_index).clamp(0, room.on(axis)),
+        false => room.on(axis),
+    });
+    Size::new(width, height)
+}
+
+impl Terms<'_> {
+    /// What a grid of this size measures with its padding.
+    pub fn padded(&self, grid: Size) -> Size {
+        let padded = self.padded_for_objective(grid);
+        match self.with_gaps_closed(padded) {
+            closed if closed == padded => padded,
+            closed => self.padded(closed),
+        }
+    }
+
+    fn padded_for_objective(&self, grid: Size) -> Size {
+        let outline = grid + self.margins;
+        let Size { width, height } = self.objective.pad(outline);
+        if Size::new(width, height) == outline {
+            return grid;
+        }
+        Size::new(ceil_to(width, self.snap), ceil_to(height, self.snap)) - self.margins
+    }
+
+    fn with_gaps_closed(&self, grid: Size) -> Size {
+        let Some(pitch) = self.pitch else {
+            return grid;
+        };
+        let closed = |side: Nm, pitch: Nm| match (1..self.min_index).contains(&(pitch - side)) {
+            true => pitch,
+            false => side,
+        };
+        Size::new(
+            closed(grid.width, pitch.width),
+            closed(grid.height, pitch.height),
+        )
+    }
+
+    /// Whether the padding on an axis cannot have the empty line that it would get: because that is
+    /// too narrow for the saw, or one line too many for the objective.
+    pub fn lacks_a_line(&self, padding: Size, axis: Axis, facts: GridFacts) -> bool {
+        let with_lines = GridFacts {
+            columns: facts.columns + u64::from(padding.width > 0),
+            rows: facts.rows + u64::from(padding.height > 0),
+            ..facts
+        };
+        self.pads_with_a_line
+            && padding.on(axis) > 0
+            && (padding.on(axis) < self.min_index || self.objective.cost(&with_lines).is_infinite())
+    }
+
+    /// Puts the padding at the plate's right and top. Where it lacks a line, the other lines share
+    /// it as far as they may grow. If they cannot, it gets a line of at least `min_index` all the
+    /// same, and the plate may then be beyond its limits.
+    pub fn pad(&self, job: &Job, plate: &mut Plate) {
+        let size = plate.size();
+        let mut padded = self.padded(size);
+        if padded == size {
+            return;
+        }
+        let facts = GridFacts {
+            size: padded + self.margins,
+            ..plate.facts(job)
+        };
+        let shares = |plate: &Plate, padding: Size, axis| {
+            let is_needed = self.lacks_a_line(padding, axis, facts);
+            is_needed.then(|| self.shares(job, plate, axis, padding.on(axis)))?
+        };
+        // A wider line on one axis can make the objective pad the other.
+        for axis in [Axis::X, Axis::Y, Axis::X] {
+            let padding = padded - size;
+            let is_narrow = (1..self.min_index).contains(&padding.on(axis));
+            if self.pads_with_a_line && is_narrow && shares(plate, padding, axis).is_none() {
+                let more = ceil_to(self.min_index, self.snap) - padding.on(axis);
+                let more = Point::along(axis, more);
+                padded = self.padded(padded + Size::new(more.x, more.y));
+            }
+        }
+        let padding = padded - size;
+        for axis in Axis::BOTH.into_iter().filter(|&axis| padding.on(axis) > 0) {
+            if let Some(shares) = shares(plate, padding, axis) {
+                widen(plate, axis, &shares);
+                continue;
+            }
+            let lines = plate.lines_mut(axis);
+            match lines.last_mut() {
+                Some(last) if !self.pads_with_a_line => *last += padding.on(axis),
+                _ => lines.push(padding.on(axis)),
+            }
+        }
+    }
+
+    /// Shares the padding among the lines, the last one first. Gives nothing if they cannot grow by
+    /// that much.
+    fn shares(&self, job: &Job, plate: &Plate, axis: Axis, padding: Nm) -> Option<Vec<Nm>> {
+        let lines = plate.lines(axis);
+        let borders = plate.borders(axis);
+        let mut shares = vec![padding; lines.len()];
+        shares[..self.fixed_lines(axis as usize).len()].fill(0);
+        for placed in &plate.dies {
+            let line = line_of(placed, axis, &borders);
+            let largest = job
+                .rules
+                .largest_cell_for(&job.dies[placed.die], placed.turned);
+            shares[line] = shares[line].min(floor_to(largest.on(axis) - lines[line], self.snap));
+        }
+        let mut left = padding;
+        for share in shares.iter_mut().rev() {
+            *share = left.min(*share);
+            left -= *share;
+        }
+        (left == 0).then_some(shares)
+    }
+
+    /// Whether a plate that `pad` has been given is within the limits.
+    pub fn admits(&self, job: &Job, plate: &Plate) -> bool {
+        self.fits_plate(plate.size()) && self.objective.cost(&plate.facts(job)).is_finite()
+    }
+
+    /// Limits within which there is room for a line of padding, or no gap to close: on both axes,
+    /// and on each alone. There are none where padding cannot fail.
+    pub fn limits_for_padding(&self) -> Vec<Size> {
+        let Some(own) = self
+            .plate
+            .filter(|_| self.pads_with_a_line && self.min_index > 0)
+        else {
+            return Vec::new();
+        };
+        let shorter = own - Size::new(self.min_index, self.min_index);
+        vec![
+            shorter,
+            Size::new(shorter.width, own.height),
+            Size::new(own.width, shorter.height),
+        ]
+    }
+}
+
+/// Makes each line of an axis wider by its share. The dies move with their cells.
+fn widen(plate: &mut Plate, axis: Axis, shares: &[Nm]) {
+    let old_borders = plate.borders(axis);
+    for (line, share) in plate.lines_mut(axis).iter_mut().zip(shares) {
+        *line += share;
+    }
+    let new_borders = plate.borders(axis);
+    for placed in &mut plate.dies {
+        let line = line_of(placed, axis, &old_borders);
+        let shift = new_borders[line] - old_borders[line];
+        placed.outline = placed.outline.moved(Point::along(axis, shift));
+    }
+}
+
+fn line_of(placed: &Placement, axis: Axis, borders: &[Nm]) -> usize {
+    borders.partition_point(|&border| border <= placed.outline.min.on(axis)) - 1
+}
