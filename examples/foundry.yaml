@@ -18,4 +18,4 @@ dies:
   - {name: adc, gds: layouts/adc.gds, count: 2}
   - {name: pll, gds: layouts/pll.gds}
   - {name: lna, gds: layouts/lna.gds}
-  - {name: monitor, width: 1.7mm, height: 1.1mm, max_oversize: 100um}
+  - {name: monitor, width: 1.7mm, height: 1.1mm, max_oversize: 100um, blank: yes}

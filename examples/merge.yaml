@@ -13,4 +13,4 @@ dies:
   - {name: adc, gds: layouts/adc.gds, count: 2, order: 400}
   - {name: lna, gds: layouts/lna.gds, cell: TOP, rotate: true}
   - {name: pll, gds: layouts/pll.gds, width: 2250um, height: 1100um}
-  - {name: test_structures, width: 1mm, height: 1mm}
+  - {name: test_structures, width: 1mm, height: 1mm, blank: yes}

@@ -45,6 +45,12 @@ def flipped(data, at):
     return data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
 
 
+def without_ustar(tar):
+    """The first header as the seventh edition of Unix wrote it."""
+    header = tar[:148] + b" " * 8 + tar[156:257].ljust(512 - 156, b"\0")
+    return header[:148] + b"%06o\0 " % sum(header) + header[156:] + tar[512:]
+
+
 WITH_OTHERS = {"README": b"hello", "__MACOSX/._a.gds": b"fork", "../" + "deep/" * 40 + "a.gds": ADC, "a.gds.bak": ADC}
 PACKED = {
     "a.gds.zip": zipped({"a.gds": ADC}),
@@ -56,6 +62,11 @@ PACKED = {
     "a.gds.gz": gzip.compress(tarred({"a.gds": ADC})),
     "a.tar.br": brotli.compress(tarred({"a.gds.br": brotli.compress(ADC)})),
     "a": ADC,
+    "a.tar.gz": gzip.compress(tarred({"a.gds": ADC})).ljust(20_480, b"\0"),
+    "a.gds.GZ": gzip.compress(ADC[:100]) + gzip.compress(ADC[100:]) + bytes(70_000),
+    "a.TAR": without_ustar(tarred({"a.gds": ADC}, tarfile.USTAR_FORMAT)),
+    "a.Zip": b"PK\x07\x08" + zipped({"a.gds": ADC}),
+    "a.gds.Zip": zipped({"x\\a.gds": ADC, "__MACOSX\\x\\._a.gds": b"fork"}),
 }
 
 
@@ -84,6 +95,7 @@ def test_what_looks_like_a_layout_is_never_left_out(tmp_path):
         "short.tar": (tarred({"a.gds": ADC})[:700], "truncated"),
         "shorter.gds.br": (brotli.compress(ADC)[:-5], "truncated"),
         "end.tgz": (flipped(gzip.compress(tarred({"a.gds": ADC})), -6), "gzip data is truncated or damaged"),
+        "tail.gds.gz": (gzip.compress(ADC) + bytes(9) + b"not a further member", "gzip data is truncated or damaged"),
         "x.gds.xz": (lzma.compress(ADC), "packed with xz"),
         "twice.gds.gz": (gzip.compress(gzip.compress(ADC)), "several times over"),
         "bomb1.zip": (zipped({"a.gds": bomb}), "zip bomb"),

@@ -165,5 +165,6 @@ def test_names_stay_text(open_page, tmp_path):
     for name, row in zip(names, page.locator("tr[data-die]").all(), strict=True):
         row.click()
         assert row.locator("bdi").text_content() == page.locator("#chosen bdi").text_content() == name
-    expect(page.locator("#findings bdi").first).to_have_text("<b>.oas")
+    assert page.locator("#findings > p bdi").all_text_contents() == names[:-1]
+    expect(page.locator("#findings td bdi").first).to_have_text("<b>.oas")
     assert (page.evaluate("window.hit"), page.locator("img").count(), page.locator("script").count()) == (None, 0, 2)

@@ -2,11 +2,12 @@
 
 import random
 import subprocess
+import zipfile
 
 import pytest
 import xlwt
 from conftest import BINARY, pack, run
-from odf import number, office, opendocument, style, table, text
+from odf import draw, number, office, opendocument, style, table, text
 
 HEADER = ["Project", "Width (mm)", "Height (mm)", "Qty"]
 
@@ -186,3 +187,27 @@ def test_repeated_cells_are_counted_against_the_limit(tmp_path):
     book.book.spreadsheet.addElement(sheet)
     book.save(tmp_path / "dies.ods")
     assert "over the limit" in run(BINARY, "inspect", tmp_path / "dies.ods", status=2).stderr
+
+
+@pytest.mark.parametrize("shape", [draw.Line, draw.Ellipse, draw.Rect, draw.Caption, draw.Measure])
+def test_the_text_of_a_shape_is_no_part_of_its_cell(tmp_path, shape):
+    book = Ods()
+    book.sheet("Dies", [HEADER, ["adc", 2, 3, 1]])
+    drawing = shape(check_grammar=False)
+    drawing.addElement(text.P(text="new size"))
+    book.book.getElementsByType(table.TableCell)[4].addElement(drawing)
+    book.save(tmp_path / "list.ods")
+    assert pack(tmp_path / "list.ods", tmp_path / "out")["job"]["dies"][0]["name"] == "adc"
+
+
+@pytest.mark.parametrize("family", ["text", "table", "graphic"])
+def test_a_style_of_another_family_does_not_replace_a_cells(tmp_path, family):
+    book = Ods()
+    book.sheet("Dies", [["name", "width", "height"], ["adc", (100, "mil"), (200, "mil")]])
+    book.add_style("rival", family, style.TextProperties(textlinethroughstyle="solid"))
+    book.save(tmp_path / "plain.ods")
+    # odfpy keeps the names of styles apart.
+    with zipfile.ZipFile(tmp_path / "plain.ods") as plain, zipfile.ZipFile(tmp_path / "list.ods", "w") as renamed:
+        for part in plain.namelist():
+            renamed.writestr(part, plain.read(part).replace(b'"rival"', b'"mil"'))
+    assert pack(tmp_path / "list.ods", tmp_path / "out")["job"]["dies"][0]["width_nm"] == 2_540_000

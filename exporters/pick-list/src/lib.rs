@@ -1,11 +1,12 @@
 //! The pick list: every good chip of a wafer, as CSV. Positions are centres, from the wafer's
 //! centre.
 
-use dicegrid_model::{Job, Nm, Plate, Rect, ShotMap, in_mm};
+use dicegrid_model::{Job, Nm, Plate, Point, Rect, ShotMap, in_mm};
 use std::{io, io::Write};
 
-/// First the die, then the chip that the saw leaves around it.
-const HEADER: [&str; 12] = [
+/// First the die, then the chip that the saw leaves around it. `at_rim` tells that the wafer's rim
+/// takes a part of that chip away.
+const HEADER: [&str; 13] = [
     "name",
     "shot",
     "x_mm",
@@ -18,9 +19,10 @@ const HEADER: [&str; 12] = [
     "chip_y_mm",
     "chip_width_mm",
     "chip_height_mm",
+    "at_rim",
 ];
-/// Lists that users have stored may end after the die's columns.
-const COLUMNS_OF_DIE: usize = 8;
+/// The lists of earlier releases end after so many columns.
+const EARLIER_COLUMNS: [usize; 2] = [8, 12];
 
 /// The file starts with a byte order mark, without which Excel misreads UTF-8.
 pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io::Result<()> {
@@ -35,8 +37,9 @@ pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io
 pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> Option<String> {
     let mut reader = csv::Reader::from_reader(list);
     let header = reader.headers().cloned().unwrap_or_default();
-    let Some(columns) = [HEADER.len(), COLUMNS_OF_DIE]
+    let Some(columns) = EARLIER_COLUMNS
         .into_iter()
+        .chain([HEADER.len()])
         .find(|&columns| header == HEADER[..columns])
     else {
         return Some(format!("the header should be {}", HEADER.join(",")));
@@ -61,6 +64,9 @@ pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> O
 
 fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = Vec<String>> {
     let cells = plate.cells();
+    let silicon = map.wafer.without_exclusions();
+    let kerf = job.rules.kerf();
+    let yes_or_no = |is: bool| if is { "yes" } else { "no" }.to_owned();
     map.chips(plate).map(move |chip| {
         let cell = cells[chip.index].moved(map.shots[chip.shot].corner);
         let mut row = vec![
@@ -68,11 +74,11 @@ fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<I
             (chip.shot + 1).to_string(),
         ];
         row.extend(centre_and_size(chip.outline, 0));
-        row.extend(
-            [chip.placement.turned, chip.placement.spare]
-                .map(|is| if is { "yes" } else { "no" }.into()),
-        );
-        row.extend(centre_and_size(cell, job.rules.kerf()));
+        row.extend([chip.placement.turned, chip.placement.spare].map(yes_or_no));
+        row.extend(centre_and_size(cell, kerf));
+        let half_kerf = Point::new(kerf / 2, kerf / 2);
+        let sawn = Rect::between(cell.min + half_kerf, cell.max - half_kerf);
+        row.push(yes_or_no(!silicon.holds(sawn)));
         row
     })
 }

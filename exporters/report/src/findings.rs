@@ -1,12 +1,21 @@
 //! What is doubtful in the layouts.
 
-use dicegrid_layout::{DesignKey, Finding, Layouts};
+use dicegrid_layout::{DesignKey, Finding, JobFinding, Layouts};
 use dicegrid_model::{Job, counted};
 use maud::{Markup, html};
 use std::collections::BTreeSet;
 
 const FINDINGS_SHOWN: usize = 1_000;
 const PLACES_SHOWN: usize = 3;
+
+/// What is about the whole job stands at the top of the page, where nobody can miss it.
+pub fn notices(job: &Job) -> Markup {
+    html! {
+        @for finding in JobFinding::all_of(job) {
+            aside.warning { code { (finding.name) } ": " (finding.message) "." }
+        }
+    }
+}
 
 pub fn section(job: &Job, layouts: &Layouts) -> Markup {
     let designs = BTreeSet::from_iter(job.layouts().map(DesignKey::of));
@@ -15,6 +24,16 @@ pub fn section(job: &Job, layouts: &Layouts) -> Markup {
     html! {
         section #findings {
             h2 { "Findings" }
+            @for finding in JobFinding::all_of(job) {
+                p {
+                    code { (finding.name) } ": "
+                    @for (index, die) in finding.dies.iter().enumerate().take(FINDINGS_SHOWN) {
+                        @if index > 0 { ", " }
+                        bdi { (die) }
+                    }
+                    @if finding.dies.len() > FINDINGS_SHOWN { " and more" }
+                }
+            }
             @if designs.is_empty() {
                 p { "The job has no layouts." }
             } @else if findings.is_empty() {

@@ -60,6 +60,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
                         a href="#sheets" { "For the saw" }
                     }
                 }
+                (findings::notices(job))
                 (summary(job, packing))
                 section #dies {
                     h2 { "Dies and maps" }

@@ -5,7 +5,9 @@ mod plate;
 
 pub use goal::standing;
 
-use dicegrid_model::{Job, Method, Packing, Size, counted, grouped, listed};
+use dicegrid_model::{
+    Job, Method, Packing, Size, counted, escaped, grouped, listed, oversized_chips,
+};
 use plate::{about_plate, about_wafer};
 use std::{cmp::Reverse, fmt};
 
@@ -73,7 +75,8 @@ impl fmt::Display for Topic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut label = self.label.as_str();
         for line in &self.lines {
-            writeln!(f, "{:<10} {line}", std::mem::take(&mut label))?;
+            let label = escaped(std::mem::take(&mut label));
+            writeln!(f, "{label:<10} {}", escaped(line))?;
         }
         Ok(())
     }
@@ -136,13 +139,7 @@ fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
 
 /// The chips that are much larger than their dies, the worst first.
 fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
-    let chips = packing
-        .plates
-        .iter()
-        .flat_map(|plate| plate.oversized_chips(job));
-    let mut chips: Vec<(usize, Size)> = chips.collect();
-    chips.sort_by_key(|&(die, chip)| (die, Reverse(chip.area())));
-    chips.dedup_by_key(|&mut (die, _)| die);
+    let mut chips = Vec::from_iter(oversized_chips(job, &packing.plates));
     chips.sort_by_key(|&(die, chip)| {
         let excess = chip - job.dies[die].size;
         Reverse(excess.width.max(excess.height))

@@ -13,6 +13,8 @@ pub struct Inspected {
     pub accepted: bool,
     /// One for each file.
     pub layouts: Vec<InspectedLayout>,
+    /// What is doubtful, and lies in no one file.
+    pub findings: Vec<JobFinding>,
     /// Those that lie in no one file.
     pub errors: Vec<String>,
     /// What the user should know.
@@ -59,6 +61,18 @@ pub struct Finding {
     pub places: Vec<FindingPlace>,
 }
 
+/// A finding that is about dies, and lies in no layout's file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct JobFinding {
+    /// It is stable, such as `missing-layout`.
+    pub name: String,
+    /// In words for the operator.
+    pub message: String,
+    /// The names of all the dies that it is about.
+    pub dies: Vec<String>,
+}
+
 /// Where a finding lies.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -99,8 +113,14 @@ impl Inspected {
             findings: layout.findings.into_iter().map(finding).collect(),
             errors: layout.errors,
         };
+        let of_job = |finding: engine::JobFinding| JobFinding {
+            name: finding.name,
+            message: finding.message,
+            dies: finding.dies,
+        };
         Self {
             accepted: inspection.is_accepted(),
+            findings: inspection.findings.into_iter().map(of_job).collect(),
             errors: inspection.errors.iter().map(Fault::to_string).collect(),
             layouts: inspection.layouts.into_iter().map(layout).collect(),
             warnings,

@@ -26,7 +26,7 @@ pub mod command_line;
 mod inspected;
 mod packed;
 
-pub use inspected::{Finding, FindingPlace, Inspected, InspectedLayout};
+pub use inspected::{Finding, FindingPlace, Inspected, InspectedLayout, JobFinding};
 pub use packed::{Error, ErrorKind, Goal, Packed, PlacedDie, Plate, Wafer};
 
 use dicegrid_engine::{Local, Workspace};

@@ -100,6 +100,7 @@ fn content_faults(
     let file = Written {
         path,
         extension: name.extension,
+        files: &outcome.files,
         monitor,
     };
     let verdict = name.format.verify(workpiece, file);

@@ -1,6 +1,6 @@
 //! Bytes on their way to and from the disk, hashed as they pass.
 
-use dicegrid_model::{Error, Monitor, Result};
+use dicegrid_model::{Error, Monitor, Result, steers_a_terminal};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use std::io::{self, BufWriter, Read, Write};
@@ -43,9 +43,34 @@ pub fn write_hashed(
     })
 }
 
+/// Writes indented JSON that is safe to show on a terminal.
 pub fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(&mut out, value)?;
+    serde_json::to_writer_pretty(Escaping(&mut out), value)?;
     writeln!(out)
+}
+
+/// Gives JSON's escapes to the characters beyond ASCII that steer a terminal. serde writes each
+/// stretch of a text at once, so no character is split between two calls.
+struct Escaping<W>(W);
+
+impl<W: Write> Write for Escaping<W> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if bytes.is_ascii() {
+            return self.0.write(bytes);
+        }
+        for c in String::from_utf8_lossy(bytes).chars() {
+            match steers_a_terminal(c) {
+                true => write!(self.0, "\\u{:04x}", u32::from(c))?,
+                false => write!(self.0, "{c}")?,
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Gives up once the run is cancelled.
@@ -56,6 +81,14 @@ pub fn sha256(path: &Path, monitor: &dyn Monitor) -> io::Result<String> {
         monitor.go_on().map_err(io::Error::other)?;
     }
     Ok(hashed.finish())
+}
+
+/// Whether both paths lead to one file or folder that exists.
+pub fn is_same(path: &Path, other: &Path) -> bool {
+    match (path.canonicalize(), other.canonicalize()) {
+        (Ok(path), Ok(other)) => path == other,
+        _ => false,
+    }
 }
 
 pub fn unwritable(name: &str, error: io::Error) -> Error {

@@ -2,7 +2,7 @@
 
 use crate::measure::Survey;
 use crate::sources::Sources;
-use dicegrid_layout::{Design, DesignKey, Finding, Layouts, Library, serialize_sides};
+use dicegrid_layout::{Design, DesignKey, Finding, JobFinding, Layouts, Library, serialize_sides};
 use dicegrid_model::{Draft, Error, Fault, MaskRules, Rect, Rules};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 use std::collections::{BTreeSet, HashSet};
@@ -16,6 +16,8 @@ const TOP_CELLS_DESCRIBED: usize = 20;
 pub struct Inspection {
     /// In order of their files' labels.
     pub layouts: Vec<LayoutReport>,
+    /// What is doubtful, and lies in no one file.
+    pub findings: Vec<JobFinding>,
     /// Those that lie in no one file.
     pub errors: Vec<Fault>,
 }
@@ -42,9 +44,10 @@ pub struct LayoutReport {
 impl Serialize for Inspection {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let errors = Vec::from_iter(self.errors.iter().map(Fault::to_string));
-        let mut report = serializer.serialize_struct("Inspection", 3)?;
+        let mut report = serializer.serialize_struct("Inspection", 4)?;
         report.serialize_field("accepted", &self.is_accepted())?;
         report.serialize_field("layouts", &self.layouts)?;
+        report.serialize_field("findings", &self.findings)?;
         report.serialize_field("errors", &errors)?;
         report.end()
     }
@@ -68,6 +71,7 @@ impl Inspection {
         };
         Self {
             layouts: labels.into_iter().map(report).collect(),
+            findings: JobFinding::all_of(draft),
             errors: faults,
         }
     }

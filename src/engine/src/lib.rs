@@ -14,13 +14,15 @@ mod local;
 mod measure;
 mod outcome;
 mod request;
+mod revisions;
 mod sources;
 mod staging;
 mod stored;
 mod warnings;
 mod workspace;
 
-pub use dicegrid_layout::{Finding, Location};
+pub use dicegrid_layout::{Finding, JobFinding, Location};
+pub use disk::write_json;
 pub use formats::{Formats, is_foreign, is_output_name};
 pub use inspection::{Inspection, LayoutReport};
 pub use local::{Local, thread_pool};

@@ -65,6 +65,7 @@ impl Run<'_> {
         self.registry.spell_objective(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
         warnings::of_blade(&draft.rules, self.monitor);
+        warnings::of_plate_on_wafer(&draft.rules, self.monitor);
 
         let (mut job, layouts) = self.measurer().measure(draft)?;
         warnings::of_marks(&job.rules, self.monitor);

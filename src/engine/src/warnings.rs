@@ -204,6 +204,22 @@ pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     }
 }
 
+/// A job that was written for a stepper still has the stepper's field as its `plate`.
+pub fn of_plate_on_wafer(rules: &Rules, monitor: &dyn Monitor) {
+    let (Some(plate), Some(wafer), false) = (rules.plate, &rules.wafer, rules.stepping) else {
+        return;
+    };
+    let usable = wafer.diameter - 2 * wafer.edge;
+    if !Size::new(usable, usable).fits_in(plate) {
+        let diameter = in_mm(wafer.diameter);
+        monitor.warn(format!(
+            "`plate` limits the one grid to {plate}, though the wafer has room for {} mm across; \
+             to cover it all, leave `plate` out, or say --plate {diameter}x{diameter}mm",
+            in_mm(usable)
+        ));
+    }
+}
+
 /// Text is no part of a die's size, so it can land on a neighbour.
 pub fn of_far_labels(job: &Job, packing: &Packing, layouts: &Layouts, monitor: &dyn Monitor) {
     if layouts.designs.is_empty() {

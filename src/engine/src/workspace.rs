@@ -1,9 +1,11 @@
 //! From a user's files through an engine, here or on a server, to the user's output folder.
 
+use crate::disk::is_same;
 use crate::formats::{Formats, is_foreign, is_output_name};
 use crate::inspection::Inspection;
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use crate::request::{Engine, Inquiry, Request, Task};
+use crate::revisions::Recorded;
 use crate::sources::Sources;
 use crate::staging::Staging;
 use crate::stored;
@@ -94,6 +96,14 @@ impl Workspace<'_> {
         staging: Staging,
     ) -> Result<Outcome> {
         let out = staging.out();
+        let mut recorded = Recorded::default();
+        recorded.add(&saved, base);
+        // The folder that is written may hold the masks of an earlier export.
+        if !is_same(&Path::new(".").join(base), out)
+            && let Ok(replaced) = stored::load(&out.join(RESULT), RESULT)
+        {
+            recorded.add(&replaced, out);
+        }
         let sources = Sources::relative_to(&mut saved.job, base, out)?;
         earlier.retain(|file| !is_foreign(out, &file.name));
         let formats = match &self.formats {
@@ -104,7 +114,9 @@ impl Workspace<'_> {
         };
         // No die moves, so the files of the other formats still hold.
         earlier.retain(|file| out.join(&file.name).exists() && !formats.replace(&file.name));
+        let has_new_masks = !formats.masks().is_empty();
         let mut outcome = self.run(Task::Export(saved), formats, &sources, staging.path())?;
+        recorded.warn_of_changes(&sources, has_new_masks, self.monitor);
         earlier.retain(|file| !staging.path().join(&file.name).exists());
         if self.formats.is_some() && !earlier.is_empty() {
             outcome.files.append(&mut earlier);
@@ -190,11 +202,4 @@ fn source_date() -> Result<i64> {
     }
     let unreadable = |_| Error::input(VARIABLE, format!("`{date}` is no whole number of seconds"));
     date.parse().map_err(unreadable)
-}
-
-fn is_same(path: &Path, other: &Path) -> bool {
-    match (path.canonicalize(), other.canonicalize()) {
-        (Ok(path), Ok(other)) => path == other,
-        _ => false,
-    }
 }

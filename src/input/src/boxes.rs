@@ -65,7 +65,7 @@ pub fn read_boxes(
             .or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no))
             .unwrap_or(true);
         if reading.faults.len() > faults {
-            return;
+            return false;
         }
         let kind = BoxKind {
             name,
@@ -81,6 +81,7 @@ pub fn read_boxes(
                 reading.fault(place, format!("`{}` {cause}", kind.name));
             }
         }
+        true
     });
     Error::if_any(ErrorKind::Input, reading.faults)?;
     match kinds.iter().map(|kind| kind.count).sum() {

@@ -12,6 +12,7 @@ pub struct Entry {
     pub may_turn: Option<bool>,
     pub order: Option<u64>,
     pub max_oversize: Option<Nm>,
+    pub is_blank: Option<bool>,
     /// Users name a layout by its path, its cell and its hash.
     pub file: Option<String>,
     pub cell: Option<String>,
@@ -32,6 +33,7 @@ impl Entry {
             order,
             max_oversize,
             layout,
+            is_blank,
         } = die;
         Self {
             name: Some(name),
@@ -42,6 +44,7 @@ impl Entry {
             may_turn: Some(may_turn),
             order,
             max_oversize,
+            is_blank: is_blank.then_some(true),
             file: None,
             cell: None,
             sha256: None,
@@ -58,6 +61,7 @@ impl Entry {
         self.weight = self.weight.or(earlier.weight);
         self.order = self.order.or(earlier.order);
         self.max_oversize = self.max_oversize.or(earlier.max_oversize);
+        self.is_blank = self.is_blank.or(earlier.is_blank);
         if let Some(layout) = earlier.layout {
             self.file = Some(layout.file);
             self.cell = self.cell.take().or(layout.cell);
@@ -100,6 +104,7 @@ impl Entry {
             order: self.order,
             max_oversize: self.max_oversize,
             layout,
+            is_blank: self.is_blank.unwrap_or(usual.is_blank),
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::entry::Entry;
 use crate::paths::{file_name, is_layout};
 use crate::reading::Reading;
 use dicegrid_layout::naming;
-use dicegrid_model::{Error, Fault, Result, listed};
+use dicegrid_model::{Error, Fault, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -40,7 +40,7 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
     Ok(())
 }
 
-fn layouts_in(folder: &Path, reading: &Reading) -> Result<Vec<PathBuf>> {
+fn layouts_in(folder: &Path, reading: &mut Reading) -> Result<Vec<PathBuf>> {
     let list = || folder.read_dir()?.map(|entry| Ok(entry?.path())).collect();
     let entries: std::io::Result<Vec<PathBuf>> = list();
     let unreadable =
@@ -55,9 +55,7 @@ fn layouts_in(folder: &Path, reading: &Reading) -> Result<Vec<PathBuf>> {
     let (layouts, others): (Vec<_>, Vec<_>) = entries.into_iter().partition(is_submission);
     reading.monitor.go_on()?;
     if !others.is_empty() {
-        let others = listed(others.iter().map(|other| file_name(other)));
-        let message = format!("these are no layouts, or only backups, and are left out: {others}");
-        reading.warn(folder.display(), message);
+        reading.left_out.entries.push((folder.into(), others));
     }
     if layouts.is_empty() {
         let cause = "the folder holds no layout, such as a .gds or .oas file, plain or packed";

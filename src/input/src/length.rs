@@ -1,6 +1,6 @@
 //! Lengths and their units.
 
-use crate::number::{DecimalMark, Number};
+use crate::number::{DecimalMark, Number, narrowed};
 use dicegrid_model::Nm;
 
 /// In nanometres.
@@ -25,10 +25,10 @@ impl Unit {
                 .filter(|singular| singular.len() > 2)
                 .unwrap_or(&name)
             {
-                "nm" | "nanometre" => Self::NANOMETRE,
-                "um" | "micron" | "micrometre" => Self::MICROMETRE,
-                "mm" | "millimetre" => Self::MILLIMETRE,
-                "cm" | "centimetre" => Self(10_000_000),
+                "nm" | "㎚" | "nanometre" => Self::NANOMETRE,
+                "um" | "㎛" | "micron" | "micrometre" => Self::MICROMETRE,
+                "mm" | "㎜" | "millimetre" => Self::MILLIMETRE,
+                "cm" | "㎝" | "centimetre" => Self(10_000_000),
                 "mil" | "thou" => Self(25_400),
                 "in" | "inch" | "inche" | "\"" | "″" => Self::INCH,
                 _ => return None,
@@ -64,7 +64,8 @@ impl Length {
     }
 
     pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Self, String> {
-        let (number, unit) = split_unit(text);
+        let text = narrowed(text);
+        let (number, unit) = split_unit(&text);
         let number = Number::parse(number, mark)?;
         Ok(Self {
             number,
@@ -97,7 +98,7 @@ impl Length {
 
 /// A size may stand in brackets, and have its unit squared: `(5 x 4 mm²)`.
 pub fn sides_of(text: &str) -> impl Iterator<Item = &str> {
-    const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+    const TIMES: [char; 7] = ['x', 'X', '×', '*', 'ｘ', 'Ｘ', '＊'];
     let mut text = text.trim();
     if text.contains(TIMES) {
         let inside = |(open, close)| text.strip_prefix(open)?.strip_suffix(close);

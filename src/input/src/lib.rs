@@ -10,6 +10,7 @@ mod fixed;
 mod folder;
 mod job;
 pub mod keys;
+mod left_out;
 mod length;
 pub mod limits;
 mod number;
@@ -50,6 +51,7 @@ pub struct Input {
 pub fn read(source: JobSource, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
     let mut reading = Reading::new(source.name(), monitor);
     let draft = job::read(source, settings, &mut reading)?;
+    left_out::report(&draft, &mut reading);
     monitor.go_on()?;
     let Reading {
         mut faults,

@@ -1,7 +1,8 @@
 //! The most that an input file may be. `docs/limits.md` states them for users.
 
 pub const FILE_BYTES: u64 = 128 << 20;
-pub const ROWS: usize = 2_001_000;
+/// The most dies, below the most title rows and a header of two rows.
+pub const ROWS: usize = 2_000_052;
 pub const CELLS: usize = 32_000_000;
 /// A workbook, unpacked; and how many times its own size that may be, beyond a small allowance.
 pub const WORKBOOK_BYTES: u64 = 512 << 20;

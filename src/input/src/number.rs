@@ -1,6 +1,27 @@
 //! Numbers as people write them, read exactly.
 
 use dicegrid_model::Weight;
+use std::borrow::Cow;
+
+/// How far Unicode's full-width forms lie from the ASCII characters that they stand for.
+const FULL_WIDTH_SHIFT: u32 = 0xfee0;
+
+/// Whether it is a digit, a letter or a sign as East Asian keyboards type it.
+pub fn is_full_width(c: char) -> bool {
+    ('！'..='～').contains(&c)
+}
+
+/// With ASCII characters in place of full-width ones.
+pub fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |c: char| match is_full_width(c) {
+        true => char::from((u32::from(c) - FULL_WIDTH_SHIFT) as u8),
+        false => c,
+    };
+    match text.contains(is_full_width) {
+        true => text.chars().map(narrow).collect(),
+        false => text.into(),
+    }
+}
 
 /// The decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +94,7 @@ impl Number {
     /// `settled` decides a doubtful mark. Without it a point is a decimal point, and a comma is a
     /// question.
     pub fn parse(text: &str, settled: Option<DecimalMark>) -> Result<Self, String> {
+        let text = &*narrowed(text);
         let mark = match (evidence(text), settled) {
             (Evidence::Shows(mark), _) | (Evidence::Doubtful(_), Some(mark)) => mark,
             (Evidence::Doubtful(DecimalMark::Comma), None) => return Err(question(text)),

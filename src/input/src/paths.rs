@@ -17,6 +17,11 @@ pub fn file_name(path: &Path) -> String {
     name.to_string_lossy().into_owned()
 }
 
+/// What a die without a name is called after its layout's file.
+pub fn name_after(file: &str) -> String {
+    naming::stem(&file_name(Path::new(file))).into()
+}
+
 /// Whether it looks like a layout, by its name or its content. It need not be one that can be read.
 pub fn is_layout(path: &Path, monitor: &dyn Monitor) -> bool {
     let name = file_name(path);

@@ -74,13 +74,18 @@ impl Places {
         )
     }
 
+    /// Where the die of this index was last written.
+    pub(crate) fn of_die(&self, index: usize) -> Option<String> {
+        let (list, line) = *self.lines.get(index)?;
+        Some(self.in_list(&self.lists[list as usize], line))
+    }
+
     fn find(&self, field: &str) -> Option<String> {
         if let Some((index, _)) = field
             .strip_prefix("dies[")
             .and_then(|rest| rest.split_once(']'))
         {
-            let (list, line) = *self.lines.get(index.parse::<usize>().ok()?)?;
-            return Some(self.in_list(&self.lists[list as usize], line));
+            return self.of_die(index.parse().ok()?);
         }
         let key = field
             .trim_start_matches("search.")

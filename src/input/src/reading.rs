@@ -4,12 +4,11 @@ use crate::entry::Entry;
 use crate::length::{Length, Unit};
 use crate::limits;
 use crate::number::DecimalMark;
-use crate::paths::file_name;
+use crate::paths::name_after;
 use crate::places::Places;
 use crate::roster::Roster;
 use crate::table::vocabulary::Field;
-use dicegrid_layout::naming;
-use dicegrid_model::{Fault, MICROMETRE, Monitor, Nm, Size, in_um, listed};
+use dicegrid_model::{Fault, Layout, MICROMETRE, Monitor, Nm, Size, in_um, listed};
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -21,6 +20,7 @@ pub struct Reading<'a> {
     /// Faults that leave the job valid.
     pub clashes: Vec<Fault>,
     pub roster: Roster,
+    pub left_out: LeftOut,
     pub places: Places,
     pub files: Vec<PathBuf>,
     pub options: ListOptions,
@@ -52,6 +52,21 @@ pub struct TableOptions {
     pub sizes: Vec<(String, Size)>,
 }
 
+/// What the parts of the list have left out so far.
+#[derive(Default)]
+pub struct LeftOut {
+    pub rows: Vec<WithdrawnRow>,
+    /// Each folder, with those of its entries that are no layouts.
+    pub entries: Vec<(PathBuf, Vec<PathBuf>)>,
+}
+
+/// A table's row with a quantity of zero.
+pub struct WithdrawnRow {
+    pub place: String,
+    pub name: Option<String>,
+    pub layout: Option<Layout>,
+}
+
 impl<'a> Reading<'a> {
     pub fn new(path: &Path, monitor: &'a dyn Monitor) -> Self {
         let places = Places {
@@ -62,6 +77,7 @@ impl<'a> Reading<'a> {
             faults: Vec::new(),
             clashes: Vec::new(),
             roster: Roster::default(),
+            left_out: LeftOut::default(),
             table_options: TableOptions::default(),
             places,
             files: Vec::new(),
@@ -150,18 +166,29 @@ impl<'a> Reading<'a> {
         self.add(entry, line, true);
     }
 
+    /// Takes a table's row whose quantity is zero.
+    pub fn leave_out_row(&mut self, name: Option<String>, layout: Option<Layout>, line: u32) {
+        self.left_out.rows.push(WithdrawnRow {
+            place: self.places.in_list(&self.places.list, line),
+            name: name.or_else(|| Some(name_after(&layout.as_ref()?.file))),
+            layout,
+        });
+    }
+
     fn add(&mut self, mut entry: Entry, line: u32, is_row: bool) {
         let name = entry.name.get_or_insert_with(|| match &entry.file {
-            Some(file) => naming::stem(&file_name(Path::new(file))).into(),
+            Some(file) => name_after(file),
             None => format!("die_{}", self.roster.dies.len() + 1),
         });
         let name = name.clone();
+        let has_quantity = entry.count.or(entry.order).is_some();
         let index = self.roster.complete(&mut entry, is_row);
         if let Some(lack) = entry.lack() {
             let place = self.places.in_list(&self.places.list, line);
             self.fault(place, format!("`{name}` has {lack}"));
         }
         self.places.note_die(index, line);
-        self.roster.put(index, entry, self.options.rotate);
+        self.roster
+            .put(index, entry, has_quantity, self.options.rotate);
     }
 }

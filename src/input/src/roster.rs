@@ -7,11 +7,17 @@ use std::collections::HashMap;
 #[derive(Default)]
 pub struct Roster {
     pub dies: Vec<Die<Option<Size>>>,
-    /// For each die, whether it has said if it may turn.
-    says_turning: Vec<bool>,
+    /// One for each die.
+    stated: Vec<Stated>,
     /// The dies that an entry may add to, by name: all before the last table or folder ended.
     earlier: HashMap<String, usize>,
     indexed: usize,
+}
+
+/// Which of a die's keys the user has written, and has not left to their defaults.
+struct Stated {
+    turning: bool,
+    quantity: bool,
 }
 
 impl Roster {
@@ -38,23 +44,38 @@ impl Roster {
             return None;
         }
         entry.fill_from(die);
-        entry.may_turn = (entry.may_turn).or(self.says_turning[index].then_some(die.may_turn));
+        entry.may_turn = (entry.may_turn).or(self.stated[index].turning.then_some(die.may_turn));
         Some(index)
     }
 
-    /// Without an index, it is a new die.
-    pub fn put(&mut self, index: Option<usize>, mut entry: Entry, usual_turning: Option<bool>) {
-        let says_turning = entry.may_turn.is_some();
+    /// Without an index, it is a new die. `has_quantity` tells whether the entry itself has a count
+    /// or an order.
+    pub fn put(
+        &mut self,
+        index: Option<usize>,
+        mut entry: Entry,
+        has_quantity: bool,
+        usual_turning: Option<bool>,
+    ) {
+        let stated = Stated {
+            turning: entry.may_turn.is_some(),
+            quantity: has_quantity || index.is_some_and(|index| self.states_quantity(index)),
+        };
         entry.may_turn = entry.may_turn.or(usual_turning);
         match index {
             Some(index) => {
                 self.dies[index] = entry.into_die();
-                self.says_turning[index] = says_turning;
+                self.stated[index] = stated;
             }
             None => {
                 self.dies.push(entry.into_die());
-                self.says_turning.push(says_turning);
+                self.stated.push(stated);
             }
         }
+    }
+
+    /// Whether any entry has given the die of this index a count or an order.
+    pub fn states_quantity(&self, index: usize) -> bool {
+        self.stated[index].quantity
     }
 }

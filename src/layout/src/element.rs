@@ -138,6 +138,8 @@ pub struct Element {
     pub has_flags: bool,
     /// Whether its points came in several GDSII records.
     pub is_split: bool,
+    /// Whether it is an OASIS circle of no radius. Readers ignore those, so it stays off a mask.
+    pub is_empty_circle: bool,
 }
 
 impl Element {
@@ -158,6 +160,7 @@ impl Element {
         self.is_aligned = false;
         self.has_flags = false;
         self.is_split = false;
+        self.is_empty_circle = false;
     }
 
     /// Whether it has an area, unless it is degenerate.
@@ -177,6 +180,23 @@ impl Element {
         let min = [a[0].min(c[0]), a[1].min(c[1])];
         let max = [a[0].max(c[0]), a[1].max(c[1])];
         ([b, d] == others || [d, b] == others).then_some([min, max])
+    }
+
+    /// What one copy of a shape covers, roughly, in square database units.
+    pub(crate) fn area(&self) -> f64 {
+        let points = || self.points.iter().map(|point| point.map(f64::from));
+        let steps = points().zip(points().cycle().skip(1));
+        if self.kind == Kind::Polygon {
+            let twice: f64 = steps.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum();
+            return twice.abs() / 2.0;
+        }
+        let length_of = |(a, b): ([f64; 2], [f64; 2])| {
+            let [across, up] = [b[0] - a[0], b[1] - a[1]];
+            (across * across + up * up).sqrt()
+        };
+        let spine: f64 = steps.take(self.points.len() - 1).map(length_of).sum();
+        let ends = self.doubled_extensions().iter().sum::<i64>() as f64 / 2.0;
+        (spine + ends).abs() * f64::from(self.width).abs()
     }
 
     pub fn is_placement(&self) -> bool {

@@ -1,11 +1,11 @@
 //! One thing that is doubtful in a layout, and where.
 
 use dicegrid_model::Rect;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 
 /// All that is doubtful in one way under one cell.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
     /// It is stable, and the manual lists all.
     pub name: String,
@@ -17,7 +17,7 @@ pub struct Finding {
     pub places: Vec<Location>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Location {
     pub cell: String,
     /// As the file numbers it.
@@ -25,10 +25,12 @@ pub struct Location {
     pub layer: Option<String>,
     /// In the cell's own coordinates.
     #[serde(rename = "box_nm", serialize_with = "serialize_sides")]
+    #[serde(default, deserialize_with = "deserialize_sides")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_cell: Option<Rect>,
     /// In the top cell's, where the cell is first placed.
     #[serde(rename = "box_in_top_nm", serialize_with = "serialize_sides")]
+    #[serde(default, deserialize_with = "deserialize_sides")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_top: Option<Rect>,
 }
@@ -39,6 +41,10 @@ pub fn serialize_sides<S: Serializer>(
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     rect.map(Rect::sides).serialize(serializer)
+}
+
+fn deserialize_sides<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rect>, D::Error> {
+    Ok(Option::deserialize(deserializer)?.map(Rect::of_sides))
 }
 
 impl Finding {

@@ -59,8 +59,8 @@ impl FileFormat {
     }
 
     pub(crate) fn admit_of_cell(self, properties: &Properties, note: &mut impl FnMut(Compromise)) {
-        if self == Self::Gdsii {
-            gdsii::admit_properties(properties, note);
+        if self == Self::Gdsii && !properties.is_empty() {
+            note(Compromise::CellProperty);
         }
     }
 }

@@ -26,10 +26,11 @@ mod writer;
 
 pub use element::{Element, Ends, Kind, Transform};
 pub use finding::{Finding, Location, serialize_sides};
+pub use findings::JobFinding;
 pub use format::{FileFormat, open};
 pub use layouts::{DesignKey, Layouts};
 pub use measure::{Brief, Contents, Design, Extent, Libraries, Library, Role, Rounding};
-pub use merge::{Compromises, Manifest, MaskFile, Merge, RecordedHashes, Selection};
+pub use merge::{Compromises, Manifest, MaskFile, Merge, Selection};
 pub use property::Properties;
 pub use reader::{CellReader, Event};
 pub use repetition::Repetition;

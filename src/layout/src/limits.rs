@@ -39,3 +39,39 @@ pub const COPIES_COMPARED: u64 = 1_000_000;
 pub const ALL_COPIES_COMPARED: u64 = 200_000_000;
 /// The places that a finding lists.
 pub const PLACES: usize = 50;
+
+/// The limits that a mask can exceed though none of its layouts does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    pub depth: usize,
+    pub cells: usize,
+    pub entries: usize,
+    pub slant_work: usize,
+    pub table_bytes: usize,
+    pub reuse_allowance: u64,
+}
+
+impl Limits {
+    pub const OF_A_LAYOUT: Self = Self {
+        depth: DEPTH,
+        cells: CELLS,
+        entries: ENTRIES,
+        slant_work: SLANT_WORK,
+        table_bytes: TABLE_BYTES,
+        reuse_allowance: REUSE_ALLOWANCE,
+    };
+
+    /// For a mask that is merged from so many files. What dicegrid draws counts as one more.
+    pub fn of_a_mask(files: usize) -> Self {
+        let parts = files + 1;
+        Self {
+            // The wafer places the plate, that a layout, and its deepest cell may be replaced.
+            depth: 2 + 2 * DEPTH,
+            cells: CELLS.saturating_mul(parts),
+            entries: ENTRIES.saturating_mul(parts),
+            slant_work: SLANT_WORK.saturating_mul(parts),
+            table_bytes: TABLE_BYTES.saturating_mul(parts),
+            reuse_allowance: REUSE_ALLOWANCE.saturating_mul(parts as u64),
+        }
+    }
+}

@@ -85,6 +85,10 @@ impl Properties {
         self.list.iter()
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
     pub(crate) fn weight(&self) -> usize {
         self.weight
     }

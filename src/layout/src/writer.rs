@@ -25,7 +25,11 @@ pub enum Compromise {
     Flags,
     Node,
     Property,
+    CellProperty,
+    CopiedCellProperty,
     Circle,
+    LongRecord,
+    SkewArray,
 }
 
 impl Compromise {
@@ -36,6 +40,21 @@ impl Compromise {
             Self::Flags => "elements lose their ELFLAGS and PLEX",
             Self::Node => "NODE elements, which draw nothing, stay out",
             Self::Property => "properties that are not a number with a text stay out",
+            Self::CellProperty => {
+                "the properties of cells stay out, since the standard has only those of elements"
+            }
+            Self::CopiedCellProperty => {
+                "cells keep their own properties, which are beyond the standard, so some readers \
+                 may refuse them"
+            }
+            Self::LongRecord => {
+                "a shape of over 4,095 points, or a text as long, takes a record of over 32,767 \
+                 bytes, which some readers refuse"
+            }
+            Self::SkewArray => {
+                "a slanted repetition of over a million copies becomes a skew array, which some \
+                 readers misread"
+            }
             Self::Circle => {
                 "circles become round paths of one point, which KLayout draws and gdstk does not"
             }

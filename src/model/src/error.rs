@@ -130,17 +130,25 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// With its control characters escaped, so that users' text cannot forge lines or steer a terminal.
+/// With the characters escaped that steer a terminal, so that users' text cannot forge any output.
 pub fn escaped(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() {
+        if steers_a_terminal(c) {
             escaped.extend(c.escape_default());
         } else {
             escaped.push(c);
         }
     }
     escaped
+}
+
+/// Whether it is a control character, breaks a line, or changes the direction of text.
+pub fn steers_a_terminal(c: char) -> bool {
+    let is_separator = matches!(c, '\u{2028}' | '\u{2029}');
+    let is_direction_mark = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}');
+    let sets_direction = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    c.is_control() || is_separator || is_direction_mark || sets_direction
 }
 
 /// The first twenty items with commas between them, and how many more there are.

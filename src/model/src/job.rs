@@ -35,6 +35,8 @@ pub struct Die<S = Size> {
     /// In place of the job's.
     pub max_oversize: Option<Nm>,
     pub layout: Option<Layout>,
+    /// Whether it is meant to have no layout.
+    pub is_blank: bool,
 }
 
 impl<S> Die<S> {
@@ -50,6 +52,7 @@ impl<S> Die<S> {
             order: None,
             max_oversize: None,
             layout: None,
+            is_blank: false,
         }
     }
 
@@ -64,6 +67,7 @@ impl<S> Die<S> {
             order: self.order,
             max_oversize: self.max_oversize,
             layout: self.layout,
+            is_blank: self.is_blank,
         }
     }
 
@@ -326,6 +330,13 @@ impl<S> Job<S> {
 
     pub fn weight(&self) -> Weight {
         self.dies.iter().map(|die| die.weight * die.count).sum()
+    }
+
+    /// The dies that lack a layout and are not meant to, if any other die has one.
+    pub fn missing_layouts(&self) -> impl Iterator<Item = &Die<S>> {
+        let has_layouts = self.dies.iter().any(|die| die.layout.is_some());
+        let is_missing = move |die: &&Die<S>| has_layouts && die.layout.is_none() && !die.is_blank;
+        self.dies.iter().filter(is_missing)
     }
 
     /// The dies' layouts, then the frame's, then the marks'.

@@ -112,6 +112,14 @@ impl LayerPattern {
         parts.map(|(number, datatype)| Self { number, datatype })
     }
 
+    /// Gives nothing if it has a `*`.
+    pub fn only_layer(self) -> Option<Layer> {
+        Some(Layer {
+            number: self.number?,
+            datatype: self.datatype?,
+        })
+    }
+
     fn filled_from(self, layer: Layer) -> Layer {
         Layer {
             number: self.number.unwrap_or(layer.number),

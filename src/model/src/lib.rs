@@ -25,7 +25,8 @@ mod wafer;
 mod weight;
 mod workpiece;
 
-pub use error::{Error, ErrorKind, Fault, Result, escaped, listed, suggestion};
+pub use chips::oversized_chips;
+pub use error::{Error, ErrorKind, Fault, Result, escaped, listed, steers_a_terminal, suggestion};
 pub use fixed::{KeptDie, KeptPlate, Map};
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
@@ -34,7 +35,10 @@ pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
 pub use length::{
     MICROMETRE, MILLIMETRE, Nm, ceil_to, common_step, counted, floor_to, gcd, grouped, in_mm, in_um,
 };
-pub use mask::{FEMTOMETRES_IN_NM, MaskRules, Replacement, SHORT_NAME, is_legal_in_name, matches};
+pub use mask::{
+    FEMTOMETRES_IN_NM, MaskRules, Replacement, SHORT_NAME, is_legal_in_name, matches,
+    without_copy_suffix,
+};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{Goal, Guarantee, Packing, Placement, Plate};

@@ -70,6 +70,14 @@ pub fn is_legal_in_name(c: char) -> bool {
     c.is_ascii_alphanumeric() || "_?$".contains(c)
 }
 
+/// The name without the `$1`, `$2$1` and so on that KLayout adds for further copies of a cell.
+/// Gives nothing if it has no such suffix.
+pub fn without_copy_suffix(name: &str) -> Option<&str> {
+    let (stem, number) = name.rsplit_once('$')?;
+    let is_number = !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit());
+    is_number.then(|| without_copy_suffix(stem).unwrap_or(stem))
+}
+
 /// In the pattern, `*` stands for any text.
 pub fn matches(pattern: &str, name: &str) -> bool {
     let mut parts = pattern.split('*');

@@ -24,7 +24,7 @@ from .errors import (
     NotFoundError,
     PluginError,
 )
-from .inspected import Finding, FindingPlace, Inspected, InspectedLayout
+from .inspected import Finding, FindingPlace, Inspected, InspectedLayout, JobFinding
 from .packed import File, Goal, Guarantee, Packed, PlacedDie, PlacedLayout, Plate, Record, Shot, Unplaced, Wafer
 
 __version__ = _native.VERSION
@@ -42,6 +42,7 @@ __all__ = [
     "InputError",
     "Inspected",
     "InspectedLayout",
+    "JobFinding",
     "IoError",
     "NoPackingError",
     "NotFoundError",

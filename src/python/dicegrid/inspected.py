@@ -29,6 +29,15 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class JobFinding:
+    """A finding that is about dies, such as `missing-layout`. `dies` names them all."""
+
+    name: str
+    message: str
+    dies: list[str]
+
+
+@dataclass(frozen=True)
 class InspectedLayout:
     """One file. `errors` are why `pack` would refuse it."""
 
@@ -45,18 +54,20 @@ class InspectedLayout:
 
 @dataclass(frozen=True)
 class Inspected:
-    """`accepted` tells whether `pack` would take all the layouts. `errors` are those that lie in no one file."""
+    """`accepted` tells whether `pack` would take all the layouts. `errors` and `findings` lie in no one file."""
 
     accepted: bool
     layouts: list[InspectedLayout]
     errors: list[str]
     warnings: list[str] = field(compare=False)
+    findings: list[JobFinding] = field(default_factory=list)
 
     @classmethod
     def parse(cls, text: str, warnings: list[str]) -> Inspected:
         report = json.loads(text)
         layouts = [_layout(**layout) for layout in report["layouts"]]
-        return cls(report["accepted"], layouts, report["errors"], warnings)
+        findings = [JobFinding(**finding) for finding in report["findings"]]
+        return cls(report["accepted"], layouts, report["errors"], warnings, findings)
 
 
 def _layout(findings: list[Any], **rest: Any) -> InspectedLayout:

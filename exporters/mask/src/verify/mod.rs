@@ -4,8 +4,8 @@ mod enclosure;
 mod foundry;
 
 use dicegrid_layout::{
-    Brief, Element, Event, FileFormat, Kind, Libraries, Library, Repetition, Role, Rounding,
-    Source, Transform, Unit, Watch,
+    Brief, DesignKey, Element, Event, FileFormat, Kind, Libraries, Library, Manifest, Repetition,
+    Role, Rounding, Source, Transform, Unit, Watch,
 };
 use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpiece, listed};
 use enclosure::{Enclosures, Fit};
@@ -26,6 +26,7 @@ pub fn verify(
     workpiece: Workpiece,
     mask: &Source,
     format: FileFormat,
+    manifest: Option<&Manifest>,
     watch: Watch,
 ) -> Result<Vec<String>> {
     let rules = &workpiece.job.rules.mask;
@@ -52,8 +53,14 @@ pub fn verify(
         library: &library,
         enclosures,
         overshoots: HashMap::new(),
+        cells_in_mask: BTreeMap::new(),
         faults: foundry::faults(rules, &library, &design),
     };
+    if let Some(manifest) = manifest {
+        let cells = manifest.cells_in_mask(workpiece);
+        inspector.cells_in_mask = cells.map(|(it, cell)| (DesignKey::of(it), cell)).collect();
+        (inspector.faults).extend(manifest.faults_of_mask(&library, &design, rules));
+    }
     let irregular = listed(design.irregular.iter().map(|cell| format!("`{cell}`")));
     if !irregular.is_empty() {
         inspector.faults.push(format!(
@@ -81,6 +88,8 @@ struct Inspector<'a> {
     enclosures: Enclosures,
     /// By cell and frame.
     overshoots: HashMap<(String, Rect), Option<Rect>>,
+    /// What the manifest calls each layout's cell in the mask.
+    cells_in_mask: BTreeMap<DesignKey, &'a str>,
     faults: Vec<String>,
 }
 
@@ -163,8 +172,8 @@ impl Inspector<'_> {
                 )?;
             }
         }
-        if job.rules.frame.layout.is_some() {
-            self.frame(&mut drawing, watch)?;
+        if let Some(layout) = &job.rules.frame.layout {
+            self.frame(&mut drawing, layout, watch)?;
         }
         self.faults.extend(
             names
@@ -175,22 +184,44 @@ impl Inspector<'_> {
         Ok(())
     }
 
-    /// A cell is placed at the frame's origin, and none of its shapes lies in a die.
-    fn frame(&mut self, drawing: &mut Drawing, watch: Watch) -> Result<()> {
+    /// The frame's cell is placed at its origin, and none of its shapes lies in a die.
+    fn frame(&mut self, drawing: &mut Drawing, layout: &Layout, watch: Watch) -> Result<()> {
         let Workpiece { job, plate, .. } = self.workpiece;
-        let origin = job.rules.frame.origin();
-        let fault = match drawing
-            .references
-            .get_mut(&(origin, false))
-            .and_then(Vec::pop)
-        {
-            Some(cell) => {
-                (self.library).frame_fault(&cell, job, plate, &Libraries::new(), &|_| watch(0))?
-            }
-            None => Some(format!("the frame is not at {origin}")),
-        };
-        self.faults.extend(fault);
+        let place = (job.rules.frame.origin(), false);
+        if let Some(cell) = self.take_cell(drawing, "frame", layout, place) {
+            let quiet = |_| watch(0);
+            let fault = (self.library).frame_fault(&cell, job, plate, &Libraries::new(), &quiet)?;
+            self.faults.extend(fault);
+        }
         Ok(())
+    }
+
+    /// Takes the cell that is placed for a layout out of the drawing. It must be the one that the
+    /// manifest names.
+    fn take_cell(
+        &mut self,
+        drawing: &mut Drawing,
+        name: &str,
+        layout: &Layout,
+        place: (Point, bool),
+    ) -> Option<String> {
+        // Dies that are drawn far from their origins can share one.
+        let cells = drawing.references.entry(place).or_default();
+        let meant = self.cells_in_mask.get(&DesignKey::of(layout)).copied();
+        if let Some(index) = cells.iter().position(|cell| Some(cell.as_str()) == meant) {
+            return Some(cells.remove(index));
+        }
+        let found = cells.pop();
+        match (&found, meant) {
+            (None, _) => {
+                (self.faults).push(format!("the layout of `{name}` is not at {}", place.0))
+            }
+            (Some(found), Some(meant)) => self.faults.push(format!(
+                "the cell `{found}` lies in the place of `{name}`, whose own is `{meant}`"
+            )),
+            (Some(_), None) => {}
+        }
+        found
     }
 
     /// Gives the plate's cell.
@@ -231,24 +262,10 @@ impl Inspector<'_> {
         layout: &Layout,
         place: (Point, bool),
     ) -> Result<()> {
-        // Dies that are drawn far from their origins can share one, so each takes a cell that fits
-        // it if there is one.
-        let cells = drawing.references.entry(place).or_default();
-        let overshoots = cells
-            .iter()
-            .map(|cell| self.overshoot(cell, layout.frame))
-            .collect::<Result<Vec<_>>>()?;
-        let Some(index) = overshoots
-            .iter()
-            .position(Option::is_none)
-            .or(cells.len().checked_sub(1))
-        else {
-            self.faults
-                .push(format!("the layout of `{name}` is not at {}", place.0));
+        let Some(cell) = self.take_cell(drawing, name, layout, place) else {
             return Ok(());
         };
-        let cell = cells.remove(index);
-        if let Some(extent) = overshoots[index] {
+        if let Some(extent) = self.overshoot(&cell, layout.frame)? {
             let extent = extent.turned(place.1).moved(place.0);
             self.faults.push(format!(
                 "the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"

@@ -36,7 +36,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
         false => dies::plain(view, plate, &palette),
     };
 
-    let chips = plate.oversized_chips(job);
+    let chips = dicegrid_model::oversized_chips(job, std::slice::from_ref(plate));
     let entries = kinds
         .iter()
         .map(|(&die, placed)| entry(job, die, placed, chips.get(&die)));

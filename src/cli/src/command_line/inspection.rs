@@ -18,8 +18,15 @@ pub fn print(inspection: &Inspection, out: &mut dyn Write) -> Result<()> {
             writeln!(out, "  {label:<10} {}", escaped(&text))?;
         }
     }
-    if !inspection.errors.is_empty() {
+    if !inspection.findings.is_empty() || !inspection.errors.is_empty() {
         writeln!(out, "\nthe job")?;
+    }
+    for finding in &inspection.findings {
+        writeln!(out, "  {:<10} {}", "finding", escaped(&finding.to_string()))?;
+        // The message names only the first few.
+        for die in &finding.dies {
+            writeln!(out, "  {:<10} - {}", "", escaped(die))?;
+        }
     }
     let mut errors = inspection.errors.iter();
     errors.try_for_each(|fault| writeln!(out, "  {:<10} {fault}", "error"))

@@ -14,7 +14,7 @@ mod terminal;
 use args::{Args, Command, OutputFlags, ReportFlags};
 use clap::{CommandFactory, Parser};
 use dicegrid_daemon::{Client, Isolated, local_engine};
-use dicegrid_engine::{Formats, Outcome, RESULT, Workspace};
+use dicegrid_engine::{Formats, Outcome, RESULT, Workspace, write_json};
 use dicegrid_input::JobSource;
 use dicegrid_model::{Error, ErrorKind, Result, counted, listed};
 use job_flags::JobFlags;
@@ -82,7 +82,7 @@ fn run(command: Command) -> Result<()> {
             terminal.report_signal();
             drop(terminal);
             let json = json?;
-            print(|out| writeln!(out, "{json:#}"))
+            print(|out| write_json(&json, out))
         }
         Command::InstallKlayout { home } => {
             let package = klayout::install(home)?;
@@ -127,7 +127,7 @@ fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFl
         workspace.inspect(JobSource::Path(job), &settings, report.out.as_deref())
     })?;
     print(|out| match report.json {
-        true => writeln!(out, "{}", serde_json::to_string_pretty(&found)?),
+        true => write_json(&found, out),
         false => inspection::print(&found, out),
     })?;
     let refused = found.layouts.iter().filter(|it| !it.errors.is_empty());

@@ -1,7 +1,7 @@
 //! What `inspect` and `pack` say about layouts that can go on a mask, or cannot.
 
 use crate::support::gds::*;
-use crate::support::{Desk, assert_mentions, printed};
+use crate::support::{Desk, assert_mentions, oas, printed};
 use serde_json::{Value, json};
 
 const DIE: [i32; 4] = [0, 0, 1_000_000, 800_000];
@@ -314,4 +314,114 @@ fn the_library_inspects_as_the_command_does() {
         ("self-crossing", Some([0, 0, 50, 60]))
     );
     assert!(!job.set("strict", true).inspect().unwrap().accepted);
+}
+
+#[test]
+fn a_wire_that_runs_far_out_of_the_design_is_stray() {
+    let tile = |at: i32| [at % 30, at / 30].map(|index| index * 30_000);
+    let tiles = (0..900).map(tile);
+    let tiles = Vec::from_iter(tiles.map(|[x, y]| rect(1, [x, y, x + 20_000, y + 20_000])));
+    let bent = path(
+        0,
+        200,
+        [0, 0],
+        &[500_000, 500_000, 500_000, -900_000, 600_000, -900_000],
+    );
+    let long = rect(8, [-2_000_000, 0, 100_000, 200]);
+    let short = rect(8, [-100_000, 0, 100_000, 200]);
+    let wide = rect(8, [-2_000_000, 0, 100_000, 90_000]);
+    let endless = rect(8, [-20_000_000, 0, 100_000, 2_000]);
+    let outline = vec![rect(1, DIE)];
+    let ring = vec![
+        rect(1, [0, 0, 900_000, 9_000]),
+        rect(1, [0, 691_000, 900_000, 700_000]),
+        rect(1, [0, 9_000, 9_000, 691_000]),
+        rect(1, [891_000, 9_000, 900_000, 691_000]),
+    ];
+    let core = rect(2, [300_000, 100_000, 600_000, 600_000]);
+    for (body, wire, stray) in [
+        (&outline, &bent, Some([499_900, -900_100, 600_000, 500_000])),
+        (&tiles, &bent, Some([499_900, -900_100, 600_000, 500_000])),
+        (&tiles, &long, Some([-2_000_000, 0, 100_000, 200])),
+        (&outline, &short, Some([-100_000, 0, 100_000, 200])),
+        (&tiles, &short, None),
+        (&outline, &wide, None),
+        (&outline, &endless, Some([-20_000_000, 0, 100_000, 2_000])),
+        (&ring, &long, Some([-2_000_000, 0, 100_000, 200])),
+        (&ring, &short, Some([-100_000, 0, 100_000, 200])),
+        (&ring, &core, None),
+    ] {
+        let in_a_cell = cell("TOP", &[body.concat(), place("WIRE", [0, 0])]);
+        for layout in [
+            design(&[wire.clone(), body.concat()]),
+            design(&[body.concat(), wire.clone()]),
+            library(&[in_a_cell, cell("WIRE", std::slice::from_ref(wire))]),
+        ] {
+            let found = findings(layout, "");
+            let boxes = found
+                .iter()
+                .map(|it| it["places"][0]["box_in_top_nm"].clone());
+            assert_eq!(Value::from_iter(boxes), json!(stray.as_slice()));
+        }
+    }
+}
+
+#[test]
+fn only_the_copies_that_are_off_the_grid_count() {
+    // Of 11 columns 1,002 nm apart, the first, the sixth and the last are on the grid.
+    let columns = array("U", [11, 3], [0, 0, 11 * 1_002, 0, 0, 3_000]);
+    // The second of these is on the grid, though the first is not.
+    let shifted = array("U", [2, 1], [3, 0, 3 + 2 * 1_002, 0, 3, 0]);
+    for (placement, count, x) in [(columns, 24, 1_002), (shifted, 1, 3)] {
+        let found = &findings(in_die(placement), "")[0];
+        assert_eq!(found["count"], count);
+        assert_eq!(found["places"][0]["box_nm"], json!([x, 0, x, 0]));
+    }
+    let squares = oas::square(8, 500, [0, 0], &oas::grid([1_000, 1_000], 1_001));
+    let found = &findings(oas::design(&[squares]), "")[0];
+    assert_eq!(found["count"], 1_000 * 1_000 - 200 * 200);
+    assert_eq!(found["places"][0]["box_nm"], json!([1_001, 0, 1_501, 500]));
+}
+
+#[test]
+fn a_path_of_several_records_is_a_finding() {
+    let zigzag = Vec::from_iter((0..8_000).flat_map(|step| [10 * step, 100 + step % 2 * 10]));
+    let form = [shorts(0x0d, &[2]), shorts(0x0e, &[0]), longs(0x0f, &[10])];
+    let points = [longs(0x10, &zigzag), longs(0x10, &zigzag[..600])];
+    let long = element(0x09, &[form.concat(), points.concat()]);
+    assert!(names(&findings(in_die(long), "")).contains(&"long-path"));
+    assert!(findings(in_die(path(0, 10, [0, 0], &zigzag)), "").is_empty());
+}
+
+#[test]
+fn a_circle_of_no_radius_stays_off_the_mask() {
+    let circle = [vec![27, 0x3b], oas::unsigned(&[7, 0, 0, 2 * 9_000_000, 0])].concat();
+    let desk = Desk::new();
+    desk.write(
+        "a.oas",
+        oas::design(&[oas::square(1, 900_000, [0, 0], &[]), circle]),
+    );
+    let said = desk.run("pack a.oas --out out --formats gds,oas");
+    assert_mentions(&said, &["degenerate-circle", "(9000, 0)", "980 × 980 µm"]);
+    assert_eq!(
+        desk.json("out/plate-1.manifest.json")["layers"],
+        json!(["1/0"])
+    );
+    desk.run("check out");
+}
+
+#[test]
+fn the_version_of_a_cell_that_most_files_share_keeps_its_name() {
+    let desk = Desk::new();
+    for (file, width) in [("a", 10), ("b", 10), ("c", 20), ("d", 20), ("e", 20)] {
+        let top = cell(file, &[rect(1, DIE), place("INV", [0, 0])]);
+        let inverter = cell("INV", &[rect(2, [0, 0, width, 10])]);
+        desk.write(&format!("in/{file}.gds"), library(&[top, inverter]));
+    }
+    let layouts = inspect(&desk, "in", 0);
+    let clashes = (0..5).map(|file| layouts[file]["findings"][0]["name"] == "name-clash");
+    assert_eq!(Vec::from_iter(clashes), [true, true, false, false, false]);
+    let once = "1 cell has a new name, so that each layout keeps its own: `INV` → `INV$1`;";
+    assert_mentions(&desk.run("pack in --out out"), &[once]);
+    desk.run("check out");
 }

@@ -257,3 +257,70 @@ fn a_frame_is_held_against_the_dies_as_the_mask_will_have_it() {
         &["`SEAL` draws on layer 5/0 inside the die"],
     );
 }
+
+#[test]
+fn a_further_copy_of_a_placeholder_is_a_finding_until_the_pattern_covers_it() {
+    let desk = Desk::new();
+    let top = [
+        rect(1, DIE),
+        place("MMI_BB", [0, 0]),
+        place("MMI_BB$1", [9_000, 0]),
+    ];
+    let placeholder = |name| cell(name, &[rect(99, [0, 0, 500, 500])]);
+    let cells = [
+        cell("TOP", &top),
+        placeholder("MMI_BB"),
+        placeholder("MMI_BB$1"),
+    ];
+    desk.write("a.gds", library(&cells)).write(
+        "real.gds",
+        library(&[cell("MMI_BB", &[rect(7, [0, 0, 500, 500])])]),
+    );
+    let finding = ["black-box-suffix", "`MMI_BB$1`"];
+    desk.fails("pack a.gds --strict --black-box *_BB", 2, &finding);
+    let job =
+        |pattern| format!("dies: a.gds\nreplace_cells: [{{cells: '{pattern}', gds: real.gds}}]");
+    desk.write("job.yaml", job("*_BB"))
+        .fails("pack job.yaml --strict", 2, &finding);
+
+    desk.write("job.yaml", job("*_BB*"))
+        .run("pack job.yaml --strict --out out");
+    assert_eq!(
+        desk.json("out/plate-1.manifest.json")["layers"],
+        json!(["1/0", "7/0"])
+    );
+    assert_eq!(
+        occurrences(&desk.read("out/plate-1.gds"), &place("MMI_BB", [9_000, 0])),
+        1
+    );
+    desk.run("check out");
+}
+
+#[test]
+fn a_placeholder_must_hold_the_cell_that_replaces_it() {
+    let desk = Desk::new();
+    let top = cell("TOP", &[rect(1, DIE), place("PAD", [20_000, 20_000])]);
+    let outline = cell("OUTLINE", &[rect(99, [0, 0, 4_000, 4_000])]);
+    let placeholder = cell("PAD", &[place("OUTLINE", [1_000, 1_000])]);
+    desk.write("a.gds", library(&[top, outline, placeholder]))
+        .write(
+            "job.yaml",
+            "dies: a.gds\nreplace_cells: [{cells: PAD, gds: real.gds}]",
+        );
+    let real = |sides| library_in(5.0, &[cell("PAD", &[rect(7, sides)])]);
+    // The placeholder's layer is usually one that stays off the mask.
+    for flags in ["", "--layer-map 99/0=drop"] {
+        let line = format!("pack job.yaml --strict {flags}");
+        desk.write("real.gds", real([200, 200, 1_000, 1_000]))
+            .run(&line);
+        let extents = [
+            "`PAD` is drawn from (1, 1) µm to (5, 5) µm",
+            "(-2, -2) µm to (2, 2) µm",
+        ];
+        desk.write("real.gds", real([-400, -400, 400, 400])).fails(
+            &line,
+            2,
+            &["a.gds: replaced-cell-shifted", extents[0], extents[1]],
+        );
+    }
+}

@@ -6,13 +6,16 @@ mod findings;
 mod foundry;
 mod grammar;
 mod hashes;
+mod manifests;
 mod masks;
+mod missing;
 mod oasis;
 mod orders;
 #[cfg(unix)]
 mod output_folder;
 mod pack;
 mod reticle;
+mod revisions;
 mod sharing;
 #[cfg(unix)]
 mod signals;

@@ -41,7 +41,7 @@ fn customers_keep_their_own_cells_under_one_name() {
         let cells = [
             cell("TOP", &[place(long, [0, 0]), place("TOP$1", [0, 0])]),
             cell(long, &[rect(layer, SQUARE)]),
-            cell("TOP$1", &vec![square(); usize::from(file == "a")]),
+            cell("TOP$1", &vec![square(); usize::from(file != "c")]),
         ];
         desk.write(&format!("in/{file}.gds"), library(&cells));
     }
@@ -50,7 +50,7 @@ fn customers_keep_their_own_cells_under_one_name() {
             .write("in/notes.txt", "")
             .run("pack in --short-names --out out"),
         &[
-            "7 cells have new names",
+            "6 cells have new names",
             "`TOP` → `TOP$",
             "left out: notes.txt",
             "empty cells are renamed",

@@ -169,3 +169,28 @@ fn a_mark_in_the_edge_exclusion_gets_a_warning() {
     assert_mentions(&printed("46.7mm"), &["the mark `TOP`", "edge exclusion"]);
     assert!(!printed("46.5mm").contains("warning"));
 }
+
+#[test]
+fn a_plate_that_limits_one_grid_is_owned_up_to() {
+    let desk = Desk::new();
+    desk.write("a.csv", "name,width,height\na,12mm,12mm\n");
+    let line = "pack a.csv --wafer 3in --no-stepping --plate";
+    let said = desk.run(&format!("{line} 26x33mm"));
+    assert_mentions(
+        &said,
+        &["`plate` limits the one grid", "--plate 76.2x76.2mm"],
+    );
+    assert!(!desk.run(&format!("{line} 76.2x76.2mm")).contains("warning"));
+}
+
+#[test]
+fn a_street_that_allows_no_exact_chip_is_the_reason_given() {
+    let job = "street: [60um, 45um]\nsnap: 1um\nmax_oversize: 0\nwafer: 4in\n\
+               dies: [{name: a, width: 2000, height: 3000, order: 50}]";
+    let desk = Desk::new();
+    for flags in ["", "--fewest-wafers", "--no-stepping"] {
+        let cause = ["the manufacturing grid", "`max_oversize` does not allow"];
+        desk.write("job.yaml", job)
+            .fails(&format!("pack job.yaml {flags}"), 1, &cause);
+    }
+}

@@ -1,4 +1,4 @@
-use crate::support::{Desk, EXAMPLES, assert_mentions, printed};
+use crate::support::{Desk, EXAMPLES, assert_mentions, gds, printed};
 
 #[test]
 fn the_example_shuttle_is_proven_and_checks_out() {
@@ -139,4 +139,29 @@ fn a_full_disk_leaves_earlier_output_whole() {
         &["wafer-1.svg: cannot write"],
     );
     assert!(desk.files("out") == before);
+}
+
+#[test]
+fn marks_that_reverse_text_or_break_lines_do_not_reach_the_terminal() {
+    let name = "a\u{202e}b\u{2028}c\u{2066}d";
+    let desk = Desk::new();
+    let layout = gds::library(&[gds::cell(name, &[gds::rect(1, [0, 0, 900_000, 900_000])])]);
+    desk.write("a.gds", layout).write(
+        "list.csv",
+        format!("name,gds,order,{name}\n{name},a.gds,5,\n"),
+    );
+    for line in [
+        "pack list.csv --wafer 2in --out out",
+        "export out --json",
+        "inspect list.csv",
+        "inspect list.csv --json",
+    ] {
+        let said = desk.run(line);
+        assert!(said.contains("202e"), "{said}");
+        assert!(
+            !said.contains(['\u{202e}', '\u{2028}', '\u{2066}']),
+            "{said}"
+        );
+    }
+    assert_eq!(desk.json("out/result.json")["job"]["dies"][0]["name"], name);
 }

@@ -105,10 +105,14 @@ fn both_borders_of_a_shot_are_cut_where_shots_do_not_abut() {
         positions(upright),
         [-17.0, -16.0, -6.0, -5.0, 5.0, 6.0, 16.0, 17.0]
     );
+    // A gap that the saw cannot step is closed, unless the chip must keep its size.
+    let narrow_gap = "pack a.csv --wafer 2in --pitch 11x10mm --set saw.min_index=2mm";
+    assert_mentions(&desk.run(narrow_gap), &["11,000 × 10,000 µm"]);
+    desk.run("check dicegrid-out");
     desk.fails(
-        "pack a.csv --wafer 2in --pitch 11x10mm --set saw.min_index=2mm",
-        2,
-        &["--pitch: the pitch leaves 1000 µm between the cuts"],
+        &format!("{narrow_gap} --max-oversize 0.5mm"),
+        1,
+        &["fill the pitch or leave `saw.min_index` of it"],
     );
 }
 

@@ -330,3 +330,38 @@ fn orders_of_dies_that_are_left_out_are_never_filled() {
     );
     assert!(!desk.text("out/wafer-1.svg").contains("all orders"));
 }
+
+#[test]
+fn the_pick_list_flags_the_chips_that_the_rim_cuts_short() {
+    let desk = Desk::new();
+    let job = "wafer: {diameter: 3in, edge: 1mm}\nrotate: no\nmap: [[thin, tall]]\n\
+               dies: [{name: thin, width: 4mm, height: 2mm}, {name: tall, width: 4mm, height: 12mm}]";
+    desk.write("job.yaml", job).run("pack job.yaml --out out");
+    let mut flagged = [0, 0];
+    for line in desk.text("out/wafer-1.csv").lines().skip(1) {
+        let cells = Vec::from_iter(line.split(','));
+        let [x, y, width, height] = [8, 9, 10, 11].map(|at| cells[at].parse::<f64>().unwrap());
+        let farthest = (x.abs() + width / 2.0).hypot(y.abs() + height / 2.0);
+        let is_below_the_flat = y - height / 2.0 < -36.444;
+        assert_eq!(
+            cells[12] == "yes",
+            farthest > 38.1 || is_below_the_flat,
+            "{line}"
+        );
+        flagged[usize::from(cells[12] == "yes")] += 1;
+    }
+    assert!(flagged[0] > 0 && flagged[1] > 0);
+}
+
+#[test]
+fn up_to_bounds_both_sides_of_a_dies_chips() {
+    let job = "rotate: no\nmap: [[wide, small], [small, ~], [~, square]]\ndies:\n\
+               - {name: wide, width: 9mm, height: 7mm}\n- {name: square, width: 6mm, height: 6mm}\n\
+               - {name: small, width: 2mm, height: 2mm, count: 2}";
+    let desk = Desk::new();
+    let said = desk.write("job.yaml", job).run("pack job.yaml");
+    assert_mentions(
+        &said,
+        &["small of 2,000 × 2,000 µm gives a chip of up to 9,040 × 7,040 µm"],
+    );
+}

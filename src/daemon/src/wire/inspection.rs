@@ -1,12 +1,18 @@
 //! The report on a job's layouts.
 
 use super::job::{sides_from_wire, sides_to_wire, unless_empty};
-use dicegrid_engine::{Finding, Inspection, LayoutReport, Location};
+use dicegrid_engine::{Finding, Inspection, JobFinding, LayoutReport, Location};
 use dicegrid_model::{Fault, Rect};
 use dicegrid_proto::v1;
 
 pub fn to_wire(inspection: Inspection, warnings: Vec<String>) -> v1::InspectResponse {
+    let finding = |finding: JobFinding| v1::JobFinding {
+        name: finding.name,
+        message: finding.message,
+        dies: finding.dies,
+    };
     v1::InspectResponse {
+        findings: inspection.findings.into_iter().map(finding).collect(),
         layouts: inspection.layouts.into_iter().map(layout_to_wire).collect(),
         errors: inspection.errors.into_iter().map(fault_to_wire).collect(),
         warnings,
@@ -14,7 +20,13 @@ pub fn to_wire(inspection: Inspection, warnings: Vec<String>) -> v1::InspectResp
 }
 
 pub fn from_wire(response: v1::InspectResponse) -> Inspection {
+    let finding = |finding: v1::JobFinding| JobFinding {
+        name: finding.name,
+        message: finding.message,
+        dies: finding.dies,
+    };
     Inspection {
+        findings: response.findings.into_iter().map(finding).collect(),
         layouts: response.layouts.into_iter().map(layout_from_wire).collect(),
         errors: response.errors.into_iter().map(fault_from_wire).collect(),
     }

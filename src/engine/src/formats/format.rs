@@ -1,6 +1,7 @@
 //! What the engine needs of an output format.
 
 use super::writer::Writer;
+use crate::outcome::StoredFile;
 use dicegrid_layout::FileFormat;
 use dicegrid_model::{Monitor, Result, Workpiece};
 use std::path::Path;
@@ -58,5 +59,7 @@ pub trait Format: Sync {
 pub struct Written<'a> {
     pub path: &'a Path,
     pub extension: &'a str,
+    /// All that the result lists.
+    pub files: &'a [StoredFile],
     pub monitor: &'a dyn Monitor,
 }

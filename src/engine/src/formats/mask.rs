@@ -2,10 +2,12 @@
 
 use super::format::{Format, Verdict, Written};
 use super::writer::Writer;
-use crate::disk::{unwritable, write_json};
-use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, Merge, RecordedHashes, Source};
+use crate::disk::{is_same, unwritable, write_json};
+use crate::outcome::StoredFile;
+use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, Merge, Source};
 use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
-use std::{collections::BTreeMap, fs};
+use std::collections::{BTreeMap, BTreeSet};
+use std::{fs, path::Path};
 
 const MANIFEST: &str = "manifest.json";
 
@@ -69,25 +71,56 @@ impl Format for Mask {
     }
 
     fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+        let folder = file.path.parent().unwrap_or(Path::new(""));
+        let manifest = read_manifest(folder, workpiece);
         if file.extension == MANIFEST {
-            let hashes: RecordedHashes = serde_json::from_slice(&fs::read(file.path)?)
-                .map_err(|error| format!("it is no manifest: {error}"))?;
-            return Ok(hashes.verify(workpiece));
+            let is_same_file = |label: &str, other: &str| {
+                label == other || is_same(&folder.join(label), &folder.join(other))
+            };
+            let masks = masks_among(file.files, workpiece);
+            return Ok(manifest?.faults(workpiece, &masks, &is_same_file));
         }
-        let mask = Source::file("", file.path);
+        let labels = BTreeSet::from_iter(workpiece.job.files().map(|(label, _)| label));
+        let mask = Source::file("", file.path).merged_from(labels.len());
         let total = mask.size();
         let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
-        Ok(dicegrid_mask::verify(workpiece, &mask, self.0, &watch)?)
+        // A manifest that cannot be read has a fault of its own.
+        let manifest = manifest.ok();
+        let mut faults =
+            dicegrid_mask::verify(workpiece, &mask, self.0, manifest.as_ref(), &watch)?;
+        let name = workpiece.file_name(MANIFEST);
+        if file.files.iter().all(|listed| listed.name != name) {
+            faults.push(format!("result.json lists no {name} for it"));
+        }
+        Ok(faults)
     }
+}
+
+/// Reads the manifest of a workpiece's masks. An error is a cause, which the caller places.
+pub fn read_manifest(folder: &Path, workpiece: Workpiece) -> std::result::Result<Manifest, String> {
+    let bytes = fs::read(folder.join(workpiece.file_name(MANIFEST)));
+    let bytes = bytes.map_err(|error| format!("cannot read the file: {error}"))?;
+    serde_json::from_slice(&bytes).map_err(|error| format!("it is no manifest: {error}"))
+}
+
+/// The masks of a workpiece that a result lists.
+pub fn masks_among(files: &[StoredFile], workpiece: Workpiece) -> Vec<MaskFile> {
+    let formats = [FileFormat::Gdsii, FileFormat::Oasis];
+    let names = formats.map(|format| workpiece.file_name(Mask(format).name()));
+    let masks = files.iter().filter(|file| names.contains(&file.name));
+    let mask = |StoredFile { name, sha256 }| MaskFile { name, sha256 };
+    masks.cloned().map(mask).collect()
 }
 
 fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name: &str) {
     let warn = |place: &str, message| mask.monitor.warn(Fault::new(place, message).to_string());
-    let mut changes = Vec::new();
+    // Files that share a cell share its new name.
+    let mut changes = BTreeSet::new();
     for (&file, selection) in &mask.merge.files {
         let library = &mask.layouts.libraries[file];
-        let change = |(old, new)| format!("`{old}` → `{new}`");
-        changes.extend(selection.renamed.iter().map(change));
+        // A further copy of a placeholder only takes the name of the cell that replaces it.
+        let is_own = |cell: &String| !matches!(library.contents(cell), Contents::Replaced(_));
+        changes.extend(selection.renamed.iter().filter(|(old, _)| is_own(old)));
         let is_empty = |cell: &&String| library.contents(cell) == &Contents::Empty;
         let empty = selection.renamed.keys().filter(is_empty);
         let empty = listed(empty.map(|cell| format!("`{cell}`")));
@@ -104,7 +137,11 @@ fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name:
         1 => "1 cell has a new name".into(),
         count => format!("{count} cells have new names"),
     };
-    let changes = listed(changes);
+    let changes = listed(
+        changes
+            .iter()
+            .map(|(old, new)| format!("`{old}` → `{new}`")),
+    );
     let message = format!(
         "{cells}, so that each layout keeps its own: {changes}; {manifest_name} lists them"
     );

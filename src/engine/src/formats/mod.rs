@@ -10,6 +10,7 @@ mod writer;
 mod yaml;
 
 pub use format::{Format, Written};
+pub use mask::{masks_among, read_manifest};
 pub use writer::Writer;
 
 use crate::outcome::{Outcome, RESULT, StoredFile};

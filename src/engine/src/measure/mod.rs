@@ -6,10 +6,10 @@ mod news;
 mod read;
 
 use crate::sources::{Opened, Sources};
-use dicegrid_layout::{FileFormat, Layouts, Merge, Rounding, Source, Unit};
+use dicegrid_layout::{FileFormat, JobFinding, Layouts, Merge, Rounding, Source, Unit};
 use dicegrid_model::{
-    Die, Draft, Error, ErrorKind, Fault, Job, Layout, Monitor, Packing, Result, Rules, Wafer,
-    Workpiece, in_um,
+    Die, Draft, Error, ErrorKind, Fault, Job, Layout, Monitor, Packing, Result, Rules, Workpiece,
+    escaped, in_um,
 };
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
@@ -38,7 +38,7 @@ impl Survey {
 impl Measurer<'_> {
     pub fn measure(&self, mut draft: Draft) -> Result<(Job, Layouts)> {
         let survey = self.survey(&mut draft)?;
-        let layouts = self.conclude(survey, &draft.rules)?;
+        let layouts = self.conclude(survey, &draft)?;
         Ok((draft.map_sizes(Option::unwrap_or_default), layouts))
     }
 
@@ -101,7 +101,7 @@ impl Measurer<'_> {
             (survey.faults).extend(self.reframe(die, &job.rules, layouts).err());
         }
         let survey = self.examine(job, survey)?;
-        self.conclude(survey, &job.rules)
+        self.conclude(survey, job)
     }
 
     /// What follows once the dies have their frames.
@@ -126,6 +126,8 @@ impl Measurer<'_> {
         if rules.mask.strict {
             let findings = news::findings(layouts);
             faults.extend(findings.map(|(file, finding)| Fault::new(file, finding.to_string())));
+            let of_job = JobFinding::all_of(job).into_iter();
+            faults.extend(of_job.map(|finding| Fault::new("", finding.to_string())));
         }
         // Dies that share a file share its faults.
         let mut seen = HashSet::new();
@@ -134,9 +136,12 @@ impl Measurer<'_> {
     }
 
     /// The findings are told in any case, since one may explain a fault.
-    fn conclude(&self, Survey { layouts, faults }: Survey, rules: &Rules) -> Result<Layouts> {
-        if !rules.mask.strict {
+    fn conclude<S>(&self, Survey { layouts, faults }: Survey, job: &Job<S>) -> Result<Layouts> {
+        if !job.rules.mask.strict {
             news::of_findings(&layouts, self.monitor);
+            for finding in JobFinding::all_of(job) {
+                self.monitor.warn(escaped(&finding.to_string()));
+            }
         }
         Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
     }
@@ -258,11 +263,7 @@ fn frame_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
     let Some(wafer) = &rules.wafer else {
         return faults;
     };
-    let whole_wafer = Wafer {
-        edge: 0,
-        keep_out: Vec::new(),
-        ..*wafer
-    };
+    let whole_wafer = wafer.without_exclusions();
     let mut outlines = Vec::new();
     for (index, mark) in rules.marks.iter_mut().enumerate() {
         let Some(design) = layouts.find(&mark.layout) else {

@@ -448,6 +448,13 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
             field!(Entry.max_oversize),
         )
         .sparse(),
+        Key::new(
+            "blank",
+            "Whether it is meant to have no layout, where other dies have one",
+            syntax::yes_or_no().optional(),
+            field!(Entry.is_blank),
+        )
+        .sparse(),
     ];
     Keys::new(Entry::default, rows)
 });

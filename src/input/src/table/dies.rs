@@ -9,7 +9,7 @@ use crate::keys::SPARE;
 use crate::length::Unit;
 use crate::paths::resolve;
 use crate::reading::Reading;
-use dicegrid_model::{Error, Nm, Result, Weight};
+use dicegrid_model::{Error, Layout, Nm, Result, Weight};
 use std::{collections::BTreeSet, path::Path};
 
 pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
@@ -26,13 +26,14 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         let name = table.text(row, Field::Name);
         let count = table.value(row, Field::Count, reading, 1, Table::whole);
         let order = table.value(row, Field::Order, reading, 1, Table::whole);
+        let file = table.text(row, Field::Layout);
+        let file = file.map(|file| resolve(folder, &file).to_string_lossy().into_owned());
         let adds = name.iter().any(|name| reading.roster.has_earlier(name));
         if count.or(order) == Some(0) && order.unwrap_or(0) == 0 && !adds {
-            let whose = name.map_or(String::new(), |name| format!(" of `{name}`"));
-            let message = format!("the quantity{whose} is zero, so this row is left out");
-            return reading.warn(format!("{}{}", reading.places.list, row.line), message);
+            let layout = file.map(|file| Layout::new(file, table.text(row, Field::Cell)));
+            reading.leave_out_row(name, layout, row.line);
+            return false;
         }
-        let file = table.text(row, Field::Layout);
         let weight = |table: &Table, row: Row, column: &Column| table.number(row, column)?.weight();
         let units = reading.options.units;
         let oversize =
@@ -45,14 +46,16 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
             may_turn: table.value(row, Field::Rotate, reading, false, Table::yes_or_no),
             order,
             max_oversize: table.value(row, Field::MaxOversize, reading, 0, oversize),
+            is_blank: table.value(row, Field::Blank, reading, false, Table::yes_or_no),
             cell: table.text(row, Field::Cell),
             sha256: table.text(row, Field::Sha256),
             name,
-            file: file.map(|file| resolve(folder, &file).to_string_lossy().into()),
+            file,
             layout: None,
         };
         orders.push(order);
         reading.add_row(entry, row.line);
+        true
     });
     reading.close_list(path.display());
     if let Some(column) = table

@@ -16,8 +16,13 @@ enum Verdict {
 }
 
 impl Table {
-    /// Reads the rows that hold an entry each, and reports the others.
-    pub fn for_each_entry(&self, reading: &mut Reading, mut read: impl FnMut(Row, &mut Reading)) {
+    /// Reads the rows that hold an entry each, and reports the others. `read` tells whether it has
+    /// taken the entry.
+    pub fn for_each_entry(
+        &self,
+        reading: &mut Reading,
+        mut read: impl FnMut(Row, &mut Reading) -> bool,
+    ) {
         let mut rows = self.rows().peekable();
         let mut entries = Vec::new();
         let mut section = 0;
@@ -29,9 +34,13 @@ impl Table {
                 sums(&entries[section..]) || (is_last && section > 0 && sums(&entries))
             };
             let verdict = self.judge(row, is_last, adds_up);
+            let is_entry = matches!(verdict, Verdict::Entry | Verdict::Odd(_));
+            let is_taken = is_entry && read(row, reading);
+            entries.extend(is_entry.then_some(row));
             let place = || format!("{}{}", reading.places.list, row.line);
             match &verdict {
                 Verdict::Entry => {}
+                Verdict::Odd(_) if !is_taken => {}
                 Verdict::Odd(what) => reading.warn(
                     place(),
                     format!("this row looks like {what}, but it has a size and is packed"),
@@ -45,10 +54,6 @@ impl Table {
                     format!("this row is taken as {what}, and left out"),
                 ),
                 Verdict::Unclear(cause) => reading.fault(place(), cause),
-            }
-            if let Verdict::Entry | Verdict::Odd(_) = verdict {
-                read(row, reading);
-                entries.push(row);
             }
         }
     }

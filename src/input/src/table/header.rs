@@ -1,13 +1,19 @@
 //! Finds the header row, and tells what its columns mean.
 
 use super::sheet::{Row, Sheet};
-use super::titles::{contradicts, is_same_title, quoted, rank_of, unit_in_caption, word_and_unit};
-use super::vocabulary::{Field, Lexicon, NUMBER_OF_DIES, SHA256, TOP, UNIT, Vocabulary};
+use super::titles::{
+    contradicts, is_same_title, mentions_pieces, quoted, rank_of, speaks_of_quantity,
+    unit_in_caption, word_and_unit,
+};
+use super::vocabulary::{Field, Lexicon, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
+use crate::number::{narrowed, yes_or_no};
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result, suggestion};
 
 pub const MOST_TITLE_ROWS: usize = 50;
+/// So many rows tell what kind of values a column has.
+const ROWS_SAMPLED: usize = 1_000;
 
 #[derive(Clone, Debug)]
 pub struct Column {
@@ -63,11 +69,13 @@ impl Header {
             .width
             .max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
+        header.skip_rules(sheet);
         if let Some(below) = sheet.rows().nth(header.first_row) {
             header.first_row += usize::from(
                 header.take_sides_from(below, lexicon) || header.take_units_from(below),
             );
         }
+        header.drop_unrelated_blank(sheet);
         let captions = sheet
             .rows()
             .take(header.row)
@@ -205,6 +213,57 @@ impl Header {
         header
     }
 
+    /// Where no column gives the copies, one that is left out may be meant to.
+    fn question_quantities(&self, sheet: &Sheet, place: &str, reading: &Reading) -> Result<()> {
+        let titles = sheet.rows().nth(self.row).into_iter().flat_map(Row::cells);
+        let is_suspect = |&(index, title): &(usize, &str)| {
+            self.column(Field::Count).is_none()
+                && self.columns.iter().all(|column| column.index != index)
+                && (speaks_of_quantity(title) || mentions_pieces(title))
+        };
+        for (index, title) in titles.enumerate().take(1_000).filter(is_suspect) {
+            let values = self.sample(sheet, index);
+            let numbers = values.iter().filter(|it| starts_with_a_whole_number(it));
+            if 2 * numbers.count() <= values.len() || !speaks_of_quantity(title) {
+                let message = format!("if the column `{title}` gives the copies, name it `count`");
+                reading.warn(place, message);
+            } else if !(title.eq_ignore_ascii_case("number") && are_serial(&values)) {
+                let cause = format!(
+                    "the column `{title}` may say how many dies are wanted; name it `count` if it \
+                     gives the copies on the plate, or `order` if it gives the chips wanted \
+                     (--column count=HEADER), or else rename it"
+                );
+                return Err(Error::input(place, cause));
+            }
+        }
+        Ok(())
+    }
+
+    /// The first values of a column.
+    fn sample<'s>(&self, sheet: &'s Sheet, index: usize) -> Vec<&'s str> {
+        let rows = sheet.rows().skip(self.first_row).take(ROWS_SAMPLED);
+        let cells = rows.filter(|row| !row.is_rule()).map(|row| row.text(index));
+        cells.filter(|cell| !cell.is_empty()).collect()
+    }
+
+    /// A column `Blank` that has no yes or no is about something else, such as the mask blank.
+    fn drop_unrelated_blank(&mut self, sheet: &Sheet) {
+        let Some(column) = self.column(Field::Blank).filter(|it| it.rank.is_some()) else {
+            return;
+        };
+        let values = self.sample(sheet, column.index);
+        let is_answer = |value: &&str| yes_or_no(&narrowed(value)).is_ok();
+        if !values.is_empty() && !values.iter().any(is_answer) {
+            self.columns.retain(|column| column.field != Field::Blank);
+        }
+    }
+
+    /// Moves the start of the entries past any lines of dashes.
+    fn skip_rules(&mut self, sheet: &Sheet) {
+        let below = sheet.rows().skip(self.first_row);
+        self.first_row += below.take_while(|row| row.is_rule()).count();
+    }
+
     /// Says which rows and columns are left out, and fails if that may be a mistake.
     pub fn report(&self, sheet: &Sheet, reading: &mut Reading) -> Result<()> {
         let Some(row) = sheet.rows().nth(self.row) else {
@@ -236,14 +295,15 @@ impl Header {
         let wanting = self
             .vocabulary
             .iter()
-            .filter(|entry| entry.0 != Field::Name && self.column(entry.0).is_none());
+            .filter(|entry| ![Field::Name, Field::Blank].contains(&entry.0))
+            .filter(|entry| self.column(entry.0).is_none());
         for spelling in wanting
             .filter(|entry| {
                 ![TOP, SHA256].contains(&entry.1) || self.column(Field::Layout).is_some()
             })
             .flat_map(|entry| entry.1.split(' '))
             .filter(|spelling| spelling.len() > 4 && !UNIT.contains(spelling))
-            .filter(|&spelling| spelling != NUMBER_OF_DIES)
+            .filter(|spelling| !spelling.starts_with('#'))
         {
             let is_typo = |title: &&&str| {
                 let word = word_and_unit(title, self.vocabulary).0;
@@ -262,34 +322,19 @@ impl Header {
                 ));
             }
         }
-        let mentions = |field: Field, stems: &[&str]| {
-            let has_stem =
-                |title: &&&str| stems.iter().any(|stem| title.to_lowercase().contains(stem));
-            unused
-                .iter()
-                .take(1_000)
-                .find(has_stem)
-                .filter(|_| self.column(field).is_none())
+        let is_about_turning = |title: &&&str| {
+            let title = title.to_lowercase();
+            title.contains("rotat") || title.contains("orientation")
         };
-        if let (Some(title), None) = (
-            mentions(Field::Rotate, &["rotat", "orientation"]),
-            reading.options.rotate,
-        ) {
+        let says_turning = self.column(Field::Rotate).is_some() || reading.options.rotate.is_some();
+        if !says_turning && let Some(title) = unused.iter().take(1_000).find(is_about_turning) {
             let how = "name it `rotate` and fill it with yes or no, or say --rotate or --no-rotate";
             return Err(Error::input(
                 place,
                 format!("the column `{title}` may say which dies can turn; {how}"),
             ));
         }
-        if let Some(title) = mentions(Field::Count, &["copies", "quantity", "qty", "how many"]) {
-            reading.warn(
-                &place,
-                format!(
-                    "every die is packed once; if the column `{title}` gives the copies, name it \
-                     `count`"
-                ),
-            );
-        }
+        self.question_quantities(sheet, &place, reading)?;
         let sides = || {
             self.columns
                 .iter()
@@ -335,6 +380,22 @@ impl Header {
         }
         Ok(())
     }
+}
+
+/// Whether it starts as `12 pcs` and `1,200` do, and not as a date or a fraction does.
+fn starts_with_a_whole_number(value: &str) -> bool {
+    let number = value.split(|c: char| c.is_whitespace() || c.is_alphabetic());
+    let mut groups = number.take(1).flat_map(|it| it.split([',', '.', '\'']));
+    let is_digits = |group: &str| !group.is_empty() && group.chars().all(char::is_numeric);
+    let is_thousands = |group: &str| is_digits(group) && group.chars().count() == 3;
+    groups.next().is_some_and(is_digits) && groups.all(is_thousands)
+}
+
+/// Whether the numbers run up one by one, as those of the rows do.
+fn are_serial(values: &[&str]) -> bool {
+    let numbers: Option<Vec<u64>> = values.iter().map(|value| value.parse().ok()).collect();
+    let follows = |&[last, next]: &[u64; 2]| last.checked_add(1) == Some(next);
+    numbers.is_some_and(|it| it.first() == Some(&1) && it.array_windows().all(follows))
 }
 
 /// Why no header was found.

@@ -15,10 +15,10 @@ pub mod vocabulary;
 mod workbook;
 
 use crate::length::{Length, Unit, sides_of, split_unit};
-use crate::number::{self, DecimalMark, Evidence, Number};
+use crate::number::{self, DecimalMark, Evidence, Number, narrowed};
 use crate::reading::{DOUBTFUL, Reading};
 use crate::text;
-use dicegrid_model::{Error, Result, Size, suggestion};
+use dicegrid_model::{Error, Result, Size, limits, suggestion};
 use header::{Column, Header};
 use sheet::{Row, Sheet};
 use shown::Shown;
@@ -61,7 +61,13 @@ impl Table {
             None => format!("{}:", path.display()),
         };
         let header = Header::find(&sheet, lexicon).ok_or_else(|| refusal(header::lack(&sheet)))?;
+        if (sheet.row_count() - header.first_row) as u64 > limits::DIES {
+            return Err(refusal(sheet::too_large()));
+        }
         header.report(&sheet, reading)?;
+        let holds_values = |column: &&Column| column.field.holds_values();
+        let columns = header.columns.iter().filter(holds_values);
+        sheet.narrow_columns(&Vec::from_iter(columns.map(|column| column.index)));
 
         let mut table = Self {
             sheet,
@@ -77,7 +83,8 @@ impl Table {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.sheet.rows().skip(self.header.first_row)
+        let below_header = self.sheet.rows().skip(self.header.first_row);
+        below_header.filter(|row| !row.is_rule())
     }
 
     /// The decimal mark of all the numbers that leave no doubt about theirs, if they agree.
@@ -183,7 +190,7 @@ impl Table {
         }
         let text = row.text(column.index);
         let sizes = || self.named_sizes.iter();
-        let alike = || sizes().find(|(name, _)| titles::is_same_title(text, name));
+        let alike = || sizes().find(|(name, _)| titles::is_same_title(text, &narrowed(name)));
         if let Some((_, size)) = sizes().find(|(name, _)| name == text).or_else(alike) {
             return Ok([size.width, size.height].map(Length::exactly).into());
         }

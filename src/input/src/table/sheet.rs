@@ -4,6 +4,7 @@ use super::looks::{Looks, Mar};
 use super::number_format::NumberFormat;
 use super::shown::Shown;
 use crate::limits;
+use crate::number::{is_full_width, narrowed};
 use dicegrid_model::grouped;
 
 /// In place of the index of a number's format.
@@ -60,13 +61,7 @@ impl Sheet {
             || index >= limits::CELLS
             || (self.text.len() + text.len()) as u64 > limits::FILE_BYTES
         {
-            let rows = grouped(dicegrid_model::limits::DIES);
-            let cells = grouped(limits::CELLS);
-            let megabytes = limits::FILE_BYTES >> 20;
-            return Err(format!(
-                "the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of \
-                 text"
-            ));
+            return Err(too_large());
         }
         if index < self.ends.len() {
             return Err(format!("the cells of row {line} are out of order"));
@@ -78,6 +73,24 @@ impl Sheet {
         self.numbers
             .push(format.map_or(NO_NUMBER, |format| format as u32));
         Ok(())
+    }
+
+    /// Gives the cells of these columns ordinary digits and signs for any full-width ones.
+    pub fn narrow_columns(&mut self, columns: &[usize]) {
+        if !self.text.contains(is_full_width) {
+            return;
+        }
+        let mut text = String::with_capacity(self.text.len());
+        let mut ends = Vec::with_capacity(self.ends.len());
+        for (column, cell) in self.rows().flat_map(|row| row.cells().enumerate()) {
+            match columns.contains(&column) {
+                true => text.push_str(&narrowed(cell)),
+                false => text.push_str(cell),
+            }
+            ends.push(text.len() as u32);
+        }
+        self.text = text;
+        self.ends = ends;
     }
 
     pub fn row_count(&self) -> usize {
@@ -98,6 +111,14 @@ impl Sheet {
             }
         })
     }
+}
+
+/// Why a table over its limits is refused.
+pub fn too_large() -> String {
+    let rows = grouped(dicegrid_model::limits::DIES);
+    let cells = grouped(limits::CELLS);
+    let megabytes = limits::FILE_BYTES >> 20;
+    format!("the table is over the limit of {rows} rows, {cells} cells or {megabytes} MB of text")
 }
 
 impl<'a> Row<'a> {
@@ -126,6 +147,14 @@ impl<'a> Row<'a> {
             stored,
             section: format.section_for(stored.parse().ok()?),
         })
+    }
+
+    /// Whether it is only a line of dashes, as is drawn under a header.
+    pub fn is_rule(self) -> bool {
+        let is_dash = |c: char| "-=_‐‒–—―─━═−－".contains(c);
+        let is_part = |c: char| is_dash(c) || ":+| ".contains(c);
+        self.cells().all(|cell| cell.chars().all(is_part))
+            && self.cells().any(|cell| cell.contains(is_dash))
     }
 
     pub fn mar(self, column: usize) -> Option<Mar> {

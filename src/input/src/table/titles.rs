@@ -1,11 +1,23 @@
 //! What the words in a column's title, or above the header, say.
 
-use super::vocabulary::{Field, NUMBER_OF_DIES, Vocabulary};
+use super::vocabulary::{Field, NUMBER_NEEDED, NUMBER_OF_DIES, Vocabulary};
 use crate::length::Unit;
 use dicegrid_model::listed;
 
 /// Words that make a question of a title, as on a sign-up form.
 const PADDING: &str = "how many can may we be your the it is";
+/// Words that say how many there are.
+const AMOUNTS: &str = "number num amount quantity quantities qty count copies pcs";
+/// Words that say that some are wanted.
+const NEEDS: &str = "need needs needed want wanted required req reqd requested desired demand";
+/// Words that show that a column is about something other than dies.
+const OTHER_THINGS: &str = "pad pin port core layer metal mask io gate transistor channel area \
+    thickness voltage power frequency mv ma mw hz khz mhz ghz date day week by paid due invoice \
+    price cost eur usd gbp chf jpy max packaged package";
+
+fn is_among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|other| other == word)
+}
 
 pub fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
     vocabulary
@@ -30,7 +42,8 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
     });
     let mut word = words.concat();
     if rank_of(&word, vocabulary).is_none() {
-        word = counted_things(&words, title.contains('#')).unwrap_or(word);
+        let counted = counted_things(&words, title.contains('#'));
+        word = counted.or_else(|| number_needed(&word)).unwrap_or(word);
     }
     if rank_of(&word, vocabulary).is_some() {
         return (word, unit);
@@ -64,6 +77,56 @@ fn counted_things(words: &[&str], has_number_sign: bool) -> Option<String> {
         [_] => NUMBER_OF_DIES.into(),
         _ => rest.concat(),
     })
+}
+
+/// What a title such as `Number needed`, `No. wanted` or `RequiredQuantity` comes to, when its
+/// words are run together.
+fn number_needed(word: &str) -> Option<String> {
+    let is_amount = |rest: &str| is_among(rest, AMOUNTS) || is_among(rest, "no nr");
+    let goes_with = |need: &str| {
+        let rest = word.strip_suffix(need).or(word.strip_prefix(need));
+        rest.is_some_and(is_amount)
+    };
+    NEEDS
+        .split(' ')
+        .any(goes_with)
+        .then(|| NUMBER_NEEDED.into())
+}
+
+/// Whether a title has a word for a number of pieces, whatever those are.
+pub fn mentions_pieces(title: &str) -> bool {
+    let lower_case = title.to_lowercase();
+    let stems = ["copies", "quantity", "qty", "how many"];
+    stems.iter().any(|stem| lower_case.contains(stem))
+}
+
+/// Whether a title speaks of a number, an amount or a need, and not clearly of something other than
+/// dies, as `Project number`, `Number of pads` and `Amount ($)` do.
+pub fn speaks_of_quantity(title: &str) -> bool {
+    let lower_case = title[..title.floor_char_boundary(80)].to_lowercase();
+    let words = words_of(&lower_case);
+    let is_about_quantity = |word: &&str| is_among(word, AMOUNTS) || is_among(word, NEEDS);
+    let says_number_of = matches!(words[..], ["no" | "nr", "of", ..])
+        || (lower_case.starts_with('#') && words.first() == Some(&"of"));
+    let is_identifier = match words[..] {
+        [.., thing, "number" | "num"] => !is_about_quantity(&thing) && thing != "total",
+        _ => false,
+    };
+    // `Copies per mask` counts no masks.
+    let mut subject = words.iter().take_while(|word| !is_among(word, "per on"));
+    let is_other_thing = |word: &&str| {
+        let singular = word.strip_suffix('s').unwrap_or(word);
+        is_among(word, OTHER_THINGS) || is_among(singular, OTHER_THINGS) || is_unit(word)
+    };
+    (words.iter().any(is_about_quantity) || says_number_of || mentions_pieces(title))
+        && !is_identifier
+        && !subject.any(is_other_thing)
+        && !contradicts(title, Field::Count)
+}
+
+/// `in` is more often the word than the inch.
+fn is_unit(word: &str) -> bool {
+    word != "in" && Unit::named(word).is_some()
 }
 
 /// Whether two titles differ only in case and spacing.

@@ -15,6 +15,7 @@ pub enum Field {
     Rotate,
     Order,
     MaxOversize,
+    Blank,
     Layout,
     Cell,
     Sha256,
@@ -32,6 +33,11 @@ impl Field {
                 | Self::Order
                 | Self::MaxOversize
         )
+    }
+
+    /// Whether its cells are read as values, and not kept as the text that they are.
+    pub fn holds_values(self) -> bool {
+        self.is_numeric() || matches!(self, Self::Unit | Self::Rotate | Self::Blank)
     }
 
     pub fn gives_size(self) -> bool {
@@ -54,7 +60,7 @@ pub struct Lexicon<'a> {
 }
 
 /// The keys of `columns`.
-pub const COLUMN_KEYS: [(&str, Field); 15] = [
+pub const COLUMN_KEYS: [(&str, Field); 16] = [
     ("name", Field::Name),
     ("width", Field::Side(0)),
     ("height", Field::Side(1)),
@@ -66,6 +72,7 @@ pub const COLUMN_KEYS: [(&str, Field); 15] = [
     ("rotate", Field::Rotate),
     ("order", Field::Order),
     ("max_oversize", Field::MaxOversize),
+    ("blank", Field::Blank),
     ("gds", Field::Layout),
     ("layout", Field::Layout),
     ("cell", Field::Cell),
@@ -74,6 +81,9 @@ pub const COLUMN_KEYS: [(&str, Field); 15] = [
 
 /// What titles such as `# of dies` and `No. chips` come to.
 pub const NUMBER_OF_DIES: &str = "#dies";
+
+/// What titles such as `Number needed` and `Qty required` come to.
+pub const NUMBER_NEEDED: &str = "#needed";
 
 pub const NAME: &str = "name";
 pub const UNIT: &str = "unit units uom einheit";
@@ -118,6 +128,7 @@ pub const DIES: Vocabulary = &[
     (Field::Count, COUNT),
     (Field::Count, "amount instances"),
     (Field::Count, NUMBER_OF_DIES),
+    (Field::Count, NUMBER_NEEDED),
     (
         Field::MaxCount,
         "maxcount maxcopies maximumcount maximumcopies",
@@ -131,6 +142,7 @@ pub const DIES: Vocabulary = &[
          diesrequested chipsrequired diesrequired",
     ),
     (Field::MaxOversize, "maxoversize maximumoversize"),
+    (Field::Blank, "blank"),
     (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
     (Field::Cell, "cell topcell cellname"),
     (Field::Cell, TOP),

@@ -51,3 +51,19 @@ fn an_xlsx_zip_bomb() {
         &["zip bomb"],
     );
 }
+
+/// The workbook has no other part, so no parser can have been at work.
+#[test]
+fn too_many_rows_are_refused_before_they_are_parsed() {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    archive
+        .start_file("xl/worksheets/sheet1.xml", stored)
+        .unwrap();
+    archive
+        .write_all(&b"<row ></row>".repeat(2_000_053))
+        .unwrap();
+    let workbook = archive.finish().unwrap().into_inner();
+    assert_refused("list.xlsx", workbook, &["over the limit of 2,000,000 rows"]);
+}

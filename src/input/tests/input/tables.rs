@@ -322,3 +322,88 @@ fn top_and_sha256_count_only_beside_a_layout() {
         "{warnings}"
     );
 }
+
+#[test]
+fn a_row_of_dashes_is_an_empty_row() {
+    for list in [
+        "name,w,h\n----,---,---\na,100,200\n",
+        "name | w | h\n-----+---+---\na | 100 | 200\n=====\n",
+        "name;w;h\n—;—;—\n;um;um\na;100;200\n",
+    ] {
+        let (draft, warnings) = read("list.csv", list, &[]).unwrap();
+        assert_eq!(sizes(&draft), [("a", 100_000, 200_000, 1)], "{list}");
+        assert_eq!(warnings, "");
+    }
+}
+
+#[test]
+fn full_width_digits_are_digits_but_a_name_keeps_them() {
+    let list = "name,size,qty,rotate\nＡ１,１．５㎜×２００ｕｍ,１２,０\n";
+    let job = "dies: [{name: Ａ１, width: １．５ｍｍ, height: ２００, count: １２}]";
+    for (file, text) in [("list.csv", list), ("job.yaml", job)] {
+        let (draft, _) = read(file, text, &[]).unwrap();
+        assert_eq!(sizes(&draft), [("Ａ１", 1_500_000, 200_000, 12)]);
+    }
+}
+
+#[test]
+fn a_column_that_speaks_of_a_quantity_is_a_count_or_a_question() {
+    let list = |title: &str| format!("name,w,h,{title}\na,100,100,7\nb,100,100,4\n");
+    let count_under = |title| read("list.csv", list(title), &[]).unwrap().0.dies[0].count;
+    for title in [
+        "Number needed",
+        "No. required",
+        "Desired quantity",
+        "Amount wanted",
+        "NumberNeeded",
+        "No. req.",
+    ] {
+        assert_eq!(count_under(title), 7, "{title}");
+    }
+    for title in [
+        "Number",
+        "Needed",
+        "Total number",
+        "Number of samples",
+        "Pieces we need",
+        "No. of samples",
+        "# of samples",
+        "Number needed per mask",
+    ] {
+        assert_refused("list.csv", list(title), &[title, "name it `count`"]);
+        let (draft, _) = read("list.csv", list(title), &[("columns.count", title)]).unwrap();
+        assert_eq!(draft.dies[0].count, 7);
+    }
+    for title in [
+        "Project number",
+        "Number of pads",
+        "Amount ($)",
+        "Area needed (mm²)",
+        "Power needed (mW)",
+        "Amount (EUR)",
+        "Core count",
+    ] {
+        assert_eq!(count_under(title), 1, "{title}");
+    }
+    read(
+        "list.csv",
+        "Number,name,w,h\n1,a,100,100\n2,b,100,100\n",
+        &[],
+    )
+    .unwrap();
+}
+
+#[test]
+fn values_of_another_kind_show_that_a_column_is_about_something_else() {
+    for (title, value) in [
+        ("Requested delivery", "2026-03-01"),
+        ("Needed", "1.3.2026"),
+        ("Required depth", "2.5"),
+        ("Blank", "quartz"),
+    ] {
+        let list = format!("name,w,h,{title}\na,100,100,{value}\n");
+        let (draft, warnings) = read("list.csv", list, &[]).unwrap();
+        assert_eq!(sizes(&draft), [("a", 100_000, 100_000, 1)]);
+        assert!(warnings.contains(title), "{warnings}");
+    }
+}

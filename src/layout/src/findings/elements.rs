@@ -8,15 +8,20 @@ use crate::measure::hierarchy;
 use dicegrid_model::{Layer, Nm};
 use std::collections::BTreeMap;
 
+const SEVERAL_RECORDS: &str =
+    "more than one XY record of GDSII, which holds 8,191 points; many tools refuse such a shape";
+
 impl Flaw {
     fn name(self) -> &'static str {
         match self {
             Self::DegeneratePolygon => "degenerate-polygon",
             Self::DegeneratePath => "degenerate-path",
+            Self::DegenerateCircle => "degenerate-circle",
             Self::Open => "open-polygon",
             Self::SelfCrossing => "self-crossing",
             Self::Tangled => "unchecked-polygon",
-            Self::Long => "long-polygon",
+            Self::LongPolygon => "long-polygon",
+            Self::LongPath => "long-path",
             Self::OffGrid => "off-grid",
         }
     }
@@ -34,6 +39,11 @@ impl Flaw {
                 "paths have",
                 "no width or no length; mask shops may refuse such a shape",
             ),
+            Self::DegenerateCircle => say(
+                "circle has",
+                "circles have",
+                "no radius; readers ignore such a shape, so it stays off the mask",
+            ),
             Self::Open => say(
                 "polygon does",
                 "polygons do",
@@ -49,12 +59,8 @@ impl Flaw {
                 "polygons are",
                 "too tangled to be searched for crossings",
             ),
-            Self::Long => say(
-                "polygon takes",
-                "polygons take",
-                "more than one XY record of GDSII, which holds 8,191 points; many tools refuse \
-                 such a shape",
-            ),
+            Self::LongPolygon => say("polygon takes", "polygons take", SEVERAL_RECORDS),
+            Self::LongPath => say("path takes", "paths take", SEVERAL_RECORDS),
             Self::OffGrid => say(
                 "shape or placement is",
                 "shapes or placements are",

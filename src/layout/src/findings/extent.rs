@@ -1,17 +1,10 @@
 //! What is doubtful about a die's size.
 
-use super::{Finding, Location, Subject, counted};
+use super::{Finding, Location, NOISE, Subject};
 use crate::measure::Contents;
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Spot;
 use dicegrid_model::Size;
-
-/// A cluster of shapes may be stray if it has no more than this part of the largest one's area.
-const SPECK: f64 = 0.01;
-/// It is stray if it lies beyond the rest by this part of their size.
-const FAR: f64 = 0.05;
-/// Hulls and sketches may round differently, by less than this many database units.
-const NOISE: f64 = 0.5;
 
 impl Subject<'_> {
     /// The die's size is zero if it could not be given one.
@@ -28,44 +21,6 @@ impl Subject<'_> {
         findings
     }
 
-    fn stray_shapes(&self) -> Option<Finding> {
-        let sketch = &self.top().sketch;
-        let clusters = sketch.clusters.boxes();
-        let largest = (clusters.iter()).max_by(|a, b| a.area().total_cmp(&b.area()))?;
-        let shorter_side = largest.side(0).min(largest.side(1));
-        // Beside a slender design, a pad is no speck.
-        let most = (SPECK * largest.area()).min((shorter_side / 4.0).powi(2));
-        let (specks, rest): (Vec<&Bounds>, _) = clusters.iter().partition(|c| c.area() < most);
-        let body = rest
-            .iter()
-            .fold(*largest, |body, cluster| body.with(cluster));
-
-        // Where one rectangle outlines the design, all that lies apart from it is stray.
-        let is_outlined = (sketch.rectangle.get()).is_some_and(|it| it.grown(NOISE).holds(&body));
-        let far = if is_outlined { 0.0 } else { FAR };
-        let near = body.grown(far * body.side(0).max(body.side(1)));
-        let extremes = self.top().hulls.shapes.extremes()?;
-        let sets_extent = |speck: &&Bounds| {
-            let is_in_speck = |spot: &&Spot| speck.grown(NOISE).holds(&Bounds::at(spot.at));
-            Some(self.location(extremes.iter().find(is_in_speck)?, **speck))
-        };
-        let strays = specks.iter().filter(|speck| !speck.meets(&near));
-        let places: Vec<Location> = strays.filter_map(sets_extent).collect();
-        if places.is_empty() {
-            return None;
-        }
-        let kept = specks.iter().filter(|speck| speck.meets(&near));
-        let without = self.rect(kept.fold(body, |body, speck| body.with(speck)));
-        let count = places.len() as u64;
-        let message = format!(
-            "{} the layout {}, where the rest measures {}",
-            counted(count, "stray shape makes", "stray shapes make"),
-            self.design.shapes?.rect.size(),
-            without.size()
-        );
-        Some(self.finding("stray-shape", count, message, places))
-    }
-
     fn uneven_boundary(&self) -> Option<Finding> {
         let layer = self.rules.mask.boundary_layer?;
         let hull = &self.top().hulls.boundary;
@@ -79,13 +34,13 @@ impl Subject<'_> {
                 let alone = self.rect(rectangle).size();
                 message += &format!(": another shape makes its {alone} into {size}");
                 let beyond = |spot: &&Spot| !rectangle.grown(NOISE).holds(&Bounds::at(spot.at));
-                let location = |spot| self.location(spot, Bounds::at(spot.at));
+                let location = |spot: &Spot| self.location(spot.owner, Bounds::at(spot.at));
                 places.extend(extremes.iter().filter(beyond).map(location));
                 places.dedup_by(|a, b| a.cell == b.cell);
             }
             None => {
                 message += &format!(", so the box around it counts: {size}");
-                places.push(self.location(&extremes[0], whole));
+                places.push(self.location(extremes[0].owner, whole));
             }
         }
         let count = places.len() as u64;
@@ -112,17 +67,5 @@ impl Subject<'_> {
             in_top: rect,
         };
         Some(self.finding("far-smaller", 1, message, vec![place]))
-    }
-
-    /// Of the shape that has this point. Its bounds are in the top cell's coordinates.
-    fn location(&self, spot: &Spot, bounds: Bounds) -> Location {
-        let cell = spot.owner.cell as usize;
-        let in_top = Some(self.rect(bounds));
-        Location {
-            cell: self.library.cells[cell].name.clone(),
-            layer: Some(spot.owner.layer.to_string()),
-            in_cell: in_top.filter(|_| cell == self.top_index()),
-            in_top,
-        }
     }
 }

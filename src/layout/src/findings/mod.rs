@@ -9,17 +9,26 @@
 mod elements;
 mod extent;
 mod file;
+mod job;
 mod names;
+mod replacements;
+mod stray;
+
+pub use job::JobFinding;
 
 use crate::finding::{Finding, Location};
 use crate::layouts::{DesignKey, Layouts};
 use crate::limits;
 use crate::measure::cell::Cell;
 use crate::measure::geometry::Bounds;
+use crate::measure::hull::Owner;
 use crate::measure::{Design, Library};
 use crate::merge::{Merge, Selection};
 use dicegrid_model::{Job, Nm, Point, Rect, Rules, Size, grouped};
 use std::collections::{BTreeMap, BTreeSet};
+
+/// Hulls and sketches may round differently, by less than this many database units.
+const NOISE: f64 = 0.5;
 
 impl Layouts {
     /// Gives the findings of all layouts that could be measured. `merge` plans a mask of them all.
@@ -78,6 +87,8 @@ impl Subject<'_> {
         let mut findings = self.of_elements();
         findings.extend(die.into_iter().flat_map(|die| self.of_extent(die)));
         findings.extend(self.of_names(selection));
+        findings.extend(self.of_suffixes());
+        findings.extend(self.of_placeholders());
         findings.extend(self.of_records());
         findings
     }
@@ -122,6 +133,18 @@ impl Subject<'_> {
         let places = cells.iter().take(limits::PLACES).map(location).collect();
         let count = cells.len() as u64;
         Some(self.finding(name, count, words(count, names), places))
+    }
+
+    /// The place of a shape whose bounds are in the top cell's coordinates.
+    fn location(&self, owner: Owner, bounds: Bounds) -> Location {
+        let cell = owner.cell as usize;
+        let in_top = Some(self.rect(bounds));
+        Location {
+            cell: self.library.cells[cell].name.clone(),
+            layer: Some(owner.layer.to_string()),
+            in_cell: in_top.filter(|_| cell == self.top_index()),
+            in_top,
+        }
     }
 
     /// To the nearest nanometre.

@@ -33,8 +33,9 @@ impl Subject<'_> {
         let clashing = own().filter(|&name| selection.clashing.contains(name));
         let clashing = self.about_cells("name-clash", clashing, |count, cells| {
             format!(
-                "{} renamed, since a different cell has the name too, if case is ignored: {cells}",
-                counted(count, "cell is", "cells are")
+                "{} from another of the same name, if case is ignored: {cells}. On a mask with \
+                 both, this file's is renamed",
+                counted(count, "cell differs", "cells differ")
             )
         });
         [illegal, long, clashing].into_iter().flatten()

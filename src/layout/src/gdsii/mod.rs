@@ -1,5 +1,6 @@
 //! GDSII, as a stream of records.
 
+mod arrays;
 mod copy;
 mod element;
 mod grammar;
@@ -9,7 +10,7 @@ mod write;
 
 pub(crate) use copy::{CellToCopy, Copier};
 pub(crate) use parser::Parser;
-pub(crate) use write::{Writer, admit, admit_properties, bytes_of_copies};
+pub(crate) use write::{Writer, admit, bytes_of_copies};
 
 /// Tells the user what a repair does to a cell.
 pub const REPAIRS: &str =

@@ -1,5 +1,6 @@
 //! Elements as GDSII records, for cells that came in another format.
 
+use super::arrays::Arrays;
 use super::record::{self as r, BATCH};
 use crate::element::{Element, Ends, Kind, Transform};
 use crate::property::{Properties, Property};
@@ -7,14 +8,23 @@ use crate::repetition::{Offset, Repetition};
 use crate::writer::{Admission, CellWriter, Compromise, Emit};
 use dicegrid_model::Result;
 
-/// gdstk takes more columns or rows as a negative number.
-const MOST_REPEATS: u64 = i16::MAX as u64;
 const MOST_DATA: usize = r::LONGEST - 4;
+/// What a record holds for the readers that take its length as a signed number.
+const MOST_DATA_FOR_ALL: usize = i16::MAX as usize - 5;
 /// When a cell was last changed and last read: OASIS has no dates, so both are 1970-01-01.
 const DATES: [u16; 12] = [1970, 1, 1, 0, 0, 0, 1970, 1, 1, 0, 0, 0];
 
 pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission {
-    admit_properties(&element.properties, note);
+    let mut properties = element.properties.iter();
+    if properties.any(|property| storable(property).is_none()) {
+        note(Compromise::Property);
+    }
+    if longest_data(element) > MOST_DATA_FOR_ALL {
+        note(Compromise::LongRecord);
+    }
+    if Arrays::of(element).is_some_and(|arrays| arrays.is_skew) {
+        note(Compromise::SkewArray);
+    }
     if element.kind == Kind::Path && element.ends == Ends::Round {
         note(Compromise::Circle);
     }
@@ -27,13 +37,19 @@ pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission 
     Ok(())
 }
 
-pub fn admit_properties(properties: &Properties, note: &mut impl FnMut(Compromise)) {
-    if properties
-        .iter()
-        .any(|property| storable(property).is_none())
-    {
-        note(Compromise::Property);
-    }
+/// The bytes of an element's points, its text or a property, whichever has most.
+fn longest_data(element: &Element) -> usize {
+    let points = element.points.len() + usize::from(closing_point(element).is_some());
+    let properties = element.properties.iter().filter_map(storable);
+    let of_properties = properties.map(|(_, text)| text.len());
+    of_properties.fold(element.name.len().max(8 * points), usize::max)
+}
+
+/// The first point of a polygon that does not end with it yet.
+fn closing_point(element: &Element) -> Option<&[i32; 2]> {
+    let points = &element.points;
+    let first = points.first().filter(|_| element.kind == Kind::Polygon)?;
+    (points.len() < 4 || points.last() != Some(first)).then_some(first)
 }
 
 fn storable(property: &Property) -> Option<(u16, &[u8])> {
@@ -52,69 +68,16 @@ pub fn bytes_of_copies(element: &Element, repetition: &Repetition) -> u64 {
     records.saturating_mul((OF_ANY_ELEMENT + data) as u64)
 }
 
-/// A grid of placements, cut into as few arrays as will do.
-#[derive(Clone, Copy)]
-struct Arrays {
-    counts: [u64; 2],
-    steps: [Offset; 2],
-}
-
-impl Arrays {
-    /// Gives nothing if the element must be copied instead.
-    fn of(element: &Element) -> Option<Self> {
-        let &Some(Repetition::Grid { counts, steps }) = &element.repetition else {
-            return None;
-        };
-        // Strict readers want columns to run along the placed cell's own x axis.
-        let is_turned = element.transform.quarter_turns().unwrap_or(0) % 2 == 1;
-        let mut arrays = Self { counts, steps };
-        if (steps[0][0] == 0) != is_turned {
-            arrays.counts.reverse();
-            arrays.steps.reverse();
-        }
-        // An array states the points one pitch beyond its last column and row.
-        let beyond = Repetition::Grid {
-            counts: counts.map(|count| count + 1),
-            steps,
-        };
-        (element.kind == Kind::Reference && element.stays_within_32_bits(&beyond)).then_some(arrays)
-    }
-
-    fn count(self) -> u64 {
-        let [columns, rows] = self.counts.map(|count| count.div_ceil(MOST_REPEATS));
-        columns * rows
-    }
-
-    /// Each array's columns and rows, and its three points from the element's place.
-    fn each(self) -> impl Iterator<Item = ([u16; 2], [Offset; 3])> {
-        let Self { counts, steps } = self;
-        let offset = move |index| Repetition::Grid { counts, steps }.offset(index);
-        let spans = move |axis: usize| {
-            let starts = (0..counts[axis]).step_by(MOST_REPEATS as usize);
-            starts.map(move |start| [start, counts[axis].min(start + MOST_REPEATS)])
-        };
-        spans(1).flat_map(move |[bottom, top]| {
-            spans(0).map(move |[left, right]| {
-                let repeats = [right - left, top - bottom].map(|count| count as u16);
-                (
-                    repeats,
-                    [[left, bottom], [right, bottom], [left, top]].map(offset),
-                )
-            })
-        })
-    }
-}
-
 pub struct Writer<'a> {
     emit: Emit<'a>,
     out: Vec<u8>,
 }
 
 impl CellWriter for Writer<'_> {
-    fn open_cell(&mut self, name: &str, properties: &Properties) -> Result<()> {
+    /// The standard has properties only within elements.
+    fn open_cell(&mut self, name: &str, _: &Properties) -> Result<()> {
         self.shorts(r::BGNSTR, &DATES);
         r::write(&mut self.out, r::STRNAME, name.as_bytes());
-        self.properties(properties);
         Ok(())
     }
 
@@ -153,15 +116,8 @@ impl<'a> Writer<'a> {
                 self.path(element);
             }
         }
-        let points = &element.points;
-        let closing = points.first().filter(|_| element.kind == Kind::Polygon);
-        let closing = closing.filter(|&first| points.len() < 4 || points.last() != Some(first));
-        self.points(
-            points
-                .iter()
-                .chain(closing)
-                .map(|&point| moved(point, offset)),
-        );
+        let points = element.points.iter().chain(closing_point(element));
+        self.points(points.map(|&point| moved(point, offset)));
         if element.kind == Kind::Label {
             r::write(&mut self.out, r::STRING, element.name.as_bytes());
         }
@@ -234,15 +190,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn properties(&mut self, properties: &Properties) {
-        for (number, text) in properties.iter().filter_map(storable) {
+    fn close(&mut self, element: &Element) -> Result<()> {
+        for (number, text) in element.properties.iter().filter_map(storable) {
             self.shorts(r::PROPATTR, &[number]);
             r::write(&mut self.out, r::PROPVALUE, text);
         }
-    }
-
-    fn close(&mut self, element: &Element) -> Result<()> {
-        self.properties(&element.properties);
         self.shorts(r::ENDEL, &[]);
         match self.out.len() < BATCH {
             true => Ok(()),

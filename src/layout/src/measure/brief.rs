@@ -38,6 +38,7 @@ impl LayerChanges {
     pub fn layer_of(&self, element: &Element) -> Option<Layer> {
         match element.is_placement() {
             true => Some(element.layer),
+            false if element.is_empty_circle => None,
             false => self.apply(element.layer),
         }
     }

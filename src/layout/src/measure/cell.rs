@@ -18,8 +18,16 @@ pub enum Contents {
     /// It may have had elements on dropped layers.
     Empty,
     Drawn,
-    /// The cell of this name in the library with this label takes its place.
-    Replaced(String),
+    /// A cell of a foundry's library takes its place.
+    Replaced(Box<Substitute>),
+}
+
+/// The cell that takes another's place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Substitute {
+    /// The label of its library.
+    pub file: String,
+    pub cell: String,
 }
 
 #[derive(Debug, Default)]
@@ -31,6 +39,9 @@ pub(crate) struct Cell {
     /// These hold its own elements at first, and in the end those of the cells that it places too.
     pub hulls: Hulls,
     pub sketch: Sketch,
+    /// Around its own shapes on the layers that are dropped. Only a job that replaces cells needs
+    /// them.
+    pub dropped: Clusters,
     pub signature: Signature,
     pub children: Vec<Child>,
     /// Whether it, or a cell under it, has a path whose width ignores magnification.
@@ -51,6 +62,7 @@ pub(crate) struct Child {
     pub origins: Hull,
     pub clusters: Clusters,
     pub first: Position,
+    pub copies: u64,
 }
 
 #[derive(Debug, Default)]

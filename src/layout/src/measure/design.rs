@@ -50,14 +50,12 @@ pub struct Design {
 }
 
 impl Design {
-    /// Each cell that is replaced, with the label of the library that has it.
+    /// Each cell that replaces one of its own, with the label of the library that has it.
     pub fn replaced(&self) -> impl Iterator<Item = (&String, &String)> {
-        self.cells
-            .iter()
-            .filter_map(|(cell, contents)| match contents {
-                Contents::Replaced(file) => Some((cell, file)),
-                _ => None,
-            })
+        self.cells.values().filter_map(|contents| match contents {
+            Contents::Replaced(by) => Some((&by.cell, &by.file)),
+            _ => None,
+        })
     }
 }
 

@@ -59,24 +59,14 @@ impl Grid {
 
     /// Whether the level and upright sides and ends of a path do. No grid holds a slanted one.
     pub fn holds_edges(&self, path: &Element) -> bool {
-        let holds = |at: i32, twice: i64| (2 * i64::from(at) + twice) % self.halves == 0;
-        let width = i64::from(path.width);
-        let [before, after] = path.doubled_extensions();
-        let last = path.points.len().saturating_sub(2);
-        let holds_step = |(index, &[from, to]): (usize, &[[i32; 2]; 2])| {
-            let along = match (from[0] == to[0], from[1] == to[1]) {
-                (false, true) => 0,
-                (true, false) => 1,
-                _ => return true,
-            };
-            let ahead = if to[along] > from[along] { 1 } else { -1 };
-            let is_round = path.ends == Ends::Round;
-            let holds_start = index > 0 || is_round || holds(from[along], -ahead * before);
-            let holds_end = index < last || is_round || holds(to[along], ahead * after);
-            let across = from[1 - along];
-            holds(across, width) && holds(across, -width) && holds_start && holds_end
-        };
-        path.points.array_windows().enumerate().all(holds_step)
+        let mut holds = true;
+        visit_edges(path, |_, doubled| holds &= doubled % self.halves == 0);
+        holds
+    }
+
+    /// The shortest length on the grid, in halves of the file's unit.
+    pub fn step_in_halves(&self) -> i64 {
+        self.halves
     }
 
     /// Whether every length that it states, and all that follows from them, is whole in steps.
@@ -93,5 +83,30 @@ impl Grid {
             && self.holds_copies(element)
             && holds_width
             && extensions.all(|&length| self.holds_coordinate(length))
+    }
+}
+
+/// Visits each level or upright side and end of a path, with its axis and twice its coordinate.
+pub fn visit_edges(path: &Element, mut visit: impl FnMut(usize, i64)) {
+    let width = i64::from(path.width);
+    let [before, after] = path.doubled_extensions();
+    let last = path.points.len().saturating_sub(2);
+    let is_round = path.ends == Ends::Round;
+    for (index, &[from, to]) in path.points.array_windows().enumerate() {
+        let along = match (from[0] == to[0], from[1] == to[1]) {
+            (false, true) => 0,
+            (true, false) => 1,
+            _ => continue,
+        };
+        let doubled = |point: [i32; 2], axis: usize| 2 * i64::from(point[axis]);
+        let ahead = if to[along] > from[along] { 1 } else { -1 };
+        visit(1 - along, doubled(from, 1 - along) + width);
+        visit(1 - along, doubled(from, 1 - along) - width);
+        if index == 0 && !is_round {
+            visit(along, doubled(from, along) - ahead * before);
+        }
+        if index == last && !is_round {
+            visit(along, doubled(to, along) + ahead * after);
+        }
     }
 }

@@ -4,15 +4,17 @@
 use super::cell::Cell;
 use super::geometry::Place;
 use super::hull::{Hull, WORK_OF_ADDING};
-use crate::limits;
+use super::outermost::Outermost;
+use crate::limits::Limits;
 use dicegrid_model::listed;
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
 /// An order of the cells in which each follows all that it places. It fails on cycles and on deep
 /// nesting.
-pub fn children_first(cells: &[Cell]) -> Result<Vec<usize>, String> {
+pub fn children_first(cells: &[Cell], limits: Limits) -> Result<Vec<usize>, String> {
     let mut walk = Walk {
         cells,
+        most_depth: limits.depth,
         path: Vec::new(),
         depths: vec![None; cells.len()],
         order: Vec::new(),
@@ -25,6 +27,7 @@ pub fn children_first(cells: &[Cell]) -> Result<Vec<usize>, String> {
 
 struct Walk<'a> {
     cells: &'a [Cell],
+    most_depth: usize,
     /// The cells that are being visited, from the top down.
     path: Vec<usize>,
     /// The levels of references under each cell that is done.
@@ -36,11 +39,11 @@ impl Walk<'_> {
     /// Gives the levels of references under a cell.
     fn visit(&mut self, cell: usize) -> Result<usize, String> {
         let cells = self.cells;
-        if self.path.len() + self.depths[cell].unwrap_or(0) > limits::DEPTH {
+        if self.path.len() + self.depths[cell].unwrap_or(0) > self.most_depth {
             let top = &cells[self.path[0]].name;
             return Err(format!(
                 "the cells under `{top}` are nested over {} levels deep",
-                limits::DEPTH
+                self.most_depth
             ));
         }
         if let Some(depth) = self.depths[cell] {
@@ -86,10 +89,12 @@ pub fn slanted(
 }
 
 /// Adds to what is known of each cell that of the cells that it places.
-pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String> {
+pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> Result<(), String> {
     let mut work = 0;
     for &index in children_first {
         let mut cell = std::mem::take(&mut cells[index]);
+        let mut outermost = Outermost::default();
+        (cell.sketch.outermost.iter()).for_each(|&shape| outermost.offer(shape));
         for child in &mut cell.children {
             let placed = &cells[child.cell];
             child.origins.reduce();
@@ -97,13 +102,17 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String
             let sketch = placed.sketch.transformed(child.transform);
             cell.sketch
                 .add_placed(&sketch, &child.clusters, child.first);
+            cell.sketch.drawn_area += sketch.drawn_area * child.copies as f64;
+            for origins in child.clusters.boxes() {
+                (sketch.outermost.iter()).for_each(|shape| outermost.offer(shape.swept(origins)));
+            }
             for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
                 let turned = placed.transformed(child.transform, own.is_convex());
                 if placed.is_convex() {
                     let sums = turned.spots().len() * child.origins.spots().len();
                     work += placed.spots().len() + WORK_OF_ADDING * sums;
                 }
-                if work > limits::SLANT_WORK {
+                if work > limits.slant_work {
                     return Err(format!(
                         "the cell `{}` places too many curved cells at a slant to be measured",
                         cell.name
@@ -112,6 +121,7 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize]) -> Result<(), String
                 own.add_at_each(&turned, &child.origins);
             }
         }
+        cell.sketch.outermost = outermost.into_shapes();
         cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
         let children = BTreeSet::from_iter(cell.children.iter().map(|child| child.cell));
         for placed in children.into_iter().map(|child| &cells[child]) {

@@ -2,6 +2,7 @@
 
 use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Contents};
+use super::geometry::Bounds;
 use super::hierarchy;
 use super::outline::Rounding;
 use super::scan::Scan;
@@ -9,8 +10,8 @@ use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::source::{Fingerprint, Source, Watch};
 use crate::unit::Unit;
-use dicegrid_model::Result;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use dicegrid_model::{Layer, Result};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::OnceLock;
 
 /// By the labels of their files.
@@ -24,7 +25,11 @@ pub struct Library {
     /// The records outside the cells. They describe the file, so they stay out of a mask.
     pub passed_over: Vec<String>,
     pub layer_changes: LayerChanges,
+    /// The layers that hold GDSII's NODE elements, as the file numbers them.
+    pub(crate) node_layers: BTreeSet<Layer>,
     pub(crate) cells: Vec<Cell>,
+    /// By their indices, the boxes around what was drawn in the cells that are replaced.
+    pub(crate) placeholders: BTreeMap<usize, Bounds>,
     pub(crate) by_name: HashMap<String, usize>,
     /// The cells that no other places.
     tops: Vec<usize>,
@@ -37,8 +42,8 @@ impl Library {
     /// The cells of a submission may be replaced from the `stock`.
     pub fn read(source: &Source, brief: Brief, stock: &Libraries, watch: Watch) -> Result<Self> {
         let mut library = Self::scan(source, brief, &HashSet::new(), watch)?;
-        let order =
-            hierarchy::children_first(&library.cells).map_err(|cause| source.error(cause))?;
+        let placed = |cause: String| source.error(cause);
+        let order = hierarchy::children_first(&library.cells, source.limits).map_err(placed)?;
         let may_replace = |cell: &str| {
             let mut replacements = brief.rules.replacements.iter();
             matches!(brief.role, Role::Stock) && replacements.any(|rule| rule.covers(cell))
@@ -52,9 +57,9 @@ impl Library {
             library.expect_unchanged(&first_reading)?;
         }
         if let Role::Submission { .. } = brief.role {
-            library.replace_cells(brief.rules, stock);
+            library.replace_cells(brief.rules, stock, &order);
         }
-        hierarchy::gather(&mut library.cells, &order).map_err(|cause| source.error(cause))?;
+        hierarchy::gather(&mut library.cells, &order, source.limits).map_err(placed)?;
         Ok(library)
     }
 
@@ -70,6 +75,8 @@ impl Library {
             unit: reader.unit(),
             passed_over: reader.passed_over(),
             layer_changes: scan.layer_changes,
+            node_layers: scan.node_layers,
+            placeholders: BTreeMap::new(),
             tops: tops.collect(),
             cells: scan.cells,
             by_name: scan.by_name,

@@ -15,6 +15,7 @@ pub(crate) mod hierarchy;
 pub(crate) mod hull;
 mod intrusion;
 mod library;
+pub(crate) mod outermost;
 mod outline;
 mod pen;
 mod replace;

@@ -4,7 +4,6 @@ use super::geometry::Bounds;
 use super::hull::{Hull, Owner, Spot, WORK_OF_ADDING};
 use super::outline::Tracer;
 use crate::element::{Element, Kind};
-use crate::limits;
 use crate::repetition::Repetition;
 
 pub struct Pen {
@@ -12,6 +11,7 @@ pub struct Pen {
     /// What repeated shapes have cost in cells that are placed at a slant. Past its limit, they add
     /// nothing.
     pub slant_work: usize,
+    pub most_slant_work: usize,
 }
 
 impl Pen {
@@ -23,6 +23,13 @@ impl Pen {
             None if element.kind != Kind::Path && hull.surrounds(bounds) => {}
             None => self.trace(element, owner, hull),
         }
+    }
+
+    /// The box around all that one copy of a path draws.
+    pub fn bounds_of_path(&mut self, path: &Element) -> Option<Bounds> {
+        let mut hull = Hull::new(false);
+        self.trace(path, Owner::default(), &mut hull);
+        hull.bounds()
     }
 
     /// Only the outermost copies count.
@@ -45,7 +52,7 @@ impl Pen {
             offsets.reduce();
             self.slant_work += WORK_OF_ADDING * shape.spots().len() * offsets.spots().len();
         }
-        if self.slant_work <= limits::SLANT_WORK {
+        if self.slant_work <= self.most_slant_work {
             hull.add_at_each(&shape, &offsets);
         }
     }

@@ -1,35 +1,44 @@
 //! Puts the cells of a foundry's libraries in the place of a layout's own.
 
-use super::cell::{Cell, Contents, Hulls};
+use super::cell::{Cell, Contents, Hulls, Substitute};
+use super::geometry::{Bounds, Place};
+use super::hull::Owner;
 use super::library::{Libraries, Library};
+use super::outermost::Outlier;
 use crate::element::Transform;
-use dicegrid_model::{MaskRules, Replacement};
+use dicegrid_model::{MaskRules, Replacement, without_copy_suffix};
 
 impl Library {
     /// It comes before the hulls are gathered, so that a die holds what its mask will have.
-    pub(super) fn replace_cells(&mut self, rules: &MaskRules, stock: &Libraries) {
-        for index in 0..self.cells.len() {
-            let name = &self.cells[index].name;
-            if !rules.replacements.iter().any(|rule| rule.covers(name)) {
+    pub(super) fn replace_cells(
+        &mut self,
+        rules: &MaskRules,
+        stock: &Libraries,
+        children_first: &[usize],
+    ) {
+        if rules.replacements.is_empty() {
+            return;
+        }
+        let extents = self.extents_as_drawn(children_first);
+        for (index, extent) in extents.into_iter().enumerate() {
+            let name = self.cells[index].name.clone();
+            if !rules.replacements.iter().any(|rule| rule.covers(&name)) {
                 continue;
             }
-            let name = name.clone();
-            let mut covering = rules.replacements.iter().filter(|rule| rule.covers(&name));
-            // A library that could not be read has been reported, and is not also said to lack it.
-            let may_have = |rule: &&Replacement| {
-                (stock.get(&rule.file)).is_none_or(|library| library.defined(&name).is_some())
-            };
-            if let Some(rule) = covering.find(may_have) {
-                let mut cell = Cell {
-                    contents: Contents::Replaced(rule.file.clone()),
-                    ..Cell::default()
-                };
-                if let Some(library) = stock.get(&rule.file)
-                    && let Some(real) = library.defined(&name)
+            if let Some(substitute) = substitute_for(&name, rules, stock) {
+                let mut cell = Cell::default();
+                if let Some(library) = stock.get(&substitute.file)
+                    && let Some(real) = library.defined(&substitute.cell)
                 {
                     self.take_extent(&mut cell, index, library, real);
                 }
-                self.cells[index] = Cell { name, ..cell };
+                let contents = Contents::Replaced(substitute.into());
+                self.cells[index] = Cell {
+                    name,
+                    contents,
+                    ..cell
+                };
+                self.placeholders.extend(extent.map(|it| (index, it)));
             } else if !rules.is_black_box(&name) {
                 let defect = self.source.error(format!(
                     "the cell `{name}` is to be replaced, but no library in `replace_cells` has \
@@ -40,6 +49,23 @@ impl Library {
                 cell.contents = Contents::Empty;
             }
         }
+    }
+
+    /// The box around each cell as its author sees it: with dropped layers, and nothing replaced.
+    fn extents_as_drawn(&self, children_first: &[usize]) -> Vec<Option<Bounds>> {
+        let mut extents: Vec<Option<Bounds>> = vec![None; self.cells.len()];
+        for &index in children_first {
+            let cell = &self.cells[index];
+            let own = [cell.hulls.shapes.bounds(), cell.dropped.bounds()];
+            let placed = cell.children.iter().filter_map(|child| {
+                let turned = Place::UNMOVED.holding([0.0; 2], child.transform);
+                let extent = turned.of_bounds(&extents[child.cell]?);
+                Some(extent.swept(&child.origins.bounds()?))
+            });
+            let parts = own.into_iter().flatten().chain(placed);
+            extents[index] = parts.reduce(|all, part| all.with(&part));
+        }
+        extents
     }
 
     fn defined(&self, name: &str) -> Option<&Cell> {
@@ -54,6 +80,30 @@ impl Library {
             own.credit_to(index as u32);
         }
         cell.sketch = real.sketch.transformed(into_own_unit);
+        // No part of a foundry's cell is stray, so it counts as one large shape.
+        let whole = cell.hulls.shapes.bounds().map(|bounds| Outlier {
+            bounds,
+            area: f64::INFINITY,
+            owner: Owner::default(),
+        });
+        cell.sketch.outermost = whole.into_iter().collect();
         cell.has_absolute_width = real.has_absolute_width;
     }
+}
+
+/// The first library's cell of this name. If none has one, a further copy such as `PAD$1` takes
+/// `PAD`, where a rule covers both names.
+fn substitute_for(name: &str, rules: &MaskRules, stock: &Libraries) -> Option<Substitute> {
+    let original = without_copy_suffix(name).filter(|_| !rules.is_black_box(name));
+    [name].into_iter().chain(original).find_map(|cell| {
+        // A library that could not be read has been reported, and is not also said to lack it.
+        let may_have = |rule: &&Replacement| {
+            let has_it = |library: &Library| library.defined(cell).is_some();
+            rule.covers(name) && rule.covers(cell) && stock.get(&rule.file).is_none_or(has_it)
+        };
+        Some(Substitute {
+            file: rules.replacements.iter().find(may_have)?.file.clone(),
+            cell: cell.into(),
+        })
+    })
 }

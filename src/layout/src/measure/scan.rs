@@ -6,17 +6,18 @@ use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
 use super::hull::{Hull, Owner, Spot};
+use super::outermost::{Outermost, Outlier};
 use super::outline::Tracer;
 use super::pen::Pen;
-use super::sketch::Clusters;
+use super::sketch::{Clusters, visit_copies};
 use crate::element::{Corners, Element, Kind};
 use crate::format::FileFormat;
 use crate::reader::{CellReader, Event};
 use crate::source::Source;
 use crate::unit::Unit;
-use crate::{gdsii, limits, property};
+use crate::{gdsii, property};
 use dicegrid_model::{Layer, Result, grouped};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// KLayout keeps its books in a cell of this name, which refers to cells without placing them.
 const CONTEXT_INFO: &str = "$$$CONTEXT_INFO$$$";
@@ -29,11 +30,14 @@ pub struct Scan<'a> {
     pub cells: Vec<Cell>,
     pub by_name: HashMap<String, usize>,
     pub layer_changes: LayerChanges,
+    pub node_layers: BTreeSet<Layer>,
     source: &'a Source,
     brief: Brief<'a>,
     unit: Unit,
     pen: Pen,
     examiner: Option<Examiner>,
+    /// Of the cell that is being read.
+    outermost: Outermost,
     /// The mask's unit with its grid, if that does not hold all of the file's lengths.
     coarser: Option<(Unit, Grid)>,
     /// The layers and children that all cells remember. They take the memory, so they are limited.
@@ -64,12 +68,15 @@ impl<'a> Scan<'a> {
             cells: Vec::new(),
             by_name: HashMap::new(),
             layer_changes: LayerChanges::default(),
+            node_layers: BTreeSet::new(),
+            outermost: Outermost::default(),
             source,
             brief,
             unit,
             pen: Pen {
                 tracer: Tracer::new(unit, brief.rounding),
                 slant_work: 0,
+                most_slant_work: source.limits.slant_work,
             },
             examiner: match brief.role {
                 Role::Submission { snap } => Some(Examiner::new(format, unit, snap)),
@@ -105,6 +112,9 @@ impl<'a> Scan<'a> {
             let is_kept = if element.is_placement() {
                 self.place(index, element, &mut children);
                 true
+            } else if element.is_empty_circle {
+                self.pass_over_circle(index, element);
+                false
             } else {
                 let run = match last_run {
                     Some(run) if run.owner.layer == element.layer => run,
@@ -117,15 +127,15 @@ impl<'a> Scan<'a> {
                 is_drawn = true;
                 self.prepare_for_mask(index, element);
             }
-            if self.pen.slant_work > limits::SLANT_WORK {
+            if self.pen.slant_work > self.pen.most_slant_work {
                 return Err(reader.error("it repeats too many shapes to be measured at a slant"));
             }
         }
         let mut verdict = reader.take_verdict();
         self.entries += verdict.properties.weight() / property::OVERHEAD;
         if self.is_over_limit() {
-            let cells = grouped(limits::CELLS);
-            let entries = grouped(limits::ENTRIES);
+            let cells = grouped(self.source.limits.cells);
+            let entries = grouped(self.source.limits.entries);
             return Err(reader.error(&format!(
                 "the file is over the limit of {cells} cells, or of {entries} layers, \
                  orientations and properties in them"
@@ -133,12 +143,20 @@ impl<'a> Scan<'a> {
         }
 
         let cell = &mut self.cells[index];
+        cell.sketch.outermost = std::mem::take(&mut self.outermost).into_shapes();
         if is_drawn {
             cell.contents = Contents::Drawn;
         }
         verdict.defect = verdict.defect.or(cell.verdict.defect.take());
         cell.verdict = verdict;
         Ok(())
+    }
+
+    fn pass_over_circle(&mut self, index: usize, circle: &Element) {
+        let is_kept = self.brief.rules.layer_rules.apply(circle.layer).is_some();
+        if let Some(examiner) = self.examiner.as_mut().filter(|_| is_kept) {
+            examiner.empty_circle(circle, &mut self.cells[index].flaws);
+        }
     }
 
     fn begin_run(&mut self, index: usize, layer: Layer) -> Run {
@@ -215,6 +233,7 @@ impl<'a> Scan<'a> {
                 origins: Hull::new(is_convex),
                 clusters: Clusters::default(),
                 first,
+                copies: 0,
             });
             parent.children.len() - 1
         });
@@ -228,6 +247,7 @@ impl<'a> Scan<'a> {
             }
         });
         child.clusters.add_copies(element, reach);
+        child.copies = child.copies.saturating_add(element.copies());
         if let Some(examiner) = &mut self.examiner {
             examiner.placement(element, &mut parent.flaws);
         }
@@ -257,10 +277,16 @@ impl<'a> Scan<'a> {
             }
         }
         if !run.is_kept {
+            if is_shape && !self.brief.rules.replacements.is_empty() {
+                cell.dropped.add_copies(element, widened(bounds, element));
+            }
             return;
         }
         cell.signature.add(element, corners, self.unit);
         if !is_shape {
+            if element.kind == Kind::Node {
+                self.node_layers.insert(element.layer);
+            }
             return pen.add(element, &bounds, run.owner, &mut cell.hulls.labels);
         }
         pen.add(element, &bounds, run.owner, &mut cell.hulls.shapes);
@@ -268,14 +294,43 @@ impl<'a> Scan<'a> {
             cell.sketch.rectangle.offer(bounds);
         } else if element.kind == Kind::Path {
             cell.has_absolute_width |= element.width < 0;
-            bounds = bounds.grown(f64::from(element.width).abs() / 2.0);
+            bounds = widened(bounds, element);
         }
         cell.sketch.clusters.add_copies(element, bounds);
-        if let Some(examiner) = &mut self.examiner {
-            match is_rectangle {
-                true => examiner.rectangle(element, corners, &mut cell.flaws),
-                false => examiner.shape(element, bounds, &mut cell.flaws),
-            }
+        let Some(examiner) = &mut self.examiner else {
+            return;
+        };
+        let area = if is_rectangle {
+            examiner.rectangle(element, corners, &mut cell.flaws);
+            bounds.area()
+        } else {
+            examiner.shape(element, bounds, &mut cell.flaws);
+            element.area()
+        };
+        cell.sketch.drawn_area += area * element.copies() as f64;
+        if element.repetition.is_some() || self.outermost.wants(&bounds) {
+            let owner = run.owner;
+            self.offer_as_outermost(
+                element,
+                Outlier {
+                    bounds,
+                    area,
+                    owner,
+                },
+            );
+        }
+    }
+
+    /// `shape` is the element's first copy, with rough bounds.
+    fn offer_as_outermost(&mut self, element: &Element, mut shape: Outlier) {
+        if element.kind == Kind::Path {
+            shape.bounds = self.pen.bounds_of_path(element).unwrap_or(shape.bounds);
+        }
+        match &element.repetition {
+            None => self.outermost.offer(shape),
+            Some(repetition) => visit_copies(repetition, |offsets| {
+                self.outermost.offer(shape.swept(&offsets));
+            }),
         }
     }
 
@@ -292,6 +347,12 @@ impl<'a> Scan<'a> {
     }
 
     fn is_over_limit(&self) -> bool {
-        self.entries > limits::ENTRIES || self.cells.len() > limits::CELLS
+        self.entries > self.source.limits.entries || self.cells.len() > self.source.limits.cells
     }
+}
+
+/// The bounds of a shape's points, with half its width on every side if it is a path.
+#[inline(always)]
+fn widened(bounds: Bounds, shape: &Element) -> Bounds {
+    bounds.grown(f64::from(shape.width).abs() / 2.0)
 }

@@ -1,6 +1,7 @@
 //! A rough picture of a cell. It tells a design from a stray shape beside it, and costs a few boxes.
 
 use super::geometry::{Bounds, Place, Position};
+use super::outermost::Outlier;
 use crate::element::{Element, Transform};
 use crate::repetition::Repetition;
 
@@ -12,10 +13,15 @@ pub struct Sketch {
     /// The largest upright rectangle on any layer, and on the boundary layer.
     pub rectangle: Largest,
     pub boundary: Largest,
+    /// The shapes that reach farthest on each side. Only a submission has them.
+    pub outermost: Box<[Outlier]>,
+    /// The sum of all shapes' areas, in square database units. Only a submission has it.
+    pub drawn_area: f64,
 }
 
 impl Sketch {
     /// Adds a cell that is `turned` as it is placed. Its rectangles count at its `first` origin.
+    /// Its outermost shapes and its area are left to the caller.
     pub fn add_placed(&mut self, turned: &Self, origins: &Clusters, first: Position) {
         for cluster in turned.clusters.boxes() {
             for origins in origins.boxes() {
@@ -34,7 +40,11 @@ impl Sketch {
             None => Largest::default(),
         };
         let clusters = self.clusters.0.iter();
+        let magnification = transform.magnification;
+        let outermost = self.outermost.iter();
         Self {
+            outermost: (outermost.map(|shape| shape.placed(&place, magnification))).collect(),
+            drawn_area: self.drawn_area * magnification * magnification,
             clusters: Clusters(clusters.map(|cluster| place.of_bounds(cluster)).collect()),
             rectangle: upright(&self.rectangle),
             boundary: upright(&self.boundary),
@@ -67,23 +77,19 @@ impl Clusters {
         &self.0
     }
 
+    /// The box around them all.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.0.iter().copied().reduce(|all, next| all.with(&next))
+    }
+
     /// `bounds` are those of the element's first copy.
     #[inline(always)]
     pub fn add_copies(&mut self, element: &Element, bounds: Bounds) {
         match &element.repetition {
             None => self.add(bounds),
-            Some(repetition) => self.add_repeated(repetition, bounds),
-        }
-    }
-
-    fn add_repeated(&mut self, repetition: &Repetition, bounds: Bounds) {
-        let offsets = (repetition.outermost()).map(|offset| offset.map(|length| length as f64));
-        // The outermost copies of a list, or of a grid of up to two by two, are all its copies.
-        match repetition {
-            Repetition::Grid { counts, .. } if counts.iter().any(|&count| count > 2) => {
-                self.add(bounds.swept(&Bounds::around(offsets)));
+            Some(repetition) => {
+                visit_copies(repetition, |offsets| self.add(bounds.swept(&offsets)))
             }
-            _ => offsets.for_each(|offset| self.add(bounds.swept(&Bounds::at(offset)))),
         }
     }
 
@@ -119,5 +125,17 @@ impl Clusters {
         let gaps = pairs.map(|pair| (gap(&pair), pair));
         let nearest = gaps.min_by(|a, b| a.0.total_cmp(&b.0));
         nearest.map_or([0, 1], |(_, pair)| pair)
+    }
+}
+
+/// Visits the offset of each copy, or for a large grid one box around them all.
+pub fn visit_copies(repetition: &Repetition, mut visit: impl FnMut(Bounds)) {
+    let offsets = (repetition.outermost()).map(|offset| offset.map(|length| length as f64));
+    // The outermost copies of a list, or of a grid of up to two by two, are all its copies.
+    match repetition {
+        Repetition::Grid { counts, .. } if counts.iter().any(|&count| count > 2) => {
+            visit(Bounds::around(offsets));
+        }
+        _ => offsets.map(Bounds::at).for_each(visit),
     }
 }

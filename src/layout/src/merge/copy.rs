@@ -48,7 +48,13 @@ impl Library {
         };
         let copier = Copier::new(self.unit, unit, changes, &selection.renamed, emit);
         self.expect_unchanged(&copier.copy(stream, wanted)?)?;
-        Ok(Compromises::new())
+        let has_properties = |name: &&String| {
+            let cell = self.cell(name);
+            cell.is_some_and(|cell| !cell.verdict.properties.is_empty())
+        };
+        let first = selection.cells.iter().find(has_properties);
+        let compromise = first.map(|cell| (Compromise::CopiedCellProperty, cell.clone()));
+        Ok(Compromises::from_iter(compromise))
     }
 
     pub fn copy_as_oasis(

@@ -14,6 +14,6 @@ mod plan;
 mod twins;
 
 pub use copy::Compromises;
-pub use manifest::{Manifest, MaskFile, RecordedHashes};
+pub use manifest::{Manifest, MaskFile};
 pub use plan::{Merge, Selection};
 pub(crate) use twins::Digests;

@@ -7,6 +7,9 @@ use crate::measure::Contents;
 use dicegrid_model::{Fault, Layout, MaskRules};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+/// A cell's name with what it draws. Cells of one version are alike.
+pub type Version<'a> = (&'a str, Digest);
+
 pub struct Needs<'a> {
     pub layouts: &'a Layouts,
     /// By file, the cells that are placed from outside it.
@@ -44,6 +47,34 @@ impl<'a> Needs<'a> {
 
     pub fn digest(&self, file: &str, cell: &str) -> Option<Digest> {
         self.layouts.digests.get(file)?.get(cell).copied()
+    }
+
+    /// Each needed cell that another file may have too, with its file, in the order of the merge.
+    pub fn versions(&self) -> impl Iterator<Item = (&'a str, Version<'a>)> {
+        self.libraries_first().flat_map(move |file| {
+            let version = move |&name: &&'a str| Some((file, (name, self.digest(file, name)?)));
+            self.cells[file].keys().filter_map(version)
+        })
+    }
+
+    /// By a name in upper case, the version that most files share, and of equals the first. The
+    /// names in the foundry's libraries are left out, since those cells keep them in any case.
+    pub fn commonest_versions(&self) -> HashMap<String, Version<'a>> {
+        let mut files: HashMap<Version, usize> = HashMap::new();
+        for (_, version) in self.versions() {
+            *files.entry(version).or_default() += 1;
+        }
+        let mut commonest = HashMap::new();
+        for (_, version) in self.versions().filter(|(_, version)| files[version] > 1) {
+            let best = commonest.entry(version.0.to_uppercase()).or_insert(version);
+            if files[&version] > files[best] {
+                *best = version;
+            }
+        }
+        for name in self.stock.iter().flat_map(|file| self.cells[file].keys()) {
+            commonest.remove(&name.to_uppercase());
+        }
+        commonest
     }
 
     /// A black box keeps its name, so all files that use it must mean the same shapes by it.

@@ -2,7 +2,7 @@
 
 use super::digest::Digest;
 use super::names::Names;
-use super::needs::Needs;
+use super::needs::{Needs, Version};
 use crate::format::FileFormat;
 use crate::layouts::Layouts;
 use crate::measure::Contents;
@@ -28,7 +28,7 @@ pub struct Selection {
     pub cells: BTreeSet<String>,
     /// From old names to new ones.
     pub renamed: BTreeMap<String, String>,
-    /// The cells that are renamed because another has their name.
+    /// The cells that the mask has under a new name because another has theirs, shared ones too.
     pub clashing: BTreeSet<String>,
     /// The cells that the mask has from an earlier file. Those under them are not listed.
     pub shared: BTreeSet<String>,
@@ -87,6 +87,8 @@ impl<'a> Merge<'a> {
             formats,
             names: Names::new(in_use().chain(top_cell), rules),
             owned: black_boxes.chain(top_cell).map(str::to_uppercase).collect(),
+            favourites: needs.commonest_versions(),
+            clashing: HashSet::new(),
             stored: HashMap::new(),
             files: BTreeMap::new(),
         };
@@ -94,6 +96,7 @@ impl<'a> Merge<'a> {
             let selection = planner.select(file);
             planner.files.insert(file, selection);
         }
+        planner.tell_sharers_of_clashes();
         let units = (needs.cells.keys()).map(|&file| needs.layouts.libraries[file].unit);
         Self {
             unit: Unit::asked_for(rules).unwrap_or(units.fold(Unit::NANOMETRE, Unit::common)),
@@ -116,8 +119,13 @@ struct Planner<'a, 'p> {
     rules: &'p MaskRules,
     formats: &'p [FileFormat],
     names: Names<'p>,
-    /// The names that a cell has kept, in upper case. The first to ask for one keeps it.
+    /// The names that a cell has kept, in upper case.
     owned: HashSet<String>,
+    /// By a name in upper case, the version that is to keep it. Any other name goes to the first
+    /// cell that asks for it.
+    favourites: HashMap<String, Version<'a>>,
+    /// The versions that several files may have, and that have lost their names.
+    clashing: HashSet<Version<'a>>,
     /// What each cell that a later file may share is called in the mask.
     stored: HashMap<(&'a str, Option<Digest>), String>,
     files: BTreeMap<&'a str, Selection>,
@@ -129,12 +137,14 @@ impl<'a> Planner<'a, '_> {
         for name in self.cells_to_copy(file, &mut selection) {
             let is_fixed = self.rules.is_black_box(name);
             let is_unfit = !is_fixed && self.is_unfit(file, name);
-            let clashes = !is_fixed && !is_unfit && !self.owned.insert(name.to_uppercase());
+            let version = self.needs.digest(file, name).map(|digest| (name, digest));
+            let clashes = !is_fixed && !is_unfit && !self.claim(name, version);
             if is_unfit || clashes {
                 selection.call(name, &self.names.after(name));
             }
             if clashes {
                 selection.clashing.insert(name.into());
+                self.clashing.extend(version);
             }
             if let Some(identity) = self.identity(file, name) {
                 self.stored.insert(identity, selection.name_of(name).into());
@@ -142,6 +152,23 @@ impl<'a> Planner<'a, '_> {
             selection.cells.insert(name.into());
         }
         selection
+    }
+
+    /// Tells whether a cell keeps its name.
+    fn claim(&mut self, name: &str, version: Option<Version>) -> bool {
+        let upper_case = name.to_uppercase();
+        let favourite = self.favourites.get(&upper_case).copied();
+        (favourite.is_none() || favourite == version) && self.owned.insert(upper_case)
+    }
+
+    /// A renamed cell is copied from one file only, but is renamed for all that have it.
+    fn tell_sharers_of_clashes(&mut self) {
+        for (file, version) in self.needs.versions() {
+            if self.clashing.contains(&version) {
+                let selection = self.files.entry(file).or_default();
+                selection.clashing.insert(version.0.into());
+            }
+        }
     }
 
     /// Walks down from the top cells, as far as the mask lacks what it finds.
@@ -157,8 +184,8 @@ impl<'a> Planner<'a, '_> {
             let twin = (self.identity(file, name)).and_then(|identity| self.stored.get(&identity));
             match (self.needs.cells[file][name], twin) {
                 (Contents::Missing, _) => {}
-                (Contents::Replaced(stock), _) => {
-                    selection.call(name, self.files[stock.as_str()].name_of(name));
+                (Contents::Replaced(by), _) => {
+                    selection.call(name, self.files[by.file.as_str()].name_of(&by.cell));
                 }
                 (_, Some(twin)) => {
                     selection.call(name, twin);

@@ -114,7 +114,7 @@ impl<'a> Comparison<'a> {
                     let placed = library.by_name.get(&element.name).copied();
                     let sum = own.placements.entry(placed.unwrap_or(index)).or_default();
                     *sum += digester.of(element, element.layer);
-                } else if let Some(layer) = library.layer_changes.apply(element.layer) {
+                } else if let Some(layer) = library.layer_changes.layer_of(element) {
                     own.shapes += digester.of(element, layer);
                 }
             }

@@ -50,7 +50,9 @@ impl Listing {
         for entry in tar::Archive::new(pipe).entries().map_err(damaged)? {
             let entry = entry.map_err(damaged)?;
             let kind = entry.header().entry_type();
-            if kind.is_dir() || kind.is_pax_global_extensions() {
+            // The oldest archives mark a folder only by the end of its name.
+            let is_folder = kind.is_dir() || entry.path_bytes().ends_with(b"/");
+            if is_folder || kind.is_pax_global_extensions() {
                 continue;
             }
             let member = Member {

@@ -4,8 +4,8 @@ use super::pipe::{Pipe, Tally, damage, refusal};
 use super::signs::{self, Archive};
 use crate::limits;
 use brotli_decompressor::Decompressor;
-use flate2::read::MultiGzDecoder;
-use std::io::{self, Read};
+use flate2::bufread::GzDecoder;
+use std::io::{self, BufRead, BufReader, Read};
 use std::rc::Rc;
 
 const BUFFER: usize = 1 << 15;
@@ -36,7 +36,7 @@ pub fn is_gzip(start: &[u8]) -> bool {
 /// Gives the pipe itself if it is not compressed.
 pub fn unpack<'a>(mut pipe: Pipe<'a>, tally: &Rc<Tally>) -> io::Result<Pipe<'a>> {
     if is_gzip(pipe.start()) {
-        return pipe.through(|packed| Bounded::new("gzip", MultiGzDecoder::new(packed), tally));
+        return pipe.through(|packed| Bounded::new("gzip", Gunzip::new(packed), tally));
     }
     if is_known(pipe.start()) || !is_brotli(&mut pipe)? {
         return Ok(pipe);
@@ -58,6 +58,43 @@ fn is_brotli(pipe: &mut Pipe) -> io::Result<bool> {
     // What comes before an error is enough.
     let _ = (Decompressor::new(pipe.start(), BUFFER).take(512)).read_to_end(&mut unpacked);
     Ok(is_known(&unpacked))
+}
+
+/// The members of a gzip file, one after the other. Zeros after a member are padding, which the
+/// `tar` of macOS and Windows adds.
+struct Gunzip<R>(Option<GzDecoder<BufReader<R>>>);
+
+impl<R: Read> Gunzip<R> {
+    fn new(packed: R) -> Self {
+        let packed = BufReader::with_capacity(BUFFER, packed);
+        Self(Some(GzDecoder::new(packed)))
+    }
+}
+
+impl<R: Read> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let has_more = skip_zeros(member.get_mut())?;
+            let ended = self.0.take().filter(|_| has_more);
+            self.0 = ended.map(|ended| GzDecoder::new(ended.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Tells whether any other byte follows them.
+fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let ahead = bytes.fill_buf()?;
+        match ahead.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!ahead.is_empty()),
+            zeros => bytes.consume(zeros),
+        }
+    }
 }
 
 /// A decoder that may give only so many times the bytes that have been read of the file.

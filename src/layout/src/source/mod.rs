@@ -13,6 +13,7 @@ mod stream;
 pub use pipe::Fingerprint;
 pub(crate) use stream::Stream;
 
+use crate::limits::Limits;
 use archive::{Listing, Member};
 use dicegrid_model::{Error, Result};
 use pipe::{Pipe, Tally};
@@ -31,6 +32,7 @@ pub struct Source {
     /// What messages call it.
     pub name: String,
     storage: Storage,
+    pub(crate) limits: Limits,
     /// An archive is searched once, by whichever clone is opened first.
     listing: Arc<OnceLock<Result<Listing>>>,
     /// What a format's reader keeps from one reading to the next.
@@ -70,8 +72,17 @@ impl Source {
         Self {
             name,
             storage,
+            limits: Limits::OF_A_LAYOUT,
             listing: Arc::default(),
             memo: Arc::default(),
+        }
+    }
+
+    /// The same as a mask that is merged from so many files, which may be as large as all of them.
+    pub fn merged_from(self, files: usize) -> Self {
+        Self {
+            limits: Limits::of_a_mask(files),
+            ..self
         }
     }
 

@@ -45,7 +45,7 @@ pub fn is_backup(name: &str) -> bool {
 
 /// macOS leaves a `._` file beside each one that it copies.
 pub fn is_resource_fork(path: &str) -> bool {
-    let name = path.rsplit('/').next().unwrap_or(path);
+    let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
     name.starts_with("._")
 }
 

@@ -137,6 +137,11 @@ impl Faults {
                 format_args!("dies[{i}]"),
                 format_args!("`{name}` needs a width and a height, or a layout"),
             );
+            self.require(
+                !die.is_blank || layout.is_none(),
+                format_args!("dies[{i}].blank"),
+                format_args!("`{name}` is `blank`, but has a layout; take one of the two away"),
+            );
             for (what, side) in size
                 .iter()
                 .flat_map(|size| [("width", size.width), ("height", size.height)])

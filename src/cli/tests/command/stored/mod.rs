@@ -1,7 +1,7 @@
 //! What users have stored must open for good. The files here were written by a release and are
 //! never edited.
 
-use crate::support::{Desk, assert_mentions};
+use crate::support::{Desk, assert_mentions, printed};
 
 #[test]
 fn a_result_of_format_1_opens_whole() {
@@ -51,4 +51,17 @@ fn a_chip_on_the_notch_fails_the_check_until_export_counts_again() {
         (&before["dies"], &before["wafer"]["shots"][0])
     );
     assert!(after["wafer"]["good"]["a"].as_u64() < before["wafer"]["good"]["a"].as_u64());
+}
+
+/// Its report gives a largest chip too small, its pick list has no `at_rim`, and its manifests have
+/// no `layers_by_cell`.
+#[test]
+fn the_whole_folder_of_an_earlier_release_passes_the_check() {
+    let folder = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/command/stored/with-masks"
+    );
+    let desk = Desk::new();
+    let output = desk.command("check").arg(folder).output().unwrap();
+    assert_mentions(&printed(&output, 0), &["13 files agree"]);
 }

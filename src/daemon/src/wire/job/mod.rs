@@ -79,6 +79,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         order,
         max_oversize,
         layout,
+        is_blank,
     } = die;
     v1::Die {
         name,
@@ -91,6 +92,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         order,
         max_oversize_nm: max_oversize,
         layout: layout.map(layout_to_wire),
+        blank: is_blank,
     }
 }
 
@@ -273,6 +275,7 @@ pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
         order: die.order,
         max_oversize: die.max_oversize_nm,
         layout,
+        is_blank: die.blank,
     })
 }
 
@@ -309,6 +312,7 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("database_unit", mask.database_unit.is_some()),
         ("top_cell", mask.top_cell.is_some()),
         ("strict", mask.strict),
+        ("blank", job.dies.iter().any(|die| die.is_blank)),
         ("saw.resolution", rules.saw.resolution.is_some()),
         ("wafer.pitch", of_wafer(|wafer| wafer.pitch.is_some())),
         ("wafer.offset", of_wafer(|wafer| wafer.offset.is_some())),

@@ -2,10 +2,12 @@
 
 use super::{Outcome, damaged};
 use crate::limits;
+use crate::table::sheet;
+use memchr::memmem;
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read, Write};
 use zip::ZipArchive;
 
 pub const MARK: &[u8] = b"PK\x03\x04";
@@ -22,7 +24,7 @@ pub enum Node<'a> {
 
 impl<'a> Package<'a> {
     /// The sizes that the archive states are held against the limits, and then against what it
-    /// really holds.
+    /// really holds. Rows are counted on the way, since parsing too many would take far longer.
     pub fn open(bytes: &'a [u8]) -> Outcome<Self> {
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         let mut allowed =
@@ -39,8 +41,12 @@ impl<'a> Package<'a> {
             let part = archive.by_index(index).map_err(damaged)?;
             let stated = part.size();
             allowed = allowed.checked_sub(stated).ok_or_else(bomb)?;
-            if io::copy(&mut part.take(stated + 1), &mut io::sink()).map_err(damaged)? > stated {
+            let mut rows = RowCounter::default();
+            if io::copy(&mut part.take(stated + 1), &mut rows).map_err(damaged)? > stated {
                 return Err(bomb());
+            }
+            if rows.count > limits::ROWS {
+                return Err(sheet::too_large());
             }
         }
         Ok(Self(archive))
@@ -85,6 +91,32 @@ impl<'a> Package<'a> {
                 _ => {}
             }
         }
+    }
+}
+
+/// Counts the tags that close a row in the bytes of a part.
+#[derive(Default)]
+struct RowCounter {
+    count: usize,
+    /// The end of the bytes so far, in which such a tag may have begun.
+    pending: Vec<u8>,
+}
+
+impl Write for RowCounter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        const TAGS: [&[u8]; 3] = [b"</row>", b"</x:row>", b"</table:table-row>"];
+        let known = self.pending.len();
+        self.pending.extend(bytes);
+        let ends = memmem::find_iter(&self.pending, b"row>").map(|start| start + 4);
+        let closes_a_row = |&end: &usize| TAGS.iter().any(|tag| self.pending[..end].ends_with(tag));
+        self.count += ends.filter(|&end| end > known).filter(closes_a_row).count();
+        self.pending
+            .drain(..self.pending.len().saturating_sub(TAGS[2].len()));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

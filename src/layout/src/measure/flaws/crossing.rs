@@ -1,11 +1,17 @@
 //! Whether a polygon crosses itself.
 //!
-//! Edges may touch and lie on each other, since that is how GDSII draws a hole. Runs of edges whose
-//! boxes are apart are never compared, so a real polygon takes about as many steps as it has points.
+//! The *winding number* of a place is how often the outline runs round it anticlockwise. Tools fill
+//! a polygon alike if all its winding numbers are 0 or 1, or all 0 or −1. Any other polygon crosses
+//! itself. Edges may touch and lie on each other, since that is how GDSII draws a hole.
+//!
+//! 1. Find the points where two edges meet that are no neighbours. The edges are kept in a binary
+//!    tree of runs, and runs whose boxes are apart are never compared. So a real polygon takes
+//!    about as many steps as it has points.
+//! 2. Find the winding numbers all round each such point. If there is any, every area that the
+//!    outline encloses has one on its border, so no area is missed.
 
+use super::winding::{Edge, ExactPoint, Fan, Point, product};
 use crate::element::{Corners, joined};
-
-type Point = [i32; 2];
 
 /// Runs of up to this many edges are compared edge by edge.
 const SHORT_RUN: usize = 4;
@@ -29,6 +35,11 @@ pub struct Crossings {
     ring: Vec<Point>,
     /// Around each run, by its node.
     boxes: Vec<Corners>,
+    /// For each corner, whether the winding numbers round it are known.
+    is_examined: Vec<bool>,
+    /// The least and the greatest winding number so far.
+    windings: [i64; 2],
+    fan: Fan,
     work_left: usize,
 }
 
@@ -69,21 +80,34 @@ impl Crossings {
         if edges < 3 {
             return Shape::Flat;
         }
-        let whole = Run {
-            node: 1,
-            start: 0,
-            end: edges,
-        };
         self.boxes.resize(edges + 1, Corners::default());
-        self.enclose(whole);
+        self.enclose(self.whole());
+        self.is_examined.clear();
+        self.is_examined.resize(edges, false);
+        self.windings = [0, 0];
         self.work_left = WORK_FOR_POINT * edges;
-        match self.within(whole) {
+        match self.within(self.whole()) {
             Err(found) => found,
-            // Where the crossing lies on a corner, no two edges cross, but the turns cancel.
-            Ok(()) if self.whole_turns() == Some(0) => Shape::Crossing,
             Ok(()) if self.twice_area() == 0 => Shape::Flat,
             Ok(()) => Shape::Simple,
         }
+    }
+
+    fn whole(&self) -> Run {
+        Run {
+            node: 1,
+            start: 0,
+            end: self.ring.len() - 1,
+        }
+    }
+
+    fn edge(&self, index: usize) -> Edge {
+        [self.ring[index], self.ring[index + 1]]
+    }
+
+    fn spend(&mut self) -> Search {
+        self.work_left = self.work_left.checked_sub(1).ok_or(Shape::Tangled)?;
+        Ok(())
     }
 
     fn enclose(&mut self, run: Run) -> Corners {
@@ -111,8 +135,8 @@ impl Crossings {
 
     /// `early` lies before `late` in the ring.
     fn between(&mut self, early: Run, late: Run) -> Search {
-        self.work_left = self.work_left.checked_sub(1).ok_or(Shape::Tangled)?;
-        if !may_cross(self.boxes[early.node], self.boxes[late.node]) {
+        self.spend()?;
+        if !boxes_meet(self.boxes[early.node], self.boxes[late.node]) {
             return Ok(());
         }
         match (early.halves(), late.halves()) {
@@ -126,36 +150,67 @@ impl Crossings {
         }
     }
 
-    fn edge_by_edge(&self, early: Run, late: Run) -> Search {
-        let edge = |index: usize| [self.ring[index], self.ring[index + 1]];
+    fn edge_by_edge(&mut self, early: Run, late: Run) -> Search {
+        let around = |[from, to]: Edge| joined([from; 2], [to; 2]);
+        let edges = self.whole().end;
         for first in early.start..early.end {
-            // Neighbours only touch.
-            let mut seconds = late.start.max(first + 2)..late.end;
-            if seconds.any(|second| cross(edge(first), edge(second))) {
-                return Err(Shape::Crossing);
+            let own_box = around(self.edge(first));
+            // Neighbours always touch, and the last edge is a neighbour of the first.
+            for second in late.start.max(first + 2)..late.end.min(first + edges - 1) {
+                if boxes_meet(own_box, around(self.edge(second))) {
+                    self.examine_pair(first, second)?;
+                }
             }
         }
         Ok(())
     }
 
-    /// How often the way round it turns full circle. Gives nothing if it doubles back anywhere.
-    fn whole_turns(&self) -> Option<i64> {
-        let steps = || self.ring.array_windows().map(|&[from, to]| step(from, to));
-        let points_up = |[x, y]: [i64; 2]| (y, x) > (0, 0);
-        let mut turns = 0;
-        for (before, after) in steps().zip(steps().cycle().skip(1)) {
-            if points_up(before) == points_up(after) {
-                continue;
-            }
-            // Each time that the heading passes due east is a turn.
-            match (product(before, after).signum(), points_up(after)) {
-                (0, _) => return None,
-                (1, true) => turns += 1,
-                (-1, false) => turns -= 1,
-                _ => {}
+    /// Examines the points where two edges meet, if they do.
+    fn examine_pair(&mut self, first: usize, second: usize) -> Search {
+        let edges = [self.edge(first), self.edge(second)];
+        let sides = |edge: Edge, ends: Edge| ends.map(|end| ExactPoint::from(end).side_of(edge));
+        let parts = |edge, ends| matches!(sides(edge, ends), [1, -1] | [-1, 1]);
+        if parts(edges[0], edges[1]) && parts(edges[1], edges[0]) {
+            // Where the numbers are too large to look closer, the plain crossing counts.
+            let crossing = ExactPoint::where_lines_cross(edges, self.boxes[self.whole().node]);
+            return self.examine(crossing.ok_or(Shape::Crossing)?);
+        }
+        for (own, other) in [(first, edges[1]), (second, edges[0])] {
+            for corner in [own, (own + 1) % self.whole().end] {
+                let point = ExactPoint::from(self.ring[corner]);
+                if !self.is_examined[corner] && point.lies_on(other) {
+                    self.is_examined[corner] = true;
+                    self.examine(point)?;
+                }
             }
         }
-        Some(turns)
+        Ok(())
+    }
+
+    /// Notes the winding numbers all round a point of the outline.
+    fn examine(&mut self, point: ExactPoint) -> Search {
+        self.fan.start(point);
+        self.add_to_fan(self.whole())?;
+        let [least, most] = self.fan.windings();
+        self.windings = [self.windings[0].min(least), self.windings[1].max(most)];
+        match self.windings[1] - self.windings[0] {
+            ..=1 => Ok(()),
+            _ => Err(Shape::Crossing),
+        }
+    }
+
+    fn add_to_fan(&mut self, run: Run) -> Search {
+        self.spend()?;
+        if !self.fan.centre().lies_within(self.boxes[run.node]) {
+            // Seen from outside its box, a run winds as the straight line between its ends does.
+            self.fan.add([self.ring[run.start], self.ring[run.end]]);
+        } else if let Some([first, second]) = run.halves() {
+            self.add_to_fan(first)?;
+            self.add_to_fan(second)?;
+        } else {
+            (run.start..run.end).for_each(|index| self.fan.add(self.edge(index)));
+        }
+        Ok(())
     }
 
     fn twice_area(&self) -> i128 {
@@ -164,28 +219,8 @@ impl Crossings {
     }
 }
 
-/// Edges in boxes that only touch can only touch.
-fn may_cross([min, max]: Corners, other: Corners) -> bool {
-    (0..2).all(|axis| min[axis] < other[1][axis] && other[0][axis] < max[axis])
-}
-
-/// Whether each edge has the other's ends strictly on either side.
-fn cross(a: [Point; 2], b: [Point; 2]) -> bool {
-    let around = |[from, to]: [Point; 2]| joined([from; 2], [to; 2]);
-    let parts = |[from, to]: [Point; 2], ends: [Point; 2]| {
-        let [first, second] = ends.map(|end| product(step(from, to), step(from, end)).signum());
-        first * second < 0
-    };
-    may_cross(around(a), around(b)) && parts(a, b) && parts(b, a)
-}
-
-fn step(from: Point, to: Point) -> [i64; 2] {
-    [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
-}
-
-/// It is positive if `b` points to the left of `a`.
-fn product(a: [i64; 2], b: [i64; 2]) -> i128 {
-    i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0])
+fn boxes_meet([min, max]: Corners, other: Corners) -> bool {
+    (0..2).all(|axis| min[axis] <= other[1][axis] && other[0][axis] <= max[axis])
 }
 
 #[cfg(test)]
@@ -208,6 +243,21 @@ mod tests {
         assert_eq!(shape_of(&with_spike), Shape::Simple);
         assert_eq!(shape_of(&bow_tie_with_knot), Shape::Crossing);
         assert_eq!(shape_of(&[[0, 0], [1, 1], [5, 5]]), Shape::Flat);
+    }
+
+    #[test]
+    fn a_crossing_on_a_corner_counts_and_lobes_that_touch_do_not() {
+        #[rustfmt::skip]
+        let wound_twice = [[0, 0], [6, 0], [6, 4], [4, 4], [2, 4], [2, 2], [4, 2], [4, 6], [0, 6]];
+        #[rustfmt::skip]
+        let lobes = [[0, 0], [2, 0], [2, 2], [4, 2], [4, 4], [2, 4], [2, 2], [0, 2]];
+        #[rustfmt::skip]
+        let hole_wound_like_its_outside = [
+            [0, 0], [9, 0], [9, 9], [0, 9], [0, 3], [3, 3], [6, 3], [6, 6], [3, 6], [3, 3], [0, 3],
+        ];
+        assert_eq!(shape_of(&wound_twice), Shape::Crossing);
+        assert_eq!(shape_of(&lobes), Shape::Simple);
+        assert_eq!(shape_of(&hole_wound_like_its_outside), Shape::Crossing);
     }
 
     /// The points lie on a parabola, where two edges cross just if their ends interleave.

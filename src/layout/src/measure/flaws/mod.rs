@@ -1,6 +1,8 @@
 //! What is doubtful in single elements.
 
 mod crossing;
+mod off_grid;
+mod winding;
 
 use crate::element::{Corners, Element, Kind};
 use crate::format::FileFormat;
@@ -9,6 +11,7 @@ use crate::measure::grid::Grid;
 use crate::unit::Unit;
 use crossing::{Crossings, Shape};
 use dicegrid_model::{FEMTOMETRES_IN_NM, Layer, Nm};
+use off_grid::CopyCounter;
 
 /// What one GDSII record holds, the closing point included.
 const POINTS_IN_RECORD: usize = 8_191;
@@ -21,10 +24,12 @@ const PLACES_IN_FILE: usize = 100_000;
 pub enum Flaw {
     DegeneratePolygon,
     DegeneratePath,
+    DegenerateCircle,
     Open,
     SelfCrossing,
     Tangled,
-    Long,
+    LongPolygon,
+    LongPath,
     OffGrid,
 }
 
@@ -46,15 +51,18 @@ pub struct Examiner {
     /// OASIS leaves a polygon's last edge unsaid.
     states_closing_point: bool,
     crossings: Crossings,
+    copy_counter: CopyCounter,
     places: usize,
 }
 
 impl Examiner {
     pub fn new(format: FileFormat, unit: Unit, snap: Nm) -> Self {
+        let grid = Grid::new(snap * FEMTOMETRES_IN_NM, unit);
         Self {
-            grid: Grid::new(snap * FEMTOMETRES_IN_NM, unit),
+            grid,
             states_closing_point: format == FileFormat::Gdsii,
             crossings: Crossings::default(),
+            copy_counter: CopyCounter::new(grid, PLACES_IN_CELL),
             places: 0,
         }
     }
@@ -62,8 +70,13 @@ impl Examiner {
     pub fn placement(&mut self, element: &Element, flaws: &mut Flaws) {
         let origin = element.points[0];
         if !self.grid.holds_points(&[origin]) || !self.grid.holds_copies(element) {
-            self.note(Flaw::OffGrid, element, Bounds::from([origin; 2]), flaws);
+            self.note_off_grid(element, Bounds::from([origin; 2]), flaws);
         }
+    }
+
+    pub fn empty_circle(&mut self, circle: &Element, flaws: &mut Flaws) {
+        let centre = Bounds::from([circle.points[0]; 2]);
+        self.note(Flaw::DegenerateCircle, circle, centre, flaws);
     }
 
     /// Most shapes are these, so they take the short way.
@@ -74,7 +87,7 @@ impl Examiner {
             self.note(Flaw::DegeneratePolygon, element, corners.into(), flaws);
         }
         if !self.grid.holds_points(&corners) || !self.grid.holds_copies(element) {
-            self.note(Flaw::OffGrid, element, corners.into(), flaws);
+            self.note_off_grid(element, corners.into(), flaws);
         }
         if element.is_split || (self.states_closing_point && element.points.len() == 4) {
             self.records(element, corners.into(), flaws);
@@ -83,6 +96,9 @@ impl Examiner {
 
     pub fn shape(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let (flaw, is_on_grid) = if element.kind == Kind::Path {
+            if element.is_split || element.points.len() > POINTS_IN_RECORD {
+                self.note(Flaw::LongPath, element, bounds, flaws);
+            }
             (flaw_of_path(element), self.grid.holds_edges(element))
         } else {
             self.records(element, bounds, flaws);
@@ -98,7 +114,7 @@ impl Examiner {
             self.note(flaw, element, bounds, flaws);
         }
         if !is_on_grid || !self.grid.holds_copies(element) {
-            self.note(Flaw::OffGrid, element, bounds, flaws);
+            self.note_off_grid(element, bounds, flaws);
         }
     }
 
@@ -109,7 +125,23 @@ impl Examiner {
             self.note(Flaw::Open, polygon, bounds, flaws);
         }
         if polygon.is_split || polygon.points.len() + usize::from(!is_closed) > POINTS_IN_RECORD {
-            self.note(Flaw::Long, polygon, bounds, flaws);
+            self.note(Flaw::LongPolygon, polygon, bounds, flaws);
+        }
+    }
+
+    /// Of a repeated element, only the copies count that are off the grid themselves.
+    #[inline(always)]
+    fn note_off_grid(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
+        if element.copies() == 1 {
+            return self.note(Flaw::OffGrid, element, bounds, flaws);
+        }
+        let copies = self.copy_counter.off_grid(element);
+        if copies.count > 0 {
+            let tally = flaws.tally_of(Flaw::OffGrid);
+            tally.count = tally.count.saturating_add(copies.count);
+            for offset in copies.offsets {
+                self.note_place(element, bounds.swept(&Bounds::at(offset)), tally);
+            }
         }
     }
 
@@ -118,6 +150,11 @@ impl Examiner {
     fn note(&mut self, flaw: Flaw, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let tally = flaws.tally_of(flaw);
         tally.count = tally.count.saturating_add(element.copies());
+        self.note_place(element, bounds, tally);
+    }
+
+    #[inline(always)]
+    fn note_place(&mut self, element: &Element, bounds: Bounds, tally: &mut Tally) {
         let has_room = tally.places.len() < PLACES_IN_CELL && self.places < PLACES_IN_FILE;
         if has_room || tally.places.is_empty() {
             self.places += 1;

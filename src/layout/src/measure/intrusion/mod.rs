@@ -90,9 +90,11 @@ impl Search<'_> {
     fn read_one_level(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
         let mut suspects = Suspects::new();
         for (name, places) in std::mem::take(&mut self.suspects) {
-            let among = match self.library.cell(&name).map(|cell| &cell.contents) {
-                Some(Contents::Replaced(file)) => self.replaced.entry(file).or_default(),
-                _ => &mut suspects,
+            let (among, name) = match self.library.contents(&name) {
+                Contents::Replaced(by) => {
+                    (self.replaced.entry(&by.file).or_default(), by.cell.clone())
+                }
+                _ => (&mut suspects, name),
             };
             among.entry(name).or_default().extend(places);
         }

@@ -50,7 +50,8 @@ pub enum Next {
 impl<'a> Decoder<'a> {
     /// Reads the START record.
     pub fn new(stream: Stream<'a>) -> Result<Self> {
-        let allowance = limits::REUSE_ALLOWANCE + limits::REUSE_RATIO * stream.source.size();
+        let source = stream.source;
+        let allowance = source.limits.reuse_allowance + limits::REUSE_RATIO * source.size();
         let mut input = Input::new(stream);
         if input.bytes(r::MAGIC.len())? != r::MAGIC {
             return Err(input.damaged("its line ends have been changed; send it as a binary file"));

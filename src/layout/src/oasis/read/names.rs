@@ -40,6 +40,7 @@ pub struct Names {
     /// Those that follow a CELLNAME belong to the cell of that name.
     cell_properties: HashMap<Bytes, Vec<Property<Name>>>,
     bytes: usize,
+    most_bytes: usize,
     pub fingerprint: Fingerprint,
 }
 
@@ -94,7 +95,10 @@ impl Names {
 
     fn read(source: &Source, watch: Watch) -> Result<Self> {
         let mut decoder = Decoder::new(source.open(watch)?)?;
-        let mut names = Self::default();
+        let mut names = Self {
+            most_bytes: source.limits.table_bytes,
+            ..Self::default()
+        };
         let mut named_cell: Option<Bytes> = None;
         let signature = loop {
             let added = match decoder.next()? {
@@ -210,10 +214,10 @@ impl Names {
 
     fn count(&mut self, bytes: usize) -> Lookup<()> {
         self.bytes += OVERHEAD + bytes;
-        if self.bytes <= limits::TABLE_BYTES {
+        if self.bytes <= self.most_bytes {
             return Ok(());
         }
-        let most = limits::TABLE_BYTES >> 20;
+        let most = self.most_bytes >> 20;
         Err(format!(
             "its tables of names are over the limit of {most} MB"
         ))

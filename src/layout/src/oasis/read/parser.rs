@@ -269,6 +269,7 @@ impl Element {
                 self.add_points(drawn.at, &[[0, 0]])?;
                 self.width = narrowed(radius.saturating_mul(2))?;
                 self.ends = Ends::Round;
+                self.is_empty_circle = radius == 0;
             }
             Figure::Text(name) => {
                 self.reset(Kind::Label);

@@ -180,7 +180,9 @@ impl Fields for Length {
 }
 
 fn kind_of_list(all_steps: &[Offset], is_polygon: bool) -> u64 {
-    let may_take_turns = !is_polygon || all_steps.len().is_multiple_of(2);
+    // The shortest kinds of list may not have a step of no length.
+    let all_move = !all_steps.contains(&[0, 0]);
+    let may_take_turns = all_move && (!is_polygon || all_steps.len().is_multiple_of(2));
     if let Some(axis) = (0..2).find(|&axis| may_take_turns && take_turns(all_steps, axis)) {
         return [steps::LEVEL_FIRST, steps::UPRIGHT_FIRST][axis];
     }

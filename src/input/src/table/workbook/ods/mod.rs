@@ -54,6 +54,8 @@ struct Scanner {
     page: Option<Page>,
     /// How deep it is inside something that is no cell's content, such as a comment.
     aside: usize,
+    /// What the document calls the namespaces of shapes, beside their usual prefixes.
+    drawing_prefixes: Vec<String>,
     /// A few bytes can repeat a cell without end, so all sheets share the limit.
     cells: usize,
 }
@@ -101,7 +103,7 @@ struct Repeated {
 
 impl Scanner {
     fn take(&mut self, node: &Node) -> Outcome<()> {
-        const ASIDES: [&str; 5] = ["annotation", "frame", "custom-shape", "shapes", "table"];
+        self.note_drawing_prefixes(node);
         let Some(page) = &mut self.page else {
             match node {
                 Node::Open("table", tag) => self.page = Some(Page::new(tag, &self.styles)),
@@ -110,7 +112,11 @@ impl Scanner {
             return Ok(());
         };
         match node {
-            Node::Open(element, _) if self.aside > 0 || ASIDES.contains(element) => self.aside += 1,
+            Node::Open(element, tag)
+                if self.aside > 0 || is_aside(element, tag, &self.drawing_prefixes) =>
+            {
+                self.aside += 1;
+            }
             Node::Close(_) if self.aside > 0 => self.aside -= 1,
             _ if self.aside > 0 => {}
             Node::Open("table-column", tag) => page.add_columns(tag),
@@ -125,6 +131,29 @@ impl Scanner {
         }
         Ok(())
     }
+
+    fn note_drawing_prefixes(&mut self, node: &Node) {
+        let Node::Open("document-content", root) = node else {
+            return;
+        };
+        for declaration in root.attributes().flatten() {
+            let prefix = declaration.key.local_name().as_ref().to_owned();
+            let namespace = attribute(root, &prefix).unwrap_or_default();
+            if namespace.contains(":xmlns:drawing:") || namespace.contains(":xmlns:dr3d:") {
+                self.drawing_prefixes.push(prefix);
+            }
+        }
+    }
+}
+
+/// Whether an element has text that is no cell's own: a comment, a table within, or any shape.
+fn is_aside(element: &str, tag: &BytesStart, drawing_prefixes: &[String]) -> bool {
+    let is_of_shapes = |prefix: &str| {
+        ["draw", "dr3d"].contains(&prefix) || drawing_prefixes.iter().any(|it| it == prefix)
+    };
+    let prefix = tag.name().prefix();
+    ["annotation", "shapes", "table"].contains(&element)
+        || prefix.is_some_and(|prefix| is_of_shapes(prefix.as_ref()))
 }
 
 fn is_hidden(line: &BytesStart) -> bool {
@@ -267,7 +296,7 @@ impl Page {
 
         let font = Font {
             is_raised: false,
-            ..styles.font(style, Font::default())
+            ..styles.font_of_cell(style)
         };
         let (value, bytes) = match &cell.value {
             Value::Number(number) => (Value::Number(*number), 0),
@@ -284,7 +313,7 @@ impl Page {
 fn conditional_mars(style: &str, styles: &Styles) -> BTreeSet<Mar> {
     let mut mars = BTreeSet::new();
     for other in styles.conditional(style) {
-        mars.extend((styles.font(other, Font::default()).is_struck).then_some(Mar::Struck));
+        mars.extend((styles.font_of_cell(other).is_struck).then_some(Mar::Struck));
         mars.extend((!styles.format(other).is_plain()).then_some(Mar::Disguised));
     }
     mars

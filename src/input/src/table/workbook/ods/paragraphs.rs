@@ -61,7 +61,7 @@ impl Paragraphs {
             return font.is_struck.then_some(Mar::Struck);
         }
         let font_of =
-            |spans: &[String]| (spans.iter()).fold(font, |font, it| styles.font(it, font));
+            |spans: &[String]| (spans.iter()).fold(font, |font, it| styles.font_of_span(it, font));
         Font::mar_of((self.runs.iter()).map(|(spans, text)| (font_of(spans), text.as_str())))
     }
 }

@@ -13,13 +13,34 @@ const LONGEST_CODE: usize = 1_024;
 
 #[derive(Default)]
 pub struct Styles {
-    of_cells: HashMap<String, Style>,
+    /// By family. Styles of different families may have one name.
+    named: [HashMap<String, Style>; 3],
     of_numbers: HashMap<String, NumberStyle>,
     open: Option<Open>,
 }
 
+/// What a style is for.
+#[derive(Clone, Copy)]
+enum Family {
+    Cell,
+    Span,
+    Sheet,
+}
+
+impl Family {
+    /// Gives nothing for the families that do not change what a cell says.
+    fn of(style: &BytesStart) -> Option<Self> {
+        match attribute(style, "family").as_deref() {
+            Some("table-cell") | None => Some(Self::Cell),
+            Some("text") => Some(Self::Span),
+            Some("table") => Some(Self::Sheet),
+            Some(_) => None,
+        }
+    }
+}
+
 enum Open {
-    Style(String, Style),
+    Style(Family, String, Style),
     Number(String, NumberStyle),
 }
 
@@ -59,7 +80,7 @@ impl Styles {
                     number_style: attribute(tag, "data-style-name"),
                     ..Style::default()
                 };
-                self.open = Some(Open::Style(name(tag), style));
+                self.open = Family::of(tag).map(|family| Open::Style(family, name(tag), style));
             }
             (Node::Open(element, tag), _) if OF_NUMBERS.contains(element) => {
                 let style = NumberStyle {
@@ -70,25 +91,36 @@ impl Styles {
             }
             (Node::Close(element), _) if *element == "style" || OF_NUMBERS.contains(element) => {
                 match self.open.take() {
-                    Some(Open::Style(name, style)) => drop(self.of_cells.insert(name, style)),
+                    Some(Open::Style(family, name, style)) => {
+                        self.named[family as usize].insert(name, style);
+                    }
                     Some(Open::Number(name, style)) => drop(self.of_numbers.insert(name, style)),
                     None => {}
                 }
             }
-            (Node::Open(element, tag), Some(Open::Style(_, style))) => style.take(element, tag),
+            (Node::Open(element, tag), Some(Open::Style(.., style))) => style.take(element, tag),
             (_, Some(Open::Number(_, style))) => style.take(node),
             _ => {}
         }
     }
 
-    fn lineage(&self, name: &str) -> impl Iterator<Item = &Style> {
-        let parent = |style: &&Style| self.of_cells.get(style.parent.as_ref()?);
-        std::iter::successors(self.of_cells.get(name), parent).take(ANCESTORS)
+    fn lineage(&self, family: Family, name: &str) -> impl Iterator<Item = &Style> {
+        let styles = &self.named[family as usize];
+        let parent = |style: &&Style| styles.get(style.parent.as_ref()?);
+        std::iter::successors(styles.get(name), parent).take(ANCESTORS)
+    }
+
+    pub fn font_of_cell(&self, name: &str) -> Font {
+        self.font(Family::Cell, name, Font::default())
     }
 
     /// `around` is the font of the text around it.
-    pub fn font(&self, name: &str, around: Font) -> Font {
-        let said = |of: fn(&Style) -> Option<bool>| self.lineage(name).find_map(of);
+    pub fn font_of_span(&self, name: &str, around: Font) -> Font {
+        self.font(Family::Span, name, around)
+    }
+
+    fn font(&self, family: Family, name: &str, around: Font) -> Font {
+        let said = |of: fn(&Style) -> Option<bool>| self.lineage(family, name).find_map(of);
         Font {
             is_struck: said(|style| style.is_struck).unwrap_or(around.is_struck),
             is_raised: said(|style| style.is_raised).unwrap_or(around.is_raised),
@@ -96,15 +128,18 @@ impl Styles {
     }
 
     pub fn hides_sheet(&self, name: &str) -> bool {
-        self.lineage(name).any(|style| style.is_hidden)
+        self.lineage(Family::Sheet, name)
+            .any(|style| style.is_hidden)
     }
 
     pub fn conditional(&self, name: &str) -> &[String] {
-        (self.of_cells.get(name)).map_or(&[], |style| &style.conditional)
+        let own = self.lineage(Family::Cell, name).next();
+        own.map_or(&[], |style| &style.conditional)
     }
 
     pub fn format(&self, name: &str) -> NumberFormat {
-        let named = (self.lineage(name)).find_map(|style| style.number_style.as_ref());
+        let named =
+            (self.lineage(Family::Cell, name)).find_map(|style| style.number_style.as_ref());
         let Some(style) = named.and_then(|name| self.of_numbers.get(name)) else {
             return NumberFormat::default();
         };

@@ -1,7 +1,4 @@
-//! Reads a report back, and saws from its sheets.
-//!
-//! Nothing is made from the rest of it, whose looks may change between releases. That only has to
-//! be whole.
+//! Saws from the numbers on a report's sheets.
 
 use crate::sawn;
 use crate::sheet::setup::front_edge;
@@ -12,11 +9,7 @@ use std::iter;
 /// The values on one channel's half of a sheet, each with its key.
 type Values<'a> = [(&'a str, &'a str)];
 
-/// Gives what is wrong with the report.
-pub fn verify(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
-    if !page.starts_with("<!DOCTYPE html>") || !page.trim_end().ends_with("</html>") {
-        return vec!["it is no whole report".into()];
-    }
+pub fn faults(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     // Users' text cannot pass for a value, since its quotes are escaped.
     let values = Vec::from_iter(page.split(" data-saw=\"").skip(1).filter_map(value));
     let mut channels = values.chunk_by(|_, next| next.0 != "street");

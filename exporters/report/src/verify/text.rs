@@ -1,0 +1,54 @@
+//! Holds what a report says against a report that is made anew from the result.
+//!
+//! Only the text and the maps' data are compared, so the looks may change between releases. The
+//! findings are left out, since they come from the layouts, which `check` does not open.
+
+use dicegrid_layout::Layouts;
+use dicegrid_model::{Job, Packing};
+
+/// How each part that is not compared starts and ends.
+const LEFT_OUT: [[&str; 2]; 5] = [
+    ["<style", "</style>"],
+    ["<script type=\"module\"", "</script>"],
+    ["<section id=\"findings\"", "</section>"],
+    ["<aside", "</aside>"],
+    // The reports of earlier releases may give the largest chips too small.
+    ["<dt>oversize</dt>", "<dt>"],
+];
+/// Of a text that differs, so many bytes are quoted on each side of the difference.
+const CONTEXT: usize = 40;
+
+/// Gives the first difference.
+pub fn fault(page: &str, job: &Job, packing: &Packing) -> Option<String> {
+    let anew = crate::report(job, packing, &Layouts::default());
+    let [found, meant] = [page, &anew].map(texts);
+    let index = (0..found.len().max(meant.len())).find(|&at| found.get(at) != meant.get(at))?;
+    let before = meant[index.saturating_sub(3)..index].join(" ");
+    let before = excerpt(&before, before.len());
+    let [found, meant] = [found, meant].map(|texts| texts.get(index).copied().unwrap_or_default());
+    let pairs = found.bytes().zip(meant.bytes());
+    let alike = pairs.take_while(|(a, b)| a == b).count();
+    Some(format!(
+        "after `{before}` it says `{}`, but result.json gives `{}`",
+        excerpt(found, alike),
+        excerpt(meant, alike)
+    ))
+}
+
+/// The texts between the tags. Users' own cannot pass for a tag, since their `<` is escaped.
+fn texts(mut page: &str) -> Vec<&str> {
+    let mut texts = Vec::new();
+    while let Some(tag) = page.find('<') {
+        let (text, rest) = page.split_at(tag);
+        texts.extend(Some(text.trim()).filter(|text| !text.is_empty()));
+        let part = LEFT_OUT.iter().find(|[start, _]| rest.starts_with(start));
+        let [start, end] = part.copied().unwrap_or(["<", ">"]);
+        page = rest[start.len()..].split_once(end).map_or("", |it| it.1);
+    }
+    texts
+}
+
+fn excerpt(text: &str, around: usize) -> &str {
+    let start = text.floor_char_boundary(around.saturating_sub(CONTEXT));
+    &text[start..text.floor_char_boundary(around + CONTEXT)]
+}

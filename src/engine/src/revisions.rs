@@ -1,0 +1,68 @@
+//! Which layouts have changed since a mask was written from them.
+
+use crate::disk::sha256;
+use crate::formats::{masks_among, read_manifest};
+use crate::outcome::Outcome;
+use crate::sources::Sources;
+use dicegrid_model::{Fault, Monitor, Workpiece};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+/// What the manifests of earlier masks record about their layouts.
+#[derive(Default)]
+pub struct Recorded {
+    /// By each layout's path without links, the hashes that it had.
+    hashes: BTreeMap<PathBuf, BTreeSet<String>>,
+    /// The masks whose manifests cannot be read.
+    unknown: Vec<PathBuf>,
+}
+
+impl Recorded {
+    /// Adds the masks of a result that lies in `folder`.
+    pub fn add(&mut self, outcome: &Outcome, folder: &Path) {
+        for workpiece in Workpiece::all(&outcome.job, &outcome.packing) {
+            let masks = masks_among(&outcome.files, workpiece);
+            let Some(mask) = masks
+                .first()
+                .filter(|_| workpiece.layouts().next().is_some())
+            else {
+                continue;
+            };
+            let Ok(manifest) = read_manifest(folder, workpiece) else {
+                self.unknown.push(folder.join(&mask.name));
+                continue;
+            };
+            for (label, hash) in manifest.hashes(workpiece) {
+                if let Ok(path) = folder.join(label).canonicalize() {
+                    self.hashes.entry(path).or_default().insert(hash.into());
+                }
+            }
+        }
+    }
+
+    /// Names each layout that is no longer the file that went into those masks.
+    pub fn warn_of_changes(&self, sources: &Sources, has_new_masks: bool, monitor: &dyn Monitor) {
+        if let Some(mask) = self.unknown.first().filter(|_| has_new_masks) {
+            let message = "its manifest cannot be read, so it is not known which layouts have \
+                           changed since it was written";
+            monitor.warn(Fault::new(mask.display(), message).to_string());
+        }
+        let outcome = match has_new_masks {
+            true => "the new mask has the layout as it is now",
+            false => "that mask still has the earlier layout",
+        };
+        for file in sources.0.values() {
+            let path = file.path.canonicalize().ok().filter(|path| path.is_file());
+            if let Some(earlier) = path.and_then(|path| self.hashes.get(&path))
+                && let Ok(now) = sha256(&file.path, monitor)
+                && let Some(other) = earlier.iter().find(|&hash| *hash != now)
+            {
+                let message = format!(
+                    "the layout has changed since the mask was last written, and {outcome}. Its \
+                     SHA-256 was {other}, and is {now}"
+                );
+                monitor.warn(Fault::new(&file.name, message).to_string());
+            }
+        }
+    }
+}

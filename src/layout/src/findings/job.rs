@@ -1,0 +1,44 @@
+//! What is doubtful about a job's layouts as a whole.
+
+use super::counted;
+use dicegrid_model::{Job, listed};
+use serde::Serialize;
+use std::fmt;
+
+/// A finding that is about dies, and lies in no layout's file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct JobFinding {
+    /// It is stable, and the manual lists all.
+    pub name: String,
+    pub message: String,
+    /// The names of all the dies that it is about.
+    pub dies: Vec<String>,
+}
+
+impl JobFinding {
+    /// All that a job has.
+    pub fn all_of<S>(job: &Job<S>) -> Vec<Self> {
+        Vec::from_iter(Self::of_missing_layouts(job))
+    }
+
+    fn of_missing_layouts<S>(job: &Job<S>) -> Option<Self> {
+        let dies = Vec::from_iter(job.missing_layouts().map(|die| die.name.clone()));
+        let message = format!(
+            "{} no layout, though others have one: {}. The chips of such a die would be blank. \
+             Add its layout, take it out, or say `blank: yes` if that is meant",
+            counted(dies.len() as u64, "die has", "dies have"),
+            listed(dies.iter().map(|name| format!("`{name}`")))
+        );
+        (!dies.is_empty()).then(|| Self {
+            name: "missing-layout".into(),
+            message,
+            dies,
+        })
+    }
+}
+
+impl fmt::Display for JobFinding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.name, self.message)
+    }
+}

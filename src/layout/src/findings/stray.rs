@@ -1,0 +1,154 @@
+//! Small shapes that set a die's size: those that lie apart from the design, and those that start
+//! within it and run far out.
+
+use super::{Finding, Location, NOISE, Subject, counted};
+use crate::measure::geometry::Bounds;
+use crate::measure::hull::Spot;
+use crate::measure::outermost::{KEPT, Outlier, reaches};
+use dicegrid_model::{MICROMETRE, Nm};
+use std::collections::BTreeSet;
+
+/// Something may be stray if it has no more than this part of the design's area.
+const SPECK: f64 = 0.01;
+/// It is stray if it lies apart from the rest by this part of their size.
+const FAR: f64 = 0.05;
+/// One that starts within the rest must reach this much farther, since a waveguide may loop out.
+const FAR_OUT: f64 = 0.25;
+/// It may also be a wire of any length, if its width is no more than this part of the design's.
+const THIN: f64 = 0.01;
+/// In a design that is itself only a few wires, each has more than this part of the drawn area.
+const MINOR: f64 = 0.1;
+/// The side of a ring runs along at least this part of the design.
+const ALONG: f64 = 0.9;
+/// A slanted end of a path often pokes out of an outline by less than this.
+const LEAST_OVERHANG: Nm = MICROMETRE;
+
+/// The places of some stray shapes, and the box around the rest.
+type Strays = (Vec<Location>, Bounds);
+
+impl Subject<'_> {
+    pub(super) fn stray_shapes(&self) -> Option<Finding> {
+        let (places, rest) = self.detached().or_else(|| self.overhanging())?;
+        let count = places.len() as u64;
+        let message = format!(
+            "{} the layout {}, where the rest measures {}",
+            counted(count, "stray shape makes", "stray shapes make"),
+            self.design.shapes?.rect.size(),
+            self.rect(rest).size()
+        );
+        Some(self.finding("stray-shape", count, message, places))
+    }
+
+    /// Small clusters of shapes that lie apart from the others.
+    fn detached(&self) -> Option<Strays> {
+        let clusters = self.top().sketch.clusters.boxes();
+        let largest = (clusters.iter()).max_by(|a, b| a.area().total_cmp(&b.area()))?;
+        let is_speck = |cluster: &&Bounds| cluster.area() < largest_speck_beside(largest);
+        let (specks, rest): (Vec<&Bounds>, _) = clusters.iter().partition(is_speck);
+        let body = rest
+            .iter()
+            .fold(*largest, |body, cluster| body.with(cluster));
+        let near = self.surroundings(&body, FAR);
+
+        let extremes = self.top().hulls.shapes.extremes()?;
+        let sets_extent = |speck: &&Bounds| {
+            let is_in_speck = |spot: &&Spot| speck.grown(NOISE).holds(&Bounds::at(spot.at));
+            Some(self.location(extremes.iter().find(is_in_speck)?.owner, **speck))
+        };
+        let strays = specks.iter().filter(|speck| !speck.meets(&near));
+        let places: Vec<Location> = strays.filter_map(sets_extent).collect();
+        let kept = specks.iter().filter(|speck| speck.meets(&near));
+        let rest = kept.fold(body, |body, speck| body.with(speck));
+        (!places.is_empty()).then_some((places, rest))
+    }
+
+    /// Single small shapes that reach far beyond all others, wherever they start.
+    fn overhanging(&self) -> Option<Strays> {
+        let sketch = &self.top().sketch;
+        let shapes = &sketch.outermost[..];
+        // Suspect the small shapes that lie outermost on a side.
+        let rankings = [0, 1, 2, 3].map(|side| outermost_on(side, shapes));
+        let is_small = |index: &usize| shapes[*index].area < MINOR * sketch.drawn_area;
+        let mut suspects = BTreeSet::new();
+        for ranking in &rankings {
+            suspects.extend(ranking.iter().copied().take_while(is_small));
+        }
+        // The last of a full list stands for any number of shapes that are not listed.
+        for ranking in rankings.iter().filter(|ranking| ranking.len() == KEPT) {
+            if ranking.iter().all(|index| suspects.contains(index)) {
+                suspects.remove(&ranking[KEPT - 1]);
+            }
+        }
+
+        let least_overhang = LEAST_OVERHANG as f64 / self.library.unit.nanometres();
+        // Clear those that lie near the rest. Each makes the rest larger, and may clear another.
+        let rest = loop {
+            let others = (0..shapes.len()).filter(|index| !suspects.contains(index));
+            let others = others.map(|index| &shapes[index]);
+            let bounds = others.clone().map(|shape| shape.bounds);
+            let rest = bounds.reduce(|all, next| all.with(&next))?;
+            let near = match has_ring(&rest, others) {
+                true => rest,
+                false => self.surroundings(&rest, FAR_OUT),
+            };
+            let near = near.grown(least_overhang);
+            let is_stray = |shape: &Outlier| {
+                let is_slight = shape.area < largest_speck_beside(&rest) || is_wire(shape, &rest);
+                let is_part_of_a_ring = (0..4).any(|side| borders(&shape.bounds, &rest, side));
+                is_slight && !is_part_of_a_ring && !near.holds(&shape.bounds)
+            };
+            let before = suspects.len();
+            suspects.retain(|&index| is_stray(&shapes[index]));
+            if suspects.len() == before {
+                break rest;
+            }
+        };
+        let location = |&index: &usize| self.location(shapes[index].owner, shapes[index].bounds);
+        let places = Vec::from_iter(suspects.iter().map(location));
+        (!places.is_empty()).then_some((places, rest))
+    }
+
+    /// What still counts as part of a design. Where one rectangle outlines it, nothing beyond does.
+    fn surroundings(&self, body: &Bounds, part: f64) -> Bounds {
+        let rectangle = self.top().sketch.rectangle.get();
+        match rectangle.is_some_and(|it| it.grown(NOISE).holds(body)) {
+            true => *body,
+            false => body.grown(part * body.side(0).max(body.side(1))),
+        }
+    }
+}
+
+/// The indices of the shapes that reach farthest on one side, the farthest first.
+fn outermost_on(side: usize, shapes: &[Outlier]) -> Vec<usize> {
+    let reach = |&index: &usize| reaches(&shapes[index].bounds)[side];
+    let mut ranking = Vec::from_iter(0..shapes.len());
+    ranking.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    ranking.truncate(KEPT);
+    ranking
+}
+
+/// Whether a shape is thin beside a design.
+fn is_wire(shape: &Outlier, body: &Bounds) -> bool {
+    let width = shape.area / (shape.bounds.side(0) + shape.bounds.side(1));
+    width < THIN * body.side(0).min(body.side(1))
+}
+
+/// Whether a shape runs along one side of a design, with nothing of the design beyond it.
+fn borders(shape: &Bounds, body: &Bounds, side: usize) -> bool {
+    let along = 1 - side % 2;
+    let shared = shape.max[along].min(body.max[along]) - shape.min[along].max(body.min[along]);
+    shared >= ALONG * body.side(along) && reaches(shape)[side] >= reaches(body)[side] - NOISE
+}
+
+/// Whether a ring runs around a design, as one shape or as several. An array that fills the design
+/// is no ring.
+fn has_ring<'a>(body: &Bounds, shapes: impl Iterator<Item = &'a Outlier> + Clone) -> bool {
+    let slender = shapes.filter(|shape| shape.area < body.area() / 4.0);
+    (0..4).all(|side| (slender.clone()).any(|shape| borders(&shape.bounds, body, side)))
+}
+
+/// The most area that something stray can have. Beside a slender design, a pad is no speck.
+fn largest_speck_beside(body: &Bounds) -> f64 {
+    let shorter_side = body.side(0).min(body.side(1));
+    (SPECK * body.area()).min((shorter_side / 4.0).powi(2))
+}

@@ -1,0 +1,150 @@
+//! Which copies of a repeated element lie off the manufacturing grid.
+//!
+//! Whether a copy does depends only on the remainder of its offset. In a regular repetition those
+//! remainders recur, so only the columns and rows of one period are looked at.
+
+use crate::element::{Element, Kind};
+use crate::measure::geometry::Position;
+use crate::measure::grid::{Grid, visit_edges};
+use crate::repetition::{Offset, Repetition};
+
+/// The copies of one element that are off the grid.
+#[derive(Default)]
+pub struct OffGrid {
+    pub count: u64,
+    /// From the element to the first few of them.
+    pub offsets: Vec<Position>,
+}
+
+/// Looks at the elements of one file.
+pub struct CopyCounter {
+    grid: Grid,
+    /// Beyond this many looks, all copies of an element count if any is off.
+    looks_left: u64,
+    most_offsets: usize,
+}
+
+/// The copies of an element as columns and rows. A list is one row.
+struct Copies {
+    repetition: Repetition,
+    /// What its offsets are divided by. The pitch of a GDSII array need not be whole.
+    divisor: i64,
+}
+
+impl CopyCounter {
+    pub fn new(grid: Grid, most_offsets: usize) -> Self {
+        Self {
+            grid,
+            looks_left: 100_000_000,
+            most_offsets,
+        }
+    }
+
+    /// The element, or the step to one of its copies, must be off the grid.
+    pub fn off_grid(&mut self, element: &Element) -> OffGrid {
+        let all = OffGrid {
+            count: element.copies(),
+            offsets: vec![[0.0; 2]],
+        };
+        let (Some(copies), Some(remainders)) = (Copies::of(element), self.remainders(element))
+        else {
+            return all;
+        };
+        let divisor = i128::from(copies.divisor);
+        let modulus = i128::from(self.grid.step_in_halves()) * divisor;
+        let periods = copies.periods(modulus);
+        let looks = periods[0].saturating_mul(periods[1]);
+        let Some(looks_left) = self.looks_left.checked_sub(looks) else {
+            return all;
+        };
+        self.looks_left = looks_left;
+
+        let is_off = |offset: Offset, axis: usize| {
+            let doubled = |at: i64| i128::from(at) * divisor + 2 * i128::from(offset[axis]);
+            remainders[axis].is_some_and(|at| doubled(at) % modulus != 0)
+        };
+        let counts = copies.repetition.counts();
+        let mut found = OffGrid::default();
+        for row in 0..periods[1] {
+            for column in 0..periods[0] {
+                let offset = copies.repetition.offset([column, row]);
+                if !is_off(offset, 0) && !is_off(offset, 1) {
+                    continue;
+                }
+                let columns_alike = (counts[0] - column).div_ceil(periods[0]);
+                let rows_alike = (counts[1] - row).div_ceil(periods[1]);
+                let alike = columns_alike.saturating_mul(rows_alike);
+                found.count = found.count.saturating_add(alike);
+                if found.offsets.len() < self.most_offsets {
+                    let whole = offset.map(|length| length as f64 / copies.divisor as f64);
+                    found.offsets.push(whole);
+                }
+            }
+        }
+        found
+    }
+
+    /// For each axis, the remainder that all of an element's doubled coordinates have, if it has
+    /// any there. Gives nothing if they differ, since no copy is on the grid then.
+    fn remainders(&self, element: &Element) -> Option<[Option<i64>; 2]> {
+        let mut remainders = [None; 2];
+        let mut agree = true;
+        let mut visit = |axis: usize, doubled: i64| {
+            let remainder = doubled.rem_euclid(self.grid.step_in_halves());
+            agree &= *remainders[axis].get_or_insert(remainder) == remainder;
+        };
+        if element.kind == Kind::Path {
+            visit_edges(element, visit);
+        } else {
+            let stated = match element.is_placement() {
+                true => &element.points[..1],
+                false => &element.points[..],
+            };
+            for point in stated {
+                (0..2).for_each(|axis| visit(axis, 2 * i64::from(point[axis])));
+            }
+        }
+        agree.then_some(remainders)
+    }
+}
+
+impl Copies {
+    /// Gives nothing for an element that stands alone.
+    fn of(element: &Element) -> Option<Self> {
+        if element.kind != Kind::Array {
+            let repetition = element.repetition.clone()?;
+            return Some(Self {
+                repetition,
+                divisor: 1,
+            });
+        }
+        let repeats = element.repeats.map(i64::from);
+        let step = |line: usize| {
+            let [first, beyond] = [0, line + 1].map(|index| element.points[index].map(i64::from));
+            [0, 1].map(|axis| (beyond[axis] - first[axis]) * repeats[1 - line])
+        };
+        Some(Self {
+            repetition: Repetition::Grid {
+                counts: element.repeats.map(u64::from),
+                steps: [step(0), step(1)],
+            },
+            divisor: repeats[0] * repeats[1],
+        })
+    }
+
+    /// After so many columns, and so many rows, the doubled offsets have the same remainders again.
+    fn periods(&self, modulus: i128) -> [u64; 2] {
+        let Repetition::Grid { counts, steps } = self.repetition else {
+            return self.repetition.counts();
+        };
+        [0, 1].map(|line| {
+            let doubled = steps[line].map(|length| 2 * i128::from(length).abs());
+            let period = modulus / doubled.into_iter().fold(modulus, gcd);
+            period.min(counts[line].into()) as u64
+        })
+    }
+}
+
+fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,92 @@
+//! The few shapes of a cell that reach farthest on each side.
+//!
+//! A wire that starts within a design and runs far out of it belongs to the design's own cluster.
+//! These lists tell how far the design reaches without it.
+
+use super::geometry::{Bounds, Place};
+use super::hull::Owner;
+
+/// Shapes for each side. The last one stands for all the rest.
+pub const KEPT: usize = 4;
+
+/// A shape, or all the copies of a repeated one.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outlier {
+    pub bounds: Bounds,
+    /// In square database units. For several copies it is that of the box around them.
+    pub area: f64,
+    pub owner: Owner,
+}
+
+impl Outlier {
+    /// The same shape in a cell that places its own.
+    pub fn placed(&self, place: &Place, magnification: f64) -> Self {
+        Self {
+            bounds: place.of_bounds(&self.bounds),
+            area: self.area * magnification * magnification,
+            owner: self.owner,
+        }
+    }
+
+    /// Its copies at all these offsets.
+    pub fn swept(&self, offsets: &Bounds) -> Self {
+        let bounds = self.bounds.swept(offsets);
+        let is_single = offsets.min == offsets.max;
+        Self {
+            bounds,
+            area: if is_single { self.area } else { bounds.area() },
+            owner: self.owner,
+        }
+    }
+}
+
+/// How far a box reaches to the left, down, to the right and up.
+#[inline(always)]
+pub fn reaches(bounds: &Bounds) -> [f64; 4] {
+    [-bounds.min[0], -bounds.min[1], bounds.max[0], bounds.max[1]]
+}
+
+/// Picks the outermost of the shapes that are offered to it.
+pub struct Outermost {
+    /// For each side, the shapes with their reach and their number, the farthest first.
+    sides: [[(f64, u64, Outlier); KEPT]; 4],
+    offered: u64,
+}
+
+impl Default for Outermost {
+    fn default() -> Self {
+        Self {
+            sides: [[(f64::NEG_INFINITY, 0, Outlier::default()); KEPT]; 4],
+            offered: 0,
+        }
+    }
+}
+
+impl Outermost {
+    /// Whether a shape within these bounds could be among them.
+    #[inline(always)]
+    pub fn wants(&self, bounds: &Bounds) -> bool {
+        let reaches = reaches(bounds);
+        (0..4).any(|side| reaches[side] > self.sides[side][KEPT - 1].0)
+    }
+
+    #[inline]
+    pub fn offer(&mut self, shape: Outlier) {
+        self.offered += 1;
+        for (kept, reach) in self.sides.iter_mut().zip(reaches(&shape.bounds)) {
+            if let Some(rank) = kept.iter().position(|other| reach > other.0) {
+                kept.copy_within(rank..KEPT - 1, rank + 1);
+                kept[rank] = (reach, self.offered, shape);
+            }
+        }
+    }
+
+    /// Each shape once, in the order in which they were offered.
+    pub fn into_shapes(mut self) -> Box<[Outlier]> {
+        let all = self.sides.as_flattened_mut();
+        all.sort_unstable_by_key(|&(_, number, _)| number);
+        let each_once = all.chunk_by(|a, b| a.1 == b.1).map(|same| same[0]);
+        let offered = each_once.filter(|&(_, number, _)| number > 0);
+        offered.map(|(.., shape)| shape).collect()
+    }
+}

@@ -1,0 +1,202 @@
+//! Holds a manifest against `result.json`, and against itself.
+
+use super::{Manifest, MaskFile, Occupant, Placed, Provenance, annotation_layers, spelt};
+use dicegrid_model::{LayerPattern, LayerTarget, Layout, Point, Replacement, Workpiece};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// Tells whether two labels mean one file. An export may relabel a file and keep the manifest.
+type IsSameFile<'a> = &'a dyn Fn(&str, &str) -> bool;
+
+impl Manifest {
+    /// `masks` are those that the result lists for the workpiece.
+    pub fn faults(
+        &self,
+        workpiece: Workpiece,
+        masks: &[MaskFile],
+        is_same_file: IsSameFile,
+    ) -> Vec<String> {
+        let mut audit = Audit {
+            manifest: self,
+            workpiece,
+            is_same_file,
+            files: HashMap::new(),
+            faults: BTreeSet::new(),
+        };
+        audit.masks(masks);
+        audit.rules();
+        audit.occupants("dies", &self.dies, Occupant::dies(workpiece));
+        audit.occupants("frames", self.frame.as_slice(), Occupant::frame(workpiece));
+        audit.occupants("marks", &self.marks, Occupant::marks(workpiece));
+        audit.libraries();
+        audit.layers();
+        audit.labels();
+        audit.findings();
+        audit.faults.into_iter().collect()
+    }
+}
+
+struct Audit<'a> {
+    manifest: &'a Manifest,
+    workpiece: Workpiece<'a>,
+    is_same_file: IsSameFile<'a>,
+    /// The first entry that names each layout's file.
+    files: HashMap<&'a str, &'a Provenance>,
+    faults: BTreeSet<String>,
+}
+
+impl<'a> Audit<'a> {
+    fn require(&mut self, holds: bool, fault: std::fmt::Arguments) {
+        if !holds {
+            self.faults.insert(fault.to_string());
+        }
+    }
+
+    fn masks(&mut self, listed: &[MaskFile]) {
+        let Manifest { format, mask, .. } = self.manifest;
+        self.require(*format == 1, format_args!("its format is {format}, not 1"));
+        let own = Vec::from_iter([mask].into_iter().chain(&self.manifest.other_masks));
+        let agree = own.len() == listed.len() && listed.iter().all(|it| own.contains(&it));
+        let fault = format_args!("its masks, or their SHA-256, are not those of result.json");
+        self.require(agree, fault);
+    }
+
+    fn rules(&mut self) {
+        let manifest = self.manifest;
+        let rules = &self.workpiece.job.rules.mask;
+        let annotations = annotation_layers(&rules.layers);
+        let map = rules.layer_rules.map.spelt();
+        let kept = spelt(&rules.layer_rules.keep);
+        for (key, agrees) in [
+            (
+                "annotation_layers",
+                manifest.annotation_layers == annotations,
+            ),
+            ("layer_map", manifest.layer_map == map),
+            ("keep_layers", manifest.keep_layers == kept),
+        ] {
+            self.require(agrees, format_args!("its `{key}` is not the job's"));
+        }
+    }
+
+    fn occupants(
+        &mut self,
+        what: &str,
+        listed: &'a [Placed],
+        occupants: impl IntoIterator<Item = Occupant<'a>>,
+    ) {
+        let occupants = Vec::from_iter(occupants);
+        let (found, meant) = (listed.len(), occupants.len());
+        let fault = format_args!("it lists {found} {what}, but result.json has {meant}");
+        self.require(found == meant, fault);
+        for (placed, occupant) in listed.iter().zip(&occupants) {
+            let Occupant { name, corner, .. } = occupant;
+            let is_there = placed.name == *name
+                && Point::new(placed.x_nm, placed.y_nm) == *corner
+                && placed.rotated == occupant.is_turned;
+            let fault = format_args!("it lacks `{name}` at {corner}, as result.json has it");
+            self.require(is_there, fault);
+            let has_its_layout = match (&placed.layout, occupant.layout) {
+                (Some(recorded), Some(layout)) => {
+                    self.provenance(recorded, layout);
+                    (self.is_same_file)(&recorded.file, &layout.file)
+                        && Some(&recorded.cell) == layout.cell.as_ref()
+                        && recorded.origin_nm == occupant.origin_of(layout)
+                }
+                (recorded, layout) => recorded.is_none() && layout.is_none(),
+            };
+            let fault = format_args!("the layout of `{name}` is not that of result.json");
+            self.require(has_its_layout, fault);
+        }
+    }
+
+    fn provenance(&mut self, recorded: &'a Provenance, layout: &Layout) {
+        let Provenance { file, cell, .. } = recorded;
+        let first = *self.files.entry(file).or_insert(recorded);
+        let agrees = first.sha256 == recorded.sha256 && first.unit_nm == recorded.unit_nm;
+        self.require(agrees, format_args!("it gives {file} two hashes or units"));
+        self.hash(file, &recorded.sha256, &layout.sha256);
+
+        let name = self.manifest.name_in_mask(file, cell);
+        let fault = format_args!("`cell_in_mask` and `renamed_cells` differ on `{cell}` of {file}");
+        self.require(recorded.cell_in_mask == name, fault);
+
+        // Unless the job fixes the mask's unit, that divides the unit of every layout.
+        let is_free = self.workpiece.job.rules.mask.database_unit.is_none();
+        if let Some(unit) = recorded.unit_nm.filter(|_| is_free) {
+            let multiple = unit / self.manifest.unit_nm;
+            let is_whole = multiple > 0.5 && (multiple - multiple.round()).abs() < 1e-9 * multiple;
+            let fault = format_args!("the unit of {file} is no multiple of the mask's");
+            self.require(is_whole, fault);
+        }
+    }
+
+    fn hash(&mut self, file: &str, recorded: &str, stated: &Option<String>) {
+        let is_digit = |byte: u8| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
+        let is_hash = recorded.len() == 64 && recorded.bytes().all(is_digit);
+        self.require(is_hash, format_args!("the hash of {file} is no SHA-256"));
+        if let Some(stated) = stated {
+            let fault = format_args!(
+                "the mask was not made from a {file} with the job's SHA-256 of {stated}"
+            );
+            self.require(recorded == stated, fault);
+        }
+    }
+
+    fn libraries(&mut self) {
+        let rules = &self.workpiece.job.rules.mask.replacements;
+        for (file, library) in &self.manifest.replaced_cells {
+            let is_its_own = |rule: &&Replacement| (self.is_same_file)(file, &rule.file);
+            let own_rules = Vec::from_iter(rules.iter().filter(is_its_own));
+            for cell in &library.cells {
+                let is_covered = own_rules.iter().any(|rule| rule.covers(cell));
+                let fault = format_args!("the job does not replace `{cell}` from {file}");
+                self.require(is_covered, fault);
+            }
+            for rule in own_rules {
+                self.hash(file, &library.sha256, &rule.sha256);
+            }
+        }
+    }
+
+    fn layers(&mut self) {
+        let manifest = self.manifest;
+        let rules = &self.workpiece.job.rules.mask.layer_rules;
+        for (old, new) in manifest.changed_layers.values().flatten() {
+            let layer = old.parse().ok().and_then(LayerPattern::only_layer);
+            let target = layer.map(|layer| match rules.apply(layer) {
+                Some(target) => target.to_string(),
+                None => LayerTarget::Drop.to_string(),
+            });
+            let fault = format_args!("the job does not change layer {old} to {new}");
+            self.require(old != new && target.as_ref() == Some(new), fault);
+        }
+        let of_cells = BTreeSet::from_iter(manifest.layers_by_cell.values().flatten());
+        let is_their_sum = of_cells == BTreeSet::from_iter(&manifest.layers);
+        let fault = format_args!("its `layers` are not those of `layers_by_cell`");
+        self.require(manifest.layers_by_cell.is_empty() || is_their_sum, fault);
+    }
+
+    /// Only the files in the mask may have entries.
+    fn labels(&mut self) {
+        let manifest = self.manifest;
+        let keys = [&manifest.renamed_cells, &manifest.changed_layers].map(BTreeMap::keys);
+        for file in (keys.into_iter().flatten()).chain(manifest.shared_cells.keys()) {
+            let is_used = self.files.contains_key(file.as_str())
+                || manifest.replaced_cells.contains_key(file);
+            self.require(is_used, format_args!("{file} is no file of this mask"));
+        }
+    }
+
+    fn findings(&mut self) {
+        let manifest = self.manifest;
+        let designs = BTreeSet::from_iter(manifest.provenances().map(|it| (&it.file, &it.cell)));
+        for found in &manifest.findings {
+            let (file, cell) = (&found.file, &found.finding.top_cell);
+            let fault = format_args!("it has a finding on `{cell}` of {file}, which is not placed");
+            self.require(designs.contains(&(file, cell)), fault);
+        }
+        let may_have_some = !self.workpiece.job.rules.mask.strict;
+        let fault = format_args!("it has findings, though the job is `strict`");
+        self.require(may_have_some || manifest.findings.is_empty(), fault);
+    }
+}
