@@ -1,7 +1,6 @@
 """Masks as the strictest readers take them, and findings as KLayout's own checks give them."""
 
 import math
-import os
 import random
 import struct
 
@@ -13,8 +12,7 @@ from conftest import BINARY, pack, run
 from test_intake import inspect
 from test_masks import flat, random_layout, read
 from test_oasis import BOTH, assert_same_drawing, drawn_in_klayout
-
-SEEDS = int(os.environ.get("DICEGRID_SEEDS", 1))
+from test_readers import SEEDS
 
 
 def records(path):

@@ -204,7 +204,8 @@ pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     }
 }
 
-/// A job that was written for a stepper still has the stepper's field as its `plate`.
+/// Warns where `plate` keeps one grid from covering the wafer. That happens when a job that was
+/// written for a stepper still has the stepper's field as its `plate`.
 pub fn of_plate_on_wafer(rules: &Rules, monitor: &dyn Monitor) {
     let (Some(plate), Some(wafer), false) = (rules.plate, &rules.wafer, rules.stepping) else {
         return;

@@ -21,14 +21,15 @@ pub fn report(draft: &Draft, reading: &mut Reading) {
     }
 }
 
-/// A customer who has withdrawn often still has a file in the folder.
+/// Reports each row with a quantity of zero. It is an error if the die comes back without a
+/// quantity, as happens when a customer has withdrawn and still has a file in the folder.
 fn report_rows(rows: Vec<WithdrawnRow>, draft: &Draft, reading: &mut Reading) {
     let dies = DieIndex::of(draft, &reading.roster);
     for row in rows {
         let whose = row.name.as_ref().map(|name| format!(" of `{name}`"));
-        let is_zero = format!("the quantity{} is zero", whose.unwrap_or_default());
+        let statement = format!("the quantity{} is zero", whose.unwrap_or_default());
         let Some(index) = dies.same_as(&row) else {
-            let mut message = format!("{is_zero}, so this row is left out");
+            let mut message = format!("{statement}, so this row is left out");
             if let Some(index) = dies.named_like(&row) {
                 let name = &draft.dies[index].name;
                 let source = reading.places.of_die(index).unwrap_or_default();
@@ -39,12 +40,12 @@ fn report_rows(rows: Vec<WithdrawnRow>, draft: &Draft, reading: &mut Reading) {
         };
         if reading.roster.states_quantity(index) {
             let message =
-                format!("{is_zero} here, but another entry gives it one, and that counts");
+                format!("{statement} here, but another entry gives it one, and that counts");
             reading.warn(row.place, message);
         } else {
             let source = reading.places.of_die(index).unwrap_or_default();
             let cause = format!(
-                "{is_zero}, but {source} brings the die in again; take it out there too, or give \
+                "{statement}, but {source} brings the die in again; take it out there too, or give \
                  it a quantity"
             );
             reading.fault(row.place, cause);
@@ -102,7 +103,8 @@ fn rough_name(name: &str) -> String {
     name_after(name).to_lowercase()
 }
 
-/// A job may name a folder, and also a table, a backup or a subfolder in it.
+/// Warns of the entries of folders that are no layouts. Those that the job names itself, such as
+/// a table or a subfolder, are not left out.
 fn report_entries(folders: Vec<(PathBuf, Vec<PathBuf>)>, draft: &Draft, reading: &Reading) {
     let layouts = HashSet::<&String>::from_iter(draft.files().map(|(file, _)| file));
     let layouts = layouts.into_iter().map(Path::new);

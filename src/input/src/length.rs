@@ -1,6 +1,6 @@
 //! Lengths and their units.
 
-use crate::number::{DecimalMark, Number, narrowed};
+use crate::number::{DecimalMark, Number, without_full_width};
 use dicegrid_model::Nm;
 
 /// In nanometres.
@@ -64,7 +64,7 @@ impl Length {
     }
 
     pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Self, String> {
-        let text = narrowed(text);
+        let text = without_full_width(text);
         let (number, unit) = split_unit(&text);
         let number = Number::parse(number, mark)?;
         Ok(Self {

@@ -11,14 +11,14 @@ pub fn is_full_width(c: char) -> bool {
     ('！'..='～').contains(&c)
 }
 
-/// With ASCII characters in place of full-width ones.
-pub fn narrowed(text: &str) -> Cow<'_, str> {
-    let narrow = |c: char| match is_full_width(c) {
+/// The text with ASCII characters in place of full-width ones.
+pub fn without_full_width(text: &str) -> Cow<'_, str> {
+    let to_ascii = |c: char| match is_full_width(c) {
         true => char::from((u32::from(c) - FULL_WIDTH_SHIFT) as u8),
         false => c,
     };
     match text.contains(is_full_width) {
-        true => text.chars().map(narrow).collect(),
+        true => text.chars().map(to_ascii).collect(),
         false => text.into(),
     }
 }
@@ -94,7 +94,7 @@ impl Number {
     /// `settled` decides a doubtful mark. Without it a point is a decimal point, and a comma is a
     /// question.
     pub fn parse(text: &str, settled: Option<DecimalMark>) -> Result<Self, String> {
-        let text = &*narrowed(text);
+        let text = &*without_full_width(text);
         let mark = match (evidence(text), settled) {
             (Evidence::Shows(mark), _) | (Evidence::Doubtful(_), Some(mark)) => mark,
             (Evidence::Doubtful(DecimalMark::Comma), None) => return Err(question(text)),

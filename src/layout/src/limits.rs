@@ -65,7 +65,8 @@ impl Limits {
     pub fn of_a_mask(files: usize) -> Self {
         let parts = files + 1;
         Self {
-            // The wafer places the plate, that a layout, and its deepest cell may be replaced.
+            // The wafer and the plate add a level each. A layout's deepest cell may be replaced by
+            // a library's, which is as deep again.
             depth: 2 + 2 * DEPTH,
             cells: CELLS.saturating_mul(parts),
             entries: ENTRIES.saturating_mul(parts),

@@ -14,8 +14,9 @@ pub fn ceil_to(length: Nm, step: Nm) -> Nm {
     -floor_to(-length, step)
 }
 
-pub fn gcd(a: i64, b: i64) -> i64 {
-    if b == 0 { a } else { gcd(b, a % b) }
+/// The greatest common divisor of two whole numbers, by Euclid's algorithm.
+pub fn gcd<T: Copy + PartialEq + From<u8> + std::ops::Rem<Output = T>>(a: T, b: T) -> T {
+    if b == T::from(0) { a } else { gcd(b, a % b) }
 }
 
 /// The least common multiple of two steps. One that is not above zero counts as 1.

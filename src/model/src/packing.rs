@@ -163,6 +163,13 @@ pub struct Placement {
     pub spare: bool,
 }
 
+impl Placement {
+    /// The index of the column or row that holds the die. `borders` are its plate's on that axis.
+    pub fn line(&self, axis: Axis, borders: &[Nm]) -> usize {
+        borders.partition_point(|&border| border <= self.outline.min.on(axis)) - 1
+    }
+}
+
 impl Plate {
     /// Without dies.
     pub fn new(columns: Vec<Nm>, rows: Vec<Nm>, margins: Margins) -> Self {
@@ -229,12 +236,11 @@ impl Plate {
         let xs = self.borders(Axis::X);
         let ys = self.borders(Axis::Y);
         let cell = |placement: &Placement| {
-            let Point { x, y } = placement.outline.min;
-            let i = xs.partition_point(|&cut| cut <= x);
-            let j = ys.partition_point(|&cut| cut <= y);
+            let column = placement.line(Axis::X, &xs);
+            let row = placement.line(Axis::Y, &ys);
             Rect {
-                min: Point::new(xs[i - 1], ys[j - 1]),
-                max: Point::new(xs[i], ys[j]),
+                min: Point::new(xs[column], ys[row]),
+                max: Point::new(xs[column + 1], ys[row + 1]),
             }
         };
         self.dies.iter().map(cell).collect()

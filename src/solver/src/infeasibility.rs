@@ -74,7 +74,8 @@ fn room(terms: &Terms) -> String {
     room
 }
 
-/// The search does not know whether a plate's lines can take its padding.
+/// Fails if padding has taken a plate beyond its limits. The search does not know whether
+/// a plate's lines can take its padding.
 pub fn expect_sound_padding(job: &Job, plate: &Plate, terms: &Terms) -> Result<()> {
     if terms.admits(job, plate) {
         return Ok(());

@@ -225,8 +225,7 @@ impl Run<'_> {
     fn finish(&self, answer: &Answer) -> Result<Packing> {
         let job = self.job;
         let mut plates = self.plates(answer)?;
-        let least_dies = job.rules.min_dies_per_shot();
-        if let Some(seatings) = self.evened_out(answer, &plates, least_dies) {
+        if let Some(seatings) = self.evened_out(answer, &plates) {
             let evened = Answer {
                 seatings,
                 ..answer.clone()
@@ -246,14 +245,10 @@ impl Run<'_> {
         })
     }
 
-    /// Gives nothing unless a plate has fewer dies than a shot needs, spares included, and the
-    /// others can give it enough.
-    fn evened_out(
-        &self,
-        answer: &Answer,
-        plates: &[Plate],
-        least_dies: u64,
-    ) -> Option<Vec<Seating>> {
+    /// Moves dies onto the plates that have fewer than a shot needs, spares included. Gives nothing
+    /// if there is no such plate, or if the others cannot give it enough.
+    fn evened_out(&self, answer: &Answer, plates: &[Plate]) -> Option<Vec<Seating>> {
+        let least_dies = self.job.rules.min_dies_per_shot();
         if least_dies == 1 || plates.len() == 1 {
             return None;
         }
@@ -262,7 +257,9 @@ impl Run<'_> {
             wafer::add_spares(self.job, &mut filled);
         }
         let is_short = |plate: &Plate| (plate.dies.len() as u64) < least_dies;
-        filled.iter().any(is_short).then_some(())?;
+        if !filled.iter().any(is_short) {
+            return None;
+        }
         let seatings = answer.seatings.clone();
         plates::even_out(
             seatings,

@@ -171,7 +171,7 @@ fn a_mark_in_the_edge_exclusion_gets_a_warning() {
 }
 
 #[test]
-fn a_plate_that_limits_one_grid_is_owned_up_to() {
+fn a_plate_that_limits_one_grid_gets_a_warning() {
     let desk = Desk::new();
     desk.write("a.csv", "name,width,height\na,12mm,12mm\n");
     let line = "pack a.csv --wafer 3in --no-stepping --plate";

@@ -56,7 +56,7 @@ fn the_mask_that_an_export_replaces_counts_too() {
 }
 
 #[test]
-fn a_lost_manifest_is_owned_up_to() {
+fn a_lost_manifest_gets_a_warning() {
     let desk = packed();
     std::fs::remove_file(desk.path("out/plate-1.manifest.json")).unwrap();
     assert_mentions(&desk.run("export out"), &["not known which layouts have"]);

@@ -7,7 +7,7 @@ use super::titles::{
 };
 use super::vocabulary::{Field, Lexicon, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
-use crate::number::{narrowed, yes_or_no};
+use crate::number::{without_full_width, yes_or_no};
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result, suggestion};
 
@@ -69,7 +69,7 @@ impl Header {
             .width
             .max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
-        header.skip_rules(sheet);
+        header.skip_rows_of_dashes(sheet);
         if let Some(below) = sheet.rows().nth(header.first_row) {
             header.first_row += usize::from(
                 header.take_sides_from(below, lexicon) || header.take_units_from(below),
@@ -213,7 +213,8 @@ impl Header {
         header
     }
 
-    /// Where no column gives the copies, one that is left out may be meant to.
+    /// Where no column gives the count, looks for an unused one whose title speaks of a quantity.
+    /// That is an error if most of its values are whole numbers, and a warning otherwise.
     fn question_quantities(&self, sheet: &Sheet, place: &str, reading: &Reading) -> Result<()> {
         let titles = sheet.rows().nth(self.row).into_iter().flat_map(Row::cells);
         let is_suspect = |&(index, title): &(usize, &str)| {
@@ -242,7 +243,9 @@ impl Header {
     /// The first values of a column.
     fn sample<'s>(&self, sheet: &'s Sheet, index: usize) -> Vec<&'s str> {
         let rows = sheet.rows().skip(self.first_row).take(ROWS_SAMPLED);
-        let cells = rows.filter(|row| !row.is_rule()).map(|row| row.text(index));
+        let cells = rows
+            .filter(|row| !row.is_only_dashes())
+            .map(|row| row.text(index));
         cells.filter(|cell| !cell.is_empty()).collect()
     }
 
@@ -252,16 +255,16 @@ impl Header {
             return;
         };
         let values = self.sample(sheet, column.index);
-        let is_answer = |value: &&str| yes_or_no(&narrowed(value)).is_ok();
+        let is_answer = |value: &&str| yes_or_no(&without_full_width(value)).is_ok();
         if !values.is_empty() && !values.iter().any(is_answer) {
             self.columns.retain(|column| column.field != Field::Blank);
         }
     }
 
     /// Moves the start of the entries past any lines of dashes.
-    fn skip_rules(&mut self, sheet: &Sheet) {
+    fn skip_rows_of_dashes(&mut self, sheet: &Sheet) {
         let below = sheet.rows().skip(self.first_row);
-        self.first_row += below.take_while(|row| row.is_rule()).count();
+        self.first_row += below.take_while(|row| row.is_only_dashes()).count();
     }
 
     /// Says which rows and columns are left out, and fails if that may be a mistake.

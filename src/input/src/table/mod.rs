@@ -15,7 +15,7 @@ pub mod vocabulary;
 mod workbook;
 
 use crate::length::{Length, Unit, sides_of, split_unit};
-use crate::number::{self, DecimalMark, Evidence, Number, narrowed};
+use crate::number::{self, DecimalMark, Evidence, Number, without_full_width};
 use crate::reading::{DOUBTFUL, Reading};
 use crate::text;
 use dicegrid_model::{Error, Result, Size, limits, suggestion};
@@ -67,7 +67,7 @@ impl Table {
         header.report(&sheet, reading)?;
         let holds_values = |column: &&Column| column.field.holds_values();
         let columns = header.columns.iter().filter(holds_values);
-        sheet.narrow_columns(&Vec::from_iter(columns.map(|column| column.index)));
+        sheet.replace_full_width_in(&Vec::from_iter(columns.map(|column| column.index)));
 
         let mut table = Self {
             sheet,
@@ -84,7 +84,7 @@ impl Table {
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let below_header = self.sheet.rows().skip(self.header.first_row);
-        below_header.filter(|row| !row.is_rule())
+        below_header.filter(|row| !row.is_only_dashes())
     }
 
     /// The decimal mark of all the numbers that leave no doubt about theirs, if they agree.
@@ -190,7 +190,8 @@ impl Table {
         }
         let text = row.text(column.index);
         let sizes = || self.named_sizes.iter();
-        let alike = || sizes().find(|(name, _)| titles::is_same_title(text, &narrowed(name)));
+        let alike =
+            || sizes().find(|(name, _)| titles::is_same_title(text, &without_full_width(name)));
         if let Some((_, size)) = sizes().find(|(name, _)| name == text).or_else(alike) {
             return Ok([size.width, size.height].map(Length::exactly).into());
         }

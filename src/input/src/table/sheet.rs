@@ -4,7 +4,7 @@ use super::looks::{Looks, Mar};
 use super::number_format::NumberFormat;
 use super::shown::Shown;
 use crate::limits;
-use crate::number::{is_full_width, narrowed};
+use crate::number::{is_full_width, without_full_width};
 use dicegrid_model::grouped;
 
 /// In place of the index of a number's format.
@@ -76,7 +76,7 @@ impl Sheet {
     }
 
     /// Gives the cells of these columns ordinary digits and signs for any full-width ones.
-    pub fn narrow_columns(&mut self, columns: &[usize]) {
+    pub fn replace_full_width_in(&mut self, columns: &[usize]) {
         if !self.text.contains(is_full_width) {
             return;
         }
@@ -84,7 +84,7 @@ impl Sheet {
         let mut ends = Vec::with_capacity(self.ends.len());
         for (column, cell) in self.rows().flat_map(|row| row.cells().enumerate()) {
             match columns.contains(&column) {
-                true => text.push_str(&narrowed(cell)),
+                true => text.push_str(&without_full_width(cell)),
                 false => text.push_str(cell),
             }
             ends.push(text.len() as u32);
@@ -150,7 +150,7 @@ impl<'a> Row<'a> {
     }
 
     /// Whether it is only a line of dashes, as is drawn under a header.
-    pub fn is_rule(self) -> bool {
+    pub fn is_only_dashes(self) -> bool {
         let is_dash = |c: char| "-=_‐‒–—―─━═−－".contains(c);
         let is_part = |c: char| is_dash(c) || ":+| ".contains(c);
         self.cells().all(|cell| cell.chars().all(is_part))

@@ -15,14 +15,13 @@ const OTHER_THINGS: &str = "pad pin port core layer metal mask io gate transisto
     thickness voltage power frequency mv ma mw hz khz mhz ghz date day week by paid due invoice \
     price cost eur usd gbp chf jpy max packaged package";
 
+/// Whether a word is in a list of words with spaces between them.
 fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|other| other == word)
 }
 
 pub fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
-    vocabulary
-        .iter()
-        .position(|entry| entry.1.split(' ').any(|spelling| spelling == word))
+    vocabulary.iter().position(|entry| is_among(word, entry.1))
 }
 
 /// `Die Width (in mm)` is `width` in millimetres.
@@ -37,9 +36,7 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
     let has_inch_sign = title.matches(['"', '″']).count() == 1;
     let named = words.iter().rev().find_map(|word| Unit::named(word));
     let unit = named.or(has_inch_sign.then_some(Unit::INCH));
-    words.retain(|word| {
-        Unit::named(word).is_none() && !PADDING.split(' ').any(|padding| padding == *word)
-    });
+    words.retain(|word| Unit::named(word).is_none() && !is_among(word, PADDING));
     let mut word = words.concat();
     if rank_of(&word, vocabulary).is_none() {
         let counted = counted_things(&words, title.contains('#'));

@@ -23,13 +23,16 @@ impl JobFinding {
 
     fn of_missing_layouts<S>(job: &Job<S>) -> Option<Self> {
         let dies = Vec::from_iter(job.missing_layouts().map(|die| die.name.clone()));
+        if dies.is_empty() {
+            return None;
+        }
         let message = format!(
             "{} no layout, though others have one: {}. The chips of such a die would be blank. \
              Add its layout, take it out, or say `blank: yes` if that is meant",
             counted(dies.len() as u64, "die has", "dies have"),
             listed(dies.iter().map(|name| format!("`{name}`")))
         );
-        (!dies.is_empty()).then(|| Self {
+        Some(Self {
             name: "missing-layout".into(),
             message,
             dies,

@@ -4,7 +4,7 @@
 use super::{Finding, Location, NOISE, Subject, counted};
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Spot;
-use crate::measure::outermost::{KEPT, Outlier, reaches};
+use crate::measure::outermost::{OuterShape, SHAPES_PER_SIDE, reaches};
 use dicegrid_model::{MICROMETRE, Nm};
 use std::collections::BTreeSet;
 
@@ -16,7 +16,8 @@ const FAR: f64 = 0.05;
 const FAR_OUT: f64 = 0.25;
 /// It may also be a wire of any length, if its width is no more than this part of the design's.
 const THIN: f64 = 0.01;
-/// In a design that is itself only a few wires, each has more than this part of the drawn area.
+/// A shape with this part of all the drawn area is never stray. That spares the designs that are
+/// themselves only a few wires.
 const MINOR: f64 = 0.1;
 /// The side of a ring runs along at least this part of the design.
 const ALONG: f64 = 0.9;
@@ -74,27 +75,31 @@ impl Subject<'_> {
             suspects.extend(ranking.iter().copied().take_while(is_small));
         }
         // The last of a full list stands for any number of shapes that are not listed.
-        for ranking in rankings.iter().filter(|ranking| ranking.len() == KEPT) {
+        for ranking in rankings
+            .iter()
+            .filter(|ranking| ranking.len() == SHAPES_PER_SIDE)
+        {
             if ranking.iter().all(|index| suspects.contains(index)) {
-                suspects.remove(&ranking[KEPT - 1]);
+                suspects.remove(&ranking[SHAPES_PER_SIDE - 1]);
             }
         }
 
         let least_overhang = LEAST_OVERHANG as f64 / self.library.unit.nanometres();
-        // Clear those that lie near the rest. Each makes the rest larger, and may clear another.
+        // Move the suspects that are not stray to the rest. The rest then grows, and may come near
+        // another suspect, so repeat this until none moves.
         let rest = loop {
             let others = (0..shapes.len()).filter(|index| !suspects.contains(index));
             let others = others.map(|index| &shapes[index]);
-            let bounds = others.clone().map(|shape| shape.bounds);
-            let rest = bounds.reduce(|all, next| all.with(&next))?;
+            let rest = Bounds::around_all(others.clone().map(|shape| shape.bounds))?;
             let near = match has_ring(&rest, others) {
                 true => rest,
                 false => self.surroundings(&rest, FAR_OUT),
             };
             let near = near.grown(least_overhang);
-            let is_stray = |shape: &Outlier| {
+            let is_stray = |shape: &OuterShape| {
                 let is_slight = shape.area < largest_speck_beside(&rest) || is_wire(shape, &rest);
-                let is_part_of_a_ring = (0..4).any(|side| borders(&shape.bounds, &rest, side));
+                let is_part_of_a_ring =
+                    (0..4).any(|side| runs_along_side(&shape.bounds, &rest, side));
                 is_slight && !is_part_of_a_ring && !near.holds(&shape.bounds)
             };
             let before = suspects.len();
@@ -119,22 +124,22 @@ impl Subject<'_> {
 }
 
 /// The indices of the shapes that reach farthest on one side, the farthest first.
-fn outermost_on(side: usize, shapes: &[Outlier]) -> Vec<usize> {
+fn outermost_on(side: usize, shapes: &[OuterShape]) -> Vec<usize> {
     let reach = |&index: &usize| reaches(&shapes[index].bounds)[side];
     let mut ranking = Vec::from_iter(0..shapes.len());
     ranking.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
-    ranking.truncate(KEPT);
+    ranking.truncate(SHAPES_PER_SIDE);
     ranking
 }
 
 /// Whether a shape is thin beside a design.
-fn is_wire(shape: &Outlier, body: &Bounds) -> bool {
+fn is_wire(shape: &OuterShape, body: &Bounds) -> bool {
     let width = shape.area / (shape.bounds.side(0) + shape.bounds.side(1));
     width < THIN * body.side(0).min(body.side(1))
 }
 
 /// Whether a shape runs along one side of a design, with nothing of the design beyond it.
-fn borders(shape: &Bounds, body: &Bounds, side: usize) -> bool {
+fn runs_along_side(shape: &Bounds, body: &Bounds, side: usize) -> bool {
     let along = 1 - side % 2;
     let shared = shape.max[along].min(body.max[along]) - shape.min[along].max(body.min[along]);
     shared >= ALONG * body.side(along) && reaches(shape)[side] >= reaches(body)[side] - NOISE
@@ -142,12 +147,13 @@ fn borders(shape: &Bounds, body: &Bounds, side: usize) -> bool {
 
 /// Whether a ring runs around a design, as one shape or as several. An array that fills the design
 /// is no ring.
-fn has_ring<'a>(body: &Bounds, shapes: impl Iterator<Item = &'a Outlier> + Clone) -> bool {
+fn has_ring<'a>(body: &Bounds, shapes: impl Iterator<Item = &'a OuterShape> + Clone) -> bool {
     let slender = shapes.filter(|shape| shape.area < body.area() / 4.0);
-    (0..4).all(|side| (slender.clone()).any(|shape| borders(&shape.bounds, body, side)))
+    (0..4).all(|side| (slender.clone()).any(|shape| runs_along_side(&shape.bounds, body, side)))
 }
 
-/// The most area that something stray can have. Beside a slender design, a pad is no speck.
+/// The most area that something stray can have. It is less beside a slender design, whose pads
+/// must not count as stray.
 fn largest_speck_beside(body: &Bounds) -> f64 {
     let shorter_side = body.side(0).min(body.side(1));
     (SPECK * body.area()).min((shorter_side / 4.0).powi(2))

@@ -73,6 +73,11 @@ impl Bounds {
         (points.into_iter()).fold(nothing, |bounds, point| bounds.with(&Self::at(point)))
     }
 
+    /// The smallest box that holds all these boxes, if there are any.
+    pub fn around_all(boxes: impl IntoIterator<Item = Self>) -> Option<Self> {
+        boxes.into_iter().reduce(|all, next| all.with(&next))
+    }
+
     #[inline]
     pub fn with(&self, other: &Self) -> Self {
         Self {

@@ -6,19 +6,19 @@
 use super::geometry::{Bounds, Place};
 use super::hull::Owner;
 
-/// Shapes for each side. The last one stands for all the rest.
-pub const KEPT: usize = 4;
+/// How many shapes are kept for each side. No shape that is dropped reaches beyond the last one.
+pub const SHAPES_PER_SIDE: usize = 4;
 
 /// A shape, or all the copies of a repeated one.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Outlier {
+pub struct OuterShape {
     pub bounds: Bounds,
     /// In square database units. For several copies it is that of the box around them.
     pub area: f64,
     pub owner: Owner,
 }
 
-impl Outlier {
+impl OuterShape {
     /// The same shape in a cell that places its own.
     pub fn placed(&self, place: &Place, magnification: f64) -> Self {
         Self {
@@ -49,14 +49,14 @@ pub fn reaches(bounds: &Bounds) -> [f64; 4] {
 /// Picks the outermost of the shapes that are offered to it.
 pub struct Outermost {
     /// For each side, the shapes with their reach and their number, the farthest first.
-    sides: [[(f64, u64, Outlier); KEPT]; 4],
+    sides: [[(f64, u64, OuterShape); SHAPES_PER_SIDE]; 4],
     offered: u64,
 }
 
 impl Default for Outermost {
     fn default() -> Self {
         Self {
-            sides: [[(f64::NEG_INFINITY, 0, Outlier::default()); KEPT]; 4],
+            sides: [[(f64::NEG_INFINITY, 0, OuterShape::default()); SHAPES_PER_SIDE]; 4],
             offered: 0,
         }
     }
@@ -67,22 +67,22 @@ impl Outermost {
     #[inline(always)]
     pub fn wants(&self, bounds: &Bounds) -> bool {
         let reaches = reaches(bounds);
-        (0..4).any(|side| reaches[side] > self.sides[side][KEPT - 1].0)
+        (0..4).any(|side| reaches[side] > self.sides[side][SHAPES_PER_SIDE - 1].0)
     }
 
     #[inline]
-    pub fn offer(&mut self, shape: Outlier) {
+    pub fn offer(&mut self, shape: OuterShape) {
         self.offered += 1;
         for (kept, reach) in self.sides.iter_mut().zip(reaches(&shape.bounds)) {
             if let Some(rank) = kept.iter().position(|other| reach > other.0) {
-                kept.copy_within(rank..KEPT - 1, rank + 1);
+                kept.copy_within(rank..SHAPES_PER_SIDE - 1, rank + 1);
                 kept[rank] = (reach, self.offered, shape);
             }
         }
     }
 
     /// Each shape once, in the order in which they were offered.
-    pub fn into_shapes(mut self) -> Box<[Outlier]> {
+    pub fn into_shapes(mut self) -> Box<[OuterShape]> {
         let all = self.sides.as_flattened_mut();
         all.sort_unstable_by_key(|&(_, number, _)| number);
         let each_once = all.chunk_by(|a, b| a.1 == b.1).map(|same| same[0]);

@@ -4,7 +4,7 @@ use super::cell::{Cell, Contents, Hulls, Substitute};
 use super::geometry::{Bounds, Place};
 use super::hull::Owner;
 use super::library::{Libraries, Library};
-use super::outermost::Outlier;
+use super::outermost::OuterShape;
 use crate::element::Transform;
 use dicegrid_model::{MaskRules, Replacement, without_copy_suffix};
 
@@ -63,7 +63,7 @@ impl Library {
                 Some(extent.swept(&child.origins.bounds()?))
             });
             let parts = own.into_iter().flatten().chain(placed);
-            extents[index] = parts.reduce(|all, part| all.with(&part));
+            extents[index] = Bounds::around_all(parts);
         }
         extents
     }
@@ -81,7 +81,7 @@ impl Library {
         }
         cell.sketch = real.sketch.transformed(into_own_unit);
         // No part of a foundry's cell is stray, so it counts as one large shape.
-        let whole = cell.hulls.shapes.bounds().map(|bounds| Outlier {
+        let whole = cell.hulls.shapes.bounds().map(|bounds| OuterShape {
             bounds,
             area: f64::INFINITY,
             owner: Owner::default(),

@@ -6,7 +6,7 @@ use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
 use super::hull::{Hull, Owner, Spot};
-use super::outermost::{Outermost, Outlier};
+use super::outermost::{OuterShape, Outermost};
 use super::outline::Tracer;
 use super::pen::Pen;
 use super::sketch::{Clusters, visit_copies};
@@ -312,7 +312,7 @@ impl<'a> Scan<'a> {
             let owner = run.owner;
             self.offer_as_outermost(
                 element,
-                Outlier {
+                OuterShape {
                     bounds,
                     area,
                     owner,
@@ -322,7 +322,7 @@ impl<'a> Scan<'a> {
     }
 
     /// `shape` is the element's first copy, with rough bounds.
-    fn offer_as_outermost(&mut self, element: &Element, mut shape: Outlier) {
+    fn offer_as_outermost(&mut self, element: &Element, mut shape: OuterShape) {
         if element.kind == Kind::Path {
             shape.bounds = self.pen.bounds_of_path(element).unwrap_or(shape.bounds);
         }

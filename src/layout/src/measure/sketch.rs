@@ -1,7 +1,7 @@
 //! A rough picture of a cell. It tells a design from a stray shape beside it, and costs a few boxes.
 
 use super::geometry::{Bounds, Place, Position};
-use super::outermost::Outlier;
+use super::outermost::OuterShape;
 use crate::element::{Element, Transform};
 use crate::repetition::Repetition;
 
@@ -14,7 +14,7 @@ pub struct Sketch {
     pub rectangle: Largest,
     pub boundary: Largest,
     /// The shapes that reach farthest on each side. Only a submission has them.
-    pub outermost: Box<[Outlier]>,
+    pub outermost: Box<[OuterShape]>,
     /// The sum of all shapes' areas, in square database units. Only a submission has it.
     pub drawn_area: f64,
 }
@@ -79,7 +79,7 @@ impl Clusters {
 
     /// The box around them all.
     pub fn bounds(&self) -> Option<Bounds> {
-        self.0.iter().copied().reduce(|all, next| all.with(&next))
+        Bounds::around_all(self.0.iter().copied())
     }
 
     /// `bounds` are those of the element's first copy.

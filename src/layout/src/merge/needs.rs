@@ -57,8 +57,8 @@ impl<'a> Needs<'a> {
         })
     }
 
-    /// By a name in upper case, the version that most files share, and of equals the first. The
-    /// names in the foundry's libraries are left out, since those cells keep them in any case.
+    /// For each name, in upper case, the version that most files share. In a tie the first wins.
+    /// The names in the foundry's libraries are left out, since those cells always keep them.
     pub fn commonest_versions(&self) -> HashMap<String, Version<'a>> {
         let mut files: HashMap<Version, usize> = HashMap::new();
         for (_, version) in self.versions() {

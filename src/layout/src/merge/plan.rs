@@ -87,7 +87,7 @@ impl<'a> Merge<'a> {
             formats,
             names: Names::new(in_use().chain(top_cell), rules),
             owned: black_boxes.chain(top_cell).map(str::to_uppercase).collect(),
-            favourites: needs.commonest_versions(),
+            commonest_versions: needs.commonest_versions(),
             clashing: HashSet::new(),
             stored: HashMap::new(),
             files: BTreeMap::new(),
@@ -96,7 +96,7 @@ impl<'a> Merge<'a> {
             let selection = planner.select(file);
             planner.files.insert(file, selection);
         }
-        planner.tell_sharers_of_clashes();
+        planner.note_clashes_in_all_files();
         let units = (needs.cells.keys()).map(|&file| needs.layouts.libraries[file].unit);
         Self {
             unit: Unit::asked_for(rules).unwrap_or(units.fold(Unit::NANOMETRE, Unit::common)),
@@ -123,7 +123,7 @@ struct Planner<'a, 'p> {
     owned: HashSet<String>,
     /// By a name in upper case, the version that is to keep it. Any other name goes to the first
     /// cell that asks for it.
-    favourites: HashMap<String, Version<'a>>,
+    commonest_versions: HashMap<String, Version<'a>>,
     /// The versions that several files may have, and that have lost their names.
     clashing: HashSet<Version<'a>>,
     /// What each cell that a later file may share is called in the mask.
@@ -154,15 +154,16 @@ impl<'a> Planner<'a, '_> {
         selection
     }
 
-    /// Tells whether a cell keeps its name.
+    /// Gives a cell its own name unless another has it or is to have it. Tells whether it did.
     fn claim(&mut self, name: &str, version: Option<Version>) -> bool {
         let upper_case = name.to_uppercase();
-        let favourite = self.favourites.get(&upper_case).copied();
-        (favourite.is_none() || favourite == version) && self.owned.insert(upper_case)
+        let commonest = self.commonest_versions.get(&upper_case).copied();
+        (commonest.is_none() || commonest == version) && self.owned.insert(upper_case)
     }
 
-    /// A renamed cell is copied from one file only, but is renamed for all that have it.
-    fn tell_sharers_of_clashes(&mut self) {
+    /// Lists a renamed cell as clashing in every file that has it, though the mask copies it from
+    /// only one of them.
+    fn note_clashes_in_all_files(&mut self) {
         for (file, version) in self.needs.versions() {
             if self.clashing.contains(&version) {
                 let selection = self.files.entry(file).or_default();

@@ -78,7 +78,7 @@ impl Source {
         }
     }
 
-    /// The same as a mask that is merged from so many files, which may be as large as all of them.
+    /// The same source, with the higher limits of a mask that is merged from this many files.
     pub fn merged_from(self, files: usize) -> Self {
         Self {
             limits: Limits::of_a_mask(files),

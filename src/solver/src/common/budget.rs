@@ -104,7 +104,7 @@ impl<'a> Budget<'a> {
         work <= TRIFLE || self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
     }
 
-    /// Whether a time limit has passed. Counted work never makes it so.
+    /// Whether the time limit has passed, however much of the counted work is left.
     pub fn is_late(&self) -> bool {
         self.deadline.is_some_and(|end| Instant::now() >= end)
     }

@@ -7,7 +7,9 @@ use crate::common::items::{Haul, Item};
 use crate::common::problem::{Rank, rank_within};
 use crate::common::terms::{Footprint, Terms};
 use crate::tuning::orders as tuning;
-use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits};
+use dicegrid_model::{
+    Axis, Die, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
+};
 use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
 
 pub struct Catalogue<'a> {
@@ -25,8 +27,8 @@ pub struct Catalogue<'a> {
     pub poses: Vec<Pose>,
     /// The sides of the poses' cells, rising, for each axis. A rank is an index into them.
     pub sizes: [Vec<Nm>; 2],
-    /// By axis and rank, what such a line can surely grow by, whichever dies it holds.
-    growths: [Vec<Nm>; 2],
+    /// By axis and rank, how much such a line may grow, whichever dies it holds.
+    room_to_grow: [Vec<Nm>; 2],
     /// What every plate holds at least.
     pub least_haul: Haul,
     pub takers: Takers,
@@ -134,7 +136,7 @@ impl<'a> Catalogue<'a> {
                 most: ranks(job.rules.largest_cell_for(die, pose.turned)),
             };
         }
-        let growths = growths(job, &terms, &kinds, &poses, &sizes);
+        let room_to_grow = room_to_grow(job, &terms, &kinds, &poses, &sizes);
         let windows = poses.iter().map(|pose| (pose.kind, pose.window));
         Self {
             job,
@@ -149,7 +151,7 @@ impl<'a> Catalogue<'a> {
             kinds,
             poses,
             sizes,
-            growths,
+            room_to_grow,
             least_haul,
             inset: job.rules.inset(),
         }
@@ -189,13 +191,15 @@ impl<'a> Catalogue<'a> {
         let padding = padded - self.terms.size_of(footprint);
         let facts = footprint.facts(padded + self.terms.margins, self.least_haul);
         Axis::BOTH.into_iter().enumerate().all(|(index, axis)| {
-            let growths = (lines[index].iter()).map(|&rank| self.growths[index][rank as usize]);
-            !self.terms.lacks_a_line(padding, axis, facts)
-                || growths.sum::<Nm>() >= padding.on(axis)
+            let room_to_grow =
+                (lines[index].iter()).map(|&rank| self.room_to_grow[index][rank as usize]);
+            !self.terms.cannot_add_a_line(padding, axis, facts)
+                || room_to_grow.sum::<Nm>() >= padding.on(axis)
         })
     }
 
-    /// The strict items, with further copies of the ordered dies in turn until a shot has enough.
+    /// The strict items, with enough copies for `min_dies_per_shot`. The ordered dies get one
+    /// further copy each in turn, the smallest first.
     pub fn items_for_a_shot(&self) -> Vec<Item> {
         let mut items = self.strict_items.clone();
         let mut lacking = (self.wafer.min_dies_per_shot).saturating_sub(self.least_haul.dies);
@@ -319,20 +323,23 @@ pub fn usable_turns(
     };
     let fits = move |&turned: &bool| {
         let die = kind.size.turned(turned);
-        let cell = job.rules.cell_for(die);
         let bottom = (-die.height / 2).max(wafer.usable_bottom());
         let at_its_best = Rect::at(Point::new(-die.width / 2, bottom), die);
-        cells::has_a_cell(&job.rules, kind, turned)
-            && terms.fits_plate(cell)
-            && silicon.holds(at_its_best)
+        fits_the_plate(job, terms, kind, turned) && silicon.holds(at_its_best)
     };
     std::iter::once(false)
         .chain(may_turn.then_some(true))
         .filter(fits)
 }
 
+/// Whether a die, turned or not, has a cell that both its `max_oversize` and the plate allow.
+pub fn fits_the_plate(job: &Job, terms: &Terms, die: &Die, turned: bool) -> bool {
+    let cell = job.rules.cell_for(die.size.turned(turned));
+    cells::has_a_cell(&job.rules, die, turned) && terms.fits_plate(cell)
+}
+
 /// For each axis and each size of line, the least room that any die in it leaves to `max_oversize`.
-fn growths(
+fn room_to_grow(
     job: &Job,
     terms: &Terms,
     kinds: &[Kind],

@@ -45,8 +45,8 @@ pub fn at_quantiles(
     })
 }
 
-/// Falling lines of a few sizes and at most these lengths. Of all lines, the part `q^power` holds
-/// the part `q` of the dies that are largest on that axis.
+/// Columns and rows of a few sizes, the largest first, that add up to about these lengths. On
+/// each axis, the largest fraction `q` of the dies gets the fraction `q^power` of the lines.
 ///
 /// A power of 1 suits dies whose widths say nothing about their heights. Where the widest dies are
 /// also the highest, they need the cells in which large lines cross, and a power of ½ gives enough
@@ -77,7 +77,8 @@ pub fn in_classes(
     })
 }
 
-/// Each kind as it may best lie upright or not, with the copies that `share` of its order gives.
+/// For each kind, a pose and the copies that `share` of its order comes to. The pose is upright
+/// or not as `is_upright` says, if the kind has such a pose.
 pub fn likely_dies<'a>(
     catalogue: &'a Catalogue,
     share: f64,

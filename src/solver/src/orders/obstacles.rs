@@ -1,7 +1,6 @@
 //! Why no wafer can fill the orders, and what would let one.
 
-use super::catalogue::{Catalogue, usable_turns};
-use crate::common::cells::has_a_cell;
+use super::catalogue::{Catalogue, fits_the_plate, usable_turns};
 use crate::common::items::{Item, own_area};
 use crate::common::terms::{Footprint, Terms};
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
@@ -16,11 +15,8 @@ pub fn expect_each_on_the_wafer(
     let is_lost = |item: &&Item| usable_turns(job, terms, wafer, item).next().is_none();
     let fault = |item: &Item| {
         let die = &job.dies[item.die];
-        let fits_plate = |&turned: &bool| {
-            let cell = job.rules.cell_for(die.size.turned(turned));
-            has_a_cell(&job.rules, die, turned) && terms.fits_plate(cell)
-        };
-        if ![false, die.may_turn].iter().any(fits_plate) {
+        let fits = |turned| fits_the_plate(job, terms, die, turned);
+        if !fits(false) && !fits(die.may_turn) {
             let message = format!(
                 "proven impossible: `{}` of {} fits the plate only turned so that its \
                  `max_oversize` allows it no cell; raise that, or enlarge --plate",

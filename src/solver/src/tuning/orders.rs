@@ -71,7 +71,8 @@ pub fn grids(poses: usize, lines: usize, work: u64) -> usize {
     entrants(work, 20_000 * poses * lines, 32)
 }
 
-/// With less work, a walk from a random grid ends worse than one from the first grid.
+/// Whether there is enough work left to start from random grids. With less, such a walk ends worse
+/// than one from `Walk::first_grid`.
 pub fn can_mend_a_random_grid(poses: usize, lines: usize, work: u64) -> bool {
     work > 2_000 * (poses * lines) as u64
 }

@@ -110,8 +110,9 @@ impl Write for RowCounter {
         let ends = memmem::find_iter(&self.pending, b"row>").map(|start| start + 4);
         let closes_a_row = |&end: &usize| TAGS.iter().any(|tag| self.pending[..end].ends_with(tag));
         self.count += ends.filter(|&end| end > known).filter(closes_a_row).count();
-        self.pending
-            .drain(..self.pending.len().saturating_sub(TAGS[2].len()));
+        let longest_tag = TAGS[2].len();
+        let done = self.pending.len().saturating_sub(longest_tag);
+        self.pending.drain(..done);
         Ok(bytes.len())
     }
 

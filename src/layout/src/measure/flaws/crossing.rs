@@ -10,7 +10,7 @@
 //! 2. Find the winding numbers all round each such point. If there is any, every area that the
 //!    outline encloses has one on its border, so no area is missed.
 
-use super::winding::{Edge, ExactPoint, Fan, Point, product};
+use super::winding::{Edge, ExactPoint, Point, WindingCounter, product};
 use crate::element::{Corners, joined};
 
 /// Runs of up to this many edges are compared edge by edge.
@@ -39,7 +39,7 @@ pub struct Crossings {
     is_examined: Vec<bool>,
     /// The least and the greatest winding number so far.
     windings: [i64; 2],
-    fan: Fan,
+    counter: WindingCounter,
     work_left: usize,
 }
 
@@ -189,9 +189,9 @@ impl Crossings {
 
     /// Notes the winding numbers all round a point of the outline.
     fn examine(&mut self, point: ExactPoint) -> Search {
-        self.fan.start(point);
-        self.add_to_fan(self.whole())?;
-        let [least, most] = self.fan.windings();
+        self.counter.start(point);
+        self.add_to_counter(self.whole())?;
+        let [least, most] = self.counter.windings();
         self.windings = [self.windings[0].min(least), self.windings[1].max(most)];
         match self.windings[1] - self.windings[0] {
             ..=1 => Ok(()),
@@ -199,16 +199,16 @@ impl Crossings {
         }
     }
 
-    fn add_to_fan(&mut self, run: Run) -> Search {
+    fn add_to_counter(&mut self, run: Run) -> Search {
         self.spend()?;
-        if !self.fan.centre().lies_within(self.boxes[run.node]) {
+        if !self.counter.centre().lies_within(self.boxes[run.node]) {
             // Seen from outside its box, a run winds as the straight line between its ends does.
-            self.fan.add([self.ring[run.start], self.ring[run.end]]);
+            self.counter.add([self.ring[run.start], self.ring[run.end]]);
         } else if let Some([first, second]) = run.halves() {
-            self.add_to_fan(first)?;
-            self.add_to_fan(second)?;
+            self.add_to_counter(first)?;
+            self.add_to_counter(second)?;
         } else {
-            (run.start..run.end).for_each(|index| self.fan.add(self.edge(index)));
+            (run.start..run.end).for_each(|index| self.counter.add(self.edge(index)));
         }
         Ok(())
     }

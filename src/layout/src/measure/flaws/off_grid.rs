@@ -7,6 +7,7 @@ use crate::element::{Element, Kind};
 use crate::measure::geometry::Position;
 use crate::measure::grid::{Grid, visit_edges};
 use crate::repetition::{Offset, Repetition};
+use dicegrid_model::gcd;
 
 /// The copies of one element that are off the grid.
 #[derive(Default)]
@@ -16,11 +17,12 @@ pub struct OffGrid {
     pub offsets: Vec<Position>,
 }
 
-/// Looks at the elements of one file.
+/// Counts the copies that are off the grid, for the elements of one file.
 pub struct CopyCounter {
     grid: Grid,
-    /// Beyond this many looks, all copies of an element count if any is off.
-    looks_left: u64,
+    /// How many more copies may be tested one by one. After that, all copies of an element count
+    /// if any is off.
+    tests_left: u64,
     most_offsets: usize,
 }
 
@@ -35,12 +37,13 @@ impl CopyCounter {
     pub fn new(grid: Grid, most_offsets: usize) -> Self {
         Self {
             grid,
-            looks_left: 100_000_000,
+            tests_left: 100_000_000,
             most_offsets,
         }
     }
 
-    /// The element, or the step to one of its copies, must be off the grid.
+    /// Finds an element's copies that are off the grid. The caller has seen that the element is,
+    /// or the step to one of its copies.
     pub fn off_grid(&mut self, element: &Element) -> OffGrid {
         let all = OffGrid {
             count: element.copies(),
@@ -53,11 +56,11 @@ impl CopyCounter {
         let divisor = i128::from(copies.divisor);
         let modulus = i128::from(self.grid.step_in_halves()) * divisor;
         let periods = copies.periods(modulus);
-        let looks = periods[0].saturating_mul(periods[1]);
-        let Some(looks_left) = self.looks_left.checked_sub(looks) else {
+        let tests = periods[0].saturating_mul(periods[1]);
+        let Some(tests_left) = self.tests_left.checked_sub(tests) else {
             return all;
         };
-        self.looks_left = looks_left;
+        self.tests_left = tests_left;
 
         let is_off = |offset: Offset, axis: usize| {
             let doubled = |at: i64| i128::from(at) * divisor + 2 * i128::from(offset[axis]);
@@ -143,8 +146,4 @@ impl Copies {
             period.min(counts[line].into()) as u64
         })
     }
-}
-
-fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

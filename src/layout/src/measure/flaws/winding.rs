@@ -73,20 +73,21 @@ impl ExactPoint {
     }
 }
 
-/// What the edges of an outline do at one point, and on the ray to its right.
+/// Works out the winding numbers round one point, the centre, from the edges that are added to it.
 #[derive(Default)]
-pub struct Fan {
+pub struct WindingCounter {
     centre: ExactPoint,
+    /// The winding number just above the ray that runs from the centre to the right.
     above_the_ray: i64,
     /// The direction of each edge from the centre, with 1 if it leaves and −1 if it arrives.
-    spokes: Vec<([i64; 2], i64)>,
+    edges_at_centre: Vec<([i64; 2], i64)>,
 }
 
-impl Fan {
+impl WindingCounter {
     pub fn start(&mut self, centre: ExactPoint) {
         self.centre = centre;
         self.above_the_ray = 0;
-        self.spokes.clear();
+        self.edges_at_centre.clear();
     }
 
     pub fn centre(&self) -> ExactPoint {
@@ -97,10 +98,10 @@ impl Fan {
         let centre = self.centre;
         if centre.lies_on(edge) {
             if !centre.is_at(to) {
-                self.spokes.push((step(from, to), 1));
+                self.edges_at_centre.push((step(from, to), 1));
             }
             if !centre.is_at(from) {
-                self.spokes.push((step(to, from), -1));
+                self.edges_at_centre.push((step(to, from), -1));
             }
             return;
         }
@@ -113,11 +114,14 @@ impl Fan {
 
     /// The least and the greatest winding number round the centre, once all edges are added.
     pub fn windings(&mut self) -> [i64; 2] {
-        self.spokes.sort_by(|a, b| by_angle(a.0, b.0));
+        self.edges_at_centre.sort_by(|a, b| by_angle(a.0, b.0));
         let mut winding = self.above_the_ray;
         let mut range = [winding; 2];
-        for coinciding in self.spokes.chunk_by(|a, b| by_angle(a.0, b.0).is_eq()) {
-            winding += coinciding.iter().map(|spoke| spoke.1).sum::<i64>();
+        for coinciding in self
+            .edges_at_centre
+            .chunk_by(|a, b| by_angle(a.0, b.0).is_eq())
+        {
+            winding += coinciding.iter().map(|edge| edge.1).sum::<i64>();
             range = [range[0].min(winding), range[1].max(winding)];
         }
         range

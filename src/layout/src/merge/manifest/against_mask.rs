@@ -7,7 +7,8 @@ use dicegrid_model::{MaskRules, listed};
 use std::collections::BTreeSet;
 
 impl Manifest {
-    /// `top` is the design of the mask's top cell.
+    /// Gives all that the mask contradicts in the manifest. `top` is the design of the mask's
+    /// top cell.
     pub fn faults_of_mask(&self, mask: &Library, top: &Design, rules: &MaskRules) -> Vec<String> {
         let mut faults = Vec::new();
         if top.cell != self.top_cell {

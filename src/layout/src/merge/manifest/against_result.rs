@@ -1,14 +1,17 @@
 //! Holds a manifest against `result.json`, and against itself.
 
-use super::{Manifest, MaskFile, Occupant, Placed, Provenance, annotation_layers, spelt};
-use dicegrid_model::{LayerPattern, LayerTarget, Layout, Point, Replacement, Workpiece};
+use super::{
+    Manifest, MaskFile, Occupant, Placed, Provenance, annotation_layers, spelt, spelt_target,
+};
+use dicegrid_model::{LayerPattern, Layout, Point, Replacement, Workpiece};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// Tells whether two labels mean one file. An export may relabel a file and keep the manifest.
 type IsSameFile<'a> = &'a dyn Fn(&str, &str) -> bool;
 
 impl Manifest {
-    /// `masks` are those that the result lists for the workpiece.
+    /// Gives all that the manifest contradicts in the result or in itself. `masks` are those that
+    /// the result lists for the workpiece.
     pub fn faults(
         &self,
         workpiece: Workpiece,
@@ -22,19 +25,20 @@ impl Manifest {
             files: HashMap::new(),
             faults: BTreeSet::new(),
         };
-        audit.masks(masks);
-        audit.rules();
-        audit.occupants("dies", &self.dies, Occupant::dies(workpiece));
-        audit.occupants("frames", self.frame.as_slice(), Occupant::frame(workpiece));
-        audit.occupants("marks", &self.marks, Occupant::marks(workpiece));
-        audit.libraries();
-        audit.layers();
-        audit.labels();
-        audit.findings();
+        audit.check_masks(masks);
+        audit.check_rules();
+        audit.check_occupants("dies", &self.dies, Occupant::dies(workpiece));
+        audit.check_occupants("frames", self.frame.as_slice(), Occupant::frame(workpiece));
+        audit.check_occupants("marks", &self.marks, Occupant::marks(workpiece));
+        audit.check_libraries();
+        audit.check_layers();
+        audit.check_labels();
+        audit.check_findings();
         audit.faults.into_iter().collect()
     }
 }
 
+/// Gathers the faults of one manifest.
 struct Audit<'a> {
     manifest: &'a Manifest,
     workpiece: Workpiece<'a>,
@@ -51,7 +55,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn masks(&mut self, listed: &[MaskFile]) {
+    fn check_masks(&mut self, listed: &[MaskFile]) {
         let Manifest { format, mask, .. } = self.manifest;
         self.require(*format == 1, format_args!("its format is {format}, not 1"));
         let own = Vec::from_iter([mask].into_iter().chain(&self.manifest.other_masks));
@@ -60,7 +64,7 @@ impl<'a> Audit<'a> {
         self.require(agree, fault);
     }
 
-    fn rules(&mut self) {
+    fn check_rules(&mut self) {
         let manifest = self.manifest;
         let rules = &self.workpiece.job.rules.mask;
         let annotations = annotation_layers(&rules.layers);
@@ -78,7 +82,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn occupants(
+    fn check_occupants(
         &mut self,
         what: &str,
         listed: &'a [Placed],
@@ -97,7 +101,7 @@ impl<'a> Audit<'a> {
             self.require(is_there, fault);
             let has_its_layout = match (&placed.layout, occupant.layout) {
                 (Some(recorded), Some(layout)) => {
-                    self.provenance(recorded, layout);
+                    self.check_provenance(recorded, layout);
                     (self.is_same_file)(&recorded.file, &layout.file)
                         && Some(&recorded.cell) == layout.cell.as_ref()
                         && recorded.origin_nm == occupant.origin_of(layout)
@@ -109,12 +113,12 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn provenance(&mut self, recorded: &'a Provenance, layout: &Layout) {
+    fn check_provenance(&mut self, recorded: &'a Provenance, layout: &Layout) {
         let Provenance { file, cell, .. } = recorded;
         let first = *self.files.entry(file).or_insert(recorded);
         let agrees = first.sha256 == recorded.sha256 && first.unit_nm == recorded.unit_nm;
         self.require(agrees, format_args!("it gives {file} two hashes or units"));
-        self.hash(file, &recorded.sha256, &layout.sha256);
+        self.check_hash(file, &recorded.sha256, &layout.sha256);
 
         let name = self.manifest.name_in_mask(file, cell);
         let fault = format_args!("`cell_in_mask` and `renamed_cells` differ on `{cell}` of {file}");
@@ -130,7 +134,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn hash(&mut self, file: &str, recorded: &str, stated: &Option<String>) {
+    fn check_hash(&mut self, file: &str, recorded: &str, stated: &Option<String>) {
         let is_digit = |byte: u8| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
         let is_hash = recorded.len() == 64 && recorded.bytes().all(is_digit);
         self.require(is_hash, format_args!("the hash of {file} is no SHA-256"));
@@ -142,7 +146,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn libraries(&mut self) {
+    fn check_libraries(&mut self) {
         let rules = &self.workpiece.job.rules.mask.replacements;
         for (file, library) in &self.manifest.replaced_cells {
             let is_its_own = |rule: &&Replacement| (self.is_same_file)(file, &rule.file);
@@ -153,20 +157,17 @@ impl<'a> Audit<'a> {
                 self.require(is_covered, fault);
             }
             for rule in own_rules {
-                self.hash(file, &library.sha256, &rule.sha256);
+                self.check_hash(file, &library.sha256, &rule.sha256);
             }
         }
     }
 
-    fn layers(&mut self) {
+    fn check_layers(&mut self) {
         let manifest = self.manifest;
         let rules = &self.workpiece.job.rules.mask.layer_rules;
         for (old, new) in manifest.changed_layers.values().flatten() {
             let layer = old.parse().ok().and_then(LayerPattern::only_layer);
-            let target = layer.map(|layer| match rules.apply(layer) {
-                Some(target) => target.to_string(),
-                None => LayerTarget::Drop.to_string(),
-            });
+            let target = layer.map(|layer| spelt_target(rules.apply(layer)));
             let fault = format_args!("the job does not change layer {old} to {new}");
             self.require(old != new && target.as_ref() == Some(new), fault);
         }
@@ -177,7 +178,7 @@ impl<'a> Audit<'a> {
     }
 
     /// Only the files in the mask may have entries.
-    fn labels(&mut self) {
+    fn check_labels(&mut self) {
         let manifest = self.manifest;
         let keys = [&manifest.renamed_cells, &manifest.changed_layers].map(BTreeMap::keys);
         for file in (keys.into_iter().flatten()).chain(manifest.shared_cells.keys()) {
@@ -187,7 +188,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn findings(&mut self) {
+    fn check_findings(&mut self) {
         let manifest = self.manifest;
         let designs = BTreeSet::from_iter(manifest.provenances().map(|it| (&it.file, &it.cell)));
         for found in &manifest.findings {

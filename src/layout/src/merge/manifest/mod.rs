@@ -234,9 +234,8 @@ fn layers_of(designs: &Designs, layouts: &Layouts) -> (BTreeSet<Layer>, Changes)
             let new = layouts.libraries[&key.file].layer_changes.apply(old);
             layers.extend(new);
             if new != Some(old) {
-                let new = new.map_or(LayerTarget::Drop.to_string(), |new| new.to_string());
                 let of_file = changes.entry(key.file.clone()).or_default();
-                of_file.insert(old.to_string(), new);
+                of_file.insert(old.to_string(), spelt_target(new));
             }
         }
     }
@@ -286,6 +285,11 @@ fn node_layers(layouts: &Layouts, merge: &Merge) -> BTreeSet<Layer> {
 fn annotation_layers(layers: &Layers) -> BTreeMap<String, String> {
     let spell = |(key, layer): (&str, _)| (key.into(), Layers::spell_one(layer));
     layers.named().map(spell).into()
+}
+
+/// How a manifest writes what has become of a layer: its new number, or `drop` if it has none.
+fn spelt_target(target: Option<Layer>) -> String {
+    target.map_or(LayerTarget::Drop.to_string(), |layer| layer.to_string())
 }
 
 fn spelt<T: ToString>(layers: &BTreeSet<T>) -> Vec<String> {

@@ -100,11 +100,8 @@ pub fn most_within(items: &[Item], area: i128) -> Haul {
 
 /// Every sum of weights is a multiple of this.
 pub fn weight_step(items: &[Item]) -> u128 {
-    fn gcd(a: u128, b: u128) -> u128 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
     let weights = items.iter().map(|item| item.weight.0);
-    weights.fold(0, gcd).max(1)
+    weights.fold(0, dicegrid_model::gcd).max(1)
 }
 
 /// What is known of every plate's size.

@@ -2,16 +2,14 @@
 //!
 //! There are two causes. An objective may pad the outline. And both borders of a grid are cut, so
 //! the gap between two shots is a step of the saw: a grid that would leave less than
-//! `saw.min_index` of the pitch must fill the pitch instead. Neither ever makes a larger grid the
-//! smaller one, so the search and the bounds take padding as part of a grid's size.
+//! `saw.min_index` of the pitch must fill the pitch instead. Of two grids, the larger is never the
+//! smaller once both are padded, so the search and the bounds take padding as part of a size.
 
 use super::Terms;
-use dicegrid_model::{
-    Axis, GridFacts, Job, Nm, Placement, Plate, Point, Rules, Size, ceil_to, floor_to,
-};
+use dicegrid_model::{Axis, GridFacts, Job, Nm, Plate, Point, Rules, Size, ceil_to, floor_to};
 
-/// The most that a grid may measure in this room. Where that is too little to fill the pitch, the
-/// grid must leave the saw's least step of it.
+/// The most that a grid may measure in this room. Where the room is shorter than the pitch, the
+/// grid must leave a gap of `saw.min_index` to the next shot.
 pub fn longest_grid(room: Size, rules: &Rules) -> Size {
     let Some(pitch) = rules.pitch() else {
         return room;
@@ -56,9 +54,9 @@ impl Terms<'_> {
         )
     }
 
-    /// Whether the padding on an axis cannot have the empty line that it would get: because that is
-    /// too narrow for the saw, or one line too many for the objective.
-    pub fn lacks_a_line(&self, padding: Size, axis: Axis, facts: GridFacts) -> bool {
+    /// Whether the padding on an axis needs an empty line, and that line would be too narrow for
+    /// the saw or one too many for the objective.
+    pub fn cannot_add_a_line(&self, padding: Size, axis: Axis, facts: GridFacts) -> bool {
         let with_lines = GridFacts {
             columns: facts.columns + u64::from(padding.width > 0),
             rows: facts.rows + u64::from(padding.height > 0),
@@ -69,9 +67,9 @@ impl Terms<'_> {
             && (padding.on(axis) < self.min_index || self.objective.cost(&with_lines).is_infinite())
     }
 
-    /// Puts the padding at the plate's right and top. Where it lacks a line, the other lines share
-    /// it as far as they may grow. If they cannot, it gets a line of at least `min_index` all the
-    /// same, and the plate may then be beyond its limits.
+    /// Puts the padding at the plate's right and top. Where no empty line can be added for it, the
+    /// other lines grow instead. If they may not grow that much, it gets a line of at least
+    /// `min_index` all the same, and the plate may then be beyond its limits.
     pub fn pad(&self, job: &Job, plate: &mut Plate) {
         let size = plate.size();
         let mut padded = self.padded(size);
@@ -82,15 +80,15 @@ impl Terms<'_> {
             size: padded + self.margins,
             ..plate.facts(job)
         };
-        let shares = |plate: &Plate, padding: Size, axis| {
-            let is_needed = self.lacks_a_line(padding, axis, facts);
-            is_needed.then(|| self.shares(job, plate, axis, padding.on(axis)))?
+        let extra_widths = |plate: &Plate, padding: Size, axis| {
+            let is_needed = self.cannot_add_a_line(padding, axis, facts);
+            is_needed.then(|| self.extra_widths(job, plate, axis, padding.on(axis)))?
         };
         // A wider line on one axis can make the objective pad the other.
         for axis in [Axis::X, Axis::Y, Axis::X] {
             let padding = padded - size;
             let is_narrow = (1..self.min_index).contains(&padding.on(axis));
-            if self.pads_with_a_line && is_narrow && shares(plate, padding, axis).is_none() {
+            if self.pads_with_a_line && is_narrow && extra_widths(plate, padding, axis).is_none() {
                 let more = ceil_to(self.min_index, self.snap) - padding.on(axis);
                 let more = Point::along(axis, more);
                 padded = self.padded(padded + Size::new(more.x, more.y));
@@ -98,8 +96,8 @@ impl Terms<'_> {
         }
         let padding = padded - size;
         for axis in Axis::BOTH.into_iter().filter(|&axis| padding.on(axis) > 0) {
-            if let Some(shares) = shares(plate, padding, axis) {
-                widen(plate, axis, &shares);
+            if let Some(extra_widths) = extra_widths(plate, padding, axis) {
+                widen(plate, axis, &extra_widths);
                 continue;
             }
             let lines = plate.lines_mut(axis);
@@ -112,24 +110,25 @@ impl Terms<'_> {
 
     /// Shares the padding among the lines, the last one first. Gives nothing if they cannot grow by
     /// that much.
-    fn shares(&self, job: &Job, plate: &Plate, axis: Axis, padding: Nm) -> Option<Vec<Nm>> {
+    fn extra_widths(&self, job: &Job, plate: &Plate, axis: Axis, padding: Nm) -> Option<Vec<Nm>> {
         let lines = plate.lines(axis);
         let borders = plate.borders(axis);
-        let mut shares = vec![padding; lines.len()];
-        shares[..self.fixed_lines(axis as usize).len()].fill(0);
+        let mut extra_widths = vec![padding; lines.len()];
+        extra_widths[..self.fixed_lines(axis as usize).len()].fill(0);
         for placed in &plate.dies {
-            let line = line_of(placed, axis, &borders);
+            let line = placed.line(axis, &borders);
             let largest = job
                 .rules
                 .largest_cell_for(&job.dies[placed.die], placed.turned);
-            shares[line] = shares[line].min(floor_to(largest.on(axis) - lines[line], self.snap));
+            extra_widths[line] =
+                extra_widths[line].min(floor_to(largest.on(axis) - lines[line], self.snap));
         }
         let mut left = padding;
-        for share in shares.iter_mut().rev() {
-            *share = left.min(*share);
-            left -= *share;
+        for extra in extra_widths.iter_mut().rev() {
+            *extra = left.min(*extra);
+            left -= *extra;
         }
-        (left == 0).then_some(shares)
+        (left == 0).then_some(extra_widths)
     }
 
     /// Whether a plate that `pad` has been given is within the limits.
@@ -137,8 +136,9 @@ impl Terms<'_> {
         self.fits_plate(plate.size()) && self.objective.cost(&plate.facts(job)).is_finite()
     }
 
-    /// Limits within which there is room for a line of padding, or no gap to close: on both axes,
-    /// and on each alone. There are none where padding cannot fail.
+    /// Tighter limits to search within, should the best plate fail to take its padding. They are
+    /// shorter by `min_index`: first on both axes, then on each alone. There are none where
+    /// padding cannot fail.
     pub fn limits_for_padding(&self) -> Vec<Size> {
         let Some(own) = self
             .plate
@@ -155,20 +155,16 @@ impl Terms<'_> {
     }
 }
 
-/// Makes each line of an axis wider by its share. The dies move with their cells.
-fn widen(plate: &mut Plate, axis: Axis, shares: &[Nm]) {
+/// Makes each line of an axis wider by its extra width. The dies move with their cells.
+fn widen(plate: &mut Plate, axis: Axis, extra_widths: &[Nm]) {
     let old_borders = plate.borders(axis);
-    for (line, share) in plate.lines_mut(axis).iter_mut().zip(shares) {
-        *line += share;
+    for (line, extra) in plate.lines_mut(axis).iter_mut().zip(extra_widths) {
+        *line += extra;
     }
     let new_borders = plate.borders(axis);
     for placed in &mut plate.dies {
-        let line = line_of(placed, axis, &old_borders);
+        let line = placed.line(axis, &old_borders);
         let shift = new_borders[line] - old_borders[line];
         placed.outline = placed.outline.moved(Point::along(axis, shift));
     }
-}
-
-fn line_of(placed: &Placement, axis: Axis, borders: &[Nm]) -> usize {
-    borders.partition_point(|&border| border <= placed.outline.min.on(axis)) - 1
 }

@@ -94,7 +94,7 @@ impl<'a> Walk<'a> {
         (lengths, share)
     }
 
-    /// Lays falling lines on the middle of the wafer, within the limits.
+    /// Arranges lines that are sorted by size on the middle of the wafer, within the limits.
     fn centred(&self, falling: [Vec<Rank>; 2], rng: &mut Rng) -> Rated {
         let catalogue = self.catalogue;
         let mut scratch = Scratch::default();
@@ -264,7 +264,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Tells whether the limits allow one more line like that of this index, and then adds it.
+    /// Adds a copy of the line at this index if the limits allow it. Tells whether it did.
     fn repeat_line(&self, grid: &mut Grid, axis: usize, index: usize) -> bool {
         let rank = grid.lines[axis][index];
         grid.lines[axis].insert(index, rank);
