@@ -1,8 +1,10 @@
 //! The most that an input file may be. `docs/limits.md` states them for users.
 
 pub const FILE_BYTES: u64 = 128 << 20;
-/// The most dies, below the most title rows and a header of two rows.
-pub const ROWS: usize = 2_000_052;
+/// The rows that may stand above a table's header.
+pub const TITLE_ROWS: usize = 50;
+/// A table's title rows, a header of two rows, and a row for each die.
+pub const ROWS: usize = TITLE_ROWS + 2 + dicegrid_model::limits::DIES as usize;
 pub const CELLS: usize = 32_000_000;
 /// A workbook, unpacked; and how many times its own size that may be, beyond a small allowance.
 pub const WORKBOOK_BYTES: u64 = 512 << 20;

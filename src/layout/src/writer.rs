@@ -29,7 +29,7 @@ pub enum Compromise {
     CopiedCellProperty,
     Circle,
     LongRecord,
-    SkewArray,
+    SlantedArray,
 }
 
 impl Compromise {
@@ -51,8 +51,8 @@ impl Compromise {
                 "a shape of over 4,095 points, or a text as long, takes a record of over 32,767 \
                  bytes, which some readers refuse"
             }
-            Self::SkewArray => {
-                "a slanted repetition of over a million copies becomes a skew array, which some \
+            Self::SlantedArray => {
+                "a slanted repetition of over a million copies becomes a slanted array, which some \
                  readers misread"
             }
             Self::Circle => {

@@ -47,6 +47,7 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
 
     // The best plates break a rule that the search does not know, so it looks for smaller ones.
     let Ok(plates) = run.plates(&best) else {
+        // A plate could not take its padding.
         let found = run.search_within(&[for_padding, for_the_rim].concat(), &best, &budget)?;
         return found.map(|(packing, _)| packing).ok_or(lost);
     };

@@ -1,9 +1,10 @@
 //! CSV and its relatives. The separator is the one under which the header makes most sense.
 
-use super::header::{Header, MOST_TITLE_ROWS};
+use super::header::Header;
 use super::sheet::Sheet;
 use super::vocabulary::Lexicon;
 use crate::length::Length;
+use crate::limits;
 use dicegrid_layout::naming;
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
@@ -90,7 +91,7 @@ fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Resu
                 .and_then(|cell| cell.trim_end().strip_suffix('"'));
             sheet.put(line, column, unpadded.unwrap_or(cell), None)?;
         }
-        if sheet.widths.len() < sheet.row_count().min(MOST_TITLE_ROWS + 1) {
+        if sheet.widths.len() < sheet.row_count().min(limits::TITLE_ROWS + 1) {
             sheet.widths.push(record.len());
         }
     }

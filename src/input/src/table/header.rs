@@ -1,17 +1,15 @@
 //! Finds the header row, and tells what its columns mean.
 
+use super::quantity_column;
 use super::sheet::{Row, Sheet};
-use super::titles::{
-    contradicts, is_same_title, mentions_pieces, quoted, rank_of, speaks_of_quantity,
-    unit_in_caption, word_and_unit,
-};
+use super::titles::{contradicts, is_same_title, quoted, rank_of, unit_in_caption, word_and_unit};
 use super::vocabulary::{Field, Lexicon, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
+use crate::limits;
 use crate::number::{without_full_width, yes_or_no};
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result, suggestion};
 
-pub const MOST_TITLE_ROWS: usize = 50;
 /// So many rows tell what kind of values a column has.
 const ROWS_SAMPLED: usize = 1_000;
 
@@ -40,7 +38,7 @@ impl Header {
     pub fn find(sheet: &Sheet, lexicon: Lexicon) -> Option<Self> {
         let headers = sheet
             .rows()
-            .take(MOST_TITLE_ROWS + 1)
+            .take(limits::TITLE_ROWS + 1)
             .enumerate()
             .map(|(index, row)| Self::of(index, row, lexicon));
         let has_sizes = |header: &Self| {
@@ -213,33 +211,6 @@ impl Header {
         header
     }
 
-    /// Where no column gives the count, looks for an unused one whose title speaks of a quantity.
-    /// That is an error if most of its values are whole numbers, and a warning otherwise.
-    fn question_quantities(&self, sheet: &Sheet, place: &str, reading: &Reading) -> Result<()> {
-        let titles = sheet.rows().nth(self.row).into_iter().flat_map(Row::cells);
-        let is_suspect = |&(index, title): &(usize, &str)| {
-            self.column(Field::Count).is_none()
-                && self.columns.iter().all(|column| column.index != index)
-                && (speaks_of_quantity(title) || mentions_pieces(title))
-        };
-        for (index, title) in titles.enumerate().take(1_000).filter(is_suspect) {
-            let values = self.sample(sheet, index);
-            let numbers = values.iter().filter(|it| starts_with_a_whole_number(it));
-            if 2 * numbers.count() <= values.len() || !speaks_of_quantity(title) {
-                let message = format!("if the column `{title}` gives the copies, name it `count`");
-                reading.warn(place, message);
-            } else if !(title.eq_ignore_ascii_case("number") && are_serial(&values)) {
-                let cause = format!(
-                    "the column `{title}` may say how many dies are wanted; name it `count` if it \
-                     gives the copies on the plate, or `order` if it gives the chips wanted \
-                     (--column count=HEADER), or else rename it"
-                );
-                return Err(Error::input(place, cause));
-            }
-        }
-        Ok(())
-    }
-
     /// The first values of a column.
     fn sample<'s>(&self, sheet: &'s Sheet, index: usize) -> Vec<&'s str> {
         let rows = sheet.rows().skip(self.first_row).take(ROWS_SAMPLED);
@@ -337,7 +308,13 @@ impl Header {
                 format!("the column `{title}` may say which dies can turn; {how}"),
             ));
         }
-        self.question_quantities(sheet, &place, reading)?;
+        if self.column(Field::Count).is_none() {
+            for (index, title) in row.cells().enumerate().take(1_000).filter(is_unused) {
+                if quantity_column::is_suspect(title) {
+                    quantity_column::report(title, &self.sample(sheet, index), &place, reading)?;
+                }
+            }
+        }
         let sides = || {
             self.columns
                 .iter()
@@ -385,25 +362,9 @@ impl Header {
     }
 }
 
-/// Whether it starts as `12 pcs` and `1,200` do, and not as a date or a fraction does.
-fn starts_with_a_whole_number(value: &str) -> bool {
-    let number = value.split(|c: char| c.is_whitespace() || c.is_alphabetic());
-    let mut groups = number.take(1).flat_map(|it| it.split([',', '.', '\'']));
-    let is_digits = |group: &str| !group.is_empty() && group.chars().all(char::is_numeric);
-    let is_thousands = |group: &str| is_digits(group) && group.chars().count() == 3;
-    groups.next().is_some_and(is_digits) && groups.all(is_thousands)
-}
-
-/// Whether the numbers run up one by one, as those of the rows do.
-fn are_serial(values: &[&str]) -> bool {
-    let numbers: Option<Vec<u64>> = values.iter().map(|value| value.parse().ok()).collect();
-    let follows = |&[last, next]: &[u64; 2]| last.checked_add(1) == Some(next);
-    numbers.is_some_and(|it| it.first() == Some(&1) && it.array_windows().all(follows))
-}
-
 /// Why no header was found.
 pub fn lack(sheet: &Sheet) -> String {
-    match sheet.rows().take(MOST_TITLE_ROWS).reduce(|widest, row| {
+    match sheet.rows().take(limits::TITLE_ROWS).reduce(|widest, row| {
         if row.len() > widest.len() {
             row
         } else {

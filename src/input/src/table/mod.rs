@@ -8,6 +8,7 @@ pub mod header;
 mod looks;
 mod markdown;
 mod number_format;
+mod quantity_column;
 mod sheet;
 mod shown;
 mod titles;

@@ -7,16 +7,12 @@ use dicegrid_model::listed;
 /// Words that make a question of a title, as on a sign-up form.
 const PADDING: &str = "how many can may we be your the it is";
 /// Words that say how many there are.
-const AMOUNTS: &str = "number num amount quantity quantities qty count copies pcs";
+pub const AMOUNTS: &str = "number num amount quantity quantities qty count copies pcs";
 /// Words that say that some are wanted.
-const NEEDS: &str = "need needs needed want wanted required req reqd requested desired demand";
-/// Words that show that a column is about something other than dies.
-const OTHER_THINGS: &str = "pad pin port core layer metal mask io gate transistor channel area \
-    thickness voltage power frequency mv ma mw hz khz mhz ghz date day week by paid due invoice \
-    price cost eur usd gbp chf jpy max packaged package";
+pub const NEEDS: &str = "need needs needed want wanted required req reqd requested desired demand";
 
 /// Whether a word is in a list of words with spaces between them.
-fn is_among(word: &str, words: &str) -> bool {
+pub fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|other| other == word)
 }
 
@@ -90,42 +86,6 @@ fn number_needed(word: &str) -> Option<String> {
         .then(|| NUMBER_NEEDED.into())
 }
 
-/// Whether a title has a word for a number of pieces, whatever those are.
-pub fn mentions_pieces(title: &str) -> bool {
-    let lower_case = title.to_lowercase();
-    let stems = ["copies", "quantity", "qty", "how many"];
-    stems.iter().any(|stem| lower_case.contains(stem))
-}
-
-/// Whether a title speaks of a number, an amount or a need, and not clearly of something other than
-/// dies, as `Project number`, `Number of pads` and `Amount ($)` do.
-pub fn speaks_of_quantity(title: &str) -> bool {
-    let lower_case = title[..title.floor_char_boundary(80)].to_lowercase();
-    let words = words_of(&lower_case);
-    let is_about_quantity = |word: &&str| is_among(word, AMOUNTS) || is_among(word, NEEDS);
-    let says_number_of = matches!(words[..], ["no" | "nr", "of", ..])
-        || (lower_case.starts_with('#') && words.first() == Some(&"of"));
-    let is_identifier = match words[..] {
-        [.., thing, "number" | "num"] => !is_about_quantity(&thing) && thing != "total",
-        _ => false,
-    };
-    // `Copies per mask` counts no masks.
-    let mut subject = words.iter().take_while(|word| !is_among(word, "per on"));
-    let is_other_thing = |word: &&str| {
-        let singular = word.strip_suffix('s').unwrap_or(word);
-        is_among(word, OTHER_THINGS) || is_among(singular, OTHER_THINGS) || is_unit(word)
-    };
-    (words.iter().any(is_about_quantity) || says_number_of || mentions_pieces(title))
-        && !is_identifier
-        && !subject.any(is_other_thing)
-        && !contradicts(title, Field::Count)
-}
-
-/// `in` is more often the word than the inch.
-fn is_unit(word: &str) -> bool {
-    word != "in" && Unit::named(word).is_some()
-}
-
 /// Whether two titles differ only in case and spacing.
 pub fn is_same_title(title: &str, other: &str) -> bool {
     let plain = |title: &str| String::from_iter(title.to_lowercase().split_whitespace());
@@ -171,7 +131,7 @@ pub fn unit_in_caption(caption: &str) -> Option<Unit> {
     )
 }
 
-fn words_of(text: &str) -> Vec<&str> {
+pub fn words_of(text: &str) -> Vec<&str> {
     text.split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
         .collect()

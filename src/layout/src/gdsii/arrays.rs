@@ -10,7 +10,7 @@ use crate::repetition::{Offset, Repetition};
 
 /// gdstk takes more columns or rows as a negative number.
 const MOST_REPEATS: u64 = i16::MAX as u64;
-/// A repetition that would take more records than this stays a skew array.
+/// A repetition that would take more records than this stays a slanted array.
 const MOST_RECORDS: u64 = 1_000_000;
 
 /// The arrays that stand for one repetition.
@@ -21,7 +21,7 @@ pub struct Arrays {
     /// The columns, then the rows.
     lines: [Line; 2],
     /// Whether a step follows neither of the placed cell's axes.
-    pub is_skew: bool,
+    pub is_slanted: bool,
 }
 
 /// The copies along one step of a repetition.
@@ -48,7 +48,7 @@ impl Arrays {
                 step: steps[index],
                 longest: MOST_REPEATS,
             }),
-            is_skew: true,
+            is_slanted: true,
         };
         let aligned = as_stated.aligned(element.transform);
         let arrays = match aligned.count() {
@@ -84,7 +84,7 @@ impl Arrays {
                 Some(Direction::Backward) => self.reverse(index),
             }
         }
-        self.is_skew = false;
+        self.is_slanted = false;
         self
     }
 
@@ -117,7 +117,7 @@ impl Arrays {
         rows.parts().flat_map(move |[bottom, top]| {
             columns.parts().map(move |[left, right]| {
                 let repeats = [right - left, top - bottom].map(|count| count as u16);
-                // A skew step is not stated, even for a single copy.
+                // A slanted step is not stated, even for a single copy.
                 let right = if columns.longest == 1 { left } else { right };
                 let top = if rows.longest == 1 { bottom } else { top };
                 let corners = [[left, bottom], [right, bottom], [left, top]];

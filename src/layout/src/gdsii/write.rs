@@ -22,8 +22,8 @@ pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission 
     if longest_data(element) > MOST_DATA_FOR_ALL {
         note(Compromise::LongRecord);
     }
-    if Arrays::of(element).is_some_and(|arrays| arrays.is_skew) {
-        note(Compromise::SkewArray);
+    if Arrays::of(element).is_some_and(|arrays| arrays.is_slanted) {
+        note(Compromise::SlantedArray);
     }
     if element.kind == Kind::Path && element.ends == Ends::Round {
         note(Compromise::Circle);

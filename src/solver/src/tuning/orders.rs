@@ -73,7 +73,7 @@ pub fn grids(poses: usize, lines: usize, work: u64) -> usize {
 
 /// Whether there is enough work left to start from random grids. With less, such a walk ends worse
 /// than one from `Walk::first_grid`.
-pub fn can_mend_a_random_grid(poses: usize, lines: usize, work: u64) -> bool {
+pub fn can_improve_a_random_grid(poses: usize, lines: usize, work: u64) -> bool {
     work > 2_000 * (poses * lines) as u64
 }
 

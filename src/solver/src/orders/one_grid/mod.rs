@@ -46,7 +46,7 @@ fn search_within(catalogue: &Catalogue, slots: usize, budget: &Budget, incumbent
     let first = walk.first_grid();
     let (poses, lines) = (catalogue.poses.len(), catalogue.likely_lines());
     let entrants = tuning::grids(poses, lines, budget.left());
-    let is_too_large = !tuning::can_mend_a_random_grid(poses, lines, budget.left());
+    let is_too_large = !tuning::can_improve_a_random_grid(poses, lines, budget.left());
     let starts = match is_too_large && first.rating.load.is_finite() {
         true => vec![first.clone(); entrants],
         false => (0..entrants).map(|_| walk.start(&mut rng)).collect(),
