@@ -65,3 +65,33 @@ fn the_whole_folder_of_an_earlier_release_passes_the_check() {
     let output = desk.command("check").arg(folder).output().unwrap();
     assert_mentions(&printed(&output, 0), &["13 files agree"]);
 }
+
+/// Between them, the folders have a foundry's frame, several plates, kept plates, GridPack's
+/// guarantee, and the fewest wafers with and without stepping.
+#[test]
+fn the_folders_of_release_9d8e616_pass_the_check_and_export_as_they_are() {
+    let release = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/command/stored/release-9d8e616"
+    );
+    let folders = Vec::from_iter(std::fs::read_dir(release).unwrap());
+    assert_eq!(folders.len(), 6);
+    for folder in folders {
+        let desk = Desk::new();
+        for file in std::fs::read_dir(folder.unwrap().path()).unwrap() {
+            let file = file.unwrap();
+            std::fs::copy(file.path(), desk.path("").join(file.file_name())).unwrap();
+        }
+        desk.run("check .");
+
+        let (mut before, old_files) = (desk.json("result.json"), desk.files(""));
+        desk.run("export . --formats yaml,csv");
+        desk.run("check .");
+        let mut after = desk.json("result.json");
+        (before["files"], after["files"]) = Default::default();
+        assert_eq!(before, after);
+        for (name, bytes) in old_files.iter().filter(|(name, _)| name.ends_with(".yaml")) {
+            assert_eq!(&desk.read(name), bytes, "{name}");
+        }
+    }
+}
