@@ -8,14 +8,11 @@ pub(crate) fn channel(direction: Direction, workpiece: Workpiece) -> Channel {
     let positions = workpiece.cuts(axis);
     let steps = steps_between(&positions);
     let cut = |(&position, &step): (&Nm, &Nm)| {
-        let length = match workpiece.wafer {
-            Some(map) => map.wafer.chord(axis, position),
-            None => workpiece.plate.outline().size().on(axis.other()),
-        };
+        let [start, end] = workpiece.ends_of_cut(axis, position);
         Cut {
             position_mm: mm(position),
             index_mm: mm(step),
-            length_mm: mm(length),
+            length_mm: mm(end - start),
         }
     };
     let indices = [&0].into_iter().chain(&steps);

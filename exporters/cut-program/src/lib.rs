@@ -9,21 +9,20 @@ mod yaml;
 pub use keyed::{Keyed, Slot};
 pub use verify::verify;
 
-use dicegrid_model::{Axis, Job, Nm, Plate, ShotMap, Size, Workpiece};
-use serde::{Deserialize, Serialize};
+use dicegrid_model::{Axis, Nm, Size, Workpiece};
+use serde::Deserialize;
 use std::collections::BTreeMap;
 
 /// For the blade to lift, return and step to the next cut.
 const SECONDS_BETWEEN_CUTS: f64 = 2.0;
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 pub struct Program {
     format: u32,
     workpiece: Shape,
     /// The narrower one.
     street_mm: f64,
     /// Between columns and between rows, if they differ.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     streets_mm: Option<[f64; 2]>,
     saw: Saw,
     estimated_time_s: f64,
@@ -31,14 +30,13 @@ pub struct Program {
     chips: Vec<Chips>,
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 #[serde(tag = "shape", rename_all = "lowercase")]
 enum Shape {
     Rectangle {
         width_mm: f64,
         height_mm: f64,
         /// Left, bottom, right and top. The size includes them, and positions start within them.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
         margin_mm: Option<[f64; 4]>,
     },
     Round {
@@ -47,9 +45,8 @@ enum Shape {
     },
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 struct Saw {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     blade_mm: Option<f64>,
     kerf_mm: f64,
     feed_mm_s: f64,
@@ -57,7 +54,7 @@ struct Saw {
     slots: u32,
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 struct Channel {
     name: String,
     theta_deg: u32,
@@ -67,27 +64,27 @@ struct Channel {
 
 /// Cut at the start. Then step and cut, through the steps and from their top again, until all cuts
 /// are made.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 struct IndexTable {
     start_mm: f64,
     cuts: usize,
     steps: Vec<Step>,
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 struct Step {
     index_mm: f64,
     repeat: usize,
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 struct Cut {
     position_mm: f64,
     index_mm: f64,
     length_mm: f64,
 }
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Deserialize)]
 struct Chips {
     name: String,
     count: u64,
@@ -125,7 +122,7 @@ fn mm(length: Nm) -> f64 {
 impl Program {
     pub fn new(workpiece: Workpiece) -> Self {
         let Workpiece { job, plate, .. } = workpiece;
-        let map = workpiece.wafer;
+        let map = workpiece.shot_map;
         let saw = &job.rules.saw;
         let size = plate.outline().size();
         let channels = Vec::from(CHANNELS.map(|direction| cuts::channel(direction, workpiece)));
@@ -157,7 +154,7 @@ impl Program {
                 .sum::<f64>()
                 .round(),
             channels,
-            chips: chips(job, plate, map),
+            chips: chips(workpiece),
         }
     }
 
@@ -175,31 +172,17 @@ impl Program {
     }
 }
 
-/// A chip is its whole cell, less half a kerf on every side.
-fn chips(job: &Job, plate: &Plate, map: Option<&ShotMap>) -> Vec<Chips> {
+/// Counts the good chips of each die and each size, in the order of the job.
+fn chips(workpiece: Workpiece) -> Vec<Chips> {
     let mut counts: BTreeMap<(usize, Size), u64> = BTreeMap::new();
-    for (placement, cell) in plate.dies.iter().zip(plate.cells()) {
-        let good = |map: &ShotMap| {
-            map.shots
-                .iter()
-                .filter(|shot| map.wafer.holds(placement.outline.moved(shot.corner)))
-                .count()
-        };
-        *counts.entry((placement.die, cell.size())).or_default() += map.map_or(1, good) as u64;
+    for chip in workpiece.good_chips() {
+        *counts.entry((chip.placement.die, chip.size)).or_default() += 1;
     }
-    let chips = |((die, cell), count): ((usize, Size), u64)| {
-        let [width_mm, height_mm] =
-            [cell.width, cell.height].map(|side| mm(side - job.rules.kerf()));
-        Chips {
-            name: job.dies[die].name.clone(),
-            count,
-            width_mm,
-            height_mm,
-        }
+    let chips = |((die, size), count): ((usize, Size), u64)| Chips {
+        name: workpiece.job.dies[die].name.clone(),
+        count,
+        width_mm: mm(size.width),
+        height_mm: mm(size.height),
     };
-    counts
-        .into_iter()
-        .filter(|counted| counted.1 > 0)
-        .map(chips)
-        .collect()
+    counts.into_iter().map(chips).collect()
 }

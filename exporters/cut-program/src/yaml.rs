@@ -1,43 +1,121 @@
-//! YAML that every reader takes the same way.
+//! A cut program as YAML that every reader takes the same way.
 //!
-//! serde_yaml leaves `no`, `1:30` and `1e-6` bare, and PyYAML reads them as a boolean, a number and
-//! a text. So names are put in afterwards, quoted, and numbers are written out.
+//! The text is written here, since YAML libraries choose the style of each value themselves. They
+//! leave `no`, `1:30` and `1e-6` bare, which PyYAML reads as a boolean, a number and a text. Here a
+//! die's name is always quoted, and a number never has an exponent.
 
-use crate::Program;
-use std::fmt::Write;
+use crate::{Channel, Chips, Program, Saw, Shape};
+use std::io::{self, Write};
 
 impl Program {
-    pub fn into_yaml(mut self) -> Result<String, String> {
-        let names: Vec<String> = self
-            .chips
-            .iter_mut()
-            .map(|chips| std::mem::take(&mut chips.name))
-            .collect();
-        let mut names = names.iter();
-        let mut yaml = String::new();
-        for line in serde_yaml::to_string(&self)
-            .map_err(|error| error.to_string())?
-            .lines()
-        {
-            let (key, value) = line.rsplit_once(' ').unwrap_or((line, ""));
-            let _ = match value.parse::<f64>() {
-                _ if value == "''" => writeln!(
-                    yaml,
-                    "{key} {}",
-                    quoted(names.next().map_or("", String::as_str))
-                ),
-                Ok(number) if value.contains('e') => writeln!(yaml, "{key} {number}"),
-                _ => writeln!(yaml, "{line}"),
-            };
+    pub fn write_yaml(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "format: {}", self.format)?;
+        write_shape(&self.workpiece, out)?;
+        writeln!(out, "street_mm: {}", decimal(self.street_mm))?;
+        if let Some(streets) = self.streets_mm {
+            write_list("", "streets_mm", &streets, out)?;
         }
-        Ok(yaml)
+        write_saw(&self.saw, out)?;
+        writeln!(out, "estimated_time_s: {}", decimal(self.estimated_time_s))?;
+        writeln!(out, "channels:")?;
+        for channel in &self.channels {
+            write_channel(channel, out)?;
+        }
+        writeln!(out, "chips:")?;
+        for chips in &self.chips {
+            write_chips(chips, out)?;
+        }
+        Ok(())
     }
 
+    /// Reads a program. An error is a cause, to which the caller adds the file's name.
     pub fn from_yaml(yaml: &str) -> Result<Self, String> {
         serde_yaml::from_str(yaml).map_err(|error| format!("it is no cut program: {error}"))
     }
 }
 
+fn write_shape(shape: &Shape, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "workpiece:")?;
+    match *shape {
+        Shape::Rectangle {
+            width_mm,
+            height_mm,
+            margin_mm,
+        } => {
+            writeln!(out, "  shape: rectangle")?;
+            writeln!(out, "  width_mm: {}", decimal(width_mm))?;
+            writeln!(out, "  height_mm: {}", decimal(height_mm))?;
+            margin_mm.map_or(Ok(()), |margins| {
+                write_list("  ", "margin_mm", &margins, out)
+            })
+        }
+        Shape::Round {
+            diameter_mm,
+            flat_mm,
+        } => {
+            writeln!(out, "  shape: round")?;
+            writeln!(out, "  diameter_mm: {}", decimal(diameter_mm))?;
+            writeln!(out, "  flat_mm: {}", decimal(flat_mm))
+        }
+    }
+}
+
+fn write_saw(saw: &Saw, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "saw:")?;
+    if let Some(blade) = saw.blade_mm {
+        writeln!(out, "  blade_mm: {}", decimal(blade))?;
+    }
+    writeln!(out, "  kerf_mm: {}", decimal(saw.kerf_mm))?;
+    writeln!(out, "  feed_mm_s: {}", decimal(saw.feed_mm_s))?;
+    writeln!(out, "  spindle_rpm: {}", saw.spindle_rpm)?;
+    writeln!(out, "  slots: {}", saw.slots)
+}
+
+fn write_channel(channel: &Channel, out: &mut dyn Write) -> io::Result<()> {
+    let table = &channel.index_table;
+    writeln!(out, "- name: {}", channel.name)?;
+    writeln!(out, "  theta_deg: {}", channel.theta_deg)?;
+    writeln!(out, "  index_table:")?;
+    writeln!(out, "    start_mm: {}", decimal(table.start_mm))?;
+    writeln!(out, "    cuts: {}", table.cuts)?;
+    writeln!(out, "    steps:")?;
+    for step in &table.steps {
+        writeln!(out, "    - index_mm: {}", decimal(step.index_mm))?;
+        writeln!(out, "      repeat: {}", step.repeat)?;
+    }
+    writeln!(out, "  cuts:")?;
+    for cut in &channel.cuts {
+        writeln!(out, "  - position_mm: {}", decimal(cut.position_mm))?;
+        writeln!(out, "    index_mm: {}", decimal(cut.index_mm))?;
+        writeln!(out, "    length_mm: {}", decimal(cut.length_mm))?;
+    }
+    Ok(())
+}
+
+fn write_chips(chips: &Chips, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "- name: {}", quoted(&chips.name))?;
+    writeln!(out, "  count: {}", chips.count)?;
+    writeln!(out, "  width_mm: {}", decimal(chips.width_mm))?;
+    writeln!(out, "  height_mm: {}", decimal(chips.height_mm))
+}
+
+fn write_list(indent: &str, key: &str, numbers: &[f64], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{indent}{key}:")?;
+    for &number in numbers {
+        writeln!(out, "{indent}- {}", decimal(number))?;
+    }
+    Ok(())
+}
+
+/// Writes a number with a decimal point and without an exponent, so that it is read as a float.
+fn decimal(number: f64) -> String {
+    match number.fract() == 0.0 {
+        true => format!("{number:.1}"),
+        false => number.to_string(),
+    }
+}
+
+/// Puts a text in double quotes. All but printable ASCII, letters and digits is escaped.
 fn quoted(text: &str) -> String {
     let escaped = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),

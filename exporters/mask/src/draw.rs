@@ -28,16 +28,16 @@ struct Pen<'a> {
 }
 
 impl Pen<'_> {
-    fn plate(&mut self, Workpiece { job, plate, .. }: Workpiece, layouts: &Layouts) -> Result<()> {
+    fn plate(&mut self, workpiece: Workpiece, layouts: &Layouts) -> Result<()> {
+        let Workpiece { job, plate, .. } = workpiece;
         let layers = job.rules.mask.layers;
         let outline = plate.outline();
         self.cell(&self.merge.plate_cell, |pen| {
             pen.polygon(layers.plate, &outline.corners())?;
             for axis in Axis::BOTH {
-                plate
-                    .borders(axis)
-                    .into_iter()
-                    .try_for_each(|at| pen.cut(layers.cuts, axis, at, outline, job.rules.kerf()))?;
+                for at in workpiece.plate_alone().cuts(axis) {
+                    pen.cut(layers.cuts, axis, at, outline, job.rules.kerf())?;
+                }
             }
             for placement in &plate.dies {
                 let die = &job.dies[placement.die];
@@ -61,17 +61,17 @@ impl Pen<'_> {
 
     /// Draws nothing for a plate by itself.
     fn wafer(&mut self, workpiece: Workpiece) -> Result<()> {
-        let Workpiece { job, plate, .. } = workpiece;
+        let job = workpiece.job;
         let name = &self.merge.plate_cell;
-        let Some(map) = workpiece.wafer else {
+        let Some(map) = workpiece.shot_map else {
             return Ok(());
         };
-        let pitch = map.pitch(plate);
+        let pitch = map.lattice.pitch;
         self.cell(&self.merge.wafer_cell, |pen| {
             pen.polygon(job.rules.mask.layers.plate, &rim(&map.wafer))?;
             let rows = map
                 .shots
-                .chunk_by(|a, b| a.corner + Point::new(pitch.width, 0) == b.corner);
+                .chunk_by(|a, b| a.row == b.row && a.column + 1 == b.column);
             for row in rows.flat_map(|row| row.chunks(i16::MAX as usize)) {
                 let spans = [
                     Point::default(),
@@ -81,7 +81,7 @@ impl Pen<'_> {
                 pen.writer.add(&Element {
                     name: name.clone(),
                     repeats: [row.len() as u16, 1],
-                    ..pen.element(Kind::Array, &spans.map(|span| row[0].corner + span))?
+                    ..pen.element(Kind::Array, &spans.map(|span| map.corner(&row[0]) + span))?
                 })?;
             }
             job.rules

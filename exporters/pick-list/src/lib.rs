@@ -1,7 +1,7 @@
 //! The pick list: every good chip of a wafer, as CSV. Positions are centres, from the wafer's
 //! centre.
 
-use dicegrid_model::{Job, Nm, Plate, Point, Rect, ShotMap, in_mm};
+use dicegrid_model::{Point, Rect, Size, Workpiece, in_mm};
 use std::{io, io::Write};
 
 /// First the die, then the chip that the saw leaves around it. `at_rim` tells that the wafer's rim
@@ -25,16 +25,16 @@ const HEADER: [&str; 13] = [
 const EARLIER_COLUMNS: [usize; 2] = [8, 12];
 
 /// The file starts with a byte order mark, without which Excel misreads UTF-8.
-pub fn write(job: &Job, plate: &Plate, map: &ShotMap, mut out: impl Write) -> io::Result<()> {
+pub fn write(workpiece: Workpiece, mut out: impl Write) -> io::Result<()> {
     out.write_all("\u{feff}".as_bytes())?;
     let mut table = csv::Writer::from_writer(out);
     table.write_record(HEADER)?;
-    rows(job, plate, map).try_for_each(|row| table.write_record(row))?;
+    rows(workpiece).try_for_each(|row| table.write_record(row))?;
     table.flush()
 }
 
 /// What is wrong with a pick list.
-pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> Option<String> {
+pub fn verify(list: impl io::Read, workpiece: Workpiece) -> Option<String> {
     let mut reader = csv::Reader::from_reader(list);
     let header = reader.headers().cloned().unwrap_or_default();
     let Some(columns) = EARLIER_COLUMNS
@@ -45,7 +45,7 @@ pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> O
         return Some(format!("the header should be {}", HEADER.join(",")));
     };
     let mut found = reader.into_records();
-    for (row, line) in rows(job, plate, map).zip(2..) {
+    for (row, line) in rows(workpiece).zip(2..) {
         if !found
             .next()
             .is_some_and(|found| found.is_ok_and(|found| found == row[..columns]))
@@ -62,37 +62,31 @@ pub fn verify(list: impl io::Read, job: &Job, plate: &Plate, map: &ShotMap) -> O
         .map(|_| "it lists more chips than the wafer gives".into())
 }
 
-fn rows<'a>(job: &'a Job, plate: &'a Plate, map: &'a ShotMap) -> impl Iterator<Item = Vec<String>> {
-    let cells = plate.cells();
-    let silicon = map.wafer.without_exclusions();
-    let kerf = job.rules.kerf();
+/// The cells of one line of the list for each good chip of a wafer.
+fn rows(workpiece: Workpiece) -> impl Iterator<Item = Vec<String>> {
+    let job = workpiece.job;
+    let silicon = (workpiece.shot_map).map(|map| map.wafer.without_exclusions());
+    let half_kerf = Point::new(job.rules.kerf() / 2, job.rules.kerf() / 2);
     let yes_or_no = |is: bool| if is { "yes" } else { "no" }.to_owned();
-    map.chips(plate).map(move |chip| {
-        let cell = cells[chip.index].moved(map.shots[chip.shot].corner);
-        let mut row = vec![
-            as_text(&job.dies[chip.placement.die].name),
-            (chip.shot + 1).to_string(),
-        ];
-        row.extend(centre_and_size(chip.outline, 0));
+    workpiece.good_chips().map(move |chip| {
+        let shot_number = chip.shot.map_or(1, |index| index + 1);
+        let name = as_text(&job.dies[chip.placement.die].name);
+        let mut row = vec![name, shot_number.to_string()];
+        row.extend(centre_and_size(chip.outline, chip.outline.size()));
         row.extend([chip.placement.turned, chip.placement.spare].map(yes_or_no));
-        row.extend(centre_and_size(cell, kerf));
-        let half_kerf = Point::new(kerf / 2, kerf / 2);
-        let sawn = Rect::between(cell.min + half_kerf, cell.max - half_kerf);
-        row.push(yes_or_no(!silicon.holds(sawn)));
+        row.extend(centre_and_size(chip.piece, chip.size));
+        let sawn = Rect::between(chip.piece.min + half_kerf, chip.piece.max - half_kerf);
+        let is_at_rim = silicon.as_ref().is_some_and(|wafer| !wafer.holds(sawn));
+        row.push(yes_or_no(is_at_rim));
         row
     })
 }
 
-/// Of a rectangle that loses half the kerf on every side.
-fn centre_and_size(rect: Rect, kerf: Nm) -> [String; 4] {
-    let size = rect.size();
-    [
-        rect.min.x + size.width / 2,
-        rect.min.y + size.height / 2,
-        size.width - kerf,
-        size.height - kerf,
-    ]
-    .map(in_mm)
+/// The x and y of a rectangle's centre, and then a width and a height, in millimetres.
+fn centre_and_size(rect: Rect, Size { width, height }: Size) -> [String; 4] {
+    let x = rect.min.x + rect.size().width / 2;
+    let y = rect.min.y + rect.size().height / 2;
+    [x, y, width, height].map(in_mm)
 }
 
 /// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number. Some

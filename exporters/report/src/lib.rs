@@ -12,7 +12,7 @@ mod verify;
 pub use verify::verify;
 
 use dicegrid_layout::Layouts;
-use dicegrid_model::{Job, Packing, Workpiece, counted, grouped};
+use dicegrid_model::{Job, Packing, Plate, Workpiece, counted, grouped};
 use dicegrid_summary::{Summary, Topic};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use scene::Scene;
@@ -88,8 +88,8 @@ fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiec
 fn title(job: &Job, packing: &Packing) -> String {
     let dies = counted(packing.placements().count(), "die");
     let plates = counted(packing.plates.len(), "plate");
-    let maps = packing.plates.iter().flat_map(|plate| &plate.shot_map);
-    let wafers = counted(maps.map(|map| map.wafers_needed).sum::<u64>(), "wafer");
+    let wafers: u64 = packing.plates.iter().map(Plate::wafers_needed).sum();
+    let wafers = counted(wafers, "wafer");
     match job.rules.wafer {
         Some(_) => format!("{dies} on {plates}, for {wafers}"),
         None => format!("{dies} on {plates}"),

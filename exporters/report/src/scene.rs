@@ -4,7 +4,7 @@
 //! A wafer is given as its plate and its rows of shots, so its size hardly depends on its chips.
 
 use crate::PLATES_SHOWN;
-use dicegrid_model::{Axis, Job, Nm, Packing, Plate, Shot, ShotMap, Workpiece};
+use dicegrid_model::{Axis, Job, Nm, Packing, Shot, ShotMap, Workpiece};
 use dicegrid_svg::Palette;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -65,7 +65,7 @@ impl<'a> Scene<'a> {
             dies += workpiece.plate.dies.len();
             dies <= DIES_DRAWN
         };
-        let plates = (1..=PLATES_SHOWN).map_while(|it| Workpiece::numbered(job, packing, it));
+        let plates = Workpiece::plates(job, packing).take(PLATES_SHOWN);
         Self {
             kerf: job.rules.kerf(),
             plates: plates.take_while(has_room).map(PlateScene::new).collect(),
@@ -92,7 +92,7 @@ impl<'a> Scene<'a> {
 impl<'a> PlateScene<'a> {
     fn new(workpiece: Workpiece<'a>) -> Self {
         let Workpiece { job, plate, .. } = workpiece;
-        let kinds = Palette::of(plate).0.into_iter().map(|(index, colour)| {
+        let kinds = Palette::of(workpiece).0.into_iter().map(|(index, colour)| {
             let die = &job.dies[index];
             let fill = colour.to_string();
             let kind = Kind(
@@ -116,10 +116,10 @@ impl<'a> PlateScene<'a> {
         });
         Self {
             outline: plate.outline().sides(),
-            borders: Axis::BOTH.map(|axis| plate.borders(axis)),
+            borders: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
             kinds: kinds.collect(),
             dies: dies.collect(),
-            wafer: workpiece.stepped().and_then(WaferScene::new),
+            wafer: workpiece.wafer().and_then(WaferScene::new),
         }
     }
 }
@@ -127,7 +127,7 @@ impl<'a> PlateScene<'a> {
 impl WaferScene {
     fn new(workpiece: Workpiece) -> Option<Self> {
         let rules = &workpiece.job.rules;
-        let map = workpiece.wafer?;
+        let map = workpiece.shot_map?;
         let wafer = &map.wafer;
         Some(Self {
             radius: wafer.diameter / 2,
@@ -135,8 +135,8 @@ impl WaferScene {
             notch: wafer.notch,
             edge: wafer.edge,
             stepping: rules.stepping,
-            pitch: map.pitch(workpiece.plate).width,
-            shots: runs(workpiece.plate, map),
+            pitch: map.lattice.pitch.width,
+            shots: runs(workpiece, map),
             cuts: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
             keep_out: wafer.keep_out.iter().map(|zone| zone.sides()).collect(),
             marks: rules.marks.iter().map(|it| it.outline().sides()).collect(),
@@ -144,18 +144,27 @@ impl WaferScene {
     }
 }
 
-fn runs(plate: &Plate, map: &ShotMap) -> Vec<Run> {
-    let pitch = map.pitch(plate).width;
+/// Joins complete shots that lie side by side into runs. A partial shot is a run by itself.
+fn runs(workpiece: Workpiece, map: &ShotMap) -> Vec<Run> {
+    let mut good_dies = vec![String::new(); map.shots.len()];
+    for chip in workpiece.chips() {
+        match chip.shot {
+            Some(shot) if map.shots[shot].complete => {}
+            Some(shot) => good_dies[shot].push(if chip.is_good() { '1' } else { '0' }),
+            // The chips of the exposed shots come first.
+            None => break,
+        }
+    }
     let continues = |shot: &Shot, next: &Shot| {
-        let step = next.corner - shot.corner;
-        shot.complete && next.complete && step.x == pitch && step.y == 0
+        shot.complete && next.complete && next.row == shot.row && next.column == shot.column + 1
     };
-    let run = |shots: &[Shot]| {
-        let Shot { corner, complete } = shots[0];
-        let outlines = plate.dies.iter().filter(|_| !complete);
-        let is_good = outlines.map(|it| map.wafer.holds(it.outline.moved(corner)));
-        let good = is_good.map(|is_good| if is_good { '1' } else { '0' });
-        Run(corner.x, corner.y, shots.len(), good.collect())
-    };
-    map.shots.chunk_by(continues).map(run).collect()
+    let mut runs = Vec::new();
+    let mut first = 0;
+    for shots in map.shots.chunk_by(continues) {
+        let corner = map.corner(&shots[0]);
+        let good = std::mem::take(&mut good_dies[first]);
+        runs.push(Run(corner.x, corner.y, shots.len(), good));
+        first += shots.len();
+    }
+    runs
 }

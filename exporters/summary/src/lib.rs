@@ -6,7 +6,7 @@ mod plate;
 pub use goal::standing;
 
 use dicegrid_model::{
-    Job, Method, Packing, Size, counted, escaped, grouped, listed, oversized_chips,
+    Job, Method, Packing, Size, Workpiece, counted, escaped, grouped, listed, oversized_chips,
 };
 use plate::{about_plate, about_wafer};
 use std::{cmp::Reverse, fmt};
@@ -139,7 +139,7 @@ fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
 
 /// The chips that are much larger than their dies, the worst first.
 fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
-    let mut chips = Vec::from_iter(oversized_chips(job, &packing.plates));
+    let mut chips = Vec::from_iter(oversized_chips(Workpiece::plates(job, packing)));
     chips.sort_by_key(|&(die, chip)| {
         let excess = chip - job.dies[die].size;
         Reverse(excess.width.max(excess.height))

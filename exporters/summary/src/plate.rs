@@ -1,18 +1,18 @@
 //! One line about a plate, and one about its wafer.
 
-use dicegrid_model::{Job, Packing, Plate, ShotMap, counted, grouped, in_mm};
+use dicegrid_model::{Axis, Job, Packing, Plate, ShotMap, counted, grouped, in_mm};
 
 pub fn about_plate(plate: &Plate) -> String {
-    let columns = plate.columns.len();
-    let rows = plate.rows.len();
+    let columns = plate.lines(Axis::X).len();
+    let rows = plate.lines(Axis::Y).len();
     let used = 100.0 * plate.usage();
     let size = match plate.margins.if_any() {
         Some(_) => format!(
             "{} with its frame, a grid of {}",
             plate.outline().size(),
-            plate.size()
+            plate.size
         ),
-        None => plate.size().to_string(),
+        None => plate.size.to_string(),
     };
     format!("{size}, {columns} × {rows} cells, {used:.1}% of its area used")
 }
@@ -38,7 +38,7 @@ pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -
         } else {
             " for the dies that are placed"
         };
-        text += &format!("; wafers needed{scope}: {}", grouped(map.wafers_needed));
+        text += &format!("; wafers needed{scope}: {}", grouped(plate.wafers_needed()));
     }
     text
 }

@@ -89,7 +89,7 @@ pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> Strin
 
 /// It keeps its place when it is turned.
 fn square(workpiece: Workpiece) -> Rect {
-    if let Some(map) = workpiece.wafer {
+    if let Some(map) = workpiece.shot_map {
         return square_around(&map.wafer);
     }
     let outline = workpiece.plate.outline();
@@ -100,7 +100,7 @@ fn square(workpiece: Workpiece) -> Rect {
 }
 
 fn body(view: View, workpiece: Workpiece) -> Box<dyn Node> {
-    match workpiece.wafer {
+    match workpiece.shot_map {
         Some(map) => line(outline(view, &map.wafer, 0), INK, 1.8).into(),
         None => {
             let shape = view.rectangle(workpiece.plate.outline());
@@ -113,12 +113,10 @@ fn body(view: View, workpiece: Workpiece) -> Box<dyn Node> {
 /// By their pattern, the operator can tell which way the workpiece lies.
 fn good_dies(view: View, workpiece: Workpiece) -> Path {
     let plate = workpiece.plate;
-    let count = (workpiece.wafer).map_or(plate.dies.len() as u64, |map| map.good_chips());
-    let outlines = match workpiece.wafer {
-        _ if count * workpiece.packing.plates.len() as u64 > MOST_DIES => Vec::new(),
-        Some(map) => map.chips(plate).map(|chip| chip.outline).collect(),
-        None => plate.dies.iter().map(|die| die.outline).collect(),
-    };
+    let count = (workpiece.shot_map).map_or(plate.dies.len() as u64, |map| map.good_chips());
+    let is_drawn = count * workpiece.packing.plates.len() as u64 <= MOST_DIES;
+    let chips = is_drawn.then(|| workpiece.good_chips());
+    let outlines = chips.into_iter().flatten().map(|chip| chip.outline);
     view.rectangles(outlines).set("fill", LOST)
 }
 
@@ -141,7 +139,7 @@ fn arrow(x: f64, from: f64) -> Group {
 }
 
 fn flat_or_notch(workpiece: Workpiece) -> Option<&'static str> {
-    let wafer = &workpiece.wafer?.wafer;
+    let wafer = &workpiece.shot_map?.wafer;
     let flat = (wafer.flat > 0).then_some("▲ flat");
     flat.or((wafer.notch > 0).then_some("▲ notch"))
 }

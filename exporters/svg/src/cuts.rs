@@ -21,15 +21,8 @@ pub fn cuts(view: View, workpiece: Workpiece) -> Path {
 
 /// The path data of one cut, from edge to edge.
 pub fn cut(view: View, workpiece: Workpiece, axis: Axis, at: Nm) -> String {
-    let outline = workpiece.plate.outline();
-    let (from, to) = match workpiece.wafer.map(|map| &map.wafer) {
-        None => (outline.min.on(axis.other()), outline.max.on(axis.other())),
-        Some(wafer) => {
-            let half = wafer.chord(Axis::Y, at.abs()) / 2;
-            (half - wafer.chord(axis, at), half)
-        }
-    };
-    let [(x, y), (end_x, end_y)] = [from, to].map(|along| match axis {
+    let ends = workpiece.ends_of_cut(axis, at);
+    let [(x, y), (end_x, end_y)] = ends.map(|along| match axis {
         Axis::X => view.at(Point::new(at, along)),
         Axis::Y => view.at(Point::new(along, at)),
     });

@@ -18,7 +18,7 @@ pub use verify::verify;
 use dicegrid_model::Workpiece;
 
 pub fn draw(workpiece: Workpiece) -> String {
-    match workpiece.wafer {
+    match workpiece.shot_map {
         Some(map) => wafer::wafer_map(workpiece, map),
         None => plate::plate_map(workpiece),
     }

@@ -1,7 +1,7 @@
 //! Colours. Those of dies are Paul Tol's "light" and "muted" schemes, which readers with any common
 //! colour blindness tell apart, without their greys, which are kept for waste.
 
-use dicegrid_model::{Axis, Plate};
+use dicegrid_model::{Axis, Workpiece};
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -61,8 +61,8 @@ impl fmt::Display for Colour {
 pub struct Palette(pub BTreeMap<usize, Colour>);
 
 impl Palette {
-    pub fn of(plate: &Plate) -> Self {
-        let neighbours = earlier_neighbours(plate);
+    pub fn of(workpiece: Workpiece) -> Self {
+        let neighbours = earlier_neighbours(workpiece.plate_alone());
         let is_short = neighbours.len() <= SCHEME.len();
         let mut uses = vec![0usize; SCHEME.len()];
         let mut colours = BTreeMap::new();
@@ -100,10 +100,14 @@ impl Palette {
 
 /// Each die on the plate, with the dies before it in the job that come next to it in a column or a
 /// row. A line's last die is next to its first.
-fn earlier_neighbours(plate: &Plate) -> BTreeMap<usize, Vec<usize>> {
-    let dies = || plate.dies.iter().map(|placement| placement.die);
+fn earlier_neighbours(plate: Workpiece) -> BTreeMap<usize, Vec<usize>> {
+    let dies = || plate.plate.dies.iter().map(|placement| placement.die);
     let mut neighbours: BTreeMap<_, _> = dies().map(|die| (die, Vec::new())).collect();
-    let mut seats: Vec<_> = plate.cells().iter().map(|it| it.min).zip(dies()).collect();
+    let mut seats: Vec<_> = plate
+        .good_chips()
+        .map(|it| it.piece.min)
+        .zip(dies())
+        .collect();
     for axis in Axis::BOTH {
         seats.sort_unstable_by_key(|(corner, _)| (corner.on(axis), corner.on(axis.other())));
         for line in seats.chunk_by(|a, b| a.0.on(axis) == b.0.on(axis)) {

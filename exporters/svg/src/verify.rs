@@ -10,7 +10,7 @@ use svg::parser::{Event, Parser};
 
 /// Gives what is wrong with the map, if anything.
 pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
-    let expected = match workpiece.wafer {
+    let expected = match workpiece.shot_map {
         Some(map) => wafer::heading(map, workpiece.number),
         None => plate::heading(workpiece),
     };

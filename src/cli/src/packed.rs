@@ -109,16 +109,15 @@ impl Packed {
             spare: placement.spare,
         };
         let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
-        let corner = |shot: &model::Shot| (shot.corner.x, shot.corner.y);
         let wafer = |plate: &model::Plate, map: &model::ShotMap| Wafer {
-            pitch_nm: (map.pitch(plate).width, map.pitch(plate).height),
-            shots_nm: map.shots.iter().map(corner).collect(),
+            pitch_nm: (map.lattice.pitch.width, map.lattice.pitch.height),
+            shots_nm: map.corners().map(|at| (at.x, at.y)).collect(),
             good: map.good.iter().copied().map(named).collect(),
-            needed: map.wafers_needed,
+            needed: plate.wafers_needed(),
         };
         let plate = |plate: &model::Plate| Plate {
-            columns_nm: plate.columns.clone(),
-            rows_nm: plate.rows.clone(),
+            columns_nm: plate.lines(model::Axis::X).to_vec(),
+            rows_nm: plate.lines(model::Axis::Y).to_vec(),
             margin_nm: plate.margins.0,
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(|map| wafer(plate, map)),

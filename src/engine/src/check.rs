@@ -1,13 +1,13 @@
 //! Verifies a result, and reads the files beside it back.
 
 use crate::disk::sha256;
-use crate::formats::{FileName, Written, is_foreign};
+use crate::formats::{FileName, Written, output_names_in};
 use crate::outcome::{Outcome, RESULT};
 use crate::stored;
 use dicegrid_host::Registry;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result, escaped};
 use std::collections::BTreeSet;
-use std::{fs, path::Path};
+use std::path::Path;
 
 /// Faults are placed by the files' names alone.
 pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Result<Outcome> {
@@ -20,12 +20,8 @@ pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resu
         .map_err(|error| error.relocated(in_result))?;
 
     // A file that looks like ours but is not listed would mislead whoever takes the folder.
-    let entries = fs::read_dir(folder).map_err(|error| Error::io("", error))?;
-    let mut names: BTreeSet<String> = entries
-        .flatten()
-        .filter_map(|entry| entry.file_name().into_string().ok())
-        .filter(|name| FileName::parse(name).is_some() && !is_foreign(folder, name))
-        .collect();
+    let present = output_names_in(folder).map_err(|error| Error::io("", error))?;
+    let mut names = BTreeSet::from_iter(present.into_iter().filter(|name| name != RESULT));
     names.extend(outcome.files.iter().map(|file| file.name.clone()));
 
     let mut faults = Vec::new();

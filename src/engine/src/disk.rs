@@ -3,9 +3,11 @@
 use dicegrid_model::{Error, Monitor, Result, steers_a_terminal};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, SyncSender};
-use std::{fs::File, path::Path, thread};
+use std::thread;
 
 /// Bytes between two flushes of a long file, so that the disk works all along and not only at the
 /// end.
@@ -17,7 +19,8 @@ pub fn write_hashed(
     name: &str,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<String> {
-    let file = File::create(folder.join(name)).map_err(|error| unwritable(name, error))?;
+    let file = path_for_writing(folder, name).and_then(File::create);
+    let file = file.map_err(|error| unwritable(name, error))?;
     let file = &file;
     let (flushes, asked) = mpsc::sync_channel(1);
     thread::scope(|scope| {
@@ -41,6 +44,36 @@ pub fn write_hashed(
             .map_err(|error| unwritable(name, error))
             .and(written)
     })
+}
+
+/// Makes the subfolders that a file's name mentions, and returns the file's path.
+pub fn path_for_writing(folder: &Path, name: &str) -> io::Result<PathBuf> {
+    if let Some(innermost) = subfolders_of(name).next() {
+        fs::create_dir_all(folder.join(innermost))?;
+    }
+    Ok(folder.join(name))
+}
+
+/// The subfolders that a file's name mentions, the innermost first: `a/b` and `a` for `a/b/c.csv`.
+pub fn subfolders_of(name: &str) -> impl Iterator<Item = &str> {
+    name.rmatch_indices('/').map(|(end, _)| &name[..end])
+}
+
+/// Lists the names in a folder. A subfolder that is `wanted` is replaced by all the files below it,
+/// with `/` between the parts of their names. No link is followed.
+pub fn names_below(folder: &Path, wanted: &dyn Fn(&str) -> bool) -> io::Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if wanted(&name) && entry.file_type()?.is_dir() {
+            let inner = names_below(&entry.path(), &|_| true)?;
+            names.extend(inner.iter().map(|inner| format!("{name}/{inner}")));
+        } else {
+            names.push(name);
+        }
+    }
+    Ok(names)
 }
 
 /// Writes indented JSON that is safe to show on a terminal.

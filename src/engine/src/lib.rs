@@ -22,8 +22,8 @@ mod warnings;
 mod workspace;
 
 pub use dicegrid_layout::{Finding, JobFinding, Location};
-pub use disk::write_json;
-pub use formats::{Formats, is_foreign, is_output_name};
+pub use disk::{path_for_writing, write_json};
+pub use formats::{Formats, is_output_name, output_names_in};
 pub use inspection::{Inspection, LayoutReport};
 pub use local::{Local, thread_pool};
 pub use outcome::{Outcome, RESULT, StoredFile};

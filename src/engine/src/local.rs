@@ -89,7 +89,7 @@ impl Run<'_> {
         } else {
             Layouts::default()
         };
-        if stored::counts_chips_on_notch(&job, &packing) {
+        if dicegrid_model::check::counts_chips_on_notch(&job, &packing) {
             dicegrid_solver::recount_chips(&job, &mut packing.plates)?;
             let warning = "the result counted a chip on the notch as good; it no longer does";
             self.monitor.warn(warning.into());
@@ -118,12 +118,20 @@ impl Run<'_> {
         warnings::of_idle_formats(&job.rules, self.formats, self.monitor);
         let mut writer = Writer::new(self.folder, self.formats, layouts, self.date, self.monitor);
         for workpiece in Workpiece::all(&job, &packing) {
-            for format in self.formats.iter().filter(|it| it.sole_file().is_none()) {
+            for format in self
+                .formats
+                .iter()
+                .filter(|it| it.naming().is_per_workpiece())
+            {
                 format.write(workpiece, &mut writer)?;
             }
         }
         if let Some(first) = Workpiece::numbered(&job, &packing, 1) {
-            for format in self.formats.iter().filter(|it| it.sole_file().is_some()) {
+            for format in self
+                .formats
+                .iter()
+                .filter(|it| !it.naming().is_per_workpiece())
+            {
                 format.write(first, &mut writer)?;
             }
         }

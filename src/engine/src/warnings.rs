@@ -3,8 +3,8 @@
 use crate::formats::{Format, Formats};
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, grouped, in_mm, in_um,
-    listed,
+    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, Workpiece, grouped, in_mm,
+    in_um, listed,
 };
 use std::collections::BTreeSet;
 
@@ -87,7 +87,7 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
 }
 
 pub fn of_idle_formats(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
-    let idle = |format: &&dyn Format| rules.wafer.is_none() && format.needs_wafer();
+    let idle = |format: &&dyn Format| rules.wafer.is_none() && format.naming().needs_wafer();
     for name in formats.iter().filter(idle).map(Format::name) {
         monitor.warn(format!(
             "the format `{name}` has no file without a `wafer` (--wafer)"
@@ -227,8 +227,8 @@ pub fn of_far_labels(job: &Job, packing: &Packing, layouts: &Layouts, monitor: &
         return;
     }
     let mut warned = BTreeSet::new();
-    let cells = packing.plates.iter().flat_map(Plate::cells);
-    for (placement, cell) in packing.placements().zip(cells) {
+    for chip in Workpiece::plates(job, packing).flat_map(Workpiece::good_chips) {
+        let placement = chip.placement;
         let die = &job.dies[placement.die];
         let Some(layout) = &die.layout else {
             continue;
@@ -238,7 +238,7 @@ pub fn of_far_labels(job: &Job, packing: &Packing, layouts: &Layouts, monitor: &
         };
         let origin = layout.origin(placement.outline.min, placement.turned);
         let landed = labels.rect.turned(placement.turned).moved(origin);
-        if !cell.contains(landed) && warned.insert(placement.die) {
+        if !chip.piece.contains(landed) && warned.insert(placement.die) {
             let layer = labels.layer_outside(layout.frame).unwrap_or_default();
             let message = format!(
                 "text on layer {layer} of `{}` lands outside the die's cell; it is kept, and spans \

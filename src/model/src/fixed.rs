@@ -1,30 +1,10 @@
 //! Dies that must not move: those that a `map` names, or that lie on the plates to `keep`.
 
 use crate::{
-    Axis, Die, Error, ErrorKind, Fault, Job, Nm, Placement, Plate, Point, Rect, Result, Size,
-    check, suggestion,
+    Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptPlate, Placement, Plate, Point, Rect,
+    Result, Size, check, suggestion,
 };
 use std::collections::HashMap;
-
-/// Dies' names as one sees them, the top row first. An empty name is an empty cell.
-pub type Map = Vec<Vec<String>>;
-
-/// A plate of an earlier result.
-#[derive(Clone, Debug, PartialEq)]
-pub struct KeptPlate {
-    pub columns: Vec<Nm>,
-    pub rows: Vec<Nm>,
-    pub dies: Vec<KeptDie>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct KeptDie {
-    pub name: String,
-    /// The lower left one.
-    pub corner: Point,
-    pub turned: bool,
-    pub spare: bool,
-}
 
 impl Job {
     /// The lines and the dies that the first plates of any packing begin with. It fails if those
@@ -75,13 +55,13 @@ impl Fixer<'_> {
             rows[row] = height.max(rows[row]);
         }
 
-        let mut plate = Plate::new(columns, rows, rules.frame.margins);
-        let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+        let grid = Grid { columns, rows };
+        let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
+        let mut plate = Plate::new(grid.without_zero_lines(), rules.frame.margins);
         for (die, [column, row]) in tiles {
             let cell_corner = Point::new(xs[column], ys[row]);
             plate.dies.push(self.job.place(die, false, cell_corner));
         }
-        plate.drop_lines_without_size();
         let mut faults = self.surplus(&plate);
         let in_map = |fault| format!("the map breaks the job's rules: {fault}");
         faults.extend(
@@ -140,7 +120,11 @@ impl Fixer<'_> {
     fn kept(&self) -> Result<Vec<Plate>> {
         let Job { dies, rules } = self.job;
         let empty = |kept: &KeptPlate| {
-            Plate::new(kept.columns.clone(), kept.rows.clone(), rules.frame.margins)
+            let grid = Grid {
+                columns: kept.columns.clone(),
+                rows: kept.rows.clone(),
+            };
+            Plate::new(grid, rules.frame.margins)
         };
         let mut plates: Vec<Plate> = rules.keep.iter().map(empty).collect();
         let mut places_left: Vec<u64> = dies.iter().map(|die| self.job.most_copies(die)).collect();

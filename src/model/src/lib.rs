@@ -4,14 +4,14 @@
 //! Lengths are whole nanometres. x runs right, y up, and a plate's origin is its lower left corner.
 
 pub mod check;
-mod chips;
-mod cuts;
 mod error;
 mod fixed;
 mod frame;
 mod geometry;
 mod job;
+mod kept;
 mod layer;
+mod layout;
 mod length;
 pub mod limits;
 mod mask;
@@ -23,15 +23,14 @@ mod street;
 mod validate;
 mod wafer;
 mod weight;
-mod workpiece;
 
-pub use chips::oversized_chips;
 pub use error::{Error, ErrorKind, Fault, Result, escaped, listed, steers_a_terminal, suggestion};
-pub use fixed::{KeptDie, KeptPlate, Map};
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
-pub use job::{Die, Draft, FIELD, Job, Layout, MaxPlates, Method, Rules, Search, plain_sha256};
+pub use job::{Die, Draft, FIELD, Job, MaxPlates, Method, Rules, Search};
+pub use kept::{KeptDie, KeptPlate, Map};
 pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
+pub use layout::{Layout, plain_sha256};
 pub use length::{
     MICROMETRE, MILLIMETRE, Nm, ceil_to, common_step, counted, floor_to, gcd, grouped, in_mm, in_um,
 };
@@ -41,9 +40,11 @@ pub use mask::{
 };
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
-pub use packing::{Goal, Guarantee, Packing, Placement, Plate};
+pub use packing::{
+    Chip, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice, Packing, Placement, Plate, Shot,
+    ShotMap, Workpiece, oversized_chips,
+};
 pub use saw::Saw;
 pub use street::Street;
-pub use wafer::{Chip, Mark, Offset, Shot, ShotMap, Wafer};
+pub use wafer::{Mark, Offset, Wafer};
 pub use weight::Weight;
-pub use workpiece::Workpiece;

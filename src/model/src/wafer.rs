@@ -1,8 +1,6 @@
 //! Round wafers. The origin is the centre, and the flat or notch is at the bottom.
 
-use crate::{
-    Axis, Job, Layout, MICROMETRE, MILLIMETRE, Nm, Placement, Plate, Point, Rect, Size, floor_to,
-};
+use crate::{Axis, Layout, MICROMETRE, MILLIMETRE, Nm, Point, Rect, Size, floor_to};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wafer {
@@ -204,96 +202,6 @@ pub struct Mark {
 impl Mark {
     pub fn outline(&self) -> Rect {
         self.layout.frame.moved(self.at)
-    }
-}
-
-/// One exposure of a plate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shot {
-    pub corner: Point,
-    /// Whether all its dies are good.
-    pub complete: bool,
-}
-
-/// A plate stepped across a wafer.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ShotMap {
-    pub wafer: Wafer,
-    /// In reading order: rows from the top, each from the left. A shot's number is its index plus
-    /// one.
-    pub shots: Vec<Shot>,
-    /// Each die on the plate, by its index in the job, with its good chips on one wafer.
-    pub good: Vec<(usize, u64)>,
-    pub wafers_needed: u64,
-}
-
-/// A good die on the wafer.
-#[derive(Clone, Copy, Debug)]
-pub struct Chip<'a> {
-    /// An index into the shots.
-    pub shot: usize,
-    /// An index into the plate's dies.
-    pub index: usize,
-    pub placement: &'a Placement,
-    pub outline: Rect,
-}
-
-impl ShotMap {
-    pub fn pitch(&self, plate: &Plate) -> Size {
-        self.wafer.pitch_for(plate.outline())
-    }
-
-    pub fn chips<'a>(&'a self, plate: &'a Plate) -> impl Iterator<Item = Chip<'a>> {
-        let in_shot = |(shot, Shot { corner, .. }): (usize, &'a Shot)| {
-            plate
-                .dies
-                .iter()
-                .enumerate()
-                .map(move |(index, placement)| Chip {
-                    shot,
-                    index,
-                    placement,
-                    outline: placement.outline.moved(*corner),
-                })
-        };
-        self.shots
-            .iter()
-            .enumerate()
-            .flat_map(in_shot)
-            .filter(|chip| self.wafer.holds(chip.outline))
-    }
-
-    /// Where the plate's borders lie on the wafer, shot after shot.
-    pub fn borders_of_shots(&self, plate: &Plate, axis: Axis) -> impl Iterator<Item = Nm> {
-        let in_shot = move |shot: &Shot| {
-            let corner = shot.corner.on(axis);
-            plate.borders(axis).into_iter().map(move |at| corner + at)
-        };
-        self.shots.iter().flat_map(in_shot)
-    }
-
-    /// Whether a chip on the notch is counted as good, as in some stored results.
-    pub fn counts_chips_on_notch(&self, plate: &Plate) -> bool {
-        let unnotched = Self {
-            wafer: Wafer {
-                notch: 0,
-                ..self.wafer.clone()
-            },
-            ..self.clone()
-        };
-        let is_on_notch = |chip: Chip| !self.wafer.holds(chip.outline);
-        unnotched.chips(plate).any(is_on_notch)
-            && unnotched.chips(plate).count() as u64 == self.good_chips()
-    }
-
-    pub fn good_chips(&self) -> u64 {
-        self.good.iter().map(|good| good.1).sum()
-    }
-
-    /// The wafers that fill every order, as a fraction, if this is the map of the only plate.
-    pub fn load(&self, job: &Job) -> f64 {
-        let of_die = |&(die, good): &(usize, u64)| Some(job.dies[die].order? as f64 / good as f64);
-        self.good.iter().filter_map(of_die).fold(0.0, f64::max)
     }
 }
 

@@ -58,7 +58,7 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         [only] => format!(
             "the best plate, of {}, loses dies over the wafer's rim, so the plate is kept within \
              {limit}",
-            only.size()
+            only.size
         ),
         _ => format!(
             "the best plates lose dies over the wafer's rim, so they are kept within {limit}"

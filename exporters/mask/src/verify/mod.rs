@@ -138,12 +138,12 @@ impl Inspector<'_> {
                 Size::new(length.width + kerf, length.height + kerf),
             )
         };
-        let upright = plate
-            .borders(Axis::X)
+        let upright = (self.workpiece.plate_alone())
+            .cuts(Axis::X)
             .into_iter()
             .map(|x| lane(x, outline.min.y, Size::new(0, size.height)));
-        let level = plate
-            .borders(Axis::Y)
+        let level = (self.workpiece.plate_alone())
+            .cuts(Axis::Y)
             .into_iter()
             .map(|y| lane(outline.min.x, y, Size::new(size.width, 0)));
         self.expect(
@@ -231,16 +231,14 @@ impl Inspector<'_> {
             self.layout(&mut drawing, "mark", &mark.layout, (mark.at, false))?;
         }
         let mut cells = BTreeSet::new();
-        for shot in plate.shot_map.iter().flat_map(|map| &map.shots) {
+        for corner in plate.shot_map.iter().flat_map(|map| map.corners()) {
             match drawing
                 .references
-                .get_mut(&(shot.corner, false))
+                .get_mut(&(corner, false))
                 .and_then(Vec::pop)
             {
                 Some(cell) => drop(cells.insert(cell)),
-                None => self
-                    .faults
-                    .push(format!("the shot at {} is missing", shot.corner)),
+                None => self.faults.push(format!("the shot at {corner} is missing")),
             }
         }
         if cells.len() > 1 {

@@ -117,7 +117,10 @@ fn shortened(name: &str) -> String {
 }
 
 fn placing(workpiece: Workpiece, axis: Axis) -> String {
-    let landmark = match workpiece.wafer.map(|map| (map.wafer.flat, map.wafer.notch)) {
+    let landmark = match workpiece
+        .shot_map
+        .map(|map| (map.wafer.flat, map.wafer.notch))
+    {
         None | Some((0, 0)) => "the layout’s lower side",
         Some((0, _)) => "the notch",
         Some(_) => "the flat",
@@ -129,7 +132,7 @@ fn placing(workpiece: Workpiece, axis: Axis) -> String {
 }
 
 fn edge_name(workpiece: Workpiece, axis: Axis) -> &'static str {
-    match workpiece.wafer.map(|map| &map.wafer) {
+    match workpiece.shot_map.map(|map| &map.wafer) {
         None => "the front edge",
         Some(wafer) if axis == Axis::Y && wafer.flat > 0 => "the flat",
         Some(wafer) if axis == Axis::Y && wafer.notch > 0 => "the rim beside the notch",

@@ -61,7 +61,7 @@ fn names(workpiece: Workpiece) -> Markup {
     let plate = workpiece.plate;
     let dies = BTreeSet::from_iter(plate.dies.iter().map(|placement| placement.die));
     html! {
-        "Grid of " (size_in_mm(plate.size())) " with "
+        "Grid of " (size_in_mm(plate.size)) " with "
         @for (index, &die) in dies.iter().take(NAMES_SHOWN).enumerate() {
             @if index > 0 { ", " }
             bdi { (workpiece.job.dies[die].name) }
@@ -85,7 +85,7 @@ fn about_wide_blade(rules: &Rules) -> Option<String> {
 }
 
 fn size(workpiece: Workpiece) -> String {
-    let Some(map) = workpiece.wafer else {
+    let Some(map) = workpiece.shot_map else {
         return size_in_mm(workpiece.plate.outline().size());
     };
     let diameter = in_mm(map.wafer.diameter);
@@ -97,9 +97,9 @@ fn size(workpiece: Workpiece) -> String {
 }
 
 fn to_cut(workpiece: Workpiece) -> String {
-    match workpiece.wafer {
+    match workpiece.shot_map {
         Some(map) => {
-            let wafers = counted(map.wafers_needed, "wafer");
+            let wafers = counted(workpiece.plate.wafers_needed(), "wafer");
             format!(
                 "{wafers}, with {} each",
                 counted(map.good_chips(), "good chip")

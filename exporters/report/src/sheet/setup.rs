@@ -6,7 +6,7 @@
 //! middle of the free lane wherever a cell is larger than its die.
 
 use dicegrid_cut_program::Keyed;
-use dicegrid_model::{Axis, Nm, Point, Workpiece};
+use dicegrid_model::{Axis, Chip, Nm, Point, Workpiece};
 use dicegrid_svg::Landmarks;
 use std::collections::HashMap;
 
@@ -51,7 +51,7 @@ impl Setup {
 
 /// Where the workpiece ends on the operator's side.
 pub fn front_edge(workpiece: Workpiece, axis: Axis) -> Nm {
-    match (workpiece.wafer, axis) {
+    match (workpiece.shot_map, axis) {
         (None, _) => workpiece.plate.outline().min.on(axis),
         (Some(map), Axis::X) => -map.wafer.diameter / 2,
         (Some(map), Axis::Y) => map.wafer.bottom(),
@@ -60,28 +60,20 @@ pub fn front_edge(workpiece: Workpiece, axis: Axis) -> Nm {
 
 /// The one of a good die near the middle.
 fn sight(workpiece: Workpiece, axis: Axis) -> Sight {
-    let plate = workpiece.plate;
-    let cells = plate.cells();
-    let of_die = |(index, corner): (usize, Point)| {
-        let cell = cells[index].min;
+    let of_chip = |chip: Chip| {
+        let corner = chip.piece.min;
         let sight = Sight {
-            street: (cell + corner).on(axis),
-            die: plate.dies[index].die,
-            gap: (plate.dies[index].outline.min - cell).on(axis),
+            street: corner.on(axis),
+            die: chip.placement.die,
+            gap: (chip.outline.min - corner).on(axis),
         };
-        (cell + corner, sight)
+        (corner, sight)
     };
-    let (sights, middle): (Vec<_>, _) = match workpiece.wafer {
-        Some(map) => {
-            let chips = map.chips(plate);
-            let dies = chips.map(|chip| (chip.index, map.shots[chip.shot].corner));
-            (dies.map(of_die).collect(), Point::default())
-        }
-        None => {
-            let dies = (0..cells.len()).map(|index| (index, Point::default()));
-            let middle = Point::new(plate.size().width / 2, plate.size().height / 2);
-            (dies.map(of_die).collect(), middle)
-        }
+    let sights = Vec::from_iter(workpiece.good_chips().map(of_chip));
+    let size = workpiece.plate.size;
+    let middle = match workpiece.is_wafer() {
+        true => Point::default(),
+        false => Point::new(size.width / 2, size.height / 2),
     };
     let mut least_gaps = HashMap::new();
     for (_, sight) in &sights {

@@ -3,7 +3,7 @@
 use crate::sawn;
 use crate::sheet::setup::front_edge;
 use dicegrid_cut_program::{CHANNELS, Keyed};
-use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Rect, Workpiece, in_mm};
+use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Workpiece, in_mm};
 use std::iter;
 
 /// The values on one channel's half of a sheet, each with its key.
@@ -84,12 +84,8 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
 }
 
 fn front_of_next_die(workpiece: Workpiece, axis: Axis, street: Nm) -> Option<Nm> {
-    let plate = workpiece.plate;
-    let front = |outline: Rect| Some(outline.min.on(axis)).filter(|&at| at >= street);
-    match workpiece.wafer {
-        Some(map) => map.chips(plate).filter_map(|it| front(it.outline)).min(),
-        None => plate.dies.iter().filter_map(|it| front(it.outline)).min(),
-    }
+    let fronts = workpiece.good_chips().map(|it| it.outline.min.on(axis));
+    fronts.filter(|&front| front >= street).min()
 }
 
 fn texts<'a>(values: &'a Values, key: &'a str) -> impl Iterator<Item = &'a str> {

@@ -24,7 +24,8 @@ pub fn dimensions(view: View, plate: &Plate) -> Group {
                     .set("transform", format!("rotate({angle} {x} {y})")),
             );
         };
-        for pair in plate.borders(axis).windows(2) {
+        let borders = plate.grid.as_ref().map(|grid| grid.borders(axis));
+        for pair in borders.unwrap_or_default().windows(2) {
             let content = in_mm(pair[1] - pair[0]);
             let size = (view.length(pair[1] - pair[0]) / (text_width(&content) + 0.5)).min(11.0);
             if size >= 7.0 {

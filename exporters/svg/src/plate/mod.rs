@@ -8,7 +8,7 @@ use crate::legend::{Entry, Key, Legend};
 use crate::page::{TOP, View, document, size_in_mm};
 use crate::palette::{CUT, FRAME, Palette, WASTE};
 use dicegrid_model::{
-    Job, Placement, Plate, Point, Rect, Size, Workpiece, counted, grouped, in_mm, in_um,
+    Axis, Job, Placement, Plate, Point, Rect, Size, Workpiece, counted, grouped, in_mm, in_um,
 };
 use dimensions::dimensions;
 use std::collections::BTreeMap;
@@ -29,14 +29,14 @@ pub fn plate_map(workpiece: Workpiece) -> String {
     let Workpiece { job, plate, .. } = workpiece;
     let view = View::new(plate.outline(), 680.0);
     let kinds = kinds(plate);
-    let palette = Palette::of(plate);
+    let palette = Palette::of(workpiece);
     let has_numbers = plate.dies.len() <= MOST_LABELLED;
     let dies = match has_numbers {
         true => dies::labelled(view, job, &kinds, &palette),
         false => dies::plain(view, plate, &palette),
     };
 
-    let chips = dicegrid_model::oversized_chips(job, std::slice::from_ref(plate));
+    let chips = dicegrid_model::oversized_chips([workpiece]);
     let entries = kinds
         .iter()
         .map(|(&die, placed)| entry(job, die, placed, chips.get(&die)));
@@ -66,8 +66,8 @@ fn about(job: &Job, plate: &Plate) -> [String; 2] {
     let grid = format!(
         "{} in {} and {}, {:.1}% of its area used",
         counted(plate.dies.len(), "die"),
-        counted(plate.columns.len(), "column"),
-        counted(plate.rows.len(), "row"),
+        counted(plate.lines(Axis::X).len(), "column"),
+        counted(plate.lines(Axis::Y).len(), "row"),
         100.0 * plate.usage()
     );
     let turning = match plate.dies.iter().any(|placement| placement.turned) {
@@ -89,7 +89,7 @@ fn ground(view: View, plate: &Plate) -> Group {
         let frame = view.rectangle(plate.outline()).set("fill", FRAME);
         ground.append(frame.add(Title::new(title)));
     }
-    let grid = Rect::at(Point::default(), plate.size());
+    let grid = Rect::at(Point::default(), plate.size);
     ground.add(view.rectangle(grid).set("fill", WASTE))
 }
 

@@ -53,9 +53,9 @@ pub fn good(view: View, die: &Die, chips: &[Chip], detail: Detail) -> Group {
             outline.min.y + size.height / 2,
         ]
         .map(in_mm);
-        let shot = match detail.tells_shots {
-            true => format!(", shot {}", shot + 1),
-            false => String::new(),
+        let shot = match shot.filter(|_| detail.tells_shots) {
+            Some(index) => format!(", shot {}", index + 1),
+            None => String::new(),
         };
         let title = Title::new(format!("{about}{shot}, centre ({x}, {y}) mm{spare}"));
         group.append(view.rectangle(outline).add(title));

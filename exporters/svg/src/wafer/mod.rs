@@ -11,7 +11,7 @@ use crate::page::{TOP, View, document, label, line, size_in_mm};
 use crate::palette::{CUT, FAINT, GUIDE, INK, KEEP_OUT, LOST, Palette, WASTE};
 use chips::Detail;
 use dicegrid_model::{
-    Chip, Die, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped, in_mm,
+    Axis, Chip, Die, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped, in_mm,
 };
 use numbers::Numbers;
 use outline::{outline, square_around};
@@ -30,17 +30,17 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     let Workpiece { job, plate, .. } = workpiece;
     let stepping = job.rules.stepping;
     let view = View::new(extent(job, plate, map), 900.0);
-    let palette = Palette::of(plate);
+    let palette = Palette::of(workpiece);
     let detail = Detail::of(job, map);
     let numbers_dies = detail.tells_each_chip && palette.0.len() > 1;
-    let mut numbers = Numbers::new(view, plate, map, numbers_dies);
+    let mut numbers = Numbers::new(view, workpiece, map, numbers_dies);
     if stepping {
         numbers = numbers.with_room_for_shots();
     }
 
     let mut parts: Vec<Box<dyn Node>> = vec![
-        ground(view, job, plate, map).into(),
-        good_chips(view, workpiece, map, &palette, detail).into(),
+        ground(view, workpiece, map).into(),
+        good_chips(view, workpiece, &palette, detail).into(),
         obstacles(view, job, &map.wafer).into(),
         cuts(view, workpiece).into(),
         edges(view, &map.wafer).into(),
@@ -89,17 +89,17 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
 /// The wafer, and the shots that hang over its rim.
 fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
     let outline = plate.outline();
-    let shots = map.shots.iter().filter(|_| job.rules.stepping);
-    let shots = shots.map(|shot| outline.moved(shot.corner));
+    let corners = map.corners().filter(|_| job.rules.stepping);
+    let shots = corners.map(|corner| outline.moved(corner));
     shots.fold(square_around(&map.wafer), Rect::around)
 }
 
 /// The silicon, and the dies that are lost.
-fn ground(view: View, job: &Job, plate: &Plate, map: &ShotMap) -> Group {
+fn ground(view: View, workpiece: Workpiece, map: &ShotMap) -> Group {
     let rim = || line(outline(view, &map.wafer, 0), "none", 0.0);
     let mut ground = Group::new().add(rim().set("fill", WASTE));
-    if job.rules.stepping {
-        let lost = view.rectangles(shots::lost(plate, map));
+    if workpiece.job.rules.stepping {
+        let lost = view.rectangles(shots::lost(workpiece, &map.wafer));
         let lost = lost.set("fill", LOST).add(Title::new("lost"));
         ground.append(
             Group::new()
@@ -125,15 +125,9 @@ fn clip_path(view: View, wafer: &Wafer) -> String {
     format!("url(#{})", clip_id(view, wafer))
 }
 
-fn good_chips(
-    view: View,
-    workpiece: Workpiece,
-    map: &ShotMap,
-    palette: &Palette,
-    detail: Detail,
-) -> Group {
+fn good_chips(view: View, workpiece: Workpiece, palette: &Palette, detail: Detail) -> Group {
     let mut by_die: BTreeMap<usize, Vec<Chip>> = BTreeMap::new();
-    for chip in map.chips(workpiece.plate) {
+    for chip in workpiece.good_chips() {
         by_die.entry(chip.placement.die).or_default().push(chip);
     }
     let mut group = Group::new();
@@ -194,8 +188,8 @@ fn entries<'a>(job: &'a Job, map: &ShotMap) -> Vec<Entry<'a>> {
 fn about_grid(job: &Job, plate: &Plate, map: &ShotMap) -> String {
     let size = size_in_mm(plate.outline().size());
     if !job.rules.stepping {
-        let columns = counted(plate.columns.len(), "column");
-        let rows = counted(plate.rows.len(), "row");
+        let columns = counted(plate.lines(Axis::X).len(), "column");
+        let rows = counted(plate.lines(Axis::Y).len(), "row");
         return format!("One grid of {size} with {columns} and {rows}");
     }
     let shots = counted(map.shots.len(), "shot");
@@ -215,6 +209,6 @@ fn about_orders(job: &Job, plate: &Plate, map: &ShotMap) -> String {
         true => "all orders",
         false => "the orders of these dies alone",
     };
-    let needed = grouped(map.wafers_needed);
+    let needed = grouped(plate.wafers_needed());
     format!("{edge} Wafers needed for {scope}: {needed}.")
 }

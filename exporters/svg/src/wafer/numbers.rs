@@ -2,7 +2,7 @@
 
 use crate::page::{View, label, line, number_of, tag, tag_size, text_width};
 use crate::palette::{FAINT, Palette};
-use dicegrid_model::{Axis, Nm, Placement, Plate, Point, Rect, ShotMap, Size};
+use dicegrid_model::{Axis, Nm, Placement, Point, Rect, ShotMap, Size, Workpiece};
 use svg::Node;
 use svg::node::element::Group;
 
@@ -15,7 +15,7 @@ const ROW_OF_TAGS: f64 = 16.0;
 
 pub struct Numbers<'a> {
     view: View,
-    plate: &'a Plate,
+    workpiece: Workpiece<'a>,
     map: &'a ShotMap,
     numbers_dies: bool,
     /// Where in each shot its number lies, if there is room.
@@ -23,10 +23,10 @@ pub struct Numbers<'a> {
 }
 
 impl<'a> Numbers<'a> {
-    pub fn new(view: View, plate: &'a Plate, map: &'a ShotMap, numbers_dies: bool) -> Self {
+    pub fn new(view: View, workpiece: Workpiece<'a>, map: &'a ShotMap, numbers_dies: bool) -> Self {
         Self {
             view,
-            plate,
+            workpiece,
             map,
             numbers_dies,
             tag: None,
@@ -37,7 +37,7 @@ impl<'a> Numbers<'a> {
     pub fn with_room_for_shots(self) -> Self {
         let (width, height) = tag_size(&self.map.shots.len().to_string());
         let size = Size::new(self.view.span_of(width), self.view.span_of(height));
-        let outline = self.plate.outline();
+        let outline = self.workpiece.plate.outline();
         let twice = size + size;
         if !twice.fits_in(outline.size()) || outline.size().area() < ROOM_FOR_TAG * size.area() {
             return self;
@@ -56,7 +56,7 @@ impl<'a> Numbers<'a> {
     }
 
     pub fn numbered_dies(&self) -> usize {
-        let dies = self.plate.dies.iter();
+        let dies = self.workpiece.plate.dies.iter();
         dies.filter_map(|placement| self.spot(placement)).count()
     }
 
@@ -84,10 +84,10 @@ impl<'a> Numbers<'a> {
 
     pub fn of_dies(&self, palette: &Palette) -> Group {
         let mut numbers = Group::new().set("class", "dicegrid-die-numbers");
-        for chip in self.map.chips(self.plate) {
+        for chip in self.workpiece.good_chips() {
             if let Some((room, font)) = self.spot(chip.placement) {
                 let die = chip.placement.die;
-                let room = room.moved(self.map.shots[chip.shot].corner);
+                let room = room.moved(chip.shot_corner);
                 let number = label(number_of(die), self.view.centre(room), font);
                 numbers.append(number.set("fill", palette.ink(die)));
             }
@@ -100,8 +100,8 @@ impl<'a> Numbers<'a> {
             return self.of_rows();
         };
         let mut tags = Group::new();
-        for (shot, number) in self.map.shots.iter().zip(1usize..) {
-            let middle = self.view.centre(place.moved(shot.corner));
+        for (corner, number) in self.map.corners().zip(1usize..) {
+            let middle = self.view.centre(place.moved(corner));
             tags.append(tag(&number.to_string(), middle));
         }
         tags
@@ -109,12 +109,13 @@ impl<'a> Numbers<'a> {
 
     /// Beside the wafer, the number of a row's first shot, for as many rows as there is room.
     fn of_rows(&self) -> Group {
-        let outline = self.plate.outline();
+        let outline = self.workpiece.plate.outline();
         let mut tags = Group::new();
         let mut free_from = 0.0;
         let mut number = 1;
-        for row in self.map.shots.chunk_by(|a, b| a.corner.y == b.corner.y) {
-            let start = row[0].corner + outline.min + Point::new(0, outline.size().height / 2);
+        for row in self.map.shots.chunk_by(|a, b| a.row == b.row) {
+            let start =
+                self.map.corner(&row[0]) + outline.min + Point::new(0, outline.size().height / 2);
             let (x, y) = self.view.at(start);
             if y >= free_from {
                 let content = number.to_string();

@@ -41,6 +41,16 @@ fn a_tampered_result() {
         ("/plates/0/width_nm", json!(1), "not that of its lines"),
         ("/plates/0/wafer/good/b", json!(99), "counts of good chips"),
         ("/plates/0/wafer/shots/0/x_nm", json!(5), "do not line up"),
+        (
+            "/plates/0/wafer/diameter_nm",
+            json!(1i64 << 56),
+            "far too small for its wafer",
+        ),
+        (
+            "/plates/0/wafer/shots/0/y_nm",
+            json!(i64::MAX),
+            "far too large",
+        ),
         ("/goals/0/bound", json!(1.0), "`proven` does not follow"),
         ("/job/dies/1/count", json!(2), "`unplaced`"),
         ("/job/plate_nm/1", json!(9_000_000), "over the limit"),

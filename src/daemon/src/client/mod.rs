@@ -254,10 +254,8 @@ impl Client {
         while let Some(answer) = answers.message().await.map_err(failure)? {
             match event_in(answer).and_then(|event| event.kind) {
                 Some(Kind::Chunk(v1::Chunk { name, data })) if engine::is_output_name(&name) => {
-                    let written = File::options()
-                        .create(true)
-                        .append(true)
-                        .open(folder.join(&name))
+                    let written = engine::path_for_writing(folder, &name)
+                        .and_then(|path| File::options().create(true).append(true).open(path))
                         .and_then(|mut file| file.write_all(&data));
                     written.map_err(|error| {
                         Error::io(name, format_args!("cannot write the file: {error}"))
@@ -308,13 +306,8 @@ fn output_files(folder: &Path) -> Result<Sources> {
     let unreadable =
         |error| Error::input(folder.display(), format!("cannot read the folder: {error}"));
     let mut files = Sources::default();
-    for entry in folder.read_dir().map_err(unreadable)?.flatten() {
-        if let Ok(name) = entry.file_name().into_string()
-            && engine::is_output_name(&name)
-            && !engine::is_foreign(folder, &name)
-        {
-            files.0.insert(name.clone(), file_in(folder, &name));
-        }
+    for name in engine::output_names_in(folder).map_err(unreadable)? {
+        files.0.insert(name.clone(), file_in(folder, &name));
     }
     Ok(files)
 }

@@ -2,7 +2,7 @@
 
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
-use dicegrid_model::{Goal, Job, Placement, Plate, Point, Progress, ShotMap};
+use dicegrid_model::{Axis, Goal, Job, Placement, Plate, Point, Progress, ShotMap};
 use dicegrid_proto::v1::{self, event::Kind};
 
 pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
@@ -68,8 +68,8 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             .shots
             .iter()
             .map(|shot| v1::Shot {
-                x_nm: shot.corner.x,
-                y_nm: shot.corner.y,
+                x_nm: map.corner(shot).x,
+                y_nm: map.corner(shot).y,
                 complete: shot.complete,
             })
             .collect(),
@@ -78,13 +78,13 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             .iter()
             .map(|&(die, good)| (job.dies[die].name.clone(), good))
             .collect(),
-        wafers_needed: map.wafers_needed,
+        wafers_needed: plate.wafers_needed(),
     };
     v1::Plate {
-        width_nm: plate.size().width,
-        height_nm: plate.size().height,
-        columns_nm: plate.columns.clone(),
-        rows_nm: plate.rows.clone(),
+        width_nm: plate.size.width,
+        height_nm: plate.size.height,
+        columns_nm: plate.lines(Axis::X).to_vec(),
+        rows_nm: plate.lines(Axis::Y).to_vec(),
         margin: plate.margins.if_any().map(sides_to_wire),
         dies: plate.dies.iter().map(placement).collect(),
         wafer: plate.shot_map.as_ref().map(shot_map),

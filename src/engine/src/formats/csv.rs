@@ -1,6 +1,7 @@
 //! The pick lists.
 
 use super::format::{Format, Verdict, Written};
+use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
 use std::fs::File;
@@ -12,23 +13,25 @@ impl Format for PickList {
         "csv"
     }
 
-    fn extensions(&self, is_wafer: bool) -> &'static [&'static str] {
-        if is_wafer { &["csv"] } else { &[] }
+    fn naming(&self) -> Naming {
+        Naming::PerWorkpiece {
+            plate: &[],
+            wafer: &["csv"],
+        }
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
-        let Some(map) = workpiece.wafer else {
+        if !workpiece.is_wafer() {
             return Ok(());
-        };
+        }
         writer.file(&workpiece.file_name("csv"), |out| {
-            dicegrid_pick_list::write(workpiece.job, workpiece.plate, map, out)
+            dicegrid_pick_list::write(workpiece, out)
         })
     }
 
     fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
-        let map = workpiece.wafer.ok_or("only a wafer has a pick list")?;
         let list = File::open(file.path)?;
-        let fault = dicegrid_pick_list::verify(list, workpiece.job, workpiece.plate, map);
+        let fault = dicegrid_pick_list::verify(list, workpiece);
         Ok(Vec::from_iter(fault))
     }
 }

@@ -1,5 +1,6 @@
 //! What the engine needs of an output format.
 
+use super::naming::Naming;
 use super::writer::Writer;
 use crate::outcome::StoredFile;
 use dicegrid_layout::FileFormat;
@@ -13,22 +14,12 @@ pub trait Format: Sync {
     /// Its name in `--formats`. On the wire it is `FORMAT_` and the same in capitals.
     fn name(&self) -> &'static str;
 
-    /// What may follow `plate-N.`, or `wafer-N.`, in the names of its files.
-    fn extensions(&self, is_wafer: bool) -> &'static [&'static str];
-
-    /// Is there if it has one file about the whole run. It is then given only the first plate.
-    fn sole_file(&self) -> Option<&'static str> {
-        None
-    }
+    /// How its files are named. No two formats may claim one name, but for a mask's manifest.
+    fn naming(&self) -> Naming;
 
     /// Whether a file of one of its names is the user's own. Such a one is left alone.
     fn is_foreign(&self, _file: &Path) -> bool {
         false
-    }
-
-    /// Whether it has files only for wafers.
-    fn needs_wafer(&self) -> bool {
-        self.extensions(false).is_empty() && self.sole_file().is_none()
     }
 
     /// Whether it is written without being asked for.
@@ -46,7 +37,8 @@ pub trait Format: Sync {
         self.mask().is_some()
     }
 
-    /// Is called for each plate and each wafer, and writes whichever files it has for that.
+    /// Writes whichever files the format has for a workpiece. With [`Naming::PerWorkpiece`] it is
+    /// called for each plate and each wafer. Otherwise it is called once, with the first plate.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()>;
 
     /// Reads one of its files back, and holds it against the packing. Files of earlier releases

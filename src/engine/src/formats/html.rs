@@ -1,6 +1,7 @@
 //! The report.
 
 use super::format::{Format, Verdict, Written};
+use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
 use std::fs::{self, File};
@@ -15,12 +16,8 @@ impl Format for Report {
         "html"
     }
 
-    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
-        &[]
-    }
-
-    fn sole_file(&self) -> Option<&'static str> {
-        Some(REPORT)
+    fn naming(&self) -> Naming {
+        Naming::OneFile(REPORT)
     }
 
     /// Users' scripts have long had this name for themselves.

@@ -1,6 +1,7 @@
 //! The findings on a plate, as markers that KLayout shows on its mask.
 
 use super::format::{Format, Verdict, Written};
+use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_layout::{DesignKey, Merge};
 use dicegrid_markers::{Marker, markers_of};
@@ -14,8 +15,11 @@ impl Format for Markers {
         "lyrdb"
     }
 
-    fn extensions(&self, is_wafer: bool) -> &'static [&'static str] {
-        if is_wafer { &[] } else { &["lyrdb"] }
+    fn naming(&self) -> Naming {
+        Naming::PerWorkpiece {
+            plate: &["lyrdb"],
+            wafer: &[],
+        }
     }
 
     fn needs_layouts(&self) -> bool {

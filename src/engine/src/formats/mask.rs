@@ -1,6 +1,7 @@
 //! The mask as GDSII or as OASIS. The masks of a plate share one plan and one manifest.
 
 use super::format::{Format, Verdict, Written};
+use super::naming::Naming;
 use super::writer::Writer;
 use crate::disk::{is_same, unwritable, write_json};
 use crate::outcome::StoredFile;
@@ -9,19 +10,30 @@ use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fs, path::Path};
 
-const MANIFEST: &str = "manifest.json";
+pub const MANIFEST: &str = "manifest.json";
 
 pub struct Mask(pub FileFormat);
 
-impl Format for Mask {
-    fn name(&self) -> &'static str {
-        self.extensions(false)[0]
-    }
-
-    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
+impl Mask {
+    /// The extension of the mask itself, and that of its manifest.
+    fn extensions(&self) -> &'static [&'static str] {
         match self.0 {
             FileFormat::Gdsii => &["gds", MANIFEST],
             FileFormat::Oasis => &["oas", MANIFEST],
+        }
+    }
+}
+
+impl Format for Mask {
+    fn name(&self) -> &'static str {
+        self.extensions()[0]
+    }
+
+    fn naming(&self) -> Naming {
+        let extensions = self.extensions();
+        Naming::PerWorkpiece {
+            plate: extensions,
+            wafer: extensions,
         }
     }
 

@@ -5,7 +5,10 @@ mod format;
 mod html;
 mod lyrdb;
 mod mask;
+mod naming;
 mod svg;
+#[cfg(test)]
+mod tests;
 mod writer;
 mod yaml;
 
@@ -13,11 +16,13 @@ pub use format::{Format, Written};
 pub use mask::{masks_among, read_manifest};
 pub use writer::Writer;
 
+use crate::disk;
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use dicegrid_layout::FileFormat;
 use dicegrid_model::{Fault, Job, Monitor, Workpiece};
+use naming::{Naming, Subject};
 use serde::{Deserialize, Serialize};
-use std::{path::Path, str::FromStr};
+use std::{io, path::Path, str::FromStr};
 
 /// Files are written, and listed in `result.json`, in this order.
 const FORMATS: &[&dyn Format] = &[
@@ -28,6 +33,8 @@ const FORMATS: &[&dyn Format] = &[
     &csv::PickList,
     &lyrdb::Markers,
     &html::Report,
+    #[cfg(test)]
+    &tests::FolderPerDie,
 ];
 
 /// The formats that are written beside `result.json`. The default is none.
@@ -76,7 +83,9 @@ impl Formats {
 
     fn among(files: &[StoredFile]) -> Self {
         let names = || files.iter().filter_map(|file| FileName::parse(&file.name));
-        Self::those(|format| names().any(|name| name.extension == format.name()))
+        // Both formats of mask have a manifest, so it tells nothing.
+        let names = || names().filter(|name| name.extension != mask::MANIFEST);
+        Self::those(|format| names().any(|name| name.format.name() == format.name()))
     }
 
     /// Whether a file of this name would be written anew, if there were still cause for it.
@@ -87,9 +96,10 @@ impl Formats {
     /// Those that may write a file for this job.
     pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
         let has_file = |format: &dyn Format| {
-            let has_workpiece = job.rules.wafer.is_some() || !format.needs_wafer();
-            let is_about_layouts =
-                format.needs_layouts() && format.mask().is_none() && format.sole_file().is_none();
+            let has_workpiece = job.rules.wafer.is_some() || !format.naming().needs_wafer();
+            let is_about_layouts = format.needs_layouts()
+                && format.mask().is_none()
+                && format.naming().is_per_workpiece();
             has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
         };
         Self::those(|format| self.has(format) && has_file(format))
@@ -103,7 +113,9 @@ impl Formats {
     pub(crate) fn sparing(self, folder: &Path, monitor: &dyn Monitor) -> Self {
         let mut formats = self.clone();
         for format in self.iter() {
-            if let Some(name) = format.sole_file().filter(|name| is_foreign(folder, name)) {
+            if let Naming::OneFile(name) = format.naming()
+                && is_foreign(folder, name)
+            {
                 let cause = format!(
                     "it is not dicegrid's, so it stays and none is written; --formats {} replaces it",
                     format.name()
@@ -171,49 +183,45 @@ impl FromStr for Formats {
 
 /// What a name such as `wafer-2.svg` says.
 pub struct FileName<'a> {
-    is_wafer: bool,
-    number: usize,
+    subject: Subject,
     pub extension: &'a str,
     pub format: &'static dyn Format,
 }
 
 impl<'a> FileName<'a> {
-    /// Gives nothing for a name that no format writes.
+    /// Finds the format that writes a file of this name. Returns `None` if there is none.
     pub fn parse(name: &'a str) -> Option<Self> {
-        let (stem, extension) = name.split_once('.')?;
-        let has_it = |format: &&dyn Format| format.sole_file() == Some(name);
-        if let Some(format) = FORMATS.iter().copied().find(has_it) {
-            return Some(Self {
-                is_wafer: false,
-                number: 1,
+        FORMATS.iter().find_map(|&format| {
+            let (subject, extension) = format.naming().parse(name)?;
+            Some(Self {
+                subject,
                 extension,
                 format,
-            });
-        }
-        let (workpiece, number) = stem.split_once('-')?;
-        let is_wafer = match workpiece {
-            "plate" => false,
-            "wafer" => true,
-            _ => return None,
-        };
-        let writes_it = |format: &&dyn Format| format.extensions(is_wafer).contains(&extension);
-        Some(Self {
-            is_wafer,
-            number: number.parse().ok()?,
-            extension,
-            format: FORMATS.iter().copied().find(writes_it)?,
+            })
         })
     }
 
-    /// What the file is about, if the result has it.
+    /// The workpiece that the file is about, if the result has it. For a file about the whole run
+    /// that is the first plate.
     pub fn workpiece<'o>(&self, outcome: &'o Outcome) -> Option<Workpiece<'o>> {
-        let plate = Workpiece::numbered(&outcome.job, &outcome.packing, self.number)?;
-        if self.is_wafer {
-            plate.stepped()
-        } else {
-            Some(plate)
+        let plate = |number| Workpiece::numbered(&outcome.job, &outcome.packing, number);
+        match self.subject {
+            Subject::Plate(number) => plate(number),
+            Subject::Wafer(number) => plate(number)?.wafer(),
+            Subject::WholeRun => plate(1),
         }
     }
+}
+
+/// Lists the files in a folder and in the formats' subfolders that a run may have written.
+pub fn output_names_in(folder: &Path) -> io::Result<Vec<String>> {
+    let is_of_a_format = |subfolder: &str| {
+        let mut namings = FORMATS.iter().map(|format| format.naming());
+        namings.any(|it| matches!(it, Naming::Subfolder { folder, .. } if folder == subfolder))
+    };
+    let mut names = disk::names_below(folder, &is_of_a_format)?;
+    names.retain(|name| is_output_name(name) && !is_foreign(folder, name));
+    Ok(names)
 }
 
 /// Whether the file has a name that a run gives, but is the user's own.

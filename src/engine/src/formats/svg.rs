@@ -1,6 +1,7 @@
 //! The maps.
 
 use super::format::{Format, Verdict, Written};
+use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
 use std::fs;
@@ -12,8 +13,11 @@ impl Format for Map {
         "svg"
     }
 
-    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
-        &["svg"]
+    fn naming(&self) -> Naming {
+        Naming::PerWorkpiece {
+            plate: &["svg"],
+            wafer: &["svg"],
+        }
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {

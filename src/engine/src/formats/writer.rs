@@ -1,10 +1,10 @@
 //! Where a format puts its files.
 
-use super::Formats;
+use super::{Formats, is_output_name};
 use crate::disk::{self, unwritable};
 use crate::outcome::StoredFile;
 use dicegrid_layout::Layouts;
-use dicegrid_model::{Monitor, Result};
+use dicegrid_model::{Error, Monitor, Result};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -55,6 +55,9 @@ impl<'a> Writer<'a> {
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<String> {
         self.monitor.go_on()?;
+        if !is_output_name(name) {
+            return Err(Error::io(name, "no format may write a file of this name"));
+        }
         let sha256 = disk::write_hashed(self.folder, name, write)?;
         self.files.push(StoredFile {
             name: name.into(),

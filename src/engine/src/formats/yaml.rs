@@ -1,10 +1,11 @@
 //! The cut programs.
 
 use super::format::{Format, Verdict, Written};
+use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_cut_program::Program;
 use dicegrid_model::{Result, Workpiece};
-use std::{fs, io};
+use std::fs;
 
 pub struct CutProgram;
 
@@ -13,8 +14,11 @@ impl Format for CutProgram {
         "yaml"
     }
 
-    fn extensions(&self, _is_wafer: bool) -> &'static [&'static str] {
-        &["yaml"]
+    fn naming(&self) -> Naming {
+        Naming::PerWorkpiece {
+            plate: &["yaml"],
+            wafer: &["yaml"],
+        }
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
@@ -28,10 +32,7 @@ impl Format for CutProgram {
                 ));
             }
         }
-        writer.file(&name, |out| {
-            let yaml = program.into_yaml().map_err(io::Error::other)?;
-            out.write_all(yaml.as_bytes())
-        })
+        writer.file(&name, |out| program.write_yaml(out))
     }
 
     fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {

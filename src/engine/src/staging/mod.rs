@@ -1,14 +1,15 @@
 //! A run replaces all of its files or none. They are written beside their place, and moved in once
 //! all are on the disk.
 
-mod bay;
 mod lock;
+mod swap;
 
-use crate::disk::unwritable;
+pub use swap::SwapFolder;
+
+use crate::disk::{subfolders_of, unwritable};
 use crate::formats::{is_foreign, is_output_name};
 use crate::outcome::{RESULT, StoredFile};
 use crate::stored;
-use bay::{Bay, Stuck, sync_folder};
 use dicegrid_model::{Error, Monitor, Result, listed};
 use lock::FolderLock;
 use std::collections::HashSet;
@@ -16,6 +17,7 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
+use swap::{FailedMove, sync_folder};
 
 pub struct Staging {
     out: PathBuf,
@@ -23,8 +25,8 @@ pub struct Staging {
     /// Of the `result.json` that was there at the start.
     earlier_stamp: Option<Stamp>,
     builds_on_earlier: bool,
-    bay: Bay,
-    /// Dropped after `bay`, when they are empty again.
+    swap_folder: SwapFolder,
+    /// Dropped after `swap_folder`, when they are empty again.
     made: Made,
 }
 
@@ -54,14 +56,14 @@ impl Staging {
             .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
         let made = Made(missing.map(Path::to_owned).collect());
         let _lock = lock_and_clear(out, monitor)?;
-        let bay = Bay::create(out).map_err(|error| unusable(out, &error))?;
-        let path = bay.new_files();
+        let swap_folder = SwapFolder::create(out).map_err(|error| unusable(out, &error))?;
+        let path = swap_folder.new_files();
         Ok(Self {
             out: out.into(),
             path,
             earlier_stamp: stamp(out),
             builds_on_earlier: false,
-            bay,
+            swap_folder,
             made,
         })
     }
@@ -118,6 +120,11 @@ impl Staging {
                              another --out";
                 return Err(Error::input(self.out.join(name).display(), cause));
             }
+            if let Some(subfolder) = self.obstacle_to(name) {
+                let cause = "the run needs a folder of this name, but it is a file or a link; \
+                             move it away, or choose another --out";
+                return Err(Error::input(self.out.join(subfolder).display(), cause));
+            }
             self.make_ready(name)
                 .map_err(|error| unwritable(name, error))?;
         }
@@ -131,6 +138,7 @@ impl Staging {
                 && !current.contains(name)
                 && self.out.join(name).exists()
                 && may_go(name)
+                && self.obstacle_to(name).is_none()
                 && !is_foreign(&self.out, name)
         };
         let stale: Vec<&str> = earlier
@@ -140,9 +148,9 @@ impl Staging {
             .collect();
 
         monitor.go_on()?;
-        self.bay
+        self.swap_folder
             .swap(&new, &stale)
-            .map_err(|stuck| self.undone(stuck))?;
+            .map_err(|failed| self.undone(failed))?;
         self.sync(monitor);
         if !stale.is_empty() {
             monitor.warn(format!(
@@ -152,6 +160,15 @@ impl Staging {
             ));
         }
         Ok(())
+    }
+
+    /// Finds a subfolder in a file's name that exists as something else than a folder. A link could
+    /// lead out of the output folder, where nothing may be replaced.
+    fn obstacle_to<'n>(&self, name: &'n str) -> Option<&'n str> {
+        subfolders_of(name).find(|subfolder| {
+            let entry = self.out.join(subfolder).symlink_metadata();
+            entry.is_ok_and(|entry| !entry.is_dir())
+        })
     }
 
     fn mind_other_runs(&self, monitor: &dyn Monitor) -> Result<()> {
@@ -180,13 +197,13 @@ impl Staging {
         file.sync_all()
     }
 
-    fn undone(&self, Stuck { name, cause }: Stuck) -> Error {
-        let state = match self.bay.undo() {
+    fn undone(&self, FailedMove { name, cause }: FailedMove) -> Error {
+        let state = match self.swap_folder.undo() {
             Ok(()) => "earlier output is untouched".into(),
             Err(error) => format!(
                 "nor can the earlier files be put back ({error}), so they wait in {} for the next \
                  run to do that",
-                self.bay.old_files().display()
+                self.swap_folder.old_files().display()
             ),
         };
         Error::io(
@@ -214,10 +231,10 @@ fn lock_and_clear(out: &Path, monitor: &dyn Monitor) -> Result<FolderLock> {
     let lock = FolderLock::take(out, monitor);
     monitor.go_on()?;
     let lock = lock.map_err(|error| unusable(out, &error))?;
-    for bay in Bay::abandoned(out) {
-        bay.undo().map_err(|error| {
+    for swap_folder in SwapFolder::abandoned(out) {
+        swap_folder.undo().map_err(|error| {
             Error::io(
-                bay.old_files().display(),
+                swap_folder.old_files().display(),
                 format_args!("cannot put back what a killed run moved here: {error}"),
             )
         })?;

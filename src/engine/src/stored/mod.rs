@@ -6,9 +6,7 @@ mod plate;
 
 use crate::disk::{unwritable, write_json};
 use crate::outcome::{Outcome, RESULT, StoredFile};
-use dicegrid_model::{
-    Draft, Error, ErrorKind, Goal, Guarantee, Job, Nm, Packing, Plate, Result, check,
-};
+use dicegrid_model::{Draft, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result};
 use plate::StoredPlate;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -189,35 +187,6 @@ impl StoredResult {
         };
         Some(cause.into())
     }
-}
-
-/// Whether a result is one of those that are sound but for taking the notch as silicon.
-pub(crate) fn counts_chips_on_notch(job: &Job, packing: &Packing) -> bool {
-    if job
-        .rules
-        .wafer
-        .as_ref()
-        .is_none_or(|wafer| wafer.edge >= wafer.notch)
-    {
-        return false;
-    }
-    let mut unnotched_job = job.clone();
-    let mut unnotched = packing.clone();
-    let maps = unnotched
-        .plates
-        .iter_mut()
-        .filter_map(|plate| plate.shot_map.as_mut());
-    maps.map(|map| &mut map.wafer)
-        .chain(&mut unnotched_job.rules.wafer)
-        .for_each(|wafer| wafer.notch = 0);
-    let counts_them = |plate: &Plate| {
-        plate
-            .shot_map
-            .as_ref()
-            .is_some_and(|map| map.counts_chips_on_notch(plate))
-    };
-    check::packing(&unnotched_job, &unnotched, None).is_ok()
-        && packing.plates.iter().any(counts_them)
 }
 
 /// Writes `result.json` into a folder.

@@ -1,10 +1,15 @@
 //! A plate in `result.json`.
 
 use dicegrid_model::{
-    Job, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size, Wafer, limits,
+    Axis, Grid, Job, Lattice, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size,
+    Wafer, limits,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
+
+/// The most streets that a stored wafer may have on one axis. That is far more than the chips that
+/// a job may give, and still fits into memory.
+const MOST_STREETS: u64 = 10 * limits::CHIPS;
 
 #[derive(PartialEq, Serialize, Deserialize)]
 pub struct StoredPlate {
@@ -101,8 +106,8 @@ impl StoredPlate {
                 .shots
                 .iter()
                 .map(|shot| StoredShot {
-                    x_nm: shot.corner.x,
-                    y_nm: shot.corner.y,
+                    x_nm: map.corner(shot).x,
+                    y_nm: map.corner(shot).y,
                     complete: shot.complete,
                 })
                 .collect(),
@@ -111,13 +116,13 @@ impl StoredPlate {
                 .iter()
                 .map(|&(die, good)| (job.dies[die].name.clone(), good))
                 .collect(),
-            wafers_needed: map.wafers_needed,
+            wafers_needed: plate.wafers_needed(),
         };
         Self {
-            width_nm: plate.size().width,
-            height_nm: plate.size().height,
-            columns_nm: plate.columns.clone(),
-            rows_nm: plate.rows.clone(),
+            width_nm: plate.size.width,
+            height_nm: plate.size.height,
+            columns_nm: plate.lines(Axis::X).to_vec(),
+            rows_nm: plate.lines(Axis::Y).to_vec(),
             margin_nm: plate.margins.if_any(),
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(wafer),
@@ -151,6 +156,7 @@ impl StoredPlate {
             .iter()
             .flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
         let lengths = lengths.chain(self.margin_nm.unwrap_or_default());
+        let lengths = lengths.chain(self.wafer.iter().flat_map(SteppedWafer::lengths));
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
             return Err("a length is far too large".into());
         }
@@ -172,50 +178,85 @@ impl StoredPlate {
                 spare: die.spare,
             })
         };
-        let shot_map = |stepped: &SteppedWafer| {
-            // The job has what the plate does not repeat. Without a wafer there, the checker
-            // objects.
-            let of_job = job.rules.wafer.clone().unwrap_or(Wafer::new(0));
-            let wafer = Wafer {
-                diameter: stepped.diameter_nm,
-                edge: stepped.edge_nm,
-                pitch: stepped
-                    .pitch_nm
-                    .map(|[width, height]| Size::new(width, height)),
-                ..of_job
-            };
-            let mut good = stepped
-                .good
-                .iter()
-                .map(|(name, &good)| Ok((index(name)?, good)))
-                .collect::<Result<Vec<_>, String>>()?;
-            good.sort_unstable();
-            Ok::<_, String>(ShotMap {
-                wafer: wafer
-                    .with_flat(stepped.flat_nm)
-                    .with_notch(stepped.notch_nm),
-                shots: stepped
-                    .shots
-                    .iter()
-                    .map(|shot| Shot {
-                        corner: Point::new(shot.x_nm, shot.y_nm),
-                        complete: shot.complete,
-                    })
-                    .collect(),
-                good,
-                wafers_needed: stepped.wafers_needed,
-            })
-        };
-        Ok(Plate {
+        let grid = Grid {
             columns: self.columns_nm.clone(),
             rows: self.rows_nm.clone(),
-            margins: Margins(self.margin_nm.unwrap_or_default()),
-            dies: self
-                .dies
+        };
+        let mut plate = Plate::new(grid, Margins(self.margin_nm.unwrap_or_default()));
+        plate.dies = self
+            .dies
+            .iter()
+            .map(placement)
+            .collect::<Result<_, String>>()?;
+        if let Some(stepped) = &self.wafer {
+            let wafer = stepped.to_wafer(job);
+            let (lattice, shots) = stepped.to_shots(&wafer, &plate)?;
+            let counted = |(name, &good)| Ok((index(name)?, good));
+            let mut good: Vec<_> = stepped
+                .good
                 .iter()
-                .map(placement)
-                .collect::<Result<_, String>>()?,
-            shot_map: self.wafer.as_ref().map(shot_map).transpose()?,
-        })
+                .map(counted)
+                .collect::<Result<_, String>>()?;
+            good.sort_unstable();
+            let map = ShotMap {
+                wafer,
+                lattice,
+                shots,
+                good,
+            };
+            plate.saw_along_grid(job, map, stepped.wafers_needed);
+        }
+        Ok(plate)
+    }
+}
+
+impl SteppedWafer {
+    /// Completes the wafer with what only the job says of it.
+    fn to_wafer(&self, job: &Job) -> Wafer {
+        let of_job = job.rules.wafer.clone().unwrap_or(Wafer::new(0));
+        let wafer = Wafer {
+            diameter: self.diameter_nm,
+            edge: self.edge_nm,
+            pitch: (self.pitch_nm).map(|[width, height]| Size::new(width, height)),
+            ..of_job
+        };
+        wafer.with_flat(self.flat_nm).with_notch(self.notch_nm)
+    }
+
+    /// Finds the lattice from the first shot's corner, and each shot's column and row in it.
+    fn to_shots(&self, wafer: &Wafer, plate: &Plate) -> Result<(Lattice, Vec<Shot>), String> {
+        let pitch = wafer.pitch_for(plate.outline());
+        // The cuts are derived before the checker has run, so their number must be bounded here.
+        let has_few_streets = |axis| {
+            let shots_across = wafer.diameter.checked_div(pitch.on(axis).max(0));
+            let streets =
+                |shots: Nm| (shots as u64).saturating_mul(plate.lines(axis).len() as u64 + 1);
+            shots_across.is_some_and(|shots| streets(shots) <= MOST_STREETS)
+        };
+        if !Axis::BOTH.into_iter().all(has_few_streets) {
+            return Err("a plate is far too small for its wafer".into());
+        }
+        let corner = |shot: &StoredShot| Point::new(shot.x_nm, shot.y_nm);
+        let first = self.shots.first().map(corner).unwrap_or_default();
+        let lattice = Lattice::through(first, pitch);
+        let shot = |stored: &StoredShot| {
+            let [column, row] = lattice.locate(corner(stored))?;
+            Some(Shot {
+                column,
+                row,
+                complete: stored.complete,
+            })
+        };
+        let shots = self.shots.iter().map(shot).collect::<Option<_>>();
+        Ok((lattice, shots.ok_or("the shots overlap or do not line up")?))
+    }
+
+    /// Every length that it holds.
+    fn lengths(&self) -> impl Iterator<Item = Nm> {
+        let of_wafer = [self.diameter_nm, self.edge_nm, self.flat_nm].into_iter();
+        let of_wafer = of_wafer
+            .chain(self.notch_nm)
+            .chain(self.pitch_nm.into_iter().flatten());
+        of_wafer.chain(self.shots.iter().flat_map(|shot| [shot.x_nm, shot.y_nm]))
     }
 }

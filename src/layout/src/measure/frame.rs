@@ -54,7 +54,7 @@ fn shots_within_reach(plate: &Plate, frame: Rect) -> Vec<Point> {
     let Some(map) = &plate.shot_map else {
         return shots;
     };
-    let pitch = map.pitch(plate);
+    let pitch = map.lattice.pitch;
     let steps = |low: i64, high: i64, pitch: i64| {
         let across_wafer = map.wafer.diameter / pitch + 1;
         let first = low.div_euclid(pitch).max(-across_wafer);

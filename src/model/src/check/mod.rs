@@ -1,11 +1,12 @@
 //! The checker. It works from a packing's geometry alone and shares no code with the solver.
 
 pub mod boxes;
+mod count;
 mod orders;
 pub(crate) mod plate;
 mod wafer;
 
-use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Result, Weight, counted};
+use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Plate, Result, Weight, counted};
 
 /// Verifies that a packing answers a job. Without the objective, its value and its padding are
 /// taken on trust.
@@ -45,6 +46,29 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
         );
     }
     Error::if_any(ErrorKind::Check, faults)
+}
+
+/// Whether a packing is sound but for counting chips on the notch as good, as some stored results
+/// do. Counting again mends those.
+pub fn counts_chips_on_notch(job: &Job, stored: &Packing) -> bool {
+    let wafer = job.rules.wafer.as_ref();
+    if wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) {
+        return false;
+    }
+    let mut unnotched_job = job.clone();
+    unnotched_job.rules.wafer = wafer.map(|wafer| wafer.clone().with_notch(Some(0)));
+    let mut unnotched = stored.clone();
+    for plate in &mut unnotched.plates {
+        if let Some(mut map) = plate.shot_map.take() {
+            map.wafer.notch = 0;
+            plate.saw_along_grid(job, map, plate.wafers_needed());
+        }
+    }
+    let counts_them = |plate: &Plate| {
+        let map = plate.shot_map.as_ref();
+        map.is_some_and(|map| wafer::counts_chips_on_notch(plate, map))
+    };
+    packing(&unnotched_job, &unnotched, None).is_ok() && stored.plates.iter().any(counts_them)
 }
 
 fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {

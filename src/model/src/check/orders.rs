@@ -1,7 +1,7 @@
 //! A packing for the fewest wafers has one plate with every die on it, and its goals follow from
 //! the good chips. That those are counted rightly is for `wafer` to verify.
 
-use crate::{Axis, Job, Objective, Packing, ShotMap, counted};
+use crate::{Axis, Job, Objective, Packing, Plate, ShotMap, counted};
 
 pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let [plate] = &packing.plates[..] else {
@@ -12,7 +12,7 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
         faults.push("the objective rules the plate out".into());
     }
     if let Some(map) = &plate.shot_map {
-        faults.extend(goals(job, packing, map));
+        faults.extend(goals(job, packing, plate, map));
     }
     let saw = &job.rules.saw;
     let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
@@ -38,11 +38,14 @@ fn copies(job: &Job, packing: &Packing) -> Vec<String> {
     faults
 }
 
-fn goals(job: &Job, packing: &Packing, map: &ShotMap) -> Vec<String> {
-    let true_values = [
-        ("wafers", map.wafers_needed as f64),
-        ("load", map.load(job)),
-    ];
+fn goals(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Vec<String> {
+    let mut load: f64 = 0.0;
+    for &(die, good) in &map.good {
+        if let Some(order) = job.dies[die].order {
+            load = load.max(order as f64 / good as f64);
+        }
+    }
+    let true_values = [("wafers", plate.wafers_needed() as f64), ("load", load)];
     let names = packing.goals.iter().map(|goal| goal.name.as_str());
     if !names.eq(true_values.map(|(name, _)| name)) {
         return vec!["the goals are not `wafers` and `load`".into()];

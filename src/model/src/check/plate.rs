@@ -1,57 +1,73 @@
 //! Every die lies in a cell of its own, clear of the streets, and the outline is within its limits.
 
-use crate::{Axis, Job, Placement, Plate, Point, Rect, Rules, in_um, limits};
+use crate::{Axis, Grid, Job, Placement, Plate, Point, Rect, Rules, in_um, limits};
 use std::collections::HashSet;
 
+/// Lists the faults of one plate.
 pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
-    let rules = &job.rules;
-    let sound = |line: &i64| {
-        (rules.saw.min_index.max(1)..=limits::PLATE_SIDE * 1_000).contains(line)
-            && line % rules.snap == 0
+    let Some(grid) = &plate.grid else {
+        return vec!["it has no grid".into()];
     };
-    let sums = |axis| {
-        plate
-            .lines(axis)
-            .iter()
-            .try_fold(0i64, |sum, &line| sum.checked_add(line))
-            .is_some()
-    };
-    if !plate.columns.iter().chain(&plate.rows).all(sound) || !Axis::BOTH.into_iter().all(sums) {
-        return vec![
+    // Each step relies on those before it.
+    let fault = grid_fault(&job.rules, plate, grid).or_else(|| placement_fault(job, plate));
+    match fault {
+        Some(fault) => vec![fault],
+        None => [
+            limit_faults(&job.rules, plate),
+            cell_faults(job, plate, grid),
+        ]
+        .concat(),
+    }
+}
+
+/// The saw can cut every line, and the lines fill the plate within the job's margins.
+fn grid_fault(rules: &Rules, plate: &Plate, grid: &Grid) -> Option<String> {
+    let lines = || grid.columns.iter().chain(&grid.rows).copied();
+    let sizes = rules.saw.min_index.max(1)..=limits::PLATE_SIDE * 1_000;
+    if !lines().all(|line| sizes.contains(&line) && line % rules.snap == 0) {
+        return Some(
             "a column or row is too small for the saw, or off the manufacturing grid".into(),
-        ];
+        );
     }
     let resolution = rules.saw.resolution.unwrap_or(1);
-    let mut lines = plate.columns.iter().chain(&plate.rows);
-    if let Some(&line) = lines.find(|&line| line % resolution != 0) {
+    if let Some(line) = lines().find(|&line| line % resolution != 0) {
         let line = in_um(line);
-        return vec![format!(
+        return Some(format!(
             "a column or row of {line} µm is no multiple of `saw.resolution`"
-        )];
+        ));
     }
-    if plate.margins != rules.frame.margins {
-        return vec!["its margins are not those of the job's frame".into()];
+    if grid.size() != plate.size {
+        return Some("the size is not that of its lines".into());
     }
-    let grid = Rect::at(Point::default(), plate.size());
+    (plate.margins != rules.frame.margins)
+        .then(|| "its margins are not those of the job's frame".into())
+}
+
+/// Every placement is a die of the job, at its true size, and lies on the plate.
+fn placement_fault(job: &Job, plate: &Plate) -> Option<String> {
+    let area = Rect::at(Point::default(), plate.size);
     let is_sound = |placement: &Placement| {
         let die = job
             .dies
             .get(placement.die)
             .filter(|die| die.may_turn || !placement.turned);
-        grid.contains(placement.outline)
+        area.contains(placement.outline)
             && die.is_some_and(|die| die.size.turned(placement.turned) == placement.outline.size())
     };
-    if let Some(placement) = plate.dies.iter().find(|placement| !is_sound(placement)) {
-        let name = job.dies.get(placement.die).map_or("", |die| &die.name);
-        return vec![format!(
-            "the die `{name}` at {} is off the plate, has changed size or may not turn",
-            placement.outline.min
-        )];
-    }
+    let placement = plate.dies.iter().find(|placement| !is_sound(placement))?;
+    let name = job.dies.get(placement.die).map_or("", |die| &die.name);
+    Some(format!(
+        "the die `{name}` at {} is off the plate, has changed size or may not turn",
+        placement.outline.min
+    ))
+}
 
-    let mut faults = limit_faults(rules, plate);
+/// Every die has a cell of its own, which leaves half a street around it and is not too large.
+fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
+    let rules = &job.rules;
+    let mut faults = Vec::new();
     let mut taken = HashSet::new();
-    for (placement, cell) in plate.dies.iter().zip(plate.cells()) {
+    for (placement, cell) in plate.dies.iter().zip(grid.cells_of(&plate.dies)) {
         let die = &job.dies[placement.die];
         let outline = placement.outline;
         let mut fault =

@@ -1,103 +1,127 @@
-//! Shots lie at their pitch and offset, and the yield is what the geometry gives.
+//! Verifies the wafers: the shots lie where the job allows, the saw cuts every good die out, and
+//! the counts of chips and of wafers are those that the geometry gives.
 
-use crate::{Axis, Job, Packing, Plate, Point, Rect, ShotMap, limits};
+use super::count::{self, UsableArea};
+use crate::{Axis, DicingPlan, Job, Packing, Plate, Rect, ShotMap, Wafer, limits};
 use std::collections::{BTreeMap, HashSet};
 
+/// The first fault that a step has found.
+type Verdict = Result<(), &'static str>;
+
+/// Lists the first fault of each plate's wafer. The plates themselves must be sound.
 pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
     let copies = packing.copies(job);
-    let mut faults = Vec::new();
-    for (plate, number) in packing.plates.iter().zip(1..) {
-        let outcome = match &plate.shot_map {
-            map if map.as_ref().map(|map| &map.wafer) != job.rules.wafer.as_ref() => {
-                Err("it is not the job's wafer")
-            }
-            Some(map) => lattice(job, plate, map)
-                .and_then(|()| exposure(job, plate, map))
-                .and_then(|()| harvest(job, plate, map, &copies)),
-            None => Ok(()),
-        };
-        faults.extend(
-            outcome
-                .err()
-                .map(|fault| format!("wafer {number}: {fault}")),
-        );
-    }
-    faults
+    let fault = |(plate, number): (&Plate, usize)| {
+        let fault = verify(job, plate, &copies).err()?;
+        Some(format!("wafer {number}: {fault}"))
+    };
+    packing.plates.iter().zip(1..).filter_map(fault).collect()
 }
 
-fn lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
-    let pitch = map.pitch(plate);
-    let gap = |axis| pitch.on(axis) - plate.size().on(axis);
-    if Axis::BOTH
-        .iter()
-        .any(|&axis| (1..job.rules.saw.min_index).contains(&gap(axis)))
-    {
+/// `copies` gives each die's copies on all plates.
+fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
+    if plate.shot_map.as_ref().map(|map| &map.wafer) != job.rules.wafer.as_ref() {
+        return Err("it is not the job's wafer");
+    }
+    let Some(map) = &plate.shot_map else {
+        return Ok(());
+    };
+    verify_lattice(job, plate, map)?;
+    match job.rules.stepping {
+        true => verify_stepped_shots(job, plate, map)?,
+        false => verify_single_grid(job, plate, map)?,
+    }
+    let good = count::good_chips(plate, map, &map.wafer);
+    let are_counts_right = good == map.good.iter().copied().collect();
+    if !are_counts_right && counts_chips_on_notch(plate, map) {
+        return Err(
+            "a chip on the notch is counted as good; `dicegrid export` counts the chips again",
+        );
+    }
+    verify_completeness(plate, map)?;
+    if !are_counts_right || plate.dies.iter().any(|it| !good.contains_key(&it.die)) {
+        return Err("the counts of good chips are wrong");
+    }
+    let [plan] = &plate.plans[..] else {
+        return Err("a grid has exactly one dicing plan");
+    };
+    verify_cuts(plate, map, plan)?;
+    verify_wafers_needed(job, plate, &good, copies)
+}
+
+/// The lattice has the job's pitch and offset, the saw can cut it, and no point has two shots.
+fn verify_lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
+    let lattice = map.lattice;
+    let gaps = Axis::BOTH.map(|axis| lattice.pitch.on(axis) - plate.size.on(axis));
+    let is_too_narrow = |gap| (1..job.rules.saw.min_index).contains(gap);
+    if gaps.iter().any(is_too_narrow) {
         return Err("the cuts of neighbouring shots are too close for the saw");
+    }
+    if map.shots.is_empty() {
+        return Err("it has no shot");
+    }
+    if lattice.pitch != map.wafer.pitch.unwrap_or(plate.outline().size()) {
+        return Err("the shots do not step by the pitch");
     }
     let cut_grid = job.rules.cut_grid();
     let mut seen = HashSet::new();
-    let first = map.shots.first().ok_or("it has no shot")?.corner;
-    let lines_up = |corner: Point| {
-        let is_at_pitch = |&axis: &Axis| (corner - first).on(axis) % pitch.on(axis) == 0;
-        Axis::BOTH.iter().all(is_at_pitch)
-    };
-    for shot in &map.shots {
-        let Point { x, y } = shot.corner;
-        if x.unsigned_abs().max(y.unsigned_abs()) > 2 * limits::PLATE_SIDE as u64 {
+    for corner in map.corners() {
+        if corner.x.abs().max(corner.y.abs()) > 2 * limits::PLATE_SIDE {
             return Err("a shot is off the wafer");
         }
-        if !lines_up(shot.corner) || !seen.insert(shot.corner) {
+        if !seen.insert(corner) {
             return Err("the shots overlap or do not line up");
         }
-        if x % cut_grid != 0 || y % cut_grid != 0 {
+        if corner.x % cut_grid != 0 || corner.y % cut_grid != 0 {
             return Err("a shot is off the manufacturing grid, or between the saw's steps");
         }
     }
-    match map.wafer.offset {
-        Some(offset) if !lines_up(offset.corner(plate.outline(), cut_grid)) => {
-            Err("the shots are not at the job's offset")
-        }
-        _ => Ok(()),
+    let required = (map.wafer.offset).map(|offset| offset.corner(plate.outline(), cut_grid));
+    match required.is_some_and(|corner| lattice.locate(corner).is_none()) {
+        true => Err("the shots are not at the job's offset"),
+        false => Ok(()),
     }
 }
 
-/// A shot is dropped whole for a mark. One grid across the wafer only leaves out the dies.
-fn exposure(job: &Job, plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
-    let is_marked = |rect: Rect| {
-        let mut marks = job.rules.marks.iter();
-        marks.any(|mark| mark.outline().overlaps(rect))
-    };
-    if job.rules.stepping {
-        let outline = plate.outline();
-        return match map
-            .shots
-            .iter()
-            .any(|shot| is_marked(outline.moved(shot.corner)))
-        {
-            true => Err("a shot lies under a mark"),
-            false => Ok(()),
-        };
+/// A stepped plate is left out whole wherever it would touch a mark.
+fn verify_stepped_shots(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
+    let outline = plate.outline();
+    match map.corners().any(|at| is_on_a_mark(job, outline.moved(at))) {
+        true => Err("a shot lies under a mark"),
+        false => Ok(()),
     }
-    let [shot] = map.shots[..] else {
+}
+
+/// One grid across the wafer has one shot, with only dies that are good and clear of the marks.
+fn verify_single_grid(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
+    let [shot] = &map.shots[..] else {
         return Err("the plate is stepped, but the job asks for one grid");
     };
+    let usable = UsableArea::of(&map.wafer);
     let half_street = job.rules.street.half();
     for placement in &plate.dies {
-        let die = placement.outline.moved(shot.corner);
-        if !map.wafer.holds(die) {
+        let die = placement.outline.moved(map.corner(shot));
+        if !usable.contains(die) {
             return Err("a die of the grid is not good");
         }
-        if is_marked(Rect::between(die.min - half_street, die.max + half_street)) {
+        let with_street = Rect::between(die.min - half_street, die.max + half_street);
+        if is_on_a_mark(job, with_street) {
             return Err("a die lies within half a street of a mark");
         }
     }
     Ok(())
 }
 
-fn completeness(plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
+fn is_on_a_mark(job: &Job, rect: Rect) -> bool {
+    let mut marks = job.rules.marks.iter();
+    marks.any(|mark| mark.outline().overlaps(rect))
+}
+
+/// Each shot has the good dies that the job demands, and is called complete exactly if it is.
+fn verify_completeness(plate: &Plate, map: &ShotMap) -> Verdict {
+    let usable = UsableArea::of(&map.wafer);
     for shot in &map.shots {
-        let outlines = plate.dies.iter().map(|die| die.outline.moved(shot.corner));
-        let good = outlines.filter(|&outline| map.wafer.holds(outline)).count();
+        let good = usable.good_dies(plate, map.corner(shot)).count();
         if map.wafer.min_dies_per_shot > (good as u64).max(1) {
             return Err("a shot has fewer good dies than `min_dies_per_shot`");
         }
@@ -109,35 +133,59 @@ fn completeness(plate: &Plate, map: &ShotMap) -> Result<(), &'static str> {
     Ok(())
 }
 
-fn harvest(job: &Job, plate: &Plate, map: &ShotMap, copies: &[u64]) -> Result<(), &'static str> {
-    if map.counts_chips_on_notch(plate) {
-        return Err(
-            "a chip on the notch is counted as good; `dicegrid export` counts the chips again",
-        );
+/// On each axis, the two borders of every good die's cell are cut, and nothing between them.
+fn verify_cuts(plate: &Plate, map: &ShotMap, plan: &DicingPlan) -> Verdict {
+    if !plan.cuts.iter().all(|cuts| cuts.is_sorted_by(|a, b| a < b)) {
+        return Err("the cuts are not in rising order");
     }
-    completeness(plate, map)?;
-    let mut here = BTreeMap::new();
-    let mut good = BTreeMap::new();
+    let usable = UsableArea::of(&map.wafer);
+    let cells = Vec::from_iter(plate.grid.iter().flat_map(|it| it.cells_of(&plate.dies)));
+    for corner in map.corners() {
+        for index in usable.good_dies(plate, corner) {
+            let cell = cells[index].moved(corner);
+            let is_cut_out = |axis: Axis| {
+                let cuts = &plan.cuts[axis as usize];
+                let first = cuts.binary_search(&cell.min.on(axis));
+                first.is_ok_and(|first| cuts.get(first + 1) == Some(&cell.max.on(axis)))
+            };
+            if !Axis::BOTH.into_iter().all(is_cut_out) {
+                return Err("a good die is cut through, or is not cut out along its cell");
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The wafers fill every order, and one fewer would not.
+fn verify_wafers_needed(
+    job: &Job,
+    plate: &Plate,
+    good: &BTreeMap<usize, u64>,
+    copies: &[u64],
+) -> Verdict {
+    let mut copies_here = BTreeMap::new();
     for placement in &plate.dies {
-        *here.entry(placement.die).or_insert(0u64) += 1;
-    }
-    for chip in map.chips(plate) {
-        *good.entry(chip.placement.die).or_insert(0u64) += 1;
-    }
-    if good.len() != here.len() || good != map.good.iter().copied().collect() {
-        return Err("the counts of good chips are wrong");
+        *copies_here.entry(placement.die).or_insert(0u64) += 1;
     }
     // A die on several plates is ordered from each in proportion to its copies there.
     let fills_orders = |wafers: u64| {
-        here.iter().all(|(&die, &here)| {
+        copies_here.iter().all(|(&die, &here)| {
             let made = u128::from(wafers) * u128::from(good[&die]) * u128::from(copies[die]);
             made >= u128::from(job.dies[die].order.unwrap_or(0)) * u128::from(here)
         })
     };
-    match map.wafers_needed {
+    match plate.wafers_needed() {
         wafers @ 1.. if fills_orders(wafers) && (wafers == 1 || !fills_orders(wafers - 1)) => {
             Ok(())
         }
         _ => Err("the number of wafers needed is wrong"),
     }
+}
+
+/// Whether the map's total is too high by just the chips on the notch. Some stored results have
+/// such totals.
+pub fn counts_chips_on_notch(plate: &Plate, map: &ShotMap) -> bool {
+    let total_on = |wafer: &Wafer| count::good_chips(plate, map, wafer).values().sum::<u64>();
+    let with_notch_as_silicon = total_on(&map.wafer.clone().with_notch(Some(0)));
+    with_notch_as_silicon == map.good_chips() && with_notch_as_silicon > total_on(&map.wafer)
 }

@@ -28,7 +28,8 @@ impl Fixed {
             let lines = plate.lines(axis).iter();
             lines.map(|line| line - widening.on(axis)).collect()
         });
-        let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+        let grid = plate.grid.clone().unwrap_or_default();
+        let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
         let line_of = |borders: &[Nm], at: Nm| borders.partition_point(|&border| border <= at) - 1;
         let mut haul = Haul::default();
         let mut taken = HashSet::new();

@@ -130,23 +130,18 @@ impl Seating {
 
     /// With its fixed dies, and padded as the objective asks.
     pub fn to_plate(&self, job: &Job, terms: &Terms) -> Plate {
-        let mut plate = match terms.fixed {
-            Some(fixed) => fixed.plate.clone(),
-            None => Plate::new(Vec::new(), Vec::new(), job.rules.frame.margins),
-        };
+        let fixed = terms.fixed.map(|fixed| &fixed.plate);
+        let mut grid = fixed.and_then(|it| it.grid.clone()).unwrap_or_default();
         let [columns, rows] = self.true_lines(job, terms);
-        plate.columns.extend(columns);
-        plate.rows.extend(rows);
-        let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+        grid.columns.extend(columns);
+        grid.rows.extend(rows);
+        let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
         let place = |&Seat { item, at, turned }: &Seat| {
             job.place(item.die, turned, Point::new(xs[at[0]], ys[at[1]]))
         };
-        plate.dies.extend(self.seats.iter().map(place));
-        plate
-            .dies
-            .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
-        terms.pad(job, &mut plate);
-        plate
+        let fixed_dies = fixed.into_iter().flat_map(|it| it.dies.iter().copied());
+        let dies = fixed_dies.chain(self.seats.iter().map(place)).collect();
+        terms.padded_plate(job, grid, dies)
     }
 }
 

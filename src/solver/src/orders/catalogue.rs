@@ -8,7 +8,7 @@ use crate::common::problem::{Rank, rank_within};
 use crate::common::terms::{Footprint, Terms};
 use crate::tuning::orders as tuning;
 use dicegrid_model::{
-    Axis, Die, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
+    Axis, Die, Grid, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
 };
 use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
 
@@ -297,11 +297,8 @@ impl<'a> Catalogue<'a> {
     }
 
     /// Puts the dies in order, and pads the plate. Gives nothing if it is then ruled out.
-    pub fn completed(&self, mut plate: Plate) -> Option<Plate> {
-        plate
-            .dies
-            .sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
-        self.terms.pad(self.job, &mut plate);
+    pub fn completed(&self, grid: Grid, dies: Vec<Placement>) -> Option<Plate> {
+        let plate = self.terms.padded_plate(self.job, grid, dies);
         self.terms.admits(self.job, &plate).then_some(plate)
     }
 }

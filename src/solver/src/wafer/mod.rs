@@ -11,8 +11,8 @@ pub use spares::{add_ordered_copies, add_spares};
 
 use crate::tuning::work;
 use dicegrid_model::{
-    Error, Job, MICROMETRE, Monitor, Nm, Plate, Point, Result, Rules, ShotMap, Size, Wafer,
-    floor_to, grouped, limits,
+    Error, Job, MICROMETRE, Monitor, Nm, Plate, Point, Result, Rules, Size, Wafer, floor_to,
+    grouped, limits,
 };
 use rayon::prelude::*;
 
@@ -26,18 +26,15 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
     };
     let copies = copies::on_all(job, plates);
     let work = work::FOR_OFFSETS / plates.len() as u64;
-    let step = |plate: &Plate| {
+    let step = |plate: &mut Plate| {
         expect_within_limit(wafer, plate)?;
         let demands = copies::demands(job, plate, &copies);
         let offset = offset::best(job, wafer, plate, &demands, work, monitor)?;
-        shots::map_at(job, wafer, plate, &copies, offset)
+        shots::step(job, wafer, plate, &copies, offset)
     };
     // All are collected before any error is taken, so that threads cannot change which one that is.
-    let maps: Vec<Result<ShotMap>> = plates.par_iter().map(step).collect();
-    for (plate, map) in plates.iter_mut().zip(maps) {
-        plate.shot_map = Some(map?);
-    }
-    Ok(())
+    let outcomes: Vec<Result<()>> = plates.par_iter_mut().map(step).collect();
+    outcomes.into_iter().collect()
 }
 
 /// Ever wider limits to search within, should the best plate lose a die over the rim. There are
@@ -62,18 +59,16 @@ pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
         let (Some(wafer), Some(map)) = (&job.rules.wafer, &plate.shot_map) else {
             continue;
         };
-        let first = map.shots.first();
-        let corner = first.map_or(Point::default(), |shot| shot.corner);
-        plate.shot_map = Some(shots::map_at(job, wafer, plate, &copies, corner)?);
+        shots::step(job, wafer, plate, &copies, map.lattice.point(0, 0))?;
     }
     Ok(())
 }
 
 /// The map of a job's only plate, with a shot at `corner`.
-pub fn only_map_at(job: &Job, wafer: &Wafer, plate: &Plate, corner: Point) -> Result<ShotMap> {
+pub fn step_only_plate(job: &Job, wafer: &Wafer, plate: &mut Plate, corner: Point) -> Result<()> {
     expect_within_limit(wafer, plate)?;
     let copies = copies::on_all(job, std::slice::from_ref(plate));
-    shots::map_at(job, wafer, plate, &copies, corner)
+    shots::step(job, wafer, plate, &copies, corner)
 }
 
 fn expect_within_limit(wafer: &Wafer, plate: &Plate) -> Result<()> {

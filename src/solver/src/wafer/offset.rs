@@ -1,9 +1,10 @@
 //! Where to put the lattice of shots: branch and bound on the y offset, with an exact sweep over x
 //! for each range.
 
-use super::shots::steps_across;
 use super::tally::{Harvest, Tally};
-use dicegrid_model::{Job, Mark, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer};
+use dicegrid_model::{
+    Axis, Job, Lattice, Mark, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer,
+};
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 /// The first and the last of some offsets, in steps of the manufacturing grid.
@@ -147,7 +148,8 @@ impl<'a> Stepper<'a> {
         let marks: Vec<Rect> = self.job.rules.marks.iter().map(Mark::outline).collect();
         let mut barred = Vec::new();
         let mut spans = Vec::new();
-        for row in steps_across(self.wafer, self.pitch.height) {
+        let lattice = Lattice::through(Point::default(), self.pitch);
+        for row in lattice.indices_across(self.wafer, Axis::Y) {
             let [low, high] = [ys.0, ys.1].map(|step| step * snap + row * self.pitch.height);
             let under_marks: Vec<Interval> = barred_by(&marks, self.outline, low, high).collect();
             for &(die, kind) in &self.dies {

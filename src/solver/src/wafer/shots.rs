@@ -2,53 +2,46 @@
 
 use super::copies;
 use dicegrid_model::{
-    Error, ErrorKind, Job, Nm, Plate, Point, Result, Shot, ShotMap, Wafer, listed,
+    Axis, Error, ErrorKind, Job, Lattice, Plate, Point, Result, Shot, ShotMap, Wafer, listed,
 };
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 /// `corner` is that of any one shot. `on_all` gives each die's copies on all plates.
-pub fn map_at(
+pub fn step(
     job: &Job,
     wafer: &Wafer,
-    plate: &Plate,
+    plate: &mut Plate,
     on_all: &[u64],
     corner: Point,
-) -> Result<ShotMap> {
-    let pitch = wafer.pitch_for(plate.outline());
-    let offset = Point::new(
-        corner.x.rem_euclid(pitch.width),
-        corner.y.rem_euclid(pitch.height),
-    );
-    let mut map = ShotMap {
-        wafer: wafer.clone(),
-        shots: shots(job, wafer, plate, offset),
-        good: Vec::new(),
-        wafers_needed: 1,
-    };
+) -> Result<()> {
+    let lattice = Lattice::through(corner, wafer.pitch_for(plate.outline()));
     let here = copies::on_one(plate);
-    let mut good: BTreeMap<usize, u64> = here.keys().map(|&die| (die, 0)).collect();
-    for chip in map.chips(plate) {
-        *good.entry(chip.placement.die).or_default() += 1;
-    }
+    let (shots, good) = expose(job, wafer, plate, lattice);
     let lost = good.iter().filter(|&(_, &chips)| chips == 0);
     let lost = listed(lost.map(|(&die, _)| format!("`{}`", job.dies[die].name)));
     if !lost.is_empty() {
         return Err(loss(wafer, plate, &lost));
     }
+    let mut wafers = 1;
     for (&die, &chips) in &good {
         // Both sides are multiplied by the copies on all plates, so that nothing is rounded before
         // the end.
         let ordered = u128::from(job.dies[die].order.unwrap_or(0)) * u128::from(here[&die]);
         let per_wafer = u128::from(chips) * u128::from(on_all[die]);
-        map.wafers_needed = map.wafers_needed.max(ordered.div_ceil(per_wafer) as u64);
+        wafers = wafers.max(ordered.div_ceil(per_wafer) as u64);
     }
-    map.good = good.into_iter().collect();
-    Ok(map)
+    let map = ShotMap {
+        wafer: wafer.clone(),
+        lattice,
+        shots,
+        good: good.into_iter().collect(),
+    };
+    plate.saw_along_grid(job, map, wafers);
+    Ok(())
 }
 
 fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
-    let size = plate.size();
+    let size = plate.size;
     let (least, dies) = (wafer.min_dies_per_shot, plate.dies.len());
     let message = match wafer.offset {
         _ if least > dies as u64 => format!(
@@ -67,29 +60,35 @@ fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
     Error::new(ErrorKind::NotFound, "wafer", message)
 }
 
-/// The steps from an offset at which a shot can touch the wafer.
-pub fn steps_across(wafer: &Wafer, pitch: Nm) -> RangeInclusive<i64> {
-    let to_the_rim = wafer.diameter / 2 / pitch;
-    // One more step is for the offset, and one for the shot's own size.
-    -to_the_rim - 2..=to_the_rim
-}
-
-/// The shots that give enough good dies, in reading order.
-fn shots(job: &Job, wafer: &Wafer, plate: &Plate, offset: Point) -> Vec<Shot> {
-    let outline = plate.outline();
-    let pitch = wafer.pitch_for(outline);
+/// Chooses the shots that have enough good dies and touch no mark, in reading order. Also counts
+/// their good chips, by the dies' indices in the job.
+fn expose(
+    job: &Job,
+    wafer: &Wafer,
+    plate: &Plate,
+    lattice: Lattice,
+) -> (Vec<Shot>, BTreeMap<usize, u64>) {
     let least_good = wafer.least_good_of(plate.dies.len());
     let mut shots = Vec::new();
-    for row in steps_across(wafer, pitch.height).rev() {
-        for column in steps_across(wafer, pitch.width) {
-            let corner = offset + Point::new(column * pitch.width, row * pitch.height);
-            let outlines = plate.dies.iter().map(|die| die.outline.moved(corner));
-            let good = outlines.filter(|&outline| wafer.holds(outline)).count();
-            let complete = good == plate.dies.len();
-            if good >= least_good && !job.rules.has_mark_on(outline.moved(corner)) {
-                shots.push(Shot { corner, complete });
+    let mut chips = BTreeMap::from_iter(plate.dies.iter().map(|placed| (placed.die, 0)));
+    for row in lattice.indices_across(wafer, Axis::Y).rev() {
+        for column in lattice.indices_across(wafer, Axis::X) {
+            let corner = lattice.point(column, row);
+            let dies = plate.dies.iter();
+            let good = Vec::from_iter(dies.filter(|die| wafer.holds(die.outline.moved(corner))));
+            if good.len() < least_good || job.rules.has_mark_on(plate.outline().moved(corner)) {
+                continue;
+            }
+            let complete = good.len() == plate.dies.len();
+            shots.push(Shot {
+                column,
+                row,
+                complete,
+            });
+            for placed in good {
+                *chips.entry(placed.die).or_default() += 1;
             }
         }
     }
-    shots
+    (shots, chips)
 }

@@ -60,8 +60,11 @@ fn copy_in(cell: Rect, die: usize, job: &Job) -> Option<Placement> {
 }
 
 fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
-    let taken: HashSet<Rect> = plate.cells().into_iter().collect();
-    let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+    let Some(grid) = &plate.grid else {
+        return Vec::new();
+    };
+    let taken: HashSet<Rect> = grid.cells_of(&plate.dies).into_iter().collect();
+    let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
     let cell = |x: &[Nm], y: &[Nm]| Rect {
         min: Point::new(x[0], y[0]),
         max: Point::new(x[1], y[1]),

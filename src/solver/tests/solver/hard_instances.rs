@@ -2,7 +2,7 @@
 
 use crate::jobs::{UNIT, job_of, objective_of, solve, with_objective};
 use dicegrid_model::{
-    ErrorKind, Job, MaxPlates, Nm, Packing, Result, Rules, Size, Street, Unwatched,
+    Axis, ErrorKind, Job, MaxPlates, Nm, Packing, Result, Rules, Size, Street, Unwatched,
 };
 
 fn on_plate(width: Nm, height: Nm) -> Rules {
@@ -27,8 +27,8 @@ fn observation_7_needs_a_grid_of_mostly_empty_cells() {
     .unwrap();
     assert_eq!(
         (
-            packing.plates[0].columns.len(),
-            packing.plates[0].rows.len()
+            packing.plates[0].lines(Axis::X).len(),
+            packing.plates[0].lines(Axis::Y).len()
         ),
         (11, 11)
     );
@@ -87,7 +87,10 @@ fn equal_dies_make_a_square_and_not_a_strip() {
         .unwrap()
         .plates
         .remove(0);
-    assert_eq!((plate.columns.len(), plate.rows.len()), (6, 6));
+    assert_eq!(
+        (plate.lines(Axis::X).len(), plate.lines(Axis::Y).len()),
+        (6, 6)
+    );
 }
 
 #[test]
@@ -101,7 +104,7 @@ fn the_least_distance_between_cuts_binds() {
         .unwrap()
         .plates
         .remove(0);
-    assert_eq!(plate.size(), Size::new(10 * UNIT, 7 * UNIT));
+    assert_eq!(plate.size, Size::new(10 * UNIT, 7 * UNIT));
 }
 
 #[test]

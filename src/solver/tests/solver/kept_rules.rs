@@ -6,7 +6,7 @@ use crate::reticle::kept;
 use dicegrid_model::{
     Axis, GoalKind, GridFacts, Job, Layout, MICROMETRE, MILLIMETRE, Margins, Mark, MaxPlates, Nm,
     Objective, Offset, Packing, Plate, Point, Rect, Result, Rules, ShotMap, Size, Street,
-    Unwatched, Wafer,
+    Unwatched, Wafer, Workpiece,
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -138,8 +138,8 @@ fn pitch(case: &mut Case, packing: &Packing, _: &mut Rng) {
 fn min_index(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let mut steps = Vec::new();
     for (plate, map) in maps(packing) {
-        let gaps = map.pitch(plate) - plate.size();
-        steps.extend(plate.columns.iter().chain(&plate.rows));
+        let gaps = map.lattice.pitch - plate.size;
+        steps.extend(plate.lines(Axis::X).iter().chain(plate.lines(Axis::Y)));
         steps.extend([gaps.width, gaps.height]);
     }
     // No die's least cell may grow by it, since the die might lie at its cell's far side.
@@ -151,11 +151,9 @@ fn min_index(case: &mut Case, packing: &Packing, _: &mut Rng) {
 fn max_oversize(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let street = case.job.rules.street.narrower();
     let mut most = 0;
-    for plate in &packing.plates {
-        for (placed, cell) in plate.dies.iter().zip(plate.cells()) {
-            let excess = cell.size() - placed.outline.size();
-            most = most.max(excess.width.max(excess.height) - street);
-        }
+    for chip in Workpiece::plates(&case.job, packing).flat_map(Workpiece::good_chips) {
+        let excess = chip.piece.size() - chip.outline.size();
+        most = most.max(excess.width.max(excess.height) - street);
     }
     case.job.rules.max_oversize = Some(most);
 }
@@ -185,8 +183,8 @@ fn lines(case: &mut Case, packing: &Packing, _: &mut Rng) {
 
 fn min_dies_per_shot(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let mut least = u64::MAX;
-    for (plate, map) in maps(packing) {
-        let chips = Vec::from_iter(map.chips(plate));
+    for wafer in Workpiece::plates(&case.job, packing).filter_map(Workpiece::wafer) {
+        let chips = Vec::from_iter(wafer.good_chips());
         let by_shot = chips.chunk_by(|a, b| a.shot == b.shot);
         least = by_shot.fold(least, |least, chips| least.min(chips.len() as u64));
     }
@@ -198,7 +196,7 @@ fn min_dies_per_shot(case: &mut Case, packing: &Packing, _: &mut Rng) {
 fn offset(case: &mut Case, packing: &Packing, _: &mut Rng) {
     if case.job.rules.stepping && packing.plates.len() == 1 {
         let (_, map) = maps(packing).next().unwrap();
-        case.wafer().offset = Some(Offset::At(map.shots[0].corner));
+        case.wafer().offset = Some(Offset::At(map.corner(&map.shots[0])));
     }
 }
 
@@ -213,7 +211,8 @@ fn free_square(taken: &[Rect], rng: &mut Rng) -> Option<Rect> {
 }
 
 fn keep_out(case: &mut Case, packing: &Packing, rng: &mut Rng) {
-    let chips = maps(packing).flat_map(|(plate, map)| map.chips(plate));
+    let wafers = Workpiece::plates(&case.job, packing).filter_map(Workpiece::wafer);
+    let chips = wafers.flat_map(Workpiece::good_chips);
     let taken = Vec::from_iter(chips.map(|chip| chip.outline));
     case.wafer().keep_out.extend(free_square(&taken, rng));
 }
@@ -221,7 +220,7 @@ fn keep_out(case: &mut Case, packing: &Packing, rng: &mut Rng) {
 fn marks(case: &mut Case, packing: &Packing, rng: &mut Rng) {
     let mut taken = Vec::new();
     for (plate, map) in maps(packing) {
-        taken.extend(map.shots.iter().map(|it| plate.outline().moved(it.corner)));
+        taken.extend(map.corners().map(|corner| plate.outline().moved(corner)));
     }
     let mark = |square| Mark {
         layout: Layout {
@@ -322,7 +321,11 @@ fn a_rule_that_the_best_plates_break_is_still_met() {
     job.rules.max_plates = MaxPlates::Any;
     job.rules.saw.min_index = 2 * MILLIMETRE;
     job.rules.wafer.as_mut().unwrap().pitch = Some(millimetres(13, 12));
-    assert!(plates_of(job).iter().all(|plate| plate.columns.len() <= 3));
+    assert!(
+        plates_of(job)
+            .iter()
+            .all(|plate| plate.lines(Axis::X).len() <= 3)
+    );
 
     // A plate as large as the limit has no complete shot.
     let mut job = dies(100, 9, 9);

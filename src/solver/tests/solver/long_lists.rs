@@ -91,7 +91,7 @@ fn the_pieces_of_a_grid_are_put_together_again() {
     );
     let packing = solve(&job, &objective_of(&job), &Impatient::after(0)).unwrap();
     assert_eq!(
-        packing.plates[0].size().area(),
+        packing.plates[0].size.area(),
         Size::new(columns.iter().sum(), rows.iter().sum()).area()
     );
 }

@@ -5,8 +5,8 @@ use crate::brute_force::{best_whole_plate, optimum};
 use crate::jobs::{Impatient, UNIT, job_of, objective_of, random_job, solve};
 use crate::optima::{Lopsided, assert_bounded, assert_bounded_by_its_proof, assert_optimal};
 use dicegrid_model::{
-    ErrorKind, GoalKind, Job, KeptDie, KeptPlate, Margins, MaxPlates, Method, Nm, Packing, Rules,
-    Size, Street, Unwatched, Wafer,
+    Axis, ErrorKind, GoalKind, Job, KeptDie, KeptPlate, Margins, MaxPlates, Method, Nm, Packing,
+    Rules, Size, Street, Unwatched, Wafer,
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -73,8 +73,8 @@ pub fn kept(job: &Job, packing: &Packing) -> Vec<KeptPlate> {
         spare: placed.spare,
     };
     let plate = |plate: &dicegrid_model::Plate| KeptPlate {
-        columns: plate.columns.clone(),
-        rows: plate.rows.clone(),
+        columns: plate.lines(Axis::X).to_vec(),
+        rows: plate.lines(Axis::Y).to_vec(),
         dies: plate.dies.iter().map(die).collect(),
     };
     packing.plates.iter().map(plate).collect()

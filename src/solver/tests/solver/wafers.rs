@@ -2,7 +2,8 @@
 
 use crate::jobs::{job_of, objective_of, solve};
 use dicegrid_model::{
-    Frame, Job, Layout, Margins, Mark, Plate, Point, Rect, Rules, Size, Street, Unwatched, Wafer,
+    Axis, Frame, Job, Layout, Margins, Mark, Plate, Point, Rect, Rules, Size, Street, Unwatched,
+    Wafer,
 };
 use fastrand::Rng;
 
@@ -112,8 +113,8 @@ fn no_offset_gives_more() {
             .max_by(|a, b| a.partial_cmp(b).unwrap());
         let map = plate.shot_map.as_ref().unwrap();
         let corner = Point::new(
-            map.shots[0].corner.x.rem_euclid(period.width),
-            map.shots[0].corner.y.rem_euclid(period.height),
+            map.corner(&map.shots[0]).x.rem_euclid(period.width),
+            map.corner(&map.shots[0]).y.rem_euclid(period.height),
         );
         assert_eq!(Some(harvest(&job, &plate, &wafer, corner)), best, "{job:?}");
         assert_eq!(Some(map.good_chips()), best.map(|best| best.1));
@@ -134,13 +135,13 @@ fn spares_go_to_the_scarcest_die_and_leave_the_grid_alone() {
     let filled = solve(&job, &objective_of(&job), &Unwatched).unwrap();
     assert_eq!(
         (
-            &filled.plates[0].columns,
-            &filled.plates[0].rows,
+            filled.plates[0].lines(Axis::X),
+            filled.plates[0].lines(Axis::Y),
             &filled.goals
         ),
         (
-            &plain.plates[0].columns,
-            &plain.plates[0].rows,
+            plain.plates[0].lines(Axis::X),
+            plain.plates[0].lines(Axis::Y),
             &plain.goals
         )
     );

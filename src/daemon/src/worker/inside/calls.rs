@@ -188,7 +188,8 @@ impl Desk<'_> {
             if !engine::is_output_name(name) {
                 return Err(Error::input(name, "dicegrid writes no file of this name"));
             }
-            let moved = fs::rename(&file.path, self.path(name));
+            let place = engine::path_for_writing(&self.path(""), name);
+            let moved = place.and_then(|place| fs::rename(&file.path, place));
             moved.map_err(|error| Error::io(name, error.kind()))?;
         }
         Ok(())

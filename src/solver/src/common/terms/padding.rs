@@ -6,7 +6,9 @@
 //! smaller once both are padded, so the search and the bounds take padding as part of a size.
 
 use super::Terms;
-use dicegrid_model::{Axis, GridFacts, Job, Nm, Plate, Point, Rules, Size, ceil_to, floor_to};
+use dicegrid_model::{
+    Axis, Grid, GridFacts, Job, Nm, Placement, Plate, Point, Rules, Size, ceil_to, floor_to,
+};
 
 /// The most that a grid may measure in this room. Where the room is shorter than the pitch, the
 /// grid must leave a gap of `saw.min_index` to the next shot.
@@ -70,25 +72,34 @@ impl Terms<'_> {
     /// Puts the padding at the plate's right and top. Where no empty line can be added for it, the
     /// other lines grow instead. If they may not grow that much, it gets a line of at least
     /// `min_index` all the same, and the plate may then be beyond its limits.
-    pub fn pad(&self, job: &Job, plate: &mut Plate) {
-        let size = plate.size();
+    pub fn padded_plate(&self, job: &Job, mut grid: Grid, mut dies: Vec<Placement>) -> Plate {
+        dies.sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
+        let margins = job.rules.frame.margins;
+        let mut plate = Plate {
+            dies,
+            ..Plate::new(grid.clone(), margins)
+        };
+        let size = plate.size;
         let mut padded = self.padded(size);
         if padded == size {
-            return;
+            return plate;
         }
         let facts = GridFacts {
             size: padded + self.margins,
             ..plate.facts(job)
         };
-        let extra_widths = |plate: &Plate, padding: Size, axis| {
+        let extra_widths = |grid: &Grid, dies: &[Placement], padding: Size, axis| {
             let is_needed = self.cannot_add_a_line(padding, axis, facts);
-            is_needed.then(|| self.extra_widths(job, plate, axis, padding.on(axis)))?
+            is_needed.then(|| self.extra_widths(job, grid, dies, axis, padding.on(axis)))?
         };
         // A wider line on one axis can make the objective pad the other.
         for axis in [Axis::X, Axis::Y, Axis::X] {
             let padding = padded - size;
             let is_narrow = (1..self.min_index).contains(&padding.on(axis));
-            if self.pads_with_a_line && is_narrow && extra_widths(plate, padding, axis).is_none() {
+            if self.pads_with_a_line
+                && is_narrow
+                && extra_widths(&grid, &plate.dies, padding, axis).is_none()
+            {
                 let more = ceil_to(self.min_index, self.snap) - padding.on(axis);
                 let more = Point::along(axis, more);
                 padded = self.padded(padded + Size::new(more.x, more.y));
@@ -96,26 +107,37 @@ impl Terms<'_> {
         }
         let padding = padded - size;
         for axis in Axis::BOTH.into_iter().filter(|&axis| padding.on(axis) > 0) {
-            if let Some(extra_widths) = extra_widths(plate, padding, axis) {
-                widen(plate, axis, &extra_widths);
+            if let Some(extra_widths) = extra_widths(&grid, &plate.dies, padding, axis) {
+                widen(&mut grid, &mut plate.dies, axis, &extra_widths);
                 continue;
             }
-            let lines = plate.lines_mut(axis);
+            let lines = grid.lines_mut(axis);
             match lines.last_mut() {
                 Some(last) if !self.pads_with_a_line => *last += padding.on(axis),
                 _ => lines.push(padding.on(axis)),
             }
         }
+        Plate {
+            dies: plate.dies,
+            ..Plate::new(grid, margins)
+        }
     }
 
     /// Shares the padding among the lines, the last one first. Gives nothing if they cannot grow by
     /// that much.
-    fn extra_widths(&self, job: &Job, plate: &Plate, axis: Axis, padding: Nm) -> Option<Vec<Nm>> {
-        let lines = plate.lines(axis);
-        let borders = plate.borders(axis);
+    fn extra_widths(
+        &self,
+        job: &Job,
+        grid: &Grid,
+        dies: &[Placement],
+        axis: Axis,
+        padding: Nm,
+    ) -> Option<Vec<Nm>> {
+        let lines = grid.lines(axis);
+        let borders = grid.borders(axis);
         let mut extra_widths = vec![padding; lines.len()];
         extra_widths[..self.fixed_lines(axis as usize).len()].fill(0);
-        for placed in &plate.dies {
+        for placed in dies {
             let line = placed.line(axis, &borders);
             let largest = job
                 .rules
@@ -133,7 +155,7 @@ impl Terms<'_> {
 
     /// Whether a plate that `pad` has been given is within the limits.
     pub fn admits(&self, job: &Job, plate: &Plate) -> bool {
-        self.fits_plate(plate.size()) && self.objective.cost(&plate.facts(job)).is_finite()
+        self.fits_plate(plate.size) && self.objective.cost(&plate.facts(job)).is_finite()
     }
 
     /// Tighter limits to search within, should the best plate fail to take its padding. They are
@@ -156,13 +178,13 @@ impl Terms<'_> {
 }
 
 /// Makes each line of an axis wider by its extra width. The dies move with their cells.
-fn widen(plate: &mut Plate, axis: Axis, extra_widths: &[Nm]) {
-    let old_borders = plate.borders(axis);
-    for (line, extra) in plate.lines_mut(axis).iter_mut().zip(extra_widths) {
+fn widen(grid: &mut Grid, dies: &mut [Placement], axis: Axis, extra_widths: &[Nm]) {
+    let old_borders = grid.borders(axis);
+    for (line, extra) in grid.lines_mut(axis).iter_mut().zip(extra_widths) {
         *line += extra;
     }
-    let new_borders = plate.borders(axis);
-    for placed in &mut plate.dies {
+    let new_borders = grid.borders(axis);
+    for placed in dies {
         let line = placed.line(axis, &old_borders);
         let shift = new_borders[line] - old_borders[line];
         placed.outline = placed.outline.moved(Point::along(axis, shift));

@@ -4,7 +4,7 @@ use super::cells::{Cells, Grid};
 use super::face::Face;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::sharing::Sharing;
-use dicegrid_model::{Axis, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size};
+use dicegrid_model::{Axis, Lattice, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size};
 use std::collections::BTreeMap;
 
 struct Seat<'a> {
@@ -37,11 +37,10 @@ pub fn plate_of(catalogue: &Catalogue, grid: &Grid) -> Option<Plate> {
         let borders: Vec<Nm> = borders.into_values().collect();
         borders.windows(2).map(|pair| pair[1] - pair[0]).collect()
     });
-    let mut plate = catalogue.completed(Plate {
-        dies,
-        ..Plate::new(columns, rows, Margins::default())
-    })?;
-    plate.shot_map = Some(only_shot(catalogue, &plate, origin));
+    let mut plate = catalogue.completed(dicegrid_model::Grid { columns, rows }, dies)?;
+    let map = only_shot(catalogue, &plate, origin)?;
+    let wafers = map.load(catalogue.job).ceil() as u64;
+    plate.saw_along_grid(catalogue.job, map, wafers);
     // Padding may have taken a slot that the walk did not foresee, or moved a die.
     let rules = &catalogue.job.rules;
     let fits_the_saw =
@@ -118,17 +117,18 @@ fn borders(cells: &Cells, seats: &[Seat], axis: usize) -> BTreeMap<usize, Nm> {
     borders
 }
 
-fn only_shot(catalogue: &Catalogue, plate: &Plate, corner: Point) -> ShotMap {
+fn only_shot(catalogue: &Catalogue, plate: &Plate, corner: Point) -> Option<ShotMap> {
     let copies = plate.dies.chunk_by(|a, b| a.die == b.die);
-    let mut map = ShotMap {
+    let lattice = Lattice::through(corner, catalogue.wafer.pitch_for(plate.outline()));
+    let [column, row] = lattice.locate(corner)?;
+    Some(ShotMap {
         wafer: catalogue.wafer.clone(),
+        lattice,
         shots: vec![Shot {
-            corner,
+            column,
+            row,
             complete: true,
         }],
         good: copies.map(|run| (run[0].die, run.len() as u64)).collect(),
-        wafers_needed: 1,
-    };
-    map.wafers_needed = map.load(catalogue.job).ceil() as u64;
-    map
+    })
 }

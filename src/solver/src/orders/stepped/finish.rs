@@ -4,7 +4,7 @@ use super::arrangement::Arrangement;
 use crate::orders::catalogue::{Catalogue, Kind, Pose};
 use crate::tuning::orders as tuning;
 use crate::wafer;
-use dicegrid_model::{Axis, Monitor, Nm, Placement, Plate, Point, Size, limits};
+use dicegrid_model::{Axis, Grid, Monitor, Nm, Placement, Plate, Point, Size, limits};
 
 /// A die in a cell, and in which corner: 0 for the lower left, plus 1 for right, plus 2 for upper.
 #[derive(Clone, Copy)]
@@ -82,8 +82,9 @@ fn plainest_seats<'a>(catalogue: &'a Catalogue, arrangement: &Arrangement<'a>) -
 
 /// Lines of no size are left out.
 fn plate_of(catalogue: &Catalogue, [columns, rows]: [Vec<Nm>; 2], seats: &[Seat]) -> Option<Plate> {
-    let mut plate = Plate::new(columns, rows, catalogue.job.rules.frame.margins);
-    let [xs, ys] = Axis::BOTH.map(|axis| plate.borders(axis));
+    let grid = Grid { columns, rows };
+    let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
+    let mut dies = Vec::new();
     for &Seat {
         at: [column, row],
         pose,
@@ -92,16 +93,14 @@ fn plate_of(catalogue: &Catalogue, [columns, rows]: [Vec<Nm>; 2], seats: &[Seat]
     {
         let x = [xs[column], xs[column + 1] - pose.cell.width][corner % 2];
         let y = [ys[row], ys[row + 1] - pose.cell.height][corner / 2];
-        plate.dies.push(catalogue.place(pose, Point::new(x, y)));
+        dies.push(catalogue.place(pose, Point::new(x, y)));
     }
-    plate.drop_lines_without_size();
-    catalogue.completed(plate)
+    catalogue.completed(grid.without_zero_lines(), dies)
 }
 
 /// Gives nothing if a die is never good there.
 fn at(catalogue: &Catalogue, mut plate: Plate, corner: Point) -> Option<Plate> {
-    let map = wafer::only_map_at(catalogue.job, catalogue.wafer, &plate, corner);
-    plate.shot_map = Some(map.ok()?);
+    wafer::step_only_plate(catalogue.job, catalogue.wafer, &mut plate, corner).ok()?;
     Some(plate)
 }
 
@@ -125,12 +124,12 @@ pub fn repeated(catalogue: &Catalogue, plate: &Plate) -> Option<Plate> {
     let map = plate
         .shot_map
         .as_ref()
-        .filter(|map| map.pitch(plate) == plate.size())?;
+        .filter(|map| map.lattice.pitch == plate.size)?;
     if map.wafer.pitch.is_some() || map.wafer.offset.is_some() {
         return None;
     }
     let [across, up] = most_repeats(catalogue, plate).filter(|&repeats| repeats != [1, 1])?;
-    let Size { width, height } = plate.size();
+    let Size { width, height } = plate.size;
     let shift = |index: Nm| Point::new(index % across * width, index / across * height);
     let moved = |by: Point| {
         plate.dies.iter().map(move |&placed| Placement {
@@ -138,14 +137,12 @@ pub fn repeated(catalogue: &Catalogue, plate: &Plate) -> Option<Plate> {
             ..placed
         })
     };
-    let repeated = Plate {
-        columns: plate.columns.repeat(across as usize),
-        rows: plate.rows.repeat(up as usize),
-        dies: (0..across * up).map(shift).flat_map(moved).collect(),
-        margins: plate.margins,
-        shot_map: None,
+    let grid = Grid {
+        columns: plate.lines(Axis::X).repeat(across as usize),
+        rows: plate.lines(Axis::Y).repeat(up as usize),
     };
-    let repeated = catalogue.completed(repeated)?;
+    let dies = (0..across * up).map(shift).flat_map(moved).collect();
+    let repeated = catalogue.completed(grid, dies)?;
 
     // The large shots can start at any of the small ones, and then differ in number.
     let tries = tuning::starts_of_repeats(map.good_chips());
@@ -154,7 +151,7 @@ pub fn repeated(catalogue: &Catalogue, plate: &Plate) -> Option<Plate> {
         at(
             catalogue,
             repeated.clone(),
-            map.shots[0].corner + shift(start),
+            map.corner(&map.shots[0]) + shift(start),
         )
     };
     let merit = |plate: &Plate| {
@@ -170,7 +167,7 @@ fn most_repeats(catalogue: &Catalogue, plate: &Plate) -> Option<[Nm; 2]> {
     let most = catalogue.kinds.iter().map(of_kind).min()?;
     let most = most.min(limits::DIES / plate.dies.len() as u64) as Nm;
 
-    let Size { width, height } = plate.size();
+    let Size { width, height } = plate.size;
     let terms = &catalogue.terms;
     let needs_no_padding = |&[across, up]: &[Nm; 2]| {
         let grid = Size::new(across * width, up * height);
@@ -189,7 +186,7 @@ fn most_repeats(catalogue: &Catalogue, plate: &Plate) -> Option<[Nm; 2]> {
 
 /// Gives the cells that no ordered die can use to the others.
 pub fn with_spares(catalogue: &Catalogue, mut plate: Plate) -> Option<Plate> {
-    let corner = plate.shot_map.as_ref()?.shots[0].corner;
+    let corner = plate.shot_map.as_ref()?.corners().next()?;
     wafer::add_spares(catalogue.job, std::slice::from_mut(&mut plate));
     at(catalogue, plate, corner)
 }

@@ -256,8 +256,14 @@ fn emptier_shots_are_not_exposed() {
         .plates
         .remove(0);
     let map = plate.shot_map.as_ref().unwrap();
-    let good_in = |shot| map.chips(&plate).filter(|chip| chip.shot == shot).count();
-    assert!((0..map.shots.len()).all(|shot| good_in(shot) >= 5));
+    let good_in = |shot| {
+        plate
+            .dies
+            .iter()
+            .filter(|die| map.is_good(shot, die))
+            .count()
+    };
+    assert!(map.shots.iter().all(|shot| good_in(shot) >= 5));
 }
 
 #[test]
@@ -284,7 +290,10 @@ fn one_die_fills_the_field_for_fewer_shots() {
     let alone = pack(&job, &Unwatched).unwrap().plates.remove(0);
     job.rules.fewest_wafers = true;
     let repeated = pack(&job, &Unwatched).unwrap().plates.remove(0);
-    assert_eq!([repeated.columns.len(), repeated.rows.len()], [3, 3]);
+    assert_eq!(
+        [repeated.lines(Axis::X).len(), repeated.lines(Axis::Y).len()],
+        [3, 3]
+    );
     assert_eq!(
         repeated.shot_map.unwrap().good,
         alone.shot_map.unwrap().good

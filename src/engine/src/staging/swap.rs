@@ -4,8 +4,10 @@
 //! a run that is killed half way leaves no mix of old and new, and what it leaves tells the next
 //! run how to put the old files back.
 
+use crate::disk::{names_below, path_for_writing, subfolders_of};
 use crate::formats::is_output_name;
 use crate::outcome::RESULT;
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -18,19 +20,19 @@ const OLD: &str = "old";
 /// A file with the names of those that are on their way in.
 const INCOMING: &str = "incoming";
 
-pub struct Bay {
+pub struct SwapFolder {
     out: PathBuf,
     folder: PathBuf,
     _owner: Option<File>,
 }
 
 /// A file that could not be moved.
-pub struct Stuck {
+pub struct FailedMove {
     pub name: String,
     pub cause: io::Error,
 }
 
-impl Bay {
+impl SwapFolder {
     /// The output folder must be locked.
     pub fn create(out: &Path) -> io::Result<Self> {
         let mut builder = tempfile::Builder::new();
@@ -52,13 +54,14 @@ impl Bay {
 
     /// Those of runs that no longer live. The output folder must be locked.
     pub fn abandoned(out: &Path) -> Vec<Self> {
-        let is_bay = |entry: &fs::DirEntry| {
+        let is_swap_folder = |entry: &fs::DirEntry| {
             let is_ours = |name: String| {
                 [OWNER, NEW, OLD, INCOMING].contains(&name.as_str()) || is_output_name(&name)
             };
             entry.file_name().to_string_lossy().starts_with(PREFIX)
                 && entry.file_type().is_ok_and(|kind| kind.is_dir())
-                && names_in(&entry.path()).is_ok_and(|names| names.into_iter().all(is_ours))
+                && names_below(&entry.path(), &|_| false)
+                    .is_ok_and(|names| names.into_iter().all(is_ours))
         };
         let take_over = |folder: PathBuf| {
             let owner = match File::options().append(true).open(folder.join(OWNER)) {
@@ -74,7 +77,7 @@ impl Bay {
         };
         let entries = fs::read_dir(out).into_iter().flatten().flatten();
         entries
-            .filter(is_bay)
+            .filter(is_swap_folder)
             .filter_map(|entry| take_over(entry.path()))
             .collect()
     }
@@ -89,22 +92,23 @@ impl Bay {
 
     /// Moves the new files in, and the stale ones out. Neither list holds `result.json`. A failure
     /// needs an `undo`.
-    pub fn swap(&self, new: &[&str], stale: &[&str]) -> Result<(), Stuck> {
-        let stuck = |name: &str| {
+    pub fn swap(&self, new: &[&str], stale: &[&str]) -> Result<(), FailedMove> {
+        let failed = |name: &str| {
             let name = name.to_owned();
-            |cause: io::Error| Stuck { name, cause }
+            |cause: io::Error| FailedMove { name, cause }
         };
-        self.note_incoming(new).map_err(stuck(""))?;
+        self.note_incoming(new).map_err(failed(""))?;
         for name in [RESULT].iter().chain(new).chain(stale) {
-            let moved = fs::rename(self.out.join(name), self.old_files().join(name));
-            unless_missing(moved).map_err(stuck(name))?;
+            let moved = move_file(name, &self.out, &self.old_files());
+            unless_missing(moved).map_err(failed(name))?;
         }
         for name in new {
-            fs::rename(self.new_files().join(name), self.out.join(name)).map_err(stuck(name))?;
+            move_file(name, &self.new_files(), &self.out).map_err(failed(name))?;
         }
+        remove_empty_subfolders(&self.out, stale);
         // After a power cut, the result must not be there without its files.
-        sync_folder(&self.out).map_err(stuck(""))?;
-        fs::rename(self.new_files().join(RESULT), self.out.join(RESULT)).map_err(stuck(RESULT))
+        sync_tree(&self.out, &[new, stale].concat()).map_err(failed(""))?;
+        fs::rename(self.new_files().join(RESULT), self.out.join(RESULT)).map_err(failed(RESULT))
     }
 
     /// Takes back a swap that has begun and not ended. It may itself be cut short, and done again.
@@ -118,28 +122,33 @@ impl Bay {
         } else {
             String::new()
         };
-        for name in names
-            .lines()
-            .filter(|name| is_output_name(name) && !self.new_files().join(name).exists())
-        {
+        let names = Vec::from_iter(names.lines().filter(|name| is_output_name(name)));
+        let has_arrived = |name: &&&str| !self.new_files().join(name).exists();
+        for name in names.iter().filter(has_arrived) {
             unless_missing(fs::remove_file(self.out.join(name)))?;
         }
+        remove_empty_subfolders(&self.out, &names);
         unless_missing(fs::remove_file(incoming))?;
 
-        let mut old = names_in(&self.old_files())?;
+        let mut old = self.old_names()?;
         old.sort_by_key(|name| name == RESULT);
-        for name in old {
-            let from = self.old_files().join(&name);
-            let to = self.out.join(&name);
+        for name in &old {
+            let from = self.old_files().join(name);
+            let to = path_for_writing(&self.out, name)?;
             // Whatever made the swap fail may hinder this too, so a link is the second try.
             fs::rename(&from, &to)
                 .or_else(|_| fs::hard_link(&from, &to).and_then(|()| fs::remove_file(&from)))?;
         }
-        sync_folder(&self.out)
+        sync_tree(&self.out, &old)
+    }
+
+    /// The names of the old files that have been moved here.
+    fn old_names(&self) -> io::Result<Vec<String>> {
+        names_below(&self.old_files(), &|_| true)
     }
 
     fn is_in_mid_swap(&self) -> bool {
-        let holds_old_files = names_in(&self.old_files()).is_ok_and(|names| !names.is_empty());
+        let holds_old_files = self.old_names().is_ok_and(|names| !names.is_empty());
         let has_begun = holds_old_files || self.folder.join(INCOMING).exists();
         has_begun && self.new_files().join(RESULT).exists() && !self.out.join(RESULT).exists()
     }
@@ -148,12 +157,12 @@ impl Bay {
         let mut note = File::create(self.folder.join(INCOMING))?;
         note.write_all(names.join("\n").as_bytes())?;
         note.sync_all()?;
-        sync_folder(&self.new_files())?;
+        sync_tree(&self.new_files(), names)?;
         sync_folder(&self.folder)
     }
 }
 
-impl Drop for Bay {
+impl Drop for SwapFolder {
     /// In the middle of a swap it stays, since it holds the only copy of the old files.
     fn drop(&mut self) {
         if !self.is_in_mid_swap() {
@@ -174,10 +183,26 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
-fn names_in(folder: &Path) -> io::Result<Vec<String>> {
-    fs::read_dir(folder)?
-        .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
-        .collect()
+/// Syncs a folder, and those of its subfolders that the names mention and that exist.
+fn sync_tree(folder: &Path, names: &[impl AsRef<str>]) -> io::Result<()> {
+    let subfolders = names.iter().flat_map(|name| subfolders_of(name.as_ref()));
+    for subfolder in BTreeSet::from_iter(subfolders) {
+        unless_missing(sync_folder(&folder.join(subfolder)))?;
+    }
+    sync_folder(folder)
+}
+
+/// Moves the file of a name from one folder to another, and makes the subfolders that it needs.
+fn move_file(name: &str, from: &Path, to: &Path) -> io::Result<()> {
+    fs::rename(from.join(name), path_for_writing(to, name)?)
+}
+
+/// Removes the subfolders that the names mention, as far as nothing is left in them.
+fn remove_empty_subfolders(folder: &Path, names: &[&str]) {
+    for name in names {
+        let _ =
+            subfolders_of(name).try_for_each(|subfolder| fs::remove_dir(folder.join(subfolder)));
+    }
 }
 
 fn unless_missing(outcome: io::Result<()>) -> io::Result<()> {

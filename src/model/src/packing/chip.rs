@@ -1,0 +1,41 @@
+//! What becomes of one die when its plate or wafer is sawn.
+
+use super::placement::Placement;
+use crate::{Point, Rect, Size};
+
+/// One die in one shot, with the piece that the saw leaves around it. Positions are in the
+/// coordinates of the workpiece.
+#[derive(Clone, Copy, Debug)]
+pub struct Chip<'a> {
+    /// The die as it lies on the plate.
+    pub placement: &'a Placement,
+    /// The index of its shot in the shot map. A plate by itself has no shot, and neither has a
+    /// place that is not exposed.
+    pub shot: Option<usize>,
+    /// Where the plate's origin lies for this die.
+    pub shot_corner: Point,
+    /// The die's own edges.
+    pub outline: Rect,
+    /// The centre lines of the four cuts around the die. Where there is no cut on a side, as
+    /// beyond the wafer's rim, the die's own edge stands for it.
+    pub piece: Rect,
+    /// The size of the piece once the saw has taken half a kerf from every side.
+    pub size: Size,
+    pub fate: Fate,
+}
+
+/// Whether a chip can be shipped, and if not, why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    Good,
+    /// The die is exposed, but reaches into the edge exclusion, the notch or an area to keep out of.
+    OutsideUsableArea,
+    /// The lattice has a place for the die, but no shot is exposed there.
+    NotExposed,
+}
+
+impl Chip<'_> {
+    pub fn is_good(&self) -> bool {
+        self.fate == Fate::Good
+    }
+}

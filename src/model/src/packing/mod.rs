@@ -1,0 +1,94 @@
+//! The solver's answer to a job, from the places of the dies to the chips that the saw leaves.
+//!
+//! | Step | Type | What it says |
+//! | --- | --- | --- |
+//! | Placement | [`Plate`] | Where the dies lie, and the [`Grid`] that holds them if there is one |
+//! | Exposure | [`ShotMap`] | Which points of a [`Lattice`] on the wafer get a copy of the plate |
+//! | Dicing | [`DicingPlan`] | Where the saw cuts, and how many wafers are sawn that way |
+//! | Chips | [`Chip`] | What becomes of each die in each shot |
+//!
+//! A packing stores the first three. The chips follow from them, and exporters get both cuts and
+//! chips from a [`Workpiece`].
+
+mod chip;
+mod dicing_plan;
+mod goal;
+mod grid;
+mod oversize;
+mod placement;
+mod plate;
+mod shot_map;
+mod workpiece;
+
+pub use chip::{Chip, Fate};
+pub use dicing_plan::DicingPlan;
+pub use goal::{Goal, Guarantee};
+pub use grid::Grid;
+pub use oversize::oversized_chips;
+pub use placement::Placement;
+pub use plate::Plate;
+pub use shot_map::{Lattice, Shot, ShotMap};
+pub use workpiece::Workpiece;
+
+use crate::{Die, Job};
+use placement::copies_among;
+
+/// The plates that answer a job, and how good they are.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Packing {
+    pub plates: Vec<Plate>,
+    /// The figures that were optimised, the most important first.
+    pub goals: Vec<Goal>,
+    pub guarantee: Option<Guarantee>,
+}
+
+impl Packing {
+    /// Whether every goal is proven to be the best possible.
+    pub fn is_optimal(&self) -> bool {
+        self.goals.iter().all(Goal::is_proven)
+    }
+
+    /// The placed dies of all plates.
+    pub fn placements(&self) -> impl Iterator<Item = &Placement> {
+        self.plates.iter().flat_map(|plate| &plate.dies)
+    }
+
+    /// Lists each die that has copies left out, by its index in the job, with their number.
+    pub fn unplaced(&self, job: &Job) -> Vec<(usize, u64)> {
+        let placed = self.counted_copies(job);
+        let left = |(index, die): (usize, &Die)| (index, die.count.saturating_sub(placed[index]));
+        let all = job.dies.iter().enumerate().map(left);
+        all.filter(|&(_, left)| left > 0).collect()
+    }
+
+    /// Lists each die that is ordered but on no plate, with its order. No number of wafers fills
+    /// those orders.
+    pub fn unfilled_orders(&self, job: &Job) -> Vec<(usize, u64)> {
+        let copies = self.copies(job);
+        let absent = (0..job.dies.len()).filter(|&die| copies[die] == 0);
+        absent
+            .filter_map(|die| Some((die, job.dies[die].order?)))
+            .collect()
+    }
+
+    /// Counts each die's copies on all plates, spares included.
+    pub fn copies(&self, job: &Job) -> Vec<u64> {
+        copies_among(job, self.placements())
+    }
+
+    /// Counts each die's copies on all plates, without spares.
+    pub fn counted_copies(&self, job: &Job) -> Vec<u64> {
+        copies_among(job, self.placements().filter(|placement| !placement.spare))
+    }
+
+    /// Counts each die's good chips on all the wafers that are sawn.
+    pub fn delivered(&self, job: &Job) -> Vec<u64> {
+        let mut chips = vec![0; job.dies.len()];
+        for plate in &self.plates {
+            for &(die, good) in plate.shot_map.iter().flat_map(|map| &map.good) {
+                chips[die] += good * plate.wafers_needed();
+            }
+        }
+        chips
+    }
+}

@@ -1,0 +1,100 @@
+//! A plate with its dies, and the wafers that are made from it.
+
+use super::dicing_plan::DicingPlan;
+use super::grid::Grid;
+use super::placement::{Placement, copies_among};
+use super::shot_map::ShotMap;
+use crate::{Axis, GridFacts, Job, Margins, Nm, Rect, Size};
+use std::collections::HashSet;
+
+/// A reticle field or a rectangular wafer. Its origin is the lower left corner within the margins.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plate {
+    /// The size of the area that holds the dies and their streets, without the margins.
+    pub size: Size,
+    pub margins: Margins,
+    pub dies: Vec<Placement>,
+    /// The grid that divides that area, if each die lies in a cell of one.
+    pub grid: Option<Grid>,
+    /// Where the plate is exposed on the job's wafer, if the job has one.
+    pub shot_map: Option<ShotMap>,
+    /// The ways in which those wafers are sawn. A grid has one way, and no wafer has none.
+    pub plans: Vec<DicingPlan>,
+}
+
+impl Plate {
+    /// Makes a plate that the grid fills, with no die on it yet.
+    pub fn new(grid: Grid, margins: Margins) -> Self {
+        Self {
+            size: grid.size(),
+            margins,
+            dies: Vec::new(),
+            grid: Some(grid),
+            shot_map: None,
+            plans: Vec::new(),
+        }
+    }
+
+    /// Puts the plate on so many wafers, which are all sawn along its grid.
+    pub fn saw_along_grid(&mut self, job: &Job, map: ShotMap, wafers: u64) {
+        let plan = |grid| match job.rules.stepping {
+            true => DicingPlan::for_stepped_grid(grid, &self.dies, &map, wafers),
+            false => DicingPlan::for_single_grid(grid, &map, wafers),
+        };
+        self.plans = self.grid.iter().map(plan).collect();
+        self.shot_map = Some(map);
+    }
+
+    /// The number of wafers that fill the orders, over all dicing plans.
+    pub fn wafers_needed(&self) -> u64 {
+        self.plans.iter().map(|plan| plan.wafers).sum()
+    }
+
+    /// The plate's outer edges, with its margins.
+    pub fn outline(&self) -> Rect {
+        self.margins.around(self.size)
+    }
+
+    /// The sizes of the columns or of the rows. A plate without a grid has none.
+    pub fn lines(&self, axis: Axis) -> &[Nm] {
+        self.grid.as_ref().map_or(&[], |grid| grid.lines(axis))
+    }
+
+    /// The slots of a saw's index table that the lines on one axis need. Equal lines side by side
+    /// share one.
+    pub fn slots(&self, axis: Axis) -> usize {
+        self.lines(axis).chunk_by(|a, b| a == b).count()
+    }
+
+    /// Whether this plate has the other's lines at its lower left, and its dies in their places.
+    pub fn begins_with(&self, other: &Self) -> bool {
+        let dies: HashSet<&Placement> = self.dies.iter().collect();
+        let has_its_lines = |axis| self.lines(axis).starts_with(other.lines(axis));
+        Axis::BOTH.into_iter().all(has_its_lines) && other.dies.iter().all(|die| dies.contains(die))
+    }
+
+    /// Counts each die's copies on this plate, spares included.
+    pub fn copies(&self, job: &Job) -> Vec<u64> {
+        copies_among(job, self.dies.iter())
+    }
+
+    /// What an objective is told about this plate. Spares do not count.
+    pub fn facts(&self, job: &Job) -> GridFacts {
+        let counted = || self.dies.iter().filter(|placement| !placement.spare);
+        GridFacts {
+            size: self.outline().size(),
+            columns: self.lines(Axis::X).len() as u64,
+            rows: self.lines(Axis::Y).len() as u64,
+            dies: counted().count() as u64,
+            weight: counted()
+                .map(|placement| job.dies[placement.die].weight)
+                .sum(),
+        }
+    }
+
+    /// The fraction of the outline's area that dies cover.
+    pub fn usage(&self) -> f64 {
+        let areas = self.dies.iter().map(|die| die.outline.size().area());
+        areas.sum::<i128>() as f64 / self.outline().size().area() as f64
+    }
+}

@@ -1,0 +1,208 @@
+//! One thing that goes on a saw, with its cuts and its chips. Exporters have no other source of
+//! either, so their files cannot disagree.
+
+use super::Packing;
+use super::chip::{Chip, Fate};
+use super::dicing_plan::DicingPlan;
+use super::placement::Placement;
+use super::plate::Plate;
+use super::shot_map::{Shot, ShotMap};
+use crate::{Axis, Job, Layout, Nm, Point, Rect, Size};
+use std::collections::HashSet;
+
+/// A plate by itself, or a wafer that is made from it and sawn by one plan.
+#[derive(Clone, Copy)]
+pub struct Workpiece<'a> {
+    pub job: &'a Job,
+    pub packing: &'a Packing,
+    pub plate: &'a Plate,
+    /// The plate's number, from 1.
+    pub number: usize,
+    /// The plate's shot map if the workpiece is a wafer, and `None` for the plate by itself.
+    pub shot_map: Option<&'a ShotMap>,
+    /// The plan that the wafer is sawn by. The plate by itself is cut along its grid.
+    plan: Option<&'a DicingPlan>,
+}
+
+impl<'a> Workpiece<'a> {
+    /// Lists each plate, followed by its wafer if it has one.
+    pub fn all(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Self> {
+        let with_wafer = |plate: Self| std::iter::once(plate).chain(plate.wafer());
+        Self::plates(job, packing).flat_map(with_wafer)
+    }
+
+    /// Lists each plate by itself.
+    pub fn plates(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Self> {
+        (1..).map_while(|number| Self::numbered(job, packing, number))
+    }
+
+    /// The plate of this number, by itself.
+    pub fn numbered(job: &'a Job, packing: &'a Packing, number: usize) -> Option<Self> {
+        Some(Self {
+            job,
+            packing,
+            plate: packing.plates.get(number.checked_sub(1)?)?,
+            number,
+            shot_map: None,
+            plan: None,
+        })
+    }
+
+    /// The wafer that is made from this workpiece's plate, if the job has a wafer.
+    pub fn wafer(self) -> Option<Self> {
+        Some(Self {
+            shot_map: Some(self.plate.shot_map.as_ref()?),
+            plan: Some(self.plate.plans.first()?),
+            ..self
+        })
+    }
+
+    /// This workpiece's plate by itself.
+    pub fn plate_alone(self) -> Self {
+        Self {
+            shot_map: None,
+            plan: None,
+            ..self
+        }
+    }
+
+    pub fn is_wafer(self) -> bool {
+        self.shot_map.is_some()
+    }
+
+    /// Whether this is what really goes on the saw: a wafer, or a plate that has no wafer.
+    pub fn is_sawn(self) -> bool {
+        self.is_wafer() || self.plate.shot_map.is_none()
+    }
+
+    /// The name of a file about this workpiece, such as `wafer-2.yaml`.
+    pub fn file_name(self, extension: &str) -> String {
+        let what = if self.is_wafer() { "wafer" } else { "plate" };
+        format!("{what}-{}.{extension}", self.number)
+    }
+
+    /// Whether a mask is written for it. A plate always has one, and a wafer if the job asks.
+    pub fn has_mask(self) -> bool {
+        !self.is_wafer() || self.job.rules.mask.full_wafer
+    }
+
+    /// The layout of each die on the plate, then the frame's, then on a wafer those of the marks.
+    pub fn layouts(self) -> impl Iterator<Item = &'a Layout> {
+        let dies = self.plate.dies.iter();
+        let of_dies = dies.filter_map(|placement| self.job.dies[placement.die].layout.as_ref());
+        let marks = self.job.rules.marks.iter().filter(move |_| self.is_wafer());
+        let of_plate = of_dies.chain(&self.job.rules.frame.layout);
+        of_plate.chain(marks.map(|mark| &mark.layout))
+    }
+
+    /// The positions of the cuts' centre lines on one axis, rising.
+    pub fn cuts(self, axis: Axis) -> Vec<Nm> {
+        match (self.plan, &self.plate.grid) {
+            (Some(plan), _) => plan.cuts[axis as usize].clone(),
+            (None, Some(grid)) => grid.borders(axis),
+            (None, None) => Vec::new(),
+        }
+    }
+
+    /// Where the cut at a position on one axis enters and leaves the workpiece, on the other axis.
+    pub fn ends_of_cut(self, axis: Axis, position: Nm) -> [Nm; 2] {
+        let Some(ShotMap { wafer, .. }) = self.shot_map else {
+            let Rect { min, max } = self.plate.outline();
+            return [min, max].map(|corner| corner.on(axis.other()));
+        };
+        // The flat is at the bottom, so it shortens only the lower end of a cut.
+        let end = wafer.chord(Axis::Y, position.abs()) / 2;
+        [end - wafer.chord(axis, position), end]
+    }
+
+    /// The number of cuts after which the steps between them repeat: those of one shot.
+    pub fn cuts_per_period(self, axis: Axis) -> usize {
+        let leaves_a_gap = |map: &ShotMap| map.lattice.pitch.on(axis) != self.plate.size.on(axis);
+        self.plate.lines(axis).len() + usize::from(self.shot_map.is_some_and(leaves_a_gap))
+    }
+
+    /// Lists the chip of every die, whatever its fate: those of the exposed shots in the order of
+    /// the shot map, then those of the lattice's other points. A shot's are in the plate's order.
+    pub fn chips(self) -> impl Iterator<Item = Chip<'a>> {
+        let sites = self.exposed_sites().into_iter();
+        self.chips_at(sites.chain(self.unexposed_sites()))
+    }
+
+    /// Lists the good chips, in the same order.
+    pub fn good_chips(self) -> impl Iterator<Item = Chip<'a>> {
+        self.chips_at(self.exposed_sites()).filter(Chip::is_good)
+    }
+
+    fn exposed_sites(self) -> Vec<Site> {
+        match self.shot_map {
+            Some(map) => (0..map.shots.len()).map(Site::Shot).collect(),
+            None => vec![Site::PlateAlone],
+        }
+    }
+
+    /// The points of the lattice around the wafer that have no shot. A single grid has none.
+    fn unexposed_sites(self) -> Vec<Site> {
+        let Some(map) = self.shot_map.filter(|_| self.job.rules.stepping) else {
+            return Vec::new();
+        };
+        let exposed: HashSet<Point> = map.corners().collect();
+        let [columns, rows] = Axis::BOTH.map(|axis| map.lattice.indices_across(&map.wafer, axis));
+        let points_in = |row| columns.clone().map(move |i| map.lattice.point(i, row));
+        let points = rows.flat_map(points_in);
+        let unexposed = points.filter(|point| !exposed.contains(point));
+        unexposed.map(Site::Unexposed).collect()
+    }
+
+    fn chips_at(self, sites: impl IntoIterator<Item = Site>) -> impl Iterator<Item = Chip<'a>> {
+        let cuts = Axis::BOTH.map(|axis| self.cuts(axis));
+        let dies_at = |site| self.plate.dies.iter().map(move |die| (site, die));
+        let dies = sites.into_iter().flat_map(dies_at);
+        dies.map(move |(site, die)| self.chip(site, die, &cuts))
+    }
+
+    fn chip(self, site: Site, placement: &'a Placement, cuts: &[Vec<Nm>; 2]) -> Chip<'a> {
+        let in_shot = |map: &ShotMap, shot: &Shot| match map.is_good(shot, placement) {
+            true => (map.corner(shot), Fate::Good),
+            false => (map.corner(shot), Fate::OutsideUsableArea),
+        };
+        let (shot, (shot_corner, fate)) = match (site, self.shot_map) {
+            (Site::Shot(index), Some(map)) => (Some(index), in_shot(map, &map.shots[index])),
+            (Site::Unexposed(corner), _) => (None, (corner, Fate::NotExposed)),
+            _ => (None, (Point::default(), Fate::Good)),
+        };
+        let outline = placement.outline.moved(shot_corner);
+        let piece = piece_around(outline, cuts);
+        let kerf = self.job.rules.kerf();
+        Chip {
+            placement,
+            shot,
+            shot_corner,
+            outline,
+            piece,
+            size: piece.size() - Size::new(kerf, kerf),
+            fate,
+        }
+    }
+}
+
+/// A place on a workpiece that has a copy of the plate, or could have one.
+#[derive(Clone, Copy)]
+enum Site {
+    PlateAlone,
+    /// The shot of this index in the shot map.
+    Shot(usize),
+    /// A point of the lattice that has no shot.
+    Unexposed(Point),
+}
+
+/// The rectangle of the nearest cuts around a die.
+fn piece_around(die: Rect, cuts: &[Vec<Nm>; 2]) -> Rect {
+    let [[left, right], [bottom, top]] = Axis::BOTH.map(|axis| {
+        let cuts = &cuts[axis as usize];
+        let [start, end] = [die.min.on(axis), die.max.on(axis)];
+        let (before, rest) = cuts.split_at(cuts.partition_point(|&cut| cut <= start));
+        let after = rest.iter().find(|&&cut| cut >= end);
+        [*before.last().unwrap_or(&start), *after.unwrap_or(&end)]
+    });
+    Rect::of_sides([left, bottom, right, top])
+}
