@@ -1,6 +1,7 @@
 //! The flaws of single elements, summed up over a design.
 
-use super::{Finding, Location, Subject, counted};
+use super::examination::{Subject, counted};
+use crate::finding::{Finding, Location};
 use crate::limits;
 use crate::measure::flaws::Flaw;
 use crate::measure::geometry::Bounds;

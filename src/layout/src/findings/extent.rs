@@ -1,6 +1,7 @@
 //! What is doubtful about a die's size.
 
-use super::{Finding, Location, NOISE, Subject};
+use super::examination::{NOISE, Subject};
+use crate::finding::{Finding, Location};
 use crate::measure::Contents;
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Spot;

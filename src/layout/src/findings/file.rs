@@ -1,6 +1,7 @@
 //! What is doubtful about how a file is made up.
 
-use super::{Finding, Subject, counted};
+use super::examination::{Subject, counted};
+use crate::finding::Finding;
 use crate::gdsii;
 use crate::layouts::DesignKey;
 use crate::unit::Unit;

@@ -1,6 +1,6 @@
 //! What is doubtful about a job's layouts as a whole.
 
-use super::counted;
+use super::examination::counted;
 use dicegrid_model::{Job, listed};
 use serde::Serialize;
 use std::fmt;

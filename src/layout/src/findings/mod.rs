@@ -7,6 +7,7 @@
 //! can be passed on, and are the same on any machine.
 
 mod elements;
+mod examination;
 mod extent;
 mod file;
 mod job;
@@ -16,19 +17,13 @@ mod stray;
 
 pub use job::JobFinding;
 
-use crate::finding::{Finding, Location};
+use crate::finding::Finding;
 use crate::layouts::{DesignKey, Layouts};
-use crate::limits;
-use crate::measure::cell::Cell;
-use crate::measure::geometry::Bounds;
-use crate::measure::hull::Owner;
 use crate::measure::{Design, Library};
 use crate::merge::{Merge, Selection};
-use dicegrid_model::{Job, Nm, Point, Rect, Rules, Size, grouped};
+use dicegrid_model::{Job, Rules, Size};
+use examination::Subject;
 use std::collections::{BTreeMap, BTreeSet};
-
-/// Hulls and sketches may round differently, by less than this many database units.
-const NOISE: f64 = 0.5;
 
 impl Layouts {
     /// Gives the findings of all layouts that could be measured. `merge` plans a mask of them all.
@@ -74,13 +69,6 @@ impl Library {
     }
 }
 
-/// A design that is being examined.
-struct Subject<'a> {
-    library: &'a Library,
-    design: &'a Design,
-    rules: &'a Rules,
-}
-
 impl Subject<'_> {
     /// A frame or a mark has no die.
     fn of_design(&self, die: Option<Size>, selection: &Selection) -> Vec<Finding> {
@@ -91,74 +79,5 @@ impl Subject<'_> {
         findings.extend(self.of_placeholders());
         findings.extend(self.of_records());
         findings
-    }
-
-    fn top_index(&self) -> usize {
-        self.library.by_name[&self.design.cell]
-    }
-
-    fn top(&self) -> &Cell {
-        &self.library.cells[self.top_index()]
-    }
-
-    fn finding(&self, name: &str, count: u64, message: String, places: Vec<Location>) -> Finding {
-        Finding {
-            name: name.into(),
-            top_cell: self.design.cell.clone(),
-            count,
-            message,
-            places,
-        }
-    }
-
-    /// A finding about some cells, if there are any. `words` get their number and their names.
-    fn about_cells<'n>(
-        &self,
-        name: &str,
-        cells: impl Iterator<Item = &'n str>,
-        words: impl FnOnce(u64, String) -> String,
-    ) -> Option<Finding> {
-        const NAMED: usize = 3;
-        let cells = Vec::from_iter(cells);
-        let named = Vec::from_iter(cells.iter().take(NAMED).map(|cell| format!("`{cell}`")));
-        let names = match cells.len() {
-            0 => return None,
-            1..=NAMED => named.join(", "),
-            count => format!("{} and {} more", named.join(", "), grouped(count - NAMED)),
-        };
-        let location = |&cell: &&str| Location {
-            cell: cell.into(),
-            ..Location::default()
-        };
-        let places = cells.iter().take(limits::PLACES).map(location).collect();
-        let count = cells.len() as u64;
-        Some(self.finding(name, count, words(count, names), places))
-    }
-
-    /// The place of a shape whose bounds are in the top cell's coordinates.
-    fn location(&self, owner: Owner, bounds: Bounds) -> Location {
-        let cell = owner.cell as usize;
-        let in_top = Some(self.rect(bounds));
-        Location {
-            cell: self.library.cells[cell].name.clone(),
-            layer: Some(owner.layer.to_string()),
-            in_cell: in_top.filter(|_| cell == self.top_index()),
-            in_top,
-        }
-    }
-
-    /// To the nearest nanometre.
-    fn rect(&self, Bounds { min, max }: Bounds) -> Rect {
-        let length = |at: f64| self.library.unit.length(at).round().clamp(-1e17, 1e17) as Nm;
-        let [min, max] = [min, max].map(|[x, y]| Point::new(length(x), length(y)));
-        Rect { min, max }
-    }
-}
-
-/// Such as "1 polygon is" or "2 polygons are".
-fn counted(count: u64, one: &str, several: &str) -> String {
-    match count {
-        1 => format!("1 {one}"),
-        _ => format!("{} {several}", grouped(count)),
     }
 }

@@ -1,6 +1,7 @@
 //! What is doubtful about cells' names.
 
-use super::{Finding, Subject, counted};
+use super::examination::{Subject, counted};
+use crate::finding::Finding;
 use crate::measure::Contents;
 use crate::merge::Selection;
 use dicegrid_model::{SHORT_NAME, is_legal_in_name};

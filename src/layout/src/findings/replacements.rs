@@ -1,6 +1,7 @@
 //! What is doubtful about the cells that a foundry fills in or replaces.
 
-use super::{Finding, Location, NOISE, Subject, counted};
+use super::examination::{NOISE, Subject, counted};
+use crate::finding::{Finding, Location};
 use crate::limits;
 use crate::measure::{Contents, hierarchy};
 use dicegrid_model::without_copy_suffix;

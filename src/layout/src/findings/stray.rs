@@ -1,7 +1,8 @@
 //! Small shapes that set a die's size: those that lie apart from the design, and those that start
 //! within it and run far out.
 
-use super::{Finding, Location, NOISE, Subject, counted};
+use super::examination::{NOISE, Subject, counted};
+use crate::finding::{Finding, Location};
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Spot;
 use crate::measure::outermost::{OuterShape, SHAPES_PER_SIDE, reaches};

@@ -2,9 +2,9 @@
 //! so the names of its members are only text.
 
 use super::compression::{self, Bounded};
-use super::pipe::{Pipe, Tally, damage, refusal};
+use super::pipe::{Pipe, Tally, Watch, damage, refusal};
 use super::signs;
-use super::{Watch, naming, text_of};
+use super::{naming, text::text_of};
 use crate::limits;
 use dicegrid_model::{grouped, listed};
 use flate2::{CrcReader, read::DeflateDecoder};

@@ -2,12 +2,14 @@
 //!
 //! Other people's decoders pass on `io::Error` alone, so our own errors travel inside one.
 
-use super::Watch;
 use dicegrid_model::Error;
 use flate2::Crc;
 use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::rc::Rc;
+
+/// Told how many more bytes of a file have been read. An error stops the reading.
+pub type Watch<'a> = &'a (dyn Fn(u64) -> dicegrid_model::Result<()> + Sync);
 
 /// Enough to tell every format but Brotli.
 const START: usize = 512;

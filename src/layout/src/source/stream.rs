@@ -1,7 +1,7 @@
 //! A layout's own bytes, as the formats read them.
 
-use super::pipe::{Fingerprint, Pipe, Tally};
-use super::{Source, Watch, compression, signs::Archive};
+use super::pipe::{Fingerprint, Pipe, Tally, Watch};
+use super::{compression, file::Source, signs::Archive};
 use dicegrid_model::Result;
 use std::{io::Read, rc::Rc};
 
@@ -12,13 +12,20 @@ pub(crate) struct Stream<'a> {
     tally: Rc<Tally>,
 }
 
+impl Source {
+    pub(crate) fn open<'a>(&'a self, watch: Watch<'a>) -> Result<Stream<'a>> {
+        let tally = Rc::default();
+        let mut pipe = self.unpacked(&tally, watch)?;
+        if let Some(archive) = Archive::of(pipe.start()) {
+            let member = self.only_layout(archive, watch)?;
+            pipe = (member.open(pipe, &tally)).map_err(|error| self.failure(error))?;
+        }
+        Ok(Stream::new(self, pipe, tally, watch))
+    }
+}
+
 impl<'a> Stream<'a> {
-    pub(super) fn new(
-        source: &'a Source,
-        pipe: Pipe<'a>,
-        tally: Rc<Tally>,
-        watch: Watch<'a>,
-    ) -> Self {
+    fn new(source: &'a Source, pipe: Pipe<'a>, tally: Rc<Tally>, watch: Watch<'a>) -> Self {
         Self {
             source,
             watch,

@@ -1,12 +1,18 @@
 //! The checksum at a file's end.
 
-use super::decoder::Signature;
 use crate::oasis::record::MAGIC;
 use crate::source::Stream;
 use dicegrid_model::Result;
 use flate2::Crc;
 
 const CRC32: u64 = 1;
+
+pub struct Signature {
+    pub scheme: u64,
+    /// It covers the bytes before this.
+    pub position: u64,
+    pub value: u32,
+}
 
 /// A CRC-32, or else the sum of the bytes.
 #[derive(Default)]

@@ -1,8 +1,9 @@
 //! One record after another. Names that are given by number stay numbers here.
 
+use super::checksum::Signature;
 use super::input::Input;
 use super::modal::{Drawn, Figure, Modal};
-use super::names::{Name, Table};
+use super::name::{Name, Table};
 use crate::limits;
 use crate::oasis::record as r;
 use crate::property::{Bytes, Property};
@@ -30,13 +31,6 @@ pub enum Record {
     /// By what the standard calls it.
     AboutFile(&'static str),
     End(Option<Signature>),
-}
-
-pub struct Signature {
-    pub scheme: u64,
-    /// It covers the bytes before this.
-    pub position: u64,
-    pub value: u32,
 }
 
 /// What a record is, by its first byte.

@@ -6,8 +6,9 @@ mod decoder;
 mod fields;
 mod input;
 mod modal;
-mod names;
+mod name;
 mod parser;
+mod tables;
 mod trapezoid;
 
 pub(crate) use parser::Parser;

@@ -2,7 +2,7 @@
 //! each one this describes it in full.
 
 use super::input::Input;
-use super::names::Name;
+use super::name::Name;
 use super::trapezoid;
 use crate::element::Transform;
 use crate::limits;

@@ -3,7 +3,8 @@
 use super::decoder::{Decoder, Next, Record};
 use super::fields::sum;
 use super::modal::{Drawn, Figure};
-use super::names::{Name, Names, Table};
+use super::name::{Name, Table};
+use super::tables::Names;
 use crate::element::{Element, Ends, Kind};
 use crate::limits;
 use crate::property::Property;

@@ -5,9 +5,8 @@
 
 use super::checksum;
 use super::decoder::{Decoder, Next, Record};
-use super::input::Input;
+use super::name::{Name, Table};
 use crate::limits;
-use crate::oasis::record as r;
 use crate::property::{self, Bytes, Property, Value};
 use crate::source::{Fingerprint, Source, Watch, text_of};
 use dicegrid_model::Result;
@@ -17,20 +16,6 @@ use std::collections::HashMap;
 const OVERHEAD: usize = 100;
 /// Larger tables are read anew for each reading of their file.
 const BYTES_KEPT: usize = 1 << 20;
-
-#[derive(Clone, Debug)]
-pub enum Name {
-    Number(u64),
-    Text(Bytes),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Table {
-    Cells,
-    Texts,
-    PropertyNames,
-    PropertyTexts,
-}
 
 #[derive(Clone, Default)]
 pub struct Names {
@@ -46,39 +31,6 @@ pub struct Names {
 
 /// An error is a cause, which the caller places.
 type Lookup<T> = std::result::Result<T, String>;
-
-impl Name {
-    pub fn read(input: &mut Input, is_by_number: bool) -> Result<Self> {
-        match is_by_number {
-            true => input.unsigned().map(Self::Number),
-            false => input.text().map(Self::Text),
-        }
-    }
-
-    pub fn bytes_at_hand(&self) -> usize {
-        match self {
-            Self::Number(_) => 0,
-            Self::Text(text) => text.len(),
-        }
-    }
-}
-
-impl Table {
-    /// Also gives whether a record of this kind states its number.
-    pub fn of_record(kind: u8) -> (Self, bool) {
-        let table = match kind {
-            r::CELLNAME..r::TEXTSTRING => Self::Cells,
-            r::TEXTSTRING..r::PROPNAME => Self::Texts,
-            r::PROPNAME..r::PROPSTRING => Self::PropertyNames,
-            _ => Self::PropertyTexts,
-        };
-        (table, kind.is_multiple_of(2))
-    }
-
-    fn record(self) -> &'static str {
-        ["CELLNAME", "TEXTSTRING", "PROPNAME", "PROPSTRING"][self as usize]
-    }
-}
 
 impl Names {
     /// They hold only if the file still has their fingerprint.

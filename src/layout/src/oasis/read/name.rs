@@ -1,0 +1,53 @@
+//! Names as records give them, and the tables that their numbers refer to.
+
+use super::input::Input;
+use crate::oasis::record as r;
+use crate::property::Bytes;
+use dicegrid_model::Result;
+
+#[derive(Clone, Debug)]
+pub enum Name {
+    Number(u64),
+    Text(Bytes),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Table {
+    Cells,
+    Texts,
+    PropertyNames,
+    PropertyTexts,
+}
+
+impl Name {
+    pub fn read(input: &mut Input, is_by_number: bool) -> Result<Self> {
+        match is_by_number {
+            true => input.unsigned().map(Self::Number),
+            false => input.text().map(Self::Text),
+        }
+    }
+
+    pub fn bytes_at_hand(&self) -> usize {
+        match self {
+            Self::Number(_) => 0,
+            Self::Text(text) => text.len(),
+        }
+    }
+}
+
+impl Table {
+    /// Also gives whether a record of this kind states its number.
+    pub fn of_record(kind: u8) -> (Self, bool) {
+        let table = match kind {
+            r::CELLNAME..r::TEXTSTRING => Self::Cells,
+            r::TEXTSTRING..r::PROPNAME => Self::Texts,
+            r::PROPNAME..r::PROPSTRING => Self::PropertyNames,
+            _ => Self::PropertyTexts,
+        };
+        (table, kind.is_multiple_of(2))
+    }
+
+    pub fn record(self) -> &'static str {
+        ["CELLNAME", "TEXTSTRING", "PROPNAME", "PROPSTRING"][self as usize]
+    }
+}

@@ -1,0 +1,193 @@
+//! A layout's file as it is stored, and the removal of its outer packing.
+
+use super::archive::{Listing, Member};
+use super::compression;
+use super::pipe::{Fingerprint, Pipe, Tally, Watch};
+use super::signs::{self, Archive};
+use super::text::hex;
+use crate::limits::Limits;
+use dicegrid_model::{Error, Result};
+use sha2::{Digest, Sha256};
+use std::any::Any;
+use std::io::{self, Cursor, Read, Seek};
+use std::sync::{Arc, OnceLock};
+use std::{fs::File, path::PathBuf, rc::Rc};
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    storage: Storage,
+    pub(crate) limits: Limits,
+    /// An archive is searched once, by whichever clone is opened first.
+    listing: Arc<OnceLock<Result<Listing>>>,
+    /// What a format's reader keeps from one reading to the next.
+    pub(crate) memo: Arc<OnceLock<Box<dyn Any + Send + Sync>>>,
+}
+
+#[derive(Clone, Debug)]
+enum Storage {
+    File(PathBuf),
+    Memory(Arc<[u8]>),
+}
+
+trait Seekable: Read + Seek {}
+
+impl<T: Read + Seek> Seekable for T {}
+
+/// What a file turns out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Holding {
+    /// One, or an archive with any that look like one.
+    Layout,
+    /// It is packed so that dicegrid cannot see into it, or is damaged.
+    Unknown,
+    Other,
+}
+
+impl Source {
+    pub fn file(name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        Self::new(name.into(), Storage::File(path.into()))
+    }
+
+    pub fn memory(name: impl Into<String>, bytes: &[u8]) -> Self {
+        Self::new(name.into(), Storage::Memory(bytes.into()))
+    }
+
+    fn new(name: String, storage: Storage) -> Self {
+        Self {
+            name,
+            storage,
+            limits: Limits::OF_A_LAYOUT,
+            listing: Arc::default(),
+            memo: Arc::default(),
+        }
+    }
+
+    /// The same source, with the higher limits of a mask that is merged from this many files.
+    pub fn merged_from(self, files: usize) -> Self {
+        Self {
+            limits: Limits::of_a_mask(files),
+            ..self
+        }
+    }
+
+    /// In bytes, as stored; 0 if it cannot be read.
+    pub fn size(&self) -> u64 {
+        match &self.storage {
+            Storage::File(path) => path.metadata().map_or(0, |metadata| metadata.len()),
+            Storage::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    /// Fails if it cannot even be opened.
+    pub fn probe(&self) -> Result<()> {
+        self.bytes().map(drop)
+    }
+
+    pub fn holding(&self, watch: Watch) -> Holding {
+        let look = || -> Result<Holding> {
+            let pipe = self.unpacked(&Rc::default(), watch)?;
+            Ok(match Archive::of(pipe.start()) {
+                Some(archive) if self.listing(archive, watch)?.has_layouts() => Holding::Layout,
+                None if signs::is_layout(pipe.start()) => Holding::Layout,
+                None if compression::unsupported(pipe.start()).is_some() => Holding::Unknown,
+                _ => Holding::Other,
+            })
+        };
+        look().unwrap_or(Holding::Unknown)
+    }
+
+    /// The other files in an archive that has been read.
+    pub fn passed_over(&self) -> &[String] {
+        match self.listing.get() {
+            Some(Ok(listing)) => &listing.others,
+            _ => &[],
+        }
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(&self.name, message)
+    }
+
+    /// What one reading has found holds only for the bytes that were read then.
+    pub(crate) fn expect_unchanged(&self, first: &Fingerprint, later: &Fingerprint) -> Result<()> {
+        match first == later {
+            true => Ok(()),
+            false => Err(self.error("the file changed while it was being read")),
+        }
+    }
+
+    /// Of the file as it is stored, which must still be as it was at an earlier reading.
+    pub(crate) fn sha256(&self, earlier: &Fingerprint, watch: Watch) -> Result<String> {
+        let tally = Rc::default();
+        let quiet = |_| watch(0);
+        let mut stored = self.stored(&tally, &quiet)?;
+        let mut sha256 = Sha256::new();
+        let mut buffer = vec![0; 1 << 16];
+        while let count @ 1.. = (stored.read(&mut buffer)).map_err(|error| self.failure(error))? {
+            sha256.update(&buffer[..count]);
+        }
+        self.expect_unchanged(earlier, &tally.fingerprint())?;
+        Ok(hex(&sha256.finalize()))
+    }
+
+    pub(super) fn only_layout(&self, archive: Archive, watch: Watch) -> Result<&Member> {
+        let listing = self.listing(archive, watch)?;
+        listing.only_layout().map_err(|cause| self.error(cause))
+    }
+
+    fn listing(&self, archive: Archive, watch: Watch) -> Result<&Listing> {
+        let quiet = |_| watch(0);
+        let list = || {
+            let tally = Rc::default();
+            let listing = match archive {
+                Archive::Tar => Listing::of_tar(self.unpacked(&tally, &quiet)?, &tally),
+                Archive::Zip => Listing::of_zip(self.bytes()?, &quiet),
+            };
+            listing.map_err(|error| self.failure(error))
+        };
+        self.listing
+            .get_or_init(list)
+            .as_ref()
+            .map_err(Error::clone)
+    }
+
+    /// Without its outer compression.
+    pub(super) fn unpacked<'a>(&'a self, tally: &Rc<Tally>, watch: Watch<'a>) -> Result<Pipe<'a>> {
+        let stored = self.stored(tally, watch)?;
+        let is_zip = |pipe: &Pipe| Archive::of(pipe.start()) == Some(Archive::Zip);
+        let was_zip = is_zip(&stored);
+        let unpacked = compression::unpack(stored, tally).map_err(|error| self.failure(error))?;
+        if is_zip(&unpacked) && !was_zip {
+            return Err(self.error("it is a zip archive that is compressed again; unpack it first"));
+        }
+        Ok(unpacked)
+    }
+
+    fn stored<'a>(&'a self, tally: &Rc<Tally>, watch: Watch<'a>) -> Result<Pipe<'a>> {
+        Pipe::tallied(self.bytes()?, tally, watch).map_err(|error| self.failure(error))
+    }
+
+    fn bytes(&self) -> Result<Box<dyn Seekable + '_>> {
+        let unreadable = |error| self.failure(error);
+        Ok(match &self.storage {
+            // A pipe could not be read twice, and might never end.
+            Storage::File(path) if !path.metadata().map_err(unreadable)?.is_file() => {
+                return Err(self.error("it is no ordinary file"));
+            }
+            Storage::File(path) => Box::new(File::open(path).map_err(unreadable)?),
+            Storage::Memory(bytes) => Box::new(Cursor::new(&bytes[..])),
+        })
+    }
+
+    pub(super) fn failure(&self, error: io::Error) -> Error {
+        match error.downcast::<Error>() {
+            Ok(error) if error.kind() == dicegrid_model::ErrorKind::Input => {
+                error.relocated(|_| self.name.clone())
+            }
+            Ok(of_watch) => of_watch,
+            Err(error) => self.error(format!("cannot read the layout: {error}")),
+        }
+    }
+}
