@@ -10,12 +10,12 @@ const GDSII_OPENING: &[u8] =
     b"\0\x06\0\x02\x02\x58\0\x14\x03\x05\x3e\x41\x89\x37\x4b\xc6\xa7\xf0\x39\x44\xb8\x2f\xa0\x9b\x5a\x54";
 const GDSII_ENDING: &[u8] = b"\0\x04\x04\0";
 /// Longer copies would only slow the fuzzer down.
-const MOST_BYTES: usize = 1 << 20;
+const MAX_BYTES: usize = 1 << 20;
 const TOO_LONG: &str = "too long to fuzz";
 /// A sound layout may be kept out of a mask for these causes alone.
-const REFUSALS: [&str; 3] = ["32-bit", "--formats", TOO_LONG];
+const EXPECTED_ERRORS: [&str; 3] = ["32-bit", "--formats", TOO_LONG];
 
-type Writing = fn(&Library, &Selection, Unit, Emit) -> Result<()>;
+type WriteMask = fn(&Library, &Selection, Unit, Emit) -> Result<()>;
 
 /// What is accepted as a layout must also go into both kinds of mask, and read again from each with
 /// the same cells, in the standard form.
@@ -27,11 +27,14 @@ pub fn read_and_copy(bytes: &[u8]) {
         };
         for write in [as_gdsii, as_oasis] {
             match copy(&library, &design, write) {
-                Ok(mask) if library.unit == Unit::NANOMETRE => expect_alike(&design, &mask),
+                Ok(mask) if library.unit == Unit::NANOMETRE => assert_same_design(&design, &mask),
                 Ok(_) => {}
                 Err(error) => {
-                    let said = error.to_string();
-                    assert!(REFUSALS.iter().any(|cause| said.contains(cause)), "{said}");
+                    let message = error.to_string();
+                    assert!(
+                        EXPECTED_ERRORS.iter().any(|cause| message.contains(cause)),
+                        "{message}"
+                    );
                 }
             }
         }
@@ -60,7 +63,7 @@ fn read(bytes: &[u8]) -> Result<Library> {
 }
 
 /// Every cell gets a name that both formats take, as the plan of a merge would give it.
-fn copy(library: &Library, design: &Design, write: Writing) -> Result<Vec<u8>> {
+fn copy(library: &Library, design: &Design, write: WriteMask) -> Result<Vec<u8>> {
     let new_name = |(index, name): (usize, &String)| match rules().is_black_box(name) {
         true => (name.clone(), format!("P{index}")),
         false => (name.clone(), format!("C{index}")),
@@ -73,7 +76,7 @@ fn copy(library: &Library, design: &Design, write: Writing) -> Result<Vec<u8>> {
     let mut mask = Vec::new();
     let mut emit = |bytes: &[u8]| {
         mask.extend(bytes);
-        match mask.len() <= MOST_BYTES {
+        match mask.len() <= MAX_BYTES {
             true => Ok(()),
             false => Err(Error::io("", TOO_LONG)),
         }
@@ -95,7 +98,7 @@ fn as_oasis(library: &Library, selection: &Selection, unit: Unit, emit: Emit) ->
     writer.finish()
 }
 
-fn expect_alike(design: &Design, mask: &[u8]) {
+fn assert_same_design(design: &Design, mask: &[u8]) {
     let again = read(mask).unwrap().design(None, &rules()).unwrap();
     let extent = |design: &Design| design.shapes.map(|shapes| shapes.rect);
     assert_eq!(extent(&again), extent(design));

@@ -10,7 +10,7 @@ pub(crate) type Corners = [[i32; 2]; 2];
 
 /// Of the box around both.
 #[inline]
-pub(crate) fn joined([min, max]: Corners, [low, high]: Corners) -> Corners {
+pub(crate) fn union([min, max]: Corners, [low, high]: Corners) -> Corners {
     [
         [min[0].min(low[0]), min[1].min(low[1])],
         [max[0].max(high[0]), max[1].max(high[1])],
@@ -95,9 +95,9 @@ impl Transform {
     /// Gives nothing at a slant.
     pub fn quarter_turns(self) -> Option<usize> {
         /// Files store angles as floats, so a right angle may be this far off, in quarter turns.
-        const NOISE: f64 = 1e-11;
+        const TOLERANCE: f64 = 1e-11;
         let quarters = self.degrees / 90.0;
-        let is_whole = (quarters - quarters.round()).abs() < NOISE;
+        let is_whole = (quarters - quarters.round()).abs() < TOLERANCE;
         is_whole.then(|| quarters.round().rem_euclid(4.0) as usize)
     }
 }
@@ -207,15 +207,15 @@ impl Element {
     #[inline]
     pub(crate) fn corners(&self) -> Option<Corners> {
         let first = *self.points.first()?;
-        let widen = |so_far, &point| joined(so_far, [point; 2]);
+        let widen = |so_far, &point| union(so_far, [point; 2]);
         Some(self.points.iter().fold([first; 2], widen))
     }
 
     /// From one of an array's columns to the next, and from one row to the next.
     pub(crate) fn whole_pitches(&self) -> Option<[Offset; 2]> {
-        let pitch = |line: usize| {
-            let count = i64::from(self.repeats[line]);
-            let [first, beyond] = [0, line + 1].map(|index| self.points[index].map(i64::from));
+        let pitch = |dimension: usize| {
+            let count = i64::from(self.repeats[dimension]);
+            let [first, beyond] = [0, dimension + 1].map(|index| self.points[index].map(i64::from));
             let span = [0, 1].map(|axis| beyond[axis] - first[axis]);
             let is_whole = span.iter().all(|length| length % count == 0);
             is_whole.then(|| span.map(|length| length / count))
@@ -239,7 +239,7 @@ impl Element {
         let points = self.points.as_flattened_mut().iter_mut();
         let extensions = self.extensions.iter_mut().flatten();
         for length in points.chain(extensions).chain([&mut self.width]) {
-            *length = scale.narrow(*length)?;
+            *length = scale.apply_to_i32(*length)?;
         }
         self.repetition = self.repetition.as_ref().map(|copies| copies.scaled(scale));
         let stays = |copies| self.stays_within_32_bits(copies);

@@ -3,8 +3,8 @@
 use crate::element::Element;
 use crate::property::Properties;
 use crate::reader::CellReader;
-use crate::source::{Source, Stream, Watch, signs};
-use crate::writer::{Admission, Compromise};
+use crate::source::{Source, Stream, Watch, magic};
+use crate::writer::{Compromise, WriteCheck};
 use crate::{gdsii, oasis};
 use dicegrid_model::Result;
 use std::borrow::Cow;
@@ -18,9 +18,11 @@ pub enum FileFormat {
 impl FileFormat {
     fn of(stream: &Stream) -> Result<Self> {
         let cause = match stream.start() {
-            start if signs::is_gdsii(start) => return Ok(Self::Gdsii),
-            start if signs::is_oasis(start) => return Ok(Self::Oasis),
-            _ if let Some(cause) = stream.packing_left() => return Err(stream.source.error(cause)),
+            start if magic::is_gdsii(start) => return Ok(Self::Gdsii),
+            start if magic::is_oasis(start) => return Ok(Self::Oasis),
+            _ if let Some(cause) = stream.leftover_packing() => {
+                return Err(stream.source.error(cause));
+            }
             [] => "the file is empty",
             start if start.starts_with(b"version https://git-lfs") => {
                 "it is a Git LFS pointer, not the layout; run `git lfs pull`"
@@ -51,14 +53,22 @@ impl FileFormat {
     }
 
     /// Whether a mask of this format can hold an element with no shape changed.
-    pub(crate) fn admit(self, element: &Element, note: &mut impl FnMut(Compromise)) -> Admission {
+    pub(crate) fn check_element(
+        self,
+        element: &Element,
+        note: &mut impl FnMut(Compromise),
+    ) -> WriteCheck {
         match self {
-            Self::Gdsii => gdsii::admit(element, note),
-            Self::Oasis => oasis::admit(element, note),
+            Self::Gdsii => gdsii::check_element(element, note),
+            Self::Oasis => oasis::check_element(element, note),
         }
     }
 
-    pub(crate) fn admit_of_cell(self, properties: &Properties, note: &mut impl FnMut(Compromise)) {
+    pub(crate) fn check_cell_properties(
+        self,
+        properties: &Properties,
+        note: &mut impl FnMut(Compromise),
+    ) {
         if self == Self::Gdsii && !properties.is_empty() {
             note(Compromise::CellProperty);
         }

@@ -64,7 +64,7 @@ impl Property {
     }
 
     /// About the bytes that it takes.
-    pub(crate) fn weight(&self) -> usize {
+    pub(crate) fn memory_size(&self) -> usize {
         let of_value = |value: &Value| match value {
             Value::Text(_, text) => OVERHEAD + text.len(),
             _ => OVERHEAD,
@@ -77,7 +77,7 @@ impl Property {
 #[derive(Clone, Debug, Default)]
 pub struct Properties {
     list: Vec<Property>,
-    weight: usize,
+    memory_size: usize,
 }
 
 impl Properties {
@@ -89,15 +89,15 @@ impl Properties {
         self.list.is_empty()
     }
 
-    pub(crate) fn weight(&self) -> usize {
-        self.weight
+    pub(crate) fn memory_size(&self) -> usize {
+        self.memory_size
     }
 
     /// An error is a cause, which the caller places.
     pub(crate) fn add(&mut self, property: Property) -> Result<(), String> {
-        self.weight += property.weight();
+        self.memory_size += property.memory_size();
         self.list.push(property);
-        match self.weight <= limits::PROPERTY_BYTES {
+        match self.memory_size <= limits::PROPERTY_BYTES {
             true => Ok(()),
             false => Err(over_limit()),
         }
@@ -106,9 +106,9 @@ impl Properties {
     #[inline]
     pub(crate) fn clear(&mut self) {
         // Most elements have none, and clearing even an empty list is a call.
-        if self.weight > 0 {
+        if self.memory_size > 0 {
             self.list.clear();
-            self.weight = 0;
+            self.memory_size = 0;
         }
     }
 }

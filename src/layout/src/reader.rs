@@ -26,13 +26,13 @@ pub trait CellReader {
     fn event(&mut self) -> Result<Event<'_>>;
 
     /// Passes over the cell that has just begun. An earlier reading's verdict on it saves time.
-    fn skip_cell(&mut self, _earlier: Option<&Verdict>) -> Result<()> {
+    fn skip_cell(&mut self, _earlier: Option<&CellReport>) -> Result<()> {
         while let Event::Element(_) = self.event()? {}
         Ok(())
     }
 
     /// Takes the verdict on the cell that has just ended.
-    fn take_verdict(&mut self) -> Verdict;
+    fn take_report(&mut self) -> CellReport;
 
     /// The names of the records that describe the file rather than its cells.
     fn passed_over(&self) -> Vec<String>;
@@ -46,7 +46,7 @@ pub trait CellReader {
 
 /// Whether a cell's own elements can go on a mask.
 #[derive(Debug, Default)]
-pub struct Verdict {
+pub struct CellReport {
     /// The first reason why they cannot.
     pub defect: Option<Box<Error>>,
     pub repair: Repair,

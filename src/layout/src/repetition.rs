@@ -68,19 +68,19 @@ impl Repetition {
     }
 
     pub fn offsets(&self) -> impl Iterator<Item = Offset> {
-        self.every([1, 1])
+        self.sampled_offsets([1, 1])
     }
 
     /// Offsets whose hull holds all the others. Those of a grid are its corners.
     pub fn outermost(&self) -> impl Iterator<Item = Offset> {
-        self.every(match self {
+        self.sampled_offsets(match self {
             Self::Grid { counts, .. } => counts.map(|count| (count - 1).max(1)),
             Self::List(_) => [1, 1],
         })
     }
 
     /// Offsets of which all the others are sums.
-    pub(crate) fn strides(&self) -> &[Offset] {
+    pub(crate) fn generators(&self) -> &[Offset] {
         match self {
             Self::Grid { steps, .. } => steps,
             Self::List(offsets) => offsets,
@@ -88,13 +88,13 @@ impl Repetition {
     }
 
     /// The offsets of every so many columns and rows.
-    fn every(&self, strides: [u64; 2]) -> impl Iterator<Item = Offset> {
+    fn sampled_offsets(&self, strides: [u64; 2]) -> impl Iterator<Item = Offset> {
         let indices = move |axis: usize| (0..self.counts()[axis]).step_by(strides[axis] as usize);
         indices(1).flat_map(move |row| indices(0).map(move |column| self.offset([column, row])))
     }
 
     pub(crate) fn scaled(&self, scale: Scale) -> Self {
-        let scaled = |offset: Offset| offset.map(|length| scale.of(length));
+        let scaled = |offset: Offset| offset.map(|length| scale.apply(length));
         match self {
             &Self::Grid { counts, steps } => Self::Grid {
                 counts,

@@ -54,8 +54,8 @@ impl Unit {
     pub(crate) fn scale_to(self, other: Self) -> Scale {
         let common = self.common(other);
         Scale {
-            times: self.0 / common.0,
-            over: other.0 / common.0,
+            numerator: self.0 / common.0,
+            denominator: other.0 / common.0,
         }
     }
 
@@ -67,7 +67,7 @@ impl Unit {
     }
 
     /// Why a cell cannot go on a mask of this unit.
-    pub(crate) fn overflow_of(self, cell: &str) -> String {
+    pub(crate) fn overflow_message(self, cell: &str) -> String {
         let unit = self.nanometres();
         format!("the cell `{cell}` is beyond 32-bit coordinates in the mask's unit of {unit} nm")
     }
@@ -81,30 +81,33 @@ impl Unit {
 /// A fraction in its lowest terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Scale {
-    times: i64,
-    over: i64,
+    numerator: i64,
+    denominator: i64,
 }
 
 impl Scale {
-    pub const ONE: Self = Self { times: 1, over: 1 };
+    pub const ONE: Self = Self {
+        numerator: 1,
+        denominator: 1,
+    };
 
     /// Measuring has made sure that the result is whole. It saturates, since no mask reaches that
     /// far anyway.
     #[inline]
-    pub fn of(self, length: i64) -> i64 {
-        match self.over {
-            1 => length.saturating_mul(self.times),
-            over => (length / over).saturating_mul(self.times),
+    pub fn apply(self, length: i64) -> i64 {
+        match self.denominator {
+            1 => length.saturating_mul(self.numerator),
+            denominator => (length / denominator).saturating_mul(self.numerator),
         }
     }
 
     /// Gives nothing beyond 32 bits.
     #[inline]
-    pub fn narrow(self, length: i32) -> Option<i32> {
-        self.of(length.into()).try_into().ok()
+    pub fn apply_to_i32(self, length: i32) -> Option<i32> {
+        self.apply(length.into()).try_into().ok()
     }
 
     pub fn factor(self) -> f64 {
-        self.times as f64 / self.over as f64
+        self.numerator as f64 / self.denominator as f64
     }
 }

@@ -63,4 +63,4 @@ impl Compromise {
 }
 
 /// An error says what keeps an element out of a format, and what to do about it.
-pub(crate) type Admission = std::result::Result<(), &'static str>;
+pub(crate) type WriteCheck = std::result::Result<(), &'static str>;

@@ -1,6 +1,6 @@
 //! The flaws of single elements, summed up over a design.
 
-use super::examination::{Subject, counted};
+use super::examination::{Examination, counted};
 use crate::finding::{Finding, Location};
 use crate::limits;
 use crate::measure::flaws::Flaw;
@@ -71,17 +71,17 @@ impl Flaw {
     }
 }
 
-impl Subject<'_> {
+impl Examination<'_> {
     /// An element counts once, however often its cell is placed.
-    pub(super) fn of_elements(&self) -> Vec<Finding> {
+    pub(super) fn element_findings(&self) -> Vec<Finding> {
         let cells = &self.library.cells;
         let mut found: BTreeMap<Flaw, (u64, Vec<Location>)> = BTreeMap::new();
-        for (index, place) in hierarchy::first_places(cells, self.top_index()) {
+        for (index, to_top) in hierarchy::first_placements(cells, self.top_index()) {
             let location = |&(layer, bounds): &(Option<Layer>, Bounds)| Location {
                 cell: cells[index].name.clone(),
                 layer: layer.map(|layer| layer.to_string()),
                 in_cell: Some(self.rect(bounds)),
-                in_top: Some(self.rect(place.of_bounds(&bounds))),
+                in_top: Some(self.rect(to_top.apply_to_bounds(&bounds))),
             };
             for tally in &cells[index].flaws.0 {
                 let (count, places) = found.entry(tally.flaw).or_default();

@@ -9,16 +9,16 @@ use crate::measure::{Design, Library};
 use dicegrid_model::{Nm, Point, Rect, Rules, grouped};
 
 /// Hulls and sketches may round differently, by less than this many database units.
-pub(super) const NOISE: f64 = 0.5;
+pub(super) const TOLERANCE: f64 = 0.5;
 
 /// A design that is being examined.
-pub(super) struct Subject<'a> {
+pub(super) struct Examination<'a> {
     pub(super) library: &'a Library,
     pub(super) design: &'a Design,
     pub(super) rules: &'a Rules,
 }
 
-impl Subject<'_> {
+impl Examination<'_> {
     pub(super) fn top_index(&self) -> usize {
         self.library.by_name[&self.design.cell]
     }
@@ -48,7 +48,7 @@ impl Subject<'_> {
         &self,
         name: &str,
         cells: impl Iterator<Item = &'n str>,
-        words: impl FnOnce(u64, String) -> String,
+        message: impl FnOnce(u64, String) -> String,
     ) -> Option<Finding> {
         const NAMED: usize = 3;
         let cells = Vec::from_iter(cells);
@@ -64,7 +64,7 @@ impl Subject<'_> {
         };
         let places = cells.iter().take(limits::PLACES).map(location).collect();
         let count = cells.len() as u64;
-        Some(self.finding(name, count, words(count, names), places))
+        Some(self.finding(name, count, message(count, names), places))
     }
 
     /// The place of a shape whose bounds are in the top cell's coordinates.

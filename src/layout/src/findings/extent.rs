@@ -1,15 +1,15 @@
 //! What is doubtful about a die's size.
 
-use super::examination::{NOISE, Subject};
+use super::examination::{Examination, TOLERANCE};
 use crate::finding::{Finding, Location};
 use crate::measure::Contents;
 use crate::measure::geometry::Bounds;
-use crate::measure::hull::Spot;
+use crate::measure::hull::HullPoint;
 use dicegrid_model::Size;
 
-impl Subject<'_> {
+impl Examination<'_> {
     /// The die's size is zero if it could not be given one.
-    pub(super) fn of_extent(&self, die: Size) -> Vec<Finding> {
+    pub(super) fn extent_findings(&self, die: Size) -> Vec<Finding> {
         let drawn = self.design.boundary.or(self.design.shapes);
         let drawn = drawn.map_or(Size::default(), |extent| extent.rect.size());
         let slack = Size::new(2 * self.rules.snap, 2 * self.rules.snap);
@@ -29,13 +29,15 @@ impl Subject<'_> {
         let size = self.design.boundary?.rect.size();
         let mut message = format!("the boundary on layer {layer} is not one rectangle");
         let mut places = Vec::new();
-        match self.top().sketch.boundary.get() {
-            Some(rectangle) if rectangle.grown(NOISE).holds(&whole) => return None,
+        match self.top().summary.boundary.get() {
+            Some(rectangle) if rectangle.grown(TOLERANCE).contains(&whole) => return None,
             Some(rectangle) => {
                 let alone = self.rect(rectangle).size();
                 message += &format!(": another shape makes its {alone} into {size}");
-                let beyond = |spot: &&Spot| !rectangle.grown(NOISE).holds(&Bounds::at(spot.at));
-                let location = |spot: &Spot| self.location(spot.owner, Bounds::at(spot.at));
+                let beyond = |point: &&HullPoint| {
+                    !rectangle.grown(TOLERANCE).contains(&Bounds::at(point.at))
+                };
+                let location = |point: &HullPoint| self.location(point.owner, Bounds::at(point.at));
                 places.extend(extremes.iter().filter(beyond).map(location));
                 places.dedup_by(|a, b| a.cell == b.cell);
             }

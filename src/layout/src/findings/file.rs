@@ -1,13 +1,13 @@
 //! What is doubtful about how a file is made up.
 
-use super::examination::{Subject, counted};
+use super::examination::{Examination, counted};
 use crate::finding::Finding;
 use crate::gdsii;
 use crate::layouts::DesignKey;
 use crate::unit::Unit;
 
-impl Subject<'_> {
-    pub(super) fn of_records(&self) -> Option<Finding> {
+impl Examination<'_> {
+    pub(super) fn irregular_records(&self) -> Option<Finding> {
         let irregular = self.design.irregular.iter().map(String::as_str);
         self.about_cells("irregular-records", irregular, |_, cells| {
             format!(
@@ -18,7 +18,7 @@ impl Subject<'_> {
         })
     }
 
-    pub(super) fn of_unit(&self) -> Option<Finding> {
+    pub(super) fn finer_unit(&self) -> Option<Finding> {
         let own = self.library.unit;
         let forced = own.common(Unit::NANOMETRE);
         if forced == Unit::NANOMETRE || self.rules.mask.database_unit.is_some() {
@@ -33,10 +33,10 @@ impl Subject<'_> {
     }
 
     /// `used` are all the designs that the job takes from the file.
-    pub(super) fn of_top_cells(&self, used: &[&DesignKey]) -> Option<Finding> {
+    pub(super) fn dropped_top_cells(&self, used: &[&DesignKey]) -> Option<Finding> {
         let has_shapes = |&name: &&str| {
             let cell = self.library.cell(name);
-            cell.is_some_and(|cell| !cell.hulls.shapes.spots().is_empty())
+            cell.is_some_and(|cell| !cell.hulls.shapes.points().is_empty())
         };
         let is_unused = |&name: &&str| used.iter().all(|key| key.cell != name);
         let tops = self.library.top_cells().into_iter();

@@ -18,10 +18,10 @@ pub struct JobFinding {
 impl JobFinding {
     /// All that a job has.
     pub fn all_of<S>(job: &Job<S>) -> Vec<Self> {
-        Vec::from_iter(Self::of_missing_layouts(job))
+        Vec::from_iter(Self::missing_layouts(job))
     }
 
-    fn of_missing_layouts<S>(job: &Job<S>) -> Option<Self> {
+    fn missing_layouts<S>(job: &Job<S>) -> Option<Self> {
         let dies = Vec::from_iter(job.missing_layouts().map(|die| die.name.clone()));
         if dies.is_empty() {
             return None;

@@ -22,7 +22,7 @@ use crate::layouts::{DesignKey, Layouts};
 use crate::measure::{Design, Library};
 use crate::merge::{Merge, Selection};
 use dicegrid_model::{Job, Rules, Size};
-use examination::Subject;
+use examination::Examination;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Layouts {
@@ -39,16 +39,16 @@ impl Layouts {
         let mut findings = BTreeMap::new();
         for of_file in keys.chunk_by(|a, b| a.file == b.file) {
             for &key in of_file {
-                let subject = Subject {
+                let examination = Examination {
                     library: &self.libraries[&key.file],
                     design: &self.designs[key],
                     rules: &job.rules,
                 };
                 let selection = &merge.files[key.file.as_str()];
-                let mut found = subject.of_design(die_sizes.get(key).copied(), selection);
+                let mut found = examination.design_findings(die_sizes.get(key).copied(), selection);
                 if key == of_file[0] {
-                    found.extend(subject.of_unit());
-                    found.extend(subject.of_top_cells(of_file));
+                    found.extend(examination.finer_unit());
+                    found.extend(examination.dropped_top_cells(of_file));
                 }
                 findings.insert(key.clone(), found);
             }
@@ -60,24 +60,24 @@ impl Layouts {
 impl Library {
     /// The findings of a design that is refused, and so has no die and no neighbours.
     pub fn examine_alone(&self, design: &Design, rules: &Rules) -> Vec<Finding> {
-        let subject = Subject {
+        let examination = Examination {
             library: self,
             design,
             rules,
         };
-        subject.of_design(Some(Size::default()), &Selection::default())
+        examination.design_findings(Some(Size::default()), &Selection::default())
     }
 }
 
-impl Subject<'_> {
+impl Examination<'_> {
     /// A frame or a mark has no die.
-    fn of_design(&self, die: Option<Size>, selection: &Selection) -> Vec<Finding> {
-        let mut findings = self.of_elements();
-        findings.extend(die.into_iter().flat_map(|die| self.of_extent(die)));
-        findings.extend(self.of_names(selection));
-        findings.extend(self.of_suffixes());
-        findings.extend(self.of_placeholders());
-        findings.extend(self.of_records());
+    fn design_findings(&self, die: Option<Size>, selection: &Selection) -> Vec<Finding> {
+        let mut findings = self.element_findings();
+        findings.extend(die.into_iter().flat_map(|die| self.extent_findings(die)));
+        findings.extend(self.name_findings(selection));
+        findings.extend(self.black_box_suffixes());
+        findings.extend(self.shifted_replacements());
+        findings.extend(self.irregular_records());
         findings
     }
 }

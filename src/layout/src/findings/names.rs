@@ -1,14 +1,14 @@
 //! What is doubtful about cells' names.
 
-use super::examination::{Subject, counted};
+use super::examination::{Examination, counted};
 use crate::finding::Finding;
 use crate::measure::Contents;
 use crate::merge::Selection;
 use dicegrid_model::{SHORT_NAME, is_legal_in_name};
 
-impl Subject<'_> {
+impl Examination<'_> {
     /// `selection` is what a mask of all layouts takes from its file.
-    pub(super) fn of_names(&self, selection: &Selection) -> impl Iterator<Item = Finding> {
+    pub(super) fn name_findings(&self, selection: &Selection) -> impl Iterator<Item = Finding> {
         let mask = &self.rules.mask;
         let own = || {
             let cells = self.design.cells.iter();

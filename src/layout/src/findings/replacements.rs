@@ -1,14 +1,14 @@
 //! What is doubtful about the cells that a foundry fills in or replaces.
 
-use super::examination::{NOISE, Subject, counted};
+use super::examination::{Examination, TOLERANCE, counted};
 use crate::finding::{Finding, Location};
 use crate::limits;
 use crate::measure::{Contents, hierarchy};
 use dicegrid_model::without_copy_suffix;
 
-impl Subject<'_> {
+impl Examination<'_> {
     /// KLayout adds `$1` to the name of a cell's second copy, which then matches no pattern.
-    pub(super) fn of_suffixes(&self) -> Option<Finding> {
+    pub(super) fn black_box_suffixes(&self) -> Option<Finding> {
         let mask = &self.rules.mask;
         let is_the_foundrys = |name: &str| {
             mask.is_black_box(name) || mask.replacements.iter().any(|rule| rule.covers(name))
@@ -29,24 +29,24 @@ impl Subject<'_> {
     }
 
     /// A designer leaves room for a placeholder, and wires up to it.
-    pub(super) fn of_placeholders(&self) -> Option<Finding> {
+    pub(super) fn shifted_replacements(&self) -> Option<Finding> {
         let cells = &self.library.cells;
         if self.library.placeholders.is_empty() {
             return None;
         }
         let mut misfits = Vec::new();
-        for (index, place) in hierarchy::first_places(cells, self.top_index()) {
+        for (index, to_top) in hierarchy::first_placements(cells, self.top_index()) {
             let cell = &cells[index];
             if let Contents::Replaced(_) = cell.contents
                 && let Some(placeholder) = self.library.placeholders.get(&index)
                 && let Some(real) = cell.hulls.shapes.bounds()
-                && !placeholder.grown(NOISE).holds(&real)
+                && !placeholder.grown(TOLERANCE).contains(&real)
             {
                 let location = Location {
                     cell: cell.name.clone(),
                     layer: None,
                     in_cell: Some(self.rect(real)),
-                    in_top: Some(self.rect(place.of_bounds(&real))),
+                    in_top: Some(self.rect(to_top.apply_to_bounds(&real))),
                 };
                 misfits.push((location, self.rect(*placeholder)));
             }

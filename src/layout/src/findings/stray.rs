@@ -1,34 +1,34 @@
 //! Small shapes that set a die's size: those that lie apart from the design, and those that start
 //! within it and run far out.
 
-use super::examination::{NOISE, Subject, counted};
+use super::examination::{Examination, TOLERANCE, counted};
 use crate::finding::{Finding, Location};
 use crate::measure::geometry::Bounds;
-use crate::measure::hull::Spot;
+use crate::measure::hull::HullPoint;
 use crate::measure::outermost::{OuterShape, SHAPES_PER_SIDE, reaches};
 use dicegrid_model::{MICROMETRE, Nm};
 use std::collections::BTreeSet;
 
 /// Something may be stray if it has no more than this part of the design's area.
-const SPECK: f64 = 0.01;
+const MAX_STRAY_AREA: f64 = 0.01;
 /// It is stray if it lies apart from the rest by this part of their size.
-const FAR: f64 = 0.05;
+const DETACHED_DISTANCE: f64 = 0.05;
 /// One that starts within the rest must reach this much farther, since a waveguide may loop out.
-const FAR_OUT: f64 = 0.25;
+const OVERHANG_DISTANCE: f64 = 0.25;
 /// It may also be a wire of any length, if its width is no more than this part of the design's.
-const THIN: f64 = 0.01;
+const MAX_WIRE_WIDTH: f64 = 0.01;
 /// A shape with this part of all the drawn area is never stray. That spares the designs that are
 /// themselves only a few wires.
-const MINOR: f64 = 0.1;
+const MAJOR_SHAPE_AREA: f64 = 0.1;
 /// The side of a ring runs along at least this part of the design.
-const ALONG: f64 = 0.9;
+const MIN_RING_SIDE: f64 = 0.9;
 /// A slanted end of a path often pokes out of an outline by less than this.
-const LEAST_OVERHANG: Nm = MICROMETRE;
+const MIN_OVERHANG: Nm = MICROMETRE;
 
 /// The places of some stray shapes, and the box around the rest.
 type Strays = (Vec<Location>, Bounds);
 
-impl Subject<'_> {
+impl Examination<'_> {
     pub(super) fn stray_shapes(&self) -> Option<Finding> {
         let (places, rest) = self.detached().or_else(|| self.overhanging())?;
         let count = places.len() as u64;
@@ -43,34 +43,39 @@ impl Subject<'_> {
 
     /// Small clusters of shapes that lie apart from the others.
     fn detached(&self) -> Option<Strays> {
-        let clusters = self.top().sketch.clusters.boxes();
+        let clusters = self.top().summary.clusters.boxes();
         let largest = (clusters.iter()).max_by(|a, b| a.area().total_cmp(&b.area()))?;
-        let is_speck = |cluster: &&Bounds| cluster.area() < largest_speck_beside(largest);
-        let (specks, rest): (Vec<&Bounds>, _) = clusters.iter().partition(is_speck);
+        let is_small = |cluster: &&Bounds| cluster.area() < max_stray_area(largest);
+        let (small_clusters, rest): (Vec<&Bounds>, _) = clusters.iter().partition(is_small);
         let body = rest
             .iter()
-            .fold(*largest, |body, cluster| body.with(cluster));
-        let near = self.surroundings(&body, FAR);
+            .fold(*largest, |body, cluster| body.union(cluster));
+        let near = self.surroundings(&body, DETACHED_DISTANCE);
 
         let extremes = self.top().hulls.shapes.extremes()?;
-        let sets_extent = |speck: &&Bounds| {
-            let is_in_speck = |spot: &&Spot| speck.grown(NOISE).holds(&Bounds::at(spot.at));
-            Some(self.location(extremes.iter().find(is_in_speck)?.owner, **speck))
+        let sets_extent = |cluster: &&Bounds| {
+            let is_in_cluster =
+                |point: &&HullPoint| cluster.grown(TOLERANCE).contains(&Bounds::at(point.at));
+            Some(self.location(extremes.iter().find(is_in_cluster)?.owner, **cluster))
         };
-        let strays = specks.iter().filter(|speck| !speck.meets(&near));
+        let strays = small_clusters
+            .iter()
+            .filter(|cluster| !cluster.intersects(&near));
         let places: Vec<Location> = strays.filter_map(sets_extent).collect();
-        let kept = specks.iter().filter(|speck| speck.meets(&near));
-        let rest = kept.fold(body, |body, speck| body.with(speck));
+        let kept = small_clusters
+            .iter()
+            .filter(|cluster| cluster.intersects(&near));
+        let rest = kept.fold(body, |body, cluster| body.union(cluster));
         (!places.is_empty()).then_some((places, rest))
     }
 
     /// Single small shapes that reach far beyond all others, wherever they start.
     fn overhanging(&self) -> Option<Strays> {
-        let sketch = &self.top().sketch;
-        let shapes = &sketch.outermost[..];
+        let summary = &self.top().summary;
+        let shapes = &summary.outermost[..];
         // Suspect the small shapes that lie outermost on a side.
         let rankings = [0, 1, 2, 3].map(|side| outermost_on(side, shapes));
-        let is_small = |index: &usize| shapes[*index].area < MINOR * sketch.drawn_area;
+        let is_small = |index: &usize| shapes[*index].area < MAJOR_SHAPE_AREA * summary.drawn_area;
         let mut suspects = BTreeSet::new();
         for ranking in &rankings {
             suspects.extend(ranking.iter().copied().take_while(is_small));
@@ -85,7 +90,7 @@ impl Subject<'_> {
             }
         }
 
-        let least_overhang = LEAST_OVERHANG as f64 / self.library.unit.nanometres();
+        let min_overhang = MIN_OVERHANG as f64 / self.library.unit.nanometres();
         // Move the suspects that are not stray to the rest. The rest then grows, and may come near
         // another suspect, so repeat this until none moves.
         let rest = loop {
@@ -94,14 +99,14 @@ impl Subject<'_> {
             let rest = Bounds::around_all(others.clone().map(|shape| shape.bounds))?;
             let near = match has_ring(&rest, others) {
                 true => rest,
-                false => self.surroundings(&rest, FAR_OUT),
+                false => self.surroundings(&rest, OVERHANG_DISTANCE),
             };
-            let near = near.grown(least_overhang);
+            let near = near.grown(min_overhang);
             let is_stray = |shape: &OuterShape| {
-                let is_slight = shape.area < largest_speck_beside(&rest) || is_wire(shape, &rest);
+                let is_slight = shape.area < max_stray_area(&rest) || is_wire(shape, &rest);
                 let is_part_of_a_ring =
                     (0..4).any(|side| runs_along_side(&shape.bounds, &rest, side));
-                is_slight && !is_part_of_a_ring && !near.holds(&shape.bounds)
+                is_slight && !is_part_of_a_ring && !near.contains(&shape.bounds)
             };
             let before = suspects.len();
             suspects.retain(|&index| is_stray(&shapes[index]));
@@ -115,11 +120,11 @@ impl Subject<'_> {
     }
 
     /// What still counts as part of a design. Where one rectangle outlines it, nothing beyond does.
-    fn surroundings(&self, body: &Bounds, part: f64) -> Bounds {
-        let rectangle = self.top().sketch.rectangle.get();
-        match rectangle.is_some_and(|it| it.grown(NOISE).holds(body)) {
+    fn surroundings(&self, body: &Bounds, fraction: f64) -> Bounds {
+        let rectangle = self.top().summary.rectangle.get();
+        match rectangle.is_some_and(|it| it.grown(TOLERANCE).contains(body)) {
             true => *body,
-            false => body.grown(part * body.side(0).max(body.side(1))),
+            false => body.grown(fraction * body.side(0).max(body.side(1))),
         }
     }
 }
@@ -136,14 +141,15 @@ fn outermost_on(side: usize, shapes: &[OuterShape]) -> Vec<usize> {
 /// Whether a shape is thin beside a design.
 fn is_wire(shape: &OuterShape, body: &Bounds) -> bool {
     let width = shape.area / (shape.bounds.side(0) + shape.bounds.side(1));
-    width < THIN * body.side(0).min(body.side(1))
+    width < MAX_WIRE_WIDTH * body.side(0).min(body.side(1))
 }
 
 /// Whether a shape runs along one side of a design, with nothing of the design beyond it.
 fn runs_along_side(shape: &Bounds, body: &Bounds, side: usize) -> bool {
     let along = 1 - side % 2;
     let shared = shape.max[along].min(body.max[along]) - shape.min[along].max(body.min[along]);
-    shared >= ALONG * body.side(along) && reaches(shape)[side] >= reaches(body)[side] - NOISE
+    shared >= MIN_RING_SIDE * body.side(along)
+        && reaches(shape)[side] >= reaches(body)[side] - TOLERANCE
 }
 
 /// Whether a ring runs around a design, as one shape or as several. An array that fills the design
@@ -155,7 +161,7 @@ fn has_ring<'a>(body: &Bounds, shapes: impl Iterator<Item = &'a OuterShape> + Cl
 
 /// The most area that something stray can have. It is less beside a slender design, whose pads
 /// must not count as stray.
-fn largest_speck_beside(body: &Bounds) -> f64 {
+fn max_stray_area(body: &Bounds) -> f64 {
     let shorter_side = body.side(0).min(body.side(1));
-    (SPECK * body.area()).min((shorter_side / 4.0).powi(2))
+    (MAX_STRAY_AREA * body.area()).min((shorter_side / 4.0).powi(2))
 }

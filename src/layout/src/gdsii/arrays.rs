@@ -9,9 +9,9 @@ use crate::element::{Element, Kind, Transform};
 use crate::repetition::{Offset, Repetition};
 
 /// gdstk takes more columns or rows as a negative number.
-const MOST_REPEATS: u64 = i16::MAX as u64;
+const MAX_REPEATS: u64 = i16::MAX as u64;
 /// A repetition that would take more records than this stays a slanted array.
-const MOST_RECORDS: u64 = 1_000_000;
+const MAX_ARRAYS: u64 = 1_000_000;
 
 /// The arrays that stand for one repetition.
 #[derive(Clone, Copy)]
@@ -19,18 +19,18 @@ pub struct Arrays {
     /// From the element's place to the copy that the first array starts with.
     start: Offset,
     /// The columns, then the rows.
-    lines: [Line; 2],
+    dimensions: [Dimension; 2],
     /// Whether a step follows neither of the placed cell's axes.
     pub is_slanted: bool,
 }
 
 /// The copies along one step of a repetition.
 #[derive(Clone, Copy)]
-struct Line {
+struct Dimension {
     count: u64,
     step: Offset,
     /// The most copies along this step that one array may hold.
-    longest: u64,
+    max_per_array: u64,
 }
 
 impl Arrays {
@@ -43,21 +43,27 @@ impl Arrays {
         };
         let as_stated = Self {
             start: [0, 0],
-            lines: [0, 1].map(|index| Line {
+            dimensions: [0, 1].map(|index| Dimension {
                 count: counts[index],
                 step: steps[index],
-                longest: MOST_REPEATS,
+                max_per_array: MAX_REPEATS,
             }),
             is_slanted: true,
         };
         let aligned = as_stated.aligned(element.transform);
         let arrays = match aligned.count() {
-            count if count > MOST_RECORDS.max(as_stated.count()) => as_stated,
-            _ if aligned.lines.iter().all(|line| line.longest == 1) => return None,
+            count if count > MAX_ARRAYS.max(as_stated.count()) => as_stated,
+            _ if aligned
+                .dimensions
+                .iter()
+                .all(|dimension| dimension.max_per_array == 1) =>
+            {
+                return None;
+            }
             _ => aligned,
         };
         // An array states the points one pitch beyond its last column and row.
-        let [columns, rows] = arrays.lines.map(|line| line.count);
+        let [columns, rows] = arrays.dimensions.map(|dimension| dimension.count);
         let corners = [[0, 0], [columns, 0], [0, rows], [columns, rows]];
         let stated = Repetition::List(corners.map(|index| arrays.offset(index)).into());
         element.stays_within_32_bits(&stated).then_some(arrays)
@@ -66,20 +72,20 @@ impl Arrays {
     /// The same copies, with each step that follows an axis of the placed cell on that axis.
     fn aligned(mut self, transform: Transform) -> Self {
         let axes = [[1.0, 0.0], [0.0, 1.0]].map(transform.mapping());
-        let copies_on_axes = |lines: [Line; 2]| {
-            let copies = |axis: usize| match lines[axis].direction_along(axes[axis]) {
-                Some(_) => lines[axis].count,
+        let copies_on_axes = |dimensions: [Dimension; 2]| {
+            let copies = |axis: usize| match dimensions[axis].direction_along(axes[axis]) {
+                Some(_) => dimensions[axis].count,
                 None => 1,
             };
             copies(0).saturating_mul(copies(1))
         };
-        let swapped = [self.lines[1], self.lines[0]];
-        if copies_on_axes(swapped) > copies_on_axes(self.lines) {
-            self.lines = swapped;
+        let swapped = [self.dimensions[1], self.dimensions[0]];
+        if copies_on_axes(swapped) > copies_on_axes(self.dimensions) {
+            self.dimensions = swapped;
         }
         for (index, axis) in axes.into_iter().enumerate() {
-            match self.lines[index].direction_along(axis) {
-                None => self.lines[index].longest = 1,
+            match self.dimensions[index].direction_along(axis) {
+                None => self.dimensions[index].max_per_array = 1,
                 Some(Direction::Forward) => {}
                 Some(Direction::Backward) => self.reverse(index),
             }
@@ -89,37 +95,43 @@ impl Arrays {
     }
 
     /// Starts a line from its other end.
-    fn reverse(&mut self, line: usize) {
+    fn reverse(&mut self, dimension: usize) {
         let mut last = [0, 0];
-        last[line] = self.lines[line].count - 1;
+        last[dimension] = self.dimensions[dimension].count - 1;
         self.start = self.offset(last);
-        self.lines[line].step = self.lines[line].step.map(i64::saturating_neg);
+        self.dimensions[dimension].step = self.dimensions[dimension].step.map(i64::saturating_neg);
     }
 
     /// From the element's place to the copy in this column and row.
     fn offset(self, index: [u64; 2]) -> Offset {
         let grid = Repetition::Grid {
-            counts: self.lines.map(|line| line.count),
-            steps: self.lines.map(|line| line.step),
+            counts: self.dimensions.map(|dimension| dimension.count),
+            steps: self.dimensions.map(|dimension| dimension.step),
         };
         let from_start = grid.offset(index);
         [0, 1].map(|axis| self.start[axis].saturating_add(from_start[axis]))
     }
 
     pub fn count(self) -> u64 {
-        let [columns, rows] = self.lines.map(|line| line.count.div_ceil(line.longest));
+        let [columns, rows] = self
+            .dimensions
+            .map(|dimension| dimension.count.div_ceil(dimension.max_per_array));
         columns.saturating_mul(rows)
     }
 
     /// Each array's columns and rows, and its three points from the element's place.
     pub fn each(self) -> impl Iterator<Item = ([u16; 2], [Offset; 3])> {
-        let [columns, rows] = self.lines;
+        let [columns, rows] = self.dimensions;
         rows.parts().flat_map(move |[bottom, top]| {
             columns.parts().map(move |[left, right]| {
                 let repeats = [right - left, top - bottom].map(|count| count as u16);
                 // A slanted step is not stated, even for a single copy.
-                let right = if columns.longest == 1 { left } else { right };
-                let top = if rows.longest == 1 { bottom } else { top };
+                let right = if columns.max_per_array == 1 {
+                    left
+                } else {
+                    right
+                };
+                let top = if rows.max_per_array == 1 { bottom } else { top };
                 let corners = [[left, bottom], [right, bottom], [left, top]];
                 (repeats, corners.map(|index| self.offset(index)))
             })
@@ -132,15 +144,15 @@ enum Direction {
     Backward,
 }
 
-impl Line {
+impl Dimension {
     /// Gives nothing unless the step is parallel to the axis.
     fn direction_along(self, axis: [f64; 2]) -> Option<Direction> {
         /// Sines and cosines are inexact by far less than this part.
-        const NOISE: f64 = 1e-12;
+        const TOLERANCE: f64 = 1e-12;
         let [x, y] = self.step.map(|length| length as f64);
         let along = x * axis[0] + y * axis[1];
         let across = x * axis[1] - y * axis[0];
-        (across.abs() < NOISE * along.abs()).then_some(match along > 0.0 {
+        (across.abs() < TOLERANCE * along.abs()).then_some(match along > 0.0 {
             true => Direction::Forward,
             false => Direction::Backward,
         })
@@ -148,7 +160,7 @@ impl Line {
 
     /// The first copy of each array, and the one after its last.
     fn parts(self) -> impl Iterator<Item = [u64; 2]> {
-        let starts = (0..self.count).step_by(self.longest as usize);
-        starts.map(move |start| [start, self.count.min(start + self.longest)])
+        let starts = (0..self.count).step_by(self.max_per_array as usize);
+        starts.map(move |start| [start, self.count.min(start + self.max_per_array)])
     }
 }

@@ -2,7 +2,7 @@
 //! under another unit, lengths change.
 
 use super::grammar;
-use super::record::{self as r, BATCH, Reader, Record};
+use super::record::{self as r, BATCH_BYTES, Reader, Record};
 use crate::measure::LayerChanges;
 use crate::reader::Repair;
 use crate::source::{Fingerprint, Stream};
@@ -44,7 +44,7 @@ impl<'a> Copier<'a> {
             layer_changes,
             renamed,
             emit,
-            out: Vec::with_capacity(2 * BATCH),
+            out: Vec::with_capacity(2 * BATCH_BYTES),
         }
     }
 
@@ -66,8 +66,8 @@ impl<'a> Copier<'a> {
                     let name = record.text();
                     if let Some(cell) = wanted(&name) {
                         self.out.extend(&opening);
-                        self.name(record);
-                        self.cell(&name, cell, &mut reader)?;
+                        self.write_name(record);
+                        self.copy_cell(&name, cell, &mut reader)?;
                     }
                 }
                 _ => {}
@@ -78,13 +78,13 @@ impl<'a> Copier<'a> {
     }
 
     /// Copies what follows a cell's name, up to its ENDSTR.
-    fn cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
+    fn copy_cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
         let needs_repair = cell.repair != Repair::None;
         let edits_elements = needs_repair || cell.has_changed_layers;
         let is_scaled = self.scale != Scale::ONE;
         if !edits_elements && !cell.places_renamed_cells && !is_scaled {
             self.flush()?;
-            return reader.pass(cell.bytes, self.emit);
+            return reader.forward(cell.bytes, self.emit);
         }
         let mut element_start = None;
         let mut element = Vec::new();
@@ -98,9 +98,9 @@ impl<'a> Copier<'a> {
             }
             match record.kind() {
                 r::STRCLASS => {}
-                r::SNAME => self.name(record),
+                r::SNAME => self.write_name(record),
                 r::XY | r::WIDTH | r::BGNEXTN | r::ENDEXTN if is_scaled => {
-                    has_overflowed |= !self.scaled(record);
+                    has_overflowed |= !self.write_scaled(record);
                 }
                 _ => self.out.extend_from_slice(record.0),
             }
@@ -116,9 +116,9 @@ impl<'a> Copier<'a> {
                 }
             }
             if has_overflowed && element_start.is_none() {
-                return Err(reader.error(self.mask_unit.overflow_of(name)));
+                return Err(reader.error(self.mask_unit.overflow_message(name)));
             }
-            if self.out.len() >= BATCH && element_start.is_none() {
+            if self.out.len() >= BATCH_BYTES && element_start.is_none() {
                 self.flush()?;
             }
             if record.kind() == r::ENDSTR {
@@ -169,7 +169,7 @@ impl<'a> Copier<'a> {
         Ok(())
     }
 
-    fn name(&mut self, record: Record) {
+    fn write_name(&mut self, record: Record) {
         // Decoding each name takes time, so it is done only where it can matter.
         if !self.renamed.is_empty()
             && let Some(new) = self.renamed.get(&record.text())
@@ -180,11 +180,11 @@ impl<'a> Copier<'a> {
     }
 
     /// Gives whether all its lengths fit.
-    fn scaled(&mut self, record: Record) -> bool {
+    fn write_scaled(&mut self, record: Record) -> bool {
         let mut fits = true;
         self.out.extend_from_slice(&record.0[..4]);
         for &length in record.data().as_chunks().0 {
-            let scaled = self.scale.narrow(i32::from_be_bytes(length));
+            let scaled = self.scale.apply_to_i32(i32::from_be_bytes(length));
             fits &= scaled.is_some();
             self.out.extend(scaled.unwrap_or(0).to_be_bytes());
         }

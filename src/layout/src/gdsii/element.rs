@@ -7,14 +7,14 @@ use crate::limits;
 impl Element {
     /// Gives nothing if the record is malformed, or shows that the element's end is missing.
     #[inline]
-    pub(super) fn take(&mut self, record: Record) -> Option<()> {
+    pub(super) fn apply_record(&mut self, record: Record) -> Option<()> {
         let short = || record.exactly().map(u16::from_be_bytes);
         let long = || record.exactly().map(i32::from_be_bytes);
         let is_set = || record.data().iter().any(|&byte| byte != 0);
         match record.kind() {
             r::XY => {
                 self.is_split = !self.points.is_empty();
-                self.take_points(record.data())?
+                self.append_points(record.data())?
             }
             r::LAYER => self.layer.number = short()?.into(),
             r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE => {
@@ -54,7 +54,7 @@ impl Element {
 
     /// Gives its length, if the bytes start with a whole polygon of just a layer and its points.
     #[inline(always)]
-    pub(super) fn become_plain_polygon(&mut self, bytes: &[u8]) -> Option<usize> {
+    pub(super) fn parse_plain_polygon(&mut self, bytes: &[u8]) -> Option<usize> {
         let short = |bytes: &[u8]| Some(u16::from_be_bytes(*bytes.first_chunk()?));
         let layer = bytes.strip_prefix(&[0, 4, r::BOUNDARY, 0, 0, 6, r::LAYER, 2])?;
         let datatype = layer.get(2..)?.strip_prefix(&[0, 6, r::DATATYPE, 2])?;
@@ -66,12 +66,12 @@ impl Element {
         self.reset(Kind::Polygon);
         self.layer.number = short(layer)?.into();
         self.layer.datatype = short(datatype)?.into();
-        self.take_points(points)?;
+        self.append_points(points)?;
         (!points.is_empty()).then_some(bytes.len() - rest.len())
     }
 
     #[inline(always)]
-    fn take_points(&mut self, data: &[u8]) -> Option<()> {
+    fn append_points(&mut self, data: &[u8]) -> Option<()> {
         let (points, []) = data.as_chunks::<8>() else {
             return None;
         };

@@ -11,7 +11,7 @@ use crate::reader::Repair;
 /// KLayout looks for a further XY record only after one with more points than this.
 const POINTS_BEFORE_SPLIT: usize = 2_000;
 const BYTES_OF_POINT: usize = 8;
-const NO_PLACE: u8 = u8::MAX;
+const NO_RANK: u8 = u8::MAX;
 
 const FLAGS: &[u8] = &[r::ELFLAGS, r::PLEX];
 const TRANSFORM: &[u8] = &[r::STRANS, r::MAG, r::ANGLE];
@@ -22,7 +22,7 @@ pub(crate) struct Grammar {
     /// What messages call the element.
     pub noun: &'static str,
     /// Each kind of record's place in the element. Those that share a place may stand in any order.
-    places: [u8; 256],
+    ranks: [u8; 256],
     /// A bit for each kind of record that must be there.
     required: u64,
 }
@@ -90,7 +90,7 @@ impl Grammar {
         let mut grammar = Self {
             kind,
             noun,
-            places: [NO_PLACE; 256],
+            ranks: [NO_RANK; 256],
             required: 0,
         };
         grammar.allow(FLAGS, 0);
@@ -103,9 +103,9 @@ impl Grammar {
         grammar
     }
 
-    const fn allow(&mut self, mut kinds: &[u8], place: usize) {
+    const fn allow(&mut self, mut kinds: &[u8], rank: usize) {
         while let [kind, rest @ ..] = kinds {
-            self.places[*kind as usize] = place as u8;
+            self.ranks[*kind as usize] = rank as u8;
             // These have no default.
             if let r::LAYER
             | r::DATATYPE
@@ -129,7 +129,7 @@ pub(crate) struct Checker {
     /// holds.
     seen: u64,
     numbers: [u64; 64],
-    place: u8,
+    rank: u8,
     first_points: usize,
     pub repair: Repair,
     defect: Option<String>,
@@ -142,7 +142,7 @@ impl Checker {
         Self {
             seen: 0,
             numbers: [0; 64],
-            place: 0,
+            rank: 0,
             first_points: 0,
             repair: Repair::None,
             defect: None,
@@ -153,24 +153,24 @@ impl Checker {
     #[inline]
     pub fn start(&mut self) {
         self.seen = 0;
-        self.place = 0;
+        self.rank = 0;
         self.repair = Repair::None;
     }
 
     #[inline]
-    pub fn take(&mut self, record: Record, grammar: &Grammar) {
+    pub fn check_record(&mut self, record: Record, grammar: &Grammar) {
         let kind = record.kind();
-        let place = grammar.places[usize::from(kind)];
-        if place == NO_PLACE {
+        let rank = grammar.ranks[usize::from(kind)];
+        if rank == NO_RANK {
             return self.refuse("has a record that is no part of one", kind);
         }
         if !record.is_well_formed() {
             return self.refuse("has a record of the wrong data type or length", kind);
         }
-        if place < self.place {
+        if rank < self.rank {
             self.repair = Repair::Needed;
         }
-        self.place = place;
+        self.rank = rank;
 
         let number = || {
             record
@@ -249,7 +249,7 @@ pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
     records[1..].sort_by_key(|record| {
         let kind = record.kind();
         (
-            grammar.places[usize::from(kind)],
+            grammar.ranks[usize::from(kind)],
             if PROPERTIES.contains(&kind) { 0 } else { kind },
         )
     });
@@ -264,7 +264,7 @@ pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
                     .copied()
                     .collect();
                 points
-                    .chunks(r::LONGEST - 4)
+                    .chunks(r::MAX_RECORD_BYTES - 4)
                     .for_each(|chunk| r::write(out, r::XY, chunk));
             }
             _ => out.extend(run[0].0),

@@ -10,7 +10,7 @@ mod write;
 
 pub(crate) use copy::{CellToCopy, Copier};
 pub(crate) use parser::Parser;
-pub(crate) use write::{Writer, admit, bytes_of_copies};
+pub(crate) use write::{Writer, bytes_of_copies, check_element};
 
 /// Tells the user what a repair does to a cell.
 pub const REPAIRS: &str =

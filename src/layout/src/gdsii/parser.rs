@@ -6,7 +6,7 @@ use super::record::{self as r, Reader};
 use crate::element::{Element, Kind};
 use crate::limits;
 use crate::property::{Properties, Property};
-use crate::reader::{CellReader, Event, Repair, Verdict};
+use crate::reader::{CellReader, CellReport, Event, Repair};
 use crate::source::{Fingerprint, Stream};
 use crate::unit::Unit;
 use dicegrid_model::{Error, Result};
@@ -20,7 +20,7 @@ pub struct Parser<'a> {
     passed_over: BTreeSet<u8>,
     fingerprint: Fingerprint,
     /// About the cell, as far as it has been read.
-    verdict: Verdict,
+    report: CellReport,
     cell: Option<String>,
     /// The position after the cell's name.
     start_of_cell: u64,
@@ -53,7 +53,7 @@ impl CellReader for Parser<'_> {
                 (r::ENDSTR, true) => {
                     self.expect_well_formed();
                     self.cell = None;
-                    self.verdict.bytes = self.reader.position() - self.start_of_cell;
+                    self.report.bytes = self.reader.position() - self.start_of_cell;
                     return Ok(Event::EndOfCell);
                 }
                 (r::ENDLIB, false) => {
@@ -63,10 +63,10 @@ impl CellReader for Parser<'_> {
                 (..=r::COLROW | r::NODE | r::BOX, _) => return Err(self.misplaced(kind)),
                 (r::PROPATTR | r::PROPVALUE, true) => {
                     self.expect_well_formed();
-                    self.read_property(|parser| &mut parser.verdict.properties)?;
+                    self.read_property(|parser| &mut parser.report.properties)?;
                 }
                 // It draws nothing, and KLayout refuses it.
-                (r::STRCLASS, true) => self.verdict.repair = Repair::Needed,
+                (r::STRCLASS, true) => self.report.repair = Repair::Needed,
                 (_, true) => self.refuse(format_args!(
                     "a record stands outside any element: {}",
                     r::name_of(kind)
@@ -76,17 +76,17 @@ impl CellReader for Parser<'_> {
         }
     }
 
-    fn skip_cell(&mut self, earlier: Option<&Verdict>) -> Result<()> {
-        match earlier.filter(|verdict| verdict.bytes > 0) {
-            Some(verdict) => self.reader.pass(verdict.bytes, &mut |_| Ok(()))?,
+    fn skip_cell(&mut self, earlier: Option<&CellReport>) -> Result<()> {
+        match earlier.filter(|report| report.bytes > 0) {
+            Some(report) => self.reader.forward(report.bytes, &mut |_| Ok(()))?,
             None => while let Event::Element(_) = self.event()? {},
         }
         self.cell = None;
         Ok(())
     }
 
-    fn take_verdict(&mut self) -> Verdict {
-        std::mem::take(&mut self.verdict)
+    fn take_report(&mut self) -> CellReport {
+        std::mem::take(&mut self.report)
     }
 
     fn passed_over(&self) -> Vec<String> {
@@ -113,7 +113,7 @@ impl<'a> Parser<'a> {
             unit: Unit::NANOMETRE,
             passed_over: BTreeSet::new(),
             fingerprint: Fingerprint::default(),
-            verdict: Verdict::default(),
+            report: CellReport::default(),
             cell: None,
             start_of_cell: 0,
             element: Element::default(),
@@ -166,7 +166,7 @@ impl<'a> Parser<'a> {
         self.expect_one_spelling()?;
         self.cell = Some(name);
         self.start_of_cell = self.reader.position();
-        self.verdict = Verdict::default();
+        self.report = CellReport::default();
         if !is_opened_well {
             self.refuse_record(r::BGNSTR);
         }
@@ -177,7 +177,7 @@ impl<'a> Parser<'a> {
     /// Most of a layout is polygons with nothing optional. Those need no record-by-record check.
     #[inline(always)]
     fn read_plain_polygon(&mut self) -> bool {
-        let Some(length) = self.element.become_plain_polygon(self.reader.ahead()) else {
+        let Some(length) = self.element.parse_plain_polygon(self.reader.buffered()) else {
             return false;
         };
         self.reader.skip(length);
@@ -191,9 +191,9 @@ impl<'a> Parser<'a> {
         while self.advance()? != r::ENDEL {
             let record = self.reader.record();
             self.element
-                .take(record)
+                .apply_record(record)
                 .ok_or_else(|| self.misplaced(record.kind()))?;
-            self.checker.take(record, grammar);
+            self.checker.check_record(record, grammar);
             if self.element.points.len() > limits::POINTS {
                 return Err(self.fault(format_args!("a shape has over {} points", limits::POINTS)));
             }
@@ -215,7 +215,7 @@ impl<'a> Parser<'a> {
         {
             self.refuse_element(grammar, cause);
         }
-        self.verdict.repair = self.verdict.repair.max(self.checker.repair);
+        self.report.repair = self.report.repair.max(self.checker.repair);
         Ok(())
     }
 
@@ -291,8 +291,8 @@ impl<'a> Parser<'a> {
 
     #[cold]
     fn refuse(&mut self, cause: impl Display) {
-        if self.verdict.defect.is_none() {
-            self.verdict.defect = Some(Box::new(self.fault(cause)));
+        if self.report.defect.is_none() {
+            self.report.defect = Some(Box::new(self.fault(cause)));
         }
     }
 

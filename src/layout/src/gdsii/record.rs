@@ -77,10 +77,10 @@ kinds! {
 }
 
 /// The longest record that gdstk reads.
-pub(crate) const LONGEST: usize = 65_532;
+pub(crate) const MAX_RECORD_BYTES: usize = 65_532;
 
 /// The bytes of a mask that are handed on at once.
-pub(crate) const BATCH: usize = 1 << 18;
+pub(crate) const BATCH_BYTES: usize = 1 << 18;
 
 /// Appends a record of a known kind. Its data is padded to an even length.
 #[inline]
@@ -119,7 +119,7 @@ impl<'a> Record<'a> {
         let has_length = match self.kind() {
             ELFLAGS | PRESENTATION | PROPATTR => self.data().len() == 2,
             PLEX => self.data().len() == 4,
-            _ => self.0.len() <= LONGEST,
+            _ => self.0.len() <= MAX_RECORD_BYTES,
         };
         has_length && DATA_TYPES[usize::from(self.kind())] == Some(self.0[3])
     }
@@ -184,14 +184,14 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub fn advance(&mut self) -> Result<()> {
         if self.end - self.next < 4 {
-            self.demand(4)?;
+            self.require(4)?;
         }
         let length = usize::from(u16::from_be_bytes([
             self.buffer[self.next],
             self.buffer[self.next + 1],
         ]));
         if length < 4 || length % 2 != 0 || self.end - self.next < length {
-            self.demand(length)?;
+            self.require(length)?;
         }
         self.last = self.next;
         self.next += length;
@@ -206,7 +206,7 @@ impl<'a> Reader<'a> {
 
     /// The bytes after that record, as far as they are at hand.
     #[inline]
-    pub fn ahead(&self) -> &[u8] {
+    pub fn buffered(&self) -> &[u8] {
         &self.buffer[self.next..self.end]
     }
 
@@ -223,12 +223,12 @@ impl<'a> Reader<'a> {
     }
 
     /// Hands on so many bytes without looking at them.
-    pub fn pass(&mut self, mut bytes: u64, emit: Emit) -> Result<()> {
+    pub fn forward(&mut self, mut bytes: u64, emit: Emit) -> Result<()> {
         while bytes > 0 {
-            if self.ahead().is_empty() {
-                self.demand(4)?;
+            if self.buffered().is_empty() {
+                self.require(4)?;
             }
-            let length = bytes.min(self.ahead().len() as u64);
+            let length = bytes.min(self.buffered().len() as u64);
             self.skip(length as usize);
             emit(self.record().0)?;
             bytes -= length;
@@ -239,7 +239,7 @@ impl<'a> Reader<'a> {
     /// Reads on after ENDLIB, where only padding may follow.
     pub fn finish(&mut self) -> Result<Fingerprint> {
         loop {
-            if let Some(stray) = self.ahead().iter().position(|&byte| byte != 0) {
+            if let Some(stray) = self.buffered().iter().position(|&byte| byte != 0) {
                 self.last = self.next + stray;
                 return Err(self.error("there is more data after the end of the library"));
             }
@@ -259,7 +259,7 @@ impl<'a> Reader<'a> {
     }
 
     #[cold]
-    fn demand(&mut self, length: usize) -> Result<()> {
+    fn require(&mut self, length: usize) -> Result<()> {
         self.last = self.next;
         if length < 4 || !length.is_multiple_of(2) {
             return Err(self.error(format_args!(

@@ -1,25 +1,25 @@
 //! Elements as GDSII records, for cells that came in another format.
 
 use super::arrays::Arrays;
-use super::record::{self as r, BATCH};
+use super::record::{self as r, BATCH_BYTES};
 use crate::element::{Element, Ends, Kind, Transform};
 use crate::property::{Properties, Property};
 use crate::repetition::{Offset, Repetition};
-use crate::writer::{Admission, CellWriter, Compromise, Emit};
+use crate::writer::{CellWriter, Compromise, Emit, WriteCheck};
 use dicegrid_model::Result;
 
-const MOST_DATA: usize = r::LONGEST - 4;
+const MAX_DATA: usize = r::MAX_RECORD_BYTES - 4;
 /// What a record holds for the readers that take its length as a signed number.
-const MOST_DATA_FOR_ALL: usize = i16::MAX as usize - 5;
+const MAX_PORTABLE_DATA: usize = i16::MAX as usize - 5;
 /// When a cell was last changed and last read: OASIS has no dates, so both are 1970-01-01.
 const DATES: [u16; 12] = [1970, 1, 1, 0, 0, 0, 1970, 1, 1, 0, 0, 0];
 
-pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission {
+pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> WriteCheck {
     let mut properties = element.properties.iter();
     if properties.any(|property| storable(property).is_none()) {
         note(Compromise::Property);
     }
-    if longest_data(element) > MOST_DATA_FOR_ALL {
+    if longest_data(element) > MAX_PORTABLE_DATA {
         note(Compromise::LongRecord);
     }
     if Arrays::of(element).is_some_and(|arrays| arrays.is_slanted) {
@@ -31,7 +31,7 @@ pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission 
     if element.layer.number.max(element.layer.datatype) > u16::MAX.into() {
         return Err("has a layer or a datatype over 65,535, which GDSII cannot hold; move it");
     }
-    if element.name.len() > MOST_DATA {
+    if element.name.len() > MAX_DATA {
         return Err("is longer than a GDSII record; shorten it");
     }
     Ok(())
@@ -53,7 +53,7 @@ fn closing_point(element: &Element) -> Option<&[i32; 2]> {
 }
 
 fn storable(property: &Property) -> Option<(u16, &[u8])> {
-    let fits = |&(_, text): &(u16, &[u8])| text.len() <= MOST_DATA;
+    let fits = |&(_, text): &(u16, &[u8])| text.len() <= MAX_DATA;
     property.as_gdsii().filter(fits)
 }
 
@@ -64,7 +64,7 @@ pub fn bytes_of_copies(element: &Element, repetition: &Repetition) -> u64 {
         Some(arrays) => arrays.count(),
         None => repetition.copies(),
     };
-    let data = 8 * element.points.len() + element.name.len() + element.properties.weight();
+    let data = 8 * element.points.len() + element.name.len() + element.properties.memory_size();
     records.saturating_mul((OF_ANY_ELEMENT + data) as u64)
 }
 
@@ -76,7 +76,7 @@ pub struct Writer<'a> {
 impl CellWriter for Writer<'_> {
     /// The standard has properties only within elements.
     fn open_cell(&mut self, name: &str, _: &Properties) -> Result<()> {
-        self.shorts(r::BGNSTR, &DATES);
+        self.write_u16s(r::BGNSTR, &DATES);
         r::write(&mut self.out, r::STRNAME, name.as_bytes());
         Ok(())
     }
@@ -84,16 +84,19 @@ impl CellWriter for Writer<'_> {
     fn add(&mut self, element: &Element) -> Result<()> {
         if let Some(arrays) = Arrays::of(element) {
             let mut each = arrays.each();
-            return each.try_for_each(|(repeats, points)| self.array(element, repeats, points));
+            return each
+                .try_for_each(|(repeats, points)| self.write_array(element, repeats, points));
         }
         match &element.repetition {
-            None => self.copy(element, [0, 0]),
-            Some(repetition) => (repetition.offsets()).try_for_each(|by| self.copy(element, by)),
+            None => self.write_copy(element, [0, 0]),
+            Some(repetition) => {
+                (repetition.offsets()).try_for_each(|by| self.write_copy(element, by))
+            }
         }
     }
 
     fn close_cell(&mut self) -> Result<()> {
-        self.shorts(r::ENDSTR, &[]);
+        self.write_u16s(r::ENDSTR, &[]);
         self.flush()
     }
 }
@@ -106,45 +109,50 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn copy(&mut self, element: &Element, offset: Offset) -> Result<()> {
+    fn write_copy(&mut self, element: &Element, offset: Offset) -> Result<()> {
         match element.kind {
             Kind::Polygon => self.open_shape(r::BOUNDARY, r::DATATYPE, element),
             Kind::Label | Kind::Node => self.open_shape(r::TEXT, r::TEXTTYPE, element),
             Kind::Reference | Kind::Array => self.open_reference(r::SREF, element),
             Kind::Path => {
                 self.open_shape(r::PATH, r::DATATYPE, element);
-                self.path(element);
+                self.write_path(element);
             }
         }
         let points = element.points.iter().chain(closing_point(element));
-        self.points(points.map(|&point| moved(point, offset)));
+        self.write_points(points.map(|&point| moved(point, offset)));
         if element.kind == Kind::Label {
             r::write(&mut self.out, r::STRING, element.name.as_bytes());
         }
         self.close(element)
     }
 
-    fn array(&mut self, element: &Element, repeats: [u16; 2], points: [Offset; 3]) -> Result<()> {
+    fn write_array(
+        &mut self,
+        element: &Element,
+        repeats: [u16; 2],
+        points: [Offset; 3],
+    ) -> Result<()> {
         self.open_reference(r::AREF, element);
-        self.shorts(r::COLROW, &repeats);
-        self.points(points.into_iter().map(|by| moved(element.points[0], by)));
+        self.write_u16s(r::COLROW, &repeats);
+        self.write_points(points.into_iter().map(|by| moved(element.points[0], by)));
         self.close(element)
     }
 
     fn open_shape(&mut self, opening: u8, kind_of_type: u8, Element { layer, .. }: &Element) {
-        self.shorts(opening, &[]);
-        self.shorts(r::LAYER, &[layer.number as u16]);
-        self.shorts(kind_of_type, &[layer.datatype as u16]);
+        self.write_u16s(opening, &[]);
+        self.write_u16s(r::LAYER, &[layer.number as u16]);
+        self.write_u16s(kind_of_type, &[layer.datatype as u16]);
     }
 
-    fn path(&mut self, path: &Element) {
+    fn write_path(&mut self, path: &Element) {
         let path_type = match path.ends {
             Ends::Flush => 0,
             Ends::Round => 1,
             Ends::Square => 2,
             Ends::Extended => 4,
         };
-        self.shorts(r::PATHTYPE, &[path_type]);
+        self.write_u16s(r::PATHTYPE, &[path_type]);
         r::write(&mut self.out, r::WIDTH, &path.width.to_be_bytes());
         for (kind, extension) in [r::BGNEXTN, r::ENDEXTN].into_iter().zip(path.extensions) {
             if let Some(extension) = extension {
@@ -155,10 +163,10 @@ impl<'a> Writer<'a> {
 
     fn open_reference(&mut self, opening: u8, reference: &Element) {
         let transform = reference.transform;
-        self.shorts(opening, &[]);
+        self.write_u16s(opening, &[]);
         r::write(&mut self.out, r::SNAME, reference.name.as_bytes());
         if transform != Transform::default() {
-            self.shorts(r::STRANS, &[u16::from(transform.mirrored) << 15]);
+            self.write_u16s(r::STRANS, &[u16::from(transform.mirrored) << 15]);
         }
         if transform.magnification != 1.0 {
             r::write(
@@ -177,12 +185,12 @@ impl<'a> Writer<'a> {
     }
 
     /// A long list takes several records.
-    fn points(&mut self, points: impl Iterator<Item = [i32; 2]>) {
+    fn write_points(&mut self, points: impl Iterator<Item = [i32; 2]>) {
         let mut points = points.peekable();
         while points.peek().is_some() {
             let start = self.out.len();
-            self.shorts(r::XY, &[]);
-            for point in points.by_ref().take(MOST_DATA / 8) {
+            self.write_u16s(r::XY, &[]);
+            for point in points.by_ref().take(MAX_DATA / 8) {
                 self.out.extend(point.map(i32::to_be_bytes).as_flattened());
             }
             let length = (self.out.len() - start) as u16;
@@ -192,18 +200,18 @@ impl<'a> Writer<'a> {
 
     fn close(&mut self, element: &Element) -> Result<()> {
         for (number, text) in element.properties.iter().filter_map(storable) {
-            self.shorts(r::PROPATTR, &[number]);
+            self.write_u16s(r::PROPATTR, &[number]);
             r::write(&mut self.out, r::PROPVALUE, text);
         }
-        self.shorts(r::ENDEL, &[]);
-        match self.out.len() < BATCH {
+        self.write_u16s(r::ENDEL, &[]);
+        match self.out.len() < BATCH_BYTES {
             true => Ok(()),
             false => self.flush(),
         }
     }
 
     #[inline]
-    fn shorts<const N: usize>(&mut self, kind: u8, numbers: &[u16; N]) {
+    fn write_u16s<const N: usize>(&mut self, kind: u8, numbers: &[u16; N]) {
         r::write(
             &mut self.out,
             kind,

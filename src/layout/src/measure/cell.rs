@@ -3,10 +3,10 @@
 use super::flaws::Flaws;
 use super::geometry::Position;
 use super::hull::Hull;
-use super::signature::Signature;
-use super::sketch::{Clusters, Sketch};
+use super::quick_hash::QuickHash;
+use super::summary::{Clusters, ShapeSummary};
 use crate::element::Transform;
-use crate::reader::Verdict;
+use crate::reader::CellReport;
 use dicegrid_model::Layer;
 use std::collections::BTreeSet;
 
@@ -38,17 +38,17 @@ pub(crate) struct Cell {
     pub layers: BTreeSet<Layer>,
     /// These hold its own elements at first, and in the end those of the cells that it places too.
     pub hulls: Hulls,
-    pub sketch: Sketch,
+    pub summary: ShapeSummary,
     /// Around its own shapes on the layers that are dropped. Only a job that replaces cells needs
     /// them.
     pub dropped: Clusters,
-    pub signature: Signature,
+    pub quick_hash: QuickHash,
     pub children: Vec<Child>,
     /// Whether it, or a cell under it, has a path whose width ignores magnification.
     pub has_absolute_width: bool,
     /// About what its repetitions take in a GDSII mask.
     pub bytes_of_copies: u64,
-    pub verdict: Verdict,
+    pub report: CellReport,
     pub flaws: Flaws,
 }
 

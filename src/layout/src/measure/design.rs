@@ -72,7 +72,7 @@ impl Library {
         cell: Option<&str>,
         rules: &MaskRules,
     ) -> Result<(Design, Vec<Fault>)> {
-        let top = self.choose(cell)?;
+        let top = self.choose_top_cell(cell)?;
         let mut cells = BTreeMap::new();
         let mut layers = BTreeMap::new();
         let mut open = vec![top];
@@ -86,10 +86,10 @@ impl Library {
             {
                 continue;
             }
-            if let Some(defect) = &cell.verdict.defect {
+            if let Some(defect) = &cell.report.defect {
                 faults.extend_from_slice(defect.faults());
             }
-            if cell.verdict.repair == Repair::Needed {
+            if cell.report.repair == Repair::Needed {
                 irregular.insert(cell.name.clone());
             }
             for &layer in &cell.layers {
@@ -138,7 +138,7 @@ impl Library {
         )))
     }
 
-    fn choose(&self, cell: Option<&str>) -> Result<usize> {
+    fn choose_top_cell(&self, cell: Option<&str>) -> Result<usize> {
         let is_defined = |&index: &usize| self.cells[index].contents != Contents::Missing;
         let cause = match cell {
             Some(name) => match self.by_name.get(name).copied().filter(is_defined) {
@@ -167,49 +167,49 @@ impl Library {
     }
 
     fn first_defect(&self) -> Option<&Error> {
-        (self.cells.iter()).find_map(|cell| cell.verdict.defect.as_deref())
+        (self.cells.iter()).find_map(|cell| cell.report.defect.as_deref())
     }
 
     fn extent(&self, cell: &str, hull: &Hull) -> Result<Option<Extent>> {
         // Sines and magnifications are inexact; a length that is whole but for that must not grow
         // by a nanometre.
-        const NOISE: f64 = 1e-5;
-        let Some(spots) = hull.extremes() else {
+        const TOLERANCE: f64 = 1e-5;
+        let Some(points) = hull.extremes() else {
             return Ok(None);
         };
         let finest = self.rounding.scales(self.unit)[0];
         let reach = |side: usize| {
             let outward = if side < 2 { -1.0 } else { 1.0 };
-            let exact = outward * spots[side].at[side % 2];
+            let exact = outward * points[side].at[side % 2];
             let drawn = match self.rounding.is_for_new_die {
                 // KLayout may round a placed shape out to the layout's own unit, which can be
                 // coarser than 1 nm.
-                true => exact.max((exact - NOISE).ceil()),
+                true => exact.max((exact - TOLERANCE).ceil()),
                 // Under half of a mask's unit is nothing on that mask.
-                false => (exact * finest + 0.5 + NOISE).floor() / finest,
+                false => (exact * finest + 0.5 + TOLERANCE).floor() / finest,
             };
             self.unit.length(outward * drawn)
         };
         let [left, bottom, right, top] = [0, 1, 2, 3].map(reach);
         if !hull
-            .spots()
+            .points()
             .iter()
-            .flat_map(|spot| spot.at)
+            .flat_map(|point| point.at)
             .all(|length| self.unit.length(length).abs() < 1e15)
         {
             return Err(self.source.error(format!(
                 "the cell `{cell}` reaches kilometres from its origin"
             )));
         }
-        let down = |length: f64| (length + NOISE).floor() as Nm;
-        let up = |length: f64| (length - NOISE).ceil() as Nm;
+        let down = |length: f64| (length + TOLERANCE).floor() as Nm;
+        let up = |length: f64| (length - TOLERANCE).ceil() as Nm;
         let rect = Rect {
             min: Point::new(down(left), down(bottom)),
             max: Point::new(up(right), up(top)),
         };
         Ok(Some(Extent {
             rect,
-            layers: spots.map(|spot| spot.owner.layer),
+            layers: points.map(|point| point.owner.layer),
         }))
     }
 }

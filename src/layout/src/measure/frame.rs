@@ -22,18 +22,22 @@ impl Library {
         };
         let origin = job.rules.frame.origin();
         let mut dies: Vec<(&Placement, Point)> = Vec::new();
-        let mut rooms: Vec<Rect> = Vec::new();
+        let mut keep_outs: Vec<Rect> = Vec::new();
         for shot in shots_within_reach(plate, shapes.rect.moved(origin)) {
             for placement in &plate.dies {
-                let room = placement.outline.moved(shot - origin);
-                if room.overlaps(shapes.rect) {
+                let keep_out = placement.outline.moved(shot - origin);
+                if keep_out.overlaps(shapes.rect) {
                     dies.push((placement, shot));
-                    rooms.push(room);
+                    keep_outs.push(keep_out);
                 }
             }
         }
-        let describe = |Intrusion { room, cell, layer }| {
-            let (placement, shot) = dies[room];
+        let describe = |Intrusion {
+                            keep_out,
+                            cell,
+                            layer,
+                        }| {
+            let (placement, shot) = dies[keep_out];
             let whose = match shot == Point::default() {
                 true => String::new(),
                 false => format!(" of the shot at {shot} from the frame's own"),
@@ -44,7 +48,9 @@ impl Library {
                 job.dies[placement.die].name, placement.outline
             )
         };
-        Ok(self.intrusion(cell, &rooms, others, watch)?.map(describe))
+        Ok(self
+            .intrusion(cell, &keep_outs, others, watch)?
+            .map(describe))
     }
 }
 

@@ -6,38 +6,38 @@ pub type Position = [f64; 2];
 
 /// Where a cell's origin and its unit steps along x and y lie in the top cell.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct AffineMap {
     origin: Position,
     steps: [Position; 2],
 }
 
-impl Place {
-    pub const UNMOVED: Self = Self {
+impl AffineMap {
+    pub const IDENTITY: Self = Self {
         origin: [0.0; 2],
         steps: [[1.0, 0.0], [0.0, 1.0]],
     };
 
-    pub fn of(&self, point: Position) -> Position {
-        let moved = self.step_of(point);
+    pub fn apply(&self, point: Position) -> Position {
+        let moved = self.apply_to_vector(point);
         [0, 1].map(|axis| self.origin[axis] + moved[axis])
     }
 
-    pub fn of_bounds(&self, bounds: &Bounds) -> Bounds {
-        Bounds::around(bounds.corners().map(|corner| self.of(corner)))
+    pub fn apply_to_bounds(&self, bounds: &Bounds) -> Bounds {
+        Bounds::around(bounds.corners().map(|corner| self.apply(corner)))
     }
 
-    fn step_of(&self, [x, y]: Position) -> Position {
+    fn apply_to_vector(&self, [x, y]: Position) -> Position {
         [0, 1].map(|axis| x * self.steps[0][axis] + y * self.steps[1][axis])
     }
 
     /// The place of a cell that this one places.
-    pub fn holding(&self, origin: Position, transform: Transform) -> Self {
+    pub fn compose(&self, origin: Position, transform: Transform) -> Self {
         Self {
-            origin: self.of(origin),
-            steps: Self::UNMOVED
+            origin: self.apply(origin),
+            steps: Self::IDENTITY
                 .steps
                 .map(transform.mapping())
-                .map(|step| self.step_of(step)),
+                .map(|step| self.apply_to_vector(step)),
         }
     }
 }
@@ -66,20 +66,20 @@ impl Bounds {
 
     /// Around no point, it meets nothing.
     pub fn around(points: impl IntoIterator<Item = Position>) -> Self {
-        let nothing = Self {
+        let empty = Self {
             min: [f64::INFINITY; 2],
             max: [f64::NEG_INFINITY; 2],
         };
-        (points.into_iter()).fold(nothing, |bounds, point| bounds.with(&Self::at(point)))
+        (points.into_iter()).fold(empty, |bounds, point| bounds.union(&Self::at(point)))
     }
 
     /// The smallest box that holds all these boxes, if there are any.
     pub fn around_all(boxes: impl IntoIterator<Item = Self>) -> Option<Self> {
-        boxes.into_iter().reduce(|all, next| all.with(&next))
+        boxes.into_iter().reduce(|all, next| all.union(&next))
     }
 
     #[inline]
-    pub fn with(&self, other: &Self) -> Self {
+    pub fn union(&self, other: &Self) -> Self {
         Self {
             min: [0, 1].map(|axis| self.min[axis].min(other.min[axis])),
             max: [0, 1].map(|axis| self.max[axis].max(other.max[axis])),
@@ -118,12 +118,12 @@ impl Bounds {
     }
 
     #[inline]
-    pub fn meets(&self, other: &Self) -> bool {
+    pub fn intersects(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }
 
     #[inline]
-    pub fn holds(&self, inner: &Self) -> bool {
+    pub fn contains(&self, inner: &Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= inner.min[axis] && inner.max[axis] <= self.max[axis])
     }
 }

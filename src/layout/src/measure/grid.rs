@@ -25,40 +25,41 @@ impl Grid {
         }
     }
 
-    pub fn holds_all_lengths(&self) -> bool {
+    pub fn contains_all_lengths(&self) -> bool {
         self.step == 1
     }
 
     #[inline]
-    fn holds_coordinate(&self, at: i32) -> bool {
+    fn contains_coordinate(&self, at: i32) -> bool {
         u64::from(at.unsigned_abs()).wrapping_mul(self.inverse) <= self.inverse.wrapping_sub(1)
     }
 
     #[inline]
-    pub fn holds_points(&self, points: &[[i32; 2]]) -> bool {
-        (points.as_flattened().iter()).fold(true, |holds, &at| holds & self.holds_coordinate(at))
+    pub fn contains_points(&self, points: &[[i32; 2]]) -> bool {
+        (points.as_flattened().iter()).fold(true, |holds, &at| holds & self.contains_coordinate(at))
     }
 
     /// Whether all its copies are on the grid if the first one is.
     #[inline]
-    pub fn holds_copies(&self, element: &Element) -> bool {
+    pub fn contains_copies(&self, element: &Element) -> bool {
         let holds = |strides: &[[i64; 2]]| {
             (strides.as_flattened().iter()).all(|length| length % self.step == 0)
         };
         if element.kind != Kind::Array {
-            return (element.repetition.iter()).all(|repetition| holds(repetition.strides()));
+            return (element.repetition.iter()).all(|repetition| holds(repetition.generators()));
         }
-        let holds_line = |line: usize| {
-            let count = i64::from(element.repeats[line]);
-            let [first, beyond] = [0, line + 1].map(|index| element.points[index].map(i64::from));
+        let is_pitch_on_grid = |dimension: usize| {
+            let count = i64::from(element.repeats[dimension]);
+            let [first, beyond] =
+                [0, dimension + 1].map(|index| element.points[index].map(i64::from));
             let is_whole = |axis: usize| (beyond[axis] - first[axis]) % (count * self.step) == 0;
             count == 1 || (is_whole(0) && is_whole(1))
         };
-        holds_line(0) && holds_line(1)
+        is_pitch_on_grid(0) && is_pitch_on_grid(1)
     }
 
     /// Whether the level and upright sides and ends of a path do. No grid holds a slanted one.
-    pub fn holds_edges(&self, path: &Element) -> bool {
+    pub fn contains_edges(&self, path: &Element) -> bool {
         let mut holds = true;
         visit_edges(path, |_, doubled| holds &= doubled % self.halves == 0);
         holds
@@ -70,7 +71,7 @@ impl Grid {
     }
 
     /// Whether every length that it states, and all that follows from them, is whole in steps.
-    pub fn holds_exactly(&self, element: &Element) -> bool {
+    pub fn contains_all_lengths_of(&self, element: &Element) -> bool {
         let is_path = element.kind == Kind::Path;
         let mut extensions = element.extensions.iter().flatten();
         // A text may state a width too, which draws nothing.
@@ -79,10 +80,10 @@ impl Grid {
             Kind::Array => &element.points[..1],
             _ => &element.points[..],
         };
-        self.holds_points(stated)
-            && self.holds_copies(element)
+        self.contains_points(stated)
+            && self.contains_copies(element)
             && holds_width
-            && extensions.all(|&length| self.holds_coordinate(length))
+            && extensions.all(|&length| self.contains_coordinate(length))
     }
 }
 

@@ -2,8 +2,8 @@
 //! caller places.
 
 use super::cell::Cell;
-use super::geometry::Place;
-use super::hull::{Hull, WORK_OF_ADDING};
+use super::geometry::AffineMap;
+use super::hull::{COST_OF_ADDING, Hull};
 use super::outermost::Outermost;
 use crate::limits::Limits;
 use dicegrid_model::listed;
@@ -12,22 +12,22 @@ use std::collections::{BTreeSet, HashSet, VecDeque};
 /// An order of the cells in which each follows all that it places. It fails on cycles and on deep
 /// nesting.
 pub fn children_first(cells: &[Cell], limits: Limits) -> Result<Vec<usize>, String> {
-    let mut walk = Walk {
+    let mut search = DepthFirstSearch {
         cells,
-        most_depth: limits.depth,
+        max_depth: limits.depth,
         path: Vec::new(),
         depths: vec![None; cells.len()],
         order: Vec::new(),
     };
     for cell in 0..cells.len() {
-        walk.visit(cell)?;
+        search.visit(cell)?;
     }
-    Ok(walk.order)
+    Ok(search.order)
 }
 
-struct Walk<'a> {
+struct DepthFirstSearch<'a> {
     cells: &'a [Cell],
-    most_depth: usize,
+    max_depth: usize,
     /// The cells that are being visited, from the top down.
     path: Vec<usize>,
     /// The levels of references under each cell that is done.
@@ -35,15 +35,15 @@ struct Walk<'a> {
     order: Vec<usize>,
 }
 
-impl Walk<'_> {
+impl DepthFirstSearch<'_> {
     /// Gives the levels of references under a cell.
     fn visit(&mut self, cell: usize) -> Result<usize, String> {
         let cells = self.cells;
-        if self.path.len() + self.depths[cell].unwrap_or(0) > self.most_depth {
+        if self.path.len() + self.depths[cell].unwrap_or(0) > self.max_depth {
             let top = &cells[self.path[0]].name;
             return Err(format!(
                 "the cells under `{top}` are nested over {} levels deep",
-                self.most_depth
+                self.max_depth
             ));
         }
         if let Some(depth) = self.depths[cell] {
@@ -71,11 +71,11 @@ impl Walk<'_> {
 pub fn slanted(
     cells: &[Cell],
     children_first: &[usize],
-    may_be: impl Fn(&str) -> bool,
+    may_be_slanted: impl Fn(&str) -> bool,
 ) -> HashSet<usize> {
     let mut slanted = HashSet::new();
     for &parent in children_first.iter().rev() {
-        if may_be(&cells[parent].name) {
+        if may_be_slanted(&cells[parent].name) {
             slanted.insert(parent);
         }
         let is_slanted = slanted.contains(&parent);
@@ -94,23 +94,23 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
     for &index in children_first {
         let mut cell = std::mem::take(&mut cells[index]);
         let mut outermost = Outermost::default();
-        (cell.sketch.outermost.iter()).for_each(|&shape| outermost.offer(shape));
+        (cell.summary.outermost.iter()).for_each(|&shape| outermost.offer(shape));
         for child in &mut cell.children {
             let placed = &cells[child.cell];
             child.origins.reduce();
             cell.has_absolute_width |= placed.has_absolute_width;
-            let sketch = placed.sketch.transformed(child.transform);
-            cell.sketch
-                .add_placed(&sketch, &child.clusters, child.first);
-            cell.sketch.drawn_area += sketch.drawn_area * child.copies as f64;
+            let summary = placed.summary.transformed(child.transform);
+            cell.summary
+                .add_placed(&summary, &child.clusters, child.first);
+            cell.summary.drawn_area += summary.drawn_area * child.copies as f64;
             for origins in child.clusters.boxes() {
-                (sketch.outermost.iter()).for_each(|shape| outermost.offer(shape.swept(origins)));
+                (summary.outermost.iter()).for_each(|shape| outermost.offer(shape.swept(origins)));
             }
             for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
                 let turned = placed.transformed(child.transform, own.is_convex());
                 if placed.is_convex() {
-                    let sums = turned.spots().len() * child.origins.spots().len();
-                    work += placed.spots().len() + WORK_OF_ADDING * sums;
+                    let sums = turned.points().len() * child.origins.points().len();
+                    work += placed.points().len() + COST_OF_ADDING * sums;
                 }
                 if work > limits.slant_work {
                     return Err(format!(
@@ -118,14 +118,14 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
                         cell.name
                     ));
                 }
-                own.add_at_each(&turned, &child.origins);
+                own.add_minkowski_sum(&turned, &child.origins);
             }
         }
-        cell.sketch.outermost = outermost.into_shapes();
+        cell.summary.outermost = outermost.into_shapes();
         cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
         let children = BTreeSet::from_iter(cell.children.iter().map(|child| child.cell));
         for placed in children.into_iter().map(|child| &cells[child]) {
-            cell.signature.add_child(&placed.name, placed.signature);
+            cell.quick_hash.add_child(&placed.name, placed.quick_hash);
         }
         cells[index] = cell;
     }
@@ -133,17 +133,17 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
 }
 
 /// Each cell under `top` and that itself, nearest first, with where it first lies in `top`.
-pub fn first_places(cells: &[Cell], top: usize) -> Vec<(usize, Place)> {
+pub fn first_placements(cells: &[Cell], top: usize) -> Vec<(usize, AffineMap)> {
     let mut seen = HashSet::from([top]);
-    let mut open = VecDeque::from([(top, Place::UNMOVED)]);
-    let mut places = Vec::new();
-    while let Some((index, place)) = open.pop_front() {
-        places.push((index, place));
+    let mut open = VecDeque::from([(top, AffineMap::IDENTITY)]);
+    let mut placements = Vec::new();
+    while let Some((index, map)) = open.pop_front() {
+        placements.push((index, map));
         for child in &cells[index].children {
             if seen.insert(child.cell) {
-                open.push_back((child.cell, place.holding(child.first, child.transform)));
+                open.push_back((child.cell, map.compose(child.first, child.transform)));
             }
         }
     }
-    places
+    placements
 }

@@ -5,11 +5,11 @@ use crate::element::Transform;
 use dicegrid_model::Layer;
 
 /// Adding a point to a convex hull takes about this many times as long as turning one.
-pub const WORK_OF_ADDING: usize = 20;
+pub const COST_OF_ADDING: usize = 20;
 
 /// A point in database units, with the shape that it belongs to.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot {
+pub struct HullPoint {
     pub at: [f64; 2],
     pub owner: Owner,
 }
@@ -28,14 +28,14 @@ pub struct Owner {
 /// placed at a slant needs its convex hull.
 #[derive(Clone, Debug, Default)]
 pub struct Hull {
-    spots: Vec<Spot>,
+    points: Vec<HullPoint>,
     is_convex: bool,
 }
 
 impl Hull {
     pub fn new(is_convex: bool) -> Self {
         Self {
-            spots: Vec::new(),
+            points: Vec::new(),
             is_convex,
         }
     }
@@ -45,25 +45,25 @@ impl Hull {
     }
 
     #[inline]
-    pub fn add(&mut self, spot: Spot) {
-        match (self.is_convex, self.spots.as_mut_slice()) {
+    pub fn add(&mut self, point: HullPoint) {
+        match (self.is_convex, self.points.as_mut_slice()) {
             (false, [left, bottom, right, top]) => {
                 for (axis, least, most) in [(0, left, right), (1, bottom, top)] {
-                    if spot.at[axis] < least.at[axis] {
-                        *least = spot;
+                    if point.at[axis] < least.at[axis] {
+                        *least = point;
                     }
-                    if spot.at[axis] > most.at[axis] {
-                        *most = spot;
+                    if point.at[axis] > most.at[axis] {
+                        *most = point;
                     }
                 }
             }
-            (false, _) => self.spots = vec![spot; 4],
+            (false, _) => self.points = vec![point; 4],
             (true, _) => {
-                if self.spots.len() == self.spots.capacity() {
+                if self.points.len() == self.points.capacity() {
                     self.reduce();
-                    self.spots.reserve(self.spots.len() + 8);
+                    self.points.reserve(self.points.len() + 8);
                 }
-                self.spots.push(spot);
+                self.points.push(point);
             }
         }
     }
@@ -71,54 +71,54 @@ impl Hull {
     /// Whether it is a box that holds these bounds.
     #[inline]
     pub fn surrounds(&self, Bounds { min, max }: &Bounds) -> bool {
-        let (false, [left, bottom, right, top]) = (self.is_convex, self.spots()) else {
+        let (false, [left, bottom, right, top]) = (self.is_convex, self.points()) else {
             return false;
         };
         let holds_min = left.at[0] <= min[0] && bottom.at[1] <= min[1];
         holds_min && max[0] <= right.at[0] && max[1] <= top.at[1]
     }
 
-    pub fn add_at_each(&mut self, placed: &Self, origins: &Self) {
-        for &Spot { at: [x, y], owner } in placed.spots() {
-            for origin in origins.spots() {
+    pub fn add_minkowski_sum(&mut self, placed: &Self, origins: &Self) {
+        for &HullPoint { at: [x, y], owner } in placed.points() {
+            for origin in origins.points() {
                 let at = [x + origin.at[0], y + origin.at[1]];
-                self.add(Spot { at, owner });
+                self.add(HullPoint { at, owner });
             }
         }
     }
 
-    pub fn spots(&self) -> &[Spot] {
-        &self.spots
+    pub fn points(&self) -> &[HullPoint] {
+        &self.points
     }
 
     /// The largest coordinate, on either side of the origin.
     pub fn reach(&self) -> f64 {
-        let coordinates = self.spots.iter().flat_map(|spot| spot.at);
+        let coordinates = self.points.iter().flat_map(|point| point.at);
         coordinates.map(f64::abs).fold(0.0, f64::max)
     }
 
     /// The points that reach furthest left, down, right and up.
-    pub fn extremes(&self) -> Option<[Spot; 4]> {
+    pub fn extremes(&self) -> Option<[HullPoint; 4]> {
         let mut extremes = Self::new(false);
-        self.spots.iter().for_each(|&spot| extremes.add(spot));
-        extremes.spots.try_into().ok()
+        self.points.iter().for_each(|&point| extremes.add(point));
+        extremes.points.try_into().ok()
     }
 
     pub fn bounds(&self) -> Option<Bounds> {
-        let positions = self.spots.iter().map(|spot| spot.at);
-        (!self.spots.is_empty()).then(|| Bounds::around(positions))
+        let positions = self.points.iter().map(|point| point.at);
+        (!self.points.is_empty()).then(|| Bounds::around(positions))
     }
 
     /// Makes all its shapes those of one cell.
-    pub fn credit_to(&mut self, cell: u32) {
-        (self.spots.iter_mut()).for_each(|spot| spot.owner.cell = cell);
+    pub fn set_owner_cell(&mut self, cell: u32) {
+        (self.points.iter_mut()).for_each(|point| point.owner.cell = cell);
     }
 
     pub fn transformed(&self, transform: Transform, is_convex: bool) -> Self {
         let moved = transform.mapping();
         let mut hull = Self::new(is_convex);
-        for &Spot { at, owner } in &self.spots {
-            hull.add(Spot {
+        for &HullPoint { at, owner } in &self.points {
+            hull.add(HullPoint {
                 at: moved(at),
                 owner,
             });
@@ -128,26 +128,26 @@ impl Hull {
 
     /// Drops the points inside the hull.
     pub fn reduce(&mut self) {
-        if !self.is_convex || self.spots.len() < 3 {
+        if !self.is_convex || self.points.len() < 3 {
             return;
         }
-        self.spots.sort_by(|a, b| {
+        self.points.sort_by(|a, b| {
             a.at[0]
                 .total_cmp(&b.at[0])
                 .then(a.at[1].total_cmp(&b.at[1]))
         });
-        let mut corners = chain(self.spots.iter());
-        corners.extend(chain(self.spots.iter().rev()));
-        self.spots = corners;
+        let mut corners = half_hull(self.points.iter());
+        corners.extend(half_hull(self.points.iter().rev()));
+        self.points = corners;
     }
 }
 
 /// Half the hull of sorted points, without the last.
-fn chain<'a>(spots: impl Iterator<Item = &'a Spot>) -> Vec<Spot> {
-    let mut chain: Vec<Spot> = Vec::new();
-    for &spot in spots {
+fn half_hull<'a>(points: impl Iterator<Item = &'a HullPoint>) -> Vec<HullPoint> {
+    let mut chain: Vec<HullPoint> = Vec::new();
+    for &point in points {
         let turns_left = |a: [f64; 2], b: [f64; 2]| {
-            (b[0] - a[0]) * (spot.at[1] - a[1]) > (b[1] - a[1]) * (spot.at[0] - a[0])
+            (b[0] - a[0]) * (point.at[1] - a[1]) > (b[1] - a[1]) * (point.at[0] - a[0])
         };
         while chain
             .last_chunk()
@@ -155,7 +155,7 @@ fn chain<'a>(spots: impl Iterator<Item = &'a Spot>) -> Vec<Spot> {
         {
             chain.pop();
         }
-        chain.push(spot);
+        chain.push(point);
     }
     chain.pop();
     chain

@@ -40,7 +40,12 @@ pub struct Library {
 
 impl Library {
     /// The cells of a submission may be replaced from the `stock`.
-    pub fn read(source: &Source, brief: Brief, stock: &Libraries, watch: Watch) -> Result<Self> {
+    pub fn read(
+        source: &Source,
+        brief: Brief,
+        foundry_libraries: &Libraries,
+        watch: Watch,
+    ) -> Result<Self> {
         let mut library = Self::scan(source, brief, &HashSet::new(), watch)?;
         let placed = |cause: String| source.error(cause);
         let order = hierarchy::children_first(&library.cells, source.limits).map_err(placed)?;
@@ -57,7 +62,7 @@ impl Library {
             library.expect_unchanged(&first_reading)?;
         }
         if let Role::Submission { .. } = brief.role {
-            library.replace_cells(brief.rules, stock, &order);
+            library.replace_cells(brief.rules, foundry_libraries, &order);
         }
         hierarchy::gather(&mut library.cells, &order, source.limits).map_err(placed)?;
         Ok(library)

@@ -13,15 +13,15 @@ pub(crate) mod geometry;
 mod grid;
 pub(crate) mod hierarchy;
 pub(crate) mod hull;
+mod hull_builder;
 mod intrusion;
 mod library;
 pub(crate) mod outermost;
 mod outline;
-mod pen;
+mod quick_hash;
 mod replace;
 mod scan;
-mod signature;
-mod sketch;
+mod summary;
 
 pub use brief::{Brief, LayerChanges, Role};
 pub use cell::Contents;

@@ -3,7 +3,7 @@
 //! A wire that starts within a design and runs far out of it belongs to the design's own cluster.
 //! These lists tell how far the design reaches without it.
 
-use super::geometry::{Bounds, Place};
+use super::geometry::{AffineMap, Bounds};
 use super::hull::Owner;
 
 /// How many shapes are kept for each side. No shape that is dropped reaches beyond the last one.
@@ -20,9 +20,9 @@ pub struct OuterShape {
 
 impl OuterShape {
     /// The same shape in a cell that places its own.
-    pub fn placed(&self, place: &Place, magnification: f64) -> Self {
+    pub fn placed(&self, map: &AffineMap, magnification: f64) -> Self {
         Self {
-            bounds: place.of_bounds(&self.bounds),
+            bounds: map.apply_to_bounds(&self.bounds),
             area: self.area * magnification * magnification,
             owner: self.owner,
         }

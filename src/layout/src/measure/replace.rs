@@ -1,7 +1,7 @@
 //! Puts the cells of a foundry's libraries in the place of a layout's own.
 
 use super::cell::{Cell, Contents, Hulls, Substitute};
-use super::geometry::{Bounds, Place};
+use super::geometry::{AffineMap, Bounds};
 use super::hull::Owner;
 use super::library::{Libraries, Library};
 use super::outermost::OuterShape;
@@ -13,7 +13,7 @@ impl Library {
     pub(super) fn replace_cells(
         &mut self,
         rules: &MaskRules,
-        stock: &Libraries,
+        foundry_libraries: &Libraries,
         children_first: &[usize],
     ) {
         if rules.replacements.is_empty() {
@@ -25,12 +25,12 @@ impl Library {
             if !rules.replacements.iter().any(|rule| rule.covers(&name)) {
                 continue;
             }
-            if let Some(substitute) = substitute_for(&name, rules, stock) {
+            if let Some(substitute) = substitute_for(&name, rules, foundry_libraries) {
                 let mut cell = Cell::default();
-                if let Some(library) = stock.get(&substitute.file)
+                if let Some(library) = foundry_libraries.get(&substitute.file)
                     && let Some(real) = library.defined(&substitute.cell)
                 {
-                    self.take_extent(&mut cell, index, library, real);
+                    self.copy_extent(&mut cell, index, library, real);
                 }
                 let contents = Contents::Replaced(substitute.into());
                 self.cells[index] = Cell {
@@ -45,7 +45,7 @@ impl Library {
                      it; correct its name, or list it in `black_boxes` to leave it as it is"
                 ));
                 let cell = &mut self.cells[index];
-                cell.verdict.defect = Some(defect.into());
+                cell.report.defect = Some(defect.into());
                 cell.contents = Contents::Empty;
             }
         }
@@ -58,8 +58,8 @@ impl Library {
             let cell = &self.cells[index];
             let own = [cell.hulls.shapes.bounds(), cell.dropped.bounds()];
             let placed = cell.children.iter().filter_map(|child| {
-                let turned = Place::UNMOVED.holding([0.0; 2], child.transform);
-                let extent = turned.of_bounds(&extents[child.cell]?);
+                let turned = AffineMap::IDENTITY.compose([0.0; 2], child.transform);
+                let extent = turned.apply_to_bounds(&extents[child.cell]?);
                 Some(extent.swept(&child.origins.bounds()?))
             });
             let parts = own.into_iter().flatten().chain(placed);
@@ -72,34 +72,40 @@ impl Library {
         (self.cell(name)).filter(|cell| cell.contents != Contents::Missing)
     }
 
-    fn take_extent(&self, cell: &mut Cell, index: usize, library: &Self, real: &Cell) {
+    fn copy_extent(&self, cell: &mut Cell, index: usize, library: &Self, real: &Cell) {
         let into_own_unit = Transform::magnified(library.unit.scale_to(self.unit).factor());
         cell.hulls = Hulls::new(true);
         for (own, real) in cell.hulls.each_mut().into_iter().zip(real.hulls.each()) {
             *own = real.transformed(into_own_unit, true);
-            own.credit_to(index as u32);
+            own.set_owner_cell(index as u32);
         }
-        cell.sketch = real.sketch.transformed(into_own_unit);
+        cell.summary = real.summary.transformed(into_own_unit);
         // No part of a foundry's cell is stray, so it counts as one large shape.
         let whole = cell.hulls.shapes.bounds().map(|bounds| OuterShape {
             bounds,
             area: f64::INFINITY,
             owner: Owner::default(),
         });
-        cell.sketch.outermost = whole.into_iter().collect();
+        cell.summary.outermost = whole.into_iter().collect();
         cell.has_absolute_width = real.has_absolute_width;
     }
 }
 
 /// The first library's cell of this name. If none has one, a further copy such as `PAD$1` takes
 /// `PAD`, where a rule covers both names.
-fn substitute_for(name: &str, rules: &MaskRules, stock: &Libraries) -> Option<Substitute> {
+fn substitute_for(
+    name: &str,
+    rules: &MaskRules,
+    foundry_libraries: &Libraries,
+) -> Option<Substitute> {
     let original = without_copy_suffix(name).filter(|_| !rules.is_black_box(name));
     [name].into_iter().chain(original).find_map(|cell| {
         // A library that could not be read has been reported, and is not also said to lack it.
         let may_have = |rule: &&Replacement| {
             let has_it = |library: &Library| library.defined(cell).is_some();
-            rule.covers(name) && rule.covers(cell) && stock.get(&rule.file).is_none_or(has_it)
+            rule.covers(name)
+                && rule.covers(cell)
+                && foundry_libraries.get(&rule.file).is_none_or(has_it)
         };
         Some(Substitute {
             file: rules.replacements.iter().find(may_have)?.file.clone(),

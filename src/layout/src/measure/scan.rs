@@ -5,11 +5,11 @@ use super::cell::{Cell, Child, Contents, Hulls};
 use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
-use super::hull::{Hull, Owner, Spot};
+use super::hull::{Hull, HullPoint, Owner};
+use super::hull_builder::HullBuilder;
 use super::outermost::{OuterShape, Outermost};
 use super::outline::Tracer;
-use super::pen::Pen;
-use super::sketch::{Clusters, visit_copies};
+use super::summary::{Clusters, visit_copies};
 use crate::element::{Corners, Element, Kind};
 use crate::format::FileFormat;
 use crate::reader::{CellReader, Event};
@@ -34,19 +34,19 @@ pub struct Scan<'a> {
     source: &'a Source,
     brief: Brief<'a>,
     unit: Unit,
-    pen: Pen,
+    hull_builder: HullBuilder,
     examiner: Option<Examiner>,
     /// Of the cell that is being read.
     outermost: Outermost,
     /// The mask's unit with its grid, if that does not hold all of the file's lengths.
-    coarser: Option<(Unit, Grid)>,
+    coarser_mask_unit: Option<(Unit, Grid)>,
     /// The layers and children that all cells remember. They take the memory, so they are limited.
     entries: usize,
 }
 
 /// Elements come in long runs on one layer, so this saves most of the lookups.
 #[derive(Clone, Copy)]
-struct Run {
+struct LayerRun {
     owner: Owner,
     is_kept: bool,
     is_boundary: bool,
@@ -73,16 +73,17 @@ impl<'a> Scan<'a> {
             source,
             brief,
             unit,
-            pen: Pen {
+            hull_builder: HullBuilder {
                 tracer: Tracer::new(unit, brief.rounding),
                 slant_work: 0,
-                most_slant_work: source.limits.slant_work,
+                max_slant_work: source.limits.slant_work,
             },
             examiner: match brief.role {
                 Role::Submission { snap } => Some(Examiner::new(format, unit, snap)),
                 Role::Stock | Role::Mask => None,
             },
-            coarser: (mask_unit.map(with_grid)).filter(|(_, grid)| !grid.holds_all_lengths()),
+            coarser_mask_unit: (mask_unit.map(with_grid))
+                .filter(|(_, grid)| !grid.contains_all_lengths()),
             entries: 0,
         };
         while let Event::Cell(name) = reader.event()? {
@@ -104,35 +105,35 @@ impl<'a> Scan<'a> {
 
     fn read_cell(&mut self, index: usize, reader: &mut dyn CellReader) -> Result<()> {
         let mut children = BTreeMap::new();
-        let mut last_run: Option<Run> = None;
+        let mut last_run: Option<LayerRun> = None;
         let mut is_drawn = false;
         while !self.is_over_limit()
             && let Event::Element(element) = reader.event()?
         {
             let is_kept = if element.is_placement() {
-                self.place(index, element, &mut children);
+                self.add_placement(index, element, &mut children);
                 true
             } else if element.is_empty_circle {
-                self.pass_over_circle(index, element);
+                self.note_empty_circle(index, element);
                 false
             } else {
                 let run = match last_run {
                     Some(run) if run.owner.layer == element.layer => run,
                     _ => *last_run.insert(self.begin_run(index, element.layer)),
                 };
-                self.draw(element, run);
+                self.add_element(element, run);
                 run.is_kept
             };
             if is_kept {
                 is_drawn = true;
                 self.prepare_for_mask(index, element);
             }
-            if self.pen.slant_work > self.pen.most_slant_work {
+            if self.hull_builder.slant_work > self.hull_builder.max_slant_work {
                 return Err(reader.error("it repeats too many shapes to be measured at a slant"));
             }
         }
-        let mut verdict = reader.take_verdict();
-        self.entries += verdict.properties.weight() / property::OVERHEAD;
+        let mut report = reader.take_report();
+        self.entries += report.properties.memory_size() / property::OVERHEAD;
         if self.is_over_limit() {
             let cells = grouped(self.source.limits.cells);
             let entries = grouped(self.source.limits.entries);
@@ -143,23 +144,23 @@ impl<'a> Scan<'a> {
         }
 
         let cell = &mut self.cells[index];
-        cell.sketch.outermost = std::mem::take(&mut self.outermost).into_shapes();
+        cell.summary.outermost = std::mem::take(&mut self.outermost).into_shapes();
         if is_drawn {
             cell.contents = Contents::Drawn;
         }
-        verdict.defect = verdict.defect.or(cell.verdict.defect.take());
-        cell.verdict = verdict;
+        report.defect = report.defect.or(cell.report.defect.take());
+        cell.report = report;
         Ok(())
     }
 
-    fn pass_over_circle(&mut self, index: usize, circle: &Element) {
+    fn note_empty_circle(&mut self, index: usize, circle: &Element) {
         let is_kept = self.brief.rules.layer_rules.apply(circle.layer).is_some();
         if let Some(examiner) = self.examiner.as_mut().filter(|_| is_kept) {
-            examiner.empty_circle(circle, &mut self.cells[index].flaws);
+            examiner.note_empty_circle(circle, &mut self.cells[index].flaws);
         }
     }
 
-    fn begin_run(&mut self, index: usize, layer: Layer) -> Run {
+    fn begin_run(&mut self, index: usize, layer: Layer) -> LayerRun {
         let is_new = self.cells[index].layers.insert(layer);
         self.entries += usize::from(is_new);
         let rules = self.brief.rules;
@@ -175,7 +176,7 @@ impl<'a> Scan<'a> {
         }
         let cell = index as u32;
         let is_meant = |boundary| boundary == layer || Some(boundary) == mapped;
-        Run {
+        LayerRun {
             owner: Owner { cell, layer },
             is_kept: on_mask.is_some(),
             is_boundary: rules.boundary_layer.is_some_and(is_meant),
@@ -189,10 +190,10 @@ impl<'a> Scan<'a> {
             let bytes = &mut self.cells[index].bytes_of_copies;
             *bytes = bytes.saturating_add(gdsii::bytes_of_copies(element, repetition));
         }
-        if let Some((mask_unit, grid)) = &self.coarser
+        if let Some((mask_unit, grid)) = &self.coarser_mask_unit
             && let cell = &mut self.cells[index]
-            && cell.verdict.defect.is_none()
-            && !grid.holds_exactly(element)
+            && cell.report.defect.is_none()
+            && !grid.contains_all_lengths_of(element)
         {
             let defect = self.source.error(format!(
                 "in the cell `{}`, {} has a length that the `database_unit` of {} nm cannot hold \
@@ -202,12 +203,12 @@ impl<'a> Scan<'a> {
                 mask_unit.nanometres(),
                 self.unit.nanometres()
             ));
-            cell.verdict.defect = Some(defect.into());
+            cell.report.defect = Some(defect.into());
         }
     }
 
     /// `children` finds the parent's children by their orientation.
-    fn place(
+    fn add_placement(
         &mut self,
         parent: usize,
         element: &Element,
@@ -240,40 +241,46 @@ impl<'a> Scan<'a> {
         let child = &mut parent.children[position];
         let owner = Owner::default();
         let mut reach = Bounds::at(first);
-        self.pen.tracer.origins(element, is_convex, |at| {
-            child.origins.add(Spot { at, owner });
+        self.hull_builder.tracer.origins(element, is_convex, |at| {
+            child.origins.add(HullPoint { at, owner });
             if element.kind == Kind::Array {
-                reach = reach.with(&Bounds::at(at));
+                reach = reach.union(&Bounds::at(at));
             }
         });
         child.clusters.add_copies(element, reach);
         child.copies = child.copies.saturating_add(element.copies());
         if let Some(examiner) = &mut self.examiner {
-            examiner.placement(element, &mut parent.flaws);
+            examiner.check_placement(element, &mut parent.flaws);
         }
     }
 
     /// Most of a layout is rectangles, so they get a copy of the code that is cut down to them.
     #[inline(always)]
-    fn draw(&mut self, element: &Element, run: Run) {
+    fn add_element(&mut self, element: &Element, run: LayerRun) {
         if let Some(corners) = element.as_rectangle() {
-            self.draw_within(element, corners, true, run);
+            self.add_element_within(element, corners, true, run);
         } else if let Some(corners) = element.corners() {
-            self.draw_within(element, corners, false, run);
+            self.add_element_within(element, corners, false, run);
         }
     }
 
     #[inline(always)]
-    fn draw_within(&mut self, element: &Element, corners: Corners, is_rectangle: bool, run: Run) {
+    fn add_element_within(
+        &mut self,
+        element: &Element,
+        corners: Corners,
+        is_rectangle: bool,
+        run: LayerRun,
+    ) {
         let cell = &mut self.cells[run.owner.cell as usize];
         let is_shape = is_rectangle || element.is_shape();
         let mut bounds = Bounds::from(corners);
-        let pen = &mut self.pen;
+        let hull_builder = &mut self.hull_builder;
         // The boundary gives a size even if its layer stays off the mask.
         if run.is_boundary && is_shape {
-            pen.add(element, &bounds, run.owner, &mut cell.hulls.boundary);
+            hull_builder.add(element, &bounds, run.owner, &mut cell.hulls.boundary);
             if is_rectangle {
-                cell.sketch.boundary.offer(bounds);
+                cell.summary.boundary.offer(bounds);
             }
         }
         if !run.is_kept {
@@ -282,32 +289,32 @@ impl<'a> Scan<'a> {
             }
             return;
         }
-        cell.signature.add(element, corners, self.unit);
+        cell.quick_hash.add(element, corners, self.unit);
         if !is_shape {
             if element.kind == Kind::Node {
                 self.node_layers.insert(element.layer);
             }
-            return pen.add(element, &bounds, run.owner, &mut cell.hulls.labels);
+            return hull_builder.add(element, &bounds, run.owner, &mut cell.hulls.labels);
         }
-        pen.add(element, &bounds, run.owner, &mut cell.hulls.shapes);
+        hull_builder.add(element, &bounds, run.owner, &mut cell.hulls.shapes);
         if is_rectangle {
-            cell.sketch.rectangle.offer(bounds);
+            cell.summary.rectangle.offer(bounds);
         } else if element.kind == Kind::Path {
             cell.has_absolute_width |= element.width < 0;
             bounds = widened(bounds, element);
         }
-        cell.sketch.clusters.add_copies(element, bounds);
+        cell.summary.clusters.add_copies(element, bounds);
         let Some(examiner) = &mut self.examiner else {
             return;
         };
         let area = if is_rectangle {
-            examiner.rectangle(element, corners, &mut cell.flaws);
+            examiner.check_rectangle(element, corners, &mut cell.flaws);
             bounds.area()
         } else {
-            examiner.shape(element, bounds, &mut cell.flaws);
+            examiner.check_shape(element, bounds, &mut cell.flaws);
             element.area()
         };
-        cell.sketch.drawn_area += area * element.copies() as f64;
+        cell.summary.drawn_area += area * element.copies() as f64;
         if element.repetition.is_some() || self.outermost.wants(&bounds) {
             let owner = run.owner;
             self.offer_as_outermost(
@@ -324,7 +331,10 @@ impl<'a> Scan<'a> {
     /// `shape` is the element's first copy, with rough bounds.
     fn offer_as_outermost(&mut self, element: &Element, mut shape: OuterShape) {
         if element.kind == Kind::Path {
-            shape.bounds = self.pen.bounds_of_path(element).unwrap_or(shape.bounds);
+            shape.bounds = self
+                .hull_builder
+                .bounds_of_path(element)
+                .unwrap_or(shape.bounds);
         }
         match &element.repetition {
             None => self.outermost.offer(shape),

@@ -29,7 +29,7 @@ impl Library {
     ) -> Result<Compromises> {
         self.expect_within_32_bits(selection, unit)?;
         if self.format == FileFormat::Oasis {
-            self.expect_few_copies(selection)?;
+            self.expect_copies_within_limit(selection)?;
             let mut writer = gdsii::Writer::new(emit);
             return Conversion::of(self, selection, unit, FileFormat::Gdsii)
                 .run(&mut writer, watch);
@@ -40,8 +40,8 @@ impl Library {
             let cell = self.cell(selection.cells.get(name)?)?;
             let is_renamed = |child| selection.renamed.contains_key(child);
             Some(CellToCopy {
-                repair: cell.verdict.repair,
-                bytes: cell.verdict.bytes,
+                repair: cell.report.repair,
+                bytes: cell.report.bytes,
                 places_renamed_cells: self.children(name).any(is_renamed),
                 has_changed_layers: (cell.layers.iter()).any(|layer| changes.0.contains_key(layer)),
             })
@@ -50,7 +50,7 @@ impl Library {
         self.expect_unchanged(&copier.copy(stream, wanted)?)?;
         let has_properties = |name: &&String| {
             let cell = self.cell(name);
-            cell.is_some_and(|cell| !cell.verdict.properties.is_empty())
+            cell.is_some_and(|cell| !cell.report.properties.is_empty())
         };
         let first = selection.cells.iter().find(has_properties);
         let compromise = first.map(|cell| (Compromise::CopiedCellProperty, cell.clone()));
@@ -85,7 +85,7 @@ impl Library {
                     .copy_as_gdsii(selection, unit, watch, discard)
                     .map(drop);
             }
-            (FileFormat::Oasis, FileFormat::Gdsii) => self.expect_few_copies(selection)?,
+            (FileFormat::Oasis, FileFormat::Gdsii) => self.expect_copies_within_limit(selection)?,
             (_, FileFormat::Oasis) => {}
         }
         let conversion = Conversion::of(self, selection, unit, format);
@@ -98,12 +98,12 @@ impl Library {
         let most = f64::from(i32::MAX) / self.unit.scale_to(unit).factor();
         let mut cells = selection.cells.iter().filter_map(|name| self.cell(name));
         match cells.find(|cell| cell.hulls.shapes.reach() > most) {
-            Some(cell) => Err(self.source.error(unit.overflow_of(&cell.name))),
+            Some(cell) => Err(self.source.error(unit.overflow_message(&cell.name))),
             None => Ok(()),
         }
     }
 
-    fn expect_few_copies(&self, selection: &Selection) -> Result<()> {
+    fn expect_copies_within_limit(&self, selection: &Selection) -> Result<()> {
         let cells = || selection.cells.iter().filter_map(|name| self.cell(name));
         let bytes = cells().fold(0, |sum, cell| cell.bytes_of_copies.saturating_add(sum));
         let most = limits::COPIES_ALLOWANCE + limits::COPIES_RATIO * self.source.size();
@@ -162,9 +162,9 @@ impl<'a> Conversion<'a> {
     fn run(mut self, writer: &mut impl CellWriter, watch: Watch) -> Result<Compromises> {
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
-            let earlier = self.library.cell(name).map(|cell| &cell.verdict);
+            let earlier = self.library.cell(name).map(|cell| &cell.report);
             match self.selection.cells.get(name) {
-                Some(name) => self.cell(name, &mut *reader, writer)?,
+                Some(name) => self.convert_cell(name, &mut *reader, writer)?,
                 None => reader.skip_cell(earlier)?,
             }
         }
@@ -172,7 +172,7 @@ impl<'a> Conversion<'a> {
         Ok(self.compromises)
     }
 
-    fn cell(
+    fn convert_cell(
         &mut self,
         name: &str,
         reader: &mut dyn CellReader,
@@ -190,11 +190,11 @@ impl<'a> Conversion<'a> {
                 .entry(compromise)
                 .or_insert_with(|| name.into());
         };
-        let unnoted = Default::default();
+        let no_properties = Default::default();
         let properties = library
             .cell(name)
-            .map_or(&unnoted, |cell| &cell.verdict.properties);
-        format.admit_of_cell(properties, &mut note);
+            .map_or(&no_properties, |cell| &cell.report.properties);
+        format.check_cell_properties(properties, &mut note);
         writer.open_cell(selection.name_of(name), properties)?;
 
         let scale = library.unit.scale_to(unit);
@@ -210,12 +210,12 @@ impl<'a> Conversion<'a> {
                 if may_be_renamed {
                     changed.name = selection.name_of(&element.name).into();
                 }
-                let overflow = || library.source.error(unit.overflow_of(name));
+                let overflow = || library.source.error(unit.overflow_message(name));
                 changed.scale(scale).ok_or_else(overflow)?;
                 element = &changed;
             }
             let refusal = |cause| refusal(library, name, element, unit, format, cause);
-            format.admit(element, &mut note).map_err(refusal)?;
+            format.check_element(element, &mut note).map_err(refusal)?;
             writer.add(element)?;
         }
         writer.close_cell()

@@ -16,9 +16,9 @@ use std::num::Wrapping;
 pub type Digest = Wrapping<u128>;
 
 #[derive(Clone, Copy)]
-pub struct Key(SipHasher13);
+pub struct KeyedHasher(SipHasher13);
 
-impl Key {
+impl KeyedHasher {
     pub fn random() -> Self {
         let [first, second] = [0, 1].map(|part| RandomState::new().hash_one(part));
         Self(SipHasher13::new_with_keys(first, second))
@@ -30,11 +30,11 @@ impl Key {
 
     /// Each counts by itself, since tools order them as they like.
     pub fn of_properties(self, properties: &Properties) -> Digest {
-        let of_values = |key: Self, value: &Value| match value {
-            Value::Real(real) => key.with((0u8, real.to_bits())),
-            Value::Unsigned(number) => key.with((1u8, i128::from(*number))),
-            Value::Signed(number) => key.with((1u8, i128::from(*number))),
-            Value::Text(_, text) => key.with((2u8, text)),
+        let of_values = |hasher: Self, value: &Value| match value {
+            Value::Real(real) => hasher.with((0u8, real.to_bits())),
+            Value::Unsigned(number) => hasher.with((1u8, i128::from(*number))),
+            Value::Signed(number) => hasher.with((1u8, i128::from(*number))),
+            Value::Text(_, text) => hasher.with((2u8, text)),
         };
         let each = properties.iter().map(|property| {
             let named = self.with(&property.name);
@@ -57,7 +57,7 @@ impl Key {
 
 /// Hashes the elements of one file.
 pub struct Digester {
-    key: Key,
+    hasher: KeyedHasher,
     femtometres: i64,
     copies_left: u64,
     /// Those of an element, in their plainest form.
@@ -65,9 +65,9 @@ pub struct Digester {
 }
 
 impl Digester {
-    pub fn new(key: Key, unit: Unit) -> Self {
+    pub fn new(hasher: KeyedHasher, unit: Unit) -> Self {
         Self {
-            key,
+            hasher,
             femtometres: unit.femtometres(),
             copies_left: limits::ALL_COPIES_COMPARED,
             points: Vec::new(),
@@ -82,79 +82,91 @@ impl Digester {
             None => element.repetition.clone(),
         };
         self.points.clone_from(&element.points);
-        let mut key = match element.kind {
+        let mut hasher = match element.kind {
             Kind::Polygon => self.polygon().with(layer),
             Kind::Path => self.path(element).with(layer),
-            Kind::Label | Kind::Node => self.key.with((b'T', layer, &element.name)),
+            Kind::Label | Kind::Node => self.hasher.with((b'T', layer, &element.name)),
             Kind::Array if pitches == Some(None) => self.placement(element).with(element.repeats),
             Kind::Reference | Kind::Array => {
                 self.points.truncate(1);
                 self.placement(element)
             }
         };
-        if element.properties.weight() > 0 {
-            key = key.with(self.key.of_properties(&element.properties));
+        if element.properties.memory_size() > 0 {
+            hasher = hasher.with(self.hasher.of_properties(&element.properties));
         }
         let first = self.points.first().map_or([0; 2], |at| at.map(i64::from));
-        key = key.with(self.points.len());
+        hasher = hasher.with(self.points.len());
         for point in self.points.iter().skip(1) {
-            key = self.with_lengths(key, [0, 1].map(|axis| i64::from(point[axis]) - first[axis]));
+            hasher = self.with_lengths(
+                hasher,
+                [0, 1].map(|axis| i64::from(point[axis]) - first[axis]),
+            );
         }
-        self.of_copies(key, first, repetition)
+        self.of_copies(hasher, first, repetition)
     }
 
-    fn of_copies(&mut self, key: Key, first: Offset, repetition: Option<Repetition>) -> Digest {
+    fn of_copies(
+        &mut self,
+        hasher: KeyedHasher,
+        first: Offset,
+        repetition: Option<Repetition>,
+    ) -> Digest {
         let Some(repetition) = repetition else {
-            return self.with_lengths(key, first).finish();
+            return self.with_lengths(hasher, first).finish();
         };
         let copies = repetition.copies();
         if copies > limits::COPIES_COMPARED.min(self.copies_left) {
-            let key = self.with_lengths(key, first).with(repetition.counts());
-            let strides = repetition.strides().iter();
-            return (strides.fold(key, |key, &stride| self.with_lengths(key, stride))).finish();
+            let hasher = self.with_lengths(hasher, first).with(repetition.counts());
+            let strides = repetition.generators().iter();
+            return (strides.fold(hasher, |hasher, &stride| self.with_lengths(hasher, stride)))
+                .finish();
         }
         self.copies_left -= copies;
         let of_copy = |offset: Offset| {
             let at = [0, 1].map(|axis| first[axis].wrapping_add(offset[axis]));
-            self.with_lengths(key, at).finish()
+            self.with_lengths(hasher, at).finish()
         };
         repetition.offsets().map(of_copy).sum()
     }
 
     /// They wrap only kilometres from the origin, where no mask reaches.
     #[inline]
-    fn with_lengths(&self, key: Key, lengths: [i64; 2]) -> Key {
+    fn with_lengths(&self, hasher: KeyedHasher, lengths: [i64; 2]) -> KeyedHasher {
         let [x, y] = lengths.map(|length| length.wrapping_mul(self.femtometres));
-        key.with(x).with(y)
+        hasher.with(x).with(y)
     }
 
     /// It starts at its least point, and goes on to the lesser neighbour.
-    fn polygon(&mut self) -> Key {
+    fn polygon(&mut self) -> KeyedHasher {
         let points = &mut self.points;
         let least = (0..points.len()).min_by_key(|&index| points[index]);
         points.rotate_left(least.unwrap_or(0));
         points.extend(points.first().copied());
-        straighten(points);
+        drop_collinear_points(points);
         if points.get(1) > points.iter().rev().nth(1) {
             points.reverse();
         }
         points.pop();
-        self.key.with(b'P')
+        self.hasher.with(b'P')
     }
 
     /// It starts at its lesser end.
-    fn path(&mut self, path: &Element) -> Key {
+    fn path(&mut self, path: &Element) -> KeyedHasher {
         let mut extensions = path.doubled_extensions();
-        straighten(&mut self.points);
+        drop_collinear_points(&mut self.points);
         if self.points.first() > self.points.last() {
             self.points.reverse();
             extensions.reverse();
         }
-        let key = self.key.with((b'W', path.ends == Ends::Round));
-        self.with_lengths(self.with_lengths(key, extensions), [path.width.into(), 0])
+        let hasher = self.hasher.with((b'W', path.ends == Ends::Round));
+        self.with_lengths(
+            self.with_lengths(hasher, extensions),
+            [path.width.into(), 0],
+        )
     }
 
-    fn placement(&self, Element { transform, .. }: &Element) -> Key {
+    fn placement(&self, Element { transform, .. }: &Element) -> KeyedHasher {
         let degrees = match transform.quarter_turns() {
             Some(quarters) => 90.0 * quarters as f64,
             None => transform.degrees.rem_euclid(360.0),
@@ -163,12 +175,12 @@ impl Digester {
         // a unit.
         let rounded = |real: f64| (real.to_bits() + (1 << 5)) >> 6;
         let reals = [degrees, transform.magnification].map(rounded);
-        self.key.with((b'R', transform.mirrored, reals))
+        self.hasher.with((b'R', transform.mirrored, reals))
     }
 }
 
 /// Drops each point that repeats the last, or lies on the straight way between its neighbours.
-fn straighten(points: &mut Vec<[i32; 2]>) {
+fn drop_collinear_points(points: &mut Vec<[i32; 2]>) {
     points.dedup();
     let mut kept = points.len().min(1);
     for index in 1..points.len() {

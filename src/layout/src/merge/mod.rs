@@ -7,13 +7,13 @@
 
 mod copy;
 mod digest;
+mod duplicates;
 mod manifest;
 mod names;
-mod needs;
+mod needed;
 mod plan;
-mod twins;
 
 pub use copy::Compromises;
+pub(crate) use duplicates::Digests;
 pub use manifest::{Manifest, MaskFile};
 pub use plan::{Merge, Selection};
-pub(crate) use twins::Digests;

@@ -4,7 +4,7 @@
 use dicegrid_model::{MaskRules, SHORT_NAME, is_legal_in_name};
 use std::collections::HashSet;
 
-pub struct Names<'a> {
+pub struct NameGenerator<'a> {
     /// In upper case.
     taken: HashSet<String>,
     /// One count serves all cells, because shortening can make two names alike.
@@ -12,7 +12,7 @@ pub struct Names<'a> {
     rules: &'a MaskRules,
 }
 
-impl<'a> Names<'a> {
+impl<'a> NameGenerator<'a> {
     /// No new name will be one of those that are `in_use`.
     pub fn new<'n>(in_use: impl Iterator<Item = &'n str>, rules: &'a MaskRules) -> Self {
         Self {
@@ -23,16 +23,16 @@ impl<'a> Names<'a> {
     }
 
     /// The wish itself if it is free, and else a name after it.
-    pub fn like(&mut self, wish: String) -> String {
-        if self.taken.insert(wish.to_uppercase()) {
-            wish
+    pub fn preferred_or_numbered(&mut self, preferred: String) -> String {
+        if self.taken.insert(preferred.to_uppercase()) {
+            preferred
         } else {
-            self.after(&wish)
+            self.numbered(&preferred)
         }
     }
 
     /// The old name, with `$` and a number at its end.
-    pub fn after(&mut self, old: &str) -> String {
+    pub fn numbered(&mut self, old: &str) -> String {
         let legal = old.replace(|c| !is_legal_in_name(c), "_");
         loop {
             self.last_number += 1;

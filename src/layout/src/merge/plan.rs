@@ -1,8 +1,8 @@
 //! Which cells go into a mask, under which names and in which unit.
 
 use super::digest::Digest;
-use super::names::Names;
-use super::needs::{Needs, Version};
+use super::names::NameGenerator;
+use super::needed::{NeededCells, Version};
 use crate::format::FileFormat;
 use crate::layouts::Layouts;
 use crate::measure::Contents;
@@ -40,7 +40,7 @@ impl Selection {
         self.renamed.get(cell).map_or(cell, String::as_str)
     }
 
-    fn call(&mut self, cell: &str, name_in_mask: &str) {
+    fn set_name(&mut self, cell: &str, name_in_mask: &str) {
         if cell != name_in_mask {
             self.renamed.insert(cell.into(), name_in_mask.into());
         }
@@ -55,8 +55,8 @@ impl<'a> Merge<'a> {
         formats: &[FileFormat],
     ) -> Result<Self> {
         let rules = &workpiece.job.rules.mask;
-        let needs = Needs::of(workpiece.layouts(), layouts);
-        let mut merge = Self::new(&needs, rules, formats, workpiece.number);
+        let needed = NeededCells::of(workpiece.layouts(), layouts);
+        let mut merge = Self::new(&needed, rules, formats, workpiece.number);
         if let Some(name) = &rules.top_cell {
             match workpiece.is_wafer() {
                 true => merge.wafer_cell.clone_from(name),
@@ -70,40 +70,49 @@ impl<'a> Merge<'a> {
     /// As if all of a job's layouts that could be measured shared one mask.
     pub fn of_all<S>(job: &Job<S>, layouts: &'a Layouts, formats: &[FileFormat]) -> Self {
         Self::new(
-            &Needs::of(job.layouts(), layouts),
+            &NeededCells::of(job.layouts(), layouts),
             &job.rules.mask,
             formats,
             1,
         )
     }
 
-    fn new(needs: &Needs<'a>, rules: &MaskRules, formats: &[FileFormat], number: usize) -> Self {
-        let in_use = || needs.cells.values().flat_map(BTreeMap::keys).copied();
+    fn new(
+        needed: &NeededCells<'a>,
+        rules: &MaskRules,
+        formats: &[FileFormat],
+        number: usize,
+    ) -> Self {
+        let in_use = || needed.cells.values().flat_map(BTreeMap::keys).copied();
         let top_cell = rules.top_cell.as_deref();
         let black_boxes = in_use().filter(|name| rules.is_black_box(name));
         let mut planner = Planner {
-            needs,
+            needed,
             rules,
             formats,
-            names: Names::new(in_use().chain(top_cell), rules),
+            names: NameGenerator::new(in_use().chain(top_cell), rules),
             owned: black_boxes.chain(top_cell).map(str::to_uppercase).collect(),
-            commonest_versions: needs.commonest_versions(),
+            commonest_versions: needed.commonest_versions(),
             clashing: HashSet::new(),
             stored: HashMap::new(),
             files: BTreeMap::new(),
         };
-        for file in needs.libraries_first() {
+        for file in needed.libraries_first() {
             let selection = planner.select(file);
             planner.files.insert(file, selection);
         }
         planner.note_clashes_in_all_files();
-        let units = (needs.cells.keys()).map(|&file| needs.layouts.libraries[file].unit);
+        let units = (needed.cells.keys()).map(|&file| needed.layouts.libraries[file].unit);
         Self {
             unit: Unit::asked_for(rules).unwrap_or(units.fold(Unit::NANOMETRE, Unit::common)),
             files: planner.files,
-            plate_cell: planner.names.like(format!("PLATE_{number}")),
-            wafer_cell: planner.names.like(format!("WAFER_{number}")),
-            conflicts: needs.conflicts(rules, formats),
+            plate_cell: planner
+                .names
+                .preferred_or_numbered(format!("PLATE_{number}")),
+            wafer_cell: planner
+                .names
+                .preferred_or_numbered(format!("WAFER_{number}")),
+            conflicts: needed.conflicts(rules, formats),
         }
     }
 
@@ -115,10 +124,10 @@ impl<'a> Merge<'a> {
 }
 
 struct Planner<'a, 'p> {
-    needs: &'p Needs<'a>,
+    needed: &'p NeededCells<'a>,
     rules: &'p MaskRules,
     formats: &'p [FileFormat],
-    names: Names<'p>,
+    names: NameGenerator<'p>,
     /// The names that a cell has kept, in upper case.
     owned: HashSet<String>,
     /// By a name in upper case, the version that is to keep it. Any other name goes to the first
@@ -136,11 +145,11 @@ impl<'a> Planner<'a, '_> {
         let mut selection = Selection::default();
         for name in self.cells_to_copy(file, &mut selection) {
             let is_fixed = self.rules.is_black_box(name);
-            let is_unfit = !is_fixed && self.is_unfit(file, name);
-            let version = self.needs.digest(file, name).map(|digest| (name, digest));
-            let clashes = !is_fixed && !is_unfit && !self.claim(name, version);
-            if is_unfit || clashes {
-                selection.call(name, &self.names.after(name));
+            let needs_new_name = !is_fixed && self.needs_new_name(file, name);
+            let version = self.needed.digest(file, name).map(|digest| (name, digest));
+            let clashes = !is_fixed && !needs_new_name && !self.claim(name, version);
+            if needs_new_name || clashes {
+                selection.set_name(name, &self.names.numbered(name));
             }
             if clashes {
                 selection.clashing.insert(name.into());
@@ -164,7 +173,7 @@ impl<'a> Planner<'a, '_> {
     /// Lists a renamed cell as clashing in every file that has it, though the mask copies it from
     /// only one of them.
     fn note_clashes_in_all_files(&mut self) {
-        for (file, version) in self.needs.versions() {
+        for (file, version) in self.needed.versions() {
             if self.clashing.contains(&version) {
                 let selection = self.files.entry(file).or_default();
                 selection.clashing.insert(version.0.into());
@@ -174,22 +183,23 @@ impl<'a> Planner<'a, '_> {
 
     /// Walks down from the top cells, as far as the mask lacks what it finds.
     fn cells_to_copy(&self, file: &'a str, selection: &mut Selection) -> BTreeSet<&'a str> {
-        let library = &self.needs.layouts.libraries[file];
-        let mut open = Vec::from_iter(self.needs.tops[file].iter().copied());
+        let library = &self.needed.layouts.libraries[file];
+        let mut open = Vec::from_iter(self.needed.tops[file].iter().copied());
         let mut seen = HashSet::new();
         let mut lacking = BTreeSet::new();
         while let Some(name) = open.pop() {
             if !seen.insert(name) {
                 continue;
             }
-            let twin = (self.identity(file, name)).and_then(|identity| self.stored.get(&identity));
-            match (self.needs.cells[file][name], twin) {
+            let duplicate =
+                (self.identity(file, name)).and_then(|identity| self.stored.get(&identity));
+            match (self.needed.cells[file][name], duplicate) {
                 (Contents::Missing, _) => {}
                 (Contents::Replaced(by), _) => {
-                    selection.call(name, self.files[by.file.as_str()].name_of(&by.cell));
+                    selection.set_name(name, self.files[by.file.as_str()].name_of(&by.cell));
                 }
-                (_, Some(twin)) => {
-                    selection.call(name, twin);
+                (_, Some(duplicate)) => {
+                    selection.set_name(name, duplicate);
                     selection.shared.insert(name.into());
                 }
                 (_, None) => {
@@ -205,16 +215,16 @@ impl<'a> Planner<'a, '_> {
     fn identity(&self, file: &str, name: &'a str) -> Option<(&'a str, Option<Digest>)> {
         match self.rules.is_black_box(name) {
             true => Some((name, None)),
-            false => Some((name, Some(self.needs.digest(file, name)?))),
+            false => Some((name, Some(self.needed.digest(file, name)?))),
         }
     }
 
     /// Whether a name must change though no other cell has it.
-    fn is_unfit(&self, file: &str, name: &str) -> bool {
+    fn needs_new_name(&self, file: &str, name: &str) -> bool {
         // A reference from outside its file must repeat a name byte for byte, which only ASCII
         // makes certain.
         let is_placed_from_outside =
-            || self.needs.tops[file].contains(name) || self.needs.digest(file, name).is_some();
+            || self.needed.tops[file].contains(name) || self.needed.digest(file, name).is_some();
         let is_plain = || name.len() <= SHORT_NAME && name.chars().all(is_legal_in_name);
         (!name.is_ascii() && is_placed_from_outside())
             || (self.rules.short_names && !is_plain())

@@ -6,4 +6,4 @@ mod write;
 
 pub(crate) use read::Parser;
 pub use write::Writer;
-pub(crate) use write::{admit, is_name, printable};
+pub(crate) use write::{check_element, is_name, printable};

@@ -43,7 +43,7 @@ pub const XGEOMETRY: u8 = 33;
 pub const CBLOCK: u8 = 34;
 
 /// The unit steps that a delta names by number.
-pub const HEADINGS: [[i64; 2]; 8] = [
+pub const DIRECTIONS: [[i64; 2]; 8] = [
     [1, 0],
     [0, 1],
     [-1, 0],
@@ -69,7 +69,7 @@ pub mod shape {
     pub const TEXT: u8 = 0x40;
     pub const SQUARE: u8 = 0x80;
     pub const EXTENSIONS: u8 = 0x80;
-    pub const UPRIGHT: u8 = 0x80;
+    pub const VERTICAL: u8 = 0x80;
     pub const FORM: u8 = 0x80;
 }
 
@@ -78,7 +78,7 @@ pub mod placement {
     pub const ANGLE: u8 = 0x02;
     pub const MAGNIFICATION: u8 = 0x04;
     /// Those of a shape for its place and repetition, which stand one bit higher here.
-    pub const WHERE: u8 = 0x38;
+    pub const POSITION_AND_REPETITION: u8 = 0x38;
     pub const BY_NUMBER: u8 = 0x40;
     pub const CELL: u8 = 0x80;
 }
@@ -108,13 +108,13 @@ pub mod extension {
 
 /// How a list of points states its steps.
 pub mod steps {
-    pub const LEVEL_FIRST: u64 = 0;
-    pub const UPRIGHT_FIRST: u64 = 1;
-    pub const ALONG_AXES: u64 = 2;
-    pub const EIGHT_WAYS: u64 = 3;
-    pub const ANY_WAY: u64 = 4;
+    pub const HORIZONTAL_FIRST: u64 = 0;
+    pub const VERTICAL_FIRST: u64 = 1;
+    pub const MANHATTAN: u64 = 2;
+    pub const OCTANGULAR: u64 = 3;
+    pub const ALL_ANGLE: u64 = 4;
     /// Each as its change from the step before, which suits curves.
-    pub const CHANGES: u64 = 5;
+    pub const DOUBLE_DELTA: u64 = 5;
 }
 
 /// Each kind of list is followed by a twin whose gaps share a factor.
@@ -123,8 +123,8 @@ pub mod repeat {
     pub const GRID: u64 = 1;
     pub const ROW: u64 = 2;
     pub const COLUMN: u64 = 3;
-    pub const LEVEL_LIST: u64 = 4;
-    pub const UPRIGHT_LIST: u64 = 6;
+    pub const HORIZONTAL_LIST: u64 = 4;
+    pub const VERTICAL_LIST: u64 = 6;
     pub const SLANTED_GRID: u64 = 8;
     pub const SLANTED_ROW: u64 = 9;
     pub const LIST: u64 = 10;

@@ -1,9 +1,9 @@
 //! zip and tar. An archive stands for the one layout in it. Nothing is ever written to the disk,
 //! so the names of its members are only text.
 
-use super::compression::{self, Bounded};
-use super::pipe::{Pipe, Tally, Watch, damage, refusal};
-use super::signs;
+use super::compression::{self, LimitedDecoder};
+use super::magic;
+use super::pipe::{Fingerprinter, Pipe, Watch, damage_error, input_error};
 use super::{naming, text::text_of};
 use crate::limits;
 use dicegrid_model::{grouped, listed};
@@ -29,11 +29,11 @@ pub struct Member {
     /// Where its bytes lie in the archive.
     offset: u64,
     length: u64,
-    storage: Storage,
+    storage: MemberStorage,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Storage {
+enum MemberStorage {
     Tar,
     Zip {
         is_deflated: bool,
@@ -44,8 +44,8 @@ enum Storage {
 }
 
 impl Listing {
-    pub fn of_tar(pipe: Pipe, tally: &Rc<Tally>) -> io::Result<Self> {
-        let damaged = |error| damage("tar archive", error);
+    pub fn of_tar(pipe: Pipe, fingerprinter: &Rc<Fingerprinter>) -> io::Result<Self> {
+        let damaged = |error| damage_error("tar archive", error);
         let mut listing = Self::default();
         for entry in tar::Archive::new(pipe).entries().map_err(damaged)? {
             let entry = entry.map_err(damaged)?;
@@ -60,20 +60,20 @@ impl Listing {
                 offset: entry.raw_file_position(),
                 length: entry.size(),
                 storage: match kind.is_gnu_sparse() {
-                    true => Storage::Unreadable("is stored as a sparse file"),
-                    false => Storage::Tar,
+                    true => MemberStorage::Unreadable("is stored as a sparse file"),
+                    false => MemberStorage::Tar,
                 },
             };
             // A link only points at a file that the archive has, or lacks, by itself.
             let is_link = kind.is_symlink() || kind.is_hard_link();
-            let is_layout = !is_link && member.is_layout(entry, tally);
+            let is_layout = !is_link && member.is_layout(entry, fingerprinter);
             listing.add(member, is_layout)?;
         }
         Ok(listing)
     }
 
     pub fn of_zip(file: impl Read + Seek, watch: Watch) -> io::Result<Self> {
-        let damaged = |error: zip::result::ZipError| damage("zip archive", error.into());
+        let damaged = |error: zip::result::ZipError| damage_error("zip archive", error.into());
         let mut archive = ZipArchive::new(io::BufReader::new(file)).map_err(damaged)?;
         let mut listing = Self::default();
         for index in 0..archive.len() {
@@ -81,7 +81,7 @@ impl Listing {
             if file.is_dir() {
                 continue;
             }
-            let zipped = |is_deflated| Storage::Zip {
+            let zipped = |is_deflated| MemberStorage::Zip {
                 is_deflated,
                 crc: file.crc32(),
             };
@@ -90,10 +90,10 @@ impl Listing {
                 offset: file.data_start().unwrap_or_default(),
                 length: file.compressed_size(),
                 storage: match file.compression() {
-                    _ if file.encrypted() => Storage::Unreadable("is encrypted"),
+                    _ if file.encrypted() => MemberStorage::Unreadable("is encrypted"),
                     CompressionMethod::Stored => zipped(false),
                     CompressionMethod::Deflated => zipped(true),
-                    _ => Storage::Unreadable("is packed by another method than Deflate"),
+                    _ => MemberStorage::Unreadable("is packed by another method than Deflate"),
                 },
             };
             watch(0).map_err(io::Error::other)?;
@@ -106,7 +106,7 @@ impl Listing {
     fn add(&mut self, mut member: Member, is_layout: bool) -> io::Result<()> {
         if self.layouts.len() + self.others.len() >= limits::MEMBERS {
             let most = grouped(limits::MEMBERS);
-            return Err(refusal(format!("the archive has over {most} files")));
+            return Err(input_error(format!("the archive has over {most} files")));
         }
         if naming::is_resource_fork(&member.name) {
             return Ok(());
@@ -147,49 +147,61 @@ impl Listing {
 
 impl Member {
     /// One that has a layout's name counts even if it cannot be read, so that it fails the run.
-    fn is_layout(&self, stored: impl Read, tally: &Rc<Tally>) -> bool {
+    fn is_layout(&self, stored: impl Read, fingerprinter: &Rc<Fingerprinter>) -> bool {
         let starts_as_layout = || {
-            let pipe = Pipe::new(stored).and_then(|stored| self.unpack(stored, tally));
-            pipe.is_ok_and(|pipe| signs::is_layout(pipe.start()))
+            let pipe = Pipe::new(stored).and_then(|stored| self.unpack(stored, fingerprinter));
+            pipe.is_ok_and(|pipe| magic::is_layout(pipe.start()))
         };
         !naming::is_backup(&self.name) && (naming::is_layout(&self.name) || starts_as_layout())
     }
 
     /// Takes the archive from its start.
-    pub fn open<'a>(&self, mut archive: Pipe<'a>, tally: &Rc<Tally>) -> io::Result<Pipe<'a>> {
+    pub fn open<'a>(
+        &self,
+        mut archive: Pipe<'a>,
+        fingerprinter: &Rc<Fingerprinter>,
+    ) -> io::Result<Pipe<'a>> {
         io::copy(&mut archive.by_ref().take(self.offset), &mut io::sink())?;
-        self.unpack(archive.through(|rest| rest.take(self.length))?, tally)
+        self.unpack(
+            archive.through(|rest| rest.take(self.length))?,
+            fingerprinter,
+        )
     }
 
-    fn unpack<'a>(&self, stored: Pipe<'a>, tally: &Rc<Tally>) -> io::Result<Pipe<'a>> {
+    fn unpack<'a>(
+        &self,
+        stored: Pipe<'a>,
+        fingerprinter: &Rc<Fingerprinter>,
+    ) -> io::Result<Pipe<'a>> {
         let file = match self.storage {
-            Storage::Tar => stored,
-            Storage::Zip { is_deflated, crc } => {
-                let inflate = |packed| Bounded::new("zip", DeflateDecoder::new(packed), tally);
+            MemberStorage::Tar => stored,
+            MemberStorage::Zip { is_deflated, crc } => {
+                let inflate =
+                    |packed| LimitedDecoder::new("zip", DeflateDecoder::new(packed), fingerprinter);
                 let file = match is_deflated {
                     true => stored.through(inflate)?,
                     false => stored,
                 };
-                file.through(|file| Verified(CrcReader::new(file), crc))?
+                file.through(|file| CrcChecked(CrcReader::new(file), crc))?
             }
-            Storage::Unreadable(reason) => {
+            MemberStorage::Unreadable(reason) => {
                 let name = &self.name;
-                return Err(refusal(format!(
+                return Err(input_error(format!(
                     "`{name}` {reason}; unpack the archive first"
                 )));
             }
         };
-        compression::unpack(file, tally)
+        compression::unpack(file, fingerprinter)
     }
 }
 
 /// Bytes that must have this CRC at their end.
-struct Verified<R>(CrcReader<R>, u32);
+struct CrcChecked<R>(CrcReader<R>, u32);
 
-impl<R: Read> Read for Verified<R> {
+impl<R: Read> Read for CrcChecked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self.0.read(buffer)? {
-            0 if !buffer.is_empty() && self.0.crc().sum() != self.1 => Err(refusal(
+            0 if !buffer.is_empty() && self.0.crc().sum() != self.1 => Err(input_error(
                 "the zip archive is damaged: the layout's checksum is wrong",
             )),
             count => Ok(count),

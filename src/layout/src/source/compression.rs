@@ -1,7 +1,7 @@
 //! gzip and Brotli, within the limit on unpacking.
 
-use super::pipe::{Pipe, Tally, damage, refusal};
-use super::signs::{self, Archive};
+use super::magic::{self, Archive};
+use super::pipe::{Fingerprinter, Pipe, damage_error, input_error};
 use crate::limits;
 use brotli_decompressor::Decompressor;
 use flate2::bufread::GzDecoder;
@@ -34,18 +34,21 @@ pub fn is_gzip(start: &[u8]) -> bool {
 }
 
 /// Gives the pipe itself if it is not compressed.
-pub fn unpack<'a>(mut pipe: Pipe<'a>, tally: &Rc<Tally>) -> io::Result<Pipe<'a>> {
+pub fn unpack<'a>(mut pipe: Pipe<'a>, fingerprinter: &Rc<Fingerprinter>) -> io::Result<Pipe<'a>> {
     if is_gzip(pipe.start()) {
-        return pipe.through(|packed| Bounded::new("gzip", Gunzip::new(packed), tally));
+        return pipe
+            .through(|packed| LimitedDecoder::new("gzip", Gunzip::new(packed), fingerprinter));
     }
     if is_known(pipe.start()) || !is_brotli(&mut pipe)? {
         return Ok(pipe);
     }
-    pipe.through(|packed| Bounded::new("Brotli", Decompressor::new(packed, BUFFER), tally))
+    pipe.through(|packed| {
+        LimitedDecoder::new("Brotli", Decompressor::new(packed, BUFFER), fingerprinter)
+    })
 }
 
 fn is_known(start: &[u8]) -> bool {
-    signs::is_layout(start) || Archive::of(start).is_some()
+    magic::is_layout(start) || Archive::of(start).is_some()
 }
 
 /// Brotli has no mark of its own, so it is known by what it unpacks to.
@@ -98,33 +101,33 @@ fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
 }
 
 /// A decoder that may give only so many times the bytes that have been read of the file.
-pub struct Bounded<R> {
+pub struct LimitedDecoder<R> {
     method: &'static str,
     decoder: R,
     unpacked: u64,
-    tally: Rc<Tally>,
+    fingerprinter: Rc<Fingerprinter>,
 }
 
-impl<R> Bounded<R> {
-    pub fn new(method: &'static str, decoder: R, tally: &Rc<Tally>) -> Self {
+impl<R> LimitedDecoder<R> {
+    pub fn new(method: &'static str, decoder: R, fingerprinter: &Rc<Fingerprinter>) -> Self {
         Self {
             method,
             decoder,
             unpacked: 0,
-            tally: tally.clone(),
+            fingerprinter: fingerprinter.clone(),
         }
     }
 }
 
-impl<R: Read> Read for Bounded<R> {
+impl<R: Read> Read for LimitedDecoder<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let method = self.method;
-        let damaged = |error| damage(&format!("{method} data"), error);
+        let damaged = |error| damage_error(&format!("{method} data"), error);
         let count = self.decoder.read(buffer).map_err(damaged)?;
         self.unpacked += count as u64;
         let ratio = limits::UNPACKING_RATIO;
-        if self.unpacked > limits::UNPACKING_ALLOWANCE + ratio * self.tally.bytes() {
-            return Err(refusal(format!(
+        if self.unpacked > limits::UNPACKING_ALLOWANCE + ratio * self.fingerprinter.bytes() {
+            return Err(input_error(format!(
                 "it unpacks to over {ratio} times its size, like a {method} bomb; if it is a real \
                  layout, unpack it first"
             )));

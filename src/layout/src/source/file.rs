@@ -2,8 +2,8 @@
 
 use super::archive::{Listing, Member};
 use super::compression;
-use super::pipe::{Fingerprint, Pipe, Tally, Watch};
-use super::signs::{self, Archive};
+use super::magic::{self, Archive};
+use super::pipe::{Fingerprint, Fingerprinter, Pipe, Watch};
 use super::text::hex;
 use crate::limits::Limits;
 use dicegrid_model::{Error, Result};
@@ -22,7 +22,7 @@ pub struct Source {
     /// An archive is searched once, by whichever clone is opened first.
     listing: Arc<OnceLock<Result<Listing>>>,
     /// What a format's reader keeps from one reading to the next.
-    pub(crate) memo: Arc<OnceLock<Box<dyn Any + Send + Sync>>>,
+    pub(crate) cache: Arc<OnceLock<Box<dyn Any + Send + Sync>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +60,7 @@ impl Source {
             storage,
             limits: Limits::OF_A_LAYOUT,
             listing: Arc::default(),
-            memo: Arc::default(),
+            cache: Arc::default(),
         }
     }
 
@@ -90,7 +90,7 @@ impl Source {
             let pipe = self.unpacked(&Rc::default(), watch)?;
             Ok(match Archive::of(pipe.start()) {
                 Some(archive) if self.listing(archive, watch)?.has_layouts() => Holding::Layout,
-                None if signs::is_layout(pipe.start()) => Holding::Layout,
+                None if magic::is_layout(pipe.start()) => Holding::Layout,
                 None if compression::unsupported(pipe.start()).is_some() => Holding::Unknown,
                 _ => Holding::Other,
             })
@@ -120,15 +120,17 @@ impl Source {
 
     /// Of the file as it is stored, which must still be as it was at an earlier reading.
     pub(crate) fn sha256(&self, earlier: &Fingerprint, watch: Watch) -> Result<String> {
-        let tally = Rc::default();
+        let fingerprinter = Rc::default();
         let quiet = |_| watch(0);
-        let mut stored = self.stored(&tally, &quiet)?;
+        let mut stored = self.stored(&fingerprinter, &quiet)?;
         let mut sha256 = Sha256::new();
         let mut buffer = vec![0; 1 << 16];
-        while let count @ 1.. = (stored.read(&mut buffer)).map_err(|error| self.failure(error))? {
+        while let count @ 1.. =
+            (stored.read(&mut buffer)).map_err(|error| self.convert_error(error))?
+        {
             sha256.update(&buffer[..count]);
         }
-        self.expect_unchanged(earlier, &tally.fingerprint())?;
+        self.expect_unchanged(earlier, &fingerprinter.fingerprint())?;
         Ok(hex(&sha256.finalize()))
     }
 
@@ -140,12 +142,14 @@ impl Source {
     fn listing(&self, archive: Archive, watch: Watch) -> Result<&Listing> {
         let quiet = |_| watch(0);
         let list = || {
-            let tally = Rc::default();
+            let fingerprinter = Rc::default();
             let listing = match archive {
-                Archive::Tar => Listing::of_tar(self.unpacked(&tally, &quiet)?, &tally),
+                Archive::Tar => {
+                    Listing::of_tar(self.unpacked(&fingerprinter, &quiet)?, &fingerprinter)
+                }
                 Archive::Zip => Listing::of_zip(self.bytes()?, &quiet),
             };
-            listing.map_err(|error| self.failure(error))
+            listing.map_err(|error| self.convert_error(error))
         };
         self.listing
             .get_or_init(list)
@@ -154,23 +158,33 @@ impl Source {
     }
 
     /// Without its outer compression.
-    pub(super) fn unpacked<'a>(&'a self, tally: &Rc<Tally>, watch: Watch<'a>) -> Result<Pipe<'a>> {
-        let stored = self.stored(tally, watch)?;
+    pub(super) fn unpacked<'a>(
+        &'a self,
+        fingerprinter: &Rc<Fingerprinter>,
+        watch: Watch<'a>,
+    ) -> Result<Pipe<'a>> {
+        let stored = self.stored(fingerprinter, watch)?;
         let is_zip = |pipe: &Pipe| Archive::of(pipe.start()) == Some(Archive::Zip);
         let was_zip = is_zip(&stored);
-        let unpacked = compression::unpack(stored, tally).map_err(|error| self.failure(error))?;
+        let unpacked = compression::unpack(stored, fingerprinter)
+            .map_err(|error| self.convert_error(error))?;
         if is_zip(&unpacked) && !was_zip {
             return Err(self.error("it is a zip archive that is compressed again; unpack it first"));
         }
         Ok(unpacked)
     }
 
-    fn stored<'a>(&'a self, tally: &Rc<Tally>, watch: Watch<'a>) -> Result<Pipe<'a>> {
-        Pipe::tallied(self.bytes()?, tally, watch).map_err(|error| self.failure(error))
+    fn stored<'a>(
+        &'a self,
+        fingerprinter: &Rc<Fingerprinter>,
+        watch: Watch<'a>,
+    ) -> Result<Pipe<'a>> {
+        Pipe::fingerprinted(self.bytes()?, fingerprinter, watch)
+            .map_err(|error| self.convert_error(error))
     }
 
     fn bytes(&self) -> Result<Box<dyn Seekable + '_>> {
-        let unreadable = |error| self.failure(error);
+        let unreadable = |error| self.convert_error(error);
         Ok(match &self.storage {
             // A pipe could not be read twice, and might never end.
             Storage::File(path) if !path.metadata().map_err(unreadable)?.is_file() => {
@@ -181,7 +195,7 @@ impl Source {
         })
     }
 
-    pub(super) fn failure(&self, error: io::Error) -> Error {
+    pub(super) fn convert_error(&self, error: io::Error) -> Error {
         match error.downcast::<Error>() {
             Ok(error) if error.kind() == dicegrid_model::ErrorKind::Input => {
                 error.relocated(|_| self.name.clone())

@@ -6,9 +6,9 @@
 mod archive;
 mod compression;
 mod file;
+pub(crate) mod magic;
 pub mod naming;
 mod pipe;
-pub(crate) mod signs;
 mod stream;
 mod text;
 

@@ -7,40 +7,42 @@ const COMPRESSIONS: [&str; 7] = ["gz", "gzip", "br", "xz", "bz2", "zst", "z"];
 const BACKUPS: [&str; 3] = ["bak", "old", "orig"];
 
 /// The name without its last extension, if that is one of these.
-fn without<'a>(name: &'a str, extensions: &[&str]) -> Option<&'a str> {
+fn strip_extension<'a>(name: &'a str, extensions: &[&str]) -> Option<&'a str> {
     let (stem, found) = name.rsplit_once('.')?;
     let is_found = |extension: &&str| found.eq_ignore_ascii_case(extension);
     (!stem.is_empty() && extensions.iter().any(is_found)).then_some(stem)
 }
 
 /// The name without the extensions that packing has added.
-fn unwrapped(mut name: &str) -> &str {
-    while let Some(inner) = without(name, &COMPRESSIONS).or(without(name, &ARCHIVES)) {
+fn strip_packing(mut name: &str) -> &str {
+    while let Some(inner) =
+        strip_extension(name, &COMPRESSIONS).or(strip_extension(name, &ARCHIVES))
+    {
         name = inner;
     }
     name
 }
 
 pub fn is_layout(name: &str) -> bool {
-    without(unwrapped(name), &LAYOUTS).is_some()
+    strip_extension(strip_packing(name), &LAYOUTS).is_some()
 }
 
 pub fn is_archive(name: &str) -> bool {
-    let uncompressed = without(name, &COMPRESSIONS).unwrap_or(name);
-    without(uncompressed, &ARCHIVES).is_some()
+    let uncompressed = strip_extension(name, &COMPRESSIONS).unwrap_or(name);
+    strip_extension(uncompressed, &ARCHIVES).is_some()
 }
 
 /// Whether it is packed, and its name does not tell what is inside.
 pub fn hides_its_content(name: &str) -> bool {
-    let inner = unwrapped(name);
+    let inner = strip_packing(name);
     let is_word = |text: &str| text.bytes().all(|byte| byte.is_ascii_alphabetic());
     let has_extension = inner.rsplit_once('.').is_some_and(|(_, end)| is_word(end));
     is_archive(name) || (inner != name && !has_extension)
 }
 
 pub fn is_backup(name: &str) -> bool {
-    let name = unwrapped(name);
-    name.ends_with('~') || without(name, &BACKUPS).is_some()
+    let name = strip_packing(name);
+    name.ends_with('~') || strip_extension(name, &BACKUPS).is_some()
 }
 
 /// macOS leaves a `._` file beside each one that it copies.
@@ -51,8 +53,8 @@ pub fn is_resource_fork(path: &str) -> bool {
 
 /// What a die is called after its file.
 pub fn stem(name: &str) -> &str {
-    let inner = unwrapped(name);
-    match without(inner, &LAYOUTS) {
+    let inner = strip_packing(name);
+    match strip_extension(inner, &LAYOUTS) {
         Some(stem) => stem,
         // In `pll_v1.2.zip`, what follows the first dot is no extension.
         None if is_archive(name) => inner,

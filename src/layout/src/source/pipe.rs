@@ -23,12 +23,12 @@ pub struct Fingerprint {
 
 /// What has been read of a file as it is stored.
 #[derive(Default)]
-pub struct Tally {
+pub struct Fingerprinter {
     bytes: Cell<u64>,
     crc: RefCell<Crc>,
 }
 
-impl Tally {
+impl Fingerprinter {
     pub fn bytes(&self) -> u64 {
         self.bytes.get()
     }
@@ -41,17 +41,19 @@ impl Tally {
     }
 }
 
-struct Tallied<'a, R> {
+struct FingerprintingReader<'a, R> {
     bytes: R,
-    tally: Rc<Tally>,
+    fingerprinter: Rc<Fingerprinter>,
     watch: Watch<'a>,
 }
 
-impl<R: Read> Read for Tallied<'_, R> {
+impl<R: Read> Read for FingerprintingReader<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.bytes.read(buffer)?;
-        self.tally.bytes.update(|bytes| bytes + count as u64);
-        self.tally.crc.borrow_mut().update(&buffer[..count]);
+        self.fingerprinter
+            .bytes
+            .update(|bytes| bytes + count as u64);
+        self.fingerprinter.crc.borrow_mut().update(&buffer[..count]);
         (self.watch)(count as u64).map_err(io::Error::other)?;
         Ok(count)
     }
@@ -61,17 +63,17 @@ impl<R: Read> Read for Tallied<'_, R> {
 pub struct Pipe<'a> {
     start: Vec<u8>,
     /// How much of the start has been read.
-    given: usize,
+    consumed: usize,
     rest: Box<dyn Read + 'a>,
     /// The layer that this one is unpacked from.
-    outer: Option<Feed<'a>>,
+    outer: Option<SharedPipe<'a>>,
 }
 
 /// A pipe that a decoder reads from, and that is drained after it.
 #[derive(Clone)]
-pub struct Feed<'a>(Rc<RefCell<Pipe<'a>>>);
+pub struct SharedPipe<'a>(Rc<RefCell<Pipe<'a>>>);
 
-impl Read for Feed<'_> {
+impl Read for SharedPipe<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.borrow_mut().read(buffer)
     }
@@ -81,7 +83,7 @@ impl<'a> Pipe<'a> {
     pub fn new(bytes: impl Read + 'a) -> io::Result<Self> {
         let mut pipe = Self {
             start: Vec::new(),
-            given: 0,
+            consumed: 0,
             rest: Box::new(bytes),
             outer: None,
         };
@@ -89,20 +91,27 @@ impl<'a> Pipe<'a> {
         Ok(pipe)
     }
 
-    pub fn tallied(bytes: impl Read + 'a, tally: &Rc<Tally>, watch: Watch<'a>) -> io::Result<Self> {
-        Self::new(Tallied {
+    pub fn fingerprinted(
+        bytes: impl Read + 'a,
+        fingerprinter: &Rc<Fingerprinter>,
+        watch: Watch<'a>,
+    ) -> io::Result<Self> {
+        Self::new(FingerprintingReader {
             bytes,
-            tally: tally.clone(),
+            fingerprinter: fingerprinter.clone(),
             watch,
         })
     }
 
     /// The layer that `decoder` finds in this one.
-    pub fn through<R: Read + 'a>(self, decoder: impl FnOnce(Feed<'a>) -> R) -> io::Result<Self> {
-        let feed = Feed(Rc::new(RefCell::new(self)));
-        let inner = Self::new(decoder(feed.clone()))?;
+    pub fn through<R: Read + 'a>(
+        self,
+        decoder: impl FnOnce(SharedPipe<'a>) -> R,
+    ) -> io::Result<Self> {
+        let shared = SharedPipe(Rc::new(RefCell::new(self)));
+        let inner = Self::new(decoder(shared.clone()))?;
         Ok(Self {
-            outer: Some(feed),
+            outer: Some(shared),
             ..inner
         })
     }
@@ -127,25 +136,25 @@ impl<'a> Pipe<'a> {
 
 impl Read for Pipe<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.given == self.start.len() {
+        if self.consumed == self.start.len() {
             return self.rest.read(buffer);
         }
-        let count = (&self.start[self.given..]).read(buffer)?;
-        self.given += count;
+        let count = (&self.start[self.consumed..]).read(buffer)?;
+        self.consumed += count;
         Ok(count)
     }
 }
 
 /// A cause that the source places.
-pub fn refusal(cause: impl Into<String>) -> io::Error {
+pub fn input_error(cause: impl Into<String>) -> io::Error {
     io::Error::other(Error::input("", cause))
 }
 
 /// Blames a decoder's own error on its data, and lets those of outer layers pass.
-pub fn damage(what: &str, error: io::Error) -> io::Error {
+pub fn damage_error(what: &str, error: io::Error) -> io::Error {
     let is_ours = error.get_ref().is_some_and(|inner| inner.is::<Error>());
     match is_ours || error.raw_os_error().is_some() {
         true => error,
-        false => refusal(format!("the {what} is truncated or damaged: {error}")),
+        false => input_error(format!("the {what} is truncated or damaged: {error}")),
     }
 }

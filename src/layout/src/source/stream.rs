@@ -1,7 +1,7 @@
 //! A layout's own bytes, as the formats read them.
 
-use super::pipe::{Fingerprint, Pipe, Tally, Watch};
-use super::{compression, file::Source, signs::Archive};
+use super::pipe::{Fingerprint, Fingerprinter, Pipe, Watch};
+use super::{compression, file::Source, magic::Archive};
 use dicegrid_model::Result;
 use std::{io::Read, rc::Rc};
 
@@ -9,28 +9,34 @@ pub(crate) struct Stream<'a> {
     pub source: &'a Source,
     pub watch: Watch<'a>,
     pipe: Pipe<'a>,
-    tally: Rc<Tally>,
+    fingerprinter: Rc<Fingerprinter>,
 }
 
 impl Source {
     pub(crate) fn open<'a>(&'a self, watch: Watch<'a>) -> Result<Stream<'a>> {
-        let tally = Rc::default();
-        let mut pipe = self.unpacked(&tally, watch)?;
+        let fingerprinter = Rc::default();
+        let mut pipe = self.unpacked(&fingerprinter, watch)?;
         if let Some(archive) = Archive::of(pipe.start()) {
             let member = self.only_layout(archive, watch)?;
-            pipe = (member.open(pipe, &tally)).map_err(|error| self.failure(error))?;
+            pipe =
+                (member.open(pipe, &fingerprinter)).map_err(|error| self.convert_error(error))?;
         }
-        Ok(Stream::new(self, pipe, tally, watch))
+        Ok(Stream::new(self, pipe, fingerprinter, watch))
     }
 }
 
 impl<'a> Stream<'a> {
-    fn new(source: &'a Source, pipe: Pipe<'a>, tally: Rc<Tally>, watch: Watch<'a>) -> Self {
+    fn new(
+        source: &'a Source,
+        pipe: Pipe<'a>,
+        fingerprinter: Rc<Fingerprinter>,
+        watch: Watch<'a>,
+    ) -> Self {
         Self {
             source,
             watch,
             pipe,
-            tally,
+            fingerprinter,
         }
     }
 
@@ -40,7 +46,7 @@ impl<'a> Stream<'a> {
     }
 
     /// Why it is still packed, if it is.
-    pub fn packing_left(&self) -> Option<String> {
+    pub fn leftover_packing(&self) -> Option<String> {
         if let Some(method) = compression::unsupported(self.start()) {
             return Some(format!(
                 "it is packed with {method}, which dicegrid does not read; unpack it, or pack it \
@@ -56,11 +62,11 @@ impl<'a> Stream<'a> {
             Ok(0) if !buffer.is_empty() => self.pipe.drain().map(|()| 0),
             other => other,
         };
-        count.map_err(|error| self.source.failure(error))
+        count.map_err(|error| self.source.convert_error(error))
     }
 
     /// It is whole once `read` has given 0.
     pub fn fingerprint(&self) -> Fingerprint {
-        self.tally.fingerprint()
+        self.fingerprinter.fingerprint()
     }
 }

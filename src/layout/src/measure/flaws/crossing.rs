@@ -10,16 +10,16 @@
 //! 2. Find the winding numbers all round each such point. If there is any, every area that the
 //!    outline encloses has one on its border, so no area is missed.
 
-use super::winding::{Edge, ExactPoint, Point, WindingCounter, product};
-use crate::element::{Corners, joined};
+use super::winding::{Edge, ExactPoint, Point, WindingCounter, cross};
+use crate::element::{Corners, union};
 
 /// Runs of up to this many edges are compared edge by edge.
-const SHORT_RUN: usize = 4;
+const LEAF_EDGES: usize = 4;
 /// The comparisons that a polygon may take for each of its points.
-const WORK_FOR_POINT: usize = 200;
+const WORK_PER_POINT: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum PolygonClass {
     Simple,
     /// It has no area.
     Flat,
@@ -30,7 +30,7 @@ pub enum Shape {
 
 /// It is kept for its memory.
 #[derive(Default)]
-pub struct Crossings {
+pub struct CrossingTest {
     /// No point repeats the one before it, and the last is the first.
     ring: Vec<Point>,
     /// Around each run, by its node.
@@ -59,7 +59,7 @@ impl Run {
     fn halves(self) -> Option<[Self; 2]> {
         let middle = self.start.midpoint(self.end);
         let half = |node, start, end| Self { node, start, end };
-        (self.len() > SHORT_RUN).then(|| {
+        (self.len() > LEAF_EDGES).then(|| {
             [
                 half(2 * self.node, self.start, middle),
                 half(2 * self.node + 1, middle, self.end),
@@ -69,31 +69,31 @@ impl Run {
 }
 
 /// A search ends early with what it has found.
-type Search = Result<(), Shape>;
+type Search = Result<(), PolygonClass>;
 
-impl Crossings {
-    pub fn shape_of(&mut self, points: &[Point]) -> Shape {
+impl CrossingTest {
+    pub fn classify(&mut self, points: &[Point]) -> PolygonClass {
         self.ring.clear();
         self.ring.extend(points.iter().chain(points.first()));
         self.ring.dedup();
         let edges = self.ring.len().saturating_sub(1);
         if edges < 3 {
-            return Shape::Flat;
+            return PolygonClass::Flat;
         }
         self.boxes.resize(edges + 1, Corners::default());
-        self.enclose(self.whole());
+        self.build_boxes(self.root());
         self.is_examined.clear();
         self.is_examined.resize(edges, false);
         self.windings = [0, 0];
-        self.work_left = WORK_FOR_POINT * edges;
-        match self.within(self.whole()) {
+        self.work_left = WORK_PER_POINT * edges;
+        match self.search_within(self.root()) {
             Err(found) => found,
-            Ok(()) if self.twice_area() == 0 => Shape::Flat,
-            Ok(()) => Shape::Simple,
+            Ok(()) if self.twice_area() == 0 => PolygonClass::Flat,
+            Ok(()) => PolygonClass::Simple,
         }
     }
 
-    fn whole(&self) -> Run {
+    fn root(&self) -> Run {
         Run {
             node: 1,
             start: 0,
@@ -106,17 +106,17 @@ impl Crossings {
     }
 
     fn spend(&mut self) -> Search {
-        self.work_left = self.work_left.checked_sub(1).ok_or(Shape::Tangled)?;
+        self.work_left = self.work_left.checked_sub(1).ok_or(PolygonClass::Tangled)?;
         Ok(())
     }
 
-    fn enclose(&mut self, run: Run) -> Corners {
+    fn build_boxes(&mut self, run: Run) -> Corners {
         let corners = match run.halves() {
-            Some([first, second]) => joined(self.enclose(first), self.enclose(second)),
+            Some([first, second]) => union(self.build_boxes(first), self.build_boxes(second)),
             None => {
                 let points = self.ring[run.start..run.end].iter();
                 points.fold([self.ring[run.end]; 2], |so_far, &point| {
-                    joined(so_far, [point; 2])
+                    union(so_far, [point; 2])
                 })
             }
         };
@@ -124,35 +124,35 @@ impl Crossings {
         corners
     }
 
-    fn within(&mut self, run: Run) -> Search {
+    fn search_within(&mut self, run: Run) -> Search {
         let Some([first, second]) = run.halves() else {
-            return self.edge_by_edge(run, run);
+            return self.search_leaves(run, run);
         };
-        self.within(first)?;
-        self.within(second)?;
-        self.between(first, second)
+        self.search_within(first)?;
+        self.search_within(second)?;
+        self.search_between(first, second)
     }
 
     /// `early` lies before `late` in the ring.
-    fn between(&mut self, early: Run, late: Run) -> Search {
+    fn search_between(&mut self, early: Run, late: Run) -> Search {
         self.spend()?;
         if !boxes_meet(self.boxes[early.node], self.boxes[late.node]) {
             return Ok(());
         }
         match (early.halves(), late.halves()) {
             (Some(halves), _) if early.len() >= late.len() => {
-                (halves.into_iter()).try_for_each(|half| self.between(half, late))
+                (halves.into_iter()).try_for_each(|half| self.search_between(half, late))
             }
             (_, Some(halves)) => {
-                (halves.into_iter()).try_for_each(|half| self.between(early, half))
+                (halves.into_iter()).try_for_each(|half| self.search_between(early, half))
             }
-            _ => self.edge_by_edge(early, late),
+            _ => self.search_leaves(early, late),
         }
     }
 
-    fn edge_by_edge(&mut self, early: Run, late: Run) -> Search {
-        let around = |[from, to]: Edge| joined([from; 2], [to; 2]);
-        let edges = self.whole().end;
+    fn search_leaves(&mut self, early: Run, late: Run) -> Search {
+        let around = |[from, to]: Edge| union([from; 2], [to; 2]);
+        let edges = self.root().end;
         for first in early.start..early.end {
             let own_box = around(self.edge(first));
             // Neighbours always touch, and the last edge is a neighbour of the first.
@@ -169,14 +169,14 @@ impl Crossings {
     fn examine_pair(&mut self, first: usize, second: usize) -> Search {
         let edges = [self.edge(first), self.edge(second)];
         let sides = |edge: Edge, ends: Edge| ends.map(|end| ExactPoint::from(end).side_of(edge));
-        let parts = |edge, ends| matches!(sides(edge, ends), [1, -1] | [-1, 1]);
-        if parts(edges[0], edges[1]) && parts(edges[1], edges[0]) {
+        let separates = |edge, ends| matches!(sides(edge, ends), [1, -1] | [-1, 1]);
+        if separates(edges[0], edges[1]) && separates(edges[1], edges[0]) {
             // Where the numbers are too large to look closer, the plain crossing counts.
-            let crossing = ExactPoint::where_lines_cross(edges, self.boxes[self.whole().node]);
-            return self.examine(crossing.ok_or(Shape::Crossing)?);
+            let crossing = ExactPoint::where_lines_cross(edges, self.boxes[self.root().node]);
+            return self.examine(crossing.ok_or(PolygonClass::Crossing)?);
         }
         for (own, other) in [(first, edges[1]), (second, edges[0])] {
-            for corner in [own, (own + 1) % self.whole().end] {
+            for corner in [own, (own + 1) % self.root().end] {
                 let point = ExactPoint::from(self.ring[corner]);
                 if !self.is_examined[corner] && point.lies_on(other) {
                     self.is_examined[corner] = true;
@@ -190,12 +190,12 @@ impl Crossings {
     /// Notes the winding numbers all round a point of the outline.
     fn examine(&mut self, point: ExactPoint) -> Search {
         self.counter.start(point);
-        self.add_to_counter(self.whole())?;
+        self.add_to_counter(self.root())?;
         let [least, most] = self.counter.windings();
         self.windings = [self.windings[0].min(least), self.windings[1].max(most)];
         match self.windings[1] - self.windings[0] {
             ..=1 => Ok(()),
-            _ => Err(Shape::Crossing),
+            _ => Err(PolygonClass::Crossing),
         }
     }
 
@@ -214,7 +214,7 @@ impl Crossings {
     }
 
     fn twice_area(&self) -> i128 {
-        let of_edge = |&[from, to]: &[Point; 2]| product(from.map(i64::from), to.map(i64::from));
+        let of_edge = |&[from, to]: &[Point; 2]| cross(from.map(i64::from), to.map(i64::from));
         self.ring.array_windows().map(of_edge).sum()
     }
 }
@@ -227,8 +227,8 @@ fn boxes_meet([min, max]: Corners, other: Corners) -> bool {
 mod tests {
     use super::*;
 
-    fn shape_of(points: &[Point]) -> Shape {
-        Crossings::default().shape_of(points)
+    fn classify(points: &[Point]) -> PolygonClass {
+        CrossingTest::default().classify(points)
     }
 
     #[test]
@@ -239,10 +239,10 @@ mod tests {
         ];
         let with_spike = [[0, 0], [4, 0], [9, 0], [4, 0], [4, 4], [0, 4]];
         let bow_tie_with_knot = [[0, 0], [2, 2], [4, 4], [4, 0], [2, 2], [0, 4]];
-        assert_eq!(shape_of(&with_hole), Shape::Simple);
-        assert_eq!(shape_of(&with_spike), Shape::Simple);
-        assert_eq!(shape_of(&bow_tie_with_knot), Shape::Crossing);
-        assert_eq!(shape_of(&[[0, 0], [1, 1], [5, 5]]), Shape::Flat);
+        assert_eq!(classify(&with_hole), PolygonClass::Simple);
+        assert_eq!(classify(&with_spike), PolygonClass::Simple);
+        assert_eq!(classify(&bow_tie_with_knot), PolygonClass::Crossing);
+        assert_eq!(classify(&[[0, 0], [1, 1], [5, 5]]), PolygonClass::Flat);
     }
 
     #[test]
@@ -255,16 +255,19 @@ mod tests {
         let hole_wound_like_its_outside = [
             [0, 0], [9, 0], [9, 9], [0, 9], [0, 3], [3, 3], [6, 3], [6, 6], [3, 6], [3, 3], [0, 3],
         ];
-        assert_eq!(shape_of(&wound_twice), Shape::Crossing);
-        assert_eq!(shape_of(&lobes), Shape::Simple);
-        assert_eq!(shape_of(&hole_wound_like_its_outside), Shape::Crossing);
+        assert_eq!(classify(&wound_twice), PolygonClass::Crossing);
+        assert_eq!(classify(&lobes), PolygonClass::Simple);
+        assert_eq!(
+            classify(&hole_wound_like_its_outside),
+            PolygonClass::Crossing
+        );
     }
 
     /// The points lie on a parabola, where two edges cross just if their ends interleave.
     #[test]
     fn crossings_are_those_of_chords() {
         let mut random = fastrand::Rng::with_seed(7);
-        let mut crossings = Crossings::default();
+        let mut crossing_test = CrossingTest::default();
         let mut seen = [0; 2];
         for _ in 0..3_000 {
             let mut order = Vec::from_iter(0..random.i32(3..90));
@@ -279,8 +282,8 @@ mod tests {
             };
             let crosses = (0..count).any(|i| (0..i).any(|j| interleave(chord(i), chord(j))));
             let points = Vec::from_iter(order.iter().map(|&x| [x, x * x]));
-            let expected = [Shape::Simple, Shape::Crossing][usize::from(crosses)];
-            assert_eq!(crossings.shape_of(&points), expected, "{order:?}");
+            let expected = [PolygonClass::Simple, PolygonClass::Crossing][usize::from(crosses)];
+            assert_eq!(crossing_test.classify(&points), expected, "{order:?}");
             seen[usize::from(crosses)] += 1;
         }
         assert!(seen.iter().all(|&count| count > 1_000));
@@ -290,6 +293,6 @@ mod tests {
     fn the_search_gives_up_where_all_edges_lie_close() {
         let teeth = (0..20_000).flat_map(|x| [[2 * x, 0], [2 * x + 1_000_000, 1_000_000]]);
         let comb = Vec::from_iter(teeth.chain([[2_000_000, -1], [0, -1]]));
-        assert_eq!(shape_of(&comb), Shape::Tangled);
+        assert_eq!(classify(&comb), PolygonClass::Tangled);
     }
 }

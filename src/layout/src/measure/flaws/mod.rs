@@ -9,7 +9,7 @@ use crate::format::FileFormat;
 use crate::measure::geometry::Bounds;
 use crate::measure::grid::Grid;
 use crate::unit::Unit;
-use crossing::{Crossings, Shape};
+use crossing::{CrossingTest, PolygonClass};
 use dicegrid_model::{FEMTOMETRES_IN_NM, Layer, Nm};
 use off_grid::CopyCounter;
 
@@ -35,10 +35,10 @@ pub enum Flaw {
 
 /// Those of one cell's own elements.
 #[derive(Debug, Default)]
-pub struct Flaws(pub Vec<Tally>);
+pub struct Flaws(pub Vec<FlawTally>);
 
 #[derive(Debug)]
-pub struct Tally {
+pub struct FlawTally {
     pub flaw: Flaw,
     pub count: u64,
     /// A placement has no layer.
@@ -50,7 +50,7 @@ pub struct Examiner {
     grid: Grid,
     /// OASIS leaves a polygon's last edge unsaid.
     states_closing_point: bool,
-    crossings: Crossings,
+    crossing_test: CrossingTest,
     copy_counter: CopyCounter,
     places: usize,
 }
@@ -61,65 +61,65 @@ impl Examiner {
         Self {
             grid,
             states_closing_point: format == FileFormat::Gdsii,
-            crossings: Crossings::default(),
+            crossing_test: CrossingTest::default(),
             copy_counter: CopyCounter::new(grid, PLACES_IN_CELL),
             places: 0,
         }
     }
 
-    pub fn placement(&mut self, element: &Element, flaws: &mut Flaws) {
+    pub fn check_placement(&mut self, element: &Element, flaws: &mut Flaws) {
         let origin = element.points[0];
-        if !self.grid.holds_points(&[origin]) || !self.grid.holds_copies(element) {
+        if !self.grid.contains_points(&[origin]) || !self.grid.contains_copies(element) {
             self.note_off_grid(element, Bounds::from([origin; 2]), flaws);
         }
     }
 
-    pub fn empty_circle(&mut self, circle: &Element, flaws: &mut Flaws) {
+    pub fn note_empty_circle(&mut self, circle: &Element, flaws: &mut Flaws) {
         let centre = Bounds::from([circle.points[0]; 2]);
         self.note(Flaw::DegenerateCircle, circle, centre, flaws);
     }
 
     /// Most shapes are these, so they take the short way.
     #[inline(always)]
-    pub fn rectangle(&mut self, element: &Element, corners: Corners, flaws: &mut Flaws) {
+    pub fn check_rectangle(&mut self, element: &Element, corners: Corners, flaws: &mut Flaws) {
         let [min, max] = corners;
         if min[0] == max[0] || min[1] == max[1] {
             self.note(Flaw::DegeneratePolygon, element, corners.into(), flaws);
         }
-        if !self.grid.holds_points(&corners) || !self.grid.holds_copies(element) {
+        if !self.grid.contains_points(&corners) || !self.grid.contains_copies(element) {
             self.note_off_grid(element, corners.into(), flaws);
         }
         if element.is_split || (self.states_closing_point && element.points.len() == 4) {
-            self.records(element, corners.into(), flaws);
+            self.check_storage(element, corners.into(), flaws);
         }
     }
 
-    pub fn shape(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
+    pub fn check_shape(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let (flaw, is_on_grid) = if element.kind == Kind::Path {
             if element.is_split || element.points.len() > POINTS_IN_RECORD {
                 self.note(Flaw::LongPath, element, bounds, flaws);
             }
-            (flaw_of_path(element), self.grid.holds_edges(element))
+            (flaw_of_path(element), self.grid.contains_edges(element))
         } else {
-            self.records(element, bounds, flaws);
-            let flaw = match self.crossings.shape_of(&element.points) {
-                Shape::Simple => None,
-                Shape::Flat => Some(Flaw::DegeneratePolygon),
-                Shape::Crossing => Some(Flaw::SelfCrossing),
-                Shape::Tangled => Some(Flaw::Tangled),
+            self.check_storage(element, bounds, flaws);
+            let flaw = match self.crossing_test.classify(&element.points) {
+                PolygonClass::Simple => None,
+                PolygonClass::Flat => Some(Flaw::DegeneratePolygon),
+                PolygonClass::Crossing => Some(Flaw::SelfCrossing),
+                PolygonClass::Tangled => Some(Flaw::Tangled),
             };
-            (flaw, self.grid.holds_points(&element.points))
+            (flaw, self.grid.contains_points(&element.points))
         };
         if let Some(flaw) = flaw {
             self.note(flaw, element, bounds, flaws);
         }
-        if !is_on_grid || !self.grid.holds_copies(element) {
+        if !is_on_grid || !self.grid.contains_copies(element) {
             self.note_off_grid(element, bounds, flaws);
         }
     }
 
     /// How a polygon's points are stored.
-    fn records(&mut self, polygon: &Element, bounds: Bounds, flaws: &mut Flaws) {
+    fn check_storage(&mut self, polygon: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let is_closed = polygon.points.first() == polygon.points.last();
         if self.states_closing_point && !is_closed {
             self.note(Flaw::Open, polygon, bounds, flaws);
@@ -154,7 +154,7 @@ impl Examiner {
     }
 
     #[inline(always)]
-    fn note_place(&mut self, element: &Element, bounds: Bounds, tally: &mut Tally) {
+    fn note_place(&mut self, element: &Element, bounds: Bounds, tally: &mut FlawTally) {
         let has_room = tally.places.len() < PLACES_IN_CELL && self.places < PLACES_IN_FILE;
         if has_room || tally.places.is_empty() {
             self.places += 1;
@@ -166,11 +166,11 @@ impl Examiner {
 
 impl Flaws {
     #[inline(always)]
-    fn tally_of(&mut self, flaw: Flaw) -> &mut Tally {
+    fn tally_of(&mut self, flaw: Flaw) -> &mut FlawTally {
         let index = self.0.iter().position(|tally| tally.flaw == flaw);
         let index = index.unwrap_or(self.0.len());
         if index == self.0.len() {
-            self.0.push(Tally {
+            self.0.push(FlawTally {
                 flaw,
                 count: 0,
                 places: Vec::new(),

@@ -23,7 +23,7 @@ pub struct CopyCounter {
     /// How many more copies may be tested one by one. After that, all copies of an element count
     /// if any is off.
     tests_left: u64,
-    most_offsets: usize,
+    max_offsets: usize,
 }
 
 /// The copies of an element as columns and rows. A list is one row.
@@ -34,11 +34,11 @@ struct Copies {
 }
 
 impl CopyCounter {
-    pub fn new(grid: Grid, most_offsets: usize) -> Self {
+    pub fn new(grid: Grid, max_offsets: usize) -> Self {
         Self {
             grid,
             tests_left: 100_000_000,
-            most_offsets,
+            max_offsets,
         }
     }
 
@@ -78,7 +78,7 @@ impl CopyCounter {
                 let rows_alike = (counts[1] - row).div_ceil(periods[1]);
                 let alike = columns_alike.saturating_mul(rows_alike);
                 found.count = found.count.saturating_add(alike);
-                if found.offsets.len() < self.most_offsets {
+                if found.offsets.len() < self.max_offsets {
                     let whole = offset.map(|length| length as f64 / copies.divisor as f64);
                     found.offsets.push(whole);
                 }
@@ -122,9 +122,10 @@ impl Copies {
             });
         }
         let repeats = element.repeats.map(i64::from);
-        let step = |line: usize| {
-            let [first, beyond] = [0, line + 1].map(|index| element.points[index].map(i64::from));
-            [0, 1].map(|axis| (beyond[axis] - first[axis]) * repeats[1 - line])
+        let step = |dimension: usize| {
+            let [first, beyond] =
+                [0, dimension + 1].map(|index| element.points[index].map(i64::from));
+            [0, 1].map(|axis| (beyond[axis] - first[axis]) * repeats[1 - dimension])
         };
         Some(Self {
             repetition: Repetition::Grid {
@@ -140,10 +141,10 @@ impl Copies {
         let Repetition::Grid { counts, steps } = self.repetition else {
             return self.repetition.counts();
         };
-        [0, 1].map(|line| {
-            let doubled = steps[line].map(|length| 2 * i128::from(length).abs());
+        [0, 1].map(|dimension| {
+            let doubled = steps[dimension].map(|length| 2 * i128::from(length).abs());
             let period = modulus / doubled.into_iter().fold(modulus, gcd);
-            period.min(counts[line].into()) as u64
+            period.min(counts[dimension].into()) as u64
         })
     }
 }

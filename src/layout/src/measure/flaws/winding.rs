@@ -38,8 +38,8 @@ impl ExactPoint {
         let is_small = step(min, max).iter().all(|&side| side <= LONGEST_SIDE);
         let along_first = step(first[0], first[1]);
         let along_second = step(second[0], second[1]);
-        let whole = product(along_first, along_second);
-        let part = product(step(first[0], second[0]), along_second) * whole.signum();
+        let whole = cross(along_first, along_second);
+        let part = cross(step(first[0], second[0]), along_second) * whole.signum();
         is_small.then(|| Self {
             base: first[0],
             numerators: along_first.map(|length| i128::from(length) * part),
@@ -132,7 +132,7 @@ impl WindingCounter {
 fn by_angle(a: [i64; 2], b: [i64; 2]) -> Ordering {
     let is_in_second_half = |[x, y]: [i64; 2]| y < 0 || (y == 0 && x > 0);
     let halves = is_in_second_half(a).cmp(&is_in_second_half(b));
-    halves.then(0.cmp(&product(a, b)))
+    halves.then(0.cmp(&cross(a, b)))
 }
 
 fn step(from: Point, to: Point) -> [i64; 2] {
@@ -140,6 +140,6 @@ fn step(from: Point, to: Point) -> [i64; 2] {
 }
 
 /// The cross product. It is positive if `b` points to the left of `a`.
-pub fn product(a: [i64; 2], b: [i64; 2]) -> i128 {
+pub fn cross(a: [i64; 2], b: [i64; 2]) -> i128 {
     i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0])
 }

@@ -7,7 +7,7 @@
 mod overlap;
 
 use super::cell::Contents;
-use super::geometry::{Bounds, Place};
+use super::geometry::{AffineMap, Bounds};
 use super::library::{Libraries, Library};
 use crate::element::{Element, Kind, Transform};
 use crate::reader::Event;
@@ -20,7 +20,7 @@ use std::collections::BTreeMap;
 /// A shape that reaches into one of the rectangles.
 pub struct Intrusion {
     /// An index into the rectangles.
-    pub room: usize,
+    pub keep_out: usize,
     pub cell: String,
     pub layer: Layer,
 }
@@ -31,31 +31,32 @@ impl Library {
     pub fn intrusion(
         &self,
         top: &str,
-        rooms: &[Rect],
+        keep_outs: &[Rect],
         others: &Libraries,
         watch: Watch,
     ) -> Result<Option<Intrusion>> {
         let in_units =
             |corner: Point| [corner.x, corner.y].map(|at| at as f64 / self.unit.nanometres());
-        let room = |room: &Rect| Bounds::within(in_units(room.min), in_units(room.max));
+        let keep_out =
+            |keep_out: &Rect| Bounds::interior(in_units(keep_out.min), in_units(keep_out.max));
         let mut search = Search {
             library: self,
-            rooms: rooms.iter().map(room).collect(),
-            suspects: BTreeMap::from([(top.into(), vec![Place::UNMOVED])]),
+            keep_outs: keep_outs.iter().map(keep_out).collect(),
+            pending: BTreeMap::from([(top.into(), vec![AffineMap::IDENTITY])]),
             replaced: BTreeMap::new(),
-            looks: 0,
+            boxes_met: 0,
         };
         let mut found = search.run(watch)?;
-        for (file, mut suspects) in std::mem::take(&mut search.replaced) {
+        for (file, mut pending) in std::mem::take(&mut search.replaced) {
             let Some(library) = others.get(file).filter(|_| found.is_none()) else {
                 continue;
             };
             let into_own_unit = Transform::magnified(library.unit.scale_to(self.unit).factor());
-            for place in suspects.values_mut().flatten() {
-                *place = place.holding([0.0; 2], into_own_unit);
+            for map in pending.values_mut().flatten() {
+                *map = map.compose([0.0; 2], into_own_unit);
             }
             search.library = library;
-            search.suspects = suspects;
+            search.pending = pending;
             found = search.run(watch)?;
         }
         Ok(found)
@@ -63,23 +64,23 @@ impl Library {
 }
 
 /// Cells, each with the places where it meets a room.
-type Suspects = BTreeMap<String, Vec<Place>>;
+type PendingCells = BTreeMap<String, Vec<AffineMap>>;
 
 struct Search<'a> {
     library: &'a Library,
     /// In database units.
-    rooms: Vec<Bounds>,
+    keep_outs: Vec<Bounds>,
     /// Those that the next reading looks into.
-    suspects: Suspects,
+    pending: PendingCells,
     /// Those that lie in other files, by file.
-    replaced: BTreeMap<&'a str, Suspects>,
+    replaced: BTreeMap<&'a str, PendingCells>,
     /// The placed cells and parts of arrays and repetitions that have met a room.
-    looks: usize,
+    boxes_met: usize,
 }
 
 impl Search<'_> {
     fn run(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
-        while !self.suspects.is_empty() {
+        while !self.pending.is_empty() {
             if let Some(intrusion) = self.read_one_level(watch)? {
                 return Ok(Some(intrusion));
             }
@@ -88,25 +89,29 @@ impl Search<'_> {
     }
 
     fn read_one_level(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
-        let mut suspects = Suspects::new();
-        for (name, places) in std::mem::take(&mut self.suspects) {
+        let mut pending = PendingCells::new();
+        for (name, maps) in std::mem::take(&mut self.pending) {
             let (among, name) = match self.library.contents(&name) {
                 Contents::Replaced(by) => {
                     (self.replaced.entry(&by.file).or_default(), by.cell.clone())
                 }
-                _ => (&mut suspects, name),
+                _ => (&mut pending, name),
             };
-            among.entry(name).or_default().extend(places);
+            among.entry(name).or_default().extend(maps);
         }
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
             let cell = name.to_owned();
-            let places = suspects.get(&cell).map_or(&[][..], Vec::as_slice);
+            let maps = pending.get(&cell).map_or(&[][..], Vec::as_slice);
             while let Event::Element(element) = reader.event()? {
-                for &place in places {
-                    if let Some(room) = self.look_at(element, place)? {
+                for &map in maps {
+                    if let Some(keep_out) = self.test_element(element, map)? {
                         let layer = element.layer;
-                        return Ok(Some(Intrusion { room, cell, layer }));
+                        return Ok(Some(Intrusion {
+                            keep_out,
+                            cell,
+                            layer,
+                        }));
                     }
                 }
             }
@@ -115,7 +120,7 @@ impl Search<'_> {
     }
 
     /// Gives the room that a shape intrudes on. A reference is left for the next reading.
-    fn look_at(&mut self, element: &Element, place: Place) -> Result<Option<usize>> {
+    fn test_element(&mut self, element: &Element, map: AffineMap) -> Result<Option<usize>> {
         let points: Vec<[f64; 2]> = element
             .points
             .iter()
@@ -125,44 +130,44 @@ impl Search<'_> {
             Kind::Label | Kind::Node => return Ok(None),
             Kind::Polygon | Kind::Path if self.library.drops(element) => return Ok(None),
             Kind::Polygon => vec![points],
-            Kind::Path => overlap::pieces_of_path(element, points),
+            Kind::Path => overlap::rectangles_of_path(element, points),
             Kind::Reference | Kind::Array => {
                 let extent = self.extent_of(&element.name);
                 let copy_at =
-                    |index| place.holding(origin_of(element, &points, index), element.transform);
-                let copies = self.copies_meeting_rooms(element, &extent, &copy_at)?;
+                    |index| map.compose(origin_of(element, &points, index), element.transform);
+                let copies = self.copies_meeting_keep_outs(element, &extent, &copy_at)?;
                 if !copies.is_empty() {
-                    let suspects = self.suspects.entry(element.name.clone());
-                    suspects.or_default().extend(copies);
+                    let pending = self.pending.entry(element.name.clone());
+                    pending.or_default().extend(copies);
                 }
                 return Ok(None);
             }
         };
-        let mut copies = vec![place];
+        let mut copies = vec![map];
         if element.repetition.is_some() {
             let extent = Bounds::around(polygons.iter().flatten().copied()).corners();
             let copy_at =
-                |index| place.holding(origin_of(element, &[[0.0; 2]], index), Transform::default());
-            copies = self.copies_meeting_rooms(element, &extent, &copy_at)?;
+                |index| map.compose(origin_of(element, &[[0.0; 2]], index), Transform::default());
+            copies = self.copies_meeting_keep_outs(element, &extent, &copy_at)?;
         }
-        let room_met_by = |polygon: &[[f64; 2]], place: Place| {
-            let polygon: Vec<_> = polygon.iter().map(|&point| place.of(point)).collect();
+        let keep_out_met_by = |polygon: &[[f64; 2]], map: AffineMap| {
+            let polygon: Vec<_> = polygon.iter().map(|&point| map.apply(point)).collect();
             let bounds = Bounds::around(polygon.iter().copied());
-            self.rooms
-                .iter()
-                .position(|room| room.meets(&bounds) && room.is_entered_by(&polygon))
+            self.keep_outs.iter().position(|keep_out| {
+                keep_out.intersects(&bounds) && keep_out.overlaps_polygon(&polygon)
+            })
         };
-        let of_copy = |copy| (polygons.iter()).find_map(|polygon| room_met_by(polygon, copy));
+        let of_copy = |copy| (polygons.iter()).find_map(|polygon| keep_out_met_by(polygon, copy));
         Ok(copies.into_iter().find_map(of_copy))
     }
 
     /// `extent` is a box around what each copy draws. Halving passes over most of a large array.
-    fn copies_meeting_rooms(
+    fn copies_meeting_keep_outs(
         &mut self,
         element: &Element,
         extent: &[[f64; 2]],
-        copy_at: &dyn Fn([u64; 2]) -> Place,
-    ) -> Result<Vec<Place>> {
+        copy_at: &dyn Fn([u64; 2]) -> AffineMap,
+    ) -> Result<Vec<AffineMap>> {
         // Each part runs from a first column and row up to before a last.
         let mut parts: Vec<[[u64; 2]; 2]> = match &element.repetition {
             Some(Repetition::List(offsets)) => {
@@ -179,12 +184,16 @@ impl Search<'_> {
             let bounds = Bounds::around(
                 corners
                     .iter()
-                    .flat_map(|copy| extent.iter().map(|&point| copy.of(point))),
+                    .flat_map(|copy| extent.iter().map(|&point| copy.apply(point))),
             );
-            if !self.rooms.iter().any(|room| room.meets(&bounds)) {
+            if !self
+                .keep_outs
+                .iter()
+                .any(|keep_out| keep_out.intersects(&bounds))
+            {
                 continue;
             }
-            self.count_look()?;
+            self.count_box_met()?;
             if first == last {
                 copies.push(corners[0]);
                 continue;
@@ -199,9 +208,9 @@ impl Search<'_> {
         Ok(copies)
     }
 
-    fn count_look(&mut self) -> Result<()> {
-        self.looks += 1;
-        if self.looks <= limits::CELLS_OVER_DIES {
+    fn count_box_met(&mut self) -> Result<()> {
+        self.boxes_met += 1;
+        if self.boxes_met <= limits::CELLS_OVER_DIES {
             return Ok(());
         }
         Err(self.library.source.error(format!(

@@ -4,31 +4,31 @@ use crate::element::Element;
 use crate::measure::geometry::{Bounds, Position};
 
 /// Under half a database unit is nothing on a mask.
-const NOTHING: f64 = 0.499;
+const TOLERANCE: f64 = 0.499;
 
 impl Bounds {
     /// What lies more than nothing inside a box.
-    pub fn within(min: Position, max: Position) -> Self {
+    pub fn interior(min: Position, max: Position) -> Self {
         Self {
-            min: min.map(|at| at + NOTHING),
-            max: max.map(|at| at - NOTHING),
+            min: min.map(|at| at + TOLERANCE),
+            max: max.map(|at| at - TOLERANCE),
         }
     }
 
     /// Either an edge passes through the box, or all of the box lies on one side of the edges.
-    pub fn is_entered_by(&self, polygon: &[Position]) -> bool {
+    pub fn overlaps_polygon(&self, polygon: &[Position]) -> bool {
         let edges = || polygon.iter().zip(polygon.iter().cycle().skip(1));
         let winding: i32 = edges()
-            .map(|(&from, &to)| crossing(from, to, self.min))
+            .map(|(&from, &to)| winding_of_edge(from, to, self.min))
             .sum();
-        winding != 0 || edges().any(|(&from, &to)| self.is_crossed_by(from, to))
+        winding != 0 || edges().any(|(&from, &to)| self.intersects_segment(from, to))
     }
 
-    fn is_crossed_by(&self, from: Position, to: Position) -> bool {
+    fn intersects_segment(&self, from: Position, to: Position) -> bool {
         let sides = self.corners().map(|corner| side(from, to, corner));
         let is_to_one_side =
             sides.iter().all(|&side| side > 0.0) || sides.iter().all(|&side| side < 0.0);
-        !is_to_one_side && self.meets(&Self::around([from, to]))
+        !is_to_one_side && self.intersects(&Self::around([from, to]))
     }
 }
 
@@ -38,7 +38,7 @@ fn side(from: Position, to: Position, point: Position) -> f64 {
 }
 
 /// What an edge adds to a polygon's winding round a point.
-fn crossing(from: Position, to: Position, point: Position) -> i32 {
+fn winding_of_edge(from: Position, to: Position, point: Position) -> i32 {
     match (from[1] <= point[1], to[1] <= point[1]) {
         (true, false) if side(from, to, point) > 0.0 => 1,
         (false, true) if side(from, to, point) < 0.0 => -1,
@@ -48,7 +48,7 @@ fn crossing(from: Position, to: Position, point: Position) -> i32 {
 
 /// A rectangle for each step of a path. At a bend it runs on to the outer corner, and at most by
 /// half the width. A round end counts as a square one.
-pub fn pieces_of_path(path: &Element, mut spine: Vec<Position>) -> Vec<Vec<Position>> {
+pub fn rectangles_of_path(path: &Element, mut spine: Vec<Position>) -> Vec<Vec<Position>> {
     spine.dedup();
     if let [only] = spine[..] {
         spine.push(only);

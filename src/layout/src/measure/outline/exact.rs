@@ -10,7 +10,7 @@ use crate::element::{Element, Ends};
 /// gdstk takes segments as parallel below a sine of 1e-8. Near that, both readings count.
 const SURELY_PARALLEL: f64 = 0.9e-8;
 /// Steps of one unit in a row lead back to the same few points, so looking further adds nothing.
-const MOST_SKIPPED: usize = 16;
+const MAX_SKIPPED: usize = 16;
 
 /// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a
 /// row are the same.
@@ -21,30 +21,30 @@ pub fn trace(
     at_any_angle: bool,
     add: impl FnMut(Vector),
 ) {
-    let mut pen = Pen {
+    let mut stroker = Stroker {
         path,
         scale,
-        half: f64::from(path.width).abs() * scale / 2.0,
+        half_width: f64::from(path.width).abs() * scale / 2.0,
         at_any_angle,
         add,
     };
     // gdstk draws nothing for a single point. A round one is still a circle, which KLayout's
     // rounded corners can miss.
     if let ([only], Ends::Round) = (spine, path.ends) {
-        pen.end(0, *only, -Vector::ALONG_X);
-        pen.end(1, *only, Vector::ALONG_X);
+        stroker.end(0, *only, -Vector::ALONG_X);
+        stroker.end(1, *only, Vector::ALONG_X);
     }
     for from in 0..spine.len() {
         for at in successors(spine, from) {
-            let heading = (spine[at] - spine[from]).heading();
+            let direction = (spine[at] - spine[from]).normalized();
             if from == 0 {
-                pen.end(0, spine[0], -heading);
+                stroker.end(0, spine[0], -direction);
             }
             if may_be_last(spine, at) {
-                pen.end(1, spine[at], heading);
+                stroker.end(1, spine[at], direction);
             }
             for to in successors(spine, at) {
-                pen.bend(spine[at], heading, (spine[to] - spine[at]).heading());
+                stroker.bend(spine[at], direction, (spine[to] - spine[at]).normalized());
             }
         }
     }
@@ -65,20 +65,20 @@ fn droppable_after(spine: &[Vector], at: usize) -> usize {
     let is_close = |&&point: &&Vector| (point - spine[at]).dot(point - spine[at]) <= 1.0;
     spine[at + 1..]
         .iter()
-        .take(MOST_SKIPPED)
+        .take(MAX_SKIPPED)
         .take_while(is_close)
         .count()
 }
 
-struct Pen<'a, F> {
+struct Stroker<'a, F> {
     path: &'a Element,
     scale: f64,
-    half: f64,
+    half_width: f64,
     at_any_angle: bool,
     add: F,
 }
 
-impl<F: FnMut(Vector)> Pen<'_, F> {
+impl<F: FnMut(Vector)> Stroker<'_, F> {
     fn bend(&mut self, at: Vector, before: Vector, after: Vector) {
         let sine = before.cross(after);
         let cosine = before.dot(after);
@@ -91,25 +91,25 @@ impl<F: FnMut(Vector)> Pen<'_, F> {
         }
         // How far from the point, along either segment, the edges cross. Each form is the precise
         // one in its range.
-        let mitre = self.half
+        let mitre = self.half_width
             * if cosine > 0.0 {
                 sine.abs() / (1.0 + cosine)
             } else {
                 (1.0 - cosine) / sine.abs()
             };
-        let inward = self.half.copysign(sine);
-        (self.add)(at + before.left() * inward - before * mitre);
+        let inward = self.half_width.copysign(sine);
+        (self.add)(at + before.turned_left() * inward - before * mitre);
 
-        let reach = mitre.min(self.half);
-        (self.add)(at - before.left() * inward + before * reach);
-        (self.add)(at - after.left() * inward - after * reach);
+        let reach = mitre.min(self.half_width);
+        (self.add)(at - before.turned_left() * inward + before * reach);
+        (self.add)(at - after.turned_left() * inward - after * reach);
     }
 
     /// `which` is 0 for the first end and 1 for the last.
     fn end(&mut self, which: usize, at: Vector, outward: Vector) {
         let extension = match self.path.ends {
             Ends::Flush | Ends::Round => 0.0,
-            Ends::Square => self.half,
+            Ends::Square => self.half_width,
             Ends::Extended => f64::from(self.path.extensions[which].unwrap_or(0)) * self.scale,
         };
         self.across(at + outward * extension, outward);
@@ -121,26 +121,26 @@ impl<F: FnMut(Vector)> Pen<'_, F> {
         }
     }
 
-    fn across(&mut self, at: Vector, heading: Vector) {
-        (self.add)(at + heading.left() * self.half);
-        (self.add)(at - heading.left() * self.half);
+    fn across(&mut self, at: Vector, direction: Vector) {
+        (self.add)(at + direction.turned_left() * self.half_width);
+        (self.add)(at - direction.turned_left() * self.half_width);
     }
 
     /// Its extremes along the axes and, if it may be seen at any angle, a close polygon around it.
     fn half_circle(&mut self, centre: Vector, outward: Vector) {
         const SIDES: u32 = 256;
         let x = Vector::ALONG_X;
-        for axis in [x, x.left(), -x, -x.left()] {
+        for axis in [x, x.turned_left(), -x, -x.turned_left()] {
             if axis.dot(outward) > 0.0 {
-                (self.add)(centre + axis * self.half);
+                (self.add)(centre + axis * self.half_width);
             }
         }
         if self.at_any_angle {
             let step = std::f64::consts::PI / f64::from(SIDES);
-            let radius = self.half / libm::cos(step / 2.0);
+            let radius = self.half_width / libm::cos(step / 2.0);
             for corner in 0..SIDES {
                 let (sin, cos) = libm::sincos((f64::from(corner) + 0.5) * step);
-                (self.add)(centre + (outward.left() * cos + outward * sin) * radius);
+                (self.add)(centre + (outward.turned_left() * cos + outward * sin) * radius);
             }
         }
     }

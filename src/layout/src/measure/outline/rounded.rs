@@ -10,7 +10,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::sync::LazyLock;
 
 /// KLayout takes a smaller number as zero.
-const NOTHING: f64 = 1e-10;
+const EPSILON: f64 = 1e-10;
 
 /// A quarter of the polygon of 32 sides that KLayout puts around a circle of radius 1.
 static QUARTER_CIRCLE: LazyLock<[Vector; 8]> = LazyLock::new(|| {
@@ -24,43 +24,43 @@ static QUARTER_CIRCLE: LazyLock<[Vector; 8]> = LazyLock::new(|| {
 /// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a
 /// row are the same.
 pub fn trace(path: &Element, spine: &mut Vec<Vector>, scale: f64, add: impl FnMut(Vector)) {
-    let half = f64::from(path.width).abs() * scale / 2.0;
+    let half_width = f64::from(path.width).abs() * scale / 2.0;
     let implied = if let Ends::Round | Ends::Square = path.ends {
-        half.floor()
+        half_width.floor()
     } else {
         0.0
     };
     let extensions = path
         .extensions
         .map(|stated| stated.map_or(implied, |stated| f64::from(stated) * scale));
-    let mut pen = Pen {
-        half,
+    let mut stroker = Stroker {
+        half_width,
         is_round: path.ends == Ends::Round,
         add,
     };
 
-    straighten(spine);
+    drop_collinear_points(spine);
     let (Some(&first), Some(&last)) = (spine.first(), spine.last()) else {
         return;
     };
     let outward = match spine.len() {
         1 => [-Vector::ALONG_X, Vector::ALONG_X],
         count => [
-            (first - spine[1]).heading(),
-            (last - spine[count - 2]).heading(),
+            (first - spine[1]).normalized(),
+            (last - spine[count - 2]).normalized(),
         ],
     };
-    pen.end(first, outward[0], extensions[0]);
-    pen.end(last, outward[1], extensions[1]);
+    stroker.end(first, outward[0], extensions[0]);
+    stroker.end(last, outward[1], extensions[1]);
     for &[from, at, to] in spine.array_windows() {
-        pen.left_of_bend(from, at, to);
-        pen.left_of_bend(to, at, from);
+        stroker.left_of_bend(from, at, to);
+        stroker.left_of_bend(to, at, from);
     }
 }
 
 /// Drops each point that lies under half a unit from the line between the last point kept and the
 /// next one.
-fn straighten(spine: &mut Vec<Vector>) {
+fn drop_collinear_points(spine: &mut Vec<Vector>) {
     let mut kept = 1;
     for index in 1..spine.len() {
         let is_on_the_way = spine.get(index + 1).is_some_and(|&next| {
@@ -78,30 +78,30 @@ fn straighten(spine: &mut Vec<Vector>) {
 }
 
 /// A step of about this length, which ends on whole units if the heading is upright or diagonal.
-fn step(heading: Vector, length: f64) -> Vector {
-    let Vector { x, y } = heading.map(f64::abs);
-    if x.min(y) < NOTHING {
-        heading * length.round()
-    } else if (x - y).abs() < NOTHING {
-        heading.map(f64::signum) * (length * FRAC_1_SQRT_2).round()
+fn step(direction: Vector, length: f64) -> Vector {
+    let Vector { x, y } = direction.map(f64::abs);
+    if x.min(y) < EPSILON {
+        direction * length.round()
+    } else if (x - y).abs() < EPSILON {
+        direction.map(f64::signum) * (length * FRAC_1_SQRT_2).round()
     } else {
-        heading * length
+        direction * length
     }
 }
 
-struct Pen<F> {
-    half: f64,
+struct Stroker<F> {
+    half_width: f64,
     is_round: bool,
     add: F,
 }
 
-impl<F: FnMut(Vector)> Pen<F> {
+impl<F: FnMut(Vector)> Stroker<F> {
     fn corner(&mut self, at: Vector, offset: Vector) {
         (self.add)(at + offset.map(f64::round));
     }
 
     fn end(&mut self, at: Vector, outward: Vector, extension: f64) {
-        let edge = step(outward.left(), self.half);
+        let edge = step(outward.turned_left(), self.half_width);
         for edge in [edge, -edge] {
             if self.is_round {
                 for spoke in QUARTER_CIRCLE.iter() {
@@ -116,27 +116,30 @@ impl<F: FnMut(Vector)> Pen<F> {
     fn left_of_bend(&mut self, from: Vector, at: Vector, to: Vector) {
         // Seen from the point, each segment leads away along `heading`, with the edge of this side
         // beside it.
-        let headings = [from, to].map(|end| (end - at).heading());
+        let directions = [from, to].map(|end| (end - at).normalized());
         let edges = [
-            step(-headings[0].left(), self.half),
-            step(headings[1].left(), self.half),
+            step(-directions[0].turned_left(), self.half_width),
+            step(directions[1].turned_left(), self.half_width),
         ];
-        let sine = headings[0].cross(headings[1]);
-        if sine.abs() <= NOTHING {
-            let turns_back = headings[0].dot(headings[1]) > 0.0;
+        let sine = directions[0].cross(directions[1]);
+        if sine.abs() <= EPSILON {
+            let turns_back = directions[0].dot(directions[1]) > 0.0;
             for side in (0..2).filter(|_| turns_back) {
-                self.corner(at, edges[side] - step(headings[side], self.half));
+                self.corner(at, edges[side] - step(directions[side], self.half_width));
             }
             return;
         }
 
         // How far along each edge the two cross. It is negative on the outside of the bend.
         let gap = edges[1] - edges[0];
-        let crossing = [gap.cross(headings[1]) / sine, gap.cross(headings[0]) / sine];
+        let crossing = [
+            gap.cross(directions[1]) / sine,
+            gap.cross(directions[0]) / sine,
+        ];
         let lengths = [from, to].map(|end| (end - at).length());
         let widths = edges.map(Vector::length);
         let is_out_of_reach =
-            (0..2).any(|side| crossing[side] > lengths[side] + widths[side] + NOTHING);
+            (0..2).any(|side| crossing[side] > lengths[side] + widths[side] + EPSILON);
         if is_out_of_reach {
             (self.add)(at);
         }
@@ -146,7 +149,7 @@ impl<F: FnMut(Vector)> Pen<F> {
             } else {
                 crossing[side].max(-widths[side])
             };
-            self.corner(at, edges[side] + headings[side] * along);
+            self.corner(at, edges[side] + directions[side] * along);
         }
     }
 }

@@ -29,13 +29,13 @@ impl Vector {
     }
 
     /// The same direction, with a length of 1.
-    pub fn heading(self) -> Self {
+    pub fn normalized(self) -> Self {
         let length = self.length();
         Self::new(self.x / length, self.y / length)
     }
 
     /// Turned to the left by a right angle.
-    pub fn left(self) -> Self {
+    pub fn turned_left(self) -> Self {
         Self::new(-self.y, self.x)
     }
 

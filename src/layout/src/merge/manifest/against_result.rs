@@ -1,7 +1,8 @@
 //! Holds a manifest against `result.json`, and against itself.
 
 use super::{
-    Manifest, MaskFile, Occupant, Placed, Provenance, annotation_layers, spelt, spelt_target,
+    Manifest, MaskFile, Placed, PlacedItem, Provenance, annotation_layers, target_to_string,
+    to_strings,
 };
 use dicegrid_model::{LayerPattern, Layout, Point, Replacement, Workpiece};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -27,9 +28,13 @@ impl Manifest {
         };
         audit.check_masks(masks);
         audit.check_rules();
-        audit.check_occupants("dies", &self.dies, Occupant::dies(workpiece));
-        audit.check_occupants("frames", self.frame.as_slice(), Occupant::frame(workpiece));
-        audit.check_occupants("marks", &self.marks, Occupant::marks(workpiece));
+        audit.check_placed_items("dies", &self.dies, PlacedItem::dies(workpiece));
+        audit.check_placed_items(
+            "frames",
+            self.frame.as_slice(),
+            PlacedItem::frame(workpiece),
+        );
+        audit.check_placed_items("marks", &self.marks, PlacedItem::marks(workpiece));
         audit.check_libraries();
         audit.check_layers();
         audit.check_labels();
@@ -69,7 +74,7 @@ impl<'a> Audit<'a> {
         let rules = &self.workpiece.job.rules.mask;
         let annotations = annotation_layers(&rules.layers);
         let map = rules.layer_rules.map.spelt();
-        let kept = spelt(&rules.layer_rules.keep);
+        let kept = to_strings(&rules.layer_rules.keep);
         for (key, agrees) in [
             (
                 "annotation_layers",
@@ -82,29 +87,29 @@ impl<'a> Audit<'a> {
         }
     }
 
-    fn check_occupants(
+    fn check_placed_items(
         &mut self,
         what: &str,
         listed: &'a [Placed],
-        occupants: impl IntoIterator<Item = Occupant<'a>>,
+        items: impl IntoIterator<Item = PlacedItem<'a>>,
     ) {
-        let occupants = Vec::from_iter(occupants);
-        let (found, meant) = (listed.len(), occupants.len());
+        let items = Vec::from_iter(items);
+        let (found, meant) = (listed.len(), items.len());
         let fault = format_args!("it lists {found} {what}, but result.json has {meant}");
         self.require(found == meant, fault);
-        for (placed, occupant) in listed.iter().zip(&occupants) {
-            let Occupant { name, corner, .. } = occupant;
+        for (placed, item) in listed.iter().zip(&items) {
+            let PlacedItem { name, corner, .. } = item;
             let is_there = placed.name == *name
                 && Point::new(placed.x_nm, placed.y_nm) == *corner
-                && placed.rotated == occupant.is_turned;
+                && placed.rotated == item.is_turned;
             let fault = format_args!("it lacks `{name}` at {corner}, as result.json has it");
             self.require(is_there, fault);
-            let has_its_layout = match (&placed.layout, occupant.layout) {
+            let has_its_layout = match (&placed.layout, item.layout) {
                 (Some(recorded), Some(layout)) => {
                     self.check_provenance(recorded, layout);
                     (self.is_same_file)(&recorded.file, &layout.file)
                         && Some(&recorded.cell) == layout.cell.as_ref()
-                        && recorded.origin_nm == occupant.origin_of(layout)
+                        && recorded.origin_nm == item.origin_of(layout)
                 }
                 (recorded, layout) => recorded.is_none() && layout.is_none(),
             };
@@ -167,7 +172,7 @@ impl<'a> Audit<'a> {
         let rules = &self.workpiece.job.rules.mask.layer_rules;
         for (old, new) in manifest.changed_layers.values().flatten() {
             let layer = old.parse().ok().and_then(LayerPattern::only_layer);
-            let target = layer.map(|layer| spelt_target(rules.apply(layer)));
+            let target = layer.map(|layer| target_to_string(rules.apply(layer)));
             let fault = format_args!("the job does not change layer {old} to {new}");
             self.require(old != new && target.as_ref() == Some(new), fault);
         }

@@ -111,21 +111,21 @@ impl Manifest {
         hashes: &BTreeMap<&str, String>,
     ) -> Self {
         let rules = &workpiece.job.rules;
-        let placed = |occupant: Occupant| {
+        let placed = |item: PlacedItem| {
             let provenance = |layout: &Layout| Provenance {
                 file: layout.file.clone(),
                 sha256: hashes[layout.file.as_str()].clone(),
                 cell: layouts.design(layout).cell.clone(),
                 cell_in_mask: merge.name_of(layout).into(),
-                origin_nm: occupant.origin_of(layout),
+                origin_nm: item.origin_of(layout),
                 unit_nm: Some(layouts.library(layout).unit.nanometres()),
             };
             Placed {
-                name: occupant.name.into(),
-                x_nm: occupant.corner.x,
-                y_nm: occupant.corner.y,
-                rotated: occupant.is_turned,
-                layout: occupant.layout.map(provenance),
+                name: item.name.into(),
+                x_nm: item.corner.x,
+                y_nm: item.corner.y,
+                rotated: item.is_turned,
+                layout: item.layout.map(provenance),
             }
         };
         let designs = layouts.designs_for(workpiece.layouts());
@@ -156,15 +156,15 @@ impl Manifest {
             },
             unit_nm: merge.unit.nanometres(),
             annotation_layers: annotation_layers(&rules.mask.layers),
-            layers: spelt(&layers),
+            layers: to_strings(&layers),
             layers_by_cell: layers_by_cell(workpiece, layouts, merge),
-            node_layers: spelt(&node_layers(layouts, merge)),
+            node_layers: to_strings(&node_layers(layouts, merge)),
             layer_map: layer_rules.map.spelt(),
-            keep_layers: spelt(&layer_rules.keep),
+            keep_layers: to_strings(&layer_rules.keep),
             changed_layers,
-            dies: Occupant::dies(workpiece).map(placed).collect(),
-            frame: Occupant::frame(workpiece).map(placed),
-            marks: Occupant::marks(workpiece).map(placed).collect(),
+            dies: PlacedItem::dies(workpiece).map(placed).collect(),
+            frame: PlacedItem::frame(workpiece).map(placed),
+            marks: PlacedItem::marks(workpiece).map(placed).collect(),
             renamed_cells: renamed
                 .map(|(&file, selection)| (file.into(), selection.renamed.clone()))
                 .collect(),
@@ -235,7 +235,7 @@ fn layers_of(designs: &Designs, layouts: &Layouts) -> (BTreeSet<Layer>, Changes)
             layers.extend(new);
             if new != Some(old) {
                 let of_file = changes.entry(key.file.clone()).or_default();
-                of_file.insert(old.to_string(), spelt_target(new));
+                of_file.insert(old.to_string(), target_to_string(new));
             }
         }
     }
@@ -265,7 +265,7 @@ fn layers_by_cell(
         let cell = merge.name_of(layout);
         if !by_cell.contains_key(cell) {
             let (layers, _) = layers_of(&layouts.designs_for([layout].into_iter()), layouts);
-            by_cell.insert(cell.to_owned(), spelt(&layers));
+            by_cell.insert(cell.to_owned(), to_strings(&layers));
         }
     }
     by_cell
@@ -288,23 +288,23 @@ fn annotation_layers(layers: &Layers) -> BTreeMap<String, String> {
 }
 
 /// How a manifest writes what has become of a layer: its new number, or `drop` if it has none.
-fn spelt_target(target: Option<Layer>) -> String {
+fn target_to_string(target: Option<Layer>) -> String {
     target.map_or(LayerTarget::Drop.to_string(), |layer| layer.to_string())
 }
 
-fn spelt<T: ToString>(layers: &BTreeSet<T>) -> Vec<String> {
+fn to_strings<T: ToString>(layers: &BTreeSet<T>) -> Vec<String> {
     layers.iter().map(ToString::to_string).collect()
 }
 
 /// A die, the frame or a mark, as the result has it.
-struct Occupant<'a> {
+struct PlacedItem<'a> {
     name: &'a str,
     corner: Point,
     is_turned: bool,
     layout: Option<&'a Layout>,
 }
 
-impl<'a> Occupant<'a> {
+impl<'a> PlacedItem<'a> {
     fn dies(Workpiece { job, plate, .. }: Workpiece<'a>) -> impl Iterator<Item = Self> {
         plate.dies.iter().map(|placement| Self {
             name: &job.dies[placement.die].name,

@@ -7,7 +7,7 @@ use flate2::Crc;
 
 const CRC32: u64 = 1;
 
-pub struct Signature {
+pub struct ValidationSignature {
     pub scheme: u64,
     /// It covers the bytes before this.
     pub position: u64,
@@ -38,7 +38,7 @@ impl Checksum {
 }
 
 /// Writers differ on whether the magic bytes count, so either way is right.
-pub fn verify(mut stream: Stream, signature: &Signature) -> Result<()> {
+pub fn verify(mut stream: Stream, signature: &ValidationSignature) -> Result<()> {
     let mut with_magic = Checksum::default();
     let mut without = Checksum::default();
     let mut buffer = vec![0; 1 << 16];

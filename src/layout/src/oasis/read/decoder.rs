@@ -1,8 +1,8 @@
 //! One record after another. Names that are given by number stay numbers here.
 
-use super::checksum::Signature;
+use super::checksum::ValidationSignature;
 use super::input::Input;
-use super::modal::{Drawn, Figure, Modal};
+use super::modal::{ElementRecord, Geometry, Modal};
 use super::name::{Name, Table};
 use crate::limits;
 use crate::oasis::record as r;
@@ -16,13 +16,13 @@ pub struct Decoder<'a> {
     pub input: Input<'a>,
     pub unit: Unit,
     modal: Modal,
-    has_positions_at_end: bool,
+    has_table_offsets_at_end: bool,
     /// The points, listed copies and bytes of text that records may yet stand for.
     allowance: u64,
 }
 
 /// A record that is no element and no property. All but the first end the cell before them.
-pub enum Record {
+pub enum OtherRecord {
     /// An XELEMENT, which draws nothing.
     Private,
     Cell(Name),
@@ -30,7 +30,7 @@ pub enum Record {
     Name(Table, Bytes, Option<u64>),
     /// By what the standard calls it.
     AboutFile(&'static str),
-    End(Option<Signature>),
+    End(Option<ValidationSignature>),
 }
 
 /// What a record is, by its first byte.
@@ -54,15 +54,15 @@ impl<'a> Decoder<'a> {
             return Err(input.error("it does not start as OASIS of version 1.0 does"));
         }
         let unit = Unit::stated(1e-6 / input.real()?).map_err(|cause| input.error(cause))?;
-        let has_positions_at_end = input.unsigned()? != 0;
+        let has_table_offsets_at_end = input.unsigned()? != 0;
         let mut decoder = Self {
             input,
             unit,
             modal: Modal::default(),
-            has_positions_at_end,
+            has_table_offsets_at_end,
             allowance,
         };
-        if !has_positions_at_end {
+        if !has_table_offsets_at_end {
             decoder.skip_numbers(2 * r::TABLES)?;
         }
         Ok(decoder)
@@ -86,19 +86,19 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline(always)]
-    pub fn element(&mut self) -> Result<(Drawn<'_>, &Input<'a>)> {
+    pub fn element(&mut self) -> Result<(ElementRecord<'_>, &Input<'a>)> {
         let kind = self.input.byte()?;
-        let drawn = self.modal.element(kind, &mut self.input)?;
-        let points = match drawn.figure {
-            Figure::Polygon(points) | Figure::Path { spine: points, .. } => points.len(),
+        let record = self.modal.element(kind, &mut self.input)?;
+        let points = match record.geometry {
+            Geometry::Polygon(points) | Geometry::Path { spine: points, .. } => points.len(),
             _ => 0,
         };
-        let listed = match drawn.repetition {
+        let listed = match record.repetition {
             Some(Repetition::List(offsets)) => offsets.len(),
             _ => 0,
         };
         spend(&mut self.allowance, points + listed, &self.input)?;
-        Ok((drawn, &self.input))
+        Ok((record, &self.input))
     }
 
     pub fn property(&mut self) -> Result<Property<Name>> {
@@ -112,36 +112,36 @@ impl<'a> Decoder<'a> {
         spend(&mut self.allowance, bytes, &self.input)
     }
 
-    pub fn other(&mut self) -> Result<Record> {
+    pub fn other(&mut self) -> Result<OtherRecord> {
         let kind = self.input.byte()?;
         let record = match kind {
             r::XELEMENT => {
                 self.input.unsigned()?;
                 self.input.text()?;
-                return Ok(Record::Private);
+                return Ok(OtherRecord::Private);
             }
             r::CELL_BY_NUMBER | r::CELL_BY_NAME => {
-                Record::Cell(Name::read(&mut self.input, kind == r::CELL_BY_NUMBER)?)
+                OtherRecord::Cell(Name::read(&mut self.input, kind == r::CELL_BY_NUMBER)?)
             }
             r::CELLNAME..r::LAYERNAME => {
                 let (table, is_numbered) = Table::of_record(kind);
                 let text = self.input.text()?;
                 let number = is_numbered.then(|| self.input.unsigned()).transpose()?;
-                Record::Name(table, text, number)
+                OtherRecord::Name(table, text, number)
             }
             r::LAYERNAME | r::TEXT_LAYERNAME => {
                 self.input.text()?;
                 self.skip_interval()?;
                 self.skip_interval()?;
-                Record::AboutFile("LAYERNAME")
+                OtherRecord::AboutFile("LAYERNAME")
             }
             r::XNAME | r::NUMBERED_XNAME => {
                 self.input.unsigned()?;
                 self.input.text()?;
                 self.skip_numbers(usize::from(kind == r::NUMBERED_XNAME))?;
-                Record::AboutFile("XNAME")
+                OtherRecord::AboutFile("XNAME")
             }
-            r::END => Record::End(self.signature()?),
+            r::END => OtherRecord::End(self.signature()?),
             _ => return Err(self.input.unknown("record", kind.into())),
         };
         self.modal = Modal::default();
@@ -159,14 +159,14 @@ impl<'a> Decoder<'a> {
         self.input.enter_block(packed, unpacked)
     }
 
-    fn signature(&mut self) -> Result<Option<Signature>> {
-        if self.has_positions_at_end {
+    fn signature(&mut self) -> Result<Option<ValidationSignature>> {
+        if self.has_table_offsets_at_end {
             self.skip_numbers(2 * r::TABLES)?;
         }
         let _padding = self.input.text()?;
         match self.input.unsigned()? {
             0 => Ok(None),
-            scheme @ (1 | 2) => Ok(Some(Signature {
+            scheme @ (1 | 2) => Ok(Some(ValidationSignature {
                 scheme,
                 position: self.input.position(),
                 value: u32::from_le_bytes(self.input.array()?),

@@ -4,7 +4,7 @@
 
 use super::input::Input;
 use crate::limits;
-use crate::oasis::record::{HEADINGS, repeat, steps};
+use crate::oasis::record::{DIRECTIONS, repeat, steps};
 use crate::property::Bytes;
 use crate::repetition::{Offset, Repetition};
 use dicegrid_model::{Result, grouped};
@@ -22,9 +22,9 @@ fn with_sign(bits: u64) -> i64 {
 }
 
 /// The lowest `heading_bits` name a heading, and the others how far it leads.
-fn along_heading(bits: u64, heading_bits: u32) -> Offset {
-    let heading = HEADINGS[(bits % (1 << heading_bits)) as usize];
-    heading.map(|part| part * (bits >> heading_bits) as i64)
+fn along_direction(bits: u64, direction_bits: u32) -> Offset {
+    let direction = DIRECTIONS[(bits % (1 << direction_bits)) as usize];
+    direction.map(|part| part * (bits >> direction_bits) as i64)
 }
 
 impl Input<'_> {
@@ -124,7 +124,7 @@ impl Input<'_> {
     fn delta(&mut self) -> Result<Offset> {
         let bits = self.unsigned()?;
         Ok(match bits & 1 {
-            0 => along_heading(bits >> 1, 3),
+            0 => along_direction(bits >> 1, 3),
             _ => [with_sign(bits >> 1), self.signed()?],
         })
     }
@@ -133,29 +133,29 @@ impl Input<'_> {
     pub fn points(&mut self, points: &mut Vec<Offset>, is_polygon: bool) -> Result<()> {
         let kind = self.unsigned()?;
         let count = self.count(limits::POINTS - 2, "points in a shape")?;
-        if kind > steps::CHANGES {
+        if kind > steps::DOUBLE_DELTA {
             return Err(self.unknown("list of points", kind));
         }
-        let is_level = |index: usize| (index as u64 + kind).is_multiple_of(2);
+        let is_horizontal = |index: usize| (index as u64 + kind).is_multiple_of(2);
         let mut at = [0, 0];
         let mut step = [0, 0];
         points.clear();
         points.push(at);
         for index in 0..count {
             step = match kind {
-                steps::ALONG_AXES => along_heading(self.unsigned()?, 2),
-                steps::EIGHT_WAYS => along_heading(self.unsigned()?, 3),
-                steps::ANY_WAY => self.delta()?,
-                steps::CHANGES => sum(step, self.delta()?),
-                _ if is_level(index) => [self.signed()?, 0],
+                steps::MANHATTAN => along_direction(self.unsigned()?, 2),
+                steps::OCTANGULAR => along_direction(self.unsigned()?, 3),
+                steps::ALL_ANGLE => self.delta()?,
+                steps::DOUBLE_DELTA => sum(step, self.delta()?),
+                _ if is_horizontal(index) => [self.signed()?, 0],
                 _ => [0, self.signed()?],
             };
             at = sum(at, step);
             points.push(at);
         }
         // Where level and upright edges take turns, the last corner goes without saying.
-        if is_polygon && kind <= steps::UPRIGHT_FIRST {
-            points.push(if is_level(count) {
+        if is_polygon && kind <= steps::VERTICAL_FIRST {
+            points.push(if is_horizontal(count) {
                 [0, at[1]]
             } else {
                 [at[0], 0]
@@ -191,8 +191,8 @@ impl Input<'_> {
         let mut offsets = vec![at];
         for _ in 0..gaps {
             let gap = match kind & !1 {
-                repeat::LEVEL_LIST => [self.length()?, 0],
-                repeat::UPRIGHT_LIST => [0, self.length()?],
+                repeat::HORIZONTAL_LIST => [self.length()?, 0],
+                repeat::VERTICAL_LIST => [0, self.length()?],
                 _ => self.delta()?,
             };
             at = sum(at, gap.map(|length| length.saturating_mul(factor)));

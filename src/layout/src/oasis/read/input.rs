@@ -6,7 +6,7 @@ use dicegrid_model::{Error, Result};
 use flate2::{Decompress, FlushDecompress, Status};
 use std::fmt::Display;
 
-const WINDOW_BYTES: usize = 1 << 16;
+const BUFFER_BYTES: usize = 1 << 16;
 const TRUNCATED: &str = "the file is truncated: it ends before its END record does";
 
 pub struct Input<'a> {
@@ -14,9 +14,9 @@ pub struct Input<'a> {
     /// What messages say about the place, such as the cell that is being read.
     pub context: String,
     /// What is read next: the file's own bytes, or those that a CBLOCK has given.
-    front: Window,
+    front: Buffer,
     /// The file's own bytes while a CBLOCK is read, and else spare.
-    back: Window,
+    back: Buffer,
     block: Option<Block>,
     inflater: Decompress,
     /// The file's own bytes that have come into a window.
@@ -25,7 +25,7 @@ pub struct Input<'a> {
     allowance: u64,
 }
 
-struct Window {
+struct Buffer {
     bytes: Box<[u8]>,
     next: usize,
     end: usize,
@@ -39,10 +39,10 @@ struct Block {
     has_ended: bool,
 }
 
-impl Window {
+impl Buffer {
     fn new() -> Self {
         Self {
-            bytes: vec![0; WINDOW_BYTES].into(),
+            bytes: vec![0; BUFFER_BYTES].into(),
             next: 0,
             end: 0,
         }
@@ -66,8 +66,8 @@ impl<'a> Input<'a> {
             allowance: limits::CBLOCK_ALLOWANCE + limits::UNPACKING_RATIO * stream.source.size(),
             stream,
             context: String::new(),
-            front: Window::new(),
-            back: Window::new(),
+            front: Buffer::new(),
+            back: Buffer::new(),
             block: None,
             inflater: Decompress::new(false),
             fetched: 0,
@@ -77,7 +77,7 @@ impl<'a> Input<'a> {
     #[inline(always)]
     pub fn peek(&mut self) -> Result<u8> {
         if self.front.next == self.front.end {
-            self.demand()?;
+            self.require()?;
         }
         Ok(self.front.bytes[self.front.next])
     }
@@ -157,7 +157,7 @@ impl<'a> Input<'a> {
     }
 
     #[cold]
-    fn demand(&mut self) -> Result<()> {
+    fn require(&mut self) -> Result<()> {
         match self.refill()? {
             true => Ok(()),
             false => Err(self.error(TRUNCATED)),

@@ -13,8 +13,8 @@ use dicegrid_model::Result;
 use std::sync::Arc;
 
 /// An element's record, with all that it left out filled in.
-pub struct Drawn<'a> {
-    pub figure: Figure<'a>,
+pub struct ElementRecord<'a> {
+    pub geometry: Geometry<'a>,
     /// The number and the datatype.
     pub layer: [u64; 2],
     pub at: Offset,
@@ -22,7 +22,7 @@ pub struct Drawn<'a> {
 }
 
 /// Points count from the element's place.
-pub enum Figure<'a> {
+pub enum Geometry<'a> {
     Placement(&'a Name, Transform),
     Text(&'a Name),
     Rectangle(Offset),
@@ -40,9 +40,9 @@ pub enum Figure<'a> {
 #[derive(Default)]
 pub struct Modal {
     pub is_relative: bool,
-    of_placements: Track,
-    of_texts: Track,
-    of_shapes: Track,
+    of_placements: LayerAndPosition,
+    of_texts: LayerAndPosition,
+    of_shapes: LayerAndPosition,
     /// The inner one is empty if all copies lie on the element.
     repetition: Option<Option<Repetition>>,
     cell: Option<Name>,
@@ -64,22 +64,22 @@ pub struct Modal {
 
 /// Placements, texts and shapes each keep their own.
 #[derive(Default)]
-struct Track {
+struct LayerAndPosition {
     layer: [Option<u64>; 2],
     at: Offset,
 }
 
 /// One record's fields, as they are read.
-struct Fields<'r, 'a> {
+struct FieldReader<'r, 'a> {
     input: &'r mut Input<'a>,
     /// A bit for each that the record states.
-    stated: u8,
+    info_byte: u8,
 }
 
-impl<'a> Fields<'_, 'a> {
+impl<'a> FieldReader<'_, 'a> {
     #[inline(always)]
     fn has(&self, bit: u8) -> bool {
-        self.stated & bit != 0
+        self.info_byte & bit != 0
     }
 
     #[inline(always)]
@@ -110,10 +110,10 @@ impl<'a> Fields<'_, 'a> {
     }
 
     #[inline(always)]
-    fn layer(&mut self, track: &mut Track) -> Result<[u64; 2]> {
-        self.update(shape::LAYER, &mut track.layer[0], Input::unsigned)?;
-        self.update(shape::DATATYPE, &mut track.layer[1], Input::unsigned)?;
-        let [number, datatype] = track.layer;
+    fn layer(&mut self, group: &mut LayerAndPosition) -> Result<[u64; 2]> {
+        self.update(shape::LAYER, &mut group.layer[0], Input::unsigned)?;
+        self.update(shape::DATATYPE, &mut group.layer[1], Input::unsigned)?;
+        let [number, datatype] = group.layer;
         Ok([
             self.known(number, "layer")?,
             self.known(datatype, "datatype")?,
@@ -152,7 +152,7 @@ impl<'a> Fields<'_, 'a> {
         let mut magnification = None;
         let mut degrees = None;
         if kind == r::PLACEMENT {
-            degrees = Some(90.0 * f64::from(self.stated >> 1 & 3));
+            degrees = Some(90.0 * f64::from(self.info_byte >> 1 & 3));
         } else {
             self.update(placement::MAGNIFICATION, &mut magnification, Input::real)?;
             self.update(placement::ANGLE, &mut degrees, Input::real)?;
@@ -169,50 +169,50 @@ impl<'a> Fields<'_, 'a> {
 impl Modal {
     /// Reads the rest of a record that draws or places something.
     #[inline(always)]
-    pub fn element(&mut self, kind: u8, input: &mut Input) -> Result<Drawn<'_>> {
-        let stated = input.byte()?;
-        let mut fields = Fields { input, stated };
-        let mut track = &mut self.of_shapes;
+    pub fn element(&mut self, kind: u8, input: &mut Input) -> Result<ElementRecord<'_>> {
+        let info_byte = input.byte()?;
+        let mut fields = FieldReader { input, info_byte };
+        let mut group = &mut self.of_shapes;
         let layer = match kind {
             r::PLACEMENT | r::FREE_PLACEMENT => {
-                track = &mut self.of_placements;
+                group = &mut self.of_placements;
                 fields.name(placement::CELL, placement::BY_NUMBER, &mut self.cell)?;
                 [0, 0]
             }
             r::TEXT => {
-                track = &mut self.of_texts;
+                group = &mut self.of_texts;
                 fields.name(shape::TEXT, shape::TEXT_BY_NUMBER, &mut self.text)?;
-                fields.layer(track)?
+                fields.layer(group)?
             }
             r::XGEOMETRY => {
                 fields.input.unsigned()?;
-                fields.layer(track)?
+                fields.layer(group)?
             }
-            _ => fields.layer(track)?,
+            _ => fields.layer(group)?,
         };
 
         let whole = |[width, height]: [Option<i64>; 2]| width.zip(height).map(Offset::from);
-        let figure = match kind {
+        let geometry = match kind {
             r::PLACEMENT | r::FREE_PLACEMENT => {
                 let transform = fields.transform(kind)?;
-                fields.stated = (stated & placement::WHERE) >> 1;
-                Figure::Placement(fields.known(self.cell.as_ref(), "cell")?, transform)
+                fields.info_byte = (info_byte & placement::POSITION_AND_REPETITION) >> 1;
+                Geometry::Placement(fields.known(self.cell.as_ref(), "cell")?, transform)
             }
-            r::TEXT => Figure::Text(fields.known(self.text.as_ref(), "text")?),
+            r::TEXT => Geometry::Text(fields.known(self.text.as_ref(), "text")?),
             r::RECTANGLE if fields.has(shape::SQUARE) => {
                 fields.update(shape::WIDTH, &mut self.size[0], Input::length)?;
                 self.size[1] = self.size[0];
-                Figure::Rectangle(fields.known(whole(self.size), "size")?)
+                Geometry::Rectangle(fields.known(whole(self.size), "size")?)
             }
             r::RECTANGLE => {
                 fields.size(&mut self.size)?;
-                Figure::Rectangle(fields.known(whole(self.size), "size")?)
+                Geometry::Rectangle(fields.known(whole(self.size), "size")?)
             }
-            r::POLYGON => Figure::Polygon(fields.points(&mut self.polygon, true)?),
+            r::POLYGON => Geometry::Polygon(fields.points(&mut self.polygon, true)?),
             r::PATH => {
                 fields.update(shape::WIDTH, &mut self.half_width, Input::length)?;
                 let half_width = fields.known(self.half_width, "width")?;
-                Figure::Path {
+                Geometry::Path {
                     half_width,
                     extensions: fields.extensions(&mut self.extensions, half_width)?,
                     spine: fields.points(&mut self.spine, false)?,
@@ -221,13 +221,13 @@ impl Modal {
             r::TRAPEZOID | r::TRAPEZOID_A | r::TRAPEZOID_B => {
                 fields.size(&mut self.size)?;
                 let size = fields.known(whole(self.size), "size")?;
-                let mut lean = |kind_without: u8| match kind == kind_without {
+                let mut delta = |kind_without: u8| match kind == kind_without {
                     true => Ok(0),
                     false => fields.input.signed(),
                 };
-                let leans = [lean(r::TRAPEZOID_B)?, lean(r::TRAPEZOID_A)?];
-                self.corners = trapezoid::corners(size, leans, fields.has(shape::UPRIGHT)).into();
-                Figure::Polygon(&self.corners)
+                let deltas = [delta(r::TRAPEZOID_B)?, delta(r::TRAPEZOID_A)?];
+                self.corners = trapezoid::corners(size, deltas, fields.has(shape::VERTICAL)).into();
+                Geometry::Polygon(&self.corners)
             }
             r::CTRAPEZOID => {
                 fields.update(shape::FORM, &mut self.form, Input::unsigned)?;
@@ -237,19 +237,19 @@ impl Modal {
                 self.size = size.map(Some);
                 let corners = trapezoid::compact_corners(form, size);
                 self.corners = corners.ok_or_else(|| fields.input.unknown("CTRAPEZOID", form))?;
-                Figure::Polygon(&self.corners)
+                Geometry::Polygon(&self.corners)
             }
             r::CIRCLE => {
                 fields.update(shape::RADIUS, &mut self.radius, Input::length)?;
-                Figure::Circle(fields.known(self.radius, "radius")?)
+                Geometry::Circle(fields.known(self.radius, "radius")?)
             }
             _ => {
                 fields.input.text()?;
-                Figure::Private
+                Geometry::Private
             }
         };
 
-        for (bit, at) in [shape::X, shape::Y].into_iter().zip(&mut track.at) {
+        for (bit, at) in [shape::X, shape::Y].into_iter().zip(&mut group.at) {
             if fields.has(bit) {
                 let from = if self.is_relative { *at } else { 0 };
                 *at = from.saturating_add(fields.input.signed()?);
@@ -265,23 +265,26 @@ impl Modal {
                 .known(self.repetition.as_ref(), "repetition")?
                 .as_ref();
         }
-        Ok(Drawn {
-            figure,
+        Ok(ElementRecord {
+            geometry,
             layer,
-            at: track.at,
+            at: group.at,
             repetition,
         })
     }
 
     /// Reads the rest of a PROPERTY record of either kind.
     pub fn property(&mut self, kind: u8, input: &mut Input) -> Result<Property<Name>> {
-        let mut fields = Fields { input, stated: 0 };
+        let mut fields = FieldReader {
+            input,
+            info_byte: 0,
+        };
         if kind == r::PROPERTY {
-            fields.stated = fields.input.byte()?;
+            fields.info_byte = fields.input.byte()?;
             self.is_standard = fields.has(property::STANDARD);
             fields.name(property::NAME, property::BY_NUMBER, &mut self.property_name)?;
             if !fields.has(property::SAME_VALUES) {
-                self.values = Some(values(fields.input, fields.stated >> 4)?);
+                self.values = Some(values(fields.input, fields.info_byte >> 4)?);
             }
         }
         Ok(Property {
@@ -305,7 +308,7 @@ fn values(input: &mut Input, short_count: u8) -> Result<Arc<[Value<Name>]>> {
         kind @ ..property::UNSIGNED => input.real_of_kind(kind).map(Value::Real),
         kind @ property::FIRST_TEXT..=15 => {
             let text = Name::read(input, kind >= property::FIRST_NUMBERED_TEXT)?;
-            bytes += text.bytes_at_hand();
+            bytes += text.inline_len();
             if bytes > limits::PROPERTY_BYTES {
                 return Err(input.error(crate::property::over_limit()));
             }

@@ -27,7 +27,7 @@ impl Name {
         }
     }
 
-    pub fn bytes_at_hand(&self) -> usize {
+    pub fn inline_len(&self) -> usize {
         match self {
             Self::Number(_) => 0,
             Self::Text(text) => text.len(),

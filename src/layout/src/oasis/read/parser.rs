@@ -1,14 +1,14 @@
 //! Records gathered into cells and elements.
 
-use super::decoder::{Decoder, Next, Record};
+use super::decoder::{Decoder, Next, OtherRecord};
 use super::fields::sum;
-use super::modal::{Drawn, Figure};
+use super::modal::{ElementRecord, Geometry};
 use super::name::{Name, Table};
-use super::tables::Names;
+use super::tables::NameTables;
 use crate::element::{Element, Ends, Kind};
 use crate::limits;
 use crate::property::Property;
-use crate::reader::{CellReader, Event, Verdict};
+use crate::reader::{CellReader, CellReport, Event};
 use crate::repetition::Offset;
 use crate::source::{Fingerprint, Stream, text_of};
 use crate::unit::Unit;
@@ -17,18 +17,18 @@ use std::collections::BTreeSet;
 
 const BEYOND_32_BITS: &str = "an element lies beyond 32-bit coordinates, which no mask holds";
 /// Magnifications within this factor of 1 are safe to compute with and to store.
-const LARGEST_REAL: f64 = 1e30;
+const MAX_MAGNIFICATION: f64 = 1e30;
 
 pub struct Parser<'a> {
     decoder: Decoder<'a>,
     /// They are read before the first cell, since some callers want only the unit.
-    names: Option<Names>,
+    names: Option<NameTables>,
     /// The record that has ended the last cell.
-    pending: Option<Record>,
+    pending: Option<OtherRecord>,
     cell: Option<String>,
     element: Element,
     /// About the cell, as far as it has been read.
-    verdict: Verdict,
+    report: CellReport,
     passed_over: BTreeSet<&'static str>,
     fingerprint: Fingerprint,
 }
@@ -58,7 +58,7 @@ impl CellReader for Parser<'_> {
                 continue;
             }
             match self.decoder.other()? {
-                Record::Private => {
+                OtherRecord::Private => {
                     self.passed_over.insert("XELEMENT");
                     while self.next_property()?.is_some() {}
                 }
@@ -71,8 +71,8 @@ impl CellReader for Parser<'_> {
         }
     }
 
-    fn take_verdict(&mut self) -> Verdict {
-        std::mem::take(&mut self.verdict)
+    fn take_report(&mut self) -> CellReport {
+        std::mem::take(&mut self.report)
     }
 
     fn passed_over(&self) -> Vec<String> {
@@ -97,20 +97,20 @@ impl<'a> Parser<'a> {
             pending: None,
             cell: None,
             element: Element::default(),
-            verdict: Verdict::default(),
+            report: CellReport::default(),
             passed_over: BTreeSet::new(),
             fingerprint: Fingerprint::default(),
         })
     }
 
-    fn names(&mut self) -> &mut Names {
+    fn names(&mut self) -> &mut NameTables {
         self.names.get_or_insert_default()
     }
 
     fn next_cell(&mut self) -> Result<Event<'_>> {
         if self.names.is_none() {
             let Stream { source, watch, .. } = self.decoder.input.stream;
-            self.names = Some(Names::of(source, &|_| watch(0))?);
+            self.names = Some(NameTables::of(source, &|_| watch(0))?);
             self.pass_over_properties()?;
         }
         self.decoder.input.context.clear();
@@ -118,18 +118,18 @@ impl<'a> Parser<'a> {
             let record = match self.pending.take() {
                 Some(record) => record,
                 None if self.decoder.next()? == Next::Other => self.decoder.other()?,
-                None => Record::Private,
+                None => OtherRecord::Private,
             };
             match record {
-                Record::Private => {
+                OtherRecord::Private => {
                     let cause = "an element stands outside any cell";
                     return Err(self.decoder.input.damaged(cause));
                 }
-                Record::Cell(name) => return self.open_cell(&name).map(Event::Cell),
-                Record::End(_) => return self.finish().map(|()| Event::End),
-                Record::Name(Table::Cells, ..) => while self.next_property()?.is_some() {},
-                Record::Name(..) => self.pass_over_properties()?,
-                Record::AboutFile(name) => {
+                OtherRecord::Cell(name) => return self.open_cell(&name).map(Event::Cell),
+                OtherRecord::End(_) => return self.finish().map(|()| Event::End),
+                OtherRecord::Name(Table::Cells, ..) => while self.next_property()?.is_some() {},
+                OtherRecord::Name(..) => self.pass_over_properties()?,
+                OtherRecord::AboutFile(name) => {
                     self.passed_over.insert(name);
                     self.pass_over_properties()?;
                 }
@@ -150,7 +150,7 @@ impl<'a> Parser<'a> {
         let text = cell_name(&bytes).map_err(|cause| self.error(&cause))?;
         self.decoder.spend(bytes.len())?;
         self.decoder.input.context = self.names().context_of(name);
-        self.verdict = Verdict::default();
+        self.report = CellReport::default();
 
         let mut of_name = self.names().take_properties_of(&bytes).into_iter();
         loop {
@@ -162,7 +162,7 @@ impl<'a> Parser<'a> {
                 None => return Ok(self.cell.insert(text)),
                 Some(property) if property.is_bookkeeping() => {}
                 Some(property) => {
-                    let added = self.verdict.properties.add(property);
+                    let added = self.report.properties.add(property);
                     added.map_err(|cause| self.error(&cause))?;
                 }
             }
@@ -173,12 +173,12 @@ impl<'a> Parser<'a> {
     #[inline(always)]
     fn read_element(&mut self) -> Result<bool> {
         let names = self.names.get_or_insert_default();
-        let (drawn, input) = self.decoder.element()?;
-        let is_sound = match self.element.become_drawn(drawn, names) {
+        let (record, input) = self.decoder.element()?;
+        let is_sound = match self.element.set_from_record(record, names) {
             Ok(()) => true,
             Err(Failure::Damage(cause)) => return Err(input.error(cause)),
             Err(Failure::Defect(cause)) => {
-                (self.verdict.defect).get_or_insert_with(|| input.error(cause).into());
+                (self.report.defect).get_or_insert_with(|| input.error(cause).into());
                 false
             }
         };
@@ -202,7 +202,7 @@ impl<'a> Parser<'a> {
     fn look_up(&mut self, property: &Property<Name>) -> Result<Property> {
         let property = self.names().property(property);
         let property = property.map_err(|cause| self.error(&cause))?;
-        self.decoder.spend(property.weight())?;
+        self.decoder.spend(property.memory_size())?;
         Ok(property)
     }
 
@@ -234,27 +234,27 @@ fn narrowed(length: i64) -> Conversion<i32> {
 
 impl Element {
     #[inline(always)]
-    fn become_drawn(&mut self, drawn: Drawn, names: &Names) -> Conversion {
+    fn set_from_record(&mut self, record: ElementRecord, names: &NameTables) -> Conversion {
         let text = |table, name| names.text(table, name).map_err(Failure::Damage);
-        match drawn.figure {
-            Figure::Rectangle([width, height]) => {
+        match record.geometry {
+            Geometry::Rectangle([width, height]) => {
                 self.reset(Kind::Polygon);
                 self.add_points(
-                    drawn.at,
+                    record.at,
                     &[[0, 0], [width, 0], [width, height], [0, height]],
                 )?;
             }
-            Figure::Polygon(corners) => {
+            Geometry::Polygon(corners) => {
                 self.reset(Kind::Polygon);
-                self.add_points(drawn.at, corners)?;
+                self.add_points(record.at, corners)?;
             }
-            Figure::Path {
+            Geometry::Path {
                 spine,
                 half_width,
                 extensions,
             } => {
                 self.reset(Kind::Path);
-                self.add_points(drawn.at, spine)?;
+                self.add_points(record.at, spine)?;
                 self.width = narrowed(half_width.saturating_mul(2))?;
                 self.ends = match extensions {
                     [0, 0] => Ends::Flush,
@@ -265,31 +265,32 @@ impl Element {
                     }
                 };
             }
-            Figure::Circle(radius) => {
+            Geometry::Circle(radius) => {
                 self.reset(Kind::Path);
-                self.add_points(drawn.at, &[[0, 0]])?;
+                self.add_points(record.at, &[[0, 0]])?;
                 self.width = narrowed(radius.saturating_mul(2))?;
                 self.ends = Ends::Round;
                 self.is_empty_circle = radius == 0;
             }
-            Figure::Text(name) => {
+            Geometry::Text(name) => {
                 self.reset(Kind::Label);
                 self.name = text_of(text(Table::Texts, name)?);
-                self.add_points(drawn.at, &[[0, 0]])?;
+                self.add_points(record.at, &[[0, 0]])?;
             }
-            Figure::Placement(name, transform) => {
+            Geometry::Placement(name, transform) => {
                 self.reset(Kind::Reference);
                 self.name = cell_name(text(Table::Cells, name)?).map_err(Failure::Damage)?;
-                self.add_points(drawn.at, &[[0, 0]])?;
+                self.add_points(record.at, &[[0, 0]])?;
                 self.transform = transform;
-                let is_sane = (1.0 / LARGEST_REAL..LARGEST_REAL).contains(&transform.magnification)
+                let is_sane = (1.0 / MAX_MAGNIFICATION..MAX_MAGNIFICATION)
+                    .contains(&transform.magnification)
                     && transform.has_plain_angle();
                 if !is_sane {
                     let cause = "a placement has an impossible magnification or angle";
                     return Err(Failure::Defect(cause));
                 }
             }
-            Figure::Private => {
+            Geometry::Private => {
                 self.reset(Kind::Polygon);
                 return Err(Failure::Defect(
                     "an XGEOMETRY record holds a shape that only the tool that wrote it can draw; \
@@ -297,12 +298,12 @@ impl Element {
                 ));
             }
         }
-        let [Ok(number), Ok(datatype)] = drawn.layer.map(u32::try_from) else {
+        let [Ok(number), Ok(datatype)] = record.layer.map(u32::try_from) else {
             return Err(Failure::Defect("a layer's number is beyond 32 bits"));
         };
         self.layer = Layer { number, datatype };
-        self.repetition = drawn.repetition.cloned();
-        match drawn.repetition {
+        self.repetition = record.repetition.cloned();
+        match record.repetition {
             Some(copies) if !self.stays_within_32_bits(copies) => {
                 Err(Failure::Defect(BEYOND_32_BITS))
             }

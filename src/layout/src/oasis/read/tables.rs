@@ -4,7 +4,7 @@
 //! nothing, and so also finds quickly whether a file is damaged or over a limit.
 
 use super::checksum;
-use super::decoder::{Decoder, Next, Record};
+use super::decoder::{Decoder, Next, OtherRecord};
 use super::name::{Name, Table};
 use crate::limits;
 use crate::property::{self, Bytes, Property, Value};
@@ -15,32 +15,32 @@ use std::collections::HashMap;
 /// About what an entry takes in memory beside its text.
 const OVERHEAD: usize = 100;
 /// Larger tables are read anew for each reading of their file.
-const BYTES_KEPT: usize = 1 << 20;
+const MAX_CACHED_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Default)]
-pub struct Names {
+pub struct NameTables {
     tables: [HashMap<u64, Bytes>; 4],
     /// Whether each table's records state their numbers, once there is one.
     is_numbered: [Option<bool>; 4],
     /// Those that follow a CELLNAME belong to the cell of that name.
     cell_properties: HashMap<Bytes, Vec<Property<Name>>>,
     bytes: usize,
-    most_bytes: usize,
+    max_bytes: usize,
     pub fingerprint: Fingerprint,
 }
 
 /// An error is a cause, which the caller places.
 type Lookup<T> = std::result::Result<T, String>;
 
-impl Names {
+impl NameTables {
     /// They hold only if the file still has their fingerprint.
     pub fn of(source: &Source, watch: Watch) -> Result<Self> {
-        if let Some(names) = source.memo.get().and_then(|memo| memo.downcast_ref()) {
+        if let Some(names) = source.cache.get().and_then(|cache| cache.downcast_ref()) {
             return Ok(Self::clone(names));
         }
         let names = Self::read(source, watch)?;
-        if names.bytes <= BYTES_KEPT {
-            source.memo.get_or_init(|| Box::new(names.clone()));
+        if names.bytes <= MAX_CACHED_BYTES {
+            source.cache.get_or_init(|| Box::new(names.clone()));
         }
         Ok(names)
     }
@@ -48,7 +48,7 @@ impl Names {
     fn read(source: &Source, watch: Watch) -> Result<Self> {
         let mut decoder = Decoder::new(source.open(watch)?)?;
         let mut names = Self {
-            most_bytes: source.limits.table_bytes,
+            max_bytes: source.limits.table_bytes,
             ..Self::default()
         };
         let mut named_cell: Option<Bytes> = None;
@@ -63,17 +63,17 @@ impl Names {
                 Next::Other => {
                     named_cell = None;
                     match decoder.other()? {
-                        Record::End(signature) => break signature,
-                        Record::Private => Ok(()),
-                        Record::Cell(name) => {
+                        OtherRecord::End(signature) => break signature,
+                        OtherRecord::Private => Ok(()),
+                        OtherRecord::Cell(name) => {
                             decoder.input.context = names.context_of(&name);
                             Ok(())
                         }
-                        Record::AboutFile(_) => {
+                        OtherRecord::AboutFile(_) => {
                             decoder.input.context.clear();
                             Ok(())
                         }
-                        Record::Name(table, text, number) => {
+                        OtherRecord::Name(table, text, number) => {
                             decoder.input.context.clear();
                             named_cell = (table == Table::Cells).then(|| text.clone());
                             names.add(table, text, number)
@@ -154,22 +154,22 @@ impl Names {
     }
 
     fn add_cell_property(&mut self, cell: Bytes, property: Property<Name>) -> Lookup<()> {
-        let weight = |value: &Value<Name>| match value {
-            Value::Text(_, text) => property::OVERHEAD + text.bytes_at_hand(),
+        let memory_size = |value: &Value<Name>| match value {
+            Value::Text(_, text) => property::OVERHEAD + text.inline_len(),
             _ => property::OVERHEAD,
         };
-        let of_values: usize = property.values.iter().map(weight).sum();
-        self.count(property.name.bytes_at_hand() + of_values)?;
+        let of_values: usize = property.values.iter().map(memory_size).sum();
+        self.count(property.name.inline_len() + of_values)?;
         self.cell_properties.entry(cell).or_default().push(property);
         Ok(())
     }
 
     fn count(&mut self, bytes: usize) -> Lookup<()> {
         self.bytes += OVERHEAD + bytes;
-        if self.bytes <= self.most_bytes {
+        if self.bytes <= self.max_bytes {
             return Ok(());
         }
-        let most = self.most_bytes >> 20;
+        let most = self.max_bytes >> 20;
         Err(format!(
             "its tables of names are over the limit of {most} MB"
         ))

@@ -3,13 +3,13 @@
 use crate::repetition::Offset;
 
 /// Two sides are level, or else upright. Each lean says how far one of the others leans.
-pub fn corners([width, height]: Offset, leans: [i64; 2], is_upright: bool) -> [Offset; 4] {
-    let [first, second] = leans;
-    let length = if is_upright { height } else { width };
+pub fn corners([width, height]: Offset, deltas: [i64; 2], is_vertical: bool) -> [Offset; 4] {
+    let [first, second] = deltas;
+    let length = if is_vertical { height } else { width };
     // Along the two parallel sides: the upper or left one, and then the other.
     let near = [first.max(0), length + second.min(0)];
     let far = [-first.min(0), length - second.max(0)];
-    match is_upright {
+    match is_vertical {
         true => [[0, near[0]], [0, near[1]], [width, far[1]], [width, far[0]]],
         false => [
             [near[0], height],
@@ -33,7 +33,7 @@ pub fn compact_size(form: u64, [width, height]: [Option<i64>; 2]) -> Option<Offs
 /// A compact trapezoid is a box with some corners cut off at 45°. It gives nothing for an unknown
 /// form.
 pub fn compact_corners(form: u64, [width, height]: Offset) -> Option<Vec<Offset>> {
-    const LEVEL: [[i64; 2]; 8] = [
+    const HORIZONTAL: [[i64; 2]; 8] = [
         [0, -1],
         [0, 1],
         [1, 0],
@@ -43,7 +43,7 @@ pub fn compact_corners(form: u64, [width, height]: Offset) -> Option<Vec<Offset>
         [1, 1],
         [-1, -1],
     ];
-    const UPRIGHT: [[i64; 2]; 8] = [
+    const VERTICAL: [[i64; 2]; 8] = [
         [0, 1],
         [0, -1],
         [-1, 0],
@@ -53,24 +53,24 @@ pub fn compact_corners(form: u64, [width, height]: Offset) -> Option<Vec<Offset>
         [-1, -1],
         [1, 1],
     ];
-    let level = |signs: [i64; 2]| (signs.map(|sign| sign * height), false);
-    let upright = |signs: [i64; 2]| (signs.map(|sign| sign * width), true);
-    let (leans, is_upright) = match form as usize {
-        form @ 0..8 => level(LEVEL[form]),
-        form @ 8..16 => upright(UPRIGHT[form - 8]),
+    let horizontal = |signs: [i64; 2]| (signs.map(|sign| sign * height), false);
+    let vertical = |signs: [i64; 2]| (signs.map(|sign| sign * width), true);
+    let (deltas, is_vertical) = match form as usize {
+        form @ 0..8 => horizontal(HORIZONTAL[form]),
+        form @ 8..16 => vertical(VERTICAL[form - 8]),
         // The triangles are the first forms again, with one side shrunk to nothing.
-        16 => level(LEVEL[0]),
-        17 => level(LEVEL[1]),
-        18 => level(LEVEL[2]),
-        19 => level(LEVEL[3]),
-        20 => level(LEVEL[4]),
-        21 => level(LEVEL[5]),
-        22 => upright(UPRIGHT[4]),
-        23 => upright(UPRIGHT[5]),
-        24 | 25 => level([0, 0]),
+        16 => horizontal(HORIZONTAL[0]),
+        17 => horizontal(HORIZONTAL[1]),
+        18 => horizontal(HORIZONTAL[2]),
+        19 => horizontal(HORIZONTAL[3]),
+        20 => horizontal(HORIZONTAL[4]),
+        21 => horizontal(HORIZONTAL[5]),
+        22 => vertical(VERTICAL[4]),
+        23 => vertical(VERTICAL[5]),
+        24 | 25 => horizontal([0, 0]),
         _ => return None,
     };
-    let mut corners = Vec::from(corners([width, height], leans, is_upright));
+    let mut corners = Vec::from(corners([width, height], deltas, is_vertical));
     if (16..24).contains(&form) {
         corners.dedup();
         corners.truncate(3);

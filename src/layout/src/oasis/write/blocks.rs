@@ -15,7 +15,7 @@ pub const BLOCK_BYTES: usize = 1 << 18;
 const BATCH_BYTES: usize = 1 << 22;
 const BATCH_PIECES: usize = 10_000;
 /// Fewer bytes do not shrink.
-const LEAST_TO_PACK: usize = 64;
+const MIN_BYTES_TO_PACK: usize = 64;
 const LEVEL: u32 = 6;
 
 pub struct Blocks<'a> {
@@ -46,7 +46,7 @@ impl<'a> Blocks<'a> {
     }
 
     pub fn add_to_pack(&mut self, records: Vec<u8>) -> Result<()> {
-        let may_pack = records.len() >= LEAST_TO_PACK;
+        let may_pack = records.len() >= MIN_BYTES_TO_PACK;
         self.add(records, may_pack)
     }
 

@@ -1,7 +1,7 @@
 //! The records of one cell. Each leaves out what repeats the record before.
 
-use super::admission::printable;
-use super::fields::{Fields, step, take_turns};
+use super::fields::{Fields, alternate, step};
+use super::support::printable;
 use crate::element::{Element, Ends, Kind};
 use crate::oasis::record::{self as r, extension, placement, property, repeat, shape};
 use crate::property::{Properties, Property, Value};
@@ -11,19 +11,19 @@ use crate::repetition::{Offset, Repetition};
 pub struct Encoder {
     pub out: Vec<u8>,
     /// Where in `out` the record has its byte that says which fields it states.
-    stated: usize,
-    last: Last,
+    info_byte_index: usize,
+    modal: Modal,
     /// Of the shape at hand. It is kept for its memory.
     steps: Vec<Offset>,
 }
 
 /// What a reader remembers.
 #[derive(Default)]
-struct Last {
+struct Modal {
     is_relative: bool,
     /// By `Track`.
     layers: [[Option<u32>; 2]; 3],
-    places: [[i32; 2]; 3],
+    positions: [[i32; 2]; 3],
     repetition: Option<Repetition>,
     cell: Option<u64>,
     text: Option<String>,
@@ -38,7 +38,7 @@ struct Last {
 
 /// Each keeps its own layer and place.
 #[derive(Clone, Copy, PartialEq)]
-enum Track {
+enum ModalGroup {
     Shapes,
     Texts,
     Placements,
@@ -46,7 +46,7 @@ enum Track {
 
 /// Remembers a value, and gives whether it is new.
 #[inline]
-fn changes<T: PartialEq + Copy>(last: &mut Option<T>, value: T) -> bool {
+fn update_modal<T: PartialEq + Copy>(last: &mut Option<T>, value: T) -> bool {
     last.replace(value) != Some(value)
 }
 
@@ -59,33 +59,33 @@ impl Encoder {
         if let Some([min, max]) = as_rectangle(corners) {
             return self.rectangle(polygon, min, step(min, max));
         }
-        self.take_steps(corners);
+        self.compute_steps(corners);
         self.steps
             .push(step(corners[corners.len() - 1], corners[0]));
         // Readers refuse fewer corners.
         self.steps.resize(self.steps.len().max(3), [0, 0]);
         self.open_shape(r::POLYGON, polygon);
-        if self.steps != self.last.polygon {
-            self.state(shape::POINTS);
+        if self.steps != self.modal.polygon {
+            self.set_info_bits(shape::POINTS);
             self.out.points(&self.steps, true);
-            std::mem::swap(&mut self.steps, &mut self.last.polygon);
+            std::mem::swap(&mut self.steps, &mut self.modal.polygon);
         }
-        self.close(Track::Shapes, corners[0], polygon);
+        self.close(ModalGroup::Shapes, corners[0], polygon);
     }
 
     #[inline]
     fn rectangle(&mut self, rectangle: &Element, corner: [i32; 2], [width, height]: Offset) {
         self.open_shape(r::RECTANGLE, rectangle);
-        if changes(&mut self.last.size[0], width) {
-            self.state_length(shape::WIDTH, width);
+        if update_modal(&mut self.modal.size[0], width) {
+            self.write_unsigned_field(shape::WIDTH, width);
         }
-        if changes(&mut self.last.size[1], height) {
+        if update_modal(&mut self.modal.size[1], height) {
             match width == height {
-                true => self.state(shape::SQUARE),
-                false => self.state_length(shape::HEIGHT, height),
+                true => self.set_info_bits(shape::SQUARE),
+                false => self.write_unsigned_field(shape::HEIGHT, height),
             }
         }
-        self.close(Track::Shapes, corner, rectangle);
+        self.close(ModalGroup::Shapes, corner, rectangle);
     }
 
     pub fn path(&mut self, path: &Element) {
@@ -104,25 +104,25 @@ impl Encoder {
             Ends::Square => half_width,
             Ends::Extended => stated.unwrap_or(0).into(),
         });
-        self.take_steps(&path.points);
+        self.compute_steps(&path.points);
         // Readers refuse a single point.
         self.steps.resize(self.steps.len().max(1), [0, 0]);
 
         self.open_shape(r::PATH, path);
-        if changes(&mut self.last.half_width, half_width) {
-            self.state_length(shape::WIDTH, half_width);
+        if update_modal(&mut self.modal.half_width, half_width) {
+            self.write_unsigned_field(shape::WIDTH, half_width);
             // Else a reader might take "half the width" to follow the width.
-            self.last.extensions = None;
+            self.modal.extensions = None;
         }
-        if changes(&mut self.last.extensions, extensions) {
+        if update_modal(&mut self.modal.extensions, extensions) {
             self.extensions(extensions, half_width);
         }
-        if self.steps != self.last.spine {
-            self.state(shape::POINTS);
+        if self.steps != self.modal.spine {
+            self.set_info_bits(shape::POINTS);
             self.out.points(&self.steps, false);
-            std::mem::swap(&mut self.steps, &mut self.last.spine);
+            std::mem::swap(&mut self.steps, &mut self.modal.spine);
         }
-        self.close(Track::Shapes, first, path);
+        self.close(ModalGroup::Shapes, first, path);
     }
 
     fn extensions(&mut self, extensions: [i64; 2], half_width: i64) {
@@ -131,7 +131,7 @@ impl Encoder {
             _ if length == half_width => extension::HALF_WIDTH,
             _ => extension::STATED,
         });
-        self.state(shape::EXTENSIONS);
+        self.set_info_bits(shape::EXTENSIONS);
         self.out.unsigned(kinds[0] << 2 | kinds[1]);
         for (kind, length) in kinds.into_iter().zip(extensions) {
             if kind == extension::STATED {
@@ -142,21 +142,21 @@ impl Encoder {
 
     fn circle(&mut self, path: &Element, centre: [i32; 2], radius: i64) {
         self.open_shape(r::CIRCLE, path);
-        if changes(&mut self.last.radius, radius) {
-            self.state_length(shape::RADIUS, radius);
+        if update_modal(&mut self.modal.radius, radius) {
+            self.write_unsigned_field(shape::RADIUS, radius);
         }
-        self.close(Track::Shapes, centre, path);
+        self.close(ModalGroup::Shapes, centre, path);
     }
 
     pub fn text(&mut self, label: &Element) {
         self.open(r::TEXT, 0);
-        if self.last.text.as_ref() != Some(&label.name) {
-            self.last.text = Some(label.name.clone());
-            self.state(shape::TEXT);
+        if self.modal.text.as_ref() != Some(&label.name) {
+            self.modal.text = Some(label.name.clone());
+            self.set_info_bits(shape::TEXT);
             self.out.text(printable(&label.name).as_bytes());
         }
-        self.layer(Track::Texts, label);
-        self.close(Track::Texts, label.points[0], label);
+        self.layer(ModalGroup::Texts, label);
+        self.close(ModalGroup::Texts, label.points[0], label);
     }
 
     pub fn placement(&mut self, reference: &Element, cell: u64) {
@@ -168,16 +168,16 @@ impl Encoder {
             Some(quarters) => self.open(r::PLACEMENT, mirrored | (quarters as u8) << 1),
             None => self.open(r::FREE_PLACEMENT, mirrored),
         }
-        if changes(&mut self.last.cell, cell) {
-            self.state(placement::CELL | placement::BY_NUMBER);
+        if update_modal(&mut self.modal.cell, cell) {
+            self.set_info_bits(placement::CELL | placement::BY_NUMBER);
             self.out.unsigned(cell);
         }
         if quarters.is_none() {
-            self.state(placement::MAGNIFICATION | placement::ANGLE);
+            self.set_info_bits(placement::MAGNIFICATION | placement::ANGLE);
             self.out.real(transform.magnification);
             self.out.real(transform.degrees % 360.0);
         }
-        self.close(Track::Placements, reference.points[0], reference);
+        self.close(ModalGroup::Placements, reference.points[0], reference);
     }
 
     #[inline]
@@ -188,17 +188,17 @@ impl Encoder {
     }
 
     fn property(&mut self, new: &Property) {
-        let last = self.last.property.replace(new.clone());
+        let last = self.modal.property.replace(new.clone());
         if last.as_ref() == Some(new) {
             return self.out.push(r::LAST_PROPERTY);
         }
         self.open(r::PROPERTY, u8::from(new.is_standard));
         if last.is_none_or(|last| last.name != new.name) {
-            self.state(property::NAME);
+            self.set_info_bits(property::NAME);
             self.out.text(&new.name);
         }
         let count = new.values.len();
-        self.state((count.min(property::MANY.into()) as u8) << 4);
+        self.set_info_bits((count.min(property::MANY.into()) as u8) << 4);
         if count >= property::MANY.into() {
             self.out.unsigned(count as u64);
         }
@@ -221,64 +221,64 @@ impl Encoder {
         }
     }
 
-    fn take_steps(&mut self, points: &[[i32; 2]]) {
+    fn compute_steps(&mut self, points: &[[i32; 2]]) {
         self.steps.clear();
         let steps = points.array_windows().map(|&[from, to]| step(from, to));
         self.steps.extend(steps);
     }
 
     #[inline]
-    fn open(&mut self, kind: u8, stated: u8) {
-        if !std::mem::replace(&mut self.last.is_relative, true) {
+    fn open(&mut self, kind: u8, info_byte: u8) {
+        if !std::mem::replace(&mut self.modal.is_relative, true) {
             self.out.push(r::XYRELATIVE);
         }
-        self.out.extend([kind, stated]);
-        self.stated = self.out.len() - 1;
+        self.out.extend([kind, info_byte]);
+        self.info_byte_index = self.out.len() - 1;
     }
 
     #[inline]
     fn open_shape(&mut self, kind: u8, element: &Element) {
         self.open(kind, 0);
-        self.layer(Track::Shapes, element);
+        self.layer(ModalGroup::Shapes, element);
     }
 
     #[inline]
-    fn state(&mut self, bits: u8) {
-        self.out[self.stated] |= bits;
+    fn set_info_bits(&mut self, bits: u8) {
+        self.out[self.info_byte_index] |= bits;
     }
 
     #[inline]
-    fn state_length(&mut self, bit: u8, length: i64) {
-        self.state(bit);
+    fn write_unsigned_field(&mut self, bit: u8, length: i64) {
+        self.set_info_bits(bit);
         self.out.unsigned(length as u64);
     }
 
     #[inline]
-    fn layer(&mut self, track: Track, Element { layer, .. }: &Element) {
-        if changes(&mut self.last.layers[track as usize][0], layer.number) {
-            self.state_length(shape::LAYER, layer.number.into());
+    fn layer(&mut self, group: ModalGroup, Element { layer, .. }: &Element) {
+        if update_modal(&mut self.modal.layers[group as usize][0], layer.number) {
+            self.write_unsigned_field(shape::LAYER, layer.number.into());
         }
-        if changes(&mut self.last.layers[track as usize][1], layer.datatype) {
-            self.state_length(shape::DATATYPE, layer.datatype.into());
+        if update_modal(&mut self.modal.layers[group as usize][1], layer.datatype) {
+            self.write_unsigned_field(shape::DATATYPE, layer.datatype.into());
         }
     }
 
     /// Writes what ends every element: its place, its repetition and its properties.
     #[inline]
-    fn close(&mut self, track: Track, at: [i32; 2], element: &Element) {
-        let shift = u8::from(track == Track::Placements);
-        let from = std::mem::replace(&mut self.last.places[track as usize], at);
+    fn close(&mut self, group: ModalGroup, at: [i32; 2], element: &Element) {
+        let shift = u8::from(group == ModalGroup::Placements);
+        let from = std::mem::replace(&mut self.modal.positions[group as usize], at);
         let mut stated = step(from, at);
         // A reader of 32 bits cannot take the longest steps.
         if stated.iter().any(|length| length.abs() > i32::MAX.into()) {
-            self.out.insert(self.stated - 1, r::XYABSOLUTE);
-            self.stated += 1;
-            self.last.is_relative = false;
+            self.out.insert(self.info_byte_index - 1, r::XYABSOLUTE);
+            self.info_byte_index += 1;
+            self.modal.is_relative = false;
             stated = at.map(i64::from);
         }
         for (axis, bit) in [shape::X, shape::Y].into_iter().enumerate() {
             if from[axis] != at[axis] {
-                self.state(bit << shift);
+                self.set_info_bits(bit << shift);
                 self.out.signed(stated[axis]);
             }
         }
@@ -287,8 +287,8 @@ impl Encoder {
             Repetition::grid(counts, element.whole_pitches()?)
         });
         if let Some(repetition) = of_array.as_ref().unwrap_or(&element.repetition) {
-            self.state(shape::REPETITION << shift);
-            match self.last.repetition.replace(repetition.clone()) {
+            self.set_info_bits(shape::REPETITION << shift);
+            match self.modal.repetition.replace(repetition.clone()) {
                 Some(last) if last == *repetition => self.out.unsigned(repeat::SAME),
                 _ => self.out.repetition(repetition),
             }
@@ -306,5 +306,5 @@ fn as_rectangle(corners: &[[i32; 2]]) -> Option<[[i32; 2]; 2]> {
     let steps = [step(a, b), step(b, c), step(c, d), step(d, a)];
     let min = [a[0].min(c[0]), a[1].min(c[1])];
     let max = [a[0].max(c[0]), a[1].max(c[1])];
-    (take_turns(&steps, 0) || take_turns(&steps, 1)).then_some([min, max])
+    (alternate(&steps, 0) || alternate(&steps, 1)).then_some([min, max])
 }

@@ -1,6 +1,6 @@
 //! The numbers, texts and lists that records are made of, each in its shortest form.
 
-use crate::oasis::record::{HEADINGS, repeat, steps};
+use crate::oasis::record::{DIRECTIONS, repeat, steps};
 use crate::repetition::{Offset, Repetition};
 use dicegrid_model::gcd;
 
@@ -15,13 +15,13 @@ fn difference(from: Offset, to: Offset) -> Offset {
 
 /// Its index in `HEADINGS` and its length along an axis, if a step is level, upright or diagonal.
 #[inline]
-fn heading(step: Offset) -> Option<(u64, u64)> {
+fn direction(step: Offset) -> Option<(u64, u64)> {
     let [x, y] = step.map(i64::unsigned_abs);
     if x.min(y) != 0 && x != y {
         return None;
     }
     let signs = step.map(i64::signum);
-    let index = HEADINGS.iter().position(|&heading| heading == signs);
+    let index = DIRECTIONS.iter().position(|&direction| direction == signs);
     Some((index.unwrap_or(0) as u64, x.max(y)))
 }
 
@@ -33,7 +33,7 @@ fn with_sign(number: i64) -> u64 {
 
 /// Whether level and upright steps take turns, the first of them along `axis`.
 #[inline]
-pub fn take_turns(steps: &[Offset], axis: usize) -> bool {
+pub fn alternate(steps: &[Offset], axis: usize) -> bool {
     let is_along = |(index, step): (usize, &Offset)| step[(axis + index + 1) % 2] == 0;
     steps.iter().enumerate().all(is_along)
 }
@@ -74,7 +74,7 @@ pub trait Fields {
     /// A step any way.
     #[inline]
     fn delta(&mut self, step: Offset) {
-        match heading(step) {
+        match direction(step) {
             Some((index, length)) => self.unsigned(length << 4 | index << 1),
             None => {
                 self.unsigned(with_sign(step[0]) << 1 | 1);
@@ -88,7 +88,7 @@ pub trait Fields {
         let kind = kind_of_list(all_steps, is_polygon);
         let implied = match kind {
             _ if !is_polygon => 0,
-            steps::LEVEL_FIRST | steps::UPRIGHT_FIRST => 2,
+            steps::HORIZONTAL_FIRST | steps::VERTICAL_FIRST => 2,
             _ => 1,
         };
         self.list_of_kind(kind, &all_steps[..all_steps.len() - implied]);
@@ -99,15 +99,15 @@ pub trait Fields {
         self.unsigned(stated.len() as u64);
         let mut last = [0, 0];
         for &step in stated {
-            let with_heading = |bits: u32| {
-                let (index, length) = heading(step).unwrap_or_default();
+            let with_direction = |bits: u32| {
+                let (index, length) = direction(step).unwrap_or_default();
                 length << bits | index
             };
             match kind {
-                steps::ALONG_AXES => self.unsigned(with_heading(2)),
-                steps::EIGHT_WAYS => self.unsigned(with_heading(3)),
-                steps::ANY_WAY => self.delta(step),
-                steps::CHANGES => self.delta(difference(last, step)),
+                steps::MANHATTAN => self.unsigned(with_direction(2)),
+                steps::OCTANGULAR => self.unsigned(with_direction(3)),
+                steps::ALL_ANGLE => self.delta(step),
+                steps::DOUBLE_DELTA => self.delta(difference(last, step)),
                 _ => self.signed(step[0] + step[1]),
             }
             last = step;
@@ -143,8 +143,8 @@ pub trait Fields {
         let gaps = || offsets.array_windows().map(|&[a, b]| difference(a, b));
         let rises_along = |axis: usize| gaps().all(|gap| gap[axis] > 0 && gap[1 - axis] == 0);
         let kind = match (rises_along(0), rises_along(1)) {
-            (true, _) => repeat::LEVEL_LIST,
-            (_, true) => repeat::UPRIGHT_LIST,
+            (true, _) => repeat::HORIZONTAL_LIST,
+            (_, true) => repeat::VERTICAL_LIST,
             _ => repeat::LIST,
         };
         let factor = gaps().flatten().map(i64::abs).fold(0, gcd);
@@ -170,9 +170,9 @@ impl Fields for Vec<u8> {
 }
 
 /// Counts the bytes that fields would take.
-struct Length(usize);
+struct ByteCounter(usize);
 
-impl Fields for Length {
+impl Fields for ByteCounter {
     #[inline]
     fn put(&mut self, bytes: &[u8]) {
         self.0 += bytes.len();
@@ -182,18 +182,18 @@ impl Fields for Length {
 fn kind_of_list(all_steps: &[Offset], is_polygon: bool) -> u64 {
     // The shortest kinds of list may not have a step of no length.
     let all_move = !all_steps.contains(&[0, 0]);
-    let may_take_turns = all_move && (!is_polygon || all_steps.len().is_multiple_of(2));
-    if let Some(axis) = (0..2).find(|&axis| may_take_turns && take_turns(all_steps, axis)) {
-        return [steps::LEVEL_FIRST, steps::UPRIGHT_FIRST][axis];
+    let may_alternate = all_move && (!is_polygon || all_steps.len().is_multiple_of(2));
+    if let Some(axis) = (0..2).find(|&axis| may_alternate && alternate(all_steps, axis)) {
+        return [steps::HORIZONTAL_FIRST, steps::VERTICAL_FIRST][axis];
     }
     if all_steps.iter().all(|step| step.contains(&0)) {
-        return steps::ALONG_AXES;
+        return steps::MANHATTAN;
     }
-    if all_steps.iter().all(|&step| heading(step).is_some()) {
-        return steps::EIGHT_WAYS;
+    if all_steps.iter().all(|&step| direction(step).is_some()) {
+        return steps::OCTANGULAR;
     }
     let bytes_as = |kind: u64| {
-        let mut length = Length(0);
+        let mut length = ByteCounter(0);
         length.list_of_kind(kind, all_steps);
         length.0
     };
@@ -202,8 +202,8 @@ fn kind_of_list(all_steps: &[Offset], is_polygon: bool) -> u64 {
         .iter()
         .flatten()
         .all(|length| length.abs() < 1 << 29);
-    match are_short && bytes_as(steps::CHANGES) < bytes_as(steps::ANY_WAY) {
-        true => steps::CHANGES,
-        false => steps::ANY_WAY,
+    match are_short && bytes_as(steps::DOUBLE_DELTA) < bytes_as(steps::ALL_ANGLE) {
+        true => steps::DOUBLE_DELTA,
+        false => steps::ALL_ANGLE,
     }
 }

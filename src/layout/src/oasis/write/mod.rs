@@ -1,13 +1,13 @@
 //! From elements to bytes: `admission` says what OASIS holds, `elements` writes the records of a
 //! cell from `fields`, and `blocks` compresses them.
 
-mod admission;
 mod blocks;
 mod elements;
 mod fields;
+mod support;
 
-pub use admission::printable;
-pub(crate) use admission::{admit, is_name};
+pub use support::printable;
+pub(crate) use support::{check_element, is_name};
 
 use super::record as r;
 use crate::element::{Element, Kind};
@@ -30,11 +30,11 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(unit: Unit, emit: Emit<'a>) -> Result<Self> {
-        const POSITIONS_AT_END: u64 = 1;
+        const TABLE_OFFSETS_AT_END: u64 = 1;
         let mut start = [r::MAGIC, &[r::START]].concat();
         start.text(r::VERSION);
         start.real(1e9 / unit.femtometres() as f64);
-        start.unsigned(POSITIONS_AT_END);
+        start.unsigned(TABLE_OFFSETS_AT_END);
         let mut blocks = Blocks::new(emit);
         blocks.add_plain(start)?;
         Ok(Self {

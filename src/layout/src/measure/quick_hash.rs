@@ -12,16 +12,16 @@ use std::num::Wrapping;
 const WEIGHTS: [[i64; 2]; 2] = [[1, 1_009], [1_000_003, 998_244_353]];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Signature(Wrapping<i64>);
+pub struct QuickHash(Wrapping<i64>);
 
-impl Signature {
+impl QuickHash {
     /// It sums the corners of all copies, so that neither order nor repetition matters.
     #[inline(always)]
     pub fn add(&mut self, element: &Element, corners: Corners, unit: Unit) {
-        let mut sum = weighed(corners.map(|corner| corner.map(|at| Wrapping(at.into()))));
+        let mut sum = weighted_sum(corners.map(|corner| corner.map(|at| Wrapping(at.into()))));
         if let Some(repetition) = &element.repetition {
             sum *= Wrapping(repetition.copies() as i64);
-            sum += weighed([sum_of_offsets(repetition); 2]);
+            sum += weighted_sum([sum_of_offsets(repetition); 2]);
         }
         self.0 += sum * Wrapping(unit.femtometres());
     }
@@ -34,7 +34,7 @@ impl Signature {
 }
 
 #[inline]
-fn weighed(corners: [[Wrapping<i64>; 2]; 2]) -> Wrapping<i64> {
+fn weighted_sum(corners: [[Wrapping<i64>; 2]; 2]) -> Wrapping<i64> {
     let pairs = corners.as_flattened().iter().zip(WEIGHTS.as_flattened());
     pairs.map(|(at, &weight)| at * Wrapping(weight)).sum()
 }
@@ -49,7 +49,7 @@ fn sum_of_offsets(repetition: &Repetition) -> [Wrapping<i64>; 2] {
         }
     };
     [0, 1].map(|axis| {
-        let strides = repetition.strides().iter().enumerate();
+        let strides = repetition.generators().iter().enumerate();
         (strides.map(|(index, stride)| occurrences(index) * Wrapping(stride[axis]))).sum()
     })
 }

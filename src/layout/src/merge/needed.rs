@@ -10,39 +10,42 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 /// A cell's name with what it draws. Cells of one version are alike.
 pub type Version<'a> = (&'a str, Digest);
 
-pub struct Needs<'a> {
+pub struct NeededCells<'a> {
     pub layouts: &'a Layouts,
     /// By file, the cells that are placed from outside it.
     pub tops: BTreeMap<&'a str, BTreeSet<&'a str>>,
     /// Those and all cells under them, by file and name.
     pub cells: BTreeMap<&'a str, BTreeMap<&'a str, &'a Contents>>,
     /// The files whose cells replace others.
-    stock: BTreeSet<&'a str>,
+    foundry_files: BTreeSet<&'a str>,
 }
 
-impl<'a> Needs<'a> {
+impl<'a> NeededCells<'a> {
     pub fn of<'l>(placed: impl Iterator<Item = &'l Layout>, layouts: &'a Layouts) -> Self {
-        let mut needs = Self {
+        let mut needed = Self {
             layouts,
             tops: BTreeMap::new(),
             cells: BTreeMap::new(),
-            stock: BTreeSet::new(),
+            foundry_files: BTreeSet::new(),
         };
         for (key, design) in layouts.designs_for(placed) {
-            needs.tops.entry(&key.file).or_default().insert(&key.cell);
-            let of_file = needs.cells.entry(&key.file).or_default();
+            needed.tops.entry(&key.file).or_default().insert(&key.cell);
+            let of_file = needed.cells.entry(&key.file).or_default();
             for (name, contents) in &design.cells {
                 of_file.insert(name, contents);
             }
-            (needs.stock).extend(design.replaced().map(|(_, file)| file.as_str()));
+            (needed.foundry_files).extend(design.replaced().map(|(_, file)| file.as_str()));
         }
-        needs
+        needed
     }
 
     /// All the files. The foundry's libraries come first, so that their cells keep their names.
     pub fn libraries_first(&self) -> impl Iterator<Item = &'a str> {
-        let others = self.cells.keys().filter(|&file| !self.stock.contains(file));
-        self.stock.iter().chain(others).copied()
+        let others = self
+            .cells
+            .keys()
+            .filter(|&file| !self.foundry_files.contains(file));
+        self.foundry_files.iter().chain(others).copied()
     }
 
     pub fn digest(&self, file: &str, cell: &str) -> Option<Digest> {
@@ -71,7 +74,11 @@ impl<'a> Needs<'a> {
                 *best = version;
             }
         }
-        for name in self.stock.iter().flat_map(|file| self.cells[file].keys()) {
+        for name in self
+            .foundry_files
+            .iter()
+            .flat_map(|file| self.cells[file].keys())
+        {
             commonest.remove(&name.to_uppercase());
         }
         commonest

@@ -1,20 +1,20 @@
 //! Adds shapes and labels to hulls.
 
 use super::geometry::Bounds;
-use super::hull::{Hull, Owner, Spot, WORK_OF_ADDING};
+use super::hull::{COST_OF_ADDING, Hull, HullPoint, Owner};
 use super::outline::Tracer;
 use crate::element::{Element, Kind};
 use crate::repetition::Repetition;
 
-pub struct Pen {
+pub struct HullBuilder {
     pub tracer: Tracer,
     /// What repeated shapes have cost in cells that are placed at a slant. Past its limit, they add
     /// nothing.
     pub slant_work: usize,
-    pub most_slant_work: usize,
+    pub max_slant_work: usize,
 }
 
-impl Pen {
+impl HullBuilder {
     /// `bounds` are those of its points.
     #[inline(always)]
     pub fn add(&mut self, element: &Element, bounds: &Bounds, owner: Owner, hull: &mut Hull) {
@@ -45,26 +45,26 @@ impl Pen {
         self.trace(element, owner, &mut shape);
         for offset in repetition.outermost() {
             let at = offset.map(|length| length as f64);
-            offsets.add(Spot { at, owner });
+            offsets.add(HullPoint { at, owner });
         }
         if hull.is_convex() {
             shape.reduce();
             offsets.reduce();
-            self.slant_work += WORK_OF_ADDING * shape.spots().len() * offsets.spots().len();
+            self.slant_work += COST_OF_ADDING * shape.points().len() * offsets.points().len();
         }
-        if self.slant_work <= self.most_slant_work {
-            hull.add_at_each(&shape, &offsets);
+        if self.slant_work <= self.max_slant_work {
+            hull.add_minkowski_sum(&shape, &offsets);
         }
     }
 
     fn trace(&mut self, element: &Element, owner: Owner, hull: &mut Hull) {
         if element.kind == Kind::Path {
             let is_convex = hull.is_convex();
-            return (self.tracer).path(element, is_convex, |at| hull.add(Spot { at, owner }));
+            return (self.tracer).path(element, is_convex, |at| hull.add(HullPoint { at, owner }));
         }
         for point in &element.points {
             let at = point.map(f64::from);
-            hull.add(Spot { at, owner });
+            hull.add(HullPoint { at, owner });
         }
     }
 }

@@ -2,17 +2,17 @@
 
 use super::fields::step;
 use crate::element::{Element, Ends, Kind, Transform};
-use crate::writer::{Admission, Compromise};
+use crate::writer::{Compromise, WriteCheck};
 use std::borrow::Cow;
 
-pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission {
+pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> WriteCheck {
     if element.has_flags {
         note(Compromise::Flags);
     }
     match element.kind {
         Kind::Polygon | Kind::Reference => {}
         Kind::Node => note(Compromise::Node),
-        Kind::Path => return admit_path(element),
+        Kind::Path => return check_path(element),
         Kind::Array if element.whole_pitches().is_none() => {
             return Err(
                 "has a pitch that is no whole number of database units, which OASIS cannot state; \
@@ -35,7 +35,7 @@ pub fn admit(element: &Element, note: &mut impl FnMut(Compromise)) -> Admission 
 
 /// Round ends become circles. Readers draw those as polygons, which are the same as for the path
 /// only if its ends are level or upright, and run straight for as long as the circles reach.
-fn admit_path(path: &Element) -> Admission {
+fn check_path(path: &Element) -> WriteCheck {
     if path.width % 2 != 0 {
         return Err(
             "has an odd width in database units, and OASIS states half of it as a whole number; \

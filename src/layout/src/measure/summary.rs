@@ -1,25 +1,25 @@
 //! A rough picture of a cell. It tells a design from a stray shape beside it, and costs a few boxes.
 
-use super::geometry::{Bounds, Place, Position};
+use super::geometry::{AffineMap, Bounds, Position};
 use super::outermost::OuterShape;
 use crate::element::{Element, Transform};
 use crate::repetition::Repetition;
 
-const MOST_CLUSTERS: usize = 6;
+const MAX_CLUSTERS: usize = 6;
 
 #[derive(Clone, Debug, Default)]
-pub struct Sketch {
+pub struct ShapeSummary {
     pub clusters: Clusters,
     /// The largest upright rectangle on any layer, and on the boundary layer.
-    pub rectangle: Largest,
-    pub boundary: Largest,
+    pub rectangle: LargestRectangle,
+    pub boundary: LargestRectangle,
     /// The shapes that reach farthest on each side. Only a submission has them.
     pub outermost: Box<[OuterShape]>,
     /// The sum of all shapes' areas, in square database units. Only a submission has it.
     pub drawn_area: f64,
 }
 
-impl Sketch {
+impl ShapeSummary {
     /// Adds a cell that is `turned` as it is placed. Its rectangles count at its `first` origin.
     /// Its outermost shapes and its area are left to the caller.
     pub fn add_placed(&mut self, turned: &Self, origins: &Clusters, first: Position) {
@@ -34,18 +34,22 @@ impl Sketch {
     }
 
     pub fn transformed(&self, transform: Transform) -> Self {
-        let place = Place::UNMOVED.holding([0.0; 2], transform);
-        let upright = |rectangle: &Largest| match transform.quarter_turns() {
-            Some(_) => Largest(place.of_bounds(&rectangle.0)),
-            None => Largest::default(),
+        let map = AffineMap::IDENTITY.compose([0.0; 2], transform);
+        let upright = |rectangle: &LargestRectangle| match transform.quarter_turns() {
+            Some(_) => LargestRectangle(map.apply_to_bounds(&rectangle.0)),
+            None => LargestRectangle::default(),
         };
         let clusters = self.clusters.0.iter();
         let magnification = transform.magnification;
         let outermost = self.outermost.iter();
         Self {
-            outermost: (outermost.map(|shape| shape.placed(&place, magnification))).collect(),
+            outermost: (outermost.map(|shape| shape.placed(&map, magnification))).collect(),
             drawn_area: self.drawn_area * magnification * magnification,
-            clusters: Clusters(clusters.map(|cluster| place.of_bounds(cluster)).collect()),
+            clusters: Clusters(
+                clusters
+                    .map(|cluster| map.apply_to_bounds(cluster))
+                    .collect(),
+            ),
             rectangle: upright(&self.rectangle),
             boundary: upright(&self.boundary),
         }
@@ -53,9 +57,9 @@ impl Sketch {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Largest(Bounds);
+pub struct LargestRectangle(Bounds);
 
-impl Largest {
+impl LargestRectangle {
     #[inline]
     pub fn offer(&mut self, rectangle: Bounds) {
         if rectangle.area() > self.0.area() {
@@ -95,20 +99,24 @@ impl Clusters {
 
     #[inline(always)]
     pub fn add(&mut self, bounds: Bounds) {
-        if !self.0.iter().any(|cluster| cluster.holds(&bounds)) {
+        if !self.0.iter().any(|cluster| cluster.contains(&bounds)) {
             self.insert(bounds);
         }
     }
 
     fn insert(&mut self, mut bounds: Bounds) {
-        while let Some(index) = self.0.iter().position(|cluster| cluster.meets(&bounds)) {
-            bounds = bounds.with(&self.0.swap_remove(index));
+        while let Some(index) = self
+            .0
+            .iter()
+            .position(|cluster| cluster.intersects(&bounds))
+        {
+            bounds = bounds.union(&self.0.swap_remove(index));
         }
         // The last to grow is the likeliest to hold the next shape.
         self.0.insert(0, bounds);
-        if self.0.len() > MOST_CLUSTERS {
+        if self.0.len() > MAX_CLUSTERS {
             let [first, second] = self.nearest_pair();
-            let joined = self.0.swap_remove(second).with(&self.0.swap_remove(first));
+            let joined = self.0.swap_remove(second).union(&self.0.swap_remove(first));
             self.insert(joined);
         }
     }

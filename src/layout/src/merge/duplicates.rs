@@ -1,6 +1,6 @@
 //! Finds the cells that several files have under one name, and that may draw the same.
 
-use super::digest::{Digest, Digester, Key};
+use super::digest::{Digest, Digester, KeyedHasher};
 use crate::format;
 use crate::layouts::Layouts;
 use crate::measure::cell::Cell;
@@ -17,9 +17,9 @@ pub type Digests = HashMap<String, Digest>;
 impl Layouts {
     /// Reads those cells again whose signatures do not tell them apart.
     pub fn compare_cells(&mut self, rules: &MaskRules, watch: Watch) -> Result<()> {
-        let key = Key::random();
+        let hasher = KeyedHasher::random();
         let digests = |(file, cells): (&str, BTreeSet<usize>)| {
-            let comparison = Comparison::read(&self.libraries[file], &cells, rules, key, watch)?;
+            let comparison = Comparison::read(&self.libraries[file], &cells, rules, hasher, watch)?;
             Ok((file.to_owned(), comparison.digests(&cells)))
         };
         let candidates = Vec::from_iter(self.candidates(rules));
@@ -37,9 +37,9 @@ impl Layouts {
                 let index = library.by_name[name];
                 let cell = &library.cells[index];
                 // The names of the cells in a black box do not count, but are in its signature.
-                let signature = Some(cell.signature).filter(|_| !rules.is_black_box(name));
+                let quick_hash = Some(cell.quick_hash).filter(|_| !rules.is_black_box(name));
                 if matches!(cell.contents, Contents::Drawn | Contents::Empty) {
-                    let files = holders.entry((name, signature)).or_default();
+                    let files = holders.entry((name, quick_hash)).or_default();
                     files.insert((&key.file, index));
                 }
             }
@@ -63,7 +63,7 @@ impl Layouts {
 
 /// What a cell holds by itself.
 #[derive(Default)]
-struct Own {
+struct OwnDigests {
     shapes: Digest,
     /// By the index of the cell that is placed.
     placements: BTreeMap<usize, Digest>,
@@ -71,7 +71,7 @@ struct Own {
 
 /// A cell with all that lies under it.
 #[derive(Clone, Copy)]
-struct Whole {
+struct TreeDigests {
     /// Only what is drawn, which is all that the foundry sees of a black box.
     drawing: Digest,
     /// With the names of the cells in it, so that no customer's names are lost.
@@ -81,9 +81,9 @@ struct Whole {
 struct Comparison<'a> {
     library: &'a Library,
     rules: &'a MaskRules,
-    key: Key,
-    own: HashMap<usize, Own>,
-    wholes: HashMap<usize, Whole>,
+    hasher: KeyedHasher,
+    own: HashMap<usize, OwnDigests>,
+    trees: HashMap<usize, TreeDigests>,
 }
 
 impl<'a> Comparison<'a> {
@@ -92,20 +92,20 @@ impl<'a> Comparison<'a> {
         library: &'a Library,
         cells: &BTreeSet<usize>,
         rules: &'a MaskRules,
-        key: Key,
+        hasher: KeyedHasher,
         watch: Watch,
     ) -> Result<Self> {
         let mut unread = cells.clone();
         unread.retain(|&index| library.cells[index].contents == Contents::Drawn);
-        let mut own: HashMap<usize, Own> = HashMap::new();
-        let mut digester = Digester::new(key, library.unit);
+        let mut own: HashMap<usize, OwnDigests> = HashMap::new();
+        let mut digester = Digester::new(hasher, library.unit);
         let mut reader = format::open(&library.source, watch)?;
         while !unread.is_empty()
             && let Event::Cell(name) = reader.event()?
         {
             let index = library.by_name.get(name).copied();
             let Some(index) = index.filter(|index| unread.remove(index)) else {
-                reader.skip_cell(index.map(|index| &library.cells[index].verdict))?;
+                reader.skip_cell(index.map(|index| &library.cells[index].report))?;
                 continue;
             };
             let own = own.entry(index).or_default();
@@ -122,49 +122,49 @@ impl<'a> Comparison<'a> {
         Ok(Self {
             library,
             rules,
-            key,
+            hasher,
             own,
-            wholes: HashMap::new(),
+            trees: HashMap::new(),
         })
     }
 
     fn digests(mut self, cells: &BTreeSet<usize>) -> Digests {
         let digest = |&index: &usize| {
             let name = self.library.cells[index].name.clone();
-            let whole = self.whole(index);
+            let tree = self.tree(index);
             match self.rules.is_black_box(&name) {
-                true => (name, whole.drawing),
-                false => (name, whole.named),
+                true => (name, tree.drawing),
+                false => (name, tree.named),
             }
         };
         cells.iter().map(digest).collect()
     }
 
-    fn whole(&mut self, index: usize) -> Whole {
-        if let Some(&whole) = self.wholes.get(&index) {
-            return whole;
+    fn tree(&mut self, index: usize) -> TreeDigests {
+        if let Some(&tree) = self.trees.get(&index) {
+            return tree;
         }
         let cells = &self.library.cells;
         let own = self.own.remove(&index).unwrap_or_default();
-        let properties = self.key.of_properties(&cells[index].verdict.properties);
-        let mut whole = Whole {
+        let properties = self.hasher.of_properties(&cells[index].report.properties);
+        let mut tree = TreeDigests {
             drawing: own.shapes,
             named: own.shapes + properties,
         };
         for (child, placements) in own.placements {
             let name = &cells[child].name;
-            let inner = self.whole(child);
+            let inner = self.tree(child);
             if self.is_known_by_name(&cells[child]) {
-                let placed = self.key.digest((placements, name));
-                whole.drawing += placed;
-                whole.named += placed;
+                let placed = self.hasher.digest((placements, name));
+                tree.drawing += placed;
+                tree.named += placed;
             } else {
-                whole.drawing += self.key.digest((placements, inner.drawing));
-                whole.named += self.key.digest((placements, name, inner.named));
+                tree.drawing += self.hasher.digest((placements, inner.drawing));
+                tree.named += self.hasher.digest((placements, name, inner.named));
             }
         }
-        self.wholes.insert(index, whole);
-        whole
+        self.trees.insert(index, tree);
+        tree
     }
 
     /// Such a cell is one and the same in all files, or is filled in by its name.
