@@ -1,4 +1,4 @@
-//! Reads any bytes as a layout.
+//! A fuzz target that reads arbitrary bytes as a layout file.
 //!
 //! With cargo-fuzz installed:
 //!

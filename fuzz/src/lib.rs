@@ -1,24 +1,31 @@
-//! What the fuzz targets demand of any bytes.
+//! The property that both fuzz targets check: whatever is accepted as a layout survives being
+//! copied into a mask and read back.
 
 use dicegrid_layout::{
     Brief, Design, Emit, Libraries, Library, Role, Rounding, Selection, Source, Unit, oasis,
 };
 use dicegrid_model::{Error, Layer, MaskRules, Result};
 
-/// HEADER and UNITS for a unit of 1 nm, and ENDLIB.
+/// The start of a GDSII mask: a HEADER record, and a UNITS record for a unit of 1 nm.
 const GDSII_OPENING: &[u8] =
     b"\0\x06\0\x02\x02\x58\0\x14\x03\x05\x3e\x41\x89\x37\x4b\xc6\xa7\xf0\x39\x44\xb8\x2f\xa0\x9b\x5a\x54";
+/// The end of a GDSII mask: an ENDLIB record.
 const GDSII_ENDING: &[u8] = b"\0\x04\x04\0";
-/// Longer copies would only slow the fuzzer down.
+/// The size at which a copy is abandoned. Longer copies would only slow the fuzzer down.
 const MAX_BYTES: usize = 1 << 20;
+/// The error message for a copy that was abandoned.
 const TOO_LONG: &str = "too long to fuzz";
-/// A sound layout may be kept out of a mask for these causes alone.
+/// Parts of the only error messages with which copying a valid layout may fail.
 const EXPECTED_ERRORS: [&str; 3] = ["32-bit", "--formats", TOO_LONG];
 
+/// A function that writes the selected cells as a complete mask in one format.
 type WriteMask = fn(&Library, &Selection, Unit, Emit) -> Result<()>;
 
-/// What is accepted as a layout must also go into both kinds of mask, and read again from each with
-/// the same cells, in the standard form.
+/// Reads the bytes as a layout and, if they are accepted, copies up to three top cells into masks
+/// of both formats.
+///
+/// Panics if a copy fails for an unexpected reason. For a layout with a unit of 1 nm, it also
+/// panics unless each mask reads back with the same cells, in the standard form.
 pub fn read_and_copy(bytes: &[u8]) {
     let Ok(library) = read(bytes) else { return };
     for top in library.top_cells().into_iter().take(3) {
@@ -41,6 +48,7 @@ pub fn read_and_copy(bytes: &[u8]) {
     }
 }
 
+/// Returns mask rules that exercise black boxes and the boundary layer.
 fn rules() -> MaskRules {
     MaskRules {
         black_boxes: vec!["P*".into()],
@@ -62,7 +70,8 @@ fn read(bytes: &[u8]) -> Result<Library> {
     Library::read(&source, brief, &Libraries::new(), &|_| Ok(()))
 }
 
-/// Every cell gets a name that both formats take, as the plan of a merge would give it.
+/// Writes a design as a mask, and returns the mask's bytes. Every cell gets a name that both
+/// formats accept, as the plan of a merge would give it.
 fn copy(library: &Library, design: &Design, write: WriteMask) -> Result<Vec<u8>> {
     let new_name = |(index, name): (usize, &String)| match rules().is_black_box(name) {
         true => (name.clone(), format!("P{index}")),
@@ -98,12 +107,14 @@ fn as_oasis(library: &Library, selection: &Selection, unit: Unit, emit: Emit) ->
     writer.finish()
 }
 
+/// Asserts that a mask has the design's extent and number of cells, no irregular records and no new
+/// layers.
 fn assert_same_design(design: &Design, mask: &[u8]) {
     let again = read(mask).unwrap().design(None, &rules()).unwrap();
     let extent = |design: &Design| design.shapes.map(|shapes| shapes.rect);
     assert_eq!(extent(&again), extent(design));
     assert_eq!(again.cells.len(), design.cells.len());
     assert!(again.irregular.is_empty());
-    // OASIS has no NODE, whose layer may so be gone.
+    // OASIS has no NODE element, so a layer that held only those may be gone.
     assert!((again.layers.keys()).all(|layer| design.layers.contains_key(layer)));
 }

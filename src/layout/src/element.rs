@@ -1,14 +1,14 @@
-//! The shapes, labels and references of a cell, in whatever format they came.
+//! The shapes, labels and references of a cell, in a form that is independent of the file format.
 
 use crate::property::Properties;
 use crate::repetition::{Offset, Repetition};
 use crate::unit::{Scale, Unit};
 use dicegrid_model::{Layer, Nm, Point};
 
-/// The lower left and the upper right one.
+/// A bounding box in database units, given by its lower left and its upper right corner.
 pub(crate) type Corners = [[i32; 2]; 2];
 
-/// Of the box around both.
+/// Returns the bounding box of two boxes.
 #[inline]
 pub(crate) fn union([min, max]: Corners, [low, high]: Corners) -> Corners {
     [
@@ -17,22 +17,27 @@ pub(crate) fn union([min, max]: Corners, [low, high]: Corners) -> Corners {
     ]
 }
 
+/// The kind of an [`Element`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Kind {
-    /// A boundary or a box.
+    /// A polygon. GDSII's BOUNDARY and BOX elements are both read as one.
     #[default]
     Polygon,
+    /// A line of some width. An OASIS circle is read as a round path of one point.
     Path,
-    /// A text: it has a place but no area.
+    /// A text, which has a position but no area.
     Label,
-    /// GDSII's mark for an electrical net. It has no area either.
+    /// GDSII's marker for an electrical net. It has no area either.
     Node,
+    /// A placement of another cell.
     Reference,
-    /// As GDSII states one: by three points, so that its pitch need not be whole.
+    /// A regular array of placements, as GDSII's AREF states it: by three points, so that its pitch
+    /// need not be a whole number of units.
     Array,
 }
 
 impl Kind {
+    /// Returns what messages call an element of this kind, with its article.
     pub(crate) fn noun(self) -> &'static str {
         match self {
             Self::Polygon => "a polygon",
@@ -45,7 +50,8 @@ impl Kind {
     }
 }
 
-/// Mirrored about x first, then magnified, then turned anticlockwise.
+/// The orientation and size of a placed cell or a text. It is mirrored about the x axis first, then
+/// magnified, then turned anticlockwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transform {
     pub mirrored: bool,
@@ -67,6 +73,7 @@ impl Default for Transform {
 }
 
 impl Transform {
+    /// Returns a transform that only magnifies.
     pub(crate) fn magnified(magnification: f64) -> Self {
         Self {
             magnification,
@@ -74,7 +81,8 @@ impl Transform {
         }
     }
 
-    /// Gives where each point of the placed cell lands, from that cell's origin.
+    /// Returns a function that maps a point of the placed cell to its offset from the placement's
+    /// origin. Right angles use exact sines and cosines.
     pub fn mapping(self) -> impl Fn([f64; 2]) -> [f64; 2] {
         let (sin, cos) = match self.quarter_turns() {
             Some(quarters) => [(0.0, 1.0), (1.0, 0.0), (0.0, -1.0), (-1.0, 0.0)][quarters],
@@ -87,14 +95,16 @@ impl Transform {
         }
     }
 
-    /// Whole turns take digits from a float, so readers differ about an angle of very many.
+    /// Returns whether the angle is at most a million degrees either way. Whole turns use up a
+    /// float's digits, so readers disagree about larger angles.
     pub(crate) fn has_plain_angle(self) -> bool {
         self.degrees.abs() <= 1e6
     }
 
-    /// Gives nothing at a slant.
+    /// Returns the angle as 0 to 3 anticlockwise quarter turns, or `None` if it is not a multiple
+    /// of 90°.
     pub fn quarter_turns(self) -> Option<usize> {
-        /// Files store angles as floats, so a right angle may be this far off, in quarter turns.
+        /// How far a right angle may be off, in quarter turns, since files store angles as floats.
         const TOLERANCE: f64 = 1e-11;
         let quarters = self.degrees / 90.0;
         let is_whole = (quarters - quarters.round()).abs() < TOLERANCE;
@@ -102,34 +112,42 @@ impl Transform {
     }
 }
 
-/// How a path ends.
+/// The style of a path's two ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Ends {
+    /// The path ends at its end point.
     #[default]
     Flush,
+    /// The path ends in a half circle around its end point.
     Round,
-    /// Half a width beyond the point.
+    /// The path runs on for half its width beyond its end point.
     Square,
-    /// As far beyond the point as the extensions say.
+    /// The path runs on beyond its end points as far as [`Element::extensions`] says.
     Extended,
 }
 
+/// One shape, label or placement in a cell. All lengths are in database units.
+///
+/// One struct serves every [`Kind`], so that a parser can reuse its memory. Fields that do not
+/// apply to the kind keep their defaults.
 #[derive(Clone, Debug, Default)]
 pub struct Element {
     pub kind: Kind,
     pub layer: Layer,
+    /// A polygon's corners, a path's centre line, or the position of a text or reference. An array
+    /// has three: its origin, and the points one pitch beyond its last column and its last row.
     pub points: Vec<[i32; 2]>,
-    /// The cell referred to, or a text's string.
+    /// The name of the placed cell, or the string of a text.
     pub name: String,
     pub transform: Transform,
-    /// An array's columns and rows.
+    /// The number of columns and rows of an array.
     pub repeats: [u16; 2],
     pub ends: Ends,
-    /// A negative width is meant to ignore magnification.
+    /// The width of a path. A negative width is meant to ignore magnification.
     pub width: i32,
-    /// Beyond a path's first and last point, where its records state them.
+    /// How far a path runs on beyond its first and its last point, where its records state that.
     pub extensions: [Option<i32>; 2],
-    /// An array has none.
+    /// The element's OASIS repetition, if it has one. An array never does.
     pub repetition: Option<Repetition>,
     pub properties: Properties,
     /// Whether a text states a font or an alignment.
@@ -143,7 +161,7 @@ pub struct Element {
 }
 
 impl Element {
-    /// Makes it a blank element of this kind, and keeps its memory.
+    /// Resets this to a blank element of the given kind, and keeps its allocations.
     #[inline(always)]
     pub(crate) fn reset(&mut self, kind: Kind) {
         self.kind = kind;
@@ -163,12 +181,13 @@ impl Element {
         self.is_empty_circle = false;
     }
 
-    /// Whether it has an area, unless it is degenerate.
+    /// Returns whether this is a polygon or a path, which has an area unless it is degenerate.
     pub(crate) fn is_shape(&self) -> bool {
         matches!(self.kind, Kind::Polygon | Kind::Path)
     }
 
-    /// Is there for a polygon of just the four corners of an upright rectangle, which may be flat.
+    /// Returns the corners if this is a polygon of exactly the four corners of an axis-aligned
+    /// rectangle. The rectangle may have no area.
     #[inline(always)]
     pub(crate) fn as_rectangle(&self) -> Option<Corners> {
         let (a, b, c, d) = match (self.kind, &self.points[..]) {
@@ -182,7 +201,8 @@ impl Element {
         ([b, d] == others || [d, b] == others).then_some([min, max])
     }
 
-    /// What one copy of a shape covers, roughly, in square database units.
+    /// Returns the approximate area of one copy of a shape, in square database units. A polygon's
+    /// comes from the shoelace formula, and a path's is its length times its width.
     pub(crate) fn area(&self) -> f64 {
         let points = || self.points.iter().map(|point| point.map(f64::from));
         let steps = points().zip(points().cycle().skip(1));
@@ -199,11 +219,12 @@ impl Element {
         (spine + ends).abs() * f64::from(self.width).abs()
     }
 
+    /// Returns whether this places another cell, singly or as an array.
     pub fn is_placement(&self) -> bool {
         matches!(self.kind, Kind::Reference | Kind::Array)
     }
 
-    /// Of the box around its points.
+    /// Returns the bounding box of the element's points, or `None` if it has no points.
     #[inline]
     pub(crate) fn corners(&self) -> Option<Corners> {
         let first = *self.points.first()?;
@@ -211,7 +232,8 @@ impl Element {
         Some(self.points.iter().fold([first; 2], widen))
     }
 
-    /// From one of an array's columns to the next, and from one row to the next.
+    /// Returns an array's step from one column to the next, and from one row to the next. Returns
+    /// `None` unless both are whole numbers of database units.
     pub(crate) fn whole_pitches(&self) -> Option<[Offset; 2]> {
         let pitch = |dimension: usize| {
             let count = i64::from(self.repeats[dimension]);
@@ -223,7 +245,7 @@ impl Element {
         Some([pitch(0)?, pitch(1)?])
     }
 
-    /// Whether all its points do, under a repetition.
+    /// Returns whether the points of every copy under this repetition fit 32-bit coordinates.
     pub(crate) fn stays_within_32_bits(&self, repetition: &Repetition) -> bool {
         let [min, max] = self.corners().unwrap_or_default();
         let stays_on = |axis: usize| {
@@ -234,7 +256,8 @@ impl Element {
         stays_on(0) && stays_on(1)
     }
 
-    /// Converts every length. It gives nothing if one of them leaves 32 bits.
+    /// Scales every length. Returns `None`, and leaves the element partly scaled, if one of them no
+    /// longer fits 32 bits.
     pub(crate) fn scale(&mut self, scale: Scale) -> Option<()> {
         let points = self.points.as_flattened_mut().iter_mut();
         let extensions = self.extensions.iter_mut().flatten();
@@ -246,7 +269,8 @@ impl Element {
         self.repetition.iter().all(stays).then_some(())
     }
 
-    /// Twice the distance from a path's first and last point to its ends.
+    /// Returns twice the distance from a path's first and last point to its ends. Doubling keeps
+    /// half of an odd width a whole number.
     pub(crate) fn doubled_extensions(&self) -> [i64; 2] {
         self.extensions.map(|stated| match self.ends {
             Ends::Flush => 0,
@@ -255,14 +279,14 @@ impl Element {
         })
     }
 
-    /// How often it stands in its cell.
+    /// Returns how many copies the element stands for in its cell.
     #[inline]
     pub(crate) fn copies(&self) -> u64 {
         let [columns, rows] = self.repeats.map(u64::from);
         (self.repetition.as_ref()).map_or(columns * rows, Repetition::copies)
     }
 
-    /// For messages, such as "a path on layer 1/0 at (0, 5) µm".
+    /// Describes the element for a message, as in "a path on layer 1/0 at (0, 5) µm".
     pub(crate) fn describe(&self, noun: &str, unit: Unit) -> String {
         let which = match self.is_placement() {
             true => format!("of `{}`", self.name),

@@ -1,41 +1,43 @@
-//! One thing that is doubtful in a layout, and where.
+//! The type of a finding: a warning about a layout, with the places that it applies to.
 
 use dicegrid_model::Rect;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 
-/// All that is doubtful in one way under one cell.
+/// A warning about all occurrences of one kind of problem under one top cell.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
-    /// It is stable, and the manual lists all.
+    /// The name of the kind of problem, such as `off-grid`. These names are stable, and the manual
+    /// lists them all.
     pub name: String,
     pub top_cell: String,
-    /// How many shapes or cells it is about.
+    /// The number of shapes or cells that have the problem.
     pub count: u64,
     pub message: String,
-    /// The first few.
+    /// The places of the first few occurrences.
     pub places: Vec<Location>,
 }
 
+/// The place of one occurrence of a [`Finding`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Location {
     pub cell: String,
-    /// As the file numbers it.
+    /// The layer, as the customer's file numbers it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub layer: Option<String>,
-    /// In the cell's own coordinates.
+    /// The bounding box in the cell's own coordinates.
     #[serde(rename = "box_nm", serialize_with = "serialize_sides")]
     #[serde(default, deserialize_with = "deserialize_sides")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_cell: Option<Rect>,
-    /// In the top cell's, where the cell is first placed.
+    /// The bounding box in the top cell's coordinates, at the cell's first placement.
     #[serde(rename = "box_in_top_nm", serialize_with = "serialize_sides")]
     #[serde(default, deserialize_with = "deserialize_sides")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub in_top: Option<Rect>,
 }
 
-/// As reports give a box: left, bottom, right and top.
+/// Serializes a box as reports give it: left, bottom, right and top.
 pub fn serialize_sides<S: Serializer>(
     rect: &Option<Rect>,
     serializer: S,
@@ -48,14 +50,14 @@ fn deserialize_sides<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Optio
 }
 
 impl Finding {
-    /// Its places that say more than its message does.
+    /// Returns the places that have coordinates, and so say more than the message does.
     pub fn marked_places(&self) -> impl Iterator<Item = &Location> {
         self.places.iter().filter(|place| place.in_top.is_some())
     }
 }
 
 impl fmt::Display for Finding {
-    /// One line, with the first place.
+    /// Writes the finding as one line, with its first place.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.name, self.message)?;
         match self.marked_places().next() {

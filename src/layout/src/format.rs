@@ -1,4 +1,5 @@
-//! The formats that layouts come in. A file is known by its content, because names are often wrong.
+//! The file formats of layouts, and the choice of a reader for a file. A format is recognised by
+//! the file's content, because names are often wrong.
 
 use crate::element::Element;
 use crate::property::Properties;
@@ -9,6 +10,7 @@ use crate::{gdsii, oasis};
 use dicegrid_model::Result;
 use std::borrow::Cow;
 
+/// The format of a layout or a mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileFormat {
     Gdsii,
@@ -16,6 +18,7 @@ pub enum FileFormat {
 }
 
 impl FileFormat {
+    /// Recognises the format from the first bytes. Fails, with the likely cause, if it is neither.
     fn of(stream: &Stream) -> Result<Self> {
         let cause = match stream.start() {
             start if magic::is_gdsii(start) => return Ok(Self::Gdsii),
@@ -32,6 +35,7 @@ impl FileFormat {
         Err(stream.source.error(cause))
     }
 
+    /// Returns the format's name, as messages give it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Gdsii => "GDSII",
@@ -39,12 +43,12 @@ impl FileFormat {
         }
     }
 
-    /// Whether a mask of this format can have a cell of this name.
+    /// Returns whether a mask of this format can have a cell of this name.
     pub fn takes_name(self, name: &str) -> bool {
         self == Self::Gdsii || oasis::is_name(name)
     }
 
-    /// A text as a mask of this format holds it.
+    /// Returns a text as a mask of this format stores it. OASIS has only printable ASCII.
     pub fn spelling(self, text: &str) -> Cow<'_, str> {
         match self {
             Self::Gdsii => text.into(),
@@ -52,7 +56,8 @@ impl FileFormat {
         }
     }
 
-    /// Whether a mask of this format can hold an element with no shape changed.
+    /// Checks that a mask of this format can hold an element with no shape changed. Calls `note`
+    /// for each lesser loss.
     pub(crate) fn check_element(
         self,
         element: &Element,
@@ -64,6 +69,7 @@ impl FileFormat {
         }
     }
 
+    /// Calls `note` if a mask of this format cannot hold a cell's own properties.
     pub(crate) fn check_cell_properties(
         self,
         properties: &Properties,
@@ -75,12 +81,13 @@ impl FileFormat {
     }
 }
 
-/// Opens a layout of any format, and reads up to its first cell.
+/// Opens a layout of either format, and returns a reader that stands before its first cell.
 pub fn open<'a>(source: &'a Source, watch: Watch<'a>) -> Result<Box<dyn CellReader + 'a>> {
     let (_, reader) = reader_for(source.open(watch)?)?;
     Ok(reader)
 }
 
+/// Recognises a stream's format, and returns it with a reader for the stream.
 pub(crate) fn reader_for<'a>(stream: Stream<'a>) -> Result<(FileFormat, Box<dyn CellReader + 'a>)> {
     let format = FileFormat::of(&stream)?;
     let reader: Box<dyn CellReader> = match format {

@@ -1,11 +1,25 @@
-//! Customers' layouts: measured without flattening, and merged without change.
+//! Measures customers' GDSII and OASIS layouts without flattening them, and merges them into a mask
+//! without changing their shapes.
 //!
-//! A file format is a module that turns bytes into cells and elements, and those into bytes, as
-//! `gdsii` and `oasis` do. `measure` and `merge` work on the elements, and `findings` tells what
-//! is doubtful in them.
+//! Each file format is a module that turns bytes into cells and elements and back, as `gdsii` and
+//! `oasis` do. `source` opens and unpacks the files. `measure` and `merge` work on the elements,
+//! and `findings` warns of what is doubtful in them.
 //!
-//! Nothing here holds a file in memory. What is kept of a cell is its name, its layers and a few
-//! extreme points.
+//! Nothing here holds a file in memory. Of each cell, only a summary is kept: its name, its layers,
+//! a few extreme points and the like.
+//!
+//! # Words
+//!
+//! - A *cell* is a named part of a layout, never a cell of a plate's grid.
+//! - A *library* is one measured file, and a *design* is one of its cells with all cells under it.
+//! - A *placement* is a reference to a cell or an array of them. It is *slanted* if its angle is
+//!   not a multiple of 90°.
+//! - A file's *label* is the name by which the job and the result know it. A label in a cell is a
+//!   text element.
+//! - A *black box* is a cell that the foundry fills in, so it must keep its name.
+//! - A *defect* keeps a cell off a mask. A *flaw* only leads to a warning, called a *finding*.
+//! - The *frame* is the reticle's frame. The model's `Layout::frame` is something else: the die
+//!   box, which is the die's outline in its layout's coordinates.
 
 mod element;
 mod finding;

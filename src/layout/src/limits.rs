@@ -1,43 +1,52 @@
-//! The most that a layout may be. `docs/limits.md` states them for users.
+//! The limits on the size and complexity of a layout. `docs/limits.md` states them for users.
 
-/// Levels of references.
+/// The most levels of references under a cell.
 pub const DEPTH: usize = 256;
+/// The most cells in a file.
 pub const CELLS: usize = 1_000_000;
-/// What is remembered of all cells: a layer in a cell, or another cell placed in it in one
-/// orientation, counts one. So does each property of a cell, and each of its values.
+/// The most entries that are kept in memory for all cells of a file. Each layer in a cell is one
+/// entry, and so is each cell that it places in one orientation, each of its properties, and each
+/// value of those.
 pub const ENTRIES: usize = 5_000_000;
+/// The most bytes in a cell's name.
 pub const NAME_BYTES: usize = 4_096;
-/// Points of one shape, or copies in one list.
+/// The most points in one shape, and the most copies in one list of repetitions.
 pub const POINTS: usize = 4_000_000;
-/// Points combined to find the extents of cells that are placed at a slant.
+/// The most work, counted in points combined, for finding the extents of cells that are placed at a
+/// slant.
 pub const SLANT_WORK: usize = 200_000_000;
-/// A file may unpack to this many times its size, and so many bytes more.
+/// How many times its own size a file may unpack to, on top of an allowance.
 pub const UNPACKING_RATIO: u64 = 250;
+/// The allowance for gzip, Brotli and zip, in bytes.
 pub const UNPACKING_ALLOWANCE: u64 = 32 << 20;
+/// The allowance for the compressed blocks of OASIS, in bytes.
 pub const CBLOCK_ALLOWANCE: u64 = 256 << 20;
-/// The points, listed copies and bytes of text that an OASIS file's records may stand for: so many
-/// for each of its bytes, and so many more.
+/// How many points, listed copies and bytes of text an OASIS file's records may stand for, per byte
+/// of the file.
 pub const REUSE_RATIO: u64 = 2_000;
+/// The number of those that is allowed on top of [`REUSE_RATIO`].
 pub const REUSE_ALLOWANCE: u64 = 500_000_000;
-/// What a file's repetitions may take in a GDSII mask: so many times its size, and so many bytes
-/// more.
+/// How many times its own size a file's repetitions may take as copies in a GDSII mask.
 pub const COPIES_RATIO: u64 = 1_000;
+/// The bytes that are allowed on top of [`COPIES_RATIO`].
 pub const COPIES_ALLOWANCE: u64 = 4 << 30;
+/// The most bytes in one OASIS string.
 pub const STRING_BYTES: usize = 16 << 20;
-/// Of one cell or element.
+/// The most memory that the properties of one cell or element may take, in bytes.
 pub const PROPERTY_BYTES: usize = 16 << 20;
-/// Of all the names that an OASIS file gives by number.
+/// The most memory that the name tables of an OASIS file may take, in bytes.
 pub const TABLE_BYTES: usize = 256 << 20;
-/// Placed cells and repeated shapes of a frame whose extents reach into a die, so that they must be
-/// looked at.
+/// The most placed cells and repeated shapes of the reticle's frame whose extents reach into a die,
+/// so that they must be looked at one by one.
 pub const CELLS_OVER_DIES: usize = 1_000_000;
-/// Files in an archive.
+/// The most files in an archive.
 pub const MEMBERS: usize = 100_000;
-/// The copies of one element, and of all in a file, that are unrolled to compare two cells. Beyond
-/// that, they are alike only if they are repeated in the same way.
+/// The most copies of one element that are unrolled to compare two cells. Beyond that, two elements
+/// are alike only if they are repeated in the same way.
 pub const COPIES_COMPARED: u64 = 1_000_000;
+/// The same limit as [`COPIES_COMPARED`], for all elements of a file together.
 pub const ALL_COPIES_COMPARED: u64 = 200_000_000;
-/// The places that a finding lists.
+/// The most places that a finding lists.
 pub const PLACES: usize = 50;
 
 /// The limits that a mask can exceed though none of its layouts does.
@@ -52,6 +61,7 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    /// The limits for a customer's layout.
     pub const OF_A_LAYOUT: Self = Self {
         depth: DEPTH,
         cells: CELLS,
@@ -61,7 +71,8 @@ impl Limits {
         reuse_allowance: REUSE_ALLOWANCE,
     };
 
-    /// For a mask that is merged from so many files. What dicegrid draws counts as one more.
+    /// Returns the limits for a mask that is merged from this many files. What dicegrid draws
+    /// itself counts as one more file.
     pub fn of_a_mask(files: usize) -> Self {
         let parts = files + 1;
         Self {

@@ -1,24 +1,28 @@
-//! What a customer's tool has noted on a cell or an element. It draws nothing.
+//! Properties: the notes that a customer's tool attaches to a cell or an element. They draw
+//! nothing.
 
 use crate::limits;
 use std::sync::Arc;
 
 /// The name under which OASIS holds a GDSII property, as its number and its text.
 const OF_GDSII: &[u8] = b"S_GDS_PROPERTY";
-/// About what a property, or one of its values, takes in memory beside its text.
+/// The approximate bytes that a property, or one of its values, takes in memory beside its text.
 pub(crate) const OVERHEAD: usize = 64;
 
+/// A string of bytes that is cheap to clone.
 pub type Bytes = Arc<[u8]>;
 
-/// `T` stands for a text.
+/// A named list of values, as OASIS defines a property. `T` is the type of its strings: their
+/// bytes, or a reference into an OASIS name table that is not yet resolved.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Property<T = Bytes> {
     pub name: T,
-    /// Whether OASIS itself defines it.
+    /// Whether the OASIS standard itself defines the property.
     pub is_standard: bool,
     pub values: Arc<[Value<T>]>,
 }
 
+/// One value of a property.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value<T = Bytes> {
     Real(f64),
@@ -27,7 +31,7 @@ pub enum Value<T = Bytes> {
     Text(TextKind, T),
 }
 
-/// In the order of OASIS's codes for them.
+/// The kind of an OASIS string. The variants are in the order of OASIS's codes for them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextKind {
     Printable,
@@ -36,6 +40,7 @@ pub enum TextKind {
 }
 
 impl Property {
+    /// Wraps a GDSII property in the standard OASIS property that stands for one.
     pub(crate) fn of_gdsii(number: u16, text: &[u8]) -> Self {
         let number = Value::Unsigned(number.into());
         let text = Value::Text(TextKind::Binary, text.into());
@@ -46,7 +51,7 @@ impl Property {
         }
     }
 
-    /// Its number and text, if it is of GDSII's kind.
+    /// Returns the number and the text of a GDSII property, or `None` for any other property.
     pub(crate) fn as_gdsii(&self) -> Option<(u16, &[u8])> {
         match &*self.values {
             [Value::Unsigned(number), Value::Text(_, text)] if &*self.name == OF_GDSII => {
@@ -56,14 +61,14 @@ impl Property {
         }
     }
 
-    /// On a file or a cell, these tell where things lie in the file, or how KLayout may draw a
-    /// cell anew. Neither holds for a mask.
+    /// Returns whether this property of a file or a cell is only bookkeeping: it tells where things
+    /// lie in the file, or how KLayout may regenerate a cell. Neither holds for a mask.
     pub(crate) fn is_bookkeeping(&self) -> bool {
         let describes_file = self.is_standard && &*self.name != OF_GDSII;
         describes_file || &*self.name == b"KLAYOUT_CONTEXT"
     }
 
-    /// About the bytes that it takes.
+    /// Returns the approximate bytes that the property takes in memory.
     pub(crate) fn memory_size(&self) -> usize {
         let of_value = |value: &Value| match value {
             Value::Text(_, text) => OVERHEAD + text.len(),
@@ -73,7 +78,7 @@ impl Property {
     }
 }
 
-/// The properties of one cell or element, within the limit.
+/// The properties of one cell or element, limited to [`limits::PROPERTY_BYTES`] in all.
 #[derive(Clone, Debug, Default)]
 pub struct Properties {
     list: Vec<Property>,
@@ -89,11 +94,13 @@ impl Properties {
         self.list.is_empty()
     }
 
+    /// Returns the approximate bytes that all the properties take in memory.
     pub(crate) fn memory_size(&self) -> usize {
         self.memory_size
     }
 
-    /// An error is a cause, which the caller places.
+    /// Adds a property. Fails if the limit is exceeded, with a message to which the caller adds the
+    /// position in the file.
     pub(crate) fn add(&mut self, property: Property) -> Result<(), String> {
         self.memory_size += property.memory_size();
         self.list.push(property);
@@ -113,6 +120,7 @@ impl Properties {
     }
 }
 
+/// Returns the message for properties that exceed their limit.
 pub(crate) fn over_limit() -> String {
     let most = limits::PROPERTY_BYTES >> 20;
     format!("the properties of a cell or an element are over the limit of {most} MB")

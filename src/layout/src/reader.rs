@@ -1,4 +1,4 @@
-//! What every file format gives to the code that measures it.
+//! The interface through which the cells and elements of any file format are read.
 
 use crate::element::Element;
 use crate::property::Properties;
@@ -6,62 +6,67 @@ use crate::source::Fingerprint;
 use crate::unit::Unit;
 use dicegrid_model::{Error, Result};
 
+/// One step of reading a layout. Each cell gives `Cell`, its elements, and `EndOfCell`.
 pub enum Event<'a> {
     /// A cell of this name begins.
     Cell(&'a str),
+    /// The next element of the current cell.
     Element(&'a Element),
     EndOfCell,
+    /// The file has ended.
     End,
 }
 
-/// Reads a layout from its start to its end, one element at a time.
+/// A reader of a layout from its start to its end, one element at a time.
 ///
-/// A damaged file is an error at once. A defect in one element only marks its cell, since that may
-/// never be used.
+/// A damaged file is an error at once. A defect in one element only marks its cell, since that cell
+/// may never be used.
 pub trait CellReader {
-    /// The file's database unit.
+    /// Returns the file's database unit.
     fn unit(&self) -> Unit;
 
-    /// Must not be called after [`Event::End`].
+    /// Reads the next event. It must not be called after [`Event::End`].
     fn event(&mut self) -> Result<Event<'_>>;
 
-    /// Passes over the cell that has just begun. An earlier reading's verdict on it saves time.
+    /// Skips the cell that has just begun. An earlier reading's report on the cell saves time.
     fn skip_cell(&mut self, _earlier: Option<&CellReport>) -> Result<()> {
         while let Event::Element(_) = self.event()? {}
         Ok(())
     }
 
-    /// Takes the verdict on the cell that has just ended.
+    /// Takes the report on the cell that has just ended.
     fn take_report(&mut self) -> CellReport;
 
-    /// The names of the records that describe the file rather than its cells.
+    /// Returns the names of the skipped records, which describe the file rather than its cells.
     fn passed_over(&self) -> Vec<String>;
 
-    /// Is known once the file has ended.
+    /// Returns the file's fingerprint, which is known once the file has ended.
     fn fingerprint(&self) -> Fingerprint;
 
-    /// An error that names the position and the cell that are being read.
+    /// Builds an error that names the current position and cell.
     fn error(&self, cause: &str) -> Error;
 }
 
-/// Whether a cell's own elements can go on a mask.
+/// What a reader has found out about a cell beside its elements, above all whether those can go on
+/// a mask.
 #[derive(Debug, Default)]
 pub struct CellReport {
-    /// The first reason why they cannot.
+    /// The first reason why the cell cannot go on a mask.
     pub defect: Option<Box<Error>>,
     pub repair: Repair,
-    /// In GDSII, the bytes after the cell's name up to its end.
+    /// For GDSII, the number of bytes from after the cell's name up to its end. It is 0 for OASIS.
     pub bytes: u64,
-    /// The cell's own.
+    /// The properties of the cell itself, without those of its elements.
     pub properties: Properties,
 }
 
-/// What copying has to do to an element or a cell.
+/// Whether the GDSII records of an element or a cell must be repaired as they are copied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Repair {
     #[default]
     None,
-    /// Other tools take it as it stands in this file, but might not after another customer's cells.
+    /// Other tools accept the records in this file, but might not after another customer's cells.
     Precaution,
+    /// Other tools would refuse or misread the records as they stand.
     Needed,
 }

@@ -1,25 +1,26 @@
-//! Further copies of an element, as OASIS states them.
+//! Repetitions: the copies of an element at several offsets, as OASIS states them.
 
 use crate::unit::Scale;
 use std::sync::Arc;
 
-/// From an element to one of its copies, in database units.
+/// A displacement in database units, such as that from an element to one of its copies.
 pub type Offset = [i64; 2];
 
-/// No copy lies on the one before it.
+/// The offsets at which an element is repeated. No copy lies on the one before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Repetition {
-    /// So many copies along each of two steps, the element itself included.
+    /// A lattice with `counts[i]` copies along `steps[i]`, the element itself included.
     Grid {
         counts: [u64; 2],
         steps: [Offset; 2],
     },
-    /// The first offset is zero, for the element itself.
+    /// An explicit list of offsets. The first is zero, for the element itself.
     List(Arc<[Offset]>),
 }
 
 impl Repetition {
-    /// Gives nothing if all copies lie on the element. A lone step comes first.
+    /// Builds a grid, or returns `None` if all copies lie on the element. If only one step repeats,
+    /// it becomes the first.
     pub fn grid(counts: [u64; 2], steps: [Offset; 2]) -> Option<Self> {
         let repeats = |axis: usize| counts[axis] > 1 && steps[axis] != [0, 0];
         let row = |axis: usize| Self::Grid {
@@ -34,13 +35,15 @@ impl Repetition {
         }
     }
 
-    /// Gives nothing if all copies lie on the element.
+    /// Builds a list without consecutive duplicates, or returns `None` if all copies lie on the
+    /// element.
     pub fn list(mut offsets: Vec<Offset>) -> Option<Self> {
         offsets.dedup();
         (offsets.len() > 1).then(|| Self::List(offsets.into()))
     }
 
-    /// The columns and rows that `offset` takes. A list is one row.
+    /// Returns the numbers of columns and rows, which bound the index of [`Self::offset`]. A list
+    /// is one row.
     pub fn counts(&self) -> [u64; 2] {
         match self {
             Self::Grid { counts, .. } => *counts,
@@ -48,12 +51,14 @@ impl Repetition {
         }
     }
 
+    /// Returns the number of copies, the element itself included.
     pub fn copies(&self) -> u64 {
         let [columns, rows] = self.counts();
         columns.saturating_mul(rows)
     }
 
-    /// Saturates, since no mask reaches that far anyway.
+    /// Returns the offset of the copy in this column and row. The arithmetic saturates, since no
+    /// mask reaches that far anyway.
     pub fn offset(&self, index: [u64; 2]) -> Offset {
         match self {
             Self::List(offsets) => offsets[index[0] as usize],
@@ -67,11 +72,13 @@ impl Repetition {
         }
     }
 
+    /// Returns the offsets of all copies, row by row.
     pub fn offsets(&self) -> impl Iterator<Item = Offset> {
         self.sampled_offsets([1, 1])
     }
 
-    /// Offsets whose hull holds all the others. Those of a grid are its corners.
+    /// Returns offsets whose convex hull contains all the others: a grid's corners, or a whole
+    /// list.
     pub fn outermost(&self) -> impl Iterator<Item = Offset> {
         self.sampled_offsets(match self {
             Self::Grid { counts, .. } => counts.map(|count| (count - 1).max(1)),
@@ -79,7 +86,7 @@ impl Repetition {
         })
     }
 
-    /// Offsets of which all the others are sums.
+    /// Returns offsets of which all the others are sums: a grid's two steps, or a whole list.
     pub(crate) fn generators(&self) -> &[Offset] {
         match self {
             Self::Grid { steps, .. } => steps,
@@ -87,12 +94,13 @@ impl Repetition {
         }
     }
 
-    /// The offsets of every so many columns and rows.
+    /// Returns the offsets of every `strides[0]`-th column in every `strides[1]`-th row.
     fn sampled_offsets(&self, strides: [u64; 2]) -> impl Iterator<Item = Offset> {
         let indices = move |axis: usize| (0..self.counts()[axis]).step_by(strides[axis] as usize);
         indices(1).flat_map(move |row| indices(0).map(move |column| self.offset([column, row])))
     }
 
+    /// Returns the same repetition in another unit.
     pub(crate) fn scaled(&self, scale: Scale) -> Self {
         let scaled = |offset: Offset| offset.map(|length| scale.apply(length));
         match self {

@@ -1,23 +1,26 @@
-//! What every file format takes from the code that fills a mask.
+//! The interface through which cells and elements are written to a mask of any file format.
 
 use crate::element::Element;
 use crate::property::Properties;
 use dicegrid_model::Result;
 
-/// Gets a file's bytes in order.
+/// A callback that receives the bytes of a file in order.
 pub type Emit<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
-/// Writes cells one element at a time, in the mask's unit.
+/// A writer of cells, one element at a time, in the mask's unit.
 pub trait CellWriter {
+    /// Begins a cell.
     fn open_cell(&mut self, name: &str, properties: &Properties) -> Result<()>;
 
-    /// It must be one that the format admits.
+    /// Writes an element of the open cell. It must be one that the format can hold.
     fn add(&mut self, element: &Element) -> Result<()>;
 
+    /// Ends the open cell.
     fn close_cell(&mut self) -> Result<()>;
 }
 
-/// What a format does with something that it cannot quite hold. No shape changes by it.
+/// A loss or a risk that comes of writing something that a format cannot quite hold. None of them
+/// changes a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Compromise {
     TextStyle,
@@ -33,6 +36,7 @@ pub enum Compromise {
 }
 
 impl Compromise {
+    /// Returns the words that tell the user of it.
     pub fn describe(self) -> &'static str {
         match self {
             Self::TextStyle => "texts lose their angle, size or alignment",
@@ -62,5 +66,6 @@ impl Compromise {
     }
 }
 
-/// An error says what keeps an element out of a format, and what to do about it.
+/// The result of checking whether a format can hold an element. The error says what keeps the
+/// element out, and what to do about it.
 pub(crate) type WriteCheck = std::result::Result<(), &'static str>;

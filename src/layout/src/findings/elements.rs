@@ -1,4 +1,4 @@
-//! The flaws of single elements, summed up over a design.
+//! Findings about the flaws of single elements, summed over all cells of a design.
 
 use super::examination::{Examination, counted};
 use crate::finding::{Finding, Location};
@@ -9,10 +9,12 @@ use crate::measure::hierarchy;
 use dicegrid_model::{Layer, Nm};
 use std::collections::BTreeMap;
 
+/// The end of the message about a polygon or path with too many points.
 const SEVERAL_RECORDS: &str =
     "more than one XY record of GDSII, which holds 8,191 points; many tools refuse such a shape";
 
 impl Flaw {
+    /// Returns the stable name of the finding for this flaw.
     fn name(self) -> &'static str {
         match self {
             Self::DegeneratePolygon => "degenerate-polygon",
@@ -27,6 +29,7 @@ impl Flaw {
         }
     }
 
+    /// Returns the message for `count` elements with this flaw. `snap` is the manufacturing grid.
     fn message(self, count: u64, snap: Nm) -> String {
         let say = |one, several, rest: &str| format!("{} {rest}", counted(count, one, several));
         match self {
@@ -72,7 +75,8 @@ impl Flaw {
 }
 
 impl Examination<'_> {
-    /// An element counts once, however often its cell is placed.
+    /// Returns one finding for each kind of flaw that the design's elements have. An element counts
+    /// once, however often its cell is placed.
     pub(super) fn element_findings(&self) -> Vec<Finding> {
         let cells = &self.library.cells;
         let mut found: BTreeMap<Flaw, (u64, Vec<Location>)> = BTreeMap::new();

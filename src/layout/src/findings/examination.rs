@@ -8,10 +8,11 @@ use crate::measure::hull::Owner;
 use crate::measure::{Design, Library};
 use dicegrid_model::{Nm, Point, Rect, Rules, grouped};
 
-/// Hulls and sketches may round differently, by less than this many database units.
+/// The tolerance for comparing boxes, in database units. Hulls and shape summaries may round
+/// differently, but by less than this.
 pub(super) const TOLERANCE: f64 = 0.5;
 
-/// A design that is being examined.
+/// One design that is being examined for findings, with its file and the job's rules.
 pub(super) struct Examination<'a> {
     pub(super) library: &'a Library,
     pub(super) design: &'a Design,
@@ -19,6 +20,7 @@ pub(super) struct Examination<'a> {
 }
 
 impl Examination<'_> {
+    /// Returns the index of the design's top cell among its file's cells.
     pub(super) fn top_index(&self) -> usize {
         self.library.by_name[&self.design.cell]
     }
@@ -27,6 +29,7 @@ impl Examination<'_> {
         &self.library.cells[self.top_index()]
     }
 
+    /// Builds a finding about this design.
     pub(super) fn finding(
         &self,
         name: &str,
@@ -43,7 +46,8 @@ impl Examination<'_> {
         }
     }
 
-    /// A finding about some cells, if there are any. `words` get their number and their names.
+    /// Builds a finding about some cells, or returns `None` if there are none. `message` is given
+    /// the number of cells and a list of the first few names.
     pub(super) fn about_cells<'n>(
         &self,
         name: &str,
@@ -67,7 +71,7 @@ impl Examination<'_> {
         Some(self.finding(name, count, message(count, names), places))
     }
 
-    /// The place of a shape whose bounds are in the top cell's coordinates.
+    /// Returns the location of a shape whose `bounds` are in the top cell's coordinates.
     pub(super) fn location(&self, owner: Owner, bounds: Bounds) -> Location {
         let cell = owner.cell as usize;
         let in_top = Some(self.rect(bounds));
@@ -79,7 +83,7 @@ impl Examination<'_> {
         }
     }
 
-    /// To the nearest nanometre.
+    /// Converts a box from database units to the nearest nanometres.
     pub(super) fn rect(&self, Bounds { min, max }: Bounds) -> Rect {
         let length = |at: f64| self.library.unit.length(at).round().clamp(-1e17, 1e17) as Nm;
         let [min, max] = [min, max].map(|[x, y]| Point::new(length(x), length(y)));
@@ -87,7 +91,7 @@ impl Examination<'_> {
     }
 }
 
-/// Such as "1 polygon is" or "2 polygons are".
+/// Puts a count before the singular or the plural, as in "1 polygon is" or "2 polygons are".
 pub(super) fn counted(count: u64, one: &str, several: &str) -> String {
     match count {
         1 => format!("1 {one}"),

@@ -1,4 +1,4 @@
-//! What is doubtful about a die's size.
+//! Findings about the size that a layout gives its die.
 
 use super::examination::{Examination, TOLERANCE};
 use crate::finding::{Finding, Location};
@@ -8,12 +8,14 @@ use crate::measure::hull::HullPoint;
 use dicegrid_model::Size;
 
 impl Examination<'_> {
-    /// The die's size is zero if it could not be given one.
+    /// Returns the findings about the design's size, compared with the size of its `die`. That size
+    /// is zero if the die could not be given one.
     pub(super) fn extent_findings(&self, die: Size) -> Vec<Finding> {
         let drawn = self.design.boundary.or(self.design.shapes);
         let drawn = drawn.map_or(Size::default(), |extent| extent.rect.size());
         let slack = Size::new(2 * self.rules.snap, 2 * self.rules.snap);
         let has_room = (drawn + slack).fits_in(die);
+        // Stray shapes matter only if they set the die's size.
         let mut findings = Vec::from_iter(self.uneven_boundary());
         if findings.is_empty() && !has_room {
             findings.extend(self.stray_shapes());
@@ -22,6 +24,7 @@ impl Examination<'_> {
         findings
     }
 
+    /// Reports a boundary layer whose bounding box is not that of one of its rectangles.
     fn uneven_boundary(&self) -> Option<Finding> {
         let layer = self.rules.mask.boundary_layer?;
         let hull = &self.top().hulls.boundary;
@@ -50,7 +53,8 @@ impl Examination<'_> {
         Some(self.finding("uneven-boundary", count, message, places))
     }
 
-    /// A wrong unit or the wrong cell is the usual cause.
+    /// Reports a layout that is under half as wide or as high as its declared size. A wrong unit or
+    /// the wrong cell is the usual cause.
     fn far_smaller(&self, drawn: Size, die: Size) -> Option<Finding> {
         // A declared size is rounded up to the grid.
         let is_half = |drawn, die| 2 * drawn + 2 * self.rules.snap < die;

@@ -1,4 +1,4 @@
-//! What is doubtful about how a file is made up.
+//! Findings about how a file is made up: its records, its unit and its top cells.
 
 use super::examination::{Examination, counted};
 use crate::finding::Finding;
@@ -7,6 +7,7 @@ use crate::layouts::DesignKey;
 use crate::unit::Unit;
 
 impl Examination<'_> {
+    /// Reports the cells whose GDSII records must be repaired as they are copied.
     pub(super) fn irregular_records(&self) -> Option<Finding> {
         let irregular = self.design.irregular.iter().map(String::as_str);
         self.about_cells("irregular-records", irregular, |_, cells| {
@@ -18,6 +19,7 @@ impl Examination<'_> {
         })
     }
 
+    /// Reports a database unit that forces the mask's unit below 1 nm.
     pub(super) fn finer_unit(&self) -> Option<Finding> {
         let own = self.library.unit;
         let forced = own.common(Unit::NANOMETRE);
@@ -32,7 +34,8 @@ impl Examination<'_> {
         Some(self.finding("finer-unit", 1, message, Vec::new()))
     }
 
-    /// `used` are all the designs that the job takes from the file.
+    /// Reports the top cells that have shapes but stay off the mask. `used` are all the designs
+    /// that the job takes from the file.
     pub(super) fn dropped_top_cells(&self, used: &[&DesignKey]) -> Option<Finding> {
         let has_shapes = |&name: &&str| {
             let cell = self.library.cell(name);

@@ -1,4 +1,4 @@
-//! What is doubtful about a job's layouts as a whole.
+//! Findings about a job's layouts as a whole.
 
 use super::examination::counted;
 use dicegrid_model::{Job, listed};
@@ -8,7 +8,7 @@ use std::fmt;
 /// A finding that is about dies, and lies in no layout's file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct JobFinding {
-    /// It is stable, and the manual lists all.
+    /// The name of the kind of problem. These names are stable, and the manual lists them all.
     pub name: String,
     pub message: String,
     /// The names of all the dies that it is about.
@@ -16,11 +16,12 @@ pub struct JobFinding {
 }
 
 impl JobFinding {
-    /// All that a job has.
+    /// Returns all such findings of a job.
     pub fn all_of<S>(job: &Job<S>) -> Vec<Self> {
         Vec::from_iter(Self::missing_layouts(job))
     }
 
+    /// Reports the dies that have no layout, though other dies have one.
     fn missing_layouts<S>(job: &Job<S>) -> Option<Self> {
         let dies = Vec::from_iter(job.missing_layouts().map(|die| die.name.clone()));
         if dies.is_empty() {

@@ -1,10 +1,11 @@
-//! What is doubtful in a layout, though it can go on a mask.
+//! Findings: warnings about a layout that can still go on a mask.
 //!
-//! Elements are examined as a file is scanned, and the modules here look at a whole design.
-//! A design has at most one finding of each kind, so that a real file does not drown in them.
+//! Single elements are examined while a file is scanned (see `measure::flaws`). The modules here
+//! look at a whole design. A design has at most one finding of each kind, so that the report on a
+//! real file stays short.
 //!
-//! The words are for the layout's author. They name no path and no other customer's file, so they
-//! can be passed on, and are the same on any machine.
+//! The messages are written for the layout's author. They name no path and no other customer's
+//! file, so they can be passed on, and are the same on any machine.
 
 mod elements;
 mod examination;
@@ -26,8 +27,10 @@ use examination::Examination;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Layouts {
-    /// Gives the findings of all layouts that could be measured. `merge` plans a mask of them all.
+    /// Returns the findings of all layouts that could be measured. `merge` is the plan for a mask
+    /// of them all.
     pub fn examine<S>(&self, job: &Job<S>, merge: &Merge) -> BTreeMap<DesignKey, Vec<Finding>> {
+        // Several dies may use one design. It is compared with a size that holds them all.
         let mut die_sizes = BTreeMap::new();
         for layout in job.dies.iter().filter_map(|die| die.layout.as_ref()) {
             let size: &mut Size = die_sizes.entry(DesignKey::of(layout)).or_default();
@@ -46,6 +49,7 @@ impl Layouts {
                 };
                 let selection = &merge.files[key.file.as_str()];
                 let mut found = examination.design_findings(die_sizes.get(key).copied(), selection);
+                // Findings about the file as a whole go with its first design.
                 if key == of_file[0] {
                     found.extend(examination.finer_unit());
                     found.extend(examination.dropped_top_cells(of_file));
@@ -58,7 +62,8 @@ impl Layouts {
 }
 
 impl Library {
-    /// The findings of a design that is refused, and so has no die and no neighbours.
+    /// Returns the findings of a design that was refused, and so has no die and shares no mask with
+    /// other layouts.
     pub fn examine_alone(&self, design: &Design, rules: &Rules) -> Vec<Finding> {
         let examination = Examination {
             library: self,
@@ -70,7 +75,8 @@ impl Library {
 }
 
 impl Examination<'_> {
-    /// A frame or a mark has no die.
+    /// Returns all findings about the design itself. `die` is the size of its die, or `None` for
+    /// the reticle's frame or a mark, which have no die.
     fn design_findings(&self, die: Option<Size>, selection: &Selection) -> Vec<Finding> {
         let mut findings = self.element_findings();
         findings.extend(die.into_iter().flat_map(|die| self.extent_findings(die)));

@@ -1,4 +1,4 @@
-//! What is doubtful about cells' names.
+//! Findings about the names of cells.
 
 use super::examination::{Examination, counted};
 use crate::finding::Finding;
@@ -7,7 +7,8 @@ use crate::merge::Selection;
 use dicegrid_model::{SHORT_NAME, is_legal_in_name};
 
 impl Examination<'_> {
-    /// `selection` is what a mask of all layouts takes from its file.
+    /// Reports names that have illegal characters, are too long, or clash with another cell's.
+    /// `selection` is what a mask of all layouts takes from the design's file.
     pub(super) fn name_findings(&self, selection: &Selection) -> impl Iterator<Item = Finding> {
         let mask = &self.rules.mask;
         let own = || {
@@ -15,6 +16,7 @@ impl Examination<'_> {
             let own = cells.filter(|(_, contents)| !matches!(contents, Contents::Replaced(_)));
             own.map(|(name, _)| name.as_str())
         };
+        // `short_names` mends every name but a black box's.
         let uncleaned = || own().filter(|name| !mask.short_names || mask.is_black_box(name));
         let names = |count| counted(count, "cell name has", "cell names have");
 

@@ -1,4 +1,4 @@
-//! What is doubtful about the cells that a foundry fills in or replaces.
+//! Findings about the cells that a foundry fills in or replaces.
 
 use super::examination::{Examination, TOLERANCE, counted};
 use crate::finding::{Finding, Location};
@@ -7,7 +7,8 @@ use crate::measure::{Contents, hierarchy};
 use dicegrid_model::without_copy_suffix;
 
 impl Examination<'_> {
-    /// KLayout adds `$1` to the name of a cell's second copy, which then matches no pattern.
+    /// Reports cells that would be replaced or be black boxes, but for a suffix. KLayout adds `$1`
+    /// to the name of a cell's second copy, which then matches no pattern.
     pub(super) fn black_box_suffixes(&self) -> Option<Finding> {
         let mask = &self.rules.mask;
         let is_the_foundrys = |name: &str| {
@@ -28,7 +29,8 @@ impl Examination<'_> {
         })
     }
 
-    /// A designer leaves room for a placeholder, and wires up to it.
+    /// Reports library cells that reach beyond the placeholders that they replace. That matters
+    /// because a designer leaves only the placeholder's room, and wires up to it.
     pub(super) fn shifted_replacements(&self) -> Option<Finding> {
         let cells = &self.library.cells;
         if self.library.placeholders.is_empty() {

@@ -1,5 +1,10 @@
-//! Small shapes that set a die's size: those that lie apart from the design, and those that start
-//! within it and run far out.
+//! The `stray-shape` finding: small shapes that enlarge a die by lying far outside the design.
+//!
+//! Two heuristics work on the top cell's shape summary, and the first that finds any counts:
+//!
+//! 1. *Detached* shapes are small clusters that lie apart from the main body of the design.
+//! 2. *Overhanging* shapes are single small or thin shapes that may start within the design, but
+//!    run far out of it.
 
 use super::examination::{Examination, TOLERANCE, counted};
 use crate::finding::{Finding, Location};
@@ -9,26 +14,30 @@ use crate::measure::outermost::{OuterShape, SHAPES_PER_SIDE, reaches};
 use dicegrid_model::{MICROMETRE, Nm};
 use std::collections::BTreeSet;
 
-/// Something may be stray if it has no more than this part of the design's area.
+/// The largest fraction of the design's area that a stray shape or cluster may cover.
 const MAX_STRAY_AREA: f64 = 0.01;
-/// It is stray if it lies apart from the rest by this part of their size.
+/// The gap beyond which a small cluster is stray, as a fraction of the rest's longer side.
 const DETACHED_DISTANCE: f64 = 0.05;
-/// One that starts within the rest must reach this much farther, since a waveguide may loop out.
+/// The same distance for a shape that may start within the rest. It is larger, since a waveguide
+/// may loop out.
 const OVERHANG_DISTANCE: f64 = 0.25;
-/// It may also be a wire of any length, if its width is no more than this part of the design's.
+/// The width under which a shape is a wire, as a fraction of the design's shorter side. A wire of
+/// any length may be stray.
 const MAX_WIRE_WIDTH: f64 = 0.01;
-/// A shape with this part of all the drawn area is never stray. That spares the designs that are
-/// themselves only a few wires.
+/// The fraction of all the drawn area from which a shape is never stray. That spares the designs
+/// that are themselves only a few wires.
 const MAJOR_SHAPE_AREA: f64 = 0.1;
-/// The side of a ring runs along at least this part of the design.
+/// The least fraction of a design's side that the side of a ring runs along.
 const MIN_RING_SIDE: f64 = 0.9;
-/// A slanted end of a path often pokes out of an outline by less than this.
+/// The overhang that is always tolerated. The slanted end of a path often pokes out of an outline
+/// by less than this.
 const MIN_OVERHANG: Nm = MICROMETRE;
 
-/// The places of some stray shapes, and the box around the rest.
+/// The places of some stray shapes, and the bounding box of the rest of the design.
 type Strays = (Vec<Location>, Bounds);
 
 impl Examination<'_> {
+    /// Reports the stray shapes that enlarge the design, if there are any.
     pub(super) fn stray_shapes(&self) -> Option<Finding> {
         let (places, rest) = self.detached().or_else(|| self.overhanging())?;
         let count = places.len() as u64;
@@ -41,8 +50,9 @@ impl Examination<'_> {
         Some(self.finding("stray-shape", count, message, places))
     }
 
-    /// Small clusters of shapes that lie apart from the others.
+    /// Finds small clusters of shapes that lie apart from the others and set the design's extent.
     fn detached(&self) -> Option<Strays> {
+        // Split the clusters into small ones and the main body.
         let clusters = self.top().summary.clusters.boxes();
         let largest = (clusters.iter()).max_by(|a, b| a.area().total_cmp(&b.area()))?;
         let is_small = |cluster: &&Bounds| cluster.area() < max_stray_area(largest);
@@ -52,6 +62,7 @@ impl Examination<'_> {
             .fold(*largest, |body, cluster| body.union(cluster));
         let near = self.surroundings(&body, DETACHED_DISTANCE);
 
+        // A small cluster is stray if it is not near the body, and holds an extreme point.
         let extremes = self.top().hulls.shapes.extremes()?;
         let sets_extent = |cluster: &&Bounds| {
             let is_in_cluster =
@@ -69,7 +80,7 @@ impl Examination<'_> {
         (!places.is_empty()).then_some((places, rest))
     }
 
-    /// Single small shapes that reach far beyond all others, wherever they start.
+    /// Finds single small shapes that reach far beyond all others, wherever they start.
     fn overhanging(&self) -> Option<Strays> {
         let summary = &self.top().summary;
         let shapes = &summary.outermost[..];
@@ -119,7 +130,8 @@ impl Examination<'_> {
         (!places.is_empty()).then_some((places, rest))
     }
 
-    /// What still counts as part of a design. Where one rectangle outlines it, nothing beyond does.
+    /// Returns the area that still counts as part of a design: its `body`, grown by a `fraction` of
+    /// its longer side. Where one rectangle outlines the body, nothing beyond it counts.
     fn surroundings(&self, body: &Bounds, fraction: f64) -> Bounds {
         let rectangle = self.top().summary.rectangle.get();
         match rectangle.is_some_and(|it| it.grown(TOLERANCE).contains(body)) {
@@ -129,7 +141,7 @@ impl Examination<'_> {
     }
 }
 
-/// The indices of the shapes that reach farthest on one side, the farthest first.
+/// Returns the indices of the shapes that reach farthest on one side, the farthest first.
 fn outermost_on(side: usize, shapes: &[OuterShape]) -> Vec<usize> {
     let reach = |&index: &usize| reaches(&shapes[index].bounds)[side];
     let mut ranking = Vec::from_iter(0..shapes.len());
@@ -138,13 +150,13 @@ fn outermost_on(side: usize, shapes: &[OuterShape]) -> Vec<usize> {
     ranking
 }
 
-/// Whether a shape is thin beside a design.
+/// Returns whether a shape is thin compared with the design.
 fn is_wire(shape: &OuterShape, body: &Bounds) -> bool {
     let width = shape.area / (shape.bounds.side(0) + shape.bounds.side(1));
     width < MAX_WIRE_WIDTH * body.side(0).min(body.side(1))
 }
 
-/// Whether a shape runs along one side of a design, with nothing of the design beyond it.
+/// Returns whether a shape runs along one side of a design, with nothing of the design beyond it.
 fn runs_along_side(shape: &Bounds, body: &Bounds, side: usize) -> bool {
     let along = 1 - side % 2;
     let shared = shape.max[along].min(body.max[along]) - shape.min[along].max(body.min[along]);
@@ -152,15 +164,15 @@ fn runs_along_side(shape: &Bounds, body: &Bounds, side: usize) -> bool {
         && reaches(shape)[side] >= reaches(body)[side] - TOLERANCE
 }
 
-/// Whether a ring runs around a design, as one shape or as several. An array that fills the design
-/// is no ring.
+/// Returns whether a ring runs around a design, as one shape or as several. An array that fills the
+/// design is not a ring.
 fn has_ring<'a>(body: &Bounds, shapes: impl Iterator<Item = &'a OuterShape> + Clone) -> bool {
     let slender = shapes.filter(|shape| shape.area < body.area() / 4.0);
     (0..4).all(|side| (slender.clone()).any(|shape| runs_along_side(&shape.bounds, body, side)))
 }
 
-/// The most area that something stray can have. It is less beside a slender design, whose pads
-/// must not count as stray.
+/// Returns the largest area that a stray shape can have. It is less beside a slender design, whose
+/// pads must not count as stray.
 fn max_stray_area(body: &Bounds) -> f64 {
     let shorter_side = body.side(0).min(body.side(1));
     (MAX_STRAY_AREA * body.area()).min((shorter_side / 4.0).powi(2))

@@ -1,26 +1,26 @@
-//! A regular repetition of a cell, as GDSII arrays that every reader takes alike.
+//! Turns a regular repetition of a cell into GDSII arrays that every reader understands alike.
 //!
-//! The standard lets an array's columns and rows run any way. Some readers only understand columns
-//! that run along the placed cell's own x axis, and rows along its y axis, both in the positive
-//! direction. So an array starts from the corner where that holds, and a step that follows neither
-//! axis is written as one array for each of its copies.
+//! The standard lets an array's columns and rows run in any direction. Some readers only understand
+//! columns that run along the placed cell's own x axis, and rows along its y axis, both in the
+//! positive direction. So an array starts from the corner where that holds, and a step that follows
+//! neither axis is written as one array for each of its copies.
 
 use crate::element::{Element, Kind, Transform};
 use crate::repetition::{Offset, Repetition};
 
-/// gdstk takes more columns or rows as a negative number.
+/// The most columns or rows in one array. gdstk reads a larger count as a negative number.
 const MAX_REPEATS: u64 = i16::MAX as u64;
-/// A repetition that would take more records than this stays a slanted array.
+/// The most arrays that a repetition is split into to align it. Beyond that it stays slanted.
 const MAX_ARRAYS: u64 = 1_000_000;
 
 /// The arrays that stand for one repetition.
 #[derive(Clone, Copy)]
 pub struct Arrays {
-    /// From the element's place to the copy that the first array starts with.
+    /// The offset from the element's position to the copy that the first array starts with.
     start: Offset,
     /// The columns, then the rows.
     dimensions: [Dimension; 2],
-    /// Whether a step follows neither of the placed cell's axes.
+    /// Whether the steps are written as stated, though one follows neither axis of the placed cell.
     pub is_slanted: bool,
 }
 
@@ -34,7 +34,9 @@ struct Dimension {
 }
 
 impl Arrays {
-    /// Gives nothing if the element must be copied instead.
+    /// Plans the arrays for an element. Returns `None` if it must be written copy by copy instead:
+    /// it is not a reference on a regular grid, each array would hold one copy, or an array's
+    /// points would overflow.
     pub fn of(element: &Element) -> Option<Self> {
         let (Kind::Reference, &Some(Repetition::Grid { counts, steps })) =
             (element.kind, &element.repetition)
@@ -69,7 +71,8 @@ impl Arrays {
         element.stays_within_32_bits(&stated).then_some(arrays)
     }
 
-    /// The same copies, with each step that follows an axis of the placed cell on that axis.
+    /// Returns the same copies, arranged so that each step that is parallel to an axis of the
+    /// placed cell is that axis's dimension, and runs forward.
     fn aligned(mut self, transform: Transform) -> Self {
         let axes = [[1.0, 0.0], [0.0, 1.0]].map(transform.mapping());
         let copies_on_axes = |dimensions: [Dimension; 2]| {
@@ -94,7 +97,7 @@ impl Arrays {
         self
     }
 
-    /// Starts a line from its other end.
+    /// Makes one dimension start from its other end.
     fn reverse(&mut self, dimension: usize) {
         let mut last = [0, 0];
         last[dimension] = self.dimensions[dimension].count - 1;
@@ -102,7 +105,7 @@ impl Arrays {
         self.dimensions[dimension].step = self.dimensions[dimension].step.map(i64::saturating_neg);
     }
 
-    /// From the element's place to the copy in this column and row.
+    /// Returns the offset from the element's position to the copy in this column and row.
     fn offset(self, index: [u64; 2]) -> Offset {
         let grid = Repetition::Grid {
             counts: self.dimensions.map(|dimension| dimension.count),
@@ -112,6 +115,7 @@ impl Arrays {
         [0, 1].map(|axis| self.start[axis].saturating_add(from_start[axis]))
     }
 
+    /// Returns the number of arrays.
     pub fn count(self) -> u64 {
         let [columns, rows] = self
             .dimensions
@@ -119,7 +123,8 @@ impl Arrays {
         columns.saturating_mul(rows)
     }
 
-    /// Each array's columns and rows, and its three points from the element's place.
+    /// Returns each array's numbers of columns and rows, and its three points as offsets from the
+    /// element's position.
     pub fn each(self) -> impl Iterator<Item = ([u16; 2], [Offset; 3])> {
         let [columns, rows] = self.dimensions;
         rows.parts().flat_map(move |[bottom, top]| {
@@ -139,15 +144,16 @@ impl Arrays {
     }
 }
 
+/// The way that a step points along an axis.
 enum Direction {
     Forward,
     Backward,
 }
 
 impl Dimension {
-    /// Gives nothing unless the step is parallel to the axis.
+    /// Returns which way the step points along an axis, or `None` if it is not parallel to it.
     fn direction_along(self, axis: [f64; 2]) -> Option<Direction> {
-        /// Sines and cosines are inexact by far less than this part.
+        /// The relative tolerance for being parallel. Sines and cosines are inexact by far less.
         const TOLERANCE: f64 = 1e-12;
         let [x, y] = self.step.map(|length| length as f64);
         let along = x * axis[0] + y * axis[1];
@@ -158,7 +164,8 @@ impl Dimension {
         })
     }
 
-    /// The first copy of each array, and the one after its last.
+    /// Splits the copies into arrays. Returns the index of each one's first copy, and the index
+    /// after its last.
     fn parts(self) -> impl Iterator<Item = [u64; 2]> {
         let starts = (0..self.count).step_by(self.max_per_array as usize);
         starts.map(move |start| [start, self.count.min(start + self.max_per_array)])

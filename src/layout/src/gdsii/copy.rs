@@ -1,5 +1,7 @@
-//! Copies cells record by record. Only names, mapped layers, the order of misplaced records and,
-//! under another unit, lengths change.
+//! Copies cells from GDSII to GDSII, record by record.
+//!
+//! Only names, mapped layers, irregular records and, under another unit, lengths change. A cell
+//! that needs none of that is copied as one block of bytes.
 
 use super::grammar;
 use super::record::{self as r, BATCH_BYTES, Reader, Record};
@@ -11,22 +13,24 @@ use crate::writer::Emit;
 use dicegrid_model::{Layer, Result};
 use std::collections::BTreeMap;
 
-/// What measuring has found out about a cell.
+/// What the copier needs to know about a cell from measuring it.
 pub struct CellToCopy {
     pub repair: Repair,
-    /// After its name, up to its end.
+    /// The number of bytes from after the cell's name up to its end.
     pub bytes: u64,
     pub places_renamed_cells: bool,
     pub has_changed_layers: bool,
 }
 
+/// The state of copying one GDSII file's cells into a GDSII mask.
 pub struct Copier<'a> {
     mask_unit: Unit,
     scale: Scale,
     layer_changes: &'a LayerChanges,
-    /// From old names to new ones.
+    /// The new name of each renamed cell, by its old name.
     renamed: &'a BTreeMap<String, String>,
     emit: Emit<'a>,
+    /// The records that have not been emitted yet.
     out: Vec<u8>,
 }
 
@@ -48,7 +52,8 @@ impl<'a> Copier<'a> {
         }
     }
 
-    /// Copies the cells that `wanted` knows by their names.
+    /// Copies each cell for whose name `wanted` returns `Some`. Returns the fingerprint of the file
+    /// that was read.
     pub fn copy(
         mut self,
         stream: Stream,
@@ -86,9 +91,10 @@ impl<'a> Copier<'a> {
             self.flush()?;
             return reader.forward(cell.bytes, self.emit);
         }
+        // An element that may be edited stays in `out`, from this index, until its ENDEL.
         let mut element_start = None;
         let mut element = Vec::new();
-        // A length may overflow in an element that is dropped.
+        // A length may overflow in an element that is then dropped, so the error must wait.
         let mut has_overflowed = false;
         loop {
             reader.advance()?;
@@ -104,6 +110,7 @@ impl<'a> Copier<'a> {
                 }
                 _ => self.out.extend_from_slice(record.0),
             }
+            // The element is complete: drop it, repair it or keep it.
             if let Some(start) = element_start.take_if(|_| record.kind() == r::ENDEL) {
                 element.clear();
                 element.extend(self.out.drain(start..));
@@ -127,7 +134,8 @@ impl<'a> Copier<'a> {
         }
     }
 
-    /// Moves an element's records to their layer on the mask. Gives whether the element is kept.
+    /// Moves an element to its layer on the mask by rewriting its records. Returns `false` if the
+    /// layer is dropped.
     fn change_layer(&self, element: &mut Vec<u8>) -> bool {
         let is_type = |kind| matches!(kind, r::DATATYPE | r::TEXTTYPE | r::BOXTYPE | r::NODETYPE);
         let value_of = |is_wanted: fn(u8) -> bool| {
@@ -169,6 +177,7 @@ impl<'a> Copier<'a> {
         Ok(())
     }
 
+    /// Writes a STRNAME or SNAME record, with the cell's new name if it has one.
     fn write_name(&mut self, record: Record) {
         // Decoding each name takes time, so it is done only where it can matter.
         if !self.renamed.is_empty()
@@ -179,7 +188,7 @@ impl<'a> Copier<'a> {
         self.out.extend_from_slice(record.0);
     }
 
-    /// Gives whether all its lengths fit.
+    /// Writes a record of lengths in the mask's unit. Returns whether they all fit 32 bits.
     fn write_scaled(&mut self, record: Record) -> bool {
         let mut fits = true;
         self.out.extend_from_slice(&record.0[..4]);

@@ -1,11 +1,12 @@
-//! From records to an element, and whether all tools understand it alike.
+//! Fills in an element from its GDSII records, and checks that all tools understand it alike.
 
 use super::record::{self as r, Record};
 use crate::element::{Element, Ends, Kind};
 use crate::limits;
 
 impl Element {
-    /// Gives nothing if the record is malformed, or shows that the element's end is missing.
+    /// Stores what one record says about the element. Returns `None` if the record is malformed, or
+    /// shows that the element's ENDEL is missing.
     #[inline]
     pub(super) fn apply_record(&mut self, record: Record) -> Option<()> {
         let short = || record.exactly().map(u16::from_be_bytes);
@@ -52,7 +53,8 @@ impl Element {
         Some(())
     }
 
-    /// Gives its length, if the bytes start with a whole polygon of just a layer and its points.
+    /// Parses a whole BOUNDARY of just a layer, a datatype and one XY record from the start of
+    /// `bytes`. Returns its length in bytes, or `None` if the bytes start in any other way.
     #[inline(always)]
     pub(super) fn parse_plain_polygon(&mut self, bytes: &[u8]) -> Option<usize> {
         let short = |bytes: &[u8]| Some(u16::from_be_bytes(*bytes.first_chunk()?));
@@ -70,6 +72,7 @@ impl Element {
         (!points.is_empty()).then_some(bytes.len() - rest.len())
     }
 
+    /// Appends the points of an XY record. Returns `None` if the data ends within a point.
     #[inline(always)]
     fn append_points(&mut self, data: &[u8]) -> Option<()> {
         let (points, []) = data.as_chunks::<8>() else {
@@ -81,8 +84,8 @@ impl Element {
         Some(())
     }
 
-    /// Why KLayout and gdstk would not draw the same thing. `opening` is the kind of the element's
-    /// first record.
+    /// Returns why KLayout and gdstk would not draw the element alike, or `None` if they would.
+    /// `opening` is the kind of the element's first record.
     #[inline]
     pub(super) fn ambiguity(&self, opening: u8) -> Option<&'static str> {
         match opening {
@@ -112,6 +115,7 @@ impl Element {
         }
     }
 
+    /// Returns why readers would disagree about a path's ends, or `None` if they would not.
     fn ambiguity_of_path(&self) -> Option<&'static str> {
         let width = i64::from(self.width).abs();
         // Half of an odd width may be rounded either way.
@@ -140,7 +144,7 @@ impl Element {
         }
     }
 
-    /// Whether its points, as a polygon, fill the box around them.
+    /// Returns whether the element's points, as a polygon, fill their bounding box.
     fn is_upright_rectangle(&self) -> bool {
         let [min, max] = self.corners().unwrap_or_default();
         let side = |axis: usize| i128::from(max[axis]) - i128::from(min[axis]);
@@ -153,7 +157,8 @@ impl Element {
     }
 }
 
-/// Gives nothing for a name that is empty, too long, or cut short by a NUL for some readers only.
+/// Returns the cell name in a record, or `None` if it is empty, too long, or contains a NUL, at
+/// which only some readers would cut it short.
 pub(super) fn cell_name(record: Record) -> Option<String> {
     let name = record.text();
     let is_sound =

@@ -1,4 +1,4 @@
-//! Which records make up each element, and in which order.
+//! The grammar of GDSII elements: which records make up each, and in which order.
 //!
 //! KLayout refuses a whole file for one record out of order, and gdstk reads some such records with
 //! a stale value. So an element whose meaning is plain is put in order as it is copied, and any
@@ -8,26 +8,29 @@ use super::record::{self as r, Record};
 use crate::element::Kind;
 use crate::reader::Repair;
 
-/// KLayout looks for a further XY record only after one with more points than this.
+/// The number of points that an XY record must exceed for KLayout to look for a further one.
 const POINTS_BEFORE_SPLIT: usize = 2_000;
 const BYTES_OF_POINT: usize = 8;
+/// The rank of a kind of record that may not occur in an element.
 const NO_RANK: u8 = u8::MAX;
 
 const FLAGS: &[u8] = &[r::ELFLAGS, r::PLEX];
 const TRANSFORM: &[u8] = &[r::STRANS, r::MAG, r::ANGLE];
 const PROPERTIES: &[u8] = &[r::PROPATTR, r::PROPVALUE];
 
+/// The records that one kind of element may and must have.
 pub(crate) struct Grammar {
     pub kind: Kind,
     /// What messages call the element.
     pub noun: &'static str,
-    /// Each kind of record's place in the element. Those that share a place may stand in any order.
+    /// The rank of each kind of record in the element's order. Records of equal rank may stand in
+    /// any order.
     ranks: [u8; 256],
     /// A bit for each kind of record that must be there.
     required: u64,
 }
 
-/// The grammar of the element that a record of this kind opens.
+/// Returns the grammar of the element that a record of this kind opens, or `None` if it opens none.
 #[inline]
 pub(crate) fn of(opening: u8) -> Option<&'static Grammar> {
     use r::*;
@@ -85,7 +88,8 @@ pub(crate) fn of(opening: u8) -> Option<&'static Grammar> {
 }
 
 impl Grammar {
-    /// Every element may have flags before its `body`, and properties after it.
+    /// Builds a grammar from the groups of records in its `body`, in their order. Every element may
+    /// also have flags before the body, and properties after it.
     const fn new(kind: Kind, noun: &'static str, body: &[&[u8]]) -> Self {
         let mut grammar = Self {
             kind,
@@ -103,10 +107,11 @@ impl Grammar {
         grammar
     }
 
+    /// Allows these kinds of record at one rank.
     const fn allow(&mut self, mut kinds: &[u8], rank: usize) {
         while let [kind, rest @ ..] = kinds {
             self.ranks[*kind as usize] = rank as u8;
-            // These have no default.
+            // These records have no default, so they are required.
             if let r::LAYER
             | r::DATATYPE
             | r::BOXTYPE
@@ -123,17 +128,20 @@ impl Grammar {
     }
 }
 
-/// Follows the records of one element after another through their grammar.
+/// A checker of elements against their grammar, fed one record at a time.
 pub(crate) struct Checker {
-    /// A bit for each kind of record met in the element, and the number that the first of each kind
-    /// holds.
+    /// A bit for each kind of record that the element has had so far.
     seen: u64,
+    /// The value in the first record of each kind, to compare a duplicate with.
     numbers: [u64; 64],
+    /// The rank of the previous record.
     rank: u8,
+    /// The number of points in the element's first XY record.
     first_points: usize,
     pub repair: Repair,
     defect: Option<String>,
-    /// gdstk gives a path without a WIDTH the last width in the file.
+    /// Whether the last WIDTH in the file was not zero. gdstk gives that width to a path without
+    /// one.
     has_stale_width: bool,
 }
 
@@ -150,6 +158,7 @@ impl Checker {
         }
     }
 
+    /// Begins a new element.
     #[inline]
     pub fn start(&mut self) {
         self.seen = 0;
@@ -157,6 +166,7 @@ impl Checker {
         self.repair = Repair::None;
     }
 
+    /// Checks the element's next record, and notes any defect or need for repair.
     #[inline]
     pub fn check_record(&mut self, record: Record, grammar: &Grammar) {
         let kind = record.kind();
@@ -178,6 +188,7 @@ impl Checker {
                 .iter()
                 .fold(0, |number, &byte| number << 8 | u64::from(byte))
         };
+        // Judge a record whose kind has occurred before.
         let is_repeated = self.seen & 1 << kind != 0;
         self.seen |= 1 << kind;
         match kind {
@@ -191,7 +202,7 @@ impl Checker {
             _ if self.numbers[usize::from(kind)] != number() => {
                 self.refuse("has two records of one kind that disagree", kind)
             }
-            // Readers take these twice.
+            // Readers accept these twice.
             _ if FLAGS.contains(&kind) || TRANSFORM.contains(&kind) => {}
             _ => self.repair = Repair::Needed,
         }
@@ -200,7 +211,7 @@ impl Checker {
         }
     }
 
-    /// Gives why the element cannot go on a mask, if there is a reason.
+    /// Ends the element. Returns why it cannot go on a mask, or `None` if it can.
     #[inline]
     pub fn finish(&mut self, grammar: &Grammar) -> Option<String> {
         let missing = grammar.required & !self.seen;
@@ -220,12 +231,13 @@ impl Checker {
         self.defect.take()
     }
 
-    /// Only polygons and paths, which have a DATATYPE, may spread their points over several
-    /// records.
+    /// Returns whether the element may spread its points over several records. Only polygons and
+    /// paths may, which are the elements with a DATATYPE.
     fn may_split_points(&self, grammar: &Grammar) -> bool {
         grammar.required & 1 << r::DATATYPE != 0
     }
 
+    /// Notes a defect in a record of this kind, unless the element has one already.
     #[cold]
     fn refuse(&mut self, cause: &str, kind: u8) {
         self.defect
@@ -233,7 +245,8 @@ impl Checker {
     }
 }
 
-/// Appends an element that the `Checker` has not refused, in the standard form.
+/// Appends an element in the standard form: with its records in order, without duplicates, with its
+/// points joined, and with a WIDTH if it is a path. The `Checker` must not have refused it.
 pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
     let mut records: Vec<Record> = r::split(element).collect();
     let Some(grammar) = records.first().and_then(|opening| of(opening.kind())) else {
@@ -244,8 +257,8 @@ pub(crate) fn write_in_order(element: &[u8], out: &mut Vec<u8>) {
         r::write(&mut no_width, r::WIDTH, &[0; 4]);
         records.push(Record(&no_width));
     }
-    // The sort is stable, so points and properties keep their order. ENDEL has no place, and so
-    // comes last.
+    // The sort is stable, so points and properties keep their order. ENDEL has no rank of its own,
+    // and so comes last.
     records[1..].sort_by_key(|record| {
         let kind = record.kind();
         (

@@ -1,4 +1,4 @@
-//! Records gathered into cells and elements.
+//! Parses GDSII records into cells and elements.
 
 use super::element::cell_name;
 use super::grammar::{self, Checker, Grammar};
@@ -13,22 +13,24 @@ use dicegrid_model::{Error, Result};
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
 
+/// The [`CellReader`] for GDSII.
 pub struct Parser<'a> {
     reader: Reader<'a>,
     unit: Unit,
     /// The kinds of record outside the cells that only describe the library.
     passed_over: BTreeSet<u8>,
     fingerprint: Fingerprint,
-    /// About the cell, as far as it has been read.
+    /// The report on the current cell, as far as it has been read.
     report: CellReport,
+    /// The name of the current cell, or `None` between cells.
     cell: Option<String>,
-    /// The position after the cell's name.
+    /// The position in the file after the current cell's name.
     start_of_cell: u64,
     element: Element,
     checker: Checker,
-    /// From the last PROPATTR, for the PROPVALUE that follows.
+    /// The number in the last PROPATTR, which belongs to the PROPVALUE that follows.
     property_number: u16,
-    /// Each name beyond ASCII, and whether it is spelt in UTF-8.
+    /// For each cell name beyond ASCII, whether the file spells it in UTF-8.
     spellings: HashMap<String, bool>,
 }
 
@@ -65,7 +67,7 @@ impl CellReader for Parser<'_> {
                     self.expect_well_formed();
                     self.read_property(|parser| &mut parser.report.properties)?;
                 }
-                // It draws nothing, and KLayout refuses it.
+                // STRCLASS draws nothing, and KLayout refuses it.
                 (r::STRCLASS, true) => self.report.repair = Repair::Needed,
                 (_, true) => self.refuse(format_args!(
                     "a record stands outside any element: {}",
@@ -106,7 +108,7 @@ impl CellReader for Parser<'_> {
 }
 
 impl<'a> Parser<'a> {
-    /// Reads up to the file's unit.
+    /// Creates a parser, and reads up to the file's unit.
     pub fn new(stream: Stream<'a>) -> Result<Self> {
         let mut parser = Self {
             reader: Reader::new(stream),
@@ -141,6 +143,7 @@ impl<'a> Parser<'a> {
         Ok(parser)
     }
 
+    /// Builds an error that names the current position and cell.
     fn fault(&self, cause: impl Display) -> Error {
         match &self.cell {
             Some(cell) => self
@@ -150,12 +153,14 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Moves to the next record, and returns its kind.
     #[inline(always)]
     fn advance(&mut self) -> Result<u8> {
         self.reader.advance()?;
         Ok(self.reader.record().kind())
     }
 
+    /// Begins a cell after its BGNSTR record, and returns its name.
     fn open_cell(&mut self) -> Result<&str> {
         let is_opened_well = self.reader.record().is_well_formed();
         let is_named = self.advance()? == r::STRNAME;
@@ -174,7 +179,8 @@ impl<'a> Parser<'a> {
         Ok(self.cell.as_deref().unwrap_or_default())
     }
 
-    /// Most of a layout is polygons with nothing optional. Those need no record-by-record check.
+    /// Tries the fast path for a polygon with no optional records, and returns whether it read one.
+    /// Most of a layout is such polygons, and they need no record-by-record check.
     #[inline(always)]
     fn read_plain_polygon(&mut self) -> bool {
         let Some(length) = self.element.parse_plain_polygon(self.reader.buffered()) else {
@@ -184,6 +190,7 @@ impl<'a> Parser<'a> {
         true
     }
 
+    /// Reads and checks the rest of an element whose first record is of the kind `opening`.
     fn read_element(&mut self, opening: u8, grammar: &Grammar) -> Result<()> {
         self.expect_well_formed();
         self.element.reset(grammar.kind);
@@ -219,6 +226,8 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Reads a PROPATTR or PROPVALUE record. `owner` selects the cell's or the element's
+    /// properties.
     fn read_property(&mut self, owner: fn(&mut Self) -> &mut Properties) -> Result<()> {
         let record = self.reader.record();
         if record.kind() == r::PROPATTR {
@@ -229,6 +238,7 @@ impl<'a> Parser<'a> {
         owner(self).add(property).map_err(|cause| self.fault(cause))
     }
 
+    /// Fails if the element is a reference or an array that cannot be placed.
     fn expect_placeable(&self, grammar: &Grammar) -> Result<()> {
         let Element {
             points,
@@ -252,7 +262,8 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// One name in Latin-1 and in UTF-8 would be one cell here, and two to other readers.
+    /// Fails if the current record's name has also occurred in the other encoding. One name in
+    /// Latin-1 and in UTF-8 would be one cell here, and two to other readers.
     fn expect_one_spelling(&mut self) -> Result<()> {
         let record = self.reader.record();
         if record.data().is_ascii() {
@@ -268,6 +279,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Marks the cell as defective if the current record has the wrong data type or length.
     #[inline(always)]
     fn expect_well_formed(&mut self) {
         if !self.reader.record().is_well_formed() {
@@ -289,6 +301,7 @@ impl<'a> Parser<'a> {
         self.refuse(format_args!("{element} {cause}"));
     }
 
+    /// Marks the cell as defective, unless it is already. Reading goes on.
     #[cold]
     fn refuse(&mut self, cause: impl Display) {
         if self.report.defect.is_none() {
@@ -296,6 +309,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Builds the error for a record that shows the file to be damaged.
     #[cold]
     fn misplaced(&self, kind: u8) -> Error {
         self.fault(format_args!(

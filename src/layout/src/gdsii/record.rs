@@ -1,4 +1,5 @@
-//! GDSII records: two bytes of length, a kind, a data type, and the data.
+//! GDSII records, and a buffered reader of them. A record is two bytes of length, a byte for its
+//! kind, a byte for its data type, and the data.
 
 use crate::source::{Fingerprint, Stream, text_of};
 use crate::writer::Emit;
@@ -9,7 +10,7 @@ macro_rules! kinds {
     ($($name:ident = $kind:literal, $data_type:literal;)*) => {
         $(pub const $name: u8 = $kind;)*
 
-        /// The standard's name for a kind of record, or else its number.
+        /// Returns the standard's name for a kind of record, or else its number.
         pub(crate) fn name_of(kind: u8) -> String {
             match kind {
                 $($name => stringify!($name).into(),)*
@@ -17,8 +18,8 @@ macro_rules! kinds {
             }
         }
 
-        /// By kind. Readers go by the data type too, so a record with another one is not the same
-        /// record.
+        /// The data type of each kind of record. Readers go by the data type too, so a record with
+        /// another one is not the same record.
         static DATA_TYPES: [Option<u8>; 256] = {
             let mut data_types = [None; 256];
             $(data_types[$name as usize] = Some($data_type);)*
@@ -76,10 +77,10 @@ kinds! {
     LIBDIRSIZE = 0x39, 2;
 }
 
-/// The longest record that gdstk reads.
+/// The length of the longest record that gdstk reads, in bytes.
 pub(crate) const MAX_RECORD_BYTES: usize = 65_532;
 
-/// The bytes of a mask that are handed on at once.
+/// The number of a mask's bytes that are gathered before they are emitted.
 pub(crate) const BATCH_BYTES: usize = 1 << 18;
 
 /// Appends a record of a known kind. Its data is padded to an even length.
@@ -92,7 +93,7 @@ pub(crate) fn write(out: &mut Vec<u8>, kind: u8, data: &[u8]) {
     out.resize(out.len() + padded - data.len(), 0);
 }
 
-/// The records in bytes that a `Reader` has given.
+/// Splits bytes into records. The bytes must be whole records, as a `Reader` returns them.
 pub(crate) fn split(mut bytes: &[u8]) -> impl Iterator<Item = Record<'_>> {
     std::iter::from_fn(move || {
         let length = u16::from_be_bytes(*bytes.first_chunk()?);
@@ -113,7 +114,7 @@ impl<'a> Record<'a> {
         &self.0[4..]
     }
 
-    /// Whether readers take it for a record of its kind.
+    /// Returns whether the record has the data type and length that readers expect of its kind.
     #[inline(always)]
     pub fn is_well_formed(self) -> bool {
         let has_length = match self.kind() {
@@ -124,29 +125,32 @@ impl<'a> Record<'a> {
         has_length && DATA_TYPES[usize::from(self.kind())] == Some(self.0[3])
     }
 
-    /// The data, if it has just this length.
+    /// Returns the data, or `None` unless it has exactly `N` bytes.
     pub fn exactly<const N: usize>(self) -> Option<[u8; N]> {
         self.data().try_into().ok()
     }
 
+    /// Returns the data without the NUL bytes at its end.
     pub fn unpadded(self) -> &'a [u8] {
         let last = self.data().iter().rposition(|&byte| byte != 0);
         &self.data()[..last.map_or(0, |last| last + 1)]
     }
 
+    /// Returns the data as a string, without its padding.
     pub fn text(self) -> String {
         text_of(self.unpadded())
     }
 }
 
-/// GDSII's own float: a sign, a power of 16 in excess 64, and 56 bits of fraction.
+/// Decodes GDSII's own float: a sign, a power of 16 in excess 64, and 56 bits of fraction.
 pub(crate) fn real(bytes: [u8; 8]) -> f64 {
     let fraction = (u64::from_be_bytes(bytes) & (u64::MAX >> 8)) as f64;
     let size = libm::scalbn(fraction, 4 * (i32::from(bytes[0] & 0x7f) - 64) - 56);
     if bytes[0] & 0x80 == 0 { size } else { -size }
 }
 
-/// It is exact, but for a number too close to zero to be stored, which becomes zero.
+/// Encodes GDSII's own float. The result is exact, but a number too close to zero to be stored
+/// becomes zero.
 pub(crate) fn bytes_of_real(number: f64) -> [u8; 8] {
     let (_, power_of_2) = libm::frexp(number);
     let power = (power_of_2 + 3).div_euclid(4);
@@ -158,12 +162,15 @@ pub(crate) fn bytes_of_real(number: f64) -> [u8; 8] {
     bytes
 }
 
+/// A buffered reader of one record after another.
 pub(crate) struct Reader<'a> {
     stream: Stream<'a>,
     buffer: Vec<u8>,
-    /// In the buffer: the last record, the next one, and the end of the data.
+    /// The index in the buffer at which the current record starts.
     last: usize,
+    /// The index at which the next record starts.
     next: usize,
+    /// The index at which the buffered data ends.
     end: usize,
     /// The position of the buffer in the file.
     base: u64,
@@ -181,6 +188,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Moves to the next record. Fails if its length is impossible, or the file ends first.
     #[inline(always)]
     pub fn advance(&mut self) -> Result<()> {
         if self.end - self.next < 4 {
@@ -198,31 +206,31 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The record that `advance` has reached.
+    /// Returns the current record, which `advance` has reached.
     #[inline]
     pub fn record(&self) -> Record<'_> {
         Record(&self.buffer[self.last..self.next])
     }
 
-    /// The bytes after that record, as far as they are at hand.
+    /// Returns the bytes after the current record, as far as they are in the buffer.
     #[inline]
     pub fn buffered(&self) -> &[u8] {
         &self.buffer[self.next..self.end]
     }
 
-    /// Takes so many of the bytes ahead as one record.
+    /// Consumes this many buffered bytes, and makes them the current record.
     #[inline]
     pub fn skip(&mut self, length: usize) {
         self.last = self.next;
         self.next += length;
     }
 
-    /// In the file, of the next record.
+    /// Returns the position of the next record in the file.
     pub fn position(&self) -> u64 {
         self.base + self.next as u64
     }
 
-    /// Hands on so many bytes without looking at them.
+    /// Passes this many bytes on to `emit` without parsing them.
     pub fn forward(&mut self, mut bytes: u64, emit: Emit) -> Result<()> {
         while bytes > 0 {
             if self.buffered().is_empty() {
@@ -236,7 +244,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Reads on after ENDLIB, where only padding may follow.
+    /// Reads the rest of the file after ENDLIB, and returns its fingerprint. Fails if anything but
+    /// padding follows.
     pub fn finish(&mut self) -> Result<Fingerprint> {
         loop {
             if let Some(stray) = self.buffered().iter().position(|&byte| byte != 0) {
@@ -250,7 +259,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// About the record that `advance` has reached.
+    /// Builds an error that names the position of the current record.
     #[cold]
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         self.stream
@@ -258,6 +267,8 @@ impl<'a> Reader<'a> {
             .error(format!("at byte {}: {cause}", self.base + self.last as u64))
     }
 
+    /// Makes sure that the buffer holds a next record of this length. Fails if the length is
+    /// impossible, or the file ends first.
     #[cold]
     fn require(&mut self, length: usize) -> Result<()> {
         self.last = self.next;
@@ -273,7 +284,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Whether that many bytes are there.
+    /// Reads until `length` unconsumed bytes are in the buffer. Returns `false` if the file ends
+    /// first.
     fn refill(&mut self, length: usize) -> Result<bool> {
         self.buffer.copy_within(self.next..self.end, 0);
         self.base += self.next as u64;

@@ -1,4 +1,4 @@
-//! Elements as GDSII records, for cells that came in another format.
+//! Writes elements as GDSII records, for cells that came in another format.
 
 use super::arrays::Arrays;
 use super::record::{self as r, BATCH_BYTES};
@@ -8,12 +8,14 @@ use crate::repetition::{Offset, Repetition};
 use crate::writer::{CellWriter, Compromise, Emit, WriteCheck};
 use dicegrid_model::Result;
 
+/// The most bytes of data in one record.
 const MAX_DATA: usize = r::MAX_RECORD_BYTES - 4;
-/// What a record holds for the readers that take its length as a signed number.
+/// The most bytes of data in a record for the readers that take its length as a signed number.
 const MAX_PORTABLE_DATA: usize = i16::MAX as usize - 5;
-/// When a cell was last changed and last read: OASIS has no dates, so both are 1970-01-01.
+/// The times of a cell's last change and last access. OASIS has no dates, so both are 1970-01-01.
 const DATES: [u16; 12] = [1970, 1, 1, 0, 0, 0, 1970, 1, 1, 0, 0, 0];
 
+/// Checks that GDSII can hold an element, and calls `note` for each compromise that it takes.
 pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> WriteCheck {
     let mut properties = element.properties.iter();
     if properties.any(|property| storable(property).is_none()) {
@@ -37,7 +39,7 @@ pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> Wr
     Ok(())
 }
 
-/// The bytes of an element's points, its text or a property, whichever has most.
+/// Returns the bytes in an element's points, its text or one of its properties, whichever has most.
 fn longest_data(element: &Element) -> usize {
     let points = element.points.len() + usize::from(closing_point(element).is_some());
     let properties = element.properties.iter().filter_map(storable);
@@ -45,19 +47,20 @@ fn longest_data(element: &Element) -> usize {
     of_properties.fold(element.name.len().max(8 * points), usize::max)
 }
 
-/// The first point of a polygon that does not end with it yet.
+/// Returns the point that must be appended to close a polygon, or `None` if none is needed.
 fn closing_point(element: &Element) -> Option<&[i32; 2]> {
     let points = &element.points;
     let first = points.first().filter(|_| element.kind == Kind::Polygon)?;
     (points.len() < 4 || points.last() != Some(first)).then_some(first)
 }
 
+/// Returns a property's number and text, or `None` if GDSII cannot store it.
 fn storable(property: &Property) -> Option<(u16, &[u8])> {
     let fits = |&(_, text): &(u16, &[u8])| text.len() <= MAX_DATA;
     property.as_gdsii().filter(fits)
 }
 
-/// About the bytes that the copies of a repeated element take.
+/// Estimates the bytes that all copies of a repeated element take in GDSII.
 pub fn bytes_of_copies(element: &Element, repetition: &Repetition) -> u64 {
     const OF_ANY_ELEMENT: usize = 32;
     let records = match Arrays::of(element) {
@@ -68,13 +71,14 @@ pub fn bytes_of_copies(element: &Element, repetition: &Repetition) -> u64 {
     records.saturating_mul((OF_ANY_ELEMENT + data) as u64)
 }
 
+/// The [`CellWriter`] for GDSII. It writes only cells, without a library's first and last records.
 pub struct Writer<'a> {
     emit: Emit<'a>,
     out: Vec<u8>,
 }
 
 impl CellWriter for Writer<'_> {
-    /// The standard has properties only within elements.
+    /// Begins a cell without its properties, since the standard has those only within elements.
     fn open_cell(&mut self, name: &str, _: &Properties) -> Result<()> {
         self.write_u16s(r::BGNSTR, &DATES);
         r::write(&mut self.out, r::STRNAME, name.as_bytes());
@@ -109,6 +113,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Writes one copy of an element, moved by `offset`.
     fn write_copy(&mut self, element: &Element, offset: Offset) -> Result<()> {
         match element.kind {
             Kind::Polygon => self.open_shape(r::BOUNDARY, r::DATATYPE, element),
@@ -127,6 +132,7 @@ impl<'a> Writer<'a> {
         self.close(element)
     }
 
+    /// Writes one AREF. Its `points` are offsets from the element's position.
     fn write_array(
         &mut self,
         element: &Element,
@@ -139,12 +145,14 @@ impl<'a> Writer<'a> {
         self.close(element)
     }
 
+    /// Writes the opening record of a shape or a text, its layer, and its datatype or text type.
     fn open_shape(&mut self, opening: u8, kind_of_type: u8, Element { layer, .. }: &Element) {
         self.write_u16s(opening, &[]);
         self.write_u16s(r::LAYER, &[layer.number as u16]);
         self.write_u16s(kind_of_type, &[layer.datatype as u16]);
     }
 
+    /// Writes a path's type, width and extensions.
     fn write_path(&mut self, path: &Element) {
         let path_type = match path.ends {
             Ends::Flush => 0,
@@ -161,6 +169,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Writes the opening record of a placement, the cell's name and the transform.
     fn open_reference(&mut self, opening: u8, reference: &Element) {
         let transform = reference.transform;
         self.write_u16s(opening, &[]);
@@ -184,7 +193,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// A long list takes several records.
+    /// Writes points as XY records. A long list takes several.
     fn write_points(&mut self, points: impl Iterator<Item = [i32; 2]>) {
         let mut points = points.peekable();
         while points.peek().is_some() {
@@ -198,6 +207,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Writes an element's properties and its ENDEL, and emits the batch if it is full.
     fn close(&mut self, element: &Element) -> Result<()> {
         for (number, text) in element.properties.iter().filter_map(storable) {
             self.write_u16s(r::PROPATTR, &[number]);
@@ -210,6 +220,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Writes a record of 16-bit numbers, or with no data if there are none.
     #[inline]
     fn write_u16s<const N: usize>(&mut self, kind: u8, numbers: &[u16; N]) {
         r::write(
@@ -226,7 +237,7 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// All copies of an element are known to lie within 32 bits.
+/// Returns a point moved by an offset. All copies of an element are known to lie within 32 bits.
 fn moved(point: [i32; 2], by: Offset) -> [i32; 2] {
     [0, 1].map(|axis| (i64::from(point[axis]) + by[axis]) as i32)
 }

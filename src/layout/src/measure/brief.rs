@@ -1,11 +1,11 @@
-//! What a job says about reading a file, and what that does to the file's layers.
+//! The options for reading a file, and the changes that they make to the file's layers.
 
 use super::outline::Rounding;
 use crate::element::Element;
 use dicegrid_model::{Layer, MaskRules, Nm};
 use std::collections::BTreeMap;
 
-/// How a file is to be read.
+/// The options for reading and measuring one file.
 #[derive(Clone, Copy)]
 pub struct Brief<'a> {
     pub rules: &'a MaskRules,
@@ -13,27 +13,31 @@ pub struct Brief<'a> {
     pub role: Role,
 }
 
+/// The part that a file plays in a job.
 #[derive(Clone, Copy)]
 pub enum Role {
-    /// It is examined on this manufacturing grid.
+    /// A customer's layout, which is examined for flaws on this manufacturing grid.
     Submission { snap: Nm },
-    /// It holds cells that replace others.
+    /// A foundry's library, which holds cells that replace others.
     Stock,
-    /// Its layers are mapped already.
+    /// A finished mask, whose layers are mapped already.
     Mask,
 }
 
-/// The layers of a file that do not go onto a mask as they are, each with where it goes, if at all.
+/// The layers of a file that do not go onto a mask as they are. Each maps to its layer on the mask,
+/// or to `None` if it is dropped.
 #[derive(Debug, Default)]
 pub struct LayerChanges(pub BTreeMap<Layer, Option<Layer>>);
 
 impl LayerChanges {
+    /// Returns the mask's layer for a layer of the file, or `None` if it is dropped.
     #[inline]
     pub fn apply(&self, layer: Layer) -> Option<Layer> {
         self.0.get(&layer).copied().unwrap_or(Some(layer))
     }
 
-    /// On the mask. A placement lies on no layer, so no rule moves or drops it.
+    /// Returns an element's layer on the mask, or `None` if the element is dropped. A placement
+    /// lies on no layer, so no rule moves or drops it.
     #[inline]
     pub fn layer_of(&self, element: &Element) -> Option<Layer> {
         match element.is_placement() {

@@ -1,4 +1,4 @@
-//! What is remembered of a cell once its elements have passed.
+//! The summary that is kept of a cell once its elements have been read.
 
 use super::flaws::Flaws;
 use super::geometry::Position;
@@ -10,13 +10,15 @@ use crate::reader::CellReport;
 use dicegrid_model::Layer;
 use std::collections::BTreeSet;
 
+/// What a file has under a cell's name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Contents {
     /// The cell is placed, but not defined.
     #[default]
     Missing,
-    /// It may have had elements on dropped layers.
+    /// The cell is defined, but has no elements other than dropped ones.
     Empty,
+    /// The cell has elements that go on a mask.
     Drawn,
     /// A cell of a foundry's library takes its place.
     Replaced(Box<Substitute>),
@@ -25,28 +27,30 @@ pub enum Contents {
 /// The cell that takes another's place.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Substitute {
-    /// The label of its library.
+    /// The label of the library's file.
     pub file: String,
     pub cell: String,
 }
 
+/// All that is kept of one cell of a file.
 #[derive(Debug, Default)]
 pub(crate) struct Cell {
     pub name: String,
     pub contents: Contents,
-    /// As the file numbers them, dropped ones too.
+    /// The layers of the cell's own elements, as the file numbers them, dropped ones too.
     pub layers: BTreeSet<Layer>,
-    /// These hold its own elements at first, and in the end those of the cells that it places too.
+    /// The cell's extreme points. These and `summary` cover its own elements at first, and after
+    /// `hierarchy::gather` those of the cells that it places too.
     pub hulls: Hulls,
     pub summary: ShapeSummary,
-    /// Around its own shapes on the layers that are dropped. Only a job that replaces cells needs
-    /// them.
+    /// Boxes around the cell's own shapes on the layers that are dropped. They are kept only for a
+    /// job that replaces cells.
     pub dropped: Clusters,
     pub quick_hash: QuickHash,
     pub children: Vec<Child>,
-    /// Whether it, or a cell under it, has a path whose width ignores magnification.
+    /// Whether this cell, or one under it, has a path whose width ignores magnification.
     pub has_absolute_width: bool,
-    /// About what its repetitions take in a GDSII mask.
+    /// The approximate bytes that the cell's repetitions take in a GDSII mask.
     pub bytes_of_copies: u64,
     pub report: CellReport,
     pub flaws: Flaws,
@@ -55,25 +59,30 @@ pub(crate) struct Cell {
 /// All the placements of one cell in one orientation.
 #[derive(Debug)]
 pub(crate) struct Child {
-    /// An index into the file's cells.
+    /// The index of the placed cell among the file's cells.
     pub cell: usize,
     pub transform: Transform,
-    /// Where its origin lands.
+    /// The hull of the positions at which the cell's origin is placed.
     pub origins: Hull,
+    /// The same positions as a few boxes, which keep far placements apart.
     pub clusters: Clusters,
+    /// The position of the first placement.
     pub first: Position,
+    /// The number of placements, with every copy of an array or a repetition.
     pub copies: u64,
 }
 
+/// The hulls of a cell's shapes, of its boundary and of its labels.
 #[derive(Debug, Default)]
 pub(crate) struct Hulls {
     pub shapes: Hull,
-    /// Of the shapes on the boundary layer.
+    /// The hull of the shapes on the boundary layer.
     pub boundary: Hull,
     pub labels: Hull,
 }
 
 impl Hulls {
+    /// Creates empty hulls, which are convex hulls or else bounding boxes.
     pub fn new(is_convex: bool) -> Self {
         Self {
             shapes: Hull::new(is_convex),

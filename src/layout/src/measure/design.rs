@@ -1,4 +1,4 @@
-//! One cell of a file with all that lies under it.
+//! Designs: one cell of a file with all cells under it, and the faults that keep it off a mask.
 
 use super::cell::{Cell, Contents};
 use super::hull::Hull;
@@ -9,7 +9,7 @@ use dicegrid_model::{
 };
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Rounded outward to whole nanometres.
+/// The bounding box of some of a design's elements, rounded outward to whole nanometres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
     pub rect: Rect,
@@ -18,7 +18,8 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// A layer that reaches beyond the frame.
+    /// Returns a layer that reaches beyond a box, such as the die box, or `None` if the extent lies
+    /// within it.
     pub fn layer_outside(&self, Rect { min, max }: Rect) -> Option<Layer> {
         let beyond = [
             self.rect.min.x < min.x,
@@ -33,24 +34,29 @@ impl Extent {
     }
 }
 
+/// The measurements of one cell with all cells under it.
 #[derive(Clone, Debug)]
 pub struct Design {
+    /// The name of the design's top cell.
     pub cell: String,
+    /// The extent of the shapes that go on a mask, or `None` if there are none.
     pub shapes: Option<Extent>,
-    /// Of the shapes on the boundary layer.
+    /// The extent of the shapes on the boundary layer.
     pub boundary: Option<Extent>,
+    /// The extent of the positions of texts and nodes.
     pub labels: Option<Extent>,
     /// Each layer in use as the file numbers it, with a cell that uses it. Dropped ones count.
     pub layers: BTreeMap<Layer, String>,
-    /// The cell itself and those under it.
+    /// The top cell and all cells under it, by name.
     pub cells: BTreeMap<String, Contents>,
-    /// Those of them that KLayout or gdstk would misread or refuse as they stand, and that copying
+    /// The cells that KLayout or gdstk would misread or refuse as they stand, and that copying
     /// repairs.
     pub irregular: BTreeSet<String>,
 }
 
 impl Design {
-    /// Each cell that replaces one of its own, with the label of the library that has it.
+    /// Returns the name of each library cell that replaces one of the design's, with the label of
+    /// its library.
     pub fn replaced(&self) -> impl Iterator<Item = (&String, &String)> {
         self.cells.values().filter_map(|contents| match contents {
             Contents::Replaced(by) => Some((&by.cell, &by.file)),
@@ -60,13 +66,15 @@ impl Design {
 }
 
 impl Library {
-    /// Without a name, it takes the only top cell.
+    /// Returns the design under the named cell, or under the only top cell if none is named. Fails
+    /// if anything keeps the design off a mask.
     pub fn design(&self, cell: Option<&str>, rules: &MaskRules) -> Result<Design> {
         let (design, faults) = self.design_with_faults(cell, rules)?;
         Error::if_any(ErrorKind::Input, faults).map(|()| design)
     }
 
-    /// A design as far as it can be measured, and all that keeps it off a mask.
+    /// Returns a design as far as it can be measured, with all faults that keep it off a mask.
+    /// Fails only if the cell cannot be chosen, or lies absurdly far from its origin.
     pub fn design_with_faults(
         &self,
         cell: Option<&str>,
@@ -78,6 +86,7 @@ impl Library {
         let mut open = vec![top];
         let mut irregular = BTreeSet::new();
         let mut faults = Vec::new();
+        // Walk down from the top cell, and visit each cell once.
         while let Some(index) = open.pop() {
             let cell = &self.cells[index];
             if cells
@@ -125,6 +134,8 @@ impl Library {
         Fault::new(&self.source.name, message)
     }
 
+    /// Returns a fault if the cell places another with an absolute angle or magnification, or
+    /// magnifies a path of absolute width.
     fn absolute_placement(&self, cell: &Cell) -> Option<Fault> {
         let child = cell.children.iter().find(|child| {
             let is_magnified = child.transform.magnification != 1.0;
@@ -138,6 +149,7 @@ impl Library {
         )))
     }
 
+    /// Returns the index of the named cell, or of the only top cell if none is named.
     fn choose_top_cell(&self, cell: Option<&str>) -> Result<usize> {
         let is_defined = |&index: &usize| self.cells[index].contents != Contents::Missing;
         let cause = match cell {
@@ -170,6 +182,7 @@ impl Library {
         (self.cells.iter()).find_map(|cell| cell.report.defect.as_deref())
     }
 
+    /// Converts a hull of the named cell to an extent in nanometres. Returns `None` if it is empty.
     fn extent(&self, cell: &str, hull: &Hull) -> Result<Option<Extent>> {
         // Sines and magnifications are inexact; a length that is whole but for that must not grow
         // by a nanometre.

@@ -1,5 +1,5 @@
-//! A frame's layout must keep out of the dies: those of its own plate, and on a wafer those of the
-//! shots around it.
+//! Checks that the layout of the reticle's frame keeps out of the dies: those of its own plate, and
+//! on a wafer those of the shots around it.
 
 use super::intrusion::Intrusion;
 use super::library::{Libraries, Library};
@@ -7,8 +7,8 @@ use crate::source::Watch;
 use dicegrid_model::{Job, Placement, Plate, Point, Rect, Result};
 
 impl Library {
-    /// Says what is wrong if `cell` is the job's frame round this plate. Replaced cells are
-    /// looked up among the `others`.
+    /// Returns a message if `cell`, as the job's frame around this plate, draws inside a die.
+    /// Replaced cells are looked up among the `others`.
     pub fn frame_fault(
         &self,
         cell: &str,
@@ -21,6 +21,7 @@ impl Library {
             return Ok(None);
         };
         let origin = job.rules.frame.origin();
+        // Collect the dies that the frame's extent overlaps, in the frame's own coordinates.
         let mut dies: Vec<(&Placement, Point)> = Vec::new();
         let mut keep_outs: Vec<Rect> = Vec::new();
         for shot in shots_within_reach(plate, shapes.rect.moved(origin)) {
@@ -54,7 +55,8 @@ impl Library {
     }
 }
 
-/// From a shot to each one that a frame of this extent may reach. The shot itself comes first.
+/// Returns the offsets from a shot to each shot that a frame of this extent may reach. The shot
+/// itself comes first.
 fn shots_within_reach(plate: &Plate, frame: Rect) -> Vec<Point> {
     let mut shots = vec![Point::default()];
     let Some(map) = &plate.shot_map else {

@@ -1,13 +1,16 @@
-//! Plane geometry in database units: boxes, and where a cell lies.
+//! Plane geometry in database units: bounding boxes and affine maps.
 
 use crate::element::{Corners, Transform};
 
+/// A point in database units, which need not be whole.
 pub type Position = [f64; 2];
 
-/// Where a cell's origin and its unit steps along x and y lie in the top cell.
+/// An affine map from a cell's coordinates to those of a cell above it, usually the top cell.
 #[derive(Clone, Copy)]
 pub struct AffineMap {
+    /// The image of the cell's origin.
     origin: Position,
+    /// The images of the unit vectors along x and y.
     steps: [Position; 2],
 }
 
@@ -17,20 +20,23 @@ impl AffineMap {
         steps: [[1.0, 0.0], [0.0, 1.0]],
     };
 
+    /// Maps a point.
     pub fn apply(&self, point: Position) -> Position {
         let moved = self.apply_to_vector(point);
         [0, 1].map(|axis| self.origin[axis] + moved[axis])
     }
 
+    /// Returns the bounding box of a box's image.
     pub fn apply_to_bounds(&self, bounds: &Bounds) -> Bounds {
         Bounds::around(bounds.corners().map(|corner| self.apply(corner)))
     }
 
+    /// Maps a vector, which the origin does not affect.
     fn apply_to_vector(&self, [x, y]: Position) -> Position {
         [0, 1].map(|axis| x * self.steps[0][axis] + y * self.steps[1][axis])
     }
 
-    /// The place of a cell that this one places.
+    /// Returns the map of a cell that this map's cell places at `origin` with `transform`.
     pub fn compose(&self, origin: Position, transform: Transform) -> Self {
         Self {
             origin: self.apply(origin),
@@ -42,6 +48,7 @@ impl AffineMap {
     }
 }
 
+/// An axis-aligned bounding box, its border included.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Bounds {
     pub min: Position,
@@ -57,6 +64,7 @@ impl From<Corners> for Bounds {
 }
 
 impl Bounds {
+    /// Returns the box of a single point.
     pub fn at(point: Position) -> Self {
         Self {
             min: point,
@@ -64,7 +72,7 @@ impl Bounds {
         }
     }
 
-    /// Around no point, it meets nothing.
+    /// Returns the bounding box of some points. That of no points intersects nothing.
     pub fn around(points: impl IntoIterator<Item = Position>) -> Self {
         let empty = Self {
             min: [f64::INFINITY; 2],
@@ -73,11 +81,12 @@ impl Bounds {
         (points.into_iter()).fold(empty, |bounds, point| bounds.union(&Self::at(point)))
     }
 
-    /// The smallest box that holds all these boxes, if there are any.
+    /// Returns the bounding box of some boxes, or `None` if there are none.
     pub fn around_all(boxes: impl IntoIterator<Item = Self>) -> Option<Self> {
         boxes.into_iter().reduce(|all, next| all.union(&next))
     }
 
+    /// Returns the bounding box of both boxes.
     #[inline]
     pub fn union(&self, other: &Self) -> Self {
         Self {
@@ -86,7 +95,8 @@ impl Bounds {
         }
     }
 
-    /// All that it covers when it is moved by any offset within the other.
+    /// Returns the Minkowski sum: all that this box covers when it is moved by any offset within
+    /// the other.
     #[inline]
     pub fn swept(&self, offsets: &Self) -> Self {
         Self {
@@ -95,6 +105,7 @@ impl Bounds {
         }
     }
 
+    /// Returns the box with a margin on every side.
     pub fn grown(&self, by: f64) -> Self {
         Self {
             min: self.min.map(|at| at - by),
@@ -107,6 +118,7 @@ impl Bounds {
         [min, [max[0], min[1]], max, [min[0], max[1]]]
     }
 
+    /// Returns the width for axis 0, and the height for axis 1.
     #[inline]
     pub fn side(&self, axis: usize) -> f64 {
         self.max[axis] - self.min[axis]
@@ -117,6 +129,7 @@ impl Bounds {
         self.side(0) * self.side(1)
     }
 
+    /// Returns whether the boxes overlap or touch.
     #[inline]
     pub fn intersects(&self, other: &Self) -> bool {
         (0..2).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])

@@ -1,20 +1,23 @@
-//! Whether an element lies on a grid: the manufacturing grid, or that of a mask's unit.
+//! Tests whether an element lies on a grid: the manufacturing grid, or that of a mask's unit.
 
 use crate::element::{Element, Ends, Kind};
 use crate::unit::Unit;
 use dicegrid_model::gcd;
 
+/// A square grid through the origin, expressed in one file's database unit.
 #[derive(Clone, Copy)]
 pub struct Grid {
-    /// The shortest length on the grid, in the file's units and in halves of them.
+    /// The shortest length on the grid that is a whole number of the file's units, in those units.
     step: i64,
+    /// The same in halves of the file's unit, for the edges of paths.
     halves: i64,
-    /// 2⁶⁴ over the step, rounded up. With it a product stands in for a remainder, after Lemire,
-    /// Kaser and Kurz, "Faster remainder by direct computation".
+    /// 2⁶⁴ divided by the step, rounded up. With it, a multiplication tests divisibility, after
+    /// Lemire, Kaser and Kurz, "Faster remainder by direct computation".
     inverse: u64,
 }
 
 impl Grid {
+    /// Creates a grid with a pitch of so many femtometres, for a file of this unit.
     pub fn new(femtometres: i64, unit: Unit) -> Self {
         let in_units = |pitch: i64| pitch / gcd(pitch, unit.femtometres());
         let step = in_units(femtometres);
@@ -25,6 +28,7 @@ impl Grid {
         }
     }
 
+    /// Returns whether every coordinate that the file can state lies on the grid.
     pub fn contains_all_lengths(&self) -> bool {
         self.step == 1
     }
@@ -34,12 +38,13 @@ impl Grid {
         u64::from(at.unsigned_abs()).wrapping_mul(self.inverse) <= self.inverse.wrapping_sub(1)
     }
 
+    /// Returns whether all these points lie on the grid.
     #[inline]
     pub fn contains_points(&self, points: &[[i32; 2]]) -> bool {
         (points.as_flattened().iter()).fold(true, |holds, &at| holds & self.contains_coordinate(at))
     }
 
-    /// Whether all its copies are on the grid if the first one is.
+    /// Returns whether all copies of an element are on the grid if the first one is.
     #[inline]
     pub fn contains_copies(&self, element: &Element) -> bool {
         let holds = |strides: &[[i64; 2]]| {
@@ -58,19 +63,21 @@ impl Grid {
         is_pitch_on_grid(0) && is_pitch_on_grid(1)
     }
 
-    /// Whether the level and upright sides and ends of a path do. No grid holds a slanted one.
+    /// Returns whether a path's horizontal and vertical sides and ends lie on the grid. Slanted
+    /// ones are ignored, since no grid holds them.
     pub fn contains_edges(&self, path: &Element) -> bool {
         let mut holds = true;
         visit_edges(path, |_, doubled| holds &= doubled % self.halves == 0);
         holds
     }
 
-    /// The shortest length on the grid, in halves of the file's unit.
+    /// Returns the shortest length on the grid, in halves of the file's unit.
     pub fn step_in_halves(&self) -> i64 {
         self.halves
     }
 
-    /// Whether every length that it states, and all that follows from them, is whole in steps.
+    /// Returns whether every length that an element states, and those that follow from them
+    /// (pitches, half a path's width), is a whole number of steps.
     pub fn contains_all_lengths_of(&self, element: &Element) -> bool {
         let is_path = element.kind == Kind::Path;
         let mut extensions = element.extensions.iter().flatten();
@@ -87,7 +94,8 @@ impl Grid {
     }
 }
 
-/// Visits each level or upright side and end of a path, with its axis and twice its coordinate.
+/// Calls `visit` for each horizontal or vertical side and end of a path, with the axis on which the
+/// edge's coordinate is constant, and twice that coordinate.
 pub fn visit_edges(path: &Element, mut visit: impl FnMut(usize, i64)) {
     let width = i64::from(path.width);
     let [before, after] = path.doubled_extensions();

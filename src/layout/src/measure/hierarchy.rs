@@ -1,5 +1,6 @@
-//! Walks through the cells of a file by their references. An error here is a cause, which the
-//! caller places.
+//! Traversals of the graph in which a file's cells place each other.
+//!
+//! An error here is only a message, to which the caller adds the file's name.
 
 use super::cell::Cell;
 use super::geometry::AffineMap;
@@ -9,8 +10,8 @@ use crate::limits::Limits;
 use dicegrid_model::listed;
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
-/// An order of the cells in which each follows all that it places. It fails on cycles and on deep
-/// nesting.
+/// Sorts the cells topologically by depth-first search, so that each follows all that it places.
+/// Fails on a cycle, and on nesting beyond the limit.
 pub fn children_first(cells: &[Cell], limits: Limits) -> Result<Vec<usize>, String> {
     let mut search = DepthFirstSearch {
         cells,
@@ -25,6 +26,7 @@ pub fn children_first(cells: &[Cell], limits: Limits) -> Result<Vec<usize>, Stri
     Ok(search.order)
 }
 
+/// The state of the depth-first search.
 struct DepthFirstSearch<'a> {
     cells: &'a [Cell],
     max_depth: usize,
@@ -36,7 +38,7 @@ struct DepthFirstSearch<'a> {
 }
 
 impl DepthFirstSearch<'_> {
-    /// Gives the levels of references under a cell.
+    /// Visits a cell and those under it, and returns the levels of references under it.
     fn visit(&mut self, cell: usize) -> Result<usize, String> {
         let cells = self.cells;
         if self.path.len() + self.depths[cell].unwrap_or(0) > self.max_depth {
@@ -67,7 +69,8 @@ impl DepthFirstSearch<'_> {
     }
 }
 
-/// The cells that are placed at a slant or `may_be` elsewhere, and those under them.
+/// Returns the cells that may be seen at a slant: those placed at one, those for whose name
+/// `may_be_slanted` holds because other files place them, and all cells under these.
 pub fn slanted(
     cells: &[Cell],
     children_first: &[usize],
@@ -88,7 +91,8 @@ pub fn slanted(
     slanted
 }
 
-/// Adds to what is known of each cell that of the cells that it places.
+/// Adds to each cell's hulls, shape summary and quick hash those of the cells that it places, from
+/// the bottom up. Fails if the convex hulls take too much work.
 pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> Result<(), String> {
     let mut work = 0;
     for &index in children_first {
@@ -99,6 +103,7 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
             let placed = &cells[child.cell];
             child.origins.reduce();
             cell.has_absolute_width |= placed.has_absolute_width;
+            // Add the child's shape summary at each cluster of its origins.
             let summary = placed.summary.transformed(child.transform);
             cell.summary
                 .add_placed(&summary, &child.clusters, child.first);
@@ -106,6 +111,7 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
             for origins in child.clusters.boxes() {
                 (summary.outermost.iter()).for_each(|shape| outermost.offer(shape.swept(origins)));
             }
+            // Add the Minkowski sum of each of the child's hulls and the hull of its origins.
             for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
                 let turned = placed.transformed(child.transform, own.is_convex());
                 if placed.is_convex() {
@@ -123,6 +129,7 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
         }
         cell.summary.outermost = outermost.into_shapes();
         cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
+        // Each placed cell enters the quick hash once, however it is placed.
         let children = BTreeSet::from_iter(cell.children.iter().map(|child| child.cell));
         for placed in children.into_iter().map(|child| &cells[child]) {
             cell.quick_hash.add_child(&placed.name, placed.quick_hash);
@@ -132,7 +139,8 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
     Ok(())
 }
 
-/// Each cell under `top` and that itself, nearest first, with where it first lies in `top`.
+/// Returns `top` and each cell under it in breadth-first order, each with the map from its first
+/// placement to the coordinates of `top`.
 pub fn first_placements(cells: &[Cell], top: usize) -> Vec<(usize, AffineMap)> {
     let mut seen = HashSet::from([top]);
     let mut open = VecDeque::from([(top, AffineMap::IDENTITY)]);

@@ -1,38 +1,44 @@
-//! The few points that decide an extent.
+//! Hulls: the few points of a cell that decide its extent, however it is placed.
+//!
+//! A convex hull is computed by Andrew's monotone chain: sort the points, and then build the lower
+//! and the upper half, dropping each point at which the chain does not turn left.
 
 use super::geometry::Bounds;
 use crate::element::Transform;
 use dicegrid_model::Layer;
 
-/// Adding a point to a convex hull takes about this many times as long as turning one.
+/// The cost of adding a point to a convex hull, as a multiple of the cost of transforming one.
 pub const COST_OF_ADDING: usize = 20;
 
-/// A point in database units, with the shape that it belongs to.
+/// A point in database units, with the cell and layer of the shape that it belongs to.
 #[derive(Clone, Copy, Debug)]
 pub struct HullPoint {
     pub at: [f64; 2],
     pub owner: Owner,
 }
 
-/// Where in its file a shape is drawn.
+/// The cell and the layer in which a shape is drawn.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Owner {
-    /// An index into the file's cells.
+    /// The index of the cell among the file's cells.
     pub cell: u32,
     pub layer: Layer,
 }
 
-/// A box or a convex hull around some points.
+/// A bounding box or a convex hull of some points.
 ///
-/// Under right angles the leftmost, lowest, rightmost and highest point suffice. A cell that is
-/// placed at a slant needs its convex hull.
+/// For a cell that is only placed at right angles, the leftmost, lowest, rightmost and highest
+/// point suffice. A cell that is placed at a slant needs its convex hull.
 #[derive(Clone, Debug, Default)]
 pub struct Hull {
+    /// For a bounding box, those four points or none. For a convex hull, its corners and any points
+    /// added since the last `reduce`.
     points: Vec<HullPoint>,
     is_convex: bool,
 }
 
 impl Hull {
+    /// Creates an empty convex hull, or else an empty bounding box.
     pub fn new(is_convex: bool) -> Self {
         Self {
             points: Vec::new(),
@@ -44,6 +50,7 @@ impl Hull {
         self.is_convex
     }
 
+    /// Adds a point. A convex hull drops its inner points whenever its vector is full.
     #[inline]
     pub fn add(&mut self, point: HullPoint) {
         match (self.is_convex, self.points.as_mut_slice()) {
@@ -68,7 +75,8 @@ impl Hull {
         }
     }
 
-    /// Whether it is a box that holds these bounds.
+    /// Returns whether this is a bounding box that contains `bounds`. For a convex hull it is
+    /// always `false`.
     #[inline]
     pub fn surrounds(&self, Bounds { min, max }: &Bounds) -> bool {
         let (false, [left, bottom, right, top]) = (self.is_convex, self.points()) else {
@@ -78,6 +86,7 @@ impl Hull {
         holds_min && max[0] <= right.at[0] && max[1] <= top.at[1]
     }
 
+    /// Adds the Minkowski sum of two hulls: each point of `placed`, moved to each of the `origins`.
     pub fn add_minkowski_sum(&mut self, placed: &Self, origins: &Self) {
         for &HullPoint { at: [x, y], owner } in placed.points() {
             for origin in origins.points() {
@@ -91,29 +100,32 @@ impl Hull {
         &self.points
     }
 
-    /// The largest coordinate, on either side of the origin.
+    /// Returns the largest absolute value of any coordinate.
     pub fn reach(&self) -> f64 {
         let coordinates = self.points.iter().flat_map(|point| point.at);
         coordinates.map(f64::abs).fold(0.0, f64::max)
     }
 
-    /// The points that reach furthest left, down, right and up.
+    /// Returns the points that reach furthest left, down, right and up, or `None` if the hull is
+    /// empty.
     pub fn extremes(&self) -> Option<[HullPoint; 4]> {
         let mut extremes = Self::new(false);
         self.points.iter().for_each(|&point| extremes.add(point));
         extremes.points.try_into().ok()
     }
 
+    /// Returns the bounding box, or `None` if the hull is empty.
     pub fn bounds(&self) -> Option<Bounds> {
         let positions = self.points.iter().map(|point| point.at);
         (!self.points.is_empty()).then(|| Bounds::around(positions))
     }
 
-    /// Makes all its shapes those of one cell.
+    /// Makes one cell the owner of all points.
     pub fn set_owner_cell(&mut self, cell: u32) {
         (self.points.iter_mut()).for_each(|point| point.owner.cell = cell);
     }
 
+    /// Returns the hull of the transformed points, as a convex hull or else as a bounding box.
     pub fn transformed(&self, transform: Transform, is_convex: bool) -> Self {
         let moved = transform.mapping();
         let mut hull = Self::new(is_convex);
@@ -126,7 +138,7 @@ impl Hull {
         hull
     }
 
-    /// Drops the points inside the hull.
+    /// Drops the points inside a convex hull, by the monotone chain algorithm.
     pub fn reduce(&mut self) {
         if !self.is_convex || self.points.len() < 3 {
             return;
@@ -142,7 +154,7 @@ impl Hull {
     }
 }
 
-/// Half the hull of sorted points, without the last.
+/// Returns one half of the convex hull of sorted points, without its last point.
 fn half_hull<'a>(points: impl Iterator<Item = &'a HullPoint>) -> Vec<HullPoint> {
     let mut chain: Vec<HullPoint> = Vec::new();
     for &point in points {

@@ -1,4 +1,4 @@
-//! Adds shapes and labels to hulls.
+//! Adds the outlines of shapes and the positions of labels to hulls.
 
 use super::geometry::Bounds;
 use super::hull::{COST_OF_ADDING, Hull, HullPoint, Owner};
@@ -6,16 +6,17 @@ use super::outline::Tracer;
 use crate::element::{Element, Kind};
 use crate::repetition::Repetition;
 
+/// The state for adding one file's elements to hulls.
 pub struct HullBuilder {
     pub tracer: Tracer,
-    /// What repeated shapes have cost in cells that are placed at a slant. Past its limit, they add
-    /// nothing.
+    /// The work that repeated shapes have cost in cells that are placed at a slant. Past its limit,
+    /// they add nothing, and the scan fails.
     pub slant_work: usize,
     pub max_slant_work: usize,
 }
 
 impl HullBuilder {
-    /// `bounds` are those of its points.
+    /// Adds an element with all its copies to a hull. `bounds` is the bounding box of its points.
     #[inline(always)]
     pub fn add(&mut self, element: &Element, bounds: &Bounds, owner: Owner, hull: &mut Hull) {
         match &element.repetition {
@@ -25,14 +26,14 @@ impl HullBuilder {
         }
     }
 
-    /// The box around all that one copy of a path draws.
+    /// Returns the bounding box of all that one copy of a path draws.
     pub fn bounds_of_path(&mut self, path: &Element) -> Option<Bounds> {
         let mut hull = Hull::new(false);
         self.trace(path, Owner::default(), &mut hull);
         hull.bounds()
     }
 
-    /// Only the outermost copies count.
+    /// Adds a repeated element, as the Minkowski sum of its hull and that of its outermost offsets.
     fn trace_copies(
         &mut self,
         element: &Element,
@@ -57,6 +58,7 @@ impl HullBuilder {
         }
     }
 
+    /// Adds one copy of an element.
     fn trace(&mut self, element: &Element, owner: Owner, hull: &mut Hull) {
         if element.kind == Kind::Path {
             let is_convex = hull.is_convex();

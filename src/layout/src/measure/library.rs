@@ -1,4 +1,4 @@
-//! A file, measured: its cells, which places which, and how far each reaches.
+//! Libraries: measured files, with their cells, which places which, and how far each reaches.
 
 use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Contents};
@@ -14,32 +14,37 @@ use dicegrid_model::{Layer, Result};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::OnceLock;
 
-/// By the labels of their files.
+/// Measured files, by their labels.
 pub type Libraries = BTreeMap<String, Library>;
 
+/// One measured GDSII or OASIS file. It holds a summary of each cell, and none of the elements.
 #[derive(Debug)]
 pub struct Library {
     pub source: Source,
     pub format: FileFormat,
     pub unit: Unit,
-    /// The records outside the cells. They describe the file, so they stay out of a mask.
+    /// The names of the records outside the cells. They describe the file, so they stay out of a
+    /// mask.
     pub passed_over: Vec<String>,
     pub layer_changes: LayerChanges,
     /// The layers that hold GDSII's NODE elements, as the file numbers them.
     pub(crate) node_layers: BTreeSet<Layer>,
     pub(crate) cells: Vec<Cell>,
-    /// By their indices, the boxes around what was drawn in the cells that are replaced.
+    /// The bounding box of what was drawn in each replaced cell, by the cell's index.
     pub(crate) placeholders: BTreeMap<usize, Bounds>,
+    /// The index of each cell, by its name.
     pub(crate) by_name: HashMap<String, usize>,
-    /// The cells that no other places.
+    /// The indices of the cells that no other places.
     tops: Vec<usize>,
     pub(super) rounding: Rounding,
+    /// The fingerprint of the bytes that were measured.
     fingerprint: Fingerprint,
     sha256: OnceLock<Result<String>>,
 }
 
 impl Library {
-    /// The cells of a submission may be replaced from the `stock`.
+    /// Reads and measures a file. Cells of a submission may be replaced by cells of the
+    /// `foundry_libraries`.
     pub fn read(
         source: &Source,
         brief: Brief,
@@ -68,6 +73,8 @@ impl Library {
         Ok(library)
     }
 
+    /// Reads the file once, and measures each cell's own elements. The cells whose indices are in
+    /// `slanted` get convex hulls.
     fn scan(source: &Source, brief: Brief, slanted: &HashSet<usize>, watch: Watch) -> Result<Self> {
         let (format, mut reader) = format::reader_for(source.open(watch)?)?;
         let scan = Scan::of(&mut *reader, source, format, brief, slanted)?;
@@ -91,29 +98,31 @@ impl Library {
         })
     }
 
-    /// The hash of the file as it is stored. It takes about as long as measuring, so it is found
-    /// only when asked for.
+    /// Returns the SHA-256 of the file as it is stored. It takes about as long as measuring, so it
+    /// is computed only when first asked for.
     pub fn sha256(&self, watch: Watch) -> Result<String> {
         let hash = || self.source.sha256(&self.fingerprint, watch);
         self.sha256.get_or_init(hash).clone()
     }
 
-    /// The cells that no other places.
+    /// Returns the names of the cells that no other places.
     pub fn top_cells(&self) -> Vec<&str> {
         let name = |&index: &usize| self.cells[index].name.as_str();
         self.tops.iter().map(name).collect()
     }
 
+    /// Returns whether an element stays off the mask.
     pub(crate) fn drops(&self, element: &Element) -> bool {
         self.layer_changes.layer_of(element).is_none()
     }
 
-    /// The cells that a cell places itself.
+    /// Returns the names of the cells that a cell places directly, once for each orientation.
     pub fn children(&self, cell: &str) -> impl Iterator<Item = &str> {
         let children = self.cell(cell).into_iter().flat_map(|cell| &cell.children);
         children.map(|child| self.cells[child.cell].name.as_str())
     }
 
+    /// Returns what the file has under a cell's name.
     pub fn contents(&self, cell: &str) -> &Contents {
         (self.cell(cell)).map_or(&Contents::Missing, |cell| &cell.contents)
     }
@@ -122,6 +131,7 @@ impl Library {
         self.by_name.get(name).map(|&index| &self.cells[index])
     }
 
+    /// Fails if another reading saw other bytes than those that were measured.
     pub(crate) fn expect_unchanged(&self, other_reading: &Fingerprint) -> Result<()> {
         (self.source).expect_unchanged(&self.fingerprint, other_reading)
     }

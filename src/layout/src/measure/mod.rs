@@ -1,8 +1,8 @@
-//! How far a layout's cells reach, and what they are made of.
+//! Measures how far a layout's cells reach, and what they are made of.
 //!
-//! `scan` reads each cell's own elements. `hierarchy` then adds what the cell places, so that
-//! nothing is flattened. The result is a `Library`, from which a `Design` is one cell with all that
-//! lies under it.
+//! `scan` reads each cell's own elements. `hierarchy` then adds the cells that it places, from the
+//! bottom up, so that nothing is flattened. The result is a `Library`, from which a `Design` is one
+//! cell with all cells under it.
 
 mod brief;
 pub(crate) mod cell;

@@ -1,4 +1,4 @@
-//! Puts the cells of a foundry's libraries in the place of a layout's own.
+//! Replaces cells of a layout by those of a foundry's libraries.
 
 use super::cell::{Cell, Contents, Hulls, Substitute};
 use super::geometry::{AffineMap, Bounds};
@@ -9,7 +9,10 @@ use crate::element::Transform;
 use dicegrid_model::{MaskRules, Replacement, without_copy_suffix};
 
 impl Library {
-    /// It comes before the hulls are gathered, so that a die holds what its mask will have.
+    /// Replaces each cell that a rule covers. One that no library has gets a defect, unless it is a
+    /// black box.
+    ///
+    /// This must run before the hulls are gathered, so that a die holds what its mask will have.
     pub(super) fn replace_cells(
         &mut self,
         rules: &MaskRules,
@@ -51,7 +54,8 @@ impl Library {
         }
     }
 
-    /// The box around each cell as its author sees it: with dropped layers, and nothing replaced.
+    /// Returns the bounding box of each cell as its author sees it: with dropped layers, and with
+    /// nothing replaced.
     fn extents_as_drawn(&self, children_first: &[usize]) -> Vec<Option<Bounds>> {
         let mut extents: Vec<Option<Bounds>> = vec![None; self.cells.len()];
         for &index in children_first {
@@ -68,10 +72,13 @@ impl Library {
         extents
     }
 
+    /// Returns the cell of this name if the file defines it, and does not only place it.
     fn defined(&self, name: &str) -> Option<&Cell> {
         (self.cell(name)).filter(|cell| cell.contents != Contents::Missing)
     }
 
+    /// Gives `cell`, which will stand at `index`, the hulls and the shape summary of the `real`
+    /// cell of a foundry's `library`, in this file's unit.
     fn copy_extent(&self, cell: &mut Cell, index: usize, library: &Self, real: &Cell) {
         let into_own_unit = Transform::magnified(library.unit.scale_to(self.unit).factor());
         cell.hulls = Hulls::new(true);
@@ -91,8 +98,8 @@ impl Library {
     }
 }
 
-/// The first library's cell of this name. If none has one, a further copy such as `PAD$1` takes
-/// `PAD`, where a rule covers both names.
+/// Returns the cell of this name in the first library that has one. If none has, a further copy
+/// such as `PAD$1` takes `PAD`, where a rule covers both names.
 fn substitute_for(
     name: &str,
     rules: &MaskRules,

@@ -1,4 +1,4 @@
-//! One reading of a file, which finds what each cell draws and places by itself.
+//! Reads a file once, and measures what each cell draws and places by itself.
 
 use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Child, Contents, Hulls};
@@ -19,14 +19,17 @@ use crate::{gdsii, property};
 use dicegrid_model::{Layer, Result, grouped};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-/// KLayout keeps its books in a cell of this name, which refers to cells without placing them.
+/// The name of the cell in which KLayout stores its metadata. It refers to cells without placing
+/// them.
 const CONTEXT_INFO: &str = "$$$CONTEXT_INFO$$$";
 
-/// A child's index and the bits of its transform, since floats cannot be keys.
+/// The key of a `Child`: the placed cell's index and its transform. The floats are given as their
+/// bits, since they cannot be keys.
 type Orientation = (usize, bool, bool, u64, u64);
 
+/// The state and the result of one reading of a file.
 pub struct Scan<'a> {
-    /// In the order in which the file first names them.
+    /// The cells, in the order in which the file first names them.
     pub cells: Vec<Cell>,
     pub by_name: HashMap<String, usize>,
     pub layer_changes: LayerChanges,
@@ -35,25 +38,30 @@ pub struct Scan<'a> {
     brief: Brief<'a>,
     unit: Unit,
     hull_builder: HullBuilder,
+    /// The finder of flaws, which only a submission has.
     examiner: Option<Examiner>,
-    /// Of the cell that is being read.
+    /// The outermost shapes of the cell that is being read.
     outermost: Outermost,
-    /// The mask's unit with its grid, if that does not hold all of the file's lengths.
+    /// The mask's unit with its grid, if that unit cannot hold all of the file's lengths.
     coarser_mask_unit: Option<(Unit, Grid)>,
-    /// The layers and children that all cells remember. They take the memory, so they are limited.
+    /// The number of layers, children and properties that all cells keep. They take the memory, so
+    /// they are limited.
     entries: usize,
 }
 
-/// Elements come in long runs on one layer, so this saves most of the lookups.
+/// What holds for a run of consecutive elements on one layer. Such runs are long, so this saves
+/// most of the lookups.
 #[derive(Clone, Copy)]
 struct LayerRun {
     owner: Owner,
+    /// Whether the layer goes on the mask.
     is_kept: bool,
     is_boundary: bool,
 }
 
 impl<'a> Scan<'a> {
-    /// The cells whose indices are in `slanted` get convex hulls, and the others boxes.
+    /// Reads all cells. Those whose indices are in `slanted` get convex hulls, and the others
+    /// bounding boxes.
     pub fn of(
         reader: &mut dyn CellReader,
         source: &'a Source,
@@ -103,6 +111,7 @@ impl<'a> Scan<'a> {
         Ok(scan)
     }
 
+    /// Reads the elements of the cell that has just begun.
     fn read_cell(&mut self, index: usize, reader: &mut dyn CellReader) -> Result<()> {
         let mut children = BTreeMap::new();
         let mut last_run: Option<LayerRun> = None;
@@ -153,6 +162,7 @@ impl<'a> Scan<'a> {
         Ok(())
     }
 
+    /// Notes a circle without radius as a flaw, unless its layer is dropped anyway.
     fn note_empty_circle(&mut self, index: usize, circle: &Element) {
         let is_kept = self.brief.rules.layer_rules.apply(circle.layer).is_some();
         if let Some(examiner) = self.examiner.as_mut().filter(|_| is_kept) {
@@ -160,6 +170,7 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// Notes that a cell uses a layer, and looks up what the job's rules do with that layer.
     fn begin_run(&mut self, index: usize, layer: Layer) -> LayerRun {
         let is_new = self.cells[index].layers.insert(layer);
         self.entries += usize::from(is_new);
@@ -207,7 +218,8 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// `children` finds the parent's children by their orientation.
+    /// Adds a placement to a cell. `children` maps each orientation to its index among the parent's
+    /// children.
     fn add_placement(
         &mut self,
         parent: usize,
@@ -254,7 +266,8 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// Most of a layout is rectangles, so they get a copy of the code that is cut down to them.
+    /// Adds a shape or a label to its cell. Most of a layout is rectangles, so inlining gives them
+    /// a copy of the code that is specialised for them.
     #[inline(always)]
     fn add_element(&mut self, element: &Element, run: LayerRun) {
         if let Some(corners) = element.as_rectangle() {
@@ -264,6 +277,8 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// Adds an element to its cell's hulls, quick hash and shape summary, and examines it for
+    /// flaws. `corners` is the bounding box of its points.
     #[inline(always)]
     fn add_element_within(
         &mut self,
@@ -304,6 +319,7 @@ impl<'a> Scan<'a> {
             bounds = widened(bounds, element);
         }
         cell.summary.clusters.add_copies(element, bounds);
+        // The rest serves only the findings of a submission.
         let Some(examiner) = &mut self.examiner else {
             return;
         };
@@ -328,7 +344,8 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// `shape` is the element's first copy, with rough bounds.
+    /// Offers an element's copies as outermost shapes. `shape` is its first copy, with rough
+    /// bounds.
     fn offer_as_outermost(&mut self, element: &Element, mut shape: OuterShape) {
         if element.kind == Kind::Path {
             shape.bounds = self
@@ -344,6 +361,7 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// Returns the index of the cell of this name, and adds it as missing if it is new.
     fn index_of(&mut self, name: &str) -> usize {
         if let Some(&index) = self.by_name.get(name) {
             return index;
@@ -361,7 +379,7 @@ impl<'a> Scan<'a> {
     }
 }
 
-/// The bounds of a shape's points, with half its width on every side if it is a path.
+/// Grows the bounding box of a shape's points by half its width, which only a path has.
 #[inline(always)]
 fn widened(bounds: Bounds, shape: &Element) -> Bounds {
     bounds.grown(f64::from(shape.width).abs() / 2.0)

@@ -1,17 +1,24 @@
-//! A rough picture of a cell. It tells a design from a stray shape beside it, and costs a few boxes.
+//! A summary of where a cell's shapes lie. It costs a few boxes, and is enough to tell a design
+//! from a stray shape beside it.
+//!
+//! The shapes are clustered online and agglomeratively: boxes that touch are merged, and when there
+//! are too many, so are the two nearest.
 
 use super::geometry::{AffineMap, Bounds, Position};
 use super::outermost::OuterShape;
 use crate::element::{Element, Transform};
 use crate::repetition::Repetition;
 
+/// The most boxes that a set of clusters keeps.
 const MAX_CLUSTERS: usize = 6;
 
+/// The summary of the shapes of one cell.
 #[derive(Clone, Debug, Default)]
 pub struct ShapeSummary {
     pub clusters: Clusters,
-    /// The largest upright rectangle on any layer, and on the boundary layer.
+    /// The largest axis-aligned rectangle on any layer.
     pub rectangle: LargestRectangle,
+    /// The largest axis-aligned rectangle on the boundary layer.
     pub boundary: LargestRectangle,
     /// The shapes that reach farthest on each side. Only a submission has them.
     pub outermost: Box<[OuterShape]>,
@@ -20,8 +27,8 @@ pub struct ShapeSummary {
 }
 
 impl ShapeSummary {
-    /// Adds a cell that is `turned` as it is placed. Its rectangles count at its `first` origin.
-    /// Its outermost shapes and its area are left to the caller.
+    /// Adds the summary of a placed cell, which is already `turned` as it is placed. Its rectangles
+    /// count only at its `first` origin. Its outermost shapes and its area are left to the caller.
     pub fn add_placed(&mut self, turned: &Self, origins: &Clusters, first: Position) {
         for cluster in turned.clusters.boxes() {
             for origins in origins.boxes() {
@@ -33,6 +40,7 @@ impl ShapeSummary {
         self.boundary.offer(turned.boundary.0.swept(&first));
     }
 
+    /// Returns the summary of the cell under a transform. At a slant, its rectangles are lost.
     pub fn transformed(&self, transform: Transform) -> Self {
         let map = AffineMap::IDENTITY.compose([0.0; 2], transform);
         let upright = |rectangle: &LargestRectangle| match transform.quarter_turns() {
@@ -56,6 +64,7 @@ impl ShapeSummary {
     }
 }
 
+/// The rectangle of the largest area among those that were offered.
 #[derive(Clone, Debug, Default)]
 pub struct LargestRectangle(Bounds);
 
@@ -67,12 +76,13 @@ impl LargestRectangle {
         }
     }
 
+    /// Returns the rectangle, or `None` if none with an area was offered.
     pub fn get(&self) -> Option<Bounds> {
         Some(self.0).filter(|rectangle| rectangle.area() > 0.0)
     }
 }
 
-/// A few boxes that hold all that was added. What lies far from the rest keeps a box of its own.
+/// A few boxes that contain all that was added. What lies far from the rest keeps a box of its own.
 #[derive(Clone, Debug, Default)]
 pub struct Clusters(Vec<Bounds>);
 
@@ -81,12 +91,12 @@ impl Clusters {
         &self.0
     }
 
-    /// The box around them all.
+    /// Returns the bounding box of all clusters, or `None` if there are none.
     pub fn bounds(&self) -> Option<Bounds> {
         Bounds::around_all(self.0.iter().copied())
     }
 
-    /// `bounds` are those of the element's first copy.
+    /// Adds all copies of an element. `bounds` are those of its first copy.
     #[inline(always)]
     pub fn add_copies(&mut self, element: &Element, bounds: Bounds) {
         match &element.repetition {
@@ -104,6 +114,8 @@ impl Clusters {
         }
     }
 
+    /// Adds a box, merged with all clusters that it touches. If there are too many then, it merges
+    /// the nearest two.
     fn insert(&mut self, mut bounds: Bounds) {
         while let Some(index) = self
             .0
@@ -121,7 +133,7 @@ impl Clusters {
         }
     }
 
-    /// In ascending order.
+    /// Returns the indices of the two clusters with the smallest gap, in ascending order.
     fn nearest_pair(&self) -> [usize; 2] {
         let gap = |&[first, second]: &[usize; 2]| {
             let (a, b) = (&self.0[first], &self.0[second]);
@@ -136,7 +148,8 @@ impl Clusters {
     }
 }
 
-/// Visits the offset of each copy, or for a large grid one box around them all.
+/// Calls `visit` with the offset of each copy as a box of one point, or for a large grid with one
+/// box around all offsets.
 pub fn visit_copies(repetition: &Repetition, mut visit: impl FnMut(Bounds)) {
     let offsets = (repetition.outermost()).map(|offset| offset.map(|length| length as f64));
     // The outermost copies of a list, or of a grid of up to two by two, are all its copies.

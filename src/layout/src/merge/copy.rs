@@ -1,4 +1,4 @@
-//! From a customer's file into a mask.
+//! Copies the selected cells of a customer's file into a mask.
 
 use super::plan::Selection;
 use crate::element::Element;
@@ -14,12 +14,13 @@ use crate::{limits, oasis};
 use dicegrid_model::{Error, Result};
 use std::collections::BTreeMap;
 
-/// Each with the first cell that has needed it.
+/// The compromises that a copy has taken, each with the first cell that needed it.
 pub type Compromises = BTreeMap<Compromise, String>;
 
-/// In both methods, `unit` is the mask's. It must hold the cells' lengths exactly.
+/// In all these methods, `unit` is the mask's. It must hold the cells' lengths exactly.
 impl Library {
-    /// Gives the selected cells to `emit` as GDSII records, in batches.
+    /// Passes the selected cells to `emit` as GDSII records, in batches. A GDSII file is copied
+    /// record by record, and an OASIS file is converted.
     pub fn copy_as_gdsii(
         &self,
         selection: &Selection,
@@ -57,6 +58,7 @@ impl Library {
         Ok(Compromises::from_iter(compromise))
     }
 
+    /// Writes the selected cells to an OASIS mask, element by element.
     pub fn copy_as_oasis(
         &self,
         selection: &Selection,
@@ -68,7 +70,8 @@ impl Library {
         Conversion::of(self, selection, unit, FileFormat::Oasis).run(writer, watch)
     }
 
-    /// Fails as copying would, and writes nothing.
+    /// Does a dry run of copying into a mask of this format: it fails as copying would, and writes
+    /// nothing.
     pub fn rehearse(
         &self,
         selection: &Selection,
@@ -92,8 +95,9 @@ impl Library {
         conversion.run(&mut Discard, watch).map(drop)
     }
 
-    /// Other tools compute paths' outlines and references' shapes in 32 bits too, so those must
-    /// fit as well as the points.
+    /// Fails if a selected cell's extent overflows 32 bits in the mask's unit. Other tools compute
+    /// paths' outlines and references' shapes in 32 bits too, so those must fit as well as the
+    /// points.
     fn expect_within_32_bits(&self, selection: &Selection, unit: Unit) -> Result<()> {
         let most = f64::from(i32::MAX) / self.unit.scale_to(unit).factor();
         let mut cells = selection.cells.iter().filter_map(|name| self.cell(name));
@@ -103,6 +107,7 @@ impl Library {
         }
     }
 
+    /// Fails if the selected cells' repetitions would take too many bytes as copies in GDSII.
     fn expect_copies_within_limit(&self, selection: &Selection) -> Result<()> {
         let cells = || selection.cells.iter().filter_map(|name| self.cell(name));
         let bytes = cells().fold(0, |sum, cell| cell.bytes_of_copies.saturating_add(sum));
@@ -123,6 +128,7 @@ impl Library {
     }
 }
 
+/// A writer that writes nothing, for dry runs.
 struct Discard;
 
 impl CellWriter for Discard {
@@ -139,7 +145,7 @@ impl CellWriter for Discard {
     }
 }
 
-/// One file's cells on their way into a mask, element by element.
+/// The conversion of one file's cells for a mask, element by element.
 struct Conversion<'a> {
     library: &'a Library,
     selection: &'a Selection,
@@ -159,6 +165,7 @@ impl<'a> Conversion<'a> {
         }
     }
 
+    /// Reads the file and writes the selected cells. Fails if it has changed since it was measured.
     fn run(mut self, writer: &mut impl CellWriter, watch: Watch) -> Result<Compromises> {
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
@@ -172,6 +179,8 @@ impl<'a> Conversion<'a> {
         Ok(self.compromises)
     }
 
+    /// Converts the cell that has just begun: maps its layers, renames what it places, scales its
+    /// lengths, and checks that the format can hold each element.
     fn convert_cell(
         &mut self,
         name: &str,
@@ -222,6 +231,7 @@ impl<'a> Conversion<'a> {
     }
 }
 
+/// Builds the error for an element that the mask's format cannot hold.
 fn refusal(
     library: &Library,
     cell: &str,

@@ -1,7 +1,11 @@
-//! A hash of what an element draws, however it is stored.
+//! Digests: keyed 128-bit hashes of what an element draws, however it is stored.
 //!
-//! A cell's hash is the sum of its elements', so their order does not matter. Sums of known hashes
-//! can be made to collide, so each run draws a key of its own.
+//! An element is first put into a canonical form: collinear points are dropped, the start and the
+//! direction are fixed, repetitions are unrolled, and lengths are in femtometres. That form is
+//! hashed with SipHash-1-3.
+//!
+//! A cell's digest is the sum of its elements', so their order does not matter. Sums of known
+//! hashes can be made to collide, so each run draws a random key of its own.
 
 use crate::element::{Element, Ends, Kind};
 use crate::limits;
@@ -13,22 +17,28 @@ use siphasher::sip128::{Hasher128, SipHasher13};
 use std::hash::{BuildHasher, Hash, RandomState};
 use std::num::Wrapping;
 
+/// A 128-bit hash, or a wrapping sum of such hashes.
 pub type Digest = Wrapping<u128>;
 
+/// A keyed hasher with all that it has been fed so far. It is copied to hash several values with a
+/// common prefix.
 #[derive(Clone, Copy)]
 pub struct KeyedHasher(SipHasher13);
 
 impl KeyedHasher {
+    /// Creates a hasher with a random key.
     pub fn random() -> Self {
         let [first, second] = [0, 1].map(|part| RandomState::new().hash_one(part));
         Self(SipHasher13::new_with_keys(first, second))
     }
 
+    /// Returns the digest of one value.
     pub fn digest(self, value: impl Hash) -> Digest {
         self.with(value).finish()
     }
 
-    /// Each counts by itself, since tools order them as they like.
+    /// Returns the digest of some properties. It is the sum of each one's, since tools order them
+    /// as they like.
     pub fn of_properties(self, properties: &Properties) -> Digest {
         let of_values = |hasher: Self, value: &Value| match value {
             Value::Real(real) => hasher.with((0u8, real.to_bits())),
@@ -43,6 +53,7 @@ impl KeyedHasher {
         each.sum()
     }
 
+    /// Returns the hasher after feeding it one more value.
     #[inline]
     fn with(mut self, value: impl Hash) -> Self {
         value.hash(&mut self.0);
@@ -55,12 +66,14 @@ impl KeyedHasher {
     }
 }
 
-/// Hashes the elements of one file.
+/// The state for computing the digests of one file's elements.
 pub struct Digester {
     hasher: KeyedHasher,
+    /// The file's database unit, in femtometres.
     femtometres: i64,
+    /// The number of copies that may still be unrolled in this file.
     copies_left: u64,
-    /// Those of an element, in their plainest form.
+    /// The points of the current element, in their canonical form.
     points: Vec<[i32; 2]>,
 }
 
@@ -74,8 +87,10 @@ impl Digester {
         }
     }
 
-    /// `layer` is the mask's. Of a placement, it leaves out which cell is placed.
+    /// Returns the digest of an element on its `layer` of the mask. For a placement, it leaves out
+    /// which cell is placed.
     pub fn of(&mut self, element: &Element, layer: Layer) -> Digest {
+        // An array of whole pitches is hashed as the repetition that it equals.
         let pitches = (element.kind == Kind::Array).then(|| element.whole_pitches());
         let repetition = match pitches.flatten() {
             Some(steps) => Repetition::grid(element.repeats.map(u64::from), steps),
@@ -95,6 +110,7 @@ impl Digester {
         if element.properties.memory_size() > 0 {
             hasher = hasher.with(self.hasher.of_properties(&element.properties));
         }
+        // Hash the form relative to the first point, and then the position of each copy.
         let first = self.points.first().map_or([0; 2], |at| at.map(i64::from));
         hasher = hasher.with(self.points.len());
         for point in self.points.iter().skip(1) {
@@ -106,6 +122,8 @@ impl Digester {
         self.of_copies(hasher, first, repetition)
     }
 
+    /// Returns the sum of the digests of all copies, given the hasher of their form and the `first`
+    /// one's position. Too many copies are hashed by how they are repeated instead.
     fn of_copies(
         &mut self,
         hasher: KeyedHasher,
@@ -130,14 +148,16 @@ impl Digester {
         repetition.offsets().map(of_copy).sum()
     }
 
-    /// They wrap only kilometres from the origin, where no mask reaches.
+    /// Feeds two lengths to a hasher, in femtometres. They wrap only kilometres from the origin,
+    /// where no mask reaches.
     #[inline]
     fn with_lengths(&self, hasher: KeyedHasher, lengths: [i64; 2]) -> KeyedHasher {
         let [x, y] = lengths.map(|length| length.wrapping_mul(self.femtometres));
         hasher.with(x).with(y)
     }
 
-    /// It starts at its least point, and goes on to the lesser neighbour.
+    /// Puts a polygon's points into canonical form, and begins its hash. The form starts at the
+    /// least point, and goes on to the lesser neighbour.
     fn polygon(&mut self) -> KeyedHasher {
         let points = &mut self.points;
         let least = (0..points.len()).min_by_key(|&index| points[index]);
@@ -151,7 +171,8 @@ impl Digester {
         self.hasher.with(b'P')
     }
 
-    /// It starts at its lesser end.
+    /// Puts a path's points into canonical form, which starts at the lesser end, and hashes its
+    /// ends and width.
     fn path(&mut self, path: &Element) -> KeyedHasher {
         let mut extensions = path.doubled_extensions();
         drop_collinear_points(&mut self.points);
@@ -166,6 +187,7 @@ impl Digester {
         )
     }
 
+    /// Begins the hash of a placement with its transform.
     fn placement(&self, Element { transform, .. }: &Element) -> KeyedHasher {
         let degrees = match transform.quarter_turns() {
             Some(quarters) => 90.0 * quarters as f64,

@@ -1,4 +1,11 @@
-//! Finds the cells that several files have under one name, and that may draw the same.
+//! Finds the cells that several files have under one name and that draw the same, so that a mask
+//! needs them only once.
+//!
+//! 1. Cells are candidates if another file has one of the same name and quick hash. So are all
+//!    cells under those.
+//! 2. The candidates are read again, to sum the digests of their own elements.
+//! 3. Those sums are combined from the bottom up, as in a Merkle tree, into one digest for each
+//!    cell.
 
 use super::digest::{Digest, Digester, KeyedHasher};
 use crate::format;
@@ -11,11 +18,13 @@ use dicegrid_model::{MaskRules, Result};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-/// By cell. Cells of one name are alike if these are equal, and a cell without one is like no other.
+/// The digests of one file's cells, by name. Cells of one name are alike if their digests are
+/// equal, and a cell without one is like no other.
 pub type Digests = HashMap<String, Digest>;
 
 impl Layouts {
-    /// Reads those cells again whose signatures do not tell them apart.
+    /// Computes the digests by which a merge shares cells. It reads those cells again whose quick
+    /// hashes do not tell them apart.
     pub fn compare_cells(&mut self, rules: &MaskRules, watch: Watch) -> Result<()> {
         let hasher = KeyedHasher::random();
         let digests = |(file, cells): (&str, BTreeSet<usize>)| {
@@ -28,7 +37,7 @@ impl Layouts {
         Ok(())
     }
 
-    /// By file, as indices into its cells.
+    /// Returns the indices of the cells that need a digest, by file.
     fn candidates(&self, rules: &MaskRules) -> BTreeMap<&str, BTreeSet<usize>> {
         let mut holders: HashMap<_, BTreeSet<(&str, usize)>> = HashMap::new();
         for (key, design) in &self.designs {
@@ -36,7 +45,7 @@ impl Layouts {
             for name in design.cells.keys() {
                 let index = library.by_name[name];
                 let cell = &library.cells[index];
-                // The names of the cells in a black box do not count, but are in its signature.
+                // The names of the cells in a black box do not count, but are in its quick hash.
                 let quick_hash = Some(cell.quick_hash).filter(|_| !rules.is_black_box(name));
                 if matches!(cell.contents, Contents::Drawn | Contents::Empty) {
                     let files = holders.entry((name, quick_hash)).or_default();
@@ -61,23 +70,26 @@ impl Layouts {
     }
 }
 
-/// What a cell holds by itself.
+/// The digests of a cell's own elements.
 #[derive(Default)]
 struct OwnDigests {
+    /// The sum of the digests of its shapes and labels.
     shapes: Digest,
-    /// By the index of the cell that is placed.
+    /// The sum of the digests of its placements, by the index of the cell that is placed.
     placements: BTreeMap<usize, Digest>,
 }
 
-/// A cell with all that lies under it.
+/// The digests of a cell with all cells under it.
 #[derive(Clone, Copy)]
 struct TreeDigests {
-    /// Only what is drawn, which is all that the foundry sees of a black box.
+    /// The digest of only what is drawn, which is all that the foundry sees of a black box.
     drawing: Digest,
-    /// With the names of the cells in it, so that no customer's names are lost.
+    /// The digest that also covers the cells' names and properties, so that no customer's names are
+    /// lost.
     named: Digest,
 }
 
+/// The state of computing the digests of one file's cells.
 struct Comparison<'a> {
     library: &'a Library,
     rules: &'a MaskRules,
@@ -87,7 +99,8 @@ struct Comparison<'a> {
 }
 
 impl<'a> Comparison<'a> {
-    /// It stops after the last of the cells. Copying will notice if the file has changed.
+    /// Reads the given cells, and sums the digests of their own elements. It stops after the last
+    /// of them, so it is copying that will notice if the file has changed.
     fn read(
         library: &'a Library,
         cells: &BTreeSet<usize>,
@@ -128,6 +141,7 @@ impl<'a> Comparison<'a> {
         })
     }
 
+    /// Returns the digest by which each of these cells is compared.
     fn digests(mut self, cells: &BTreeSet<usize>) -> Digests {
         let digest = |&index: &usize| {
             let name = self.library.cells[index].name.clone();
@@ -140,6 +154,7 @@ impl<'a> Comparison<'a> {
         cells.iter().map(digest).collect()
     }
 
+    /// Returns the digests of a cell with all cells under it, computing them on the first call.
     fn tree(&mut self, index: usize) -> TreeDigests {
         if let Some(&tree) = self.trees.get(&index) {
             return tree;
@@ -167,7 +182,8 @@ impl<'a> Comparison<'a> {
         tree
     }
 
-    /// Such a cell is one and the same in all files, or is filled in by its name.
+    /// Returns whether a placed cell counts by its name alone. Such a cell is one and the same in
+    /// all files, or is filled in by its name.
     fn is_known_by_name(&self, cell: &Cell) -> bool {
         cell.contents != Contents::Drawn || self.rules.is_black_box(&cell.name)
     }

@@ -1,9 +1,9 @@
-//! Many customers' cells in one mask.
+//! Merges many customers' cells into one mask.
 //!
 //! `plan` decides which cells go in, under which names and in which unit, and `manifest` records
-//! that. Cells that `twins` finds alike go in once. From GDSII to GDSII the cells are then copied
-//! raw, since that is the fastest way and the safest. Any other way they are written anew, element
-//! by element.
+//! that. Cells that `duplicates` finds alike go in once. From GDSII to GDSII the cells are then
+//! copied record by record, since that is the fastest way and the safest. Between any other formats
+//! they are written anew, element by element.
 
 mod copy;
 mod digest;

@@ -1,19 +1,21 @@
-//! New names for cells. They are short, of legal characters, and unique even to a tool that ignores
-//! case.
+//! Makes up new names for cells. They are short, of legal characters, and unique even to a tool
+//! that ignores case.
 
 use dicegrid_model::{MaskRules, SHORT_NAME, is_legal_in_name};
 use std::collections::HashSet;
 
+/// A generator of cell names that are not yet in use.
 pub struct NameGenerator<'a> {
-    /// In upper case.
+    /// The names in use, in upper case.
     taken: HashSet<String>,
-    /// One count serves all cells, because shortening can make two names alike.
+    /// The number in the last suffix. One count serves all cells, because shortening can make two
+    /// names alike.
     last_number: u64,
     rules: &'a MaskRules,
 }
 
 impl<'a> NameGenerator<'a> {
-    /// No new name will be one of those that are `in_use`.
+    /// Creates a generator that avoids the names that are `in_use`.
     pub fn new<'n>(in_use: impl Iterator<Item = &'n str>, rules: &'a MaskRules) -> Self {
         Self {
             taken: in_use.map(str::to_uppercase).collect(),
@@ -22,7 +24,7 @@ impl<'a> NameGenerator<'a> {
         }
     }
 
-    /// The wish itself if it is free, and else a name after it.
+    /// Returns the preferred name if it is free, and else a numbered form of it.
     pub fn preferred_or_numbered(&mut self, preferred: String) -> String {
         if self.taken.insert(preferred.to_uppercase()) {
             preferred
@@ -31,7 +33,8 @@ impl<'a> NameGenerator<'a> {
         }
     }
 
-    /// The old name, with `$` and a number at its end.
+    /// Returns a free name that is the old one, made legal and shortened, with `$` and a number at
+    /// its end.
     pub fn numbered(&mut self, old: &str) -> String {
         let legal = old.replace(|c| !is_legal_in_name(c), "_");
         loop {

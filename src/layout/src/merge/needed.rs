@@ -1,4 +1,5 @@
-//! What a mask needs from the customers' files, and whether their black boxes agree.
+//! Collects the cells that a mask needs from the customers' files, and checks that their black
+//! boxes agree.
 
 use super::digest::Digest;
 use crate::format::FileFormat;
@@ -7,20 +8,22 @@ use crate::measure::Contents;
 use dicegrid_model::{Fault, Layout, MaskRules};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-/// A cell's name with what it draws. Cells of one version are alike.
+/// A version of a cell: its name, with the digest of what it draws. Cells of one version are alike.
 pub type Version<'a> = (&'a str, Digest);
 
+/// The cells that one mask needs, by file.
 pub struct NeededCells<'a> {
     pub layouts: &'a Layouts,
-    /// By file, the cells that are placed from outside it.
+    /// For each file, the cells that are placed from outside it.
     pub tops: BTreeMap<&'a str, BTreeSet<&'a str>>,
-    /// Those and all cells under them, by file and name.
+    /// For each file, those cells and all cells under them, by name.
     pub cells: BTreeMap<&'a str, BTreeMap<&'a str, &'a Contents>>,
-    /// The files whose cells replace others.
+    /// The labels of the files whose cells replace others.
     foundry_files: BTreeSet<&'a str>,
 }
 
 impl<'a> NeededCells<'a> {
+    /// Collects the cells of the `placed` layouts, and of the library cells that replace theirs.
     pub fn of<'l>(placed: impl Iterator<Item = &'l Layout>, layouts: &'a Layouts) -> Self {
         let mut needed = Self {
             layouts,
@@ -39,7 +42,8 @@ impl<'a> NeededCells<'a> {
         needed
     }
 
-    /// All the files. The foundry's libraries come first, so that their cells keep their names.
+    /// Returns the labels of all files. The foundry's libraries come first, so that their cells
+    /// keep their names.
     pub fn libraries_first(&self) -> impl Iterator<Item = &'a str> {
         let others = self
             .cells
@@ -48,11 +52,14 @@ impl<'a> NeededCells<'a> {
         self.foundry_files.iter().chain(others).copied()
     }
 
+    /// Returns a cell's digest, or `None` if it was not compared, since no other file can have the
+    /// same cell.
     pub fn digest(&self, file: &str, cell: &str) -> Option<Digest> {
         self.layouts.digests.get(file)?.get(cell).copied()
     }
 
-    /// Each needed cell that another file may have too, with its file, in the order of the merge.
+    /// Returns each needed cell that another file may have too, with its file, in the order of the
+    /// merge.
     pub fn versions(&self) -> impl Iterator<Item = (&'a str, Version<'a>)> {
         self.libraries_first().flat_map(move |file| {
             let version = move |&name: &&'a str| Some((file, (name, self.digest(file, name)?)));
@@ -60,8 +67,9 @@ impl<'a> NeededCells<'a> {
         })
     }
 
-    /// For each name, in upper case, the version that most files share. In a tie the first wins.
-    /// The names in the foundry's libraries are left out, since those cells always keep them.
+    /// Returns for each name, in upper case, the version that most files share, if any is shared.
+    /// In a tie the first wins. The names in the foundry's libraries are left out, since those
+    /// cells always keep them.
     pub fn commonest_versions(&self) -> HashMap<String, Version<'a>> {
         let mut files: HashMap<Version, usize> = HashMap::new();
         for (_, version) in self.versions() {
@@ -84,7 +92,8 @@ impl<'a> NeededCells<'a> {
         commonest
     }
 
-    /// A black box keeps its name, so all files that use it must mean the same shapes by it.
+    /// Returns a fault for each black box that would have to be renamed. A black box keeps its
+    /// name, so every format must accept that name, and all files must mean the same shapes by it.
     pub fn conflicts(&self, rules: &MaskRules, formats: &[FileFormat]) -> Vec<Fault> {
         let name_of = |file: &str| &self.layouts.libraries[file].source.name;
         let mut owners = HashMap::new();
@@ -109,6 +118,7 @@ impl<'a> NeededCells<'a> {
         faults
     }
 
+    /// Returns whether two files both leave a black box undrawn, or both draw the same in it.
     fn are_alike(&self, black_box: &str, files: [&str; 2]) -> bool {
         let is_drawn = files.map(|file| *self.cells[file][black_box] == Contents::Drawn);
         let [first, second] = files.map(|file| self.digest(file, black_box));

@@ -1,4 +1,13 @@
-//! Which cells go into a mask, under which names and in which unit.
+//! Plans which cells go into a mask, under which names and in which unit.
+//!
+//! The files are taken one after another, the foundry's libraries first:
+//!
+//! 1. Walk down from the file's placed cells, and stop at each that the mask already has from an
+//!    earlier file.
+//! 2. Let each remaining cell keep its name, unless another cell has a claim to it or the name is
+//!    unfit for the mask. Otherwise give it a numbered name.
+//!
+//! Unless the job fixes it, the mask's unit is the largest that divides 1 nm and every file's unit.
 
 use super::digest::Digest;
 use super::names::NameGenerator;
@@ -13,20 +22,26 @@ use dicegrid_model::{
 };
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+/// The plan for one mask.
 pub struct Merge<'a> {
+    /// The mask's database unit.
     pub unit: Unit,
+    /// What to take from each file, by its label.
     pub files: BTreeMap<&'a str, Selection>,
+    /// The name of the cell that dicegrid adds for the plate.
     pub plate_cell: String,
+    /// The name of the cell that dicegrid adds for the wafer.
     pub wafer_cell: String,
-    /// Why no such mask can be written.
+    /// The reasons why no such mask can be written, if there are any.
     pub conflicts: Vec<Fault>,
 }
 
-/// What to take from one file.
+/// The cells that a mask takes from one file, and their names in the mask.
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
+    /// The cells to copy, by their names in the file.
     pub cells: BTreeSet<String>,
-    /// From old names to new ones.
+    /// The name in the mask of each cell that has another one there, by its name in the file.
     pub renamed: BTreeMap<String, String>,
     /// The cells that the mask has under a new name because another has theirs, shared ones too.
     pub clashing: BTreeSet<String>,
@@ -35,11 +50,12 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// What a cell is called in the mask.
+    /// Returns what a cell is called in the mask.
     pub fn name_of<'n>(&'n self, cell: &'n str) -> &'n str {
         self.renamed.get(cell).map_or(cell, String::as_str)
     }
 
+    /// Records what a cell is called in the mask, if that differs from its own name.
     fn set_name(&mut self, cell: &str, name_in_mask: &str) {
         if cell != name_in_mask {
             self.renamed.insert(cell.into(), name_in_mask.into());
@@ -48,7 +64,8 @@ impl Selection {
 }
 
 impl<'a> Merge<'a> {
-    /// One plan serves the masks of all these formats, so that a cell has one name in them.
+    /// Plans the mask of a workpiece. Fails if black boxes conflict. One plan serves the masks of
+    /// all these formats, so that a cell has the same name in each.
     pub fn plan(
         workpiece: Workpiece,
         layouts: &'a Layouts,
@@ -67,7 +84,8 @@ impl<'a> Merge<'a> {
         Ok(merge)
     }
 
-    /// As if all of a job's layouts that could be measured shared one mask.
+    /// Plans a mask as if all of a job's layouts that could be measured shared it. Conflicts are
+    /// left in the plan.
     pub fn of_all<S>(job: &Job<S>, layouts: &'a Layouts, formats: &[FileFormat]) -> Self {
         Self::new(
             &NeededCells::of(job.layouts(), layouts),
@@ -77,6 +95,8 @@ impl<'a> Merge<'a> {
         )
     }
 
+    /// Plans a mask of the needed cells. `number` is the plate's, which goes into the names of
+    /// dicegrid's own cells.
     fn new(
         needed: &NeededCells<'a>,
         rules: &MaskRules,
@@ -116,31 +136,33 @@ impl<'a> Merge<'a> {
         }
     }
 
-    /// What a layout's cell is called in the mask.
+    /// Returns what a layout's cell is called in the mask.
     pub fn name_of<'n>(&'n self, layout: &'n Layout) -> &'n str {
         let name = layout.cell.as_deref().unwrap_or_default();
         self.files[layout.file.as_str()].name_of(name)
     }
 }
 
+/// The state of planning a mask, one file after another.
 struct Planner<'a, 'p> {
     needed: &'p NeededCells<'a>,
     rules: &'p MaskRules,
     formats: &'p [FileFormat],
     names: NameGenerator<'p>,
-    /// The names that a cell has kept, in upper case.
+    /// The names that some cell has kept, in upper case.
     owned: HashSet<String>,
-    /// By a name in upper case, the version that is to keep it. Any other name goes to the first
+    /// For a name in upper case, the version that is to keep it. Any other name goes to the first
     /// cell that asks for it.
     commonest_versions: HashMap<String, Version<'a>>,
     /// The versions that several files may have, and that have lost their names.
     clashing: HashSet<Version<'a>>,
-    /// What each cell that a later file may share is called in the mask.
+    /// The name in the mask of each cell that a later file may share, by the cell's identity.
     stored: HashMap<(&'a str, Option<Digest>), String>,
     files: BTreeMap<&'a str, Selection>,
 }
 
 impl<'a> Planner<'a, '_> {
+    /// Chooses the cells to copy from one file, and their names in the mask.
     fn select(&mut self, file: &'a str) -> Selection {
         let mut selection = Selection::default();
         for name in self.cells_to_copy(file, &mut selection) {
@@ -163,7 +185,7 @@ impl<'a> Planner<'a, '_> {
         selection
     }
 
-    /// Gives a cell its own name unless another has it or is to have it. Tells whether it did.
+    /// Gives a cell its own name, unless another has it or is to have it. Returns whether it did.
     fn claim(&mut self, name: &str, version: Option<Version>) -> bool {
         let upper_case = name.to_uppercase();
         let commonest = self.commonest_versions.get(&upper_case).copied();
@@ -181,7 +203,8 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    /// Walks down from the top cells, as far as the mask lacks what it finds.
+    /// Returns the cells of a file that the mask still lacks, walking down from the top cells. It
+    /// stops at shared and replaced cells, and notes their names in the mask in `selection`.
     fn cells_to_copy(&self, file: &'a str, selection: &mut Selection) -> BTreeSet<&'a str> {
         let library = &self.needed.layouts.libraries[file];
         let mut open = Vec::from_iter(self.needed.tops[file].iter().copied());
@@ -211,7 +234,9 @@ impl<'a> Planner<'a, '_> {
         lacking
     }
 
-    /// Is there if another file may have the same cell. A mask has a black box once in any case.
+    /// Returns the key by which equal cells of several files are matched, or `None` if no other
+    /// file can have this cell. A black box matches by its name alone, since a mask has it once in
+    /// any case.
     fn identity(&self, file: &str, name: &'a str) -> Option<(&'a str, Option<Digest>)> {
         match self.rules.is_black_box(name) {
             true => Some((name, None)),
@@ -219,7 +244,7 @@ impl<'a> Planner<'a, '_> {
         }
     }
 
-    /// Whether a name must change though no other cell has it.
+    /// Returns whether a name must change though no other cell has it.
     fn needs_new_name(&self, file: &str, name: &str) -> bool {
         // A reference from outside its file must repeat a name byte for byte, which only ASCII
         // makes certain.

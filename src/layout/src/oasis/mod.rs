@@ -1,4 +1,5 @@
-//! OASIS, as a stream of records that leave out whatever repeats the record before.
+//! Reads and writes OASIS, as a stream of records that leave out whatever repeats the record
+//! before.
 
 mod read;
 mod record;

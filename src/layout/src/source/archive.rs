@@ -1,5 +1,7 @@
-//! zip and tar. An archive stands for the one layout in it. Nothing is ever written to the disk,
-//! so the names of its members are only text.
+//! Finds and opens the layout in a zip or tar archive.
+//!
+//! An archive stands for the one layout in it. Nothing is ever written to the disk, so the names of
+//! its members are only text.
 
 use super::compression::{self, LimitedDecoder};
 use super::magic;
@@ -12,26 +14,29 @@ use std::io::{self, Read, Seek};
 use std::rc::Rc;
 use zip::{CompressionMethod, ZipArchive};
 
-/// Of a member's name, no more is kept.
+/// The most bytes that are kept of a member's name.
 const NAME_BYTES: usize = 200;
 
-/// An archive's files, by what they look like.
+/// The files of an archive, sorted into those that look like layouts and the others.
 #[derive(Debug, Default)]
 pub struct Listing {
     layouts: Vec<Member>,
     pub others: Vec<String>,
+    /// Whether a member has the name of an archive.
     has_archives: bool,
 }
 
+/// One file in an archive.
 #[derive(Debug)]
 pub struct Member {
     name: String,
-    /// Where its bytes lie in the archive.
+    /// The position of the member's stored bytes in the archive.
     offset: u64,
     length: u64,
     storage: MemberStorage,
 }
 
+/// The way in which a member is stored.
 #[derive(Clone, Copy, Debug)]
 enum MemberStorage {
     Tar,
@@ -39,11 +44,12 @@ enum MemberStorage {
         is_deflated: bool,
         crc: u32,
     },
-    /// With the reason.
+    /// The member cannot be read, for this reason.
     Unreadable(&'static str),
 }
 
 impl Listing {
+    /// Lists a tar archive by reading it through.
     pub fn of_tar(pipe: Pipe, fingerprinter: &Rc<Fingerprinter>) -> io::Result<Self> {
         let damaged = |error| damage_error("tar archive", error);
         let mut listing = Self::default();
@@ -72,6 +78,7 @@ impl Listing {
         Ok(listing)
     }
 
+    /// Lists a zip archive from its central directory.
     pub fn of_zip(file: impl Read + Seek, watch: Watch) -> io::Result<Self> {
         let damaged = |error: zip::result::ZipError| damage_error("zip archive", error.into());
         let mut archive = ZipArchive::new(io::BufReader::new(file)).map_err(damaged)?;
@@ -103,6 +110,7 @@ impl Listing {
         Ok(listing)
     }
 
+    /// Adds a member, unless it is a macOS resource fork. Fails if there are too many.
     fn add(&mut self, mut member: Member, is_layout: bool) -> io::Result<()> {
         if self.layouts.len() + self.others.len() >= limits::MEMBERS {
             let most = grouped(limits::MEMBERS);
@@ -120,12 +128,13 @@ impl Listing {
         Ok(())
     }
 
-    /// An archive inside may hide one.
+    /// Returns whether the archive may hold a layout. An archive inside it may hide one.
     pub fn has_layouts(&self) -> bool {
         !self.layouts.is_empty() || self.has_archives
     }
 
-    /// An error is a cause, which the caller places.
+    /// Returns the archive's one layout. Fails if it has none or several, with a message to which
+    /// the caller adds the file's name.
     pub fn only_layout(&self) -> Result<&Member, String> {
         let quoted = |name: &String| format!("`{name}`");
         match self.layouts.as_slice() {
@@ -146,6 +155,7 @@ impl Listing {
 }
 
 impl Member {
+    /// Returns whether the member is a layout, by its name or its first bytes. Backups never are.
     /// One that has a layout's name counts even if it cannot be read, so that it fails the run.
     fn is_layout(&self, stored: impl Read, fingerprinter: &Rc<Fingerprinter>) -> bool {
         let starts_as_layout = || {
@@ -155,7 +165,7 @@ impl Member {
         !naming::is_backup(&self.name) && (naming::is_layout(&self.name) || starts_as_layout())
     }
 
-    /// Takes the archive from its start.
+    /// Returns the member's unpacked bytes. `archive` must stand at the archive's start.
     pub fn open<'a>(
         &self,
         mut archive: Pipe<'a>,
@@ -168,6 +178,7 @@ impl Member {
         )
     }
 
+    /// Undoes the archive's compression of the member, and then the member's own.
     fn unpack<'a>(
         &self,
         stored: Pipe<'a>,
@@ -195,7 +206,7 @@ impl Member {
     }
 }
 
-/// Bytes that must have this CRC at their end.
+/// A reader that fails at the end of its bytes unless they have the given CRC.
 struct CrcChecked<R>(CrcReader<R>, u32);
 
 impl<R: Read> Read for CrcChecked<R> {

@@ -1,4 +1,4 @@
-//! gzip and Brotli, within the limit on unpacking.
+//! Unpacks gzip and Brotli, within the limit on how far a file may expand.
 
 use super::magic::{self, Archive};
 use super::pipe::{Fingerprinter, Pipe, damage_error, input_error};
@@ -9,11 +9,14 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::rc::Rc;
 
 const BUFFER: usize = 1 << 15;
-/// Brotli's tables come before its first bytes.
+/// The number of bytes that are tried to recognise Brotli. It is large because Brotli's tables come
+/// before its first output.
 const BROTLI_START: usize = 1 << 18;
-/// This first byte asks for a window of up to 1 GB, which the standard does not allow.
+/// The first byte of a Brotli stream that asks for a window of up to 1 GB, which the standard does
+/// not allow.
 const LARGE_WINDOW: u8 = 0x11;
 
+/// The name and magic number of each packing method that is recognised, but not read.
 const UNSUPPORTED: [(&str, &[u8]); 6] = [
     ("xz", b"\xfd7zXZ\0"),
     ("7z", b"7z\xbc\xaf\x27\x1c"),
@@ -23,7 +26,7 @@ const UNSUPPORTED: [(&str, &[u8]); 6] = [
     ("compress", b"\x1f\x9d"),
 ];
 
-/// The name of a way of packing that is known, but not read.
+/// Returns the name of the packing method if these first bytes show one that is not supported.
 pub fn unsupported(start: &[u8]) -> Option<&'static str> {
     let found = UNSUPPORTED.iter().find(|(_, mark)| start.starts_with(mark));
     found.map(|&(name, _)| name)
@@ -33,7 +36,7 @@ pub fn is_gzip(start: &[u8]) -> bool {
     start.starts_with(&[0x1f, 0x8b])
 }
 
-/// Gives the pipe itself if it is not compressed.
+/// Removes one layer of gzip or Brotli. Returns the pipe itself if it is not compressed.
 pub fn unpack<'a>(mut pipe: Pipe<'a>, fingerprinter: &Rc<Fingerprinter>) -> io::Result<Pipe<'a>> {
     if is_gzip(pipe.start()) {
         return pipe
@@ -47,11 +50,13 @@ pub fn unpack<'a>(mut pipe: Pipe<'a>, fingerprinter: &Rc<Fingerprinter>) -> io::
     })
 }
 
+/// Returns whether these are the first bytes of a layout or an archive.
 fn is_known(start: &[u8]) -> bool {
     magic::is_layout(start) || Archive::of(start).is_some()
 }
 
-/// Brotli has no mark of its own, so it is known by what it unpacks to.
+/// Returns whether the pipe holds Brotli. That has no magic number, so it is recognised by what it
+/// unpacks to.
 fn is_brotli(pipe: &mut Pipe) -> io::Result<bool> {
     if pipe.start().first() == Some(&LARGE_WINDOW) {
         return Ok(false);
@@ -63,8 +68,8 @@ fn is_brotli(pipe: &mut Pipe) -> io::Result<bool> {
     Ok(is_known(&unpacked))
 }
 
-/// The members of a gzip file, one after the other. Zeros after a member are padding, which the
-/// `tar` of macOS and Windows adds.
+/// A decoder of all members of a gzip file, one after the other. Zeros after a member are padding,
+/// which the `tar` of macOS and Windows adds.
 struct Gunzip<R>(Option<GzDecoder<BufReader<R>>>);
 
 impl<R: Read> Gunzip<R> {
@@ -89,7 +94,7 @@ impl<R: Read> Read for Gunzip<R> {
     }
 }
 
-/// Tells whether any other byte follows them.
+/// Skips zero bytes, and returns whether any other byte follows them.
 fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let ahead = bytes.fill_buf()?;
@@ -100,7 +105,8 @@ fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
     }
 }
 
-/// A decoder that may give only so many times the bytes that have been read of the file.
+/// A decoder that fails once its output is too large for the bytes read of the file so far. It
+/// guards against decompression bombs.
 pub struct LimitedDecoder<R> {
     method: &'static str,
     decoder: R,

@@ -13,18 +13,21 @@ use std::io::{self, Cursor, Read, Seek};
 use std::sync::{Arc, OnceLock};
 use std::{fs::File, path::PathBuf, rc::Rc};
 
+/// A layout's file, on disk or in memory, which can be read any number of times.
 #[derive(Clone, Debug)]
 pub struct Source {
-    /// What messages call it.
+    /// The name that messages give the file.
     pub name: String,
     storage: Storage,
     pub(crate) limits: Limits,
-    /// An archive is searched once, by whichever clone is opened first.
+    /// The archive's members, if the file is one. It is listed once, by whichever clone is opened
+    /// first.
     listing: Arc<OnceLock<Result<Listing>>>,
-    /// What a format's reader keeps from one reading to the next.
+    /// A cache that a format's reader keeps from one reading to the next.
     pub(crate) cache: Arc<OnceLock<Box<dyn Any + Send + Sync>>>,
 }
 
+/// The place where a source's bytes are stored.
 #[derive(Clone, Debug)]
 enum Storage {
     File(PathBuf),
@@ -35,21 +38,24 @@ trait Seekable: Read + Seek {}
 
 impl<T: Read + Seek> Seekable for T {}
 
-/// What a file turns out to be.
+/// What a file turns out to hold, judged by its content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Holding {
-    /// One, or an archive with any that look like one.
+    /// The file is a layout, or an archive with a member that looks like one.
     Layout,
-    /// It is packed so that dicegrid cannot see into it, or is damaged.
+    /// The file is packed so that dicegrid cannot see into it, or is damaged.
     Unknown,
+    /// The file is something other than a layout.
     Other,
 }
 
 impl Source {
+    /// Creates a source for a file on disk, which is not opened yet.
     pub fn file(name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
         Self::new(name.into(), Storage::File(path.into()))
     }
 
+    /// Creates a source from a copy of these bytes.
     pub fn memory(name: impl Into<String>, bytes: &[u8]) -> Self {
         Self::new(name.into(), Storage::Memory(bytes.into()))
     }
@@ -64,7 +70,8 @@ impl Source {
         }
     }
 
-    /// The same source, with the higher limits of a mask that is merged from this many files.
+    /// Returns the same source with the higher limits of a mask that is merged from this many
+    /// files.
     pub fn merged_from(self, files: usize) -> Self {
         Self {
             limits: Limits::of_a_mask(files),
@@ -72,7 +79,7 @@ impl Source {
         }
     }
 
-    /// In bytes, as stored; 0 if it cannot be read.
+    /// Returns the size of the file as it is stored, in bytes, or 0 if it cannot be read.
     pub fn size(&self) -> u64 {
         match &self.storage {
             Storage::File(path) => path.metadata().map_or(0, |metadata| metadata.len()),
@@ -80,11 +87,12 @@ impl Source {
         }
     }
 
-    /// Fails if it cannot even be opened.
+    /// Checks that the file can be opened, without reading it.
     pub fn probe(&self) -> Result<()> {
         self.bytes().map(drop)
     }
 
+    /// Looks into the file to tell whether it holds a layout.
     pub fn holding(&self, watch: Watch) -> Holding {
         let look = || -> Result<Holding> {
             let pipe = self.unpacked(&Rc::default(), watch)?;
@@ -98,7 +106,8 @@ impl Source {
         look().unwrap_or(Holding::Unknown)
     }
 
-    /// The other files in an archive that has been read.
+    /// Returns the names of the members other than layouts, if this is an archive that has been
+    /// read.
     pub fn passed_over(&self) -> &[String] {
         match self.listing.get() {
             Some(Ok(listing)) => &listing.others,
@@ -106,11 +115,13 @@ impl Source {
         }
     }
 
+    /// Builds an input error that names this file.
     pub(crate) fn error(&self, message: impl Into<String>) -> Error {
         Error::input(&self.name, message)
     }
 
-    /// What one reading has found holds only for the bytes that were read then.
+    /// Fails if two readings saw different bytes. What one reading has found holds only for the
+    /// bytes that were read then.
     pub(crate) fn expect_unchanged(&self, first: &Fingerprint, later: &Fingerprint) -> Result<()> {
         match first == later {
             true => Ok(()),
@@ -118,7 +129,8 @@ impl Source {
         }
     }
 
-    /// Of the file as it is stored, which must still be as it was at an earlier reading.
+    /// Returns the SHA-256 of the file as it is stored, in hexadecimal. Fails if the file has
+    /// changed since the `earlier` reading.
     pub(crate) fn sha256(&self, earlier: &Fingerprint, watch: Watch) -> Result<String> {
         let fingerprinter = Rc::default();
         let quiet = |_| watch(0);
@@ -134,11 +146,13 @@ impl Source {
         Ok(hex(&sha256.finalize()))
     }
 
+    /// Returns the one layout in the archive that this file is.
     pub(super) fn only_layout(&self, archive: Archive, watch: Watch) -> Result<&Member> {
         let listing = self.listing(archive, watch)?;
         listing.only_layout().map_err(|cause| self.error(cause))
     }
 
+    /// Returns the archive's listing, which is made on the first call.
     fn listing(&self, archive: Archive, watch: Watch) -> Result<&Listing> {
         let quiet = |_| watch(0);
         let list = || {
@@ -157,7 +171,7 @@ impl Source {
             .map_err(Error::clone)
     }
 
-    /// Without its outer compression.
+    /// Opens the file and removes its outer compression.
     pub(super) fn unpacked<'a>(
         &'a self,
         fingerprinter: &Rc<Fingerprinter>,
@@ -174,6 +188,7 @@ impl Source {
         Ok(unpacked)
     }
 
+    /// Opens the file's bytes as they are stored, fingerprinting them as they are read.
     fn stored<'a>(
         &'a self,
         fingerprinter: &Rc<Fingerprinter>,
@@ -183,6 +198,7 @@ impl Source {
             .map_err(|error| self.convert_error(error))
     }
 
+    /// Opens the file's bytes for random access.
     fn bytes(&self) -> Result<Box<dyn Seekable + '_>> {
         let unreadable = |error| self.convert_error(error);
         Ok(match &self.storage {
@@ -195,6 +211,8 @@ impl Source {
         })
     }
 
+    /// Converts an I/O error. It unwraps an error of this crate or of the progress callback that
+    /// has travelled inside one.
     pub(super) fn convert_error(&self, error: io::Error) -> Error {
         match error.downcast::<Error>() {
             Ok(error) if error.kind() == dicegrid_model::ErrorKind::Input => {

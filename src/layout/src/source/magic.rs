@@ -1,11 +1,12 @@
-//! How the files of each format start.
+//! Recognises layouts and archives by their magic numbers: the bytes that they start with.
 
-/// With a HEADER record, whose kind is 0 and whose data is of type 2.
+/// Returns whether the bytes start with GDSII's HEADER record, of kind 0 and data type 2.
 pub fn is_gdsii(start: &[u8]) -> bool {
     matches!(start, [0, _, 0, 2, ..])
 }
 
-/// The line's end is left to the reader, which can tell that a transfer as text has changed it.
+/// Returns whether the bytes start with OASIS's magic string. Its line ending is left to the
+/// reader, which can tell that a transfer as text has changed it.
 pub fn is_oasis(start: &[u8]) -> bool {
     start.starts_with(b"%SEMI-OASIS")
 }
@@ -14,6 +15,7 @@ pub fn is_layout(start: &[u8]) -> bool {
     is_gdsii(start) || is_oasis(start)
 }
 
+/// The format of an archive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Archive {
     Zip,
@@ -21,6 +23,7 @@ pub enum Archive {
 }
 
 impl Archive {
+    /// Recognises an archive by its first bytes. Returns `None` for anything else.
     pub fn of(start: &[u8]) -> Option<Self> {
         // A zip archive that was meant to be split has one of these before its first file.
         let split_marks = [b"PK\x07\x08", b"PK00"];
@@ -35,7 +38,8 @@ impl Archive {
     }
 }
 
-/// The oldest tar archives have no mark, so they are known by the checksum of their first header.
+/// Returns whether the bytes start a tar archive. The oldest have no magic number, so they are
+/// recognised by the checksum of their first header.
 fn is_tar(start: &[u8]) -> bool {
     let has_its_checksum = |block: &[u8]| {
         let header = tar::Header::from_byte_slice(block);

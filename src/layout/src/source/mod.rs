@@ -1,7 +1,7 @@
-//! A layout's bytes: opened, unpacked and fingerprinted as they pass.
+//! Opens a layout's file, and unpacks and fingerprints its bytes as they are read.
 //!
 //! From the outside in, a file may be compressed, be an archive, and hold a compressed member. Each
-//! of those is known by its content, because names are often wrong.
+//! of those layers is recognised by its content, because names are often wrong.
 
 mod archive;
 mod compression;

@@ -1,6 +1,6 @@
-//! Bytes on their way through the layers of a file.
+//! A chain of readers, one for each layer of a file's packing.
 //!
-//! Other people's decoders pass on `io::Error` alone, so our own errors travel inside one.
+//! The decoders of other crates pass on only `io::Error`, so our own errors travel inside one.
 
 use dicegrid_model::Error;
 use flate2::Crc;
@@ -8,20 +8,23 @@ use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 use std::rc::Rc;
 
-/// Told how many more bytes of a file have been read. An error stops the reading.
+/// A progress callback, which is told how many more bytes of a file have been read. An error from
+/// it stops the reading.
 pub type Watch<'a> = &'a (dyn Fn(u64) -> dicegrid_model::Result<()> + Sync);
 
-/// Enough to tell every format but Brotli.
+/// The number of first bytes that a pipe holds ready. They are enough to recognise every format but
+/// Brotli.
 const START: usize = 512;
 
-/// Of a file as it is stored. It tells whether that changed between two readings.
+/// The length and CRC-32 of a file as it is stored. It tells whether the file changed between two
+/// readings.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fingerprint {
     bytes: u64,
     crc: u32,
 }
 
-/// What has been read of a file as it is stored.
+/// The running length and CRC-32 of what has been read of a file as it is stored.
 #[derive(Default)]
 pub struct Fingerprinter {
     bytes: Cell<u64>,
@@ -29,6 +32,7 @@ pub struct Fingerprinter {
 }
 
 impl Fingerprinter {
+    /// Returns the number of stored bytes read so far.
     pub fn bytes(&self) -> u64 {
         self.bytes.get()
     }
@@ -41,6 +45,7 @@ impl Fingerprinter {
     }
 }
 
+/// A reader that reports all that it reads to a fingerprinter and a progress callback.
 struct FingerprintingReader<'a, R> {
     bytes: R,
     fingerprinter: Rc<Fingerprinter>,
@@ -59,17 +64,18 @@ impl<R: Read> Read for FingerprintingReader<'_, R> {
     }
 }
 
-/// One layer's bytes, whose start can be looked at before they are read.
+/// A reader of one layer of a file, whose first bytes can be looked at before they are read.
 pub struct Pipe<'a> {
     start: Vec<u8>,
-    /// How much of the start has been read.
+    /// The number of bytes of `start` that have been read.
     consumed: usize,
     rest: Box<dyn Read + 'a>,
     /// The layer that this one is unpacked from.
     outer: Option<SharedPipe<'a>>,
 }
 
-/// A pipe that a decoder reads from, and that is drained after it.
+/// A pipe with two owners: the decoder that reads from it, and the inner pipe that drains it
+/// afterwards.
 #[derive(Clone)]
 pub struct SharedPipe<'a>(Rc<RefCell<Pipe<'a>>>);
 
@@ -80,6 +86,7 @@ impl Read for SharedPipe<'_> {
 }
 
 impl<'a> Pipe<'a> {
+    /// Wraps a reader, and reads its first bytes ahead.
     pub fn new(bytes: impl Read + 'a) -> io::Result<Self> {
         let mut pipe = Self {
             start: Vec::new(),
@@ -91,6 +98,7 @@ impl<'a> Pipe<'a> {
         Ok(pipe)
     }
 
+    /// Wraps a reader of a file's stored bytes, so that they are fingerprinted and reported.
     pub fn fingerprinted(
         bytes: impl Read + 'a,
         fingerprinter: &Rc<Fingerprinter>,
@@ -103,7 +111,7 @@ impl<'a> Pipe<'a> {
         })
     }
 
-    /// The layer that `decoder` finds in this one.
+    /// Returns a pipe of what `decoder` makes of this one's bytes.
     pub fn through<R: Read + 'a>(
         self,
         decoder: impl FnOnce(SharedPipe<'a>) -> R,
@@ -116,18 +124,20 @@ impl<'a> Pipe<'a> {
         })
     }
 
+    /// Returns the first bytes, without consuming them.
     pub fn start(&self) -> &[u8] {
         &self.start
     }
 
-    /// Makes the start this long, if there are so many bytes. It must be called before `read`.
+    /// Extends `start` to this length, if there are so many bytes. It must be called before `read`.
     pub fn look_ahead(&mut self, length: usize) -> io::Result<()> {
         let lacking = length.saturating_sub(self.start.len()) as u64;
         let mut more = self.rest.by_ref().take(lacking);
         more.read_to_end(&mut self.start).map(drop)
     }
 
-    /// Reads all outer layers to their ends, so that their checksums and the fingerprint are whole.
+    /// Reads this and all outer layers to their ends, so that their checksums are verified and the
+    /// fingerprint is complete.
     pub fn drain(&mut self) -> io::Result<()> {
         io::copy(self, &mut io::sink())?;
         (self.outer.iter()).try_for_each(|outer| outer.0.borrow_mut().drain())
@@ -145,12 +155,14 @@ impl Read for Pipe<'_> {
     }
 }
 
-/// A cause that the source places.
+/// Wraps a message as an input error inside an `io::Error`. The `Source` adds the file's name
+/// later.
 pub fn input_error(cause: impl Into<String>) -> io::Error {
     io::Error::other(Error::input("", cause))
 }
 
-/// Blames a decoder's own error on its data, and lets those of outer layers pass.
+/// Turns a decoder's own error into one that says that its data is damaged. The errors of outer
+/// layers and of the system are returned as they are.
 pub fn damage_error(what: &str, error: io::Error) -> io::Error {
     let is_ours = error.get_ref().is_some_and(|inner| inner.is::<Error>());
     match is_ours || error.raw_os_error().is_some() {

@@ -1,10 +1,11 @@
-//! A layout's own bytes, as the formats read them.
+//! The stream of a layout's unpacked bytes, which the formats' parsers read.
 
 use super::pipe::{Fingerprint, Fingerprinter, Pipe, Watch};
 use super::{compression, file::Source, magic::Archive};
 use dicegrid_model::Result;
 use std::{io::Read, rc::Rc};
 
+/// One reading of a [`Source`], with all packing removed.
 pub(crate) struct Stream<'a> {
     pub source: &'a Source,
     pub watch: Watch<'a>,
@@ -13,6 +14,7 @@ pub(crate) struct Stream<'a> {
 }
 
 impl Source {
+    /// Opens the file, and returns a stream of the unpacked layout in it.
     pub(crate) fn open<'a>(&'a self, watch: Watch<'a>) -> Result<Stream<'a>> {
         let fingerprinter = Rc::default();
         let mut pipe = self.unpacked(&fingerprinter, watch)?;
@@ -40,12 +42,12 @@ impl<'a> Stream<'a> {
         }
     }
 
-    /// The first bytes, which are enough to tell the format.
+    /// Returns the first bytes, which are enough to recognise the format.
     pub fn start(&self) -> &[u8] {
         self.pipe.start()
     }
 
-    /// Why it is still packed, if it is.
+    /// Returns an error message if the bytes are still packed, and `None` otherwise.
     pub fn leftover_packing(&self) -> Option<String> {
         if let Some(method) = compression::unsupported(self.start()) {
             return Some(format!(
@@ -57,6 +59,8 @@ impl<'a> Stream<'a> {
         is_packed.then(|| "it is packed several times over; unpack it first".into())
     }
 
+    /// Reads some bytes, and returns their number, which is 0 at the end. At the end it also drains
+    /// the outer layers, so that their checksums are verified.
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
         let count = match self.pipe.read(buffer) {
             Ok(0) if !buffer.is_empty() => self.pipe.drain().map(|()| 0),
@@ -65,7 +69,7 @@ impl<'a> Stream<'a> {
         count.map_err(|error| self.source.convert_error(error))
     }
 
-    /// It is whole once `read` has given 0.
+    /// Returns the fingerprint of the stored file. It is complete once `read` has returned 0.
     pub fn fingerprint(&self) -> Fingerprint {
         self.fingerprinter.fingerprint()
     }

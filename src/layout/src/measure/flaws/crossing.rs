@@ -1,51 +1,56 @@
-//! Whether a polygon crosses itself.
+//! Tests whether a polygon crosses itself, by winding numbers and a bounding volume hierarchy.
 //!
 //! The *winding number* of a place is how often the outline runs round it anticlockwise. Tools fill
 //! a polygon alike if all its winding numbers are 0 or 1, or all 0 or −1. Any other polygon crosses
 //! itself. Edges may touch and lie on each other, since that is how GDSII draws a hole.
 //!
-//! 1. Find the points where two edges meet that are no neighbours. The edges are kept in a binary
-//!    tree of runs, and runs whose boxes are apart are never compared. So a real polygon takes
-//!    about as many steps as it has points.
-//! 2. Find the winding numbers all round each such point. If there is any, every area that the
-//!    outline encloses has one on its border, so no area is missed.
+//! 1. Find the points where two edges meet that are not neighbours. The edges are kept in a binary
+//!    tree of runs of consecutive edges, and runs whose bounding boxes are apart are never
+//!    compared. So a real polygon takes about as many steps as it has points.
+//! 2. Find the winding numbers all round each such point. If there is any such point, every area
+//!    that the outline encloses has one on its border, so no area is missed.
 
 use super::winding::{Edge, ExactPoint, Point, WindingCounter, cross};
 use crate::element::{Corners, union};
 
-/// Runs of up to this many edges are compared edge by edge.
+/// The most edges in a leaf of the tree. Leaves are compared edge by edge.
 const LEAF_EDGES: usize = 4;
-/// The comparisons that a polygon may take for each of its points.
+/// The budget of comparisons that a polygon gets for each of its points.
 const WORK_PER_POINT: usize = 200;
 
+/// The result of testing a polygon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PolygonClass {
+    /// The polygon has an area, and does not cross itself. It may touch itself.
     Simple,
-    /// It has no area.
+    /// The polygon has no area.
     Flat,
+    /// The polygon crosses itself.
     Crossing,
-    /// The search has given up.
+    /// The search ran out of its budget.
     Tangled,
 }
 
-/// It is kept for its memory.
+/// The working memory of the test, which is reused from one polygon to the next.
 #[derive(Default)]
 pub struct CrossingTest {
-    /// No point repeats the one before it, and the last is the first.
+    /// The polygon's points. None repeats the one before it, and the last equals the first.
     ring: Vec<Point>,
-    /// Around each run, by its node.
+    /// The bounding box of each run, indexed by its node.
     boxes: Vec<Corners>,
     /// For each corner, whether the winding numbers round it are known.
     is_examined: Vec<bool>,
     /// The least and the greatest winding number so far.
     windings: [i64; 2],
     counter: WindingCounter,
+    /// The comparisons that are left of the polygon's budget.
     work_left: usize,
 }
 
-/// Consecutive edges, as a node of a binary tree.
+/// A run of consecutive edges, as a node of the binary tree.
 #[derive(Clone, Copy)]
 struct Run {
+    /// The node's number. The root is 1, and the children of `n` are `2n` and `2n + 1`.
     node: usize,
     start: usize,
     end: usize,
@@ -56,6 +61,7 @@ impl Run {
         self.end - self.start
     }
 
+    /// Returns the node's two children, or `None` for a leaf.
     fn halves(self) -> Option<[Self; 2]> {
         let middle = self.start.midpoint(self.end);
         let half = |node, start, end| Self { node, start, end };
@@ -68,10 +74,11 @@ impl Run {
     }
 }
 
-/// A search ends early with what it has found.
+/// The outcome of a part of the search. `Err` ends the search early with its result.
 type Search = Result<(), PolygonClass>;
 
 impl CrossingTest {
+    /// Tests a polygon, whose last point may or may not repeat its first.
     pub fn classify(&mut self, points: &[Point]) -> PolygonClass {
         self.ring.clear();
         self.ring.extend(points.iter().chain(points.first()));
@@ -93,6 +100,7 @@ impl CrossingTest {
         }
     }
 
+    /// Returns the run of all edges.
     fn root(&self) -> Run {
         Run {
             node: 1,
@@ -105,11 +113,13 @@ impl CrossingTest {
         [self.ring[index], self.ring[index + 1]]
     }
 
+    /// Charges one comparison to the budget, and ends the search if that is used up.
     fn spend(&mut self) -> Search {
         self.work_left = self.work_left.checked_sub(1).ok_or(PolygonClass::Tangled)?;
         Ok(())
     }
 
+    /// Computes the bounding boxes of a run and all runs under it, and returns the run's own.
     fn build_boxes(&mut self, run: Run) -> Corners {
         let corners = match run.halves() {
             Some([first, second]) => union(self.build_boxes(first), self.build_boxes(second)),
@@ -124,6 +134,7 @@ impl CrossingTest {
         corners
     }
 
+    /// Examines all pairs of edges within one run.
     fn search_within(&mut self, run: Run) -> Search {
         let Some([first, second]) = run.halves() else {
             return self.search_leaves(run, run);
@@ -133,7 +144,7 @@ impl CrossingTest {
         self.search_between(first, second)
     }
 
-    /// `early` lies before `late` in the ring.
+    /// Examines all pairs of one edge from each run. `early` lies before `late` in the ring.
     fn search_between(&mut self, early: Run, late: Run) -> Search {
         self.spend()?;
         if !boxes_meet(self.boxes[early.node], self.boxes[late.node]) {
@@ -150,6 +161,7 @@ impl CrossingTest {
         }
     }
 
+    /// Examines the pairs of edges from two leaves, or from one leaf that is given twice.
     fn search_leaves(&mut self, early: Run, late: Run) -> Search {
         let around = |[from, to]: Edge| union([from; 2], [to; 2]);
         let edges = self.root().end;
@@ -170,11 +182,13 @@ impl CrossingTest {
         let edges = [self.edge(first), self.edge(second)];
         let sides = |edge: Edge, ends: Edge| ends.map(|end| ExactPoint::from(end).side_of(edge));
         let separates = |edge, ends| matches!(sides(edge, ends), [1, -1] | [-1, 1]);
+        // If each edge has the other's ends on opposite sides, they cross at an inner point.
         if separates(edges[0], edges[1]) && separates(edges[1], edges[0]) {
             // Where the numbers are too large to look closer, the plain crossing counts.
             let crossing = ExactPoint::where_lines_cross(edges, self.boxes[self.root().node]);
             return self.examine(crossing.ok_or(PolygonClass::Crossing)?);
         }
+        // Otherwise they can only meet where an end of one lies on the other.
         for (own, other) in [(first, edges[1]), (second, edges[0])] {
             for corner in [own, (own + 1) % self.root().end] {
                 let point = ExactPoint::from(self.ring[corner]);
@@ -187,7 +201,8 @@ impl CrossingTest {
         Ok(())
     }
 
-    /// Notes the winding numbers all round a point of the outline.
+    /// Notes the winding numbers all round a point of the outline. Ends the search once two of the
+    /// polygon's differ by more than 1.
     fn examine(&mut self, point: ExactPoint) -> Search {
         self.counter.start(point);
         self.add_to_counter(self.root())?;
@@ -199,6 +214,7 @@ impl CrossingTest {
         }
     }
 
+    /// Adds a run's edges to the winding counter.
     fn add_to_counter(&mut self, run: Run) -> Search {
         self.spend()?;
         if !self.counter.centre().lies_within(self.boxes[run.node]) {
@@ -213,12 +229,14 @@ impl CrossingTest {
         Ok(())
     }
 
+    /// Returns twice the polygon's signed area, by the shoelace formula.
     fn twice_area(&self) -> i128 {
         let of_edge = |&[from, to]: &[Point; 2]| cross(from.map(i64::from), to.map(i64::from));
         self.ring.array_windows().map(of_edge).sum()
     }
 }
 
+/// Returns whether two boxes overlap or touch.
 fn boxes_meet([min, max]: Corners, other: Corners) -> bool {
     (0..2).all(|axis| min[axis] <= other[1][axis] && other[0][axis] <= max[axis])
 }
@@ -263,7 +281,8 @@ mod tests {
         );
     }
 
-    /// The points lie on a parabola, where two edges cross just if their ends interleave.
+    /// Compares the test with an independent one. The points lie on a parabola, where two edges
+    /// cross exactly if their ends interleave.
     #[test]
     fn crossings_are_those_of_chords() {
         let mut random = fastrand::Rng::with_seed(7);

@@ -1,4 +1,4 @@
-//! What is doubtful in single elements.
+//! Finds the flaws of single elements while a file is scanned. `findings` later reports them.
 
 mod crossing;
 mod off_grid;
@@ -13,49 +13,64 @@ use crossing::{CrossingTest, PolygonClass};
 use dicegrid_model::{FEMTOMETRES_IN_NM, Layer, Nm};
 use off_grid::CopyCounter;
 
-/// What one GDSII record holds, the closing point included.
+/// The most points that one GDSII record holds, the closing point included.
 const POINTS_IN_RECORD: usize = 8_191;
-/// Of each kind in a cell, so that a finding shows several cells.
+/// The most places that a cell keeps for each kind of flaw. It is low so that a finding shows
+/// several cells.
 const PLACES_IN_CELL: usize = 10;
-/// Beyond these, a cell keeps only its first of each kind.
+/// The most places that a file keeps in all. Beyond that, a cell keeps only its first of each kind.
 const PLACES_IN_FILE: usize = 100_000;
 
+/// Something doubtful about an element that does not keep it off a mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Flaw {
+    /// A polygon without area.
     DegeneratePolygon,
+    /// A path without width or without length.
     DegeneratePath,
+    /// An OASIS circle without radius.
     DegenerateCircle,
+    /// A GDSII polygon that does not end at its first point.
     Open,
+    /// A polygon that crosses itself.
     SelfCrossing,
+    /// A polygon for which the test for crossings gave up.
     Tangled,
+    /// A polygon that takes more than one XY record of GDSII.
     LongPolygon,
+    /// A path that takes more than one XY record of GDSII.
     LongPath,
+    /// A shape or placement that is off the manufacturing grid.
     OffGrid,
 }
 
-/// Those of one cell's own elements.
+/// The flaws of one cell's own elements, with one entry for each kind that occurs.
 #[derive(Debug, Default)]
 pub struct Flaws(pub Vec<FlawTally>);
 
+/// The occurrences of one kind of flaw in one cell.
 #[derive(Debug)]
 pub struct FlawTally {
     pub flaw: Flaw,
     pub count: u64,
-    /// A placement has no layer.
+    /// The layer and bounding box of the first few occurrences. A placement has no layer.
     pub places: Vec<(Option<Layer>, Bounds)>,
 }
 
-/// Examines the elements of one file.
+/// The finder of flaws in the elements of one file.
 pub struct Examiner {
     grid: Grid,
-    /// OASIS leaves a polygon's last edge unsaid.
+    /// Whether the format repeats a polygon's first point at its end. OASIS leaves the last edge
+    /// implicit.
     states_closing_point: bool,
     crossing_test: CrossingTest,
     copy_counter: CopyCounter,
+    /// The number of places kept so far, in all cells.
     places: usize,
 }
 
 impl Examiner {
+    /// Creates an examiner for a file of this format and unit. `snap` is the manufacturing grid.
     pub fn new(format: FileFormat, unit: Unit, snap: Nm) -> Self {
         let grid = Grid::new(snap * FEMTOMETRES_IN_NM, unit);
         Self {
@@ -67,6 +82,7 @@ impl Examiner {
         }
     }
 
+    /// Checks that a placement and its copies are on the grid.
     pub fn check_placement(&mut self, element: &Element, flaws: &mut Flaws) {
         let origin = element.points[0];
         if !self.grid.contains_points(&[origin]) || !self.grid.contains_copies(element) {
@@ -74,12 +90,13 @@ impl Examiner {
         }
     }
 
+    /// Notes a circle without radius.
     pub fn note_empty_circle(&mut self, circle: &Element, flaws: &mut Flaws) {
         let centre = Bounds::from([circle.points[0]; 2]);
         self.note(Flaw::DegenerateCircle, circle, centre, flaws);
     }
 
-    /// Most shapes are these, so they take the short way.
+    /// Checks an axis-aligned rectangle. Most shapes are these, so they get this fast path.
     #[inline(always)]
     pub fn check_rectangle(&mut self, element: &Element, corners: Corners, flaws: &mut Flaws) {
         let [min, max] = corners;
@@ -94,6 +111,7 @@ impl Examiner {
         }
     }
 
+    /// Checks a path, or a polygon of any form.
     pub fn check_shape(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let (flaw, is_on_grid) = if element.kind == Kind::Path {
             if element.is_split || element.points.len() > POINTS_IN_RECORD {
@@ -118,7 +136,7 @@ impl Examiner {
         }
     }
 
-    /// How a polygon's points are stored.
+    /// Checks how a polygon's points are stored: that they are closed, and fit one record.
     fn check_storage(&mut self, polygon: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let is_closed = polygon.points.first() == polygon.points.last();
         if self.states_closing_point && !is_closed {
@@ -129,7 +147,8 @@ impl Examiner {
         }
     }
 
-    /// Of a repeated element, only the copies count that are off the grid themselves.
+    /// Notes an element that is off the grid. Of a repeated element, only those copies count that
+    /// are off the grid themselves.
     #[inline(always)]
     fn note_off_grid(&mut self, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         if element.copies() == 1 {
@@ -145,7 +164,8 @@ impl Examiner {
         }
     }
 
-    /// In a file that is drawn on another grid, every shape comes here.
+    /// Notes a flaw in all copies of an element. It is inlined because every shape comes here in a
+    /// file that is drawn on another grid.
     #[inline(always)]
     fn note(&mut self, flaw: Flaw, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let tally = flaws.tally_of(flaw);
@@ -153,6 +173,7 @@ impl Examiner {
         self.note_place(element, bounds, tally);
     }
 
+    /// Keeps the place of a flaw, if the limits on places allow it.
     #[inline(always)]
     fn note_place(&mut self, element: &Element, bounds: Bounds, tally: &mut FlawTally) {
         let has_room = tally.places.len() < PLACES_IN_CELL && self.places < PLACES_IN_FILE;
@@ -165,6 +186,7 @@ impl Examiner {
 }
 
 impl Flaws {
+    /// Returns the entry for a kind of flaw, and creates it if there is none.
     #[inline(always)]
     fn tally_of(&mut self, flaw: Flaw) -> &mut FlawTally {
         let index = self.0.iter().position(|tally| tally.flaw == flaw);
@@ -180,6 +202,8 @@ impl Flaws {
     }
 }
 
+/// Returns the flaw of a path that draws nothing. One of no length still draws a dot if its ends
+/// are extended.
 fn flaw_of_path(path: &Element) -> Option<Flaw> {
     let has_length = path.points.iter().any(|point| *point != path.points[0]);
     let overhang: i64 = path.doubled_extensions().iter().sum();

@@ -1,7 +1,8 @@
-//! Which copies of a repeated element lie off the manufacturing grid.
+//! Counts the copies of a repeated element that lie off the manufacturing grid.
 //!
-//! Whether a copy does depends only on the remainder of its offset. In a regular repetition those
-//! remainders recur, so only the columns and rows of one period are looked at.
+//! Whether a copy does depends only on its offset modulo the grid's step. In a regular repetition
+//! those remainders recur, so only the columns and rows of one period are tested. Coordinates are
+//! doubled throughout, since a path's edges may lie on half units.
 
 use crate::element::{Element, Kind};
 use crate::measure::geometry::Position;
@@ -13,23 +14,25 @@ use dicegrid_model::gcd;
 #[derive(Default)]
 pub struct OffGrid {
     pub count: u64,
-    /// From the element to the first few of them.
+    /// The offsets from the element to the first few of them.
     pub offsets: Vec<Position>,
 }
 
-/// Counts the copies that are off the grid, for the elements of one file.
+/// The counter of copies that are off the grid, for the elements of one file.
 pub struct CopyCounter {
     grid: Grid,
-    /// How many more copies may be tested one by one. After that, all copies of an element count
-    /// if any is off.
+    /// The number of copies that may still be tested one by one. After that, all copies of an
+    /// element count if any is off the grid.
     tests_left: u64,
+    /// The most offsets that are returned for one element.
     max_offsets: usize,
 }
 
 /// The copies of an element as columns and rows. A list is one row.
 struct Copies {
     repetition: Repetition,
-    /// What its offsets are divided by. The pitch of a GDSII array need not be whole.
+    /// The number that the repetition's offsets must be divided by, since the pitch of a GDSII
+    /// array need not be whole.
     divisor: i64,
 }
 
@@ -42,8 +45,8 @@ impl CopyCounter {
         }
     }
 
-    /// Finds an element's copies that are off the grid. The caller has seen that the element is,
-    /// or the step to one of its copies.
+    /// Finds an element's copies that are off the grid. The caller has seen that the element itself
+    /// is off it, or the step to one of its copies.
     pub fn off_grid(&mut self, element: &Element) -> OffGrid {
         let all = OffGrid {
             count: element.copies(),
@@ -53,6 +56,7 @@ impl CopyCounter {
         else {
             return all;
         };
+        // Find the period, and charge its copies to the budget.
         let divisor = i128::from(copies.divisor);
         let modulus = i128::from(self.grid.step_in_halves()) * divisor;
         let periods = copies.periods(modulus);
@@ -62,6 +66,7 @@ impl CopyCounter {
         };
         self.tests_left = tests_left;
 
+        // Test each copy of the first period. It stands for all copies whole periods away.
         let is_off = |offset: Offset, axis: usize| {
             let doubled = |at: i64| i128::from(at) * divisor + 2 * i128::from(offset[axis]);
             remainders[axis].is_some_and(|at| doubled(at) % modulus != 0)
@@ -87,8 +92,8 @@ impl CopyCounter {
         found
     }
 
-    /// For each axis, the remainder that all of an element's doubled coordinates have, if it has
-    /// any there. Gives nothing if they differ, since no copy is on the grid then.
+    /// Returns for each axis the remainder that all of an element's doubled coordinates share, if
+    /// it has any on that axis. Returns `None` if they differ, since no copy is on the grid then.
     fn remainders(&self, element: &Element) -> Option<[Option<i64>; 2]> {
         let mut remainders = [None; 2];
         let mut agree = true;
@@ -112,7 +117,7 @@ impl CopyCounter {
 }
 
 impl Copies {
-    /// Gives nothing for an element that stands alone.
+    /// Returns the copies of an array or a repeated element, or `None` for a single element.
     fn of(element: &Element) -> Option<Self> {
         if element.kind != Kind::Array {
             let repetition = element.repetition.clone()?;
@@ -136,7 +141,8 @@ impl Copies {
         })
     }
 
-    /// After so many columns, and so many rows, the doubled offsets have the same remainders again.
+    /// Returns after how many columns, and how many rows, the doubled offsets have the same
+    /// remainders again. Neither is more than there are columns or rows.
     fn periods(&self, modulus: i128) -> [u64; 2] {
         let Repetition::Grid { counts, steps } = self.repetition else {
             return self.repetition.counts();

@@ -1,4 +1,5 @@
-//! The winding numbers all round one point of a polygon's outline, in exact arithmetic.
+//! Computes the winding numbers all round one point of a polygon's outline, by ray casting in exact
+//! arithmetic.
 //!
 //! A ray from the point to the right gives the winding number just above that ray: each edge that
 //! crosses it upward adds 1, and each that crosses it downward takes 1 away. On the way round the
@@ -10,7 +11,8 @@ use std::cmp::Ordering;
 pub type Point = [i32; 2];
 pub type Edge = [Point; 2];
 
-/// In a polygon with no longer side, the products of a crossing's coordinates fit 128 bits.
+/// The longest side of a polygon's bounding box for which the products of a crossing's coordinates
+/// fit 128 bits.
 const LONGEST_SIDE: i64 = 1 << 30;
 
 /// A point whose coordinates are fractions: `base + numerators / denominator`.
@@ -18,7 +20,7 @@ const LONGEST_SIDE: i64 = 1 << 30;
 pub struct ExactPoint {
     base: Point,
     numerators: [i128; 2],
-    /// It is above zero.
+    /// The denominator of both coordinates, which is above zero.
     denominator: i128,
 }
 
@@ -33,7 +35,8 @@ impl From<Point> for ExactPoint {
 }
 
 impl ExactPoint {
-    /// The edges must cross. Gives nothing if the box around their polygon is too large.
+    /// Returns the point where two edges cross, which they must do. Returns `None` if the bounding
+    /// box of their polygon is too large for exact arithmetic.
     pub fn where_lines_cross([first, second]: [Edge; 2], [min, max]: Corners) -> Option<Self> {
         let is_small = step(min, max).iter().all(|&side| side <= LONGEST_SIDE);
         let along_first = step(first[0], first[1]);
@@ -47,21 +50,23 @@ impl ExactPoint {
         })
     }
 
-    /// How far it lies beyond another point on an axis, times the denominator.
+    /// Returns this point's coordinate minus another's on one axis, times the denominator.
     fn beyond(self, other: Point, axis: usize) -> i128 {
         i128::from(step(other, self.base)[axis]) * self.denominator + self.numerators[axis]
     }
 
-    /// 1 if it lies to the left of the edge's line, −1 to the right, and 0 on it.
+    /// Returns 1 if the point lies to the left of the edge's line, −1 to the right, and 0 on it.
     pub fn side_of(self, [from, to]: Edge) -> i128 {
         let [x, y] = step(from, to).map(i128::from);
         (x * self.beyond(from, 1) - y * self.beyond(from, 0)).signum()
     }
 
+    /// Returns whether the point lies in a box or on its border.
     pub fn lies_within(self, [min, max]: Corners) -> bool {
         (0..2).all(|axis| self.beyond(min, axis) >= 0 && self.beyond(max, axis) <= 0)
     }
 
+    /// Returns whether the point lies on an edge, its ends included.
     pub fn lies_on(self, edge: Edge) -> bool {
         let side_of_end = |end: usize, axis| self.beyond(edge[end], axis).signum();
         let is_between = |axis| side_of_end(0, axis) * side_of_end(1, axis) <= 0;
@@ -73,7 +78,8 @@ impl ExactPoint {
     }
 }
 
-/// Works out the winding numbers round one point, the centre, from the edges that are added to it.
+/// An accumulator of the winding numbers round one point, the centre, from the edges that are added
+/// to it.
 #[derive(Default)]
 pub struct WindingCounter {
     centre: ExactPoint,
@@ -84,6 +90,7 @@ pub struct WindingCounter {
 }
 
 impl WindingCounter {
+    /// Starts anew around another centre.
     pub fn start(&mut self, centre: ExactPoint) {
         self.centre = centre;
         self.above_the_ray = 0;
@@ -94,6 +101,7 @@ impl WindingCounter {
         self.centre
     }
 
+    /// Adds one edge of the polygon.
     pub fn add(&mut self, edge @ [from, to]: Edge) {
         let centre = self.centre;
         if centre.lies_on(edge) {
@@ -112,7 +120,8 @@ impl WindingCounter {
         };
     }
 
-    /// The least and the greatest winding number round the centre, once all edges are added.
+    /// Returns the least and the greatest winding number round the centre. All edges must have been
+    /// added.
     pub fn windings(&mut self) -> [i64; 2] {
         self.edges_at_centre.sort_by(|a, b| by_angle(a.0, b.0));
         let mut winding = self.above_the_ray;
@@ -135,11 +144,12 @@ fn by_angle(a: [i64; 2], b: [i64; 2]) -> Ordering {
     halves.then(0.cmp(&cross(a, b)))
 }
 
+/// Returns the vector from one point to another.
 fn step(from: Point, to: Point) -> [i64; 2] {
     [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
 }
 
-/// The cross product. It is positive if `b` points to the left of `a`.
+/// Returns the cross product, which is positive if `b` points to the left of `a`.
 pub fn cross(a: [i64; 2], b: [i64; 2]) -> i128 {
     i128::from(a[0]) * i128::from(b[1]) - i128::from(a[1]) * i128::from(b[0])
 }

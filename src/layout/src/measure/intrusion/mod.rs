@@ -1,8 +1,14 @@
-//! Whether a layout draws inside some rectangles, as a frame must not inside dies.
+//! Tests whether a layout draws inside any of some keep-out rectangles, as the reticle's frame must
+//! not inside dies.
 //!
-//! A frame's extent holds all the dies, so its shapes must be looked at one by one. Each reading of
-//! the file takes one level of references, and follows only the cells whose extent meets a
-//! rectangle.
+//! The frame's extent contains all the dies, so its shapes must be tested one by one. The search is
+//! breadth-first, since the file can only be streamed:
+//!
+//! 1. Read the file, and test the shapes of the pending cells against the rectangles.
+//! 2. Of the cells that those place, keep for the next reading the copies whose bounding box meets
+//!    a rectangle. Arrays are bisected to find them.
+//! 3. Repeat until no cell is pending, and then do the same in each library whose cells replace
+//!    some that were reached.
 
 mod overlap;
 
@@ -19,15 +25,18 @@ use std::collections::BTreeMap;
 
 /// A shape that reaches into one of the rectangles.
 pub struct Intrusion {
-    /// An index into the rectangles.
+    /// The index of the rectangle that the shape reaches into.
     pub keep_out: usize,
     pub cell: String,
     pub layer: Layer,
 }
 
 impl Library {
-    /// The rooms are in the coordinates of the cell `top`. Touching one is no intrusion. Replaced
-    /// cells are looked up among the `others`.
+    /// Returns the first shape under the cell `top` that reaches into one of the `keep_outs`, or
+    /// `None` if none does.
+    ///
+    /// The rectangles are in the coordinates of `top`, and touching one is not an intrusion.
+    /// Replaced cells are looked up among the `others`.
     pub fn intrusion(
         &self,
         top: &str,
@@ -47,6 +56,7 @@ impl Library {
             boxes_met: 0,
         };
         let mut found = search.run(watch)?;
+        // Go on in the libraries that hold the replacements, scaled to this file's unit.
         for (file, mut pending) in std::mem::take(&mut search.replaced) {
             let Some(library) = others.get(file).filter(|_| found.is_none()) else {
                 continue;
@@ -63,22 +73,26 @@ impl Library {
     }
 }
 
-/// Cells, each with the places where it meets a room.
+/// Cells by name, each with the placements in which its bounding box meets a keep-out rectangle.
 type PendingCells = BTreeMap<String, Vec<AffineMap>>;
 
+/// The state of one search for an intrusion.
 struct Search<'a> {
+    /// The file that is being searched.
     library: &'a Library,
-    /// In database units.
+    /// The interiors of the keep-out rectangles, in database units.
     keep_outs: Vec<Bounds>,
-    /// Those that the next reading looks into.
+    /// The cells that the next reading looks into.
     pending: PendingCells,
-    /// Those that lie in other files, by file.
+    /// The cells to look into that lie in other files, by file.
     replaced: BTreeMap<&'a str, PendingCells>,
-    /// The placed cells and parts of arrays and repetitions that have met a room.
+    /// The number of placed cells, and parts of arrays and repetitions, that have met a keep-out
+    /// rectangle.
     boxes_met: usize,
 }
 
 impl Search<'_> {
+    /// Reads the current file level by level, until there is an intrusion or no pending cell.
     fn run(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
         while !self.pending.is_empty() {
             if let Some(intrusion) = self.read_one_level(watch)? {
@@ -88,6 +102,7 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Reads the file once to test the pending cells. The cells that those place become pending.
     fn read_one_level(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
         let mut pending = PendingCells::new();
         for (name, maps) in std::mem::take(&mut self.pending) {
@@ -119,7 +134,8 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// Gives the room that a shape intrudes on. A reference is left for the next reading.
+    /// Returns the index of the keep-out rectangle that a shape reaches into, if any. A placement
+    /// that may reach into one is left for the next reading.
     fn test_element(&mut self, element: &Element, map: AffineMap) -> Result<Option<usize>> {
         let points: Vec<[f64; 2]> = element
             .points
@@ -161,14 +177,18 @@ impl Search<'_> {
         Ok(copies.into_iter().find_map(of_copy))
     }
 
-    /// `extent` is a box around what each copy draws. Halving passes over most of a large array.
+    /// Returns the copies of an element whose bounding box meets a keep-out rectangle. Bisection
+    /// skips most of a large array.
+    ///
+    /// `extent` are the corners of a box around what one copy draws, and `copy_at` maps a column
+    /// and row to that copy's coordinates.
     fn copies_meeting_keep_outs(
         &mut self,
         element: &Element,
         extent: &[[f64; 2]],
         copy_at: &dyn Fn([u64; 2]) -> AffineMap,
     ) -> Result<Vec<AffineMap>> {
-        // Each part runs from a first column and row up to before a last.
+        // Each part is a half-open range of columns and rows.
         let mut parts: Vec<[[u64; 2]; 2]> = match &element.repetition {
             Some(Repetition::List(offsets)) => {
                 let alone = |index| [[index, 0], [index + 1, 1]];
@@ -198,6 +218,7 @@ impl Search<'_> {
                 copies.push(corners[0]);
                 continue;
             }
+            // Halve the part across its longer side.
             let axis = usize::from(end[1] - first[1] > end[0] - first[0]);
             let mut middles = [end, first];
             middles
@@ -208,6 +229,7 @@ impl Search<'_> {
         Ok(copies)
     }
 
+    /// Counts one box that meets a keep-out rectangle. Fails beyond the limit.
     fn count_box_met(&mut self) -> Result<()> {
         self.boxes_met += 1;
         if self.boxes_met <= limits::CELLS_OVER_DIES {
@@ -220,14 +242,15 @@ impl Search<'_> {
         )))
     }
 
-    /// The corners of a box around all that a cell draws.
+    /// Returns the corners of a cell's bounding box, or none if the cell draws nothing.
     fn extent_of(&self, cell: &str) -> Vec<[f64; 2]> {
         let bounds = (self.library.cell(cell)).and_then(|cell| cell.hulls.shapes.bounds());
         bounds.iter().flat_map(Bounds::corners).collect()
     }
 }
 
-/// An array's second and third point lie one pitch beyond its last column and row.
+/// Returns the origin of the copy in this column and row. An array's second and third point lie one
+/// pitch beyond its last column and row.
 fn origin_of(element: &Element, points: &[[f64; 2]], index: [u64; 2]) -> [f64; 2] {
     let mut origin = points[0];
     if let Some(repetition) = &element.repetition {

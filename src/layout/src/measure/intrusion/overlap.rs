@@ -1,13 +1,14 @@
-//! Whether a shape enters a box, in database units.
+//! Tests whether a shape overlaps a box, in database units.
 
 use crate::element::Element;
 use crate::measure::geometry::{Bounds, Position};
 
-/// Under half a database unit is nothing on a mask.
+/// The overlap that is ignored. Under half a database unit is nothing on a mask.
 const TOLERANCE: f64 = 0.499;
 
 impl Bounds {
-    /// What lies more than nothing inside a box.
+    /// Returns a box shrunk by the tolerance, so that a shape that only touches it does not
+    /// overlap.
     pub fn interior(min: Position, max: Position) -> Self {
         Self {
             min: min.map(|at| at + TOLERANCE),
@@ -15,7 +16,8 @@ impl Bounds {
         }
     }
 
-    /// Either an edge passes through the box, or all of the box lies on one side of the edges.
+    /// Returns whether a polygon overlaps the box. Either an edge passes through the box, or all of
+    /// the box lies on one side of the outline, and then one corner's winding number decides.
     pub fn overlaps_polygon(&self, polygon: &[Position]) -> bool {
         let edges = || polygon.iter().zip(polygon.iter().cycle().skip(1));
         let winding: i32 = edges()
@@ -24,6 +26,7 @@ impl Bounds {
         winding != 0 || edges().any(|(&from, &to)| self.intersects_segment(from, to))
     }
 
+    /// Returns whether a segment meets the box, by the separating axis test.
     fn intersects_segment(&self, from: Position, to: Position) -> bool {
         let sides = self.corners().map(|corner| side(from, to, corner));
         let is_to_one_side =
@@ -32,12 +35,12 @@ impl Bounds {
     }
 }
 
-/// It is positive if the point lies left of the line.
+/// Returns a number that is positive if the point lies left of the line, and negative if right.
 fn side(from: Position, to: Position, point: Position) -> f64 {
     (to[0] - from[0]) * (point[1] - from[1]) - (to[1] - from[1]) * (point[0] - from[0])
 }
 
-/// What an edge adds to a polygon's winding round a point.
+/// Returns what an edge adds to a polygon's winding number round a point.
 fn winding_of_edge(from: Position, to: Position, point: Position) -> i32 {
     match (from[1] <= point[1], to[1] <= point[1]) {
         (true, false) if side(from, to, point) > 0.0 => 1,
@@ -46,8 +49,10 @@ fn winding_of_edge(from: Position, to: Position, point: Position) -> i32 {
     }
 }
 
-/// A rectangle for each step of a path. At a bend it runs on to the outer corner, and at most by
-/// half the width. A round end counts as a square one.
+/// Covers a path with one rectangle for each segment of its `spine`, the centre line.
+///
+/// At a bend, a rectangle runs on to the outer corner, but at most by half the width. A round end
+/// counts as a square one.
 pub fn rectangles_of_path(path: &Element, mut spine: Vec<Position>) -> Vec<Vec<Position>> {
     spine.dedup();
     if let [only] = spine[..] {

@@ -1,19 +1,23 @@
-//! A path as gdstk draws it, without rounding.
+//! Traces the outline of a path as gdstk draws it, without rounding.
 //!
 //! On the inside of a bend the two edges meet wherever they cross, however far off that is. On the
-//! outside they do so up to a right angle. A sharper corner is cut off half a width beyond the
-//! point.
+//! outside they do so up to a right angle (a mitre join). A sharper corner is cut off half a width
+//! beyond the point.
 
 use super::vector::Vector;
 use crate::element::{Element, Ends};
 
-/// gdstk takes segments as parallel below a sine of 1e-8. Near that, both readings count.
+/// The sine below which two segments are certainly parallel to gdstk. Its own threshold is 1e-8,
+/// and near that, both interpretations count.
 const SURELY_PARALLEL: f64 = 0.9e-8;
-/// Steps of one unit in a row lead back to the same few points, so looking further adds nothing.
+/// The most points in a row that are considered for dropping. Steps of one unit in a row lead back
+/// to the same few points, so looking further adds nothing.
 const MAX_SKIPPED: usize = 16;
 
-/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a
-/// row are the same.
+/// Calls `add` with each corner that the path's outline may have.
+///
+/// The `spine` is the centre line, in units that are `scale` times finer than the path's. No two of
+/// its points in a row are the same. `at_any_angle` says that the path may be placed at a slant.
 pub fn trace(
     path: &Element,
     spine: &[Vector],
@@ -50,6 +54,8 @@ pub fn trace(
     }
 }
 
+/// Returns the indices of the points that gdstk may take as the next after `from`.
+///
 /// gdstk drops a point that lies under one unit from the one before. At exactly one unit, the noise
 /// of its floats decides, so each of several points may be the next.
 fn successors(spine: &[Vector], from: usize) -> impl Iterator<Item = usize> {
@@ -57,10 +63,12 @@ fn successors(spine: &[Vector], from: usize) -> impl Iterator<Item = usize> {
     (from + 1..=last).filter(move |&next| spine[next] != spine[from])
 }
 
+/// Returns whether gdstk may drop all points after this one.
 fn may_be_last(spine: &[Vector], at: usize) -> bool {
     at + droppable_after(spine, at) == spine.len() - 1
 }
 
+/// Returns how many points in a row after this one lie within one unit of it.
 fn droppable_after(spine: &[Vector], at: usize) -> usize {
     let is_close = |&&point: &&Vector| (point - spine[at]).dot(point - spine[at]) <= 1.0;
     spine[at + 1..]
@@ -70,6 +78,7 @@ fn droppable_after(spine: &[Vector], at: usize) -> usize {
         .count()
 }
 
+/// A generator of the outline's corners at a path's bends and ends.
 struct Stroker<'a, F> {
     path: &'a Element,
     scale: f64,
@@ -79,6 +88,7 @@ struct Stroker<'a, F> {
 }
 
 impl<F: FnMut(Vector)> Stroker<'_, F> {
+    /// Adds the corners of a bend. `before` and `after` are the unit directions of its segments.
     fn bend(&mut self, at: Vector, before: Vector, after: Vector) {
         let sine = before.cross(after);
         let cosine = before.dot(after);
@@ -105,7 +115,7 @@ impl<F: FnMut(Vector)> Stroker<'_, F> {
         (self.add)(at - after.turned_left() * inward - after * reach);
     }
 
-    /// `which` is 0 for the first end and 1 for the last.
+    /// Adds the corners of one end. `which` is 0 for the first end and 1 for the last.
     fn end(&mut self, which: usize, at: Vector, outward: Vector) {
         let extension = match self.path.ends {
             Ends::Flush | Ends::Round => 0.0,
@@ -121,12 +131,14 @@ impl<F: FnMut(Vector)> Stroker<'_, F> {
         }
     }
 
+    /// Adds the two points half a width to the left and to the right of `at`.
     fn across(&mut self, at: Vector, direction: Vector) {
         (self.add)(at + direction.turned_left() * self.half_width);
         (self.add)(at - direction.turned_left() * self.half_width);
     }
 
-    /// Its extremes along the axes and, if it may be seen at any angle, a close polygon around it.
+    /// Adds a round end's extremes along the axes and, if it may be seen at any angle, a close
+    /// polygon around it.
     fn half_circle(&mut self, centre: Vector, outward: Vector) {
         const SIDES: u32 = 256;
         let x = Vector::ALONG_X;

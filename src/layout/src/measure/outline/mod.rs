@@ -1,7 +1,8 @@
-//! The outermost points of paths and arrays.
+//! Finds the outermost points of paths and arrays.
 //!
 //! GDSII does not say how a path bends, nor how anything is rounded, so readers differ. A die must
-//! hold all that KLayout or gdstk draws. `tests/test_readers.py` holds these outlines against both.
+//! hold all that KLayout or gdstk draws, so a path is traced both ways: `exact` follows gdstk, and
+//! `rounded` follows KLayout. `tests/test_readers.py` compares these outlines with both tools.
 
 mod exact;
 mod rounded;
@@ -13,21 +14,25 @@ use dicegrid_model::MaskRules;
 use std::collections::BTreeSet;
 use vector::Vector;
 
-/// Which of KLayout's roundings count. It rounds to the unit of the file that it reads, and a
-/// mask's may be finer than the layout's. By default the layout is taken to be alone on its mask.
+/// The set of KLayout's roundings that an extent must allow for.
+///
+/// KLayout rounds to the unit of the file that it reads, and a mask's unit may be finer than the
+/// layout's. By default the layout is taken to be alone on its mask.
 #[derive(Clone, Debug, Default)]
 pub struct Rounding {
+    /// The units that a mask with this layout may have.
     mask_units: BTreeSet<Unit>,
-    /// Whether the job has fixed the one unit, which then need not divide a layout's.
+    /// Whether the job has fixed the mask's unit, which then need not divide a layout's.
     is_fixed: bool,
+    /// Whether the extent is to size a new die, rather than to check one that is placed.
     pub(crate) is_for_new_die: bool,
 }
 
 impl Rounding {
-    /// A new die holds whatever may be drawn: from the layout's own file, or from a mask that it
-    /// shares with any of the layouts of these units.
+    /// Returns the roundings for sizing new dies. A new die holds whatever may be drawn: from the
+    /// layout's own file, or from a mask that it shares with any layouts of these `units`.
     pub fn for_new_dies(units: BTreeSet<Unit>) -> Self {
-        // They all divide 1 nm, so there are few.
+        // The possible units of a mask all divide 1 nm, so there are few.
         let mut mask_units = BTreeSet::from([Unit::NANOMETRE]);
         for unit in units {
             let finer: Vec<Unit> = mask_units.iter().map(|other| other.common(unit)).collect();
@@ -40,7 +45,8 @@ impl Rounding {
         }
     }
 
-    /// A die that has its place is too small only for what is drawn from masks of these units.
+    /// Returns the roundings for checking dies that are already placed. Such a die is too small
+    /// only for what is drawn from masks of these units.
     pub fn for_masks(mask_units: BTreeSet<Unit>) -> Self {
         Self {
             mask_units,
@@ -49,7 +55,7 @@ impl Rounding {
         }
     }
 
-    /// With the unit that a job asks for, if any, in place of all others.
+    /// Replaces the masks' units by the one that the job fixes, if it fixes any.
     pub fn under(self, rules: &MaskRules) -> Self {
         match Unit::asked_for(rules) {
             None => self,
@@ -61,8 +67,8 @@ impl Rounding {
         }
     }
 
-    /// How many times finer than a layout's unit each unit is that KLayout may round to. The finest
-    /// comes first.
+    /// Returns, for each unit that KLayout may round to, how many times finer it is than the
+    /// layout's `own`. The finest comes first.
     pub(crate) fn scales(&self, own: Unit) -> Vec<f64> {
         let mut units: BTreeSet<Unit> = self
             .mask_units
@@ -83,12 +89,13 @@ impl Rounding {
     }
 }
 
-/// Traces the elements of one file.
+/// The tracer of the paths and arrays of one file.
 pub(crate) struct Tracer {
-    /// How many times finer than the file's unit each unit is that KLayout may round to.
+    /// For each unit that KLayout may round to, how many times finer it is than the file's.
     scales: Vec<f64>,
+    /// Whether to allow for KLayout's rounding of arrays whose pitch is not whole.
     pads_arrays: bool,
-    /// A path's points. It is kept for its memory.
+    /// The centre line of the current path. The vector is reused to save allocations.
     spine: Vec<Vector>,
 }
 
@@ -101,8 +108,8 @@ impl Tracer {
         }
     }
 
-    /// Unless the path may be seen `at_any_angle`, only its extremes along the axes are certain to
-    /// be given.
+    /// Calls `add` with the corners of a path's outline, under every rounding. Unless the path may
+    /// be seen `at_any_angle`, only its extremes along the axes are certain to be among them.
     pub fn path(&mut self, path: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
         for &scale in &self.scales {
             let mut add = |point: Vector| add([point.x / scale, point.y / scale]);
@@ -115,7 +122,7 @@ impl Tracer {
         }
     }
 
-    /// Where a reference, or each outermost copy of one, puts its cell's origin.
+    /// Calls `add` with the origin of a placed cell, or with those of its outermost copies.
     pub fn origins(&self, element: &Element, at_any_angle: bool, mut add: impl FnMut([f64; 2])) {
         let first = Vector::from(element.points[0]);
         if let Some(repetition) = &element.repetition {

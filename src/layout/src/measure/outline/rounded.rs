@@ -1,15 +1,15 @@
-//! A path as KLayout draws it, on whole database units.
+//! Traces the outline of a path as KLayout draws it, on whole database units.
 //!
-//! The edges of upright and diagonal segments lie on whole units, and those of the others do not.
-//! So two edges of an almost straight bend can cross far from its point, and rounding can move a
-//! corner by much more than a unit.
+//! The edges of axis-aligned and diagonal segments lie on whole units, and those of the others do
+//! not. So two edges of an almost straight bend can cross far from its point, and rounding can move
+//! a corner by much more than a unit.
 
 use super::vector::Vector;
 use crate::element::{Element, Ends};
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::sync::LazyLock;
 
-/// KLayout takes a smaller number as zero.
+/// The threshold below which KLayout takes a number as zero.
 const EPSILON: f64 = 1e-10;
 
 /// A quarter of the polygon of 32 sides that KLayout puts around a circle of radius 1.
@@ -21,8 +21,10 @@ static QUARTER_CIRCLE: LazyLock<[Vector; 8]> = LazyLock::new(|| {
     })
 });
 
-/// The `spine` is in units that are `scale` times finer than the path's. No two of its points in a
-/// row are the same.
+/// Calls `add` with each corner of the path's outline.
+///
+/// The `spine` is the centre line, in units that are `scale` times finer than the path's. No two of
+/// its points in a row are the same. Its almost collinear points are removed.
 pub fn trace(path: &Element, spine: &mut Vec<Vector>, scale: f64, add: impl FnMut(Vector)) {
     let half_width = f64::from(path.width).abs() * scale / 2.0;
     let implied = if let Ends::Round | Ends::Square = path.ends {
@@ -77,7 +79,8 @@ fn drop_collinear_points(spine: &mut Vec<Vector>) {
     spine.truncate(kept);
 }
 
-/// A step of about this length, which ends on whole units if the heading is upright or diagonal.
+/// Returns a step of about this length in a unit direction. It ends on whole units if the direction
+/// is axis-aligned or diagonal.
 fn step(direction: Vector, length: f64) -> Vector {
     let Vector { x, y } = direction.map(f64::abs);
     if x.min(y) < EPSILON {
@@ -89,6 +92,7 @@ fn step(direction: Vector, length: f64) -> Vector {
     }
 }
 
+/// A generator of the outline's corners at a path's bends and ends.
 struct Stroker<F> {
     half_width: f64,
     is_round: bool,
@@ -96,10 +100,12 @@ struct Stroker<F> {
 }
 
 impl<F: FnMut(Vector)> Stroker<F> {
+    /// Adds the corner at a rounded offset from a point of the centre line.
     fn corner(&mut self, at: Vector, offset: Vector) {
         (self.add)(at + offset.map(f64::round));
     }
 
+    /// Adds the corners of one end, which runs on by `extension` in the direction `outward`.
     fn end(&mut self, at: Vector, outward: Vector, extension: f64) {
         let edge = step(outward.turned_left(), self.half_width);
         for edge in [edge, -edge] {
@@ -113,8 +119,9 @@ impl<F: FnMut(Vector)> Stroker<F> {
         }
     }
 
+    /// Adds the corners on the left side of the bend at `at`, on the way from `from` to `to`.
     fn left_of_bend(&mut self, from: Vector, at: Vector, to: Vector) {
-        // Seen from the point, each segment leads away along `heading`, with the edge of this side
+        // Seen from the point, each segment leads away in its direction, with the edge of this side
         // beside it.
         let directions = [from, to].map(|end| (end - at).normalized());
         let edges = [

@@ -1,7 +1,8 @@
-//! Plane vectors, in database units.
+//! Vectors in the plane, for tracing paths.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+/// A vector or a point, in database units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Vector {
     pub x: f64,
@@ -19,7 +20,7 @@ impl Vector {
         self.x * other.x + self.y * other.y
     }
 
-    /// It is positive if `other` turns to the left.
+    /// Returns the cross product, which is positive if `other` points to the left of this vector.
     pub fn cross(self, other: Self) -> f64 {
         self.x * other.y - self.y * other.x
     }
@@ -28,13 +29,13 @@ impl Vector {
         self.dot(self).sqrt()
     }
 
-    /// The same direction, with a length of 1.
+    /// Returns the vector of length 1 in the same direction.
     pub fn normalized(self) -> Self {
         let length = self.length();
         Self::new(self.x / length, self.y / length)
     }
 
-    /// Turned to the left by a right angle.
+    /// Returns the vector turned anticlockwise by a right angle.
     pub fn turned_left(self) -> Self {
         Self::new(-self.y, self.x)
     }

@@ -1,4 +1,4 @@
-//! Holds a mask against what its manifest says of it.
+//! Checks a mask against what its manifest says of it.
 
 use super::Manifest;
 use crate::format::FileFormat;
@@ -7,8 +7,8 @@ use dicegrid_model::{MaskRules, listed};
 use std::collections::BTreeSet;
 
 impl Manifest {
-    /// Gives all that the mask contradicts in the manifest. `top` is the design of the mask's
-    /// top cell.
+    /// Returns a message for each point on which the mask contradicts the manifest. `top` is the
+    /// design of the mask's top cell.
     pub fn faults_of_mask(&self, mask: &Library, top: &Design, rules: &MaskRules) -> Vec<String> {
         let mut faults = Vec::new();
         if top.cell != self.top_cell {
@@ -29,6 +29,7 @@ impl Manifest {
         faults
     }
 
+    /// Compares the layers of each placed layout, and then of all together, with the manifest's.
     fn faults_in_layers(&self, mask: &Library, rules: &MaskRules) -> Vec<String> {
         let mut faults = Vec::new();
         let mut of_all = BTreeSet::new();
@@ -51,6 +52,8 @@ impl Manifest {
         faults
     }
 
+    /// Returns messages about the layers that are only `stated` or only `found`. `whose` is the
+    /// subject of those messages.
     fn compare_layers(
         &self,
         whose: &str,
@@ -79,6 +82,7 @@ impl Manifest {
         faults
     }
 
+    /// Checks that the mask has every cell that the manifest names, and just its black boxes.
     fn faults_in_cells(&self, top: &Design, rules: &MaskRules) -> Vec<String> {
         let mut replaced = BTreeSet::new();
         for (file, library) in &self.replaced_cells {

@@ -1,4 +1,4 @@
-//! Holds a manifest against `result.json`, and against itself.
+//! Checks a manifest against `result.json`, and against itself.
 
 use super::{
     Manifest, MaskFile, Placed, PlacedItem, Provenance, annotation_layers, target_to_string,
@@ -7,12 +7,12 @@ use super::{
 use dicegrid_model::{LayerPattern, Layout, Point, Replacement, Workpiece};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-/// Tells whether two labels mean one file. An export may relabel a file and keep the manifest.
+/// A test of whether two labels mean one file. An export may relabel a file and keep the manifest.
 type IsSameFile<'a> = &'a dyn Fn(&str, &str) -> bool;
 
 impl Manifest {
-    /// Gives all that the manifest contradicts in the result or in itself. `masks` are those that
-    /// the result lists for the workpiece.
+    /// Returns a message for each point on which the manifest contradicts the result or itself.
+    /// `masks` are those that the result lists for the workpiece.
     pub fn faults(
         &self,
         workpiece: Workpiece,
@@ -43,7 +43,7 @@ impl Manifest {
     }
 }
 
-/// Gathers the faults of one manifest.
+/// The state of checking one manifest, with the faults found so far.
 struct Audit<'a> {
     manifest: &'a Manifest,
     workpiece: Workpiece<'a>,
@@ -54,12 +54,14 @@ struct Audit<'a> {
 }
 
 impl<'a> Audit<'a> {
+    /// Records the fault unless the condition holds.
     fn require(&mut self, holds: bool, fault: std::fmt::Arguments) {
         if !holds {
             self.faults.insert(fault.to_string());
         }
     }
 
+    /// Checks the format's version, and that the result lists the same masks with the same hashes.
     fn check_masks(&mut self, listed: &[MaskFile]) {
         let Manifest { format, mask, .. } = self.manifest;
         self.require(*format == 1, format_args!("its format is {format}, not 1"));
@@ -69,6 +71,7 @@ impl<'a> Audit<'a> {
         self.require(agree, fault);
     }
 
+    /// Checks that the rules for layers are the job's.
     fn check_rules(&mut self) {
         let manifest = self.manifest;
         let rules = &self.workpiece.job.rules.mask;
@@ -87,6 +90,8 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Checks that the `listed` dies, frame or marks are those of the result, in the same order and
+    /// places. `what` names them in messages.
     fn check_placed_items(
         &mut self,
         what: &str,
@@ -118,6 +123,8 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Checks a layout's hash, unit and name in the mask against the rest of the manifest and the
+    /// job.
     fn check_provenance(&mut self, recorded: &'a Provenance, layout: &Layout) {
         let Provenance { file, cell, .. } = recorded;
         let first = *self.files.entry(file).or_insert(recorded);
@@ -139,6 +146,8 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Checks that a `recorded` hash is a SHA-256, and is the one that the job has `stated`, if
+    /// any.
     fn check_hash(&mut self, file: &str, recorded: &str, stated: &Option<String>) {
         let is_digit = |byte: u8| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
         let is_hash = recorded.len() == 64 && recorded.bytes().all(is_digit);
@@ -151,6 +160,7 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Checks that the job replaces each replaced cell from the library that the manifest names.
     fn check_libraries(&mut self) {
         let rules = &self.workpiece.job.rules.mask.replacements;
         for (file, library) in &self.manifest.replaced_cells {
@@ -167,6 +177,7 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Checks that the changed layers follow the job's rules, and that the lists of layers agree.
     fn check_layers(&mut self) {
         let manifest = self.manifest;
         let rules = &self.workpiece.job.rules.mask.layer_rules;
@@ -182,7 +193,7 @@ impl<'a> Audit<'a> {
         self.require(manifest.layers_by_cell.is_empty() || is_their_sum, fault);
     }
 
-    /// Only the files in the mask may have entries.
+    /// Checks that only the files in the mask have entries.
     fn check_labels(&mut self) {
         let manifest = self.manifest;
         let keys = [&manifest.renamed_cells, &manifest.changed_layers].map(BTreeMap::keys);
@@ -193,6 +204,7 @@ impl<'a> Audit<'a> {
         }
     }
 
+    /// Checks that each finding is about a placed design, and that a strict job has none.
     fn check_findings(&mut self) {
         let manifest = self.manifest;
         let designs = BTreeSet::from_iter(manifest.provenances().map(|it| (&it.file, &it.cell)));

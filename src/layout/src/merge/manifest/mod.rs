@@ -1,4 +1,5 @@
-//! What went into a mask. `check` holds a manifest against the result and against the mask.
+//! The manifest: the record of what went into a mask. The `check` command compares it with the
+//! result and with the mask.
 
 mod against_mask;
 mod against_result;
@@ -11,8 +12,10 @@ use dicegrid_model::{Layer, LayerTarget, Layers, Layout, Nm, Point, Workpiece};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The record of one workpiece's mask: its files, layers and cells, and where each layout lies.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Manifest {
+    /// The version of the manifest's format.
     format: u32,
     #[serde(flatten)]
     mask: MaskFile,
@@ -21,50 +24,54 @@ pub struct Manifest {
     other_masks: Vec<MaskFile>,
     top_cell: String,
     unit_nm: f64,
+    /// The layers that dicegrid draws on itself, by their keys in the job.
     annotation_layers: BTreeMap<String, String>,
-    /// Those that the layouts' shapes are on in the mask.
+    /// The layers that the layouts' shapes are on in the mask.
     layers: Vec<String>,
-    /// The same for each cell that a die, the frame or a mark has in the mask. The manifests of
-    /// earlier releases lack it.
+    /// The layers of each cell that a die, the frame or a mark has in the mask. The manifests of
+    /// earlier releases lack this.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     layers_by_cell: BTreeMap<String, Vec<String>>,
-    /// Those that hold NODE elements. An OASIS mask has none of those, so it may lack the layers.
+    /// The layers that hold NODE elements. An OASIS mask has no such elements, so it may lack these
+    /// layers.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     node_layers: Vec<String>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     layer_map: BTreeMap<String, String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     keep_layers: Vec<String>,
-    /// For each file, from its layers to the mask's, or to `drop`.
+    /// For each file, what its changed layers have become: a layer of the mask, or `drop`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     changed_layers: BTreeMap<String, BTreeMap<String, String>>,
-    /// On the plate.
+    /// The dies on the plate.
     dies: Vec<Placed>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     frame: Option<Placed>,
-    /// On the wafer.
+    /// The marks on the wafer.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     marks: Vec<Placed>,
-    /// For each file, from old names to new ones.
+    /// For each file, the new name of each renamed cell, by its old name.
     renamed_cells: BTreeMap<String, BTreeMap<String, String>>,
     /// Cells that are placed but left for the foundry to fill in.
     black_boxes: BTreeSet<String>,
-    /// For each file, the cells that the mask has from another, where they draw the same.
+    /// For each file, the cells that the mask has from another file, where they draw the same.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     shared_cells: BTreeMap<String, BTreeSet<String>>,
-    /// By the library that they come from.
+    /// The cells that replace others, by the library that they come from.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     replaced_cells: BTreeMap<String, Replaced>,
     #[serde(default)]
     findings: Vec<Found>,
 }
 
+/// The cells that a mask takes from one foundry library, with the hash of that library's file.
 #[derive(Debug, Serialize, Deserialize)]
 struct Replaced {
     sha256: String,
     cells: BTreeSet<String>,
 }
 
+/// A finding, with the label of the file that it is about.
 #[derive(Debug, Serialize, Deserialize)]
 struct Found {
     file: String,
@@ -72,6 +79,7 @@ struct Found {
     finding: Finding,
 }
 
+/// The name and the SHA-256 of a mask's file.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct MaskFile {
     #[serde(rename = "mask")]
@@ -79,6 +87,7 @@ pub struct MaskFile {
     pub sha256: String,
 }
 
+/// The manifest's entry for a die, the frame or a mark. The position is its lower left corner.
 #[derive(Debug, Serialize, Deserialize)]
 struct Placed {
     name: String,
@@ -89,6 +98,7 @@ struct Placed {
     layout: Option<Provenance>,
 }
 
+/// The file and cell that a placed layout comes from, and its name and origin in the mask.
 #[derive(Debug, Serialize, Deserialize)]
 struct Provenance {
     file: String,
@@ -96,12 +106,13 @@ struct Provenance {
     cell: String,
     cell_in_mask: String,
     origin_nm: [Nm; 2],
-    /// The file's own. The manifests of the first release lack it.
+    /// The file's own database unit. The manifests of the first release lack it.
     unit_nm: Option<f64>,
 }
 
 impl Manifest {
-    /// `hashes` are those of the layouts, by file.
+    /// Builds the manifest of a workpiece's mask. `hashes` are the layouts' SHA-256 hashes, by
+    /// file.
     pub fn of(
         workpiece: Workpiece,
         layouts: &Layouts,
@@ -182,7 +193,7 @@ impl Manifest {
         }
     }
 
-    /// Each layout of the workpiece, with what its cell is called in the mask.
+    /// Returns each layout of the workpiece, with what its cell is called in the mask.
     pub fn cells_in_mask<'a>(
         &'a self,
         workpiece: Workpiece<'a>,
@@ -191,7 +202,8 @@ impl Manifest {
         workpiece.layouts().zip(cells)
     }
 
-    /// The label that the job has for each file in the mask, with the file's SHA-256 at that time.
+    /// Returns the SHA-256 that each file had when the mask was made, by the label that the job has
+    /// for the file now.
     pub fn hashes<'a>(&'a self, workpiece: Workpiece<'a>) -> BTreeMap<&'a str, &'a str> {
         let mut hashes = BTreeMap::new();
         for (layout, recorded) in workpiece.layouts().zip(self.provenances()) {
@@ -209,13 +221,13 @@ impl Manifest {
         hashes
     }
 
-    /// In the order of [`Workpiece::layouts`].
+    /// Returns the provenance of each placed layout, in the order of [`Workpiece::layouts`].
     fn provenances(&self) -> impl Iterator<Item = &Provenance> {
         let placed = self.dies.iter().chain(&self.frame).chain(&self.marks);
         placed.filter_map(|placed| placed.layout.as_ref())
     }
 
-    /// What a file's cell is called in the mask.
+    /// Returns what a file's cell is called in the mask.
     fn name_in_mask<'a>(&'a self, file: &str, cell: &'a str) -> &'a str {
         let renamed = self.renamed_cells.get(file).and_then(|it| it.get(cell));
         renamed.map_or(cell, String::as_str)
@@ -223,9 +235,10 @@ impl Manifest {
 }
 
 type Designs<'a> = BTreeMap<&'a DesignKey, &'a Design>;
+/// For each file, what each changed layer has become, as the manifest writes it.
 type Changes = BTreeMap<String, BTreeMap<String, String>>;
 
-/// The layers that the designs are on in the mask, and how those of each file have changed.
+/// Returns the layers that the designs are on in the mask, and how those of each file have changed.
 fn layers_of(designs: &Designs, layouts: &Layouts) -> (BTreeSet<Layer>, Changes) {
     let mut layers = BTreeSet::new();
     let mut changes = Changes::new();
@@ -242,6 +255,7 @@ fn layers_of(designs: &Designs, layouts: &Layouts) -> (BTreeSet<Layer>, Changes)
     (layers, changes)
 }
 
+/// Returns the library cells that replace cells of these designs, by library.
 fn replaced_in(designs: &Designs, hashes: &BTreeMap<&str, String>) -> BTreeMap<String, Replaced> {
     let mut libraries = BTreeMap::new();
     for (cell, file) in designs.values().flat_map(|design| design.replaced()) {
@@ -254,7 +268,7 @@ fn replaced_in(designs: &Designs, hashes: &BTreeMap<&str, String>) -> BTreeMap<S
     libraries
 }
 
-/// For each cell that dicegrid places, the layers that it has on the mask.
+/// Returns, for each cell that dicegrid places, the layers that it has on the mask.
 fn layers_by_cell(
     workpiece: Workpiece,
     layouts: &Layouts,
@@ -271,7 +285,7 @@ fn layers_by_cell(
     by_cell
 }
 
-/// The layers of the mask that hold NODE elements.
+/// Returns the layers of the mask that hold NODE elements.
 fn node_layers(layouts: &Layouts, merge: &Merge) -> BTreeSet<Layer> {
     let libraries = merge.files.keys().map(|&file| &layouts.libraries[file]);
     let mut layers = BTreeSet::new();
@@ -282,12 +296,14 @@ fn node_layers(layouts: &Layouts, merge: &Merge) -> BTreeSet<Layer> {
     layers
 }
 
+/// Returns the layers that dicegrid draws on itself, as the manifest writes them.
 fn annotation_layers(layers: &Layers) -> BTreeMap<String, String> {
     let spell = |(key, layer): (&str, _)| (key.into(), Layers::spell_one(layer));
     layers.named().map(spell).into()
 }
 
-/// How a manifest writes what has become of a layer: its new number, or `drop` if it has none.
+/// Returns how a manifest writes what has become of a layer: its new number, or `drop` if it has
+/// none.
 fn target_to_string(target: Option<Layer>) -> String {
     target.map_or(LayerTarget::Drop.to_string(), |layer| layer.to_string())
 }
@@ -299,12 +315,14 @@ fn to_strings<T: ToString>(layers: &BTreeSet<T>) -> Vec<String> {
 /// A die, the frame or a mark, as the result has it.
 struct PlacedItem<'a> {
     name: &'a str,
+    /// The lower left corner.
     corner: Point,
     is_turned: bool,
     layout: Option<&'a Layout>,
 }
 
 impl<'a> PlacedItem<'a> {
+    /// Returns the dies on the workpiece's plate.
     fn dies(Workpiece { job, plate, .. }: Workpiece<'a>) -> impl Iterator<Item = Self> {
         plate.dies.iter().map(|placement| Self {
             name: &job.dies[placement.die].name,
@@ -314,6 +332,7 @@ impl<'a> PlacedItem<'a> {
         })
     }
 
+    /// Returns the reticle's frame, or `None` if it has no layout.
     fn frame(workpiece: Workpiece<'a>) -> Option<Self> {
         let frame = &workpiece.job.rules.frame;
         let layout = frame.layout.as_ref()?;
@@ -325,7 +344,7 @@ impl<'a> PlacedItem<'a> {
         })
     }
 
-    /// Only a wafer has any.
+    /// Returns the marks. Only a wafer has any.
     fn marks(workpiece: Workpiece<'a>) -> impl Iterator<Item = Self> {
         let marks = workpiece.job.rules.marks.iter();
         let on_wafer = marks.filter(move |_| workpiece.is_wafer());
@@ -337,6 +356,7 @@ impl<'a> PlacedItem<'a> {
         })
     }
 
+    /// Returns where the layout's (0, 0) lands.
     fn origin_of(&self, layout: &Layout) -> [Nm; 2] {
         let origin = layout.origin(self.corner, self.is_turned);
         [origin.x, origin.y]

@@ -1,20 +1,23 @@
-//! The checksum at a file's end.
+//! Verifies the checksum in a file's END record, which OASIS calls the validation signature.
 
 use crate::oasis::record::MAGIC;
 use crate::source::Stream;
 use dicegrid_model::Result;
 use flate2::Crc;
 
+/// The number of the validation scheme that is a CRC-32. The other scheme is the sum of the bytes.
 const CRC32: u64 = 1;
 
+/// The checksum that an END record states.
 pub struct ValidationSignature {
+    /// The validation scheme: 1 for a CRC-32, and 2 for the sum of the bytes.
     pub scheme: u64,
-    /// It covers the bytes before this.
+    /// The checksum's own position in the file. It covers the bytes before this.
     pub position: u64,
     pub value: u32,
 }
 
-/// A CRC-32, or else the sum of the bytes.
+/// The running checksums of both schemes: a CRC-32, and the sum of the bytes.
 #[derive(Default)]
 struct Checksum {
     crc: Crc,
@@ -28,6 +31,7 @@ impl Checksum {
         self.sum = bytes.iter().fold(self.sum, add);
     }
 
+    /// Returns the checksum under one of the schemes.
     fn under(&self, scheme: u64) -> u32 {
         if scheme == CRC32 {
             self.crc.sum()
@@ -37,7 +41,8 @@ impl Checksum {
     }
 }
 
-/// Writers differ on whether the magic bytes count, so either way is right.
+/// Reads a file from its start, and fails unless it has the stated checksum. Writers differ on
+/// whether the magic bytes count, so either way is accepted.
 pub fn verify(mut stream: Stream, signature: &ValidationSignature) -> Result<()> {
     let mut with_magic = Checksum::default();
     let mut without = Checksum::default();

@@ -1,4 +1,4 @@
-//! One record after another. Names that are given by number stay numbers here.
+//! Decodes one record after another. Names that are given by number stay numbers here.
 
 use super::checksum::ValidationSignature;
 use super::input::Input;
@@ -12,28 +12,32 @@ use crate::source::Stream;
 use crate::unit::Unit;
 use dicegrid_model::{Result, grouped};
 
+/// The decoder of one file's records. `next` tells which of its methods reads the next record.
 pub struct Decoder<'a> {
     pub input: Input<'a>,
     pub unit: Unit,
     modal: Modal,
+    /// Whether the offsets of the name tables stand in the END record, rather than in START.
     has_table_offsets_at_end: bool,
-    /// The points, listed copies and bytes of text that records may yet stand for.
+    /// The number of points, listed copies and bytes of text that records may still stand for.
     allowance: u64,
 }
 
-/// A record that is no element and no property. All but the first end the cell before them.
+/// A record that is neither an element nor a property. All but `Private` end the cell before them.
 pub enum OtherRecord {
     /// An XELEMENT, which draws nothing.
     Private,
+    /// A CELL record, which begins a cell.
     Cell(Name),
-    /// Without a number, it has the next one of its table.
+    /// An entry of a name table. Without a number, it has the next one of its table.
     Name(Table, Bytes, Option<u64>),
-    /// By what the standard calls it.
+    /// A record that describes the file, with the standard's name for it.
     AboutFile(&'static str),
+    /// The END record, with the file's checksum if it has one.
     End(Option<ValidationSignature>),
 }
 
-/// What a record is, by its first byte.
+/// The class of the next record, as its first byte shows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Next {
     Element,
@@ -42,7 +46,7 @@ pub enum Next {
 }
 
 impl<'a> Decoder<'a> {
-    /// Reads the START record.
+    /// Creates a decoder, and reads the magic bytes and the START record.
     pub fn new(stream: Stream<'a>) -> Result<Self> {
         let source = stream.source;
         let allowance = source.limits.reuse_allowance + limits::REUSE_RATIO * source.size();
@@ -68,7 +72,8 @@ impl<'a> Decoder<'a> {
         Ok(decoder)
     }
 
-    /// Passes what only pads, packs or switches a mode, and tells which method reads on.
+    /// Returns the class of the next record, and so which method must read it. It first consumes
+    /// the records that only pad, begin a CBLOCK or switch the xy mode.
     #[inline(always)]
     pub fn next(&mut self) -> Result<Next> {
         loop {
@@ -85,6 +90,8 @@ impl<'a> Decoder<'a> {
         }
     }
 
+    /// Reads an element's record. It also returns the input, for building errors while the record
+    /// is borrowed.
     #[inline(always)]
     pub fn element(&mut self) -> Result<(ElementRecord<'_>, &Input<'a>)> {
         let kind = self.input.byte()?;
@@ -101,17 +108,21 @@ impl<'a> Decoder<'a> {
         Ok((record, &self.input))
     }
 
+    /// Reads a property's record.
     pub fn property(&mut self) -> Result<Property<Name>> {
         let kind = self.input.byte()?;
         self.modal.property(kind, &mut self.input)
     }
 
-    /// Counts bytes of text that a record has stood for.
+    /// Charges bytes of text that a record has stood for to the allowance. Fails if that is used
+    /// up.
     #[inline]
     pub fn spend(&mut self, bytes: usize) -> Result<()> {
         spend(&mut self.allowance, bytes, &self.input)
     }
 
+    /// Reads a record that is neither an element nor a property. Any but an XELEMENT resets the
+    /// modal variables.
     pub fn other(&mut self) -> Result<OtherRecord> {
         let kind = self.input.byte()?;
         let record = match kind {
@@ -148,6 +159,7 @@ impl<'a> Decoder<'a> {
         Ok(record)
     }
 
+    /// Reads the header of a CBLOCK, so that its unpacked bytes come next.
     fn enter_block(&mut self) -> Result<()> {
         self.input.byte()?;
         match self.input.unsigned()? {
@@ -159,6 +171,7 @@ impl<'a> Decoder<'a> {
         self.input.enter_block(packed, unpacked)
     }
 
+    /// Reads the rest of the END record, and returns its checksum if it has one.
     fn signature(&mut self) -> Result<Option<ValidationSignature>> {
         if self.has_table_offsets_at_end {
             self.skip_numbers(2 * r::TABLES)?;
@@ -175,6 +188,7 @@ impl<'a> Decoder<'a> {
         }
     }
 
+    /// Skips a range of layers or datatypes in a LAYERNAME record.
     fn skip_interval(&mut self) -> Result<()> {
         match self.input.unsigned()? {
             0 => Ok(()),
@@ -189,7 +203,8 @@ impl<'a> Decoder<'a> {
     }
 }
 
-/// Two bytes can say "that long list again", so a small file could take any time to read.
+/// Charges an amount to the allowance, and fails if that is used up. Two bytes can say "that long
+/// list again", so without a limit a small file could take any time to read.
 #[inline(always)]
 fn spend(allowance: &mut u64, amount: usize, input: &Input) -> Result<()> {
     let over_limit = || {

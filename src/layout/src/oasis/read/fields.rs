@@ -1,4 +1,4 @@
-//! The numbers, texts and lists that records are made of.
+//! Reads the fields that records are made of: numbers, strings, point lists and repetitions.
 //!
 //! Lengths saturate at 64 bits. What lies beyond 32 bits is refused once its cell is known.
 
@@ -9,26 +9,29 @@ use crate::property::Bytes;
 use crate::repetition::{Offset, Repetition};
 use dicegrid_model::{Result, grouped};
 
+/// Adds two offsets, saturating.
 #[inline]
 pub fn sum(a: Offset, b: Offset) -> Offset {
     [a[0].saturating_add(b[0]), a[1].saturating_add(b[1])]
 }
 
-/// The lowest bit is the sign.
+/// Decodes a signed number, whose lowest bit is the sign.
 #[inline]
 fn with_sign(bits: u64) -> i64 {
     let size = (bits >> 1) as i64;
     if bits & 1 == 0 { size } else { -size }
 }
 
-/// The lowest `heading_bits` name a heading, and the others how far it leads.
+/// Decodes a step whose lowest `direction_bits` name a direction, and whose other bits say how far
+/// it leads.
 fn along_direction(bits: u64, direction_bits: u32) -> Offset {
     let direction = DIRECTIONS[(bits % (1 << direction_bits)) as usize];
     direction.map(|part| part * (bits >> direction_bits) as i64)
 }
 
 impl Input<'_> {
-    /// Seven bits to a byte, the lowest first. Any number of empty bytes may pad it.
+    /// Reads an unsigned integer: seven bits to a byte, the lowest first. Any number of empty bytes
+    /// may pad it.
     #[inline(always)]
     pub fn unsigned(&mut self) -> Result<u64> {
         let mut number = 0;
@@ -42,6 +45,7 @@ impl Input<'_> {
         self.rest_of_unsigned(number, 28)
     }
 
+    /// Reads the rest of an unsigned integer of more than four bytes. Fails beyond 64 bits.
     #[cold]
     fn rest_of_unsigned(&mut self, mut number: u64, mut shift: u32) -> Result<u64> {
         loop {
@@ -60,17 +64,20 @@ impl Input<'_> {
         self.unsigned().map(with_sign)
     }
 
-    /// A length that cannot be negative.
+    /// Reads a length that cannot be negative.
     #[inline(always)]
     pub fn length(&mut self) -> Result<i64> {
         Ok(i64::try_from(self.unsigned()?).unwrap_or(i64::MAX))
     }
 
+    /// Reads a real number, with the type that precedes it.
     pub fn real(&mut self) -> Result<f64> {
         let kind = self.unsigned()?;
         self.real_of_kind(kind)
     }
 
+    /// Reads a real number of a known type: a whole number, a reciprocal or a ratio, each positive
+    /// or negative, or a float of 32 or 64 bits.
     pub fn real_of_kind(&mut self, kind: u64) -> Result<f64> {
         let size = match kind {
             0 | 1 => self.unsigned()? as f64,
@@ -90,6 +97,7 @@ impl Input<'_> {
         }
     }
 
+    /// Reads exactly `N` bytes.
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
         for byte in &mut bytes {
@@ -98,11 +106,14 @@ impl Input<'_> {
         Ok(bytes)
     }
 
+    /// Reads a string: its length, and then its bytes.
     pub fn text(&mut self) -> Result<Bytes> {
         let length = self.count(limits::STRING_BYTES, "bytes in a string")?;
         Ok(self.bytes(length)?.into())
     }
 
+    /// Reads a count, and fails if it is over `most`. `what` names the counted things in the
+    /// message.
     pub fn count(&mut self, most: usize, what: &str) -> Result<usize> {
         let count = self.unsigned()?;
         if count > most as u64 {
@@ -114,12 +125,13 @@ impl Input<'_> {
         Ok(count as usize)
     }
 
+    /// Builds the error for a type number that the standard does not define.
     #[cold]
     pub fn unknown(&self, what: &str, kind: u64) -> dicegrid_model::Error {
         self.damaged(format_args!("there is no {what} of kind {kind}"))
     }
 
-    /// A step any way.
+    /// Reads a step in any direction, which OASIS calls a g-delta.
     #[inline]
     fn delta(&mut self) -> Result<Offset> {
         let bits = self.unsigned()?;
@@ -129,7 +141,7 @@ impl Input<'_> {
         })
     }
 
-    /// Replaces `points`. The first lies at zero.
+    /// Reads a point list into `points`, in place of what was there. The first point is (0, 0).
     pub fn points(&mut self, points: &mut Vec<Offset>, is_polygon: bool) -> Result<()> {
         let kind = self.unsigned()?;
         let count = self.count(limits::POINTS - 2, "points in a shape")?;
@@ -153,7 +165,7 @@ impl Input<'_> {
             at = sum(at, step);
             points.push(at);
         }
-        // Where level and upright edges take turns, the last corner goes without saying.
+        // Where horizontal and vertical edges alternate, the last corner is implicit.
         if is_polygon && kind <= steps::VERTICAL_FIRST {
             points.push(if is_horizontal(count) {
                 [0, at[1]]
@@ -164,7 +176,8 @@ impl Input<'_> {
         Ok(())
     }
 
-    /// Of any kind but the one that means the last again.
+    /// Reads a repetition of any type but the one that means the last again. Returns `None` if all
+    /// copies lie on the element.
     pub fn repetition(&mut self, kind: u64) -> Result<Option<Repetition>> {
         let mut copies = || Ok(self.unsigned()?.saturating_add(2));
         let counts: Result<[u64; 2]> = match kind {
@@ -184,6 +197,7 @@ impl Input<'_> {
         Ok(Repetition::grid(counts, steps))
     }
 
+    /// Reads a repetition that lists the gaps between its copies.
     fn listed_repetition(&mut self, kind: u64) -> Result<Option<Repetition>> {
         let gaps = 1 + self.count(limits::POINTS - 2, "copies in a list")?;
         let factor = if kind % 2 == 1 { self.length()? } else { 1 };

@@ -1,4 +1,4 @@
-//! A file's bytes, with each CBLOCK unpacked as it passes.
+//! Reads an OASIS file's bytes, and unpacks each compressed block (CBLOCK) on the way.
 
 use crate::limits;
 use crate::source::{Fingerprint, Stream};
@@ -9,22 +9,25 @@ use std::fmt::Display;
 const BUFFER_BYTES: usize = 1 << 16;
 const TRUNCATED: &str = "the file is truncated: it ends before its END record does";
 
+/// A buffered reader of a file's bytes, in which a CBLOCK appears as the bytes that it unpacks to.
 pub struct Input<'a> {
     pub stream: Stream<'a>,
-    /// What messages say about the place, such as the cell that is being read.
+    /// The words that place an error in its message, such as the cell that is being read.
     pub context: String,
-    /// What is read next: the file's own bytes, or those that a CBLOCK has given.
+    /// The bytes that are read next: the file's own, or those unpacked from a CBLOCK.
     front: Buffer,
-    /// The file's own bytes while a CBLOCK is read, and else spare.
+    /// The file's own bytes while a CBLOCK is read. Otherwise this buffer is unused.
     back: Buffer,
     block: Option<Block>,
     inflater: Decompress,
-    /// The file's own bytes that have come into a window.
+    /// The number of the file's own bytes that have been read into a buffer.
     fetched: u64,
-    /// What may yet be unpacked, from gzip and CBLOCKs together.
+    /// The number of bytes that may still be unpacked from CBLOCKs. It follows from the stored size
+    /// of the file, so it limits gzip and CBLOCKs together.
     allowance: u64,
 }
 
+/// A buffer whose bytes from `next` up to `end` are unread.
 struct Buffer {
     bytes: Box<[u8]>,
     next: usize,
@@ -52,7 +55,7 @@ impl Buffer {
         &self.bytes[self.next..self.end]
     }
 
-    /// Gives the count of new bytes.
+    /// Replaces the contents with the stream's next bytes, and returns their number.
     fn fetch(&mut self, stream: &mut Stream) -> Result<u64> {
         self.end = stream.read(&mut self.bytes)?;
         self.next = 0;
@@ -74,6 +77,7 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Returns the next byte without consuming it. Fails at the end of the file.
     #[inline(always)]
     pub fn peek(&mut self) -> Result<u8> {
         if self.front.next == self.front.end {
@@ -101,7 +105,8 @@ impl<'a> Input<'a> {
         Ok(bytes)
     }
 
-    /// What follows is a CBLOCK's data.
+    /// Begins a CBLOCK with these stated lengths, whose data follows. Fails if it lies within
+    /// another, or exceeds the allowance.
     pub fn enter_block(&mut self, packed: u64, unpacked: u64) -> Result<()> {
         if self.block.is_some() {
             return Err(self.damaged("a CBLOCK lies within another"));
@@ -126,7 +131,8 @@ impl<'a> Input<'a> {
         Ok(())
     }
 
-    /// Reads on after END, where only zeros may follow.
+    /// Reads the rest of the file after END, and returns its fingerprint. Fails if anything but
+    /// zeros follows.
     pub fn finish(&mut self) -> Result<Fingerprint> {
         while self.front.next < self.front.end || self.refill()? {
             if self.front.unread().iter().any(|&byte| byte != 0) {
@@ -137,7 +143,7 @@ impl<'a> Input<'a> {
         Ok(self.stream.fingerprint())
     }
 
-    /// Of the next byte in the file, or of the CBLOCK that holds it.
+    /// Returns the position in the file of the next byte, or of the CBLOCK that holds it.
     pub fn position(&self) -> u64 {
         match &self.block {
             Some(block) => block.position,
@@ -145,17 +151,20 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Builds an error that names the current position and context.
     #[cold]
     pub fn error(&self, cause: impl Display) -> Error {
         let message = format!("at byte {}: {}{cause}", self.position(), self.context);
         self.stream.source.error(message)
     }
 
+    /// Builds an error that says that the file is damaged.
     #[cold]
     pub fn damaged(&self, cause: impl Display) -> Error {
         self.error(format_args!("the file is damaged: {cause}"))
     }
 
+    /// Refills the front buffer, and fails at the end of the file.
     #[cold]
     fn require(&mut self) -> Result<()> {
         match self.refill()? {
@@ -164,7 +173,8 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Whether there are more bytes. The front must have been read.
+    /// Refills the front buffer, which must have been read to its end. Returns `false` at the end
+    /// of the file.
     fn refill(&mut self) -> Result<bool> {
         while self.front.next == self.front.end {
             match &self.block {
@@ -182,6 +192,8 @@ impl<'a> Input<'a> {
         Ok(true)
     }
 
+    /// Unpacks the next part of the CBLOCK from the back buffer into the front one, and checks the
+    /// lengths that the block states.
     fn inflate(&mut self) -> Result<()> {
         if self.back.unread().is_empty() {
             self.fetched += self.back.fetch(&mut self.stream)?;

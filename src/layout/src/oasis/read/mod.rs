@@ -1,5 +1,8 @@
-//! From bytes to elements: `input` unpacks, `fields` reads numbers and lists, `decoder` fills in
-//! what a record leaves out, and `parser` looks up the names.
+//! Reads OASIS, from bytes to elements.
+//!
+//! `input` unpacks the bytes, and `fields` reads numbers and lists from them. `decoder` reads
+//! records, and has `modal` fill in what they leave out. `parser` looks up names in the `tables`,
+//! and makes elements.
 
 mod checksum;
 mod decoder;

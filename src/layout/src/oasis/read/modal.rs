@@ -1,5 +1,7 @@
-//! What the records of a cell have stated last. A record leaves out what has not changed, so after
-//! each one this describes it in full.
+//! OASIS's modal variables: the values that the records of a cell have stated last.
+//!
+//! A record leaves out what has not changed, so after each one the modal variables describe it in
+//! full.
 
 use super::input::Input;
 use super::name::Name;
@@ -15,16 +17,18 @@ use std::sync::Arc;
 /// An element's record, with all that it left out filled in.
 pub struct ElementRecord<'a> {
     pub geometry: Geometry<'a>,
-    /// The number and the datatype.
+    /// The layer's number and the datatype.
     pub layer: [u64; 2],
+    /// The element's position.
     pub at: Offset,
     pub repetition: Option<&'a Repetition>,
 }
 
-/// Points count from the element's place.
+/// What an element's record draws or places. Points are relative to the element's position.
 pub enum Geometry<'a> {
     Placement(&'a Name, Transform),
     Text(&'a Name),
+    /// A rectangle of this width and height.
     Rectangle(Offset),
     Polygon(&'a [Offset]),
     Path {
@@ -32,47 +36,52 @@ pub enum Geometry<'a> {
         half_width: i64,
         extensions: [i64; 2],
     },
+    /// A circle of this radius.
     Circle(i64),
     /// An XGEOMETRY, which only the tool that wrote it can draw.
     Private,
 }
 
+/// The modal variables. One that is `None` has not been stated yet.
 #[derive(Default)]
 pub struct Modal {
+    /// Whether positions are relative to the previous one.
     pub is_relative: bool,
     of_placements: LayerAndPosition,
     of_texts: LayerAndPosition,
     of_shapes: LayerAndPosition,
-    /// The inner one is empty if all copies lie on the element.
+    /// The last repetition. The inner option is `None` if all its copies lie on the element.
     repetition: Option<Option<Repetition>>,
     cell: Option<Name>,
     text: Option<Name>,
     size: [Option<i64>; 2],
-    /// Each is empty until it is stated.
+    /// The last point list of a polygon, which is empty until one is stated.
     polygon: Vec<Offset>,
+    /// The last point list of a path, likewise.
     spine: Vec<Offset>,
     half_width: Option<i64>,
     extensions: [Option<i64>; 2],
+    /// The type of the last CTRAPEZOID.
     form: Option<u64>,
     radius: Option<i64>,
-    /// Of the last trapezoid.
+    /// The corners of the last trapezoid.
     corners: Vec<Offset>,
     property_name: Option<Name>,
     is_standard: bool,
     values: Option<Arc<[Value<Name>]>>,
 }
 
-/// Placements, texts and shapes each keep their own.
+/// The last layer and position. Placements, texts and shapes each keep their own.
 #[derive(Default)]
 struct LayerAndPosition {
     layer: [Option<u64>; 2],
     at: Offset,
 }
 
-/// One record's fields, as they are read.
+/// A reader of one record's optional fields.
 struct FieldReader<'r, 'a> {
     input: &'r mut Input<'a>,
-    /// A bit for each that the record states.
+    /// The record's info byte, with a bit for each field that the record states.
     info_byte: u8,
 }
 
@@ -82,6 +91,7 @@ impl<'a> FieldReader<'_, 'a> {
         self.info_byte & bit != 0
     }
 
+    /// Reads a field into its modal variable, if the record states it.
     #[inline(always)]
     fn update<T>(
         &mut self,
@@ -95,11 +105,13 @@ impl<'a> FieldReader<'_, 'a> {
         Ok(())
     }
 
+    /// Reads a name if the record states it. The bit `by_number` says whether it is a number.
     fn name(&mut self, bit: u8, by_number: u8, last: &mut Option<Name>) -> Result<()> {
         let is_by_number = self.has(by_number);
         self.update(bit, last, |input| Name::read(input, is_by_number))
     }
 
+    /// Unwraps a modal variable. Fails if no record has stated it yet.
     #[inline(always)]
     fn known<T>(&self, last: Option<T>, what: &str) -> Result<T> {
         last.ok_or_else(|| {
@@ -109,6 +121,7 @@ impl<'a> FieldReader<'_, 'a> {
         })
     }
 
+    /// Reads the layer and the datatype where they are stated, and returns both.
     #[inline(always)]
     fn layer(&mut self, group: &mut LayerAndPosition) -> Result<[u64; 2]> {
         self.update(shape::LAYER, &mut group.layer[0], Input::unsigned)?;
@@ -120,12 +133,14 @@ impl<'a> FieldReader<'_, 'a> {
         ])
     }
 
+    /// Reads the width and the height where they are stated.
     #[inline(always)]
     fn size(&mut self, size: &mut [Option<i64>; 2]) -> Result<()> {
         self.update(shape::WIDTH, &mut size[0], Input::length)?;
         self.update(shape::HEIGHT, &mut size[1], Input::length)
     }
 
+    /// Reads a point list if it is stated, and returns the current one.
     fn points<'p>(&mut self, last: &'p mut Vec<Offset>, is_polygon: bool) -> Result<&'p [Offset]> {
         if self.has(shape::POINTS) {
             self.input.points(last, is_polygon)?;
@@ -133,6 +148,7 @@ impl<'a> FieldReader<'_, 'a> {
         self.known((!last.is_empty()).then_some(last.as_slice()), "points")
     }
 
+    /// Reads a path's extensions where they are stated, and returns both.
     fn extensions(&mut self, last: &mut [Option<i64>; 2], half_width: i64) -> Result<[i64; 2]> {
         if self.has(shape::EXTENSIONS) {
             let scheme = self.input.unsigned()?;
@@ -148,6 +164,7 @@ impl<'a> FieldReader<'_, 'a> {
         self.known(last[0].zip(last[1]).map(Into::into), "extensions")
     }
 
+    /// Reads a placement's transform, which is never modal.
     fn transform(&mut self, kind: u8) -> Result<Transform> {
         let mut magnification = None;
         let mut degrees = None;
@@ -172,6 +189,7 @@ impl Modal {
     pub fn element(&mut self, kind: u8, input: &mut Input) -> Result<ElementRecord<'_>> {
         let info_byte = input.byte()?;
         let mut fields = FieldReader { input, info_byte };
+        // First come the name and the layer.
         let mut group = &mut self.of_shapes;
         let layer = match kind {
             r::PLACEMENT | r::FREE_PLACEMENT => {
@@ -191,10 +209,12 @@ impl Modal {
             _ => fields.layer(group)?,
         };
 
+        // Then come the fields of each kind of record.
         let whole = |[width, height]: [Option<i64>; 2]| width.zip(height).map(Offset::from);
         let geometry = match kind {
             r::PLACEMENT | r::FREE_PLACEMENT => {
                 let transform = fields.transform(kind)?;
+                // Move the bits for the position and the repetition to where a shape has them.
                 fields.info_byte = (info_byte & placement::POSITION_AND_REPETITION) >> 1;
                 Geometry::Placement(fields.known(self.cell.as_ref(), "cell")?, transform)
             }
@@ -249,6 +269,7 @@ impl Modal {
             }
         };
 
+        // Last come the position and the repetition.
         for (bit, at) in [shape::X, shape::Y].into_iter().zip(&mut group.at) {
             if fields.has(bit) {
                 let from = if self.is_relative { *at } else { 0 };
@@ -295,6 +316,7 @@ impl Modal {
     }
 }
 
+/// Reads a property's values. `short_count` is their number, or says that the number follows.
 fn values(input: &mut Input, short_count: u8) -> Result<Arc<[Value<Name>]>> {
     const TEXTS: [TextKind; 3] = [TextKind::Printable, TextKind::Binary, TextKind::Name];
     let count = match short_count {

@@ -1,4 +1,4 @@
-//! Records gathered into cells and elements.
+//! Parses OASIS records into cells and elements.
 
 use super::decoder::{Decoder, Next, OtherRecord};
 use super::fields::sum;
@@ -16,26 +16,30 @@ use dicegrid_model::{Error, Layer, Result};
 use std::collections::BTreeSet;
 
 const BEYOND_32_BITS: &str = "an element lies beyond 32-bit coordinates, which no mask holds";
-/// Magnifications within this factor of 1 are safe to compute with and to store.
+/// The largest factor by which a placement may magnify or shrink. Within it, magnifications are
+/// safe to compute with and to store.
 const MAX_MAGNIFICATION: f64 = 1e30;
 
+/// The [`CellReader`] for OASIS.
 pub struct Parser<'a> {
     decoder: Decoder<'a>,
-    /// They are read before the first cell, since some callers want only the unit.
+    /// The name tables. They are not read until the first cell is asked for, since some callers
+    /// want only the unit.
     names: Option<NameTables>,
-    /// The record that has ended the last cell.
+    /// The record that has ended the last cell, and is still to be handled.
     pending: Option<OtherRecord>,
+    /// The name of the current cell, or `None` between cells.
     cell: Option<String>,
     element: Element,
-    /// About the cell, as far as it has been read.
+    /// The report on the current cell, as far as it has been read.
     report: CellReport,
     passed_over: BTreeSet<&'static str>,
     fingerprint: Fingerprint,
 }
 
-/// Why an element cannot be given.
+/// The reason why a record cannot become an element.
 enum Failure {
-    /// No cell of the file can be trusted.
+    /// The file is damaged, so none of its cells can be trusted.
     Damage(String),
     /// Only the element's cell cannot go on a mask.
     Defect(&'static str),
@@ -89,7 +93,7 @@ impl CellReader for Parser<'_> {
 }
 
 impl<'a> Parser<'a> {
-    /// Reads up to the file's unit.
+    /// Creates a parser, and reads up to the file's unit.
     pub fn new(stream: Stream<'a>) -> Result<Self> {
         Ok(Self {
             decoder: Decoder::new(stream)?,
@@ -107,6 +111,7 @@ impl<'a> Parser<'a> {
         self.names.get_or_insert_default()
     }
 
+    /// Reads on to the start of the next cell, or to the end of the file.
     fn next_cell(&mut self) -> Result<Event<'_>> {
         if self.names.is_none() {
             let Stream { source, watch, .. } = self.decoder.input.stream;
@@ -137,6 +142,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Reads to the end of the file. Fails if it has changed since its name tables were read.
     fn finish(&mut self) -> Result<()> {
         self.fingerprint = self.decoder.input.finish()?;
         let source = self.decoder.input.stream.source;
@@ -144,6 +150,8 @@ impl<'a> Parser<'a> {
         source.expect_unchanged(&first_reading, &self.fingerprint)
     }
 
+    /// Begins a cell, and returns its name. The cell's properties are those after its CELLNAME
+    /// record, and then those after its CELL record.
     fn open_cell(&mut self, name: &Name) -> Result<&str> {
         let bytes = self.names().text(Table::Cells, name).cloned();
         let bytes = bytes.map_err(|cause| self.error(&cause))?;
@@ -169,7 +177,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Whether there is an element to give.
+    /// Reads an element with its properties. Returns `false` if it has a defect, which is noted in
+    /// the cell's report instead.
     #[inline(always)]
     fn read_element(&mut self) -> Result<bool> {
         let names = self.names.get_or_insert_default();
@@ -190,6 +199,7 @@ impl<'a> Parser<'a> {
         Ok(is_sound)
     }
 
+    /// Reads the next record if it is a property, and returns `None` otherwise.
     #[inline(always)]
     fn next_property(&mut self) -> Result<Option<Property>> {
         if self.decoder.next()? != Next::Property {
@@ -199,6 +209,7 @@ impl<'a> Parser<'a> {
         self.look_up(&property).map(Some)
     }
 
+    /// Looks up a property's strings, and charges their size to the decoder's allowance.
     fn look_up(&mut self, property: &Property<Name>) -> Result<Property> {
         let property = self.names().property(property);
         let property = property.map_err(|cause| self.error(&cause))?;
@@ -206,6 +217,7 @@ impl<'a> Parser<'a> {
         Ok(property)
     }
 
+    /// Skips properties that belong to no cell, and notes if any was more than bookkeeping.
     fn pass_over_properties(&mut self) -> Result<()> {
         while let Some(property) = self.next_property()? {
             if !property.is_bookkeeping() {
@@ -216,6 +228,7 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// Decodes a cell's name. Fails if it is empty, too long, contains a NUL or is not UTF-8.
 fn cell_name(bytes: &[u8]) -> std::result::Result<String, String> {
     if bytes.is_empty() || bytes.len() > limits::NAME_BYTES || bytes.contains(&0) {
         return Err("a cell has no name, too long a one, or one with a NUL inside".into());
@@ -227,12 +240,14 @@ fn cell_name(bytes: &[u8]) -> std::result::Result<String, String> {
 
 type Conversion<T = ()> = std::result::Result<T, Failure>;
 
+/// Narrows a length to 32 bits. One that does not fit is a defect.
 #[inline(always)]
 fn narrowed(length: i64) -> Conversion<i32> {
     i32::try_from(length).map_err(|_| Failure::Defect(BEYOND_32_BITS))
 }
 
 impl Element {
+    /// Makes this the element that a record describes.
     #[inline(always)]
     fn set_from_record(&mut self, record: ElementRecord, names: &NameTables) -> Conversion {
         let text = |table, name| names.text(table, name).map_err(Failure::Damage);
@@ -311,6 +326,7 @@ impl Element {
         }
     }
 
+    /// Appends the points at these offsets from a position.
     #[inline(always)]
     fn add_points(&mut self, from: Offset, offsets: &[Offset]) -> Conversion {
         for &offset in offsets {

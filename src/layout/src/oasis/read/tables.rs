@@ -1,7 +1,7 @@
-//! The texts that records give by number.
+//! The name tables, which hold the strings that records refer to by number.
 //!
-//! A name may be defined long after its use, so a reading of its own collects them all. It draws
-//! nothing, and so also finds quickly whether a file is damaged or over a limit.
+//! A name may be defined long after its use, so a reading of its own collects them all. That
+//! reading builds no elements, and so also finds quickly whether a file is damaged or over a limit.
 
 use super::checksum;
 use super::decoder::{Decoder, Next, OtherRecord};
@@ -12,28 +12,34 @@ use crate::source::{Fingerprint, Source, Watch, text_of};
 use dicegrid_model::Result;
 use std::collections::HashMap;
 
-/// About what an entry takes in memory beside its text.
+/// The approximate bytes that an entry takes in memory beside its text.
 const OVERHEAD: usize = 100;
-/// Larger tables are read anew for each reading of their file.
+/// The size up to which the tables are cached. Larger ones are read anew for each reading of their
+/// file.
 const MAX_CACHED_BYTES: usize = 1 << 20;
 
+/// All name tables of one file.
 #[derive(Clone, Default)]
 pub struct NameTables {
+    /// The strings by their numbers, indexed by `Table`.
     tables: [HashMap<u64, Bytes>; 4],
-    /// Whether each table's records state their numbers, once there is one.
+    /// For each table that has a record, whether its records state their numbers.
     is_numbered: [Option<bool>; 4],
-    /// Those that follow a CELLNAME belong to the cell of that name.
+    /// The properties that follow each CELLNAME record, which belong to the cell of that name.
     cell_properties: HashMap<Bytes, Vec<Property<Name>>>,
+    /// The approximate memory that the tables take.
     bytes: usize,
     max_bytes: usize,
+    /// The fingerprint of the file that the tables were read from.
     pub fingerprint: Fingerprint,
 }
 
-/// An error is a cause, which the caller places.
+/// A result whose error is only a message, to which the caller adds the position in the file.
 type Lookup<T> = std::result::Result<T, String>;
 
 impl NameTables {
-    /// They hold only if the file still has their fingerprint.
+    /// Returns a file's tables, from the source's cache or by reading the file. They hold only if
+    /// the file still has their fingerprint.
     pub fn of(source: &Source, watch: Watch) -> Result<Self> {
         if let Some(names) = source.cache.get().and_then(|cache| cache.downcast_ref()) {
             return Ok(Self::clone(names));
@@ -45,6 +51,7 @@ impl NameTables {
         Ok(names)
     }
 
+    /// Reads the whole file to collect its tables, and verifies its checksum if it has one.
     fn read(source: &Source, watch: Watch) -> Result<Self> {
         let mut decoder = Decoder::new(source.open(watch)?)?;
         let mut names = Self {
@@ -91,6 +98,7 @@ impl NameTables {
         Ok(names)
     }
 
+    /// Returns the string that a name stands for. Fails if the table lacks its number.
     pub fn text<'n>(&'n self, table: Table, name: &'n Name) -> Lookup<&'n Bytes> {
         match name {
             Name::Text(text) => Ok(text),
@@ -101,6 +109,7 @@ impl NameTables {
         }
     }
 
+    /// Returns a property with its name and its strings looked up.
     pub fn property(&self, property: &Property<Name>) -> Lookup<Property> {
         let value = |value: &Value<Name>| {
             Ok(match *value {
@@ -119,11 +128,12 @@ impl NameTables {
         })
     }
 
+    /// Removes and returns the properties that followed a cell's CELLNAME record.
     pub fn take_properties_of(&mut self, cell: &[u8]) -> Vec<Property<Name>> {
         self.cell_properties.remove(cell).unwrap_or_default()
     }
 
-    /// How messages place something in a cell.
+    /// Returns the words with which a message places something in this cell.
     pub fn context_of(&self, cell: &Name) -> String {
         match (self.text(Table::Cells, cell), cell) {
             (Ok(name), _) if name.len() <= limits::NAME_BYTES => {
@@ -134,6 +144,7 @@ impl NameTables {
         }
     }
 
+    /// Adds an entry to a table. Fails if the numbering is inconsistent, or the limit is exceeded.
     fn add(&mut self, table: Table, text: Bytes, number: Option<u64>) -> Lookup<()> {
         self.count(text.len())?;
         let record = table.record();
@@ -164,6 +175,7 @@ impl NameTables {
         Ok(())
     }
 
+    /// Counts the memory of one entry with so many bytes of text. Fails beyond the limit.
     fn count(&mut self, bytes: usize) -> Lookup<()> {
         self.bytes += OVERHEAD + bytes;
         if self.bytes <= self.max_bytes {

@@ -1,12 +1,13 @@
-//! The corners of trapezoids, from the lower left of the box around them.
+//! Computes the corners of trapezoids, relative to the lower left corner of their bounding box.
 
 use crate::repetition::Offset;
 
-/// Two sides are level, or else upright. Each lean says how far one of the others leans.
+/// Returns the corners of a TRAPEZOID. Its parallel sides are horizontal, or else vertical. Each of
+/// the `deltas` says how far one of the other two sides leans.
 pub fn corners([width, height]: Offset, deltas: [i64; 2], is_vertical: bool) -> [Offset; 4] {
     let [first, second] = deltas;
     let length = if is_vertical { height } else { width };
-    // Along the two parallel sides: the upper or left one, and then the other.
+    // The ends of the two parallel sides: the upper or left one, and then the other.
     let near = [first.max(0), length + second.min(0)];
     let far = [-first.min(0), length - second.max(0)];
     match is_vertical {
@@ -20,7 +21,8 @@ pub fn corners([width, height]: Offset, deltas: [i64; 2], is_vertical: bool) -> 
     }
 }
 
-/// The box around a compact trapezoid. Some forms state one side, which gives the other.
+/// Returns the width and height of a CTRAPEZOID, or `None` if one that it needs is unknown. Some
+/// forms state one side, which gives the other.
 pub fn compact_size(form: u64, [width, height]: [Option<i64>; 2]) -> Option<Offset> {
     Some(match form {
         16..=19 | 25 => [width?, width?],
@@ -30,9 +32,10 @@ pub fn compact_size(form: u64, [width, height]: [Option<i64>; 2]) -> Option<Offs
     })
 }
 
-/// A compact trapezoid is a box with some corners cut off at 45°. It gives nothing for an unknown
-/// form.
+/// Returns the corners of a CTRAPEZOID, or `None` for an unknown form. Such a compact trapezoid is
+/// a box with some corners cut off at 45°.
 pub fn compact_corners(form: u64, [width, height]: Offset) -> Option<Vec<Offset>> {
+    // The signs of the two deltas, for forms 0 to 7 and for forms 8 to 15.
     const HORIZONTAL: [[i64; 2]; 8] = [
         [0, -1],
         [0, 1],

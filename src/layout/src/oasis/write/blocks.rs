@@ -1,4 +1,4 @@
-//! Compresses records into CBLOCKs on all threads, and gives them out in order.
+//! Compresses records into CBLOCKs on all threads, and emits them in order.
 
 use super::fields::Fields;
 use crate::limits;
@@ -9,15 +9,18 @@ use flate2::{Compression, write::DeflateEncoder};
 use rayon::prelude::*;
 use std::io::{self, Write};
 
-/// About the most records that go into one CBLOCK.
+/// The approximate number of bytes of records that go into one CBLOCK at most.
 pub const BLOCK_BYTES: usize = 1 << 18;
-/// What is gathered before the threads start on it.
+/// The number of bytes that are gathered before the threads start on them.
 const BATCH_BYTES: usize = 1 << 22;
+/// The number of pieces at which a batch is compressed even if it has fewer bytes.
 const BATCH_PIECES: usize = 10_000;
-/// Fewer bytes do not shrink.
+/// The fewest bytes that are worth compressing. Fewer do not shrink.
 const MIN_BYTES_TO_PACK: usize = 64;
+/// The compression level of Deflate.
 const LEVEL: u32 = 6;
 
+/// A queue of records that are compressed in batches and then emitted.
 pub struct Blocks<'a> {
     emit: Emit<'a>,
     batch: Vec<Piece>,
@@ -25,6 +28,7 @@ pub struct Blocks<'a> {
     emitted: u64,
 }
 
+/// Some records that become one CBLOCK, or stay as they are.
 struct Piece {
     records: Vec<u8>,
     may_pack: bool,
@@ -40,11 +44,12 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// For START, CELL and END, which may not lie in a CBLOCK.
+    /// Queues records that stay uncompressed. START, CELL and END may not lie in a CBLOCK.
     pub fn add_plain(&mut self, records: Vec<u8>) -> Result<()> {
         self.add(records, false)
     }
 
+    /// Queues records that become one CBLOCK, if that makes them shorter.
     pub fn add_to_pack(&mut self, records: Vec<u8>) -> Result<()> {
         let may_pack = records.len() >= MIN_BYTES_TO_PACK;
         self.add(records, may_pack)
@@ -59,7 +64,7 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
-    /// Gives the length of the file so far.
+    /// Compresses and emits all that is queued. Returns the length of the file so far.
     pub fn flush(&mut self) -> Result<u64> {
         let stored = |Piece { records, may_pack }| match may_pack {
             true => packed(records),
@@ -76,7 +81,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-/// A CBLOCK, or the records themselves if that is shorter.
+/// Returns the records as a CBLOCK, or as they are unless that is shorter.
 fn packed(records: Vec<u8>) -> io::Result<Vec<u8>> {
     const DEFLATE: u8 = 0;
     let mut deflater = DeflateEncoder::new(Vec::new(), Compression::new(LEVEL));
@@ -85,7 +90,7 @@ fn packed(records: Vec<u8>) -> io::Result<Vec<u8>> {
     let mut block = vec![r::CBLOCK, DEFLATE];
     block.unsigned(records.len() as u64);
     block.text(&data);
-    // A mask must itself be within the limits for layouts.
+    // A mask must itself be within the limits for layouts, so pad a block that shrinks too far.
     let least = records.len().div_ceil(limits::UNPACKING_RATIO as usize);
     block.resize(block.len().max(least), r::PAD);
     Ok(if block.len() < records.len() {

@@ -1,4 +1,4 @@
-//! The records of one cell. Each leaves out what repeats the record before.
+//! Encodes the elements of one cell as records. Each leaves out what repeats the record before.
 
 use super::fields::{Fields, alternate, step};
 use super::support::printable;
@@ -7,22 +7,24 @@ use crate::oasis::record::{self as r, extension, placement, property, repeat, sh
 use crate::property::{Properties, Property, Value};
 use crate::repetition::{Offset, Repetition};
 
+/// The encoder of one cell's records.
 #[derive(Default)]
 pub struct Encoder {
     pub out: Vec<u8>,
-    /// Where in `out` the record has its byte that says which fields it states.
+    /// The index in `out` of the current record's info byte, which says which fields it states.
     info_byte_index: usize,
     modal: Modal,
-    /// Of the shape at hand. It is kept for its memory.
+    /// The steps between the current shape's points. The vector is reused to save allocations.
     steps: Vec<Offset>,
 }
 
-/// What a reader remembers.
+/// The modal variables, as a reader of the records so far has them.
 #[derive(Default)]
 struct Modal {
     is_relative: bool,
-    /// By `Track`.
+    /// The last layer and datatype of each `ModalGroup`.
     layers: [[Option<u32>; 2]; 3],
+    /// The last position of each `ModalGroup`.
     positions: [[i32; 2]; 3],
     repetition: Option<Repetition>,
     cell: Option<u64>,
@@ -36,7 +38,7 @@ struct Modal {
     property: Option<Property>,
 }
 
-/// Each keeps its own layer and place.
+/// The groups of elements that each keep their own modal layer and position.
 #[derive(Clone, Copy, PartialEq)]
 enum ModalGroup {
     Shapes,
@@ -44,13 +46,14 @@ enum ModalGroup {
     Placements,
 }
 
-/// Remembers a value, and gives whether it is new.
+/// Stores a value in a modal variable, and returns whether it differs from the last.
 #[inline]
 fn update_modal<T: PartialEq + Copy>(last: &mut Option<T>, value: T) -> bool {
     last.replace(value) != Some(value)
 }
 
 impl Encoder {
+    /// Writes a polygon, as a RECTANGLE if it is one.
     pub fn polygon(&mut self, polygon: &Element) {
         let corners = match &polygon.points[..] {
             [first, .., last] if first == last => &polygon.points[..polygon.points.len() - 1],
@@ -88,6 +91,7 @@ impl Encoder {
         self.close(ModalGroup::Shapes, corner, rectangle);
     }
 
+    /// Writes a path. OASIS has no round ends, so those become flush ones with a circle on each.
     pub fn path(&mut self, path: &Element) {
         let half_width = i64::from(path.width).abs() / 2;
         let first = path.points[0];
@@ -125,6 +129,7 @@ impl Encoder {
         self.close(ModalGroup::Shapes, first, path);
     }
 
+    /// Writes a path's two extensions, each in its shortest form.
     fn extensions(&mut self, extensions: [i64; 2], half_width: i64) {
         let kinds = extensions.map(|length| match length {
             0 => extension::FLUSH,
@@ -140,6 +145,7 @@ impl Encoder {
         }
     }
 
+    /// Writes a circle on the layer of a path, for one of its round ends.
     fn circle(&mut self, path: &Element, centre: [i32; 2], radius: i64) {
         self.open_shape(r::CIRCLE, path);
         if update_modal(&mut self.modal.radius, radius) {
@@ -148,6 +154,7 @@ impl Encoder {
         self.close(ModalGroup::Shapes, centre, path);
     }
 
+    /// Writes a text, with its string spelt out.
     pub fn text(&mut self, label: &Element) {
         self.open(r::TEXT, 0);
         if self.modal.text.as_ref() != Some(&label.name) {
@@ -159,6 +166,7 @@ impl Encoder {
         self.close(ModalGroup::Texts, label.points[0], label);
     }
 
+    /// Writes a reference or an array. `cell` is the number of the placed cell's name.
     pub fn placement(&mut self, reference: &Element, cell: u64) {
         let transform = reference.transform;
         let quarters = transform.quarter_turns();
@@ -187,6 +195,7 @@ impl Encoder {
             .for_each(|property| self.property(property));
     }
 
+    /// Writes a property, or one byte if it repeats the last.
     fn property(&mut self, new: &Property) {
         let last = self.modal.property.replace(new.clone());
         if last.as_ref() == Some(new) {
@@ -221,12 +230,15 @@ impl Encoder {
         }
     }
 
+    /// Fills `steps` with the steps between these points.
     fn compute_steps(&mut self, points: &[[i32; 2]]) {
         self.steps.clear();
         let steps = points.array_windows().map(|&[from, to]| step(from, to));
         self.steps.extend(steps);
     }
 
+    /// Begins a record with its kind and the first bits of its info byte. Before that, it switches
+    /// to relative positions if they are not in force.
     #[inline]
     fn open(&mut self, kind: u8, info_byte: u8) {
         if !std::mem::replace(&mut self.modal.is_relative, true) {
@@ -242,17 +254,20 @@ impl Encoder {
         self.layer(ModalGroup::Shapes, element);
     }
 
+    /// Sets bits in the current record's info byte.
     #[inline]
     fn set_info_bits(&mut self, bits: u8) {
         self.out[self.info_byte_index] |= bits;
     }
 
+    /// Writes an unsigned field, and sets its bit in the info byte.
     #[inline]
     fn write_unsigned_field(&mut self, bit: u8, length: i64) {
         self.set_info_bits(bit);
         self.out.unsigned(length as u64);
     }
 
+    /// Writes the layer and the datatype where they have changed.
     #[inline]
     fn layer(&mut self, group: ModalGroup, Element { layer, .. }: &Element) {
         if update_modal(&mut self.modal.layers[group as usize][0], layer.number) {
@@ -263,13 +278,14 @@ impl Encoder {
         }
     }
 
-    /// Writes what ends every element: its place, its repetition and its properties.
+    /// Writes what ends every element: its position, its repetition and its properties.
     #[inline]
     fn close(&mut self, group: ModalGroup, at: [i32; 2], element: &Element) {
         let shift = u8::from(group == ModalGroup::Placements);
         let from = std::mem::replace(&mut self.modal.positions[group as usize], at);
         let mut stated = step(from, at);
-        // A reader of 32 bits cannot take the longest steps.
+        // A 32-bit reader cannot take the longest steps, so this position is written as an absolute
+        // one.
         if stated.iter().any(|length| length.abs() > i32::MAX.into()) {
             self.out.insert(self.info_byte_index - 1, r::XYABSOLUTE);
             self.info_byte_index += 1;
@@ -297,7 +313,8 @@ impl Encoder {
     }
 }
 
-/// The lower left and upper right corner.
+/// Returns the lower left and the upper right corner, if these are the four corners of an
+/// axis-aligned rectangle.
 #[inline]
 fn as_rectangle(corners: &[[i32; 2]]) -> Option<[[i32; 2]; 2]> {
     let &[a, b, c, d] = corners else {

@@ -1,9 +1,11 @@
-//! The numbers, texts and lists that records are made of, each in its shortest form.
+//! Writes the fields that records are made of, each in its shortest form: numbers, strings, point
+//! lists and repetitions.
 
 use crate::oasis::record::{DIRECTIONS, repeat, steps};
 use crate::repetition::{Offset, Repetition};
 use dicegrid_model::gcd;
 
+/// Returns the vector from one point to another.
 #[inline]
 pub fn step(from: [i32; 2], to: [i32; 2]) -> Offset {
     [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
@@ -13,7 +15,8 @@ fn difference(from: Offset, to: Offset) -> Offset {
     [to[0] - from[0], to[1] - from[1]]
 }
 
-/// Its index in `HEADINGS` and its length along an axis, if a step is level, upright or diagonal.
+/// Returns a step's index in `DIRECTIONS` and its length along an axis, or `None` unless it is
+/// horizontal, vertical or diagonal.
 #[inline]
 fn direction(step: Offset) -> Option<(u64, u64)> {
     let [x, y] = step.map(i64::unsigned_abs);
@@ -25,22 +28,25 @@ fn direction(step: Offset) -> Option<(u64, u64)> {
     Some((index.unwrap_or(0) as u64, x.max(y)))
 }
 
-/// The lowest bit is the sign.
+/// Encodes a signed number, with the sign in the lowest bit.
 #[inline]
 fn with_sign(number: i64) -> u64 {
     number.unsigned_abs() << 1 | u64::from(number < 0)
 }
 
-/// Whether level and upright steps take turns, the first of them along `axis`.
+/// Returns whether horizontal and vertical steps alternate, the first of them along `axis`.
 #[inline]
 pub fn alternate(steps: &[Offset], axis: usize) -> bool {
     let is_along = |(index, step): (usize, &Offset)| step[(axis + index + 1) % 2] == 0;
     steps.iter().enumerate().all(is_along)
 }
 
+/// A sink of bytes, with a method to write each type of OASIS field.
 pub trait Fields {
+    /// Appends raw bytes.
     fn put(&mut self, bytes: &[u8]);
 
+    /// Writes an unsigned integer: seven bits to a byte, the lowest first.
     #[inline]
     fn unsigned(&mut self, mut number: u64) {
         while number >= 0x80 {
@@ -55,6 +61,7 @@ pub trait Fields {
         self.unsigned(with_sign(number));
     }
 
+    /// Writes a real number, as a whole number if it is a small one and else as a 64-bit float.
     fn real(&mut self, number: f64) {
         const DOUBLE: u64 = 7;
         if number.fract() == 0.0 && number.abs() <= u32::MAX.into() {
@@ -66,12 +73,13 @@ pub trait Fields {
         }
     }
 
+    /// Writes a string: its length, and then its bytes.
     fn text(&mut self, bytes: &[u8]) {
         self.unsigned(bytes.len() as u64);
         self.put(bytes);
     }
 
-    /// A step any way.
+    /// Writes a step in any direction, which OASIS calls a g-delta.
     #[inline]
     fn delta(&mut self, step: Offset) {
         match direction(step) {
@@ -83,7 +91,8 @@ pub trait Fields {
         }
     }
 
-    /// A polygon's steps lead back to its first corner.
+    /// Writes a point list of the shortest type. A polygon's steps must lead back to its first
+    /// corner, and those that a reader infers are left out.
     fn points(&mut self, all_steps: &[Offset], is_polygon: bool) {
         let kind = kind_of_list(all_steps, is_polygon);
         let implied = match kind {
@@ -94,6 +103,7 @@ pub trait Fields {
         self.list_of_kind(kind, &all_steps[..all_steps.len() - implied]);
     }
 
+    /// Writes these steps as a point list of the given type.
     fn list_of_kind(&mut self, kind: u64, stated: &[Offset]) {
         self.unsigned(kind);
         self.unsigned(stated.len() as u64);
@@ -114,6 +124,7 @@ pub trait Fields {
         }
     }
 
+    /// Writes a repetition, of the most specific type that fits it.
     fn repetition(&mut self, repetition: &Repetition) {
         let (counts, steps) = match repetition {
             Repetition::List(offsets) => return self.listed_repetition(offsets),
@@ -139,6 +150,7 @@ pub trait Fields {
         }
     }
 
+    /// Writes a repetition as the gaps between its copies, divided by their common factor.
     fn listed_repetition(&mut self, offsets: &[Offset]) {
         let gaps = || offsets.array_windows().map(|&[a, b]| difference(a, b));
         let rises_along = |axis: usize| gaps().all(|gap| gap[axis] > 0 && gap[1 - axis] == 0);
@@ -169,7 +181,7 @@ impl Fields for Vec<u8> {
     }
 }
 
-/// Counts the bytes that fields would take.
+/// A sink that only counts the bytes that fields would take.
 struct ByteCounter(usize);
 
 impl Fields for ByteCounter {
@@ -179,6 +191,7 @@ impl Fields for ByteCounter {
     }
 }
 
+/// Chooses the type of point list that stores these steps in the fewest bytes.
 fn kind_of_list(all_steps: &[Offset], is_polygon: bool) -> u64 {
     // The shortest kinds of list may not have a step of no length.
     let all_move = !all_steps.contains(&[0, 0]);

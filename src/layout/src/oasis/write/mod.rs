@@ -1,5 +1,7 @@
-//! From elements to bytes: `admission` says what OASIS holds, `elements` writes the records of a
-//! cell from `fields`, and `blocks` compresses them.
+//! Writes OASIS, from elements to bytes.
+//!
+//! `support` says what OASIS can hold. `elements` encodes the records of a cell from `fields`, and
+//! `blocks` compresses them.
 
 mod blocks;
 mod elements;
@@ -20,8 +22,10 @@ use elements::Encoder;
 use fields::Fields;
 use std::collections::HashMap;
 
-/// Cells are given by number, and their names follow in one table. All other texts stand where
-/// they are used, so that nothing else must be remembered.
+/// The writer of a whole OASIS file.
+///
+/// Cells are referred to by number, and their names follow in one table at the end. All other
+/// strings stand where they are used, so that nothing else must be remembered.
 pub struct Writer<'a> {
     blocks: Blocks<'a>,
     encoder: Encoder,
@@ -29,6 +33,7 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
+    /// Begins a file of this database unit with its START record.
     pub fn new(unit: Unit, emit: Emit<'a>) -> Result<Self> {
         const TABLE_OFFSETS_AT_END: u64 = 1;
         let mut start = [r::MAGIC, &[r::START]].concat();
@@ -44,6 +49,7 @@ impl<'a> Writer<'a> {
         })
     }
 
+    /// Ends the file with the table of cell names and the END record.
     pub fn finish(mut self) -> Result<()> {
         const STRICT: u64 = 1;
         const NO_CHECKSUM: u64 = 0;
@@ -69,6 +75,7 @@ impl<'a> Writer<'a> {
         self.blocks.flush().map(drop)
     }
 
+    /// Returns a cell's reference number, and assigns the next one to a new name.
     fn number_of(&mut self, cell: &str) -> u64 {
         if let Some(&number) = self.cell_numbers.get(cell) {
             return number;
@@ -78,6 +85,7 @@ impl<'a> Writer<'a> {
         number
     }
 
+    /// Queues the records encoded so far as one CBLOCK.
     fn end_block(&mut self) -> Result<()> {
         let records = std::mem::take(&mut self.encoder.out);
         self.blocks.add_to_pack(records)

@@ -1,10 +1,11 @@
-//! What OASIS can hold of an element.
+//! Checks what OASIS can hold of an element or a name.
 
 use super::fields::step;
 use crate::element::{Element, Ends, Kind, Transform};
 use crate::writer::{Compromise, WriteCheck};
 use std::borrow::Cow;
 
+/// Checks that OASIS can hold an element, and calls `note` for each compromise that it takes.
 pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> WriteCheck {
     if element.has_flags {
         note(Compromise::Flags);
@@ -33,8 +34,10 @@ pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> Wr
     Ok(())
 }
 
+/// Checks that OASIS can hold a path's width and ends.
+///
 /// Round ends become circles. Readers draw those as polygons, which are the same as for the path
-/// only if its ends are level or upright, and run straight for as long as the circles reach.
+/// only if its ends are horizontal or vertical, and run straight for as long as the circles reach.
 fn check_path(path: &Element) -> WriteCheck {
     if path.width % 2 != 0 {
         return Err(
@@ -64,7 +67,7 @@ fn check_path(path: &Element) -> WriteCheck {
     }
 }
 
-/// A text as OASIS holds it.
+/// Returns a text as OASIS holds it, with `?` for each character beyond printable ASCII.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unprintable = |c: char| !(' '..='~').contains(&c);
     match text.contains(is_unprintable) {
@@ -73,6 +76,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// Returns whether OASIS allows this name, which must be printable ASCII without spaces.
 pub fn is_name(name: &str) -> bool {
     name.bytes().all(|byte| byte.is_ascii_graphic())
 }
