@@ -2,7 +2,7 @@
 //! plugin and can clear up.
 
 use crate::wire::{self, objective::Objective};
-use crate::worker::{Launcher, Overseer, Wish, Work, Worker};
+use crate::worker::{Launcher, StopLevel, Supervisor, Work, Worker};
 use dicegrid_engine::{self as engine, Engine, Inquiry, Inspection, Local, Outcome, RESULT};
 use dicegrid_host::{Libraries, Registry};
 use dicegrid_model::{Monitor, Result};
@@ -23,7 +23,7 @@ pub struct Isolated(RefCell<Worker>);
 impl Isolated {
     /// The running program must answer to the argument `worker` by calling [`crate::work`].
     pub fn start(libraries: Libraries) -> Result<Self> {
-        Ok(Self(Launcher::unbounded(libraries).launch()?.into()))
+        Ok(Self(Launcher::without_limits(libraries).launch()?.into()))
     }
 
     pub fn objectives(&self) -> Vec<Objective> {
@@ -36,7 +36,7 @@ impl Engine for Isolated {
     fn run(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
         let result = request.folder.join(RESULT);
         let done = self.0.borrow_mut().work(Work::Run(request), &monitor);
-        done.map_err(|mishap| mishap.to_error())??;
+        done.map_err(|loss| loss.to_error())??;
         engine::load(&result, RESULT)
     }
 
@@ -47,14 +47,14 @@ impl Engine for Isolated {
     }
 }
 
-impl Overseer for &dyn Monitor {
-    fn wish(&self) -> Wish {
+impl Supervisor for &dyn Monitor {
+    fn stop_level(&self) -> StopLevel {
         if self.is_cancelled() {
-            Wish::Cancel
+            StopLevel::Cancel
         } else if self.wants_result() {
-            Wish::Stop
+            StopLevel::Stop
         } else {
-            Wish::GoOn
+            StopLevel::Continue
         }
     }
 

@@ -20,7 +20,7 @@ pub use worker::work;
 const CHUNK: usize = 1 << 20;
 
 /// Transport errors keep their real cause at the end of a chain.
-fn causes(error: &dyn std::error::Error) -> String {
+fn error_chain(error: &dyn std::error::Error) -> String {
     let mut causes: Vec<String> = std::iter::successors(Some(error), |error| error.source())
         .map(ToString::to_string)
         .collect();

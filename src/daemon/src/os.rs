@@ -57,7 +57,7 @@ pub fn kill_group(leader: u32) {
 }
 
 /// Runs no destructor, since one of a plugin might hang.
-pub fn end_at_once() -> ! {
+pub fn kill_self() -> ! {
     kill_group(std::process::id());
     #[cfg(unix)]
     let _ = signal_hook::low_level::raise(signal_hook::consts::SIGKILL);
@@ -80,7 +80,7 @@ pub fn become_helper(name: &std::ffi::CStr) {
 }
 
 /// When the machine runs out of memory, the kernel ends this process before any other.
-pub fn yield_memory_first() {
+pub fn maximise_oom_score() {
     let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
 }
 
@@ -113,7 +113,7 @@ pub fn memory_of(process: u32) -> u64 {
 }
 
 /// Such as `SIGSEGV`.
-pub fn cause_of_death(status: ExitStatus) -> String {
+pub fn describe_exit(status: ExitStatus) -> String {
     #[cfg(unix)]
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
         let name = signal_hook::low_level::signal_name(signal);
@@ -140,7 +140,7 @@ pub fn inheritable_copy(_: &Path) -> io::Result<(File, PathBuf)> {
 
 /// Keeps the kernel from hoarding bytes for a slow client, so that a byte which counts as sent is
 /// as good as there.
-pub fn send_without_hoarding(socket: &tokio::net::TcpStream) {
+pub fn limit_send_buffering(socket: &tokio::net::TcpStream) {
     let _ = socket.set_nodelay(true);
     #[cfg(target_os = "linux")]
     let _ = socket2::SockRef::from(socket).set_tcp_notsent_lowat(256 << 10);

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, Union
 
-from .errors import DicegridWarning, wrong
+from .errors import DicegridWarning, input_error
 from .packed import Goal
 
 StrPath = Union[str, "os.PathLike[str]"]
@@ -30,7 +30,7 @@ class Server:
 
     def __post_init__(self) -> None:
         if (self.tls_cert is None) != (self.tls_key is None):
-            raise wrong("Server", "`tls_cert` and `tls_key` go together")
+            raise input_error("Server", "`tls_cert` and `tls_key` go together")
 
 
 @dataclass
@@ -59,9 +59,9 @@ class Call:
     ) -> None:
         plugin_dirs = [plugin_dir] if isinstance(plugin_dir, (str, os.PathLike)) else list(plugin_dir)
         if server is not None and plugin_dirs:
-            raise wrong("argument plugin_dir", "a server has its own plugins")
+            raise input_error("argument plugin_dir", "a server has its own plugins")
         if threads is not None and not 1 <= threads <= MOST_THREADS:
-            raise wrong("argument threads", f"the number of threads lies between 1 and {MOST_THREADS}")
+            raise input_error("argument threads", f"the number of threads lies between 1 and {MOST_THREADS}")
         if formats is not None and not isinstance(formats, str):
             formats = ",".join(formats) or "none"
         if isinstance(server, str):

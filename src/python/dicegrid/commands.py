@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import _native, jobs
 from .calls import Call, Progress, Server, StrPath
-from .errors import wrong
+from .errors import input_error
 from .inspected import Inspected
 from .packed import RESULT, Packed
 
@@ -30,7 +30,7 @@ def pack(
     `edge="5mm"`. A failure leaves earlier files whole.
     """
     if formats is not None and out is None:
-        raise wrong("argument formats", "no file is written without `out`")
+        raise input_error("argument formats", "no file is written without `out`")
     call = Call(formats, threads, plugin_dir, server, progress)
     folder = path_of(out) if out is not None else None
     result = _native.pack(jobs.to_native(job, keys), folder, call.native)

@@ -53,5 +53,5 @@ class DicegridWarning(UserWarning):
     """What the command prints as a warning."""
 
 
-def wrong(place: str, message: str) -> InputError:
+def input_error(place: str, message: str) -> InputError:
     return InputError(f"{place}: {message}", [(place, message)])

@@ -11,12 +11,14 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from pathlib import Path
 
-from .errors import wrong
+from .errors import input_error
 from .packed import Packed
 
 # No key of a job lies deeper, and a list that holds itself would never end.
-DEEPEST = 8
-TABLE = 'save the table with `to_csv` and give its path; or if its columns are keys, give `to_dict("records")` as dies'
+MAX_DEPTH = 8
+TABLE_HINT = (
+    'save the table with `to_csv` and give its path; or if its columns are keys, give `to_dict("records")` as dies'
+)
 
 
 def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
@@ -26,7 +28,7 @@ def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
     if isinstance(job, (str, os.PathLike)):
         return {"path": Path(job).expanduser(), "tree": "{}", "keys": json.dumps(arguments)}
     if hasattr(job, "columns"):
-        raise wrong("job", TABLE)
+        raise input_error("job", TABLE_HINT)
     raise TypeError(f'a job is a path, or a dict such as {{"dies": [...]}}, not {type(job).__name__}')
 
 
@@ -34,8 +36,8 @@ def plain(value: object, place: str, depth: int = 0) -> object:
     """A key whose value is missing is left out."""
     if value is None or isinstance(value, bool):
         return value
-    if depth > DEEPEST:
-        raise wrong(place, "values are nested too deeply")
+    if depth > MAX_DEPTH:
+        raise input_error(place, "values are nested too deeply")
     if isinstance(value, (str, os.PathLike)):
         return text(os.fspath(value), place)
     if isinstance(value, (numbers.Integral, Decimal)):
@@ -52,10 +54,10 @@ def plain(value: object, place: str, depth: int = 0) -> object:
     if hasattr(value, "tolist"):
         return plain(value.tolist(), place, depth + 1)
     if hasattr(value, "columns"):
-        raise wrong(place, TABLE)
+        raise input_error(place, TABLE_HINT)
     if isinstance(value, Iterable) and not isinstance(value, (bytes, Set)):
         return [plain(item, f"{place}[{index}]", depth + 1) for index, item in enumerate(value)]
-    raise wrong(place, f"a job holds texts, numbers, paths, lists and dicts, not {type(value).__name__}")
+    raise input_error(place, f"a job holds texts, numbers, paths, lists and dicts, not {type(value).__name__}")
 
 
 def is_missing(value: object) -> bool:
@@ -72,5 +74,5 @@ def text(value: str, place: str) -> str:
     try:
         value.encode()
     except UnicodeEncodeError:
-        raise wrong(place, "the text is not UTF-8") from None
+        raise input_error(place, "the text is not UTF-8") from None
     return value

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
-from .errors import wrong
+from .errors import input_error
 
 RESULT = "result.json"
 MAPS_SHOWN = 6
@@ -170,7 +170,7 @@ class Packed:
     def stored_in(self) -> Path:
         """Its folder, if that still holds it."""
         if not self.is_stored():
-            raise wrong("result", "it lies in no folder, or has been replaced there; export it with an `out`")
+            raise input_error("result", "it lies in no folder, or has been replaced there; export it with an `out`")
         return self._base
 
     def __str__(self) -> str:

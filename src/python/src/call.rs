@@ -1,6 +1,6 @@
 //! What every call from Python brings along.
 
-use crate::errors::raised;
+use crate::errors::to_exception;
 use crate::relay::{self, Listeners};
 use dicegrid_daemon::{Client, Credentials, Remote, local_engine};
 use dicegrid_engine::{Engine, Workspace};
@@ -77,7 +77,7 @@ impl Call {
             let answer = place.in_workspace(monitor, work)?;
             serde_json::to_string_pretty(&answer).map_err(|error| Error::io("", error))
         })?;
-        answer.map_err(|error| raised(py, &error))
+        answer.map_err(|error| to_exception(py, &error))
     }
 }
 

@@ -4,7 +4,7 @@ use dicegrid_model::{Error, ErrorKind};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-pub fn raised(py: Python, error: &Error) -> PyErr {
+pub fn to_exception(py: Python, error: &Error) -> PyErr {
     let class = match error.kind() {
         ErrorKind::Input => "InputError",
         ErrorKind::Impossible => "ImpossibleError",

@@ -9,7 +9,7 @@ mod relay;
 #[pyo3::pymodule]
 mod _native {
     use crate::call::{Call, Job};
-    use crate::errors::raised;
+    use crate::errors::to_exception;
     use dicegrid_engine::{Outcome, RESULT};
     use dicegrid_model::{Error, Workpiece};
     use dicegrid_summary::Summary;
@@ -85,6 +85,6 @@ mod _native {
 
     fn outcome(py: Python, result: &str) -> PyResult<Outcome> {
         let outcome = py.detach(|| serde_json::from_str(result));
-        outcome.map_err(|error| raised(py, &Error::input(RESULT, error.to_string())))
+        outcome.map_err(|error| to_exception(py, &Error::input(RESULT, error.to_string())))
     }
 }

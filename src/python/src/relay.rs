@@ -28,12 +28,12 @@ pub fn run<T: Send + 'static>(
     work: impl FnOnce(&dyn Monitor) -> T + Send + 'static,
 ) -> PyResult<T> {
     let relay = Arc::new(Relay::default());
-    let worker = Worker(Arc::clone(&relay));
-    let thread = thread::Builder::new().spawn(move || worker.run(work))?;
-    let tell = |news| listeners.tell(py, news, &relay);
-    if let Err(exception) = relay.follow(py, tell) {
+    let guard = EndGuard(Arc::clone(&relay));
+    let thread = thread::Builder::new().spawn(move || guard.run(work))?;
+    let deliver = |event| listeners.deliver(py, event, &relay);
+    if let Err(exception) = relay.forward_events(py, deliver) {
         relay.is_cancelled.store(true, Relaxed);
-        relay.follow(py, |_| Ok(()))?;
+        relay.forward_events(py, |_| Ok(()))?;
         return Err(exception);
     }
     let done = py.detach(|| thread.join());
@@ -50,11 +50,11 @@ struct Relay {
 
 #[derive(Default)]
 struct Inbox {
-    news: Vec<News>,
+    events: Vec<Event>,
     has_ended: bool,
 }
 
-enum News {
+enum Event {
     Progress(Progress),
     Warning(String),
 }
@@ -64,16 +64,16 @@ impl Relay {
         self.inbox.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn follow(&self, py: Python, tell: impl Fn(News) -> PyResult<()>) -> PyResult<()> {
+    fn forward_events(&self, py: Python, deliver: impl Fn(Event) -> PyResult<()>) -> PyResult<()> {
         loop {
-            let (news, has_ended) = py.detach(|| {
+            let (events, has_ended) = py.detach(|| {
                 let goes_on = |inbox: &mut Inbox| !inbox.has_ended;
                 let waited = (self.has_ended).wait_timeout_while(self.inbox(), TICK, goes_on);
                 let (mut inbox, _) = waited.unwrap_or_else(PoisonError::into_inner);
-                (mem::take(&mut inbox.news), inbox.has_ended)
+                (mem::take(&mut inbox.events), inbox.has_ended)
             });
             py.check_signals()?;
-            news.into_iter().try_for_each(&tell)?;
+            events.into_iter().try_for_each(&deliver)?;
             if has_ended {
                 return Ok(());
             }
@@ -86,14 +86,14 @@ impl Monitor for Relay {
     fn progress(&self, progress: Progress) {
         let stage = mem::discriminant(&progress);
         let is_stale =
-            |it: &mut News| matches!(it, News::Progress(old) if mem::discriminant(old) == stage);
+            |it: &mut Event| matches!(it, Event::Progress(old) if mem::discriminant(old) == stage);
         let mut inbox = self.inbox();
-        inbox.news.pop_if(is_stale);
-        inbox.news.push(News::Progress(progress));
+        inbox.events.pop_if(is_stale);
+        inbox.events.push(Event::Progress(progress));
     }
 
     fn warn(&self, warning: String) {
-        self.inbox().news.push(News::Warning(escaped(&warning)));
+        self.inbox().events.push(Event::Warning(escaped(&warning)));
     }
 
     fn wants_result(&self) -> bool {
@@ -106,15 +106,15 @@ impl Monitor for Relay {
 }
 
 /// It tells of its end even if the work panics.
-struct Worker(Arc<Relay>);
+struct EndGuard(Arc<Relay>);
 
-impl Worker {
+impl EndGuard {
     fn run<T>(self, work: impl FnOnce(&dyn Monitor) -> T) -> T {
         work(&*self.0)
     }
 }
 
-impl Drop for Worker {
+impl Drop for EndGuard {
     fn drop(&mut self) {
         self.0.inbox().has_ended = true;
         self.0.has_ended.notify_one();
@@ -122,20 +122,20 @@ impl Drop for Worker {
 }
 
 impl Listeners {
-    fn tell(&self, py: Python, news: News, relay: &Relay) -> PyResult<()> {
+    fn deliver(&self, py: Python, event: Event, relay: &Relay) -> PyResult<()> {
         let goal = |it: Goal| (it.is_proven(), it.name, it.unit, it.value, it.bound);
-        let progress = match news {
-            News::Warning(warning) => return self.warn.call1(py, (warning,)).map(drop),
-            News::Progress(Progress::Measuring { done, total }) => {
+        let progress = match event {
+            Event::Warning(warning) => return self.warn.call1(py, (warning,)).map(drop),
+            Event::Progress(Progress::Measuring { done, total }) => {
                 ("measuring", done, total, vec![])
             }
-            News::Progress(Progress::Merging { done, total }) => ("merging", done, total, vec![]),
-            News::Progress(Progress::Solving { goals }) => {
+            Event::Progress(Progress::Merging { done, total }) => ("merging", done, total, vec![]),
+            Event::Progress(Progress::Solving { goals }) => {
                 ("solving", 0, 0, goals.into_iter().map(goal).collect())
             }
         };
-        let has_had_enough = self.progress.call1(py, progress)?.is_truthy(py)?;
-        relay.wants_result.fetch_or(has_had_enough, Relaxed);
+        let wants_result = self.progress.call1(py, progress)?.is_truthy(py)?;
+        relay.wants_result.fetch_or(wants_result, Relaxed);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! The commands and their flags.
 
+use super::backend_flags::{BackendFlags, EngineFlags};
 use super::job_flags::{JobFlags, ListFlags};
-use super::place_flags::{EngineFlags, PlaceFlags};
 use super::serve_flags::ServeFlags;
 use clap::{Parser, Subcommand};
 use dicegrid_engine::Formats;
@@ -69,7 +69,7 @@ pub enum Command {
     /// List the objectives, their parameters and where each was loaded from
     Objectives {
         #[command(flatten)]
-        place: PlaceFlags,
+        backend: BackendFlags,
     },
     /// Run the gRPC daemon
     Serve(ServeFlags),

@@ -35,7 +35,7 @@ impl FlagSet for WholeJob {
             },
             path: String::new(),
             help: "Set any key of a job file, such as saw.slots=20. May be repeated".into(),
-            rivals: Vec::new(),
+            overrides: Vec::new(),
         });
         flags
     }
@@ -54,7 +54,7 @@ pub struct KeyFlag {
     path: String,
     help: String,
     /// The other flags of that key. The last one given counts.
-    rivals: Vec<&'static str>,
+    overrides: Vec<&'static str>,
 }
 
 fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
@@ -72,7 +72,7 @@ fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
                 flag,
                 path: path.clone(),
                 help,
-                rivals: names.filter(|&name| name != flag.name).collect(),
+                overrides: names.filter(|&name| name != flag.name).collect(),
             });
         }
     }
@@ -85,7 +85,7 @@ impl KeyFlag {
             .long(self.flag.name)
             .help(&self.help)
             .help_heading(self.flag.heading)
-            .overrides_with_all(&self.rivals);
+            .overrides_with_all(&self.overrides);
         match self.flag.takes {
             Takes::Value(what) => arg.value_name(what),
             Takes::Signed(what) => arg.value_name(what).allow_hyphen_values(true),

@@ -1,24 +1,24 @@
 //! The `dicegrid` command. It is no part of the library's API.
 
 mod args;
+mod backend_flags;
 mod boxes;
 mod inspection;
 mod job_flags;
 mod klayout;
-mod place_flags;
 mod serve_flags;
 mod signals;
 mod summary;
 mod terminal;
 
 use args::{Args, Command, OutputFlags, ReportFlags};
+use backend_flags::EngineFlags;
 use clap::{CommandFactory, Parser};
 use dicegrid_daemon::{Client, Isolated, local_engine};
 use dicegrid_engine::{Formats, Outcome, RESULT, Workspace, write_json};
 use dicegrid_input::JobSource;
 use dicegrid_model::{Error, ErrorKind, Result, counted, listed};
 use job_flags::JobFlags;
-use place_flags::EngineFlags;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{ffi::OsString, fs::File};
@@ -60,10 +60,10 @@ fn run(command: Command) -> Result<()> {
             engine,
         } => export(result, &output, &engine),
         Command::Check { folder, engine } => check(folder, &engine),
-        Command::Objectives { place } => {
-            let objectives = match place.remote() {
+        Command::Objectives { backend } => {
+            let objectives = match backend.remote() {
                 Some(remote) => Client::connect(&remote)?.objectives()?,
-                None => Isolated::start(place.plugins.libraries()?)?.objectives(),
+                None => Isolated::start(backend.plugins.libraries()?)?.objectives(),
             };
             print(|out| summary::objectives(&objectives, out))
         }
@@ -197,9 +197,9 @@ fn in_workspace<T>(
     open_terminal: fn() -> Terminal,
     work: impl FnOnce(&Workspace, &Terminal) -> Result<T>,
 ) -> Result<T> {
-    let engine = match flags.place.remote() {
+    let engine = match flags.backend.remote() {
         Some(remote) => Box::new(Client::connect(&remote)?),
-        None => local_engine(flags.place.plugins.libraries()?)?,
+        None => local_engine(flags.backend.plugins.libraries()?)?,
     };
     let terminal = open_terminal();
     let workspace = Workspace {

@@ -1,6 +1,6 @@
 //! The daemon's flags.
 
-use super::place_flags::{PluginFlags, SecurityFlags};
+use super::backend_flags::{PluginFlags, SecurityFlags};
 use clap::value_parser;
 use dicegrid_daemon::{Config, Limits};
 use std::net::{Ipv4Addr, SocketAddr};

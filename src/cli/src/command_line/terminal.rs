@@ -11,13 +11,13 @@ use std::time::Duration;
 
 pub struct Terminal {
     line: ProgressBar,
-    stop: Arc<Stop>,
+    state: Arc<SignalState>,
 }
 
 /// The first signal ends a search. A second, or one with no search ahead, ends the run. One more
 /// ends the process.
 #[derive(Default)]
-struct Stop {
+struct SignalState {
     first_signal: OnceLock<&'static str>,
     has_search: bool,
     is_copying: AtomicBool,
@@ -25,8 +25,8 @@ struct Stop {
     is_cancelled: AtomicBool,
 }
 
-impl Stop {
-    fn take(&self, signal: &'static str) {
+impl SignalState {
+    fn on_signal(&self, signal: &'static str) {
         let is_first = self.first_signal.set(signal).is_ok();
         if is_first && self.has_search && !self.is_copying.load(Relaxed) {
             return;
@@ -39,20 +39,20 @@ impl Stop {
 
 impl Terminal {
     pub fn for_search() -> Self {
-        Self::new(Stop {
+        Self::new(SignalState {
             has_search: true,
-            ..Stop::default()
+            ..SignalState::default()
         })
     }
 
     pub fn for_files() -> Self {
-        Self::new(Stop::default())
+        Self::new(SignalState::default())
     }
 
     /// Warns if a signal has ended the search.
     pub fn report_signal(&self) {
-        let has_ended_search = self.stop.has_ended_search.load(Relaxed) && !self.is_cancelled();
-        if let Some(signal) = self.stop.first_signal.get().filter(|_| has_ended_search) {
+        let has_ended_search = self.state.has_ended_search.load(Relaxed) && !self.is_cancelled();
+        if let Some(signal) = self.state.first_signal.get().filter(|_| has_ended_search) {
             self.warn(format!(
                 "the search was interrupted by the signal {signal}, so a whole run may do better"
             ));
@@ -60,10 +60,10 @@ impl Terminal {
     }
 
     /// The line is drawn only if standard error is a terminal.
-    fn new(stop: Stop) -> Self {
-        let stop = Arc::new(stop);
-        let shared = Arc::clone(&stop);
-        signals::listen(move |signal| shared.take(signal));
+    fn new(state: SignalState) -> Self {
+        let state = Arc::new(state);
+        let shared = Arc::clone(&state);
+        signals::listen(move |signal| shared.on_signal(signal));
         let line = ProgressBar::new_spinner();
         if !line.is_hidden()
             && let Ok(style) = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}")
@@ -71,7 +71,7 @@ impl Terminal {
             line.set_style(style);
             line.enable_steady_tick(Duration::from_millis(100));
         }
-        Self { line, stop }
+        Self { line, state }
     }
 }
 
@@ -108,7 +108,7 @@ impl Monitor for Terminal {
                 (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
             }
         };
-        self.stop.is_copying.store(is_copying, Relaxed);
+        self.state.is_copying.store(is_copying, Relaxed);
         self.line.set_message(message);
     }
 
@@ -119,14 +119,14 @@ impl Monitor for Terminal {
     }
 
     fn wants_result(&self) -> bool {
-        let is_signalled = self.stop.first_signal.get().is_some();
+        let is_signalled = self.state.first_signal.get().is_some();
         if is_signalled {
-            self.stop.has_ended_search.store(true, Relaxed);
+            self.state.has_ended_search.store(true, Relaxed);
         }
         is_signalled
     }
 
     fn is_cancelled(&self) -> bool {
-        self.stop.is_cancelled.load(Relaxed)
+        self.state.is_cancelled.load(Relaxed)
     }
 }

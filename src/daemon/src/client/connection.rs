@@ -1,7 +1,7 @@
 //! Reaches a server, and says what to do when that fails.
 
-use crate::causes;
 use crate::credentials::{Credentials, read};
+use crate::error_chain;
 use dicegrid_model::{Error, Result};
 use std::{net::IpAddr, time::Duration};
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
@@ -77,7 +77,7 @@ pub fn endpoint(url: &str, credentials: &Credentials) -> Result<Endpoint> {
 }
 
 pub fn unreachable(url: &str, error: &dyn std::error::Error) -> Error {
-    let causes = causes(error);
+    let causes = error_chain(error);
     let unexplained = || Error::io(url, format_args!("cannot reach the server: {causes}"));
     tls_failure(url, &causes).unwrap_or_else(unexplained)
 }

@@ -20,7 +20,7 @@ use tokio_stream::{StreamExt, wrappers::ReceiverStream};
 use tonic::{Request, Response, Status, Streaming};
 
 /// How often the monitor is asked whether to stop.
-const POLL: Duration = Duration::from_millis(25);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 #[derive(Clone, Debug)]
 pub struct Remote {
@@ -40,7 +40,7 @@ impl Engine for Client {
     /// A format that has become usual since the server was built must not fail a run.
     fn run(&self, mut request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
         loop {
-            let error = match self.run_as_it_is(request.clone(), monitor) {
+            let error = match self.run_once(request.clone(), monitor) {
                 Err(error) => error,
                 outcome => return outcome,
             };
@@ -76,7 +76,7 @@ impl Engine for Client {
             let answer = self.stub.clone().inspect(self.request(requests)).await;
             answer.map_err(|status| self.error(&status))
         };
-        let mut answer = self.converse(send, receive, monitor)?.into_inner();
+        let mut answer = self.drive_call(send, receive, monitor)?.into_inner();
         (answer.warnings.drain(..)).for_each(|warning| monitor.warn(warning));
         let mut inspection = wire::inspection::from_wire(answer);
         for layout in &mut inspection.layouts {
@@ -112,7 +112,7 @@ impl Client {
         Ok(objectives.map(wire::objective::from_wire).collect())
     }
 
-    fn run_as_it_is(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
+    fn run_once(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
         let output = wire::output::to_wire(&request.formats, request.date);
         let folder = &request.folder;
         match request.task {
@@ -124,10 +124,12 @@ impl Client {
                 }
                 // The result goes as a file too, with the layouts under the labels that they have
                 // now.
-                let aside =
+                let temporary =
                     tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
-                engine::save(&saved, aside.path())?;
-                files.0.insert(RESULT.into(), file_in(aside.path(), RESULT));
+                engine::save(&saved, temporary.path())?;
+                files
+                    .0
+                    .insert(RESULT.into(), file_in(temporary.path(), RESULT));
                 self.export(&files, output, folder, monitor)
             }
             Task::Check => self.check(folder, monitor),
@@ -163,7 +165,7 @@ impl Client {
             self.download(answers, |answer| answer.event, layouts, monitor, folder)
                 .await
         };
-        let outcome = self.converse(send, receive, monitor)?;
+        let outcome = self.drive_call(send, receive, monitor)?;
         let honoured = wire::job::newer_keys(&outcome.job);
         match asked.difference(&honoured).next() {
             None => Ok(outcome),
@@ -195,7 +197,7 @@ impl Client {
             self.download(answers, |answer| answer.event, files, monitor, folder)
                 .await
         };
-        self.converse(send, receive, monitor)
+        self.drive_call(send, receive, monitor)
     }
 
     fn check(&self, folder: &Path, monitor: &dyn Monitor) -> Result<Outcome> {
@@ -214,7 +216,7 @@ impl Client {
                 .await
                 .map_err(|status| self.error(&status))
         };
-        let verdict = self.converse(send, receive, monitor)?.into_inner();
+        let verdict = self.drive_call(send, receive, monitor)?.into_inner();
         for warning in verdict.warnings {
             monitor.warn(warning);
         }
@@ -225,7 +227,7 @@ impl Client {
     }
 
     /// Ends with the answer, with a failure to send, or when the run is cancelled.
-    fn converse<T>(
+    fn drive_call<T>(
         &self,
         send: impl Future<Output = Result<()>>,
         receive: impl Future<Output = Result<T>>,
@@ -290,7 +292,7 @@ impl Client {
     }
 
     fn error(&self, status: &Status) -> Error {
-        refusal::explained(status, &self.url)
+        refusal::to_error(status, &self.url)
     }
 }
 
@@ -314,7 +316,7 @@ fn output_files(folder: &Path) -> Result<Sources> {
 
 async fn until(holds: impl Fn() -> bool) {
     while !holds() {
-        tokio::time::sleep(POLL).await;
+        tokio::time::sleep(POLL_INTERVAL).await;
     }
 }
 

@@ -1,7 +1,7 @@
 //! Says why a call has failed, also where a proxy and not the daemon has ended it.
 
 use super::connection::tls_failure;
-use crate::{causes, wire};
+use crate::{error_chain, wire};
 use dicegrid_model::Error;
 use http::{Request, Response, StatusCode};
 use std::task::{Context, Poll};
@@ -30,13 +30,13 @@ impl Service<Request<Body>> for GrpcOnly {
             let has_status = response.headers().contains_key("grpc-status");
             match response.status() {
                 code if code == StatusCode::OK || has_status => Ok(response),
-                code => Err(of_proxy(code).into()),
+                code => Err(proxy_status(code).into()),
             }
         })
     }
 }
 
-fn of_proxy(code: StatusCode) -> Status {
+fn proxy_status(code: StatusCode) -> Status {
     let meaning = match code {
         StatusCode::PAYLOAD_TOO_LARGE => {
             "the upload is over its limit (in nginx, client_max_body_size)"
@@ -57,11 +57,12 @@ fn of_proxy(code: StatusCode) -> Status {
     ))
 }
 
-pub fn explained(status: &Status, url: &str) -> Error {
+pub fn to_error(status: &Status, url: &str) -> Error {
     if let Some(error) = wire::status::from_wire(status) {
         return error;
     }
-    let cause = std::error::Error::source(status).map_or_else(|| status.message().into(), causes);
+    let cause =
+        std::error::Error::source(status).map_or_else(|| status.message().into(), error_chain);
     if let Some(error) = tls_failure(url, &cause) {
         return error;
     }

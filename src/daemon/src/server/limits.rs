@@ -24,7 +24,7 @@ pub struct Limits {
 
 impl Limits {
     /// Calls for a job that may be under way at once.
-    pub fn places(&self) -> u32 {
+    pub fn slots(&self) -> u32 {
         self.jobs + self.queue
     }
 }

@@ -26,9 +26,9 @@ pub struct Metrics {
 impl Metrics {
     pub fn new() -> prometheus::Result<Self> {
         let registry = Registry::new_custom(Some("dicegrid".into()), None)?;
-        let gauge = |name, help| listed(&registry, IntGauge::new(name, help)?);
+        let gauge = |name, help| registered(&registry, IntGauge::new(name, help)?);
         let counters = |name, help, labels| {
-            listed(
+            registered(
                 &registry,
                 IntCounterVec::new(Opts::new(name, help), labels)?,
             )
@@ -43,11 +43,11 @@ impl Metrics {
         }
         Ok(Self {
             calls: counters("calls_total", "Calls that have ended", &["method", "code"])?,
-            call_seconds: listed(&registry, HistogramVec::new(call_seconds, &["method"])?)?,
+            call_seconds: registered(&registry, HistogramVec::new(call_seconds, &["method"])?)?,
             restarts,
             open_calls: gauge("open_calls", "Calls that upload, wait, run or download")?,
             queue_length: gauge("queue_length", "Jobs that wait for a worker")?,
-            queue_seconds: listed(&registry, Histogram::with_opts(queue_seconds)?)?,
+            queue_seconds: registered(&registry, Histogram::with_opts(queue_seconds)?)?,
             workers: gauge("workers", "Worker processes")?,
             busy_workers: gauge("busy_workers", "Workers that run a job")?,
             registry,
@@ -72,22 +72,25 @@ impl Metrics {
 }
 
 /// Counts in a gauge for as long as it lives.
-pub struct Counted(IntGauge);
+pub struct GaugeGuard(IntGauge);
 
-impl Counted {
-    pub fn within(gauge: &IntGauge) -> Self {
+impl GaugeGuard {
+    pub fn increment(gauge: &IntGauge) -> Self {
         gauge.inc();
         Self(gauge.clone())
     }
 }
 
-impl Drop for Counted {
+impl Drop for GaugeGuard {
     fn drop(&mut self) {
         self.0.dec();
     }
 }
 
-fn listed<T: Collector + Clone + 'static>(registry: &Registry, metric: T) -> prometheus::Result<T> {
+fn registered<T: Collector + Clone + 'static>(
+    registry: &Registry,
+    metric: T,
+) -> prometheus::Result<T> {
     registry.register(Box::new(metric.clone())).map(|()| metric)
 }
 

@@ -17,7 +17,7 @@ mod transport;
 pub use limits::Limits;
 pub use scratch::sweep;
 
-use crate::worker::{Bounds, Launcher};
+use crate::worker::{Launcher, WorkerLimits};
 use crate::{Credentials, os};
 use calls::{Calls, Shared};
 use dicegrid_host::Libraries;
@@ -33,7 +33,8 @@ use tokio::net::TcpListener;
 use transport::Transport;
 
 /// How often the helper processes are looked after.
-const ROUND: Duration = Duration::from_secs(1);
+const MAINTENANCE_INTERVAL: Duration = Duration::from_secs(1);
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub struct Config {
     pub listen: SocketAddr,
@@ -48,25 +49,25 @@ pub fn serve(config: Config, libraries: Libraries) -> Result<()> {
     expect_secure(&config)?;
     let limits = config.limits;
     let metrics = Arc::new(Metrics::new().map_err(|error| Error::io("metrics", error))?);
-    let bounds = Bounds {
+    let worker_limits = WorkerLimits {
         threads: limits.threads,
         memory_bytes: limits.memory_bytes,
         hang_time: limits.hang_time,
         solve_time: limits.solve_time,
     };
-    let launcher = Launcher::bounded(libraries, bounds);
+    let launcher = Launcher::with_limits(libraries, worker_limits);
     let mut sweeper = Sweeper::start().map_err(|error| Error::io("sweep", error))?;
     let pool = Arc::new(Pool::start(launcher, limits, metrics.clone())?);
     // Each call and each job gets a thread of its own, so that these two stay free to answer.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
-        .max_blocking_threads((limits.places() + limits.jobs + 1) as usize)
+        .max_blocking_threads((limits.slots() + limits.jobs + 1) as usize)
         .enable_all()
         .build()
         .map_err(|error| Error::io("", error))?;
     let served = runtime.block_on(run(config, &pool, metrics, &mut sweeper));
     // That cancels the work that is left, and so ends its workers.
-    runtime.shutdown_timeout(ROUND);
+    runtime.shutdown_timeout(SHUTDOWN_TIMEOUT);
     drop(pool);
     drop(sweeper);
     served.inspect(|()| tracing::info!("stopped"))
@@ -125,7 +126,7 @@ async fn run(
     }
     tokio::select! {
         () = transport.accept(&listener) => {}
-        () = look_after(pool, sweeper, &health) => {}
+        () = maintain_helpers(pool, sweeper, &health) => {}
         () = signal => {}
     }
 
@@ -144,11 +145,11 @@ async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
 }
 
 /// Replaces the processes that have died while they had nothing to do.
-async fn look_after(pool: &Arc<Pool>, sweeper: &mut Sweeper, health: &Health) {
+async fn maintain_helpers(pool: &Arc<Pool>, sweeper: &mut Sweeper, health: &Health) {
     loop {
-        tokio::time::sleep(ROUND).await;
-        sweeper.revive();
-        pool.mend().await;
+        tokio::time::sleep(MAINTENANCE_INTERVAL).await;
+        sweeper.restart_if_dead();
+        pool.replace_unhealthy_workers().await;
         health.set(pool.can_work()).await;
     }
 }

@@ -1,8 +1,8 @@
 //! The workers, kept warm, and the queue for them.
 
 use super::limits::Limits;
-use super::metrics::{Counted, Metrics};
-use crate::worker::{Answer, Call, Launcher, Overseer, Work, Worker};
+use super::metrics::{GaugeGuard, Metrics};
+use crate::worker::{Answer, Call, Launcher, Supervisor, Work, Worker};
 use dicegrid_model::Result;
 use dicegrid_proto::v1;
 use std::collections::VecDeque;
@@ -23,24 +23,24 @@ pub struct Pool {
     limits: Limits,
     metrics: Arc<Metrics>,
     /// One for each worker. They are given out in the order of asking.
-    turns: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     /// One for each turn that is free. It is empty where no worker could be started.
-    idle: Mutex<VecDeque<Option<Hand>>>,
-    is_hiring_failing: AtomicBool,
+    idle: Mutex<VecDeque<Option<PooledWorker>>>,
+    is_start_failing: AtomicBool,
     pub objectives: Vec<v1::Objective>,
 }
 
 /// A worker, for as long as the metrics count it.
-struct Hand {
+struct PooledWorker {
     worker: Worker,
-    _counted: Counted,
+    _gauge_guard: GaugeGuard,
 }
 
 impl Pool {
     pub fn start(launcher: Launcher, limits: Limits, metrics: Arc<Metrics>) -> Result<Self> {
-        let hands = (0..limits.jobs).map(|_| hire(&launcher, &metrics));
-        let hands: Vec<Hand> = hands.collect::<Result<_>>()?;
-        let mut objectives = hands[0].worker.objectives.clone();
+        let workers = (0..limits.jobs).map(|_| start_worker(&launcher, &metrics));
+        let workers: Vec<PooledWorker> = workers.collect::<Result<_>>()?;
+        let mut objectives = workers[0].worker.objectives.clone();
         // The server's paths are no client's business.
         for v1::Objective { library, .. } in &mut objectives {
             let name = Path::new(library).file_name().unwrap_or_default();
@@ -50,85 +50,85 @@ impl Pool {
             launcher,
             limits,
             metrics,
-            turns: Arc::new(Semaphore::new(hands.len())),
-            idle: Mutex::new(hands.into_iter().map(Some).collect()),
-            is_hiring_failing: AtomicBool::new(false),
+            permits: Arc::new(Semaphore::new(workers.len())),
+            idle: Mutex::new(workers.into_iter().map(Some).collect()),
+            is_start_failing: AtomicBool::new(false),
             objectives,
         })
     }
 
     pub fn can_work(&self) -> bool {
-        self.metrics.workers.get() > 0 || !self.is_hiring_failing.load(Relaxed)
+        self.metrics.workers.get() > 0 || !self.is_start_failing.load(Relaxed)
     }
 
     /// Waits for a turn, then has a worker answer the call. The overseer is made when the work
     /// starts, and is dropped once the worker has let go of the call's files.
-    pub async fn work<O: Overseer + Send + 'static>(
+    pub async fn work<O: Supervisor + Send + 'static>(
         self: &Arc<Self>,
         call: Call,
-        overseer: impl FnOnce() -> O,
+        supervisor: impl FnOnce() -> O,
     ) -> std::result::Result<Answer, Status> {
-        let turn = self.turn().await?;
-        let overseer = overseer();
+        let permit = self.acquire_permit().await?;
+        let supervisor = supervisor();
         let pool = self.clone();
         let (sender, answer) = oneshot::channel();
         spawn_blocking(move || {
-            let (answer, hand) = pool.run(call, overseer);
+            let (answer, pooled) = pool.run(call, supervisor);
             // The client need not wait for a replacement.
             let _ = sender.send(answer);
-            pool.refill(hand, turn);
+            pool.release(pooled, permit);
         });
         let lost = |_| Status::internal("the job's thread has failed");
         answer.await.map_err(lost)?
     }
 
     /// Looks at each idle worker, and makes up for those that could not be started.
-    pub async fn mend(self: &Arc<Self>) {
-        for _ in 0..self.turns.available_permits() {
-            let Ok(turn) = self.turns.clone().try_acquire_owned() else {
+    pub async fn replace_unhealthy_workers(self: &Arc<Self>) {
+        for _ in 0..self.permits.available_permits() {
+            let Ok(permit) = self.permits.clone().try_acquire_owned() else {
                 return;
             };
             let pool = self.clone();
-            let mended = spawn_blocking(move || {
-                let hand = pool.idle().pop_front().flatten();
-                pool.refill(hand, turn);
+            let checked = spawn_blocking(move || {
+                let pooled = pool.idle().pop_front().flatten();
+                pool.release(pooled, permit);
             });
-            let _ = mended.await;
+            let _ = checked.await;
         }
     }
 
-    async fn turn(&self) -> std::result::Result<OwnedSemaphorePermit, Status> {
-        let _waiting = Counted::within(&self.metrics.queue_length);
+    async fn acquire_permit(&self) -> std::result::Result<OwnedSemaphorePermit, Status> {
+        let _waiting = GaugeGuard::increment(&self.metrics.queue_length);
         let start = Instant::now();
-        let turn = self.turns.clone().acquire_owned().await;
+        let permit = self.permits.clone().acquire_owned().await;
         (self.metrics.queue_seconds).observe(start.elapsed().as_secs_f64());
-        turn.map_err(|_| Status::unavailable("the server is stopping"))
+        permit.map_err(|_| Status::unavailable("the server is stopping"))
     }
 
     /// Also gives the worker back, if it has survived.
     fn run(
         &self,
         call: Call,
-        overseer: impl Overseer,
-    ) -> (std::result::Result<Answer, Status>, Option<Hand>) {
-        let mut hand = self.take_idle();
+        supervisor: impl Supervisor,
+    ) -> (std::result::Result<Answer, Status>, Option<PooledWorker>) {
+        let mut pooled = self.take_idle();
         // A worker can die between the look at it and the order. A new one then gets the work.
         let mut may_retry = true;
         loop {
-            let Some(mut fit) = self.fit_or_new(hand.take()) else {
+            let Some(mut healthy) = self.healthy_or_new(pooled.take()) else {
                 let cause = "the server cannot start a worker; its log says why";
                 return (Err(Status::unavailable(cause)), None);
             };
-            let _busy = Counted::within(&self.metrics.busy_workers);
-            match fit.worker.work(Work::Call(call.clone()), &overseer) {
+            let _busy = GaugeGuard::increment(&self.metrics.busy_workers);
+            match healthy.worker.work(Work::Call(call.clone()), &supervisor) {
                 Ok(answer) => {
                     let answer = answer.map_err(|error| Status::internal(error.to_string()));
-                    return (answer, Some(fit));
+                    return (answer, Some(healthy));
                 }
-                Err(mishap) if !mishap.has_begun && may_retry => self.note_loss("died", None),
-                Err(mishap) => {
-                    self.note_loss(mishap.cause.name(), mishap.objective());
-                    return (Err(mishap.to_status()), None);
+                Err(loss) if !loss.has_started && may_retry => self.note_loss("died", None),
+                Err(loss) => {
+                    self.note_loss(loss.cause.name(), loss.objective());
+                    return (Err(loss.to_status()), None);
                 }
             }
             may_retry = false;
@@ -136,20 +136,20 @@ impl Pool {
     }
 
     /// The one that has worked last, since its caches are warmest.
-    fn take_idle(&self) -> Option<Hand> {
+    fn take_idle(&self) -> Option<PooledWorker> {
         let mut idle = self.idle();
         let index = idle.iter().rposition(Option::is_some).unwrap_or(0);
         idle.remove(index).flatten()
     }
 
     /// Ends a turn, and leaves a sound worker for the next one.
-    fn refill(&self, hand: Option<Hand>, _turn: OwnedSemaphorePermit) {
-        let hand = self.fit_or_new(hand);
-        self.idle().push_back(hand);
+    fn release(&self, pooled: Option<PooledWorker>, _permit: OwnedSemaphorePermit) {
+        let pooled = self.healthy_or_new(pooled);
+        self.idle().push_back(pooled);
     }
 
-    fn fit_or_new(&self, mut hand: Option<Hand>) -> Option<Hand> {
-        if let Some(Hand { worker, .. }) = &mut hand {
+    fn healthy_or_new(&self, mut pooled: Option<PooledWorker>) -> Option<PooledWorker> {
+        if let Some(PooledWorker { worker, .. }) = &mut pooled {
             let most = MOST_KEPT_BYTES.min(self.limits.memory_bytes / 4);
             if !worker.is_alive() {
                 self.note_loss("died", None);
@@ -159,16 +159,16 @@ impl Pool {
                 tracing::warn!("a plugin's file has changed; only a restart takes that up");
                 self.metrics.count_restart("retired");
             } else {
-                return hand;
+                return pooled;
             }
         }
-        drop(hand);
-        let hired = hire(&self.launcher, &self.metrics);
-        let was_failing = self.is_hiring_failing.swap(hired.is_err(), Relaxed);
-        if let Some(error) = hired.as_ref().err().filter(|_| !was_failing) {
+        drop(pooled);
+        let started = start_worker(&self.launcher, &self.metrics);
+        let was_failing = self.is_start_failing.swap(started.is_err(), Relaxed);
+        if let Some(error) = started.as_ref().err().filter(|_| !was_failing) {
             tracing::error!(%error, "no worker can be started");
         }
-        hired.ok()
+        started.ok()
     }
 
     fn note_loss(&self, cause: &'static str, plugin: Option<&str>) {
@@ -176,14 +176,14 @@ impl Pool {
         self.metrics.count_restart(cause);
     }
 
-    fn idle(&self) -> MutexGuard<'_, VecDeque<Option<Hand>>> {
+    fn idle(&self) -> MutexGuard<'_, VecDeque<Option<PooledWorker>>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn hire(launcher: &Launcher, metrics: &Metrics) -> Result<Hand> {
-    Ok(Hand {
+fn start_worker(launcher: &Launcher, metrics: &Metrics) -> Result<PooledWorker> {
+    Ok(PooledWorker {
         worker: launcher.launch()?,
-        _counted: Counted::within(&metrics.workers),
+        _gauge_guard: GaugeGuard::increment(&metrics.workers),
     })
 }

@@ -1,6 +1,6 @@
 //! Demands the token, and hands each request to its service.
 
-use super::calls::{Calls, Impatient, Method, Peer};
+use super::calls::{Calls, Method, Peer, TimeoutBody};
 use super::limits::{Limits, SMALL_MESSAGE_BYTES};
 use crate::Credentials;
 use dicegrid_model::{Error, Result};
@@ -44,9 +44,9 @@ impl Router {
             let status = Status::unauthenticated("the bearer token is missing or wrong");
             return self.calls.refuse(method, &peer, status);
         }
-        let request = request.map(|body| Impatient::new(body, self.idle_time));
+        let request = request.map(|body| TimeoutBody::new(body, self.idle_time));
         match method {
-            Some(method) => self.calls.take(method, request, peer).await,
+            Some(method) => self.calls.handle(method, request, peer).await,
             None => {
                 let Ok(response) = self.standard.clone().oneshot(request).await;
                 response

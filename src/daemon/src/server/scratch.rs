@@ -61,7 +61,7 @@ impl Sweeper {
         command.spawn().map(Self)
     }
 
-    pub fn revive(&mut self) {
+    pub fn restart_if_dead(&mut self) {
         if !matches!(self.0.try_wait(), Ok(None))
             && let Ok(successor) = Self::start()
         {
@@ -80,11 +80,11 @@ impl Drop for Sweeper {
 /// The sweeper's side. Its standard input closes when the process `daemon` ends.
 pub fn sweep(daemon: u32) {
     os::become_helper(c"dicegrid-sweep");
-    remove_litter();
+    remove_orphans();
     let _ = io::copy(&mut io::stdin(), &mut io::sink());
     let own = prefix_of(daemon);
     for _ in 0..MOST_ROUNDS {
-        if !remove_litter().iter().any(|name| name.starts_with(&own)) {
+        if !remove_orphans().iter().any(|name| name.starts_with(&own)) {
             return;
         }
         thread::sleep(PAUSE);
@@ -95,7 +95,7 @@ fn prefix_of(daemon: u32) -> String {
     format!("{PREFIX}{daemon}-")
 }
 
-fn is_of_a_call(name: &str) -> bool {
+fn is_call_folder(name: &str) -> bool {
     let parts = name.strip_prefix(PREFIX).and_then(|it| it.split_once('-'));
     parts.is_some_and(|(daemon, random)| {
         daemon.parse::<u32>().is_ok() && random.len() == RANDOM_LETTERS
@@ -103,7 +103,7 @@ fn is_of_a_call(name: &str) -> bool {
 }
 
 /// Gives the names of the calls' folders that are still there.
-fn remove_litter() -> Vec<String> {
+fn remove_orphans() -> Vec<String> {
     let mut left = Vec::new();
     for entry in fs::read_dir(env::temp_dir())
         .into_iter()
@@ -112,7 +112,7 @@ fn remove_litter() -> Vec<String> {
     {
         let name = entry.file_name().to_string_lossy().into_owned();
         let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
-        if is_of_a_call(&name) && is_folder && remove_unless_locked(&entry.path()).is_err() {
+        if is_call_folder(&name) && is_folder && remove_unless_locked(&entry.path()).is_err() {
             left.push(name);
         }
     }

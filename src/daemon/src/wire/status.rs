@@ -47,8 +47,8 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     let (_, code, reason) = row_of(error.kind());
     // A fault may quote a text of any length.
     let shortened = |fault: &Fault| {
-        let message = cut(&fault.message, MESSAGE_BYTES);
-        Fault::new(cut(&fault.place, MESSAGE_BYTES), message).to_string()
+        let message = truncate(&fault.message, MESSAGE_BYTES);
+        Fault::new(truncate(&fault.place, MESSAGE_BYTES), message).to_string()
     };
     let shown = error.faults().iter().take(Error::FAULTS_SHOWN);
     let message = shown.map(shortened).collect::<Vec<_>>().join("\n");
@@ -59,7 +59,7 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     let mut room = FAULTS_BYTES;
     for Fault { place, message } in error.faults() {
         let field = field_of(place, is_file(place));
-        let message = cut(message, FAULT_BYTES);
+        let message = truncate(message, FAULT_BYTES);
         let Some(left) = room.checked_sub(field.len() + message.len() + 8) else {
             details
                 .add_bad_request_violation("job", "there are more faults than an answer can hold");
@@ -68,7 +68,7 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
         room = left;
         details.add_bad_request_violation(field, message);
     }
-    Status::with_error_details(code, cut(&message, SUMMARY_BYTES), details)
+    Status::with_error_details(code, truncate(&message, SUMMARY_BYTES), details)
 }
 
 /// For an error that lies in no file.
@@ -77,7 +77,11 @@ pub fn refusal(error: Error) -> Status {
 }
 
 pub fn with_reason(code: Code, reason: &str, message: &str) -> Status {
-    Status::with_error_details(code, cut(message, MESSAGE_BYTES), reason_details(reason))
+    Status::with_error_details(
+        code,
+        truncate(message, MESSAGE_BYTES),
+        reason_details(reason),
+    )
 }
 
 fn reason_details(reason: &str) -> ErrorDetails {
@@ -86,7 +90,7 @@ fn reason_details(reason: &str) -> ErrorDetails {
 
 fn field_of(place: &str, is_file: bool) -> String {
     let outside_job = ["output", "files", "step"];
-    let short = cut(place, FIELD_BYTES);
+    let short = truncate(place, FIELD_BYTES);
     match place {
         _ if is_file => format!("files[\"{short}\"]"),
         "" | "job" => "job".into(),
@@ -124,7 +128,7 @@ pub fn from_wire(status: &Status) -> Option<Error> {
 
 /// To `room` bytes in a header. Escaping or Huffman's code can make three of any byte but a letter
 /// or a digit.
-fn cut(text: &str, mut room: usize) -> String {
+fn truncate(text: &str, mut room: usize) -> String {
     for (index, letter) in text.char_indices() {
         let bytes = match letter.is_ascii_alphanumeric() {
             true => 1,

@@ -2,7 +2,7 @@
 //! is not.
 
 use super::fields::{fields, malformed};
-use super::{census, job, output};
+use super::{job, list_limits, output};
 use dicegrid_engine::Formats;
 use dicegrid_model::{Draft, Error, KeptPlate, Result};
 use dicegrid_proto::v1;
@@ -32,7 +32,7 @@ pub struct Output {
 
 /// From a `Task`, or from a `PackRequest`, which starts alike.
 pub fn from_bytes(message: &[u8]) -> Result<Task> {
-    census::expect_within_limits(message, "Task")?;
+    list_limits::expect_within_limits(message, "Task")?;
     let mut job: Option<JobReader> = None;
     let mut rest = v1::Task::default();
     for field in fields(message) {
@@ -50,7 +50,7 @@ pub fn from_bytes(message: &[u8]) -> Result<Task> {
 }
 
 pub fn output_from_bytes(message: &[u8]) -> Result<Output> {
-    let counted = census::expect_within_limits(message, "Output");
+    let counted = list_limits::expect_within_limits(message, "Output");
     counted.map_err(|error| error.relocated(|path| format!("output.{path}")))?;
     output_from_wire(v1::Output::decode(message).map_err(malformed)?)
 }

@@ -1,14 +1,16 @@
 //! A worker as its parent sees it.
 
-use super::mishap::{Cause, Mishap};
-use super::originals::Stamp;
-use super::protocol::{self, Answer, Bounds, Order, Report, Setup, Suspect, Wish, Work};
+use super::loss::{Cause, WorkerLoss};
+use super::protocol::{
+    self, Answer, Command, PluginInUse, Report, Setup, StopLevel, Work, WorkerLimits,
+};
+use super::snapshot::FileStamp;
 use crate::os;
 use dicegrid_model::{Error, Result};
 use dicegrid_proto::v1::{self, event::Kind};
 use prost::Message;
 use std::io;
-use std::process::{Child, Command, Stdio};
+use std::process::{self, Child, Stdio};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -21,12 +23,12 @@ const GRACE: Duration = Duration::from_millis(250);
 const REPORTS_BUFFERED: usize = 256;
 
 /// Follows and steers one piece of work.
-pub trait Overseer {
+pub trait Supervisor {
     /// Comes first. Without the bell, a new wish waits for the next tick.
-    fn take_bell(&self, _bell: Bell) {}
+    fn set_notifier(&self, _notifier: Notifier) {}
 
-    fn wish(&self) -> Wish {
-        Wish::GoOn
+    fn stop_level(&self) -> StopLevel {
+        StopLevel::Continue
     }
 
     fn progress(&self, _event: Kind) {}
@@ -36,24 +38,24 @@ pub trait Overseer {
 
 /// Has the wish looked at now. It does no harm once the work is over.
 #[derive(Clone)]
-pub struct Bell(SyncSender<News>);
+pub struct Notifier(SyncSender<Wakeup>);
 
-impl Bell {
-    pub fn ring(&self) {
-        let _ = self.0.try_send(News::Ring);
+impl Notifier {
+    pub fn notify(&self) {
+        let _ = self.0.try_send(Wakeup::Notified);
     }
 }
 
-enum News {
+enum Wakeup {
     Report(Report),
-    Ring,
+    Notified,
     /// The worker's pipe has closed.
-    End,
+    PipeClosed,
 }
 
 struct Log;
 
-impl Overseer for Log {
+impl Supervisor for Log {
     fn warn(&self, warning: String) {
         tracing::error!("{warning}");
     }
@@ -63,58 +65,62 @@ impl Overseer for Log {
 pub struct Worker {
     process: Child,
     /// Threads do the reading and writing, so that a frozen worker cannot block its parent.
-    orders: Option<Sender<Order>>,
-    news: Receiver<News>,
-    bell: Bell,
-    bounds: Option<Bounds>,
-    suspect: Option<Suspect>,
-    has_begun: bool,
-    fresh_bytes: u64,
+    commands: Option<Sender<Command>>,
+    wakeups: Receiver<Wakeup>,
+    notifier: Notifier,
+    limits: Option<WorkerLimits>,
+    plugin_in_use: Option<PluginInUse>,
+    has_started: bool,
+    initial_bytes: u64,
     /// Each with the whole path of its library.
     pub objectives: Vec<v1::Objective>,
     /// Of the libraries, when it started.
-    pub(super) stamps: Vec<Stamp>,
+    pub(super) stamps: Vec<FileStamp>,
 }
 
 impl Worker {
-    pub(super) fn spawn(mut command: Command, bounds: Option<Bounds>) -> io::Result<Self> {
-        let (orders_in, mut orders_out) = io::pipe()?;
+    pub(super) fn spawn(
+        mut program: process::Command,
+        limits: Option<WorkerLimits>,
+    ) -> io::Result<Self> {
+        let (commands_in, mut commands_out) = io::pipe()?;
         let (reports_in, reports_out) = io::pipe()?;
-        let (orders, unsent) = mpsc::channel();
-        let (received, news) = mpsc::sync_channel(REPORTS_BUFFERED);
-        let bell = Bell(received.clone());
+        let (commands, unsent) = mpsc::channel();
+        let (received, wakeups) = mpsc::sync_channel(REPORTS_BUFFERED);
+        let notifier = Notifier(received.clone());
         thread::Builder::new().spawn(move || {
-            (unsent.iter()).try_for_each(|order: Order| protocol::send(&order, &mut orders_out))
+            (unsent.iter())
+                .try_for_each(|command: Command| protocol::send(&command, &mut commands_out))
         })?;
         thread::Builder::new().spawn(move || {
-            let reports = protocol::messages(reports_in).map(News::Report);
-            (reports.chain([News::End])).all(|news| received.send(news).is_ok())
+            let reports = protocol::messages(reports_in).map(Wakeup::Report);
+            (reports.chain([Wakeup::PipeClosed])).all(|wakeup| received.send(wakeup).is_ok())
         })?;
-        command.stdin(orders_in).stdout(reports_out);
+        program.stdin(commands_in).stdout(reports_out);
         Ok(Self {
-            process: command.stderr(Stdio::inherit()).spawn()?,
-            orders: Some(orders),
-            news,
-            bell,
-            bounds,
-            suspect: None,
-            has_begun: false,
-            fresh_bytes: 0,
+            process: program.stderr(Stdio::inherit()).spawn()?,
+            commands: Some(commands),
+            wakeups,
+            notifier,
+            limits,
+            plugin_in_use: None,
+            has_started: false,
+            initial_bytes: 0,
             objectives: Vec::new(),
             stamps: Vec::new(),
         })
     }
 
     pub(super) fn prepare(&mut self, setup: Setup) -> Result<()> {
-        let ending = self.carry_out(Order::Prepare(setup), &Log);
-        match ending.map_err(|mishap| mishap.to_error())? {
+        let last = self.execute(Command::Prepare(setup), &Log);
+        match last.map_err(|loss| loss.to_error())? {
             Report::Ready(list) => {
                 let list = v1::ListObjectivesResponse::decode(&list[..]);
                 self.objectives = list.map_err(|error| Error::io("", error))?.objectives;
-                self.fresh_bytes = self.memory_bytes();
+                self.initial_bytes = self.memory_bytes();
                 Ok(())
             }
-            other => Err(error_in(other)),
+            other => Err(error_of(other)),
         }
     }
 
@@ -122,12 +128,14 @@ impl Worker {
     pub fn work(
         &mut self,
         work: Work,
-        overseer: &dyn Overseer,
-    ) -> std::result::Result<Result<Answer>, Mishap> {
-        Ok(match self.carry_out(Order::Work(work.into()), overseer)? {
-            Report::Done(answer) => Ok(answer),
-            other => Err(error_in(other)),
-        })
+        supervisor: &dyn Supervisor,
+    ) -> std::result::Result<Result<Answer>, WorkerLoss> {
+        Ok(
+            match self.execute(Command::Work(work.into()), supervisor)? {
+                Report::Done(answer) => Ok(answer),
+                other => Err(error_of(other)),
+            },
+        )
     }
 
     pub fn is_alive(&mut self) -> bool {
@@ -136,7 +144,7 @@ impl Worker {
 
     /// The memory that it holds beyond what it started with.
     pub fn grown_bytes(&self) -> u64 {
-        self.memory_bytes().saturating_sub(self.fresh_bytes)
+        self.memory_bytes().saturating_sub(self.initial_bytes)
     }
 
     fn memory_bytes(&self) -> u64 {
@@ -144,86 +152,86 @@ impl Worker {
     }
 
     /// Gives the report that ends the order.
-    fn carry_out(
+    fn execute(
         &mut self,
-        order: Order,
-        overseer: &dyn Overseer,
-    ) -> std::result::Result<Report, Mishap> {
-        self.suspect = None;
-        self.has_begun = false;
-        overseer.take_bell(self.bell.clone());
-        self.send(order);
-        self.follow(overseer).map_err(|cause| {
+        command: Command,
+        supervisor: &dyn Supervisor,
+    ) -> std::result::Result<Report, WorkerLoss> {
+        self.plugin_in_use = None;
+        self.has_started = false;
+        supervisor.set_notifier(self.notifier.clone());
+        self.send(command);
+        self.supervise(supervisor).map_err(|cause| {
             self.kill();
-            Mishap {
+            WorkerLoss {
                 cause,
-                suspect: self.suspect.take(),
-                has_begun: self.has_begun,
+                plugin_in_use: self.plugin_in_use.take(),
+                has_started: self.has_started,
             }
         })
     }
 
-    fn follow(&mut self, overseer: &dyn Overseer) -> std::result::Result<Report, Cause> {
-        let mut wish = Wish::GoOn;
-        let mut wished_at = Instant::now();
-        let mut weighed_at = Instant::now();
+    fn supervise(&mut self, supervisor: &dyn Supervisor) -> std::result::Result<Report, Cause> {
+        let mut stop_level = StopLevel::Continue;
+        let mut raised_at = Instant::now();
+        let mut checked_at = Instant::now();
         // It counts ticks and not the clock, since the whole machine may have been paused.
         let mut silence = Duration::ZERO;
         loop {
-            let latest = overseer.wish();
-            if latest > wish {
-                wish = latest;
-                wished_at = Instant::now();
-                self.send(Order::Heed(wish));
+            let latest = supervisor.stop_level();
+            if latest > stop_level {
+                stop_level = latest;
+                raised_at = Instant::now();
+                self.send(Command::SetStopLevel(stop_level));
             }
-            match self.news.recv_timeout(TICK) {
-                Ok(News::Report(report)) => match self.take(report, overseer)? {
+            match self.wakeups.recv_timeout(TICK) {
+                Ok(Wakeup::Report(report)) => match self.handle_report(report, supervisor)? {
                     Some(last) => return Ok(last),
                     None => silence = Duration::ZERO,
                 },
-                Ok(News::Ring) => {}
+                Ok(Wakeup::Notified) => {}
                 Err(_) if self.is_alive() => silence += TICK,
-                Ok(News::End) | Err(_) => return Err(self.autopsy()),
+                Ok(Wakeup::PipeClosed) | Err(_) => return Err(self.crash_cause()),
             }
-            if wish == Wish::Cancel && wished_at.elapsed() > GRACE {
-                return Err(Cause::Abandoned);
+            if stop_level == StopLevel::Cancel && raised_at.elapsed() > GRACE {
+                return Err(Cause::Cancelled);
             }
-            if weighed_at.elapsed() >= TICK {
-                weighed_at = Instant::now();
-                self.expect_within_bounds(silence)?;
+            if checked_at.elapsed() >= TICK {
+                checked_at = Instant::now();
+                self.check_limits(silence)?;
             }
         }
     }
 
     /// Gives the report back if it is the last one.
-    fn take(
+    fn handle_report(
         &mut self,
         report: Report,
-        overseer: &dyn Overseer,
+        supervisor: &dyn Supervisor,
     ) -> std::result::Result<Option<Report>, Cause> {
         match report {
-            Report::Begins => self.has_begun = true,
-            Report::Enters(suspect) => self.suspect = Some(suspect),
+            Report::Started => self.has_started = true,
+            Report::UsesPlugin(plugin_in_use) => self.plugin_in_use = Some(plugin_in_use),
             Report::Progress(event) => {
                 if let Ok(v1::Event { kind: Some(kind) }) = v1::Event::decode(&event[..]) {
-                    overseer.progress(kind);
+                    supervisor.progress(kind);
                 }
             }
-            Report::Warning(warning) => overseer.warn(warning),
-            Report::Pulse => {}
-            Report::Hangs(symptom) => return Err(Cause::Hang(symptom)),
+            Report::Warning(warning) => supervisor.warn(warning),
+            Report::Heartbeat => {}
+            Report::Hung(symptom) => return Err(Cause::Hang(symptom)),
             Report::Ready(_) | Report::Done(_) | Report::Failed(_) => return Ok(Some(report)),
         }
         Ok(None)
     }
 
-    fn expect_within_bounds(&self, silence: Duration) -> std::result::Result<(), Cause> {
-        match self.bounds {
-            Some(bounds) if self.memory_bytes() > bounds.memory_bytes => {
-                Err(Cause::Memory(bounds.memory_bytes))
+    fn check_limits(&self, silence: Duration) -> std::result::Result<(), Cause> {
+        match self.limits {
+            Some(limits) if self.memory_bytes() > limits.memory_bytes => {
+                Err(Cause::Memory(limits.memory_bytes))
             }
-            Some(bounds) if silence > bounds.hang_time => {
-                let seconds = bounds.hang_time.as_secs_f64();
+            Some(limits) if silence > limits.hang_time => {
+                let seconds = limits.hang_time.as_secs_f64();
                 Err(Cause::Hang(format!("its worker froze for {seconds} s")))
             }
             _ => Ok(()),
@@ -231,19 +239,19 @@ impl Worker {
     }
 
     /// A dead worker shows in its reports.
-    fn send(&self, order: Order) {
-        if let Some(orders) = &self.orders {
-            let _ = orders.send(order);
+    fn send(&self, command: Command) {
+        if let Some(commands) = &self.commands {
+            let _ = commands.send(command);
         }
     }
 
-    fn autopsy(&mut self) -> Cause {
-        self.await_end();
+    fn crash_cause(&mut self) -> Cause {
+        self.wait_for_exit();
         let status = self.process.try_wait().ok().flatten();
-        Cause::Crash(status.map_or("its worker garbled a report".into(), os::cause_of_death))
+        Cause::Crash(status.map_or("its worker garbled a report".into(), os::describe_exit))
     }
 
-    fn await_end(&mut self) {
+    fn wait_for_exit(&mut self) {
         let start = Instant::now();
         while self.is_alive() && start.elapsed() < GRACE {
             thread::sleep(Duration::from_micros(500));
@@ -255,22 +263,22 @@ impl Worker {
         os::kill_group(self.process.id());
         let _ = self.process.kill();
         let _ = self.process.wait();
-        self.orders = None;
+        self.commands = None;
     }
 }
 
 impl Drop for Worker {
     /// A worker that ends by itself flushes what its plugins have printed.
     fn drop(&mut self) {
-        self.send(Order::Quit);
-        if self.orders.take().is_some() {
-            self.await_end();
+        self.send(Command::Quit);
+        if self.commands.take().is_some() {
+            self.wait_for_exit();
             self.kill();
         }
     }
 }
 
-fn error_in(report: Report) -> Error {
+fn error_of(report: Report) -> Error {
     match report {
         Report::Failed(failure) => failure.into(),
         _ => Error::io("", "a worker has answered another question"),

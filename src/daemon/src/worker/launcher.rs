@@ -1,8 +1,8 @@
 //! Starts workers. Each gets the program and the plugins as they were when the launcher was made.
 
 use super::handle::Worker;
-use super::originals::{Original, Stamp};
-use super::protocol::{Bounds, Library, Setup};
+use super::protocol::{Library, Setup, WorkerLimits};
+use super::snapshot::{FileStamp, LibrarySnapshot};
 use crate::os;
 use dicegrid_host::Libraries;
 use dicegrid_model::{Error, Result};
@@ -12,29 +12,29 @@ use std::sync::OnceLock;
 
 pub struct Launcher {
     libraries: Libraries,
-    originals: Vec<Original>,
-    bounds: Option<Bounds>,
+    snapshots: Vec<LibrarySnapshot>,
+    limits: Option<WorkerLimits>,
     /// Those of the first worker.
     objectives: OnceLock<Vec<v1::Objective>>,
 }
 
 impl Launcher {
     /// For one worker, which is started at once.
-    pub fn unbounded(libraries: Libraries) -> Self {
+    pub fn without_limits(libraries: Libraries) -> Self {
         Self {
             libraries,
-            originals: Vec::new(),
-            bounds: None,
+            snapshots: Vec::new(),
+            limits: None,
             objectives: OnceLock::new(),
         }
     }
 
-    pub fn bounded(libraries: Libraries, bounds: Bounds) -> Self {
+    pub fn with_limits(libraries: Libraries, limits: WorkerLimits) -> Self {
         let paths = libraries.installed.iter().chain(&libraries.named);
         Self {
-            originals: paths.filter_map(|path| Original::of(path)).collect(),
+            snapshots: paths.filter_map(|path| LibrarySnapshot::of(path)).collect(),
             libraries,
-            bounds: Some(bounds),
+            limits: Some(limits),
             objectives: OnceLock::new(),
         }
     }
@@ -46,16 +46,16 @@ impl Launcher {
         let lists = [&self.libraries.installed, &self.libraries.named];
         let setup = Setup {
             libraries: (lists.map(|paths| paths.iter().map(library).collect())).into(),
-            bounds: self.bounds,
+            limits: self.limits,
         };
         let unstartable = |error| Error::io("", format_args!("cannot start a worker: {error}"));
         let mut command = os::own_program().map_err(unstartable)?;
         command.arg("worker");
         // The command line's worker stays in the terminal's group, so that Ctrl-Z reaches it.
-        if self.bounds.is_some() {
+        if self.limits.is_some() {
             os::in_own_group(&mut command);
         }
-        let mut worker = Worker::spawn(command, self.bounds).map_err(unstartable)?;
+        let mut worker = Worker::spawn(command, self.limits).map_err(unstartable)?;
         worker.stamps = stamps;
         worker.prepare(setup)?;
         self.objectives.get_or_init(|| worker.objectives.clone());
@@ -67,17 +67,19 @@ impl Launcher {
         worker.stamps == self.stamps()
     }
 
-    fn stamps(&self) -> Vec<Stamp> {
-        self.originals.iter().map(Original::stamp).collect()
+    fn stamps(&self) -> Vec<FileStamp> {
+        self.snapshots.iter().map(LibrarySnapshot::stamp).collect()
     }
 
     fn library(&self, path: &Path) -> Library {
-        let original = self.originals.iter().find(|it| it.path == path);
+        let snapshot = self.snapshots.iter().find(|it| it.path == path);
         let mut known = self.objectives.get().into_iter().flatten();
         let objective = known.find(|it| it.library == path.display().to_string());
         Library {
             path: path.into(),
-            copy: original.and_then(Original::stand_in).map(Into::into),
+            copy: snapshot
+                .and_then(LibrarySnapshot::copy_if_changed)
+                .map(Into::into),
             objective: objective.map(|it| it.name.clone()),
         }
     }

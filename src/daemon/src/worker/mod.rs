@@ -7,11 +7,11 @@
 mod handle;
 mod inside;
 mod launcher;
-mod mishap;
-mod originals;
+mod loss;
 mod protocol;
+mod snapshot;
 
-pub use handle::{Bell, Overseer, Worker};
+pub use handle::{Notifier, Supervisor, Worker};
 pub use inside::{precheck, work};
 pub use launcher::Launcher;
-pub use protocol::{ANSWER, Answer, Bounds, Call, CallKind, REQUEST, Wish, Work};
+pub use protocol::{ANSWER, Answer, Call, CallKind, REQUEST, StopLevel, Work, WorkerLimits};

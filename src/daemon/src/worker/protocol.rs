@@ -18,12 +18,12 @@ pub const REQUEST: &str = "request";
 pub const ANSWER: &str = "answer";
 
 #[derive(Serialize, Deserialize)]
-pub enum Order {
+pub enum Command {
     /// Comes first, and once.
     Prepare(Setup),
     Work(Box<Work>),
     /// About the latest work.
-    Heed(Wish),
+    SetStopLevel(StopLevel),
     /// Comes last, unless the parent has died.
     Quit,
 }
@@ -32,7 +32,7 @@ pub enum Order {
 pub struct Setup {
     /// Those of a later list replace those of an earlier one.
     pub libraries: Vec<Vec<Library>>,
-    pub bounds: Option<Bounds>,
+    pub limits: Option<WorkerLimits>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,7 +52,7 @@ impl AsRef<Path> for Library {
 
 /// What a daemon allows a worker. The command line's has no bounds.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Bounds {
+pub struct WorkerLimits {
     /// Without a number, all cores.
     pub threads: Option<usize>,
     pub memory_bytes: u64,
@@ -61,7 +61,7 @@ pub struct Bounds {
 }
 
 #[derive(Serialize, Deserialize)]
-#[expect(clippy::large_enum_variant, reason = "an order has it in a box")]
+#[expect(clippy::large_enum_variant, reason = "a command has it in a box")]
 pub enum Work {
     /// For the command line. The outcome is the `result.json` in the request's folder.
     Run(Request),
@@ -95,9 +95,9 @@ impl CallKind {
 
 /// What the parent wants of the work under way. It only ever rises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Wish {
+pub enum StopLevel {
     #[default]
-    GoOn,
+    Continue,
     /// The user is content with the best packing so far.
     Stop,
     /// The same, but the user has not asked for it, and must be warned.
@@ -108,25 +108,25 @@ pub enum Wish {
 #[derive(Serialize, Deserialize)]
 pub enum Report {
     /// The order has arrived.
-    Begins,
+    Started,
     /// A library's code is about to run, and is to blame for what may follow.
-    Enters(Suspect),
+    UsesPlugin(PluginInUse),
     /// An `Event`, encoded. JSON has no number for an infinite bound.
     Progress(Vec<u8>),
     Warning(String),
     /// The worker is busy, and not frozen.
-    Pulse,
+    Heartbeat,
     /// The worker's last word. It says what has not happened, and for how long.
-    Hangs(String),
+    Hung(String),
     /// Ends the setup. It holds a `ListObjectivesResponse`, encoded.
     Ready(Vec<u8>),
     Done(Answer),
     /// Ends the setup, or a run.
-    Failed(Failure),
+    Failed(ErrorData),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Suspect {
+pub struct PluginInUse {
     /// None while the library is being loaded.
     pub objective: Option<String>,
     pub library: String,
@@ -137,18 +137,18 @@ pub struct Suspect {
 pub struct Answer {
     /// Those in the call's folder that are to be streamed.
     pub files: Vec<String>,
-    pub refusal: Option<Refusal>,
+    pub refusal: Option<StatusData>,
 }
 
 /// A status other than OK.
 #[derive(Serialize, Deserialize)]
-pub struct Refusal {
+pub struct StatusData {
     code: i32,
     message: String,
     details: Vec<u8>,
 }
 
-impl From<Status> for Refusal {
+impl From<Status> for StatusData {
     fn from(status: Status) -> Self {
         Self {
             code: status.code().into(),
@@ -158,22 +158,22 @@ impl From<Status> for Refusal {
     }
 }
 
-impl From<Refusal> for Status {
-    fn from(refusal: Refusal) -> Self {
+impl From<StatusData> for Status {
+    fn from(refusal: StatusData) -> Self {
         Self::with_details(refusal.code.into(), refusal.message, refusal.details.into())
     }
 }
 
 /// An error, whole.
 #[derive(Serialize, Deserialize)]
-pub struct Failure {
+pub struct ErrorData {
     /// The name of its kind.
     reason: String,
     /// Places and messages.
     faults: Vec<(String, String)>,
 }
 
-impl From<Error> for Failure {
+impl From<Error> for ErrorData {
     fn from(error: Error) -> Self {
         let pair = |fault: &Fault| (fault.place.clone(), fault.message.clone());
         Self {
@@ -183,8 +183,8 @@ impl From<Error> for Failure {
     }
 }
 
-impl From<Failure> for Error {
-    fn from(Failure { reason, faults }: Failure) -> Self {
+impl From<ErrorData> for Error {
+    fn from(ErrorData { reason, faults }: ErrorData) -> Self {
         let kind = status::kind_of(&reason).unwrap_or(ErrorKind::Io);
         let faults = faults.into_iter();
         let faults = faults.map(|(place, message)| Fault { place, message });

@@ -25,20 +25,20 @@ def pack_open_layout() -> None:
     window = pya.Application.instance().main_window()
     view = pya.CellView.active()
     if not view.is_valid() or view.layout().cells() == 0:
-        tell(window, "Open a layout first.")
+        show_message(window, "Open a layout first.")
         return
     form = Form(window, view.layout())
     try:
         # After a refusal, the form comes back as it was.
         while form.dialog.exec_():
             try:
-                packed = pack_with_progress(window, view.layout(), form.order())
-            except reticle.Refusal as refusal:
-                tell(window, str(refusal))
+                packed = pack_with_progress(window, view.layout(), form.choices())
+            except reticle.UserError as error:
+                show_message(window, str(error))
             else:
                 form.remember()
-                show(window, packed.layout, view.technology)
-                tell(window, packed.summary, packed.warnings)
+                show_mask(window, packed.layout, view.technology)
+                show_message(window, packed.summary, packed.warnings)
                 return
     finally:
         form.dialog._destroy()
@@ -82,21 +82,21 @@ class Form:
         rows.addRow(buttons)
         self.dialog.resize(520, 460)
 
-    def order(self) -> reticle.Order:
+    def choices(self) -> reticle.Choices:
         copies = {}
         for row in range(self.cells.rowCount):
             name = self.cells.item(row, NAME)
             if name.checkState == pya.Qt.Checked:
                 copies[name.text] = int(self.cells.item(row, COPIES).text)
         if not copies:
-            raise reticle.Refusal("Tick the cells to pack.")
+            raise reticle.UserError("Tick the cells to pack.")
         field = (self.width.value, self.height.value)
         wafer = self.wafer.text.strip()
-        return reticle.Order(copies, self.street.value, field, self.may_turn.checked, wafer, self.folder.text.strip())
+        return reticle.Choices(copies, self.street.value, field, self.may_turn.checked, wafer, self.folder.text.strip())
 
     def remember(self) -> None:
-        order = dataclasses.asdict(self.order())
-        self.window.set_config(SETTING, json.dumps({key: order[key] for key in ("street_um", "field_mm", "wafer")}))
+        choices = dataclasses.asdict(self.choices())
+        self.window.set_config(SETTING, json.dumps({key: choices[key] for key in ("street_um", "field_mm", "wafer")}))
 
 
 def cell_table(parent: pya.QWidget, layout: pya.Layout) -> pya.QTableWidget:
@@ -142,7 +142,7 @@ def text_box(parent: pya.QWidget, name: str, hint: str, text: str) -> pya.QLineE
     return box
 
 
-def pack_with_progress(window: pya.MainWindow, layout: pya.Layout, order: reticle.Order) -> reticle.Reticle:
+def pack_with_progress(window: pya.MainWindow, layout: pya.Layout, choices: reticle.Choices) -> reticle.Reticle:
     progress = pya.QProgressDialog("Packing…", "Take the best so far", 0, 0, window)
     progress.windowTitle = TITLE
     progress.windowModality = pya.Qt.ApplicationModal
@@ -153,12 +153,12 @@ def pack_with_progress(window: pya.MainWindow, layout: pya.Layout, order: reticl
         return bool(progress.wasCanceled)
 
     try:
-        return reticle.pack(layout, order, wants_result)
+        return reticle.pack(layout, choices, wants_result)
     finally:
         progress._destroy()
 
 
-def show(window: pya.MainWindow, mask: pya.Layout, technology: str) -> None:
+def show_mask(window: pya.MainWindow, mask: pya.Layout, technology: str) -> None:
     """In a view of its own, as a layout that is not saved yet."""
     shown = window.create_layout(technology, 1)
     shown.layout().assign(mask)
@@ -173,7 +173,7 @@ def show(window: pya.MainWindow, mask: pya.Layout, technology: str) -> None:
     view.zoom_fit()
 
 
-def tell(window: pya.MainWindow, text: str, warnings: list[str] | None = None) -> None:
+def show_message(window: pya.MainWindow, text: str, warnings: list[str] | None = None) -> None:
     lines = "\n".join([text, *(warnings or [])[:10]])
     box = pya.QMessageBox(window)
     box.windowTitle = TITLE

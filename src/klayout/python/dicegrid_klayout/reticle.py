@@ -22,12 +22,12 @@ NOT_IN_GDSII = r"[^!-~]"
 LAYER_NUMBERS = range(1 << 16)
 
 
-class Refusal(Exception):
+class UserError(Exception):
     """Its message is for the user."""
 
 
 @dataclass(frozen=True)
-class Order:
+class Choices:
     copies: dict[str, int]
     """By the cells' names."""
     street_um: float
@@ -46,22 +46,22 @@ class Reticle:
     warnings: list[str]
 
 
-def pack(layout: pya.Layout, order: Order, wants_result: Callable[[], bool]) -> Reticle:
+def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool]) -> Reticle:
     """`wants_result` is asked ten times a second whether to end the search with the best packing so far."""
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(os.path.expanduser(order.folder or temporary))
+        folder = Path(os.path.expanduser(choices.folder or temporary))
         # An earlier result in the folder needs its own cells, so each run's get a new name.
         sources = Path(tempfile.mkdtemp(prefix="cells-", dir=created(folder)))
         try:
-            cells = write_cells(layout, list(order.copies), sources / CELLS)
-            (sources / JOB).write_text(json.dumps(job(order, cells), indent=2), encoding="utf-8")
+            cells = write_cells(layout, list(choices.copies), sources / CELLS)
+            (sources / JOB).write_text(json.dumps(job(choices, cells), indent=2), encoding="utf-8")
             summary, warnings = run(["pack", str(sources / JOB), "--out", str(folder)], wants_result)
         except BaseException:
             shutil.rmtree(sources)
             raise
         mask = pya.Layout()
         mask.read(str(folder / "plate-1.gds"))
-    lines = [line for line in summary.splitlines() if order.folder or not line.startswith("files ")]
+    lines = [line for line in summary.splitlines() if choices.folder or not line.startswith("files ")]
     warnings = [line.replace(f"{sources / CELLS}: ", "") for line in warnings]
     return Reticle(mask, "\n".join(lines), warnings)
 
@@ -70,17 +70,17 @@ def created(folder: Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise Refusal(f"Cannot use the folder {folder}: {error.strerror}") from None
+        raise UserError(f"Cannot use the folder {folder}: {error.strerror}") from None
     return folder
 
 
-def job(order: Order, cells: dict[str, str]) -> dict[str, object]:
-    dies = [{"name": name, "gds": CELLS, "cell": cells[name], "count": count} for name, count in order.copies.items()]
+def job(choices: Choices, cells: dict[str, str]) -> dict[str, object]:
+    dies = [{"name": name, "gds": CELLS, "cell": cells[name], "count": count} for name, count in choices.copies.items()]
     return {
-        "street": f"{order.street_um:.3f}um",
-        "plate": [f"{side:.3f}mm" for side in order.field_mm],
-        "rotate": order.may_turn,
-        **({"wafer": order.wafer} if order.wafer else {}),
+        "street": f"{choices.street_um:.3f}um",
+        "plate": [f"{side:.3f}mm" for side in choices.field_mm],
+        "rotate": choices.may_turn,
+        **({"wafer": choices.wafer} if choices.wafer else {}),
         "dies": dies,
     }
 
@@ -97,7 +97,7 @@ def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, s
         # Without a word, KLayout would leave such a layer out or give it another number.
         has_number = layer.layer in LAYER_NUMBERS and layer.datatype in LAYER_NUMBERS
         if not has_number and any(not cell.bbox_per_layer(index).empty() for cell in cells):
-            raise Refusal(f"The layer {layer} has no number up to 65535, so GDSII cannot hold it. Give it one.")
+            raise UserError(f"The layer {layer} has no number up to 65535, so GDSII cannot hold it. Give it one.")
     options = pya.SaveLayoutOptions()
     options.format = "GDS2"
     options.write_context_info = False
@@ -115,22 +115,22 @@ def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, li
         pipe = subprocess.PIPE
         process = subprocess.Popen([*command(), *arguments], stdout=pipe, stderr=pipe, encoding="utf-8")
     except OSError as error:
-        raise Refusal(f"Cannot start dicegrid: {error}. Run `dicegrid install-klayout` again.") from None
-    is_told = False
+        raise UserError(f"Cannot start dicegrid: {error}. Run `dicegrid install-klayout` again.") from None
+    is_signalled = False
     while True:
         try:
             summary, messages = process.communicate(timeout=0.1)
             break
         except subprocess.TimeoutExpired:
             # A second signal would end the run without a result.
-            if wants_result() and not is_told:
+            if wants_result() and not is_signalled:
                 process.terminate()
-                is_told = True
+                is_signalled = True
     if process.returncode == NO_PACKING:
         # The command's own advice is about its flags.
-        raise Refusal(f"{messages.strip()}\n\nHere, you can enlarge the field, let cells turn, or pack fewer.")
+        raise UserError(f"{messages.strip()}\n\nHere, you can enlarge the field, let cells turn, or pack fewer.")
     if process.returncode != 0:
-        raise Refusal(messages.strip() or "dicegrid was stopped before it had a packing.")
+        raise UserError(messages.strip() or "dicegrid was stopped before it had a packing.")
     return summary, messages.splitlines()
 
 

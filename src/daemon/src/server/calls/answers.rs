@@ -1,7 +1,7 @@
 //! A call's bytes to the client, and the truth about whether they went out.
 
 use super::requests::{ACCEPT_ENCODING, ENCODINGS};
-use super::{patience::Patience, peer::Peer, reset};
+use super::{peer::Peer, reset, send_timeout::SendTimeout};
 use bytes::Bytes;
 use http::{HeaderMap, HeaderValue, Response, header::CONTENT_TYPE};
 use http_body::Frame;
@@ -22,39 +22,39 @@ const LARGE_ANSWER_BYTES: usize = 32 << 10;
 /// The steps in which a slow client is seen to get on.
 const FRAME_BYTES: usize = 128 << 10;
 /// How long a call that has ended keeps its buffers, for a client to read on as far as the status.
-const LAST_CHANCE: Duration = Duration::from_secs(20);
+const RESET_DELAY: Duration = Duration::from_secs(20);
 
-pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Ending, Outflow) {
+pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Closer, AnswerBody) {
     let (sender, pieces) = mpsc::channel(PIECES_BUFFERED);
     let (status_sender, status) = oneshot::channel();
     let (receipt_sender, receipt) = oneshot::channel();
-    let patience = Patience::new(idle_time);
+    let send_timeout = SendTimeout::new(idle_time);
     let answers = Answers {
         pieces: sender,
-        patience: patience.clone(),
+        send_timeout: send_timeout.clone(),
         peer,
         bytes: AtomicUsize::new(0),
     };
-    let ending = Ending {
+    let closer = Closer {
         status: status_sender,
         receipt,
-        patience: patience.clone(),
+        send_timeout: send_timeout.clone(),
         reset: reset::of_this_stream(),
     };
-    let outflow = Outflow {
+    let body = AnswerBody {
         pieces,
         piece: Bytes::new(),
         status,
         receipt: Some(receipt_sender),
-        patience,
+        send_timeout,
     };
-    (answers, ending, outflow)
+    (answers, closer, body)
 }
 
 /// Takes messages in gRPC's frames. It must be dropped before the call can end.
 pub struct Answers {
     pieces: mpsc::Sender<Bytes>,
-    patience: Patience,
+    send_timeout: SendTimeout,
     peer: Peer,
     bytes: AtomicUsize,
 }
@@ -63,17 +63,17 @@ impl Answers {
     /// Waits for a slow client.
     pub async fn send(&self, piece: Vec<u8>) -> Result<(), Status> {
         if self.bytes.fetch_add(piece.len(), Relaxed) + piece.len() > LARGE_ANSWER_BYTES {
-            self.peer.await_hang_up();
+            self.peer.delay_exit_until_hang_up();
         }
         let room = (self.pieces).reserve_many(PIECES_BUFFERED - LARGE_PIECES_BUFFERED);
-        let room = self.patience.wait(room).await?;
+        let room = self.send_timeout.wait(room).await?;
         let place = room.ok().and_then(|mut places| places.next());
         place.ok_or_else(gone)?.send(piece.into());
         Ok(())
     }
 
     /// For progress, which a slow client misses.
-    pub fn without_waiting(&self) -> mpsc::WeakSender<Bytes> {
+    pub fn progress_sender(&self) -> mpsc::WeakSender<Bytes> {
         self.pieces.downgrade()
     }
 
@@ -87,14 +87,14 @@ fn gone() -> Status {
     Status::cancelled("the client has gone")
 }
 
-pub struct Ending {
+pub struct Closer {
     status: oneshot::Sender<Status>,
     receipt: oneshot::Receiver<()>,
-    patience: Patience,
+    send_timeout: SendTimeout,
     reset: CancellationToken,
 }
 
-impl Ending {
+impl Closer {
     /// Sends the status. A call has succeeded only once the client has had room for its last byte.
     pub async fn close(
         self,
@@ -105,7 +105,7 @@ impl Ending {
         let outcome = match outcome {
             Ok(()) => tokio::select! {
                 biased;
-                receipt = self.patience.wait(self.receipt) => {
+                receipt = self.send_timeout.wait(self.receipt) => {
                     receipt.and_then(|receipt| receipt.map_err(|_| gone()))
                 }
                 status = interruption => Err(status),
@@ -114,7 +114,7 @@ impl Ending {
         };
         if outcome.is_err() {
             tokio::spawn(async move {
-                let _ = timeout(LAST_CHANCE, self.reset.cancelled()).await;
+                let _ = timeout(RESET_DELAY, self.reset.cancelled()).await;
                 self.reset.cancel();
             });
         }
@@ -123,17 +123,17 @@ impl Ending {
 }
 
 /// The response's body.
-pub struct Outflow {
+pub struct AnswerBody {
     pieces: mpsc::Receiver<Bytes>,
     /// What is left of the current one.
     piece: Bytes,
     status: oneshot::Receiver<Status>,
     /// Is there until the status has gone out.
     receipt: Option<oneshot::Sender<()>>,
-    patience: Patience,
+    send_timeout: SendTimeout,
 }
 
-impl Outflow {
+impl AnswerBody {
     /// The client of a stream may wait for the headers before it sends. Any other call gets them
     /// with its answer, since a client can only retry a call that has had none.
     pub async fn start(mut self, is_stream: bool) -> Response<Body> {
@@ -166,7 +166,7 @@ fn lost(_: oneshot::error::RecvError) -> Status {
     Status::unavailable("the server has stopped")
 }
 
-impl http_body::Body for Outflow {
+impl http_body::Body for AnswerBody {
     type Data = Bytes;
     type Error = Status;
 
@@ -192,7 +192,7 @@ impl http_body::Body for Outflow {
             short @ 0..=1 => short,
             long => FRAME_BYTES.min(long - 1),
         };
-        self.patience.note_taken();
+        self.send_timeout.note_progress();
         Poll::Ready(Some(Ok(Frame::data(self.piece.split_to(length)))))
     }
 }

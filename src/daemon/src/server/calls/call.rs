@@ -1,10 +1,10 @@
 //! One job's share of the server: its place in the queue, its folder, and its turn with a worker.
 
+use super::supervisor::{CallSupervisor, Resources, StopRequest};
 use super::uploads::Uploads;
-use super::watcher::{Lease, Watcher, Wishes};
 use super::{answers::Answers, deadline::Deadline, shared::Shared};
 use crate::server::{limits::SMALL_MESSAGE_BYTES, scratch::Scratch};
-use crate::worker::{self, Answer, CallKind, REQUEST, Wish};
+use crate::worker::{self, Answer, CallKind, REQUEST, StopLevel};
 use bytes::Bytes;
 use std::{path::Path, sync::Arc, time::Instant};
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
@@ -14,18 +14,18 @@ use tonic::Status;
 pub struct Call<'a> {
     pub kind: CallKind,
     pub uploads: Uploads,
-    pub wishes: Arc<Wishes>,
+    pub stop_request: Arc<StopRequest>,
     shared: &'a Shared,
     deadline: Deadline,
     progress: Option<mpsc::WeakSender<Bytes>>,
-    lease: Arc<Lease>,
+    resources: Arc<Resources>,
 }
 
 impl<'a> Call<'a> {
     pub fn new(
         shared: &'a Shared,
         kind: CallKind,
-        place: OwnedSemaphorePermit,
+        slot: OwnedSemaphorePermit,
         deadline: Deadline,
         answers: &Answers,
     ) -> Result<Self, Status> {
@@ -36,24 +36,24 @@ impl<'a> Call<'a> {
         Ok(Self {
             kind,
             uploads: Uploads::new(folder.path(), shared.limits.upload_bytes),
-            wishes: Arc::default(),
+            stop_request: Arc::default(),
             shared,
             deadline,
-            progress: kind.streams_answers().then(|| answers.without_waiting()),
-            lease: Arc::new(Lease {
+            progress: kind.streams_answers().then(|| answers.progress_sender()),
+            resources: Arc::new(Resources {
                 folder,
-                _place: place,
+                _slot: slot,
             }),
         })
     }
 
     pub fn folder(&self) -> &Path {
-        self.lease.folder.path()
+        self.resources.folder.path()
     }
 
     /// Stores the task for the worker. A small one is checked here first, so that a mistake need
     /// not wait in the queue to be told.
-    pub fn file_task(&self, message: &[u8]) -> Result<(), Status> {
+    pub fn store_task(&self, message: &[u8]) -> Result<(), Status> {
         if message.len() <= SMALL_MESSAGE_BYTES {
             worker::precheck(&self.for_worker(), message)?;
         }
@@ -61,17 +61,17 @@ impl<'a> Call<'a> {
     }
 
     pub async fn work(&self) -> Result<Answer, Status> {
-        let watcher = || {
+        let supervisor = || {
             let limit = Instant::now() + self.shared.limits.solve_time;
-            Watcher {
-                wishes: self.wishes.clone(),
+            CallSupervisor {
+                stop_request: self.stop_request.clone(),
                 end_of_search: (self.deadline.end_of_search()).map_or(limit, |end| end.min(limit)),
                 is_overdue: self.shared.drain.is_overdue.clone(),
                 progress: self.progress.clone(),
-                _lease: self.lease.clone(),
+                _resources: self.resources.clone(),
             }
         };
-        self.shared.pool.work(self.for_worker(), watcher).await
+        self.shared.pool.work(self.for_worker(), supervisor).await
     }
 
     fn for_worker(&self) -> worker::Call {
@@ -88,6 +88,6 @@ impl<'a> Call<'a> {
 
 impl Drop for Call<'_> {
     fn drop(&mut self) {
-        self.wishes.raise(Wish::Cancel);
+        self.stop_request.raise(StopLevel::Cancel);
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use tonic::{Code, Status};
 
 /// The search leaves a fifth of the time for the answer, and at least this.
-const LEAST_RESERVE: Duration = Duration::from_millis(100);
+const MIN_RESERVE: Duration = Duration::from_millis(100);
 /// A client rounds the time up when it sends it, and starts its own clock earlier.
 const SKEW: Duration = Duration::from_millis(50);
 
@@ -23,7 +23,7 @@ impl Deadline {
 
     pub fn end_of_search(self) -> Option<Instant> {
         let allowed = self.allowed?;
-        let reserve = (allowed / 5).max(LEAST_RESERVE);
+        let reserve = (allowed / 5).max(MIN_RESERVE);
         self.start.checked_add(allowed.saturating_sub(reserve))
     }
 
@@ -36,7 +36,7 @@ impl Deadline {
     }
 
     /// A client whose deadline passes cancels the call, often just before the server sees it pass.
-    pub fn judge(self, code: Code) -> Code {
+    pub fn correct_code(self, code: Code) -> Code {
         let is_used_up = |allowed: Duration| self.start.elapsed() + SKEW + allowed / 100 >= allowed;
         match code {
             Code::Cancelled if self.allowed.is_some_and(is_used_up) => Code::DeadlineExceeded,

@@ -6,25 +6,25 @@
 mod answers;
 mod call;
 mod deadline;
-mod impatient;
 mod method;
-mod patience;
 mod peer;
+mod receive_timeout;
 mod requests;
 mod reset;
+mod send_timeout;
 mod shared;
 mod steps;
+mod supervisor;
 mod uploads;
-mod watcher;
 
-pub use impatient::Impatient;
 pub use method::Method;
 pub use peer::Peer;
-pub use reset::Resettable;
+pub use receive_timeout::TimeoutBody;
+pub use reset::ResettableExecutor;
 pub use shared::Shared;
 
 use super::limits::SMALL_MESSAGE_BYTES;
-use super::metrics::Counted;
+use super::metrics::GaugeGuard;
 use crate::wire::framing::framed;
 use crate::worker::CallKind;
 use answers::Answers;
@@ -41,7 +41,7 @@ use tonic::{Code, Status, body::Body};
 
 pub struct Calls {
     shared: Shared,
-    places: Arc<Semaphore>,
+    slots: Arc<Semaphore>,
 }
 
 /// Both directions of one call.
@@ -53,14 +53,14 @@ struct Exchange {
 
 impl Calls {
     pub fn new(shared: Shared) -> Self {
-        let places = Arc::new(Semaphore::new(shared.limits.places() as usize));
-        Self { shared, places }
+        let slots = Arc::new(Semaphore::new(shared.limits.slots() as usize));
+        Self { shared, slots }
     }
 
-    pub async fn take(
+    pub async fn handle(
         self: &Arc<Self>,
         method: Method,
-        request: Request<Impatient>,
+        request: Request<TimeoutBody>,
         peer: Peer,
     ) -> Response<Body> {
         let started = Instant::now();
@@ -69,22 +69,23 @@ impl Calls {
             Ok(admitted) => admitted,
             Err(status) => return self.refuse(Some(method), &peer, status),
         };
-        let (answers, ending, response) = answers::open(self.shared.limits.idle_time, peer);
-        let uploaded = requests.meter();
+        let (answers, closer, response) = answers::open(self.shared.limits.idle_time, peer);
+        let uploaded = requests.byte_counter();
         let exchange = Exchange {
             requests,
             answers,
             deadline,
         };
         let calls = self.clone();
-        self.shared.drain.business.spawn(async move {
-            let _open = Counted::within(&calls.shared.metrics.open_calls);
+        self.shared.drain.in_flight.spawn(async move {
+            let _open = GaugeGuard::increment(&calls.shared.metrics.open_calls);
             let outcome = match job {
-                Some((kind, place)) => calls.clone().work(kind, place, exchange).await,
+                Some((kind, slot)) => calls.clone().work(kind, slot, exchange).await,
                 None => calls.list_objectives(exchange).await,
             };
-            let outcome = ending.close(outcome, calls.interruption(deadline)).await;
-            let code = deadline.judge(outcome.err().map_or(Code::Ok, |status| status.code()));
+            let outcome = closer.close(outcome, calls.interruption(deadline)).await;
+            let code =
+                deadline.correct_code(outcome.err().map_or(Code::Ok, |status| status.code()));
             calls.record(method, code, started.elapsed(), uploaded.bytes());
         });
         response.start(method.streams_answers()).await
@@ -104,7 +105,7 @@ impl Calls {
     fn admit(
         &self,
         method: Method,
-        request: Request<Impatient>,
+        request: Request<TimeoutBody>,
     ) -> Result<(Requests, Option<(CallKind, OwnedSemaphorePermit)>), Status> {
         if self.shared.drain.is_over.is_cancelled() {
             return Err(stopping());
@@ -112,21 +113,21 @@ impl Calls {
         let Some(kind) = method.job else {
             return Ok((Requests::new(request, SMALL_MESSAGE_BYTES)?, None));
         };
-        let place = self.places.clone().try_acquire_owned().map_err(|_| {
+        let slot = self.slots.clone().try_acquire_owned().map_err(|_| {
             Status::resource_exhausted(format!(
                 "the queue is full with {} calls that upload, wait, run or download; try again later",
-                self.shared.limits.places()
+                self.shared.limits.slots()
             ))
         })?;
         let requests = Requests::new(request, self.shared.limits.message_bytes)?;
-        Ok((requests, Some((kind, place))))
+        Ok((requests, Some((kind, slot))))
     }
 
     /// On a thread of its own, where it may unpack messages and wait for the disk.
     async fn work(
         self: Arc<Self>,
         kind: CallKind,
-        place: OwnedSemaphorePermit,
+        slot: OwnedSemaphorePermit,
         exchange: Exchange,
     ) -> Result<(), Status> {
         let Exchange {
@@ -135,7 +136,7 @@ impl Calls {
             deadline,
         } = exchange;
         let work = async move {
-            let mut call = Call::new(&self.shared, kind, place, deadline, &answers)?;
+            let mut call = Call::new(&self.shared, kind, slot, deadline, &answers)?;
             let steps = steps::run(&mut call, requests, &answers);
             self.unless_interrupted(steps, &answers, deadline).await
         };

@@ -8,7 +8,7 @@ use tokio_util::task::{TaskTracker, task_tracker::TaskTrackerToken};
 #[derive(Clone)]
 pub struct Peer {
     pub address: SocketAddr,
-    business: TaskTracker,
+    in_flight: TaskTracker,
     hold: Arc<OnceLock<TaskTrackerToken>>,
 }
 
@@ -16,14 +16,14 @@ impl Peer {
     pub fn new(address: SocketAddr, drain: &Drain) -> Self {
         Self {
             address,
-            business: drain.business.clone(),
+            in_flight: drain.in_flight.clone(),
             hold: Arc::default(),
         }
     }
 
     /// Has a stopping daemon wait until the client hangs up. Nothing else shows that the end of a
     /// large answer has got through all the buffers on its way.
-    pub fn await_hang_up(&self) {
-        self.hold.get_or_init(|| self.business.token());
+    pub fn delay_exit_until_hang_up(&self) {
+        self.hold.get_or_init(|| self.in_flight.token());
     }
 }

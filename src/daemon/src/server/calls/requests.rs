@@ -1,6 +1,6 @@
 //! A call's messages from the client: unpacked, but not decoded.
 
-use super::impatient::{Impatient, Waiver};
+use super::receive_timeout::{TimeoutBody, TimeoutSwitch};
 use bytes::{Buf, Bytes};
 use http::Request;
 use std::sync::Arc;
@@ -14,22 +14,22 @@ pub const ENCODINGS: &str = "identity,gzip";
 pub struct Requests {
     stream: Streaming<Bytes>,
     most_bytes: usize,
-    meter: Meter,
-    pub idle_limit: Waiver,
+    byte_counter: ByteCounter,
+    pub timeout_switch: TimeoutSwitch,
 }
 
 /// Counts the messages' bytes.
 #[derive(Clone, Default)]
-pub struct Meter(Arc<AtomicU64>);
+pub struct ByteCounter(Arc<AtomicU64>);
 
-impl Meter {
+impl ByteCounter {
     pub fn bytes(&self) -> u64 {
         self.0.load(Relaxed)
     }
 }
 
 impl Requests {
-    pub fn new(request: Request<Impatient>, most_bytes: usize) -> Result<Self, Status> {
+    pub fn new(request: Request<TimeoutBody>, most_bytes: usize) -> Result<Self, Status> {
         let encoding = match request.headers().get("grpc-encoding") {
             None => None,
             Some(name) if name == "identity" => None,
@@ -43,15 +43,15 @@ impl Requests {
         };
         let body = request.into_body();
         Ok(Self {
-            idle_limit: body.waiver.clone(),
+            timeout_switch: body.timeout_switch.clone(),
             stream: Streaming::new_request(Raw, body, encoding, Some(most_bytes)),
             most_bytes,
-            meter: Meter::default(),
+            byte_counter: ByteCounter::default(),
         })
     }
 
-    pub fn meter(&self) -> Meter {
-        self.meter.clone()
+    pub fn byte_counter(&self) -> ByteCounter {
+        self.byte_counter.clone()
     }
 
     /// The next message, unless the client has closed its side.
@@ -59,7 +59,7 @@ impl Requests {
         match self.stream.message().await {
             Ok(message) => {
                 let bytes = message.as_ref().map_or(0, Bytes::len);
-                self.meter.0.fetch_add(bytes as u64, Relaxed);
+                self.byte_counter.0.fetch_add(bytes as u64, Relaxed);
                 Ok(message)
             }
             // tonic gives another code for the same limit if the message came packed.

@@ -11,9 +11,9 @@ tokio::task_local! {
 
 /// Runs the tasks of a connection's streams.
 #[derive(Clone)]
-pub struct Resettable;
+pub struct ResettableExecutor;
 
-impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for Resettable {
+impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for ResettableExecutor {
     fn execute(&self, stream: F) {
         let reset = CancellationToken::new();
         tokio::spawn(RESET.scope(reset.clone(), async move {

@@ -2,8 +2,8 @@
 
 use super::{answers::Answers, call::Call, requests::Requests};
 use crate::CHUNK;
-use crate::wire::{census, fields::fields, framing::framed_event, status::refusal};
-use crate::worker::{ANSWER, Answer, CallKind, Wish};
+use crate::wire::{fields::fields, framing::framed_event, list_limits, status::refusal};
+use crate::worker::{ANSWER, Answer, CallKind, StopLevel};
 use dicegrid_model::Error;
 use dicegrid_proto::v1::{self, event::Kind};
 use std::fs::File;
@@ -26,12 +26,14 @@ pub async fn run(
     answers: &Answers,
 ) -> Result<(), Status> {
     match call.kind {
-        CallKind::Pack => take_whole(call, &requests.only().await?)?,
-        CallKind::Check => take_files(call, &mut requests).await?,
-        CallKind::PackStream | CallKind::Inspect => take_steps(call, &mut requests, "task").await?,
-        CallKind::Export => take_steps(call, &mut requests, "output").await?,
+        CallKind::Pack => receive_pack_request(call, &requests.only().await?)?,
+        CallKind::Check => receive_files(call, &mut requests).await?,
+        CallKind::PackStream | CallKind::Inspect => {
+            receive_steps(call, &mut requests, "task").await?
+        }
+        CallKind::Export => receive_steps(call, &mut requests, "output").await?,
     }
-    requests.idle_limit.grant();
+    requests.timeout_switch.turn_off();
     // Only `stop` is still of interest, and the stream holds room for its largest message.
     let requests = (call.kind == CallKind::PackStream).then_some(requests);
     let answer = tokio::select! {
@@ -41,8 +43,8 @@ pub async fn run(
     deliver(call, answer, answers).await
 }
 
-fn take_whole(call: &mut Call, message: &[u8]) -> Result<(), Status> {
-    census::expect_within_limits(message, "PackRequest").map_err(refusal)?;
+fn receive_pack_request(call: &mut Call, message: &[u8]) -> Result<(), Status> {
+    list_limits::expect_within_limits(message, "PackRequest").map_err(refusal)?;
     let mut task = Vec::new();
     for field in fields(message) {
         let field = field.map_err(refusal)?;
@@ -51,10 +53,10 @@ fn take_whole(call: &mut Call, message: &[u8]) -> Result<(), Status> {
             _ => task.extend_from_slice(field.whole),
         }
     }
-    call.file_task(&task)
+    call.store_task(&task)
 }
 
-async fn take_files(call: &mut Call<'_>, requests: &mut Requests) -> Result<(), Status> {
+async fn receive_files(call: &mut Call<'_>, requests: &mut Requests) -> Result<(), Status> {
     while let Some(message) = requests.next().await? {
         match step_of(&message)? {
             Some(Step::Chunk(chunk)) => call.uploads.append(chunk)?,
@@ -64,7 +66,7 @@ async fn take_files(call: &mut Call<'_>, requests: &mut Requests) -> Result<(), 
     Ok(())
 }
 
-async fn take_steps(
+async fn receive_steps(
     call: &mut Call<'_>,
     requests: &mut Requests,
     last: &str,
@@ -73,8 +75,8 @@ async fn take_steps(
         let message = requests.next().await?.unwrap_or_default();
         match step_of(&message)? {
             Some(Step::Chunk(chunk)) => call.uploads.append(chunk)?,
-            Some(Step::Start(task)) => return call.file_task(task),
-            _ => return Err(misstep(format!("send the chunks, then the {last}"))),
+            Some(Step::Start(task)) => return call.store_task(task),
+            _ => return Err(wrong_step(format!("send the chunks, then the {last}"))),
         }
     }
 }
@@ -85,9 +87,9 @@ async fn await_stop(call: &Call<'_>, requests: Option<Requests>) -> Result<(), S
     };
     while let Some(message) = requests.next().await? {
         let Some(Step::Stop) = step_of(&message)? else {
-            return Err(misstep("only `stop` may follow the task".into()));
+            return Err(wrong_step("only `stop` may follow the task".into()));
         };
-        call.wishes.raise(Wish::Stop);
+        call.stop_request.raise(StopLevel::Stop);
     }
     Ok(())
 }
@@ -107,7 +109,7 @@ fn step_of(message: &[u8]) -> Result<Option<Step<'_>>, Status> {
     Ok(step)
 }
 
-fn misstep(cause: String) -> Status {
+fn wrong_step(cause: String) -> Status {
     refusal(Error::input("step", cause))
 }
 

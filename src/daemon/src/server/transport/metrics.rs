@@ -1,6 +1,6 @@
 //! Serves `/metrics` over plain HTTP/1.
 
-use super::listener::{GREETING, next_connection};
+use super::listener::{HANDSHAKE_TIMEOUT, next_connection};
 use crate::server::metrics::Metrics;
 use http::{Response, StatusCode, header::CONTENT_TYPE};
 use hyper::{server::conn::http1, service::service_fn};
@@ -17,7 +17,7 @@ pub async fn serve_metrics(listener: TcpListener, metrics: Arc<Metrics>) {
         let connection = http1::Builder::new()
             .keep_alive(false)
             .serve_connection(TokioIo::new(socket), service);
-        tokio::spawn(timeout(GREETING, connection));
+        tokio::spawn(timeout(HANDSHAKE_TIMEOUT, connection));
     }
 }
 

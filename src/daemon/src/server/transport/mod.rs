@@ -6,25 +6,25 @@
 
 mod listener;
 mod metrics;
+mod timeout_socket;
 mod tls;
-mod vigilant;
 
 pub use metrics::serve_metrics;
 
-use super::calls::{Peer, Resettable};
+use super::calls::{Peer, ResettableExecutor};
 use super::{drain::Drain, limits::Limits, router::Router};
 use crate::{Credentials, os};
 use dicegrid_model::Result;
 use hyper::{server::conn::http2, service::service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
-use listener::{GREETING, next_connection};
+use listener::{HANDSHAKE_TIMEOUT, next_connection};
 use std::convert::Infallible;
 use std::{io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+use timeout_socket::{SILENCE_TIMEOUT, TimeoutSocket};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
-use vigilant::{SILENCE, Vigilant};
 
 /// Streams beyond the places for calls: for health, and to be told that the queue is full.
 const SPARE_STREAMS: u32 = 64;
@@ -35,8 +35,8 @@ const FRAME_BYTES: u32 = 256 << 10;
 pub struct Transport {
     router: Arc<Router>,
     tls: Option<TlsAcceptor>,
-    http: http2::Builder<Resettable>,
-    greeting: Duration,
+    http: http2::Builder<ResettableExecutor>,
+    handshake_timeout: Duration,
     drain: Drain,
 }
 
@@ -47,20 +47,20 @@ impl Transport {
         limits: Limits,
         drain: Drain,
     ) -> Result<Arc<Self>> {
-        let mut http = http2::Builder::new(Resettable);
+        let mut http = http2::Builder::new(ResettableExecutor);
         http.timer(TokioTimer::new())
-            .max_concurrent_streams(limits.places() + SPARE_STREAMS)
+            .max_concurrent_streams(limits.slots() + SPARE_STREAMS)
             .initial_stream_window_size(WINDOW_BYTES)
             .initial_connection_window_size(WINDOW_BYTES)
             .max_frame_size(FRAME_BYTES)
-            .keep_alive_interval(SILENCE / 2)
+            .keep_alive_interval(SILENCE_TIMEOUT / 2)
             // A ping can queue behind a slow download, so `Vigilant` judges the silence.
             .keep_alive_timeout(Duration::from_secs(86_400));
         Ok(Arc::new(Self {
             router: Arc::new(router),
             tls: tls::acceptor(credentials)?,
             http,
-            greeting: GREETING.min(limits.idle_time),
+            handshake_timeout: HANDSHAKE_TIMEOUT.min(limits.idle_time),
             drain,
         }))
     }
@@ -91,33 +91,33 @@ impl Transport {
     fn spawn(self: &Arc<Self>, socket: TcpStream, address: SocketAddr) {
         let transport = self.clone();
         self.drain.connections.spawn(async move {
-            if let Err(error) = transport.greet(socket, address).await {
+            if let Err(error) = transport.serve_connection(socket, address).await {
                 tracing::debug!(peer = %address, %error, "a connection has failed");
             }
         });
     }
 
-    async fn greet(&self, socket: TcpStream, address: SocketAddr) -> io::Result<()> {
-        os::send_without_hoarding(&socket);
+    async fn serve_connection(&self, socket: TcpStream, address: SocketAddr) -> io::Result<()> {
+        os::limit_send_buffering(&socket);
         let Some(tls) = &self.tls else {
-            return self.converse(socket, address).await;
+            return self.serve_http2(socket, address).await;
         };
-        match timeout(self.greeting, tls.accept(socket).into_fallible()).await? {
-            Ok(secured) => self.converse(secured, address).await,
+        match timeout(self.handshake_timeout, tls.accept(socket).into_fallible()).await? {
+            Ok(secured) => self.serve_http2(secured, address).await,
             Err((error, socket)) => {
                 tls::log_refusal(&error, address);
-                let _ = timeout(self.greeting, linger(socket)).await;
+                let _ = timeout(self.handshake_timeout, linger(socket)).await;
                 Err(error)
             }
         }
     }
 
-    async fn converse(
+    async fn serve_http2(
         &self,
         socket: impl AsyncRead + AsyncWrite + Unpin,
         address: SocketAddr,
     ) -> io::Result<()> {
-        let mut socket = Vigilant::new(socket, self.greeting);
+        let mut socket = TimeoutSocket::new(socket, self.handshake_timeout);
         let peer = Peer::new(address, &self.drain);
         let service = service_fn(|request| {
             let router = self.router.clone();

@@ -3,7 +3,7 @@
 use super::link::PARENT;
 use crate::wire::framing::{framed, framed_event};
 use crate::wire::{self, task::Output, task::Task};
-use crate::worker::protocol::{ANSWER, Answer, Call, CallKind, REQUEST, Wish};
+use crate::worker::protocol::{ANSWER, Answer, Call, CallKind, REQUEST, StopLevel};
 use dicegrid_engine::{self as engine, Engine, Inquiry, Local, Outcome, RESULT, Request};
 use dicegrid_model::{Error, ErrorKind, Monitor, Progress};
 use dicegrid_proto::v1::{self, event::Kind};
@@ -18,7 +18,7 @@ use tonic::Status;
 const MOST_FAULTS: usize = 1_000;
 
 pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
-    let desk = Desk {
+    let handler = Handler {
         engine,
         threads,
         call,
@@ -28,11 +28,11 @@ pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
         },
     };
     let files = match call.kind {
-        CallKind::Pack => desk.pack_at_once(),
-        CallKind::PackStream => desk.stream(desk.pack().map(|(outcome, _)| outcome)),
-        CallKind::Export => desk.stream(desk.export()),
-        CallKind::Check => desk.check(),
-        CallKind::Inspect => desk.inspect(),
+        CallKind::Pack => handler.pack_unary(),
+        CallKind::PackStream => handler.stream(handler.pack().map(|(outcome, _)| outcome)),
+        CallKind::Export => handler.stream(handler.export()),
+        CallKind::Check => handler.check(),
+        CallKind::Inspect => handler.inspect(),
     };
     match files {
         Ok(files) => Answer {
@@ -89,17 +89,17 @@ fn file_names(outcome: &Outcome) -> Vec<String> {
 }
 
 /// Each way to answer gives the names of the files that the daemon is to stream afterwards.
-type Streamed = Result<Vec<String>, Status>;
+type FilesToStream = Result<Vec<String>, Status>;
 
-struct Desk<'a> {
+struct Handler<'a> {
     engine: &'a Local,
     threads: usize,
     call: &'a Call,
     monitor: Collector,
 }
 
-impl Desk<'_> {
-    fn pack_at_once(&self) -> Streamed {
+impl Handler<'_> {
+    fn pack_unary(&self) -> FilesToStream {
         let (outcome, wants_files) = self.pack()?;
         let mut room = self.call.message_bytes as u64;
         let mut files = Vec::new();
@@ -120,7 +120,7 @@ impl Desk<'_> {
     }
 
     /// The warnings go out even if the run has failed.
-    fn stream(&self, outcome: Result<Outcome, Status>) -> Streamed {
+    fn stream(&self, outcome: Result<Outcome, Status>) -> FilesToStream {
         let warnings = self.monitor.take_warnings().into_iter().map(Kind::Warning);
         let result = outcome.iter().map(wire::result::to_wire).map(Kind::Result);
         self.write(warnings.chain(result).map(framed_event))?;
@@ -146,7 +146,7 @@ impl Desk<'_> {
         export().map_err(|error| self.status(&error))
     }
 
-    fn inspect(&self) -> Streamed {
+    fn inspect(&self) -> FilesToStream {
         let message = self.request()?;
         let inspect = || {
             let Task { draft, output } = wire::task::from_bytes(&message)?;
@@ -163,8 +163,8 @@ impl Desk<'_> {
         self.reply(&wire::inspection::to_wire(inspection, warnings))
     }
 
-    fn check(&self) -> Streamed {
-        let named = self.name_uploads();
+    fn check(&self) -> FilesToStream {
+        let named = self.rename_uploads();
         let checked = named.and_then(|()| self.run(engine::Task::Check, Output::default()));
         let mut verdict = v1::CheckResponse::default();
         match checked {
@@ -183,7 +183,7 @@ impl Desk<'_> {
     }
 
     /// Only the few names that dicegrid itself gives ever become paths.
-    fn name_uploads(&self) -> Result<(), Error> {
+    fn rename_uploads(&self) -> Result<(), Error> {
         for (name, file) in &self.call.uploads.0 {
             if !engine::is_output_name(name) {
                 return Err(Error::input(name, "dicegrid writes no file of this name"));
@@ -211,7 +211,7 @@ impl Desk<'_> {
         fs::read(self.path(REQUEST)).map_err(disk_failure)
     }
 
-    fn reply(&self, message: &impl prost::Message) -> Streamed {
+    fn reply(&self, message: &impl prost::Message) -> FilesToStream {
         self.write([framed(message)]).map(|()| Vec::new())
     }
 
@@ -263,7 +263,7 @@ impl Monitor for Collector {
     fn progress(&self, progress: Progress) {
         match self.reports_progress {
             true => PARENT.progress(progress),
-            false => PARENT.stir(),
+            false => PARENT.note_activity(),
         }
     }
 
@@ -274,7 +274,7 @@ impl Monitor for Collector {
 
     fn wants_result(&self) -> bool {
         let wants_result = PARENT.wants_result();
-        if wants_result && PARENT.wishes_at_least(Wish::CutShort) {
+        if wants_result && PARENT.has_reached(StopLevel::CutShort) {
             self.was_cut_short.store(true, Relaxed);
         }
         wants_result

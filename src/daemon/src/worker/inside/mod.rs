@@ -7,7 +7,7 @@ mod watchdog;
 
 pub use calls::precheck;
 
-use super::protocol::{self, Answer, Library, Order, Report, Setup, Suspect, Work};
+use super::protocol::{self, Answer, Command, Library, PluginInUse, Report, Setup, Work};
 use crate::{os, wire};
 use dicegrid_engine::{Engine, Local, thread_pool};
 use dicegrid_host::{Binding, Plugin, Registry};
@@ -23,24 +23,24 @@ use std::{env, thread};
 /// Carries out the orders on standard input, until that closes.
 pub fn work() -> Result<()> {
     os::become_helper(c"dicegrid-worker");
-    os::yield_memory_first();
+    os::maximise_oom_score();
     let (input, output) = os::private_stdio().map_err(|error| Error::io("worker", error))?;
     PARENT.connect(output);
-    let (sender, orders) = mpsc::channel();
+    let (sender, commands) = mpsc::channel();
     thread::spawn(move || listen(input, sender));
 
-    let Ok(Order::Prepare(setup)) = orders.recv() else {
+    let Ok(Command::Prepare(setup)) = commands.recv() else {
         return Err(Error::input("worker", "only dicegrid itself starts one"));
     };
-    if let Some(bounds) = setup.bounds {
-        watchdog::start(bounds);
+    if let Some(limits) = setup.limits {
+        watchdog::start(limits);
     }
-    let pool = thread_pool(setup.bounds.and_then(|bounds| bounds.threads))?;
+    let pool = thread_pool(setup.limits.and_then(|limits| limits.threads))?;
     let threads = pool.current_num_threads();
     let engine = match load(&setup) {
         Ok(registry) => Local { registry },
         Err(error) => {
-            PARENT.conclude(Report::Failed(error.into()));
+            PARENT.finish(Report::Failed(error.into()));
             return Ok(());
         }
     };
@@ -48,13 +48,13 @@ pub fn work() -> Result<()> {
     let list = v1::ListObjectivesResponse {
         objectives: objectives.collect(),
     };
-    PARENT.conclude(Report::Ready(list.encode_to_vec()));
-    pool.install(|| serve(&engine, threads, orders));
+    PARENT.finish(Report::Ready(list.encode_to_vec()));
+    pool.install(|| serve(&engine, threads, commands));
     Ok(())
 }
 
-fn serve(engine: &Local, threads: usize, orders: Receiver<Order>) {
-    while let Ok(Order::Work(work)) = orders.recv() {
+fn serve(engine: &Local, threads: usize, commands: Receiver<Command>) {
+    while let Ok(Command::Work(work)) = commands.recv() {
         let report = match *work {
             Work::Call(call) => Report::Done(calls::answer(engine, threads, &call)),
             Work::Run(mut request) => {
@@ -66,31 +66,32 @@ fn serve(engine: &Local, threads: usize, orders: Receiver<Order>) {
                 }
             }
         };
-        PARENT.conclude(report);
+        PARENT.finish(report);
     }
 }
 
-fn listen(input: impl Read, orders: Sender<Order>) {
-    for order in protocol::messages(input) {
-        match order {
-            Order::Heed(wish) => PARENT.heed(wish),
-            Order::Quit => return,
-            Order::Prepare(_) | Order::Work(_) => {
+fn listen(input: impl Read, commands: Sender<Command>) {
+    for command in protocol::messages(input) {
+        match command {
+            Command::SetStopLevel(stop_level) => PARENT.set_stop_level(stop_level),
+            Command::Quit => return,
+            Command::Prepare(_) | Command::Work(_) => {
                 PARENT.begin();
-                let _ = orders.send(order);
+                let _ = commands.send(command);
             }
         }
     }
-    os::end_at_once();
+    os::kill_self();
 }
 
 fn load(setup: &Setup) -> Result<Registry> {
     let mut registry = Registry::linked().announcing(announce_use);
     for list in &setup.libraries {
-        let (sound, lost): (Vec<_>, Vec<_>) = list.iter().partition(|it| !is_lost(it));
-        registry = registry.with_libraries(&sound, |library| load_one(library))?;
+        let (loadable, unloadable): (Vec<_>, Vec<_>) =
+            list.iter().partition(|it| !is_unloadable(it));
+        registry = registry.with_libraries(&loadable, |library| load_one(library))?;
         // A standard objective of the same name must not step in unnoticed.
-        for name in lost.iter().filter_map(|it| it.objective.as_deref()) {
+        for name in unloadable.iter().filter_map(|it| it.objective.as_deref()) {
             registry = registry.without(name);
         }
     }
@@ -98,7 +99,7 @@ fn load(setup: &Setup) -> Result<Registry> {
 }
 
 /// A copy does not find the libraries that lay beside the original. That costs only its own jobs.
-fn is_lost(library: &Library) -> bool {
+fn is_unloadable(library: &Library) -> bool {
     let Some(Err(cause)) = library.copy.as_ref().map(|_| load_one(library)) else {
         return false;
     };
@@ -111,7 +112,7 @@ fn is_lost(library: &Library) -> bool {
 
 fn load_one(library: &Library) -> std::result::Result<Plugin, String> {
     let path: &Path = library.as_ref();
-    PARENT.tell(Report::Enters(Suspect {
+    PARENT.send(Report::UsesPlugin(PluginInUse {
         objective: None,
         library: path.display().to_string(),
     }));
@@ -129,7 +130,7 @@ fn load_one(library: &Library) -> std::result::Result<Plugin, String> {
 
 fn announce_use(plugin: &Plugin) {
     if let Some(path) = &plugin.path {
-        PARENT.tell(Report::Enters(Suspect {
+        PARENT.send(Report::UsesPlugin(PluginInUse {
             objective: Some(plugin.name.clone()),
             library: path.display().to_string(),
         }));

@@ -27,13 +27,13 @@ pub struct EngineFlags {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
     #[command(flatten)]
-    pub place: PlaceFlags,
+    pub backend: BackendFlags,
 }
 
 /// This machine with its plugins, or a daemon.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
-pub struct PlaceFlags {
+pub struct BackendFlags {
     #[command(flatten)]
     pub plugins: PluginFlags,
     /// Let this daemon do the work, such as http://127.0.0.1:50051
@@ -43,7 +43,7 @@ pub struct PlaceFlags {
     security: SecurityFlags,
 }
 
-impl PlaceFlags {
+impl BackendFlags {
     pub fn remote(&self) -> Option<Remote> {
         self.server.clone().map(|url| Remote {
             url,

@@ -1,17 +1,17 @@
 //! Why a worker is lost, in words for the command line and as a status for a client.
 
-use super::protocol::Suspect;
+use super::protocol::PluginInUse;
 use crate::wire::status;
 use dicegrid_model::{Error, ErrorKind, grouped};
 use tonic::{Code, Status};
 
 #[derive(Debug)]
-pub struct Mishap {
+pub struct WorkerLoss {
     pub cause: Cause,
     /// The library whose code the work has used, if any.
-    pub suspect: Option<Suspect>,
+    pub plugin_in_use: Option<PluginInUse>,
     /// If not, the worker was lost already, and the work is not to blame.
-    pub has_begun: bool,
+    pub has_started: bool,
 }
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub enum Cause {
     /// With the limit, in bytes.
     Memory(u64),
     /// The work was cancelled, and did not end by itself.
-    Abandoned,
+    Cancelled,
 }
 
 impl Cause {
@@ -33,20 +33,22 @@ impl Cause {
             Self::Crash(_) => "crash",
             Self::Hang(_) => "hang",
             Self::Memory(_) => "memory",
-            Self::Abandoned => "cancelled",
+            Self::Cancelled => "cancelled",
         }
     }
 }
 
-impl Mishap {
+impl WorkerLoss {
     pub fn objective(&self) -> Option<&str> {
-        self.suspect.as_ref()?.objective.as_deref()
+        self.plugin_in_use.as_ref()?.objective.as_deref()
     }
 
     pub fn to_error(&self) -> Error {
-        match (&self.cause, &self.suspect) {
-            (Cause::Abandoned, _) => Error::cancelled(),
-            (_, Some(suspect)) => Error::new(ErrorKind::Plugin, &suspect.library, self.message()),
+        match (&self.cause, &self.plugin_in_use) {
+            (Cause::Cancelled, _) => Error::cancelled(),
+            (_, Some(plugin_in_use)) => {
+                Error::new(ErrorKind::Plugin, &plugin_in_use.library, self.message())
+            }
             (_, None) => Error::io("", self.message()),
         }
     }
@@ -57,13 +59,13 @@ impl Mishap {
             Cause::Crash(_) => (Code::Internal, "CRASH"),
             Cause::Hang(_) => (Code::Internal, "HANG"),
             Cause::Memory(_) => (Code::ResourceExhausted, "MEMORY"),
-            Cause::Abandoned => (Code::Cancelled, "CANCELLED"),
+            Cause::Cancelled => (Code::Cancelled, "CANCELLED"),
         };
         status::with_reason(code, reason, &self.message())
     }
 
     fn message(&self) -> String {
-        let subject = match (self.objective(), &self.suspect) {
+        let subject = match (self.objective(), &self.plugin_in_use) {
             (Some(name), _) => format!("the job with the plugin `{name}`"),
             (None, Some(_)) => "loading the plugin".into(),
             (None, None) => "the job".into(),
@@ -79,7 +81,7 @@ impl Mishap {
                 "{subject} went over the memory limit of {} MiB (--max-memory)",
                 grouped(limit >> 20)
             ),
-            Cause::Abandoned => format!("{subject} was cancelled"),
+            Cause::Cancelled => format!("{subject} was cancelled"),
         }
     }
 }

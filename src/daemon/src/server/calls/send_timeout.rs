@@ -1,28 +1,28 @@
 //! Waits for a client as long as it keeps taking something of its answer.
 
-use super::impatient::idled;
+use super::receive_timeout::idle_timeout_status;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{pin::pin, time::Duration};
 use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
 #[derive(Clone)]
-pub struct Patience {
+pub struct SendTimeout {
     idle_time: Duration,
-    last_taken: Arc<Mutex<Instant>>,
+    last_progress: Arc<Mutex<Instant>>,
 }
 
-impl Patience {
+impl SendTimeout {
     pub fn new(idle_time: Duration) -> Self {
-        let last_taken = Arc::new(Mutex::new(Instant::now()));
+        let last_progress = Arc::new(Mutex::new(Instant::now()));
         Self {
             idle_time,
-            last_taken,
+            last_progress,
         }
     }
 
-    pub fn note_taken(&self) {
-        *self.last_taken() = Instant::now();
+    pub fn note_progress(&self) {
+        *self.last_progress() = Instant::now();
     }
 
     pub async fn wait<T>(&self, event: impl Future<Output = T>) -> Result<T, Status> {
@@ -32,14 +32,14 @@ impl Patience {
             if let Ok(happened) = timeout_at(since + self.idle_time, &mut event).await {
                 return Ok(happened);
             }
-            match *self.last_taken() {
+            match *self.last_progress() {
                 taken if taken > since => since = taken,
-                _ => return Err(idled()),
+                _ => return Err(idle_timeout_status()),
             }
         }
     }
 
-    fn last_taken(&self) -> MutexGuard<'_, Instant> {
-        (self.last_taken.lock()).unwrap_or_else(PoisonError::into_inner)
+    fn last_progress(&self) -> MutexGuard<'_, Instant> {
+        (self.last_progress.lock()).unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -8,45 +8,45 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::time::{Instant, Sleep, sleep_until};
 
 /// The client is pinged half way through.
-pub const SILENCE: Duration = Duration::from_secs(20);
+pub const SILENCE_TIMEOUT: Duration = Duration::from_secs(20);
 /// Of HTTP/2's preface.
 const PREFACE_BYTES: usize = 24;
 
-pub struct Vigilant<S> {
+pub struct TimeoutSocket<S> {
     socket: S,
     /// When the socket fails, unless a sign of life moves it.
-    end: Instant,
-    alarm: Pin<Box<Sleep>>,
+    deadline: Instant,
+    timer: Pin<Box<Sleep>>,
     preface_left: usize,
     was_full: bool,
 }
 
-impl<S: Unpin> Vigilant<S> {
+impl<S: Unpin> TimeoutSocket<S> {
     /// The whole preface must come within the time for the `greeting`.
-    pub fn new(socket: S, greeting: Duration) -> Self {
-        let end = Instant::now() + greeting;
+    pub fn new(socket: S, handshake_timeout: Duration) -> Self {
+        let deadline = Instant::now() + handshake_timeout;
         Self {
             socket,
-            end,
-            alarm: Box::pin(sleep_until(end)),
+            deadline,
+            timer: Box::pin(sleep_until(deadline)),
             preface_left: PREFACE_BYTES,
             was_full: false,
         }
     }
 
-    fn note_life(&mut self) {
+    fn extend_deadline(&mut self) {
         if self.preface_left == 0 {
-            self.end = Instant::now() + SILENCE;
+            self.deadline = Instant::now() + SILENCE_TIMEOUT;
         }
     }
 
-    fn wait<T>(&mut self, context: &mut Context) -> Poll<io::Result<T>> {
+    fn poll_timeout<T>(&mut self, context: &mut Context) -> Poll<io::Result<T>> {
         loop {
-            ready!(self.alarm.as_mut().poll(context));
-            if self.alarm.deadline() >= self.end {
+            ready!(self.timer.as_mut().poll(context));
+            if self.timer.deadline() >= self.deadline {
                 return Poll::Ready(Err(io::ErrorKind::TimedOut.into()));
             }
-            self.alarm.as_mut().reset(self.end);
+            self.timer.as_mut().reset(self.deadline);
         }
     }
 
@@ -60,16 +60,16 @@ impl<S: Unpin> Vigilant<S> {
         let written = write(Pin::new(&mut self.socket), context);
         let was_full = std::mem::replace(&mut self.was_full, written.is_pending());
         if written.is_pending() {
-            return self.wait(context);
+            return self.poll_timeout(context);
         }
         if was_full {
-            self.note_life();
+            self.extend_deadline();
         }
         written
     }
 }
 
-impl<S: AsyncRead + Unpin> AsyncRead for Vigilant<S> {
+impl<S: AsyncRead + Unpin> AsyncRead for TimeoutSocket<S> {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context,
@@ -78,16 +78,16 @@ impl<S: AsyncRead + Unpin> AsyncRead for Vigilant<S> {
         let before = buffer.filled().len();
         let read = Pin::new(&mut self.socket).poll_read(context, buffer);
         if read.is_pending() {
-            return self.wait(context);
+            return self.poll_timeout(context);
         }
         let bytes = buffer.filled().len() - before;
         self.preface_left = self.preface_left.saturating_sub(bytes);
-        self.note_life();
+        self.extend_deadline();
         read
     }
 }
 
-impl<S: AsyncWrite + Unpin> AsyncWrite for Vigilant<S> {
+impl<S: AsyncWrite + Unpin> AsyncWrite for TimeoutSocket<S> {
     fn poll_write(
         mut self: Pin<&mut Self>,
         context: &mut Context,

@@ -12,35 +12,35 @@ use tokio::time::{Sleep, sleep};
 use tonic::Status;
 
 /// Any bytes count, so a large message may take its time on a slow line.
-pub struct Impatient {
+pub struct TimeoutBody {
     body: Incoming,
     idle_time: Duration,
-    alarm: Option<Pin<Box<Sleep>>>,
-    pub waiver: Waiver,
+    timer: Option<Pin<Box<Sleep>>>,
+    pub timeout_switch: TimeoutSwitch,
 }
 
 /// Lifts the limit, for a client that has said all it must.
 #[derive(Clone, Default)]
-pub struct Waiver(Arc<AtomicBool>);
+pub struct TimeoutSwitch(Arc<AtomicBool>);
 
-impl Waiver {
-    pub fn grant(&self) {
+impl TimeoutSwitch {
+    pub fn turn_off(&self) {
         self.0.store(true, Relaxed);
     }
 }
 
-impl Impatient {
+impl TimeoutBody {
     pub fn new(body: Incoming, idle_time: Duration) -> Self {
         Self {
             body,
             idle_time,
-            alarm: None,
-            waiver: Waiver::default(),
+            timer: None,
+            timeout_switch: TimeoutSwitch::default(),
         }
     }
 }
 
-impl Body for Impatient {
+impl Body for TimeoutBody {
     type Data = Bytes;
     type Error = Status;
 
@@ -49,21 +49,21 @@ impl Body for Impatient {
         context: &mut Context,
     ) -> Poll<Option<Result<Frame<Bytes>, Status>>> {
         if let Poll::Ready(frame) = Pin::new(&mut self.body).poll_frame(context) {
-            self.alarm = None;
+            self.timer = None;
             // tonic would take CANCELLED for the request's proper end.
             let broken = |_| Status::aborted("the client has gone");
             return Poll::Ready(frame.map(|frame| frame.map_err(broken)));
         }
-        if self.waiver.0.load(Relaxed) {
+        if self.timeout_switch.0.load(Relaxed) {
             return Poll::Pending;
         }
         let idle_time = self.idle_time;
-        let alarm = self.alarm.get_or_insert_with(|| Box::pin(sleep(idle_time)));
-        ready!(alarm.as_mut().poll(context));
-        Poll::Ready(Some(Err(idled())))
+        let timer = self.timer.get_or_insert_with(|| Box::pin(sleep(idle_time)));
+        ready!(timer.as_mut().poll(context));
+        Poll::Ready(Some(Err(idle_timeout_status())))
     }
 }
 
-pub fn idled() -> Status {
+pub fn idle_timeout_status() -> Status {
     Status::deadline_exceeded("the stream idled for too long")
 }

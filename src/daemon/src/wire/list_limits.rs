@@ -39,16 +39,16 @@ fn limit(owner: &str, field: &str) -> u64 {
 
 /// `name` is the message's type, such as `Task`.
 pub fn expect_within_limits(message: &[u8], name: &str) -> Result<()> {
-    let counted = Census::default().take(message, &full_name(name));
+    let counted = EntryCounts::default().count_message(message, &full_name(name));
     let within_job = |path: &str| path.strip_prefix("job.").unwrap_or(path).into();
     counted.map_err(|error| error.relocated(within_job))
 }
 
 #[derive(Default)]
-struct Census(BTreeMap<(&'static str, u32), u64>);
+struct EntryCounts(BTreeMap<(&'static str, u32), u64>);
 
-impl Census {
-    fn take(&mut self, message: &[u8], type_name: &str) -> Result<()> {
+impl EntryCounts {
+    fn count_message(&mut self, message: &[u8], type_name: &str) -> Result<()> {
         let Some(owner) = TYPES.get(type_name) else {
             return Ok(());
         };
@@ -59,21 +59,21 @@ impl Census {
                 continue;
             };
             if declared.label() == Label::Repeated {
-                self.count(owner.name(), declared, &field)?;
+                self.count_field(owner.name(), declared, &field)?;
             }
             if let Some(content) = field.content {
                 let below = |path: &str| match path {
                     "" => String::new(),
                     path => format!("{}.{path}", declared.name()),
                 };
-                let counted = self.take(content, declared.type_name());
+                let counted = self.count_message(content, declared.type_name());
                 counted.map_err(|error| error.relocated(below))?;
             }
         }
         Ok(())
     }
 
-    fn count(
+    fn count_field(
         &mut self,
         owner: &'static str,
         declared: &FieldDescriptorProto,

@@ -2,7 +2,7 @@
 
 use crate::server::scratch::Scratch;
 use crate::wire::framing::framed_event;
-use crate::worker::{Bell, Overseer, Wish};
+use crate::worker::{Notifier, StopLevel, Supervisor};
 use bytes::Bytes;
 use dicegrid_proto::v1::event::Kind;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -11,51 +11,51 @@ use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tokio_util::sync::CancellationToken;
 
 /// What the work holds on to, even when the call has gone. The folder goes first, then the place.
-pub struct Lease {
+pub struct Resources {
     pub folder: Scratch,
-    pub _place: OwnedSemaphorePermit,
+    pub _slot: OwnedSemaphorePermit,
 }
 
 /// What the client wants of the work.
 #[derive(Default)]
-pub struct Wishes {
-    strongest: Mutex<Wish>,
-    bell: OnceLock<Bell>,
+pub struct StopRequest {
+    level: Mutex<StopLevel>,
+    notifier: OnceLock<Notifier>,
 }
 
-impl Wishes {
-    pub fn raise(&self, wish: Wish) {
-        let mut strongest = self.strongest();
-        *strongest = wish.max(*strongest);
-        self.bell.get().inspect(|bell| bell.ring());
+impl StopRequest {
+    pub fn raise(&self, stop_level: StopLevel) {
+        let mut level = self.level();
+        *level = stop_level.max(*level);
+        self.notifier.get().inspect(|notifier| notifier.notify());
     }
 
-    fn strongest(&self) -> MutexGuard<'_, Wish> {
-        (self.strongest.lock()).unwrap_or_else(PoisonError::into_inner)
+    fn level(&self) -> MutexGuard<'_, StopLevel> {
+        (self.level.lock()).unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-pub struct Watcher {
-    pub wishes: Arc<Wishes>,
+pub struct CallSupervisor {
+    pub stop_request: Arc<StopRequest>,
     /// For the client's deadline, or for the server's limit.
     pub end_of_search: Instant,
     /// Is set when the server wants all searches to end.
     pub is_overdue: CancellationToken,
     pub progress: Option<mpsc::WeakSender<Bytes>>,
-    pub _lease: Arc<Lease>,
+    pub _resources: Arc<Resources>,
 }
 
-impl Overseer for Watcher {
-    fn take_bell(&self, bell: Bell) {
-        let _ = self.wishes.bell.set(bell);
+impl Supervisor for CallSupervisor {
+    fn set_notifier(&self, notifier: Notifier) {
+        let _ = self.stop_request.notifier.set(notifier);
     }
 
-    fn wish(&self) -> Wish {
+    fn stop_level(&self) -> StopLevel {
         let is_due = Instant::now() >= self.end_of_search || self.is_overdue.is_cancelled();
-        let wish = *self.wishes.strongest();
+        let stop_level = *self.stop_request.level();
         match is_due {
-            true => wish.max(Wish::CutShort),
-            false => wish,
+            true => stop_level.max(StopLevel::CutShort),
+            false => stop_level,
         }
     }
 
