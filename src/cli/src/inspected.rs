@@ -1,5 +1,5 @@
-//! What the library answers about layouts. These types are a promise, so they are apart from the
-//! engine's.
+//! The library's report on a job's layouts. These types are public API, so they are kept apart from
+//! the engine's.
 
 use dicegrid_engine::{self as engine, Inspection, LayoutReport, Location};
 use dicegrid_model::{Fault, Rect};
@@ -11,13 +11,13 @@ use std::path::PathBuf;
 pub struct Inspected {
     /// Whether packing would take all the layouts.
     pub accepted: bool,
-    /// One for each file.
+    /// The reports on the layouts, one for each file.
     pub layouts: Vec<InspectedLayout>,
-    /// What is doubtful, and lies in no one file.
+    /// The findings that belong to no single file.
     pub findings: Vec<JobFinding>,
-    /// Those that lie in no one file.
+    /// The errors that belong to no single file.
     pub errors: Vec<String>,
-    /// What the user should know.
+    /// The run's warnings, for the user.
     pub warnings: Vec<String>,
 }
 
@@ -25,39 +25,40 @@ pub struct Inspected {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct InspectedLayout {
-    /// As the job names it.
+    /// The file's path, as the job names it.
     pub file: PathBuf,
-    /// `GDSII` or `OASIS`, if it can be read.
+    /// The file's format, `GDSII` or `OASIS`, or `None` if it cannot be read.
     pub format: Option<String>,
-    /// Its database unit, if it can be read.
+    /// The file's database unit, or `None` if it cannot be read.
     pub unit_nm: Option<f64>,
-    /// The cells that no other places.
+    /// The cells that no other cell places.
     pub top_cells: Vec<String>,
-    /// The cells that the job takes from it.
+    /// The cells that the job takes from the file.
     pub cells: Vec<String>,
-    /// Left, bottom, right and top of those cells' shapes, without dropped layers.
+    /// The bounding box of those cells' shapes, without dropped layers: left, bottom, right and
+    /// top.
     pub extent_nm: Option<[i64; 4]>,
-    /// Those that the cells draw on, as the file numbers them, such as `1/0`.
+    /// The layers that those cells draw on, as the file numbers them, such as `1/0`.
     pub layers: Vec<String>,
-    /// What is doubtful, but can go on a mask.
+    /// The things that are doubtful, but do not keep the layout off a mask.
     pub findings: Vec<Finding>,
-    /// Why packing would refuse it.
+    /// The reasons for which packing would refuse the file.
     pub errors: Vec<String>,
 }
 
-/// All that is doubtful in one way under one cell.
+/// One kind of doubtful geometry or structure, with all its occurrences under one cell.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
-    /// It is stable, such as `off-grid`.
+    /// The stable name of the kind, such as `off-grid`.
     pub name: String,
-    /// The cell that the job takes.
+    /// The cell that the job takes, under which the occurrences lie.
     pub top_cell: String,
-    /// How many shapes or cells it is about.
+    /// The number of shapes or cells that the finding is about.
     pub count: u64,
-    /// In words for the layout's author.
+    /// A description for the layout's author.
     pub message: String,
-    /// The first few.
+    /// The places of the first few occurrences.
     pub places: Vec<FindingPlace>,
 }
 
@@ -65,29 +66,30 @@ pub struct Finding {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct JobFinding {
-    /// It is stable, such as `missing-layout`.
+    /// The stable name of the kind, such as `missing-layout`.
     pub name: String,
-    /// In words for the operator.
+    /// A description for the operator.
     pub message: String,
     /// The names of all the dies that it is about.
     pub dies: Vec<String>,
 }
 
-/// Where a finding lies.
+/// The place of one occurrence of a finding.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct FindingPlace {
-    /// The cell that holds it.
+    /// The cell that holds the occurrence.
     pub cell: String,
-    /// Is there if it is about a shape.
+    /// The shape's layer, or `None` if the finding is about no shape.
     pub layer: Option<String>,
-    /// Left, bottom, right and top, in that cell's coordinates.
+    /// The bounding box in that cell's coordinates: left, bottom, right and top.
     pub box_nm: Option<[i64; 4]>,
-    /// The same in the top cell's, where the cell is first placed.
+    /// The same box in the top cell's coordinates, where the cell is first placed.
     pub box_in_top_nm: Option<[i64; 4]>,
 }
 
 impl Inspected {
+    /// Converts the engine's report.
     pub(crate) fn of(inspection: Inspection, warnings: Vec<String>) -> Self {
         let place = |place: Location| FindingPlace {
             cell: place.cell,

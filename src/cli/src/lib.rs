@@ -49,7 +49,8 @@ pub struct Pack {
 }
 
 impl Pack {
-    /// `job` is a job file, a die table or a folder of layouts. The files go into the folder `out`.
+    /// Creates a run with the default settings. `job` is a job file, a die table or a folder of
+    /// layouts. The files go into the folder `out`.
     pub fn new(job: impl Into<PathBuf>, out: impl Into<PathBuf>) -> Self {
         Self {
             job: job.into(),
@@ -71,8 +72,8 @@ impl Pack {
         self
     }
 
-    /// The files to write beside `result.json`, such as `gds,svg` or `none`. By default, all
-    /// but `oas`.
+    /// Chooses the files to write beside `result.json`, such as `gds,svg` or `none`. The default is
+    /// all but `oas`.
     pub fn formats(self, formats: &str) -> Self {
         Self {
             formats: Some(formats.into()),
@@ -87,7 +88,7 @@ impl Pack {
         self
     }
 
-    /// By default, all cores work. The result does not depend on it.
+    /// Sets the number of threads. The default is all cores. The result does not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self {
             threads: Some(threads),
@@ -113,7 +114,8 @@ impl Pack {
         Ok(Inspected::of(inspection, warnings))
     }
 
-    /// Also gives the warnings.
+    /// Loads the plugins, and runs `work` on an engine in this process. Returns its result and the
+    /// warnings.
     fn in_workspace<T>(
         &self,
         work: impl FnOnce(&Workspace) -> dicegrid_model::Result<T>,
@@ -134,6 +136,7 @@ impl Pack {
     }
 }
 
+/// A monitor that only collects warnings.
 #[derive(Default)]
 struct Warnings(Mutex<Vec<String>>);
 

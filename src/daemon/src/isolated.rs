@@ -1,5 +1,5 @@
-//! The engine in a worker process, so that the command line outlives a plugin's crash, can name the
-//! plugin and can clear up.
+//! An engine that runs in one local worker process. The command line thus outlives a plugin's
+//! crash, can name the plugin and can clean up.
 
 use crate::wire::{self, objective::Objective};
 use crate::worker::{Launcher, StopLevel, Supervisor, Work, Worker};
@@ -9,7 +9,9 @@ use dicegrid_model::{Monitor, Result};
 use dicegrid_proto::v1::event::Kind;
 use std::cell::RefCell;
 
-/// A library's code runs only in a worker, so that this process can tell of its crash.
+/// Returns an engine on this machine: this process itself if there are no plugin libraries, and
+/// otherwise a worker. A library's code runs only in a worker, so that this process can report its
+/// crash.
 pub fn local_engine(libraries: Libraries) -> Result<Box<dyn Engine>> {
     if libraries.is_empty() {
         let registry = Registry::linked();
@@ -18,14 +20,17 @@ pub fn local_engine(libraries: Libraries) -> Result<Box<dyn Engine>> {
     Ok(Box::new(Isolated::start(libraries)?))
 }
 
+/// An engine that hands each run to its own worker process, which has no limits.
 pub struct Isolated(RefCell<Worker>);
 
 impl Isolated {
-    /// The running program must answer to the argument `worker` by calling [`crate::work`].
+    /// Starts the worker, and waits until it has loaded the libraries. The running program must
+    /// answer to the argument `worker` by calling [`crate::work`].
     pub fn start(libraries: Libraries) -> Result<Self> {
         Ok(Self(Launcher::without_limits(libraries).launch()?.into()))
     }
 
+    /// Returns the objectives that the worker has, both linked and loaded.
     pub fn objectives(&self) -> Vec<Objective> {
         let objectives = self.0.borrow().objectives.clone().into_iter();
         objectives.map(wire::objective::from_wire).collect()
@@ -40,7 +45,7 @@ impl Engine for Isolated {
         engine::load(&result, RESULT)
     }
 
-    /// That takes no objective.
+    /// Inspects in this process, since an inspection uses no objective.
     fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
         let registry = Registry::linked();
         Local { registry }.inspect(inquiry, monitor)

@@ -1,4 +1,10 @@
-//! The engine over gRPC: the service, the worker processes that do its jobs, and its client.
+//! The engine over gRPC: the server, the worker processes that run its jobs, and its client.
+//!
+//! - `server` accepts calls and moves their bytes. [`serve`] starts it.
+//! - `worker` runs jobs in child processes, so that a plugin's crash ends only its job.
+//! - `client` is an engine that has a server do the work.
+//! - `isolated` is an engine that has one local worker do the work.
+//! - `wire` converts between the model's types and the protobuf messages.
 
 mod client;
 mod credentials;
@@ -19,7 +25,8 @@ pub use worker::work;
 /// The size of the chunks that files travel in.
 const CHUNK: usize = 1 << 20;
 
-/// Transport errors keep their real cause at the end of a chain.
+/// Joins the messages of an error and of all its sources. A transport error keeps its real cause at
+/// the end of that chain.
 fn error_chain(error: &dyn std::error::Error) -> String {
     let mut causes: Vec<String> = std::iter::successors(Some(error), |error| error.source())
         .map(ToString::to_string)

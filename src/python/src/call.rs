@@ -1,4 +1,5 @@
-//! What every call from Python brings along.
+//! The arguments that come with each call from Python, and running a call with them. `jobs.py` and
+//! `calls.py` build the dicts that these types are extracted from.
 
 use crate::errors::to_exception;
 use crate::relay::{self, Listeners};
@@ -11,17 +12,20 @@ use pyo3::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
 use std::path::PathBuf;
 
-/// It has a path, or else a tree.
+/// A job from Python: a path or a dict, and the keyword arguments that override it.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Job {
+    /// The job's path, or `None` if it is a dict.
     path: Option<PathBuf>,
+    /// The dict as JSON. It is unused if there is a path.
     tree: String,
-    /// Keyword arguments, by name.
+    /// The keyword arguments, as a JSON object.
     keys: String,
 }
 
 impl Job {
+    /// Parses the JSON, and calls `work` with the job's source and its overriding settings.
     pub fn read<T>(&self, work: impl FnOnce(JobSource, &[Setting]) -> Result<T>) -> Result<T> {
         let tree = parsed(&self.tree)?;
         let keys: serde_json::Map<_, _> = parsed(&self.keys)?;
@@ -38,6 +42,7 @@ fn parsed<T: DeserializeOwned>(json: &str) -> Result<T> {
     serde_json::from_str(json).map_err(|error| Error::input("job", error.to_string()))
 }
 
+/// The options that all commands share, and their callbacks.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Call {
@@ -45,7 +50,7 @@ pub struct Call {
     listeners: Listeners,
 }
 
-/// Where the work is done, and what it writes.
+/// The options for where the work is done, and for which formats it writes.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct Place {
@@ -55,6 +60,7 @@ struct Place {
     server: Option<Server>,
 }
 
+/// The fields of the Python class `Server`.
 #[derive(FromPyObject)]
 struct Server {
     url: String,
@@ -66,7 +72,8 @@ struct Server {
 }
 
 impl Call {
-    /// Gives the answer as JSON, laid out as in `result.json`.
+    /// Runs `work` on another thread, and relays its progress and warnings to Python. Returns its
+    /// result as JSON, laid out as in `result.json`, or raises its error.
     pub fn run<T: Serialize>(
         self,
         py: Python,
@@ -82,6 +89,7 @@ impl Call {
 }
 
 impl Place {
+    /// Connects to the server or starts a local engine, and runs `work` on that.
     fn in_workspace<T>(
         self,
         monitor: &dyn Monitor,

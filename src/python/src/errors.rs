@@ -1,9 +1,11 @@
-//! Errors as the exceptions of `dicegrid.errors`.
+//! Converts errors to the exceptions of `dicegrid.errors`.
 
 use dicegrid_model::{Error, ErrorKind};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
+/// Returns the exception for the error's kind, with its faults. A cancelled run becomes
+/// `KeyboardInterrupt`.
 pub fn to_exception(py: Python, error: &Error) -> PyErr {
     let class = match error.kind() {
         ErrorKind::Input => "InputError",

@@ -1,5 +1,5 @@
-//! `dicegrid._native`. Jobs and results cross as JSON; the package beside this folder gives them
-//! their Python types.
+//! The extension module `dicegrid._native`. Jobs and results cross between the languages as JSON;
+//! the package beside this folder gives them their Python types.
 #![cfg(feature = "extension")]
 
 mod call;
@@ -19,6 +19,7 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    /// Packs a job, and returns the result as JSON. Writes files only if there is an `out`.
     #[pyfunction]
     fn pack(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {
         call.run(py, move |workspace| {
@@ -29,6 +30,7 @@ mod _native {
         })
     }
 
+    /// Returns the report on a job's layouts as JSON. Writes markers if there is an `out`.
     #[pyfunction]
     fn inspect(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {
         call.run(py, move |workspace| {
@@ -36,11 +38,13 @@ mod _native {
         })
     }
 
+    /// Writes the files of a stored `result.json` again, and returns the new result as JSON.
     #[pyfunction]
     fn export_file(py: Python, result: PathBuf, out: PathBuf, call: Call) -> PyResult<String> {
         call.run(py, move |workspace| workspace.export(&result, &out))
     }
 
+    /// Does the same for a result given as JSON. Its layouts' paths start from `base`.
     #[pyfunction]
     fn export_json(
         py: Python,
@@ -53,18 +57,20 @@ mod _native {
         call.run(py, move |it| it.export_outcome(saved, &base, &out))
     }
 
+    /// Verifies the files in a folder, and returns their result as JSON.
     #[pyfunction]
     fn check(py: Python, folder: PathBuf, call: Call) -> PyResult<String> {
         call.run(py, move |workspace| workspace.check(&folder))
     }
 
+    /// Returns the summary of a result given as JSON.
     #[pyfunction]
     fn summary(py: Python, result: &str) -> PyResult<String> {
         let Outcome { job, packing, .. } = outcome(py, result)?;
         Ok(Summary::new(&job, &packing).to_string())
     }
 
-    /// The first few, each plate's before its wafer's.
+    /// Draws a result's first `most` maps as SVG, each plate's before its wafer's.
     #[pyfunction]
     fn maps(py: Python, result: &str, most: usize) -> PyResult<Vec<String>> {
         let Outcome { job, packing, .. } = outcome(py, result)?;
@@ -72,17 +78,19 @@ mod _native {
         Ok(py.detach(|| workpieces().map(dicegrid_svg::draw).collect()))
     }
 
-    /// The `dicegrid` command. Gives its exit status.
+    /// Runs the `dicegrid` command, and returns its exit status.
     #[pyfunction]
     fn main(py: Python, arguments: Vec<OsString>) -> u8 {
         py.detach(|| dicegrid::command_line::main(arguments))
     }
 
+    /// Sets the program and arguments that start the `dicegrid` command, as for a worker.
     #[pyfunction]
     fn set_command_line(words: Vec<OsString>) {
         dicegrid_daemon::set_command_line(words);
     }
 
+    /// Parses a result given as JSON.
     fn outcome(py: Python, result: &str) -> PyResult<Outcome> {
         let outcome = py.detach(|| serde_json::from_str(result));
         outcome.map_err(|error| to_exception(py, &Error::input(RESULT, error.to_string())))

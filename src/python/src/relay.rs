@@ -1,7 +1,9 @@
-//! Runs work on a thread of its own, and passes its news to Python on the caller's.
+//! Runs work on a thread of its own, and relays its progress and warnings to Python on the caller's
+//! thread.
 //!
 //! Python handles signals only on its main thread, and a GUI's callbacks belong there too. So the
-//! caller waits without the GIL, and wakes for news and to look for Ctrl-C.
+//! work puts its events into an inbox. The caller waits without the GIL, and wakes at every tick to
+//! check for Ctrl-C and to deliver the events.
 
 use dicegrid_model::{Goal, Monitor, Progress, escaped};
 use pyo3::prelude::*;
@@ -9,19 +11,24 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{mem, panic, thread, time::Duration};
 
-/// How long Ctrl-C may go unnoticed, and how often there is progress at most.
+/// The time between deliveries, which is also how long Ctrl-C may go unnoticed.
 const TICK: Duration = Duration::from_millis(50);
 
+/// The Python callbacks of one call.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Listeners {
-    /// Takes the stage, the bytes done and in all, and the goals. Gives whether to end the search.
+    /// The callback for progress. It takes the stage, the bytes done and in all, and the goals, and
+    /// returns whether to end the search.
     progress: Py<PyAny>,
+    /// The callback for a warning, which takes its text.
     warn: Py<PyAny>,
 }
 
-/// An exception from a listener or a signal cancels the work, which then clears up. A second one
-/// leaves it to do so by itself.
+/// Runs `work` on a new thread, calls the listeners meanwhile, and returns its result.
+///
+/// An exception from a listener or a signal cancels the work, and is raised once that has cleaned
+/// up. A second exception is raised at once, and leaves the work to clean up by itself.
 pub fn run<T: Send + 'static>(
     py: Python,
     listeners: &Listeners,
@@ -40,6 +47,7 @@ pub fn run<T: Send + 'static>(
     Ok(done.unwrap_or_else(|payload| panic::resume_unwind(payload)))
 }
 
+/// The state that both threads share. It is the work's monitor.
 #[derive(Default)]
 struct Relay {
     inbox: Mutex<Inbox>,
@@ -48,6 +56,7 @@ struct Relay {
     is_cancelled: AtomicBool,
 }
 
+/// The events that wait for delivery, and whether the work has ended.
 #[derive(Default)]
 struct Inbox {
     events: Vec<Event>,
@@ -64,6 +73,8 @@ impl Relay {
         self.inbox.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Delivers the events at every tick, until the work has ended. Fails at the first exception
+    /// from `deliver` or from a signal's handler.
     fn forward_events(&self, py: Python, deliver: impl Fn(Event) -> PyResult<()>) -> PyResult<()> {
         loop {
             let (events, has_ended) = py.detach(|| {
@@ -82,7 +93,7 @@ impl Relay {
 }
 
 impl Monitor for Relay {
-    /// Of one stage, only the latest waits to be told.
+    /// Queues the progress. It replaces the last event if that is progress of the same stage.
     fn progress(&self, progress: Progress) {
         let stage = mem::discriminant(&progress);
         let is_stale =
@@ -105,7 +116,7 @@ impl Monitor for Relay {
     }
 }
 
-/// It tells of its end even if the work panics.
+/// A guard that marks the work as ended when it is dropped, and so even if the work panics.
 struct EndGuard(Arc<Relay>);
 
 impl EndGuard {
@@ -122,6 +133,7 @@ impl Drop for EndGuard {
 }
 
 impl Listeners {
+    /// Calls the listener for one event, and notes if it asks to end the search.
     fn deliver(&self, py: Python, event: Event, relay: &Relay) -> PyResult<()> {
         let goal = |it: Goal| (it.is_proven(), it.name, it.unit, it.value, it.bound);
         let progress = match event {

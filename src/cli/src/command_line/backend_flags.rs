@@ -1,4 +1,4 @@
-//! The flags that say where the work is done.
+//! The flags that choose the backend: this machine with its plugins, or a daemon.
 
 use clap::value_parser;
 use dicegrid_daemon::{Credentials, Remote};
@@ -14,6 +14,7 @@ pub struct PluginFlags {
 }
 
 impl PluginFlags {
+    /// Finds the installed plugin libraries, and those that the flags name.
     pub fn libraries(&self) -> dicegrid_model::Result<Libraries> {
         Libraries::find(&self.plugin_dir)
     }
@@ -44,6 +45,7 @@ pub struct BackendFlags {
 }
 
 impl BackendFlags {
+    /// Returns the daemon that is to do the work, or `None` for this machine.
     pub fn remote(&self) -> Option<Remote> {
         self.server.clone().map(|url| Remote {
             url,

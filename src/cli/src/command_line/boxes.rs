@@ -1,11 +1,13 @@
-//! `dicegrid boxes`.
+//! The subcommand `dicegrid boxes`, which packs boxes of up to six dimensions with GridPack.
 
 use super::args::BoxFlags;
 use dicegrid_model::check::boxes::{self, PlacedBox};
 use dicegrid_model::{Error, Monitor, Nm, Result, limits};
 use serde_json::{Value, json};
 
+/// Reads, packs and verifies the boxes, and returns the result as JSON.
 pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
+    // Check the flags.
     if !(0.001..=1e9).contains(&flags.epsilon) {
         return Err(Error::input("--epsilon", "it lies between 0.001 and 1e9"));
     }
@@ -18,11 +20,13 @@ pub fn solve(flags: &BoxFlags, monitor: &dyn Monitor) -> Result<Value> {
             format!("it lies above 0 and up to {} seconds", limits::SECONDS),
         ));
     }
+    // Read, pack and verify.
     let kinds = dicegrid_input::read_boxes(&flags.list, &flags.reading.settings()?, monitor)?;
     let packing =
         dicegrid_solver::gridpack::pack_boxes(&kinds, flags.epsilon, flags.time_limit, monitor)?;
     boxes::verify(&kinds, &packing)?;
 
+    // Describe the packing.
     let dimensions = packing.lines.len();
     let is_proven = packing.bound == packing.volume;
     let placed = |placed: &PlacedBox| {

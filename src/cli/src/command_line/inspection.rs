@@ -1,12 +1,14 @@
-//! What `inspect` prints for people: a table of all layouts, then a part for each that can be sent
-//! to its author.
+//! The text report of `dicegrid inspect`: a table of all layouts, then a section for each that can
+//! be sent to its author.
 
 use dicegrid_engine::{Finding, Inspection, LayoutReport};
 use dicegrid_model::{escaped, grouped, listed};
 use std::io::{Result, Write};
 
+/// The most places that are printed for one finding.
 const PLACES_SHOWN: usize = 5;
 
+/// Prints the whole report. The findings and errors of the job itself come last.
 pub fn print(inspection: &Inspection, out: &mut dyn Write) -> Result<()> {
     if inspection.layouts.is_empty() {
         return writeln!(out, "the job has no layouts");
@@ -32,6 +34,7 @@ pub fn print(inspection: &Inspection, out: &mut dyn Write) -> Result<()> {
     errors.try_for_each(|fault| writeln!(out, "  {:<10} {fault}", "error"))
 }
 
+/// Prints the table, with one row for each layout.
 fn overview(layouts: &[LayoutReport], out: &mut dyn Write) -> Result<()> {
     let row = |layout: &LayoutReport| {
         let verdict = if layout.errors.is_empty() {
@@ -66,7 +69,7 @@ fn overview(layouts: &[LayoutReport], out: &mut dyn Write) -> Result<()> {
     Ok(())
 }
 
-/// Lines, each with its label.
+/// Returns the lines of one layout's section, each as a label and a text.
 fn details(layout: &LayoutReport) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
     if let Some((format, unit)) = layout.format.as_ref().zip(layout.unit_nm) {
@@ -98,6 +101,7 @@ fn details(layout: &LayoutReport) -> Vec<(&'static str, String)> {
     lines
 }
 
+/// Returns a line for each of the finding's first places, and one more if some are left out.
 fn places(finding: &Finding) -> Vec<String> {
     let shown = finding.marked_places().take(PLACES_SHOWN);
     let mut lines = Vec::from_iter(shown.map(|place| format!("- {place}")));

@@ -1,5 +1,7 @@
-//! The flags that override a job file. They come from the table of keys, and each becomes a
-//! setting, so that one reader takes both.
+//! The flags that override a job file.
+//!
+//! They are generated from the table of keys in `dicegrid_input::keys`. Each flag that is given
+//! becomes a [`Setting`], so that one reader takes both flags and job files.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use dicegrid_input::Setting;
@@ -12,14 +14,17 @@ pub type JobFlags = Flags<WholeJob>;
 /// The flags of `boxes`.
 pub type ListFlags = Flags<ListOptions>;
 
-/// The flags that were given, each with its value.
+/// The flags of the set `S` that were given, each with its value.
 pub struct Flags<S>(Vec<(KeyFlag, String)>, PhantomData<S>);
 
+/// A set of flags, named by a type because clap asks for a command's flags without a value at hand.
 pub trait FlagSet {
     fn flags() -> Vec<KeyFlag>;
 }
 
+/// The flags for the keys of a job, and `--set`.
 pub struct WholeJob;
+/// The flags that say how to read a table.
 pub struct ListOptions;
 
 impl FlagSet for WholeJob {
@@ -47,16 +52,18 @@ impl FlagSet for ListOptions {
     }
 }
 
+/// A flag that sets a key of the job.
 #[derive(Clone)]
 pub struct KeyFlag {
     flag: Flag,
-    /// The key that it sets, such as `wafer.edge`.
+    /// The key that it sets, such as `wafer.edge`. It is empty for `--set`.
     path: String,
     help: String,
-    /// The other flags of that key. The last one given counts.
+    /// The other flags of the same key. The last one given counts.
     overrides: Vec<&'static str>,
 }
 
+/// Returns the flags of these keys and of all keys within them.
 fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
     let mut flags = Vec::new();
     for (path, key) in keys::with_paths(keys, "") {
@@ -80,6 +87,7 @@ fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
 }
 
 impl KeyFlag {
+    /// Declares the flag to clap.
     fn arg(&self) -> Arg {
         let arg = Arg::new(self.flag.name)
             .long(self.flag.name)
@@ -96,6 +104,7 @@ impl KeyFlag {
         }
     }
 
+    /// Returns the values that the flag was given. A switch yields the value that it stands for.
     fn values(&self, matches: &ArgMatches) -> Vec<String> {
         match self.flag.takes {
             Takes::Nothing { means } if matches.get_flag(self.flag.name) => vec![means.to_string()],
@@ -107,6 +116,7 @@ impl KeyFlag {
         }
     }
 
+    /// Converts one value of the flag to a setting. Fails if `KEY=VALUE` is due and has no `=`.
     fn setting(&self, given: &str) -> Result<Setting> {
         let origin = format!("--{}", self.flag.name);
         let mut key = self.path.clone();
@@ -128,6 +138,7 @@ impl KeyFlag {
 }
 
 impl<S> Flags<S> {
+    /// Converts the flags to settings for the job's reader.
     pub fn settings(&self) -> Result<Vec<Setting>> {
         self.0
             .iter()

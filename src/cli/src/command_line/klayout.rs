@@ -1,15 +1,18 @@
-//! Installs the KLayout package. The command carries it, so that it needs no checkout.
+//! Installs the KLayout package. Its files are embedded in the command, so that this needs no
+//! checkout.
 
 use dicegrid_model::{Error, Result};
 use std::path::PathBuf;
 use std::{env, fs};
 
+/// Pairs each name with the content of that file in `src/klayout`.
 macro_rules! package {
     ($($name:literal),* $(,)?) => {
         [$(($name, include_str!(concat!("../../../klayout/", $name)))),*]
     };
 }
 
+/// The package's files, each as its path and its content.
 const FILES: [(&str, &str); 5] = package![
     "grain.xml",
     "pymacros/dicegrid.lym",
@@ -17,10 +20,12 @@ const FILES: [(&str, &str); 5] = package![
     "python/dicegrid_klayout/dialog.py",
     "python/dicegrid_klayout/reticle.py",
 ];
-/// KLayout is often started from a desktop, whose `PATH` does not lead to this command.
+/// The file that tells the package how to start this command. KLayout is often started from a
+/// desktop, whose `PATH` does not lead to it.
 const COMMAND_FILE: &str = "python/dicegrid_klayout/command.json";
 
-/// Gives the package's folder.
+/// Writes the package into KLayout's folder `home`, or into the default one. Returns the package's
+/// folder.
 pub fn install(home: Option<PathBuf>) -> Result<PathBuf> {
     let usual = if cfg!(windows) { "KLayout" } else { ".klayout" };
     let home = home.or_else(|| Some(env::home_dir()?.join(usual)));
@@ -36,6 +41,7 @@ pub fn install(home: Option<PathBuf>) -> Result<PathBuf> {
     Ok(package)
 }
 
+/// Returns the program and arguments that start this command, as a JSON list.
 fn command_as_json() -> Result<String> {
     let words = dicegrid_daemon::command_line().map_err(|error| Error::io("dicegrid", error))?;
     let words = words.into_iter().map(|word| word.into_string());

@@ -1,4 +1,5 @@
-//! The `dicegrid` command. It is no part of the library's API.
+//! The `dicegrid` command: it parses the arguments, runs a subcommand and prints the outcome. It is
+//! no part of the library's API.
 
 mod args;
 mod backend_flags;
@@ -25,7 +26,8 @@ use std::{ffi::OsString, fs::File};
 use terminal::Terminal;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
-/// The first argument is the command's name. Gives the exit status.
+/// Runs the command, prints any error and returns the exit status. The first argument is the
+/// command's name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let Err(error) = run(Args::parse_from(arguments).command) else {
         return 0;
@@ -40,6 +42,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
+/// Dispatches to the subcommand.
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Pack {
@@ -100,6 +103,7 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
+/// Runs `dicegrid pack`.
 fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
     let out = output.out.as_deref().unwrap_or(Path::new("dicegrid-out"));
     let settings = flags.settings()?;
@@ -110,7 +114,7 @@ fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags
         Terminal::for_search,
         |workspace, terminal| {
             let outcome = workspace.pack(JobSource::Path(job), &settings, out);
-            // A signal takes nothing away from a packing that is proven all the same.
+            // A signal needs no warning if the packing is proven optimal all the same.
             if !matches!(&outcome, Ok(outcome) if outcome.packing.is_optimal()) {
                 terminal.report_signal();
             }
@@ -120,6 +124,7 @@ fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags
     report(&outcome, output, out)
 }
 
+/// Runs `dicegrid inspect`. After printing the report, fails if `pack` would refuse the job.
 fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFlags) -> Result<()> {
     let settings = flags.settings()?;
     let formats = report.formats.clone();
@@ -142,6 +147,7 @@ fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFl
     }
 }
 
+/// Runs `dicegrid export`. `result` is a `result.json` or its folder.
 fn export(mut result: PathBuf, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
     if result.is_dir() {
         result.push(RESULT);
@@ -159,6 +165,7 @@ fn export(mut result: PathBuf, output: &OutputFlags, engine: &EngineFlags) -> Re
     report(&outcome, output, out)
 }
 
+/// Runs `dicegrid check`. `folder` may also be the `result.json` in it.
 fn check(mut folder: PathBuf, engine: &EngineFlags) -> Result<()> {
     if folder.ends_with(RESULT) {
         folder.set_file_name(".");
@@ -171,6 +178,7 @@ fn check(mut folder: PathBuf, engine: &EngineFlags) -> Result<()> {
     print(|out| writeln!(out, "{dies} and {files} agree"))
 }
 
+/// Sends the daemon's log to standard error, filtered by `RUST_LOG`.
 fn start_log() -> Result<()> {
     let wanted = std::env::var("RUST_LOG")
         .ok()
@@ -190,7 +198,10 @@ fn start_log() -> Result<()> {
     Ok(())
 }
 
-/// The terminal is opened after connecting, so that until then a signal simply ends the process.
+/// Runs `work` on the engine that the flags choose, with the terminal as its monitor.
+///
+/// The terminal, which handles signals, is opened after connecting, so that until then a signal
+/// simply ends the process.
 fn in_workspace<T>(
     flags: &EngineFlags,
     formats: Option<Formats>,
@@ -211,6 +222,7 @@ fn in_workspace<T>(
     work(&workspace, &terminal)
 }
 
+/// Prints the outcome's summary, or with `--json` the `result.json` in `folder`.
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {
     print(|out| match output.json {
         true => io::copy(&mut File::open(folder.join(RESULT))?, out).map(drop),
@@ -218,7 +230,8 @@ fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> 
     })
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
+/// Writes to standard output through a buffer. A broken pipe is no failure, since a reader such as
+/// `head` may have seen enough.
 fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {

@@ -1,4 +1,4 @@
-//! The daemon's flags.
+//! The flags of `dicegrid serve`.
 
 use super::backend_flags::{PluginFlags, SecurityFlags};
 use clap::value_parser;
@@ -95,6 +95,7 @@ pub struct ServeFlags {
 }
 
 impl ServeFlags {
+    /// Converts the flags to the daemon's settings.
     pub fn config(&self) -> Config {
         let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
         let seconds = |seconds: u32| Duration::from_secs(seconds.into());
@@ -119,6 +120,7 @@ impl ServeFlags {
     }
 }
 
+/// Parses an address, or a port such as `9090` or `:9090`, which is then on loopback.
 fn port_or_address(text: &str) -> Result<SocketAddr, &'static str> {
     match text.strip_prefix(':').unwrap_or(text).parse() {
         Ok(port) => Ok((Ipv4Addr::LOCALHOST, port).into()),

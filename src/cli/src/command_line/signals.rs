@@ -1,7 +1,7 @@
-//! The signals that ask a run to end.
+//! Listens for the signals that ask a run to end.
 
-/// Calls `handle` with the name of each signal, on a thread of its own. If that fails, signals
-/// still end the process.
+/// Calls `handle` with the name of each SIGINT, SIGTERM or SIGHUP, on a thread of its own. If the
+/// handlers cannot be installed, the signals still end the process.
 #[cfg(unix)]
 pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -17,6 +17,7 @@ pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
     }
 }
 
+/// Returns whether this process is set to ignore the signal.
 #[cfg(unix)]
 #[expect(
     unsafe_code,
@@ -32,6 +33,7 @@ fn is_ignored(signal: libc::c_int) -> bool {
     }
 }
 
+/// Calls `handle` at each Ctrl-C.
 #[cfg(not(unix))]
 pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
     let _ = ctrlc::set_handler(move || handle("Ctrl-C"));

@@ -1,4 +1,4 @@
-//! What the commands print for people.
+//! The text output of `pack`, `export` and `objectives`.
 
 use dicegrid_daemon::Objective;
 use dicegrid_engine::Outcome;
@@ -7,13 +7,15 @@ use dicegrid_summary::{Summary, Topic};
 use std::io::{Result, Write};
 use std::path::Path;
 
+/// Prints the packing's summary, and the files that were written into `folder`.
 pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
     let summary = Summary::new(&outcome.job, &outcome.packing);
     let files = format!("{}: {}", folder.display(), listed(outcome.file_names()));
     write!(out, "{summary}{}", Topic::new("files", [files]))
 }
 
-/// A server's texts are escaped, like any that come from outside.
+/// Prints each objective with its parameters. The texts are escaped, like any that come from
+/// outside, since they may be a server's.
 pub fn objectives(objectives: &[Objective], out: &mut dyn Write) -> Result<()> {
     let mut line = |text: String| writeln!(out, "{}", escaped(&text));
     for objective in objectives {

@@ -1,4 +1,4 @@
-//! The progress line, warnings and signals.
+//! The command's monitor: it draws the progress line, prints warnings and acts on signals.
 
 use super::signals;
 use dicegrid_model::{Monitor, Progress, escaped};
@@ -9,23 +9,30 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+/// A monitor on standard error. Dropping it clears the progress line.
 pub struct Terminal {
     line: ProgressBar,
     state: Arc<SignalState>,
 }
 
-/// The first signal ends a search. A second, or one with no search ahead, ends the run. One more
+/// The signals so far, and the phase of the run, which decide what the next signal does.
+///
+/// The first signal ends a search. A second, or one with no search ahead, cancels the run. One more
 /// ends the process.
 #[derive(Default)]
 struct SignalState {
     first_signal: OnceLock<&'static str>,
+    /// Whether the command searches at all.
     has_search: bool,
+    /// Whether layouts are being read or merged. A signal then cancels the run.
     is_copying: AtomicBool,
+    /// Whether the search has seen the signal.
     has_ended_search: AtomicBool,
     is_cancelled: AtomicBool,
 }
 
 impl SignalState {
+    /// Acts on one signal.
     fn on_signal(&self, signal: &'static str) {
         let is_first = self.first_signal.set(signal).is_ok();
         if is_first && self.has_search && !self.is_copying.load(Relaxed) {
@@ -38,6 +45,8 @@ impl SignalState {
 }
 
 impl Terminal {
+    /// Opens the terminal for a command that searches, where the first signal keeps the best
+    /// packing so far.
     pub fn for_search() -> Self {
         Self::new(SignalState {
             has_search: true,
@@ -45,6 +54,7 @@ impl Terminal {
         })
     }
 
+    /// Opens the terminal for a command without a search, where the first signal cancels the run.
     pub fn for_files() -> Self {
         Self::new(SignalState::default())
     }
@@ -59,7 +69,8 @@ impl Terminal {
         }
     }
 
-    /// The line is drawn only if standard error is a terminal.
+    /// Starts listening for signals. The progress line is drawn only if standard error is a
+    /// terminal.
     fn new(state: SignalState) -> Self {
         let state = Arc::new(state);
         let shared = Arc::clone(&state);

@@ -1,4 +1,4 @@
-//! Reaches a server, and says what to do when that fails.
+//! Sets up the connection to a server, and turns a failure to connect into advice.
 
 use crate::credentials::{Credentials, read};
 use crate::error_chain;
@@ -6,7 +6,7 @@ use dicegrid_model::{Error, Result};
 use std::{net::IpAddr, time::Duration};
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 
-/// Words that the libraries use for a failure of TLS, and what they mean for the user.
+/// Phrases in the libraries' errors about TLS, each with the advice that the user gets instead.
 const ADVICE: [(&str, &str); 8] = [
     (
         "frame with invalid size",
@@ -48,6 +48,8 @@ const ADVICE: [(&str, &str); 8] = [
     ),
 ];
 
+/// Configures the connection to `url`, with TLS if it starts with `https://`. Fails if plain HTTP
+/// is asked for with certificates, or away from loopback without `insecure`.
 pub fn endpoint(url: &str, credentials: &Credentials) -> Result<Endpoint> {
     let full = match url.contains("://") {
         true => url.into(),
@@ -76,18 +78,23 @@ pub fn endpoint(url: &str, credentials: &Credentials) -> Result<Endpoint> {
     Ok(endpoint)
 }
 
+/// Returns the error for a server that cannot be reached, with advice if TLS is the cause.
 pub fn unreachable(url: &str, error: &dyn std::error::Error) -> Error {
     let causes = error_chain(error);
     let unexplained = || Error::io(url, format_args!("cannot reach the server: {causes}"));
     tls_failure(url, &causes).unwrap_or_else(unexplained)
 }
 
-/// A server that refuses this client's certificate says so only at the first call.
+/// Returns an error with advice if `causes` tells of a known failure of TLS.
+///
+/// A failed call needs this too, since a server that refuses this client's certificate says so only
+/// at the first call.
 pub fn tls_failure(url: &str, causes: &str) -> Option<Error> {
     let (_, advice) = ADVICE.iter().find(|(words, _)| causes.contains(words))?;
     Some(Error::input(url, *advice))
 }
 
+/// Reads the client's TLS settings. Without an authority, it trusts those of the system.
 fn tls(credentials: &Credentials) -> Result<ClientTlsConfig> {
     let tls = match &credentials.authority {
         Some(path) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(read(path)?)),

@@ -1,4 +1,8 @@
-//! The engine on another machine, with that machine's objectives and threads.
+//! The gRPC client: an engine that runs on another machine, with that machine's objectives and
+//! threads.
+//!
+//! Each call has two halves, which run at the same time. One uploads the files in chunks and then
+//! sends the task. The other takes the answers: progress, warnings and the output files.
 
 mod connection;
 mod refusal;
@@ -22,22 +26,28 @@ use tonic::{Request, Response, Status, Streaming};
 /// How often the monitor is asked whether to stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
+/// The address of a server, and the credentials to reach it with.
 #[derive(Clone, Debug)]
 pub struct Remote {
-    /// Such as `https://host:50051`. Without a scheme, plain HTTP/2.
+    /// The server's URL, such as `https://host:50051`. Without a scheme, it means plain HTTP/2.
     pub url: String,
     pub credentials: Credentials,
 }
 
+/// A connection to a server. Its methods block until the call is over.
 pub struct Client {
     runtime: Runtime,
     stub: DicegridServiceClient<GrpcOnly>,
     url: String,
+    /// The value of the header `authorization`, if there is a token.
     authorization: Option<String>,
 }
 
 impl Engine for Client {
-    /// A format that has become usual since the server was built must not fail a run.
+    /// Runs the request on the server.
+    ///
+    /// If the server does not know one of the default formats, this warns and tries again without
+    /// it. A format that has become a default since the server was built must not fail a run.
     fn run(&self, mut request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
         loop {
             let error = match self.run_once(request.clone(), monitor) {
@@ -89,6 +99,7 @@ impl Engine for Client {
 }
 
 impl Client {
+    /// Connects to the server. Fails if it cannot be reached, or the credentials cannot be used.
     pub fn connect(Remote { url, credentials }: &Remote) -> Result<Self> {
         let endpoint = connection::endpoint(url, credentials)?;
         let authorization = credentials.authorization()?;
@@ -104,6 +115,7 @@ impl Client {
         })
     }
 
+    /// Asks the server for its objectives.
     pub fn objectives(&self) -> Result<Vec<Objective>> {
         let request = self.request(v1::ListObjectivesRequest {});
         let answer = (self.runtime).block_on(self.stub.clone().list_objectives(request));
@@ -112,6 +124,7 @@ impl Client {
         Ok(objectives.map(wire::objective::from_wire).collect())
     }
 
+    /// Makes the one call that the request's task needs, with the formats as they are.
     fn run_once(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
         let output = wire::output::to_wire(&request.formats, request.date);
         let folder = &request.folder;
@@ -136,6 +149,8 @@ impl Client {
         }
     }
 
+    /// Calls `PackStream`, and writes the output files into `folder`. Fails if the server has
+    /// ignored a key of the job because it is too old to know it.
     fn pack(
         &self,
         draft: Draft,
@@ -176,6 +191,7 @@ impl Client {
         }
     }
 
+    /// Calls `Export`, and writes the output files into `folder`. `files` includes `result.json`.
     fn export(
         &self,
         files: &Sources,
@@ -200,6 +216,7 @@ impl Client {
         self.drive_call(send, receive, monitor)
     }
 
+    /// Calls `Check` on the output files in `folder`, and returns their result if all is well.
     fn check(&self, folder: &Path, monitor: &dyn Monitor) -> Result<Outcome> {
         let files = &output_files(folder)?;
         let (steps, requests) = mpsc::channel(2);
@@ -226,7 +243,8 @@ impl Client {
         engine::load(&folder.join(RESULT), RESULT)
     }
 
-    /// Ends with the answer, with a failure to send, or when the run is cancelled.
+    /// Runs both halves of a call. Returns when the answer is complete, when sending fails, or when
+    /// the run is cancelled.
     fn drive_call<T>(
         &self,
         send: impl Future<Output = Result<()>>,
@@ -243,6 +261,11 @@ impl Client {
         })
     }
 
+    /// Reads a stream of answers: appends chunks to their files in `folder`, and passes warnings
+    /// and progress to the monitor. Then loads the result and verifies its packing.
+    ///
+    /// `event_in` takes the event out of an answer. `sent` has the uploaded files, so that a
+    /// warning can call them as the user does.
     async fn download<T>(
         &self,
         answers: std::result::Result<Response<Streaming<T>>, Status>,
@@ -283,6 +306,7 @@ impl Client {
         dicegrid_model::check::packing(&outcome.job, &outcome.packing, None).map(|()| outcome)
     }
 
+    /// Wraps a message in a request that carries the bearer token, if there is one.
     fn request<T>(&self, message: T) -> Request<T> {
         let mut request = Request::new(message);
         if let Some(Ok(token)) = self.authorization.as_ref().map(|token| token.parse()) {
@@ -303,7 +327,7 @@ fn file_in(folder: &Path, name: &str) -> SourceFile {
     }
 }
 
-/// Only what a run may have written is sent to be checked.
+/// Lists the files in `folder` that a run may have written. Only these are sent to be checked.
 fn output_files(folder: &Path) -> Result<Sources> {
     let unreadable =
         |error| Error::input(folder.display(), format!("cannot read the folder: {error}"));
@@ -314,13 +338,15 @@ fn output_files(folder: &Path) -> Result<Sources> {
     Ok(files)
 }
 
+/// Polls the condition until it holds.
 async fn until(holds: impl Fn() -> bool) {
     while !holds() {
         tokio::time::sleep(POLL_INTERVAL).await;
     }
 }
 
-/// Stops quietly if the server has hung up, since its answer tells why.
+/// Sends the files in chunks, each of which `wrap` turns into a message. Stops without an error if
+/// the server has hung up, since its answer tells why.
 async fn upload<T>(
     files: &Sources,
     steps: &mpsc::Sender<T>,

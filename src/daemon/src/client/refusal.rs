@@ -1,4 +1,4 @@
-//! Says why a call has failed, also where a proxy and not the daemon has ended it.
+//! Explains why a call has failed, also where a proxy and not the daemon has ended it.
 
 use super::connection::tls_failure;
 use crate::{error_chain, wire};
@@ -10,7 +10,8 @@ use tonic::{Status, body::Body, transport::Channel};
 
 const EXAMPLE: &str = "examples/nginx.conf has settings that work";
 
-/// A channel that takes a web page for the refusal that it is, and not for a garbled message.
+/// A channel that turns an HTTP error without a gRPC status into a status that explains it. tonic
+/// would take the error's web page for a garbled message.
 #[derive(Clone)]
 pub struct GrpcOnly(pub Channel);
 
@@ -36,6 +37,7 @@ impl Service<Request<Body>> for GrpcOnly {
     }
 }
 
+/// Returns the status for a proxy's HTTP error, with its likely cause.
 fn proxy_status(code: StatusCode) -> Status {
     let meaning = match code {
         StatusCode::PAYLOAD_TOO_LARGE => {
@@ -57,6 +59,8 @@ fn proxy_status(code: StatusCode) -> Status {
     ))
 }
 
+/// Turns a failed call's status into an error for the user. It tries in turn: an error of the job
+/// itself, a failure of TLS, a reset by a proxy, and the bare status with a hint.
 pub fn to_error(status: &Status, url: &str) -> Error {
     if let Some(error) = wire::status::from_wire(status) {
         return error;
@@ -76,7 +80,7 @@ pub fn to_error(status: &Status, url: &str) -> Error {
         );
         return Error::io(url, cause);
     }
-    // The words of a refusal can get lost as the connection ends.
+    // The server's reason for a refusal can get lost as the connection ends, so this guesses it.
     let hint = match (
         cause.starts_with("transport error"),
         url.starts_with("https://"),

@@ -6,15 +6,17 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use tonic::{codec::CompressionEncoding::Gzip, service::Routes};
 use tonic_health::{ServingStatus, server::HealthReporter};
 
-/// The empty one stands for the whole server.
+/// The service names that have a status. The empty one stands for the whole server.
 const NAMES: [&str; 2] = ["", SERVICE_NAME];
 
+/// The handle by which the daemon sets its health status.
 pub struct Health {
     reporter: HealthReporter,
     is_serving: AtomicBool,
 }
 
 impl Health {
+    /// Creates the service with the status SERVING. Returns the handle and the service's routes.
     pub async fn start() -> (Self, Routes) {
         let (reporter, service) = tonic_health::server::health_reporter();
         let service = service
@@ -28,7 +30,7 @@ impl Health {
         (health, Routes::new(service))
     }
 
-    /// Watchers hear only of a change.
+    /// Sets the status. Clients that watch it are told only if it has changed.
     pub async fn set(&self, is_serving: bool) {
         if self.is_serving.swap(is_serving, Relaxed) != is_serving {
             let status = match is_serving {
@@ -39,7 +41,8 @@ impl Health {
         }
     }
 
-    /// Also ends the streams of those who watch, which would keep their connections open.
+    /// Sets NOT_SERVING for good. Also ends the streams of the clients that watch the status, which
+    /// would keep their connections open.
     pub async fn retire(mut self) {
         self.set(false).await;
         for name in NAMES {

@@ -1,16 +1,19 @@
-//! What Prometheus is told. Every label's values are fixed here, so none can hold a client's text.
+//! The daemon's Prometheus metrics. The daemon fixes every label's values, so none can hold a
+//! client's text.
 
 use prometheus::core::Collector;
 use prometheus::{Histogram, HistogramOpts, HistogramVec, IntCounterVec, IntGauge, Opts, Registry};
 use std::time::Duration;
 use tonic::Code;
 
-/// In seconds: from a small job to a long search with a large mask.
+/// The histograms' buckets, in seconds: from a small job to a long search with a large mask.
 const BUCKETS: [f64; 12] = [
     0.005, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0,
 ];
+/// The values of the label `cause`.
 const CAUSES_OF_RESTARTS: [&str; 6] = ["crash", "hang", "memory", "cancelled", "died", "retired"];
 
+/// All metrics of one daemon. [`Metrics::new`] has the name and meaning of each.
 pub struct Metrics {
     registry: Registry,
     calls: IntCounterVec,
@@ -54,6 +57,7 @@ impl Metrics {
         })
     }
 
+    /// Records a call that has ended.
     pub fn count_call(&self, method: &'static str, code: Code, time: Duration) {
         let labels = [method, &name_of(code)];
         self.calls.with_label_values(&labels).inc();
@@ -61,17 +65,19 @@ impl Metrics {
         seconds.observe(time.as_secs_f64());
     }
 
+    /// Records that a worker is replaced. `cause` is one of [`CAUSES_OF_RESTARTS`].
     pub fn count_restart(&self, cause: &'static str) {
         debug_assert!(CAUSES_OF_RESTARTS.contains(&cause));
         self.restarts.with_label_values(&[cause]).inc();
     }
 
+    /// Renders the metrics in Prometheus's text format.
     pub fn to_text(&self) -> prometheus::Result<String> {
         prometheus::TextEncoder::new().encode_to_string(&self.registry.gather())
     }
 }
 
-/// Counts in a gauge for as long as it lives.
+/// A guard that adds one to a gauge for as long as it lives.
 pub struct GaugeGuard(IntGauge);
 
 impl GaugeGuard {
@@ -87,6 +93,7 @@ impl Drop for GaugeGuard {
     }
 }
 
+/// Adds the metric to the registry, and returns it.
 fn registered<T: Collector + Clone + 'static>(
     registry: &Registry,
     metric: T,
@@ -94,7 +101,7 @@ fn registered<T: Collector + Clone + 'static>(
     registry.register(Box::new(metric.clone())).map(|()| metric)
 }
 
-/// As gRPC spells it, such as `INVALID_ARGUMENT`.
+/// Returns the code's name as gRPC spells it, such as `INVALID_ARGUMENT`.
 fn name_of(code: Code) -> String {
     let mut name = String::new();
     for letter in format!("{code:?}").chars() {

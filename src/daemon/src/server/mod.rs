@@ -1,8 +1,15 @@
-//! The daemon: starting and stopping.
+//! The gRPC server. This file starts and stops it.
 //!
-//! A connection of the `transport` brings a request to the `router`. One of the `calls` stores its
-//! files in a `scratch` folder, and has a worker of the `pool` do the job. The daemon's own process
-//! runs no plugin and decodes no large message.
+//! A call passes through these modules:
+//!
+//! 1. `transport` accepts the connection, and speaks TLS and HTTP/2.
+//! 2. `router` checks the bearer token, and picks the service.
+//! 3. `calls` admits the call, and stores its files in a `scratch` folder.
+//! 4. `pool` has a worker process run the job.
+//! 5. `calls` sends the answer that the worker has left in the folder.
+//!
+//! The daemon's own process runs no plugin and decodes no large message. `drain` shuts it down
+//! gracefully.
 
 mod calls;
 mod drain;
@@ -32,12 +39,16 @@ use std::{net::SocketAddr, sync::Arc, time::Duration};
 use tokio::net::TcpListener;
 use transport::Transport;
 
-/// How often the helper processes are looked after.
+/// How often the workers and the sweeper are checked.
 const MAINTENANCE_INTERVAL: Duration = Duration::from_secs(1);
+/// How long the daemon waits for the runtime's threads when it exits.
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(1);
 
+/// The settings of a daemon.
 pub struct Config {
+    /// The address for gRPC.
     pub listen: SocketAddr,
+    /// The address for Prometheus's metrics. With `None`, they are not served.
     pub metrics_listen: Option<SocketAddr>,
     pub credentials: Credentials,
     pub limits: Limits,
@@ -58,7 +69,7 @@ pub fn serve(config: Config, libraries: Libraries) -> Result<()> {
     let launcher = Launcher::with_limits(libraries, worker_limits);
     let mut sweeper = Sweeper::start().map_err(|error| Error::io("sweep", error))?;
     let pool = Arc::new(Pool::start(launcher, limits, metrics.clone())?);
-    // Each call and each job gets a thread of its own, so that these two stay free to answer.
+    // Each call and each job gets a blocking thread, so that the two async threads stay free.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
         .max_blocking_threads((limits.slots() + limits.jobs + 1) as usize)
@@ -66,13 +77,15 @@ pub fn serve(config: Config, libraries: Libraries) -> Result<()> {
         .build()
         .map_err(|error| Error::io("", error))?;
     let served = runtime.block_on(run(config, &pool, metrics, &mut sweeper));
-    // That cancels the work that is left, and so ends its workers.
+    // Shutting down cancels the work that is left, and so ends its workers.
     runtime.shutdown_timeout(SHUTDOWN_TIMEOUT);
     drop(pool);
     drop(sweeper);
     served.inspect(|()| tracing::info!("stopped"))
 }
 
+/// Fails if an address other than loopback would lack TLS or authentication without `insecure`, or
+/// if client certificates are demanded without TLS.
 fn expect_secure(config: &Config) -> Result<()> {
     let Credentials {
         identity,
@@ -95,12 +108,14 @@ fn expect_secure(config: &Config) -> Result<()> {
     Ok(())
 }
 
+/// Accepts connections until a signal to stop arrives, and then drains.
 async fn run(
     config: Config,
     pool: &Arc<Pool>,
     metrics: Arc<Metrics>,
     sweeper: &mut Sweeper,
 ) -> Result<()> {
+    // Build the layers, from the calls outwards.
     let limits = config.limits;
     let drain = Drain::default();
     let (health, health_routes) = Health::start().await;
@@ -113,6 +128,7 @@ async fn run(
     let router = Router::new(calls, health_routes, &config.credentials, limits)?;
     let transport = Transport::new(router, &config.credentials, limits, drain.clone())?;
 
+    // Open the ports, and serve until the signal.
     let signal = os::stop_signal().map_err(|error| Error::io("signals", error))?;
     let (listener, address) = bind(config.listen).await?;
     let metrics_listener = match config.metrics_listen {
@@ -130,6 +146,7 @@ async fn run(
         () = signal => {}
     }
 
+    // Shut down gracefully.
     transport.close(listener);
     tracing::info!("draining");
     health.retire().await;
@@ -137,6 +154,7 @@ async fn run(
     Ok(())
 }
 
+/// Listens on `address`. Also returns the address that was bound, which differs for port 0.
 async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
     let failure = |error| Error::io(address, format_args!("cannot serve: {error}"));
     let listener = TcpListener::bind(address).await.map_err(failure)?;
@@ -144,7 +162,8 @@ async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
     Ok((listener, bound))
 }
 
-/// Replaces the processes that have died while they had nothing to do.
+/// Keeps replacing the sweeper and the idle workers if they have died, and updates the health
+/// status. Never returns.
 async fn maintain_helpers(pool: &Arc<Pool>, sweeper: &mut Sweeper, health: &Health) {
     loop {
         tokio::time::sleep(MAINTENANCE_INTERVAL).await;

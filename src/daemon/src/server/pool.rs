@@ -1,4 +1,8 @@
-//! The workers, kept warm, and the queue for them.
+//! The pool of worker processes, and the queue of jobs that wait for one.
+//!
+//! Workers are started in advance and reused. A fair semaphore with one permit for each worker is
+//! the queue. A job acquires a permit, takes an idle worker and runs. Then the worker is checked,
+//! replaced if need be, and put back, and only then is the permit released.
 
 use super::limits::Limits;
 use super::metrics::{GaugeGuard, Metrics};
@@ -14,34 +18,41 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, oneshot};
 use tokio::task::spawn_blocking;
 use tonic::Status;
 
-/// A worker that has grown by more than this after a job, or by a quarter of its limit, is
-/// replaced. One job's leaks must not count against the next.
+/// The most by which a worker's memory may have grown after a job. A worker that has grown by more,
+/// or by more than a quarter of its limit, is replaced. One job's leaks must not count against the
+/// next.
 const MOST_KEPT_BYTES: u64 = 128 << 20;
 
+/// A fixed number of workers, which all calls share.
 pub struct Pool {
     launcher: Launcher,
     limits: Limits,
     metrics: Arc<Metrics>,
-    /// One for each worker. They are given out in the order of asking.
+    /// The semaphore, with one permit for each worker. Permits are given out first come, first
+    /// served.
     permits: Arc<Semaphore>,
-    /// One for each turn that is free. It is empty where no worker could be started.
+    /// The idle workers, with one entry for each free permit. An entry is `None` where no worker
+    /// could be started.
     idle: Mutex<VecDeque<Option<PooledWorker>>>,
+    /// Whether the latest attempt to start a worker has failed.
     is_start_failing: AtomicBool,
+    /// The objectives as clients see them, with only the file name of each library.
     pub objectives: Vec<v1::Objective>,
 }
 
-/// A worker, for as long as the metrics count it.
+/// A worker that the gauge `workers` counts for as long as it lives.
 struct PooledWorker {
     worker: Worker,
     _gauge_guard: GaugeGuard,
 }
 
 impl Pool {
+    /// Starts all workers. Fails if any cannot be started.
     pub fn start(launcher: Launcher, limits: Limits, metrics: Arc<Metrics>) -> Result<Self> {
         let workers = (0..limits.jobs).map(|_| start_worker(&launcher, &metrics));
         let workers: Vec<PooledWorker> = workers.collect::<Result<_>>()?;
         let mut objectives = workers[0].worker.objectives.clone();
-        // The server's paths are no client's business.
+        // Clients must not learn the server's paths.
         for v1::Objective { library, .. } in &mut objectives {
             let name = Path::new(library).file_name().unwrap_or_default();
             *library = name.to_string_lossy().into_owned();
@@ -57,11 +68,12 @@ impl Pool {
         })
     }
 
+    /// Returns whether jobs can run: there is a worker, or starting one has not failed.
     pub fn can_work(&self) -> bool {
         self.metrics.workers.get() > 0 || !self.is_start_failing.load(Relaxed)
     }
 
-    /// Waits for a turn, then has a worker answer the call. The overseer is made when the work
+    /// Waits for a permit, then has a worker answer the call. The supervisor is made when the work
     /// starts, and is dropped once the worker has let go of the call's files.
     pub async fn work<O: Supervisor + Send + 'static>(
         self: &Arc<Self>,
@@ -82,7 +94,8 @@ impl Pool {
         answer.await.map_err(lost)?
     }
 
-    /// Looks at each idle worker, and makes up for those that could not be started.
+    /// Checks each idle worker and replaces it if need be. Also tries again to start those that
+    /// could not be started.
     pub async fn replace_unhealthy_workers(self: &Arc<Self>) {
         for _ in 0..self.permits.available_permits() {
             let Ok(permit) = self.permits.clone().try_acquire_owned() else {
@@ -97,6 +110,7 @@ impl Pool {
         }
     }
 
+    /// Waits in the queue, and records the wait in the metrics.
     async fn acquire_permit(&self) -> std::result::Result<OwnedSemaphorePermit, Status> {
         let _waiting = GaugeGuard::increment(&self.metrics.queue_length);
         let start = Instant::now();
@@ -105,14 +119,15 @@ impl Pool {
         permit.map_err(|_| Status::unavailable("the server is stopping"))
     }
 
-    /// Also gives the worker back, if it has survived.
+    /// Runs the call on an idle worker, blocking this thread. Returns the answer, and the worker if
+    /// it has survived.
     fn run(
         &self,
         call: Call,
         supervisor: impl Supervisor,
     ) -> (std::result::Result<Answer, Status>, Option<PooledWorker>) {
         let mut pooled = self.take_idle();
-        // A worker can die between the look at it and the order. A new one then gets the work.
+        // A worker can die between its check and the command. A new one then gets the work.
         let mut may_retry = true;
         loop {
             let Some(mut healthy) = self.healthy_or_new(pooled.take()) else {
@@ -135,19 +150,21 @@ impl Pool {
         }
     }
 
-    /// The one that has worked last, since its caches are warmest.
+    /// Takes the idle worker that was put back last, since its caches are warmest.
     fn take_idle(&self) -> Option<PooledWorker> {
         let mut idle = self.idle();
         let index = idle.iter().rposition(Option::is_some).unwrap_or(0);
         idle.remove(index).flatten()
     }
 
-    /// Ends a turn, and leaves a sound worker for the next one.
+    /// Puts a healthy worker back for the next job, and then releases the permit.
     fn release(&self, pooled: Option<PooledWorker>, _permit: OwnedSemaphorePermit) {
         let pooled = self.healthy_or_new(pooled);
         self.idle().push_back(pooled);
     }
 
+    /// Returns the worker if it is alive, has not leaked memory and has current plugins, and
+    /// otherwise a new one. Returns `None` if none can be started.
     fn healthy_or_new(&self, mut pooled: Option<PooledWorker>) -> Option<PooledWorker> {
         if let Some(PooledWorker { worker, .. }) = &mut pooled {
             let most = MOST_KEPT_BYTES.min(self.limits.memory_bytes / 4);
@@ -171,6 +188,7 @@ impl Pool {
         started.ok()
     }
 
+    /// Logs and counts the loss of a worker.
     fn note_loss(&self, cause: &'static str, plugin: Option<&str>) {
         tracing::warn!(cause, plugin, "a worker is replaced");
         self.metrics.count_restart(cause);

@@ -1,4 +1,4 @@
-//! Demands the token, and hands each request to its service.
+//! Checks each request's bearer token, and hands the request to its service.
 
 use super::calls::{Calls, Method, Peer, TimeoutBody};
 use super::limits::{Limits, SMALL_MESSAGE_BYTES};
@@ -11,13 +11,15 @@ use subtle::ConstantTimeEq;
 use tonic::{Status, body::Body, codec::CompressionEncoding::Gzip, service::Routes};
 use tower::ServiceExt;
 
-/// A load balancer asks without a token.
+/// The path prefix of the health service. It needs no token, since a load balancer sends none.
 const HEALTH: &str = "/grpc.health.v1.Health/";
 
+/// The entry point of every request, on all connections.
 pub struct Router {
     calls: Arc<Calls>,
-    /// Health and reflection.
+    /// The routes of gRPC's standard services: health and reflection.
     standard: Routes,
+    /// The value that the header `authorization` must have, if a token is demanded.
     authorization: Option<String>,
     idle_time: Duration,
 }
@@ -37,6 +39,8 @@ impl Router {
         })
     }
 
+    /// Answers one request. A path that is no method of `DicegridService` goes to the standard
+    /// services.
     pub async fn route(&self, request: Request<Incoming>, peer: Peer) -> Response<Body> {
         let path = request.uri().path();
         let method = Method::at(path);
@@ -54,6 +58,8 @@ impl Router {
         }
     }
 
+    /// Returns whether the request has the right token, or none is demanded. The comparison takes
+    /// constant time.
     fn has_token(&self, request: &Request<Incoming>) -> bool {
         let given = request.headers().get(AUTHORIZATION);
         let given = given.map_or(&[][..], |value| value.as_bytes());
@@ -62,6 +68,7 @@ impl Router {
     }
 }
 
+/// Adds both versions of the reflection service, `v1` and `v1alpha`.
 fn with_reflection(routes: Routes) -> std::result::Result<Routes, tonic_reflection::server::Error> {
     let builder = || {
         tonic_reflection::server::Builder::configure()

@@ -1,7 +1,8 @@
-//! The calls' folders, and the process that removes them when the daemon cannot.
+//! The calls' temporary folders, and the sweeper: a process that removes them when the daemon
+//! cannot.
 //!
 //! A folder is locked for as long as its call lives, and the lock ends with the daemon however that
-//! ends. So a folder without a lock is litter, whichever daemon has made it.
+//! ends. So a folder without a lock is an orphan and can be removed, whichever daemon has made it.
 
 use crate::os;
 use std::fs::{self, File, TryLockError};
@@ -10,18 +11,23 @@ use std::process::{Child, Stdio};
 use std::{env, io, thread, time::Duration};
 use tempfile::TempDir;
 
+/// The start of a folder's name. The daemon's process id, a hyphen and random letters follow.
 const PREFIX: &str = "dicegrid-call-";
 const RANDOM_LETTERS: usize = 10;
-/// A worker may write for a moment after its daemon has died.
+/// The pause between the sweeper's last attempts. A worker may write for a moment after its daemon
+/// has died.
 const PAUSE: Duration = Duration::from_millis(100);
+/// The number of such attempts after which the sweeper gives up.
 const MOST_ROUNDS: usize = 50;
 
+/// One call's private folder under `TMPDIR`. Dropping it removes the folder.
 pub struct Scratch {
     folder: TempDir,
     _lock: Option<File>,
 }
 
 impl Scratch {
+    /// Creates and locks a folder that only this user can open.
     pub fn create() -> io::Result<Self> {
         let prefix = prefix_of(std::process::id());
         let mut builder = tempfile::Builder::new();
@@ -48,11 +54,14 @@ impl Scratch {
     }
 }
 
-/// A process that sweeps when it starts, for daemons that were killed with all their processes, and
-/// again when this one has gone.
+/// The daemon's handle to the sweeper process.
+///
+/// The process sweeps when it starts, for daemons that were killed with all their processes, and
+/// again when this daemon has gone.
 pub struct Sweeper(Child);
 
 impl Sweeper {
+    /// Starts `dicegrid sweep` in its own process group, with a pipe as its standard input.
     pub fn start() -> io::Result<Self> {
         let mut command = os::own_program()?;
         command.arg("sweep").arg(std::process::id().to_string());
@@ -61,6 +70,7 @@ impl Sweeper {
         command.spawn().map(Self)
     }
 
+    /// Starts a new process if this one has ended. After a failure, the next call tries again.
     pub fn restart_if_dead(&mut self) {
         if !matches!(self.0.try_wait(), Ok(None))
             && let Ok(successor) = Self::start()
@@ -71,13 +81,16 @@ impl Sweeper {
 }
 
 impl Drop for Sweeper {
-    /// Waiting closes its input first.
+    /// Lets the process do its last sweep, and waits for it. `wait` closes its input first, which
+    /// is its sign to do so.
     fn drop(&mut self) {
         let _ = self.0.wait();
     }
 }
 
-/// The sweeper's side. Its standard input closes when the process `daemon` ends.
+/// Runs the sweeper process: removes orphaned folders now, and again when the daemon ends.
+///
+/// `daemon` is the daemon's process id. Its end shows as the end of standard input.
 pub fn sweep(daemon: u32) {
     os::become_helper(c"dicegrid-sweep");
     remove_orphans();
@@ -95,6 +108,7 @@ fn prefix_of(daemon: u32) -> String {
     format!("{PREFIX}{daemon}-")
 }
 
+/// Returns whether the name has the form that [`Scratch::create`] gives.
 fn is_call_folder(name: &str) -> bool {
     let parts = name.strip_prefix(PREFIX).and_then(|it| it.split_once('-'));
     parts.is_some_and(|(daemon, random)| {
@@ -102,7 +116,7 @@ fn is_call_folder(name: &str) -> bool {
     })
 }
 
-/// Gives the names of the calls' folders that are still there.
+/// Removes the calls' folders that are not locked. Returns the names of those that are still there.
 fn remove_orphans() -> Vec<String> {
     let mut left = Vec::new();
     for entry in fs::read_dir(env::temp_dir())

@@ -1,18 +1,24 @@
-//! Walks over a message's fields without decoding them.
+//! Splits an encoded protobuf message into its fields, without decoding or copying them.
+//!
+//! This is the only use of `prost::encoding`, which is hidden from prost's documentation and
+//! outside its semver promise. The workspace's `Cargo.toml` pins prost's version for that.
 
 use dicegrid_model::{Error, Result};
 use prost::DecodeError;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 
+/// One field of an encoded message. A repeated field may occur many times.
 pub struct Field<'a> {
+    /// The field's number in the .proto file.
     pub number: u32,
-    /// With its key, so that it is a message by itself.
+    /// The field's bytes with its key, so that they are a message by themselves.
     pub whole: &'a [u8],
-    /// The bytes of a message, a text or a packed list. A number has none.
+    /// The bytes of a length-delimited value: a message, a string, bytes or a packed list. It is
+    /// `None` for any other value, such as a number.
     pub content: Option<&'a [u8]>,
 }
 
-/// It ends after an error.
+/// Iterates over the fields of an encoded message. The iterator ends after an error.
 pub fn fields(mut message: &[u8]) -> impl Iterator<Item = Result<Field<'_>>> {
     std::iter::from_fn(move || {
         if message.is_empty() {
@@ -27,10 +33,12 @@ pub fn fields(mut message: &[u8]) -> impl Iterator<Item = Result<Field<'_>>> {
     })
 }
 
+/// Returns the error for a message that is no valid protobuf.
 pub fn malformed(error: DecodeError) -> Error {
     Error::io("", error)
 }
 
+/// Splits off the field that `message` starts with.
 fn first_field(message: &[u8]) -> std::result::Result<Field<'_>, DecodeError> {
     let mut rest = message;
     let (number, wire_type) = decode_key(&mut rest)?;

@@ -1,10 +1,11 @@
-//! The report on a job's layouts.
+//! Converts the report on a job's layouts to and from its wire types.
 
 use super::job::{sides_from_wire, sides_to_wire, unless_empty};
 use dicegrid_engine::{Finding, Inspection, JobFinding, LayoutReport, Location};
 use dicegrid_model::{Fault, Rect};
 use dicegrid_proto::v1;
 
+/// Converts a report and the run's warnings to the answer of `Inspect`.
 pub fn to_wire(inspection: Inspection, warnings: Vec<String>) -> v1::InspectResponse {
     let finding = |finding: JobFinding| v1::JobFinding {
         name: finding.name,
@@ -19,6 +20,7 @@ pub fn to_wire(inspection: Inspection, warnings: Vec<String>) -> v1::InspectResp
     }
 }
 
+/// Converts the answer of `Inspect` to a report, without its warnings.
 pub fn from_wire(response: v1::InspectResponse) -> Inspection {
     let finding = |finding: v1::JobFinding| JobFinding {
         name: finding.name,

@@ -1,7 +1,9 @@
-//! Counts the entries of a message's lists before any is decoded.
+//! Limits the lengths of a message's lists, by counting their entries before any is decoded.
 //!
-//! An empty entry takes two bytes on the wire and up to some hundred in memory. The .proto file
-//! says which fields are lists, so a new one has a limit without being named here.
+//! An empty entry takes two bytes on the wire and up to some hundred in memory, so a small message
+//! could exhaust the memory. The count walks the encoded message along the descriptors of the
+//! .proto file. Those say which fields are lists, so a new one has a limit without being named
+//! here.
 
 use super::fields::{Field, fields};
 use dicegrid_model::{Error, Result, grouped, limits};
@@ -11,10 +13,10 @@ use prost_types::{DescriptorProto, FieldDescriptorProto, FileDescriptorSet};
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-/// For the lists that do not grow with the dies. It is far beyond any real job.
+/// The limit for the lists that do not grow with the dies. It is far beyond any real job.
 const USUAL_LIMIT: u64 = 100_000;
 
-/// The types of message by their full names, such as `.dicegrid.v1.Job`.
+/// The descriptors of the message types by their full names, such as `.dicegrid.v1.Job`.
 static TYPES: LazyLock<BTreeMap<String, DescriptorProto>> = LazyLock::new(|| {
     let files = FileDescriptorSet::decode(dicegrid_proto::DESCRIPTORS).unwrap_or_default();
     let types = files.file.into_iter().flat_map(|file| file.message_type);
@@ -25,7 +27,8 @@ fn full_name(name: &str) -> String {
     format!(".dicegrid.v1.{name}")
 }
 
-/// Over all the lists of this field in one message.
+/// Returns the most entries that `field` of the message type `owner` may have. The limit holds for
+/// the sum over all such lists in one message.
 fn limit(owner: &str, field: &str) -> u64 {
     match (owner, field) {
         ("Job", "dies") | ("Plate", "dies" | "columns_nm" | "rows_nm") => limits::DIES,
@@ -37,17 +40,21 @@ fn limit(owner: &str, field: &str) -> u64 {
     }
 }
 
-/// `name` is the message's type, such as `Task`.
+/// Fails if a list in the encoded message is over its limit, or the encoding is malformed. `name`
+/// is the message's type, such as `Task`.
 pub fn expect_within_limits(message: &[u8], name: &str) -> Result<()> {
     let counted = EntryCounts::default().count_message(message, &full_name(name));
     let within_job = |path: &str| path.strip_prefix("job.").unwrap_or(path).into();
     counted.map_err(|error| error.relocated(within_job))
 }
 
+/// The entries counted so far, by the name of the message type and the number of the field.
 #[derive(Default)]
 struct EntryCounts(BTreeMap<(&'static str, u32), u64>);
 
 impl EntryCounts {
+    /// Counts the entries in a message, and in all messages within it. Skips content whose type is
+    /// no known message.
     fn count_message(&mut self, message: &[u8], type_name: &str) -> Result<()> {
         let Some(owner) = TYPES.get(type_name) else {
             return Ok(());
@@ -73,6 +80,7 @@ impl EntryCounts {
         Ok(())
     }
 
+    /// Adds the entries of one occurrence of a repeated field. Fails if the sum is over the limit.
     fn count_field(
         &mut self,
         owner: &'static str,

@@ -1,4 +1,5 @@
-//! Between the model and the wire's own types.
+//! Conversion between the model's types and the protobuf messages of `dicegrid.v1`, which are
+//! called the wire types here.
 
 pub mod fields;
 pub mod framing;

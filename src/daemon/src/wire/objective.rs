@@ -1,21 +1,22 @@
-//! The list of objectives.
+//! Converts the description of an objective to and from its wire type.
 
 use super::job::unless_empty;
 use dicegrid_host::{Parameter, ParameterType, Plugin};
 use dicegrid_proto::v1;
 
-/// What is known of a plugin that runs in another process.
+/// The description of an objective whose plugin runs in another process.
 #[derive(Clone, Debug)]
 pub struct Objective {
     pub name: String,
     pub version: String,
     pub description: String,
     pub parameters: Vec<Parameter>,
-    /// Where it was loaded from, unless it is linked in.
+    /// The library that it was loaded from, or `None` if it is linked in. A server tells only the
+    /// file's name.
     pub library: Option<String>,
 }
 
-/// The library is given with its whole path.
+/// Describes a plugin's objective, with the whole path of its library.
 pub fn to_wire(plugin: &Plugin) -> v1::Objective {
     let parameter = |parameter: &Parameter| {
         let kind = match parameter.kind {
@@ -41,6 +42,7 @@ pub fn to_wire(plugin: &Plugin) -> v1::Objective {
     }
 }
 
+/// Converts a description from the wire. A parameter of an unknown type counts as text.
 pub fn from_wire(objective: v1::Objective) -> Objective {
     let parameter = |parameter: v1::Parameter| {
         let kind = match parameter.r#type() {

@@ -1,12 +1,14 @@
-//! The files that are asked for. A format is found by its name, so a new one needs only its value
-//! in the .proto file.
+//! Converts the list of output formats to and from its wire type. A format is found by its name, so
+//! a new one needs only its value in the .proto file.
 
 use dicegrid_engine::Formats;
 use dicegrid_model::{Error, Result};
 use dicegrid_proto::v1;
 
+/// The start of the name of every value of the enum `Format`.
 const PREFIX: &str = "FORMAT_";
 
+/// Converts the formats and the masks' date stamp, in seconds since 1970, to an `Output`.
 pub fn to_wire(formats: &Formats, date: i64) -> v1::Output {
     let code = |name: &String| {
         let format = v1::Format::from_str_name(&format!("{PREFIX}{}", name.to_uppercase()));
@@ -18,6 +20,7 @@ pub fn to_wire(formats: &Formats, date: i64) -> v1::Output {
     }
 }
 
+/// Returns the formats that an `Output` asks for. Fails if one is unknown.
 pub fn formats_from_wire(output: &v1::Output) -> Result<Formats> {
     let wrong = |cause: String| Error::input("output.formats", cause);
     let name = |&code: &i32| match v1::Format::try_from(code) {
@@ -28,14 +31,15 @@ pub fn formats_from_wire(output: &v1::Output) -> Result<Formats> {
     names.try_into().map_err(wrong)
 }
 
-/// The format that a server has refused as unknown, if that is what the error says.
+/// Returns the format that a server has refused as unknown, if that is what the error says.
 pub fn refused<'a>(formats: &'a Formats, error: &Error) -> Option<&'a String> {
     let mut codes = formats.names().iter().zip(to_wire(formats, 0).formats);
     let is_refused = |code| error.to_string().ends_with(&no_such(code));
     codes.find_map(|(name, code)| is_refused(code).then_some(name))
 }
 
-/// Clients know an older server by these words.
+/// Returns the message for an unknown format. It must not change, since clients recognise an older
+/// server by these words.
 fn no_such(code: i32) -> String {
     format!("there is no format {code}")
 }

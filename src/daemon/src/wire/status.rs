@@ -1,10 +1,18 @@
-//! Errors on the wire, as the .proto file lists them.
+//! Converts errors to and from gRPC statuses, as the .proto file lists them.
+//!
+//! A status has the error's kind as the reason of an `ErrorInfo`. For wrong input, it also has each
+//! fault as a violation in a `BadRequest`.
+//!
+//! A status travels in headers, of which nginx takes 4 kB in all, so its texts are truncated. Its
+//! message is there twice: once escaped, and once among the details, which base64 lengthens by a
+//! third.
 
 use dicegrid_model::{Error, ErrorKind, Fault};
 use std::collections::HashMap;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
+/// Each kind of error, with its status code and its reason.
 const KINDS: [(ErrorKind, Code, &str); 7] = [
     (ErrorKind::Io, Code::Internal, "IO"),
     (ErrorKind::Input, Code::InvalidArgument, "INPUT"),
@@ -19,30 +27,36 @@ const KINDS: [(ErrorKind, Code, &str); 7] = [
     (ErrorKind::Cancelled, Code::Cancelled, "CANCELLED"),
 ];
 
-// A status travels in headers, of which nginx takes 4 kB in all. Its message is there twice: once
-// escaped, and once among the details, which base64 lengthens by a third.
+/// The room for the message of a status without a list of faults.
 const MESSAGE_BYTES: usize = 1_400;
-/// Where the faults follow one by one.
+/// The room for the message of a status whose faults follow one by one.
 const SUMMARY_BYTES: usize = 400;
+/// The room for all those faults together.
 const FAULTS_BYTES: usize = 1_800;
+/// The room for one fault's place.
 const FIELD_BYTES: usize = 500;
+/// The room for one fault's message.
 const FAULT_BYTES: usize = 1_200;
 
+/// Returns the kind's row of [`KINDS`], or that of `Io` if it has none.
 fn row_of(kind: ErrorKind) -> (ErrorKind, Code, &'static str) {
     let row = KINDS.into_iter().find(|row| row.0 == kind);
     row.unwrap_or(KINDS[0])
 }
 
+/// Returns the reason that stands for a kind of error, such as `INPUT`.
 pub fn reason_of(kind: ErrorKind) -> &'static str {
     row_of(kind).2
 }
 
+/// Returns the kind of error that a reason stands for, if any.
 pub fn kind_of(reason: &str) -> Option<ErrorKind> {
     let row = KINDS.into_iter().find(|row| row.2 == reason);
     row.map(|row| row.0)
 }
 
-/// `is_file` tells which of the faults' places are files, not fields.
+/// Converts an error to a status. `is_file` tells which of the faults' places are files, and not
+/// fields of the request.
 pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     let (_, code, reason) = row_of(error.kind());
     // A fault may quote a text of any length.
@@ -55,6 +69,7 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     if code != Code::InvalidArgument {
         return with_reason(code, reason, &message);
     }
+    // For wrong input, list as many faults as there is room for.
     let mut details = reason_details(reason);
     let mut room = FAULTS_BYTES;
     for Fault { place, message } in error.faults() {
@@ -71,11 +86,12 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     Status::with_error_details(code, truncate(&message, SUMMARY_BYTES), details)
 }
 
-/// For an error that lies in no file.
+/// Converts an error that lies in no uploaded file to a status.
 pub fn refusal(error: Error) -> Status {
     to_wire(&error, |_| false)
 }
 
+/// Returns a status with an `ErrorInfo`, and no list of faults.
 pub fn with_reason(code: Code, reason: &str, message: &str) -> Status {
     Status::with_error_details(
         code,
@@ -88,6 +104,8 @@ fn reason_details(reason: &str) -> ErrorDetails {
     ErrorDetails::with_error_info(reason, "dicegrid", HashMap::new())
 }
 
+/// Converts a fault's place to the path of a field of the request, such as `job.dies[3].width_nm`
+/// or `files["pll.gds"]`.
 fn field_of(place: &str, is_file: bool) -> String {
     let outside_job = ["output", "files", "step"];
     let short = truncate(place, FIELD_BYTES);
@@ -100,7 +118,8 @@ fn field_of(place: &str, is_file: bool) -> String {
     }
 }
 
-/// Gives nothing if the status is about the call and not about its job.
+/// Converts a status back to the job's error. Returns `None` if the status has no reason that is a
+/// kind of error, as when it is about the call and not about its job.
 pub fn from_wire(status: &Status) -> Option<Error> {
     let details = status.get_error_details();
     let kind = kind_of(&details.error_info()?.reason)?;
@@ -126,8 +145,8 @@ pub fn from_wire(status: &Status) -> Option<Error> {
     Error::if_any(kind, faults).err()
 }
 
-/// To `room` bytes in a header. Escaping or Huffman's code can make three of any byte but a letter
-/// or a digit.
+/// Shortens the text to `room` bytes in a header, and then appends `...`. Any byte but a letter or
+/// a digit counts as three, since escaping or Huffman coding can make it so long.
 fn truncate(text: &str, mut room: usize) -> String {
     for (index, letter) in text.char_indices() {
         let bytes = match letter.is_ascii_alphanumeric() {

@@ -1,5 +1,10 @@
-//! Decodes a task in little more memory than the job needs, if it is valid, and in hardly any if it
-//! is not.
+//! Decodes a task with little memory: not much more than the job needs if it is valid, and hardly
+//! any if it is not.
+//!
+//! 1. The lengths of all lists are checked before anything is decoded.
+//! 2. The dies and the plates to keep are decoded and converted one at a time, so that their wire
+//!    types never exist all at once.
+//! 3. The dies are validated as their list grows, so that a wrong list is refused early.
 
 use super::fields::{fields, malformed};
 use super::{job, list_limits, output};
@@ -8,9 +13,10 @@ use dicegrid_model::{Draft, Error, KeptPlate, Result};
 use dicegrid_proto::v1;
 use prost::Message;
 
-/// More than any answer has room for.
+/// The number of faults at which validation stops. It is more than any status has room for.
 const MOST_FAULTS: usize = 200;
-/// A longer list of dies is validated while it is read, each time that it has doubled.
+/// The number of dies from which their list is validated while it is read, each time that it has
+/// doubled.
 const SHORT_LIST: usize = 1_024;
 
 // The numbers of the fields that are taken apart here.
@@ -18,19 +24,22 @@ const JOB_OF_TASK: u32 = 1;
 const KEEP_OF_JOB: u32 = 23;
 const WAFER_OF_PLATE: u32 = 6;
 
-/// Its job is valid.
+/// A decoded task, whose job has passed validation.
 pub struct Task {
     pub draft: Draft,
+    /// The files to write, or `None` if the task asks for none.
     pub output: Option<Output>,
 }
 
+/// The files that a call asks for.
 #[derive(Default)]
 pub struct Output {
     pub formats: Formats,
+    /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
 }
 
-/// From a `Task`, or from a `PackRequest`, which starts alike.
+/// Decodes and validates a `Task`, or a `PackRequest`, whose first fields are the same.
 pub fn from_bytes(message: &[u8]) -> Result<Task> {
     list_limits::expect_within_limits(message, "Task")?;
     let mut job: Option<JobReader> = None;
@@ -49,6 +58,7 @@ pub fn from_bytes(message: &[u8]) -> Result<Task> {
     })
 }
 
+/// Decodes an `Output`, which starts an export.
 pub fn output_from_bytes(message: &[u8]) -> Result<Output> {
     let counted = list_limits::expect_within_limits(message, "Output");
     counted.map_err(|error| error.relocated(|path| format!("output.{path}")))?;
@@ -62,14 +72,17 @@ fn output_from_wire(wire: v1::Output) -> Result<Output> {
     })
 }
 
-/// The long lists go into the draft entry by entry, and all else waits in its wire form.
+/// An incremental decoder of a `Job`.
 #[derive(Default)]
 struct JobReader {
+    /// The entries of the long lists, which are converted as they are read.
     draft: Draft,
+    /// All other fields, which wait in their wire types until the end.
     rest: v1::Job,
 }
 
 impl JobReader {
+    /// Merges an encoded `Job` into what has been read. Protobuf lets a message come in parts.
     fn read(&mut self, message: &[u8]) -> Result<()> {
         for field in fields(message) {
             let field = field?;
@@ -84,6 +97,7 @@ impl JobReader {
         Ok(())
     }
 
+    /// Appends a die, after validating the list so far if it has doubled.
     fn add(&mut self, die: v1::Die) -> Result<()> {
         let dies = &mut self.draft.dies;
         if dies.len() >= SHORT_LIST && dies.len().is_power_of_two() {
@@ -93,6 +107,7 @@ impl JobReader {
         Ok(())
     }
 
+    /// Converts the other fields, and validates the whole job.
     fn finish(self) -> Result<Draft> {
         let Self { mut draft, rest } = self;
         draft.rules = job::rules_from_wire(rest, draft.rules.keep)?;
@@ -101,6 +116,7 @@ impl JobReader {
     }
 }
 
+/// Decodes a `Plate` to keep, one die at a time. Its wafer is skipped.
 fn kept_plate(message: &[u8]) -> Result<KeptPlate> {
     let mut plate = v1::Plate::default();
     let mut dies = Vec::new();

@@ -1,4 +1,4 @@
-//! A worker as its parent sees it.
+//! The parent's side of a worker: it sends commands, reads reports and enforces the limits.
 
 use super::loss::{Cause, WorkerLoss};
 use super::protocol::{
@@ -15,28 +15,35 @@ use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// How often the wish and the memory are looked at. A process gains some 20 MB in that time at most
-/// on each core.
+/// How often the stop level and the worker's memory are checked. In that time, a process gains at
+/// most some 20 MB on each core.
 const TICK: Duration = Duration::from_millis(10);
-/// How long a worker may take to give up cancelled work, or to end. A new one costs far less.
+/// How long a worker may take to give up a cancelled job, or to exit. Starting a new one takes far
+/// less.
 const GRACE: Duration = Duration::from_millis(250);
+/// The number of unread reports at which the parent stops reading the pipe.
 const REPORTS_BUFFERED: usize = 256;
 
-/// Follows and steers one piece of work.
+/// The parent's callbacks for one job, which follow its progress and say when to stop it.
 pub trait Supervisor {
-    /// Comes first. Without the bell, a new wish waits for the next tick.
+    /// Receives the notifier, before any other method is called. Unless that is used, a new stop
+    /// level waits for the next tick.
     fn set_notifier(&self, _notifier: Notifier) {}
 
+    /// Returns how urgently the job is to end. It is polled at every tick and every report.
     fn stop_level(&self) -> StopLevel {
         StopLevel::Continue
     }
 
+    /// Receives a progress event.
     fn progress(&self, _event: Kind) {}
 
+    /// Receives a warning.
     fn warn(&self, _warning: String) {}
 }
 
-/// Has the wish looked at now. It does no harm once the work is over.
+/// A handle that wakes the supervising thread, so that it reads the stop level at once. Using it
+/// after the job does no harm.
 #[derive(Clone)]
 pub struct Notifier(SyncSender<Wakeup>);
 
@@ -46,13 +53,17 @@ impl Notifier {
     }
 }
 
+/// A reason for the supervising thread to wake before its next tick.
 enum Wakeup {
+    /// The worker has sent a report.
     Report(Report),
+    /// The stop level may have risen.
     Notified,
-    /// The worker's pipe has closed.
+    /// The worker's pipe has closed, or held something that is no report.
     PipeClosed,
 }
 
+/// The supervisor of the setup, which only logs warnings.
 struct Log;
 
 impl Supervisor for Log {
@@ -61,24 +72,29 @@ impl Supervisor for Log {
     }
 }
 
-/// Dropping it ends the process.
+/// A handle to a worker process. Dropping it ends the process.
 pub struct Worker {
     process: Child,
-    /// Threads do the reading and writing, so that a frozen worker cannot block its parent.
+    /// The queue of the thread that writes commands, or `None` once the worker is killed. Threads
+    /// do the reading and writing, so that a frozen worker cannot block its parent.
     commands: Option<Sender<Command>>,
     wakeups: Receiver<Wakeup>,
     notifier: Notifier,
     limits: Option<WorkerLimits>,
+    /// The plugin that the worker has last announced during the current command.
     plugin_in_use: Option<PluginInUse>,
+    /// Whether the worker has acknowledged the current command.
     has_started: bool,
+    /// The memory that the worker held after its setup.
     initial_bytes: u64,
-    /// Each with the whole path of its library.
+    /// The worker's objectives, each with the whole path of its library.
     pub objectives: Vec<v1::Objective>,
-    /// Of the libraries, when it started.
+    /// The stamps that the libraries' files had when the worker started.
     pub(super) stamps: Vec<FileStamp>,
 }
 
 impl Worker {
+    /// Starts the process, with one thread that writes its commands and one that reads its reports.
     pub(super) fn spawn(
         mut program: process::Command,
         limits: Option<WorkerLimits>,
@@ -111,6 +127,7 @@ impl Worker {
         })
     }
 
+    /// Has the worker load its plugins, and notes its objectives and its memory.
     pub(super) fn prepare(&mut self, setup: Setup) -> Result<()> {
         let last = self.execute(Command::Prepare(setup), &Log);
         match last.map_err(|loss| loss.to_error())? {
@@ -124,7 +141,8 @@ impl Worker {
         }
     }
 
-    /// After a mishap the worker is dead. After an error it can go on.
+    /// Runs one job, and blocks until it is over. After the outer error the worker is dead. After
+    /// the inner one, which is the job's own, it can go on.
     pub fn work(
         &mut self,
         work: Work,
@@ -142,7 +160,7 @@ impl Worker {
         matches!(self.process.try_wait(), Ok(None))
     }
 
-    /// The memory that it holds beyond what it started with.
+    /// Returns the memory that the worker holds beyond what it held after its setup.
     pub fn grown_bytes(&self) -> u64 {
         self.memory_bytes().saturating_sub(self.initial_bytes)
     }
@@ -151,7 +169,7 @@ impl Worker {
         os::memory_of(self.process.id())
     }
 
-    /// Gives the report that ends the order.
+    /// Sends a command, and returns the report that ends it. Kills the worker if it is lost.
     fn execute(
         &mut self,
         command: Command,
@@ -171,19 +189,24 @@ impl Worker {
         })
     }
 
+    /// Follows the current command until its last report. Fails if the worker crashes, hangs, goes
+    /// over its memory limit or does not give up a cancelled job.
     fn supervise(&mut self, supervisor: &dyn Supervisor) -> std::result::Result<Report, Cause> {
         let mut stop_level = StopLevel::Continue;
         let mut raised_at = Instant::now();
         let mut checked_at = Instant::now();
-        // It counts ticks and not the clock, since the whole machine may have been paused.
+        // The time since the last report. It adds up ticks and ignores the clock, since the whole
+        // machine may have been paused.
         let mut silence = Duration::ZERO;
         loop {
+            // Pass a higher stop level on.
             let latest = supervisor.stop_level();
             if latest > stop_level {
                 stop_level = latest;
                 raised_at = Instant::now();
                 self.send(Command::SetStopLevel(stop_level));
             }
+            // Wait for a report, for one tick at most.
             match self.wakeups.recv_timeout(TICK) {
                 Ok(Wakeup::Report(report)) => match self.handle_report(report, supervisor)? {
                     Some(last) => return Ok(last),
@@ -193,6 +216,7 @@ impl Worker {
                 Err(_) if self.is_alive() => silence += TICK,
                 Ok(Wakeup::PipeClosed) | Err(_) => return Err(self.crash_cause()),
             }
+            // Enforce the limits.
             if stop_level == StopLevel::Cancel && raised_at.elapsed() > GRACE {
                 return Err(Cause::Cancelled);
             }
@@ -203,7 +227,7 @@ impl Worker {
         }
     }
 
-    /// Gives the report back if it is the last one.
+    /// Acts on one report. Returns it if it ends the command, and fails if it tells of a hang.
     fn handle_report(
         &mut self,
         report: Report,
@@ -225,6 +249,7 @@ impl Worker {
         Ok(None)
     }
 
+    /// Fails if the worker holds too much memory, or has been silent for too long.
     fn check_limits(&self, silence: Duration) -> std::result::Result<(), Cause> {
         match self.limits {
             Some(limits) if self.memory_bytes() > limits.memory_bytes => {
@@ -238,19 +263,22 @@ impl Worker {
         }
     }
 
-    /// A dead worker shows in its reports.
+    /// Queues a command. A failure is ignored, since a dead worker shows as the end of its reports.
     fn send(&self, command: Command) {
         if let Some(commands) = &self.commands {
             let _ = commands.send(command);
         }
     }
 
+    /// Finds out how a worker has ended whose reports have stopped. If it is still alive, it has
+    /// sent something that is no report.
     fn crash_cause(&mut self) -> Cause {
         self.wait_for_exit();
         let status = self.process.try_wait().ok().flatten();
         Cause::Crash(status.map_or("its worker garbled a report".into(), os::describe_exit))
     }
 
+    /// Waits for the process to exit, for [`GRACE`] at most.
     fn wait_for_exit(&mut self) {
         let start = Instant::now();
         while self.is_alive() && start.elapsed() < GRACE {
@@ -258,7 +286,8 @@ impl Worker {
         }
     }
 
-    /// With whatever a plugin has started.
+    /// Kills the process, and its group if it leads one. That includes whatever a plugin has
+    /// started.
     fn kill(&mut self) {
         os::kill_group(self.process.id());
         let _ = self.process.kill();
@@ -268,7 +297,8 @@ impl Worker {
 }
 
 impl Drop for Worker {
-    /// A worker that ends by itself flushes what its plugins have printed.
+    /// Asks the worker to quit before killing it, since one that exits by itself flushes what its
+    /// plugins have printed.
     fn drop(&mut self) {
         self.send(Command::Quit);
         if self.commands.take().is_some() {
@@ -278,6 +308,7 @@ impl Drop for Worker {
     }
 }
 
+/// Returns the error for a last report other than the expected one.
 fn error_of(report: Report) -> Error {
     match report {
         Report::Failed(failure) => failure.into(),

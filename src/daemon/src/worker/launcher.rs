@@ -10,16 +10,19 @@ use dicegrid_proto::v1;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+/// A factory for workers with the same plugins and limits.
 pub struct Launcher {
     libraries: Libraries,
+    /// The copies of the libraries, where the system can keep them.
     snapshots: Vec<LibrarySnapshot>,
     limits: Option<WorkerLimits>,
-    /// Those of the first worker.
+    /// The objectives that the first worker has found.
     objectives: OnceLock<Vec<v1::Objective>>,
 }
 
 impl Launcher {
-    /// For one worker, which is started at once.
+    /// Creates a launcher for the command line's one worker. That is started at once, so it needs
+    /// no snapshots.
     pub fn without_limits(libraries: Libraries) -> Self {
         Self {
             libraries,
@@ -29,6 +32,7 @@ impl Launcher {
         }
     }
 
+    /// Creates a launcher for a daemon's workers, and takes a snapshot of each library.
     pub fn with_limits(libraries: Libraries, limits: WorkerLimits) -> Self {
         let paths = libraries.installed.iter().chain(&libraries.named);
         Self {
@@ -39,7 +43,7 @@ impl Launcher {
         }
     }
 
-    /// Waits until the worker has loaded the plugins.
+    /// Starts a worker, and waits until it has loaded the plugins.
     pub fn launch(&self) -> Result<Worker> {
         let stamps = self.stamps();
         let library = |path: &PathBuf| self.library(path);
@@ -62,7 +66,8 @@ impl Launcher {
         Ok(worker)
     }
 
-    /// A library that is overwritten changes under the feet of those who have loaded it.
+    /// Returns whether the libraries' files are unchanged since the worker started. Overwriting a
+    /// library changes it in the memory of every process that has loaded it.
     pub fn is_current(&self, worker: &Worker) -> bool {
         worker.stamps == self.stamps()
     }
@@ -71,6 +76,7 @@ impl Launcher {
         self.snapshots.iter().map(LibrarySnapshot::stamp).collect()
     }
 
+    /// Describes a library for a new worker: what to load, and which objective it should hold.
     fn library(&self, path: &Path) -> Library {
         let snapshot = self.snapshots.iter().find(|it| it.path == path);
         let mut known = self.objectives.get().into_iter().flatten();

@@ -1,33 +1,37 @@
-//! Why a worker is lost, in words for the command line and as a status for a client.
+//! The reasons for which a worker is lost, as an error for the command line and as a status for a
+//! client.
 
 use super::protocol::PluginInUse;
 use crate::wire::status;
 use dicegrid_model::{Error, ErrorKind, grouped};
 use tonic::{Code, Status};
 
+/// The death of a worker during a command, whether it crashed or was killed.
 #[derive(Debug)]
 pub struct WorkerLoss {
     pub cause: Cause,
-    /// The library whose code the work has used, if any.
+    /// The plugin whose code the job has used, if any.
     pub plugin_in_use: Option<PluginInUse>,
-    /// If not, the worker was lost already, and the work is not to blame.
+    /// Whether the worker had acknowledged the command. If not, it was lost already, and the job is
+    /// not to blame.
     pub has_started: bool,
 }
 
+/// The reason for which a worker was lost.
 #[derive(Debug)]
 pub enum Cause {
-    /// With the signal or the exit status.
+    /// The process has died. The text is the signal or the exit status.
     Crash(String),
-    /// With what has not happened, and for how long.
+    /// The job has hung. The text says what has not happened, and for how long.
     Hang(String),
-    /// With the limit, in bytes.
+    /// The process has gone over this limit on its memory, in bytes.
     Memory(u64),
-    /// The work was cancelled, and did not end by itself.
+    /// The job was cancelled, and did not end by itself in time.
     Cancelled,
 }
 
 impl Cause {
-    /// For the log and the metrics.
+    /// Returns the cause's name in the log and the metrics.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Crash(_) => "crash",
@@ -39,10 +43,12 @@ impl Cause {
 }
 
 impl WorkerLoss {
+    /// Returns the name of the plugin's objective, if the job has used one.
     pub fn objective(&self) -> Option<&str> {
         self.plugin_in_use.as_ref()?.objective.as_deref()
     }
 
+    /// Converts the loss to an error, which names the plugin's library if there is one.
     pub fn to_error(&self) -> Error {
         match (&self.cause, &self.plugin_in_use) {
             (Cause::Cancelled, _) => Error::cancelled(),
@@ -53,7 +59,8 @@ impl WorkerLoss {
         }
     }
 
-    /// None of these is UNAVAILABLE, which would have a client try the job on every replica.
+    /// Converts the loss to a gRPC status. That is never UNAVAILABLE, which would have a client try
+    /// the job on every replica.
     pub fn to_status(&self) -> Status {
         let (code, reason) = match self.cause {
             Cause::Crash(_) => (Code::Internal, "CRASH"),

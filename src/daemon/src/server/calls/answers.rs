@@ -1,4 +1,12 @@
-//! A call's bytes to the client, and the truth about whether they went out.
+//! The sending half of a call: a response body with backpressure, which tells the call whether its
+//! answer went out.
+//!
+//! [`open`] returns three connected parts:
+//!
+//! 1. The call pushes pieces of its encoded answer into [`Answers`], a bounded channel.
+//! 2. hyper pulls them from [`AnswerBody`] as fast as HTTP/2's flow control allows.
+//! 3. [`Closer`] sends the status. The body sends a receipt back when hyper takes the trailers, and
+//!    only then does the call count as a success.
 
 use super::requests::{ACCEPT_ENCODING, ENCODINGS};
 use super::{peer::Peer, reset, send_timeout::SendTimeout};
@@ -14,16 +22,21 @@ use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 use tonic::{Status, body::Body, metadata::GRPC_CONTENT_TYPE};
 
-/// Progress may take all of these places, but other pieces, which are large, only a few.
+/// The capacity of the channel, in pieces. Progress events, which are small, may fill all of it.
 const PIECES_BUFFERED: usize = 256;
+/// The number of buffered pieces above which [`Answers::send`] waits, since its pieces are large.
 const LARGE_PIECES_BUFFERED: usize = 2;
-/// A smaller answer fits into any client's buffers at once.
+/// The size above which an answer may be held up on its way. A smaller one fits into any client's
+/// buffers at once.
 const LARGE_ANSWER_BYTES: usize = 32 << 10;
-/// The steps in which a slow client is seen to get on.
+/// The most bytes that hyper gets at a time. A slow client's progress shows in steps of this size.
 const FRAME_BYTES: usize = 128 << 10;
-/// How long a call that has ended keeps its buffers, for a client to read on as far as the status.
+/// How long a failed call keeps its buffers before its stream is reset, so that the client can read
+/// on as far as the status.
 const RESET_DELAY: Duration = Duration::from_secs(20);
 
+/// Creates the sending half of a call. It must run in the task of the call's HTTP/2 stream, or else
+/// that stream cannot be reset.
 pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Closer, AnswerBody) {
     let (sender, pieces) = mpsc::channel(PIECES_BUFFERED);
     let (status_sender, status) = oneshot::channel();
@@ -51,20 +64,24 @@ pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Closer, AnswerBody) {
     (answers, closer, body)
 }
 
-/// Takes messages in gRPC's frames. It must be dropped before the call can end.
+/// The sender of a call's answer. It takes messages that are in gRPC's frames already, whole or in
+/// pieces. It must be dropped before the call can end.
 pub struct Answers {
     pieces: mpsc::Sender<Bytes>,
     send_timeout: SendTimeout,
     peer: Peer,
+    /// The number of bytes given to [`Self::send`] so far.
     bytes: AtomicUsize,
 }
 
 impl Answers {
-    /// Waits for a slow client.
+    /// Queues a piece of the answer, and waits for room if the client is slow. Fails if the client
+    /// has gone, or takes nothing for the idle time.
     pub async fn send(&self, piece: Vec<u8>) -> Result<(), Status> {
         if self.bytes.fetch_add(piece.len(), Relaxed) + piece.len() > LARGE_ANSWER_BYTES {
             self.peer.delay_exit_until_hang_up();
         }
+        // Reserving nearly the whole channel waits until it is nearly empty.
         let room = (self.pieces).reserve_many(PIECES_BUFFERED - LARGE_PIECES_BUFFERED);
         let room = self.send_timeout.wait(room).await?;
         let place = room.ok().and_then(|mut places| places.next());
@@ -72,11 +89,13 @@ impl Answers {
         Ok(())
     }
 
-    /// For progress, which a slow client misses.
+    /// Returns a sender for progress events, which a slow client misses. It does not keep the
+    /// answer open.
     pub fn progress_sender(&self) -> mpsc::WeakSender<Bytes> {
         self.pieces.downgrade()
     }
 
+    /// Waits until the client has gone, and returns the status for that.
     pub async fn abandoned(&self) -> Status {
         self.pieces.closed().await;
         gone()
@@ -87,15 +106,22 @@ fn gone() -> Status {
     Status::cancelled("the client has gone")
 }
 
+/// The part of the sending half that ends the call with its status.
 pub struct Closer {
     status: oneshot::Sender<Status>,
+    /// A receiver that completes when hyper has taken the status.
     receipt: oneshot::Receiver<()>,
     send_timeout: SendTimeout,
+    /// The token that resets the call's HTTP/2 stream.
     reset: CancellationToken,
 }
 
 impl Closer {
-    /// Sends the status. A call has succeeded only once the client has had room for its last byte.
+    /// Sends the status, and returns the call's final outcome.
+    ///
+    /// A call has succeeded only once the client has had room for its last byte, so success waits
+    /// for the receipt, or for `interruption`. After a failure, the stream is reset unless it ends
+    /// within [`RESET_DELAY`].
     pub async fn close(
         self,
         outcome: Result<(), Status>,
@@ -122,20 +148,23 @@ impl Closer {
     }
 }
 
-/// The response's body.
+/// The response's body: the pieces of the answer, and then the status as trailers.
 pub struct AnswerBody {
     pieces: mpsc::Receiver<Bytes>,
-    /// What is left of the current one.
+    /// The rest of the piece that is being sent.
     piece: Bytes,
     status: oneshot::Receiver<Status>,
-    /// Is there until the status has gone out.
+    /// The sender of the receipt. It is `None` once the status has gone out.
     receipt: Option<oneshot::Sender<()>>,
     send_timeout: SendTimeout,
 }
 
 impl AnswerBody {
-    /// The client of a stream may wait for the headers before it sends. Any other call gets them
-    /// with its answer, since a client can only retry a call that has had none.
+    /// Returns the response when its headers are due.
+    ///
+    /// A stream of answers gets them at once, since its client may wait for them before it sends.
+    /// Any other call gets them with its answer, since a client can only retry a call that has had
+    /// none. If such a call fails first, the response is the bare status.
     pub async fn start(mut self, is_stream: bool) -> Response<Body> {
         if !is_stream {
             match self.pieces.recv().await {
@@ -150,10 +179,12 @@ impl AnswerBody {
         response
     }
 
+    /// Waits for the status, sends the receipt, and returns the status as trailers.
     fn poll_trailers(&mut self, context: &mut Context) -> Poll<Result<HeaderMap, Status>> {
         let mut status = ready!(Pin::new(&mut self.status).poll(context)).unwrap_or_else(lost);
         let is_awaited = (self.receipt.take()).is_some_and(|receipt| receipt.send(()).is_ok());
-        // The log has it as a failure by now, and the client should hear the same.
+        // If nobody waits for the receipt, the log has the call as a failure by now, and the client
+        // should hear the same.
         if status.code() == tonic::Code::Ok && !is_awaited {
             status = Status::deadline_exceeded("the end of the answer was not taken in time");
         }
@@ -162,6 +193,7 @@ impl AnswerBody {
     }
 }
 
+/// Returns the status for a call whose task was dropped before it had sent one.
 fn lost(_: oneshot::error::RecvError) -> Status {
     Status::unavailable("the server has stopped")
 }
@@ -187,7 +219,7 @@ impl http_body::Body for AnswerBody {
             }
         }
         // hyper takes a whole frame once the client has room for its first byte. So the last byte
-        // goes by itself.
+        // goes in a frame by itself, which proves that there was room for all.
         let length = match self.piece.len() {
             short @ 0..=1 => short,
             long => FRAME_BYTES.min(long - 1),

@@ -1,4 +1,4 @@
-//! One job's share of the server: its place in the queue, its folder, and its turn with a worker.
+//! The state of one call with a job: its slot in the queue, its folder, and its use of a worker.
 
 use super::supervisor::{CallSupervisor, Resources, StopRequest};
 use super::uploads::Uploads;
@@ -10,18 +10,20 @@ use std::{path::Path, sync::Arc, time::Instant};
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tonic::Status;
 
-/// Dropping it cancels its work.
+/// A call with a job that has been admitted. Dropping it cancels its work.
 pub struct Call<'a> {
     pub kind: CallKind,
     pub uploads: Uploads,
     pub stop_request: Arc<StopRequest>,
     shared: &'a Shared,
     deadline: Deadline,
+    /// The sender for progress events, if the call streams its answers.
     progress: Option<mpsc::WeakSender<Bytes>>,
     resources: Arc<Resources>,
 }
 
 impl<'a> Call<'a> {
+    /// Creates the call's temporary folder, and takes over its slot.
     pub fn new(
         shared: &'a Shared,
         kind: CallKind,
@@ -51,8 +53,8 @@ impl<'a> Call<'a> {
         self.resources.folder.path()
     }
 
-    /// Stores the task for the worker. A small one is checked here first, so that a mistake need
-    /// not wait in the queue to be told.
+    /// Stores the encoded task for the worker. A small one is checked here first, so that a mistake
+    /// is reported without a wait in the queue.
     pub fn store_task(&self, message: &[u8]) -> Result<(), Status> {
         if message.len() <= SMALL_MESSAGE_BYTES {
             worker::precheck(&self.for_worker(), message)?;
@@ -60,6 +62,8 @@ impl<'a> Call<'a> {
         std::fs::write(self.folder().join(REQUEST), message).map_err(super::uploads::unstorable)
     }
 
+    /// Waits for a worker, and has it run the job. The limit on the search's time starts when the
+    /// wait is over.
     pub async fn work(&self) -> Result<Answer, Status> {
         let supervisor = || {
             let limit = Instant::now() + self.shared.limits.solve_time;
@@ -74,6 +78,7 @@ impl<'a> Call<'a> {
         self.shared.pool.work(self.for_worker(), supervisor).await
     }
 
+    /// Returns the description of this call that a worker gets.
     fn for_worker(&self) -> worker::Call {
         let limits = self.shared.limits;
         worker::Call {

@@ -3,10 +3,11 @@
 use crate::worker::CallKind;
 use dicegrid_proto::v1::dicegrid_service_server::SERVICE_NAME;
 
+/// One method of the service.
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     pub name: &'static str,
-    /// Is there if it takes a worker.
+    /// The kind of job that it runs on a worker, or `None` if it needs no worker.
     pub job: Option<CallKind>,
 }
 
@@ -20,12 +21,14 @@ const METHODS: [(&str, Option<CallKind>); 6] = [
 ];
 
 impl Method {
+    /// Finds the method for a request's path, such as `/dicegrid.v1.DicegridService/Pack`.
     pub fn at(path: &str) -> Option<Self> {
         let (service, wanted) = path.strip_prefix('/')?.split_once('/')?;
         let (name, job) = METHODS.into_iter().find(|&(name, _)| name == wanted)?;
         (service == SERVICE_NAME).then_some(Self { name, job })
     }
 
+    /// Returns whether the method answers with a stream of messages.
     pub fn streams_answers(self) -> bool {
         self.job.is_some_and(CallKind::streams_answers)
     }

@@ -1,7 +1,12 @@
 //! The calls of `DicegridService`, from their admission to their line in the log.
 //!
-//! They pass their messages on as bytes. tonic's generated service would decode each on the threads
-//! that answer everyone, and before the call has a place.
+//! 1. A call with a job takes a slot in the queue, or is refused if there is none.
+//! 2. On a thread of its own, it goes through its `steps`: upload, work and download. Its deadline,
+//!    the end of the shutdown or the client's leaving can interrupt any of them.
+//! 3. Its status is sent, and the call is logged and counted.
+//!
+//! Messages are passed on as bytes. tonic's generated service would decode each on the threads that
+//! answer everyone, and before the call has a slot.
 
 mod answers;
 mod call;
@@ -39,12 +44,14 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::{runtime::Handle, task::spawn_blocking};
 use tonic::{Code, Status, body::Body};
 
+/// The service that handles all calls of `DicegridService`.
 pub struct Calls {
     shared: Shared,
+    /// A semaphore that limits the calls with a job. Each permit is one slot.
     slots: Arc<Semaphore>,
 }
 
-/// Both directions of one call.
+/// Both directions of one call, and its deadline.
 struct Exchange {
     requests: Requests,
     answers: Answers,
@@ -57,6 +64,8 @@ impl Calls {
         Self { shared, slots }
     }
 
+    /// Admits a call, and spawns the task that runs it. Returns the response as soon as its headers
+    /// are due; the task goes on to fill its body.
     pub async fn handle(
         self: &Arc<Self>,
         method: Method,
@@ -91,7 +100,8 @@ impl Calls {
         response.start(method.streams_answers()).await
     }
 
-    /// The status must be the server's own words.
+    /// Logs and counts a call that is refused at once, and returns its response. The status's
+    /// message goes into the log, so it must hold no text from the client.
     pub fn refuse(&self, method: Option<Method>, peer: &Peer, status: Status) -> Response<Body> {
         let method = method.map_or("other", |method| method.name);
         let code = status.code();
@@ -101,7 +111,10 @@ impl Calls {
         status.into_http()
     }
 
-    /// A call for a job gets a place in the queue before its first byte is read.
+    /// Decides whether a call may start, and returns its messages with its kind and slot. A call
+    /// with a job gets its slot before its first byte is read.
+    ///
+    /// Fails if the shutdown is in its last stage, the queue is full or the compression is unknown.
     fn admit(
         &self,
         method: Method,
@@ -123,7 +136,8 @@ impl Calls {
         Ok((requests, Some((kind, slot))))
     }
 
-    /// On a thread of its own, where it may unpack messages and wait for the disk.
+    /// Runs a call with a job on a thread of its own, where it may decompress messages and wait for
+    /// the disk.
     async fn work(
         self: Arc<Self>,
         kind: CallKind,
@@ -144,6 +158,7 @@ impl Calls {
         done.map_err(|_| Status::internal("the call's thread has failed"))?
     }
 
+    /// Answers `ListObjectives`, which needs no worker.
     async fn list_objectives(&self, mut exchange: Exchange) -> Result<(), Status> {
         let list = async {
             exchange.requests.only().await?;
@@ -154,6 +169,7 @@ impl Calls {
         (self.unless_interrupted(list, &exchange.answers, exchange.deadline)).await
     }
 
+    /// Runs `work`, but drops it and fails if the call is interrupted or the client goes away.
     async fn unless_interrupted(
         &self,
         work: impl Future<Output = Result<(), Status>>,
@@ -168,6 +184,8 @@ impl Calls {
         }
     }
 
+    /// Waits until the deadline passes or the shutdown reaches its last stage. Returns the status
+    /// that the call then ends with.
     async fn interruption(&self, deadline: Deadline) -> Status {
         tokio::select! {
             status = deadline.passed() => status,
@@ -175,7 +193,8 @@ impl Calls {
         }
     }
 
-    /// The log holds no names and no messages, since those come from customers' layouts.
+    /// Logs and counts a call that has ended. The log holds no names and no messages, since those
+    /// come from customers' layouts.
     fn record(&self, method: Method, code: Code, time: Duration, uploaded_bytes: u64) {
         self.shared.metrics.count_call(method.name, code, time);
         tracing::info!(

@@ -1,4 +1,4 @@
-//! A request's body that fails when the client keeps it waiting.
+//! The idle timeout on receiving: a request's body fails if the client sends nothing for too long.
 
 use bytes::Bytes;
 use http_body::{Body, Frame};
@@ -11,15 +11,17 @@ use std::time::Duration;
 use tokio::time::{Sleep, sleep};
 use tonic::Status;
 
-/// Any bytes count, so a large message may take its time on a slow line.
+/// A request's body that fails with DEADLINE_EXCEEDED after waiting `idle_time` for a frame. Any
+/// bytes restart the timer, so a large message may take its time on a slow line.
 pub struct TimeoutBody {
     body: Incoming,
     idle_time: Duration,
+    /// The timer of the current wait, if the body is waiting.
     timer: Option<Pin<Box<Sleep>>>,
     pub timeout_switch: TimeoutSwitch,
 }
 
-/// Lifts the limit, for a client that has said all it must.
+/// A handle that turns a body's timeout off, once the client has sent all that it must.
 #[derive(Clone, Default)]
 pub struct TimeoutSwitch(Arc<AtomicBool>);
 
@@ -64,6 +66,7 @@ impl Body for TimeoutBody {
     }
 }
 
+/// Returns the status for a client that has neither sent nor read for the idle time.
 pub fn idle_timeout_status() -> Status {
     Status::deadline_exceeded("the stream idled for too long")
 }

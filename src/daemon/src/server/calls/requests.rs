@@ -1,4 +1,4 @@
-//! A call's messages from the client: unpacked, but not decoded.
+//! The receiving half of a call: the client's messages, decompressed but not decoded.
 
 use super::receive_timeout::{TimeoutBody, TimeoutSwitch};
 use bytes::{Buf, Bytes};
@@ -8,17 +8,21 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use tonic::codec::{CompressionEncoding, DecodeBuf, Decoder};
 use tonic::{Code, Status, Streaming, metadata::MetadataValue};
 
+/// The header that tells a client which compressions the server knows.
 pub const ACCEPT_ENCODING: &str = "grpc-accept-encoding";
+/// The value of that header.
 pub const ENCODINGS: &str = "identity,gzip";
 
+/// The stream of a call's messages from the client.
 pub struct Requests {
     stream: Streaming<Bytes>,
+    /// The largest size of one message.
     most_bytes: usize,
     byte_counter: ByteCounter,
     pub timeout_switch: TimeoutSwitch,
 }
 
-/// Counts the messages' bytes.
+/// A shared count of the bytes of a call's messages, for the log.
 #[derive(Clone, Default)]
 pub struct ByteCounter(Arc<AtomicU64>);
 
@@ -29,6 +33,7 @@ impl ByteCounter {
 }
 
 impl Requests {
+    /// Starts reading a request's body. Fails if its compression is unknown.
     pub fn new(request: Request<TimeoutBody>, most_bytes: usize) -> Result<Self, Status> {
         let encoding = match request.headers().get("grpc-encoding") {
             None => None,
@@ -54,7 +59,7 @@ impl Requests {
         self.byte_counter.clone()
     }
 
-    /// The next message, unless the client has closed its side.
+    /// Reads the next message. Returns `None` once the client has closed its side.
     pub async fn next(&mut self) -> Result<Option<Bytes>, Status> {
         match self.stream.message().await {
             Ok(message) => {
@@ -62,12 +67,13 @@ impl Requests {
                 self.byte_counter.0.fetch_add(bytes as u64, Relaxed);
                 Ok(message)
             }
-            // tonic gives another code for the same limit if the message came packed.
+            // For the same limit, tonic returns another code if the message was compressed.
             Err(status) if status.code() == Code::ResourceExhausted => {
                 let most = self.most_bytes;
                 let cause = format!("unpacked, a message is over the limit of {most} bytes");
                 Err(Status::out_of_range(cause))
             }
+            // `TimeoutBody` reports a client that has gone as ABORTED.
             Err(status) if status.code() == Code::Aborted => {
                 Err(Status::cancelled(status.message()))
             }
@@ -75,7 +81,7 @@ impl Requests {
         }
     }
 
-    /// The message of a unary call.
+    /// Reads the message of a unary call. Fails unless there is exactly one.
     pub async fn only(&mut self) -> Result<Bytes, Status> {
         match (self.next().await?, self.next().await?) {
             (Some(message), None) => Ok(message),
@@ -84,6 +90,7 @@ impl Requests {
     }
 }
 
+/// A decoder that leaves each message as bytes.
 struct Raw;
 
 impl Decoder for Raw {

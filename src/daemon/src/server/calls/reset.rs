@@ -1,7 +1,8 @@
 //! Lets a call reset its own HTTP/2 stream.
 //!
-//! hyper does not look at a body while the client has no room for it, so a status cannot end such a
-//! stream. Ending the stream's task can.
+//! hyper does not poll a body while the client has no room for it, so a status cannot end such a
+//! stream. Dropping the stream's future can. So each stream runs under a cancellation token, which
+//! the call finds in a task-local variable.
 
 use tokio_util::sync::CancellationToken;
 
@@ -9,7 +10,7 @@ tokio::task_local! {
     static RESET: CancellationToken;
 }
 
-/// Runs the tasks of a connection's streams.
+/// An executor for hyper that runs each stream in a task that can be cancelled.
 #[derive(Clone)]
 pub struct ResettableExecutor;
 
@@ -23,7 +24,8 @@ impl<F: Future<Output = ()> + Send + 'static> hyper::rt::Executor<F> for Resetta
     }
 }
 
-/// Cancelling it resets the stream whose task has asked for it. The stream's end cancels it too.
+/// Returns the token of the stream whose task is running. Cancelling it resets the stream, and the
+/// stream's end cancels it too. Outside such a task, the token has no effect.
 pub fn of_this_stream() -> CancellationToken {
     RESET.try_with(Clone::clone).unwrap_or_default()
 }

@@ -1,4 +1,5 @@
-//! Waits for a client as long as it keeps taking something of its answer.
+//! The idle timeout on sending: a call waits for its client as long as that keeps reading some of
+//! the answer.
 
 use super::receive_timeout::idle_timeout_status;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -6,9 +7,11 @@ use std::{pin::pin, time::Duration};
 use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
+/// A timeout that starts again whenever the client makes progress. Clones share their state.
 #[derive(Clone)]
 pub struct SendTimeout {
     idle_time: Duration,
+    /// The time at which the client last took bytes of the answer.
     last_progress: Arc<Mutex<Instant>>,
 }
 
@@ -21,10 +24,12 @@ impl SendTimeout {
         }
     }
 
+    /// Records that the client has taken bytes of the answer.
     pub fn note_progress(&self) {
         *self.last_progress() = Instant::now();
     }
 
+    /// Waits for `event`. Fails if the client takes nothing for the idle time meanwhile.
     pub async fn wait<T>(&self, event: impl Future<Output = T>) -> Result<T, Status> {
         let mut event = pin!(event);
         let mut since = Instant::now();

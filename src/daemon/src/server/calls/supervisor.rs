@@ -1,4 +1,5 @@
-//! Follows a call's work, and tells it when to stop.
+//! The link between a call and its running job: progress goes to the client, and requests to stop
+//! go to the worker.
 
 use crate::server::scratch::Scratch;
 use crate::wire::framing::framed_event;
@@ -10,20 +11,24 @@ use std::time::Instant;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tokio_util::sync::CancellationToken;
 
-/// What the work holds on to, even when the call has gone. The folder goes first, then the place.
+/// The folder and the slot of a call, which its job keeps even when the call has gone. The fields
+/// are dropped in turn, so the folder is removed before the slot is free.
 pub struct Resources {
     pub folder: Scratch,
     pub _slot: OwnedSemaphorePermit,
 }
 
-/// What the client wants of the work.
+/// The client's request to stop or cancel the job, which the call and its supervisor share.
 #[derive(Default)]
 pub struct StopRequest {
+    /// The highest level that has been asked for.
     level: Mutex<StopLevel>,
+    /// The means to wake the thread that supervises the worker, once the job has one.
     notifier: OnceLock<Notifier>,
 }
 
 impl StopRequest {
+    /// Raises the level, unless it is higher already, and wakes the supervising thread.
     pub fn raise(&self, stop_level: StopLevel) {
         let mut level = self.level();
         *level = stop_level.max(*level);
@@ -35,12 +40,14 @@ impl StopRequest {
     }
 }
 
+/// The supervisor of one call's job.
 pub struct CallSupervisor {
     pub stop_request: Arc<StopRequest>,
-    /// For the client's deadline, or for the server's limit.
+    /// The time at which the search must end, for the client's deadline or the server's limit.
     pub end_of_search: Instant,
-    /// Is set when the server wants all searches to end.
+    /// A token that is cancelled when the shutdown ends all searches.
     pub is_overdue: CancellationToken,
+    /// The sender for progress events, if the call streams its answers.
     pub progress: Option<mpsc::WeakSender<Bytes>>,
     pub _resources: Arc<Resources>,
 }
@@ -59,7 +66,7 @@ impl Supervisor for CallSupervisor {
         }
     }
 
-    /// The work never waits for a slow client.
+    /// Sends the event if the client has room for it. The job never waits for a slow client.
     fn progress(&self, event: Kind) {
         let client = self.progress.as_ref().and_then(mpsc::WeakSender::upgrade);
         if let (Some(client), Ok(frame)) = (client, framed_event(event)) {

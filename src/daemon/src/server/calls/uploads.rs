@@ -1,4 +1,5 @@
-//! The files that a client sends. They are stored by number: a client's name never becomes a path.
+//! The files that a client uploads. They are stored by number, so that a client's name for a file
+//! never becomes a path.
 
 use crate::wire::{fields::fields, fields::malformed, status::refusal};
 use dicegrid_engine::{SourceFile, Sources};
@@ -10,14 +11,21 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use tonic::Status;
 
+/// The most files that one call may upload.
 const MOST_FILES: usize = 10_000;
+/// The longest name of a file, in bytes.
 const LONGEST_NAME: usize = 4_096;
+/// The number of the field `Chunk.data`.
 const DATA_OF_CHUNK: u32 = 2;
 
+/// The files that one call has uploaded so far.
 pub struct Uploads {
     folder: PathBuf,
+    /// The stored files, by the client's names for them.
     pub sources: Sources,
+    /// The size of all files together.
     bytes: u64,
+    /// The most that `bytes` may reach.
     limit: u64,
 }
 
@@ -31,7 +39,8 @@ impl Uploads {
         }
     }
 
-    /// Takes a `Chunk`, encoded.
+    /// Appends an encoded `Chunk` to the file that it names. Fails if the name is empty or too
+    /// long, or the upload is over a limit.
     pub fn append(&mut self, chunk: &[u8]) -> Result<(), Status> {
         let (name, data) = name_and_data(chunk).map_err(refusal)?;
         if name.is_empty() || name.len() > LONGEST_NAME {
@@ -54,7 +63,7 @@ impl Uploads {
     }
 }
 
-/// The data is not copied.
+/// Decodes a `Chunk` without copying its data.
 fn name_and_data(chunk: &[u8]) -> Result<(String, &[u8]), Error> {
     let mut rest = Chunk::default();
     let mut data = &[][..];
@@ -68,6 +77,7 @@ fn name_and_data(chunk: &[u8]) -> Result<(String, &[u8]), Error> {
     Ok((rest.name, data))
 }
 
+/// Returns the status for an upload that cannot be written to the disk.
 pub fn unstorable(error: io::Error) -> Status {
     Status::resource_exhausted(format!("cannot store the upload: {}", error.kind()))
 }

@@ -8,7 +8,8 @@ use hyper_util::rt::TokioIo;
 use std::{future::ready, sync::Arc};
 use tokio::{net::TcpListener, time::timeout};
 
-/// A connection gets one answer, and must be done with it in good time.
+/// Serves the metrics, and never returns. A connection gets one answer, and is closed after
+/// [`HANDSHAKE_TIMEOUT`] at the latest.
 pub async fn serve_metrics(listener: TcpListener, metrics: Arc<Metrics>) {
     loop {
         let (socket, _) = next_connection(&listener).await;

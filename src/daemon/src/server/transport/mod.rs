@@ -1,8 +1,8 @@
-//! Connections, from accepting to closing.
+//! The gRPC port's connections, from accepting them through TLS and HTTP/2 to closing them.
 //!
-//! tonic's own server has no limit on a client that never speaks, closes a connection under the
-//! last bytes of a slow download, and reports a deadline as CANCELLED. So this one is put together
-//! from the same parts.
+//! tonic's own server has no timeout for a client that never speaks, closes a connection before the
+//! last bytes of a slow download have arrived, and reports a deadline as CANCELLED. So this server
+//! is put together from the same parts: tokio, rustls and hyper.
 
 mod listener;
 mod metrics;
@@ -26,14 +26,19 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 
-/// Streams beyond the places for calls: for health, and to be told that the queue is full.
+/// The streams that a connection may open beyond the slots for calls. A client needs them for
+/// health checks, and to be told that the queue is full.
 const SPARE_STREAMS: u32 = 64;
-/// A client may send this much ahead, so that an upload does not wait for each chunk to be stored.
+/// HTTP/2's flow-control window. A client may send this much ahead, so that an upload does not wait
+/// for each chunk to be stored.
 const WINDOW_BYTES: u32 = 4 << 20;
+/// The largest HTTP/2 frame that a client may send.
 const FRAME_BYTES: u32 = 256 << 10;
 
+/// The settings and state that all connections share.
 pub struct Transport {
     router: Arc<Router>,
+    /// The TLS settings, or `None` for plain HTTP/2.
     tls: Option<TlsAcceptor>,
     http: http2::Builder<ResettableExecutor>,
     handshake_timeout: Duration,
@@ -54,7 +59,8 @@ impl Transport {
             .initial_connection_window_size(WINDOW_BYTES)
             .max_frame_size(FRAME_BYTES)
             .keep_alive_interval(SILENCE_TIMEOUT / 2)
-            // A ping can queue behind a slow download, so `Vigilant` judges the silence.
+            // A ping can queue behind a slow download, so hyper's timeout is all but off.
+            // `TimeoutSocket` decides instead when a client is dead.
             .keep_alive_timeout(Duration::from_secs(86_400));
         Ok(Arc::new(Self {
             router: Arc::new(router),
@@ -65,7 +71,7 @@ impl Transport {
         }))
     }
 
-    /// Never ends.
+    /// Accepts connections, and serves each in a task of its own. Never returns.
     pub async fn accept(self: &Arc<Self>, listener: &TcpListener) {
         loop {
             let (socket, address) = next_connection(listener).await;
@@ -73,7 +79,8 @@ impl Transport {
         }
     }
 
-    /// The clients that the kernel has let in already are served, since closing would reset them.
+    /// Closes the port. The connections in the kernel's backlog are still served, since closing
+    /// would reset them.
     pub fn close(self: &Arc<Self>, listener: TcpListener) {
         let Ok(listener) = listener.into_std() else {
             return;
@@ -97,6 +104,7 @@ impl Transport {
         });
     }
 
+    /// Does the TLS handshake, if there is TLS, and then serves the connection until it ends.
     async fn serve_connection(&self, socket: TcpStream, address: SocketAddr) -> io::Result<()> {
         os::limit_send_buffering(&socket);
         let Some(tls) = &self.tls else {
@@ -112,6 +120,8 @@ impl Transport {
         }
     }
 
+    /// Serves the connection's requests until it ends. Once the shutdown begins, the client gets
+    /// GOAWAY, and its calls in flight go on.
     async fn serve_http2(
         &self,
         socket: impl AsyncRead + AsyncWrite + Unpin,
@@ -140,8 +150,9 @@ impl Transport {
     }
 }
 
-/// Waits for the client to hang up. A socket that is closed while the client still sends is reset,
-/// and what the client has not read by then is lost.
+/// Closes the sending side, and discards what arrives until the client hangs up (a lingering
+/// close). A socket that is closed while the client still sends is reset, and what the client has
+/// not read by then is lost.
 async fn linger(mut socket: impl AsyncRead + AsyncWrite + Unpin) -> io::Result<()> {
     let _ = socket.shutdown().await;
     let mut nowhere = tokio::io::sink();

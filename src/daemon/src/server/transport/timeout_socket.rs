@@ -1,4 +1,8 @@
-//! A socket that fails when the other side shows no sign of life.
+//! A socket with an inactivity timeout, which detects dead clients.
+//!
+//! The client must first send HTTP/2's whole preface within the handshake's timeout. After that,
+//! each sign of life moves the deadline to [`SILENCE_TIMEOUT`] from now. A sign of life is a read
+//! that completes, or room in a send buffer that was full.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
@@ -7,22 +11,26 @@ use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::time::{Instant, Sleep, sleep_until};
 
-/// The client is pinged half way through.
+/// How long a client may show no sign of life. It is pinged half way through.
 pub const SILENCE_TIMEOUT: Duration = Duration::from_secs(20);
-/// Of HTTP/2's preface.
+/// The length of the preface with which a client opens an HTTP/2 connection.
 const PREFACE_BYTES: usize = 24;
 
+/// A socket whose pending reads and writes fail with `TimedOut` once its deadline has passed.
 pub struct TimeoutSocket<S> {
     socket: S,
-    /// When the socket fails, unless a sign of life moves it.
+    /// The time at which the socket fails, unless a sign of life moves it.
     deadline: Instant,
+    /// A timer for the deadline or an earlier one. It is reset only when it fires.
     timer: Pin<Box<Sleep>>,
+    /// The bytes of the preface that have not arrived yet.
     preface_left: usize,
+    /// Whether the latest write found the send buffer full.
     was_full: bool,
 }
 
 impl<S: Unpin> TimeoutSocket<S> {
-    /// The whole preface must come within the time for the `greeting`.
+    /// Wraps a socket. The whole preface must arrive within `handshake_timeout`.
     pub fn new(socket: S, handshake_timeout: Duration) -> Self {
         let deadline = Instant::now() + handshake_timeout;
         Self {
@@ -34,12 +42,14 @@ impl<S: Unpin> TimeoutSocket<S> {
         }
     }
 
+    /// Moves the deadline after a sign of life, unless the preface is still incomplete.
     fn extend_deadline(&mut self) {
         if self.preface_left == 0 {
             self.deadline = Instant::now() + SILENCE_TIMEOUT;
         }
     }
 
+    /// Returns `Pending` until the deadline has passed, and then the error.
     fn poll_timeout<T>(&mut self, context: &mut Context) -> Poll<io::Result<T>> {
         loop {
             ready!(self.timer.as_mut().poll(context));
@@ -50,8 +60,10 @@ impl<S: Unpin> TimeoutSocket<S> {
         }
     }
 
-    /// Writing succeeds even if the client is dead. But if the buffer was full and has room again,
-    /// the client has read.
+    /// Polls one writing operation under the timeout.
+    ///
+    /// Success alone is no sign of life, since writing succeeds even if the client is dead. But if
+    /// the buffer was full and has room again, the client has read.
     fn write<T>(
         &mut self,
         context: &mut Context,

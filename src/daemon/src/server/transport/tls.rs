@@ -8,6 +8,8 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObj
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{self, RootCertStore, ServerConfig, crypto::ring};
 
+/// Builds the server's TLS settings, which demand client certificates if there is an authority.
+/// Returns `None` if the server has no certificate.
 pub fn acceptor(credentials: &Credentials) -> Result<Option<TlsAcceptor>> {
     let Some((certificate, key)) = &credentials.identity else {
         return Ok(None);
@@ -41,7 +43,8 @@ pub fn acceptor(credentials: &Credentials) -> Result<Option<TlsAcceptor>> {
     Ok(Some(Arc::new(config).into()))
 }
 
-/// A refused certificate is worth a line, as a refused token is. A port scan is not.
+/// Logs a failed handshake if the client's certificate was missing or wrong. That is worth a line,
+/// as a refused token is. A port scan is not.
 pub fn log_refusal(error: &io::Error, peer: SocketAddr) {
     use rustls::Error::{InvalidCertificate, NoCertificatesPresented};
     let cause = error.get_ref().and_then(|cause| cause.downcast_ref());
@@ -50,6 +53,7 @@ pub fn log_refusal(error: &io::Error, peer: SocketAddr) {
     }
 }
 
+/// Reads the certificates in a PEM file. Fails if there is none, or one is malformed.
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
     let pem = read(path)?;
     let found: std::result::Result<Vec<_>, _> =

@@ -1,4 +1,4 @@
-//! A job's rules for its masks.
+//! Converts a job's rules for its masks to and from their wire types.
 
 use super::unless_empty;
 use dicegrid_model::{
@@ -49,6 +49,8 @@ fn replacement_to_wire(replacement: Replacement) -> v1::Replacement {
     }
 }
 
+/// Converts the rules from the wire. Fails if a layer cannot be parsed, or an annotation is
+/// unknown.
 pub fn from_wire(mask: v1::Mask) -> Result<MaskRules> {
     let wrong = |field: &'static str| move |cause: String| Error::input(field, cause);
     let boundary_layer = unless_empty(mask.boundary_layer).map(|layer| layer.parse());
@@ -76,6 +78,7 @@ pub fn from_wire(mask: v1::Mask) -> Result<MaskRules> {
     })
 }
 
+/// Returns the annotations' layers: the defaults, overridden by those that are given.
 fn layers_from_wire(given: &HashMap<String, String>) -> std::result::Result<Layers, String> {
     let usual = Layers::default().named();
     let keys = usual.map(|(key, _)| key);

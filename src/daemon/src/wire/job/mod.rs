@@ -1,7 +1,7 @@
-//! Jobs on the wire. Their fields have the paths that validation reports.
+//! Converts a job to and from its wire types. Their fields have the paths that validation reports.
 //!
-//! The model's structs are taken apart here without `..`, so that a key which the wire lacks fails
-//! the build.
+//! The model's structs are destructured here without `..`, so that a new key which the wire types
+//! lack fails the build.
 
 mod mask;
 mod reticle;
@@ -17,6 +17,7 @@ use dicegrid_model::{
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
 
+/// Converts a job to its wire type.
 pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
     let Rules {
         street,
@@ -96,6 +97,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
     }
 }
 
+/// Converts a reference to a layout: the file's label, the cell and the checksum.
 pub fn layout_to_wire(layout: Layout) -> v1::Layout {
     // The server finds the frame and the top cell by itself.
     let Layout {
@@ -172,7 +174,8 @@ fn size_from_wire(size: v1::Size) -> Size {
     Size::new(size.width_nm, size.height_nm)
 }
 
-/// The job's dies and its plates to keep are decoded apart from it, since they can be many.
+/// Converts a job's rules, and fills in the defaults. The job's dies and its plates to keep are
+/// decoded separately, since they can be many.
 pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
     let usual = Rules::default();
     let saw = job.saw.unwrap_or_default();
@@ -255,6 +258,7 @@ fn method_from_wire(code: i32) -> Result<Method> {
     }
 }
 
+/// Converts a die, and fills in the defaults. `index` is its position in the job, for errors.
 pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
     // A side that is left out beside one that is given counts as zero, which validation reports.
     let size = die
@@ -284,11 +288,13 @@ fn layout_from_wire(layout: v1::Layout) -> Layout {
         .with_sha256(unless_empty(layout.sha256).as_deref())
 }
 
+/// Returns `None` for the empty string, by which protobuf means that a string is not set.
 pub fn unless_empty(text: String) -> Option<String> {
     Some(text).filter(|text| !text.is_empty())
 }
 
-/// The keys in use that an older server skips without a word, as protobuf does unknown fields.
+/// Returns the keys in use that an older server may not know. It would skip them silently, as
+/// protobuf does unknown fields, so the client looks for them again in the result's job.
 pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
     let rules = &job.rules;
     let mask = &rules.mask;

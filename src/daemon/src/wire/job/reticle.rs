@@ -1,4 +1,4 @@
-//! The frame and the plates to keep.
+//! Converts the frame, the plates to keep, and points and sides to and from their wire types.
 
 use super::{layout_from_wire, layout_to_wire};
 use dicegrid_model::{Frame, KeptDie, KeptPlate, Margins, Nm, Point};
@@ -26,6 +26,7 @@ pub fn frame_from_wire(frame: v1::Frame) -> Frame {
     }
 }
 
+/// Converts a plate to keep to a `Plate` with only the fields that a server reads.
 pub fn kept_to_wire(
     KeptPlate {
         columns,
@@ -72,6 +73,7 @@ pub fn sides_to_wire([left_nm, bottom_nm, right_nm, top_nm]: [Nm; 4]) -> v1::Sid
     }
 }
 
+/// Returns the sides as left, bottom, right and top.
 pub fn sides_from_wire(sides: v1::Sides) -> [Nm; 4] {
     [sides.left_nm, sides.bottom_nm, sides.right_nm, sides.top_nm]
 }

@@ -1,4 +1,4 @@
-//! The wafer and its shots.
+//! Converts a job's wafer, with its rules for shots, to and from its wire type.
 
 use super::reticle::{point_from_wire, point_to_wire, sides_from_wire, sides_to_wire};
 use super::{size_from_wire, size_to_wire};
@@ -37,6 +37,7 @@ pub fn to_wire(wafer: Wafer) -> v1::Wafer {
     }
 }
 
+/// Converts a wafer from the wire, and fills in the defaults for its diameter.
 pub fn from_wire(wafer: v1::Wafer) -> Wafer {
     let usual = Wafer::new(wafer.diameter_nm);
     let flat = wafer.flat_nm.unwrap_or(usual.flat);

@@ -14,9 +14,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use tonic::Status;
 
-/// In the verdict on a folder.
+/// The most faults that the answer of `Check` lists.
 const MOST_FAULTS: usize = 1_000;
 
+/// Runs a call's job, and writes the messages that answer it to the [`ANSWER`] file. Returns the
+/// rest of the answer: the files to stream, or the status of a failure.
 pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
     let handler = Handler {
         engine,
@@ -46,7 +48,8 @@ pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
     }
 }
 
-/// Finds what is wrong with a task itself. It runs no plugin, so the daemon can do it too.
+/// Validates the encoded task of a call that packs, and accepts any other call. It runs no plugin,
+/// so the daemon's own process can do it too.
 pub fn precheck(call: &Call, message: &[u8]) -> Result<(), Status> {
     match call.kind {
         CallKind::Pack | CallKind::PackStream => task_to_pack(call, message).map(drop),
@@ -54,6 +57,8 @@ pub fn precheck(call: &Call, message: &[u8]) -> Result<(), Status> {
     }
 }
 
+/// Decodes and validates a task. Also fails if its time limit is over the server's, or it names a
+/// layout that was not uploaded.
 fn task_to_pack(call: &Call, message: &[u8]) -> Result<Task, Status> {
     let task = wire::task::from_bytes(message).map_err(|error| status(call, &error))?;
     let most = call.solve_time.as_secs_f64();
@@ -71,6 +76,7 @@ fn task_to_pack(call: &Call, message: &[u8]) -> Result<Task, Status> {
     Ok(task)
 }
 
+/// Converts an error to a status, in which a fault in an uploaded file is marked as such.
 fn status(call: &Call, error: &Error) -> Status {
     let is_sent = |name: &str| call.uploads.0.contains_key(name);
     let is_file = |place: &str| is_sent(place) || place.split(": ").next().is_some_and(is_sent);
@@ -82,15 +88,17 @@ fn disk_failure(error: io::Error) -> Status {
     wire::status::refusal(Error::io("", cause))
 }
 
-/// `result.json` goes last, so that whoever has it has all.
+/// Lists the outcome's files. `result.json` goes last, so that a client that has it has all.
 fn file_names(outcome: &Outcome) -> Vec<String> {
     let names = outcome.files.iter().map(|file| file.name.clone());
     names.chain([RESULT.into()]).collect()
 }
 
-/// Each way to answer gives the names of the files that the daemon is to stream afterwards.
+/// The result of a method's handler: the names of the files that the daemon is to stream after the
+/// messages.
 type FilesToStream = Result<Vec<String>, Status>;
 
+/// The handler of one call, with a function for each gRPC method.
 struct Handler<'a> {
     engine: &'a Local,
     threads: usize,
@@ -99,6 +107,7 @@ struct Handler<'a> {
 }
 
 impl Handler<'_> {
+    /// Answers `Pack`, with the result and all files in one message. Fails if the files do not fit.
     fn pack_unary(&self) -> FilesToStream {
         let (outcome, wants_files) = self.pack()?;
         let mut room = self.call.message_bytes as u64;
@@ -119,7 +128,8 @@ impl Handler<'_> {
         })
     }
 
-    /// The warnings go out even if the run has failed.
+    /// Answers `PackStream` or `Export` with the warnings and the result. The warnings go out even
+    /// if the run has failed.
     fn stream(&self, outcome: Result<Outcome, Status>) -> FilesToStream {
         let warnings = self.monitor.take_warnings().into_iter().map(Kind::Warning);
         let result = outcome.iter().map(wire::result::to_wire).map(Kind::Result);
@@ -127,7 +137,7 @@ impl Handler<'_> {
         Ok(file_names(&outcome?))
     }
 
-    /// Also tells whether the task asks for files.
+    /// Packs the call's job. Also returns whether the task asks for files.
     fn pack(&self) -> Result<(Outcome, bool), Status> {
         let Task { draft, output } = task_to_pack(self.call, &self.request()?)?;
         let wants_files = output.is_some();
@@ -135,6 +145,7 @@ impl Handler<'_> {
         Ok((outcome.map_err(|error| self.status(&error))?, wants_files))
     }
 
+    /// Writes the files of the uploaded `result.json` again.
     fn export(&self) -> Result<Outcome, Status> {
         let message = self.request()?;
         let export = || {
@@ -146,6 +157,7 @@ impl Handler<'_> {
         export().map_err(|error| self.status(&error))
     }
 
+    /// Answers `Inspect`.
     fn inspect(&self) -> FilesToStream {
         let message = self.request()?;
         let inspect = || {
@@ -163,6 +175,7 @@ impl Handler<'_> {
         self.reply(&wire::inspection::to_wire(inspection, warnings))
     }
 
+    /// Answers `Check`. A failed verification is part of the answer, and no failure of the call.
     fn check(&self) -> FilesToStream {
         let named = self.rename_uploads();
         let checked = named.and_then(|()| self.run(engine::Task::Check, Output::default()));
@@ -182,7 +195,8 @@ impl Handler<'_> {
         self.reply(&verdict)
     }
 
-    /// Only the few names that dicegrid itself gives ever become paths.
+    /// Gives the uploads their own names in the call's folder, where the check looks for them.
+    /// Fails at any but the few names that dicegrid itself gives, so only those ever become paths.
     fn rename_uploads(&self) -> Result<(), Error> {
         for (name, file) in &self.call.uploads.0 {
             if !engine::is_output_name(name) {
@@ -195,6 +209,7 @@ impl Handler<'_> {
         Ok(())
     }
 
+    /// Runs the engine in the call's folder.
     fn run(&self, task: engine::Task, output: Output) -> Result<Outcome, Error> {
         let request = Request {
             task,
@@ -207,15 +222,18 @@ impl Handler<'_> {
         self.engine.run(request, &self.monitor)
     }
 
+    /// Reads the call's encoded task.
     fn request(&self) -> Result<Vec<u8>, Status> {
         fs::read(self.path(REQUEST)).map_err(disk_failure)
     }
 
+    /// Answers with one message, and no files to stream.
     fn reply(&self, message: &impl prost::Message) -> FilesToStream {
         self.write([framed(message)]).map(|()| Vec::new())
     }
 
-    /// The file is there only if it is whole, since the daemon sends it as it is.
+    /// Writes framed messages to the [`ANSWER`] file. After a failure the file is removed, since
+    /// the daemon sends it as it is.
     fn write(
         &self,
         frames: impl IntoIterator<Item = Result<Vec<u8>, Status>>,
@@ -240,15 +258,18 @@ impl Handler<'_> {
     }
 }
 
-/// Passes all on to the parent but the warnings, which are part of the answer.
+/// The monitor of a call's job. It collects the warnings, which are part of the answer, and passes
+/// everything else on to the parent.
 #[derive(Default)]
 struct Collector {
     reports_progress: bool,
     warnings: Mutex<Vec<String>>,
+    /// Whether a deadline or the server has ended the search.
     was_cut_short: AtomicBool,
 }
 
 impl Collector {
+    /// Takes the warnings so far, with one more if the search was cut short.
     fn take_warnings(&self) -> Vec<String> {
         if self.was_cut_short.swap(false, Relaxed) {
             let warning = "a deadline or the server ended the search early, so another run may \

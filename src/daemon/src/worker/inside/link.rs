@@ -1,4 +1,4 @@
-//! The worker's line to its parent, which all its threads share.
+//! The worker's connection to its parent, which all its threads share.
 
 use crate::wire::result::progress_to_wire;
 use crate::worker::protocol::{self, Report, StopLevel};
@@ -9,6 +9,7 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+/// This process's one connection to its parent.
 pub static PARENT: Link = Link {
     pipe: Mutex::new(None),
     stop_level: AtomicU8::new(StopLevel::Continue as u8),
@@ -16,25 +17,32 @@ pub static PARENT: Link = Link {
     has_activity: AtomicBool::new(false),
 };
 
+/// The pipe for reports, and the state of the current command. It is also the job's monitor.
 pub struct Link {
     pipe: Mutex<Option<Box<dyn Write + Send>>>,
+    /// The current [`StopLevel`], as a number.
     stop_level: AtomicU8,
+    /// Whether a command is being carried out.
     is_busy: AtomicBool,
+    /// Whether the job has reported progress or polled the monitor since the watchdog last looked.
     has_activity: AtomicBool,
 }
 
 impl Link {
+    /// Sets the pipe that reports are written to.
     pub fn connect(&self, pipe: Box<dyn Write + Send>) {
         *self.pipe.lock().unwrap_or_else(PoisonError::into_inner) = Some(pipe);
     }
 
-    /// If the parent has gone, the thread that listens to it ends the process.
+    /// Sends a report. A failure is ignored: if the parent has gone, the thread that reads its
+    /// commands ends the process.
     pub fn send(&self, report: Report) {
         if let Some(pipe) = &mut *self.pipe.lock().unwrap_or_else(PoisonError::into_inner) {
             let _ = protocol::send(&report, pipe);
         }
     }
 
+    /// Resets the state for a new command, and acknowledges that.
     pub fn begin(&self) {
         self.set_stop_level(StopLevel::Continue);
         self.note_activity();
@@ -42,6 +50,7 @@ impl Link {
         self.send(Report::Started);
     }
 
+    /// Ends the current command with its last report.
     pub fn finish(&self, report: Report) {
         self.is_busy.store(false, Relaxed);
         self.send(report);
@@ -55,15 +64,17 @@ impl Link {
         self.stop_level.store(stop_level as u8, Relaxed);
     }
 
+    /// Returns whether the parent has asked for this stop level or a higher one.
     pub fn has_reached(&self, stop_level: StopLevel) -> bool {
         self.stop_level.load(Relaxed) >= stop_level as u8
     }
 
-    /// Whether the work has shown that it gets on, since this was last asked.
+    /// Returns whether the job has shown activity since the last call, and clears the flag.
     pub fn take_activity(&self) -> bool {
         self.has_activity.swap(false, Relaxed)
     }
 
+    /// Records that the job is active, and so does not hang.
     pub fn note_activity(&self) {
         // The solver's threads come here all the time, and a write would slow the others.
         if !self.has_activity.load(Relaxed) {

@@ -1,5 +1,5 @@
-//! The worker process. One thread listens to the parent, one watches for hangs, and the others
-//! work.
+//! The code that runs in a worker process. One thread reads the parent's commands, one watches for
+//! hangs, and a thread pool runs the jobs.
 
 mod calls;
 mod link;
@@ -20,8 +20,10 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{env, thread};
 
-/// Carries out the orders on standard input, until that closes.
+/// Runs a worker process: carries out the commands on standard input, until it is told to quit or
+/// that closes.
 pub fn work() -> Result<()> {
+    // Connect to the parent.
     os::become_helper(c"dicegrid-worker");
     os::maximise_oom_score();
     let (input, output) = os::private_stdio().map_err(|error| Error::io("worker", error))?;
@@ -29,6 +31,7 @@ pub fn work() -> Result<()> {
     let (sender, commands) = mpsc::channel();
     thread::spawn(move || listen(input, sender));
 
+    // Set up the watchdog, the threads and the plugins.
     let Ok(Command::Prepare(setup)) = commands.recv() else {
         return Err(Error::input("worker", "only dicegrid itself starts one"));
     };
@@ -44,6 +47,7 @@ pub fn work() -> Result<()> {
             return Ok(());
         }
     };
+    // Report the objectives, and run jobs.
     let objectives = engine.registry.plugins().map(wire::objective::to_wire);
     let list = v1::ListObjectivesResponse {
         objectives: objectives.collect(),
@@ -53,6 +57,7 @@ pub fn work() -> Result<()> {
     Ok(())
 }
 
+/// Runs the jobs one after another, and reports the end of each.
 fn serve(engine: &Local, threads: usize, commands: Receiver<Command>) {
     while let Ok(Command::Work(work)) = commands.recv() {
         let report = match *work {
@@ -70,6 +75,8 @@ fn serve(engine: &Local, threads: usize, commands: Receiver<Command>) {
     }
 }
 
+/// Reads the parent's commands. A stop level takes effect at once, and work is passed on to
+/// `commands`. If the pipe closes before `Quit`, the parent has died, and this kills the process.
 fn listen(input: impl Read, commands: Sender<Command>) {
     for command in protocol::messages(input) {
         match command {
@@ -84,6 +91,7 @@ fn listen(input: impl Read, commands: Sender<Command>) {
     os::kill_self();
 }
 
+/// Loads the setup's libraries on top of the linked objectives.
 fn load(setup: &Setup) -> Result<Registry> {
     let mut registry = Registry::linked().announcing(announce_use);
     for list in &setup.libraries {
@@ -98,7 +106,10 @@ fn load(setup: &Setup) -> Result<Registry> {
     Ok(registry)
 }
 
-/// A copy does not find the libraries that lay beside the original. That costs only its own jobs.
+/// Returns whether the library has changed and its snapshot fails to load, and warns if so.
+///
+/// A snapshot does not find the libraries that lay beside the original. That fails only the jobs
+/// with its objective, and not the worker.
 fn is_unloadable(library: &Library) -> bool {
     let Some(Err(cause)) = library.copy.as_ref().map(|_| load_one(library)) else {
         return false;
@@ -110,6 +121,7 @@ fn is_unloadable(library: &Library) -> bool {
     true
 }
 
+/// Loads a library, or its snapshot. It tells the parent first, since loading runs its code.
 fn load_one(library: &Library) -> std::result::Result<Plugin, String> {
     let path: &Path = library.as_ref();
     PARENT.send(Report::UsesPlugin(PluginInUse {
@@ -128,6 +140,7 @@ fn load_one(library: &Library) -> std::result::Result<Plugin, String> {
     Ok(plugin)
 }
 
+/// Tells the parent that a job is about to use this plugin, if it comes from a library.
 fn announce_use(plugin: &Plugin) {
     if let Some(path) = &plugin.path {
         PARENT.send(Report::UsesPlugin(PluginInUse {

@@ -1,6 +1,14 @@
-//! Ends the worker when its work hangs.
+//! The watchdog: a thread that ends the worker when its job hangs, and otherwise sends the
+//! heartbeat.
 //!
-//! It counts its own ticks and not the clock, since the whole process may have been paused.
+//! A job hangs in any of these cases:
+//!
+//! - One call into a plugin takes the hang time, or a share of it once the search is cut short.
+//! - The job shows no activity while it spends the solve time plus the hang time in plugins.
+//! - The job shows no activity for the solve time plus [`FACTOR_FOR_SILENT_WORK`] hang times.
+//!
+//! The watchdog counts its own ticks and ignores the clock, since the whole process may have been
+//! paused.
 
 use super::link::PARENT;
 use crate::os;
@@ -9,15 +17,17 @@ use dicegrid_host::{OpenCall, open_calls};
 use std::collections::HashMap;
 use std::{sync::mpsc, thread, time::Duration};
 
+/// How often the watchdog checks the job and sends a heartbeat.
 const TICK: Duration = Duration::from_millis(100);
-/// Once the time for a search is up, a plugin has this share of the usual time, so that the caller
-/// hears of the hang before a deadline.
+/// The number that divides the hang time once the search's time is up, so that the caller hears of
+/// a hang before its deadline.
 const DIVISOR_WHEN_CUT_SHORT: u32 = 5;
-/// Loading a plugin, and verifying and writing a huge packing, show no progress. They have this
-/// many times the time of a call.
+/// The number of hang times that work without activity may take beyond the solve time. Loading a
+/// plugin, and verifying and writing a huge packing, show none.
 const FACTOR_FOR_SILENT_WORK: u32 = 30;
 
-/// Waits until its thread runs, since none can start while a library is being loaded.
+/// Starts the watchdog. Waits until its thread runs, since no thread can start while a library is
+/// being loaded.
 pub fn start(limits: WorkerLimits) {
     let (running, is_running) = mpsc::channel();
     thread::spawn(move || {
@@ -45,16 +55,19 @@ fn watch(limits: WorkerLimits) {
     }
 }
 
+/// The times by which a hang is recognised.
 #[derive(Default)]
 struct Timers {
+    /// How long each open call into a plugin has lasted.
     call_ages: HashMap<OpenCall, Duration>,
-    /// Since the work last showed progress.
+    /// The time since the job last showed activity.
     stalled: Duration,
-    /// The part of that which was spent in a plugin.
+    /// The part of `stalled` that was spent in a plugin.
     stalled_in_plugin: Duration,
 }
 
 impl Timers {
+    /// Advances the timers by one tick, and resets the last two if the job has shown activity.
     fn tick(&mut self) {
         let age = |call| (self.call_ages.get(&call)).map_or(Duration::ZERO, |&age| age + TICK);
         let aged = open_calls().into_iter().map(|call| (call, age(call)));
@@ -69,6 +82,7 @@ impl Timers {
         }
     }
 
+    /// Returns a description of the hang, or `None` if the job does not hang.
     fn symptom(&self, limits: WorkerLimits) -> Option<String> {
         let (timeout, when) = match PARENT.has_reached(StopLevel::CutShort) {
             true => (
