@@ -7,6 +7,7 @@ from . import _native
 
 
 def main() -> None:
+    """Runs the command with this process's arguments, and exits with its status."""
     # The command handles Ctrl-C itself, and Python would raise it again afterwards.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -1,4 +1,4 @@
-"""What all calls share: where they run, and how they report."""
+"""The options that all commands share: where they run, and how they report progress and warnings."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ MOST_THREADS = 1024
 
 @dataclass(frozen=True)
 class Server:
-    """A daemon, with what the flags of the same names give."""
+    """A daemon's URL and the credentials for it. The fields mean what the flags of the same names do."""
 
     url: str
     token_file: StrPath | None = field(default_factory=lambda: os.environ.get("DICEGRID_TOKEN_FILE") or None)
@@ -35,7 +35,10 @@ class Server:
 
 @dataclass
 class Progress:
-    """While measuring and merging, `done` of `total` bytes. While solving, the best `goals` so far."""
+    """The state of a run, as the callback `progress` receives it.
+
+    While measuring and merging, `done` of `total` bytes are through. While solving, `goals` has the best so far.
+    """
 
     stage: Stage
     done: int
@@ -49,6 +52,8 @@ class Progress:
 
 
 class Call:
+    """The validated options of one call, and its callbacks. `native` has them as the native module takes them."""
+
     def __init__(
         self,
         formats: str | Iterable[str] | None,
@@ -74,6 +79,7 @@ class Call:
         }
 
     def report(self, stage: Stage, done: int, total: int, goals: list[tuple[bool, str, str, float, float]]) -> bool:
+        """Passes progress on to the user's callback. Returns whether that has asked to end the search."""
         if self.progress is None:
             return False
         standing = [Goal(name, unit, value, bound, proven) for proven, name, unit, value, bound in goals]
@@ -82,6 +88,7 @@ class Call:
         return progress._is_stopped
 
     def warn(self, warning: str) -> None:
+        """Keeps a warning for the result, and issues it as a `DicegridWarning`."""
         self.warnings.append(warning)
-        # Above this frame are the command's, and its caller's.
+        # Level 3 skips this frame and that of `pack` or its like, and so points at the user's line.
         warnings.warn(warning, DicegridWarning, stacklevel=3)

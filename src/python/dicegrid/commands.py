@@ -49,7 +49,7 @@ def export(
 ) -> Packed:
     """Writes a result's files again, from today's layouts, without moving a die.
 
-    `result` is what `pack` gave, a `result.json` or its folder. Without `out`, the files go into its own folder.
+    `result` is what `pack` returned, a `result.json` or its folder. Without `out`, the files go into its own folder.
     """
     call = Call(formats, threads, plugin_dir, server, progress)
     if isinstance(result, Packed) and out is not None and not result.is_stored():
@@ -69,7 +69,7 @@ def check(
     server: str | Server | None = None,
     plugin_dir: StrPath | Iterable[StrPath] = (),
 ) -> Packed:
-    """Verifies the result in a folder, reads the files beside it back, and gives it. Else it raises `CheckError`."""
+    """Verifies the result in a folder, reads the files beside it back, and returns it, or raises `CheckError`."""
     call = Call(None, None, plugin_dir, server, progress)
     path = path_of(folder)
     if path.name == RESULT:
@@ -97,4 +97,5 @@ def inspect(
 
 
 def path_of(place: Packed | StrPath) -> Path:
+    """Returns a path with `~` expanded, or the folder that holds a result."""
     return place.stored_in() if isinstance(place, Packed) else Path(place).expanduser()

@@ -1,4 +1,4 @@
-"""Exceptions by kind, and the class of the warnings."""
+"""The exceptions, one for each kind of error, and the class of the warnings."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 
 class Fault(NamedTuple):
-    """One cause. Its place is a file and line, a key or an argument, or empty."""
+    """One cause of an error. Its place is a file and line, a key or an argument, or empty."""
 
     place: str
     message: str
 
 
 class Error(Exception):
-    """Why a call failed. It prints a line for each fault."""
+    """The base of dicegrid's exceptions. `faults` lists the causes, and the message has a line for each."""
 
     def __init__(self, message: str, faults: Iterable[tuple[str, str]] = ()) -> None:
         super().__init__(message)
@@ -50,8 +50,9 @@ class IoError(Error, OSError):
 
 
 class DicegridWarning(UserWarning):
-    """What the command prints as a warning."""
+    """A warning of a run, which the command would print."""
 
 
 def input_error(place: str, message: str) -> InputError:
+    """Returns an `InputError` with one fault."""
     return InputError(f"{place}: {message}", [(place, message)])

@@ -9,7 +9,10 @@ from typing import Any
 
 @dataclass(frozen=True)
 class FindingPlace:
-    """Boxes are left, bottom, right and top: in the cell's own coordinates, and in the top cell's."""
+    """The place of one occurrence of a finding.
+
+    The boxes are left, bottom, right and top: in the cell's own coordinates, and in the top cell's.
+    """
 
     cell: str
     layer: str | None = None
@@ -19,7 +22,7 @@ class FindingPlace:
 
 @dataclass(frozen=True)
 class Finding:
-    """All that is doubtful in one way under one cell. `name` is stable, such as `off-grid`."""
+    """All occurrences of one kind of doubt under one cell. `name` is the kind's stable name, such as `off-grid`."""
 
     name: str
     top_cell: str
@@ -39,7 +42,7 @@ class JobFinding:
 
 @dataclass(frozen=True)
 class InspectedLayout:
-    """One file. `errors` are why `pack` would refuse it."""
+    """The report on one layout file. `errors` are the reasons for which `pack` would refuse it."""
 
     file: str
     format: str | None
@@ -54,7 +57,11 @@ class InspectedLayout:
 
 @dataclass(frozen=True)
 class Inspected:
-    """`accepted` tells whether `pack` would take all the layouts. `errors` and `findings` lie in no one file."""
+    """The report on a job's layouts.
+
+    `accepted` tells whether `pack` would take them all. `errors` and `findings` are those that belong to no single
+    file.
+    """
 
     accepted: bool
     layouts: list[InspectedLayout]
@@ -64,6 +71,7 @@ class Inspected:
 
     @classmethod
     def parse(cls, text: str, warnings: list[str]) -> Inspected:
+        """Builds the report from its JSON."""
         report = json.loads(text)
         layouts = [_layout(**layout) for layout in report["layouts"]]
         findings = [JobFinding(**finding) for finding in report["findings"]]

@@ -1,4 +1,4 @@
-"""Python's values as a job file would hold them."""
+"""Converts Python's values to those that a job file would hold."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from pathlib import Path
 from .errors import input_error
 from .packed import Packed
 
-# No key of a job lies deeper, and a list that holds itself would never end.
+# The deepest nesting of values. No key of a job lies deeper, and a list that holds itself would never end.
 MAX_DEPTH = 8
 TABLE_HINT = (
     'save the table with `to_csv` and give its path; or if its columns are keys, give `to_dict("records")` as dies'
@@ -22,6 +22,7 @@ TABLE_HINT = (
 
 
 def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
+    """Converts a job and the keyword arguments that override it to the dict that the native module takes."""
     arguments = {name: plain(value, f"argument {name}") for name, value in keys.items() if value is not None}
     if isinstance(job, Mapping):
         return {"path": None, "tree": json.dumps(plain(job, "job")), "keys": json.dumps(arguments)}
@@ -33,7 +34,10 @@ def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
 
 
 def plain(value: object, place: str, depth: int = 0) -> object:
-    """A key whose value is missing is left out."""
+    """Converts a value to one that JSON can hold, with numbers as texts.
+
+    A key whose value is missing is left out. `place` names the value in errors.
+    """
     if value is None or isinstance(value, bool):
         return value
     if depth > MAX_DEPTH:
@@ -61,16 +65,20 @@ def plain(value: object, place: str, depth: int = 0) -> object:
 
 
 def is_missing(value: object) -> bool:
-    """A table's empty cell is NaN."""
+    """Returns whether the value is None, or NaN, as a table's empty cell is."""
     return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def decimal(number: str) -> str:
-    """Under `decimal="comma"`, 1.125 would be read as over a thousand, and 1.1250 is not."""
+    """Appends a zero to a number whose point could be taken for a thousands separator.
+
+    Under `decimal="comma"`, 1.125 would be read as over a thousand, and 1.1250 is not.
+    """
     return f"{number}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", number) else number
 
 
 def text(value: str, place: str) -> str:
+    """Returns the text unchanged, or raises `InputError` if UTF-8 cannot encode it."""
     try:
         value.encode()
     except UnicodeEncodeError:

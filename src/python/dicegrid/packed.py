@@ -27,7 +27,7 @@ class Record(dict[str, Any]):
 
 @dataclass(frozen=True)
 class Goal:
-    """No packing is better than `bound`. `proven` means that the value equals it."""
+    """A figure that was optimised. No packing is better than `bound`. `proven` means that the value equals it."""
 
     name: str
     unit: str
@@ -38,6 +38,8 @@ class Goal:
 
 @dataclass(frozen=True)
 class Guarantee:
+    """The approximation scheme's promise about a packing. `source` is the result of the paper that it rests on."""
+
     source: str
     factor: float
     statement: str
@@ -45,7 +47,7 @@ class Guarantee:
 
 @dataclass(frozen=True)
 class PlacedLayout:
-    """`origin_nm` is where the cell's (0, 0) lands, after it is turned."""
+    """The layout of a placed die. `origin_nm` is where the cell's (0, 0) lands, after it is turned."""
 
     file: str
     cell: str
@@ -54,7 +56,7 @@ class PlacedLayout:
 
 @dataclass(frozen=True)
 class PlacedDie:
-    """One copy: its lower left corner, and its size as placed. `rotated` is 90° anticlockwise."""
+    """One copy of a die: its lower left corner, and its size as placed. `rotated` means by 90° anticlockwise."""
 
     name: str
     x_nm: int
@@ -68,7 +70,7 @@ class PlacedDie:
 
 @dataclass(frozen=True)
 class Shot:
-    """Where the grid's lower left corner lies, from the wafer's centre."""
+    """One exposure of a plate, at the position of the grid's lower left corner from the wafer's centre."""
 
     x_nm: int
     y_nm: int
@@ -77,7 +79,7 @@ class Shot:
 
 @dataclass(frozen=True)
 class Wafer:
-    """`good` has the chips of each die on one wafer."""
+    """A plate stepped across a wafer. `good` has the number of good chips of each die on one wafer."""
 
     diameter_nm: int
     edge_nm: int
@@ -104,12 +106,16 @@ class Plate:
 
 @dataclass(frozen=True)
 class Unplaced:
+    """A die with the number of its copies that are left out, or in `unfilled_orders` with its order."""
+
     name: str
     count: int
 
 
 @dataclass(frozen=True)
 class File:
+    """An output file with its checksum."""
+
     name: str
     sha256: str
 
@@ -130,14 +136,15 @@ class Packed:
     job: Record = field(repr=False)
     files: list[File] = field(repr=False)
     folder: Path | None = field(compare=False)
-    """Where the files lie, if they were written."""
+    """The folder that the files were written into, or None if none were."""
     warnings: list[str] = field(compare=False, repr=False)
     _json: str = field(compare=False, repr=False)
-    # Where the layouts' paths start from, even after the working folder has changed.
+    # The folder that the layouts' paths start from, even after the working folder has changed.
     _base: Path = field(compare=False, repr=False)
 
     @classmethod
     def parse(cls, text: str, folder: Path | None, warnings: list[str]) -> Packed:
+        """Builds the result from the text of `result.json`."""
         result = json.loads(text)
         guarantee = result.get("guarantee")
         return cls(
@@ -159,16 +166,16 @@ class Packed:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `result.json` holds."""
+        """Returns the content of `result.json`."""
         return dict(json.loads(self._json))
 
     def is_stored(self) -> bool:
-        """Whether its folder still holds it."""
+        """Returns whether this result's folder still holds it."""
         stored = self._base / RESULT
         return self.folder is not None and stored.is_file() and stored.read_bytes().rstrip() == self._json.encode()
 
     def stored_in(self) -> Path:
-        """Its folder, if that still holds it."""
+        """Returns this result's folder. Raises `InputError` if there is none, or it no longer holds the result."""
         if not self.is_stored():
             raise input_error("result", "it lies in no folder, or has been replaced there; export it with an `out`")
         return self._base
@@ -200,6 +207,7 @@ def _wafer(shots: list[Any], **rest: Any) -> Wafer:
 
 
 def _records(value: Any) -> Any:
+    """Converts every dict within a JSON value to a `Record`."""
     if isinstance(value, dict):
         return Record({key: _records(entry) for key, entry in value.items()})
     return [_records(item) for item in value] if isinstance(value, list) else value

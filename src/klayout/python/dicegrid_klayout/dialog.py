@@ -13,15 +13,19 @@ from . import reticle
 TITLE = "Pack Cells with dicegrid"
 # KLayout keeps the last choices under this name.
 SETTING = "dicegrid-order"
+# The columns of the table of cells.
 NAME, SIZE, COPIES = range(3)
-# A layout may have a million cells. Its dies are among the top ones, or the largest.
+# The most cells that the table lists, unless there are more top cells. A layout may have a million, but its dies are
+# among the top ones, or the largest.
 MOST_CELLS = 2_000
-# The dies' outlines and the plate's, which would hide the layouts if they were filled.
+# The layers of the dies' outlines and the plate's, which would hide the layouts if they were filled.
 OUTLINE_LAYERS = (250, 253)
+# KLayout's number for the pattern without a fill.
 HOLLOW = 1
 
 
 def pack_open_layout() -> None:
+    """Runs the menu entry: asks what to pack, packs it, and shows the reticle and its summary."""
     window = pya.Application.instance().main_window()
     view = pya.CellView.active()
     if not view.is_valid() or view.layout().cells() == 0:
@@ -29,7 +33,7 @@ def pack_open_layout() -> None:
         return
     form = Form(window, view.layout())
     try:
-        # After a refusal, the form comes back as it was.
+        # After an error, the form comes back as it was.
         while form.dialog.exec_():
             try:
                 packed = pack_with_progress(window, view.layout(), form.choices())
@@ -45,6 +49,8 @@ def pack_open_layout() -> None:
 
 
 class Form:
+    """The dialog in which the user ticks cells, and sets the street, the field and the wafer."""
+
     def __init__(self, window: pya.MainWindow, layout: pya.Layout) -> None:
         last = json.loads(window.get_config(SETTING) or "{}")
         self.window = window
@@ -61,6 +67,7 @@ class Form:
         self.lay_out()
 
     def lay_out(self) -> None:
+        """Arranges the widgets in rows, above the buttons."""
         buttons = pya.QDialogButtonBox(self.dialog)
         buttons.addButton("Pack", pya.QDialogButtonBox.AcceptRole).objectName = "pack"
         buttons.addButton(pya.QDialogButtonBox.Cancel)
@@ -83,6 +90,7 @@ class Form:
         self.dialog.resize(520, 460)
 
     def choices(self) -> reticle.Choices:
+        """Reads the form. Raises `UserError` if no cell is ticked."""
         copies = {}
         for row in range(self.cells.rowCount):
             name = self.cells.item(row, NAME)
@@ -95,12 +103,13 @@ class Form:
         return reticle.Choices(copies, self.street.value, field, self.may_turn.checked, wafer, self.folder.text.strip())
 
     def remember(self) -> None:
+        """Saves the street, the field and the wafer as the defaults for next time."""
         choices = dataclasses.asdict(self.choices())
         self.window.set_config(SETTING, json.dumps({key: choices[key] for key in ("street_um", "field_mm", "wafer")}))
 
 
 def cell_table(parent: pya.QWidget, layout: pya.Layout) -> pya.QTableWidget:
-    """The top cells come first and are ticked. The others follow by their size."""
+    """Builds the table of cells. The top cells come first and are ticked. The others follow by their size."""
     drawn = [cell for cell in layout.each_cell() if not cell.bbox().empty()]
     cells = sorted(drawn, key=lambda cell: (not cell.is_top(), -cell.dbbox().area(), cell.name))
     cells = cells[: max(MOST_CELLS, sum(cell.is_top() for cell in cells))]
@@ -143,6 +152,7 @@ def text_box(parent: pya.QWidget, name: str, hint: str, text: str) -> pya.QLineE
 
 
 def pack_with_progress(window: pya.MainWindow, layout: pya.Layout, choices: reticle.Choices) -> reticle.Reticle:
+    """Packs while a progress dialog is shown, whose button ends the search with the best packing so far."""
     progress = pya.QProgressDialog("Packing…", "Take the best so far", 0, 0, window)
     progress.windowTitle = TITLE
     progress.windowModality = pya.Qt.ApplicationModal
@@ -159,7 +169,7 @@ def pack_with_progress(window: pya.MainWindow, layout: pya.Layout, choices: reti
 
 
 def show_mask(window: pya.MainWindow, mask: pya.Layout, technology: str) -> None:
-    """In a view of its own, as a layout that is not saved yet."""
+    """Shows the mask in a view of its own, as a layout that is not saved yet."""
     shown = window.create_layout(technology, 1)
     shown.layout().assign(mask)
     shown.name = "reticle"
@@ -174,6 +184,7 @@ def show_mask(window: pya.MainWindow, mask: pya.Layout, technology: str) -> None
 
 
 def show_message(window: pya.MainWindow, text: str, warnings: list[str] | None = None) -> None:
+    """Shows a message box with the text and the first ten warnings. If there are more, its details list all."""
     lines = "\n".join([text, *(warnings or [])[:10]])
     box = pya.QMessageBox(window)
     box.windowTitle = TITLE

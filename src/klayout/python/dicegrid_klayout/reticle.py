@@ -1,4 +1,4 @@
-"""From cells of an open layout to a reticle, by way of the `dicegrid` command. There is no user interface here."""
+"""Packs cells of an open layout into a reticle, with the `dicegrid` command. There is no user interface here."""
 
 from __future__ import annotations
 
@@ -16,41 +16,49 @@ import pya
 
 CELLS = "cells.gds"
 JOB = "job.json"
+# The command's exit status if it finds no packing.
 NO_PACKING = 1
-# KLayout replaces these as it writes.
+# The characters that KLayout replaces in a cell's name as it writes GDSII.
 NOT_IN_GDSII = r"[^!-~]"
 LAYER_NUMBERS = range(1 << 16)
 
 
 class UserError(Exception):
-    """Its message is for the user."""
+    """A failure whose message is shown to the user."""
 
 
 @dataclass(frozen=True)
 class Choices:
+    """The user's choices in the dialog."""
+
     copies: dict[str, int]
-    """By the cells' names."""
+    """The number of copies of each cell to pack, by the cell's name."""
     street_um: float
     field_mm: tuple[float, float]
     may_turn: bool
     wafer: str
-    """Such as 200mm, or empty."""
+    """The wafer's size, such as 200mm, or empty for no wafer."""
     folder: str
-    """Where to keep the files, or empty."""
+    """The folder to keep the files in, or empty to discard them."""
 
 
 @dataclass(frozen=True)
 class Reticle:
+    """The mask of a packed reticle, with the command's summary and warnings."""
+
     layout: pya.Layout
     summary: str
     warnings: list[str]
 
 
 def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool]) -> Reticle:
-    """`wants_result` is asked ten times a second whether to end the search with the best packing so far."""
+    """Writes the chosen cells and a job to files, runs `dicegrid pack` on them, and reads the mask back.
+
+    `wants_result` is asked ten times a second whether to end the search with the best packing so far.
+    """
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(os.path.expanduser(choices.folder or temporary))
-        # An earlier result in the folder needs its own cells, so each run's get a new name.
+        # An earlier result in the folder needs its own cells, so each run's cells get a new folder.
         sources = Path(tempfile.mkdtemp(prefix="cells-", dir=created(folder)))
         try:
             cells = write_cells(layout, list(choices.copies), sources / CELLS)
@@ -67,6 +75,7 @@ def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool])
 
 
 def created(folder: Path) -> Path:
+    """Creates the folder if it is missing, and returns it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -75,6 +84,7 @@ def created(folder: Path) -> Path:
 
 
 def job(choices: Choices, cells: dict[str, str]) -> dict[str, object]:
+    """Returns the content of the job file. `cells` has each cell's name in the GDSII file."""
     dies = [{"name": name, "gds": CELLS, "cell": cells[name], "count": count} for name, count in choices.copies.items()]
     return {
         "street": f"{choices.street_um:.3f}um",
@@ -86,7 +96,7 @@ def job(choices: Choices, cells: dict[str, str]) -> dict[str, object]:
 
 
 def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, str]:
-    """Gives what each is called in the file."""
+    """Writes the named cells to a GDSII file. Returns each one's name in the file, by its name in the layout."""
     odd_names = [name for name in names if re.search(NOT_IN_GDSII, name)]
     layout = layout.dup() if odd_names else layout
     cells = [layout.cell(name) for name in names]
@@ -110,7 +120,7 @@ def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, s
 
 
 def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, list[str]]:
-    """Gives the summary and the warnings."""
+    """Runs the command, and returns its summary and its warnings. Raises `UserError` if it fails."""
     try:
         pipe = subprocess.PIPE
         process = subprocess.Popen([*command(), *arguments], stdout=pipe, stderr=pipe, encoding="utf-8")
@@ -135,6 +145,6 @@ def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, li
 
 
 def command() -> list[str]:
-    """The one that has installed this package, or else the one on the PATH."""
+    """Returns the words that start dicegrid: the one that has installed this package, or else the one on the PATH."""
     noted = Path(__file__).with_name("command.json")
     return list(json.loads(noted.read_text(encoding="utf-8"))) if noted.exists() else ["dicegrid"]
