@@ -108,12 +108,13 @@ fn reason_details(reason: &str) -> ErrorDetails {
 /// or `files["pll.gds"]`.
 fn field_of(place: &str, is_file: bool) -> String {
     let outside_job = ["output", "files", "step"];
+    let first_name = place.split(['.', '[']).next().unwrap_or(place);
     let short = truncate(place, FIELD_BYTES);
     match place {
         _ if is_file => format!("files[\"{short}\"]"),
         "" | "job" => "job".into(),
         "SOURCE_DATE_EPOCH" => "output.source_date_epoch".into(),
-        _ if outside_job.iter().any(|field| place.starts_with(field)) => short,
+        _ if outside_job.contains(&first_name) => short,
         _ => format!("job.{short}"),
     }
 }
@@ -164,6 +165,12 @@ fn truncate(text: &str, mut room: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_key_that_only_begins_like_another_field_is_of_the_job() {
+        let fields = ["stepping", "step", "output.formats"].map(|place| field_of(place, false));
+        assert_eq!(fields, ["job.stepping", "step", "output.formats"]);
+    }
 
     #[test]
     fn every_status_fits_in_4_kb() {

@@ -14,11 +14,16 @@ use crate::repetition::{Offset, Repetition};
 use crate::unit::Unit;
 use dicegrid_model::Layer;
 use siphasher::sip128::{Hasher128, SipHasher13};
+use std::collections::HashMap;
 use std::hash::{BuildHasher, Hash, RandomState};
 use std::num::Wrapping;
 
 /// A 128-bit hash, or a wrapping sum of such hashes.
 pub type Digest = Wrapping<u128>;
+
+/// The digests of one file's cells, by name. Cells of one name are alike if their digests are
+/// equal, and a cell without one is like no other.
+pub type Digests = HashMap<String, Digest>;
 
 /// A keyed hasher with all that it has been fed so far. It is copied to hash several values with a
 /// common prefix.

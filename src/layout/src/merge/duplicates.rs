@@ -7,7 +7,7 @@
 //! 3. Those sums are combined from the bottom up, as in a Merkle tree, into one digest for each
 //!    cell.
 
-use super::digest::{Digest, Digester, KeyedHasher};
+use super::digest::{Digest, Digester, Digests, KeyedHasher};
 use crate::format;
 use crate::layouts::Layouts;
 use crate::measure::cell::Cell;
@@ -17,10 +17,6 @@ use crate::source::Watch;
 use dicegrid_model::{MaskRules, Result};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-
-/// The digests of one file's cells, by name. Cells of one name are alike if their digests are
-/// equal, and a cell without one is like no other.
-pub type Digests = HashMap<String, Digest>;
 
 impl Layouts {
     /// Computes the digests by which a merge shares cells. It reads those cells again whose quick

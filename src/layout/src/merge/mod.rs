@@ -14,6 +14,6 @@ mod needed;
 mod plan;
 
 pub use copy::Compromises;
-pub(crate) use duplicates::Digests;
+pub(crate) use digest::Digests;
 pub use manifest::{Manifest, MaskFile};
 pub use plan::{Merge, Selection};
