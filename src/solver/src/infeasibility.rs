@@ -1,10 +1,6 @@
 //! Why a job cannot be done, and what would let it.
 
-use crate::common::answer::Answer;
-use crate::common::bounds;
-use crate::common::cells::{self, Rounding};
-use crate::common::items::{Haul, Item, own_area};
-use crate::common::terms::{Footprint, Terms};
+use crate::common::{Answer, Footprint, Haul, Item, Rounding, Terms, bounds, cells, own_area};
 use dicegrid_model::{
     Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
 };
@@ -137,14 +133,21 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
     if terms.plate.is_none() || rules_out_a_square(items, terms) {
         reasons.push(format!("the objective `{objective}` rules grids out"));
     }
-    let reasons = reasons.join("; ");
-    if answer.is_proven() {
-        return impossible(&reasons);
-    }
+
     let remedy = match job.rules.search.method {
         Method::Search => "a longer --time-limit",
         Method::GridPack => "a smaller --epsilon or --method search",
     };
+    no_packing(answer.is_proven(), remedy, &reasons)
+}
+
+/// The error for a search without a packing. The `remedy` is offered unless it is proven that no
+/// packing exists.
+pub fn no_packing(is_proven: bool, remedy: &str, reasons: &[String]) -> Error {
+    let reasons = reasons.join("; ");
+    if is_proven {
+        return impossible(&reasons);
+    }
     let message =
         format!("none found in time, though a packing may exist (try {remedy}): {reasons}");
     Error::new(ErrorKind::NotFound, "", message)
@@ -193,9 +196,6 @@ fn rules_out_a_square(items: &[Item], terms: &Terms) -> bool {
 }
 
 fn impossible(reasons: &str) -> Error {
-    Error::new(
-        ErrorKind::Impossible,
-        "",
-        format!("proven impossible: {reasons}"),
-    )
+    let message = format!("proven impossible: {reasons}");
+    Error::new(ErrorKind::Impossible, "", message)
 }

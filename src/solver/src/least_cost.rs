@@ -1,14 +1,9 @@
 //! Jobs with given copies of each die: the plates that cost least, and then their wafers.
 
-use crate::common::answer::{Answer, Report, Standing, UNREPORTED};
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::cells::Rounding;
-use crate::common::fixed::{self, Fixed};
-use crate::common::items::Item;
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
-use crate::common::turns;
+use crate::common::{
+    Answer, Budget, Fixed, Item, Report, Rounding, Seating, Standing, Terms, UNREPORTED, bounds,
+    fixed, turns,
+};
 use crate::tuning::work;
 use crate::{gridpack, infeasibility, plate, plates, wafer};
 use dicegrid_model::{

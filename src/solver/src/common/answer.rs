@@ -48,16 +48,14 @@ impl Answer {
         Self::none(f64::INFINITY)
     }
 
-    /// A plate that the terms rule out is no packing.
-    pub fn of_plate(seating: Seating, terms: &Terms, bound: f64) -> Self {
-        match seating.cost(terms) {
-            f64::INFINITY => Self::none(bound),
-            cost => Self {
-                seatings: vec![seating],
-                cost,
-                ..Self::none(bound)
-            },
+    /// The solution with this one plate. A plate that is missing or ruled out is no packing.
+    pub fn of_plate(seating: Option<Seating>, terms: &Terms, bound: f64) -> Self {
+        let mut answer = Self::none(bound);
+        if let Some(seating) = seating.filter(|seating| seating.cost(terms) < f64::INFINITY) {
+            answer.cost = seating.cost(terms);
+            answer.seatings.push(seating);
         }
+        answer
     }
 
     pub fn standing(&self) -> Standing {

@@ -2,10 +2,12 @@
 //! form a class on each axis, and every class gets lines of its own.
 
 use super::bisect::least_passing;
+use super::footprint::Footprint;
+use super::items::Lay;
 use super::items::{Haul, Item, first_to_cover};
 use super::seating::{Seat, Seating};
-use super::terms::{Footprint, Score, Terms};
-use crate::tuning::windows::{self as tuning, Lay};
+use super::terms::{Score, Terms};
+use crate::tuning::windows as tuning;
 use dicegrid_model::{Axis, Nm, Size};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -17,10 +19,9 @@ pub fn pack(items: &[Item], terms: &Terms) -> Option<Seating> {
 
 /// The same for as many of the first copies as it allows, up to `most`.
 pub fn pack_first(items: &[Item], most: u64, terms: &Terms) -> Option<Seating> {
-    let without_last =
-        |dropped: u32| first_to_cover(items, Haul::of_dies(most - u64::from(dropped)));
-    let fits = |dropped: u32| best_plan(&without_last(dropped), terms).is_some();
-    let dropped = least_passing(0, most.checked_sub(1)? as u32, fits);
+    let without_last = |dropped: u64| first_to_cover(items, Haul::of_dies(most - dropped));
+    let fits = |dropped: u64| best_plan(&without_last(dropped), terms).is_some();
+    let dropped = least_passing(0, most.checked_sub(1)?, fits);
     pack(&without_last(dropped), terms)
 }
 
@@ -60,17 +61,10 @@ struct Sorting {
 impl Sorting {
     /// No line is over `spread` times a die's side in it.
     fn new(items: &[Item], lay: Lay, spread: f64, terms: &Terms) -> Self {
-        let seat = |(index, &item): (usize, &Item)| {
-            let upright = match lay {
-                Lay::Flat => false,
-                Lay::Upright => true,
-                Lay::Mixed => index % 2 == 1,
-            };
-            Seat {
-                item,
-                at: [0, 0],
-                turned: terms.turns(&item, item.is_upright() != upright),
-            }
+        let seat = |(index, &item): (usize, &Item)| Seat {
+            item,
+            at: [0, 0],
+            turned: terms.turns(&item, lay.turns(&item, index)),
         };
         let mut seats: Vec<Seat> = items.iter().enumerate().map(seat).collect();
         let sizes = [0, 1].map(|axis| classify(&mut seats, axis, spread));

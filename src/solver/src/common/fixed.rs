@@ -1,7 +1,7 @@
 //! The lines and dies that a plate begins with. New lines come after them.
 
+use super::footprint::Footprint;
 use super::items::{Haul, Item};
-use super::terms::Footprint;
 use dicegrid_model::{Axis, Job, Nm, Plate, Result, Size};
 use std::collections::HashSet;
 

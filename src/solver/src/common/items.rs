@@ -1,7 +1,7 @@
 //! Dies with their streets, and simple choices among them.
 
 use dicegrid_model::{Size, Weight};
-use std::ops::Add;
+use std::{iter::Sum, ops::Add};
 
 /// Copies of one die.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,27 @@ impl Item {
     /// The area of all its copies' cells, in nm².
     pub fn area(&self) -> i128 {
         self.cell.area() * i128::from(self.count)
+    }
+}
+
+/// A rule by which a first grid lays the dies that may turn.
+#[derive(Clone, Copy)]
+pub enum Lay {
+    Flat,
+    Upright,
+    /// Every other one is upright. On a long list that fills the cells of all pairs of sizes.
+    Mixed,
+}
+
+impl Lay {
+    /// Whether this rule would turn the item that has this index in a list.
+    pub fn turns(self, item: &Item, index: usize) -> bool {
+        let upright = match self {
+            Self::Flat => false,
+            Self::Upright => true,
+            Self::Mixed => index % 2 == 1,
+        };
+        item.is_upright() != upright
     }
 }
 
@@ -106,6 +127,12 @@ impl Add for Haul {
     }
 }
 
+impl Sum for Haul {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), Add::add)
+    }
+}
+
 /// The area of all the items' cells, in nm². No grid that holds them is smaller.
 pub fn own_area(items: &[Item]) -> i128 {
     items.iter().map(Item::area).sum()
@@ -155,4 +182,37 @@ pub fn copies_within(items: &[Item], mut area: i128) -> u64 {
         }
     }
     copies
+}
+
+/// The greatest number that every sum of the items' weights is a multiple of.
+pub fn weight_step(items: &[Item]) -> u128 {
+    let weights = items.iter().map(|item| item.weight.0);
+    weights.fold(0, dicegrid_model::gcd).max(1)
+}
+
+/// Measures an amount by one whole number: its weight in steps, or else its dies.
+#[derive(Clone, Copy)]
+pub struct Measure {
+    weight_step: Option<u128>,
+}
+
+impl Measure {
+    pub fn new(items: &[Item], by_weight: bool) -> Self {
+        let weight_step = by_weight.then(|| weight_step(items));
+        Self { weight_step }
+    }
+
+    pub fn units(self, haul: Haul) -> u128 {
+        let of_weight = |step| haul.weight.0 / step;
+        self.weight_step.map_or(haul.dies.into(), of_weight)
+    }
+
+    /// The amount of so many units. What is not measured stays as in `haul`.
+    pub fn with_units(self, mut haul: Haul, units: u128) -> Haul {
+        match self.weight_step {
+            Some(step) => haul.weight = Weight(units * step),
+            None => haul.dies = units as u64,
+        }
+        haul
+    }
 }

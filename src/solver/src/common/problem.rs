@@ -1,18 +1,13 @@
 //! One plate's worth of a job, as the solver sees it: streets added, sizes ranked, equal dies
 //! counted.
 
-use super::fit::{Takers, Window};
+use super::footprint::Footprint;
 use super::items::{Haul, Item};
-use super::terms::{Footprint, Score, Terms};
+use super::ranks::{Grid, Rank, Window, rank_within};
+use super::terms::{Score, Terms};
 use crate::tuning;
 use dicegrid_model::{Axis, Nm, Size, Weight};
 use std::{cmp::Reverse, ops::Range};
-
-/// An index into an axis's sizes. Rank 0 has size 0: the line is absent.
-pub type Rank = u32;
-
-/// Columns, then rows, each by falling rank.
-pub type Grid = [Vec<Rank>; 2];
 
 /// Which dies may turn. Squares do not count, since turning does nothing to them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,13 +149,6 @@ impl<'a> Problem<'a> {
         (0..count).map(move |turn| if is_reversed { count - 1 - turn } else { turn })
     }
 
-    pub fn takers(&self) -> Takers {
-        let of_kind =
-            |(index, kind): (usize, &Kind)| kind.windows().map(move |window| (index, window));
-        let poses = self.kinds.iter().enumerate().flat_map(of_kind);
-        Takers::new(poses.collect(), [0, 1].map(|axis| self.sizes[axis].len()))
-    }
-
     /// Whether state that is kept up to date is also rebuilt from scratch and compared, as it is in
     /// debug builds.
     pub fn is_audited(&self) -> bool {
@@ -202,13 +190,6 @@ impl<'a> Problem<'a> {
         let mirrored = self.terms.score(footprint.transposed(), haul);
         if mirrored < score { mirrored } else { score }
     }
-}
-
-/// The highest rank among rising sizes that is no larger than `size`, or else the lowest.
-pub fn rank_within(sizes: &[Nm], size: Nm) -> Rank {
-    sizes
-        .partition_point(|&other| other <= size)
-        .saturating_sub(1) as Rank
 }
 
 /// Some best grid has every new line as large as a die in it, so no other sizes are needed.

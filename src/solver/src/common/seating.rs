@@ -1,8 +1,10 @@
 //! A grid with dies in its cells, and how it becomes a plate.
 
+use super::footprint::Footprint;
 use super::items::{Haul, Item};
-use super::problem::{Grid, Problem};
-use super::terms::{Footprint, Score, Terms};
+use super::problem::Problem;
+use super::ranks::Grid;
+use super::terms::{Score, Terms};
 use dicegrid_model::{Axis, Job, Nm, Plate, Point, Size};
 use std::{cmp::Reverse, collections::BTreeMap};
 

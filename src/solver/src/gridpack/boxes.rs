@@ -3,8 +3,7 @@
 use super::guarantee::{self, Lack};
 use super::instance::{Instance, Piece, Placed, axes};
 use super::scheme::grid_pack;
-use crate::common::answer::certifying_bound;
-use crate::common::budget::Budget;
+use crate::common::{Budget, certifying_bound};
 use dicegrid_model::check::boxes::{BoxKind, BoxPacking, PlacedBox};
 use dicegrid_model::{Error, ErrorKind, Guarantee, MICROMETRE, Monitor, Nm, Result, Weight};
 

@@ -2,9 +2,7 @@
 
 use super::scheme::Outcome;
 use super::walk::Unfinished;
-use crate::common::answer::certifying_bound;
-use crate::common::items::{Haul, Item, own_area};
-use crate::common::terms::{Footprint, Terms};
+use crate::common::{Footprint, Haul, Item, Terms, certifying_bound, own_area};
 use crate::tuning::gridpack::SAMPLED_SHAPES;
 use dicegrid_model::{Guarantee, Monitor, Nm, Size, Weight};
 

@@ -1,6 +1,6 @@
 //! What GridPack is given and what it gives, in any number of dimensions.
 
-use crate::common::items::Haul;
+use crate::common::Haul;
 use dicegrid_model::{Nm, Weight, limits::DIMENSIONS};
 
 /// One value for each axis. Those beyond the problem's dimensions stay at their default.

@@ -20,10 +20,7 @@ mod walk;
 
 pub use boxes::pack_boxes;
 
-use crate::common::answer::Answer;
-use crate::common::budget::Budget;
-use crate::common::items::Item;
-use crate::common::terms::Terms;
+use crate::common::{Answer, Budget, Item, Terms};
 use dicegrid_model::{Error, Monitor, Result, Size};
 use guarantee::Lack;
 

@@ -3,7 +3,7 @@
 
 use super::classes::{Classes, Counts, Group};
 use super::instance::{Axes, Instance, Placed};
-use crate::common::items::Haul;
+use crate::common::Haul;
 use crate::tuning::{gridpack::MOST_PAIRS, work};
 use petgraph::algo::dinics;
 use petgraph::graph::{DiGraph, NodeIndex};

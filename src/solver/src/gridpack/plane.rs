@@ -3,12 +3,7 @@
 use super::guarantee::{self, Lack, QUADRATIC};
 use super::instance::{Axes, Cost, Instance, Piece, Placed, axes};
 use super::scheme::{Outcome, grid_pack};
-use crate::common::answer::Answer;
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::items::Item;
-use crate::common::seating::{Seat, Seating};
-use crate::common::terms::{Footprint, Terms};
+use crate::common::{Answer, Budget, Footprint, Item, Seat, Seating, Terms, bounds};
 use dicegrid_model::{Guarantee, Nm};
 
 /// For one plate.
@@ -21,10 +16,7 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget) -> (Answer, Result<
     };
     let (seating, outcome) = pack(items, terms, &cost, degree.unwrap_or(QUADRATIC), budget);
     let bound = bounds::on_one_plate(items, terms).max(outcome.floor.unwrap_or(f64::NEG_INFINITY));
-    let answer = match seating {
-        Some(seating) => Answer::of_plate(seating, terms, bound),
-        None => Answer::none(bound),
-    };
+    let answer = Answer::of_plate(seating, terms, bound);
     let guarantee = guarantee::of_plate(answer.cost, items, terms, degree, &outcome);
     (answer, guarantee)
 }

@@ -5,7 +5,7 @@ use super::family::Family;
 use super::instance::{Instance, Placed};
 use super::walk::{self, Unfinished};
 use super::{code, network};
-use crate::common::budget::Budget;
+use crate::common::Budget;
 use crate::tuning::gridpack::STRETCH_USED;
 
 pub struct Outcome {

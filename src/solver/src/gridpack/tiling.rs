@@ -4,11 +4,7 @@
 use super::guarantee::{LINEAR, Lack};
 use super::instance::Axes;
 use super::plane;
-use crate::common::answer::Answer;
-use crate::common::budget::Budget;
-use crate::common::items::Item;
-use crate::common::seating::{Seat, Seating};
-use crate::common::terms::Terms;
+use crate::common::{Answer, Budget, Item, Seat, Seating, Terms};
 use crate::plates;
 use crate::tuning::gridpack::TILE_STEPS;
 use dicegrid_model::{Guarantee, Nm, Size};

@@ -1,11 +1,9 @@
 //! A job for the fewest wafers as the solver sees it: kinds of die, their poses, and the sizes that
 //! lines can have.
 
-use crate::common::cells::{self, Rounding};
-use crate::common::fit::{Takers, Window};
-use crate::common::items::{Haul, Item};
-use crate::common::problem::{Rank, rank_within};
-use crate::common::terms::{Footprint, Terms};
+use crate::common::{
+    Footprint, Haul, Item, Rank, Rounding, Takers, Terms, Window, cells, rank_within,
+};
 use crate::tuning::orders as tuning;
 use dicegrid_model::{
     Axis, Die, Grid, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,

@@ -1,7 +1,7 @@
 //! The lines of one axis, as ranks: how they start, and the moves that change them.
 
 use super::catalogue::{Catalogue, Pose};
-use crate::common::problem::Rank;
+use crate::common::Rank;
 use crate::tuning::orders as tuning;
 use dicegrid_model::Nm;
 use fastrand::Rng;
@@ -11,9 +11,9 @@ pub fn slots(lines: &[Rank]) -> usize {
     lines.chunk_by(|a, b| a == b).count()
 }
 
-/// Falling lines of about these lengths, at the quantiles of the sides of the dies that they should
-/// hold. `share` is the part of all orders that the grid is likely to yield.
-pub fn at_quantiles(
+/// First lines for dies that lie at random, most of them the same way. `share` is the part of all
+/// orders that the grid is likely to yield.
+pub fn at_random(
     catalogue: &Catalogue,
     lengths: [Nm; 2],
     share: f64,
@@ -22,27 +22,14 @@ pub fn at_quantiles(
     // Dies that all lie the same way are most alike.
     let upright = rng.bool();
     let mixed = rng.f64() * rng.f64();
-    let mut dies = likely_dies(catalogue, share, |_| upright != (rng.f64() < mixed));
-    [0, 1].map(|axis| {
-        dies.sort_by_key(|(pose, _)| std::cmp::Reverse(pose.window.least[axis]));
-        let total: f64 = dies.iter().map(|die| die.1).sum();
-        let side = |pose: &Pose| catalogue.size(axis, pose.window.least[axis]) as f64;
-        let mean: f64 = dies.iter().map(|(pose, n)| side(pose) * n / total).sum();
-        let per_line = total * mean / lengths[axis] as f64;
-        let mut lines = Vec::new();
-        let mut passed = 0.0;
-        for (pose, copies) in &dies {
-            passed += copies;
-            let reached = (passed / per_line).ceil() as usize;
-            lines.resize(reached.max(lines.len()), pose.window.least[axis]);
+    let dies = likely_dies(catalogue, share, |_| upright != (rng.f64() < mixed));
+    let mut lines = at_quantiles(catalogue, lengths, dies, 1.0);
+    for (axis, lines) in lines.iter_mut().enumerate() {
+        while catalogue.length(axis, lines) > lengths[axis] && lines.len() > 1 {
+            lines.remove(rng.usize(1..lines.len()));
         }
-        let mut length = catalogue.length(axis, &lines);
-        while length > lengths[axis] && lines.len() > 1 {
-            let middle = lines.remove(rng.usize(1..lines.len()));
-            length -= catalogue.size(axis, middle);
-        }
-        lines
-    })
+    }
+    lines
 }
 
 /// Columns and rows of a few sizes, the largest first, that add up to about these lengths. On
@@ -51,7 +38,7 @@ pub fn at_quantiles(
 /// A power of 1 suits dies whose widths say nothing about their heights. Where the widest dies are
 /// also the highest, they need the cells in which large lines cross, and a power of ½ gives enough
 /// of those.
-pub fn in_classes(
+pub fn at_quantiles(
     catalogue: &Catalogue,
     lengths: [Nm; 2],
     mut dies: Vec<(&Pose, f64)>,
@@ -72,7 +59,7 @@ pub fn in_classes(
         };
         let classes = Vec::from_iter((0..tuning::CLASSES_OF_A_FIRST_GRID).map(rank_of));
         let mean = catalogue.length(axis, &classes) / classes.len() as Nm;
-        let count = (lengths[axis] / mean).max(1) as usize;
+        let count = (lengths[axis] / mean + 1) as usize;
         Vec::from_iter((0..count).map(|line| classes[line * classes.len() / count]))
     })
 }

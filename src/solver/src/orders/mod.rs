@@ -4,7 +4,7 @@
 //! The goal is the *load*: the largest order over its die's good chips on one wafer.
 
 mod anneal;
-mod area;
+
 mod bounds;
 mod catalogue;
 mod incumbent;
@@ -15,10 +15,7 @@ mod rating;
 mod sharing;
 mod stepped;
 
-use crate::common::budget::Budget;
-use crate::common::cells::Rounding;
-use crate::common::fixed::Fixed;
-use crate::common::terms::Terms;
+use crate::common::{Budget, Fixed, Rounding, Terms};
 use crate::infeasibility;
 use crate::tuning::orders as tuning;
 use catalogue::Catalogue;

@@ -1,8 +1,8 @@
 //! Why no wafer can fill the orders, and what would let one.
 
 use super::catalogue::{Catalogue, fits_the_plate, usable_turns};
-use crate::common::items::{Item, own_area};
-use crate::common::terms::{Footprint, Terms};
+use crate::common::{Footprint, Item, Terms, own_area};
+use crate::infeasibility::no_packing;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
 use std::f64::consts::PI;
 
@@ -86,19 +86,7 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
         ));
     }
     reasons.push("take a larger wafer, or fewer dies".into());
-    let reasons = reasons.join("; ");
-    if bound == f64::INFINITY {
-        Error::new(
-            ErrorKind::Impossible,
-            "",
-            format!("proven impossible: {reasons}"),
-        )
-    } else {
-        let message = format!(
-            "none found in time, though a packing may exist (try a longer --time-limit): {reasons}"
-        );
-        Error::new(ErrorKind::NotFound, "", message)
-    }
+    no_packing(bound == f64::INFINITY, "a longer --time-limit", &reasons)
 }
 
 /// Whether the objective refuses the finest grid that covers the wafer.

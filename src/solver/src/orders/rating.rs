@@ -3,6 +3,7 @@
 
 use super::catalogue::Kind;
 use crate::tuning::orders as tuning;
+use std::cmp::Ordering;
 
 /// The energy of a grid that lacks a copy which it must hold is above this, and that of every other
 /// grid below it.
@@ -47,4 +48,16 @@ impl Rating {
             energy: libm::log(load) + libm::log(mean) / f64::from(sharpness),
         }
     }
+}
+
+/// A state of a search, with its rating.
+#[derive(Clone)]
+pub struct Rated<State> {
+    pub state: State,
+    pub rating: Rating,
+}
+
+/// Puts the best state first. Equals keep their order.
+pub fn sort_by_rating<State>(states: &mut [Rated<State>]) {
+    states.sort_by(|a, b| a.rating.partial_cmp(&b.rating).unwrap_or(Ordering::Equal));
 }

@@ -3,7 +3,7 @@
 
 use super::catalogue::{Catalogue, Kind};
 use super::rating::{LACKING, Rating};
-use crate::common::fit::Pools;
+use crate::common::Pools;
 use crate::tuning::{orders as tuning, work};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, binary_heap::PeekMut};

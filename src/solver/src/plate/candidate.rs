@@ -1,11 +1,6 @@
 //! A grid that was found, and how it compares with others.
 
-use crate::common::fit::Fit;
-use crate::common::items::Haul;
-use crate::common::problem::{Grid, Problem};
-use crate::common::seating::Seating;
-use crate::common::terms::{Footprint, Score};
-use crate::common::turns;
+use crate::common::{Fit, Footprint, Grid, Haul, Problem, Score, Seating, turns};
 use crate::tuning::search::{OVERFLOW_BY_AREA, OVERFLOW_BY_EXCESS};
 use crate::tuning::turns::MOST_DIES_IN_TIES;
 use dicegrid_model::{Nm, Size};

@@ -7,6 +7,7 @@
 //! then has another fit test and another walk, and on a long list only a grid of classes.
 
 mod candidate;
+mod choice;
 mod long_list;
 mod proof;
 mod quantiles;
@@ -15,17 +16,14 @@ mod short_list;
 
 pub use search::Tournament;
 
-use crate::common::answer::{Answer, Report, Standing};
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::items::{Haul, Item};
-use crate::common::problem::Problem;
-use crate::common::seating::Seating;
-use crate::common::terms::{Score, Terms};
+use crate::common::{
+    Answer, Budget, Haul, Item, Problem, Report, Score, Seating, Standing, Terms, UNREPORTED,
+    bounds,
+};
 use crate::tuning::long_list::LONG_LIST;
 use crate::tuning::proof::TURN_WITHOUT_SEARCH;
 use crate::tuning::windows::SHORTLIST;
-use long_list::Choice;
+use choice::{Choice, by_classes};
 use proof::Proof;
 
 pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> Answer {
@@ -56,14 +54,16 @@ pub fn solve(items: &[Item], terms: &Terms, budget: &Budget, report: Report) -> 
         Some(choice) if is_shortened(&choice) => {
             solve(&choice.shortlist(longest), terms, budget, &report)
         }
-        _ if !is_plain => match long_list::by_classes(items, terms) {
-            Some(seating) => Answer::of_plate(seating, terms, bound),
-            None => Answer::none(bound),
-        },
-        Some(choice) => choice.place(terms, bound, budget, &report),
+        _ if !is_plain => Answer::of_plate(by_classes(items, terms), terms, bound),
+        Some(choice) => long_list::place_chosen(&choice, terms, bound, budget, &report),
         None => return long_list::place_and_bound(items, terms, bound, budget, &report),
     };
     Answer { bound, ..answer }
+}
+
+/// The best plate that `solve` finds, for a subproblem whose bound is of no interest.
+pub fn best(items: &[Item], terms: &Terms, budget: &Budget) -> Option<Seating> {
+    solve(items, terms, budget, UNREPORTED).seatings.pop()
 }
 
 /// The plate to which nothing is added.
@@ -76,7 +76,7 @@ fn only_fixed(terms: &Terms) -> Answer {
         return Answer::impossible();
     }
     let cost = seating.cost(terms);
-    Answer::of_plate(seating, terms, cost)
+    Answer::of_plate(Some(seating), terms, cost)
 }
 
 /// Raises a true `bound` on the cost by the proof alone. It stops once the bound is `enough`, or a

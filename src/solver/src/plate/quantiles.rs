@@ -1,20 +1,10 @@
 //! First grids: for a number of columns and rows, lines at the quantiles of the dies' sides.
 
-use crate::common::bisect::least_passing;
-use crate::common::items::Item;
-use crate::common::problem::{Grid, Problem, Rank, Turning};
+use crate::common::{Grid, Item, Lay, Problem, Rank, Turning, least_passing};
 use rayon::prelude::*;
 
 /// The numbers of columns and rows.
 pub type Shape = [usize; 2];
-
-/// How the dies that may turn are laid.
-#[derive(Clone, Copy)]
-enum Lay {
-    Flat,
-    Upright,
-    HalfEachWay,
-}
 
 /// The sides that would lie along each axis, by falling rank, for one way to lay the dies.
 pub struct Quantiles([Vec<Rank>; 2]);
@@ -24,7 +14,7 @@ impl Quantiles {
     pub fn all(problem: &Problem, items: &[Item]) -> Vec<Self> {
         let lays: &[Lay] = match problem.turning {
             Turning::None => &[Lay::Flat],
-            Turning::Some | Turning::All => &[Lay::Flat, Lay::Upright, Lay::HalfEachWay],
+            Turning::Some | Turning::All => &[Lay::Flat, Lay::Upright, Lay::Mixed],
         };
         lays.par_iter()
             .map(|&lay| Self::new(problem, items, lay))
@@ -35,16 +25,11 @@ impl Quantiles {
         let mut widths = Vec::new();
         let mut heights = Vec::new();
         for item in items {
-            let flat = pose(problem, item, false);
-            let upright = pose(problem, item, true);
             for _ in 0..item.count {
-                let [width, height] = match lay {
-                    Lay::Upright => upright,
-                    Lay::HalfEachWay if widths.len() % 2 == 0 => upright,
-                    Lay::HalfEachWay | Lay::Flat => flat,
-                };
-                widths.push(width);
-                heights.push(height);
+                let turned = problem.terms.turns(item, lay.turns(item, widths.len()));
+                let cell = item.cell.turned(turned);
+                widths.push(problem.rank_within(0, cell.width));
+                heights.push(problem.rank_within(1, cell.height));
             }
         }
         widths.sort_unstable_by(|a, b| b.cmp(a));
@@ -72,19 +57,6 @@ impl Quantiles {
             holds(&grid(step))
         }))
     }
-}
-
-/// The ranks of an item's sides. It lies as is wished if it may, and if it fits the plate that way.
-fn pose(problem: &Problem, item: &Item, upright: bool) -> [Rank; 2] {
-    let mut turned = item.may_turn && upright != item.is_upright();
-    if item.may_turn && !problem.terms.holds_cell(item.cell.turned(turned)) {
-        turned = !turned;
-    }
-    let cell = item.cell.turned(turned);
-    [
-        problem.rank_within(0, cell.width),
-        problem.rank_within(1, cell.height),
-    ]
 }
 
 /// Shapes with `slacks` times as many cells as dies. The shorter axis grows by `growth` from one to

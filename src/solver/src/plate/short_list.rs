@@ -4,14 +4,10 @@ use super::candidate::Candidate;
 use super::long_list;
 use super::proof::Proof;
 use super::search::Tournament;
-use crate::common::answer::{Answer, Report, UNREPORTED};
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::fit::Fit;
-use crate::common::items::Item;
-use crate::common::problem::Problem;
-use crate::common::seating::Seating;
-use crate::common::terms::{Footprint, Score, Terms};
+use crate::common::{
+    Answer, Budget, Fit, Footprint, Item, Problem, Report, Score, Seating, Terms, UNREPORTED,
+    bounds,
+};
 use crate::tuning::{short_list as tuning, windows, work};
 use dicegrid_model::Size;
 
@@ -91,7 +87,7 @@ impl<'a> Run<'a> {
         let seating = candidate.seat(self.problem, &mut Fit::new(self.problem));
         if candidate.score() < self.best {
             self.best = candidate.score();
-            self.answer = Answer::of_plate(seating, &self.problem.terms, self.answer.bound);
+            self.answer = Answer::of_plate(Some(seating), &self.problem.terms, self.answer.bound);
         }
     }
 

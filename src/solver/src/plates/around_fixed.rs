@@ -4,12 +4,9 @@
 use super::batch::{Batch, without};
 use super::exact;
 use super::fill::fill;
-use crate::common::answer::{Answer, UNREPORTED};
-use crate::common::budget::Budget;
-use crate::common::fixed::Fixed;
-use crate::common::items::{Haul, Item, by_merit, first_to_cover};
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{
+    Answer, Budget, Fixed, Haul, Item, Seating, Terms, UNREPORTED, by_merit, first_to_cover,
+};
 use crate::plate;
 use crate::tuning::{plates::SHARE_FOR_EXACT, windows as tuning};
 use fastrand::Rng;
@@ -98,11 +95,7 @@ fn fill_in_turn(batch: &Batch, fixed: &[Fixed], budget: &Budget) -> Option<Vec<S
 /// The dies that are worth most on a fixed plate: to the objective if it chooses, else by area.
 fn fullest(items: &[Item], batch: &Batch, fixed: &Fixed, budget: &Budget) -> Option<Seating> {
     let terms = batch.terms.with_fixed(Some(fixed));
-    let solve = |items: &[Item], quota| {
-        plate::solve(items, &terms.with_quota(quota), budget, UNREPORTED)
-            .seatings
-            .pop()
-    };
+    let solve = |items: &[Item], quota| plate::best(items, &terms.with_quota(quota), budget);
     if terms.chooses_dies() {
         return solve(items, Some(Haul::of_dies(u64::from(fixed.haul.dies == 0))));
     }

@@ -1,8 +1,6 @@
 //! A job for several plates, and sums over its plates.
 
-use crate::common::items::{Haul, Item};
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{Haul, Item, Seating, Terms};
 use dicegrid_model::Size;
 
 #[derive(Clone, Copy)]
@@ -55,9 +53,7 @@ impl<'a> Batch<'a> {
 }
 
 pub fn haul_of(seatings: &[Seating]) -> Haul {
-    seatings
-        .iter()
-        .fold(Haul::default(), |haul, seating| haul + seating.haul())
+    seatings.iter().map(Seating::haul).sum()
 }
 
 /// The items less the copies on the plates. They must be in the order of the job.

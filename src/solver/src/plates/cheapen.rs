@@ -4,21 +4,17 @@
 use super::batch::{Batch, haul_of, merged, without};
 use super::fill::fill;
 use super::incumbent::Incumbent;
-use crate::common::answer::UNREPORTED;
-use crate::common::budget::Budget;
-use crate::common::items::{Haul, Item};
-use crate::common::seating::Seating;
+
+use crate::common::{Budget, Haul, Item, Seating, run_seeded};
 use crate::plate;
 use crate::tuning::{plates as tuning, work};
 use dicegrid_model::{Nm, Size};
 use fastrand::Rng;
-use rayon::prelude::*;
 
 pub fn run(incumbent: &mut Incumbent, budget: &Budget) {
     let batch = incumbent.batch;
     if incumbent.plates() == 1 && !batch.terms.chooses_dies() {
-        let answer = plate::solve(batch.items, batch.terms, budget, UNREPORTED);
-        return incumbent.offer(&answer.seatings);
+        return incumbent.offer(plate::best(batch.items, batch.terms, budget).as_slice());
     }
     let mut seatings = incumbent.answer.seatings.clone();
     polish(
@@ -56,9 +52,7 @@ fn polish(batch: &Batch, seatings: &mut Vec<Seating>, budget: &Budget) {
         budget.spend(work::HANDLING_AN_ITEM * pool.len() as u64);
 
         let fair_share = budget.share(1.0 / (index + 1) as f64);
-        if let Some(new) = plate::solve(&pool, &terms, &fair_share, UNREPORTED)
-            .seatings
-            .pop()
+        if let Some(new) = plate::best(&pool, &terms, &fair_share)
             && new.score(&terms) < seating.score(&terms)
         {
             *seating = new;
@@ -81,25 +75,11 @@ fn regroup_pairs(incumbent: &mut Incumbent, seatings: &mut [Seating], budget: &B
     let batch = incumbent.batch;
     let mut rng = Rng::with_seed(batch.terms.seed);
     while seatings.len() > 1 && !budget.is_over() && !incumbent.is_done() {
-        let seeds = [(); tuning::ATTEMPTS].map(|()| rng.u64(..));
         let work = budget.left() / tuning::ATTEMPTS as u64;
-        let attempt = |seed| {
-            regroup(
-                &batch,
-                seatings,
-                &mut Rng::with_seed(seed),
-                &budget.task(work),
-            )
-        };
-        let attempts: Vec<_> = seeds
-            .into_par_iter()
-            .with_max_len(1)
-            .filter_map(attempt)
-            .collect();
-        let Some(best) = attempts
-            .into_iter()
-            .max_by(|a, b| a.saving.total_cmp(&b.saving))
-        else {
+        let attempt = |_, mut rng| regroup(&batch, seatings, &mut rng, &budget.task(work));
+        let attempts = run_seeded(0..tuning::ATTEMPTS, &mut rng, attempt);
+        let successes = attempts.into_iter().flatten();
+        let Some(best) = successes.max_by(|a, b| a.saving.total_cmp(&b.saving)) else {
             continue;
         };
         for (index, new) in best.pair.into_iter().zip(best.new) {
@@ -147,9 +127,7 @@ fn regroup(
     if rest.is_empty() {
         return None;
     }
-    let other = plate::solve(&rest, &terms, &task(), UNREPORTED)
-        .seatings
-        .pop()?;
+    let other = plate::best(&rest, &terms, &task())?;
     let new = [other, tight];
     let saving = batch.cost(old) - batch.cost(&new);
     (saving > 0.0).then_some(Regrouping { pair, new, saving })

@@ -5,10 +5,9 @@
 //! the bound.
 
 use super::batch::Batch;
-use crate::common::bounds::{self, Sizes};
-use crate::common::items::Haul;
+use crate::common::{Measure, Sizes, bounds};
 use crate::tuning::bounds as tuning;
-use dicegrid_model::Weight;
+
 use std::ops::RangeInclusive;
 
 /// The relative error of a sum over the plates.
@@ -97,39 +96,23 @@ fn by_area(batch: &Batch, plates: i128) -> Curve {
 fn by_haul(batch: &Batch, plates: i128) -> Curve {
     let on_one = bounds::most_within(batch.items, batch.area);
     let on_all = bounds::most_within(batch.items, batch.area * plates);
-    let by_weight = batch.terms.weight_matters(batch.items);
-    let step = bounds::weight_step(batch.items);
-    let units_of = |haul: Haul| {
-        if by_weight {
-            haul.weight.0 / step
-        } else {
-            haul.dies.into()
-        }
-    };
-    let haul_of = |units: u128| match by_weight {
-        true => Haul {
-            weight: Weight(units * step),
-            ..on_one
-        },
-        false => Haul {
-            dies: units as u64,
-            ..on_one
-        },
-    };
+    let measure = Measure::new(batch.items, batch.terms.weight_matters(batch.items));
     let smallest_plate = Sizes::of(batch.items, false).least();
-    let most = units_of(on_one);
+    let most = measure.units(on_one);
     let stride = most / tuning::HAULS + 1;
     let sample = |index: u128| {
         let first = index * stride;
         let last = (first + stride - 1).min(most);
         Sample {
             load: -(first as f64),
-            cost: batch.terms.cost(smallest_plate, haul_of(last)),
+            cost: batch
+                .terms
+                .cost(smallest_plate, measure.with_units(on_one, last)),
         }
     };
     Curve {
         samples: (0..=most / stride).rev().map(sample).collect(),
-        total_load: -(units_of(on_all) as f64),
+        total_load: -(measure.units(on_all) as f64),
     }
 }
 

@@ -5,8 +5,7 @@
 //! one-dimensional bin packing.
 
 use super::batch::Batch;
-use crate::common::bounds;
-use crate::common::items::Item;
+use crate::common::{Item, bounds};
 use crate::tuning::bounds as tuning;
 use dicegrid_model::{Axis, Nm};
 

@@ -3,11 +3,7 @@
 //! The search for few plates fills some and leaves the last nearly empty. Such a plate takes the
 //! smallest dies that the others can spare, and is packed again.
 
-use crate::common::answer::UNREPORTED;
-use crate::common::budget::Budget;
-use crate::common::fixed::Fixed;
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{Budget, Fixed, Seating, Terms};
 use crate::plate;
 use crate::tuning::plates::WORK_FOR_EVENING_A_PLATE;
 
@@ -46,8 +42,7 @@ pub fn even_out(
         }
         let items = Seating::items_on(taken.iter().chain([&seatings[short]]));
         let task = budget.task(WORK_FOR_EVENING_A_PLATE);
-        let mut answer = plate::solve(&items, &terms_of(short), &task, UNREPORTED);
-        seatings[short] = answer.seatings.pop()?;
+        seatings[short] = plate::best(&items, &terms_of(short), &task)?;
     }
     Some(seatings)
 }

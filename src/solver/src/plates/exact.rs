@@ -2,12 +2,7 @@
 //! list into parts.
 
 use super::batch::Batch;
-use crate::common::answer::{Answer, UNREPORTED};
-use crate::common::budget::Budget;
-use crate::common::fixed::Fixed;
-use crate::common::items::{Haul, Item};
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{Answer, Budget, Fixed, Haul, Item, Seating, Terms, UNREPORTED};
 use crate::plate;
 use crate::tuning::plates as tuning;
 use rayon::prelude::*;

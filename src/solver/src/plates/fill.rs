@@ -1,15 +1,9 @@
 //! One plate filled with the dies of highest price, by the same search that solves single plates.
 
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::fit::Fit;
-use crate::common::items::{Haul, Item};
-use crate::common::problem::Problem;
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{Budget, Fit, Haul, Item, Problem, Seating, Surrogate, Terms, bounds};
 use crate::plate::Tournament;
 use crate::tuning::{plates as tuning, work};
-use dicegrid_model::{GoalKind, GridFacts, Objective, Size, Weight};
+use dicegrid_model::{Size, Weight};
 use fastrand::Rng;
 use std::cmp::Reverse;
 
@@ -48,14 +42,8 @@ pub fn fill(
         return None;
     }
 
-    let objective = MostPrice {
-        own: terms.objective,
-        own_weight: (Haul::of(items) + terms.fixed_haul()).weight,
-        goal: GoalKind {
-            chooses_dies: true,
-            ..GoalKind::default()
-        },
-    };
+    let true_weight = (Haul::of(items) + terms.fixed_haul()).weight;
+    let objective = Surrogate::most_weight(terms.objective, true_weight);
     let priced_terms = Terms {
         objective: &objective,
         quota: Some(Haul::of_dies(1)),
@@ -98,33 +86,4 @@ fn shortlist(mut items: Vec<Item>, plate: Size, rng: &mut Rng) -> Vec<Item> {
         shortlist.push(item);
     }
     shortlist
-}
-
-/// The most weight, within what the job's own objective allows.
-struct MostPrice<'a> {
-    own: &'a dyn Objective,
-    /// The job's objective must not take the prices for its dies' weights, so it is shown all of
-    /// those.
-    own_weight: Weight,
-    goal: GoalKind,
-}
-
-impl Objective for MostPrice<'_> {
-    fn goal(&self) -> &GoalKind {
-        &self.goal
-    }
-
-    fn cost(&self, grid: &GridFacts) -> f64 {
-        match self.own.cost(&GridFacts {
-            weight: self.own_weight,
-            ..*grid
-        }) {
-            f64::INFINITY => f64::INFINITY,
-            _ => -grid.weight.to_f64(),
-        }
-    }
-
-    fn pad(&self, size: Size) -> Size {
-        self.own.pad(size)
-    }
 }

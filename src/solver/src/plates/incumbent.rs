@@ -2,8 +2,7 @@
 
 use super::batch::{Batch, haul_of};
 use super::cost_bound::Bound;
-use crate::common::answer::{Answer, Report};
-use crate::common::seating::Seating;
+use crate::common::{Answer, Report, Seating};
 
 pub struct Incumbent<'a> {
     pub batch: Batch<'a>,

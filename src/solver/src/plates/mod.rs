@@ -14,12 +14,10 @@ mod sorted_fit;
 
 pub use even::even_out;
 
-use crate::common::answer::{Answer, Report, UNREPORTED};
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::items::{Haul, Item, by_merit, first_to_cover, first_to_fill};
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{
+    Answer, Budget, Haul, Item, Report, Seating, Terms, UNREPORTED, bounds, by_merit,
+    first_to_cover, first_to_fill,
+};
 use crate::plate;
 use crate::tuning::plates as tuning;
 use batch::Batch;

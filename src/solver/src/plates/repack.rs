@@ -3,15 +3,10 @@
 
 use super::batch::{Batch, haul_of, merged, without};
 use super::fill::fill;
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::draw::draw;
-use crate::common::items::{Haul, Item};
-use crate::common::seating::Seating;
+use crate::common::{Budget, Haul, Item, Seating, bounds, draw, run_seeded};
 use crate::tuning::plates as tuning;
 use dicegrid_model::Weight;
 use fastrand::Rng;
-use rayon::prelude::*;
 use std::cmp::Reverse;
 
 /// A gain within this of zero is only rounding.
@@ -84,18 +79,14 @@ impl<'a> Repacker<'a> {
     /// Makes a few attempts side by side, and adopts the best unless it loses too much.
     pub fn round(&mut self, budget: &Budget) {
         self.rounds += 1;
-        let seeds = [(); tuning::ATTEMPTS].map(|()| self.rng.u64(..));
+        let mut rng = self.rng.fork();
         let share = budget.left() / tuning::ATTEMPTS as u64;
-        let attempt = |seed| {
-            let mut rng = Rng::with_seed(seed);
+        let attempts = run_seeded(0..tuning::ATTEMPTS, &mut rng, |_, mut rng| {
             let work = |dies| tuning::refilling_work(dies, self.rounds);
             self.attempt(self.victims(&mut rng), &mut rng, work, &budget.task(share))
-        };
-        let attempts: Vec<Attempt> = seeds.into_par_iter().with_max_len(1).map(attempt).collect();
-        let Some(best) = attempts
-            .into_iter()
-            .max_by(|a, b| a.gain.total_cmp(&b.gain))
-        else {
+        });
+        let by_gain = |a: &Attempt, b: &Attempt| a.gain.total_cmp(&b.gain);
+        let Some(best) = attempts.into_iter().max_by(by_gain) else {
             return;
         };
         self.stalled = if best.gain > ROUNDING {

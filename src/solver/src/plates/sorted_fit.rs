@@ -2,10 +2,7 @@
 //! plate, and laid out column by column.
 
 use super::batch::Batch;
-use crate::common::classes;
-use crate::common::items::{Haul, Item, own_area};
-use crate::common::seating::{Seat, Seating};
-use crate::common::terms::Footprint;
+use crate::common::{Footprint, Haul, Item, Seat, Seating, classes, own_area};
 use crate::tuning::plates::PERCENTS_OF_ROWS;
 use std::cmp::Reverse;
 use std::iter::repeat_n;

@@ -10,8 +10,8 @@
 //! A *share* is a part of the budget that is left at that moment. `work` says what a unit of work
 //! is.
 
+pub mod annealing;
 pub mod bounds;
-pub mod drift;
 pub mod gridpack;
 pub mod load_bounds;
 pub mod long_list;

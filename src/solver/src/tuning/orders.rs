@@ -21,9 +21,6 @@ fn entrants(work: u64, each: usize, most: usize) -> usize {
 
 /// The last round of a tournament keeps two cores busy.
 pub const FINALISTS: usize = 2;
-/// A walk cools in this many steps, and looks at its budget after each, or after this much work.
-pub const COOLING_STEPS: u64 = 200;
-pub const WORK_BETWEEN_LOOKS: u64 = 100_000;
 
 // The soft load is a weighted mean of a high power of the kinds' loads.
 
@@ -79,7 +76,7 @@ pub fn can_improve_a_random_grid(poses: usize, lines: usize, work: u64) -> bool 
 
 /// The first grid has so many sizes of line on an axis. More waste less, but take longer to rate.
 pub const CLASSES_OF_A_FIRST_GRID: usize = 32;
-/// See `lines::in_classes`.
+/// See `lines::at_quantiles`.
 pub const POWERS_OF_A_FIRST_GRID: [f64; 4] = [1.0, 0.85, 0.7, 0.5];
 
 /// From about what one cell is worth to a tenth of it.

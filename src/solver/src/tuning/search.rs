@@ -30,13 +30,6 @@ pub const RESHAPE_REACH: i32 = 4;
 /// Of so many such numbers, the one that leaves fewest cells empty is taken.
 pub const RESHAPE_DRAWS: usize = 3;
 
-/// Drifting finds the build of a grid, which matters most. Some walkers go without, since it may
-/// also lose a good one.
-pub const DRIFT_CHANCE: f64 = 0.7;
-/// The polish after a drift only has to take a few dies back in, so the drift gets this many times
-/// its work.
-pub const DRIFT_PER_POLISH: u64 = 4;
-
 /// From one first shape to the next, the shorter axis grows by this factor. Reshaping fills the
 /// gaps later.
 pub const SHAPE_GROWTH: f64 = 1.1;

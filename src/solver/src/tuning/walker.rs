@@ -2,16 +2,14 @@
 
 /// A walk that draws its heat starts at up to this, which is enough to move a whole line.
 pub const HOTTEST: f64 = 8.0;
-/// Heats and shakes are drawn from this many octaves, since the best differ that much from list to
+/// The first temperature is drawn from this many octaves, since the best differ that much from list to
 /// list.
 pub const OCTAVES: f64 = 4.0;
 /// This polishes a grid without losing its build.
 pub const MILD: f64 = 0.3;
 /// At the end, hardly any move uphill is taken.
 pub const COLD: f64 = 0.02;
-/// The temperature falls in this many steps, of less than a fifth each.
-pub const STAGES: u64 = 32;
-/// A long stage is cut into slices of some milliseconds, so that an interruption is noticed soon.
+/// A move that has taken this much work, some milliseconds, looks whether the budget is over.
 pub const LONGEST_SLICE: u64 = 1 << 20;
 /// Taking in dies to meet a quota could use up a whole budget, where thousands are missing.
 pub const LONGEST_MOVE: u64 = 20_000_000;
@@ -29,29 +27,6 @@ pub const OVERDRAFT: f64 = 1.5;
 /// not repeat.
 pub const LEAST_BIAS: f64 = 0.7;
 pub const BIAS_RANGE: f64 = 0.6;
-
-/// Up to this many moves are shakes, of as many as the grid has lines. So shakes and trades take
-/// about equally long.
-pub const MOST_SHAKES: f64 = 12.0;
-/// A shake moves a line by a mean line's size, or by up to this many octaves less.
-pub const STEP_OCTAVES: f64 = 6.0;
-
-/// How a shake begins.
-#[derive(Clone, Copy)]
-pub enum Upset {
-    /// A column and a row exchange their sizes. Where no die turns, this lowers a line instead.
-    Swap,
-    Lower,
-    Raise,
-}
-
-/// Raising is the likeliest, since no other move does it without need.
-pub const UPSETS: [Upset; 10] = {
-    use Upset::{Lower, Raise, Swap};
-    [
-        Swap, Swap, Swap, Lower, Lower, Lower, Raise, Raise, Raise, Raise,
-    ]
-};
 
 /// Which line is given the side of a die that is out.
 #[derive(Clone, Copy)]

@@ -1,6 +1,8 @@
 //! Grids in which a cell can be too large for a die, or some lines are fixed. Temperatures are in
 //! dies' worth of cost.
 
+use crate::common::Lay;
+
 /// Each test of such a grid looks at every kind in every cell, so beyond this the classes must do.
 pub const MOST_KINDS: usize = 2_000;
 
@@ -16,15 +18,6 @@ pub const MOST_KINDS_TO_PROVE: usize = 200;
 /// Adding line after line to an empty grid takes several tests for each, and beats the classes only
 /// on short lists.
 pub const MOST_KINDS_FROM_NOTHING: usize = 300;
-
-/// How the dies lie that may turn.
-#[derive(Clone, Copy)]
-pub enum Lay {
-    Flat,
-    Upright,
-    /// Every other one is upright. On a long list that fills the cells of all pairs of classes.
-    Mixed,
-}
 
 /// Each with the most that a class's lines exceed a die's side, as a factor. Long lists gain by
 /// narrow classes, and short ones by few.
@@ -48,8 +41,6 @@ pub const SHARE_FOR_NO_LIMITS: f64 = 0.2;
 
 /// Some hundredths of a second. A grid may take this to get its last lines when time is up.
 pub const WORK_TO_COMPLETE: u64 = 2_000_000;
-/// The temperature and the fine change in this many steps.
-pub const STAGES: u64 = 32;
 /// The first temperature is drawn up to this many times the root of the dies, which is about what a
 /// line costs.
 pub const HOTTEST: f64 = 0.5;
@@ -81,6 +72,16 @@ pub const MOVES: [Move; 8] = [
     Move::Host,
     Move::Cross,
 ];
+/// One move in so many removes a line, and one doubles it. Both are seldom kept.
+pub const MOVES_PER_REMOVAL: u32 = 30;
+
+/// In ranks. A line can pass its nearest neighbours in one move, but hardly ever gains by going
+/// further.
+pub fn furthest_step(top_rank: u32, lines: usize) -> f64 {
+    let ranks = f64::from(top_rank);
+    (ranks * 4.0 / lines as f64).clamp(2.0, ranks + 1.0)
+}
+
 /// Most changes pay only together with another.
 pub const ODDS_OF_A_FURTHER_MOVE: f64 = 0.4;
 

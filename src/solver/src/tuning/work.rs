@@ -57,8 +57,8 @@ pub const fn sorting_pools(ranks: usize, pools: usize) -> u64 {
 
 pub const STARTING_A_WALK: u64 = 100;
 pub const A_MOVE: u64 = 20;
-/// A drift also copies the grid.
-pub const A_DRIFT: u64 = 30;
+/// A move of the penalty annealer also copies the grid.
+pub const A_PENALTY_MOVE: u64 = 30;
 
 /// Each die is tried in two poses.
 pub const fn cheapest_opening(dies: usize, columns: usize) -> u64 {

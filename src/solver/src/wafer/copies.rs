@@ -4,7 +4,7 @@
 use dicegrid_model::{Job, Plate};
 use std::collections::BTreeMap;
 
-/// By the dies' indices in the job.
+/// Counts the copies on all plates, by the dies' indices in the job.
 pub fn on_all(job: &Job, plates: &[Plate]) -> Vec<u64> {
     let mut copies = vec![0; job.dies.len()];
     for placement in plates.iter().flat_map(|plate| &plate.dies) {

@@ -10,8 +10,9 @@ mod tests;
 pub use lines::Waste;
 
 use super::budget::Budget;
-use super::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area};
-use super::terms::{Footprint, Terms};
+use super::footprint::Footprint;
+use super::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area, weight_step};
+use super::terms::Terms;
 use crate::tuning::bounds as tuning;
 use dicegrid_model::{Axis, Nm, Size, Weight, ceil_to, gcd};
 
@@ -96,12 +97,6 @@ pub fn most_within(items: &[Item], area: i128) -> Haul {
         dies: copies_within(&by_merit(items, false), area),
         weight: Weight(weight / step * step),
     }
-}
-
-/// Every sum of weights is a multiple of this.
-pub fn weight_step(items: &[Item]) -> u128 {
-    let weights = items.iter().map(|item| item.weight.0);
-    weights.fold(0, dicegrid_model::gcd).max(1)
 }
 
 /// What is known of every plate's size.

@@ -5,7 +5,8 @@
 
 use super::pools::{Pool, Pools, Takers};
 use crate::common::items::Haul;
-use crate::common::problem::{Grid, Problem, Rank};
+use crate::common::problem::Problem;
+use crate::common::ranks::{Grid, Rank};
 use crate::common::seating::Match;
 use crate::tuning::work;
 use std::collections::BTreeMap;
@@ -38,9 +39,13 @@ pub struct Flow<'a> {
 
 impl<'a> Flow<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
+        let mut windows = Vec::new();
+        for (index, kind) in problem.kinds.iter().enumerate() {
+            windows.extend(kind.windows().map(|window| (index, window)));
+        }
         let mut flow = Self {
             problem,
-            takers: problem.takers(),
+            takers: Takers::new(windows, problem.sizes.each_ref().map(Vec::len)),
             classes: Default::default(),
             fixed_classes: [0; 2],
             order: Default::default(),

@@ -4,10 +4,11 @@
 //! With the lines in falling order, the cells that a die fits form a corner of the grid. The cells
 //! that a search has seen therefore form a staircase, which one number for each column describes.
 
+use crate::common::footprint::Footprint;
 use crate::common::items::Haul;
-use crate::common::problem::{Grid, Problem, Rank};
+use crate::common::problem::Problem;
+use crate::common::ranks::{Grid, Rank};
 use crate::common::seating::Match;
-use crate::common::terms::Footprint;
 use crate::tuning::work;
 use dicegrid_model::Weight;
 
@@ -322,23 +323,13 @@ impl<'a> Matching<'a> {
 
     /// Takes back all changes since the last `commit`.
     pub fn undo(&mut self) {
-        self.undo_to(0);
-        self.audit();
-    }
-
-    /// Lowers a line below its largest die, unless that die and its equals then have no cell.
-    pub fn step_down(&mut self, line: Line, evicted: &mut Vec<DieCopy>) -> bool {
-        let mark = self.journal.len();
-        let before = self.rank(line);
-        let rank = self.need_below(line, before);
-        evicted.clear();
-        self.resize(line, rank, evicted);
-        self.work += self.ranks[1 - line.axis].len() as u64;
-        let fits = evicted.iter().all(|&die| self.place(die));
-        if !fits {
-            self.undo_to(mark);
+        while let Some(change) = self.journal.pop() {
+            match change {
+                Change::Resized(line, rank) => self.set_rank(line, rank),
+                Change::Moved(die, cell) => self.set_home(die, cell),
+            }
         }
-        fits && before > 0
+        self.audit();
     }
 
     /// In debug builds, rebuilds all that is kept up to date from the lines' ranks and the dies'
@@ -381,16 +372,6 @@ impl<'a> Matching<'a> {
         }
         debug_assert_eq!(self.tenant, tenants);
         debug_assert_eq!(self.haul, haul);
-    }
-
-    fn undo_to(&mut self, mark: usize) {
-        while self.journal.len() > mark {
-            match self.journal.pop() {
-                Some(Change::Resized(line, rank)) => self.set_rank(line, rank),
-                Some(Change::Moved(die, cell)) => self.set_home(die, cell),
-                None => {}
-            }
-        }
     }
 
     fn weight(&self, die: DieCopy) -> Weight {

@@ -7,11 +7,12 @@ mod sweep;
 
 pub use flow::Flow;
 pub use matching::{DieCopy, Line, Matching};
-pub use pools::{Pool, Pools, Takers, Window};
+pub use pools::{Pool, Pools, Takers};
 pub use sweep::Sweep;
 
 use super::items::Haul;
-use super::problem::{Grid, Problem, Turning};
+use super::problem::{Problem, Turning};
+use super::ranks::Grid;
 use super::seating::Seating;
 use dicegrid_model::Weight;
 use std::mem::take;

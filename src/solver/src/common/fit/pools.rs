@@ -1,6 +1,6 @@
 //! Which kinds of die hold which cells. It is a flow, built by augmenting paths.
 
-use crate::common::problem::Rank;
+use crate::common::ranks::{Rank, Window};
 use crate::tuning::work;
 
 /// Cells that no die can tell apart.
@@ -19,24 +19,6 @@ impl Pool {
             low: ranks,
             cells,
         }
-    }
-}
-
-/// The cells that suit a die that lies one way.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Window {
-    pub least: [Rank; 2],
-    pub most: [Rank; 2],
-}
-
-impl Window {
-    pub fn admits(&self, ranks: [Rank; 2]) -> bool {
-        (0..2).all(|axis| self.least[axis] <= ranks[axis] && ranks[axis] <= self.most[axis])
-    }
-
-    pub fn turned(self) -> Self {
-        let [least, most] = [self.least, self.most].map(|[a, b]| [b, a]);
-        Self { least, most }
     }
 }
 

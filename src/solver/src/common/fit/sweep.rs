@@ -5,7 +5,8 @@
 //! line counts its own. Where dies turn, the first side is the longer one, and a cell belongs to
 //! the larger of its two lines.
 
-use crate::common::problem::{Grid, Problem, Rank, Turning};
+use crate::common::problem::{Problem, Turning};
+use crate::common::ranks::{Grid, Rank};
 use crate::common::seating::Match;
 use crate::tuning::work;
 

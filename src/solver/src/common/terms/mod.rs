@@ -1,10 +1,9 @@
 //! What a plate must satisfy, and how good it is.
 
-mod footprint;
 mod padding;
 mod score;
 
-pub use footprint::Footprint;
+use super::footprint::Footprint;
 pub use score::Score;
 
 use super::cells;
@@ -94,9 +93,7 @@ impl<'a> Terms<'a> {
 
     /// The quota for the dies that are not fixed.
     pub fn beside(self, fixed: &[Fixed]) -> Self {
-        let placed = fixed
-            .iter()
-            .fold(Haul::default(), |haul, fixed| haul + fixed.haul);
+        let placed = fixed.iter().map(|fixed| fixed.haul).sum();
         self.with_quota(self.quota.map(|quota| quota.minus(placed)))
     }
 

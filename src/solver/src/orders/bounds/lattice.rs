@@ -6,7 +6,7 @@
 //! until the bound is close enough.
 
 use super::loads::ROUNDING;
-use crate::common::budget::Budget;
+use crate::common::Budget;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::tuning::{load_bounds as tuning, work};
 use std::collections::BinaryHeap;

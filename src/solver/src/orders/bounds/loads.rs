@@ -1,6 +1,6 @@
 //! The loads that a packing can have: each is an order over a whole number of chips.
 
-use crate::common::bisect::narrowed;
+use crate::common::narrowed;
 use crate::orders::catalogue::{Catalogue, Kind};
 
 /// This covers the rounding of the sums in any bound.

@@ -8,9 +8,7 @@ mod rows;
 
 use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
-use crate::common::bounds::least_area_in_proportion;
-use crate::common::budget::Budget;
-use crate::common::items::Item;
+use crate::common::{Budget, Item, bounds::least_area_in_proportion};
 use crate::tuning::{load_bounds as tuning, work};
 use dicegrid_model::Nm;
 use loads::{ROUNDING, least_priced_within};

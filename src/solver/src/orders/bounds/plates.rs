@@ -3,10 +3,7 @@
 
 use super::lattice::Lattices;
 use super::loads::{self, ROUNDING, chips_for};
-use crate::common::budget::Budget;
-use crate::common::items::{Item, own_area};
-use crate::common::terms::Terms;
-use crate::orders::area::Area;
+use crate::common::{Budget, Item, Surrogate, Terms, own_area};
 use crate::orders::catalogue::Catalogue;
 use crate::orders::incumbent::Incumbent;
 use crate::plate;
@@ -153,7 +150,7 @@ impl Refuter<'_> {
             .collect();
         // The areas here are those of the grid alone.
         let terms = Terms {
-            objective: &Area::default(),
+            objective: &Surrogate::least_area(None),
             margins: Size::default(),
             epsilon: 0.0,
             ..self.catalogue.terms_for_items()

@@ -6,7 +6,7 @@
 //! so that dies shrink and the wafer grows.
 
 use super::loads::{ROUNDING, chips_for, least_priced_within};
-use crate::common::budget::Budget;
+use crate::common::Budget;
 use crate::orders::catalogue::Catalogue;
 use crate::tuning::load_bounds::{self as tuning, STEPS_PER_LEVEL};
 use crate::tuning::work;

@@ -3,8 +3,7 @@
 //! pool of its own.
 
 use super::face::{Face, Quartet, Span};
-use crate::common::fit::{Pool, Pools};
-use crate::common::problem::Rank;
+use crate::common::{Pool, Pools, Rank};
 use crate::orders::catalogue::Pose;
 use crate::tuning::work;
 use dicegrid_model::{Nm, Point, Rect};

@@ -7,16 +7,17 @@ mod seating;
 mod tidying;
 mod walk;
 
-use super::anneal::Tournament;
+use super::anneal::SuccessiveHalving;
 use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
-use crate::common::budget::Budget;
+use super::rating::Rated;
+use crate::common::Budget;
 use crate::tuning::orders as tuning;
 use dicegrid_model::{Axis, Plate};
 use fastrand::Rng;
 use seating::plate_of;
-use tidying::{Tidied, Tidying};
-use walk::{Rated, Walk};
+use tidying::{Tidying, rate_slots};
+use walk::Walk;
 
 pub fn search(catalogue: &Catalogue, budget: &Budget, incumbent: &mut Incumbent) {
     let saw = &catalogue.job.rules.saw;
@@ -51,16 +52,16 @@ fn search_within(catalogue: &Catalogue, slots: usize, budget: &Budget, incumbent
         true => vec![first.clone(); entrants],
         false => (0..entrants).map(|_| walk.start(&mut rng)).collect(),
     };
-    let tournament = Tournament {
+    let halving = SuccessiveHalving {
         budget: &budget.share(1.0 - tuning::SHARE_FOR_TIDYING),
         finalists: tuning::FINALISTS,
         low_enough: incumbent.low_enough(),
     };
-    let offer = |leader: &Rated| incumbent.offer(plate_of(catalogue, &leader.grid));
-    let mut ties = tournament.run(&walk, starts, &mut rng, offer);
+    let mut offer = |best: &Rated<_>| incumbent.offer(plate_of(catalogue, &best.state));
+    let mut ties = halving.run(&walk, starts, &mut rng, &mut offer);
     // A search that is stopped early may not have caught up with the first grid.
     if first.rating.load < ties[0].rating.load {
-        incumbent.offer(plate_of(catalogue, &first.grid));
+        offer(&first);
         ties = vec![first];
     }
     let most_load = ties[0].rating.load;
@@ -69,18 +70,16 @@ fn search_within(catalogue: &Catalogue, slots: usize, budget: &Budget, incumbent
     }
 
     ties.retain(|rated| rated.rating.load == most_load);
+    for tie in &mut ties {
+        tie.rating = rate_slots(&tie.state);
+    }
     let entrants = ties.len().max(tuning::FINALISTS);
-    let starts = ties.into_iter().cycle().take(entrants).map(Tidied::from);
-    let tournament = Tournament {
+    let starts = ties.into_iter().cycle().take(entrants).collect();
+    let halving = SuccessiveHalving {
         budget: &budget.task(tuning::work_for_tidying(budget.spent(), budget.left())),
         low_enough: 0.0,
-        ..tournament
+        ..halving
     };
-    let offer = |leader: &Tidied| incumbent.offer(plate_of(catalogue, &leader.grid));
-    tournament.run(
-        &Tidying { walk, most_load },
-        starts.collect(),
-        &mut rng,
-        offer,
-    );
+
+    halving.run(&Tidying { walk, most_load }, starts, &mut rng, offer);
 }

@@ -1,10 +1,10 @@
 //! Looks for the shortest index tables among the grids of at most some load.
 
 use super::cells::Grid;
-use super::walk::{Rated, Scratch, Walk};
+use super::walk::{Scratch, Walk};
 use crate::orders::anneal::Landscape;
 use crate::orders::lines;
-use crate::orders::rating::Rating;
+use crate::orders::rating::{Rated, Rating};
 use crate::tuning::{orders as tuning, work};
 use fastrand::Rng;
 
@@ -13,49 +13,38 @@ pub struct Tidying<'a> {
     pub most_load: f64,
 }
 
-#[derive(Clone)]
-pub struct Tidied {
-    pub grid: Grid,
-    slots: f64,
-}
-
-impl From<Rated> for Tidied {
-    fn from(Rated { grid, .. }: Rated) -> Self {
-        Self {
-            slots: slots(&grid),
-            grid,
-        }
+/// Rates a grid by the saw's slots that it needs, which take the place of the load.
+pub fn rate_slots(grid: &Grid) -> Rating {
+    let slots = (lines::slots(&grid.lines[0]) + lines::slots(&grid.lines[1])) as f64;
+    Rating {
+        load: slots,
+        energy: slots,
     }
-}
-
-fn slots(grid: &Grid) -> f64 {
-    (lines::slots(&grid.lines[0]) + lines::slots(&grid.lines[1])) as f64
 }
 
 impl Landscape for Tidying<'_> {
-    type State = Tidied;
+    type State = Grid;
     type Scratch = Scratch;
 
-    /// Here the slots are what is to fall.
-    fn rating(state: &Tidied) -> Rating {
-        Rating {
-            load: state.slots,
-            energy: state.slots,
-        }
-    }
-
-    fn temperatures(&self, _: &Tidied) -> [f64; 2] {
+    fn temperatures(&self, _: &Grid) -> [f64; 2] {
         tuning::TEMPERATURES_OF_TIDYING
     }
 
-    fn step(&self, state: &mut Tidied, most: f64, rng: &mut Rng, scratch: &mut Scratch) -> u64 {
-        let is_new = self.walk.propose(&state.grid, &mut scratch.trial, rng);
-        if !is_new || slots(&scratch.trial) > most {
+    fn step(
+        &self,
+        current: &mut Rated<Grid>,
+        most: f64,
+        rng: &mut Rng,
+        scratch: &mut Scratch,
+    ) -> u64 {
+        let is_new = self.walk.propose(&current.state, &mut scratch.trial, rng);
+        let rating = rate_slots(&scratch.trial);
+        if !is_new || rating.energy > most {
             return work::CHANGING_LINES;
         }
         if self.walk.reaches(scratch, self.most_load) {
-            std::mem::swap(&mut state.grid, &mut scratch.trial);
-            state.slots = slots(&state.grid);
+            std::mem::swap(&mut current.state, &mut scratch.trial);
+            current.rating = rating;
         }
         work::CHANGING_LINES + scratch.work()
     }

@@ -2,23 +2,17 @@
 
 use super::cells::{Cells, Grid};
 use super::face::Face;
-use crate::common::problem::Rank;
-use crate::orders::anneal::{Landscape, sort_by_rating};
+use crate::common::Rank;
+use crate::orders::anneal::Landscape;
 use crate::orders::catalogue::Catalogue;
 use crate::orders::lines;
-use crate::orders::rating::Rating;
+use crate::orders::rating::{Rated, Rating, sort_by_rating};
 use crate::orders::sharing::Sharing;
 use crate::tuning::{orders as tuning, work};
 use dicegrid_model::{Axis, Nm, Weight, floor_to, limits};
 use fastrand::Rng;
 use rayon::prelude::*;
 use std::collections::VecDeque;
-
-#[derive(Clone)]
-pub struct Rated {
-    pub grid: Grid,
-    pub rating: Rating,
-}
 
 #[derive(Default)]
 pub struct Scratch {
@@ -59,15 +53,15 @@ impl<'a> Walk<'a> {
     }
 
     /// A random grid at the quantiles of the dies' sides.
-    pub fn start(&self, rng: &mut Rng) -> Rated {
+    pub fn start(&self, rng: &mut Rng) -> Rated<Grid> {
         let (lengths, share) = self.likely_lengths_and_share();
-        let falling = lines::at_quantiles(self.catalogue, lengths, share, rng);
+        let falling = lines::at_random(self.catalogue, lengths, share, rng);
         self.centred(falling, rng)
     }
 
     /// The best of a few grids that have few sizes of line. They are quick to rate, and one of them
     /// is sensible for any list that `max_oversize` does not bind.
-    pub fn first_grid(&self) -> Rated {
+    pub fn first_grid(&self) -> Rated<Grid> {
         let catalogue = self.catalogue;
         let (lengths, share) = self.likely_lengths_and_share();
         let all_upright = lines::likely_dies(catalogue, share, |_| true);
@@ -77,11 +71,11 @@ impl<'a> Walk<'a> {
             recipes.extend(tuning::POWERS_OF_A_FIRST_GRID.map(|power| (dies.clone(), power)));
         }
         let rated = |(dies, power)| {
-            let falling = lines::in_classes(catalogue, lengths, dies, power);
+            let falling = lines::at_quantiles(catalogue, lengths, dies, power);
             self.centred(falling, &mut Rng::with_seed(catalogue.terms.seed))
         };
-        let mut grids: Vec<Rated> = recipes.into_par_iter().map(rated).collect();
-        sort_by_rating::<Self>(&mut grids);
+        let mut grids: Vec<Rated<Grid>> = recipes.into_par_iter().map(rated).collect();
+        sort_by_rating(&mut grids);
         grids.swap_remove(0)
     }
 
@@ -95,7 +89,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Arranges lines that are sorted by size on the middle of the wafer, within the limits.
-    fn centred(&self, falling: [Vec<Rank>; 2], rng: &mut Rng) -> Rated {
+    fn centred(&self, falling: [Vec<Rank>; 2], rng: &mut Rng) -> Rated<Grid> {
         let catalogue = self.catalogue;
         let mut scratch = Scratch::default();
         let grid = &mut scratch.trial;
@@ -111,7 +105,7 @@ impl<'a> Walk<'a> {
         let is_sound = self.is_allowed(&grid.lines) && self.suits_the_saw(&grid.lines);
         let rating = is_sound.then(|| self.rate(&mut scratch, f64::INFINITY));
         Rated {
-            grid: scratch.trial,
+            state: scratch.trial,
             rating: rating.flatten().unwrap_or_default(),
         }
     }
@@ -308,24 +302,26 @@ impl<'a> Walk<'a> {
 }
 
 impl Landscape for Walk<'_> {
-    type State = Rated;
+    type State = Grid;
     type Scratch = Scratch;
 
-    fn rating(state: &Rated) -> Rating {
-        state.rating
+    fn temperatures(&self, grid: &Grid) -> [f64; 2] {
+        tuning::temperatures_of_one_grid(grid.lines[0].len() * grid.lines[1].len())
     }
 
-    fn temperatures(&self, state: &Rated) -> [f64; 2] {
-        tuning::temperatures_of_one_grid(state.grid.lines[0].len() * state.grid.lines[1].len())
-    }
-
-    fn step(&self, state: &mut Rated, most: f64, rng: &mut Rng, scratch: &mut Scratch) -> u64 {
-        if !self.propose(&state.grid, &mut scratch.trial, rng) {
+    fn step(
+        &self,
+        current: &mut Rated<Grid>,
+        most: f64,
+        rng: &mut Rng,
+        scratch: &mut Scratch,
+    ) -> u64 {
+        if !self.propose(&current.state, &mut scratch.trial, rng) {
             return work::CHANGING_LINES;
         }
         if let Some(rating) = self.rate(scratch, most) {
-            std::mem::swap(&mut state.grid, &mut scratch.trial);
-            state.rating = rating;
+            std::mem::swap(&mut current.state, &mut scratch.trial);
+            current.rating = rating;
         }
         work::CHANGING_LINES + scratch.work()
     }

@@ -3,11 +3,7 @@
 //! until the plate is full.
 
 use super::{finish, seeds};
-use crate::common::budget::Budget;
-use crate::common::fixed::{self, Fixed};
-use crate::common::items::Item;
-use crate::common::terms::Terms;
-use crate::orders::area::Area;
+use crate::common::{Budget, Fixed, Item, Surrogate, Terms, fixed};
 use crate::orders::catalogue::Catalogue;
 use crate::orders::incumbent::Incumbent;
 use crate::tuning::windows as tuning;
@@ -64,7 +60,7 @@ impl Search<'_> {
         let catalogue = self.catalogue;
         let job = catalogue.job;
         let terms = Terms {
-            objective: &Area::within(catalogue.terms.objective),
+            objective: &Surrogate::least_area(Some(catalogue.terms.objective)),
             epsilon: 0.0,
             ..catalogue.terms_for_items().with_fixed(Some(self.fixed))
         };

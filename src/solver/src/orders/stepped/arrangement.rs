@@ -5,9 +5,9 @@
 
 use super::exposure::Exposure;
 use super::sketch::{Lines, padded_size};
-use crate::common::problem::Rank;
+use crate::common::Rank;
 use crate::orders::catalogue::{Catalogue, Pose};
-use crate::orders::rating::Rating;
+use crate::orders::rating::{Rated, Rating};
 use crate::tuning::{orders as tuning, work};
 use dicegrid_model::{Nm, Point, Rect, Size, floor_to};
 use fastrand::Rng;
@@ -20,7 +20,7 @@ pub struct Arrangement<'a> {
     pub offset: [Nm; 2],
     /// Row after row.
     pub seats: Vec<Option<&'a Pose>>,
-    pub rating: Rating,
+
     counts: Counts,
 }
 
@@ -46,7 +46,7 @@ impl<'a> Arrangement<'a> {
         lines: Lines,
         seats: Vec<Option<&'a Pose>>,
         rng: &mut Rng,
-    ) -> Option<Self> {
+    ) -> Option<Rated<Self>> {
         let mut arrangement = Self {
             offset: [0, 1].map(|axis| rng.i64(0..catalogue.period(axis, &lines[axis]))),
             lines,
@@ -54,8 +54,10 @@ impl<'a> Arrangement<'a> {
             ..Self::default()
         };
         arrangement.recount(catalogue)?;
-        arrangement.rating = arrangement.rate(catalogue, &mut Vec::new())?;
-        Some(arrangement)
+        Some(Rated {
+            rating: arrangement.rate(catalogue, &mut Vec::new())?,
+            state: arrangement,
+        })
     }
 
     /// Where one shot lies, from the wafer's centre.

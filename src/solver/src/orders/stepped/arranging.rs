@@ -4,7 +4,7 @@ use super::arrangement::Arrangement;
 use crate::orders::anneal::Landscape;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::lines;
-use crate::orders::rating::Rating;
+use crate::orders::rating::Rated;
 use crate::tuning::{orders as tuning, work};
 use fastrand::Rng;
 
@@ -55,15 +55,22 @@ impl<'a> Arranging<'a> {
         })
     }
 
-    fn reseat(&self, state: &mut Arrangement<'a>, most: f64, rng: &mut Rng, loads: &mut Vec<f64>) {
+    fn reseat(
+        &self,
+        current: &mut Rated<Arrangement<'a>>,
+        most: f64,
+        rng: &mut Rng,
+        loads: &mut Vec<f64>,
+    ) {
         let catalogue = self.catalogue;
+        let state = &mut current.state;
         let Some(((cell, pose), second)) = self.changes(state, rng) else {
             return;
         };
         let former = state.seat(catalogue, cell, pose);
         let second = second.map(|(cell, pose)| (cell, state.seat(catalogue, cell, pose)));
         match state.rate(catalogue, loads) {
-            Some(rating) if rating.energy <= most => state.rating = rating,
+            Some(rating) if rating.energy <= most => current.rating = rating,
             _ => {
                 for (cell, former) in second.into_iter().chain([(cell, former)]) {
                     state.replace(cell, former);
@@ -126,27 +133,24 @@ impl<'a> Landscape for Arranging<'a> {
     type State = Arrangement<'a>;
     type Scratch = Scratch<'a>;
 
-    fn rating(state: &Arrangement) -> Rating {
-        state.rating
-    }
-
     fn temperatures(&self, state: &Arrangement) -> [f64; 2] {
         tuning::temperatures_of_arrangements(state.seats.len())
     }
 
     fn step(
         &self,
-        state: &mut Arrangement<'a>,
+        current: &mut Rated<Arrangement<'a>>,
         most: f64,
         rng: &mut Rng,
         Scratch { trial, loads }: &mut Scratch<'a>,
     ) -> u64 {
         let catalogue = self.catalogue;
         let of_rating = work::rating(catalogue.kinds.len());
-        if rng.f64() >= tuning::odds_of_reshaping(state.seats.len()) {
-            self.reseat(state, most, rng, loads);
-            return state.work_of_a_cell() + of_rating;
+        if rng.f64() >= tuning::odds_of_reshaping(current.state.seats.len()) {
+            self.reseat(current, most, rng, loads);
+            return current.state.work_of_a_cell() + of_rating;
         }
+        let state = &mut current.state;
         for axis in 0..2 {
             trial.lines[axis].clone_from(&state.lines[axis]);
         }
@@ -155,11 +159,9 @@ impl<'a> Landscape for Arranging<'a> {
         let Some(work) = self.reshape(trial, rng) else {
             return work::CHANGING_LINES;
         };
-        if let Some(rating) = trial
-            .rate(catalogue, loads)
-            .filter(|rating| rating.energy <= most)
-        {
-            trial.rating = rating;
+        let rating = trial.rate(catalogue, loads);
+        if let Some(rating) = rating.filter(|rating| rating.energy <= most) {
+            current.rating = rating;
             std::mem::swap(state, trial);
         }
         work::CHANGING_LINES + work + of_rating

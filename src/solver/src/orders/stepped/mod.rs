@@ -9,18 +9,18 @@ mod finish;
 mod seeds;
 mod sketch;
 
-use super::anneal::{Landscape, Tournament, sort_by_rating};
+use super::anneal::SuccessiveHalving;
 use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
-use crate::common::budget::Budget;
-use crate::common::fixed::Fixed;
+use super::rating::{Rated, sort_by_rating};
+use crate::common::{Budget, Fixed};
 use crate::tuning::orders as tuning;
 use arrangement::Arrangement;
 use arranging::Arranging;
 use dicegrid_model::{Monitor, Plate, Result};
 use fastrand::Rng;
 use rayon::prelude::*;
-use sketch::{Sketch, Sketching};
+use sketch::{Sketch, Sketching, cell_count};
 
 /// It fails if not even the fewest copies fit a plate.
 pub fn search(
@@ -88,22 +88,22 @@ impl<'a> Search<'a> {
         let random = tuning::random_sketches(catalogue.poses.len(), budget.left());
         let mut starts = sketches.clone();
         starts.extend((0..random).map(|_| sketching.start(&mut self.rng)));
-        let tournament = Tournament {
+        let halving = SuccessiveHalving {
             budget,
             // The next stage wants many good sketches rather than the very best.
             finalists: starts.len().div_ceil(2),
             low_enough: 0.0,
         };
-        sketches.extend(tournament.run(sketching, starts, &mut self.rng, |_| {}));
-        sketches.retain(|sketch| Sketching::rating(sketch).load.is_finite());
-        sort_by_rating::<Sketching>(&mut sketches);
-        sketches.dedup_by(|a, b| a.lines == b.lines);
+        sketches.extend(halving.run(sketching, starts, &mut self.rng, |_| {}));
+        sketches.retain(|sketch| sketch.rating.load.is_finite());
+        sort_by_rating(&mut sketches);
+        sketches.dedup_by(|a, b| a.state == b.state);
         sketches
     }
 
-    fn arrangement_of(&mut self, sketch: &Sketch) -> Option<Arrangement<'a>> {
-        let seats = self.sketching.seats(sketch)?;
-        Arrangement::at_random(self.catalogue, sketch.lines.clone(), seats, &mut self.rng)
+    fn arrangement_of(&mut self, sketch: &Sketch) -> Option<Rated<Arrangement<'a>>> {
+        let seats = self.sketching.seats(&sketch.state)?;
+        Arrangement::at_random(self.catalogue, sketch.state.clone(), seats, &mut self.rng)
     }
 
     /// Gives the few best arrangements.
@@ -112,28 +112,28 @@ impl<'a> Search<'a> {
         sketches: &[Sketch],
         budget: &Budget,
         incumbent: &Incumbent,
-    ) -> Vec<Arrangement<'a>> {
+    ) -> Vec<Rated<Arrangement<'a>>> {
         let catalogue = self.catalogue;
-        let cells = sketches.first().map_or(1, Sketch::cells);
+        let cells = sketches.first().map_or(1, |best| cell_count(&best.state));
         let entrants = tuning::arrangements(cells, budget.left());
         let chosen = sketches.iter().cycle().take(entrants);
         let starts = chosen
             .filter_map(|sketch| self.arrangement_of(sketch))
             .collect();
-        let tournament = Tournament {
+        let halving = SuccessiveHalving {
             budget,
             finalists: tuning::FINALISTS,
             low_enough: incumbent.low_enough(),
         };
-        let report = |leader: &Arrangement| incumbent.foresee(leader.rating.load);
-        let mut ranked = tournament.run(&Arranging { catalogue }, starts, &mut self.rng, report);
+        let report = |leader: &Rated<_>| incumbent.foresee(leader.rating.load);
+        let mut ranked = halving.run(&Arranging { catalogue }, starts, &mut self.rng, report);
         ranked.truncate(tuning::arrangements_to_finish(cells));
         ranked
     }
 
-    fn finish(&self, arrangements: Vec<Arrangement<'a>>, incumbent: &mut Incumbent) {
+    fn finish(&self, arrangements: Vec<Rated<Arrangement<'a>>>, incumbent: &mut Incumbent) {
         let catalogue = self.catalogue;
-        let finish = |arrangement| finish::plates_of(catalogue, arrangement, self.monitor);
+        let finish = |rated: Rated<_>| finish::plates_of(catalogue, rated.state, self.monitor);
         let plates: Vec<Plate> = arrangements.into_par_iter().flat_map_iter(finish).collect();
         let load = |plate: &Plate| Some(plate.shot_map.as_ref()?.load(catalogue.job));
         let least = plates

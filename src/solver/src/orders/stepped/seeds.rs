@@ -2,13 +2,8 @@
 //! crowded field than a walk that also chooses the copies.
 
 use super::sketch::Lines;
-use crate::common::answer::{Answer, UNREPORTED};
-use crate::common::bisect::narrowed;
-use crate::common::budget::Budget;
-use crate::common::items::{Item, own_area};
-use crate::common::terms::Terms;
+use crate::common::{Answer, Budget, Item, Surrogate, Terms, UNREPORTED, narrowed, own_area};
 use crate::infeasibility;
-use crate::orders::area::Area;
 use crate::orders::catalogue::Catalogue;
 use crate::plate;
 use crate::tuning::orders as tuning;
@@ -57,7 +52,7 @@ pub fn proportional(catalogue: &Catalogue, budget: &Budget) -> Vec<Lines> {
 
 fn solve(catalogue: &Catalogue, items: &[Item], epsilon: f64, budget: &Budget) -> Answer {
     let terms = Terms {
-        objective: &Area::within(catalogue.terms.objective),
+        objective: &Surrogate::least_area(Some(catalogue.terms.objective)),
         epsilon,
         ..catalogue.terms_for_items()
     };

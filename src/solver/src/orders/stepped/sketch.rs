@@ -1,12 +1,11 @@
 //! The first stage: which lines the plate has. Every copy of a die is taken to yield its average
 //! over all offsets, so the order of the lines does not matter yet.
 
-use crate::common::fit::Pool;
-use crate::common::problem::Rank;
+use crate::common::{Pool, Rank};
 use crate::orders::anneal::Landscape;
 use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::lines;
-use crate::orders::rating::Rating;
+use crate::orders::rating::{Rated, Rating};
 use crate::orders::sharing::Sharing;
 use crate::tuning::{orders as tuning, work};
 use dicegrid_model::{Nm, Size, limits};
@@ -15,16 +14,12 @@ use fastrand::Rng;
 /// Columns and rows, each by rising rank.
 pub type Lines = [Vec<Rank>; 2];
 
-#[derive(Clone)]
-pub struct Sketch {
-    pub lines: Lines,
-    rating: Rating,
-}
+/// Lines with the rating that average yields give them.
+pub type Sketch = Rated<Lines>;
 
-impl Sketch {
-    pub fn cells(&self) -> usize {
-        self.lines[0].len() * self.lines[1].len()
-    }
+/// The number of cells that the lines make.
+pub fn cell_count(lines: &Lines) -> usize {
+    lines[0].len() * lines[1].len()
 }
 
 #[derive(Default)]
@@ -59,7 +54,7 @@ impl<'a> Sketching<'a> {
             (longest as f64 * (1.0 - shortfall)) as Nm
         });
         let share = lengths[0] as f64 * lengths[1] as f64 / catalogue.ordered_area();
-        self.of_lines(lines::at_quantiles(catalogue, lengths, share, rng))
+        self.of_lines(lines::at_random(catalogue, lengths, share, rng))
     }
 
     pub fn of_lines(&self, lines: Lines) -> Sketch {
@@ -69,28 +64,28 @@ impl<'a> Sketching<'a> {
         };
         let rating = self.rate(&mut scratch, f64::INFINITY);
         Sketch {
-            lines: scratch.trial,
+            state: scratch.trial,
             rating: rating.unwrap_or_default(),
         }
     }
 
     /// The pose in each cell, row after row. Gives nothing if a copy that the plate must hold is
     /// lacking.
-    pub fn seats(&self, sketch: &Sketch) -> Option<Vec<Option<&'a Pose>>> {
+    pub fn seats(&self, sketch: &Lines) -> Option<Vec<Option<&'a Pose>>> {
         let catalogue = self.catalogue;
         let mut scratch = Scratch {
-            trial: sketch.lines.clone(),
+            trial: sketch.clone(),
             ..Scratch::default()
         };
-        self.lay_out(&mut scratch, padded_size(catalogue, &sketch.lines)?);
+        self.lay_out(&mut scratch, padded_size(catalogue, sketch)?);
         let sharing = &mut scratch.sharing;
         sharing.share_all(catalogue, &scratch.chips).then_some(())?;
 
-        let [columns, rows] = &sketch.lines;
+        let [columns, rows] = sketch;
         let mut seats = vec![None; columns.len() * rows.len()];
         for (pool, &Pool { ranks, .. }) in scratch.pools.iter().enumerate() {
             let [across, up] = [0, 1].map(|axis| {
-                let lines = &sketch.lines[axis];
+                let lines = &sketch[axis];
                 let first = lines.partition_point(|&rank| rank < ranks[axis]);
                 first..lines.partition_point(|&rank| rank <= ranks[axis])
             });
@@ -145,7 +140,7 @@ impl<'a> Sketching<'a> {
         scratch.sharing.pools.work = 0;
         let grid = padded_size(catalogue, &scratch.trial)?;
         let least_dies = catalogue.wafer.min_dies_per_shot;
-        let cells = (scratch.trial[0].len() * scratch.trial[1].len()) as u64;
+        let cells = cell_count(&scratch.trial) as u64;
         if cells < least_dies {
             let rating = Rating::lacking((least_dies - cells) as f64);
             return (rating.energy <= most_energy).then_some(rating);
@@ -170,21 +165,17 @@ impl<'a> Sketching<'a> {
 }
 
 impl Landscape for Sketching<'_> {
-    type State = Sketch;
+    type State = Lines;
     type Scratch = Scratch;
 
-    fn rating(state: &Sketch) -> Rating {
-        state.rating
+    fn temperatures(&self, lines: &Lines) -> [f64; 2] {
+        tuning::temperatures_of_sketches(cell_count(lines))
     }
 
-    fn temperatures(&self, state: &Sketch) -> [f64; 2] {
-        tuning::temperatures_of_sketches(state.cells())
-    }
-
-    fn step(&self, state: &mut Sketch, most: f64, rng: &mut Rng, scratch: &mut Scratch) -> u64 {
+    fn step(&self, current: &mut Sketch, most: f64, rng: &mut Rng, scratch: &mut Scratch) -> u64 {
         let catalogue = self.catalogue;
         for axis in 0..2 {
-            scratch.trial[axis].clone_from(&state.lines[axis]);
+            scratch.trial[axis].clone_from(&current.state[axis]);
         }
         loop {
             let axis = rng.usize(..2);
@@ -202,8 +193,8 @@ impl Landscape for Sketching<'_> {
             }
         }
         if let Some(rating) = self.rate(scratch, most) {
-            std::mem::swap(&mut state.lines, &mut scratch.trial);
-            state.rating = rating;
+            std::mem::swap(&mut current.state, &mut scratch.trial);
+            current.rating = rating;
         }
         work::CHANGING_LINES + scratch.sharing.pools.work
     }
@@ -213,7 +204,7 @@ impl Landscape for Sketching<'_> {
 /// not exposed. If a shot must have the share f of its dies good, and the rim is taken as straight,
 /// that part is f².
 fn part_lost_in_partial_shots(catalogue: &Catalogue, lines: &Lines) -> f64 {
-    let cells = lines[0].len() * lines[1].len();
+    let cells = cell_count(lines);
     let share = match catalogue.wafer.least_good_of(cells) {
         _ if catalogue.wafer.complete_shots => 1.0,
         1 => 0.0,

@@ -4,9 +4,7 @@
 //! holds the bundles holds the dies, once each of its lines is cut into as many as a bundle has
 //! dies along its side.
 
-use crate::common::budget::Budget;
-use crate::common::items::Item;
-use crate::common::problem::{Problem, Turning};
+use crate::common::{Budget, Item, Problem, Turning};
 use crate::plate::candidate::Candidate;
 use crate::plate::search::Tournament;
 use crate::tuning::long_list as tuning;

@@ -1,9 +1,7 @@
 //! Lowers a grid's lines in blocks. On a long list a single line gains too little for the fit test
 //! that it takes.
 
-use crate::common::budget::Budget;
-use crate::common::fit::Sweep;
-use crate::common::problem::{Grid, Problem};
+use crate::common::{Budget, Grid, Problem, Sweep};
 use crate::plate::candidate::Candidate;
 use crate::tuning::long_list::descent_step;
 

@@ -4,23 +4,19 @@
 //! It also gives the search a head start on lists that are somewhat shorter.
 
 mod bundles;
-mod choice;
+
 mod descent;
 mod whole;
 
-pub use choice::Choice;
+use super::choice::{Choice, by_classes};
 
 use super::candidate::Candidate;
-use crate::common::answer::{Answer, Report, UNREPORTED};
-use crate::common::bounds;
-use crate::common::budget::Budget;
-use crate::common::classes;
-use crate::common::fit::Fit;
-use crate::common::items::Item;
-use crate::common::problem::Problem;
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
-use crate::tuning::long_list::{HEAD_START_DIES, SHARE_FOR_PLACING};
+use crate::common::{
+    Answer, Budget, Fit, Haul, Item, Problem, Report, Seating, Terms, UNREPORTED, bounds,
+    first_to_cover,
+};
+
+use crate::tuning::long_list::{self as tuning, HEAD_START_DIES, SHARE_FOR_PLACING};
 use crate::tuning::{windows, work};
 use std::collections::HashSet;
 use whole::place_all;
@@ -58,19 +54,51 @@ pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option
     let answer = match Choice::of(items, terms) {
         None => place_all(items, terms, bound, budget, UNREPORTED),
         Some(choice) if choice.most < HEAD_START_DIES => return None,
-        Some(choice) => choice.place(terms, bound, budget, UNREPORTED),
+        Some(choice) => place_chosen(&choice, terms, bound, budget, UNREPORTED),
     };
     let grid = answer.seatings.first()?.grid(problem);
     let haul = Fit::new(problem).haul(&grid)?;
     Some(Candidate::new(problem, grid, haul))
 }
 
-/// A grid at once, even where the problem is not plain.
-pub fn by_classes(items: &[Item], terms: &Terms) -> Option<Seating> {
-    match Choice::of(items, terms) {
-        None => classes::pack(items, terms),
-        Some(choice) => choice.pack_by_classes(terms),
+/// Tries ever fewer of the first dies.
+pub fn place_chosen(
+    choice: &Choice,
+    terms: &Terms,
+    bound: f64,
+    budget: &Budget,
+    report: Report,
+) -> Answer {
+    let is_one_try = choice.most == choice.least;
+    let share = if is_one_try {
+        1.0
+    } else {
+        tuning::SHARE_FOR_A_TRY
+    };
+    let whole = terms.with_quota(None);
+    let mut best = Answer::none(bound);
+    for percent in tuning::PERCENTS_TRIED {
+        let dies = (choice.most * percent / 100).max(choice.least);
+        let budget = budget.share(share);
+        let chosen = first_to_cover(
+            &choice.items,
+            Haul {
+                dies,
+                ..choice.quota
+            },
+        );
+        let answer = place_all(&chosen, &whole, bound, &budget, UNREPORTED);
+        if answer.cost < best.cost {
+            best = answer;
+            report(best.standing());
+        }
+        // Once some dies fit the plate, fewer would only bring less.
+        let has_filled_the_plate = terms.plate.is_some() && best.cost.is_finite();
+        if dies == choice.least || has_filled_the_plate {
+            break;
+        }
     }
+    best
 }
 
 /// Whether the fit test for a problem that is not plain would take too long, or too much memory.

@@ -1,13 +1,10 @@
 //! A long list that is placed whole.
 
 use super::{bundles, descent};
-use crate::common::answer::{Answer, Report, Standing, UNREPORTED, certifying_bound};
-use crate::common::budget::Budget;
-use crate::common::fit::Sweep;
-use crate::common::items::Item;
-use crate::common::problem::{Grid, Problem, Turning};
-use crate::common::seating::Seating;
-use crate::common::terms::Terms;
+use crate::common::{
+    Answer, Budget, Grid, Item, Problem, Report, Seating, Standing, Sweep, Terms, Turning,
+    UNREPORTED, certifying_bound,
+};
 use crate::plate::candidate::Candidate;
 use crate::plate::quantiles::{self, Quantiles, Shape};
 use crate::tuning::{long_list as tuning, work};
@@ -152,7 +149,7 @@ impl Run<'_> {
 
     fn into_answer(mut self, grid: &Grid) -> Answer {
         let seating = Seating::of_matches(self.problem, grid, &self.sweep.matches(grid));
-        Answer::of_plate(seating, &self.problem.terms, self.bound)
+        Answer::of_plate(Some(seating), &self.problem.terms, self.bound)
     }
 
     fn is_certified(&self, best: &Candidate) -> bool {

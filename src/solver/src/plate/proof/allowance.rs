@@ -1,6 +1,6 @@
 //! How much a grid may grow before it reaches the limit, as one sum with a price for each axis.
 
-use crate::common::bisect::least_passing;
+use crate::common::least_passing;
 use crate::tuning::proof::{ALLOWANCE_GROWTH, ALLOWANCE_STEPS as STEPS};
 use dicegrid_model::Nm;
 

@@ -7,8 +7,7 @@
 
 use super::allowance::Allowance;
 use super::region::Region;
-use crate::common::fit::{DieCopy, Matching};
-use crate::common::problem::{Problem, Rank};
+use crate::common::{DieCopy, Matching, Problem, Rank};
 use crate::tuning::work;
 use dicegrid_model::Nm;
 

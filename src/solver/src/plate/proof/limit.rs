@@ -1,6 +1,6 @@
 //! The score that a pass looks below.
 
-use crate::common::terms::Score;
+use crate::common::Score;
 
 /// Every grid that is set aside for its cost is set aside here, so the least cost among them is
 /// known.

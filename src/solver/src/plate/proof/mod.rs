@@ -6,6 +6,7 @@
 
 mod allowance;
 mod ascent;
+mod frame;
 mod limit;
 mod pricing;
 mod prover;
@@ -16,14 +17,11 @@ mod supply;
 mod tests;
 
 use super::candidate::Candidate;
-use crate::common::answer::certifying_bound;
-use crate::common::budget::Budget;
-use crate::common::problem::Problem;
-use crate::common::terms::Score;
+use crate::common::{Budget, Problem, Score, certifying_bound};
 use crate::tuning::proof as tuning;
 use limit::Limit;
 use pricing::Pricing;
-use prover::Prover;
+use prover::{Node, Prover};
 use rayon::prelude::*;
 use region::Region;
 use schedule::Schedule;
@@ -176,17 +174,17 @@ impl<'a> Proof<'a> {
         }
     }
 
-    fn next_root(&self, pass: &mut Pass) -> Option<Region> {
+    fn next_root(&self, pass: &mut Pass) -> Option<Node> {
         while pass.next_root < Region::roots(self.problem) {
             pass.next_root += 1;
             if let Some(root) = Region::root(self.problem, pass.next_root - 1) {
-                return Some(root);
+                return Some((root, None));
             }
         }
         None
     }
 
-    fn steal(&mut self) -> Option<Region> {
+    fn steal(&mut self) -> Option<Node> {
         let busiest = self
             .provers
             .iter_mut()

@@ -5,18 +5,18 @@
 use super::allowance::Allowance;
 use super::ascent::Ascent;
 use super::limit::Limit;
-use super::pricing::Pricing;
+use super::pricing::{Legacy, Pricing};
 use super::region::Region;
 use super::supply::Supply;
-use crate::common::bisect::least_passing;
-use crate::common::bounds::LONGEST;
-use crate::common::budget::Budget;
-use crate::common::fit::Fit;
-use crate::common::items::Haul;
-use crate::common::problem::{Grid, Problem, Rank};
-use crate::common::terms::{Footprint, Score};
+use crate::common::{
+    Budget, Fit, Footprint, Grid, Haul, LONGEST, Problem, Rank, Score, gallop, least_passing,
+};
 use crate::plate::candidate::Candidate;
 use crate::tuning::{proof as tuning, work};
+use std::sync::Arc;
+
+/// A node of the search tree: a region, and the multipliers of its parent if that had any.
+pub type Node = (Region, Option<Arc<Legacy>>);
 
 pub struct Prover<'a> {
     problem: &'a Problem<'a>,
@@ -29,7 +29,7 @@ pub struct Prover<'a> {
     /// The work that the budget has not yet heard of.
     work: u64,
     /// The regions that are still to be searched, the next one last.
-    pub open: Vec<Region>,
+    pub open: Vec<Node>,
     pub limit: Limit,
     pub found: Option<Candidate>,
 }
@@ -62,11 +62,12 @@ impl<'a> Prover<'a> {
 
     /// Works until no region is open or the budget is over.
     pub fn run(&mut self, budget: &Budget) {
-        while let Some(mut region) = self.open.pop() {
-            if self.narrow(&mut region, budget).is_some() {
+        while let Some((mut region, mut legacy)) = self.open.pop() {
+            if self.narrow(&mut region, &mut legacy, budget).is_some() {
                 debug_assert!(region.is_sound(), "{region:?}");
                 self.try_grid(&region.low);
-                self.branch(region);
+                let halves = self.branch(region).into_iter();
+                self.open.extend(halves.map(|half| (half, legacy.clone())));
             }
             if self.is_tired(budget) {
                 break;
@@ -76,7 +77,12 @@ impl<'a> Prover<'a> {
     }
 
     /// Moves the corners together. When the budget ends, it leaves the region as far as it has got.
-    fn narrow(&mut self, region: &mut Region, budget: &Budget) -> Option<()> {
+    fn narrow(
+        &mut self,
+        region: &mut Region,
+        legacy: &mut Option<Arc<Legacy>>,
+        budget: &Budget,
+    ) -> Option<()> {
         let mut haul = self.problem.total;
         let mut axis = 0;
         let mut settled_axes = 0;
@@ -102,17 +108,12 @@ impl<'a> Prover<'a> {
         if self.ascends() {
             self.ascend(region)?;
         }
-        self.price(region, budget)?;
+        if let Some(pricing) = &mut self.pricing {
+            let outcome = pricing.narrow(region, legacy, &mut self.limit, budget);
+            self.work += std::mem::take(&mut pricing.work);
+            outcome?;
+        }
         self.ration(region)
-    }
-
-    fn price(&mut self, region: &mut Region, budget: &Budget) -> Option<()> {
-        let Some(pricing) = &mut self.pricing else {
-            return Some(());
-        };
-        let outcome = pricing.narrow(region, &mut self.limit, budget);
-        self.work += std::mem::take(&mut pricing.work);
-        outcome
     }
 
     fn ascends(&self) -> bool {
@@ -134,19 +135,18 @@ impl<'a> Prover<'a> {
     }
 
     /// The lower half is searched first, since better grids lie there.
-    fn branch(&mut self, mut region: Region) {
+    fn branch(&mut self, mut region: Region) -> Vec<Region> {
         self.work += work::SPLITTING_A_LINE * (region.low[0].len() + region.low[1].len()) as u64;
         let pressures = match (&self.ascent, &mut self.pricing) {
             (Some(ascent), _) => Some(ascent.rises(&region)),
             (None, Some(pricing)) => match pricing.split_frame(&region, &mut self.limit) {
-                Some(halves) => return self.open.extend(halves),
+                Some(halves) => return halves,
                 None => pricing.spreads(),
             },
             (None, None) => None,
         };
-        if let Some(upper) = region.split(self.problem, pressures) {
-            self.open.extend([upper, region]);
-        }
+        let upper = region.split(self.problem, pressures);
+        upper.map_or(Vec::new(), |upper| vec![upper, region])
     }
 
     /// The most that grids between two corners hold, if a grid of this footprint that held as much
@@ -326,18 +326,4 @@ impl<'a> Prover<'a> {
         budget.spend(std::mem::take(&mut self.work));
         budget.is_over()
     }
-}
-
-/// Like `least_passing`, but quicker where the answer lies near `low`, as most lifts do.
-fn gallop(low: Rank, high: Rank, mut passes: impl FnMut(Rank) -> bool) -> Rank {
-    if low >= high || passes(low) {
-        return low;
-    }
-    let mut failing = low;
-    let mut step = 1;
-    while failing + step < high && !passes(failing + step) {
-        failing += step;
-        step *= 2;
-    }
-    least_passing(failing + 1, high.min(failing + step), passes)
 }

@@ -1,10 +1,9 @@
 //! A set of grids: a lower and an upper rank for every line.
 
-use super::pricing::{Frame, Legacy};
-use crate::common::problem::{Grid, Problem, Rank};
+use super::frame::Frame;
+use crate::common::{Grid, Problem, Rank};
 use crate::tuning::proof::{LEAST_PRESSURE_PARTS, SPLIT_PARTS};
 use dicegrid_model::Nm;
-use std::sync::Arc;
 
 /// Both corners fall from line to line. A line whose lower rank is 0 may be absent.
 #[derive(Clone, Debug, Default)]
@@ -13,7 +12,6 @@ pub struct Region {
     pub high: Grid,
     /// Once a region is priced, it has only the grids within its frame.
     pub frame: Option<Frame>,
-    pub legacy: Option<Arc<Legacy>>,
 }
 
 impl Region {

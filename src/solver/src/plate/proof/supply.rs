@@ -2,7 +2,7 @@
 //! dies do.
 
 use super::region::Region;
-use crate::common::problem::{Problem, Rank};
+use crate::common::{Problem, Rank};
 
 /// For each axis and rank, how many dies can have that side along it.
 pub struct Supply([Vec<u64>; 2]);

@@ -5,11 +5,7 @@ use super::limit::Limit;
 use super::pricing::Pricing;
 use super::region::Region;
 use super::{Proof, Prover};
-use crate::common::budget::Budget;
-use crate::common::cells::{self, Rounding};
-use crate::common::fit::Fit;
-use crate::common::problem::{Grid, Problem, Rank};
-use crate::common::terms::{Score, Terms};
+use crate::common::{Budget, Fit, Grid, Problem, Rank, Rounding, Score, Terms, cells};
 use dicegrid_model::{
     Die, GoalKind, GridFacts, Job, Objective, Rules, Size, Street, Unwatched, Weight,
 };
@@ -146,11 +142,16 @@ fn prices_rule_out_no_grid_below_the_limit() {
             ..Region::default()
         }];
         let mut single_grids = Vec::new();
+        // Any multipliers are a valid start, so each region starts from those of the last.
+        let mut legacy = None;
         for _ in 0..STEPS {
             let Some(mut region) = open.pop() else {
                 break;
             };
-            if pricing.narrow(&mut region, &mut limit, &budget).is_none() {
+            if pricing
+                .narrow(&mut region, &mut legacy, &mut limit, &budget)
+                .is_none()
+            {
                 dropped += 1;
             } else if let Some(halves) = pricing.split_frame(&region, &mut limit) {
                 open.extend(halves);

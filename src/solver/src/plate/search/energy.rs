@@ -1,11 +1,8 @@
 //! What the search minimises: the cost, given a slope wherever it is flat or infinite.
 
-use crate::common::items::Haul;
-use crate::common::problem::Problem;
-use crate::common::terms::Footprint;
+use crate::common::{Footprint, Haul, Problem};
 use crate::plate::candidate::overflow;
 use crate::tuning::search::{AREA_SLOPE, AREA_SLOPE_WHEN_CHOOSING};
-use fastrand::Rng;
 
 /// Any grid that is allowed beats any that is ruled out.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -14,15 +11,12 @@ pub struct Energy {
     pub value: f64,
 }
 
-/// How far the energy may rise in one move. Drawing that first is the same as Metropolis's rule,
-/// and lets a move give up early.
-pub fn allowed_rise(temperature: f64, rng: &mut Rng) -> f64 {
-    -temperature * libm::log(1.0 - rng.f64())
-}
-
-/// A number up to `most`, equally likely to lie in each of so many octaves below it.
-pub fn log_uniform(most: f64, octaves: f64, rng: &mut Rng) -> f64 {
-    most * libm::exp2(-octaves * rng.f64())
+impl Energy {
+    /// The same energy, raised by `rise`.
+    pub fn plus(mut self, rise: f64) -> Self {
+        self.value += rise;
+        self
+    }
 }
 
 /// Measures energy near one grid, in units of what a die costs or brings there. So one temperature
@@ -83,9 +77,4 @@ impl<'a> Gauge<'a> {
             value: cost / self.cost_of_a_die + slope * footprint.area() / self.area_of_a_die,
         }
     }
-}
-
-/// What falls or rises by one factor at each stage, when `progress` of the stages, 0 to 1, is done.
-pub fn on_schedule([first, last]: [f64; 2], progress: f64) -> f64 {
-    first * libm::pow(last / first, progress)
 }

@@ -1,7 +1,6 @@
 //! Finds good grids, by a tournament: many shapes start, and the better half of them anneal twice
 //! as long, round after round. When two are left, the next tournament starts from the best so far.
 
-mod drift;
 mod energy;
 mod mutation;
 mod roam;
@@ -9,14 +8,12 @@ mod starts;
 mod walker;
 
 use super::candidate::Candidate;
-use crate::common::budget::Budget;
-use crate::common::problem::{Grid, Problem};
+use crate::common::{Budget, Grid, Problem, run_seeded};
 use crate::tuning::{search as tuning, work};
 use fastrand::Rng;
-use rayon::prelude::*;
 use roam::Roamer;
 use std::collections::HashSet;
-use walker::{Heat, Walker};
+use walker::Walker;
 
 pub struct Tournament<'a> {
     problem: &'a Problem<'a>,
@@ -65,18 +62,10 @@ impl<'a> Tournament<'a> {
             self.start_again();
         }
         let work = self.round_work.min(budget.left()) / self.pool.len().max(1) as u64;
-        // The seeds are drawn beforehand, so that threads cannot change who gets which.
-        let seeds: Vec<u64> = self.pool.iter().map(|_| self.rng.u64(..)).collect();
-        let play = |(entrant, seed): (&Candidate, u64)| {
-            let budget = budget.task(u64::MAX);
-            budget.spend(work::STARTING_A_WALK);
-            if budget.is_over() {
-                return None;
-            }
-            walk(self.problem, &entrant.grid, work, seed, &budget)
-        };
-        let mut results: Vec<Candidate> =
-            self.pool.par_iter().zip(seeds).filter_map(play).collect();
+        let improve =
+            |start: &Candidate, rng| improve(self.problem, &start.grid, work, rng, budget);
+        let results = run_seeded(&self.pool, &mut self.rng, improve);
+        let mut results: Vec<Candidate> = results.into_iter().flatten().collect();
         Candidate::rank(&mut results);
         for result in &results {
             self.adopt(result.clone());
@@ -110,7 +99,7 @@ impl<'a> Tournament<'a> {
 
     /// The same for a grid that may still lack lines for some dies.
     pub fn enter_near(&mut self, grid: &Grid, budget: &Budget) {
-        if let Some(candidate) = Roamer::new(self.problem, grid, 0).complete(budget) {
+        if let Some(candidate) = Roamer::new(self.problem, grid, self.rng.fork()).complete(budget) {
             self.enter(candidate);
         }
     }
@@ -136,33 +125,24 @@ impl<'a> Tournament<'a> {
     }
 }
 
-/// One entrant's turn. Most drift first, and are then only polished.
-fn walk(
+/// Anneals one grid for `work` units, with the annealer that suits the problem.
+fn improve(
     problem: &Problem,
     grid: &Grid,
     work: u64,
-    seed: u64,
+    rng: Rng,
     budget: &Budget,
 ) -> Option<Candidate> {
-    if !problem.is_plain() {
-        let mut roamer = Roamer::new(problem, grid, seed);
-        roamer.anneal(work, budget);
-        return roamer.complete(budget);
+    // A budget of its own does not see what other threads spend.
+    let budget = &budget.task(u64::MAX);
+    budget.spend(work::STARTING_A_WALK);
+    if budget.is_over() {
+        return None;
     }
-    // The walker takes the seed itself, so the drift takes another.
-    let mut rng = Rng::with_seed(!seed);
-    if drift::suits(problem, grid, work) && rng.f64() < tuning::DRIFT_CHANCE {
-        let polishing = work / (tuning::DRIFT_PER_POLISH + 1);
-        let drifting = polishing * tuning::DRIFT_PER_POLISH;
-        let grid = drift::drift(problem, grid.clone(), drifting, &mut rng, budget);
-        let mut walker = Walker::new(problem, &grid, seed, Some(budget))?;
-        return Some(walker.anneal(polishing, Heat::Mild, budget));
+    if problem.is_plain() {
+        return Some(Walker::new(problem, grid, rng, Some(budget))?.anneal(work, budget));
     }
-    let heat = if problem.places_all() {
-        Heat::Drawn
-    } else {
-        Heat::Mild
-    };
-    let mut walker = Walker::new(problem, grid, seed, Some(budget))?;
-    Some(walker.anneal(work, heat, budget))
+    let mut roamer = Roamer::new(problem, grid, rng);
+    roamer.anneal(work, budget);
+    roamer.complete(budget)
 }

@@ -1,6 +1,6 @@
 //! Changes a grid's numbers of lines, which annealing seldom does by itself.
 
-use crate::common::problem::{Grid, Problem, Rank};
+use crate::common::{Grid, Problem, Rank};
 use crate::tuning::search::{RESHAPE_DRAWS, RESHAPE_REACH};
 use fastrand::Rng;
 

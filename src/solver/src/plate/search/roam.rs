@@ -2,13 +2,11 @@
 //! then put dies out, so the walker's repairs do not apply. As in a drift, dies may stay out at a
 //! fine.
 
-use super::drift::{any_line, insert, nudge};
-use super::energy::{Energy, Gauge, allowed_rise, log_uniform, on_schedule};
-use crate::common::budget::Budget;
-use crate::common::draw::draw;
-use crate::common::fit::{Flow, Window};
-use crate::common::items::Haul;
-use crate::common::problem::{Grid, Problem, Rank, Turning};
+use super::energy::{Energy, Gauge};
+use crate::common::{
+    Annealer, Budget, Flow, Grid, Haul, Problem, Rank, Turning, Window, anneal, draw, geometric,
+    log_uniform,
+};
 use crate::plate::candidate::Candidate;
 use crate::tuning::windows::{self as tuning, Move};
 use crate::tuning::work;
@@ -25,19 +23,30 @@ pub struct Roamer<'a> {
     out: Vec<usize>,
     /// The best grid so far that holds what it must.
     best: Option<Candidate>,
+    gauge: Gauge<'a>,
+    /// For each kind, the energy of a column and a row of its own.
+    own_line_costs: Vec<f64>,
+    /// What the dies that are out would cost at those rates.
+    shortfall: f64,
+    /// The part of the shortfall that counts as energy. It grows from stage to stage.
+    penalty: f64,
 }
 
 impl<'a> Roamer<'a> {
     /// The grid need not hold enough.
-    pub fn new(problem: &'a Problem<'a>, grid: &Grid, seed: u64) -> Self {
+    pub fn new(problem: &'a Problem<'a>, grid: &Grid, rng: Rng) -> Self {
         let mut roamer = Self {
             problem,
             flow: Flow::new(problem),
-            rng: Rng::with_seed(seed),
+            rng,
             grid: Grid::default(),
             haul: Haul::default(),
             out: Vec::new(),
             best: None,
+            gauge: Gauge::near(problem, problem.footprint(grid), problem.need),
+            own_line_costs: Vec::new(),
+            shortfall: 0.0,
+            penalty: 0.0,
         };
         let mut grid = grid.clone();
         grid.iter_mut()
@@ -99,33 +108,17 @@ impl<'a> Roamer<'a> {
     pub fn anneal(&mut self, work: u64, budget: &Budget) {
         let problem = self.problem;
         let haul = self.at_least_need(self.haul);
-        let gauge = Gauge::near(problem, problem.footprint(&self.grid), haul);
+        self.gauge = Gauge::near(problem, problem.footprint(&self.grid), haul);
         let dies = (haul.dies + problem.terms.fixed_haul().dies).max(1) as f64;
+        self.own_line_costs = self.prices_of_own_lines(dies);
+        self.shortfall = self.shortfall_of(self.haul);
         let hottest = match problem.terms.chooses_dies() {
             true => tuning::HOTTEST,
             false => tuning::HOTTEST * dies.sqrt(),
         };
-        let heat = log_uniform(hottest, tuning::HEAT_OCTAVES, &mut self.rng);
-        let prices = self.prices_of_own_lines(dies);
-        for stage in 0..tuning::STAGES {
-            let progress = stage as f64 / (tuning::STAGES - 1) as f64;
-            let between = |ends| on_schedule(ends, progress);
-            let climate = Climate {
-                gauge,
-                temperature: between([heat.max(tuning::COLD), tuning::COLD]),
-                fine: between(tuning::FINES),
-                prices: &prices,
-            };
-            self.haul_of(&self.grid.clone());
-            let mut energy = self.energy(&climate, &self.grid, self.haul);
-            while self.flow.work < work / tuning::STAGES {
-                self.try_move(&climate, &mut energy);
-            }
-            budget.spend(std::mem::take(&mut self.flow.work));
-            if budget.is_over() {
-                break;
-            }
-        }
+        let hot = log_uniform(hottest, tuning::HEAT_OCTAVES, &mut self.rng).max(tuning::COLD);
+        let rng = self.rng.fork();
+        anneal(self, [hot, tuning::COLD], work, rng, budget);
     }
 
     /// For each kind, the energy of a column and a row of its own.
@@ -141,51 +134,49 @@ impl<'a> Roamer<'a> {
             .collect()
     }
 
-    fn try_move(&mut self, climate: &Climate, energy: &mut Energy) {
-        self.flow.work += work::A_DRIFT;
+    /// Changes a few lines, and keeps the new grid if the energy rises by at most so much.
+    fn try_changes(&mut self, allowed_rise: f64) {
         let mut trial = self.grid.clone();
         self.change(&mut trial);
         while self.rng.f64() < tuning::ODDS_OF_A_FURTHER_MOVE {
             self.change(&mut trial);
         }
-        let allowed = Energy {
-            value: energy.value + allowed_rise(climate.temperature, &mut self.rng),
-            ..*energy
-        };
+        let allowed = self
+            .energy(&self.grid, self.haul, self.shortfall)
+            .plus(allowed_rise);
         // The fit test is the dear part, and many moves fail even if every die has a cell.
-        let at_best = climate
-            .gauge
-            .energy(self.problem.footprint(&trial), self.problem.total);
-        if at_best > allowed {
+        if self.energy(&trial, self.problem.total, 0.0) > allowed {
             return;
         }
         let haul = self.haul_of(&trial);
-        let new = self.energy(climate, &trial, haul);
-        if new <= allowed {
-            *energy = new;
+        let shortfall = self.shortfall_of(haul);
+        if self.energy(&trial, haul, shortfall) <= allowed {
+            self.shortfall = shortfall;
             self.settle(trial, haul);
         }
     }
 
-    /// For the grid that was tested last.
-    fn energy(&self, climate: &Climate, grid: &Grid, haul: Haul) -> Energy {
+    /// The energy of a grid as if it held enough, plus the penalty for what it lacks.
+    fn energy(&self, grid: &Grid, haul: Haul, shortfall: f64) -> Energy {
+        let footprint = self.problem.footprint(grid);
+        let energy = self.gauge.energy(footprint, self.at_least_need(haul));
+        energy.plus(self.penalty * shortfall)
+    }
+
+    /// What lines of their own would cost for the dies that the last fit test left out.
+    fn shortfall_of(&self, haul: Haul) -> f64 {
         let problem = self.problem;
-        let lack = problem.need.minus(haul);
-        let unpaid = if problem.places_all() {
+        let costs = &self.own_line_costs;
+        if problem.places_all() {
             let kinds = problem.kinds.iter().zip(self.flow.held());
             let out = kinds.map(|(kind, &held)| (kind.count - u64::from(held)) as f64);
-            out.zip(climate.prices)
-                .map(|(out, price)| out * price)
-                .sum()
-        } else {
-            let mean_price = climate.prices.iter().sum::<f64>() / climate.prices.len() as f64;
-            let mean_weight = problem.total.mean_weight().max(Weight(1));
-            let by_weight = lack.weight.0.div_ceil(mean_weight.0) as f64;
-            mean_price * by_weight.max(lack.dies as f64)
-        };
-        let mut energy = climate.gauge.energy(problem.footprint(grid), haul + lack);
-        energy.value += climate.fine * unpaid;
-        energy
+            return out.zip(costs).map(|(out, cost)| out * cost).sum();
+        }
+        let lack = problem.need.minus(haul);
+        let mean_cost = costs.iter().sum::<f64>() / costs.len() as f64;
+        let mean_weight = problem.total.mean_weight().max(Weight(1));
+        let by_weight = lack.weight.0.div_ceil(mean_weight.0) as f64;
+        mean_cost * by_weight.max(lack.dies as f64)
     }
 
     fn change(&mut self, grid: &mut Grid) {
@@ -271,11 +262,48 @@ impl<'a> Roamer<'a> {
     }
 }
 
-/// What holds for the moves of one stage.
-struct Climate<'a> {
-    gauge: Gauge<'a>,
-    temperature: f64,
-    /// As a part of the prices.
-    fine: f64,
-    prices: &'a [f64],
+impl Annealer for Roamer<'_> {
+    fn begin_stage(&mut self, progress: f64) {
+        self.penalty = geometric(tuning::FINES, progress);
+    }
+
+    fn try_move(&mut self, allowed_rise: f64) -> u64 {
+        self.try_changes(allowed_rise);
+        work::A_PENALTY_MOVE + std::mem::take(&mut self.flow.work)
+    }
+}
+
+/// Moves a random line by a few ranks or by many. Now and then it removes or doubles the line.
+fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
+    let count = grid[0].len() + grid[1].len();
+    let (axis, line) = any_line(grid, rng);
+    let lines = &mut grid[axis];
+    let mut rank = lines.remove(line);
+    match rng.u32(..tuning::MOVES_PER_REMOVAL) {
+        0 if !lines.is_empty() => return,
+        1 => lines.insert(line, rank),
+        _ => {
+            let top = problem.top_rank(axis);
+            let step = libm::pow(tuning::furthest_step(top, count), rng.f64()) as Rank;
+            let moved = if rng.bool() {
+                rank + step
+            } else {
+                rank.saturating_sub(step)
+            };
+            rank = moved.clamp(1, top);
+        }
+    }
+    insert(lines, rank);
+}
+
+/// Gives its axis and its index. The grid must have a line.
+fn any_line(grid: &Grid, rng: &mut Rng) -> (usize, usize) {
+    let pick = rng.u32(..(grid[0].len() + grid[1].len()) as u32) as usize;
+    let axis = usize::from(pick >= grid[0].len());
+    (axis, pick - axis * grid[0].len())
+}
+
+/// Keeps the lines falling.
+fn insert(lines: &mut Vec<Rank>, rank: Rank) {
+    lines.insert(lines.partition_point(|&other| other > rank), rank);
 }

@@ -1,16 +1,17 @@
 //! The grids that the first tournament starts from.
 
 use super::roam::Roamer;
-use super::walker::{Heat, Walker};
-use crate::common::budget::Budget;
-use crate::common::fit::Fit;
-use crate::common::items::{Haul, Item, by_merit, first_to_cover, first_to_fill, own_area};
-use crate::common::problem::{Grid, Problem, Rank, Turning};
+use super::walker::Walker;
+use crate::common::{
+    Budget, Fit, Grid, Haul, Item, Problem, Rank, Turning, by_merit, first_to_cover, first_to_fill,
+    own_area,
+};
 use crate::plate::candidate::Candidate;
-use crate::plate::long_list;
+use crate::plate::choice::by_classes;
 use crate::plate::quantiles::{self, Quantiles, Shape};
 use crate::tuning::search as tuning;
 use crate::tuning::windows::MOST_KINDS_FROM_NOTHING;
+use fastrand::Rng;
 use std::iter::repeat_n;
 
 /// A grid of each shape and way of laying the dies, around those that seem most worth placing.
@@ -37,8 +38,9 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
                     // dies.
                     let grid = quantiles.grid(shape, 0);
                     let unless_first = Some(budget).filter(|_| !starts.is_empty());
-                    let walker = Walker::new(problem, &grid, starts.len() as u64, unless_first);
-                    walker.map(|mut walker| walker.anneal(0, Heat::Mild, budget))
+                    let rng = Rng::with_seed(starts.len() as u64);
+                    Walker::new(problem, &grid, rng, unless_first)
+                        .map(|walker| walker.anneal(0, budget))
                 } else {
                     let holds = |grid: &Grid| fit.haul(grid).is_some();
                     let grid = quantiles.holding(shape, tuning::SHIFT_STEPS, holds);
@@ -57,13 +59,13 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
 
 /// Lines at quantiles need not suit any die where a cell can be too large, and ignore fixed lines.
 fn without_quantiles(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
-    let of_classes = long_list::by_classes(&problem.items, &problem.terms);
+    let of_classes = by_classes(&problem.items, &problem.terms);
     let mut grids = Vec::from_iter(of_classes.map(|seating| seating.grid(problem)));
     if grids.is_empty() || problem.kinds.len() <= MOST_KINDS_FROM_NOTHING {
         grids.push(Grid::default());
     }
     let complete = |grid: Grid| {
-        let mut roamer = Roamer::new(problem, &grid, 0);
+        let mut roamer = Roamer::new(problem, &grid, Rng::with_seed(0));
         if problem.terms.chooses_dies() {
             roamer.grow(budget);
         }

@@ -3,7 +3,6 @@
 //! A die that fits a cell can be cut into shares at the knots that fit the cell's shares, and the
 //! grid keeps its width and height. So no packing is lost.
 
-use super::profile::Band;
 use crate::common::bounds::knots;
 use crate::common::greater::greater;
 use crate::common::items::{Item, own_area};
@@ -11,6 +10,7 @@ use crate::tuning::bounds::{self as tuning, SHARE_KNOTS as KNOTS};
 use dicegrid_model::Nm;
 use std::array::from_fn;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 type ByKnots<T> = [[T; KNOTS]; KNOTS];
 
@@ -28,6 +28,13 @@ pub struct Lots {
     pub areas: Vec<f64>,
     lots_at: ByKnots<Vec<usize>>,
     cells_per_area: ByKnots<f64>,
+}
+
+/// A share of the height, whose rows are known to lie among some knots.
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub share: f64,
+    pub knots: Range<usize>,
 }
 
 /// A column of unit area.

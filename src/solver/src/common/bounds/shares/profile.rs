@@ -1,19 +1,11 @@
 //! What is known of the rows' shares of the height.
 
-use super::lots::Column;
+use super::lots::{Band, Column};
 use crate::tuning::bounds as tuning;
-use std::ops::Range;
 
 /// For each knot, the least and the most of the height that lies in rows at least that tall.
 #[derive(Clone, Debug)]
 pub struct Profile(Vec<[f64; 2]>);
-
-/// A share of the height, whose rows are known to lie among some knots.
-#[derive(Clone, Debug)]
-pub struct Band {
-    pub share: f64,
-    pub knots: Range<usize>,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Split {

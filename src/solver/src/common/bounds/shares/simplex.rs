@@ -3,8 +3,7 @@
 //! The bound does not rest on the method's arithmetic. At any prices, the area is at least what all
 //! lots are worth over what the best column earns.
 
-use super::lots::{Column, Lots};
-use super::profile::Band;
+use super::lots::{Band, Column, Lots};
 use crate::tuning::{bounds as tuning, work};
 
 /// Smaller numbers count as zero.

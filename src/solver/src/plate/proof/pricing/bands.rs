@@ -1,7 +1,7 @@
 //! Lines with like ranges share their tolls. They form a *band*, and two bands cross in a *block*
 //! of cells.
 
-use crate::common::problem::Problem;
+use crate::common::Problem;
 use crate::plate::proof::region::Region;
 use crate::tuning::pricing as tuning;
 use dicegrid_model::Nm;

@@ -6,7 +6,7 @@
 
 mod bands;
 mod blend;
-mod frame;
+
 mod market;
 mod prices;
 mod profits;
@@ -14,14 +14,12 @@ mod stock;
 mod table;
 mod verdict;
 
-pub use frame::Frame;
 pub use prices::Legacy;
 
+use super::frame::Frame;
 use super::limit::Limit;
 use super::region::Region;
-use crate::common::budget::Budget;
-use crate::common::problem::Problem;
-use crate::common::terms::Footprint;
+use crate::common::{Budget, Footprint, Problem};
 use crate::tuning::{pricing as tuning, work};
 use bands::Bands;
 use blend::Soft;
@@ -68,6 +66,7 @@ impl<'a> Pricing<'a> {
     pub fn narrow(
         &mut self,
         region: &mut Region,
+        legacy: &mut Option<Arc<Legacy>>,
         limit: &mut Limit,
         budget: &Budget,
     ) -> Option<()> {
@@ -81,23 +80,17 @@ impl<'a> Pricing<'a> {
             return Some(());
         }
         let demands = self.demands(region, frame, limit);
-        let legacy = region.legacy.take();
+
         let bands = Bands::of(self.problem, region);
         self.market
             .open(&self.stock, bands, demands, legacy.as_deref());
-        self.cool(
-            if legacy.is_some() {
-                tuning::WARM
-            } else {
-                tuning::COLD
-            },
-            budget,
-        );
+        let cooling = legacy.as_ref().map_or(tuning::COLD, |_| tuning::WARM);
+        self.cool(cooling, budget);
         self.verdict.trim(&self.market, region)?;
         self.verdict.change_axis(&self.stock, &self.market);
         self.verdict.trim(&self.market, region)?;
         self.surplus = Some(self.relative_surplus());
-        region.legacy = Some(Arc::new(self.market.legacy()));
+        *legacy = Some(Arc::new(self.market.legacy()));
         Some(())
     }
 

@@ -4,7 +4,7 @@ use super::bands::Bands;
 use super::blend::Blend;
 use super::stock::Stock;
 use super::table::Table;
-use crate::common::greater::greater;
+use crate::common::greater;
 
 /// For each band and each of its ranks: what one line's cells bring, less what its length costs.
 #[derive(Default)]

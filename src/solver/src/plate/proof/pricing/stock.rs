@@ -1,9 +1,7 @@
 //! The dies, in units in which their mean area and their mean worth are one.
 
-use crate::common::bisect::greatest_passing;
-use crate::common::bounds::weight_step;
-use crate::common::items::{Haul, own_area};
-use crate::common::problem::{Kind, Problem, Rank};
+use crate::common::{Haul, Kind, Measure, Problem, Rank, greatest_passing, own_area};
+
 use dicegrid_model::Weight;
 
 /// The need is sought in at most so many steps.
@@ -34,8 +32,7 @@ pub struct Stock {
     /// In nm.
     pub unit_length: f64,
     total: Haul,
-    /// Every sum of weights is a multiple of this. Without it the dies are only counted.
-    weight_step: Option<u128>,
+    measure: Measure,
 }
 
 impl Stock {
@@ -55,7 +52,7 @@ impl Stock {
             sizes: problem.sizes.each_ref().map(in_units),
             unit_length,
             total: *total,
-            weight_step: by_weight.then(|| weight_step(items)),
+            measure: Measure::new(items, by_weight),
         };
         stock.lots = problem
             .kinds
@@ -67,28 +64,19 @@ impl Stock {
 
     /// No haul with less worth is admitted.
     pub fn need(&self, mut admits: impl FnMut(Haul) -> bool) -> f64 {
-        let total = self.total;
-        let (all, step) = match self.weight_step {
-            Some(step) => (total.weight.0, step),
-            None => (total.dies.into(), 1),
-        };
-        let haul_of = |amount: u128| match self.weight_step {
-            Some(_) => Haul {
-                weight: Weight(amount),
-                ..total
-            },
-            None => Haul {
-                dies: amount as u64,
-                ..total
-            },
-        };
+        let all = self.measure.units(self.total);
         // It seeks the most strides that are refused, or −1 if the empty haul is admitted. A stride
-        // is one step, unless the weights have too many digits for that.
-        let stride = step * (all / step).div_ceil(MOST_STEPS);
-        let is_refused = |strides: i64| !admits(haul_of(strides as u128 * stride));
-        match greatest_passing(-1, (all / stride) as i64, is_refused) {
+        // is one unit, unless the weights have too many digits for that.
+        let stride = all.div_ceil(MOST_STEPS);
+        let haul_of = |strides: i64| {
+            self.measure
+                .with_units(self.total, strides as u128 * stride)
+        };
+        match greatest_passing(-1, (all / stride) as i64, |strides| {
+            !admits(haul_of(strides))
+        }) {
             -1 => 0.0,
-            strides => self.worth_of(haul_of(strides as u128 * stride + step)),
+            strides => self.worth_of(strides as u128 * stride + 1),
         }
     }
 
@@ -96,16 +84,13 @@ impl Stock {
         let [width, height] = [0, 1].map(|axis| self.sizes[axis][kind.sides[axis] as usize]);
         Lot {
             count: kind.count as f64,
-            worth: self.worth_of(Haul::default().plus(1, kind.weight)),
+            worth: self.worth_of(self.measure.units(Haul::default().plus(1, kind.weight))),
             area: width * height,
         }
     }
 
-    fn worth_of(&self, haul: Haul) -> f64 {
-        match self.weight_step {
-            Some(_) => haul.weight.0 as f64 / self.total.weight.0 as f64 * self.total.dies as f64,
-            None => haul.dies as f64,
-        }
+    fn worth_of(&self, units: u128) -> f64 {
+        units as f64 / self.measure.units(self.total) as f64 * self.total.dies as f64
     }
 }
 

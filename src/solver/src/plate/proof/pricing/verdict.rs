@@ -15,7 +15,7 @@ use super::market::Market;
 use super::profits::{Profits, greatest};
 use super::stock::Stock;
 use super::table::Table;
-use crate::common::problem::Rank;
+use crate::common::Rank;
 use crate::plate::proof::region::Region;
 
 /// This is far above the rounding errors of the sums in double precision.

@@ -1,9 +1,7 @@
 //! Moves that change lines, then choose the dies anew.
 
 use super::state::Walker;
-use crate::common::draw::draw;
-use crate::common::fit::{DieCopy, Line};
-use crate::common::problem::Rank;
+use crate::common::{DieCopy, Line, Rank, draw};
 use crate::tuning::walker::{self as tuning, Room};
 use dicegrid_model::{Axis, Nm};
 

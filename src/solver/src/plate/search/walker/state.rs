@@ -1,8 +1,6 @@
 //! A walker's grid with its dies, and the small steps that all moves are made of.
 
-use crate::common::budget::Budget;
-use crate::common::fit::{DieCopy, Line, Matching};
-use crate::common::problem::{Grid, Problem, Rank};
+use crate::common::{Budget, DieCopy, Grid, Line, Matching, Problem, Rank};
 use crate::plate::search::energy::{Energy, Gauge};
 use crate::tuning::walker as tuning;
 use dicegrid_model::Nm;
@@ -46,7 +44,7 @@ impl<'a> Walker<'a> {
     pub(super) fn at(
         problem: &'a Problem<'a>,
         grid: &Grid,
-        seed: u64,
+        rng: Rng,
         budget: Option<&'a Budget<'a>>,
     ) -> Self {
         let mut matching = Matching::new(problem);
@@ -56,7 +54,7 @@ impl<'a> Walker<'a> {
             budget,
             gauge: Gauge::near(problem, matching.footprint(), matching.haul()),
             matching,
-            rng: Rng::with_seed(seed),
+            rng,
             price: [1.0; 2],
             homeless: Vec::new(),
             touched: Vec::new(),

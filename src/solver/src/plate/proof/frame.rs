@@ -1,6 +1,6 @@
 //! The sizes that grids below the limit can have, as sums that can be priced.
 
-use crate::common::bisect::greatest_passing;
+use crate::common::greatest_passing;
 use crate::tuning::pricing::FRAME_STEPS;
 use dicegrid_model::Nm;
 
