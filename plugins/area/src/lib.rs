@@ -1,7 +1,8 @@
-//! The plate of least area.
+//! The objective `area`, which asks for the plate of least area.
 
 use dicegrid_sdk::{Goal, Grid, Objective, Values};
 
+/// The objective whose cost is the plate's area in square micrometres.
 pub struct Area;
 
 impl Objective for Area {

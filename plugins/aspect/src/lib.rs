@@ -1,8 +1,13 @@
-//! The plate of least area whose aspect ratio is bounded.
+//! The objective `aspect`, which asks for the plate of least area with a bounded aspect ratio.
+//!
+//! A grid that is too slender is not ruled out. Its short side is padded until the ratio is met,
+//! and the padding counts as area.
 
 use dicegrid_sdk::{Goal, Grid, Objective, Parameter, Values};
 
+/// The objective whose cost is the padded plate's area in square micrometres.
 pub struct Aspect {
+    /// The largest allowed ratio of the long side to the short side.
     max_ratio: f64,
 }
 
@@ -36,11 +41,11 @@ impl Objective for Aspect {
     fn pad(&self, width_nm: i64, height_nm: i64) -> (i64, i64) {
         // A ratio such as 1.3 is inexact in binary: a plate that meets it exactly must not be
         // padded for that.
-        let least_beside =
+        let min_other_side =
             |side: i64| (side as f64 / self.max_ratio * (1.0 - 2.0 * f64::EPSILON)).ceil() as i64;
         (
-            width_nm.max(least_beside(height_nm)),
-            height_nm.max(least_beside(width_nm)),
+            width_nm.max(min_other_side(height_nm)),
+            height_nm.max(min_other_side(width_nm)),
         )
     }
 }

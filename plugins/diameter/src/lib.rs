@@ -1,7 +1,8 @@
-//! The plate with the shortest diagonal.
+//! The objective `diameter`, which asks for the plate with the shortest diagonal.
 
 use dicegrid_sdk::{Goal, Grid, Objective, Values};
 
+/// The objective whose cost is the plate's diagonal in micrometres.
 pub struct Diameter;
 
 impl Objective for Diameter {

@@ -1,4 +1,4 @@
-//! A plugin configured for one job.
+//! Calls a plugin's C functions for one job, and checks what they return.
 
 use crate::{Plugin, plugin::Calls};
 use dicegrid_model::{
@@ -8,12 +8,16 @@ use dicegrid_sdk::abi;
 use std::ffi::{CString, c_void};
 use std::{collections::BTreeMap, sync::OnceLock};
 
+/// A plugin that is configured for one job. It owns the plugin's state and destroys it when
+/// dropped.
 pub struct Instance {
     name: String,
     params: BTreeMap<String, String>,
     goal: GoalKind,
     calls: Calls,
+    /// The opaque pointer that the plugin's `create` returned.
     state: *mut c_void,
+    /// The first failure of `cost` or `pad`. Neither is called again once this is set.
     failure: OnceLock<Error>,
 }
 
@@ -23,8 +27,10 @@ unsafe impl Sync for Instance {}
 unsafe impl Send for Instance {}
 
 impl Instance {
+    /// Checks the `given` parameters, and has the plugin create its state from them.
     pub(crate) fn new(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Self> {
-        let values = values(plugin, given)?;
+        let values = parameter_values(plugin, given)?;
+        // Convert the values to the ABI's form. `texts` owns the strings that `raw` points to.
         let texts: Vec<_> = values
             .iter()
             .map(|value| CString::new(value.1.as_str()).unwrap_or_default())
@@ -37,6 +43,7 @@ impl Instance {
                 text: text.as_ptr(),
             })
             .collect();
+        // The plugin fills in the goal if it succeeds, and the message if it fails.
         let mut goal = abi::Goal {
             size: size_of::<abi::Goal>() as u32,
             flags: 0,
@@ -48,7 +55,7 @@ impl Instance {
         let create = || unsafe { (plugin.calls.create)(raw.as_ptr(), &mut goal, &mut error) };
         let state = plugin.calls.watched(create);
         if state.is_null() {
-            let cause = Some(text(&error.text)).filter(|cause| !cause.is_empty());
+            let cause = Some(buffer_text(&error.text)).filter(|cause| !cause.is_empty());
             let cause =
                 cause.unwrap_or_else(|| "its `create` returns NULL and gives no reason".into());
             return Err(Error::input(
@@ -65,10 +72,10 @@ impl Instance {
                 .map(|(parameter, value)| (parameter.name.clone(), value.1))
                 .collect(),
             goal: GoalKind {
-                name: Some(text(&goal.name))
+                name: Some(buffer_text(&goal.name))
                     .filter(|name| !name.is_empty())
                     .unwrap_or_else(|| plugin.name.clone()),
-                unit: text(&goal.unit),
+                unit: buffer_text(&goal.unit),
                 is_gain: goal.flags & abi::GAIN != 0,
                 chooses_dies: goal.flags & abi::CHOOSES_DIES != 0,
             },
@@ -78,11 +85,12 @@ impl Instance {
         })
     }
 
-    /// The parameters, with defaults filled in.
+    /// Returns the parameters, with defaults filled in.
     pub fn params(&self) -> &BTreeMap<String, String> {
         &self.params
     }
 
+    /// Makes a plugin error whose message is the objective's name followed by `what`.
     pub(crate) fn error(&self, what: &str) -> Error {
         Error::new(
             ErrorKind::Plugin,
@@ -91,6 +99,7 @@ impl Instance {
         )
     }
 
+    /// Records a failure with the plugin's own explanation, or with `symptom` if it gives none.
     #[cold]
     fn fail(&self, symptom: String) {
         let mut message = abi::Message { text: [0; _] };
@@ -99,7 +108,7 @@ impl Instance {
             let call = || unsafe { explain(self.state, &mut message) };
             self.calls.watched(call);
         }
-        let cause = Some(text(&message.text))
+        let cause = Some(buffer_text(&message.text))
             .filter(|cause| !cause.is_empty())
             .unwrap_or(symptom);
         self.failure
@@ -139,10 +148,11 @@ impl Objective for Instance {
         // SAFETY: the state is live, and the grid outlives the call.
         let call = || unsafe { (self.calls.cost)(self.state, &grid) };
         let cost = self.calls.watched(call);
+        // This comparison is false for both invalid costs, NaN and negative infinity.
         if cost > f64::NEG_INFINITY {
             return cost;
         }
-        self.fail(format!("its cost is {cost} for {}", described(facts)));
+        self.fail(format!("its cost is {cost} for {}", describe_grid(facts)));
         f64::INFINITY
     }
 
@@ -154,6 +164,7 @@ impl Objective for Instance {
         // SAFETY: the state is live, and the lengths outlive the call.
         let call = || unsafe { pad(self.state, &mut padded.width, &mut padded.height) };
         self.calls.watched(call);
+        // Padding must not shrink the plate, nor make it so large that sums of lengths overflow.
         if size.fits_in(padded) && padded.fits_in(Size::new(i64::MAX / 4, i64::MAX / 4)) {
             return padded;
         }
@@ -174,8 +185,12 @@ impl Drop for Instance {
     }
 }
 
-/// Each parameter's value as a number and as text, in the plugin's order.
-fn values(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Vec<(f64, String)>> {
+/// Returns each parameter's value as a number and as text, in the plugin's order. The error lists
+/// every parameter that is unknown, missing or of the wrong type.
+fn parameter_values(
+    plugin: &Plugin,
+    given: &BTreeMap<String, String>,
+) -> Result<Vec<(f64, String)>> {
     let mut values = Vec::new();
     let mut faults = Vec::new();
     let mut fault = |key: &str, what: String| {
@@ -217,7 +232,8 @@ fn values(plugin: &Plugin, given: &BTreeMap<String, String>) -> Result<Vec<(f64,
     Error::if_any(ErrorKind::Input, faults).map(|()| values)
 }
 
-pub(crate) fn described(
+/// Describes a grid in words, for an error message.
+pub(crate) fn describe_grid(
     GridFacts {
         size,
         columns,
@@ -232,6 +248,7 @@ pub(crate) fn described(
     format!("{size} in {columns} and {rows} with {dies} of weight {weight}")
 }
 
-fn text(buffer: &[u8]) -> String {
+/// Returns the text in a C buffer, up to its first NUL.
+fn buffer_text(buffer: &[u8]) -> String {
     String::from_utf8_lossy(buffer.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
 }

@@ -1,26 +1,34 @@
-//! Finds the libraries to load, and runs none of their code.
+//! Finds the shared libraries to load as plugins, without running any of their code.
 
 use dicegrid_model::{Error, Result};
 use std::env::{self, consts::DLL_EXTENSION, consts::DLL_PREFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Absolute paths.
+/// The absolute paths of the plugin libraries to load.
 #[derive(Clone, Debug, Default)]
 pub struct Libraries {
-    /// The installation's own. They replace linked objectives of the same names.
+    /// The libraries in the installation's `lib/dicegrid`. They replace linked objectives of the
+    /// same names.
     pub installed: Vec<PathBuf>,
-    /// The user's. They replace all others.
+    /// The libraries that the user has named. They replace linked and installed objectives of the
+    /// same names.
     pub named: Vec<PathBuf>,
 }
 
 impl Libraries {
-    /// Each of the places is a folder of libraries, or one library.
+    /// Finds the installed libraries and those at `places`. Each place is a folder of libraries, or
+    /// one library.
     pub fn find(places: &[PathBuf]) -> Result<Self> {
         let executable = env::current_exe().and_then(fs::canonicalize).ok();
-        let own = executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
+        let install_folder =
+            executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
         Ok(Self {
-            installed: Self::named(own.filter(|own| own.is_dir()).as_slice())?,
+            installed: Self::named(
+                install_folder
+                    .filter(|install_folder| install_folder.is_dir())
+                    .as_slice(),
+            )?,
             named: Self::named(places)?,
         })
     }
@@ -29,15 +37,18 @@ impl Libraries {
         self.installed.is_empty() && self.named.is_empty()
     }
 
+    /// Returns the libraries at all the places, in the order of the places.
     pub(crate) fn named(places: &[PathBuf]) -> Result<Vec<PathBuf>> {
         let found: Result<Vec<_>> = places.iter().map(|place| libraries_at(place)).collect();
         Ok(found?.concat())
     }
 }
 
+/// Returns the file at `place`, or the libraries in that folder in order of name. A folder without
+/// any is an error.
 fn libraries_at(place: &Path) -> Result<Vec<PathBuf>> {
-    let wrong = |cause: String| Error::input(place.display(), cause);
-    let unreadable = |error| wrong(format!("cannot read the plugin folder: {error}"));
+    let refusal = |cause: String| Error::input(place.display(), cause);
+    let unreadable = |error| refusal(format!("cannot read the plugin folder: {error}"));
     let absolute = fs::canonicalize(place).map_err(unreadable)?;
     if absolute.is_file() {
         return Ok(vec![absolute]);
@@ -51,13 +62,14 @@ fn libraries_at(place: &Path) -> Result<Vec<PathBuf>> {
     }
     if paths.is_empty() {
         let cause = format!("the plugin folder holds no .{DLL_EXTENSION} file");
-        return Err(wrong(cause));
+        return Err(refusal(cause));
     }
     paths.sort();
     Ok(paths)
 }
 
-/// Cargo builds it into the folder of the standard plugins.
+/// Whether a library is dicegrid's Python extension. That is no plugin, but Cargo builds it into
+/// the same folder as the standard plugins.
 fn is_python_module(path: &Path) -> bool {
     let stem = format!("{DLL_PREFIX}dicegrid_python");
     path.file_stem().is_some_and(|it| *it == *stem)

@@ -1,16 +1,18 @@
-//! Typed parameters.
+//! The parameters that a plugin declares, and the parsing of their values.
 
 use dicegrid_sdk::abi;
 
+/// A parameter as a plugin declares it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub name: String,
     pub kind: ParameterType,
     pub description: String,
-    /// Without one, the parameter must be given.
+    /// The default, as a user would type it. Without one, a job must give the parameter.
     pub default: Option<String>,
 }
 
+/// The kind of value that a parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ParameterType {
     Number,
@@ -20,6 +22,7 @@ pub enum ParameterType {
 }
 
 impl ParameterType {
+    /// Returns the type with this code in the ABI, or `None` if the code is unknown.
     pub(crate) fn from_abi(code: u32) -> Option<Self> {
         match code {
             abi::NUMBER => Some(Self::Number),
@@ -30,6 +33,7 @@ impl ParameterType {
         }
     }
 
+    /// Returns the word for this type in messages.
     pub fn name(self) -> &'static str {
         match self {
             Self::Number => "number",
@@ -39,7 +43,8 @@ impl ParameterType {
         }
     }
 
-    /// The number that stands for `text` in the ABI, if the text is of this type.
+    /// Returns the number that stands for `text` in the ABI, or `None` if the text is not of this
+    /// type. The number is 0 for the type `Text`.
     pub(crate) fn parse(self, text: &str) -> Option<f64> {
         match self {
             Self::Number => text.parse().ok().filter(|number: &f64| number.is_finite()),

@@ -1,23 +1,25 @@
-//! One plugin: its library opened and its table read.
+//! Opens a plugin's shared library, and reads and checks its table of C functions.
 
-use crate::{Parameter, ParameterType, crossings};
+use crate::{Parameter, ParameterType, open_calls};
 use dicegrid_sdk::{Objective, abi, bridge};
 use libloading::Library;
 use std::ffi::{CStr, c_char};
 use std::path::{Path, PathBuf};
 use std::{error::Error as _, mem, ptr};
 
+/// An objective that is linked in or loaded, and not yet configured for a job.
 #[derive(Clone, Debug)]
 pub struct Plugin {
     pub name: String,
     pub version: String,
     pub description: String,
     pub parameters: Vec<Parameter>,
-    /// The library it was loaded from, unless it is linked in.
+    /// The library that it was loaded from, or `None` if it is linked in.
     pub path: Option<PathBuf>,
     pub(crate) calls: Calls,
 }
 
+/// The functions in a plugin's table. The C header documents them.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Calls {
     pub create: abi::Create,
@@ -25,37 +27,44 @@ pub(crate) struct Calls {
     pub cost: abi::Cost,
     pub pad: Option<abi::Pad>,
     pub explain: Option<abi::Explain>,
+    /// Whether the functions are in a shared library, rather than linked in.
     is_loaded: bool,
 }
 
 impl Calls {
-    /// Runs one of them where a watchdog can see it. Linked ones are spared the cost.
+    /// Runs a call to one of the functions, and lists it among the open calls for a watchdog. Calls
+    /// to a linked plugin are not listed, which saves time.
     #[inline]
     pub fn watched<T>(&self, call: impl FnOnce() -> T) -> T {
         match self.is_loaded {
-            true => crossings::counted(call),
+            true => open_calls::track(call),
             false => call(),
         }
     }
 }
 
-/// What a library's name stands for if the process has the same name, as libc has `step`.
+/// The order in which a library's symbols are resolved. It matters if the library and the process
+/// define the same name, such as libc's `step`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binding {
-    /// The process's, as the system has it by default.
+    /// The process's symbol wins, which is the system's default.
     ProcessFirst,
-    /// The library's own, as its author meant. Only for a process that has put nothing in the place
-    /// of libc's functions and variables, since the library would get past that.
+    /// The library's own symbol wins, as its author meant (`RTLD_DEEPBIND`, with glibc only).
+    ///
+    /// Use this only in a process that overrides none of libc's functions and variables, since the
+    /// library would bypass the overrides.
     LibraryFirst,
 }
 
 impl Plugin {
+    /// Makes a plugin of an objective that is linked into this program.
     pub fn linked<T: Objective>() -> Result<Self, String> {
         // SAFETY: the bridge makes tables as the header demands.
         unsafe { Self::from_table(bridge::table::<T>()) }
     }
 
-    /// Runs the library's code. `path` must be absolute, so that no search path is tried.
+    /// Loads a plugin from a shared library, which runs the library's code. `path` must be
+    /// absolute, so that no search path is tried.
     pub fn load(path: &Path, binding: Binding) -> Result<Self, String> {
         let library = open(path, binding).map_err(|error| {
             format!(
@@ -74,6 +83,7 @@ impl Plugin {
                 .get::<abi::Entry>(format!("dicegrid_plugin_v{version}").as_bytes())
                 .ok()
         };
+        // If our entry point is missing, look for another version's, to give a better message.
         let Some(entry) = entry(abi::VERSION) else {
             return Err(match (0..100).find(|&version| entry(version).is_some()) {
                 Some(version) => wrong_version(version),
@@ -92,12 +102,14 @@ impl Plugin {
         })
     }
 
+    /// Checks a plugin's table and copies its contents.
+    ///
     /// # Safety
-    /// `table` is null or keeps to the header.
+    /// `table` is null or follows the rules of the C header.
     unsafe fn from_table(table: *const abi::Plugin) -> Result<Self, String> {
         // SAFETY: the caller's promise covers the table, its strings and its parameters.
         unsafe {
-            let table = sized(table).ok_or("its entry point returns no table")?;
+            let table = copy_sized_struct(table).ok_or("its entry point returns no table")?;
             if table.abi_version != abi::VERSION {
                 return Err(wrong_version(table.abi_version));
             }
@@ -115,25 +127,26 @@ impl Plugin {
                     "its table lacks `{lacking}`, or gives too small a size"
                 ));
             };
-            let legal = |name: &String| {
+            let is_legal_name = |name: &String| {
                 !name.is_empty()
                     && name
                         .chars()
                         .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c))
             };
+            // The list of parameters ends with a null pointer, and may itself be null.
             let mut parameters = Vec::new();
             while let Some(parameter) = table
                 .parameters
                 .as_ref()
-                .and_then(|_| sized(*table.parameters.add(parameters.len())))
+                .and_then(|_| copy_sized_struct(*table.parameters.add(parameters.len())))
             {
-                let name = text(parameter.name)
-                    .filter(legal)
+                let name = copy_c_string(parameter.name)
+                    .filter(is_legal_name)
                     .ok_or("one of its parameters has no legal name")?;
                 let kind = ParameterType::from_abi(parameter.r#type)
                     .ok_or(format!("its parameter `{name}` has an unknown type"))?;
-                let description = text(parameter.description).unwrap_or_default();
-                let default = text(parameter.default_value);
+                let description = copy_c_string(parameter.description).unwrap_or_default();
+                let default = copy_c_string(parameter.default_value);
                 parameters.push(Parameter {
                     name,
                     kind,
@@ -142,11 +155,11 @@ impl Plugin {
                 });
             }
             Ok(Self {
-                name: text(table.name)
-                    .filter(legal)
+                name: copy_c_string(table.name)
+                    .filter(is_legal_name)
                     .ok_or("its name must be letters, digits, `-` and `_`")?,
-                version: text(table.version).unwrap_or_default(),
-                description: text(table.description).unwrap_or_default(),
+                version: copy_c_string(table.version).unwrap_or_default(),
+                description: copy_c_string(table.description).unwrap_or_default(),
                 parameters,
                 path: None,
                 calls: Calls {
@@ -169,7 +182,8 @@ fn wrong_version(version: u32) -> String {
     )
 }
 
-/// A missing symbol should fail now, not in the middle of a job.
+/// Opens a shared library and resolves all its symbols at once, so that a missing one fails now and
+/// not in the middle of a job.
 #[cfg(unix)]
 fn open(path: &Path, binding: Binding) -> Result<Library, libloading::Error> {
     use libloading::os::unix;
@@ -192,11 +206,14 @@ fn open(path: &Path, _: Binding) -> Result<Library, libloading::Error> {
     unsafe { Library::new(path) }
 }
 
-/// A copy of a struct that starts with its size. Fields that the other side does not know are zero.
+/// Copies a struct that starts with its own size in bytes, or returns `None` for a null pointer.
+///
+/// The plugin may have been built with a shorter or a longer version of the struct. Fields that it
+/// lacks are zero in the copy, and fields that `T` lacks are ignored.
 ///
 /// # Safety
 /// `source` is null or as large as it says, and all zeroes are a valid `T`.
-unsafe fn sized<T>(source: *const T) -> Option<T> {
+unsafe fn copy_sized_struct<T>(source: *const T) -> Option<T> {
     // SAFETY: the caller's promise.
     unsafe {
         let size = *source.cast::<u32>().as_ref()? as usize;
@@ -210,9 +227,11 @@ unsafe fn sized<T>(source: *const T) -> Option<T> {
     }
 }
 
+/// Copies a C string, or returns `None` for a null pointer.
+///
 /// # Safety
 /// `text` is null or ends in NUL.
-unsafe fn text(text: *const c_char) -> Option<String> {
+unsafe fn copy_c_string(text: *const c_char) -> Option<String> {
     if text.is_null() {
         return None;
     }

@@ -1,18 +1,20 @@
-//! The objectives that jobs can name.
+//! Holds the objectives that jobs can name, and configures the one that a job asks for.
 
-use crate::{Binding, Instance, Libraries, Plugin, monotony};
+use crate::{Binding, Instance, Libraries, Plugin, monotonicity};
 use dicegrid_model::{Error, ErrorKind, Job, Result, Rules, suggestion};
 use std::path::{Path, PathBuf};
 use std::{collections::BTreeMap, sync::LazyLock};
 
+/// The available plugins, by name.
 #[derive(Clone, Debug)]
 pub struct Registry {
     plugins: BTreeMap<String, Plugin>,
+    /// The function that is called before a plugin is configured for a job.
     announce: fn(&Plugin),
 }
 
 impl Registry {
-    /// The four standard objectives.
+    /// Returns a registry of the four standard objectives, which are linked into this program.
     pub fn linked() -> Self {
         static LINKED: LazyLock<Registry> = LazyLock::new(|| {
             let plugins = [
@@ -39,7 +41,8 @@ impl Registry {
         self.with_libraries(&Libraries::named(folders)?, load)
     }
 
-    /// Each of the libraries replaces an earlier objective of its name, but not another of them.
+    /// Loads each of the libraries with `load`. A plugin replaces an objective of the same name
+    /// that was registered before, but two of these libraries must not share a name.
     pub fn with_libraries<L: AsRef<Path>>(
         mut self,
         libraries: &[L],
@@ -50,8 +53,8 @@ impl Registry {
             let path = library.as_ref();
             let refusal = |why: String| Error::new(ErrorKind::Plugin, path.display(), why);
             let plugin = load(library).map_err(refusal)?;
-            let namesake = loaded.insert(plugin.name.clone(), path);
-            if let Some(other) = namesake.filter(|other| *other != path) {
+            let same_name = loaded.insert(plugin.name.clone(), path);
+            if let Some(other) = same_name.filter(|other| *other != path) {
                 return Err(refusal(format!(
                     "the name `{}` is a duplicate: {} has it too",
                     plugin.name,
@@ -63,28 +66,30 @@ impl Registry {
         Ok(self)
     }
 
-    /// `announce` is told of an objective before its code runs for a job, since after a crash
-    /// nothing can be told any more.
+    /// Sets a function that is called with a plugin before its code runs for a job. The caller can
+    /// thus note which plugin is running while that is still possible, in case it crashes.
     pub fn announcing(self, announce: fn(&Plugin)) -> Self {
         Self { announce, ..self }
     }
 
+    /// Adds a plugin, which replaces any other of the same name.
     pub fn with(mut self, plugin: Plugin) -> Self {
         self.plugins.insert(plugin.name.clone(), plugin);
         self
     }
 
+    /// Removes the plugin of this name, if there is one.
     pub fn without(mut self, name: &str) -> Self {
         self.plugins.remove(name);
         self
     }
 
-    /// In order of name.
+    /// Returns the plugins in order of name.
     pub fn plugins(&self) -> impl Iterator<Item = &Plugin> {
         self.plugins.values()
     }
 
-    /// Gives an objective that is named in another case its own spelling.
+    /// Corrects the name of the rules' objective if it differs from a plugin's name only in case.
     pub fn spell_objective(&self, Rules { objective, .. }: &mut Rules) {
         let mut names = self.plugins.keys();
         if !self.plugins.contains_key(objective)
@@ -94,7 +99,7 @@ impl Registry {
         }
     }
 
-    /// The objective that the rules name, configured by their parameters.
+    /// Returns the objective that the rules name, configured with their parameters.
     pub fn configure(&self, rules: &Rules) -> Result<Instance> {
         let plugin = self.plugins.get(&rules.objective).ok_or_else(|| {
             let hint = suggestion(&rules.objective, &self.plugins.keys().collect::<Vec<_>>());
@@ -110,11 +115,11 @@ impl Registry {
         Instance::new(plugin, &rules.params)
     }
 
-    /// The job's objective, sampled for monotony on grids like the job's so that a proof can rest
-    /// on it.
+    /// Configures the job's objective, and tests on random grids like the job's that it is
+    /// monotone, as the solver's proofs require.
     pub fn vetted(&self, job: &Job) -> Result<Instance> {
         let instance = self.configure(&job.rules)?;
-        monotony::sample(&instance, job)?;
+        monotonicity::check(&instance, job)?;
         Ok(instance)
     }
 }

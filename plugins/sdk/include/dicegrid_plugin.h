@@ -4,9 +4,9 @@
  * never unloaded. A daemon loads it once in each of its worker processes.
  *
  * Build: cc -shared -fPIC -O2 -fvisibility=hidden -I INCLUDE plugin.c -o plugin.so
- * Without -fvisibility=hidden, a function of the plugin that is not static can give way to one of the same name in the
- * host or in libc, such as step() or error(). This header keeps the entry point visible.
- * Growth: a struct that starts with `size` may get more fields at its end. Whoever fills one in sets `size` to its own
+ * Without -fvisibility=hidden, a function of the plugin that is not static can be replaced by one of the same name in
+ * the host or in libc, such as step() or error(). This header keeps the entry point visible.
+ * Versions: a struct that starts with `size` may get more fields at its end. Whoever fills one in sets `size` to its own
  * sizeof; the other side touches no field beyond that. The remaining structs never change.
  * Memory: whoever allocates frees. Strings are UTF-8 and end in NUL.
  * No function may unwind or longjmp into the host.
@@ -22,37 +22,38 @@ extern "C" {
 
 #define DICEGRID_ABI_VERSION 1
 
-/* A parameter's type. */
-#define DICEGRID_NUMBER 1  /* finite */
-#define DICEGRID_INTEGER 2 /* whole, and within 2^53 */
-#define DICEGRID_BOOLEAN 3 /* 0 or 1 */
+/* The types that a parameter can have. */
+#define DICEGRID_NUMBER 1  /* A finite number. */
+#define DICEGRID_INTEGER 2 /* A whole number between -2^53 and 2^53. */
+#define DICEGRID_BOOLEAN 3 /* 0 or 1. */
 #define DICEGRID_TEXT 4
 
-/* A goal's flags. */
+/* The bits of a goal's `flags`. */
 #define DICEGRID_GAIN 1         /* The value shown is minus the cost. */
 #define DICEGRID_CHOOSES_DIES 2 /* Dies may be left out to lower the cost. */
 
+/* The declaration of a value that jobs give under `params`. */
 typedef struct dicegrid_parameter {
     uint32_t size;
     uint32_t type;
     const char *name;
     const char *description;
-    /* As a user would type it, or NULL if the parameter must be given. */
+    /* The default as a user would type it, or NULL if the parameter must be given. */
     const char *default_value;
 } dicegrid_parameter;
 
 /* A parameter's value, already checked against its type. */
 typedef struct dicegrid_value {
-    double number; /* for every type but text */
+    double number; /* The value, for every type but text. */
     const char *text;
 } dicegrid_value;
 
-/* A buffer of the host's, for a message. */
+/* A buffer of the host into which the plugin writes an error message. */
 typedef struct dicegrid_message {
     char text[512];
 } dicegrid_message;
 
-/* How the cost appears in a result. The host zeroes all but `size` beforehand. */
+/* The name, unit and sign with which a result shows the cost. The host zeroes all but `size` beforehand. */
 typedef struct dicegrid_goal {
     uint32_t size;
     uint32_t flags;
@@ -60,48 +61,50 @@ typedef struct dicegrid_goal {
     char unit[32];
 } dicegrid_goal;
 
-/* One plate. To compute bounds, the host also asks about mixtures of figures that no real plate has. */
+/* The measurements of one plate. To compute bounds, the host also asks about combinations of values that no real
+ * plate has. */
 typedef struct dicegrid_grid {
     uint32_t size;
-    /* Of the outline: with the streets and a frame's margins, and padded already. */
+    /* The size of the plate's outline, which includes the streets, a frame's margins and what `pad` has added. */
     int64_t width_nm;
     int64_t height_nm;
     uint64_t columns;
     uint64_t rows;
+    /* The number of dies placed, and their total weight. */
     uint64_t dies;
     double weight;
 } dicegrid_grid;
 
-/* This table, and all that it points to, lives as long as the process. */
+/* The table that describes a plugin. It must live as long as the process, and so must all that it points to. */
 typedef struct dicegrid_plugin {
     uint32_t size;
     uint32_t abi_version;
-    /* Letters, digits, '-' and '_'. */
+    /* The name by which a job selects the objective. It may hold ASCII letters, digits, '-' and '_'. */
     const char *name;
     const char *version;
     const char *description;
-    /* Ends with NULL. May itself be NULL. */
+    /* The parameters, as an array that ends with NULL. A plugin without parameters may leave this NULL. */
     const dicegrid_parameter *const *parameters;
 
     /* Configures the objective for one job, and describes its goal. `values` follow the order of `parameters`.
      * Returns the objective's state, or NULL after writing why into `error`. An objective without state returns any
      * other pointer, such as its table's address, and has a `destroy` that does nothing.
-     * Any thread, several at once. The arguments live until the call returns. */
+     * Any thread may call it, and several at once. The arguments live until the call returns. */
     void *(*create)(const dicegrid_value *values, dicegrid_goal *goal, dicegrid_message *error);
 
-    /* Frees a state. Any thread, once, after every other call on that state has returned. */
+    /* Frees a state. It is called once, on any thread, after every other call on that state has returned. */
     void (*destroy)(void *state);
 
-    /* The cost of a plate. It depends on the arguments alone, never falls as width, height, columns or rows grow, and
-     * never rises as dies or weight grow. INFINITY rules the plate out; NaN and -INFINITY fail the job.
-     * Many threads at once, on the same state. `grid` lives until the call returns. */
+    /* Returns the cost of a plate. The cost must depend on the arguments alone, never fall as width, height, columns or
+     * rows grow, and never rise as dies or weight grow. INFINITY rules the plate out; NaN and -INFINITY fail the job.
+     * Many threads may call it at once on the same state. `grid` lives until the call returns. */
     double (*cost)(const void *state, const dicegrid_grid *grid);
 
     /* Optional. Enlarges a grid's size to the outline that its plate gets. A larger grid never gets a smaller outline.
-     * Threads and lifetimes as for `cost`. */
+     * The rules for threads and lifetimes are those of `cost`. */
     void (*pad)(const void *state, int64_t *width_nm, int64_t *height_nm);
 
-    /* Optional. Writes why `cost` or `pad` failed. Threads and lifetimes as for `cost`. */
+    /* Optional. Writes why `cost` or `pad` failed. The rules for threads and lifetimes are those of `cost`. */
     void (*explain)(const void *state, dicegrid_message *error);
 } dicegrid_plugin;
 
@@ -113,7 +116,8 @@ typedef struct dicegrid_plugin {
 #define DICEGRID_EXPORT
 #endif
 
-/* The entry point, and the only name that a plugin should export. Any thread, any number of times. */
+/* The entry point, which returns the plugin's table. It is the only name that a plugin should export.
+ * Any thread may call it, any number of times. */
 DICEGRID_EXPORT const dicegrid_plugin *dicegrid_plugin_v1(void);
 
 #ifdef __cplusplus

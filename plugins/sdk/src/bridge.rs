@@ -1,16 +1,22 @@
-//! Puts an [`Objective`] behind the C table, and keeps its panics on this side.
+//! Wraps an [`Objective`] in the C functions of a plugin's table.
+//!
+//! A panic must not unwind into the host. Each wrapper therefore catches it and returns a value
+//! that the host treats as a failure, except `destroy`, which ignores it.
 
 use crate::{Grid, Objective, Values, abi};
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{ptr, sync::OnceLock};
 
+/// What the host's opaque state pointer points to.
 struct State<T> {
     objective: T,
+    /// The message of the first panic in `cost` or `pad`, which `explain` gives to the host.
     panic: OnceLock<String>,
 }
 
 impl<T> State<T> {
+    /// Calls the objective. If it panics, records the message and returns `None`.
     fn call<R>(&self, call: impl FnOnce(&T) -> R) -> Option<R> {
         caught(|| call(&self.objective))
             .map_err(|panic| self.panic.set(panic))
@@ -18,7 +24,7 @@ impl<T> State<T> {
     }
 }
 
-/// The objective's table. It is never freed, so make it once.
+/// Builds the C table for the objective `T`. The table is never freed, so build it only once.
 pub fn table<T: Objective>() -> &'static abi::Plugin {
     let parameters = T::PARAMETERS.iter().map(|parameter| {
         ptr::from_ref(Box::leak(Box::new(abi::Parameter {
@@ -48,16 +54,19 @@ pub fn table<T: Objective>() -> &'static abi::Plugin {
     }))
 }
 
+/// Copies a text into a C string that is never freed. A text with a NUL in it becomes empty.
 fn leaked(text: &str) -> *const c_char {
     CString::new(text).unwrap_or_default().into_raw()
 }
 
+/// Writes a text and a final NUL into a buffer. A text that is too long is cut between characters.
 fn write(buffer: &mut [u8], text: &str) {
     let length = text.floor_char_boundary(buffer.len() - 1);
     buffer[..length].copy_from_slice(&text.as_bytes()[..length]);
     buffer[length] = 0;
 }
 
+/// Runs `call`, and turns a panic into an error message.
 fn caught<R>(call: impl FnOnce() -> R) -> Result<R, String> {
     catch_unwind(AssertUnwindSafe(call)).map_err(|panic| {
         let text = panic
@@ -110,7 +119,7 @@ unsafe extern "C" fn create<T: Objective>(
 unsafe extern "C" fn destroy<T: Objective>(state: *mut c_void) {
     // SAFETY: the host hands back what `create` returned, once.
     let state = unsafe { Box::from_raw(state.cast::<State<T>>()) };
-    // The job is over, so there is nobody to tell of a panic.
+    // The job is over and `destroy` returns nothing, so a panic cannot be reported.
     let _ = caught(|| drop(state));
 }
 
@@ -145,7 +154,7 @@ unsafe extern "C" fn cost<T: Objective>(state: *const c_void, grid: *const abi::
 unsafe extern "C" fn pad<T: Objective>(state: *const c_void, width: *mut i64, height: *mut i64) {
     // SAFETY: the host passes a live state and two distinct lengths.
     let (state, width, height) = unsafe { (&*state.cast::<State<T>>(), &mut *width, &mut *height) };
-    // The host takes a shrunken outline as a failure.
+    // After a panic the size becomes negative, since the host treats shrinking as a failure.
     (*width, *height) = state
         .call(|objective| objective.pad(*width, *height))
         .unwrap_or((-1, -1));

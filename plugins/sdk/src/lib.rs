@@ -35,7 +35,8 @@ mod objective;
 
 pub use objective::{Goal, Grid, Objective, Parameter, Values};
 
-/// Exports an [`Objective`] as the library's plugin.
+/// Exports an [`Objective`] as the library's plugin, by defining the entry point
+/// `dicegrid_plugin_v1`. Use it once in a library.
 #[macro_export]
 macro_rules! export {
     ($objective:ty) => {

@@ -1,45 +1,58 @@
-//! The safe side of the ABI.
+//! The trait that a plugin written in Rust implements, and the safe types that it uses.
 
 use crate::abi;
 
-/// A cost for plates, which the solver minimises and proves bounds on.
+/// A cost function for plates, which the solver minimises and proves bounds on.
 ///
-/// Proofs rest on monotony: the cost never falls as a grid's width, height, columns or rows grow,
-/// and never rises as its dies or their weight grow.
+/// The proofs require the cost to be monotone. It must never fall as a grid's width, height,
+/// columns or rows grow, and never rise as the number of its dies or their weight grows.
 pub trait Objective: Send + Sync + Sized + 'static {
-    /// What jobs call it: letters, digits, `-` and `_`.
+    /// The name by which a job selects the objective. It may hold ASCII letters, digits, `-` and
+    /// `_`.
     const NAME: &str;
+    /// The plugin's own version, in any form.
     const VERSION: &str;
+    /// One line that tells users what the objective asks for.
     const DESCRIPTION: &str;
+    /// The parameters that a job can set.
     const PARAMETERS: &[Parameter] = &[];
 
     /// Configures the objective for one job, or tells the user what is wrong with the values.
     fn new(values: &Values) -> Result<Self, String>;
 
+    /// Returns how a result shows the cost, and whether the solver may leave dies out.
     fn goal(&self) -> Goal;
 
-    /// May be negative. Infinity rules the grid out. A NaN or a panic fails the job.
+    /// Returns the cost of a plate, which may be negative. Positive infinity rules the plate out.
+    /// NaN, negative infinity or a panic fails the job.
     fn cost(&self, grid: &Grid) -> f64;
 
-    /// The outline that a grid of this size gets. A larger grid must never get a smaller outline.
+    /// Returns the width and height of the plate's outline for a grid of the given size.
+    ///
+    /// The outline must be at least as large as the grid, and a larger grid must never get a
+    /// smaller outline. By default nothing is added.
     fn pad(&self, width_nm: i64, height_nm: i64) -> (i64, i64) {
         (width_nm, height_nm)
     }
 }
 
-/// One plate. To compute bounds, the solver also asks about mixtures of figures that no real plate
-/// has.
+/// The measurements of one plate.
+///
+/// To compute bounds, the solver also asks about combinations of values that no real plate has.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Grid {
-    /// Padded already, as is the height.
+    /// The width of the plate's outline, after [`Objective::pad`].
     pub width_nm: i64,
+    /// The height of the plate's outline, after [`Objective::pad`].
     pub height_nm: i64,
+    /// The number of columns.
     pub columns: u64,
+    /// The number of rows.
     pub rows: u64,
-    /// The dies placed.
+    /// The number of dies placed.
     pub dies: u64,
-    /// Their total weight.
+    /// The total weight of the dies placed.
     pub weight: f64,
 }
 
@@ -56,6 +69,7 @@ impl Grid {
         self.width_nm as f64 * self.height_nm as f64 / 1e6
     }
 
+    /// Returns the length of the plate's diagonal.
     pub fn diameter_um(&self) -> f64 {
         // Unlike `hypot`, these operations round alike on every machine.
         let width = self.width_nm as f64;
@@ -64,7 +78,7 @@ impl Grid {
     }
 }
 
-/// How the cost appears in a result.
+/// The name, unit and sign with which a result shows the cost.
 #[derive(Clone, Debug)]
 pub struct Goal {
     pub(crate) name: String,
@@ -73,7 +87,7 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// Shown as the cost itself.
+    /// A quantity to minimise. The result shows the cost itself.
     pub fn least(name: &str, unit: &str) -> Self {
         Self {
             name: name.into(),
@@ -82,7 +96,7 @@ impl Goal {
         }
     }
 
-    /// Shown as minus the cost.
+    /// A quantity to maximise. The result shows minus the cost.
     pub fn most(name: &str, unit: &str) -> Self {
         Self {
             flags: abi::GAIN,
@@ -99,7 +113,8 @@ impl Goal {
     }
 }
 
-/// A value that jobs give under `params`. It must be given unless it has a default.
+/// The declaration of a value that jobs give under `params`. A job must give it unless it has a
+/// default.
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub(crate) kind: u32,
@@ -109,6 +124,7 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    /// Declares a parameter that is a finite number.
     pub const fn number(name: &'static str, description: &'static str) -> Self {
         Self {
             kind: abi::NUMBER,
@@ -118,6 +134,7 @@ impl Parameter {
         }
     }
 
+    /// Declares a parameter that is a whole number between -2^53 and 2^53.
     pub const fn integer(name: &'static str, description: &'static str) -> Self {
         Self {
             kind: abi::INTEGER,
@@ -125,6 +142,7 @@ impl Parameter {
         }
     }
 
+    /// Declares a parameter that is true or false.
     pub const fn boolean(name: &'static str, description: &'static str) -> Self {
         Self {
             kind: abi::BOOLEAN,
@@ -132,6 +150,7 @@ impl Parameter {
         }
     }
 
+    /// Declares a parameter that is any text.
     pub const fn text(name: &'static str, description: &'static str) -> Self {
         Self {
             kind: abi::TEXT,
@@ -139,7 +158,7 @@ impl Parameter {
         }
     }
 
-    /// The default, as a user would type it.
+    /// Sets the default, written as a user would type it.
     pub const fn or(self, default: &'static str) -> Self {
         Self {
             default: Some(default),
@@ -148,8 +167,8 @@ impl Parameter {
     }
 }
 
-/// The values of an objective's parameters, checked against their types. Asking for an undeclared
-/// one panics.
+/// The values of an objective's parameters, already checked against their types. Asking for a
+/// parameter that was not declared panics.
 #[derive(Debug)]
 pub struct Values(pub(crate) Vec<(&'static str, f64, String)>);
 

@@ -1,9 +1,13 @@
-//! The most valuable choice of dies that the plates can hold.
+//! The objective `weighted`, which asks for the most valuable choice of dies that the plates can
+//! hold.
 
 use dicegrid_sdk::{Goal, Grid, Objective, Parameter, Values};
 
+/// The objective whose cost is minus the value of the placed dies.
 pub enum Weighted {
+    /// The value is the total weight of the dies.
     ByWeight,
+    /// The value is the number of dies.
     ByCount,
 }
 

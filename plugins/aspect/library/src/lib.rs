@@ -1,1 +1,3 @@
+//! The objective `aspect` as a shared library.
+
 dicegrid_sdk::export!(dicegrid_aspect::Aspect);

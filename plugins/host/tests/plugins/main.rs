@@ -1,5 +1,5 @@
-//! The ABI against the C compiler's reading of the header, and plugins that are built or broken in
-//! C.
+//! Checks the Rust ABI against the C compiler's layout of the header, and loads working and broken
+//! plugins that are written in C.
 #![cfg(unix)]
 
 use dicegrid_host::{Plugin, Registry};
@@ -24,7 +24,7 @@ fn compile(source: &Path, output: &Path, flags: &[&str]) {
     );
 }
 
-/// A folder with one build of the sample for each list of flags.
+/// Builds the sample plugin once for each list of compiler flags, all into one new folder.
 fn folder_of(builds: &[&[&str]]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (index, flags) in builds.iter().enumerate() {
