@@ -1,14 +1,19 @@
-//! Keyword arguments, which stand for keys and flags alike.
+//! Turns a keyword argument of the Python API into a setting. The argument may be named after a key
+//! or after a flag.
 
 use crate::keys::{self, Takes};
 use crate::{Setting, number};
 use serde_json::Value as Json;
 
 impl Setting {
+    /// Makes the setting for a keyword argument.
+    ///
     /// `name` is a key such as `street` or `saw.slots`, or a flag with `_` for `-`, such as `edge`.
-    /// `no_rotate=False` gives none, since that flag is then not given.
+    /// A negative switch that is false, such as `no_rotate=False`, counts as not given and returns
+    /// `None`.
     pub fn of_argument(name: &str, mut value: Json) -> Option<Self> {
         let keys = keys::describe();
+        // `wafer` is both a key and the flag for `wafer.diameter`. With a map, it means the key.
         let is_map_of_key = value.is_object() && keys.iter().any(|key| key.name == name);
         let mut key = name.to_owned();
         for (path, described) in keys::with_paths(&keys, "") {
@@ -17,8 +22,10 @@ impl Setting {
                 continue;
             };
             key = path;
-            // Any other value is left for the key to refuse.
-            if let (Takes::Nothing { means: false }, Some(is_given)) = (flag.takes, truth(&value)) {
+            // A negative switch that is true sets its key to false. A value that is neither true
+            // nor false is left for the key's reader to refuse.
+            if let (Takes::Nothing { means: false }, Some(is_given)) = (flag.takes, as_bool(&value))
+            {
                 value = is_given.then_some(false)?.into();
             }
         }
@@ -30,7 +37,8 @@ impl Setting {
     }
 }
 
-fn truth(value: &Json) -> Option<bool> {
+/// Reads a JSON boolean, or a word such as `yes`. Returns `None` for anything else.
+fn as_bool(value: &Json) -> Option<bool> {
     let of_text = || number::yes_or_no(value.as_str()?.trim()).ok();
     value.as_bool().or_else(of_text)
 }

@@ -1,4 +1,4 @@
-//! A table of boxes in any number of dimensions.
+//! Reads a table of boxes, which are like dies but may have more than two sides.
 
 use crate::job;
 use crate::length::Unit;
@@ -10,6 +10,7 @@ use dicegrid_model::check::boxes::BoxKind;
 use dicegrid_model::{Error, ErrorKind, Monitor, Result, grouped, limits};
 use std::{collections::HashSet, path::Path};
 
+/// The column titles that a table of boxes may have.
 const BOXES: Vocabulary = &[
     (Field::Name, NAME),
     (Field::Name, "box id item"),
@@ -26,7 +27,8 @@ const BOXES: Vocabulary = &[
     (Field::Rotate, ROTATE),
 ];
 
-/// Of the settings, those about reading a list count: `units`, `decimal`, `sheet` and `rotate`.
+/// Reads and checks the table of boxes at `path`. Only the settings `units`, `decimal`, `sheet` and
+/// `rotate` have an effect.
 pub fn read_boxes(
     path: &Path,
     settings: &[Setting],
@@ -39,6 +41,7 @@ pub fn read_boxes(
     let mut names = HashSet::new();
     table.for_each_entry(&mut reading, |row, reading| {
         let faults = reading.faults.len();
+        // Gather the sides in nanometres. An empty cell gives 0, which is refused below.
         let mut sides = Vec::new();
         for column in table
             .header
@@ -64,6 +67,7 @@ pub fn read_boxes(
         let may_turn = forced_turning
             .or(table.value(row, Field::Rotate, reading, false, Table::yes_or_no))
             .unwrap_or(true);
+        // A row with an unreadable cell is not checked further, since its values are placeholders.
         if reading.faults.len() > faults {
             return false;
         }
@@ -74,10 +78,10 @@ pub fn read_boxes(
             may_turn,
         };
         let is_new = |name: &String| names.insert(name.clone());
-        match flaw(&kind, kinds.first(), is_new) {
+        match fault_of(&kind, kinds.first(), is_new) {
             None => kinds.push(kind),
             Some(cause) => {
-                let place = format!("{}{}", reading.places.list, row.line);
+                let place = format!("{}{}", reading.places.line_prefix, row.line);
                 reading.fault(place, format!("`{}` {cause}", kind.name));
             }
         }
@@ -98,12 +102,14 @@ pub fn read_boxes(
     }
 }
 
-fn flaw(
+/// Returns what is wrong with a kind of box, if anything, as the end of a sentence that starts with
+/// its name. `first` is the table's first box, and `is_new` tells whether a name is unused.
+fn fault_of(
     kind: &BoxKind,
     first: Option<&BoxKind>,
     is_new: impl FnOnce(&String) -> bool,
 ) -> Option<String> {
-    let is_sane = |side: &i64| (1..=limits::PLATE_SIDE).contains(side);
+    let is_in_range = |side: &i64| (1..=limits::PLATE_SIDE).contains(side);
     if kind.sides.len() > limits::DIMENSIONS {
         Some(format!(
             "has over the limit of {} sides",
@@ -111,7 +117,7 @@ fn flaw(
         ))
     } else if first.is_some_and(|first| first.sides.len() != kind.sides.len()) {
         Some("has another number of sides than the first box".into())
-    } else if !kind.sides.iter().all(is_sane) {
+    } else if !kind.sides.iter().all(is_in_range) {
         Some("has a side that is missing, zero, negative or over 1 km".into())
     } else if !(1..=limits::DIES).contains(&kind.count) {
         Some(format!("needs a count from 1 to {}", grouped(limits::DIES)))

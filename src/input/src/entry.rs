@@ -1,10 +1,13 @@
-//! A die as it was written down, in a job file, a table or a stored result.
+//! The form that a die has between being read and becoming a [`Die`].
 
 use dicegrid_model::{Die, Layout, Nm, Size, Weight};
 
+/// A die as it was written in a job file, a table or a stored result. A field is `None` if it was
+/// not given, so that it can still be filled from an earlier entry or by a default.
 #[derive(Default)]
 pub struct Entry {
     pub name: Option<String>,
+    /// The width and the height.
     pub sides: [Option<Nm>; 2],
     pub count: Option<u64>,
     pub max_count: Option<u64>,
@@ -13,15 +16,16 @@ pub struct Entry {
     pub order: Option<u64>,
     pub max_oversize: Option<Nm>,
     pub is_blank: Option<bool>,
-    /// Users name a layout by its path, its cell and its hash.
+    /// The path of the layout. Users name a layout by this, `cell` and `sha256`.
     pub file: Option<String>,
     pub cell: Option<String>,
     pub sha256: Option<String>,
-    /// A stored result has the layout whole, with what measuring found.
+    /// The layout as a stored result holds it, together with its measured frame.
     pub layout: Option<Layout>,
 }
 
 impl Entry {
+    /// Makes the entry that states all the values of a die.
     pub fn of(die: Die<Option<Size>>) -> Self {
         let Die {
             name,
@@ -52,7 +56,8 @@ impl Entry {
         }
     }
 
-    /// Takes what it does not say from a die, but for whether that may turn.
+    /// Fills the fields that are not given from an earlier die. `may_turn` is left alone, since the
+    /// die's value may be a mere default.
     pub fn fill_from(&mut self, die: &Die<Option<Size>>) {
         let earlier = Self::of(die.clone());
         self.sides = [0, 1].map(|axis| self.sides[axis].or(earlier.sides[axis]));
@@ -69,8 +74,9 @@ impl Entry {
         }
     }
 
-    /// What it has that makes no sense without something else.
-    pub fn lack(&self) -> Option<&'static str> {
+    /// Describes a field that is given without another that it needs, such as a width without a
+    /// height. Returns `None` if there is no such field.
+    pub fn missing_field(&self) -> Option<&'static str> {
         match self.sides {
             [Some(_), None] => Some("a width but no height"),
             [None, Some(_)] => Some("a height but no width"),
@@ -81,30 +87,32 @@ impl Entry {
         }
     }
 
+    /// Makes the die, with defaults for the fields that are not given.
     pub fn into_die(self) -> Die<Option<Size>> {
         let named = self
             .file
             .map(|file| Layout::new(file, self.cell).with_sha256(self.sha256.as_deref()));
         let layout = self.layout.or(named);
-        // A side that is lacking has been reported as that, so it gets a length that causes no
-        // second fault.
+        // A missing side has been reported already. It gets a placeholder of 1 nm, so that
+        // validation does not report it again.
         let size = match self.sides {
             [None, None] => None,
             [width, height] => Some(Size::new(width.unwrap_or(1), height.unwrap_or(1))),
         };
-        let usual = Die::new("", ());
+        let defaults = Die::new("", ());
         Die {
             name: self.name.unwrap_or_default(),
             size,
-            count: self.count.unwrap_or(usual.count),
+            count: self.count.unwrap_or(defaults.count),
             max_count: self.max_count,
-            weight: self.weight.unwrap_or(usual.weight),
-            // A process may depend on a design's orientation, so a layout turns only with leave.
+            weight: self.weight.unwrap_or(defaults.weight),
+            // A process may depend on a design's orientation, so a die with a layout may turn only
+            // if the user allows it.
             may_turn: self.may_turn.unwrap_or(layout.is_none()),
             order: self.order,
             max_oversize: self.max_oversize,
             layout,
-            is_blank: self.is_blank.unwrap_or(usual.is_blank),
+            is_blank: self.is_blank.unwrap_or(defaults.is_blank),
         }
     }
 }

@@ -1,16 +1,16 @@
-//! Reports the rows and files that a list leaves out.
+//! Reports the table rows and the files in folders that were left out of the job.
 //!
-//! Another part of the list may bring them in again. So they are reported only once the whole
-//! list is read, and no warning contradicts the job.
+//! A job may have several lists, and one may bring in what another leaves out. So nothing is
+//! reported until all are read, and no warning contradicts the job.
 
-use crate::paths::{file_name, name_after};
+use crate::collector::DieCollector;
+use crate::paths::{die_name_for, file_name};
 use crate::reading::{LeftOut, Reading, WithdrawnRow};
-use crate::roster::Roster;
 use dicegrid_model::{Draft, Layout, listed};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-/// Warns of all that the finished list still leaves out.
+/// Reports everything that is still left out now that all lists are read.
 pub fn report(draft: &Draft, reading: &mut Reading) {
     let LeftOut { rows, entries } = std::mem::take(&mut reading.left_out);
     if !rows.is_empty() {
@@ -24,7 +24,7 @@ pub fn report(draft: &Draft, reading: &mut Reading) {
 /// Reports each row with a quantity of zero. It is an error if the die comes back without a
 /// quantity, as happens when a customer has withdrawn and still has a file in the folder.
 fn report_rows(rows: Vec<WithdrawnRow>, draft: &Draft, reading: &mut Reading) {
-    let dies = DieIndex::of(draft, &reading.roster);
+    let dies = DieIndex::of(draft, &reading.collector);
     for row in rows {
         let whose = row.name.as_ref().map(|name| format!(" of `{name}`"));
         let statement = format!("the quantity{} is zero", whose.unwrap_or_default());
@@ -38,7 +38,7 @@ fn report_rows(rows: Vec<WithdrawnRow>, draft: &Draft, reading: &mut Reading) {
             reading.warn(row.place, message);
             continue;
         };
-        if reading.roster.states_quantity(index) {
+        if reading.collector.states_quantity(index) {
             let message =
                 format!("{statement} here, but another entry gives it one, and that counts");
             reading.warn(row.place, message);
@@ -53,22 +53,24 @@ fn report_rows(rows: Vec<WithdrawnRow>, draft: &Draft, reading: &mut Reading) {
     }
 }
 
-/// Finds the index of the job's die that a row may mean.
+/// An index of the job's dies, for finding the one that a left-out row refers to.
 #[derive(Default)]
 struct DieIndex<'a> {
     by_name: HashMap<&'a str, usize>,
-    /// These two hold only the dies that nobody has given a quantity, such as a folder's.
+    /// The dies without a stated quantity, such as a folder's, by canonical path and cell.
     by_layout: HashMap<(PathBuf, Option<String>), usize>,
-    by_rough_name: HashMap<String, usize>,
+    /// The dies without a stated quantity, by [`normalized_name`].
+    by_normalized_name: HashMap<String, usize>,
 }
 
 impl<'a> DieIndex<'a> {
-    fn of(draft: &'a Draft, roster: &Roster) -> Self {
+    fn of(draft: &'a Draft, collector: &DieCollector) -> Self {
         let mut dies = Self::default();
         for (index, die) in draft.dies.iter().enumerate() {
             dies.by_name.insert(&die.name, index);
-            if !roster.states_quantity(index) {
-                dies.by_rough_name.insert(rough_name(&die.name), index);
+            if !collector.states_quantity(index) {
+                dies.by_normalized_name
+                    .insert(normalized_name(&die.name), index);
                 if let Some(layout) = die.layout.as_ref().and_then(file_and_cell) {
                     dies.by_layout.insert(layout, index);
                 }
@@ -77,19 +79,21 @@ impl<'a> DieIndex<'a> {
         dies
     }
 
+    /// Finds the die that has the row's name, or else the row's layout.
     fn same_as(&self, row: &WithdrawnRow) -> Option<usize> {
-        let named = || self.by_name.get(row.name.as_deref()?);
-        let drawn = || {
+        let by_name = || self.by_name.get(row.name.as_deref()?);
+        let by_layout = || {
             let (file, cell) = file_and_cell(row.layout.as_ref()?)?;
             let of_that_cell = self.by_layout.get(&(file.clone(), cell));
             of_that_cell.or_else(|| self.by_layout.get(&(file, None)))
         };
-        named().or_else(drawn).copied()
+        by_name().or_else(by_layout).copied()
     }
 
+    /// Finds a die whose name differs from the row's at most in case, folder and file extension.
     fn named_like(&self, row: &WithdrawnRow) -> Option<usize> {
-        let name = rough_name(row.name.as_deref()?);
-        self.by_rough_name.get(&name).copied()
+        let name = normalized_name(row.name.as_deref()?);
+        self.by_normalized_name.get(&name).copied()
     }
 }
 
@@ -98,13 +102,13 @@ fn file_and_cell(layout: &Layout) -> Option<(PathBuf, Option<String>)> {
     Some((file, layout.cell.clone()))
 }
 
-/// A name without its case, and without a file's extension.
-fn rough_name(name: &str) -> String {
-    name_after(name).to_lowercase()
+/// Returns a name in lower case, without a file's folder and extension.
+fn normalized_name(name: &str) -> String {
+    die_name_for(name).to_lowercase()
 }
 
-/// Warns of the entries of folders that are no layouts. Those that the job names itself, such as
-/// a table or a subfolder, are not left out.
+/// Warns of the entries of folders that are not layouts. An entry that the job uses in another way,
+/// such as a table or a subfolder with layouts, is not mentioned.
 fn report_entries(folders: Vec<(PathBuf, Vec<PathBuf>)>, draft: &Draft, reading: &Reading) {
     let layouts = HashSet::<&String>::from_iter(draft.files().map(|(file, _)| file));
     let layouts = layouts.into_iter().map(Path::new);

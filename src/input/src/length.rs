@@ -1,9 +1,10 @@
-//! Lengths and their units.
+//! Parses lengths such as `1.4mm` and sizes such as `2.4 x 1.8 mm`, and converts them to
+//! nanometres.
 
 use crate::number::{DecimalMark, Number, without_full_width};
 use dicegrid_model::Nm;
 
-/// In nanometres.
+/// A unit of length, held as its size in nanometres.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Unit(Nm);
 
@@ -13,6 +14,7 @@ impl Unit {
     pub const MILLIMETRE: Self = Self(1_000_000);
     pub const INCH: Self = Self(25_400_000);
 
+    /// Returns the unit with this symbol or name, in any case and in singular or plural.
     pub fn named(name: &str) -> Option<Self> {
         // The micro sign and the Greek letter look the same.
         let name = name
@@ -40,12 +42,14 @@ impl Unit {
         self.0
     }
 
+    /// Returns the unit of this name, or a message that lists the known units.
     pub fn parse(name: &str) -> Result<Self, String> {
         Self::named(name)
             .ok_or_else(|| format!("`{name}` is no unit; use nm, um, mm, cm, mil or in"))
     }
 }
 
+/// A length as it was written: an exact number, and its unit unless it is bare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Length {
     pub number: Number,
@@ -53,6 +57,7 @@ pub struct Length {
 }
 
 impl Length {
+    /// Makes a length of so many nanometres.
     pub fn exactly(length: Nm) -> Self {
         Self {
             number: Number {
@@ -63,6 +68,7 @@ impl Length {
         }
     }
 
+    /// Parses a number with an optional unit. `mark` decides an ambiguous decimal mark.
     pub fn parse(text: &str, mark: Option<DecimalMark>) -> Result<Self, String> {
         let text = without_full_width(text);
         let (number, unit) = split_unit(&text);
@@ -73,7 +79,8 @@ impl Length {
         })
     }
 
-    /// Such as `2.4 x 1.8 mm`. A unit at the end counts for the sides without one.
+    /// Parses a size such as `2.4 x 1.8 mm`. The last side's unit also applies to the sides without
+    /// one.
     pub fn parse_sides(text: &str, mark: Option<DecimalMark>) -> Result<Vec<Self>, String> {
         let mut sides = sides_of(text)
             .map(|side| Self::parse(side, mark))
@@ -90,13 +97,15 @@ impl Length {
         Ok(sides)
     }
 
-    /// And whether that is exact. `bare` is the unit if it has none of its own.
+    /// Returns the length in nanometres, rounded away from zero, and whether that is exact. `bare`
+    /// is the unit to use if the length has none.
     pub fn in_nm(self, bare: Unit) -> (Nm, bool) {
         self.number.times(self.unit.unwrap_or(bare).0)
     }
 }
 
-/// A size may stand in brackets, and have its unit squared: `(5 x 4 mm²)`.
+/// Splits a size into the texts of its sides. The size may stand in brackets and have its unit
+/// squared, as in `(5 x 4 mm²)`.
 pub fn sides_of(text: &str) -> impl Iterator<Item = &str> {
     const TIMES: [char; 7] = ['x', 'X', '×', '*', 'ｘ', 'Ｘ', '＊'];
     let mut text = text.trim();
@@ -107,8 +116,14 @@ pub fn sides_of(text: &str) -> impl Iterator<Item = &str> {
             .find_map(inside)
             .unwrap_or(text)
             .trim();
-        let root = |power| text.strip_suffix(power).filter(|root| ends_in_unit(root));
-        text = ["²", "^2", "2"].into_iter().find_map(root).unwrap_or(text);
+        let without_square = |power| {
+            text.strip_suffix(power)
+                .filter(|without_square| ends_in_unit(without_square))
+        };
+        text = ["²", "^2", "2"]
+            .into_iter()
+            .find_map(without_square)
+            .unwrap_or(text);
     }
     text.split(TIMES).map(str::trim)
 }
@@ -117,7 +132,8 @@ fn ends_in_unit(text: &str) -> bool {
     !text.ends_with(' ') && Unit::named(split_unit(text).1).is_some()
 }
 
-/// Text without a digit is all number, so that it is reported as no number.
+/// Splits a text after its last digit into a number and a unit. A text without a digit is returned
+/// whole as the number, so that the error says that it is not a number.
 pub fn split_unit(text: &str) -> (&str, &str) {
     let end = text
         .rfind(|c: char| c.is_ascii_digit())

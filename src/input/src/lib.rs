@@ -1,12 +1,21 @@
-//! Job files, die tables and folders of layouts, read into the model.
+//! Reads job files, die tables and folders of layouts into a draft job.
 //!
-//! An ordinary file gives the same job as a clean one. An ambiguous one gives a question, never a
-//! guess.
+//! Files are accepted as people write them, in many encodings, spellings and units. Where a file
+//! could mean two things, the reader never guesses: it reports a fault that says how to make the
+//! meaning clear. Reading goes on after a fault, so that the user sees all of them at once.
+//!
+//! These words are used throughout:
+//!
+//! - A *setting* is a flag or keyword argument that overrides a key of the job.
+//! - A *list* is a source of dies: the entries in a job file, a table, or a folder of layouts.
+//! - A *bare* number is a length that is written without a unit.
+//! - A *place* is where a message points the user to, such as `job.yaml:12` or `--edge`.
 
 mod argument;
 mod boxes;
+mod collector;
 mod entry;
-mod fixed;
+mod fixed_dies;
 mod folder;
 mod job;
 pub mod keys;
@@ -17,7 +26,6 @@ mod number;
 mod paths;
 mod places;
 mod reading;
-mod roster;
 mod schema;
 pub mod stored;
 mod table;
@@ -34,20 +42,23 @@ use dicegrid_model::{Draft, Error, ErrorKind, Fault, Monitor, Result};
 use reading::Reading;
 use std::path::PathBuf;
 
-/// A valid job, and where its parts were written.
+/// A job that has passed validation, with a record of where its parts were written.
 #[derive(Debug)]
 pub struct Input {
-    /// Its layouts' files are paths.
+    /// The job. It refers to its layouts by path, and they have not been measured yet.
     pub draft: Draft,
+    /// The line or flag that set each of the job's fields.
     pub places: Places,
-    /// The job file, the table and the map, which a run must not overwrite.
+    /// The job file, the tables and the map that were read. A run must not overwrite them.
     pub files: Vec<PathBuf>,
-    /// Files that would be dies of one name. The job must not be packed if there are any, but its
-    /// layouts can be read, so that all faults are told at once.
+    /// One fault for each file in a folder that would give a die the same name as another file
+    /// does. The job must not be packed if there are any. Its layouts can still be read, so that
+    /// their faults are reported together with these.
     pub clashes: Vec<Fault>,
 }
 
-/// The settings override what the job says.
+/// Reads and validates a job. The settings override what the job says, and warnings go to the
+/// monitor.
 pub fn read(source: JobSource, settings: &[Setting], monitor: &dyn Monitor) -> Result<Input> {
     let mut reading = Reading::new(source.name(), monitor);
     let draft = job::read(source, settings, &mut reading)?;
@@ -61,13 +72,15 @@ pub fn read(source: JobSource, settings: &[Setting], monitor: &dyn Monitor) -> R
         ..
     } = reading;
     places.note_layouts(&draft);
+    // Validation names fields, which are translated into the user's lines and flags.
     if let Err(invalid) = draft.validate() {
-        // A list that could not be read is not also empty.
-        let is_news = |place: &str| faults.is_empty() || place != "dies";
+        // After other faults, a fault of `dies` as a whole is dropped: a list that could not be
+        // read would otherwise be reported as empty too.
+        let is_worth_reporting = |place: &str| faults.is_empty() || place != "dies";
         let invalid: Vec<_> = invalid
             .faults()
             .iter()
-            .filter(|fault| is_news(&fault.place))
+            .filter(|fault| is_worth_reporting(&fault.place))
             .map(|fault| places.locate(fault))
             .collect();
         faults.extend(invalid);

@@ -1,12 +1,16 @@
-//! Numbers as people write them, read exactly.
+//! Parses numbers as people write them, with a decimal point or comma and with thousands
+//! separators.
+//!
+//! A number is kept as decimal digits and an exponent, so that a length converts to nanometres
+//! without the rounding errors of binary floats.
 
 use dicegrid_model::Weight;
 use std::borrow::Cow;
 
-/// How far Unicode's full-width forms lie from the ASCII characters that they stand for.
+/// The distance in code points from an ASCII character to its full-width form.
 const FULL_WIDTH_SHIFT: u32 = 0xfee0;
 
-/// Whether it is a digit, a letter or a sign as East Asian keyboards type it.
+/// Whether a character is the full-width form of an ASCII one, as East Asian keyboards type it.
 pub fn is_full_width(c: char) -> bool {
     ('！'..='～').contains(&c)
 }
@@ -23,7 +27,7 @@ pub fn without_full_width(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// The decimal mark.
+/// The character that separates the whole part of a number from its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DecimalMark {
     Point,
@@ -48,56 +52,61 @@ impl DecimalMark {
     }
 }
 
-/// `digits × 10^exponent`.
+/// The decimal number `digits × 10^exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Number {
     pub digits: i128,
     pub exponent: i32,
 }
 
-/// What a number says about its own decimal mark.
+/// What the spelling of a number reveals about the writer's decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Evidence {
+pub enum MarkEvidence {
+    /// The number has neither a point nor a comma.
     None,
+    /// The decimal mark must be this one, as the comma is in `1,25` and in `1.250.000`.
     Shows(DecimalMark),
-    /// Such as `1,250`, where the mark may just as well part the thousands.
-    Doubtful(DecimalMark),
+    /// This character may be the decimal mark or a thousands separator, as in `1,250`.
+    Ambiguous(DecimalMark),
 }
 
-/// Of the number that `text` starts with.
-pub fn evidence(text: &str) -> Evidence {
+/// Returns what the number at the start of `text` reveals about the decimal mark.
+pub fn mark_evidence(text: &str) -> MarkEvidence {
     let text = text.trim_start_matches(['+', '-']);
     let number = &text[..text
         .find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',')
         .unwrap_or(text.len())];
     let Some(last) = number.rfind(['.', ',']) else {
-        return Evidence::None;
+        return MarkEvidence::None;
     };
     let whole = &number[..last];
     let mark = DecimalMark::of(number.as_bytes()[last].into());
     let fraction = &number[last + 1..];
     let has_exponent = text[number.len()..].starts_with(['e', 'E']);
-    let could_part_thousands = fraction.len() == 3
+    let could_separate_thousands = fraction.len() == 3
         && (1..=3).contains(&whole.len())
         && !whole.starts_with('0')
         && !has_exponent;
+    // A character that occurs twice separates thousands, so the decimal mark is the other one.
     if whole.contains(mark.char()) {
-        Evidence::Shows(mark.other())
-    } else if could_part_thousands {
-        Evidence::Doubtful(mark)
+        MarkEvidence::Shows(mark.other())
+    } else if could_separate_thousands {
+        MarkEvidence::Ambiguous(mark)
     } else {
-        Evidence::Shows(mark)
+        MarkEvidence::Shows(mark)
     }
 }
 
 impl Number {
-    /// `settled` decides a doubtful mark. Without it a point is a decimal point, and a comma is a
-    /// question.
-    pub fn parse(text: &str, settled: Option<DecimalMark>) -> Result<Self, String> {
+    /// Parses a number. `known_mark` decides an ambiguous case such as `1,250`. Without it, an
+    /// ambiguous point is read as a decimal point, and an ambiguous comma is an error.
+    pub fn parse(text: &str, known_mark: Option<DecimalMark>) -> Result<Self, String> {
         let text = &*without_full_width(text);
-        let mark = match (evidence(text), settled) {
-            (Evidence::Shows(mark), _) | (Evidence::Doubtful(_), Some(mark)) => mark,
-            (Evidence::Doubtful(DecimalMark::Comma), None) => return Err(question(text)),
+        let mark = match (mark_evidence(text), known_mark) {
+            (MarkEvidence::Shows(mark), _) | (MarkEvidence::Ambiguous(_), Some(mark)) => mark,
+            (MarkEvidence::Ambiguous(DecimalMark::Comma), None) => {
+                return Err(ambiguity_message(text));
+            }
             _ => DecimalMark::of(text.chars().rfind(|c| ".,".contains(*c)).unwrap_or('.')),
         };
         Self::with_mark(text, mark).ok_or_else(|| {
@@ -113,29 +122,34 @@ impl Number {
         })
     }
 
+    /// Parses a number whose decimal mark is known. Returns `None` if it is malformed.
     fn with_mark(text: &str, mark: DecimalMark) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
         let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once(mark.char()).unwrap_or((mantissa, ""));
-        let parts = |c: char| c == mark.other().char() || " _'’\u{a0}\u{202f}\u{2009}".contains(c);
-        let mut groups = whole.split(parts).map(str::len);
-        if whole.contains(parts)
+        // Thousands separators must leave groups of three digits, after a first group of up to
+        // three.
+        let is_separator =
+            |c: char| c == mark.other().char() || " _'’\u{a0}\u{202f}\u{2009}".contains(c);
+        let mut groups = whole.split(is_separator).map(str::len);
+        if whole.contains(is_separator)
             && !(groups.next().is_some_and(|first| (1..=3).contains(&first))
                 && groups.all(|group| group == 3))
         {
             return None;
         }
+        // Gather the digits of the whole part and the fraction into one integer.
         let mut digits = None;
         let mut exponent =
             exponent.parse::<i32>().ok()?.clamp(-9_999, 9_999) - fraction.len().min(9_999) as i32;
         for c in whole
             .chars()
-            .filter(|&c| !parts(c))
+            .filter(|&c| !is_separator(c))
             .chain(fraction.chars().take(9_999))
         {
             let digit = i128::from(c.to_digit(10)?);
             let so_far = digits.unwrap_or(0);
-            // Digits beyond the 24th are far below anything that matters.
+            // Only 25 significant digits are kept, which is far more than a length needs.
             if so_far < 10i128.pow(24) {
                 digits = Some(so_far * 10 + digit);
             } else {
@@ -152,8 +166,11 @@ impl Number {
         })
     }
 
-    /// This number of units, rounded away from zero and capped, and whether that was exact.
-    /// What binary floats leave behind, as in 1050.0000000000002, is no fraction.
+    /// Multiplies the number by `unit`. Returns the product, rounded away from zero and capped at
+    /// about 10^18, and whether it was whole before rounding.
+    ///
+    /// A relative error of up to 10^-14 counts as whole, since spreadsheets store values such as
+    /// 1050.0000000000002.
     pub fn times(self, unit: i64) -> (i64, bool) {
         const CAP: i128 = 10i128.pow(18);
         let size = self.digits.abs() * i128::from(unit);
@@ -163,14 +180,15 @@ impl Number {
         } else {
             (size / power, size % power)
         };
-        let noise = size / 10i128.pow(14);
-        let rounded = whole.min(CAP) + i128::from(rest > noise);
+        let tolerance = size / 10i128.pow(14);
+        let rounded = whole.min(CAP) + i128::from(rest > tolerance);
         (
             (rounded * self.digits.signum()) as i64,
-            rest <= noise || power - rest <= noise,
+            rest <= tolerance || power - rest <= tolerance,
         )
     }
 
+    /// Converts to a whole number that is not negative, or says why it is none.
     pub fn whole(self) -> Result<u64, String> {
         match self.times(1) {
             (..0, _) => Err("it is negative".into()),
@@ -190,7 +208,8 @@ impl Number {
     }
 }
 
-pub fn question(text: &str) -> String {
+/// Returns the message for an ambiguous number such as `1,250`, which gives both readings.
+pub fn ambiguity_message(text: &str) -> String {
     let whole = text.replace([',', '.'], "");
     let fraction = text.replace(',', ".");
     format!(
@@ -199,6 +218,7 @@ pub fn question(text: &str) -> String {
     )
 }
 
+/// Parses a word for yes or no, in English, German or French.
 pub fn yes_or_no(text: &str) -> Result<bool, String> {
     match text.to_lowercase().as_str() {
         "yes" | "y" | "true" | "t" | "on" | "1" | "ok" | "allowed" | "✓" | "✔" | "ja" | "wahr"

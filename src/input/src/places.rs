@@ -1,85 +1,98 @@
-//! From a job's field to the line or flag that set it.
+//! Translates the name of a job's field into the line or flag that set it.
+//!
+//! Validation and later stages know only the model, so they place a fault at a field such as
+//! `dies[3].width`. The user needs a place such as `list.csv:5`.
 
 use dicegrid_model::{Draft, Error, Fault};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// A record of where each key and each die of a job was written.
 #[derive(Debug, Default)]
 pub struct Places {
-    /// For a fault that lies nowhere in particular.
-    pub(crate) whole: String,
-    /// For a job that is no file: what stands in place of each line's number.
+    /// The job's name in messages. It is also the place of a fault that belongs to no field.
+    pub(crate) job_name: String,
+    /// For a job that a program has built, the place to show for each line number from 1 on, such
+    /// as `job["dies"][2]`. It is empty for a file.
     pub(crate) subscripts: Vec<String>,
-    /// By key in a job file, such as `wafer.edge`.
+    /// The place of each key that was given, by its path, such as `wafer.edge`.
     pub(crate) keys: BTreeMap<String, String>,
-    /// What comes before a line number in the list that is being read.
-    pub(crate) list: String,
-    /// The same for all lists so far, and for each die its list and line. 0 stands for no line.
-    pub(crate) lists: Vec<String>,
-    pub(crate) lines: Vec<(u32, u32)>,
-    /// Layouts whose names look like fields, as `frame.gds` does. A fault there is the file's.
-    pub(crate) lookalikes: BTreeSet<String>,
+    /// The text that precedes a line number in the list that is being read, such as `list.csv:`.
+    pub(crate) line_prefix: String,
+    /// The line prefixes of the lists that have given dies so far.
+    pub(crate) line_prefixes: Vec<String>,
+    /// For each die, an index into `line_prefixes` and a line number, which is 0 if it has none.
+    pub(crate) die_lines: Vec<(u32, u32)>,
+    /// The paths of layouts that look like fields, as `frame.gds` does. A fault at such a place is
+    /// about the file, and is not translated.
+    pub(crate) field_like_paths: BTreeSet<String>,
 }
 
 impl Places {
-    /// Rewrites the places that are fields of the job.
+    /// Translates those places of an error that are fields of the job, and leaves the others.
     pub fn relocate(&self, error: Error) -> Error {
         error.relocated(|place| {
             let found = self
                 .find(place)
-                .filter(|_| !self.lookalikes.contains(place));
+                .filter(|_| !self.field_like_paths.contains(place));
             found.unwrap_or_else(|| place.into())
         })
     }
 
+    /// Returns the place of a line of the job.
     pub(crate) fn in_job(&self, line: u32) -> String {
-        self.in_list(&format!("{}:", self.whole), line)
+        self.in_list(&format!("{}:", self.job_name), line)
     }
 
-    pub(crate) fn in_list(&self, list: &str, line: u32) -> String {
-        let is_job = list.strip_suffix(':') == Some(&self.whole);
+    /// Returns the place of a line in the list with this line prefix. Line 0 is the list as a
+    /// whole.
+    pub(crate) fn in_list(&self, line_prefix: &str, line: u32) -> String {
+        let is_job = line_prefix.strip_suffix(':') == Some(&self.job_name);
         let subscript = self.subscripts.get((line as usize).wrapping_sub(1));
         match subscript.filter(|_| is_job) {
             Some(subscript) => subscript.clone(),
-            None if line == 0 => list.into(),
-            None => format!("{list}{line}"),
+            None if line == 0 => line_prefix.into(),
+            None => format!("{line_prefix}{line}"),
         }
     }
 
-    /// Without an index, it is a new die.
+    /// Records that a die was written in this line of the current list. `index` is that of an
+    /// earlier die, or `None` for a new one.
     pub(crate) fn note_die(&mut self, index: Option<usize>, line: u32) {
-        if self.lists.last() != Some(&self.list) {
-            self.lists.push(self.list.clone());
+        if self.line_prefixes.last() != Some(&self.line_prefix) {
+            self.line_prefixes.push(self.line_prefix.clone());
         }
-        let place = (self.lists.len() as u32 - 1, line);
+        let place = (self.line_prefixes.len() as u32 - 1, line);
         match index {
-            Some(index) => self.lines[index] = place,
-            None => self.lines.push(place),
+            Some(index) => self.die_lines[index] = place,
+            None => self.die_lines.push(place),
         }
     }
 
+    /// Records which of the job's layout paths could be mistaken for fields.
     pub(crate) fn note_layouts(&mut self, draft: &Draft) {
         let files = draft.files().map(|(file, _)| file);
-        self.lookalikes = files
+        self.field_like_paths = files
             .filter(|file| self.find(file).is_some())
             .cloned()
             .collect();
     }
 
-    /// A fault that lies in no field is placed in the job as a whole.
+    /// Translates a fault's place. A fault at no known field is placed at the job as a whole.
     pub fn locate(&self, fault: &Fault) -> Fault {
         Fault::new(
             self.find(&fault.place)
-                .unwrap_or_else(|| self.whole.clone()),
+                .unwrap_or_else(|| self.job_name.clone()),
             &fault.message,
         )
     }
 
-    /// Where the die of this index was last written.
+    /// Returns the place where the die of this index was last written.
     pub(crate) fn of_die(&self, index: usize) -> Option<String> {
-        let (list, line) = *self.lines.get(index)?;
-        Some(self.in_list(&self.lists[list as usize], line))
+        let (line_prefix, line) = *self.die_lines.get(index)?;
+        Some(self.in_list(&self.line_prefixes[line_prefix as usize], line))
     }
 
+    /// Returns the place of a field, if the user has set it.
     fn find(&self, field: &str) -> Option<String> {
         if let Some((index, _)) = field
             .strip_prefix("dies[")
@@ -87,6 +100,8 @@ impl Places {
         {
             return self.of_die(index.parse().ok()?);
         }
+        // The model groups some keys and adds a unit to others, and the job file does neither. As a
+        // last resort, use the top-level key that the field is in.
         let key = field
             .trim_start_matches("search.")
             .trim_start_matches("mask.");

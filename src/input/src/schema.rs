@@ -1,8 +1,10 @@
-//! The JSON schema of a job file, for editors. `docs/job.schema.json` is a copy.
+//! Generates the JSON schema of a job file from the table of keys, for editors.
+//! `docs/job.schema.json` is a copy of the output.
 
 use crate::keys::{self, Description, Shape};
 use serde_json::{Map, Value as Json, json};
 
+/// Returns the JSON schema of a job file.
 pub fn schema() -> Json {
     let mut job = json!({
         "$schema": "https://json-schema.org/draft/2020-12/schema",
@@ -13,6 +15,8 @@ pub fn schema() -> Json {
     job
 }
 
+/// Returns the schema of a map with these keys and no others. A required key with two spellings
+/// must be given in exactly one of them.
 fn of_map(keys: &[Description], required: &[&str]) -> Json {
     let properties: Map<_, _> = keys
         .iter()
@@ -38,6 +42,7 @@ fn of_map(keys: &[Description], required: &[&str]) -> Json {
     schema
 }
 
+/// Returns the schema of a key's value, with its description and default.
 fn of_key(key: &Description) -> Json {
     let mut schema = json!({"description": format!("{}.", key.about)});
     if let Some(usual) = key.usual {
@@ -48,6 +53,7 @@ fn of_key(key: &Description) -> Json {
     schema
 }
 
+/// Returns the schema of a value, including its short forms, such as one item in place of a list.
 fn of_shape(shape: &Shape) -> Json {
     match shape {
         Shape::Value(schema) => schema.clone(),
@@ -66,6 +72,7 @@ fn of_shape(shape: &Shape) -> Json {
     }
 }
 
+/// Adds the entries of the JSON object `more` to the object `schema`.
 fn extend(schema: &mut Json, more: Json) {
     if let (Json::Object(schema), Json::Object(more)) = (schema, more) {
         schema.extend(more);

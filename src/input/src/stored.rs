@@ -1,5 +1,5 @@
-//! A job as `result.json` and the engine's requests hold it. This module is for `#[serde(with =
-//! …)]`.
+//! Converts a job to and from the JSON form that `result.json` and the engine's requests hold. Use
+//! this module with `#[serde(with = …)]`.
 
 use crate::entry::Entry;
 use crate::keys::{DIE, RULES};
@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value as Json;
 use std::collections::BTreeMap;
 
+/// Writes the job as one map: the rules' keys, and then `dies`.
 pub fn serialize<S: Serializer>(draft: &Draft, serializer: S) -> Result<S::Ok, S::Error> {
     let mut map = serializer.serialize_map(None)?;
     for (name, value) in RULES.entries(&draft.rules) {
@@ -20,7 +21,7 @@ pub fn serialize<S: Serializer>(draft: &Draft, serializer: S) -> Result<S::Ok, S
     map.end()
 }
 
-/// The job is not validated here.
+/// Reads a stored job, without validating it.
 pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Draft, D::Error> {
     #[derive(Deserialize)]
     struct StoredJob {
@@ -52,11 +53,11 @@ impl<'de> Deserialize<'de> for LoadedDie {
         let entries = BTreeMap::<String, Json>::deserialize(deserializer)?;
         let entry = DIE.load_entries(|name| entries.get(name));
         let entry = entry.map_err(|error| D::Error::custom(format_args!("job.dies[]{error}")))?;
-        // A default could differ from what the die was packed with.
-        let unsaid = (entry.may_turn.is_none().then_some("no `rotate`"))
+        // These keys are required, since a default could differ from what the die was packed with.
+        let missing_key = (entry.may_turn.is_none().then_some("no `rotate`"))
             .or(entry.count.is_none().then_some("no `count`"))
             .or(entry.weight.is_none().then_some("no `weight`"));
-        match entry.lack().or(unsaid) {
+        match entry.missing_field().or(missing_key) {
             Some(lack) => Err(D::Error::custom(format_args!("a die has {lack}"))),
             None => Ok(Self(entry.into_die())),
         }

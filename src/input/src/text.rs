@@ -1,10 +1,11 @@
-//! Files as text, in whichever encoding they were saved.
+//! Reads files, and decodes their text from whichever encoding they were saved in.
 
 use crate::limits;
 use dicegrid_model::{Error, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{fs::File, io::Read, path::Path};
 
+/// Reads a whole file, or refuses it if it is over [`limits::FILE_BYTES`].
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let too_large = || {
         Error::input(
@@ -20,6 +21,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let length = Some(file.metadata().map_err(unreadable)?.len())
         .filter(|&length| length <= limits::FILE_BYTES)
         .ok_or_else(too_large)?;
+    // The limit is checked again while reading, since a pipe or a growing file has no true length.
     let mut bytes = Vec::with_capacity(length as usize);
     file.take(limits::FILE_BYTES + 1)
         .read_to_end(&mut bytes)
@@ -31,7 +33,10 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     }
 }
 
-/// Lines end in `\n` afterwards.
+/// Decodes UTF-8, UTF-16 or Windows-1252, and turns all line ends into `\n`.
+///
+/// A byte order mark decides the encoding. Without one, a file is UTF-16 if most of its first bytes
+/// at odd or at even offsets are zero, UTF-8 if it looks like that, and else Windows-1252.
 pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<String, String> {
     let zeros = |parity: usize| {
         bytes
@@ -57,6 +62,7 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
     let (encoding, bom_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (likeliest(), 0));
     let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[bom_length..]);
     let line_of = |at: Option<usize>| text[..at.unwrap_or(0)].matches('\n').count() + 1;
+    // Refuse what is binary, or invalid in its encoding.
     if text.contains('\0') {
         return Err(format!(
             "it is no text in UTF-8, UTF-16 or Windows-1252: line {} holds a NUL byte",
@@ -71,7 +77,8 @@ pub fn decode(bytes: &[u8], warn: impl FnOnce(&str)) -> std::result::Result<Stri
             encoding.name()
         ));
     }
-    // Western words seldom have three such bytes in a row, and those of other code pages mostly do.
+    // Western words seldom have three non-ASCII bytes in a row, while words in other code pages
+    // mostly do.
     if encoding == WINDOWS_1252
         && bytes
             .windows(3)
@@ -98,7 +105,8 @@ pub fn is_fence(line: &str) -> bool {
     line.starts_with("```") || line.starts_with("~~~")
 }
 
-/// Takes away a Markdown fence around the whole text. Its lines keep their numbers.
+/// Removes a Markdown code fence that encloses the whole text. The opening line is left empty, so
+/// that the other lines keep their numbers.
 pub fn unfenced(text: &str) -> &str {
     let inside = || {
         let (opening, _) = text.split_once('\n').filter(|(first, _)| is_fence(first))?;
@@ -112,7 +120,10 @@ pub fn unfenced(text: &str) -> &str {
         .unwrap_or(text)
 }
 
-/// Such a file would be garbled as Windows-1252, where these pairs all but never occur.
+/// Whether the bytes hold the UTF-8 form of a Latin-1 or Greek character, such as `é` or `µ`.
+///
+/// These byte pairs almost never occur in Windows-1252. A file that has them and is not valid UTF-8
+/// is therefore damaged, and reading it as Windows-1252 would garble it.
 fn has_utf8_letters(bytes: &[u8]) -> bool {
     bytes
         .windows(2)

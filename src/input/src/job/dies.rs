@@ -1,4 +1,4 @@
-//! A job's list of dies: entries, tables and folders.
+//! Reads a job's key `dies`, whose items are dies and the paths of tables or folders.
 
 use crate::keys::DIE;
 use crate::paths::{is_layout, resolve};
@@ -8,6 +8,7 @@ use crate::{folder, table};
 use dicegrid_model::limits;
 use std::path::Path;
 
+/// Reads all the items under `dies` into `context.reading`.
 pub fn read(root: &Node, context: &mut Context) {
     let Some(dies) = root.given("dies") else {
         return;
@@ -17,28 +18,30 @@ pub fn read(root: &Node, context: &mut Context) {
         return context.fault(dies, cause);
     }
     let list = match dies.origin {
-        Origin::Line(_) => format!("{}:", context.reading.places.whole),
+        Origin::Line(_) => format!("{}:", context.reading.places.job_name),
         Origin::Setting(_) => context.place(dies),
     };
     let items = dies.items();
+    // Each path is one list, and so is each run of dies between the paths.
     for part in items.chunk_by(|a, b| a.text().is_none() && b.text().is_none()) {
         match part[0].text() {
             Some(path) => read_list(&resolve(context.folder, path), context.reading),
             None => {
-                context.reading.places.list.clone_from(&list);
+                context.reading.places.line_prefix.clone_from(&list);
                 read_entries(part, context);
-                context.reading.close_list(list.trim_end_matches(':'));
+                context.reading.report_sides(list.trim_end_matches(':'));
             }
         }
-        if context.reading.is_hopeless() || is_over_limit(context.reading) {
+        if context.reading.has_too_many_faults() || is_over_limit(context.reading) {
             return;
         }
         if part.len() < items.len() {
-            context.reading.roster.close_part();
+            context.reading.collector.end_list();
         }
     }
 }
 
+/// Reads the dies of a table, a folder of layouts or a single layout, and records any faults.
 pub fn read_list(path: &Path, reading: &mut Reading) {
     let read = match path.is_dir() || is_layout(path, reading.monitor) {
         true => folder::read(path, reading),
@@ -49,25 +52,27 @@ pub fn read_list(path: &Path, reading: &mut Reading) {
     }
 }
 
-/// One die over the limit is enough for validation to refuse the job.
+/// Whether there are too many dies. Reading can then stop, since validation will refuse the job.
 fn is_over_limit(reading: &Reading) -> bool {
-    reading.roster.dies.len() as u64 > limits::DIES
+    reading.collector.dies.len() as u64 > limits::DIES
 }
 
+/// Reads a run of dies that are written out in the job.
 fn read_entries(nodes: &[Node], context: &mut Context) {
     for node in nodes {
         let faults = context.reading.faults.len();
         DIE.expect(node, None, context);
         let has_wrong_keys = context.reading.faults.len() > faults;
         let mut entry = DIE.read(node, None, context);
-        // One fault is enough: a side that is misspelt or could not be read is not also missing.
+        // A side that is misspelt or unreadable has been reported already. It gets a placeholder,
+        // so that it is not also reported as missing.
         for (side, key) in entry.sides.iter_mut().zip(["width", "height"]) {
             if has_wrong_keys || node.given(key).is_some() {
                 side.get_or_insert(1);
             }
         }
         context.reading.add_entry(entry, node.line());
-        if context.reading.is_hopeless() || is_over_limit(context.reading) {
+        if context.reading.has_too_many_faults() || is_over_limit(context.reading) {
             return;
         }
     }

@@ -1,5 +1,7 @@
-//! Job files. A table or a folder is read as a job that says only `dies`, and flags are laid over
-//! either.
+//! Reads a job: parses its file, applies the settings, and then reads the rules and the dies.
+//!
+//! A table or a folder that is given in place of a job file is treated as an empty job with that
+//! one list of dies, so the settings apply to it in the same way.
 
 mod dies;
 mod overrides;
@@ -17,11 +19,14 @@ use std::path::Path;
 
 type Dies = Vec<Die<Option<Size>>>;
 
+/// Reads a job without validating it. Most faults are recorded in `reading`; an error is returned
+/// only if the job file cannot be read or parsed at all.
 pub fn read(source: JobSource, settings: &[Setting], reading: &mut Reading) -> Result<Draft> {
     let path = source.name();
+    // Get the job's tree. A table or a folder has none.
     let file = match source {
         JobSource::Tree(job) => {
-            let (root, subscripts) = yaml::job_from_json(job, &reading.places.whole);
+            let (root, subscripts) = yaml::job_from_json(job, &reading.places.job_name);
             reading.places.subscripts = subscripts;
             Some(root)
         }
@@ -35,10 +40,12 @@ pub fn read(source: JobSource, settings: &[Setting], reading: &mut Reading) -> R
         settings,
         folder,
     };
-    let root = open(file, &mut context);
+    // Apply the settings, and read all the keys except `dies`.
+    let root = prepare_tree(file, &mut context);
     let rules = RULES.read(&root, Some(""), &mut context);
     context.reading.table_options = TABLE_OPTIONS.read(&root, Some(""), &mut context);
 
+    // Read the dies.
     if is_list {
         if let Some(setting) = root.get("dies") {
             let message = "`dies` counts only for a job file, so this is left out";
@@ -48,7 +55,7 @@ pub fn read(source: JobSource, settings: &[Setting], reading: &mut Reading) -> R
     } else {
         dies::read(&root, &mut context);
     }
-    let mut dies = std::mem::take(&mut reading.roster.dies);
+    let mut dies = std::mem::take(&mut reading.collector.dies);
     if let Some(may_turn) = forced_turning(&root, reading) {
         force_turning(&mut dies, may_turn, path, reading);
     }
@@ -59,10 +66,11 @@ fn is_job_file(path: &Path) -> bool {
     has_extension(path, &["yaml", "yml", "json"]) && !path.is_dir()
 }
 
-/// For a list without a job. Gives whether all its items are forced to turn or not to.
+/// Reads the settings for a list that belongs to no job, such as a table of boxes. Returns the
+/// value of `rotate` if a setting forces it on all items.
 pub fn read_list_settings(settings: &[Setting], reading: &mut Reading) -> Option<bool> {
     let folder = Path::new("");
-    let root = open(
+    let root = prepare_tree(
         None,
         &mut Context {
             reading,
@@ -73,32 +81,33 @@ pub fn read_list_settings(settings: &[Setting], reading: &mut Reading) -> Option
     forced_turning(&root, reading)
 }
 
-/// Gives the job's tree. The options about lists are read here, since they decide what its numbers
-/// mean.
-fn open(file: Option<Node>, context: &mut Context) -> Node {
+/// Applies the settings to the job's tree, checks its top-level keys, and returns it. The list
+/// options are read here, before any other key, since they decide what numbers mean.
+fn prepare_tree(file: Option<Node>, context: &mut Context) -> Node {
     let keys = keys::describe();
-    let root = overrides::overridden(file, context.settings, &keys);
+    let root = overrides::apply(file, context.settings, &keys);
     let names: Vec<&str> = keys.iter().map(|key| key.name).collect();
     context.expect_keys(&root, Some(""), &names);
     context.reading.options = LIST_OPTIONS.read(&root, Some(""), context);
     root
 }
 
+/// Parses a job file into a tree, and refuses a file that is clearly not a job.
 fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
     let bytes = text::read_bytes(path)?;
     let text = text::decode(&bytes, |warning| reading.warn(path.display(), warning))
         .map_err(|cause| Error::input(path.display(), cause))?;
     reading.files.push(path.into());
     let place = |line: u32| format!("{}:{line}", path.display());
-    let mut flaws = Vec::new();
+    let mut faults = Vec::new();
     let text = text::unfenced(&text);
     if let Some((_, line)) = text.lines().zip(1..).find(|(line, _)| text::is_fence(line)) {
         let cause = "this is a Markdown fence; keep only the job that stands between the fences";
         return Err(Error::input(place(line), cause));
     }
-    let root = yaml::parse(&yaml::tidied(text), &mut flaws)
+    let root = yaml::parse(&yaml::repaired(text), &mut faults)
         .map_err(|(line, cause)| Error::input(place(line), cause))?;
-    for (line, cause) in flaws {
+    for (line, cause) in faults {
         reading.fault(place(line), cause);
     }
     if root.get("goals").is_some() && root.get("plates").is_some() {
@@ -112,12 +121,14 @@ fn parse(path: &Path, reading: &mut Reading) -> Result<Node> {
     Ok(root)
 }
 
-/// In a job file `rotate` is the dies' default, but as a flag it overrules them.
+/// Returns the value of `rotate` if it comes from a setting. In a job file `rotate` is only the
+/// dies' default, but as a setting it overrules them.
 fn forced_turning(root: &Node, reading: &Reading) -> Option<bool> {
     let is_setting = matches!(root.given("rotate")?.origin, Origin::Setting(_));
     reading.options.rotate.filter(|_| is_setting)
 }
 
+/// Sets whether all dies may turn, and warns of those that could not turn before and now may.
 fn force_turning(dies: &mut Dies, may_turn: bool, path: &Path, reading: &Reading) {
     let overruled = dies.iter().filter(|die| may_turn && !die.may_turn);
     let overruled = listed(overruled.map(|die| format!("`{}`", die.name)));

@@ -1,12 +1,14 @@
-//! Lays the settings over a job file's tree, so that one reader takes both.
+//! Applies the settings to a job's tree, so that one reader handles both flags and keys.
 
 use crate::keys::{Description, Shape};
 use crate::yaml::{Node, Origin, Setting, Value, from_json};
 
-pub fn overridden(file: Option<Node>, settings: &[Setting], keys: &[Description]) -> Node {
+/// Returns the job's tree with the settings applied in order. Without a file, they are applied to
+/// an empty map.
+pub fn apply(file: Option<Node>, settings: &[Setting], keys: &[Description]) -> Node {
     let mut root = file.unwrap_or(Node::new(Value::Map([].into()), Origin::Line(0)));
     root = without_stale_params(root, settings);
-    // A shorthand is spelt out first, so that a setting can add to its map.
+    // Expand shorthands such as `wafer: 200mm` first, so that a setting can add to the map.
     for key in keys {
         if let Some(inner) = key.shape.shorthand()
             && let Some(short) = root.get(key.name).filter(|node| node.text().is_some())
@@ -21,7 +23,8 @@ pub fn overridden(file: Option<Node>, settings: &[Setting], keys: &[Description]
     root
 }
 
-/// The file's parameters were meant for its own objective.
+/// Clears the file's `params` if a setting chooses an objective that the file does not name, since
+/// they were meant for the file's own.
 fn without_stale_params(root: Node, settings: &[Setting]) -> Node {
     let Some(index) = settings
         .iter()
@@ -36,17 +39,18 @@ fn without_stale_params(root: Node, settings: &[Setting]) -> Node {
     }
     root.with(
         "params",
-        Node::new(Value::Nothing, Origin::Setting(index as u32)),
+        Node::new(Value::Null, Origin::Setting(index as u32)),
     )
 }
 
+/// Returns the tree with `value` set at `path`, which is a key such as `street` or `wafer.edge`.
 fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> Node {
     let shape = keys
         .iter()
         .find(|key| key.name == path)
         .map(|key| &key.shape);
     let is_list = matches!(shape, Some(Shape::List(_) | Shape::ListOrPath(_)));
-    // A map adds its entries, as their own flags would.
+    // A map is merged into the existing one, entry by entry.
     if shape.is_some() && !is_list && matches!(value.value, Value::Map(_)) {
         let add = |map: Node, (key, entry): &(Node, Node)| {
             map.with(key.text().unwrap_or_default(), entry.clone())
@@ -54,6 +58,7 @@ fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> N
         let map = root.get(path).unwrap_or(&value).clone();
         return root.with(path, value.entries().iter().fold(map, add));
     }
+    // A dotted path or a shorthand sets one key of an inner map.
     let shorthand = shape
         .and_then(Shape::shorthand)
         .map(|inner| (path, inner.name));
@@ -61,7 +66,7 @@ fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> N
         let map = root.get(outer).unwrap_or(&value);
         return root.with(outer, map.with(inner, value.clone()));
     }
-    // A list grows by a single value, and anything else is replaced.
+    // A single value is appended to an existing list. Anything else replaces the old value.
     if let Some(Shape::List(_)) = shape
         && let Some(list) = root.get(path)
         && !matches!(value.value, Value::List(_))

@@ -1,12 +1,15 @@
-//! What the table of keys tells the flags, the schema and the manual.
+//! Descriptions of the keys, from which the flags and the schema are built and against which the
+//! manual is tested.
 
 use serde_json::Value as Json;
 
+/// What users can know about a key: its names, its help, its flags and the shape of its value.
 #[derive(Clone, Debug)]
 pub struct Description {
     pub name: &'static str,
+    /// A second name for the same key, such as `layout` for `gds`.
     pub other_spelling: Option<&'static str>,
-    /// One line, without a full stop.
+    /// One line of help, without a full stop.
     pub about: &'static str,
     /// The default, as a user would write it.
     pub usual: Option<&'static str>,
@@ -15,19 +18,23 @@ pub struct Description {
 }
 
 impl Description {
+    /// Returns the key's name, and then its other spelling if it has one.
     pub fn spellings(&self) -> impl Iterator<Item = &'static str> + use<> {
         [self.name].into_iter().chain(self.other_spelling)
     }
 }
 
+/// The structure of a key's value.
 #[derive(Clone, Debug)]
 pub enum Shape {
-    /// A value without keys in it, with its JSON schema.
+    /// A value that has no described keys inside it, with its JSON schema.
     Value(Json),
-    /// A single item counts as a list of one.
+    /// A list of items of this shape. A single item counts as a list of one.
     List(Box<Shape>),
-    /// A text, in the list or in its place, is the path of a file that holds items.
+    /// A list of items of this shape. A text, in the list or in place of it, is the path of a file
+    /// or folder that holds items.
     ListOrPath(Box<Shape>),
+    /// A map with these keys, of which those in `required` must be given.
     Map {
         keys: Vec<Description>,
         required: &'static [&'static str],
@@ -35,7 +42,8 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// A map that needs just one key may be written as that key's value, as in `wafer: 200mm`.
+    /// Returns the only required key of a map, if it has exactly one. The map may then be written
+    /// as that key's value, as in `wafer: 200mm`.
     pub fn shorthand(&self) -> Option<&Description> {
         match self {
             Self::Map {
@@ -47,20 +55,22 @@ impl Shape {
     }
 }
 
+/// A command-line flag that sets a key.
 #[derive(Clone, Copy, Debug)]
 pub struct Flag {
-    /// Without its dashes.
+    /// The flag's name, without the leading dashes.
     pub name: &'static str,
     pub takes: Takes,
-    /// Its section in the help.
+    /// The heading under which the help lists it.
     pub heading: &'static str,
-    /// Without one, it has its key's line.
+    /// The flag's own line of help. Without one, the key's line is shown.
     pub about: Option<&'static str>,
 }
 
-/// What follows a flag. The texts are what the help calls it.
+/// The argument that a flag takes. Each text is the argument's placeholder in the help.
 #[derive(Clone, Copy, Debug)]
 pub enum Takes {
+    /// A single value.
     Value(&'static str),
     /// A value that may start with a minus.
     Signed(&'static str),
@@ -68,14 +78,12 @@ pub enum Takes {
     Item(&'static str),
     /// `KEY=VALUE`, for a key of a map.
     Entry(&'static str),
-    /// The flag alone says yes or no.
-    Nothing {
-        means: bool,
-    },
+    /// No argument. The flag sets its key to `means`.
+    Nothing { means: bool },
 }
 
-/// Each key with its path, such as `wafer.edge`. The keys of a list's items have paths such as
-/// `dies[].count`.
+/// Lists the keys and all keys nested in them, each with its path, such as `wafer.edge`. The keys
+/// of a list's items have paths such as `dies[].count`.
 pub fn with_paths<'a>(keys: &'a [Description], prefix: &str) -> Vec<(String, &'a Description)> {
     let mut found = Vec::new();
     for key in keys {

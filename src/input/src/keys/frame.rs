@@ -1,4 +1,4 @@
-//! The keys of the frame.
+//! The keys under `frame`, which describe the foundry's frame around the grid.
 
 use super::key::{Field, Key, Keys, field};
 use super::{SPARE, THE_RETICLE, Takes, syntax};
@@ -54,7 +54,8 @@ pub(super) static FRAME: LazyLock<Keys<Frame>> = LazyLock::new(|| {
     Keys::new(Frame::default, rows)
 });
 
-/// Validation refuses a layout without a file.
+/// Returns the frame's layout, or one with an empty path if `gds` was not given. Validation refuses
+/// the latter.
 fn layout_of(frame: &Frame) -> Layout {
     frame.layout.clone().unwrap_or(Layout::new("", None))
 }

@@ -1,19 +1,23 @@
-//! One row of the table of keys, and a map of such rows.
+//! The types that the table of keys is made of: [`Key`] is one row, and [`Keys`] is the rows of one
+//! map.
+//!
+//! A key has up to two forms. The *written* form is what users put in a job file or a flag. The
+//! *stored* form is what `result.json` holds, with lengths as whole numbers in a fixed unit.
 
 use super::description::{Description, Flag, Shape, Takes};
 use super::storable::Storable;
 use super::syntax::Syntax;
-use crate::yaml::{Context, Node, Origin, Written};
+use crate::yaml::{Context, Node, Origin, WrittenValue};
 use dicegrid_model::{Error, Result};
 use serde_json::Value as Json;
 
-/// Where a `T` keeps a value of the type `V`.
+/// A getter and a setter for a value of type `V` inside a `T`.
 pub struct Field<T, V> {
     pub get: fn(&T) -> V,
     pub set: fn(&mut T, V),
 }
 
-/// A [`Field`] from its path, such as `field!(Rules.search.seed)`.
+/// Makes a [`Field`] from its path, as in `field!(Rules.search.seed)`.
 macro_rules! field {
     ($owner:ident $($path:tt)+) => {
         Field {
@@ -24,7 +28,7 @@ macro_rules! field {
 }
 pub(super) use field;
 
-type Read<T> = Box<dyn Fn(&mut T, Written, &mut Context) + Send + Sync>;
+type Read<T> = Box<dyn Fn(&mut T, WrittenValue, &mut Context) + Send + Sync>;
 type Store<T> = Box<dyn Fn(&T) -> Json + Send + Sync>;
 type Load<T> = Box<dyn Fn(&mut T, &Json) -> Result<()> + Send + Sync>;
 
@@ -34,15 +38,18 @@ pub struct Key<T> {
     stored: Option<Stored<T>>,
 }
 
+/// The stored form of a key: its name in `result.json`, and its conversions to and from JSON.
 struct Stored<T> {
     name: String,
     store: Store<T>,
     load: Load<T>,
+    /// Whether the key is omitted when it has its default value.
     is_sparse: bool,
 }
 
 impl<T: 'static> Key<T> {
-    /// A key that users write, and that `result.json` keeps.
+    /// Makes a key that users write and that `result.json` stores. The stored name ends in the
+    /// syntax's unit, as in `lens_nm`.
     pub fn new<V: Storable + 'static>(
         name: &'static str,
         about: &'static str,
@@ -56,7 +63,8 @@ impl<T: 'static> Key<T> {
         }
     }
 
-    /// A key whose effect is stored under other keys.
+    /// Makes a key that users write, but that is not stored itself. Its effect is stored under
+    /// other keys.
     pub fn only_written<V: 'static>(
         name: &'static str,
         about: &'static str,
@@ -71,7 +79,7 @@ impl<T: 'static> Key<T> {
             flags: Vec::new(),
             shape: syntax.shape,
         };
-        let read = move |owner: &mut T, written: Written, context: &mut Context| {
+        let read = move |owner: &mut T, written: WrittenValue, context: &mut Context| {
             if let Some(value) = (syntax.read)(written, context) {
                 set(owner, value);
             }
@@ -82,7 +90,7 @@ impl<T: 'static> Key<T> {
         }
     }
 
-    /// What `result.json` makes of other keys.
+    /// Makes a key that only `result.json` has, which stores the effect of written keys.
     pub fn only_stored<V: Storable + 'static>(name: &str, field: Field<T, V>) -> Self {
         let stored = Stored {
             name: name.into(),
@@ -96,8 +104,8 @@ impl<T: 'static> Key<T> {
         }
     }
 
-    /// Stores the key only where it is not at its default. Every new key needs this, since stored
-    /// results lack it.
+    /// Omits the key from a stored job when it has its default value. Every new key needs this,
+    /// since existing results lack it and must still load.
     pub fn sparse(mut self) -> Self {
         if let Some(stored) = &mut self.stored {
             stored.is_sparse = true;
@@ -105,15 +113,18 @@ impl<T: 'static> Key<T> {
         self
     }
 
-    /// States the default for the help and the schema. A test holds it against the model's.
-    pub fn usually(self, usual: &'static str) -> Self {
-        self.described(|key| key.usual = Some(usual))
+    /// States the default for the help and the schema. A test checks that it is the model's
+    /// default.
+    pub fn with_default(self, usual: &'static str) -> Self {
+        self.change_description(|key| key.usual = Some(usual))
     }
 
+    /// Gives the key a second name.
     pub fn also_spelt(self, name: &'static str) -> Self {
-        self.described(|key| key.other_spelling = Some(name))
+        self.change_description(|key| key.other_spelling = Some(name))
     }
 
+    /// Adds a command-line flag that sets the key.
     pub fn flag(self, name: &'static str, takes: Takes, heading: &'static str) -> Self {
         let flag = Flag {
             name,
@@ -121,19 +132,20 @@ impl<T: 'static> Key<T> {
             heading,
             about: None,
         };
-        self.described(|key| key.flags.push(flag))
+        self.change_description(|key| key.flags.push(flag))
     }
 
-    /// Gives the last flag a line of its own in the help.
+    /// Gives the flag that was added last its own line of help, in place of the key's.
     pub fn flag_help(self, about: &'static str) -> Self {
-        self.described(|key| {
+        self.change_description(|key| {
             if let Some(flag) = key.flags.last_mut() {
                 flag.about = Some(about);
             }
         })
     }
 
-    fn described(mut self, change: impl FnOnce(&mut Description)) -> Self {
+    /// Changes the key's description, if it has a written form.
+    fn change_description(mut self, change: impl FnOnce(&mut Description)) -> Self {
         if let Some((description, _)) = &mut self.written {
             change(description);
         }
@@ -143,29 +155,31 @@ impl<T: 'static> Key<T> {
 
 /// The keys of one map, which together make a `T`. They are read and stored in their order.
 pub struct Keys<T> {
-    /// What the map means where it says nothing.
-    blank: fn() -> T,
+    /// Makes the `T` that an empty map stands for.
+    default: fn() -> T,
     written: Vec<(Description, Read<T>)>,
-    /// Each with its value in the blank.
+    /// The stored keys, each with its default value as JSON.
     stored: Vec<(Stored<T>, Json)>,
+    /// All spellings of all written keys.
     names: Vec<&'static str>,
     required: &'static [&'static str],
+    /// The message for a map that lacks a required key.
     if_missing: &'static str,
 }
 
 impl<T: 'static> Keys<T> {
-    pub fn new(blank: fn() -> T, rows: Vec<Key<T>>) -> Self {
+    pub fn new(default: fn() -> T, rows: Vec<Key<T>>) -> Self {
         let mut written = Vec::new();
         let mut stored = Vec::new();
         for row in rows {
             written.extend(row.written);
             if let Some(key) = row.stored {
-                let usual = (key.store)(&blank());
+                let usual = (key.store)(&default());
                 stored.push((key, usual));
             }
         }
         Self {
-            blank,
+            default,
             names: written
                 .iter()
                 .flat_map(|(key, _)| key.spellings())
@@ -177,6 +191,7 @@ impl<T: 'static> Keys<T> {
         }
     }
 
+    /// Makes some keys required. `if_missing` is the message if any of them is not given.
     pub fn requiring(self, required: &'static [&'static str], if_missing: &'static str) -> Self {
         Self {
             required,
@@ -189,7 +204,7 @@ impl<T: 'static> Keys<T> {
         self.written.iter().map(|(key, _)| key.clone()).collect()
     }
 
-    /// The syntax of a key whose value is this map.
+    /// Returns the syntax of a key whose value is this map.
     pub fn syntax(&'static self) -> Syntax<T> {
         let shape = Shape::Map {
             keys: self.describe(),
@@ -204,7 +219,8 @@ impl<T: 'static> Keys<T> {
         })
     }
 
-    /// Requires a map with the keys that it needs, and no others.
+    /// Checks that a node is a map with all required keys, no unknown ones, and no key in both
+    /// spellings.
     pub fn expect(&self, map: &Node, prefix: Option<&str>, context: &mut Context) {
         context.expect_keys(map, prefix, &self.names);
         let keys = || self.written.iter().map(|(key, _)| key);
@@ -212,7 +228,7 @@ impl<T: 'static> Keys<T> {
         if keys().any(|key| self.required.contains(&key.name) && given(key).count() == 0) {
             context.fault(map, self.if_missing);
         }
-        // A flag overrides either spelling.
+        // Only the file's own keys can conflict, since a flag overrides either spelling.
         let is_in_file = |node: &&Node| matches!(node.origin, Origin::Line(_));
         for key in keys() {
             if let Some(other) = key.other_spelling
@@ -227,15 +243,15 @@ impl<T: 'static> Keys<T> {
         }
     }
 
-    /// Reads these keys, and leaves any others to the caller.
+    /// Reads these keys from a map into a new `T`, and ignores any others.
     pub fn read(&self, map: &Node, prefix: Option<&str>, context: &mut Context) -> T {
-        let mut owner = (self.blank)();
+        let mut owner = (self.default)();
         for (description, read) in &self.written {
             let given = |key| Some((key, map.given(key)?));
             if let Some((key, node)) = description.spellings().find_map(given) {
                 read(
                     &mut owner,
-                    Written {
+                    WrittenValue {
                         node,
                         map,
                         key,
@@ -248,7 +264,7 @@ impl<T: 'static> Keys<T> {
         owner
     }
 
-    /// The entries of the stored map.
+    /// Returns the entries of the stored form of `owner`.
     pub fn entries(&self, owner: &T) -> impl Iterator<Item = (&str, Json)> {
         self.stored.iter().filter_map(move |(key, usual)| {
             let value = (key.store)(owner);
@@ -256,6 +272,7 @@ impl<T: 'static> Keys<T> {
         })
     }
 
+    /// Loads a `T` from its stored form.
     pub fn load(&self, json: &Json) -> Result<T> {
         match json {
             Json::Object(entries) => self.load_entries(|name| entries.get(name)),
@@ -263,9 +280,10 @@ impl<T: 'static> Keys<T> {
         }
     }
 
-    /// Entries that a later release has added are passed over.
+    /// Loads a `T` from stored entries, which `entry` looks up by name. Unknown entries, such as
+    /// those of a later release, are ignored.
     pub fn load_entries<'j>(&self, entry: impl Fn(&str) -> Option<&'j Json>) -> Result<T> {
-        let mut owner = (self.blank)();
+        let mut owner = (self.default)();
         for (key, _) in &self.stored {
             let value = match entry(&key.name) {
                 Some(value) => value,

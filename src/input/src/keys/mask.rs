@@ -1,11 +1,11 @@
-//! The keys for what a foundry asks of a mask.
+//! The keys that adapt the mask to a foundry's rules, and those that choose the annotation layers.
 
 use super::key::{Field, Key, Keys, field};
 use super::{SWITCH, THE_MASK, Takes, syntax};
 use dicegrid_model::{Layer, Layers, Replacement, Rules, plain_sha256};
 use std::sync::LazyLock;
 
-/// They stand at the top of a job.
+/// Returns the top-level keys for a foundry's rules, which are part of `RULES`.
 pub(super) fn foundry_keys() -> Vec<Key<Rules>> {
     let kept_layers = Field {
         get: |rules: &Rules| Vec::from_iter(rules.mask.layer_rules.keep.clone()),
@@ -64,6 +64,7 @@ pub(super) fn foundry_keys() -> Vec<Key<Rules>> {
     ]
 }
 
+/// The keys of one item of `replace_cells`.
 pub(super) static REPLACEMENT: LazyLock<Keys<Replacement>> = LazyLock::new(|| {
     let rows = vec![
         Key::new(
@@ -94,9 +95,10 @@ pub(super) static REPLACEMENT: LazyLock<Keys<Replacement>> = LazyLock::new(|| {
     )
 });
 
+/// The keys under `layers`, one for each kind of annotation.
 pub(super) static LAYERS: LazyLock<Keys<Layers>> = LazyLock::new(|| {
     let key = |name, about, usual, field: Field<Layers, Option<Layer>>| {
-        Key::new(name, about, syntax::annotation_layer(), field).usually(usual)
+        Key::new(name, about, syntax::annotation_layer(), field).with_default(usual)
     };
     let rows = vec![
         key("cuts", "Cut lines", "251/0", field!(Layers.cuts)),

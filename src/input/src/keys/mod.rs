@@ -1,7 +1,7 @@
-//! The table of a job's keys. Its rows drive the reader, the flags, the schema and the job in
-//! `result.json`.
+//! The table of a job's keys, from which the reader, the flags, the JSON schema and the stored job
+//! in `result.json` are all derived.
 //!
-//! A row gives a key's name, a line about it, how its value is written, and the field that it sets.
+//! A row gives a key's name, its line of help, the syntax of its value, and the field that it sets.
 //! The order of the rows is their order in `result.json`, so a new row goes after the others of its
 //! map.
 
@@ -18,8 +18,8 @@ pub use description::{Description, Flag, Shape, Takes, with_paths};
 pub(crate) use table::TABLE_OPTIONS;
 
 use crate::entry::Entry;
-use crate::reading::{DOUBTFUL, ListOptions};
-use crate::yaml::Doubts;
+use crate::reading::{ListOptions, MIN_PLAUSIBLE_SIDE};
+use crate::yaml::ImplausibleLengths;
 use dicegrid_model::{
     Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Replacement, Result, Rules, Saw, Size, Street,
     Wafer,
@@ -32,7 +32,7 @@ use std::sync::LazyLock;
 use storable::Storable;
 use wafer::{MARK, SAW, WAFER};
 
-// These head the sections of the help.
+// The headings under which the help lists the flags.
 pub const THE_JOB: &str = "The job";
 const THE_RETICLE: &str = "The reticle";
 const THE_WAFER: &str = "The wafer";
@@ -40,45 +40,48 @@ const THE_SAW: &str = "The saw";
 const THE_MASK: &str = "The mask";
 const THE_SOLVER: &str = "The solver";
 
+/// A flag without a value, which sets its key to yes.
 const SWITCH: Takes = Takes::Nothing { means: true };
 
-/// A street or a blade is some tens of micrometres wide.
-const LANE: Doubts = Doubts {
-    unsettled: 1..MICROMETRE,
+/// The implausible widths of a street or a blade, which is some tens of micrometres wide.
+const LANE: ImplausibleLengths = ImplausibleLengths {
+    without_units: 1..MICROMETRE,
     always: 5 * MILLIMETRE..Nm::MAX,
 };
-/// A manufacturing grid is a few nanometres.
-const GRID: Doubts = Doubts {
-    unsettled: MICROMETRE + 1..Nm::MAX,
+/// The implausible sizes of a manufacturing grid, which is a few nanometres.
+const GRID: ImplausibleLengths = ImplausibleLengths {
+    without_units: MICROMETRE + 1..Nm::MAX,
     always: MILLIMETRE..Nm::MAX,
 };
-/// A saw steps by tenths of a micrometre, and its manual gives them in millimetres.
-const STEP: Doubts = Doubts {
-    unsettled: 1..50,
+/// The implausible steps of a saw. A step is some tenths of a micrometre, but manuals give it in
+/// millimetres.
+const STEP: ImplausibleLengths = ImplausibleLengths {
+    without_units: 1..50,
     always: 100 * MICROMETRE..Nm::MAX,
 };
-/// A margin, or what a chip may have to spare, is more than a few micrometres.
-pub(crate) const SPARE: Doubts = Doubts {
-    unsettled: 1..10 * MICROMETRE,
+/// The implausible sizes of a margin or of a chip's oversize, which is more than a few micrometres.
+pub(crate) const SPARE: ImplausibleLengths = ImplausibleLengths {
+    without_units: 1..10 * MICROMETRE,
     always: 0..0,
 };
-/// A plate's side, or the distance between two cuts, is no smaller than a die.
-const SIDE: Doubts = Doubts {
-    unsettled: 1..DOUBTFUL,
+/// The implausible lengths of what is no smaller than a die, such as a plate's side or the distance
+/// between two cuts.
+const SIDE: ImplausibleLengths = ImplausibleLengths {
+    without_units: 1..MIN_PLAUSIBLE_SIDE,
     always: 0..0,
 };
-/// The parts of a wafer are measured in millimetres.
-const WIDE: Doubts = Doubts {
-    unsettled: 1..500 * MICROMETRE,
-    always: 1..DOUBTFUL,
+/// The implausible lengths of what is measured in millimetres, such as the parts of a wafer.
+const WIDE: ImplausibleLengths = ImplausibleLengths {
+    without_units: 1..500 * MICROMETRE,
+    always: 1..MIN_PLAUSIBLE_SIDE,
 };
-/// So are places on a wafer, on either side of its centre.
-const PLACE: Doubts = Doubts {
-    unsettled: -500 * MICROMETRE..500 * MICROMETRE,
+/// The implausible coordinates on a wafer, which are millimetres to either side of its centre.
+const PLACE: ImplausibleLengths = ImplausibleLengths {
+    without_units: -500 * MICROMETRE..500 * MICROMETRE,
     always: 0..0,
 };
 
-/// All the keys at the top of a job.
+/// Describes all the top-level keys of a job.
 pub fn describe() -> Vec<Description> {
     let dies = Description {
         other_spelling: None,
@@ -92,11 +95,12 @@ pub fn describe() -> Vec<Description> {
     [vec![dies], options, RULES.describe()].concat()
 }
 
-/// The keys that say how to read a list. They count for boxes too.
+/// Describes the keys that say how to read a list. They apply to a table of boxes too.
 pub fn describe_list_options() -> Vec<Description> {
     LIST_OPTIONS.describe()
 }
 
+/// The top-level keys that say how to read a list.
 pub(crate) static LIST_OPTIONS: LazyLock<Keys<ListOptions>> = LazyLock::new(|| {
     let rows = vec![
         Key::only_written(
@@ -105,7 +109,7 @@ pub(crate) static LIST_OPTIONS: LazyLock<Keys<ListOptions>> = LazyLock::new(|| {
             syntax::unit().optional(),
             field!(ListOptions.units).set,
         )
-        .usually("um")
+        .with_default("um")
         .flag("units", Takes::Value("UNIT"), THE_JOB),
         Key::only_written(
             "decimal",
@@ -135,8 +139,10 @@ pub(crate) static LIST_OPTIONS: LazyLock<Keys<ListOptions>> = LazyLock::new(|| {
     Keys::new(ListOptions::default, rows)
 });
 
+/// The top-level keys that set the job's [`Rules`].
 pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
-    // Readers of format 1 expect one number for the street.
+    // Readers of the result format 1 expect one number for the street. So `street_nm` stores the
+    // narrower width, and `streets_nm` adds both only if they differ.
     let narrower_street = Field {
         get: |rules: &Rules| rules.street.narrower(),
         set: |rules, width| rules.street = Street::even(width),
@@ -152,7 +158,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::street(LANE),
             field!(Rules.street).set,
         )
-        .usually("80um")
+        .with_default("80um")
         .flag("street", Takes::Value("LENGTH"), THE_JOB),
         Key::only_stored("street_nm", narrower_street),
         Key::new(
@@ -161,14 +167,14 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::length(GRID),
             field!(Rules.snap),
         )
-        .usually("5nm"),
+        .with_default("5nm"),
         Key::new(
             "objective",
             "area, diameter, aspect, weighted, or a plugin's name",
             syntax::text(),
             field!(Rules.objective),
         )
-        .usually("area")
+        .with_default("area")
         .flag("objective", Takes::Value("NAME"), THE_JOB),
         Key::new(
             "params",
@@ -191,7 +197,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::max_plates(),
             field!(Rules.max_plates),
         )
-        .usually("1")
+        .with_default("1")
         .flag("max-plates", Takes::Value("N"), THE_JOB),
         Key::new(
             "at_least",
@@ -278,7 +284,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::method(),
             field!(Rules.search.method),
         )
-        .usually("search")
+        .with_default("search")
         .flag("method", Takes::Value("NAME"), THE_SOLVER),
         Key::new(
             "epsilon",
@@ -294,7 +300,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::seed(),
             field!(Rules.search.seed),
         )
-        .usually("0")
+        .with_default("0")
         .flag("seed", Takes::Value("N"), THE_SOLVER),
         Key::new(
             "time_limit",
@@ -317,7 +323,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             syntax::yes_or_no(),
             field!(Rules.stepping),
         )
-        .usually("yes")
+        .with_default("yes")
         .flag("no-stepping", Takes::Nothing { means: false }, THE_WAFER)
         .flag_help("Lay one grid across the whole wafer. Implies --fewest-wafers")
         .sparse(),
@@ -369,6 +375,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
     Keys::new(Rules::default, rows)
 });
 
+/// The keys of one die.
 pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
     let rows = vec![
         Key::new(
@@ -459,6 +466,7 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
     Keys::new(Entry::default, rows)
 });
 
+/// Implements [`Storable`] for types that have a table of keys, by storing them as that map.
 macro_rules! stored_by_their_keys {
     ($($type:ty: $keys:ident),*) => {$(
         impl Storable for $type {

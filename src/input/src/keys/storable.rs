@@ -1,6 +1,7 @@
-//! Values as `result.json` holds them. These forms are released, so none may change.
+//! Converts the values of keys to and from the JSON in `result.json`. Users have files in these
+//! forms, so none may change.
 
-use crate::fixed::StoredPlate;
+use crate::fixed_dies::StoredPlate;
 use dicegrid_model::{
     Error, KeptPlate, Layer, LayerMap, LayerPattern, Layout, Margins, MaxPlates, Method, Nm,
     Offset, Point, Rect, Result, Size, Weight,
@@ -9,21 +10,27 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
+/// A value that has a JSON form in a stored job.
 pub trait Storable: Sized {
+    /// Converts the value to JSON.
     fn store(&self) -> Json;
 
-    /// A fault is placed by its path within the value.
+    /// Converts JSON back to the value. An error's place is the path within the value, such as
+    /// `[2]`.
     fn load(json: &Json) -> Result<Self>;
 }
 
-fn plain<T: DeserializeOwned>(json: &Json) -> Result<T> {
-    T::deserialize(json).map_err(wrong)
+/// Loads a value by its `Deserialize` implementation.
+fn deserialize<T: DeserializeOwned>(json: &Json) -> Result<T> {
+    T::deserialize(json).map_err(load_error)
 }
 
-fn wrong(cause: impl ToString) -> Error {
+/// Makes an error with an empty place, to which the callers prepend the path.
+fn load_error(cause: impl ToString) -> Error {
     Error::input("", cause.to_string())
 }
 
+/// Implements [`Storable`] by a type's serde form.
 macro_rules! stored_as_they_are {
     ($($type:ty),*) => {$(
         impl Storable for $type {
@@ -32,7 +39,7 @@ macro_rules! stored_as_they_are {
             }
 
             fn load(json: &Json) -> Result<Self> {
-                plain(json)
+                deserialize(json)
             }
         }
     )*};
@@ -56,7 +63,9 @@ impl<T: Storable> Storable for Vec<T> {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        let items = json.as_array().ok_or_else(|| wrong("a list is expected"))?;
+        let items = json
+            .as_array()
+            .ok_or_else(|| load_error("a list is expected"))?;
         let load = |(index, item)| {
             T::load(item).map_err(|error| error.relocated(|path| format!("[{index}]{path}")))
         };
@@ -70,7 +79,7 @@ impl Storable for Size {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        plain(json).map(|[width, height]: [Nm; 2]| Self::new(width, height))
+        deserialize(json).map(|[width, height]: [Nm; 2]| Self::new(width, height))
     }
 }
 
@@ -80,7 +89,7 @@ impl Storable for Point {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        plain(json).map(|[x, y]: [Nm; 2]| Self::new(x, y))
+        deserialize(json).map(|[x, y]: [Nm; 2]| Self::new(x, y))
     }
 }
 
@@ -90,7 +99,7 @@ impl Storable for Rect {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        plain(json).map(Self::of_sides)
+        deserialize(json).map(Self::of_sides)
     }
 }
 
@@ -100,7 +109,7 @@ impl Storable for Margins {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        plain(json).map(Self)
+        deserialize(json).map(Self)
     }
 }
 
@@ -126,7 +135,7 @@ impl Storable for KeptPlate {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        plain::<StoredPlate>(json).map(Self::from)
+        deserialize::<StoredPlate>(json).map(Self::from)
     }
 }
 
@@ -136,7 +145,7 @@ impl Storable for Weight {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        Self::from_f64(plain(json)?).map_err(wrong)
+        Self::from_f64(deserialize(json)?).map_err(load_error)
     }
 }
 
@@ -153,6 +162,7 @@ impl Storable for MaxPlates {
     }
 }
 
+/// Implements [`Storable`] by a type's `Display` and `FromStr`.
 macro_rules! stored_as_text {
     ($($type:ty),*) => {$(
         impl Storable for $type {
@@ -161,7 +171,7 @@ macro_rules! stored_as_text {
             }
 
             fn load(json: &Json) -> Result<Self> {
-                String::load(json)?.parse().map_err(wrong)
+                String::load(json)?.parse().map_err(load_error)
             }
         }
     )*};
@@ -175,7 +185,7 @@ impl Storable for LayerMap {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        Self::parse(&BTreeMap::load(json)?).map_err(wrong)
+        Self::parse(&BTreeMap::load(json)?).map_err(load_error)
     }
 }
 
@@ -185,17 +195,18 @@ impl Storable for Method {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        String::load(json)?.parse().map_err(wrong)
+        String::load(json)?.parse().map_err(load_error)
     }
 }
 
+/// The stored form of a [`Layout`].
 #[derive(Serialize, Deserialize)]
 struct StoredLayout {
     file: String,
     cell: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     follows_top_cell: bool,
-    /// Left, bottom, right and top, in the cell's own coordinates.
+    /// The frame's left, bottom, right and top, in the cell's own coordinates.
     frame_nm: [Nm; 4],
     #[serde(default, skip_serializing_if = "Option::is_none")]
     sha256: Option<String>,
@@ -221,7 +232,7 @@ impl Storable for Layout {
     }
 
     fn load(json: &Json) -> Result<Self> {
-        let stored: StoredLayout = plain(json)?;
+        let stored: StoredLayout = deserialize(json)?;
         // A damaged file must not make the sums of a few lengths overflow.
         let bounded = |length: Nm| length.clamp(Nm::MIN / 16, Nm::MAX / 16);
         let [left, bottom, right, top] = stored.frame_nm.map(bounded);

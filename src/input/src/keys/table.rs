@@ -1,4 +1,5 @@
-//! The keys for a shuttle's own tables.
+//! The keys `columns` and `sizes`, which define the column titles and size names that a shuttle
+//! uses in its own tables.
 
 use super::description::Shape;
 use super::key::{Field, Key, Keys, field};
@@ -30,6 +31,8 @@ pub(crate) static TABLE_OPTIONS: LazyLock<Keys<TableOptions>> = LazyLock::new(||
     Keys::new(TableOptions::default, rows)
 });
 
+/// The syntax of `columns`: a map from a die's key to the title of its column. Each field and each
+/// title may occur only once.
 fn columns() -> Syntax<Vec<(vocabulary::Field, String)>> {
     let keys = COLUMN_KEYS.map(|(key, _)| key);
     let schema = json!({
@@ -49,8 +52,8 @@ fn columns() -> Syntax<Vec<(vocabulary::Field, String)>> {
                     )
                 };
                 let &(_, field) = known.ok_or_else(unknown)?;
-                let is_rival = |(other, it): &(_, String)| *other == field || it == title;
-                match columns.iter().any(is_rival) {
+                let is_duplicate = |(other, it): &(_, String)| *other == field || it == title;
+                match columns.iter().any(is_duplicate) {
                     true => Err("a header and a key go together only once".into()),
                     false => Ok((field, title.into())),
                 }
@@ -61,6 +64,7 @@ fn columns() -> Syntax<Vec<(vocabulary::Field, String)>> {
     })
 }
 
+/// The syntax of `sizes`: a map from a name to a width and a height.
 fn sizes() -> Syntax<Vec<(String, Size)>> {
     let pair = syntax::pair(SIDE, Size::new);
     let mut schema = json!({"type": "object"});

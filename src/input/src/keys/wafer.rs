@@ -5,9 +5,10 @@ use super::{LANE, PLACE, SIDE, STEP, SWITCH, THE_SAW, THE_WAFER, Takes, WIDE, sy
 use dicegrid_model::{Layout, MILLIMETRE, Mark, Point, Saw, Size, Wafer};
 use std::sync::LazyLock;
 
+/// The keys under `wafer`.
 pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
-    // The diameter decides the usual flat, and the flat the usual notch. So each resets what
-    // follows it.
+    // The default flat depends on the diameter, and the default notch on the flat. Setting one
+    // therefore resets those after it, and the rows must stay in this order.
     let diameter = Field {
         get: |wafer: &Wafer| wafer.diameter,
         set: |wafer, diameter| *wafer = Wafer::new(diameter),
@@ -35,7 +36,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
             syntax::length(WIDE),
             field!(Wafer.edge),
         )
-        .usually("3mm")
+        .with_default("3mm")
         .flag("edge", Takes::Value("LENGTH"), THE_WAFER),
         Key::new(
             "flat",
@@ -50,7 +51,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
             syntax::length(WIDE).optional(),
             notch,
         )
-        .usually("1mm")
+        .with_default("1mm")
         .sparse(),
         Key::new(
             "complete_shots",
@@ -88,7 +89,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
             syntax::count(),
             field!(Wafer.min_dies_per_shot),
         )
-        .usually("1")
+        .with_default("1")
         .sparse(),
     ];
     Keys::new(|| Wafer::new(200 * MILLIMETRE), rows).requiring(
@@ -97,6 +98,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
     )
 });
 
+/// The keys of one item of `marks`.
 pub(super) static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
     let rows = vec![
         Key::only_written(
@@ -136,6 +138,7 @@ pub(super) static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
     )
 });
 
+/// The keys under `saw`.
 pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
     let rows = vec![
         Key::new(
@@ -162,14 +165,14 @@ pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
             syntax::real(),
             field!(Saw.feed_mm_s),
         )
-        .usually("5"),
+        .with_default("5"),
         Key::new(
             "spindle_rpm",
             "The speed of the spindle",
             syntax::count(),
             field!(Saw.spindle_rpm),
         )
-        .usually("35000"),
+        .with_default("35000"),
         Key::only_written(
             "slots",
             "Entries in a channel's index table. Without it, 30 are assumed but bind nothing",

@@ -28,7 +28,7 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         let order = table.value(row, Field::Order, reading, 1, Table::whole);
         let file = table.text(row, Field::Layout);
         let file = file.map(|file| resolve(folder, &file).to_string_lossy().into_owned());
-        let adds = name.iter().any(|name| reading.roster.has_earlier(name));
+        let adds = name.iter().any(|name| reading.collector.has_earlier(name));
         if count.or(order) == Some(0) && order.unwrap_or(0) == 0 && !adds {
             let layout = file.map(|file| Layout::new(file, table.text(row, Field::Cell)));
             reading.leave_out_row(name, layout, row.line);
@@ -57,7 +57,7 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         reading.add_row(entry, row.line);
         true
     });
-    reading.close_list(path.display());
+    reading.report_sides(path.display());
     if let Some(column) = table
         .header
         .column(Field::Order)
@@ -103,7 +103,7 @@ fn oversize(table: &Table, row: Row, column: &Column, units: Option<Unit>) -> Pa
     let length = table.sides(row, column)?[0];
     let unit = length.unit.or(column.unit).or(units);
     let (oversize, _) = length.in_nm(unit.unwrap_or(Unit::MICROMETRE));
-    if unit.is_none() && SPARE.unsettled.contains(&oversize) {
+    if unit.is_none() && SPARE.without_units.contains(&oversize) {
         let text = row.text(column.index);
         return Err(format!(
             "`{text}` would be micrometres, which is unlikely; write its unit"

@@ -75,7 +75,7 @@ impl Table {
     /// doubt.
     pub(super) fn report_looks(&self, reading: &mut Reading) -> Result<()> {
         let looks = &self.sheet.looks;
-        let list = reading.places.list.clone();
+        let list = reading.places.line_prefix.clone();
         let place = |line: u32| format!("{list}{line}");
         for (index, row) in self.sheet.rows().take(self.header.first_row).enumerate() {
             let counts = |column: usize| match index < self.header.row {

@@ -26,7 +26,7 @@ impl Table {
         let mut rows = self.rows().peekable();
         let mut entries = Vec::new();
         let mut section = 0;
-        while let Some(row) = rows.next().filter(|_| !reading.is_hopeless()) {
+        while let Some(row) = rows.next().filter(|_| !reading.has_too_many_faults()) {
             let is_last = rows.peek().is_none();
             // Totals are of the rows since the totals before, or at the end of all rows.
             let adds_up = |least_rows: usize| {
@@ -37,7 +37,7 @@ impl Table {
             let is_entry = matches!(verdict, Verdict::Entry | Verdict::Odd(_));
             let is_taken = is_entry && read(row, reading);
             entries.extend(is_entry.then_some(row));
-            let place = || format!("{}{}", reading.places.list, row.line);
+            let place = || format!("{}{}", reading.places.line_prefix, row.line);
             match &verdict {
                 Verdict::Entry => {}
                 Verdict::Odd(_) if !is_taken => {}

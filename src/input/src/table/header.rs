@@ -243,7 +243,7 @@ impl Header {
         let Some(row) = sheet.rows().nth(self.row) else {
             return Ok(());
         };
-        let place = format!("{}{}", reading.places.list, row.line);
+        let place = format!("{}{}", reading.places.line_prefix, row.line);
         if let Some([first, second]) = &self.rivals {
             return Err(Error::input(
                 place,

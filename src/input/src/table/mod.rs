@@ -16,8 +16,8 @@ pub mod vocabulary;
 mod workbook;
 
 use crate::length::{Length, Unit, sides_of, split_unit};
-use crate::number::{self, DecimalMark, Evidence, Number, without_full_width};
-use crate::reading::{DOUBTFUL, Reading};
+use crate::number::{self, DecimalMark, MarkEvidence, Number, without_full_width};
+use crate::reading::{MIN_PLAUSIBLE_SIDE, Reading};
 use crate::text;
 use dicegrid_model::{Error, Result, Size, limits, suggestion};
 use header::{Column, Header};
@@ -46,7 +46,7 @@ impl Table {
         let lexicon = Lexicon {
             vocabulary,
             chosen: &options.columns,
-            adds: !reading.roster.dies.is_empty(),
+            adds: !reading.collector.dies.is_empty(),
         };
         let warn = |warning: &str| reading.warn(path.display(), warning);
         let mut sheet = match reading.options.sheet.as_deref() {
@@ -57,7 +57,7 @@ impl Table {
             None => text::decode(&bytes, warn).and_then(|text| sheet_in(&text, lexicon)),
         }
         .map_err(refusal)?;
-        reading.places.list = match sheet.name.take() {
+        reading.places.line_prefix = match sheet.name.take() {
             Some(name) => format!("{}: sheet `{name}`, row ", path.display()),
             None => format!("{}:", path.display()),
         };
@@ -103,7 +103,7 @@ impl Table {
                 .filter(|column| row.number(column.index).is_none())
                 .flat_map(|column| sides_of(row.text(column.index)));
             for text in texts {
-                if let Evidence::Shows(mark) = number::evidence(text)
+                if let MarkEvidence::Shows(mark) = number::mark_evidence(text)
                     && *shown.get_or_insert(mark) != mark
                 {
                     return None;
@@ -129,7 +129,7 @@ impl Table {
             .filter(|column| !row.text(column.index).is_empty())?;
         Some(parse(self, row, column).unwrap_or_else(|cause| {
             reading.fault(
-                format!("{}{}", reading.places.list, row.line),
+                format!("{}{}", reading.places.line_prefix, row.line),
                 format!("in the column `{}`, {cause}", column.title),
             );
             stand_in
@@ -166,8 +166,10 @@ impl Table {
         }
         // Semicolons hint at a decimal comma, and nobody writes a count with three decimals.
         let needs_proof = self.sheet.has_semicolons || column.field != Field::Weight;
-        match number::evidence(text) {
-            Evidence::Doubtful(_) if mark.is_none() && needs_proof => Err(number::question(text)),
+        match number::mark_evidence(text) {
+            MarkEvidence::Ambiguous(_) if mark.is_none() && needs_proof => {
+                Err(number::ambiguity_message(text))
+            }
             _ => Number::parse(text, mark),
         }
     }
@@ -219,19 +221,20 @@ impl Table {
                 .unwrap_or(Unit::MICROMETRE);
             for side in sides_of(text) {
                 let is_tiny = || {
-                    Length::parse(side, None).is_ok_and(|length| length.in_nm(unit).0 < DOUBTFUL)
+                    Length::parse(side, None)
+                        .is_ok_and(|length| length.in_nm(unit).0 < MIN_PLAUSIBLE_SIDE)
                 };
-                match number::evidence(side) {
+                match number::mark_evidence(side) {
                     // The semicolons hint at a fraction, and a die of over a metre is no reading.
-                    Evidence::Doubtful(DecimalMark::Comma) if unit >= Unit::MILLIMETRE => {
+                    MarkEvidence::Ambiguous(DecimalMark::Comma) if unit >= Unit::MILLIMETRE => {
                         mark = Some(DecimalMark::Comma)
                     }
-                    Evidence::Doubtful(DecimalMark::Point)
+                    MarkEvidence::Ambiguous(DecimalMark::Point)
                         if is_tiny()
                             && (stated.or(column.unit).is_some()
                                 || !split_unit(text).1.is_empty()) =>
                     {
-                        return Err(number::question(side));
+                        return Err(number::ambiguity_message(side));
                     }
                     _ => {}
                 }

@@ -1,5 +1,5 @@
-//! Typed values out of the tree. A fault is noted and reading goes on, so that all are reported at
-//! once.
+//! Reads typed values from a job's tree. A wrong value is recorded as a fault and reading goes on,
+//! so that all faults are reported at once.
 
 use super::tree::{Node, Origin, Value};
 use crate::length::{Length, Unit};
@@ -10,43 +10,50 @@ use serde_json::Value as Json;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-/// One value that overrides the job.
+/// A flag or keyword argument that overrides one key of the job.
 #[derive(Clone, Debug)]
 pub struct Setting {
-    /// What messages call it, such as `--edge`.
+    /// The setting's name in messages, such as `--edge`.
     pub origin: String,
-    /// A key of the job file, such as `street` or `wafer.edge`.
+    /// The key that it overrides, such as `street` or `wafer.edge`.
     pub key: String,
-    /// As it would be written there. A flag's is always text.
+    /// The value, as it would be written in a job file. A flag's value is always text.
     pub value: Json,
 }
 
+/// What a key's reader needs besides the value: where to record faults, and how to resolve places
+/// and paths.
 pub struct Context<'a, 'm> {
     pub reading: &'a mut Reading<'m>,
     pub settings: &'a [Setting],
-    /// Where paths start from.
+    /// The folder that the job file's paths are relative to.
     pub folder: &'a Path,
 }
 
-/// A value as the user wrote it, and where.
+/// A key's value as the user wrote it, with its position in the tree.
 #[derive(Clone, Copy)]
-pub struct Written<'a> {
+pub struct WrittenValue<'a> {
+    /// The value.
     pub node: &'a Node,
-    /// The map that it stands in.
+    /// The map that holds the key.
     pub map: &'a Node,
     pub key: &'a str,
-    /// The keys that lead to that map, such as `wafer.`. There is none within a list.
+    /// The path of that map, such as `wafer.`. It is empty at the top level, and `None` inside a
+    /// list.
     pub prefix: Option<&'a str>,
 }
 
-/// Bare lengths that were probably meant in another unit.
-pub struct Doubts {
-    /// These are asked about unless `units` is given.
-    pub unsettled: Range<Nm>,
+/// The ranges in which a key's bare length is refused, because it was probably meant in another
+/// unit.
+pub struct ImplausibleLengths {
+    /// The lengths that are refused unless the job gives `units`.
+    pub without_units: Range<Nm>,
+    /// The lengths that are refused even if it does.
     pub always: Range<Nm>,
 }
 
 impl Context<'_, '_> {
+    /// Returns the line or the setting that a node came from, as messages show it.
     pub fn place(&self, node: &Node) -> String {
         match node.origin {
             Origin::Line(line) => self.reading.places.in_job(line),
@@ -54,18 +61,20 @@ impl Context<'_, '_> {
         }
     }
 
+    /// Records a fault at a node's place.
     pub fn fault(&mut self, node: &Node, message: impl Into<String>) {
         self.reading.fault(self.place(node), message);
     }
 
-    /// Later stages place their faults by field, and this turns such a field into a line or a flag.
+    /// Records where a field was written, so that a fault that a later stage finds in it can be
+    /// shown at that line or flag.
     pub fn remember(&mut self, field: String, node: &Node) {
         let place = self.place(node);
         self.reading.places.keys.insert(field, place);
     }
 
-    /// Requires a map in which every key is known and has a value. With a prefix, the keys' places
-    /// are remembered.
+    /// Checks that a node is a map in which every key is known and has a value. If there is a
+    /// prefix, also records the keys' places.
     pub fn expect_keys(&mut self, map: &Node, prefix: Option<&str>, known: &[&str]) {
         if !matches!(map.value, Value::Map(_)) {
             let example = known[0];
@@ -79,7 +88,7 @@ impl Context<'_, '_> {
             let is_in_file = matches!(key.origin, Origin::Line(_));
             if !known.contains(&name) {
                 self.refuse_key(key, value, prefix == Some(""), known);
-            } else if matches!(value.value, Value::Nothing) && is_in_file && name != "dies" {
+            } else if matches!(value.value, Value::Null) && is_in_file && name != "dies" {
                 // An empty list of dies has its own message.
                 self.fault(
                     key,
@@ -91,26 +100,29 @@ impl Context<'_, '_> {
         }
     }
 
+    /// Records a fault for an unknown key, unless it is a top-level key that only holds a YAML
+    /// anchor.
     fn refuse_key(&mut self, key: &Node, value: &Node, is_at_top: bool, known: &[&str]) {
-        if self.reading.is_hopeless() {
+        if self.reading.has_too_many_faults() {
             return;
         }
         let name = key.text().unwrap_or_default();
         let hint = suggestion(name, known);
         let is_misspelt = hint.starts_with("did");
-        // A key at the top may exist only to hold an anchor.
+        // Such a key starts with `x-`, or has an anchor and resembles no known key.
         let holds_anchor = name.starts_with("x-") || (value.is_anchored && !is_misspelt);
         if !(is_at_top && holds_anchor) {
             self.fault(key, format!("unknown key `{name}`; {hint}"));
         }
     }
 
-    /// Requires a map, whose keys may be any, and reads each of its entries.
+    /// Checks that a value is a map, with any keys, and calls `read` for each entry that has a
+    /// value. `example` is shown to the user if it is not a map.
     pub fn each_entry(
         &mut self,
-        Written { node: map, key, .. }: Written,
+        WrittenValue { node: map, key, .. }: WrittenValue,
         example: &str,
-        mut read: impl FnMut(Written, &mut Self),
+        mut read: impl FnMut(WrittenValue, &mut Self),
     ) {
         if !matches!(map.value, Value::Map(_)) {
             return self.fault(map, format!("`{key}` is a map, such as {example}"));
@@ -121,7 +133,7 @@ impl Context<'_, '_> {
         self.expect_keys(map, prefix, &keys);
         for key in keys {
             if let Some(node) = map.given(key) {
-                let entry = Written {
+                let entry = WrittenValue {
                     node,
                     map,
                     key,
@@ -132,10 +144,11 @@ impl Context<'_, '_> {
         }
     }
 
-    /// Requires a single value, and parses it.
+    /// Parses a scalar value with `parse`. If that fails, or the value is not a scalar, records a
+    /// fault and returns `None`.
     pub fn single<T>(
         &mut self,
-        written: Written,
+        written: WrittenValue,
         parse: impl FnOnce(&str) -> Result<T, String>,
     ) -> Option<T> {
         let parsed = match written.node.text() {
@@ -149,8 +162,9 @@ impl Context<'_, '_> {
         parsed.ok()
     }
 
-    /// A path starts from the job file's folder, or in a setting from the working one.
-    pub fn path(&mut self, written: Written) -> Option<PathBuf> {
+    /// Reads a path. In a job file it is relative to that file's folder, and in a setting to the
+    /// working folder.
+    pub fn path(&mut self, written: WrittenValue) -> Option<PathBuf> {
         let folder = match written.node.origin {
             Origin::Line(_) => self.folder,
             Origin::Setting(_) => Path::new(""),
@@ -158,19 +172,27 @@ impl Context<'_, '_> {
         self.single(written, |path| Ok(resolve(folder, path)))
     }
 
-    pub fn length(&mut self, written: Written) -> Option<Length> {
+    /// Reads a length, which may still lack a unit.
+    pub fn length(&mut self, written: WrittenValue) -> Option<Length> {
         let decimal = self.reading.options.decimal;
         self.single(written, |text| Length::parse(text, decimal))
     }
 
-    /// Gives a bare length its unit, unless that would be a guess.
-    pub fn settle(&mut self, written: Written, length: Length, doubts: &Doubts) -> Option<Nm> {
+    /// Converts a length to nanometres, reading a bare one in `units` or else in micrometres.
+    /// Records a fault and returns `None` if it is bare and implausible, or is not a whole number
+    /// of nanometres.
+    pub fn to_nanometres(
+        &mut self,
+        written: WrittenValue,
+        length: Length,
+        implausible: &ImplausibleLengths,
+    ) -> Option<Nm> {
         let units = self.reading.options.units;
         let (nm, is_exact) = length.in_nm(units.unwrap_or(Unit::MICROMETRE));
-        let is_doubtful =
-            doubts.always.contains(&nm) || (units.is_none() && doubts.unsettled.contains(&nm));
+        let is_implausible = implausible.always.contains(&nm)
+            || (units.is_none() && implausible.without_units.contains(&nm));
         let key = written.key;
-        let message = if length.unit.is_none() && nm != 0 && is_doubtful {
+        let message = if length.unit.is_none() && nm != 0 && is_implausible {
             let size = match nm {
                 ..MILLIMETRE => format!("{} µm", in_um(nm)),
                 _ => format!("{} mm", in_mm(nm)),

@@ -1,11 +1,11 @@
-//! A job file's text as a tree, and typed values out of that tree.
+//! Parses a job file into a tree, and reads typed values from that tree.
 
 mod context;
 mod json;
-mod tidy;
+mod repair;
 mod tree;
 
-pub use context::{Context, Doubts, Setting, Written};
+pub use context::{Context, ImplausibleLengths, Setting, WrittenValue};
 pub use json::{from_json, job_from_json};
-pub use tidy::tidied;
+pub use repair::repaired;
 pub use tree::{Node, Origin, Value, parse};

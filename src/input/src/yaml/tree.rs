@@ -1,5 +1,7 @@
-//! YAML as a tree that knows its lines. Aliases are shared, `<<` is applied, and duplicate keys are
-//! faults.
+//! Parses YAML into a tree in which every node knows its line.
+//!
+//! Scalars stay text, since only a key's reader knows their type. An alias shares its anchor's
+//! value instead of copying it, merge keys (`<<`) are applied, and a duplicate key is a fault.
 
 use crate::limits;
 use dicegrid_model::grouped;
@@ -7,32 +9,36 @@ use saphyr_parser::{Event, Parser, ScalarStyle};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
+/// A value in the tree, with where it came from.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub value: Value,
     pub origin: Origin,
-    /// Whether it, or something in it, has an anchor.
+    /// Whether this node, or one inside it, has a YAML anchor.
     pub is_anchored: bool,
 }
 
+/// Where a node was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
+    /// A line of the job, counted from 1.
     Line(u32),
-    /// An index into the settings.
+    /// The setting with this index.
     Setting(u32),
 }
 
+/// The content of a node. It is reference-counted, so that a clone is cheap.
 #[derive(Clone, Debug)]
 pub enum Value {
-    Nothing,
+    Null,
     Text(Rc<str>),
     List(Rc<[Node]>),
-    /// The keys are texts.
+    /// Keys with their values. Every key is a text.
     Map(Rc<[(Node, Node)]>),
 }
 
-/// A line and what is wrong in it.
-pub type Flaw = (u32, String);
+/// A line number, and a message that says what is wrong in that line.
+pub type LineFault = (u32, String);
 
 impl Node {
     pub fn new(value: Value, origin: Origin) -> Self {
@@ -43,6 +49,7 @@ impl Node {
         }
     }
 
+    /// Returns the text of a scalar, or `None` for any other node.
     pub fn text(&self) -> Option<&str> {
         if let Value::Text(text) = &self.value {
             Some(text)
@@ -51,6 +58,7 @@ impl Node {
         }
     }
 
+    /// Returns the entries of a map. Any other node has none.
     pub fn entries(&self) -> &[(Self, Self)] {
         if let Value::Map(entries) = &self.value {
             entries
@@ -59,6 +67,7 @@ impl Node {
         }
     }
 
+    /// Returns a key's value, even if that is null.
     pub fn get(&self, key: &str) -> Option<&Self> {
         self.entries()
             .iter()
@@ -66,13 +75,13 @@ impl Node {
             .map(|entry| &entry.1)
     }
 
-    /// A key's value, unless that is null.
+    /// Returns a key's value, unless that is null.
     pub fn given(&self, key: &str) -> Option<&Self> {
         self.get(key)
-            .filter(|node| !matches!(node.value, Value::Nothing))
+            .filter(|node| !matches!(node.value, Value::Null))
     }
 
-    /// A single value counts as a list of one.
+    /// Returns the items of a list. Any other node counts as a list of one.
     pub fn items(&self) -> &[Self] {
         match &self.value {
             Value::List(items) => items,
@@ -80,7 +89,7 @@ impl Node {
         }
     }
 
-    /// This map with one key set. Anything else counts as an empty map.
+    /// Returns a copy of this map with one key set. Any other node counts as an empty map.
     pub fn with(&self, key: &str, value: Self) -> Self {
         let others = self
             .entries()
@@ -102,28 +111,30 @@ impl Node {
         )
     }
 
-    /// A setting is always text, so a list in one is written as in a job file: `[1mm, 2mm]`.
-    pub fn unfolded(&self) -> Self {
+    /// Parses a text such as `[1mm, 2mm]` as a list, and returns any other node as it is. A flag's
+    /// value is always text, so this is how a flag gives a list.
+    pub fn with_list_parsed(&self) -> Self {
         let list = self
             .text()
             .filter(|text| text.trim_start().starts_with('['));
         match list.map(|list| parse(list, &mut Vec::new())) {
-            Some(Ok(list)) => list.written_at(self.origin),
+            Some(Ok(list)) => list.with_origin(self.origin),
             _ => self.clone(),
         }
     }
 
-    fn written_at(&self, origin: Origin) -> Self {
+    /// Returns a copy with another origin, which the items of nested lists get too.
+    fn with_origin(&self, origin: Origin) -> Self {
         let value = match &self.value {
             Value::List(items) => {
-                Value::List(items.iter().map(|item| item.written_at(origin)).collect())
+                Value::List(items.iter().map(|item| item.with_origin(origin)).collect())
             }
             other => other.clone(),
         };
         Self::new(value, origin)
     }
 
-    /// Gives 0 for a setting.
+    /// Returns the node's line, or 0 if it comes from a setting.
     pub fn line(&self) -> u32 {
         if let Origin::Line(line) = self.origin {
             line
@@ -134,17 +145,23 @@ impl Node {
 }
 
 /// A list or map that is still being read.
-struct Open {
+struct OpenCollection {
     children: Vec<Node>,
     line: u32,
+    /// The parser's number for its anchor, or 0 if it has none.
     anchor: usize,
-    /// The values counted before it began.
+    /// The number of values that were counted before it began.
     before: usize,
 }
 
-/// Faults that leave a tree go into `flaws`.
-pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
-    let mut open = Vec::<Open>::new();
+/// Parses a file of one YAML document. A fault that still allows a tree, such as a duplicate key,
+/// is added to `faults`; any other is returned.
+///
+/// The tree is built from the parser's events with a stack of open lists and maps. Values are
+/// counted as if aliases were expanded, so that a small file cannot stand for a huge job.
+pub fn parse(text: &str, faults: &mut Vec<LineFault>) -> Result<Node, LineFault> {
+    let mut open = Vec::<OpenCollection>::new();
+    // Each anchor's node, and the number of values in it.
     let mut anchors = HashMap::<usize, (Node, usize)>::new();
     let mut root = None;
     let mut values = 0;
@@ -157,15 +174,16 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
         })?;
         let line = span.start.line() as u32;
         let before = values;
+        // Get the node that this event completes. The start of a list or map completes none.
         let (mut node, anchor, before) = match event {
             Event::Scalar(text, style, anchor, _) => {
-                let is_nothing = style == ScalarStyle::Plain
+                let is_null = style == ScalarStyle::Plain
                     && matches!(&*text, "" | "~" | "null" | "Null" | "NULL");
                 values += 1 + text.len() / 32;
                 (
                     Node::new(
-                        if is_nothing {
-                            Value::Nothing
+                        if is_null {
+                            Value::Null
                         } else {
                             Value::Text(text.into())
                         },
@@ -195,7 +213,7 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
                 ));
             }
             Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
-                open.push(Open {
+                open.push(OpenCollection {
                     children: Vec::new(),
                     line,
                     anchor,
@@ -205,7 +223,7 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
                 continue;
             }
             Event::SequenceEnd | Event::MappingEnd => {
-                let Some(Open {
+                let Some(OpenCollection {
                     children,
                     line,
                     anchor,
@@ -218,7 +236,7 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
                 let value = if event == Event::SequenceEnd {
                     Value::List(children.into())
                 } else {
-                    map(children, line, flaws)?
+                    map(children, line, faults)?
                 };
                 (
                     Node {
@@ -245,9 +263,10 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
             node.is_anchored = true;
             anchors.insert(anchor, (node.clone(), values - before));
         }
+        // Add the node to its parent, or make it the root. Empty documents are ignored.
         match open.last_mut() {
             Some(parent) => parent.children.push(node),
-            None if matches!(node.value, Value::Nothing) => {}
+            None if matches!(node.value, Value::Null) => {}
             None if root.is_some() => {
                 return Err((
                     node.line(),
@@ -260,8 +279,9 @@ pub fn parse(text: &str, flaws: &mut Vec<Flaw>) -> Result<Node, Flaw> {
     root.ok_or((1, "the file is empty".into()))
 }
 
-/// A map's own keys win over merged ones, and earlier merged ones over later.
-fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, Flaw> {
+/// Builds a map from its keys and values, which alternate in `children`. The map's own keys win
+/// over merged ones, and earlier merged keys win over later ones.
+fn map(children: Vec<Node>, line: u32, faults: &mut Vec<LineFault>) -> Result<Value, LineFault> {
     let mut entries = Vec::<(Node, Node)>::with_capacity(children.len() / 2);
     let mut merged = Vec::new();
     let too_many = || {
@@ -270,18 +290,18 @@ fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, F
             format!("a map has over the limit of {} keys", limits::YAML_KEYS),
         )
     };
-    let mut flaw = |line: u32, message: String| {
-        flaws.extend((flaws.len() < limits::FAULTS).then_some((line, message)))
+    let mut fault = |line: u32, message: String| {
+        faults.extend((faults.len() < limits::FAULTS).then_some((line, message)))
     };
-    // The line of each key.
+    // The line of each key so far, for finding and reporting duplicates.
     let mut lines = BTreeMap::new();
     for [key, value] in children.as_chunks().0 {
         // A no-break space may stand before the colon.
         let text = key.text().map(str::trim);
         match (text, text.and_then(|text| lines.get(text))) {
-            (None, _) => flaw(key.line(), "a key must be plain text".into()),
+            (None, _) => fault(key.line(), "a key must be plain text".into()),
             (Some("<<"), _) => merged.extend(value.items()),
-            (Some(text), Some(first)) => flaw(
+            (Some(text), Some(first)) => fault(
                 key.line(),
                 format!("duplicate key `{text}`: it is given in line {first} too"),
             ),
@@ -296,9 +316,10 @@ fn map(children: Vec<Node>, line: u32, flaws: &mut Vec<Flaw>) -> Result<Value, F
             }
         }
     }
+    // Add the keys of the merged maps that are not there yet.
     for map in merged {
         if !matches!(map.value, Value::Map(_)) {
-            flaw(map.line(), "`<<` takes a map or a list of maps".into());
+            fault(map.line(), "`<<` takes a map or a list of maps".into());
         }
         for (key, value) in map.entries() {
             if lines.insert(key.text().unwrap_or_default(), 0).is_none() {

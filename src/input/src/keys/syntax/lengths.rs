@@ -1,9 +1,11 @@
-//! Lengths, alone and several together.
+//! The syntax of lengths, and of values that are made of several, such as sizes and rectangles.
+//!
+//! Most functions take the [`ImplausibleLengths`] of their key, which are refused without a unit.
 
 use super::Syntax;
 use crate::keys::description::Shape;
 use crate::length::{Length, Unit, sides_of};
-use crate::yaml::{Context, Doubts, Node, Value, Written};
+use crate::yaml::{Context, ImplausibleLengths, Node, Value, WrittenValue};
 use dicegrid_model::{FEMTOMETRES_IN_NM, Margins, Nm, Offset, Point, Rect, Street, Wafer};
 use serde_json::{Value as Json, json};
 use std::array::from_fn;
@@ -15,21 +17,24 @@ fn length_schema() -> Json {
     })
 }
 
+/// Makes a syntax whose key is stored with the suffix `_nm`.
 fn in_nanometres<V: 'static>(
     schema: Json,
-    read: impl Fn(Written, &mut Context) -> Option<V> + Send + Sync + 'static,
+    read: impl Fn(WrittenValue, &mut Context) -> Option<V> + Send + Sync + 'static,
 ) -> Syntax<V> {
     Syntax::new(Shape::Value(schema), read).in_unit("_nm")
 }
 
-pub fn length(doubts: Doubts) -> Syntax<Nm> {
+/// A single length.
+pub fn length(implausible: ImplausibleLengths) -> Syntax<Nm> {
     in_nanometres(length_schema(), move |written, context| {
         let length = context.length(written)?;
-        context.settle(written, length, &doubts)
+        context.to_nanometres(written, length, &implausible)
     })
 }
 
-/// In femtometres. Tools state it in micrometres and foundries in nanometres, so it needs its unit.
+/// A database unit, converted to femtometres. It must be written with a unit, since tools state it
+/// in micrometres and foundries in nanometres.
 pub fn database_unit() -> Syntax<i64> {
     let syntax = Syntax::parsed(length_schema(), |text, decimal| {
         let Length { number, unit } = Length::parse(text, decimal)?;
@@ -42,12 +47,13 @@ pub fn database_unit() -> Syntax<i64> {
     syntax.in_unit("_fm")
 }
 
-/// Doubts about a die's side are gathered for the whole list, as they are in a table.
+/// A die's width or height. Implausible sides are reported together for the whole list, as they are
+/// in a table.
 pub fn side() -> Syntax<Nm> {
     in_nanometres(length_schema(), |written, context| {
         let length = context.length(written)?;
         let has_lines = context.reading.places.subscripts.is_empty();
-        let whose = || {
+        let die_label = || {
             let name = written
                 .map
                 .get("name")
@@ -58,12 +64,12 @@ pub fn side() -> Syntax<Nm> {
                 _ => format!("`{}`", name.trim()),
             }
         };
-        Some(context.reading.side(length, None, whose))
+        Some(context.reading.side(length, None, die_label))
     })
 }
 
-/// A wafer that the trade calls 6in measures 150 mm.
-pub fn diameter(doubts: Doubts) -> Syntax<Nm> {
+/// A wafer's diameter. A standard size in inches means its metric size, so `6in` is 150 mm.
+pub fn diameter(implausible: ImplausibleLengths) -> Syntax<Nm> {
     in_nanometres(length_schema(), move |written, context| {
         let length = context.length(written)?;
         if length.unit == Some(Unit::INCH)
@@ -72,13 +78,13 @@ pub fn diameter(doubts: Doubts) -> Syntax<Nm> {
         {
             return Some(diameter);
         }
-        context.settle(written, length, &doubts)
+        context.to_nanometres(written, length, &implausible)
     })
 }
 
-/// A length, or `notch` for a flat of none.
-pub fn flat(doubts: Doubts) -> Syntax<Nm> {
-    let length = length(doubts);
+/// The length of a wafer's flat, or `notch`, which stands for a length of 0.
+pub fn flat(implausible: ImplausibleLengths) -> Syntax<Nm> {
+    let length = length(implausible);
     let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
     in_nanometres(schema, move |written, context| match written.node.text() {
         Some(word) if word.trim().eq_ignore_ascii_case("notch") => Some(0),
@@ -106,58 +112,61 @@ fn one_or_several_schema(count: usize) -> Json {
     json!({"anyOf": [length_schema(), several_schema(count)]})
 }
 
-/// Lengths as `[26mm, 33mm]` or as `26x33mm`. Their number must be one of `counts`, and `wanted`
-/// says so.
+/// Reads lengths that are written as `[26mm, 33mm]` or as `26x33mm`. Their number must be one of
+/// `counts`; if not, the message says that the key takes `wanted`.
 fn several(
-    written: Written,
+    written: WrittenValue,
     context: &mut Context,
-    doubts: &Doubts,
+    implausible: &ImplausibleLengths,
     (counts, wanted): (&[usize], &str),
 ) -> Option<Vec<Nm>> {
     let decimal = context.reading.options.decimal;
-    let node = written.node.unfolded();
+    let node = written.node.with_list_parsed();
     let lengths: Vec<Length> = match &node.value {
         Value::List(items) => {
-            let length = |node| context.length(Written { node, ..written });
+            let length = |node| context.length(WrittenValue { node, ..written });
             items.iter().map(length).collect::<Option<_>>()?
         }
         Value::Text(_) => context.single(written, |text| Length::parse_sides(text, decimal))?,
-        Value::Map(_) | Value::Nothing => Vec::new(),
+        Value::Map(_) | Value::Null => Vec::new(),
     };
     if !counts.contains(&lengths.len()) {
         context.fault(written.node, format!("`{}` takes {wanted}", written.key));
         return None;
     }
-    let settle = |length| context.settle(written, length, doubts);
-    lengths.into_iter().map(settle).collect()
+    let to_nanometres = |length| context.to_nanometres(written, length, implausible);
+    lengths.into_iter().map(to_nanometres).collect()
 }
 
-pub fn pair<V: 'static>(doubts: Doubts, join: fn(Nm, Nm) -> V) -> Syntax<V> {
+/// Two lengths, which `join` makes into a value such as a size or a point.
+pub fn pair<V: 'static>(implausible: ImplausibleLengths, join: fn(Nm, Nm) -> V) -> Syntax<V> {
     const WANTED: &str = "two lengths, such as [26mm, 33mm] or 26x33mm";
     in_nanometres(several_schema(2), move |written, context| {
-        let lengths = several(written, context, &doubts, (&[2], WANTED))?;
+        let lengths = several(written, context, &implausible, (&[2], WANTED))?;
         Some(join(lengths[0], lengths[1]))
     })
 }
 
-pub fn street(doubts: Doubts) -> Syntax<Street> {
+/// One width for all streets, or two: between columns and between rows.
+pub fn street(implausible: ImplausibleLengths) -> Syntax<Street> {
     const WANTED: &str = "one length, or two: between columns and between rows";
     in_nanometres(one_or_several_schema(2), move |written, context| {
-        let widths = several(written, context, &doubts, (&[1, 2], WANTED))?;
+        let widths = several(written, context, &implausible, (&[1, 2], WANTED))?;
         Some(Street::new(widths[0], widths[widths.len() - 1]))
     })
 }
 
-pub fn margins(doubts: Doubts) -> Syntax<Margins> {
+/// One width for all four margins, or four: left, bottom, right and top.
+pub fn margins(implausible: ImplausibleLengths) -> Syntax<Margins> {
     const WANTED: &str = "one length, or four: left, bottom, right and top";
     in_nanometres(one_or_several_schema(4), move |written, context| {
-        let widths = several(written, context, &doubts, (&[1, 4], WANTED))?;
+        let widths = several(written, context, &implausible, (&[1, 4], WANTED))?;
         Some(Margins(from_fn(|side| widths[side % widths.len()])))
     })
 }
 
-/// A place, or `centred`.
-pub fn offset(doubts: Doubts) -> Syntax<Offset> {
+/// A point on the wafer, or `centred`.
+pub fn offset(implausible: ImplausibleLengths) -> Syntax<Offset> {
     const WANTED: &str = "two lengths, such as [-13mm, 2.5mm], or `centred`";
     in_nanometres(several_schema(2), move |written, context| {
         let word = written
@@ -169,18 +178,18 @@ pub fn offset(doubts: Doubts) -> Syntax<Offset> {
         if word == "centred" || word == "centered" {
             return Some(Offset::Centred);
         }
-        let at = several(written, context, &doubts, (&[2], WANTED))?;
+        let at = several(written, context, &implausible, (&[2], WANTED))?;
         Some(Offset::At(Point::new(at[0], at[1])))
     })
 }
 
-/// Rectangles, each by its four sides. A single one needs no list around it.
-pub fn areas(doubts: Doubts) -> Syntax<Vec<Rect>> {
+/// A list of rectangles, each as left, bottom, right and top. A single one needs no list around it.
+pub fn areas(implausible: ImplausibleLengths) -> Syntax<Vec<Rect>> {
     const WANTED: &str = "four lengths for each area: left, bottom, right and top";
     let list = json!({"type": "array", "items": several_schema(4)});
     let schema = json!({"anyOf": [list, several_schema(4)]});
     in_nanometres(schema, move |written, context| {
-        let node = written.node.unfolded();
+        let node = written.node.with_list_parsed();
         let is_length = |item: &Node| item.text().is_some_and(|text| sides_of(text).count() == 1);
         let areas = match node.items().iter().any(is_length) {
             true => std::slice::from_ref(&node),
@@ -188,9 +197,9 @@ pub fn areas(doubts: Doubts) -> Syntax<Vec<Rect>> {
         };
         let area = |node| {
             let sides = several(
-                Written { node, ..written },
+                WrittenValue { node, ..written },
                 context,
-                &doubts,
+                &implausible,
                 (&[4], WANTED),
             )?;
             Some(Rect::of_sides(from_fn(|side| sides[side])))

@@ -1,10 +1,11 @@
-//! The ways in which a key's value is written.
+//! The syntaxes of the keys' values. Each function here returns a [`Syntax`], which pairs a reader
+//! with the shape that the schema shows.
 
-mod fixed;
+mod fixed_dies;
 mod layers;
 mod lengths;
 
-pub use fixed::{keep, map};
+pub use fixed_dies::{keep, map};
 pub use layers::{annotation_layer, layer, layer_map, layer_pattern};
 pub use lengths::{
     areas, database_unit, diameter, flat, length, margins, offset, pair, side, street,
@@ -13,26 +14,26 @@ pub use lengths::{
 use super::description::Shape;
 use crate::length::Unit;
 use crate::number::{self, DecimalMark, Number};
-use crate::yaml::{Context, Written};
+use crate::yaml::{Context, WrittenValue};
 use dicegrid_model::{MaxPlates, Method, Weight};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
-type Read<V> = Box<dyn Fn(Written, &mut Context) -> Option<V> + Send + Sync>;
+type Read<V> = Box<dyn Fn(WrittenValue, &mut Context) -> Option<V> + Send + Sync>;
 
 /// How a value of the type `V` is written.
 pub struct Syntax<V> {
-    /// Gives nothing after it has noted a fault.
+    /// Reads the value. If it cannot, it records a fault and returns `None`.
     pub read: Read<V>,
     pub shape: Shape,
-    /// What the key's name ends in when it is stored, such as `_nm`.
+    /// The suffix of the key's stored name, such as `_nm`.
     pub unit: &'static str,
 }
 
 impl<V: 'static> Syntax<V> {
     pub fn new(
         shape: Shape,
-        read: impl Fn(Written, &mut Context) -> Option<V> + Send + Sync + 'static,
+        read: impl Fn(WrittenValue, &mut Context) -> Option<V> + Send + Sync + 'static,
     ) -> Self {
         Self {
             read: Box::new(read),
@@ -41,7 +42,7 @@ impl<V: 'static> Syntax<V> {
         }
     }
 
-    /// A single value, from its text and the job's decimal mark.
+    /// Makes the syntax of a scalar, which `parse` reads from its text and the job's decimal mark.
     fn parsed(schema: Json, parse: fn(&str, Option<DecimalMark>) -> Result<V, String>) -> Self {
         Self::new(Shape::Value(schema), move |written, context| {
             let decimal = context.reading.options.decimal;
@@ -49,11 +50,12 @@ impl<V: 'static> Syntax<V> {
         })
     }
 
+    /// Sets the suffix of the key's stored name.
     pub fn in_unit(self, unit: &'static str) -> Self {
         Self { unit, ..self }
     }
 
-    /// Tells editors more about the value than its type does.
+    /// Replaces the JSON schema, to tell editors more about the value. The reader stays the same.
     pub fn with_schema(self, schema: Json) -> Self {
         Self {
             shape: Shape::Value(schema),
@@ -61,26 +63,28 @@ impl<V: 'static> Syntax<V> {
         }
     }
 
+    /// Converts the value after it is read.
     pub fn map<W: 'static>(self, convert: fn(V) -> W) -> Syntax<W> {
-        let read = move |written: Written, context: &mut Context| {
+        let read = move |written: WrittenValue, context: &mut Context| {
             (self.read)(written, context).map(convert)
         };
         Syntax::new(self.shape, read).in_unit(self.unit)
     }
 
-    /// For a field that is empty unless the key is given.
+    /// Wraps the value in `Some`, for a field that is `None` unless the key is given.
     pub fn optional(self) -> Syntax<Option<V>> {
         self.map(Some)
     }
 
-    /// An item with a fault is left out, so that it causes no further ones.
+    /// Makes the syntax of a list of such values. An item with a fault is left out, so that it
+    /// causes no further faults.
     pub fn list(self) -> Syntax<Vec<V>> {
-        let read = move |written: Written, context: &mut Context| {
+        let read = move |written: WrittenValue, context: &mut Context| {
             let mut items = Vec::new();
             for node in written.node.items() {
                 let faults = context.reading.faults.len();
                 let item = (self.read)(
-                    Written {
+                    WrittenValue {
                         node,
                         prefix: None,
                         ..written
@@ -99,9 +103,10 @@ impl<V: 'static> Syntax<V> {
 }
 
 impl<V: 'static> Syntax<Vec<V>> {
-    /// For a list that would mean the opposite if it were empty.
+    /// Refuses an empty list. This is for a key such as `keep_layers`, where an empty list says
+    /// "keep nothing" but would act as if the key were not given.
     pub fn not_empty(self) -> Self {
-        let read = move |written: Written, context: &mut Context| {
+        let read = move |written: WrittenValue, context: &mut Context| {
             if written.node.items().is_empty() {
                 let message = format!("`{}` is empty; fill it, or remove it", written.key);
                 context.fault(written.node, message);
@@ -118,6 +123,7 @@ pub fn text() -> Syntax<String> {
     })
 }
 
+/// A path, which is resolved as [`Context::path`] describes.
 pub fn path() -> Syntax<String> {
     Syntax::new(
         Shape::Value(json!({"type": "string"})),
@@ -134,7 +140,7 @@ pub fn yes_or_no() -> Syntax<bool> {
     Syntax::parsed(schema, |text, _| number::yes_or_no(text))
 }
 
-/// A number of things.
+/// A whole number of things that fits in `V`.
 pub fn count<V: TryFrom<u64> + 'static>() -> Syntax<V> {
     Syntax::parsed(json!({"type": "integer", "minimum": 1}), |text, decimal| {
         let whole = Number::parse(text, decimal)?.whole()?;
@@ -142,7 +148,7 @@ pub fn count<V: TryFrom<u64> + 'static>() -> Syntax<V> {
     })
 }
 
-/// Takes all 64 bits, which a count does not.
+/// A random seed. Unlike a count, it can use all 64 bits.
 pub fn seed() -> Syntax<u64> {
     Syntax::parsed(json!({"type": "integer", "minimum": 0}), |text, _| {
         text.parse()
@@ -194,7 +200,8 @@ pub fn decimal_mark() -> Syntax<DecimalMark> {
     })
 }
 
-/// Any key is taken here, since only the objective knows its own.
+/// The objective's parameters, as a map of texts. Any key is accepted here, since only the
+/// objective knows which it has.
 pub fn params() -> Syntax<BTreeMap<String, String>> {
     let schema = json!({
         "type": "object",

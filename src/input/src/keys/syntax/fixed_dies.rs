@@ -1,18 +1,19 @@
-//! The keys that fix dies. Their files are read at once, so that the job holds all that it needs.
+//! The syntax of `map` and `keep`, which fix where dies lie. Their files are read at once, so that
+//! the job does not depend on them later.
 
 use super::Syntax;
-use crate::fixed::{read_kept, read_map};
+use crate::fixed_dies::{read_kept, read_map};
 use crate::keys::description::Shape;
-use crate::yaml::{Context, Node, Value, Written};
+use crate::yaml::{Context, Node, Value, WrittenValue};
 use dicegrid_model::{KeptPlate, Map, Result};
 use serde_json::json;
 
-/// A list of rows, or the path of a table.
+/// The syntax of `map`: a list of rows of names, or the path of a table of names.
 pub fn map() -> Syntax<Map> {
     let row = json!({"type": "array", "items": {"type": ["string", "number", "null"]}});
     let schema = json!({"type": ["array", "string"], "items": row});
     Syntax::new(Shape::Value(schema), |written, context| {
-        let node = written.node.unfolded();
+        let node = written.node.with_list_parsed();
         if node.text().is_none() {
             let map = rows_of(&node).filter(|rows| !rows.is_empty());
             if map.is_none() {
@@ -33,10 +34,12 @@ pub fn map() -> Syntax<Map> {
     })
 }
 
+/// Reads a list of rows of names, in which null is an empty cell. Returns `None` for any other
+/// shape.
 fn rows_of(list: &Node) -> Option<Map> {
     let name = |node: &Node| match &node.value {
         Value::Text(name) => Some(name.trim().to_owned()),
-        Value::Nothing => Some(String::new()),
+        Value::Null => Some(String::new()),
         Value::List(_) | Value::Map(_) => None,
     };
     let row = |row: &Node| match &row.value {
@@ -46,10 +49,12 @@ fn rows_of(list: &Node) -> Option<Map> {
     list.items().iter().map(row).collect()
 }
 
-/// The path of a `result.json`, or of its folder. A run may replace that file, since its own result
-/// stores the plates that it kept.
+/// The syntax of `keep`: the path of a `result.json`, or of its folder.
+///
+/// The file is not added to the inputs that a run must not overwrite, since the new result stores
+/// the kept plates itself.
 pub fn keep() -> Syntax<Vec<KeptPlate>> {
-    let read = |written: Written, context: &mut Context| {
+    let read = |written: WrittenValue, context: &mut Context| {
         let mut path = context.path(written)?;
         if path.is_dir() {
             path.push("result.json");
@@ -63,6 +68,7 @@ pub fn keep() -> Syntax<Vec<KeptPlate>> {
     Syntax::new(Shape::Value(json!({"type": "string"})), read)
 }
 
+/// Returns the value that was read, or records the error's faults and returns `None`.
 fn noting_faults<T>(read: Result<T>, context: &mut Context) -> Option<T> {
     let faults = &mut context.reading.faults;
     read.inspect_err(|error| faults.extend_from_slice(error.faults()))

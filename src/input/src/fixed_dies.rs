@@ -1,14 +1,16 @@
-//! The files that fix dies in their places: a map, and an earlier result.
+//! Reads the two kinds of file that fix where dies lie: a map of names (the key `map`), and an
+//! earlier result (the key `keep`).
 
 use crate::text;
 use dicegrid_model::{Error, KeptDie, KeptPlate, Map, Nm, Point, Result, limits};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-/// Of those that give as many cells, the last is taken.
+/// The separators that a map may use. The most frequent one in the file is chosen, and in a tie the
+/// later one here.
 const SEPARATORS: [u8; 3] = *b"\t;,";
 
-/// A table of names without a header.
+/// Reads a map, which is a CSV file without a header that names the die in each cell of the grid.
 pub fn read_map(path: &Path, warn: impl FnOnce(&str)) -> Result<Map> {
     let refusal = |cause: String| Error::input(path.display(), cause);
     let text = text::decode(&text::read_bytes(path)?, warn).map_err(refusal)?;
@@ -37,7 +39,7 @@ pub fn read_map(path: &Path, warn: impl FnOnce(&str)) -> Result<Map> {
     Ok(map)
 }
 
-/// The plates of a `result.json`.
+/// Reads the plates of an earlier `result.json`, and ignores the rest of it.
 pub fn read_kept(path: &Path) -> Result<Vec<KeptPlate>> {
     #[derive(Deserialize)]
     struct Earlier {
@@ -57,7 +59,8 @@ pub fn read_kept(path: &Path) -> Result<Vec<KeptPlate>> {
     Ok(earlier.plates.into_iter().map(KeptPlate::from).collect())
 }
 
-/// The fields of a result's plate that are kept. A job stores them in the same form.
+/// The fields of a plate in `result.json` that `keep` needs. A stored job holds its kept plates in
+/// the same form.
 #[derive(Serialize, Deserialize)]
 pub struct StoredPlate {
     columns_nm: Vec<Nm>,
@@ -65,6 +68,7 @@ pub struct StoredPlate {
     dies: Vec<StoredDie>,
 }
 
+/// A placed die in a [`StoredPlate`].
 #[derive(Serialize, Deserialize)]
 struct StoredDie {
     name: String,
