@@ -1,4 +1,4 @@
-//! A table's rows as dies.
+//! Reads the rows of a table as dies.
 
 use super::header::Column;
 use super::sheet::Row;
@@ -12,6 +12,8 @@ use crate::reading::Reading;
 use dicegrid_model::{Error, Layout, Nm, Result, Weight};
 use std::{collections::BTreeSet, path::Path};
 
+/// Adds a die to `reading` for each entry of the table at `path`. Paths of layouts are relative to
+/// the table's folder.
 pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
     let table = Table::open(path, DIES, reading)?;
     let folder = path.parent().unwrap_or(Path::new(""));
@@ -28,8 +30,9 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         let order = table.value(row, Field::Order, reading, 1, Table::whole);
         let file = table.text(row, Field::Layout);
         let file = file.map(|file| resolve(folder, &file).to_string_lossy().into_owned());
-        let adds = name.iter().any(|name| reading.collector.has_earlier(name));
-        if count.or(order) == Some(0) && order.unwrap_or(0) == 0 && !adds {
+        // A row that asks for no copies and no chips is left out, unless it adds to an earlier die.
+        let extends_earlier_die = name.iter().any(|name| reading.collector.has_earlier(name));
+        if count.or(order) == Some(0) && order.unwrap_or(0) == 0 && !extends_earlier_die {
             let layout = file.map(|file| Layout::new(file, table.text(row, Field::Cell)));
             reading.leave_out_row(name, layout, row.line);
             return false;
@@ -63,21 +66,24 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         .column(Field::Order)
         .filter(|column| column.title.eq_ignore_ascii_case("order"))
     {
-        question_serial_orders(&orders, &column.title, path, reading);
+        check_for_serial_numbers(&orders, &column.title, path, reading);
     }
     Ok(())
 }
 
-/// A bare `Order` may also head order numbers, or the order of the rows. Those differ, but lie
-/// close together.
-fn question_serial_orders(
+/// Checks whether a column that is titled just `Order` holds serial numbers, and not chips wanted.
+///
+/// Serial numbers are all different and lie close together. Such a column is a fault if its numbers
+/// are large, and gets a warning if they are small and there are more than two.
+fn check_for_serial_numbers(
     of_rows: &[Option<u64>],
     title: &str,
     path: &Path,
     reading: &mut Reading,
 ) {
-    /// Nobody orders 1,000 chips of one die and 1,001 of the next.
-    const UNLIKELY: u64 = 1_000;
+    /// The value from which close numbers cannot be quantities: nobody orders 1,000 chips of one
+    /// die and 1,001 of the next.
+    const MIN_CERTAIN_SERIAL: u64 = 1_000;
     let orders: BTreeSet<u64> = of_rows.iter().flatten().copied().collect();
     let (Some(&least), Some(&most)) = (orders.first(), orders.last()) else {
         return;
@@ -88,7 +94,7 @@ fn question_serial_orders(
         "the column `{title}` runs from {least} to {most} like serial numbers; name it `order \
          qty` if it gives the chips wanted, else `order no`"
     );
-    if is_serial && least >= UNLIKELY {
+    if is_serial && least >= MIN_CERTAIN_SERIAL {
         reading.fault(path.display(), message);
     } else if is_serial && orders.len() > 2 {
         reading.warn(
@@ -98,7 +104,8 @@ fn question_serial_orders(
     }
 }
 
-/// `units` is what the user has said of bare numbers.
+/// Parses a `max_oversize` cell, and refuses a bare number that is implausibly small. `units` is
+/// the user's unit for bare numbers.
 fn oversize(table: &Table, row: Row, column: &Column, units: Option<Unit>) -> Parsed<Nm> {
     let length = table.sides(row, column)?[0];
     let unit = length.unit.or(column.unit).or(units);
@@ -112,6 +119,8 @@ fn oversize(table: &Table, row: Row, column: &Column, units: Option<Unit>) -> Pa
     Ok(oversize)
 }
 
+/// Reads a row's width and height, from two columns or from one column of sizes. A side that cannot
+/// be read is reported and gets a placeholder of 1 nm.
 fn sides(table: &Table, row: Row, name: &str, reading: &mut Reading) -> [Option<Nm>; 2] {
     let mut sides = [None; 2];
     for (field, axes) in [

@@ -1,53 +1,68 @@
-//! Finds the header row, and tells what its columns mean.
+//! Finds a table's header row, and works out what each column means.
+//!
+//! Each of the first rows is tried as the header, by looking its cells up in a vocabulary of
+//! titles. Among the rows that have enough columns to describe a die, the first with the most known
+//! columns wins. The row below it may continue the header, and a caption above it may give the
+//! unit.
 
 use super::quantity_column;
 use super::sheet::{Row, Sheet};
 use super::titles::{contradicts, is_same_title, quoted, rank_of, unit_in_caption, word_and_unit};
-use super::vocabulary::{Field, Lexicon, SHA256, TOP, UNIT, Vocabulary};
+use super::vocabulary::{Field, HeaderRules, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
 use crate::limits;
 use crate::number::{without_full_width, yes_or_no};
 use crate::reading::Reading;
 use dicegrid_model::{Error, Result, suggestion};
 
-/// So many rows tell what kind of values a column has.
+/// The number of rows that are examined to tell what kind of values a column has.
 const ROWS_SAMPLED: usize = 1_000;
 
+/// A column whose meaning is known.
 #[derive(Clone, Debug)]
 pub struct Column {
     pub field: Field,
+    /// The column's position in the sheet, from 0.
     pub index: usize,
     pub title: String,
+    /// The unit that the header or a caption gives for it.
     pub unit: Option<Unit>,
-    /// Its entry in the vocabulary, unless the user has named it.
+    /// The index of the vocabulary's entry that matches its title, or `None` if the user has named
+    /// the column. Among columns for the same field, `None` wins, and then the lowest index.
     rank: Option<usize>,
 }
 
+/// A table's header: its known columns, and where it lies in the sheet.
 pub struct Header {
     pub columns: Vec<Column>,
-    /// The cells that a row may have.
+    /// The number of cells in the header, which is the most that a row of a text file may have.
     pub width: usize,
-    /// Indices into the sheet's rows.
+    /// The index of the header among the sheet's rows.
     pub row: usize,
+    /// The index of the first row below the header.
     pub first_row: usize,
     vocabulary: Vocabulary,
-    rivals: Option<[String; 2]>,
+    /// The titles of two columns that mean the same field and have the same rank, which is a fault.
+    duplicates: Option<[String; 2]>,
 }
 
 impl Header {
-    pub fn find(sheet: &Sheet, lexicon: Lexicon) -> Option<Self> {
+    /// Finds the header of a sheet, or returns `None` if no row qualifies.
+    pub fn find(sheet: &Sheet, header_rules: HeaderRules) -> Option<Self> {
         let headers = sheet
             .rows()
             .take(limits::TITLE_ROWS + 1)
             .enumerate()
-            .map(|(index, row)| Self::of(index, row, lexicon));
+            .map(|(index, row)| Self::of(index, row, header_rules));
+        // A header needs two sides, a size or a layout. If rows may add to earlier dies, a name and
+        // one more column are enough.
         let has_sizes = |header: &Self| {
             let sides = header
                 .columns
                 .iter()
                 .filter(|column| matches!(column.field, Field::Side(_)))
                 .count();
-            let adds_by_name = lexicon.adds && header.column(Field::Name).is_some();
+            let adds_by_name = header_rules.may_extend_dies && header.column(Field::Name).is_some();
             sides > 1
                 || (adds_by_name && header.columns.len() > 1)
                 || header
@@ -67,13 +82,15 @@ impl Header {
             .width
             .max(sheet.widths.get(header.row).copied().unwrap_or(0));
 
+        // The row below may continue the header, with sides or with units.
         header.skip_rows_of_dashes(sheet);
         if let Some(below) = sheet.rows().nth(header.first_row) {
             header.first_row += usize::from(
-                header.take_sides_from(below, lexicon) || header.take_units_from(below),
+                header.take_sides_from(below, header_rules) || header.take_units_from(below),
             );
         }
         header.drop_unrelated_blank(sheet);
+        // A caption such as `All sizes in mm` gives the unit if the header gives none.
         let captions = sheet
             .rows()
             .take(header.row)
@@ -90,9 +107,10 @@ impl Header {
         Some(header)
     }
 
-    /// Whether the row is a second one of the header, with `X` and `Y` under `Size`.
-    fn take_sides_from(&mut self, below: Row, lexicon: Lexicon) -> bool {
-        let sides: Vec<_> = Self::of(0, below, lexicon)
+    /// If the row below has titles of sides, such as `X` and `Y` under `Size`, replaces the size
+    /// column with them and returns true.
+    fn take_sides_from(&mut self, below: Row, header_rules: HeaderRules) -> bool {
+        let sides: Vec<_> = Self::of(0, below, header_rules)
             .columns
             .into_iter()
             .filter(|column| matches!(column.field, Field::Side(_)))
@@ -113,7 +131,8 @@ impl Header {
         true
     }
 
-    /// Whether the row is a second one of the header, with a unit under each size.
+    /// If the row below has a unit under each column that gives a size, adopts the units and
+    /// returns true.
     fn take_units_from(&mut self, below: Row) -> bool {
         let unit_below = |column: &Column| {
             Unit::named(below.text(column.index).trim_matches(['(', ')', '[', ']']))
@@ -130,31 +149,37 @@ impl Header {
         has_units
     }
 
+    /// Returns the columns that give a die's size: sides, sizes and layouts.
     pub fn sized(&self) -> impl Iterator<Item = &Column> {
         self.columns
             .iter()
             .filter(|column| column.field.gives_size())
     }
 
+    /// Returns the column for a field, if the table has one.
     pub fn column(&self, field: Field) -> Option<&Column> {
         self.columns.iter().find(|column| column.field == field)
     }
 
-    fn of(index: usize, row: Row, lexicon: Lexicon) -> Self {
-        let Lexicon {
-            vocabulary, chosen, ..
-        } = lexicon;
-        // A size that the user has named rules out sides that only look like it, and the reverse.
+    /// Reads a row as if it were the header. `index` is its index among the sheet's rows.
+    fn of(index: usize, row: Row, header_rules: HeaderRules) -> Self {
+        let HeaderRules {
+            vocabulary,
+            user_titles,
+            ..
+        } = header_rules;
+        // A field that the user has named a column for is not looked up in the vocabulary. A named
+        // size also rules out the sides, and a named side rules out the size.
         let is_side = |field| matches!(field, Field::Side(_));
         let is_taken = |field: Field| {
-            chosen.iter().any(|&(other, _)| match (field, other) {
+            user_titles.iter().any(|&(other, _)| match (field, other) {
                 (Field::Size, side) | (side, Field::Size) if is_side(side) => true,
                 _ => field == other,
             })
         };
         let column = |(index, title): (usize, &str)| {
             let (word, unit) = word_and_unit(title, vocabulary);
-            let (field, rank) = match chosen.iter().find(|it| is_same_title(title, &it.1)) {
+            let (field, rank) = match user_titles.iter().find(|it| is_same_title(title, &it.1)) {
                 Some(&(field, _)) => (field, None),
                 None => {
                     let rank = rank_of(&word, vocabulary)?;
@@ -171,6 +196,7 @@ impl Header {
                 rank,
             })
         };
+        // Look up every title, and put the best matches first.
         let mut found: Vec<_> = row
             .cells()
             .enumerate()
@@ -178,7 +204,9 @@ impl Header {
             .filter_map(column)
             .collect();
         found.sort_by_key(|column| column.rank);
-        if !lexicon.adds && found.iter().all(|column| column.field != Field::Layout) {
+        // Titles such as `Top` and `SHA256` count only if the dies can have layouts.
+        if !header_rules.may_extend_dies && found.iter().all(|column| column.field != Field::Layout)
+        {
             let is_about_layout = |rank: usize| [TOP, SHA256].contains(&vocabulary[rank].1);
             found.retain(|column| !column.rank.is_some_and(is_about_layout));
         }
@@ -188,8 +216,10 @@ impl Header {
             row: index,
             first_row: index + 1,
             vocabulary,
-            rivals: None,
+            duplicates: None,
         };
+        // Keep the best column for each field. A size is dropped if both sides rank before it, and
+        // otherwise replaces the sides.
         for column in found {
             let has_sides = header
                 .column(Field::Side(0))
@@ -197,7 +227,7 @@ impl Header {
                 .is_some();
             match header.column(column.field) {
                 Some(other) if other.rank == column.rank => {
-                    header.rivals = Some([other.title.clone(), column.title])
+                    header.duplicates = Some([other.title.clone(), column.title])
                 }
                 None if !(column.field == Field::Size && has_sides) => header.columns.push(column),
                 _ => {}
@@ -211,7 +241,7 @@ impl Header {
         header
     }
 
-    /// The first values of a column.
+    /// Returns the cells of a column that are not empty, from the first rows below the header.
     fn sample<'s>(&self, sheet: &'s Sheet, index: usize) -> Vec<&'s str> {
         let rows = sheet.rows().skip(self.first_row).take(ROWS_SAMPLED);
         let cells = rows
@@ -220,7 +250,8 @@ impl Header {
         cells.filter(|cell| !cell.is_empty()).collect()
     }
 
-    /// A column `Blank` that has no yes or no is about something else, such as the mask blank.
+    /// Drops a column `Blank` if it has values and none is a yes or no. It is then about something
+    /// else, such as the mask blank.
     fn drop_unrelated_blank(&mut self, sheet: &Sheet) {
         let Some(column) = self.column(Field::Blank).filter(|it| it.rank.is_some()) else {
             return;
@@ -238,20 +269,23 @@ impl Header {
         self.first_row += below.take_while(|row| row.is_only_dashes()).count();
     }
 
-    /// Says which rows and columns are left out, and fails if that may be a mistake.
+    /// Checks the header, and warns of the rows above it and the columns that are left out. Returns
+    /// an error if a column may have been misunderstood.
     pub fn report(&self, sheet: &Sheet, reading: &mut Reading) -> Result<()> {
         let Some(row) = sheet.rows().nth(self.row) else {
             return Ok(());
         };
         let place = format!("{}{}", reading.places.line_prefix, row.line);
-        if let Some([first, second]) = &self.rivals {
+        // Two columns must not mean the same.
+        if let Some([first, second]) = &self.duplicates {
             return Err(Error::input(
                 place,
                 format!("the columns `{first}` and `{second}` mean the same; remove or rename one"),
             ));
         }
-        let chosen = &reading.table_options.columns;
-        if let Some((_, title)) = chosen.iter().find(|it| self.column(it.0).is_none()) {
+        // Every column that the user has named must exist.
+        let user_titles = &reading.table_options.columns;
+        if let Some((_, title)) = user_titles.iter().find(|it| self.column(it.0).is_none()) {
             let titles = Vec::from_iter(row.cells().take(1_000).filter(|it| !it.is_empty()));
             let hint = suggestion(title, &titles);
             let cause = format!("`columns` names `{title}`, which is no column here; {hint}");
@@ -266,12 +300,13 @@ impl Header {
             .filter(is_unused)
             .map(|cell| cell.1)
             .collect();
-        let wanting = self
+        // An unused title that is one edit away from a missing field's title is probably a typo.
+        let missing = self
             .vocabulary
             .iter()
             .filter(|entry| ![Field::Name, Field::Blank].contains(&entry.0))
             .filter(|entry| self.column(entry.0).is_none());
-        for spelling in wanting
+        for spelling in missing
             .filter(|entry| {
                 ![TOP, SHA256].contains(&entry.1) || self.column(Field::Layout).is_some()
             })
@@ -296,6 +331,7 @@ impl Header {
                 ));
             }
         }
+        // An unused column must not be the only statement of which dies may turn.
         let is_about_turning = |title: &&&str| {
             let title = title.to_lowercase();
             title.contains("rotat") || title.contains("orientation")
@@ -308,6 +344,7 @@ impl Header {
                 format!("the column `{title}` may say which dies can turn; {how}"),
             ));
         }
+        // Without a count column, an unused one may hold the quantities.
         if self.column(Field::Count).is_none() {
             for (index, title) in row.cells().enumerate().take(1_000).filter(is_unused) {
                 if quantity_column::is_suspect(title) {
@@ -315,6 +352,7 @@ impl Header {
                 }
             }
         }
+        // If one side has a unit other than the default, a side without one is ambiguous.
         let sides = || {
             self.columns
                 .iter()
@@ -333,6 +371,7 @@ impl Header {
                 ),
             ));
         }
+        // Warn of what is left out.
         if self.row > 0 {
             let titles = sheet
                 .rows()
@@ -362,8 +401,9 @@ impl Header {
     }
 }
 
-/// Why no header was found.
-pub fn lack(sheet: &Sheet) -> String {
+/// Returns the message for a sheet without a header. It quotes the widest of the first rows, which
+/// is the likeliest to be meant as one.
+pub fn why_not_found(sheet: &Sheet) -> String {
     match sheet.rows().take(limits::TITLE_ROWS).reduce(|widest, row| {
         if row.len() > widest.len() {
             row

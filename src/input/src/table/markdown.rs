@@ -1,18 +1,21 @@
-//! A table in a Markdown document, as it is rendered.
+//! Reads a table from a Markdown document. A cell's text is what a renderer would show, without the
+//! markup.
 
+use super::formatting::Distortion;
 use super::header::Header;
-use super::looks::Mar;
 use super::sheet::Sheet;
-use super::vocabulary::Lexicon;
+use super::vocabulary::HeaderRules;
 use dicegrid_model::listed;
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 use std::ops::Range;
 
-/// So many lines above a table may state its unit.
+/// The number of lines above a table, not counting blank ones, in which a caption may state its
+/// unit.
 const CAPTION_LINES: usize = 2;
 
-/// Gives nothing unless the text has a table. Of several, one must be a die table.
-pub fn read(text: &str, lexicon: Lexicon) -> Result<Option<Sheet>, String> {
+/// Returns the document's table, or `None` if the text has no Markdown table. Of several tables,
+/// the one with a known header is chosen, and it is an error if more than one has.
+pub fn read(text: &str, header_rules: HeaderRules) -> Result<Option<Sheet>, String> {
     let mut pairs = text.lines().zip(text.lines().skip(1));
     let Some(header) = pairs.position(|(above, line)| is_rule(line) && above.contains('|')) else {
         return Ok(None);
@@ -27,9 +30,9 @@ pub fn read(text: &str, lexicon: Lexicon) -> Result<Option<Sheet>, String> {
     };
     let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH;
     for (event, span) in Parser::new_ext(text, options).into_offset_iter() {
-        scanner.take(event, span)?;
+        scanner.handle(event, span)?;
     }
-    let lists_dies = |table: &Found| Header::find(&table.sheet, lexicon).is_some();
+    let lists_dies = |table: &FoundTable| Header::find(&table.sheet, header_rules).is_some();
     let (of_dies, others): (Vec<_>, Vec<_>) = scanner.tables.into_iter().partition(lists_dies);
     if of_dies.len() > 1 {
         let lines = listed(of_dies.iter().map(|table| table.lines.start));
@@ -48,12 +51,13 @@ pub fn read(text: &str, lexicon: Lexicon) -> Result<Option<Sheet>, String> {
     Ok(Some(table.sheet))
 }
 
-/// Such as `|---|--:|`.
+/// Whether a line is the delimiter row below a table's header, such as `|---|--:|`.
 fn is_rule(line: &str) -> bool {
     line.contains('|') && line.contains('-') && line.chars().all(|c| "|-: \t>".contains(c))
 }
 
-/// A blank line ends a table, and the rows after it would be lost as plain text.
+/// Fails if the first text after a table, from the line `end` on, looks like another of its rows. A
+/// blank line ends a table, so rows after one would be lost silently.
 fn expect_no_loose_rows(text: &str, end: u32) -> Result<(), String> {
     let lines = text.lines().zip(1..).skip(end as usize - 1);
     let mut after = lines.filter(|(line, _)| !line.trim().is_empty());
@@ -67,17 +71,20 @@ fn expect_no_loose_rows(text: &str, end: u32) -> Result<(), String> {
     }
 }
 
-struct Found {
+/// A table of the document, with the lines that it spans.
+struct FoundTable {
     sheet: Sheet,
     lines: Range<u32>,
 }
 
+/// Collects a document's tables from the Markdown parser's events.
 #[derive(Default)]
 struct Scanner<'a> {
     text: &'a str,
-    /// Where each line starts.
+    /// The byte offset at which each line starts.
     starts: Vec<usize>,
-    tables: Vec<Found>,
+    tables: Vec<FoundTable>,
+    /// The line of the cell that is being read, which the fields below describe further.
     line: u32,
     column: usize,
     cell: String,
@@ -85,7 +92,7 @@ struct Scanner<'a> {
 }
 
 impl Scanner<'_> {
-    fn take(&mut self, event: Event, span: Range<usize>) -> Result<(), String> {
+    fn handle(&mut self, event: Event, span: Range<usize>) -> Result<(), String> {
         match event {
             Event::Start(Tag::Table(_)) => self.open_table(span)?,
             Event::Start(Tag::TableHead | Tag::TableRow) => {
@@ -101,11 +108,12 @@ impl Scanner<'_> {
             Event::InlineHtml(tag) => self.html(&tag),
             Event::End(TagEnd::TableCell) => self.put()?,
             Event::End(TagEnd::TableHead) => {
-                if let Some(Found { sheet, .. }) = self.tables.last_mut() {
+                if let Some(FoundTable { sheet, .. }) = self.tables.last_mut() {
                     sheet.widths = vec![self.column; sheet.row_count()];
                 }
             }
-            // Cells beyond the header's are not rendered, but a row with any is in doubt.
+            // The parser drops cells beyond the header's. Add a placeholder for them, so that the
+            // row is refused as too long.
             Event::End(TagEnd::TableRow) if cells_in(&self.text[span]) > self.column => {
                 self.cell = "…".into();
                 self.put()?;
@@ -115,6 +123,7 @@ impl Scanner<'_> {
         Ok(())
     }
 
+    /// Applies an inline HTML tag to the current cell.
     fn html(&mut self, tag: &str) {
         match tag
             .trim_matches(['<', '>', '/', ' '])
@@ -124,15 +133,18 @@ impl Scanner<'_> {
             "br" => self.cell.push('\n'),
             "s" | "del" | "strike" => self.is_struck = true,
             "b" | "i" | "em" | "strong" | "code" => {}
-            // It may be a name such as `bus<3>`, and a raised digit must not join its number.
+            // Any other tag stays in the text. It may be part of a name such as `bus<3>`, and
+            // dropping `<sup>` would join a footnote's digit to a number.
             _ => self.cell += tag,
         }
     }
 
+    /// Returns the line, counted from 1, that holds a byte offset.
     fn line_at(&self, position: usize) -> u32 {
         self.starts.partition_point(|&start| start <= position) as u32
     }
 
+    /// Starts a new table. Captions above it that state a unit become its first rows.
     fn open_table(&mut self, span: Range<usize>) -> Result<(), String> {
         let lines = self.line_at(span.start)..self.line_at(span.end - 1) + 1;
         let mut sheet = Sheet::default();
@@ -150,16 +162,17 @@ impl Scanner<'_> {
                 sheet.put(line, 0, caption, None)?;
             }
         }
-        self.tables.push(Found { sheet, lines });
+        self.tables.push(FoundTable { sheet, lines });
         Ok(())
     }
 
+    /// Adds the finished cell to the current table.
     fn put(&mut self) -> Result<(), String> {
-        let Some(Found { sheet, .. }) = self.tables.last_mut() else {
+        let Some(FoundTable { sheet, .. }) = self.tables.last_mut() else {
             return Ok(());
         };
         if self.is_struck {
-            (sheet.looks.marred).insert((self.column, self.line), Mar::Struck);
+            (sheet.formatting.distorted).insert((self.column, self.line), Distortion::Struck);
         }
         sheet.put(self.line, self.column, &self.cell, None)?;
         self.column += 1;
@@ -167,7 +180,7 @@ impl Scanner<'_> {
     }
 }
 
-/// Up to the last that is not empty.
+/// Counts the cells in a row's source text, up to the last that is not empty.
 fn cells_in(row: &str) -> usize {
     let row = row.replace("\\|", "-");
     let row = row.trim_start_matches([' ', '>']);

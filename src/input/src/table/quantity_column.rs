@@ -1,6 +1,7 @@
-//! Tells whether a column that dicegrid does not know may say how many dies are wanted.
+//! Detects an unknown column that may say how many dies are wanted.
 //!
-//! If such a column were only left out, each die would be packed once.
+//! If such a column were simply left out, each die would be packed once, which is a costly mistake
+//! to miss.
 
 use super::titles::{AMOUNTS, NEEDS, contradicts, is_among, words_of};
 use super::vocabulary::Field;
@@ -59,7 +60,7 @@ fn speaks_of_quantity(title: &str) -> bool {
         [.., thing, "number" | "num"] => !is_about_quantity(&thing) && thing != "total",
         _ => false,
     };
-    // `Copies per mask` counts no masks.
+    // Only the words before `per` or `on` say what is counted: `Copies per mask` counts no masks.
     let mut subject = words.iter().take_while(|word| !is_among(word, "per on"));
     let is_other_thing = |word: &&str| {
         let singular = word.strip_suffix('s').unwrap_or(word);
@@ -71,12 +72,13 @@ fn speaks_of_quantity(title: &str) -> bool {
         && !contradicts(title, Field::Count)
 }
 
-/// `in` is more often the word than the inch.
+/// Whether a word is a unit of length. `in` does not count, since it is more often the preposition.
 fn is_unit(word: &str) -> bool {
     word != "in" && Unit::named(word).is_some()
 }
 
-/// Whether it starts as `12 pcs` and `1,200` do, and not as a date or a fraction does.
+/// Whether a value starts with a whole number, as `12 pcs` and `1,200` do. A date or a fraction
+/// does not.
 fn starts_with_a_whole_number(value: &str) -> bool {
     let number = value.split(|c: char| c.is_whitespace() || c.is_alphabetic());
     let mut groups = number.take(1).flat_map(|it| it.split([',', '.', '\'']));
@@ -85,7 +87,7 @@ fn starts_with_a_whole_number(value: &str) -> bool {
     groups.next().is_some_and(is_digits) && groups.all(is_thousands)
 }
 
-/// Whether the numbers run up one by one, as those of the rows do.
+/// Whether the values are 1, 2, 3 and so on, like row numbers.
 fn are_serial(values: &[&str]) -> bool {
     let numbers: Option<Vec<u64>> = values.iter().map(|value| value.parse().ok()).collect();
     let follows = |&[last, next]: &[u64; 2]| last.checked_add(1) == Some(next);

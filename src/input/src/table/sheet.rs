@@ -1,46 +1,54 @@
-//! Cells of text, stored end to end, so that a million rows stay small.
+//! The grid of cells that every table format is read into.
+//!
+//! The texts of all cells are stored end to end in one string, so that a million rows take little
+//! memory.
 
-use super::looks::{Looks, Mar};
+use super::formatted_number::FormattedNumber;
+use super::formatting::{Distortion, Formatting};
 use super::number_format::NumberFormat;
-use super::shown::Shown;
 use crate::limits;
 use crate::number::{is_full_width, without_full_width};
 use dicegrid_model::grouped;
 
-/// In place of the index of a number's format.
+/// The format index of a cell that was not stored as a number.
 const NO_NUMBER: u32 = u32::MAX;
 
-/// Empty rows, and empty cells at a row's end, are not kept.
+/// The cells of one table. Empty rows, and empty cells at the end of a row, are not kept.
 #[derive(Default)]
 pub struct Sheet {
-    /// In a workbook.
+    /// The sheet's name, if it comes from a workbook.
     pub name: Option<String>,
-    /// Whether it was text with separators, and those were semicolons.
+    /// Whether it comes from delimited text or Markdown, rather than from a workbook.
     pub is_text: bool,
+    /// Whether semicolons separated its cells, which hints at a decimal comma.
     pub has_semicolons: bool,
+    /// The texts of all cells, in reading order.
     text: String,
-    /// For each cell, where its text ends and, if a workbook stored it as a number, its index into
-    /// `formats`.
+    /// For each cell, the offset in `text` at which it ends.
     ends: Vec<u32>,
-    numbers: Vec<u32>,
+    /// For each cell, its index into `formats` if a workbook stored it as a number, or `NO_NUMBER`.
+    format_indices: Vec<u32>,
     pub formats: Vec<NumberFormat>,
-    /// For each row, its line and its first cell.
+    /// For each row, its line in the file and the index of its first cell.
     rows: Vec<(u32, u32)>,
     /// How many cells each of the first rows had in the file, empty ones included.
     pub widths: Vec<usize>,
-    pub looks: Looks,
+    pub formatting: Formatting,
 }
 
+/// A view of one row of a sheet.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     sheet: &'a Sheet,
+    /// The row's line in the file, or its number in a workbook, counted from 1.
     pub line: u32,
     first: usize,
     end: usize,
 }
 
 impl Sheet {
-    /// Cells must come in reading order. A workbook's number comes with the index of its format.
+    /// Adds a cell with its text trimmed, unless it is empty. Cells must come in reading order.
+    /// `format` is an index into `formats` if a workbook stored the cell as a number.
     pub fn put(
         &mut self,
         line: u32,
@@ -67,15 +75,15 @@ impl Sheet {
             return Err(format!("the cells of row {line} are out of order"));
         }
         self.ends.resize(index, self.text.len() as u32);
-        self.numbers.resize(index, NO_NUMBER);
+        self.format_indices.resize(index, NO_NUMBER);
         self.text.push_str(text);
         self.ends.push(self.text.len() as u32);
-        self.numbers
+        self.format_indices
             .push(format.map_or(NO_NUMBER, |format| format as u32));
         Ok(())
     }
 
-    /// Gives the cells of these columns ordinary digits and signs for any full-width ones.
+    /// Replaces full-width characters with their ASCII forms in the cells of these columns.
     pub fn replace_full_width_in(&mut self, columns: &[usize]) {
         if !self.text.contains(is_full_width) {
             return;
@@ -113,7 +121,7 @@ impl Sheet {
     }
 }
 
-/// Why a table over its limits is refused.
+/// Returns the message for a table that is over its limits.
 pub fn too_large() -> String {
     let rows = grouped(dicegrid_model::limits::DIES);
     let cells = grouped(limits::CELLS);
@@ -122,10 +130,12 @@ pub fn too_large() -> String {
 }
 
 impl<'a> Row<'a> {
+    /// Returns the number of cells, up to the last that is not empty.
     pub fn len(self) -> usize {
         self.end - self.first
     }
 
+    /// Returns a cell's text, which is empty beyond the end of the row.
     pub fn text(self, column: usize) -> &'a str {
         let index = self.first + column;
         let ends = &self.sheet.ends;
@@ -138,18 +148,18 @@ impl<'a> Row<'a> {
             ..ends[index] as usize]
     }
 
-    /// Gives nothing unless a workbook stored the cell as a number.
-    pub fn number(self, column: usize) -> Option<Shown<'a>> {
-        let format = self.sheet.numbers[self.first..self.end].get(column)?;
+    /// Returns a cell's number with its format, or `None` unless a workbook stored it as a number.
+    pub fn number(self, column: usize) -> Option<FormattedNumber<'a>> {
+        let format = self.sheet.format_indices[self.first..self.end].get(column)?;
         let format = self.sheet.formats.get(*format as usize)?;
         let stored = self.text(column);
-        Some(Shown {
+        Some(FormattedNumber {
             stored,
             section: format.section_for(stored.parse().ok()?),
         })
     }
 
-    /// Whether it is only a line of dashes, as is drawn under a header.
+    /// Whether the row is only a line of dashes, such as people draw under a header.
     pub fn is_only_dashes(self) -> bool {
         let is_dash = |c: char| "-=_‐‒–—―─━═−－".contains(c);
         let is_part = |c: char| is_dash(c) || ":+| ".contains(c);
@@ -157,10 +167,11 @@ impl<'a> Row<'a> {
             && self.cells().any(|cell| cell.contains(is_dash))
     }
 
-    pub fn mar(self, column: usize) -> Option<Mar> {
+    /// Returns how formatting distorts a cell, unless the cell is empty.
+    pub fn distortion(self, column: usize) -> Option<Distortion> {
         self.sheet
-            .looks
-            .marred
+            .formatting
+            .distorted
             .get(&(column, self.line))
             .copied()
             .filter(|_| !self.text(column).is_empty())

@@ -1,11 +1,11 @@
-//! What the words in a column's title, or above the header, say.
+//! Interprets the words in column titles, and in captions above the header.
 
 use super::vocabulary::{Field, NUMBER_NEEDED, NUMBER_OF_DIES, Vocabulary};
 use crate::length::Unit;
 use dicegrid_model::listed;
 
-/// Words that make a question of a title, as on a sign-up form.
-const PADDING: &str = "how many can may we be your the it is";
+/// Filler words that are dropped from a title, since sign-up forms phrase titles as questions.
+const FILLER_WORDS: &str = "how many can may we be your the it is";
 /// Words that say how many there are.
 pub const AMOUNTS: &str = "number num amount quantity quantities qty count copies pcs";
 /// Words that say that some are wanted.
@@ -16,11 +16,13 @@ pub fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|other| other == word)
 }
 
+/// Returns the index of the first entry of the vocabulary that has this spelling.
 pub fn rank_of(word: &str, vocabulary: Vocabulary) -> Option<usize> {
     vocabulary.iter().position(|entry| is_among(word, entry.1))
 }
 
-/// `Die Width (in mm)` is `width` in millimetres.
+/// Reduces a title to the spelling to look up in the vocabulary, and the unit that it names. For
+/// example, `Die Width (in mm)` gives `width` and millimetres.
 pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Unit>) {
     let title = title[..title.floor_char_boundary(80)]
         .to_lowercase()
@@ -28,12 +30,14 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
         .replace("m²", "m")
         .replace("m^2", "m")
         .replace("mm2", "mm");
+    // Take out the unit and the filler words, and join the other words.
     let mut words = words_of(&title);
     let has_inch_sign = title.matches(['"', '″']).count() == 1;
     let named = words.iter().rev().find_map(|word| Unit::named(word));
     let unit = named.or(has_inch_sign.then_some(Unit::INCH));
-    words.retain(|word| Unit::named(word).is_none() && !is_among(word, PADDING));
+    words.retain(|word| Unit::named(word).is_none() && !is_among(word, FILLER_WORDS));
     let mut word = words.concat();
+    // Phrases for a quantity have too many forms to list, so they are reduced by rule.
     if rank_of(&word, vocabulary).is_none() {
         let counted = counted_things(&words, title.contains('#'));
         word = counted.or_else(|| number_needed(&word)).unwrap_or(word);
@@ -41,6 +45,7 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
     if rank_of(&word, vocabulary).is_some() {
         return (word, unit);
     }
+    // The word is still unknown, so try it without a leading `die` or `chip`.
     let word = ["die", "chip"]
         .iter()
         .find_map(|filler| word.strip_prefix(filler).filter(|rest| !rest.is_empty()))
@@ -56,7 +61,8 @@ pub fn word_and_unit(title: &str, vocabulary: Vocabulary) -> (String, Option<Uni
     }
 }
 
-/// A title such as `No. of chips wanted` without the words that only say that it counts.
+/// Reduces a title that starts with "number of" or the like. `No. of chips wanted` gives
+/// `chipswanted`, and `# of dies` gives [`NUMBER_OF_DIES`]. Returns `None` for any other title.
 fn counted_things(words: &[&str], has_number_sign: bool) -> Option<String> {
     const COUNTING: [&str; 5] = ["no", "nr", "num", "number", "of"];
     const THINGS: [&str; 6] = ["dies", "chips", "copies", "pieces", "devices", "parts"];
@@ -72,8 +78,8 @@ fn counted_things(words: &[&str], has_number_sign: bool) -> Option<String> {
     })
 }
 
-/// What a title such as `Number needed`, `No. wanted` or `RequiredQuantity` comes to, when its
-/// words are run together.
+/// Returns [`NUMBER_NEEDED`] if a title's joined words are an amount and a need in either order, as
+/// in `Number needed`, `No. wanted` or `RequiredQuantity`.
 fn number_needed(word: &str) -> Option<String> {
     let is_amount = |rest: &str| is_among(rest, AMOUNTS) || is_among(rest, "no nr");
     let goes_with = |need: &str| {
@@ -92,8 +98,8 @@ pub fn is_same_title(title: &str, other: &str) -> bool {
     title.len() <= 4 * other.len() && plain(title) == plain(other)
 }
 
-/// Whether a title's signs or last word show that it means something else than its word suggests.
-/// `Order #` is an identifier and `Amount ($)` a price, while `# ordered` and `Qty #` are
+/// Whether a title's symbols or last word show that it does not mean `field`, although its spelling
+/// matches. `Order #` is an identifier and `Amount ($)` a price, while `# ordered` and `Qty #` are
 /// quantities.
 pub fn contradicts(title: &str, field: Field) -> bool {
     const IDENTIFIERS: [&str; 10] = [
@@ -113,7 +119,7 @@ pub fn contradicts(title: &str, field: Field) -> bool {
     }
 }
 
-/// The unit that a line such as `All sizes in mil` gives. `200 mm wafers` gives none.
+/// Returns the unit that a caption such as `All sizes in mil` gives. `200 mm wafers` gives none.
 pub fn unit_in_caption(caption: &str) -> Option<Unit> {
     let caption = caption[..caption.floor_char_boundary(200)].to_lowercase();
     let words = words_of(&caption);
@@ -131,6 +137,7 @@ pub fn unit_in_caption(caption: &str) -> Option<Unit> {
     )
 }
 
+/// Splits a text into its runs of letters and digits.
 pub fn words_of(text: &str) -> Vec<&str> {
     text.split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())

@@ -1,13 +1,14 @@
-//! What a column can mean, and the titles that people give it.
+//! The meanings that a column can have, and the titles that people use for each.
 
+/// The meaning of a column. Most fields correspond to a die's key of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     Name,
-    /// By axis.
+    /// The side along one axis: 0 is the width, and 1 the height.
     Side(usize),
     /// All sides in one cell.
     Size,
-    /// Of the row's sizes.
+    /// The unit of the lengths in the same row.
     Unit,
     Count,
     MaxCount,
@@ -35,31 +36,36 @@ impl Field {
         )
     }
 
-    /// Whether its cells are read as values, and not kept as the text that they are.
+    /// Whether the field's cells are parsed, rather than kept as text like names and paths.
     pub fn holds_values(self) -> bool {
         self.is_numeric() || matches!(self, Self::Unit | Self::Rotate | Self::Blank)
     }
 
+    /// Whether the field gives a die's size, either directly or through a layout that is measured.
     pub fn gives_size(self) -> bool {
         matches!(self, Self::Side(_) | Self::Size | Self::Layout)
     }
 }
 
-/// Each field's spellings. Where several columns mean a field, the earlier entry wins; within an
-/// entry it is a fault.
+/// The known column titles. Each entry is a field and its spellings, separated by spaces and in the
+/// form that `titles::word_and_unit` reduces titles to.
+///
+/// If several columns mean the same field, the one that matches the earlier entry wins. Two that
+/// match the same entry are a fault.
 pub type Vocabulary = &'static [(Field, &'static str)];
 
-/// What a table's titles are held against.
+/// Everything that decides which titles are recognised and which row can be the header.
 #[derive(Clone, Copy)]
-pub struct Lexicon<'a> {
+pub struct HeaderRules<'a> {
     pub vocabulary: Vocabulary,
-    /// The titles that the user has named. They come before the vocabulary.
-    pub chosen: &'a [(Field, String)],
-    /// Whether its rows may add to earlier dies, and so need no sizes or layouts.
-    pub adds: bool,
+    /// The titles that the user has given in `columns`. They take precedence over the vocabulary.
+    pub user_titles: &'a [(Field, String)],
+    /// Whether there are earlier dies that the rows may add to, so that they need no size or
+    /// layout.
+    pub may_extend_dies: bool,
 }
 
-/// The keys of `columns`.
+/// The keys that the job's `columns` may have, each with the field that it names.
 pub const COLUMN_KEYS: [(&str, Field); 16] = [
     ("name", Field::Name),
     ("width", Field::Side(0)),
@@ -79,12 +85,13 @@ pub const COLUMN_KEYS: [(&str, Field); 16] = [
     ("sha256", Field::Sha256),
 ];
 
-/// What titles such as `# of dies` and `No. chips` come to.
+/// The spelling that titles such as `# of dies` and `No. chips` are reduced to.
 pub const NUMBER_OF_DIES: &str = "#dies";
 
-/// What titles such as `Number needed` and `Qty required` come to.
+/// The spelling that titles such as `Number needed` and `Qty required` are reduced to.
 pub const NUMBER_NEEDED: &str = "#needed";
 
+// The spellings that tables of dies and tables of boxes share.
 pub const NAME: &str = "name";
 pub const UNIT: &str = "unit units uom einheit";
 pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noofcopies numcopies \
@@ -92,11 +99,13 @@ pub const COUNT: &str = "count quantity qty copies pcs pieces numberofcopies noo
 pub const ROTATE: &str = "rotate rotatable rotation rotationallowed mayrotate canrotate \
                           allowrotation allowrotate rotatedie turn mayturn";
 
-/// These say something about a layout only in a table that names layouts.
+/// Spellings for a layout's top cell. They count only if the dies can have layouts.
 pub const TOP: &str = "top topcellname toplevel toplevelcell topmodule topstructure";
+/// Spellings for a layout's hash. They count only if the dies can have layouts.
 pub const SHA256: &str =
     "sha256 sha256sum sha256hash sha256checksum gdssha256 layoutsha256 filesha256";
 
+/// The column titles that a table of dies may have.
 pub const DIES: Vocabulary = &[
     (Field::Name, NAME),
     (Field::Name, "projectname designname"),

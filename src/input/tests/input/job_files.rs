@@ -1,3 +1,5 @@
+//! Tests of job files, and of the settings that override them.
+
 use crate::{assert_refused, read, sizes};
 use dicegrid_model::{MaxPlates, Size, Street, Wafer};
 

@@ -1,4 +1,4 @@
-//! The table of keys, held against the model, the schema and the manual.
+//! Tests that the table of keys agrees with the model, the schema and the manual.
 
 use crate::read;
 use dicegrid_input::keys::{describe, with_paths};

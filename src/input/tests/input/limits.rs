@@ -1,3 +1,5 @@
+//! Tests that input over the limits is refused.
+
 use crate::assert_refused;
 use std::io::{Cursor, Write};
 

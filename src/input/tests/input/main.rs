@@ -1,4 +1,5 @@
-//! Input as people bring it: an ordinary file gives the clean job, and an ambiguous one a message.
+//! Tests of the readers on input as people write it. An untidy file must give the same job as a
+//! clean one, and an ambiguous file must give a message.
 
 mod job_files;
 mod keys;
@@ -13,6 +14,7 @@ use dicegrid_input::Setting;
 use dicegrid_model::{Draft, Monitor};
 use std::sync::Mutex;
 
+/// A monitor that collects the warnings.
 #[derive(Default)]
 struct Warnings(Mutex<Vec<String>>);
 
@@ -22,7 +24,8 @@ impl Monitor for Warnings {
     }
 }
 
-/// The job and its warnings, or the error's text.
+/// Writes a temporary file of this name and reads it. Returns the job and its warnings, or the
+/// error's text.
 fn read(
     name: &str,
     bytes: impl AsRef<[u8]>,
@@ -45,7 +48,7 @@ fn read(
     Ok((input.draft, warnings.0.into_inner().unwrap().join("\n")))
 }
 
-/// Each die's name, sides in nanometres, and count.
+/// Returns each die's name, its sides in nanometres, and its count.
 fn sizes(draft: &Draft) -> Vec<(&str, i64, i64, u64)> {
     draft
         .dies
@@ -61,6 +64,7 @@ fn sizes(draft: &Draft) -> Vec<(&str, i64, i64, u64)> {
         .collect()
 }
 
+/// Asserts that reading fails with a message that holds the file's name and all the causes.
 #[track_caller]
 fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, causes: &[&str]) {
     let error = read(name, bytes, &[]).map(|read| read.0.dies).unwrap_err();

@@ -1,4 +1,4 @@
-//! A cell means what its reader sees.
+//! Tests that a workbook's cell means what its number format displays.
 
 use crate::read;
 use dicegrid_model::{Die, Size};
@@ -13,7 +13,8 @@ const TITLES: [&str; 6] = [
     "Rotate",
 ];
 
-/// The die of a row of ones, in which one cell has this value and format.
+/// Reads a table whose one row is all ones, except that the cell under `title` has this value and
+/// format code. Returns the die.
 fn die(title: &str, value: impl IntoExcelData, code: &str) -> Result<Die<Option<Size>>, String> {
     let mut workbook = Workbook::new();
     let sheet = workbook

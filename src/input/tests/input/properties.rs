@@ -1,4 +1,4 @@
-//! The length and table readers on generated input.
+//! Property tests of the readers on generated lengths, tables and job files.
 
 use crate::{read, sizes};
 use proptest::prelude::*;
@@ -13,7 +13,8 @@ fn config() -> Config {
     }
 }
 
-/// Exactly, and with a digit too many, so that no number is doubtful.
+/// Writes a length in nanometres exactly, in a unit of `10^digits` nm. A zero is appended, so that
+/// the fraction never has three digits and the decimal mark is never ambiguous.
 fn written(length: i64, (unit, digits): (&str, u32), mark: char) -> String {
     let scale = 10i64.pow(digits);
     format!(

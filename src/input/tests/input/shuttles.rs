@@ -1,4 +1,5 @@
-//! Lists as shuttles keep them: with their own words, in Markdown, and in several parts.
+//! Tests of lists as shuttle operators keep them: with their own column titles, in Markdown, and in
+//! several parts.
 
 use crate::{assert_refused, read, sizes};
 use dicegrid_model::{Draft, Unwatched};
@@ -10,7 +11,7 @@ fn dies(name: &str, text: &str) -> Draft {
     read(name, text, &[]).unwrap().0
 }
 
-/// Reads the first of several files.
+/// Writes the files into one temporary folder, and reads the first as the job.
 fn read_among(files: &[(&str, &str)]) -> Result<Draft, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("in")).unwrap();

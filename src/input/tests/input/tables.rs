@@ -1,3 +1,5 @@
+//! Tests of die tables in CSV and similar text.
+
 use crate::{assert_refused, read, sizes};
 
 const CLEAN: [(&str, i64, i64, u64); 2] = [

@@ -1,8 +1,11 @@
+//! Tests of workbooks: the choice of sheet, and formatting that changes what a cell means.
+
 use crate::{assert_refused, read, sizes};
 use rust_xlsxwriter::{
     ConditionalFormatFormula, ExcelDateTime, Format, FormatScript, Workbook, Worksheet,
 };
 
+/// Adds a sheet with a title row, a header and two dies.
 fn table<'a>(workbook: &'a mut Workbook, name: &str) -> &'a mut Worksheet {
     let sheet = workbook.add_worksheet().set_name(name).unwrap();
     sheet
@@ -86,7 +89,7 @@ fn struck_rows_and_merged_cells_are_questions() {
     assert_refused("list.xlsx", workbook.save_to_buffer().unwrap(), &causes);
 }
 
-/// The usual table after a change.
+/// Returns a workbook that holds the sheet of [`table`] with a change applied.
 fn changed(change: impl FnOnce(&mut Worksheet) -> &mut Worksheet) -> Vec<u8> {
     let mut workbook = Workbook::new();
     change(table(&mut workbook, "Dies"));

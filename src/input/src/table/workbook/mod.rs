@@ -1,4 +1,4 @@
-//! Workbooks: xlsx, ods and xls. Each gives sheets with their looks, and one of them is chosen.
+//! Reads xlsx, ods and xls workbooks, and chooses the sheet that holds the table.
 
 mod cell;
 mod ods;
@@ -9,37 +9,41 @@ mod xlsx;
 use super::header::Header;
 use super::sheet::Sheet;
 use super::titles::quoted;
-use super::vocabulary::Lexicon;
+use super::vocabulary::HeaderRules;
 use dicegrid_model::suggestion;
 
-/// An error is a cause, which the caller places.
+/// A value, or an error message to which the caller adds the place.
 type Outcome<T> = Result<T, String>;
 
+/// The name and visibility of a sheet, which are what a spreadsheet's tab for it shows.
 #[derive(Clone)]
 struct Tab {
     name: String,
     is_hidden: bool,
 }
 
+/// An open workbook in any of the formats.
 trait Workbook {
-    /// Those that hold cells, and no chart.
+    /// Lists the worksheets, without the sheets that are only charts.
     fn tabs(&self) -> Vec<Tab>;
 
-    /// Is called at most once for each index into the tabs.
+    /// Reads the sheet with this index into [`Self::tabs`]. Call it at most once for each index.
     fn sheet(&mut self, tab: usize) -> Outcome<Sheet>;
 
-    /// Adds the looks that are read only for the sheet that is chosen.
+    /// Adds the formatting that is read only for the chosen sheet, to save time on the others.
     fn complete(&mut self, _sheet: &mut Sheet) -> Outcome<()> {
         Ok(())
     }
 }
 
-pub fn is_start_of_file(bytes: &[u8]) -> bool {
-    bytes.starts_with(package::MARK) || bytes.starts_with(xls::MARK)
+/// Whether a file starts with the magic number of a workbook format.
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(package::MAGIC) || bytes.starts_with(xls::MAGIC)
 }
 
+/// Opens a workbook in the format that its content shows.
 fn open(bytes: &[u8]) -> Outcome<Box<dyn Workbook + '_>> {
-    if bytes.starts_with(xls::MARK) {
+    if bytes.starts_with(xls::MAGIC) {
         return Ok(Box::new(xls::Xls::open(bytes)?));
     }
     let package = package::Package::open(bytes)?;
@@ -49,12 +53,12 @@ fn open(bytes: &[u8]) -> Outcome<Box<dyn Workbook + '_>> {
     })
 }
 
-/// The sheet that is `wanted`, or else the only one with a die table. One that is in sight comes
-/// before hidden ones.
+/// Reads the sheet named `wanted`, or else the only sheet with a known header. Visible sheets take
+/// precedence over hidden ones.
 pub fn read(
     bytes: &[u8],
     wanted: Option<&str>,
-    lexicon: Lexicon,
+    header_rules: HeaderRules,
     warn: impl Fn(String),
 ) -> Outcome<Sheet> {
     let mut workbook = open(bytes)?;
@@ -63,11 +67,13 @@ pub fn read(
     tabs.retain(|(_, tab)| wanted.is_none_or(|wanted| tab.name == wanted));
     tabs.sort_by_key(|(_, tab)| tab.is_hidden);
 
+    // Choose the first sheet with a header. If none has one, choose the first sheet, so that the
+    // caller can say what it lacks.
     let mut chosen = None;
     let mut tables = Vec::new();
     for (index, tab) in tabs {
         let sheet = workbook.sheet(index)?;
-        let is_table = Header::find(&sheet, lexicon).is_some();
+        let is_table = Header::find(&sheet, header_rules).is_some();
         if chosen.is_none() || (is_table && tables.is_empty()) {
             chosen = Some((tab, sheet));
         }
@@ -81,13 +87,14 @@ pub fn read(
         });
     };
 
-    let (rivals, passed_over): (Vec<_>, Vec<_>) =
+    // A second table is an error, unless it is hidden and the chosen one is not.
+    let (candidates, passed_over): (Vec<_>, Vec<_>) =
         (tables.iter()).partition(|other| other.is_hidden == tab.is_hidden);
     let names = |tabs: &[&Tab]| quoted(tabs.iter().map(|tab| tab.name.as_str()));
-    if rivals.len() > 1 {
+    if candidates.len() > 1 {
         return Err(format!(
             "several sheets hold a table: {}; pick one with --sheet",
-            names(&rivals)
+            names(&candidates)
         ));
     }
     if !passed_over.is_empty() {
@@ -107,6 +114,7 @@ pub fn read(
     Ok(sheet)
 }
 
+/// Returns the message for a file that cannot be read as a workbook.
 fn damaged(cause: impl std::fmt::Display) -> String {
     format!(
         "it is no xlsx, ods or xls workbook, or a damaged one ({cause}); save it as xlsx or as CSV"

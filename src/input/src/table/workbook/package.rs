@@ -1,4 +1,4 @@
-//! The zip archive of XML parts that xlsx and ods both are.
+//! Reads the container of xlsx and ods workbooks, which is a zip archive of XML files called parts.
 
 use super::{Outcome, damaged};
 use crate::limits;
@@ -10,21 +10,29 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 use std::io::{self, BufReader, Cursor, Read, Write};
 use zip::ZipArchive;
 
-pub const MARK: &[u8] = b"PK\x03\x04";
+/// The first bytes of a zip archive.
+pub const MAGIC: &[u8] = b"PK\x03\x04";
 
+/// A zip archive that has been checked against the limits on size.
 pub struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
 
-/// Names lack their prefixes.
-pub enum Node<'a> {
+/// An event in an XML part. Element names are given without their namespace prefixes.
+pub enum XmlEvent<'a> {
+    /// The start of an element, with its name and its tag.
     Open(&'a str, &'a BytesStart<'a>),
-    /// With the name of the element that it stands in, unless it follows one that is closed.
+    /// The name of the enclosing element, and a piece of its text. The name is empty for text that
+    /// follows a child element.
     Text(&'a str, &'a str),
+    /// The end of the element of this name.
     Close(&'a str),
 }
 
 impl<'a> Package<'a> {
-    /// The sizes that the archive states are held against the limits, and then against what it
-    /// really holds. Rows are counted on the way, since parsing too many would take far longer.
+    /// Opens an archive, and refuses a zip bomb.
+    ///
+    /// Each part's stated size is checked against the limits, and the part is then unpacked to
+    /// check that it is no larger. Its rows are counted on the way, since parsing too many would
+    /// take far longer.
     pub fn open(bytes: &'a [u8]) -> Outcome<Self> {
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         let mut allowed =
@@ -56,8 +64,9 @@ impl<'a> Package<'a> {
         self.0.index_for_name(part).is_some()
     }
 
-    /// Goes through the part with the shortest path that ends so. One that is not there is empty.
-    pub fn walk(&mut self, ending: &str, mut take: impl FnMut(&Node)) -> Outcome<()> {
+    /// Calls `handle` for each XML event of the part whose path ends in `ending`, in any case. Of
+    /// several such parts the one with the shortest path is read. A missing part has no events.
+    pub fn walk(&mut self, ending: &str, mut handle: impl FnMut(&XmlEvent)) -> Outcome<()> {
         let ending = format!("/{}", ending.trim_start_matches(['.', '/']).to_lowercase());
         let has_ending =
             |name: &str| format!("/{}", name.replace('\\', "/").to_lowercase()).ends_with(&ending);
@@ -79,13 +88,15 @@ impl<'a> Package<'a> {
             match reader.read_event_into(&mut buffer).map_err(damaged)? {
                 Event::Start(tag) => {
                     tag.local_name().as_ref().clone_into(&mut innermost);
-                    take(&Node::Open(&innermost, &tag));
+                    handle(&XmlEvent::Open(&innermost, &tag));
                 }
-                Event::Text(text) => take(&Node::Text(&innermost, &text)),
-                Event::GeneralRef(entity) => take(&Node::Text(&innermost, &resolved(&entity))),
+                Event::Text(text) => handle(&XmlEvent::Text(&innermost, &text)),
+                Event::GeneralRef(entity) => {
+                    handle(&XmlEvent::Text(&innermost, &resolved(&entity)))
+                }
                 Event::End(tag) => {
                     innermost.clear();
-                    take(&Node::Close(tag.local_name().as_ref()));
+                    handle(&XmlEvent::Close(tag.local_name().as_ref()));
                 }
                 Event::Eof => return Ok(()),
                 _ => {}
@@ -94,11 +105,11 @@ impl<'a> Package<'a> {
     }
 }
 
-/// Counts the tags that close a row in the bytes of a part.
+/// A writer that counts the closing tags of rows in the bytes of a part, without parsing the XML.
 #[derive(Default)]
 struct RowCounter {
     count: usize,
-    /// The end of the bytes so far, in which such a tag may have begun.
+    /// The last bytes written, which may hold the start of a tag that the next write completes.
     pending: Vec<u8>,
 }
 
@@ -121,6 +132,7 @@ impl Write for RowCounter {
     }
 }
 
+/// Returns the text of a character reference or a predefined entity, or `?` for any other.
 fn resolved(entity: &BytesRef) -> String {
     match entity.resolve_char_ref() {
         Ok(Some(character)) => character.into(),
@@ -128,6 +140,7 @@ fn resolved(entity: &BytesRef) -> String {
     }
 }
 
+/// Returns the value of the attribute with this name, whatever its namespace prefix.
 pub fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
     let found = tag
         .attributes()
@@ -139,10 +152,12 @@ pub fn attribute(tag: &BytesStart, name: &str) -> Option<String> {
         .map(String::from)
 }
 
+/// Returns an attribute as a number, or `None` if it is missing or malformed.
 pub fn number<T: std::str::FromStr>(tag: &BytesStart, name: &str) -> Option<T> {
     attribute(tag, name)?.parse().ok()
 }
 
+/// Returns an attribute as an XML boolean, or `None` if it is missing.
 pub fn flag(tag: &BytesStart, name: &str) -> Option<bool> {
     attribute(tag, name).map(|value| value == "1" || value == "true")
 }

@@ -1,14 +1,16 @@
-//! OpenDocument workbooks. calamine gives no styles for them, and a cell's style can change what it
-//! says, so they are read here.
+//! Reads OpenDocument workbooks (ods).
+//!
+//! A cell's style can change what it means, and the calamine crate gives no styles for this format,
+//! so the XML is read here. One pass over `content.xml` reads all sheets.
 
 mod paragraphs;
 mod styles;
 
 use super::cell::{Cell, DATE, Font, NEVER_CALCULATED, Value};
-use super::package::{Node, Package, attribute, number};
+use super::package::{Package, XmlEvent, attribute, number};
 use super::{Outcome, Tab, Workbook};
 use crate::limits;
-use crate::table::looks::{Area, Mar};
+use crate::table::formatting::{Area, Distortion};
 use crate::table::sheet::Sheet;
 use dicegrid_model::grouped;
 use paragraphs::Paragraphs;
@@ -17,20 +19,22 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use styles::Styles;
 
-/// A cell's looks take about as much memory as so many cells, and so many bytes of text as one.
-const CELLS_IN_LOOK: usize = 8;
-const BYTES_IN_CELL: usize = 8;
+/// The number of cells that take about as much memory as one record of formatting.
+const CELLS_PER_FORMATTING: usize = 8;
+/// The number of bytes of text that take about as much memory as one cell.
+const BYTES_PER_CELL: usize = 8;
 
+/// An ods workbook with all its sheets read.
 pub struct Ods(Vec<(Tab, Sheet)>);
 
 impl Ods {
     pub fn open(mut package: Package) -> Outcome<Self> {
         let mut scanner = Scanner::default();
-        package.walk("styles.xml", |node| scanner.styles.take(node))?;
+        package.walk("styles.xml", |event| scanner.styles.handle(event))?;
         let mut outcome = Ok(());
-        package.walk("content.xml", |node| {
+        package.walk("content.xml", |event| {
             if outcome.is_ok() {
-                outcome = scanner.take(node);
+                outcome = scanner.handle(event);
             }
         })?;
         outcome.map(|()| Self(scanner.done))
@@ -47,54 +51,61 @@ impl Workbook for Ods {
     }
 }
 
+/// Builds the sheets from the XML events of `content.xml`.
 #[derive(Default)]
 struct Scanner {
     styles: Styles,
     done: Vec<(Tab, Sheet)>,
-    page: Option<Page>,
-    /// How deep it is inside something that is no cell's content, such as a comment.
-    aside: usize,
-    /// What the document calls the namespaces of shapes, beside their usual prefixes.
+    current: Option<OpenSheet>,
+    /// The depth of nesting inside an element that is skipped, such as a comment, or 0 outside one.
+    skipped_depth: usize,
+    /// The prefixes that the document declares for the namespaces of shapes.
     drawing_prefixes: Vec<String>,
-    /// A few bytes can repeat a cell without end, so all sheets share the limit.
+    /// The memory that all sheets take so far, counted in cells. They share one limit, since a few
+    /// bytes of XML can repeat a cell any number of times.
     cells: usize,
 }
 
 /// A sheet that is being read.
-struct Page {
+struct OpenSheet {
     tab: Tab,
     sheet: Sheet,
-    /// By style, an index into the sheet's formats, and what conditions may do to a cell.
-    formats: HashMap<String, (usize, BTreeSet<Mar>)>,
-    /// For each stretch of columns, its end and its style.
+    /// For each cell style that is in use, its index into the sheet's formats and the distortions
+    /// that its conditional styles may cause.
+    formats: HashMap<String, (usize, BTreeSet<Distortion>)>,
+    /// For each run of columns, the index after its last column and its default cell style.
     column_styles: Vec<(usize, Option<String>)>,
     row: Row,
     cell: Option<OpenCell>,
 }
 
+/// A row element that is being read, which may stand for several equal rows.
 #[derive(Default)]
 struct Row {
-    /// From 0.
+    /// The indices of those rows, from 0.
     indices: Range<u32>,
     is_hidden: bool,
     style: Option<String>,
     next_column: usize,
-    /// Those that are not empty.
-    cells: Vec<Repeated>,
+    /// The row's cells that are not empty.
+    cells: Vec<RepeatedCell>,
 }
 
+/// A cell element that is being read, which may stand for equal cells in several columns.
 struct OpenCell {
     columns: Range<usize>,
-    /// Columns and rows.
+    /// The numbers of columns and rows that the cell is merged across.
     span: [usize; 2],
     style: Option<String>,
-    /// What its attributes say that it holds.
+    /// The value in the cell's attributes, as opposed to the text that it displays.
     stated: Option<Value<'static>>,
+    /// Whether it has a formula and no type of result.
     is_formula: bool,
     text: Paragraphs,
 }
 
-struct Repeated {
+/// A finished cell, and the columns across which it is repeated.
+struct RepeatedCell {
     columns: Range<usize>,
     value: Value<'static>,
     style: Option<String>,
@@ -102,38 +113,48 @@ struct Repeated {
 }
 
 impl Scanner {
-    fn take(&mut self, node: &Node) -> Outcome<()> {
-        self.note_drawing_prefixes(node);
-        let Some(page) = &mut self.page else {
-            match node {
-                Node::Open("table", tag) => self.page = Some(Page::new(tag, &self.styles)),
-                _ => self.styles.take(node),
+    fn handle(&mut self, event: &XmlEvent) -> Outcome<()> {
+        self.note_drawing_prefixes(event);
+        let Some(current) = &mut self.current else {
+            match event {
+                XmlEvent::Open("table", tag) => {
+                    self.current = Some(OpenSheet::new(tag, &self.styles))
+                }
+                _ => self.styles.handle(event),
             }
             return Ok(());
         };
-        match node {
-            Node::Open(element, tag)
-                if self.aside > 0 || is_aside(element, tag, &self.drawing_prefixes) =>
+        match event {
+            XmlEvent::Open(element, tag)
+                if self.skipped_depth > 0 || is_skipped(element, tag, &self.drawing_prefixes) =>
             {
-                self.aside += 1;
+                self.skipped_depth += 1;
             }
-            Node::Close(_) if self.aside > 0 => self.aside -= 1,
-            _ if self.aside > 0 => {}
-            Node::Open("table-column", tag) => page.add_columns(tag),
-            Node::Open("table-row", tag) => page.open_row(tag),
-            Node::Open("table-cell" | "covered-table-cell", tag) => page.open_cell(tag),
-            Node::Close("table-cell" | "covered-table-cell") => page.close_cell(),
-            Node::Close("table-row") => page.close_row(&self.styles, &mut self.cells)?,
-            Node::Close("table") => {
-                (self.done).extend(self.page.take().map(|page| (page.tab, page.sheet)));
+            XmlEvent::Close(_) if self.skipped_depth > 0 => self.skipped_depth -= 1,
+            _ if self.skipped_depth > 0 => {}
+            XmlEvent::Open("table-column", tag) => current.add_columns(tag),
+            XmlEvent::Open("table-row", tag) => current.open_row(tag),
+            XmlEvent::Open("table-cell" | "covered-table-cell", tag) => current.open_cell(tag),
+            XmlEvent::Close("table-cell" | "covered-table-cell") => current.close_cell(),
+            XmlEvent::Close("table-row") => current.close_row(&self.styles, &mut self.cells)?,
+            XmlEvent::Close("table") => {
+                (self.done).extend(
+                    self.current
+                        .take()
+                        .map(|current| (current.tab, current.sheet)),
+                );
             }
-            _ => page.cell.iter_mut().for_each(|cell| cell.text.take(node)),
+            _ => current
+                .cell
+                .iter_mut()
+                .for_each(|cell| cell.text.handle(event)),
         }
         Ok(())
     }
 
-    fn note_drawing_prefixes(&mut self, node: &Node) {
-        let Node::Open("document-content", root) = node else {
+    /// Records which prefixes the root element declares for the namespaces of shapes.
+    fn note_drawing_prefixes(&mut self, event: &XmlEvent) {
+        let XmlEvent::Open("document-content", root) = event else {
             return;
         };
         for declaration in root.attributes().flatten() {
@@ -146,8 +167,9 @@ impl Scanner {
     }
 }
 
-/// Whether an element has text that is no cell's own: a comment, a table within, or any shape.
-fn is_aside(element: &str, tag: &BytesStart, drawing_prefixes: &[String]) -> bool {
+/// Whether an element is skipped because its text is not the cell's own: a comment, a nested table
+/// or a shape.
+fn is_skipped(element: &str, tag: &BytesStart, drawing_prefixes: &[String]) -> bool {
     let is_of_shapes = |prefix: &str| {
         ["draw", "dr3d"].contains(&prefix) || drawing_prefixes.iter().any(|it| it == prefix)
     };
@@ -156,11 +178,12 @@ fn is_aside(element: &str, tag: &BytesStart, drawing_prefixes: &[String]) -> boo
         || prefix.is_some_and(|prefix| is_of_shapes(prefix.as_ref()))
 }
 
+/// Whether the tag of a row or a column says that it is hidden or filtered out.
 fn is_hidden(line: &BytesStart) -> bool {
     attribute(line, "visibility").is_some_and(|visibility| visibility != "visible")
 }
 
-impl Page {
+impl OpenSheet {
     fn new(tag: &BytesStart, styles: &Styles) -> Self {
         let style = attribute(tag, "style-name").unwrap_or_default();
         Self {
@@ -180,7 +203,7 @@ impl Page {
         let start = self.column_styles.last().map_or(0, |&(end, _)| end);
         let end = start.saturating_add(number(tag, "number-columns-repeated").unwrap_or(1).max(1));
         if is_hidden(tag) {
-            self.sheet.looks.hidden_columns.push(start..=end - 1);
+            self.sheet.formatting.hidden_columns.push(start..=end - 1);
         }
         (self.column_styles).push((end, attribute(tag, "default-cell-style-name")));
     }
@@ -219,19 +242,20 @@ impl Page {
         });
     }
 
+    /// Records the open cell's merged area, and adds the cell to the row unless it is empty.
     fn close_cell(&mut self) {
         let Some(cell) = self.cell.take() else { return };
         if cell.span != [1, 1] {
             let (first, line) = (cell.columns.start, self.row.indices.start.saturating_add(1));
             let rows_below = u32::try_from(cell.span[1] - 1).unwrap_or(u32::MAX);
-            self.sheet.looks.merged.push(Area {
+            self.sheet.formatting.merged.push(Area {
                 columns: first..=first.saturating_add(cell.span[0] - 1),
                 lines: line..=line.saturating_add(rows_below),
             });
         }
         let shown = cell.text.plain();
         let value = match cell.stated {
-            // A formula's error is only in its text.
+            // A formula's error has an empty value, and appears only in the displayed text.
             Some(Value::Text(text)) if text.is_empty() && shown.is_empty() => return,
             Some(Value::Text(text)) if text.is_empty() => Value::Text(shown.into()),
             Some(value) => value,
@@ -239,7 +263,7 @@ impl Page {
             None if cell.is_formula && cell.text.is_missing() => NEVER_CALCULATED,
             None => return,
         };
-        self.row.cells.push(Repeated {
+        self.row.cells.push(RepeatedCell {
             columns: cell.columns,
             value,
             style: cell.style.or(self.row.style.clone()),
@@ -247,34 +271,38 @@ impl Page {
         });
     }
 
+    /// Adds the finished row to the sheet, with repeated rows and cells expanded. `cells` is the
+    /// count that is checked against the limit.
     fn close_row(&mut self, styles: &Styles, cells: &mut usize) -> Outcome<()> {
         let repeated = std::mem::take(&mut self.row.cells);
         let Some(width) = repeated.last().map(|last| last.columns.end) else {
             return Ok(());
         };
         for line in self.row.indices.clone().map(|index| index + 1) {
-            spend(cells, width)?;
+            count_cells(cells, width)?;
             if self.row.is_hidden {
-                spend(cells, CELLS_IN_LOOK)?;
-                self.sheet.looks.hidden_lines.insert(line);
+                count_cells(cells, CELLS_PER_FORMATTING)?;
+                self.sheet.formatting.hidden_lines.insert(line);
             }
             for cell in &repeated {
                 for column in cell.columns.clone() {
-                    spend(cells, self.put(cell, line, column, styles)?)?;
+                    count_cells(cells, self.put(cell, line, column, styles)?)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Gives how many cells' worth of memory its text and looks take.
+    /// Adds one copy of a cell to the sheet. Returns the memory that its text and formatting take,
+    /// counted in cells.
     fn put(
         &mut self,
-        cell: &Repeated,
+        cell: &RepeatedCell,
         line: u32,
         column: usize,
         styles: &Styles,
     ) -> Outcome<usize> {
+        // A cell without a style of its own or of its row has its column's.
         let stretch = self
             .column_styles
             .partition_point(|&(end, _)| end <= column);
@@ -284,15 +312,15 @@ impl Page {
             self.sheet.formats.push(styles.format(style));
             (
                 self.sheet.formats.len() - 1,
-                conditional_mars(style, styles),
+                conditional_distortions(style, styles),
             )
         });
         let area = || Area {
             columns: column..=column,
             lines: line..=line,
         };
-        let rules = conditional.iter().map(|&mar| (area(), mar));
-        self.sheet.looks.conditional.extend(rules);
+        let rules = conditional.iter().map(|&distortion| (area(), distortion));
+        self.sheet.formatting.conditional.extend(rules);
 
         let font = Font {
             is_raised: false,
@@ -302,24 +330,32 @@ impl Page {
             Value::Number(number) => (Value::Number(*number), 0),
             Value::Text(text) => (Value::Text(text.as_ref().into()), text.len()),
         };
-        let marred = self.sheet.looks.marred.len();
-        let (format, mar) = (*format, cell.runs.mar(font, styles));
-        Cell { value, format, mar }.put(&mut self.sheet, line, column)?;
-        let looks = conditional.len() + self.sheet.looks.marred.len() - marred;
-        Ok(bytes / BYTES_IN_CELL + looks * CELLS_IN_LOOK)
+        let distorted = self.sheet.formatting.distorted.len();
+        let (format, distortion) = (*format, cell.runs.distortion(font, styles));
+        Cell {
+            value,
+            format,
+            distortion,
+        }
+        .put(&mut self.sheet, line, column)?;
+        let records = conditional.len() + self.sheet.formatting.distorted.len() - distorted;
+        Ok(bytes / BYTES_PER_CELL + records * CELLS_PER_FORMATTING)
     }
 }
 
-fn conditional_mars(style: &str, styles: &Styles) -> BTreeSet<Mar> {
-    let mut mars = BTreeSet::new();
+/// Returns the distortions that a cell style's conditional styles may cause.
+fn conditional_distortions(style: &str, styles: &Styles) -> BTreeSet<Distortion> {
+    let mut distortions = BTreeSet::new();
     for other in styles.conditional(style) {
-        mars.extend((styles.font_of_cell(other).is_struck).then_some(Mar::Struck));
-        mars.extend((!styles.format(other).is_plain()).then_some(Mar::Disguised));
+        distortions.extend((styles.font_of_cell(other).is_struck).then_some(Distortion::Struck));
+        distortions
+            .extend((!styles.format(other).is_plain()).then_some(Distortion::MisleadingFormat));
     }
-    mars
+    distortions
 }
 
-fn spend(cells: &mut usize, more: usize) -> Outcome<()> {
+/// Adds to the count of cells, and fails if that exceeds the limit.
+fn count_cells(cells: &mut usize, more: usize) -> Outcome<()> {
     *cells = cells.saturating_add(more);
     match *cells <= limits::CELLS {
         true => Ok(()),

@@ -1,25 +1,29 @@
-//! The styles of an ods workbook. Its number styles become the format codes of other workbooks.
+//! Reads the styles of an ods workbook. Number styles are translated into Excel's format codes, so
+//! that [`NumberFormat`] serves all workbooks.
 
 use crate::table::number_format::NumberFormat;
 use crate::table::workbook::cell::Font;
-use crate::table::workbook::package::{Node, attribute, flag, number};
+use crate::table::workbook::package::{XmlEvent, attribute, flag, number};
 use quick_xml::events::BytesStart;
 use std::collections::HashMap;
 
-/// A style's parents are followed this far, so that a circle of them ends.
+/// The longest chain of parent styles that is followed, so that a cycle ends.
 const ANCESTORS: usize = 16;
-/// More than a format code may have.
+/// The length at which a format code stops growing. [`NumberFormat`] treats a code this long as
+/// unsupported anyway.
 const LONGEST_CODE: usize = 1_024;
 
+/// The styles of a workbook, by name.
 #[derive(Default)]
 pub struct Styles {
-    /// By family. Styles of different families may have one name.
+    /// The styles of each [`Family`]. Styles of different families may have the same name.
     named: [HashMap<String, Style>; 3],
     of_numbers: HashMap<String, NumberStyle>,
-    open: Option<Open>,
+    /// The style that is being read.
+    open: Option<OpenStyle>,
 }
 
-/// What a style is for.
+/// The kind of thing that a style applies to.
 #[derive(Clone, Copy)]
 enum Family {
     Cell,
@@ -28,7 +32,7 @@ enum Family {
 }
 
 impl Family {
-    /// Gives nothing for the families that do not change what a cell says.
+    /// Returns a style's family, or `None` for a family that cannot change what a cell means.
     fn of(style: &BytesStart) -> Option<Self> {
         match attribute(style, "family").as_deref() {
             Some("table-cell") | None => Some(Self::Cell),
@@ -39,12 +43,14 @@ impl Family {
     }
 }
 
-enum Open {
+/// A style whose element has not ended yet, with its name.
+enum OpenStyle {
     Style(Family, String, Style),
     Number(String, NumberStyle),
 }
 
-/// Of a cell, a stretch of text or a sheet. What it does not say, its parent does.
+/// The style of a cell, a span of text or a sheet. A property that is `None` is inherited from the
+/// parent.
 #[derive(Default)]
 struct Style {
     parent: Option<String>,
@@ -56,6 +62,7 @@ struct Style {
     conditional: Vec<String>,
 }
 
+/// A number style, translated into one section of a format code.
 #[derive(Default)]
 struct NumberStyle {
     code: String,
@@ -65,7 +72,7 @@ struct NumberStyle {
 }
 
 impl Styles {
-    pub fn take(&mut self, node: &Node) {
+    pub fn handle(&mut self, event: &XmlEvent) {
         const OF_NUMBERS: [&str; 4] = [
             "number-style",
             "percentage-style",
@@ -73,38 +80,46 @@ impl Styles {
             "text-style",
         ];
         let name = |tag| attribute(tag, "name").unwrap_or_default();
-        match (node, &mut self.open) {
-            (Node::Open("style", tag), _) => {
+        match (event, &mut self.open) {
+            (XmlEvent::Open("style", tag), _) => {
                 let style = Style {
                     parent: attribute(tag, "parent-style-name"),
                     number_style: attribute(tag, "data-style-name"),
                     ..Style::default()
                 };
-                self.open = Family::of(tag).map(|family| Open::Style(family, name(tag), style));
+                self.open =
+                    Family::of(tag).map(|family| OpenStyle::Style(family, name(tag), style));
             }
-            (Node::Open(element, tag), _) if OF_NUMBERS.contains(element) => {
+            (XmlEvent::Open(element, tag), _) if OF_NUMBERS.contains(element) => {
                 let style = NumberStyle {
                     is_percentage: *element == "percentage-style",
                     ..NumberStyle::default()
                 };
-                self.open = Some(Open::Number(name(tag), style));
+                self.open = Some(OpenStyle::Number(name(tag), style));
             }
-            (Node::Close(element), _) if *element == "style" || OF_NUMBERS.contains(element) => {
+            (XmlEvent::Close(element), _)
+                if *element == "style" || OF_NUMBERS.contains(element) =>
+            {
                 match self.open.take() {
-                    Some(Open::Style(family, name, style)) => {
+                    Some(OpenStyle::Style(family, name, style)) => {
                         self.named[family as usize].insert(name, style);
                     }
-                    Some(Open::Number(name, style)) => drop(self.of_numbers.insert(name, style)),
+                    Some(OpenStyle::Number(name, style)) => {
+                        drop(self.of_numbers.insert(name, style))
+                    }
                     None => {}
                 }
             }
-            (Node::Open(element, tag), Some(Open::Style(.., style))) => style.take(element, tag),
-            (_, Some(Open::Number(_, style))) => style.take(node),
+            (XmlEvent::Open(element, tag), Some(OpenStyle::Style(.., style))) => {
+                style.handle(element, tag)
+            }
+            (_, Some(OpenStyle::Number(_, style))) => style.handle(event),
             _ => {}
         }
     }
 
-    fn lineage(&self, family: Family, name: &str) -> impl Iterator<Item = &Style> {
+    /// Returns the named style, then its parent, and so on.
+    fn self_and_ancestors(&self, family: Family, name: &str) -> impl Iterator<Item = &Style> {
         let styles = &self.named[family as usize];
         let parent = |style: &&Style| styles.get(style.parent.as_ref()?);
         std::iter::successors(styles.get(name), parent).take(ANCESTORS)
@@ -114,32 +129,36 @@ impl Styles {
         self.font(Family::Cell, name, Font::default())
     }
 
-    /// `around` is the font of the text around it.
+    /// Returns the font of a span. What its style does not set comes from `around`, the font of the
+    /// enclosing text.
     pub fn font_of_span(&self, name: &str, around: Font) -> Font {
         self.font(Family::Span, name, around)
     }
 
     fn font(&self, family: Family, name: &str, around: Font) -> Font {
-        let said = |of: fn(&Style) -> Option<bool>| self.lineage(family, name).find_map(of);
+        let inherited =
+            |of: fn(&Style) -> Option<bool>| self.self_and_ancestors(family, name).find_map(of);
         Font {
-            is_struck: said(|style| style.is_struck).unwrap_or(around.is_struck),
-            is_raised: said(|style| style.is_raised).unwrap_or(around.is_raised),
+            is_struck: inherited(|style| style.is_struck).unwrap_or(around.is_struck),
+            is_raised: inherited(|style| style.is_raised).unwrap_or(around.is_raised),
         }
     }
 
     pub fn hides_sheet(&self, name: &str) -> bool {
-        self.lineage(Family::Sheet, name)
+        self.self_and_ancestors(Family::Sheet, name)
             .any(|style| style.is_hidden)
     }
 
+    /// Returns the names of the styles that replace this cell style under some condition.
     pub fn conditional(&self, name: &str) -> &[String] {
-        let own = self.lineage(Family::Cell, name).next();
+        let own = self.self_and_ancestors(Family::Cell, name).next();
         own.map_or(&[], |style| &style.conditional)
     }
 
+    /// Returns the number format of a cell style. The conditional cases become its first sections.
     pub fn format(&self, name: &str) -> NumberFormat {
-        let named =
-            (self.lineage(Family::Cell, name)).find_map(|style| style.number_style.as_ref());
+        let named = (self.self_and_ancestors(Family::Cell, name))
+            .find_map(|style| style.number_style.as_ref());
         let Some(style) = named.and_then(|name| self.of_numbers.get(name)) else {
             return NumberFormat::default();
         };
@@ -156,7 +175,7 @@ impl Styles {
 }
 
 impl Style {
-    fn take(&mut self, element: &str, tag: &BytesStart) {
+    fn handle(&mut self, element: &str, tag: &BytesStart) {
         match element {
             "text-properties" => {
                 // LibreOffice may state either alone.
@@ -174,7 +193,8 @@ impl Style {
 }
 
 impl NumberStyle {
-    /// An empty code would mean the general format, but an empty style shows nothing.
+    /// Returns the format code. An empty style displays nothing, so it gives `""`: an empty code
+    /// would mean the format `General`.
     fn code(&self) -> &str {
         if self.code.is_empty() {
             "\"\""
@@ -183,29 +203,29 @@ impl NumberStyle {
         }
     }
 
-    fn take(&mut self, node: &Node) {
+    fn handle(&mut self, event: &XmlEvent) {
         if self.code.len() > LONGEST_CODE {
             return;
         }
-        match node {
-            Node::Open("number" | "scientific-number" | "fraction", tag) => {
+        match event {
+            XmlEvent::Open("number" | "scientific-number" | "fraction", tag) => {
                 let zeros = number(tag, "min-integer-digits").unwrap_or(0).min(30);
                 self.code += &format!("#{}", "0".repeat(zeros));
                 let factor: f64 = number(tag, "display-factor").unwrap_or(1.0);
                 match (0..6).find(|&power| 1e3f64.powi(power) == factor) {
                     Some(thousands) => self.code += &",".repeat(thousands as usize),
-                    None => self.obscure(),
+                    None => self.mark_unsupported(),
                 }
             }
-            Node::Open("embedded-text", _) => self.obscure(),
-            Node::Open("text-content", _) => self.code.push('@'),
-            Node::Open("map", tag) => {
+            XmlEvent::Open("embedded-text", _) => self.mark_unsupported(),
+            XmlEvent::Open("text-content", _) => self.code.push('@'),
+            XmlEvent::Open("map", tag) => {
                 let condition = attribute(tag, "condition").unwrap_or_default();
                 let condition = condition.replace("value()", "").replace("!=", "<>");
                 let style = attribute(tag, "apply-style-name").unwrap_or_default();
                 self.cases.push((condition, style));
             }
-            Node::Text("text" | "currency-symbol", text) => {
+            XmlEvent::Text("text" | "currency-symbol", text) => {
                 for character in text.chars() {
                     if !(self.is_percentage && character == '%') {
                         self.code.push('\\');
@@ -217,8 +237,8 @@ impl NumberStyle {
         }
     }
 
-    /// Text between digits makes a format obscure.
-    fn obscure(&mut self) {
+    /// Marks the format as unsupported, by appending text between digits.
+    fn mark_unsupported(&mut self) {
         self.code += "\\-#";
     }
 }

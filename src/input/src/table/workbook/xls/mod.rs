@@ -1,5 +1,8 @@
-//! Workbooks of Excel 97 to 2003. calamine gives no styles for them, and a cell's style can change
-//! what it says, so they are read here.
+//! Reads workbooks of Excel 97 to 2003 (xls).
+//!
+//! A cell's style can change what it means, and the calamine crate gives no styles for this format,
+//! so it is read here. The file is a compound file whose stream `Workbook` is a sequence of BIFF8
+//! records: first those that all sheets share, and then those of each sheet.
 
 mod record;
 mod sheet;
@@ -12,8 +15,10 @@ use record::{Record, RichText, records};
 use std::collections::HashMap;
 use std::io::{Cursor, Read};
 
-pub const MARK: &[u8] = b"\xd0\xcf\x11\xe0";
+/// The first bytes of a compound file.
+pub const MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
 
+// The types of record, named after those in Microsoft's specification [MS-XLS].
 const BOF: u16 = 0x809;
 const EOF: u16 = 0x0a;
 const FILE_PASS: u16 = 0x2f;
@@ -23,27 +28,31 @@ const XF: u16 = 0xe0;
 const SST: u16 = 0xfc;
 const RECALC_ID: u16 = 0x1c1;
 const FORMAT: u16 = 0x41e;
+/// The version that a BOF record gives for Excel 97 and later.
 const BIFF8: u16 = 0x600;
 
 const ENCRYPTED: &str = "the workbook is encrypted; save it without a password, or as CSV";
 const TOO_OLD: &str = "the workbook is from before Excel 97; save it as xlsx or as CSV";
 
+/// An xls workbook whose shared records have been read.
 pub struct Xls {
     stream: Vec<u8>,
     globals: Globals,
 }
 
-/// What the sheets share.
+/// The data that all sheets share, from the start of the stream.
 #[derive(Default)]
 struct Globals {
-    /// Each with where it starts in the stream.
+    /// The worksheets, each with the offset in the stream at which it starts.
     tabs: Vec<(Tab, usize)>,
     fonts: Vec<Font>,
-    /// Each has the numbers of a font and of a format.
+    /// The cell styles (XF records), each as the number of its font and the number of its format.
     styles: Vec<[u16; 2]>,
+    /// The format codes that the file defines, by number.
     codes: HashMap<u16, String>,
+    /// The shared string table, to which cells refer by index.
     texts: Vec<RichText>,
-    /// Whether a program that calculates formulas has saved it.
+    /// Whether the file was saved by a program that calculates formulas.
     is_calculated: bool,
 }
 
@@ -64,7 +73,8 @@ impl Workbook for Xls {
             .collect()
     }
 
-    /// A sheet ends before the next, so that no bytes are read twice.
+    /// Reads a sheet from its start up to the next sheet's at most, so that a damaged file cannot
+    /// have the same bytes read many times.
     fn sheet(&mut self, tab: usize) -> Outcome<Sheet> {
         let tabs = &self.globals.tabs;
         let start = tabs[tab].1;
@@ -77,6 +87,8 @@ impl Workbook for Xls {
     }
 }
 
+/// Extracts the stream `Workbook` from the compound file. An encrypted workbook, or one from before
+/// Excel 97, is refused.
 fn stream_of(bytes: &[u8]) -> Outcome<Vec<u8>> {
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(damaged)?;
     for (name, cause) in [("EncryptedPackage", ENCRYPTED), ("Book", TOO_OLD)] {
@@ -95,17 +107,18 @@ fn malformed(kind: u16) -> String {
 }
 
 impl Globals {
+    /// Reads the shared records, up to the first EOF record.
     fn read(stream: &[u8]) -> Outcome<Self> {
         let mut globals = Self::default();
         for mut record in records(stream) {
             match record.kind {
-                BOF => (record.short() == Some(BIFF8))
+                BOF => (record.read_u16() == Some(BIFF8))
                     .then_some(())
                     .ok_or(TOO_OLD)?,
                 RECALC_ID => globals.is_calculated = true,
                 FILE_PASS => return Err(ENCRYPTED.into()),
                 EOF => return Ok(globals),
-                kind => globals.take(record).ok_or_else(|| malformed(kind))?,
+                kind => globals.handle(record).ok_or_else(|| malformed(kind))?,
             }
             if globals.tabs.len() > limits::XLS_SHEETS {
                 let most = limits::XLS_SHEETS;
@@ -115,20 +128,25 @@ impl Globals {
         Err(damaged("it is cut short"))
     }
 
-    fn take(&mut self, mut record: Record) -> Option<()> {
+    /// Reads one shared record, or ignores it if it is not needed. Returns `None` if it is
+    /// malformed.
+    fn handle(&mut self, mut record: Record) -> Option<()> {
         match record.kind {
             FONT => {
                 const STRUCK: u16 = 8;
-                let [_height, flags, _colour, _weight, script] = record.shorts()?;
+                let [_height, flags, _colour, _weight, script] = record.read_u16s()?;
                 self.fonts.push(Font {
                     is_struck: flags & STRUCK != 0,
                     is_raised: script != 0,
                 });
             }
-            FORMAT => drop(self.codes.insert(record.short()?, record.text()?.plain())),
-            XF => self.styles.push(record.shorts()?),
+            FORMAT => drop(
+                self.codes
+                    .insert(record.read_u16()?, record.text()?.plain()),
+            ),
+            XF => self.styles.push(record.read_u16s()?),
             BOUND_SHEET => {
-                let start = record.long()? as usize;
+                let start = record.read_u32()? as usize;
                 let [visibility, kind, length] = record.bytes()?;
                 let tab = Tab {
                     name: record.text_of(length.into())?.plain(),
@@ -138,8 +156,8 @@ impl Globals {
             }
             SST => {
                 record.skip(4)?;
-                let count = record.long()? as usize;
-                while self.texts.len() < count.min(limits::ROWS) && !record.is_over() {
+                let count = record.read_u32()? as usize;
+                while self.texts.len() < count.min(limits::ROWS) && !record.is_exhausted() {
                     self.texts.push(record.text()?);
                 }
             }
@@ -148,13 +166,15 @@ impl Globals {
         Some(())
     }
 
-    /// There is no font of the number 4.
+    /// Returns the font with this number. The numbering skips 4.
     fn font(&self, number: u16) -> Font {
         let index = usize::from(number) - usize::from(number > 4);
         self.fonts.get(index).copied().unwrap_or_default()
     }
 
-    /// Of the formats that a file need not state, only those matter that change what a cell says.
+    /// Returns the code of the format with this number. Built-in formats are not in the file, so a
+    /// simple code stands in for those that change a cell's meaning: currencies, percentages and
+    /// dates.
     fn code(&self, format: u16) -> &str {
         match format {
             _ if let Some(code) = self.codes.get(&format) => code,

@@ -1,18 +1,27 @@
-//! The records of BIFF8, as [MS-XLS] states them. Whatever runs past its record gives nothing.
+//! Splits an xls stream into BIFF8 records and reads their fields, as Microsoft's specification
+//! [MS-XLS] defines them.
+//!
+//! A record is a type, a length and data, which may go on in CONTINUE records. All numbers are
+//! little-endian. A read past the end of a record returns `None`.
 
+/// The type of a record that holds more data of the record before it.
 const CONTINUE: u16 = 0x3c;
 
+/// A cursor over the data of one record and its CONTINUE records.
 pub struct Record<'a> {
     pub kind: u16,
+    /// The unread bytes of the current piece.
     data: &'a [u8],
-    /// The CONTINUE records after it, headers included.
+    /// The CONTINUE records that are still to come, with their headers.
     continued: &'a [u8],
 }
 
-/// A text, and from which of its UTF-16 units on each font applies.
+/// A text whose parts may have different fonts.
 #[derive(Default)]
 pub struct RichText {
+    /// The text in UTF-16.
     pub units: Vec<u16>,
+    /// The changes of font, each as an index into `units` and the number of the font from there on.
     pub runs: Vec<[u16; 2]>,
 }
 
@@ -22,6 +31,7 @@ impl RichText {
     }
 }
 
+/// Removes one record from the start of a stream, and returns its type and data.
 fn split_off<'a>(stream: &mut &'a [u8]) -> Option<(u16, &'a [u8])> {
     let (&[a, b, c, d], rest) = stream.split_first_chunk()?;
     let (data, rest) = rest.split_at_checked(u16::from_le_bytes([c, d]).into())?;
@@ -29,6 +39,8 @@ fn split_off<'a>(stream: &mut &'a [u8]) -> Option<(u16, &'a [u8])> {
     Some((u16::from_le_bytes([a, b]), data))
 }
 
+/// Returns the records of a stream, each joined with its CONTINUE records. It stops at a record
+/// that is cut short.
 pub fn records(mut stream: &[u8]) -> impl Iterator<Item = Record<'_>> {
     std::iter::from_fn(move || {
         let (kind, data) = split_off(&mut stream)?;
@@ -46,12 +58,13 @@ pub fn records(mut stream: &[u8]) -> impl Iterator<Item = Record<'_>> {
 }
 
 impl Record<'_> {
-    /// The bytes left before any CONTINUE record.
+    /// Returns the number of unread bytes before the next CONTINUE record.
     pub fn len(&self) -> usize {
         self.data.len()
     }
 
-    pub fn is_over(&self) -> bool {
+    /// Whether all the data has been read.
+    pub fn is_exhausted(&self) -> bool {
         self.data.is_empty() && self.continued.is_empty()
     }
 
@@ -70,19 +83,19 @@ impl Record<'_> {
         Some(bytes)
     }
 
-    pub fn short(&mut self) -> Option<u16> {
+    pub fn read_u16(&mut self) -> Option<u16> {
         self.bytes().map(u16::from_le_bytes)
     }
 
-    pub fn shorts<const N: usize>(&mut self) -> Option<[u16; N]> {
+    pub fn read_u16s<const N: usize>(&mut self) -> Option<[u16; N]> {
         let mut shorts = [0; N];
         for short in &mut shorts {
-            *short = self.short()?;
+            *short = self.read_u16()?;
         }
         Some(shorts)
     }
 
-    pub fn long(&mut self) -> Option<u32> {
+    pub fn read_u32(&mut self) -> Option<u32> {
         self.bytes().map(u32::from_le_bytes)
     }
 
@@ -90,12 +103,14 @@ impl Record<'_> {
         (0..count).try_for_each(|_| self.byte().map(drop))
     }
 
-    /// One that starts with two bytes of length.
+    /// Reads a string that starts with its length in two bytes.
     pub fn text(&mut self) -> Option<RichText> {
-        let length = self.short()?;
+        let length = self.read_u16()?;
         self.text_of(length)
     }
 
+    /// Reads a string of `length` characters: its flags, its characters and its runs. Phonetic data
+    /// is skipped.
     pub fn text_of(&mut self, length: u16) -> Option<RichText> {
         const IS_WIDE: u8 = 1;
         const HAS_PHONETICS: u8 = 4;
@@ -104,29 +119,31 @@ impl Record<'_> {
         let runs = if flags & HAS_RUNS == 0 {
             0
         } else {
-            self.short()?
+            self.read_u16()?
         };
         let phonetics = if flags & HAS_PHONETICS == 0 {
             0
         } else {
-            self.long()?
+            self.read_u32()?
         };
         let mut text = RichText::default();
         for _ in 0..length {
-            // Where a text is continued, it says anew how wide its characters are.
+            // Where a string goes on in a CONTINUE record, a new flags byte gives the width of its
+            // characters.
             if self.data.is_empty() {
                 flags = self.byte()?;
             }
             text.units.push(match flags & IS_WIDE {
                 0 => self.byte()?.into(),
-                _ => self.short()?,
+                _ => self.read_u16()?,
             });
         }
         text.runs = self.runs(runs)?;
         self.skip(phonetics).map(|()| text)
     }
 
+    /// Reads `count` changes of font.
     pub fn runs(&mut self, count: u16) -> Option<Vec<[u16; 2]>> {
-        (0..count).map(|_| self.shorts()).collect()
+        (0..count).map(|_| self.read_u16s()).collect()
     }
 }

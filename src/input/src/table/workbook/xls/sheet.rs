@@ -1,14 +1,15 @@
-//! One sheet of an xls workbook.
+//! Reads the cells and the formatting of one sheet of an xls workbook from its records.
 
 use super::record::{Record, RichText, records};
 use super::{BOF, EOF, Globals, malformed};
-use crate::table::looks::{Area, Looks, Mar};
+use crate::table::formatting::{Area, Distortion, Formatting};
 use crate::table::number_format::NumberFormat;
 use crate::table::sheet::Sheet;
 use crate::table::workbook::cell::{Cell, DATE, Font, NEVER_CALCULATED, Value};
 use crate::table::workbook::{Outcome, damaged};
 use std::collections::BTreeMap;
 
+// The types of record, named after those in Microsoft's specification [MS-XLS].
 const FORMULA: u16 = 0x06;
 const COL_INFO: u16 = 0x7d;
 const MUL_RK: u16 = 0xbd;
@@ -24,39 +25,45 @@ const STRING: u16 = 0x207;
 const ROW: u16 = 0x208;
 const RK: u16 = 0x27e;
 
+/// A cell's value as its record gives it.
 enum Stored<'a> {
+    /// A value without fonts of its own, such as a number.
     Plain(Value<'static>),
+    /// A text in the shared string table.
     Shared(&'a RichText),
+    /// A text in the sheet's own records.
     Own(RichText),
 }
 
+/// Collects a sheet's cells and formatting from its records.
 struct Scanner<'a> {
     globals: &'a Globals,
-    /// By row and column, since records need not come in order. Each has its style.
+    /// Each cell's style and value, sorted by row and column, since records need not come in order.
     cells: BTreeMap<[u16; 2], (u16, Stored<'a>)>,
-    /// The formula whose text the next STRING record holds.
+    /// The row and column of the formula whose result the next STRING record holds.
     formula: Option<[u16; 2]>,
-    /// Where the next CF records apply.
+    /// The area to which the next CF (conditional format) records apply.
     conditional: Option<Area>,
-    looks: Looks,
+    formatting: Formatting,
 }
 
+/// Reads the sheet at the start of `stream`.
 pub(super) fn read(stream: &[u8], globals: &Globals) -> Outcome<Sheet> {
     let mut scanner = Scanner {
         globals,
         cells: BTreeMap::new(),
         formula: None,
         conditional: None,
-        looks: Looks::default(),
+        formatting: Formatting::default(),
     };
-    // A chart in a sheet has its own BOF and EOF.
+    // A chart inside the sheet has its own BOF and EOF records, and all between them is skipped.
     let mut depth = 0;
     for record in records(stream) {
         match (record.kind, depth) {
             (BOF, _) => depth += 1,
             (EOF, 1) => return scanner.into_sheet(),
             (EOF, _) => depth -= 1,
-            (kind, 1) => scanner.take(record).ok_or_else(|| malformed(kind))?,
+            (kind, 1) => scanner.handle(record).ok_or_else(|| malformed(kind))?,
             _ => {}
         }
     }
@@ -64,14 +71,15 @@ pub(super) fn read(stream: &[u8], globals: &Globals) -> Outcome<Sheet> {
 }
 
 impl Scanner<'_> {
-    fn take(&mut self, mut record: Record) -> Option<()> {
+    /// Reads one record, or ignores it if it is not needed. Returns `None` if it is malformed.
+    fn handle(&mut self, mut record: Record) -> Option<()> {
         match record.kind {
             NUMBER | RK | BOOL_ERR | FORMULA | LABEL | RSTRING | LABEL_SST => self.cell(record)?,
             MUL_RK => {
-                let [row, mut column] = record.shorts()?;
+                let [row, mut column] = record.read_u16s()?;
                 while record.len() > 2 {
-                    let style = record.short()?;
-                    let number = Stored::Plain(unpacked(record.long()?));
+                    let style = record.read_u16()?;
+                    let number = Stored::Plain(decode_rk(record.read_u32()?));
                     self.cells.insert([row, column], (style, number));
                     column = column.checked_add(1)?;
                 }
@@ -81,24 +89,26 @@ impl Scanner<'_> {
             }
             ROW => {
                 const HIDDEN: u16 = 0x20;
-                let [row, .., flags] = record.shorts::<7>()?;
+                let [row, .., flags] = record.read_u16s::<7>()?;
                 let line = u32::from(row) + 1;
-                (self.looks.hidden_lines).extend((flags & HIDDEN != 0).then_some(line));
+                (self.formatting.hidden_lines).extend((flags & HIDDEN != 0).then_some(line));
             }
             COL_INFO => {
-                let [first, last, width, _style, flags] = record.shorts()?;
+                let [first, last, width, _style, flags] = record.read_u16s()?;
                 if flags & 1 != 0 || width == 0 {
-                    self.looks.hidden_columns.push(first.into()..=last.into());
+                    self.formatting
+                        .hidden_columns
+                        .push(first.into()..=last.into());
                 }
             }
             MERGE_CELLS => {
-                for _ in 0..record.short()? {
-                    self.looks.merged.push(area(record.shorts()?));
+                for _ in 0..record.read_u16()? {
+                    self.formatting.merged.push(area(record.read_u16s()?));
                 }
             }
             COND_FMT => {
                 record.skip(4)?;
-                self.conditional = Some(area(record.shorts()?));
+                self.conditional = Some(area(record.read_u16s()?));
             }
             CF => self.rule(record)?,
             _ => {}
@@ -106,14 +116,15 @@ impl Scanner<'_> {
         Some(())
     }
 
+    /// Reads a record that holds one cell.
     fn cell(&mut self, mut record: Record) -> Option<()> {
-        let [row, column, style] = record.shorts()?;
+        let [row, column, style] = record.read_u16s()?;
         let stored = match record.kind {
             NUMBER => Stored::Plain(Value::Number(f64::from_le_bytes(record.bytes()?))),
-            RK => Stored::Plain(unpacked(record.long()?)),
+            RK => Stored::Plain(decode_rk(record.read_u32()?)),
             BOOL_ERR => {
                 let [value, is_error] = record.bytes()?;
-                Stored::Plain(truth_or_error(value, is_error != 0))
+                Stored::Plain(boolean_or_error(value, is_error != 0))
             }
             FORMULA => {
                 self.formula = Some([row, column]);
@@ -122,11 +133,11 @@ impl Scanner<'_> {
                     self.globals.is_calculated,
                 ))
             }
-            LABEL_SST => Stored::Shared(self.globals.texts.get(record.long()? as usize)?),
+            LABEL_SST => Stored::Shared(self.globals.texts.get(record.read_u32()? as usize)?),
             kind => {
                 let mut text = record.text()?;
                 if kind == RSTRING {
-                    let count = record.short()?;
+                    let count = record.read_u16()?;
                     text.runs = record.runs(count)?;
                 }
                 Stored::Own(text)
@@ -136,39 +147,47 @@ impl Scanner<'_> {
         Some(())
     }
 
-    /// A conditional format says which parts of a style it has, and these follow in turn.
+    /// Reads a CF record, and records the distortions that its style may cause. Flags say which
+    /// parts of a style it has, and those parts follow in a fixed order.
     fn rule(&mut self, mut record: Record) -> Option<()> {
         const HAS_FORMAT: u32 = 1 << 25;
         const HAS_FONT: u32 = 1 << 26;
         const STRUCK: u32 = 1 << 7;
         record.skip(6)?;
-        let parts = record.long()?;
-        let spells_format_out = record.short()? & 1 != 0;
-        let mut mars = Vec::new();
+        let parts = record.read_u32()?;
+        let spells_format_out = record.read_u16()? & 1 != 0;
+        let mut distortions = Vec::new();
         if parts & HAS_FORMAT != 0 {
             let [_, number] = record.bytes()?;
             let code = match spells_format_out {
                 true => record.text()?.plain(),
                 false => self.globals.code(number.into()).into(),
             };
-            mars.extend((!NumberFormat::parse(&code).is_plain()).then_some(Mar::Disguised));
+            distortions.extend(
+                (!NumberFormat::parse(&code).is_plain()).then_some(Distortion::MisleadingFormat),
+            );
         }
         if parts & HAS_FONT != 0 {
             record.skip(68)?;
-            let flags = record.long()?;
+            let flags = record.read_u32()?;
             record.skip(16)?;
-            let unchanged = record.long()?;
-            mars.extend((flags & !unchanged & STRUCK != 0).then_some(Mar::Struck));
+            let unchanged = record.read_u32()?;
+            distortions.extend((flags & !unchanged & STRUCK != 0).then_some(Distortion::Struck));
         }
         let area = self.conditional.as_ref()?;
-        (self.looks.conditional).extend(mars.into_iter().map(|mar| (area.clone(), mar)));
+        (self.formatting.conditional).extend(
+            distortions
+                .into_iter()
+                .map(|distortion| (area.clone(), distortion)),
+        );
         Some(())
     }
 
+    /// Applies each cell's style, and adds the cells to a new sheet in reading order.
     fn into_sheet(self) -> Outcome<Sheet> {
         let globals = self.globals;
         let mut sheet = Sheet::default();
-        sheet.looks = self.looks;
+        sheet.formatting = self.formatting;
         let mut formats = BTreeMap::new();
         for ([row, column], (style, stored)) in self.cells {
             let style = globals.styles.get(usize::from(style));
@@ -183,11 +202,11 @@ impl Scanner<'_> {
             let rich = |text: &RichText| {
                 (
                     Value::Text(text.plain().into()),
-                    mar_of(text, font, globals),
+                    distortion_of(text, font, globals),
                 )
             };
-            let (mut value, mar) = match stored {
-                Stored::Plain(value) => (value, font.is_struck.then_some(Mar::Struck)),
+            let (mut value, distortion) = match stored {
+                Stored::Plain(value) => (value, font.is_struck.then_some(Distortion::Struck)),
                 Stored::Shared(text) => rich(text),
                 Stored::Own(text) => rich(&text),
             };
@@ -196,14 +215,20 @@ impl Scanner<'_> {
             {
                 value = DATE;
             }
-            Cell { value, format, mar }.put(&mut sheet, u32::from(row) + 1, column.into())?;
+            Cell {
+                value,
+                format,
+                distortion,
+            }
+            .put(&mut sheet, u32::from(row) + 1, column.into())?;
         }
         Ok(sheet)
     }
 }
 
-/// `font` is the cell's, which holds up to the text's first run.
-fn mar_of(text: &RichText, font: Font, globals: &Globals) -> Option<Mar> {
+/// Returns the distortion that a text's fonts cause. `font` is the cell's, which applies up to the
+/// first change of font.
+fn distortion_of(text: &RichText, font: Font, globals: &Globals) -> Option<Distortion> {
     let font = Font {
         is_raised: false,
         ..font
@@ -216,9 +241,10 @@ fn mar_of(text: &RichText, font: Font, globals: &Globals) -> Option<Mar> {
         (font, String::from_utf16_lossy(units))
     };
     let runs = Vec::from_iter(starts.iter().zip(ends.chain([text.units.len()])).map(run));
-    Font::mar_of(runs.iter().map(|(font, text)| (*font, text.as_str())))
+    Font::distortion_of(runs.iter().map(|(font, text)| (*font, text.as_str())))
 }
 
+/// Converts a record's range of cells, whose rows count from 0, into an area.
 fn area([top, bottom, left, right]: [u16; 4]) -> Area {
     Area {
         columns: left.into()..=right.into(),
@@ -226,8 +252,9 @@ fn area([top, bottom, left, right]: [u16; 4]) -> Area {
     }
 }
 
-/// An RK number is an integer or the upper bits of a float, and may be in hundredths.
-fn unpacked(rk: u32) -> Value<'static> {
+/// Decodes an RK number, Excel's packed form of 32 bits. It holds a 30-bit integer or the upper
+/// bits of a float, and a flag says whether to divide that by 100.
+fn decode_rk(rk: u32) -> Value<'static> {
     let number = match rk & 2 {
         0 => f64::from_bits(u64::from(rk & !3) << 32),
         _ => f64::from(rk as i32 >> 2),
@@ -235,20 +262,24 @@ fn unpacked(rk: u32) -> Value<'static> {
     Value::Number(if rk & 1 == 0 { number } else { number / 100.0 })
 }
 
-fn truth_or_error(value: u8, is_error: bool) -> Value<'static> {
+/// Returns the text that stands for a boolean or for a formula's error.
+fn boolean_or_error(value: u8, is_error: bool) -> Value<'static> {
     Value::Text(match is_error {
         true => "(a formula's error)".into(),
         false => (value != 0).to_string().into(),
     })
 }
 
+/// Decodes the result that is stored with a formula. It is a float unless it ends in two bytes
+/// `0xff`, and then its first byte gives its type.
 fn result_of_formula(bytes: [u8; 8], is_calculated: bool) -> Value<'static> {
     match bytes {
-        [1, _, value, .., 0xff, 0xff] => truth_or_error(value, false),
-        [2, _, value, .., 0xff, 0xff] => truth_or_error(value, true),
-        // Libraries that calculate nothing say "empty text" too.
+        [1, _, value, .., 0xff, 0xff] => boolean_or_error(value, false),
+        [2, _, value, .., 0xff, 0xff] => boolean_or_error(value, true),
+        // An empty text is believed only from a program that calculates, since libraries that do
+        // not calculate write it too.
         [3, .., 0xff, 0xff] if is_calculated => Value::Text("".into()),
-        // Any other text follows in a record of its own.
+        // If the result is a text, a STRING record follows and replaces this value.
         [.., 0xff, 0xff] => NEVER_CALCULATED,
         _ => Value::Number(f64::from_le_bytes(bytes)),
     }

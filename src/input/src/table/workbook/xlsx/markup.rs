@@ -1,35 +1,41 @@
-//! What calamine does not tell of a sheet, read from the workbook's XML: rich text, hidden lines
-//! and conditional formats.
+//! Reads the formatting of an xlsx sheet that the calamine crate does not give, from the workbook's
+//! XML: rich text, hidden rows and columns, and conditional formats.
 
-use crate::table::looks::{Area, Looks, Mar};
+use crate::table::formatting::{Area, Distortion, Formatting};
 use crate::table::number_format::NumberFormat;
 use crate::table::workbook::cell::Font;
 use crate::table::workbook::damaged;
-use crate::table::workbook::package::{Node, Package, attribute, flag, number};
+use crate::table::workbook::package::{Package, XmlEvent, attribute, flag, number};
 use quick_xml::events::BytesStart;
 use std::collections::{BTreeSet, HashMap};
 
-pub fn add_looks(package: &mut Package, sheet: &str, looks: &mut Looks) -> Result<(), String> {
+/// Adds that formatting of the named sheet to `formatting`.
+pub fn add_formatting(
+    package: &mut Package,
+    sheet: &str,
+    formatting: &mut Formatting,
+) -> Result<(), String> {
     let part = part_of(package, sheet)?;
     let mut scanner = SheetScanner {
-        marred_strings: marred_strings(package)?,
+        distorted_strings: distorted_strings(package)?,
         rule_styles: rule_styles(package)?,
         ..SheetScanner::default()
     };
-    package.walk(&part, |node| scanner.take(node, looks))
+    package.walk(&part, |event| scanner.handle(event, formatting))
 }
 
+/// Returns the path of the XML part that holds the named sheet.
 fn part_of(package: &mut Package, sheet: &str) -> Result<String, String> {
     let mut id = None;
-    package.walk("workbook.xml", |node| match node {
-        Node::Open("sheet", tag) if attribute(tag, "name").as_deref() == Some(sheet) => {
+    package.walk("workbook.xml", |event| match event {
+        XmlEvent::Open("sheet", tag) if attribute(tag, "name").as_deref() == Some(sheet) => {
             id = attribute(tag, "id")
         }
         _ => {}
     })?;
     let mut part = None;
-    package.walk("workbook.xml.rels", |node| match node {
-        Node::Open("Relationship", tag) if attribute(tag, "Id") == id => {
+    package.walk("workbook.xml.rels", |event| match event {
+        XmlEvent::Open("Relationship", tag) if attribute(tag, "Id") == id => {
             part = attribute(tag, "Target")
         }
         _ => {}
@@ -37,153 +43,163 @@ fn part_of(package: &mut Package, sheet: &str) -> Result<String, String> {
     part.ok_or_else(|| damaged(format_args!("the sheet `{sheet}` has no part")))
 }
 
-/// By their index among the texts that the sheets share.
-fn marred_strings(package: &mut Package) -> Result<HashMap<usize, Mar>, String> {
-    let mut marred = HashMap::new();
+/// Returns the distortion of each shared string that has one, by its index in the shared string
+/// table.
+fn distorted_strings(package: &mut Package) -> Result<HashMap<usize, Distortion>, String> {
+    let mut distorted = HashMap::new();
     let mut index = 0;
     let mut text = RichText::default();
-    package.walk("sharedStrings.xml", |node| {
-        text.take(node);
-        if let Node::Close("si") = node {
-            marred.extend(text.mar.take().map(|mar| (index, mar)));
+    package.walk("sharedStrings.xml", |event| {
+        text.handle(event);
+        if let XmlEvent::Close("si") = event {
+            distorted.extend(text.distortion.take().map(|distortion| (index, distortion)));
             index += 1;
         }
     })?;
-    Ok(marred)
+    Ok(distorted)
 }
 
-/// What each of the styles for conditional formats does.
-fn rule_styles(package: &mut Package) -> Result<Vec<BTreeSet<Mar>>, String> {
+/// Returns the distortions that each style for conditional formats (`dxf`) causes, in the order of
+/// the styles.
+fn rule_styles(package: &mut Package) -> Result<Vec<BTreeSet<Distortion>>, String> {
     let mut styles = Vec::new();
     let mut effects = BTreeSet::new();
-    package.walk("styles.xml", |node| match node {
-        Node::Open("dxf", _) => effects.clear(),
-        Node::Close("dxf") => styles.push(effects.clone()),
-        _ => effects.extend(effect_of(node)),
+    package.walk("styles.xml", |event| match event {
+        XmlEvent::Open("dxf", _) => effects.clear(),
+        XmlEvent::Close("dxf") => styles.push(effects.clone()),
+        _ => effects.extend(effect_of(event)),
     })?;
     Ok(styles)
 }
 
-fn effect_of(node: &Node) -> Option<Mar> {
-    match node {
-        Node::Open("strike", tag) if flag(tag, "val") != Some(false) => Some(Mar::Struck),
-        Node::Open("numFmt", tag)
+/// Returns the distortion that one element of a conditional style causes, if any.
+fn effect_of(event: &XmlEvent) -> Option<Distortion> {
+    match event {
+        XmlEvent::Open("strike", tag) if flag(tag, "val") != Some(false) => {
+            Some(Distortion::Struck)
+        }
+        XmlEvent::Open("numFmt", tag)
             if !NumberFormat::parse(&attribute(tag, "formatCode")?).is_plain() =>
         {
-            Some(Mar::Disguised)
+            Some(Distortion::MisleadingFormat)
         }
         _ => None,
     }
 }
 
-/// Follows the runs of a text, each of which has a font of its own.
+/// Finds the distortion of a rich text from the XML events of its runs, each of which has its own
+/// font.
 #[derive(Default)]
 struct RichText {
     font: Font,
-    mar: Option<Mar>,
+    distortion: Option<Distortion>,
 }
 
 impl RichText {
-    fn take(&mut self, node: &Node) {
-        match node {
-            Node::Open("strike", tag) => self.font.is_struck = flag(tag, "val") != Some(false),
-            Node::Open("vertAlign", tag) => {
+    fn handle(&mut self, event: &XmlEvent) {
+        match event {
+            XmlEvent::Open("strike", tag) => self.font.is_struck = flag(tag, "val") != Some(false),
+            XmlEvent::Open("vertAlign", tag) => {
                 self.font.is_raised = attribute(tag, "val").as_deref() != Some("baseline")
             }
-            Node::Text("t", text) => {
-                let of_run = self.font.mar(text);
-                self.mar = self.mar.into_iter().chain(of_run).min();
+            XmlEvent::Text("t", text) => {
+                let of_run = self.font.distortion(text);
+                self.distortion = self.distortion.into_iter().chain(of_run).min();
             }
-            Node::Close("r") => self.font = Font::default(),
+            XmlEvent::Close("r") => self.font = Font::default(),
             _ => {}
         }
     }
 }
 
+/// Collects the formatting from the XML events of a sheet's part.
 #[derive(Default)]
 struct SheetScanner {
-    marred_strings: HashMap<usize, Mar>,
-    rule_styles: Vec<BTreeSet<Mar>>,
-    /// Rows and cells need not say where they are, and then follow the one before.
+    distorted_strings: HashMap<usize, Distortion>,
+    rule_styles: Vec<BTreeSet<Distortion>>,
+    /// The current row's number. It is tracked, as is the column, because a row or cell that does
+    /// not state its position follows the one before.
     line: u32,
     next_column: usize,
     holds_shared_string: bool,
     text: RichText,
-    /// Of the conditional format that is being read.
+    /// The areas of the conditional format that is being read.
     areas: Vec<Area>,
-    effects: BTreeSet<Mar>,
+    /// The distortions that its rules may cause.
+    effects: BTreeSet<Distortion>,
 }
 
 impl SheetScanner {
-    fn take(&mut self, node: &Node, looks: &mut Looks) {
+    fn handle(&mut self, event: &XmlEvent, formatting: &mut Formatting) {
         let is_hidden = |tag: &BytesStart, size: &str| {
             flag(tag, "hidden") == Some(true) || number(tag, size) == Some(0.0)
         };
-        self.text.take(node);
-        match node {
-            Node::Open("col", tag) if is_hidden(tag, "width") => {
+        self.text.handle(event);
+        match event {
+            XmlEvent::Open("col", tag) if is_hidden(tag, "width") => {
                 let [first, last] = ["min", "max"]
                     .map(|end| number::<usize>(tag, end).unwrap_or(1).saturating_sub(1));
-                looks.hidden_columns.push(first..=last);
+                formatting.hidden_columns.push(first..=last);
             }
-            Node::Open("row", tag) => {
+            XmlEvent::Open("row", tag) => {
                 self.line = number(tag, "r").unwrap_or(self.line.saturating_add(1));
                 self.next_column = 0;
-                looks
+                formatting
                     .hidden_lines
                     .extend(is_hidden(tag, "ht").then_some(self.line));
             }
-            Node::Open("c", tag) => {
+            XmlEvent::Open("c", tag) => {
                 let stated = attribute(tag, "r").and_then(|name| position(&name).0);
                 self.next_column = stated.unwrap_or(self.next_column).saturating_add(1);
                 self.holds_shared_string = attribute(tag, "t").as_deref() == Some("s");
             }
-            Node::Text("v", index) if self.holds_shared_string => {
-                self.text.mar = index
+            XmlEvent::Text("v", index) if self.holds_shared_string => {
+                self.text.distortion = index
                     .trim()
                     .parse()
                     .ok()
-                    .and_then(|index| self.marred_strings.get(&index))
+                    .and_then(|index| self.distorted_strings.get(&index))
                     .copied();
             }
-            Node::Close("c") => {
-                if let Some(mar) = self.text.mar.take() {
-                    looks
-                        .marred
+            XmlEvent::Close("c") => {
+                if let Some(distortion) = self.text.distortion.take() {
+                    formatting
+                        .distorted
                         .entry((self.next_column.saturating_sub(1), self.line))
-                        .or_insert(mar);
+                        .or_insert(distortion);
                 }
             }
-            _ => self.take_rule(node, looks),
+            _ => self.handle_rule(event, formatting),
         }
     }
 
-    /// A newer kind of rule holds its style itself, and names its cells in an element.
-    fn take_rule(&mut self, node: &Node, looks: &mut Looks) {
-        match node {
-            Node::Open("conditionalFormatting", tag) => {
+    /// Handles an event of a conditional format. The older kind names its cells in an attribute and
+    /// its style by index. The newer kind holds both as child elements.
+    fn handle_rule(&mut self, event: &XmlEvent, formatting: &mut Formatting) {
+        match event {
+            XmlEvent::Open("conditionalFormatting", tag) => {
                 self.areas = areas(&attribute(tag, "sqref").unwrap_or_default());
                 self.effects.clear();
             }
-            Node::Text("sqref", names) => self.areas = areas(names),
-            Node::Open("cfRule", tag) => {
+            XmlEvent::Text("sqref", names) => self.areas = areas(names),
+            XmlEvent::Open("cfRule", tag) => {
                 let style =
                     number(tag, "dxfId").and_then(|index: usize| self.rule_styles.get(index));
                 self.effects.extend(style.into_iter().flatten());
             }
-            Node::Close("conditionalFormatting") => {
-                for mar in std::mem::take(&mut self.effects) {
-                    looks
+            XmlEvent::Close("conditionalFormatting") => {
+                for distortion in std::mem::take(&mut self.effects) {
+                    formatting
                         .conditional
-                        .extend(self.areas.iter().map(|area| (area.clone(), mar)));
+                        .extend(self.areas.iter().map(|area| (area.clone(), distortion)));
                 }
             }
-            _ => self.effects.extend(effect_of(node)),
+            _ => self.effects.extend(effect_of(event)),
         }
     }
 }
 
-/// Such as `A2:F40 H:H`.
+/// Parses a list of cell ranges, such as `A2:F40 H:H`.
 fn areas(names: &str) -> Vec<Area> {
     let area = |name: &str| {
         let (first, last) = name.split_once(':').unwrap_or((name, name));
@@ -197,7 +213,7 @@ fn areas(names: &str) -> Vec<Area> {
     names.split_whitespace().map(area).collect()
 }
 
-/// The column and the line of a name such as `$B$7`, which may lack either.
+/// Parses a reference such as `$B$7` into a column from 0 and a line from 1. Either may be missing.
 fn position(name: &str) -> (Option<usize>, Option<u32>) {
     let letters = name.bytes().filter(u8::is_ascii_alphabetic).take(4);
     let column = letters.fold(0, |column, letter| {

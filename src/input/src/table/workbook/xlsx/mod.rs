@@ -1,11 +1,12 @@
-//! xlsx workbooks.
+//! Reads xlsx workbooks. The calamine crate gives the values and the cell styles, and `markup`
+//! reads the remaining formatting from the XML.
 
 mod markup;
 
 use super::cell::{Cell, DATE, NEVER_CALCULATED, Value};
 use super::package::Package;
 use super::{Outcome, Tab, Workbook, damaged};
-use crate::table::looks::{Area, Mar};
+use crate::table::formatting::{Area, Distortion};
 use crate::table::number_format::NumberFormat;
 use crate::table::sheet::Sheet;
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Style};
@@ -14,6 +15,7 @@ use std::io::Cursor;
 
 type Values<'a> = calamine::Xlsx<Cursor<&'a [u8]>>;
 
+/// An xlsx workbook, opened both by calamine and as a zip archive.
 pub struct Xlsx<'a> {
     values: Values<'a>,
     package: Package<'a>,
@@ -50,14 +52,15 @@ impl Workbook for Xlsx<'_> {
 
     fn complete(&mut self, sheet: &mut Sheet) -> Outcome<()> {
         let name = sheet.name.as_deref().unwrap_or_default();
-        markup::add_looks(&mut self.package, name, &mut sheet.looks)
+        markup::add_formatting(&mut self.package, name, &mut sheet.formatting)
     }
 }
 
+/// Reads the cells and the merged areas of the named sheet.
 fn sheet(workbook: &mut Values, name: &str) -> Result<Sheet, String> {
     let (mut sheet, has_blanks) = cells(workbook, name, &HashSet::new())?;
-    // A formula that was never calculated looks like an empty cell, which would stand for a
-    // default.
+    // A formula that was never calculated looks like an empty cell, and would silently get a
+    // default. So if there are empty cells, find the formulas and read the sheet again.
     let mut formulas = HashSet::new();
     if has_blanks {
         let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
@@ -70,7 +73,7 @@ fn sheet(workbook: &mut Values, name: &str) -> Result<Sheet, String> {
     }
     for Dimensions { start, end } in workbook.merge_cells_by_sheet_name(name).map_err(damaged)? {
         let lines = start.0.saturating_add(1)..=end.0.saturating_add(1);
-        sheet.looks.merged.push(Area {
+        sheet.formatting.merged.push(Area {
             columns: start.1 as usize..=end.1 as usize,
             lines,
         });
@@ -78,7 +81,8 @@ fn sheet(workbook: &mut Values, name: &str) -> Result<Sheet, String> {
     Ok(sheet)
 }
 
-/// Gives whether there are blank cells too.
+/// Reads a sheet's cells, and also returns whether any was stored without a value. Such a cell at a
+/// position in `formulas` is marked as never calculated.
 fn cells(
     workbook: &mut Values,
     name: &str,
@@ -87,7 +91,7 @@ fn cells(
     let mut sheet = Sheet::default();
     let mut has_blanks = false;
     let mut reader = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    // The last style stands in for any that the workbook lacks.
+    // A default style is appended for cells whose style index is out of range.
     let styles: Vec<Style> = reader
         .styles()
         .iter()
@@ -126,7 +130,7 @@ fn cells(
         let cell = Cell {
             value,
             format: style,
-            mar: is_struck.then_some(Mar::Struck),
+            distortion: is_struck.then_some(Distortion::Struck),
         };
         cell.put(&mut sheet, row.saturating_add(1), column as usize)?;
     }

@@ -5,19 +5,23 @@ use super::sheet::Row;
 use super::vocabulary::Field;
 use crate::reading::Reading;
 
-enum Verdict {
+/// What a row below the header is taken to be.
+enum RowKind {
+    /// An ordinary entry.
     Entry,
-    /// An entry, though it looks like this.
-    Odd(&'static str),
+    /// An entry that looks like something else, which the text names. It is read, with a warning.
+    SuspectEntry(&'static str),
+    /// A row of totals, which is left out with a warning.
     Totals,
-    /// No entry, but this.
-    Other(&'static str),
+    /// Another row that is no entry, which the text names. It is left out with a warning.
+    Skipped(&'static str),
+    /// A row whose meaning is unclear, with the message of the fault.
     Unclear(String),
 }
 
 impl Table {
-    /// Reads the rows that hold an entry each, and reports the others. `read` tells whether it has
-    /// taken the entry.
+    /// Calls `read` for each row that holds an entry, and reports the other rows. `read` returns
+    /// false if it has left the entry out.
     pub fn for_each_entry(
         &self,
         reading: &mut Reading,
@@ -25,41 +29,45 @@ impl Table {
     ) {
         let mut rows = self.rows().peekable();
         let mut entries = Vec::new();
+        // The index in `entries` of the first entry after the last row of totals.
         let mut section = 0;
         while let Some(row) = rows.next().filter(|_| !reading.has_too_many_faults()) {
             let is_last = rows.peek().is_none();
-            // Totals are of the rows since the totals before, or at the end of all rows.
+            // A total sums the rows since the previous total. In the last row it may also sum all
+            // rows.
             let adds_up = |least_rows: usize| {
                 let sums = |rows: &[Row]| rows.len() >= least_rows && self.sums(row, rows);
                 sums(&entries[section..]) || (is_last && section > 0 && sums(&entries))
             };
-            let verdict = self.judge(row, is_last, adds_up);
-            let is_entry = matches!(verdict, Verdict::Entry | Verdict::Odd(_));
+            let kind = self.classify(row, is_last, adds_up);
+            let is_entry = matches!(kind, RowKind::Entry | RowKind::SuspectEntry(_));
             let is_taken = is_entry && read(row, reading);
             entries.extend(is_entry.then_some(row));
             let place = || format!("{}{}", reading.places.line_prefix, row.line);
-            match &verdict {
-                Verdict::Entry => {}
-                Verdict::Odd(_) if !is_taken => {}
-                Verdict::Odd(what) => reading.warn(
+            match &kind {
+                RowKind::Entry => {}
+                RowKind::SuspectEntry(_) if !is_taken => {}
+                RowKind::SuspectEntry(what) => reading.warn(
                     place(),
                     format!("this row looks like {what}, but it has a size and is packed"),
                 ),
-                Verdict::Totals => {
+                RowKind::Totals => {
                     reading.warn(place(), "this row is taken as the totals, and left out");
                     section = entries.len();
                 }
-                Verdict::Other(what) => reading.warn(
+                RowKind::Skipped(what) => reading.warn(
                     place(),
                     format!("this row is taken as {what}, and left out"),
                 ),
-                Verdict::Unclear(cause) => reading.fault(place(), cause),
+                RowKind::Unclear(cause) => reading.fault(place(), cause),
             }
         }
     }
 
-    /// `adds_up` tells whether the row's sides are the sums of so many rows or more.
-    fn judge(&self, row: Row, is_last: bool, adds_up: impl Fn(usize) -> bool) -> Verdict {
+    /// Decides what kind of row this is. `adds_up(n)` tells whether its sides are the sums of the
+    /// entries above, and there are at least `n` of those.
+    fn classify(&self, row: Row, is_last: bool, adds_up: impl Fn(usize) -> bool) -> RowKind {
+        // Gather the evidence, from the first cell that is not empty and from the sizes.
         let first = row
             .cells()
             .find(|cell| !cell.is_empty())
@@ -95,35 +103,38 @@ impl Table {
         let repeats_header = columns.all(|column| row.text(column.index) == column.title);
         let sums_up = |least_rows: usize| !has_size || adds_up(least_rows);
         let least_rows = if words.starts_with("sub") { 1 } else { 2 };
-        // Totals may also stand at the end without a word, under a count such as "12 dies".
+        // A last row without a name may be the totals too, if it starts with a count such as "12
+        // dies".
         let is_bare_count = is_last && !is_named && first.contains(|c: char| c.is_ascii_digit());
 
         if is_comment && !has_lengths() && !has_layout() {
-            Verdict::Other("a comment")
+            RowKind::Skipped("a comment")
         } else if repeats_header {
-            Verdict::Other("the header again")
+            RowKind::Skipped("the header again")
         } else if (is_total && sums_up(least_rows)) || (is_bare_count && sums_up(2)) {
-            Verdict::Totals
+            RowKind::Totals
         } else if is_total && is_last {
-            Verdict::Unclear(format!(
+            RowKind::Unclear(format!(
                 "`{first}` looks like a totals row, but its sizes are no sums; remove it, or \
                  rename the die"
             ))
-        } else if let Some(doubt) = self.doubt_about(row) {
-            Verdict::Unclear(doubt)
+        } else if let Some(doubt) = self.formatting_fault(row) {
+            RowKind::Unclear(doubt)
         } else if row.len() > self.header.width && self.sheet.is_text {
             let cause = "the row has more cells than the header; if a number or a name holds the \
                          separator, put it in quotes";
-            Verdict::Unclear(cause.into())
+            RowKind::Unclear(cause.into())
         } else if is_comment {
-            Verdict::Odd("a comment")
+            RowKind::SuspectEntry("a comment")
         } else if is_total || is_statistic(&words) || (is_last && has_size && adds_up(3)) {
-            Verdict::Odd("a summary of the others")
+            RowKind::SuspectEntry("a summary of the others")
         } else {
-            Verdict::Entry
+            RowKind::Entry
         }
     }
 
+    /// Whether each size in the row `total` is the sum of its column over `rows`, within 0.1%. Of a
+    /// cell with several sides, only the first is compared.
     fn sums(&self, total: Row, rows: &[Row]) -> bool {
         self.header
             .sized()
@@ -137,7 +148,8 @@ impl Table {
                 let is_sum = |total: f64| {
                     (rows.iter().filter_map(value).sum::<f64>() - total).abs() <= 1e-3 * total
                 };
-                // A cell such as "12 dies" says nothing against totals, but a layout's file does.
+                // A cell such as "12 dies" may stand in a row of totals, but a layout's file may
+                // not.
                 value(&total).map_or(
                     column.field != Field::Layout || !total.text(column.index).contains('.'),
                     is_sum,
@@ -146,6 +158,7 @@ impl Table {
     }
 }
 
+/// Whether a cell's text, in lower case, labels a total or a subtotal.
 fn is_total(words: &str) -> bool {
     const WORDS: &str = "total,totals,totaal,totale,grand total,subtotal,sub \
                          total,sub-total,sum,summe,zwischensumme,gesamt,somme,σ";
@@ -155,6 +168,7 @@ fn is_total(words: &str) -> bool {
             .any(|start| words.starts_with(start))
 }
 
+/// Whether a cell's text, in lower case, labels another summary, such as a mean.
 fn is_statistic(words: &str) -> bool {
     [
         "average", "mean", "median", "min", "max", "minimum", "maximum",
