@@ -1,8 +1,10 @@
 //! Property tests of the readers on generated lengths, tables and job files.
 
 use crate::{read, sizes};
+use dicegrid_model::limits;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use std::cell::Cell;
 
 fn config() -> Config {
     Config {
@@ -46,18 +48,46 @@ proptest! {
     }
 
     #[test]
-    fn a_length_that_is_accepted_is_what_a_float_parser_makes_of_it(text in "[-+]?[0-9.]{1,9}([eE][-+]?[0-9]{1,3})?") {
-        if let Ok((draft, _)) = read("list.csv", format!("width,height\n{text}um,100.5\n"), &[]) {
-            let width = sizes(&draft)[0].1 as f64;
-let expected = text.parse::<f64>().unwrap_or_else(|_| text.replace('.', "").parse().unwrap()) * 1e3;
-            prop_assert!(expected - 1e-3 <= width && width <= expected + 1.0, "{} for {}", width, text);
-        }
-    }
-
-    #[test]
     fn no_text_makes_a_reader_panic(cells in "([0-9.,;eEx \n\"µm×−'+-]|total|\\PC){0,40}", yaml in "([-:,\\[\\]{}&*<! \na1]|dies|wafer|plate|width){0,30}") {
         for (name, text) in [("list.csv", format!("name,size,qty\n{cells}")), ("list.csv", format!("w;h\n{cells}")), ("list.csv", cells), ("job.yaml", yaml)] {
             prop_assert!(read(name, text, &[]).map_or_else(|error| !error.is_empty(), |read| !read.0.dies.is_empty()));
         }
     }
+}
+
+/// Also requires that every well-formed length within the limits is accepted, and that a fair
+/// share of the generated texts is, so that a reader which refuses everything cannot pass.
+#[test]
+fn a_length_that_is_accepted_is_what_a_float_parser_makes_of_it() {
+    let accepted = Cell::new(0);
+    let check = |text: String| {
+        let nanometres = text.parse::<f64>().map(|micrometres| micrometres * 1e3);
+        match read("list.csv", format!("width,height\n{text}um,100.5\n"), &[]) {
+            Ok((draft, _)) => {
+                accepted.set(accepted.get() + 1);
+                let width = sizes(&draft)[0].1 as f64;
+                // The float parser refuses points between thousands, as in `1.234.567`.
+                let expected = nanometres
+                    .unwrap_or_else(|_| text.replace('.', "").parse::<f64>().unwrap() * 1e3);
+                prop_assert!(
+                    expected - 1e-3 <= width && width <= expected + 1.0,
+                    "{width} for {text}"
+                );
+            }
+            Err(error) => {
+                let is_valid = nanometres.is_ok_and(|nm| (1.0..=limits::SIDE as f64).contains(&nm));
+                prop_assert!(!is_valid, "{text} is refused: {error}");
+            }
+        }
+        Ok(())
+    };
+    let texts = "[-+]?[0-9.]{1,9}([eE][-+]?[0-9]{1,3})?";
+    TestRunner::new(config()).run(&texts, check).unwrap();
+
+    // Most of the texts are negative, too large or malformed, and are rightly refused.
+    let (accepted, cases) = (accepted.get(), config().cases);
+    assert!(
+        accepted >= cases / 10,
+        "only {accepted} of {cases} lengths are accepted"
+    );
 }
