@@ -1,6 +1,6 @@
 //! Bytes on their way to and from the disk, hashed as they pass.
 
-use dicegrid_model::{Error, Monitor, Result, steers_a_terminal};
+use dicegrid_model::{Error, Monitor, Result, is_terminal_control};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use std::fs::{self, File};
@@ -93,7 +93,7 @@ impl<W: Write> Write for Escaping<W> {
             return self.0.write(bytes);
         }
         for c in String::from_utf8_lossy(bytes).chars() {
-            match steers_a_terminal(c) {
+            match is_terminal_control(c) {
                 true => write!(self.0, "\\u{:04x}", u32::from(c))?,
                 false => write!(self.0, "{c}")?,
             }

@@ -1,10 +1,10 @@
-//! The one error type that every stage reports with.
+//! The error type that all stages share, and helpers for the wording of messages.
 
 use std::fmt;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// What went wrong, as far as a caller would act on it.
+/// The class of an error. The classes are those that a caller would handle differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -16,18 +16,18 @@ pub enum ErrorKind {
     NotFound,
     /// A result or a file failed verification.
     Check,
-    /// An objective could not be loaded, or misbehaved.
+    /// An objective's plugin could not be loaded, or broke its contract.
     Plugin,
-    /// A file could not be written, or a server not be used.
+    /// A file could not be written, or a server could not be used.
     Io,
     /// The run was interrupted.
     Cancelled,
 }
 
-/// One cause, with the file and line or the job's field where it lies.
+/// One thing that is wrong, with the file and line or the job's field where it lies.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fault {
-    /// Empty where the fault has no single place.
+    /// Where the fault lies. It is empty if the fault has no single place.
     pub place: String,
     pub message: String,
 }
@@ -53,7 +53,7 @@ impl fmt::Display for Fault {
     }
 }
 
-/// Why a run failed, with all the faults that were found.
+/// The reason why a run failed, with all the faults that were found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
@@ -61,7 +61,7 @@ pub struct Error {
 }
 
 impl Error {
-    /// Further faults are only counted.
+    /// The most faults that an error prints. Further ones are only counted.
     pub const FAULTS_SHOWN: usize = 50;
 
     pub fn new(kind: ErrorKind, place: impl fmt::Display, message: impl Into<String>) -> Self {
@@ -83,7 +83,7 @@ impl Error {
         Self::new(ErrorKind::Cancelled, "", "interrupted; nothing was written")
     }
 
-    /// Fails if there are any faults.
+    /// Returns an error with these faults, or `Ok` if there are none.
     pub fn if_any(kind: ErrorKind, faults: Vec<Fault>) -> Result<()> {
         if faults.is_empty() {
             Ok(())
@@ -100,7 +100,7 @@ impl Error {
         &self.faults
     }
 
-    /// The same error with each fault's place rewritten.
+    /// Returns the same error with each fault's place rewritten by `place`.
     pub fn relocated(mut self, place: impl Fn(&str) -> String) -> Self {
         for fault in &mut self.faults {
             fault.place = place(&fault.place);
@@ -130,11 +130,11 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// With the characters escaped that steer a terminal, so that users' text cannot forge any output.
+/// Escapes the characters that control a terminal, so that a user's text cannot forge other output.
 pub fn escaped(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
-        if steers_a_terminal(c) {
+        if is_terminal_control(c) {
             escaped.extend(c.escape_default());
         } else {
             escaped.push(c);
@@ -143,15 +143,15 @@ pub fn escaped(text: &str) -> String {
     escaped
 }
 
-/// Whether it is a control character, breaks a line, or changes the direction of text.
-pub fn steers_a_terminal(c: char) -> bool {
+/// Whether a character is a control character, breaks a line, or changes the direction of text.
+pub fn is_terminal_control(c: char) -> bool {
     let is_separator = matches!(c, '\u{2028}' | '\u{2029}');
     let is_direction_mark = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}');
     let sets_direction = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     c.is_control() || is_separator || is_direction_mark || sets_direction
 }
 
-/// The first twenty items with commas between them, and how many more there are.
+/// Joins the first twenty items with commas, and says how many more there are.
 pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();
     let shown: Vec<_> = items
@@ -165,7 +165,8 @@ pub fn listed<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
     }
 }
 
-/// The known word that an unknown one was probably meant to be, or else all of them.
+/// Words a hint for an unknown word. It names the most similar known word, by Jaro–Winkler
+/// similarity, or lists the known words if none is close.
 pub fn suggestion<S: AsRef<str>>(unknown: &str, known: &[S]) -> String {
     let unknown: String = unknown.to_lowercase().chars().take(64).collect();
     let scored = known

@@ -1,4 +1,7 @@
-//! Dies that must not move: those that a `map` names, or that lie on the plates to `keep`.
+//! Builds the plates that a job fixes in advance, from its keys `map` and `keep`.
+//!
+//! The solver starts from these plates and may only add to them. The checker verifies that the
+//! packing still contains them.
 
 use crate::{
     Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptPlate, Placement, Plate, Point, Rect,
@@ -7,19 +10,19 @@ use crate::{
 use std::collections::HashMap;
 
 impl Job {
-    /// The lines and the dies that the first plates of any packing begin with. It fails if those
-    /// break the job's own rules.
+    /// Returns the lines and the dies that the first plates of any packing must begin with. It
+    /// fails if those break the job's own rules.
     pub fn fixed_plates(&self) -> Result<Vec<Plate>> {
         if !self.rules.fixes_dies() {
             return Ok(Vec::new());
         }
         let names = self.dies.iter().map(|die| die.name.as_str());
-        let fixer = Fixer {
+        let builder = FixedPlateBuilder {
             job: self,
             indices: names.zip(0..).collect(),
         };
-        let mapped = fixer.mapped()?;
-        let kept = fixer.kept()?;
+        let mapped = builder.plate_from_map()?;
+        let kept = builder.plates_to_keep()?;
         match (mapped, kept.first()) {
             (Some(mapped), None) => Ok(vec![mapped]),
             (Some(mapped), Some(first)) if !first.begins_with(&mapped) => Err(Error::input(
@@ -31,52 +34,61 @@ impl Job {
     }
 }
 
-struct Fixer<'a> {
+/// Turns a job's `map` and `keep`, which name dies, into plates.
+struct FixedPlateBuilder<'a> {
     job: &'a Job,
+    /// Each die's index in the job, by its name.
     indices: HashMap<&'a str, usize>,
 }
 
-/// A die's index, with its column and its row from the bottom.
-type Tile = (usize, [usize; 2]);
+/// A die that the map names: its index in the job, then its column and its row from the bottom.
+type MapEntry = (usize, [usize; 2]);
 
-impl Fixer<'_> {
-    fn mapped(&self) -> Result<Option<Plate>> {
+impl FixedPlateBuilder<'_> {
+    /// Builds the plate that `map` describes, or returns `None` if the job has no map.
+    fn plate_from_map(&self) -> Result<Option<Plate>> {
         let Job { dies, rules } = self.job;
         if rules.map.is_empty() {
             return Ok(None);
         }
-        let tiles = self.tiles()?;
+        let entries = self.map_entries()?;
+
+        // Make each column and row just large enough for its largest die.
         let longest_row = rules.map.iter().map(Vec::len).max().unwrap_or(0);
         let mut columns = vec![0; longest_row];
         let mut rows = vec![0; rules.map.len()];
-        for &(die, [column, row]) in &tiles {
+        for &(die, [column, row]) in &entries {
             let Size { width, height } = rules.cell_for(dies[die].size);
             columns[column] = width.max(columns[column]);
             rows[row] = height.max(rows[row]);
         }
 
+        // Place the dies. A line without a die has size 0, and is dropped.
         let grid = Grid { columns, rows };
         let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
         let mut plate = Plate::new(grid.without_zero_lines(), rules.frame.margins);
-        for (die, [column, row]) in tiles {
+        for (die, [column, row]) in entries {
             let cell_corner = Point::new(xs[column], ys[row]);
             plate.dies.push(self.job.place(die, false, cell_corner));
         }
-        let mut faults = self.surplus(&plate);
+
+        // Check the plate against the job's rules.
+        let mut faults = self.excess_copy_faults(&plate);
         let in_map = |fault| format!("the map breaks the job's rules: {fault}");
         faults.extend(
             check::plate::faults(self.job, &plate)
                 .into_iter()
                 .map(in_map),
         );
-        refuse("map", faults)?;
+        fail_if_any("map", faults)?;
         Ok(Some(plate))
     }
 
-    fn tiles(&self) -> Result<Vec<Tile>> {
+    /// Looks up each name in the map. It fails if a name is no die of the job.
+    fn map_entries(&self) -> Result<Vec<MapEntry>> {
         let map = &self.job.rules.map;
         let known: Vec<&str> = self.job.dies.iter().map(|die| die.name.as_str()).collect();
-        let mut tiles = Vec::new();
+        let mut entries = Vec::new();
         let mut faults = Vec::new();
         for (from_top, names) in map.iter().enumerate() {
             let named = names
@@ -85,7 +97,7 @@ impl Fixer<'_> {
                 .filter(|(_, name)| !name.is_empty());
             for (column, name) in named {
                 match self.indices.get(name.as_str()) {
-                    Some(&die) => tiles.push((die, [column, map.len() - 1 - from_top])),
+                    Some(&die) => entries.push((die, [column, map.len() - 1 - from_top])),
                     None if faults.len() < Error::FAULTS_SHOWN => faults.push(format!(
                         "in row {}, column {} of the map, `{name}` is no die of the job; {}",
                         from_top + 1,
@@ -96,11 +108,12 @@ impl Fixer<'_> {
                 }
             }
         }
-        refuse("map", faults)?;
-        Ok(tiles)
+        fail_if_any("map", faults)?;
+        Ok(entries)
     }
 
-    fn surplus(&self, mapped: &Plate) -> Vec<String> {
+    /// Lists the dies that the map names more often than the job allows.
+    fn excess_copy_faults(&self, mapped: &Plate) -> Vec<String> {
         let too_often = |(die, copies): (&Die, u64)| {
             let most = self.job.most_copies(die);
             let key = match self.job.chooses_copies_of(die) {
@@ -115,9 +128,11 @@ impl Fixer<'_> {
         copies.filter_map(too_often).collect()
     }
 
-    /// A die keeps as many places as it may have copies, those of its spares last. Of several
+    /// Builds the plates that `keep` describes, with the dies at their present sizes.
+    ///
+    /// A die keeps as many of its earlier places as it may now have copies. If there are several
     /// plates, one on which no die stays is dropped.
-    fn kept(&self) -> Result<Vec<Plate>> {
+    fn plates_to_keep(&self) -> Result<Vec<Plate>> {
         let Job { dies, rules } = self.job;
         let empty = |kept: &KeptPlate| {
             let grid = Grid {
@@ -127,6 +142,8 @@ impl Fixer<'_> {
             Plate::new(grid, rules.frame.margins)
         };
         let mut plates: Vec<Plate> = rules.keep.iter().map(empty).collect();
+
+        // Give the dies their earlier places. Those of spares come last, so they are lost first.
         let mut places_left: Vec<u64> = dies.iter().map(|die| self.job.most_copies(die)).collect();
         for spares in [false, true] {
             for (plate, kept) in plates.iter_mut().zip(&rules.keep) {
@@ -146,6 +163,7 @@ impl Fixer<'_> {
             }
         }
 
+        // Check the plates against the job's rules, which may have changed.
         let mut faults = Vec::new();
         for (plate, number) in plates.iter().zip(1..) {
             let on_plate =
@@ -165,12 +183,13 @@ impl Fixer<'_> {
                 "there are {count} plates to keep; allow them with --max-plates"
             ));
         }
-        refuse("keep", faults)?;
+        fail_if_any("keep", faults)?;
         Ok(plates)
     }
 }
 
-fn refuse(key: &str, faults: Vec<String>) -> Result<()> {
+/// Returns an input error with these faults placed at `key`, or `Ok` if there are none.
+fn fail_if_any(key: &str, faults: Vec<String>) -> Result<()> {
     let faults = faults.into_iter().map(|message| Fault::new(key, message));
     Error::if_any(ErrorKind::Input, faults.collect())
 }

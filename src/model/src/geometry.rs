@@ -1,4 +1,4 @@
-//! Points, sizes and upright rectangles.
+//! Points, sizes and axis-aligned rectangles, in whole nanometres.
 
 use crate::{Nm, grouped, in_um};
 use std::{fmt, ops};
@@ -17,6 +17,7 @@ impl Axis {
     }
 }
 
+/// A position, or the vector between two positions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Point {
     pub x: Nm,
@@ -28,7 +29,7 @@ impl Point {
         Self { x, y }
     }
 
-    /// The point on an axis at this distance from the origin.
+    /// Returns the point on an axis at this distance from the origin.
     pub fn along(axis: Axis, distance: Nm) -> Self {
         match axis {
             Axis::X => Self::new(distance, 0),
@@ -36,11 +37,12 @@ impl Point {
         }
     }
 
+    /// Returns the coordinate on an axis.
     pub fn on(self, axis: Axis) -> Nm {
         if axis == Axis::X { self.x } else { self.y }
     }
 
-    /// Turned 90° anticlockwise about the origin, if `turned`.
+    /// Returns the point turned 90° anticlockwise about the origin if `turned`, and else unchanged.
     pub fn turned(self, turned: bool) -> Self {
         if turned {
             Self::new(-self.y, self.x)
@@ -77,13 +79,14 @@ pub struct Size {
 }
 
 impl Size {
-    /// No limit. A few lengths can still be added to it.
+    /// A size that stands for no limit. A few lengths can be added to it without overflow.
     pub const UNLIMITED: Self = Self::new(Nm::MAX / 8, Nm::MAX / 8);
 
     pub const fn new(width: Nm, height: Nm) -> Self {
         Self { width, height }
     }
 
+    /// Returns the width for the x axis, and the height for the y axis.
     pub fn on(self, axis: Axis) -> Nm {
         if axis == Axis::X {
             self.width
@@ -92,6 +95,7 @@ impl Size {
         }
     }
 
+    /// Swaps the width and the height if `turned`.
     pub fn turned(self, turned: bool) -> Self {
         if turned {
             Self::new(self.height, self.width)
@@ -104,12 +108,12 @@ impl Size {
         self.width <= room.width && self.height <= room.height
     }
 
-    /// The largest size that fits in both.
+    /// Returns the largest size that fits in both sizes.
     pub fn within(self, other: Self) -> Self {
         Self::new(self.width.min(other.width), self.height.min(other.height))
     }
 
-    /// The least size that holds both.
+    /// Returns the smallest size that holds both sizes.
     pub fn around(self, other: Self) -> Self {
         Self::new(self.width.max(other.width), self.height.max(other.height))
     }
@@ -119,7 +123,7 @@ impl Size {
         square(self.width) + square(self.height) <= square(length)
     }
 
-    /// In nm².
+    /// Returns the area in nm².
     pub fn area(self) -> i128 {
         i128::from(self.width) * i128::from(self.height)
     }
@@ -158,6 +162,7 @@ pub struct Rect {
 }
 
 impl Rect {
+    /// Makes the rectangle of this size whose lower left corner is `min`.
     pub fn at(min: Point, size: Size) -> Self {
         Self {
             min,
@@ -165,6 +170,7 @@ impl Rect {
         }
     }
 
+    /// Makes the rectangle that has these two opposite corners.
     pub fn between(a: Point, b: Point) -> Self {
         Self {
             min: Point::new(a.x.min(b.x), a.y.min(b.y)),
@@ -172,7 +178,7 @@ impl Rect {
         }
     }
 
-    /// The smallest that holds both.
+    /// Returns the smallest rectangle that holds both rectangles.
     pub fn around(a: Self, b: Self) -> Self {
         Self {
             min: Self::between(a.min, b.min).min,
@@ -180,7 +186,8 @@ impl Rect {
         }
     }
 
-    /// From its left, bottom, right and top, as they are: it may be inside out.
+    /// Makes a rectangle from its left, bottom, right and top. They are not sorted, so `min` may
+    /// exceed `max`.
     pub fn of_sides([left, bottom, right, top]: [Nm; 4]) -> Self {
         Self {
             min: Point::new(left, bottom),
@@ -188,7 +195,7 @@ impl Rect {
         }
     }
 
-    /// Left, bottom, right and top.
+    /// Returns the coordinates of the left, bottom, right and top.
     pub fn sides(self) -> [Nm; 4] {
         [self.min.x, self.min.y, self.max.x, self.max.y]
     }
@@ -204,12 +211,13 @@ impl Rect {
         }
     }
 
-    /// Turned 90° anticlockwise about the origin, if `turned`.
+    /// Returns the rectangle turned 90° anticlockwise about the origin if `turned`, and else
+    /// unchanged.
     pub fn turned(self, turned: bool) -> Self {
         Self::between(self.min.turned(turned), self.max.turned(turned))
     }
 
-    /// Counterclockwise from the lower left.
+    /// Returns the corners, anticlockwise from the lower left.
     pub fn corners(self) -> [Point; 4] {
         [
             self.min,
@@ -225,7 +233,7 @@ impl Rect {
             .all(|&a| self.min.on(a) <= inner.min.on(a) && inner.max.on(a) <= self.max.on(a))
     }
 
-    /// Touching is no overlap.
+    /// Whether the rectangles overlap. Rectangles that only touch do not.
     pub fn overlaps(self, other: Self) -> bool {
         Axis::BOTH
             .iter()

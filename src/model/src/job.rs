@@ -1,4 +1,4 @@
-//! What a user asks for.
+//! The job: the dies that a user wants packed, and the rules to pack them by.
 
 use crate::{
     Axis, Frame, KeptPlate, Layout, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm, Point, Rect,
@@ -6,7 +6,7 @@ use crate::{
 };
 use std::{collections::BTreeMap, str::FromStr};
 
-/// The most that a scanner exposes at once.
+/// The standard reticle field, which is the largest area that a scanner exposes in one shot.
 pub const FIELD: Size = Size::new(26 * MILLIMETRE, 33 * MILLIMETRE);
 
 /// Dies and the rules to pack them by. `S` is the type of a die's size.
@@ -19,28 +19,31 @@ pub struct Job<S = Size> {
 /// A job whose layouts are not measured yet, so that sizes may be missing.
 pub type Draft = Job<Option<Size>>;
 
+/// One design to be placed, in one or more copies. `S` is the type of its size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Die<S = Size> {
     pub name: String,
     pub size: S,
-    /// Copies on the plates. Where the solver chooses their number, the fewest.
+    /// The number of copies on the plates. Where the solver chooses that number, this is the
+    /// minimum.
     pub count: u64,
-    /// The most copies, spares included.
+    /// The most copies that the die may have, spares included.
     pub max_count: Option<u64>,
-    /// The worth of each copy.
+    /// The value of each copy, which counts where dies may be left out.
     pub weight: Weight,
+    /// Whether the die may be turned by 90°.
     pub may_turn: bool,
-    /// Chips wanted from the wafers.
+    /// The number of good chips that the wafers must deliver.
     pub order: Option<u64>,
-    /// In place of the job's.
+    /// The die's own limit on oversize, which overrides [`Rules::max_oversize`].
     pub max_oversize: Option<Nm>,
     pub layout: Option<Layout>,
-    /// Whether it is meant to have no layout.
+    /// Whether the die is meant to have no layout, so that none is reported as missing.
     pub is_blank: bool,
 }
 
 impl<S> Die<S> {
-    /// One copy of weight 1 that may turn.
+    /// Makes a die with one copy of weight 1, which may turn.
     pub fn new(name: impl Into<String>, size: S) -> Self {
         Self {
             name: name.into(),
@@ -71,37 +74,44 @@ impl<S> Die<S> {
         }
     }
 
-    /// What a die's good chips are measured against.
+    /// Returns the number of chips that are wanted: the die's order, or else its count.
     pub fn demand(&self) -> u64 {
         self.order.unwrap_or(self.count)
     }
 }
 
+/// Everything that a job says besides its dies.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rules {
     pub street: Street,
-    /// The manufacturing grid.
+    /// The manufacturing grid: positions on a plate are multiples of this length.
     pub snap: Nm,
+    /// The name of the objective to optimise.
     pub objective: String,
     /// The objective's parameters as they were typed.
     pub params: BTreeMap<String, String>,
-    /// The most that a plate's outline may measure.
+    /// The largest size that a plate's outline may have.
     pub plate: Option<Size>,
-    /// The longest diagonal of a plate's outline.
+    /// The longest diagonal that a plate's outline may have.
     pub lens: Option<Nm>,
     pub frame: Frame,
     /// The most by which a cell's side may exceed its die's side plus the street.
     pub max_oversize: Option<Nm>,
+    /// The dies that the user has assigned to cells of the first plate.
     pub map: Map,
+    /// The plates of an earlier result, whose lines and dies must stay in place.
     pub keep: Vec<KeptPlate>,
     pub max_plates: MaxPlates,
+    /// The fewest copies to place in all. If it is given, the others may be left out.
     pub at_least: Option<u64>,
+    /// The least total weight to place. If it is given, the other copies may be left out.
     pub min_weight: Option<Weight>,
     /// Whether spare copies go into empty cells.
     pub fill: bool,
     /// Whether the solver chooses the copies of each die, so as to need the fewest wafers.
     pub fewest_wafers: bool,
-    /// Without it, one grid covers the whole wafer.
+    /// Whether the plate is exposed repeatedly across the wafer. If not, one grid covers the whole
+    /// wafer.
     pub stepping: bool,
     pub wafer: Option<Wafer>,
     pub marks: Vec<Mark>,
@@ -139,23 +149,27 @@ impl Default for Rules {
 }
 
 impl Rules {
-    /// The finest part of the manufacturing grid that the mask's unit holds.
+    /// Returns the effective manufacturing grid: the least multiple of `snap` that is a whole
+    /// number of the mask's database units.
     pub fn grid(&self) -> Nm {
         common_step(self.snap, self.mask.step())
     }
 
-    /// What columns, rows and the places of shots are multiples of.
+    /// Returns the step that columns, rows and the positions of shots are multiples of. It suits
+    /// both the manufacturing grid and the saw's resolution.
     pub fn cut_grid(&self) -> Nm {
         common_step(self.snap, self.saw.resolution.unwrap_or(1))
     }
 
-    /// From a cell's lower left corner to its die's: half a street, on the manufacturing grid.
+    /// Returns the offset from a cell's lower left corner to its die's. That is half a street,
+    /// rounded up to the manufacturing grid.
     pub fn inset(&self) -> Point {
         let [x, y] = Axis::BOTH.map(|axis| ceil_to((self.street.on(axis) + 1) / 2, self.snap));
         Point::new(x, y)
     }
 
-    /// The smallest cell that holds a die as it lies, and that the saw can cut.
+    /// Returns the smallest cell that holds a die of this size with its streets, and that the saw
+    /// can cut. The die is not turned.
     pub fn cell_for(&self, die: Size) -> Size {
         let inset = self.inset();
         let [width, height] = Axis::BOTH.map(|axis| {
@@ -165,11 +179,12 @@ impl Rules {
         Size::new(width, height)
     }
 
+    /// Returns the limit on oversize that applies to a die: its own, or else the job's.
     pub fn oversize_of<S>(&self, die: &Die<S>) -> Option<Nm> {
         die.max_oversize.or(self.max_oversize)
     }
 
-    /// The largest cell that a die may have as it lies.
+    /// Returns the largest cell that the limit on oversize allows a die in this orientation.
     pub fn largest_cell_for(&self, die: &Die, turned: bool) -> Size {
         let Some(oversize) = self.oversize_of(die) else {
             return Size::UNLIMITED;
@@ -178,36 +193,41 @@ impl Rules {
         die.size.turned(turned) + Size::new(across, up)
     }
 
+    /// Returns the distance from shot to shot, if the job fixes it.
     pub fn pitch(&self) -> Option<Size> {
         self.wafer.as_ref()?.pitch
     }
 
-    /// No plate with fewer dies, spares included, is exposed.
+    /// Returns the fewest good dies, spares included, that a shot must have to be exposed.
     pub fn min_dies_per_shot(&self) -> u64 {
         (self.wafer.as_ref()).map_or(1, |wafer| wafer.min_dies_per_shot)
     }
 
-    /// A box that every plate's outline must fit. A lens limits it further.
+    /// Returns the size that every plate's outline must fit, if there is a limit. An outline that
+    /// fits may still have too long a diagonal for the lens.
     pub fn field(&self) -> Option<Size> {
         let around_lens = self.lens.map(|lens| Size::new(lens, lens));
         let limits = [self.plate, self.pitch(), around_lens];
         limits.into_iter().flatten().reduce(Size::within)
     }
 
+    /// Returns the width that a cut takes away, whether it is given or assumed.
     pub fn kerf(&self) -> Nm {
         self.saw.kerf_in(self.street.narrower())
     }
 
-    /// How far a cut may lie off its street's middle before the kerf leaves the street.
+    /// Returns how far a cut may lie off its street's middle before the kerf leaves the street.
     pub fn slack(&self, axis: Axis) -> Nm {
         (self.street.on(axis) - self.kerf()) / 2
     }
 
+    /// Whether `map` or `keep` fixes dies in their places.
     pub fn fixes_dies(&self) -> bool {
         !self.map.is_empty() || !self.keep.is_empty()
     }
 
-    /// Whether a limit lets dies be left out.
+    /// Whether the job asks only for a minimum number or weight of dies, so that the others may be
+    /// left out.
     pub fn has_quota(&self) -> bool {
         self.at_least.is_some() || self.min_weight.is_some()
     }
@@ -217,6 +237,7 @@ impl Rules {
         self.marks.iter().any(|mark| mark.outline().overlaps(part))
     }
 
+    /// Whether the goal is the number of wafers. A single grid across the wafer implies that.
     pub fn seeks_fewest_wafers(&self) -> bool {
         self.fewest_wafers || !self.stepping
     }
@@ -237,7 +258,7 @@ impl<S> Job<S> {
         self.rules.seeks_fewest_wafers() && die.order.is_some()
     }
 
-    /// Without spares.
+    /// Returns the most copies that a die may have, not counting spares.
     pub fn most_copies(&self, die: &Die<S>) -> u64 {
         match self.chooses_copies_of(die) {
             true => die.max_count.unwrap_or(u64::MAX),
@@ -245,12 +266,14 @@ impl<S> Job<S> {
         }
     }
 
-    /// A cleanroom's list has one column of quantities, and it means the chips wanted.
+    /// Whether the dies' counts are to be read as orders. They are if the job seeks the fewest
+    /// wafers and has no orders, since a list with one column of quantities means the chips wanted.
     pub fn counts_are_orders(&self) -> bool {
         self.rules.seeks_fewest_wafers() && !self.has_orders()
     }
 
-    /// Spells out what a job leaves unsaid. The solver and the checker rely on it.
+    /// Sets the values that follow from the rest of the job. The solver and the checker expect that
+    /// this has been done.
     pub fn fill_in_defaults(&mut self) {
         if self.counts_are_orders() {
             for die in &mut self.dies {
@@ -279,22 +302,25 @@ impl<S> Job<S> {
         }
     }
 
+    /// Returns the sum of the dies' counts.
     pub fn copies(&self) -> u64 {
         self.dies.iter().map(|die| die.count).sum()
     }
 
+    /// Returns the total weight of all copies.
     pub fn weight(&self) -> Weight {
         self.dies.iter().map(|die| die.weight * die.count).sum()
     }
 
-    /// The dies that lack a layout and are not meant to, if any other die has one.
+    /// Lists the dies that have no layout and are not marked as blank. If no die has a layout, none
+    /// is missing.
     pub fn missing_layouts(&self) -> impl Iterator<Item = &Die<S>> {
         let has_layouts = self.dies.iter().any(|die| die.layout.is_some());
         let is_missing = move |die: &&Die<S>| has_layouts && die.layout.is_none() && !die.is_blank;
         self.dies.iter().filter(is_missing)
     }
 
-    /// The dies' layouts, then the frame's, then the marks'.
+    /// Lists the dies' layouts, then the frame's, then the marks'.
     pub fn layouts(&self) -> impl Iterator<Item = &Layout> {
         let dies = self.dies.iter().filter_map(|die| die.layout.as_ref());
         let marks = self.rules.marks.iter().map(|mark| &mark.layout);
@@ -307,14 +333,16 @@ impl<S> Job<S> {
         dies.chain(&mut self.rules.frame.layout).chain(marks)
     }
 
-    /// The file of each layout and of each library, with what it must hash to.
+    /// Lists the file of each layout and of each replacement library, with the SHA-256 that the job
+    /// states for it. A file may be listed more than once.
     pub fn files(&self) -> impl Iterator<Item = (&String, &Option<String>)> {
         let libraries = self.rules.mask.replacements.iter();
         let of_layouts = self.layouts().map(|layout| (&layout.file, &layout.sha256));
         of_layouts.chain(libraries.map(|library| (&library.file, &library.sha256)))
     }
 
-    /// Gives each of those files another name.
+    /// Replaces the name of each layout's and each library's file by what `label_of` returns for
+    /// it.
     pub fn relabel_files<E>(
         &mut self,
         mut label_of: impl FnMut(&str) -> Result<String, E>,
@@ -329,6 +357,7 @@ impl<S> Job<S> {
     }
 }
 
+/// The limit on the number of plates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MaxPlates {
     AtMost(u64),
@@ -336,6 +365,7 @@ pub enum MaxPlates {
 }
 
 impl MaxPlates {
+    /// Returns the limit as a number, which is `u64::MAX` if there is none.
     pub fn number(self) -> u64 {
         match self {
             Self::AtMost(plates) => plates,
@@ -344,21 +374,26 @@ impl MaxPlates {
     }
 }
 
-/// How the solver is run. Threads are no part of it, since they do not change the result.
+/// The settings of the solver. The number of threads is not among them, since it does not change
+/// the result.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Search {
     pub method: Method,
-    /// Stop once the result is certified within 1 + ε.
+    /// The tolerance ε. The solver stops once the result is proven to be within a factor of 1 + ε
+    /// of the optimum.
     pub epsilon: Option<f64>,
     pub seed: u64,
-    /// Seconds on the clock, in place of the counted amount of work.
+    /// A limit in seconds of wall-clock time, which replaces the usual budget of counted work.
     pub time_limit: Option<f64>,
 }
 
+/// The algorithm that packs the dies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Method {
+    /// Heuristic search, with bounds that may prove its result optimal.
     #[default]
     Search,
+    /// The approximation scheme, which needs an ε.
     GridPack,
 }
 

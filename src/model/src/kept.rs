@@ -2,10 +2,11 @@
 
 use crate::{Nm, Point};
 
-/// Dies' names as one sees them, the top row first. An empty name is an empty cell.
+/// The names of the dies in a plate's cells, row by row from the top. An empty name is an empty
+/// cell.
 pub type Map = Vec<Vec<String>>;
 
-/// A plate of an earlier result.
+/// A plate of an earlier result, whose lines and dies must stay in place.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KeptPlate {
     pub columns: Vec<Nm>,
@@ -13,10 +14,11 @@ pub struct KeptPlate {
     pub dies: Vec<KeptDie>,
 }
 
+/// A copy of a die as it lay on the earlier plate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KeptDie {
     pub name: String,
-    /// The lower left one.
+    /// The die's lower left corner.
     pub corner: Point,
     pub turned: bool,
     pub spare: bool,

@@ -1,8 +1,10 @@
-//! Layers: those that dicegrid draws on, and what becomes of those that layouts draw on.
+//! Layers of a mask: those that dicegrid draws its annotations on, and the rules that map or drop
+//! the layers of customers' layouts.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fmt, str::FromStr};
 
+/// A layer of a layout, written as `number/datatype`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Layer {
     pub number: u32,
@@ -32,7 +34,7 @@ impl FromStr for Layer {
     }
 }
 
-/// The layers that dicegrid draws on. An annotation without one is switched off.
+/// The layers of dicegrid's own annotations. An annotation without a layer is not drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layers {
     pub outlines: Option<Layer>,
@@ -49,7 +51,7 @@ impl Default for Layers {
 }
 
 impl From<[Option<Layer>; 4]> for Layers {
-    /// In the order of [`Layers::named`].
+    /// Takes the layers in the order of [`Layers::named`].
     fn from([outlines, cuts, names, plate]: [Option<Layer>; 4]) -> Self {
         Self {
             outlines,
@@ -63,7 +65,7 @@ impl From<[Option<Layer>; 4]> for Layers {
 impl Layers {
     const OFF: &str = "none";
 
-    /// Each annotation's key in a job, with its layer.
+    /// Lists each annotation's key in a job, with its layer.
     pub fn named(&self) -> [(&'static str, Option<Layer>); 4] {
         [
             ("outlines", self.outlines),
@@ -73,7 +75,7 @@ impl Layers {
         ]
     }
 
-    /// Those that are switched on.
+    /// Lists the key and the layer of each annotation that is drawn.
     pub fn drawn(&self) -> impl Iterator<Item = (&'static str, Layer)> + use<> {
         (self.named().into_iter()).filter_map(|(key, layer)| Some((key, layer?)))
     }
@@ -87,12 +89,13 @@ impl Layers {
         text.parse().map(Some).map_err(or_off)
     }
 
+    /// Writes an annotation's layer as [`Layers::parse_one`] reads it.
     pub fn spell_one(layer: Option<Layer>) -> String {
         layer.map_or(Self::OFF.into(), |layer| layer.to_string())
     }
 }
 
-/// A layer such as `10/*`. A part that is not there stands for any.
+/// A pattern for layers, such as `10/*`. A part that is `None` matches any value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LayerPattern {
     number: Option<u32>,
@@ -100,7 +103,7 @@ pub struct LayerPattern {
 }
 
 impl LayerPattern {
-    /// All that match a layer, the most specific first.
+    /// Returns all patterns that match a layer, the most specific first.
     fn matching(layer: Layer) -> [Self; 4] {
         let [number, datatype] = [layer.number, layer.datatype].map(Some);
         let parts = [
@@ -112,7 +115,7 @@ impl LayerPattern {
         parts.map(|(number, datatype)| Self { number, datatype })
     }
 
-    /// Gives nothing if it has a `*`.
+    /// Returns the one layer that the pattern matches, or `None` if it has a `*`.
     pub fn only_layer(self) -> Option<Layer> {
         Some(Layer {
             number: self.number?,
@@ -120,6 +123,7 @@ impl LayerPattern {
         })
     }
 
+    /// Returns the layer that results when each `*` is replaced by that part of `layer`.
     fn filled_from(self, layer: Layer) -> Layer {
         Layer {
             number: self.number.unwrap_or(layer.number),
@@ -127,6 +131,7 @@ impl LayerPattern {
         }
     }
 
+    /// Whether both parts fit the 16 bits that GDSII has for them.
     fn suits_gdsii(self) -> bool {
         self.number.max(self.datatype) <= Some(u16::MAX.into())
     }
@@ -154,10 +159,10 @@ impl FromStr for LayerPattern {
     }
 }
 
-/// Where `layer_map` sends a layer.
+/// What `layer_map` does with a layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LayerTarget {
-    /// A `*` keeps that part as it is.
+    /// The shapes move to this layer. A `*` keeps that part as it is.
     Move(LayerPattern),
     Drop,
 }
@@ -184,11 +189,12 @@ impl FromStr for LayerTarget {
     }
 }
 
+/// The job's `layer_map`, which moves or drops the layers of layouts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct LayerMap(pub BTreeMap<LayerPattern, LayerTarget>);
 
 impl LayerMap {
-    /// Takes one entry as it is written.
+    /// Parses one entry and adds it. It fails if the pattern already has an entry.
     pub fn add(&mut self, from: &str, to: &str) -> Result<(), String> {
         let from = from.parse()?;
         match self.0.insert(from, to.parse()?) {
@@ -207,12 +213,14 @@ impl LayerMap {
         Ok(map)
     }
 
+    /// Returns the entries as text, in the form that [`LayerMap::parse`] reads.
     pub fn spelt(&self) -> BTreeMap<String, String> {
         let spell = |(from, to): (&LayerPattern, &LayerTarget)| (from.to_string(), to.to_string());
         self.0.iter().map(spell).collect()
     }
 
-    /// Each layer is mapped once, so two can swap.
+    /// Maps a layer by the most specific entry that matches it, and returns `None` if it is
+    /// dropped. The result is not mapped again, so two layers can swap.
     pub fn apply(&self, layer: Layer) -> Option<Layer> {
         let entry = LayerPattern::matching(layer).map(|pattern| self.0.get(&pattern));
         match entry.into_iter().flatten().next() {
@@ -223,16 +231,16 @@ impl LayerMap {
     }
 }
 
-/// What becomes of the layers that layouts draw on: they are mapped first, and then sifted.
+/// The rules for the layers of layouts. A layer is mapped first, and then filtered by `keep`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct LayerRules {
     pub map: LayerMap,
-    /// If there are any, all other layers are dropped.
+    /// The layers to keep, as they are after mapping. An empty set keeps all.
     pub keep: BTreeSet<LayerPattern>,
 }
 
 impl LayerRules {
-    /// The layer of the mask that a layout's layer goes onto, unless it is dropped.
+    /// Returns the layer of the mask that a layout's layer goes onto, or `None` if it is dropped.
     pub fn apply(&self, layer: Layer) -> Option<Layer> {
         self.map.apply(layer).filter(|&layer| self.keeps(layer))
     }

@@ -2,18 +2,20 @@
 
 use crate::{Point, Rect};
 
-/// A cell of a layout file.
+/// A reference to a cell in a layout file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
-    /// A path while the job is read; then the name that the result knows the file by.
+    /// The file. While the job is read this is a path, and afterwards the label that the result
+    /// knows the file by.
     pub file: String,
-    /// Without one, the file's only top cell. Measuring fills it in.
+    /// The cell's name. `None` means the file's only top cell, and measuring fills in its name.
     pub cell: Option<String>,
-    /// Whether no cell was named, so that a revised file's top cell counts, whatever it is called.
+    /// Whether the job named no cell. A revised file's top cell is then used, whatever its name.
     pub follows_top_cell: bool,
-    /// The die's outline in the cell's own coordinates. Measuring fills it in.
+    /// The outline of the die or mark in the cell's own coordinates, which measuring fills in. For
+    /// the layout of a [`Frame`](crate::Frame), it is the extent of the shapes.
     pub frame: Rect,
-    /// What the file, as it is stored, must hash to.
+    /// The SHA-256 that the file must have, as it is stored and before any unpacking.
     pub sha256: Option<String>,
 }
 
@@ -35,13 +37,13 @@ impl Layout {
         }
     }
 
-    /// Where the cell's (0, 0) lands when the die's lower left corner is at `corner`.
+    /// Returns where the cell's (0, 0) lands when the die's lower left corner is at `corner`.
     pub fn origin(&self, corner: Point, turned: bool) -> Point {
         corner - self.frame.turned(turned).min
     }
 }
 
-/// Takes a hash in either case, and with or without `sha256:` before it.
+/// Normalises a hash to lower case, and removes a leading `sha256:`.
 pub fn plain_sha256(sha256: &str) -> String {
     let lower_case = sha256.to_lowercase();
     lower_case.trim_start_matches("sha256:").trim().into()

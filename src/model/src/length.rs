@@ -1,4 +1,5 @@
-//! Lengths, and how people read them.
+//! Lengths in whole nanometres: their rounding, and the formatting of lengths and counts for
+//! people.
 
 /// A length in nanometres.
 pub type Nm = i64;
@@ -6,10 +7,12 @@ pub type Nm = i64;
 pub const MICROMETRE: Nm = 1_000;
 pub const MILLIMETRE: Nm = 1_000_000;
 
+/// Rounds down, towards minus infinity, to a multiple of a positive step.
 pub fn floor_to(length: Nm, step: Nm) -> Nm {
     length.div_euclid(step) * step
 }
 
+/// Rounds up, towards plus infinity, to a multiple of a positive step.
 pub fn ceil_to(length: Nm, step: Nm) -> Nm {
     -floor_to(-length, step)
 }
@@ -19,18 +22,18 @@ pub fn gcd<T: Copy + PartialEq + From<u8> + std::ops::Rem<Output = T>>(a: T, b: 
     if b == T::from(0) { a } else { gcd(b, a % b) }
 }
 
-/// The least common multiple of two steps. One that is not above zero counts as 1.
+/// Returns the least common multiple of two steps. A step that is not positive counts as 1.
 pub fn common_step(a: Nm, b: Nm) -> Nm {
     let [a, b] = [a.max(1), b.max(1)];
     a.saturating_mul(b / gcd(a, b))
 }
 
-/// Exact micrometres without a unit: `29940`, `1396.06`.
+/// Formats a length exactly, in micrometres and without the unit: `29940`, `1396.06`.
 pub fn in_um(length: Nm) -> String {
     decimal(length, MICROMETRE)
 }
 
-/// Exact millimetres without a unit: `2.48`.
+/// Formats a length exactly, in millimetres and without the unit: `2.48`.
 pub fn in_mm(length: Nm) -> String {
     decimal(length, MILLIMETRE)
 }
@@ -46,7 +49,7 @@ fn decimal(length: Nm, unit: Nm) -> String {
     text.trim_end_matches('0').trim_end_matches('.').into()
 }
 
-/// A decimal number with commas between the thousands.
+/// Formats a decimal number with commas between the thousands.
 pub fn grouped(number: impl ToString) -> String {
     let mut text = number.to_string();
     let mut at = text.find('.').unwrap_or(text.len());
@@ -57,7 +60,7 @@ pub fn grouped(number: impl ToString) -> String {
     text
 }
 
-/// `1 die`, `2,000 dies`, `3 copies`.
+/// Formats a number with its noun in the singular or the plural: `1 die`, `2,000 dies`, `3 copies`.
 pub fn counted(number: impl ToString, noun: &str) -> String {
     let number = grouped(number);
     match noun.strip_suffix('y') {

@@ -1,7 +1,23 @@
-//! What dicegrid talks about: jobs, packings and wafers, and the checker that holds one against the
-//! other.
+//! The data model that all of dicegrid shares, and the checker that verifies a packing against its
+//! job. This crate does no I/O.
 //!
-//! Lengths are whole nanometres. x runs right, y up, and a plate's origin is its lower left corner.
+//! A [`Job`] is the question, and a [`Packing`] is the answer. These words have one meaning
+//! throughout:
+//!
+//! | Word | Meaning |
+//! | --- | --- |
+//! | die | A design to be placed, in one or more copies |
+//! | plate | A reticle field or a rectangular wafer, on which the dies are placed |
+//! | line | A column or a row of a plate's grid |
+//! | cell | Where a column and a row cross; in a layout, a named group of shapes |
+//! | street | The lane between dies in which the saw runs |
+//! | kerf | The width that a cut takes away |
+//! | shot | One exposure of a plate on a round wafer |
+//! | chip | The piece with one die that the saw leaves |
+//! | spare | An extra copy of a die in a cell that would be empty |
+//!
+//! Lengths are whole nanometres. x runs right and y up. A plate's origin is its grid's lower left
+//! corner, and a round wafer's origin is its centre.
 
 pub mod check;
 mod error;
@@ -24,7 +40,9 @@ mod validate;
 mod wafer;
 mod weight;
 
-pub use error::{Error, ErrorKind, Fault, Result, escaped, listed, steers_a_terminal, suggestion};
+pub use error::{
+    Error, ErrorKind, Fault, Result, escaped, is_terminal_control, listed, suggestion,
+};
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
 pub use job::{Die, Draft, FIELD, Job, MaxPlates, Method, Rules, Search};

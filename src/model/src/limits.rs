@@ -1,28 +1,32 @@
-//! The most that a job may ask for. `docs/limits.md` states them for users.
+//! The upper limits on what a job may ask for. `docs/limits.md` states them for users.
 
 use crate::{MILLIMETRE, Nm};
 
-/// Copies in one job, spares included.
+/// The most copies of dies in one job, spares included.
 pub const DIES: u64 = 2_000_000;
-/// Kinds of die in a job for the fewest wafers.
+/// The most kinds of die in a job for the fewest wafers.
 pub const KINDS_FOR_FEWEST_WAFERS: usize = 5_000;
-/// Chips ordered of one die.
+/// The most chips that may be ordered of one die.
 pub const ORDER: u64 = 1_000_000_000;
-/// A die's side, and every other length but a plate's.
+/// The longest side of a die. It also limits most other lengths in a job.
 pub const SIDE: Nm = 1_000 * MILLIMETRE;
-/// The side of a plate limit.
+/// The longest side that a job may give as its plate's size.
 pub const PLATE_SIDE: Nm = 1_000 * SIDE;
-/// GDSII texts hold 512 bytes.
+/// The longest name of a die, in bytes. A GDSII text holds 512.
 pub const NAME_BYTES: usize = 500;
-/// Dies on one wafer, good or lost.
+/// The most dies on one wafer, good or lost.
 pub const CHIPS: u64 = 2_000_000;
+/// The most marks on a wafer.
 pub const MARKS: usize = 100;
+/// The most libraries in `replace_cells`.
 pub const REPLACEMENTS: usize = 100;
-/// In `layer_map`, and in `keep_layers`.
+/// The most entries in `layer_map`, and likewise in `keep_layers`.
 pub const LAYER_RULES: usize = 1_000;
+/// The most keep-out areas on a wafer.
 pub const KEEP_OUTS: usize = 100;
-/// Sides of a box.
+/// The most dimensions in a packing of boxes.
 pub const DIMENSIONS: usize = 6;
+/// The most threads in one run.
 pub const THREADS: usize = 1_024;
-/// A time limit, in seconds.
+/// The longest time limit, in seconds.
 pub const SECONDS: f64 = 1e7;

@@ -1,38 +1,41 @@
-//! What a job says about its masks.
+//! A job's rules for its masks, and helpers for the names of cells.
 
 use crate::{Layer, LayerRules, Layers, Nm, Point, floor_to, gcd};
 
-/// Database units are whole femtometres.
+/// The femtometres in a nanometre. Database units are held as whole femtometres.
 pub const FEMTOMETRES_IN_NM: i64 = 1_000_000;
 
-/// How layouts are measured and merged.
+/// The rules by which layouts are measured and merged into a mask.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MaskRules {
     pub layers: Layers,
     pub layer_rules: LayerRules,
-    /// Names of cells that the foundry fills in. A `*` stands for any text.
+    /// Patterns for the names of cells that the foundry fills in. A `*` matches any text.
     pub black_boxes: Vec<String>,
-    /// Where several have a cell, the first counts.
+    /// The libraries whose cells replace those of layouts. If several have a cell, the first is
+    /// used.
     pub replacements: Vec<Replacement>,
     /// The layer whose shapes give a layout's size.
     pub boundary_layer: Option<Layer>,
-    /// In femtometres. Without one, the coarsest that holds all layouts and 1 nm.
+    /// The mask's database unit, in femtometres. By default it is the coarsest unit that divides
+    /// both 1 nm and the units of all layouts.
     pub database_unit: Option<i64>,
+    /// The name of the mask's top cell, if the job chooses it.
     pub top_cell: Option<String>,
-    /// Whether names are made legal, and at most 32 characters long.
+    /// Whether cells are renamed to legal GDSII names of at most [`SHORT_NAME`] characters.
     pub short_names: bool,
     /// Whether each wafer is written as a mask too.
     pub full_wafer: bool,
-    /// Whether every finding is an error.
+    /// Whether every finding in a layout is an error and not a warning.
     pub strict: bool,
 }
 
-/// Cells that a library's cells of the same names take the place of.
+/// A rule that replaces cells of the layouts by a library's cells of the same names.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Replacement {
-    /// A `*` stands for any text.
+    /// Patterns for the names of the cells to replace. A `*` matches any text.
     pub cells: Vec<String>,
-    /// As a layout's file.
+    /// The library's file, as a path or a label like [`Layout::file`](crate::Layout::file).
     pub file: String,
     pub sha256: Option<String>,
 }
@@ -50,35 +53,36 @@ impl MaskRules {
             .any(|pattern| matches(pattern, cell))
     }
 
-    /// The shortest length that is whole in nanometres and in the mask's unit.
+    /// Returns the shortest length that is a whole number of both nanometres and database units.
     pub fn step(&self) -> Nm {
         let unit = self.database_unit.unwrap_or(1).max(1);
         unit / gcd(unit, FEMTOMETRES_IN_NM)
     }
 
-    /// Where a point of an annotation is drawn.
+    /// Rounds a point down to a multiple of [`step`](Self::step). Annotations are drawn at such
+    /// points.
     pub fn rounded(&self, Point { x, y }: Point) -> Point {
         Point::new(floor_to(x, self.step()), floor_to(y, self.step()))
     }
 }
 
-/// Every tool takes a name of this many characters.
+/// The longest cell name that the GDSII standard allows, and so one that every tool accepts.
 pub const SHORT_NAME: usize = 32;
 
-/// Whether the GDSII standard allows it in a cell's name.
+/// Whether the GDSII standard allows a character in a cell's name.
 pub fn is_legal_in_name(c: char) -> bool {
     c.is_ascii_alphanumeric() || "_?$".contains(c)
 }
 
-/// The name without the `$1`, `$2$1` and so on that KLayout adds for further copies of a cell.
-/// Gives nothing if it has no such suffix.
+/// Removes the `$1`, `$2$1` and so on that KLayout appends to the names of further copies of a
+/// cell. Returns `None` if the name has no such suffix.
 pub fn without_copy_suffix(name: &str) -> Option<&str> {
     let (stem, number) = name.rsplit_once('$')?;
     let is_number = !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit());
     is_number.then(|| without_copy_suffix(stem).unwrap_or(stem))
 }
 
-/// In the pattern, `*` stands for any text.
+/// Whether a whole name matches a pattern, in which `*` matches any text.
 pub fn matches(pattern: &str, name: &str) -> bool {
     let mut parts = pattern.split('*');
     let rest = name.strip_prefix(parts.next().unwrap_or_default());

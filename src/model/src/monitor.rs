@@ -1,19 +1,21 @@
-//! How a caller follows and stops a run.
+//! The interface through which a caller follows a run, and stops it.
 
 use crate::{Error, Goal, Result};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+/// A report on how far a run has come.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Progress {
-    /// Bytes of the layout files that have been read.
+    /// Layouts are being read. The numbers count bytes of their files.
     Measuring { done: u64, total: u64 },
     /// The best packing or a bound has improved.
     Solving { goals: Vec<Goal> },
-    /// Bytes of layouts that have gone into a mask.
+    /// Layouts are being copied into a mask. The numbers count bytes of their files.
     Merging { done: u64, total: u64 },
 }
 
-/// Called from any thread of a run.
+/// The receiver of a run's progress and warnings, which can also stop the run. Any thread of the
+/// run may call it.
 pub trait Monitor: Sync {
     fn progress(&self, _progress: Progress) {}
 
@@ -29,6 +31,7 @@ pub trait Monitor: Sync {
         false
     }
 
+    /// Returns an error if the run is cancelled, so that long work can stop with `?`.
     fn go_on(&self) -> Result<()> {
         if self.is_cancelled() {
             Err(Error::cancelled())
@@ -38,13 +41,14 @@ pub trait Monitor: Sync {
     }
 }
 
-/// For a run that nobody follows.
+/// A monitor that ignores everything and never stops the run.
 pub struct Unwatched;
 
 impl Monitor for Unwatched {}
 
-/// Gives a function that is told of each batch of bytes, from any thread. It reports their sum as
-/// `progress` puts it, and fails once the run is cancelled.
+/// Makes a callback that any thread can call with the number of bytes that it has just handled. The
+/// callback reports the running total to the monitor, wrapped by `progress`, and fails once the run
+/// is cancelled.
 pub fn byte_counter(
     monitor: &dyn Monitor,
     progress: impl Fn(u64) -> Progress + Sync,

@@ -1,48 +1,56 @@
-//! What the solver and the checker know about objectives.
+//! The interface of objectives, as the solver and the checker use it. Plugins implement it.
 
 use crate::{Error, Size, Weight};
 
-/// All that an objective may depend on.
+/// The facts about a plate that an objective's cost may depend on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct GridFacts {
+    /// The size of the plate's outline.
     pub size: Size,
     pub columns: u64,
     pub rows: u64,
+    /// The number of copies on the plate, without spares.
     pub dies: u64,
+    /// The total weight of those copies.
     pub weight: Weight,
 }
 
-/// How an objective's cost appears in a result.
+/// A description of how an objective's cost appears as a goal in a result.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct GoalKind {
     pub name: String,
     pub unit: String,
-    /// Whether the value shown is minus the cost.
+    /// Whether the goal is maximised, so that the value shown is minus the cost.
     pub is_gain: bool,
     /// Whether dies may be left out to lower the cost.
     pub chooses_dies: bool,
 }
 
 impl GoalKind {
+    /// Converts a cost to the value that a result shows. The conversion is its own inverse.
     pub fn shown(&self, cost: f64) -> f64 {
         if self.is_gain { 0.0 - cost } else { cost }
     }
 }
 
-/// A configured objective.
+/// A cost function to minimise, with its parameters set.
 pub trait Objective: Sync {
     fn goal(&self) -> &GoalKind;
 
-    /// Never falls as the size and the lines grow, and never rises as dies and weight do. Infinity
-    /// rules a grid out. The size is already padded.
+    /// Returns the cost of a plate whose size is already padded. Infinity rules the plate out.
+    ///
+    /// The cost must be monotone. It never falls as the size and the numbers of lines grow, and
+    /// never rises as the dies and their weight grow.
     fn cost(&self, grid: &GridFacts) -> f64;
 
-    /// The outline that a grid of this size gets. It is no smaller, and grows with the grid.
+    /// Returns the size to which a plate is enlarged. It is never smaller than `size`, and never
+    /// shrinks as `size` grows.
     fn pad(&self, size: Size) -> Size {
         size
     }
 
-    /// Set once the objective has misbehaved. No cost can be trusted after that.
+    /// Returns an error once the objective has broken its contract. No cost can be trusted after
+    /// that.
     fn failure(&self) -> Option<Error> {
         None
     }

@@ -1,7 +1,8 @@
-//! The dicing saw.
+//! The dicing saw's settings, and the values that are assumed where a job gives none.
 
 use crate::{MICROMETRE, Nm};
 
+/// The saw that cuts the plates or wafers.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Saw {
     /// The blade's thickness.
@@ -10,13 +11,15 @@ pub struct Saw {
     pub kerf: Option<Nm>,
     pub feed_mm_s: f64,
     pub spindle_rpm: u32,
-    /// Entries in the index table of one channel.
+    /// The number of entries that the index table of one channel holds. A channel is one direction
+    /// of cutting, and an entry is a step between cuts with its number of repeats.
     pub slots: u32,
-    /// Whether the job gave them. Only then must a grid across the wafer keep within them.
+    /// Whether the job states `slots`. Only then must a single grid across the wafer keep within
+    /// that number.
     pub slots_are_given: bool,
     /// The least distance between two cuts.
     pub min_index: Nm,
-    /// The finest step that it takes. Only one that the job gives binds the grid.
+    /// The finest step that the saw can take. It constrains the grid only if the job gives it.
     pub resolution: Option<Nm>,
 }
 
@@ -37,27 +40,27 @@ impl Default for Saw {
 
 impl Saw {
     const USUAL_BLADE: Nm = 30 * MICROMETRE;
-    /// How much wider than the blade a kerf usually is.
+    /// The amount by which a kerf is usually wider than the blade.
     pub const BEYOND_BLADE: Nm = 10 * MICROMETRE;
-    /// Four decimals of a millimetre.
+    /// The resolution of a saw that takes millimetres with four decimals.
     const USUAL_RESOLUTION: Nm = 100;
 
-    /// The resolution that was given, or else the usual one.
+    /// Returns the resolution that was given, or else the usual one.
     pub fn step(&self) -> Nm {
         self.resolution.unwrap_or(Self::USUAL_RESOLUTION)
     }
 
-    /// The blade that was given, or else the usual one.
+    /// Returns the blade's thickness that was given, or else the usual one.
     pub fn likely_blade(&self) -> Nm {
         self.blade.unwrap_or(Self::USUAL_BLADE)
     }
 
-    /// What that blade usually cuts, whatever the street.
+    /// Estimates the kerf from the blade, without regard to the street.
     pub fn likely_kerf(&self) -> Nm {
         self.likely_blade() + Self::BEYOND_BLADE
     }
 
-    /// The kerf that was given, or else a likely one that fits the street.
+    /// Returns the kerf that was given, or else the estimate, limited to the street's width.
     pub fn kerf_in(&self, street: Nm) -> Nm {
         self.kerf.unwrap_or_else(|| self.likely_kerf().min(street))
     }

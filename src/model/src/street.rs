@@ -1,8 +1,9 @@
-//! The lanes that the saw runs in.
+//! Streets: the lanes between the dies in which the saw runs.
 
 use crate::{Axis, Nm, Point, in_um};
 use std::fmt;
 
+/// The widths of the streets, which may differ between the two directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Street {
     pub between_columns: Nm,
@@ -17,11 +18,12 @@ impl Street {
         }
     }
 
+    /// Makes streets of one width in both directions.
     pub const fn even(width: Nm) -> Self {
         Self::new(width, width)
     }
 
-    /// What it adds to a die's side along this axis.
+    /// Returns the width that the street adds to a die's side along this axis.
     pub fn on(self, axis: Axis) -> Nm {
         match axis {
             Axis::X => self.between_columns,
@@ -29,7 +31,7 @@ impl Street {
         }
     }
 
-    /// Rounded down.
+    /// Returns half the width on each axis, rounded down.
     pub fn half(self) -> Point {
         Point::new(self.between_columns / 2, self.between_rows / 2)
     }
@@ -38,8 +40,8 @@ impl Street {
         self.between_columns.min(self.between_rows)
     }
 
-    /// Both widths, if they differ. Files keep the narrower one where they always had the street,
-    /// and add these.
+    /// Returns both widths if they differ. Output files always hold the narrower width, and add
+    /// this pair only then.
     pub fn if_uneven(self) -> Option<[Nm; 2]> {
         let widths = [self.between_columns, self.between_rows];
         (widths[0] != widths[1]).then_some(widths)

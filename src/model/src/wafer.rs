@@ -1,39 +1,43 @@
-//! Round wafers. The origin is the centre, and the flat or notch is at the bottom.
+//! Round wafers, and the geometry that decides which dies on them are good. The origin is the
+//! centre, and the flat or notch is at the bottom.
 
 use crate::{Axis, Layout, MICROMETRE, MILLIMETRE, Nm, Point, Rect, Size, floor_to};
 
+/// A round wafer, with the job's rules for the shots on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wafer {
     pub diameter: Nm,
-    /// The edge exclusion.
+    /// The width of the edge exclusion: the ring at the rim in which no die is good.
     pub edge: Nm,
-    /// The flat's length; 0 for a notch.
+    /// The flat's length, or 0 if the wafer has no flat.
     pub flat: Nm,
-    /// The notch's depth; 0 beside a flat.
+    /// The notch's depth, or 0 if the wafer has no notch.
     pub notch: Nm,
     /// Whether partial shots are left out.
     pub complete_shots: bool,
-    /// From shot to shot. Without one, shots step by the plate's outline.
+    /// The distance from shot to shot. By default it is the size of the plate's outline.
     pub pitch: Option<Size>,
-    /// Without one, the shots lie where they yield most.
+    /// The position of one shot, which fixes all others. By default the solver chooses it for the
+    /// best yield.
     pub offset: Option<Offset>,
-    /// No die that reaches into one of these is good.
+    /// The keep-out areas. A die that overlaps one is not good.
     pub keep_out: Vec<Rect>,
-    /// A shot with fewer good dies is not exposed.
+    /// The fewest good dies that a shot must have to be exposed.
     pub min_dies_per_shot: u64,
 }
 
-/// Where one shot must lie.
+/// The position that a job demands for one shot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Offset {
-    /// The middle of its outline is the wafer's centre.
+    /// The middle of the shot's outline lies at the wafer's centre.
     Centred,
-    /// The lower left corner of its grid.
+    /// The lower left corner of the shot's grid lies at this point.
     At(Point),
 }
 
 impl Offset {
-    /// The lower left corner of the grid, for a plate of this outline.
+    /// Returns the lower left corner of the shot's grid, for a plate of this outline. A centred
+    /// shot is rounded down to a multiple of `snap`.
     pub fn corner(self, outline: Rect, snap: Nm) -> Point {
         let centring = |axis| floor_to(-(outline.min.on(axis) + outline.max.on(axis)) / 2, snap);
         match self {
@@ -43,7 +47,8 @@ impl Offset {
     }
 }
 
-/// Inches by which the trade knows a wafer, its diameter and its primary flat, in µm.
+/// The standard wafers. Each has its nominal size in inches, then its diameter and the length of
+/// its primary flat in µm. A flat of 0 means a notch.
 const STANDARD: [(Nm, Nm, Nm); 7] = [
     (2, 50_800, 15_880),
     (3, 76_200, 22_220),
@@ -55,7 +60,8 @@ const STANDARD: [(Nm, Nm, Nm); 7] = [
 ];
 
 impl Wafer {
-    /// A wafer with the usual edge exclusion, and the usual flat if the diameter is a standard one.
+    /// Makes a wafer with the usual edge exclusion. It has the standard flat for its diameter if
+    /// there is one, and else the usual notch.
     pub fn new(diameter: Nm) -> Self {
         let standard = STANDARD
             .iter()
@@ -75,14 +81,14 @@ impl Wafer {
         .with_flat(flat)
     }
 
-    /// The same wafer with this flat, or for 0 with the usual notch.
+    /// Returns the same wafer with this flat and no notch, or for 0 with the usual notch.
     pub fn with_flat(mut self, flat: Nm) -> Self {
         self.flat = flat;
         self.notch = self.usual_notch();
         self
     }
 
-    /// The same wafer with a notch of this depth, if one is given.
+    /// Returns the same wafer with a notch of this depth, or unchanged for `None`.
     pub fn with_notch(self, notch: Option<Nm>) -> Self {
         Self {
             notch: notch.unwrap_or(self.notch),
@@ -90,7 +96,8 @@ impl Wafer {
         }
     }
 
-    /// The same wafer, on which anything is good that lies wholly on the silicon.
+    /// Returns the same wafer without its edge exclusion and its keep-out areas. On that, anything
+    /// is good that lies wholly on the silicon.
     pub fn without_exclusions(&self) -> Self {
         Self {
             edge: 0,
@@ -106,24 +113,24 @@ impl Wafer {
         }
     }
 
-    /// The notch's depth, unless it is the usual one.
+    /// Returns the notch's depth, or `None` if it is the usual one.
     pub fn unusual_notch(&self) -> Option<Nm> {
         Some(self.notch).filter(|&notch| notch != self.usual_notch())
     }
 
-    /// From shot to shot, for a plate of this outline.
+    /// Returns the distance from shot to shot, for a plate of this outline.
     pub fn pitch_for(&self, outline: Rect) -> Size {
         self.pitch.unwrap_or(outline.size())
     }
 
-    /// A shot of a plate with so many dies is exposed if at least this many are good.
+    /// Returns the fewest good dies that a shot needs to be exposed, for a plate with so many dies.
     pub fn least_good_of(&self, dies: usize) -> usize {
         let all = if self.complete_shots { dies } else { 0 };
         all.max(self.min_dies_per_shot as usize)
     }
 
-    /// What the notch takes from the wafer. Twice as wide as deep, this box holds a round notch or
-    /// a right-angled one.
+    /// Returns the box around the notch, if there is one. It is twice as wide as deep, and so holds
+    /// a round notch or a right-angled one.
     pub fn notch_box(&self) -> Option<Rect> {
         let corners = [
             Point::new(-self.notch, self.bottom()),
@@ -132,7 +139,8 @@ impl Wafer {
         (self.notch > 0).then(|| Rect::between(corners[0], corners[1]))
     }
 
-    /// The diameter of the standard wafer that is called this many inches.
+    /// Returns the diameter of the standard wafer of this nominal size, such as 200 mm for 8
+    /// inches.
     pub fn diameter_called(inches: Nm) -> Option<Nm> {
         STANDARD
             .iter()
@@ -150,13 +158,15 @@ impl Wafer {
         self.bottom() + self.edge
     }
 
-    /// How far from the centre line a good die may reach at height `y`, if at all.
+    /// Returns the largest |x| within the edge exclusion at height `y`, or `None` if that height is
+    /// outside it. The notch and the keep-out areas are ignored.
     pub fn usable_reach(&self, y: Nm) -> Option<Nm> {
         let usable = self.diameter - 2 * self.edge;
         (y >= self.usable_bottom() && 2 * y.abs() <= usable).then(|| half_chord(usable, 2 * y))
     }
 
-    /// Whether a die there is good.
+    /// Whether a die with this outline is good: it is clear of the edge exclusion, the notch and
+    /// the keep-out areas.
     pub fn holds(&self, die: Rect) -> bool {
         let usable = i128::from(self.diameter - 2 * self.edge);
         let inside =
@@ -172,7 +182,8 @@ impl Wafer {
             && !self.keep_out.iter().any(|zone| zone.overlaps(die))
     }
 
-    /// The length in the wafer of the cut through `position` on `axis`.
+    /// Returns the length within the wafer of the cut at `position` on `axis`. The flat shortens
+    /// it, and the notch is ignored.
     pub fn chord(&self, axis: Axis, position: Nm) -> Nm {
         let half = half_chord(self.diameter, 2 * position);
         match axis {
@@ -183,7 +194,8 @@ impl Wafer {
     }
 }
 
-/// Half the chord that lies `twice_offset / 2` from a circle's centre, rounded down.
+/// Returns half the length of the chord that lies `twice_offset / 2` from a circle's centre,
+/// rounded down. It is 0 outside the circle.
 fn half_chord(diameter: Nm, twice_offset: Nm) -> Nm {
     ((i128::from(diameter).pow(2) - i128::from(twice_offset).pow(2))
         .max(0)
@@ -200,6 +212,7 @@ pub struct Mark {
 }
 
 impl Mark {
+    /// Returns the mark's outline on the wafer.
     pub fn outline(&self) -> Rect {
         self.layout.frame.moved(self.at)
     }

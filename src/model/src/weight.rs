@@ -1,4 +1,4 @@
-//! The worth of dies.
+//! Weights, which express the value of dies where not all of them can be placed.
 
 use std::{fmt, iter::Sum, ops};
 
@@ -10,6 +10,7 @@ impl Weight {
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(1_000_000);
 
+    /// Rounds a number to millionths. It fails unless the number is 0 or lies from 1e-6 to 1e15.
     pub fn from_f64(value: f64) -> Result<Self, String> {
         if value != 0.0 && !(1e-6..=1e15).contains(&value) {
             return Err(format!(
@@ -22,8 +23,8 @@ impl Weight {
     }
 
     pub fn to_f64(self) -> f64 {
-        // Converting 64 bits is an instruction, and 128 a call. The compiler would join the two
-        // ways into that call if it could see it.
+        // Converting 64 bits to a float is one instruction, but 128 bits need a library call. If
+        // this were inlined, the compiler would merge both cases into that call.
         #[cold]
         #[inline(never)]
         fn wide(millionths: u128) -> f64 {

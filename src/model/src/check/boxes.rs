@@ -1,8 +1,12 @@
-//! Grid packings in any number of dimensions, and their check.
+//! Packings of boxes into a grid of any number of dimensions, and the checker for them.
+//!
+//! The grid divides each axis into slabs, as a plate's grid has columns and rows. A cell is where
+//! one slab of each axis crosses the others, and holds at most one box.
 
 use crate::{Error, ErrorKind, Fault, Guarantee, Nm, Result, counted};
 use std::collections::HashSet;
 
+/// A size of box, and how many of it must be packed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BoxKind {
     pub name: String,
@@ -12,23 +16,26 @@ pub struct BoxKind {
     pub may_turn: bool,
 }
 
+/// One box at its place in the grid.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlacedBox {
-    /// An index into the kinds.
+    /// The index of the box's kind.
     pub kind: usize,
+    /// The box's lowest coordinate on each axis.
     pub corner: Vec<Nm>,
-    /// As placed.
+    /// The box's length along each axis, as it is placed.
     pub sides: Vec<Nm>,
 }
 
+/// A grid with its boxes, and how good it is.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BoxPacking {
-    /// The slabs along each axis.
+    /// For each axis, the thicknesses of its slabs, in order from the origin.
     pub lines: Vec<Vec<Nm>>,
     pub boxes: Vec<PlacedBox>,
-    /// In µm to the power of the dimensions.
+    /// The grid's volume, in µm to the power of the number of dimensions.
     pub volume: f64,
-    /// No packing has less volume.
+    /// A lower bound: no packing has less volume.
     pub bound: f64,
     pub guarantee: Option<Guarantee>,
 }
@@ -37,6 +44,8 @@ pub struct BoxPacking {
 pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
     let mut faults = Vec::new();
     let mut fault = |message: String| faults.push(Fault::new("", message));
+
+    // Find where each slab ends.
     let running = |end: &mut Nm, line: &Nm| {
         *end += line;
         Some(*end)
@@ -51,6 +60,8 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
         sides.sort_unstable();
         sides
     };
+
+    // Every box must have its kind's sides, and lie within one cell that no other box has.
     let mut taken = HashSet::new();
     let mut placed = vec![0; kinds.len()];
     for PlacedBox {
@@ -81,6 +92,8 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
             ));
         }
     }
+
+    // Every kind must be placed exactly as often as its count says.
     for (kind, placed) in kinds
         .iter()
         .zip(placed)
@@ -93,6 +106,8 @@ pub fn verify(kinds: &[BoxKind], packing: &BoxPacking) -> Result<()> {
             kind.count
         ));
     }
+
+    // The stated volume must be the grid's, and no less than the bound.
     let volume: f64 = ends
         .iter()
         .map(|ends| ends.last().map_or(0.0, |&end| end as f64 / 1e3))

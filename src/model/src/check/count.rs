@@ -1,7 +1,8 @@
 //! The checker's own count of good chips.
 //!
-//! The solver and the exporters ask `Wafer::holds` and `Workpiece::chips`. This file uses neither,
-//! and does not believe a shot that calls itself complete, so a fault in those cannot hide itself.
+//! The solver and the exporters rely on `Wafer::holds` and `Workpiece::chips`. This module uses
+//! neither, and ignores the `complete` flag of a shot, so that a bug in those shows as a difference
+//! between the two counts.
 
 use crate::{Nm, Plate, Point, Rect, ShotMap, Wafer};
 use std::collections::BTreeMap;
@@ -12,7 +13,7 @@ pub struct UsableArea {
     diameter: Nm,
     /// The y of the flat or the rim's lowest point, plus the edge exclusion.
     lowest_y: Nm,
-    /// The notch, and the areas to keep out of.
+    /// The notch's box and the keep-out areas.
     holes: Vec<Rect>,
 }
 
@@ -26,8 +27,8 @@ impl UsableArea {
         }
     }
 
-    /// Whether a die lies wholly within it. A circle holds a rectangle if it holds the corner that
-    /// is farthest from its centre.
+    /// Whether a die lies wholly within the area. A circle contains a rectangle if it contains the
+    /// corner that is farthest from its centre.
     pub fn contains(&self, die: Rect) -> bool {
         let squared = |length: Nm| i128::from(length).pow(2);
         let farthest_x = die.min.x.abs().max(die.max.x.abs());

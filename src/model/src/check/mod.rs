@@ -1,4 +1,15 @@
-//! The checker. It works from a packing's geometry alone and shares no code with the solver.
+//! The checker, which verifies that a packing is a correct answer to a job.
+//!
+//! It works from the packing's geometry alone and shares no code with the solver, so that a bug in
+//! the solver cannot reach a mask. It checks in this order:
+//!
+//! 1. Each plate by itself: its grid, its dies and its size (`plate`).
+//! 2. The number of copies of each die, and the goals' values. A job for the fewest wafers has
+//!    rules of its own for those (`orders`).
+//! 3. The spares, and the dies that the job fixes in place.
+//! 4. Each plate's wafer: its shots, its cuts and its good chips (`wafer`).
+//!
+//! It does not prove a bound. It only verifies that no value is better than its own bound.
 
 pub mod boxes;
 mod count;
@@ -8,8 +19,8 @@ mod wafer;
 
 use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Plate, Result, Weight, counted};
 
-/// Verifies that a packing answers a job. Without the objective, its value and its padding are
-/// taken on trust.
+/// Verifies that a packing answers a job. If the objective is not given, the goal's value is not
+/// recomputed.
 pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Result<()> {
     let mut faults = Vec::new();
     for (i, plate) in packing.plates.iter().enumerate() {
@@ -21,21 +32,21 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
                 .map(|message| Fault::new(format_args!("plate {}", i + 1), message)),
         );
     }
-    // The remaining checks rely on sound plates.
+    // The remaining checks index by the plates' contents, so they run only if those are valid.
     if faults.is_empty() {
         let of_problem = if job.rules.seeks_fewest_wafers() {
             orders::faults(job, packing, objective)
         } else {
             [
-                counts(job, packing, objective),
-                goals(job, packing, objective),
+                count_faults(job, packing, objective),
+                goal_faults(job, packing, objective),
             ]
             .concat()
         };
         let found = [
             of_problem,
-            spares(job, packing),
-            moves(job, packing),
+            spare_faults(job, packing),
+            fixed_place_faults(job, packing),
             wafer::faults(job, packing),
         ];
         faults.extend(
@@ -48,8 +59,8 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
     Error::if_any(ErrorKind::Check, faults)
 }
 
-/// Whether a packing is sound but for counting chips on the notch as good, as some stored results
-/// do. Counting again mends those.
+/// Whether a stored packing is valid except that it counts chips on the notch as good. Results of
+/// earlier releases may do so, and counting their chips again repairs them.
 pub fn counts_chips_on_notch(job: &Job, stored: &Packing) -> bool {
     let wafer = job.rules.wafer.as_ref();
     if wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) {
@@ -71,7 +82,9 @@ pub fn counts_chips_on_notch(job: &Job, stored: &Packing) -> bool {
     packing(&unnotched_job, &unnotched, None).is_ok() && stored.plates.iter().any(counts_them)
 }
 
-fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
+/// Lists the ways in which the placed copies, their weight or the number of plates differ from what
+/// the job asks for. Spares do not count.
+fn count_faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let rules = &job.rules;
     let mut faults = Vec::new();
     let placed = packing.counted_copies(job);
@@ -107,7 +120,8 @@ fn counts(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Ve
     faults
 }
 
-fn spares(job: &Job, packing: &Packing) -> Vec<String> {
+/// Lists the dies that exceed their `max_count`, and reports spares in a job without `fill`.
+fn spare_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (die, copies) in job.dies.iter().zip(packing.copies(job)) {
         if let Some(most) = die.max_count.filter(|&most| copies > most) {
@@ -124,7 +138,8 @@ fn spares(job: &Job, packing: &Packing) -> Vec<String> {
     faults
 }
 
-fn moves(job: &Job, packing: &Packing) -> Vec<String> {
+/// Lists the plates on which a line or a die is not where `map` or `keep` fixes it.
+fn fixed_place_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let fixed_plates = match job.fixed_plates() {
         Ok(plates) => plates,
         Err(error) => return error.faults().iter().map(Fault::to_string).collect(),
@@ -145,7 +160,9 @@ fn moves(job: &Job, packing: &Packing) -> Vec<String> {
     faults
 }
 
-fn goals(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
+/// Lists the goals whose values are wrong. The last goal is the objective's, and any before it is
+/// the number of plates.
+fn goal_faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let Some((goal, before)) = packing.goals.split_last() else {
         return vec!["there is no goal".into()];
     };

@@ -1,18 +1,21 @@
-//! A packing for the fewest wafers has one plate with every die on it, and its goals follow from
-//! the good chips. That those are counted rightly is for `wafer` to verify.
+//! Checks a packing of a job that asks for the fewest wafers.
+//!
+//! Such a packing has one plate with every die on it, and its goals follow from the counts of good
+//! chips. The module `wafer` verifies those counts themselves.
 
 use crate::{Axis, Job, Objective, Packing, Plate, ShotMap, counted};
 
+/// Lists the faults of the packing. Its plates must have passed their own checks.
 pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
     let [plate] = &packing.plates[..] else {
         return vec!["a job for the fewest wafers has one plate".into()];
     };
-    let mut faults = copies(job, packing);
+    let mut faults = copy_faults(job, packing);
     if objective.is_some_and(|objective| !objective.cost(&plate.facts(job)).is_finite()) {
         faults.push("the objective rules the plate out".into());
     }
     if let Some(map) = &plate.shot_map {
-        faults.extend(goals(job, packing, plate, map));
+        faults.extend(goal_faults(job, packing, plate, map));
     }
     let saw = &job.rules.saw;
     let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
@@ -23,7 +26,8 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
     faults
 }
 
-fn copies(job: &Job, packing: &Packing) -> Vec<String> {
+/// Lists the dies with too few or too many copies. Only a die with an order may exceed its count.
+fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (die, copies) in job.dies.iter().zip(packing.counted_copies(job)) {
         if copies < die.count || (copies > die.count && die.order.is_none()) {
@@ -38,7 +42,9 @@ fn copies(job: &Job, packing: &Packing) -> Vec<String> {
     faults
 }
 
-fn goals(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Vec<String> {
+/// Recomputes the goals `wafers` and `load`, and lists those that differ. The load is the largest
+/// ratio of a die's order to its good chips on one wafer.
+fn goal_faults(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Vec<String> {
     let mut load: f64 = 0.0;
     for &(die, good) in &map.good {
         if let Some(order) = job.dies[die].order {

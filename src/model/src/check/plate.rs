@@ -1,4 +1,5 @@
-//! Every die lies in a cell of its own, clear of the streets, and the outline is within its limits.
+//! Checks one plate: every die lies in a cell of its own, clear of the streets, and the plate's
+//! outline is within the job's limits.
 
 use crate::{Axis, Grid, Job, Placement, Plate, Point, Rect, Rules, in_um, limits};
 use std::collections::HashSet;
@@ -20,7 +21,8 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
     }
 }
 
-/// The saw can cut every line, and the lines fill the plate within the job's margins.
+/// Checks that the saw can cut every line, and that the lines fill the plate within the job's
+/// margins. Returns the first fault.
 fn grid_fault(rules: &Rules, plate: &Plate, grid: &Grid) -> Option<String> {
     let lines = || grid.columns.iter().chain(&grid.rows).copied();
     let sizes = rules.saw.min_index.max(1)..=limits::PLATE_SIDE * 1_000;
@@ -43,7 +45,8 @@ fn grid_fault(rules: &Rules, plate: &Plate, grid: &Grid) -> Option<String> {
         .then(|| "its margins are not those of the job's frame".into())
 }
 
-/// Every placement is a die of the job, at its true size, and lies on the plate.
+/// Checks that every placement is a die of the job, has its true size, and lies on the plate.
+/// Returns the first fault.
 fn placement_fault(job: &Job, plate: &Plate) -> Option<String> {
     let area = Rect::at(Point::default(), plate.size);
     let is_sound = |placement: &Placement| {
@@ -62,7 +65,8 @@ fn placement_fault(job: &Job, plate: &Plate) -> Option<String> {
     ))
 }
 
-/// Every die has a cell of its own, which leaves half a street around it and is not too large.
+/// Checks that every die has a cell of its own, which leaves half a street around it and is not too
+/// large, and that the die lies on the manufacturing grid.
 fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
     let rules = &job.rules;
     let mut faults = Vec::new();
@@ -100,6 +104,7 @@ fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
     faults
 }
 
+/// Checks that the outline fits the job's plate size, pitch and lens.
 fn limit_faults(rules: &Rules, plate: &Plate) -> Vec<String> {
     let outline = plate.outline().size();
     let mut faults = Vec::new();

@@ -5,10 +5,10 @@ use super::count::{self, UsableArea};
 use crate::{Axis, DicingPlan, Job, Packing, Plate, Rect, ShotMap, Wafer, limits};
 use std::collections::{BTreeMap, HashSet};
 
-/// The first fault that a step has found.
+/// The outcome of one check: `Ok`, or the first fault that it found.
 type Verdict = Result<(), &'static str>;
 
-/// Lists the first fault of each plate's wafer. The plates themselves must be sound.
+/// Lists the first fault of each plate's wafer. The plates must have passed their own checks.
 pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
     let copies = packing.copies(job);
     let fault = |(plate, number): (&Plate, usize)| {
@@ -18,7 +18,7 @@ pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
     packing.plates.iter().zip(1..).filter_map(fault).collect()
 }
 
-/// `copies` gives each die's copies on all plates.
+/// Verifies the wafer of one plate. `copies` gives each die's copies on all plates.
 fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
     if plate.shot_map.as_ref().map(|map| &map.wafer) != job.rules.wafer.as_ref() {
         return Err("it is not the job's wafer");
@@ -26,11 +26,15 @@ fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
     let Some(map) = &plate.shot_map else {
         return Ok(());
     };
+
+    // Verify where the shots lie.
     verify_lattice(job, plate, map)?;
     match job.rules.stepping {
         true => verify_stepped_shots(job, plate, map)?,
         false => verify_single_grid(job, plate, map)?,
     }
+
+    // Count the good chips again, and compare.
     let good = count::good_chips(plate, map, &map.wafer);
     let are_counts_right = good == map.good.iter().copied().collect();
     if !are_counts_right && counts_chips_on_notch(plate, map) {
@@ -42,6 +46,8 @@ fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
     if !are_counts_right || plate.dies.iter().any(|it| !good.contains_key(&it.die)) {
         return Err("the counts of good chips are wrong");
     }
+
+    // Verify the cuts, and the number of wafers that are sawn.
     let [plan] = &plate.plans[..] else {
         return Err("a grid has exactly one dicing plan");
     };
@@ -49,7 +55,8 @@ fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
     verify_wafers_needed(job, plate, &good, copies)
 }
 
-/// The lattice has the job's pitch and offset, the saw can cut it, and no point has two shots.
+/// Verifies that the lattice has the job's pitch and offset, that the saw can cut it, and that no
+/// point has two shots.
 fn verify_lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
     let lattice = map.lattice;
     let gaps = Axis::BOTH.map(|axis| lattice.pitch.on(axis) - plate.size.on(axis));
@@ -83,7 +90,7 @@ fn verify_lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
     }
 }
 
-/// A stepped plate is left out whole wherever it would touch a mark.
+/// Verifies that no shot of a stepped plate overlaps a mark. Such a shot must be left out whole.
 fn verify_stepped_shots(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
     let outline = plate.outline();
     match map.corners().any(|at| is_on_a_mark(job, outline.moved(at))) {
@@ -92,7 +99,8 @@ fn verify_stepped_shots(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
     }
 }
 
-/// One grid across the wafer has one shot, with only dies that are good and clear of the marks.
+/// Verifies a single grid across the wafer. It must have one shot, in which every die is good and
+/// at least half a street from the marks.
 fn verify_single_grid(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
     let [shot] = &map.shots[..] else {
         return Err("the plate is stepped, but the job asks for one grid");
@@ -117,7 +125,8 @@ fn is_on_a_mark(job: &Job, rect: Rect) -> bool {
     marks.any(|mark| mark.outline().overlaps(rect))
 }
 
-/// Each shot has the good dies that the job demands, and is called complete exactly if it is.
+/// Verifies that each shot has as many good dies as the job demands, and that its `complete` flag
+/// is right.
 fn verify_completeness(plate: &Plate, map: &ShotMap) -> Verdict {
     let usable = UsableArea::of(&map.wafer);
     for shot in &map.shots {
@@ -133,7 +142,8 @@ fn verify_completeness(plate: &Plate, map: &ShotMap) -> Verdict {
     Ok(())
 }
 
-/// On each axis, the two borders of every good die's cell are cut, and nothing between them.
+/// Verifies that, on each axis, both borders of every good die's cell are cut, and that no cut runs
+/// between them.
 fn verify_cuts(plate: &Plate, map: &ShotMap, plan: &DicingPlan) -> Verdict {
     if !plan.cuts.iter().all(|cuts| cuts.is_sorted_by(|a, b| a < b)) {
         return Err("the cuts are not in rising order");
@@ -156,7 +166,7 @@ fn verify_cuts(plate: &Plate, map: &ShotMap, plan: &DicingPlan) -> Verdict {
     Ok(())
 }
 
-/// The wafers fill every order, and one fewer would not.
+/// Verifies that the stated number of wafers fills every order, and that one fewer would not.
 fn verify_wafers_needed(
     job: &Job,
     plate: &Plate,
@@ -182,8 +192,8 @@ fn verify_wafers_needed(
     }
 }
 
-/// Whether the map's total is too high by just the chips on the notch. Some stored results have
-/// such totals.
+/// Whether the map's total of good chips is too high by exactly the chips on the notch. Results of
+/// earlier releases may have such totals.
 pub fn counts_chips_on_notch(plate: &Plate, map: &ShotMap) -> bool {
     let total_on = |wafer: &Wafer| count::good_chips(plate, map, wafer).values().sum::<u64>();
     let with_notch_as_silicon = total_on(&map.wafer.clone().with_notch(Some(0)));

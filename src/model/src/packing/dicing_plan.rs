@@ -1,4 +1,4 @@
-//! Where the saw cuts a wafer.
+//! Dicing plans, which say where the saw cuts a wafer.
 
 use super::grid::Grid;
 use super::placement::Placement;

@@ -1,4 +1,4 @@
-//! How good a packing is, and how much better any other could be.
+//! Goals, which say how good a packing is, and how much better any other could be.
 
 use crate::GoalKind;
 
@@ -8,12 +8,12 @@ pub struct Goal {
     pub name: String,
     pub unit: String,
     pub value: f64,
-    /// No packing is better than this.
+    /// The proven limit on the value: no packing is better than this.
     pub bound: f64,
 }
 
 impl Goal {
-    /// The goal of a packing that costs `cost`, where none costs less than `bound`.
+    /// Makes the goal of a packing that costs `cost`, where none costs less than `bound`.
     pub fn of_cost(kind: &GoalKind, cost: f64, bound: f64) -> Self {
         let name = kind.name.clone();
         let unit = kind.unit.clone();
@@ -25,6 +25,7 @@ impl Goal {
         }
     }
 
+    /// Makes the goal of a packing with so many plates, where none has fewer than `bound`.
     pub fn of_plates(plates: u64, bound: u64) -> Self {
         Self {
             name: "plates".into(),
@@ -34,7 +35,8 @@ impl Goal {
         }
     }
 
-    /// The two goals of a job for the fewest wafers, where no packing has a load below `bound`.
+    /// Makes the two goals of a job for the fewest wafers, where no packing has a load below
+    /// `bound`. The load is the number of wafers that fill the orders, before it is rounded up.
     pub fn of_load(load: f64, bound: f64) -> Vec<Self> {
         let goal = |name: &str, value: f64, bound: f64| Self {
             name: name.into(),
@@ -48,11 +50,13 @@ impl Goal {
         ]
     }
 
+    /// Whether the value meets its bound, and so is optimal.
     pub fn is_proven(&self) -> bool {
         self.value == self.bound
     }
 
-    /// How far value and bound lie apart, as a share of the smaller.
+    /// Returns the relative gap: the distance between value and bound, divided by the smaller of
+    /// their magnitudes.
     pub fn gap(&self) -> f64 {
         if self.is_proven() {
             0.0
@@ -62,11 +66,13 @@ impl Goal {
     }
 }
 
-/// What the approximation scheme promises about a packing.
+/// The guarantee that the approximation scheme gives for a packing.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Guarantee {
-    /// The result of the paper that it rests on.
+    /// The theorem of the paper that the guarantee rests on.
     pub source: String,
+    /// The approximation factor.
     pub factor: f64,
+    /// The guarantee in words.
     pub statement: String,
 }

@@ -1,4 +1,5 @@
-//! Chips that come off the saw much larger than their dies. A packager must hear of those.
+//! Finds the chips that come off the saw much larger than their dies, since a packager must be told
+//! their true size.
 
 use super::workpiece::Workpiece;
 use crate::{Axis, MILLIMETRE, Size};

@@ -1,4 +1,4 @@
-//! Where the dies lie on a plate.
+//! Placements, which say where the dies lie on a plate.
 
 use crate::{Axis, Job, Nm, Point, Rect};
 

@@ -18,7 +18,8 @@ pub struct Plate {
     pub grid: Option<Grid>,
     /// Where the plate is exposed on the job's wafer, if the job has one.
     pub shot_map: Option<ShotMap>,
-    /// The ways in which those wafers are sawn. A grid has one way, and no wafer has none.
+    /// The ways in which the wafers are sawn. A grid on a wafer has one plan, and a plate without a
+    /// wafer has none.
     pub plans: Vec<DicingPlan>,
 }
 
@@ -35,7 +36,7 @@ impl Plate {
         }
     }
 
-    /// Puts the plate on so many wafers, which are all sawn along its grid.
+    /// Stores the shot map, and makes the dicing plan that saws this many wafers along the grid.
     pub fn saw_along_grid(&mut self, job: &Job, map: ShotMap, wafers: u64) {
         let plan = |grid| match job.rules.stepping {
             true => DicingPlan::for_stepped_grid(grid, &self.dies, &map, wafers),
@@ -60,8 +61,8 @@ impl Plate {
         self.grid.as_ref().map_or(&[], |grid| grid.lines(axis))
     }
 
-    /// The slots of a saw's index table that the lines on one axis need. Equal lines side by side
-    /// share one.
+    /// Counts the slots of a saw's index table that the lines on one axis need. Adjacent lines of
+    /// equal size share a slot.
     pub fn slots(&self, axis: Axis) -> usize {
         self.lines(axis).chunk_by(|a, b| a == b).count()
     }
@@ -78,7 +79,7 @@ impl Plate {
         copies_among(job, self.dies.iter())
     }
 
-    /// What an objective is told about this plate. Spares do not count.
+    /// Returns the facts about this plate that an objective is given. Spares do not count.
     pub fn facts(&self, job: &Job) -> GridFacts {
         let counted = || self.dies.iter().filter(|placement| !placement.spare);
         GridFacts {

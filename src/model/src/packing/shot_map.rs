@@ -1,10 +1,12 @@
-//! Where a plate is exposed on a round wafer. The origin is the wafer's centre.
+//! Shot maps, which say where a plate is exposed on a round wafer. The origin is the wafer's
+//! centre.
 
 use super::placement::Placement;
 use crate::{Axis, Job, Nm, Point, Rect, Size, Wafer};
 use std::ops::RangeInclusive;
 
-/// The points at which a stepper can put the plate's origin: a column and a row name each.
+/// The regular array of points at which a stepper can put the plate's origin. Each point has a
+/// column and a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lattice {
     /// The point of column 0 and row 0. It lies less than one pitch right of and above the centre.
@@ -70,12 +72,12 @@ pub struct ShotMap {
 }
 
 impl ShotMap {
-    /// Where the plate's origin lies in a shot.
+    /// Returns where the plate's origin lies in a shot.
     pub fn corner(&self, shot: &Shot) -> Point {
         self.lattice.point(shot.column, shot.row)
     }
 
-    /// Where the plate's origin lies in each shot.
+    /// Lists where the plate's origin lies in each shot.
     pub fn corners(&self) -> impl Iterator<Item = Point> {
         self.shots.iter().map(|shot| self.corner(shot))
     }
@@ -99,7 +101,8 @@ impl ShotMap {
         self.good.iter().map(|&(_, good)| good).sum()
     }
 
-    /// The wafers that fill every order, as a fraction, if this is the map of the only plate.
+    /// Returns the number of wafers that fill every order, before it is rounded up. It assumes that
+    /// this is the map of the only plate.
     pub fn load(&self, job: &Job) -> f64 {
         let of_die = |&(die, good): &(usize, u64)| Some(job.dies[die].order? as f64 / good as f64);
         self.good.iter().filter_map(of_die).fold(0.0, f64::max)

@@ -1,5 +1,6 @@
-//! One thing that goes on a saw, with its cuts and its chips. Exporters have no other source of
-//! either, so their files cannot disagree.
+//! Workpieces: the plates and wafers that output files are about, with their cuts and their chips.
+//!
+//! Exporters take both cuts and chips from here, so that their files agree.
 
 use super::Packing;
 use super::chip::{Chip, Fate};
@@ -104,7 +105,8 @@ impl<'a> Workpiece<'a> {
         }
     }
 
-    /// Where the cut at a position on one axis enters and leaves the workpiece, on the other axis.
+    /// Returns the two coordinates, on the other axis, at which a cut enters and leaves the
+    /// workpiece. The cut lies at `position` on `axis`.
     pub fn ends_of_cut(self, axis: Axis, position: Nm) -> [Nm; 2] {
         let Some(ShotMap { wafer, .. }) = self.shot_map else {
             let Rect { min, max } = self.plate.outline();
@@ -133,6 +135,7 @@ impl<'a> Workpiece<'a> {
         self.chips_at(self.exposed_sites()).filter(Chip::is_good)
     }
 
+    /// The places that have a copy of the plate: each shot, or the plate by itself.
     fn exposed_sites(self) -> Vec<Site> {
         match self.shot_map {
             Some(map) => (0..map.shots.len()).map(Site::Shot).collect(),

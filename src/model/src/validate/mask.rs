@@ -1,10 +1,10 @@
-//! What a job's rules for its masks must satisfy.
+//! Validates a job's rules for its masks.
 
-use super::Faults;
+use super::Validator;
 use crate::{FEMTOMETRES_IN_NM, MICROMETRE, MaskRules, SHORT_NAME, is_legal_in_name, limits};
 use std::collections::HashSet;
 
-impl Faults {
+impl Validator {
     pub(super) fn mask(&mut self, mask: &MaskRules) {
         self.layers(mask);
         self.replacements(mask);
@@ -54,7 +54,8 @@ impl Faults {
         }
     }
 
-    /// A file stores its unit as a float, from which only a short decimal is read back exactly.
+    /// Checks the database unit's range and digits. A layout file stores its unit as a float, from
+    /// which only a short decimal is read back exactly.
     fn database_unit(&mut self, femtometres: i64) {
         let range = FEMTOMETRES_IN_NM / 1_000..=FEMTOMETRES_IN_NM * MICROMETRE;
         let digits = femtometres.to_string().trim_end_matches('0').len();

@@ -1,7 +1,7 @@
-//! What every job must satisfy, whether it came from a file or over the wire.
+//! Validates a job before any work is done, whether it came from a file or over the network.
 //!
-//! A fault's place is the path of its field, such as `dies[3].width_nm`. Readers turn that into a
-//! file and a line.
+//! A fault's place is the path of its field, such as `dies[3].width_nm`. The readers of job files
+//! turn that into a file and a line.
 
 mod mask;
 mod reticle;
@@ -14,42 +14,47 @@ use crate::{
 };
 use std::{collections::HashSet, fmt::Display};
 
-struct Faults {
+/// Runs the checks and collects their faults. Each of its checks is named after the part of the job
+/// that it covers.
+struct Validator {
     found: Vec<Fault>,
+    /// The most faults to keep. Later ones are dropped.
     most: usize,
 }
 
 impl Draft {
+    /// Checks the whole job, and reports all its faults in one error.
     pub fn validate(&self) -> Result<()> {
         self.validate_up_to(usize::MAX)
     }
 
-    /// Reports only the first faults. They take far more memory than the job that has them.
+    /// Checks the whole job, but reports only the first faults. A list of all of them can take far
+    /// more memory than the job itself.
     pub fn validate_up_to(&self, most_faults: usize) -> Result<()> {
-        let mut faults = Faults::up_to(most_faults);
-        faults.dies(&self.dies);
-        faults.most_copies(self);
-        faults.fewest_wafers(self);
-        faults.limits(&self.rules);
-        faults.reticle(self);
-        faults.saw(&self.rules);
-        faults.wafer(&self.rules);
-        faults.resolution(&self.rules);
-        faults.mask(&self.rules.mask);
-        faults.search(&self.rules);
-        Error::if_any(ErrorKind::Input, faults.found)
+        let mut validator = Validator::up_to(most_faults);
+        validator.dies(&self.dies);
+        validator.most_copies(self);
+        validator.fewest_wafers(self);
+        validator.limits(&self.rules);
+        validator.reticle(self);
+        validator.saw(&self.rules);
+        validator.wafer(&self.rules);
+        validator.resolution(&self.rules);
+        validator.mask(&self.rules.mask);
+        validator.search(&self.rules);
+        Error::if_any(ErrorKind::Input, validator.found)
     }
 
-    /// For the start of a list that is still being read, so that a wrong one need not be read to
-    /// its end.
+    /// Checks only the dies. A reader can call it on the start of a long list, and so reject a
+    /// wrong list without reading it to its end.
     pub fn validate_dies(dies: &[Die<Option<Size>>], most_faults: usize) -> Result<()> {
-        let mut faults = Faults::up_to(most_faults);
-        faults.dies(dies);
-        Error::if_any(ErrorKind::Input, faults.found)
+        let mut validator = Validator::up_to(most_faults);
+        validator.dies(dies);
+        Error::if_any(ErrorKind::Input, validator.found)
     }
 }
 
-impl Faults {
+impl Validator {
     fn up_to(most: usize) -> Self {
         Self {
             found: Vec::new(),
@@ -63,12 +68,15 @@ impl Faults {
         }
     }
 
+    /// Adds a fault unless the condition holds.
     fn require(&mut self, holds: bool, field: impl Display, message: impl Display) {
         if !holds {
             self.add(field, message);
         }
     }
 
+    /// Checks that a length lies from `least` to `most`. The messages assume that `least` is 0 or
+    /// 1.
     fn length(&mut self, field: impl Display, what: impl Display, length: Nm, least: Nm, most: Nm) {
         let cause = match length {
             _ if (least..=most).contains(&length) => return,
@@ -92,7 +100,7 @@ impl Faults {
         );
     }
 
-    /// The coordinates of something on a plate or a wafer.
+    /// Checks that coordinates are within the limit on lengths, and on the manufacturing grid.
     fn place(&mut self, field: impl Display, what: &str, coordinates: &[Nm], snap: Nm) {
         let is_near = |at: &Nm| at.unsigned_abs() <= limits::SIDE as u64;
         let message = format_args!("{what} is far off the wafer");
@@ -100,6 +108,7 @@ impl Faults {
         self.on_grid(field, what, coordinates, snap);
     }
 
+    /// Checks each die's name, size, count and order, and the total number of copies.
     fn dies(&mut self, dies: &[Die<Option<Size>>]) {
         self.require(!dies.is_empty(), "dies", "the list of dies is empty");
         let mut names = HashSet::new();
@@ -113,10 +122,12 @@ impl Faults {
                 layout,
                 ..
             } = die;
+
+            // The name must be short, printable and unique.
             let field = format_args!("dies[{i}].name");
             self.require(!name.trim().is_empty(), field, "a die has no name");
             if name.len() > limits::NAME_BYTES {
-                // The die's other faults would each quote the name.
+                // Skip the die's other checks, since each of their faults would quote the name.
                 let most = limits::NAME_BYTES;
                 self.add(field, format_args!("a name is over {most} bytes"));
                 continue;
@@ -154,6 +165,8 @@ impl Faults {
                     limits::SIDE,
                 );
             }
+
+            // The count and the order must be within their limits.
             let field = format_args!("dies[{i}].count");
             self.require(
                 *count > 0,
@@ -169,9 +182,9 @@ impl Faults {
                     format!("the count of `{name}` is {count}, over the limit of {limit} dies");
                 self.add(field, message);
             }
-            let sane = order.is_none_or(|order| (1..=limits::ORDER).contains(&order));
+            let is_in_range = order.is_none_or(|order| (1..=limits::ORDER).contains(&order));
             self.require(
-                sane,
+                is_in_range,
                 format_args!("dies[{i}].order"),
                 format_args!(
                     "the order of `{name}` must lie between 1 and {}",
@@ -190,6 +203,7 @@ impl Faults {
         );
     }
 
+    /// Checks that no die's `max_count` is below its fewest copies.
     fn most_copies(&mut self, draft: &Draft) {
         let counts_are_orders = draft.counts_are_orders();
         for (i, die) in draft.dies.iter().enumerate() {
@@ -205,6 +219,8 @@ impl Faults {
         }
     }
 
+    /// Checks that a job for the fewest wafers has a wafer, not too many kinds of die, and no key
+    /// that conflicts with that goal.
     fn fewest_wafers(&mut self, Draft { dies, rules }: &Draft) {
         let key = match (rules.stepping, rules.fewest_wafers) {
             (false, _) => "stepping",
@@ -246,6 +262,8 @@ impl Faults {
         }
     }
 
+    /// Checks the street, the manufacturing grid, and the limits on plates and on the dies to
+    /// place.
     fn limits(&mut self, rules: &Rules) {
         for axis in Axis::BOTH {
             self.length(
@@ -317,11 +335,11 @@ impl Faults {
             "search.epsilon",
             "the method gridpack needs an epsilon of at least 0.001, such as --epsilon 0.25",
         );
-        let sane = search
+        let is_in_range = search
             .time_limit
             .is_none_or(|seconds| seconds > 0.0 && seconds <= limits::SECONDS);
         self.require(
-            sane,
+            is_in_range,
             "search.time_limit_s",
             format_args!(
                 "the time limit lies above 0 and up to {} seconds",

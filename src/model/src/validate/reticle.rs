@@ -1,9 +1,10 @@
-//! What a foundry and a packager ask of a plate, and what that cannot go with.
+//! Validates the keys that constrain a plate: `lens`, `frame`, `max_oversize`, `map` and `keep`. It
+//! also finds the settings that they conflict with.
 
-use super::Faults;
+use super::Validator;
 use crate::{Axis, Draft, Frame, KeptDie, Method, Nm, Rules, in_um, limits};
 
-impl Faults {
+impl Validator {
     pub(super) fn reticle(&mut self, draft: &Draft) {
         let rules = &draft.rules;
         if let Some(lens) = rules.lens {
@@ -12,9 +13,9 @@ impl Faults {
         self.frame(&rules.frame, rules.grid());
         self.oversize(draft);
         self.fixed(rules);
-        self.beyond_gridpack(draft);
-        self.needs_shots(rules);
-        // These take sums of the lengths above.
+        self.gridpack_conflicts(draft);
+        self.single_grid_conflicts(rules);
+        // This check adds up the lengths above, which could overflow unless they are valid.
         if self.found.is_empty() {
             self.room_for_a_grid(rules);
         }
@@ -50,6 +51,7 @@ impl Faults {
         }
     }
 
+    /// Checks that `map` names a die, and that the plates to keep have lines and plausible lengths.
     fn fixed(&mut self, Rules { map, keep, .. }: &Rules) {
         let names_a_die = map.iter().flatten().any(|name| !name.is_empty());
         self.require(map.is_empty() || names_a_die, "map", "the map names no die");
@@ -70,8 +72,9 @@ impl Faults {
         }
     }
 
-    /// It rounds sizes up and sorts its lines, and these keys forbid both.
-    fn beyond_gridpack(&mut self, draft: &Draft) {
+    /// Rejects the keys that GridPack cannot honour. It rounds sizes up and sorts its lines, and
+    /// these keys forbid that.
+    fn gridpack_conflicts(&mut self, draft: &Draft) {
         let rules = &draft.rules;
         for (is_given, key) in [
             (draft.limits_oversize(), "max_oversize"),
@@ -86,7 +89,8 @@ impl Faults {
         }
     }
 
-    fn needs_shots(&mut self, rules: &Rules) {
+    /// Rejects the keys for a stepped plate in a job that asks for a single grid across the wafer.
+    fn single_grid_conflicts(&mut self, rules: &Rules) {
         let Some(wafer) = rules.wafer.as_ref().filter(|_| !rules.stepping) else {
             return;
         };
@@ -107,6 +111,8 @@ impl Faults {
         }
     }
 
+    /// Checks that the margins leave room for a grid, and that the saw can cut on both sides of the
+    /// gap that they make between shots.
     fn room_for_a_grid(&mut self, rules: &Rules) {
         let margins = rules.frame.margins.size();
         let leave_room = |axis| {

@@ -1,9 +1,9 @@
-//! The saw, and the lengths that it must be able to step.
+//! Validates the saw's settings, and the lengths that the saw must be able to step.
 
-use super::Faults;
+use super::Validator;
 use crate::{MILLIMETRE, Offset, Rules, common_step, in_um, limits};
 
-impl Faults {
+impl Validator {
     pub(super) fn saw(&mut self, Rules { saw, street, .. }: &Rules) {
         let street = street.narrower();
         for (what, width) in [("blade", saw.blade), ("kerf", saw.kerf)] {
@@ -49,7 +49,8 @@ impl Faults {
         self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
     }
 
-    /// The solver chooses the lines to suit the saw. These lengths are the user's own.
+    /// Checks that the margins, the pitch and the offset are multiples of the saw's resolution. The
+    /// solver chooses the lines to suit the saw, but cannot change these lengths.
     pub(super) fn resolution(&mut self, rules: &Rules) {
         let Some(resolution) = rules.saw.resolution else {
             return;
@@ -61,7 +62,7 @@ impl Faults {
             field,
             "the saw's resolution and the manufacturing grid have no step in common",
         );
-        // What follows takes sums of lengths, and divides by this one.
+        // The checks below add lengths and divide by the resolution, so all must be valid.
         if !self.found.is_empty() {
             return;
         }

@@ -1,9 +1,9 @@
-//! The wafer, its marks and its shots.
+//! Validates the wafer, its marks, and the rules for its shots.
 
-use super::Faults;
+use super::Validator;
 use crate::{Nm, Offset, Point, Rules, Size, Wafer, grouped, limits};
 
-impl Faults {
+impl Validator {
     pub(super) fn wafer(&mut self, rules: &Rules) {
         let Some(wafer) = &rules.wafer else {
             self.require(
@@ -65,6 +65,7 @@ impl Faults {
         self.shots(wafer, rules.grid());
     }
 
+    /// Checks the pitch, the offset, `min_dies_per_shot` and the keep-out areas.
     fn shots(&mut self, wafer: &Wafer, snap: Nm) {
         if let Some(Size { width, height }) = wafer.pitch {
             for side in [width, height] {
