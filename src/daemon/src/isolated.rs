@@ -3,7 +3,9 @@
 
 use crate::wire::{self, objective::Objective};
 use crate::worker::{Launcher, StopLevel, Supervisor, Work, Worker};
-use dicegrid_engine::{self as engine, Engine, Inquiry, Inspection, Local, Outcome, RESULT};
+use dicegrid_engine::{
+    self as engine, Engine, Inspection, InspectionRequest, Local, Outcome, RESULT,
+};
 use dicegrid_host::{Libraries, Registry};
 use dicegrid_model::{Monitor, Result};
 use dicegrid_proto::v1::event::Kind;
@@ -46,9 +48,9 @@ impl Engine for Isolated {
     }
 
     /// Inspects in this process, since an inspection uses no objective.
-    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
+    fn inspect(&self, request: InspectionRequest, monitor: &dyn Monitor) -> Result<Inspection> {
         let registry = Registry::linked();
-        Local { registry }.inspect(inquiry, monitor)
+        Local { registry }.inspect(request, monitor)
     }
 }
 

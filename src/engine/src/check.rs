@@ -1,7 +1,10 @@
-//! Verifies a result, and reads the files beside it back.
+//! The work of `dicegrid check`: it verifies a stored result, and reads the files beside it back.
+//!
+//! The packing goes through the model's checker. Each file must then be listed in `result.json`,
+//! have the SHA-256 that is stated there, and pass its format's own verification.
 
 use crate::disk::sha256;
-use crate::formats::{FileName, Written, output_names_in};
+use crate::formats::{FileName, WrittenFile, output_names_in};
 use crate::outcome::{Outcome, RESULT};
 use crate::stored;
 use dicegrid_host::Registry;
@@ -9,7 +12,8 @@ use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-/// Faults are placed by the files' names alone.
+/// Verifies the result in a folder and all its files. A fault's place is a file's name without the
+/// folder.
 pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Result<Outcome> {
     let outcome = stored::load(&folder.join(RESULT), RESULT)?;
     let in_result = |place: &str| match place {
@@ -19,7 +23,8 @@ pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resu
     packing(&outcome.job, &outcome.packing, registry, monitor)
         .map_err(|error| error.relocated(in_result))?;
 
-    // A file that looks like ours but is not listed would mislead whoever takes the folder.
+    // Check unlisted files with dicegrid's names too, since they would mislead whoever receives the
+    // folder.
     let present = output_names_in(folder).map_err(|error| Error::io("", error))?;
     let mut names = BTreeSet::from_iter(present.into_iter().filter(|name| name != RESULT));
     names.extend(outcome.files.iter().map(|file| file.name.clone()));
@@ -34,7 +39,8 @@ pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resu
     Ok(outcome)
 }
 
-/// The result's plugin need not be at hand. Its goal is then taken on trust.
+/// Verifies a stored packing. If its objective is not available, this warns and does not recompute
+/// the goal.
 pub fn packing(
     job: &Job,
     packing: &Packing,
@@ -54,6 +60,7 @@ pub fn packing(
     dicegrid_model::check::packing(job, packing, objective)
 }
 
+/// Lists what is wrong with one file: its name, its contents, and its entry in `result.json`.
 fn file_faults(outcome: &Outcome, folder: &Path, name: &str, monitor: &dyn Monitor) -> Vec<String> {
     // A name that no format gives is never opened, since it could lead out of the folder.
     let Some(parsed) = FileName::parse(name) else {
@@ -84,6 +91,7 @@ fn file_faults(outcome: &Outcome, folder: &Path, name: &str, monitor: &dyn Monit
     faults
 }
 
+/// Has a file's format verify it against the plate or wafer that its name refers to.
 fn content_faults(
     outcome: &Outcome,
     name: &FileName,
@@ -93,7 +101,7 @@ fn content_faults(
     let Some(workpiece) = name.workpiece(outcome) else {
         return vec!["result.json has no such plate or wafer".into()];
     };
-    let file = Written {
+    let file = WrittenFile {
         path,
         extension: name.extension,
         files: &outcome.files,

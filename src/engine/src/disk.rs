@@ -1,4 +1,4 @@
-//! Bytes on their way to and from the disk, hashed as they pass.
+//! Helpers for files: writing with a SHA-256, JSON output, and names that include subfolders.
 
 use dicegrid_model::{Error, Monitor, Result, is_terminal_control};
 use serde::Serialize;
@@ -9,11 +9,12 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 
-/// Bytes between two flushes of a long file, so that the disk works all along and not only at the
-/// end.
-const FLUSH_EVERY: usize = 1 << 24;
+/// The bytes between two syncs of a long file. Syncing as it grows keeps the disk busy, so that
+/// little is left to wait for at the end.
+const SYNC_EVERY: usize = 1 << 24;
 
-/// Gives the file's SHA-256. A second thread waits for the disk meanwhile.
+/// Creates a file, lets `write` fill it, and returns its SHA-256. A second thread syncs the file to
+/// the disk meanwhile.
 pub fn write_hashed(
     folder: &Path,
     name: &str,
@@ -22,27 +23,25 @@ pub fn write_hashed(
     let file = path_for_writing(folder, name).and_then(File::create);
     let file = file.map_err(|error| unwritable(name, error))?;
     let file = &file;
-    let (flushes, asked) = mpsc::sync_channel(1);
+    let (sync_requests, received) = mpsc::sync_channel(1);
     thread::scope(|scope| {
-        let flushing = scope.spawn(move || asked.iter().try_for_each(|()| file.sync_data()));
-        let stored = Flushed {
+        let syncing = scope.spawn(move || received.iter().try_for_each(|()| file.sync_data()));
+        let stored = SyncingWriter {
             file,
-            flushes,
-            unflushed: 0,
+            sync_requests,
+            unsynced: 0,
         };
-        let mut out = BufWriter::with_capacity(1 << 16, Hashed(stored, Sha256::new()));
+        let mut out = BufWriter::with_capacity(1 << 16, HashingWriter(stored, Sha256::new()));
         let written = write(&mut out).and_then(|()| {
             let hashed = out
                 .into_inner()
                 .map_err(|error| unwritable(name, error.into_error()))?;
             Ok(hashed.finish())
         });
-        let flushed = flushing
+        let synced = syncing
             .join()
             .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        flushed
-            .map_err(|error| unwritable(name, error))
-            .and(written)
+        synced.map_err(|error| unwritable(name, error)).and(written)
     })
 }
 
@@ -54,7 +53,8 @@ pub fn path_for_writing(folder: &Path, name: &str) -> io::Result<PathBuf> {
     Ok(folder.join(name))
 }
 
-/// The subfolders that a file's name mentions, the innermost first: `a/b` and `a` for `a/b/c.csv`.
+/// Lists the subfolders that a file's name mentions, the innermost first: `a/b` and `a` for
+/// `a/b/c.csv`.
 pub fn subfolders_of(name: &str) -> impl Iterator<Item = &str> {
     name.rmatch_indices('/').map(|(end, _)| &name[..end])
 }
@@ -78,15 +78,15 @@ pub fn names_below(folder: &Path, wanted: &dyn Fn(&str) -> bool) -> io::Result<V
 
 /// Writes indented JSON that is safe to show on a terminal.
 pub fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Result<()> {
-    serde_json::to_writer_pretty(Escaping(&mut out), value)?;
+    serde_json::to_writer_pretty(EscapingWriter(&mut out), value)?;
     writeln!(out)
 }
 
-/// Gives JSON's escapes to the characters beyond ASCII that steer a terminal. serde writes each
-/// stretch of a text at once, so no character is split between two calls.
-struct Escaping<W>(W);
+/// A writer that gives JSON's `\u` escapes to the terminal control characters beyond ASCII. serde
+/// writes each stretch of a text at once, so no character is split between two calls.
+struct EscapingWriter<W>(W);
 
-impl<W: Write> Write for Escaping<W> {
+impl<W: Write> Write for EscapingWriter<W> {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if bytes.is_ascii() {
@@ -106,10 +106,10 @@ impl<W: Write> Write for Escaping<W> {
     }
 }
 
-/// Gives up once the run is cancelled.
+/// Computes a file's SHA-256. It fails soon after the run is cancelled.
 pub fn sha256(path: &Path, monitor: &dyn Monitor) -> io::Result<String> {
     let file = File::open(path)?;
-    let mut hashed = Hashed(io::sink(), Sha256::new());
+    let mut hashed = HashingWriter(io::sink(), Sha256::new());
     while io::copy(&mut (&file).take(1 << 24), &mut hashed)? > 0 {
         monitor.go_on().map_err(io::Error::other)?;
     }
@@ -124,6 +124,7 @@ pub fn is_same(path: &Path, other: &Path) -> bool {
     }
 }
 
+/// Makes the error for an output file that cannot be written.
 pub fn unwritable(name: &str, error: io::Error) -> Error {
     Error::io(
         name,
@@ -131,19 +132,20 @@ pub fn unwritable(name: &str, error: io::Error) -> Error {
     )
 }
 
-/// Asks for a flush now and then, and does not wait for it.
-struct Flushed<'a> {
+/// A writer that asks another thread to sync the file every [`SYNC_EVERY`] bytes, and does not wait
+/// for it.
+struct SyncingWriter<'a> {
     file: &'a File,
-    flushes: SyncSender<()>,
-    unflushed: usize,
+    sync_requests: SyncSender<()>,
+    unsynced: usize,
 }
 
-impl Write for Flushed<'_> {
+impl Write for SyncingWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.file.write(bytes)?;
-        self.unflushed += count;
-        if self.unflushed >= FLUSH_EVERY && self.flushes.try_send(()).is_ok() {
-            self.unflushed = 0;
+        self.unsynced += count;
+        if self.unsynced >= SYNC_EVERY && self.sync_requests.try_send(()).is_ok() {
+            self.unsynced = 0;
         }
         Ok(count)
     }
@@ -153,15 +155,16 @@ impl Write for Flushed<'_> {
     }
 }
 
-struct Hashed<W>(W, Sha256);
+/// A writer that computes the SHA-256 of what passes through it.
+struct HashingWriter<W>(W, Sha256);
 
-impl<W> Hashed<W> {
+impl<W> HashingWriter<W> {
     fn finish(self) -> String {
         dicegrid_layout::hex(&self.1.finalize())
     }
 }
 
-impl<W: Write> Write for Hashed<W> {
+impl<W: Write> Write for HashingWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0
             .write(bytes)

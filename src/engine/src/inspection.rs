@@ -1,6 +1,7 @@
-//! The report on a job's layouts.
+//! The report of `dicegrid inspect`, which says what each of a job's layouts holds and whether
+//! `pack` would accept it.
 
-use crate::measure::Survey;
+use crate::measure::Measurements;
 use crate::sources::Sources;
 use dicegrid_layout::{Design, DesignKey, Finding, JobFinding, Layouts, Library, serialize_sides};
 use dicegrid_model::{Draft, Error, Fault, MaskRules, Rect, Rules};
@@ -9,35 +10,37 @@ use std::collections::{BTreeSet, HashSet};
 use std::io::{self, Write};
 use std::{fs, path::Path};
 
-/// Of a file whose cell could not be chosen, so many top cells are described.
+/// The most top cells that are described for a file in which no cell could be chosen.
 const TOP_CELLS_DESCRIBED: usize = 20;
 
+/// The report on all layouts of a job.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Inspection {
-    /// In order of their files' labels.
+    /// One report for each file, in the order of their labels.
     pub layouts: Vec<LayoutReport>,
-    /// What is doubtful, and lies in no one file.
+    /// The findings about the job as a whole.
     pub findings: Vec<JobFinding>,
-    /// Those that lie in no one file.
+    /// The errors that belong to no single file.
     pub errors: Vec<Fault>,
 }
 
+/// The report on one layout file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct LayoutReport {
     pub file: String,
-    /// It and the unit are there if the file can be read.
+    /// The file's format. It and the unit are `None` if the file cannot be read.
     pub format: Option<String>,
     pub unit_nm: Option<f64>,
     pub top_cells: Vec<String>,
-    /// Those that the job takes from it.
+    /// The cells that the job takes from the file.
     pub cells: Vec<String>,
-    /// Without dropped layers.
+    /// The box around the shapes of those cells, without the layers that are dropped.
     #[serde(rename = "extent_nm", serialize_with = "serialize_sides")]
     pub extent: Option<Rect>,
-    /// As the file numbers them.
+    /// The layers that those cells draw on, as the file numbers them.
     pub layers: Vec<String>,
     pub findings: Vec<Finding>,
-    /// Why `pack` would refuse it.
+    /// The reasons why `pack` would refuse the file.
     pub errors: Vec<String>,
 }
 
@@ -54,11 +57,12 @@ impl Serialize for Inspection {
 }
 
 impl Inspection {
-    pub(crate) fn of(draft: &Draft, sources: &Sources, survey: Survey) -> Self {
-        let Survey {
+    /// Builds the report from the measurements, and assigns each fault to the file that it names.
+    pub(crate) fn of(draft: &Draft, sources: &Sources, measurements: Measurements) -> Self {
+        let Measurements {
             layouts,
             mut faults,
-        } = survey;
+        } = measurements;
         let labels = BTreeSet::from_iter(draft.files().map(|(label, _)| label));
         let report = |label: &String| {
             let name = sources.name_of(label);
@@ -81,17 +85,17 @@ impl Inspection {
     pub(crate) fn save_markers(&self, out: &Path) -> Result<(), Error> {
         let failed = |error| Error::io(out.display(), format!("cannot write the markers: {error}"));
         fs::create_dir_all(out).map_err(failed)?;
-        let aside = tempfile::tempdir_in(out).map_err(failed)?;
+        let temporary = tempfile::tempdir_in(out).map_err(failed)?;
         let mut taken = HashSet::new();
         let mut names = Vec::new();
         for layout in &self.layouts {
             let name = markers_name(&layout.file, &mut taken);
             let mut bytes = Vec::new();
             layout.write_markers(&mut bytes).map_err(failed)?;
-            fs::write(aside.path().join(&name), bytes).map_err(failed)?;
+            fs::write(temporary.path().join(&name), bytes).map_err(failed)?;
             names.push(name);
         }
-        let move_in = |name: &String| fs::rename(aside.path().join(name), out.join(name));
+        let move_in = |name: &String| fs::rename(temporary.path().join(name), out.join(name));
         names.iter().try_for_each(move_in).map_err(failed)
     }
 
@@ -100,6 +104,7 @@ impl Inspection {
         self.faults().next().is_none()
     }
 
+    /// Lists all errors: those of the job, and then those of each file.
     pub fn faults(&self) -> impl Iterator<Item = Fault> {
         let of_layouts = self.layouts.iter().flat_map(|layout| {
             (layout.errors.iter()).map(|message| Fault::new(&layout.file, message))
@@ -109,6 +114,7 @@ impl Inspection {
 }
 
 impl LayoutReport {
+    /// Describes what the file of this label holds. The caller fills in `file` and `errors`.
     fn describing(label: &str, layouts: &Layouts, rules: &Rules) -> Self {
         let Some(library) = layouts.libraries.get(label) else {
             return Self::default();
@@ -128,7 +134,8 @@ impl LayoutReport {
             ..Self::default()
         };
         if used.is_empty() {
-            // Its author should hear of the rest at once, and not after the next attempt.
+            // No cell could be chosen. Describe the top cells, so that the file's author learns of
+            // their findings now and not on the next attempt.
             let designs = top_designs(library, &rules.mask);
             let findings = designs.iter().map(|it| library.examine_alone(it, rules));
             report.findings = findings.flatten().collect();
@@ -139,6 +146,7 @@ impl LayoutReport {
         report
     }
 
+    /// Sets the extent and the layers to those of all these designs together.
     fn measure<'a>(&mut self, designs: impl Iterator<Item = &'a Design> + Clone) {
         let extents = designs.clone().filter_map(|design| design.shapes);
         self.extent = extents.map(|extent| extent.rect).reduce(Rect::around);
@@ -146,7 +154,7 @@ impl LayoutReport {
         self.layers = layers.iter().map(ToString::to_string).collect();
     }
 
-    /// Its findings, as a marker database for the file itself.
+    /// Writes the findings as a marker database in the file's own coordinates.
     fn write_markers(&self, out: &mut dyn Write) -> io::Result<()> {
         let markers = |finding| dicegrid_markers::markers_of(finding, &self.file, self.extent);
         let markers = Vec::from_iter(self.findings.iter().flat_map(markers));
@@ -162,7 +170,8 @@ fn top_designs(library: &Library, rules: &MaskRules) -> Vec<Design> {
     designs.map(|(design, _)| design).collect()
 }
 
-/// A plain name that differs from those `taken` in more than case.
+/// Makes a safe name for a layout's marker database, and adds it to `taken`. It differs from the
+/// names before it in more than case, since some file systems ignore case.
 fn markers_name(file: &str, taken: &mut HashSet<String>) -> String {
     const LONGEST: usize = 100;
     let own = file.rsplit(['/', '\\']).next().unwrap_or(file);

@@ -1,9 +1,9 @@
-//! The one engine behind the command line, the library and the daemon: measure, solve, check,
-//! write.
+//! The engine behind the command line, the library and the daemon. A run measures the layouts,
+//! solves the job, checks the packing and writes the files.
 //!
 //! An [`Engine`] runs requests and inspects layouts. [`Local`] does the work in this process, and
-//! the daemon's client is the same engine on another machine. A [`Workspace`] turns a user's paths
-//! into a request, and moves the files into place afterwards.
+//! the daemon's client has it done on another machine. A [`Workspace`] turns a user's paths into a
+//! request, and moves the files into place afterwards.
 
 mod any_path;
 mod check;
@@ -27,7 +27,7 @@ pub use formats::{Formats, is_output_name, output_names_in};
 pub use inspection::{Inspection, LayoutReport};
 pub use local::{Local, thread_pool};
 pub use outcome::{Outcome, RESULT, StoredFile};
-pub use request::{Engine, Inquiry, Request, Task};
+pub use request::{Engine, InspectionRequest, Request, Task};
 pub use sources::{SourceFile, Sources};
 pub use stored::{load, save};
 pub use workspace::Workspace;

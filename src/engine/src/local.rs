@@ -1,10 +1,10 @@
-//! The engine in this process.
+//! The engine that does the work in this process. `Run::pack` shows all stages of a run in order.
 
 use crate::formats::{Formats, Writer};
 use crate::inspection::Inspection;
 use crate::measure::Measurer;
 use crate::outcome::Outcome;
-use crate::request::{Engine, Inquiry, Request, Task};
+use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::sources::Sources;
 use crate::{check, stored, warnings};
 use dicegrid_host::Registry;
@@ -12,6 +12,7 @@ use dicegrid_layout::Layouts;
 use dicegrid_model::{Draft, Error, Job, Monitor, Packing, Result, Workpiece, limits};
 use std::path::Path;
 
+/// An [`Engine`] that runs in this process, with the objectives of its registry.
 pub struct Local {
     pub registry: Registry,
 }
@@ -34,20 +35,21 @@ impl Engine for Local {
         }
     }
 
-    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
-        let mut draft = inquiry.draft;
+    fn inspect(&self, request: InspectionRequest, monitor: &dyn Monitor) -> Result<Inspection> {
+        let mut draft = request.draft;
         draft.validate()?;
         draft.fill_in_defaults();
         let measurer = Measurer {
-            sources: &inquiry.sources,
-            masks: inquiry.formats.masks(),
+            sources: &request.sources,
+            masks: request.formats.masks(),
             monitor,
         };
-        let survey = on_threads(inquiry.threads, || measurer.inspect(&mut draft))?;
-        Ok(Inspection::of(&draft, &inquiry.sources, survey))
+        let measurements = on_threads(request.threads, || measurer.inspect(&mut draft))?;
+        Ok(Inspection::of(&draft, &request.sources, measurements))
     }
 }
 
+/// What the stages of one request share.
 struct Run<'a> {
     registry: &'a Registry,
     sources: &'a Sources,
@@ -58,23 +60,29 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// Takes a job through all stages, from validation to its files.
     fn pack(&self, mut draft: Draft) -> Result<Outcome> {
         draft.validate()?;
         draft.fill_in_defaults();
-        // A misspelt objective should not wait for the layouts to be read.
+        // Configure the objective first, so that a misspelt one fails before the layouts are read.
         self.registry.spell_objective(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
         warnings::of_blade(&draft.rules, self.monitor);
         warnings::of_plate_on_wafer(&draft.rules, self.monitor);
 
+        // Measure the layouts, which gives every die its size.
         let (mut job, layouts) = self.measurer().measure(draft)?;
         warnings::of_marks(&job.rules, self.monitor);
+
+        // Solve, and verify the packing before anything is written.
         let objective = self.registry.vetted(&job)?;
         job.rules.params = objective.params().clone();
         let packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
         self.measurer()
             .expect_frame_clear(&job, &packing, &layouts)?;
+
+        // Write the files, and warn of what the user may not expect.
         let outcome = self.write(job, packing, &layouts)?;
         warnings::of_size(&outcome.job, &outcome.packing, self.monitor);
         warnings::of_unused_orders(&outcome.job, self.monitor);
@@ -83,6 +91,7 @@ impl Run<'_> {
         Ok(outcome)
     }
 
+    /// Writes the files of a stored packing again, from the layouts as they are now.
     fn export(&self, mut job: Job, mut packing: Packing) -> Result<Outcome> {
         let layouts = if self.formats.need_layouts() {
             self.measurer().measure_again(&mut job, &packing)?
@@ -110,12 +119,13 @@ impl Run<'_> {
         }
     }
 
+    /// Writes the files of each workpiece, then those about the whole run, and `result.json` last.
     fn write(&self, job: Job, packing: Packing, layouts: &Layouts) -> Result<Outcome> {
         warnings::of_far_labels(&job, &packing, layouts, self.monitor);
         warnings::of_unfilled_orders(&job, &packing, self.monitor);
         warnings::of_shortfalls(&job, &packing, self.monitor);
         warnings::of_frame(&job, &packing, self.monitor);
-        warnings::of_idle_formats(&job.rules, self.formats, self.monitor);
+        warnings::of_formats_without_files(&job.rules, self.formats, self.monitor);
         let mut writer = Writer::new(self.folder, self.formats, layouts, self.date, self.monitor);
         for workpiece in Workpiece::all(&job, &packing) {
             for format in self
@@ -145,8 +155,8 @@ impl Run<'_> {
     }
 }
 
-/// A caller that runs many small jobs can bring the threads along, by calling from a pool of that
-/// size.
+/// Runs `work` on a pool of so many threads. If the caller is already in a pool of that size, that
+/// pool is used, which saves starting threads for each of many small jobs.
 fn on_threads<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce() -> Result<T> + Send,
@@ -158,6 +168,7 @@ fn on_threads<T: Send>(
     }
 }
 
+/// Starts a pool of so many threads, or of one for each core.
 pub fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     if threads.is_some_and(|threads| !(1..=limits::THREADS).contains(&threads)) {
         let most = limits::THREADS;

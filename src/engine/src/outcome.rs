@@ -1,11 +1,12 @@
-//! What comes out of the engine.
+//! The outcome of a run, which is what an engine returns.
 
 use dicegrid_model::{Job, Packing};
 use serde::{Deserialize, Serialize};
 
-/// The file that holds an outcome.
+/// The name of the file that stores an outcome.
 pub const RESULT: &str = "result.json";
 
+/// A job with its packing and the list of its files. It is serialised as `result.json`.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub job: Job,
@@ -14,6 +15,7 @@ pub struct Outcome {
     pub files: Vec<StoredFile>,
 }
 
+/// An output file, as `result.json` lists it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StoredFile {
     pub name: String,
@@ -21,7 +23,7 @@ pub struct StoredFile {
 }
 
 impl Outcome {
-    /// The names of all its files, `result.json` first.
+    /// Lists the names of all the outcome's files, `result.json` first.
     pub fn file_names(&self) -> impl Iterator<Item = &str> {
         let others = self.files.iter().map(|file| file.name.as_str());
         std::iter::once(RESULT).chain(others)

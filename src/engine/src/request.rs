@@ -1,4 +1,4 @@
-//! What goes into the engine.
+//! The [`Engine`] trait, and the requests that an engine takes.
 
 use crate::formats::Formats;
 use crate::inspection::Inspection;
@@ -8,42 +8,45 @@ use dicegrid_model::{Draft, Monitor, Result};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
+/// Something that carries out requests, in this process or elsewhere.
 pub trait Engine {
-    /// Progress and warnings go to the monitor, which can also end the search early or cancel the
-    /// run.
+    /// Carries out a request. Progress and warnings go to the monitor, which can also end the
+    /// search early or cancel the run.
     fn run(&self, request: Request, monitor: &dyn Monitor) -> Result<Outcome>;
 
-    /// A layout that a run would refuse is no error here: the report says why.
-    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection>;
+    /// Reports on a job's layouts. A layout that a run would refuse is no error here: the report
+    /// says why.
+    fn inspect(&self, request: InspectionRequest, monitor: &dyn Monitor) -> Result<Inspection>;
 }
 
-/// Asks what a run would say about a job's layouts.
+/// A request for what a run would say about a job's layouts.
 #[derive(Clone, Debug)]
-pub struct Inquiry {
+pub struct InspectionRequest {
     pub draft: Draft,
     pub sources: Sources,
-    /// Those that the run would write.
+    /// The formats that the run would write.
     pub formats: Formats,
     pub threads: Option<usize>,
 }
 
-/// All that a run depends on, but for the objectives. It is plain data, so that another process can
-/// be given it.
+/// Everything that a run depends on, except the objectives. It is plain data, so that it can be
+/// sent to another process.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Request {
     pub task: Task,
-    /// Where the files are written, or for a check, where they lie. A folder to write into must be
-    /// empty.
+    /// The folder that the files are written into, which must be empty. For a check, it is the
+    /// folder that holds them.
     #[serde(with = "crate::any_path")]
     pub folder: PathBuf,
     pub sources: Sources,
     pub formats: Formats,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
-    /// Without a number, all cores work.
+    /// The number of threads. `None` uses all cores.
     pub threads: Option<usize>,
 }
 
+/// What a request asks the engine to do.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Task {
@@ -56,7 +59,7 @@ pub enum Task {
 }
 
 impl Request {
-    /// A request without layouts, for `result.json` alone.
+    /// Makes a request that has no layouts, and writes only `result.json`.
     pub fn new(task: Task, folder: impl Into<PathBuf>) -> Self {
         Self {
             task,

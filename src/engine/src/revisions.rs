@@ -1,4 +1,5 @@
-//! Which layouts have changed since a mask was written from them.
+//! Finds the layouts that have changed since a mask was written from them, so that `export` can
+//! warn of each.
 
 use crate::disk::sha256;
 use crate::formats::{masks_among, read_manifest};
@@ -8,16 +9,16 @@ use dicegrid_model::{Fault, Monitor, Workpiece};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-/// What the manifests of earlier masks record about their layouts.
+/// The hashes that the manifests of earlier masks record for their layouts.
 #[derive(Default)]
-pub struct Recorded {
-    /// By each layout's path without links, the hashes that it had.
+pub struct RecordedHashes {
+    /// The hashes that each layout had, by its canonical path.
     hashes: BTreeMap<PathBuf, BTreeSet<String>>,
     /// The masks whose manifests cannot be read.
     unknown: Vec<PathBuf>,
 }
 
-impl Recorded {
+impl RecordedHashes {
     /// Adds the masks of a result that lies in `folder`.
     pub fn add(&mut self, outcome: &Outcome, folder: &Path) {
         for workpiece in Workpiece::all(&outcome.job, &outcome.packing) {
@@ -40,7 +41,7 @@ impl Recorded {
         }
     }
 
-    /// Names each layout that is no longer the file that went into those masks.
+    /// Warns of each layout that is no longer the file that went into those masks.
     pub fn warn_of_changes(&self, sources: &Sources, has_new_masks: bool, monitor: &dyn Monitor) {
         if let Some(mask) = self.unknown.first().filter(|_| has_new_masks) {
             let message = "its manifest cannot be read, so it is not known which layouts have \

@@ -1,4 +1,8 @@
-//! From the labels that a job knows its layouts by to where they are.
+//! Maps the labels by which a job refers to its layouts to the files on this machine.
+//!
+//! A file has three names. Its *label* stands in the job and in `result.json`, and is usually its
+//! path from the output folder. Its *name* is what the user typed, and appears in messages. Its
+//! *path* is where it is opened.
 
 use dicegrid_layout::Source;
 use dicegrid_model::{Error, Job, Result, escaped};
@@ -6,23 +10,24 @@ use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
-/// A label with more is not recognised in a text.
+/// The most words that a label may have to be recognised in a warning.
 const MOST_WORDS: usize = 32;
 
-/// Files by their labels. No layout is opened that is not listed here.
+/// The layout files of a run, by their labels. No layout is opened that is not listed here.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources(pub BTreeMap<String, SourceFile>);
 
+/// One layout file on this machine.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SourceFile {
-    /// What messages call it.
+    /// The name by which messages refer to the file.
     pub name: String,
     #[serde(with = "crate::any_path")]
     pub path: PathBuf,
 }
 
-/// Each file that a job names, by its label.
-pub(crate) type Opened = BTreeMap<String, Result<Source>>;
+/// The source of each file that a job names, or the error if it is not listed, by its label.
+pub(crate) type SourcesByLabel = BTreeMap<String, Result<Source>>;
 
 impl Sources {
     /// Takes the job's layout files as paths, and as their own labels.
@@ -36,7 +41,7 @@ impl Sources {
 
     /// Takes the job's layout files as paths from `base`, and labels each with its path from `out`.
     pub(crate) fn relative_to<S>(job: &mut Job<S>, base: &Path, out: &Path) -> Result<Self> {
-        let out = settled(out)?;
+        let out = resolved(out)?;
         let mut sources = Self::default();
         let mut labels = BTreeMap::new();
         job.relabel_files(|file| {
@@ -48,10 +53,10 @@ impl Sources {
         Ok(sources)
     }
 
-    /// Gives the file's label.
+    /// Adds a file, and returns its label.
     fn add(&mut self, typed: &Path, out: &Path) -> Result<String> {
         // A link to a customer's latest revision stays a link, so only its folder is resolved.
-        let folder = settled(typed.parent().unwrap_or(Path::new("")))?;
+        let folder = resolved(typed.parent().unwrap_or(Path::new("")))?;
         let path = folder.join(typed.file_name().unwrap_or_default());
         let relative = pathdiff::diff_paths(&path, out).unwrap_or_else(|| path.clone());
         let Some(label) = relative.to_str() else {
@@ -63,12 +68,13 @@ impl Sources {
         Ok(label)
     }
 
-    /// What the user calls a file. Any other text stays as it is.
+    /// Returns the name of the file with this label. Any other text is returned unchanged.
     pub(crate) fn name_of<'a>(&'a self, label: &'a str) -> &'a str {
         self.0.get(label).map_or(label, |file| &file.name)
     }
 
-    /// A server's warning, with the files called as the user knows them.
+    /// Rewrites a server's warning so that it has the user's names for files in place of their
+    /// labels. At the start of each word, the longest label that matches is replaced.
     pub fn as_typed(&self, warning: &str) -> String {
         let mut typed = String::new();
         let mut rest = warning;
@@ -86,7 +92,7 @@ impl Sources {
         escaped(&typed)
     }
 
-    /// Takes out the files that cannot be opened, and gives why by their labels.
+    /// Removes the files that cannot be opened, and returns their errors by their labels.
     pub fn take_unreadable(&mut self) -> BTreeMap<String, Error> {
         let failure = |label: &String| Some((label.clone(), self.get(label).ok()?.probe().err()?));
         let unreadable: BTreeMap<_, _> = self.0.keys().filter_map(failure).collect();
@@ -98,7 +104,8 @@ impl Sources {
         self.0.values().map(|file| &file.path)
     }
 
-    pub(crate) fn of<S>(&self, job: &Job<S>) -> Opened {
+    /// Looks up every file that a job names.
+    pub(crate) fn of<S>(&self, job: &Job<S>) -> SourcesByLabel {
         let labels = BTreeSet::from_iter(job.files().map(|(label, _)| label));
         let entry = |label: &String| (label.clone(), self.get(label));
         labels.into_iter().map(entry).collect()
@@ -115,18 +122,18 @@ impl Sources {
     }
 }
 
-/// The path made absolute and without links, as far as it exists.
-fn settled(path: &Path) -> Result<PathBuf> {
+/// Makes a path absolute, and resolves its links as far as it exists.
+fn resolved(path: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(Path::new(".").join(path))
         .map_err(|error| Error::io(path.display(), error))?;
-    let mut settled = PathBuf::new();
+    let mut resolved = PathBuf::new();
     for part in absolute.components() {
         if part == Component::ParentDir {
-            settled.pop();
+            resolved.pop();
         } else {
-            settled.push(part);
+            resolved.push(part);
         }
-        settled = settled.canonicalize().unwrap_or(settled);
+        resolved = resolved.canonicalize().unwrap_or(resolved);
     }
-    Ok(settled)
+    Ok(resolved)
 }

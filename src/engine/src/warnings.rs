@@ -1,4 +1,4 @@
-//! What is true of a sound result, but that its user may not expect.
+//! Warnings about jobs and results that are valid, but probably not what the user expects.
 
 use crate::formats::{Format, Formats};
 use dicegrid_layout::Layouts;
@@ -8,8 +8,8 @@ use dicegrid_model::{
 };
 use std::collections::BTreeSet;
 
-/// A kerf that is given must fit the street. One that follows from the blade is only cut down to
-/// it.
+/// Warns if the blade's usual kerf is wider than the street. A kerf that the job states is
+/// validated, but an estimated one is only limited to the street.
 pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
     let street = street.narrower();
     let blade = saw.likely_blade();
@@ -38,6 +38,7 @@ pub fn of_blade(Rules { saw, street, .. }: &Rules, monitor: &dyn Monitor) {
     ));
 }
 
+/// Warns of the orders for dies that are on no plate.
 pub fn of_unfilled_orders(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     let order =
         |(die, order): (usize, u64)| format!("{} of `{}`", grouped(order), job.dies[die].name);
@@ -49,7 +50,8 @@ pub fn of_unfilled_orders(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     }
 }
 
-/// A die without an order is wanted as often as it is placed, but the rim can take copies.
+/// Warns of the dies without an order that give fewer good chips than they have copies. That
+/// happens when copies fall on the wafer's rim.
 pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     if job.rules.wafer.is_none() {
         return;
@@ -71,7 +73,8 @@ pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     }
 }
 
-/// The least plate is seldom the one that needs the fewest wafers.
+/// Warns if the job has orders, but is not packed for them. The smallest plate is seldom the one
+/// that needs the fewest wafers.
 pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
     if !job.has_orders() || job.rules.seeks_fewest_wafers() {
         return;
@@ -86,17 +89,18 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
     monitor.warn(warning.into());
 }
 
-pub fn of_idle_formats(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
-    let idle = |format: &&dyn Format| rules.wafer.is_none() && format.naming().needs_wafer();
-    for name in formats.iter().filter(idle).map(Format::name) {
+/// Warns of the chosen formats that need a wafer, if the job has none.
+pub fn of_formats_without_files(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
+    let lacks_wafer = |format: &&dyn Format| rules.wafer.is_none() && format.naming().needs_wafer();
+    for name in formats.iter().filter(lacks_wafer).map(Format::name) {
         monitor.warn(format!(
             "the format `{name}` has no file without a `wafer` (--wafer)"
         ));
     }
 }
 
-/// A line is as small as its dies allow, and so without dies has no size. After the last name that
-/// is only a comma too many.
+/// Warns of the map's empty columns and rows, which get no size and are left out. Those after the
+/// last name are only surplus commas, and are not mentioned.
 pub fn of_map(Rules { map, .. }: &Rules, monitor: &dyn Monitor) {
     let mut named = [BTreeSet::new(), BTreeSet::new()];
     for (row, names) in map.iter().enumerate() {
@@ -120,7 +124,8 @@ pub fn of_map(Rules { map, .. }: &Rules, monitor: &dyn Monitor) {
     }
 }
 
-/// A die that has only been renamed would move.
+/// Warns of the kept dies that the job no longer has, and of the kept plates that are now empty. A
+/// die that has only been renamed would lose its place.
 pub fn of_keep(job: &Job, monitor: &dyn Monitor) {
     if job.rules.keep.is_empty() {
         return;
@@ -145,7 +150,8 @@ pub fn of_keep(job: &Job, monitor: &dyn Monitor) {
     }
 }
 
-/// A frame is drawn for one size of plate, and the solver knows only its margins.
+/// Warns if the frame's layout reaches beyond a plate's outline. A frame is drawn for one size of
+/// plate, but the solver knows only its margins.
 pub fn of_frame(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     let Some(layout) = &job.rules.frame.layout else {
         return;
@@ -159,12 +165,13 @@ pub fn of_frame(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     }
 }
 
-/// Resist is stripped at the edge, and a mark there may never be printed.
+/// Warns of the marks in the edge exclusion. Resist is stripped there, so they may never be
+/// printed.
 pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
     let Some(wafer) = &rules.wafer else {
         return;
     };
-    // Marks are often what an area is kept free for.
+    // Ignore the keep-out areas, since those are often meant for the marks.
     let wafer = Wafer {
         keep_out: Vec::new(),
         ..*wafer
@@ -182,7 +189,8 @@ pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
     }
 }
 
-/// Without a `plate`, nothing keeps a grid within what can be exposed.
+/// Warns if a stepped plate, or a die, exceeds the standard reticle field. That can happen when the
+/// job does not limit the plate's size.
 pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     if job.rules.field().is_some() || !job.rules.stepping {
         return;
@@ -195,11 +203,11 @@ pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
              --max-plates any), or keep it compact with --objective aspect"
         ));
     }
-    let giants = job.dies.iter().filter(|die| is_too_large(&die.size));
-    let giants = listed(giants.map(|die| format!("`{}` of {}", die.name, die.size)));
-    if !giants.is_empty() {
+    let large_dies = job.dies.iter().filter(|die| is_too_large(&die.size));
+    let large_dies = listed(large_dies.map(|die| format!("`{}` of {}", die.name, die.size)));
+    if !large_dies.is_empty() {
         monitor.warn(format!(
-            "some dies exceed that field by themselves, so check their units: {giants}"
+            "some dies exceed that field by themselves, so check their units: {large_dies}"
         ));
     }
 }
@@ -221,7 +229,8 @@ pub fn of_plate_on_wafer(rules: &Rules, monitor: &dyn Monitor) {
     }
 }
 
-/// Text is no part of a die's size, so it can land on a neighbour.
+/// Warns of the dies whose text lands outside their cells. Text does not count towards a die's
+/// size, so it can land on a neighbour.
 pub fn of_far_labels(job: &Job, packing: &Packing, layouts: &Layouts, monitor: &dyn Monitor) {
     if layouts.designs.is_empty() {
         return;

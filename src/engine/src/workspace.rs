@@ -1,11 +1,12 @@
-//! From a user's files through an engine, here or on a server, to the user's output folder.
+//! Connects a user's files to an engine. It reads the job, has the engine run it, here or on a
+//! server, and commits the files to the output folder.
 
 use crate::disk::is_same;
-use crate::formats::{Formats, is_foreign, is_output_name};
+use crate::formats::{Formats, is_output_name, is_users_file};
 use crate::inspection::Inspection;
 use crate::outcome::{Outcome, RESULT, StoredFile};
-use crate::request::{Engine, Inquiry, Request, Task};
-use crate::revisions::Recorded;
+use crate::request::{Engine, InspectionRequest, Request, Task};
+use crate::revisions::RecordedHashes;
 use crate::sources::Sources;
 use crate::staging::Staging;
 use crate::stored;
@@ -13,17 +14,18 @@ use dicegrid_input::{Input, JobSource, Setting};
 use dicegrid_model::{Error, ErrorKind, Job, Monitor, Result};
 use std::path::Path;
 
-/// What the command line and the library share. Errors name files, lines and flags as the user
-/// wrote them, and a failed run leaves earlier output whole.
+/// The operations that the command line and the library share. Errors name files, lines and flags
+/// as the user wrote them, and a failed run leaves earlier output whole.
 pub struct Workspace<'a> {
     pub engine: &'a dyn Engine,
-    /// Without a choice, the usual ones that suit the job are written.
+    /// The formats to write. `None` means the usual ones that suit the job.
     pub formats: Option<Formats>,
     pub threads: Option<usize>,
     pub monitor: &'a dyn Monitor,
 }
 
 impl Workspace<'_> {
+    /// Reads a job, packs it, and writes its files into `out`.
     pub fn pack(&self, job: JobSource, settings: &[Setting], out: &Path) -> Result<Outcome> {
         if matches!(job, JobSource::Path(folder) if is_same(folder, out) && folder.is_dir()) {
             let cause =
@@ -43,31 +45,36 @@ impl Workspace<'_> {
         Ok(outcome)
     }
 
-    /// Leaves no file. The outcome's layouts are labelled from the working folder.
+    /// Packs a job without leaving any file. The labels of the outcome's layouts are paths from the
+    /// working folder.
     pub fn solve(&self, job: JobSource, settings: &[Setting]) -> Result<Outcome> {
         let mut input = self.read(job, settings)?;
         let here = Path::new("");
         let sources = Sources::relative_to(&mut input.draft, here, here)?;
-        let aside = tempfile::tempdir().map_err(|error| Error::io("a temporary folder", error))?;
+        let temporary =
+            tempfile::tempdir().map_err(|error| Error::io("a temporary folder", error))?;
         let task = Task::Pack(input.draft);
-        let outcome = self.run(task, Formats::default(), &sources, aside.path());
+        let outcome = self.run(task, Formats::default(), &sources, temporary.path());
         outcome.map_err(|error| input.places.relocate(error))
     }
 
     fn usual_formats<S>(&self, job: &Job<S>, out: &Path) -> Formats {
-        Formats::usual().useful_for(job).sparing(out, self.monitor)
+        Formats::usual()
+            .useful_for(job)
+            .without_overwriting_users_files(out, self.monitor)
     }
 
     fn read(&self, job: JobSource, settings: &[Setting]) -> Result<Input> {
         let input = dicegrid_input::read(job, settings, self.monitor)?;
         if !input.clashes.is_empty() {
-            // The run is lost, but the operator should hear of the layouts' faults too.
+            // The run must fail, but inspect the layouts first, to report their faults too.
             let faults = self.inspect_input(&input)?.faults().collect();
             Error::if_any(ErrorKind::Input, faults)?;
         }
         Ok(input)
     }
 
+    /// Writes the files of the result at `result` into `out`, from the layouts as they are now.
     pub fn export(&self, result: &Path, out: &Path) -> Result<Outcome> {
         // This comes first, since it puts back a result that a killed run had moved.
         let mut staging = Staging::new(out, self.monitor)?;
@@ -81,13 +88,14 @@ impl Workspace<'_> {
         self.export_beside(earlier, saved, base, staging)
     }
 
-    /// For a result that is in no file. Its layouts are labelled from `base`.
+    /// Exports a result that is held in memory. The labels of its layouts are paths from `base`.
     pub fn export_outcome(&self, saved: Outcome, base: &Path, out: &Path) -> Result<Outcome> {
         let staging = Staging::new(out, self.monitor)?;
         self.export_beside(Vec::new(), saved, base, staging)
     }
 
-    /// `earlier` are the result's own files, if they lie in the folder that is written.
+    /// Does the work of an export. `earlier` lists the result's own files if they lie in the output
+    /// folder, and is otherwise empty.
     fn export_beside(
         &self,
         mut earlier: Vec<StoredFile>,
@@ -96,7 +104,9 @@ impl Workspace<'_> {
         staging: Staging,
     ) -> Result<Outcome> {
         let out = staging.out();
-        let mut recorded = Recorded::default();
+
+        // Note the hashes that the layouts had, to warn later of those that have changed.
+        let mut recorded = RecordedHashes::default();
         recorded.add(&saved, base);
         // The folder that is written may hold the masks of an earlier export.
         if !is_same(&Path::new(".").join(base), out)
@@ -104,19 +114,23 @@ impl Workspace<'_> {
         {
             recorded.add(&replaced, out);
         }
+
+        // Relabel the layouts for the output folder, and choose the formats.
         let sources = Sources::relative_to(&mut saved.job, base, out)?;
-        earlier.retain(|file| !is_foreign(out, &file.name));
+        earlier.retain(|file| !is_users_file(out, &file.name));
         let formats = match &self.formats {
-            Some(chosen) => chosen.with_all_masks_of(&earlier),
+            Some(chosen) => chosen.with_layout_formats_of(&earlier),
             None => self
                 .usual_formats(&saved.job, out)
                 .with_masks_of(&saved.files),
         };
-        // No die moves, so the files of the other formats still hold.
-        earlier.retain(|file| out.join(&file.name).exists() && !formats.replace(&file.name));
+        // No die moves, so the earlier files of the other formats are still right.
+        earlier.retain(|file| out.join(&file.name).exists() && !formats.rewrites(&file.name));
         let has_new_masks = !formats.masks().is_empty();
         let mut outcome = self.run(Task::Export(saved), formats, &sources, staging.path())?;
         recorded.warn_of_changes(&sources, has_new_masks, self.monitor);
+
+        // If the user chose the formats, those other files stay, and the result lists them too.
         earlier.retain(|file| !staging.path().join(&file.name).exists());
         if self.formats.is_some() && !earlier.is_empty() {
             outcome.files.append(&mut earlier);
@@ -126,7 +140,8 @@ impl Workspace<'_> {
         Ok(outcome)
     }
 
-    /// With a folder `out`, it writes a marker database for each layout there.
+    /// Reports on a job's layouts. If `out` is given, it also writes a marker database for each
+    /// layout there.
     pub fn inspect(
         &self,
         job: JobSource,
@@ -141,13 +156,13 @@ impl Workspace<'_> {
     }
 
     fn inspect_input(&self, input: &Input) -> Result<Inspection> {
-        let inquiry = Inquiry {
+        let request = InspectionRequest {
             draft: input.draft.clone(),
             sources: Sources::as_named(&input.draft),
             formats: (self.formats.clone()).unwrap_or(Formats::usual().useful_for(&input.draft)),
             threads: self.threads,
         };
-        let inspection = self.engine.inspect(inquiry, self.monitor);
+        let inspection = self.engine.inspect(request, self.monitor);
         let mut inspection = inspection.map_err(|error| input.places.relocate(error))?;
         let elsewhere = inspection
             .errors
@@ -157,6 +172,7 @@ impl Workspace<'_> {
         Ok(inspection)
     }
 
+    /// Verifies the result in a folder, and the files beside it.
     pub fn check(&self, folder: &Path) -> Result<Outcome> {
         let as_typed = |place: &str| {
             let name = place.split(':').next().unwrap_or(place);
@@ -193,7 +209,8 @@ impl Workspace<'_> {
     }
 }
 
-/// Masks are dated 1970 unless the user says otherwise, so that the same job gives the same bytes.
+/// Returns the masks' date from `SOURCE_DATE_EPOCH`. The default is 1970, so that the same job
+/// gives the same bytes.
 fn source_date() -> Result<i64> {
     const VARIABLE: &str = "SOURCE_DATE_EPOCH";
     let date = std::env::var(VARIABLE).unwrap_or_default();

@@ -10,8 +10,8 @@ mod refusal;
 use crate::wire::{self, objective::Objective};
 use crate::{CHUNK, Credentials};
 use dicegrid_engine::{
-    self as engine, Engine, Formats, Inquiry, Inspection, Outcome, RESULT, SourceFile, Sources,
-    Task,
+    self as engine, Engine, Formats, Inspection, InspectionRequest, Outcome, RESULT, SourceFile,
+    Sources, Task,
 };
 use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
@@ -65,14 +65,14 @@ impl Engine for Client {
         }
     }
 
-    fn inspect(&self, inquiry: Inquiry, monitor: &dyn Monitor) -> Result<Inspection> {
+    fn inspect(&self, request: InspectionRequest, monitor: &dyn Monitor) -> Result<Inspection> {
         use inspect_request::Step;
-        let mut files = inquiry.sources;
+        let mut files = request.sources;
         // A file that cannot be sent belongs in the report like any other.
         let unsent = files.take_unreadable();
         let task = v1::Task {
-            job: Some(wire::job::to_wire(inquiry.draft)),
-            output: Some(wire::output::to_wire(&inquiry.formats.only_masks(), 0)),
+            job: Some(wire::job::to_wire(request.draft)),
+            output: Some(wire::output::to_wire(&request.formats.only_masks(), 0)),
         };
         let (steps, requests) = mpsc::channel(2);
         let send = async {

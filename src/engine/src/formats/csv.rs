@@ -1,6 +1,6 @@
-//! The pick lists.
+//! The format `csv`: a pick list of the good chips on each wafer.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
@@ -29,7 +29,7 @@ impl Format for PickList {
         })
     }
 
-    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
         let list = File::open(file.path)?;
         let fault = dicegrid_pick_list::verify(list, workpiece);
         Ok(Vec::from_iter(fault))

@@ -1,4 +1,4 @@
-//! What the engine needs of an output format.
+//! The trait that every output format implements.
 
 use super::naming::Naming;
 use super::writer::Writer;
@@ -7,32 +7,36 @@ use dicegrid_layout::FileFormat;
 use dicegrid_model::{Monitor, Result, Workpiece};
 use std::path::Path;
 
-/// What is wrong with a file, or else why it cannot be read at all.
+/// The outcome of verifying a file: its faults, or an error if it cannot be read at all.
 pub type Verdict = std::result::Result<Vec<String>, Box<dyn std::error::Error>>;
 
+/// A kind of output file, which can be written and verified.
 pub trait Format: Sync {
-    /// Its name in `--formats`. On the wire it is `FORMAT_` and the same in capitals.
+    /// Returns the format's name in `--formats`. In gRPC it is `FORMAT_` and this name in capitals.
     fn name(&self) -> &'static str;
 
-    /// How its files are named. No two formats may claim one name, but for a mask's manifest.
+    /// Returns how the format's files are named. No two formats may claim one name, except that the
+    /// masks share their manifest.
     fn naming(&self) -> Naming;
 
-    /// Whether a file of one of its names is the user's own. Such a one is left alone.
-    fn is_foreign(&self, _file: &Path) -> bool {
+    /// Whether an existing file with one of the format's names was written by the user and not by
+    /// dicegrid. Such a file is replaced only if the format is asked for by name.
+    fn is_users_file(&self, _file: &Path) -> bool {
         false
     }
 
-    /// Whether it is written without being asked for.
+    /// Whether the format is written when the user chooses no formats.
     fn is_usual(&self) -> bool {
         true
     }
 
-    /// Is there if it holds the customers' layouts.
+    /// Returns the layout format if this format is a mask, which holds the customers' layouts.
     fn mask(&self) -> Option<FileFormat> {
         None
     }
 
-    /// Whether its files depend on the layouts. Only then does `export` read them.
+    /// Whether the format's files depend on the layouts. `export` reads the layouts only if some
+    /// format does.
     fn needs_layouts(&self) -> bool {
         self.mask().is_some()
     }
@@ -41,17 +45,17 @@ pub trait Format: Sync {
     /// called for each plate and each wafer. Otherwise it is called once, with the first plate.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()>;
 
-    /// Reads one of its files back, and holds it against the packing. Files of earlier releases
-    /// must pass.
-    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict;
+    /// Reads one of the format's files back, and compares it with the packing. Files of earlier
+    /// releases must pass.
+    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict;
 }
 
-/// A file to verify.
+/// A file to verify, with what a format may need to know about it.
 #[derive(Clone, Copy)]
-pub struct Written<'a> {
+pub struct WrittenFile<'a> {
     pub path: &'a Path,
     pub extension: &'a str,
-    /// All that the result lists.
+    /// All the files that the result lists.
     pub files: &'a [StoredFile],
     pub monitor: &'a dyn Monitor,
 }

@@ -1,6 +1,6 @@
-//! The report.
+//! The format `html`: one report about the whole run.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
@@ -20,14 +20,14 @@ impl Format for Report {
         Naming::OneFile(REPORT)
     }
 
-    /// Users' scripts have long had this name for themselves.
-    fn is_foreign(&self, file: &Path) -> bool {
+    /// Looks for the report's signature, since users' own scripts often write a `report.html` too.
+    fn is_users_file(&self, file: &Path) -> bool {
         let mut start = Vec::new();
         let read = File::open(file).and_then(|file| file.take(1 << 10).read_to_end(&mut start));
         read.is_ok() && !String::from_utf8_lossy(&start).contains(dicegrid_report::SIGNATURE)
     }
 
-    /// It has their findings.
+    /// The report needs the layouts because it lists their findings.
     fn needs_layouts(&self) -> bool {
         true
     }
@@ -37,7 +37,7 @@ impl Format for Report {
         writer.file(REPORT, |out| out.write_all(page.as_bytes()))
     }
 
-    fn verify(&self, Workpiece { job, packing, .. }: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, Workpiece { job, packing, .. }: Workpiece, file: WrittenFile) -> Verdict {
         let page = fs::read_to_string(file.path)?;
         Ok(dicegrid_report::verify(&page, job, packing))
     }

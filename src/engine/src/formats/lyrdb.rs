@@ -1,6 +1,6 @@
-//! The findings on a plate, as markers that KLayout shows on its mask.
+//! The format `lyrdb`: the findings on a plate, as markers that KLayout shows on its mask.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_layout::{DesignKey, Merge};
@@ -26,7 +26,8 @@ impl Format for Markers {
         true
     }
 
-    /// Writes nothing unless there is a place to show.
+    /// Marks each design's findings on its first copy. It writes no file unless some finding has a
+    /// place to show.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
         if workpiece.is_wafer() {
             return Ok(());
@@ -51,7 +52,7 @@ impl Format for Markers {
         })
     }
 
-    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
         let boxes = dicegrid_markers::read_boxes(&fs::read_to_string(file.path)?)
             .map_err(|cause| format!("it is no marker database: {cause}"))?;
         let is_empty = boxes.is_empty() || workpiece.layouts().next().is_none();
@@ -61,7 +62,8 @@ impl Format for Markers {
     }
 }
 
-/// Each design with its origin on the plate, and whether it is turned.
+/// Finds the first copy of each design on the plate. Returns its layout, its origin on the plate,
+/// and whether it is turned.
 fn first_copies(workpiece: Workpiece<'_>) -> BTreeMap<DesignKey, (&Layout, Point, bool)> {
     let Workpiece { job, plate, .. } = workpiece;
     let dies = plate.dies.iter().filter_map(|placement| {

@@ -1,6 +1,9 @@
-//! The mask as GDSII or as OASIS. The masks of a plate share one plan and one manifest.
+//! The formats `gds` and `oas`: the mask as GDSII or as OASIS.
+//!
+//! The masks of one workpiece share one merge plan, and one manifest that records what went into
+//! them.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use crate::disk::{is_same, unwritable, write_json};
@@ -45,7 +48,8 @@ impl Format for Mask {
         Some(self.0)
     }
 
-    /// The first format of mask that a run asks for writes them all.
+    /// Writes the masks in all the formats that the run asks for, and then their manifest. Only the
+    /// first of those formats does so, and the other writes nothing.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
         let formats = writer.formats.masks();
         if !workpiece.has_mask() || formats.first() != Some(&self.0) {
@@ -65,7 +69,7 @@ impl Format for Mask {
             date,
             monitor,
         };
-        // The layouts are hashed while the mask waits for the disk.
+        // Hash the layouts for the manifest on other threads while the masks are written.
         let hash = |file| Ok((file, layouts.libraries[file].sha256(&|_| monitor.go_on())?));
         let mut hashes = Ok(BTreeMap::new());
         let masks: Result<Vec<_>> = rayon::in_place_scope(|scope| {
@@ -82,7 +86,7 @@ impl Format for Mask {
         writer.file(&manifest_name, |out| write_json(&manifest, out))
     }
 
-    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
         let folder = file.path.parent().unwrap_or(Path::new(""));
         let manifest = read_manifest(folder, workpiece);
         if file.extension == MANIFEST {
@@ -96,7 +100,7 @@ impl Format for Mask {
         let mask = Source::file("", file.path).merged_from(labels.len());
         let total = mask.size();
         let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
-        // A manifest that cannot be read has a fault of its own.
+        // An unreadable manifest is reported when that file itself is verified.
         let manifest = manifest.ok();
         let mut faults =
             dicegrid_mask::verify(workpiece, &mask, self.0, manifest.as_ref(), &watch)?;
@@ -108,14 +112,14 @@ impl Format for Mask {
     }
 }
 
-/// Reads the manifest of a workpiece's masks. An error is a cause, which the caller places.
+/// Reads the manifest of a workpiece's masks. An error is a message without the file's name.
 pub fn read_manifest(folder: &Path, workpiece: Workpiece) -> std::result::Result<Manifest, String> {
     let bytes = fs::read(folder.join(workpiece.file_name(MANIFEST)));
     let bytes = bytes.map_err(|error| format!("cannot read the file: {error}"))?;
     serde_json::from_slice(&bytes).map_err(|error| format!("it is no manifest: {error}"))
 }
 
-/// The masks of a workpiece that a result lists.
+/// Picks the masks of a workpiece from the files that a result lists.
 pub fn masks_among(files: &[StoredFile], workpiece: Workpiece) -> Vec<MaskFile> {
     let formats = [FileFormat::Gdsii, FileFormat::Oasis];
     let names = formats.map(|format| workpiece.file_name(Mask(format).name()));
@@ -124,13 +128,16 @@ pub fn masks_among(files: &[StoredFile], workpiece: Workpiece) -> Vec<MaskFile> 
     masks.cloned().map(mask).collect()
 }
 
+/// Warns of the cells that the merge renames. Empty cells get a warning of their own, since the
+/// foundry may fill them in by name.
 fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name: &str) {
     let warn = |place: &str, message| mask.monitor.warn(Fault::new(place, message).to_string());
     // Files that share a cell share its new name.
     let mut changes = BTreeSet::new();
     for (&file, selection) in &mask.merge.files {
         let library = &mask.layouts.libraries[file];
-        // A further copy of a placeholder only takes the name of the cell that replaces it.
+        // A further copy of a placeholder only takes the name of the cell that replaces it, which
+        // is not worth a warning.
         let is_own = |cell: &String| !matches!(library.contents(cell), Contents::Replaced(_));
         changes.extend(selection.renamed.iter().filter(|(old, _)| is_own(old)));
         let is_empty = |cell: &&String| library.contents(cell) == &Contents::Empty;

@@ -12,7 +12,7 @@ mod tests;
 mod writer;
 mod yaml;
 
-pub use format::{Format, Written};
+pub use format::{Format, WrittenFile};
 pub use mask::{masks_among, read_manifest};
 pub use writer::Writer;
 
@@ -24,7 +24,7 @@ use naming::{Naming, Subject};
 use serde::{Deserialize, Serialize};
 use std::{io, path::Path, str::FromStr};
 
-/// Files are written, and listed in `result.json`, in this order.
+/// All formats. The files of a workpiece are written, and listed in `result.json`, in this order.
 const FORMATS: &[&dyn Format] = &[
     &mask::Mask(FileFormat::Gdsii),
     &mask::Mask(FileFormat::Oasis),
@@ -37,22 +37,22 @@ const FORMATS: &[&dyn Format] = &[
     &tests::FolderPerDie,
 ];
 
-/// The formats that are written beside `result.json`. The default is none.
+/// A choice of formats to write beside `result.json`. `Formats::default()` is the empty choice.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<String>")]
 pub struct Formats(Vec<String>);
 
 impl Formats {
     pub fn all() -> Self {
-        Self::those(|_| true)
+        Self::matching(|_| true)
     }
 
-    /// Those that are written without being asked for.
+    /// Returns the formats that are written when the user chooses none.
     pub fn usual() -> Self {
-        Self::those(|format| format.is_usual())
+        Self::matching(|format| format.is_usual())
     }
 
-    fn those(is_wanted: impl Fn(&dyn Format) -> bool) -> Self {
+    fn matching(is_wanted: impl Fn(&dyn Format) -> bool) -> Self {
         let wanted = FORMATS.iter().filter(|&&format| is_wanted(format));
         Self(wanted.map(|format| format.name().into()).collect())
     }
@@ -61,39 +61,43 @@ impl Formats {
         self.0.iter().any(|name| name == format.name())
     }
 
-    /// With the masks that a run has written among these files, in place of its own.
+    /// Replaces the chosen mask formats by those that occur among `files`. If no mask occurs there,
+    /// the choice stays as it is.
     pub(crate) fn with_masks_of(&self, files: &[StoredFile]) -> Self {
         let written = Self::among(files);
         if written.masks().is_empty() {
             return self.clone();
         }
-        Self::those(|format| match format.mask() {
+        Self::matching(|format| match format.mask() {
             Some(_) => written.has(format),
             None => self.has(format),
         })
     }
 
-    /// What depends on the layouts is never written without the rest of that among these files, so
-    /// that the files in one folder cannot differ.
-    pub(crate) fn with_all_masks_of(&self, files: &[StoredFile]) -> Self {
+    /// If a chosen format depends on the layouts, adds all other such formats that occur among
+    /// `files`. Otherwise one folder could hold files from different revisions of a layout.
+    pub(crate) fn with_layout_formats_of(&self, files: &[StoredFile]) -> Self {
         let written = Self::among(files);
         let goes_along = |format: &dyn Format| format.needs_layouts() && written.has(format);
-        Self::those(|format| self.has(format) || (self.need_layouts() && goes_along(format)))
+        Self::matching(|format| self.has(format) || (self.need_layouts() && goes_along(format)))
     }
 
+    /// Returns the formats that wrote these files.
     fn among(files: &[StoredFile]) -> Self {
         let names = || files.iter().filter_map(|file| FileName::parse(&file.name));
-        // Both formats of mask have a manifest, so it tells nothing.
+        // Both mask formats have a manifest, so a manifest does not tell which was written.
         let names = || names().filter(|name| name.extension != mask::MANIFEST);
-        Self::those(|format| names().any(|name| name.format.name() == format.name()))
+        Self::matching(|format| names().any(|name| name.format.name() == format.name()))
     }
 
-    /// Whether a file of this name would be written anew, if there were still cause for it.
-    pub(crate) fn replace(&self, name: &str) -> bool {
+    /// Whether a file of this name belongs to a chosen format, so that a run rewrites or removes
+    /// it.
+    pub(crate) fn rewrites(&self, name: &str) -> bool {
         FileName::parse(name).is_some_and(|name| self.has(name.format))
     }
 
-    /// Those that may write a file for this job.
+    /// Keeps only the formats that can have a file for this job. Some need a wafer, and some need
+    /// layouts.
     pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
         let has_file = |format: &dyn Format| {
             let has_workpiece = job.rules.wafer.is_some() || !format.naming().needs_wafer();
@@ -102,19 +106,24 @@ impl Formats {
                 && format.naming().is_per_workpiece();
             has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
         };
-        Self::those(|format| self.has(format) && has_file(format))
+        Self::matching(|format| self.has(format) && has_file(format))
     }
 
     pub fn without(&self, name: &str) -> Self {
-        Self::those(|format| self.has(format) && format.name() != name)
+        Self::matching(|format| self.has(format) && format.name() != name)
     }
 
-    /// Without those that would overwrite a file of the user's own.
-    pub(crate) fn sparing(self, folder: &Path, monitor: &dyn Monitor) -> Self {
+    /// Drops the formats that would overwrite a file of the user's own in `folder`, and warns of
+    /// each.
+    pub(crate) fn without_overwriting_users_files(
+        self,
+        folder: &Path,
+        monitor: &dyn Monitor,
+    ) -> Self {
         let mut formats = self.clone();
         for format in self.iter() {
             if let Naming::OneFile(name) = format.naming()
-                && is_foreign(folder, name)
+                && is_users_file(folder, name)
             {
                 let cause = format!(
                     "it is not dicegrid's, so it stays and none is written; --formats {} replaces it",
@@ -128,7 +137,7 @@ impl Formats {
     }
 
     pub fn only_masks(&self) -> Self {
-        Self::those(|format| self.has(format) && format.mask().is_some())
+        Self::matching(|format| self.has(format) && format.mask().is_some())
     }
 
     pub fn names(&self) -> &[String] {
@@ -167,7 +176,7 @@ impl TryFrom<Vec<String>> for Formats {
 impl FromStr for Formats {
     type Err = String;
 
-    /// Takes names with commas between them, or `none`.
+    /// Parses names with commas between them, or `none`.
     fn from_str(list: &str) -> Result<Self, String> {
         let plain = |name: &str| name.trim().to_lowercase();
         let names: Vec<String> = list.split(',').map(plain).collect();
@@ -181,7 +190,7 @@ impl FromStr for Formats {
     }
 }
 
-/// What a name such as `wafer-2.svg` says.
+/// The parts of an output file's name, such as `wafer-2.svg`.
 pub struct FileName<'a> {
     subject: Subject,
     pub extension: &'a str,
@@ -201,8 +210,8 @@ impl<'a> FileName<'a> {
         })
     }
 
-    /// The workpiece that the file is about, if the result has it. For a file about the whole run
-    /// that is the first plate.
+    /// Returns the workpiece that the file is about, if the result has it. For a file about the
+    /// whole run that is the first plate.
     pub fn workpiece<'o>(&self, outcome: &'o Outcome) -> Option<Workpiece<'o>> {
         let plate = |number| Workpiece::numbered(&outcome.job, &outcome.packing, number);
         match self.subject {
@@ -220,13 +229,13 @@ pub fn output_names_in(folder: &Path) -> io::Result<Vec<String>> {
         namings.any(|it| matches!(it, Naming::Subfolder { folder, .. } if folder == subfolder))
     };
     let mut names = disk::names_below(folder, &is_of_a_format)?;
-    names.retain(|name| is_output_name(name) && !is_foreign(folder, name));
+    names.retain(|name| is_output_name(name) && !is_users_file(folder, name));
     Ok(names)
 }
 
 /// Whether the file has a name that a run gives, but is the user's own.
-pub fn is_foreign(folder: &Path, name: &str) -> bool {
-    FileName::parse(name).is_some_and(|it| it.format.is_foreign(&folder.join(name)))
+pub fn is_users_file(folder: &Path, name: &str) -> bool {
+    FileName::parse(name).is_some_and(|it| it.format.is_users_file(&folder.join(name)))
 }
 
 /// Whether a run may write a file of this name. No such name leads out of its folder.

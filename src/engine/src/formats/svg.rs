@@ -1,6 +1,6 @@
-//! The maps.
+//! The format `svg`: a map of each plate and each wafer.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
@@ -26,7 +26,7 @@ impl Format for Map {
         writer.file(&name, |out| out.write_all(picture.as_bytes()))
     }
 
-    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
         let picture = fs::read_to_string(file.path)?;
         Ok(Vec::from_iter(dicegrid_svg::verify(&picture, workpiece)))
     }

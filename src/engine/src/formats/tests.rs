@@ -1,6 +1,7 @@
-//! Holds a format that writes into subfolders to the promises that all formats keep.
+//! Tests that a format with subfolders keeps the promises of all formats: files are replaced
+//! atomically, are checked, and stay within the output folder.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use crate::{Local, Outcome, Workspace};
@@ -10,7 +11,7 @@ use dicegrid_model::{Result, Unwatched, Workpiece};
 use std::collections::BTreeMap;
 use std::{fs, path::Path};
 
-/// Writes `dies/NAME/size.txt` for each die.
+/// A format for these tests, which writes `dies/NAME/size.txt` for each die.
 pub struct FolderPerDie;
 
 impl Format for FolderPerDie {
@@ -32,7 +33,7 @@ impl Format for FolderPerDie {
         })
     }
 
-    fn verify(&self, _: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, _: Workpiece, file: WrittenFile) -> Verdict {
         let is_a_size = fs::read_to_string(file.path)?.ends_with("µm");
         Ok(Vec::from_iter((!is_a_size).then(|| "it is no size".into())))
     }
@@ -70,7 +71,7 @@ fn check(out: &Path) -> String {
     outcome.map_or_else(|error| error.to_string(), |_| "sound".into())
 }
 
-/// Everything below a folder, with the text of each file.
+/// Lists everything below a folder, with the text of each file.
 fn tree(folder: &Path) -> BTreeMap<String, String> {
     let mut found = BTreeMap::new();
     for entry in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap()) {

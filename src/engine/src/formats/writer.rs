@@ -1,4 +1,4 @@
-//! Where a format puts its files.
+//! The writer through which formats create their files.
 
 use super::{Formats, is_output_name};
 use crate::disk::{self, unwritable};
@@ -8,12 +8,13 @@ use dicegrid_model::{Error, Monitor, Result};
 use std::io::{self, Write};
 use std::path::Path;
 
-/// Hashes and lists each file as it is written.
+/// Creates a run's files in one folder, and records the name and the SHA-256 of each. It also
+/// carries what formats need besides the workpiece.
 pub struct Writer<'a> {
-    /// All that the run writes.
+    /// All the formats that the run writes.
     pub formats: &'a Formats,
     pub layouts: &'a Layouts,
-    /// In seconds since 1970.
+    /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
     pub monitor: &'a dyn Monitor,
     folder: &'a Path,
@@ -38,7 +39,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Writes a file that only the disk can make fail.
+    /// Writes a file from a function whose only errors are those of I/O.
     pub fn file(
         &mut self,
         name: &str,
@@ -48,7 +49,7 @@ impl<'a> Writer<'a> {
         self.hashed_file(name, write).map(drop)
     }
 
-    /// Writes a file, and gives its SHA-256.
+    /// Writes a file, and returns its SHA-256. It refuses a name that no format claims.
     pub fn hashed_file(
         &mut self,
         name: &str,

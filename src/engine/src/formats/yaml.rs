@@ -1,6 +1,6 @@
-//! The cut programs.
+//! The format `yaml`: a cut program for each plate and each wafer.
 
-use super::format::{Format, Verdict, Written};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_cut_program::Program;
@@ -35,7 +35,7 @@ impl Format for CutProgram {
         writer.file(&name, |out| program.write_yaml(out))
     }
 
-    fn verify(&self, workpiece: Workpiece, file: Written) -> Verdict {
+    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
         let program = Program::from_yaml(&fs::read_to_string(file.path)?)?;
         Ok(dicegrid_cut_program::verify(&program, workpiece))
     }

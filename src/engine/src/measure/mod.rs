@@ -1,11 +1,20 @@
-//! Gives each die with a layout its size, and makes sure that the layout can go on a mask
+//! Measures a job's layouts, which gives each die its size, and verifies that they can go on a mask
 //! unchanged.
+//!
+//! The steps are:
+//!
+//! 1. Read each file once, and choose the cell that the job means (`read`).
+//! 2. Find each die's outline in its cell (`outline`), and those of the marks and the frame.
+//! 3. Compare the files' cells, plan their merge, and collect the findings.
+//! 4. Warn of the findings (`warnings`), and fail if there are faults.
+//!
+//! A fault does not end the work, so that one run reports the faults of all files.
 
-mod frame;
-mod news;
+mod outline;
 mod read;
+mod warnings;
 
-use crate::sources::{Opened, Sources};
+use crate::sources::{Sources, SourcesByLabel};
 use dicegrid_layout::{FileFormat, JobFinding, Layouts, Merge, Rounding, Source, Unit};
 use dicegrid_model::{
     Die, Draft, Error, ErrorKind, Fault, Job, Layout, Monitor, Packing, Result, Rules, Workpiece,
@@ -14,117 +23,132 @@ use dicegrid_model::{
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
+/// Measures the layouts of one run.
 pub struct Measurer<'a> {
     pub sources: &'a Sources,
-    /// Those that the run writes.
+    /// The formats of the masks that the run writes.
     pub masks: Vec<FileFormat>,
     pub monitor: &'a dyn Monitor,
 }
 
-/// The layouts as far as they could be measured, and all that keeps any of them off a mask.
+/// The layouts as far as they could be measured, and the faults that keep any of them off a mask.
 #[derive(Default)]
-pub struct Survey {
+pub struct Measurements {
     pub layouts: Layouts,
     pub faults: Vec<Fault>,
 }
 
-impl Survey {
-    fn note<T>(&mut self, result: Result<T>) -> Option<T> {
-        let noted = result.inspect_err(|error| self.faults.extend_from_slice(error.faults()));
-        noted.ok()
+impl Measurements {
+    /// Returns a result's value, or records its faults and returns `None`.
+    fn record_faults<T>(&mut self, result: Result<T>) -> Option<T> {
+        let recorded = result.inspect_err(|error| self.faults.extend_from_slice(error.faults()));
+        recorded.ok()
     }
 }
 
 impl Measurer<'_> {
+    /// Measures a new job's layouts. Returns the job with all its sizes, and the layouts.
     pub fn measure(&self, mut draft: Draft) -> Result<(Job, Layouts)> {
-        let survey = self.survey(&mut draft)?;
-        let layouts = self.conclude(survey, &draft)?;
+        let measurements = self.measure_draft(&mut draft)?;
+        let layouts = self.report(measurements, &draft)?;
         Ok((draft.map_sizes(Option::unwrap_or_default), layouts))
     }
 
-    /// Also goes through the copying, so that it finds all that a run would.
-    pub fn inspect(&self, draft: &mut Draft) -> Result<Survey> {
-        let mut survey = self.survey(draft)?;
-        let merge = Merge::of_all(draft, &survey.layouts, &self.masks);
-        let rehearse = |(&file, selection)| {
-            let library = &survey.layouts.libraries[file];
+    /// Measures a job's layouts, and returns their faults without failing on them. It also does a
+    /// dry run of the copy into each mask, to find the faults that only copying shows.
+    pub fn inspect(&self, draft: &mut Draft) -> Result<Measurements> {
+        let mut measurements = self.measure_draft(draft)?;
+        let merge = Merge::of_all(draft, &measurements.layouts, &self.masks);
+        let dry_run = |(&file, selection)| {
+            let library = &measurements.layouts.libraries[file];
             let watch = |_| self.monitor.go_on();
-            let rehearse = |&format| library.rehearse(selection, merge.unit, format, &watch);
-            self.masks.iter().try_for_each(rehearse).err()
+            let dry_run = |&format| library.rehearse(selection, merge.unit, format, &watch);
+            self.masks.iter().try_for_each(dry_run).err()
         };
-        let errors: Vec<Error> = merge.files.par_iter().filter_map(rehearse).collect();
+        let errors: Vec<Error> = merge.files.par_iter().filter_map(dry_run).collect();
         self.monitor.go_on()?;
-        (survey.faults).extend(errors.iter().flat_map(Error::faults).cloned());
-        Ok(survey)
+        (measurements.faults).extend(errors.iter().flat_map(Error::faults).cloned());
+        Ok(measurements)
     }
 
-    fn survey(&self, draft: &mut Draft) -> Result<Survey> {
+    /// Reads the layouts, gives each die its outline and its size, and examines the designs.
+    fn measure_draft(&self, draft: &mut Draft) -> Result<Measurements> {
         let files = self.sources.of(draft);
         let rounding = Rounding::for_new_dies(self.units(&files).into_values().collect());
         let rounding = rounding.under(&draft.rules.mask);
-        let mut survey = read::layouts(draft, &files, &rounding, self.monitor)?;
+        let mut measurements = read::layouts(draft, &files, &rounding, self.monitor)?;
         for die in &mut draft.dies {
             let Some(layout) = &mut die.layout else {
                 continue;
             };
-            let Some(design) = survey.layouts.find(layout) else {
+            let Some(design) = measurements.layouts.find(layout) else {
                 continue;
             };
-            match frame::of(design, die.size, &draft.rules) {
-                Ok(frame) => layout.frame = frame,
-                Err(cause) => survey.faults.push(fault(&survey.layouts, layout, cause)),
+            match outline::of(design, die.size, &draft.rules) {
+                Ok(outline) => layout.frame = outline,
+                Err(cause) => measurements
+                    .faults
+                    .push(fault(&measurements.layouts, layout, cause)),
             }
             die.size = Some(layout.frame.size());
         }
-        self.examine(draft, survey)
+        self.examine(draft, measurements)
     }
 
-    /// Measures revised layouts, whose dies keep their sizes.
+    /// Measures the layouts of a stored result, which may have been revised. The dies keep their
+    /// sizes.
     pub fn measure_again(&self, job: &mut Job, packing: &Packing) -> Result<Layouts> {
         let files = self.sources.of(job);
         let rounding = Rounding::for_masks(self.mask_units(&files, job, packing));
         let rounding = rounding.under(&job.rules.mask);
+
+        // Where the job named no cell, take the file's present top cell, and warn if it is new.
         let forget_top = |layout: &mut Layout| layout.cell.take_if(|_| layout.follows_top_cell);
         let earlier_tops: Vec<_> = job.layouts_mut().map(forget_top).collect();
-        let mut survey = read::layouts(job, &files, &rounding, self.monitor)?;
-        let layouts = &survey.layouts;
+        let mut measurements = read::layouts(job, &files, &rounding, self.monitor)?;
+        let layouts = &measurements.layouts;
         for (layout, earlier) in job.layouts().zip(earlier_tops) {
             if let Some((design, earlier)) = layouts.find(layout).zip(earlier)
                 && design.cell != earlier
             {
-                let news =
+                let message =
                     format!("the file has a new top cell; it takes the place of `{earlier}`");
-                self.monitor.warn(fault(layouts, layout, news).to_string());
+                self.monitor
+                    .warn(fault(layouts, layout, message).to_string());
             }
         }
+
+        // Each layout must still fit its die.
         for die in &mut job.dies {
-            (survey.faults).extend(self.reframe(die, &job.rules, layouts).err());
+            (measurements.faults).extend(self.refit_outline(die, &job.rules, layouts).err());
         }
-        let survey = self.examine(job, survey)?;
-        self.conclude(survey, job)
+        let measurements = self.examine(job, measurements)?;
+        self.report(measurements, job)
     }
 
-    /// What follows once the dies have their frames.
-    fn examine<S>(&self, job: &mut Job<S>, mut survey: Survey) -> Result<Survey> {
-        let Survey { layouts, faults } = &mut survey;
-        faults.extend(frame_marks(&mut job.rules, layouts));
-        faults.extend(measure_the_frame(&mut job.rules, layouts).err());
+    /// Does the checks that follow once the dies have their outlines. It measures the marks and the
+    /// frame, plans the merge, and collects the findings.
+    fn examine<S>(&self, job: &mut Job<S>, mut measurements: Measurements) -> Result<Measurements> {
+        let Measurements { layouts, faults } = &mut measurements;
+        faults.extend(measure_marks(&mut job.rules, layouts));
+        faults.extend(measure_frame(&mut job.rules, layouts).err());
         let rules = &job.rules;
         layouts.compare_cells(&rules.mask, &|_| self.monitor.go_on())?;
         let merge = Merge::of_all(job, layouts, &self.masks);
         let findings = layouts.examine(job, &merge);
-        // Layouts that may never share a plate conflict only once they do.
+        // Conflicts between layouts count now only if all are certain to share a plate. Otherwise
+        // they count when a plate's mask is planned.
         if !self.masks.is_empty() && rules.max_plates.number() == 1 && !rules.has_quota() {
             faults.extend(merge.conflicts);
         }
         layouts.findings = findings;
 
-        news::of_files(layouts, &rules.mask, self.monitor);
+        warnings::of_files(layouts, &rules.mask, self.monitor);
         if faults.is_empty() {
-            news::of_idle_patterns(layouts, &rules.mask, self.monitor);
+            warnings::of_unmatched_patterns(layouts, &rules.mask, self.monitor);
         }
         if rules.mask.strict {
-            let findings = news::findings(layouts);
+            let findings = warnings::findings(layouts);
             faults.extend(findings.map(|(file, finding)| Fault::new(file, finding.to_string())));
             let of_job = JobFinding::all_of(job).into_iter();
             faults.extend(of_job.map(|finding| Fault::new("", finding.to_string())));
@@ -132,13 +156,18 @@ impl Measurer<'_> {
         // Dies that share a file share its faults.
         let mut seen = HashSet::new();
         faults.retain(|fault| seen.insert(fault.to_string()));
-        Ok(survey)
+        Ok(measurements)
     }
 
-    /// The findings are told in any case, since one may explain a fault.
-    fn conclude<S>(&self, Survey { layouts, faults }: Survey, job: &Job<S>) -> Result<Layouts> {
+    /// Warns of the findings, and then fails if there are faults. The warnings come in either case,
+    /// since a finding may explain a fault.
+    fn report<S>(
+        &self,
+        Measurements { layouts, faults }: Measurements,
+        job: &Job<S>,
+    ) -> Result<Layouts> {
         if !job.rules.mask.strict {
-            news::of_findings(&layouts, self.monitor);
+            warnings::of_findings(&layouts, self.monitor);
             for finding in JobFinding::all_of(job) {
                 self.monitor.warn(escaped(&finding.to_string()));
             }
@@ -146,7 +175,8 @@ impl Measurer<'_> {
         Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
     }
 
-    /// Only a packing tells where the dies lie that the frame must keep out of.
+    /// Verifies that no shape of the frame lies in a die. That needs the packing, and so cannot be
+    /// part of measuring.
     pub fn expect_frame_clear(
         &self,
         job: &Job,
@@ -172,8 +202,9 @@ impl Measurer<'_> {
         Ok(())
     }
 
-    /// A layout keeps its origin if it still fits its die that way.
-    fn reframe(
+    /// Fits a revised layout into its die. The outline stays where it is if it still holds all
+    /// shapes. Otherwise it moves, with a warning, or the layout is refused as too large.
+    fn refit_outline(
         &self,
         die: &mut Die,
         rules: &Rules,
@@ -191,7 +222,7 @@ impl Measurer<'_> {
         let Some(layer) = shapes.layer_outside(layout.frame) else {
             return Ok(());
         };
-        let Ok(frame) = frame::of(design, Some(die.size), rules) else {
+        let Ok(outline) = outline::of(design, Some(die.size), rules) else {
             let cause = format!(
                 "`{}` has outgrown its place: it measures {}, out to layer {layer}, but its die is \
                  {}; pack again",
@@ -201,18 +232,19 @@ impl Measurer<'_> {
             );
             return Err(fault(layouts, layout, cause));
         };
-        let news = format!(
+        let message = format!(
             "it has moved in its own coordinates, so its origin shifts by {} to keep it in its die",
-            layout.frame.min - frame.min
+            layout.frame.min - outline.min
         );
-        self.monitor.warn(fault(layouts, layout, news).to_string());
-        layout.frame = frame;
+        self.monitor
+            .warn(fault(layouts, layout, message).to_string());
+        layout.frame = outline;
         Ok(())
     }
 
-    /// Each file's database unit. A file that cannot be opened is left out here, and reported when
-    /// it is read.
-    fn units(&self, files: &Opened) -> BTreeMap<String, Unit> {
+    /// Reads each file's database unit. A file that cannot be opened is left out here, and reported
+    /// when it is read.
+    fn units(&self, files: &SourcesByLabel) -> BTreeMap<String, Unit> {
         let unit_of = |(file, source): (&String, &Result<Source>)| {
             let watch = |_| self.monitor.go_on();
             let reader = dicegrid_layout::open(source.as_ref().ok()?, &watch).ok()?;
@@ -221,8 +253,8 @@ impl Measurer<'_> {
         files.par_iter().filter_map(unit_of).collect()
     }
 
-    /// The units that the masks will have.
-    fn mask_units(&self, files: &Opened, job: &Job, packing: &Packing) -> BTreeSet<Unit> {
+    /// Returns the database units that the masks of this packing will have.
+    fn mask_units(&self, files: &SourcesByLabel, job: &Job, packing: &Packing) -> BTreeSet<Unit> {
         let units = self.units(files);
         let unit_of_mask = |workpiece: Workpiece| {
             let libraries = job.rules.mask.replacements.iter().map(|rule| &rule.file);
@@ -237,14 +269,15 @@ impl Measurer<'_> {
     }
 }
 
+/// Makes a fault that names a layout's file and cell.
 fn fault(layouts: &Layouts, layout: &Layout, cause: String) -> Fault {
     let cell = &layouts.design(layout).cell;
     let file = &layouts.library(layout).source.name;
     Fault::new(file, format!("in the cell `{cell}`, {cause}"))
 }
 
-/// The foundry's frame has no size to keep within, but its extent tells where it reaches.
-fn measure_the_frame(rules: &mut Rules, layouts: &Layouts) -> std::result::Result<(), Fault> {
+/// Records the extent of the foundry's frame. Unlike a die, it has no size to keep within.
+fn measure_frame(rules: &mut Rules, layouts: &Layouts) -> std::result::Result<(), Fault> {
     let Some(layout) = &mut rules.frame.layout else {
         return Ok(());
     };
@@ -258,7 +291,7 @@ fn measure_the_frame(rules: &mut Rules, layouts: &Layouts) -> std::result::Resul
 }
 
 /// Gives each mark its outline, which must lie on the wafer and clear of the other marks.
-fn frame_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
+fn measure_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
     let mut faults = Vec::new();
     let Some(wafer) = &rules.wafer else {
         return faults;
@@ -270,7 +303,7 @@ fn frame_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
             continue;
         };
         match design.shapes {
-            Some(shapes) => mark.layout.frame = frame::on_grid(shapes.rect, rules.snap),
+            Some(shapes) => mark.layout.frame = outline::on_grid(shapes.rect, rules.snap),
             None => faults.push(fault(
                 layouts,
                 &mark.layout,

@@ -1,7 +1,7 @@
 //! Reads a job's layouts, each file once, and finds the cell that each die or mark means.
 
-use super::Survey;
-use crate::sources::Opened;
+use super::Measurements;
+use crate::sources::SourcesByLabel;
 use dicegrid_layout::{Brief, Design, DesignKey, Libraries, Library, Role, Rounding, Watch};
 use dicegrid_model::{
     Error, Fault, Job, Layout, MaskRules, Monitor, Progress, Result, byte_counter,
@@ -9,108 +9,128 @@ use dicegrid_model::{
 use rayon::prelude::*;
 use std::collections::{BTreeSet, HashMap};
 
-/// Of a stated hash, no more is repeated in a message.
+/// The most bytes of a stated hash that a message repeats.
 const HASH_BYTES_SHOWN: usize = 80;
 
-/// Also fills in the names of the layouts' cells. It fails only if it is cancelled.
+/// Reads all layouts of a job, and fills in the names of their cells. Faults are collected in the
+/// result, so this fails only if the run is cancelled.
 pub fn layouts<S>(
     job: &mut Job<S>,
-    files: &Opened,
+    files: &SourcesByLabel,
     rounding: &Rounding,
     monitor: &dyn Monitor,
-) -> Result<Survey> {
+) -> Result<Measurements> {
     let rules = job.rules.mask.clone();
     let total = files.values().flatten().map(|source| source.size()).sum();
     let watch = byte_counter(monitor, |done| Progress::Measuring { done, total });
-    let mut intake = Intake {
+    let mut loader = Loader {
         rules: &rules,
         rounding,
         files,
         watch: &watch,
-        survey: Survey::default(),
+        measurements: Measurements::default(),
         chosen: HashMap::new(),
     };
-    let is_stock = |file: &&String| rules.replacements.iter().any(|rule| rule.file == **file);
-    let (stock, submissions) = files.keys().partition(is_stock);
-    let stock = intake.read(stock, Role::Stock, &Libraries::new());
+
+    // Read the replacement libraries first, since the other files' cells may come from them.
+    let is_replacement = |file: &&String| rules.replacements.iter().any(|rule| rule.file == **file);
+    let (replacements, submissions) = files.keys().partition(is_replacement);
+    let replacements = loader.read(replacements, Role::Stock, &Libraries::new());
     let role = Role::Submission {
         snap: job.rules.snap,
     };
-    intake.survey.layouts.libraries = intake.read(submissions, role, &stock);
-    intake.survey.layouts.libraries.extend(stock);
+    loader.measurements.layouts.libraries = loader.read(submissions, role, &replacements);
+    loader.measurements.layouts.libraries.extend(replacements);
     monitor.go_on()?;
 
-    intake.verify_hashes(job, &|_| monitor.go_on());
+    // Verify the stated hashes, and choose each layout's cell.
+    loader.verify_hashes(job, &|_| monitor.go_on());
     monitor.go_on()?;
-    job.layouts_mut().for_each(|layout| intake.choose(layout));
-    Ok(intake.survey)
+    job.layouts_mut().for_each(|layout| loader.choose(layout));
+    Ok(loader.measurements)
 }
 
-struct Intake<'a> {
+/// The state while a job's layouts are read.
+struct Loader<'a> {
     rules: &'a MaskRules,
     rounding: &'a Rounding,
-    files: &'a Opened,
+    files: &'a SourcesByLabel,
     watch: Watch<'a>,
-    survey: Survey,
-    /// The cell that a file and a wish for a cell have led to, unless it is refused.
+    measurements: Measurements,
+    /// The cell that was chosen for each file and requested cell, or `None` if it was refused.
     chosen: HashMap<(String, Option<String>), Option<String>>,
 }
 
-impl Intake<'_> {
-    fn read(&mut self, labels: Vec<&String>, role: Role, stock: &Libraries) -> Libraries {
+impl Loader<'_> {
+    /// Reads these files in parallel. One that cannot be read is left out, and its faults are
+    /// recorded.
+    fn read(&mut self, labels: Vec<&String>, role: Role, replacements: &Libraries) -> Libraries {
         let brief = Brief {
             rules: self.rules,
             rounding: self.rounding,
             role,
         };
         let (files, watch) = (self.files, self.watch);
-        let read = |&label: &&String| Library::read(&files[label].clone()?, brief, stock, watch);
+        let read =
+            |&label: &&String| Library::read(&files[label].clone()?, brief, replacements, watch);
         let results: Vec<_> = labels.par_iter().with_max_len(1).map(read).collect();
         let mut libraries = Libraries::new();
         for (label, result) in labels.into_iter().zip(results) {
-            libraries.extend(self.survey.note(result).map(|it| (label.clone(), it)));
+            libraries.extend(
+                self.measurements
+                    .record_faults(result)
+                    .map(|it| (label.clone(), it)),
+            );
         }
         libraries
     }
 
+    /// Records a fault for each file whose SHA-256 is not the one that the job states.
     fn verify_hashes<S>(&mut self, job: &Job<S>, watch: Watch) {
         let stated = job
             .files()
             .filter_map(|(file, hash)| Some((file, hash.as_ref()?)));
-        let libraries = &self.survey.layouts.libraries;
+        let libraries = &self.measurements.layouts.libraries;
         let verify =
             |(file, hash): (&String, &String)| expect_hash(libraries.get(file)?, hash, watch).err();
         let stated = BTreeSet::from_iter(stated).into_par_iter();
         let errors: Vec<Error> = stated.filter_map(verify).collect();
-        (self.survey.faults).extend(errors.iter().flat_map(Error::faults).cloned());
+        (self.measurements.faults).extend(errors.iter().flat_map(Error::faults).cloned());
     }
 
+    /// Chooses a layout's cell and fills in its name. Layouts that ask for the same cell share the
+    /// work.
     fn choose(&mut self, layout: &mut Layout) {
-        let wish = (layout.file.clone(), layout.cell.clone());
-        if !self.chosen.contains_key(&wish) {
+        let requested = (layout.file.clone(), layout.cell.clone());
+        if !self.chosen.contains_key(&requested) {
             let cell = self.add_design(&layout.file, layout.cell.as_deref());
-            self.chosen.insert(wish.clone(), cell);
+            self.chosen.insert(requested.clone(), cell);
         }
-        if let Some(cell) = &self.chosen[&wish] {
+        if let Some(cell) = &self.chosen[&requested] {
             layout.cell = Some(cell.clone());
         }
     }
 
-    /// Gives the name of its cell. A design counts only if those that replace its cells do.
+    /// Measures a cell as a design, and returns the cell's name. The design is added only if all
+    /// the cells that replace parts of it can be added too.
     fn add_design(&mut self, file: &str, cell: Option<&str>) -> Option<String> {
-        let library = self.survey.layouts.libraries.get(file)?;
+        let library = self.measurements.layouts.libraries.get(file)?;
         let design = library.design(cell, self.rules);
         let clashes = (design.iter()).flat_map(|design| layer_clashes(library, design, self.rules));
-        self.survey.faults.extend(clashes);
-        let design = self.survey.note(design)?;
+        self.measurements.faults.extend(clashes);
+        let design = self.measurements.record_faults(design)?;
 
         let mut is_whole = true;
         for (cell, file) in design.replaced() {
-            let is_known = (self.survey.layouts.designs).contains_key(&DesignKey::new(file, cell));
+            let is_known =
+                (self.measurements.layouts.designs).contains_key(&DesignKey::new(file, cell));
             is_whole &= is_known || self.add_design(file, Some(cell)).is_some();
         }
         let key = is_whole.then(|| DesignKey::new(file, &design.cell))?;
-        self.survey.layouts.designs.insert(key.clone(), design);
+        self.measurements
+            .layouts
+            .designs
+            .insert(key.clone(), design);
         Some(key.cell)
     }
 }
@@ -128,7 +148,8 @@ fn expect_hash(library: &Library, stated: &str, watch: Watch) -> Result<()> {
     Err(Error::input(&library.source.name, message))
 }
 
-/// A customer's shape on an annotation's layer could not be told from dicegrid's own.
+/// Lists the layers on which a design would share a layer with dicegrid's annotations. Its shapes
+/// there could not be told from dicegrid's own.
 fn layer_clashes(library: &Library, design: &Design, rules: &MaskRules) -> Vec<Fault> {
     let mut faults = Vec::new();
     for (&own, cell) in &design.layers {

@@ -1,4 +1,4 @@
-//! One run at a time changes an output folder.
+//! The lock that lets only one run at a time change an output folder.
 
 use dicegrid_model::Monitor;
 use std::fs::{self, File, TryLockError};
@@ -7,7 +7,8 @@ use std::{io, thread, time::Duration};
 
 const NAME: &str = ".dicegrid.lock";
 
-/// It is a file, since a lock on the folder itself would not reach across a network.
+/// An exclusive lock on a folder, held until it is dropped. It locks a file in the folder, since a
+/// lock on the folder itself does not work on network file systems.
 pub struct FolderLock {
     path: PathBuf,
     _file: File,
@@ -18,16 +19,16 @@ impl FolderLock {
     pub fn take(folder: &Path, monitor: &dyn Monitor) -> io::Result<Self> {
         let path = folder.join(NAME);
         while !monitor.is_cancelled() {
-            // A failed run removes the folder if it made it.
+            // Another run that fails removes the folder if it made it, so make it on each try.
             fs::create_dir_all(folder)?;
             let opened = File::options().create(true).append(true).open(&path);
-            // Another user's file can be locked too.
+            // Another user's lock file may be read-only to us, but can still be locked.
             let file = opened.or_else(|error| File::open(&path).map_err(|_| error))?;
             match file.try_lock() {
                 Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(10)),
-                // The run before has removed the file that this one opened.
+                // The previous holder has removed the file that was opened here, so try again.
                 _ if !is_at(&file, &path) => {}
-                // Where the file system has no locks, a run goes on without.
+                // If the file system has no locks, the run goes on without one.
                 Ok(()) | Err(TryLockError::Error(_)) => return Ok(Self { path, _file: file }),
             }
         }
@@ -41,6 +42,7 @@ impl Drop for FolderLock {
     }
 }
 
+/// Whether the path still leads to this open file.
 #[cfg(unix)]
 fn is_at(file: &File, path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;

@@ -1,5 +1,8 @@
-//! A run replaces all of its files or none. They are written beside their place, and moved in once
-//! all are on the disk.
+//! Atomic output: a run replaces all of its files or none.
+//!
+//! The files are first written into a hidden folder within the output folder. Once all are on the
+//! disk, [`Staging::commit`] locks the output folder and swaps them for the old ones. The module
+//! `swap` describes how that survives a crash.
 
 mod lock;
 mod swap;
@@ -7,7 +10,7 @@ mod swap;
 pub use swap::SwapFolder;
 
 use crate::disk::{subfolders_of, unwritable};
-use crate::formats::{is_foreign, is_output_name};
+use crate::formats::{is_output_name, is_users_file};
 use crate::outcome::{RESULT, StoredFile};
 use crate::stored;
 use dicegrid_model::{Error, Monitor, Result, listed};
@@ -19,31 +22,34 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 use swap::{FailedMove, sync_folder};
 
+/// The files of one run while they are written. Dropping it without a commit discards them.
 pub struct Staging {
     out: PathBuf,
     path: PathBuf,
-    /// Of the `result.json` that was there at the start.
+    /// The stamp of the `result.json` that was there at the start.
     earlier_stamp: Option<Stamp>,
     builds_on_earlier: bool,
     swap_folder: SwapFolder,
-    /// Dropped after `swap_folder`, when they are empty again.
-    made: Made,
+    /// This field is dropped after `swap_folder`, which may lie in these folders.
+    created: CreatedFolders,
 }
 
+/// A file's modification time and length, which show whether it has been replaced.
 type Stamp = (SystemTime, u64);
 
-/// The folders that were made for a run, innermost first. They go again if it leaves nothing in
-/// them.
-struct Made(Vec<PathBuf>);
+/// The folders that were created for a run, innermost first. Dropping this removes those that are
+/// empty.
+struct CreatedFolders(Vec<PathBuf>);
 
-impl Drop for Made {
+impl Drop for CreatedFolders {
     fn drop(&mut self) {
         let _ = self.0.iter().try_for_each(fs::remove_dir);
     }
 }
 
 impl Staging {
-    /// Also clears what killed runs have left in the folder.
+    /// Creates the output folder if needed, and the hidden folder in it. It also cleans up after
+    /// runs that were killed there.
     pub fn new(out: &Path, monitor: &dyn Monitor) -> Result<Self> {
         if out.is_file() {
             return Err(Error::input(
@@ -54,7 +60,7 @@ impl Staging {
         let missing = out
             .ancestors()
             .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
-        let made = Made(missing.map(Path::to_owned).collect());
+        let created = CreatedFolders(missing.map(Path::to_owned).collect());
         let _lock = lock_and_clear(out, monitor)?;
         let swap_folder = SwapFolder::create(out).map_err(|error| unusable(out, &error))?;
         let path = swap_folder.new_files();
@@ -64,7 +70,7 @@ impl Staging {
             earlier_stamp: stamp(out),
             builds_on_earlier: false,
             swap_folder,
-            made,
+            created,
         })
     }
 
@@ -78,14 +84,17 @@ impl Staging {
         &self.path
     }
 
-    /// Says that the run starts from the result in the folder, so that it must fail if another run
-    /// replaces that.
+    /// Declares that the run starts from the result in the folder. The commit then fails if another
+    /// run has replaced that result.
     pub fn build_on_earlier(&mut self) {
         self.builds_on_earlier = true;
     }
 
-    /// Moves the files in. Of the files of the result before, those that this one lists too stay or
-    /// are replaced, and the others are removed.
+    /// Moves the new files into the output folder.
+    ///
+    /// `files` is all that the new result lists. A file of the earlier result stays if it is listed
+    /// unchanged and was not written again, and is removed if it is no longer listed. No file among
+    /// `inputs` is ever replaced or removed.
     pub fn commit<'a>(
         self,
         files: &[StoredFile],
@@ -96,7 +105,7 @@ impl Staging {
             .into_iter()
             .filter_map(|input| input.canonicalize().ok())
             .collect();
-        let may_go = |name: &str| {
+        let may_replace = |name: &str| {
             let place = self.out.join(name);
             !place.is_dir()
                 && !place
@@ -104,8 +113,9 @@ impl Staging {
                     .is_ok_and(|path| inputs.contains(&path))
         };
         let _lock = lock_and_clear(&self.out, monitor)?;
-        self.mind_other_runs(monitor)?;
+        self.detect_other_runs(monitor)?;
 
+        // Find the files to move in. Verify that each may take its place, and sync it.
         let earlier = stored::files_listed(&self.out.join(RESULT));
         let stays =
             |file: &StoredFile| !self.path.join(&file.name).exists() && earlier.contains(file);
@@ -115,7 +125,7 @@ impl Staging {
             .map(|file| file.name.as_str())
             .collect();
         for name in new.iter().chain(&[RESULT]) {
-            if !may_go(name) {
+            if !may_replace(name) {
                 let cause = "the run would overwrite this, but it is an input or a folder; choose \
                              another --out";
                 return Err(Error::input(self.out.join(name).display(), cause));
@@ -125,9 +135,11 @@ impl Staging {
                              move it away, or choose another --out";
                 return Err(Error::input(self.out.join(subfolder).display(), cause));
             }
-            self.make_ready(name)
+            self.prepare_file(name)
                 .map_err(|error| unwritable(name, error))?;
         }
+
+        // Find the files of the earlier result that are no longer listed.
         let current: HashSet<&str> = files
             .iter()
             .map(|file| file.name.as_str())
@@ -137,9 +149,9 @@ impl Staging {
             is_output_name(name)
                 && !current.contains(name)
                 && self.out.join(name).exists()
-                && may_go(name)
+                && may_replace(name)
                 && self.obstacle_to(name).is_none()
-                && !is_foreign(&self.out, name)
+                && !is_users_file(&self.out, name)
         };
         let stale: Vec<&str> = earlier
             .iter()
@@ -147,10 +159,11 @@ impl Staging {
             .filter(is_stale)
             .collect();
 
+        // Swap the files. From here on, the run can no longer be cancelled.
         monitor.go_on()?;
         self.swap_folder
             .swap(&new, &stale)
-            .map_err(|failed| self.undone(failed))?;
+            .map_err(|failed| self.roll_back(failed))?;
         self.sync(monitor);
         if !stale.is_empty() {
             monitor.warn(format!(
@@ -171,7 +184,9 @@ impl Staging {
         })
     }
 
-    fn mind_other_runs(&self, monitor: &dyn Monitor) -> Result<()> {
+    /// Warns if another run has replaced `result.json` since this one started, or fails if this run
+    /// builds on that result.
+    fn detect_other_runs(&self, monitor: &dyn Monitor) -> Result<()> {
         if stamp(&self.out) == self.earlier_stamp {
             return Ok(());
         }
@@ -189,7 +204,7 @@ impl Staging {
 
     /// Gives a new file the access rights of the one that it replaces, and waits until it is on the
     /// disk.
-    fn make_ready(&self, name: &str) -> io::Result<()> {
+    fn prepare_file(&self, name: &str) -> io::Result<()> {
         let file = File::options().append(true).open(self.path.join(name))?;
         if let Ok(old) = self.out.join(name).metadata() {
             inherit_access(&file, &old)?;
@@ -197,7 +212,8 @@ impl Staging {
         file.sync_all()
     }
 
-    fn undone(&self, FailedMove { name, cause }: FailedMove) -> Error {
+    /// Undoes a swap that has failed, and returns the error to report.
+    fn roll_back(&self, FailedMove { name, cause }: FailedMove) -> Error {
         let state = match self.swap_folder.undo() {
             Ok(()) => "earlier output is untouched".into(),
             Err(error) => format!(
@@ -212,9 +228,10 @@ impl Staging {
         )
     }
 
-    /// The files are in place by now, so a failure cannot fail the run.
+    /// Syncs the output folder, and the parents of the folders that were created. The files are in
+    /// place by now, so a failure is only a warning.
     fn sync(&self, monitor: &dyn Monitor) {
-        let parents = self.made.0.iter().map(|made| made.join(".."));
+        let parents = self.created.0.iter().map(|created| created.join(".."));
         if let Err(error) = parents
             .chain([self.out.clone()])
             .try_for_each(|folder| sync_folder(&folder))
@@ -227,6 +244,7 @@ impl Staging {
     }
 }
 
+/// Locks the output folder, and undoes and removes what killed runs have left in it.
 fn lock_and_clear(out: &Path, monitor: &dyn Monitor) -> Result<FolderLock> {
     let lock = FolderLock::take(out, monitor);
     monitor.go_on()?;
@@ -258,6 +276,7 @@ fn stamp(out: &Path) -> Option<Stamp> {
     Some((metadata.modified().ok()?, metadata.len()))
 }
 
+/// Gives a file the owner, the group and the permissions of an old one, as far as that is allowed.
 #[cfg(unix)]
 fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
     use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
@@ -268,7 +287,7 @@ fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
     let new = file.metadata()?;
     let mut mode = old.mode() & 0o777;
     if new.gid() != old.gid() {
-        // Another group may do no more than everyone could.
+        // The group differs, so it gets no permission that others lacked on the old file.
         mode &= !OF_GROUP | mode << 3;
     }
     if mode == new.mode() & 0o777 {

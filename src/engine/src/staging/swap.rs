@@ -1,8 +1,13 @@
-//! A run's own folder inside the output folder, and the swap of the new files for the old.
+//! A run's hidden folder inside the output folder, and the swap of the new files for the old.
 //!
-//! All old files leave before any new one comes. `result.json` leaves first and comes last. So even
-//! a run that is killed half way leaves no mix of old and new, and what it leaves tells the next
-//! run how to put the old files back.
+//! The swap is journalled, and has these steps:
+//!
+//! 1. Write the names of the new files into the journal.
+//! 2. Move the old files into the hidden folder, `result.json` first.
+//! 3. Move the new files into the output folder, `result.json` last.
+//!
+//! So a run that is killed half way leaves no mix of old and new files, and no `result.json`. The
+//! next run reads the journal, removes the new files and puts the old ones back.
 
 use crate::disk::{names_below, path_for_writing, subfolders_of};
 use crate::formats::is_output_name;
@@ -13,13 +18,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 const PREFIX: &str = ".dicegrid-";
-/// A file that is locked for as long as the run lives.
+/// The name of a file that is locked for as long as the run lives.
 const OWNER: &str = "owner";
 const NEW: &str = "new";
 const OLD: &str = "old";
-/// A file with the names of those that are on their way in.
+/// The name of the journal, which lists the files that are being moved in.
 const INCOMING: &str = "incoming";
 
+/// A run's hidden folder. It holds the new files before the swap, and the old ones after it.
 pub struct SwapFolder {
     out: PathBuf,
     folder: PathBuf,
@@ -33,10 +39,10 @@ pub struct FailedMove {
 }
 
 impl SwapFolder {
-    /// The output folder must be locked.
+    /// Creates a hidden folder in the output folder, which must be locked.
     pub fn create(out: &Path) -> io::Result<Self> {
         let mut builder = tempfile::Builder::new();
-        // The files may be meant for fewer eyes than new files usually are.
+        // Keep the folder private, since the files that it replaces may have strict permissions.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
         let folder = builder.prefix(PREFIX).tempdir_in(out)?;
@@ -52,7 +58,7 @@ impl SwapFolder {
         })
     }
 
-    /// Those of runs that no longer live. The output folder must be locked.
+    /// Takes over the hidden folders of runs that have died. The output folder must be locked.
     pub fn abandoned(out: &Path) -> Vec<Self> {
         let is_swap_folder = |entry: &fs::DirEntry| {
             let is_ours = |name: String| {
@@ -90,14 +96,14 @@ impl SwapFolder {
         self.folder.join(OLD)
     }
 
-    /// Moves the new files in, and the stale ones out. Neither list holds `result.json`. A failure
-    /// needs an `undo`.
+    /// Moves the new files in, and the stale ones out. Neither list includes `result.json`. After a
+    /// failure, the caller must call [`undo`](Self::undo).
     pub fn swap(&self, new: &[&str], stale: &[&str]) -> Result<(), FailedMove> {
         let failed = |name: &str| {
             let name = name.to_owned();
             |cause: io::Error| FailedMove { name, cause }
         };
-        self.note_incoming(new).map_err(failed(""))?;
+        self.write_journal(new).map_err(failed(""))?;
         for name in [RESULT].iter().chain(new).chain(stale) {
             let moved = move_file(name, &self.out, &self.old_files());
             unless_missing(moved).map_err(failed(name))?;
@@ -111,11 +117,13 @@ impl SwapFolder {
         fs::rename(self.new_files().join(RESULT), self.out.join(RESULT)).map_err(failed(RESULT))
     }
 
-    /// Takes back a swap that has begun and not ended. It may itself be cut short, and done again.
+    /// Rolls back a swap that has begun and not ended. If this is interrupted, it can be run again.
     pub fn undo(&self) -> io::Result<()> {
         if !self.is_in_mid_swap() {
             return Ok(());
         }
+
+        // Remove the new files that have already been moved in, and then the journal.
         let incoming = self.folder.join(INCOMING);
         let names = if incoming.exists() {
             fs::read_to_string(&incoming)?
@@ -130,6 +138,7 @@ impl SwapFolder {
         remove_empty_subfolders(&self.out, &names);
         unless_missing(fs::remove_file(incoming))?;
 
+        // Put the old files back, `result.json` last.
         let mut old = self.old_names()?;
         old.sort_by_key(|name| name == RESULT);
         for name in &old {
@@ -147,23 +156,26 @@ impl SwapFolder {
         names_below(&self.old_files(), &|_| true)
     }
 
+    /// Whether a swap has begun, and the output folder has no `result.json` yet.
     fn is_in_mid_swap(&self) -> bool {
         let holds_old_files = self.old_names().is_ok_and(|names| !names.is_empty());
         let has_begun = holds_old_files || self.folder.join(INCOMING).exists();
         has_begun && self.new_files().join(RESULT).exists() && !self.out.join(RESULT).exists()
     }
 
-    fn note_incoming(&self, names: &[&str]) -> io::Result<()> {
-        let mut note = File::create(self.folder.join(INCOMING))?;
-        note.write_all(names.join("\n").as_bytes())?;
-        note.sync_all()?;
+    /// Writes the journal, and syncs it and the folders of the new files.
+    fn write_journal(&self, names: &[&str]) -> io::Result<()> {
+        let mut journal = File::create(self.folder.join(INCOMING))?;
+        journal.write_all(names.join("\n").as_bytes())?;
+        journal.sync_all()?;
         sync_tree(&self.new_files(), names)?;
         sync_folder(&self.folder)
     }
 }
 
 impl Drop for SwapFolder {
-    /// In the middle of a swap it stays, since it holds the only copy of the old files.
+    /// Removes the folder, unless a swap is unfinished. It then holds the only copy of the old
+    /// files.
     fn drop(&mut self) {
         if !self.is_in_mid_swap() {
             let _ = fs::remove_file(self.folder.join(INCOMING));
@@ -172,7 +184,7 @@ impl Drop for SwapFolder {
     }
 }
 
-/// Makes the folder's entries last. Some file systems cannot be asked to.
+/// Syncs a folder's entries to the disk. It is no error if the file system cannot do that.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     match File::open(folder).and_then(|folder| folder.sync_all()) {
@@ -205,6 +217,7 @@ fn remove_empty_subfolders(folder: &Path, names: &[&str]) {
     }
 }
 
+/// Treats "not found" as success.
 fn unless_missing(outcome: io::Result<()>) -> io::Result<()> {
     match outcome {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),

@@ -1,8 +1,9 @@
-//! The job in `result.json`: as it was understood, with its defaults filled in. The table of keys
-//! gives its form.
+//! Converts the job to and from its form in `result.json`, which has its defaults filled in. The
+//! table of keys in `dicegrid_input` serialises it.
 
 use dicegrid_model::{Draft, Error, Job, Result};
 
+/// Returns the job as it is stored, with its kerf stated.
 pub fn to_stored(job: &Job) -> Draft {
     let mut draft = job.clone().map_sizes(Some);
     // A later default must not change the cut programs of a stored result.
@@ -10,7 +11,7 @@ pub fn to_stored(job: &Job) -> Draft {
     draft
 }
 
-/// Faults are placed by field.
+/// Validates a stored job, which must be complete. A fault's place is the path of its field.
 pub fn from_stored(draft: Draft) -> Result<Job> {
     draft.validate()?;
     if draft.rules.saw.kerf.is_none() {

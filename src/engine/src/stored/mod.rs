@@ -1,5 +1,7 @@
-//! `result.json`, format 1. `docs/result.md` describes it. Fields may be added, with defaults; none
-//! may change.
+//! Reads and writes `result.json`, in format 1, which `docs/result.md` describes.
+//!
+//! Results of earlier releases must still load. So a field may be added if it has a default, but
+//! none may change.
 
 mod job;
 mod plate;
@@ -15,6 +17,7 @@ use std::{fs::File, path::Path};
 
 const FORMAT: u32 = 1;
 
+/// The whole file.
 #[derive(Serialize, Deserialize)]
 struct StoredResult {
     format: u32,
@@ -22,7 +25,7 @@ struct StoredResult {
     goals: Vec<StoredGoal>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     guarantee: Option<StoredGuarantee>,
-    /// The narrower one.
+    /// The width of the narrower street.
     street_nm: Nm,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     streets_nm: Option<[Nm; 2]>,
@@ -51,6 +54,7 @@ struct StoredGuarantee {
     statement: String,
 }
 
+/// A die with a number of its copies that are not placed, or of its chips that are not delivered.
 #[derive(PartialEq, Serialize, Deserialize)]
 struct Unplaced {
     name: String,
@@ -75,6 +79,7 @@ impl<'de> Deserialize<'de> for Outcome {
 }
 
 impl StoredResult {
+    /// Converts all of an outcome except its job, which is left empty.
     fn without_job(outcome: &Outcome) -> Self {
         let Outcome {
             job,
@@ -124,6 +129,8 @@ impl StoredResult {
         }
     }
 
+    /// Rebuilds the outcome, and verifies that the file does not contradict itself. `name` is what
+    /// messages call the file.
     fn into_outcome(mut self, name: &str) -> Result<Outcome> {
         let job = job::from_stored(std::mem::take(&mut self.job))
             .map_err(|error| error.relocated(|field| format!("{name}: job.{field}")))?;
@@ -167,22 +174,23 @@ impl StoredResult {
         }
     }
 
-    /// The file says some things twice, for its readers' convenience. `again` is what follows from
-    /// the rest.
-    fn contradiction(&self, again: &Self) -> Option<String> {
-        let cause = if again.status != self.status || again.goals != self.goals {
+    /// Finds a redundant field that disagrees with the rest of the file. The file has such fields
+    /// for its readers' convenience, and `derived` has the values that they should have.
+    fn contradiction(&self, derived: &Self) -> Option<String> {
+        let cause = if derived.status != self.status || derived.goals != self.goals {
             "`status` or `proven` does not follow from the goals"
-        } else if again.street_nm != self.street_nm || again.streets_nm != self.streets_nm {
+        } else if derived.street_nm != self.street_nm || derived.streets_nm != self.streets_nm {
             "`street_nm` is not the job's street"
-        } else if again.unplaced != self.unplaced {
+        } else if derived.unplaced != self.unplaced {
             "`unplaced` is not what the plates leave of the job's dies"
-        } else if !self.unfilled_orders.is_empty() && again.unfilled_orders != self.unfilled_orders
+        } else if !self.unfilled_orders.is_empty()
+            && derived.unfilled_orders != self.unfilled_orders
         {
             "`unfilled_orders` is not what the plates leave of the job's orders"
         } else {
-            let mut plates = self.plates.iter().zip(&again.plates).zip(1..);
-            return plates.find_map(|((plate, again), number)| {
-                Some(format!("on plate {number}, {}", plate.difference(again)?))
+            let mut plates = self.plates.iter().zip(&derived.plates).zip(1..);
+            return plates.find_map(|((plate, derived), number)| {
+                Some(format!("on plate {number}, {}", plate.difference(derived)?))
             });
         };
         Some(cause.into())
@@ -224,7 +232,7 @@ pub fn load(path: &Path, name: &str) -> Result<Outcome> {
     }
 }
 
-/// Gives no files if it is no result.
+/// Returns the files that a result lists, or none if it cannot be read as a result.
 pub(crate) fn files_listed(path: &Path) -> Vec<StoredFile> {
     #[derive(Deserialize)]
     struct Listing {

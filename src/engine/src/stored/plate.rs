@@ -1,4 +1,6 @@
-//! A plate in `result.json`.
+//! Converts a plate and its wafer to and from their form in `result.json`.
+//!
+//! The file holds neither the lattice nor the dicing plan. Both are derived when it is loaded.
 
 use dicegrid_model::{
     Axis, Grid, Job, Lattice, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size,
@@ -129,25 +131,26 @@ impl StoredPlate {
         }
     }
 
-    /// How it differs from the plate that follows from its own lines and places.
-    pub fn difference(&self, again: &Self) -> Option<String> {
+    /// Describes how this plate differs from `derived`, which was computed from its lines and its
+    /// dies' places. Returns `None` if they are equal.
+    pub fn difference(&self, derived: &Self) -> Option<String> {
         match self
             .dies
             .iter()
-            .zip(&again.dies)
-            .find(|(die, again)| die != again)
+            .zip(&derived.dies)
+            .find(|(die, derived)| die != derived)
         {
             Some((die, _)) => Some(format!(
                 "the layout of `{}` is not the job's, or its origin is not at its die",
                 die.name
             )),
-            None => (self != again).then(|| "the size is not that of its lines".into()),
+            None => (self != derived).then(|| "the size is not that of its lines".into()),
         }
     }
 
-    /// `indices` finds the job's dies by name.
+    /// Rebuilds the plate. `indices` gives each die's index in the job by its name.
     pub fn to_plate(&self, job: &Job, indices: &HashMap<&str, usize>) -> Result<Plate, String> {
-        // Within this, no sum of lengths overflows.
+        // Bound all lengths first, so that no sum of them overflows.
         let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
         let spans = [&self.columns_nm, &self.rows_nm]
             .map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
@@ -160,6 +163,8 @@ impl StoredPlate {
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
             return Err("a length is far too large".into());
         }
+
+        // Rebuild the grid and the placements.
         let index = |name: &String| {
             indices
                 .get(name.as_str())
@@ -188,6 +193,8 @@ impl StoredPlate {
             .iter()
             .map(placement)
             .collect::<Result<_, String>>()?;
+
+        // Rebuild the shot map, and derive the dicing plan from it.
         if let Some(stepped) = &self.wafer {
             let wafer = stepped.to_wafer(job);
             let (lattice, shots) = stepped.to_shots(&wafer, &plate)?;
@@ -251,7 +258,7 @@ impl SteppedWafer {
         Ok((lattice, shots.ok_or("the shots overlap or do not line up")?))
     }
 
-    /// Every length that it holds.
+    /// Lists every length in the stored wafer and its shots.
     fn lengths(&self) -> impl Iterator<Item = Nm> {
         let of_wafer = [self.diameter_nm, self.edge_nm, self.flat_nm].into_iter();
         let of_wafer = of_wafer

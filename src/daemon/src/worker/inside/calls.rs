@@ -4,7 +4,7 @@ use super::link::PARENT;
 use crate::wire::framing::{framed, framed_event};
 use crate::wire::{self, task::Output, task::Task};
 use crate::worker::protocol::{ANSWER, Answer, Call, CallKind, REQUEST, StopLevel};
-use dicegrid_engine::{self as engine, Engine, Inquiry, Local, Outcome, RESULT, Request};
+use dicegrid_engine::{self as engine, Engine, InspectionRequest, Local, Outcome, RESULT, Request};
 use dicegrid_model::{Error, ErrorKind, Monitor, Progress};
 use dicegrid_proto::v1::{self, event::Kind};
 use std::fs::{self, File};
@@ -162,13 +162,13 @@ impl Handler<'_> {
         let message = self.request()?;
         let inspect = || {
             let Task { draft, output } = wire::task::from_bytes(&message)?;
-            let inquiry = Inquiry {
+            let request = InspectionRequest {
                 draft,
                 sources: self.call.uploads.clone(),
                 formats: output.unwrap_or_default().formats,
                 threads: Some(self.threads),
             };
-            self.engine.inspect(inquiry, &self.monitor)
+            self.engine.inspect(request, &self.monitor)
         };
         let inspection = inspect().map_err(|error| self.status(&error))?;
         let warnings = self.monitor.take_warnings();

@@ -1,17 +1,22 @@
-//! Where a die's outline lies in its layout's own coordinates.
+//! Finds a die's outline in its layout's own coordinates.
+//!
+//! If the job declares the die's size, only the outline's position is taken from the layout.
+//! Otherwise the outline is the box around the boundary layer's shapes, or around all shapes,
+//! rounded outward to the manufacturing grid.
 
 use dicegrid_layout::{Contents, Design};
 use dicegrid_model::{Nm, Point, Rect, Rules, Size, ceil_to, floor_to, in_um, limits, listed};
 
-/// An error is the cause alone, since the caller knows the file and the cell.
+/// Returns the die's outline, and verifies that all shapes lie within it. An error is a message, to
+/// which the caller adds the file and the cell.
 pub fn of(design: &Design, declared: Option<Size>, rules: &Rules) -> Result<Rect, String> {
-    let frame = match declared {
+    let outline = match declared {
         Some(size) => of_declared_size(design, size, rules.snap),
         None => of_drawing(design, rules)?,
     };
-    let size = frame.size();
+    let size = outline.size();
     if let Some(shapes) = design.shapes
-        && let Some(layer) = shapes.layer_outside(frame)
+        && let Some(layer) = shapes.layer_outside(outline)
     {
         let what = match declared {
             Some(_) => "the declared size",
@@ -30,9 +35,11 @@ pub fn of(design: &Design, declared: Option<Size>, rules: &Rules) -> Result<Rect
             "the layout measures {size}, over the limit of {limit} µm"
         ));
     }
-    Ok(frame)
+    Ok(outline)
 }
 
+/// Positions an outline of the declared size. It starts at the origin if it holds all shapes there
+/// and no boundary is drawn, and else at the lower left corner of what is drawn.
 fn of_declared_size(design: &Design, size: Size, snap: Nm) -> Rect {
     // A design is usually drawn from the origin, even where nothing lies right at it.
     let at_origin = on_grid(Rect::at(Point::default(), size), snap);
@@ -45,6 +52,7 @@ fn of_declared_size(design: &Design, size: Size, snap: Nm) -> Rect {
     at_origin.moved(drawn(design, snap).unwrap_or_default().min)
 }
 
+/// Measures the outline of a die that has no declared size.
 fn of_drawing(design: &Design, rules: &Rules) -> Result<Rect, String> {
     if let Some(layer) = rules.mask.boundary_layer
         && design.boundary.is_none()
@@ -59,15 +67,17 @@ fn of_drawing(design: &Design, rules: &Rules) -> Result<Rect, String> {
         return Err("no shape is left: `layer_map` and `keep_layers` drop all its layers".into());
     }
     drawn(design, rules.snap)
-        .filter(|frame| frame.size().area() > 0)
+        .filter(|outline| outline.size().area() > 0)
         .ok_or_else(|| nothing_to_measure(design))
 }
 
+/// Returns the box around the boundary, or else around all shapes, on the manufacturing grid.
 fn drawn(design: &Design, snap: Nm) -> Option<Rect> {
     let extent = design.boundary.or(design.shapes)?;
     Some(on_grid(extent.rect, snap))
 }
 
+/// Words the error for a design without geometry.
 fn nothing_to_measure(design: &Design) -> String {
     let cells = design.cells.iter();
     let empty =
@@ -83,7 +93,7 @@ fn nothing_to_measure(design: &Design) -> String {
     )
 }
 
-/// Rounds outward, so that no shape is lost.
+/// Rounds a rectangle to the manufacturing grid. It rounds outward, so that no shape is lost.
 pub fn on_grid(Rect { min, max }: Rect, snap: Nm) -> Rect {
     Rect {
         min: Point::new(floor_to(min.x, snap), floor_to(min.y, snap)),

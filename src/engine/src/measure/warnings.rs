@@ -1,12 +1,13 @@
-//! What an operator is told about the layouts, in a few lines.
+//! Warnings about the layouts. Each sums up many cases in one line.
 
 use dicegrid_layout::{Finding, Layouts};
 use dicegrid_model::{Fault, MaskRules, Monitor, escaped, grouped, listed, matches};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// What stays out of a mask.
+/// Warns of what stays out of the masks: an archive's other files, records that describe a file,
+/// and layers that `keep_layers` drops.
 pub fn of_files(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
-    let mut passed_over: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let mut skipped: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for library in layouts.libraries.values() {
         let name = &library.source.name;
         let others = library.source.passed_over().iter();
@@ -16,10 +17,10 @@ pub fn of_files(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
             monitor.warn(Fault::new(name, message).to_string());
         }
         if !library.passed_over.is_empty() {
-            (passed_over.entry(&library.passed_over).or_default()).push(name);
+            (skipped.entry(&library.passed_over).or_default()).push(name);
         }
     }
-    for (records, files) in passed_over {
+    for (records, files) in skipped {
         let records = listed(records);
         let message = format!(
             "records that describe the file, not its cells, stay out of the mask: {records}"
@@ -29,7 +30,8 @@ pub fn of_files(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
     of_unkept_layers(layouts, rules, monitor);
 }
 
-/// `layer_map` names what it drops, but `keep_layers` drops what it has forgotten.
+/// Warns of the layers that `keep_layers` drops. `layer_map` names what it drops, but a layer can
+/// be missing from `keep_layers` by oversight.
 fn of_unkept_layers(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
     let rules = &rules.layer_rules;
     let layers = layouts.designs.values().flat_map(|it| it.layers.keys());
@@ -44,8 +46,9 @@ fn of_unkept_layers(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor)
     }
 }
 
-/// It means something only if all layouts have been read.
-pub fn of_idle_patterns(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
+/// Warns of the patterns for black boxes and replacements that match no cell. Call it only if all
+/// layouts have been read.
+pub fn of_unmatched_patterns(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
     let black_boxes = rules.black_boxes.iter().map(|it| ("the black box", it));
     let replaced = rules.replacements.iter().flat_map(|rule| &rule.cells);
     for (what, pattern) in black_boxes.chain(replaced.map(|it| ("the cell to replace", it))) {
@@ -57,7 +60,7 @@ pub fn of_idle_patterns(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Moni
     }
 }
 
-/// Each finding, with the name of its file.
+/// Lists each finding with the name of its file.
 pub fn findings(layouts: &Layouts) -> impl Iterator<Item = (&str, &Finding)> {
     layouts.findings.iter().flat_map(|(key, findings)| {
         let file = layouts.libraries[&key.file].source.name.as_str();
@@ -65,7 +68,8 @@ pub fn findings(layouts: &Layouts) -> impl Iterator<Item = (&str, &Finding)> {
     })
 }
 
-/// One line for each kind: the first in full, and the other files with their counts.
+/// Warns once for each kind of finding. The line has the first finding in full, and the other files
+/// with their counts.
 pub fn of_findings(layouts: &Layouts, monitor: &dyn Monitor) {
     let mut all = Vec::from_iter(findings(layouts));
     all.sort_by_key(|(_, finding)| &finding.name);
