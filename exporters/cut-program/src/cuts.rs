@@ -1,8 +1,9 @@
-//! The cuts of one channel.
+//! Builds one channel of a cut program: its list of cuts, and its exact index table.
 
 use crate::{Channel, Cut, Direction, IndexTable, Step, mm};
 use dicegrid_model::{Nm, Workpiece};
 
+/// Builds the channel that makes the workpiece's cuts in one direction.
 pub(crate) fn channel(direction: Direction, workpiece: Workpiece) -> Channel {
     let axis = direction.axis;
     let positions = workpiece.cuts(axis);
@@ -18,7 +19,8 @@ pub(crate) fn channel(direction: Direction, workpiece: Workpiece) -> Channel {
     let indices = [&0].into_iter().chain(&steps);
     let cuts = positions.iter().zip(indices).map(cut).collect();
 
-    // The steps repeat with each shot, so the table holds one shot's.
+    // The steps repeat with each shot, so the table holds those of one shot. If all steps are
+    // equal, it has one slot for all of them.
     let period = match steps.iter().all(|&step| step == steps[0]) {
         true => steps.len(),
         false => workpiece.cuts_per_period(axis).min(steps.len()),
@@ -39,6 +41,7 @@ pub(crate) fn channel(direction: Direction, workpiece: Workpiece) -> Channel {
     }
 }
 
+/// Returns the distance from each position to the next.
 pub(crate) fn steps_between(positions: &[Nm]) -> Vec<Nm> {
     positions.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }

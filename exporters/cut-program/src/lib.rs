@@ -1,28 +1,33 @@
-//! Cut programs: every cut of a plate or a wafer, the index table that a saw's operator keys in,
-//! and the chips.
+//! Cut programs, which tell a dicing saw's operator how to cut a plate or a wafer.
+//!
+//! A program has two *channels*, one for each direction of cutting. A channel lists every cut, and
+//! has an *index table*: the steps from cut to cut, in the short form that is keyed into the saw.
+//! The program also counts the chips that result. Its lengths are exact, and [`RoundedTable`]
+//! rounds a table to a saw's resolution.
 
 mod cuts;
-mod keyed;
+mod rounded_table;
 mod verify;
 mod yaml;
 
-pub use keyed::{Keyed, Slot};
+pub use rounded_table::{RoundedTable, Slot};
 pub use verify::verify;
 
 use dicegrid_model::{Axis, Nm, Size, Workpiece};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
-/// For the blade to lift, return and step to the next cut.
+/// The time that the blade is assumed to take to lift, return and step to the next cut.
 const SECONDS_BETWEEN_CUTS: f64 = 2.0;
 
+/// The cut program of one workpiece. Its fields are the keys of the YAML file.
 #[derive(Debug, PartialEq, Deserialize)]
 pub struct Program {
     format: u32,
     workpiece: Shape,
-    /// The narrower one.
+    /// The width of the narrower street.
     street_mm: f64,
-    /// Between columns and between rows, if they differ.
+    /// The streets' widths between columns and between rows, if they differ.
     streets_mm: Option<[f64; 2]>,
     saw: Saw,
     estimated_time_s: f64,
@@ -36,7 +41,8 @@ enum Shape {
     Rectangle {
         width_mm: f64,
         height_mm: f64,
-        /// Left, bottom, right and top. The size includes them, and positions start within them.
+        /// The margins: left, bottom, right and top. The size includes them, but positions are
+        /// measured from the grid's corner.
         margin_mm: Option<[f64; 4]>,
     },
     Round {
@@ -54,6 +60,7 @@ struct Saw {
     slots: u32,
 }
 
+/// The cuts in one direction.
 #[derive(Debug, PartialEq, Deserialize)]
 struct Channel {
     name: String,
@@ -62,8 +69,8 @@ struct Channel {
     cuts: Vec<Cut>,
 }
 
-/// Cut at the start. Then step and cut, through the steps and from their top again, until all cuts
-/// are made.
+/// The steps between a channel's cuts. The saw cuts at the start. It then steps and cuts through
+/// the list, and from its top again, until all cuts are made.
 #[derive(Debug, PartialEq, Deserialize)]
 struct IndexTable {
     start_mm: f64,
@@ -77,6 +84,7 @@ struct Step {
     repeat: usize,
 }
 
+/// One cut. Its index is the distance from the cut before, and 0 for the first.
 #[derive(Debug, PartialEq, Deserialize)]
 struct Cut {
     position_mm: f64,
@@ -84,6 +92,7 @@ struct Cut {
     length_mm: f64,
 }
 
+/// The good chips of one die that have one size.
 #[derive(Debug, PartialEq, Deserialize)]
 struct Chips {
     name: String,
@@ -92,16 +101,17 @@ struct Chips {
     height_mm: f64,
 }
 
-/// One of a saw's two channels.
+/// The direction of one of a saw's two channels.
 #[derive(Clone, Copy)]
 pub struct Direction {
     pub name: &'static str,
     /// How far the chuck is turned, anticlockwise.
     pub theta_deg: u32,
-    /// The axis that its cuts' positions lie on.
+    /// The axis on which the positions of the channel's cuts are measured.
     pub axis: Axis,
 }
 
+/// The two channels, in the order in which they are cut.
 pub const CHANNELS: [Direction; 2] = [
     Direction {
         name: "CH1",
@@ -162,7 +172,7 @@ impl Program {
         self.estimated_time_s
     }
 
-    /// The channels whose index table does not fit the saw, with the slots that each needs.
+    /// Lists the channels whose index table does not fit the saw, with the slots that each needs.
     pub fn overlong_tables(&self) -> impl Iterator<Item = (&str, usize)> {
         let tables = self
             .channels

@@ -1,4 +1,5 @@
-//! Runs a program's cuts over the dies.
+//! Verifies a cut program that was read back, by comparing its cuts with the workpiece's cuts and
+//! chips.
 
 use crate::{CHANNELS, Channel, Program};
 use dicegrid_model::{Axis, Chip, Nm, Point, Workpiece, in_mm};
@@ -28,10 +29,11 @@ pub fn verify(program: &Program, workpiece: Workpiece) -> Vec<String> {
     faults
 }
 
-/// A channel must cut only where the dicing plan does, and on both sides of every good chip.
+/// Lists the faults of one channel. It must cut only where the workpiece has a cut, and on both
+/// sides of every good chip.
 fn channel_faults(channel: &Channel, axis: Axis, workpiece: Workpiece) -> Vec<String> {
     let mut positions: Vec<Nm> = channel.cuts.iter().map(|cut| nm(cut.position_mm)).collect();
-    let mut faults = Vec::from_iter(indices(channel, &positions));
+    let mut faults = Vec::from_iter(index_fault(channel, &positions));
     positions.sort_unstable();
 
     let streets = workpiece.cuts(axis);
@@ -51,8 +53,9 @@ fn channel_faults(channel: &Channel, axis: Axis, workpiece: Workpiece) -> Vec<St
     faults
 }
 
-/// The index steps, and the table, must lead to the same positions.
-fn indices(channel: &Channel, positions: &[Nm]) -> Option<String> {
+/// Checks that each cut's index, and the index table, lead to the listed positions. Returns the
+/// first fault.
+fn index_fault(channel: &Channel, positions: &[Nm]) -> Option<String> {
     if let Some((pair, _)) = positions
         .windows(2)
         .zip(channel.cuts.iter().skip(1))
@@ -69,13 +72,13 @@ fn indices(channel: &Channel, positions: &[Nm]) -> Option<String> {
         .iter()
         .flat_map(|step| std::iter::repeat_n(nm(step.index_mm), step.repeat))
         .cycle();
-    let keyed = [0]
+    let from_table = [0]
         .into_iter()
         .chain(steps)
         .scan(nm(table.start_mm), |at, step| {
             *at += step;
             Some(*at)
         });
-    (!keyed.take(table.cuts).eq(positions.iter().copied()))
+    (!from_table.take(table.cuts).eq(positions.iter().copied()))
         .then(|| "the index table does not give the cuts listed".into())
 }

@@ -1,4 +1,4 @@
-//! A cut program as YAML that every reader takes the same way.
+//! Writes a cut program as YAML that every reader parses the same way, and reads it back.
 //!
 //! The text is written here, since YAML libraries choose the style of each value themselves. They
 //! leave `no`, `1:30` and `1e-6` bare, which PyYAML reads as a boolean, a number and a text. Here a

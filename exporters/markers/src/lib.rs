@@ -1,4 +1,5 @@
-//! Findings as a marker database (`.lyrdb`), in which a click makes KLayout show the place.
+//! Writes findings as a KLayout marker database (`.lyrdb`), and reads its boxes back. A click on a
+//! marker makes KLayout show the place.
 
 use dicegrid_layout::{Finding, Location};
 use dicegrid_model::{Rect, escaped, in_um};
@@ -10,17 +11,19 @@ use std::io::{self, Write};
 const BOX: &str = "box: (";
 const ROOT: &str = "report-database";
 
+/// One item of the database: a finding at one place.
 pub struct Marker<'a> {
     pub finding: &'a Finding,
     pub place: Option<&'a Location>,
-    /// The layout's, as its owner knows it.
+    /// The layout's file, by the name that its owner knows.
     pub file: &'a str,
     /// The cell whose coordinates the box is in.
     pub cell: &'a str,
     pub rect: Option<Rect>,
 }
 
-/// One for each place that has a box. A finding without any has one that marks the whole design.
+/// Makes a marker for each place of a finding that has a box. If there is no such place, it makes
+/// one marker for `extent`, the whole design.
 pub fn markers_of<'a>(
     finding: &'a Finding,
     file: &'a str,
@@ -42,6 +45,7 @@ pub fn markers_of<'a>(
 
 type Xml<'a> = Writer<&'a mut dyn Write>;
 
+/// Writes a database with one category for each kind of finding.
 pub fn write(top_cell: &str, markers: &[Marker], out: &mut dyn Write) -> io::Result<()> {
     let categories = BTreeSet::from_iter(markers.iter().map(|marker| &*marker.finding.name));
     let cells = BTreeSet::from_iter(markers.iter().map(|marker| marker.cell));
@@ -108,17 +112,18 @@ fn text(xml: &mut Xml, tag: &str, text: &str) -> io::Result<()> {
         .map(drop)
 }
 
-/// XML cannot hold every character, even escaped.
+/// Replaces the characters that XML cannot hold, even as entities, and those that control a
+/// terminal.
 fn printable(text: &str) -> String {
     escaped(text).replace(['\u{fffe}', '\u{ffff}'], "?")
 }
 
-/// As KLayout reads a string within a value.
+/// Quotes a text in the way that KLayout expects for a string within a value.
 fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'"))
 }
 
-/// Gives the box of each marker, or why the text is no marker database.
+/// Returns the boxes of all markers, or the reason why the text is no marker database.
 pub fn read_boxes(text: &str) -> Result<Vec<Rect>, String> {
     let mut reader = Reader::from_str(text);
     let mut boxes = Vec::new();

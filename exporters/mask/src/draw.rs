@@ -1,10 +1,14 @@
-//! The cells that dicegrid draws itself.
+//! Draws dicegrid's own cells of a mask.
+//!
+//! The plate's cell has the annotations, and a reference to each layout. For a wafer, a second cell
+//! places the plate's cell at every shot, and has the rim and the marks.
 
 use dicegrid_layout::{CellWriter, Element, Kind, Layouts, Merge, Properties, Transform};
 use dicegrid_model::{
     Axis, Error, Layer, Layout, MaskRules, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
 };
 
+/// Writes the plate's cell and, for a wafer, the wafer's cell.
 pub fn own_cells(
     workpiece: Workpiece,
     layouts: &Layouts,
@@ -12,54 +16,57 @@ pub fn own_cells(
     writer: &mut dyn CellWriter,
 ) -> Result<()> {
     let rules = &workpiece.job.rules.mask;
-    let mut pen = Pen {
+    let mut drawer = CellDrawer {
         rules,
         merge,
         writer,
     };
-    pen.plate(workpiece, layouts)?;
-    pen.wafer(workpiece)
+    drawer.plate(workpiece, layouts)?;
+    drawer.wafer(workpiece)
 }
 
-struct Pen<'a> {
+/// Converts shapes in nanometres to elements in the mask's unit, and writes them.
+struct CellDrawer<'a> {
     rules: &'a MaskRules,
     merge: &'a Merge<'a>,
     writer: &'a mut dyn CellWriter,
 }
 
-impl Pen<'_> {
+impl CellDrawer<'_> {
+    /// Draws the plate's cell: its outline, its cuts, each die's outline, name and layout, and the
+    /// frame.
     fn plate(&mut self, workpiece: Workpiece, layouts: &Layouts) -> Result<()> {
         let Workpiece { job, plate, .. } = workpiece;
         let layers = job.rules.mask.layers;
         let outline = plate.outline();
-        self.cell(&self.merge.plate_cell, |pen| {
-            pen.polygon(layers.plate, &outline.corners())?;
+        self.cell(&self.merge.plate_cell, |drawer| {
+            drawer.polygon(layers.plate, &outline.corners())?;
             for axis in Axis::BOTH {
                 for at in workpiece.plate_alone().cuts(axis) {
-                    pen.cut(layers.cuts, axis, at, outline, job.rules.kerf())?;
+                    drawer.cut(layers.cuts, axis, at, outline, job.rules.kerf())?;
                 }
             }
             for placement in &plate.dies {
                 let die = &job.dies[placement.die];
                 let outline = placement.outline;
-                pen.polygon(layers.outlines, &outline.corners())?;
+                drawer.polygon(layers.outlines, &outline.corners())?;
                 let size = outline.size();
                 let centre = outline.min + Point::new(size.width / 2, size.height / 2);
-                pen.annotate(layers.names, Kind::Label, &[centre], &die.name)?;
+                drawer.annotate(layers.names, Kind::Label, &[centre], &die.name)?;
                 if let Some(layout) = &die.layout {
                     let origin = layout.origin(outline.min, placement.turned);
-                    pen.place_with_labels(layouts, layout, origin, placement.turned)?;
+                    drawer.place_with_labels(layouts, layout, origin, placement.turned)?;
                 }
             }
             let frame = &job.rules.frame;
             let mut of_frame = frame.layout.iter();
             of_frame.try_for_each(|layout| {
-                pen.place_with_labels(layouts, layout, frame.origin(), false)
+                drawer.place_with_labels(layouts, layout, frame.origin(), false)
             })
         })
     }
 
-    /// Draws nothing for a plate by itself.
+    /// Draws the wafer's cell. It draws nothing for a plate by itself.
     fn wafer(&mut self, workpiece: Workpiece) -> Result<()> {
         let job = workpiece.job;
         let name = &self.merge.plate_cell;
@@ -67,8 +74,10 @@ impl Pen<'_> {
             return Ok(());
         };
         let pitch = map.lattice.pitch;
-        self.cell(&self.merge.wafer_cell, |pen| {
-            pen.polygon(job.rules.mask.layers.plate, &rim(&map.wafer))?;
+        self.cell(&self.merge.wafer_cell, |drawer| {
+            drawer.polygon(job.rules.mask.layers.plate, &rim(&map.wafer))?;
+
+            // Adjacent shots in a row are one array. GDSII limits an array to 32,767 columns.
             let rows = map
                 .shots
                 .chunk_by(|a, b| a.row == b.row && a.column + 1 == b.column);
@@ -78,16 +87,16 @@ impl Pen<'_> {
                     Point::new(row.len() as Nm * pitch.width, 0),
                     Point::new(0, pitch.height),
                 ];
-                pen.writer.add(&Element {
+                drawer.writer.add(&Element {
                     name: name.clone(),
                     repeats: [row.len() as u16, 1],
-                    ..pen.element(Kind::Array, &spans.map(|span| map.corner(&row[0]) + span))?
+                    ..drawer.element(Kind::Array, &spans.map(|span| map.corner(&row[0]) + span))?
                 })?;
             }
             job.rules
                 .marks
                 .iter()
-                .try_for_each(|mark| pen.place(&mark.layout, mark.at, false))
+                .try_for_each(|mark| drawer.place(&mark.layout, mark.at, false))
         })
     }
 
@@ -97,7 +106,8 @@ impl Pen<'_> {
         self.writer.close_cell()
     }
 
-    /// Labels may lie far out, and must be within the coordinates too.
+    /// Places a layout, after verifying that its labels fit the mask's 32-bit coordinates. They may
+    /// lie far outside its die.
     fn place_with_labels(
         &mut self,
         layouts: &Layouts,
@@ -127,7 +137,8 @@ impl Pen<'_> {
         })
     }
 
-    /// The cut across the plate through `at` on `axis`. Without a kerf it is a path of no width.
+    /// Draws the cut across the plate at `at` on `axis`, as wide as the kerf. For a kerf of 0 it is
+    /// a path of no width.
     fn cut(
         &mut self,
         layer: Option<Layer>,
@@ -159,7 +170,8 @@ impl Pen<'_> {
         self.annotate(layer, Kind::Polygon, &[corners, &corners[..1]].concat(), "")
     }
 
-    /// Draws nothing without a layer.
+    /// Draws one annotation, rounded to the mask's unit. It draws nothing if the annotation has no
+    /// layer.
     fn annotate(
         &mut self,
         layer: Option<Layer>,
@@ -187,6 +199,8 @@ impl Pen<'_> {
         })
     }
 
+    /// Converts a point to database units. It fails if the point lies between two units, or beyond
+    /// 32 bits.
     fn point(&self, point: Point) -> Result<[i32; 2]> {
         let unit = self.merge.unit;
         if self.rules.rounded(point) != point {
@@ -215,18 +229,22 @@ impl Pen<'_> {
     }
 }
 
-/// The wafer's edge, in at most 200 points, which is all that some mask writers take.
+/// Approximates the wafer's edge by a polygon of at most 200 points, since some mask writers take
+/// no more.
 fn rim(wafer: &Wafer) -> Vec<Point> {
     const STEPS: Nm = 97;
     let bottom = wafer.bottom();
     let top = wafer.diameter / 2;
-    // Points crowd towards the poles, where the rim is nearly level.
+    // Space the heights by the smoothstep function, so that points lie closer at the top and the
+    // bottom, where the rim is nearly level.
     let height =
         |step: Nm| bottom + (top - bottom) * step * step * (3 * STEPS - 2 * step) / STEPS.pow(3);
     let mut right: Vec<_> = (0..=STEPS)
         .map(height)
         .map(|y| Point::new(wafer.chord(Axis::Y, y) / 2, y))
         .collect();
+
+    // Cut the notch into the right half, and mirror that for the left half.
     if wafer.notch > 0 {
         let tip = Point::new(0, bottom + wafer.notch);
         let mouth = Point::new(wafer.notch, -wafer.chord(Axis::X, wafer.notch) / 2);

@@ -1,4 +1,7 @@
-//! A GDSII library's opening and ending, and dicegrid's own cells, through gds21.
+//! Writes the start and the end of a GDSII library, and dicegrid's own cells, with the crate gds21.
+//!
+//! gds21 can only write whole libraries, but a mask is streamed. So each part is encoded as a small
+//! library of its own, and its records are cut out of the bytes.
 
 use dicegrid_layout::{CellWriter, Element, Emit, Kind, Properties, Unit};
 use dicegrid_model::{Error, Result};
@@ -7,20 +10,20 @@ use gds21::{
     GdsStructRef, GdsTextElem, GdsUnits,
 };
 
-/// gds21 writes whole libraries only. Elements go through it in batches of this many, and are cut
-/// out of its bytes.
+/// The number of elements that are encoded at a time.
 const BATCH: usize = 4_096;
-/// ENDSTR and ENDLIB are records without data.
+/// The length in bytes of the records ENDSTR and ENDLIB, which have no data.
 const ENDING: usize = 4;
 
-/// It writes only what dicegrid draws: no properties, widths, mirrors or magnifications.
+/// A streaming writer of GDSII. It supports only what dicegrid draws: no properties, widths,
+/// mirrors or magnifications.
 pub struct Writer<'a> {
     unit: Unit,
     emit: Emit<'a>,
     date: chrono::NaiveDateTime,
-    /// A library without cells.
-    frame: Vec<u8>,
-    /// What ends the open cell.
+    /// The bytes of a library without cells.
+    empty_library: Vec<u8>,
+    /// The bytes that end the open cell.
     closing: Vec<u8>,
     batch: Vec<GdsElement>,
 }
@@ -28,7 +31,7 @@ pub struct Writer<'a> {
 impl CellWriter for Writer<'_> {
     fn open_cell(&mut self, name: &str, _: &Properties) -> Result<()> {
         let bytes = self.library(vec![GdsStruct::new(name)])?;
-        let cell = &bytes[self.frame.len() - ENDING..bytes.len() - ENDING];
+        let cell = &bytes[self.empty_library.len() - ENDING..bytes.len() - ENDING];
         let (opening, closing) = cell.split_at(cell.len() - ENDING);
         self.closing = closing.into();
         (self.emit)(opening)
@@ -50,6 +53,7 @@ impl CellWriter for Writer<'_> {
 }
 
 impl<'a> Writer<'a> {
+    /// Writes the library's header. `date` is in seconds since 1970.
     pub fn new(unit: Unit, date: i64, emit: Emit<'a>) -> Result<Self> {
         let date = chrono::DateTime::from_timestamp(date, 0)
             .filter(|_| (0..253_402_300_800).contains(&date));
@@ -65,20 +69,22 @@ impl<'a> Writer<'a> {
             unit,
             emit,
             date,
-            frame: Vec::new(),
+            empty_library: Vec::new(),
             closing: Vec::new(),
             batch: Vec::new(),
         };
-        writer.frame = writer.library(Vec::new())?;
-        (writer.emit)(&writer.frame[..writer.frame.len() - ENDING])?;
+        writer.empty_library = writer.library(Vec::new())?;
+        (writer.emit)(&writer.empty_library[..writer.empty_library.len() - ENDING])?;
         Ok(writer)
     }
 
-    /// The bytes that end the library.
+    /// Returns the bytes that end the library, for the caller to write after the customers' cells.
     pub fn into_ending(mut self) -> Vec<u8> {
-        self.frame.split_off(self.frame.len() - ENDING)
+        self.empty_library
+            .split_off(self.empty_library.len() - ENDING)
     }
 
+    /// Writes the elements of the batch.
     fn flush(&mut self) -> Result<()> {
         let elems = std::mem::take(&mut self.batch);
         let empty = self.library(vec![GdsStruct::new("X")])?;
@@ -89,6 +95,7 @@ impl<'a> Writer<'a> {
         (self.emit)(&bytes[empty.len() - 2 * ENDING..bytes.len() - 2 * ENDING])
     }
 
+    /// Encodes a whole library with these cells.
     fn library(&self, structs: Vec<GdsStruct>) -> Result<Vec<u8>> {
         let units = GdsUnits::new(self.unit.nanometres() / 1e3, self.unit.metres());
         let mut library = GdsLibrary {

@@ -1,5 +1,7 @@
-//! Masks as GDSII and as OASIS: first what dicegrid draws, and then the customers' cells, streamed
-//! in after it.
+//! Writes masks as GDSII and as OASIS, and verifies them.
+//!
+//! A mask starts with the cells that dicegrid draws. The customers' cells follow, and are streamed
+//! from their files.
 
 mod draw;
 mod gdsii;
@@ -14,16 +16,18 @@ use dicegrid_model::{
     Error, ErrorKind, Fault, Monitor, Progress, Result, Workpiece, byte_counter, escaped, listed,
 };
 
+/// Everything that is needed to write the mask of one workpiece.
 pub struct Mask<'a> {
     pub workpiece: Workpiece<'a>,
     pub layouts: &'a Layouts,
     pub merge: &'a Merge<'a>,
-    /// In seconds since 1970. Only GDSII has dates.
+    /// The date stamp, in seconds since 1970. Only GDSII has dates.
     pub date: i64,
     pub monitor: &'a dyn Monitor,
 }
 
 impl Mask<'_> {
+    /// Writes the whole mask in one format, and passes its bytes to `emit`.
     pub fn write(&self, format: FileFormat, emit: Emit) -> Result<()> {
         let unit = self.merge.unit;
         match format {
@@ -48,6 +52,7 @@ impl Mask<'_> {
         }
     }
 
+    /// Calls `copy` for each file of the merge, and warns of what the format cannot hold exactly.
     fn copy_each(
         &self,
         format: FileFormat,
@@ -64,13 +69,14 @@ impl Mask<'_> {
         while let Some((&file, selection)) = left.next() {
             let compromises = match copy(&libraries[file], selection, &watch) {
                 Err(error) if error.kind() == ErrorKind::Input => {
-                    // The mask is lost, but the other files' faults are told in the same run.
-                    let rehearse = |(&file, selection)| {
+                    // The mask cannot be finished. Do a dry run of the remaining files, to report
+                    // their faults in the same run.
+                    let dry_run = |(&file, selection)| {
                         libraries[file].rehearse(selection, self.merge.unit, format, &watch)
                     };
                     let errors = [error]
                         .into_iter()
-                        .chain(left.map(rehearse).filter_map(Result::err));
+                        .chain(left.map(dry_run).filter_map(Result::err));
                     let faults = errors.flat_map(|error| error.faults().to_vec()).collect();
                     self.monitor.go_on()?;
                     return Error::if_any(ErrorKind::Input, faults);
@@ -82,14 +88,15 @@ impl Mask<'_> {
             };
             let described: Vec<String> = compromises.iter().map(describe).collect();
             if !described.is_empty() {
-                let news = format!("in the {} mask, {}", format.name(), described.join("; "));
-                let warning = Fault::new(&libraries[file].source.name, news);
+                let message = format!("in the {} mask, {}", format.name(), described.join("; "));
+                let warning = Fault::new(&libraries[file].source.name, message);
                 self.monitor.warn(warning.to_string());
             }
         }
         Ok(())
     }
 
+    /// Warns of the dies whose names the format cannot hold unchanged.
     fn warn_of_names(&self, format: FileFormat) {
         let Workpiece { job, plate, .. } = self.workpiece;
         let names = plate
@@ -100,13 +107,13 @@ impl Mask<'_> {
             .filter(|&name| format.spelling(name) != **name)
             .collect();
         if !changed.is_empty() && job.rules.mask.layers.names.is_some() {
-            let news = format!(
+            let message = format!(
                 "in the {} mask, the names of these dies get `?` for characters beyond printable \
                  ASCII: {}",
                 format.name(),
                 listed(changed.iter().map(|name| format!("`{name}`")))
             );
-            self.monitor.warn(escaped(&news));
+            self.monitor.warn(escaped(&message));
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The pick list: every good chip of a wafer, as CSV. Positions are centres, from the wafer's
-//! centre.
+//! Writes and verifies the pick list, which has every good chip of a wafer as a line of CSV.
+//! Positions are those of centres, measured from the wafer's centre.
 
 use dicegrid_model::{Point, Rect, Size, Workpiece, in_mm};
 use std::{io, io::Write};
 
-/// First the die, then the chip that the saw leaves around it. `at_rim` tells that the wafer's rim
-/// takes a part of that chip away.
+/// The columns. They describe first the die, and then the chip that the saw leaves around it.
+/// `at_rim` says whether the wafer's rim takes a part of that chip away.
 const HEADER: [&str; 13] = [
     "name",
     "shot",
@@ -21,10 +21,10 @@ const HEADER: [&str; 13] = [
     "chip_height_mm",
     "at_rim",
 ];
-/// The lists of earlier releases end after so many columns.
+/// The numbers of columns that the lists of earlier releases have.
 const EARLIER_COLUMNS: [usize; 2] = [8, 12];
 
-/// The file starts with a byte order mark, without which Excel misreads UTF-8.
+/// Writes the list. It starts with a byte order mark, without which Excel misreads UTF-8.
 pub fn write(workpiece: Workpiece, mut out: impl Write) -> io::Result<()> {
     out.write_all("\u{feff}".as_bytes())?;
     let mut table = csv::Writer::from_writer(out);
@@ -33,7 +33,7 @@ pub fn write(workpiece: Workpiece, mut out: impl Write) -> io::Result<()> {
     table.flush()
 }
 
-/// What is wrong with a pick list.
+/// Compares a pick list with the wafer's chips, and returns the first fault.
 pub fn verify(list: impl io::Read, workpiece: Workpiece) -> Option<String> {
     let mut reader = csv::Reader::from_reader(list);
     let header = reader.headers().cloned().unwrap_or_default();
@@ -62,7 +62,7 @@ pub fn verify(list: impl io::Read, workpiece: Workpiece) -> Option<String> {
         .map(|_| "it lists more chips than the wafer gives".into())
 }
 
-/// The cells of one line of the list for each good chip of a wafer.
+/// Lists the fields of one line for each good chip of a wafer.
 fn rows(workpiece: Workpiece) -> impl Iterator<Item = Vec<String>> {
     let job = workpiece.job;
     let silicon = (workpiece.shot_map).map(|map| map.wafer.without_exclusions());
@@ -89,10 +89,11 @@ fn centre_and_size(rect: Rect, Size { width, height }: Size) -> [String; 4] {
     [x, y, width, height].map(in_mm)
 }
 
-/// A leading apostrophe keeps a spreadsheet from reading a name as a formula or a number. Some
-/// split a line at semicolons whatever the quotes say, so a formula after one is disarmed as well.
+/// Escapes a name against CSV injection. A leading apostrophe keeps a spreadsheet from reading it
+/// as a formula or a number. Some spreadsheets split a line at semicolons despite the quotes, so a
+/// formula after a semicolon is escaped too.
 fn as_text(name: &str) -> String {
-    let is_active = |part: &str| {
+    let needs_escape = |part: &str| {
         part.trim_start_matches([' ', '"'])
             .starts_with(['=', '+', '-', '@', '\''])
     };
@@ -103,7 +104,7 @@ fn as_text(name: &str) -> String {
                 .all(|c| c.is_ascii_digit() || " .,:/-+eE%".contains(c))
     };
     let parts = name.split(';').map(|part| {
-        if is_active(part) || (part == name && is_number(part)) {
+        if needs_escape(part) || (part == name && is_number(part)) {
             format!("'{part}")
         } else {
             part.into()

@@ -1,10 +1,10 @@
-//! The table of dies: what is ordered against what is delivered.
+//! The report's table of dies, with each die's copies and its chips ordered and delivered.
 
 use crate::scene::Scene;
 use dicegrid_model::{Job, Packing, counted, grouped, in_mm};
 use maud::{Markup, html};
 
-/// A browser takes long to lay out more rows.
+/// The most rows in the table. A browser takes too long to lay out more.
 const DIES_SHOWN: usize = 1_000;
 
 pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {

@@ -1,4 +1,4 @@
-//! What is doubtful in the layouts.
+//! The report's findings: things in the layouts that are allowed, but may be mistakes.
 
 use dicegrid_layout::{DesignKey, Finding, JobFinding, Layouts};
 use dicegrid_model::{Job, counted};
@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 const FINDINGS_SHOWN: usize = 1_000;
 const PLACES_SHOWN: usize = 3;
 
-/// What is about the whole job stands at the top of the page, where nobody can miss it.
+/// Renders the findings about the whole job as notices for the top of the page.
 pub fn notices(job: &Job) -> Markup {
     html! {
         @for finding in JobFinding::all_of(job) {
@@ -17,6 +17,7 @@ pub fn notices(job: &Job) -> Markup {
     }
 }
 
+/// Renders the section that lists the job's findings and those of each layout.
 pub fn section(job: &Job, layouts: &Layouts) -> Markup {
     let designs = BTreeSet::from_iter(job.layouts().map(DesignKey::of));
     let of_design = |key| layouts.findings_of(key).iter().map(move |it| (key, it));
@@ -59,7 +60,8 @@ pub fn section(job: &Job, layouts: &Layouts) -> Markup {
 }
 
 fn row(key: &DesignKey, finding: &Finding) -> Markup {
-    // The page is mailed, and the folders above a file are the sender's own business.
+    // Show only the file and its folder. The page is sent to others, who should not see the rest of
+    // the path.
     let mut parts: Vec<_> = key.file.rsplit('/').take(2).collect();
     parts.retain(|&part| part != "..");
     parts.reverse();

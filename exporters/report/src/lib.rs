@@ -1,7 +1,7 @@
-//! `report.html`: one page that needs no network and no other file.
+//! Writes and verifies `report.html`, one page that needs no network and no other file.
 //!
-//! All its text is written here, where the templates escape it. The scripts only draw the maps and
-//! tell about the die that is chosen, so a reader that runs none still shows the rest.
+//! The page's text is written here, where the templates escape it. The scripts only draw the maps
+//! and describe the selected die, so a viewer that runs no scripts still shows the rest.
 
 mod dies;
 mod findings;
@@ -17,7 +17,7 @@ use dicegrid_summary::{Summary, Topic};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use scene::Scene;
 
-/// So many plates have their maps and their sheet in the report.
+/// The most plates that get their maps and their saw sheet in the report.
 const PLATES_SHOWN: usize = 100;
 
 const STYLE: &str = concat!(
@@ -30,12 +30,14 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/details.js"),
     include_str!("../assets/report.js"),
 );
+/// The content security policy, which forbids the page to load anything from elsewhere.
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; \
                       script-src 'unsafe-inline'";
 
-/// Near the start of every report, so that it can be told from a page that a user has written.
+/// A tag near the start of every report, which tells it from a page that a user has written.
 pub const SIGNATURE: &str = r#"<meta name="generator" content="dicegrid">"#;
 
+/// Renders the whole page.
 pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
     let scene = Scene::new(job, packing);
     let title = title(job, packing);
@@ -79,7 +81,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
     page.into_string() + "\n"
 }
 
-/// Those that have a sheet.
+/// Lists the workpieces that get a saw sheet.
 fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiece<'a>> {
     let workpieces = Workpiece::all(job, packing);
     workpieces.filter(|it| it.is_sawn()).take(PLATES_SHOWN)
@@ -121,6 +123,7 @@ fn summary(job: &Job, packing: &Packing) -> Markup {
     }
 }
 
+/// Renders the empty canvases and the controls, which the scripts fill in.
 fn maps(packing: &Packing, scene: &Scene) -> Markup {
     let drawn = scene.plates_drawn();
     let has_wafer = packing.plates.iter().any(|plate| plate.shot_map.is_some());

@@ -1,7 +1,7 @@
-//! What the scripts draw the maps from. Lengths are nanometres, and rectangles are left, bottom,
-//! right and top.
+//! The data from which the report's scripts draw the maps, embedded in the page as JSON.
 //!
-//! A wafer is given as its plate and its rows of shots, so its size hardly depends on its chips.
+//! Lengths are nanometres, and rectangles are left, bottom, right and top. A wafer is given as its
+//! plate and its rows of shots, so that the data hardly grows with the number of chips.
 
 use crate::PLATES_SHOWN;
 use dicegrid_model::{Axis, Job, Nm, Packing, Shot, ShotMap, Workpiece};
@@ -9,9 +9,11 @@ use dicegrid_svg::Palette;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
-/// Over all plates. Each takes some 40 bytes, and a kind of die 60 more.
+/// The most dies that are drawn, over all plates. Each takes some 40 bytes, and each kind of die 60
+/// more.
 const DIES_DRAWN: usize = 200_000;
 
+/// The data of all maps.
 #[derive(Serialize)]
 pub struct Scene<'a> {
     kerf: Nm,
@@ -21,19 +23,19 @@ pub struct Scene<'a> {
 #[derive(Serialize)]
 struct PlateScene<'a> {
     outline: [Nm; 4],
-    /// On x and on y.
+    /// The positions of the grid's borders on x and on y.
     borders: [Vec<Nm>; 2],
-    /// By their indices in the job.
+    /// The kinds of die on the plate, by their indices in the job.
     kinds: BTreeMap<usize, Kind<'a>>,
     dies: Vec<Placed>,
     wafer: Option<WaferScene>,
 }
 
-/// Its name, width, height, colour, and the colour of text on it.
+/// A kind of die: its name, width, height, colour, and the colour of text on it.
 #[derive(Serialize)]
 struct Kind<'a>(&'a str, Nm, Nm, String, &'static str);
 
-/// Its kind, x, y, and whether it is turned and whether a spare, as 0 or 1.
+/// A placed die: its kind, x and y, then whether it is turned and whether it is a spare, as 0 or 1.
 #[derive(Serialize)]
 struct Placed(usize, Nm, Nm, u8, u8);
 
@@ -45,7 +47,7 @@ struct WaferScene {
     notch: Nm,
     edge: Nm,
     stepping: bool,
-    /// Along x.
+    /// The distance from shot to shot along x.
     pitch: Nm,
     shots: Vec<Run>,
     cuts: [Vec<Nm>; 2],
@@ -53,8 +55,8 @@ struct WaferScene {
     marks: Vec<[Nm; 4]>,
 }
 
-/// Shots side by side: the first one's x and y, their number, and unless they are complete, a 1
-/// for each die that is good and a 0 for each other.
+/// A run of adjacent shots in a row: the first one's x and y, and their number. For a partial shot,
+/// the text has a 1 for each good die and a 0 for each other. For complete shots it is empty.
 #[derive(Serialize)]
 struct Run(Nm, Nm, usize, String);
 
@@ -76,13 +78,13 @@ impl<'a> Scene<'a> {
         self.plates.len()
     }
 
-    /// The style of a die's number, if the die is on the first plate.
+    /// Returns the CSS that gives a die's number its colours, if the die is on the first plate.
     pub fn swatch(&self, die: usize) -> Option<String> {
-        let Kind(.., fill, ink) = self.plates.first()?.kinds.get(&die)?;
-        Some(format!("background:{fill};color:{ink}"))
+        let Kind(.., fill, text_colour) = self.plates.first()?.kinds.get(&die)?;
+        Some(format!("background:{fill};color:{text_colour}"))
     }
 
-    /// Without a `<`, no name can end the element that holds it.
+    /// Serialises the scene. Every `<` is escaped, so that no name can end the script element.
     pub fn to_json(&self) -> String {
         let json = serde_json::to_string(self).unwrap_or_default();
         json.replace('<', "\\u003c")
@@ -100,7 +102,7 @@ impl<'a> PlateScene<'a> {
                 die.size.width,
                 die.size.height,
                 fill,
-                colour.ink(),
+                colour.text_colour(),
             );
             (index, kind)
         });

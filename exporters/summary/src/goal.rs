@@ -1,11 +1,11 @@
-//! How a goal stands.
+//! Describes a goal in words.
 
 use dicegrid_model::{Goal, grouped};
 
 const UM2_IN_MM2: f64 = 1e6;
 
-/// The value, and whether it is proven or how far off it can be.
-pub fn standing(goal: &Goal) -> String {
+/// Words a goal's value, and whether it is proven optimal or how far it lies from its bound.
+pub fn describe_goal(goal: &Goal) -> String {
     let (divisor, unit) = match goal.unit.as_str() {
         "um2" if goal.value.abs() >= 0.1 * UM2_IN_MM2 => (UM2_IN_MM2, "mm²"),
         "um2" => (1.0, "µm²"),
@@ -24,6 +24,7 @@ pub fn standing(goal: &Goal) -> String {
     }
 }
 
+/// Formats a number with up to three decimals, or with an exponent if it is below 0.1.
 fn digits(number: f64) -> String {
     if number != 0.0 && number.abs() < 0.1 {
         return format!("{number:.3e}");
@@ -39,7 +40,7 @@ mod tests {
     #[test]
     fn areas_are_in_square_millimetres_unless_tiny() {
         let shown = |unit: &str, value, bound| {
-            standing(&Goal {
+            describe_goal(&Goal {
                 name: String::new(),
                 unit: unit.into(),
                 value,

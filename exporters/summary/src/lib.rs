@@ -1,9 +1,9 @@
-//! A packing in words: for the terminal, the report and notebooks alike.
+//! Summarises a packing in words, which the terminal, the report and notebooks share.
 
 mod goal;
 mod plate;
 
-pub use goal::standing;
+pub use goal::describe_goal;
 
 use dicegrid_model::{
     Job, Method, Packing, Size, Workpiece, counted, escaped, grouped, listed, oversized_chips,
@@ -15,16 +15,17 @@ const PLATES_SHOWN: usize = 10;
 const OVERSIZED_SHOWN: usize = 5;
 const DIES_SHOWN: usize = 500;
 
+/// The topics of a summary, in the order in which they are printed.
 pub struct Summary {
     pub plates: Vec<Topic>,
     pub goals: Vec<Topic>,
     pub dies: Vec<Topic>,
-    /// A table in fixed width.
+    /// The chips ordered and delivered, as a table for a fixed-width font.
     pub deliveries: Topic,
     pub rest: Vec<Topic>,
 }
 
-/// It has no lines where there is nothing to say.
+/// A label with its lines of text. A topic without lines is not shown.
 pub struct Topic {
     pub label: String,
     pub lines: Vec<String>,
@@ -42,7 +43,7 @@ impl Topic {
 impl Summary {
     pub fn new(job: &Job, packing: &Packing) -> Self {
         let goals = packing.goals.iter();
-        let goals = goals.map(|goal| Topic::new(&goal.name, [standing(goal)]));
+        let goals = goals.map(|goal| Topic::new(&goal.name, [describe_goal(goal)]));
         Self {
             plates: plates(job, packing),
             goals: goals.collect(),
@@ -71,7 +72,7 @@ impl fmt::Display for Summary {
 }
 
 impl fmt::Display for Topic {
-    /// Only the first line has the label.
+    /// Prints the lines, with the label before the first one.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut label = self.label.as_str();
         for line in &self.lines {
@@ -113,7 +114,7 @@ fn never_filled(job: &Job, packing: &Packing) -> Option<String> {
     (!orders.is_empty()).then(|| format!("never filled: {orders}"))
 }
 
-/// A table of what is ordered against what the wafers give, if the job has both.
+/// Tabulates what is ordered against what the wafers give, if the job has orders and a wafer.
 fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
     if job.rules.wafer.is_none() || !job.has_orders() {
         return Vec::new();
@@ -137,7 +138,7 @@ fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
     rows
 }
 
-/// The chips that are much larger than their dies, the worst first.
+/// Describes the chips that are much larger than their dies, the worst first.
 fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
     let mut chips = Vec::from_iter(oversized_chips(Workpiece::plates(job, packing)));
     chips.sort_by_key(|&(die, chip)| {
@@ -175,7 +176,7 @@ fn about_fixed(job: &Job) -> Option<String> {
     ))
 }
 
-/// Where GridPack has none, the solver has warned why.
+/// Words the approximation guarantee. If GridPack gives none, the solver has already warned why.
 fn about_guarantee(job: &Job, packing: &Packing) -> Option<String> {
     match (job.rules.search.method, &packing.guarantee) {
         (_, Some(guarantee)) => Some(format!("{} ({})", guarantee.statement, guarantee.source)),

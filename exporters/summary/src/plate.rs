@@ -1,4 +1,4 @@
-//! One line about a plate, and one about its wafer.
+//! Describes a plate in one line, and its wafer in another.
 
 use dicegrid_model::{Axis, Job, Packing, Plate, ShotMap, counted, grouped, in_mm};
 
@@ -43,18 +43,18 @@ pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -
     text
 }
 
-/// The die with the fewest good chips for what is wanted of it.
+/// Describes the die that has the fewest good chips relative to the number wanted.
 fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Option<String> {
     let here = plate.copies(job);
     let in_all = packing.copies(job);
     // A die on several plates is wanted from each in proportion to its copies there.
     let share = |die: usize| here[die] as f64 / in_all[die] as f64;
-    let plenty =
+    let supply_ratio =
         |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
     let &(index, good) = map
         .good
         .iter()
-        .min_by(|a, b| plenty(a).total_cmp(&plenty(b)))?;
+        .min_by(|a, b| supply_ratio(a).total_cmp(&supply_ratio(b)))?;
 
     let die = &job.dies[index];
     let part = if share(index) < 1.0 {

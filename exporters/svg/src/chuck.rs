@@ -1,8 +1,8 @@
-//! A workpiece as the saw's operator sees it, with the cuts of one channel. It must print in black
-//! and white.
+//! Draws a workpiece as the operator sees it on the saw's chuck, with the cuts of one channel. The
+//! picture is part of the saw sheet, and must be legible in black and white.
 
 use crate::cuts::cut;
-use crate::page::{View, label, line, short, text};
+use crate::page::{View, label, line, text, two_decimals};
 use crate::palette::{CUT, FAINT, GUIDE, INK, LOST};
 use crate::wafer::outline::{outline, square_around};
 use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece};
@@ -10,14 +10,14 @@ use svg::node::element::{Group, Path};
 use svg::{Document, Node};
 
 const SIDE: f64 = 300.0;
-/// Round the workpiece, for the words.
-const ROOM: (f64, f64) = (70.0, 22.0);
-/// More cuts than this would print as one grey, so only some are drawn.
+/// The room for labels beside and below the workpiece.
+const LABEL_ROOM: (f64, f64) = (70.0, 22.0);
+/// The most cuts that are drawn. More would print as solid grey, so only every nth is drawn then.
 const MOST_CUTS: usize = 150;
-/// Over all sheets. More would be too small to tell the operator anything.
+/// The most dies that are drawn, over all sheets. More would be too small to help the operator.
 const MOST_DIES: u64 = 5_000;
 
-/// Positions on the channel's axis.
+/// The positions on a channel's axis that the picture points out.
 #[derive(Clone, Copy)]
 pub struct Landmarks {
     /// The workpiece's edge that is nearest to the operator.
@@ -27,21 +27,24 @@ pub struct Landmarks {
     pub street: Nm,
 }
 
-/// For the cuts on the x axis, the workpiece is turned 90° anticlockwise. So positions always rise
-/// away from the operator.
+/// Draws the picture as an SVG element. For the cuts on the x axis, the workpiece is turned 90°
+/// anticlockwise, so that positions always rise away from the operator.
 pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> String {
     let view = View::new(square(workpiece), SIDE);
     let (right, bottom) = view.end();
     let (x, y) = (right - SIDE / 2.0, bottom - SIDE / 2.0);
     let angle = if axis == Axis::X { -90 } else { 0 };
+
+    // Draw the workpiece, turned as it lies on the chuck.
     let turned = Group::new()
         .set("transform", format!("rotate({angle} {x} {y})"))
         .add(good_dies(view, workpiece))
         .add(cuts(view, workpiece, axis))
         .add(body(view, workpiece));
 
+    // Add the lines and labels for the operator, which do not turn with it.
     let height_of = |at: Nm| match axis {
-        Axis::X => short(y - (view.at(Point::new(at, 0)).0 - x)),
+        Axis::X => two_decimals(y - (view.at(Point::new(at, 0)).0 - x)),
         Axis::Y => view.at(Point::new(0, at)).1,
     };
     let left = right - SIDE;
@@ -65,7 +68,7 @@ pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> Strin
         .add(across(landmarks.street, GUIDE).set("stroke-dasharray", "9 4"))
         .add(name("street A", street.min(first - 14.0), GUIDE))
         .add(arrow(right + 30.0, height_of(landmarks.edge)))
-        .add(label("you stand here", (x, bottom + ROOM.1 + 5.0), 13.0).set("fill", FAINT));
+        .add(label("you stand here", (x, bottom + LABEL_ROOM.1 + 5.0), 13.0).set("fill", FAINT));
     if let Some(landmark) = flat_or_notch(workpiece) {
         let at = match axis {
             Axis::X => (right + 14.0, y),
@@ -75,19 +78,19 @@ pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> Strin
         notes.append(label(landmark, at, 13.0).set("transform", turn));
     }
 
-    let frame = [
-        left - ROOM.0,
+    let view_box = [
+        left - LABEL_ROOM.0,
         bottom - SIDE - 8.0,
-        SIDE + 2.0 * ROOM.0,
-        SIDE + ROOM.1 + 20.0,
+        SIDE + 2.0 * LABEL_ROOM.0,
+        SIDE + LABEL_ROOM.1 + 20.0,
     ];
     let picture = Document::new()
-        .set("viewBox", frame.map(|it| it.to_string()).join(" "))
+        .set("viewBox", view_box.map(|it| it.to_string()).join(" "))
         .set("fill", INK);
     picture.add(turned).add(notes).to_string()
 }
 
-/// It keeps its place when it is turned.
+/// Returns a square around the workpiece, which covers the same area when it is turned.
 fn square(workpiece: Workpiece) -> Rect {
     if let Some(map) = workpiece.shot_map {
         return square_around(&map.wafer);
@@ -110,7 +113,7 @@ fn body(view: View, workpiece: Workpiece) -> Box<dyn Node> {
     }
 }
 
-/// By their pattern, the operator can tell which way the workpiece lies.
+/// Draws the good dies, whose pattern shows the operator which way the workpiece lies.
 fn good_dies(view: View, workpiece: Workpiece) -> Path {
     let plate = workpiece.plate;
     let count = (workpiece.shot_map).map_or(plate.dies.len() as u64, |map| map.good_chips());
@@ -129,7 +132,7 @@ fn cuts(view: View, workpiece: Workpiece, axis: Axis) -> Path {
     line(data, INK, (35.0 / positions.len() as f64).clamp(0.2, 0.7))
 }
 
-/// The way that the saw steps.
+/// Draws the arrow that shows the direction in which the saw steps.
 fn arrow(x: f64, from: f64) -> Group {
     let shaft = line(format!("M{x} {from}v-60m-5 9l5 -9l5 9"), INK, 1.5);
     let words = text("steps", (x + 6.0, from - 20.0), 13.0);

@@ -1,11 +1,11 @@
-//! The saw's cuts.
+//! Draws the saw's cuts.
 
 use crate::page::{View, line};
 use crate::palette::CUT;
 use dicegrid_model::{Axis, Nm, Point, Workpiece};
 use svg::node::element::Path;
 
-/// They are as wide as the kerf, unless that is too thin to see.
+/// Draws all cuts of a workpiece. They are as wide as the kerf, unless that is too thin to see.
 pub fn cuts(view: View, workpiece: Workpiece) -> Path {
     let positions = Axis::BOTH.map(|axis| workpiece.cuts(axis));
     let most = positions.iter().map(Vec::len).max().unwrap_or(1);
@@ -19,7 +19,7 @@ pub fn cuts(view: View, workpiece: Workpiece) -> Path {
     line(data, CUT, width)
 }
 
-/// The path data of one cut, from edge to edge.
+/// Returns the path data of one cut, from edge to edge.
 pub fn cut(view: View, workpiece: Workpiece, axis: Axis, at: Nm) -> String {
     let ends = workpiece.ends_of_cut(axis, at);
     let [(x, y), (end_x, end_y)] = ends.map(|along| match axis {

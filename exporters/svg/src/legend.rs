@@ -1,4 +1,5 @@
-//! The legend: each kind of die with its number and colour, then what the other marks mean.
+//! Draws a map's legend: each kind of die with its number and colour, and then the meanings of the
+//! other symbols.
 
 use crate::page::{TOP, label, line, number_of, tag, text, text_width};
 use crate::palette::{FAINT, Palette};
@@ -7,12 +8,12 @@ use svg::Node;
 use svg::node::Text as Content;
 use svg::node::element::{Description, Group, Rectangle, Title};
 
-/// The rest of a longer list is in the picture's description.
+/// The most kinds of die that are shown. The rest are listed in the picture's description.
 const MOST_SHOWN: usize = 600;
 const LONGEST_NAME: usize = 36;
 const ROW: f64 = 21.0;
 const SWATCH: (f64, f64) = (30.0, 16.0);
-/// From a row's start to its text.
+/// The distance from a row's start to its text.
 const INDENT: f64 = SWATCH.0 + 8.0;
 const FONT: f64 = 12.0;
 
@@ -21,16 +22,18 @@ pub struct Legend<'a> {
     pub palette: &'a Palette,
     /// Whether the dies in the drawing carry their numbers.
     pub has_numbers: bool,
-    /// The other marks, with their meanings.
+    /// The other symbols, with their meanings.
     pub keys: Vec<(Key, &'a str)>,
 }
 
+/// The legend's row for one kind of die.
 pub struct Entry<'a> {
     pub die: usize,
     pub name: &'a str,
     pub detail: String,
 }
 
+/// A symbol that the legend explains. The text that some have is their colour.
 #[derive(Clone, Copy)]
 pub enum Key {
     Area(&'static str),
@@ -41,7 +44,8 @@ pub enum Key {
 }
 
 impl Legend<'_> {
-    /// Also gives its lower right corner.
+    /// Draws the legend from `left`, in up to four columns of about this height. Returns it with
+    /// its lower right corner.
     pub fn draw(&self, left: f64, height: f64) -> (Group, (f64, f64)) {
         let (shown, rest) = self.entries.split_at(self.entries.len().min(MOST_SHOWN));
         let name_width = widest(shown.iter().map(|entry| shortened(entry.name))) + 12.0;
@@ -85,7 +89,7 @@ impl Legend<'_> {
         if self.has_numbers {
             let number = number_of(entry.die);
             let size = (SWATCH.0 / (text_width(&number) + 0.2)).min(11.0);
-            let ink = self.palette.ink(entry.die);
+            let ink = self.palette.text_colour(entry.die);
             row.append(label(number, middle_of_swatch((x, y)), size).set("fill", ink));
         }
         let detail = text(&entry.detail, (x + INDENT + name_width, y + FONT), FONT);
@@ -132,7 +136,8 @@ fn widest(texts: impl Iterator<Item = impl AsRef<str>>) -> f64 {
     widths.fold(0.0, f64::max)
 }
 
-/// Long names often differ only at their ends, so the middle goes.
+/// Shortens a long name by cutting out its middle, since such names often differ only at their
+/// ends.
 fn shortened(name: &str) -> String {
     let chars: Vec<char> = name.chars().collect();
     if chars.len() <= LONGEST_NAME {

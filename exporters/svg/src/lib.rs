@@ -1,5 +1,7 @@
-//! Maps to scale: one of a plate and one of a wafer, which share a page, a legend and a palette;
-//! and either as it lies on a saw.
+//! Draws plates and wafers to scale, as SVG.
+//!
+//! The maps of a plate and of a wafer share their page, their legend and their palette.
+//! [`on_chuck`] draws either one as it lies on a saw.
 
 mod chuck;
 mod cuts;
@@ -17,6 +19,7 @@ pub use verify::verify;
 
 use dicegrid_model::Workpiece;
 
+/// Draws the map of a plate or a wafer as a whole SVG document.
 pub fn draw(workpiece: Workpiece) -> String {
     match workpiece.shot_map {
         Some(map) => wafer::wafer_map(workpiece, map),

@@ -1,4 +1,5 @@
-//! The sheet that a map is drawn on: a heading, the drawing on the left, the legend on the right.
+//! The page that a map is drawn on, and helpers for shapes and text. A page has a heading, the
+//! drawing on the left, and the legend on the right.
 
 use crate::palette::{FAINT, INK};
 use dicegrid_model::{Nm, Point, Rect, Size, in_mm};
@@ -9,7 +10,7 @@ use svg::{Document, Node};
 pub const LEFT: f64 = 64.0;
 pub const TOP: f64 = 104.0;
 
-/// From nanometres to the page, where y runs down.
+/// The transform from nanometres to the page's pixels, where y runs down.
 #[derive(Clone, Copy)]
 pub struct View {
     world: Rect,
@@ -17,6 +18,7 @@ pub struct View {
 }
 
 impl View {
+    /// Makes the view in which the longer side of `world` takes so many pixels.
     pub fn new(world: Rect, longer_side: f64) -> Self {
         Self {
             world,
@@ -25,22 +27,22 @@ impl View {
     }
 
     pub fn length(self, length: Nm) -> f64 {
-        short(length as f64 * self.scale)
+        two_decimals(length as f64 * self.scale)
     }
 
-    /// The length that takes so much of the page.
+    /// Converts a length on the page back to nanometres, rounded up.
     pub fn span_of(self, on_page: f64) -> Nm {
         (on_page / self.scale).ceil() as Nm
     }
 
     pub fn at(self, point: Point) -> (f64, f64) {
         (
-            short(LEFT + self.length(point.x - self.world.min.x)),
-            short(TOP + self.length(self.world.max.y - point.y)),
+            two_decimals(LEFT + self.length(point.x - self.world.min.x)),
+            two_decimals(TOP + self.length(self.world.max.y - point.y)),
         )
     }
 
-    /// The drawing's lower right corner.
+    /// Returns the drawing's lower right corner.
     pub fn end(self) -> (f64, f64) {
         self.at(Point::new(self.world.max.x, self.world.min.y))
     }
@@ -61,8 +63,8 @@ impl View {
             .set("height", self.length(rect.size().height))
     }
 
-    /// Many rectangles as one element, at some twenty bytes each: whole twentieths of a pixel, each
-    /// from the last.
+    /// Draws many rectangles as one path, at some twenty bytes each. To keep it short, coordinates
+    /// are whole twentieths of a pixel, and relative to the rectangle before.
     pub fn rectangles(self, rects: impl IntoIterator<Item = Rect>) -> Path {
         let mut data = String::from("M0 0");
         let mut last = (0, 0);
@@ -83,7 +85,7 @@ impl View {
         Path::new().set("d", data).set("transform", "scale(0.05)")
     }
 
-    /// A bar of a round length, about a fifth of the drawing's longer side.
+    /// Draws a scale bar of a round length, at most a fifth of the drawing's longer side.
     pub fn scale_bar(self, y: f64) -> Group {
         let fifth = (self.world.size().width.max(self.world.size().height) / 5).max(1);
         let decade = 10i64.pow(fifth.ilog10());
@@ -109,41 +111,42 @@ pub fn size_in_mm(size: Size) -> String {
     format!("{} × {} mm", in_mm(size.width), in_mm(size.height))
 }
 
-/// What maps call the die of this index in the job.
+/// Returns the number by which maps refer to the die of this index in the job.
 pub fn number_of(die: usize) -> String {
     (die + 1).to_string()
 }
 
-/// A shot's number: white on black, where a die's is plain.
+/// Draws a shot's number. It is white on a dark box, so that it cannot be taken for a die's number.
 pub fn tag(content: &str, (x, y): (f64, f64)) -> Group {
     let (width, height) = tag_size(content);
-    let ground = Rectangle::new()
-        .set("x", short(x - width / 2.0))
-        .set("y", short(y - height / 2.0))
+    let background = Rectangle::new()
+        .set("x", two_decimals(x - width / 2.0))
+        .set("y", two_decimals(y - height / 2.0))
         .set("width", width)
         .set("height", height)
         .set("rx", 2);
     let content = label(content, (x, y), 8.5).set("fill", "#fff");
     let group = Group::new().set("class", "dicegrid-shot");
-    group.add(ground).add(content)
+    group.add(background).add(content)
 }
 
 pub fn tag_size(content: &str) -> (f64, f64) {
-    (short(8.5 * text_width(content) + 4.0), 10.0)
+    (two_decimals(8.5 * text_width(content) + 4.0), 10.0)
 }
 
-pub fn short(number: f64) -> f64 {
+/// Rounds a number to two decimals, which keeps the file short.
+pub fn two_decimals(number: f64) -> f64 {
     (number * 100.0).round() / 100.0
 }
 
 pub fn text(content: impl Into<String>, (x, y): (f64, f64), size: f64) -> Text {
     Text::new(content)
-        .set("x", short(x))
-        .set("y", short(y))
-        .set("font-size", short(size))
+        .set("x", two_decimals(x))
+        .set("y", two_decimals(y))
+        .set("font-size", two_decimals(size))
 }
 
-/// Centred on a point.
+/// Draws a text that is centred on a point.
 pub fn label(content: impl Into<String>, (x, y): (f64, f64), size: f64) -> Text {
     text(content, (x, y + 0.35 * size), size).set("class", "dicegrid-label")
 }
@@ -153,10 +156,10 @@ pub fn line(data: String, colour: &str, width: f64) -> Path {
         .set("d", data)
         .set("fill", "none")
         .set("stroke", colour)
-        .set("stroke-width", short(width))
+        .set("stroke-width", two_decimals(width))
 }
 
-/// An estimate that errs on the wide side, in units of the font size.
+/// Estimates a text's width, in units of the font size. It errs on the wide side.
 pub fn text_width(text: &str) -> f64 {
     let width = |c: char| match c {
         'i' | 'j' | 'l' | 't' | 'f' | 'r' | ' ' | '.' | ',' | ':' | ';' => 0.38,
@@ -167,7 +170,8 @@ pub fn text_width(text: &str) -> f64 {
     text.chars().map(width).sum()
 }
 
-/// `end` is the lower right corner of all the parts.
+/// Assembles the page from a heading, two lines below it, and the parts. `end` is the lower right
+/// corner of all the parts.
 pub fn document(
     heading: &str,
     lines: [String; 2],
@@ -180,7 +184,7 @@ pub fn document(
         .fold(20.0 * text_width(heading), f64::max);
     let width = (end.0.max(LEFT + widest) + 24.0).ceil();
     let height = (end.1 + 24.0).ceil();
-    // In a notebook, these rules reach the whole page.
+    // In a notebook these rules apply to the whole page, so the classes have a prefix.
     let style = ".dicegrid-label{text-anchor:middle;pointer-events:none}\
                  .dicegrid-kind:hover{filter:brightness(1.15) drop-shadow(0 0 1px #000)}";
     let mut page = Document::new()

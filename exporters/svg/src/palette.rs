@@ -1,5 +1,10 @@
-//! Colours. Those of dies are Paul Tol's "light" and "muted" schemes, which readers with any common
-//! colour blindness tell apart, without their greys, which are kept for waste.
+//! The maps' colours, and the choice of a colour for each die.
+//!
+//! The dies' colours are from Paul Tol's "light" and "muted" schemes, which are made for readers
+//! with colour blindness. Their greys are left out, since grey means waste.
+//!
+//! The choice is a greedy graph colouring. Two dies are neighbours if they follow each other in a
+//! column or a row. In the order of the job, each die takes a colour that no neighbour has yet.
 
 use dicegrid_model::{Axis, Workpiece};
 use std::collections::BTreeMap;
@@ -18,14 +23,15 @@ const SCHEME: [u32; 14] = [
     0x77aadd, 0xee8866, 0xeedd88, 0x44bb99, 0xffaabb, 0x99ddff, 0xbbcc33, 0xaa4499, 0x117733,
     0xaaaa00, 0x332288, 0xcc6677, 0x882255, 0xddcc77,
 ];
-/// Colours that lie closer than this in RGB look alike at a glance.
+/// The distance in RGB below which two colours look alike at a glance.
 const ALIKE: u32 = 80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Colour([u8; 3]);
 
 impl Colour {
-    /// Beyond the scheme, light colours that are spread evenly.
+    /// Returns the colour of this index. Beyond the scheme, it generates light colours that are
+    /// spread evenly.
     fn numbered(index: usize) -> Self {
         if let Some(rgb) = SCHEME.get(index) {
             let [_, red, green, blue] = rgb.to_be_bytes();
@@ -41,8 +47,8 @@ impl Colour {
         self.0.into_iter().zip(other.0).map(square).sum::<u32>() < ALIKE * ALIKE
     }
 
-    /// For text on this colour.
-    pub fn ink(self) -> &'static str {
+    /// Returns the colour for text on this colour.
+    pub fn text_colour(self) -> &'static str {
         let [red, green, blue] = self.0.map(u32::from);
         let is_dark = 3 * red + 6 * green + blue < 1_200;
         if is_dark { "#fff" } else { INK }
@@ -68,7 +74,8 @@ impl Palette {
         let mut colours = BTreeMap::new();
         for (die, others) in neighbours {
             let taken: Vec<Colour> = others.iter().map(|other| colours[other]).collect();
-            // A short list has a colour for each die, and a long one keeps like colours apart.
+            // In this order, prefer a colour that is unused (if the scheme has one for each die),
+            // is in the scheme, looks unlike the neighbours', and is used least.
             let preference = |&index: &usize| {
                 let is_like = |&other: &Colour| Colour::numbered(index).is_like(other);
                 let is_repeated = is_short && uses[index] > 0;
@@ -93,24 +100,24 @@ impl Palette {
         self.0[&die].to_string()
     }
 
-    pub fn ink(&self, die: usize) -> &'static str {
-        self.0[&die].ink()
+    pub fn text_colour(&self, die: usize) -> &'static str {
+        self.0[&die].text_colour()
     }
 }
 
-/// Each die on the plate, with the dies before it in the job that come next to it in a column or a
-/// row. A line's last die is next to its first.
+/// Maps each die on the plate to its neighbours that come before it in the job. A line's last die
+/// is a neighbour of its first, since they meet across the border of two shots.
 fn earlier_neighbours(plate: Workpiece) -> BTreeMap<usize, Vec<usize>> {
     let dies = || plate.plate.dies.iter().map(|placement| placement.die);
     let mut neighbours: BTreeMap<_, _> = dies().map(|die| (die, Vec::new())).collect();
-    let mut seats: Vec<_> = plate
+    let mut cells: Vec<_> = plate
         .good_chips()
         .map(|it| it.piece.min)
         .zip(dies())
         .collect();
     for axis in Axis::BOTH {
-        seats.sort_unstable_by_key(|(corner, _)| (corner.on(axis), corner.on(axis.other())));
-        for line in seats.chunk_by(|a, b| a.0.on(axis) == b.0.on(axis)) {
+        cells.sort_unstable_by_key(|(corner, _)| (corner.on(axis), corner.on(axis.other())));
+        for line in cells.chunk_by(|a, b| a.0.on(axis) == b.0.on(axis)) {
             let next_ones = line.iter().cycle().skip(1);
             for (&(_, die), &(_, next)) in line.iter().zip(next_ones).filter(|(a, b)| a.1 != b.1) {
                 let later = neighbours.entry(die.max(next)).or_default();

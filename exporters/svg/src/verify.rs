@@ -1,14 +1,14 @@
-//! Reads a map back.
+//! Verifies a map that was read back.
 //!
-//! Nothing is made from a map, and its looks may change between releases. So it only has to be
-//! whole, and to be about the right plate or wafer.
+//! Nothing is manufactured from a map, and its looks may change between releases. So it only has to
+//! be complete, and to have the title of the right plate or wafer.
 
 use crate::{plate, wafer};
 use dicegrid_model::Workpiece;
 use svg::node::element::tag::Type;
 use svg::parser::{Event, Parser};
 
-/// Gives what is wrong with the map, if anything.
+/// Returns what is wrong with the map, if anything.
 pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
     let expected = match workpiece.shot_map {
         Some(map) => wafer::heading(map, workpiece.number),
@@ -16,7 +16,7 @@ pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
     };
     match title(picture) {
         None => Some("it is no whole SVG picture with a title".into()),
-        // Stored maps say `1 good chips`.
+        // The maps of earlier releases say `1 good chips`.
         Some(title) if title.replace(": 1 good chips", ": 1 good chip") == expected => None,
         Some(title) => Some(format!(
             "its title is `{title}`, but should be `{expected}`"
@@ -24,7 +24,7 @@ pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
     }
 }
 
-/// Gives nothing unless every element is closed.
+/// Returns the picture's title, or `None` if it has none or an element is not closed.
 fn title(picture: &str) -> Option<&str> {
     let mut open = Vec::new();
     let mut title = None;

@@ -1,9 +1,9 @@
-//! Whether a mask has the unit, the top cell and the layers that its job asks for.
+//! Verifies that a mask has the unit, the top cell and the layers that its job asks for.
 
 use dicegrid_layout::{Design, Library, Unit};
 use dicegrid_model::MaskRules;
 
-/// The design is that of the mask's top cell.
+/// Lists the mask's faults. `design` is that of the mask's top cell.
 pub fn faults(rules: &MaskRules, mask: &Library, design: &Design) -> Vec<String> {
     let mut faults = Vec::new();
     if let Some(asked) = Unit::asked_for(rules).filter(|&asked| asked != mask.unit) {

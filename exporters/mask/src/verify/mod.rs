@@ -1,4 +1,8 @@
-//! Reads a mask back, and holds its geometry against the packing.
+//! Reads a mask back, and compares its geometry with the packing.
+//!
+//! The elements of dicegrid's own cells are collected in a [`Drawing`]. Everything that the packing
+//! demands is then taken out of it, and whatever is missing or left over is a fault. Each
+//! customer's cell must also stay within its die, which the module `enclosure` decides.
 
 mod enclosure;
 mod foundry;
@@ -11,17 +15,18 @@ use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpie
 use enclosure::{Enclosures, Fit};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-/// What one of dicegrid's own cells holds, in nanometres.
+/// The contents of one of dicegrid's own cells, in nanometres.
 #[derive(Default)]
 struct Drawing {
     boxes: BTreeMap<Layer, Vec<Rect>>,
     names: Vec<(Point, String)>,
-    /// By origin and whether it is turned. Arrays are unrolled.
+    /// The names of the placed cells, by their origin and whether they are turned. Arrays are
+    /// unrolled.
     references: BTreeMap<(Point, bool), Vec<String>>,
     faults: Vec<String>,
 }
 
-/// Gives what is wrong with the mask. An error means that it cannot be read at all.
+/// Lists what is wrong with the mask. An error means that it cannot be read at all.
 pub fn verify(
     workpiece: Workpiece,
     mask: &Source,
@@ -29,6 +34,7 @@ pub fn verify(
     manifest: Option<&Manifest>,
     watch: Watch,
 ) -> Result<Vec<String>> {
+    // Read the mask. It must have the right format, and one top cell.
     let rules = &workpiece.job.rules.mask;
     let brief = Brief {
         rules,
@@ -46,9 +52,11 @@ pub fn verify(
             library.top_cells().len()
         )]);
     };
+
+    // Compare the file as a whole with the job's rules and with the manifest.
     let enclosures = Enclosures::read(mask, &|_| watch(0))?;
     let design = library.design(Some(top), rules)?;
-    let mut inspector = Inspector {
+    let mut verifier = Verifier {
         workpiece,
         library: &library,
         enclosures,
@@ -58,42 +66,46 @@ pub fn verify(
     };
     if let Some(manifest) = manifest {
         let cells = manifest.cells_in_mask(workpiece);
-        inspector.cells_in_mask = cells.map(|(it, cell)| (DesignKey::of(it), cell)).collect();
-        (inspector.faults).extend(manifest.faults_of_mask(&library, &design, rules));
+        verifier.cells_in_mask = cells.map(|(it, cell)| (DesignKey::of(it), cell)).collect();
+        (verifier.faults).extend(manifest.faults_of_mask(&library, &design, rules));
     }
     let irregular = listed(design.irregular.iter().map(|cell| format!("`{cell}`")));
     if !irregular.is_empty() {
-        inspector.faults.push(format!(
+        verifier.faults.push(format!(
             "KLayout or gdstk would refuse or misread the records of these cells: {irregular}; \
              `dicegrid export` writes them in the standard form"
         ));
     }
-    let top = inspector.read(top, watch)?;
+
+    // Verify the wafer's cell, if this is a wafer, and then the plate's cell.
+    let top = verifier.read(top, watch)?;
     let plate = match workpiece.is_wafer() {
-        true => inspector
+        true => verifier
             .wafer(top)?
-            .map(|cell| inspector.read(&cell, watch))
+            .map(|cell| verifier.read(&cell, watch))
             .transpose()?,
         false => Some(top),
     };
     plate
-        .map(|plate| inspector.plate(plate, watch))
+        .map(|plate| verifier.plate(plate, watch))
         .transpose()?;
-    Ok(inspector.faults)
+    Ok(verifier.faults)
 }
 
-struct Inspector<'a> {
+/// Compares the cells of one mask with its workpiece, and collects the faults.
+struct Verifier<'a> {
     workpiece: Workpiece<'a>,
     library: &'a Library,
     enclosures: Enclosures,
-    /// By cell and frame.
+    /// The results of `overshoot` so far, by cell and outline.
     overshoots: HashMap<(String, Rect), Option<Rect>>,
     /// What the manifest calls each layout's cell in the mask.
     cells_in_mask: BTreeMap<DesignKey, &'a str>,
     faults: Vec<String>,
 }
 
-impl Inspector<'_> {
+impl Verifier<'_> {
+    /// Reads the elements of one cell into a drawing.
     fn read(&mut self, cell: &str, watch: Watch) -> Result<Drawing> {
         let quiet = |_| watch(0);
         let mut reader = dicegrid_layout::open(&self.library.source, &quiet)?;
@@ -115,12 +127,15 @@ impl Inspector<'_> {
         Ok(drawing)
     }
 
+    /// Verifies the plate's cell.
     fn plate(&mut self, mut drawing: Drawing, watch: Watch) -> Result<()> {
         let Workpiece { job, plate, .. } = self.workpiece;
         let layers = job.rules.mask.layers;
         let kerf = job.rules.kerf();
         let outline = plate.outline();
         let size = outline.size();
+
+        // Check the outlines of the plate and of the dies.
         self.expect(&mut drawing, layers.plate, "plate outline", vec![outline]);
         self.expect(
             &mut drawing,
@@ -132,17 +147,19 @@ impl Inspector<'_> {
                 .map(|placement| placement.outline)
                 .collect(),
         );
+
+        // Check the cuts, each as wide as the kerf.
         let lane = |x: Nm, y: Nm, length: Size| {
             Rect::at(
                 Point::new(x - kerf / 2, y - kerf / 2),
                 Size::new(length.width + kerf, length.height + kerf),
             )
         };
-        let upright = (self.workpiece.plate_alone())
+        let vertical = (self.workpiece.plate_alone())
             .cuts(Axis::X)
             .into_iter()
             .map(|x| lane(x, outline.min.y, Size::new(0, size.height)));
-        let level = (self.workpiece.plate_alone())
+        let horizontal = (self.workpiece.plate_alone())
             .cuts(Axis::Y)
             .into_iter()
             .map(|y| lane(outline.min.x, y, Size::new(size.width, 0)));
@@ -150,9 +167,10 @@ impl Inspector<'_> {
             &mut drawing,
             layers.cuts,
             "cut line",
-            upright.chain(level).collect(),
+            vertical.chain(horizontal).collect(),
         );
 
+        // Check each die's name and layout, and then the frame.
         let mut names: BTreeSet<_> = drawing.names.drain(..).collect();
         for placement in &plate.dies {
             let die = &job.dies[placement.die];
@@ -184,7 +202,8 @@ impl Inspector<'_> {
         Ok(())
     }
 
-    /// The frame's cell is placed at its origin, and none of its shapes lies in a die.
+    /// Verifies that the frame's cell is placed at its origin, and that none of its shapes lies in
+    /// a die.
     fn frame(&mut self, drawing: &mut Drawing, layout: &Layout, watch: Watch) -> Result<()> {
         let Workpiece { job, plate, .. } = self.workpiece;
         let place = (job.rules.frame.origin(), false);
@@ -205,7 +224,7 @@ impl Inspector<'_> {
         layout: &Layout,
         place: (Point, bool),
     ) -> Option<String> {
-        // Dies that are drawn far from their origins can share one.
+        // Several cells can have the same origin, if dies are drawn far from theirs.
         let cells = drawing.references.entry(place).or_default();
         let meant = self.cells_in_mask.get(&DesignKey::of(layout)).copied();
         if let Some(index) = cells.iter().position(|cell| Some(cell.as_str()) == meant) {
@@ -224,7 +243,8 @@ impl Inspector<'_> {
         found
     }
 
-    /// Gives the plate's cell.
+    /// Verifies the wafer's cell: its marks and its shots. Returns the name of the cell that the
+    /// shots place, which is the plate's.
     fn wafer(&mut self, mut drawing: Drawing) -> Result<Option<String>> {
         let Workpiece { job, plate, .. } = self.workpiece;
         for mark in &job.rules.marks {
@@ -252,7 +272,8 @@ impl Inspector<'_> {
         Ok(cells.pop_first())
     }
 
-    /// A cell is placed there, and all its shapes lie within the die.
+    /// Verifies that a layout's cell is placed at `place`, and that all its shapes lie within the
+    /// die's outline.
     fn layout(
         &mut self,
         drawing: &mut Drawing,
@@ -272,30 +293,31 @@ impl Inspector<'_> {
         Ok(())
     }
 
-    /// How far a cell reaches, if that is beyond the frame.
-    fn overshoot(&mut self, cell: &str, frame: Rect) -> Result<Option<Rect>> {
-        let key = (cell.to_owned(), frame);
+    /// Returns a cell's extent if that reaches beyond the outline, and else `None`.
+    fn overshoot(&mut self, cell: &str, outline: Rect) -> Result<Option<Rect>> {
+        let key = (cell.to_owned(), outline);
         if let Some(&known) = self.overshoots.get(&key) {
             return Ok(known);
         }
-        let overshoot = match self.enclosures.fit(cell, frame) {
+        let overshoot = match self.enclosures.fit(cell, outline) {
             Fit::Inside => None,
             Fit::Outside(extent) => Some(extent),
-            Fit::NearMiss => {
+            Fit::Undecided => {
                 let exact = self
                     .library
                     .design(Some(cell), &self.workpiece.job.rules.mask)?
                     .shapes;
                 exact
                     .map(|shapes| shapes.rect)
-                    .filter(|&extent| !frame.contains(extent))
+                    .filter(|&extent| !outline.contains(extent))
             }
         };
         self.overshoots.insert(key, overshoot);
         Ok(overshoot)
     }
 
-    /// What is drawn of an annotation that is switched off stays in the drawing, as a stray.
+    /// Takes a layer's boxes out of the drawing, and verifies that they are the wanted ones. If the
+    /// annotation has no layer, nothing is taken, so any shapes of it are reported as left over.
     fn expect(
         &mut self,
         drawing: &mut Drawing,
@@ -322,6 +344,7 @@ impl Inspector<'_> {
         );
     }
 
+    /// Reports every shape and reference that is left in the drawing.
     fn expect_no_more(
         &mut self,
         Drawing {
@@ -344,6 +367,7 @@ impl Inspector<'_> {
 }
 
 impl Drawing {
+    /// Records an element, or a fault if it is of a kind that dicegrid never draws.
     fn add(&mut self, element: &Element, unit: Unit, names: Option<Layer>) {
         let lengths = |point: &[i32; 2]| point.map(|coordinate| unit.length(coordinate.into()));
         let points: Vec<Point> = element
@@ -395,7 +419,8 @@ impl Drawing {
     }
 }
 
-/// The count and the pitch, if the placements are one row of whole nanometres.
+/// Returns the count and the pitch of an element's placements, if they are one row in whole
+/// nanometres.
 fn row_of(element: &Element, points: &[Point], unit: Unit) -> Option<(Nm, Point)> {
     match element.repetition {
         None if element.repeats[1] == 1 => {

@@ -1,14 +1,15 @@
-//! One channel's half of the sheet.
+//! Renders one channel's half of the saw sheet: a picture, the operator's steps, and the index
+//! table.
 
 use super::setup::Setup;
-use dicegrid_cut_program::{Direction, Keyed};
+use dicegrid_cut_program::{Direction, RoundedTable};
 use dicegrid_model::{Axis, MILLIMETRE, Nm, Workpiece, counted, floor_to, in_mm, in_um};
 use maud::{Markup, PreEscaped, html};
 
-/// The rows that a page holds in the usual type, and in small type.
+/// The rows of the index table that a page holds in the usual type, and in small type.
 const ROWS: usize = 15;
 const SMALL_ROWS: usize = 24;
-/// In three columns of small type.
+/// The most slots that a sheet shows, which fill three columns of small type.
 const MOST_SLOTS: usize = 3 * SMALL_ROWS;
 const LONGEST_NAME: usize = 20;
 
@@ -17,18 +18,18 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
     let axis = direction.axis;
     let Setup {
         landmarks,
-        sight,
+        alignment,
         neighbours,
         table,
     } = Setup::new(workpiece, axis);
     let resolution = rules.saw.step();
     let distance = |key: &str, from: Nm, to: Nm| {
-        let length = in_steps((to - from).abs(), resolution);
+        let length = in_saw_mm((to - from).abs(), resolution);
         let side = if to < from { "in front of" } else { "behind" };
         html! { b data-saw=(key) { (length) " mm " (side) } }
     };
     let edge = edge_name(workpiece, axis);
-    let next = |side: &str, gap: Nm| format!("{} mm {side}", in_steps(gap, resolution));
+    let next = |side: &str, gap: Nm| format!("{} mm {side}", in_saw_mm(gap, resolution));
     let next_streets = [("in front", neighbours.0), ("behind", neighbours.1)]
         .into_iter()
         .filter_map(|(side, gap)| Some(next(side, gap?)));
@@ -39,7 +40,7 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
             h4 { (direction.name) " at " (direction.theta_deg) "°" }
             (PreEscaped(dicegrid_svg::on_chuck(workpiece, axis, landmarks)))
             ol {
-                li { (placing(workpiece, axis)) }
+                li { (loading_instruction(workpiece, axis)) }
                 li {
                     "Find street\u{a0}A, "
                     (distance("street", landmarks.edge, landmarks.street)) " " (edge) ". "
@@ -47,9 +48,9 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                 }
                 li {
                     "Centre the blade "
-                    b data-saw="gap" { (in_mm(sight.gap)) " mm in front of" }
+                    b data-saw="gap" { (in_mm(alignment.gap)) " mm in front of" }
                     " the nearest die behind A ("
-                    bdi { (shortened(&workpiece.job.dies[sight.die].name)) } ")."
+                    bdi { (shortened(&workpiece.job.dies[alignment.die].name)) } ")."
                 }
                 li {
                     "Make the first cut "
@@ -84,7 +85,8 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
     }
 }
 
-fn index_table(table: &Keyed, resolution: Nm) -> Markup {
+/// Renders the slots in as many columns as they need.
+fn index_table(table: &RoundedTable, resolution: Nm) -> Markup {
     let count = table.slots.len();
     let is_small = count > 2 * ROWS;
     let columns = count.div_ceil(if is_small { SMALL_ROWS } else { ROWS });
@@ -98,7 +100,7 @@ fn index_table(table: &Keyed, resolution: Nm) -> Markup {
                         @for (slot, number) in column {
                             tr {
                                 td { (number) }
-                                td data-saw="index" { (in_steps(slot.index, resolution)) }
+                                td data-saw="index" { (in_saw_mm(slot.index, resolution)) }
                                 td data-saw="repeat" { (slot.repeat) }
                             }
                         }
@@ -116,7 +118,8 @@ fn shortened(name: &str) -> String {
     }
 }
 
-fn placing(workpiece: Workpiece, axis: Axis) -> String {
+/// Words the instruction for loading or turning the workpiece.
+fn loading_instruction(workpiece: Workpiece, axis: Axis) -> String {
     let landmark = match workpiece
         .shot_map
         .map(|map| (map.wafer.flat, map.wafer.notch))
@@ -131,6 +134,7 @@ fn placing(workpiece: Workpiece, axis: Axis) -> String {
     }
 }
 
+/// Names the edge from which the operator measures.
 fn edge_name(workpiece: Workpiece, axis: Axis) -> &'static str {
     match workpiece.shot_map.map(|map| &map.wafer) {
         None => "the front edge",
@@ -140,8 +144,9 @@ fn edge_name(workpiece: Workpiece, axis: Axis) -> &'static str {
     }
 }
 
-/// Millimetres, with as many decimals as the saw takes, and at least three.
-fn in_steps(length: Nm, resolution: Nm) -> String {
+/// Formats a length that is not negative in millimetres, with as many decimals as the saw takes,
+/// and at least three.
+fn in_saw_mm(length: Nm, resolution: Nm) -> String {
     let decimals = in_mm(resolution).len().saturating_sub("0.".len()).max(3);
     let digit = MILLIMETRE / 10i64.pow(decimals as u32);
     let length = floor_to(length + digit / 2, digit);

@@ -1,6 +1,7 @@
-//! The sheet for the saw: one page of A4 with all that its operator needs.
+//! The saw sheet: one page of A4 with all that the saw's operator needs.
 //!
-//! The numbers that lead to the cuts carry `data-saw`, by which `check` finds them again.
+//! The numbers that lead to the cuts carry the attribute `data-saw`, by which `check` finds them
+//! again.
 
 mod channel;
 pub mod setup;
@@ -33,11 +34,12 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
     }
 }
 
+/// Returns the labels and the values at the head of the sheet.
 fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
     let rules = &workpiece.job.rules;
     let saw = &rules.saw;
     let kerf = rules.kerf();
-    // The kerf is stored as it was settled, so the usual blade is known by its kerf.
+    // A stored result always states its kerf, so the usual blade is recognised by that.
     let blade = match saw.blade {
         Some(blade) => format!("{} µm", in_um(blade)),
         None if kerf == saw.likely_kerf() => format!("{} µm, assumed", in_um(saw.likely_blade())),
@@ -56,7 +58,7 @@ fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
     ]
 }
 
-/// So that a loose sheet can be told from another run's.
+/// Names the grid's size and its first dies, so that a loose sheet can be told from another run's.
 fn names(workpiece: Workpiece) -> Markup {
     let plate = workpiece.plate;
     let dies = BTreeSet::from_iter(plate.dies.iter().map(|placement| placement.die));
@@ -70,7 +72,8 @@ fn names(workpiece: Workpiece) -> Markup {
     }
 }
 
-/// A kerf that is not given is stored as no wider than the street, whatever the blade does.
+/// Words a warning if the blade probably cuts wider than the street. An estimated kerf is limited
+/// to the street, so the kerf on the sheet would not show that.
 fn about_wide_blade(rules: &Rules) -> Option<String> {
     let street = rules.street.narrower();
     let likely = rules.saw.likely_kerf();

@@ -6,7 +6,7 @@ mod text;
 
 use dicegrid_model::{Job, Packing};
 
-/// Gives what is wrong with the report.
+/// Lists what is wrong with the report.
 pub fn verify(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     if !page.starts_with("<!DOCTYPE html>") || !page.trim_end().ends_with("</html>") {
         return vec!["it is no whole report".into()];

@@ -1,14 +1,16 @@
-//! Saws from the numbers on a report's sheets.
+//! Verifies a report's saw sheets. It follows their printed numbers as an operator would, and
+//! checks that every cut lands in its street.
 
 use crate::sawn;
 use crate::sheet::setup::front_edge;
-use dicegrid_cut_program::{CHANNELS, Keyed};
+use dicegrid_cut_program::{CHANNELS, RoundedTable};
 use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Workpiece, in_mm};
 use std::iter;
 
 /// The values on one channel's half of a sheet, each with its key.
 type Values<'a> = [(&'a str, &'a str)];
 
+/// Lists the first fault of each channel on each sheet.
 pub fn faults(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     // Users' text cannot pass for a value, since its quotes are escaped.
     let values = Vec::from_iter(page.split(" data-saw=\"").skip(1).filter_map(value));
@@ -17,7 +19,8 @@ pub fn faults(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     for workpiece in sawn(job, packing) {
         for direction in CHANNELS {
             let found = channels.next().ok_or_else(|| "it is missing".to_owned());
-            if let Err(fault) = found.and_then(|it| saw(it, workpiece, direction.axis)) {
+            if let Err(fault) = found.and_then(|it| simulate_sawing(it, workpiece, direction.axis))
+            {
                 let number = workpiece.number;
                 faults.push(format!("sheet {number}, {}: {fault}", direction.name));
             }
@@ -28,14 +31,15 @@ pub fn faults(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     faults
 }
 
-/// From `key">text<`.
+/// Parses the key and the text from `key">text<`.
 fn value(rest: &str) -> Option<(&str, &str)> {
     let (key, rest) = rest.split_once('"')?;
     let (_, rest) = rest.split_once('>')?;
     Some((key, rest.split_once('<')?.0))
 }
 
-fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> {
+/// Follows one channel's instructions, and returns the first fault.
+fn simulate_sawing(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> {
     let rules = &workpiece.job.rules;
     let streets = workpiece.cuts(axis);
     let edge = front_edge(workpiece, axis);
@@ -48,6 +52,7 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
     };
     let is_about = |a: Nm, b: Nm| (a - b).abs() <= MICROMETRE;
 
+    // Find street A from the edge, and the first cut from the die behind that street.
     let near = edge + length_at("street")?;
     let aligned = streets.iter().min_by_key(|&&at| (at - near).abs());
     let aligned = aligned.filter(|&&at| is_about(at, near));
@@ -64,14 +69,16 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
         return Ok(());
     }
 
+    // Step through the table, and compare each cut with its street.
     let slot = |(index, repeat): (&str, &str)| Some((length(index)?, repeat.parse().ok()?));
     let slots = iter::zip(texts(values, "index"), texts(values, "repeat")).map(slot);
     let slots: Vec<(Nm, usize)> = slots.collect::<Option<_>>().ok_or_else(unreadable)?;
     let mut steps = (slots.into_iter())
         .flat_map(|(index, repeat)| iter::repeat_n(index, repeat))
         .cycle();
-    // Where the kerf all but fills the street, the sheet owns up to more than it has to spare.
-    let slack = rules.slack(axis).max(Keyed::TOLERANCE);
+    // If the kerf nearly fills the street, the table may deviate by more than the slack. The sheet
+    // says so itself, and that is no fault.
+    let slack = rules.slack(axis).max(RoundedTable::TOLERANCE);
     let mut cut = first;
     for (street, number) in streets.into_iter().zip(1..) {
         if (cut - street).abs() > slack {
@@ -83,6 +90,7 @@ fn saw(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> 
     Ok(())
 }
 
+/// Returns the front edge of the nearest good die behind a street.
 fn front_of_next_die(workpiece: Workpiece, axis: Axis, street: Nm) -> Option<Nm> {
     let fronts = workpiece.good_chips().map(|it| it.outline.min.on(axis));
     fronts.filter(|&front| front >= street).min()
@@ -92,7 +100,7 @@ fn texts<'a>(values: &'a Values, key: &'a str) -> impl Iterator<Item = &'a str> 
     values.iter().filter(move |it| it.0 == key).map(|it| it.1)
 }
 
-/// From `1.25`, `1.25 mm behind` or `1.25 mm in front of`.
+/// Parses `1.25`, `1.25 mm behind` or `1.25 mm in front of`. A length in front is negative.
 fn length(text: &str) -> Option<Nm> {
     let (number, side) = text.split_once(" mm ").unwrap_or((text, "behind"));
     let millimetres = number.parse::<f64>().ok().filter(|it| it.abs() < 1e9)?;

@@ -1,12 +1,12 @@
-//! Holds what a report says against a report that is made anew from the result.
+//! Compares a report's text with that of a report that is made anew from the result.
 //!
-//! Only the text and the maps' data are compared, so the looks may change between releases. The
+//! Only the text and the maps' data are compared, so the styling may change between releases. The
 //! findings are left out, since they come from the layouts, which `check` does not open.
 
 use dicegrid_layout::Layouts;
 use dicegrid_model::{Job, Packing};
 
-/// How each part that is not compared starts and ends.
+/// The start and the end of each part of the page that is not compared.
 const LEFT_OUT: [[&str; 2]; 5] = [
     ["<style", "</style>"],
     ["<script type=\"module\"", "</script>"],
@@ -15,10 +15,10 @@ const LEFT_OUT: [[&str; 2]; 5] = [
     // The reports of earlier releases may give the largest chips too small.
     ["<dt>oversize</dt>", "<dt>"],
 ];
-/// Of a text that differs, so many bytes are quoted on each side of the difference.
+/// The bytes that a message quotes on each side of a difference.
 const CONTEXT: usize = 40;
 
-/// Gives the first difference.
+/// Describes the first difference, if there is one.
 pub fn fault(page: &str, job: &Job, packing: &Packing) -> Option<String> {
     let anew = crate::report(job, packing, &Layouts::default());
     let [found, meant] = [page, &anew].map(texts);
@@ -35,7 +35,7 @@ pub fn fault(page: &str, job: &Job, packing: &Packing) -> Option<String> {
     ))
 }
 
-/// The texts between the tags. Users' own cannot pass for a tag, since their `<` is escaped.
+/// Lists the texts between the tags. A user's text cannot pass for a tag, since its `<` is escaped.
 fn texts(mut page: &str) -> Vec<&str> {
     let mut texts = Vec::new();
     while let Some(tag) = page.find('<') {

@@ -1,4 +1,4 @@
-//! The dies on a plate.
+//! Draws the dies on a plate's map.
 
 use crate::page::{View, label, number_of, size_in_mm, text_width};
 use crate::palette::Palette;
@@ -9,10 +9,10 @@ use svg::node::element::{Group, Title};
 
 const LARGEST_FONT: f64 = 14.0;
 const LEGIBLE_FONT: f64 = 8.0;
-/// From line to line, in units of the font size.
+/// The distance between lines of text, in units of the font size.
 const LEADING: f64 = 1.2;
 
-/// One shape for each colour.
+/// Draws the dies without labels, as one shape for each colour.
 pub fn plain(view: View, plate: &Plate, palette: &Palette) -> Group {
     let mut by_colour: BTreeMap<_, Vec<Rect>> = BTreeMap::new();
     for placement in &plate.dies {
@@ -26,6 +26,7 @@ pub fn plain(view: View, plate: &Plate, palette: &Palette) -> Group {
     dies
 }
 
+/// Draws each die as a rectangle of its own, with a caption and a tooltip.
 pub fn labelled(
     view: View,
     job: &Job,
@@ -40,7 +41,7 @@ pub fn labelled(
             let shape = view.rectangle(placement.outline);
             let shape = shape.set("fill", palette.fill(index));
             kind.append(shape.add(title(die, placement)));
-            kind.append(caption(view, die, placement).set("fill", palette.ink(index)));
+            kind.append(caption(view, die, placement).set("fill", palette.text_colour(index)));
         }
         dies.append(kind);
     }
@@ -56,7 +57,8 @@ fn title(die: &Die, placement: &Placement) -> Title {
     Title::new(format!("{name}: {size} at ({x}, {y}) mm{turned}{spare}"))
 }
 
-/// The die's number in any case, however small, and as much else as can be read.
+/// Draws a die's caption. It takes the fullest wording that is legible, level or upright. If none
+/// is, it draws the die's number however small.
 fn caption(view: View, die: &Die, placement: &Placement) -> Group {
     let width = view.length(placement.outline.size().width);
     let height = view.length(placement.outline.size().height);
@@ -71,14 +73,16 @@ fn caption(view: View, die: &Die, placement: &Placement) -> Group {
         vec![marked],
         vec![format!("{number}{turned}")],
     ];
-    let poses = |lines| {
+    let arrangements = |lines| {
         [(width, height, 0), (height, width, -90)]
-            .map(|(along, across, angle)| (lines, fitting(lines, along, across), angle))
+            .map(|(along, across, angle)| (lines, largest_font(lines, along, across), angle))
     };
-    let mut poses = choices.iter().map(Vec::as_slice).flat_map(poses);
+    let mut arrangements = choices.iter().map(Vec::as_slice).flat_map(arrangements);
     let last = &choices[choices.len() - 1][..];
-    let small = (last, fitting(last, width, height), 0);
-    let (lines, size, angle) = poses.find(|pose| pose.1 >= LEGIBLE_FONT).unwrap_or(small);
+    let small = (last, largest_font(last, width, height), 0);
+    let (lines, size, angle) = arrangements
+        .find(|arrangement| arrangement.1 >= LEGIBLE_FONT)
+        .unwrap_or(small);
 
     let (x, y) = view.centre(placement.outline);
     let mut caption = Group::new();
@@ -92,8 +96,8 @@ fn caption(view: View, die: &Die, placement: &Placement) -> Group {
     caption
 }
 
-/// The largest font in which the lines fit.
-fn fitting(lines: &[String], along: f64, across: f64) -> f64 {
+/// Returns the largest font size at which the lines fit a box.
+fn largest_font(lines: &[String], along: f64, across: f64) -> f64 {
     let longest = lines.iter().map(|it| text_width(it)).fold(0.0, f64::max);
     let by_height = across / (LEADING * lines.len() as f64);
     (along / (longest + 0.4)).min(by_height).min(LARGEST_FONT)

@@ -1,4 +1,4 @@
-//! The lengths beside a plate.
+//! Draws the dimensions below and beside a plate.
 
 use crate::page::{LEFT, TOP, View, label, line, text_width};
 use crate::palette::{FAINT, INK};
@@ -6,7 +6,7 @@ use dicegrid_model::{Axis, Nm, Plate, Point, in_mm};
 use svg::Node;
 use svg::node::element::Group;
 
-/// Each line's size where there is room for it, and the outline's.
+/// Draws the outline's width and height, and the size of each column and row that has room for it.
 pub fn dimensions(view: View, plate: &Plate) -> Group {
     let mut group = Group::new();
     let (right, bottom) = view.end();

@@ -1,4 +1,4 @@
-//! The map of one plate.
+//! Draws the map of one plate.
 
 mod dies;
 mod dimensions;
@@ -15,10 +15,10 @@ use std::collections::BTreeMap;
 use svg::Node;
 use svg::node::element::{Group, Title};
 
-/// On a fuller plate the dies are too small for numbers and details of their own.
+/// The most dies on a plate that get captions and tooltips. More would be too small for them.
 const MOST_LABELLED: usize = 3_000;
 
-/// `check` expects this in stored maps too, so its wording is fixed.
+/// Returns the map's title. `check` expects it in stored maps too, so its wording must not change.
 pub fn heading(workpiece: Workpiece) -> String {
     let size = size_in_mm(workpiece.plate.outline().size());
     let plates = workpiece.packing.plates.len();
@@ -51,7 +51,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
     let (right, bottom) = view.end();
     let (legend, end) = legend.draw(right + 48.0, bottom - TOP);
     let parts: Vec<Box<dyn Node>> = vec![
-        ground(view, plate).into(),
+        background(view, plate).into(),
         dies.into(),
         cuts(view, workpiece).into(),
         dimensions(view, plate).into(),
@@ -62,6 +62,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
     document(&heading(workpiece), about(job, plate), parts, end)
 }
 
+/// Words the two lines below the heading.
 fn about(job: &Job, plate: &Plate) -> [String; 2] {
     let grid = format!(
         "{} in {} and {}, {:.1}% of its area used",
@@ -80,20 +81,20 @@ fn about(job: &Job, plate: &Plate) -> [String; 2] {
     [grid, notes]
 }
 
-/// The frame and the empty grid.
-fn ground(view: View, plate: &Plate) -> Group {
-    let mut ground = Group::new();
+/// Draws the frame and the empty grid.
+fn background(view: View, plate: &Plate) -> Group {
+    let mut background = Group::new();
     if let Some(margins) = plate.margins.if_any() {
         let [left, bottom, right, top] = margins.map(in_mm);
         let title = format!("frame: {left} mm left, {bottom} below, {right} right and {top} above");
         let frame = view.rectangle(plate.outline()).set("fill", FRAME);
-        ground.append(frame.add(Title::new(title)));
+        background.append(frame.add(Title::new(title)));
     }
     let grid = Rect::at(Point::default(), plate.size);
-    ground.add(view.rectangle(grid).set("fill", WASTE))
+    background.add(view.rectangle(grid).set("fill", WASTE))
 }
 
-/// The placements of each die, in the order of the job.
+/// Groups the placements by their die's index in the job.
 fn kinds(plate: &Plate) -> BTreeMap<usize, Vec<&Placement>> {
     let mut kinds: BTreeMap<usize, Vec<_>> = BTreeMap::new();
     plate

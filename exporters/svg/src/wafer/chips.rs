@@ -1,20 +1,20 @@
-//! The good chips.
+//! Draws the good chips on a wafer's map.
 
 use crate::page::{View, size_in_mm};
 use dicegrid_model::{Chip, Die, Job, ShotMap, grouped, in_mm};
 use svg::Node;
 use svg::node::element::{Group, Title};
 
-/// Beyond this many chips, or bytes of their names, a kind of die is one shape with one set of
-/// details.
+/// The most chips, and the most bytes of their names, for which each chip gets a tooltip. Beyond
+/// either, all chips of a die are one shape with one tooltip.
 const MOST_DETAILED: u64 = 3_500;
 const MOST_NAME_BYTES: u64 = 500_000;
 
-/// What a map says of its chips.
+/// How much a map's tooltips say about its chips.
 #[derive(Clone, Copy)]
 pub struct Detail {
-    pub tells_each_chip: bool,
-    tells_shots: bool,
+    pub has_tooltip_per_chip: bool,
+    names_shots: bool,
 }
 
 impl Detail {
@@ -22,17 +22,18 @@ impl Detail {
         let bytes_of = |&(die, good): &(usize, u64)| good * job.dies[die].name.len() as u64;
         let name_bytes: u64 = map.good.iter().map(bytes_of).sum();
         Self {
-            tells_each_chip: map.good_chips() <= MOST_DETAILED && name_bytes <= MOST_NAME_BYTES,
-            tells_shots: job.rules.stepping,
+            has_tooltip_per_chip: map.good_chips() <= MOST_DETAILED
+                && name_bytes <= MOST_NAME_BYTES,
+            names_shots: job.rules.stepping,
         }
     }
 }
 
-/// The chips of one kind of die.
+/// Draws the good chips of one kind of die.
 pub fn good(view: View, die: &Die, chips: &[Chip], detail: Detail) -> Group {
     let mut group = Group::new().set("class", "dicegrid-kind");
     let about = format!("{}: {}", die.name, size_in_mm(die.size));
-    if !detail.tells_each_chip {
+    if !detail.has_tooltip_per_chip {
         let title = Title::new(format!("{about}, {} good", grouped(chips.len())));
         return group.add(
             view.rectangles(chips.iter().map(|chip| chip.outline))
@@ -53,7 +54,7 @@ pub fn good(view: View, die: &Die, chips: &[Chip], detail: Detail) -> Group {
             outline.min.y + size.height / 2,
         ]
         .map(in_mm);
-        let shot = match shot.filter(|_| detail.tells_shots) {
+        let shot = match shot.filter(|_| detail.names_shots) {
             Some(index) => format!(", shot {}", index + 1),
             None => String::new(),
         };

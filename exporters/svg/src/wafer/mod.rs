@@ -1,4 +1,4 @@
-//! The map of one wafer.
+//! Draws the map of one wafer.
 
 mod chips;
 mod numbers;
@@ -19,7 +19,7 @@ use std::collections::BTreeMap;
 use svg::Node;
 use svg::node::element::{ClipPath, Group, Title};
 
-/// `check` expects this in stored maps too, so its wording is fixed.
+/// Returns the map's title. `check` expects it in stored maps too, so its wording must not change.
 pub fn heading(map: &ShotMap, number: usize) -> String {
     let chips = counted(map.good_chips(), "good chip");
     let diameter = in_mm(map.wafer.diameter);
@@ -32,19 +32,22 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     let view = View::new(extent(job, plate, map), 900.0);
     let palette = Palette::of(workpiece);
     let detail = Detail::of(job, map);
-    let numbers_dies = detail.tells_each_chip && palette.0.len() > 1;
+    let numbers_dies = detail.has_tooltip_per_chip && palette.0.len() > 1;
     let mut numbers = Numbers::new(view, workpiece, map, numbers_dies);
     if stepping {
         numbers = numbers.with_room_for_shots();
     }
 
+    // Draw the wafer, from the back to the front.
     let mut parts: Vec<Box<dyn Node>> = vec![
-        ground(view, workpiece, map).into(),
+        background(view, workpiece, map).into(),
         good_chips(view, workpiece, &palette, detail).into(),
         obstacles(view, job, &map.wafer).into(),
         cuts(view, workpiece).into(),
         edges(view, &map.wafer).into(),
     ];
+
+    // Add the numbers and the shots' borders, and a key in the legend for all that is shown.
     let mut keys = vec![
         (Key::Area(WASTE), "waste"),
         (Key::Line(CUT), "saw cut"),
@@ -70,6 +73,7 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
         keys.push((Key::ShotNumber, meaning));
     }
 
+    // Put the legend beside the drawing, and the scale bar below it.
     let legend = Legend {
         entries: entries(job, map),
         palette: &palette,
@@ -79,14 +83,14 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     let (right, bottom) = view.end();
     let (legend, end) = legend.draw(right + 40.0, bottom - TOP);
     parts.push(legend.into());
-    parts.push(foot(view, &map.wafer).into());
+    parts.push(flat_or_notch_label(view, &map.wafer).into());
     parts.push(view.scale_bar(bottom + 20.0).into());
     let lines = [about_grid(job, plate, map), about_orders(job, plate, map)];
     let end = (end.0, end.1.max(bottom + 24.0));
     document(&heading(map, workpiece.number), lines, parts, end)
 }
 
-/// The wafer, and the shots that hang over its rim.
+/// Returns the box around the wafer and the shots that hang over its rim.
 fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
     let outline = plate.outline();
     let corners = map.corners().filter(|_| job.rules.stepping);
@@ -94,27 +98,28 @@ fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
     shots.fold(square_around(&map.wafer), Rect::around)
 }
 
-/// The silicon, and the dies that are lost.
-fn ground(view: View, workpiece: Workpiece, map: &ShotMap) -> Group {
+/// Draws the silicon and the lost dies, and defines the clip path of the rim.
+fn background(view: View, workpiece: Workpiece, map: &ShotMap) -> Group {
     let rim = || line(outline(view, &map.wafer, 0), "none", 0.0);
-    let mut ground = Group::new().add(rim().set("fill", WASTE));
+    let mut background = Group::new().add(rim().set("fill", WASTE));
     if workpiece.job.rules.stepping {
         let lost = view.rectangles(shots::lost(workpiece, &map.wafer));
         let lost = lost.set("fill", LOST).add(Title::new("lost"));
-        ground.append(
+        background.append(
             Group::new()
                 .set("clip-path", clip_path(view, &map.wafer))
                 .add(lost),
         );
     }
-    ground.add(
+    background.add(
         ClipPath::new()
             .set("id", clip_id(view, &map.wafer))
             .add(rim()),
     )
 }
 
-/// Maps in one notebook share their ids, so the id follows from the shape.
+/// Returns the id of the rim's clip path. It is a hash of the shape, since all maps in a notebook
+/// share one set of ids.
 fn clip_id(view: View, wafer: &Wafer) -> String {
     let rim = outline(view, wafer, 0);
     let mix = |sum: u32, byte| sum.wrapping_mul(31).wrapping_add(u32::from(byte));
@@ -138,7 +143,7 @@ fn good_chips(view: View, workpiece: Workpiece, palette: &Palette, detail: Detai
     group
 }
 
-/// The areas that are kept out, and the marks.
+/// Draws the keep-out areas and the marks.
 fn obstacles(view: View, job: &Job, wafer: &Wafer) -> Group {
     let mut group = Group::new().set("clip-path", clip_path(view, wafer));
     for &zone in &wafer.keep_out {
@@ -154,6 +159,7 @@ fn obstacles(view: View, job: &Job, wafer: &Wafer) -> Group {
     group
 }
 
+/// Draws the rim, and the edge exclusion as a dashed line.
 fn edges(view: View, wafer: &Wafer) -> Group {
     let ring = line(outline(view, wafer, wafer.edge), GUIDE, 1.2);
     Group::new()
@@ -161,8 +167,8 @@ fn edges(view: View, wafer: &Wafer) -> Group {
         .add(line(outline(view, wafer, 0), INK, 1.8))
 }
 
-/// Names the flat or the notch, below the drawing.
-fn foot(view: View, wafer: &Wafer) -> Group {
+/// Labels the flat or the notch, below the drawing.
+fn flat_or_notch_label(view: View, wafer: &Wafer) -> Group {
     let name = match (wafer.flat, wafer.notch) {
         (0, 0) => return Group::new(),
         (0, _) => "▲ notch".into(),

@@ -1,4 +1,7 @@
-//! The numbers of dies and of shots, placed so that none covers another.
+//! Places the numbers of dies and of shots on a wafer's map, so that none covers another.
+//!
+//! A shot's number is a *tag* in one of its corners. If the shots are too small for that, tags
+//! beside the wafer give the number of each row's first shot.
 
 use crate::page::{View, label, line, number_of, tag, tag_size, text_width};
 use crate::palette::{FAINT, Palette};
@@ -8,9 +11,9 @@ use svg::node::element::Group;
 
 const SMALLEST_FONT: f64 = 5.0;
 const LARGEST_FONT: f64 = 11.0;
-/// A shot carries its number if it is so many times the tag's area.
+/// The least ratio of a shot's area to a tag's at which the shot carries its tag.
 const ROOM_FOR_TAG: i128 = 8;
-/// Between the tags beside the wafer.
+/// The least vertical distance between two tags beside the wafer.
 const ROW_OF_TAGS: f64 = 16.0;
 
 pub struct Numbers<'a> {
@@ -33,7 +36,8 @@ impl<'a> Numbers<'a> {
         }
     }
 
-    /// Finds a corner of the shots where their numbers take no die's away.
+    /// Reserves a corner of each shot for its tag, if there is one that leaves room for all the
+    /// dies' numbers.
     pub fn with_room_for_shots(self) -> Self {
         let (width, height) = tag_size(&self.map.shots.len().to_string());
         let size = Size::new(self.view.span_of(width), self.view.span_of(height));
@@ -55,17 +59,20 @@ impl<'a> Numbers<'a> {
         choice.unwrap_or(self)
     }
 
+    /// Counts the dies of the plate that have room for their numbers.
     pub fn numbered_dies(&self) -> usize {
         let dies = self.workpiece.plate.dies.iter();
-        dies.filter_map(|placement| self.spot(placement)).count()
+        dies.filter_map(|placement| self.number_place(placement))
+            .count()
     }
 
     pub fn are_in_shots(&self) -> bool {
         self.tag.is_some()
     }
 
-    /// The part of a die that its number lies in, and the font's size.
-    fn spot(&self, placement: &Placement) -> Option<(Rect, f64)> {
+    /// Returns the part of a die that its number lies in, and the font size, or `None` if it gets
+    /// no number.
+    fn number_place(&self, placement: &Placement) -> Option<(Rect, f64)> {
         if !self.numbers_dies {
             return None;
         }
@@ -85,11 +92,11 @@ impl<'a> Numbers<'a> {
     pub fn of_dies(&self, palette: &Palette) -> Group {
         let mut numbers = Group::new().set("class", "dicegrid-die-numbers");
         for chip in self.workpiece.good_chips() {
-            if let Some((room, font)) = self.spot(chip.placement) {
+            if let Some((room, font)) = self.number_place(chip.placement) {
                 let die = chip.placement.die;
                 let room = room.moved(chip.shot_corner);
                 let number = label(number_of(die), self.view.centre(room), font);
-                numbers.append(number.set("fill", palette.ink(die)));
+                numbers.append(number.set("fill", palette.text_colour(die)));
             }
         }
         numbers
@@ -107,7 +114,8 @@ impl<'a> Numbers<'a> {
         tags
     }
 
-    /// Beside the wafer, the number of a row's first shot, for as many rows as there is room.
+    /// Draws the number of each row's first shot beside the wafer, for as many rows as there is
+    /// room.
     fn of_rows(&self) -> Group {
         let outline = self.workpiece.plate.outline();
         let mut tags = Group::new();
@@ -129,7 +137,8 @@ impl<'a> Numbers<'a> {
         tags
     }
 
-    /// On the page, for a tag at this height.
+    /// Returns the page's x of the wafer's left edge, at its widest within the height of a tag at
+    /// `y`.
     fn left_of_wafer(&self, y: Nm) -> f64 {
         let nearest = (y.abs() - self.view.span_of(ROW_OF_TAGS / 2.0)).max(0);
         let half = self.map.wafer.chord(Axis::Y, nearest) / 2;

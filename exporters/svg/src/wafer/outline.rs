@@ -1,6 +1,6 @@
-//! The wafer's shape.
+//! Draws the outline of a wafer, with its flat or its notch.
 
-use crate::page::{View, short};
+use crate::page::{View, two_decimals};
 use dicegrid_model::{Nm, Point, Rect, Wafer};
 
 pub fn square_around(wafer: &Wafer) -> Rect {
@@ -8,13 +8,14 @@ pub fn square_around(wafer: &Wafer) -> Rect {
     Rect::of_sides([-radius, -radius, radius, radius])
 }
 
-/// The rim, or the line that runs `inset` inside it.
+/// Returns the path data of the rim, or of the line that runs `inset` inside it.
 pub fn outline(view: View, wafer: &Wafer, inset: Nm) -> String {
-    /// A notch is drawn at least this deep, where the edge exclusion leaves the room.
+    /// The least depth in pixels at which a notch is drawn, if the edge exclusion leaves the room.
     const VISIBLE_NOTCH: f64 = 7.0;
     let r = view.length(wafer.diameter / 2 - inset);
     let (x, centre) = view.at(Point::default());
-    // The circle has a gap at the bottom: half its width, and how far below the centre it lies.
+    // The flat or the notch leaves a gap at the bottom of the circle. Find half its width, and how
+    // far below the centre it lies.
     let (half, below, notch) = if inset == 0 && wafer.notch > 0 {
         let depth = view
             .length(wafer.notch)
@@ -22,7 +23,7 @@ pub fn outline(view: View, wafer: &Wafer, inset: Nm) -> String {
         (
             depth,
             (r * r - depth * depth).sqrt(),
-            format!("L{x} {}", short(centre + r - depth)),
+            format!("L{x} {}", two_decimals(centre + r - depth)),
         )
     } else {
         let below = -view.length(wafer.bottom() + inset);
@@ -32,16 +33,17 @@ pub fn outline(view: View, wafer: &Wafer, inset: Nm) -> String {
             String::new(),
         )
     };
-    let [left, right, top, bottom] = [x - half, x + half, centre - r, centre + below].map(short);
-    // Arcs of about a quarter each keep their centre, where a half circle would lose it to
-    // rounding.
+    let [left, right, top, bottom] =
+        [x - half, x + half, centre - r, centre + below].map(two_decimals);
+    // Draw four arcs of about a quarter each. With half circles, rounding the ends would shift the
+    // centre visibly.
     let arc = |x: f64, y: f64| format!("A{r} {r} 0 0 0 {x} {y}");
     let level = centre.min(bottom);
     let reach = (r * r - (centre - level).powi(2)).max(0.0).sqrt();
     let arcs = [
-        arc(short(x + reach), level),
+        arc(two_decimals(x + reach), level),
         arc(x, top),
-        arc(short(x - reach), level),
+        arc(two_decimals(x - reach), level),
         arc(left, bottom),
     ];
     format!("M{right} {bottom}{}{notch}Z", arcs.concat())

@@ -1,12 +1,12 @@
-//! What only a stepped plate has: shots, and dies that are lost at the rim.
+//! The parts of a wafer's map that only a stepped plate has: the shots' borders, and the lost dies.
 
 use crate::page::View;
 use crate::palette::INK;
 use dicegrid_model::{Chip, Plate, Rect, ShotMap, Wafer, Workpiece};
 use svg::node::element::Path;
 
-/// The outlines of the dies that touch the wafer but are not good, whether they are exposed or not.
-/// Their shots run from the bottom left.
+/// Returns the outlines of the dies that touch the wafer but are not good, whether they are exposed
+/// or not. They are ordered by shot, row by row from the bottom left.
 pub fn lost(workpiece: Workpiece, wafer: &Wafer) -> Vec<Rect> {
     let touches_wafer = |Rect { min, max }: Rect| {
         let nearest = [0.clamp(min.x, max.x), 0.clamp(min.y, max.y)];
@@ -19,12 +19,13 @@ pub fn lost(workpiece: Workpiece, wafer: &Wafer) -> Vec<Rect> {
     lost.iter().map(|chip| chip.outline).collect()
 }
 
-/// Gives nothing where the shots are so small that their borders would hide the chips.
+/// Draws the shots' borders. Returns `None` if a shot has only one die, or is so small that the
+/// borders would hide the chips.
 pub fn borders(view: View, plate: &Plate, map: &ShotMap) -> Option<Path> {
     let outline = plate.outline();
     let side = view.length(outline.size().width.min(outline.size().height));
     let outlines = map.corners().map(|corner| outline.moved(corner));
-    // The path is drawn in twentieths.
+    // The stroke's width is in twentieths of a pixel, like the path's coordinates.
     let width = side.min(24.0).round();
     (plate.dies.len() > 1 && side >= 8.0).then(|| {
         view.rectangles(outlines)

@@ -2,7 +2,7 @@
 
 use super::signals;
 use dicegrid_model::{Monitor, Progress, escaped};
-use dicegrid_summary::standing;
+use dicegrid_summary::describe_goal;
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -114,7 +114,7 @@ impl Monitor for Terminal {
             Progress::Solving { goals } => {
                 let goals: Vec<_> = goals
                     .iter()
-                    .map(|goal| format!("{} {}", goal.name, standing(goal)))
+                    .map(|goal| format!("{} {}", goal.name, describe_goal(goal)))
                     .collect();
                 (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
             }

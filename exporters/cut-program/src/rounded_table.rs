@@ -1,19 +1,33 @@
-//! An index table in steps that a saw can take.
+//! Rounds an index table to the steps that a saw can take.
 //!
-//! Where the job gives the saw's resolution, the streets lie on its steps already. Otherwise the
-//! steps are rounded, and the errors add up from shot to shot. So each table is run over the whole
-//! workpiece, and the shortest one that stays close to the streets is taken.
+//! If the job gives the saw's resolution, the streets already lie on its steps. Otherwise each step
+//! must be rounded, and since the saw repeats the table, the errors add up from shot to shot. The
+//! problem is to find a table with few slots whose cuts all stay within a tolerance of their
+//! streets.
+//!
+//! The method is to generate candidates and simulate each over the whole workpiece:
+//!
+//! 1. Round the steps of one shot by error diffusion, which carries each rounding error on to the
+//!    next slot. If that table is within the tolerance, take it.
+//! 2. Otherwise do the same for up to [`MOST_PERIODS`] shots at a time, with and without a second
+//!    slot that corrects each run of equal steps.
+//! 3. Take the shortest of those that is within the tolerance. The fallback is a table that does
+//!    not repeat, and rounds every cut by itself.
 
 use crate::cuts::steps_between;
 use dicegrid_model::{Axis, MICROMETRE, Nm, Workpiece, floor_to};
 use std::{cmp, iter};
 
-/// So many pitches on a grid of 5 nm are a whole number of the usual steps.
+/// The most shots that a repeating table may span. Twenty pitches on the default grid of 5 nm are a
+/// whole number of the usual steps of 100 nm.
 const MOST_PERIODS: usize = 20;
 
-/// Cut at `first`. Then step and cut, through the slots and from their top again.
+/// An index table in whole steps of the saw, as the operator keys it in.
+///
+/// The saw cuts at `first`. It then steps and cuts through the slots, and from their top again,
+/// until it has made `cuts` cuts.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Keyed {
+pub struct RoundedTable {
     pub first: Nm,
     pub cuts: usize,
     pub slots: Vec<Slot>,
@@ -21,17 +35,19 @@ pub struct Keyed {
     pub deviation: Nm,
 }
 
+/// One entry of an index table: step by `index` and cut, `repeat` times.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot {
     pub index: Nm,
     pub repeat: usize,
 }
 
-impl Keyed {
-    /// About what a saw's axis is good for.
+impl RoundedTable {
+    /// The deviation that is aimed for, which is about the accuracy of a saw's axis.
     pub const TOLERANCE: Nm = MICROMETRE;
 
-    /// The operator aligns the saw at `origin`, so all cuts lie whole steps from there.
+    /// Finds the table for a workpiece's cuts on one axis. The operator aligns the saw at `origin`,
+    /// so all cuts lie whole steps from there.
     pub fn new(workpiece: Workpiece, axis: Axis, origin: Nm) -> Self {
         let rules = &workpiece.job.rules;
         let slack = rules.slack(axis);
@@ -50,6 +66,7 @@ impl Keyed {
         cmp::min_by_key(exact, loose, |table| table.slots.len())
     }
 
+    /// Lists where the saw cuts when it follows the table.
     pub fn positions(&self) -> impl Iterator<Item = Nm> {
         let steps = |slot: &Slot| iter::repeat_n(slot.index, slot.repeat);
         let later = self.slots.iter().flat_map(steps).cycle();
@@ -61,16 +78,20 @@ impl Keyed {
     }
 }
 
+/// The streets on one axis, for which a table is sought.
 struct Streets<'a> {
     middles: &'a [Nm],
+    /// The number of steps in one shot.
     period: usize,
+    /// The position at which the saw is aligned.
     origin: Nm,
     resolution: Nm,
 }
 
 impl Streets<'_> {
-    fn shortest_table(&self, tolerance: Nm) -> Keyed {
-        // Without any slack, no table does better than to round each cut.
+    /// Searches for a short table within the tolerance, by the steps at the top of this module.
+    fn shortest_table(&self, tolerance: Nm) -> RoundedTable {
+        // No table can promise less than half a step, which is the error of rounding each cut.
         let tolerance = tolerance.max(self.resolution / 2);
         let steps = steps_between(self.middles);
         let part = |periods: usize| &steps[..(periods * self.period).min(steps.len())];
@@ -79,26 +100,30 @@ impl Streets<'_> {
             return plain;
         }
         let longer = (1..=MOST_PERIODS).flat_map(|periods| {
-            [false, true].map(|closes_runs| self.table(self.slots_for(part(periods), closes_runs)))
+            [false, true]
+                .map(|corrects_runs| self.table(self.slots_for(part(periods), corrects_runs)))
         });
         let close = longer.filter(|table| table.deviation <= tolerance);
         let tables = close.chain([self.each_cut_rounded()]);
         tables.min_by_key(|it| it.slots.len()).unwrap_or(plain)
     }
 
-    /// Steps that are the same to the saw share a slot. If it `closes_runs`, they take a second
-    /// one where that brings the saw back to the street.
-    fn slots_for(&self, steps: &[Nm], closes_runs: bool) -> Vec<Slot> {
+    /// Rounds steps into slots, and carries the rounding error forward.
+    ///
+    /// Consecutive steps that differ by less than the resolution form a run, which shares a slot.
+    /// With `corrects_runs`, some of a run's steps are one resolution longer and take a second
+    /// slot, so that the run ends as near to its street as possible.
+    fn slots_for(&self, steps: &[Nm], corrects_runs: bool) -> Vec<Slot> {
         let mut slots = Vec::new();
-        let mut behind = 0;
+        let mut carried_error = 0;
         for run in steps.chunk_by(|a, b| (a - b).abs() < self.resolution) {
             let count = run.len() as Nm;
-            let wanted = behind + run.iter().sum::<Nm>();
-            let taken = match closes_runs {
+            let wanted = carried_error + run.iter().sum::<Nm>();
+            let taken = match corrects_runs {
                 true => self.rounded(wanted),
                 false => self.rounded(wanted / count) * count,
             };
-            behind = wanted - taken;
+            carried_error = wanted - taken;
             let shorter = floor_to(taken / count, self.resolution);
             let longer_ones = (taken - shorter * count) / self.resolution;
             add(&mut slots, shorter, count - longer_ones);
@@ -107,7 +132,8 @@ impl Streets<'_> {
         slots
     }
 
-    fn each_cut_rounded(&self) -> Keyed {
+    /// Makes the table that rounds every cut by itself, and does not repeat.
+    fn each_cut_rounded(&self) -> RoundedTable {
         let positions = Vec::from_iter(self.middles.iter().map(|&at| self.on_step(at)));
         let mut slots = Vec::new();
         for step in steps_between(&positions) {
@@ -116,13 +142,14 @@ impl Streets<'_> {
         self.table(slots)
     }
 
-    /// Starts where the errors fall evenly to both sides.
-    fn table(&self, mut slots: Vec<Slot>) -> Keyed {
+    /// Makes a table of these slots. Its first cut is chosen so that the errors fall evenly to both
+    /// sides.
+    fn table(&self, mut slots: Vec<Slot>) -> RoundedTable {
         let cuts = self.middles.len();
         if let [only] = &mut slots[..] {
             only.repeat = cuts - 1;
         }
-        let mut table = Keyed {
+        let mut table = RoundedTable {
             first: 0,
             cuts,
             slots,
@@ -136,6 +163,7 @@ impl Streets<'_> {
         table
     }
 
+    /// Returns the nearest position that the saw can reach from the origin.
     fn on_step(&self, position: Nm) -> Nm {
         self.origin + self.rounded(position - self.origin)
     }
@@ -145,6 +173,7 @@ impl Streets<'_> {
     }
 }
 
+/// Appends steps to a table, and merges them into the last slot if that has the same index.
 fn add(slots: &mut Vec<Slot>, index: Nm, repeat: Nm) {
     let repeat = repeat as usize;
     match slots.last_mut() {
@@ -166,7 +195,7 @@ mod tests {
         middles
     }
 
-    fn keyed(lines: &[Nm], shots: usize, tolerance: Nm) -> Keyed {
+    fn rounded_table(lines: &[Nm], shots: usize, tolerance: Nm) -> RoundedTable {
         let middles = middles(lines, shots);
         let streets = Streets {
             middles: &middles,
@@ -177,13 +206,13 @@ mod tests {
         streets.shortest_table(tolerance)
     }
 
-    fn slots(table: &Keyed) -> Vec<(Nm, usize)> {
+    fn slots(table: &RoundedTable) -> Vec<(Nm, usize)> {
         table.slots.iter().map(|it| (it.index, it.repeat)).collect()
     }
 
     #[test]
     fn lines_that_the_saw_cannot_tell_apart_share_a_slot() {
-        let table = keyed(&[685_000, 685_005, 900_000], 40, 1_000);
+        let table = rounded_table(&[685_000, 685_005, 900_000], 40, 1_000);
         assert_eq!(slots(&table), [(685_000, 2), (900_000, 1)]);
         assert_eq!(table.deviation, 100);
     }
@@ -191,7 +220,7 @@ mod tests {
     #[test]
     fn rounding_does_not_add_up_across_a_wafer() {
         // One step of 0.6851 mm would end 20 µm off.
-        let table = keyed(&[685_050], 400, 1_000);
+        let table = rounded_table(&[685_050], 400, 1_000);
         assert_eq!(slots(&table), [(685_000, 1), (685_100, 1)]);
     }
 
@@ -205,7 +234,7 @@ mod tests {
             }
             let shots = rng.usize(1..30);
             let tolerance = [0, 200, 1_000][rng.usize(..3)];
-            let table = keyed(&lines, shots, tolerance);
+            let table = rounded_table(&lines, shots, tolerance);
             let middles = middles(&lines, shots);
             let positions = Vec::from_iter(table.positions());
             let errors = iter::zip(&middles, &positions).map(|(street, at)| (street - at).abs());
