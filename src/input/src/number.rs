@@ -149,8 +149,9 @@ impl Number {
         {
             let digit = i128::from(c.to_digit(10)?);
             let so_far = digits.unwrap_or(0);
-            // Only 25 significant digits are kept, which is far more than a length needs.
-            if so_far < 10i128.pow(24) {
+            // Only 22 significant digits are kept. That is far more than a length needs, and
+            // cannot overflow when it is multiplied by a unit in femtometres.
+            if so_far < 10i128.pow(21) {
                 digits = Some(so_far * 10 + digit);
             } else {
                 exponent = exponent.saturating_add(1);

@@ -47,6 +47,11 @@ fn a_tampered_result() {
             "far too small for its wafer",
         ),
         (
+            "/plates/0/wafer/diameter_nm",
+            json!(100_000_000_000i64),
+            "far too small for its wafer",
+        ),
+        (
             "/plates/0/wafer/shots/0/y_nm",
             json!(i64::MAX),
             "far too large",

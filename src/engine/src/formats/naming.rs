@@ -75,11 +75,27 @@ impl Naming {
 }
 
 /// Whether a part of a path means one visible file or folder on every system. That rules out `..`,
-/// drive letters and the other separators, and the endings that Windows drops.
+/// drive letters and the other separators, the endings that Windows drops, and the names that it
+/// keeps for devices.
 fn is_plain_part(part: &str) -> bool {
     let is_reserved = |c: char| c.is_control() || r#"\:*?"<>|"#.contains(c);
     !(part.is_empty()
         || part.starts_with('.')
         || part.ends_with(['.', ' '])
-        || part.contains(is_reserved))
+        || part.contains(is_reserved)
+        || is_windows_device(part))
+}
+
+/// Whether Windows takes this name for a device, as it does `nul` and `COM1.txt`.
+fn is_windows_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).trim_end();
+    matches!(
+        stem.to_ascii_uppercase().as_bytes(),
+        b"CON"
+            | b"PRN"
+            | b"AUX"
+            | b"NUL"
+            | [b'C', b'O', b'M', b'0'..=b'9']
+            | [b'L', b'P', b'T', b'0'..=b'9']
+    )
 }

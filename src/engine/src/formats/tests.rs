@@ -131,6 +131,8 @@ fn no_name_leads_out_of_the_folder() {
         "c:",
         "a/",
         "end.",
+        "nul",
+        "Com1.v2",
         "line\nbreak",
     ];
     for name in names {

@@ -141,10 +141,11 @@ impl StoredResult {
             .enumerate()
             .map(|(index, die)| (die.name.as_str(), index))
             .collect();
+        let mut streets = 0.0;
         let plates = self
             .plates
             .iter()
-            .map(|plate| plate.to_plate(&job, &indices))
+            .map(|plate| plate.to_plate(&job, &indices, &mut streets))
             .collect::<std::result::Result<_, _>>()
             .map_err(wrong)?;
         let goal = |goal: &StoredGoal| Goal {

@@ -9,9 +9,12 @@ use dicegrid_model::{
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
 
-/// The most streets that a stored wafer may have on one axis. That is far more than the chips that
-/// a job may give, and still fits into memory.
-const MOST_STREETS: u64 = 10 * limits::CHIPS;
+/// The most streets that all the wafers of a stored result may have together. That is far more than
+/// a job can give, and still fits into memory.
+const MOST_STREETS: f64 = 20.0 * limits::CHIPS as f64;
+/// The most shots that may fit the square around a stored wafer. A job's limit on chips keeps its
+/// results well below that.
+const MOST_SHOTS: f64 = 2.0 * limits::CHIPS as f64;
 
 #[derive(PartialEq, Serialize, Deserialize)]
 pub struct StoredPlate {
@@ -149,7 +152,13 @@ impl StoredPlate {
     }
 
     /// Rebuilds the plate. `indices` gives each die's index in the job by its name.
-    pub fn to_plate(&self, job: &Job, indices: &HashMap<&str, usize>) -> Result<Plate, String> {
+    /// `streets` counts those of all wafers so far, and this plate's are added to it.
+    pub fn to_plate(
+        &self,
+        job: &Job,
+        indices: &HashMap<&str, usize>,
+        streets: &mut f64,
+    ) -> Result<Plate, String> {
         // Bound all lengths first, so that no sum of them overflows.
         let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
         let spans = [&self.columns_nm, &self.rows_nm]
@@ -197,7 +206,7 @@ impl StoredPlate {
         // Rebuild the shot map, and derive the dicing plan from it.
         if let Some(stepped) = &self.wafer {
             let wafer = stepped.to_wafer(job);
-            let (lattice, shots) = stepped.to_shots(&wafer, &plate)?;
+            let (lattice, shots) = stepped.to_shots(&wafer, &plate, job.rules.stepping, streets)?;
             let counted = |(name, &good)| Ok((index(name)?, good));
             let mut good: Vec<_> = stepped
                 .good
@@ -231,16 +240,20 @@ impl SteppedWafer {
     }
 
     /// Finds the lattice from the first shot's corner, and each shot's column and row in it.
-    fn to_shots(&self, wafer: &Wafer, plate: &Plate) -> Result<(Lattice, Vec<Shot>), String> {
+    fn to_shots(
+        &self,
+        wafer: &Wafer,
+        plate: &Plate,
+        is_stepped: bool,
+        streets: &mut f64,
+    ) -> Result<(Lattice, Vec<Shot>), String> {
         let pitch = wafer.pitch_for(plate.outline());
         // The cuts are derived before the checker has run, so their number must be bounded here.
-        let has_few_streets = |axis| {
-            let shots_across = wafer.diameter.checked_div(pitch.on(axis).max(0));
-            let streets =
-                |shots: Nm| (shots as u64).saturating_mul(plate.lines(axis).len() as u64 + 1);
-            shots_across.is_some_and(|shots| streets(shots) <= MOST_STREETS)
-        };
-        if !Axis::BOTH.into_iter().all(has_few_streets) {
+        let shots_across = |axis| wafer.diameter as f64 / pitch.on(axis).max(0) as f64;
+        let streets_on = |axis| shots_across(axis) * (plate.lines(axis).len() + 1) as f64;
+        *streets += (streets_on(Axis::X) + streets_on(Axis::Y)).abs();
+        let shots = shots_across(Axis::X) * shots_across(Axis::Y);
+        if !(*streets <= MOST_STREETS && (shots <= MOST_SHOTS || !is_stepped)) {
             return Err("a plate is far too small for its wafer".into());
         }
         let corner = |shot: &StoredShot| Point::new(shot.x_nm, shot.y_nm);

@@ -67,7 +67,7 @@ fn fill(sheet: &mut Sheet, text: &str, separator: u8, lines_before: u32) -> Resu
     if let Some(line) = text.lines().position(|line| line.len() > SAMPLE_BYTES) {
         return Err(format!(
             "line {} is over the limit of {} kB",
-            line + 1,
+            lines_before as usize + line + 1,
             SAMPLE_BYTES >> 10
         ));
     }

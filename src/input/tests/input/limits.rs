@@ -1,6 +1,6 @@
 //! Tests that input over the limits is refused.
 
-use crate::assert_refused;
+use crate::{assert_refused, read};
 use std::io::{Cursor, Write};
 
 #[test]
@@ -68,4 +68,18 @@ fn too_many_rows_are_refused_before_they_are_parsed() {
         .unwrap();
     let workbook = archive.finish().unwrap().into_inner();
     assert_refused("list.xlsx", workbook, &["over the limit of 2,000,000 rows"]);
+}
+
+#[test]
+fn a_database_unit_of_many_digits_does_not_overflow() {
+    let unit = "9.999999999999999999999999in";
+    let job = format!("database_unit: {unit}\ndies: [{{name: a, width: 900, height: 900}}]\n");
+    let (draft, _) = read("job.yaml", job, &[]).unwrap();
+    assert_eq!(draft.rules.mask.database_unit, Some(254_000_000_000_000));
+}
+
+#[test]
+fn a_line_that_is_too_long_is_numbered_as_in_the_file() {
+    let table = format!("sep=;\nwidth;height\n900;900\n{}", "9".repeat(2_000_000));
+    assert_refused("list.csv", table, &["line 4 is over the limit"]);
 }

@@ -113,7 +113,7 @@ impl<V: 'static> Syntax<Vec<V>> {
             }
             (self.read)(written, context)
         };
-        Self::new(self.shape, read)
+        Self::new(self.shape, read).in_unit(self.unit)
     }
 }
 
