@@ -100,7 +100,7 @@ pub fn resize(catalogue: &Catalogue, axis: usize, lines: &mut Vec<Rank>, rng: &m
 }
 
 /// A size near the old one, or that of another line, or any.
-pub fn other_rank(
+fn other_rank(
     catalogue: &Catalogue,
     axis: usize,
     lines: &[Rank],

@@ -8,26 +8,6 @@ pub fn side_samples(dies: u64, places_all: bool) -> u64 {
     (8 * dies.pow(2)).min(most)
 }
 
-// The bound with waste. Its work grows with the parts and the rounds, and with the square of the
-// knots.
-
-/// The parts that every length is split into.
-pub const PARTS: usize = 32;
-/// The lengths at which a split may bend.
-pub const KNOTS: usize = 64;
-/// The rounds that look for a better split.
-pub const SPLIT_ROUNDS: usize = 150;
-/// The knots only have to follow the sides roughly, so they are placed by a sample of this many
-/// items each.
-pub const ITEMS_PER_KNOT: usize = 64;
-/// At first each part takes a bell-shaped band of the lengths. This is twice its variance, in
-/// parts.
-pub const BAND_SPREAD: f64 = 4.0;
-/// Each part starts with some share of every length, since the rounds only multiply shares.
-pub const FIRST_SHARE: f64 = 0.01;
-/// No share quite dies, so that it can come back and no root is zero.
-pub const LEAST_SHARE: f64 = 1e-9;
-
 // The waste within lines. Its work grows with the items, and with the sides in a reach.
 
 /// On a longer list it is below one percent.

@@ -1,7 +1,7 @@
 //! How finely the bounds on the load are computed. Coarser ones are still true, but lower.
 
-/// With fewer kinds, the bound with waste takes longer than the search and adds nothing.
-pub const KINDS_FOR_WASTE: usize = 4;
+/// The bound on the waste of any grid mostly ends by itself, long before it has spent this share.
+pub const SHARE_FOR_WASTE: f64 = 0.1;
 
 // Stepped plates, area by area.
 

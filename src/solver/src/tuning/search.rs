@@ -5,8 +5,6 @@ pub fn entrants(dies: u64) -> usize {
     (10_000 / dies).clamp(8, 32) as usize
 }
 
-/// So many shapes without an empty cell enter beyond those, whatever their first score.
-pub const WILD_CARDS: usize = 4;
 /// A round with no more walkers than this ends a tournament. With fewer, a second core would idle.
 pub const FINALISTS: usize = 2;
 
@@ -24,14 +22,9 @@ pub const LONGEST_ROUND: u64 = 100_000_000;
 pub const ENTRANTS_PER_UNCHANGED: usize = 4;
 /// One in so many comes from the first grids, so that the pool does not become one family.
 pub const ENTRANTS_PER_FRESH: usize = 4;
-/// A new shape has up to this many lines more or fewer on its shorter axis. Further off, its sizes
-/// would not suit.
-pub const RESHAPE_REACH: i32 = 4;
-/// Of so many such numbers, the one that leaves fewest cells empty is taken.
-pub const RESHAPE_DRAWS: usize = 3;
 
-/// From one first shape to the next, the shorter axis grows by this factor. Reshaping fills the
-/// gaps later.
+/// From one first shape to the next, the shorter axis grows by this factor. Later rounds add and
+/// remove lines, which fills the gaps.
 pub const SHAPE_GROWTH: f64 = 1.1;
 /// Cells for each die. Dies of very different sizes pack best with many empty cells.
 pub const SHAPE_SLACKS: [f64; 5] = [1.0, 1.05, 1.2, 1.4, 1.7];

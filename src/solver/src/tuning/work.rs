@@ -4,7 +4,6 @@
 //! A unit is about one look at a die or a cell. The figures only have to keep units of different
 //! steps about equally long.
 
-use super::bounds::{KNOTS, PARTS, SPLIT_ROUNDS};
 use super::pricing::ROUNDS_PER_STAGE;
 use std::time::Duration;
 
@@ -96,9 +95,8 @@ pub const fn haggling(entries: usize, blocks: usize) -> u64 {
     (entries * blocks.div_ceil(8) * (2 * ROUNDS_PER_STAGE + 3)) as u64
 }
 
-/// The most that the bound with waste takes, beside one look at each item. Its parts are summed
-/// eight at a time.
-pub const BOUND_WITH_WASTE: u64 = (KNOTS * KNOTS * SPLIT_ROUNDS * PARTS / 8) as u64;
+/// About what the bound on the waste within lines takes, beside one look at each item.
+pub const BOUND_WITH_WASTE: u64 = 2_500_000;
 
 /// One step of the simplex method, with the search for its column.
 pub const fn pivoting(lots: usize, knots: usize) -> u64 {
@@ -160,10 +158,6 @@ pub const fn exposing(shots: usize) -> u64 {
 
 pub const fn counting_chips(partial_shots: usize) -> u64 {
     1 + partial_shots as u64 / 16
-}
-
-pub const fn filling_cells(cells: usize, poses: usize) -> u64 {
-    (cells * poses / 8) as u64
 }
 
 pub const fn bounding_a_lattice(rows: usize) -> u64 {

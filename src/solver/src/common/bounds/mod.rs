@@ -1,13 +1,13 @@
 //! Bounds that follow from the dies' area.
 
-mod knots;
 mod lines;
-mod parts;
+
 mod shares;
 #[cfg(test)]
 mod tests;
 
 pub use lines::Waste;
+pub use shares::least_area as least_area_by_shares;
 
 use super::budget::Budget;
 use super::footprint::Footprint;
@@ -42,13 +42,7 @@ pub fn by_branching(items: &[Item], terms: &Terms, budget: &Budget) -> f64 {
 /// No grid that holds all the items has less area, in nm². There must be an item.
 fn least_area_with_waste(items: &[Item]) -> i128 {
     let within_lines = Waste::of(items, own_area(items)).map_or(0, |waste| waste.least_area());
-    within_lines.max(least_area_in_proportion(items))
-}
-
-/// The same, but any multiple of all counts needs that multiple of it. The waste within lines does
-/// not grow like that.
-pub fn least_area_in_proportion(items: &[Item]) -> i128 {
-    own_area(items).max(parts::least_area(items))
+    within_lines.max(own_area(items))
 }
 
 fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {

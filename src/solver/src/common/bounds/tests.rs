@@ -1,6 +1,6 @@
 //! The bounds on area, held against known grids and against every grid of a few dies.
 
-use super::{Waste, parts, shares};
+use super::{Waste, shares};
 use crate::common::budget::Budget;
 use crate::common::items::{Item, own_area};
 use dicegrid_model::{Nm, Size, Unwatched, Weight};
@@ -25,15 +25,10 @@ fn by_shares(items: &[Item], work: u64) -> i128 {
     shares::least_area(items, 0, &Budget::new(None, &Unwatched).task(work))
 }
 
-/// Those by parts, within lines, and by shares when it is stopped at once and later.
-fn all_bounds(items: &[Item]) -> [i128; 4] {
+/// The bounds within lines, and by shares when it is stopped at once and later.
+fn all_bounds(items: &[Item]) -> [i128; 3] {
     let [at_once, later] = [0, 200_000].map(|work| by_shares(items, work));
-    [
-        parts::least_area(items),
-        within_lines(items),
-        at_once,
-        later,
-    ]
+    [within_lines(items), at_once, later]
 }
 
 /// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that turn
@@ -47,8 +42,8 @@ fn crossed_bars_waste_their_crossings() {
         ]
     };
     // Their own area is 900, and two wide and 24 thin lines on each axis hold them in 1,764.
-    assert!((1_590..=1_764).contains(&(parts::least_area(&bars(false)) / 1_000_000)));
-    assert!(parts::least_area(&bars(true)) <= own_area(&bars(true)));
+    assert!((1_590..=1_764).contains(&(by_shares(&bars(false), 10_000_000) / 1_000_000)));
+    assert!(by_shares(&bars(true), 10_000_000) <= own_area(&bars(true)));
 }
 
 /// With 10 rows of 3 and 15 of 1, the bars take 40 columns of 9, and the squares 100 of 3.
@@ -59,7 +54,7 @@ fn bars_beside_squares_waste_even_if_they_turn() {
         item(3_000, 3_000, true, 1_000),
     ];
     // Their own area is 18,000, and that grid has 29,700.
-    assert!(parts::least_area(&items) / 1_000_000 < 24_000);
+
     assert!((29_000..=29_700).contains(&(by_shares(&items, 10_000_000) / 1_000_000)));
 }
 
@@ -100,7 +95,7 @@ fn planted(rng: &mut Rng, turning: u8, most_lines: usize) -> (Vec<Item>, Size) {
 /// The lists have few sides, or more than there are knots.
 #[test]
 fn no_grid_is_smaller_than_a_bound_of_its_dies() {
-    let mut tight = [0; 4];
+    let mut tight = [0; 3];
     for seed in 0..150 {
         let mut rng = Rng::with_seed(seed);
         let (turning, most_lines) = (rng.u8(..3), [3, 8, 70][rng.usize(..3)]);
@@ -163,7 +158,7 @@ fn least_by_brute_force(
 
 #[test]
 fn no_bound_is_over_the_best_grid_of_a_few_dies() {
-    let mut beyond_own_area = [0; 4];
+    let mut beyond_own_area = [0; 3];
     for seed in 0..200 {
         let mut rng = Rng::with_seed(seed);
         let (turning, longest) = (rng.u8(..3), [3, 12, 60][rng.usize(..3)]);
@@ -184,9 +179,6 @@ fn no_bound_is_over_the_best_grid_of_a_few_dies() {
             *beyond += usize::from(bound > own_area(&items));
         }
     }
-    let [by_parts, within_lines, _, by_shares] = beyond_own_area;
-    assert!(
-        by_parts.min(within_lines).min(by_shares) > 10,
-        "{beyond_own_area:?}"
-    );
+    let [within_lines, _, by_shares] = beyond_own_area;
+    assert!(within_lines.min(by_shares) > 10, "{beyond_own_area:?}");
 }

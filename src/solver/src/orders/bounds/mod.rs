@@ -8,8 +8,8 @@ mod rows;
 
 use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
-use crate::common::{Budget, Item, bounds::least_area_in_proportion};
-use crate::tuning::{load_bounds as tuning, work};
+use crate::common::{Budget, bounds, own_area};
+use crate::tuning::load_bounds as tuning;
 use dicegrid_model::Nm;
 use loads::{ROUNDING, least_priced_within};
 use std::f64::consts::PI;
@@ -50,18 +50,13 @@ pub fn tighten(catalogue: &Catalogue, budget: &Budget, incumbent: &mut Incumbent
     }
 }
 
-/// No rectangular grid that holds every ordered chip has less area. A part of each order needs that
-/// part of it.
+/// No rectangular grid that holds every ordered chip has less area. The bound depends only on the
+/// orders' proportions, so a part of each order needs that part of it.
 fn grid_area_of_orders(catalogue: &Catalogue, budget: &Budget) -> f64 {
-    if catalogue.kinds.len() < tuning::KINDS_FOR_WASTE {
-        return catalogue.ordered_area() * (1.0 - ROUNDING);
-    }
-    budget.spend(work::BOUND_WITH_WASTE);
     let ordered = catalogue.kinds.iter().filter(|kind| kind.order > 0.0);
-    let items: Vec<Item> = ordered
-        .map(|kind| kind.item.with_count(kind.order as u64))
-        .collect();
-    least_area_in_proportion(&items) as f64
+    let items = Vec::from_iter(ordered.map(|kind| kind.item.with_count(kind.order as u64)));
+    let budget = budget.share(tuning::SHARE_FOR_WASTE);
+    bounds::least_area_by_shares(&items, own_area(&items), &budget) as f64
 }
 
 /// The area that the least cells of good dies can cover: the usable wafer, grown by their overhang.

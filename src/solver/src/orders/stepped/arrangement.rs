@@ -205,9 +205,9 @@ impl<'a> Arrangement<'a> {
         })
     }
 
-    /// Gives each of these cells that is empty to the scarcest die that fits.
-    pub fn fill(&mut self, catalogue: &'a Catalogue, cells: impl Iterator<Item = usize>) {
-        for cell in cells {
+    /// Gives each empty cell to the scarcest die that fits.
+    pub fn fill(&mut self, catalogue: &'a Catalogue) {
+        for cell in 0..self.seats.len() {
             if self.seats[cell].is_some() {
                 continue;
             }

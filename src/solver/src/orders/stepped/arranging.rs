@@ -83,10 +83,9 @@ impl<'a> Arranging<'a> {
     /// ruled out.
     fn reshape(&self, trial: &mut Arrangement<'a>, rng: &mut Rng) -> Option<u64> {
         let axis = rng.usize(..2);
-        match rng.u8(..8) {
+        match rng.u8(..7) {
             0..3 => self.shift(trial, rng),
-            3..7 => self.swap_lines(trial, axis, rng)?,
-            _ => return self.resize_line(trial, axis, rng),
+            _ => self.swap_lines(trial, axis, rng)?,
         }
         trial.recount(self.catalogue)
     }
@@ -111,21 +110,6 @@ impl<'a> Arranging<'a> {
         // The wafer's table may start within a run of equal lines, which takes one slot more.
         let for_a_shot = self.catalogue.job.rules.saw.slots as usize - 1;
         (lines::slots(&trial.lines[axis]) <= slots_before.max(for_a_shot)).then_some(())
-    }
-
-    /// Dies that no longer fit make way for others.
-    fn resize_line(&self, trial: &mut Arrangement<'a>, axis: usize, rng: &mut Rng) -> Option<u64> {
-        let catalogue = self.catalogue;
-        let lines = &mut trial.lines[axis];
-        let line = rng.usize(..lines.len());
-        lines[line] = lines::other_rank(catalogue, axis, lines, lines[line], rng);
-        for cell in trial.cells_of(axis, line) {
-            let ranks = trial.ranks(cell);
-            trial.seats[cell].take_if(|pose| !pose.fits(ranks));
-        }
-        let counting = trial.recount(catalogue)?;
-        trial.fill(catalogue, trial.cells_of(axis, line));
-        Some(counting + work::filling_cells(trial.lines[1 - axis].len(), catalogue.poses.len()))
     }
 }
 

@@ -21,7 +21,7 @@ pub fn plates_of<'a>(
     mut arrangement: Arrangement<'a>,
     monitor: &dyn Monitor,
 ) -> Vec<Plate> {
-    arrangement.fill(catalogue, 0..arrangement.seats.len());
+    arrangement.fill(catalogue);
     let seats = plainest_seats(catalogue, &arrangement);
     let sizes = [0, 1].map(|axis| {
         let lines = arrangement.lines[axis].iter();

@@ -2,13 +2,13 @@
 //! as long, round after round. When two are left, the next tournament starts from the best so far.
 
 mod energy;
-mod mutation;
+
 mod roam;
 mod starts;
 mod walker;
 
 use super::candidate::Candidate;
-use crate::common::{Budget, Grid, Problem, run_seeded};
+use crate::common::{Budget, Grid, Problem, Rank, run_seeded};
 use crate::tuning::{search as tuning, work};
 use fastrand::Rng;
 use roam::Roamer;
@@ -36,15 +36,11 @@ impl<'a> Tournament<'a> {
         Candidate::rank(&mut starts);
         let dies = problem.total.dies;
         let entrants = tuning::entrants(dies);
-        let (elite, others) = starts.split_at(entrants.min(dies as usize).min(starts.len()));
-        // Shapes without an empty cell start badly and often end best.
-        let is_full =
-            |start: &&Candidate| (start.grid[0].len() * start.grid[1].len()) as u64 == dies;
-        let wild_cards = others.iter().filter(is_full).take(tuning::WILD_CARDS);
+        let elite = &starts[..entrants.min(dies as usize).min(starts.len())];
         Self {
             problem,
             rng: Rng::with_seed(problem.terms.seed),
-            pool: elite.iter().chain(wild_cards).cloned().collect(),
+            pool: elite.to_vec(),
             elite: elite.to_vec(),
             starts,
             entrants,
@@ -119,7 +115,10 @@ impl<'a> Tournament<'a> {
             // The cube of a uniform draw favours the best.
             let draw = self.rng.f64();
             let mut entrant = parents[(draw * draw * draw * parents.len() as f64) as usize].clone();
-            mutation::mutate(self.problem, &mut entrant.grid, &mut self.rng);
+            // Annealing seldom changes the numbers of lines by itself.
+            for lines in &mut entrant.grid {
+                add_or_remove(lines, &mut self.rng);
+            }
             self.pool.push(entrant);
         }
     }
@@ -145,4 +144,14 @@ fn improve(
     let mut roamer = Roamer::new(problem, grid, rng);
     roamer.anneal(work, budget);
     roamer.complete(budget)
+}
+
+/// Removes a line, doubles one, or does neither, with equal chances.
+fn add_or_remove(lines: &mut Vec<Rank>, rng: &mut Rng) {
+    let line = rng.u32(..lines.len().max(1) as u32) as usize;
+    match rng.u32(..3) {
+        0 if lines.len() > 1 => drop(lines.remove(line)),
+        1 if !lines.is_empty() => lines.insert(line, lines[line]),
+        _ => {}
+    }
 }

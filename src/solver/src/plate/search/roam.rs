@@ -71,19 +71,6 @@ impl<'a> Roamer<'a> {
         self.best
     }
 
-    /// Adds lines for each die that is out, as long as the objective gains by it.
-    pub fn grow(&mut self, budget: &Budget) {
-        for kind in self.problem.kinds_in_turn() {
-            while !budget.is_over() {
-                let here = Candidate::new(self.problem, self.grid.clone(), self.haul);
-                match self.cheapest_lines_for(kind, budget) {
-                    Some(more) if more.score() < here.score() => self.go_to(more.grid),
-                    _ => break,
-                }
-            }
-        }
-    }
-
     /// The grid with a column more, a row more or both, so that it holds more. Gives nothing
     /// unless a copy of the kind is out.
     fn cheapest_lines_for(&mut self, kind: usize, budget: &Budget) -> Option<Candidate> {

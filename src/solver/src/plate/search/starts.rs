@@ -64,13 +64,7 @@ fn without_quantiles(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
     if grids.is_empty() || problem.kinds.len() <= MOST_KINDS_FROM_NOTHING {
         grids.push(Grid::default());
     }
-    let complete = |grid: Grid| {
-        let mut roamer = Roamer::new(problem, &grid, Rng::with_seed(0));
-        if problem.terms.chooses_dies() {
-            roamer.grow(budget);
-        }
-        roamer.complete(budget)
-    };
+    let complete = |grid| Roamer::new(problem, &grid, Rng::with_seed(0)).complete(budget);
     grids.into_iter().filter_map(complete).collect()
 }
 

@@ -3,7 +3,6 @@
 //! A die that fits a cell can be cut into shares at the knots that fit the cell's shares, and the
 //! grid keeps its width and height. So no packing is lost.
 
-use crate::common::bounds::knots;
 use crate::common::greater::greater;
 use crate::common::items::{Item, own_area};
 use crate::tuning::bounds::{self as tuning, SHARE_KNOTS as KNOTS};
@@ -59,8 +58,8 @@ impl Lots {
         let knots = Some(choose_knots(items)).filter(|knots| knots.len() > 1)?;
         let mut counts = BTreeMap::new();
         for item in items {
-            for (x, across) in knots::around(&knots, item.cell.width) {
-                for (y, up) in knots::around(&knots, item.cell.height) {
+            for (x, across) in around(&knots, item.cell.width) {
+                for (y, up) in around(&knots, item.cell.height) {
                     let sides = if item.may_turn && x < y {
                         [y, x]
                     } else {
@@ -196,4 +195,14 @@ fn choose_knots(items: &[Item]) -> Vec<Nm> {
         }
     }
     knots
+}
+
+/// The indices of the knots on either side, and how much of the length counts at each. There must
+/// be at least two knots, rising, and the length must lie within them.
+fn around(knots: &[Nm], length: Nm) -> [(usize, f64); 2] {
+    let above = knots.partition_point(|&knot| knot < length).max(1);
+    let low = knots[above - 1];
+    let high = knots[above];
+    [(above - 1, high - length), (above, length - low)]
+        .map(|(knot, far)| (knot, far as f64 / (high - low) as f64))
 }
