@@ -1,13 +1,13 @@
 //! Why a job cannot be done, and what would let it.
 
-use crate::common::{Answer, Footprint, Haul, Item, Rounding, Terms, bounds, cells, own_area};
+use crate::common::{Amount, Criteria, Extent, Item, Rounding, Solution, bounds, cells, own_area};
 use dicegrid_model::{
     Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
 };
 
 /// The job's dies that fit a plate, fixed ones included. It fails if those are too few.
-pub fn placeable_items(job: &Job, terms: &Terms, rounding: Rounding) -> Result<Vec<Item>> {
-    let items = cells::items(job, terms.widening, rounding).into_iter();
+pub fn placeable_items(job: &Job, criteria: &Criteria, rounding: Rounding) -> Result<Vec<Item>> {
+    let items = cells::items(job, criteria.widening, rounding).into_iter();
     // A loose item may mix the least cell of one turn with the largest of the other.
     let has_a_cell = |item: &Item| {
         let die = &job.dies[item.die];
@@ -15,24 +15,24 @@ pub fn placeable_items(job: &Job, terms: &Terms, rounding: Rounding) -> Result<V
         item.cell.fits_in(item.largest) && (suits(false) || (die.may_turn && suits(true)))
     };
     let (items, oversized): (Vec<_>, Vec<_>) =
-        items.partition(|item| has_a_cell(item) && terms.holds(item));
-    if terms.quota.is_none() || items.is_empty() {
+        items.partition(|item| has_a_cell(item) && criteria.holds(item));
+    if criteria.quota.is_none() || items.is_empty() {
         let fault = |item: &Item| match has_a_cell(item) {
-            true => too_large(job, item, terms),
+            true => too_large(job, item, criteria),
             false => too_exact(job, item),
         };
         Error::if_any(ErrorKind::Impossible, oversized.iter().map(fault).collect())?;
     }
-    let there = Haul::of(&items);
-    match terms.quota {
+    let there = Amount::of(&items);
+    match criteria.quota {
         Some(quota) if !there.covers(quota) => Err(too_few(job, quota, there, &oversized)),
         _ => Ok(items),
     }
 }
 
-fn too_large(job: &Job, item: &Item, terms: &Terms) -> Fault {
+fn too_large(job: &Job, item: &Item, criteria: &Criteria) -> Fault {
     let die = &job.dies[item.die];
-    let remedy = if terms.fits_plate(job.rules.cell_for(die.size.turned(true))) {
+    let remedy = if criteria.fits_plate(job.rules.cell_for(die.size.turned(true))) {
         "it would fit if it might turn (--rotate)"
     } else {
         "enlarge --plate, or take the die out"
@@ -41,7 +41,7 @@ fn too_large(job: &Job, item: &Item, terms: &Terms) -> Fault {
         "proven impossible: `{}` needs {} with its street and fits no plate of {}; {remedy}",
         die.name,
         job.rules.cell_for(die.size),
-        room(terms)
+        room(criteria)
     );
     Fault::new("", message)
 }
@@ -59,12 +59,12 @@ fn too_exact(job: &Job, item: &Item) -> Fault {
 }
 
 /// What a grid must fit.
-fn room(terms: &Terms) -> String {
-    let mut room = terms.plate.unwrap_or_default().to_string();
-    if terms.margins != Size::default() {
+fn room(criteria: &Criteria) -> String {
+    let mut room = criteria.plate.unwrap_or_default().to_string();
+    if criteria.margins != Size::default() {
         room += " within its margins";
     }
-    if let Some(lens) = terms.lens {
+    if let Some(lens) = criteria.lens {
         room += &format!(" under a lens of {} µm", in_um(lens));
     }
     room
@@ -72,11 +72,11 @@ fn room(terms: &Terms) -> String {
 
 /// Fails if padding has taken a plate beyond its limits. The search does not know whether
 /// a plate's lines can take its padding.
-pub fn expect_sound_padding(job: &Job, plate: &Plate, terms: &Terms) -> Result<()> {
-    if terms.admits(job, plate) {
+pub fn expect_sound_padding(job: &Job, plate: &Plate, criteria: &Criteria) -> Result<()> {
+    if criteria.admits(job, plate) {
         return Ok(());
     }
-    let cause = match terms.pitch {
+    let cause = match criteria.pitch {
         Some(_) => "to fill the pitch or leave `saw.min_index` of it, or for its objective",
         None => "for its objective",
     };
@@ -88,7 +88,7 @@ pub fn expect_sound_padding(job: &Job, plate: &Plate, terms: &Terms) -> Result<(
     Err(Error::new(ErrorKind::NotFound, "", message))
 }
 
-fn too_few(job: &Job, quota: Haul, there: Haul, oversized: &[Item]) -> Error {
+fn too_few(job: &Job, quota: Amount, there: Amount, oversized: &[Item]) -> Error {
     let mut lack = if quota.dies > there.dies {
         let asked = grouped(quota.dies);
         let there = grouped(there.dies);
@@ -107,14 +107,14 @@ fn too_few(job: &Job, quota: Haul, there: Haul, oversized: &[Item]) -> Error {
     impossible(&lack)
 }
 
-/// The error for an answer without a packing.
-pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Error {
+/// The error for an solution without a packing.
+pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criteria) -> Error {
     let objective = &job.rules.objective;
     let mut reasons = Vec::new();
-    if let Some(plate) = terms.plate {
-        reasons.push(crowding(job, items, terms));
+    if let Some(plate) = criteria.plate {
+        reasons.push(crowding(job, items, criteria));
         let strip = Size::new(plate.width, 1);
-        if terms.padded(strip) != strip {
+        if criteria.padded(strip) != strip {
             reasons.push(format!(
                 "the objective `{objective}` pads the outline, which must fit too"
             ));
@@ -122,15 +122,15 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
         if job.limits_oversize() {
             reasons.push("`max_oversize` asks for lines of more sizes".into());
         }
-        if terms.pitch.is_some() {
+        if criteria.pitch.is_some() {
             reasons.push("a grid must fill the pitch, or leave `saw.min_index` of it".into());
         }
         if job.rules.fixes_dies() {
             reasons.push("fixed lines and dies may not move".into());
         }
-        reasons.push(ways_to_make_room(job, terms).into());
+        reasons.push(ways_to_make_room(job, criteria).into());
     }
-    if terms.plate.is_none() || rules_out_a_square(items, terms) {
+    if criteria.plate.is_none() || rules_out_a_square(items, criteria) {
         reasons.push(format!("the objective `{objective}` rules grids out"));
     }
 
@@ -138,7 +138,7 @@ pub fn explain(job: &Job, items: &[Item], answer: &Answer, terms: &Terms) -> Err
         Method::Search => "a longer --time-limit",
         Method::GridPack => "a smaller --epsilon or --method search",
     };
-    no_packing(answer.is_proven(), remedy, &reasons)
+    no_packing(solution.is_proven(), remedy, &reasons)
 }
 
 /// The error for a search without a packing. The `remedy` is offered unless it is proven that no
@@ -153,10 +153,10 @@ pub fn no_packing(is_proven: bool, remedy: &str, reasons: &[String]) -> Error {
     Error::new(ErrorKind::NotFound, "", message)
 }
 
-fn ways_to_make_room(job: &Job, terms: &Terms) -> &'static str {
+fn ways_to_make_room(job: &Job, criteria: &Criteria) -> &'static str {
     if job.rules.seeks_fewest_wafers() {
         "enlarge --plate, take dies out, or lay one grid across the wafer with --no-stepping"
-    } else if terms.quota.is_some() {
+    } else if criteria.quota.is_some() {
         "allow more plates with --max-plates any, or lower --at-least or --min-weight"
     } else {
         "allow more plates with --max-plates any, or choose among the dies with --objective \
@@ -165,19 +165,19 @@ fn ways_to_make_room(job: &Job, terms: &Terms) -> &'static str {
 }
 
 /// Says how full the plates would be.
-fn crowding(job: &Job, items: &[Item], terms: &Terms) -> String {
-    let plate = room(terms);
+fn crowding(job: &Job, items: &[Item], criteria: &Criteria) -> String {
+    let plate = room(criteria);
     let plates = job.rules.max_plates.number().min(job.copies());
     let room = match plates {
         1 => format!("a plate of {plate}"),
         _ => format!("{plates} plates of {plate}"),
     };
-    let dies = match terms.quota {
+    let dies = match criteria.quota {
         Some(_) => "the dies asked for",
         None => "the dies",
     };
-    let area = bounds::least_area(items, terms) as f64;
-    let percent = 100.0 * area / terms.most_area().unwrap_or(1) as f64 / plates as f64;
+    let area = bounds::least_area(items, criteria) as f64;
+    let percent = 100.0 * area / criteria.most_area().unwrap_or(1) as f64 / plates as f64;
     if percent <= 100.0 {
         return format!(
             "{dies} with their streets cover {percent:.1}% of {room}, and a grid wastes some more"
@@ -190,9 +190,9 @@ fn crowding(job: &Job, items: &[Item], terms: &Terms) -> String {
 }
 
 /// Whether the objective refuses even a square without waste, whatever the plate.
-fn rules_out_a_square(items: &[Item], terms: &Terms) -> bool {
-    let square = Footprint::of_one_cell([own_area(items).isqrt() as Nm; 2]);
-    terms.unlimited().cost(square, Haul::of(items)) == f64::INFINITY
+fn rules_out_a_square(items: &[Item], criteria: &Criteria) -> bool {
+    let square = Extent::of_one_cell([own_area(items).isqrt() as Nm; 2]);
+    criteria.unlimited().cost(square, Amount::of(items)) == f64::INFINITY
 }
 
 fn impossible(reasons: &str) -> Error {

@@ -1,8 +1,8 @@
 //! Jobs with given copies of each die: the plates that cost least, and then their wafers.
 
 use crate::common::{
-    Answer, Budget, Fixed, Item, Report, Rounding, Seating, Standing, Terms, UNREPORTED, bounds,
-    fixed, turns,
+    Assignment, Budget, Criteria, Figures, Fixed, Item, Report, Rounding, Solution, UNREPORTED,
+    bounds, fixed, turns,
 };
 use crate::tuning::work;
 use crate::{gridpack, infeasibility, plate, plates, wafer};
@@ -12,20 +12,20 @@ use dicegrid_model::{
 use rayon::prelude::*;
 
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
-    let terms = Terms::of(job, objective);
+    let criteria = Criteria::of(job, objective);
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     let run = Run {
         job,
-        terms,
-        fixed: Fixed::all(job, terms.widening)?,
+        criteria,
+        fixed: Fixed::all(job, criteria.widening)?,
         whole_budget: &budget,
         monitor,
     };
     // Tighter limits would void GridPack's guarantee.
     let [for_padding, for_the_rim] = match job.rules.search.method {
         Method::Search => [
-            terms.limits_for_padding(),
-            wafer::limits_that_suit(&job.rules, terms.plate),
+            criteria.limits_for_padding(),
+            wafer::limits_that_suit(&job.rules, criteria.plate),
         ],
         Method::GridPack => Default::default(),
     };
@@ -33,7 +33,7 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         true => 1.0,
         false => work::SHARE_FOR_ANY_SHAPE,
     };
-    let share = share * (1.0 - turns::share_of_the_time(job, &terms));
+    let share = share * (1.0 - turns::share_of_the_time(job, &criteria));
     let best = run.search(&budget.share(share))?;
     let lost = match run.finish(&best) {
         Err(lost) if lost.kind() == ErrorKind::NotFound => lost,
@@ -64,7 +64,7 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
 
 struct Run<'a> {
     job: &'a Job,
-    terms: Terms<'a>,
+    criteria: Criteria<'a>,
     /// For the first plates.
     fixed: Vec<Fixed>,
     whole_budget: &'a Budget<'a>,
@@ -72,51 +72,51 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn search(&self, budget: &Budget) -> Result<Answer> {
-        let Self { job, terms, .. } = self;
-        let items = infeasibility::placeable_items(job, terms, Rounding::Loose)?;
-        let report = |standing: Standing| {
-            if standing.cost.is_finite() {
-                let goals = self.goals(standing, standing.cost);
+    fn search(&self, budget: &Budget) -> Result<Solution> {
+        let Self { job, criteria, .. } = self;
+        let items = infeasibility::placeable_items(job, criteria, Rounding::Loose)?;
+        let report = |figures: Figures| {
+            if figures.cost.is_finite() {
+                let goals = self.goals(figures, figures.cost);
                 self.monitor.progress(Progress::Solving { goals });
             }
         };
-        let mut answer = match self.stricter_items(&items) {
-            None => self.pack(&items, terms, budget, &report)?,
+        let mut solution = match self.stricter_items(&items) {
+            None => self.pack(&items, criteria, budget, &report)?,
             Some(strict) => self.pack_strictly(&items, &strict, budget)?,
         };
-        self.terms.go_on(self.monitor)?;
+        self.criteria.go_on(self.monitor)?;
         if !self.fixed.is_empty() {
-            self.bound_as_if_free(&items, &mut answer);
+            self.bound_as_if_free(&items, &mut solution);
         }
-        if answer.seatings.is_empty() {
-            return Err(infeasibility::explain(job, &items, &answer, terms));
+        if solution.assignments.is_empty() {
+            return Err(infeasibility::explain(job, &items, &solution, criteria));
         }
-        Ok(answer)
+        Ok(solution)
     }
 
     /// The items must include the fixed dies.
     fn pack(
         &self,
         items: &[Item],
-        terms: &Terms,
+        criteria: &Criteria,
         budget: &Budget,
         report: Report,
-    ) -> Result<Answer> {
+    ) -> Result<Solution> {
         let rules = &self.job.rules;
         let most = rules.max_plates.number();
         let fixed = &self.fixed[..];
         let remaining = || fixed::remaining(items, fixed);
         Ok(match (rules.search.method, most, fixed) {
-            (Method::GridPack, ..) => gridpack::solve(items, terms, most, budget, self.monitor)?,
-            (Method::Search, 1, []) => plate::solve(items, terms, budget, report),
-            (Method::Search, _, []) => plates::solve(items, terms, most, budget, report),
+            (Method::GridPack, ..) => gridpack::solve(items, criteria, most, budget, self.monitor)?,
+            (Method::Search, 1, []) => plate::solve(items, criteria, budget, report),
+            (Method::Search, _, []) => plates::solve(items, criteria, most, budget, report),
             (Method::Search, 1, [first, ..]) => {
-                let terms = terms.beside(fixed).with_fixed(Some(first));
-                plate::solve(&remaining(), &terms, budget, report)
+                let criteria = criteria.without_fixed_dies(fixed).with_fixed(Some(first));
+                plate::solve(&remaining(), &criteria, budget, report)
             }
             (Method::Search, ..) => {
-                plates::around_fixed::solve(&remaining(), fixed, terms, most, budget)
+                plates::around_fixed::solve(&remaining(), fixed, criteria, most, budget)
             }
         })
     }
@@ -124,47 +124,49 @@ impl Run<'_> {
     /// Gives nothing where the loose items are exact, as nearly all are.
     fn stricter_items(&self, loose: &[Item]) -> Option<Vec<Item>> {
         self.job.rules.street.if_uneven()?;
-        let strict = infeasibility::placeable_items(self.job, &self.terms, Rounding::Strict);
+        let strict = infeasibility::placeable_items(self.job, &self.criteria, Rounding::Strict);
         Some(strict.unwrap_or_default()).filter(|strict| strict != loose)
     }
 
     /// The packing comes from the strict items, and its bounds from the loose ones.
-    fn pack_strictly(&self, loose: &[Item], strict: &[Item], budget: &Budget) -> Result<Answer> {
-        let mut answer = Answer::none(f64::NEG_INFINITY);
+    fn pack_strictly(&self, loose: &[Item], strict: &[Item], budget: &Budget) -> Result<Solution> {
+        let mut solution = Solution::none(f64::NEG_INFINITY);
         if !strict.is_empty() {
             let budget = budget.share(work::SHARE_FOR_STRICT_CELLS);
-            answer = self.pack(strict, &self.terms, &budget, UNREPORTED)?;
-            answer.bound = f64::NEG_INFINITY;
-            answer.fewest_plates = 1;
+            solution = self.pack(strict, &self.criteria, &budget, UNREPORTED)?;
+            solution.bound = f64::NEG_INFINITY;
+            solution.fewest_plates = 1;
         }
         if self.job.rules.search.method == Method::Search {
-            let relaxed = self.pack(loose, &self.terms, budget, UNREPORTED)?;
-            answer.fewest_plates = relaxed.fewest_plates;
+            let relaxed = self.pack(loose, &self.criteria, budget, UNREPORTED)?;
+            solution.fewest_plates = relaxed.fewest_plates;
             // A bound on the cost holds for no more plates than its own packing has.
-            if relaxed.seatings.is_empty() || relaxed.seatings.len() >= answer.seatings.len() {
-                answer.bound = relaxed.bound;
+            if relaxed.assignments.is_empty()
+                || relaxed.assignments.len() >= solution.assignments.len()
+            {
+                solution.bound = relaxed.bound;
             }
         }
-        self.bound_as_if_free(loose, &mut answer);
-        Ok(answer)
+        self.bound_as_if_free(loose, &mut solution);
+        Ok(solution)
     }
 
     /// Raises the bounds to those from area, which hold wherever the dies lie.
-    fn bound_as_if_free(&self, items: &[Item], answer: &mut Answer) {
+    fn bound_as_if_free(&self, items: &[Item], solution: &mut Solution) {
         let most = self.job.rules.max_plates.number();
-        if answer.is_proven() || answer.seatings.is_empty() {
+        if solution.is_proven() || solution.assignments.is_empty() {
             return;
         }
         if most == 1 {
-            return answer.raise_bound(bounds::with_waste(items, &self.terms));
+            return solution.raise_bound(bounds::with_waste(items, &self.criteria));
         }
-        let plates = match self.terms.chooses_dies() {
+        let plates = match self.criteria.chooses_dies() {
             true => most.min(self.job.copies()),
-            false => answer.seatings.len() as u64,
+            false => solution.assignments.len() as u64,
         };
-        let (fewest, bound) = plates::bounds(items, &self.terms, answer.fewest_plates, plates);
-        answer.fewest_plates = fewest;
-        answer.raise_bound(bound);
+        let (fewest, bound) = plates::bounds(items, &self.criteria, solution.fewest_plates, plates);
+        solution.fewest_plates = fewest;
+        solution.raise_bound(bound);
     }
 
     /// Tries each limit in turn, and gives the first packing that can be finished, with its limit.
@@ -172,32 +174,33 @@ impl Run<'_> {
     fn search_within(
         &self,
         limits: &[Size],
-        best: &Answer,
+        best: &Solution,
         budget: &Budget,
     ) -> Result<Option<(Packing, Size)>> {
         for &limit in limits {
-            let terms = self.terms.with_plate(limit);
-            let Ok(items) = infeasibility::placeable_items(self.job, &terms, Rounding::Strict)
+            let criteria = self.criteria.with_plate(limit);
+            let Ok(items) = infeasibility::placeable_items(self.job, &criteria, Rounding::Strict)
             else {
                 continue;
             };
             let budget = budget.share(work::SHARE_FOR_A_LIMIT);
-            let mut answer = Answer {
+            let mut solution = Solution {
                 bound: best.bound,
                 fewest_plates: best.fewest_plates,
-                ..self.pack(&items, &terms, &budget, UNREPORTED)?
+                ..self.pack(&items, &criteria, &budget, UNREPORTED)?
             };
-            self.terms.go_on(self.monitor)?;
-            if answer.seatings.is_empty() {
+            self.criteria.go_on(self.monitor)?;
+            if solution.assignments.is_empty() {
                 continue;
             }
             // A bound on the cost holds for no more plates than its own packing has.
-            if answer.seatings.len() > best.seatings.len() && !terms.chooses_dies() {
-                let all = infeasibility::placeable_items(self.job, &self.terms, Rounding::Loose)?;
-                answer.bound = f64::NEG_INFINITY;
-                self.bound_as_if_free(&all, &mut answer);
+            if solution.assignments.len() > best.assignments.len() && !criteria.chooses_dies() {
+                let all =
+                    infeasibility::placeable_items(self.job, &self.criteria, Rounding::Loose)?;
+                solution.bound = f64::NEG_INFINITY;
+                self.bound_as_if_free(&all, &mut solution);
             }
-            match self.finish(&answer) {
+            match self.finish(&solution) {
                 Err(lost) if lost.kind() == ErrorKind::NotFound => continue,
                 finished => return finished.map(|packing| Some((packing, limit))),
             }
@@ -205,31 +208,38 @@ impl Run<'_> {
         Ok(None)
     }
 
-    fn plates(&self, answer: &Answer) -> Result<Vec<Plate>> {
-        let plate = |(index, seating): (usize, &Seating)| {
-            let terms = self.terms.with_fixed(self.fixed.get(index));
-            let plate = match self.whole_budget.has_time_for(turns::work_on(seating)) {
-                true => turns::fewest_of_its_own(seating, &terms).to_plate(self.job, &terms),
-                false => seating.to_plate(self.job, &terms),
+    fn plates(&self, solution: &Solution) -> Result<Vec<Plate>> {
+        let plate = |(index, assignment): (usize, &Assignment)| {
+            let criteria = self.criteria.with_fixed(self.fixed.get(index));
+            let plate = match self.whole_budget.has_time_for(turns::work_on(assignment)) {
+                true => {
+                    turns::fewest_of_its_own(assignment, &criteria).to_plate(self.job, &criteria)
+                }
+                false => assignment.to_plate(self.job, &criteria),
             };
-            infeasibility::expect_sound_padding(self.job, &plate, &terms)?;
+            infeasibility::expect_sound_padding(self.job, &plate, &criteria)?;
             Ok(plate)
         };
-        answer.seatings.par_iter().enumerate().map(plate).collect()
+        solution
+            .assignments
+            .par_iter()
+            .enumerate()
+            .map(plate)
+            .collect()
     }
 
-    fn finish(&self, answer: &Answer) -> Result<Packing> {
+    fn finish(&self, solution: &Solution) -> Result<Packing> {
         let job = self.job;
-        let mut plates = self.plates(answer)?;
-        if let Some(seatings) = self.evened_out(answer, &plates) {
-            let evened = Answer {
-                seatings,
-                ..answer.clone()
+        let mut plates = self.plates(solution)?;
+        if let Some(assignments) = self.evened_out(solution, &plates) {
+            let evened = Solution {
+                assignments,
+                ..solution.clone()
             };
             plates = self.plates(&evened)?;
         }
-        let cost = |plate: &Plate| self.terms.objective.cost(&plate.facts(job));
-        let goals = self.goals(answer.standing(), plates.iter().map(cost).sum());
+        let cost = |plate: &Plate| self.criteria.objective.cost(&plate.facts(job));
+        let goals = self.goals(solution.figures(), plates.iter().map(cost).sum());
         if job.rules.fill {
             wafer::add_spares(job, &mut plates);
         }
@@ -237,13 +247,13 @@ impl Run<'_> {
         Ok(Packing {
             plates,
             goals,
-            guarantee: answer.guarantee.clone(),
+            guarantee: solution.guarantee.clone(),
         })
     }
 
     /// Moves dies onto the plates that have fewer than a shot needs, spares included. Gives nothing
     /// if there is no such plate, or if the others cannot give it enough.
-    fn evened_out(&self, answer: &Answer, plates: &[Plate]) -> Option<Vec<Seating>> {
+    fn evened_out(&self, solution: &Solution, plates: &[Plate]) -> Option<Vec<Assignment>> {
         let least_dies = self.job.rules.min_dies_per_shot();
         if least_dies == 1 || plates.len() == 1 {
             return None;
@@ -256,28 +266,28 @@ impl Run<'_> {
         if !filled.iter().any(is_short) {
             return None;
         }
-        let seatings = answer.seatings.clone();
+        let assignments = solution.assignments.clone();
         plates::even_out(
-            seatings,
+            assignments,
             least_dies,
             &self.fixed,
-            &self.terms,
+            &self.criteria,
             self.whole_budget,
         )
     }
 
     /// `cost` may differ from the standing's in how its sum was rounded, which must not undo a
     /// proof. Where it differs by more, the plates are not quite what the search took them for.
-    fn goals(&self, standing: Standing, cost: f64) -> Vec<Goal> {
+    fn goals(&self, figures: Figures, cost: f64) -> Vec<Goal> {
         const ROUNDING: f64 = 1e-12;
-        let kind = self.terms.objective.goal();
+        let kind = self.criteria.objective.goal();
         let mut goals = Vec::new();
         if self.job.rules.max_plates.number() > 1 && !kind.chooses_dies {
-            goals.push(Goal::of_plates(standing.plates, standing.fewest_plates));
+            goals.push(Goal::of_plates(figures.plates, figures.fewest_plates));
         }
         let is_proven =
-            standing.bound >= standing.cost && cost - standing.cost <= ROUNDING * cost.abs();
-        let bound = if is_proven { cost } else { standing.bound };
+            figures.bound >= figures.cost && cost - figures.cost <= ROUNDING * cost.abs();
+        let bound = if is_proven { cost } else { figures.bound };
         goals.push(Goal::of_cost(kind, cost, bound));
         goals
     }

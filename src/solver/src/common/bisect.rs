@@ -25,7 +25,7 @@ pub fn greatest_passing(low: i64, high: i64, mut passes: impl FnMut(i64) -> bool
     least_passing(low + 1, high.max(low) + 1, |number| !passes(number)) - 1
 }
 
-/// Like `least_passing`, but quicker where the answer lies near `low`.
+/// Like `least_passing`, but quicker where the solution lies near `low`.
 pub fn gallop(low: u32, high: u32, mut passes: impl FnMut(u32) -> bool) -> u32 {
     if low >= high || passes(low) {
         return low;

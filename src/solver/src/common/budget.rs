@@ -1,6 +1,8 @@
 //! When to stop. Work is counted, not timed, so that a run repeats on any machine.
 
-use crate::tuning::work::{DEFAULT_SECONDS, GRACE, PER_SECOND, SECONDS_TO_TELL_THE_PACE, TRIFLE};
+use crate::tuning::work::{
+    DEFAULT_SECONDS, GRACE, NEGLIGIBLE, PER_SECOND, SECONDS_TO_MEASURE_THE_SPEED,
+};
 use dicegrid_model::Monitor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -58,7 +60,7 @@ impl<'a> Budget<'a> {
     }
 
     /// What is left, less some work that is still to come afterwards.
-    pub fn sparing(&'a self, work: u64) -> Self {
+    pub fn reserving(&'a self, work: u64) -> Self {
         self.share(1.0 - (work as f64 / self.left().max(1) as f64).min(1.0))
     }
 
@@ -79,11 +81,11 @@ impl<'a> Budget<'a> {
     }
 
     /// The same, but the estimate is from the work that this machine has done so far.
-    pub fn left_at_its_pace(&self) -> u64 {
+    pub fn left_at_measured_speed(&self) -> u64 {
         let whole = std::iter::successors(Some(self), |budget| budget.parent).last();
         let seconds = self.started.elapsed().as_secs_f64();
         let per_second = match whole {
-            Some(whole) if seconds > SECONDS_TO_TELL_THE_PACE => whole.spent() as f64 / seconds,
+            Some(whole) if seconds > SECONDS_TO_MEASURE_THE_SPEED => whole.spent() as f64 / seconds,
             _ => PER_SECOND,
         };
         self.left_at(per_second)
@@ -101,7 +103,7 @@ impl<'a> Budget<'a> {
     /// Whether a step that nothing interrupts would end soon enough after a time limit.
     pub fn has_time_for(&self, work: u64) -> bool {
         let ends_at = Instant::now() + Duration::from_secs_f64(work as f64 / PER_SECOND);
-        work <= TRIFLE || self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
+        work <= NEGLIGIBLE || self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
     }
 
     /// Whether the time limit has passed, however much of the counted work is left.

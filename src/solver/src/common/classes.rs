@@ -1,43 +1,43 @@
 //! A grid in about linear time, even where a cell can be too large for a die. Dies with like sides
 //! form a class on each axis, and every class gets lines of its own.
 
+use super::assignment::{Assignment, Occupant};
 use super::bisect::least_passing;
-use super::footprint::Footprint;
-use super::items::Lay;
-use super::items::{Haul, Item, first_to_cover};
-use super::seating::{Seat, Seating};
-use super::terms::{Score, Terms};
+use super::criteria::{Criteria, Score};
+use super::extent::Extent;
+use super::items::OrientationRule;
+use super::items::{Amount, Item, first_to_cover};
 use crate::tuning::windows as tuning;
 use dicegrid_model::{Axis, Nm, Size};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// The best of a few such grids, if the terms allow one. It leaves the cells of fixed lines empty.
-pub fn pack(items: &[Item], terms: &Terms) -> Option<Seating> {
-    best_plan(items, terms).map(|(sorting, lines)| sorting.seating(&lines, terms))
+/// The best of a few such grids, if the criteria allow one. It leaves the cells of fixed lines empty.
+pub fn pack(items: &[Item], criteria: &Criteria) -> Option<Assignment> {
+    best_plan(items, criteria).map(|(sorting, lines)| sorting.assignment(&lines, criteria))
 }
 
 /// The same for as many of the first copies as it allows, up to `most`.
-pub fn pack_first(items: &[Item], most: u64, terms: &Terms) -> Option<Seating> {
-    let without_last = |dropped: u64| first_to_cover(items, Haul::of_dies(most - dropped));
-    let fits = |dropped: u64| best_plan(&without_last(dropped), terms).is_some();
+pub fn pack_first(items: &[Item], most: u64, criteria: &Criteria) -> Option<Assignment> {
+    let without_last = |dropped: u64| first_to_cover(items, Amount::of_dies(most - dropped));
+    let fits = |dropped: u64| best_plan(&without_last(dropped), criteria).is_some();
     let dropped = least_passing(0, most.checked_sub(1)?, fits);
-    pack(&without_last(dropped), terms)
+    pack(&without_last(dropped), criteria)
 }
 
 /// For each axis, the number of lines of each class.
 type Lines = [Vec<u64>; 2];
 
-fn best_plan(items: &[Item], terms: &Terms) -> Option<(Sorting, Lines)> {
-    let haul = Haul::of(items);
+fn best_plan(items: &[Item], criteria: &Criteria) -> Option<(Sorting, Lines)> {
+    let amount = Amount::of(items);
     let mut least = Score::RULED_OUT;
     let mut best = None;
-    for (lay, spread) in tuning::SORTINGS {
-        let sorting = Sorting::new(items, lay, spread, terms);
+    for (rule, spread) in tuning::SORTINGS {
+        let sorting = Sorting::new(items, rule, spread, criteria);
         let mut better = None;
         for breadth in tuning::BREADTHS {
             let lines = sorting.lines(breadth);
-            let score = terms.score(sorting.footprint(&lines, terms), haul);
+            let score = criteria.score(sorting.extent(&lines, criteria), amount);
             if score < least {
                 least = score;
                 better = Some(lines);
@@ -51,7 +51,7 @@ fn best_plan(items: &[Item], terms: &Terms) -> Option<(Sorting, Lines)> {
 /// The dies, each laid one way and in its two classes.
 struct Sorting {
     /// A seat stands for all copies of its item, and names classes in place of lines.
-    seats: Vec<Seat>,
+    occupants: Vec<Occupant>,
     /// The size of each class's lines.
     sizes: [Vec<Nm>; 2],
     /// The copies of each pair of classes.
@@ -60,20 +60,20 @@ struct Sorting {
 
 impl Sorting {
     /// No line is over `spread` times a die's side in it.
-    fn new(items: &[Item], lay: Lay, spread: f64, terms: &Terms) -> Self {
-        let seat = |(index, &item): (usize, &Item)| Seat {
+    fn new(items: &[Item], rule: OrientationRule, spread: f64, criteria: &Criteria) -> Self {
+        let occupant = |(index, &item): (usize, &Item)| Occupant {
             item,
             at: [0, 0],
-            turned: terms.turns(&item, lay.turns(&item, index)),
+            turned: criteria.turns(&item, rule.turns(&item, index)),
         };
-        let mut seats: Vec<Seat> = items.iter().enumerate().map(seat).collect();
-        let sizes = [0, 1].map(|axis| classify(&mut seats, axis, spread));
+        let mut occupants: Vec<Occupant> = items.iter().enumerate().map(occupant).collect();
+        let sizes = [0, 1].map(|axis| classify(&mut occupants, axis, spread));
         let mut counts = BTreeMap::new();
-        for seat in &seats {
-            *counts.entry(seat.at).or_default() += seat.item.count;
+        for occupant in &occupants {
+            *counts.entry(occupant.at).or_default() += occupant.item.count;
         }
         Self {
-            seats,
+            occupants,
             sizes,
             counts,
         }
@@ -102,20 +102,20 @@ impl Sorting {
         lines
     }
 
-    fn footprint(&self, lines: &Lines, terms: &Terms) -> Footprint {
-        let mut footprint = terms.fixed_footprint();
+    fn extent(&self, lines: &Lines, criteria: &Criteria) -> Extent {
+        let mut extent = criteria.fixed_extent();
         for (axis, lines) in lines.iter().enumerate() {
             for (&count, size) in lines.iter().zip(&self.sizes[axis]) {
-                footprint.length[axis] += size * count as Nm;
-                footprint.lines[axis] += count;
+                extent.length[axis] += size * count as Nm;
+                extent.lines[axis] += count;
             }
         }
-        footprint
+        extent
     }
 
-    fn seating(&self, lines: &Lines, terms: &Terms) -> Seating {
+    fn assignment(&self, lines: &Lines, criteria: &Criteria) -> Assignment {
         let first_lines = [0, 1].map(|axis| {
-            let mut next = terms.fixed_lines(axis).len();
+            let mut next = criteria.fixed_lines(axis).len();
             let mut firsts = Vec::new();
             for &count in &lines[axis] {
                 firsts.push(next);
@@ -123,41 +123,42 @@ impl Sorting {
             }
             firsts
         });
-        let mut seated: BTreeMap<[usize; 2], usize> = BTreeMap::new();
-        let mut seats = Vec::new();
-        for seat in &self.seats {
-            let [across, up] = seat.at;
+        let mut assigned: BTreeMap<[usize; 2], usize> = BTreeMap::new();
+        let mut occupants = Vec::new();
+        for occupant in &self.occupants {
+            let [across, up] = occupant.at;
             let columns = lines[0][across] as usize;
-            let next = seated.entry(seat.at).or_default();
-            for _ in 0..seat.item.count {
-                seats.push(Seat {
-                    item: seat.item.with_count(1),
+            let next = assigned.entry(occupant.at).or_default();
+            for _ in 0..occupant.item.count {
+                occupants.push(Occupant {
+                    item: occupant.item.with_count(1),
                     at: [
                         first_lines[0][across] + *next % columns,
                         first_lines[1][up] + *next / columns,
                     ],
-                    turned: seat.turned,
+                    turned: occupant.turned,
                 });
                 *next += 1;
             }
         }
-        Seating::around(seats, terms)
+        Assignment::around(occupants, criteria)
     }
 }
 
 /// From the largest side down, a die opens a class unless the last one suits it. Gives the classes'
 /// sizes.
-fn classify(seats: &mut [Seat], axis: usize, spread: f64) -> Vec<Nm> {
+fn classify(occupants: &mut [Occupant], axis: usize, spread: f64) -> Vec<Nm> {
     let along = |size: Size| size.on(Axis::BOTH[axis]);
-    seats.sort_by_key(|seat| Reverse(along(seat.cell())));
+    occupants.sort_by_key(|occupant| Reverse(along(occupant.cell())));
     let mut sizes: Vec<Nm> = Vec::new();
-    for seat in seats {
-        let side = along(seat.cell());
-        let most = along(seat.item.largest.turned(seat.turned)).min((side as f64 * spread) as Nm);
+    for occupant in occupants {
+        let side = along(occupant.cell());
+        let most =
+            along(occupant.item.largest.turned(occupant.turned)).min((side as f64 * spread) as Nm);
         if sizes.last().is_none_or(|&size| size > most) {
             sizes.push(side);
         }
-        seat.at[axis] = sizes.len() - 1;
+        occupant.at[axis] = sizes.len() - 1;
     }
     sizes
 }

@@ -1,7 +1,7 @@
 //! The lines and dies that a plate begins with. New lines come after them.
 
-use super::footprint::Footprint;
-use super::items::{Haul, Item};
+use super::extent::Extent;
+use super::items::{Amount, Item};
 use dicegrid_model::{Axis, Job, Nm, Plate, Result, Size};
 use std::collections::HashSet;
 
@@ -9,7 +9,7 @@ pub struct Fixed {
     pub plate: Plate,
     /// Less the widening, as all lines are in the search.
     pub lines: [Vec<Nm>; 2],
-    pub haul: Haul,
+    pub amount: Amount,
     /// The columns and rows of the cells that hold a die.
     pub taken: HashSet<[usize; 2]>,
 }
@@ -31,23 +31,23 @@ impl Fixed {
         let grid = plate.grid.clone().unwrap_or_default();
         let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
         let line_of = |borders: &[Nm], at: Nm| borders.partition_point(|&border| border <= at) - 1;
-        let mut haul = Haul::default();
+        let mut amount = Amount::default();
         let mut taken = HashSet::new();
         for placed in &plate.dies {
             let corner = placed.outline.min;
             taken.insert([line_of(&xs, corner.x), line_of(&ys, corner.y)]);
-            haul = haul.plus(1, job.dies[placed.die].weight);
+            amount = amount.plus(1, job.dies[placed.die].weight);
         }
         Self {
             plate,
             lines,
-            haul,
+            amount,
             taken,
         }
     }
 
-    pub fn footprint(&self) -> Footprint {
-        Footprint::of_lines(&self.lines)
+    pub fn extent(&self) -> Extent {
+        Extent::of_lines(&self.lines)
     }
 }
 

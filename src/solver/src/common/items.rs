@@ -19,7 +19,7 @@ pub struct Item {
 
 impl Item {
     /// Whether a cell can be too large for it.
-    pub fn is_picky(&self) -> bool {
+    pub fn has_largest_cell(&self) -> bool {
         self.largest != Size::UNLIMITED
     }
 
@@ -53,14 +53,14 @@ impl Item {
 
 /// A rule by which a first grid lays the dies that may turn.
 #[derive(Clone, Copy)]
-pub enum Lay {
+pub enum OrientationRule {
     Flat,
     Upright,
     /// Every other one is upright. On a long list that fills the cells of all pairs of sizes.
     Mixed,
 }
 
-impl Lay {
+impl OrientationRule {
     /// Whether this rule would turn the item that has this index in a list.
     pub fn turns(self, item: &Item, index: usize) -> bool {
         let upright = match self {
@@ -74,14 +74,14 @@ impl Lay {
 
 /// How much is placed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Haul {
+pub struct Amount {
     pub dies: u64,
     pub weight: Weight,
 }
 
-impl Haul {
+impl Amount {
     pub fn of(items: &[Item]) -> Self {
-        let add = |haul: Self, item: &Item| haul.plus(item.count, item.weight);
+        let add = |amount: Self, item: &Item| amount.plus(item.count, item.weight);
         items.iter().fold(Self::default(), add)
     }
 
@@ -117,7 +117,7 @@ impl Haul {
     }
 }
 
-impl Add for Haul {
+impl Add for Amount {
     type Output = Self;
     fn add(self, other: Self) -> Self {
         Self {
@@ -127,7 +127,7 @@ impl Add for Haul {
     }
 }
 
-impl Sum for Haul {
+impl Sum for Amount {
     fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
         parts.fold(Self::default(), Add::add)
     }
@@ -139,7 +139,7 @@ pub fn own_area(items: &[Item]) -> i128 {
 }
 
 /// The items, those that bring most for their area first.
-pub fn by_merit(items: &[Item], by_weight: bool) -> Vec<Item> {
+pub fn by_density(items: &[Item], by_weight: bool) -> Vec<Item> {
     let worth = |item: &Item| if by_weight { item.weight.to_f64() } else { 1.0 };
     let burden = |item: &Item| item.cell.area() as f64 / worth(item);
     let mut items = items.to_vec();
@@ -148,7 +148,7 @@ pub fn by_merit(items: &[Item], by_weight: bool) -> Vec<Item> {
 }
 
 /// The first copies that together cover `need`.
-pub fn first_to_cover(items: &[Item], mut need: Haul) -> Vec<Item> {
+pub fn first_to_cover(items: &[Item], mut need: Amount) -> Vec<Item> {
     let mut taken = Vec::new();
     for item in items {
         let for_weight = match item.weight {
@@ -157,7 +157,7 @@ pub fn first_to_cover(items: &[Item], mut need: Haul) -> Vec<Item> {
         };
         let count = need.dies.max(for_weight).min(item.count);
         if count > 0 {
-            need = need.minus(Haul::default().plus(count, item.weight));
+            need = need.minus(Amount::default().plus(count, item.weight));
             taken.push(item.with_count(count));
         }
     }
@@ -165,9 +165,9 @@ pub fn first_to_cover(items: &[Item], mut need: Haul) -> Vec<Item> {
 }
 
 /// The first copies that together have at most this area, or more where `need` takes more.
-pub fn first_to_fill(items: &[Item], area: i128, need: Haul) -> Vec<Item> {
+pub fn first_to_fill(items: &[Item], area: i128, need: Amount) -> Vec<Item> {
     let dies = copies_within(items, area).max(need.dies);
-    first_to_cover(items, Haul { dies, ..need })
+    first_to_cover(items, Amount { dies, ..need })
 }
 
 /// How many of the first copies have at most this area together.
@@ -202,17 +202,17 @@ impl Measure {
         Self { weight_step }
     }
 
-    pub fn units(self, haul: Haul) -> u128 {
-        let of_weight = |step| haul.weight.0 / step;
-        self.weight_step.map_or(haul.dies.into(), of_weight)
+    pub fn units(self, amount: Amount) -> u128 {
+        let of_weight = |step| amount.weight.0 / step;
+        self.weight_step.map_or(amount.dies.into(), of_weight)
     }
 
-    /// The amount of so many units. What is not measured stays as in `haul`.
-    pub fn with_units(self, mut haul: Haul, units: u128) -> Haul {
+    /// The amount of so many units. What is not measured stays as in `amount`.
+    pub fn with_units(self, mut amount: Amount, units: u128) -> Amount {
         match self.weight_step {
-            Some(step) => haul.weight = Weight(units * step),
-            None => haul.dies = units as u64,
+            Some(step) => amount.weight = Weight(units * step),
+            None => amount.dies = units as u64,
         }
-        haul
+        amount
     }
 }

@@ -2,41 +2,42 @@
 //! budget.
 
 mod annealing;
-mod answer;
+mod assignment;
 mod bisect;
 pub mod bounds;
 mod budget;
 pub mod cells;
 pub mod classes;
+mod criteria;
+mod extent;
 mod fit;
 pub mod fixed;
-mod footprint;
 mod greater;
 mod items;
 mod problem;
 mod random;
 mod ranks;
-mod seating;
+mod solution;
 mod surrogate;
-mod terms;
 pub mod turns;
 
 pub use annealing::{Annealer, anneal, geometric};
-pub use answer::{Answer, Report, Standing, UNREPORTED, certifying_bound};
+pub use assignment::{Assignment, Occupant};
 pub use bisect::{gallop, greatest_passing, least_passing, narrowed};
-pub use bounds::{LONGEST, Sizes};
+pub use bounds::{LONGEST, PlateSizes};
 pub use budget::Budget;
 pub use cells::Rounding;
-pub use fit::{DieCopy, Fit, Flow, Line, Matching, Pool, Pools, Sweep, Takers};
+pub use criteria::{Criteria, Score};
+pub use extent::Extent;
+pub use fit::{CellPool, DieCopy, Fit, KindWindows, Line, Matching, PoolFlow, Sweep, WindowFit};
 pub use fixed::Fixed;
-pub use footprint::Footprint;
 pub use greater::greater;
 pub use items::{
-    Haul, Item, Lay, Measure, by_merit, copies_within, first_to_cover, first_to_fill, own_area,
+    Amount, Item, Measure, OrientationRule, by_density, copies_within, first_to_cover,
+    first_to_fill, own_area,
 };
 pub use problem::{Kind, Problem, Turning};
 pub use random::{draw, log_uniform, run_seeded};
-pub use ranks::{Grid, Rank, Window, rank_within};
-pub use seating::{Seat, Seating};
+pub use ranks::{Rank, RankGrid, Window, rank_within};
+pub use solution::{Figures, Report, Solution, UNREPORTED, certifying_bound};
 pub use surrogate::Surrogate;
-pub use terms::{Score, Terms};

@@ -1,10 +1,10 @@
 //! One plate's worth of a job, as the solver sees it: streets added, sizes ranked, equal dies
 //! counted.
 
-use super::footprint::Footprint;
-use super::items::{Haul, Item};
-use super::ranks::{Grid, Rank, Window, rank_within};
-use super::terms::{Score, Terms};
+use super::criteria::{Criteria, Score};
+use super::extent::Extent;
+use super::items::{Amount, Item};
+use super::ranks::{Rank, RankGrid, Window, rank_within};
 use crate::tuning;
 use dicegrid_model::{Axis, Nm, Size, Weight};
 use std::{cmp::Reverse, ops::Range};
@@ -65,23 +65,23 @@ impl Kind {
 }
 
 pub struct Problem<'a> {
-    pub terms: Terms<'a>,
+    pub criteria: Criteria<'a>,
     pub items: Vec<Item>,
     /// By falling weight, where dies may be left out.
     pub kinds: Vec<Kind>,
     /// Rising, for each axis. Once a die may turn, both axes have the same.
     pub sizes: [Vec<Nm>; 2],
     pub turning: Turning,
-    pub total: Haul,
-    pub need: Haul,
+    pub total: Amount,
+    pub need: Amount,
     /// Whether a cell can be too large for a die.
-    pub is_picky: bool,
+    pub has_largest_cell: bool,
     /// What the fixed lines add to every grid's.
-    fixed_footprint: Footprint,
+    fixed_extent: Extent,
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(items: &[Item], terms: Terms<'a>) -> Self {
+    pub fn new(items: &[Item], criteria: Criteria<'a>) -> Self {
         let turning = Turning::of(items);
         let laid = |size: Size, item: &Item| {
             let size = size.turned(turning.allows(item) && item.is_upright());
@@ -90,13 +90,13 @@ impl<'a> Problem<'a> {
         let sides = |item: &Item| [laid(item.cell, item), laid(item.largest, item)];
         // Weight tells items apart only where some may be left out.
         let identity = |item: &Item| {
-            let weight = terms.quota.map(|_| item.weight);
+            let weight = criteria.quota.map(|_| item.weight);
             (Reverse(weight), sides(item), turning.allows(item))
         };
         let mut items = items.to_vec();
         items.sort_by_key(identity);
 
-        let sizes = Axis::BOTH.map(|axis| sizes_along(axis, &items, turning, &terms));
+        let sizes = Axis::BOTH.map(|axis| sizes_along(axis, &items, turning, &criteria));
         let ranks = |sides: [Nm; 2]| [0, 1].map(|axis| rank_within(&sizes[axis], sides[axis]));
         let mut kinds = Vec::new();
         let mut start = 0;
@@ -106,44 +106,44 @@ impl<'a> Problem<'a> {
                 sides: ranks(least),
                 most: ranks(most),
                 may_turn: turning.allows(&equal[0]),
-                count: Haul::of(equal).dies,
+                count: Amount::of(equal).dies,
                 weight: equal[0].weight,
                 items: start..start + equal.len(),
             });
             start += equal.len();
         }
-        let total = Haul::of(&items);
+        let total = Amount::of(&items);
         Self {
-            is_picky: items.iter().any(Item::is_picky),
-            fixed_footprint: terms.fixed_footprint(),
-            terms,
+            has_largest_cell: items.iter().any(Item::has_largest_cell),
+            fixed_extent: criteria.fixed_extent(),
+            criteria,
             items,
             kinds,
             sizes,
             turning,
             total,
-            need: terms.quota.unwrap_or(total),
+            need: criteria.quota.unwrap_or(total),
         }
     }
 
     pub fn places_all(&self) -> bool {
-        self.terms.quota.is_none()
+        self.criteria.quota.is_none()
     }
 
     /// Whether larger lines hold no less, and all lines are free. The sweep, the matching and the
     /// walker rely on that.
-    pub fn is_plain(&self) -> bool {
-        !self.is_picky && self.terms.fixed.is_none()
+    pub fn is_monotone(&self) -> bool {
+        !self.has_largest_cell && self.criteria.fixed.is_none()
     }
 
     /// Whether a grid stands for its mirror image too, which halves every search.
     pub fn mirrors(&self) -> bool {
-        self.turning == Turning::All && self.terms.fixed.is_none()
+        self.turning == Turning::All && self.criteria.fixed.is_none()
     }
 
     /// The kinds' indices, in the order in which they should get cells. The heaviest come first.
     /// Where weight does not count the largest do, so that those which stay out are small.
-    pub fn kinds_in_turn(&self) -> impl Iterator<Item = usize> + use<> {
+    pub fn kinds_by_priority(&self) -> impl Iterator<Item = usize> + use<> {
         let count = self.kinds.len();
         let is_reversed = self.places_all();
         (0..count).map(move |turn| if is_reversed { count - 1 - turn } else { turn })
@@ -169,36 +169,36 @@ impl<'a> Problem<'a> {
     }
 
     /// Fixed lines included.
-    pub fn footprint(&self, grid: &Grid) -> Footprint {
-        let mut footprint = self.fixed_footprint;
+    pub fn extent(&self, grid: &RankGrid) -> Extent {
+        let mut extent = self.fixed_extent;
         for (axis, lines) in grid.iter().enumerate() {
-            footprint.length[axis] += lines.iter().map(|&rank| self.size(axis, rank)).sum::<Nm>();
-            footprint.lines[axis] += lines.partition_point(|&rank| rank > 0) as u64;
+            extent.length[axis] += lines.iter().map(|&rank| self.size(axis, rank)).sum::<Nm>();
+            extent.lines[axis] += lines.partition_point(|&rank| rank > 0) as u64;
         }
-        footprint
+        extent
     }
 
     /// That of the grid or of its mirror image, whichever is better.
-    pub fn score(&self, footprint: Footprint, haul: Haul) -> Score {
-        if !haul.covers(self.need) {
+    pub fn score(&self, extent: Extent, amount: Amount) -> Score {
+        if !amount.covers(self.need) {
             return Score::RULED_OUT;
         }
-        let score = self.terms.score(footprint, haul);
+        let score = self.criteria.score(extent, amount);
         if !self.mirrors() {
             return score;
         }
-        let mirrored = self.terms.score(footprint.transposed(), haul);
+        let mirrored = self.criteria.score(extent.transposed(), amount);
         if mirrored < score { mirrored } else { score }
     }
 }
 
 /// Some best grid has every new line as large as a die in it, so no other sizes are needed.
-fn sizes_along(axis: Axis, items: &[Item], turning: Turning, terms: &Terms) -> Vec<Nm> {
+fn sizes_along(axis: Axis, items: &[Item], turning: Turning, criteria: &Criteria) -> Vec<Nm> {
     let mut sizes = vec![0];
     for (index, other) in Axis::BOTH.into_iter().enumerate() {
         if other == axis || turning != Turning::None {
             sizes.extend(items.iter().map(|item| item.cell.on(other)));
-            sizes.extend(terms.fixed_lines(index).iter().filter(|&&size| size > 0));
+            sizes.extend(criteria.fixed_lines(index).iter().filter(|&&size| size > 0));
         }
     }
     sizes.sort_unstable();

@@ -9,7 +9,7 @@ use dicegrid_model::Nm;
 pub type Rank = u32;
 
 /// Columns, then rows, each by falling rank.
-pub type Grid = [Vec<Rank>; 2];
+pub type RankGrid = [Vec<Rank>; 2];
 
 /// The cells that suit a die that lies one way.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

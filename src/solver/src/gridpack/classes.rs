@@ -171,7 +171,7 @@ impl Classes {
     }
 
     /// The sides of a piece as it lies in a cell that it fits. It turns only if it must.
-    pub fn pose(&self, piece: &Piece, cell: Axes<u32>) -> Axes<Nm> {
+    pub fn orientation(&self, piece: &Piece, cell: Axes<u32>) -> Axes<Nm> {
         if piece
             .sides
             .iter()

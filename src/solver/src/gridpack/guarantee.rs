@@ -2,7 +2,7 @@
 
 use super::scheme::Outcome;
 use super::walk::Unfinished;
-use crate::common::{Footprint, Haul, Item, Terms, certifying_bound, own_area};
+use crate::common::{Amount, Criteria, Extent, Item, certifying_bound, own_area};
 use crate::tuning::gridpack::SAMPLED_SHAPES;
 use dicegrid_model::{Guarantee, Monitor, Nm, Size, Weight};
 
@@ -49,44 +49,45 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
 ///
 /// Those are positive costs of the outline alone that grow no faster than area, and the number or
 /// weight of the dies.
-pub fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
-    let total = Haul::of(items);
-    let unlimited = Terms {
+pub fn degree(items: &[Item], criteria: &Criteria) -> Option<f64> {
+    let total = Amount::of(items);
+    let unlimited = Criteria {
         snap: 1,
-        ..terms.unlimited()
+        ..criteria.unlimited()
     };
-    let cost = |length: [Nm; 2], lines: u64, haul: Haul| {
+    let cost = |length: [Nm; 2], lines: u64, amount: Amount| {
         unlimited.cost(
-            Footprint {
+            Extent {
                 length,
                 lines: [lines; 2],
             },
-            haul,
+            amount,
         )
     };
     let side = own_area(items).isqrt() as Nm + 1;
     let shapes = SAMPLED_SHAPES.map(|shape| shape.map(|times| side * times));
-    if terms.chooses_dies() {
-        // Any other haul will do, as long as its weight does not follow from its dies.
-        let part = Haul {
+    if criteria.chooses_dies() {
+        // Any other amount will do, as long as its weight does not follow from its dies.
+        let part = Amount {
             dies: 1,
             weight: Weight(total.weight.0 / 3),
         };
-        let gains = |worth: fn(Haul) -> f64| {
-            let agrees = |haul: Haul| {
+        let gains = |worth: fn(Amount) -> f64| {
+            let agrees = |amount: Amount| {
                 shapes
                     .iter()
-                    .all(|&shape| cost(shape, total.dies, haul) == -worth(haul))
+                    .all(|&shape| cost(shape, total.dies, amount) == -worth(amount))
             };
             agrees(total) && agrees(part)
         };
-        let is_covered = gains(|haul| haul.dies as f64) || gains(|haul| haul.weight.to_f64());
+        let is_covered =
+            gains(|amount| amount.dies as f64) || gains(|amount| amount.weight.to_f64());
         return is_covered.then_some(LINEAR);
     }
     let mut growths = Vec::new();
     for shape in shapes {
         let plain = cost(shape, 1, total);
-        let is_of_the_outline_alone = plain == cost(shape, total.dies + 1, Haul::default());
+        let is_of_the_outline_alone = plain == cost(shape, total.dies + 1, Amount::default());
         if !(plain > 0.0 && is_of_the_outline_alone) {
             return None;
         }
@@ -104,49 +105,49 @@ pub fn degree(items: &[Item], terms: &Terms) -> Option<f64> {
 pub fn of_plate(
     cost: f64,
     items: &[Item],
-    terms: &Terms,
+    criteria: &Criteria,
     degree: Option<f64>,
     outcome: &Outcome,
 ) -> Result<Guarantee, Lack> {
     let degree = degree.ok_or(Lack::NotCovered)?;
-    let is_certified = outcome.floor? >= certifying_bound(cost, terms.epsilon);
-    let is_weighted = terms.weight_matters(items);
-    let factor = 1.0 + terms.epsilon;
+    let is_certified = outcome.floor? >= certifying_bound(cost, criteria.epsilon);
+    let is_weighted = criteria.weight_matters(items);
+    let factor = 1.0 + criteria.epsilon;
     // It is rounded up, so that the statement stays true.
     let tau = format!("{:.4}", (outcome.tau * 1e4).ceil() / 1e4);
-    let on_smaller_plate = match terms.plate {
+    let on_smaller_plate = match criteria.plate {
         Some(_) => format!(" on a plate whose sides are shorter by a factor of {factor}"),
         None => String::new(),
     };
-    let goal = &terms.objective.goal().name;
+    let goal = &criteria.objective.goal().name;
     let near_least = format!("the {goal} is at most {factor} times the least");
-    let statement = match (terms.chooses_dies(), is_weighted) {
+    let statement = match (criteria.chooses_dies(), is_weighted) {
         (true, true) => format!("the weight is at least 1/{tau} of the most{on_smaller_plate}"),
         (true, false) => format!("the dies are at least as many as the most{on_smaller_plate}"),
         (false, _) if is_certified => near_least,
         (false, true) => {
             format!("{near_least} for {tau} times the weight asked for{on_smaller_plate}")
         }
-        (false, false) if terms.plate.is_some() => near_least + &on_smaller_plate,
+        (false, false) if criteria.plate.is_some() => near_least + &on_smaller_plate,
         // The cost grows faster somewhere than its samples showed.
         (false, false) => return Err(Lack::NotCovered),
     };
     Ok(Guarantee {
-        source: source(terms, is_weighted, degree).into(),
+        source: source(criteria, is_weighted, degree).into(),
         factor,
         statement,
     })
 }
 
-fn source(terms: &Terms, is_weighted: bool, degree: f64) -> &'static str {
+fn source(criteria: &Criteria, is_weighted: bool, degree: f64) -> &'static str {
     // An objective that pads anything pads a strip of about a metre.
-    let strip = Size::new(1 << 30, terms.snap);
-    match terms.quota {
-        Some(_) if terms.chooses_dies() && is_weighted => "Theorem 3",
-        Some(_) if terms.chooses_dies() => "Corollary 7",
+    let strip = Size::new(1 << 30, criteria.snap);
+    match criteria.quota {
+        Some(_) if criteria.chooses_dies() && is_weighted => "Theorem 3",
+        Some(_) if criteria.chooses_dies() => "Corollary 7",
         Some(_) if is_weighted => "Theorem 2",
         Some(_) => "Corollary 6",
-        None if terms.padded(strip) != strip => "Corollary 5",
+        None if criteria.padded(strip) != strip => "Corollary 5",
         None if degree == LINEAR => "Corollary 4",
         None => "Theorem 1",
     }

@@ -20,37 +20,37 @@ mod walk;
 
 pub use boxes::pack_boxes;
 
-use crate::common::{Answer, Budget, Item, Terms};
+use crate::common::{Budget, Criteria, Item, Solution};
 use dicegrid_model::{Error, Monitor, Result, Size};
 use guarantee::Lack;
 
 /// Where a packing has no guarantee, a warning says why.
 pub(crate) fn solve(
     items: &[Item],
-    terms: &Terms,
+    criteria: &Criteria,
     most_plates: u64,
     budget: &Budget,
     monitor: &dyn Monitor,
-) -> Result<Answer> {
-    let (mut answer, guarantee) = match most_plates {
-        1 => plane::solve(items, terms, budget),
-        _ if terms.chooses_dies() => {
+) -> Result<Solution> {
+    let (mut solution, guarantee) = match most_plates {
+        1 => plane::solve(items, criteria, budget),
+        _ if criteria.chooses_dies() => {
             let cause =
                 "the paper has no scheme that chooses dies for several plates; use --method search";
             return Err(Error::input("search.method", cause));
         }
-        _ => tiling::solve(items, terms, most_plates, budget),
+        _ => tiling::solve(items, criteria, most_plates, budget),
     };
-    let is_bare = [terms.margins, terms.widening] == [Size::default(); 2]
-        && terms.lens.is_none()
-        && terms.pitch.is_none();
+    let is_bare = [criteria.margins, criteria.widening] == [Size::default(); 2]
+        && criteria.lens.is_none()
+        && criteria.pitch.is_none();
     let guarantee = if is_bare {
         guarantee
     } else {
         Err(Lack::BeyondThePaper)
     };
-    if !answer.seatings.is_empty() {
-        answer.guarantee = guarantee::or_warn(guarantee, monitor);
+    if !solution.assignments.is_empty() {
+        solution.guarantee = guarantee::or_warn(guarantee, monitor);
     }
-    Ok(answer)
+    Ok(solution)
 }

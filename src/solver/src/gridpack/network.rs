@@ -3,7 +3,7 @@
 
 use super::classes::{Classes, Counts, Group};
 use super::instance::{Axes, Instance, Placed};
-use crate::common::Haul;
+use crate::common::Amount;
 use crate::tuning::{gridpack::MOST_PAIRS, work};
 use petgraph::algo::dinics;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -157,30 +157,30 @@ impl Flow {
     }
 
     /// No choice of pieces that fits is more, or weighs more.
-    pub fn at_most(&self, classes: &Classes) -> Haul {
+    pub fn at_most(&self, classes: &Classes) -> Amount {
         classes
             .groups
             .iter()
             .zip(&self.sent)
-            .fold(Haul::default(), |haul, (group, &sent)| {
-                haul.plus(sent, group.worth)
+            .fold(Amount::default(), |amount, (group, &sent)| {
+                amount.plus(sent, group.worth)
             })
     }
 
     /// What is placed when each group sends its heaviest pieces. By Observation 6 it weighs at
     /// least `at_most` ÷ τ.
-    pub fn haul(&self, instance: &Instance, classes: &Classes) -> Haul {
+    pub fn amount(&self, instance: &Instance, classes: &Classes) -> Amount {
         if !instance.is_weighted {
             return self.at_most(classes);
         }
-        let mut haul = Haul::default();
+        let mut amount = Amount::default();
         for (group, mut left) in classes.groups.iter().zip(self.sent.iter().copied()) {
             for piece in group.pieces.iter().map(|&piece| &instance.pieces[piece]) {
-                haul = haul.plus(left.min(piece.count), piece.weight);
+                amount = amount.plus(left.min(piece.count), piece.weight);
                 left = left.saturating_sub(piece.count);
             }
         }
-        haul
+        amount
     }
 }
 
@@ -217,7 +217,7 @@ pub fn pack_into_grid(instance: &Instance, classes: &Classes, counts: &Counts) -
             placed.push(Placed {
                 piece,
                 lines,
-                sides: classes.pose(&instance.pieces[piece], cells.classes),
+                sides: classes.orientation(&instance.pieces[piece], cells.classes),
             });
         }
     }

@@ -6,7 +6,7 @@ use super::code::{coding_rows, generate_grid};
 use super::family::Family;
 use super::instance::{Instance, Piece, axes};
 use super::{network, walk};
-use crate::common::{Budget, Fit, Haul, Item, Problem, Terms};
+use crate::common::{Amount, Budget, Criteria, Fit, Item, Problem};
 use dicegrid_host::Registry;
 use dicegrid_model::{Job, Nm, Rules, Size, Unwatched, Weight};
 use fastrand::Rng;
@@ -150,7 +150,7 @@ fn the_walk_finds_what_listing_every_code_finds() {
 #[test]
 fn the_flow_agrees_with_the_fit_test() {
     let objective = Registry::linked().configure(&Rules::default()).unwrap();
-    let terms = Terms::of(&Job::default(), &objective).with_quota(Some(Haul::default()));
+    let criteria = Criteria::of(&Job::default(), &objective).with_quota(Some(Amount::default()));
     let mut rng = Rng::with_seed(3);
     for round in 0..600 {
         let item = |die| {
@@ -182,7 +182,7 @@ fn the_flow_agrees_with_the_fit_test() {
         };
         // At this ratio every size and weight has a class of its own.
         let classes = Classes::new(&instance, 1.0, 1.05);
-        let problem = Problem::new(&items, terms);
+        let problem = Problem::new(&items, criteria);
         let counts: Vec<Vec<u64>> = classes
             .lines
             .iter()
@@ -199,8 +199,8 @@ fn the_flow_agrees_with_the_fit_test() {
         });
         let flow = network::test_grid(&classes, &counts).unwrap();
         assert_eq!(
-            Some(flow.haul(&instance, &classes)),
-            Fit::new(&problem).haul(&grid),
+            Some(flow.amount(&instance, &classes)),
+            Fit::new(&problem).amount(&grid),
             "{items:?} {grid:?}"
         );
     }

@@ -4,7 +4,7 @@
 use super::guarantee::{LINEAR, Lack};
 use super::instance::Axes;
 use super::plane;
-use crate::common::{Answer, Budget, Item, Seat, Seating, Terms};
+use crate::common::{Assignment, Budget, Criteria, Item, Occupant, Solution};
 use crate::plates;
 use crate::tuning::gridpack::TILE_STEPS;
 use dicegrid_model::{Guarantee, Nm, Size};
@@ -14,45 +14,48 @@ const ROUNDING: f64 = 1e-12;
 
 pub fn solve(
     items: &[Item],
-    terms: &Terms,
+    criteria: &Criteria,
     most_plates: u64,
     budget: &Budget,
-) -> (Answer, Result<Guarantee, Lack>) {
-    let plate = terms.plate.unwrap_or_default();
+) -> (Solution, Result<Guarantee, Lack>) {
+    let plate = criteria.plate.unwrap_or_default();
     let stretch = |lengths: Axes<Nm>, _, _| {
         (lengths[0] as f64 / plate.width as f64).max(lengths[1] as f64 / plate.height as f64)
     };
-    let (grid, outcome) = plane::pack(items, terms, &stretch, LINEAR, budget);
-    let seatings = grid
-        .map(|grid| tiles(&grid, tile_size(plate, terms), terms))
+    let (grid, outcome) = plane::pack(items, criteria, &stretch, LINEAR, budget);
+    let assignments = grid
+        .map(|grid| tiles(&grid, tile_size(plate, criteria), criteria))
         .unwrap_or_default();
-    let count = seatings.len() as u64;
+    let count = assignments.len() as u64;
 
     // The grids of μ plates, corner to corner, make one grid that stretches the plate by at most μ.
     let by_stretch = match outcome.floor {
         Ok(floor) if floor.is_finite() => (floor * (1.0 - ROUNDING)).ceil() as u64,
         _ => 1,
     };
-    let (fewest_plates, bound) = plates::bounds(items, terms, by_stretch, count);
-    let cost: f64 = seatings.iter().map(|seating| seating.cost(terms)).sum();
-    let answer = if (1..=most_plates).contains(&count) && cost.is_finite() {
-        Answer {
-            seatings,
+    let (fewest_plates, bound) = plates::bounds(items, criteria, by_stretch, count);
+    let cost: f64 = assignments
+        .iter()
+        .map(|assignment| assignment.cost(criteria))
+        .sum();
+    let solution = if (1..=most_plates).contains(&count) && cost.is_finite() {
+        Solution {
+            assignments,
             cost,
             bound,
             fewest_plates,
             guarantee: None,
         }
     } else if fewest_plates > most_plates {
-        Answer::impossible()
+        Solution::impossible()
     } else {
-        Answer::none(f64::NEG_INFINITY)
+        Solution::none(f64::NEG_INFINITY)
     };
     let guarantee = match outcome.floor {
-        Ok(_) => guarantee(count, fewest_plates, terms.epsilon),
+        Ok(_) => guarantee(count, fewest_plates, criteria.epsilon),
         Err(unfinished) => Err(unfinished.into()),
     };
-    (answer, guarantee)
+    (solution, guarantee)
 }
 
 /// It can fail only where the objective pads, so that the tiles are smaller than the plate.
@@ -71,31 +74,31 @@ fn guarantee(plates: u64, fewest_plates: u64, epsilon: f64) -> Result<Guarantee,
 
 /// The plate, with its longer side cut until the objective's padding fits too, and it fits the
 /// lens.
-fn tile_size(plate: Size, terms: &Terms) -> Size {
+fn tile_size(plate: Size, criteria: &Criteria) -> Size {
     let longer_side = plate.width.max(plate.height);
     let cut = |steps: i64| {
         let longest = longer_side - longer_side * steps / TILE_STEPS;
         Size::new(plate.width.min(longest), plate.height.min(longest))
     };
-    let fits = |&tile: &Size| terms.fits_plate(terms.padded(tile));
+    let fits = |&tile: &Size| criteria.fits_plate(criteria.padded(tile));
     (0..TILE_STEPS).map(cut).find(fits).unwrap_or(plate)
 }
 
-fn tiles(grid: &Seating, tile: Size, terms: &Terms) -> Vec<Seating> {
-    let columns = deal_lines(grid.lines(0), terms.widening.width, tile.width);
-    let rows = deal_lines(grid.lines(1), terms.widening.height, tile.height);
-    let mut tiles: BTreeMap<_, Vec<Seat>> = BTreeMap::new();
-    for seat in grid.seats() {
-        let (across, column) = columns[seat.at[0]];
-        let (up, row) = rows[seat.at[1]];
-        tiles.entry((across, up)).or_default().push(Seat {
+fn tiles(grid: &Assignment, tile: Size, criteria: &Criteria) -> Vec<Assignment> {
+    let columns = deal_lines(grid.lines(0), criteria.widening.width, tile.width);
+    let rows = deal_lines(grid.lines(1), criteria.widening.height, tile.height);
+    let mut tiles: BTreeMap<_, Vec<Occupant>> = BTreeMap::new();
+    for occupant in grid.occupants() {
+        let (across, column) = columns[occupant.at[0]];
+        let (up, row) = rows[occupant.at[1]];
+        tiles.entry((across, up)).or_default().push(Occupant {
             at: [column, row],
-            ..*seat
+            ..*occupant
         });
     }
     tiles
         .into_values()
-        .map(|seats| Seating::around(seats, terms))
+        .map(|occupants| Assignment::around(occupants, criteria))
         .collect()
 }
 

@@ -9,7 +9,7 @@ use super::classes::{Classes, Counts, LineClass};
 use super::family::{Family, NO_LINE};
 use super::instance::{Axes, Instance, Piece};
 use super::network::{Flow, test_grid};
-use crate::common::{Budget, Haul, LONGEST, least_passing};
+use crate::common::{Amount, Budget, LONGEST, least_passing};
 use crate::tuning::{gridpack as tuning, work};
 use dicegrid_model::Nm;
 use std::cmp::Reverse;
@@ -31,7 +31,7 @@ struct Walk<'a> {
     classes: &'a Classes,
     stretch: f64,
     budget: &'a Budget<'a>,
-    need: Haul,
+    need: Amount,
     /// No grid that holds enough is shorter.
     shortest: Axes<Nm>,
     /// Each axis with an index into its classes, in the order in which they are decided.
@@ -59,10 +59,13 @@ pub fn walk(
     stretch: f64,
     budget: &Budget,
 ) -> (Option<Counts>, Result<f64, Unfinished>) {
-    let all = classes.groups.iter().fold(Haul::default(), |haul, group| {
-        haul.plus(group.count, group.worth)
-    });
-    let need = instance.quota.unwrap_or(Haul::of_dies(all.dies));
+    let all = classes
+        .groups
+        .iter()
+        .fold(Amount::default(), |amount, group| {
+            amount.plus(group.count, group.worth)
+        });
+    let need = instance.quota.unwrap_or(Amount::of_dies(all.dies));
     let mut order: Vec<_> = classes
         .lines
         .iter()
@@ -116,7 +119,7 @@ fn shortest(instance: &Instance, axis: usize) -> Nm {
 }
 
 impl Walk<'_> {
-    fn run(&mut self, all: Haul) -> Result<(), Unfinished> {
+    fn run(&mut self, all: Amount) -> Result<(), Unfinished> {
         for slant in tuning::SEED_SLANTS {
             self.seed(slant, all)?;
         }
@@ -134,7 +137,7 @@ impl Walk<'_> {
 
     /// Members with their lines at the quantiles of the sides come first, so that costs prune from
     /// the start.
-    fn seed(&mut self, slant: f64, all: Haul) -> Result<(), Unfinished> {
+    fn seed(&mut self, slant: f64, all: Amount) -> Result<(), Unfinished> {
         let mut lines = libm::pow(self.need.dies as f64, 1.0 / self.instance.dimensions as f64);
         loop {
             let on_axis = |(axis, classes): (usize, &Vec<LineClass>)| {
@@ -152,25 +155,25 @@ impl Walk<'_> {
         }
     }
 
-    fn descend(&mut self, node: &Node, haul: Haul) -> Result<(), Unfinished> {
+    fn descend(&mut self, node: &Node, amount: Amount) -> Result<(), Unfinished> {
         let lengths = self.lengths(&node.counts);
         let Some(&(axis, line)) = self.order.get(node.decided.iter().sum::<usize>()) else {
             // A member that is tested stands for the grids that it includes, like one that is
             // dropped.
-            let haul = self.offer(&node.counts)?;
-            self.set_aside(lengths, haul);
+            let amount = self.offer(&node.counts)?;
+            self.set_aside(lengths, amount);
             return Ok(());
         };
-        let including = self.including(node, lengths, haul);
-        let haul = self.test(&including)?.at_most(self.classes);
-        if !haul.covers(self.need) {
+        let including = self.including(node, lengths, amount);
+        let amount = self.test(&including)?.at_most(self.classes);
+        if !amount.covers(self.need) {
             return Ok(());
         }
         let mut child = node.clone();
         let classes = &self.classes.lines[axis];
         child.decided[axis] += 1;
-        while self.admits(self.lengths(&child.counts), haul) {
-            self.descend(&child, haul)?;
+        while self.admits(self.lengths(&child.counts), amount) {
+            self.descend(&child, amount)?;
             if child.counts[axis][line] >= classes[line].supply {
                 break;
             }
@@ -190,7 +193,7 @@ impl Walk<'_> {
 
     /// A grid that includes every affordable member of a subtree, but for lines that no piece could
     /// use.
-    fn including(&mut self, node: &Node, lengths: Axes<Nm>, haul: Haul) -> Counts {
+    fn including(&mut self, node: &Node, lengths: Axes<Nm>, amount: Amount) -> Counts {
         let mut counts = node.counts.clone();
         for (axis, (counts, classes)) in counts.iter_mut().zip(&self.classes.lines).enumerate() {
             let mut added = 0;
@@ -199,7 +202,7 @@ impl Walk<'_> {
                 let is_too_many = |lines: u32| {
                     let mut lengths = lengths;
                     lengths[axis] += Nm::from(lines) * class.size;
-                    !self.admits(lengths, haul)
+                    !self.admits(lengths, amount)
                 };
                 let most = added + class.supply.saturating_sub(*count) as u32;
                 let affordable = least_passing(added + 1, most + 1, is_too_many) - 1;
@@ -211,16 +214,16 @@ impl Walk<'_> {
     }
 
     /// Tests a member, and keeps it if it is the best so far. Gives the most that it could hold.
-    fn offer(&mut self, counts: &Counts) -> Result<Haul, Unfinished> {
+    fn offer(&mut self, counts: &Counts) -> Result<Amount, Unfinished> {
         let flow = self.test(counts)?;
-        let haul = flow.haul(self.instance, self.classes);
+        let amount = flow.amount(self.instance, self.classes);
         let mut lines = Axes::default();
         lines
             .iter_mut()
             .zip(counts)
             .for_each(|(lines, counts)| *lines = counts.iter().sum());
-        let cost = if haul.covers(self.need) {
-            (self.instance.cost)(self.lengths(counts), lines, haul)
+        let cost = if amount.covers(self.need) {
+            (self.instance.cost)(self.lengths(counts), lines, amount)
         } else {
             f64::INFINITY
         };
@@ -260,29 +263,29 @@ impl Walk<'_> {
     }
 
     /// No grid of these lengths costs less.
-    fn cost(&self, lengths: Axes<Nm>, haul: Haul) -> f64 {
+    fn cost(&self, lengths: Axes<Nm>, amount: Amount) -> f64 {
         (self.instance.cost)(
             std::array::from_fn(|axis| lengths[axis].max(self.shortest[axis])),
             [1; _],
-            haul,
+            amount,
         )
     }
 
-    fn admits(&mut self, lengths: Axes<Nm>, haul: Haul) -> bool {
-        let admits = self.cost(lengths, haul) < self.least;
+    fn admits(&mut self, lengths: Axes<Nm>, amount: Amount) -> bool {
+        let admits = self.cost(lengths, amount) < self.least;
         if !admits {
-            self.set_aside(lengths, haul);
+            self.set_aside(lengths, amount);
         }
         admits
     }
 
     /// By Corollary 1, a grid whose least member has these lengths is shorter by the stretch at
     /// most.
-    fn set_aside(&mut self, lengths: Axes<Nm>, haul: Haul) {
-        if haul.covers(self.need) {
+    fn set_aside(&mut self, lengths: Axes<Nm>, amount: Amount) {
+        if amount.covers(self.need) {
             let shrunk =
                 |length: Nm| (length as f64 / self.stretch * (1.0 - ROUNDING)).ceil() as Nm;
-            self.floor = self.floor.min(self.cost(lengths.map(shrunk), haul));
+            self.floor = self.floor.min(self.cost(lengths.map(shrunk), amount));
         }
     }
 }

@@ -1,10 +1,10 @@
 //! The best plate and the best bound so far.
 
-use super::catalogue::Catalogue;
+use super::problem::OrderProblem;
 use dicegrid_model::{Axis, Goal, Monitor, Packing, Plate, Progress, Unwatched};
 
 pub struct Incumbent<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     monitor: &'a dyn Monitor,
     best: Option<(Merit, Plate)>,
     /// No packing has a lower load.
@@ -23,9 +23,9 @@ struct Merit {
 }
 
 impl<'a> Incumbent<'a> {
-    pub fn new(catalogue: &'a Catalogue<'a>, monitor: &'a dyn Monitor, bound: f64) -> Self {
+    pub fn new(problem: &'a OrderProblem<'a>, monitor: &'a dyn Monitor, bound: f64) -> Self {
         Self {
-            catalogue,
+            problem,
             monitor,
             best: None,
             bound,
@@ -34,7 +34,7 @@ impl<'a> Incumbent<'a> {
 
     /// An empty one, for a search whose finds may not be taken.
     pub fn rival(&self) -> Self {
-        Self::new(self.catalogue, &Unwatched, self.bound)
+        Self::new(self.problem, &Unwatched, self.bound)
     }
 
     pub fn best(&self) -> Option<&Plate> {
@@ -52,7 +52,7 @@ impl<'a> Incumbent<'a> {
 
     /// A load this low is proven, or certified as the job asks.
     pub fn low_enough(&self) -> f64 {
-        self.bound * (1.0 + self.catalogue.terms.epsilon)
+        self.bound * (1.0 + self.problem.criteria.epsilon)
     }
 
     pub fn is_good_enough(&self) -> bool {
@@ -110,7 +110,7 @@ impl<'a> Incumbent<'a> {
     }
 
     fn merit(&self, plate: &Plate) -> Option<Merit> {
-        let job = self.catalogue.job;
+        let job = self.problem.job;
         let map = plate.shot_map.as_ref()?;
         let slots = Axis::BOTH.map(|axis| plate.slots(axis));
         Some(Merit {
@@ -121,7 +121,7 @@ impl<'a> Incumbent<'a> {
             } else {
                 slots[0] + slots[1]
             },
-            cost: self.catalogue.terms.objective.cost(&plate.facts(job)),
+            cost: self.problem.criteria.objective.cost(&plate.facts(job)),
             turned: plate.dies.iter().filter(|die| die.turned).count(),
         })
     }

@@ -1,21 +1,21 @@
 //! Why no wafer can fill the orders, and what would let one.
 
-use super::catalogue::{Catalogue, fits_the_plate, usable_turns};
-use crate::common::{Footprint, Item, Terms, own_area};
+use super::problem::{OrderProblem, fits_the_plate, usable_turns};
+use crate::common::{Criteria, Extent, Item, own_area};
 use crate::infeasibility::no_packing;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
 use std::f64::consts::PI;
 
 pub fn expect_each_on_the_wafer(
     job: &Job,
-    terms: &Terms,
+    criteria: &Criteria,
     wafer: &Wafer,
     items: &[Item],
 ) -> Result<()> {
-    let is_lost = |item: &&Item| usable_turns(job, terms, wafer, item).next().is_none();
+    let is_lost = |item: &&Item| usable_turns(job, criteria, wafer, item).next().is_none();
     let fault = |item: &Item| {
         let die = &job.dies[item.die];
-        let fits = |turned| fits_the_plate(job, terms, die, turned);
+        let fits = |turned| fits_the_plate(job, criteria, die, turned);
         if !fits(false) && !fits(die.may_turn) {
             let message = format!(
                 "proven impossible: `{}` of {} fits the plate only turned so that its \
@@ -39,17 +39,17 @@ pub fn expect_each_on_the_wafer(
 }
 
 /// It reckons with a wafer that is shared out in proportion to the orders.
-pub fn expect_chips_within_limit(catalogue: &Catalogue) -> Result<()> {
-    let ordered: f64 = catalogue.kinds.iter().map(|kind| kind.order).sum();
-    let chips = ordered * PI * catalogue.radius().powi(2) / catalogue.ordered_area();
+pub fn expect_chips_within_limit(problem: &OrderProblem) -> Result<()> {
+    let ordered: f64 = problem.kinds.iter().map(|kind| kind.order).sum();
+    let chips = ordered * PI * problem.radius().powi(2) / problem.ordered_area();
     crate::wafer::expect_few_enough(chips)
 }
 
 /// The error for a search without a packing, where no load is below `bound`.
-pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
-    let rules = &catalogue.job.rules;
-    let items = catalogue.items();
-    let percent = 100.0 * own_area(&items) as f64 / (PI * catalogue.radius().powi(2));
+pub fn explain(problem: &OrderProblem, bound: f64) -> Error {
+    let rules = &problem.job.rules;
+    let items = problem.items();
+    let percent = 100.0 * own_area(&items) as f64 / (PI * problem.radius().powi(2));
     let mut reasons = vec![format!(
         "the fewest copies of all dies must be good on one wafer, and with their streets they \
          cover {percent:.1}% of it"
@@ -61,25 +61,25 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
         let slots = counted(rules.saw.slots, "slot");
         reasons.push(format!("the cuts must fit {slots}"));
     }
-    if catalogue.wafer.complete_shots {
+    if problem.wafer.complete_shots {
         reasons.push("only complete shots count".into());
     }
-    if catalogue.wafer.min_dies_per_shot > 1 {
+    if problem.wafer.min_dies_per_shot > 1 {
         reasons.push(format!(
             "a shot needs {} good dies",
-            catalogue.wafer.min_dies_per_shot
+            problem.wafer.min_dies_per_shot
         ));
     }
-    if !catalogue.wafer.keep_out.is_empty() {
+    if !problem.wafer.keep_out.is_empty() {
         reasons.push("`keep_out` takes room".into());
     }
-    if catalogue.job.limits_oversize() {
+    if problem.job.limits_oversize() {
         reasons.push("`max_oversize` asks for lines of more sizes".into());
     }
     if !rules.marks.is_empty() {
         reasons.push("the marks take room".into());
     }
-    if rules_out_a_whole_wafer(catalogue) {
+    if rules_out_a_whole_wafer(problem) {
         reasons.push(format!(
             "the objective `{}` rules grids out",
             rules.objective
@@ -90,11 +90,15 @@ pub fn explain(catalogue: &Catalogue, bound: f64) -> Error {
 }
 
 /// Whether the objective refuses the finest grid that covers the wafer.
-fn rules_out_a_whole_wafer(catalogue: &Catalogue) -> bool {
-    let across = catalogue.wafer.diameter;
-    let grid = Footprint {
+fn rules_out_a_whole_wafer(problem: &OrderProblem) -> bool {
+    let across = problem.wafer.diameter;
+    let grid = Extent {
         length: [across; 2],
-        lines: [0, 1].map(|axis| (across / catalogue.size(axis, 0)).max(1) as u64),
+        lines: [0, 1].map(|axis| (across / problem.size(axis, 0)).max(1) as u64),
     };
-    catalogue.terms.unlimited().cost(grid, catalogue.least_haul) == f64::INFINITY
+    problem
+        .criteria
+        .unlimited()
+        .cost(grid, problem.least_amount)
+        == f64::INFINITY
 }

@@ -1,7 +1,7 @@
 //! How good a grid is. The load is the largest of the kinds' loads, so most moves leave it as it
 //! is. The search follows a soft maximum instead, which feels every kind that is nearly as scarce.
 
-use super::catalogue::Kind;
+use super::problem::OrderKind;
 use crate::tuning::orders as tuning;
 use std::cmp::Ordering;
 
@@ -35,10 +35,10 @@ impl Rating {
 
     /// From each kind's load. A greater `sharpness` comes closer to the largest; it must be a power
     /// of two.
-    pub fn of(kinds: &[Kind], loads: &[f64], sharpness: u32) -> Self {
+    pub fn of(kinds: &[OrderKind], loads: &[f64], sharpness: u32) -> Self {
         let load = loads.iter().copied().fold(0.0, f64::max);
         let scale = load.recip();
-        let term = |(kind, own): (&Kind, &f64)| {
+        let term = |(kind, own): (&OrderKind, &f64)| {
             let squarings = 0..sharpness.ilog2();
             kind.emphasis * squarings.fold(own * scale, |power, _| power * power)
         };

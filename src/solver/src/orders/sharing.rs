@@ -1,16 +1,16 @@
 //! Shares a grid's cells among the kinds: each next cell goes to the scarcest kind that can get
 //! one. The sets of copies that fit a grid form a matroid, so no other sharing has a lower load.
 
-use super::catalogue::{Catalogue, Kind};
+use super::problem::{OrderKind, OrderProblem};
 use super::rating::{LACKING, Rating};
-use crate::common::Pools;
+use crate::common::PoolFlow;
 use crate::tuning::{orders as tuning, work};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
 
 #[derive(Default)]
 pub struct Sharing {
-    pub pools: Pools,
+    pub pools: PoolFlow,
     /// The kinds that may get more, by their load, and of equals the largest first. The bits of
     /// positive floats sort as the floats do.
     scarcest: BinaryHeap<(u64, Reverse<usize>)>,
@@ -25,11 +25,11 @@ impl Sharing {
     /// stops at kinds that are plentiful. So the load may be a little too high, but never too low.
     pub fn rate(
         &mut self,
-        catalogue: &Catalogue,
+        problem: &OrderProblem,
         chips: &[f64],
         most_energy: f64,
     ) -> Option<Rating> {
-        let kinds = &catalogue.kinds[..];
+        let kinds = &problem.kinds[..];
         if most_energy < LACKING {
             // Most moves fail here, on what each kind needs in any grid of that energy.
             let soft_load = libm::exp(most_energy);
@@ -51,44 +51,49 @@ impl Sharing {
     }
 
     /// Whether the pools that were just laid out allow this load.
-    pub fn reaches(&mut self, catalogue: &Catalogue, chips: &[f64], load: f64) -> bool {
-        self.grant_for(&catalogue.kinds, chips, |_| load)
+    pub fn reaches(&mut self, problem: &OrderProblem, chips: &[f64], load: f64) -> bool {
+        self.grant_for(&problem.kinds, chips, |_| load)
     }
 
     /// Hands out every cell that an ordered die can use. Tells whether each kind has its fewest
     /// copies.
-    pub fn share_all(&mut self, catalogue: &Catalogue, chips: &[f64]) -> bool {
-        let is_whole = self.grant_fewest(&catalogue.kinds) == 0.0;
-        self.share_out(&catalogue.kinds, chips, |_| 1, 0.0);
+    pub fn share_all(&mut self, problem: &OrderProblem, chips: &[f64]) -> bool {
+        let is_whole = self.grant_fewest(&problem.kinds) == 0.0;
+        self.share_out(&problem.kinds, chips, |_| 1, 0.0);
         is_whole
     }
 
     /// Gives the cells that are left to the dies without an order, in turn.
-    pub fn share_spares(&mut self, catalogue: &Catalogue) {
-        let kinds = &catalogue.kinds;
-        let mut takers: Vec<usize> = (0..kinds.len()).collect();
-        while !takers.is_empty() {
-            takers.retain(|&index| {
-                let most = catalogue.job.dies[kinds[index].item.die].max_count;
-                most != Some(self.pools.held[index].into()) && self.pools.grant(index, 1)
+    pub fn share_spares(&mut self, problem: &OrderProblem) {
+        let kinds = &problem.kinds;
+        let mut open: Vec<usize> = (0..kinds.len()).collect();
+        while !open.is_empty() {
+            open.retain(|&index| {
+                let most = problem.job.dies[kinds[index].item.die].max_count;
+                most != Some(self.pools.held[index].into()) && self.pools.assign_cells(index, 1)
             });
         }
     }
 
     /// Tells whether each kind got the copies for its load.
-    fn grant_for(&mut self, kinds: &[Kind], chips: &[f64], load: impl Fn(&Kind) -> f64) -> bool {
+    fn grant_for(
+        &mut self,
+        kinds: &[OrderKind],
+        chips: &[f64],
+        load: impl Fn(&OrderKind) -> f64,
+    ) -> bool {
         kinds.iter().enumerate().all(|(index, kind)| {
             let copies = kind.copies_for(load(kind), chips[index]);
-            copies <= kind.most && self.pools.grant(index, copies)
+            copies <= kind.most && self.pools.assign_cells(index, copies)
         })
     }
 
     /// Gives what is missing, counted in dies of average size.
-    fn grant_fewest(&mut self, kinds: &[Kind]) -> f64 {
+    fn grant_fewest(&mut self, kinds: &[OrderKind]) -> f64 {
         let mut missing = 0.0;
         let mut total = 0.0;
         for (index, kind) in kinds.iter().enumerate() {
-            self.pools.grant(index, kind.fewest);
+            self.pools.assign_cells(index, kind.fewest);
             missing += f64::from(kind.fewest - self.pools.held[index]) * kind.area;
             total += kind.area;
         }
@@ -98,7 +103,7 @@ impl Sharing {
     /// Stops at `plentiful` times the largest load that cannot fall, and gives that product.
     fn share_out(
         &mut self,
-        kinds: &[Kind],
+        kinds: &[OrderKind],
         chips: &[f64],
         stride: impl Fn(u32) -> u32,
         plentiful: f64,
@@ -118,7 +123,7 @@ impl Sharing {
             pools.work += work::queueing_a_kind(kinds.len());
             let held = pools.held[index];
             let wanted = stride(held).min(kinds[index].most - held);
-            if wanted > 0 && pools.grant(index, wanted) {
+            if wanted > 0 && pools.assign_cells(index, wanted) {
                 top.0 = load(index, &pools.held).to_bits();
             } else {
                 enough = enough.max(plentiful * load(index, &pools.held));

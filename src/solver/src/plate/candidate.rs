@@ -1,6 +1,6 @@
 //! A grid that was found, and how it compares with others.
 
-use crate::common::{Fit, Footprint, Grid, Haul, Problem, Score, Seating, turns};
+use crate::common::{Amount, Assignment, Extent, Fit, Problem, RankGrid, Score, turns};
 use crate::tuning::search::{OVERFLOW_BY_AREA, OVERFLOW_BY_EXCESS};
 use crate::tuning::turns::MOST_DIES_IN_TIES;
 use dicegrid_model::{Nm, Size};
@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 /// A grid that holds what it must, though it may be over the plate's limit.
 #[derive(Clone, Debug)]
 pub struct Candidate {
-    pub grid: Grid,
+    pub grid: RankGrid,
     pub merit: Merit,
 }
 
@@ -22,21 +22,21 @@ pub struct Merit {
 }
 
 impl Merit {
-    pub fn of(problem: &Problem, score: Score, footprint: Footprint) -> Self {
+    pub fn of(problem: &Problem, score: Score, extent: Extent) -> Self {
         let is_allowed = score.cost.is_finite();
         let overflow = if is_allowed {
             0.0
         } else {
-            overflow(problem, footprint)
+            overflow(problem, extent)
         };
         Self { score, overflow }
     }
 }
 
 impl Candidate {
-    pub fn new(problem: &Problem, grid: Grid, haul: Haul) -> Self {
-        let footprint = problem.footprint(&grid);
-        let merit = Merit::of(problem, problem.score(footprint, haul), footprint);
+    pub fn new(problem: &Problem, grid: RankGrid, amount: Amount) -> Self {
+        let extent = problem.extent(&grid);
+        let merit = Merit::of(problem, problem.score(extent, amount), extent);
         Self { grid, merit }
     }
 
@@ -44,18 +44,18 @@ impl Candidate {
     ///
     /// Where the objective pads the plate, a great many grids tie with it, and none is looked at
     /// for its turns.
-    pub fn seat(&mut self, problem: &Problem, fit: &mut Fit) -> Seating {
-        let terms = &problem.terms;
-        let seating = fit.seating(&self.grid);
+    pub fn assign(&mut self, problem: &Problem, fit: &mut Fit) -> Assignment {
+        let criteria = &problem.criteria;
+        let assignment = fit.assignment(&self.grid);
         if problem.total.dies > MOST_DIES_IN_TIES {
-            return seating;
+            return assignment;
         }
-        let seating = turns::fewest(seating, &problem.items, terms);
-        let size = terms.size_of(seating.footprint());
-        let is_padded = terms.padded(size) != size;
-        let turned = if is_padded { 0 } else { seating.turned() };
-        self.merit.score = seating.score(terms).with_turned(turned);
-        seating
+        let assignment = turns::fewest(assignment, &problem.items, criteria);
+        let size = criteria.size_of(assignment.extent());
+        let is_padded = criteria.padded(size) != size;
+        let turned = if is_padded { 0 } else { assignment.turned() };
+        self.merit.score = assignment.score(criteria).with_turned(turned);
+        assignment
     }
 
     pub fn score(&self) -> Score {
@@ -73,21 +73,21 @@ impl Candidate {
 }
 
 /// An area that falls as a grid comes closer to fitting the plate.
-pub fn overflow(problem: &Problem, footprint: Footprint) -> f64 {
-    let terms = &problem.terms;
-    let around_both = |footprint: Footprint| {
-        let size = terms.padded(terms.size_of(footprint));
-        let Size { width, height } = size.around(terms.plate.unwrap_or(size));
-        let outline = size + terms.margins;
+pub fn overflow(problem: &Problem, extent: Extent) -> f64 {
+    let criteria = &problem.criteria;
+    let around_both = |extent: Extent| {
+        let size = criteria.padded(criteria.size_of(extent));
+        let Size { width, height } = size.around(criteria.plate.unwrap_or(size));
+        let outline = size + criteria.margins;
         let beyond_lens = |lens: Nm| {
             let squared = |length: Nm| (length as f64).powi(2);
             (squared(outline.width) + squared(outline.height) - squared(lens)).max(0.0)
         };
-        width as f64 * height as f64 + terms.lens.map_or(0.0, beyond_lens)
+        width as f64 * height as f64 + criteria.lens.map_or(0.0, beyond_lens)
     };
-    let mut excess = around_both(footprint);
+    let mut excess = around_both(extent);
     if problem.mirrors() {
-        excess = excess.min(around_both(footprint.transposed()));
+        excess = excess.min(around_both(extent.transposed()));
     }
-    OVERFLOW_BY_EXCESS * excess + OVERFLOW_BY_AREA * footprint.area()
+    OVERFLOW_BY_EXCESS * excess + OVERFLOW_BY_AREA * extent.area()
 }

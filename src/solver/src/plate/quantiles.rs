@@ -1,6 +1,6 @@
 //! First grids: for a number of columns and rows, lines at the quantiles of the dies' sides.
 
-use crate::common::{Grid, Item, Lay, Problem, Rank, Turning, least_passing};
+use crate::common::{Item, OrientationRule, Problem, Rank, RankGrid, Turning, least_passing};
 use rayon::prelude::*;
 
 /// The numbers of columns and rows.
@@ -12,21 +12,26 @@ pub struct Quantiles([Vec<Rank>; 2]);
 impl Quantiles {
     /// One for each way to lay the dies.
     pub fn all(problem: &Problem, items: &[Item]) -> Vec<Self> {
-        let lays: &[Lay] = match problem.turning {
-            Turning::None => &[Lay::Flat],
-            Turning::Some | Turning::All => &[Lay::Flat, Lay::Upright, Lay::Mixed],
+        let rules: &[OrientationRule] = match problem.turning {
+            Turning::None => &[OrientationRule::Flat],
+            Turning::Some | Turning::All => &[
+                OrientationRule::Flat,
+                OrientationRule::Upright,
+                OrientationRule::Mixed,
+            ],
         };
-        lays.par_iter()
-            .map(|&lay| Self::new(problem, items, lay))
+        rules
+            .par_iter()
+            .map(|&rule| Self::new(problem, items, rule))
             .collect()
     }
 
-    fn new(problem: &Problem, items: &[Item], lay: Lay) -> Self {
+    fn new(problem: &Problem, items: &[Item], rule: OrientationRule) -> Self {
         let mut widths = Vec::new();
         let mut heights = Vec::new();
         for item in items {
             for _ in 0..item.count {
-                let turned = problem.terms.turns(item, lay.turns(item, widths.len()));
+                let turned = problem.criteria.turns(item, rule.turns(item, widths.len()));
                 let cell = item.cell.turned(turned);
                 widths.push(problem.rank_within(0, cell.width));
                 heights.push(problem.rank_within(1, cell.height));
@@ -38,7 +43,7 @@ impl Quantiles {
     }
 
     /// Each line takes the side that lies `shift` dies above its own quantile.
-    pub fn grid(&self, shape: Shape, shift: u32) -> Grid {
+    pub fn grid(&self, shape: Shape, shift: u32) -> RankGrid {
         [0, 1].map(|axis| {
             let sides = &self.0[axis];
             let quantile = |line: usize| line * sides.len() / shape[axis];
@@ -49,7 +54,12 @@ impl Quantiles {
 
     /// The grid of least shift that `holds` the dies, found to within `1 / steps` of the list. The
     /// shape must have a cell for each die.
-    pub fn holding(&self, shape: Shape, steps: u32, mut holds: impl FnMut(&Grid) -> bool) -> Grid {
+    pub fn holding(
+        &self,
+        shape: Shape,
+        steps: u32,
+        mut holds: impl FnMut(&RankGrid) -> bool,
+    ) -> RankGrid {
         let dies = self.0[0].len() as u32;
         let stride = dies.div_ceil(steps);
         let grid = |step: u32| self.grid(shape, step * stride);

@@ -3,20 +3,20 @@
 use super::candidate::Candidate;
 use super::long_list;
 use super::proof::Proof;
-use super::search::Tournament;
+use super::search::Search;
 use crate::common::{
-    Answer, Budget, Fit, Footprint, Item, Problem, Report, Score, Seating, Terms, UNREPORTED,
+    Assignment, Budget, Criteria, Extent, Fit, Item, Problem, Report, Score, Solution, UNREPORTED,
     bounds,
 };
 use crate::tuning::{short_list as tuning, windows, work};
 use dicegrid_model::Size;
 
-pub fn solve(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Answer {
+pub fn solve(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Solution {
     let mut run = Run::new(problem, bound, budget);
     loop {
         run.take_stock(report);
         if run.is_over() {
-            return run.answer;
+            return run.solution;
         }
         if run.needs_slow_starts() {
             run.make_slow_starts();
@@ -31,11 +31,11 @@ pub fn solve(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> 
 struct Run<'a> {
     problem: &'a Problem<'a>,
     budget: &'a Budget<'a>,
-    tournament: Tournament<'a>,
+    search: Search<'a>,
     proof: Proof<'a>,
     turns: Turns,
-    answer: Answer,
-    /// The score of the grid that the answer came from.
+    solution: Solution,
+    /// The score of the grid that the solution came from.
     best: Score,
     /// The score of the search's leader, which does not count turns.
     leading: Score,
@@ -51,10 +51,10 @@ impl<'a> Run<'a> {
         Self {
             problem,
             budget,
-            tournament: Tournament::new(problem, &budget.share(tuning::SHARE_FOR_STARTS)),
+            search: Search::new(problem, &budget.share(tuning::SHARE_FOR_STARTS)),
             proof: Proof::new(problem, bound),
             turns: Turns::new(problem),
-            answer: Answer::none(bound),
+            solution: Solution::none(bound),
             best: Score::RULED_OUT,
             leading: Score::RULED_OUT,
             reported: [f64::INFINITY, bound],
@@ -63,45 +63,49 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Brings the answer up to date with the search and the proof.
+    /// Brings the solution up to date with the search and the proof.
     fn take_stock(&mut self, report: Report) {
-        if let Some(leader) = self.tournament.best()
+        if let Some(leader) = self.search.best()
             && leader.score() < self.leading
         {
             self.leading = leader.score();
             self.turns.improved_at = self.turns.searched;
             self.consider(leader.clone());
         }
-        self.answer.raise_bound(self.proof.bound);
-        if self.answer.is_proven() {
+        self.solution.raise_bound(self.proof.bound);
+        if self.solution.is_proven() {
             self.proven_at.get_or_insert(self.budget.spent());
         }
-        let figures = [self.answer.cost, self.answer.bound];
+        let figures = [self.solution.cost, self.solution.bound];
         if figures != self.reported {
             self.reported = figures;
-            report(self.answer.standing());
+            report(self.solution.figures());
         }
     }
 
     fn consider(&mut self, mut candidate: Candidate) {
-        let seating = candidate.seat(self.problem, &mut Fit::new(self.problem));
+        let assignment = candidate.assign(self.problem, &mut Fit::new(self.problem));
         if candidate.score() < self.best {
             self.best = candidate.score();
-            self.answer = Answer::of_plate(Some(seating), &self.problem.terms, self.answer.bound);
+            self.solution = Solution::of_plate(
+                Some(assignment),
+                &self.problem.criteria,
+                self.solution.bound,
+            );
         }
     }
 
     fn is_over(&self) -> bool {
-        let terms = &self.problem.terms;
+        let criteria = &self.problem.criteria;
         let ties_had_their_turn = self.proven_at.is_some_and(|proven_at| {
             self.budget.spent() > proven_at + tuning::work_for_ties(proven_at)
         });
-        let is_certified = terms.epsilon > 0.0 && self.answer.is_certified(terms.epsilon);
+        let is_certified = criteria.epsilon > 0.0 && self.solution.is_certified(criteria.epsilon);
         self.proof.has_settled(self.best)
             || ties_had_their_turn
             || is_certified
             || self.budget.is_over()
-            || terms.objective.failure().is_some()
+            || criteria.objective.failure().is_some()
     }
 
     /// Most short lists are proven in less time than the slow starts take, so those wait until that
@@ -114,28 +118,28 @@ impl<'a> Run<'a> {
     fn make_slow_starts(&mut self) {
         let problem = self.problem;
         self.has_made_slow_starts = true;
-        if !problem.is_plain() {
+        if !problem.is_monotone() {
             return self.solve_without_limits_on_cells();
         }
         if problem.places_all() {
-            let bound = bounds::with_waste(&problem.items, &problem.terms);
-            self.answer.raise_bound(bound);
+            let bound = bounds::with_waste(&problem.items, &problem.criteria);
+            self.solution.raise_bound(bound);
         }
         let budget = self.budget.share(tuning::SHARE_FOR_HEAD_START);
-        if let Some(candidate) = long_list::head_start(problem, &self.answer, &budget) {
-            self.tournament.enter(candidate);
+        if let Some(candidate) = long_list::head_start(problem, &self.solution, &budget) {
+            self.search.enter(candidate);
         }
         if problem.places_all() && problem.total.dies >= tuning::LEAST_DIES_FOR_SHARES {
             let budget = self.budget.share(tuning::SHARE_FOR_SHARES);
-            let bound = bounds::by_branching(&problem.items, &problem.terms, &budget);
-            self.answer.raise_bound(bound);
+            let bound = bounds::by_row_shares(&problem.items, &problem.criteria, &budget);
+            self.solution.raise_bound(bound);
         }
     }
 
     /// That allows more grids, so its bound holds here. Its best grid may be near a good one.
     fn solve_without_limits_on_cells(&mut self) {
         let problem = self.problem;
-        if problem.terms.fixed.is_some() {
+        if problem.criteria.fixed.is_some() {
             return;
         }
         let unlimited = |item: &Item| Item {
@@ -144,31 +148,32 @@ impl<'a> Run<'a> {
         };
         let items: Vec<Item> = problem.items.iter().map(unlimited).collect();
         let budget = self.budget.share(windows::SHARE_FOR_NO_LIMITS);
-        let answer = super::solve(&items, &problem.terms, &budget, UNREPORTED);
-        self.answer.raise_bound(answer.bound);
-        if let Some(seating) = answer.seatings.first() {
-            self.tournament
-                .enter_near(&seating.grid(problem), self.budget);
+        let solution = super::solve(&items, &problem.criteria, &budget, UNREPORTED);
+        self.solution.raise_bound(solution.bound);
+        if let Some(assignment) = solution.assignments.first() {
+            self.search
+                .enter_near(&assignment.grid(problem), self.budget);
         }
     }
 
     fn search(&mut self) {
         let start = self.budget.spent();
-        self.tournament.round(self.budget);
+        self.search.round(self.budget);
         self.turns.searched += self.work_since(start);
     }
 
     fn prove(&mut self) {
         let start = self.budget.spent();
-        let best_plate = self.answer.seatings.first();
-        let ties_are_few = best_plate.is_some_and(|plate| size_matters(&self.problem.terms, plate));
+        let best_plate = self.solution.assignments.first();
+        let ties_are_few =
+            best_plate.is_some_and(|plate| size_matters(&self.problem.criteria, plate));
         let work = tuning::proof_turn(self.turns.searched);
         if let Some(better) = self
             .proof
             .advance(self.best, ties_are_few, work, self.budget)
         {
             self.consider(better.clone());
-            self.tournament.adopt(better);
+            self.search.adopt(better);
         }
         self.turns.proving += self.work_since(start);
     }
@@ -183,7 +188,7 @@ impl<'a> Run<'a> {
 struct Turns {
     searched: u64,
     proving: u64,
-    /// What `searched` was when the answer last improved.
+    /// What `searched` was when the solution last improved.
     improved_at: u64,
 }
 
@@ -198,7 +203,7 @@ impl Turns {
 
     /// The proof gets more of the work when the search stalls, and less on long lists.
     fn is_the_searchs(&self, problem: &Problem) -> bool {
-        if !problem.is_plain() && problem.kinds.len() > windows::MOST_KINDS_TO_PROVE {
+        if !problem.is_monotone() && problem.kinds.len() > windows::MOST_KINDS_TO_PROVE {
             return true;
         }
         let patience = self.improved_at + tuning::patience(problem.total.dies);
@@ -210,11 +215,11 @@ impl Turns {
 }
 
 /// Whether any growth of the plate costs something, so that few grids tie.
-fn size_matters(terms: &Terms, plate: &Seating) -> bool {
-    let cost = |footprint: Footprint| terms.unlimited().cost(footprint, plate.haul());
+fn size_matters(criteria: &Criteria, plate: &Assignment) -> bool {
+    let cost = |extent: Extent| criteria.unlimited().cost(extent, plate.amount());
     let grown = plate
-        .footprint()
-        .longer(0, terms.snap)
-        .longer(1, terms.snap);
-    cost(grown) > cost(plate.footprint())
+        .extent()
+        .longer(0, criteria.snap)
+        .longer(1, criteria.snap);
+    cost(grown) > cost(plate.extent())
 }

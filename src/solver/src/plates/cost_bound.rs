@@ -5,7 +5,7 @@
 //! the bound.
 
 use super::batch::Batch;
-use crate::common::{Measure, Sizes, bounds};
+use crate::common::{Measure, PlateSizes, bounds};
 use crate::tuning::bounds as tuning;
 
 use std::ops::RangeInclusive;
@@ -54,8 +54,8 @@ pub fn least(batch: &Batch, plates: RangeInclusive<u64>, per_plate: f64) -> Boun
     let Curve {
         mut samples,
         total_load,
-    } = if batch.terms.chooses_dies() {
-        by_haul(batch, most)
+    } = if batch.criteria.chooses_dies() {
+        by_amount(batch, most)
     } else {
         by_area(batch, most)
     };
@@ -70,10 +70,10 @@ pub fn least(batch: &Batch, plates: RangeInclusive<u64>, per_plate: f64) -> Boun
 
 /// The load is the dies' area.
 fn by_area(batch: &Batch, plates: i128) -> Curve {
-    let total = bounds::least_area(batch.items, batch.terms);
+    let total = bounds::least_area(batch.items, batch.criteria);
     let full = batch.area;
-    let sizes = Sizes::of(batch.items, false);
-    let haul = bounds::most_within(batch.items, full);
+    let sizes = PlateSizes::of(batch.items, false);
+    let amount = bounds::most_within(batch.items, full);
     // One plate carries at least what the others cannot.
     let lightest = (total - (plates - 1) * full).clamp(1, full);
     let (areas, sides) = if lightest == full {
@@ -84,7 +84,7 @@ fn by_area(batch: &Batch, plates: i128) -> Curve {
     let area = |index: i128| lightest + (full - lightest) * index / areas;
     let sample = |index: i128| Sample {
         load: area(index + 1) as f64,
-        cost: sizes.least_cost(batch.terms, area(index), haul, sides),
+        cost: sizes.least_cost(batch.criteria, area(index), amount, sides),
     };
     Curve {
         samples: (0..areas).map(sample).collect(),
@@ -93,20 +93,20 @@ fn by_area(batch: &Batch, plates: i128) -> Curve {
 }
 
 /// The load is minus the weight, or minus the number of dies, since placing more lowers the cost.
-fn by_haul(batch: &Batch, plates: i128) -> Curve {
+fn by_amount(batch: &Batch, plates: i128) -> Curve {
     let on_one = bounds::most_within(batch.items, batch.area);
     let on_all = bounds::most_within(batch.items, batch.area * plates);
-    let measure = Measure::new(batch.items, batch.terms.weight_matters(batch.items));
-    let smallest_plate = Sizes::of(batch.items, false).least();
+    let measure = Measure::new(batch.items, batch.criteria.weight_matters(batch.items));
+    let smallest_plate = PlateSizes::of(batch.items, false).least();
     let most = measure.units(on_one);
-    let stride = most / tuning::HAULS + 1;
+    let stride = most / tuning::AMOUNTS + 1;
     let sample = |index: u128| {
         let first = index * stride;
         let last = (first + stride - 1).min(most);
         Sample {
             load: -(first as f64),
             cost: batch
-                .terms
+                .criteria
                 .cost(smallest_plate, measure.with_units(on_one, last)),
         }
     };

@@ -34,9 +34,9 @@ impl Rescaling {
 }
 
 pub fn fewest_plates(batch: &Batch) -> u64 {
-    let area = bounds::least_area(batch.items, batch.terms) as u128;
+    let area = bounds::least_area(batch.items, batch.criteria) as u128;
     let mut fewest = area.div_ceil(batch.area as u128).max(1) as u64;
-    if batch.terms.quota.is_some() || batch.items.len() > tuning::MOST_ITEMS_RESCALED {
+    if batch.criteria.quota.is_some() || batch.items.len() > tuning::MOST_ITEMS_RESCALED {
         return fewest;
     }
     if let Some(waste) = bounds::Waste::of(batch.items, batch.area) {
@@ -55,10 +55,10 @@ pub fn fewest_plates(batch: &Batch) -> u64 {
 fn by_rescaled_area(batch: &Batch, x: Rescaling, y: Rescaling) -> u64 {
     let plate = batch.plate;
     let area = |item: &Item| {
-        let poses = [item.cell, item.cell.turned(item.may_turn)].into_iter();
-        let poses = poses.filter(|cell| cell.fits_in(plate));
-        let areas =
-            poses.map(|cell| x.apply(cell.width, plate.width) * y.apply(cell.height, plate.height));
+        let orientations = [item.cell, item.cell.turned(item.may_turn)].into_iter();
+        let orientations = orientations.filter(|cell| cell.fits_in(plate));
+        let areas = orientations
+            .map(|cell| x.apply(cell.width, plate.width) * y.apply(cell.height, plate.height));
         areas.fold(1.0, f64::min) * item.count as f64
     };
     let plates: f64 = batch.items.iter().map(area).sum();

@@ -1,7 +1,7 @@
 //! One plate filled with the dies of highest price, by the same search that solves single plates.
 
-use crate::common::{Budget, Fit, Haul, Item, Problem, Seating, Surrogate, Terms, bounds};
-use crate::plate::Tournament;
+use crate::common::{Amount, Assignment, Budget, Criteria, Fit, Item, Problem, Surrogate, bounds};
+use crate::plate::Search;
 use crate::tuning::{plates as tuning, work};
 use dicegrid_model::{Size, Weight};
 use fastrand::Rng;
@@ -18,11 +18,11 @@ const ROUNDING: f64 = 1e-9;
 pub fn fill(
     items: &[Item],
     prices: &[f64],
-    terms: &Terms,
+    criteria: &Criteria,
     rng: &mut Rng,
     budget: &Budget,
-) -> Option<Seating> {
-    let plate = terms.plate?;
+) -> Option<Assignment> {
+    let plate = criteria.plate?;
     let stand_ins = items
         .iter()
         .zip(prices)
@@ -33,7 +33,7 @@ pub fn fill(
             ..*item
         });
     let stand_ins = shortlist(
-        stand_ins.filter(|item| terms.holds(item)).collect(),
+        stand_ins.filter(|item| criteria.holds(item)).collect(),
         plate,
         rng,
     );
@@ -42,26 +42,27 @@ pub fn fill(
         return None;
     }
 
-    let true_weight = (Haul::of(items) + terms.fixed_haul()).weight;
-    let objective = Surrogate::most_weight(terms.objective, true_weight);
-    let priced_terms = Terms {
+    let true_weight = (Amount::of(items) + criteria.fixed_amount()).weight;
+    let objective = Surrogate::most_weight(criteria.objective, true_weight);
+    let priced_criteria = Criteria {
         objective: &objective,
-        quota: Some(Haul::of_dies(1)),
+        quota: Some(Amount::of_dies(1)),
         seed: rng.u64(..),
-        ..*terms
+        ..*criteria
     };
-    let problem = Problem::new(&stand_ins, priced_terms);
-    let most =
-        bounds::most_within(&stand_ins, terms.most_area()?).weight + terms.fixed_haul().weight;
+    let problem = Problem::new(&stand_ins, priced_criteria);
+    let most = bounds::most_within(&stand_ins, criteria.most_area()?).weight
+        + criteria.fixed_amount().weight;
     let ideal = -most.to_f64() * (1.0 - ROUNDING);
-    let mut tournament = Tournament::new(&problem, budget);
-    while tournament.best()?.cost() > ideal && !budget.is_over() {
-        tournament.round(budget);
+    let mut search = Search::new(&problem, budget);
+    while search.best()?.cost() > ideal && !budget.is_over() {
+        search.round(budget);
     }
 
-    let mut seating = Fit::new(&problem).seating(&tournament.best()?.grid);
-    seating.restore(items);
-    (!seating.seats().is_empty() && seating.cost(terms).is_finite()).then_some(seating)
+    let mut assignment = Fit::new(&problem).assignment(&search.best()?.grid);
+    assignment.restore(items);
+    (!assignment.occupants().is_empty() && assignment.cost(criteria).is_finite())
+        .then_some(assignment)
 }
 
 /// The dies of highest price for their area, with equals in random order, and no more copies than a

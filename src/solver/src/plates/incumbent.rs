@@ -1,53 +1,53 @@
 //! The best packing so far, with the bounds.
 
-use super::batch::{Batch, haul_of};
+use super::batch::{Batch, amount_of};
 use super::cost_bound::Bound;
-use crate::common::{Answer, Report, Seating};
+use crate::common::{Assignment, Report, Solution};
 
 pub struct Incumbent<'a> {
     pub batch: Batch<'a>,
-    pub answer: Answer,
+    pub solution: Solution,
     pub report: Report<'a>,
 }
 
 impl<'a> Incumbent<'a> {
     pub fn new(batch: Batch<'a>, fewest_plates: u64, bound: f64, report: Report<'a>) -> Self {
-        let answer = Answer {
+        let solution = Solution {
             fewest_plates,
-            ..Answer::none(bound)
+            ..Solution::none(bound)
         };
         Self {
             batch,
-            answer,
+            solution,
             report,
         }
     }
 
     /// Keeps the plates if they are a packing, and a better one.
-    pub fn offer(&mut self, seatings: &[Seating]) {
-        let cost = self.batch.cost(seatings);
-        let plates = seatings.len() as u64;
+    pub fn offer(&mut self, assignments: &[Assignment]) {
+        let cost = self.batch.cost(assignments);
+        let plates = assignments.len() as u64;
         let is_packing = cost.is_finite()
             && plates <= self.batch.most_plates
-            && haul_of(seatings).covers(self.batch.need());
-        let is_better = if self.batch.terms.chooses_dies() {
-            (cost, plates) < (self.answer.cost, self.plates())
+            && amount_of(assignments).covers(self.batch.need());
+        let is_better = if self.batch.criteria.chooses_dies() {
+            (cost, plates) < (self.solution.cost, self.plates())
         } else {
-            (plates, cost) < (self.plates(), self.answer.cost)
+            (plates, cost) < (self.plates(), self.solution.cost)
         };
         if is_packing && (is_better || !self.has_packing()) {
-            self.answer.seatings = seatings.to_vec();
-            self.answer.cost = cost;
-            (self.report)(self.answer.standing());
+            self.solution.assignments = assignments.to_vec();
+            self.solution.cost = cost;
+            (self.report)(self.solution.figures());
         }
     }
 
     pub fn raise_bound(&mut self, bound: Bound) {
-        self.answer.raise_bound(bound.against(self.answer.cost));
+        self.solution.raise_bound(bound.against(self.solution.cost));
     }
 
     pub fn plates(&self) -> u64 {
-        self.answer.seatings.len() as u64
+        self.solution.assignments.len() as u64
     }
 
     pub fn has_packing(&self) -> bool {
@@ -56,11 +56,11 @@ impl<'a> Incumbent<'a> {
 
     /// With an ε, nearly the fewest count too.
     pub fn has_fewest_plates(&self) -> bool {
-        let enough = self.answer.fewest_plates as f64 * (1.0 + self.batch.terms.epsilon);
+        let enough = self.solution.fewest_plates as f64 * (1.0 + self.batch.criteria.epsilon);
         self.has_packing() && self.plates() as f64 <= enough
     }
 
     pub fn is_done(&self) -> bool {
-        self.answer.is_certified(self.batch.terms.epsilon) || self.batch.has_failed()
+        self.solution.is_certified(self.batch.criteria.epsilon) || self.batch.has_failed()
     }
 }

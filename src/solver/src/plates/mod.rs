@@ -15,7 +15,7 @@ mod sorted_fit;
 pub use even::even_out;
 
 use crate::common::{
-    Answer, Budget, Haul, Item, Report, Seating, Terms, UNREPORTED, bounds, by_merit,
+    Amount, Assignment, Budget, Criteria, Item, Report, Solution, UNREPORTED, bounds, by_density,
     first_to_cover, first_to_fill,
 };
 use crate::plate;
@@ -29,18 +29,18 @@ const UNBOUNDED: f64 = f64::NEG_INFINITY;
 
 pub fn solve(
     items: &[Item],
-    terms: &Terms,
+    criteria: &Criteria,
     most_plates: u64,
     budget: &Budget,
     report: Report,
-) -> Answer {
-    let batch = Batch::new(items, terms, most_plates);
+) -> Solution {
+    let batch = Batch::new(items, criteria, most_plates);
     let fewest_plates = count_bound::fewest_plates(&batch);
     if fewest_plates > most_plates {
-        return Answer::impossible();
+        return Solution::impossible();
     }
-    if let Some(answer) = exact::solve(&batch, &[], &budget.share(tuning::SHARE_FOR_EXACT)) {
-        return answer;
+    if let Some(solution) = exact::solve(&batch, &[], &budget.share(tuning::SHARE_FOR_EXACT)) {
+        return solution;
     }
 
     let bound = cost_bound::least(&batch, fewest_plates..=batch.most_plates, UNBOUNDED);
@@ -49,7 +49,7 @@ pub fn solve(
     incumbent.offer(&first);
 
     let mut per_plate = UNBOUNDED;
-    if terms.chooses_dies() {
+    if criteria.chooses_dies() {
         per_plate = choose_dies(&mut incumbent, first, budget);
     } else {
         save_plates(&mut incumbent, first, budget);
@@ -57,50 +57,52 @@ pub fn solve(
     if incumbent.has_packing() && !incumbent.is_done() {
         lower_cost(&mut incumbent, per_plate, budget);
     }
-    incumbent.answer
+    incumbent.solution
 }
 
 /// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at
 /// most `plates`.
-pub fn bounds(items: &[Item], terms: &Terms, fewest: u64, plates: u64) -> (u64, f64) {
-    let batch = Batch::new(items, terms, plates);
+pub fn bounds(items: &[Item], criteria: &Criteria, fewest: u64, plates: u64) -> (u64, f64) {
+    let batch = Batch::new(items, criteria, plates);
     let fewest = count_bound::fewest_plates(&batch).max(fewest);
     let cost = cost_bound::least(&batch, fewest..=plates.max(fewest), UNBOUNDED);
     (fewest, cost.value())
 }
 
 /// It comes at once, however long the list. It may have too many plates, or hold too little.
-fn first_packing(batch: &Batch) -> Vec<Seating> {
-    let Batch { items, terms, .. } = *batch;
-    let Some(quota) = terms.quota else {
+fn first_packing(batch: &Batch) -> Vec<Assignment> {
+    let Batch {
+        items, criteria, ..
+    } = *batch;
+    let Some(quota) = criteria.quota else {
         return sorted_fit::pack(items, batch);
     };
-    let items = by_merit(items, terms.weight_matters(items));
-    if !terms.chooses_dies() {
+    let items = by_density(items, criteria.weight_matters(items));
+    if !criteria.chooses_dies() {
         return sorted_fit::pack(&first_to_cover(&items, quota), batch);
     }
     let room = batch.area * i128::from(batch.most_plates);
     let mut plates = sorted_fit::pack(&first_to_fill(&items, room, quota), batch);
-    plates.sort_by(|a, b| a.cost(terms).total_cmp(&b.cost(terms)));
+    plates.sort_by(|a, b| a.cost(criteria).total_cmp(&b.cost(criteria)));
     plates.truncate(batch.most_plates as usize);
     plates
 }
 
 /// Takes a plate away and repacks until the others hold enough, again and again.
-fn save_plates(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) {
+fn save_plates(incumbent: &mut Incumbent, first: Vec<Assignment>, budget: &Budget) {
     let batch = incumbent.batch;
-    if incumbent.answer.fewest_plates == 1 {
+    if incumbent.solution.fewest_plates == 1 {
         try_one_plate(incumbent, &budget.share(tuning::SHARE_FOR_ONE_PLATE));
     }
     let budget = budget.share(tuning::SHARE_FOR_SAVING);
     let mut repacker = Repacker::new(batch, first);
     if !incumbent.has_fewest_plates() {
         repacker.rebuild(&budget);
-        incumbent.offer(repacker.seatings());
+        incumbent.offer(repacker.assignments());
     }
     while !incumbent.has_fewest_plates() && !budget.is_over() && !batch.has_failed() {
-        if incumbent.answer.fewest_plates > batch.most_plates {
-            return incumbent.answer.raise_bound(f64::INFINITY);
+        if incumbent.solution.fewest_plates > batch.most_plates {
+            return incumbent.solution.raise_bound(f64::INFINITY);
         }
         repacker.aim_at(match incumbent.plates() {
             0 => batch.most_plates,
@@ -108,29 +110,31 @@ fn save_plates(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) 
         });
         repacker.round(&budget);
         if repacker.holds_enough() {
-            incumbent.offer(repacker.seatings());
+            incumbent.offer(repacker.assignments());
         }
     }
 }
 
 /// The solver for one plate is far stronger than repacking, and can prove that one is too few.
 fn try_one_plate(incumbent: &mut Incumbent, budget: &Budget) {
-    let Batch { items, terms, .. } = incumbent.batch;
-    let answer = plate::solve(items, terms, budget, incumbent.report);
-    if !answer.seatings.is_empty() {
-        incumbent.answer = answer;
-    } else if answer.is_proven() {
-        incumbent.answer.fewest_plates = 2;
+    let Batch {
+        items, criteria, ..
+    } = incumbent.batch;
+    let solution = plate::solve(items, criteria, budget, incumbent.report);
+    if !solution.assignments.is_empty() {
+        incumbent.solution = solution;
+    } else if solution.is_proven() {
+        incumbent.solution.fewest_plates = 2;
     }
 }
 
 /// Repacks for the most worth on the plates allowed. Gives a bound on each plate's cost.
-fn choose_dies(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) -> f64 {
+fn choose_dies(incumbent: &mut Incumbent, first: Vec<Assignment>, budget: &Budget) -> f64 {
     let batch = incumbent.batch;
-    let any_die = batch.terms.with_quota(Some(Haul::of_dies(1)));
+    let any_die = batch.criteria.with_quota(Some(Amount::of_dies(1)));
     let best_plate_budget = budget.share(tuning::SHARE_FOR_THE_BEST_PLATE);
     let best_plate = plate::solve(batch.items, &any_die, &best_plate_budget, UNREPORTED);
-    incumbent.offer(&best_plate.seatings);
+    incumbent.offer(&best_plate.assignments);
     let per_plate = best_plate
         .bound
         .max(bounds::on_one_plate(batch.items, &any_die));
@@ -141,7 +145,7 @@ fn choose_dies(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) 
     repacker.aim_at(batch.most_plates);
     if !repacker.holds_all() {
         repacker.rebuild(&budget);
-        incumbent.offer(repacker.seatings());
+        incumbent.offer(repacker.assignments());
     }
     loop {
         incumbent.raise_bound(bound);
@@ -149,21 +153,21 @@ fn choose_dies(incumbent: &mut Incumbent, first: Vec<Seating>, budget: &Budget) 
             return best_plate.bound;
         }
         repacker.round(&budget);
-        incumbent.offer(repacker.seatings());
+        incumbent.offer(repacker.assignments());
     }
 }
 
 /// The number of plates is settled by now, which also tightens the bound on their cost.
 fn lower_cost(incumbent: &mut Incumbent, per_plate: f64, budget: &Budget) {
     let batch = incumbent.batch;
-    let most = if batch.terms.chooses_dies() {
+    let most = if batch.criteria.chooses_dies() {
         batch.most_plates
     } else {
         incumbent.plates()
     };
-    let bound = cost_bound::least(&batch, incumbent.answer.fewest_plates..=most, per_plate);
+    let bound = cost_bound::least(&batch, incumbent.solution.fewest_plates..=most, per_plate);
     incumbent.raise_bound(bound);
-    (incumbent.report)(incumbent.answer.standing());
+    (incumbent.report)(incumbent.solution.figures());
     cheapen::run(incumbent, budget);
     incumbent.raise_bound(bound);
 }

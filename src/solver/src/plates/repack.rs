@@ -1,9 +1,9 @@
 //! Ruin and recreate on a fixed number of plates: a few are emptied, then filled anew from their
 //! dies and those left.
 
-use super::batch::{Batch, haul_of, merged, without};
+use super::batch::{Batch, amount_of, merged, without};
 use super::fill::fill;
-use crate::common::{Budget, Haul, Item, Seating, bounds, draw, run_seeded};
+use crate::common::{Amount, Assignment, Budget, Item, bounds, draw, run_seeded};
 use crate::tuning::plates as tuning;
 use dicegrid_model::Weight;
 use fastrand::Rng;
@@ -14,11 +14,11 @@ const ROUNDING: f64 = 1e-9;
 
 pub struct Repacker<'a> {
     batch: Batch<'a>,
-    need: Haul,
+    need: Amount,
     worth: Worth,
     /// The number of plates that is aimed at.
     aim: usize,
-    seatings: Vec<Seating>,
+    assignments: Vec<Assignment>,
     /// The copies that are on no plate.
     left: Vec<Item>,
     rng: Rng,
@@ -30,27 +30,27 @@ pub struct Repacker<'a> {
 struct Attempt {
     /// Indices of plates, in rising order.
     emptied: Vec<usize>,
-    filled: Vec<Seating>,
+    filled: Vec<Assignment>,
     gain: f64,
 }
 
 impl<'a> Repacker<'a> {
-    pub fn new(batch: Batch<'a>, seatings: Vec<Seating>) -> Self {
+    pub fn new(batch: Batch<'a>, assignments: Vec<Assignment>) -> Self {
         Self {
             batch,
             need: batch.need(),
             worth: Worth::for_batch(&batch),
-            aim: seatings.len(),
-            left: batch.left(&seatings),
-            seatings,
-            rng: Rng::with_seed(batch.terms.seed),
+            aim: assignments.len(),
+            left: batch.left(&assignments),
+            assignments,
+            rng: Rng::with_seed(batch.criteria.seed),
             rounds: 0,
             stalled: 0,
         }
     }
 
-    pub fn seatings(&self) -> &[Seating] {
-        &self.seatings
+    pub fn assignments(&self) -> &[Assignment] {
+        &self.assignments
     }
 
     pub fn holds_all(&self) -> bool {
@@ -58,22 +58,22 @@ impl<'a> Repacker<'a> {
     }
 
     pub fn holds_enough(&self) -> bool {
-        let has_quota = self.batch.terms.quota.is_some();
-        self.holds_all() || (has_quota && haul_of(&self.seatings).covers(self.need))
+        let has_quota = self.batch.criteria.quota.is_some();
+        self.holds_all() || (has_quota && amount_of(&self.assignments).covers(self.need))
     }
 
     /// Dissolves the plates of least worth beyond this number.
     pub fn aim_at(&mut self, plates: u64) {
         self.aim = plates as usize;
-        if self.seatings.len() <= self.aim {
+        if self.assignments.len() <= self.aim {
             return;
         }
-        let mut seatings = std::mem::take(&mut self.seatings);
+        let mut assignments = std::mem::take(&mut self.assignments);
         // The bits of floats that are not negative sort as the floats do.
-        seatings.sort_by_cached_key(|seating| Reverse(self.merit(seating).to_bits()));
-        self.left = merged(&self.left, &seatings.split_off(self.aim));
-        self.seatings = seatings;
-        debug_assert_eq!(self.left, self.batch.left(&self.seatings));
+        assignments.sort_by_cached_key(|assignment| Reverse(self.merit(assignment).to_bits()));
+        self.left = merged(&self.left, &assignments.split_off(self.aim));
+        self.assignments = assignments;
+        debug_assert_eq!(self.left, self.batch.left(&self.assignments));
     }
 
     /// Makes a few attempts side by side, and adopts the best unless it loses too much.
@@ -107,7 +107,7 @@ impl<'a> Repacker<'a> {
     /// Fills all plates anew, one after the other. Rounds alone would be slow to reach each of many
     /// plates.
     pub fn rebuild(&mut self, budget: &Budget) {
-        let plates = self.seatings.len();
+        let plates = self.assignments.len();
         let each = budget.left() / tuning::PARTS_FOR_REBUILDING / plates.max(1) as u64;
         if plates <= tuning::FEW_PLATES || each <= tuning::LEAST_REBUILDING_WORK {
             return;
@@ -122,22 +122,22 @@ impl<'a> Repacker<'a> {
     fn adopt(&mut self, attempt: Attempt) {
         let last_first = attempt.emptied.iter().rev();
         let emptied: Vec<_> = last_first
-            .map(|&index| self.seatings.swap_remove(index))
+            .map(|&index| self.assignments.swap_remove(index))
             .collect();
         self.left = without(&merged(&self.left, &emptied), &attempt.filled);
-        self.seatings.extend(attempt.filled);
-        debug_assert_eq!(self.left, self.batch.left(&self.seatings));
+        self.assignments.extend(attempt.filled);
+        debug_assert_eq!(self.left, self.batch.left(&self.assignments));
     }
 
     /// Where all dies must be placed, one full plate is worth more than two half full: it can be
     /// left alone.
-    fn merit(&self, seating: &Seating) -> f64 {
-        let worth: f64 = seating
-            .seats()
+    fn merit(&self, assignment: &Assignment) -> f64 {
+        let worth: f64 = assignment
+            .occupants()
             .iter()
-            .map(|seat| self.worth.of(&seat.item))
+            .map(|occupant| self.worth.of(&occupant.item))
             .sum();
-        if self.batch.terms.quota.is_none() {
+        if self.batch.criteria.quota.is_none() {
             worth * worth
         } else {
             worth
@@ -152,11 +152,11 @@ impl<'a> Repacker<'a> {
         work: impl Fn(u64) -> u64,
         budget: &Budget,
     ) -> Attempt {
-        let old = || emptied.iter().map(|&index| &self.seatings[index]);
+        let old = || emptied.iter().map(|&index| &self.assignments[index]);
         let favour = draw(&tuning::FAVOURS, rng);
         let noise = draw(&tuning::NOISES, rng);
         // If the aim allows more plates than there are, one is added.
-        let plates = emptied.len() + (self.aim - self.seatings.len()).min(1);
+        let plates = emptied.len() + (self.aim - self.assignments.len()).min(1);
         let mut pool = merged(&self.left, old());
         let mut filled = Vec::new();
         while filled.len() < plates && !pool.is_empty() && !budget.is_over() {
@@ -165,16 +165,16 @@ impl<'a> Repacker<'a> {
                 self.worth.of(item) * (1.0 + for_size + noise * rng.f64())
             };
             let prices: Vec<f64> = pool.iter().map(price).collect();
-            let task = budget.task(work(Haul::of(&pool).dies).min(budget.left()));
-            let Some(seating) = fill(&pool, &prices, self.batch.terms, rng, &task) else {
+            let task = budget.task(work(Amount::of(&pool).dies).min(budget.left()));
+            let Some(assignment) = fill(&pool, &prices, self.batch.criteria, rng, &task) else {
                 break;
             };
-            pool = without(&pool, [&seating]);
-            filled.push(seating);
+            pool = without(&pool, [&assignment]);
+            filled.push(assignment);
         }
 
-        let after: f64 = filled.iter().map(|seating| self.merit(seating)).sum();
-        let before: f64 = old().map(|seating| self.merit(seating)).sum();
+        let after: f64 = filled.iter().map(|assignment| self.merit(assignment)).sum();
+        let before: f64 = old().map(|assignment| self.merit(assignment)).sum();
         let mut gain = after - before;
         if pool.is_empty() {
             gain = gain.max(0.0) + tuning::PRIZE_FOR_LEAVING_NOTHING;
@@ -188,13 +188,14 @@ impl<'a> Repacker<'a> {
 
     /// A few plates, in rising order. Each is the emptier of a random pair.
     fn victims(&self, rng: &mut Rng) -> Vec<usize> {
-        if self.seatings.is_empty() {
+        if self.assignments.is_empty() {
             return Vec::new();
         }
-        let merit = |index: usize| self.merit(&self.seatings[index]);
+        let merit = |index: usize| self.merit(&self.assignments[index]);
         let mut victims = Vec::new();
         for _ in 0..draw(&tuning::VICTIMS, rng) {
-            let [first, second] = [(); 2].map(|()| rng.u32(..self.seatings.len() as u32) as usize);
+            let [first, second] =
+                [(); 2].map(|()| rng.u32(..self.assignments.len() as u32) as usize);
             victims.push(if merit(second) < merit(first) {
                 second
             } else {
@@ -217,7 +218,7 @@ struct Worth {
 impl Worth {
     fn for_batch(batch: &Batch) -> Self {
         let per_area = 1.0 / batch.area as f64;
-        let Some(quota) = batch.terms.quota else {
+        let Some(quota) = batch.criteria.quota else {
             return Self {
                 per_area,
                 per_die: 0.0,
@@ -225,7 +226,7 @@ impl Worth {
             };
         };
         let most = bounds::most_within(batch.items, batch.area);
-        let counts_weight = batch.terms.weight_matters(batch.items);
+        let counts_weight = batch.criteria.weight_matters(batch.items);
         let counts_dies = !counts_weight || quota.dies > 1;
         Self {
             per_area: per_area / tuning::AREA_DISCOUNT_UNDER_A_QUOTA,

@@ -59,7 +59,7 @@ pub const SIDES_PER_AREA: u64 = 256;
 /// Where every plate must be full there is one area, so its sides can be stepped through finely.
 pub const SIDES_OF_A_FULL_PLATE: u64 = 1 << 16;
 /// Up to this many, every number of dies or sum of weights has a sample of its own.
-pub const HAULS: u128 = 1 << 16;
+pub const AMOUNTS: u128 = 1 << 16;
 
 // The number of plates. Every pair of rescalings takes a pass over the list.
 

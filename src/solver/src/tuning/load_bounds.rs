@@ -43,9 +43,9 @@ pub fn price_step(round: usize) -> f64 {
 
 /// The steps across the wafer and the levels from its centre to its rim, so that all rounds fit the
 /// work. Finer ones than the finest here change no bound.
-pub fn resolution_of_rows(poses: usize, work: u64) -> [usize; 2] {
+pub fn resolution_of_rows(orientations: usize, work: u64) -> [usize; 2] {
     const WIDTHS_PER_LEVEL: usize = 10;
-    let of_a_knapsack = work / (ROUNDS_OF_PRICES * poses) as u64;
+    let of_a_knapsack = work / (ROUNDS_OF_PRICES * orientations) as u64;
     let levels = ((of_a_knapsack as f64).sqrt() as usize).clamp(32, 200);
     [WIDTHS_PER_LEVEL * levels, levels]
 }

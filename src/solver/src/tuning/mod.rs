@@ -13,16 +13,16 @@
 pub mod annealing;
 pub mod bounds;
 pub mod gridpack;
+pub mod lagrangian;
 pub mod load_bounds;
 pub mod long_list;
 pub mod orders;
 pub mod plates;
-pub mod pricing;
 pub mod proof;
+pub mod repair;
 pub mod search;
 pub mod short_list;
 pub mod turns;
-pub mod walker;
 pub mod windows;
 pub mod work;
 

@@ -7,10 +7,10 @@ use super::work::{DEFAULT_SECONDS, PER_SECOND};
 /// The share for the search; the bounds get the rest. The search for a stepped plate settles early,
 /// and its bound keeps rising with work. For one grid it is the other way round.
 ///
-/// A small job cannot use that much. What it can grows with its poses and its lines.
-pub fn share_for_search(is_stepped: bool, poses: usize, lines: usize, work: u64) -> f64 {
+/// A small job cannot use that much. What it can grows with its orientations and its lines.
+pub fn share_for_search(is_stepped: bool, orientations: usize, lines: usize, work: u64) -> f64 {
     let most = if is_stepped { 0.55 } else { 0.9 };
-    let usable = 3e6 + 1e4 * (poses as f64).powi(2) * (lines as f64).powi(3);
+    let usable = 3e6 + 1e4 * (orientations as f64).powi(2) * (lines as f64).powi(3);
     (usable / (work as f64).min(DEFAULT_SECONDS * PER_SECOND)).min(most)
 }
 
@@ -64,14 +64,14 @@ pub fn work_for_tidying(spent: u64, left: u64) -> u64 {
 }
 
 /// Walks end in different optima, so small jobs get many. Large ones need all the work for a few.
-pub fn grids(poses: usize, lines: usize, work: u64) -> usize {
-    entrants(work, 20_000 * poses * lines, 32)
+pub fn grids(orientations: usize, lines: usize, work: u64) -> usize {
+    entrants(work, 20_000 * orientations * lines, 32)
 }
 
 /// Whether there is enough work left to start from random grids. With less, such a walk ends worse
 /// than one from `Walk::first_grid`.
-pub fn can_improve_a_random_grid(poses: usize, lines: usize, work: u64) -> bool {
-    work > 2_000 * (poses * lines) as u64
+pub fn can_improve_a_random_grid(orientations: usize, lines: usize, work: u64) -> bool {
+    work > 2_000 * (orientations * lines) as u64
 }
 
 /// The first grid has so many sizes of line on an axis. More waste less, but take longer to rate.
@@ -114,8 +114,8 @@ pub fn fullness_of_seed(step: usize, steps: usize) -> f64 {
     0.95 - 0.55 * (step as f64 + 0.5) / steps as f64
 }
 
-pub fn random_sketches(poses: usize, work: u64) -> usize {
-    entrants(work, 40_000 * poses, 96)
+pub fn random_sketches(orientations: usize, work: u64) -> usize {
+    entrants(work, 40_000 * orientations, 96)
 }
 
 /// From about a fifth of what one line is worth to a fiftieth.

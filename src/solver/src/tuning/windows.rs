@@ -1,7 +1,7 @@
 //! Grids in which a cell can be too large for a die, or some lines are fixed. Temperatures are in
 //! dies' worth of cost.
 
-use crate::common::Lay;
+use crate::common::OrientationRule;
 
 /// Each test of such a grid looks at every kind in every cell, so beyond this the classes must do.
 pub const MOST_KINDS: usize = 2_000;
@@ -21,17 +21,17 @@ pub const MOST_KINDS_FROM_NOTHING: usize = 300;
 
 /// Each with the most that a class's lines exceed a die's side, as a factor. Long lists gain by
 /// narrow classes, and short ones by few.
-pub const SORTINGS: [(Lay, f64); 10] = [
-    (Lay::Flat, 1e6),
-    (Lay::Upright, 1e6),
-    (Lay::Flat, 1.5),
-    (Lay::Upright, 1.5),
-    (Lay::Mixed, 1.5),
-    (Lay::Flat, 1.2),
-    (Lay::Mixed, 1.2),
-    (Lay::Flat, 1.1),
-    (Lay::Mixed, 1.1),
-    (Lay::Mixed, 1.04),
+pub const SORTINGS: [(OrientationRule, f64); 10] = [
+    (OrientationRule::Flat, 1e6),
+    (OrientationRule::Upright, 1e6),
+    (OrientationRule::Flat, 1.5),
+    (OrientationRule::Upright, 1.5),
+    (OrientationRule::Mixed, 1.5),
+    (OrientationRule::Flat, 1.2),
+    (OrientationRule::Mixed, 1.2),
+    (OrientationRule::Flat, 1.1),
+    (OrientationRule::Mixed, 1.1),
+    (OrientationRule::Mixed, 1.04),
 ];
 /// The columns that are tried, as multiples of those of a square grid.
 pub const BREADTHS: [f64; 9] = [1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 0.2, 5.0];

@@ -4,7 +4,7 @@
 //! A unit is about one look at a die or a cell. The figures only have to keep units of different
 //! steps about equally long.
 
-use super::pricing::ROUNDS_PER_STAGE;
+use super::lagrangian::ROUNDS_PER_STAGE;
 use std::time::Duration;
 
 /// Two slow cores do this many units in a second.
@@ -12,9 +12,9 @@ pub const PER_SECOND: f64 = 1e8;
 /// A step that is not needed for a packing may end this long after a time limit.
 pub const GRACE: Duration = Duration::from_millis(120);
 /// So little work is always done, however late it is.
-pub const TRIFLE: u64 = 10_000;
+pub const NEGLIGIBLE: u64 = 10_000;
 /// The first steps of a run use one core, so they say little about the later ones.
-pub const SECONDS_TO_TELL_THE_PACE: f64 = 0.2;
+pub const SECONDS_TO_MEASURE_THE_SPEED: f64 = 0.2;
 /// Without a time limit, a run gets the work of this many such seconds. That is about as long as
 /// people wait.
 pub const DEFAULT_SECONDS: f64 = 10.0;
@@ -54,12 +54,12 @@ pub const fn sorting_pools(ranks: usize, pools: usize) -> u64 {
 // The search. A move draws random numbers, takes a logarithm and asks the objective, beside its fit
 // test.
 
-pub const STARTING_A_WALK: u64 = 100;
-pub const A_MOVE: u64 = 20;
+pub const STARTING_TO_ANNEAL: u64 = 100;
+pub const A_REPAIR_MOVE: u64 = 20;
 /// A move of the penalty annealer also copies the grid.
 pub const A_PENALTY_MOVE: u64 = 30;
 
-/// Each die is tried in two poses.
+/// Each die is tried in two orientations.
 pub const fn cheapest_opening(dies: usize, columns: usize) -> u64 {
     (2 * dies + columns) as u64
 }
@@ -68,12 +68,12 @@ pub const fn cheapest_opening(dies: usize, columns: usize) -> u64 {
 
 pub const SPLITTING_A_LINE: u64 = 8;
 /// Each corner is passed once.
-pub const RATIONING_A_LINE: u64 = 2;
-pub const ASKING_IN_A_CAP: u64 = 6;
-pub const ASKING_FOR_AN_ALLOWANCE: u64 = 8;
+pub const LIMITING_A_LINE: u64 = 2;
+pub const ASKING_FOR_A_CEILING: u64 = 6;
+pub const ASKING_FOR_A_SIZE: u64 = 8;
 
 /// Finding the fewest turns is seldom worse than this.
-pub const fn seating(dies: u64) -> u64 {
+pub const fn assignment(dies: u64) -> u64 {
     4 * dies * dies
 }
 
@@ -86,12 +86,12 @@ pub const fn adding_up(lines: u64) -> u64 {
     1 + lines / 4
 }
 
-pub const fn finding_openings(poses: usize, looks: usize, openings: usize) -> u64 {
-    (poses / 4 + looks / 2 + 2 * openings) as u64
+pub const fn finding_openings(orientations: usize, looks: usize, openings: usize) -> u64 {
+    (orientations / 4 + looks / 2 + 2 * openings) as u64
 }
 
-/// One stage of rounds and its verdict. `entries` counts the poses and the ranks.
-pub const fn haggling(entries: usize, blocks: usize) -> u64 {
+/// One stage of rounds and its verdict. `entries` counts the orientations and the ranks.
+pub const fn coordinate_descent(entries: usize, blocks: usize) -> u64 {
     (entries * blocks.div_ceil(8) * (2 * ROUNDS_PER_STAGE + 3)) as u64
 }
 
@@ -114,7 +114,7 @@ pub const MOST_FOR_BRANCHING: u64 = 150_000_000;
 // Long lists and several plates. These steps sort and copy whole lists.
 
 /// This is kept back from a long list's budget, since it must still be done when time is up.
-pub const SEATING_A_DIE: u64 = 100;
+pub const ASSIGNING_A_DIE: u64 = 100;
 pub const HANDLING_AN_ITEM: u64 = 10;
 pub const OFFERING_A_DIE: u64 = 100;
 pub const STARTING_A_FILL: u64 = 1_000;
@@ -130,14 +130,14 @@ pub const fn reaching_a_kind(words: usize) -> u64 {
     (words / 4) as u64
 }
 
-/// `words` counts those of all poses' sets.
+/// `words` counts those of all orientations' sets.
 pub const fn laying_out_pools(pools: usize, words: usize) -> u64 {
     (15 + pools / 2 + words / 2) as u64
 }
 
-/// Each pose is tried in the doubtful cells four at a time, and in the obstructed ones singly.
-pub const fn trying_dies(poses: usize, quartets: usize, obstructed: usize) -> u64 {
-    (poses * (quartets + 4 * obstructed) / 5) as u64
+/// Each orientation is tried in the doubtful cells four at a time, and in the obstructed ones singly.
+pub const fn trying_dies(orientations: usize, quartets: usize, obstructed: usize) -> u64 {
+    (orientations * (quartets + 4 * obstructed) / 5) as u64
 }
 
 pub const fn sorting_cells(columns: usize, rows: usize) -> u64 {

@@ -1,18 +1,20 @@
 //! Bounds that follow from the dies' area.
 
-mod lines;
+mod waste;
 
 mod shares;
 #[cfg(test)]
 mod tests;
 
-pub use lines::Waste;
 pub use shares::least_area as least_area_by_shares;
+pub use waste::Waste;
 
 use super::budget::Budget;
-use super::footprint::Footprint;
-use super::items::{Haul, Item, by_merit, copies_within, first_to_cover, own_area, weight_step};
-use super::terms::Terms;
+use super::criteria::Criteria;
+use super::extent::Extent;
+use super::items::{
+    Amount, Item, by_density, copies_within, first_to_cover, own_area, weight_step,
+};
 use crate::tuning::bounds as tuning;
 use dicegrid_model::{Axis, Nm, Size, Weight, ceil_to, gcd};
 
@@ -20,23 +22,23 @@ use dicegrid_model::{Axis, Nm, Size, Weight, ceil_to, gcd};
 pub const LONGEST: Nm = Nm::MAX / 8;
 
 /// No packing on one plate costs less.
-pub fn on_one_plate(items: &[Item], terms: &Terms) -> f64 {
-    of_area(items, terms, least_area(items, terms))
+pub fn on_one_plate(items: &[Item], criteria: &Criteria) -> f64 {
+    of_area(items, criteria, least_area(items, criteria))
 }
 
 /// The same, with waste that no grid avoids. It is dearer, and tighter where all dies are placed.
-pub fn with_waste(items: &[Item], terms: &Terms) -> f64 {
-    let area = match terms.quota {
+pub fn with_waste(items: &[Item], criteria: &Criteria) -> f64 {
+    let area = match criteria.quota {
         None => least_area_with_waste(items),
-        Some(_) => least_area(items, terms),
+        Some(_) => least_area(items, criteria),
     };
-    of_area(items, terms, area)
+    of_area(items, criteria, area)
 }
 
 /// Dearer and tighter again, for lists that mix very different shapes. All dies must be placed.
-pub fn by_branching(items: &[Item], terms: &Terms, budget: &Budget) -> f64 {
+pub fn by_row_shares(items: &[Item], criteria: &Criteria, budget: &Budget) -> f64 {
     let area = shares::least_area(items, least_area_with_waste(items), budget);
-    of_area(items, terms, area)
+    of_area(items, criteria, area)
 }
 
 /// No grid that holds all the items has less area, in nm². There must be an item.
@@ -45,26 +47,26 @@ fn least_area_with_waste(items: &[Item]) -> i128 {
     within_lines.max(own_area(items))
 }
 
-fn of_area(items: &[Item], terms: &Terms, area: i128) -> f64 {
-    let total = Haul::of(items);
-    let most = terms
+fn of_area(items: &[Item], criteria: &Criteria, area: i128) -> f64 {
+    let total = Amount::of(items);
+    let most = criteria
         .most_area()
         .map_or(total, |area| most_within(items, area));
-    if !most.covers(terms.quota.unwrap_or(total)) {
+    if !most.covers(criteria.quota.unwrap_or(total)) {
         return f64::INFINITY;
     }
-    let places_all = terms.quota.is_none();
+    let places_all = criteria.quota.is_none();
     let samples = tuning::side_samples(total.dies, places_all);
-    Sizes::of(items, places_all).least_cost(terms, area, most, samples)
+    PlateSizes::of(items, places_all).least_cost(criteria, area, most, samples)
 }
 
 /// The least area that the dies of any packing have, in nm².
-pub fn least_area(items: &[Item], terms: &Terms) -> i128 {
-    let Some(quota) = terms.quota else {
+pub fn least_area(items: &[Item], criteria: &Criteria) -> i128 {
+    let Some(quota) = criteria.quota else {
         return own_area(items);
     };
-    let smallest = first_to_cover(&by_merit(items, false), Haul::of_dies(quota.dies));
-    let densest = first_to_cover(&by_merit(items, true), Haul { dies: 0, ..quota });
+    let smallest = first_to_cover(&by_density(items, false), Amount::of_dies(quota.dies));
+    let densest = first_to_cover(&by_density(items, true), Amount { dies: 0, ..quota });
     // The last die may be needed only in part, so it is left out.
     let last = densest.last().map_or(0, |last| last.cell.area());
     own_area(&smallest).max(own_area(&densest) - last)
@@ -72,35 +74,35 @@ pub fn least_area(items: &[Item], terms: &Terms) -> i128 {
 
 /// No dies of this area together are more, or weigh more. It is the bound of the fractional
 /// knapsack.
-pub fn most_within(items: &[Item], area: i128) -> Haul {
+pub fn most_within(items: &[Item], area: i128) -> Amount {
     const ROUNDING: f64 = 1e-12;
-    let densest = by_merit(items, true);
+    let densest = by_density(items, true);
     let copies = copies_within(&densest, area);
-    let whole = first_to_cover(&densest, Haul::of_dies(copies));
-    let one_more = first_to_cover(&densest, Haul::of_dies(copies + 1));
-    let mut weight = Haul::of(&whole).weight.0;
+    let whole = first_to_cover(&densest, Amount::of_dies(copies));
+    let one_more = first_to_cover(&densest, Amount::of_dies(copies + 1));
+    let mut weight = Amount::of(&whole).weight.0;
     if let Some(next) = one_more
         .last()
-        .filter(|_| Haul::of(&one_more).dies > copies)
+        .filter(|_| Amount::of(&one_more).dies > copies)
     {
         let share = (area - own_area(&whole)) as f64 / next.cell.area() as f64;
         weight += (next.weight.0 as f64 * share * (1.0 + ROUNDING)).ceil() as u128;
     }
     let step = weight_step(items);
-    Haul {
-        dies: copies_within(&by_merit(items, false), area),
+    Amount {
+        dies: copies_within(&by_density(items, false), area),
         weight: Weight(weight / step * step),
     }
 }
 
 /// What is known of every plate's size.
-pub struct Sizes {
+pub struct PlateSizes {
     /// Every side is a multiple of this.
     step: Nm,
     least: [Nm; 2],
 }
 
-impl Sizes {
+impl PlateSizes {
     /// `all_on_one` tells whether each plate holds every item.
     pub fn of(items: &[Item], all_on_one: bool) -> Self {
         let sides = items
@@ -120,8 +122,8 @@ impl Sizes {
         }
     }
 
-    pub fn least(&self) -> Footprint {
-        Footprint::of_one_cell(self.least)
+    pub fn least(&self) -> Extent {
+        Extent::of_one_cell(self.least)
     }
 
     /// No plate of at least this area costs less. More `samples` of the shorter side give a tighter
@@ -129,14 +131,14 @@ impl Sizes {
     ///
     /// Each sample stands for a range of sides. It takes the range's least side, with the other
     /// side that its longest needs, so no plate of the range is smaller on either axis.
-    pub fn least_cost(&self, terms: &Terms, area: i128, haul: Haul, samples: u64) -> f64 {
+    pub fn least_cost(&self, criteria: &Criteria, area: i128, amount: Amount, samples: u64) -> f64 {
         let root = ceil_to(area.isqrt() as Nm + 1, self.step);
         let mut least = f64::INFINITY;
         for axis in 0..2 {
             let cost = |own: Nm, other: Nm| {
                 let other = other.max(self.least[1 - axis]);
                 let Size { width, height } = Size::new(own, other).turned(axis == 1);
-                terms.cost(Footprint::of_one_cell([width, height]), haul)
+                criteria.cost(Extent::of_one_cell([width, height]), amount)
             };
             let mut side = self.least[axis];
             let growth = libm::log(root as f64 / side as f64) / samples as f64;

@@ -4,11 +4,11 @@
 //! With the lines in falling order, the cells that a die fits form a corner of the grid. The cells
 //! that a search has seen therefore form a staircase, which one number for each column describes.
 
-use crate::common::footprint::Footprint;
-use crate::common::items::Haul;
+use crate::common::assignment::Match;
+use crate::common::extent::Extent;
+use crate::common::items::Amount;
 use crate::common::problem::Problem;
-use crate::common::ranks::{Grid, Rank};
-use crate::common::seating::Match;
+use crate::common::ranks::{Rank, RankGrid};
 use crate::tuning::work;
 use dicegrid_model::Weight;
 
@@ -33,7 +33,7 @@ struct Sides {
 }
 
 impl Sides {
-    fn poses(self) -> impl Iterator<Item = [Rank; 2]> {
+    fn orientations(self) -> impl Iterator<Item = [Rank; 2]> {
         let [a, b] = self.ranks;
         [[a, b], [b, a]]
             .into_iter()
@@ -51,17 +51,17 @@ pub struct Matching<'a> {
     problem: &'a Problem<'a>,
     dies: Vec<Sides>,
     /// By line number.
-    ranks: Grid,
+    ranks: RankGrid,
     /// Line numbers by falling rank.
     order: [Vec<u32>; 2],
     /// For each rank, how many lines reach it.
     reach: [Vec<u32>; 2],
-    footprint: Footprint,
-    haul: Haul,
+    extent: Extent,
+    amount: Amount,
     /// By cell, column after column.
-    tenant: Vec<DieCopy>,
+    occupant: Vec<DieCopy>,
     /// By die.
-    home: Vec<u32>,
+    cell_of_die: Vec<u32>,
     /// The last search: its staircase, the dies that it reached, and for each the die that wants
     /// its cell.
     seen: Vec<u32>,
@@ -87,13 +87,13 @@ impl<'a> Matching<'a> {
         let dies: Vec<_> = dies.collect();
         Self {
             problem,
-            ranks: Grid::default(),
-            order: Grid::default(),
+            ranks: RankGrid::default(),
+            order: RankGrid::default(),
             reach: [0, 1].map(|axis| vec![0; problem.sizes[axis].len()]),
-            footprint: Footprint::default(),
-            haul: Haul::default(),
-            tenant: Vec::new(),
-            home: vec![NONE; dies.len()],
+            extent: Extent::default(),
+            amount: Amount::default(),
+            occupant: Vec::new(),
+            cell_of_die: vec![NONE; dies.len()],
             seen: Vec::new(),
             reached: Vec::new(),
             wanted_by: vec![NONE; dies.len()],
@@ -106,15 +106,15 @@ impl<'a> Matching<'a> {
 
     /// Starts afresh with the best matching for a grid, and with `spare` absent lines on each axis
     /// to grow into.
-    pub fn load(&mut self, grid: &Grid, spare: usize) {
+    pub fn load(&mut self, grid: &RankGrid, spare: usize) {
         self.clear(grid, spare);
         self.fill();
         self.commit();
     }
 
     /// Like `load`, but with no die placed.
-    pub fn clear(&mut self, grid: &Grid, spare: usize) {
-        self.footprint = self.problem.footprint(grid);
+    pub fn clear(&mut self, grid: &RankGrid, spare: usize) {
+        self.extent = self.problem.extent(grid);
         for (axis, lines) in grid.iter().enumerate() {
             self.ranks[axis].clear();
             self.ranks[axis].extend(lines.iter().chain(std::iter::repeat_n(&0, spare)));
@@ -128,26 +128,26 @@ impl<'a> Matching<'a> {
                 *reach = count as u32;
             }
         }
-        self.tenant.clear();
-        self.tenant
+        self.occupant.clear();
+        self.occupant
             .resize(self.ranks[0].len() * self.ranks[1].len(), NONE);
-        self.home.fill(NONE);
+        self.cell_of_die.fill(NONE);
         self.journal.clear();
-        self.haul = Haul::default();
-        self.work += work::clearing_a_matching(self.tenant.len(), self.reach[0].len());
+        self.amount = Amount::default();
+        self.work += work::clearing_a_matching(self.occupant.len(), self.reach[0].len());
         self.commit();
     }
 
-    pub fn footprint(&self) -> Footprint {
-        self.footprint
+    pub fn extent(&self) -> Extent {
+        self.extent
     }
 
     /// Where all must be placed, a kind mixes weights, so only the whole list's weight is exact.
-    pub fn haul(&self) -> Haul {
-        if self.haul.dies == self.problem.total.dies {
+    pub fn amount(&self) -> Amount {
+        if self.amount.dies == self.problem.total.dies {
             self.problem.total
         } else {
-            self.haul
+            self.amount
         }
     }
 
@@ -168,14 +168,14 @@ impl<'a> Matching<'a> {
     }
 
     pub fn is_placed(&self, die: DieCopy) -> bool {
-        self.home[die as usize] != NONE
+        self.cell_of_die[die as usize] != NONE
     }
 
-    pub fn poses(&self, die: DieCopy) -> impl Iterator<Item = [Rank; 2]> + use<> {
-        self.dies[die as usize].poses()
+    pub fn orientations(&self, die: DieCopy) -> impl Iterator<Item = [Rank; 2]> + use<> {
+        self.dies[die as usize].orientations()
     }
 
-    pub fn grid(&self) -> Grid {
+    pub fn grid(&self) -> RankGrid {
         [0, 1].map(|axis| {
             self.order[axis]
                 .iter()
@@ -191,7 +191,7 @@ impl<'a> Matching<'a> {
         let placed = self
             .dies
             .iter()
-            .zip(&self.home)
+            .zip(&self.cell_of_die)
             .filter(|(_, cell)| **cell != NONE);
         placed
             .map(|(die, &cell)| {
@@ -205,12 +205,12 @@ impl<'a> Matching<'a> {
 
     /// The greatest rank below `limit` that a die in the line needs of it, or else 0.
     pub fn need_below(&self, line: Line, limit: Rank) -> Rank {
-        let needs = self.tenants(line).map(|(_, need)| need);
+        let needs = self.occupants(line).map(|(_, need)| need);
         needs.filter(|&need| need < limit).max().unwrap_or(0)
     }
 
     /// The dies in a line, each with the least rank that it needs of the line.
-    fn tenants(&self, line: Line) -> impl Iterator<Item = (DieCopy, Rank)> {
+    fn occupants(&self, line: Line) -> impl Iterator<Item = (DieCopy, Rank)> {
         let rows = self.ranks[1].len();
         let number = line.number as usize;
         let (first, step) = if line.axis == 0 {
@@ -220,7 +220,7 @@ impl<'a> Matching<'a> {
         };
         let crossing_lines = self.ranks[1 - line.axis].iter().enumerate();
         crossing_lines.filter_map(move |(other, &across)| {
-            let copy = self.tenant[first + other * step];
+            let copy = self.occupant[first + other * step];
             let die = self.dies.get(copy as usize)?;
             let own = die.ranks[line.axis];
             let crossing = die.ranks[1 - line.axis];
@@ -239,7 +239,7 @@ impl<'a> Matching<'a> {
         let old = self.rank(line);
         let from = evicted.len();
         if rank < old {
-            let too_large = self.tenants(line).filter(|&(_, need)| need > rank);
+            let too_large = self.occupants(line).filter(|&(_, need)| need > rank);
             evicted.extend(too_large.map(|(die, _)| die));
             self.work += self.ranks[1 - line.axis].len() as u64;
             for &die in &evicted[from..] {
@@ -262,7 +262,11 @@ impl<'a> Matching<'a> {
 
     /// Makes a line as small as its dies allow.
     pub fn trim(&mut self, line: Line) {
-        let need = self.tenants(line).map(|(_, need)| need).max().unwrap_or(0);
+        let need = self
+            .occupants(line)
+            .map(|(_, need)| need)
+            .max()
+            .unwrap_or(0);
         self.work += self.ranks[1 - line.axis].len() as u64;
         if need < self.rank(line) {
             self.journal.push(Change::Resized(line, self.rank(line)));
@@ -279,7 +283,7 @@ impl<'a> Matching<'a> {
 
     /// After `place` has failed: the dies that have one cell too few among them, and the staircase
     /// of those cells.
-    pub fn shortage(&self) -> (&[DieCopy], &[u32]) {
+    pub fn hall_violator(&self) -> (&[DieCopy], &[u32]) {
         (&self.reached, &self.seen)
     }
 
@@ -295,7 +299,7 @@ impl<'a> Matching<'a> {
                     .get(self.reach(0, w).wrapping_sub(1))
                     .is_none_or(|&dead| dead as usize >= self.reach(1, h))
             };
-            if self.is_placed(die) || self.poses(die).all(is_dead) {
+            if self.is_placed(die) || self.orientations(die).all(is_dead) {
                 continue;
             }
             self.seen.clone_from(&self.dead);
@@ -306,7 +310,7 @@ impl<'a> Matching<'a> {
             // those stays out.
             let lightest = self.reached.iter().copied().max().unwrap_or(die);
             if self.weight(lightest) < self.weight(die) && !self.problem.places_all() {
-                let cell = self.home[lightest as usize];
+                let cell = self.cell_of_die[lightest as usize];
                 self.relocate(lightest, NONE);
                 self.shift(self.wanted_by[lightest as usize], cell);
             } else {
@@ -326,7 +330,7 @@ impl<'a> Matching<'a> {
         while let Some(change) = self.journal.pop() {
             match change {
                 Change::Resized(line, rank) => self.set_rank(line, rank),
-                Change::Moved(die, cell) => self.set_home(die, cell),
+                Change::Moved(die, cell) => self.set_cell(die, cell),
             }
         }
         self.audit();
@@ -354,24 +358,30 @@ impl<'a> Matching<'a> {
                 debug_assert_eq!(reach as usize, lines.partition_point(|&line| line >= rank));
             }
         }
-        debug_assert_eq!(self.footprint, self.problem.footprint(&sorted));
+        debug_assert_eq!(self.extent, self.problem.extent(&sorted));
     }
 
     fn audit_dies(&self) {
         let rows = self.ranks[1].len();
-        let mut tenants = vec![NONE; self.tenant.len()];
-        let mut haul = Haul::default();
-        for (die, &cell) in (0..).zip(&self.home).filter(|&(_, &cell)| cell != NONE) {
+        let mut occupants = vec![NONE; self.occupant.len()];
+        let mut amount = Amount::default();
+        for (die, &cell) in (0..)
+            .zip(&self.cell_of_die)
+            .filter(|&(_, &cell)| cell != NONE)
+        {
             let cell = cell as usize;
             let width = self.ranks[0][cell / rows];
             let height = self.ranks[1][cell % rows];
-            debug_assert!(self.poses(die).any(|[w, h]| w <= width && h <= height));
-            debug_assert_eq!(tenants[cell], NONE);
-            tenants[cell] = die;
-            haul = haul.plus(1, self.weight(die));
+            debug_assert!(
+                self.orientations(die)
+                    .any(|[w, h]| w <= width && h <= height)
+            );
+            debug_assert_eq!(occupants[cell], NONE);
+            occupants[cell] = die;
+            amount = amount.plus(1, self.weight(die));
         }
-        debug_assert_eq!(self.tenant, tenants);
-        debug_assert_eq!(self.haul, haul);
+        debug_assert_eq!(self.occupant, occupants);
+        debug_assert_eq!(self.amount, amount);
     }
 
     fn weight(&self, die: DieCopy) -> Weight {
@@ -389,7 +399,7 @@ impl<'a> Matching<'a> {
                 break None;
             };
             next += 1;
-            for [width, height] in self.poses(die) {
+            for [width, height] in self.orientations(die) {
                 let depth = self.reach[1][height as usize];
                 for position in (0..self.reach(0, width)).rev() {
                     let seen = self.seen[position];
@@ -399,12 +409,12 @@ impl<'a> Matching<'a> {
                     self.seen[position] = depth;
                     let column = self.order[0][position] as usize * rows;
                     for &row in self.order[1][seen as usize..depth as usize].iter().rev() {
-                        let tenant = self.tenant[column + row as usize];
-                        if tenant == NONE {
+                        let occupant = self.occupant[column + row as usize];
+                        if occupant == NONE {
                             break 'search Some((die, column as u32 + row));
                         }
-                        self.wanted_by[tenant as usize] = die;
-                        self.reached.push(tenant);
+                        self.wanted_by[occupant as usize] = die;
+                        self.reached.push(occupant);
                     }
                 }
             }
@@ -417,7 +427,7 @@ impl<'a> Matching<'a> {
     /// search's start.
     fn shift(&mut self, mut die: DieCopy, mut cell: u32) {
         while cell != NONE {
-            let left = self.home[die as usize];
+            let left = self.cell_of_die[die as usize];
             self.relocate(die, cell);
             die = self.wanted_by[die as usize];
             cell = left;
@@ -426,23 +436,23 @@ impl<'a> Matching<'a> {
 
     fn relocate(&mut self, die: DieCopy, cell: u32) {
         self.journal
-            .push(Change::Moved(die, self.home[die as usize]));
-        self.set_home(die, cell);
+            .push(Change::Moved(die, self.cell_of_die[die as usize]));
+        self.set_cell(die, cell);
     }
 
-    fn set_home(&mut self, die: DieCopy, cell: u32) {
-        match std::mem::replace(&mut self.home[die as usize], cell) {
-            NONE => self.haul = self.haul.plus(1, self.weight(die)),
-            old => self.tenant[old as usize] = NONE,
+    fn set_cell(&mut self, die: DieCopy, cell: u32) {
+        match std::mem::replace(&mut self.cell_of_die[die as usize], cell) {
+            NONE => self.amount = self.amount.plus(1, self.weight(die)),
+            old => self.occupant[old as usize] = NONE,
         }
         match cell {
             NONE => {
-                self.haul = self.haul.minus(Haul {
+                self.amount = self.amount.minus(Amount {
                     dies: 1,
                     weight: self.weight(die),
                 })
             }
-            _ => self.tenant[cell as usize] = die,
+            _ => self.occupant[cell as usize] = die,
         }
         self.work += 1;
     }
@@ -466,9 +476,9 @@ impl<'a> Matching<'a> {
                 .iter_mut()
                 .for_each(|count| *count -= 1);
         }
-        self.footprint.length[axis] += self.problem.size(axis, rank) - self.problem.size(axis, old);
-        self.footprint.lines[axis] =
-            self.footprint.lines[axis] + u64::from(rank > 0) - u64::from(old > 0);
+        self.extent.length[axis] += self.problem.size(axis, rank) - self.problem.size(axis, old);
+        self.extent.lines[axis] =
+            self.extent.lines[axis] + u64::from(rank > 0) - u64::from(old > 0);
         self.work += work::moving_a_line(rank.abs_diff(old));
     }
 }

@@ -1,19 +1,19 @@
 //! The fit test: how much of a list does a grid hold?
 
-mod flow;
 mod matching;
-mod pools;
+mod pool_flow;
 mod sweep;
+mod window_fit;
 
-pub use flow::Flow;
 pub use matching::{DieCopy, Line, Matching};
-pub use pools::{Pool, Pools, Takers};
+pub use pool_flow::{CellPool, KindWindows, PoolFlow};
 pub use sweep::Sweep;
+pub use window_fit::WindowFit;
 
-use super::items::Haul;
+use super::assignment::Assignment;
+use super::items::Amount;
 use super::problem::{Problem, Turning};
-use super::ranks::Grid;
-use super::seating::Seating;
+use super::ranks::RankGrid;
 use dicegrid_model::Weight;
 use std::mem::take;
 
@@ -23,7 +23,7 @@ pub struct Fit<'a> {
     problem: &'a Problem<'a>,
     sweep: Sweep,
     matching: Option<Matching<'a>>,
-    flow: Option<Flow<'a>>,
+    flow: Option<WindowFit<'a>>,
     /// For each number of dies, the most that so many weigh. It is not needed where all must be
     /// placed.
     heaviest: Vec<Weight>,
@@ -40,23 +40,23 @@ impl<'a> Fit<'a> {
             problem,
             sweep: Sweep::new(problem),
             matching: None,
-            flow: (!problem.is_plain()).then(|| Flow::new(problem)),
+            flow: (!problem.is_monotone()).then(|| WindowFit::new(problem)),
             heaviest,
         }
     }
 
     /// The most dies and the most weight that the grid holds, if that meets the problem's need.
-    pub fn haul(&mut self, grid: &Grid) -> Option<Haul> {
-        self.haul_if([grid, grid], |_| true)
+    pub fn amount(&mut self, grid: &RankGrid) -> Option<Amount> {
+        self.amount_if([grid, grid], |_| true)
     }
 
     /// The same for all grids from a lower to an upper corner: none holds more. It gives nothing
-    /// unless the haul is `welcome` too. More must never be less welcome.
-    pub fn haul_if(
+    /// unless the amount is `welcome` too. More must never be less welcome.
+    pub fn amount_if(
         &mut self,
-        [low, grid]: [&Grid; 2],
-        mut welcome: impl FnMut(Haul) -> bool,
-    ) -> Option<Haul> {
+        [low, grid]: [&RankGrid; 2],
+        mut welcome: impl FnMut(Amount) -> bool,
+    ) -> Option<Amount> {
         let Problem {
             total,
             need,
@@ -64,8 +64,8 @@ impl<'a> Fit<'a> {
             ..
         } = *self.problem;
         if let Some(flow) = &mut self.flow {
-            let haul = flow.haul(low, grid, total.dies - need.dies)?;
-            return (haul.covers(need) && welcome(haul)).then_some(haul);
+            let amount = flow.amount(low, grid, total.dies - need.dies)?;
+            return (amount.covers(need) && welcome(amount)).then_some(amount);
         }
         if self.problem.is_audited() {
             self.audit(grid);
@@ -76,7 +76,7 @@ impl<'a> Fit<'a> {
             0 => total.weight,
             _ => self.heaviest[dies as usize],
         };
-        let at_most = Haul { dies, weight };
+        let at_most = Amount { dies, weight };
         if !at_most.covers(need) || !welcome(at_most) {
             return None;
         }
@@ -85,12 +85,12 @@ impl<'a> Fit<'a> {
         if turning != Turning::Some && weight_is_certain {
             return Some(at_most);
         }
-        let haul = self.matched(grid).haul();
-        (haul.covers(need) && welcome(haul)).then_some(haul)
+        let amount = self.matched(grid).amount();
+        (amount.covers(need) && welcome(amount)).then_some(amount)
     }
 
     /// Seats the most that the grid holds.
-    pub fn seating(&mut self, grid: &Grid) -> Seating {
+    pub fn assignment(&mut self, grid: &RankGrid) -> Assignment {
         let problem = self.problem;
         let matches = if let Some(flow) = &mut self.flow {
             flow.matches(grid)
@@ -99,7 +99,7 @@ impl<'a> Fit<'a> {
         } else {
             self.matched(grid).matches()
         };
-        Seating::of_matches(problem, grid, &matches)
+        Assignment::of_matches(problem, grid, &matches)
     }
 
     /// The work done since the last call.
@@ -112,7 +112,7 @@ impl<'a> Fit<'a> {
         take(&mut self.sweep.work) + of_matching.or(of_flow).unwrap_or(0)
     }
 
-    fn matched(&mut self, grid: &Grid) -> &Matching<'a> {
+    fn matched(&mut self, grid: &RankGrid) -> &Matching<'a> {
         let matching = self
             .matching
             .get_or_insert_with(|| Matching::new(self.problem));
@@ -122,10 +122,10 @@ impl<'a> Fit<'a> {
 
     /// The sweep reuses its buffers from grid to grid, so it is held against a matching that starts
     /// from nothing.
-    fn audit(&self, grid: &Grid) {
+    fn audit(&self, grid: &RankGrid) {
         let mut matching = Matching::new(self.problem);
         matching.load(grid, 0);
-        let misses = self.problem.total.dies - matching.haul().dies;
+        let misses = self.problem.total.dies - matching.amount().dies;
         let swept = self.sweep.clone().misses(grid, u64::MAX);
         match self.problem.turning {
             Turning::Some => debug_assert!(swept <= Some(misses)),

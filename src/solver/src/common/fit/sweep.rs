@@ -5,9 +5,9 @@
 //! line counts its own. Where dies turn, the first side is the longer one, and a cell belongs to
 //! the larger of its two lines.
 
+use crate::common::assignment::Match;
 use crate::common::problem::{Problem, Turning};
-use crate::common::ranks::{Grid, Rank};
-use crate::common::seating::Match;
+use crate::common::ranks::{Rank, RankGrid};
 use crate::tuning::work;
 
 /// The dies of one kind.
@@ -73,12 +73,12 @@ impl Sweep {
     }
 
     /// How many dies stay out, unless that is more than `allowed`.
-    pub fn misses(&mut self, grid: &Grid, allowed: u64) -> Option<u64> {
+    pub fn misses(&mut self, grid: &RankGrid, allowed: u64) -> Option<u64> {
         self.run(grid, allowed, |_, _, _| {})
     }
 
     /// The kind and the cell of each die placed.
-    pub fn matches(&mut self, grid: &Grid) -> Vec<Match> {
+    pub fn matches(&mut self, grid: &RankGrid) -> Vec<Match> {
         let mut matches = Vec::new();
         self.run(grid, u64::MAX, |kind, owner, count| {
             for crossing in owner.next..owner.next + count {
@@ -90,22 +90,27 @@ impl Sweep {
         matches
     }
 
-    fn run(&mut self, grid: &Grid, allowed: u64, seat: impl FnMut(u32, Owner, u32)) -> Option<u64> {
+    fn run(
+        &mut self,
+        grid: &RankGrid,
+        allowed: u64,
+        occupant: impl FnMut(u32, Owner, u32),
+    ) -> Option<u64> {
         self.list_owners(grid);
         let mut bits = std::mem::take(&mut self.bits);
         bits.clear();
         bits.resize(self.owners.len() / WORD + 1, [0; 3]);
         // The same code twice: for one word, the compiler keeps the sets in registers.
         let misses = if bits.len() == 1 {
-            self.pass(grid, &mut [[0; 3]], allowed, seat)
+            self.pass(grid, &mut [[0; 3]], allowed, occupant)
         } else {
-            self.pass(grid, &mut bits, allowed, seat)
+            self.pass(grid, &mut bits, allowed, occupant)
         };
         self.bits = bits;
         misses
     }
 
-    fn list_owners(&mut self, grid: &Grid) {
+    fn list_owners(&mut self, grid: &RankGrid) {
         self.owners.clear();
         let mut taken = [0, 0];
         let mut unreached = self.reach.len();
@@ -134,10 +139,10 @@ impl Sweep {
     #[inline(always)]
     fn pass(
         &mut self,
-        grid: &Grid,
+        grid: &RankGrid,
         bits: &mut [[u64; 3]],
         allowed: u64,
-        mut seat: impl FnMut(u32, Owner, u32),
+        mut occupant: impl FnMut(u32, Owner, u32),
     ) -> Option<u64> {
         let words = bits.len();
         let word_of = |position: usize| if words == 1 { 0 } else { position / WORD };
@@ -191,7 +196,7 @@ impl Sweep {
                 let owner = &mut self.owners[word * WORD + bit as usize];
                 let free = admitted[(1 - owner.axis as usize) & 1] - owner.next;
                 let count = left.min(free);
-                seat(die.kind, *owner, count);
+                occupant(die.kind, *owner, count);
                 owner.next += count;
                 left -= count;
                 bits[word][FREE] &= !(u64::from(count == free) << bit);

@@ -7,12 +7,12 @@
 
 use super::loads::ROUNDING;
 use crate::common::Budget;
-use crate::orders::catalogue::{Catalogue, Pose};
+use crate::orders::problem::{OrderProblem, Orientation};
 use crate::tuning::{load_bounds as tuning, work};
 use std::collections::BinaryHeap;
 
 pub struct Lattices<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     /// The least width and height of a grid.
     least: [f64; 2],
 }
@@ -20,53 +20,53 @@ pub struct Lattices<'a> {
 /// Some widths of the plate, and some y offsets as parts of its height.
 #[derive(Clone, Copy)]
 struct Range<'a> {
-    pose: &'a Pose,
+    orientation: &'a Orientation,
     widths: [f64; 2],
     offsets: [f64; 2],
 }
 
 impl<'a> Lattices<'a> {
-    pub fn new(catalogue: &'a Catalogue<'a>) -> Self {
+    pub fn new(problem: &'a OrderProblem<'a>) -> Self {
         let least = |axis: usize| {
             let of_kind = |kind| {
-                catalogue
-                    .poses_of(kind)
+                problem
+                    .orientations_of(kind)
                     .iter()
-                    .map(|pose| pose.window.least[axis])
+                    .map(|orientation| orientation.window.least[axis])
                     .min()
             };
-            let rank = (0..catalogue.kinds.len()).filter_map(of_kind).max();
-            catalogue.size(axis, rank.unwrap_or(0)) as f64
+            let rank = (0..problem.kinds.len()).filter_map(of_kind).max();
+            problem.size(axis, rank.unwrap_or(0)) as f64
         };
         Self {
-            catalogue,
+            problem,
             least: [0, 1].map(least),
         }
     }
 
     /// The fewest copies that can give so many chips.
     pub fn fewest_copies(&self, kind: usize, chips: f64, area: f64, budget: &Budget) -> f64 {
-        let catalogue = self.catalogue;
+        let problem = self.problem;
         let copies_at = |each: u32| (chips / f64::from(each)).ceil();
         // Some offset gives at least the average, so no bound on the copies is above this.
-        let poses = catalogue.poses_of(kind);
-        let least_pitch = catalogue
+        let orientations = problem.orientations_of(kind);
+        let least_pitch = problem
             .wafer
             .pitch
             .map_or(area, |pitch| pitch.area() as f64);
-        let ceiling = (chips * least_pitch / catalogue.good_area(poses[0].die)).ceil();
-        if ceiling <= catalogue.kinds[kind].fewest.into() {
+        let ceiling = (chips * least_pitch / problem.good_area(orientations[0].die)).ceil();
+        if ceiling <= problem.kinds[kind].fewest.into() {
             return 1.0;
         }
 
-        let narrowest = (area / catalogue.longest(1) as f64).max(self.least[0]);
-        let widest = (area / self.least[1]).min(catalogue.longest(0) as f64);
-        let whole = |pose| Range {
-            pose,
+        let narrowest = (area / problem.longest(1) as f64).max(self.least[0]);
+        let widest = (area / self.least[1]).min(problem.longest(0) as f64);
+        let whole = |orientation| Range {
+            orientation,
             widths: [narrowest, widest.max(narrowest)],
             offsets: [0.0, 1.0],
         };
-        let mut ranges: Vec<Range> = poses.iter().map(whole).collect();
+        let mut ranges: Vec<Range> = orientations.iter().map(whole).collect();
         let mut open = BinaryHeap::new();
         let mut bounded = 0;
         loop {
@@ -89,13 +89,13 @@ impl<'a> Lattices<'a> {
         let Range {
             widths, offsets, ..
         } = range;
-        let has_own_pitch = self.catalogue.wafer.pitch.is_some();
+        let has_own_pitch = self.problem.wafer.pitch.is_some();
         let by_width = if has_own_pitch {
             0.0
         } else {
             widths[1] / widths[0] - 1.0
         };
-        let by_offset = (offsets[1] - offsets[0]) * area / widths[0] / self.catalogue.radius();
+        let by_offset = (offsets[1] - offsets[0]) * area / widths[0] / self.problem.radius();
         if by_width.max(by_offset) < tuning::FINEST_RANGE {
             return None;
         }
@@ -108,8 +108,8 @@ impl<'a> Lattices<'a> {
     }
 
     fn pitch_for(&self, [width, height]: [f64; 2]) -> [f64; 2] {
-        let margins = self.catalogue.terms.margins;
-        match self.catalogue.wafer.pitch {
+        let margins = self.problem.criteria.margins;
+        match self.problem.wafer.pitch {
             Some(pitch) => [pitch.width as f64, pitch.height as f64],
             None => [width + margins.width as f64, height + margins.height as f64],
         }
@@ -119,10 +119,10 @@ impl<'a> Lattices<'a> {
     fn most_chips(&self, range: &Range, area: f64, budget: &Budget) -> u32 {
         let [width, height] =
             self.pitch_for([range.widths[0], (area / range.widths[1]).max(self.least[1])]);
-        let radius = self.catalogue.radius() * (1.0 + ROUNDING);
-        let half_width = range.pose.die.width as f64 / 2.0;
-        let half_height = range.pose.die.height as f64 / 2.0;
-        let floor = self.catalogue.wafer.usable_bottom() as f64 + half_height;
+        let radius = self.problem.radius() * (1.0 + ROUNDING);
+        let half_width = range.orientation.die.width as f64 / 2.0;
+        let half_height = range.orientation.die.height as f64 / 2.0;
+        let floor = self.problem.wafer.usable_bottom() as f64 + half_height;
         let floor = floor.min(0.0) - radius * ROUNDING;
 
         // A row holds one more die while the x offset is near 0 or near half the pitch, by the

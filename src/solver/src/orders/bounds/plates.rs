@@ -3,23 +3,23 @@
 
 use super::lattice::Lattices;
 use super::loads::{self, ROUNDING, chips_for};
-use crate::common::{Budget, Item, Surrogate, Terms, own_area};
-use crate::orders::catalogue::Catalogue;
+use crate::common::{Budget, Criteria, Item, Surrogate, own_area};
 use crate::orders::incumbent::Incumbent;
+use crate::orders::problem::OrderProblem;
 use crate::plate;
 use crate::tuning::load_bounds as tuning;
 use dicegrid_model::Size;
 use rayon::prelude::*;
 
 /// `grid_area` is the least area of a grid that holds all orders.
-pub fn tighten(catalogue: &Catalogue, grid_area: f64, budget: &Budget, incumbent: &mut Incumbent) {
+pub fn tighten(problem: &OrderProblem, grid_area: f64, budget: &Budget, incumbent: &mut Incumbent) {
     let mut refuter = Refuter {
-        catalogue,
-        lattices: Lattices::new(catalogue),
+        problem,
+        lattices: Lattices::new(problem),
         grid_area,
         known: Vec::new(),
     };
-    let mut unrefuted = incumbent.load().min(catalogue.largest_order().next_up());
+    let mut unrefuted = incumbent.load().min(problem.largest_order().next_up());
     // What counts most is whether one wafer fewer can do.
     let mut first = Some(unrefuted.ceil() - 1.0).filter(|&load| load >= incumbent.bound());
     while !budget.is_over() && !incumbent.is_good_enough() && incumbent.bound() < unrefuted {
@@ -32,7 +32,7 @@ pub fn tighten(catalogue: &Catalogue, grid_area: f64, budget: &Budget, incumbent
         };
         let load = first.take().unwrap_or(middle);
         if refuter.refutes(load, &budget.share(tuning::SHARE_FOR_A_LOAD)) {
-            incumbent.raise_bound(loads::above(catalogue, load));
+            incumbent.raise_bound(loads::above(problem, load));
         } else if is_last {
             return;
         } else {
@@ -42,7 +42,7 @@ pub fn tighten(catalogue: &Catalogue, grid_area: f64, budget: &Budget, incumbent
 }
 
 struct Refuter<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     lattices: Lattices<'a>,
     grid_area: f64,
     known: Vec<Known>,
@@ -57,9 +57,9 @@ struct Known {
 impl Refuter<'_> {
     /// The largest plates come first, since they waste least and so are the likeliest to resist.
     fn refutes(&mut self, load: f64, budget: &Budget) -> bool {
-        let catalogue = self.catalogue;
-        let least = own_area(&catalogue.items()) as f64 * (1.0 - ROUNDING);
-        let most = catalogue.longest(0) as f64 * catalogue.longest(1) as f64 * (1.0 + ROUNDING);
+        let problem = self.problem;
+        let least = own_area(&problem.items()) as f64 * (1.0 - ROUNDING);
+        let most = problem.longest(0) as f64 * problem.longest(1) as f64 * (1.0 + ROUNDING);
         let smaller = |&area: &f64| (area > least).then(|| (area / tuning::STRETCH).max(least));
         let ends: Vec<f64> = std::iter::successors(Some(most), smaller).collect();
         let stretches: Vec<[f64; 2]> = ends.windows(2).map(|ends| [ends[1], ends[0]]).collect();
@@ -116,10 +116,10 @@ impl Refuter<'_> {
 
     /// On any plate of at least this area. Gives nothing if a die needs more than it may have.
     fn fewest_copies(&self, load: f64, area: f64, task: &Budget) -> Option<Vec<u64>> {
-        let catalogue = self.catalogue;
+        let problem = self.problem;
         let mut all = Vec::new();
-        for (index, kind) in catalogue.kinds.iter().enumerate() {
-            let chips = chips_for(catalogue, kind, load);
+        for (index, kind) in problem.kinds.iter().enumerate() {
+            let chips = chips_for(problem, kind, load);
             let copies = self.lattices.fewest_copies(index, chips, area, task);
             (copies <= kind.most.into()).then_some(())?;
             all.push(kind.item.count.max(copies as u64));
@@ -128,7 +128,7 @@ impl Refuter<'_> {
     }
 
     fn area_at_once(&self, copies: &[u64], found: &[Known]) -> f64 {
-        let kinds = || self.catalogue.kinds.iter().zip(copies);
+        let kinds = || self.problem.kinds.iter().zip(copies);
         let own: f64 = kinds()
             .map(|(kind, &copies)| kind.area * copies as f64)
             .sum();
@@ -144,20 +144,20 @@ impl Refuter<'_> {
         if copies.iter().sum::<u64>() > tuning::MOST_COPIES_TO_PROVE {
             return bound;
         }
-        let kinds = self.catalogue.kinds.iter().zip(copies);
+        let kinds = self.problem.kinds.iter().zip(copies);
         let items: Vec<Item> = kinds
             .map(|(kind, &copies)| kind.item.with_count(copies))
             .collect();
         // The areas here are those of the grid alone.
-        let terms = Terms {
+        let criteria = Criteria {
             objective: &Surrogate::least_area(None),
             margins: Size::default(),
             epsilon: 0.0,
-            ..self.catalogue.terms_for_items()
+            ..self.problem.criteria_for_items()
         };
         plate::prove(
             &items,
-            terms,
+            criteria,
             bound,
             within,
             &task.share(tuning::SHARE_FOR_A_PROOF),

@@ -7,16 +7,16 @@
 
 use super::loads::{ROUNDING, chips_for, least_priced_within};
 use crate::common::Budget;
-use crate::orders::catalogue::Catalogue;
+use crate::orders::problem::OrderProblem;
 use crate::tuning::load_bounds::{self as tuning, STEPS_PER_LEVEL};
 use crate::tuning::work;
 use dicegrid_model::{Nm, Size, gcd};
 
 /// `bound` is known already, and `load` has been reached. Columns serve as well as rows.
-pub fn bound(catalogue: &Catalogue, bound: f64, load: f64, budget: &Budget) -> f64 {
+pub fn bound(problem: &OrderProblem, bound: f64, load: f64, budget: &Budget) -> f64 {
     let work = budget.left() / 2;
     let by = |columns: bool| {
-        let rows = Rows::new(catalogue, columns, work);
+        let rows = Rows::new(problem, columns, work);
         rows.find_prices(bound, load, &budget.task(work))
     };
     let (by_rows, by_columns) = rayon::join(|| by(false), || by(true));
@@ -24,7 +24,7 @@ pub fn bound(catalogue: &Catalogue, bound: f64, load: f64, budget: &Budget) -> f
 }
 
 struct Rows<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     are_columns: bool,
     /// What the street adds to a die's width and height, as the rows see them.
     street: Size,
@@ -37,7 +37,7 @@ struct Rows<'a> {
     levels: usize,
 }
 
-/// A pose with one street, in steps.
+/// A orientation with one street, in steps.
 struct Piece {
     kind: usize,
     width: usize,
@@ -62,17 +62,17 @@ type Row = (Place, usize);
 type Half = Vec<(f64, Option<usize>)>;
 
 impl<'a> Rows<'a> {
-    fn new(catalogue: &'a Catalogue<'a>, are_columns: bool, work: u64) -> Self {
-        let street = catalogue.job.rules.street;
+    fn new(problem: &'a OrderProblem<'a>, are_columns: bool, work: u64) -> Self {
+        let street = problem.job.rules.street;
         let street = Size::new(street.between_columns, street.between_rows).turned(are_columns);
         let dies = || {
-            catalogue
-                .poses
+            problem
+                .orientations
                 .iter()
-                .map(|pose| (pose.kind, pose.die.turned(are_columns)))
+                .map(|orientation| (orientation.kind, orientation.die.turned(are_columns)))
         };
-        let [widths, levels] = tuning::resolution_of_rows(catalogue.poses.len(), work);
-        let radius = catalogue.radius() + street.width.max(street.height) as f64;
+        let [widths, levels] = tuning::resolution_of_rows(problem.orientations.len(), work);
+        let radius = problem.radius() + street.width.max(street.height) as f64;
 
         // Sides that are multiples of a coarse step need no rounding at all.
         let common = dies().fold(0, |common, (_, die)| gcd(common, die.width + street.width));
@@ -87,14 +87,14 @@ impl<'a> Rows<'a> {
                 die_height: die.height as f64,
             })
             .collect();
-        let mut is_too_small = vec![false; catalogue.kinds.len()];
+        let mut is_too_small = vec![false; problem.kinds.len()];
         for piece in &pieces {
             is_too_small[piece.kind] |= piece.width == 0 || piece.height == 0;
         }
         pieces.retain(|piece| !is_too_small[piece.kind]);
         pieces.sort_by(|a, b| a.die_height.total_cmp(&b.die_height));
         Self {
-            catalogue,
+            problem,
             are_columns,
             street,
             pieces,
@@ -106,10 +106,10 @@ impl<'a> Rows<'a> {
 
     /// Starts from the dies' areas, and lowers the price of what the best wafer has too much of.
     fn find_prices(&self, known: f64, load: f64, budget: &Budget) -> f64 {
-        let catalogue = self.catalogue;
-        let mut prices = vec![0.0; catalogue.kinds.len()];
+        let problem = self.problem;
+        let mut prices = vec![0.0; problem.kinds.len()];
         for piece in &self.pieces {
-            prices[piece.kind] = catalogue.kinds[piece.kind].area;
+            prices[piece.kind] = problem.kinds[piece.kind].area;
         }
         let mut bound: f64 = 0.0;
         for round in 0..tuning::ROUNDS_OF_PRICES {
@@ -120,10 +120,10 @@ impl<'a> Rows<'a> {
             let Some((worth, chips)) = self.best_wafer(&prices, budget) else {
                 break;
             };
-            bound = bound.max(least_priced_within(catalogue, &prices, worth));
+            bound = bound.max(least_priced_within(problem, &prices, worth));
 
-            let plenty = |(kind, chips)| chips / chips_for(catalogue, kind, bound.max(known));
-            let plenties: Vec<f64> = catalogue.kinds.iter().zip(chips).map(plenty).collect();
+            let plenty = |(kind, chips)| chips / chips_for(problem, kind, bound.max(known));
+            let plenties: Vec<f64> = problem.kinds.iter().zip(chips).map(plenty).collect();
             let most = plenties.iter().copied().fold(1.0, f64::max);
             for (price, plenty) in prices.iter_mut().zip(plenties) {
                 *price *= libm::exp(tuning::price_step(round) * (1.0 - plenty) / most);
@@ -139,7 +139,7 @@ impl<'a> Rows<'a> {
         let by_level: Vec<Vec<f64>> = (0..self.levels).map(in_time).collect::<Option<_>>()?;
         let to_the_flat = match self.are_columns {
             true => f64::INFINITY,
-            false => -self.catalogue.wafer.usable_bottom() as f64,
+            false => -self.problem.wafer.usable_bottom() as f64,
         };
         let upper = self.best_half(&by_level, f64::INFINITY);
         let lower = self.best_half(&by_level, to_the_flat);
@@ -256,13 +256,13 @@ impl<'a> Rows<'a> {
                 border + (self.street.height / 2) as f64 + piece.die_height
             }
         };
-        let radius = self.catalogue.radius() * (1.0 + ROUNDING);
+        let radius = self.problem.radius() * (1.0 + ROUNDING);
         if far > radius {
             return 0;
         }
         let reach = (radius * radius - far * far).sqrt();
         let downwards = match self.are_columns {
-            true => reach.min(radius * ROUNDING - self.catalogue.wafer.usable_bottom() as f64),
+            true => reach.min(radius * ROUNDING - self.problem.wafer.usable_bottom() as f64),
             false => reach,
         };
         ((reach + downwards + self.street.width as f64) / self.across) as usize

@@ -3,14 +3,14 @@
 //! pool of its own.
 
 use super::face::{Face, Quartet, Span};
-use crate::common::{Pool, Pools, Rank};
-use crate::orders::catalogue::Pose;
+use crate::common::{CellPool, PoolFlow, Rank};
+use crate::orders::problem::Orientation;
 use crate::tuning::work;
 use dicegrid_model::{Nm, Point, Rect};
 
 /// Lines in their order, and where they lie.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Grid {
+pub struct PlacedGrid {
     pub lines: [Vec<Rank>; 2],
     /// Where the first line starts, from the wafer's centre.
     pub origin: [Nm; 2],
@@ -39,30 +39,31 @@ pub struct Cells {
     /// The good cells, by pair of classes.
     counts: Vec<u32>,
     /// The doubtful cells, then a pool for each pair of classes that has good cells.
-    pools: Vec<Pool>,
+    pools: Vec<CellPool>,
 }
 
 impl Cells {
-    pub fn lay_out(&mut self, face: &Face, grid: &Grid, pools: &mut Pools) {
+    pub fn lay_out(&mut self, face: &Face, grid: &PlacedGrid, pools: &mut PoolFlow) {
         for axis in 0..2 {
             self.measure(face, grid, axis);
         }
         self.sort(face);
         self.gather_pools(grid);
-        let barred =
-            |pose: usize, word: usize| self.barred(face, &face.catalogue.poses[pose], word);
-        pools.lay_out(&face.catalogue.takers, &self.pools, barred);
+        let barred = |orientation: usize, word: usize| {
+            self.barred(face, &face.problem.orientations[orientation], word)
+        };
+        pools.lay_out(&face.problem.windows, &self.pools, barred);
 
-        let poses = face.catalogue.poses.len();
+        let orientations = face.problem.orientations.len();
         pools.work += work::sorting_cells(grid.lines[0].len(), grid.lines[1].len());
-        pools.work += work::trying_dies(poses, self.quartets.len(), self.obstructed.len());
+        pools.work += work::trying_dies(orientations, self.quartets.len(), self.obstructed.len());
     }
 
     /// The lower left corner of a die's least cell, within the cell of this column and row.
-    pub fn inner_corner(&self, pose: &Pose, [column, row]: [usize; 2]) -> Point {
+    pub fn inner_corner(&self, orientation: &Orientation, [column, row]: [usize; 2]) -> Point {
         Point::new(
-            self.spans[0][column].inner_start(pose.cell.width),
-            self.spans[1][row].inner_start(pose.cell.height),
+            self.spans[0][column].inner_start(orientation.cell.width),
+            self.spans[1][row].inner_start(orientation.cell.height),
         )
     }
 
@@ -80,28 +81,31 @@ impl Cells {
     }
 
     /// One word of the set of pools in which a die is not good.
-    fn barred(&self, face: &Face, pose: &Pose, word: usize) -> u64 {
+    fn barred(&self, face: &Face, orientation: &Orientation, word: usize) -> u64 {
         let doubtful = self.doubtful.len().saturating_sub(64 * word).min(64);
         if doubtful == 0 {
             return 0;
         }
         let reach = [
-            face.reach(0, pose.cell.width),
-            face.reach(1, pose.cell.height),
+            face.reach(0, orientation.cell.width),
+            face.reach(1, orientation.cell.height),
         ];
         let mut good = 0;
         for (index, quartet) in self.quartets[16 * word..].iter().take(16).enumerate() {
             good |= quartet.within(reach, face.radius_squared) << (4 * index);
         }
         for &pool in self.obstructed.iter().filter(|&pool| pool / 64 == word) {
-            if !face.holds(pose, self.inner_corner(pose, self.doubtful[pool])) {
+            if !face.holds(
+                orientation,
+                self.inner_corner(orientation, self.doubtful[pool]),
+            ) {
                 good &= !(1 << (pool % 64));
             }
         }
         !good & (u64::MAX >> (64 - doubtful))
     }
 
-    fn measure(&mut self, face: &Face, grid: &Grid, axis: usize) {
+    fn measure(&mut self, face: &Face, grid: &PlacedGrid, axis: usize) {
         let classes = &mut self.classes[axis];
         classes.clone_from(&grid.lines[axis]);
         classes.sort_unstable();
@@ -110,7 +114,7 @@ impl Cells {
         self.class_of_line[axis].clear();
         let mut start = grid.origin[axis];
         for &rank in &grid.lines[axis] {
-            let end = start + face.catalogue.size(axis, rank);
+            let end = start + face.problem.size(axis, rank);
             self.spans[axis].push(face.span(axis, start, end));
             self.class_of_line[axis].push(classes.partition_point(|&other| other < rank));
             start = end;
@@ -139,7 +143,7 @@ impl Cells {
         self.obstructed = obstructed;
     }
 
-    fn gather_pools(&mut self, grid: &Grid) {
+    fn gather_pools(&mut self, grid: &PlacedGrid) {
         self.pools.clear();
         self.quartets
             .resize(self.doubtful.len().div_ceil(4), Quartet::default());
@@ -147,12 +151,12 @@ impl Cells {
             let spans = [&self.spans[0][column], &self.spans[1][row]];
             self.quartets[index / 4].set(index % 4, spans);
             let ranks = [grid.lines[0][column], grid.lines[1][row]];
-            self.pools.push(Pool::new(ranks, 1));
+            self.pools.push(CellPool::new(ranks, 1));
         }
         let [widths, heights] = &self.classes;
         for (&width, counts) in widths.iter().zip(self.counts.chunks(heights.len())) {
             for (&height, &cells) in heights.iter().zip(counts).filter(|pair| *pair.1 > 0) {
-                self.pools.push(Pool::new([width, height], cells));
+                self.pools.push(CellPool::new([width, height], cells));
             }
         }
     }
@@ -163,7 +167,7 @@ impl Cells {
 
     /// Passes over the cells that are lost to every die.
     fn for_each(&self, face: &Face, mut visit: impl FnMut([usize; 2], Cell)) {
-        let least_reach = |axis: usize| face.reach(axis, face.catalogue.size(axis, 0));
+        let least_reach = |axis: usize| face.reach(axis, face.problem.size(axis, 0));
         let (least_across, least_up) = (least_reach(0), least_reach(1));
         let full_reach = |axis: usize, span: &Span| face.reach(axis, span.end - span.start);
         for (row, y) in self.spans[1].iter().enumerate() {

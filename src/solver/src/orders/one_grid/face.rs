@@ -3,7 +3,7 @@
 //! A die lies in the corner of its cell that faces the wafer's centre, since it is good there if it
 //! is good anywhere in the cell.
 
-use crate::orders::catalogue::{Catalogue, Pose};
+use crate::orders::problem::{OrderProblem, Orientation};
 use dicegrid_model::{Axis, Nm, Point, Rect};
 use wide::f32x4;
 
@@ -13,7 +13,7 @@ const ROUNDING: f64 = 2e-6;
 
 /// What is known of the wafer before any grid lies on it.
 pub struct Face<'a> {
-    pub catalogue: &'a Catalogue<'a>,
+    pub problem: &'a OrderProblem<'a>,
     pub radius_squared: f32,
     floor: Nm,
     half_streets: [Nm; 2],
@@ -44,25 +44,27 @@ pub struct Quartet {
 }
 
 impl<'a> Face<'a> {
-    pub fn new(catalogue: &'a Catalogue<'a>) -> Self {
-        let marks = catalogue.job.rules.marks.iter().map(|mark| mark.outline());
-        let wafer = catalogue.wafer;
+    pub fn new(problem: &'a OrderProblem<'a>) -> Self {
+        let marks = problem.job.rules.marks.iter().map(|mark| mark.outline());
+        let wafer = problem.wafer;
         let notch = wafer.notch_box().filter(|_| wafer.notch > wafer.edge);
         Self {
-            catalogue,
-            radius_squared: (catalogue.radius().powi(2) * (1.0 - ROUNDING)) as f32,
-            half_streets: Axis::BOTH.map(|axis| catalogue.job.rules.street.on(axis) / 2),
+            problem,
+            radius_squared: (problem.radius().powi(2) * (1.0 - ROUNDING)) as f32,
+            half_streets: Axis::BOTH.map(|axis| problem.job.rules.street.on(axis) / 2),
             floor: wafer.usable_bottom(),
             obstacles: marks.chain(notch).chain(wafer.keep_out.clone()).collect(),
         }
     }
 
     /// Whether a die is good and clear of the marks, where its least cell has this corner.
-    pub fn holds(&self, pose: &Pose, corner: Point) -> bool {
-        let catalogue = self.catalogue;
-        let cell = Rect::at(corner, pose.cell);
-        !catalogue.job.rules.has_mark_on(cell)
-            && catalogue.wafer.holds(catalogue.place(pose, corner).outline)
+    pub fn holds(&self, orientation: &Orientation, corner: Point) -> bool {
+        let problem = self.problem;
+        let cell = Rect::at(corner, orientation.cell);
+        !problem.job.rules.has_mark_on(cell)
+            && problem
+                .wafer
+                .holds(problem.place(orientation, corner).outline)
     }
 
     pub fn span(&self, axis: usize, start: Nm, end: Nm) -> Span {

@@ -1,6 +1,6 @@
 //! Looks for the shortest index tables among the grids of at most some load.
 
-use super::cells::Grid;
+use super::cells::PlacedGrid;
 use super::walk::{Scratch, Walk};
 use crate::orders::anneal::Landscape;
 use crate::orders::lines;
@@ -14,7 +14,7 @@ pub struct Tidying<'a> {
 }
 
 /// Rates a grid by the saw's slots that it needs, which take the place of the load.
-pub fn rate_slots(grid: &Grid) -> Rating {
+pub fn rate_slots(grid: &PlacedGrid) -> Rating {
     let slots = (lines::slots(&grid.lines[0]) + lines::slots(&grid.lines[1])) as f64;
     Rating {
         load: slots,
@@ -23,16 +23,16 @@ pub fn rate_slots(grid: &Grid) -> Rating {
 }
 
 impl Landscape for Tidying<'_> {
-    type State = Grid;
+    type State = PlacedGrid;
     type Scratch = Scratch;
 
-    fn temperatures(&self, _: &Grid) -> [f64; 2] {
+    fn temperatures(&self, _: &PlacedGrid) -> [f64; 2] {
         tuning::TEMPERATURES_OF_TIDYING
     }
 
     fn step(
         &self,
-        current: &mut Rated<Grid>,
+        current: &mut Rated<PlacedGrid>,
         most: f64,
         rng: &mut Rng,
         scratch: &mut Scratch,

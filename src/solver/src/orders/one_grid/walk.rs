@@ -1,11 +1,11 @@
 //! The moves of one grid across the wafer.
 
-use super::cells::{Cells, Grid};
+use super::cells::{Cells, PlacedGrid};
 use super::face::Face;
 use crate::common::Rank;
 use crate::orders::anneal::Landscape;
-use crate::orders::catalogue::Catalogue;
 use crate::orders::lines;
+use crate::orders::problem::OrderProblem;
 use crate::orders::rating::{Rated, Rating, sort_by_rating};
 use crate::orders::sharing::Sharing;
 use crate::tuning::{orders as tuning, work};
@@ -16,7 +16,7 @@ use std::collections::VecDeque;
 
 #[derive(Default)]
 pub struct Scratch {
-    pub trial: Grid,
+    pub trial: PlacedGrid,
     cells: Cells,
     sharing: Sharing,
 }
@@ -30,7 +30,7 @@ impl Scratch {
 
 /// Looks for the least load.
 pub struct Walk<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     /// No axis may need more of the saw's slots.
     most_slots: usize,
     face: Face<'a>,
@@ -41,63 +41,63 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(catalogue: &'a Catalogue<'a>, most_slots: usize) -> Self {
-        let weights = catalogue.kinds.iter().map(|kind| kind.item.weight);
+    pub fn new(problem: &'a OrderProblem<'a>, most_slots: usize) -> Self {
+        let weights = problem.kinds.iter().map(|kind| kind.item.weight);
         Self {
-            catalogue,
+            problem,
             heaviest: weights.max().unwrap_or_default(),
             most_slots,
-            face: Face::new(catalogue),
-            chips: vec![1.0; catalogue.kinds.len()],
+            face: Face::new(problem),
+            chips: vec![1.0; problem.kinds.len()],
         }
     }
 
     /// A random grid at the quantiles of the dies' sides.
-    pub fn start(&self, rng: &mut Rng) -> Rated<Grid> {
+    pub fn start(&self, rng: &mut Rng) -> Rated<PlacedGrid> {
         let (lengths, share) = self.likely_lengths_and_share();
-        let falling = lines::at_random(self.catalogue, lengths, share, rng);
+        let falling = lines::at_random(self.problem, lengths, share, rng);
         self.centred(falling, rng)
     }
 
     /// The best of a few grids that have few sizes of line. They are quick to rate, and one of them
     /// is sensible for any list that `max_oversize` does not bind.
-    pub fn first_grid(&self) -> Rated<Grid> {
-        let catalogue = self.catalogue;
+    pub fn first_grid(&self) -> Rated<PlacedGrid> {
+        let problem = self.problem;
         let (lengths, share) = self.likely_lengths_and_share();
-        let all_upright = lines::likely_dies(catalogue, share, |_| true);
-        let every_other_upright = lines::likely_dies(catalogue, share, |kind| kind % 2 == 0);
+        let all_upright = lines::likely_dies(problem, share, |_| true);
+        let every_other_upright = lines::likely_dies(problem, share, |kind| kind % 2 == 0);
         let mut recipes = Vec::new();
         for dies in [all_upright, every_other_upright] {
             recipes.extend(tuning::POWERS_OF_A_FIRST_GRID.map(|power| (dies.clone(), power)));
         }
         let rated = |(dies, power)| {
-            let falling = lines::at_quantiles(catalogue, lengths, dies, power);
-            self.centred(falling, &mut Rng::with_seed(catalogue.terms.seed))
+            let falling = lines::at_quantiles(problem, lengths, dies, power);
+            self.centred(falling, &mut Rng::with_seed(problem.criteria.seed))
         };
-        let mut grids: Vec<Rated<Grid>> = recipes.into_par_iter().map(rated).collect();
+        let mut grids: Vec<Rated<PlacedGrid>> = recipes.into_par_iter().map(rated).collect();
         sort_by_rating(&mut grids);
         grids.swap_remove(0)
     }
 
     /// What a grid will measure, and the part of all orders that it will yield.
     fn likely_lengths_and_share(&self) -> ([Nm; 2], f64) {
-        let catalogue = self.catalogue;
-        let across = 2.0 * catalogue.radius();
-        let lengths = [0, 1].map(|axis| (across as Nm).min(catalogue.longest(axis)));
-        let share = tuning::LIKELY_USE * across * across / catalogue.ordered_area();
+        let problem = self.problem;
+        let across = 2.0 * problem.radius();
+        let lengths = [0, 1].map(|axis| (across as Nm).min(problem.longest(axis)));
+        let share = tuning::LIKELY_USE * across * across / problem.ordered_area();
         (lengths, share)
     }
 
     /// Arranges lines that are sorted by size on the middle of the wafer, within the limits.
-    fn centred(&self, falling: [Vec<Rank>; 2], rng: &mut Rng) -> Rated<Grid> {
-        let catalogue = self.catalogue;
+    fn centred(&self, falling: [Vec<Rank>; 2], rng: &mut Rng) -> Rated<PlacedGrid> {
+        let problem = self.problem;
         let mut scratch = Scratch::default();
         let grid = &mut scratch.trial;
         grid.lines = falling;
         for axis in 0..2 {
             grid.lines[axis] = self.arranged(&grid.lines[axis], rng);
-            let length = catalogue.length(axis, &grid.lines[axis]);
-            grid.origin[axis] = floor_to(-length / 2, catalogue.terms.snap);
+            let length = problem.length(axis, &grid.lines[axis]);
+            grid.origin[axis] = floor_to(-length / 2, problem.criteria.snap);
         }
         if !self.is_allowed(&grid.lines) {
             self.trim_to_the_limits(grid);
@@ -112,10 +112,10 @@ impl<'a> Walk<'a> {
 
     /// Takes outer lines off both axes in turn until the grid is allowed, and then lets each axis
     /// grow again as far as it may.
-    fn trim_to_the_limits(&self, grid: &mut Grid) {
-        let [across, up] = [0, 1].map(|axis| self.catalogue.longest(axis));
+    fn trim_to_the_limits(&self, grid: &mut PlacedGrid) {
+        let [across, up] = [0, 1].map(|axis| self.problem.longest(axis));
         while !self.is_allowed(&grid.lines) {
-            let [width, height] = self.catalogue.footprint(&grid.lines).length;
+            let [width, height] = self.problem.extent(&grid.lines).length;
             let axis = match (width > across, height > up) {
                 (true, false) => 0,
                 (false, true) => 1,
@@ -130,23 +130,23 @@ impl<'a> Walk<'a> {
 
     /// Whether the plate's limit and the objective allow a grid of these lines, were it full.
     fn is_allowed(&self, lines: &[Vec<Rank>; 2]) -> bool {
-        let catalogue = self.catalogue;
-        let footprint = catalogue.footprint(lines);
-        let cells = footprint.lines[0] * footprint.lines[1];
-        let full = catalogue.least_haul.plus(cells, self.heaviest);
-        catalogue.terms.cost(footprint, full).is_finite()
+        let problem = self.problem;
+        let extent = problem.extent(lines);
+        let cells = extent.lines[0] * extent.lines[1];
+        let full = problem.least_amount.plus(cells, self.heaviest);
+        problem.criteria.cost(extent, full).is_finite()
     }
 
     /// Whether the lines fit the saw's slots, and can take their padding.
     fn suits_the_saw(&self, lines: &[Vec<Rank>; 2]) -> bool {
-        let catalogue = self.catalogue;
-        let size = catalogue.terms.size_of(catalogue.footprint(lines));
-        let padded = catalogue.terms.padded(size);
+        let problem = self.problem;
+        let size = problem.criteria.size_of(problem.extent(lines));
+        let padded = problem.criteria.padded(size);
         let fits = |(lines, axis): (&Vec<Rank>, Axis)| {
             let for_padding = usize::from(padded.on(axis) > size.on(axis));
             lines::slots(lines) + for_padding <= self.most_slots
         };
-        lines.iter().zip(Axis::BOTH).all(fits) && catalogue.can_pad(lines, padded)
+        lines.iter().zip(Axis::BOTH).all(fits) && problem.can_pad(lines, padded)
     }
 
     /// Puts falling lines in order within the slots. The largest lie in the middle, since large
@@ -176,7 +176,7 @@ impl<'a> Walk<'a> {
 
     /// Makes the trial grid a random neighbour of `grid`. Tells whether that is another grid, and
     /// within the limits.
-    pub fn propose(&self, grid: &Grid, trial: &mut Grid, rng: &mut Rng) -> bool {
+    pub fn propose(&self, grid: &PlacedGrid, trial: &mut PlacedGrid, rng: &mut Rng) -> bool {
         for axis in 0..2 {
             trial.lines[axis].clone_from(&grid.lines[axis]);
         }
@@ -196,10 +196,10 @@ impl<'a> Walk<'a> {
             && self.is_allowed(&trial.lines)
     }
 
-    fn mutate(&self, grid: &mut Grid, axis: usize, rng: &mut Rng) {
-        let catalogue = self.catalogue;
+    fn mutate(&self, grid: &mut PlacedGrid, axis: usize, rng: &mut Rng) {
+        let problem = self.problem;
         let lines = &mut grid.lines[axis];
-        let before = catalogue.length(axis, lines);
+        let before = problem.length(axis, lines);
         let index = rng.usize(..lines.len());
         let other = match rng.bool() {
             true => rng.usize(..lines.len()),
@@ -221,21 +221,22 @@ impl<'a> Walk<'a> {
             }
             // One side of the wafer stays as it was, or both move alike.
             _ => {
-                lines::resize(catalogue, axis, lines, rng);
-                (before - catalogue.length(axis, lines)) * rng.i64(0..=2) / 2
+                lines::resize(problem, axis, lines, rng);
+                (before - problem.length(axis, lines)) * rng.i64(0..=2) / 2
             }
         };
-        grid.origin[axis] += floor_to(shift, catalogue.terms.snap);
+        grid.origin[axis] += floor_to(shift, problem.criteria.snap);
     }
 
     /// Drops the lines that are too far out for any die or for the limits, and repeats the
     /// outermost lines where there is room for more.
-    fn cover_the_wafer(&self, grid: &mut Grid, axis: usize) {
-        let catalogue = self.catalogue;
-        let size = |rank: Rank| catalogue.size(axis, rank);
+    fn cover_the_wafer(&self, grid: &mut PlacedGrid, axis: usize) {
+        let problem = self.problem;
+        let size = |rank: Rank| problem.size(axis, rank);
         let last_border =
-            catalogue.radius() as Nm + catalogue.job.rules.street.on(Axis::BOTH[axis]) - size(0);
-        let end_of = |grid: &Grid| grid.origin[axis] + catalogue.length(axis, &grid.lines[axis]);
+            problem.radius() as Nm + problem.job.rules.street.on(Axis::BOTH[axis]) - size(0);
+        let end_of =
+            |grid: &PlacedGrid| grid.origin[axis] + problem.length(axis, &grid.lines[axis]);
         while let [first, .., last] = grid.lines[axis][..] {
             if end_of(grid) - size(last) > last_border {
                 grid.lines[axis].pop();
@@ -259,7 +260,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Adds a copy of the line at this index if the limits allow it. Tells whether it did.
-    fn repeat_line(&self, grid: &mut Grid, axis: usize, index: usize) -> bool {
+    fn repeat_line(&self, grid: &mut PlacedGrid, axis: usize, index: usize) -> bool {
         let rank = grid.lines[axis][index];
         grid.lines[axis].insert(index, rank);
         let is_allowed = self.is_allowed(&grid.lines);
@@ -270,28 +271,28 @@ impl<'a> Walk<'a> {
     }
 
     /// Drops the line that reaches farthest from the wafer's centre, unless it is the only one.
-    fn drop_outermost_line(&self, grid: &mut Grid, axis: usize) -> bool {
+    fn drop_outermost_line(&self, grid: &mut PlacedGrid, axis: usize) -> bool {
         let lines = &mut grid.lines[axis];
         let start = grid.origin[axis];
         if lines.len() == 1 {
             return false;
-        } else if start + self.catalogue.length(axis, lines) > -start {
+        } else if start + self.problem.length(axis, lines) > -start {
             lines.pop();
         } else {
-            grid.origin[axis] += self.catalogue.size(axis, lines.remove(0));
+            grid.origin[axis] += self.problem.size(axis, lines.remove(0));
         }
         true
     }
 
     fn rate(&self, scratch: &mut Scratch, most_energy: f64) -> Option<Rating> {
         self.lay_out(scratch)
-            .rate(self.catalogue, &self.chips, most_energy)
+            .rate(self.problem, &self.chips, most_energy)
     }
 
     /// Whether the trial grid has at most this load.
     pub fn reaches(&self, scratch: &mut Scratch, load: f64) -> bool {
         self.lay_out(scratch)
-            .reaches(self.catalogue, &self.chips, load)
+            .reaches(self.problem, &self.chips, load)
     }
 
     fn lay_out<'s>(&self, scratch: &'s mut Scratch) -> &'s mut Sharing {
@@ -302,16 +303,16 @@ impl<'a> Walk<'a> {
 }
 
 impl Landscape for Walk<'_> {
-    type State = Grid;
+    type State = PlacedGrid;
     type Scratch = Scratch;
 
-    fn temperatures(&self, grid: &Grid) -> [f64; 2] {
+    fn temperatures(&self, grid: &PlacedGrid) -> [f64; 2] {
         tuning::temperatures_of_one_grid(grid.lines[0].len() * grid.lines[1].len())
     }
 
     fn step(
         &self,
-        current: &mut Rated<Grid>,
+        current: &mut Rated<PlacedGrid>,
         most: f64,
         rng: &mut Rng,
         scratch: &mut Scratch,

@@ -3,27 +3,27 @@
 //! until the plate is full.
 
 use super::{finish, seeds};
-use crate::common::{Budget, Fixed, Item, Surrogate, Terms, fixed};
-use crate::orders::catalogue::Catalogue;
+use crate::common::{Budget, Criteria, Fixed, Item, Surrogate, fixed};
 use crate::orders::incumbent::Incumbent;
+use crate::orders::problem::OrderProblem;
 use crate::tuning::windows as tuning;
 use crate::{infeasibility, wafer};
 use dicegrid_model::{Monitor, Plate, Result};
 
 /// It fails if not even the fewest copies fit.
 pub fn search(
-    catalogue: &Catalogue,
+    problem: &OrderProblem,
     fixed: &Fixed,
     budget: &Budget,
     monitor: &dyn Monitor,
     incumbent: &mut Incumbent,
 ) -> Result<()> {
     let search = Search {
-        catalogue,
+        problem,
         fixed,
         monitor,
     };
-    let mut items = catalogue.items_for_a_shot();
+    let mut items = problem.items_for_a_shot();
     let mut last = search.plate_for(&items, &budget.share(tuning::SHARE_FOR_THE_FEWEST))?;
     incumbent.offer(last.clone());
 
@@ -48,7 +48,7 @@ pub fn search(
 }
 
 struct Search<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     fixed: &'a Fixed,
     monitor: &'a dyn Monitor,
 }
@@ -57,38 +57,38 @@ impl Search<'_> {
     /// The least plate with these copies, with scarce dies in its other cells, and at its best
     /// offset. Gives nothing if a die is never good on it.
     fn plate_for(&self, items: &[Item], budget: &Budget) -> Result<Option<Plate>> {
-        let catalogue = self.catalogue;
-        let job = catalogue.job;
-        let terms = Terms {
-            objective: &Surrogate::least_area(Some(catalogue.terms.objective)),
+        let problem = self.problem;
+        let job = problem.job;
+        let criteria = Criteria {
+            objective: &Surrogate::least_area(Some(problem.criteria.objective)),
             epsilon: 0.0,
-            ..catalogue.terms_for_items().with_fixed(Some(self.fixed))
+            ..problem.criteria_for_items().with_fixed(Some(self.fixed))
         };
         let remaining = fixed::remaining(items, std::slice::from_ref(self.fixed));
-        let answer = seeds::least_plate(job, &remaining, &terms, budget);
-        let Some(seating) = answer.seatings.first() else {
+        let solution = seeds::least_plate(job, &remaining, &criteria, budget);
+        let Some(assignment) = solution.assignments.first() else {
             return Err(infeasibility::explain(
                 job,
                 items,
-                &answer,
-                &catalogue.terms,
+                &solution,
+                &problem.criteria,
             ));
         };
-        let mut plate = seating.to_plate(job, &terms);
-        infeasibility::expect_sound_padding(job, &plate, &terms)?;
+        let mut plate = assignment.to_plate(job, &criteria);
+        infeasibility::expect_sound_padding(job, &plate, &criteria)?;
         wafer::add_ordered_copies(job, &mut plate);
-        Ok(finish::at_best_offset(catalogue, plate, self.monitor))
+        Ok(finish::at_best_offset(problem, plate, self.monitor))
     }
 
     /// The copies for a load that is lower by the stride, if each yields what it does on the last
     /// plate. Gives nothing once no scarce die may have more.
     fn more_copies(&self, items: &[Item], last: &Plate, stride: f64) -> Option<Vec<Item>> {
-        let job = self.catalogue.job;
+        let job = self.problem.job;
         let map = last.shot_map.as_ref()?;
         let load = map.load(job) * (1.0 - stride);
         let copies = last.copies(job);
         let mut more = items.to_vec();
-        for kind in &self.catalogue.kinds {
+        for kind in &self.problem.kinds {
             let die = kind.item.die;
             let chips_per_copy = map.good[die].1 as f64 / copies[die] as f64;
             let needed = kind.copies_for(load, chips_per_copy).min(kind.most);

@@ -2,14 +2,14 @@
 
 use super::arrangement::Arrangement;
 use crate::orders::anneal::Landscape;
-use crate::orders::catalogue::{Catalogue, Pose};
 use crate::orders::lines;
+use crate::orders::problem::{OrderProblem, Orientation};
 use crate::orders::rating::Rated;
 use crate::tuning::{orders as tuning, work};
 use fastrand::Rng;
 
 pub struct Arranging<'a> {
-    pub catalogue: &'a Catalogue<'a>,
+    pub problem: &'a OrderProblem<'a>,
 }
 
 #[derive(Default)]
@@ -19,7 +19,7 @@ pub struct Scratch<'a> {
 }
 
 /// A cell and what it is to hold.
-type Change<'a> = (usize, Option<&'a Pose>);
+type Change<'a> = (usize, Option<&'a Orientation>);
 
 impl<'a> Arranging<'a> {
     /// A cell gets any die, whose own die leaves or moves on to a second cell. Or two cells swap.
@@ -28,19 +28,19 @@ impl<'a> Arranging<'a> {
         state: &Arrangement,
         rng: &mut Rng,
     ) -> Option<(Change<'a>, Option<Change<'a>>)> {
-        let catalogue = self.catalogue;
-        let [first, second] = [(); 2].map(|()| rng.usize(..state.seats.len()));
-        let kind_in = |cell: usize| state.seats[cell].map(|pose| pose.kind);
-        let any_kind = Some(rng.usize(..catalogue.kinds.len()));
+        let problem = self.problem;
+        let [first, second] = [(); 2].map(|()| rng.usize(..state.occupants.len()));
+        let kind_in = |cell: usize| state.occupants[cell].map(|orientation| orientation.kind);
+        let any_kind = Some(rng.usize(..problem.kinds.len()));
         let choice = if first == second { 0 } else { rng.u8(..4) };
         let mut change = |cell: usize, kind: Option<usize>| {
             let Some(kind) = kind else {
                 return Some((cell, None));
             };
-            let poses = catalogue.poses_of(kind).iter().cycle();
-            let mut either = poses.skip(rng.usize(..2)).take(2);
-            let pose = either.find(|pose| pose.fits(state.ranks(cell)))?;
-            Some((cell, Some(pose)))
+            let orientations = problem.orientations_of(kind).iter().cycle();
+            let mut either = orientations.skip(rng.usize(..2)).take(2);
+            let orientation = either.find(|orientation| orientation.fits(state.ranks(cell)))?;
+            Some((cell, Some(orientation)))
         };
         Some(match choice {
             0 => (change(first, any_kind)?, None),
@@ -55,21 +55,22 @@ impl<'a> Arranging<'a> {
         })
     }
 
-    fn reseat(
+    fn reassign(
         &self,
         current: &mut Rated<Arrangement<'a>>,
         most: f64,
         rng: &mut Rng,
         loads: &mut Vec<f64>,
     ) {
-        let catalogue = self.catalogue;
+        let problem = self.problem;
         let state = &mut current.state;
-        let Some(((cell, pose), second)) = self.changes(state, rng) else {
+        let Some(((cell, orientation), second)) = self.changes(state, rng) else {
             return;
         };
-        let former = state.seat(catalogue, cell, pose);
-        let second = second.map(|(cell, pose)| (cell, state.seat(catalogue, cell, pose)));
-        match state.rate(catalogue, loads) {
+        let former = state.assign(problem, cell, orientation);
+        let second =
+            second.map(|(cell, orientation)| (cell, state.assign(problem, cell, orientation)));
+        match state.rate(problem, loads) {
             Some(rating) if rating.energy <= most => current.rating = rating,
             _ => {
                 for (cell, former) in second.into_iter().chain([(cell, former)]) {
@@ -87,12 +88,12 @@ impl<'a> Arranging<'a> {
             0..3 => self.shift(trial, rng),
             _ => self.swap_lines(trial, axis, rng)?,
         }
-        trial.recount(self.catalogue)
+        trial.recount(self.problem)
     }
 
     fn shift(&self, trial: &mut Arrangement, rng: &mut Rng) {
         for axis in 0..2 {
-            let length = self.catalogue.period(axis, &trial.lines[axis]);
+            let length = self.problem.period(axis, &trial.lines[axis]);
             let reach = length >> rng.u8(1..tuning::SCALES_OF_AN_OFFSET);
             let moved = trial.offset[axis] + rng.i64(-reach..=reach);
             trial.offset[axis] = (moved + length / 2).rem_euclid(length) - length / 2;
@@ -105,10 +106,10 @@ impl<'a> Arranging<'a> {
         let slots_before = lines::slots(&trial.lines[axis]);
         trial.lines[axis].swap(line, other);
         for (one, another) in trial.cells_of(axis, line).zip(trial.cells_of(axis, other)) {
-            trial.seats.swap(one, another);
+            trial.occupants.swap(one, another);
         }
         // The wafer's table may start within a run of equal lines, which takes one slot more.
-        let for_a_shot = self.catalogue.job.rules.saw.slots as usize - 1;
+        let for_a_shot = self.problem.job.rules.saw.slots as usize - 1;
         (lines::slots(&trial.lines[axis]) <= slots_before.max(for_a_shot)).then_some(())
     }
 }
@@ -118,7 +119,7 @@ impl<'a> Landscape for Arranging<'a> {
     type Scratch = Scratch<'a>;
 
     fn temperatures(&self, state: &Arrangement) -> [f64; 2] {
-        tuning::temperatures_of_arrangements(state.seats.len())
+        tuning::temperatures_of_arrangements(state.occupants.len())
     }
 
     fn step(
@@ -128,10 +129,10 @@ impl<'a> Landscape for Arranging<'a> {
         rng: &mut Rng,
         Scratch { trial, loads }: &mut Scratch<'a>,
     ) -> u64 {
-        let catalogue = self.catalogue;
-        let of_rating = work::rating(catalogue.kinds.len());
-        if rng.f64() >= tuning::odds_of_reshaping(current.state.seats.len()) {
-            self.reseat(current, most, rng, loads);
+        let problem = self.problem;
+        let of_rating = work::rating(problem.kinds.len());
+        if rng.f64() >= tuning::odds_of_reshaping(current.state.occupants.len()) {
+            self.reassign(current, most, rng, loads);
             return current.state.work_of_a_cell() + of_rating;
         }
         let state = &mut current.state;
@@ -139,11 +140,11 @@ impl<'a> Landscape for Arranging<'a> {
             trial.lines[axis].clone_from(&state.lines[axis]);
         }
         trial.offset = state.offset;
-        trial.seats.clone_from(&state.seats);
+        trial.occupants.clone_from(&state.occupants);
         let Some(work) = self.reshape(trial, rng) else {
             return work::CHANGING_LINES;
         };
-        let rating = trial.rate(catalogue, loads);
+        let rating = trial.rate(problem, loads);
         if let Some(rating) = rating.filter(|rating| rating.energy <= most) {
             current.rating = rating;
             std::mem::swap(state, trial);

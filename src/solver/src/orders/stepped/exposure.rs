@@ -3,7 +3,7 @@
 //! Only the final count must be exact, so this one errs on the safe side where that is quicker: the
 //! rim is rounded in, the notch counts as a flat, and a complete shot must hold all its cells.
 
-use crate::orders::catalogue::Catalogue;
+use crate::orders::problem::OrderProblem;
 use dicegrid_model::{Nm, Point, Rect, Size, Wafer};
 use wide::f32x4;
 
@@ -28,12 +28,12 @@ pub struct Exposure {
 
 impl Exposure {
     /// Gives the number of shots that it has looked at.
-    pub fn set(&mut self, catalogue: &Catalogue, grid: Size, offset: Point) -> usize {
-        let wafer = catalogue.wafer;
-        let rules = &catalogue.job.rules;
+    pub fn set(&mut self, problem: &OrderProblem, grid: Size, offset: Point) -> usize {
+        let wafer = problem.wafer;
+        let rules = &problem.job.rules;
         let outline = rules.frame.margins.around(grid);
         let pitch = wafer.pitch_for(outline);
-        let radius = catalogue.radius();
+        let radius = problem.radius();
         self.reach = radius * radius;
         self.floor = wafer.usable_bottom().max(wafer.bottom() + wafer.notch) as f64;
         self.whole = 0;

@@ -10,8 +10,8 @@ mod seeds;
 mod sketch;
 
 use super::anneal::SuccessiveHalving;
-use super::catalogue::Catalogue;
 use super::incumbent::Incumbent;
+use super::problem::OrderProblem;
 use super::rating::{Rated, sort_by_rating};
 use crate::common::{Budget, Fixed};
 use crate::tuning::orders as tuning;
@@ -24,39 +24,36 @@ use sketch::{Sketch, Sketching, cell_count};
 
 /// It fails if not even the fewest copies fit a plate.
 pub fn search(
-    catalogue: &Catalogue,
+    problem: &OrderProblem,
     fixed: Option<&Fixed>,
     budget: &Budget,
     monitor: &dyn Monitor,
     incumbent: &mut Incumbent,
 ) -> Result<()> {
     match fixed {
-        Some(fixed) => around_fixed::search(catalogue, fixed, budget, monitor, incumbent)?,
-        None => search_freely(catalogue, budget, monitor, incumbent)?,
+        Some(fixed) => around_fixed::search(problem, fixed, budget, monitor, incumbent)?,
+        None => search_freely(problem, budget, monitor, incumbent)?,
     }
-    if catalogue.job.rules.fill {
+    if problem.job.rules.fill {
         let best = incumbent.best().cloned();
-        incumbent
-            .replace_at_no_more_load(best.and_then(|best| finish::with_spares(catalogue, best)));
+        incumbent.replace_at_no_more_load(best.and_then(|best| finish::with_spares(problem, best)));
     }
     Ok(())
 }
 
 fn search_freely(
-    catalogue: &Catalogue,
+    problem: &OrderProblem,
     budget: &Budget,
     monitor: &dyn Monitor,
     incumbent: &mut Incumbent,
 ) -> Result<()> {
     let mut search = Search {
-        catalogue,
-        sketching: Sketching::new(catalogue),
+        problem,
+        sketching: Sketching::new(problem),
         monitor,
-        rng: Rng::with_seed(catalogue.terms.seed),
+        rng: Rng::with_seed(problem.criteria.seed),
     };
-    let plainest = search
-        .sketching
-        .of_lines(seeds::plainest(catalogue, budget)?);
+    let plainest = search.sketching.of_lines(seeds::plainest(problem, budget)?);
     // This gives a result, however soon the run is stopped.
     let first = search.arrangement_of(&plainest);
     search.finish(first.into_iter().collect(), incumbent);
@@ -70,7 +67,7 @@ fn search_freely(
 }
 
 struct Search<'a> {
-    catalogue: &'a Catalogue<'a>,
+    problem: &'a OrderProblem<'a>,
     sketching: Sketching<'a>,
     monitor: &'a dyn Monitor,
     rng: Rng,
@@ -79,13 +76,13 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     /// Gives different sketches, the best first.
     fn sketch(&mut self, plainest: Sketch, budget: &Budget) -> Vec<Sketch> {
-        let catalogue = self.catalogue;
+        let problem = self.problem;
         let sketching = &self.sketching;
-        let seeds = seeds::proportional(catalogue, &budget.share(tuning::SHARE_FOR_SEEDS));
+        let seeds = seeds::proportional(problem, &budget.share(tuning::SHARE_FOR_SEEDS));
         let mut sketches = vec![plainest];
         sketches.extend(seeds.into_iter().map(|lines| sketching.of_lines(lines)));
 
-        let random = tuning::random_sketches(catalogue.poses.len(), budget.left());
+        let random = tuning::random_sketches(problem.orientations.len(), budget.left());
         let mut starts = sketches.clone();
         starts.extend((0..random).map(|_| sketching.start(&mut self.rng)));
         let halving = SuccessiveHalving {
@@ -102,8 +99,8 @@ impl<'a> Search<'a> {
     }
 
     fn arrangement_of(&mut self, sketch: &Sketch) -> Option<Rated<Arrangement<'a>>> {
-        let seats = self.sketching.seats(&sketch.state)?;
-        Arrangement::at_random(self.catalogue, sketch.state.clone(), seats, &mut self.rng)
+        let occupants = self.sketching.occupants(&sketch.state)?;
+        Arrangement::at_random(self.problem, sketch.state.clone(), occupants, &mut self.rng)
     }
 
     /// Gives the few best arrangements.
@@ -113,7 +110,7 @@ impl<'a> Search<'a> {
         budget: &Budget,
         incumbent: &Incumbent,
     ) -> Vec<Rated<Arrangement<'a>>> {
-        let catalogue = self.catalogue;
+        let problem = self.problem;
         let cells = sketches.first().map_or(1, |best| cell_count(&best.state));
         let entrants = tuning::arrangements(cells, budget.left());
         let chosen = sketches.iter().cycle().take(entrants);
@@ -126,16 +123,16 @@ impl<'a> Search<'a> {
             low_enough: incumbent.low_enough(),
         };
         let report = |leader: &Rated<_>| incumbent.foresee(leader.rating.load);
-        let mut ranked = halving.run(&Arranging { catalogue }, starts, &mut self.rng, report);
+        let mut ranked = halving.run(&Arranging { problem }, starts, &mut self.rng, report);
         ranked.truncate(tuning::arrangements_to_finish(cells));
         ranked
     }
 
     fn finish(&self, arrangements: Vec<Rated<Arrangement<'a>>>, incumbent: &mut Incumbent) {
-        let catalogue = self.catalogue;
-        let finish = |rated: Rated<_>| finish::plates_of(catalogue, rated.state, self.monitor);
+        let problem = self.problem;
+        let finish = |rated: Rated<_>| finish::plates_of(problem, rated.state, self.monitor);
         let plates: Vec<Plate> = arrangements.into_par_iter().flat_map_iter(finish).collect();
-        let load = |plate: &Plate| Some(plate.shot_map.as_ref()?.load(catalogue.job));
+        let load = |plate: &Plate| Some(plate.shot_map.as_ref()?.load(problem.job));
         let least = plates
             .iter()
             .filter_map(load)
@@ -144,7 +141,7 @@ impl<'a> Search<'a> {
             .into_iter()
             .filter(|plate| load(plate) == Some(least))
         {
-            let repeated = finish::repeated(catalogue, &plate);
+            let repeated = finish::repeated(problem, &plate);
             incumbent.offer(Some(plate));
             incumbent.offer(repeated);
         }

@@ -2,9 +2,9 @@
 //! crowded field than a walk that also chooses the copies.
 
 use super::sketch::Lines;
-use crate::common::{Answer, Budget, Item, Surrogate, Terms, UNREPORTED, narrowed, own_area};
+use crate::common::{Budget, Criteria, Item, Solution, Surrogate, UNREPORTED, narrowed, own_area};
 use crate::infeasibility;
-use crate::orders::catalogue::Catalogue;
+use crate::orders::problem::OrderProblem;
 use crate::plate;
 use crate::tuning::orders as tuning;
 use crate::tuning::work::SHARE_FOR_A_LIMIT;
@@ -13,101 +13,110 @@ use rayon::prelude::*;
 
 /// A small plate for the fewest copies that a shot can have. Only if none is found soon does it
 /// take the rest of the budget.
-pub fn plainest(catalogue: &Catalogue, budget: &Budget) -> Result<Lines> {
+pub fn plainest(problem: &OrderProblem, budget: &Budget) -> Result<Lines> {
     const ANY_WILL_DO: f64 = 1e9;
     let largest_first =
-        |items: &[Item]| Vec::from_iter(catalogue.kinds.iter().map(|kind| items[kind.item.die]));
+        |items: &[Item]| Vec::from_iter(problem.kinds.iter().map(|kind| items[kind.item.die]));
     let quick = || budget.share(tuning::SHARE_FOR_THE_PLAINEST);
-    let items = largest_first(&catalogue.strict_items);
-    let for_a_shot = largest_first(&catalogue.items_for_a_shot());
+    let items = largest_first(&problem.strict_items);
+    let for_a_shot = largest_first(&problem.items_for_a_shot());
     if for_a_shot != items
-        && let Some(lines) = lines_of(catalogue, &solve(catalogue, &for_a_shot, 0.0, &quick()))
+        && let Some(lines) = lines_of(problem, &solve(problem, &for_a_shot, 0.0, &quick()))
     {
         return Ok(lines);
     }
-    let mut answer = solve(catalogue, &items, 0.0, &quick());
-    if answer.seatings.is_empty() && !answer.is_proven() {
-        answer = solve(catalogue, &items, ANY_WILL_DO, budget);
+    let mut solution = solve(problem, &items, 0.0, &quick());
+    if solution.assignments.is_empty() && !solution.is_proven() {
+        solution = solve(problem, &items, ANY_WILL_DO, budget);
     }
-    let explain = || infeasibility::explain(catalogue.job, &items, &answer, &catalogue.terms);
-    lines_of(catalogue, &answer).ok_or_else(explain)
+    let explain = || infeasibility::explain(problem.job, &items, &solution, &problem.criteria);
+    lines_of(problem, &solution).ok_or_else(explain)
 }
 
 /// Plates for copies in proportion to the orders, whose own area fills more or less of the field.
-pub fn proportional(catalogue: &Catalogue, budget: &Budget) -> Vec<Lines> {
-    let field = catalogue.useful_length(0) as f64 * catalogue.useful_length(1) as f64;
-    let count = tuning::seeds(catalogue.kinds.len(), budget.left());
+pub fn proportional(problem: &OrderProblem, budget: &Budget) -> Vec<Lines> {
+    let field = problem.useful_length(0) as f64 * problem.useful_length(1) as f64;
+    let count = tuning::seeds(problem.kinds.len(), budget.left());
     let mut lists: Vec<Vec<Item>> = (0..count)
-        .map(|step| copies_within(catalogue, field * tuning::fullness_of_seed(step, count)))
+        .map(|step| copies_within(problem, field * tuning::fullness_of_seed(step, count)))
         .collect();
     lists.dedup();
     let work = budget.left() / lists.len() as u64;
     let seed = |items: &Vec<Item>| {
         let task = budget.task(work);
-        let answer = (!task.is_over()).then(|| solve(catalogue, items, 0.0, &task))?;
-        lines_of(catalogue, &answer)
+        let solution = (!task.is_over()).then(|| solve(problem, items, 0.0, &task))?;
+        lines_of(problem, &solution)
     };
     lists.par_iter().with_max_len(1).filter_map(seed).collect()
 }
 
-fn solve(catalogue: &Catalogue, items: &[Item], epsilon: f64, budget: &Budget) -> Answer {
-    let terms = Terms {
-        objective: &Surrogate::least_area(Some(catalogue.terms.objective)),
+fn solve(problem: &OrderProblem, items: &[Item], epsilon: f64, budget: &Budget) -> Solution {
+    let criteria = Criteria {
+        objective: &Surrogate::least_area(Some(problem.criteria.objective)),
         epsilon,
-        ..catalogue.terms_for_items()
+        ..problem.criteria_for_items()
     };
-    least_plate(catalogue.job, items, &terms, budget)
+    least_plate(problem.job, items, &criteria, budget)
 }
 
 /// The best plate for the items. If its lines cannot take its padding, a plate within tighter
 /// limits takes its place, where one is found.
-pub fn least_plate(job: &Job, items: &[Item], terms: &Terms, budget: &Budget) -> Answer {
-    let limits = terms.limits_for_padding();
+pub fn least_plate(job: &Job, items: &[Item], criteria: &Criteria, budget: &Budget) -> Solution {
+    let limits = criteria.limits_for_padding();
     if limits.is_empty() {
-        return plate::solve(items, terms, budget, UNREPORTED);
+        return plate::solve(items, criteria, budget, UNREPORTED);
     }
-    let solve =
-        |terms: &Terms| plate::solve(items, terms, &budget.share(SHARE_FOR_A_LIMIT), UNREPORTED);
-    let is_sound = |answer: &Answer| {
-        let plate = answer.seatings.first().map(|it| it.to_plate(job, terms));
-        plate.is_some_and(|plate| terms.admits(job, &plate))
+    let solve = |criteria: &Criteria| {
+        plate::solve(
+            items,
+            criteria,
+            &budget.share(SHARE_FOR_A_LIMIT),
+            UNREPORTED,
+        )
     };
-    let best = solve(terms);
-    if best.seatings.is_empty() || is_sound(&best) {
+    let is_sound = |solution: &Solution| {
+        let plate = solution
+            .assignments
+            .first()
+            .map(|it| it.to_plate(job, criteria));
+        plate.is_some_and(|plate| criteria.admits(job, &plate))
+    };
+    let best = solve(criteria);
+    if best.assignments.is_empty() || is_sound(&best) {
         return best;
     }
-    let tighter = limits.into_iter().map(|limit| terms.with_plate(limit));
-    let holding_each = tighter.filter(|terms| items.iter().all(|item| terms.holds(item)));
+    let tighter = limits.into_iter().map(|limit| criteria.with_plate(limit));
+    let holding_each = tighter.filter(|criteria| items.iter().all(|item| criteria.holds(item)));
     holding_each
-        .map(|terms| solve(&terms))
+        .map(|criteria| solve(&criteria))
         .find(is_sound)
         .unwrap_or(best)
 }
 
-fn lines_of(catalogue: &Catalogue, answer: &Answer) -> Option<Lines> {
-    let lines = answer
-        .seatings
+fn lines_of(problem: &OrderProblem, solution: &Solution) -> Option<Lines> {
+    let lines = solution
+        .assignments
         .first()?
-        .true_lines(catalogue.job, &catalogue.terms);
+        .true_lines(problem.job, &problem.criteria);
     Some([0, 1].map(|axis| {
-        let rank = |&size| catalogue.rank_within(axis, size);
+        let rank = |&size| problem.rank_within(axis, size);
         lines[axis].iter().map(rank).collect()
     }))
 }
 
 /// The most copies in proportion to the orders whose own area is at most this, or else the fewest.
-fn copies_within(catalogue: &Catalogue, area: f64) -> Vec<Item> {
+fn copies_within(problem: &OrderProblem, area: f64) -> Vec<Item> {
     const HALVINGS: usize = 40;
     let at = |chips_per_copy: f64| -> Vec<Item> {
-        let kinds = catalogue.kinds.iter();
+        let kinds = problem.kinds.iter();
         kinds
             .map(|kind| {
                 let copies = kind.copies_for(1.0, chips_per_copy).min(kind.most);
-                catalogue.strict_items[kind.item.die].with_count(copies.into())
+                problem.strict_items[kind.item.die].with_count(copies.into())
             })
             .collect()
     };
-    let yields = [catalogue.ordered_area() / area, limits::ORDER as f64];
+    let yields = [problem.ordered_area() / area, limits::ORDER as f64];
     let fits = |chips_per_copy: f64| own_area(&at(chips_per_copy)) as f64 <= area;
     let [_, enough] = narrowed(yields, HALVINGS, fits);
     at(enough)

@@ -6,7 +6,7 @@
 
 use crate::common::{Budget, Item, Problem, Turning};
 use crate::plate::candidate::Candidate;
-use crate::plate::search::Tournament;
+use crate::plate::search::Search;
 use crate::tuning::long_list as tuning;
 use dicegrid_model::{Nm, Size};
 use std::iter::repeat_n;
@@ -16,12 +16,12 @@ pub fn start(problem: &Problem, budget: &Budget) -> Option<Candidate> {
     let dies = problem.total.dies;
     let budget = budget.share(tuning::share_for_bundles(dies, budget.left()));
     let side = tuning::bundle_side(dies);
-    let short = Problem::new(&bundles(problem, side), problem.terms);
-    let mut tournament = Tournament::new(&short, &budget);
-    while tournament.best().is_some() && !budget.is_over() {
-        tournament.round(&budget);
+    let short = Problem::new(&bundles(problem, side), problem.criteria);
+    let mut search = Search::new(&short, &budget);
+    while search.best().is_some() && !budget.is_over() {
+        search.round(&budget);
     }
-    let grid = &tournament.best()?.grid;
+    let grid = &search.best()?.grid;
     let cut_lines = |axis: usize| {
         let part = |&rank| problem.rank_within(axis, short.size(axis, rank) / side as Nm);
         let parts = grid[axis].iter().map(part).filter(|&rank| rank > 0);

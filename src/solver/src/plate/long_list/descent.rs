@@ -1,7 +1,7 @@
 //! Lowers a grid's lines in blocks. On a long list a single line gains too little for the fit test
 //! that it takes.
 
-use crate::common::{Budget, Grid, Problem, Sweep};
+use crate::common::{Budget, Problem, RankGrid, Sweep};
 use crate::plate::candidate::Candidate;
 use crate::tuning::long_list::descent_step;
 
@@ -9,7 +9,7 @@ use crate::tuning::long_list::descent_step;
 pub fn descend(
     problem: &Problem,
     mut sweep: Sweep,
-    mut grid: Grid,
+    mut grid: RankGrid,
     block: usize,
     budget: &Budget,
 ) -> Candidate {

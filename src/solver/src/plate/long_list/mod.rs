@@ -12,7 +12,7 @@ use super::choice::{Choice, by_classes};
 
 use super::candidate::Candidate;
 use crate::common::{
-    Answer, Budget, Fit, Haul, Item, Problem, Report, Seating, Terms, UNREPORTED, bounds,
+    Amount, Assignment, Budget, Criteria, Fit, Item, Problem, Report, Solution, UNREPORTED, bounds,
     first_to_cover,
 };
 
@@ -24,76 +24,78 @@ use whole::place_all;
 /// Places all dies. If the grid is far from the bound, what is left of the budget raises that.
 pub fn place_and_bound(
     items: &[Item],
-    terms: &Terms,
+    criteria: &Criteria,
     bound: f64,
     budget: &Budget,
     report: Report,
-) -> Answer {
-    let mut answer = place_all(
+) -> Solution {
+    let mut solution = place_all(
         items,
-        terms,
+        criteria,
         bound,
         &budget.share(SHARE_FOR_PLACING),
         report,
     );
     let has_time = budget.left() > work::starting_to_branch(items.len()) && !budget.is_over();
-    if has_time && !whole::is_close(answer.cost, bound, terms) {
+    if has_time && !whole::is_close(solution.cost, bound, criteria) {
         let budget = budget.task(work::MOST_FOR_BRANCHING.min(budget.left()));
-        answer.raise_bound(bounds::by_branching(items, terms, &budget));
+        solution.raise_bound(bounds::by_row_shares(items, criteria, &budget));
     }
-    answer
+    solution
 }
 
 /// A grid for a search that has come this far, if it is likely to need one.
-pub fn head_start(problem: &Problem, so_far: &Answer, budget: &Budget) -> Option<Candidate> {
-    let Problem { items, terms, .. } = problem;
+pub fn head_start(problem: &Problem, so_far: &Solution, budget: &Budget) -> Option<Candidate> {
+    let Problem {
+        items, criteria, ..
+    } = problem;
     let bound = so_far.bound;
-    if problem.total.dies < HEAD_START_DIES || whole::is_close(so_far.cost, bound, terms) {
+    if problem.total.dies < HEAD_START_DIES || whole::is_close(so_far.cost, bound, criteria) {
         return None;
     }
-    let answer = match Choice::of(items, terms) {
-        None => place_all(items, terms, bound, budget, UNREPORTED),
+    let solution = match Choice::of(items, criteria) {
+        None => place_all(items, criteria, bound, budget, UNREPORTED),
         Some(choice) if choice.most < HEAD_START_DIES => return None,
-        Some(choice) => place_chosen(&choice, terms, bound, budget, UNREPORTED),
+        Some(choice) => place_chosen(&choice, criteria, bound, budget, UNREPORTED),
     };
-    let grid = answer.seatings.first()?.grid(problem);
-    let haul = Fit::new(problem).haul(&grid)?;
-    Some(Candidate::new(problem, grid, haul))
+    let grid = solution.assignments.first()?.grid(problem);
+    let amount = Fit::new(problem).amount(&grid)?;
+    Some(Candidate::new(problem, grid, amount))
 }
 
 /// Tries ever fewer of the first dies.
 pub fn place_chosen(
     choice: &Choice,
-    terms: &Terms,
+    criteria: &Criteria,
     bound: f64,
     budget: &Budget,
     report: Report,
-) -> Answer {
+) -> Solution {
     let is_one_try = choice.most == choice.least;
     let share = if is_one_try {
         1.0
     } else {
         tuning::SHARE_FOR_A_TRY
     };
-    let whole = terms.with_quota(None);
-    let mut best = Answer::none(bound);
+    let whole = criteria.with_quota(None);
+    let mut best = Solution::none(bound);
     for percent in tuning::PERCENTS_TRIED {
         let dies = (choice.most * percent / 100).max(choice.least);
         let budget = budget.share(share);
         let chosen = first_to_cover(
             &choice.items,
-            Haul {
+            Amount {
                 dies,
                 ..choice.quota
             },
         );
-        let answer = place_all(&chosen, &whole, bound, &budget, UNREPORTED);
-        if answer.cost < best.cost {
-            best = answer;
-            report(best.standing());
+        let solution = place_all(&chosen, &whole, bound, &budget, UNREPORTED);
+        if solution.cost < best.cost {
+            best = solution;
+            report(best.figures());
         }
         // Once some dies fit the plate, fewer would only bring less.
-        let has_filled_the_plate = terms.plate.is_some() && best.cost.is_finite();
+        let has_filled_the_plate = criteria.plate.is_some() && best.cost.is_finite();
         if dies == choice.least || has_filled_the_plate {
             break;
         }
@@ -102,21 +104,21 @@ pub fn place_chosen(
 }
 
 /// Whether the fit test for a problem that is not plain would take too long, or too much memory.
-pub fn is_beyond_the_flow(items: &[Item], terms: &Terms) -> bool {
-    let fixed_lines = terms.fixed_lines(0).len() + terms.fixed_lines(1).len();
+pub fn is_beyond_the_flow(items: &[Item], criteria: &Criteria) -> bool {
+    let fixed_lines = criteria.fixed_lines(0).len() + criteria.fixed_lines(1).len();
     if items.len() + fixed_lines <= windows::SURELY_FEW_SIZES {
         return false;
     }
     // The search may pass through grids that are over the limit, unless it can leave dies out.
-    let terms = if terms.chooses_dies() {
-        *terms
+    let criteria = if criteria.chooses_dies() {
+        *criteria
     } else {
-        terms.unlimited()
+        criteria.unlimited()
     };
-    let is_too_large = |seating: Seating| {
+    let is_too_large = |assignment: Assignment| {
         let [widths, heights] =
-            [0, 1].map(|axis| HashSet::<_>::from_iter(seating.lines(axis)).len());
+            [0, 1].map(|axis| HashSet::<_>::from_iter(assignment.lines(axis)).len());
         (2 * items.len() + widths + heights) * widths * heights > windows::MOST_SIZES_BY_CELLS
     };
-    items.len() > windows::MOST_KINDS || by_classes(items, &terms).is_some_and(is_too_large)
+    items.len() > windows::MOST_KINDS || by_classes(items, &criteria).is_some_and(is_too_large)
 }

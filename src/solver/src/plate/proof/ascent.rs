@@ -27,9 +27,9 @@ pub struct Ascent<'a> {
     prices: [f64; 2],
     /// Every way that a die may lie, by rising width.
     by_width: Vec<([Rank; 2], DieCopy)>,
-    /// Of the last shortage: its dies, the poses that matter, and the affordable openings.
+    /// Of the last shortage: its dies, the orientations that matter, and the affordable openings.
     is_short: Vec<bool>,
-    poses: Vec<[Rank; 2]>,
+    orientations: Vec<[Rank; 2]>,
     openings: Vec<Opening>,
     /// The lines that are granted the next payment, as axis, position and new size.
     granted: Vec<(usize, usize, Nm)>,
@@ -43,10 +43,16 @@ impl<'a> Ascent<'a> {
             let sides = [problem.size(0, width), problem.size(1, height)];
             (sides[0].min(sides[1]), sides[0].max(sides[1]))
         };
-        order.sort_by_key(|&die| std::cmp::Reverse(matching.poses(die).next().map(shorter_first)));
+        order.sort_by_key(|&die| {
+            std::cmp::Reverse(matching.orientations(die).next().map(shorter_first))
+        });
         let mut by_width: Vec<_> = order
             .iter()
-            .flat_map(|&die| matching.poses(die).map(move |pose| (pose, die)))
+            .flat_map(|&die| {
+                matching
+                    .orientations(die)
+                    .map(move |orientation| (orientation, die))
+            })
             .collect();
         by_width.sort_unstable();
         Self {
@@ -57,7 +63,7 @@ impl<'a> Ascent<'a> {
             levels: Default::default(),
             prices: [0.0; 2],
             by_width,
-            poses: Vec::new(),
+            orientations: Vec::new(),
             openings: Vec::new(),
             granted: Vec::new(),
         }
@@ -85,7 +91,7 @@ impl<'a> Ascent<'a> {
             while !self.matching.place(self.order[index]) {
                 let payment = self.find_openings(region, funds)?;
                 funds -= payment;
-                self.grant(region, payment);
+                self.pay(region, payment);
             }
         }
         if problem.is_audited() {
@@ -127,8 +133,8 @@ impl<'a> Ascent<'a> {
 
     /// Lists the affordable openings of the last shortage, and gives the cost of the cheapest.
     fn find_openings(&mut self, region: &Region, funds: f64) -> Option<f64> {
-        self.list_poses();
-        let (_, stairs) = self.matching.shortage();
+        self.list_orientations();
+        let (_, stairs) = self.matching.hall_violator();
         let mut least = f64::INFINITY;
         let mut looks = 0;
         self.openings.clear();
@@ -140,10 +146,13 @@ impl<'a> Ascent<'a> {
             };
             let widest = region.high[0][column];
             let cell = [column, row as usize];
-            let narrow_enough = self.poses.iter().take_while(|pose| pose[0] <= widest);
-            for pose in narrow_enough.filter(|pose| pose[1] <= tallest) {
+            let narrow_enough = self
+                .orientations
+                .iter()
+                .take_while(|orientation| orientation[0] <= widest);
+            for orientation in narrow_enough.filter(|orientation| orientation[1] <= tallest) {
                 let cost_on = |axis: usize| {
-                    self.cost_of(axis, cell[axis], self.problem.size(axis, pose[axis]))
+                    self.cost_of(axis, cell[axis], self.problem.size(axis, orientation[axis]))
                 };
                 let costs = [cost_on(0), cost_on(1)];
                 if costs[0] + costs[1] <= funds {
@@ -151,7 +160,7 @@ impl<'a> Ascent<'a> {
                     self.openings.push(Opening { cell, costs });
                 }
             }
-            looks += self.poses.len();
+            looks += self.orientations.len();
         }
         self.matching.work +=
             work::finding_openings(self.by_width.len(), looks, self.openings.len());
@@ -160,25 +169,25 @@ impl<'a> Ascent<'a> {
 
     /// A cell that holds one of the dies of the shortage holds one that is lower than all narrower
     /// ones. Only those count.
-    fn list_poses(&mut self) {
-        let (short, _) = self.matching.shortage();
+    fn list_orientations(&mut self) {
+        let (short, _) = self.matching.hall_violator();
         self.is_short.fill(false);
         for &die in short {
             self.is_short[die as usize] = true;
         }
         let mut lowest = Rank::MAX;
-        self.poses.clear();
-        for &(pose, die) in &self.by_width {
-            if self.is_short[die as usize] & (pose[1] < lowest) {
-                lowest = pose[1];
-                self.poses.push(pose);
+        self.orientations.clear();
+        for &(orientation, die) in &self.by_width {
+            if self.is_short[die as usize] & (orientation[1] < lowest) {
+                lowest = orientation[1];
+                self.orientations.push(orientation);
             }
         }
     }
 
     /// Every opening must get cheaper by the payment. The fewer lines that takes, the more is left
     /// to pay later.
-    fn grant(&mut self, region: &Region, payment: f64) {
+    fn pay(&mut self, region: &Region, payment: f64) {
         self.granted.clear();
         for openings in self.openings.chunk_by(|a, b| a.cell == b.cell) {
             let grants = grants_for(openings, payment);

@@ -1,7 +1,7 @@
 //! The sizes that grids below the limit can have, as sums that can be priced.
 
 use crate::common::greatest_passing;
-use crate::tuning::pricing::FRAME_STEPS;
+use crate::tuning::lagrangian::FRAME_STEPS;
 use dicegrid_model::Nm;
 
 /// For the grids of a range of widths: a box, with its far corner cut off.

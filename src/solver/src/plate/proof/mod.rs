@@ -7,8 +7,8 @@
 mod allowance;
 mod ascent;
 mod frame;
+mod lagrangian;
 mod limit;
-mod pricing;
 mod prover;
 mod region;
 mod schedule;
@@ -19,8 +19,8 @@ mod tests;
 use super::candidate::Candidate;
 use crate::common::{Budget, Problem, Score, certifying_bound};
 use crate::tuning::proof as tuning;
+use lagrangian::LagrangianBound;
 use limit::Limit;
-use pricing::Pricing;
 use prover::{Node, Prover};
 use rayon::prelude::*;
 use region::Region;
@@ -144,11 +144,11 @@ impl<'a> Proof<'a> {
             true => (self.work as f64 / budget.spent() as f64).min(1.0),
             false => 1.0,
         };
-        (budget.left_at_its_pace() as f64 * share) as u64
+        (budget.left_at_measured_speed() as f64 * share) as u64
     }
 
     fn next_limit(&self, best: Score, ties_are_few: bool, work_left: u64) -> Score {
-        let goal = certifying_bound(best.cost, self.problem.terms.epsilon);
+        let goal = certifying_bound(best.cost, self.problem.criteria.epsilon);
         let gap = goal - self.bound;
         let needs_steps =
             gap.is_finite() && gap > 0.0 && self.problem.total.dies > tuning::FEW_DIES;
@@ -195,7 +195,7 @@ impl<'a> Proof<'a> {
     /// Lets all provers work side by side. None hears of another's finds meanwhile, so threads
     /// cannot affect them.
     fn take_turns(&mut self, pass: &mut Pass, budget: &Budget) {
-        if Pricing::is_due(self.problem, self.work) {
+        if LagrangianBound::is_due(self.problem, self.work) {
             self.provers.iter_mut().for_each(Prover::use_prices);
         }
         let turn = tuning::turn(pass.work);

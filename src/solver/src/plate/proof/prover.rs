@@ -4,12 +4,12 @@
 
 use super::allowance::Allowance;
 use super::ascent::Ascent;
+use super::lagrangian::{LagrangianBound, Legacy};
 use super::limit::Limit;
-use super::pricing::{Legacy, Pricing};
 use super::region::Region;
 use super::supply::Supply;
 use crate::common::{
-    Budget, Fit, Footprint, Grid, Haul, LONGEST, Problem, Rank, Score, gallop, least_passing,
+    Amount, Budget, Extent, Fit, LONGEST, Problem, Rank, RankGrid, Score, gallop, least_passing,
 };
 use crate::plate::candidate::Candidate;
 use crate::tuning::{proof as tuning, work};
@@ -22,10 +22,10 @@ pub struct Prover<'a> {
     problem: &'a Problem<'a>,
     fit: Fit<'a>,
     ascent: Option<Ascent<'a>>,
-    pricing: Option<Pricing<'a>>,
+    lagrangian: Option<LagrangianBound<'a>>,
     supply: Supply,
     /// The corner that `lift` or `sink` tries. It is kept for its memory.
-    trial: Grid,
+    trial: RankGrid,
     /// The work that the budget has not yet heard of.
     work: u64,
     /// The regions that are still to be searched, the next one last.
@@ -40,9 +40,9 @@ impl<'a> Prover<'a> {
             problem,
             fit: Fit::new(problem),
             ascent: None,
-            pricing: None,
+            lagrangian: None,
             supply: Supply::of(problem),
-            trial: Grid::default(),
+            trial: RankGrid::default(),
             work: 0,
             open: Vec::new(),
             limit: Limit::new(Score::RULED_OUT),
@@ -52,8 +52,8 @@ impl<'a> Prover<'a> {
 
     /// From now on it narrows by prices too.
     pub fn use_prices(&mut self) {
-        self.pricing
-            .get_or_insert_with(|| Pricing::new(self.problem));
+        self.lagrangian
+            .get_or_insert_with(|| LagrangianBound::new(self.problem));
     }
 
     pub fn is_idle(&self) -> bool {
@@ -83,24 +83,24 @@ impl<'a> Prover<'a> {
         legacy: &mut Option<Arc<Legacy>>,
         budget: &Budget,
     ) -> Option<()> {
-        let mut haul = self.problem.total;
+        let mut amount = self.problem.total;
         let mut axis = 0;
         let mut settled_axes = 0;
         while settled_axes < 2 {
             self.ration(region)?;
-            let least = self.problem.footprint(&region.low);
-            self.cap(region, least, haul)?;
-            let most = self.haul_within_limit([&region.low, &region.high], least)?;
+            let least = self.problem.extent(&region.low);
+            self.cap(region, least, amount)?;
+            let most = self.amount_within_limit([&region.low, &region.high], least)?;
             let mut has_narrowed = self.lift(region, axis, least, budget);
-            if self.problem.is_picky {
+            if self.problem.has_largest_cell {
                 has_narrowed |= self.sink(region, axis, least, budget);
             }
             // Where an ascent or prices follow, one round on each axis is all that pays.
-            let is_last_step = !self.ascends() && self.pricing.is_none();
-            let goes_on = (has_narrowed || most != haul) && is_last_step;
+            let is_last_step = !self.ascends() && self.lagrangian.is_none();
+            let goes_on = (has_narrowed || most != amount) && is_last_step;
             settled_axes = if goes_on { 0 } else { settled_axes + 1 };
             axis = 1 - axis;
-            haul = most;
+            amount = most;
             if self.work > tuning::LONGEST_STEP && self.is_tired(budget) {
                 return Some(());
             }
@@ -108,26 +108,26 @@ impl<'a> Prover<'a> {
         if self.ascends() {
             self.ascend(region)?;
         }
-        if let Some(pricing) = &mut self.pricing {
-            let outcome = pricing.narrow(region, legacy, &mut self.limit, budget);
-            self.work += std::mem::take(&mut pricing.work);
+        if let Some(lagrangian) = &mut self.lagrangian {
+            let outcome = lagrangian.narrow(region, legacy, &mut self.limit, budget);
+            self.work += std::mem::take(&mut lagrangian.work);
             outcome?;
         }
         self.ration(region)
     }
 
     fn ascends(&self) -> bool {
-        self.problem.places_all() && self.problem.is_plain()
+        self.problem.places_all() && self.problem.is_monotone()
     }
 
     /// Keeps a grid if it holds enough and is below the limit, which it then becomes.
-    fn try_grid(&mut self, grid: &Grid) {
-        let Some(haul) = self.haul_within_limit([grid, grid], self.problem.footprint(grid)) else {
+    fn try_grid(&mut self, grid: &RankGrid) {
+        let Some(amount) = self.amount_within_limit([grid, grid], self.problem.extent(grid)) else {
             return;
         };
-        let mut candidate = Candidate::new(self.problem, grid.clone(), haul);
-        candidate.seat(self.problem, &mut self.fit);
-        self.work += work::seating(self.problem.total.dies);
+        let mut candidate = Candidate::new(self.problem, grid.clone(), amount);
+        candidate.assign(self.problem, &mut self.fit);
+        self.work += work::assignment(self.problem.total.dies);
         if self.limit.admits(candidate.score()) {
             self.limit.lower_to(candidate.score());
             self.found = Some(candidate);
@@ -137,11 +137,11 @@ impl<'a> Prover<'a> {
     /// The lower half is searched first, since better grids lie there.
     fn branch(&mut self, mut region: Region) -> Vec<Region> {
         self.work += work::SPLITTING_A_LINE * (region.low[0].len() + region.low[1].len()) as u64;
-        let pressures = match (&self.ascent, &mut self.pricing) {
+        let pressures = match (&self.ascent, &mut self.lagrangian) {
             (Some(ascent), _) => Some(ascent.rises(&region)),
-            (None, Some(pricing)) => match pricing.split_frame(&region, &mut self.limit) {
+            (None, Some(lagrangian)) => match lagrangian.split_frame(&region, &mut self.limit) {
                 Some(halves) => return halves,
-                None => pricing.spreads(),
+                None => lagrangian.spreads(),
             },
             (None, None) => None,
         };
@@ -149,28 +149,28 @@ impl<'a> Prover<'a> {
         upper.map_or(Vec::new(), |upper| vec![upper, region])
     }
 
-    /// The most that grids between two corners hold, if a grid of this footprint that held as much
+    /// The most that grids between two corners hold, if a grid of this extent that held as much
     /// would be below the limit.
-    fn haul_within_limit(&mut self, corners: [&Grid; 2], footprint: Footprint) -> Option<Haul> {
-        let is_admitted = |haul| self.limit.admits(self.problem.score(footprint, haul));
-        self.fit.haul_if(corners, is_admitted)
+    fn amount_within_limit(&mut self, corners: [&RankGrid; 2], extent: Extent) -> Option<Amount> {
+        let is_admitted = |amount| self.limit.admits(self.problem.score(extent, amount));
+        self.fit.amount_if(corners, is_admitted)
     }
 
-    fn admits(&mut self, footprint: Footprint, haul: Haul) -> bool {
-        self.limit.admits(self.problem.score(footprint, haul))
+    fn admits(&mut self, extent: Extent, amount: Amount) -> bool {
+        self.limit.admits(self.problem.score(extent, amount))
     }
 
     fn ration(&mut self, region: &mut Region) -> Option<()> {
         for axis in 0..2 {
             self.supply.ration(region, axis)?;
-            self.work += work::RATIONING_A_LINE * region.low[axis].len() as u64;
+            self.work += work::LIMITING_A_LINE * region.low[axis].len() as u64;
         }
         Some(())
     }
 
     /// No line can be so large that the lower corner, raised to it, is over the limit.
-    fn cap(&mut self, region: &mut Region, least: Footprint, haul: Haul) -> Option<()> {
-        self.admits(least, haul).then_some(())?;
+    fn cap(&mut self, region: &mut Region, least: Extent, amount: Amount) -> Option<()> {
+        self.admits(least, amount).then_some(())?;
         for axis in 0..2 {
             // The objective is asked only about growth between what is known to be affordable and
             // known not to be.
@@ -183,8 +183,8 @@ impl<'a> Prover<'a> {
                     let (lines, growth) = region.growth_to(self.problem, axis, line, rank);
                     self.work += work::adding_up(lines);
                     if affordable < growth && growth < too_much {
-                        self.work += work::ASKING_IN_A_CAP;
-                        if self.admits(least.longer(axis, growth), haul) {
+                        self.work += work::ASKING_FOR_A_CEILING;
+                        if self.admits(least.longer(axis, growth), amount) {
                             affordable = growth;
                         } else {
                             too_much = growth;
@@ -209,13 +209,7 @@ impl<'a> Prover<'a> {
 
     /// No line can be so small that the upper corner, lowered to it, holds too little. Tells
     /// whether any line rose.
-    fn lift(
-        &mut self,
-        region: &mut Region,
-        axis: usize,
-        least: Footprint,
-        budget: &Budget,
-    ) -> bool {
+    fn lift(&mut self, region: &mut Region, axis: usize, least: Extent, budget: &Budget) -> bool {
         let mut has_lifted = false;
         self.trial[1 - axis].clone_from(&region.high[1 - axis]);
         let mut line = 0;
@@ -223,7 +217,7 @@ impl<'a> Prover<'a> {
             let low = region.low[axis][line];
             let high = region.high[axis][line];
             // Prices gain too little from the last few ranks to repay their fit tests.
-            let grain = match self.pricing {
+            let grain = match self.lagrangian {
                 Some(_) => ((high - low) / tuning::GRAINS).max(1),
                 None => 1,
             };
@@ -252,13 +246,7 @@ impl<'a> Prover<'a> {
 
     /// Where a cell can be too large, no line can be so large that the region, with its lower
     /// corner raised to it, holds too little. Tells whether any line sank.
-    fn sink(
-        &mut self,
-        region: &mut Region,
-        axis: usize,
-        least: Footprint,
-        budget: &Budget,
-    ) -> bool {
+    fn sink(&mut self, region: &mut Region, axis: usize, least: Extent, budget: &Budget) -> bool {
         let mut has_sunk = false;
         self.trial[1 - axis].clone_from(&region.low[1 - axis]);
         for line in (0..region.low[axis].len()).rev() {
@@ -285,21 +273,21 @@ impl<'a> Prover<'a> {
 
     /// Whether grids between two corners may hold enough. The trial stands for a corner that is not
     /// given.
-    fn suffices(&mut self, low: Option<&Grid>, high: Option<&Grid>, least: Footprint) -> bool {
+    fn suffices(&mut self, low: Option<&RankGrid>, high: Option<&RankGrid>, least: Extent) -> bool {
         let problem = self.problem;
         let corners = [low, high].map(|corner| corner.unwrap_or(&self.trial));
         let is_enough =
-            |haul| problem.places_all() || self.limit.admits(problem.score(least, haul));
-        self.fit.haul_if(corners, is_enough).is_some()
+            |amount| problem.places_all() || self.limit.admits(problem.score(least, amount));
+        self.fit.amount_if(corners, is_enough).is_some()
     }
 
     /// Holds the growth that the dies need against the growth that the limit allows.
     fn ascend(&mut self, region: &mut Region) -> Option<()> {
         let problem = self.problem;
-        let least = problem.footprint(&region.low);
+        let least = problem.extent(&region.low);
         self.admits(least, problem.total).then_some(())?;
         let allowance = Allowance::find(least.length, |[across, up]| {
-            self.work += work::ASKING_FOR_AN_ALLOWANCE;
+            self.work += work::ASKING_FOR_A_SIZE;
             !self.admits(least.longer(0, across).longer(1, up), problem.total)
         });
         let ascent = self.ascent.get_or_insert_with(|| Ascent::new(problem));

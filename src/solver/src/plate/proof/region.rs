@@ -1,15 +1,15 @@
 //! A set of grids: a lower and an upper rank for every line.
 
 use super::frame::Frame;
-use crate::common::{Grid, Problem, Rank};
+use crate::common::{Problem, Rank, RankGrid};
 use crate::tuning::proof::{LEAST_PRESSURE_PARTS, SPLIT_PARTS};
 use dicegrid_model::Nm;
 
 /// Both corners fall from line to line. A line whose lower rank is 0 may be absent.
 #[derive(Clone, Debug, Default)]
 pub struct Region {
-    pub low: Grid,
-    pub high: Grid,
+    pub low: RankGrid,
+    pub high: RankGrid,
     /// Once a region is priced, it has only the grids within its frame.
     pub frame: Option<Frame>,
 }
@@ -18,7 +18,7 @@ impl Region {
     /// How many roots there are. Together they hold a best grid.
     pub fn roots(problem: &Problem) -> u64 {
         let dies = problem.total.dies;
-        let counts = if problem.is_plain() {
+        let counts = if problem.is_monotone() {
             dies.div_ceil(2)
         } else {
             dies + 1
@@ -32,7 +32,7 @@ impl Region {
     /// share no line, and two columns of different groups can merge. Where the problem is not plain
     /// they may not, but each new line still holds a die.
     pub fn root(problem: &Problem, index: u64) -> Option<Self> {
-        let has_fixed_lines = problem.terms.fixed.is_some();
+        let has_fixed_lines = problem.criteria.fixed.is_some();
         let axis = (index % distinct_axes(problem)) as usize;
         let few = index / distinct_axes(problem) + u64::from(!has_fixed_lines);
         // Grids with as many rows as columns belong to the roots of axis 0.
@@ -40,11 +40,11 @@ impl Region {
         if !has_fixed_lines {
             least = least.max(problem.need.dies.div_ceil(few));
         }
-        let plate = problem.terms.plate;
+        let plate = problem.criteria.plate;
         let longest = plate.map_or(Nm::MAX, |plate| plate.width.max(plate.height));
         let most_on_plate = (longest / problem.size(1 - axis, 1)) as u64;
         let dies = problem.total.dies;
-        let most = if problem.is_plain() {
+        let most = if problem.is_monotone() {
             dies + 1 - few
         } else {
             dies
@@ -110,7 +110,7 @@ impl Region {
     /// the lower, unless it is a single grid. `pressures` tells for each line how far the last
     /// bound has moved it, where that is known.
     pub fn split(&mut self, problem: &Problem, pressures: Option<[Vec<Nm>; 2]>) -> Option<Self> {
-        let length = problem.footprint(&self.low).length;
+        let length = problem.extent(&self.low).length;
         let mut best = None;
         let mut most = -1.0;
         for axis in 0..2 {

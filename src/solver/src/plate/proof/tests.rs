@@ -1,11 +1,11 @@
 //! Prices and lowered limits come into play only on lists that are too long for brute force. Here
 //! they are put to work on short ones.
 
+use super::lagrangian::LagrangianBound;
 use super::limit::Limit;
-use super::pricing::Pricing;
 use super::region::Region;
 use super::{Proof, Prover};
-use crate::common::{Budget, Fit, Grid, Problem, Rank, Rounding, Score, Terms, cells};
+use crate::common::{Budget, Criteria, Fit, Problem, Rank, RankGrid, Rounding, Score, cells};
 use dicegrid_model::{
     Die, GoalKind, GridFacts, Job, Objective, Rules, Size, Street, Unwatched, Weight,
 };
@@ -76,7 +76,7 @@ fn random_job(rng: &mut Rng, kinds: usize, longest: i64) -> (Job, Formula) {
 
 fn problem_of<'a>(job: &Job, objective: &'a Formula) -> Problem<'a> {
     let items = cells::items(job, Size::default(), Rounding::Loose);
-    Problem::new(&items, Terms::of(job, objective))
+    Problem::new(&items, Criteria::of(job, objective))
 }
 
 /// All falling sequences of so many ranks, of which the first is not absent.
@@ -92,13 +92,13 @@ fn falling(lines: usize, top: Rank) -> Vec<Vec<Rank>> {
     all
 }
 
-fn contains(problem: &Problem, region: &Region, grid: &Grid) -> bool {
+fn contains(problem: &Problem, region: &Region, grid: &RankGrid) -> bool {
     let is_within = |axis: usize| {
         let ranges = region.low[axis].iter().zip(&region.high[axis]);
         let mut lines = ranges.zip(&grid[axis]);
         lines.all(|((low, high), rank)| low <= rank && rank <= high)
     };
-    let [width, height] = problem.footprint(grid).length;
+    let [width, height] = problem.extent(grid).length;
     let is_framed = region.frame.is_none_or(|frame| {
         (frame.narrowest..=frame.most[0]).contains(&width) && height <= frame.most[1]
     });
@@ -120,10 +120,10 @@ fn prices_rule_out_no_grid_below_the_limit() {
         for columns in falling(LINES, tops[0]) {
             for rows in falling(LINES, tops[1]) {
                 let grid = [columns.clone(), rows];
-                let score = |haul| problem.score(problem.footprint(&grid), haul);
+                let score = |amount| problem.score(problem.extent(&grid), amount);
                 let cost = fit
-                    .haul(&grid)
-                    .map_or(f64::INFINITY, |haul| score(haul).cost);
+                    .amount(&grid)
+                    .map_or(f64::INFINITY, |amount| score(amount).cost);
                 costs.push((cost, grid));
             }
         }
@@ -135,7 +135,7 @@ fn prices_rule_out_no_grid_below_the_limit() {
 
         let whole = Budget::new(None, &Unwatched);
         let budget = whole.task(if rng.bool() { u64::MAX } else { 0 });
-        let mut pricing = Pricing::new(&problem);
+        let mut lagrangian = LagrangianBound::new(&problem);
         let mut open = vec![Region {
             low: [(); 2].map(|()| vec![1, 0, 0]),
             high: tops.map(|top| vec![top; LINES]),
@@ -148,14 +148,14 @@ fn prices_rule_out_no_grid_below_the_limit() {
             let Some(mut region) = open.pop() else {
                 break;
             };
-            if pricing
+            if lagrangian
                 .narrow(&mut region, &mut legacy, &mut limit, &budget)
                 .is_none()
             {
                 dropped += 1;
-            } else if let Some(halves) = pricing.split_frame(&region, &mut limit) {
+            } else if let Some(halves) = lagrangian.split_frame(&region, &mut limit) {
                 open.extend(halves);
-            } else if let Some(upper) = region.split(&problem, pricing.spreads()) {
+            } else if let Some(upper) = region.split(&problem, lagrangian.spreads()) {
                 open.extend([upper, region]);
             } else {
                 single_grids.push(region);

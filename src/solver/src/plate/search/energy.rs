@@ -1,6 +1,6 @@
 //! What the search minimises: the cost, given a slope wherever it is flat or infinite.
 
-use crate::common::{Footprint, Haul, Problem};
+use crate::common::{Amount, Extent, Problem};
 use crate::plate::candidate::overflow;
 use crate::tuning::search::{AREA_SLOPE, AREA_SLOPE_WHEN_CHOOSING};
 
@@ -22,26 +22,26 @@ impl Energy {
 /// Measures energy near one grid, in units of what a die costs or brings there. So one temperature
 /// suits any objective.
 #[derive(Clone, Copy)]
-pub struct Gauge<'a> {
+pub struct EnergyScale<'a> {
     problem: &'a Problem<'a>,
     cost_of_a_die: f64,
     area_of_a_die: f64,
 }
 
-impl<'a> Gauge<'a> {
-    pub fn near(problem: &'a Problem<'a>, footprint: Footprint, haul: Haul) -> Self {
-        let dies = (haul.dies + problem.terms.fixed_haul().dies).max(1) as f64;
+impl<'a> EnergyScale<'a> {
+    pub fn near(problem: &'a Problem<'a>, extent: Extent, amount: Amount) -> Self {
+        let dies = (amount.dies + problem.criteria.fixed_amount().dies).max(1) as f64;
         // This ignores the plate's limit, so that a grid beyond it has a slope too.
-        let unlimited = problem.terms.unlimited();
-        let cost = |footprint: Footprint, haul: Haul| unlimited.cost(footprint, haul);
-        let here = cost(footprint, haul);
+        let unlimited = problem.criteria.unlimited();
+        let cost = |extent: Extent, amount: Amount| unlimited.cost(extent, amount);
+        let here = cost(extent, amount);
         // A tenth less of each side is about a fifth less area.
-        let smaller = Footprint {
-            length: footprint.length.map(|length| length - length / 10),
-            ..footprint
+        let smaller = Extent {
+            length: extent.length.map(|length| length - length / 10),
+            ..extent
         };
-        let mut cost_of_a_die = (here - cost(smaller, haul)) * 5.0 / dies;
-        let gain_of_a_die = here - cost(footprint, haul.plus(1, haul.mean_weight()));
+        let mut cost_of_a_die = (here - cost(smaller, amount)) * 5.0 / dies;
+        let gain_of_a_die = here - cost(extent, amount.plus(1, amount.mean_weight()));
         if !problem.places_all() {
             cost_of_a_die = cost_of_a_die.max(gain_of_a_die);
         }
@@ -52,29 +52,29 @@ impl<'a> Gauge<'a> {
             } else {
                 1.0
             },
-            area_of_a_die: footprint.area().max(1.0) / dies,
+            area_of_a_die: extent.area().max(1.0) / dies,
         }
     }
 
-    pub fn energy(&self, footprint: Footprint, haul: Haul) -> Energy {
-        self.with_cost(footprint, self.problem.score(footprint, haul).cost)
+    pub fn energy(&self, extent: Extent, amount: Amount) -> Energy {
+        self.with_cost(extent, self.problem.score(extent, amount).cost)
     }
 
-    pub fn with_cost(&self, footprint: Footprint, cost: f64) -> Energy {
+    pub fn with_cost(&self, extent: Extent, cost: f64) -> Energy {
         if !cost.is_finite() {
             return Energy {
                 ruled_out: true,
-                value: overflow(self.problem, footprint) / self.area_of_a_die,
+                value: overflow(self.problem, extent) / self.area_of_a_die,
             };
         }
-        let slope = if self.problem.terms.chooses_dies() {
+        let slope = if self.problem.criteria.chooses_dies() {
             AREA_SLOPE_WHEN_CHOOSING
         } else {
             AREA_SLOPE
         };
         Energy {
             ruled_out: false,
-            value: cost / self.cost_of_a_die + slope * footprint.area() / self.area_of_a_die,
+            value: cost / self.cost_of_a_die + slope * extent.area() / self.area_of_a_die,
         }
     }
 }

@@ -3,19 +3,19 @@
 
 mod energy;
 
-mod roam;
+mod penalty;
+mod repair;
 mod starts;
-mod walker;
 
 use super::candidate::Candidate;
-use crate::common::{Budget, Grid, Problem, Rank, run_seeded};
+use crate::common::{Budget, Problem, Rank, RankGrid, run_seeded};
 use crate::tuning::{search as tuning, work};
 use fastrand::Rng;
-use roam::Roamer;
+use penalty::PenaltyAnnealer;
+use repair::RepairAnnealer;
 use std::collections::HashSet;
-use walker::Walker;
 
-pub struct Tournament<'a> {
+pub struct Search<'a> {
     problem: &'a Problem<'a>,
     rng: Rng,
     /// The first grids, the best first.
@@ -30,7 +30,7 @@ pub struct Tournament<'a> {
     round_work: u64,
 }
 
-impl<'a> Tournament<'a> {
+impl<'a> Search<'a> {
     pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
         let mut starts = starts::all(problem, budget);
         Candidate::rank(&mut starts);
@@ -39,7 +39,7 @@ impl<'a> Tournament<'a> {
         let elite = &starts[..entrants.min(dies as usize).min(starts.len())];
         Self {
             problem,
-            rng: Rng::with_seed(problem.terms.seed),
+            rng: Rng::with_seed(problem.criteria.seed),
             pool: elite.to_vec(),
             elite: elite.to_vec(),
             starts,
@@ -81,8 +81,7 @@ impl<'a> Tournament<'a> {
         self.elite.push(candidate);
         Candidate::rank(&mut self.elite);
         let mut shapes = HashSet::new();
-        let is_new_shape =
-            |each: &Candidate| shapes.insert(self.problem.footprint(&each.grid).lines);
+        let is_new_shape = |each: &Candidate| shapes.insert(self.problem.extent(&each.grid).lines);
         self.elite.retain(is_new_shape);
         self.elite.truncate(self.entrants);
     }
@@ -94,8 +93,10 @@ impl<'a> Tournament<'a> {
     }
 
     /// The same for a grid that may still lack lines for some dies.
-    pub fn enter_near(&mut self, grid: &Grid, budget: &Budget) {
-        if let Some(candidate) = Roamer::new(self.problem, grid, self.rng.fork()).complete(budget) {
+    pub fn enter_near(&mut self, grid: &RankGrid, budget: &Budget) {
+        if let Some(candidate) =
+            PenaltyAnnealer::new(self.problem, grid, self.rng.fork()).complete(budget)
+        {
             self.enter(candidate);
         }
     }
@@ -127,23 +128,23 @@ impl<'a> Tournament<'a> {
 /// Anneals one grid for `work` units, with the annealer that suits the problem.
 fn improve(
     problem: &Problem,
-    grid: &Grid,
+    grid: &RankGrid,
     work: u64,
     rng: Rng,
     budget: &Budget,
 ) -> Option<Candidate> {
     // A budget of its own does not see what other threads spend.
     let budget = &budget.task(u64::MAX);
-    budget.spend(work::STARTING_A_WALK);
+    budget.spend(work::STARTING_TO_ANNEAL);
     if budget.is_over() {
         return None;
     }
-    if problem.is_plain() {
-        return Some(Walker::new(problem, grid, rng, Some(budget))?.anneal(work, budget));
+    if problem.is_monotone() {
+        return Some(RepairAnnealer::new(problem, grid, rng, Some(budget))?.anneal(work, budget));
     }
-    let mut roamer = Roamer::new(problem, grid, rng);
-    roamer.anneal(work, budget);
-    roamer.complete(budget)
+    let mut annealer = PenaltyAnnealer::new(problem, grid, rng);
+    annealer.anneal(work, budget);
+    annealer.complete(budget)
 }
 
 /// Removes a line, doubles one, or does neither, with equal chances.

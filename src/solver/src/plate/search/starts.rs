@@ -1,10 +1,10 @@
 //! The grids that the first tournament starts from.
 
-use super::roam::Roamer;
-use super::walker::Walker;
+use super::penalty::PenaltyAnnealer;
+use super::repair::RepairAnnealer;
 use crate::common::{
-    Budget, Fit, Grid, Haul, Item, Problem, Rank, Turning, by_merit, first_to_cover, first_to_fill,
-    own_area,
+    Amount, Budget, Fit, Item, Problem, Rank, RankGrid, Turning, by_density, first_to_cover,
+    first_to_fill, own_area,
 };
 use crate::plate::candidate::Candidate;
 use crate::plate::choice::by_classes;
@@ -16,13 +16,13 @@ use std::iter::repeat_n;
 
 /// A grid of each shape and way of laying the dies, around those that seem most worth placing.
 pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
-    if !problem.is_plain() {
+    if !problem.is_monotone() {
         return without_quantiles(problem, budget);
     }
     let mut fit = Fit::new(problem);
-    let if_it_holds = |fit: &mut Fit, grid: Grid| {
-        let haul = fit.haul(&grid)?;
-        Some(Candidate::new(problem, grid, haul))
+    let if_it_holds = |fit: &mut Fit, grid: RankGrid| {
+        let amount = fit.amount(&grid)?;
+        Some(Candidate::new(problem, grid, amount))
     };
     let mut starts = Vec::new();
     if problem.places_all() && problem.turning == Turning::All {
@@ -30,19 +30,19 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
         starts.extend(grids.filter_map(|grid| if_it_holds(&mut fit, grid)));
     }
     for selection in selections(problem) {
-        let lays = Quantiles::all(problem, &selection);
-        for shape in shapes(problem, Haul::of(&selection).dies) {
-            for quantiles in &lays {
-                let start = if problem.terms.chooses_dies() {
+        let rules = Quantiles::all(problem, &selection);
+        for shape in shapes(problem, Amount::of(&selection).dies) {
+            for quantiles in &rules {
+                let start = if problem.criteria.chooses_dies() {
                     // A walker that does no work only fits the grid to the plate, and chooses its
                     // dies.
                     let grid = quantiles.grid(shape, 0);
                     let unless_first = Some(budget).filter(|_| !starts.is_empty());
                     let rng = Rng::with_seed(starts.len() as u64);
-                    Walker::new(problem, &grid, rng, unless_first)
-                        .map(|walker| walker.anneal(0, budget))
+                    RepairAnnealer::new(problem, &grid, rng, unless_first)
+                        .map(|annealer| annealer.anneal(0, budget))
                 } else {
-                    let holds = |grid: &Grid| fit.haul(grid).is_some();
+                    let holds = |grid: &RankGrid| fit.amount(grid).is_some();
                     let grid = quantiles.holding(shape, tuning::SHIFT_STEPS, holds);
                     if_it_holds(&mut fit, grid)
                 };
@@ -59,26 +59,26 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
 
 /// Lines at quantiles need not suit any die where a cell can be too large, and ignore fixed lines.
 fn without_quantiles(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
-    let of_classes = by_classes(&problem.items, &problem.terms);
-    let mut grids = Vec::from_iter(of_classes.map(|seating| seating.grid(problem)));
+    let of_classes = by_classes(&problem.items, &problem.criteria);
+    let mut grids = Vec::from_iter(of_classes.map(|assignment| assignment.grid(problem)));
     if grids.is_empty() || problem.kinds.len() <= MOST_KINDS_FROM_NOTHING {
-        grids.push(Grid::default());
+        grids.push(RankGrid::default());
     }
-    let complete = |grid| Roamer::new(problem, &grid, Rng::with_seed(0)).complete(budget);
+    let complete = |grid| PenaltyAnnealer::new(problem, &grid, Rng::with_seed(0)).complete(budget);
     grids.into_iter().filter_map(complete).collect()
 }
 
 /// Choices of dies to build first grids around.
 fn selections(problem: &Problem) -> Vec<Vec<Item>> {
-    let Problem { terms, need, .. } = *problem;
+    let Problem { criteria, need, .. } = *problem;
     if problem.places_all() {
         return vec![problem.items.clone()];
     }
-    let items = by_merit(&problem.items, terms.weight_matters(&problem.items));
-    if !terms.chooses_dies() {
+    let items = by_density(&problem.items, criteria.weight_matters(&problem.items));
+    if !criteria.chooses_dies() {
         return vec![first_to_cover(&items, need)];
     }
-    let rooms = match terms.most_area() {
+    let rooms = match criteria.most_area() {
         Some(area) => tuning::rooms_on_a_plate(area),
         None => tuning::rooms_without_a_plate(own_area(&items)),
     };
@@ -99,7 +99,7 @@ fn shapes(problem: &Problem, dies: u64) -> Vec<Shape> {
     }
     shapes.sort_by_key(|[columns, rows]| columns + rows);
     // A grid stands for its mirror image here, unless it must first be fitted to the plate.
-    if problem.turning == Turning::All && !problem.terms.chooses_dies() {
+    if problem.turning == Turning::All && !problem.criteria.chooses_dies() {
         shapes.retain(|[columns, rows]| columns <= rows);
     }
     shapes
@@ -119,14 +119,14 @@ fn full_shapes(dies: u64) -> impl Iterator<Item = Shape> {
 /// Each column's width is then the side of a die in every row, and each row's height of one in
 /// every column. A search seldom finds such a grid, because those around it are no better than any
 /// other.
-fn reassemble(problem: &Problem, [columns, rows]: Shape) -> Option<Grid> {
+fn reassemble(problem: &Problem, [columns, rows]: Shape) -> Option<RankGrid> {
     let mut uses = vec![0; problem.sizes[0].len()];
     for kind in &problem.kinds {
         for side in kind.sides {
             uses[side as usize] += kind.count as usize;
         }
     }
-    let mut grid = Grid::default();
+    let mut grid = RankGrid::default();
     for (rank, &uses) in uses.iter().enumerate().rev() {
         let left_for_rows = |as_columns: usize| uses - as_columns * rows;
         let adds_up = |&as_columns: &usize| left_for_rows(as_columns).is_multiple_of(columns);

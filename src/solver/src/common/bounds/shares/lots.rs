@@ -15,7 +15,7 @@ type ByKnots<T> = [[T; KNOTS]; KNOTS];
 
 struct Lot {
     /// Its knots as it lies, and turned if it may turn.
-    poses: [[usize; 2]; 2],
+    orientations: [[usize; 2]; 2],
     /// Of one die.
     area: f64,
 }
@@ -83,10 +83,10 @@ impl Lots {
         };
         for (([x, y], may_turn), count) in counts {
             let lot = Lot {
-                poses: [[x, y], if may_turn { [y, x] } else { [x, y] }],
+                orientations: [[x, y], if may_turn { [y, x] } else { [x, y] }],
                 area: area(x, y)?,
             };
-            for [x, y] in lot.poses {
+            for [x, y] in lot.orientations {
                 all.lots_at[x][y].push(all.lots.len());
             }
             all.areas.push(lot.area * count / own_area);
@@ -132,7 +132,7 @@ impl Lots {
     fn dearest_dies(&self, prices: &[f64]) -> ByKnots<f64> {
         let mut worths = [[0.0; KNOTS]; KNOTS];
         for (lot, price) in self.lots.iter().zip(prices) {
-            for [x, y] in lot.poses {
+            for [x, y] in lot.orientations {
                 worths[x][y] = greater(worths[x][y], price * lot.area);
             }
         }

@@ -69,11 +69,11 @@ fn split_the_least(lots: &Lots, open: &mut Vec<Node>, budget: &Budget) {
 }
 
 fn solve(lots: &Lots, profile: Profile, known: f64, budget: &Budget) -> Node {
-    let solution = simplex::solve(lots, &profile.bands());
-    budget.spend(solution.work);
+    let optimum = simplex::solve(lots, &profile.bands());
+    budget.spend(optimum.work);
     Node {
-        split: profile.best_split(&solution.columns),
-        bound: solution.bound.max(known),
+        split: profile.best_split(&optimum.columns),
+        bound: optimum.bound.max(known),
         profile,
     }
 }

@@ -9,7 +9,7 @@ use crate::tuning::{bounds as tuning, work};
 /// Smaller numbers count as zero.
 const TINY: f64 = 1e-9;
 
-pub struct Solution {
+pub struct Optimum {
     /// As a multiple of the dies' own area.
     pub bound: f64,
     /// Each with its area.
@@ -17,7 +17,7 @@ pub struct Solution {
     pub work: u64,
 }
 
-pub fn solve(lots: &Lots, bands: &[Band]) -> Solution {
+pub fn solve(lots: &Lots, bands: &[Band]) -> Optimum {
     let mut basis = Basis::new(&lots.areas);
     let mut bound: f64 = 0.0;
     let mut work = 0;
@@ -47,7 +47,7 @@ pub fn solve(lots: &Lots, bands: &[Band]) -> Solution {
         }
     }
     let members = basis.columns.into_iter().zip(basis.amounts);
-    Solution {
+    Optimum {
         bound,
         columns: members
             .filter_map(|(column, amount)| Some((column?, amount)))
@@ -115,8 +115,8 @@ impl Basis {
     }
 }
 
-fn add(sums: &mut [f64], times: f64, terms: &[f64]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
+fn add(sums: &mut [f64], times: f64, summands: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(summands) {
         *sum += times * term;
     }
 }

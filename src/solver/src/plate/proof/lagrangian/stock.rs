@@ -1,6 +1,6 @@
 //! The dies, in units in which their mean area and their mean worth are one.
 
-use crate::common::{Haul, Kind, Measure, Problem, Rank, greatest_passing, own_area};
+use crate::common::{Amount, Kind, Measure, Problem, Rank, greatest_passing, own_area};
 
 use dicegrid_model::Weight;
 
@@ -17,7 +17,7 @@ pub struct Lot {
 
 /// One way that a lot may lie, as an axis sees it: its rank on that axis and on the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Pose {
+pub struct Orientation {
     pub own: Rank,
     pub crossing: Rank,
     pub lot: u32,
@@ -26,12 +26,12 @@ pub struct Pose {
 pub struct Stock {
     pub lots: Vec<Lot>,
     /// For each axis, by rising rank on it.
-    pub poses: [Vec<Pose>; 2],
+    pub orientations: [Vec<Orientation>; 2],
     /// For each axis and rank.
     pub sizes: [Vec<f64>; 2],
     /// In nm.
     pub unit_length: f64,
-    total: Haul,
+    total: Amount,
     measure: Measure,
 }
 
@@ -45,10 +45,10 @@ impl Stock {
                 .map(|&size| size as f64 / unit_length)
                 .collect()
         };
-        let by_weight = problem.terms.weight_matters(items) && total.weight > Weight::ZERO;
+        let by_weight = problem.criteria.weight_matters(items) && total.weight > Weight::ZERO;
         let mut stock = Self {
             lots: Vec::new(),
-            poses: [0, 1].map(|axis| poses(problem, axis)),
+            orientations: [0, 1].map(|axis| orientations(problem, axis)),
             sizes: problem.sizes.each_ref().map(in_units),
             unit_length,
             total: *total,
@@ -62,18 +62,18 @@ impl Stock {
         stock
     }
 
-    /// No haul with less worth is admitted.
-    pub fn need(&self, mut admits: impl FnMut(Haul) -> bool) -> f64 {
+    /// No amount with less worth is admitted.
+    pub fn need(&self, mut admits: impl FnMut(Amount) -> bool) -> f64 {
         let all = self.measure.units(self.total);
-        // It seeks the most strides that are refused, or −1 if the empty haul is admitted. A stride
+        // It seeks the most strides that are refused, or −1 if the empty amount is admitted. A stride
         // is one unit, unless the weights have too many digits for that.
         let stride = all.div_ceil(MOST_STEPS);
-        let haul_of = |strides: i64| {
+        let amount_of = |strides: i64| {
             self.measure
                 .with_units(self.total, strides as u128 * stride)
         };
         match greatest_passing(-1, (all / stride) as i64, |strides| {
-            !admits(haul_of(strides))
+            !admits(amount_of(strides))
         }) {
             -1 => 0.0,
             strides => self.worth_of(strides as u128 * stride + 1),
@@ -84,7 +84,7 @@ impl Stock {
         let [width, height] = [0, 1].map(|axis| self.sizes[axis][kind.sides[axis] as usize]);
         Lot {
             count: kind.count as f64,
-            worth: self.worth_of(self.measure.units(Haul::default().plus(1, kind.weight))),
+            worth: self.worth_of(self.measure.units(Amount::default().plus(1, kind.weight))),
             area: width * height,
         }
     }
@@ -94,15 +94,15 @@ impl Stock {
     }
 }
 
-fn poses(problem: &Problem, axis: usize) -> Vec<Pose> {
-    let mut poses = Vec::new();
+fn orientations(problem: &Problem, axis: usize) -> Vec<Orientation> {
+    let mut orientations = Vec::new();
     for (lot, kind) in (0..).zip(&problem.kinds) {
-        poses.extend(kind.windows().map(|window| Pose {
+        orientations.extend(kind.windows().map(|window| Orientation {
             own: window.least[axis],
             crossing: window.least[1 - axis],
             lot,
         }));
     }
-    poses.sort_unstable();
-    poses
+    orientations.sort_unstable();
+    orientations
 }

@@ -112,18 +112,18 @@ impl Verdict {
         crossing.charge_for_length(other, bands, stock, prices.of_length(other, demands));
 
         let [widest, tallest] = demands.most;
-        let mut terms = vec![
+        let mut summands = vec![
             demands.funds * widest * tallest,
             prices.surcharges[0] * widest + prices.surcharges[1] * tallest,
             -prices.worth * demands.need,
         ];
         for (lot, &price) in stock.lots.iter().zip(&prices.lots) {
-            terms.push(lot.count * (prices.worth * lot.worth - f64::from(price)).max(0.0));
+            summands.push(lot.count * (prices.worth * lot.worth - f64::from(price)).max(0.0));
         }
-        terms.extend(self.profits.at_best(self.axis, bands));
-        terms.extend(crossing.at_best(other, bands));
-        let scale: f64 = terms.iter().map(|term| term.abs()).sum();
-        terms.iter().sum::<f64>() + ROUNDING * scale + self.rounding_of_cells(market)
+        summands.extend(self.profits.at_best(self.axis, bands));
+        summands.extend(crossing.at_best(other, bands));
+        let scale: f64 = summands.iter().map(|term| term.abs()).sum();
+        summands.iter().sum::<f64>() + ROUNDING * scale + self.rounding_of_cells(market)
     }
 
     /// What a cell gets is one sum in single precision, and never falls with its line's size.

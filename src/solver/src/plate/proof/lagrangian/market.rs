@@ -9,7 +9,7 @@ use super::prices::{Demands, Legacy, Prices};
 use super::profits::{Profits, greatest};
 use super::stock::Stock;
 use super::table::{Census, Table};
-use crate::tuning::pricing as tuning;
+use crate::tuning::lagrangian as tuning;
 use std::f64::consts::LN_2;
 
 /// Keeps a step of Newton's method from dividing by zero.
@@ -108,12 +108,12 @@ impl Market {
     /// For each lot, the price at which the cells would take just all of it.
     fn fair_prices(&mut self, stock: &Stock, soft: Soft) -> Vec<f32> {
         let prices = &self.prices.lots;
-        let takers = self
+        let demand = self
             .census
-            .takers(stock, &self.bands, prices, &self.tolls, soft);
+            .demand(stock, &self.bands, prices, &self.tolls, soft);
         let furthest = tuning::FURTHEST_FOR_A_LOT * soft.heat;
-        let lots = stock.lots.iter().zip(takers);
-        let excesses = lots.map(|(lot, takers)| soft.value(takers / lot.count as f32));
+        let lots = stock.lots.iter().zip(demand);
+        let excesses = lots.map(|(lot, demand)| soft.value(demand / lot.count as f32));
         let fair = |(price, excess): (&f32, f32)| price - excess.max(-furthest);
         prices.iter().zip(excesses).map(fair).collect()
     }

@@ -3,7 +3,7 @@
 
 use super::bands::Bands;
 use super::blend::{Blend, Soft};
-use super::stock::{Pose, Stock};
+use super::stock::{Orientation, Stock};
 use wide::bytemuck::{cast_slice, cast_slice_mut};
 use wide::f32x8;
 
@@ -89,26 +89,30 @@ impl Table {
             .resize(stock.sizes[axis].len() * self.width, NEVER);
         let (mut before, rest) = self.numbers.split_at_mut(self.width);
         before.copy_from_slice(crossing.lanes(0));
-        let offers = |pose: &Pose| {
-            let price = f32x8::splat(prices[pose.lot as usize]);
+        let offers = |orientation: &Orientation| {
+            let price = f32x8::splat(prices[orientation.lot as usize]);
             crossing
-                .lanes(pose.crossing as usize)
+                .lanes(orientation.crossing as usize)
                 .iter()
                 .map(move |&toll| price + toll)
         };
-        let mut poses = stock.poses[axis].iter().peekable();
+        let mut orientations = stock.orientations[axis].iter().peekable();
         for (rank, own) in (1..).zip(rest.chunks_exact_mut(self.width)) {
-            // Most ranks have one pose, which then spares a copy.
-            match poses.next_if(|pose| pose.own == rank) {
+            // Most ranks have one orientation, which then spares a copy.
+            match orientations.next_if(|orientation| orientation.own == rank) {
                 None => own.copy_from_slice(before),
-                Some(pose) => {
-                    for ((own, &before), offer) in own.iter_mut().zip(&*before).zip(offers(pose)) {
+                Some(orientation) => {
+                    for ((own, &before), offer) in
+                        own.iter_mut().zip(&*before).zip(offers(orientation))
+                    {
                         *own = blend.of(before, offer);
                     }
                 }
             }
-            while let Some(pose) = poses.next_if(|pose| pose.own == rank) {
-                for (own, offer) in own.iter_mut().zip(offers(pose)) {
+            while let Some(orientation) =
+                orientations.next_if(|orientation| orientation.own == rank)
+            {
+                for (own, offer) in own.iter_mut().zip(offers(orientation)) {
                     *own = blend.of(*own, offer);
                 }
             }
@@ -135,14 +139,14 @@ impl Table {
 /// Counts the cells that take each lot. Its lists are kept for their memory.
 #[derive(Default)]
 pub struct Census {
-    /// By pose.
+    /// By orientation.
     odds: Vec<f32x8>,
-    takers: Vec<f32x8>,
+    demand: Vec<f32x8>,
 }
 
 impl Census {
-    /// Every cell chooses among the poses by their odds.
-    pub fn takers(
+    /// Every cell chooses among the orientations by their odds.
+    pub fn demand(
         &mut self,
         stock: &Stock,
         bands: &Bands,
@@ -150,18 +154,19 @@ impl Census {
         [across, up]: &[Table; 2],
         soft: Soft,
     ) -> Vec<f32> {
-        let poses = &stock.poses[0];
-        self.odds.resize(poses.len(), f32x8::ZERO);
-        self.takers.clear();
-        self.takers.resize(poses.len(), f32x8::ZERO);
+        let orientations = &stock.orientations[0];
+        self.odds.resize(orientations.len(), f32x8::ZERO);
+        self.demand.clear();
+        self.demand.resize(orientations.len(), f32x8::ZERO);
         for (index, cells) in cells_by_block(bands).into_iter().enumerate() {
             let toll =
                 |table: &Table, rank: u32| table.numbers[rank as usize * table.width + index];
             let empty = toll(across, 0) + toll(up, 0);
             let mut most = empty;
-            for (value, pose) in self.odds.iter_mut().zip(poses) {
-                *value =
-                    toll(across, pose.own) + toll(up, pose.crossing) + prices[pose.lot as usize];
+            for (value, orientation) in self.odds.iter_mut().zip(orientations) {
+                *value = toll(across, orientation.own)
+                    + toll(up, orientation.crossing)
+                    + prices[orientation.lot as usize];
                 most = most.fast_max(*value);
             }
             let mut all = soft.odds_of_each(empty - most);
@@ -170,14 +175,14 @@ impl Census {
                 all += *value;
             }
             let cells_by_odds = cells / all;
-            for (takers, &odds) in self.takers.iter_mut().zip(&self.odds) {
-                *takers += odds * cells_by_odds;
+            for (demand, &odds) in self.demand.iter_mut().zip(&self.odds) {
+                *demand += odds * cells_by_odds;
             }
         }
         let mut of_lots = vec![0.0; stock.lots.len()];
-        for (pose, takers) in poses.iter().zip(&self.takers) {
+        for (orientation, demand) in orientations.iter().zip(&self.demand) {
             // `reduce_add` would add in an order that depends on the processor.
-            of_lots[pose.lot as usize] += takers.to_array().iter().sum::<f32>();
+            of_lots[orientation.lot as usize] += demand.to_array().iter().sum::<f32>();
         }
         of_lots
     }

@@ -19,8 +19,8 @@ pub use prices::Legacy;
 use super::frame::Frame;
 use super::limit::Limit;
 use super::region::Region;
-use crate::common::{Budget, Footprint, Problem};
-use crate::tuning::{pricing as tuning, work};
+use crate::common::{Budget, Extent, Problem};
+use crate::tuning::{lagrangian as tuning, work};
 use bands::Bands;
 use blend::Soft;
 use dicegrid_model::Nm;
@@ -30,7 +30,7 @@ use std::sync::Arc;
 use stock::Stock;
 use verdict::Verdict;
 
-pub struct Pricing<'a> {
+pub struct LagrangianBound<'a> {
     problem: &'a Problem<'a>,
     stock: Stock,
     market: Market,
@@ -41,12 +41,12 @@ pub struct Pricing<'a> {
     pub work: u64,
 }
 
-impl<'a> Pricing<'a> {
+impl<'a> LagrangianBound<'a> {
     /// Whether a proof should use prices after this much work. Where all dies are placed, the
     /// ascent proves as much in less time.
     pub fn is_due(problem: &Problem, work: u64) -> bool {
         let kinds = problem.kinds.len();
-        let suits = !problem.places_all() && problem.is_plain() && kinds <= tuning::MOST_KINDS;
+        let suits = !problem.places_all() && problem.is_monotone() && kinds <= tuning::MOST_KINDS;
         suits && work >= tuning::work_without_prices(kinds)
     }
 
@@ -130,12 +130,12 @@ impl<'a> Pricing<'a> {
     /// For those grids of the region whose width lies in a range.
     fn frame(&mut self, region: &Region, widths: [Nm; 2], limit: &mut Limit) -> Option<Frame> {
         let problem = self.problem;
-        let least = problem.footprint(&region.low);
+        let least = problem.extent(&region.low);
         let [narrowest, lowest] = least.length;
-        let [widest, tallest] = problem.footprint(&region.high).length;
+        let [widest, tallest] = problem.extent(&region.high).length;
         let admits = |length| {
-            self.work += work::ASKING_FOR_AN_ALLOWANCE;
-            limit.admits(problem.score(Footprint { length, ..least }, problem.total))
+            self.work += work::ASKING_FOR_A_SIZE;
+            limit.admits(problem.score(Extent { length, ..least }, problem.total))
         };
         Frame::find(
             [narrowest.max(widths[0]), lowest],
@@ -145,7 +145,7 @@ impl<'a> Pricing<'a> {
     }
 
     fn demands(&self, region: &Region, frame: Frame, limit: &mut Limit) -> Demands {
-        let mut least = self.problem.footprint(&region.low);
+        let mut least = self.problem.extent(&region.low);
         least.length[0] = least.length[0].max(frame.narrowest);
         Demands {
             most: frame
@@ -154,7 +154,7 @@ impl<'a> Pricing<'a> {
             funds: frame.funds,
             need: self
                 .stock
-                .need(|haul| limit.admits(self.problem.score(least, haul))),
+                .need(|amount| limit.admits(self.problem.score(least, amount))),
         }
     }
 
@@ -163,14 +163,14 @@ impl<'a> Pricing<'a> {
         let rounds = cooling.stages * tuning::ROUNDS_PER_STAGE;
         let factor = libm::powf(tuning::LEAST_HEAT / cooling.heat, 1.0 / (rounds - 1) as f32);
         let mut heat = cooling.heat;
-        let entries = self.stock.poses[0].len() + self.stock.sizes[0].len();
+        let entries = self.stock.orientations[0].len() + self.stock.sizes[0].len();
         for _ in 0..cooling.stages {
             for _ in 0..tuning::ROUNDS_PER_STAGE {
                 self.market.haggle(&self.stock, Soft::new(heat));
                 heat *= factor;
             }
             self.verdict.reach(&self.stock, &self.market);
-            self.work += work::haggling(entries, self.market.bands.blocks());
+            self.work += work::coordinate_descent(entries, self.market.bands.blocks());
             let surplus = self.relative_surplus();
             if surplus < 0.0 || surplus > cooling.hopeless || budget.is_over() {
                 break;

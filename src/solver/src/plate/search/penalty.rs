@@ -2,10 +2,10 @@
 //! then put dies out, so the walker's repairs do not apply. As in a drift, dies may stay out at a
 //! fine.
 
-use super::energy::{Energy, Gauge};
+use super::energy::{Energy, EnergyScale};
 use crate::common::{
-    Annealer, Budget, Flow, Grid, Haul, Problem, Rank, Turning, Window, anneal, draw, geometric,
-    log_uniform,
+    Amount, Annealer, Budget, Problem, Rank, RankGrid, Turning, Window, WindowFit, anneal, draw,
+    geometric, log_uniform,
 };
 use crate::plate::candidate::Candidate;
 use crate::tuning::windows::{self as tuning, Move};
@@ -13,17 +13,17 @@ use crate::tuning::work;
 use dicegrid_model::{Nm, Weight};
 use fastrand::Rng;
 
-pub struct Roamer<'a> {
+pub struct PenaltyAnnealer<'a> {
     problem: &'a Problem<'a>,
-    flow: Flow<'a>,
+    flow: WindowFit<'a>,
     rng: Rng,
-    grid: Grid,
-    haul: Haul,
+    grid: RankGrid,
+    amount: Amount,
     /// The kinds that have a copy out, rising.
     out: Vec<usize>,
     /// The best grid so far that holds what it must.
     best: Option<Candidate>,
-    gauge: Gauge<'a>,
+    scale: EnergyScale<'a>,
     /// For each kind, the energy of a column and a row of its own.
     own_line_costs: Vec<f64>,
     /// What the dies that are out would cost at those rates.
@@ -32,18 +32,18 @@ pub struct Roamer<'a> {
     penalty: f64,
 }
 
-impl<'a> Roamer<'a> {
+impl<'a> PenaltyAnnealer<'a> {
     /// The grid need not hold enough.
-    pub fn new(problem: &'a Problem<'a>, grid: &Grid, rng: Rng) -> Self {
-        let mut roamer = Self {
+    pub fn new(problem: &'a Problem<'a>, grid: &RankGrid, rng: Rng) -> Self {
+        let mut annealer = Self {
             problem,
-            flow: Flow::new(problem),
+            flow: WindowFit::new(problem),
             rng,
-            grid: Grid::default(),
-            haul: Haul::default(),
+            grid: RankGrid::default(),
+            amount: Amount::default(),
             out: Vec::new(),
             best: None,
-            gauge: Gauge::near(problem, problem.footprint(grid), problem.need),
+            scale: EnergyScale::near(problem, problem.extent(grid), problem.need),
             own_line_costs: Vec::new(),
             shortfall: 0.0,
             penalty: 0.0,
@@ -51,8 +51,8 @@ impl<'a> Roamer<'a> {
         let mut grid = grid.clone();
         grid.iter_mut()
             .for_each(|lines| lines.retain(|&rank| rank > 0));
-        roamer.go_to(grid);
-        roamer
+        annealer.go_to(grid);
+        annealer
     }
 
     /// Adds lines until the grid holds what it must. Gives the best grid so far.
@@ -60,8 +60,8 @@ impl<'a> Roamer<'a> {
         let start = budget.spent();
         // A short list gets its grid even when time is up.
         let is_tired = || budget.is_over() && budget.spent() - start > tuning::WORK_TO_COMPLETE;
-        for kind in self.problem.kinds_in_turn() {
-            while !self.haul.covers(self.problem.need) && !is_tired() {
+        for kind in self.problem.kinds_by_priority() {
+            while !self.amount.covers(self.problem.need) && !is_tired() {
                 let Some(more) = self.cheapest_lines_for(kind, budget) else {
                     break;
                 };
@@ -80,9 +80,13 @@ impl<'a> Roamer<'a> {
             for axes in [0..1, 1..2, 0..2] {
                 let mut grid = self.grid.clone();
                 axes.for_each(|axis| insert(&mut grid[axis], window.least[axis]));
-                let haul = self.haul_of(&grid);
-                if !self.haul.covers(haul) {
-                    choices.push(Candidate::new(self.problem, grid, self.at_least_need(haul)));
+                let amount = self.amount_of(&grid);
+                if !self.amount.covers(amount) {
+                    choices.push(Candidate::new(
+                        self.problem,
+                        grid,
+                        self.at_least_need(amount),
+                    ));
                 }
             }
         }
@@ -94,12 +98,12 @@ impl<'a> Roamer<'a> {
     /// Cools over `work` units.
     pub fn anneal(&mut self, work: u64, budget: &Budget) {
         let problem = self.problem;
-        let haul = self.at_least_need(self.haul);
-        self.gauge = Gauge::near(problem, problem.footprint(&self.grid), haul);
-        let dies = (haul.dies + problem.terms.fixed_haul().dies).max(1) as f64;
+        let amount = self.at_least_need(self.amount);
+        self.scale = EnergyScale::near(problem, problem.extent(&self.grid), amount);
+        let dies = (amount.dies + problem.criteria.fixed_amount().dies).max(1) as f64;
         self.own_line_costs = self.prices_of_own_lines(dies);
-        self.shortfall = self.shortfall_of(self.haul);
-        let hottest = match problem.terms.chooses_dies() {
+        self.shortfall = self.shortfall_of(self.amount);
+        let hottest = match problem.criteria.chooses_dies() {
             true => tuning::HOTTEST,
             false => tuning::HOTTEST * dies.sqrt(),
         };
@@ -111,7 +115,7 @@ impl<'a> Roamer<'a> {
     /// For each kind, the energy of a column and a row of its own.
     fn prices_of_own_lines(&self, dies: f64) -> Vec<f64> {
         let problem = self.problem;
-        let [width, height] = problem.footprint(&self.grid).length;
+        let [width, height] = problem.extent(&self.grid).length;
         let half_perimeter =
             |[across, up]: [Rank; 2]| problem.size(0, across) + problem.size(1, up);
         let price = |own: Nm| 2.0 * dies * own as f64 / own.max(width + height) as f64;
@@ -129,29 +133,29 @@ impl<'a> Roamer<'a> {
             self.change(&mut trial);
         }
         let allowed = self
-            .energy(&self.grid, self.haul, self.shortfall)
+            .energy(&self.grid, self.amount, self.shortfall)
             .plus(allowed_rise);
         // The fit test is the dear part, and many moves fail even if every die has a cell.
         if self.energy(&trial, self.problem.total, 0.0) > allowed {
             return;
         }
-        let haul = self.haul_of(&trial);
-        let shortfall = self.shortfall_of(haul);
-        if self.energy(&trial, haul, shortfall) <= allowed {
+        let amount = self.amount_of(&trial);
+        let shortfall = self.shortfall_of(amount);
+        if self.energy(&trial, amount, shortfall) <= allowed {
             self.shortfall = shortfall;
-            self.settle(trial, haul);
+            self.settle(trial, amount);
         }
     }
 
     /// The energy of a grid as if it held enough, plus the penalty for what it lacks.
-    fn energy(&self, grid: &Grid, haul: Haul, shortfall: f64) -> Energy {
-        let footprint = self.problem.footprint(grid);
-        let energy = self.gauge.energy(footprint, self.at_least_need(haul));
+    fn energy(&self, grid: &RankGrid, amount: Amount, shortfall: f64) -> Energy {
+        let extent = self.problem.extent(grid);
+        let energy = self.scale.energy(extent, self.at_least_need(amount));
         energy.plus(self.penalty * shortfall)
     }
 
     /// What lines of their own would cost for the dies that the last fit test left out.
-    fn shortfall_of(&self, haul: Haul) -> f64 {
+    fn shortfall_of(&self, amount: Amount) -> f64 {
         let problem = self.problem;
         let costs = &self.own_line_costs;
         if problem.places_all() {
@@ -159,14 +163,14 @@ impl<'a> Roamer<'a> {
             let out = kinds.map(|(kind, &held)| (kind.count - u64::from(held)) as f64);
             return out.zip(costs).map(|(out, cost)| out * cost).sum();
         }
-        let lack = problem.need.minus(haul);
+        let lack = problem.need.minus(amount);
         let mean_cost = costs.iter().sum::<f64>() / costs.len() as f64;
         let mean_weight = problem.total.mean_weight().max(Weight(1));
         let by_weight = lack.weight.0.div_ceil(mean_weight.0) as f64;
         mean_cost * by_weight.max(lack.dies as f64)
     }
 
-    fn change(&mut self, grid: &mut Grid) {
+    fn change(&mut self, grid: &mut RankGrid) {
         let lines = grid[0].len() + grid[1].len();
         let may_cross = self.problem.turning != Turning::None;
         match draw(&tuning::MOVES, &mut self.rng) {
@@ -181,20 +185,20 @@ impl<'a> Roamer<'a> {
     }
 
     /// Gives the line's axis and rank.
-    fn remove_any(&mut self, grid: &mut Grid) -> (usize, Rank) {
+    fn remove_any(&mut self, grid: &mut RankGrid) -> (usize, Rank) {
         let (axis, line) = any_line(grid, &mut self.rng);
         (axis, grid[axis].remove(line))
     }
 
     /// A die that is out comes first.
-    fn host(&mut self, grid: &mut Grid) {
+    fn host(&mut self, grid: &mut RankGrid) {
         let kinds = &self.problem.kinds;
         let kind = match self.out.is_empty() {
             true => self.rng.u32(..kinds.len() as u32) as usize,
             false => draw(&self.out, &mut self.rng),
         };
-        let poses = kinds[kind].windows().take(1 + usize::from(self.rng.bool()));
-        let Some(Window { least, most }) = poses.last() else {
+        let orientations = kinds[kind].windows().take(1 + usize::from(self.rng.bool()));
+        let Some(Window { least, most }) = orientations.last() else {
             return;
         };
         for (axis, lines) in grid.iter_mut().enumerate() {
@@ -214,28 +218,28 @@ impl<'a> Roamer<'a> {
         }
     }
 
-    fn haul_of(&mut self, grid: &Grid) -> Haul {
-        self.flow.haul(grid, grid, u64::MAX).unwrap_or_default()
+    fn amount_of(&mut self, grid: &RankGrid) -> Amount {
+        self.flow.amount(grid, grid, u64::MAX).unwrap_or_default()
     }
 
-    fn at_least_need(&self, haul: Haul) -> Haul {
-        haul + self.problem.need.minus(haul)
+    fn at_least_need(&self, amount: Amount) -> Amount {
+        amount + self.problem.need.minus(amount)
     }
 
-    fn go_to(&mut self, grid: Grid) {
-        let haul = self.haul_of(&grid);
-        self.settle(grid, haul);
+    fn go_to(&mut self, grid: RankGrid) {
+        let amount = self.amount_of(&grid);
+        self.settle(grid, amount);
     }
 
     /// Takes the grid that was tested last.
-    fn settle(&mut self, grid: Grid, haul: Haul) {
+    fn settle(&mut self, grid: RankGrid, amount: Amount) {
         let problem = self.problem;
         let held = self.flow.held();
         let is_out = |&kind: &usize| u64::from(held[kind]) < problem.kinds[kind].count;
         self.out.clear();
         self.out.extend((0..problem.kinds.len()).filter(is_out));
-        if haul.covers(problem.need) {
-            let candidate = Candidate::new(problem, grid.clone(), haul);
+        if amount.covers(problem.need) {
+            let candidate = Candidate::new(problem, grid.clone(), amount);
             if self
                 .best
                 .as_ref()
@@ -245,11 +249,11 @@ impl<'a> Roamer<'a> {
             }
         }
         self.grid = grid;
-        self.haul = haul;
+        self.amount = amount;
     }
 }
 
-impl Annealer for Roamer<'_> {
+impl Annealer for PenaltyAnnealer<'_> {
     fn begin_stage(&mut self, progress: f64) {
         self.penalty = geometric(tuning::FINES, progress);
     }
@@ -261,7 +265,7 @@ impl Annealer for Roamer<'_> {
 }
 
 /// Moves a random line by a few ranks or by many. Now and then it removes or doubles the line.
-fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
+fn nudge(problem: &Problem, grid: &mut RankGrid, rng: &mut Rng) {
     let count = grid[0].len() + grid[1].len();
     let (axis, line) = any_line(grid, rng);
     let lines = &mut grid[axis];
@@ -284,7 +288,7 @@ fn nudge(problem: &Problem, grid: &mut Grid, rng: &mut Rng) {
 }
 
 /// Gives its axis and its index. The grid must have a line.
-fn any_line(grid: &Grid, rng: &mut Rng) -> (usize, usize) {
+fn any_line(grid: &RankGrid, rng: &mut Rng) -> (usize, usize) {
     let pick = rng.u32(..(grid[0].len() + grid[1].len()) as u32) as usize;
     let axis = usize::from(pick >= grid[0].len());
     (axis, pick - axis * grid[0].len())

@@ -5,14 +5,14 @@ use crate::tuning::work;
 
 /// Cells that no die can tell apart.
 #[derive(Clone, Copy, Debug)]
-pub struct Pool {
+pub struct CellPool {
     pub ranks: [Rank; 2],
     /// Each cell may also count as smaller, down to this.
     pub low: [Rank; 2],
     pub cells: u32,
 }
 
-impl Pool {
+impl CellPool {
     pub fn new(ranks: [Rank; 2], cells: u32) -> Self {
         Self {
             ranks,
@@ -23,27 +23,27 @@ impl Pool {
 }
 
 /// The kinds that share the pools.
-pub struct Takers {
+pub struct KindWindows {
     /// Each with its kind, by rising kind.
-    poses: Vec<(usize, Window)>,
+    orientations: Vec<(usize, Window)>,
     /// How many ranks each axis has.
     ranks: [usize; 2],
     /// Whether any cell can be too large.
-    are_picky: bool,
+    have_largest_cells: bool,
 }
 
-impl Takers {
-    pub fn new(poses: Vec<(usize, Window)>, ranks: [usize; 2]) -> Self {
+impl KindWindows {
+    pub fn new(orientations: Vec<(usize, Window)>, ranks: [usize; 2]) -> Self {
         let top = ranks.map(|count| count as Rank - 1);
         Self {
-            are_picky: poses.iter().any(|(_, window)| window.most != top),
-            poses,
+            have_largest_cells: orientations.iter().any(|(_, window)| window.most != top),
+            orientations,
             ranks,
         }
     }
 
     fn kinds(&self) -> usize {
-        self.poses.last().map_or(0, |&(kind, _)| kind + 1)
+        self.orientations.last().map_or(0, |&(kind, _)| kind + 1)
     }
 }
 
@@ -66,7 +66,7 @@ struct Link {
 
 /// A set of pools is `words` words of bits. Lists of sets are stored end to end.
 #[derive(Default)]
-pub struct Pools {
+pub struct PoolFlow {
     words: usize,
     /// For each kind, the pools that it can use.
     usable: Vec<u64>,
@@ -92,16 +92,16 @@ pub struct Pools {
     links: Vec<Option<Link>>,
 }
 
-impl Pools {
+impl PoolFlow {
     /// Starts afresh, with all cells free. A kind takes its cells from the first pools that it can
     /// use, so the least useful should come first.
     ///
-    /// `barred` gives a word of the set of pools that the pose of an index cannot use even if it
+    /// `barred` gives a word of the set of pools that the orientation of an index cannot use even if it
     /// fits.
     pub fn lay_out(
         &mut self,
-        takers: &Takers,
-        pools: &[Pool],
+        windows: &KindWindows,
+        pools: &[CellPool],
         barred: impl Fn(usize, usize) -> u64,
     ) {
         self.words = pools.len().div_ceil(64).max(1);
@@ -109,37 +109,37 @@ impl Pools {
         refill(&mut self.open, words, 0);
         refill(&mut self.closed, words, 0);
         refill(&mut self.first_holding, pools.len(), None);
-        refill(&mut self.held, takers.kinds(), 0);
-        refill(&mut self.links, takers.kinds(), None);
+        refill(&mut self.held, windows.kinds(), 0);
+        refill(&mut self.links, windows.kinds(), None);
         self.holdings.clear();
         self.free.clear();
         for (index, pool) in pools.iter().enumerate() {
             self.free.push(pool.cells);
             self.open[index / 64] |= u64::from(pool.cells > 0) << (index % 64);
         }
-        self.sort_by_size(takers, pools);
+        self.sort_by_size(windows, pools);
 
-        refill(&mut self.usable, takers.kinds() * words, 0);
-        for (index, &(kind, Window { least, most })) in takers.poses.iter().enumerate() {
+        refill(&mut self.usable, windows.kinds() * words, 0);
+        for (index, &(kind, Window { least, most })) in windows.orientations.iter().enumerate() {
             let wide = &self.at_least[0][least[0] as usize * words..][..words];
             let high = &self.at_least[1][least[1] as usize * words..][..words];
             let usable = &mut self.usable[kind * words..][..words];
             for word in 0..words {
                 let mut fitting = wide[word] & high[word] & !barred(index, word);
-                if takers.are_picky {
+                if windows.have_largest_cells {
                     fitting &= self.at_most[0][most[0] as usize * words + word];
                     fitting &= self.at_most[1][most[1] as usize * words + word];
                 }
                 usable[word] |= fitting;
             }
         }
-        self.work = work::laying_out_pools(pools.len(), takers.poses.len() * words);
+        self.work = work::laying_out_pools(pools.len(), windows.orientations.len() * words);
     }
 
-    fn sort_by_size(&mut self, takers: &Takers, pools: &[Pool]) {
+    fn sort_by_size(&mut self, windows: &KindWindows, pools: &[CellPool]) {
         let words = self.words;
         for (axis, at_least) in self.at_least.iter_mut().enumerate() {
-            refill(at_least, takers.ranks[axis] * words, 0);
+            refill(at_least, windows.ranks[axis] * words, 0);
             for (index, pool) in pools.iter().enumerate() {
                 at_least[pool.ranks[axis] as usize * words + index / 64] |= 1 << (index % 64);
             }
@@ -151,9 +151,9 @@ impl Pools {
             .at_most
             .iter_mut()
             .enumerate()
-            .filter(|_| takers.are_picky)
+            .filter(|_| windows.have_largest_cells)
         {
-            refill(at_most, takers.ranks[axis] * words, 0);
+            refill(at_most, windows.ranks[axis] * words, 0);
             for (index, pool) in pools.iter().enumerate() {
                 at_most[pool.low[axis] as usize * words + index / 64] |= 1 << (index % 64);
             }
@@ -165,7 +165,7 @@ impl Pools {
 
     /// Gives a kind up to `wanted` more cells. Other kinds may move, but lose none. Tells whether
     /// it got them all; if not, it will never get another.
-    pub fn grant(&mut self, kind: usize, wanted: u32) -> bool {
+    pub fn assign_cells(&mut self, kind: usize, wanted: u32) -> bool {
         let goal = self.held[kind] + wanted;
         while self.held[kind] < goal {
             self.work += work::GRANTING_CELLS;

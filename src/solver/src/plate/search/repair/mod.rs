@@ -3,39 +3,43 @@
 //! A move changes a few lines and repairs the matching. The moves for lists that are placed whole
 //! are in `repair`, and those that choose among the dies in `reshuffle`.
 
-mod repair;
-mod reshuffle;
+mod lowering;
+mod selection;
 mod state;
 
-pub use state::Walker;
+pub use state::RepairAnnealer;
 
-use super::energy::{Energy, Gauge};
-use crate::common::{Annealer, Budget, Grid, Problem, anneal, log_uniform};
+use super::energy::{Energy, EnergyScale};
+use crate::common::{Annealer, Budget, Problem, RankGrid, anneal, log_uniform};
 use fastrand::Rng;
 
 use crate::plate::candidate::{Candidate, Merit};
-use crate::tuning::{walker as tuning, work};
+use crate::tuning::{repair as tuning, work};
 
-impl<'a> Walker<'a> {
+impl<'a> RepairAnnealer<'a> {
     /// Fits the grid to the plate, and raises its lines until it holds what it must. Without
     /// a budget, nothing interrupts that.
     pub fn new(
         problem: &'a Problem<'a>,
-        grid: &Grid,
+        grid: &RankGrid,
         rng: Rng,
         budget: Option<&'a Budget<'a>>,
     ) -> Option<Self> {
-        let mut walker = Self::at(problem, grid, rng, budget);
-        walker.update_prices();
-        walker.squeeze(None);
-        walker.matching.fill();
-        if !walker.meet_quota() {
+        let mut annealer = Self::at(problem, grid, rng, budget);
+        annealer.update_prices();
+        annealer.squeeze(None);
+        annealer.matching.fill();
+        if !annealer.meet_quota() {
             return None;
         }
-        walker.trim_all();
-        walker.matching.commit();
-        walker.gauge = Gauge::near(problem, walker.matching.footprint(), walker.matching.haul());
-        Some(walker)
+        annealer.trim_all();
+        annealer.matching.commit();
+        annealer.scale = EnergyScale::near(
+            problem,
+            annealer.matching.extent(),
+            annealer.matching.amount(),
+        );
+        Some(annealer)
     }
 
     /// Cools over `work` units, and gives the best grid that it meets.
@@ -51,20 +55,20 @@ impl<'a> Walker<'a> {
         let mut run = Run {
             energy: self.energy(),
             best: self.candidate(),
-            walker: self,
+            annealer: self,
         };
         anneal(&mut run, [hot, tuning::COLD], work, rng, budget);
         run.best
     }
 
     fn candidate(&self) -> Candidate {
-        Candidate::new(self.problem, self.matching.grid(), self.matching.haul())
+        Candidate::new(self.problem, self.matching.grid(), self.matching.amount())
     }
 }
 
 /// One run of the annealer: its current energy, and the best grid that it has met.
 struct Run<'a> {
-    walker: Walker<'a>,
+    annealer: RepairAnnealer<'a>,
     energy: Energy,
     best: Candidate,
 }
@@ -72,22 +76,22 @@ struct Run<'a> {
 impl Run<'_> {
     /// Keeps the move that was just made, if the energy has risen by at most so much.
     fn keep_move(&mut self, allowed_rise: f64) -> bool {
-        let Walker {
+        let RepairAnnealer {
             problem,
             matching,
-            gauge,
+            scale,
             ..
-        } = &mut self.walker;
-        let footprint = matching.footprint();
-        let score = problem.score(footprint, matching.haul());
-        let energy = gauge.with_cost(footprint, score.cost);
+        } = &mut self.annealer;
+        let extent = matching.extent();
+        let score = problem.score(extent, matching.amount());
+        let energy = scale.with_cost(extent, score.cost);
         if energy > self.energy.plus(allowed_rise) {
             return false;
         }
         matching.commit();
         self.energy = energy;
-        if Merit::of(problem, score, footprint) < self.best.merit {
-            self.best = self.walker.candidate();
+        if Merit::of(problem, score, extent) < self.best.merit {
+            self.best = self.annealer.candidate();
         }
         true
     }
@@ -95,26 +99,26 @@ impl Run<'_> {
 
 impl Annealer for Run<'_> {
     fn begin_stage(&mut self, _progress: f64) {
-        debug_assert_eq!(self.energy, self.walker.energy());
-        self.walker.update_prices();
+        debug_assert_eq!(self.energy, self.annealer.energy());
+        self.annealer.update_prices();
     }
 
     fn try_move(&mut self, allowed_rise: f64) -> u64 {
-        let holds_enough = match self.walker.problem.places_all() {
-            true => self.walker.trade(allowed_rise),
-            false => self.walker.reshuffle(),
+        let holds_enough = match self.annealer.problem.places_all() {
+            true => self.annealer.trade(allowed_rise),
+            false => self.annealer.reshuffle(),
         };
         if !(holds_enough && self.keep_move(allowed_rise)) {
-            self.walker.matching.undo();
+            self.annealer.matching.undo();
         }
-        work::A_MOVE + std::mem::take(&mut self.walker.matching.work)
+        work::A_REPAIR_MOVE + std::mem::take(&mut self.annealer.matching.work)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::common::{Rounding, Terms, cells};
+    use crate::common::{Criteria, Rounding, cells};
     use dicegrid_host::Registry;
     use dicegrid_model::{Die, Job, Rules, Size, Unwatched};
 
@@ -130,15 +134,15 @@ mod tests {
         };
         let objective = Registry::linked().vetted(&job).unwrap();
         let items = cells::items(&job, Size::default(), Rounding::Loose);
-        let problem = Problem::new(&items, Terms::of(&job, &objective));
+        let problem = Problem::new(&items, Criteria::of(&job, &objective));
         let grid = [vec![1; 55], vec![1; 55]];
         let whole = Budget::new(None, &Unwatched);
         let over = whole.task(0);
         let [free, interrupted] = [None, Some(&over)].map(|budget| {
-            let mut walker = Walker::at(&problem, &grid, Rng::with_seed(1), budget);
-            walker.matching.work = 0;
-            walker.meet_quota();
-            walker.matching.work / tuning::LONGEST_SLICE
+            let mut annealer = RepairAnnealer::at(&problem, &grid, Rng::with_seed(1), budget);
+            annealer.matching.work = 0;
+            annealer.meet_quota();
+            annealer.matching.work / tuning::LONGEST_SLICE
         });
         assert!(
             free > 4 && interrupted < 2,

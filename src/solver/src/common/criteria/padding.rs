@@ -5,7 +5,7 @@
 //! `saw.min_index` of the pitch must fill the pitch instead. Of two grids, the larger is never the
 //! smaller once both are padded, so the search and the bounds take padding as part of a size.
 
-use super::Terms;
+use super::Criteria;
 use dicegrid_model::{
     Axis, Grid, GridFacts, Job, Nm, Placement, Plate, Point, Rules, Size, ceil_to, floor_to,
 };
@@ -23,7 +23,7 @@ pub fn longest_grid(room: Size, rules: &Rules) -> Size {
     Size::new(width, height)
 }
 
-impl Terms<'_> {
+impl Criteria<'_> {
     /// What a grid of this size measures with its padding.
     pub fn padded(&self, grid: Size) -> Size {
         let padded = self.padded_for_objective(grid);

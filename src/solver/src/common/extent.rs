@@ -1,16 +1,16 @@
 //! A grid without its dies.
 
-use crate::common::items::Haul;
+use crate::common::items::Amount;
 use dicegrid_model::{GridFacts, Nm, Size};
 
 /// All that an objective sees of a grid: its length and its number of lines, by axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Footprint {
+pub struct Extent {
     pub length: [Nm; 2],
     pub lines: [u64; 2],
 }
 
-impl Footprint {
+impl Extent {
     /// No grid of this size costs less, since none has fewer lines.
     pub fn of_one_cell(length: [Nm; 2]) -> Self {
         Self {
@@ -26,7 +26,7 @@ impl Footprint {
         }
     }
 
-    pub fn facts(self, outline: Size, Haul { dies, weight }: Haul) -> GridFacts {
+    pub fn facts(self, outline: Size, Amount { dies, weight }: Amount) -> GridFacts {
         GridFacts {
             size: outline,
             columns: self.lines[0],

@@ -1,22 +1,22 @@
 //! A walker's grid with its dies, and the small steps that all moves are made of.
 
-use crate::common::{Budget, DieCopy, Grid, Line, Matching, Problem, Rank};
-use crate::plate::search::energy::{Energy, Gauge};
-use crate::tuning::walker as tuning;
+use crate::common::{Budget, DieCopy, Line, Matching, Problem, Rank, RankGrid};
+use crate::plate::search::energy::{Energy, EnergyScale};
+use crate::tuning::repair as tuning;
 use dicegrid_model::Nm;
 use fastrand::Rng;
 
-pub struct Walker<'a> {
+pub struct RepairAnnealer<'a> {
     pub(super) problem: &'a Problem<'a>,
     /// It may interrupt a move. Without it, none is given up.
     pub(super) budget: Option<&'a Budget<'a>>,
     pub(super) matching: Matching<'a>,
-    pub(super) gauge: Gauge<'a>,
+    pub(super) scale: EnergyScale<'a>,
     pub(super) rng: Rng,
     /// The energy that a nanometre more adds on each axis.
     pub(super) price: [f64; 2],
     /// The dies that the move has put out of their cells.
-    pub(super) homeless: Vec<DieCopy>,
+    pub(super) evicted: Vec<DieCopy>,
     /// The lines that the move has changed.
     pub(super) touched: Vec<Line>,
     /// The corners of the last shortage, and for each column how many of them lie before it.
@@ -39,11 +39,11 @@ pub(super) struct Lowered {
     pub from: Rank,
 }
 
-impl<'a> Walker<'a> {
+impl<'a> RepairAnnealer<'a> {
     /// The grid need not hold enough yet.
     pub(super) fn at(
         problem: &'a Problem<'a>,
-        grid: &Grid,
+        grid: &RankGrid,
         rng: Rng,
         budget: Option<&'a Budget<'a>>,
     ) -> Self {
@@ -52,11 +52,11 @@ impl<'a> Walker<'a> {
         Self {
             problem,
             budget,
-            gauge: Gauge::near(problem, matching.footprint(), matching.haul()),
+            scale: EnergyScale::near(problem, matching.extent(), matching.amount()),
             matching,
             rng,
             price: [1.0; 2],
-            homeless: Vec::new(),
+            evicted: Vec::new(),
             touched: Vec::new(),
             corners: Vec::new(),
             corners_before: Vec::new(),
@@ -69,23 +69,23 @@ impl<'a> Walker<'a> {
     }
 
     pub(super) fn energy(&self) -> Energy {
-        self.gauge
-            .energy(self.matching.footprint(), self.matching.haul())
+        self.scale
+            .energy(self.matching.extent(), self.matching.amount())
     }
 
     pub(super) fn update_prices(&mut self) {
-        let footprint = self.matching.footprint();
-        let haul = self.matching.haul();
+        let extent = self.matching.extent();
+        let amount = self.matching.amount();
         let here = self.energy();
         self.price = [0, 1].map(|axis| {
-            let step = footprint.length[axis] / tuning::PRICE_STEPS + 1;
-            let shorter = self.gauge.energy(footprint.longer(axis, -step), haul);
+            let step = extent.length[axis] / tuning::PRICE_STEPS + 1;
+            let shorter = self.scale.energy(extent.longer(axis, -step), amount);
             let slope = (here.value - shorter.value) / step as f64;
             if shorter.ruled_out == here.ruled_out && slope > 0.0 {
                 return slope;
             }
             // Where the objective shows no slope, the price is the one that area would have.
-            haul.dies.max(1) as f64 / footprint.length[axis].max(1) as f64
+            amount.dies.max(1) as f64 / extent.length[axis].max(1) as f64
         });
     }
 
@@ -100,17 +100,17 @@ impl<'a> Walker<'a> {
     }
 
     pub(super) fn resize(&mut self, line: Line, rank: Rank) {
-        self.matching.resize(line, rank, &mut self.homeless);
+        self.matching.resize(line, rank, &mut self.evicted);
     }
 
     pub(super) fn random_line(&mut self, axis: usize) -> Option<Line> {
-        let lines = self.matching.footprint().lines[axis].max(1);
+        let lines = self.matching.extent().lines[axis].max(1);
         self.matching.line_at(axis, self.rng.u64(..lines) as usize)
     }
 
     /// Lowers a random line below its largest die, and now and then further.
     pub(super) fn lower(&mut self) -> Option<Lowered> {
-        let lines = self.matching.footprint().lines;
+        let lines = self.matching.extent().lines;
         let axis = usize::from(self.rng.u64(..(lines[0] + lines[1]).max(1)) >= lines[0]);
         let line = self.random_line(axis)?;
         let from = self.matching.rank(line);
@@ -122,7 +122,7 @@ impl<'a> Walker<'a> {
                 break;
             }
         }
-        self.homeless.clear();
+        self.evicted.clear();
         self.resize(line, rank);
         Some(Lowered { line, from })
     }

@@ -55,8 +55,8 @@ impl Waste {
         for (across, column_rate) in tuning::REACH_SCALES.into_iter().zip(rates[0]) {
             for (up, row_rate) in tuning::REACH_SCALES.into_iter().zip(rates[1]) {
                 let scaled = |[in_columns, in_rows]: &[f64; 2]| across * in_columns + up * in_rows;
-                let poses = unturned.iter().map(scaled).zip(turned.iter().map(scaled));
-                let reaches: f64 = poses.map(|(one, other)| one.min(other)).sum();
+                let orientations = unturned.iter().map(scaled).zip(turned.iter().map(scaled));
+                let reaches: f64 = orientations.map(|(one, other)| one.min(other)).sum();
                 claims.push(Claim {
                     area: (own_area + reaches) * (1.0 - ROUNDING),
                     rates: [column_rate, row_rate],
@@ -99,7 +99,7 @@ impl Waste {
     }
 }
 
-/// On each axis, the reaches of an item's copies in one pose, times their other sides.
+/// On each axis, the reaches of an item's copies in one orientation, times their other sides.
 fn reaches(item: &Item, turned: bool, sides: &[Sides; 2]) -> [f64; 2] {
     let Size { width, height } = item.cell.turned(turned);
     let [width, height] = [width as f64, height as f64];
@@ -124,24 +124,28 @@ impl Sides {
     /// The reaches are about those at which the lines of every size earn alike, and a line of this
     /// length just takes all dies that reach it.
     fn along(axis: Axis, items: &[Item], length: f64) -> Self {
-        let mut poses = Vec::new();
+        let mut orientations = Vec::new();
         for item in items {
             let turned = (item.may_turn && item.is_oblong()).then(|| item.cell.turned(true));
             for cell in std::iter::once(item.cell).chain(turned) {
                 let crossing = cell.on(axis.other()) as f64 * item.count as f64;
-                poses.push((cell.on(axis), crossing));
+                orientations.push((cell.on(axis), crossing));
             }
         }
-        poses.sort_by_key(|pose| pose.0);
-        let all: f64 = poses.iter().map(|pose| pose.1).sum();
-        let mean = poses.iter().map(|pose| pose.0 as f64 * pose.1).sum::<f64>() / all;
+        orientations.sort_by_key(|orientation| orientation.0);
+        let all: f64 = orientations.iter().map(|orientation| orientation.1).sum();
+        let mean = orientations
+            .iter()
+            .map(|orientation| orientation.0 as f64 * orientation.1)
+            .sum::<f64>()
+            / all;
         let reach = tuning::FIRST_REACH * mean * length / all;
         let side = |equal: &[(Nm, f64)]| Side {
             size: equal[0].0 as f64,
-            crossing: equal.iter().map(|pose| pose.1).sum(),
+            crossing: equal.iter().map(|orientation| orientation.1).sum(),
             reach,
         };
-        let mut sides = Self(poses.chunk_by(|a, b| a.0 == b.0).map(side).collect());
+        let mut sides = Self(orientations.chunk_by(|a, b| a.0 == b.0).map(side).collect());
         for _ in 0..tuning::REACH_ROUNDS {
             sides.shorten_in_crowds();
             sides.even_out(reach * length / 2.0 / mean);

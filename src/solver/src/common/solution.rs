@@ -1,13 +1,13 @@
 //! What every method comes back with.
 
-use super::seating::Seating;
-use super::terms::Terms;
+use super::assignment::Assignment;
+use super::criteria::Criteria;
 use dicegrid_model::Guarantee;
 
 #[derive(Clone, Debug)]
-pub struct Answer {
+pub struct Solution {
     /// One for each plate. There is none if no packing was found.
-    pub seatings: Vec<Seating>,
+    pub assignments: Vec<Assignment>,
     /// Summed over the plates.
     pub cost: f64,
     /// No packing costs less. It is infinite if none exists.
@@ -17,9 +17,9 @@ pub struct Answer {
     pub guarantee: Option<Guarantee>,
 }
 
-/// An answer's figures, without its plates.
+/// An solution's figures, without its plates.
 #[derive(Clone, Copy, Debug)]
-pub struct Standing {
+pub struct Figures {
     pub plates: u64,
     pub cost: f64,
     pub bound: f64,
@@ -27,16 +27,16 @@ pub struct Standing {
 }
 
 /// Is told of every better packing or bound.
-pub type Report<'a> = &'a (dyn Fn(Standing) + Sync);
+pub type Report<'a> = &'a (dyn Fn(Figures) + Sync);
 
 /// For a part of the work, whose figures say nothing about the whole.
 pub const UNREPORTED: Report = &|_| {};
 
-impl Answer {
+impl Solution {
     /// No packing was found, though one may exist.
     pub fn none(bound: f64) -> Self {
         Self {
-            seatings: Vec::new(),
+            assignments: Vec::new(),
             cost: f64::INFINITY,
             bound,
             fewest_plates: 1,
@@ -49,18 +49,20 @@ impl Answer {
     }
 
     /// The solution with this one plate. A plate that is missing or ruled out is no packing.
-    pub fn of_plate(seating: Option<Seating>, terms: &Terms, bound: f64) -> Self {
-        let mut answer = Self::none(bound);
-        if let Some(seating) = seating.filter(|seating| seating.cost(terms) < f64::INFINITY) {
-            answer.cost = seating.cost(terms);
-            answer.seatings.push(seating);
+    pub fn of_plate(assignment: Option<Assignment>, criteria: &Criteria, bound: f64) -> Self {
+        let mut solution = Self::none(bound);
+        if let Some(assignment) =
+            assignment.filter(|assignment| assignment.cost(criteria) < f64::INFINITY)
+        {
+            solution.cost = assignment.cost(criteria);
+            solution.assignments.push(assignment);
         }
-        answer
+        solution
     }
 
-    pub fn standing(&self) -> Standing {
-        Standing {
-            plates: self.seatings.len() as u64,
+    pub fn figures(&self) -> Figures {
+        Figures {
+            plates: self.assignments.len() as u64,
             cost: self.cost,
             bound: self.bound,
             fewest_plates: self.fewest_plates,

@@ -3,16 +3,16 @@
 mod padding;
 mod score;
 
-use super::footprint::Footprint;
+use super::extent::Extent;
 pub use score::Score;
 
 use super::cells;
 use super::fixed::Fixed;
-use super::items::{Haul, Item};
+use super::items::{Amount, Item};
 use dicegrid_model::{Axis, Job, Monitor, Nm, Objective, Result, Size, Weight};
 
 #[derive(Clone, Copy)]
-pub struct Terms<'a> {
+pub struct Criteria<'a> {
     pub objective: &'a dyn Objective,
     /// What lines and the places of shots are multiples of.
     pub snap: Nm,
@@ -34,12 +34,12 @@ pub struct Terms<'a> {
     /// that much of it.
     pub pitch: Option<Size>,
     /// The least that must be placed. Without it, all must.
-    pub quota: Option<Haul>,
+    pub quota: Option<Amount>,
     pub epsilon: f64,
     pub seed: u64,
 }
 
-impl<'a> Terms<'a> {
+impl<'a> Criteria<'a> {
     pub fn of(job: &Job, objective: &'a dyn Objective) -> Self {
         let rules = &job.rules;
         let may_leave_out = rules.has_quota() || objective.goal().chooses_dies;
@@ -49,7 +49,7 @@ impl<'a> Terms<'a> {
         } else {
             rules.min_dies_per_shot()
         };
-        let quota = Haul {
+        let quota = Amount {
             dies: rules
                 .at_least
                 .unwrap_or(1)
@@ -76,7 +76,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub fn with_quota(self, quota: Option<Haul>) -> Self {
+    pub fn with_quota(self, quota: Option<Amount>) -> Self {
         Self { quota, ..self }
     }
 
@@ -92,8 +92,8 @@ impl<'a> Terms<'a> {
     }
 
     /// The quota for the dies that are not fixed.
-    pub fn beside(self, fixed: &[Fixed]) -> Self {
-        let placed = fixed.iter().map(|fixed| fixed.haul).sum();
+    pub fn without_fixed_dies(self, fixed: &[Fixed]) -> Self {
+        let placed = fixed.iter().map(|fixed| fixed.amount).sum();
         self.with_quota(self.quota.map(|quota| quota.minus(placed)))
     }
 
@@ -110,12 +110,12 @@ impl<'a> Terms<'a> {
         self.fixed.map_or(&[], |fixed| &fixed.lines[axis])
     }
 
-    pub fn fixed_footprint(&self) -> Footprint {
-        self.fixed.map(Fixed::footprint).unwrap_or_default()
+    pub fn fixed_extent(&self) -> Extent {
+        self.fixed.map(Fixed::extent).unwrap_or_default()
     }
 
-    pub fn fixed_haul(&self) -> Haul {
-        self.fixed.map(|fixed| fixed.haul).unwrap_or_default()
+    pub fn fixed_amount(&self) -> Amount {
+        self.fixed.map(|fixed| fixed.amount).unwrap_or_default()
     }
 
     /// Whether no fixed die holds the cell of this column and row.
@@ -146,14 +146,14 @@ impl<'a> Terms<'a> {
             .plate
             .or(items.first().map(|item| item.cell))
             .unwrap_or_default();
-        let grid = Footprint::of_one_cell([size.width, size.height]);
-        let cost = |haul: Haul| self.objective.cost(&grid.facts(size, haul));
-        let total = Haul::of(items);
-        cost(total) < cost(Haul::of_dies(total.dies))
+        let grid = Extent::of_one_cell([size.width, size.height]);
+        let cost = |amount: Amount| self.objective.cost(&grid.facts(size, amount));
+        let total = Amount::of(items);
+        cost(total) < cost(Amount::of_dies(total.dies))
     }
 
     /// The grid's true size.
-    pub fn size_of(&self, Footprint { length, lines }: Footprint) -> Size {
+    pub fn size_of(&self, Extent { length, lines }: Extent) -> Size {
         Size::new(
             length[0] + lines[0] as Nm * self.widening.width,
             length[1] + lines[1] as Nm * self.widening.height,
@@ -193,7 +193,7 @@ impl<'a> Terms<'a> {
     }
 
     /// How much longer a grid may get on an axis before it leaves the lens.
-    pub fn slack_in_lens(&self, grid: Footprint, axis: Axis) -> Option<Nm> {
+    pub fn slack_in_lens(&self, grid: Extent, axis: Axis) -> Option<Nm> {
         let outline = self.size_of(grid) + self.margins;
         let square = |length: Nm| i128::from(length).pow(2);
         let longest = (square(self.lens?) - square(outline.on(axis.other())))
@@ -202,8 +202,8 @@ impl<'a> Terms<'a> {
         Some(longest as Nm - outline.on(axis))
     }
 
-    /// Takes the haul as enough, and no die as turned.
-    pub fn score(&self, grid: Footprint, haul: Haul) -> Score {
+    /// Takes the amount as enough, and no die as turned.
+    pub fn score(&self, grid: Extent, amount: Amount) -> Score {
         let size = self.padded(self.size_of(grid));
         if !self.fits_plate(size) {
             return Score::RULED_OUT;
@@ -211,14 +211,14 @@ impl<'a> Terms<'a> {
         let outline = size + self.margins;
         match self
             .objective
-            .cost(&grid.facts(outline, haul + self.fixed_haul()))
+            .cost(&grid.facts(outline, amount + self.fixed_amount()))
         {
             f64::INFINITY => Score::RULED_OUT,
             cost => Score::new(cost, outline, grid.lines[0] + grid.lines[1]),
         }
     }
 
-    pub fn cost(&self, grid: Footprint, haul: Haul) -> f64 {
-        self.score(grid, haul).cost
+    pub fn cost(&self, grid: Extent, amount: Amount) -> f64 {
+        self.score(grid, amount).cost
     }
 }

@@ -1,8 +1,8 @@
-//! A job for the fewest wafers as the solver sees it: kinds of die, their poses, and the sizes that
+//! A job for the fewest wafers as the solver sees it: kinds of die, their orientations, and the sizes that
 //! lines can have.
 
 use crate::common::{
-    Footprint, Haul, Item, Rank, Rounding, Takers, Terms, Window, cells, rank_within,
+    Amount, Criteria, Extent, Item, KindWindows, Rank, Rounding, Window, cells, rank_within,
 };
 use crate::tuning::orders as tuning;
 use dicegrid_model::{
@@ -10,10 +10,10 @@ use dicegrid_model::{
 };
 use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
 
-pub struct Catalogue<'a> {
+pub struct OrderProblem<'a> {
     pub job: &'a Job,
-    /// For lines with whole streets, as those of a catalogue are.
-    pub terms: Terms<'a>,
+    /// For lines with whole streets, as those of a problem are.
+    pub criteria: Criteria<'a>,
     /// What the items lack of their cells.
     widening: Size,
     /// In the order of the job. A plate for these holds the dies, and one for a kind's own item may
@@ -21,21 +21,21 @@ pub struct Catalogue<'a> {
     pub strict_items: Vec<Item>,
     pub wafer: &'a Wafer,
     /// The largest come first.
-    pub kinds: Vec<Kind>,
-    pub poses: Vec<Pose>,
-    /// The sides of the poses' cells, rising, for each axis. A rank is an index into them.
+    pub kinds: Vec<OrderKind>,
+    pub orientations: Vec<Orientation>,
+    /// The sides of the orientations' cells, rising, for each axis. A rank is an index into them.
     pub sizes: [Vec<Nm>; 2],
     /// By axis and rank, how much such a line may grow, whichever dies it holds.
     room_to_grow: [Vec<Nm>; 2],
     /// What every plate holds at least.
-    pub least_haul: Haul,
-    pub takers: Takers,
+    pub least_amount: Amount,
+    pub windows: KindWindows,
     /// From a cell's lower left corner to its die's.
     inset: Point,
 }
 
 /// One die of the job.
-pub struct Kind {
+pub struct OrderKind {
     pub item: Item,
     /// It is 0 for a die that is not ordered.
     pub order: f64,
@@ -48,12 +48,12 @@ pub struct Kind {
     /// The most by which its load can exceed the soft load, as a factor.
     pub leeway: f64,
     /// The unturned one comes first.
-    pub poses: Range<usize>,
+    pub orientations: Range<usize>,
 }
 
 /// A die, turned or not.
 #[derive(Clone, Copy, Debug)]
-pub struct Pose {
+pub struct Orientation {
     pub kind: usize,
     pub turned: bool,
     pub die: Size,
@@ -62,7 +62,7 @@ pub struct Pose {
     pub window: Window,
 }
 
-impl Kind {
+impl OrderKind {
     pub fn load(&self, copies: u32, chips_per_copy: f64) -> f64 {
         self.order / (f64::from(copies) * chips_per_copy)
     }
@@ -76,33 +76,37 @@ impl Kind {
     }
 }
 
-impl Pose {
+impl Orientation {
     pub fn fits(&self, ranks: [Rank; 2]) -> bool {
         self.window.admits(ranks)
     }
 }
 
-impl<'a> Catalogue<'a> {
-    /// Each item must have a pose among `usable_turns`.
-    pub fn new(job: &'a Job, terms: Terms<'a>, wafer: &'a Wafer, items: &[Item]) -> Self {
-        let least_haul = Haul::of(items);
+impl<'a> OrderProblem<'a> {
+    /// Each item must have a orientation among `usable_turns`.
+    pub fn new(job: &'a Job, criteria: Criteria<'a>, wafer: &'a Wafer, items: &[Item]) -> Self {
+        let least_amount = Amount::of(items);
         let mut items = items.to_vec();
         items.sort_by_key(|item| Reverse(item.cell.area()));
         let mut kinds = Vec::new();
-        let mut poses = Vec::new();
+        let mut orientations = Vec::new();
         for item in items {
             let die = &job.dies[item.die];
-            let first_pose = poses.len();
-            poses.extend(usable_turns(job, &terms, wafer, &item).map(|turned| Pose {
-                kind: kinds.len(),
-                turned,
-                die: die.size.turned(turned),
-                cell: job.rules.cell_for(die.size.turned(turned)),
-                window: Window::default(),
+            let first_orientation = orientations.len();
+            orientations.extend(usable_turns(job, &criteria, wafer, &item).map(|turned| {
+                Orientation {
+                    kind: kinds.len(),
+                    turned,
+                    die: die.size.turned(turned),
+                    cell: job.rules.cell_for(die.size.turned(turned)),
+                    window: Window::default(),
+                }
             }));
             let most = job.most_copies(die).min(limits::DIES);
-            let areas = poses[first_pose..].iter().map(|pose| pose.cell.area());
-            kinds.push(Kind {
+            let areas = orientations[first_orientation..]
+                .iter()
+                .map(|orientation| orientation.cell.area());
+            kinds.push(OrderKind {
                 item,
                 order: die.order.unwrap_or(0) as f64,
                 fewest: die.count as u32,
@@ -110,13 +114,16 @@ impl<'a> Catalogue<'a> {
                 area: areas.min().unwrap_or_default() as f64,
                 emphasis: 0.0,
                 leeway: 0.0,
-                poses: first_pose..poses.len(),
+                orientations: first_orientation..orientations.len(),
             });
         }
         emphasise(&mut kinds);
 
         let sizes = Axis::BOTH.map(|axis| {
-            let mut sizes: Vec<Nm> = poses.iter().map(|pose| pose.cell.on(axis)).collect();
+            let mut sizes: Vec<Nm> = orientations
+                .iter()
+                .map(|orientation| orientation.cell.on(axis))
+                .collect();
             sizes.sort_unstable();
             sizes.dedup();
             sizes
@@ -127,44 +134,46 @@ impl<'a> Catalogue<'a> {
                 rank_within(&sizes[1], cell.height),
             ]
         };
-        for pose in &mut poses {
-            let die = &job.dies[kinds[pose.kind].item.die];
-            pose.window = Window {
-                least: ranks(pose.cell),
-                most: ranks(job.rules.largest_cell_for(die, pose.turned)),
+        for orientation in &mut orientations {
+            let die = &job.dies[kinds[orientation.kind].item.die];
+            orientation.window = Window {
+                least: ranks(orientation.cell),
+                most: ranks(job.rules.largest_cell_for(die, orientation.turned)),
             };
         }
-        let room_to_grow = room_to_grow(job, &terms, &kinds, &poses, &sizes);
-        let windows = poses.iter().map(|pose| (pose.kind, pose.window));
+        let room_to_grow = room_to_grow(job, &criteria, &kinds, &orientations, &sizes);
+        let windows = orientations
+            .iter()
+            .map(|orientation| (orientation.kind, orientation.window));
         Self {
             job,
-            terms: Terms {
+            criteria: Criteria {
                 widening: Size::default(),
-                ..terms
+                ..criteria
             },
-            widening: terms.widening,
-            strict_items: cells::items(job, terms.widening, Rounding::Strict),
+            widening: criteria.widening,
+            strict_items: cells::items(job, criteria.widening, Rounding::Strict),
             wafer,
-            takers: Takers::new(windows.collect(), [0, 1].map(|axis| sizes[axis].len())),
+            windows: KindWindows::new(windows.collect(), [0, 1].map(|axis| sizes[axis].len())),
             kinds,
-            poses,
+            orientations,
             sizes,
             room_to_grow,
-            least_haul,
+            least_amount,
             inset: job.rules.inset(),
         }
     }
 
     /// For the solver for one plate.
-    pub fn terms_for_items(&self) -> Terms<'a> {
-        Terms {
+    pub fn criteria_for_items(&self) -> Criteria<'a> {
+        Criteria {
             widening: self.widening,
-            ..self.terms
+            ..self.criteria
         }
     }
 
-    pub fn poses_of(&self, kind: usize) -> &[Pose] {
-        &self.poses[self.kinds[kind].poses.clone()]
+    pub fn orientations_of(&self, kind: usize) -> &[Orientation] {
+        &self.orientations[self.kinds[kind].orientations.clone()]
     }
 
     pub fn size(&self, axis: usize, rank: Rank) -> Nm {
@@ -175,8 +184,8 @@ impl<'a> Catalogue<'a> {
         lines.iter().map(|&rank| self.size(axis, rank)).sum()
     }
 
-    pub fn footprint(&self, lines: &[Vec<Rank>; 2]) -> Footprint {
-        Footprint {
+    pub fn extent(&self, lines: &[Vec<Rank>; 2]) -> Extent {
+        Extent {
             length: [0, 1].map(|axis| self.length(axis, &lines[axis])),
             lines: [0, 1].map(|axis| lines[axis].len() as u64),
         }
@@ -185,13 +194,13 @@ impl<'a> Catalogue<'a> {
     /// Whether the lines are sure to take the padding that makes them a grid of this size,
     /// whichever dies they get.
     pub fn can_pad(&self, lines: &[Vec<Rank>; 2], padded: Size) -> bool {
-        let footprint = self.footprint(lines);
-        let padding = padded - self.terms.size_of(footprint);
-        let facts = footprint.facts(padded + self.terms.margins, self.least_haul);
+        let extent = self.extent(lines);
+        let padding = padded - self.criteria.size_of(extent);
+        let facts = extent.facts(padded + self.criteria.margins, self.least_amount);
         Axis::BOTH.into_iter().enumerate().all(|(index, axis)| {
             let room_to_grow =
                 (lines[index].iter()).map(|&rank| self.room_to_grow[index][rank as usize]);
-            !self.terms.cannot_add_a_line(padding, axis, facts)
+            !self.criteria.cannot_add_a_line(padding, axis, facts)
                 || room_to_grow.sum::<Nm>() >= padding.on(axis)
         })
     }
@@ -200,10 +209,10 @@ impl<'a> Catalogue<'a> {
     /// further copy each in turn, the smallest first.
     pub fn items_for_a_shot(&self) -> Vec<Item> {
         let mut items = self.strict_items.clone();
-        let mut lacking = (self.wafer.min_dies_per_shot).saturating_sub(self.least_haul.dies);
-        let mut takers = Vec::from_iter(self.kinds.iter().rev());
-        while lacking > 0 && !takers.is_empty() {
-            takers.retain(|kind| {
+        let mut lacking = (self.wafer.min_dies_per_shot).saturating_sub(self.least_amount.dies);
+        let mut open = Vec::from_iter(self.kinds.iter().rev());
+        while lacking > 0 && !open.is_empty() {
+            open.retain(|kind| {
                 let count = &mut items[kind.item.die].count;
                 let takes_one = lacking > 0 && *count < kind.most.into();
                 *count += u64::from(takes_one);
@@ -216,7 +225,7 @@ impl<'a> Catalogue<'a> {
 
     /// After about this length, offsets of the shots repeat.
     pub fn period(&self, axis: usize, lines: &[Rank]) -> Nm {
-        let own = self.length(axis, lines) + self.terms.margins.on(Axis::BOTH[axis]);
+        let own = self.length(axis, lines) + self.criteria.margins.on(Axis::BOTH[axis]);
         self.wafer
             .pitch
             .map_or(own, |pitch| pitch.on(Axis::BOTH[axis]))
@@ -229,7 +238,7 @@ impl<'a> Catalogue<'a> {
 
     /// The most that the grid may measure on an axis.
     pub fn longest(&self, axis: usize) -> Nm {
-        let plate = self.terms.plate;
+        let plate = self.criteria.plate;
         plate.map_or(Nm::MAX, |plate| plate.on(Axis::BOTH[axis]))
     }
 
@@ -245,7 +254,7 @@ impl<'a> Catalogue<'a> {
         let area = self.useful_length(0) as f64 * self.useful_length(1) as f64;
         let chips: f64 = self.kinds.iter().map(|kind| kind.order).sum();
         let cells = area * chips / self.ordered_area();
-        cells.max(self.least_haul.dies as f64).sqrt().ceil() as usize
+        cells.max(self.least_amount.dies as f64).sqrt().ceil() as usize
     }
 
     /// Each kind with its fewest copies.
@@ -285,19 +294,19 @@ impl<'a> Catalogue<'a> {
     }
 
     /// The die, where its least cell has its lower left corner at `corner`.
-    pub fn place(&self, pose: &Pose, corner: Point) -> Placement {
+    pub fn place(&self, orientation: &Orientation, corner: Point) -> Placement {
         Placement {
-            die: self.kinds[pose.kind].item.die,
-            outline: Rect::at(corner + self.inset, pose.die),
-            turned: pose.turned,
+            die: self.kinds[orientation.kind].item.die,
+            outline: Rect::at(corner + self.inset, orientation.die),
+            turned: orientation.turned,
             spare: false,
         }
     }
 
     /// Puts the dies in order, and pads the plate. Gives nothing if it is then ruled out.
     pub fn completed(&self, grid: Grid, dies: Vec<Placement>) -> Option<Plate> {
-        let plate = self.terms.padded_plate(self.job, grid, dies);
-        self.terms.admits(self.job, &plate).then_some(plate)
+        let plate = self.criteria.padded_plate(self.job, grid, dies);
+        self.criteria.admits(self.job, &plate).then_some(plate)
     }
 }
 
@@ -305,7 +314,7 @@ impl<'a> Catalogue<'a> {
 /// turned.
 pub fn usable_turns(
     job: &Job,
-    terms: &Terms,
+    criteria: &Criteria,
     wafer: &Wafer,
     item: &Item,
 ) -> impl Iterator<Item = bool> {
@@ -320,7 +329,7 @@ pub fn usable_turns(
         let die = kind.size.turned(turned);
         let bottom = (-die.height / 2).max(wafer.usable_bottom());
         let at_its_best = Rect::at(Point::new(-die.width / 2, bottom), die);
-        fits_the_plate(job, terms, kind, turned) && silicon.holds(at_its_best)
+        fits_the_plate(job, criteria, kind, turned) && silicon.holds(at_its_best)
     };
     std::iter::once(false)
         .chain(may_turn.then_some(true))
@@ -328,47 +337,49 @@ pub fn usable_turns(
 }
 
 /// Whether a die, turned or not, has a cell that both its `max_oversize` and the plate allow.
-pub fn fits_the_plate(job: &Job, terms: &Terms, die: &Die, turned: bool) -> bool {
+pub fn fits_the_plate(job: &Job, criteria: &Criteria, die: &Die, turned: bool) -> bool {
     let cell = job.rules.cell_for(die.size.turned(turned));
-    cells::has_a_cell(&job.rules, die, turned) && terms.fits_plate(cell)
+    cells::has_a_cell(&job.rules, die, turned) && criteria.fits_plate(cell)
 }
 
 /// For each axis and each size of line, the least room that any die in it leaves to `max_oversize`.
 fn room_to_grow(
     job: &Job,
-    terms: &Terms,
-    kinds: &[Kind],
-    poses: &[Pose],
+    criteria: &Criteria,
+    kinds: &[OrderKind],
+    orientations: &[Orientation],
     sizes: &[Vec<Nm>; 2],
 ) -> [Vec<Nm>; 2] {
     Axis::BOTH.map(|axis| {
         let index = axis as usize;
-        let largest = |pose: &Pose| {
-            let die = &job.dies[kinds[pose.kind].item.die];
-            job.rules.largest_cell_for(die, pose.turned).on(axis)
+        let largest = |orientation: &Orientation| {
+            let die = &job.dies[kinds[orientation.kind].item.die];
+            job.rules.largest_cell_for(die, orientation.turned).on(axis)
         };
-        let mut by_least_rank = Vec::from_iter(poses);
-        by_least_rank.sort_by_key(|pose| pose.window.least[index]);
+        let mut by_least_rank = Vec::from_iter(orientations);
+        by_least_rank.sort_by_key(|orientation| orientation.window.least[index]);
         let mut waiting = by_least_rank.into_iter().peekable();
-        // The largest cells of the poses that fit a line of the size at hand.
+        // The largest cells of the orientations that fit a line of the size at hand.
         let mut fitting = BinaryHeap::new();
         let growth = |(rank, &size): (usize, &Nm)| {
-            while let Some(pose) = waiting.next_if(|it| it.window.least[index] as usize <= rank) {
-                fitting.push(Reverse(largest(pose)));
+            while let Some(orientation) =
+                waiting.next_if(|it| it.window.least[index] as usize <= rank)
+            {
+                fitting.push(Reverse(largest(orientation)));
             }
             while fitting.peek().is_some_and(|&Reverse(most)| most < size) {
                 fitting.pop();
             }
             let room = fitting.peek().map_or(0, |&Reverse(most)| most - size);
-            floor_to(room.min(limits::SIDE), terms.snap)
+            floor_to(room.min(limits::SIDE), criteria.snap)
         };
         sizes[index].iter().enumerate().map(growth).collect()
     })
 }
 
 /// A kind counts the more, the more silicon its order takes.
-fn emphasise(kinds: &mut [Kind]) {
-    let weight = |kind: &Kind| libm::pow(kind.order * kind.area, tuning::EMPHASIS);
+fn emphasise(kinds: &mut [OrderKind]) {
+    let weight = |kind: &OrderKind| libm::pow(kind.order * kind.area, tuning::EMPHASIS);
     let total: f64 = kinds.iter().map(weight).sum();
     for kind in kinds.iter_mut().filter(|kind| kind.order > 0.0) {
         kind.emphasis = weight(kind) / total;

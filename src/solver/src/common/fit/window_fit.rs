@@ -3,11 +3,11 @@
 //! It takes a *range* of ranks for each line, and lets every cell choose its sides within those of
 //! its lines. So narrower ranges hold no more, and for a single grid the test is exact.
 
-use super::pools::{Pool, Pools, Takers};
-use crate::common::items::Haul;
+use super::pool_flow::{CellPool, KindWindows, PoolFlow};
+use crate::common::assignment::Match;
+use crate::common::items::Amount;
 use crate::common::problem::Problem;
-use crate::common::ranks::{Grid, Rank};
-use crate::common::seating::Match;
+use crate::common::ranks::{Rank, RankGrid};
 use crate::tuning::work;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -21,9 +21,9 @@ struct Class {
     members: Range<usize>,
 }
 
-pub struct Flow<'a> {
+pub struct WindowFit<'a> {
     problem: &'a Problem<'a>,
-    takers: Takers,
+    windows: KindWindows,
     /// On each axis, those of the fixed lines come first.
     classes: [Vec<Class>; 2],
     fixed_classes: [usize; 2],
@@ -32,12 +32,12 @@ pub struct Flow<'a> {
     /// For each pair of fixed classes, column after column, the cells that fixed dies hold.
     taken: Vec<u32>,
     /// For each pair of classes, column after column.
-    cells: Vec<Pool>,
-    pools: Pools,
+    cells: Vec<CellPool>,
+    pools: PoolFlow,
     pub work: u64,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> WindowFit<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let mut windows = Vec::new();
         for (index, kind) in problem.kinds.iter().enumerate() {
@@ -45,16 +45,16 @@ impl<'a> Flow<'a> {
         }
         let mut flow = Self {
             problem,
-            takers: Takers::new(windows, problem.sizes.each_ref().map(Vec::len)),
+            windows: KindWindows::new(windows, problem.sizes.each_ref().map(Vec::len)),
             classes: Default::default(),
             fixed_classes: [0; 2],
             order: Default::default(),
             taken: Vec::new(),
             cells: Vec::new(),
-            pools: Pools::default(),
+            pools: PoolFlow::default(),
             work: 0,
         };
-        if let Some(fixed) = problem.terms.fixed {
+        if let Some(fixed) = problem.criteria.fixed {
             let [of_column, of_row] = [0, 1].map(|axis| flow.classify_fixed_lines(axis));
             let [columns, rows] = flow.fixed_classes;
             flow.taken = vec![0; columns * rows];
@@ -67,7 +67,7 @@ impl<'a> Flow<'a> {
 
     /// Gives each fixed line's class.
     fn classify_fixed_lines(&mut self, axis: usize) -> Vec<usize> {
-        let lines = self.problem.terms.fixed_lines(axis);
+        let lines = self.problem.criteria.fixed_lines(axis);
         let mut by_rank: BTreeMap<Rank, Vec<usize>> = BTreeMap::new();
         for (position, &size) in lines.iter().enumerate() {
             let rank = self.problem.rank_within(axis, size);
@@ -92,16 +92,16 @@ impl<'a> Flow<'a> {
 
     /// The most dies and the most weight that any grids between these corners hold. It gives up
     /// once over `allowed` dies stay out.
-    pub fn haul(&mut self, low: &Grid, high: &Grid, allowed: u64) -> Option<Haul> {
+    pub fn amount(&mut self, low: &RankGrid, high: &RankGrid, allowed: u64) -> Option<Amount> {
         self.lay_out(low, high);
         let problem = self.problem;
         let mut misses = 0;
-        let mut haul = Haul::default();
-        for index in problem.kinds_in_turn() {
+        let mut amount = Amount::default();
+        for index in problem.kinds_by_priority() {
             let kind = &problem.kinds[index];
-            self.pools.grant(index, kind.count as u32);
+            self.pools.assign_cells(index, kind.count as u32);
             let held = u64::from(self.pools.held[index]);
-            haul = haul.plus(held, kind.weight);
+            amount = amount.plus(held, kind.weight);
             misses += kind.count - held;
             if misses > allowed {
                 break;
@@ -110,7 +110,7 @@ impl<'a> Flow<'a> {
         let ranks = problem.sizes[0].len() + problem.sizes[1].len();
         self.work += self.pools.work + work::sorting_pools(ranks, self.cells.len());
         // Where all must be placed, a kind mixes weights, so only the whole list's is exact.
-        (misses <= allowed).then_some(if misses == 0 { problem.total } else { haul })
+        (misses <= allowed).then_some(if misses == 0 { problem.total } else { amount })
     }
 
     /// The copies of each kind that the last test placed.
@@ -119,13 +119,13 @@ impl<'a> Flow<'a> {
     }
 
     /// The kind and the cell of each die that a grid holds. Fixed lines count too.
-    pub fn matches(&mut self, grid: &Grid) -> Vec<Match> {
-        self.haul(grid, grid, u64::MAX);
+    pub fn matches(&mut self, grid: &RankGrid) -> Vec<Match> {
+        self.amount(grid, grid, u64::MAX);
         let positions = |axis: usize, class: &Class| -> Vec<usize> {
             let position = |index| self.order[axis].get(index).copied().unwrap_or(index);
             class.members.clone().map(position).collect()
         };
-        let is_free = |cell: &[usize; 2]| self.problem.terms.is_free(cell);
+        let is_free = |cell: &[usize; 2]| self.problem.criteria.is_free(cell);
         let mut matches = Vec::new();
         let mut pool = 0;
         for across in &self.classes[0] {
@@ -141,7 +141,7 @@ impl<'a> Flow<'a> {
         matches
     }
 
-    fn lay_out(&mut self, low: &Grid, high: &Grid) {
+    fn lay_out(&mut self, low: &RankGrid, high: &RankGrid) {
         for axis in 0..2 {
             self.classify_new_lines(axis, &low[axis], &high[axis]);
         }
@@ -153,14 +153,14 @@ impl<'a> Flow<'a> {
                 if column < fixed_columns && row < fixed_rows {
                     cells -= self.taken[column * fixed_rows + row];
                 }
-                self.cells.push(Pool {
+                self.cells.push(CellPool {
                     low: [across.low, up.low],
                     ranks: [across.high, up.high],
                     cells,
                 });
             }
         }
-        self.pools.lay_out(&self.takers, &self.cells, |_, _| 0);
+        self.pools.lay_out(&self.windows, &self.cells, |_, _| 0);
     }
 
     fn classify_new_lines(&mut self, axis: usize, low: &[Rank], high: &[Rank]) {

@@ -3,7 +3,7 @@
 
 use crate::common::Problem;
 use crate::plate::proof::region::Region;
-use crate::tuning::pricing as tuning;
+use crate::tuning::lagrangian as tuning;
 use dicegrid_model::Nm;
 use std::ops::Range;
 

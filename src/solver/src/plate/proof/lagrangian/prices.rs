@@ -3,7 +3,7 @@
 use super::bands::Bands;
 use super::stock::{Lot, Stock};
 use super::table::Table;
-use crate::tuning::pricing::MOST_RANKS_KEPT;
+use crate::tuning::lagrangian::MOST_RANKS_KEPT;
 
 /// What a grid must meet to be below the limit, in the units of the stock.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,10 +30,10 @@ impl Prices {
     /// the last one pays that the need takes.
     pub fn by_area(stock: &Stock, need: f64) -> Self {
         let toll_by_worth = |lot: &Lot| 2.0 * lot.area / lot.worth;
-        let mut by_merit: Vec<_> = stock.lots.iter().filter(|lot| lot.worth > 0.0).collect();
-        by_merit.sort_by(|a, b| toll_by_worth(a).total_cmp(&toll_by_worth(b)));
+        let mut by_density: Vec<_> = stock.lots.iter().filter(|lot| lot.worth > 0.0).collect();
+        by_density.sort_by(|a, b| toll_by_worth(a).total_cmp(&toll_by_worth(b)));
         let mut left = need;
-        let needed = by_merit.into_iter().take_while(|lot| {
+        let needed = by_density.into_iter().take_while(|lot| {
             let is_needed = left > 0.0;
             left -= lot.count * lot.worth;
             is_needed

@@ -1,11 +1,11 @@
 //! Moves that change lines, then choose the dies anew.
 
-use super::state::Walker;
+use super::state::RepairAnnealer;
 use crate::common::{DieCopy, Line, Rank, draw};
-use crate::tuning::walker::{self as tuning, Room};
+use crate::tuning::repair::{self as tuning, Room};
 use dicegrid_model::{Axis, Nm};
 
-impl Walker<'_> {
+impl RepairAnnealer<'_> {
     /// The move for lists of which a part is placed. It lowers a line, or makes room for a die that
     /// is out.
     pub(super) fn reshuffle(&mut self) -> bool {
@@ -38,8 +38,8 @@ impl Walker<'_> {
 
     /// Gives a column and a row the sides of a die.
     fn make_room(&mut self, die: DieCopy) -> Option<[Line; 2]> {
-        let poses = self.matching.poses(die);
-        let [width, height] = poses.take(1 + usize::from(self.rng.bool())).last()?;
+        let orientations = self.matching.orientations(die);
+        let [width, height] = orientations.take(1 + usize::from(self.rng.bool())).last()?;
         let column = self.make_line(0, width);
         let row = self.make_line(1, height);
         Some([column?, row?])
@@ -47,7 +47,7 @@ impl Walker<'_> {
 
     fn make_line(&mut self, axis: usize, rank: Rank) -> Option<Line> {
         let large_enough = self.matching.reach(axis, rank);
-        let present = self.matching.footprint().lines[axis] as usize;
+        let present = self.matching.extent().lines[axis] as usize;
         let position = match draw(&tuning::ROOMS, &mut self.rng) {
             Room::NextLarger => large_enough.saturating_sub(1),
             Room::NextSmaller => large_enough,
@@ -63,21 +63,21 @@ impl Walker<'_> {
 
     /// How much longer the grid may get on an axis, if the plate limits a choice of dies.
     fn slack(&self, axis: usize) -> Option<Nm> {
-        let terms = &self.problem.terms;
-        let plate = terms.plate.filter(|_| terms.chooses_dies())?;
-        Some((plate - terms.size_of(self.matching.footprint())).on(Axis::BOTH[axis]))
+        let criteria = &self.problem.criteria;
+        let plate = criteria.plate.filter(|_| criteria.chooses_dies())?;
+        Some((plate - criteria.size_of(self.matching.extent())).on(Axis::BOTH[axis]))
     }
 
     /// The same for the lens.
     fn slack_in_lens(&self, axis: usize) -> Option<Nm> {
-        let terms = &self.problem.terms;
-        let slack = terms.slack_in_lens(self.matching.footprint(), Axis::BOTH[axis]);
-        slack.filter(|_| terms.chooses_dies())
+        let criteria = &self.problem.criteria;
+        let slack = criteria.slack_in_lens(self.matching.extent(), Axis::BOTH[axis]);
+        slack.filter(|_| criteria.chooses_dies())
     }
 
     /// Gives all the slack to a random line, which may be a new one.
     fn use_slack(&mut self, axis: usize) {
-        let position = self.rng.u64(..=self.matching.footprint().lines[axis]) as usize;
+        let position = self.rng.u64(..=self.matching.extent().lines[axis]) as usize;
         if let Some(line) = self.matching.line_at(axis, position)
             && let Some(slack) = self.slack(axis)
         {
@@ -93,7 +93,7 @@ impl Walker<'_> {
                 && let Some(line) = self.random_line(axis)
             {
                 let is_kept = kept.is_some_and(|kept| kept[axis] == line);
-                if is_kept && self.matching.footprint().lines[axis] != 1 {
+                if is_kept && self.matching.extent().lines[axis] != 1 {
                     continue;
                 }
                 self.resize(line, self.rank_after(line, slack));
@@ -110,14 +110,14 @@ impl Walker<'_> {
                 self.resize(line, self.rank_after(line, slack));
             }
         }
-        self.homeless.clear();
+        self.evicted.clear();
     }
 
     /// Takes in random dies, whatever that costs, until the grid holds what it must.
     pub(super) fn meet_quota(&mut self) -> bool {
         let end_of_patience = self.matching.work + tuning::LONGEST_MOVE;
         self.touched.clear();
-        while !self.matching.haul().covers(self.problem.need) {
+        while !self.matching.amount().covers(self.problem.need) {
             if self.matching.work > end_of_patience || self.is_interrupted() {
                 return false;
             }
@@ -139,7 +139,7 @@ impl Walker<'_> {
     /// come.
     pub(super) fn trim_all(&mut self) {
         for axis in 0..2 {
-            for position in (0..self.matching.footprint().lines[axis] as usize).rev() {
+            for position in (0..self.matching.extent().lines[axis] as usize).rev() {
                 if let Some(line) = self.matching.line_at(axis, position) {
                     self.matching.trim(line);
                 }

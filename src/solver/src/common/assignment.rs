@@ -1,23 +1,23 @@
 //! A grid with dies in its cells, and how it becomes a plate.
 
-use super::footprint::Footprint;
-use super::items::{Haul, Item};
+use super::criteria::{Criteria, Score};
+use super::extent::Extent;
+use super::items::{Amount, Item};
 use super::problem::Problem;
-use super::ranks::Grid;
-use super::terms::{Score, Terms};
+use super::ranks::RankGrid;
 use dicegrid_model::{Axis, Job, Nm, Plate, Point, Size};
 use std::{cmp::Reverse, collections::BTreeMap};
 
 /// One copy of a die in a cell.
 #[derive(Clone, Copy, Debug)]
-pub struct Seat {
+pub struct Occupant {
     pub item: Item,
     /// Its column and row.
     pub at: [usize; 2],
     pub turned: bool,
 }
 
-impl Seat {
+impl Occupant {
     /// The room that it needs, as it lies.
     pub fn cell(&self) -> Size {
         self.item.cell.turned(self.turned)
@@ -30,42 +30,43 @@ pub type Match = (usize, [usize; 2]);
 /// Fixed lines come first. Every other is as small as its dies allow, and of those the largest come
 /// first, so that equal cuts lie side by side. Fixed dies have no seats.
 #[derive(Clone, Debug)]
-pub struct Seating {
+pub struct Assignment {
     lines: [Vec<Nm>; 2],
-    seats: Vec<Seat>,
+    occupants: Vec<Occupant>,
 }
 
-impl Seating {
+impl Assignment {
     /// Shrinks the new lines around their dies, and drops the empty ones.
-    pub fn around(mut seats: Vec<Seat>, terms: &Terms) -> Self {
-        let lines = [0, 1].map(|axis| shrink_and_sort(&mut seats, axis, terms.fixed_lines(axis)));
-        Self { lines, seats }
+    pub fn around(mut occupants: Vec<Occupant>, criteria: &Criteria) -> Self {
+        let lines =
+            [0, 1].map(|axis| shrink_and_sort(&mut occupants, axis, criteria.fixed_lines(axis)));
+        Self { lines, occupants }
     }
 
     /// A die turns only if it must. Where all may, the grid is mirrored if that is better or turns
     /// fewer.
-    pub fn of_matches(problem: &Problem, grid: &Grid, matches: &[Match]) -> Self {
-        let terms = &problem.terms;
-        let plain = Self::around(seats_of(problem, grid, matches, false), terms);
+    pub fn of_matches(problem: &Problem, grid: &RankGrid, matches: &[Match]) -> Self {
+        let criteria = &problem.criteria;
+        let plain = Self::around(occupants_of(problem, grid, matches, false), criteria);
         if !problem.mirrors() {
             return plain;
         }
-        let mirrored = Self::around(seats_of(problem, grid, matches, true), terms);
-        if mirrored.score(terms) < plain.score(terms) {
+        let mirrored = Self::around(occupants_of(problem, grid, matches, true), criteria);
+        if mirrored.score(criteria) < plain.score(criteria) {
             mirrored
         } else {
             plain
         }
     }
 
-    pub fn footprint(&self) -> Footprint {
-        Footprint::of_lines(&self.lines)
+    pub fn extent(&self) -> Extent {
+        Extent::of_lines(&self.lines)
     }
 
     /// Its new lines as ranks of a problem.
-    pub fn grid(&self, problem: &Problem) -> Grid {
+    pub fn grid(&self, problem: &Problem) -> RankGrid {
         [0, 1].map(|axis| {
-            let new = &self.lines[axis][problem.terms.fixed_lines(axis).len()..];
+            let new = &self.lines[axis][problem.criteria.fixed_lines(axis).len()..];
             new.iter()
                 .map(|&size| problem.rank_within(axis, size))
                 .collect()
@@ -76,85 +77,91 @@ impl Seating {
         &self.lines[axis]
     }
 
-    pub fn seats(&self) -> &[Seat] {
-        &self.seats
+    pub fn occupants(&self) -> &[Occupant] {
+        &self.occupants
     }
 
-    pub fn haul(&self) -> Haul {
-        let add = |haul: Haul, seat: &Seat| haul.plus(1, seat.item.weight);
-        self.seats.iter().fold(Haul::default(), add)
+    pub fn amount(&self) -> Amount {
+        let add = |amount: Amount, occupant: &Occupant| amount.plus(1, occupant.item.weight);
+        self.occupants.iter().fold(Amount::default(), add)
     }
 
     pub fn turned(&self) -> u64 {
-        self.seats.iter().filter(|seat| seat.turned).count() as u64
+        self.occupants
+            .iter()
+            .filter(|occupant| occupant.turned)
+            .count() as u64
     }
 
-    pub fn score(&self, terms: &Terms) -> Score {
-        terms
-            .score(self.footprint(), self.haul())
+    pub fn score(&self, criteria: &Criteria) -> Score {
+        criteria
+            .score(self.extent(), self.amount())
             .with_turned(self.turned())
     }
 
-    pub fn cost(&self, terms: &Terms) -> f64 {
-        terms.cost(self.footprint(), self.haul())
+    pub fn cost(&self, criteria: &Criteria) -> f64 {
+        criteria.cost(self.extent(), self.amount())
     }
 
     /// Puts the real items in the place of stand-ins, whose `die` is an index into `items`. A
     /// stand-in may be its item turned.
     pub fn restore(&mut self, items: &[Item]) {
-        for seat in &mut self.seats {
-            let item = items[seat.item.die].with_count(1);
-            seat.turned ^= item.cell != seat.item.cell;
-            seat.item = item;
+        for occupant in &mut self.occupants {
+            let item = items[occupant.item.die].with_count(1);
+            occupant.turned ^= item.cell != occupant.item.cell;
+            occupant.item = item;
         }
     }
 
     /// The copies on all these plates, counted, in the order of the job.
-    pub fn items_on<'s>(seatings: impl IntoIterator<Item = &'s Self>) -> Vec<Item> {
+    pub fn items_on<'s>(assignments: impl IntoIterator<Item = &'s Self>) -> Vec<Item> {
         let mut items = BTreeMap::new();
-        for Seat { item, .. } in seatings.into_iter().flat_map(|seating| &seating.seats) {
+        for Occupant { item, .. } in assignments
+            .into_iter()
+            .flat_map(|assignment| &assignment.occupants)
+        {
             items.entry(item.die).or_insert(item.with_count(0)).count += 1;
         }
         items.into_values().collect()
     }
 
     /// The new lines of the plate, with whole streets.
-    pub fn true_lines(&self, job: &Job, terms: &Terms) -> [Vec<Nm>; 2] {
+    pub fn true_lines(&self, job: &Job, criteria: &Criteria) -> [Vec<Nm>; 2] {
         let mut lines = [0, 1].map(|axis| vec![0; self.lines[axis].len()]);
-        for &Seat { item, at, turned } in &self.seats {
+        for &Occupant { item, at, turned } in &self.occupants {
             let cell = job.rules.cell_for(job.dies[item.die].size.turned(turned));
             for (axis, side) in [cell.width, cell.height].into_iter().enumerate() {
                 lines[axis][at[axis]] = side.max(lines[axis][at[axis]]);
             }
         }
-        [0, 1].map(|axis| lines[axis].split_off(terms.fixed_lines(axis).len()))
+        [0, 1].map(|axis| lines[axis].split_off(criteria.fixed_lines(axis).len()))
     }
 
     /// With its fixed dies, and padded as the objective asks.
-    pub fn to_plate(&self, job: &Job, terms: &Terms) -> Plate {
-        let fixed = terms.fixed.map(|fixed| &fixed.plate);
+    pub fn to_plate(&self, job: &Job, criteria: &Criteria) -> Plate {
+        let fixed = criteria.fixed.map(|fixed| &fixed.plate);
         let mut grid = fixed.and_then(|it| it.grid.clone()).unwrap_or_default();
-        let [columns, rows] = self.true_lines(job, terms);
+        let [columns, rows] = self.true_lines(job, criteria);
         grid.columns.extend(columns);
         grid.rows.extend(rows);
         let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
-        let place = |&Seat { item, at, turned }: &Seat| {
+        let place = |&Occupant { item, at, turned }: &Occupant| {
             job.place(item.die, turned, Point::new(xs[at[0]], ys[at[1]]))
         };
         let fixed_dies = fixed.into_iter().flat_map(|it| it.dies.iter().copied());
-        let dies = fixed_dies.chain(self.seats.iter().map(place)).collect();
-        terms.padded_plate(job, grid, dies)
+        let dies = fixed_dies.chain(self.occupants.iter().map(place)).collect();
+        criteria.padded_plate(job, grid, dies)
     }
 }
 
 /// Gives the lines on an axis, and moves the seats with them.
-fn shrink_and_sort(seats: &mut [Seat], axis: usize, fixed: &[Nm]) -> Vec<Nm> {
-    let ends = seats.iter().map(|seat| seat.at[axis] + 1);
+fn shrink_and_sort(occupants: &mut [Occupant], axis: usize, fixed: &[Nm]) -> Vec<Nm> {
+    let ends = occupants.iter().map(|occupant| occupant.at[axis] + 1);
     let count = ends.fold(fixed.len(), usize::max);
     let mut sizes = vec![0; count];
-    for seat in seats.iter() {
-        let size = &mut sizes[seat.at[axis]];
-        *size = seat.cell().on(Axis::BOTH[axis]).max(*size);
+    for occupant in occupants.iter() {
+        let size = &mut sizes[occupant.at[axis]];
+        *size = occupant.cell().on(Axis::BOTH[axis]).max(*size);
     }
     sizes[..fixed.len()].copy_from_slice(fixed);
     let is_needed = |&line: &usize| line < fixed.len() || sizes[line] > 0;
@@ -164,13 +171,18 @@ fn shrink_and_sort(seats: &mut [Seat], axis: usize, fixed: &[Nm]) -> Vec<Nm> {
     for (new, &old) in order.iter().enumerate() {
         new_places[old] = new;
     }
-    for seat in seats {
-        seat.at[axis] = new_places[seat.at[axis]];
+    for occupant in occupants {
+        occupant.at[axis] = new_places[occupant.at[axis]];
     }
     order.iter().map(|&line| sizes[line]).collect()
 }
 
-fn seats_of(problem: &Problem, grid: &Grid, matches: &[Match], mirrored: bool) -> Vec<Seat> {
+fn occupants_of(
+    problem: &Problem,
+    grid: &RankGrid,
+    matches: &[Match],
+    mirrored: bool,
+) -> Vec<Occupant> {
     // For each kind, the item that is being seated, and how many of its copies have a seat.
     let mut next: Vec<_> = problem
         .kinds
@@ -179,18 +191,25 @@ fn seats_of(problem: &Problem, grid: &Grid, matches: &[Match], mirrored: bool) -
         .collect();
     let [columns, rows] = [0, 1].map(|axis| {
         let new = grid[axis].iter().map(|&rank| problem.size(axis, rank));
-        Vec::from_iter(problem.terms.fixed_lines(axis).iter().copied().chain(new))
+        Vec::from_iter(
+            problem
+                .criteria
+                .fixed_lines(axis)
+                .iter()
+                .copied()
+                .chain(new),
+        )
     });
-    let seat = |&(kind, [column, row]): &Match| {
-        let (index, seated) = &mut next[kind];
+    let occupant = |&(kind, [column, row]): &Match| {
+        let (index, assigned) = &mut next[kind];
         let item = problem.items[*index];
-        *seated += 1;
-        if *seated == item.count {
+        *assigned += 1;
+        if *assigned == item.count {
             *index += 1;
-            *seated = 0;
+            *assigned = 0;
         }
         let room = Size::new(columns[column], rows[row]).turned(mirrored);
-        Seat {
+        Occupant {
             item: item.with_count(1),
             at: if mirrored {
                 [row, column]
@@ -200,5 +219,5 @@ fn seats_of(problem: &Problem, grid: &Grid, matches: &[Match], mirrored: bool) -
             turned: item.must_turn_in(room) != Some(false),
         }
     };
-    matches.iter().map(seat).collect()
+    matches.iter().map(occupant).collect()
 }
