@@ -2,7 +2,7 @@
 //! copied into a mask and read back.
 
 use dicegrid_layout::{
-    Brief, Design, Emit, Libraries, Library, Role, Rounding, Selection, Source, Unit, oasis,
+    Design, Emit, Libraries, Library, ReadOptions, Role, Rounding, Selection, Source, Unit, oasis,
 };
 use dicegrid_model::{Error, Layer, MaskRules, Result};
 
@@ -62,12 +62,12 @@ fn rules() -> MaskRules {
 
 fn read(bytes: &[u8]) -> Result<Library> {
     let source = Source::memory("layout", bytes);
-    let brief = Brief {
+    let options = ReadOptions {
         rules: &rules(),
         rounding: &Rounding::default(),
         role: Role::Submission { snap: 5 },
     };
-    Library::read(&source, brief, &Libraries::new(), &|_| Ok(()))
+    Library::read(&source, options, &Libraries::new(), &|_| Ok(()))
 }
 
 /// Writes a design as a mask, and returns the mask's bytes. Every cell gets a name that both

@@ -3,7 +3,7 @@
 //! The plate's cell has the annotations, and a reference to each layout. For a wafer, a second cell
 //! places the plate's cell at every shot, and has the rim and the marks.
 
-use dicegrid_layout::{CellWriter, Element, Kind, Layouts, Merge, Properties, Transform};
+use dicegrid_layout::{CellWriter, Element, Kind, Layouts, MergePlan, Properties, Transform};
 use dicegrid_model::{
     Axis, Error, Layer, Layout, MaskRules, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
 };
@@ -12,7 +12,7 @@ use dicegrid_model::{
 pub fn own_cells(
     workpiece: Workpiece,
     layouts: &Layouts,
-    merge: &Merge,
+    merge: &MergePlan,
     writer: &mut dyn CellWriter,
 ) -> Result<()> {
     let rules = &workpiece.job.rules.mask;
@@ -28,7 +28,7 @@ pub fn own_cells(
 /// Converts shapes in nanometres to elements in the mask's unit, and writes them.
 struct CellDrawer<'a> {
     rules: &'a MaskRules,
-    merge: &'a Merge<'a>,
+    merge: &'a MergePlan<'a>,
     writer: &'a mut dyn CellWriter,
 }
 

@@ -10,7 +10,8 @@ mod verify;
 pub use verify::verify;
 
 use dicegrid_layout::{
-    Compromise, Compromises, Emit, FileFormat, Layouts, Library, Merge, Selection, Watch, oasis,
+    Compromise, Compromises, Emit, FileFormat, Layouts, Library, MergePlan, OnProgress, Selection,
+    oasis,
 };
 use dicegrid_model::{
     Error, ErrorKind, Fault, Monitor, Progress, Result, Workpiece, byte_counter, escaped, listed,
@@ -20,7 +21,7 @@ use dicegrid_model::{
 pub struct Mask<'a> {
     pub workpiece: Workpiece<'a>,
     pub layouts: &'a Layouts,
-    pub merge: &'a Merge<'a>,
+    pub merge: &'a MergePlan<'a>,
     /// The date stamp, in seconds since 1970. Only GDSII has dates.
     pub date: i64,
     pub monitor: &'a dyn Monitor,
@@ -56,7 +57,7 @@ impl Mask<'_> {
     fn copy_each(
         &self,
         format: FileFormat,
-        mut copy: impl FnMut(&Library, &Selection, Watch) -> Result<Compromises>,
+        mut copy: impl FnMut(&Library, &Selection, OnProgress) -> Result<Compromises>,
     ) -> Result<()> {
         let libraries = &self.layouts.libraries;
         let files = &self.merge.files;
@@ -72,13 +73,13 @@ impl Mask<'_> {
                     // The mask cannot be finished. Do a dry run of the remaining files, to report
                     // their faults in the same run.
                     let dry_run = |(&file, selection)| {
-                        libraries[file].rehearse(selection, self.merge.unit, format, &watch)
+                        libraries[file].dry_run(selection, self.merge.unit, format, &watch)
                     };
                     let errors = [error]
                         .into_iter()
                         .chain(left.map(dry_run).filter_map(Result::err));
                     let faults = errors.flat_map(|error| error.faults().to_vec()).collect();
-                    self.monitor.go_on()?;
+                    self.monitor.check_running()?;
                     return Error::if_any(ErrorKind::Input, faults);
                 }
                 other => other?,

@@ -68,7 +68,7 @@ impl Registry {
 
     /// Sets a function that is called with a plugin before its code runs for a job. The caller can
     /// thus note which plugin is running while that is still possible, in case it crashes.
-    pub fn announcing(self, announce: fn(&Plugin)) -> Self {
+    pub fn on_configure(self, announce: fn(&Plugin)) -> Self {
         Self { announce, ..self }
     }
 
@@ -90,7 +90,7 @@ impl Registry {
     }
 
     /// Corrects the name of the rules' objective if it differs from a plugin's name only in case.
-    pub fn spell_objective(&self, Rules { objective, .. }: &mut Rules) {
+    pub fn normalize_objective_name(&self, Rules { objective, .. }: &mut Rules) {
         let mut names = self.plugins.keys();
         if !self.plugins.contains_key(objective)
             && let Some(name) = names.find(|name| name.eq_ignore_ascii_case(objective))
@@ -117,7 +117,7 @@ impl Registry {
 
     /// Configures the job's objective, and tests on random grids like the job's that it is
     /// monotone, as the solver's proofs require.
-    pub fn vetted(&self, job: &Job) -> Result<Instance> {
+    pub fn configure_and_check(&self, job: &Job) -> Result<Instance> {
         let instance = self.configure(&job.rules)?;
         monotonicity::check(&instance, job)?;
         Ok(instance)

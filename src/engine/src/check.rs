@@ -32,7 +32,7 @@ pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resu
     let mut faults = Vec::new();
     for name in &names {
         let found = file_faults(&outcome, folder, name, monitor);
-        monitor.go_on()?;
+        monitor.check_running()?;
         faults.extend(found.into_iter().map(|message| Fault::new(name, message)));
     }
     Error::if_any(ErrorKind::Check, faults)?;

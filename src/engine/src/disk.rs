@@ -111,7 +111,7 @@ pub fn sha256(path: &Path, monitor: &dyn Monitor) -> io::Result<String> {
     let file = File::open(path)?;
     let mut hashed = HashingWriter(io::sink(), Sha256::new());
     while io::copy(&mut (&file).take(1 << 24), &mut hashed)? > 0 {
-        monitor.go_on().map_err(io::Error::other)?;
+        monitor.check_running().map_err(io::Error::other)?;
     }
     Ok(hashed.finish())
 }

@@ -65,7 +65,7 @@ impl Run<'_> {
         draft.validate()?;
         draft.fill_in_defaults();
         // Configure the objective first, so that a misspelt one fails before the layouts are read.
-        self.registry.spell_objective(&mut draft.rules);
+        self.registry.normalize_objective_name(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
         warnings::of_blade(&draft.rules, self.monitor);
         warnings::of_plate_on_wafer(&draft.rules, self.monitor);
@@ -75,7 +75,7 @@ impl Run<'_> {
         warnings::of_marks(&job.rules, self.monitor);
 
         // Solve, and verify the packing before anything is written.
-        let objective = self.registry.vetted(&job)?;
+        let objective = self.registry.configure_and_check(&job)?;
         job.rules.params = objective.params().clone();
         let packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;

@@ -58,7 +58,7 @@ fn layouts_in(folder: &Path, reading: &mut Reading) -> Result<Vec<PathBuf>> {
         !entry.is_dir() && !is_byproduct && is_layout(entry, reading.monitor)
     };
     let (layouts, others): (Vec<_>, Vec<_>) = entries.into_iter().partition(is_submission);
-    reading.monitor.go_on()?;
+    reading.monitor.check_running()?;
     if !others.is_empty() {
         reading.left_out.entries.push((folder.into(), others));
     }

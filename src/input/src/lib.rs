@@ -63,7 +63,7 @@ pub fn read(source: JobSource, settings: &[Setting], monitor: &dyn Monitor) -> R
     let mut reading = Reading::new(source.name(), monitor);
     let draft = job::read(source, settings, &mut reading)?;
     left_out::report(&draft, &mut reading);
-    monitor.go_on()?;
+    monitor.check_running()?;
     let Reading {
         mut faults,
         mut places,

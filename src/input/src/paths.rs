@@ -27,7 +27,7 @@ pub fn die_name_for(file: &str) -> String {
 pub fn is_layout(path: &Path, monitor: &dyn Monitor) -> bool {
     let name = file_name(path);
     naming::is_layout(&name)
-        || match Source::file("", path).holding(&|_| monitor.go_on()) {
+        || match Source::file("", path).holding(&|_| monitor.check_running()) {
             Holding::Layout => true,
             Holding::Unknown => naming::hides_its_content(&name),
             Holding::Other => false,

@@ -4,7 +4,7 @@
 use crate::element::Element;
 use crate::property::Properties;
 use crate::reader::CellReader;
-use crate::source::{Source, Stream, Watch, magic};
+use crate::source::{OnProgress, Source, Stream, magic};
 use crate::writer::{Compromise, WriteCheck};
 use crate::{gdsii, oasis};
 use dicegrid_model::Result;
@@ -82,7 +82,7 @@ impl FileFormat {
 }
 
 /// Opens a layout of either format, and returns a reader that stands before its first cell.
-pub fn open<'a>(source: &'a Source, watch: Watch<'a>) -> Result<Box<dyn CellReader + 'a>> {
+pub fn open<'a>(source: &'a Source, watch: OnProgress<'a>) -> Result<Box<dyn CellReader + 'a>> {
     let (_, reader) = reader_for(source.open(watch)?)?;
     Ok(reader)
 }

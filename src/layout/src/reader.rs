@@ -38,7 +38,7 @@ pub trait CellReader {
     fn take_report(&mut self) -> CellReport;
 
     /// Returns the names of the skipped records, which describe the file rather than its cells.
-    fn passed_over(&self) -> Vec<String>;
+    fn skipped(&self) -> Vec<String>;
 
     /// Returns the file's fingerprint, which is known once the file has ended.
     fn fingerprint(&self) -> Fingerprint;

@@ -32,7 +32,7 @@ pub trait Monitor: Sync {
     }
 
     /// Returns an error if the run is cancelled, so that long work can stop with `?`.
-    fn go_on(&self) -> Result<()> {
+    fn check_running(&self) -> Result<()> {
         if self.is_cancelled() {
             Err(Error::cancelled())
         } else {
@@ -56,6 +56,6 @@ pub fn byte_counter(
     let done = AtomicU64::new(0);
     move |bytes| {
         monitor.progress(progress(done.fetch_add(bytes, Relaxed) + bytes));
-        monitor.go_on()
+        monitor.check_running()
     }
 }

@@ -141,7 +141,7 @@ impl Wafer {
 
     /// Returns the diameter of the standard wafer of this nominal size, such as 200 mm for 8
     /// inches.
-    pub fn diameter_called(inches: Nm) -> Option<Nm> {
+    pub fn standard_diameter(inches: Nm) -> Option<Nm> {
         STANDARD
             .iter()
             .find(|standard| standard.0 == inches)

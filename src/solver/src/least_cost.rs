@@ -85,7 +85,7 @@ impl Run<'_> {
             None => self.pack(&items, criteria, budget, &report)?,
             Some(strict) => self.pack_strictly(&items, &strict, budget)?,
         };
-        self.criteria.go_on(self.monitor)?;
+        self.criteria.check_running(self.monitor)?;
         if !self.fixed.is_empty() {
             self.bound_as_if_free(&items, &mut solution);
         }
@@ -189,7 +189,7 @@ impl Run<'_> {
                 fewest_plates: best.fewest_plates,
                 ..self.pack(&items, &criteria, &budget, UNREPORTED)?
             };
-            self.criteria.go_on(self.monitor)?;
+            self.criteria.check_running(self.monitor)?;
             if solution.assignments.is_empty() {
                 continue;
             }

@@ -10,7 +10,9 @@
 //! These decide most cases. The bounds differ around paths and under rotation, and if the outline
 //! runs between them, the caller must compute the exact extent.
 
-use dicegrid_layout::{Element, Ends, Event, Kind, Repetition, Source, Transform, Unit, Watch};
+use dicegrid_layout::{
+    Element, Ends, Event, Kind, OnProgress, Repetition, Source, Transform, Unit,
+};
 use dicegrid_model::{Nm, Point, Rect, Result};
 use std::collections::{BTreeMap, HashMap};
 
@@ -61,7 +63,7 @@ struct Extremes(Option<[Position; 4]>);
 
 impl Enclosures {
     /// Reads a mask, and bounds each cell's own shapes. Its children are added on demand.
-    pub fn read(mask: &Source, watch: Watch) -> Result<Self> {
+    pub fn read(mask: &Source, watch: OnProgress) -> Result<Self> {
         let mut reader = dicegrid_layout::open(mask, watch)?;
         let mut cells = HashMap::new();
         while let Event::Cell(name) = reader.event()? {

@@ -8,8 +8,8 @@ mod enclosure;
 mod foundry;
 
 use dicegrid_layout::{
-    Brief, DesignKey, Element, Event, FileFormat, Kind, Libraries, Library, Manifest, Repetition,
-    Role, Rounding, Source, Transform, Unit, Watch,
+    DesignKey, Element, Event, FileFormat, Kind, Libraries, Library, Manifest, OnProgress,
+    ReadOptions, Repetition, Role, Rounding, Source, Transform, Unit,
 };
 use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpiece, listed};
 use enclosure::{Enclosures, Fit};
@@ -32,16 +32,16 @@ pub fn verify(
     mask: &Source,
     format: FileFormat,
     manifest: Option<&Manifest>,
-    watch: Watch,
+    watch: OnProgress,
 ) -> Result<Vec<String>> {
     // Read the mask. It must have the right format, and one top cell.
     let rules = &workpiece.job.rules.mask;
-    let brief = Brief {
+    let options = ReadOptions {
         rules,
         rounding: &Rounding::default().under(rules),
         role: Role::Mask,
     };
-    let library = Library::read(mask, brief, &Libraries::new(), watch)?;
+    let library = Library::read(mask, options, &Libraries::new(), watch)?;
     if library.format != format {
         let [found, meant] = [library.format, format].map(FileFormat::name);
         return Ok(vec![format!("it is {found}, not {meant}")]);
@@ -106,7 +106,7 @@ struct Verifier<'a> {
 
 impl Verifier<'_> {
     /// Reads the elements of one cell into a drawing.
-    fn read(&mut self, cell: &str, watch: Watch) -> Result<Drawing> {
+    fn read(&mut self, cell: &str, watch: OnProgress) -> Result<Drawing> {
         let quiet = |_| watch(0);
         let mut reader = dicegrid_layout::open(&self.library.source, &quiet)?;
         let mut drawing = Drawing::default();
@@ -128,7 +128,7 @@ impl Verifier<'_> {
     }
 
     /// Verifies the plate's cell.
-    fn plate(&mut self, mut drawing: Drawing, watch: Watch) -> Result<()> {
+    fn plate(&mut self, mut drawing: Drawing, watch: OnProgress) -> Result<()> {
         let Workpiece { job, plate, .. } = self.workpiece;
         let layers = job.rules.mask.layers;
         let kerf = job.rules.kerf();
@@ -204,7 +204,7 @@ impl Verifier<'_> {
 
     /// Verifies that the frame's cell is placed at its origin, and that none of its shapes lies in
     /// a die.
-    fn frame(&mut self, drawing: &mut Drawing, layout: &Layout, watch: Watch) -> Result<()> {
+    fn frame(&mut self, drawing: &mut Drawing, layout: &Layout, watch: OnProgress) -> Result<()> {
         let Workpiece { job, plate, .. } = self.workpiece;
         let place = (job.rules.frame.origin(), false);
         if let Some(cell) = self.take_cell(drawing, "frame", layout, place) {

@@ -60,7 +60,7 @@ fn job(objective: &str, params: &[(&str, &str)]) -> Job {
 }
 
 fn refusal(registry: &Registry, job: &Job) -> String {
-    registry.vetted(job).err().unwrap().to_string()
+    registry.configure_and_check(job).err().unwrap().to_string()
 }
 
 #[test]
@@ -129,7 +129,9 @@ fn a_plugin_of_version_1_loads_with_a_shorter_or_a_longer_table() {
         ("sizeof(table)", 5),
     ] {
         let registry = load(&folder_of(&[&[&format!("-DSIZE={size}")]])).unwrap();
-        let objective = registry.vetted(&job("sample", &[("factor", "3")])).unwrap();
+        let objective = registry
+            .configure_and_check(&job("sample", &[("factor", "3")]))
+            .unwrap();
         assert_eq!(objective.goal().name, "width");
         assert_eq!(
             objective.cost(&GridFacts {
@@ -146,7 +148,11 @@ fn a_plugin_of_version_1_loads_with_a_shorter_or_a_longer_table() {
 fn a_loaded_plugin_replaces_the_linked_one_of_its_name() {
     let registry = load(&folder_of(&[&["-DNAME=\"area\""]])).unwrap();
     assert_eq!(
-        registry.vetted(&job("area", &[])).unwrap().goal().name,
+        registry
+            .configure_and_check(&job("area", &[]))
+            .unwrap()
+            .goal()
+            .name,
         "width"
     );
 }
@@ -233,5 +239,5 @@ impl dicegrid_sdk::Objective for Panicking {
 fn a_panic_fails_one_job() {
     let registry = Registry::linked().with(Plugin::linked::<Panicking>().unwrap());
     assert!(refusal(&registry, &job("panicking", &[])).contains("it panicked: on purpose"));
-    assert!(registry.vetted(&job("area", &[])).is_ok());
+    assert!(registry.configure_and_check(&job("area", &[])).is_ok());
 }

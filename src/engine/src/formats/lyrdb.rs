@@ -3,7 +3,7 @@
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
-use dicegrid_layout::{DesignKey, Merge};
+use dicegrid_layout::{DesignKey, MergePlan};
 use dicegrid_markers::{Marker, markers_of};
 use dicegrid_model::{Layout, Point, Result, Workpiece};
 use std::{collections::BTreeMap, fs};
@@ -33,7 +33,7 @@ impl Format for Markers {
             return Ok(());
         }
         let layouts = writer.layouts;
-        let merge = Merge::plan(workpiece, layouts, &writer.formats.masks())?;
+        let merge = MergePlan::plan(workpiece, layouts, &writer.formats.masks())?;
         let mut markers = Vec::new();
         for (key, (layout, origin, turned)) in first_copies(workpiece) {
             let findings = layouts.findings_of(&key).iter();

@@ -8,7 +8,7 @@ use super::naming::Naming;
 use super::writer::Writer;
 use crate::disk::{is_same, unwritable, write_json};
 use crate::outcome::StoredFile;
-use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, Merge, Source};
+use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, MergePlan, Source};
 use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fs, path::Path};
@@ -61,7 +61,7 @@ impl Format for Mask {
             monitor,
             ..
         } = *writer;
-        let merge = Merge::plan(workpiece, layouts, &formats)?;
+        let merge = MergePlan::plan(workpiece, layouts, &formats)?;
         let mask = dicegrid_mask::Mask {
             workpiece,
             layouts,
@@ -70,7 +70,12 @@ impl Format for Mask {
             monitor,
         };
         // Hash the layouts for the manifest on other threads while the masks are written.
-        let hash = |file| Ok((file, layouts.libraries[file].sha256(&|_| monitor.go_on())?));
+        let hash = |file| {
+            Ok((
+                file,
+                layouts.libraries[file].sha256(&|_| monitor.check_running())?,
+            ))
+        };
         let mut hashes = Ok(BTreeMap::new());
         let masks: Result<Vec<_>> = rayon::in_place_scope(|scope| {
             scope.spawn(|_| hashes = merge.files.keys().copied().map(hash).collect());

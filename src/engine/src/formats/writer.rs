@@ -55,7 +55,7 @@ impl<'a> Writer<'a> {
         name: &str,
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<String> {
-        self.monitor.go_on()?;
+        self.monitor.check_running()?;
         if !is_output_name(name) {
             return Err(Error::io(name, "no format may write a file of this name"));
         }

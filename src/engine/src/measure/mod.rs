@@ -15,7 +15,7 @@ mod read;
 mod warnings;
 
 use crate::sources::{Sources, SourcesByLabel};
-use dicegrid_layout::{FileFormat, JobFinding, Layouts, Merge, Rounding, Source, Unit};
+use dicegrid_layout::{FileFormat, JobFinding, Layouts, MergePlan, Rounding, Source, Unit};
 use dicegrid_model::{
     Die, Draft, Error, ErrorKind, Fault, Job, Layout, Monitor, Packing, Result, Rules, Workpiece,
     escaped, in_um,
@@ -58,15 +58,15 @@ impl Measurer<'_> {
     /// dry run of the copy into each mask, to find the faults that only copying shows.
     pub fn inspect(&self, draft: &mut Draft) -> Result<Measurements> {
         let mut measurements = self.measure_draft(draft)?;
-        let merge = Merge::of_all(draft, &measurements.layouts, &self.masks);
+        let merge = MergePlan::of_all(draft, &measurements.layouts, &self.masks);
         let dry_run = |(&file, selection)| {
             let library = &measurements.layouts.libraries[file];
-            let watch = |_| self.monitor.go_on();
-            let dry_run = |&format| library.rehearse(selection, merge.unit, format, &watch);
+            let watch = |_| self.monitor.check_running();
+            let dry_run = |&format| library.dry_run(selection, merge.unit, format, &watch);
             self.masks.iter().try_for_each(dry_run).err()
         };
         let errors: Vec<Error> = merge.files.par_iter().filter_map(dry_run).collect();
-        self.monitor.go_on()?;
+        self.monitor.check_running()?;
         (measurements.faults).extend(errors.iter().flat_map(Error::faults).cloned());
         Ok(measurements)
     }
@@ -133,8 +133,8 @@ impl Measurer<'_> {
         faults.extend(measure_marks(&mut job.rules, layouts));
         faults.extend(measure_frame(&mut job.rules, layouts).err());
         let rules = &job.rules;
-        layouts.compare_cells(&rules.mask, &|_| self.monitor.go_on())?;
-        let merge = Merge::of_all(job, layouts, &self.masks);
+        layouts.compare_cells(&rules.mask, &|_| self.monitor.check_running())?;
+        let merge = MergePlan::of_all(job, layouts, &self.masks);
         let findings = layouts.examine(job, &merge);
         // Conflicts between layouts count now only if all are certain to share a plate. Otherwise
         // they count when a plate's mask is planned.
@@ -188,7 +188,7 @@ impl Measurer<'_> {
         };
         let library = layouts.library(frame);
         let cell = &layouts.design(frame).cell;
-        let watch = |_| self.monitor.go_on();
+        let watch = |_| self.monitor.check_running();
         for (plate, number) in packing.plates.iter().zip(1..) {
             if let Some(cause) =
                 library.frame_fault(cell, job, plate, &layouts.libraries, &watch)?
@@ -246,7 +246,7 @@ impl Measurer<'_> {
     /// when it is read.
     fn units(&self, files: &SourcesByLabel) -> BTreeMap<String, Unit> {
         let unit_of = |(file, source): (&String, &Result<Source>)| {
-            let watch = |_| self.monitor.go_on();
+            let watch = |_| self.monitor.check_running();
             let reader = dicegrid_layout::open(source.as_ref().ok()?, &watch).ok()?;
             Some((file.clone(), reader.unit()))
         };

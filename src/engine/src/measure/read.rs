@@ -2,7 +2,9 @@
 
 use super::Measurements;
 use crate::sources::SourcesByLabel;
-use dicegrid_layout::{Brief, Design, DesignKey, Libraries, Library, Role, Rounding, Watch};
+use dicegrid_layout::{
+    Design, DesignKey, Libraries, Library, OnProgress, ReadOptions, Role, Rounding,
+};
 use dicegrid_model::{
     Error, Fault, Job, Layout, MaskRules, Monitor, Progress, Result, byte_counter,
 };
@@ -35,17 +37,17 @@ pub fn layouts<S>(
     // Read the replacement libraries first, since the other files' cells may come from them.
     let is_replacement = |file: &&String| rules.replacements.iter().any(|rule| rule.file == **file);
     let (replacements, submissions) = files.keys().partition(is_replacement);
-    let replacements = loader.read(replacements, Role::Stock, &Libraries::new());
+    let replacements = loader.read(replacements, Role::FoundryLibrary, &Libraries::new());
     let role = Role::Submission {
         snap: job.rules.snap,
     };
     loader.measurements.layouts.libraries = loader.read(submissions, role, &replacements);
     loader.measurements.layouts.libraries.extend(replacements);
-    monitor.go_on()?;
+    monitor.check_running()?;
 
     // Verify the stated hashes, and choose each layout's cell.
-    loader.verify_hashes(job, &|_| monitor.go_on());
-    monitor.go_on()?;
+    loader.verify_hashes(job, &|_| monitor.check_running());
+    monitor.check_running()?;
     job.layouts_mut().for_each(|layout| loader.choose(layout));
     Ok(loader.measurements)
 }
@@ -55,7 +57,7 @@ struct Loader<'a> {
     rules: &'a MaskRules,
     rounding: &'a Rounding,
     files: &'a SourcesByLabel,
-    watch: Watch<'a>,
+    watch: OnProgress<'a>,
     measurements: Measurements,
     /// The cell that was chosen for each file and requested cell, or `None` if it was refused.
     chosen: HashMap<(String, Option<String>), Option<String>>,
@@ -65,14 +67,14 @@ impl Loader<'_> {
     /// Reads these files in parallel. One that cannot be read is left out, and its faults are
     /// recorded.
     fn read(&mut self, labels: Vec<&String>, role: Role, replacements: &Libraries) -> Libraries {
-        let brief = Brief {
+        let options = ReadOptions {
             rules: self.rules,
             rounding: self.rounding,
             role,
         };
         let (files, watch) = (self.files, self.watch);
         let read =
-            |&label: &&String| Library::read(&files[label].clone()?, brief, replacements, watch);
+            |&label: &&String| Library::read(&files[label].clone()?, options, replacements, watch);
         let results: Vec<_> = labels.par_iter().with_max_len(1).map(read).collect();
         let mut libraries = Libraries::new();
         for (label, result) in labels.into_iter().zip(results) {
@@ -86,7 +88,7 @@ impl Loader<'_> {
     }
 
     /// Records a fault for each file whose SHA-256 is not the one that the job states.
-    fn verify_hashes<S>(&mut self, job: &Job<S>, watch: Watch) {
+    fn verify_hashes<S>(&mut self, job: &Job<S>, watch: OnProgress) {
         let stated = job
             .files()
             .filter_map(|(file, hash)| Some((file, hash.as_ref()?)));
@@ -135,7 +137,7 @@ impl Loader<'_> {
     }
 }
 
-fn expect_hash(library: &Library, stated: &str, watch: Watch) -> Result<()> {
+fn expect_hash(library: &Library, stated: &str, watch: OnProgress) -> Result<()> {
     let found = library.sha256(watch)?;
     if found == stated {
         return Ok(());

@@ -10,14 +10,14 @@ pub fn of_files(layouts: &Layouts, rules: &MaskRules, monitor: &dyn Monitor) {
     let mut skipped: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for library in layouts.libraries.values() {
         let name = &library.source.name;
-        let others = library.source.passed_over().iter();
+        let others = library.source.skipped().iter();
         let others = listed(others.map(|name| format!("`{name}`")));
         if !others.is_empty() {
             let message = format!("the archive's other files are left out: {others}");
             monitor.warn(Fault::new(name, message).to_string());
         }
-        if !library.passed_over.is_empty() {
-            (skipped.entry(&library.passed_over).or_default()).push(name);
+        if !library.skipped.is_empty() {
+            (skipped.entry(&library.skipped).or_default()).push(name);
         }
     }
     for (records, files) in skipped {

@@ -160,7 +160,7 @@ impl Staging {
             .collect();
 
         // Swap the files. From here on, the run can no longer be cancelled.
-        monitor.go_on()?;
+        monitor.check_running()?;
         self.swap_folder
             .swap(&new, &stale)
             .map_err(|failed| self.roll_back(failed))?;
@@ -247,7 +247,7 @@ impl Staging {
 /// Locks the output folder, and undoes and removes what killed runs have left in it.
 fn lock_and_clear(out: &Path, monitor: &dyn Monitor) -> Result<FolderLock> {
     let lock = FolderLock::take(out, monitor);
-    monitor.go_on()?;
+    monitor.check_running()?;
     let lock = lock.map_err(|error| unusable(out, &error))?;
     for swap_folder in SwapFolder::abandoned(out) {
         swap_folder.undo().map_err(|error| {

@@ -71,7 +71,7 @@ const SIDE: ImplausibleLengths = ImplausibleLengths {
     always: 0..0,
 };
 /// The implausible lengths of what is measured in millimetres, such as the parts of a wafer.
-const WIDE: ImplausibleLengths = ImplausibleLengths {
+const MILLIMETRE_SCALE: ImplausibleLengths = ImplausibleLengths {
     without_units: 1..500 * MICROMETRE,
     always: 1..MIN_PLAUSIBLE_SIDE,
 };
@@ -338,7 +338,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         Key::new(
             "lens",
             "The longest diagonal of a plate with its margins",
-            syntax::length(WIDE).optional(),
+            syntax::length(MILLIMETRE_SCALE).optional(),
             field!(Rules.lens),
         )
         .flag("lens", Takes::Value("LENGTH"), THE_RETICLE)

@@ -1,7 +1,7 @@
 //! The keys of the wafer, its marks and the saw.
 
 use super::key::{Field, Key, Keys, field};
-use super::{LANE, PLACE, SIDE, STEP, SWITCH, THE_SAW, THE_WAFER, Takes, WIDE, syntax};
+use super::{LANE, MILLIMETRE_SCALE, PLACE, SIDE, STEP, SWITCH, THE_SAW, THE_WAFER, Takes, syntax};
 use dicegrid_model::{Layout, MILLIMETRE, Mark, Point, Saw, Size, Wafer};
 use std::sync::LazyLock;
 
@@ -25,7 +25,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
         Key::new(
             "diameter",
             "Such as 200mm or 6in",
-            syntax::diameter(WIDE),
+            syntax::diameter(MILLIMETRE_SCALE),
             diameter,
         )
         .flag("wafer", Takes::Value("DIAMETER"), THE_WAFER)
@@ -33,7 +33,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
         Key::new(
             "edge",
             "The edge exclusion",
-            syntax::length(WIDE),
+            syntax::length(MILLIMETRE_SCALE),
             field!(Wafer.edge),
         )
         .with_default("3mm")
@@ -41,14 +41,14 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
         Key::new(
             "flat",
             "The flat's length, or notch",
-            syntax::flat(WIDE),
+            syntax::flat(MILLIMETRE_SCALE),
             flat,
         )
         .flag("flat", Takes::Value("LENGTH"), THE_WAFER),
         Key::new(
             "notch",
             "The notch's depth",
-            syntax::length(WIDE).optional(),
+            syntax::length(MILLIMETRE_SCALE).optional(),
             notch,
         )
         .with_default("1mm")
@@ -63,7 +63,7 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
         Key::new(
             "pitch",
             "From shot to shot, in place of the plate's own size",
-            syntax::pair(WIDE, Size::new).optional(),
+            syntax::pair(MILLIMETRE_SCALE, Size::new).optional(),
             field!(Wafer.pitch),
         )
         .flag("pitch", Takes::Value("SIZE"), THE_WAFER)

@@ -21,7 +21,7 @@ pub use job::JobFinding;
 use crate::finding::Finding;
 use crate::layouts::{DesignKey, Layouts};
 use crate::measure::{Design, Library};
-use crate::merge::{Merge, Selection};
+use crate::merge::{MergePlan, Selection};
 use dicegrid_model::{Job, Rules, Size};
 use examination::Examination;
 use std::collections::{BTreeMap, BTreeSet};
@@ -29,7 +29,7 @@ use std::collections::{BTreeMap, BTreeSet};
 impl Layouts {
     /// Returns the findings of all layouts that could be measured. `merge` is the plan for a mask
     /// of them all.
-    pub fn examine<S>(&self, job: &Job<S>, merge: &Merge) -> BTreeMap<DesignKey, Vec<Finding>> {
+    pub fn examine<S>(&self, job: &Job<S>, merge: &MergePlan) -> BTreeMap<DesignKey, Vec<Finding>> {
         // Several dies may use one design. It is compared with a size that holds them all.
         let mut die_sizes = BTreeMap::new();
         for layout in job.dies.iter().filter_map(|die| die.layout.as_ref()) {

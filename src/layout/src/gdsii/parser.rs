@@ -18,7 +18,7 @@ pub struct Parser<'a> {
     reader: Reader<'a>,
     unit: Unit,
     /// The kinds of record outside the cells that only describe the library.
-    passed_over: BTreeSet<u8>,
+    skipped: BTreeSet<u8>,
     fingerprint: Fingerprint,
     /// The report on the current cell, as far as it has been read.
     report: CellReport,
@@ -73,7 +73,7 @@ impl CellReader for Parser<'_> {
                     "a record stands outside any element: {}",
                     r::name_of(kind)
                 )),
-                (_, false) => drop(self.passed_over.insert(kind)),
+                (_, false) => drop(self.skipped.insert(kind)),
             }
         }
     }
@@ -91,11 +91,8 @@ impl CellReader for Parser<'_> {
         std::mem::take(&mut self.report)
     }
 
-    fn passed_over(&self) -> Vec<String> {
-        self.passed_over
-            .iter()
-            .map(|&kind| r::name_of(kind))
-            .collect()
+    fn skipped(&self) -> Vec<String> {
+        self.skipped.iter().map(|&kind| r::name_of(kind)).collect()
     }
 
     fn fingerprint(&self) -> Fingerprint {
@@ -113,7 +110,7 @@ impl<'a> Parser<'a> {
         let mut parser = Self {
             reader: Reader::new(stream),
             unit: Unit::NANOMETRE,
-            passed_over: BTreeSet::new(),
+            skipped: BTreeSet::new(),
             fingerprint: Fingerprint::default(),
             report: CellReport::default(),
             cell: None,
@@ -130,7 +127,7 @@ impl<'a> Parser<'a> {
                 r::ENDLIB..=r::ENDEL => {
                     return Err(parser.fault("the file states no units before its cells"));
                 }
-                other => drop(parser.passed_over.insert(other)),
+                other => drop(parser.skipped.insert(other)),
             }
         }
         let metres = parser

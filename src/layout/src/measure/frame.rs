@@ -3,7 +3,7 @@
 
 use super::intrusion::Intrusion;
 use super::library::{Libraries, Library};
-use crate::source::Watch;
+use crate::source::OnProgress;
 use dicegrid_model::{Job, Placement, Plate, Point, Rect, Result};
 
 impl Library {
@@ -15,7 +15,7 @@ impl Library {
         job: &Job,
         plate: &Plate,
         others: &Libraries,
-        watch: Watch,
+        watch: OnProgress,
     ) -> Result<Option<String>> {
         let Some(shapes) = self.design(Some(cell), &job.rules.mask)?.shapes else {
             return Ok(None);

@@ -1,14 +1,14 @@
 //! Libraries: measured files, with their cells, which places which, and how far each reaches.
 
-use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Contents};
 use super::geometry::Bounds;
 use super::hierarchy;
+use super::options::{LayerChanges, ReadOptions, Role};
 use super::outline::Rounding;
 use super::scan::Scan;
 use crate::element::Element;
 use crate::format::{self, FileFormat};
-use crate::source::{Fingerprint, Source, Watch};
+use crate::source::{Fingerprint, OnProgress, Source};
 use crate::unit::Unit;
 use dicegrid_model::{Layer, Result};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
@@ -25,7 +25,7 @@ pub struct Library {
     pub unit: Unit,
     /// The names of the records outside the cells. They describe the file, so they stay out of a
     /// mask.
-    pub passed_over: Vec<String>,
+    pub skipped: Vec<String>,
     pub layer_changes: LayerChanges,
     /// The layers that hold GDSII's NODE elements, as the file numbers them.
     pub(crate) node_layers: BTreeSet<Layer>,
@@ -47,27 +47,28 @@ impl Library {
     /// `foundry_libraries`.
     pub fn read(
         source: &Source,
-        brief: Brief,
+        options: ReadOptions,
         foundry_libraries: &Libraries,
-        watch: Watch,
+        watch: OnProgress,
     ) -> Result<Self> {
-        let mut library = Self::scan(source, brief, &HashSet::new(), watch)?;
+        let mut library = Self::scan(source, options, &HashSet::new(), watch)?;
         let placed = |cause: String| source.error(cause);
         let order = hierarchy::children_first(&library.cells, source.limits).map_err(placed)?;
         let may_replace = |cell: &str| {
-            let mut replacements = brief.rules.replacements.iter();
-            matches!(brief.role, Role::Stock) && replacements.any(|rule| rule.covers(cell))
+            let mut replacements = options.rules.replacements.iter();
+            matches!(options.role, Role::FoundryLibrary)
+                && replacements.any(|rule| rule.covers(cell))
         };
         // Convex hulls cost more than boxes, so a second reading finds them, and only where they
         // are needed.
         let slanted = hierarchy::slanted(&library.cells, &order, may_replace);
         if !slanted.is_empty() {
             let first_reading = library.fingerprint;
-            library = Self::scan(source, brief, &slanted, &|_| watch(0))?;
+            library = Self::scan(source, options, &slanted, &|_| watch(0))?;
             library.expect_unchanged(&first_reading)?;
         }
-        if let Role::Submission { .. } = brief.role {
-            library.replace_cells(brief.rules, foundry_libraries, &order);
+        if let Role::Submission { .. } = options.role {
+            library.replace_cells(options.rules, foundry_libraries, &order);
         }
         hierarchy::gather(&mut library.cells, &order, source.limits).map_err(placed)?;
         Ok(library)
@@ -75,9 +76,14 @@ impl Library {
 
     /// Reads the file once, and measures each cell's own elements. The cells whose indices are in
     /// `slanted` get convex hulls.
-    fn scan(source: &Source, brief: Brief, slanted: &HashSet<usize>, watch: Watch) -> Result<Self> {
+    fn scan(
+        source: &Source,
+        options: ReadOptions,
+        slanted: &HashSet<usize>,
+        watch: OnProgress,
+    ) -> Result<Self> {
         let (format, mut reader) = format::reader_for(source.open(watch)?)?;
-        let scan = Scan::of(&mut *reader, source, format, brief, slanted)?;
+        let scan = Scan::of(&mut *reader, source, format, options, slanted)?;
         let children = scan.cells.iter().flat_map(|cell| &cell.children);
         let placed: HashSet<usize> = children.map(|child| child.cell).collect();
         let tops = (0..scan.cells.len()).filter(|index| !placed.contains(index));
@@ -85,14 +91,14 @@ impl Library {
             source: source.clone(),
             format,
             unit: reader.unit(),
-            passed_over: reader.passed_over(),
+            skipped: reader.skipped(),
             layer_changes: scan.layer_changes,
             node_layers: scan.node_layers,
             placeholders: BTreeMap::new(),
             tops: tops.collect(),
             cells: scan.cells,
             by_name: scan.by_name,
-            rounding: brief.rounding.clone(),
+            rounding: options.rounding.clone(),
             fingerprint: reader.fingerprint(),
             sha256: OnceLock::new(),
         })
@@ -100,7 +106,7 @@ impl Library {
 
     /// Returns the SHA-256 of the file as it is stored. It takes about as long as measuring, so it
     /// is computed only when first asked for.
-    pub fn sha256(&self, watch: Watch) -> Result<String> {
+    pub fn sha256(&self, watch: OnProgress) -> Result<String> {
         let hash = || self.source.sha256(&self.fingerprint, watch);
         self.sha256.get_or_init(hash).clone()
     }

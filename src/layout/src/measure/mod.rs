@@ -4,7 +4,6 @@
 //! bottom up, so that nothing is flattened. The result is a `Library`, from which a `Design` is one
 //! cell with all cells under it.
 
-mod brief;
 pub(crate) mod cell;
 mod design;
 pub(crate) mod flaws;
@@ -16,6 +15,7 @@ pub(crate) mod hull;
 mod hull_builder;
 mod intrusion;
 mod library;
+mod options;
 pub(crate) mod outermost;
 mod outline;
 mod quick_hash;
@@ -23,8 +23,8 @@ mod replace;
 mod scan;
 mod summary;
 
-pub use brief::{Brief, LayerChanges, Role};
 pub use cell::Contents;
 pub use design::{Design, Extent};
 pub use library::{Libraries, Library};
+pub use options::{LayerChanges, ReadOptions, Role};
 pub use outline::Rounding;

@@ -1,12 +1,12 @@
 //! Reads a file once, and measures what each cell draws and places by itself.
 
-use super::brief::{Brief, LayerChanges, Role};
 use super::cell::{Cell, Child, Contents, Hulls};
 use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
 use super::hull::{Hull, HullPoint, Owner};
 use super::hull_builder::HullBuilder;
+use super::options::{LayerChanges, ReadOptions, Role};
 use super::outermost::{OuterShape, Outermost};
 use super::outline::Tracer;
 use super::summary::{Clusters, visit_copies};
@@ -35,7 +35,7 @@ pub struct Scan<'a> {
     pub layer_changes: LayerChanges,
     pub node_layers: BTreeSet<Layer>,
     source: &'a Source,
-    brief: Brief<'a>,
+    options: ReadOptions<'a>,
     unit: Unit,
     hull_builder: HullBuilder,
     /// The finder of flaws, which only a submission has.
@@ -66,11 +66,12 @@ impl<'a> Scan<'a> {
         reader: &mut dyn CellReader,
         source: &'a Source,
         format: FileFormat,
-        brief: Brief<'a>,
+        options: ReadOptions<'a>,
         slanted: &HashSet<usize>,
     ) -> Result<Self> {
         let unit = reader.unit();
-        let mask_unit = Unit::asked_for(brief.rules).filter(|_| !matches!(brief.role, Role::Mask));
+        let mask_unit =
+            Unit::asked_for(options.rules).filter(|_| !matches!(options.role, Role::Mask));
         let with_grid = |mask_unit: Unit| (mask_unit, Grid::new(mask_unit.femtometres(), unit));
         let mut scan = Self {
             cells: Vec::new(),
@@ -79,16 +80,16 @@ impl<'a> Scan<'a> {
             node_layers: BTreeSet::new(),
             outermost: Outermost::default(),
             source,
-            brief,
+            options,
             unit,
             hull_builder: HullBuilder {
-                tracer: Tracer::new(unit, brief.rounding),
+                tracer: Tracer::new(unit, options.rounding),
                 slant_work: 0,
                 max_slant_work: source.limits.slant_work,
             },
-            examiner: match brief.role {
+            examiner: match options.role {
                 Role::Submission { snap } => Some(Examiner::new(format, unit, snap)),
-                Role::Stock | Role::Mask => None,
+                Role::FoundryLibrary | Role::Mask => None,
             },
             coarser_mask_unit: (mask_unit.map(with_grid))
                 .filter(|(_, grid)| !grid.contains_all_lengths()),
@@ -164,7 +165,7 @@ impl<'a> Scan<'a> {
 
     /// Notes a circle without radius as a flaw, unless its layer is dropped anyway.
     fn note_empty_circle(&mut self, index: usize, circle: &Element) {
-        let is_kept = self.brief.rules.layer_rules.apply(circle.layer).is_some();
+        let is_kept = self.options.rules.layer_rules.apply(circle.layer).is_some();
         if let Some(examiner) = self.examiner.as_mut().filter(|_| is_kept) {
             examiner.note_empty_circle(circle, &mut self.cells[index].flaws);
         }
@@ -174,8 +175,8 @@ impl<'a> Scan<'a> {
     fn begin_run(&mut self, index: usize, layer: Layer) -> LayerRun {
         let is_new = self.cells[index].layers.insert(layer);
         self.entries += usize::from(is_new);
-        let rules = self.brief.rules;
-        let (mapped, on_mask) = match self.brief.role {
+        let rules = self.options.rules;
+        let (mapped, on_mask) = match self.options.role {
             Role::Mask => (Some(layer), Some(layer)),
             _ => (
                 rules.layer_rules.map.apply(layer),
@@ -299,7 +300,7 @@ impl<'a> Scan<'a> {
             }
         }
         if !run.is_kept {
-            if is_shape && !self.brief.rules.replacements.is_empty() {
+            if is_shape && !self.options.rules.replacements.is_empty() {
                 cell.dropped.add_copies(element, widened(bounds, element));
             }
             return;

@@ -7,7 +7,7 @@ use crate::gdsii::{self, CellToCopy, Copier};
 use crate::measure::Library;
 use crate::property::Properties;
 use crate::reader::{CellReader, Event};
-use crate::source::Watch;
+use crate::source::OnProgress;
 use crate::unit::{Scale, Unit};
 use crate::writer::{CellWriter, Compromise, Emit};
 use crate::{limits, oasis};
@@ -25,7 +25,7 @@ impl Library {
         &self,
         selection: &Selection,
         unit: Unit,
-        watch: Watch,
+        watch: OnProgress,
         emit: Emit,
     ) -> Result<Compromises> {
         self.expect_within_32_bits(selection, unit)?;
@@ -63,7 +63,7 @@ impl Library {
         &self,
         selection: &Selection,
         unit: Unit,
-        watch: Watch,
+        watch: OnProgress,
         writer: &mut oasis::Writer,
     ) -> Result<Compromises> {
         self.expect_within_32_bits(selection, unit)?;
@@ -72,12 +72,12 @@ impl Library {
 
     /// Does a dry run of copying into a mask of this format: it fails as copying would, and writes
     /// nothing.
-    pub fn rehearse(
+    pub fn dry_run(
         &self,
         selection: &Selection,
         unit: Unit,
         format: FileFormat,
-        watch: Watch,
+        watch: OnProgress,
     ) -> Result<()> {
         let discard = &mut |_: &[u8]| Ok(());
         self.expect_within_32_bits(selection, unit)?;
@@ -166,7 +166,7 @@ impl<'a> Conversion<'a> {
     }
 
     /// Reads the file and writes the selected cells. Fails if it has changed since it was measured.
-    fn run(mut self, writer: &mut impl CellWriter, watch: Watch) -> Result<Compromises> {
+    fn run(mut self, writer: &mut impl CellWriter, watch: OnProgress) -> Result<Compromises> {
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
             let earlier = self.library.cell(name).map(|cell| &cell.report);

@@ -13,7 +13,7 @@ use crate::layouts::Layouts;
 use crate::measure::cell::Cell;
 use crate::measure::{Contents, Library};
 use crate::reader::Event;
-use crate::source::Watch;
+use crate::source::OnProgress;
 use dicegrid_model::{MaskRules, Result};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -21,7 +21,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 impl Layouts {
     /// Computes the digests by which a merge shares cells. It reads those cells again whose quick
     /// hashes do not tell them apart.
-    pub fn compare_cells(&mut self, rules: &MaskRules, watch: Watch) -> Result<()> {
+    pub fn compare_cells(&mut self, rules: &MaskRules, watch: OnProgress) -> Result<()> {
         let hasher = KeyedHasher::random();
         let digests = |(file, cells): (&str, BTreeSet<usize>)| {
             let comparison = Comparison::read(&self.libraries[file], &cells, rules, hasher, watch)?;
@@ -102,7 +102,7 @@ impl<'a> Comparison<'a> {
         cells: &BTreeSet<usize>,
         rules: &'a MaskRules,
         hasher: KeyedHasher,
-        watch: Watch,
+        watch: OnProgress,
     ) -> Result<Self> {
         let mut unread = cells.clone();
         unread.retain(|&index| library.cells[index].contents == Contents::Drawn);

@@ -16,4 +16,4 @@ mod plan;
 pub use copy::Compromises;
 pub(crate) use digest::Digests;
 pub use manifest::{Manifest, MaskFile};
-pub use plan::{Merge, Selection};
+pub use plan::{MergePlan, Selection};

@@ -23,7 +23,7 @@ use dicegrid_model::{
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// The plan for one mask.
-pub struct Merge<'a> {
+pub struct MergePlan<'a> {
     /// The mask's database unit.
     pub unit: Unit,
     /// What to take from each file, by its label.
@@ -63,7 +63,7 @@ impl Selection {
     }
 }
 
-impl<'a> Merge<'a> {
+impl<'a> MergePlan<'a> {
     /// Plans the mask of a workpiece. Fails if black boxes conflict. One plan serves the masks of
     /// all these formats, so that a cell has the same name in each.
     pub fn plan(

@@ -5,7 +5,7 @@
 
 use super::compression::{self, LimitedDecoder};
 use super::magic;
-use super::pipe::{Fingerprinter, Pipe, Watch, damage_error, input_error};
+use super::pipe::{Fingerprinter, OnProgress, Pipe, damage_error, input_error};
 use super::{naming, text::text_of};
 use crate::limits;
 use dicegrid_model::{grouped, listed};
@@ -79,7 +79,7 @@ impl Listing {
     }
 
     /// Lists a zip archive from its central directory.
-    pub fn of_zip(file: impl Read + Seek, watch: Watch) -> io::Result<Self> {
+    pub fn of_zip(file: impl Read + Seek, watch: OnProgress) -> io::Result<Self> {
         let damaged = |error: zip::result::ZipError| damage_error("zip archive", error.into());
         let mut archive = ZipArchive::new(io::BufReader::new(file)).map_err(damaged)?;
         let mut listing = Self::default();

@@ -3,7 +3,7 @@
 use super::archive::{Listing, Member};
 use super::compression;
 use super::magic::{self, Archive};
-use super::pipe::{Fingerprint, Fingerprinter, Pipe, Watch};
+use super::pipe::{Fingerprint, Fingerprinter, OnProgress, Pipe};
 use super::text::hex;
 use crate::limits::Limits;
 use dicegrid_model::{Error, Result};
@@ -93,7 +93,7 @@ impl Source {
     }
 
     /// Looks into the file to tell whether it holds a layout.
-    pub fn holding(&self, watch: Watch) -> Holding {
+    pub fn holding(&self, watch: OnProgress) -> Holding {
         let look = || -> Result<Holding> {
             let pipe = self.unpacked(&Rc::default(), watch)?;
             Ok(match Archive::of(pipe.start()) {
@@ -108,7 +108,7 @@ impl Source {
 
     /// Returns the names of the members other than layouts, if this is an archive that has been
     /// read.
-    pub fn passed_over(&self) -> &[String] {
+    pub fn skipped(&self) -> &[String] {
         match self.listing.get() {
             Some(Ok(listing)) => &listing.others,
             _ => &[],
@@ -131,7 +131,7 @@ impl Source {
 
     /// Returns the SHA-256 of the file as it is stored, in hexadecimal. Fails if the file has
     /// changed since the `earlier` reading.
-    pub(crate) fn sha256(&self, earlier: &Fingerprint, watch: Watch) -> Result<String> {
+    pub(crate) fn sha256(&self, earlier: &Fingerprint, watch: OnProgress) -> Result<String> {
         let fingerprinter = Rc::default();
         let quiet = |_| watch(0);
         let mut stored = self.stored(&fingerprinter, &quiet)?;
@@ -147,13 +147,13 @@ impl Source {
     }
 
     /// Returns the one layout in the archive that this file is.
-    pub(super) fn only_layout(&self, archive: Archive, watch: Watch) -> Result<&Member> {
+    pub(super) fn only_layout(&self, archive: Archive, watch: OnProgress) -> Result<&Member> {
         let listing = self.listing(archive, watch)?;
         listing.only_layout().map_err(|cause| self.error(cause))
     }
 
     /// Returns the archive's listing, which is made on the first call.
-    fn listing(&self, archive: Archive, watch: Watch) -> Result<&Listing> {
+    fn listing(&self, archive: Archive, watch: OnProgress) -> Result<&Listing> {
         let quiet = |_| watch(0);
         let list = || {
             let fingerprinter = Rc::default();
@@ -175,7 +175,7 @@ impl Source {
     pub(super) fn unpacked<'a>(
         &'a self,
         fingerprinter: &Rc<Fingerprinter>,
-        watch: Watch<'a>,
+        watch: OnProgress<'a>,
     ) -> Result<Pipe<'a>> {
         let stored = self.stored(fingerprinter, watch)?;
         let is_zip = |pipe: &Pipe| Archive::of(pipe.start()) == Some(Archive::Zip);
@@ -192,7 +192,7 @@ impl Source {
     fn stored<'a>(
         &'a self,
         fingerprinter: &Rc<Fingerprinter>,
-        watch: Watch<'a>,
+        watch: OnProgress<'a>,
     ) -> Result<Pipe<'a>> {
         Pipe::fingerprinted(self.bytes()?, fingerprinter, watch)
             .map_err(|error| self.convert_error(error))

@@ -13,7 +13,7 @@ mod stream;
 mod text;
 
 pub use file::{Holding, Source};
-pub use pipe::{Fingerprint, Watch};
+pub use pipe::{Fingerprint, OnProgress};
 pub(crate) use stream::Stream;
 pub use text::hex;
 pub(crate) use text::text_of;

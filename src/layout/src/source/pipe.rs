@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 /// A progress callback, which is told how many more bytes of a file have been read. An error from
 /// it stops the reading.
-pub type Watch<'a> = &'a (dyn Fn(u64) -> dicegrid_model::Result<()> + Sync);
+pub type OnProgress<'a> = &'a (dyn Fn(u64) -> dicegrid_model::Result<()> + Sync);
 
 /// The number of first bytes that a pipe holds ready. They are enough to recognise every format but
 /// Brotli.
@@ -49,7 +49,7 @@ impl Fingerprinter {
 struct FingerprintingReader<'a, R> {
     bytes: R,
     fingerprinter: Rc<Fingerprinter>,
-    watch: Watch<'a>,
+    watch: OnProgress<'a>,
 }
 
 impl<R: Read> Read for FingerprintingReader<'_, R> {
@@ -102,7 +102,7 @@ impl<'a> Pipe<'a> {
     pub fn fingerprinted(
         bytes: impl Read + 'a,
         fingerprinter: &Rc<Fingerprinter>,
-        watch: Watch<'a>,
+        watch: OnProgress<'a>,
     ) -> io::Result<Self> {
         Self::new(FingerprintingReader {
             bytes,

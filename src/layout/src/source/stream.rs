@@ -1,6 +1,6 @@
 //! The stream of a layout's unpacked bytes, which the formats' parsers read.
 
-use super::pipe::{Fingerprint, Fingerprinter, Pipe, Watch};
+use super::pipe::{Fingerprint, Fingerprinter, OnProgress, Pipe};
 use super::{compression, file::Source, magic::Archive};
 use dicegrid_model::Result;
 use std::{io::Read, rc::Rc};
@@ -8,14 +8,14 @@ use std::{io::Read, rc::Rc};
 /// One reading of a [`Source`], with all packing removed.
 pub(crate) struct Stream<'a> {
     pub source: &'a Source,
-    pub watch: Watch<'a>,
+    pub watch: OnProgress<'a>,
     pipe: Pipe<'a>,
     fingerprinter: Rc<Fingerprinter>,
 }
 
 impl Source {
     /// Opens the file, and returns a stream of the unpacked layout in it.
-    pub(crate) fn open<'a>(&'a self, watch: Watch<'a>) -> Result<Stream<'a>> {
+    pub(crate) fn open<'a>(&'a self, watch: OnProgress<'a>) -> Result<Stream<'a>> {
         let fingerprinter = Rc::default();
         let mut pipe = self.unpacked(&fingerprinter, watch)?;
         if let Some(archive) = Archive::of(pipe.start()) {
@@ -32,7 +32,7 @@ impl<'a> Stream<'a> {
         source: &'a Source,
         pipe: Pipe<'a>,
         fingerprinter: Rc<Fingerprinter>,
-        watch: Watch<'a>,
+        watch: OnProgress<'a>,
     ) -> Self {
         Self {
             source,

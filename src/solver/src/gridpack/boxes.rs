@@ -34,7 +34,7 @@ pub fn pack_boxes(
     let factor = 1.0 + epsilon;
     let stretch = libm::pow(factor, 1.0 / dimensions as f64);
     let outcome = grid_pack(&instance, stretch, &Budget::new(time_limit, monitor));
-    monitor.go_on()?;
+    monitor.check_running()?;
     if outcome.placed.is_empty() {
         let message = "none found in time, though a packing exists (try a larger --epsilon)";
         return Err(Error::new(ErrorKind::NotFound, "", message));

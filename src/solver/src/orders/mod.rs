@@ -64,7 +64,7 @@ pub fn solve(
     if outcome.is_ok() {
         bounds::tighten(&problem, &budget, &mut incumbent);
     }
-    criteria.go_on(monitor)?;
+    criteria.check_running(monitor)?;
     outcome?;
     let bound = incumbent.bound();
     let packing = incumbent.into_packing();

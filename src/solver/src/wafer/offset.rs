@@ -51,7 +51,7 @@ pub fn best(
         if promise <= best || stepper.work > work {
             break;
         }
-        monitor.go_on()?;
+        monitor.check_running()?;
         let middle = first + length / 2;
         let (harvest, x) = stepper.sweep((middle, middle));
         if harvest > best {

@@ -88,7 +88,7 @@ pub fn random_job(seed: u64, most_copies: u64) -> Job {
 }
 
 pub fn objective_of(job: &Job) -> Instance {
-    Registry::linked().vetted(job).unwrap()
+    Registry::linked().configure_and_check(job).unwrap()
 }
 
 /// Every packing that comes back has passed the checker.

@@ -93,7 +93,7 @@ fn listen(input: impl Read, commands: Sender<Command>) {
 
 /// Loads the setup's libraries on top of the linked objectives.
 fn load(setup: &Setup) -> Result<Registry> {
-    let mut registry = Registry::linked().announcing(announce_use);
+    let mut registry = Registry::linked().on_configure(announce_use);
     for list in &setup.libraries {
         let (loadable, unloadable): (Vec<_>, Vec<_>) =
             list.iter().partition(|it| !is_unloadable(it));

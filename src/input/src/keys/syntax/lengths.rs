@@ -74,7 +74,7 @@ pub fn diameter(implausible: ImplausibleLengths) -> Syntax<Nm> {
         let length = context.length(written)?;
         if length.unit == Some(Unit::INCH)
             && let Ok(inches) = length.number.whole()
-            && let Some(diameter) = Wafer::diameter_called(inches as Nm)
+            && let Some(diameter) = Wafer::standard_diameter(inches as Nm)
         {
             return Some(diameter);
         }

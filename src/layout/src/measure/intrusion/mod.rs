@@ -18,7 +18,7 @@ use super::library::{Libraries, Library};
 use crate::element::{Element, Kind, Transform};
 use crate::reader::Event;
 use crate::repetition::Repetition;
-use crate::source::Watch;
+use crate::source::OnProgress;
 use crate::{format, limits};
 use dicegrid_model::{Layer, Point, Rect, Result, grouped};
 use std::collections::BTreeMap;
@@ -42,7 +42,7 @@ impl Library {
         top: &str,
         keep_outs: &[Rect],
         others: &Libraries,
-        watch: Watch,
+        watch: OnProgress,
     ) -> Result<Option<Intrusion>> {
         let in_units =
             |corner: Point| [corner.x, corner.y].map(|at| at as f64 / self.unit.nanometres());
@@ -93,7 +93,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Reads the current file level by level, until there is an intrusion or no pending cell.
-    fn run(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
+    fn run(&mut self, watch: OnProgress) -> Result<Option<Intrusion>> {
         while !self.pending.is_empty() {
             if let Some(intrusion) = self.read_one_level(watch)? {
                 return Ok(Some(intrusion));
@@ -103,7 +103,7 @@ impl Search<'_> {
     }
 
     /// Reads the file once to test the pending cells. The cells that those place become pending.
-    fn read_one_level(&mut self, watch: Watch) -> Result<Option<Intrusion>> {
+    fn read_one_level(&mut self, watch: OnProgress) -> Result<Option<Intrusion>> {
         let mut pending = PendingCells::new();
         for (name, maps) in std::mem::take(&mut self.pending) {
             let (among, name) = match self.library.contents(&name) {

@@ -4,7 +4,7 @@
 mod against_mask;
 mod against_result;
 
-use super::plan::Merge;
+use super::plan::MergePlan;
 use crate::finding::Finding;
 use crate::layouts::{DesignKey, Layouts};
 use crate::measure::Design;
@@ -116,7 +116,7 @@ impl Manifest {
     pub fn of(
         workpiece: Workpiece,
         layouts: &Layouts,
-        merge: &Merge,
+        merge: &MergePlan,
         mask: MaskFile,
         other_masks: Vec<MaskFile>,
         hashes: &BTreeMap<&str, String>,
@@ -272,7 +272,7 @@ fn replaced_in(designs: &Designs, hashes: &BTreeMap<&str, String>) -> BTreeMap<S
 fn layers_by_cell(
     workpiece: Workpiece,
     layouts: &Layouts,
-    merge: &Merge,
+    merge: &MergePlan,
 ) -> BTreeMap<String, Vec<String>> {
     let mut by_cell = BTreeMap::new();
     for layout in workpiece.layouts() {
@@ -286,7 +286,7 @@ fn layers_by_cell(
 }
 
 /// Returns the layers of the mask that hold NODE elements.
-fn node_layers(layouts: &Layouts, merge: &Merge) -> BTreeSet<Layer> {
+fn node_layers(layouts: &Layouts, merge: &MergePlan) -> BTreeSet<Layer> {
     let libraries = merge.files.keys().map(|&file| &layouts.libraries[file]);
     let mut layers = BTreeSet::new();
     for library in libraries {

@@ -33,7 +33,7 @@ pub struct Parser<'a> {
     element: Element,
     /// The report on the current cell, as far as it has been read.
     report: CellReport,
-    passed_over: BTreeSet<&'static str>,
+    skipped: BTreeSet<&'static str>,
     fingerprint: Fingerprint,
 }
 
@@ -63,7 +63,7 @@ impl CellReader for Parser<'_> {
             }
             match self.decoder.other()? {
                 OtherRecord::Private => {
-                    self.passed_over.insert("XELEMENT");
+                    self.skipped.insert("XELEMENT");
                     while self.next_property()?.is_some() {}
                 }
                 record => {
@@ -79,8 +79,8 @@ impl CellReader for Parser<'_> {
         std::mem::take(&mut self.report)
     }
 
-    fn passed_over(&self) -> Vec<String> {
-        self.passed_over.iter().map(|&name| name.into()).collect()
+    fn skipped(&self) -> Vec<String> {
+        self.skipped.iter().map(|&name| name.into()).collect()
     }
 
     fn fingerprint(&self) -> Fingerprint {
@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
             cell: None,
             element: Element::default(),
             report: CellReport::default(),
-            passed_over: BTreeSet::new(),
+            skipped: BTreeSet::new(),
             fingerprint: Fingerprint::default(),
         })
     }
@@ -135,7 +135,7 @@ impl<'a> Parser<'a> {
                 OtherRecord::Name(Table::Cells, ..) => while self.next_property()?.is_some() {},
                 OtherRecord::Name(..) => self.pass_over_properties()?,
                 OtherRecord::AboutFile(name) => {
-                    self.passed_over.insert(name);
+                    self.skipped.insert(name);
                     self.pass_over_properties()?;
                 }
             }
@@ -221,7 +221,7 @@ impl<'a> Parser<'a> {
     fn pass_over_properties(&mut self) -> Result<()> {
         while let Some(property) = self.next_property()? {
             if !property.is_bookkeeping() {
-                self.passed_over.insert("PROPERTY");
+                self.skipped.insert("PROPERTY");
             }
         }
         Ok(())

@@ -8,7 +8,7 @@ use super::decoder::{Decoder, Next, OtherRecord};
 use super::name::{Name, Table};
 use crate::limits;
 use crate::property::{self, Bytes, Property, Value};
-use crate::source::{Fingerprint, Source, Watch, text_of};
+use crate::source::{Fingerprint, OnProgress, Source, text_of};
 use dicegrid_model::Result;
 use std::collections::HashMap;
 
@@ -40,7 +40,7 @@ type Lookup<T> = std::result::Result<T, String>;
 impl NameTables {
     /// Returns a file's tables, from the source's cache or by reading the file. They hold only if
     /// the file still has their fingerprint.
-    pub fn of(source: &Source, watch: Watch) -> Result<Self> {
+    pub fn of(source: &Source, watch: OnProgress) -> Result<Self> {
         if let Some(names) = source.cache.get().and_then(|cache| cache.downcast_ref()) {
             return Ok(Self::clone(names));
         }
@@ -52,7 +52,7 @@ impl NameTables {
     }
 
     /// Reads the whole file to collect its tables, and verifies its checksum if it has one.
-    fn read(source: &Source, watch: Watch) -> Result<Self> {
+    fn read(source: &Source, watch: OnProgress) -> Result<Self> {
         let mut decoder = Decoder::new(source.open(watch)?)?;
         let mut names = Self {
             max_bytes: source.limits.table_bytes,

@@ -124,10 +124,10 @@ impl<'a> Criteria<'a> {
     }
 
     /// Fails if the objective has, or the run is cancelled. What a search has found is void then.
-    pub fn go_on(&self, monitor: &dyn Monitor) -> Result<()> {
+    pub fn check_running(&self, monitor: &dyn Monitor) -> Result<()> {
         match self.objective.failure() {
             Some(failure) => Err(failure),
-            None => monitor.go_on(),
+            None => monitor.check_running(),
         }
     }
 

@@ -132,7 +132,7 @@ mod tests {
             dies: (0..2_500).map(die).collect(),
             rules: Rules::default(),
         };
-        let objective = Registry::linked().vetted(&job).unwrap();
+        let objective = Registry::linked().configure_and_check(&job).unwrap();
         let items = cells::items(&job, Size::default(), Rounding::Loose);
         let problem = Problem::new(&items, Criteria::of(&job, &objective));
         let grid = [vec![1; 55], vec![1; 55]];

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 /// The options for reading and measuring one file.
 #[derive(Clone, Copy)]
-pub struct Brief<'a> {
+pub struct ReadOptions<'a> {
     pub rules: &'a MaskRules,
     pub rounding: &'a Rounding,
     pub role: Role,
@@ -19,7 +19,7 @@ pub enum Role {
     /// A customer's layout, which is examined for flaws on this manufacturing grid.
     Submission { snap: Nm },
     /// A foundry's library, which holds cells that replace others.
-    Stock,
+    FoundryLibrary,
     /// A finished mask, whose layers are mapped already.
     Mask,
 }
