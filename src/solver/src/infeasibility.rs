@@ -1,14 +1,19 @@
-//! Why a job cannot be done, and what would let it.
+//! The errors for jobs that have no packing. Each says why, and what the user could change.
+//!
+//! A job is *proven impossible* if a check before the search, or the search's own bound, rules out
+//! every packing. Otherwise the error says that none was found, though one may exist.
 
 use crate::common::{Amount, Criteria, Extent, Item, Rounding, Solution, bounds, cells, own_area};
 use dicegrid_model::{
     Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
 };
 
-/// The job's dies that fit a plate, fixed ones included. It fails if those are too few.
+/// Returns the items of the dies that fit a plate, fixed ones included. Returns an error if a die
+/// that must be placed does not fit, or if those that fit fall short of the quota.
 pub fn placeable_items(job: &Job, criteria: &Criteria, rounding: Rounding) -> Result<Vec<Item>> {
     let items = cells::items(job, criteria.widening, rounding).into_iter();
-    // A loose item may mix the least cell of one turn with the largest of the other.
+    // A loose item may mix the least cell of one orientation with the largest of the other, so the
+    // die itself is checked too.
     let has_a_cell = |item: &Item| {
         let die = &job.dies[item.die];
         let suits = |turned| cells::has_a_cell(&job.rules, die, turned);
@@ -23,13 +28,14 @@ pub fn placeable_items(job: &Job, criteria: &Criteria, rounding: Rounding) -> Re
         };
         Error::if_any(ErrorKind::Impossible, oversized.iter().map(fault).collect())?;
     }
-    let there = Amount::of(&items);
+    let available = Amount::of(&items);
     match criteria.quota {
-        Some(quota) if !there.covers(quota) => Err(too_few(job, quota, there, &oversized)),
+        Some(quota) if !available.covers(quota) => Err(too_few(job, quota, available, &oversized)),
         _ => Ok(items),
     }
 }
 
+/// Describes a die that is larger than the plate.
 fn too_large(job: &Job, item: &Item, criteria: &Criteria) -> Fault {
     let die = &job.dies[item.die];
     let remedy = if criteria.fits_plate(job.rules.cell_for(die.size.turned(true))) {
@@ -46,6 +52,7 @@ fn too_large(job: &Job, item: &Item, criteria: &Criteria) -> Fault {
     Fault::new("", message)
 }
 
+/// Describes a die whose smallest possible cell is larger than its `max_oversize` allows.
 fn too_exact(job: &Job, item: &Item) -> Fault {
     let die = &job.dies[item.die];
     let message = format!(
@@ -58,7 +65,7 @@ fn too_exact(job: &Job, item: &Item) -> Fault {
     Fault::new("", message)
 }
 
-/// What a grid must fit.
+/// Describes the size that a grid must fit, for use within a message.
 fn room(criteria: &Criteria) -> String {
     let mut room = criteria.plate.unwrap_or_default().to_string();
     if criteria.margins != Size::default() {
@@ -70,8 +77,8 @@ fn room(criteria: &Criteria) -> String {
     room
 }
 
-/// Fails if padding has taken a plate beyond its limits. The search does not know whether
-/// a plate's lines can take its padding.
+/// Returns an error if padding has taken a plate beyond its limits. That can happen because the
+/// search does not know whether a plate's lines can take its padding.
 pub fn expect_sound_padding(job: &Job, plate: &Plate, criteria: &Criteria) -> Result<()> {
     if criteria.admits(job, plate) {
         return Ok(());
@@ -88,16 +95,16 @@ pub fn expect_sound_padding(job: &Job, plate: &Plate, criteria: &Criteria) -> Re
     Err(Error::new(ErrorKind::NotFound, "", message))
 }
 
-fn too_few(job: &Job, quota: Amount, there: Amount, oversized: &[Item]) -> Error {
-    let mut lack = if quota.dies > there.dies {
+/// Returns the error for a quota that is more than the `available` dies, which are those that fit.
+fn too_few(job: &Job, quota: Amount, available: Amount, oversized: &[Item]) -> Error {
+    let mut lack = if quota.dies > available.dies {
         let asked = grouped(quota.dies);
-        let there = grouped(there.dies);
-        format!("at least {asked} dies are asked for, but the job has only {there}")
+        let dies = grouped(available.dies);
+        format!("at least {asked} dies are asked for, but the job has only {dies}")
     } else {
-        format!(
-            "a weight of {} is asked for, but the dies weigh only {}",
-            quota.weight, there.weight
-        )
+        let asked = quota.weight;
+        let weight = available.weight;
+        format!("a weight of {asked} is asked for, but the dies weigh only {weight}")
     };
     if !oversized.is_empty() {
         let name = |item: &Item| format!("`{}`", job.dies[item.die].name);
@@ -107,7 +114,7 @@ fn too_few(job: &Job, quota: Amount, there: Amount, oversized: &[Item]) -> Error
     impossible(&lack)
 }
 
-/// The error for an solution without a packing.
+/// Returns the error for a solution without a packing. It lists every rule that may be the cause.
 pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criteria) -> Error {
     let objective = &job.rules.objective;
     let mut reasons = Vec::new();
@@ -141,8 +148,8 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
     no_packing(solution.is_proven(), remedy, &reasons)
 }
 
-/// The error for a search without a packing. The `remedy` is offered unless it is proven that no
-/// packing exists.
+/// Returns the error for a search that found no packing. The `remedy` is offered unless it is
+/// proven that none exists.
 pub fn no_packing(is_proven: bool, remedy: &str, reasons: &[String]) -> Error {
     let reasons = reasons.join("; ");
     if is_proven {
@@ -153,6 +160,7 @@ pub fn no_packing(is_proven: bool, remedy: &str, reasons: &[String]) -> Error {
     Error::new(ErrorKind::NotFound, "", message)
 }
 
+/// Names the options that would give this job's dies more room.
 fn ways_to_make_room(job: &Job, criteria: &Criteria) -> &'static str {
     if job.rules.seeks_fewest_wafers() {
         "enlarge --plate, take dies out, or lay one grid across the wafer with --no-stepping"
@@ -164,7 +172,7 @@ fn ways_to_make_room(job: &Job, criteria: &Criteria) -> &'static str {
     }
 }
 
-/// Says how full the plates would be.
+/// Describes how much of the plates' area the dies would cover, or by how much they exceed it.
 fn crowding(job: &Job, items: &[Item], criteria: &Criteria) -> String {
     let plate = room(criteria);
     let plates = job.rules.max_plates.number().min(job.copies());
@@ -195,6 +203,7 @@ fn rules_out_a_square(items: &[Item], criteria: &Criteria) -> bool {
     criteria.unlimited().cost(square, Amount::of(items)) == f64::INFINITY
 }
 
+/// Returns the error for a job that is proven to have no packing.
 fn impossible(reasons: &str) -> Error {
     let message = format!("proven impossible: {reasons}");
     Error::new(ErrorKind::Impossible, "", message)

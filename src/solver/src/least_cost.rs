@@ -1,16 +1,26 @@
-//! Jobs with given copies of each die: the plates that cost least, and then their wafers.
+//! The driver for jobs with given numbers of copies: it finds the plates that cost least, and then
+//! steps them across the wafer. `lib.rs` has the glossary.
+//!
+//! 1. Turn the dies into items, and refuse a job whose dies cannot fit.
+//! 2. Run the solver that suits the job: `gridpack`, `plate` or `plates`.
+//! 3. Finish the plates: turn the fewest dies, pad, add spares, and find the shots on the wafer.
+//! 4. Finishing can fail on two rules that the solvers do not know: a plate may be unable to take
+//!    its padding, or may lose a die over the wafer's rim. Then search again within tighter limits
+//!    on the plate's size. The bounds still come from the search without those limits.
 
 use crate::common::{
     Assignment, Budget, Criteria, Figures, Fixed, Item, Report, Rounding, Solution, UNREPORTED,
     bounds, fixed, turns,
 };
+use crate::infeasibility::{self, placeable_items};
 use crate::tuning::work;
-use crate::{gridpack, infeasibility, plate, plates, wafer};
+use crate::{gridpack, plate, plates, wafer};
 use dicegrid_model::{
     ErrorKind, Goal, Job, Method, Monitor, Objective, Packing, Plate, Progress, Result, Size,
 };
 use rayon::prelude::*;
 
+/// Packs a job at the least cost, by the steps above.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
     let criteria = Criteria::of(job, objective);
     let budget = Budget::new(job.rules.search.time_limit, monitor);
@@ -21,7 +31,8 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         whole_budget: &budget,
         monitor,
     };
-    // Tighter limits would void GridPack's guarantee.
+    // Keep part of the budget for step 4, if there are tighter limits to try. They would void
+    // GridPack's guarantee, so it gets none.
     let [for_padding, for_the_rim] = match job.rules.search.method {
         Method::Search => [
             criteria.limits_for_padding(),
@@ -35,20 +46,19 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     };
     let share = share * (1.0 - turns::share_of_the_time(job, &criteria));
     let best = run.search(&budget.share(share))?;
-    let lost = match run.finish(&best) {
-        Err(lost) if lost.kind() == ErrorKind::NotFound => lost,
+    let error = match run.finish(&best) {
+        Err(error) if error.kind() == ErrorKind::NotFound => error,
         finished => return finished,
     };
 
     // The best plates break a rule that the search does not know, so it looks for smaller ones.
-    let Ok(plates) = run.plates(&best) else {
+    let Ok(plates) = run.plates(&best.assignments) else {
         // A plate could not take its padding.
         let found = run.search_within(&[for_padding, for_the_rim].concat(), &best, &budget)?;
-        return found.map(|(packing, _)| packing).ok_or(lost);
+        return found.map(|(packing, _)| packing).ok_or(error);
     };
-    let (packing, limit) = run
-        .search_within(&for_the_rim, &best, &budget)?
-        .ok_or(lost)?;
+    let found = run.search_within(&for_the_rim, &best, &budget)?;
+    let (packing, limit) = found.ok_or(error)?;
     monitor.warn(match &plates[..] {
         [only] => format!(
             "the best plate, of {}, loses dies over the wafer's rim, so the plate is kept within \
@@ -62,19 +72,23 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     Ok(packing)
 }
 
+/// What all steps of one job share.
 struct Run<'a> {
     job: &'a Job,
     criteria: Criteria<'a>,
-    /// For the first plates.
+    /// The fixed lines and dies of the first plates.
     fixed: Vec<Fixed>,
+    /// The budget of the whole job. Finishing uses it after the search's share is spent.
     whole_budget: &'a Budget<'a>,
     monitor: &'a dyn Monitor,
 }
 
 impl Run<'_> {
+    /// Searches within the job's own limits, and reports progress. If it finds no packing, it
+    /// returns an error that says why.
     fn search(&self, budget: &Budget) -> Result<Solution> {
         let Self { job, criteria, .. } = self;
-        let items = infeasibility::placeable_items(job, criteria, Rounding::Loose)?;
+        let items = placeable_items(job, criteria, Rounding::Loose)?;
         let report = |figures: Figures| {
             if figures.cost.is_finite() {
                 let goals = self.goals(figures, figures.cost);
@@ -95,7 +109,8 @@ impl Run<'_> {
         Ok(solution)
     }
 
-    /// The items must include the fixed dies.
+    /// Runs the solver that suits the job's method, number of plates and fixed lines. The items
+    /// must include the fixed dies.
     fn pack(
         &self,
         items: &[Item],
@@ -121,14 +136,15 @@ impl Run<'_> {
         })
     }
 
-    /// Gives nothing where the loose items are exact, as nearly all are.
+    /// Returns the strictly rounded items (`common/cells.rs`) if they differ from the loose ones,
+    /// which is rare. The list is empty if too few of them can be placed.
     fn stricter_items(&self, loose: &[Item]) -> Option<Vec<Item>> {
         self.job.rules.street.if_uneven()?;
-        let strict = infeasibility::placeable_items(self.job, &self.criteria, Rounding::Strict);
+        let strict = placeable_items(self.job, &self.criteria, Rounding::Strict);
         Some(strict.unwrap_or_default()).filter(|strict| strict != loose)
     }
 
-    /// The packing comes from the strict items, and its bounds from the loose ones.
+    /// Solves twice: the strict items give a valid packing, and the loose items give true bounds.
     fn pack_strictly(&self, loose: &[Item], strict: &[Item], budget: &Budget) -> Result<Solution> {
         let mut solution = Solution::none(f64::NEG_INFINITY);
         if !strict.is_empty() {
@@ -141,9 +157,8 @@ impl Run<'_> {
             let relaxed = self.pack(loose, &self.criteria, budget, UNREPORTED)?;
             solution.fewest_plates = relaxed.fewest_plates;
             // A bound on the cost holds for no more plates than its own packing has.
-            if relaxed.assignments.is_empty()
-                || relaxed.assignments.len() >= solution.assignments.len()
-            {
+            let plates = relaxed.assignments.len();
+            if plates == 0 || plates >= solution.assignments.len() {
                 solution.bound = relaxed.bound;
             }
         }
@@ -151,7 +166,8 @@ impl Run<'_> {
         Ok(solution)
     }
 
-    /// Raises the bounds to those from area, which hold wherever the dies lie.
+    /// Raises a solution's bounds to those from area. They ignore fixed lines, and hold wherever
+    /// the dies lie.
     fn bound_as_if_free(&self, items: &[Item], solution: &mut Solution) {
         let most = self.job.rules.max_plates.number();
         if solution.is_proven() || solution.assignments.is_empty() {
@@ -169,8 +185,9 @@ impl Run<'_> {
         solution.raise_bound(bound);
     }
 
-    /// Tries each limit in turn, and gives the first packing that can be finished, with its limit.
-    /// A better one may lie beyond that limit, so the bounds are those of the `best`.
+    /// Tries each limit on the plate's size in turn, and returns the first packing that can be
+    /// finished, with its limit. A better packing may lie beyond that limit, so the bounds are
+    /// taken from `best`, the solution without it.
     fn search_within(
         &self,
         limits: &[Size],
@@ -179,8 +196,7 @@ impl Run<'_> {
     ) -> Result<Option<(Packing, Size)>> {
         for &limit in limits {
             let criteria = self.criteria.with_plate(limit);
-            let Ok(items) = infeasibility::placeable_items(self.job, &criteria, Rounding::Strict)
-            else {
+            let Ok(items) = placeable_items(self.job, &criteria, Rounding::Strict) else {
                 continue;
             };
             let budget = budget.share(work::SHARE_FOR_A_LIMIT);
@@ -195,48 +211,41 @@ impl Run<'_> {
             }
             // A bound on the cost holds for no more plates than its own packing has.
             if solution.assignments.len() > best.assignments.len() && !criteria.chooses_dies() {
-                let all =
-                    infeasibility::placeable_items(self.job, &self.criteria, Rounding::Loose)?;
+                let all = placeable_items(self.job, &self.criteria, Rounding::Loose)?;
                 solution.bound = f64::NEG_INFINITY;
                 self.bound_as_if_free(&all, &mut solution);
             }
             match self.finish(&solution) {
-                Err(lost) if lost.kind() == ErrorKind::NotFound => continue,
+                Err(error) if error.kind() == ErrorKind::NotFound => continue,
                 finished => return finished.map(|packing| Some((packing, limit))),
             }
         }
         Ok(None)
     }
 
-    fn plates(&self, solution: &Solution) -> Result<Vec<Plate>> {
+    /// Builds the plates of these assignments, with the fewest turns if time allows. Returns an
+    /// error if a plate cannot take its padding.
+    fn plates(&self, assignments: &[Assignment]) -> Result<Vec<Plate>> {
         let plate = |(index, assignment): (usize, &Assignment)| {
             let criteria = self.criteria.with_fixed(self.fixed.get(index));
-            let plate = match self.whole_budget.has_time_for(turns::work_on(assignment)) {
-                true => {
-                    turns::fewest_of_its_own(assignment, &criteria).to_plate(self.job, &criteria)
-                }
-                false => assignment.to_plate(self.job, &criteria),
-            };
+            let has_time = self.whole_budget.has_time_for(turns::work_on(assignment));
+            let improved = has_time.then(|| turns::fewest_of_its_own(assignment, &criteria));
+            let assignment = improved.as_ref().unwrap_or(assignment);
+            let plate = assignment.to_plate(self.job, &criteria);
             infeasibility::expect_sound_padding(self.job, &plate, &criteria)?;
             Ok(plate)
         };
-        solution
-            .assignments
-            .par_iter()
-            .enumerate()
-            .map(plate)
-            .collect()
+        let numbered = assignments.par_iter().enumerate();
+        numbered.map(plate).collect()
     }
 
+    /// Turns a solution into the packing that the user gets, with its spares and its shots. An
+    /// error of the kind `NotFound` means that smaller plates might succeed.
     fn finish(&self, solution: &Solution) -> Result<Packing> {
         let job = self.job;
-        let mut plates = self.plates(solution)?;
+        let mut plates = self.plates(&solution.assignments)?;
         if let Some(assignments) = self.evened_out(solution, &plates) {
-            let evened = Solution {
-                assignments,
-                ..solution.clone()
-            };
-            plates = self.plates(&evened)?;
+            plates = self.plates(&assignments)?;
         }
         let cost = |plate: &Plate| self.criteria.objective.cost(&plate.facts(job));
         let goals = self.goals(solution.figures(), plates.iter().map(cost).sum());
@@ -251,8 +260,8 @@ impl Run<'_> {
         })
     }
 
-    /// Moves dies onto the plates that have fewer than a shot needs, spares included. Gives nothing
-    /// if there is no such plate, or if the others cannot give it enough.
+    /// Moves dies onto the plates that have fewer than a shot needs, spares included. Returns
+    /// `None` if there is no such plate, or if the others cannot give it enough.
     fn evened_out(&self, solution: &Solution, plates: &[Plate]) -> Option<Vec<Assignment>> {
         let least_dies = self.job.rules.min_dies_per_shot();
         if least_dies == 1 || plates.len() == 1 {
@@ -267,17 +276,16 @@ impl Run<'_> {
             return None;
         }
         let assignments = solution.assignments.clone();
-        plates::even_out(
-            assignments,
-            least_dies,
-            &self.fixed,
-            &self.criteria,
-            self.whole_budget,
-        )
+        let budget = self.whole_budget;
+        plates::even_out(assignments, least_dies, &self.fixed, &self.criteria, budget)
     }
 
-    /// `cost` may differ from the standing's in how its sum was rounded, which must not undo a
-    /// proof. Where it differs by more, the plates are not quite what the search took them for.
+    /// Returns the goals to report, each with its bound: the number of plates where that is
+    /// minimised, and the cost.
+    ///
+    /// `cost` is that of the finished plates. It may differ from the cost in `figures` by rounding,
+    /// which must not undo a proof. If it is higher by more than that, the proof does not cover
+    /// these plates, and only the bound is reported.
     fn goals(&self, figures: Figures, cost: f64) -> Vec<Goal> {
         const ROUNDING: f64 = 1e-12;
         let kind = self.criteria.objective.goal();

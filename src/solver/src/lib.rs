@@ -1,11 +1,65 @@
-//! Finds grids, and proves them best. It does no I/O, and knows no objective by name.
+//! Packs rectangular dies into grids that a saw can cut edge to edge, and bounds how far a packing
+//! can be from the best. The crate does no I/O, and knows no objective by name.
 //!
-//! The idea throughout is the paper's: search over the sizes of the grid's lines only, and let a
-//! matching decide whether the dies fit. `docs/solver.md` explains the search and why its proofs
-//! are sound.
+//! A plate is a grid of columns and rows, with at most one die in each cell. The central idea, from
+//! Andersson, Gudmundsson and Levcopoulos, is to search only over the sizes of the columns and
+//! rows, and to let a maximum matching decide whether the dies fit. `docs/solver.md` describes the
+//! methods, and why their bounds are true.
 //!
-//! `common` holds what all problems share, and each problem has a folder: `plate`, `plates`,
-//! `wafer`, `orders` and `gridpack`. The numbers that steer them are in `tuning`.
+//! # Map
+//!
+//! | Module | What it holds |
+//! | --- | --- |
+//! | `least_cost` | The driver for jobs with given numbers of copies. It picks a solver. |
+//! | `plate` | One plate: simulated annealing finds grids, and branch and bound proves them best. |
+//! | `plates` | Several plates: first their number, then their summed cost. |
+//! | [`gridpack`] | GridPack, the approximation scheme of the authors above. |
+//! | `orders` | The fewest wafers that fill the orders. Here the solver chooses the copies too. |
+//! | `wafer` | The steps after packing: spare copies, and where the plate is exposed on a wafer. |
+//! | `infeasibility` | The error messages for jobs that have no packing. |
+//! | `common` | What the solvers share: types, the fit test, bounds from area and the budget. |
+//! | `tuning` | Every number that steers a solver, with its reason. |
+//!
+//! # Where to start reading
+//!
+//! 1. [`solve`] and `least_cost.rs` show a whole run.
+//! 2. `common/items.rs`, `common/ranks.rs` and `common/problem.rs` define the data.
+//! 3. `common/fit/mod.rs` is the fit test.
+//! 4. `plate/mod.rs` leads to the search and the proof for one plate.
+//!
+//! # Glossary
+//!
+//! Lengths are in nm. An array of two holds one value for each *axis*: index 0 is for columns and
+//! widths, and index 1 for rows and heights. A path below is the file in `common` that has more.
+//!
+//! | Word | Meaning |
+//! | --- | --- |
+//! | street | The gap that the saw needs between two dies. |
+//! | line | A column or a row. Its *size* is the column's width or the row's height. |
+//! | fixed | Given by the job, and not to be moved (`fixed.rs`). Other lines are *new*. |
+//! | item | The copies of one die, with its street (`items.rs`). A *list* is a slice of items. |
+//! | kind | Items that the fit test need not tell apart (`problem.rs`). |
+//! | own area | The summed area of the dies with their streets. No grid of them is smaller. |
+//! | weight | What placing a die is worth, where dies may be left out. |
+//! | amount | A number of dies and their weight (`items.rs`). |
+//! | quota, need | The least amount to place. Without a quota, the need is the whole list. |
+//! | rank | An index into the sorted sizes that a line can have (`ranks.rs`). |
+//! | orientation | A die as it lies: turned by 90°, or not. |
+//! | window | The range of cell sizes that suit a die in one orientation (`ranks.rs`). |
+//! | monotone problem | One in which larger lines hold no fewer dies, and no line is fixed. |
+//! | extent | A grid's lengths and numbers of lines (`extent.rs`). |
+//! | criteria | The objective and the limits on a plate (`criteria/mod.rs`). |
+//! | score | A cost with its tie-breakers (`criteria/score.rs`). |
+//! | fit test | The maximum matching of dies to a grid's cells (`fit/mod.rs`). |
+//! | Hall violator | Dies that have one cell too few among them (`fit/matching.rs`). |
+//! | pool | Cells that no die can tell apart (`fit/pool_flow.rs`). |
+//! | assignment | A grid with dies, its *occupants*, in its cells (`assignment.rs`). |
+//! | solution | An assignment for each plate, with a cost and a bound (`solution.rs`). |
+//! | bound | A value that no packing can beat. A result that meets it is *proven*. |
+//! | work | Counted steps, which stand in for time so that runs repeat (`budget.rs`). |
+//! | audit | A check in debug builds that recomputes incremental state from scratch. |
+//! | shot | One exposure of the plate on a wafer. The *pitch* is the step between shots. |
+//! | chip | One image of a die on a wafer. It is *good* if it lies whole in the usable area. |
 
 mod common;
 pub mod gridpack;
@@ -21,15 +75,11 @@ pub use wafer::recount_chips;
 
 use dicegrid_model::{Job, Monitor, Objective, Packing, Result};
 
-/// Packs a valid job whose defaults are filled in, on the current rayon pool.
+/// Packs a job, on the current rayon pool. The job must be valid, with its defaults filled in.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
-    match job
-        .rules
-        .wafer
-        .as_ref()
-        .filter(|_| job.rules.seeks_fewest_wafers())
-    {
-        Some(wafer) => orders::solve(job, wafer, objective, monitor),
-        None => least_cost::solve(job, objective, monitor),
+    let seeks_wafers = job.rules.seeks_fewest_wafers();
+    match &job.rules.wafer {
+        Some(wafer) if seeks_wafers => orders::solve(job, wafer, objective, monitor),
+        _ => least_cost::solve(job, objective, monitor),
     }
 }

@@ -1,4 +1,5 @@
-//! A grid with dies in its cells, and how it becomes a plate.
+//! An assignment is a grid with dies in its cells. This module builds one from the matching of a
+//! fit test, and turns it into the `Plate` that the user gets.
 
 use super::criteria::{Criteria, Score};
 use super::extent::Extent;
@@ -12,99 +13,104 @@ use std::{cmp::Reverse, collections::BTreeMap};
 #[derive(Clone, Copy, Debug)]
 pub struct Occupant {
     pub item: Item,
-    /// Its column and row.
+    /// The indices of its column and its row.
     pub at: [usize; 2],
     pub turned: bool,
 }
 
 impl Occupant {
-    /// The room that it needs, as it lies.
+    /// Returns the smallest cell that holds the die in its orientation.
     pub fn cell(&self) -> Size {
         self.item.cell.turned(self.turned)
     }
 }
 
-/// The index of a kind, and the column and row that the fit test gave one of its copies.
+/// One pair of a fit test's matching: the index of a kind, and the column and row of one copy.
 pub type Match = (usize, [usize; 2]);
 
-/// Fixed lines come first. Every other is as small as its dies allow, and of those the largest come
-/// first, so that equal cuts lie side by side. Fixed dies have no seats.
+/// A grid with dies in its cells.
+///
+/// Fixed lines come first. Every new line is as small as its dies allow, and the new lines are in
+/// falling order, so that equal cuts lie side by side.
 #[derive(Clone, Debug)]
 pub struct Assignment {
+    /// The sizes of the columns and of the rows, less the widening that `cells.rs` explains.
     lines: [Vec<Nm>; 2],
+    /// The dies that the solver has placed. Fixed dies are not among them.
     occupants: Vec<Occupant>,
 }
 
 impl Assignment {
-    /// Shrinks the new lines around their dies, and drops the empty ones.
+    /// Builds the smallest grid around these occupants. It drops empty new lines and sorts the
+    /// others, so the occupants' indices change.
     pub fn around(mut occupants: Vec<Occupant>, criteria: &Criteria) -> Self {
-        let lines =
-            [0, 1].map(|axis| shrink_and_sort(&mut occupants, axis, criteria.fixed_lines(axis)));
+        let shrink = |axis| shrink_and_sort(&mut occupants, axis, criteria.fixed_lines(axis));
+        let lines = [0, 1].map(shrink);
         Self { lines, occupants }
     }
 
-    /// A die turns only if it must. Where all may, the grid is mirrored if that is better or turns
-    /// fewer.
+    /// Builds the assignment for a fit test's matching. A die turns only if its cell needs that. If
+    /// all dies may turn, columns and rows are swapped where that scores better.
     pub fn of_matches(problem: &Problem, grid: &RankGrid, matches: &[Match]) -> Self {
         let criteria = &problem.criteria;
-        let plain = Self::around(occupants_of(problem, grid, matches, false), criteria);
+        let unmirrored = Self::around(occupants_of(problem, grid, matches, false), criteria);
         if !problem.mirrors() {
-            return plain;
+            return unmirrored;
         }
         let mirrored = Self::around(occupants_of(problem, grid, matches, true), criteria);
-        if mirrored.score(criteria) < plain.score(criteria) {
-            mirrored
-        } else {
-            plain
-        }
+        let is_better = mirrored.score(criteria) < unmirrored.score(criteria);
+        if is_better { mirrored } else { unmirrored }
     }
 
+    /// Returns the grid's lengths and numbers of lines, fixed ones included.
     pub fn extent(&self) -> Extent {
         Extent::of_lines(&self.lines)
     }
 
-    /// Its new lines as ranks of a problem.
+    /// Returns the new lines as ranks of a problem.
     pub fn grid(&self, problem: &Problem) -> RankGrid {
         [0, 1].map(|axis| {
             let new = &self.lines[axis][problem.criteria.fixed_lines(axis).len()..];
-            new.iter()
-                .map(|&size| problem.rank_within(axis, size))
-                .collect()
+            let rank = |&size: &Nm| problem.rank_within(axis, size);
+            new.iter().map(rank).collect()
         })
     }
 
+    /// Returns the sizes of the columns (axis 0) or of the rows (axis 1), fixed ones included.
     pub fn lines(&self, axis: usize) -> &[Nm] {
         &self.lines[axis]
     }
 
+    /// Returns the placed dies, without the fixed ones.
     pub fn occupants(&self) -> &[Occupant] {
         &self.occupants
     }
 
+    /// Returns the number and the weight of the occupants.
     pub fn amount(&self) -> Amount {
         let add = |amount: Amount, occupant: &Occupant| amount.plus(1, occupant.item.weight);
         self.occupants.iter().fold(Amount::default(), add)
     }
 
+    /// Counts the turned occupants.
     pub fn turned(&self) -> u64 {
-        self.occupants
-            .iter()
-            .filter(|occupant| occupant.turned)
-            .count() as u64
+        let turned = self.occupants.iter().filter(|occupant| occupant.turned);
+        turned.count() as u64
     }
 
+    /// Returns the plate's cost with its tie-breakers, turned dies included.
     pub fn score(&self, criteria: &Criteria) -> Score {
-        criteria
-            .score(self.extent(), self.amount())
-            .with_turned(self.turned())
+        let score = criteria.score(self.extent(), self.amount());
+        score.with_turned(self.turned())
     }
 
+    /// Returns the plate's cost, which is infinite if the criteria rule the plate out.
     pub fn cost(&self, criteria: &Criteria) -> f64 {
         criteria.cost(self.extent(), self.amount())
     }
 
-    /// Puts the real items in the place of stand-ins, whose `die` is an index into `items`. A
-    /// stand-in may be its item turned.
+    /// Replaces a subproblem's items by the real ones. Each occupant's `die` must be an index into
+    /// `items`, and its cell must be that item's cell, turned or not.
     pub fn restore(&mut self, items: &[Item]) {
         for occupant in &mut self.occupants {
             let item = items[occupant.item.die].with_count(1);
@@ -113,19 +119,18 @@ impl Assignment {
         }
     }
 
-    /// The copies on all these plates, counted, in the order of the job.
+    /// Returns the dies on all these plates as items, in the order of the job.
     pub fn items_on<'s>(assignments: impl IntoIterator<Item = &'s Self>) -> Vec<Item> {
         let mut items = BTreeMap::new();
-        for Occupant { item, .. } in assignments
-            .into_iter()
-            .flat_map(|assignment| &assignment.occupants)
-        {
+        let occupants = assignments.into_iter().flat_map(Self::occupants);
+        for Occupant { item, .. } in occupants {
             items.entry(item.die).or_insert(item.with_count(0)).count += 1;
         }
         items.into_values().collect()
     }
 
-    /// The new lines of the plate, with whole streets.
+    /// Returns the real sizes of the new lines. They come from the job's own cells, so no widening
+    /// is taken off and nothing is rounded as in `cells.rs`.
     pub fn true_lines(&self, job: &Job, criteria: &Criteria) -> [Vec<Nm>; 2] {
         let mut lines = [0, 1].map(|axis| vec![0; self.lines[axis].len()]);
         for &Occupant { item, at, turned } in &self.occupants {
@@ -137,7 +142,7 @@ impl Assignment {
         [0, 1].map(|axis| lines[axis].split_off(criteria.fixed_lines(axis).len()))
     }
 
-    /// With its fixed dies, and padded as the objective asks.
+    /// Builds the finished plate, with its fixed dies and the padding that the criteria ask for.
     pub fn to_plate(&self, job: &Job, criteria: &Criteria) -> Plate {
         let fixed = criteria.fixed.map(|fixed| &fixed.plate);
         let mut grid = fixed.and_then(|it| it.grid.clone()).unwrap_or_default();
@@ -154,8 +159,9 @@ impl Assignment {
     }
 }
 
-/// Gives the lines on an axis, and moves the seats with them.
+/// Returns the sizes of an axis's lines, and renumbers the occupants' lines to match.
 fn shrink_and_sort(occupants: &mut [Occupant], axis: usize, fixed: &[Nm]) -> Vec<Nm> {
+    // Make each new line as large as its largest die.
     let ends = occupants.iter().map(|occupant| occupant.at[axis] + 1);
     let count = ends.fold(fixed.len(), usize::max);
     let mut sizes = vec![0; count];
@@ -164,9 +170,11 @@ fn shrink_and_sort(occupants: &mut [Occupant], axis: usize, fixed: &[Nm]) -> Vec
         *size = occupant.cell().on(Axis::BOTH[axis]).max(*size);
     }
     sizes[..fixed.len()].copy_from_slice(fixed);
+    // Drop the empty new lines, and sort the others.
     let is_needed = |&line: &usize| line < fixed.len() || sizes[line] > 0;
     let mut order: Vec<usize> = (0..count).filter(is_needed).collect();
     order[fixed.len()..].sort_by_key(|&line| Reverse(sizes[line]));
+    // Move the occupants with their lines.
     let mut new_places = vec![0; count];
     for (new, &old) in order.iter().enumerate() {
         new_places[old] = new;
@@ -177,28 +185,20 @@ fn shrink_and_sort(occupants: &mut [Occupant], axis: usize, fixed: &[Nm]) -> Vec
     order.iter().map(|&line| sizes[line]).collect()
 }
 
+/// Turns matches, which name only kinds, into occupants, which name items. Each kind's items are
+/// used up in order. `mirrored` swaps columns and rows.
 fn occupants_of(
     problem: &Problem,
     grid: &RankGrid,
     matches: &[Match],
     mirrored: bool,
 ) -> Vec<Occupant> {
-    // For each kind, the item that is being seated, and how many of its copies have a seat.
-    let mut next: Vec<_> = problem
-        .kinds
-        .iter()
-        .map(|kind| (kind.items.start, 0))
-        .collect();
+    // For each kind, the item that is being assigned, and how many of its copies have a cell.
+    let mut next = Vec::from_iter(problem.kinds.iter().map(|kind| (kind.items.start, 0)));
     let [columns, rows] = [0, 1].map(|axis| {
         let new = grid[axis].iter().map(|&rank| problem.size(axis, rank));
-        Vec::from_iter(
-            problem
-                .criteria
-                .fixed_lines(axis)
-                .iter()
-                .copied()
-                .chain(new),
-        )
+        let fixed = problem.criteria.fixed_lines(axis).iter().copied();
+        Vec::from_iter(fixed.chain(new))
     });
     let occupant = |&(kind, [column, row]): &Match| {
         let (index, assigned) = &mut next[kind];
@@ -209,15 +209,13 @@ fn occupants_of(
             *assigned = 0;
         }
         let room = Size::new(columns[column], rows[row]).turned(mirrored);
-        Occupant {
-            item: item.with_count(1),
-            at: if mirrored {
-                [row, column]
-            } else {
-                [column, row]
-            },
-            turned: item.must_turn_in(room) != Some(false),
-        }
+        let at = match mirrored {
+            true => [row, column],
+            false => [column, row],
+        };
+        let turned = item.must_turn_in(room) != Some(false);
+        let item = item.with_count(1);
+        Occupant { item, at, turned }
     };
     matches.iter().map(occupant).collect()
 }

@@ -1,4 +1,4 @@
-//! Binary search.
+//! Binary search for the point at which a monotone test changes its answer.
 
 use std::ops::{Add, Div, Sub};
 
@@ -25,7 +25,8 @@ pub fn greatest_passing(low: i64, high: i64, mut passes: impl FnMut(i64) -> bool
     least_passing(low + 1, high.max(low) + 1, |number| !passes(number)) - 1
 }
 
-/// Like `least_passing`, but quicker where the solution lies near `low`.
+/// Finds the same number as `least_passing`, by exponential search: the steps from `low` double
+/// until one passes. That is quicker where the answer lies near `low`.
 pub fn gallop(low: u32, high: u32, mut passes: impl FnMut(u32) -> bool) -> u32 {
     if low >= high || passes(low) {
         return low;

@@ -1,4 +1,8 @@
-//! When to stop. Work is counted, not timed, so that a run repeats on any machine.
+//! Decides when a search stops: after an amount of work, at a deadline, or when the user asks.
+//!
+//! Without a time limit, only counted work ends a run, so that it repeats on any machine.
+//! `tuning/work.rs` defines the unit. Budgets form a tree: a step gets a child of its caller's
+//! budget, and what the child spends is charged to all its ancestors too.
 
 use crate::tuning::work::{
     DEFAULT_SECONDS, GRACE, NEGLIGIBLE, PER_SECOND, SECONDS_TO_MEASURE_THE_SPEED,
@@ -7,21 +11,24 @@ use dicegrid_model::Monitor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+/// The work and the time that a step may use. Threads can share it.
 pub struct Budget<'a> {
+    /// The most work that may be spent.
     work: u64,
     spent: AtomicU64,
     deadline: Option<Instant>,
+    /// When the root budget was made.
     started: Instant,
     monitor: &'a dyn Monitor,
     parent: Option<&'a Budget<'a>>,
 }
 
 impl<'a> Budget<'a> {
+    /// Makes the root budget of a run. With a time limit, in seconds, the work is unlimited.
     pub fn new(time_limit: Option<f64>, monitor: &'a dyn Monitor) -> Self {
-        let work = if time_limit.is_some() {
-            u64::MAX
-        } else {
-            (DEFAULT_SECONDS * PER_SECOND) as u64
+        let work = match time_limit {
+            Some(_) => u64::MAX,
+            None => (DEFAULT_SECONDS * PER_SECOND) as u64,
         };
         let deadline = time_limit.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds));
         Self {
@@ -34,36 +41,32 @@ impl<'a> Budget<'a> {
         }
     }
 
-    /// A budget of its own for one task. It never looks at what its siblings spend, so threads
-    /// cannot affect it.
+    /// Makes a child budget with so much work and the same deadline. It never looks at what its
+    /// siblings spend, so the order in which threads run cannot affect it.
     pub fn task(&'a self, work: u64) -> Self {
         Self {
             work,
             spent: AtomicU64::new(0),
-            deadline: self.deadline,
-            started: self.started,
-            monitor: self.monitor,
             parent: Some(self),
+            ..*self
         }
     }
 
-    /// A share of what is left.
+    /// Makes a child budget with a fraction of the remaining work and of the remaining time.
     pub fn share(&'a self, share: f64) -> Self {
         let now = Instant::now();
-        let deadline = self
-            .deadline
-            .map(|end| now + end.saturating_duration_since(now).mul_f64(share));
-        Self {
-            deadline,
-            ..self.task((self.work.saturating_sub(self.spent()) as f64 * share) as u64)
-        }
+        let shortened = |end: Instant| now + end.saturating_duration_since(now).mul_f64(share);
+        let mut child = self.task((self.unspent() as f64 * share) as u64);
+        child.deadline = self.deadline.map(shortened);
+        child
     }
 
-    /// What is left, less some work that is still to come afterwards.
+    /// Makes a child budget with all that is left, except `work` units for a later step.
     pub fn reserving(&'a self, work: u64) -> Self {
         self.share(1.0 - (work as f64 / self.left().max(1) as f64).min(1.0))
     }
 
+    /// Charges work to this budget and all its ancestors.
     pub fn spend(&self, work: u64) {
         self.spent.fetch_add(work, Relaxed);
         if let Some(parent) = self.parent {
@@ -71,16 +74,18 @@ impl<'a> Budget<'a> {
         }
     }
 
+    /// Returns the work that this budget and its descendants have spent.
     pub fn spent(&self) -> u64 {
         self.spent.load(Relaxed)
     }
 
-    /// The work that remains. Under a time limit it is an estimate.
+    /// Returns the work that remains. Under a time limit it is estimated from a nominal speed.
     pub fn left(&self) -> u64 {
         self.left_at(PER_SECOND)
     }
 
-    /// The same, but the estimate is from the work that this machine has done so far.
+    /// Returns the work that remains. Under a time limit it is estimated from this run's speed so
+    /// far.
     pub fn left_at_measured_speed(&self) -> u64 {
         let whole = std::iter::successors(Some(self), |budget| budget.parent).last();
         let seconds = self.started.elapsed().as_secs_f64();
@@ -91,16 +96,22 @@ impl<'a> Budget<'a> {
         self.left_at(per_second)
     }
 
+    /// Returns the work that remains on a machine that does so many units in a second.
     fn left_at(&self, per_second: f64) -> u64 {
-        let by_clock = |end: Instant| {
-            (end.saturating_duration_since(Instant::now()).as_secs_f64() * per_second) as u64
+        let Some(end) = self.deadline else {
+            return self.unspent();
         };
-        self.work
-            .saturating_sub(self.spent())
-            .min(self.deadline.map_or(u64::MAX, by_clock))
+        let seconds = end.saturating_duration_since(Instant::now()).as_secs_f64();
+        self.unspent().min((seconds * per_second) as u64)
     }
 
-    /// Whether a step that nothing interrupts would end soon enough after a time limit.
+    /// Returns the counted work that remains, whatever the clock says.
+    fn unspent(&self) -> u64 {
+        self.work.saturating_sub(self.spent())
+    }
+
+    /// Whether a step of so much work would end before the deadline, or only just after it. Steps
+    /// that cannot be interrupted ask this before they start.
     pub fn has_time_for(&self, work: u64) -> bool {
         let ends_at = Instant::now() + Duration::from_secs_f64(work as f64 / PER_SECOND);
         work <= NEGLIGIBLE || self.deadline.is_none_or(|limit| ends_at <= limit + GRACE)
@@ -111,10 +122,9 @@ impl<'a> Budget<'a> {
         self.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
+    /// Whether the step must stop: the work or the time is used up, or the user has interrupted.
     pub fn is_over(&self) -> bool {
-        self.spent() >= self.work
-            || self.is_late()
-            || self.monitor.wants_result()
-            || self.monitor.is_cancelled()
+        let is_interrupted = || self.monitor.wants_result() || self.monitor.is_cancelled();
+        self.spent() >= self.work || self.is_late() || is_interrupted()
     }
 }

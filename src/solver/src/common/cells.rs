@@ -1,13 +1,16 @@
-//! From dies to the cells that they need.
+//! Turns the job's dies into items: each die with the smallest and the largest cell that suit it.
 //!
-//! The search takes a turned die to need its own cell turned. With a wider street on one axis that
-//! holds once the difference is taken off every cell, and put back on every line of the grid. That
-//! difference is the *widening*.
+//! The search assumes that a turned die needs its own cell turned. That is false if the street is
+//! wider on one axis. So the difference, called the *widening*, is taken off every cell here, and
+//! `Criteria::size_of` adds it back to every line of a grid. For example, with streets of 100
+//! between columns and 60 between rows, a die a × b gets the cell (a + 60) × (b + 60), and every
+//! column is really 40 wider than the search sees it.
 
 use super::items::Item;
 use dicegrid_model::{Die, Job, Rules, Size, limits};
 
-/// It is none where no die turns, since the bounds from area are tighter with whole cells.
+/// Returns what every column and every row measures beyond its size in the search. It is zero if no
+/// die can turn, since the bounds from area are tighter with whole cells.
 pub fn widening(job: &Job) -> Size {
     if job.rules.street.if_uneven().is_none() || !job.dies.iter().any(gains_by_turning) {
         return Size::default();
@@ -16,23 +19,24 @@ pub fn widening(job: &Job) -> Size {
     Size::new((width - height).max(0), (height - width).max(0))
 }
 
-/// The manufacturing grid or the saw's least index can make a die's two cells differ by more than
-/// the widening. One cell must then stand for both.
+/// Which cell an item gets if its two orientations need cells that differ by more than the
+/// widening. The manufacturing grid or the saw's least distance between cuts can cause that.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounding {
-    /// No packing is lost, so bounds are true.
+    /// Allow every cell that either orientation allows. No packing is lost, so bounds are true.
     Loose,
-    /// Every packing that is found is sound.
+    /// Allow only cells that both orientations allow. Every packing that is found is valid.
     Strict,
 }
 
-/// One for each die, in the order of the job.
+/// Returns an item for each die, in the order of the job.
 pub fn items(job: &Job, widening: Size, rounding: Rounding) -> Vec<Item> {
     let rules = &job.rules;
     let is_uneven = rules.street.if_uneven().is_some();
     let item = |(index, die): (usize, &Die)| {
         let can_lie_turned = || gains_by_turning(die) && has_a_cell(rules, die, true);
         let may_turn = die.may_turn && (!is_uneven || can_lie_turned());
+        // Takes the widening off a cell, and turns the cell back to the die's unturned orientation.
         let narrowed = |cell: Size, turned: bool| match cell {
             Size::UNLIMITED => cell,
             _ => (cell - widening).around(Size::new(1, 1)).turned(turned),
@@ -58,12 +62,14 @@ pub fn items(job: &Job, widening: Size, rounding: Rounding) -> Vec<Item> {
     job.dies.iter().enumerate().map(item).collect()
 }
 
-/// Whether the least cell of a die, as it lies, is one that its `max_oversize` allows.
+/// Whether any cell suits a die in this orientation: its smallest cell must be one that its
+/// `max_oversize` allows.
 pub fn has_a_cell(rules: &Rules, die: &Die, turned: bool) -> bool {
     let least = rules.cell_for(die.size.turned(turned));
     least.fits_in(rules.largest_cell_for(die, turned))
 }
 
+/// Whether a die may turn and is not a square.
 pub fn gains_by_turning(die: &Die) -> bool {
     die.may_turn && die.size.width != die.size.height
 }

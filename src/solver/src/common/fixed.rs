@@ -1,28 +1,31 @@
-//! The lines and dies that a plate begins with. New lines come after them.
+//! The lines and dies that a job fixes on a plate. The solver may fill the free cells of fixed
+//! lines, and adds its new lines after them.
 
 use super::extent::Extent;
 use super::items::{Amount, Item};
 use dicegrid_model::{Axis, Job, Nm, Plate, Result, Size};
 use std::collections::HashSet;
 
+/// The fixed part of one plate.
 pub struct Fixed {
+    /// The plate with only its fixed lines and dies.
     pub plate: Plate,
-    /// Less the widening, as all lines are in the search.
+    /// The sizes of the fixed columns and rows, less the widening that `cells.rs` explains.
     pub lines: [Vec<Nm>; 2],
+    /// The number and the weight of the fixed dies.
     pub amount: Amount,
-    /// The columns and rows of the cells that hold a die.
+    /// The column and the row of each cell that holds a fixed die.
     pub taken: HashSet<[usize; 2]>,
 }
 
 impl Fixed {
-    /// One for each plate that the job fixes.
+    /// Returns the fixed part of each plate that has one.
     pub fn all(job: &Job, widening: Size) -> Result<Vec<Self>> {
-        let plates = job.fixed_plates()?.into_iter();
-        Ok(plates
-            .map(|plate| Self::new(job, plate, widening))
-            .collect())
+        let new = |plate| Self::new(job, plate, widening);
+        Ok(job.fixed_plates()?.into_iter().map(new).collect())
     }
 
+    /// Finds the lines of a plate, and the cells that its dies take.
     fn new(job: &Job, plate: Plate, widening: Size) -> Self {
         let lines = Axis::BOTH.map(|axis| {
             let lines = plate.lines(axis).iter();
@@ -46,12 +49,13 @@ impl Fixed {
         }
     }
 
+    /// Returns the lengths and the numbers of the fixed lines.
     pub fn extent(&self) -> Extent {
         Extent::of_lines(&self.lines)
     }
 }
 
-/// The copies that are still to be placed. The items must be in the order of the job.
+/// Returns the items without their fixed copies. The items must be in the order of the job.
 pub fn remaining(items: &[Item], fixed: &[Fixed]) -> Vec<Item> {
     let mut left = items.to_vec();
     for placed in fixed.iter().flat_map(|fixed| &fixed.plate.dies) {

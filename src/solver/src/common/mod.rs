@@ -1,5 +1,12 @@
-//! What the solvers of all problems share: the problem as they see it, the fit test, bounds and the
-//! budget.
+//! What the solvers of all problems share. `lib.rs` has the glossary.
+//!
+//! - The input: `cells` turns dies into `items`, `problem` groups those into kinds with `ranks`,
+//!   and `fixed` holds the lines and dies that may not move.
+//! - Judging a grid: `fit` finds how many dies it holds, and `criteria` what its `extent` costs.
+//!   `surrogate` has objectives for subproblems, and `bounds` has lower bounds on the cost.
+//! - The output: an `assignment` is one plate, and a `solution` all of them. `turns` turns the
+//!   fewest dies of a plate, and `classes` builds a plate without a search.
+//! - Tools: `annealing`, `bisect`, `budget`, `greater` and `random`.
 
 mod annealing;
 mod assignment;

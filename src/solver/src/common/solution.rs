@@ -1,23 +1,25 @@
-//! What every method comes back with.
+//! What every solver for plates returns: the best packing found, and bounds on any packing.
 
 use super::assignment::Assignment;
 use super::criteria::Criteria;
 use dicegrid_model::Guarantee;
 
+/// A packing on one or more plates, with what is proven about it.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    /// One for each plate. There is none if no packing was found.
+    /// The assignment of each plate. The list is empty if no packing was found.
     pub assignments: Vec<Assignment>,
-    /// Summed over the plates.
+    /// The summed cost of the plates, or infinity if no packing was found.
     pub cost: f64,
-    /// No packing costs less. It is infinite if none exists.
+    /// A lower bound on the cost of any packing. It is infinite if it is proven that none exists.
     pub bound: f64,
-    /// No packing has fewer plates.
+    /// A lower bound on the number of plates of any packing.
     pub fewest_plates: u64,
+    /// GridPack's approximation guarantee, if that method made the packing.
     pub guarantee: Option<Guarantee>,
 }
 
-/// An solution's figures, without its plates.
+/// The numbers of a [`Solution`], without its assignments. Progress reports carry them.
 #[derive(Clone, Copy, Debug)]
 pub struct Figures {
     pub plates: u64,
@@ -26,14 +28,14 @@ pub struct Figures {
     pub fewest_plates: u64,
 }
 
-/// Is told of every better packing or bound.
+/// A callback that is told of every better packing or bound.
 pub type Report<'a> = &'a (dyn Fn(Figures) + Sync);
 
-/// For a part of the work, whose figures say nothing about the whole.
+/// A callback that does nothing. Subproblems use it, since their figures say nothing about the job.
 pub const UNREPORTED: Report = &|_| {};
 
 impl Solution {
-    /// No packing was found, though one may exist.
+    /// Returns a solution without a packing. One may still exist, at a cost of at least `bound`.
     pub fn none(bound: f64) -> Self {
         Self {
             assignments: Vec::new(),
@@ -44,22 +46,24 @@ impl Solution {
         }
     }
 
+    /// Returns the solution which says that no packing exists.
     pub fn impossible() -> Self {
         Self::none(f64::INFINITY)
     }
 
-    /// The solution with this one plate. A plate that is missing or ruled out is no packing.
+    /// Returns the solution with this one plate. It has no packing if the plate is missing or ruled
+    /// out.
     pub fn of_plate(assignment: Option<Assignment>, criteria: &Criteria, bound: f64) -> Self {
         let mut solution = Self::none(bound);
-        if let Some(assignment) =
-            assignment.filter(|assignment| assignment.cost(criteria) < f64::INFINITY)
-        {
+        let is_allowed = |assignment: &Assignment| assignment.cost(criteria) < f64::INFINITY;
+        if let Some(assignment) = assignment.filter(is_allowed) {
             solution.cost = assignment.cost(criteria);
             solution.assignments.push(assignment);
         }
         solution
     }
 
+    /// Returns the numbers for a progress report.
     pub fn figures(&self) -> Figures {
         Figures {
             plates: self.assignments.len() as u64,
@@ -74,16 +78,19 @@ impl Solution {
         self.bound >= self.cost
     }
 
+    /// Whether the cost is proven to be within a factor 1 + ε of the least.
     pub fn is_certified(&self, epsilon: f64) -> bool {
         self.bound >= certifying_bound(self.cost, epsilon)
     }
 
+    /// Takes another lower bound on the cost, if it is higher.
     pub fn raise_bound(&mut self, bound: f64) {
         self.bound = self.bound.max(bound);
     }
 }
 
-/// The bound that puts `cost` within 1 + ε of the best.
+/// Returns the least bound that proves `cost` to be within a factor 1 + ε of the best. For a
+/// positive cost that is cost / (1 + ε).
 pub fn certifying_bound(cost: f64, epsilon: f64) -> f64 {
     if cost.is_finite() {
         cost - cost.abs() * epsilon / (1.0 + epsilon)

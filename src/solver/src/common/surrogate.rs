@@ -6,7 +6,9 @@ use dicegrid_model::{GoalKind, GridFacts, Objective, Size, Weight};
 /// that the subproblem's plates are valid for the job.
 #[derive(Default)]
 pub struct Surrogate<'a> {
+    /// The kind of goal. It maximises weight if `chooses_dies` is set, and else minimises area.
     goal: GoalKind,
+    /// The job's objective, if it is to pad plates and rule them out.
     of_the_job: Option<&'a dyn Objective>,
     /// The weight that the job's objective is shown, where the subproblem has weights of its own.
     shown_weight: Option<Weight>,

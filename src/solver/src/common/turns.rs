@@ -1,4 +1,17 @@
-//! Of all ways to seat dies in one grid, one that turns the fewest. It is an assignment problem.
+//! Reassigns the dies of a finished grid to its cells, so that the fewest are turned.
+//!
+//! This is an assignment problem, which the Hungarian (Kuhn–Munkres) algorithm solves:
+//!
+//! 1. Give each pair of a copy and a free cell a value. With n copies and r = n + 1, it is
+//!
+//! ```text
+//! (weight · r + 1) · r − turned     if the cell suits the copy, where turned is 0 or 1
+//! 0                                 if it does not
+//! ```
+//!
+//! 2. Find the assignment of the greatest total value. Fewer than r copies are placed or turned, so
+//!    the total ranks by weight, then by the number of dies, and then by fewer turns.
+//! 3. Do the same with columns and rows swapped, and keep whichever scores best.
 
 use super::assignment::{Assignment, Occupant};
 use super::cells::gains_by_turning;
@@ -11,8 +24,9 @@ use pathfinding::kuhn_munkres::kuhn_munkres;
 use pathfinding::matrix::Matrix;
 use std::iter::repeat_n;
 
-/// Seats the items anew in the same lines, or in their mirror image, unless that is no better.
-/// Where the items are too many to choose from, it keeps the dies that it has.
+/// Returns the assignment with the fewest turns in the same lines or in their mirror image. The
+/// dies are chosen anew from `items`, unless those are too many. The assignment is returned
+/// unchanged if it is too large, or if nothing scores better.
 pub fn fewest(assignment: Assignment, items: &[Item], criteria: &Criteria) -> Assignment {
     let [columns, rows] = [assignment.lines(0), assignment.lines(1)];
     let is_few = |dies: u64| is_affordable(dies, (columns.len() * rows.len()) as u64);
@@ -20,48 +34,40 @@ pub fn fewest(assignment: Assignment, items: &[Item], criteria: &Criteria) -> As
         return assignment;
     }
     let own = Assignment::items_on([&assignment]);
-    let items = if is_few(Amount::of(items).dies) {
-        items
-    } else {
-        &own
-    };
-    let copies = items
-        .iter()
-        .flat_map(|item| repeat_n(item.with_count(1), item.count as usize));
-    let copies: Vec<Item> = copies.collect();
+    let can_choose = is_few(Amount::of(items).dies);
+    let items = if can_choose { items } else { &own };
+    let copies_of = |item: &Item| repeat_n(item.with_count(1), item.count as usize);
+    let copies: Vec<Item> = items.iter().flat_map(copies_of).collect();
 
     let is_a_choice = copies.len() as u64 > assignment.amount().dies;
-    let plain = Some([columns, rows]);
+    let unmirrored = Some([columns, rows]);
     let mirrored = criteria.fixed.is_none().then_some([rows, columns]);
     let mut best = assignment.clone();
-    for lines in [plain, mirrored].into_iter().flatten() {
+    for lines in [unmirrored, mirrored].into_iter().flatten() {
         let other = Assignment::around(assign(&copies, lines, is_a_choice, criteria), criteria);
-        if other.amount().covers(assignment.amount())
-            && other.score(criteria) < best.score(criteria)
-        {
+        let holds_as_much = other.amount().covers(assignment.amount());
+        if holds_as_much && other.score(criteria) < best.score(criteria) {
             best = other;
         }
     }
     best
 }
 
-/// The same with the dies that it has.
+/// Returns the assignment of the same dies with the fewest turns.
 pub fn fewest_of_its_own(assignment: &Assignment, criteria: &Criteria) -> Assignment {
-    fewest(
-        assignment.clone(),
-        &Assignment::items_on([assignment]),
-        criteria,
-    )
+    let items = Assignment::items_on([assignment]);
+    fewest(assignment.clone(), &items, criteria)
 }
 
-/// About what that takes.
+/// Estimates the work of `fewest_of_its_own`.
 pub fn work_on(assignment: &Assignment) -> u64 {
     let cells = assignment.lines(0).len() * assignment.lines(1).len();
     work_for(assignment.amount().dies, cells as u64)
 }
 
-/// How much of a job's time limit the search should leave for its plates, if they are full. It is
-/// none if not even one could be done in time.
+/// Returns the share of a job's time limit to reserve for minimising turns, assuming full plates.
+/// It is zero without a time limit or dies that turn, or if not even one plate could be done in
+/// time.
 pub fn share_of_the_time(job: &Job, criteria: &Criteria) -> f64 {
     let turns = job.dies.iter().any(gains_by_turning);
     let Some(seconds) = job.rules.search.time_limit.filter(|_| turns) else {
@@ -69,9 +75,8 @@ pub fn share_of_the_time(job: &Job, criteria: &Criteria) -> f64 {
     };
     let area = |die: &Die| die.size.area() as f64 * die.count as f64;
     let area: f64 = job.dies.iter().map(area).sum();
-    let plates_needed = criteria
-        .most_area()
-        .map_or(1.0, |plate| (area / plate as f64).max(1.0));
+    let plates_of = |plate: i128| (area / plate as f64).max(1.0);
+    let plates_needed = criteria.most_area().map_or(1.0, plates_of);
     let dies_on_each = (job.copies() as f64 / plates_needed) as u64;
     let plates = plates_needed.min(job.rules.max_plates.number() as f64);
     let for_each = work_for(dies_on_each, dies_on_each) as f64 / work::PER_SECOND;
@@ -81,6 +86,7 @@ pub fn share_of_the_time(job: &Job, criteria: &Criteria) -> f64 {
     (plates * for_each / seconds).min(MOST_SHARE)
 }
 
+/// Estimates the work for one plate. It is zero if the plate is too large to be tried.
 fn work_for(dies: u64, cells: u64) -> u64 {
     match is_affordable(dies, cells) {
         true => work::assigning(dies, cells),
@@ -88,16 +94,17 @@ fn work_for(dies: u64, cells: u64) -> u64 {
     }
 }
 
-/// The most weight and the most dies come first, and the fewest turns only after them. Without a
-/// choice of dies the weight is left aside, since it makes the assignment several times slower.
+/// Solves the assignment problem for these lines, and returns the copies that get a cell. Weights
+/// count only if `is_a_choice` says that some copies must stay out, since they make the algorithm
+/// several times slower.
 fn assign(
     copies: &[Item],
     [columns, rows]: [&[Nm]; 2],
     is_a_choice: bool,
     criteria: &Criteria,
 ) -> Vec<Occupant> {
-    let all_cells =
-        (0..columns.len()).flat_map(|column| (0..rows.len()).map(move |row| [column, row]));
+    let in_column = |column| (0..rows.len()).map(move |row| [column, row]);
+    let all_cells = (0..columns.len()).flat_map(in_column);
     let cells: Vec<[usize; 2]> = all_cells.filter(|at| criteria.is_free(at)).collect();
     let occupant = |copy: usize, cell: usize| {
         let item = copies[copy];
@@ -106,24 +113,14 @@ fn assign(
         Some(Occupant { item, at, turned })
     };
     let radix = copies.len() as i128 + 1;
-    let weight = |occupant: Occupant| {
-        if is_a_choice {
-            occupant.item.weight.0 as i128
-        } else {
-            0
-        }
+    let value = |Occupant { item, turned, .. }| {
+        let weight = if is_a_choice { item.weight.0 } else { 0 };
+        (weight as i128 * radix + 1) * radix - i128::from(turned)
     };
-    let worth =
-        |occupant: Occupant| (weight(occupant) * radix + 1) * radix - i128::from(occupant.turned);
-    // A copy that stays out gets a cell that it cannot use, so there is one for each.
-    let worths = Matrix::from_fn(
-        copies.len(),
-        cells.len().max(copies.len()),
-        |(copy, cell)| occupant(copy, cell).map_or(0, worth),
-    );
-    let (_, cell_of_copy) = kuhn_munkres(&worths);
+    // The algorithm assigns every copy, so dummy cells of value 0 take those that stay out.
+    let entry = |(copy, cell)| occupant(copy, cell).map_or(0, value);
+    let values = Matrix::from_fn(copies.len(), cells.len().max(copies.len()), entry);
+    let (_, cell_of_copy) = kuhn_munkres(&values);
     let pairs = cell_of_copy.into_iter().enumerate();
-    pairs
-        .filter_map(|(copy, cell)| occupant(copy, cell))
-        .collect()
+    Vec::from_iter(pairs.filter_map(|(copy, cell)| occupant(copy, cell)))
 }

@@ -1,14 +1,14 @@
-//! Every number that steers the solver, with its reason. A file has those of one part.
+//! Every number that steers the solver, with its reason. Each file serves one part of the solver.
 //!
-//! None of them can make a packing or a bound wrong. They decide how good a result is and how soon
-//! it comes, so hold a change against `benchmarks/solver.py` and `benchmarks/scale.py`. Any change
-//! may give other packings for the same job.
+//! None of these numbers can make a packing or a bound wrong. They decide how good a result is and
+//! how soon it comes, so check a change with `benchmarks/solver.py` and `benchmarks/scale.py`. Any
+//! change may give other packings for the same job.
 //!
-//! Margins for the rounding of floats are no tuning, since bounds depend on them. They stand beside
-//! their sums.
+//! Margins for the rounding of floats are not tuning, since bounds depend on them. They are defined
+//! beside the sums that they protect.
 //!
-//! A *share* is a part of the budget that is left at that moment. `work` says what a unit of work
-//! is.
+//! A *share* of a budget is a fraction of what is left at that moment. `work.rs` defines the unit
+//! of work, and `lib.rs` has the glossary.
 
 pub mod annealing;
 pub mod bounds;
@@ -26,7 +26,9 @@ pub mod turns;
 pub mod windows;
 pub mod work;
 
-/// An audit takes longer than the step that it follows, so debug builds audit only short lists.
+/// Whether incremental state is recomputed from scratch and compared, for a list of so many dies.
+/// Such an audit takes longer than the step that it checks, so only debug builds do it, and only on
+/// short lists.
 pub const fn is_audited(dies: u64) -> bool {
     cfg!(debug_assertions) && dies <= 64
 }

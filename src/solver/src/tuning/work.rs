@@ -1,52 +1,59 @@
-//! What each step counts as. Work is counted rather than timed, so that a run repeats on any
-//! machine.
+//! How much work each step of the solver counts as, and how a job's work is divided.
 //!
-//! A unit is about one look at a die or a cell. The figures only have to keep units of different
-//! steps about equally long.
+//! Work is counted rather than timed, so that a run repeats on any machine. The steps charge these
+//! amounts to a `Budget` (`common/budget.rs`). A unit is about one look at a die or a cell. The
+//! formulas only have to keep the units of different steps about equally long. `lib.rs` has the
+//! glossary.
 
 use super::lagrangian::ROUNDS_PER_STAGE;
 use std::time::Duration;
 
-/// Two slow cores do this many units in a second.
+/// The units of work that two slow cores do in a second.
 pub const PER_SECOND: f64 = 1e8;
-/// A step that is not needed for a packing may end this long after a time limit.
+/// How long after a time limit an optional step may end, if it cannot be interrupted.
 pub const GRACE: Duration = Duration::from_millis(120);
-/// So little work is always done, however late it is.
+/// The work up to which an optional step is always done, however late it is.
 pub const NEGLIGIBLE: u64 = 10_000;
-/// The first steps of a run use one core, so they say little about the later ones.
+/// How long a run must last before its measured speed is trusted. The first steps use one core, so
+/// they say little about the later ones.
 pub const SECONDS_TO_MEASURE_THE_SPEED: f64 = 0.2;
-/// Without a time limit, a run gets the work of this many such seconds. That is about as long as
-/// people wait.
+/// The budget of a run without a time limit, in seconds of `PER_SECOND` units. That is about as
+/// long as people wait.
 pub const DEFAULT_SECONDS: f64 = 10.0;
-/// The rows of dies that the offsets of all plates together may look at. Usual plates need a small
-/// part of it.
+/// The budget for the wafer offsets of all plates together (`wafer/offset.rs`). A unit is one die
+/// in one row of shots. Usual plates need a small part of it.
 pub const FOR_OFFSETS: u64 = 6_000_000;
 
 // The fit test. Filling or shifting an array is divided down, since it handles several entries at
 // once.
 
+/// The work of emptying a `Matching` and loading another grid into it.
 pub const fn clearing_a_matching(cells: usize, ranks: usize) -> u64 {
     (cells / 8 + ranks) as u64
 }
 
+/// The work of one search for an augmenting path in a `Matching`.
 pub const fn augmenting(dies_tried: usize, dies_reached: usize, columns: usize) -> u64 {
     (4 + dies_tried + dies_reached / 2 + columns / 16) as u64
 }
 
+/// The work of changing the size of a `Matching`'s line by so many ranks.
 pub const fn moving_a_line(ranks: u32) -> u64 {
     4 + ranks as u64 / 32
 }
 
+/// The work of listing a grid's lines for a `Sweep`.
 pub const fn preparing_a_sweep(lines: usize, ranks: usize) -> u64 {
     (2 * lines + ranks / 32) as u64
 }
 
-/// Each line that is admitted touches every word of the bit sets.
+/// The work of one pass of a `Sweep`. Each line that is admitted touches every word of the bit
+/// sets.
 pub const fn sweeping(dies: usize, lines: usize, words: usize) -> u64 {
     (dies + lines * words / 4) as u64
 }
 
-/// There is a set of pools for each rank.
+/// The work of building, for each rank, the bit set of the pools that are large enough.
 pub const fn sorting_pools(ranks: usize, pools: usize) -> u64 {
     (ranks * pools.div_ceil(64) / 2) as u64
 }
@@ -54,139 +61,174 @@ pub const fn sorting_pools(ranks: usize, pools: usize) -> u64 {
 // The search. A move draws random numbers, takes a logarithm and asks the objective, beside its fit
 // test.
 
+/// The work of setting up one run of annealing.
 pub const STARTING_TO_ANNEAL: u64 = 100;
+/// The work of one move of the `RepairAnnealer`, without its fit test.
 pub const A_REPAIR_MOVE: u64 = 20;
-/// A move of the penalty annealer also copies the grid.
+/// The work of one move of the `PenaltyAnnealer`, without its fit test. It also copies the grid.
 pub const A_PENALTY_MOVE: u64 = 30;
 
-/// Each die is tried in two orientations.
+/// The work of finding the cheapest growth of lines that gives a Hall violator one more cell. Each
+/// die is tried in two orientations.
 pub const fn cheapest_opening(dies: usize, columns: usize) -> u64 {
     (2 * dies + columns) as u64
 }
 
 // The proof.
 
+/// The work of splitting a region of grids in two, for each of its lines.
 pub const SPLITTING_A_LINE: u64 = 8;
-/// Each corner is passed once.
+/// The work of tightening one line's range of sizes. Both ends of the range are passed once.
 pub const LIMITING_A_LINE: u64 = 2;
+/// The work of one call of the objective, while the largest affordable size of a line is sought.
 pub const ASKING_FOR_A_CEILING: u64 = 6;
+/// The work of one call of the objective, while the proof seeks the largest affordable grid.
 pub const ASKING_FOR_A_SIZE: u64 = 8;
 
-/// Finding the fewest turns is seldom worse than this.
+/// The work of assigning the dies to a grid that the proof has found, with the fewest turns. It
+/// seldom takes longer than this.
 pub const fn assignment(dies: u64) -> u64 {
     4 * dies * dies
 }
 
-/// The same for a large plate and its mirror image.
+/// The work of minimising the turns of a finished plate and its mirror image (`common/turns.rs`).
 pub const fn assigning(dies: u64, cells: u64) -> u64 {
     dies * dies * cells / 3
 }
 
+/// The work of adding up the sizes of a grid's lines.
 pub const fn adding_up(lines: u64) -> u64 {
     1 + lines / 4
 }
 
+/// The work of listing the cells whose growth would give a Hall violator one more cell.
 pub const fn finding_openings(orientations: usize, looks: usize, openings: usize) -> u64 {
     (orientations / 4 + looks / 2 + 2 * openings) as u64
 }
 
-/// One stage of rounds and its verdict. `entries` counts the orientations and the ranks.
+/// The work of one stage of coordinate descent on the Lagrangian multipliers, and of evaluating the
+/// bound after it. `entries` counts the orientations and the ranks.
 pub const fn coordinate_descent(entries: usize, blocks: usize) -> u64 {
     (entries * blocks.div_ceil(8) * (2 * ROUNDS_PER_STAGE + 3)) as u64
 }
 
-/// About what the bound on the waste within lines takes, beside one look at each item.
+/// The rough work of the bound in `common/bounds/waste.rs`, beside one look at each item.
 pub const BOUND_WITH_WASTE: u64 = 2_500_000;
 
-/// One step of the simplex method, with the search for its column.
-pub const fn pivoting(lots: usize, knots: usize) -> u64 {
-    (lots * lots / 32 + knots * knots) as u64
+/// The work of one simplex pivot in `common/bounds/shares`, with the search for its column.
+pub const fn pivoting(classes: usize, knots: usize) -> u64 {
+    (classes * classes / 32 + knots * knots) as u64
 }
 
-/// Nothing interrupts the passes over the list that come before the first linear programme.
+/// The work that the bound in `common/bounds/shares` does before its first linear programme.
+/// Nothing interrupts those passes over the list.
 pub const fn starting_to_branch(items: usize) -> u64 {
     BOUND_WITH_WASTE + 50 * items as u64
 }
 
-/// A long list's run ends long before its budget, and should not wait for the bound's last percent.
+/// The most work that this bound gets on a long list. Such a run ends long before its budget, and
+/// should not wait for the bound's last percent.
 pub const MOST_FOR_BRANCHING: u64 = 150_000_000;
 
 // Long lists and several plates. These steps sort and copy whole lists.
 
-/// This is kept back from a long list's budget, since it must still be done when time is up.
+/// The work of giving one die of a long list its cell. It is reserved from the budget, since it
+/// must still be done when time is up.
 pub const ASSIGNING_A_DIE: u64 = 100;
+/// The work of copying and sorting one item, when a plate is filled or refilled.
 pub const HANDLING_AN_ITEM: u64 = 10;
+/// The work for each die of the list, in one attempt to make several plates cheaper.
 pub const OFFERING_A_DIE: u64 = 100;
+/// The work of setting up the search that fills one plate.
 pub const STARTING_A_FILL: u64 = 1_000;
 
 // The fewest wafers.
 
-/// A move copies the lines, draws random numbers and takes a logarithm.
+/// The work of one annealing move, without its evaluation. It copies the lines, draws random
+/// numbers and takes a logarithm.
 pub const CHANGING_LINES: u64 = 20;
+/// The work of one attempt of a `PoolFlow` to give a kind more cells.
 pub const GRANTING_CELLS: u64 = 1;
+/// The work of following one edge from a pool to a kind, in a `PoolFlow`'s search.
 pub const REACHING_A_HOLDER: u64 = 1;
 
+/// The work of looking for a free pool for a kind that this search has reached.
 pub const fn reaching_a_kind(words: usize) -> u64 {
     (words / 4) as u64
 }
 
-/// `words` counts those of all orientations' sets.
+/// The work of resetting a `PoolFlow`. `words` counts the words of all orientations' bit sets.
 pub const fn laying_out_pools(pools: usize, words: usize) -> u64 {
     (15 + pools / 2 + words / 2) as u64
 }
 
-/// Each orientation is tried in the doubtful cells four at a time, and in the obstructed ones singly.
+/// The work of finding which dies are good in the cells near the wafer's rim or an obstacle. Each
+/// orientation is tried in the former four cells at a time, and in the latter singly.
 pub const fn trying_dies(orientations: usize, quartets: usize, obstructed: usize) -> u64 {
     (orientations * (quartets + 4 * obstructed) / 5) as u64
 }
 
+/// The work of grouping the cells of a grid that spans the wafer into pools.
 pub const fn sorting_cells(columns: usize, rows: usize) -> u64 {
     (columns + rows + columns * rows / 6) as u64
 }
 
+/// The work of one step of a priority queue over the kinds.
 pub const fn queueing_a_kind(kinds: usize) -> u64 {
     1 + kinds.ilog2() as u64 / 3
 }
 
+/// The work of computing how well the chips of all kinds fill their orders.
 pub const fn rating(kinds: usize) -> u64 {
     4 + kinds as u64 / 3
 }
 
+/// The work of finding which shots lie on the wafer, for one size and offset of the plate.
 pub const fn exposing(shots: usize) -> u64 {
     10 + shots as u64 / 4
 }
 
+/// The work of counting one cell's good chips. Only shots that lie partly on the wafer need a look.
 pub const fn counting_chips(partial_shots: usize) -> u64 {
     1 + partial_shots as u64 / 16
 }
 
+/// The work of bounding the good chips of one lattice of dies on the wafer.
 pub const fn bounding_a_lattice(rows: usize) -> u64 {
     6 + 2 * rows as u64
 }
 
+/// The work of adding one die to the dynamic programme that fills a row of the wafer.
 pub const fn filling_a_row(widths: usize) -> u64 {
     2 + widths as u64 / 16
 }
 
-/// Both halves of the wafer try each piece at each step.
+/// The work of the dynamic programme that stacks rows on the wafer. Both halves of the wafer try
+/// each piece at each step.
 pub const fn stacking_rows(steps: usize, pieces: usize) -> u64 {
     (steps * pieces / 4) as u64
 }
 
 // GridPack. Each test and each phase of it builds a graph anew.
 
+/// The work of setting up one flow network, without its edges.
 pub const STARTING_A_FLOW: u64 = 200;
+/// The work for each edge of a flow network.
 pub const AN_EDGE_OF_A_FLOW: u64 = 25;
+/// The work for each size class, in one step of GridPack's enumeration of grids.
 pub const A_CLASS_IN_THE_WALK: u64 = 30;
 
 // The whole job.
 
-/// Where cells had to be rounded, the packing gets this share, and its bound the rest.
+/// The share of the budget for the packing, where cells had to be rounded (`common/cells.rs`). The
+/// bound gets the rest.
 pub const SHARE_FOR_STRICT_CELLS: f64 = 0.6;
-/// A plate that may be too long for its wafer leaves the rest for a search within limits.
+/// The share of the budget for the first search, where its plate may turn out too long for the
+/// wafer or unable to take its padding. The rest is kept for searches within tighter limits.
 pub const SHARE_FOR_ANY_SHAPE: f64 = 0.8;
-/// Most often the first limit that holds the dies also suits the wafer.
+/// The share of the remaining budget for each search within a tighter limit. It is large, since the
+/// first limit that holds the dies most often suits the wafer too.
 pub const SHARE_FOR_A_LIMIT: f64 = 0.6;
-/// The limits are squares with these parts of the usable diameter as their side. The first lies
-/// wholly on the wafer.
+/// The sides of the squares that serve as those limits, as fractions of the wafer's usable
+/// diameter. The first square lies wholly on the wafer.
 pub const SIDES_OF_LIMITS: [f64; 5] = [0.7, 0.77, 0.85, 0.92, 1.0];

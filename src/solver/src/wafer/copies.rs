@@ -1,5 +1,7 @@
-//! How many copies of each die the plates hold. A die on several plates is wanted from each in
-//! proportion to its copies there.
+//! Counts the copies of each die on the plates, and divides a die's demand among the plates.
+//!
+//! A die's *demand* is the number of chips that are wanted of it. A die on several plates is wanted
+//! from each in proportion to its copies there.
 
 use dicegrid_model::{Job, Plate};
 use std::collections::BTreeMap;
@@ -13,7 +15,8 @@ pub fn on_all(job: &Job, plates: &[Plate]) -> Vec<u64> {
     copies
 }
 
-/// Only the dies on the plate are listed, since a job may have far more.
+/// Counts the copies on one plate, by the dies' indices in the job. Only the dies on the plate are
+/// listed, since a job may have far more.
 pub fn on_one(plate: &Plate) -> BTreeMap<usize, u64> {
     let mut copies = BTreeMap::new();
     for placement in &plate.dies {
@@ -22,8 +25,8 @@ pub fn on_one(plate: &Plate) -> BTreeMap<usize, u64> {
     copies
 }
 
-/// Each die on the plate, in the order of the job, with the chips that are wanted of it from this
-/// plate.
+/// Returns each die on the plate, in the order of the job, with the chips that are wanted of it
+/// from this plate. `on_all` has each die's copies on all plates.
 pub fn demands(job: &Job, plate: &Plate, on_all: &[u64]) -> Vec<(usize, f64)> {
     let demand = |(die, here): (usize, u64)| {
         let chips = job.dies[die].demand() as f64 * here as f64 / on_all[die] as f64;

@@ -1,10 +1,19 @@
-//! From plates to wafers: spares for the empty cells, the best offset, and the shot map.
+//! The steps from finished plates to wafers.
+//!
+//! A plate is exposed many times on a wafer, at the points of a lattice. That is called *stepping*,
+//! and each exposure is a *shot*. Each image of a die is a *chip*, which is *good* if it lies whole
+//! in the wafer's usable area.
+//!
+//! 1. `spares.rs` fills the plates' empty cells with more copies, if the job asks for that.
+//! 2. `offset.rs` finds where to put the lattice, so that the scarcest die gets the most good
+//!    chips.
+//! 3. `shots.rs` lists the shots at that offset, and counts the chips and the wafers needed.
 
 mod copies;
+mod counts;
 mod offset;
 mod shots;
 mod spares;
-mod tally;
 
 pub use offset::best as best_offset;
 pub use spares::{add_ordered_copies, add_spares};
@@ -16,10 +25,10 @@ use dicegrid_model::{
 };
 use rayon::prelude::*;
 
-/// A circle covers this part of the square around it.
+/// The fraction of a square that its inscribed circle covers: about π / 4.
 const ROUNDNESS: f64 = 0.785;
 
-/// Steps each plate across the job's wafer, if it has one.
+/// Gives each plate its best offset and its map of shots, if the job has a wafer.
 pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Result<()> {
     let Some(wafer) = &job.rules.wafer else {
         return Ok(());
@@ -37,8 +46,8 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
     outcomes.into_iter().collect()
 }
 
-/// Ever wider limits to search within, should the best plate lose a die over the rim. There are
-/// none if the grid's `own` limit is tighter.
+/// Returns ever wider limits on the plate to search within, should the best plate lose a die over
+/// the wafer's rim. Each is cut to the job's `own` limit, and left out if it is then no tighter.
 pub fn limits_that_suit(rules: &Rules, own: Option<Size>) -> Vec<Size> {
     let Some(wafer) = &rules.wafer else {
         return Vec::new();
@@ -64,20 +73,21 @@ pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
     Ok(())
 }
 
-/// The map of a job's only plate, with a shot at `corner`.
+/// Gives a job's only plate its map of shots, with the corner of one shot at `corner`.
 pub fn step_only_plate(job: &Job, wafer: &Wafer, plate: &mut Plate, corner: Point) -> Result<()> {
     expect_within_limit(wafer, plate)?;
     let copies = copies::on_all(job, std::slice::from_ref(plate));
     shots::step(job, wafer, plate, &copies, corner)
 }
 
+/// Returns an error if stepping this plate would put too many chips on a wafer to handle.
 fn expect_within_limit(wafer: &Wafer, plate: &Plate) -> Result<()> {
     let shots = ROUNDNESS * (wafer.diameter as f64).powi(2)
         / wafer.pitch_for(plate.outline()).area() as f64;
     expect_few_enough(shots * plate.dies.len() as f64)
 }
 
-/// `chips` is an estimate for one wafer.
+/// Returns an error if `chips`, an estimate for one wafer, is over the limit.
 pub fn expect_few_enough(chips: f64) -> Result<()> {
     if chips <= limits::CHIPS as f64 {
         return Ok(());

@@ -1,27 +1,44 @@
-//! Where to put the lattice of shots: branch and bound on the y offset, with an exact sweep over x
-//! for each range.
+//! Finds the offset of the lattice of shots on a wafer that gives the best yield.
+//!
+//! A shot is one exposure of the plate, and shots repeat at the *pitch*. So only offsets within one
+//! pitch differ, in steps of `Rules::cut_grid`. The best yield has the most good chips of the
+//! scarcest die relative to its demand, and then the most good chips in all (`counts.rs`).
+//!
+//! The method is best-first branch and bound on the y offset, with a sweep over x:
+//!
+//! 1. Take the range of y offsets with the highest bound. Stop if that bound is no better than the
+//!    best yield so far, or if the work is used up.
+//! 2. Find the best x for the y in the range's middle. Each die in each row of shots is good in a
+//!    few intervals of x, so a sweep over their ends finds the best x exactly.
+//! 3. Bound the ranges below and above the middle by the same sweep, but let each die in each row
+//!    choose its own y within the range. No single y can then yield more.
 
-use super::tally::{Harvest, Tally};
+use super::counts::{ChipCounts, Yield};
 use dicegrid_model::{
-    Axis, Job, Lattice, Mark, Monitor, Nm, Plate, Point, Rect, Result, Size, Wafer,
+    Axis, Job, Lattice, Mark, Monitor, Nm, Placement, Plate, Point, Rect, Result, Size, Wafer,
 };
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-/// The first and the last of some offsets, in steps of the manufacturing grid.
+/// The first and the last of a range of offsets, in steps of `Rules::cut_grid`.
 type Span = (i64, i64);
-/// The least and the greatest of some coordinates.
+/// The least and the greatest of a range of coordinates, in nm.
 type Interval = (Nm, Nm);
 
-/// Some y offsets. The most promising come first, and of equals the widest, so that the offset ends
-/// up well inside a good range.
+/// A range of y offsets that is still to be searched. The highest bound is taken first, and of
+/// equals the longest range, so that the offset ends up well inside a good range.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
-    promise: Harvest,
+    /// A yield that no offset in the range exceeds.
+    bound: Yield,
+    /// The number of offsets in the range.
     length: i64,
+    /// The first offset of the range. The lowest wins a tie.
     first: Reverse<i64>,
 }
 
-/// `demands` gives each die on the plate, in the order of the job, with the chips wanted of it.
+/// Returns the corner of one shot of the best lattice found within `work`, or of the lattice that
+/// the job prescribes. `demands` has each die on the plate, in the order of the job, with the chips
+/// that are wanted of it.
 pub fn best(
     job: &Job,
     wafer: &Wafer,
@@ -34,60 +51,60 @@ pub fn best(
     if let Some(offset) = wafer.offset {
         return Ok(offset.corner(plate.outline(), snap));
     }
-    let mut stepper = Stepper::new(job, wafer, plate, demands);
-    let mut best = Harvest::default();
+    let mut search = OffsetSearch::new(job, wafer, plate, demands);
+    let mut best = Yield::default();
     let mut offset = Point::default();
-    let mut open = BinaryHeap::from([Branch {
-        promise: Harvest::UNBEATABLE,
-        length: stepper.pitch.height / snap,
-        first: Reverse(0),
-    }]);
-    while let Some(Branch {
-        promise,
-        length,
+    let branch = |bound, (first, last): Span| Branch {
+        bound,
+        length: last - first + 1,
         first: Reverse(first),
-    }) = open.pop()
-    {
-        if promise <= best || stepper.work > work {
+    };
+    let all = (0, search.pitch.height / snap - 1);
+    let mut open = BinaryHeap::from([branch(Yield::UNBEATABLE, all)]);
+    while let Some(range) = open.pop() {
+        if range.bound <= best || search.work > work {
             break;
         }
         monitor.check_running()?;
-        let middle = first + length / 2;
-        let (harvest, x) = stepper.sweep((middle, middle));
-        if harvest > best {
-            best = harvest;
+        let Reverse(first) = range.first;
+        let middle = first + range.length / 2;
+        let (found, x) = search.sweep((middle, middle));
+        if found > best {
+            best = found;
             offset = Point::new(x * snap, middle * snap);
         }
-        for (first, last) in [(first, middle - 1), (middle + 1, first + length - 1)] {
-            if first <= last {
-                let (promise, _) = stepper.sweep((first, last));
-                open.push(Branch {
-                    promise,
-                    length: last - first + 1,
-                    first: Reverse(first),
-                });
+        for half in [(first, middle - 1), (middle + 1, first + range.length - 1)] {
+            if half.0 <= half.1 {
+                let (bound, _) = search.sweep(half);
+                open.push(branch(bound, half));
             }
         }
     }
     Ok(offset)
 }
 
-struct Stepper<'a> {
+/// What the sweeps need to know of one plate and its wafer.
+struct OffsetSearch<'a> {
     job: &'a Job,
     wafer: &'a Wafer,
     /// The notch and the areas to keep out of.
     obstacles: Vec<Rect>,
+    /// The plate's outline, relative to the corner of a shot.
     outline: Rect,
     pitch: Size,
-    /// Each outline with its index into `demands`.
+    /// The outline of each copy on the plate, with its die's index into `demands`, called its kind.
     dies: Vec<(Rect, usize)>,
+    /// The chips that are wanted of each kind.
     demands: Vec<f64>,
+    /// The work done so far: one unit for each copy in each row of shots.
     work: u64,
 }
 
-impl<'a> Stepper<'a> {
+impl<'a> OffsetSearch<'a> {
+    /// Collects the plate's dies and the wafer's obstacles.
     fn new(job: &'a Job, wafer: &'a Wafer, plate: &Plate, demands: &[(usize, f64)]) -> Self {
         let kind_of = |die: usize| demands.partition_point(|&(other, _)| other < die);
+        let with_kind = |placed: &Placement| (placed.outline, kind_of(placed.die));
         // No die is good below the notch either, and a deeper obstacle bars more offsets at once.
         let deepened = |notch: Rect| Rect {
             min: Point::new(notch.min.x, -Size::UNLIMITED.height),
@@ -100,25 +117,21 @@ impl<'a> Stepper<'a> {
             obstacles: wafer.keep_out.iter().copied().chain(notch).collect(),
             outline: plate.outline(),
             pitch: wafer.pitch_for(plate.outline()),
-            dies: plate
-                .dies
-                .iter()
-                .map(|placed| (placed.outline, kind_of(placed.die)))
-                .collect(),
+            dies: plate.dies.iter().map(with_kind).collect(),
             demands: demands.iter().map(|&(_, chips)| chips).collect(),
             work: 0,
         }
     }
 
-    /// The best x offset if every row of dies could choose its own y offset in the span. For one y
-    /// it is exact.
-    fn sweep(&mut self, ys: Span) -> (Harvest, i64) {
+    /// Returns the best yield and its x offset, if each die in each row of shots could choose its
+    /// own y offset in `ys`. That is exact for a single y, and an upper bound otherwise.
+    fn sweep(&mut self, ys: Span) -> (Yield, i64) {
         let period = self.pitch.width / self.job.rules.cut_grid();
         let mut counts = vec![0; self.demands.len()];
         let mut changes = Vec::new();
         self.good_spans(ys, |kind, (first, last)| {
-            // The span is wound round the period: whole turns count for every offset, and the rest
-            // for some.
+            // Shots repeat along x, so the span is taken modulo the period. Each whole period is a
+            // good chip at every offset, and the rest is one from `start` up to `end`.
             let start = first.rem_euclid(period);
             let end = (last + 1).rem_euclid(period);
             counts[kind] += (last + 1 - first) / period + i64::from(end < start);
@@ -126,22 +139,25 @@ impl<'a> Stepper<'a> {
         });
         changes.sort_unstable_by_key(|&(at, ..)| at);
 
-        // Of equal harvests the widest stretch of offsets wins, and its middle is taken.
-        let mut tally = Tally::new(&self.demands, counts);
-        let mut best = (Harvest::default(), 0, 0);
+        // Sweep over x. Of equal yields the widest stretch of offsets wins, and its middle is
+        // taken.
+        let mut chips = ChipCounts::new(&self.demands, counts);
+        let mut best = (Yield::default(), 0, 0);
         let mut from = 0;
         for (at, kind, change) in changes.into_iter().chain([(period, 0, 0)]) {
             if at > from {
-                best = best.max((tally.harvest(), at - from, (from + at - 1) / 2));
+                best = best.max((chips.current_yield(), at - from, (from + at - 1) / 2));
                 from = at;
             }
-            tally.add(kind as usize, change.into());
+            chips.add(kind as usize, change.into());
         }
-        let (harvest, _, middle) = best;
-        (harvest, middle)
+        let (best_yield, _, middle) = best;
+        (best_yield, middle)
     }
 
-    /// For each die in each row of shots, finds the x of the shots' corners at which it is good.
+    /// Calls `found` with the kind and each span of x in which a copy is good, for every copy in
+    /// every row of shots. The x is that of the shot's corner. Shots that touch a mark, or have too
+    /// few good dies to be exposed, do not count.
     fn good_spans(&mut self, ys: Span, mut found: impl FnMut(usize, Span)) {
         let snap = self.job.rules.cut_grid();
         let least_good = self.wafer.least_good_of(self.dies.len());
@@ -169,7 +185,8 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// The x of a shot's corner at which a die is good, for the best y from `low` to `high`.
+    /// Returns the x of a shot's corner at which a die lies within the wafer's usable circle, for
+    /// the best y from `low` to `high`. Returns `None` if the die is outside at all those y.
     fn corners_for(&self, die: Rect, low: Nm, high: Nm) -> Option<Interval> {
         let height = die.size().height;
         let lowest = (low + die.min.y).max(self.wafer.usable_bottom());
@@ -181,15 +198,14 @@ impl<'a> Stepper<'a> {
         // it.
         let bottom = (-height / 2).clamp(lowest, highest);
         let top = bottom + height;
-        let reach = self
-            .wafer
-            .usable_reach(if -bottom > top { bottom } else { top })?;
-        Some((-reach - die.min.x, reach - die.max.x))
+        let far_edge = if -bottom > top { bottom } else { top };
+        let half_chord = self.wafer.usable_reach(far_edge)?;
+        Some((-half_chord - die.min.x, half_chord - die.max.x))
     }
 }
 
-/// Between which x of a shot's corner a part of the plate overlaps each obstacle, wherever that
-/// corner lies from `low` to `high`.
+/// Returns, for each obstacle, the open interval of x in which a shot's corner makes `part` of the
+/// plate overlap it. An obstacle counts only if it is in the way for every y from `low` to `high`.
 fn barred_by(obstacles: &[Rect], part: Rect, low: Nm, high: Nm) -> impl Iterator<Item = Interval> {
     let is_level = move |obstacle: &&Rect| {
         obstacle.min.y < low + part.max.y && high + part.min.y < obstacle.max.y
@@ -199,12 +215,11 @@ fn barred_by(obstacles: &[Rect], part: Rect, low: Nm, high: Nm) -> impl Iterator
     obstacles.iter().filter(is_level).map(interval)
 }
 
-/// The parts of the dies' spans in which at least so many of them overlap.
+/// Cuts the spans down to the parts in which at least `least` of them overlap.
 fn shared_by(least: usize, spans: &[(usize, Span)]) -> Vec<(usize, Span)> {
-    let ends = spans
-        .iter()
-        .flat_map(|&(_, (first, last))| [(first, true), (last + 1, false)]);
-    let mut ends: Vec<(i64, bool)> = ends.collect();
+    // Sweep over the spans' ends, to find where enough of them are open.
+    let ends_of = |&(_, (first, last)): &(usize, Span)| [(first, true), (last + 1, false)];
+    let mut ends: Vec<(i64, bool)> = spans.iter().flat_map(ends_of).collect();
     ends.sort_unstable();
     let mut shared = Vec::new();
     let mut depth = 0;
@@ -223,18 +238,18 @@ fn shared_by(least: usize, spans: &[(usize, Span)]) -> Vec<(usize, Span)> {
             depth -= 1;
         }
     }
-    let within = |&(kind, (first, last)): &(usize, Span)| {
-        let clipped = shared
-            .iter()
-            .map(move |&(from, to)| (first.max(from), last.min(to)));
-        clipped
-            .filter(|(first, last)| first <= last)
-            .map(move |span| (kind, span))
-    };
-    spans.iter().flat_map(within).collect()
+    // Intersect each span with those stretches.
+    let mut parts = Vec::new();
+    for &(kind, (first, last)) in spans {
+        let clip = |&(from, to): &Span| (first.max(from), last.min(to));
+        let overlaps = shared.iter().map(clip).filter(|(from, to)| from <= to);
+        parts.extend(overlaps.map(|span| (kind, span)));
+    }
+    parts
 }
 
-/// Finds the offsets in an interval that lie within none of the barred ones, which must be sorted.
+/// Calls `found` with each span of offsets in an interval that avoids all the `barred` intervals.
+/// Those are open, and must be sorted.
 fn spans_between(
     (mut first, last): Interval,
     barred: &[Interval],

@@ -1,4 +1,5 @@
-//! The shots at one offset, and what they yield.
+//! Lists the shots of a plate on a wafer at a given offset, and counts the good chips and the
+//! wafers that the orders need. `mod.rs` defines these terms.
 
 use super::copies;
 use dicegrid_model::{
@@ -6,7 +7,10 @@ use dicegrid_model::{
 };
 use std::collections::BTreeMap;
 
-/// `corner` is that of any one shot. `on_all` gives each die's copies on all plates.
+/// Stores the map of shots, the number of wafers and the saw's cuts in a plate. Returns an error if
+/// a die gets no good chip.
+///
+/// `corner` is that of any one shot, and `on_all` has each die's copies on all plates.
 pub fn step(
     job: &Job,
     wafer: &Wafer,
@@ -20,8 +24,10 @@ pub fn step(
     let lost = good.iter().filter(|&(_, &chips)| chips == 0);
     let lost = listed(lost.map(|(&die, _)| format!("`{}`", job.dies[die].name)));
     if !lost.is_empty() {
-        return Err(loss(wafer, plate, &lost));
+        return Err(no_chip_error(wafer, plate, &lost));
     }
+    // The die that needs the most wafers decides. This plate owes the part of each order that
+    // matches its part of the die's copies.
     let mut wafers = 1;
     for (&die, &chips) in &good {
         // Both sides are multiplied by the copies on all plates, so that nothing is rounded before
@@ -40,7 +46,8 @@ pub fn step(
     Ok(())
 }
 
-fn loss(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
+/// Returns the error for a plate on which the dies named in `lost` get no good chip.
+fn no_chip_error(wafer: &Wafer, plate: &Plate, lost: &str) -> Error {
     let size = plate.size;
     let (least, dies) = (wafer.min_dies_per_shot, plate.dies.len());
     let message = match wafer.offset {

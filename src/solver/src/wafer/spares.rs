@@ -1,64 +1,66 @@
-//! Spare copies for the cells that would be empty.
+//! Fills the empty cells of finished plates with more copies of their dies. They cost no area.
+//!
+//! The method is greedy. Each empty cell, the smallest first, takes the scarcest of its plate's
+//! dies that it suits. The scarcest die has the fewest copies relative to the chips wanted of it.
 
 use super::copies;
 use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, limits};
 use std::collections::{BTreeSet, HashSet};
 
+/// Fills the plates' empty cells with copies that are marked as spares.
 pub fn add_spares(job: &Job, plates: &mut [Plate]) {
     fill_cells(job, plates, true);
 }
 
-/// For the fewest wafers, where further copies of an ordered die are no spares.
+/// Fills a plate's empty cells with regular copies of the dies that have an order. The search for
+/// the fewest wafers uses it, since it chooses the numbers of copies itself.
 pub fn add_ordered_copies(job: &Job, plate: &mut Plate) {
     fill_cells(job, std::slice::from_mut(plate), false);
 }
 
-/// Each empty cell, the smallest first, takes the scarcest of its plate's dies that it suits.
+/// Fills the empty cells, within each die's `max_count` and the limit on all dies of a job.
 fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
     let mut copies = copies::on_all(job, plates);
     let mut allowed = limits::DIES.saturating_sub(copies.iter().sum()) as usize;
-    // The bits of floats that are not negative sort as the floats do.
-    let by_plenty = |die: usize, copies: &[u64]| {
-        let plenty = copies[die] as f64 / job.dies[die].demand() as f64;
-        (plenty.to_bits(), die)
+    // The key that sorts the scarcest die first. The bits of floats that are not negative sort as
+    // the floats do.
+    let key = |die: usize, copies: &[u64]| {
+        let supply = copies[die] as f64 / job.dies[die].demand() as f64;
+        (supply.to_bits(), die)
     };
     for plate in plates {
-        let dies = plate
-            .dies
-            .iter()
-            .filter(|placed| as_spares || job.dies[placed.die].order.is_some());
-        let mut queue: BTreeSet<_> = dies.map(|placed| by_plenty(placed.die, &copies)).collect();
+        let may_add = |placed: &&Placement| as_spares || job.dies[placed.die].order.is_some();
+        let dies = plate.dies.iter().filter(may_add);
+        let mut queue: BTreeSet<_> = dies.map(|placed| key(placed.die, &copies)).collect();
         for cell in empty_cells(plate, allowed) {
             let has_room = |&die: &usize| job.dies[die].max_count != Some(copies[die]);
             let mut candidates = queue.iter().map(|&(_, die)| die).filter(has_room);
-            let Some(copy) = candidates.find_map(|die| copy_in(cell, die, job)) else {
+            let Some(mut copy) = candidates.find_map(|die| copy_in(cell, die, job)) else {
                 continue;
             };
-            queue.remove(&by_plenty(copy.die, &copies));
+            queue.remove(&key(copy.die, &copies));
             copies[copy.die] += 1;
-            queue.insert(by_plenty(copy.die, &copies));
+            queue.insert(key(copy.die, &copies));
             allowed -= 1;
-            plate.dies.push(Placement {
-                spare: as_spares,
-                ..copy
-            });
+            copy.spare = as_spares;
+            plate.dies.push(copy);
         }
     }
 }
 
-/// The die turns only if it must.
+/// Places a copy of a die in a cell, turned only if it must be. Returns `None` if the cell does not
+/// suit the die.
 fn copy_in(cell: Rect, die: usize, job: &Job) -> Option<Placement> {
     let (rules, kind) = (&job.rules, &job.dies[die]);
     let suits = |&turned: &bool| {
-        rules
-            .cell_for(kind.size.turned(turned))
-            .fits_in(cell.size())
-            && cell.size().fits_in(rules.largest_cell_for(kind, turned))
+        let least = rules.cell_for(kind.size.turned(turned));
+        least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(kind, turned))
     };
     let turned = [false, kind.may_turn].into_iter().find(suits)?;
     Some(job.place(die, turned, cell.min))
 }
 
+/// Returns up to `at_most` of a plate's empty cells, by rising area.
 fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
     let Some(grid) = &plate.grid else {
         return Vec::new();
@@ -69,13 +71,10 @@ fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
         min: Point::new(x[0], y[0]),
         max: Point::new(x[1], y[1]),
     };
-    let cells = xs
-        .windows(2)
-        .flat_map(|x| ys.windows(2).map(move |y| cell(x, y)));
-    let mut empty: Vec<_> = cells
-        .filter(|cell| !taken.contains(cell))
-        .take(at_most)
-        .collect();
+    let in_column = |x| ys.windows(2).map(move |y| cell(x, y));
+    let cells = xs.windows(2).flat_map(in_column);
+    let is_empty = |cell: &Rect| !taken.contains(cell);
+    let mut empty: Vec<_> = cells.filter(is_empty).take(at_most).collect();
     empty.sort_by_key(|cell| cell.size().area());
     empty
 }

@@ -1,10 +1,23 @@
-//! Bounds that follow from the dies' area.
-
-mod waste;
+//! Lower bounds on the cost of one plate, from the area that its dies need. They take no search, so
+//! they also serve lists that are too long for a proof.
+//!
+//! 1. Find an area A that every valid grid has at least. There are three bounds, each tighter and
+//!    more costly than the one before: the dies' own area, the waste within lines (`waste.rs`), and
+//!    the rows' shares of the height (`shares/mod.rs`).
+//! 2. Find an amount M of dies that no plate exceeds, by the fractional knapsack bound.
+//! 3. Find the least cost of any size with that area.
+//!
+//! ```text
+//! cost of any plate ≥ min { cost(W × H, M) : W · H ≥ A }
+//! ```
+//!
+//! Here W × H is a grid of one cell with that width and height. The inequality holds because a cost
+//! never falls as a grid grows or gains lines, and never rises as more is placed.
 
 mod shares;
 #[cfg(test)]
 mod tests;
+mod waste;
 
 pub use shares::least_area as least_area_by_shares;
 pub use waste::Waste;
@@ -18,15 +31,16 @@ use super::items::{
 use crate::tuning::bounds as tuning;
 use dicegrid_model::{Axis, Nm, Size, Weight, ceil_to, gcd};
 
-/// A length is cut off here, so that a few of them can still be added.
+/// The length at which computed lengths are cut off, so that a few can be added without overflow.
 pub const LONGEST: Nm = Nm::MAX / 8;
 
-/// No packing on one plate costs less.
+/// Returns a lower bound on the cost of one plate, from the dies' own area.
 pub fn on_one_plate(items: &[Item], criteria: &Criteria) -> f64 {
     of_area(items, criteria, least_area(items, criteria))
 }
 
-/// The same, with waste that no grid avoids. It is dearer, and tighter where all dies are placed.
+/// Returns a lower bound on the cost of one plate that also counts the waste within lines. That
+/// waste counts only if all dies must be placed.
 pub fn with_waste(items: &[Item], criteria: &Criteria) -> f64 {
     let area = match criteria.quota {
         None => least_area_with_waste(items),
@@ -35,23 +49,26 @@ pub fn with_waste(items: &[Item], criteria: &Criteria) -> f64 {
     of_area(items, criteria, area)
 }
 
-/// Dearer and tighter again, for lists that mix very different shapes. All dies must be placed.
+/// Returns the tightest and most costly of the bounds on one plate's cost. It gains most on lists
+/// that mix very different shapes. All dies must be placed.
 pub fn by_row_shares(items: &[Item], criteria: &Criteria, budget: &Budget) -> f64 {
     let area = shares::least_area(items, least_area_with_waste(items), budget);
     of_area(items, criteria, area)
 }
 
-/// No grid that holds all the items has less area, in nm². There must be an item.
+/// Returns a lower bound on the area of a grid that holds all the items, in nm². There must be an
+/// item.
 fn least_area_with_waste(items: &[Item]) -> i128 {
     let within_lines = Waste::of(items, own_area(items)).map_or(0, |waste| waste.least_area());
     within_lines.max(own_area(items))
 }
 
+/// Turns a lower bound on a grid's area into one on its cost. That is infinite if the largest plate
+/// cannot hold the need.
 fn of_area(items: &[Item], criteria: &Criteria, area: i128) -> f64 {
     let total = Amount::of(items);
-    let most = criteria
-        .most_area()
-        .map_or(total, |area| most_within(items, area));
+    let largest = criteria.most_area();
+    let most = largest.map_or(total, |area| most_within(items, area));
     if !most.covers(criteria.quota.unwrap_or(total)) {
         return f64::INFINITY;
     }
@@ -60,7 +77,8 @@ fn of_area(items: &[Item], criteria: &Criteria, area: i128) -> f64 {
     PlateSizes::of(items, places_all).least_cost(criteria, area, most, samples)
 }
 
-/// The least area that the dies of any packing have, in nm².
+/// Returns a lower bound on the own area of the dies in any packing, in nm². A quota takes at least
+/// the smallest dies that reach its number, and the densest that reach its weight.
 pub fn least_area(items: &[Item], criteria: &Criteria) -> i128 {
     let Some(quota) = criteria.quota else {
         return own_area(items);
@@ -72,8 +90,10 @@ pub fn least_area(items: &[Item], criteria: &Criteria) -> i128 {
     own_area(&smallest).max(own_area(&densest) - last)
 }
 
-/// No dies of this area together are more, or weigh more. It is the bound of the fractional
-/// knapsack.
+/// Returns upper bounds on the number and on the weight of dies that have this area together.
+///
+/// The weight is the fractional knapsack bound: the densest copies that fit, and a fraction of the
+/// next one. It is rounded down to a multiple of the weights' greatest common divisor.
 pub fn most_within(items: &[Item], area: i128) -> Amount {
     const ROUNDING: f64 = 1e-12;
     let densest = by_density(items, true);
@@ -81,10 +101,8 @@ pub fn most_within(items: &[Item], area: i128) -> Amount {
     let whole = first_to_cover(&densest, Amount::of_dies(copies));
     let one_more = first_to_cover(&densest, Amount::of_dies(copies + 1));
     let mut weight = Amount::of(&whole).weight.0;
-    if let Some(next) = one_more
-        .last()
-        .filter(|_| Amount::of(&one_more).dies > copies)
-    {
+    let has_more = Amount::of(&one_more).dies > copies;
+    if has_more && let Some(next) = one_more.last() {
         let share = (area - own_area(&whole)) as f64 / next.cell.area() as f64;
         weight += (next.weight.0 as f64 * share * (1.0 + ROUNDING)).ceil() as u128;
     }
@@ -95,19 +113,20 @@ pub fn most_within(items: &[Item], area: i128) -> Amount {
     }
 }
 
-/// What is known of every plate's size.
+/// What the dies' sides imply for the size of any grid whose lines are as large as dies in them.
 pub struct PlateSizes {
-    /// Every side is a multiple of this.
+    /// The greatest common divisor of the dies' sides, which divides the grid's sides too.
     step: Nm,
+    /// The least width and the least height of a grid.
     least: [Nm; 2],
 }
 
 impl PlateSizes {
-    /// `all_on_one` tells whether each plate holds every item.
+    /// Derives the sizes from a list. `all_on_one` says that a plate holds every item, and not just
+    /// at least one.
     pub fn of(items: &[Item], all_on_one: bool) -> Self {
-        let sides = items
-            .iter()
-            .flat_map(|item| [item.cell.width, item.cell.height]);
+        let sides_of = |item: &Item| [item.cell.width, item.cell.height];
+        let sides = items.iter().flat_map(sides_of);
         let least = |axis: Axis| {
             let needs = items.iter().map(|item| match item.may_turn {
                 true => item.cell.width.min(item.cell.height),
@@ -122,15 +141,16 @@ impl PlateSizes {
         }
     }
 
+    /// Returns an extent that no grid is below.
     pub fn least(&self) -> Extent {
         Extent::of_one_cell(self.least)
     }
 
-    /// No plate of at least this area costs less. More `samples` of the shorter side give a tighter
-    /// bound.
+    /// Returns a lower bound on the cost of a plate that has at least this area and holds at most
+    /// `amount`. More `samples` of the shorter side give a tighter bound.
     ///
-    /// Each sample stands for a range of sides. It takes the range's least side, with the other
-    /// side that its longest needs, so no plate of the range is smaller on either axis.
+    /// Each sample stands for a range of sides. It takes the range's shortest side, with the other
+    /// side that the range's longest needs. So no plate of the range is smaller on either axis.
     pub fn least_cost(&self, criteria: &Criteria, area: i128, amount: Amount, samples: u64) -> f64 {
         let root = ceil_to(area.isqrt() as Nm + 1, self.step);
         let mut least = f64::INFINITY;
@@ -140,6 +160,7 @@ impl PlateSizes {
                 let Size { width, height } = Size::new(own, other).turned(axis == 1);
                 criteria.cost(Extent::of_one_cell([width, height]), amount)
             };
+            // Step through this axis's side in geometric ranges, up to the side of a square.
             let mut side = self.least[axis];
             let growth = libm::log(root as f64 / side as f64) / samples as f64;
             while side < root {
@@ -149,6 +170,7 @@ impl PlateSizes {
                 least = least.min(cost(side, ceil_to(other, self.step)));
                 side += stride;
             }
+            // This covers the plates whose sides are both at least the square's.
             least = least.min(cost(side, root));
         }
         least

@@ -1,4 +1,5 @@
-//! The bounds on area, held against known grids and against every grid of a few dies.
+//! Tests that the bounds on area (`waste.rs` and `shares/mod.rs`) never exceed a known grid or the
+//! best grid of a few dies, and that they do exceed the dies' own area where waste is certain.
 
 use super::{Waste, shares};
 use crate::common::budget::Budget;
@@ -6,6 +7,7 @@ use crate::common::items::{Item, own_area};
 use dicegrid_model::{Nm, Size, Unwatched, Weight};
 use fastrand::Rng;
 
+/// Makes an item without a weight or a largest cell.
 fn item(width: Nm, height: Nm, may_turn: bool, count: u64) -> Item {
     Item {
         die: 0,
@@ -17,15 +19,17 @@ fn item(width: Nm, height: Nm, may_turn: bool, count: u64) -> Item {
     }
 }
 
+/// Returns the bound from the waste within lines.
 fn within_lines(items: &[Item]) -> i128 {
     Waste::of(items, own_area(items)).map_or(0, |waste| waste.least_area())
 }
 
+/// Returns the bound from the rows' shares after so much work.
 fn by_shares(items: &[Item], work: u64) -> i128 {
     shares::least_area(items, 0, &Budget::new(None, &Unwatched).task(work))
 }
 
-/// The bounds within lines, and by shares when it is stopped at once and later.
+/// Returns the bound within lines, and the bound by shares without and with work for branching.
 fn all_bounds(items: &[Item]) -> [i128; 3] {
     let [at_once, later] = [0, 200_000].map(|work| by_shares(items, work));
     [within_lines(items), at_once, later]
@@ -35,12 +39,8 @@ fn all_bounds(items: &[Item]) -> [i128; 3] {
 /// waste nothing.
 #[test]
 fn crossed_bars_waste_their_crossings() {
-    let bars = |may_turn| {
-        [
-            item(9_000, 1_000, may_turn, 50),
-            item(1_000, 9_000, may_turn, 50),
-        ]
-    };
+    let sizes = [(9_000, 1_000), (1_000, 9_000)];
+    let bars = |may_turn| sizes.map(|(width, height)| item(width, height, may_turn, 50));
     // Their own area is 900, and two wide and 24 thin lines on each axis hold them in 1,764.
     assert!((1_590..=1_764).contains(&(by_shares(&bars(false), 10_000_000) / 1_000_000)));
     assert!(by_shares(&bars(true), 10_000_000) <= own_area(&bars(true)));
@@ -49,10 +49,8 @@ fn crossed_bars_waste_their_crossings() {
 /// With 10 rows of 3 and 15 of 1, the bars take 40 columns of 9, and the squares 100 of 3.
 #[test]
 fn bars_beside_squares_waste_even_if_they_turn() {
-    let items = [
-        item(9_000, 1_000, true, 1_000),
-        item(3_000, 3_000, true, 1_000),
-    ];
+    let bars = item(9_000, 1_000, true, 1_000);
+    let items = [bars, item(3_000, 3_000, true, 1_000)];
     // Their own area is 18,000, and that grid has 29,700.
 
     assert!((29_000..=29_700).contains(&(by_shares(&items, 10_000_000) / 1_000_000)));
@@ -62,9 +60,8 @@ fn bars_beside_squares_waste_even_if_they_turn() {
 /// needs many rows shows the waste.
 #[test]
 fn a_plate_that_the_dies_own_area_fills_is_too_small() {
-    let items: Vec<_> = (0..100)
-        .map(|index| item(1_000 + 40 * index, 1_000, false, 1))
-        .collect();
+    let die = |index: Nm| item(1_000 + 40 * index, 1_000, false, 1);
+    let items: Vec<_> = (0..100).map(die).collect();
     let plate = Size::new(29_800, 10_000);
     assert_eq!(plate.area(), own_area(&items));
     let waste = Waste::of(&items, plate.area()).unwrap();
@@ -72,7 +69,8 @@ fn a_plate_that_the_dies_own_area_fills_is_too_small() {
     assert!(waste.least_area() <= own_area(&items));
 }
 
-/// Dies that are drawn to fit the cells of a grid, and that grid's size.
+/// Draws a grid and a die that fits each of its cells, and returns the dies and the grid's size.
+/// `turning` is 0 if all dies may turn, 1 if some may, and 2 if none may.
 fn planted(rng: &mut Rng, turning: u8, most_lines: usize) -> (Vec<Item>, Size) {
     let slack = [0, 1, 40][rng.usize(..3)];
     let [columns, rows] = [(); 2].map(|()| {
@@ -92,7 +90,8 @@ fn planted(rng: &mut Rng, turning: u8, most_lines: usize) -> (Vec<Item>, Size) {
     (items, Size::new(columns.iter().sum(), rows.iter().sum()))
 }
 
-/// The lists have few sides, or more than there are knots.
+/// The lists have few distinct sides, or more than the bound by shares has knots. Many bounds must
+/// also come within 1% of the grid, so that a bound of zero would not pass.
 #[test]
 fn no_grid_is_smaller_than_a_bound_of_its_dies() {
     let mut tight = [0; 3];
@@ -102,15 +101,15 @@ fn no_grid_is_smaller_than_a_bound_of_its_dies() {
         let (items, grid) = planted(&mut rng, turning, most_lines);
         for (bound, tight) in all_bounds(&items).into_iter().zip(&mut tight) {
             assert!(bound <= grid.area(), "seed {seed}: {bound} is over {grid}");
+            // Count the close bounds.
             *tight += usize::from(bound > grid.area() / 100 * 99);
         }
     }
-    assert!(
-        tight.iter().all(|&tight| tight > 50),
-        "only {tight:?} bounds were close"
-    );
+    let are_close = tight.iter().all(|&tight| tight > 50);
+    assert!(are_close, "only {tight:?} bounds were close");
 }
 
+/// If one grid holds the dies, then n such grids hold n copies of them.
 #[test]
 fn copies_of_a_grid_need_no_more_plates_than_they_are() {
     for seed in 0..100 {
@@ -119,14 +118,13 @@ fn copies_of_a_grid_need_no_more_plates_than_they_are() {
         let (items, grid) = planted(&mut rng, turning, 12);
         let items: Vec<_> = items.iter().map(|item| item.with_count(copies)).collect();
         let waste = Waste::of(&items, grid.area()).unwrap();
-        assert!(
-            waste.fewest_plates(grid, grid.area()) <= copies,
-            "seed {seed}"
-        );
+        let fewest = waste.fewest_plates(grid, grid.area());
+        assert!(fewest <= copies, "seed {seed}");
     }
 }
 
-/// Puts each die, either way, into every free cell of an old or a new column and row.
+/// Returns the least area of a grid that also holds `dies`, or `best` if that is less. It puts each
+/// die, in each orientation, into every free cell of an old or a new column and row.
 fn least_by_brute_force(
     dies: &[Item],
     lines: [Vec<Nm>; 2],
@@ -142,10 +140,8 @@ fn least_by_brute_force(
         for column in 0..=lines[0].len() {
             for row in (0..=lines[1].len()).filter(|&row| !taken.contains(&[column, row])) {
                 let mut grown = lines.clone();
-                for (lines, (line, side)) in grown
-                    .iter_mut()
-                    .zip([(column, size.width), (row, size.height)])
-                {
+                let needs = [(column, size.width), (row, size.height)];
+                for (lines, (line, side)) in grown.iter_mut().zip(needs) {
                     lines.resize(lines.len().max(line + 1), 0);
                     lines[line] = lines[line].max(side);
                 }
@@ -165,12 +161,8 @@ fn no_bound_is_over_the_best_grid_of_a_few_dies() {
         let dies = 0..rng.usize(1..=6);
         let die = |_| {
             let may_turn = turning == 0 || (turning == 1 && rng.bool());
-            item(
-                1_000 * rng.i64(1..=longest),
-                1_000 * rng.i64(1..=longest),
-                may_turn,
-                1,
-            )
+            let [width, height] = [(); 2].map(|()| 1_000 * rng.i64(1..=longest));
+            item(width, height, may_turn, 1)
         };
         let items: Vec<_> = dies.map(die).collect();
         let best = least_by_brute_force(&items, Default::default(), &[], i128::MAX);

@@ -1,17 +1,20 @@
-//! How a grid is made larger than its dies need.
+//! Padding: making a grid larger than its dies need.
 //!
-//! There are two causes. An objective may pad the outline. And both borders of a grid are cut, so
-//! the gap between two shots is a step of the saw: a grid that would leave less than
-//! `saw.min_index` of the pitch must fill the pitch instead. Of two grids, the larger is never the
-//! smaller once both are padded, so the search and the bounds take padding as part of a size.
+//! There are two causes. An objective may pad the outline, for example to a size that is sold. And
+//! both borders of a grid are cut, so the gap between two shots is a step of the saw: a grid that
+//! would leave less than `saw.min_index` of the pitch must fill the pitch instead.
+//!
+//! Padding is monotone: of two grids, the larger is never the smaller once both are padded. So the
+//! search and the bounds just use the padded size, from `Criteria::padded`. Only
+//! `Criteria::padded_plate` decides which lines of a finished plate take the padding.
 
 use super::Criteria;
 use dicegrid_model::{
     Axis, Grid, GridFacts, Job, Nm, Placement, Plate, Point, Rules, Size, ceil_to, floor_to,
 };
 
-/// The most that a grid may measure in this room. Where the room is shorter than the pitch, the
-/// grid must leave a gap of `saw.min_index` to the next shot.
+/// Returns the largest size that a grid may have in this room. Where the room is shorter than the
+/// pitch, the grid must leave a gap of `saw.min_index` to the next shot.
 pub fn longest_grid(room: Size, rules: &Rules) -> Size {
     let Some(pitch) = rules.pitch() else {
         return room;
@@ -24,7 +27,8 @@ pub fn longest_grid(room: Size, rules: &Rules) -> Size {
 }
 
 impl Criteria<'_> {
-    /// What a grid of this size measures with its padding.
+    /// Returns a grid's size with its padding. One cause can trigger the other, so both are applied
+    /// until the size stays the same.
     pub fn padded(&self, grid: Size) -> Size {
         let padded = self.padded_for_objective(grid);
         match self.with_gaps_closed(padded) {
@@ -33,6 +37,7 @@ impl Criteria<'_> {
         }
     }
 
+    /// Returns a grid's size with the objective's padding, rounded up to a multiple of `snap`.
     fn padded_for_objective(&self, grid: Size) -> Size {
         let outline = grid + self.margins;
         let Size { width, height } = self.objective.pad(outline);
@@ -42,6 +47,7 @@ impl Criteria<'_> {
         Size::new(ceil_to(width, self.snap), ceil_to(height, self.snap)) - self.margins
     }
 
+    /// Grows a grid to the pitch on each axis where the gap would be too narrow for the saw.
     fn with_gaps_closed(&self, grid: Size) -> Size {
         let Some(pitch) = self.pitch else {
             return grid;
@@ -50,10 +56,8 @@ impl Criteria<'_> {
             true => pitch,
             false => side,
         };
-        Size::new(
-            closed(grid.width, pitch.width),
-            closed(grid.height, pitch.height),
-        )
+        let width = closed(grid.width, pitch.width);
+        Size::new(width, closed(grid.height, pitch.height))
     }
 
     /// Whether the padding on an axis needs an empty line, and that line would be too narrow for
@@ -69,42 +73,42 @@ impl Criteria<'_> {
             && (padding.on(axis) < self.min_index || self.objective.cost(&with_lines).is_infinite())
     }
 
-    /// Puts the padding at the plate's right and top. Where no empty line can be added for it, the
-    /// other lines grow instead. If they may not grow that much, it gets a line of at least
-    /// `min_index` all the same, and the plate may then be beyond its limits.
+    /// Builds a plate from a grid and its dies, with the padding at its right and top.
+    ///
+    /// The last line grows, or an empty line is added if `pads_with_a_line` is set. Where no empty
+    /// line can be added, the other lines grow instead. If they may not grow that much, the plate
+    /// gets a line of at least `min_index` all the same, and may then be beyond its limits.
+    /// `admits` detects that.
     pub fn padded_plate(&self, job: &Job, mut grid: Grid, mut dies: Vec<Placement>) -> Plate {
         dies.sort_unstable_by_key(|placed| (placed.die, placed.outline.min));
         let margins = job.rules.frame.margins;
-        let mut plate = Plate {
-            dies,
-            ..Plate::new(grid.clone(), margins)
-        };
+        let mut plate = Plate::new(grid.clone(), margins);
+        plate.dies = dies;
         let size = plate.size;
         let mut padded = self.padded(size);
         if padded == size {
             return plate;
         }
-        let facts = GridFacts {
-            size: padded + self.margins,
-            ..plate.facts(job)
-        };
+        let mut facts = plate.facts(job);
+        facts.size = padded + self.margins;
+        // The growth of each line of an axis, if no empty line can be added and the lines may grow.
         let extra_widths = |grid: &Grid, dies: &[Placement], padding: Size, axis| {
             let is_needed = self.cannot_add_a_line(padding, axis, facts);
             is_needed.then(|| self.extra_widths(job, grid, dies, axis, padding.on(axis)))?
         };
-        // A wider line on one axis can make the objective pad the other.
+        // Raise any padding that needs a line of its own, but is too narrow for the saw. That can
+        // make the objective pad the other axis, so the first axis is looked at again.
         for axis in [Axis::X, Axis::Y, Axis::X] {
             let padding = padded - size;
             let is_narrow = (1..self.min_index).contains(&padding.on(axis));
-            if self.pads_with_a_line
-                && is_narrow
-                && extra_widths(&grid, &plate.dies, padding, axis).is_none()
-            {
+            let needs_a_line = || extra_widths(&grid, &plate.dies, padding, axis).is_none();
+            if self.pads_with_a_line && is_narrow && needs_a_line() {
                 let more = ceil_to(self.min_index, self.snap) - padding.on(axis);
                 let more = Point::along(axis, more);
                 padded = self.padded(padded + Size::new(more.x, more.y));
             }
         }
+        // Put the padding into the lines.
         let padding = padded - size;
         for axis in Axis::BOTH.into_iter().filter(|&axis| padding.on(axis) > 0) {
             if let Some(extra_widths) = extra_widths(&grid, &plate.dies, padding, axis) {
@@ -117,14 +121,13 @@ impl Criteria<'_> {
                 _ => lines.push(padding.on(axis)),
             }
         }
-        Plate {
-            dies: plate.dies,
-            ..Plate::new(grid, margins)
-        }
+        let mut padded_plate = Plate::new(grid, margins);
+        padded_plate.dies = plate.dies;
+        padded_plate
     }
 
-    /// Shares the padding among the lines, the last one first. Gives nothing if they cannot grow by
-    /// that much.
+    /// Shares the padding among an axis's lines, the last one first, and returns each line's
+    /// growth. Returns `None` if fixed lines and the dies' largest cells do not allow that much.
     fn extra_widths(
         &self,
         job: &Job,
@@ -139,11 +142,10 @@ impl Criteria<'_> {
         extra_widths[..self.fixed_lines(axis as usize).len()].fill(0);
         for placed in dies {
             let line = placed.line(axis, &borders);
-            let largest = job
-                .rules
-                .largest_cell_for(&job.dies[placed.die], placed.turned);
-            extra_widths[line] =
-                extra_widths[line].min(floor_to(largest.on(axis) - lines[line], self.snap));
+            let die = &job.dies[placed.die];
+            let largest = job.rules.largest_cell_for(die, placed.turned);
+            let room = floor_to(largest.on(axis) - lines[line], self.snap);
+            extra_widths[line] = extra_widths[line].min(room);
         }
         let mut left = padding;
         for extra in extra_widths.iter_mut().rev() {
@@ -153,27 +155,22 @@ impl Criteria<'_> {
         (left == 0).then_some(extra_widths)
     }
 
-    /// Whether a plate that `pad` has been given is within the limits.
+    /// Whether a plate from `padded_plate` is within the limits, and allowed by the objective.
     pub fn admits(&self, job: &Job, plate: &Plate) -> bool {
         self.fits_plate(plate.size) && self.objective.cost(&plate.facts(job)).is_finite()
     }
 
-    /// Tighter limits to search within, should the best plate fail to take its padding. They are
-    /// shorter by `min_index`: first on both axes, then on each alone. There are none where
-    /// padding cannot fail.
+    /// Returns tighter limits to search within, should the best plate fail to take its padding.
+    /// They are shorter by `min_index`: first on both axes, then on each alone. The list is empty
+    /// where padding cannot fail.
     pub fn limits_for_padding(&self) -> Vec<Size> {
-        let Some(own) = self
-            .plate
-            .filter(|_| self.pads_with_a_line && self.min_index > 0)
-        else {
+        let can_fail = self.pads_with_a_line && self.min_index > 0;
+        let Some(own) = self.plate.filter(|_| can_fail) else {
             return Vec::new();
         };
-        let shorter = own - Size::new(self.min_index, self.min_index);
-        vec![
-            shorter,
-            Size::new(shorter.width, own.height),
-            Size::new(own.width, shorter.height),
-        ]
+        let cut = self.min_index;
+        let cuts = [Size::new(cut, cut), Size::new(cut, 0), Size::new(0, cut)];
+        cuts.map(|cut| own - cut).to_vec()
     }
 }
 

@@ -1,9 +1,9 @@
-//! The order of plates.
+//! The order in which plates are preferred: by cost, and then by tie-breakers.
 
 use dicegrid_model::{Nm, Size};
 
 /// How good a plate is: less is better. Ties in cost go to less area, the squarer plate, fewer
-/// cuts, then fewer turned dies.
+/// cuts, then fewer turned dies. The derived comparison takes the fields in that order.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Score {
     pub cost: f64,
@@ -14,9 +14,10 @@ pub struct Score {
 }
 
 impl Score {
+    /// The score of a plate that is not allowed. Every allowed plate scores less.
     pub const RULED_OUT: Self = Self::below(f64::INFINITY);
 
-    /// For a plate on which no die is turned.
+    /// Returns the score of a plate with so many columns and rows together, and no turned die.
     pub fn new(cost: f64, outline: Size, lines: u64) -> Self {
         Self {
             cost,
@@ -27,7 +28,7 @@ impl Score {
         }
     }
 
-    /// The scores less than this one are those that cost less.
+    /// Returns the least score of this cost. A score is below it exactly if its cost is lower.
     pub const fn below(cost: f64) -> Self {
         Self {
             cost,
@@ -38,6 +39,7 @@ impl Score {
         }
     }
 
+    /// Returns the score with a number of turned dies. All plates that are ruled out stay equal.
     pub fn with_turned(self, turned: u64) -> Self {
         match self.cost {
             f64::INFINITY => self,

@@ -1,4 +1,15 @@
-//! The fit test: how much of a list does a grid hold?
+//! The fit test: how many dies of a list does a grid hold, and how much weight?
+//!
+//! That is a maximum bipartite matching of dies to the cells that suit them. The sets of dies that
+//! can be matched form a (transversal) matroid, so one matching has both the most dies and the most
+//! weight. [`Fit`] picks the quickest method that is exact for a problem:
+//!
+//! 1. If the problem is not monotone, because a cell can be too large or lines are fixed, it uses a
+//!    maximum flow (`window_fit.rs`, on top of `pool_flow.rs`).
+//! 2. Otherwise a greedy sweep counts the dies (`sweep.rs`). That bounds the amount from above, and
+//!    most often decides.
+//! 3. If only some dies may turn, or it matters which dies stay out, augmenting paths give the
+//!    exact answer (`matching.rs`).
 
 mod matching;
 mod pool_flow;
@@ -17,19 +28,21 @@ use super::ranks::RankGrid;
 use dicegrid_model::Weight;
 use std::mem::take;
 
-/// The exact test. It asks the quick sweep first, and the matching only where the sweep leaves
-/// doubt. A problem that is not plain needs the flow instead.
+/// The exact fit test for one problem. It keeps its buffers from grid to grid.
 pub struct Fit<'a> {
     problem: &'a Problem<'a>,
     sweep: Sweep,
+    /// The matching, which is built when it is first needed.
     matching: Option<Matching<'a>>,
+    /// The flow, which exists exactly if the problem is not monotone.
     flow: Option<WindowFit<'a>>,
-    /// For each number of dies, the most that so many weigh. It is not needed where all must be
-    /// placed.
+    /// For each n, the weight of the n heaviest dies. If all dies must be placed, only n = 0 is
+    /// listed.
     heaviest: Vec<Weight>,
 }
 
 impl<'a> Fit<'a> {
+    /// Prepares the test for a problem.
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let mut heaviest = vec![Weight::ZERO];
         for kind in problem.kinds.iter().filter(|_| !problem.places_all()) {
@@ -45,31 +58,32 @@ impl<'a> Fit<'a> {
         }
     }
 
-    /// The most dies and the most weight that the grid holds, if that meets the problem's need.
+    /// Returns the most dies and the most weight that a grid holds, or `None` if that is below the
+    /// problem's need.
     pub fn amount(&mut self, grid: &RankGrid) -> Option<Amount> {
         self.amount_if([grid, grid], |_| true)
     }
 
-    /// The same for all grids from a lower to an upper corner: none holds more. It gives nothing
-    /// unless the amount is `welcome` too. More must never be less welcome.
+    /// Returns an amount that no grid between `low` and `grid` exceeds, or `None` if that amount is
+    /// below the need or fails `accepts`. It is exact if the two grids are equal.
+    ///
+    /// `accepts` must be monotone: if it passes an amount, it passes every larger one. That lets an
+    /// upper bound reject a grid before the costly matching.
     pub fn amount_if(
         &mut self,
         [low, grid]: [&RankGrid; 2],
-        mut welcome: impl FnMut(Amount) -> bool,
+        mut accepts: impl FnMut(Amount) -> bool,
     ) -> Option<Amount> {
-        let Problem {
-            total,
-            need,
-            turning,
-            ..
-        } = *self.problem;
+        let Problem { total, need, .. } = *self.problem;
+        let mut is_enough = |amount: Amount| amount.covers(need) && accepts(amount);
         if let Some(flow) = &mut self.flow {
             let amount = flow.amount(low, grid, total.dies - need.dies)?;
-            return (amount.covers(need) && welcome(amount)).then_some(amount);
+            return is_enough(amount).then_some(amount);
         }
         if self.problem.is_audited() {
             self.audit(grid);
         }
+        // Bound the amount from above: the sweep's number of dies, as if they were the heaviest.
         let misses = self.sweep.misses(grid, total.dies - need.dies)?;
         let dies = total.dies - misses;
         let weight = match misses {
@@ -77,19 +91,19 @@ impl<'a> Fit<'a> {
             _ => self.heaviest[dies as usize],
         };
         let at_most = Amount { dies, weight };
-        if !at_most.covers(need) || !welcome(at_most) {
+        if !is_enough(at_most) {
             return None;
         }
         // If the heaviest dies weigh no more than the lightest, it does not matter which stay out.
         let weight_is_certain = weight + self.heaviest[misses as usize] == total.weight;
-        if turning != Turning::Some && weight_is_certain {
+        if self.problem.turning != Turning::Some && weight_is_certain {
             return Some(at_most);
         }
         let amount = self.matched(grid).amount();
-        (amount.covers(need) && welcome(amount)).then_some(amount)
+        is_enough(amount).then_some(amount)
     }
 
-    /// Seats the most that the grid holds.
+    /// Assigns the most dies and the most weight to the grid's cells.
     pub fn assignment(&mut self, grid: &RankGrid) -> Assignment {
         let problem = self.problem;
         let matches = if let Some(flow) = &mut self.flow {
@@ -102,26 +116,22 @@ impl<'a> Fit<'a> {
         Assignment::of_matches(problem, grid, &matches)
     }
 
-    /// The work done since the last call.
+    /// Returns the work done since the last call.
     pub fn take_work(&mut self) -> u64 {
-        let of_matching = self
-            .matching
-            .as_mut()
-            .map(|matching| take(&mut matching.work));
+        let of_matching = self.matching.as_mut().map(|it| take(&mut it.work));
         let of_flow = self.flow.as_mut().map(|flow| take(&mut flow.work));
         take(&mut self.sweep.work) + of_matching.or(of_flow).unwrap_or(0)
     }
 
+    /// Computes the best matching for a grid by augmenting paths.
     fn matched(&mut self, grid: &RankGrid) -> &Matching<'a> {
-        let matching = self
-            .matching
-            .get_or_insert_with(|| Matching::new(self.problem));
+        let new = || Matching::new(self.problem);
+        let matching = self.matching.get_or_insert_with(new);
         matching.load(grid, 0);
         matching
     }
 
-    /// The sweep reuses its buffers from grid to grid, so it is held against a matching that starts
-    /// from nothing.
+    /// Checks the sweep, which reuses its buffers from grid to grid, against a fresh matching.
     fn audit(&self, grid: &RankGrid) {
         let mut matching = Matching::new(self.problem);
         matching.load(grid, 0);
@@ -132,4 +142,10 @@ impl<'a> Fit<'a> {
             Turning::None | Turning::All => debug_assert_eq!(swept, Some(misses)),
         }
     }
+}
+
+/// Makes a buffer hold `length` copies of a value, without giving up its memory.
+fn refill<T: Clone>(buffer: &mut Vec<T>, length: usize, value: T) {
+    buffer.clear();
+    buffer.resize(length, value);
 }

@@ -1,38 +1,55 @@
-//! Which kinds of die hold which cells. It is a flow, built by augmenting paths.
+//! A maximum flow from kinds of die to pools of cells, which says how many copies of each kind get
+//! a cell. A *kind* is a set of equal dies, and a *pool* is a set of cells that no die can tell
+//! apart.
+//!
+//! A kind has an edge to each pool whose cells suit it, and a pool's capacity is its number of
+//! cells. The method is shortest augmenting paths, for one kind at a time:
+//!
+//! 1. `lay_out` computes each kind's edges, as a bit set of pools.
+//! 2. `assign_cells` lets a kind take free cells from its pools.
+//! 3. If those are full, a breadth-first search looks for a chain of kinds in which each can take
+//!    cells from the next, and the last can move to free cells. Flow is pushed along that path.
+//! 4. If there is no such path, the pools that the search saw are *saturated*. No later path can
+//!    pass through them, so later searches skip them.
+//!
+//! A kind never loses a cell to a later one. So the caller sets priorities by the order of its
+//! calls. Sizes are ranks (`common/ranks.rs`).
 
+use super::refill;
 use crate::common::ranks::{Rank, Window};
 use crate::tuning::work;
 
 /// Cells that no die can tell apart.
 #[derive(Clone, Copy, Debug)]
 pub struct CellPool {
+    /// The ranks of the cells' width and height.
     pub ranks: [Rank; 2],
-    /// Each cell may also count as smaller, down to this.
+    /// The least ranks that each cell may count as, where its lines are known only within ranges.
     pub low: [Rank; 2],
+    /// The number of cells.
     pub cells: u32,
 }
 
 impl CellPool {
+    /// Makes a pool of so many cells of exactly these ranks.
     pub fn new(ranks: [Rank; 2], cells: u32) -> Self {
-        Self {
-            ranks,
-            low: ranks,
-            cells,
-        }
+        let low = ranks;
+        Self { ranks, low, cells }
     }
 }
 
-/// The kinds that share the pools.
+/// The ranges of cell sizes that suit each kind. They stay the same from grid to grid.
 pub struct KindWindows {
-    /// Each with its kind, by rising kind.
+    /// The index of a kind with the window of one of its orientations, by rising kind.
     orientations: Vec<(usize, Window)>,
     /// How many ranks each axis has.
     ranks: [usize; 2],
-    /// Whether any cell can be too large.
+    /// Whether a cell can be too large for any kind.
     have_largest_cells: bool,
 }
 
 impl KindWindows {
+    /// Takes the windows of all orientations by rising kind, and the number of ranks on each axis.
     pub fn new(orientations: Vec<(usize, Window)>, ranks: [usize; 2]) -> Self {
         let top = ranks.map(|count| count as Rank - 1);
         Self {
@@ -42,28 +59,31 @@ impl KindWindows {
         }
     }
 
+    /// Returns the number of kinds.
     fn kinds(&self) -> usize {
         self.orientations.last().map_or(0, |&(kind, _)| kind + 1)
     }
 }
 
-/// Some cells of one pool that one kind holds.
+/// An edge that carries flow, or once did: a kind holds so many cells of a pool.
 #[derive(Clone, Copy)]
-struct Holding {
+struct Edge {
     pool: usize,
     kind: usize,
     cells: u32,
-    /// The pool's next holding.
+    /// The index of the same pool's next edge. A pool's edges form a linked list.
     next: Option<u32>,
 }
 
-/// How a search reached a kind: `taker` can take the cells of its `holding`.
+/// How a search reached a kind: the kind `parent` can take the cells that it holds by `edge`.
 #[derive(Clone, Copy)]
-struct Link {
-    taker: usize,
-    holding: usize,
+struct Step {
+    parent: usize,
+    edge: usize,
 }
 
+/// The flow for one set of pools, with buffers that are reused for the next.
+///
 /// A set of pools is `words` words of bits. Lists of sets are stored end to end.
 #[derive(Default)]
 pub struct PoolFlow {
@@ -72,32 +92,35 @@ pub struct PoolFlow {
     usable: Vec<u64>,
     /// For each axis and rank, the pools that are at least as large.
     at_least: [Vec<u64>; 2],
-    /// For each axis and rank, the pools that can be as small.
+    /// For each axis and rank, the pools that can count as that small or smaller.
     at_most: [Vec<u64>; 2],
     /// The pools with a free cell.
     open: Vec<u64>,
     /// The pools from which no path leads to a free cell. None ever will.
-    closed: Vec<u64>,
+    saturated: Vec<u64>,
+    /// The number of free cells in each pool.
     free: Vec<u32>,
-    first_holding: Vec<Option<u32>>,
-    holdings: Vec<Holding>,
-    /// The cells that each kind holds.
+    /// The head of each pool's list of edges, as an index into `edges`.
+    first_edge: Vec<Option<u32>>,
+    edges: Vec<Edge>,
+    /// The number of cells that each kind holds.
     pub held: Vec<u32>,
-    /// Since the pools were laid out.
+    /// The work done since the last `lay_out` began.
     pub work: u64,
 
-    // These belong to one search, and are kept only for their memory.
+    // The buffers of one search: the pools that it has seen, the kinds that it has reached, and how
+    // it reached each kind.
     seen: Vec<u64>,
     queue: Vec<usize>,
-    links: Vec<Option<Link>>,
+    steps: Vec<Option<Step>>,
 }
 
 impl PoolFlow {
-    /// Starts afresh, with all cells free. A kind takes its cells from the first pools that it can
-    /// use, so the least useful should come first.
+    /// Starts afresh with these pools, and all their cells free. A kind takes its cells from the
+    /// first pools that it can use, so the least useful should come first.
     ///
-    /// `barred` gives a word of the set of pools that the orientation of an index cannot use even if it
-    /// fits.
+    /// `barred(orientation, word)` returns one word of the set of pools that an orientation may not
+    /// use even if their size suits it.
     pub fn lay_out(
         &mut self,
         windows: &KindWindows,
@@ -107,11 +130,11 @@ impl PoolFlow {
         self.words = pools.len().div_ceil(64).max(1);
         let words = self.words;
         refill(&mut self.open, words, 0);
-        refill(&mut self.closed, words, 0);
-        refill(&mut self.first_holding, pools.len(), None);
+        refill(&mut self.saturated, words, 0);
+        refill(&mut self.first_edge, pools.len(), None);
         refill(&mut self.held, windows.kinds(), 0);
-        refill(&mut self.links, windows.kinds(), None);
-        self.holdings.clear();
+        refill(&mut self.steps, windows.kinds(), None);
+        self.edges.clear();
         self.free.clear();
         for (index, pool) in pools.iter().enumerate() {
             self.free.push(pool.cells);
@@ -119,6 +142,7 @@ impl PoolFlow {
         }
         self.sort_by_size(windows, pools);
 
+        // A kind can use the pools that lie within the window of any of its orientations.
         refill(&mut self.usable, windows.kinds() * words, 0);
         for (index, &(kind, Window { least, most })) in windows.orientations.iter().enumerate() {
             let wide = &self.at_least[0][least[0] as usize * words..][..words];
@@ -136,6 +160,8 @@ impl PoolFlow {
         self.work = work::laying_out_pools(pools.len(), windows.orientations.len() * words);
     }
 
+    /// Fills `at_least` and `at_most`. Each pool is entered at its own rank, and the sets are then
+    /// accumulated along the ranks.
     fn sort_by_size(&mut self, windows: &KindWindows, pools: &[CellPool]) {
         let words = self.words;
         for (axis, at_least) in self.at_least.iter_mut().enumerate() {
@@ -147,12 +173,10 @@ impl PoolFlow {
                 at_least[word - words] |= at_least[word];
             }
         }
-        for (axis, at_most) in self
-            .at_most
-            .iter_mut()
-            .enumerate()
-            .filter(|_| windows.have_largest_cells)
-        {
+        if !windows.have_largest_cells {
+            return;
+        }
+        for (axis, at_most) in self.at_most.iter_mut().enumerate() {
             refill(at_most, windows.ranks[axis] * words, 0);
             for (index, pool) in pools.iter().enumerate() {
                 at_most[pool.low[axis] as usize * words + index / 64] |= 1 << (index % 64);
@@ -163,8 +187,8 @@ impl PoolFlow {
         }
     }
 
-    /// Gives a kind up to `wanted` more cells. Other kinds may move, but lose none. Tells whether
-    /// it got them all; if not, it will never get another.
+    /// Gives a kind up to `wanted` more cells. Other kinds may move, but lose none. Returns whether
+    /// it got them all. If not, it cannot get another until the next `lay_out`.
     pub fn assign_cells(&mut self, kind: usize, wanted: u32) -> bool {
         let goal = self.held[kind] + wanted;
         while self.held[kind] < goal {
@@ -172,7 +196,7 @@ impl PoolFlow {
             let missing = goal - self.held[kind];
             self.held[kind] += match self.free_pool_for(kind) {
                 Some(pool) => self.take(kind, pool, missing),
-                None => match self.make_room(kind, missing) {
+                None => match self.augment(kind, missing) {
                     0 => return false,
                     cells => cells,
                 },
@@ -181,21 +205,22 @@ impl PoolFlow {
         true
     }
 
-    /// The kinds that hold a pool's cells, one for each cell that is held.
+    /// Returns the kinds that hold a pool's cells, once for each cell that is held.
     pub fn holders(&self, pool: usize) -> impl Iterator<Item = usize> {
-        let next = |&index: &u32| self.holdings[index as usize].next;
-        std::iter::successors(self.first_holding[pool], next)
-            .map(|index| self.holdings[index as usize])
-            .flat_map(|holding| std::iter::repeat_n(holding.kind, holding.cells as usize))
+        let next = |&index: &u32| self.edges[index as usize].next;
+        std::iter::successors(self.first_edge[pool], next)
+            .map(|index| self.edges[index as usize])
+            .flat_map(|edge| std::iter::repeat_n(edge.kind, edge.cells as usize))
     }
 
+    /// Returns the first pool that a kind can use and that has a free cell.
     fn free_pool_for(&self, kind: usize) -> Option<usize> {
         let usable = &self.usable[kind * self.words..];
         let mut words = self.open.iter().zip(usable).enumerate();
         words.find_map(|(word, (open, usable))| members(word, open & usable).next())
     }
 
-    /// Takes up to `wanted` free cells, and gives their number.
+    /// Gives a kind up to `wanted` free cells of a pool, and returns their number.
     fn take(&mut self, kind: usize, pool: usize, wanted: u32) -> u32 {
         let cells = wanted.min(self.free[pool]);
         self.free[pool] -= cells;
@@ -204,18 +229,19 @@ impl PoolFlow {
         cells
     }
 
+    /// Adds flow to the edge from a kind to a pool, and creates that edge if it is new.
     fn hold(&mut self, kind: usize, pool: usize, cells: u32) {
-        let mut next = self.first_holding[pool];
+        let mut next = self.first_edge[pool];
         while let Some(index) = next {
-            let holding = &mut self.holdings[index as usize];
-            if holding.kind == kind {
-                holding.cells += cells;
+            let edge = &mut self.edges[index as usize];
+            if edge.kind == kind {
+                edge.cells += cells;
                 return;
             }
-            next = holding.next;
+            next = edge.next;
         }
-        let next = self.first_holding[pool].replace(self.holdings.len() as u32);
-        self.holdings.push(Holding {
+        let next = self.first_edge[pool].replace(self.edges.len() as u32);
+        self.edges.push(Edge {
             pool,
             kind,
             cells,
@@ -223,35 +249,36 @@ impl PoolFlow {
         });
     }
 
-    /// Moves other kinds along a shortest path, so that `kind` gets up to `wanted` of their cells.
-    /// Gives their number.
-    fn make_room(&mut self, kind: usize, wanted: u32) -> u32 {
+    /// Augments along one shortest path, so that `kind` gets up to `wanted` cells from other kinds.
+    /// Returns their number, which is 0 if there is no path.
+    fn augment(&mut self, kind: usize, wanted: u32) -> u32 {
         let cells = match self.search(kind) {
             Some((last, pool)) => self.shift(last, pool, wanted),
             None => {
-                std::mem::swap(&mut self.closed, &mut self.seen);
+                std::mem::swap(&mut self.saturated, &mut self.seen);
                 0
             }
         };
         for &reached in &self.queue {
-            self.links[reached] = None;
+            self.steps[reached] = None;
         }
         cells
     }
 
-    /// Finds a kind that can give way, with the free pool that it can move to.
+    /// Searches breadth first for an augmenting path. Returns the last kind on it, with the pool
+    /// whose free cells that kind can move to.
     fn search(&mut self, start: usize) -> Option<(usize, usize)> {
-        self.seen.clone_from(&self.closed);
+        self.seen.clone_from(&self.saturated);
         self.queue.clear();
         self.queue.push(start);
         let mut visited = 0;
-        while let Some(&taker) = self.queue.get(visited) {
+        while let Some(&parent) = self.queue.get(visited) {
             visited += 1;
             for word in 0..self.words {
-                let fresh = self.usable[taker * self.words + word] & !self.seen[word];
+                let fresh = self.usable[parent * self.words + word] & !self.seen[word];
                 self.seen[word] |= fresh;
                 for pool in members(word, fresh) {
-                    if let Some(found) = self.reach_holders(pool, taker, start) {
+                    if let Some(found) = self.visit_pool(pool, parent, start) {
                         return Some(found);
                     }
                 }
@@ -260,16 +287,18 @@ impl PoolFlow {
         None
     }
 
-    fn reach_holders(&mut self, pool: usize, taker: usize, start: usize) -> Option<(usize, usize)> {
-        let mut next = self.first_holding[pool];
+    /// Queues the kinds that hold cells of a pool which `parent` can use. Stops at the first that
+    /// can move to a free cell, and returns it with that cell's pool.
+    fn visit_pool(&mut self, pool: usize, parent: usize, start: usize) -> Option<(usize, usize)> {
+        let mut next = self.first_edge[pool];
         while let Some(index) = next {
             self.work += work::REACHING_A_HOLDER;
-            let holding = index as usize;
-            let Holding { kind, cells, .. } = self.holdings[holding];
-            next = self.holdings[holding].next;
-            if cells > 0 && kind != start && self.links[kind].is_none() {
+            let edge = index as usize;
+            let Edge { kind, cells, .. } = self.edges[edge];
+            next = self.edges[edge].next;
+            if cells > 0 && kind != start && self.steps[kind].is_none() {
                 self.work += work::reaching_a_kind(self.words);
-                self.links[kind] = Some(Link { taker, holding });
+                self.steps[kind] = Some(Step { parent, edge });
                 self.queue.push(kind);
                 if let Some(free_pool) = self.free_pool_for(kind) {
                     return Some((kind, free_pool));
@@ -279,28 +308,23 @@ impl PoolFlow {
         None
     }
 
-    /// `last` moves to a free pool, and each kind before it on the path into the cells that this
-    /// frees.
+    /// Pushes as much flow as the path allows, up to `wanted`, and returns how much. `last` moves
+    /// to free cells of `pool`, and each kind before it moves into the cells that this frees.
     fn shift(&mut self, last: usize, pool: usize, wanted: u32) -> u32 {
-        let path = std::iter::successors(self.links[last], |link| self.links[link.taker]);
-        let narrowest = path.map(|link| self.holdings[link.holding].cells);
+        let path = std::iter::successors(self.steps[last], |step| self.steps[step.parent]);
+        let narrowest = path.map(|step| self.edges[step.edge].cells);
         let cells = self.take(last, pool, narrowest.fold(wanted, u32::min));
-        let mut giver = last;
-        while let Some(Link { taker, holding }) = self.links[giver] {
-            self.holdings[holding].cells -= cells;
-            self.hold(taker, self.holdings[holding].pool, cells);
-            giver = taker;
+        let mut child = last;
+        while let Some(Step { parent, edge }) = self.steps[child] {
+            self.edges[edge].cells -= cells;
+            self.hold(parent, self.edges[edge].pool, cells);
+            child = parent;
         }
         cells
     }
 }
 
-fn refill<T: Clone>(list: &mut Vec<T>, length: usize, value: T) {
-    list.clear();
-    list.resize(length, value);
-}
-
-/// The members of one word of a set, rising.
+/// Returns the pools in the word of this index of a bit set, rising.
 fn members(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;

@@ -1,7 +1,13 @@
-//! The fit test where a cell can be too large for a die, or some lines are fixed.
+//! The fit test for problems that are not monotone: a cell can be too large for a die, or some
+//! lines are fixed. It is a maximum flow from kinds of die to pools of equal cells.
 //!
-//! It takes a *range* of ranks for each line, and lets every cell choose its sides within those of
-//! its lines. So narrower ranges hold no more, and for a single grid the test is exact.
+//! 1. On each axis, group equal lines into classes.
+//! 2. Make a pool of the cells of each pair of classes, less those that fixed dies take.
+//! 3. Let the kinds take cells in the order of their priority (`pool_flow.rs`).
+//!
+//! The test takes a *range* of ranks (`common/ranks.rs`) for each line, and lets every cell choose
+//! its sides within its lines' ranges. That is a relaxation: no grid within the ranges holds more.
+//! For a single grid the test is exact.
 
 use super::pool_flow::{CellPool, KindWindows, PoolFlow};
 use crate::common::assignment::Match;
@@ -12,32 +18,37 @@ use crate::tuning::work;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Lines of one axis that no die can tell apart.
+/// Lines of one axis that have the same range of ranks, from `low` to `high`.
 #[derive(Clone)]
 struct Class {
     low: Rank,
     high: Rank,
-    /// Indices into the axis's `order`.
+    /// The lines' indices. Those of fixed lines point into the axis's `order`, and those of new
+    /// lines are their positions on the plate.
     members: Range<usize>,
 }
 
+/// The flow-based fit test for one problem. It keeps its buffers from grid to grid.
 pub struct WindowFit<'a> {
     problem: &'a Problem<'a>,
     windows: KindWindows,
-    /// On each axis, those of the fixed lines come first.
+    /// The classes of each axis. Those of the fixed lines come first.
     classes: [Vec<Class>; 2],
+    /// The number of classes of fixed lines on each axis.
     fixed_classes: [usize; 2],
     /// The fixed lines' positions on the plate, class after class. New lines are in order already.
     order: [Vec<usize>; 2],
-    /// For each pair of fixed classes, column after column, the cells that fixed dies hold.
+    /// The number of fixed dies in each pair of fixed classes, column after column.
     taken: Vec<u32>,
-    /// For each pair of classes, column after column.
+    /// The pool of each pair of classes, column after column.
     cells: Vec<CellPool>,
     pools: PoolFlow,
+    /// The work done since the caller last reset this.
     pub work: u64,
 }
 
 impl<'a> WindowFit<'a> {
+    /// Prepares the test for a problem, and classifies its fixed lines once.
     pub fn new(problem: &'a Problem<'a>) -> Self {
         let mut windows = Vec::new();
         for (index, kind) in problem.kinds.iter().enumerate() {
@@ -65,7 +76,7 @@ impl<'a> WindowFit<'a> {
         flow
     }
 
-    /// Gives each fixed line's class.
+    /// Groups an axis's fixed lines by rank, and returns the class of each line.
     fn classify_fixed_lines(&mut self, axis: usize) -> Vec<usize> {
         let lines = self.problem.criteria.fixed_lines(axis);
         let mut by_rank: BTreeMap<Rank, Vec<usize>> = BTreeMap::new();
@@ -75,9 +86,9 @@ impl<'a> WindowFit<'a> {
         }
         let mut class_of_line = vec![0; lines.len()];
         for (class, (rank, positions)) in by_rank.into_iter().enumerate() {
-            positions
-                .iter()
-                .for_each(|&line| class_of_line[line] = class);
+            for &line in &positions {
+                class_of_line[line] = class;
+            }
             let first = self.order[axis].len();
             self.order[axis].extend(positions);
             self.classes[axis].push(Class {
@@ -90,8 +101,8 @@ impl<'a> WindowFit<'a> {
         class_of_line
     }
 
-    /// The most dies and the most weight that any grids between these corners hold. It gives up
-    /// once over `allowed` dies stay out.
+    /// Returns an amount that no grid between `low` and `high` exceeds. Returns `None` as soon as
+    /// more than `allowed` dies stay out.
     pub fn amount(&mut self, low: &RankGrid, high: &RankGrid, allowed: u64) -> Option<Amount> {
         self.lay_out(low, high);
         let problem = self.problem;
@@ -109,16 +120,17 @@ impl<'a> WindowFit<'a> {
         }
         let ranks = problem.sizes[0].len() + problem.sizes[1].len();
         self.work += self.pools.work + work::sorting_pools(ranks, self.cells.len());
-        // Where all must be placed, a kind mixes weights, so only the whole list's is exact.
+        // If all must be placed, a kind can mix weights, so only the whole list's weight is exact.
         (misses <= allowed).then_some(if misses == 0 { problem.total } else { amount })
     }
 
-    /// The copies of each kind that the last test placed.
+    /// Returns how many copies of each kind the last test placed.
     pub fn held(&self) -> &[u32] {
         &self.pools.held
     }
 
-    /// The kind and the cell of each die that a grid holds. Fixed lines count too.
+    /// Returns the kind and the cell of each die that a grid holds. The cells' indices count the
+    /// fixed lines too.
     pub fn matches(&mut self, grid: &RankGrid) -> Vec<Match> {
         self.amount(grid, grid, u64::MAX);
         let positions = |axis: usize, class: &Class| -> Vec<usize> {
@@ -141,6 +153,7 @@ impl<'a> WindowFit<'a> {
         matches
     }
 
+    /// Builds the pools for these ranges of lines, and resets the flow.
     fn lay_out(&mut self, low: &RankGrid, high: &RankGrid) {
         for axis in 0..2 {
             self.classify_new_lines(axis, &low[axis], &high[axis]);
@@ -153,29 +166,25 @@ impl<'a> WindowFit<'a> {
                 if column < fixed_columns && row < fixed_rows {
                     cells -= self.taken[column * fixed_rows + row];
                 }
-                self.cells.push(CellPool {
-                    low: [across.low, up.low],
-                    ranks: [across.high, up.high],
-                    cells,
-                });
+                let low = [across.low, up.low];
+                let ranks = [across.high, up.high];
+                self.cells.push(CellPool { ranks, low, cells });
             }
         }
         self.pools.lay_out(&self.windows, &self.cells, |_, _| 0);
     }
 
+    /// Replaces an axis's classes of new lines. Neighbours with equal ranges share a class.
     fn classify_new_lines(&mut self, axis: usize, low: &[Rank], high: &[Rank]) {
         let classes = &mut self.classes[axis];
         let fixed = self.fixed_classes[axis];
         classes.truncate(fixed);
         let ranges = low.iter().zip(high).take_while(|&(_, &high)| high > 0);
         for ((&low, &high), position) in ranges.zip(self.order[axis].len()..) {
+            let members = position..position + 1;
             match classes[fixed..].last_mut() {
                 Some(last) if (last.low, last.high) == (low, high) => last.members.end += 1,
-                _ => classes.push(Class {
-                    low,
-                    high,
-                    members: position..position + 1,
-                }),
+                _ => classes.push(Class { low, high, members }),
             }
         }
     }
