@@ -57,6 +57,8 @@ fn theorem_4_bin_packing() {
     );
     // Their area would fit into three.
     assert_eq!(bins(&[51, 52, 53, 54, 55]), (5.0, 5.0));
+    // These are too many to solve exactly, so only a dual feasible function shows the bound.
+    assert_eq!(bins(&Vec::from_iter(51..81)), (30.0, 30.0));
 }
 
 #[test]
