@@ -5,7 +5,7 @@
 
 Each Rust file is a node of a graph. A path in it, such as `crate::common::Budget`, is an edge to the file that defines
 the item, followed through any `pub use`. Declaring a module or re-exporting its items is no edge, and tests have none.
-Nor is it an edge when a file uses what a `mod.rs` or `lib.rs` above it defines, since the file is a part of that module.
+Nor is it an edge when a file uses what a `mod.rs` or `lib.rs` above it defines, since it is a part of that module.
 """
 
 import re
