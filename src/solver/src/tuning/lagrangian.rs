@@ -1,61 +1,83 @@
-//! The prices that bound a choice of dies. Lengths are in sides of a die of mean area, and heats and
-//! prices in its area.
+//! The numbers that steer the Lagrangian bound of the proof. `plate/proof/lagrangian/mod.rs` defines
+//! its terms and symbols.
+//!
+//! The unit of temperatures and of profits is the dies' mean area, and that of lengths is its square
+//! root.
 
-/// An easy list is proven sooner without prices, and so are most lists of few kinds.
-pub const fn work_without_prices(kinds: usize) -> u64 {
+/// Returns the work that a proof does before it uses this bound. An easy list is proven sooner
+/// without it, and so are most lists of few kinds.
+pub const fn work_before_use(kinds: usize) -> u64 {
     if kinds > 40 { 4_000_000 } else { 200_000_000 }
 }
 
-/// A round takes milliseconds on a longer list, so that no pass would end.
+/// The most kinds for which the bound is used. With more, a round of coordinate descent takes
+/// milliseconds, and no pass would finish.
 pub const MOST_KINDS: usize = 1_000;
 
-/// Two bands join if their lines' ranges grow by less than this part of one range in all.
-pub const SLIGHT_LOSS: f64 = 0.3;
-/// On each axis. A round's work grows with the square.
-pub const MOST_BANDS: usize = 16;
-/// The tolls that a region hands down are only a start, so they need not be finer than this.
+/// Two groups of lines merge if that widens their lines' ranges, in all, by less than this fraction
+/// of the merged range.
+pub const SLIGHT_WIDENING: f64 = 0.3;
+/// The most groups of lines on each axis. The work of a round grows with the square of it.
+pub const MOST_GROUPS: usize = 16;
+/// The most ranks at which a warm start keeps the link multipliers. They are only a start, so they
+/// need not be finer.
 pub const MOST_RANKS_KEPT: usize = 256;
 
-/// A frame's cut corner is checked at this many widths. It gives away one part in so many of their
-/// range.
-pub const FRAME_STEPS: i64 = 256;
-/// A frame with more slack is split before it is priced, since its base prices are far off.
-pub const MOST_SLACK: f64 = 0.05;
-/// Otherwise it is split once its slack is this part of what keeps the region open.
-pub const SLACK_BY_SURPLUS: f64 = 0.3;
-/// Each split doubles the regions, which a smaller gain does not repay.
-pub const LEAST_SLACK: f64 = 0.005;
+/// The number of intervals of widths in which an envelope's cut corner is checked. The envelope is
+/// too wide by up to one interval.
+pub const ENVELOPE_STEPS: i64 = 256;
+/// The excess above which an envelope is split before any multipliers are sought. Its W and H, which
+/// weight the objective, would be far from the sides of any real grid.
+pub const MOST_EXCESS: f64 = 0.05;
+/// An envelope is also split once its excess is above this multiple of the region's relative slack,
+/// since it is then much of what keeps the region from being pruned.
+pub const EXCESS_PER_SLACK: f64 = 0.3;
+/// The excess up to which an envelope is never split. A split doubles the regions, which so small a
+/// gain does not repay.
+pub const LEAST_EXCESS: f64 = 0.005;
 
-/// Prices move by about the heat in a round, and the bound loses about as much for each cell.
+/// A schedule of falling temperatures for the coordinate descent.
+///
+/// A multiplier moves by about the temperature in a round, and smoothing costs the bound about as
+/// much for each cell. So the descent starts hot to move far, and ends cold to be precise.
 #[derive(Clone, Copy)]
 pub struct Cooling {
-    pub heat: f32,
+    pub first_temperature: f32,
+    /// The number of stages, each of `ROUNDS_PER_STAGE` rounds.
     pub stages: usize,
-    /// With this part of the frame's area as its surplus, a region is better split than priced on.
-    pub hopeless: f64,
+    /// The slack, as a fraction of W·H, above which the descent stops. Such a region is better split.
+    pub most_slack: f64,
 }
 
-/// For prices that are handed down, and are nearly right.
+/// The schedule after a warm start, whose multipliers are nearly right.
 pub const WARM: Cooling = Cooling {
-    heat: 0.03,
+    first_temperature: 0.03,
     stages: 2,
-    hopeless: 0.05,
+    most_slack: 0.05,
 };
-/// For the first prices, which all later ones come from.
+/// The schedule without a warm start. It is long, since all later multipliers come from these.
 pub const COLD: Cooling = Cooling {
-    heat: 0.06,
+    first_temperature: 0.06,
     stages: 10,
-    hopeless: f64::INFINITY,
+    most_slack: f64::INFINITY,
 };
-pub const LEAST_HEAT: f32 = 0.006;
-/// A verdict takes about as long as a round.
+/// The temperature of the last round of every schedule.
+pub const LAST_TEMPERATURE: f32 = 0.006;
+/// The number of rounds between two computations of the slack, each of which takes about as long as
+/// a round.
 pub const ROUNDS_PER_STAGE: usize = 5;
 
-/// The part of its last move that a lot's price keeps.
+/// The fraction of its last step that a kind's multiplier pₖ adds to its next.
 pub const MOMENTUM: f32 = 0.6;
-// Odds are far from linear, so a step is cut off after so many heats.
-pub const FURTHEST_FOR_A_LOT: f32 = 7.0;
-pub const FURTHEST_FOR_WORTH: f64 = 3.0;
-/// This one is for a length of one standard deviation, which counts as at least `LEAST_SPREAD`.
-pub const FURTHEST_FOR_LENGTH: f64 = 3.0;
-pub const LEAST_SPREAD: f64 = 0.03;
+
+// Softmax weights are far from linear in the multipliers, so long steps would overshoot.
+
+/// The most that a kind's multiplier pₖ rises in one step before momentum, in temperatures.
+pub const MOST_KIND_STEP: f32 = 7.0;
+/// The longest step of the need's multiplier μ, in temperatures.
+pub const MOST_NEED_STEP: f64 = 3.0;
+/// The longest step of a length's multiplier λ, in temperatures per standard deviation of the
+/// lines' sizes.
+pub const MOST_LENGTH_STEP: f64 = 3.0;
+/// The least standard deviation that is assumed for `MOST_LENGTH_STEP`.
+pub const LEAST_DEVIATION: f64 = 0.03;

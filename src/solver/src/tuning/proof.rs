@@ -1,76 +1,96 @@
-//! Branch and bound, and the thresholds of its passes.
+//! The numbers that steer the branch and bound for one plate. `plate/proof/mod.rs` defines regions,
+//! passes and the cutoff.
 
-/// The work is dealt to this many provers, whatever the number of threads, so that results repeat.
-pub const PROVERS: usize = 16;
-/// Lists this short are proven at once, so they need one prover and no pass but the last.
+// Workers: `plate/proof/mod.rs` and `worker.rs`.
+
+/// The number of workers that share a pass. It does not depend on the number of threads, so that
+/// results repeat.
+pub const WORKERS: usize = 16;
+/// The most dies of a list that is proven at once, with one worker and no intermediate cutoffs.
 pub const FEW_DIES: u64 = 12;
 
-/// A prover looks at the budget no more often than this.
-pub const SHORTEST_TURN: u64 = 1 << 14;
-/// On a long list one region can take so long that the budget must be looked at within it.
+/// The least work that a worker does between two looks at the budget.
+pub const SHORTEST_SLICE: u64 = 1 << 14;
+/// The work after which a worker looks at the budget even in the middle of a region. On a long
+/// list, one region can take that long.
 pub const LONGEST_STEP: u64 = 1 << 20;
 
-/// Turns are short at first, while there are too few regions to go round. Later they last some
-/// milliseconds.
-pub fn turn(work_of_the_pass: u64) -> u64 {
-    (work_of_the_pass / 64).clamp(SHORTEST_TURN, 1 << 19)
+/// Returns the work that each worker does before regions are distributed again. Slices are short
+/// at first, while there are too few regions for all workers. Later they last some milliseconds.
+pub fn slice(work_of_the_pass: u64) -> u64 {
+    (work_of_the_pass / 64).clamp(SHORTEST_SLICE, 1 << 19)
 }
 
-/// Where prices follow, a line is lifted in so many parts of its range.
-pub const GRAINS: u32 = 10;
+/// The number of strides in which the fit test searches a line's range, where the Lagrangian bound
+/// follows.
+pub const STRIDES_PER_RANGE: u32 = 10;
 
-/// A range is split after the first of so many parts, since the lower corner is the one that bounds
-/// the cost.
+// Branching: `plate/proof/region.rs`.
+
+/// A line's range of sizes is split after the first of this many equal parts. The lower half is the
+/// smaller one, since the lower corner is what bounds the cost.
 pub const SPLIT_PARTS: i64 = 3;
-/// A line that no die presses on still counts with one of so many parts of its range, so that it is
-/// split in the end.
-pub const LEAST_PRESSURE_PARTS: i64 = 10;
+/// A line's range, divided by this, is added to its deviation when a line is chosen for splitting.
+/// So a line with no deviation is still split in the end.
+pub const LEAST_DEVIATION_PARTS: i64 = 10;
 
-/// The line of an allowance is checked at this many points. It gives away one part in so many of
-/// the funds.
-pub const ALLOWANCE_STEPS: u32 = 48;
-/// Where a point is not refused, the funds grow by this factor, which gives away about as much.
-pub const ALLOWANCE_GROWTH: f64 = 1.02;
+// The linear limit on growth: `plate/proof/growth_limit.rs`.
 
-/// Each pass should take this many times the work of the last. All earlier ones then take a third
-/// of its work.
-pub const GROWTH: f64 = 4.0;
-/// The exponent of the work itself rises with the threshold, by about this factor in a step.
+/// The number of points at which the limit is checked. It is too loose by one part in this many.
+pub const GROWTH_LIMIT_STEPS: u32 = 48;
+/// The factor by which the limit is raised while a point is not pruned. It loosens the limit about
+/// as much as the steps do.
+pub const GROWTH_LIMIT_FACTOR: f64 = 1.02;
+
+// The cutoffs of the passes: `plate/proof/schedule.rs`. The *goal* is the bound that would end the
+// proof, and the *gap* is its distance from the bound so far.
+
+/// The intended ratio of a pass's work to that of the pass before. All earlier passes together then
+/// take a third of the last one's work.
+pub const WORK_RATIO: f64 = 4.0;
+/// The least ratio of work that is assumed or planned. A pass that took hardly more than the one
+/// before says little about the next.
+pub const LEAST_WORK_RATIO: f64 = 1.3;
+/// The ratio of the work left to that of the last pass, above which two more passes are planned
+/// rather than one.
+pub const RATIO_FOR_TWO_PASSES: f64 = 7.5;
+/// The factor by which the slope of log(work) against the cutoff is expected to rise in one step.
 pub const STEEPENING: f64 = 1.3;
-/// It rises by these on the way to a near goal and to a far one.
+/// The factor by which that slope is expected to rise on the way to a near goal.
 pub const NEAR_STEEPENING: f64 = 1.6;
+/// The factor by which that slope is expected to rise on the way to a far goal.
 pub const FAR_STEEPENING: f64 = 2.5;
-/// A goal is near if it is within this part of the bound, and within so many of the last step.
+/// The greatest gap to a near goal, as a fraction of the bound.
 pub const NEAR: f64 = 0.05;
+/// The greatest gap to a near goal, as a multiple of the last step. Both limits must hold.
 pub const NEAR_IN_STEPS: f64 = 1.2;
-/// A pass that took hardly more than the one before says little, so at least this growth is
-/// assumed.
-pub const LEAST_GROWTH: f64 = 1.3;
-/// As a part of the gap. It keeps two passes with the same threshold from dividing by zero.
+/// The least rise of the bound that is assumed between two passes, as a fraction of the gap. It
+/// avoids a division by zero.
 pub const LEAST_RISE: f64 = 1e-6;
-/// A step covers the gap in at least this many passes, since a pass that is cut short proves
-/// nothing.
+/// The gap divided by this is the usual step. Longer steps are risky, since an unfinished pass
+/// proves nothing.
 pub const FEWEST_PASSES: f64 = 3.0;
-/// It covers the gap in at most this many, since smaller steps would only repeat the same work.
+/// The gap divided by this is the shortest step. Shorter ones would only repeat the same work.
 pub const MOST_PASSES: f64 = 30.0;
-/// The estimate of a pass is rough, so the last one is planned to take no more than this share.
+/// The share of the work left that the last pass is planned to take, since its estimate is rough.
 pub const SHARE_FOR_THE_LAST_PASS: f64 = 0.7;
-/// Up to this many times the work of a pass is too little for two more.
-pub const MOST_GROWTH: f64 = 7.5;
 
-/// The estimate for a far goal can be a hundred times too low, and a leap saves only a few small
-/// passes. So it must seem to need no more than this.
-pub fn work_for_a_leap(work_left: u64) -> f64 {
+/// Returns the most work that a pass straight to a far goal may be estimated to take. The estimate
+/// can be a hundred times too low, and going straight there saves only a few small passes.
+pub fn work_for_a_far_goal(work_left: u64) -> f64 {
     (work_left / 5).min(200_000_000) as f64
 }
 
-/// Before this much work, the search has not stalled yet, so the proof's share says little.
+/// The work that the proof must have done before its share of the budget so far predicts its future
+/// share. Until then the search for grids has not stalled, and takes more than it will later.
 pub const WORK_TO_TELL_THE_SHARE: u64 = 150_000_000;
 
-/// A pass that has taken this much is unlikely to end with what is left, unless its limit falls.
-pub const fn patience(work_left: u64) -> u64 {
+/// Returns the work after which a running pass lowers its cutoff. A pass that has taken this much
+/// is unlikely to finish with the work that is left.
+pub const fn work_before_lowering(work_left: u64) -> u64 {
     work_left.saturating_mul(3)
 }
 
-/// A proof that runs by itself looks this often whether a grid that it has met ends it.
+/// The work after which a proof that runs without a search checks whether it has found a grid that
+/// ends it.
 pub const TURN_WITHOUT_SEARCH: u64 = 20_000;

@@ -1,18 +1,20 @@
-//! Prices and lowered limits come into play only on lists that are too long for brute force. Here
-//! they are put to work on short ones.
+//! Tests of the Lagrangian bound, and of passes that lower their cutoff. In real runs both come into
+//! play only on lists that are too long for brute force, so here they are forced on short ones.
 
+use super::cutoff::Cutoff;
 use super::lagrangian::LagrangianBound;
-use super::limit::Limit;
 use super::region::Region;
-use super::{Proof, Prover};
+use super::{Proof, Worker};
 use crate::common::{Budget, Criteria, Fit, Problem, Rank, RankGrid, Rounding, Score, cells};
 use dicegrid_model::{
     Die, GoalKind, GridFacts, Job, Objective, Rules, Size, Street, Unwatched, Weight,
 };
 use fastrand::Rng;
 
+/// The length in nm that all sides are multiples of.
 const UNIT: i64 = 100_000;
 
+/// An objective whose cost is a function of the width and the height in units, and of the grid.
 struct Formula(GoalKind, fn(f64, f64, &GridFacts) -> f64);
 
 impl Objective for Formula {
@@ -26,7 +28,7 @@ impl Objective for Formula {
     }
 }
 
-/// A job that may leave dies out, with sides of up to `longest` units.
+/// Returns a random job that may leave dies out, with sides of up to `longest` units.
 fn random_job(rng: &mut Rng, kinds: usize, longest: i64) -> (Job, Formula) {
     let turning = rng.u8(..3);
     let die = |index| {
@@ -74,12 +76,13 @@ fn random_job(rng: &mut Rng, kinds: usize, longest: i64) -> (Job, Formula) {
     (job, objective)
 }
 
+/// Returns the problem of packing a job on one plate.
 fn problem_of<'a>(job: &Job, objective: &'a Formula) -> Problem<'a> {
     let items = cells::items(job, Size::default(), Rounding::Loose);
     Problem::new(&items, Criteria::of(job, objective))
 }
 
-/// All falling sequences of so many ranks, of which the first is not absent.
+/// Lists all falling sequences of `lines` ranks up to `top`, whose first rank is not 0.
 fn falling(lines: usize, top: Rank) -> Vec<Vec<Rank>> {
     let mut all: Vec<_> = (1..=top).map(|rank| vec![rank]).collect();
     for _ in 1..lines {
@@ -92,6 +95,7 @@ fn falling(lines: usize, top: Rank) -> Vec<Vec<Rank>> {
     all
 }
 
+/// Returns whether a grid lies within a region's ranges, and within the box of its envelope.
 fn contains(problem: &Problem, region: &Region, grid: &RankGrid) -> bool {
     let is_within = |axis: usize| {
         let ranges = region.low[axis].iter().zip(&region.high[axis]);
@@ -99,40 +103,41 @@ fn contains(problem: &Problem, region: &Region, grid: &RankGrid) -> bool {
         lines.all(|((low, high), rank)| low <= rank && rank <= high)
     };
     let [width, height] = problem.extent(grid).length;
-    let is_framed = region.frame.is_none_or(|frame| {
-        (frame.narrowest..=frame.most[0]).contains(&width) && height <= frame.most[1]
+    let is_in_envelope = region.envelope.is_none_or(|envelope| {
+        let [widest, tallest] = envelope.max_size;
+        (envelope.min_width..=widest).contains(&width) && height <= tallest
     });
-    is_within(0) && is_within(1) && is_framed
+    is_within(0) && is_within(1) && is_in_envelope
 }
 
 #[test]
-fn prices_rule_out_no_grid_below_the_limit() {
+fn the_lagrangian_bound_prunes_no_grid_below_the_cutoff() {
     const LINES: usize = 3;
     const STEPS: usize = 40;
-    let [mut kept, mut dropped] = [0; 2];
+    let [mut kept, mut pruned] = [0; 2];
     for seed in 0..200 {
         let mut rng = Rng::with_seed(seed);
         let (job, objective) = random_job(&mut rng, 6, 6);
         let problem = problem_of(&job, &objective);
         let tops = [0, 1].map(|axis| problem.top_rank(axis));
+        // Find the cost of every grid by brute force.
         let mut fit = Fit::new(&problem);
         let mut costs = Vec::new();
         for columns in falling(LINES, tops[0]) {
             for rows in falling(LINES, tops[1]) {
                 let grid = [columns.clone(), rows];
                 let score = |amount| problem.score(problem.extent(&grid), amount);
-                let cost = fit
-                    .amount(&grid)
-                    .map_or(f64::INFINITY, |amount| score(amount).cost);
-                costs.push((cost, grid));
+                let score = fit.amount(&grid).map_or(Score::RULED_OUT, score);
+                costs.push((score.cost, grid));
             }
         }
         costs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // The limit is as close as can be above the best grid, or above one of the next best.
+        // The cutoff is as close as can be above the best grid, or above one of the next best.
         let highest = costs[rng.usize(..2) * rng.usize(..20)].0;
         costs.retain(|&(cost, _)| cost <= highest && cost.is_finite());
-        let mut limit = Limit::new(Score::below(highest.next_up()));
+        let mut cutoff = Cutoff::new(Score::below(highest.next_up()));
 
+        // Branch and bound for some steps, with the Lagrangian bound alone.
         let whole = Budget::new(None, &Unwatched);
         let budget = whole.task(if rng.bool() { u64::MAX } else { 0 });
         let mut lagrangian = LagrangianBound::new(&problem);
@@ -143,25 +148,24 @@ fn prices_rule_out_no_grid_below_the_limit() {
         }];
         let mut single_grids = Vec::new();
         // Any multipliers are a valid start, so each region starts from those of the last.
-        let mut legacy = None;
+        let mut start = None;
         for _ in 0..STEPS {
             let Some(mut region) = open.pop() else {
                 break;
             };
-            if lagrangian
-                .narrow(&mut region, &mut legacy, &mut limit, &budget)
-                .is_none()
-            {
-                dropped += 1;
-            } else if let Some(halves) = lagrangian.split_frame(&region, &mut limit) {
+            let outcome = lagrangian.tighten(&mut region, &mut start, &mut cutoff, &budget);
+            if outcome.is_none() {
+                pruned += 1;
+            } else if let Some(halves) = lagrangian.split_widths(&region, &mut cutoff) {
                 open.extend(halves);
-            } else if let Some(upper) = region.split(&problem, lagrangian.spreads()) {
+            } else if let Some(upper) = region.split(&problem, lagrangian.deviations()) {
                 open.extend([upper, region]);
             } else {
                 single_grids.push(region);
             }
             rng.shuffle(&mut open);
         }
+        // Every grid below the cutoff must still be in some region.
         open.extend(single_grids);
         for (_, grid) in &costs {
             let is_left = open.iter().any(|region| contains(&problem, region, grid));
@@ -169,13 +173,11 @@ fn prices_rule_out_no_grid_below_the_limit() {
             kept += 1;
         }
     }
-    assert!(
-        kept > 1_000 && dropped > 1_000,
-        "{kept} grids kept, {dropped} regions dropped"
-    );
+    assert!(kept > 1_000, "only {kept} grids were kept");
+    assert!(pruned > 1_000, "only {pruned} regions were pruned");
 }
 
-/// Works until the proof or the budget ends. Gives the least cost met, and every bound on the way.
+/// Advances a proof until it or the budget ends. Returns the least cost, and every bound on the way.
 fn run(proof: &mut Proof, mut best: Score, budget: &Budget) -> (f64, Vec<f64>) {
     let mut bounds = Vec::new();
     while proof.bound < best.cost && !budget.is_over() {
@@ -187,31 +189,28 @@ fn run(proof: &mut Proof, mut best: Score, budget: &Budget) -> (f64, Vec<f64>) {
 }
 
 #[test]
-fn a_proof_with_prices_agrees_with_one_without_wherever_it_stops() {
-    let mut stopped_between = 0;
+fn a_proof_with_the_lagrangian_bound_agrees_with_one_without_wherever_it_stops() {
+    let mut cut_short = 0;
     for seed in 0..40 {
         let mut rng = Rng::with_seed(seed);
         let (job, objective) = random_job(&mut rng, 10, 30);
         let problem = problem_of(&job, &objective);
         let whole = Budget::new(None, &Unwatched);
-        let mut plain = Proof::new(&problem, f64::NEG_INFINITY);
-        let (least, _) = run(&mut plain, Score::RULED_OUT, &whole);
-        assert_eq!(plain.bound, least);
+        let mut reference = Proof::new(&problem, f64::NEG_INFINITY);
+        let (least, _) = run(&mut reference, Score::RULED_OUT, &whole);
+        assert_eq!(reference.bound, least);
 
-        let floor = least.min(1e4) - 1e3;
+        let first_bound = least.min(1e4) - 1e3;
         for work in [u64::MAX, 1 << 19, 1 << 17] {
-            let mut proof = Proof::new(&problem, floor);
-            proof.provers.iter_mut().for_each(Prover::use_prices);
+            let mut proof = Proof::new(&problem, first_bound);
+            proof.workers.iter_mut().for_each(Worker::use_lagrangian);
             let (cost, bounds) = run(&mut proof, Score::below(least + 1.0), &whole.task(work));
             assert!(bounds.iter().all(|&bound| bound <= least), "seed {seed}");
             if work == u64::MAX {
                 assert_eq!([cost, proof.bound], [least; 2], "seed {seed}");
             }
-            stopped_between += usize::from(floor < proof.bound && proof.bound < least);
+            cut_short += usize::from(first_bound < proof.bound && proof.bound < least);
         }
     }
-    assert!(
-        stopped_between > 10,
-        "only {stopped_between} proofs were cut short"
-    );
+    assert!(cut_short > 10, "only {cut_short} proofs were cut short");
 }
