@@ -1,15 +1,25 @@
-//! §7: boxes in d dimensions, by least volume.
+//! Packs boxes into a grid of least volume, in d dimensions (§7 of the paper).
+//!
+//! 1. Run GridPack (`scheme.rs`), with each side of the grid within (1 + ε)^(1/d) of the best.
+//! 2. Shrink each *line* of the grid, which is a slab of cells, to its largest box.
+//! 3. State the guarantee if GridPack's lower bound proves the volume within 1 + ε of the least.
 
-use super::guarantee::{self, Lack};
+use super::guarantee::{self, NoGuarantee};
 use super::instance::{Instance, Piece, Placed, axes};
 use super::scheme::grid_pack;
 use crate::common::{Budget, certifying_bound};
 use dicegrid_model::check::boxes::{BoxKind, BoxPacking, PlacedBox};
 use dicegrid_model::{Error, ErrorKind, Guarantee, MICROMETRE, Monitor, Nm, Result, Weight};
 
+/// The relative margin by which the boxes' own volume is rounded down, so that it stays a lower
+/// bound.
 const ROUNDING: f64 = 1e-9;
 
-/// The kinds must have equally many sides, within the limit on dimensions.
+/// Packs all boxes into one grid. If the search finishes, the volume is at most 1 + `epsilon` times
+/// the least. `time_limit` is in seconds.
+///
+/// All kinds must have the same number of sides, within the limit on dimensions. It fails if the
+/// run is cancelled, or if no packing is found in time.
 pub fn pack_boxes(
     kinds: &[BoxKind],
     epsilon: f64,
@@ -40,44 +50,44 @@ pub fn pack_boxes(
         return Err(Error::new(ErrorKind::NotFound, "", message));
     }
 
+    // Shrink the grid, and put each box at the start of its lines.
     let axes = (0..dimensions).map(|axis| shrunk(&outcome.placed, axis));
     let (lines, starts): (Vec<Vec<Nm>>, Vec<Vec<Nm>>) = axes.unzip();
+    let start = |placed: &Placed, axis: usize| starts[axis][placed.lines[axis] as usize];
     let to_box = |placed: &Placed| PlacedBox {
         kind: placed.piece,
-        corner: (0..dimensions)
-            .map(|axis| starts[axis][placed.lines[axis] as usize])
-            .collect(),
+        corner: (0..dimensions).map(|axis| start(placed, axis)).collect(),
         sides: placed.sides[..dimensions].to_vec(),
     };
     let size: Vec<Nm> = lines.iter().map(|lines| lines.iter().sum()).collect();
-    let guarantee = match outcome.floor {
-        Ok(floor) if floor >= certifying_bound(volume(&size), epsilon) => Ok(Guarantee {
+    let guarantee = match outcome.bound {
+        Ok(bound) if bound >= certifying_bound(volume(&size), epsilon) => Ok(Guarantee {
             source: "Section 7".into(),
             factor,
             statement: format!("the volume is at most {factor} times the least"),
         }),
-        Ok(_) => Err(Lack::NotCovered),
+        Ok(_) => Err(NoGuarantee::NotCovered),
         Err(unfinished) => Err(unfinished.into()),
     };
     Ok(BoxPacking {
         boxes: outcome.placed.iter().map(to_box).collect(),
         lines,
         volume: volume(&size),
-        bound: own_volume(kinds, &size).max(outcome.floor.unwrap_or(0.0)),
+        bound: own_volume(kinds, &size).max(outcome.bound.unwrap_or(0.0)),
         guarantee: guarantee::or_warn(guarantee, monitor),
     })
 }
 
-/// In µm to the power of the dimensions.
+/// Returns the volume of a box with these sides, in µm to the power of the dimensions.
 fn volume(sides: &[Nm]) -> f64 {
-    sides
-        .iter()
-        .map(|&side| side as f64 / MICROMETRE as f64)
-        .product()
+    let micrometres = sides.iter().map(|&side| side as f64 / MICROMETRE as f64);
+    micrometres.product()
 }
 
-/// No grid has less volume than the boxes themselves. Only whole numbers can show that a grid of
-/// this size is full.
+/// Returns the boxes' total volume, as a lower bound on that of any grid.
+///
+/// It is rounded down, unless exact arithmetic shows that the boxes fill a grid of this `size`. It
+/// then equals that grid's volume, which proves the grid the best.
 fn own_volume(kinds: &[BoxKind], size: &[Nm]) -> f64 {
     let exact = |sides: &[Nm], count: u64| {
         let times = |volume: u128, &side: &Nm| volume.checked_mul(side as u128);
@@ -88,14 +98,12 @@ fn own_volume(kinds: &[BoxKind], size: &[Nm]) -> f64 {
     if own.is_some() && own == exact(size, 1) {
         return volume(size);
     }
-    let volumes = kinds
-        .iter()
-        .map(|kind| volume(&kind.sides) * kind.count as f64);
-    volumes.sum::<f64>() * (1.0 - ROUNDING)
+    let of_kind = |kind: &BoxKind| volume(&kind.sides) * kind.count as f64;
+    kinds.iter().map(of_kind).sum::<f64>() * (1.0 - ROUNDING)
 }
 
-/// The lines that hold a box, each as small as its boxes allow; and for every line, where it
-/// starts.
+/// Shrinks the lines of one axis to their boxes. Returns the sizes of the lines that hold a box,
+/// and where each line starts. The starts include the empty lines, so `Placed::lines` indexes them.
 fn shrunk(placed: &[Placed], axis: usize) -> (Vec<Nm>, Vec<Nm>) {
     let last = placed.iter().map(|placed| placed.lines[axis]).max();
     let mut lines = vec![0; last.map_or(0, |last| last as usize + 1)];
@@ -103,10 +111,8 @@ fn shrunk(placed: &[Placed], axis: usize) -> (Vec<Nm>, Vec<Nm>) {
         let line = &mut lines[placed.lines[axis] as usize];
         *line = placed.sides[axis].max(*line);
     }
-    let starts = lines
-        .iter()
-        .scan(0, |end, line| Some(std::mem::replace(end, *end + line)))
-        .collect();
+    let advance = |end: &mut Nm, line: &Nm| Some(std::mem::replace(end, *end + line));
+    let starts = lines.iter().scan(0, advance).collect();
     lines.retain(|&line| line > 0);
     (lines, starts)
 }

@@ -1,14 +1,19 @@
-//! §3.2 and §3.3: the bit code of a member.
+//! The bit code of a member of GridPack's family (§3.2 and §3.3 of the paper). `family.rs` defines
+//! members, classes and exponents.
 //!
-//! The paper lists the family by listing all codes, and counts it by their length. The walk does
-//! not use them: it runs over the exponents, which lets it drop whole subtrees. Here the code is
-//! what the walk is checked against. Debug builds require the winner to have one, and a test lists
-//! all codes and must find the walk's optimum.
+//! Each class of an axis has a least exponent that the larger classes force on it. The code gives,
+//! in unary, how far each exponent lies above that. So every string of bits decodes to a member,
+//! and every member has a code.
+//!
+//! The paper lists the family by listing all codes. `walk.rs` searches the exponents instead, which
+//! lets it prune whole subtrees. The code serves only to check that search: debug builds require
+//! its result to have a code, and a test lists all codes and must find the same optimum.
 
 use super::classes::{Classes, Counts};
 use super::family::{Exponents, Family, NO_LINE};
 
-/// CodingRows: from the largest class down, a 0 for each step above the forced exponent, then a 1.
+/// Encodes one axis of a member (the paper's CodingRows). From the largest class down, it writes a
+/// 0 for each step above the forced exponent, and then a 1.
 pub fn coding_rows(family: &Family, exponents: &[i32]) -> Vec<bool> {
     let mut code = Vec::new();
     let mut above = NO_LINE;
@@ -20,7 +25,8 @@ pub fn coding_rows(family: &Family, exponents: &[i32]) -> Vec<bool> {
     code
 }
 
-/// GenerateGrid, for one axis. Zeros at the end are padding.
+/// Decodes one axis of a member (the paper's GenerateGrid). Zeros at the end are ignored as
+/// padding.
 pub fn generate_grid(family: &Family, code: &[bool]) -> Exponents {
     let mut exponents = Vec::new();
     let mut exponent = NO_LINE;
@@ -36,14 +42,11 @@ pub fn generate_grid(family: &Family, code: &[bool]) -> Exponents {
     exponents
 }
 
-/// Whether some code gives just these lines.
+/// Returns whether a grid is a member, by checking that it survives encoding and decoding.
 pub fn is_member(family: &Family, classes: &Classes, counts: &Counts) -> bool {
     let through_code =
         |exponents: &Exponents| generate_grid(family, &coding_rows(family, exponents));
-    let decoded: Vec<_> = classes
-        .member(family, counts)
-        .iter()
-        .map(through_code)
-        .collect();
+    let member = classes.member(family, counts);
+    let decoded: Vec<_> = member.iter().map(through_code).collect();
     classes.counts(family, &decoded) == *counts
 }

@@ -1,4 +1,9 @@
-//! Which of the paper's results holds for a packing, or why none does.
+//! Words the guarantee for a plate that GridPack has packed, or the reason why it has none.
+//!
+//! GridPack (`scheme.rs`) finds a grid whose sides are within a chosen factor of the best. If the
+//! cost grows at most with the kth power of the sides, its *degree*, then a factor of (1 + ε)^(1/k)
+//! keeps the cost within 1 + ε. An objective is a black box, so its degree is estimated from
+//! samples. A guarantee names the theorem or corollary of the paper that it comes from.
 
 use super::scheme::Outcome;
 use super::walk::Unfinished;
@@ -6,37 +11,47 @@ use crate::common::{Amount, Criteria, Extent, Item, certifying_bound, own_area};
 use crate::tuning::gridpack::SAMPLED_SHAPES;
 use dicegrid_model::{Guarantee, Monitor, Nm, Size, Weight};
 
-/// The power of the sides that a length grows with, and that an area does.
+/// The degree of a cost that grows like a length.
 pub const LINEAR: f64 = 1.0;
+/// The degree of a cost that grows like an area.
 pub const QUADRATIC: f64 = 2.0;
-/// Padded outlines are rounded, so a sampled cost may seem to grow this much faster than it does.
+/// The fraction by which a sampled cost may seem to grow too fast, since padded outlines are
+/// rounded.
 const ROUNDING: f64 = 1e-4;
 
-pub enum Lack {
+/// The reason why a packing has no guarantee.
+pub enum NoGuarantee {
+    /// The search of the family did not finish.
     Unfinished(Unfinished),
+    /// No result of the paper applies to the job's objective.
     NotCovered,
-    /// The job has a frame, a lens or a least gap between shots, or turns dies between uneven streets.
+    /// The job has margins, a lens or a least gap between shots, or turns dies between uneven
+    /// streets.
     BeyondThePaper,
 }
 
-impl From<Unfinished> for Lack {
+impl From<Unfinished> for NoGuarantee {
     fn from(cause: Unfinished) -> Self {
         Self::Unfinished(cause)
     }
 }
 
-pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Option<Guarantee> {
+/// Returns the guarantee. If there is none, it warns the user with the reason.
+pub fn or_warn(
+    guarantee: Result<Guarantee, NoGuarantee>,
+    monitor: &dyn Monitor,
+) -> Option<Guarantee> {
     let reason = match guarantee {
         Ok(guarantee) => return Some(guarantee),
-        Err(Lack::NotCovered) => "the paper does not cover this job's objective",
-        Err(Lack::BeyondThePaper) => {
+        Err(NoGuarantee::NotCovered) => "the paper does not cover this job's objective",
+        Err(NoGuarantee::BeyondThePaper) => {
             "the paper knows no margins, no lens, no least gap between shots, and no dies that \
              turn between uneven streets"
         }
-        Err(Lack::Unfinished(Unfinished::Stopped)) => {
+        Err(NoGuarantee::Unfinished(Unfinished::Stopped)) => {
             "the walk did not finish in time; try a larger --epsilon or a longer --time-limit"
         }
-        Err(Lack::Unfinished(Unfinished::TooLarge)) => {
+        Err(NoGuarantee::Unfinished(Unfinished::TooLarge)) => {
             "the walk did not finish, as the sides fall into too many classes; try a larger \
              --epsilon"
         }
@@ -45,10 +60,12 @@ pub fn or_warn(guarantee: Result<Guarantee, Lack>, monitor: &dyn Monitor) -> Opt
     None
 }
 
-/// The power of the sides that the cost grows with, if it is a cost that the paper covers.
+/// Returns the degree of the job's cost, or `None` if samples show that the paper does not cover
+/// it.
 ///
-/// Those are positive costs of the outline alone that grow no faster than area, and the number or
-/// weight of the dies.
+/// The paper covers positive costs of the outline alone that grow no faster than area. It also
+/// covers the most dies or weight on a plate, where the factor applies to the plate's sides, as for
+/// degree 1.
 pub fn degree(items: &[Item], criteria: &Criteria) -> Option<f64> {
     let total = Amount::of(items);
     let unlimited = Criteria {
@@ -56,42 +73,33 @@ pub fn degree(items: &[Item], criteria: &Criteria) -> Option<f64> {
         ..criteria.unlimited()
     };
     let cost = |length: [Nm; 2], lines: u64, amount: Amount| {
-        unlimited.cost(
-            Extent {
-                length,
-                lines: [lines; 2],
-            },
-            amount,
-        )
+        let lines = [lines; 2];
+        unlimited.cost(Extent { length, lines }, amount)
     };
     let side = own_area(items).isqrt() as Nm + 1;
     let shapes = SAMPLED_SHAPES.map(|shape| shape.map(|times| side * times));
     if criteria.chooses_dies() {
-        // Any other amount will do, as long as its weight does not follow from its dies.
-        let part = Amount {
-            dies: 1,
-            weight: Weight(total.weight.0 / 3),
-        };
-        let gains = |worth: fn(Amount) -> f64| {
-            let agrees = |amount: Amount| {
-                shapes
-                    .iter()
-                    .all(|&shape| cost(shape, total.dies, amount) == -worth(amount))
-            };
-            agrees(total) && agrees(part)
+        // The cost must be minus the number or the weight of the dies, for all of them and for a
+        // part. Any part will do whose weight is not in proportion to its dies.
+        let part = Amount::default().plus(1, Weight(total.weight.0 / 3));
+        let maximises = |value: fn(Amount) -> f64| {
+            let agrees = |shape, amount| cost(shape, total.dies, amount) == -value(amount);
+            let agrees_for = |amount| shapes.iter().all(|&shape| agrees(shape, amount));
+            agrees_for(total) && agrees_for(part)
         };
         let is_covered =
-            gains(|amount| amount.dies as f64) || gains(|amount| amount.weight.to_f64());
+            maximises(|amount| amount.dies as f64) || maximises(|amount| amount.weight.to_f64());
         return is_covered.then_some(LINEAR);
     }
+    // Measure the factor by which the cost grows when both sides double.
     let mut growths = Vec::new();
     for shape in shapes {
-        let plain = cost(shape, 1, total);
-        let is_of_the_outline_alone = plain == cost(shape, total.dies + 1, Amount::default());
-        if !(plain > 0.0 && is_of_the_outline_alone) {
+        let base = cost(shape, 1, total);
+        let is_of_the_outline_alone = base == cost(shape, total.dies + 1, Amount::default());
+        if !(base > 0.0 && is_of_the_outline_alone) {
             return None;
         }
-        growths.push(cost(shape.map(|length| 2 * length), 1, total) / plain);
+        growths.push(cost(shape.map(|length| 2 * length), 1, total) / base);
     }
     let is_enough = |&degree: &f64| {
         let most = libm::exp2(degree) * (1.0 + ROUNDING);
@@ -100,20 +108,23 @@ pub fn degree(items: &[Item], criteria: &Criteria) -> Option<f64> {
     [LINEAR, QUADRATIC].into_iter().find(is_enough)
 }
 
-/// For one plate of this cost. A job that the paper does not cover is told so first, since more
-/// time would not help it.
+/// Returns the guarantee for one plate of this cost.
+///
+/// It is the plain factor 1 + ε where the lower bound proves that. Otherwise it compares with a
+/// smaller plate or a greater weight, to allow for the rounding. An objective that is not covered
+/// is reported before an unfinished search, since more time would not help it.
 pub fn of_plate(
     cost: f64,
     items: &[Item],
     criteria: &Criteria,
     degree: Option<f64>,
     outcome: &Outcome,
-) -> Result<Guarantee, Lack> {
-    let degree = degree.ok_or(Lack::NotCovered)?;
-    let is_certified = outcome.floor? >= certifying_bound(cost, criteria.epsilon);
+) -> Result<Guarantee, NoGuarantee> {
+    let degree = degree.ok_or(NoGuarantee::NotCovered)?;
+    let is_certified = outcome.bound? >= certifying_bound(cost, criteria.epsilon);
     let is_weighted = criteria.weight_matters(items);
     let factor = 1.0 + criteria.epsilon;
-    // It is rounded up, so that the statement stays true.
+    // τ is rounded up, so that the statement stays true.
     let tau = format!("{:.4}", (outcome.tau * 1e4).ceil() / 1e4);
     let on_smaller_plate = match criteria.plate {
         Some(_) => format!(" on a plate whose sides are shorter by a factor of {factor}"),
@@ -130,7 +141,7 @@ pub fn of_plate(
         }
         (false, false) if criteria.plate.is_some() => near_least + &on_smaller_plate,
         // The cost grows faster somewhere than its samples showed.
-        (false, false) => return Err(Lack::NotCovered),
+        (false, false) => return Err(NoGuarantee::NotCovered),
     };
     Ok(Guarantee {
         source: source(criteria, is_weighted, degree).into(),
@@ -139,8 +150,9 @@ pub fn of_plate(
     })
 }
 
+/// Returns the name of the result in the paper that covers this kind of job.
 fn source(criteria: &Criteria, is_weighted: bool, degree: f64) -> &'static str {
-    // An objective that pads anything pads a strip of about a metre.
+    // To see whether the objective pads at all, try it on a thin strip about a metre long.
     let strip = Size::new(1 << 30, criteria.snap);
     match criteria.quota {
         Some(_) if criteria.chooses_dies() && is_weighted => "Theorem 3",

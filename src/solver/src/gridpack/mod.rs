@@ -1,8 +1,16 @@
-//! GridPack, the approximation scheme of Andersson, Gudmundsson and Levcopoulos, in any number of
-//! dimensions.
+//! GridPack, the approximation scheme of Andersson, Gudmundsson and Levcopoulos ("Chips on Wafers,
+//! or Packing Rectangles into Grids"), in any number of dimensions.
 //!
-//! The names are the paper's. `docs/gridpack.md` maps its results to these files, and gives the
-//! corrections.
+//! The problem is to put rectangles or boxes, the *pieces*, into the cells of a grid of least cost,
+//! one to a cell. The scheme rounds sizes and numbers of lines up to powers of constants. That
+//! leaves a limited family of grids, one of which costs at most 1 + ε times the least.
+//!
+//! - `scheme.rs` has the steps, and is the place to start.
+//! - `plane.rs`, `tiling.rs` and `boxes.rs` apply them to one plate, several plates and boxes.
+//! - `guarantee.rs` says what is proven about a result.
+//!
+//! The names are the paper's, and § refers to its sections. `docs/gridpack.md` maps its results to
+//! these files, and gives the corrections.
 
 mod boxes;
 mod classes;
@@ -22,9 +30,10 @@ pub use boxes::pack_boxes;
 
 use crate::common::{Budget, Criteria, Item, Solution};
 use dicegrid_model::{Error, Monitor, Result, Size};
-use guarantee::Lack;
+use guarantee::NoGuarantee;
 
-/// Where a packing has no guarantee, a warning says why.
+/// Packs the items on at most `most_plates` plates with GridPack. If the packing has no guarantee,
+/// a warning says why.
 pub(crate) fn solve(
     items: &[Item],
     criteria: &Criteria,
@@ -41,13 +50,13 @@ pub(crate) fn solve(
         }
         _ => tiling::solve(items, criteria, most_plates, budget),
     };
+    // The paper knows only a bare grid, with none of these rules.
     let is_bare = [criteria.margins, criteria.widening] == [Size::default(); 2]
         && criteria.lens.is_none()
         && criteria.pitch.is_none();
-    let guarantee = if is_bare {
-        guarantee
-    } else {
-        Err(Lack::BeyondThePaper)
+    let guarantee = match is_bare {
+        true => guarantee,
+        false => Err(NoGuarantee::BeyondThePaper),
     };
     if !solution.assignments.is_empty() {
         solution.guarantee = guarantee::or_warn(guarantee, monitor);

@@ -1,17 +1,23 @@
-//! §5: GridPack for a job's objective and limits.
+//! Applies GridPack (`scheme.rs`) to one plate, with a job's objective and limits (§5 of the
+//! paper).
+//!
+//! 1. Estimate the *degree* k, the power of the sides that the cost grows with (`guarantee.rs`).
+//! 2. Run GridPack on the dies' cells, with each side of the grid within (1 + ε)^(1/k) of the best.
+//! 3. Shrink the grid to its dies, and word the guarantee.
 
-use super::guarantee::{self, Lack, QUADRATIC};
+use super::guarantee::{self, NoGuarantee, QUADRATIC};
 use super::instance::{Axes, Cost, Instance, Piece, Placed, axes};
 use super::scheme::{Outcome, grid_pack};
 use crate::common::{Assignment, Budget, Criteria, Extent, Item, Occupant, Solution, bounds};
 use dicegrid_model::{Guarantee, Nm};
 
-/// For one plate.
+/// Packs one plate, and returns the solution with its guarantee. A cost of unknown degree is
+/// treated like an area.
 pub fn solve(
     items: &[Item],
     criteria: &Criteria,
     budget: &Budget,
-) -> (Solution, Result<Guarantee, Lack>) {
+) -> (Solution, Result<Guarantee, NoGuarantee>) {
     let degree = guarantee::degree(items, criteria);
     let cost = |lengths: Axes<Nm>, lines: Axes<u64>, amount| {
         let length = [lengths[0], lengths[1]];
@@ -19,14 +25,14 @@ pub fn solve(
         criteria.cost(Extent { length, lines }, amount)
     };
     let (assignment, outcome) = pack(items, criteria, &cost, degree.unwrap_or(QUADRATIC), budget);
-    let bound =
-        bounds::on_one_plate(items, criteria).max(outcome.floor.unwrap_or(f64::NEG_INFINITY));
+    let by_walk = outcome.bound.unwrap_or(f64::NEG_INFINITY);
+    let bound = bounds::on_one_plate(items, criteria).max(by_walk);
     let solution = Solution::of_plate(assignment, criteria, bound);
     let guarantee = guarantee::of_plate(solution.cost, items, criteria, degree, &outcome);
     (solution, guarantee)
 }
 
-/// For a cost that grows with this power of the sides. The grid is shrunk to its dies.
+/// Runs GridPack for a cost of this degree. Returns the grid, shrunk to its dies, if one was found.
 pub fn pack(
     items: &[Item],
     criteria: &Criteria,
@@ -54,8 +60,8 @@ pub fn pack(
     (assignment, outcome)
 }
 
-/// A die that fits the plate one way only is laid that way, so that no line is larger than the
-/// plate.
+/// Converts an item to a piece. A die that fits the plate only one way is fixed that way, so that
+/// no line is larger than the plate.
 fn piece(item: &Item, criteria: &Criteria) -> Piece {
     let fits_as_given = criteria.holds_cell(item.cell);
     let fits_turned = criteria.holds_cell(item.cell.turned(true));

@@ -1,20 +1,21 @@
-//! The parts of GridPack, each against the paper's claim for it. Its guarantees are tested from
-//! outside the crate.
+//! Tests the parts of GridPack (see `scheme.rs`), each against the paper's claim for it. Its
+//! guarantees are tested from outside the crate.
 
 use super::classes::Classes;
 use super::code::{coding_rows, generate_grid};
 use super::family::Family;
 use super::instance::{Instance, Piece, axes};
 use super::{network, walk};
-use crate::common::{Amount, Budget, Criteria, Fit, Item, Problem};
+use crate::common::{Amount, Budget, Criteria, Fit, Item, Problem, RankGrid};
 use dicegrid_host::Registry;
 use dicegrid_model::{Job, Nm, Rules, Size, Unwatched, Weight};
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
+/// The factors that families are built for, on both sides of 6.75, where γ becomes 1.
 const STRETCHES: [f64; 7] = [1.01, 1.118, 1.5, 3.0, 6.7, 6.8, 30.0];
 
-/// A random axis of a grid: its length, and how many of its lines fall into each class.
+/// Returns a random axis of a grid: its length, and how many of its lines fall into each class.
 fn random_axis(rng: &mut Rng, family: &Family) -> (f64, Vec<u64>) {
     let mut length = 0.0;
     let mut lines = Vec::new();
@@ -34,33 +35,20 @@ fn every_grid_is_included_in_a_member_within_the_factor_of_corollary_1() {
     let mut rng = Rng::with_seed(1);
     for stretch in STRETCHES {
         let family = Family::within(stretch);
-        assert!(
-            family.factor() <= stretch * (1.0 + 1e-12) && family.gamma >= 1.0,
-            "{family:?}"
-        );
+        assert!(family.factor() <= stretch * (1.0 + 1e-12), "{family:?}");
+        assert!(family.gamma >= 1.0, "{family:?}");
         for _ in 0..200 {
             let (length, lines) = random_axis(&mut rng, &family);
             let member = family.include(&lines);
-            assert!(
-                member
-                    .iter()
-                    .zip(&lines)
-                    .all(|(&exponent, &lines)| family.count(exponent) >= lines)
-            );
-            assert!(
-                member
-                    .windows(2)
-                    .all(|pair| pair[0] >= family.forced(pair[1], 1)),
-                "not γ-monotone"
-            );
-            let sizes = member
-                .iter()
-                .zip(0..)
-                .map(|(&exponent, class)| family.count(exponent) as f64 * family.alpha.powi(class));
-            assert!(
-                sizes.sum::<f64>() <= family.factor() * length,
-                "{family:?} {lines:?}"
-            );
+            let counts = Vec::from_iter(member.iter().map(|&exponent| family.count(exponent)));
+            let has_enough = |(count, lines): (&u64, &u64)| count >= lines;
+            assert!(counts.iter().zip(&lines).all(has_enough));
+            let is_monotone = |pair: &[i32]| pair[0] >= family.forced(pair[1], 1);
+            assert!(member.windows(2).all(is_monotone), "not γ-monotone");
+            let size = |(&count, class): (&u64, i32)| count as f64 * family.alpha.powi(class);
+            let stretched: f64 = counts.iter().zip(0..).map(size).sum();
+            let allowed = family.factor() * length;
+            assert!(stretched <= allowed, "{family:?} {lines:?}");
         }
     }
 }
@@ -74,17 +62,16 @@ fn the_code_round_trips() {
             let padded = [coding_rows(&family, &member), vec![false; rng.usize(..9)]].concat();
             assert_eq!(generate_grid(&family, &padded), member);
 
-            let code: Vec<bool> = (0..rng.usize(..40))
-                .map(|_| rng.bool())
-                .chain([true])
-                .collect();
+            let bits = (0..rng.usize(..40)).map(|_| rng.bool());
+            let code: Vec<bool> = bits.chain([true]).collect();
             assert_eq!(coding_rows(&family, &generate_grid(&family, &code)), code);
         }
         assert_eq!(generate_grid(&family, &[false; 5]), [0; 0]);
     }
 }
 
-/// The paper's own way: every code of this length, as the lines in each of an axis's classes.
+/// Lists one axis of the members as the paper does, by decoding every code of `BITS` bits. Each is
+/// given as its number of lines in each class.
 fn every_member(family: &Family, classes: &Classes, axis: usize) -> BTreeSet<Vec<u64>> {
     const BITS: u32 = 15;
     let lines = &classes.lines[axis];
@@ -127,7 +114,7 @@ fn the_walk_finds_what_listing_every_code_finds() {
         };
         let holds_all = |counts: &&Vec<Vec<u64>>| {
             let flow = network::test_grid(&classes, counts).unwrap();
-            flow.at_most(&classes).dies == pieces.iter().map(|piece| piece.count).sum::<u64>()
+            flow.upper_bound(&classes).dies == pieces.iter().map(|piece| piece.count).sum::<u64>()
         };
         let [columns, rows] = [0, 1].map(|axis| every_member(&family, &classes, axis));
         let with_rows = |columns: &Vec<u64>| {
@@ -137,13 +124,10 @@ fn the_walk_finds_what_listing_every_code_finds() {
         members.sort_by_cached_key(area);
 
         let budget = Budget::new(None, &Unwatched);
-        let (best, floor) = walk::walk(&instance, &family, &classes, family.factor(), &budget);
-        assert!(floor.is_ok());
-        assert_eq!(
-            best.as_ref().map(area),
-            members.iter().find(holds_all).map(area),
-            "{pieces:?}"
-        );
+        let (best, bound) = walk::walk(&instance, &family, &classes, family.factor(), &budget);
+        assert!(bound.is_ok());
+        let least_area = members.iter().find(holds_all).map(area);
+        assert_eq!(best.as_ref().map(area), least_area, "{pieces:?}");
     }
 }
 
@@ -183,25 +167,19 @@ fn the_flow_agrees_with_the_fit_test() {
         // At this ratio every size and weight has a class of its own.
         let classes = Classes::new(&instance, 1.0, 1.05);
         let problem = Problem::new(&items, criteria);
-        let counts: Vec<Vec<u64>> = classes
-            .lines
-            .iter()
-            .map(|lines| lines.iter().map(|_| rng.u64(..5) / 2).collect())
-            .collect();
-        let grid = [0, 1].map(|axis| {
-            let ranks = classes.lines[axis]
-                .iter()
-                .map(|line| problem.rank_within(axis, line.size));
-            ranks
-                .zip(&counts[axis])
-                .flat_map(|(rank, &count)| vec![rank; count as usize])
-                .collect()
-        });
+        // Draw a grid, as numbers of lines for the flow and as ranks for the fit test.
+        let mut counts = vec![Vec::new(); 2];
+        let mut grid = RankGrid::default();
+        for (axis, lines) in classes.lines.iter().enumerate() {
+            for line in lines {
+                let count = rng.u64(..5) / 2;
+                counts[axis].push(count);
+                grid[axis].extend(vec![problem.rank_within(axis, line.size); count as usize]);
+            }
+        }
         let flow = network::test_grid(&classes, &counts).unwrap();
-        assert_eq!(
-            Some(flow.amount(&instance, &classes)),
-            Fit::new(&problem).amount(&grid),
-            "{items:?} {grid:?}"
-        );
+        let by_flow = flow.amount(&instance, &classes);
+        let by_fit_test = Fit::new(&problem).amount(&grid);
+        assert_eq!(Some(by_flow), by_fit_test, "{items:?} {grid:?}");
     }
 }

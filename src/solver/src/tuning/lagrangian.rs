@@ -1,8 +1,8 @@
-//! The numbers that steer the Lagrangian bound of the proof. `plate/proof/lagrangian/mod.rs` defines
-//! its terms and symbols.
+//! The numbers that steer the Lagrangian bound of the proof. `plate/proof/lagrangian/mod.rs`
+//! defines its terms and symbols.
 //!
-//! The unit of temperatures and of profits is the dies' mean area, and that of lengths is its square
-//! root.
+//! The unit of temperatures and of profits is the dies' mean area, and that of lengths is its
+//! square root.
 
 /// Returns the work that a proof does before it uses this bound. An easy list is proven sooner
 /// without it, and so are most lists of few kinds.
@@ -26,8 +26,8 @@ pub const MOST_RANKS_KEPT: usize = 256;
 /// The number of intervals of widths in which an envelope's cut corner is checked. The envelope is
 /// too wide by up to one interval.
 pub const ENVELOPE_STEPS: i64 = 256;
-/// The excess above which an envelope is split before any multipliers are sought. Its W and H, which
-/// weight the objective, would be far from the sides of any real grid.
+/// The excess above which an envelope is split before any multipliers are sought. Its W and H,
+/// which weight the objective, would be far from the sides of any real grid.
 pub const MOST_EXCESS: f64 = 0.05;
 /// An envelope is also split once its excess is above this multiple of the region's relative slack,
 /// since it is then much of what keeps the region from being pruned.
@@ -45,7 +45,8 @@ pub struct Cooling {
     pub first_temperature: f32,
     /// The number of stages, each of `ROUNDS_PER_STAGE` rounds.
     pub stages: usize,
-    /// The slack, as a fraction of W·H, above which the descent stops. Such a region is better split.
+    /// The slack, as a fraction of W·H, above which the descent stops. Such a region is better
+    /// split.
     pub most_slack: f64,
 }
 

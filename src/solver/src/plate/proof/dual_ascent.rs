@@ -1,5 +1,5 @@
-//! A lower bound on how much a region's lower corner (see `region.rs`) must grow until all dies fit,
-//! by dual ascent. It applies where all dies must be placed and larger lines hold no fewer.
+//! A lower bound on how much a region's lower corner (see `region.rs`) must grow until all dies
+//! fit, by dual ascent. It applies where all dies must be placed and larger lines hold no fewer.
 //!
 //! The growth of a grid G over a grid L, both with their lines in falling order, is
 //!

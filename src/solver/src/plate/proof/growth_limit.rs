@@ -13,8 +13,8 @@
 //! 2. Raise S until the n points (S·R₀·i / n, S·R₁·(n − 1 − i) / n), for i from 0 to n − 1, are all
 //!    pruned. Here n is `STEPS`.
 //!
-//! Those points are the corners of a staircase just under the line g₀ / R₀ + g₁ / R₁ = S. Any growth
-//! on or above that line is at least one of them on both axes, and so is pruned.
+//! Those points are the corners of a staircase just under the line g₀ / R₀ + g₁ / R₁ = S. Any
+//! growth on or above that line is at least one of them on both axes, and so is pruned.
 
 use crate::common::least_passing;
 use crate::tuning::proof::{GROWTH_LIMIT_FACTOR, GROWTH_LIMIT_STEPS as STEPS};

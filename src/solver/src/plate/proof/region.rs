@@ -99,7 +99,8 @@ impl Region {
         too_high.for_each(|high| *high = rank);
     }
 
-    /// Returns how many lines `set_min` would raise, and how much longer the lower corner would get.
+    /// Returns how many lines `set_min` would raise, and how much longer the lower corner would
+    /// get.
     pub fn growth_to(&self, problem: &Problem, axis: usize, line: usize, rank: Rank) -> (u64, Nm) {
         let lows = self.low[axis][..=line].iter().rev();
         let (mut lines, mut growth) = (0, 0);

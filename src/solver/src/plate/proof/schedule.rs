@@ -9,8 +9,8 @@
 //! work(step)  ≈  last work · exp(steepening · slope · step)
 //! ```
 //!
-//! `step` is how far the cutoff lies above the last bound. `steepening` is a constant above 1, since
-//! the slope itself rises with the cutoff.
+//! `step` is how far the cutoff lies above the last bound. `steepening` is a constant above 1,
+//! since the slope itself rises with the cutoff.
 //!
 //! 1. If a pass right up to the goal seems affordable, take it.
 //! 2. Otherwise choose how many times the work of the last pass the next one should take.

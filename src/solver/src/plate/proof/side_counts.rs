@@ -1,7 +1,7 @@
 //! Limits how many lines of a region (see `region.rs`) may have the same size.
 //!
-//! Shrinking each line to its largest die never raises the cost. So in some best grid every line has
-//! the size of a side of a die in it. A die lies in only one line of an axis, so for that grid
+//! Shrinking each line to its largest die never raises the cost. So in some best grid every line
+//! has the size of a side of a die in it. A die lies in only one line of an axis, so for that grid
 //!
 //! ```text
 //! lines of size s on an axis  ≤  dies that can lie with a side of length s along that axis

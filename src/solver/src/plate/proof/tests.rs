@@ -1,5 +1,6 @@
-//! Tests of the Lagrangian bound, and of passes that lower their cutoff. In real runs both come into
-//! play only on lists that are too long for brute force, so here they are forced on short ones.
+//! Tests of the Lagrangian bound, and of passes that lower their cutoff. In real runs both come
+//! into play only on lists that are too long for brute force, so here they are forced on short
+//! ones.
 
 use super::cutoff::Cutoff;
 use super::lagrangian::LagrangianBound;
@@ -177,7 +178,8 @@ fn the_lagrangian_bound_prunes_no_grid_below_the_cutoff() {
     assert!(pruned > 1_000, "only {pruned} regions were pruned");
 }
 
-/// Advances a proof until it or the budget ends. Returns the least cost, and every bound on the way.
+/// Advances a proof until it or the budget ends. Returns the least cost, and every bound on the
+/// way.
 fn run(proof: &mut Proof, mut best: Score, budget: &Budget) -> (f64, Vec<f64>) {
     let mut bounds = Vec::new();
     while proof.bound < best.cost && !budget.is_over() {

@@ -7,7 +7,8 @@
 //!    - `limit_repeats`: no size is used by more lines than dies have it as a side.
 //!    - `tighten_high_by_cost`: no line is so large that the grid reaches the cutoff.
 //!    - `tighten_low_by_fit`: no line is so small that too few dies fit.
-//!    - `tighten_high_by_fit`: where dies have a largest cell, no line is so large that too few fit.
+//!    - `tighten_high_by_fit`: where dies have a largest cell, no line is so large that too few
+//!      fit.
 //! 2. Prune or tighten by a dual bound: `dual_ascent.rs` or `lagrangian/`, if one applies.
 //! 3. Try the lower corner as a solution.
 //! 4. Split the region, and push both halves.

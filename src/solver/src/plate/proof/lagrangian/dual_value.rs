@@ -11,8 +11,8 @@
 //! is rounded up by more than the error of its floats.
 //!
 //! The same proof holds with a grid's own profits in place of the maxima. So in a grid below the
-//! cutoff, the lines together fall short of their maxima by at most the slack. `tighten` removes the
-//! ranks that would break this (reduced-cost fixing).
+//! cutoff, the lines together fall short of their maxima by at most the slack. `tighten` removes
+//! the ranks that would break this (reduced-cost fixing).
 
 use super::dual_solver::DualSolver;
 use super::maximum::Exact;

@@ -1,8 +1,9 @@
-//! Groups the lines of a region, so that the Lagrangian relaxation (`mod.rs`) needs fewer multipliers.
+//! Groups the lines of a region, so that the Lagrangian relaxation (`mod.rs`) needs fewer
+//! multipliers.
 //!
-//! A *group* is a run of neighbouring lines with similar ranges of ranks. The cells where a group of
-//! columns crosses a group of rows form a *block*, and share their link multipliers. Each line is
-//! given the range of its whole group. That only allows more grids, so the bound stays true.
+//! A *group* is a run of neighbouring lines with similar ranges of ranks. The cells where a group
+//! of columns crosses a group of rows form a *block*, and share their link multipliers. Each line
+//! is given the range of its whole group. That only allows more grids, so the bound stays true.
 //!
 //! The groups of an axis come from agglomerative clustering:
 //!

@@ -40,7 +40,8 @@ pub struct Smooth {
 }
 
 /// The number that is added to an exponent x to compute 2^x from its bits. 127 is the bias of an
-/// `f32`'s exponent. With 512 more, the sum has x + 127 in its mantissa, with 14 bits after the point.
+/// `f32`'s exponent. With 512 more, the sum has x + 127 in its mantissa, with 14 bits after the
+/// point.
 const BIAS: f32 = 512.0 + 127.0;
 /// The shift that moves the whole part of that mantissa into the exponent's bits: 23 − 14.
 const SHIFT: u32 = 9;

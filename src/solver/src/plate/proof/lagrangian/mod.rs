@@ -1,5 +1,5 @@
-//! Prunes and tightens a region (see `../region.rs`) by Lagrangian relaxation. It applies where dies
-//! may be left out.
+//! Prunes and tightens a region (see `../region.rs`) by Lagrangian relaxation. It applies where
+//! dies may be left out.
 //!
 //! # The primal programme
 //!
@@ -26,15 +26,15 @@
 //! can choose by itself. What it gets by a choice is its *profit*:
 //!
 //! ```text
-//! cell c, in a column of rank r:  b_c(r) = max over dies no wider than r of  pₖ + t_c(die's height)
-//! column i, at rank r:            Pᵢ(r)  =   Σ over its cells of b_c(r)  −  (H + λ₀)·size(r)
-//! row j, at rank r:               Qⱼ(r)  = − Σ over its cells of t_c(r)  −  (W + λ₁)·size(r)
+//! cell c, in a column of rank r: b_c(r) = max over dies no wider than r of  pₖ + t_c(die's height)
+//! column i, at rank r:           Pᵢ(r)  =   Σ over its cells of b_c(r)  −  (H + λ₀)·size(r)
+//! row j, at rank r:              Qⱼ(r)  = − Σ over its cells of t_c(r)  −  (W + λ₁)·size(r)
 //!
 //! L  =  μ·N − λ₀·W − λ₁·H − Σ nₖ·max(0, μ·vₖ − pₖ) − Σ max Pᵢ − Σ max Qⱼ
 //! ```
 //!
-//! Dies count in each of their orientations, and an empty cell has a die with no size and p = 0. The
-//! maxima of Pᵢ and Qⱼ are over the line's range. Columns and rows may also swap roles.
+//! Dies count in each of their orientations, and an empty cell has a die with no size and p = 0.
+//! The maxima of Pᵢ and Qⱼ are over the line's range. Columns and rows may also swap roles.
 //!
 //! For any multipliers, every solution has H·w + W·h ≥ L (weak duality). Its dies fit their rows
 //! and t_c never rises, so each cell's pₖ is at most b_c(its column's rank) − t_c(its row's rank).
@@ -87,7 +87,8 @@ pub struct LagrangianBound<'a> {
     dies: ScaledDies,
     solver: DualSolver,
     value: DualValue,
-    /// The last region's slack as a fraction of W·H, or `None` if that region was skipped or pruned.
+    /// The last region's slack as a fraction of W·H, or `None` if that region was skipped or
+    /// pruned.
     slack: Option<f64>,
     /// The work done since the owner last took it.
     pub work: u64,

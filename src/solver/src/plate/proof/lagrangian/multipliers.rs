@@ -1,5 +1,5 @@
-//! The right-hand sides W, H, S and N and the multipliers p, μ and λ of the Lagrangian relaxation in
-//! `mod.rs`, and the warm start in which a region passes its multipliers on to its halves.
+//! The right-hand sides W, H, S and N and the multipliers p, μ and λ of the Lagrangian relaxation
+//! in `mod.rs`, and the warm start in which a region passes its multipliers on to its halves.
 //!
 //! All numbers are in the units of `scaled_dies.rs`.
 
@@ -65,7 +65,8 @@ impl Multipliers {
 
 /// The multipliers of a region, from which the descent in its halves starts.
 ///
-/// The columns' link multipliers are left out, since a round of the descent begins by computing them.
+/// The columns' link multipliers are left out, since a round of the descent begins by computing
+/// them.
 #[derive(Debug)]
 pub struct WarmStart {
     pub multipliers: Multipliers,

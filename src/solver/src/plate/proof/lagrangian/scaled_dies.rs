@@ -1,8 +1,8 @@
 //! The dies as the Lagrangian relaxation sees them: nₖ, vₖ, size(r) and the need N of `mod.rs`.
 //!
 //! A die's *value* is its weight where weight matters, and otherwise the same for all dies. Lengths
-//! and values are scaled so that the mean die has area 1 and value 1. The same temperatures and step
-//! limits then suit every job.
+//! and values are scaled so that the mean die has area 1 and value 1. The same temperatures and
+//! step limits then suit every job.
 
 use crate::common::{Amount, Kind, Measure, Problem, Rank, greatest_passing, own_area};
 use dicegrid_model::{Nm, Weight};

@@ -1,8 +1,8 @@
 //! The tables that hold the link multipliers t_c(r) and the cells' profits b_c(r) of the Lagrangian
 //! relaxation (`mod.rs`), and the inner loops over them.
 //!
-//! A table has a number for every rank r and every block of cells c (see `line_groups.rs`). The loops
-//! use SIMD vectors, and so handle eight blocks at once.
+//! A table has a number for every rank r and every block of cells c (see `line_groups.rs`). The
+//! loops use SIMD vectors, and so handle eight blocks at once.
 
 use super::line_groups::LineGroups;
 use super::maximum::{Maximum, Smooth};
