@@ -1,30 +1,34 @@
-//! The lines of one axis, as ranks: how they start, and the moves that change them.
+//! Chooses and changes the sizes of a grid's lines, for both the stepped and the one-grid search.
+//!
+//! A line is a column or a row, stored as its rank among the possible sizes (see `problem.rs`).
+//! First grids put their lines at the quantiles of the dies' sides. [`resize`] is the annealing's
+//! move.
 
-use super::problem::{OrderProblem, Orientation};
+use super::kinds::Orientation;
+use super::problem::{Lines, OrderProblem};
 use crate::common::Rank;
 use crate::tuning::orders as tuning;
 use dicegrid_model::Nm;
 use fastrand::Rng;
+use std::cmp::Reverse;
 
-/// The slots that a saw needs for them.
+/// Counts the slots of the saw's index table that these lines need: one for each run of equal
+/// lines.
 pub fn slots(lines: &[Rank]) -> usize {
     lines.chunk_by(|a, b| a == b).count()
 }
 
-/// First lines for dies that lie at random, most of them the same way. `share` is the part of all
-/// orders that the grid is likely to yield.
-pub fn at_random(
-    problem: &OrderProblem,
-    lengths: [Nm; 2],
-    share: f64,
-    rng: &mut Rng,
-) -> [Vec<Rank>; 2] {
-    // Dies that all lie the same way are most alike.
+/// Returns random lines, the largest first, that fit these lengths unless one line alone is longer.
+/// `share` is the part of all orders that the grid is likely to yield.
+pub fn at_random(problem: &OrderProblem, lengths: [Nm; 2], share: f64, rng: &mut Rng) -> Lines {
+    // Most dies lie the same way, since their sides then differ least and they waste least.
     let upright = rng.bool();
-    let mixed = rng.f64() * rng.f64();
-    let dies = likely_dies(problem, share, |_| upright != (rng.f64() < mixed));
+    let other_way_probability = rng.f64() * rng.f64();
+    let is_upright = |_| upright != (rng.f64() < other_way_probability);
+    let dies = likely_dies(problem, share, is_upright);
     let mut lines = at_quantiles(problem, lengths, dies, 1.0);
     for (axis, lines) in lines.iter_mut().enumerate() {
+        // The first line stays, since the largest die needs it.
         while problem.length(axis, lines) > lengths[axis] && lines.len() > 1 {
             lines.remove(rng.usize(1..lines.len()));
         }
@@ -32,10 +36,11 @@ pub fn at_random(
     lines
 }
 
-/// Columns and rows of a few sizes, the largest first, that add up to about these lengths. On
-/// each axis, the largest fraction `q` of the dies gets the fraction `q^power` of the lines.
+/// Returns lines of a few sizes, the largest first, that add up to about these lengths. `dies`
+/// lists orientations with their numbers of copies.
 ///
-/// A power of 1 suits dies whose widths say nothing about their heights. Where the widest dies are
+/// On each axis, the largest fraction `q` of the copies gets the fraction `q^power` of the lines. A
+/// power of 1 suits dies whose widths say nothing about their heights. Where the widest dies are
 /// also the highest, they need the cells in which large lines cross, and a power of ½ gives enough
 /// of those.
 pub fn at_quantiles(
@@ -43,29 +48,35 @@ pub fn at_quantiles(
     lengths: [Nm; 2],
     mut dies: Vec<(&Orientation, f64)>,
     power: f64,
-) -> [Vec<Rank>; 2] {
+) -> Lines {
     [0, 1].map(|axis| {
-        dies.sort_by_key(|(orientation, _)| std::cmp::Reverse(orientation.window.least[axis]));
-        let running = |sum: &mut f64, &(_, copies): &(&Orientation, f64)| {
-            *sum += copies;
-            Some(*sum)
-        };
-        let passed = Vec::from_iter(dies.iter().scan(0.0, running));
-        let rank_of = |class: usize| {
-            let part_of_lines = class as f64 / tuning::CLASSES_OF_A_FIRST_GRID as f64;
-            let copies = libm::pow(part_of_lines, power.recip()) * passed[passed.len() - 1];
-            let (orientation, _) = dies[passed.partition_point(|&sum| sum <= copies)];
+        // Add up the copies, from the largest side down.
+        dies.sort_by_key(|(orientation, _)| Reverse(orientation.window.least[axis]));
+        let mut total = 0.0;
+        let mut sums = Vec::new();
+        for (_, copies) in &dies {
+            total += copies;
+            sums.push(total);
+        }
+        // Read off the rank at each quantile.
+        let rank_at = |quantile: usize| {
+            let part_of_lines = quantile as f64 / tuning::QUANTILES as f64;
+            let copies = libm::pow(part_of_lines, power.recip()) * total;
+            let (orientation, _) = dies[sums.partition_point(|&sum| sum <= copies)];
             orientation.window.least[axis]
         };
-        let classes = Vec::from_iter((0..tuning::CLASSES_OF_A_FIRST_GRID).map(rank_of));
-        let mean = problem.length(axis, &classes) / classes.len() as Nm;
+        let ranks = Vec::from_iter((0..tuning::QUANTILES).map(rank_at));
+        // Sample those ranks evenly, with as many lines as the length takes.
+        let mean = problem.length(axis, &ranks) / ranks.len() as Nm;
         let count = (lengths[axis] / mean + 1) as usize;
-        Vec::from_iter((0..count).map(|line| classes[line * classes.len() / count]))
+        Vec::from_iter((0..count).map(|line| ranks[line * ranks.len() / count]))
     })
 }
 
-/// For each kind, a orientation and the copies that `share` of its order comes to. The orientation is upright
-/// or not as `is_upright` says, if the kind has such a orientation.
+/// Lists one orientation of each kind, with the copies that `share` of its order comes to.
+///
+/// `is_upright` says for a kind whether its cell should be higher than wide. A kind that cannot lie
+/// as wished gets its first orientation.
 pub fn likely_dies<'a>(
     problem: &'a OrderProblem,
     share: f64,
@@ -75,26 +86,19 @@ pub fn likely_dies<'a>(
     for (index, kind) in problem.kinds.iter().enumerate() {
         let upright = is_upright(index);
         let orientations = problem.orientations_of(index);
-        let is_wanted = |orientation: &&Orientation| {
-            (orientation.cell.width < orientation.cell.height) == upright
-        };
+        let is_wished = |it: &&Orientation| (it.cell.width < it.cell.height) == upright;
+        let wished = orientations.iter().find(is_wished);
         let copies = (kind.order * share).clamp(kind.fewest.into(), kind.most.into());
-        dies.push((
-            orientations
-                .iter()
-                .find(is_wanted)
-                .unwrap_or(&orientations[0]),
-            copies,
-        ));
+        dies.push((wished.unwrap_or(&orientations[0]), copies));
     }
     dies
 }
 
-/// Changes the sizes or the number of the lines at random. One line always remains.
+/// Changes the sizes or the number of an axis's lines at random. At least one line remains.
 pub fn resize(problem: &OrderProblem, axis: usize, lines: &mut Vec<Rank>, rng: &mut Rng) {
     let index = rng.usize(..lines.len());
     let old = lines[index];
-    let new = other_rank(problem, axis, lines, old, rng);
+    let new = draw_rank(problem.sizes[axis].len() as Rank, lines, old, rng);
     match rng.u8(..10) {
         0..4 => lines[index] = new,
         4 => {
@@ -103,23 +107,18 @@ pub fn resize(problem: &OrderProblem, axis: usize, lines: &mut Vec<Rank>, rng: &
         }
         5 => lines.insert(index, new),
         6 if lines.len() > 1 => drop(lines.remove(index)),
-        _ => recut(problem, axis, lines, index, new, rng),
+        _ => repartition(problem, axis, lines, index, new, rng),
     }
 }
 
-/// A size near the old one, or that of another line, or any.
-fn other_rank(
-    problem: &OrderProblem,
-    axis: usize,
-    lines: &[Rank],
-    old: Rank,
-    rng: &mut Rng,
-) -> Rank {
-    let ranks = problem.sizes[axis].len() as Rank;
+/// Draws a new rank below `ranks` for a line: any rank, that of one of the lines, or one near
+/// `old`.
+fn draw_rank(ranks: Rank, lines: &[Rank], old: Rank, rng: &mut Rng) -> Rank {
     match rng.u8(..4) {
         0 => rng.u32(..ranks),
         1 => lines[rng.usize(..lines.len())],
         _ => {
+            // The lesser of two draws favours short distances.
             let reach = (ranks / tuning::NEAR_RANKS).max(2);
             let distance = rng.u32(1..=reach).min(rng.u32(1..=reach));
             match rng.bool() {
@@ -130,8 +129,9 @@ fn other_rank(
     }
 }
 
-/// Replaces a few neighbours by one to three lines of about their length, one of them `first`.
-fn recut(
+/// Replaces up to three neighbouring lines, from `start` on, by up to three lines of about the same
+/// total length. One of the new lines has the rank `first`.
+fn repartition(
     problem: &OrderProblem,
     axis: usize,
     lines: &mut Vec<Rank>,
@@ -144,12 +144,12 @@ fn recut(
     let mut new = [first; 3];
     let mut count = 1;
     while count < new.len() && left > problem.size(axis, 0) / 2 {
-        let filling = problem.rank_within(axis, left);
+        // Take the largest size that fits what is left, or the size of another line if that fits.
+        new[count] = problem.rank_within(axis, left);
         let is_last = count == new.len() - 1 || rng.bool();
-        new[count] = match is_last {
-            true => filling,
-            false => lines[rng.usize(..lines.len())].min(filling),
-        };
+        if !is_last {
+            new[count] = new[count].min(lines[rng.usize(..lines.len())]);
+        }
         left -= problem.size(axis, new[count]);
         count += 1;
     }

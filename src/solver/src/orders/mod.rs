@@ -1,18 +1,34 @@
-//! The fewest wafers that fill the orders. `docs/orders.md` explains the search, and why the bounds
-//! are true.
+//! Finds the plate that fills the customers' orders with the fewest wafers.
 //!
-//! The goal is the *load*: the largest order over its die's good chips on one wafer.
+//! A die's *order* is the number of good chips that are wanted of it. The solver chooses how many
+//! copies of each die the plate holds, the plate's lines (its columns and rows), the die in each
+//! cell, and where the plate lies on the wafer. It minimises the *load*:
+//!
+//! ```text
+//! load = max over the dies k of  order(k) / good chips of k on one wafer
+//! ```
+//!
+//! The load, rounded up, is the number of wafers. The steps are:
+//!
+//! 1. Describe the job as an [`OrderProblem`], and reject it if it is plainly impossible
+//!    (`errors`).
+//! 2. Compute a first lower bound on the load, from area (`bounds`).
+//! 3. Search by simulated annealing, either for a plate that is exposed many times side by side
+//!    (`stepped`) or for one grid across the whole wafer (`one_grid`).
+//! 4. Spend the rest of the budget on raising the lower bound (`bounds`).
+//!
+//! `docs/orders.md` gives an overview of the search and the bounds.
 
-mod anneal;
-
+mod allocation;
 mod bounds;
+mod errors;
+mod halving;
 mod incumbent;
+mod kinds;
 mod lines;
-mod obstacles;
 mod one_grid;
 mod problem;
 mod rating;
-mod sharing;
 mod stepped;
 
 use crate::common::{Budget, Criteria, Fixed, Rounding};
@@ -22,6 +38,7 @@ use dicegrid_model::{Job, Monitor, Objective, Packing, Result, Wafer};
 use incumbent::Incumbent;
 use problem::OrderProblem;
 
+/// Returns the packing with the least load that was found, together with a lower bound on the load.
 /// The job's defaults must be filled in.
 pub fn solve(
     job: &Job,
@@ -30,37 +47,33 @@ pub fn solve(
     monitor: &dyn Monitor,
 ) -> Result<Packing> {
     let budget = Budget::new(job.rules.search.time_limit, monitor);
-    // Every die is placed, even for an objective that would choose among them.
+    // Describe the problem. Every die is placed, even for an objective that would choose among
+    // them.
     let criteria = Criteria::of(job, objective).with_quota(None);
     let fixed = Fixed::all(job, criteria.widening)?;
     let items = infeasibility::placeable_items(job, &criteria, Rounding::Loose)?;
-    obstacles::expect_each_on_the_wafer(job, &criteria, wafer, &items)?;
+    errors::expect_each_on_the_wafer(job, &criteria, wafer, &items)?;
     let problem = OrderProblem::new(job, criteria, wafer, &items);
-    obstacles::expect_chips_within_limit(&problem)?;
+    errors::expect_chips_within_limit(&problem)?;
 
     let first_bound = bounds::by_area(&problem);
     if first_bound == f64::INFINITY {
-        return Err(obstacles::explain(&problem, first_bound));
+        return Err(errors::explain(&problem, first_bound));
     }
+
+    // Search.
     let mut incumbent = Incumbent::new(&problem, monitor, first_bound);
-    let for_search = budget.share(tuning::share_for_search(
-        job.rules.stepping,
-        problem.orientations.len(),
-        problem.likely_lines(),
-        budget.left(),
-    ));
-    let outcome = if job.rules.stepping {
-        stepped::search(
-            &problem,
-            fixed.first(),
-            &for_search,
-            monitor,
-            &mut incumbent,
-        )
+    let (orientations, lines) = (problem.orientations.len(), problem.likely_lines());
+    let share = tuning::share_for_search(problem.is_stepped(), orientations, lines, budget.left());
+    let for_search = budget.share(share);
+    let outcome = if problem.is_stepped() {
+        stepped::search(&problem, fixed.first(), &for_search, &mut incumbent)
     } else {
         one_grid::search(&problem, &for_search, &mut incumbent);
         Ok(())
     };
+
+    // Raise the bound. A cancelled run is reported before any failure of the search.
     if outcome.is_ok() {
         bounds::tighten(&problem, &budget, &mut incumbent);
     }
@@ -68,5 +81,5 @@ pub fn solve(
     outcome?;
     let bound = incumbent.bound();
     let packing = incumbent.into_packing();
-    packing.ok_or_else(|| obstacles::explain(&problem, bound))
+    packing.ok_or_else(|| errors::explain(&problem, bound))
 }

@@ -1,5 +1,15 @@
-//! True bounds on the load. Each argument *refutes* a load: it shows that no packing has one as
-//! low. `docs/orders.md` gives the arguments in full.
+//! Lower bounds on the load, which is the largest order over its die's good chips on one wafer.
+//!
+//! A load L needs at least n(k, L) good chips of each kind k on a wafer (`loads`). Each argument
+//! *refutes* a load: it shows that no wafer has that many. The bound is then the next load above
+//! that a packing can have. From the cheapest to the costliest, the arguments are:
+//!
+//! 1. Area: the chips' cells must fit the wafer ([`by_area`]).
+//! 2. Waste: they must lie in one grid within the square around the wafer ([`by_waste`]).
+//! 3. Plates, only when stepping: no area of plate holds the copies that it would need (`plates`).
+//! 4. Rows: a Lagrangian relaxation in which each row of the wafer is a knapsack (`rows`).
+//!
+//! They hold for any sizes of lines, and for any position of a die in its cell.
 
 mod lattice;
 mod loads;
@@ -10,39 +20,37 @@ use super::incumbent::Incumbent;
 use super::problem::OrderProblem;
 use crate::common::{Budget, bounds, own_area};
 use crate::tuning::load_bounds as tuning;
-use dicegrid_model::Nm;
-use loads::{ROUNDING, least_priced_within};
+use loads::ROUNDING;
 use std::f64::consts::PI;
 
-/// The chips' own area must fit the wafer. The bound is infinite if no packing exists.
+/// Bounds the load by area. An infinite bound proves that no packing exists.
+///
+/// ```text
+/// Σ a(k) · n(k, L)  ≤  A
+/// ```
+///
+/// Here a(k) is the area of the least cell of kind k, and A is the area that such cells can cover.
+/// It is true because the cells of different chips do not overlap.
 pub fn by_area(problem: &OrderProblem) -> f64 {
-    let areas: Vec<f64> = problem.kinds.iter().map(|kind| kind.area).collect();
+    let areas = Vec::from_iter(problem.kinds.iter().map(|kind| kind.area));
     let mut room = room_for_cells(problem);
-    if !problem.job.rules.stepping {
+    if !problem.is_stepped() {
         room = room.min(problem.longest(0) as f64 * problem.longest(1) as f64);
     }
-    least_priced_within(problem, &areas, room)
+    loads::least_within(problem, &areas, room)
 }
 
-/// Raises the bound until it is close enough, or the arguments or the budget are used up.
+/// Raises the incumbent's bound until it is close enough to the load, or the arguments or the
+/// budget are used up.
 pub fn tighten(problem: &OrderProblem, budget: &Budget, incumbent: &mut Incumbent) {
     if incumbent.is_good_enough() || budget.is_over() {
         return;
     }
     let grid_area = grid_area_of_orders(problem, budget);
-    let across = 2.0 * (problem.radius() + overhang(problem));
-    incumbent.raise_bound(loads::above(
-        problem,
-        grid_area / (across * across) * (1.0 - ROUNDING),
-    ));
-
-    if problem.job.rules.stepping {
-        plates::tighten(
-            problem,
-            grid_area,
-            &budget.share(tuning::SHARE_FOR_PLATES),
-            incumbent,
-        );
+    incumbent.raise_bound(by_waste(problem, grid_area));
+    if problem.is_stepped() {
+        let budget = budget.share(tuning::SHARE_FOR_PLATES);
+        plates::tighten(problem, grid_area, &budget, incumbent);
     }
     if !incumbent.is_good_enough() {
         let bound = rows::bound(problem, incumbent.bound(), incumbent.load(), budget);
@@ -50,36 +58,54 @@ pub fn tighten(problem: &OrderProblem, budget: &Budget, incumbent: &mut Incumben
     }
 }
 
-/// No rectangular grid that holds every ordered chip has less area. The bound depends only on the
-/// orders' proportions, so a part of each order needs that part of it.
+/// Bounds the load by the area that every grid wastes.
+///
+/// ```text
+/// G / L  ≤  D²
+/// ```
+///
+/// Here G is `grid_area`, from [`grid_area_of_orders`], and D is the usable diameter plus the
+/// overhang on both sides. It is true because a wafer of load L has at least 1/L of every order,
+/// and its chips lie in one grid within a square of side D. That also holds for stepped plates,
+/// whose lines continue from shot to shot.
+fn by_waste(problem: &OrderProblem, grid_area: f64) -> f64 {
+    let across = 2.0 * (problem.radius() + overhang(problem));
+    loads::next_above(problem, grid_area / (across * across) * (1.0 - ROUNDING))
+}
+
+/// Returns a lower bound on the area of a grid that holds every ordered chip, in nm².
+///
+/// It comes from branching on the rows' shares of the height, in `common/bounds/shares`. That is a
+/// linear relaxation, so a grid for some part of every order needs at least that part of the area.
 fn grid_area_of_orders(problem: &OrderProblem, budget: &Budget) -> f64 {
-    let ordered = problem.kinds.iter().filter(|kind| kind.order > 0.0);
+    let ordered = problem.ordered_kinds();
     let items = Vec::from_iter(ordered.map(|kind| kind.item.with_count(kind.order as u64)));
     let budget = budget.share(tuning::SHARE_FOR_WASTE);
     bounds::least_area_by_shares(&items, own_area(&items), &budget) as f64
 }
 
-/// The area that the least cells of good dies can cover: the usable wafer, grown by their overhang.
+/// Returns the most area that the least cells of good dies can cover, in nm².
+///
+/// That is the usable disc of radius r without the segment beyond the flat, grown by the overhang h
+/// along both axes. Growing a convex shape of at most 2r × 2r so adds at most 8rh + 4h².
 fn room_for_cells(problem: &OrderProblem) -> f64 {
     let radius = problem.radius();
     let to_the_flat = (-problem.wafer.usable_bottom() as f64).clamp(-radius, radius);
     let half_flat = (radius * radius - to_the_flat * to_the_flat).sqrt();
-    let beyond_the_flat =
-        radius * radius * libm::acos(to_the_flat / radius) - to_the_flat * half_flat;
+    let segment = radius * radius * libm::acos(to_the_flat / radius) - to_the_flat * half_flat;
     let overhang = overhang(problem);
-    PI * radius * radius - beyond_the_flat + 8.0 * radius * overhang + 4.0 * overhang * overhang
+    PI * radius * radius - segment + 8.0 * radius * overhang + 4.0 * overhang * overhang
 }
 
-/// The most by which a die's least cell can reach beyond the die.
+/// Returns the *overhang*: the most by which a die's least cell can reach beyond the die on one
+/// side.
 fn overhang(problem: &OrderProblem) -> f64 {
     let half_street = problem.job.rules.street.half();
-    let of_orientation = |orientation: &super::problem::Orientation| {
-        let spare = orientation.cell - orientation.die;
-        (spare.width - half_street.x).max(spare.height - half_street.y)
-    };
-    problem
-        .orientations
-        .iter()
-        .map(of_orientation)
-        .fold(0, Nm::max) as f64
+    let mut most = 0;
+    for orientation in &problem.orientations {
+        // At least half a street of the difference lies on the opposite side.
+        let extra = orientation.cell - orientation.die;
+        most = most.max((extra.width - half_street.x).max(extra.height - half_street.y));
+    }
+    most as f64
 }

@@ -1,47 +1,60 @@
-//! From a grid on the wafer to a plate with its one shot.
+//! Turns a grid on the wafer into a finished plate, which is exposed in one shot.
+//!
+//! 1. Assign dies to the cells, by `orders/allocation.rs` without its short cuts.
+//! 2. Cut off the outer lines that hold no die, and shrink the outermost ones to their dies.
+//! 3. Put each die in the lower left of its cell if it is good there, and else in the corner that
+//!    faces the wafer's centre.
+//! 4. Pad the plate, and check that it still keeps the job's rules.
 
 use super::cells::{Cells, PlacedGrid};
-use super::face::Face;
-use crate::orders::problem::{OrderProblem, Orientation};
-use crate::orders::sharing::Sharing;
-use dicegrid_model::{Axis, Lattice, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size};
+use super::usable_area::{PlacedLine, UsableArea};
+use crate::orders::allocation::Allocator;
+use crate::orders::kinds::Orientation;
+use crate::orders::problem::OrderProblem;
+use dicegrid_model::{Axis, Grid, Lattice, Nm, Placement, Plate, Point, Rect, Shot, ShotMap};
 use std::collections::BTreeMap;
 
-struct Occupant<'a> {
+/// A die that has been assigned to a cell.
+struct AssignedDie<'a> {
     orientation: &'a Orientation,
+    /// The cell's column and row.
     at: [usize; 2],
+    /// Whether the die only fills a cell that would be empty.
     is_spare: bool,
 }
 
-/// Gives nothing if the grid lacks a copy that it must hold, or the objective rules it out.
+/// Builds the plate of a grid. Returns `None` if a required copy does not fit, or the padded plate
+/// breaks a rule.
 pub fn plate_of(problem: &OrderProblem, grid: &PlacedGrid) -> Option<Plate> {
     let mut cells = Cells::default();
-    let face = Face::new(problem);
-    let occupants = occupants(problem, &face, grid, &mut cells)?;
-    let [xs, ys] = [0, 1].map(|axis| borders(&cells, &occupants, axis));
-    let origin = Point::new(*xs.values().next()?, *ys.values().next()?);
-    let place = |occupant: &Occupant| {
-        let lower_left = Point::new(xs[&occupant.at[0]], ys[&occupant.at[1]]);
-        let corner = match face.holds(occupant.orientation, lower_left) {
-            true => lower_left,
-            false => cells.inner_corner(occupant.orientation, occupant.at),
-        };
-        Placement {
-            spare: occupant.is_spare,
-            ..problem.place(occupant.orientation, corner - origin)
-        }
-    };
-    let dies = occupants.iter().map(place).collect();
+    let area = UsableArea::new(problem);
+    let assigned = assign_dies(&area, grid, &mut cells)?;
+    let [xs, ys] = [0, 1].map(|axis| borders(&cells.lines[axis], &assigned, axis));
 
+    // Place the dies, relative to the plate's lower left corner.
+    let origin = Point::new(*xs.values().next()?, *ys.values().next()?);
+    let mut dies = Vec::new();
+    for die in &assigned {
+        let mut corner = Point::new(xs[&die.at[0]], ys[&die.at[1]]);
+        if !area.holds(die.orientation, corner) {
+            corner = cells.inner_corner(die.orientation, die.at);
+        }
+        let mut placed = problem.place(die.orientation, corner - origin);
+        placed.spare = die.is_spare;
+        dies.push(placed);
+    }
+
+    // Build the plate, with its shot and its cuts.
     let [columns, rows] = [xs, ys].map(|borders| {
         let borders: Vec<Nm> = borders.into_values().collect();
         borders.windows(2).map(|pair| pair[1] - pair[0]).collect()
     });
-    let mut plate = problem.completed(dicegrid_model::Grid { columns, rows }, dies)?;
-    let map = only_shot(problem, &plate, origin)?;
+    let mut plate = problem.padded_plate(Grid { columns, rows }, dies)?;
+    let map = single_shot(problem, &plate, origin)?;
     let wafers = map.load(problem.job).ceil() as u64;
     plate.saw_along_grid(problem.job, map, wafers);
-    // Padding may have taken a slot that the walk did not foresee, or moved a die.
+
+    // Padding may have taken a slot that the search did not count, or moved a die.
     let rules = &problem.job.rules;
     let fits_the_saw =
         |axis| !rules.saw.slots_are_given || plate.slots(axis) <= rules.saw.slots as usize;
@@ -54,74 +67,73 @@ pub fn plate_of(problem: &OrderProblem, grid: &PlacedGrid) -> Option<Plate> {
     (Axis::BOTH.into_iter().all(fits_the_saw) && plate.dies.iter().all(is_good)).then_some(plate)
 }
 
-fn occupants<'a>(
-    problem: &'a OrderProblem,
-    face: &Face,
+/// Lays the grid out in `cells`, and assigns dies to them. Returns `None` if a required copy gets
+/// no cell, or a die fails the exact test in its cell.
+fn assign_dies<'a>(
+    area: &UsableArea<'a>,
     grid: &PlacedGrid,
     cells: &mut Cells,
-) -> Option<Vec<Occupant<'a>>> {
-    let mut sharing = Sharing::default();
-    cells.lay_out(face, grid, &mut sharing.pools);
+) -> Option<Vec<AssignedDie<'a>>> {
+    // Decide how many cells of each pool each kind gets.
+    let problem = area.problem;
+    let mut allocator = Allocator::default();
+    cells.lay_out(area, grid, &mut allocator.flow);
     let chips = vec![1.0; problem.kinds.len()];
-    sharing.share_all(problem, &chips).then_some(())?;
-    let mut counted = sharing.pools.held.clone();
+    let is_feasible = allocator.allocate_all(&problem.kinds, &chips);
+    is_feasible.then_some(())?;
+    // The copies of a kind beyond this number are spares.
+    let mut regular = allocator.flow.held.clone();
     if problem.job.rules.fill {
-        sharing.share_spares(problem);
+        allocator.allocate_spares(problem);
     }
 
-    let mut occupants = Vec::new();
-    for (pool, places) in cells.by_pool(face).into_iter().enumerate() {
-        for (kind, at) in sharing.pools.holders(pool).zip(places) {
+    // Give each copy one cell of its pool, and the first orientation that is good there.
+    let mut assigned = Vec::new();
+    for (pool, its_cells) in cells.by_pool(area).into_iter().enumerate() {
+        for (kind, at) in allocator.flow.holders(pool).zip(its_cells) {
             let ranks = [0, 1].map(|axis| grid.lines[axis][at[axis]]);
-            let is_good = |orientation: &&Orientation| {
-                orientation.fits(ranks)
-                    && face.holds(orientation, cells.inner_corner(orientation, at))
-            };
-            occupants.push(Occupant {
-                orientation: problem.orientations_of(kind).iter().find(is_good)?,
+            let mut fitting = problem.fitting(kind, ranks);
+            assigned.push(AssignedDie {
+                orientation: fitting.find(|it| area.holds(it, cells.inner_corner(it, at)))?,
                 at,
-                is_spare: counted[kind] == 0,
+                is_spare: regular[kind] == 0,
             });
-            counted[kind] = counted[kind].saturating_sub(1);
+            regular[kind] = regular[kind].saturating_sub(1);
         }
     }
-    Some(occupants)
+    Some(assigned)
 }
 
-/// Where each line starts, by its index, from the first line with a die to the end of the last.
+/// Returns the plate's borders on one axis, from the start of the first line with a die to the end
+/// of the last. Each border's key is the index of the line that starts there.
 ///
-/// An outermost line often hangs far over the rim. It shrinks to its dies, unless it shares a slot
-/// of the saw with its neighbour.
-fn borders(cells: &Cells, occupants: &[Occupant], axis: usize) -> BTreeMap<usize, Nm> {
-    let spans = &cells.spans[axis];
-    let used = || occupants.iter().map(|occupant| occupant.at[axis]);
+/// An outermost line often hangs far over the rim. It shrinks to its dies, unless it is as large as
+/// its neighbour and so shares a slot of the saw with it.
+fn borders(lines: &[PlacedLine], dies: &[AssignedDie], axis: usize) -> BTreeMap<usize, Nm> {
+    let used = || dies.iter().map(|die| die.at[axis]);
     let first = used().min().unwrap_or(0);
     let last = used().max().unwrap_or(0);
-    let mut borders: BTreeMap<_, _> = (first..=last).map(|i| (i, spans[i].start)).collect();
-    borders.insert(last + 1, spans[last].end);
+    let mut borders: BTreeMap<_, _> = (first..=last).map(|i| (i, lines[i].start)).collect();
+    borders.insert(last + 1, lines[last].end);
 
-    let size = |line: usize| spans[line].end - spans[line].start;
-    let extents = |line: usize| {
-        let within = occupants
-            .iter()
-            .filter(move |occupant| occupant.at[axis] == line);
-        within.map(move |occupant| {
-            let Size { width, height } = occupant.orientation.cell;
-            let side = [width, height][axis];
-            let start = spans[line].inner_start(side);
-            (start, start + side)
-        })
+    let sides_in = |line: usize| {
+        let in_line = dies.iter().filter(move |die| die.at[axis] == line);
+        in_line.map(|die| die.orientation.side(axis))
     };
-    if first == last || size(first) != size(first + 1) {
-        borders.extend(extents(first).map(|(start, _)| (first, start)).min());
+    if first == last || lines[first].size() != lines[first + 1].size() {
+        let starts = sides_in(first).map(|side| lines[first].inner_start(side));
+        borders.extend(starts.min().map(|start| (first, start)));
     }
-    if first == last || size(last) != size(last - 1) {
-        borders.extend(extents(last).map(|(_, end)| (last + 1, end)).max());
+    if first == last || lines[last].size() != lines[last - 1].size() {
+        let ends = sides_in(last).map(|side| lines[last].inner_start(side) + side);
+        borders.extend(ends.max().map(|end| (last + 1, end)));
     }
     borders
 }
 
-fn only_shot(problem: &OrderProblem, plate: &Plate, corner: Point) -> Option<ShotMap> {
+/// Returns the map of a plate that is exposed once, with its lower left corner at `corner`. It
+/// counts every copy as good. The plate's dies must be sorted.
+fn single_shot(problem: &OrderProblem, plate: &Plate, corner: Point) -> Option<ShotMap> {
     let copies = plate.dies.chunk_by(|a, b| a.die == b.die);
     let lattice = Lattice::through(corner, problem.wafer.pitch_for(plate.outline()));
     let [column, row] = lattice.locate(corner)?;

@@ -1,192 +1,206 @@
-//! The cells of a grid that lies on the wafer, as pools. Most cells are good for every die that
-//! fits, so only their size tells them apart. Each cell at the rim or a mark is *doubtful*, and a
-//! pool of its own.
+//! Groups the cells of a grid on the wafer into *pools*: sets of cells that no die can tell apart.
+//!
+//! The flow that allocates cells to dies works on pools, so it is the faster the fewer they are.
+//!
+//! 1. Find where each line lies on the wafer.
+//! 2. Classify the cells. An *interior* cell is good for every die that fits it. A *boundary* cell
+//!    touches the rim, the flat or an obstacle, so it may be good for some dies only. Cells too far
+//!    out for any die are left out.
+//! 3. Make one pool of each boundary cell, and one of all interior cells of each size.
+//! 4. Test each orientation of each die in each boundary cell, and tell the flow where it is bad.
+//!
+//! `usable_area.rs` has the geometry, and defines a die's reach.
 
-use super::face::{Face, Quartet, Span};
+use super::usable_area::{CellBatch, PlacedLine, UsableArea};
 use crate::common::{CellPool, PoolFlow, Rank};
-use crate::orders::problem::Orientation;
+use crate::orders::kinds::Orientation;
+use crate::orders::problem::Lines;
 use crate::tuning::work;
 use dicegrid_model::{Nm, Point, Rect};
 
-/// Lines in their order, and where they lie.
+/// A grid with its position on the wafer. It is the state of the annealing.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PlacedGrid {
-    pub lines: [Vec<Rank>; 2],
-    /// Where the first line starts, from the wafer's centre.
+    /// The columns from the left, and the rows from the bottom.
+    pub lines: Lines,
+    /// The grid's lower left corner, from the wafer's centre.
     pub origin: [Nm; 2],
 }
 
+/// The class of a cell that may hold a good die.
 enum Cell {
-    Good,
-    /// It is obstructed if it touches an obstacle.
-    Doubtful {
+    Interior,
+    /// A boundary cell is obstructed if it overlaps a mark, the notch or an area to keep out of.
+    Boundary {
         is_obstructed: bool,
     },
 }
 
+/// The classified cells of the grid that was last laid out. Its memory is reused for the next grid.
 #[derive(Default)]
 pub struct Cells {
-    pub spans: [Vec<Span>; 2],
-    /// The distinct ranks on each axis, and each line's index among them.
-    classes: [Vec<Rank>; 2],
-    class_of_line: [Vec<usize>; 2],
-    /// Their columns and rows.
-    doubtful: Vec<[usize; 2]>,
-    /// The doubtful cells once more, four at a time.
-    quartets: Vec<Quartet>,
-    /// Indices into the doubtful cells.
+    /// The positions of the columns and the rows.
+    pub lines: [Vec<PlacedLine>; 2],
+    /// The distinct ranks of the lines on each axis, rising.
+    ranks: [Vec<Rank>; 2],
+    /// Each line's index into `ranks`.
+    rank_indices: [Vec<usize>; 2],
+    /// The column and the row of each boundary cell.
+    boundary: Vec<[usize; 2]>,
+    /// The positions of the boundary cells, in the same order and four at a time.
+    batches: Vec<CellBatch>,
+    /// The indices into `boundary` of the cells that overlap an obstacle.
     obstructed: Vec<usize>,
-    /// The good cells, by pair of classes.
-    counts: Vec<u32>,
-    /// The doubtful cells, then a pool for each pair of classes that has good cells.
+    /// The number of interior cells of each size, by `size_index`.
+    interior: Vec<u32>,
+    /// One pool for each boundary cell, and then one for each size that has interior cells.
     pools: Vec<CellPool>,
 }
 
 impl Cells {
-    pub fn lay_out(&mut self, face: &Face, grid: &PlacedGrid, pools: &mut PoolFlow) {
-        for axis in 0..2 {
-            self.measure(face, grid, axis);
-        }
-        self.sort(face);
-        self.gather_pools(grid);
-        let barred = |orientation: usize, word: usize| {
-            self.barred(face, &face.problem.orientations[orientation], word)
-        };
-        pools.lay_out(&face.problem.windows, &self.pools, barred);
+    /// Classifies a grid's cells, and resets `flow` to their pools, with every cell free.
+    pub fn lay_out(&mut self, area: &UsableArea, grid: &PlacedGrid, flow: &mut PoolFlow) {
+        (0..2).for_each(|axis| self.place_lines(area, grid, axis));
+        self.classify(area);
+        self.build_pools(grid);
+        let orientations = &area.problem.orientations;
+        let bad_pools = |index: usize, word| self.bad_pools(area, &orientations[index], word);
+        flow.lay_out(&area.problem.windows, &self.pools, bad_pools);
 
-        let orientations = face.problem.orientations.len();
-        pools.work += work::sorting_cells(grid.lines[0].len(), grid.lines[1].len());
-        pools.work += work::trying_dies(orientations, self.quartets.len(), self.obstructed.len());
+        let (batches, obstructed) = (self.batches.len(), self.obstructed.len());
+        flow.work += work::sorting_cells(grid.lines[0].len(), grid.lines[1].len());
+        flow.work += work::trying_dies(orientations.len(), batches, obstructed);
     }
 
-    /// The lower left corner of a die's least cell, within the cell of this column and row.
+    /// Returns the lower left corner of a die's least cell, if that lies in the corner of the given
+    /// cell that faces the wafer's centre.
     pub fn inner_corner(&self, orientation: &Orientation, [column, row]: [usize; 2]) -> Point {
-        Point::new(
-            self.spans[0][column].inner_start(orientation.cell.width),
-            self.spans[1][row].inner_start(orientation.cell.height),
-        )
+        let x = self.lines[0][column].inner_start(orientation.cell.width);
+        let y = self.lines[1][row].inner_start(orientation.cell.height);
+        Point::new(x, y)
     }
 
-    /// The column and row of each cell, for each pool.
-    pub fn by_pool(&self, face: &Face) -> Vec<Vec<[usize; 2]>> {
-        let mut by_classes = vec![Vec::new(); self.counts.len()];
-        self.for_each(face, |at, cell| {
-            if let Cell::Good = cell {
-                by_classes[self.classes_of(at)].push(at);
+    /// Lists the cells of each pool, as column and row.
+    pub fn by_pool(&self, area: &UsableArea) -> Vec<Vec<[usize; 2]>> {
+        let mut by_size = vec![Vec::new(); self.interior.len()];
+        for_each_cell(&self.lines, area, |at, cell| {
+            if let Cell::Interior = cell {
+                by_size[size_index(&self.ranks, &self.rank_indices, at)].push(at);
             }
         });
-        by_classes.retain(|cells| !cells.is_empty());
-        let doubtful = self.doubtful.iter().map(|&at| vec![at]);
-        doubtful.chain(by_classes).collect()
+        by_size.retain(|cells| !cells.is_empty());
+        let boundary = self.boundary.iter().map(|&at| vec![at]);
+        boundary.chain(by_size).collect()
     }
 
-    /// One word of the set of pools in which a die is not good.
-    fn barred(&self, face: &Face, orientation: &Orientation, word: usize) -> u64 {
-        let doubtful = self.doubtful.len().saturating_sub(64 * word).min(64);
-        if doubtful == 0 {
+    /// Returns a bit for each of the 64 pools from `64 * word` on, set if the die is not good
+    /// there.
+    fn bad_pools(&self, area: &UsableArea, orientation: &Orientation, word: usize) -> u64 {
+        let boundary_cells = self.boundary.len().saturating_sub(64 * word).min(64);
+        if boundary_cells == 0 {
             return 0;
         }
-        let reach = [
-            face.reach(0, orientation.cell.width),
-            face.reach(1, orientation.cell.height),
-        ];
+        let reach = [0, 1].map(|axis| area.reach(axis, orientation.side(axis)));
         let mut good = 0;
-        for (index, quartet) in self.quartets[16 * word..].iter().take(16).enumerate() {
-            good |= quartet.within(reach, face.radius_squared) << (4 * index);
+        for (index, batch) in self.batches[16 * word..].iter().take(16).enumerate() {
+            good |= batch.good_cells(reach, area.radius_squared) << (4 * index);
         }
+        // Only the exact test knows the obstacles.
         for &pool in self.obstructed.iter().filter(|&pool| pool / 64 == word) {
-            if !face.holds(
-                orientation,
-                self.inner_corner(orientation, self.doubtful[pool]),
-            ) {
+            let corner = self.inner_corner(orientation, self.boundary[pool]);
+            if !area.holds(orientation, corner) {
                 good &= !(1 << (pool % 64));
             }
         }
-        !good & (u64::MAX >> (64 - doubtful))
+        !good & (u64::MAX >> (64 - boundary_cells))
     }
 
-    fn measure(&mut self, face: &Face, grid: &PlacedGrid, axis: usize) {
-        let classes = &mut self.classes[axis];
-        classes.clone_from(&grid.lines[axis]);
-        classes.sort_unstable();
-        classes.dedup();
-        self.spans[axis].clear();
-        self.class_of_line[axis].clear();
+    /// Sets `lines`, `ranks` and `rank_indices` for one axis.
+    fn place_lines(&mut self, area: &UsableArea, grid: &PlacedGrid, axis: usize) {
+        let ranks = &mut self.ranks[axis];
+        ranks.clone_from(&grid.lines[axis]);
+        ranks.sort_unstable();
+        ranks.dedup();
+        self.lines[axis].clear();
+        self.rank_indices[axis].clear();
         let mut start = grid.origin[axis];
         for &rank in &grid.lines[axis] {
-            let end = start + face.problem.size(axis, rank);
-            self.spans[axis].push(face.span(axis, start, end));
-            self.class_of_line[axis].push(classes.partition_point(|&other| other < rank));
+            let end = start + area.problem.size(axis, rank);
+            self.lines[axis].push(area.line(axis, start, end));
+            self.rank_indices[axis].push(ranks.partition_point(|&other| other < rank));
             start = end;
         }
     }
 
-    fn sort(&mut self, face: &Face) {
-        let mut counts = std::mem::take(&mut self.counts);
-        let mut doubtful = std::mem::take(&mut self.doubtful);
-        let mut obstructed = std::mem::take(&mut self.obstructed);
-        counts.clear();
-        counts.resize(self.classes[0].len() * self.classes[1].len(), 0);
-        doubtful.clear();
-        obstructed.clear();
-        self.for_each(face, |at, cell| match cell {
-            Cell::Good => counts[self.classes_of(at)] += 1,
-            Cell::Doubtful { is_obstructed } => {
+    /// Counts the interior cells, and lists the boundary cells and the obstructed ones among them.
+    fn classify(&mut self, area: &UsableArea) {
+        let sizes = self.ranks[0].len() * self.ranks[1].len();
+        self.interior.clear();
+        self.interior.resize(sizes, 0);
+        self.boundary.clear();
+        self.obstructed.clear();
+        for_each_cell(&self.lines, area, |at, cell| match cell {
+            Cell::Interior => self.interior[size_index(&self.ranks, &self.rank_indices, at)] += 1,
+            Cell::Boundary { is_obstructed } => {
                 if is_obstructed {
-                    obstructed.push(doubtful.len());
+                    self.obstructed.push(self.boundary.len());
                 }
-                doubtful.push(at);
+                self.boundary.push(at);
             }
         });
-        self.counts = counts;
-        self.doubtful = doubtful;
-        self.obstructed = obstructed;
     }
 
-    fn gather_pools(&mut self, grid: &PlacedGrid) {
+    /// Sets `pools` and `batches` from the classified cells.
+    fn build_pools(&mut self, grid: &PlacedGrid) {
         self.pools.clear();
-        self.quartets
-            .resize(self.doubtful.len().div_ceil(4), Quartet::default());
-        for (index, &[column, row]) in self.doubtful.iter().enumerate() {
-            let spans = [&self.spans[0][column], &self.spans[1][row]];
-            self.quartets[index / 4].set(index % 4, spans);
+        let batches = self.boundary.len().div_ceil(4);
+        self.batches.resize(batches, CellBatch::default());
+        for (index, &[column, row]) in self.boundary.iter().enumerate() {
+            self.batches[index / 4].set(index % 4, [&self.lines[0][column], &self.lines[1][row]]);
             let ranks = [grid.lines[0][column], grid.lines[1][row]];
             self.pools.push(CellPool::new(ranks, 1));
         }
-        let [widths, heights] = &self.classes;
-        for (&width, counts) in widths.iter().zip(self.counts.chunks(heights.len())) {
+        let [widths, heights] = &self.ranks;
+        for (&width, counts) in widths.iter().zip(self.interior.chunks(heights.len())) {
             for (&height, &cells) in heights.iter().zip(counts).filter(|pair| *pair.1 > 0) {
                 self.pools.push(CellPool::new([width, height], cells));
             }
         }
     }
+}
 
-    fn classes_of(&self, [column, row]: [usize; 2]) -> usize {
-        self.class_of_line[0][column] * self.classes[1].len() + self.class_of_line[1][row]
-    }
+/// Numbers the size of the cell at a column and a row, by width and then by height. The first two
+/// arguments are the fields of [`Cells`].
+fn size_index(ranks: &Lines, rank_indices: &[Vec<usize>; 2], [column, row]: [usize; 2]) -> usize {
+    rank_indices[0][column] * ranks[1].len() + rank_indices[1][row]
+}
 
-    /// Passes over the cells that are lost to every die.
-    fn for_each(&self, face: &Face, mut visit: impl FnMut([usize; 2], Cell)) {
-        let least_reach = |axis: usize| face.reach(axis, face.problem.size(axis, 0));
-        let (least_across, least_up) = (least_reach(0), least_reach(1));
-        let full_reach = |axis: usize, span: &Span| face.reach(axis, span.end - span.start);
-        for (row, y) in self.spans[1].iter().enumerate() {
-            let is_level = |rect: &Rect| rect.min.y < y.end && y.start < rect.max.y;
-            let has_obstacle = face.obstacles.iter().any(is_level);
-            let room_for_any = face.radius_squared - y.farthest(least_up);
-            let room_for_all = match full_reach(1, y) <= y.to_the_flat {
-                true => face.radius_squared - y.farthest(full_reach(1, y)),
-                false => -1.0,
-            };
-            for (column, x) in self.spans[0].iter().enumerate() {
-                let is_in_the_way =
-                    |rect: &Rect| is_level(rect) && rect.min.x < x.end && x.start < rect.max.x;
-                let is_obstructed = has_obstacle && face.obstacles.iter().any(is_in_the_way);
-                if x.farthest(full_reach(0, x)) <= room_for_all && !is_obstructed {
-                    visit([column, row], Cell::Good);
-                } else if x.farthest(least_across) <= room_for_any {
-                    visit([column, row], Cell::Doubtful { is_obstructed });
-                }
+/// Calls `visit` with the column, the row and the class of each cell, row after row. It skips the
+/// cells in which even the smallest sides would cross the rim.
+fn for_each_cell(
+    [columns, rows]: &[Vec<PlacedLine>; 2],
+    area: &UsableArea,
+    mut visit: impl FnMut([usize; 2], Cell),
+) {
+    let least_reach = [0, 1].map(|axis| area.reach(axis, area.problem.size(axis, 0)));
+    for (row, y) in rows.iter().enumerate() {
+        let is_in_row = |rect: &Rect| rect.min.y < y.end && y.start < rect.max.y;
+        let has_obstacle = area.obstacles.iter().any(is_in_row);
+        // What the row leaves of the squared radius for x: with the lowest die, and with the
+        // highest.
+        let room_for_any = area.radius_squared - y.distance_squared(least_reach[1]);
+        let full_reach = area.reach(1, y.size());
+        let room_for_all = match full_reach <= y.most_reach {
+            true => area.radius_squared - y.distance_squared(full_reach),
+            false => -1.0,
+        };
+        for (column, x) in columns.iter().enumerate() {
+            let is_in_cell = |it: &Rect| is_in_row(it) && it.min.x < x.end && x.start < it.max.x;
+            let is_obstructed = has_obstacle && area.obstacles.iter().any(is_in_cell);
+            if x.distance_squared(area.reach(0, x.size())) <= room_for_all && !is_obstructed {
+                visit([column, row], Cell::Interior);
+            } else if x.distance_squared(least_reach[0]) <= room_for_any {
+                visit([column, row], Cell::Boundary { is_obstructed });
             }
         }
     }

@@ -1,192 +1,183 @@
-//! From an arrangement to plates with their shots, counted exactly.
+//! Turns the result of the search for a stepped plate into plates whose chips are counted exactly.
+//!
+//! 1. Fill the empty cells of the [`Arrangement`].
+//! 2. Choose each die's orientation and its corner of the cell.
+//! 3. Shrink each line to its dies, and search for the best offset of the shots
+//!    (`wafer/offset.rs`).
+//! 4. Repeat a small plate within the field, which gives the same wafer in fewer shots.
+//!
+//! A *shot* is one exposure of the plate, and `orders/mod.rs` defines the load.
 
 use super::arrangement::Arrangement;
-use crate::orders::problem::{OrderKind, OrderProblem, Orientation};
+use crate::orders::kinds::{OrderKind, Orientation};
+use crate::orders::problem::OrderProblem;
 use crate::tuning::orders as tuning;
 use crate::wafer;
-use dicegrid_model::{Axis, Grid, Monitor, Nm, Placement, Plate, Point, Size, limits};
+use dicegrid_model::{Axis, Grid, Monitor, Nm, Plate, Point, Size, limits};
 
-/// A die in a cell, and in which corner: 0 for the lower left, plus 1 for right, plus 2 for upper.
+/// A die in one of the four corners of its cell.
 #[derive(Clone, Copy)]
-struct Occupant<'a> {
+struct DieInCorner<'a> {
+    /// The cell's column and row.
     at: [usize; 2],
     orientation: &'a Orientation,
+    /// The corner: 0 for the lower left, plus 1 for the right, plus 2 for the top.
     corner: usize,
 }
 
-/// The arrangement with each line as small as its dies allow and at its best offset; then as it is,
-/// in case that search was cut short or marks are in the way.
+/// Returns up to two plates for an arrangement.
+///
+/// The first has each line as small as its dies allow, and lies at its best offset. The second
+/// keeps the arrangement's lines and offset, in case the search for an offset was cut short or
+/// marks are in the way.
 pub fn plates_of<'a>(
     problem: &'a OrderProblem,
     mut arrangement: Arrangement<'a>,
     monitor: &dyn Monitor,
 ) -> Vec<Plate> {
     arrangement.fill(problem);
-    let occupants = plainest_occupants(problem, &arrangement);
+    let dies = choose_corners(problem, &arrangement);
     let sizes = [0, 1].map(|axis| {
         let lines = arrangement.lines[axis].iter();
-        lines
-            .map(|&rank| problem.size(axis, rank))
-            .collect::<Vec<Nm>>()
+        Vec::from_iter(lines.map(|&rank| problem.size(axis, rank)))
     });
-    let mut least_sizes = sizes.each_ref().map(|lines| vec![0; lines.len()]);
-    for &Occupant {
-        at, orientation, ..
-    } in &occupants
-    {
-        for (axis, side) in [orientation.cell.width, orientation.cell.height]
-            .into_iter()
-            .enumerate()
-        {
-            least_sizes[axis][at[axis]] = side.max(least_sizes[axis][at[axis]]);
+    let least_sizes = [0, 1].map(|axis| {
+        let mut least = vec![0; sizes[axis].len()];
+        for die in &dies {
+            least[die.at[axis]] = die.orientation.side(axis).max(least[die.at[axis]]);
         }
-    }
+        least
+    });
 
-    let tight = plate_of(problem, least_sizes, &occupants);
-    let tight = tight.and_then(|plate| at_best_offset(problem, plate, monitor));
-    let as_it_is = plate_of(problem, sizes, &occupants);
-    let as_it_is = as_it_is.and_then(|plate| at(problem, plate, arrangement.corner()));
-    tight.into_iter().chain(as_it_is).collect()
+    let shrunk = plate_of(problem, least_sizes, &dies);
+    let shrunk = shrunk.and_then(|plate| at_best_offset(problem, plate, monitor));
+    let unchanged = plate_of(problem, sizes, &dies);
+    let unchanged = unchanged.and_then(|plate| at_offset(problem, plate, arrangement.corner));
+    shrunk.into_iter().chain(unchanged).collect()
 }
 
-/// A die lies unturned and in its cell's lower left, unless the load would rise.
-fn plainest_occupants<'a>(
+/// Chooses each die's orientation and corner. A die lies unturned and in the lower left of its
+/// cell, unless that would raise the load.
+fn choose_corners<'a>(
     problem: &'a OrderProblem,
     arrangement: &Arrangement<'a>,
-) -> Vec<Occupant<'a>> {
-    let chips_of = |occupant: &Occupant| {
-        arrangement.chips_by_corner(problem, occupant.at, occupant.orientation)[occupant.corner]
+) -> Vec<DieInCorner<'a>> {
+    let chips_of = |die: &DieInCorner| {
+        arrangement.chips_by_corner(problem, die.at, die.orientation)[die.corner]
     };
     let in_corners = |at, orientation| {
-        (0..4).map(move |corner| Occupant {
+        (0..4).map(move |corner| DieInCorner {
             at,
             orientation,
             corner,
         })
     };
-    let mut occupants = Vec::new();
+
+    // Find the load with every die in its best corner.
+    let mut dies = Vec::new();
     let mut chips = vec![0; problem.kinds.len()];
-    for (cell, orientation) in arrangement.occupants.iter().enumerate() {
+    for (cell, content) in arrangement.occupants.iter().enumerate() {
         let at = arrangement.column_and_row(cell);
-        if let Some(best) =
-            orientation.and_then(|orientation| in_corners(at, orientation).max_by_key(chips_of))
-        {
+        if let Some(best) = content.and_then(|it| in_corners(at, it).max_by_key(chips_of)) {
             chips[best.orientation.kind] += chips_of(&best);
-            occupants.push((best, arrangement.ranks(cell)));
+            dies.push((best, arrangement.ranks(cell)));
         }
     }
-
     let load_of = |kind: usize, chips: u32| problem.kinds[kind].order / f64::from(chips);
-    let loads = chips
-        .iter()
-        .enumerate()
-        .map(|(kind, &chips)| load_of(kind, chips));
+    let loads = (0..chips.len()).map(|kind| load_of(kind, chips[kind]));
     let load = loads.fold(0.0, f64::max);
-    let plainest = |(occupant, ranks): (Occupant<'a>, _)| {
-        let kind = occupant.orientation.kind;
-        let elsewhere = chips[kind] - chips_of(&occupant);
-        let orientations = problem
-            .orientations_of(kind)
-            .iter()
-            .filter(|orientation| orientation.fits(ranks));
-        let mut choices = orientations.flat_map(|orientation| in_corners(occupant.at, orientation));
-        let will_do = |other: &Occupant| load_of(kind, elsewhere + chips_of(other)) <= load;
-        let plainest = choices.find(will_do).unwrap_or(occupant);
-        chips[kind] = elsewhere + chips_of(&plainest);
-        plainest
+
+    // Move one die after another to the first orientation and corner that keep that load.
+    let choose = |(die, ranks): (DieInCorner<'a>, _)| {
+        let kind = die.orientation.kind;
+        let elsewhere = chips[kind] - chips_of(&die);
+        let fitting = problem.fitting(kind, ranks);
+        let mut choices = fitting.flat_map(|it| in_corners(die.at, it));
+        let keeps_load = |other: &DieInCorner| load_of(kind, elsewhere + chips_of(other)) <= load;
+        let chosen = choices.find(keeps_load).unwrap_or(die);
+        chips[kind] = elsewhere + chips_of(&chosen);
+        chosen
     };
-    occupants.into_iter().map(plainest).collect()
+    dies.into_iter().map(choose).collect()
 }
 
-/// Lines of no size are left out.
-fn plate_of(
-    problem: &OrderProblem,
-    [columns, rows]: [Vec<Nm>; 2],
-    occupants: &[Occupant],
-) -> Option<Plate> {
+/// Builds a padded plate from the sizes of its lines, leaving out lines of size 0. Returns `None`
+/// if it is ruled out.
+fn plate_of(problem: &OrderProblem, sizes: [Vec<Nm>; 2], dies: &[DieInCorner]) -> Option<Plate> {
+    let [columns, rows] = sizes;
     let grid = Grid { columns, rows };
     let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
-    let mut dies = Vec::new();
-    for &Occupant {
-        at: [column, row],
-        orientation,
-        corner,
-    } in occupants
-    {
-        let x = [xs[column], xs[column + 1] - orientation.cell.width][corner % 2];
-        let y = [ys[row], ys[row + 1] - orientation.cell.height][corner / 2];
-        dies.push(problem.place(orientation, Point::new(x, y)));
-    }
-    problem.completed(grid.without_zero_lines(), dies)
+    let place = |die: &DieInCorner| {
+        let ([column, row], cell) = (die.at, die.orientation.cell);
+        let x = [xs[column], xs[column + 1] - cell.width][die.corner % 2];
+        let y = [ys[row], ys[row + 1] - cell.height][die.corner / 2];
+        problem.place(die.orientation, Point::new(x, y))
+    };
+    problem.padded_plate(grid.without_zero_lines(), dies.iter().map(place).collect())
 }
 
-/// Gives nothing if a die is never good there.
-fn at(problem: &OrderProblem, mut plate: Plate, corner: Point) -> Option<Plate> {
+/// Steps a plate across the wafer, with the lower left corner of one shot at `corner`. Returns
+/// `None` if that fails, as it does when a die is never good.
+fn at_offset(problem: &OrderProblem, mut plate: Plate, corner: Point) -> Option<Plate> {
     wafer::step_only_plate(problem.job, problem.wafer, &mut plate, corner).ok()?;
     Some(plate)
 }
 
+/// Steps a plate across the wafer at the best offset that is found. Returns `None` if none is found
+/// at which every die is good somewhere.
 pub fn at_best_offset(
     problem: &OrderProblem,
     plate: Plate,
     monitor: &dyn Monitor,
 ) -> Option<Plate> {
     let job = problem.job;
-    // A die without an order only has to land once, so it is scarce only where it never does.
-    let demand = |die: usize| {
-        job.dies[die]
-            .order
-            .map_or(f64::EPSILON, |order| order as f64)
-    };
-    let demands: Vec<_> = (0..job.dies.len()).map(|die| (die, demand(die))).collect();
+    // A die without an order needs only one good chip. Its tiny demand matters only if it has none.
+    let orders = job.dies.iter().map(|die| die.order);
+    let demands = orders.map(|order| order.map_or(f64::EPSILON, |order| order as f64));
+    let demands = Vec::from_iter(demands.enumerate());
     let work = tuning::ROWS_FOR_AN_OFFSET;
     let corner = wafer::best_offset(job, problem.wafer, &plate, &demands, work, monitor);
-    at(problem, plate, corner.ok()?)
+    at_offset(problem, plate, corner.ok()?)
 }
 
-/// The same wafer in fewer shots: the plate repeated as often as the limits allow. Gives nothing if
-/// it fits only once, or the shots would not lie as they did.
+/// Repeats a stepped plate as often as the limits allow, which gives the same wafer in fewer shots.
+///
+/// Returns `None` if the plate fits only once, if there are gaps between its shots, or if the job
+/// sets the pitch or the offset.
 pub fn repeated(problem: &OrderProblem, plate: &Plate) -> Option<Plate> {
-    let map = plate
-        .shot_map
-        .as_ref()
-        .filter(|map| map.lattice.pitch == plate.size)?;
-    if map.wafer.pitch.is_some() || map.wafer.offset.is_some() {
+    let map = plate.shot_map.as_ref()?;
+    if map.lattice.pitch != plate.size || map.wafer.pitch.is_some() || map.wafer.offset.is_some() {
         return None;
     }
     let [across, up] = most_repeats(problem, plate).filter(|&repeats| repeats != [1, 1])?;
-    let Size { width, height } = plate.size;
-    let shift = |index: Nm| Point::new(index % across * width, index / across * height);
-    let moved = |by: Point| {
-        plate.dies.iter().map(move |&placed| Placement {
-            outline: placed.outline.moved(by),
-            ..placed
-        })
-    };
-    let grid = Grid {
-        columns: plate.lines(Axis::X).repeat(across as usize),
-        rows: plate.lines(Axis::Y).repeat(up as usize),
-    };
-    let dies = (0..across * up).map(shift).flat_map(moved).collect();
-    let repeated = problem.completed(grid, dies)?;
 
-    // The large shots can start at any of the small ones, and then differ in number.
-    let tries = tuning::starts_of_repeats(map.good_chips());
-    let starts = (0..across * up).step_by(((across * up) as usize).div_ceil(tries));
-    let stepped = |start| {
-        at(
-            problem,
-            repeated.clone(),
-            map.corner(&map.shots[0]) + shift(start),
-        )
-    };
-    let merit = |plate: &Plate| {
+    // Build the large plate.
+    let Size { width, height } = plate.size;
+    let shifts = (0..across * up).map(|i| Point::new(i % across * width, i / across * height));
+    let mut dies = Vec::new();
+    for shift in shifts.clone() {
+        for mut placed in plate.dies.iter().copied() {
+            placed.outline = placed.outline.moved(shift);
+            dies.push(placed);
+        }
+    }
+    let columns = plate.lines(Axis::X).repeat(across as usize);
+    let rows = plate.lines(Axis::Y).repeat(up as usize);
+    let large = problem.padded_plate(Grid { columns, rows }, dies)?;
+
+    // A large shot can start at any of the small ones, and the number of shots depends on which.
+    let tries = tuning::offsets_of_repeats(map.good_chips());
+    let tried = shifts.step_by(((across * up) as usize).div_ceil(tries));
+    let stepped = |shift| at_offset(problem, large.clone(), map.corner(&map.shots[0]) + shift);
+    let load_and_shots = |plate: &Plate| {
         let map = plate.shot_map.as_ref();
         map.map(|map| (map.load(problem.job).to_bits(), map.shots.len()))
     };
-    starts.filter_map(stepped).min_by_key(merit)
+    tried.filter_map(stepped).min_by_key(load_and_shots)
 }
 
+/// Returns how often to repeat a plate across and up for the most repeats in all. The result must
+/// fit the field without padding, and keep the limits on copies.
 fn most_repeats(problem: &OrderProblem, plate: &Plate) -> Option<[Nm; 2]> {
     let copies = plate.copies(problem.job);
     let of_kind = |kind: &OrderKind| u64::from(kind.most) / copies[kind.item.die];
@@ -194,25 +185,21 @@ fn most_repeats(problem: &OrderProblem, plate: &Plate) -> Option<[Nm; 2]> {
     let most = most.min(limits::DIES / plate.dies.len() as u64) as Nm;
 
     let Size { width, height } = plate.size;
-    let criteria = &problem.criteria;
-    let needs_no_padding = |&[across, up]: &[Nm; 2]| {
+    let fits = |across: Nm, up: Nm| {
         let grid = Size::new(across * width, up * height);
-        criteria.padded(grid) == grid && criteria.fits_plate(grid)
+        problem.criteria.padded(grid) == grid && problem.criteria.fits_plate(grid)
     };
     let highest = |across: Nm| {
         let most_up = (problem.useful_length(1) / height).min(most / across);
-        (1..=most_up)
-            .rev()
-            .map(|up| [across, up])
-            .find(needs_no_padding)
+        Some([across, (1..=most_up).rfind(|&up| fits(across, up))?])
     };
     let all = (1..=problem.useful_length(0) / width).filter_map(highest);
     all.max_by_key(|[across, up]| across * up)
 }
 
-/// Gives the cells that no ordered die can use to the others.
+/// Fills the empty cells of a stepped plate with spare dies, and steps it again at the same offset.
 pub fn with_spares(problem: &OrderProblem, mut plate: Plate) -> Option<Plate> {
     let corner = plate.shot_map.as_ref()?.corners().next()?;
     wafer::add_spares(problem.job, std::slice::from_mut(&mut plate));
-    at(problem, plate, corner)
+    at_offset(problem, plate, corner)
 }

@@ -1,55 +1,56 @@
-//! Why no wafer can fill the orders, and what would let one.
+//! The errors of a job for the fewest wafers: why no wafer can fill the orders, and what the user
+//! could change.
 
-use super::problem::{OrderProblem, fits_the_plate, usable_turns};
+use super::kinds::{fits_the_plate, usable_turns};
+use super::problem::OrderProblem;
 use crate::common::{Criteria, Extent, Item, own_area};
 use crate::infeasibility::no_packing;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
 use std::f64::consts::PI;
 
+/// Fails, with one fault for each, if some dies have no orientation that both fits the plate and is
+/// good somewhere on the wafer.
 pub fn expect_each_on_the_wafer(
     job: &Job,
     criteria: &Criteria,
     wafer: &Wafer,
     items: &[Item],
 ) -> Result<()> {
-    let is_lost = |item: &&Item| usable_turns(job, criteria, wafer, item).next().is_none();
+    let is_unusable = |item: &&Item| usable_turns(job, criteria, wafer, item).next().is_none();
     let fault = |item: &Item| {
         let die = &job.dies[item.die];
+        let (name, size) = (&die.name, die.size);
+        let (diameter, edge) = (in_mm(wafer.diameter), in_mm(wafer.edge));
         let fits = |turned| fits_the_plate(job, criteria, die, turned);
-        if !fits(false) && !fits(die.may_turn) {
-            let message = format!(
-                "proven impossible: `{}` of {} fits the plate only turned so that its \
-                 `max_oversize` allows it no cell; raise that, or enlarge --plate",
-                die.name, die.size
-            );
-            return Fault::new("", message);
-        }
-        let message = format!(
-            "proven impossible: `{}` of {} is good nowhere on a wafer of {} mm with an edge of {} \
-             mm; check its unit, or take a larger wafer",
-            die.name,
-            die.size,
-            in_mm(wafer.diameter),
-            in_mm(wafer.edge)
-        );
+        let message = match fits(false) || fits(die.may_turn) {
+            false => format!(
+                "proven impossible: `{name}` of {size} fits the plate only turned so that its \
+                 `max_oversize` allows it no cell; raise that, or enlarge --plate"
+            ),
+            true => format!(
+                "proven impossible: `{name}` of {size} is good nowhere on a wafer of {diameter} mm \
+                 with an edge of {edge} mm; check its unit, or take a larger wafer"
+            ),
+        };
         Fault::new("", message)
     };
-    let faults = items.iter().filter(is_lost).map(fault);
+    let faults = items.iter().filter(is_unusable).map(fault);
     Error::if_any(ErrorKind::Impossible, faults.collect())
 }
 
-/// It reckons with a wafer that is shared out in proportion to the orders.
+/// Fails if a wafer would have more chips than dicegrid handles. The estimate fills the wafer with
+/// dies in proportion to their orders.
 pub fn expect_chips_within_limit(problem: &OrderProblem) -> Result<()> {
     let ordered: f64 = problem.kinds.iter().map(|kind| kind.order).sum();
     let chips = ordered * PI * problem.radius().powi(2) / problem.ordered_area();
     crate::wafer::expect_few_enough(chips)
 }
 
-/// The error for a search without a packing, where no load is below `bound`.
+/// Builds the error for a run that found no packing, listing the job's rules that may be the cause.
+/// An infinite `bound` on the load proves that no packing exists.
 pub fn explain(problem: &OrderProblem, bound: f64) -> Error {
-    let rules = &problem.job.rules;
-    let items = problem.items();
-    let percent = 100.0 * own_area(&items) as f64 / (PI * problem.radius().powi(2));
+    let (rules, wafer) = (&problem.job.rules, problem.wafer);
+    let percent = 100.0 * own_area(&problem.items()) as f64 / (PI * problem.radius().powi(2));
     let mut reasons = vec![format!(
         "the fewest copies of all dies must be good on one wafer, and with their streets they \
          cover {percent:.1}% of it"
@@ -61,16 +62,13 @@ pub fn explain(problem: &OrderProblem, bound: f64) -> Error {
         let slots = counted(rules.saw.slots, "slot");
         reasons.push(format!("the cuts must fit {slots}"));
     }
-    if problem.wafer.complete_shots {
+    if wafer.complete_shots {
         reasons.push("only complete shots count".into());
     }
-    if problem.wafer.min_dies_per_shot > 1 {
-        reasons.push(format!(
-            "a shot needs {} good dies",
-            problem.wafer.min_dies_per_shot
-        ));
+    if let least @ 2.. = wafer.min_dies_per_shot {
+        reasons.push(format!("a shot needs {least} good dies"));
     }
-    if !problem.wafer.keep_out.is_empty() {
+    if !wafer.keep_out.is_empty() {
         reasons.push("`keep_out` takes room".into());
     }
     if problem.job.limits_oversize() {
@@ -80,25 +78,20 @@ pub fn explain(problem: &OrderProblem, bound: f64) -> Error {
         reasons.push("the marks take room".into());
     }
     if rules_out_a_whole_wafer(problem) {
-        reasons.push(format!(
-            "the objective `{}` rules grids out",
-            rules.objective
-        ));
+        let objective = &rules.objective;
+        reasons.push(format!("the objective `{objective}` rules grids out"));
     }
     reasons.push("take a larger wafer, or fewer dies".into());
     no_packing(bound == f64::INFINITY, "a longer --time-limit", &reasons)
 }
 
-/// Whether the objective refuses the finest grid that covers the wafer.
+/// Whether the objective rules out a grid that covers the wafer with the smallest lines.
 fn rules_out_a_whole_wafer(problem: &OrderProblem) -> bool {
     let across = problem.wafer.diameter;
     let grid = Extent {
         length: [across; 2],
         lines: [0, 1].map(|axis| (across / problem.size(axis, 0)).max(1) as u64),
     };
-    problem
-        .criteria
-        .unlimited()
-        .cost(grid, problem.least_amount)
-        == f64::INFINITY
+    let unlimited = problem.criteria.unlimited();
+    unlimited.cost(grid, problem.least_amount) == f64::INFINITY
 }
