@@ -1,49 +1,55 @@
-//! A grid that was found, and how it compares with others.
+//! A grid that the search or the proof has found, and the order in which such grids are preferred.
+//!
+//! Grids compare by their `Score`. A grid that is too large for the plate has no finite score, so
+//! such grids compare by their [`violation`]. That lets a search start outside the plate's limit
+//! and work its way in.
 
 use crate::common::{Amount, Assignment, Extent, Fit, Problem, RankGrid, Score, turns};
-use crate::tuning::search::{OVERFLOW_BY_AREA, OVERFLOW_BY_EXCESS};
+use crate::tuning::search::{VIOLATION_BY_AREA, VIOLATION_BY_EXCESS};
 use crate::tuning::turns::MOST_DIES_IN_TIES;
 use dicegrid_model::{Nm, Size};
 use std::cmp::Ordering;
 
-/// A grid that holds what it must, though it may be over the plate's limit.
+/// A grid that holds the dies that are needed. It may still be too large for the plate.
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub grid: RankGrid,
-    pub merit: Merit,
+    /// The grid's place in the order of preference.
+    pub key: SortKey,
 }
 
-/// Less is better.
+/// The key by which grids are compared: first the score, then the violation. Less is better.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Merit {
+pub struct SortKey {
     score: Score,
-    /// This ranks the grids that are ruled out.
-    overflow: f64,
+    /// The grid's [`violation`] if its cost is infinite, and otherwise 0.
+    violation: f64,
 }
 
-impl Merit {
+impl SortKey {
+    /// Returns the key of a grid that has this score and this extent.
     pub fn of(problem: &Problem, score: Score, extent: Extent) -> Self {
-        let is_allowed = score.cost.is_finite();
-        let overflow = if is_allowed {
-            0.0
-        } else {
-            overflow(problem, extent)
+        let violation = match score.cost.is_finite() {
+            true => 0.0,
+            false => violation(problem, extent),
         };
-        Self { score, overflow }
+        Self { score, violation }
     }
 }
 
 impl Candidate {
+    /// Scores a grid, which the caller knows to hold `amount`.
     pub fn new(problem: &Problem, grid: RankGrid, amount: Amount) -> Self {
         let extent = problem.extent(&grid);
-        let merit = Merit::of(problem, problem.score(extent, amount), extent);
-        Self { grid, merit }
+        let key = SortKey::of(problem, problem.score(extent, amount), extent);
+        Self { grid, key }
     }
 
-    /// Seats the dies, and from then on counts in its score how many of them turn.
+    /// Assigns the dies to the grid's cells. On a short list it turns as few dies as it can, and
+    /// adds their number to the candidate's score as the last tie-breaker.
     ///
-    /// Where the objective pads the plate, a great many grids tie with it, and none is looked at
-    /// for its turns.
+    /// Where the objective pads the plate, a great many grids tie with this one. Comparing them all
+    /// by their turned dies would take too long, so the number then counts as 0.
     pub fn assign(&mut self, problem: &Problem, fit: &mut Fit) -> Assignment {
         let criteria = &problem.criteria;
         let assignment = fit.assignment(&self.grid);
@@ -54,28 +60,35 @@ impl Candidate {
         let size = criteria.size_of(assignment.extent());
         let is_padded = criteria.padded(size) != size;
         let turned = if is_padded { 0 } else { assignment.turned() };
-        self.merit.score = assignment.score(criteria).with_turned(turned);
+        self.key.score = assignment.score(criteria).with_turned(turned);
         assignment
     }
 
+    /// Returns the grid's cost with its tie-breakers.
     pub fn score(&self) -> Score {
-        self.merit.score
+        self.key.score
     }
 
+    /// Returns the grid's cost, which is infinite if the limits or the objective rule it out.
     pub fn cost(&self) -> f64 {
-        self.merit.score.cost
+        self.key.score.cost
     }
 
-    /// Puts the best first. Equals keep their order.
-    pub fn rank(candidates: &mut [Self]) {
-        candidates.sort_by(|a, b| a.merit.partial_cmp(&b.merit).unwrap_or(Ordering::Equal));
+    /// Sorts the candidates so that the best comes first. Equal ones keep their order.
+    pub fn sort(candidates: &mut [Self]) {
+        candidates.sort_by(|a, b| a.key.partial_cmp(&b.key).unwrap_or(Ordering::Equal));
     }
 }
 
-/// An area that falls as a grid comes closer to fitting the plate.
-pub fn overflow(problem: &Problem, extent: Extent) -> f64 {
+/// Measures how far a grid is from fitting the plate, as an area in nm² that falls as it gets
+/// closer.
+///
+/// It is a weighted sum of two terms. The first is the area of the least rectangle that contains
+/// both the grid and the plate, plus the amount by which the squared diagonal exceeds the lens's.
+/// The second is the grid's own area.
+pub fn violation(problem: &Problem, extent: Extent) -> f64 {
     let criteria = &problem.criteria;
-    let around_both = |extent: Extent| {
+    let enclosing_area = |extent: Extent| {
         let size = criteria.padded(criteria.size_of(extent));
         let Size { width, height } = size.around(criteria.plate.unwrap_or(size));
         let outline = size + criteria.margins;
@@ -85,9 +98,9 @@ pub fn overflow(problem: &Problem, extent: Extent) -> f64 {
         };
         width as f64 * height as f64 + criteria.lens.map_or(0.0, beyond_lens)
     };
-    let mut excess = around_both(extent);
+    let mut excess = enclosing_area(extent);
     if problem.mirrors() {
-        excess = excess.min(around_both(extent.transposed()));
+        excess = excess.min(enclosing_area(extent.transposed()));
     }
-    OVERFLOW_BY_EXCESS * excess + OVERFLOW_BY_AREA * extent.area()
+    VIOLATION_BY_EXCESS * excess + VIOLATION_BY_AREA * extent.area()
 }

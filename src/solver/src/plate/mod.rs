@@ -1,10 +1,17 @@
-//! One plate.
+//! Finds the grid of least cost for the dies of one plate, with a lower bound on that cost.
 //!
-//! On a short list, a search and a proof take turns until they meet. A long list allows neither, so
-//! it gets a few starts whose lines are lowered, and a bound from area.
+//! This file picks the method by the length of the list, and by whether the problem is *monotone*.
+//! It is monotone if larger lines never hold fewer dies and no line is fixed, which fails where a
+//! cell can be too large for a die.
 //!
-//! Where a cell can be too large for a die, or some lines are fixed, the problem is not *plain*. It
-//! then has another fit test and another walk, and on a long list only a grid of classes.
+//! - A short list goes to `short_list`, where a heuristic search (`search`) and a branch and bound
+//!   (`proof`) alternate until the cost meets the bound.
+//! - A long list of which only a few dies will be placed is first cut down to a short one
+//!   (`choice`).
+//! - Any other long list goes to `long_list` if it is monotone. That lowers the lines of a few
+//!   first grids (`quantiles`), and takes its bound from area.
+//! - A long list that is not monotone only gets a grid in which each class of similar dies has
+//!   lines of its own.
 
 mod candidate;
 mod choice;
@@ -14,7 +21,7 @@ mod quantiles;
 mod search;
 mod short_list;
 
-pub use search::Search;
+pub use search::HalvingSearch;
 
 use crate::common::{
     Amount, Assignment, Budget, Criteria, Figures, Item, Problem, Report, Score, Solution,
@@ -23,16 +30,20 @@ use crate::common::{
 use crate::tuning::long_list::LONG_LIST;
 use crate::tuning::proof::TURN_WITHOUT_SEARCH;
 use crate::tuning::windows::SHORTLIST;
-use choice::{Choice, by_classes};
+use choice::{GreedyChoice, by_classes};
 use proof::Proof;
 
+/// Packs the items on one plate at the least cost that it can find within the budget. The items do
+/// not include the plate's fixed dies. `report` is told of each better cost or bound.
 pub fn solve(items: &[Item], criteria: &Criteria, budget: &Budget, report: Report) -> Solution {
     if items.is_empty() {
         return only_fixed(criteria);
     }
-    let is_monotone = criteria.fixed.is_none() && !items.iter().any(Item::has_largest_cell);
-    let is_long = Amount::of(items).dies >= LONG_LIST
-        || (!is_monotone && long_list::is_beyond_the_flow(items, criteria));
+    let monotone = criteria.fixed.is_none() && !items.iter().any(Item::has_largest_cell);
+    let dies = Amount::of(items).dies;
+    let is_long =
+        dies >= LONG_LIST || (!monotone && long_list::is_too_large_for_flow(items, criteria));
+    // Start from a quick bound. No grid is smaller than its fixed lines, or than its dies' area.
     let bound = match criteria.fixed {
         Some(fixed) => criteria.cost(fixed.extent(), Amount::of(items)),
         None if is_long => bounds::with_waste(items, criteria),
@@ -48,34 +59,29 @@ pub fn solve(items: &[Item], criteria: &Criteria, budget: &Budget, report: Repor
     // What is proven about a part of the list does not hold for the whole, so only `bound` is
     // passed on.
     let report = |figures: Figures| report(Figures { bound, ..figures });
-    let longest = if is_monotone {
-        LONG_LIST - 1
-    } else {
-        SHORTLIST
-    };
-    let is_shortened = |choice: &Choice| choice.most <= longest && longest < Amount::of(items).dies;
-    let solution = match Choice::of(items, criteria) {
+    let longest = if monotone { LONG_LIST - 1 } else { SHORTLIST };
+    let is_shortened = |choice: &GreedyChoice| choice.most <= longest && longest < dies;
+    let solution = match GreedyChoice::of(items, criteria) {
         Some(choice) if is_shortened(&choice) => {
             solve(&choice.shortlist(longest), criteria, budget, &report)
         }
-        _ if !is_monotone => Solution::of_plate(by_classes(items, criteria), criteria, bound),
+        _ if !monotone => Solution::of_plate(by_classes(items, criteria), criteria, bound),
         Some(choice) => long_list::place_chosen(&choice, criteria, bound, budget, &report),
         None => return long_list::place_and_bound(items, criteria, bound, budget, &report),
     };
     Solution { bound, ..solution }
 }
 
-/// The best plate that `solve` finds, for a subproblem whose bound is of no interest.
+/// Returns the best plate that [`solve`] finds, for a subproblem whose bound is of no interest.
 pub fn best(items: &[Item], criteria: &Criteria, budget: &Budget) -> Option<Assignment> {
     solve(items, criteria, budget, UNREPORTED).assignments.pop()
 }
 
-/// The plate to which nothing is added.
+/// Solves a plate to which no die is added. It is impossible unless the plate has fixed dies and
+/// the quota asks for no others.
 fn only_fixed(criteria: &Criteria) -> Solution {
     let assignment = Assignment::around(Vec::new(), criteria);
-    let is_enough = criteria
-        .quota
-        .is_none_or(|quota| Amount::default().covers(quota));
+    let is_enough = Amount::default().covers(criteria.quota.unwrap_or_default());
     if !is_enough || criteria.fixed_amount().dies == 0 {
         return Solution::impossible();
     }
@@ -83,8 +89,10 @@ fn only_fixed(criteria: &Criteria) -> Solution {
     Solution::of_plate(Some(assignment), criteria, cost)
 }
 
-/// Raises a true `bound` on the cost by the proof alone. It stops once the bound is `enough`, or a
-/// grid turns up that costs no more than `too_little`.
+/// Raises a true lower `bound` on one plate's cost by branch and bound alone, and returns it.
+///
+/// It stops once the bound reaches `enough`, since the caller needs no more. It also stops once a
+/// grid turns up that costs at most `too_little`, since the bound can then never be of use.
 pub fn prove(
     items: &[Item],
     criteria: Criteria,

@@ -1,76 +1,90 @@
-//! The search lowers the cost and the proof raises the bound. They take turns until they meet.
+//! Solves one plate for a short list, by alternating a heuristic search with a branch and bound.
+//!
+//! The search (`search`) lowers the cost and the proof (`proof`) raises the lower bound. Each helps
+//! the other: a better grid lets the proof prune more, and a grid that the proof meets is handed to
+//! the search. The loop is:
+//!
+//! 1. Take the best grid and the bound into the solution, and report them if they have changed.
+//! 2. Stop if the solution is proven best, if it is certified within ε, or if the budget is over.
+//! 3. Once the job has turned out not to be easy, compute the costlier bounds and starts, once.
+//! 4. Otherwise run a round of the search or a slice of the proof, whichever is behind its share of
+//!    the work ([`WorkSplit`]).
 
 use super::candidate::Candidate;
 use super::long_list;
 use super::proof::Proof;
-use super::search::Search;
+use super::search::HalvingSearch;
 use crate::common::{
-    Assignment, Budget, Criteria, Extent, Fit, Item, Problem, Report, Score, Solution, UNREPORTED,
-    bounds,
+    Assignment, Budget, Criteria, Extent, Fit, Problem, Report, Score, Solution, UNREPORTED, bounds,
 };
 use crate::tuning::{short_list as tuning, windows, work};
 use dicegrid_model::Size;
 
+/// Finds the best grid that the budget allows. `bound` is a lower bound on the cost that is already
+/// known.
 pub fn solve(problem: &Problem, bound: f64, budget: &Budget, report: Report) -> Solution {
-    let mut run = Run::new(problem, bound, budget);
+    let mut solver = Alternation::new(problem, bound, budget);
     loop {
-        run.take_stock(report);
-        if run.is_over() {
-            return run.solution;
+        solver.update_solution(report);
+        if solver.is_over() {
+            return solver.solution;
         }
-        if run.needs_slow_starts() {
-            run.make_slow_starts();
-        } else if run.turns.is_the_searchs(problem) {
-            run.search();
+        if solver.needs_costly_steps() {
+            solver.run_costly_steps();
+        } else if solver.work.search_is_next(problem) {
+            solver.search();
         } else {
-            run.prove();
+            solver.prove();
         }
     }
 }
 
-struct Run<'a> {
+/// The search and the proof for one plate, with the best solution that either has given.
+struct Alternation<'a> {
     problem: &'a Problem<'a>,
     budget: &'a Budget<'a>,
-    search: Search<'a>,
+    search: HalvingSearch<'a>,
     proof: Proof<'a>,
-    turns: Turns,
+    work: WorkSplit,
     solution: Solution,
     /// The score of the grid that the solution came from.
     best: Score,
-    /// The score of the search's leader, which does not count turns.
-    leading: Score,
+    /// The best score that the search has reached. Unlike `best`, it does not count turned dies.
+    search_best: Score,
     /// The cost and the bound that were reported last.
     reported: [f64; 2],
     /// The work that had been spent when the cost was proven.
     proven_at: Option<u64>,
-    has_made_slow_starts: bool,
+    /// Whether `run_costly_steps` has run.
+    ran_costly_steps: bool,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Alternation<'a> {
+    /// Builds the search's first grids, and prepares the proof.
     fn new(problem: &'a Problem<'a>, bound: f64, budget: &'a Budget<'a>) -> Self {
         Self {
             problem,
             budget,
-            search: Search::new(problem, &budget.share(tuning::SHARE_FOR_STARTS)),
+            search: HalvingSearch::new(problem, &budget.share(tuning::SHARE_FOR_STARTS)),
             proof: Proof::new(problem, bound),
-            turns: Turns::new(problem),
+            work: WorkSplit::new(problem),
             solution: Solution::none(bound),
             best: Score::RULED_OUT,
-            leading: Score::RULED_OUT,
+            search_best: Score::RULED_OUT,
             reported: [f64::INFINITY, bound],
             proven_at: None,
-            has_made_slow_starts: false,
+            ran_costly_steps: false,
         }
     }
 
     /// Brings the solution up to date with the search and the proof.
-    fn take_stock(&mut self, report: Report) {
-        if let Some(leader) = self.search.best()
-            && leader.score() < self.leading
+    fn update_solution(&mut self, report: Report) {
+        if let Some(found) = self.search.best()
+            && found.score() < self.search_best
         {
-            self.leading = leader.score();
-            self.turns.improved_at = self.turns.searched;
-            self.consider(leader.clone());
+            self.search_best = found.score();
+            self.work.improved_at = self.work.by_search;
+            self.consider(found.clone());
         }
         self.solution.raise_bound(self.proof.bound);
         if self.solution.is_proven() {
@@ -83,51 +97,51 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Assigns dies to a candidate, and makes it the solution if it is the best so far.
     fn consider(&mut self, mut candidate: Candidate) {
         let assignment = candidate.assign(self.problem, &mut Fit::new(self.problem));
         if candidate.score() < self.best {
             self.best = candidate.score();
-            self.solution = Solution::of_plate(
-                Some(assignment),
-                &self.problem.criteria,
-                self.solution.bound,
-            );
+            let criteria = &self.problem.criteria;
+            self.solution = Solution::of_plate(Some(assignment), criteria, self.solution.bound);
         }
     }
 
+    /// Returns whether to stop. Once the cost is proven, the proof goes on for a limited time among
+    /// the grids of equal cost, to find the one with the best tie-breakers.
     fn is_over(&self) -> bool {
         let criteria = &self.problem.criteria;
-        let ties_had_their_turn = self.proven_at.is_some_and(|proven_at| {
-            self.budget.spent() > proven_at + tuning::work_for_ties(proven_at)
-        });
+        let end_for_ties = self.proven_at.map(|at| at + tuning::work_for_ties(at));
+        let ties_are_done = end_for_ties.is_some_and(|end| self.budget.spent() > end);
         let is_certified = criteria.epsilon > 0.0 && self.solution.is_certified(criteria.epsilon);
         self.proof.has_settled(self.best)
-            || ties_had_their_turn
+            || ties_are_done
             || is_certified
             || self.budget.is_over()
             || criteria.objective.failure().is_some()
     }
 
-    /// Most short lists are proven in less time than the slow starts take, so those wait until that
-    /// much is spent.
-    fn needs_slow_starts(&self) -> bool {
-        !self.has_made_slow_starts && self.budget.spent() > work::BOUND_WITH_WASTE
+    /// Returns whether the costly steps are due. Most short lists are proven in less time than
+    /// those take, so they wait until about that much work is spent.
+    fn needs_costly_steps(&self) -> bool {
+        !self.ran_costly_steps && self.budget.spent() > work::BOUND_WITH_WASTE
     }
 
-    /// Tries the bound and the grid that a long list would get.
-    fn make_slow_starts(&mut self) {
+    /// Computes the tighter bounds from area, and gives the search the grid that the method for
+    /// long lists finds.
+    fn run_costly_steps(&mut self) {
         let problem = self.problem;
-        self.has_made_slow_starts = true;
+        self.ran_costly_steps = true;
         if !problem.is_monotone() {
-            return self.solve_without_limits_on_cells();
+            return self.solve_relaxation();
         }
         if problem.places_all() {
             let bound = bounds::with_waste(&problem.items, &problem.criteria);
             self.solution.raise_bound(bound);
         }
-        let budget = self.budget.share(tuning::SHARE_FOR_HEAD_START);
-        if let Some(candidate) = long_list::head_start(problem, &self.solution, &budget) {
-            self.search.enter(candidate);
+        let budget = self.budget.share(tuning::SHARE_FOR_WARM_START);
+        if let Some(candidate) = long_list::warm_start(problem, &self.solution, &budget) {
+            self.search.add_start(candidate);
         }
         if problem.places_all() && problem.total.dies >= tuning::LEAST_DIES_FOR_SHARES {
             let budget = self.budget.share(tuning::SHARE_FOR_SHARES);
@@ -136,90 +150,95 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// That allows more grids, so its bound holds here. Its best grid may be near a good one.
-    fn solve_without_limits_on_cells(&mut self) {
+    /// Solves the relaxation in which no cell is too large for a die. It allows more grids, so its
+    /// bound holds here too, and its best grid is a start for the search. A plate with fixed lines
+    /// is skipped, since its relaxation would not be monotone either.
+    fn solve_relaxation(&mut self) {
         let problem = self.problem;
         if problem.criteria.fixed.is_some() {
             return;
         }
-        let unlimited = |item: &Item| Item {
-            largest: Size::UNLIMITED,
-            ..*item
-        };
-        let items: Vec<Item> = problem.items.iter().map(unlimited).collect();
+        let mut items = problem.items.clone();
+        for item in &mut items {
+            item.largest = Size::UNLIMITED;
+        }
         let budget = self.budget.share(windows::SHARE_FOR_NO_LIMITS);
         let solution = super::solve(&items, &problem.criteria, &budget, UNREPORTED);
         self.solution.raise_bound(solution.bound);
         if let Some(assignment) = solution.assignments.first() {
-            self.search
-                .enter_near(&assignment.grid(problem), self.budget);
+            let grid = assignment.grid(problem);
+            self.search.complete_and_add(&grid, self.budget);
         }
     }
 
+    /// Runs one round of the search.
     fn search(&mut self) {
         let start = self.budget.spent();
-        self.search.round(self.budget);
-        self.turns.searched += self.work_since(start);
+        self.search.run_round(self.budget);
+        self.work.by_search += self.work_since(start);
     }
 
+    /// Runs one slice of the proof, and hands any better grid that it meets to the search.
     fn prove(&mut self) {
         let start = self.budget.spent();
+        let (criteria, budget) = (&self.problem.criteria, self.budget);
         let best_plate = self.solution.assignments.first();
-        let ties_are_few =
-            best_plate.is_some_and(|plate| size_matters(&self.problem.criteria, plate));
-        let work = tuning::proof_turn(self.turns.searched);
-        if let Some(better) = self
-            .proof
-            .advance(self.best, ties_are_few, work, self.budget)
-        {
+        let ties_are_few = best_plate.is_some_and(|plate| size_matters(criteria, plate));
+        let work = tuning::proof_slice(self.work.by_search);
+        if let Some(better) = self.proof.advance(self.best, ties_are_few, work, budget) {
             self.consider(better.clone());
-            self.search.adopt(better);
+            self.search.record(better);
         }
-        self.turns.proving += self.work_since(start);
+        self.work.by_proof += self.work_since(start);
     }
 
-    /// A turn that does nothing counts too, so that the other side gets its turn in the end.
+    /// Returns the work spent since `start`, plus 1. A side that does nothing is thereby charged
+    /// too, so the other side runs in the end.
     fn work_since(&self, start: u64) -> u64 {
         self.budget.spent() - start + 1
     }
 }
 
-/// The work that each side has had.
-struct Turns {
-    searched: u64,
-    proving: u64,
-    /// What `searched` was when the solution last improved.
+/// The work that the search and the proof have each had, which decides who runs next.
+struct WorkSplit {
+    by_search: u64,
+    by_proof: u64,
+    /// The search's work at the time when it last found a better grid.
     improved_at: u64,
 }
 
-impl Turns {
+impl WorkSplit {
+    /// Starts the count. On a list of many kinds the proof is charged in advance, so it starts
+    /// later.
     fn new(problem: &Problem) -> Self {
         Self {
-            searched: 0,
-            proving: tuning::proof_handicap(problem.kinds.len()),
+            by_search: 0,
+            by_proof: tuning::proof_delay(problem.kinds.len()),
             improved_at: 0,
         }
     }
 
-    /// The proof gets more of the work when the search stalls, and less on long lists.
-    fn is_the_searchs(&self, problem: &Problem) -> bool {
+    /// Returns whether the search runs next, which it does once the proof has had its share.
+    ///
+    /// The proof's share grows while the search finds nothing better. It shrinks on lists of so
+    /// many kinds that a proof is unlikely to finish.
+    fn search_is_next(&self, problem: &Problem) -> bool {
         if !problem.is_monotone() && problem.kinds.len() > windows::MOST_KINDS_TO_PROVE {
             return true;
         }
         let patience = self.improved_at + tuning::patience(problem.total.dies);
-        let stall = self.searched as f64 / patience as f64;
-        let hope = (tuning::PROVABLE_KINDS as f64 / problem.kinds.len() as f64).min(1.0);
-        let share = hope * hope * stall.clamp(tuning::LEAST_PROOF_SHARE, tuning::MOST_PROOF_SHARE);
-        self.proving as f64 >= self.searched as f64 * share
+        let stall = self.by_search as f64 / patience as f64;
+        let provability = (tuning::PROVABLE_KINDS as f64 / problem.kinds.len() as f64).min(1.0);
+        let ratio = stall.clamp(tuning::LEAST_PROOF_SHARE, tuning::MOST_PROOF_SHARE);
+        let share = provability * provability * ratio;
+        self.by_proof as f64 >= self.by_search as f64 * share
     }
 }
 
-/// Whether any growth of the plate costs something, so that few grids tie.
+/// Returns whether a slightly larger plate would cost more. If so, few grids tie with this one.
 fn size_matters(criteria: &Criteria, plate: &Assignment) -> bool {
     let cost = |extent: Extent| criteria.unlimited().cost(extent, plate.amount());
-    let grown = plate
-        .extent()
-        .longer(0, criteria.snap)
-        .longer(1, criteria.snap);
+    let wider = plate.extent().longer(0, criteria.snap);
+    let grown = wider.longer(1, criteria.snap);
     cost(grown) > cost(plate.extent())
 }

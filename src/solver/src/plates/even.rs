@@ -1,13 +1,18 @@
-//! Moves dies onto the plates that hold too few for `min_dies_per_shot`.
+//! Moves dies onto the plates that hold too few for the rule `min_dies_per_shot`.
 //!
-//! The search for few plates fills some and leaves the last nearly empty. Such a plate takes the
-//! smallest dies that the others can spare, and is packed again.
+//! The search for few plates fills some and leaves the last nearly empty. For each plate that has
+//! too few dies, a greedy repair does this:
+//!
+//! 1. Take the smallest die from any plate that has more than enough, until no die is lacking.
+//! 2. Pack the plate again, with its own dies and those taken.
 
 use crate::common::{Assignment, Budget, Criteria, Fixed};
 use crate::plate;
 use crate::tuning::plates::WORK_FOR_EVENING_A_PLATE;
 
-/// Gives the same dies on as many plates, each with at least `least_dies`, if it finds such.
+/// Returns the same dies on as many plates, each with at least `least_dies`, fixed dies included.
+/// `fixed` has the fixed lines and dies of the first plates. Returns `None` if the other plates
+/// cannot spare enough, or a plate cannot be packed with the dies that it takes.
 pub fn even_out(
     mut assignments: Vec<Assignment>,
     least_dies: u64,
@@ -26,19 +31,16 @@ pub fn even_out(
         }
         let mut taken = Vec::new();
         for _ in 0..lacking {
-            let givers = assignments.iter().enumerate();
-            let givers =
-                givers.filter(|&(plate, assignment)| dies_on(plate, assignment) > least_dies);
+            let plates = assignments.iter().enumerate();
+            let givers = plates.filter(|&(plate, on_it)| dies_on(plate, on_it) > least_dies);
             let offers = givers.flat_map(|(plate, assignment)| {
                 let occupants = assignment.occupants().iter().enumerate();
                 occupants.map(move |(index, occupant)| (occupant.item.cell.area(), plate, index))
             });
             let (_, giver, index) = offers.min()?;
             let mut occupants = assignments[giver].occupants().to_vec();
-            taken.push(Assignment::around(
-                vec![occupants.remove(index)],
-                &criteria.with_fixed(None),
-            ));
+            let moved = vec![occupants.remove(index)];
+            taken.push(Assignment::around(moved, &criteria.with_fixed(None)));
             assignments[giver] = Assignment::around(occupants, &criteria_of(giver));
         }
         let items = Assignment::items_on(taken.iter().chain([&assignments[short]]));

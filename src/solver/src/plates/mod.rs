@@ -1,14 +1,27 @@
-//! Several plates: first their number, or the choice of dies, then what they cost together.
+//! Packs dies on several plates: a two-dimensional bin packing in which each bin is a grid.
+//!
+//! The first goal is the fewest plates, and the second their summed cost. If the objective chooses
+//! the dies, the cost is the only goal, on up to the allowed number of plates.
+//!
+//! 1. Bound the number of plates from below (`count_bound`).
+//! 2. If the list is very short, solve it exactly by dynamic programming (`exact`), and stop.
+//! 3. Build a first packing from the sorted dies (`sorted_fit`).
+//! 4. Improve it by ruin and recreate (`repack`), towards fewer plates or more valuable dies.
+//! 5. With the number of plates settled, lower their cost (`lower_cost`) and bound it
+//!    (`cost_bound`).
+//!
+//! `around_fixed` handles jobs whose first plates have fixed lines, and `even` moves dies onto
+//! plates that hold too few.
 
 pub mod around_fixed;
-mod batch;
-mod cheapen;
+mod best;
 mod cost_bound;
 mod count_bound;
 mod even;
 mod exact;
 mod fill;
-mod incumbent;
+mod lower_cost;
+mod problem;
 mod repack;
 mod sorted_fit;
 
@@ -20,13 +33,15 @@ use crate::common::{
 };
 use crate::plate;
 use crate::tuning::plates as tuning;
-use batch::Batch;
-use incumbent::Incumbent;
+use best::BestPacking;
+use problem::PlatesProblem;
 use repack::Repacker;
 
-/// Stands for a bound on one plate's cost where none is known.
+/// The lower bound on one plate's cost that is used where none is known.
 const UNBOUNDED: f64 = f64::NEG_INFINITY;
 
+/// Packs the items on at most `most_plates` plates, by the steps above. The items must be in the
+/// order of the job. `report` is told of better packings as they are found.
 pub fn solve(
     items: &[Item],
     criteria: &Criteria,
@@ -34,140 +49,140 @@ pub fn solve(
     budget: &Budget,
     report: Report,
 ) -> Solution {
-    let batch = Batch::new(items, criteria, most_plates);
-    let fewest_plates = count_bound::fewest_plates(&batch);
+    let problem = PlatesProblem::new(items, criteria, most_plates);
+    let fewest_plates = count_bound::fewest_plates(&problem);
     if fewest_plates > most_plates {
         return Solution::impossible();
     }
-    if let Some(solution) = exact::solve(&batch, &[], &budget.share(tuning::SHARE_FOR_EXACT)) {
+    if let Some(solution) = exact::solve(&problem, &[], &budget.share(tuning::SHARE_FOR_EXACT)) {
         return solution;
     }
 
-    let bound = cost_bound::least(&batch, fewest_plates..=batch.most_plates, UNBOUNDED);
-    let mut incumbent = Incumbent::new(batch, fewest_plates, bound.value(), report);
-    let first = first_packing(&batch);
-    incumbent.offer(&first);
+    let bound = cost_bound::least(&problem, fewest_plates..=problem.most_plates, UNBOUNDED);
+    let mut best = BestPacking::new(problem, fewest_plates, bound.value(), report);
+    let first = first_packing(&problem);
+    best.offer(&first);
 
     let mut per_plate = UNBOUNDED;
     if criteria.chooses_dies() {
-        per_plate = choose_dies(&mut incumbent, first, budget);
+        per_plate = choose_dies(&mut best, first, budget);
     } else {
-        save_plates(&mut incumbent, first, budget);
+        save_plates(&mut best, first, budget);
     }
-    if incumbent.has_packing() && !incumbent.is_done() {
-        lower_cost(&mut incumbent, per_plate, budget);
+    if best.has_packing() && !best.is_done() {
+        minimise_cost(&mut best, per_plate, budget);
     }
-    incumbent.solution
+    best.solution
 }
 
-/// Bounds on the number of plates, which is known to be at least `fewest`, and on the cost of at
-/// most `plates`.
+/// Returns lower bounds on the number of plates and on their summed cost, without packing anything.
+/// The number is already known to be at least `fewest`. The bound on the cost holds for packings on
+/// at most `plates` plates.
 pub fn bounds(items: &[Item], criteria: &Criteria, fewest: u64, plates: u64) -> (u64, f64) {
-    let batch = Batch::new(items, criteria, plates);
-    let fewest = count_bound::fewest_plates(&batch).max(fewest);
-    let cost = cost_bound::least(&batch, fewest..=plates.max(fewest), UNBOUNDED);
+    let problem = PlatesProblem::new(items, criteria, plates);
+    let fewest = count_bound::fewest_plates(&problem).max(fewest);
+    let cost = cost_bound::least(&problem, fewest..=plates.max(fewest), UNBOUNDED);
     (fewest, cost.value())
 }
 
-/// It comes at once, however long the list. It may have too many plates, or hold too little.
-fn first_packing(batch: &Batch) -> Vec<Assignment> {
-    let Batch {
-        items, criteria, ..
-    } = *batch;
+/// Builds a packing at once, however long the list. It may have too many plates, or hold too
+/// little. Under a quota it takes the dies of most value per area.
+fn first_packing(problem: &PlatesProblem) -> Vec<Assignment> {
+    let (items, criteria) = (problem.items, problem.criteria);
     let Some(quota) = criteria.quota else {
-        return sorted_fit::pack(items, batch);
+        return sorted_fit::pack(items, problem);
     };
     let items = by_density(items, criteria.weight_matters(items));
     if !criteria.chooses_dies() {
-        return sorted_fit::pack(&first_to_cover(&items, quota), batch);
+        return sorted_fit::pack(&first_to_cover(&items, quota), problem);
     }
-    let room = batch.area * i128::from(batch.most_plates);
-    let mut plates = sorted_fit::pack(&first_to_fill(&items, room, quota), batch);
+    let room = problem.area * i128::from(problem.most_plates);
+    let mut plates = sorted_fit::pack(&first_to_fill(&items, room, quota), problem);
     plates.sort_by(|a, b| a.cost(criteria).total_cmp(&b.cost(criteria)));
-    plates.truncate(batch.most_plates as usize);
+    plates.truncate(problem.most_plates as usize);
     plates
 }
 
-/// Takes a plate away and repacks until the others hold enough, again and again.
-fn save_plates(incumbent: &mut Incumbent, first: Vec<Assignment>, budget: &Budget) {
-    let batch = incumbent.batch;
-    if incumbent.solution.fewest_plates == 1 {
-        try_one_plate(incumbent, &budget.share(tuning::SHARE_FOR_ONE_PLATE));
+/// Minimises the number of plates. It aims at one plate fewer than the best packing has, repacks
+/// until those hold enough, and repeats that until the bound is met or the budget is over.
+fn save_plates(best: &mut BestPacking, first: Vec<Assignment>, budget: &Budget) {
+    let problem = best.problem;
+    if best.solution.fewest_plates == 1 {
+        try_one_plate(best, &budget.share(tuning::SHARE_FOR_ONE_PLATE));
     }
     let budget = budget.share(tuning::SHARE_FOR_SAVING);
-    let mut repacker = Repacker::new(batch, first);
-    if !incumbent.has_fewest_plates() {
+    let mut repacker = Repacker::new(problem, first);
+    if !best.has_fewest_plates() {
         repacker.rebuild(&budget);
-        incumbent.offer(repacker.assignments());
+        best.offer(repacker.assignments());
     }
-    while !incumbent.has_fewest_plates() && !budget.is_over() && !batch.has_failed() {
-        if incumbent.solution.fewest_plates > batch.most_plates {
-            return incumbent.solution.raise_bound(f64::INFINITY);
+    while !best.has_fewest_plates() && !budget.is_over() && !problem.has_failed() {
+        // One plate is proven to be too few, and no more are allowed.
+        if best.solution.fewest_plates > problem.most_plates {
+            return best.solution.raise_bound(f64::INFINITY);
         }
-        repacker.aim_at(match incumbent.plates() {
-            0 => batch.most_plates,
-            plates => plates - 1,
-        });
-        repacker.round(&budget);
+        // Aim at one plate fewer than the best packing has, or without one at the most allowed.
+        repacker.aim_at(best.plates().checked_sub(1).unwrap_or(problem.most_plates));
+        repacker.run_round(&budget);
         if repacker.holds_enough() {
-            incumbent.offer(repacker.assignments());
+            best.offer(repacker.assignments());
         }
     }
 }
 
-/// The solver for one plate is far stronger than repacking, and can prove that one is too few.
-fn try_one_plate(incumbent: &mut Incumbent, budget: &Budget) {
-    let Batch {
-        items, criteria, ..
-    } = incumbent.batch;
-    let solution = plate::solve(items, criteria, budget, incumbent.report);
+/// Tries to put the dies on a single plate. The solver for one plate is far stronger than
+/// repacking, and can also prove that one plate is too few.
+fn try_one_plate(best: &mut BestPacking, budget: &Budget) {
+    let (items, criteria) = (best.problem.items, best.problem.criteria);
+    let solution = plate::solve(items, criteria, budget, best.report);
     if !solution.assignments.is_empty() {
-        incumbent.solution = solution;
+        best.solution = solution;
     } else if solution.is_proven() {
-        incumbent.solution.fewest_plates = 2;
+        best.solution.fewest_plates = 2;
     }
 }
 
-/// Repacks for the most worth on the plates allowed. Gives a bound on each plate's cost.
-fn choose_dies(incumbent: &mut Incumbent, first: Vec<Assignment>, budget: &Budget) -> f64 {
-    let batch = incumbent.batch;
-    let any_die = batch.criteria.with_quota(Some(Amount::of_dies(1)));
+/// Repacks the allowed plates for the most valuable dies, where the objective chooses them. Returns
+/// a lower bound on the cost of any one plate.
+fn choose_dies(best: &mut BestPacking, first: Vec<Assignment>, budget: &Budget) -> f64 {
+    let problem = best.problem;
+    // No plate costs less than the best single plate that has the whole list to choose from.
+    let any_die = problem.criteria.with_quota(Some(Amount::of_dies(1)));
     let best_plate_budget = budget.share(tuning::SHARE_FOR_THE_BEST_PLATE);
-    let best_plate = plate::solve(batch.items, &any_die, &best_plate_budget, UNREPORTED);
-    incumbent.offer(&best_plate.assignments);
-    let per_plate = best_plate
-        .bound
-        .max(bounds::on_one_plate(batch.items, &any_die));
-    let bound = cost_bound::least(&batch, 1..=batch.most_plates, per_plate);
+    let best_plate = plate::solve(problem.items, &any_die, &best_plate_budget, UNREPORTED);
+    best.offer(&best_plate.assignments);
+    let by_area = bounds::on_one_plate(problem.items, &any_die);
+    let per_plate = best_plate.bound.max(by_area);
+    let bound = cost_bound::least(&problem, 1..=problem.most_plates, per_plate);
 
     let budget = budget.share(tuning::SHARE_FOR_CHOOSING);
-    let mut repacker = Repacker::new(batch, first);
-    repacker.aim_at(batch.most_plates);
+    let mut repacker = Repacker::new(problem, first);
+    repacker.aim_at(problem.most_plates);
     if !repacker.holds_all() {
         repacker.rebuild(&budget);
-        incumbent.offer(repacker.assignments());
+        best.offer(repacker.assignments());
     }
     loop {
-        incumbent.raise_bound(bound);
-        if incumbent.is_done() || budget.is_over() || repacker.holds_all() {
+        best.raise_bound(bound);
+        if best.is_done() || budget.is_over() || repacker.holds_all() {
             return best_plate.bound;
         }
-        repacker.round(&budget);
-        incumbent.offer(repacker.assignments());
+        repacker.run_round(&budget);
+        best.offer(repacker.assignments());
     }
 }
 
-/// The number of plates is settled by now, which also tightens the bound on their cost.
-fn lower_cost(incumbent: &mut Incumbent, per_plate: f64, budget: &Budget) {
-    let batch = incumbent.batch;
-    let most = if batch.criteria.chooses_dies() {
-        batch.most_plates
-    } else {
-        incumbent.plates()
+/// Lowers the summed cost once the number of plates is settled, which also tightens the bound on
+/// it. No plate costs less than `per_plate`.
+fn minimise_cost(best: &mut BestPacking, per_plate: f64, budget: &Budget) {
+    let problem = best.problem;
+    let most = match problem.criteria.chooses_dies() {
+        true => problem.most_plates,
+        false => best.plates(),
     };
-    let bound = cost_bound::least(&batch, incumbent.solution.fewest_plates..=most, per_plate);
-    incumbent.raise_bound(bound);
-    (incumbent.report)(incumbent.solution.figures());
-    cheapen::run(incumbent, budget);
-    incumbent.raise_bound(bound);
+    let bound = cost_bound::least(&problem, best.solution.fewest_plates..=most, per_plate);
+    best.raise_bound(bound);
+    (best.report)(best.solution.figures());
+    lower_cost::run(best, budget);
+    best.raise_bound(bound);
 }

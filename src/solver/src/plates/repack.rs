@@ -1,111 +1,130 @@
-//! Ruin and recreate on a fixed number of plates: a few are emptied, then filled anew from their
-//! dies and those left.
+//! Puts as much as possible on a given number of plates, by ruin and recreate (large neighbourhood
+//! search).
+//!
+//! Each die has a *profit* ([`Profits`]), and a plate has a *value* that grows with its dies'
+//! profits. The search maximises the plates' summed value. One *round* does this:
+//!
+//! 1. Ruin: empty a few random plates, preferring those of low value.
+//! 2. Recreate: fill as many plates again, one after the other, from their dies and the unplaced
+//!    ones (`fill`). The profits are perturbed at random, so that other plates come out.
+//! 3. Make a few such *attempts* in parallel, and take the one that gains the most value.
+//! 4. Accept it unless it loses more than a threshold, which grows while no round gains.
 
-use super::batch::{Batch, amount_of, merged, without};
 use super::fill::fill;
-use crate::common::{Amount, Assignment, Budget, Item, bounds, draw, run_seeded};
+use super::problem::{PlatesProblem, amount_of, merged, without};
+use crate::common::{Amount, Assignment, Budget, Item, Occupant, bounds, draw, run_seeded};
 use crate::tuning::plates as tuning;
 use dicegrid_model::Weight;
 use fastrand::Rng;
 use std::cmp::Reverse;
 
-/// A gain within this of zero is only rounding.
+/// The margin within which a gain counts as zero, since it may be only a rounding error.
 const ROUNDING: f64 = 1e-9;
 
+/// The current plates of the search, and the dies that are on none of them.
 pub struct Repacker<'a> {
-    batch: Batch<'a>,
+    problem: PlatesProblem<'a>,
+    /// The amount that the plates must hold together.
     need: Amount,
-    worth: Worth,
-    /// The number of plates that is aimed at.
-    aim: usize,
+    profits: Profits,
+    /// The number of plates to fill. The current plates are never more.
+    target: usize,
     assignments: Vec<Assignment>,
     /// The copies that are on no plate.
-    left: Vec<Item>,
+    unplaced: Vec<Item>,
     rng: Rng,
+    /// The number of rounds so far.
     rounds: u64,
-    /// The rounds since the plates last gained.
+    /// The number of rounds since one last gained value or accepted a loss.
     stalled: u64,
 }
 
+/// The outcome of emptying some plates and filling them again.
 struct Attempt {
-    /// Indices of plates, in rising order.
+    /// The indices of the emptied plates, in rising order.
     emptied: Vec<usize>,
+    /// The plates that would take their places.
     filled: Vec<Assignment>,
+    /// The new plates' value less the old ones', with a bonus if no die is left unplaced.
     gain: f64,
 }
 
 impl<'a> Repacker<'a> {
-    pub fn new(batch: Batch<'a>, assignments: Vec<Assignment>) -> Self {
+    /// Starts from these plates, and aims at their number.
+    pub fn new(problem: PlatesProblem<'a>, assignments: Vec<Assignment>) -> Self {
         Self {
-            batch,
-            need: batch.need(),
-            worth: Worth::for_batch(&batch),
-            aim: assignments.len(),
-            left: batch.left(&assignments),
+            problem,
+            need: problem.need(),
+            profits: Profits::for_problem(&problem),
+            target: assignments.len(),
+            unplaced: problem.unplaced(&assignments),
             assignments,
-            rng: Rng::with_seed(batch.criteria.seed),
+            rng: Rng::with_seed(problem.criteria.seed),
             rounds: 0,
             stalled: 0,
         }
     }
 
+    /// Returns the current plates, which may hold too little.
     pub fn assignments(&self) -> &[Assignment] {
         &self.assignments
     }
 
+    /// Returns whether every die is on a plate.
     pub fn holds_all(&self) -> bool {
-        self.left.is_empty()
+        self.unplaced.is_empty()
     }
 
+    /// Returns whether the plates hold every die, or meet the quota if there is one.
     pub fn holds_enough(&self) -> bool {
-        let has_quota = self.batch.criteria.quota.is_some();
+        let has_quota = self.problem.criteria.quota.is_some();
         self.holds_all() || (has_quota && amount_of(&self.assignments).covers(self.need))
     }
 
-    /// Dissolves the plates of least worth beyond this number.
+    /// Sets the number of plates to fill. If there are more, those of least value are removed, and
+    /// their dies become unplaced.
     pub fn aim_at(&mut self, plates: u64) {
-        self.aim = plates as usize;
-        if self.assignments.len() <= self.aim {
+        self.target = plates as usize;
+        if self.assignments.len() <= self.target {
             return;
         }
         let mut assignments = std::mem::take(&mut self.assignments);
         // The bits of floats that are not negative sort as the floats do.
-        assignments.sort_by_cached_key(|assignment| Reverse(self.merit(assignment).to_bits()));
-        self.left = merged(&self.left, &assignments.split_off(self.aim));
+        assignments.sort_by_cached_key(|assignment| Reverse(self.value(assignment).to_bits()));
+        self.unplaced = merged(&self.unplaced, &assignments.split_off(self.target));
         self.assignments = assignments;
-        debug_assert_eq!(self.left, self.batch.left(&self.assignments));
+        debug_assert_eq!(self.unplaced, self.problem.unplaced(&self.assignments));
     }
 
-    /// Makes a few attempts side by side, and adopts the best unless it loses too much.
-    pub fn round(&mut self, budget: &Budget) {
+    /// Makes a few attempts in parallel, and accepts the best unless it loses too much.
+    pub fn run_round(&mut self, budget: &Budget) {
         self.rounds += 1;
         let mut rng = self.rng.fork();
         let share = budget.left() / tuning::ATTEMPTS as u64;
         let attempts = run_seeded(0..tuning::ATTEMPTS, &mut rng, |_, mut rng| {
             let work = |dies| tuning::refilling_work(dies, self.rounds);
-            self.attempt(self.victims(&mut rng), &mut rng, work, &budget.task(share))
+            let emptied = self.plates_to_empty(&mut rng);
+            self.attempt(emptied, &mut rng, work, &budget.task(share))
         });
         let by_gain = |a: &Attempt, b: &Attempt| a.gain.total_cmp(&b.gain);
         let Some(best) = attempts.into_iter().max_by(by_gain) else {
             return;
         };
-        self.stalled = if best.gain > ROUNDING {
-            0
-        } else {
-            self.stalled + 1
-        };
+        let has_gained = best.gain > ROUNDING;
+        self.stalled = if has_gained { 0 } else { self.stalled + 1 };
         if best.gain < -ROUNDING - tuning::LOSS_PER_STALLED_ROUND * self.stalled as f64 {
             return;
         }
-        // A loss is a new start, so it must be earned again.
+        // After a loss is accepted, the threshold starts from zero again.
         if best.gain < -ROUNDING {
             self.stalled = 0;
         }
-        self.adopt(best);
+        self.accept(best);
     }
 
-    /// Fills all plates anew, one after the other. Rounds alone would be slow to reach each of many
-    /// plates.
+    /// Empties all plates and fills them again one after the other, and keeps the result if it
+    /// gains. Rounds alone would be slow to reach each of many plates. It does nothing if the
+    /// plates are few or the budget is small.
     pub fn rebuild(&mut self, budget: &Budget) {
         let plates = self.assignments.len();
         let each = budget.left() / tuning::PARTS_FOR_REBUILDING / plates.max(1) as u64;
@@ -115,36 +134,34 @@ impl<'a> Repacker<'a> {
         let work = |dies| each.min(tuning::most_rebuilding_work(dies));
         let attempt = self.attempt((0..plates).collect(), &mut self.rng.clone(), work, budget);
         if attempt.gain > 0.0 {
-            self.adopt(attempt);
+            self.accept(attempt);
         }
     }
 
-    fn adopt(&mut self, attempt: Attempt) {
-        let last_first = attempt.emptied.iter().rev();
-        let emptied: Vec<_> = last_first
-            .map(|&index| self.assignments.swap_remove(index))
-            .collect();
-        self.left = without(&merged(&self.left, &emptied), &attempt.filled);
+    /// Replaces the plates that an attempt has emptied by those that it has filled.
+    fn accept(&mut self, attempt: Attempt) {
+        // Removing the last index first keeps the other indices valid.
+        let remove = |&index: &usize| self.assignments.swap_remove(index);
+        let emptied: Vec<_> = attempt.emptied.iter().rev().map(remove).collect();
+        self.unplaced = without(&merged(&self.unplaced, &emptied), &attempt.filled);
         self.assignments.extend(attempt.filled);
-        debug_assert_eq!(self.left, self.batch.left(&self.assignments));
+        debug_assert_eq!(self.unplaced, self.problem.unplaced(&self.assignments));
     }
 
-    /// Where all dies must be placed, one full plate is worth more than two half full: it can be
-    /// left alone.
-    fn merit(&self, assignment: &Assignment) -> f64 {
-        let worth: f64 = assignment
-            .occupants()
-            .iter()
-            .map(|occupant| self.worth.of(&occupant.item))
-            .sum();
-        if self.batch.criteria.quota.is_none() {
-            worth * worth
-        } else {
-            worth
-        }
+    /// Returns a plate's value, which is the sum of its dies' profits.
+    ///
+    /// Where all dies must be placed, the sum is squared. One full plate then counts for more than
+    /// two that are half full, which drives the dies onto fewer plates.
+    fn value(&self, assignment: &Assignment) -> f64 {
+        let profit_of = |occupant: &Occupant| self.profits.of(&occupant.item);
+        let profit: f64 = assignment.occupants().iter().map(profit_of).sum();
+        let places_all = self.problem.criteria.quota.is_none();
+        if places_all { profit * profit } else { profit }
     }
 
-    /// `work` is for filling one plate from so many dies.
+    /// Works out new plates in the place of the `emptied` ones, without changing the current
+    /// plates. `work` returns the work for filling one plate, given the number of dies to choose
+    /// from.
     fn attempt(
         &self,
         emptied: Vec<usize>,
@@ -153,31 +170,31 @@ impl<'a> Repacker<'a> {
         budget: &Budget,
     ) -> Attempt {
         let old = || emptied.iter().map(|&index| &self.assignments[index]);
-        let favour = draw(&tuning::FAVOURS, rng);
+        let size_bias = draw(&tuning::SIZE_BIASES, rng);
         let noise = draw(&tuning::NOISES, rng);
         // If the aim allows more plates than there are, one is added.
-        let plates = emptied.len() + (self.aim - self.assignments.len()).min(1);
-        let mut pool = merged(&self.left, old());
+        let plates = emptied.len() + (self.target - self.assignments.len()).min(1);
+        let mut items = merged(&self.unplaced, old());
         let mut filled = Vec::new();
-        while filled.len() < plates && !pool.is_empty() && !budget.is_over() {
-            let price = |item: &Item| {
-                let for_size = favour * self.batch.share_of(item).sqrt();
-                self.worth.of(item) * (1.0 + for_size + noise * rng.f64())
+        while filled.len() < plates && !items.is_empty() && !budget.is_over() {
+            let profit = |item: &Item| {
+                let for_size = size_bias * self.problem.share_of(item).sqrt();
+                self.profits.of(item) * (1.0 + for_size + noise * rng.f64())
             };
-            let prices: Vec<f64> = pool.iter().map(price).collect();
-            let task = budget.task(work(Amount::of(&pool).dies).min(budget.left()));
-            let Some(assignment) = fill(&pool, &prices, self.batch.criteria, rng, &task) else {
+            let profits: Vec<f64> = items.iter().map(profit).collect();
+            let task = budget.task(work(Amount::of(&items).dies).min(budget.left()));
+            let Some(assignment) = fill(&items, &profits, self.problem.criteria, rng, &task) else {
                 break;
             };
-            pool = without(&pool, [&assignment]);
+            items = without(&items, [&assignment]);
             filled.push(assignment);
         }
 
-        let after: f64 = filled.iter().map(|assignment| self.merit(assignment)).sum();
-        let before: f64 = old().map(|assignment| self.merit(assignment)).sum();
+        let after: f64 = filled.iter().map(|assignment| self.value(assignment)).sum();
+        let before: f64 = old().map(|assignment| self.value(assignment)).sum();
         let mut gain = after - before;
-        if pool.is_empty() {
-            gain = gain.max(0.0) + tuning::PRIZE_FOR_LEAVING_NOTHING;
+        if items.is_empty() {
+            gain = gain.max(0.0) + tuning::BONUS_FOR_PLACING_ALL;
         }
         Attempt {
             emptied,
@@ -186,47 +203,48 @@ impl<'a> Repacker<'a> {
         }
     }
 
-    /// A few plates, in rising order. Each is the emptier of a random pair.
-    fn victims(&self, rng: &mut Rng) -> Vec<usize> {
+    /// Picks a few plates to empty, and returns their indices in rising order. Each is the one of
+    /// less value in a random pair.
+    fn plates_to_empty(&self, rng: &mut Rng) -> Vec<usize> {
         if self.assignments.is_empty() {
             return Vec::new();
         }
-        let merit = |index: usize| self.merit(&self.assignments[index]);
-        let mut victims = Vec::new();
-        for _ in 0..draw(&tuning::VICTIMS, rng) {
-            let [first, second] =
-                [(); 2].map(|()| rng.u32(..self.assignments.len() as u32) as usize);
-            victims.push(if merit(second) < merit(first) {
-                second
-            } else {
-                first
-            });
+        let value = |index: usize| self.value(&self.assignments[index]);
+        let plates = self.assignments.len() as u32;
+        let mut picked = Vec::new();
+        for _ in 0..draw(&tuning::PLATES_EMPTIED, rng) {
+            let [first, second] = [(); 2].map(|()| rng.u32(..plates) as usize);
+            let is_emptier = value(second) < value(first);
+            picked.push(if is_emptier { second } else { first });
         }
-        victims.sort_unstable();
-        victims.dedup();
-        victims
+        picked.sort_unstable();
+        picked.dedup();
+        picked
     }
 }
 
-/// What brings the plates closer to their aim. A full plate is worth about 1.
-struct Worth {
+/// The rates that make up a die's profit: per nm² of its cell, per die, and per unit of its weight.
+/// They are scaled so that a full plate has a profit of about 1.
+struct Profits {
     per_area: f64,
     per_die: f64,
     per_weight: f64,
 }
 
-impl Worth {
-    fn for_batch(batch: &Batch) -> Self {
-        let per_area = 1.0 / batch.area as f64;
-        let Some(quota) = batch.criteria.quota else {
+impl Profits {
+    /// Chooses the rates. If all dies must be placed, only area counts. Under a quota the number of
+    /// dies, their weight or both count, and area only breaks ties.
+    fn for_problem(problem: &PlatesProblem) -> Self {
+        let per_area = 1.0 / problem.area as f64;
+        let Some(quota) = problem.criteria.quota else {
             return Self {
                 per_area,
                 per_die: 0.0,
                 per_weight: 0.0,
             };
         };
-        let most = bounds::most_within(batch.items, batch.area);
-        let counts_weight = batch.criteria.weight_matters(batch.items);
+        let most = bounds::most_within(problem.items, problem.area);
+        let counts_weight = problem.criteria.weight_matters(problem.items);
         let counts_dies = !counts_weight || quota.dies > 1;
         Self {
             per_area: per_area / tuning::AREA_DISCOUNT_UNDER_A_QUOTA,
@@ -235,6 +253,7 @@ impl Worth {
         }
     }
 
+    /// Returns the profit of one copy of an item.
     fn of(&self, item: &Item) -> f64 {
         self.per_area * item.cell.area() as f64
             + self.per_die

@@ -1,90 +1,111 @@
-//! Several plates.
+//! The numbers that steer `plates`, which packs dies on several plates. `plates/mod.rs` lists its
+//! steps, and `plates/repack.rs` defines rounds, attempts, profits and values.
 
-/// If the exact method fails, the others must still have enough.
+/// The share of the budget for the exact method. If it fails, the other methods must still have
+/// enough.
 pub const SHARE_FOR_EXACT: f64 = 0.5;
-/// The exact method takes time in the square of the parts. These are all parts of twelve different
-/// dies.
-pub const MOST_PARTS: u64 = 4_096;
-/// Each part must be proven at once.
-pub const MOST_DIES_IN_PARTS: u64 = 24;
-/// Most parts take next to nothing, so a hard one may take this many times its fair share.
-pub const FAIR_SHARES_FOR_A_PART: u64 = 8;
+/// The most subsets of the list for which the exact method is tried, which is those of twelve
+/// different dies. Its time grows with their square.
+pub const MOST_SUBSETS: u64 = 4_096;
+/// The most dies for which the exact method is tried. The best plate for every subset must be
+/// proven at once.
+pub const MOST_DIES_FOR_EXACT: u64 = 24;
+/// The work that one subset may take, as a multiple of an equal share. Most subsets take next to
+/// nothing.
+pub const FAIR_SHARES_FOR_A_SUBSET: u64 = 8;
 
-/// Where one plate may do, that is worth most of the budget: it beats anything on two.
+/// The share of the budget for trying a single plate, where the bound allows one. It is large,
+/// since one plate beats anything on two.
 pub const SHARE_FOR_ONE_PLATE: f64 = 0.6;
-/// Fewer plates come before less cost.
+/// The share of the budget for reducing the number of plates, which matters more than their cost.
 pub const SHARE_FOR_SAVING: f64 = 0.85;
-/// Where dies are chosen, the best single plate only gives a bound.
+/// The share of the budget for the best single plate, where the objective chooses dies. It is
+/// small, since that plate mainly gives a bound.
 pub const SHARE_FOR_THE_BEST_PLATE: f64 = 0.15;
-/// Polishing can still exchange dies afterwards, so it keeps a fair part.
+/// The share of the budget for repacking, where the objective chooses dies. Solving each plate
+/// again can still exchange dies afterwards, so a fair part is left for that.
 pub const SHARE_FOR_CHOOSING: f64 = 0.6;
-/// The first polish is rough, since regrouping will change the plates again.
-pub const SHARE_FOR_POLISHING: f64 = 0.3;
-/// The rest is for the last polish.
+/// The share of the budget for the first pass that solves each plate again. It may be rough, since
+/// regrouping pairs will change the plates.
+pub const SHARE_FOR_EACH_PLATE: f64 = 0.3;
+/// The share of the budget for regrouping pairs of plates. The rest is for solving each plate a
+/// last time.
 pub const SHARE_FOR_PAIRS: f64 = 0.8;
 
-/// A first packing tries these parts of the rows that its first column would allow. 0 stands for
-/// one row.
+/// The numbers of rows that the first packing tries, in percent of those that its first column
+/// allows. 0 stands for one row.
 pub const PERCENTS_OF_ROWS: [usize; 7] = [100, 97, 93, 87, 75, 50, 0];
 
-/// A round makes this many attempts, whatever the number of threads, so that results repeat.
+/// The number of parallel attempts in a round. It does not depend on the number of threads, so that
+/// results repeat.
 pub const ATTEMPTS: usize = 4;
-/// The plates that an attempt empties. Few are quick to refill, and many get out of a dead end.
-pub const VICTIMS: [usize; 7] = [1, 2, 2, 3, 3, 4, 8];
-/// How much more a large die is worth. Favouring those keeps the small ones, which fit anywhere,
-/// for last.
-pub const FAVOURS: [f64; 4] = [0.0, 0.0, 0.1, 0.3];
-/// How much prices are blurred, so that an attempt does not just rebuild the plates that it
-/// emptied.
+/// The numbers of plates to empty, of which each attempt draws one. Few are quick to refill, and
+/// many get out of a dead end.
+pub const PLATES_EMPTIED: [usize; 7] = [1, 2, 2, 3, 3, 4, 8];
+/// The strengths of the extra profit for large dies, of which each attempt draws one. Placing large
+/// dies first keeps the small ones, which fit anywhere, for last.
+pub const SIZE_BIASES: [f64; 4] = [0.0, 0.0, 0.1, 0.3];
+/// The greatest relative noise on a profit, of which each attempt draws one. Noise keeps an attempt
+/// from just rebuilding the plates that it emptied.
 pub const NOISES: [f64; 4] = [0.0, 0.0, 0.02, 0.1];
-/// The longer nothing is gained, the more may be given up. A full plate is worth about 1.
+/// The value that a round may lose, for each round in a row that has gained nothing. A full plate
+/// has a value of about 1.
 pub const LOSS_PER_STALLED_ROUND: f64 = 2e-4;
-/// To leave no die is the aim itself, so it outweighs what the plates of an attempt could gain
-/// otherwise.
-pub const PRIZE_FOR_LEAVING_NOTHING: f64 = 10.0;
-/// Under a quota, area only breaks ties: the larger of two equal choices leaves the easier dies for
-/// the other plates.
+/// The value that an attempt gains by leaving no die unplaced. That is the goal itself, so it
+/// outweighs any other gain.
+pub const BONUS_FOR_PLACING_ALL: f64 = 10.0;
+/// The divisor of the profit from area under a quota. Area then only breaks ties: the larger of two
+/// equal choices leaves the easier dies for the other plates.
 pub const AREA_DISCOUNT_UNDER_A_QUOTA: f64 = 1_000.0;
 
-/// A fill's search sees no more copies than this, since it would anneal too slowly.
-pub const COPIES_IN_VIEW: u64 = 2_000;
-/// Nor does it see more than so many plates could hold, which leaves it enough choice.
-pub const PLATES_IN_VIEW: i128 = 12;
-/// A fill's work grows with the square of the dies up to here. Beyond it, more choice makes a fill
-/// no harder.
-const HARDEST_POOL: u64 = 200;
+/// The most copies on the shortlist from which one plate is filled. More would anneal too slowly.
+pub const SHORTLIST_COPIES: u64 = 2_000;
+/// The total area at which that shortlist ends, in plates. It leaves the search enough choice.
+pub const SHORTLIST_PLATES: i128 = 12;
+/// The number of dies up to which the work for filling a plate grows with their square. Beyond it,
+/// more choice makes the task no harder.
+const DIES_FOR_FULL_WORK: u64 = 200;
 
-/// Every other round is as quick as can be, every fourth takes twice as long, and so on. So no one
+/// Returns the work for filling one plate from so many dies, in the round of this number. Every
+/// other round is as quick as can be, every fourth takes twice as long, and so on. So no single
 /// effort has to be right.
 pub fn refilling_work(dies: u64, round: u64) -> u64 {
     let effort = 1 << round.trailing_zeros().min(10);
-    effort * 100 * dies.min(HARDEST_POOL).pow(2)
+    effort * 100 * dies.min(DIES_FOR_FULL_WORK).pow(2)
 }
 
-/// Rounds reach each of so few plates soon enough without a rebuild.
+/// The number of plates up to which they are not all rebuilt first. Rounds reach each of so few
+/// soon enough.
 pub const FEW_PLATES: usize = 8;
-/// A rebuild takes one of so many parts of the budget, and leaves the others to the rounds.
+/// Rebuilding all plates takes the budget divided by this number, and leaves the rest to the
+/// rounds.
 pub const PARTS_FOR_REBUILDING: u64 = 3;
-/// With less work for a plate than this, a fill would not beat the first packing.
+/// The work per plate that a rebuild must exceed to be tried. With less, it would not beat the
+/// first packing.
 pub const LEAST_REBUILDING_WORK: u64 = 100_000;
 
-/// The last plates of a rebuild have few dies to choose from, and are done with this.
+/// Returns the most work for one plate of a rebuild. The last plates have few dies to choose from,
+/// and need no more.
 pub const fn most_rebuilding_work(dies: u64) -> u64 {
     2_000 * dies * dies
 }
 
-/// A new pair must beat two polished plates, so it gets more work than a refill.
+/// Returns the least work for each new plate when a pair with so many dies is regrouped. It is more
+/// than a refill's least, since the new pair must beat two plates that are already good.
 pub fn regrouping_work(dies: u64) -> u64 {
-    400 * dies.min(HARDEST_POOL).pow(2)
+    400 * dies.min(DIES_FOR_FULL_WORK).pow(2)
 }
 
-/// That work is doubled a random number of times, below this.
+/// The number of levels of effort for regrouping, of which each attempt draws one. Each has twice
+/// the work of the one before.
 pub const REGROUPING_EFFORTS: u32 = 4;
-/// The tight plate of a pair has up to this part of each side cut off, since two full plates are
-/// not always cheapest.
+/// The greatest part of each side that is cut off the tightly filled plate of a new pair. Two full
+/// plates are not always the cheapest.
 pub const MOST_CUT_OFF: f64 = 0.7;
-/// As for `NOISES`.
+/// The greatest relative noise on a profit when a pair is regrouped, which keeps the old pair from
+/// coming out again.
 pub const REGROUPING_NOISE: f64 = 0.1;
 
-/// A plate that takes dies from others holds few, so about a tenth of a second packs it.
+/// The work for packing a plate again after it has taken dies from others. It holds few, so about a
+/// tenth of a second suffices.
 pub const WORK_FOR_EVENING_A_PLATE: u64 = (0.1 * super::work::PER_SECOND) as u64;

@@ -1,53 +1,58 @@
-//! Annealing with repairs. Temperatures are in dies' worth of cost.
+//! The numbers that steer the annealer with repairs, `plate/search/repair`.
+//!
+//! Temperatures are in units of energy, in which one die costs about 1 (see
+//! `plate/search/energy.rs`).
 
-/// A walk that draws its heat starts at up to this, which is enough to move a whole line.
-pub const HOTTEST: f64 = 8.0;
-/// The first temperature is drawn from this many octaves, since the best differ that much from list to
-/// list.
+/// The highest first temperature of a run that places all dies. It is enough to move a whole line.
+pub const FIRST_TEMPERATURE: f64 = 8.0;
+/// The number of halvings below `FIRST_TEMPERATURE` over which a run draws its own. The best
+/// temperature differs that much from list to list.
 pub const OCTAVES: f64 = 4.0;
-/// This polishes a grid without losing its build.
-pub const MILD: f64 = 0.3;
-/// At the end, hardly any move uphill is taken.
-pub const COLD: f64 = 0.02;
-/// A move that has taken this much work, some milliseconds, looks whether the budget is over.
+/// The first temperature where dies may be left out. It improves a grid without losing its
+/// structure.
+pub const FIRST_TEMPERATURE_UNDER_A_QUOTA: f64 = 0.3;
+/// The last temperature of a run. Hardly any move that raises the energy is kept at it.
+pub const LAST_TEMPERATURE: f64 = 0.02;
+/// The work, some milliseconds, after which a move starts to check whether the budget is over.
 pub const LONGEST_SLICE: u64 = 1 << 20;
-/// Taking in dies to meet a quota could use up a whole budget, where thousands are missing.
+/// The most work for inserting dies to meet a quota. Where thousands are missing, that could
+/// otherwise use up the whole budget.
 pub const LONGEST_MOVE: u64 = 20_000_000;
 
-/// A walker can open this many lines on each axis. Larger changes are the tournament's.
+/// The number of lines that a run can add on each axis. Larger changes of shape are left to the
+/// search's restarts.
 pub const SPARE_LINES: usize = 2;
-/// The price of length is its slope over one part in so many of the grid, which is about the size
-/// of a move.
-pub const PRICE_STEPS: i64 = 100;
-/// One lowering in so many goes on below the next die too, to get past a step that gains nothing.
+/// The energy's slope is measured over the grid's length divided by this number, which is about the
+/// size of a move.
+pub const SLOPE_STEPS: i64 = 100;
+/// One lowering of a line in this many goes on below the next die too, to get past a step that
+/// gains nothing.
 pub const LOWERINGS_PER_FURTHER: u32 = 4;
-/// A trade may spend this many times what it can afford, since trimming afterwards wins some back.
-pub const OVERDRAFT: f64 = 1.5;
-/// The columns' price is drawn around its true one, and the rows' the other way, so that repairs do
-/// not repeat.
+/// The factor by which a repair may exceed the energy that the move can afford. Shrinking the lines
+/// afterwards wins some of it back.
+pub const ALLOWANCE_FACTOR: f64 = 1.5;
+/// The least of the random factors on the columns' slope in a repair. The rows' slope gets 2 minus
+/// the factor, so that repairs do not repeat.
 pub const LEAST_BIAS: f64 = 0.7;
+/// The width of the range above `LEAST_BIAS` from which that factor is drawn.
 pub const BIAS_RANGE: f64 = 0.6;
 
-/// Which line is given the side of a die that is out.
+/// Which line a move resizes to the side of a die that is out.
 #[derive(Clone, Copy)]
-pub enum Room {
-    NextLarger,
-    NextSmaller,
+pub enum LineChoice {
+    /// The smallest line that is large enough for the side.
+    Larger,
+    /// The largest line that is too small for the side.
+    Smaller,
+    /// A line that the grid does not have yet.
     New,
+    /// A random line, which may be a new one.
     Any,
 }
 
-/// Lines of about the die's size are the likeliest, since changing those disturbs the fewest dies.
-pub const ROOMS: [Room; 8] = {
-    use Room::{Any, New, NextLarger, NextSmaller};
-    [
-        NextLarger,
-        NextLarger,
-        NextLarger,
-        NextSmaller,
-        NextSmaller,
-        New,
-        Any,
-        Any,
-    ]
+/// The choices that a move draws from, each as often as it is listed. Lines of about the die's size
+/// are the likeliest, since changing those disturbs the fewest dies.
+pub const LINE_CHOICES: [LineChoice; 8] = {
+    use LineChoice::{Any, Larger, New, Smaller};
+    [Larger, Larger, Larger, Smaller, Smaller, New, Any, Any]
 };

@@ -1,25 +1,32 @@
-//! A start for a long list, from the search on a short one.
+//! Builds a first grid for a long list by coarsening: it solves a short list that stands for the
+//! long one.
 //!
-//! Similar dies are tied into square bundles, each of which counts as one large die. Any grid that
-//! holds the bundles holds the dies, once each of its lines is cut into as many as a bundle has
-//! dies along its side.
+//! 1. Group the dies into *bundles* of k × k similar ones, by median splits as in a k-d tree.
+//! 2. Replace each bundle by one large die, k times as wide as its widest die and k times as high
+//!    as its highest.
+//! 3. Search for a grid that holds the large dies (`plate/search`).
+//! 4. Cut each line of that grid into k equal lines.
+//!
+//! A cell that holds a large die thereby becomes k × k cells that each hold any die of its bundle.
+//! So the new grid holds all dies, and needs no fit test.
 
 use crate::common::{Budget, Item, Problem, Turning};
 use crate::plate::candidate::Candidate;
-use crate::plate::search::Search;
+use crate::plate::search::HalvingSearch;
 use crate::tuning::long_list as tuning;
 use dicegrid_model::{Nm, Size};
 use std::iter::repeat_n;
 
-/// For a problem that places all its dies, of which all turn or none does.
+/// Returns a grid that holds all dies, or `None` if the search finds none for the bundles. The
+/// problem must place all its dies, and either all of them may turn or none.
 pub fn start(problem: &Problem, budget: &Budget) -> Option<Candidate> {
     let dies = problem.total.dies;
     let budget = budget.share(tuning::share_for_bundles(dies, budget.left()));
     let side = tuning::bundle_side(dies);
     let short = Problem::new(&bundles(problem, side), problem.criteria);
-    let mut search = Search::new(&short, &budget);
+    let mut search = HalvingSearch::new(&short, &budget);
     while search.best().is_some() && !budget.is_over() {
-        search.round(&budget);
+        search.run_round(&budget);
     }
     let grid = &search.best()?.grid;
     let cut_lines = |axis: usize| {
@@ -27,14 +34,11 @@ pub fn start(problem: &Problem, budget: &Budget) -> Option<Candidate> {
         let parts = grid[axis].iter().map(part).filter(|&rank| rank > 0);
         parts.flat_map(|rank| repeat_n(rank, side)).collect()
     };
-    Some(Candidate::new(
-        problem,
-        [0, 1].map(cut_lines),
-        problem.total,
-    ))
+    let grid = [0, 1].map(cut_lines);
+    Some(Candidate::new(problem, grid, problem.total))
 }
 
-/// Each has so many dies along its side.
+/// Returns the large dies that stand for bundles of `side` × `side` dies.
 fn bundles(problem: &Problem, side: usize) -> Vec<Item> {
     let mut copies = Vec::new();
     for kind in &problem.kinds {
@@ -42,7 +46,7 @@ fn bundles(problem: &Problem, side: usize) -> Vec<Item> {
         copies.extend(repeat_n(sides, kind.count as usize));
     }
     let mut bundles = Vec::new();
-    tie(&mut copies, side * side, &mut |[width, height]| {
+    split_into_bundles(&mut copies, side * side, &mut |[width, height]| {
         bundles.push(Item {
             die: bundles.len(),
             cell: Size::new(width * side as Nm, height * side as Nm),
@@ -55,15 +59,16 @@ fn bundles(problem: &Problem, side: usize) -> Vec<Item> {
     bundles
 }
 
-/// Halves the dies by the side in which they differ most, until each part is one bundle. Gives each
-/// one's largest sides.
-fn tie(dies: &mut [[Nm; 2]], bundle: usize, add: &mut impl FnMut([Nm; 2])) {
+/// Splits the dies recursively into groups of `bundle` dies, and calls `add` with each group's
+/// greatest width and height. Each split is near the median of the side whose spread wastes more
+/// area.
+fn split_into_bundles(dies: &mut [[Nm; 2]], bundle: usize, add: &mut impl FnMut([Nm; 2])) {
     let Some(&first) = dies.first() else { return };
-    let [least, most] = [Nm::min, Nm::max].map(|pick| {
-        dies.iter().fold(first, |sides, die| {
-            [0, 1].map(|axis| pick(sides[axis], die[axis]))
-        })
-    });
+    let fold_sides = |pick: fn(Nm, Nm) -> Nm| {
+        let both = |a: [Nm; 2], b: &[Nm; 2]| [pick(a[0], b[0]), pick(a[1], b[1])];
+        dies.iter().fold(first, both)
+    };
+    let [least, most] = [fold_sides(Nm::min), fold_sides(Nm::max)];
     if dies.len() <= bundle {
         return add(most);
     }
@@ -73,6 +78,6 @@ fn tie(dies: &mut [[Nm; 2]], bundle: usize, add: &mut impl FnMut([Nm; 2])) {
     // The largest come first, so that the bundle that is not full has small dies.
     dies.select_nth_unstable_by_key(middle, |die| (-die[axis], -die[1 - axis]));
     let (larger, smaller) = dies.split_at_mut(middle);
-    tie(larger, bundle, add);
-    tie(smaller, bundle, add);
+    split_into_bundles(larger, bundle, add);
+    split_into_bundles(smaller, bundle, add);
 }

@@ -1,11 +1,19 @@
-//! Lowers a grid's lines in blocks. On a long list a single line gains too little for the fit test
-//! that it takes.
+//! Shrinks a grid for a long list by block coordinate descent.
+//!
+//! On a long list, lowering a single line gains too little for the fit test that it takes. So lines
+//! are lowered together:
+//!
+//! 1. Divide the sorted lines of each axis into *blocks* of neighbours.
+//! 2. Lower all lines of one block by a small step, and keep the result if all dies still fit.
+//! 3. Go round the blocks until each has failed once. Other lines only get smaller, so a block that
+//!    has failed is not tried again.
 
 use crate::common::{Budget, Problem, RankGrid, Sweep};
 use crate::plate::candidate::Candidate;
 use crate::tuning::long_list::descent_step;
 
-/// Lowers each block of lines by a small step, again and again while any block can go lower.
+/// Lowers blocks of `block` lines until none can go lower or the budget is over. The grid must hold
+/// all dies, and so does the result. `sweep` is the fit test.
 pub fn descend(
     problem: &Problem,
     mut sweep: Sweep,

@@ -1,27 +1,29 @@
-//! One plate for a list too long to anneal or to prove: a few starts, their lines lowered in ever
-//! smaller blocks.
+//! Packs one plate for a list that is too long to anneal or to prove.
 //!
-//! It also gives the search a head start on lists that are somewhat shorter.
+//! `whole` has the method for placing all dies of a list: a few first grids, whose lines are then
+//! lowered. This file applies it in three ways:
+//!
+//! - [`place_and_bound`] places all dies, and then tightens the bound.
+//! - [`place_chosen`] places a part of the list, which it chooses greedily.
+//! - [`warm_start`] gives the search a first grid on a list that is not quite as long.
 
 mod bundles;
-
 mod descent;
 mod whole;
 
-use super::choice::{Choice, by_classes};
-
 use super::candidate::Candidate;
+use super::choice::{GreedyChoice, by_classes};
 use crate::common::{
     Amount, Assignment, Budget, Criteria, Fit, Item, Problem, Report, Solution, UNREPORTED, bounds,
     first_to_cover,
 };
-
-use crate::tuning::long_list::{self as tuning, HEAD_START_DIES, SHARE_FOR_PLACING};
+use crate::tuning::long_list::{self as tuning, SHARE_FOR_PLACING, WARM_START_DIES};
 use crate::tuning::{windows, work};
 use std::collections::HashSet;
 use whole::place_all;
 
-/// Places all dies. If the grid is far from the bound, what is left of the budget raises that.
+/// Places all dies. If the grid's cost is far above `bound`, the rest of the budget goes to a
+/// tighter bound.
 pub fn place_and_bound(
     items: &[Item],
     criteria: &Criteria,
@@ -29,13 +31,8 @@ pub fn place_and_bound(
     budget: &Budget,
     report: Report,
 ) -> Solution {
-    let mut solution = place_all(
-        items,
-        criteria,
-        bound,
-        &budget.share(SHARE_FOR_PLACING),
-        report,
-    );
+    let for_placing = budget.share(SHARE_FOR_PLACING);
+    let mut solution = place_all(items, criteria, bound, &for_placing, report);
     let has_time = budget.left() > work::starting_to_branch(items.len()) && !budget.is_over();
     if has_time && !whole::is_close(solution.cost, bound, criteria) {
         let budget = budget.task(work::MOST_FOR_BRANCHING.min(budget.left()));
@@ -44,18 +41,18 @@ pub fn place_and_bound(
     solution
 }
 
-/// A grid for a search that has come this far, if it is likely to need one.
-pub fn head_start(problem: &Problem, so_far: &Solution, budget: &Budget) -> Option<Candidate> {
-    let Problem {
-        items, criteria, ..
-    } = problem;
+/// Builds a first grid for the search by the method for long lists. Returns `None` if few dies are
+/// placed or the solution `so_far` is close to its bound, since the search then needs no help, or
+/// if no grid is found.
+pub fn warm_start(problem: &Problem, so_far: &Solution, budget: &Budget) -> Option<Candidate> {
+    let (items, criteria) = (&problem.items, &problem.criteria);
     let bound = so_far.bound;
-    if problem.total.dies < HEAD_START_DIES || whole::is_close(so_far.cost, bound, criteria) {
+    if problem.total.dies < WARM_START_DIES || whole::is_close(so_far.cost, bound, criteria) {
         return None;
     }
-    let solution = match Choice::of(items, criteria) {
+    let solution = match GreedyChoice::of(items, criteria) {
         None => place_all(items, criteria, bound, budget, UNREPORTED),
-        Some(choice) if choice.most < HEAD_START_DIES => return None,
+        Some(choice) if choice.most < WARM_START_DIES => return None,
         Some(choice) => place_chosen(&choice, criteria, bound, budget, UNREPORTED),
     };
     let grid = solution.assignments.first()?.grid(problem);
@@ -63,32 +60,26 @@ pub fn head_start(problem: &Problem, so_far: &Solution, budget: &Budget) -> Opti
     Some(Candidate::new(problem, grid, amount))
 }
 
-/// Tries ever fewer of the first dies.
+/// Places the first dies of the greedy order. It tries ever fewer of them, down to the quota, and
+/// returns the cheapest plate.
 pub fn place_chosen(
-    choice: &Choice,
+    choice: &GreedyChoice,
     criteria: &Criteria,
     bound: f64,
     budget: &Budget,
     report: Report,
 ) -> Solution {
-    let is_one_try = choice.most == choice.least;
-    let share = if is_one_try {
-        1.0
-    } else {
-        tuning::SHARE_FOR_A_TRY
+    let share = match choice.most == choice.least {
+        true => 1.0,
+        false => tuning::SHARE_FOR_A_TRY,
     };
     let whole = criteria.with_quota(None);
     let mut best = Solution::none(bound);
     for percent in tuning::PERCENTS_TRIED {
         let dies = (choice.most * percent / 100).max(choice.least);
         let budget = budget.share(share);
-        let chosen = first_to_cover(
-            &choice.items,
-            Amount {
-                dies,
-                ..choice.quota
-            },
-        );
+        let quota = choice.quota;
+        let chosen = first_to_cover(&choice.items, Amount { dies, ..quota });
         let solution = place_all(&chosen, &whole, bound, &budget, UNREPORTED);
         if solution.cost < best.cost {
             best = solution;
@@ -103,21 +94,21 @@ pub fn place_chosen(
     best
 }
 
-/// Whether the fit test for a problem that is not plain would take too long, or too much memory.
-pub fn is_beyond_the_flow(items: &[Item], criteria: &Criteria) -> bool {
+/// Returns whether the flow, the fit test for a problem that is not monotone, would take too much
+/// time or memory. Its size is estimated from the grid that [`by_classes`] builds.
+pub fn is_too_large_for_flow(items: &[Item], criteria: &Criteria) -> bool {
     let fixed_lines = criteria.fixed_lines(0).len() + criteria.fixed_lines(1).len();
     if items.len() + fixed_lines <= windows::SURELY_FEW_SIZES {
         return false;
     }
     // The search may pass through grids that are over the limit, unless it can leave dies out.
-    let criteria = if criteria.chooses_dies() {
-        *criteria
-    } else {
-        criteria.unlimited()
+    let criteria = match criteria.chooses_dies() {
+        true => *criteria,
+        false => criteria.unlimited(),
     };
     let is_too_large = |assignment: Assignment| {
-        let [widths, heights] =
-            [0, 1].map(|axis| HashSet::<_>::from_iter(assignment.lines(axis)).len());
+        let sizes_on = |axis| HashSet::<_>::from_iter(assignment.lines(axis)).len();
+        let [widths, heights] = [0, 1].map(sizes_on);
         (2 * items.len() + widths + heights) * widths * heights > windows::MOST_SIZES_BY_CELLS
     };
     items.len() > windows::MOST_KINDS || by_classes(items, &criteria).is_some_and(is_too_large)

@@ -1,8 +1,19 @@
-//! Finds good grids, by a tournament: many shapes start, and the better half of them anneal twice
-//! as long, round after round. When two are left, the next tournament starts from the best so far.
+//! The heuristic search for one plate's grid: simulated annealing under successive halving, with
+//! restarts.
+//!
+//! Annealing seldom changes a grid's *shape*, its numbers of columns and rows, and nobody knows the
+//! best shape beforehand. So a population of grids of many shapes shares the work:
+//!
+//! 1. Build first grids of many shapes (`starts`), and take the best as the population.
+//! 2. In a *round*, anneal every member with an equal part of a fixed amount of work.
+//! 3. Keep the better half, so that each member gets twice the work in the next round.
+//! 4. After a round with only a couple of members, restart with more work per round. The new
+//!    population has the best grids so far, and copies of good grids with a line added or removed.
+//!
+//! A monotone problem, in which larger lines never hold fewer dies and none is fixed, is annealed
+//! by `repair`. Any other is annealed by `penalty`. Both minimise the energy in `energy`.
 
 mod energy;
-
 mod penalty;
 mod repair;
 mod starts;
@@ -15,117 +26,118 @@ use penalty::PenaltyAnnealer;
 use repair::RepairAnnealer;
 use std::collections::HashSet;
 
-pub struct Search<'a> {
+/// The state of the search between rounds. The caller runs rounds for as long as it likes.
+pub struct HalvingSearch<'a> {
     problem: &'a Problem<'a>,
     rng: Rng,
     /// The first grids, the best first.
     starts: Vec<Candidate>,
-    /// Those that are in the next round.
-    pool: Vec<Candidate>,
+    /// The grids that the next round anneals. It is empty when a restart is due.
+    population: Vec<Candidate>,
     /// The best grid of each shape so far, the best first.
-    elite: Vec<Candidate>,
-    /// The size of the pool in a first round.
-    entrants: usize,
-    /// The work that all walkers of a round share.
+    best_grids: Vec<Candidate>,
+    /// The size of the population after a restart.
+    population_size: usize,
+    /// The work of one round, which the population shares equally.
     round_work: u64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> HalvingSearch<'a> {
+    /// Builds the first grids within the budget, and takes the best of them as the population.
     pub fn new(problem: &'a Problem<'a>, budget: &Budget) -> Self {
         let mut starts = starts::all(problem, budget);
-        Candidate::rank(&mut starts);
+        Candidate::sort(&mut starts);
         let dies = problem.total.dies;
-        let entrants = tuning::entrants(dies);
-        let elite = &starts[..entrants.min(dies as usize).min(starts.len())];
+        let population_size = tuning::population_size(dies);
+        let best_grids = &starts[..population_size.min(dies as usize).min(starts.len())];
         Self {
             problem,
             rng: Rng::with_seed(problem.criteria.seed),
-            pool: elite.to_vec(),
-            elite: elite.to_vec(),
+            population: best_grids.to_vec(),
+            best_grids: best_grids.to_vec(),
             starts,
-            entrants,
+            population_size,
             round_work: tuning::first_round(dies),
         }
     }
 
+    /// Returns the best grid so far, or `None` if no grid that holds enough has been found.
     pub fn best(&self) -> Option<&Candidate> {
-        self.elite.first()
+        self.best_grids.first()
     }
 
-    /// Lets every grid in the pool anneal, and keeps the better half.
-    pub fn round(&mut self, budget: &Budget) {
-        if self.pool.is_empty() {
-            self.start_again();
+    /// Anneals every grid of the population in parallel, and keeps the better half.
+    pub fn run_round(&mut self, budget: &Budget) {
+        if self.population.is_empty() {
+            self.restart();
         }
-        let work = self.round_work.min(budget.left()) / self.pool.len().max(1) as u64;
+        let work = self.round_work.min(budget.left()) / self.population.len().max(1) as u64;
         let improve =
             |start: &Candidate, rng| improve(self.problem, &start.grid, work, rng, budget);
-        let results = run_seeded(&self.pool, &mut self.rng, improve);
+        let results = run_seeded(&self.population, &mut self.rng, improve);
         let mut results: Vec<Candidate> = results.into_iter().flatten().collect();
-        Candidate::rank(&mut results);
+        Candidate::sort(&mut results);
         for result in &results {
-            self.adopt(result.clone());
+            self.record(result.clone());
         }
-        let was_the_final = results.len() <= tuning::FINALISTS;
-        let survivors = if was_the_final {
-            0
-        } else {
-            results.len().div_ceil(2)
-        };
+        let is_last = results.len() <= tuning::LAST_POPULATION;
+        let half = results.len().div_ceil(2);
+        let survivors = if is_last { 0 } else { half };
         results.truncate(survivors);
-        self.pool = results;
+        self.population = results;
     }
 
-    /// Counts a grid among the best so far.
-    pub fn adopt(&mut self, candidate: Candidate) {
-        self.elite.push(candidate);
-        Candidate::rank(&mut self.elite);
+    /// Records a grid among the best so far, unless a better one has its shape. Restarts draw on
+    /// those.
+    pub fn record(&mut self, candidate: Candidate) {
+        self.best_grids.push(candidate);
+        Candidate::sort(&mut self.best_grids);
         let mut shapes = HashSet::new();
         let is_new_shape = |each: &Candidate| shapes.insert(self.problem.extent(&each.grid).lines);
-        self.elite.retain(is_new_shape);
-        self.elite.truncate(self.entrants);
+        self.best_grids.retain(is_new_shape);
+        self.best_grids.truncate(self.population_size);
     }
 
-    /// Lets a grid from elsewhere into the next round.
-    pub fn enter(&mut self, candidate: Candidate) {
-        self.pool.push(candidate.clone());
-        self.adopt(candidate);
+    /// Adds a grid that was found elsewhere to the next round's population.
+    pub fn add_start(&mut self, candidate: Candidate) {
+        self.population.push(candidate.clone());
+        self.record(candidate);
     }
 
-    /// The same for a grid that may still lack lines for some dies.
-    pub fn enter_near(&mut self, grid: &RankGrid, budget: &Budget) {
-        if let Some(candidate) =
-            PenaltyAnnealer::new(self.problem, grid, self.rng.fork()).complete(budget)
-        {
-            self.enter(candidate);
+    /// Adds lines to a grid until it holds enough, and then adds it to the population.
+    pub fn complete_and_add(&mut self, grid: &RankGrid, budget: &Budget) {
+        let annealer = PenaltyAnnealer::new(self.problem, grid, self.rng.fork());
+        if let Some(candidate) = annealer.complete(budget) {
+            self.add_start(candidate);
         }
     }
 
-    /// Fills the pool with the best shapes so far, shapes close to them, and fresh starts.
-    fn start_again(&mut self) {
+    /// Refills the population, and raises the work per round. Some members are the best grids so
+    /// far. The others are changed copies of those or of the first grids.
+    fn restart(&mut self) {
         self.round_work = (self.round_work * tuning::ROUND_GROWTH).min(tuning::LONGEST_ROUND);
-        let unchanged = self.entrants / tuning::ENTRANTS_PER_UNCHANGED;
-        self.pool = self.elite.iter().take(unchanged).cloned().collect();
-        while self.pool.len() < self.entrants && !self.elite.is_empty() {
-            let is_fresh = (self.pool.len() + 1).is_multiple_of(tuning::ENTRANTS_PER_FRESH);
-            let parents = if is_fresh && !self.starts.is_empty() {
-                &self.starts
-            } else {
-                &self.elite
+        let unchanged = self.population_size / tuning::MEMBERS_PER_UNCHANGED;
+        self.population = Vec::from_iter(self.best_grids.iter().take(unchanged).cloned());
+        while self.population.len() < self.population_size && !self.best_grids.is_empty() {
+            let is_fresh = (self.population.len() + 1).is_multiple_of(tuning::MEMBERS_PER_FRESH);
+            let parents = match is_fresh && !self.starts.is_empty() {
+                true => &self.starts,
+                false => &self.best_grids,
             };
             // The cube of a uniform draw favours the best.
             let draw = self.rng.f64();
-            let mut entrant = parents[(draw * draw * draw * parents.len() as f64) as usize].clone();
+            let mut member = parents[(draw * draw * draw * parents.len() as f64) as usize].clone();
             // Annealing seldom changes the numbers of lines by itself.
-            for lines in &mut entrant.grid {
+            for lines in &mut member.grid {
                 add_or_remove(lines, &mut self.rng);
             }
-            self.pool.push(entrant);
+            self.population.push(member);
         }
     }
 }
 
-/// Anneals one grid for `work` units, with the annealer that suits the problem.
+/// Anneals one grid for `work` units, with the annealer that suits the problem. Returns the best
+/// grid that it meets, or `None` if the budget ends before a grid holds enough.
 fn improve(
     problem: &Problem,
     grid: &RankGrid,
@@ -147,7 +159,7 @@ fn improve(
     annealer.complete(budget)
 }
 
-/// Removes a line, doubles one, or does neither, with equal chances.
+/// Removes a random line, duplicates it, or does neither, with equal probabilities.
 fn add_or_remove(lines: &mut Vec<Rank>, rng: &mut Rng) {
     let line = rng.u32(..lines.len().max(1) as u32) as usize;
     match rng.u32(..3) {

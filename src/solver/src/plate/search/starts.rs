@@ -1,4 +1,15 @@
-//! The grids that the first tournament starts from.
+//! Builds the first grids of the search, in many shapes (numbers of columns and rows).
+//!
+//! For a monotone problem, in which larger lines never hold fewer dies and none is fixed:
+//!
+//! 1. If the dies could be the pieces of one full grid, reconstruct that grid ([`reassemble`]).
+//! 2. Select the dies to build around: all of them, or those of most value per area.
+//! 3. For each shape and orientation rule, put the lines at the quantiles of those dies' sides (see
+//!    `plate/quantiles.rs`).
+//! 4. Raise the lines until the dies fit. If the objective chooses the dies, shrink the grid to the
+//!    plate instead.
+//!
+//! Other problems get their first grids from [`without_quantiles`].
 
 use super::penalty::PenaltyAnnealer;
 use super::repair::RepairAnnealer;
@@ -10,11 +21,12 @@ use crate::plate::candidate::Candidate;
 use crate::plate::choice::by_classes;
 use crate::plate::quantiles::{self, Quantiles, Shape};
 use crate::tuning::search as tuning;
-use crate::tuning::windows::MOST_KINDS_FROM_NOTHING;
+use crate::tuning::windows::MOST_KINDS_FOR_EMPTY_START;
 use fastrand::Rng;
 use std::iter::repeat_n;
 
-/// A grid of each shape and way of laying the dies, around those that seem most worth placing.
+/// Returns first grids that hold what they must, in no particular order. On a monotone problem it
+/// stops when the budget is over, but not before it has a grid.
 pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
     if !problem.is_monotone() {
         return without_quantiles(problem, budget);
@@ -34,8 +46,8 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
         for shape in shapes(problem, Amount::of(&selection).dies) {
             for quantiles in &rules {
                 let start = if problem.criteria.chooses_dies() {
-                    // A walker that does no work only fits the grid to the plate, and chooses its
-                    // dies.
+                    // Annealing for no work only shrinks the grid to the plate, and chooses its
+                    // dies. The budget may interrupt that, except for the first grid.
                     let grid = quantiles.grid(shape, 0);
                     let unless_first = Some(budget).filter(|_| !starts.is_empty());
                     let rng = Rng::with_seed(starts.len() as u64);
@@ -57,18 +69,23 @@ pub fn all(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
     starts
 }
 
-/// Lines at quantiles need not suit any die where a cell can be too large, and ignore fixed lines.
+/// Returns the first grids of a problem that is not monotone. Lines at quantiles need not suit any
+/// die there, and would ignore the fixed lines.
+///
+/// One grid gives each class of similar dies its own lines. Another starts empty. Lines are added
+/// to both until they hold enough.
 fn without_quantiles(problem: &Problem, budget: &Budget) -> Vec<Candidate> {
     let of_classes = by_classes(&problem.items, &problem.criteria);
     let mut grids = Vec::from_iter(of_classes.map(|assignment| assignment.grid(problem)));
-    if grids.is_empty() || problem.kinds.len() <= MOST_KINDS_FROM_NOTHING {
+    if grids.is_empty() || problem.kinds.len() <= MOST_KINDS_FOR_EMPTY_START {
         grids.push(RankGrid::default());
     }
     let complete = |grid| PenaltyAnnealer::new(problem, &grid, Rng::with_seed(0)).complete(budget);
     grids.into_iter().filter_map(complete).collect()
 }
 
-/// Choices of dies to build first grids around.
+/// Returns the lists of dies to build first grids around. If the objective chooses the dies, there
+/// are two lists of different total area, and otherwise there is one.
 fn selections(problem: &Problem) -> Vec<Vec<Item>> {
     let Problem { criteria, need, .. } = *problem;
     if problem.places_all() {
@@ -78,21 +95,19 @@ fn selections(problem: &Problem) -> Vec<Vec<Item>> {
     if !criteria.chooses_dies() {
         return vec![first_to_cover(&items, need)];
     }
-    let rooms = match criteria.most_area() {
-        Some(area) => tuning::rooms_on_a_plate(area),
-        None => tuning::rooms_without_a_plate(own_area(&items)),
+    let areas = match criteria.most_area() {
+        Some(area) => tuning::areas_on_a_plate(area),
+        None => tuning::areas_without_a_plate(own_area(&items)),
     };
-    rooms.map(|room| first_to_fill(&items, room, need)).into()
+    areas.map(|area| first_to_fill(&items, area, need)).into()
 }
 
-/// The squarest come first, in case time runs out.
+/// Lists the shapes to try for so many dies. The squarest come first, in case time runs out.
 fn shapes(problem: &Problem, dies: u64) -> Vec<Shape> {
     let mut shapes;
     if problem.places_all() {
         shapes = quantiles::shapes(dies, tuning::SHAPE_GROWTH, &tuning::SHAPE_SLACKS);
-        let more: Vec<Shape> = full_shapes(dies)
-            .filter(|full| !shapes.contains(full))
-            .collect();
+        let more = Vec::from_iter(full_shapes(dies).filter(|full| !shapes.contains(full)));
         shapes.extend(more);
     } else {
         shapes = quantiles::shapes(dies, tuning::SHAPE_GROWTH_UNDER_A_QUOTA, &[1.0]);
@@ -105,7 +120,7 @@ fn shapes(problem: &Problem, dies: u64) -> Vec<Shape> {
     shapes
 }
 
-/// Shapes that the dies fill to the last cell.
+/// Lists the shapes that have exactly one cell for each die.
 fn full_shapes(dies: u64) -> impl Iterator<Item = Shape> {
     let dies = dies as usize;
     (1..=dies)
@@ -113,12 +128,14 @@ fn full_shapes(dies: u64) -> impl Iterator<Item = Shape> {
         .map(move |columns| [columns, dies / columns])
 }
 
-/// The grid that dies which all turn would have come from, if they are the pieces of one of this
-/// shape.
+/// Reconstructs a grid of this shape by counting sides, on the guess that the dies are its pieces.
+/// All dies must be free to turn. Returns `None` if the counts do not add up, and the caller must
+/// still test any grid that it gets.
 ///
-/// Each column's width is then the side of a die in every row, and each row's height of one in
-/// every column. A search seldom finds such a grid, because those around it are no better than any
-/// other.
+/// In such a grid each column's width is the side of one die in every row, and each row's height of
+/// one die in every column. So a size that x columns and y rows have occurs x · rows + y · columns
+/// times among the sides. A search seldom finds such a grid, because the grids near it are no
+/// better than any other.
 fn reassemble(problem: &Problem, [columns, rows]: Shape) -> Option<RankGrid> {
     let mut uses = vec![0; problem.sizes[0].len()];
     for kind in &problem.kinds {

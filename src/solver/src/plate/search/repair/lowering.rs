@@ -1,30 +1,43 @@
-//! Moves that put dies out of their cells, then raise whichever lines take them back in most
-//! cheaply.
+//! The annealing move for a list that is placed whole: lower one line, then repair the grid
+//! greedily.
+//!
+//! 1. Lower a random line, which evicts the dies that no longer fit it.
+//! 2. Try to place each evicted die again along an augmenting path of the matching.
+//! 3. If there is no such path, the search for it has found a *Hall violator*: dies that have one
+//!    cell too few among them. Raise a column, a row or both so that one of those dies gains a
+//!    cell, choosing the raise that adds the least energy. Then go back to step 2.
+//! 4. Shrink each changed line to the largest die in it.
+//!
+//! With the lines in falling order, the cells that the violator's dies fit form a *staircase* in
+//! the corner of the largest cells. The cell to be gained lies outside it. The largest cells
+//! outside it, which need the least raising, are those in its inner *corners*.
 
 use super::state::{Corner, Lowered, RepairAnnealer};
-
 use crate::common::{DieCopy, Line, Rank};
 use crate::tuning::{repair as tuning, work};
 
-/// A column and a row, each with the rank that it must be raised to.
-type Opening = [(Line, Rank); 2];
+/// A column and a row, each with the rank that it must at least be raised to.
+type Raise = [(Line, Rank); 2];
 
 impl RepairAnnealer<'_> {
-    /// The small move: it lowers one line, and takes the dies back in. It gives up once the energy
-    /// has clearly risen by over `allowance`.
-    pub(super) fn trade(&mut self, allowance: f64) -> bool {
+    /// Lowers one line, and raises others until the evicted dies have cells again. Returns whether
+    /// all of them do. If not, the caller must undo the matching's changes.
+    ///
+    /// It gives up as soon as the energy is estimated to rise by clearly more than `allowed_rise`.
+    pub(super) fn lower_and_repair(&mut self, allowed_rise: f64) -> bool {
         let Some(lowered @ Lowered { line, from }) = self.lower() else {
             return false;
         };
         let saved = self.problem.size(line.axis, from) - self.size_of(line);
-        let mut funds = tuning::OVERDRAFT * (allowance + saved as f64 * self.price[line.axis]);
+        let gain = saved as f64 * self.slope[line.axis];
+        let mut allowance = tuning::ALLOWANCE_FACTOR * (allowed_rise + gain);
         self.touched.clear();
         self.touched.push(line);
         while let Some(die) = self.evicted.pop() {
-            let Some(left) = self.admit(die, Some(lowered), funds) else {
+            let Some(left) = self.insert_die(die, Some(lowered), allowance) else {
                 return false;
             };
-            funds = left;
+            allowance = left;
         }
         while let Some(line) = self.touched.pop() {
             self.matching.trim(line);
@@ -32,33 +45,37 @@ impl RepairAnnealer<'_> {
         true
     }
 
-    /// Raises lines until a die has a cell. Gives what is left of the funds, unless they do not
-    /// suffice or the move is interrupted.
-    pub(super) fn admit(
+    /// Raises lines until a die has a cell. The raises may add at most `allowance` to the energy,
+    /// and must leave the `lowered` line below its old rank.
+    ///
+    /// Returns what is left of the allowance. Returns `None` if no raise is within it, or the
+    /// budget interrupts the move.
+    pub(super) fn insert_die(
         &mut self,
         die: DieCopy,
         lowered: Option<Lowered>,
-        mut funds: f64,
+        mut allowance: f64,
     ) -> Option<f64> {
         while !self.matching.place(die) {
             if self.is_interrupted() {
                 return None;
             }
             self.list_corners(lowered);
-            let (cost, opening) = self.cheapest_opening().filter(|&(cost, _)| cost <= funds)?;
-            funds -= cost;
-            for (line, rank) in opening {
+            let cheapest = self.cheapest_raise();
+            let (cost, raise) = cheapest.filter(|&(cost, _)| cost <= allowance)?;
+            allowance -= cost;
+            for (line, rank) in raise {
                 if rank > self.matching.rank(line) {
                     self.resize(line, rank);
                     self.touched.push(line);
                 }
             }
         }
-        Some(funds)
+        Some(allowance)
     }
 
-    /// Only the inner corners of the staircase are worth opening, since any other cell beyond it is
-    /// smaller.
+    /// Lists the inner corners of the staircase that the last failed `place` has left. Any other
+    /// cell outside the staircase is no larger than one of them, so it is no cheaper to raise.
     fn list_corners(&mut self, lowered: Option<Lowered>) {
         let (_, stairs) = self.matching.hall_violator();
         let ceiling = |line: Line| match lowered {
@@ -67,6 +84,8 @@ impl RepairAnnealer<'_> {
         };
         self.corners.clear();
         self.corners_before.clear();
+        // `stairs` has the number of rows that the staircase covers in each column. There is a
+        // corner in the first column, and wherever that number drops.
         for (position, &depth) in stairs.iter().enumerate() {
             self.corners_before.push(self.corners.len());
             if (position == 0 || depth < stairs[position - 1])
@@ -83,14 +102,16 @@ impl RepairAnnealer<'_> {
         self.corners_before.push(self.corners.len());
     }
 
-    /// The cheapest way to give one more cell to the dies that are short of one, with its cost.
-    fn cheapest_opening(&mut self) -> Option<(f64, Opening)> {
-        let (short, stairs) = self.matching.hall_violator();
+    /// Finds the cheapest raise that gives a die of the Hall violator one of the listed corners.
+    /// Returns the energy that it is estimated to add, and the raise.
+    fn cheapest_raise(&mut self) -> Option<(f64, Raise)> {
+        let (violator, stairs) = self.matching.hall_violator();
+        // Tilt the two axes' slopes at random, so that the same repair is not chosen every time.
         let bias = tuning::LEAST_BIAS + tuning::BIAS_RANGE * self.rng.f64();
-        let price = [self.price[0] * bias, self.price[1] * (2.0 - bias)];
+        let slope = [self.slope[0] * bias, self.slope[1] * (2.0 - bias)];
         let mut best = None;
         let mut least = f64::INFINITY;
-        for &die in short {
+        for &die in violator {
             for orientation in self.matching.orientations(die) {
                 // Only the corners on either side of a die's own can be close to it.
                 let next = self.corners_before[self.matching.reach(0, orientation[0])];
@@ -98,7 +119,7 @@ impl RepairAnnealer<'_> {
                 let sides = [0, 1].map(|axis| self.problem.size(axis, orientation[axis]));
                 for corner in &self.corners[nearby] {
                     let rise = |axis: usize| (sides[axis] - corner.sizes[axis]).max(0) as f64;
-                    let cost = rise(0) * price[0] + rise(1) * price[1];
+                    let cost = rise(0) * slope[0] + rise(1) * slope[1];
                     if cost < least
                         && orientation[0] < corner.ceiling[0]
                         && orientation[1] < corner.ceiling[1]
@@ -109,7 +130,7 @@ impl RepairAnnealer<'_> {
                 }
             }
         }
-        self.matching.work += work::cheapest_opening(short.len(), stairs.len());
+        self.matching.work += work::cheapest_opening(violator.len(), stairs.len());
         Some((least, best?))
     }
 }

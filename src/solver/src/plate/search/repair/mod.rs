@@ -1,7 +1,17 @@
-//! Simulated annealing on one grid.
+//! Simulated annealing with repairs, for one grid of a monotone problem (larger lines never hold
+//! fewer dies, and no line is fixed).
 //!
-//! A move changes a few lines and repairs the matching. The moves for lists that are placed whole
-//! are in `repair`, and those that choose among the dies in `reshuffle`.
+//! The state is a grid with a matching of dies to its cells, and between moves it always holds the
+//! dies that are needed. The matching is repaired rather than rebuilt, which makes a move cheap.
+//!
+//! 1. Make the first grid hold enough, by raising lines where dies are missing.
+//! 2. Change a line at random, and repair the grid until it holds enough again. `lowering` has the
+//!    move for lists that are placed whole, and `selection` the move for lists of which a part is
+//!    placed.
+//! 3. Keep the result or undo it, by the Metropolis rule of `common/annealing.rs` and the energy of
+//!    `search/energy.rs`. Remember the best grid.
+//!
+//! `state` has the annealer's fields and the small steps that both moves use.
 
 mod lowering;
 mod selection;
@@ -11,14 +21,15 @@ pub use state::RepairAnnealer;
 
 use super::energy::{Energy, EnergyScale};
 use crate::common::{Annealer, Budget, Problem, RankGrid, anneal, log_uniform};
+use crate::plate::candidate::{Candidate, SortKey};
+use crate::tuning::{repair as tuning, work};
 use fastrand::Rng;
 
-use crate::plate::candidate::{Candidate, Merit};
-use crate::tuning::{repair as tuning, work};
-
 impl<'a> RepairAnnealer<'a> {
-    /// Fits the grid to the plate, and raises its lines until it holds what it must. Without
-    /// a budget, nothing interrupts that.
+    /// Starts at a grid, and raises its lines until it holds what it must. If the objective chooses
+    /// the dies, the grid is first shrunk to the plate.
+    ///
+    /// Returns `None` if the grid cannot be made to hold enough, or the budget interrupts that.
     pub fn new(
         problem: &'a Problem<'a>,
         grid: &RankGrid,
@@ -26,87 +37,83 @@ impl<'a> RepairAnnealer<'a> {
         budget: Option<&'a Budget<'a>>,
     ) -> Option<Self> {
         let mut annealer = Self::at(problem, grid, rng, budget);
-        annealer.update_prices();
-        annealer.squeeze(None);
+        annealer.update_slopes();
+        annealer.shrink_to_plate(None);
         annealer.matching.fill();
         if !annealer.meet_quota() {
             return None;
         }
         annealer.trim_all();
         annealer.matching.commit();
-        annealer.scale = EnergyScale::near(
-            problem,
-            annealer.matching.extent(),
-            annealer.matching.amount(),
-        );
+        let matching = &annealer.matching;
+        annealer.scale = EnergyScale::near(problem, matching.extent(), matching.amount());
         Some(annealer)
     }
 
-    /// Cools over `work` units, and gives the best grid that it meets.
+    /// Anneals for `work` units, and returns the best grid that it meets.
     pub fn anneal(mut self, work: u64, budget: &'a Budget<'a>) -> Candidate {
         self.budget = Some(budget);
         budget.spend(std::mem::take(&mut self.matching.work));
         // No temperature suits all lists that are placed whole, so each run draws its own.
-        let hot = match self.problem.places_all() {
-            true => log_uniform(tuning::HOTTEST, tuning::OCTAVES, &mut self.rng),
-            false => tuning::MILD,
+        let first = match self.problem.places_all() {
+            true => log_uniform(tuning::FIRST_TEMPERATURE, tuning::OCTAVES, &mut self.rng),
+            false => tuning::FIRST_TEMPERATURE_UNDER_A_QUOTA,
         };
         let rng = self.rng.fork();
-        let mut run = Run {
+        let mut run = RepairRun {
             energy: self.energy(),
             best: self.candidate(),
             annealer: self,
         };
-        anneal(&mut run, [hot, tuning::COLD], work, rng, budget);
+        let temperatures = [first, tuning::LAST_TEMPERATURE];
+        anneal(&mut run, temperatures, work, rng, budget);
         run.best
     }
 
+    /// Returns the current grid with its score.
     fn candidate(&self) -> Candidate {
         Candidate::new(self.problem, self.matching.grid(), self.matching.amount())
     }
 }
 
 /// One run of the annealer: its current energy, and the best grid that it has met.
-struct Run<'a> {
+struct RepairRun<'a> {
     annealer: RepairAnnealer<'a>,
     energy: Energy,
     best: Candidate,
 }
 
-impl Run<'_> {
-    /// Keeps the move that was just made, if the energy has risen by at most so much.
+impl RepairRun<'_> {
+    /// Commits the move that was just made, if the energy has risen by at most `allowed_rise`.
+    /// Returns whether it did.
     fn keep_move(&mut self, allowed_rise: f64) -> bool {
-        let RepairAnnealer {
-            problem,
-            matching,
-            scale,
-            ..
-        } = &mut self.annealer;
+        let problem = self.annealer.problem;
+        let matching = &mut self.annealer.matching;
         let extent = matching.extent();
         let score = problem.score(extent, matching.amount());
-        let energy = scale.with_cost(extent, score.cost);
+        let energy = self.annealer.scale.with_cost(extent, score.cost);
         if energy > self.energy.plus(allowed_rise) {
             return false;
         }
         matching.commit();
         self.energy = energy;
-        if Merit::of(problem, score, extent) < self.best.merit {
+        if SortKey::of(problem, score, extent) < self.best.key {
             self.best = self.annealer.candidate();
         }
         true
     }
 }
 
-impl Annealer for Run<'_> {
+impl Annealer for RepairRun<'_> {
     fn begin_stage(&mut self, _progress: f64) {
         debug_assert_eq!(self.energy, self.annealer.energy());
-        self.annealer.update_prices();
+        self.annealer.update_slopes();
     }
 
     fn try_move(&mut self, allowed_rise: f64) -> u64 {
         let holds_enough = match self.annealer.problem.places_all() {
-            true => self.annealer.trade(allowed_rise),
-            false => self.annealer.reshuffle(),
+            true => self.annealer.lower_and_repair(allowed_rise),
+            false => self.annealer.resize_and_refill(),
         };
         if !(holds_enough && self.keep_move(allowed_rise)) {
             self.annealer.matching.undo();
@@ -122,7 +129,8 @@ mod tests {
     use dicegrid_host::Registry;
     use dicegrid_model::{Die, Job, Rules, Size, Unwatched};
 
-    /// All lines start at the least size, so thousands of dies have to be taken in.
+    /// A repair stops soon after the budget is over, however much it has left to do. All lines
+    /// start at the least size here, so thousands of dies have to be inserted.
     #[test]
     fn a_long_move_ends_with_the_budget() {
         let mut rng = Rng::with_seed(0);
@@ -144,9 +152,7 @@ mod tests {
             annealer.meet_quota();
             annealer.matching.work / tuning::LONGEST_SLICE
         });
-        assert!(
-            free > 4 && interrupted < 2,
-            "{free} and {interrupted} slices"
-        );
+        assert!(free > 4, "{free} slices");
+        assert!(interrupted < 2, "{interrupted} slices");
     }
 }

@@ -1,4 +1,7 @@
-//! A walker's grid with its dies, and the small steps that all moves are made of.
+//! The state of the annealer with repairs, and the small steps that its moves are made of.
+//!
+//! `mod.rs` describes the method. `lowering.rs` defines the Hall violator, its staircase and the
+//! corners.
 
 use crate::common::{Budget, DieCopy, Line, Matching, Problem, Rank, RankGrid};
 use crate::plate::search::energy::{Energy, EnergyScale};
@@ -6,25 +9,30 @@ use crate::tuning::repair as tuning;
 use dicegrid_model::Nm;
 use fastrand::Rng;
 
+/// A grid that is being annealed, with a matching of dies to its cells.
 pub struct RepairAnnealer<'a> {
     pub(super) problem: &'a Problem<'a>,
-    /// It may interrupt a move. Without it, none is given up.
+    /// The budget whose end interrupts a long move. Without one, no move is interrupted.
     pub(super) budget: Option<&'a Budget<'a>>,
+    /// The grid's lines and the dies in its cells. It can undo all changes since its last commit.
     pub(super) matching: Matching<'a>,
     pub(super) scale: EnergyScale<'a>,
     pub(super) rng: Rng,
-    /// The energy that a nanometre more adds on each axis.
-    pub(super) price: [f64; 2],
+    /// The energy that one more nanometre of length adds, for each axis. Repairs estimate their
+    /// cost by it, without asking the objective.
+    pub(super) slope: [f64; 2],
     /// The dies that the move has put out of their cells.
     pub(super) evicted: Vec<DieCopy>,
-    /// The lines that the move has changed.
+    /// The lines that the move has changed, which it shrinks to their dies at its end.
     pub(super) touched: Vec<Line>,
-    /// The corners of the last shortage, and for each column how many of them lie before it.
+    /// The inner corners of the last Hall violator's staircase, from the widest column on.
     pub(super) corners: Vec<Corner>,
+    /// For each position of a column, the number of corners in the columns before it.
     pub(super) corners_before: Vec<usize>,
 }
 
-/// A cell just outside the staircase of a shortage.
+/// A cell in an inner corner of a Hall violator's staircase. Its arrays have the column, then the
+/// row.
 pub(super) struct Corner {
     pub lines: [Line; 2],
     pub sizes: [Nm; 2],
@@ -40,7 +48,7 @@ pub(super) struct Lowered {
 }
 
 impl<'a> RepairAnnealer<'a> {
-    /// The grid need not hold enough yet.
+    /// Loads a grid as it is, with as many dies as it holds. That need not be enough.
     pub(super) fn at(
         problem: &'a Problem<'a>,
         grid: &RankGrid,
@@ -55,7 +63,7 @@ impl<'a> RepairAnnealer<'a> {
             scale: EnergyScale::near(problem, matching.extent(), matching.amount()),
             matching,
             rng,
-            price: [1.0; 2],
+            slope: [1.0; 2],
             evicted: Vec::new(),
             touched: Vec::new(),
             corners: Vec::new(),
@@ -63,52 +71,60 @@ impl<'a> RepairAnnealer<'a> {
         }
     }
 
-    /// Whether a move must be given up. Among thousands of dies, one can take seconds.
+    /// Returns whether the current move must be given up because the budget is over. Among
+    /// thousands of dies, one move can take seconds.
     pub(super) fn is_interrupted(&self) -> bool {
         self.matching.work > tuning::LONGEST_SLICE && self.budget.is_some_and(Budget::is_over)
     }
 
+    /// Returns the energy of the current grid.
     pub(super) fn energy(&self) -> Energy {
-        self.scale
-            .energy(self.matching.extent(), self.matching.amount())
+        let matching = &self.matching;
+        self.scale.energy(matching.extent(), matching.amount())
     }
 
-    pub(super) fn update_prices(&mut self) {
+    /// Measures `slope` anew, as the difference in energy to a slightly shorter grid.
+    pub(super) fn update_slopes(&mut self) {
         let extent = self.matching.extent();
         let amount = self.matching.amount();
         let here = self.energy();
-        self.price = [0, 1].map(|axis| {
-            let step = extent.length[axis] / tuning::PRICE_STEPS + 1;
+        self.slope = [0, 1].map(|axis| {
+            let step = extent.length[axis] / tuning::SLOPE_STEPS + 1;
             let shorter = self.scale.energy(extent.longer(axis, -step), amount);
             let slope = (here.value - shorter.value) / step as f64;
             if shorter.ruled_out == here.ruled_out && slope > 0.0 {
                 return slope;
             }
-            // Where the objective shows no slope, the price is the one that area would have.
+            // Where the objective shows no slope, use the one that area would have as the cost.
             amount.dies.max(1) as f64 / extent.length[axis].max(1) as f64
         });
     }
 
+    /// Returns a line's current size.
     pub(super) fn size_of(&self, line: Line) -> Nm {
         self.problem.size(line.axis, self.matching.rank(line))
     }
 
-    /// The rank that a line would have if it grew by at most so much.
+    /// Returns the highest rank that a line can have if it grows by at most `growth`, which may be
+    /// negative.
     pub(super) fn rank_after(&self, line: Line, growth: Nm) -> Rank {
-        self.problem
-            .rank_within(line.axis, self.size_of(line) + growth)
+        let size = self.size_of(line) + growth;
+        self.problem.rank_within(line.axis, size)
     }
 
+    /// Gives a line a new rank, and adds the dies that no longer fit it to `evicted`.
     pub(super) fn resize(&mut self, line: Line, rank: Rank) {
         self.matching.resize(line, rank, &mut self.evicted);
     }
 
+    /// Picks a random one of the lines that are present on an axis.
     pub(super) fn random_line(&mut self, axis: usize) -> Option<Line> {
         let lines = self.matching.extent().lines[axis].max(1);
         self.matching.line_at(axis, self.rng.u64(..lines) as usize)
     }
 
-    /// Lowers a random line below its largest die, and now and then further.
+    /// Lowers a random line to the next smaller size that a die in it needs, and now and then
+    /// further. `evicted` then has just the dies that this has put out.
     pub(super) fn lower(&mut self) -> Option<Lowered> {
         let lines = self.matching.extent().lines;
         let axis = usize::from(self.rng.u64(..(lines[0] + lines[1]).max(1)) >= lines[0]);
