@@ -1,24 +1,36 @@
-//! Every way to put a few dies into cells, tried one by one.
+//! The optimum of a tiny job by exhaustive search, as the reference that the solver is tested
+//! against.
+//!
+//! 1. For one plate, try every way to give each die an orientation and a cell, in old lines or in
+//!    new ones. Each line is as small as its dies allow.
+//! 2. Do that for every subset of the dies.
+//! 3. For several plates, combine the subsets by dynamic programming.
+//!
+//! Step 1 works in any number of dimensions, so a die is called a *box* there.
 
 use dicegrid_model::{Axis, Die, GridFacts, Job, Nm, Objective, Size, Weight, ceil_to};
 
 /// The least and the most that a line may measure.
 pub type Window = (Nm, Nm);
-/// The ways that one box may lie, each with a window on every axis. The first is unturned.
-pub type Poses = Vec<Vec<Window>>;
+/// The orientations that one box may have, each with a window on every axis. The first is unturned.
+pub type Orientations = Vec<Vec<Window>>;
 
+/// A grid that is being built box by box.
 #[derive(Clone, Default)]
 pub struct Grid {
-    /// For each axis.
+    /// For each axis, the sizes that each line may still have, given the boxes in it.
     lines: Vec<Vec<Window>>,
-    /// A cell's number has a digit for each axis.
+    /// The cells that hold a box. A cell's number has its line on each axis as a digit.
     taken: Vec<usize>,
+    /// The number of turned boxes, in two dimensions.
     turned: usize,
 }
 
+/// The base of the cells' numbers, which is more than any axis has lines.
 const DIGITS: usize = 100;
 
 impl Grid {
+    /// Returns a grid without lines.
     pub fn empty(dimensions: usize) -> Self {
         Self {
             lines: vec![Vec::new(); dimensions],
@@ -26,29 +38,31 @@ impl Grid {
         }
     }
 
-    /// With every line at its least.
+    /// Returns the grid's length on an axis, with every line at its least size.
     pub fn length(&self, axis: usize) -> Nm {
         self.lines[axis].iter().map(|line| line.0).sum()
     }
 
     /// Calls `visit` with every grid that adds a cell for each box.
-    pub fn for_each_with(&mut self, boxes: &[Poses], visit: &mut dyn FnMut(&Self)) {
-        let Some((poses, rest)) = boxes.split_first() else {
+    pub fn for_each_with(&mut self, boxes: &[Orientations], visit: &mut dyn FnMut(&Self)) {
+        let Some((orientations, rest)) = boxes.split_first() else {
             return visit(self);
         };
-        for (turns, pose) in poses.iter().enumerate() {
+        for (turns, orientation) in orientations.iter().enumerate() {
             self.turned += turns;
-            self.choose_lines(pose, 0, rest, visit);
+            self.choose_lines(orientation, 0, rest, visit);
             self.turned -= turns;
         }
     }
 
-    /// On each axis in turn, an old line or a new one.
+    /// Tries every old line and a new one for a box on the next axis, and recurses. `sides` has the
+    /// box's windows on the remaining axes, `cell` the digits chosen so far, and `rest` the boxes
+    /// still to come.
     fn choose_lines(
         &mut self,
         sides: &[Window],
         cell: usize,
-        rest: &[Poses],
+        rest: &[Orientations],
         visit: &mut dyn FnMut(&Self),
     ) {
         let Some((&(least, most), later)) = sides.split_first() else {
@@ -77,18 +91,20 @@ impl Grid {
     }
 }
 
-/// What a plate begins with.
+/// The fixed lines and dies that a plate begins with.
 #[derive(Clone)]
 struct Start<'a> {
     grid: Grid,
     dies: Vec<&'a Die>,
 }
 
-/// The cost, then what breaks ties: the area, the longer side, the lines and the turned dies.
-pub type Rank = (f64, i128, Nm, usize, usize);
+/// A plate's cost, then what breaks ties: the area, the longer side, the lines and the turned dies.
+pub type Score = (f64, i128, Nm, usize, usize);
 
-const NONE: Rank = (f64::INFINITY, 0, 0, 0, 0);
+/// The score that stands for no plate.
+const NONE: Score = (f64::INFINITY, 0, 0, 0, 0);
 
+/// Returns the sizes that a line on this axis may have to hold a die with its street.
 fn window(job: &Job, die: &Die, turned: bool, axis: Axis) -> Window {
     let rules = &job.rules;
     let side = die.size.turned(turned).on(axis);
@@ -101,7 +117,8 @@ fn window(job: &Job, die: &Die, turned: bool, axis: Axis) -> Window {
     )
 }
 
-/// A job to keep plates from must have had no more copies of a die than this one.
+/// Returns the fixed plates of a job, from its rules `keep` and `map`. The job that the kept plates
+/// came from must have had no more copies of a die than this one.
 fn starts(job: &Job) -> Vec<Start<'_>> {
     let named = |name: &str| job.dies.iter().find(|die| die.name == name);
     let start = |lines: [Vec<Nm>; 2], dies: Vec<(&'_ Die, [usize; 2])>| Grid {
@@ -159,17 +176,18 @@ fn starts(job: &Job) -> Vec<Start<'_>> {
     plates.into_iter().map(as_start).collect()
 }
 
-fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]) -> Rank {
+/// Returns the score of the best plate that adds all these dies to a start.
+fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]) -> Score {
     let rules = &job.rules;
-    let poses = |die: &&Die| {
-        let pose = |turns| {
+    let orientations = |die: &&Die| {
+        let orientation = |turns| {
             Axis::BOTH
                 .map(|axis| window(job, die, turns == 1, axis))
                 .into()
         };
-        (0..=u8::from(die.may_turn)).map(pose).collect()
+        (0..=u8::from(die.may_turn)).map(orientation).collect()
     };
-    let boxes: Vec<Poses> = dies.iter().map(poses).collect();
+    let boxes: Vec<Orientations> = dies.iter().map(orientations).collect();
     let all = [&start.dies, dies].concat();
     let [left, bottom, right, top] = rules.frame.margins.0;
     let pitch = rules.wafer.as_ref().and_then(|wafer| wafer.pitch);
@@ -200,25 +218,26 @@ fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]
             dies: all.len() as u64,
             weight: all.iter().map(|die| die.weight).sum(),
         });
-        let rank = (
+        let score = (
             cost,
             size.area(),
             size.width.max(size.height),
             columns + rows,
             grid.turned,
         );
-        if fits && !all.is_empty() && rank < best {
-            best = rank;
+        if fits && !all.is_empty() && score < best {
+            best = score;
         }
     });
     best
 }
 
-/// The best plate with all the dies of a job that fixes none.
-pub fn best_whole_plate(job: &Job, objective: &dyn Objective) -> Rank {
+/// Returns the score of the best plate with all the dies of a job that fixes none.
+pub fn best_whole_plate(job: &Job, objective: &dyn Objective) -> Score {
     best_plate(job, objective, &blank(), &copies(job, &[]))
 }
 
+/// Returns the start of a plate on which nothing is fixed.
 fn blank() -> Start<'static> {
     Start {
         grid: Grid::empty(2),
@@ -226,7 +245,7 @@ fn blank() -> Start<'static> {
     }
 }
 
-/// Those that are not fixed.
+/// Lists every copy of the job's dies that is not among the fixed ones.
 fn copies<'a>(job: &'a Job, fixed: &[&Die]) -> Vec<&'a Die> {
     let left = |die: &Die| {
         die.count as usize - fixed.iter().filter(|other| other.name == die.name).count()
@@ -237,12 +256,14 @@ fn copies<'a>(job: &'a Job, fixed: &[&Die]) -> Vec<&'a Die> {
         .collect()
 }
 
-/// The plates, if they are a goal, and the cost of the best packing.
+/// Returns the number of plates and the cost of the best packing, or `None` if the job is
+/// impossible. The number is 0 where the fewest plates are not a goal.
 pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
     let rules = &job.rules;
     let starts = starts(job);
     let fixed: Vec<&Die> = starts.iter().flat_map(|start| start.dies.clone()).collect();
     let copies = copies(job, &fixed);
+    // A subset of the copies is a number, with one bit for each copy.
     let sets = 1usize << copies.len();
     let members = |set: usize| -> Vec<&Die> {
         (0..copies.len())
@@ -263,6 +284,7 @@ pub fn optimum(job: &Job, objective: &dyn Objective) -> Option<(usize, f64)> {
         }
     };
     let most_plates = (starts.len() + copies.len()).min(rules.max_plates.number().min(99) as usize);
+    // Find each subset's cost on each fixed plate, and on a blank one.
     let costs_on = |start: &Start| -> Vec<f64> {
         let cost = |set| match is_enough(set) || most_plates > 1 {
             true => best_plate(job, objective, start, &members(set)).0,

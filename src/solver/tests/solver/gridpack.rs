@@ -1,7 +1,8 @@
-//! Each guarantee of the approximation scheme, as corrected, against brute force.
+//! Tests each guarantee of GridPack, the approximation scheme, against brute force.
+//! `docs/gridpack.md` states the guarantees, with their corrections to the paper.
 
-use crate::brute_force::{Grid, Poses, optimum};
-use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, standing};
+use crate::brute_force::{Grid, Orientations, optimum};
+use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, value_and_bound};
 use dicegrid_model::check::boxes::{BoxKind, verify};
 use dicegrid_model::{
     ErrorKind, GoalKind, GridFacts, Job, Method, Monitor, Nm, Objective, Size, Unwatched, Weight,
@@ -11,8 +12,10 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
+/// The values of ε that the jobs use in turn, from a tight one to a very loose one.
 const EPSILONS: [f64; 4] = [0.1, 0.5, 3.0, 60.0];
 
+/// Builds a random job of up to five dies that asks for GridPack.
 fn gridpack_job(seed: u64) -> Job {
     let mut job = random_job(seed, 5);
     job.rules.search.method = Method::GridPack;
@@ -20,12 +23,12 @@ fn gridpack_job(seed: u64) -> Job {
     job
 }
 
-/// The job that a guarantee compares with: on a smaller plate, and for more weight, where its
-/// statement says so.
-fn rival(job: &Job, statement: &str, factor: f64) -> Job {
-    let mut rival = job.clone();
+/// Returns the job whose optimum a guarantee compares with. It has a smaller plate, or asks for
+/// more weight, where the guarantee's statement says so.
+fn reference(job: &Job, statement: &str, factor: f64) -> Job {
+    let mut reference = job.clone();
     if statement.contains("on a plate whose sides are shorter") {
-        rival.rules.plate = job.rules.plate.map(|plate| {
+        reference.rules.plate = job.rules.plate.map(|plate| {
             Size::new(
                 (plate.width as f64 / factor) as Nm,
                 (plate.height as f64 / factor) as Nm,
@@ -33,14 +36,15 @@ fn rival(job: &Job, statement: &str, factor: f64) -> Job {
         });
     }
     if let Some(tau) = number_after(statement, "least for ") {
-        rival.rules.min_weight = job
+        reference.rules.min_weight = job
             .rules
             .min_weight
             .map(|weight| Weight((weight.0 as f64 * tau).ceil() as u128));
     }
-    rival
+    reference
 }
 
+/// Reads the number that follows these words in a guarantee's statement.
 fn number_after(statement: &str, words: &str) -> Option<f64> {
     statement
         .split_once(words)?
@@ -51,6 +55,8 @@ fn number_after(statement: &str, words: &str) -> Option<f64> {
         .ok()
 }
 
+/// Every bound is true and every claimed guarantee holds. The jobs must between them claim each of
+/// the guarantees.
 #[test]
 fn every_guarantee_holds() {
     let mut sources = BTreeSet::new();
@@ -68,7 +74,7 @@ fn every_guarantee_holds() {
                 continue;
             }
         };
-        let [found, bound] = standing(&packing, &objective);
+        let [found, bound] = value_and_bound(&packing, &objective);
         let best = best.unwrap();
         assert!(
             bound.0 <= best.0 && (found.0 > best.0 || at_most(bound.1, best.1)),
@@ -79,24 +85,24 @@ fn every_guarantee_holds() {
             continue;
         };
         let factor = guarantee.factor;
-        let rival = optimum(
-            &rival(&job, &guarantee.statement, guarantee.factor),
+        let reference = optimum(
+            &reference(&job, &guarantee.statement, guarantee.factor),
             &objective,
         );
-        let holds = rival.is_none_or(|rival| match guarantee.source.as_str() {
+        let holds = reference.is_none_or(|reference| match guarantee.source.as_str() {
             "Corollary 3" => {
-                found.0 as f64 <= (2.0 * (factor * rival.0 as f64).ceil() - 1.0).powi(2)
+                found.0 as f64 <= (2.0 * (factor * reference.0 as f64).ceil() - 1.0).powi(2)
             }
-            "Corollary 7" => found.1 <= rival.1,
+            "Corollary 7" => found.1 <= reference.1,
             "Theorem 3" => at_most(
                 found.1 * number_after(&guarantee.statement, "1/").unwrap(),
-                rival.1,
+                reference.1,
             ),
-            _ => at_most(found.1, factor * rival.1),
+            _ => at_most(found.1, factor * reference.1),
         });
         assert!(
             holds,
-            "{guarantee:?} fails for {found:?} against {rival:?}: {job:?}"
+            "{guarantee:?} fails for {found:?} against {reference:?}: {job:?}"
         );
         sources.insert(guarantee.source);
     }
@@ -113,7 +119,7 @@ fn every_guarantee_holds() {
     assert_eq!(Vec::from_iter(sources), all);
 }
 
-/// Keeps the warnings of a run that it ends early.
+/// A monitor that ends a run early and keeps its warnings.
 struct Listener(Impatient, Mutex<Vec<String>>);
 
 impl Monitor for Listener {
@@ -126,7 +132,7 @@ impl Monitor for Listener {
     }
 }
 
-/// The paper has no result for a cost of the number of cuts.
+/// An objective that counts the lines. No guarantee covers it.
 struct Cuts(GoalKind);
 
 impl Objective for Cuts {
@@ -139,6 +145,8 @@ impl Objective for Cuts {
     }
 }
 
+/// A run has either a guarantee or a warning, which tells a lack of time from an objective that is
+/// not covered.
 #[test]
 fn a_run_without_a_guarantee_says_why() {
     let dies = (1..=12).map(|index| (index * 100_000, (index * 7 % 12 + 1) * 100_000, true));
@@ -160,10 +168,11 @@ fn a_run_without_a_guarantee_says_why() {
     assert!(not_covered.contains("does not cover") && !not_covered.contains("finish"));
 }
 
-fn orders(sides: &[Nm]) -> Vec<Vec<Nm>> {
+/// Lists all permutations of a box's sides.
+fn permutations(sides: &[Nm]) -> Vec<Vec<Nm>> {
     let starting_with = |first: usize| {
         let rest = [&sides[..first], &sides[first + 1..]].concat();
-        orders(&rest)
+        permutations(&rest)
             .into_iter()
             .map(move |order| [vec![sides[first]], order].concat())
     };
@@ -174,6 +183,8 @@ fn orders(sides: &[Nm]) -> Vec<Vec<Nm>> {
     }
 }
 
+/// Boxes in one, three and four dimensions are packed within 1 + ε of the least volume, with a true
+/// bound.
 #[test]
 fn the_guarantee_holds_in_other_dimensions() {
     for seed in 0..200 {
@@ -198,15 +209,15 @@ fn the_guarantee_holds_in_other_dimensions() {
             }
         };
         let kinds: Vec<_> = (0..if dimensions == 4 { 3 } else { 4 }).map(kind).collect();
-        let poses = |kind: &BoxKind| {
+        let orientations = |kind: &BoxKind| {
             let all = match kind.may_turn {
-                true => orders(&kind.sides),
+                true => permutations(&kind.sides),
                 false => vec![kind.sides.clone()],
             };
             let windows = |sides: Vec<Nm>| sides.into_iter().map(|side| (side, Nm::MAX)).collect();
             all.into_iter().map(windows).collect()
         };
-        let boxes: Vec<Poses> = kinds.iter().map(poses).collect();
+        let boxes: Vec<Orientations> = kinds.iter().map(orientations).collect();
         let mut least = f64::INFINITY;
         Grid::empty(dimensions).for_each_with(&boxes, &mut |grid| {
             let lengths = (0..dimensions).map(|axis| grid.length(axis) as f64 / 1e3);

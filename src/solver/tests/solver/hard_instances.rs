@@ -1,10 +1,14 @@
-//! The paper's hard instances, and jobs whose answers are known by construction.
+//! Tests on jobs whose answers are known by construction.
+//!
+//! The numbered ones are the hard instances of Andersson, Gudmundsson and Levcopoulos, "Chips on
+//! Wafers, or Packing Rectangles into Grids".
 
 use crate::jobs::{UNIT, job_of, objective_of, solve, with_objective};
 use dicegrid_model::{
     Axis, ErrorKind, Job, MaxPlates, Nm, Packing, Result, Rules, Size, Street, Unwatched,
 };
 
+/// Returns rules without streets for a plate of this size, in multiples of `UNIT`.
 fn on_plate(width: Nm, height: Nm) -> Rules {
     Rules {
         street: Street::even(0),
@@ -13,10 +17,13 @@ fn on_plate(width: Nm, height: Nm) -> Rules {
     }
 }
 
+/// Solves a job under its own objective, with the full budget.
 fn run(job: &Job) -> Result<Packing> {
     solve(job, &objective_of(job), &Unwatched)
 }
 
+/// A large square and twenty strips fit this plate only with the strips along two sides of the
+/// square. That takes 121 cells for 21 dies.
 #[test]
 fn observation_7_needs_a_grid_of_mostly_empty_cells() {
     let strips = std::iter::repeat_n((100 * UNIT, UNIT, true), 20);
@@ -34,6 +41,8 @@ fn observation_7_needs_a_grid_of_mostly_empty_cells() {
     );
 }
 
+/// A plate that is one die wide is a bin of one-dimensional bin packing. The fewest bins must be
+/// found and proven.
 #[test]
 fn theorem_4_bin_packing() {
     let bins = |sizes: &[Nm]| {
@@ -61,6 +70,8 @@ fn theorem_4_bin_packing() {
     assert_eq!(bins(&Vec::from_iter(51..81)), (30.0, 30.0));
 }
 
+/// One square and a strip for each number all fit only if the numbers split into two equal sums,
+/// one beside the square and one above it.
 #[test]
 fn theorem_5_partition() {
     let most = |numbers: &[Nm]| {
@@ -83,6 +94,7 @@ fn theorem_5_partition() {
     assert_eq!(most(&[4, 6, 8, 10, 12, 14, 18, 22, 26, 30]), 10.0);
 }
 
+/// All full grids of equal dies have the same area, so the tie goes to the squarest.
 #[test]
 fn equal_dies_make_a_square_and_not_a_strip() {
     let plate = run(&job_of([(UNIT, UNIT, true); 36], Rules::default()))
@@ -95,6 +107,7 @@ fn equal_dies_make_a_square_and_not_a_strip() {
     );
 }
 
+/// A column is as wide as the saw's least step, even if its dies are narrower.
 #[test]
 fn the_least_distance_between_cuts_binds() {
     let mut rules = Rules {
@@ -109,6 +122,8 @@ fn the_least_distance_between_cuts_binds() {
     assert_eq!(plate.size, Size::new(10 * UNIT, 7 * UNIT));
 }
 
+/// The error names a die that fits no plate, or says by how much the dies exceed the plate and
+/// which options would help.
 #[test]
 fn an_impossible_job_says_why() {
     let refusal = |dies: &[(Nm, Nm, bool)]| {

@@ -1,4 +1,5 @@
-//! Seeded jobs, and running them.
+//! The helpers that all tests share: building jobs from a seed, solving them, and reading the
+//! results.
 
 use dicegrid_host::{Instance, Registry};
 use dicegrid_model::{
@@ -8,8 +9,11 @@ use dicegrid_model::{
 use fastrand::Rng;
 use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 
+/// The length that most test sizes are multiples of: 0.1 mm.
 pub const UNIT: Nm = 100_000;
 
+/// Builds a job with one copy of each die, named `d0`, `d1` and so on. A die is given as its width,
+/// its height and whether it may turn.
 pub fn job_of(dies: impl IntoIterator<Item = (Nm, Nm, bool)>, rules: Rules) -> Job {
     let die = |(index, (width, height, may_turn))| Die {
         may_turn,
@@ -21,6 +25,7 @@ pub fn job_of(dies: impl IntoIterator<Item = (Nm, Nm, bool)>, rules: Rules) -> J
     }
 }
 
+/// Returns the rules with another objective, given by its name and its parameters.
 pub fn with_objective(rules: Rules, name: &str, params: &[(&str, &str)]) -> Rules {
     Rules {
         objective: name.into(),
@@ -32,7 +37,8 @@ pub fn with_objective(rules: Rules, name: &str, params: &[(&str, &str)]) -> Rule
     }
 }
 
-/// Any objective under any mixture of limits, with all, some or none of the dies turning.
+/// Builds a job of at most `most_copies` dies from a seed. It has any built-in objective under any
+/// mixture of limits and quotas, and all, some or none of its dies may turn.
 pub fn random_job(seed: u64, most_copies: u64) -> Job {
     let mut rng = Rng::with_seed(seed);
     let turning = rng.u8(..3);
@@ -87,11 +93,12 @@ pub fn random_job(seed: u64, most_copies: u64) -> Job {
     job
 }
 
+/// Returns the objective that the job names, configured with its parameters.
 pub fn objective_of(job: &Job) -> Instance {
     Registry::linked().configure_and_check(job).unwrap()
 }
 
-/// Every packing that comes back has passed the checker.
+/// Runs the solver, and panics if the packing that it returns fails the checker.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
     dicegrid_solver::solve(job, objective, monitor).inspect(|packing| {
         check::packing(job, packing, Some(objective))
@@ -99,10 +106,12 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     })
 }
 
-/// Asks for the result once it has been asked this many times.
+/// A monitor that stops a run early, without a clock. The solver keeps asking whether the result is
+/// wanted now, and this counts the questions down to a yes.
 pub struct Impatient(pub AtomicI64);
 
 impl Impatient {
+    /// Returns a monitor that says no to this many questions, and yes from then on.
     pub fn after(questions: i64) -> Self {
         Self(AtomicI64::new(questions))
     }
@@ -114,8 +123,9 @@ impl Monitor for Impatient {
     }
 }
 
-/// The plates, if they are a goal, and the cost: as found, and as bounded.
-pub fn standing(packing: &Packing, objective: &dyn Objective) -> [(usize, f64); 2] {
+/// Returns what a packing has reached, and then its lower bound. Each is a number of plates and a
+/// cost. The number is 0 where the fewest plates are not a goal.
+pub fn value_and_bound(packing: &Packing, objective: &dyn Objective) -> [(usize, f64); 2] {
     let (goal, before) = packing.goals.split_last().unwrap();
     let plates = before
         .first()
@@ -126,6 +136,7 @@ pub fn standing(packing: &Packing, objective: &dyn Objective) -> [(usize, f64); 
     ]
 }
 
+/// Returns whether `low` ≤ `high`, allowing for rounding errors.
 pub fn at_most(low: f64, high: f64) -> bool {
     low <= high + 1e-12 * high.abs()
 }

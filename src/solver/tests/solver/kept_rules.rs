@@ -1,5 +1,9 @@
-//! A rule that a result already keeps must not make its job fail, or come out much worse. That
-//! happens where only the last step knows the rule, and throws the search's plates away.
+//! Tests that adding a rule which a result already obeys does not make its job fail, or come out
+//! much worse. That happens where only the solver's last step knows the rule, and throws the
+//! search's plates away.
+//!
+//! Each case solves a random job, adds some rules as tightly as the result allows, and solves it
+//! again.
 
 use crate::jobs::{at_most, job_of, objective_of, solve, with_objective};
 use crate::reticle::kept;
@@ -18,6 +22,7 @@ struct Case {
     most_lines: [u64; 2],
 }
 
+/// An objective that is like another, but rules out grids with more than so many columns and rows.
 struct FewLines<'a>(&'a dyn Objective, [u64; 2]);
 
 impl Objective for FewLines<'_> {
@@ -38,17 +43,20 @@ impl Objective for FewLines<'_> {
 }
 
 impl Case {
+    /// Solves the job within its limits on lines.
     fn pack(&self) -> Result<Packing> {
         let objective = FewLines(&objective_of(&self.job), self.most_lines);
         solve(&self.job, &objective, &Unwatched)
     }
 
+    /// Returns the job's wafer, to change its rules.
     fn wafer(&mut self) -> &mut Wafer {
         self.job.rules.wafer.as_mut().unwrap()
     }
 }
 
-/// A few dies for the least area, for several plates, for the fewest wafers, or for one grid.
+/// Builds a job of a few dies. By its seed it asks for the least area, for several plates, for the
+/// fewest stepped wafers, or for one grid on the wafer.
 fn random_case(seed: u64) -> Case {
     let mut rng = Rng::with_seed(seed);
     // The search for one grid takes long unless it has few lines.
@@ -90,9 +98,10 @@ fn random_case(seed: u64) -> Case {
     }
 }
 
-/// Adds a rule that the packing keeps, as tightly as it does.
+/// A function that adds a rule to a case, as tightly as the packing obeys it.
 type Rule = fn(&mut Case, &Packing, &mut Rng);
 
+/// The rules that can be added, with their names for the failure message.
 const RULES: [(&str, Rule); 13] = [
     ("plate", plate),
     ("lens", lens),
@@ -109,19 +118,23 @@ const RULES: [(&str, Rule); 13] = [
     ("keep", keep),
 ];
 
+/// Returns the size of each plate with its margins.
 fn outlines(packing: &Packing) -> impl Iterator<Item = Size> {
     packing.plates.iter().map(|plate| plate.outline().size())
 }
 
+/// Returns each plate with its shots on the wafer.
 fn maps(packing: &Packing) -> impl Iterator<Item = (&Plate, &ShotMap)> {
     let plates = packing.plates.iter();
     plates.map(|plate| (plate, plate.shot_map.as_ref().unwrap()))
 }
 
+/// Limits the plate to the least size that contains all the packing's plates.
 fn plate(case: &mut Case, packing: &Packing, _: &mut Rng) {
     case.job.rules.plate = outlines(packing).reduce(Size::around);
 }
 
+/// Limits the diagonal to the longest that a plate has.
 fn lens(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let diagonal = |size: Size| (size.width as f64).hypot(size.height as f64) as Nm + 2;
     if case.job.rules.stepping {
@@ -129,12 +142,14 @@ fn lens(case: &mut Case, packing: &Packing, _: &mut Rng) {
     }
 }
 
+/// Fixes the step between shots at the size of the only plate.
 fn pitch(case: &mut Case, packing: &Packing, _: &mut Rng) {
     if case.job.rules.stepping && packing.plates.len() == 1 {
         case.wafer().pitch = outlines(packing).next();
     }
 }
 
+/// Sets the least distance between cuts to the least that the packing has.
 fn min_index(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let mut steps = Vec::new();
     for (plate, map) in maps(packing) {
@@ -148,6 +163,7 @@ fn min_index(case: &mut Case, packing: &Packing, _: &mut Rng) {
     case.job.rules.saw.min_index = steps.into_iter().filter(|&it| it > 0).min().unwrap();
 }
 
+/// Limits a chip's excess over its die to the greatest that the packing has.
 fn max_oversize(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let street = case.job.rules.street.narrower();
     let mut most = 0;
@@ -158,6 +174,7 @@ fn max_oversize(case: &mut Case, packing: &Packing, _: &mut Rng) {
     case.job.rules.max_oversize = Some(most);
 }
 
+/// Limits each die's copies to those that it has.
 fn max_count(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let copies = packing.copies(&case.job);
     for (die, copies) in case.job.dies.iter_mut().zip(copies) {
@@ -165,12 +182,14 @@ fn max_count(case: &mut Case, packing: &Packing, _: &mut Rng) {
     }
 }
 
+/// Limits the saw's slots to the most that a plate needs.
 fn slots(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let of_plate = |plate: &Plate| Axis::BOTH.map(|axis| plate.slots(axis) as u32);
     case.job.rules.saw.slots = packing.plates.iter().flat_map(of_plate).max().unwrap();
     case.job.rules.saw.slots_are_given = true;
 }
 
+/// Limits the columns and the rows to the most that a plate has.
 fn lines(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let most = |axis| {
         packing
@@ -181,6 +200,7 @@ fn lines(case: &mut Case, packing: &Packing, _: &mut Rng) {
     case.most_lines = Axis::BOTH.map(|axis| most(axis).max().unwrap());
 }
 
+/// Demands as many good dies in each shot as the emptiest shot has.
 fn min_dies_per_shot(case: &mut Case, packing: &Packing, _: &mut Rng) {
     let mut least = u64::MAX;
     for wafer in Workpiece::plates(&case.job, packing).filter_map(Workpiece::wafer) {
@@ -193,6 +213,7 @@ fn min_dies_per_shot(case: &mut Case, packing: &Packing, _: &mut Rng) {
     }
 }
 
+/// Fixes the offset at the one that the only plate has.
 fn offset(case: &mut Case, packing: &Packing, _: &mut Rng) {
     if case.job.rules.stepping && packing.plates.len() == 1 {
         let (_, map) = maps(packing).next().unwrap();
@@ -200,7 +221,8 @@ fn offset(case: &mut Case, packing: &Packing, _: &mut Rng) {
     }
 }
 
-/// A small square that none of these rectangles reaches into, if one is found.
+/// Returns a random square of 1 mm that overlaps none of the rectangles, or `None` if a hundred
+/// tries fail.
 fn free_square(taken: &[Rect], rng: &mut Rng) -> Option<Rect> {
     let mut squares = std::iter::repeat_with(|| {
         let [x, y] = [(); 2].map(|()| rng.i64(-22..22) * MILLIMETRE);
@@ -210,6 +232,7 @@ fn free_square(taken: &[Rect], rng: &mut Rng) -> Option<Rect> {
     squares.by_ref().take(100).find(is_free)
 }
 
+/// Adds a keep-out zone where no good chip lies.
 fn keep_out(case: &mut Case, packing: &Packing, rng: &mut Rng) {
     let wafers = Workpiece::plates(&case.job, packing).filter_map(Workpiece::wafer);
     let chips = wafers.flat_map(Workpiece::good_chips);
@@ -217,6 +240,7 @@ fn keep_out(case: &mut Case, packing: &Packing, rng: &mut Rng) {
     case.wafer().keep_out.extend(free_square(&taken, rng));
 }
 
+/// Adds a mark where no shot lies.
 fn marks(case: &mut Case, packing: &Packing, rng: &mut Rng) {
     let mut taken = Vec::new();
     for (plate, map) in maps(packing) {
@@ -235,13 +259,15 @@ fn marks(case: &mut Case, packing: &Packing, rng: &mut Rng) {
         .extend(free_square(&taken, rng).map(mark));
 }
 
+/// Keeps the packing's own plates.
 fn keep(case: &mut Case, packing: &Packing, _: &mut Rng) {
     if case.job.rules.stepping {
         case.job.rules.keep = kept(&case.job, packing);
     }
 }
 
-/// Gives what has gone wrong with a case and some rules that its result keeps.
+/// Runs one case, and describes what went wrong: the second run failed, came out much worse, or has
+/// a false bound. Returns `None` if all is well, or if the job has no packing to begin with.
 fn complaint(seed: u64) -> Option<String> {
     let mut rng = Rng::with_seed(!seed);
     let mut case = random_case(seed);
@@ -270,6 +296,7 @@ fn complaint(seed: u64) -> Option<String> {
         .then(|| format!("seed {seed} with {names:?}: {old:?} became {new:?}"))
 }
 
+/// No case has a complaint. The variable `DICEGRID_SEEDS` multiplies the number of cases.
 #[test]
 fn a_rule_that_a_result_keeps_costs_little() {
     let seeds = std::env::var("DICEGRID_SEEDS").map_or(1, |times| times.parse().unwrap());
@@ -280,7 +307,8 @@ fn a_rule_that_a_result_keeps_costs_little() {
     assert!(complaints.is_empty(), "{}", complaints.join("\n"));
 }
 
-/// The rule is one that the best plates break, so the first answer must be mended.
+/// A rule that the cheapest plates would break is still met, since the solver mends its first
+/// result.
 #[test]
 fn a_rule_that_the_best_plates_break_is_still_met() {
     let dies = |copies, width_mm, height_mm| {

@@ -1,9 +1,12 @@
-//! Lists too long to prove: valid packings that come close to their bounds.
+//! Tests on lists that are too long to prove. Their packings must be valid, and come close to their
+//! bounds or to a grid that is known to hold them.
 
 use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
 use dicegrid_model::{Job, MILLIMETRE, MaxPlates, Rules, Size, Street, Unwatched, Weight};
 use fastrand::Rng;
 
+/// Builds a job of dies whose sides are uniformly random from 0.8 to 6 mm. `turning` tells by a
+/// die's index whether it may turn.
 fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
     let mut rng = Rng::with_seed(1);
     job_of(
@@ -18,6 +21,8 @@ fn uniform(dies: usize, turning: fn(usize) -> bool, rules: Rules) -> Job {
     )
 }
 
+/// A run that is stopped early is within 15% of its bound, whether all, none or half of the dies
+/// may turn.
 #[test]
 fn a_first_packing_is_close_however_dies_turn() {
     for turning in [|_| true, |_| false, |index: usize| index.is_multiple_of(2)] {
@@ -27,6 +32,8 @@ fn a_first_packing_is_close_however_dies_turn() {
     }
 }
 
+/// Quotas, several plates and a choice of dies each give a usable packing when the run is stopped
+/// almost at once.
 #[test]
 fn every_problem_has_an_answer_at_once() {
     let field = Rules {
@@ -71,6 +78,7 @@ fn every_problem_has_an_answer_at_once() {
     }
 }
 
+/// Dies that are the cells of one grid are packed without waste, even with no time to search.
 #[test]
 fn the_pieces_of_a_grid_are_put_together_again() {
     let mut rng = Rng::with_seed(2);
@@ -96,8 +104,8 @@ fn the_pieces_of_a_grid_are_put_together_again() {
     );
 }
 
-/// Bars and squares, with the area in µm² of a grid that holds them. Lines at quantiles do far
-/// worse.
+/// Builds a job of bars, squares and small strips that nearly fill a known grid, and returns it
+/// with that grid's area in µm². Lines at the quantiles of the sides do far worse on it.
 fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) {
     let mut rng = Rng::with_seed(3);
     let [wide, narrow] = [2 * scale, 10 * scale];
@@ -127,6 +135,7 @@ fn two_populations(scale: usize, turning: impl Fn(usize) -> bool) -> (Job, f64) 
     )
 }
 
+/// The packing comes within 2% of the known grid, and its bound is true and within 10%.
 #[test]
 fn the_waste_of_a_long_list_is_kept_low_and_is_bounded() {
     let (job, planted) = two_populations(10, |_| false);
@@ -137,7 +146,8 @@ fn the_waste_of_a_long_list_is_kept_low_and_is_bounded() {
     );
 }
 
-/// The search's own starts would take all its time here.
+/// The search comes within 2% of the known grid thanks to its start from the method for long lists.
+/// Its own first grids would take all its time here.
 #[test]
 fn thousands_of_dies_of_which_some_turn_get_a_head_start() {
     let (job, planted) = two_populations(6, |index| index.is_multiple_of(2));
@@ -148,7 +158,7 @@ fn thousands_of_dies_of_which_some_turn_get_a_head_start() {
     );
 }
 
-/// A third of the dies are bars, and the others are about square.
+/// Builds a job in which a third of the dies are bars, and the others are about square.
 fn slender(dies: usize, rules: Rules) -> Job {
     let mut rng = Rng::with_seed(4);
     let die = |index: usize| match index % 3 {
@@ -166,12 +176,14 @@ fn slender(dies: usize, rules: Rules) -> Job {
     job_of((0..dies).map(die), rules)
 }
 
+/// Solves a job with this ε, and returns the relative gap between its cost and its bound.
 fn certified_gap(mut job: Job, epsilon: f64) -> f64 {
     job.rules.search.epsilon = Some(epsilon);
     solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0].gap()
 }
 
-/// The dies' own area would leave over 9%.
+/// The best choice of dies for a plate is certified within 4%. A bound from the dies' own area
+/// would leave over 9%.
 #[test]
 fn the_choice_for_an_overbooked_field_is_certified() {
     let field = Rules {
@@ -186,13 +198,15 @@ fn the_choice_for_an_overbooked_field_is_certified() {
     assert!(certified_gap(job, 0.04) <= 0.04);
 }
 
-/// Without the rows' shares, over 25% would be left.
+/// A list of bars and squares is certified within 22%. Without the bound from the rows' shares,
+/// over 25% would be left.
 #[test]
 fn a_slender_list_that_turns_is_certified() {
     assert!(certified_gap(slender(1_000, Rules::default()), 0.22) <= 0.22);
 }
 
-/// So much of a plate is waste here that only about half of what would fill it fits.
+/// A plate is well filled even where so much is waste that only about half of the dies fit for
+/// which it has the area.
 #[test]
 fn a_plate_is_filled_from_a_long_slender_list() {
     let field = Rules {

@@ -1,13 +1,16 @@
-//! Equal optima and true bounds, for every problem.
+//! Tests that the solver finds the optimum that brute force finds, and that its bounds never exceed
+//! it, for every sort of job on plates.
 
 use crate::brute_force::optimum;
-use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, standing};
+use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, value_and_bound};
 use dicegrid_model::{ErrorKind, GoalKind, GridFacts, Job, Monitor, Objective, Unwatched};
 
+/// Asserts that the solver finds and proves the optimum of brute force, or that both find the job
+/// impossible.
 pub fn assert_optimal(job: &Job, objective: &dyn Objective) {
     match (solve(job, objective, &Unwatched), optimum(job, objective)) {
         (Ok(packing), Some(best)) => {
-            let [found, _] = standing(&packing, objective);
+            let [found, _] = value_and_bound(&packing, objective);
             assert!(
                 found.0 == best.0 && at_most(found.1, best.1) && at_most(best.1, found.1),
                 "{found:?} is not {best:?}: {job:?}"
@@ -19,12 +22,14 @@ pub fn assert_optimal(job: &Job, objective: &dyn Objective) {
     }
 }
 
-/// Gives whether the result was left unproven.
+/// Asserts that a run's bound is no higher than the true optimum `best`, and that its packing is no
+/// better. `best` has the plates and the cost, or is `None` for an impossible job. Returns whether
+/// the run gave a packing that it did not prove optimal.
 pub fn assert_bounded(job: &Job, best: Option<(usize, f64)>, monitor: &dyn Monitor) -> bool {
     let objective = objective_of(job);
     match (solve(job, &objective, monitor), best) {
         (Ok(packing), Some(best)) => {
-            let [found, bound] = standing(&packing, &objective);
+            let [found, bound] = value_and_bound(&packing, &objective);
             assert!(
                 bound.0 <= best.0 && at_most(bound.1, best.1),
                 "the bound {bound:?} is above {best:?}: {job:?}"
@@ -55,6 +60,7 @@ fn every_problem_is_solved_as_brute_force_solves_it() {
     }
 }
 
+/// Bounds are true wherever a run is cut short. The count makes sure that enough runs really were.
 #[test]
 fn bounds_hold_when_the_solver_is_stopped_early() {
     let mut unproven = 0;
@@ -68,6 +74,7 @@ fn bounds_hold_when_the_solver_is_stopped_early() {
     assert!(unproven > 300, "only {unproven} runs were cut short");
 }
 
+/// With ε = 0.2 every bound is true, and no gap is above 25%.
 #[test]
 fn epsilon_certifies_what_it_says() {
     for mut job in (3_000..3_400).map(|seed| random_job(seed, 5)) {
@@ -83,7 +90,8 @@ fn epsilon_certifies_what_it_says() {
     }
 }
 
-/// For a job that is too long for brute force, a finished proof stands in for it.
+/// Checks the bounds on one plate for a job that is too long for brute force. A finished proof
+/// gives the optimum, and runs with another seed and order of dies are held to it.
 pub fn assert_bounded_by_its_proof(mut job: Job) {
     job.rules.max_plates = dicegrid_model::MaxPlates::AtMost(1);
     let objective = objective_of(&job);
@@ -96,7 +104,7 @@ pub fn assert_bounded_by_its_proof(mut job: Job) {
     for questions in [10, 300, 3_000, i64::MAX] {
         assert_bounded(
             &job,
-            Some(standing(&proven, &objective)[0]),
+            Some(value_and_bound(&proven, &objective)[0]),
             &Impatient::after(questions),
         );
     }
@@ -109,7 +117,8 @@ fn bounds_on_the_way_to_a_proof_stay_below_it() {
     }
 }
 
-/// Depends on all that an objective may, tells width from height, and rules grids out.
+/// An objective unlike the built-in ones. It depends on every fact that an objective may use, tells
+/// width from height, and rules out grids of more than two rows.
 pub struct Lopsided(pub GoalKind);
 
 impl Objective for Lopsided {
@@ -129,6 +138,7 @@ impl Objective for Lopsided {
     }
 }
 
+/// The solver assumes nothing about an objective except that it is monotone.
 #[test]
 fn any_monotone_objective_gets_its_optimum() {
     for seed in 5_000..5_400 {

@@ -1,5 +1,5 @@
-//! What a foundry and a packager ask of a plate: each key alone and all together, under every
-//! objective and limit.
+//! Tests of the rules that a foundry and a packager set for a plate, such as margins, a lens or
+//! fixed dies. Each is tested alone and mixed with the others, under every objective and limit.
 
 use crate::brute_force::{best_whole_plate, optimum};
 use crate::jobs::{Impatient, UNIT, job_of, objective_of, random_job, solve};
@@ -11,8 +11,10 @@ use dicegrid_model::{
 use fastrand::Rng;
 use rayon::prelude::*;
 
+/// A function that sets one key of a job's rules to a random value.
 type Key = fn(&mut Job, &mut Rng);
 
+/// Returns the longest side of any die, which the random values are scaled by.
 fn longest_side(job: &Job) -> Nm {
     let sides = job
         .dies
@@ -21,19 +23,23 @@ fn longest_side(job: &Job) -> Nm {
     sides.max().unwrap()
 }
 
+/// Gives the frame four random margins.
 fn margins(job: &mut Job, rng: &mut Rng) {
     let most = longest_side(job) / UNIT;
     job.rules.frame.margins = Margins([(); 4].map(|()| UNIT / 8 * rng.i64(0..=most)));
 }
 
+/// Limits the plate's diagonal.
 fn lens(job: &mut Job, rng: &mut Rng) {
     job.rules.lens = Some(longest_side(job) * rng.i64(12..32) / 10);
 }
 
+/// Gives the columns and the rows streets of their own random widths.
 fn uneven_streets(job: &mut Job, rng: &mut Rng) {
     job.rules.street = Street::new(20_000 * rng.i64(0..9), 20_000 * rng.i64(0..9));
 }
 
+/// Limits how much larger than its die a cell may be, for the job and for some single dies.
 fn oversize(job: &mut Job, rng: &mut Rng) {
     let most = longest_side(job) / UNIT / 2;
     job.rules.max_oversize = (rng.u8(..4) > 0).then(|| UNIT * rng.i64(0..=most));
@@ -42,7 +48,7 @@ fn oversize(job: &mut Job, rng: &mut Rng) {
     }
 }
 
-/// It may break the job's other rules.
+/// Fixes up to three dies in a map of 2 × 2 cells. The map may break the job's other rules.
 fn map(job: &mut Job, rng: &mut Rng) {
     let mut names: Vec<String> = job.dies.iter().map(|die| die.name.clone()).collect();
     names.truncate(rng.usize(1..=3));
@@ -51,7 +57,8 @@ fn map(job: &mut Job, rng: &mut Rng) {
     job.rules.map = names.chunks(2).map(<[String]>::to_vec).collect();
 }
 
-/// From a job with some of the dies, and one that has left since.
+/// Keeps the plates of an earlier job. That job had some of the dies, and perhaps one that has left
+/// since.
 fn keep(job: &mut Job, rng: &mut Rng) {
     let mut earlier = job.clone();
     earlier.dies.truncate(rng.usize(1..=3));
@@ -65,6 +72,7 @@ fn keep(job: &mut Job, rng: &mut Rng) {
     }
 }
 
+/// Converts a packing into the plates that a later job can keep.
 pub fn kept(job: &Job, packing: &Packing) -> Vec<KeptPlate> {
     let die = |placed: &dicegrid_model::Placement| KeptDie {
         name: job.dies[placed.die].name.clone(),
@@ -80,6 +88,7 @@ pub fn kept(job: &Job, packing: &Packing) -> Vec<KeptPlate> {
     packing.plates.iter().map(plate).collect()
 }
 
+/// Sets each key with a probability of a half, but never both `map` and `keep`.
 fn mixture(job: &mut Job, rng: &mut Rng) {
     let fixing = [map as Key, keep][rng.usize(..2)];
     for key in [margins, lens, uneven_streets, oversize, fixing] {
@@ -89,7 +98,8 @@ fn mixture(job: &mut Job, rng: &mut Rng) {
     }
 }
 
-/// Jobs that validation would refuse are left out.
+/// Builds a random job for each seed, and sets a key in it. Jobs that validation would refuse are
+/// left out, and over a third must remain.
 fn jobs(seeds: std::ops::Range<u64>, copies: u64, key: Key) -> Vec<Job> {
     let job = |seed| {
         let mut job = random_job(seed, copies);
@@ -111,6 +121,7 @@ fn each_key_is_solved_as_brute_force_solves_it() {
     }
 }
 
+/// Any mixture of the keys is solved as brute force solves it.
 #[test]
 fn so_is_any_mixture_of_them() {
     let jobs = jobs(11_000..12_500, 5, mixture);
@@ -151,7 +162,8 @@ fn bounds_on_the_way_to_a_proof_stay_below_it() {
     }
 }
 
-/// The manufacturing grid and the saw make a turned die's cell differ by more than the streets do.
+/// Bounds stay true where the solver must round cells. The manufacturing grid and the saw make a
+/// turned die's cell differ by more than the streets do.
 #[test]
 fn bounds_hold_where_cells_are_rounded() {
     fn coarse(job: &mut Job, rng: &mut Rng) {
@@ -202,7 +214,8 @@ fn among_equal_plates_the_fewest_dies_turn() {
     assert!(with_turns > 200, "{with_turns}");
 }
 
-/// Weeks go by, and in each a die leaves and others arrive.
+/// Kept lines and dies stay where they are over three runs, between which a die leaves and others
+/// arrive.
 #[test]
 fn keep_never_moves_a_die() {
     let mut kept_dies = 0;
@@ -265,6 +278,8 @@ fn a_pitch_limits_the_plate() {
     assert_optimal(&job, &objective_of(&job));
 }
 
+/// Long lists with a largest cell still get valid and reasonably full plates, on one plate and on
+/// many.
 #[test]
 fn long_lists_keep_within_their_oversize() {
     let mut rng = Rng::with_seed(1);
@@ -289,6 +304,8 @@ fn long_lists_keep_within_their_oversize() {
     assert!(packing.plates.len() < 30, "{}", packing.plates.len());
 }
 
+/// GridPack obeys margins, a lens and uneven streets with true bounds, but claims no guarantee
+/// under them.
 #[test]
 fn gridpack_packs_within_a_frame_but_promises_nothing() {
     fn framed(job: &mut Job, rng: &mut Rng) {

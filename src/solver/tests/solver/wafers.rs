@@ -1,4 +1,5 @@
-//! The offset against all offsets, on wafers so small that they can be tried.
+//! Tests of what follows the packing of a plate: its offset on the wafer, and the spare dies in its
+//! empty cells.
 
 use crate::jobs::{job_of, objective_of, solve};
 use dicegrid_model::{
@@ -7,12 +8,15 @@ use dicegrid_model::{
 };
 use fastrand::Rng;
 
+/// Returns the distance from one shot to the next on each axis.
 fn pitch(plate: &Plate, wafer: &Wafer) -> Size {
     wafer.pitch.unwrap_or(plate.outline().size())
 }
 
-/// The scarcest die's good chips over its demand, and all good chips.
-fn harvest(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64) {
+/// Counts the good chips at an offset, shot by shot. Returns the least ratio of a die's good chips
+/// to its demand, and then the number of all good chips. The best offset has the greatest such
+/// pair.
+fn chips_at(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64) {
     let size = pitch(plate, wafer);
     let mut good = vec![0; job.dies.len()];
     let steps = |pitch: i64| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch;
@@ -47,6 +51,8 @@ fn harvest(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64)
     )
 }
 
+/// The solver's offset is as good as the best of all offsets, on wafers so small that each can be
+/// tried.
 #[test]
 fn no_offset_gives_more() {
     for seed in 0..240 {
@@ -109,14 +115,18 @@ fn no_offset_gives_more() {
         let all = offsets(period.width)
             .flat_map(|x| offsets(period.height).map(move |y| Point::new(x, y)));
         let best = all
-            .map(|offset| harvest(&job, &plate, &wafer, offset))
+            .map(|offset| chips_at(&job, &plate, &wafer, offset))
             .max_by(|a, b| a.partial_cmp(b).unwrap());
         let map = plate.shot_map.as_ref().unwrap();
         let corner = Point::new(
             map.corner(&map.shots[0]).x.rem_euclid(period.width),
             map.corner(&map.shots[0]).y.rem_euclid(period.height),
         );
-        assert_eq!(Some(harvest(&job, &plate, &wafer, corner)), best, "{job:?}");
+        assert_eq!(
+            Some(chips_at(&job, &plate, &wafer, corner)),
+            best,
+            "{job:?}"
+        );
         assert_eq!(Some(map.good_chips()), best.map(|best| best.1));
     }
 }

@@ -1,12 +1,16 @@
-//! The least load on a wafer so small that every packing can be tried: all lines of whole
-//! nanometres, every offset, and every place in a cell. It is infinite if there is no packing.
+//! The least load on a tiny wafer by exhaustive search, as the reference for the fewest wafers.
+//!
+//! The *load* is the greatest ratio of a die's order to its good chips per wafer, so it is the
+//! number of wafers before rounding up. The wafer is so small that every packing can be tried: all
+//! lines of whole nanometres, every offset, and every place in a cell.
 
 use dicegrid_model::{Axis, Die, Job, Nm, Point, Rect, Size, Wafer};
 use std::collections::{BTreeSet, HashMap};
 
-/// From one border to the next.
+/// A column or a row, as the positions of its two borders.
 type Span = (Nm, Nm);
 
+/// Returns the least load of any packing, which is infinite if there is none.
 pub fn least_load(job: &Job) -> f64 {
     match job.rules.stepping {
         true => stepped(job),
@@ -14,6 +18,8 @@ pub fn least_load(job: &Job) -> f64 {
     }
 }
 
+/// Returns the least load where one plate is repeated over the wafer. It tries every size of plate,
+/// every offset, every grid and every assignment of dies.
 fn stepped(job: &Job) -> f64 {
     let limit = job.rules.plate.unwrap();
     let mut plates = BTreeSet::new();
@@ -43,11 +49,12 @@ fn stepped(job: &Job) -> f64 {
         }
     }
     let none = vec![0; job.dies.len()];
-    let load = |cells: &Vec<Vec<u64>>| best_seating(job, cells, none.clone(), none.clone());
+    let load = |cells: &Vec<Vec<u64>>| best_assignment(job, cells, none.clone(), none.clone());
     plates.iter().map(load).fold(f64::INFINITY, f64::min)
 }
 
-/// For each grid of this size: for each cell, the most good chips that each die gives there.
+/// Returns, for each grid of this size, each cell and each die, the most good chips that the die
+/// gives there plus one. A die that does not fit the cell has 0.
 fn yields_of_plates(job: &Job, size: Size, pitch: Size, offset: Point) -> Vec<Vec<Vec<u64>>> {
     let wafer = job.rules.wafer.as_ref().unwrap();
     let steps = |pitch: Nm| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch + 2;
@@ -79,23 +86,26 @@ fn yields_of_plates(job: &Job, size: Size, pitch: Size, offset: Point) -> Vec<Ve
     plates
 }
 
-/// Tries every die, and none, in each cell. A cell has each die's good chips plus one, or 0 if the
-/// die does not fit.
-fn best_seating(job: &Job, cells: &[Vec<u64>], copies: Vec<u64>, chips: Vec<u64>) -> f64 {
+/// Returns the least load over all ways to put a die, or none, in each remaining cell. The cells
+/// are as `yields_of_plates` returns them. `copies` and `chips` count what the earlier cells give
+/// each die.
+fn best_assignment(job: &Job, cells: &[Vec<u64>], copies: Vec<u64>, chips: Vec<u64>) -> f64 {
     let Some((cell, rest)) = cells.split_first() else {
         return load_of(job, &copies, &chips);
     };
-    let mut best = best_seating(job, rest, copies.clone(), chips.clone());
+    let mut best = best_assignment(job, rest, copies.clone(), chips.clone());
     for die in (0..job.dies.len()).filter(|&die| cell[die] > 0) {
         let mut copies = copies.clone();
         let mut chips = chips.clone();
         copies[die] += 1;
         chips[die] += cell[die] - 1;
-        best = best.min(best_seating(job, rest, copies, chips));
+        best = best.min(best_assignment(job, rest, copies, chips));
     }
     best
 }
 
+/// Returns the least load where one grid covers the whole wafer. All that matters of a grid is its
+/// *census*: how many cells suit each set of dies.
 fn one_grid(job: &Job) -> f64 {
     let wafer = job.rules.wafer.as_ref().unwrap();
     let half_street = job.rules.street.half();
@@ -104,7 +114,7 @@ fn one_grid(job: &Job) -> f64 {
         wafer.holds(outline) && !is_marked(job, with_street)
     };
     // The dies that are good somewhere in a cell, as bits.
-    let guests = |(column, row): (Span, Span)| -> usize {
+    let suited = |(column, row): (Span, Span)| -> usize {
         let fits = |&die: &usize| places(job, &job.dies[die], column, row).any(is_good);
         (0..job.dies.len()).filter(fits).map(|die| 1 << die).sum()
     };
@@ -118,7 +128,7 @@ fn one_grid(job: &Job) -> f64 {
         for rows in &up {
             let mut census = vec![0; 1 << job.dies.len()];
             for cell in cells(columns, rows) {
-                census[*known.entry(cell).or_insert_with(|| guests(cell))] += 1;
+                census[*known.entry(cell).or_insert_with(|| suited(cell))] += 1;
             }
             census[0] = 0;
             censuses.insert(census);
@@ -128,18 +138,19 @@ fn one_grid(job: &Job) -> f64 {
     censuses.iter().map(load).fold(f64::INFINITY, f64::min)
 }
 
-/// No cell needs a border beyond this, since an outermost line loses nothing by growing.
+/// Returns how far from the wafer's centre a grid extends. No cell needs a border beyond that, and
+/// an outermost line loses nothing by growing up to it.
 fn reach(job: &Job, wafer: &Wafer, axis: Axis) -> Nm {
     wafer.diameter / 2 - wafer.edge + job.rules.street.on(axis) / 2
 }
 
-/// Tries all numbers of copies that Hall's theorem allows. `census` counts the cells by their
-/// guests.
+/// Returns the least load over all numbers of copies that Hall's theorem allows. `census` counts
+/// the cells by the set of dies that they suit, and `copies` has the numbers for the first dies.
 fn best_copies(job: &Job, census: &[u64], copies: Vec<u64>) -> f64 {
     let has_room = |set: usize| {
         let members = (0..copies.len()).filter(|die| set >> die & 1 == 1);
-        let usable = (0..census.len()).filter(|guests| guests & set != 0);
-        members.map(|die| copies[die]).sum::<u64>() <= usable.map(|guests| census[guests]).sum()
+        let usable = (0..census.len()).filter(|suited| suited & set != 0);
+        members.map(|die| copies[die]).sum::<u64>() <= usable.map(|suited| census[suited]).sum()
     };
     if !(0..census.len()).all(has_room) {
         return f64::INFINITY;
@@ -152,6 +163,8 @@ fn best_copies(job: &Job, census: &[u64], copies: Vec<u64>) -> f64 {
     loads.fold(f64::INFINITY, f64::min)
 }
 
+/// Returns the load for these copies and good chips of each die. It is infinite if a die has no
+/// good chip, or a number of copies that it may not have.
 fn load_of(job: &Job, copies: &[u64], chips: &[u64]) -> f64 {
     let of_die = |(index, die): (usize, &Die)| {
         let most = die.order.map_or(Some(die.count), |_| die.max_count);
@@ -164,8 +177,9 @@ fn load_of(job: &Job, copies: &[u64], chips: &[u64]) -> f64 {
     job.dies.iter().enumerate().map(of_die).fold(0.0, f64::max)
 }
 
-/// All ways to divide a length into lines. A line that holds no die may as well join its neighbour.
-/// Under `max_oversize` it may not, so there a packing with slivers could still be a little better.
+/// Lists all ways to divide a length into lines that are wide enough for a die. A line that holds
+/// no die may as well join its neighbour. Under `max_oversize` it may not, so there a packing with
+/// slivers could still be a little better.
 fn divisions(job: &Job, axis: Axis, from: Nm, to: Nm) -> Vec<Vec<Span>> {
     if from == to {
         return vec![Vec::new()];
@@ -181,12 +195,13 @@ fn divisions(job: &Job, axis: Axis, from: Nm, to: Nm) -> Vec<Vec<Span>> {
     all
 }
 
+/// Lists every pair of a column and a row.
 fn cells<'a>(columns: &'a [Span], rows: &'a [Span]) -> impl Iterator<Item = (Span, Span)> + 'a {
     let in_column = |&column: &Span| rows.iter().map(move |&row| (column, row));
     columns.iter().flat_map(in_column)
 }
 
-/// Wherever a die can lie in a cell.
+/// Lists every outline that a die can have in a cell, turned or not.
 fn places(job: &Job, die: &Die, column: Span, row: Span) -> impl Iterator<Item = Rect> + use<> {
     let half_street = job.rules.street.half();
     let oversize = die
@@ -205,6 +220,7 @@ fn places(job: &Job, die: &Die, column: Span, row: Span) -> impl Iterator<Item =
     })
 }
 
+/// Returns whether a rectangle overlaps a mark on the wafer.
 fn is_marked(job: &Job, rect: Rect) -> bool {
     let mut marks = job.rules.marks.iter();
     marks.any(|mark| mark.outline().overlaps(rect))

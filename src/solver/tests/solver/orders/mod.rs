@@ -1,4 +1,8 @@
-//! The fewest wafers, stepped and as one grid.
+//! Tests of the search for the fewest wafers, both with a plate that is stepped over the wafer and
+//! with one grid for the whole wafer.
+//!
+//! The *load* is the greatest ratio of a die's order to its good chips per wafer. A packing's first
+//! goal is the number of wafers, and its second the load.
 
 mod brute_force;
 
@@ -11,14 +15,17 @@ use dicegrid_model::{
 use fastrand::Rng;
 use rayon::prelude::*;
 
+/// The number of seeds that are compared with brute force.
 const TINY_JOBS: u64 = 60;
 
+/// Fills in a job's defaults, solves it, and checks the packing.
 fn pack(job: &Job, monitor: &dyn Monitor) -> Result<Packing> {
     let mut job = job.clone();
     job.fill_in_defaults();
     solve(&job, &objective_of(&job), monitor)
 }
 
+/// Returns a square mark on the wafer, which no die may overlap.
 fn mark(at: Point, side: Nm) -> Mark {
     let layout = Layout {
         frame: Rect::at(Point::default(), Size::new(side, side)),
@@ -27,7 +34,8 @@ fn mark(at: Point, side: Nm) -> Mark {
     Mark { layout, at }
 }
 
-/// Up to three kinds, with any mixture of what bears on the load.
+/// Builds a job that is small enough for brute force. It has up to three dies, and any mixture of
+/// the rules that bear on the load.
 fn tiny_job(seed: u64, stepping: bool) -> Job {
     let mut rng = Rng::with_seed(seed);
     let street = 2 * rng.i64(0..2);
@@ -69,8 +77,8 @@ fn tiny_job(seed: u64, stepping: bool) -> Job {
     job
 }
 
-/// Holds the bounds and the verdicts against the least load, however early the search is stopped.
-/// Gives the load of the search with the most patience.
+/// Asserts that bounds and errors agree with the true `least` load, however early the search is
+/// stopped. Returns the load of the last run that found a packing, or infinity.
 fn bounded_load(job: &Job, least: f64, most_patience: i64) -> f64 {
     let mut last = f64::INFINITY;
     for patience in [0, 30, 3_000, most_patience] {
@@ -122,8 +130,9 @@ fn one_grid_agrees_with_brute_force() {
     assert!((0..TINY_JOBS).into_par_iter().filter(has_packing).count() > 20);
 }
 
-/// The search tries only lines of the dies' own sizes, and these keys can reward others. So it
-/// must be best only in most jobs, and its bounds must be true in all.
+/// Under a foundry's rules the bounds are true in all jobs, and the load is the least in most. It
+/// need not be in all, since the search tries only lines of the dies' own sizes, and these rules
+/// can reward others.
 #[test]
 fn a_foundrys_rules_agree_with_brute_force() {
     fn wafer(job: &mut Job) -> &mut Wafer {
@@ -157,6 +166,8 @@ fn a_foundrys_rules_agree_with_brute_force() {
     }
 }
 
+/// A die that is added to a kept plate gets several copies, and the earlier dies stay where they
+/// are.
 #[test]
 fn a_late_order_moves_no_die() {
     let mut job = small_job(3, true);
@@ -175,7 +186,7 @@ fn a_late_order_moves_no_die() {
     assert!(packing.copies(&job)[2] > 1, "{packing:?}");
 }
 
-/// Dies of a few millimetres on a 3 inch wafer.
+/// Builds a job of dies of a few millimetres, with random orders, on a 3 inch wafer.
 fn small_job(kinds: u64, stepping: bool) -> Job {
     let mut rng = Rng::with_seed(kinds);
     let rules = Rules {
@@ -207,7 +218,8 @@ fn threads_change_nothing() {
     }
 }
 
-/// The checker, which `pack` calls, knows each of these rules.
+/// A valid packing is found under each of these rules. The checker, which `pack` calls, verifies
+/// that it obeys them.
 #[test]
 fn other_rules_hold_too() {
     let changes: [fn(&mut Job); 13] = [
@@ -247,6 +259,7 @@ fn only_complete_shots_count_if_the_job_says_so() {
     assert!(map.shots.iter().all(|shot| shot.complete));
 }
 
+/// No shot is exposed that has fewer good dies than `min_dies_per_shot`.
 #[test]
 fn emptier_shots_are_not_exposed() {
     let mut job = small_job(3, true);
@@ -279,6 +292,8 @@ fn one_grid_keeps_within_the_slots_that_are_given() {
     }
 }
 
+/// A single die is repeated to fill the field, and gives as many chips as it does when stepped
+/// alone.
 #[test]
 fn one_die_fills_the_field_for_fewer_shots() {
     let rules = Rules {
@@ -300,7 +315,8 @@ fn one_die_fills_the_field_for_fewer_shots() {
     );
 }
 
-/// Wide dies are also high here, so lines at the plain quantiles have too few large cells.
+/// The very first grid is within twice the bound. Wide dies are also high here, so lines at the
+/// unshifted quantiles have too few large cells.
 #[test]
 fn the_first_grid_for_many_kinds_is_a_sensible_one() {
     let mut rng = Rng::with_seed(3);
