@@ -46,10 +46,10 @@ fn best_plan(items: &[Item], criteria: &Criteria) -> Option<(Classes, Lines)> {
     let amount = Amount::of(items);
     let mut least = Score::RULED_OUT;
     let mut best = None;
-    for (rule, max_ratio) in tuning::SORTINGS {
+    for (rule, max_ratio) in tuning::CLASS_RULES {
         let classes = Classes::new(items, rule, max_ratio, criteria);
         let mut better = None;
-        for column_factor in tuning::BREADTHS {
+        for column_factor in tuning::COLUMN_FACTORS {
             let lines = classes.lines(column_factor);
             let score = criteria.score(classes.extent(&lines, criteria), amount);
             if score < least {

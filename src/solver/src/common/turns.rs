@@ -89,7 +89,7 @@ pub fn share_of_the_time(job: &Job, criteria: &Criteria) -> f64 {
 /// Estimates the work for one plate. It is zero if the plate is too large to be tried.
 fn work_for(dies: u64, cells: u64) -> u64 {
     match is_affordable(dies, cells) {
-        true => work::assigning(dies, cells),
+        true => work::minimising_turns(dies, cells),
         false => 0,
     }
 }

@@ -28,7 +28,7 @@ use crate::common::{
     UNREPORTED, bounds,
 };
 use crate::tuning::long_list::LONG_LIST;
-use crate::tuning::proof::TURN_WITHOUT_SEARCH;
+use crate::tuning::proof::SLICE_WITHOUT_SEARCH;
 use crate::tuning::windows::SHORTLIST;
 use choice::{GreedyChoice, by_classes};
 use proof::Proof;
@@ -104,7 +104,7 @@ pub fn prove(
     let mut proof = Proof::new(&problem, bound);
     let mut limit = enough;
     while proof.bound < limit && limit > too_little && !budget.is_over() {
-        let found = proof.advance(Score::below(limit), false, TURN_WITHOUT_SEARCH, budget);
+        let found = proof.advance(Score::below(limit), false, SLICE_WITHOUT_SEARCH, budget);
         limit = found.map_or(limit, |grid| grid.cost().min(limit));
     }
     proof.bound

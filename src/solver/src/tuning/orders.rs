@@ -174,3 +174,16 @@ pub fn arrangements_to_finish(cells: usize) -> usize {
 pub fn offsets_of_repeats(chips: u64) -> usize {
     (200_000 / chips).clamp(1, 16) as usize
 }
+
+// Stepped plates around fixed dies.
+
+/// The share of the budget for the first plate, with the fewest copies, when the fewest wafers are
+/// sought around fixed dies. All later plates build on it.
+pub const SHARE_FOR_THE_FEWEST: f64 = 0.3;
+/// The first *stride* of that search: the part by which each plate aims below the last one's load.
+/// It is halved whenever a plate fails.
+pub const FIRST_STRIDE: f64 = 0.15;
+/// The stride below which that search ends. One so small adds no more than one copy.
+pub const LEAST_STRIDE: f64 = 0.002;
+/// The share of the budget for each plate after the first. Some twenty are solved on the way.
+pub const SHARE_FOR_A_STRIDE: f64 = 0.08;

@@ -93,4 +93,4 @@ pub const fn work_before_lowering(work_left: u64) -> u64 {
 
 /// The work after which a proof that runs without a search checks whether it has found a grid that
 /// ends it.
-pub const TURN_WITHOUT_SEARCH: u64 = 20_000;
+pub const SLICE_WITHOUT_SEARCH: u64 = 20_000;

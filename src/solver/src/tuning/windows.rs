@@ -30,7 +30,7 @@ pub const MOST_KINDS_FOR_EMPTY_START: usize = 300;
 /// The ways to sort dies into classes. Each is an orientation rule, and the greatest factor by
 /// which a class's lines may exceed a die's side. Long lists gain by narrow classes, and short ones
 /// by few.
-pub const SORTINGS: [(OrientationRule, f64); 10] = [
+pub const CLASS_RULES: [(OrientationRule, f64); 10] = [
     (OrientationRule::Flat, 1e6),
     (OrientationRule::Upright, 1e6),
     (OrientationRule::Flat, 1.5),
@@ -43,7 +43,7 @@ pub const SORTINGS: [(OrientationRule, f64); 10] = [
     (OrientationRule::Mixed, 1.04),
 ];
 /// The numbers of columns that a grid of classes tries, as multiples of those of a square grid.
-pub const BREADTHS: [f64; 9] = [1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 0.2, 5.0];
+pub const COLUMN_FACTORS: [f64; 9] = [1.0, 0.8, 1.25, 0.6, 1.6, 0.4, 2.5, 0.2, 5.0];
 
 /// The share of the budget for solving the same list without largest cells, which gives a bound and
 /// a start.
@@ -102,14 +102,3 @@ pub const FURTHER_CHANGE_PROBABILITY: f64 = 0.4;
 pub const SHARE_FOR_ONE_PLATE: f64 = 0.4;
 /// The share of the budget for filling the fixed plates. The rest is for the further plates.
 pub const SHARE_FOR_FIXED_PLATES: f64 = 0.5;
-
-/// The share of the budget for the first plate, with the fewest copies, when the fewest wafers are
-/// sought around fixed dies. All later plates build on it.
-pub const SHARE_FOR_THE_FEWEST: f64 = 0.3;
-/// The first *stride* of that search: the part by which each plate aims below the last one's load.
-/// It is halved whenever a plate fails.
-pub const FIRST_STRIDE: f64 = 0.15;
-/// The stride below which that search ends. One so small adds no more than one copy.
-pub const LEAST_STRIDE: f64 = 0.002;
-/// The share of the budget for each plate after the first. Some twenty are solved on the way.
-pub const SHARE_FOR_A_STRIDE: f64 = 0.08;

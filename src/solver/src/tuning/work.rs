@@ -70,7 +70,7 @@ pub const A_PENALTY_MOVE: u64 = 30;
 
 /// The work of finding the cheapest growth of lines that gives a Hall violator one more cell. Each
 /// die is tried in two orientations.
-pub const fn cheapest_opening(dies: usize, columns: usize) -> u64 {
+pub const fn cheapest_raise(dies: usize, columns: usize) -> u64 {
     (2 * dies + columns) as u64
 }
 
@@ -81,18 +81,18 @@ pub const SPLITTING_A_LINE: u64 = 8;
 /// The work of tightening one line's range of sizes. Both ends of the range are passed once.
 pub const LIMITING_A_LINE: u64 = 2;
 /// The work of one call of the objective, while the largest affordable size of a line is sought.
-pub const ASKING_FOR_A_CEILING: u64 = 6;
+pub const ASKING_FOR_A_GROWTH: u64 = 6;
 /// The work of one call of the objective, while the proof seeks the largest affordable grid.
 pub const ASKING_FOR_A_SIZE: u64 = 8;
 
 /// The work of assigning the dies to a grid that the proof has found, with the fewest turns. It
 /// seldom takes longer than this.
-pub const fn assignment(dies: u64) -> u64 {
+pub const fn trying_a_grid(dies: u64) -> u64 {
     4 * dies * dies
 }
 
 /// The work of minimising the turns of a finished plate and its mirror image (`common/turns.rs`).
-pub const fn assigning(dies: u64, cells: u64) -> u64 {
+pub const fn minimising_turns(dies: u64, cells: u64) -> u64 {
     dies * dies * cells / 3
 }
 
@@ -102,8 +102,8 @@ pub const fn adding_up(lines: u64) -> u64 {
 }
 
 /// The work of listing the cells whose growth would give a Hall violator one more cell.
-pub const fn finding_openings(orientations: usize, looks: usize, openings: usize) -> u64 {
-    (orientations / 4 + looks / 2 + 2 * openings) as u64
+pub const fn finding_raises(orientations: usize, looks: usize, raises: usize) -> u64 {
+    (orientations / 4 + looks / 2 + 2 * raises) as u64
 }
 
 /// The work of one stage of coordinate descent on the Lagrangian multipliers, and of evaluating the
@@ -148,9 +148,9 @@ pub const STARTING_A_FILL: u64 = 1_000;
 /// numbers and takes a logarithm.
 pub const CHANGING_LINES: u64 = 20;
 /// The work of one attempt of a `PoolFlow` to give a kind more cells.
-pub const GRANTING_CELLS: u64 = 1;
+pub const ASSIGNING_CELLS: u64 = 1;
 /// The work of following one edge from a pool to a kind, in a `PoolFlow`'s search.
-pub const REACHING_A_HOLDER: u64 = 1;
+pub const REACHING_AN_EDGE: u64 = 1;
 
 /// The work of looking for a free pool for a kind that this search has reached.
 pub const fn reaching_a_kind(words: usize) -> u64 {
@@ -164,8 +164,8 @@ pub const fn laying_out_pools(pools: usize, words: usize) -> u64 {
 
 /// The work of finding which dies are good in the cells near the wafer's rim or an obstacle. Each
 /// orientation is tried in the former four cells at a time, and in the latter singly.
-pub const fn trying_dies(orientations: usize, quartets: usize, obstructed: usize) -> u64 {
-    (orientations * (quartets + 4 * obstructed) / 5) as u64
+pub const fn trying_dies(orientations: usize, batches: usize, obstructed: usize) -> u64 {
+    (orientations * (batches + 4 * obstructed) / 5) as u64
 }
 
 /// The work of grouping the cells of a grid that spans the wafer into pools.
@@ -184,7 +184,7 @@ pub const fn rating(kinds: usize) -> u64 {
 }
 
 /// The work of finding which shots lie on the wafer, for one size and offset of the plate.
-pub const fn exposing(shots: usize) -> u64 {
+pub const fn classifying_shots(shots: usize) -> u64 {
     10 + shots as u64 / 4
 }
 
@@ -205,8 +205,8 @@ pub const fn filling_a_row(widths: usize) -> u64 {
 
 /// The work of the dynamic programme that stacks rows on the wafer. Both halves of the wafer try
 /// each piece at each step.
-pub const fn stacking_rows(steps: usize, pieces: usize) -> u64 {
-    (steps * pieces / 4) as u64
+pub const fn stacking_rows(steps: usize, dies: usize) -> u64 {
+    (steps * dies / 4) as u64
 }
 
 // GridPack. Each test and each phase of it builds a graph anew.

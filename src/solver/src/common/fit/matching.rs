@@ -186,7 +186,7 @@ impl<'a> Matching<'a> {
     }
 
     /// Counts the lines of an axis that are at least as large as `rank`.
-    pub fn reach(&self, axis: usize, rank: Rank) -> usize {
+    pub fn lines_at_least(&self, axis: usize, rank: Rank) -> usize {
         self.at_least[axis][rank as usize] as usize
     }
 
@@ -311,8 +311,10 @@ impl<'a> Matching<'a> {
         for die in 0..self.dies.len() as DieCopy {
             // Whether all the cells that an orientation fits are saturated, or there are none.
             let is_hopeless = |[w, h]: [Rank; 2]| {
-                let last_column = self.saturated.get(self.reach(0, w).wrapping_sub(1));
-                last_column.is_none_or(|&rows| rows as usize >= self.reach(1, h))
+                let last_column = self
+                    .saturated
+                    .get(self.lines_at_least(0, w).wrapping_sub(1));
+                last_column.is_none_or(|&rows| rows as usize >= self.lines_at_least(1, h))
             };
             if self.is_placed(die) || self.orientations(die).all(is_hopeless) {
                 continue;
@@ -412,7 +414,7 @@ impl<'a> Matching<'a> {
                 // The die fits the first `depth` rows of the columns that are wide enough. Go from
                 // the narrowest of those to the widest, until the staircase covers the rest.
                 let depth = self.at_least[1][height as usize];
-                for position in (0..self.reach(0, width)).rev() {
+                for position in (0..self.lines_at_least(0, width)).rev() {
                     let seen = self.seen[position];
                     if seen >= depth {
                         break;

@@ -192,7 +192,7 @@ impl PoolFlow {
     pub fn assign_cells(&mut self, kind: usize, wanted: u32) -> bool {
         let goal = self.held[kind] + wanted;
         while self.held[kind] < goal {
-            self.work += work::GRANTING_CELLS;
+            self.work += work::ASSIGNING_CELLS;
             let missing = goal - self.held[kind];
             self.held[kind] += match self.free_pool_for(kind) {
                 Some(pool) => self.take(kind, pool, missing),
@@ -292,7 +292,7 @@ impl PoolFlow {
     fn visit_pool(&mut self, pool: usize, parent: usize, start: usize) -> Option<(usize, usize)> {
         let mut next = self.first_edge[pool];
         while let Some(index) = next {
-            self.work += work::REACHING_A_HOLDER;
+            self.work += work::REACHING_AN_EDGE;
             let edge = index as usize;
             let Edge { kind, cells, .. } = self.edges[edge];
             next = self.edges[edge].next;

@@ -13,7 +13,7 @@ use super::{finish, starts};
 use crate::common::{Budget, Criteria, Fixed, Item, Surrogate, fixed};
 use crate::orders::incumbent::Incumbent;
 use crate::orders::problem::OrderProblem;
-use crate::tuning::windows as tuning;
+use crate::tuning::orders as tuning;
 use crate::{infeasibility, wafer};
 use dicegrid_model::{Monitor, Plate, Result};
 

@@ -189,7 +189,7 @@ impl<'a> Arrangement<'a> {
                 }
             }
         }
-        Some(work::exposing(tests) + self.occupants.len() as u64 * self.work_of_a_cell())
+        Some(work::classifying_shots(tests) + self.occupants.len() as u64 * self.work_of_a_cell())
     }
 
     /// Rates the arrangement by its counts. Returns `None` if a die has too few or too many copies.

@@ -188,7 +188,7 @@ impl<'a> DualAscent<'a> {
             }
             looks += self.orientations.len();
         }
-        self.matching.work += work::finding_openings(self.by_width.len(), looks, self.raises.len());
+        self.matching.work += work::finding_raises(self.by_width.len(), looks, self.raises.len());
         least.is_finite().then_some(least)
     }
 

@@ -158,7 +158,7 @@ impl<'a> Worker<'a> {
         // Only the assignment shows how many dies turn, which is the last tie-breaker.
         let mut candidate = Candidate::new(self.problem, grid.clone(), amount);
         candidate.assign(self.problem, &mut self.fit);
-        self.work += work::assignment(self.problem.total.dies);
+        self.work += work::trying_a_grid(self.problem.total.dies);
         if self.cutoff.admits(candidate.score()) {
             self.cutoff.lower_to(candidate.score());
             self.found = Some(candidate);
@@ -223,7 +223,7 @@ impl<'a> Worker<'a> {
                     let (lines, growth) = region.growth_to(self.problem, axis, line, rank);
                     self.work += work::adding_up(lines);
                     if admitted < growth && growth < too_much {
-                        self.work += work::ASKING_FOR_A_CEILING;
+                        self.work += work::ASKING_FOR_A_GROWTH;
                         match self.admits(least.longer(axis, growth), amount) {
                             true => admitted = growth,
                             false => too_much = growth,

@@ -114,7 +114,7 @@ impl RepairAnnealer<'_> {
         for &die in violator {
             for orientation in self.matching.orientations(die) {
                 // Only the corners on either side of a die's own can be close to it.
-                let next = self.corners_before[self.matching.reach(0, orientation[0])];
+                let next = self.corners_before[self.matching.lines_at_least(0, orientation[0])];
                 let nearby = next.saturating_sub(1)..self.corners.len().min(next + 1);
                 let sides = [0, 1].map(|axis| self.problem.size(axis, orientation[axis]));
                 for corner in &self.corners[nearby] {
@@ -130,7 +130,7 @@ impl RepairAnnealer<'_> {
                 }
             }
         }
-        self.matching.work += work::cheapest_opening(violator.len(), stairs.len());
+        self.matching.work += work::cheapest_raise(violator.len(), stairs.len());
         Some((least, best?))
     }
 }

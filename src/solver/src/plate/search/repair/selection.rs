@@ -58,7 +58,7 @@ impl RepairAnnealer<'_> {
     /// Picks a line and makes it at least as large as `rank`. One that is larger already is lowered
     /// to `rank` half of the time. Returns `None` if there is no line at the picked position.
     fn make_line(&mut self, axis: usize, rank: Rank) -> Option<Line> {
-        let large_enough = self.matching.reach(axis, rank);
+        let large_enough = self.matching.lines_at_least(axis, rank);
         let present = self.matching.extent().lines[axis] as usize;
         let position = match draw(&tuning::LINE_CHOICES, &mut self.rng) {
             LineChoice::Larger => large_enough.saturating_sub(1),
