@@ -28,7 +28,7 @@ impl Program {
         Ok(())
     }
 
-    /// Reads a program. An error is a cause, to which the caller adds the file's name.
+    /// Reads a program. An error is a message, to which the caller adds the file's name.
     pub fn from_yaml(yaml: &str) -> Result<Self, String> {
         serde_yaml::from_str(yaml).map_err(|error| format!("it is no cut program: {error}"))
     }
@@ -115,7 +115,8 @@ fn decimal(number: f64) -> String {
     }
 }
 
-/// Puts a text in double quotes. All but printable ASCII, letters and digits is escaped.
+/// Puts a text in double quotes. Quotes and backslashes are escaped, and so is any character that
+/// is not a letter, a digit or printable ASCII.
 fn quoted(text: &str) -> String {
     let escaped = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),

@@ -27,16 +27,18 @@ pub trait Objective: Send + Sync + Sized + 'static {
     /// NaN, negative infinity or a panic fails the job.
     fn cost(&self, grid: &Grid) -> f64;
 
-    /// Returns the width and height of the plate's outline for a grid of the given size.
+    /// Returns the width and height that a plate of the given size is enlarged to. The given size
+    /// already includes the streets and a frame's margins.
     ///
-    /// The outline must be at least as large as the grid, and a larger grid must never get a
-    /// smaller outline. By default nothing is added.
+    /// The result must be at least as large, and a larger plate must never get a smaller result. By
+    /// default nothing is added.
     fn pad(&self, width_nm: i64, height_nm: i64) -> (i64, i64) {
         (width_nm, height_nm)
     }
 }
 
-/// The measurements of one plate.
+/// The measurements of one plate, which is a reticle or a mask with its grid of dies. A die's
+/// *weight* is the number by which the job says what placing it is worth.
 ///
 /// To compute bounds, the solver also asks about combinations of values that no real plate has.
 #[derive(Clone, Copy, Debug, Default)]

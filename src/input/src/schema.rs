@@ -45,7 +45,7 @@ fn of_map(keys: &[Description], required: &[&str]) -> Json {
 /// Returns the schema of a key's value, with its description and default.
 fn of_key(key: &Description) -> Json {
     let mut schema = json!({"description": format!("{}.", key.about)});
-    if let Some(usual) = key.usual {
+    if let Some(usual) = key.default_text {
         // YAML takes `30` as a number, and `80um` as text.
         schema["default"] = usual.parse().unwrap_or_else(|_| json!(usual));
     }

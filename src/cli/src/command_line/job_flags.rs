@@ -24,7 +24,7 @@ pub trait FlagSet {
 
 /// The flags for the keys of a job, and `--set`.
 pub struct WholeJob;
-/// The flags that say how to read a table.
+/// The flags that say how to read a user's list of dies, such as a spreadsheet.
 pub struct ListOptions;
 
 impl FlagSet for WholeJob {
@@ -69,7 +69,7 @@ fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
     for (path, key) in keys::with_paths(keys, "") {
         for &flag in &key.flags {
             let about = flag.about.unwrap_or(key.about);
-            let help = match (flag.takes, key.usual) {
+            let help = match (flag.takes, key.default_text) {
                 (Takes::Item(_) | Takes::Entry(_), _) => format!("{about}. May be repeated"),
                 (Takes::Value(_), Some(usual)) => format!("{about} [default: {usual}]"),
                 _ => about.into(),

@@ -12,7 +12,7 @@ pub struct Description {
     /// One line of help, without a full stop.
     pub about: &'static str,
     /// The default, as a user would write it.
-    pub usual: Option<&'static str>,
+    pub default_text: Option<&'static str>,
     pub flags: Vec<Flag>,
     pub shape: Shape,
 }

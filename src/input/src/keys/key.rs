@@ -75,7 +75,7 @@ impl<T: 'static> Key<T> {
             name,
             other_spelling: None,
             about,
-            usual: None,
+            default_text: None,
             flags: Vec::new(),
             shape: syntax.shape,
         };
@@ -115,8 +115,8 @@ impl<T: 'static> Key<T> {
 
     /// States the default for the help and the schema. A test checks that it is the model's
     /// default.
-    pub fn with_default(self, usual: &'static str) -> Self {
-        self.change_description(|key| key.usual = Some(usual))
+    pub fn with_default(self, default_text: &'static str) -> Self {
+        self.change_description(|key| key.default_text = Some(default_text))
     }
 
     /// Gives the key a second name.
@@ -174,8 +174,8 @@ impl<T: 'static> Keys<T> {
         for row in rows {
             written.extend(row.written);
             if let Some(key) = row.stored {
-                let usual = (key.store)(&default());
-                stored.push((key, usual));
+                let default_value = (key.store)(&default());
+                stored.push((key, default_value));
             }
         }
         Self {
@@ -266,9 +266,9 @@ impl<T: 'static> Keys<T> {
 
     /// Returns the entries of the stored form of `owner`.
     pub fn entries(&self, owner: &T) -> impl Iterator<Item = (&str, Json)> {
-        self.stored.iter().filter_map(move |(key, usual)| {
+        self.stored.iter().filter_map(move |(key, default_value)| {
             let value = (key.store)(owner);
-            (!key.is_sparse || value != *usual).then_some((key.name.as_str(), value))
+            (!key.is_sparse || value != *default_value).then_some((key.name.as_str(), value))
         })
     }
 

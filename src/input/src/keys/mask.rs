@@ -97,8 +97,8 @@ pub(super) static REPLACEMENT: LazyLock<Keys<Replacement>> = LazyLock::new(|| {
 
 /// The keys under `layers`, one for each kind of annotation.
 pub(super) static LAYERS: LazyLock<Keys<Layers>> = LazyLock::new(|| {
-    let key = |name, about, usual, field: Field<Layers, Option<Layer>>| {
-        Key::new(name, about, syntax::annotation_layer(), field).with_default(usual)
+    let key = |name, about, default_text, field: Field<Layers, Option<Layer>>| {
+        Key::new(name, about, syntax::annotation_layer(), field).with_default(default_text)
     };
     let rows = vec![
         key("cuts", "Cut lines", "251/0", field!(Layers.cuts)),

@@ -87,7 +87,7 @@ pub fn describe() -> Vec<Description> {
         other_spelling: None,
         name: "dies",
         about: "Dies, and paths of die tables or folders of layouts",
-        usual: None,
+        default_text: None,
         flags: Vec::new(),
         shape: Shape::ListOrPath(Box::new(DIE.syntax().shape)),
     };

@@ -54,7 +54,7 @@ fn the_manual_lists_every_key_with_its_flags_and_no_other() {
 fn a_stated_default_is_the_true_one() {
     let (plain, _) = read("job.yaml", PLAIN_JOB, &[]).unwrap();
     for (path, key) in with_paths(&describe(), "") {
-        if let Some(usual) = key.usual {
+        if let Some(usual) = key.default_text {
             let (stated, _) = read("job.yaml", PLAIN_JOB, &[(&path, usual)]).unwrap();
             assert_eq!(stated, plain, "{path}");
         }

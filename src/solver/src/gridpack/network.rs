@@ -1,5 +1,5 @@
 //! Tests how many pieces a grid holds, and assigns them to its cells (TestGrid and PackIntoGrid, §4
-//! and §5.1 of the paper).
+//! and §5.1 of the paper that `mod.rs` names).
 //!
 //! After rounding (`classes.rs`), pieces fall into a few *groups*, and cells into a few *cell
 //! classes* by the classes of their lines. So matching pieces to cells is a maximum flow in a small
@@ -36,7 +36,8 @@ struct CellClass {
     classes: Axes<u32>,
     /// The same classes in falling order, to compare with pieces that may turn.
     sorted: Axes<u32>,
-    /// The number of such cells, cut off at `u32::MAX`.
+    /// The number of such cells, cut off at `u32::MAX`. No job has that many pieces, and sums of
+    /// such counts cannot overflow.
     count: u64,
 }
 

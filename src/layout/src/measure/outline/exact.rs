@@ -1,4 +1,5 @@
-//! Traces the outline of a path as gdstk draws it, without rounding.
+//! Finds the corners of a path's outline as gdstk draws it, without rounding. They come in no
+//! order, and may include a few more points, since they only serve to measure the path's extent.
 //!
 //! On the inside of a bend the two edges meet wherever they cross, however far off that is. On the
 //! outside they do so up to a right angle (a mitre join). A sharper corner is cut off half a width
@@ -8,10 +9,11 @@ use super::vector::Vector;
 use crate::element::{Element, Ends};
 
 /// The sine below which two segments are certainly parallel to gdstk. Its own threshold is 1e-8,
-/// and near that, both interpretations count.
+/// so between the two either may happen. Such segments are treated as a bend here.
 const SURELY_PARALLEL: f64 = 0.9e-8;
-/// The most points in a row that are considered for dropping. Steps of one unit in a row lead back
-/// to the same few points, so looking further adds nothing.
+/// The most points in a row that are considered for dropping. A point can only be dropped if it
+/// lies within one unit of the spine from the last one kept, and a longer run of such points
+/// only repeats the same few places.
 const MAX_SKIPPED: usize = 16;
 
 /// Calls `add` with each corner that the path's outline may have.
@@ -32,8 +34,8 @@ pub fn trace(
         at_any_angle,
         add,
     };
-    // gdstk draws nothing for a single point. A round one is still a circle, which KLayout's
-    // rounded corners can miss.
+    // gdstk draws nothing for a single point. With round ends it is still a circle. KLayout
+    // draws that as a polygon, which may fall short of the circle's extent.
     if let ([only], Ends::Round) = (spine, path.ends) {
         stroker.end(0, *only, -Vector::ALONG_X);
         stroker.end(1, *only, Vector::ALONG_X);
@@ -137,8 +139,8 @@ impl<F: FnMut(Vector)> Stroker<'_, F> {
         (self.add)(at - direction.turned_left() * self.half_width);
     }
 
-    /// Adds a round end's extremes along the axes and, if it may be seen at any angle, a close
-    /// polygon around it.
+    /// Adds a round end's extremes along the axes and, if it may be seen at any angle, the corners
+    /// of a polygon that lies tightly around it.
     fn half_circle(&mut self, centre: Vector, outward: Vector) {
         const SIDES: u32 = 256;
         let x = Vector::ALONG_X;

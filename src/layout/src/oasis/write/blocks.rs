@@ -16,7 +16,7 @@ const BATCH_BYTES: usize = 1 << 22;
 /// The number of pieces at which a batch is compressed even if it has fewer bytes.
 const BATCH_PIECES: usize = 10_000;
 /// The fewest bytes that are worth compressing. Fewer do not shrink.
-const MIN_BYTES_TO_PACK: usize = 64;
+const MIN_BYTES_TO_COMPRESS: usize = 64;
 /// The compression level of Deflate.
 const LEVEL: u32 = 6;
 
@@ -31,7 +31,7 @@ pub struct Blocks<'a> {
 /// Some records that become one CBLOCK, or stay as they are.
 struct Piece {
     records: Vec<u8>,
-    may_pack: bool,
+    may_compress: bool,
 }
 
 impl<'a> Blocks<'a> {
@@ -50,14 +50,17 @@ impl<'a> Blocks<'a> {
     }
 
     /// Queues records that become one CBLOCK, if that makes them shorter.
-    pub fn add_to_pack(&mut self, records: Vec<u8>) -> Result<()> {
-        let may_pack = records.len() >= MIN_BYTES_TO_PACK;
-        self.add(records, may_pack)
+    pub fn add_compressed(&mut self, records: Vec<u8>) -> Result<()> {
+        let may_compress = records.len() >= MIN_BYTES_TO_COMPRESS;
+        self.add(records, may_compress)
     }
 
-    fn add(&mut self, records: Vec<u8>, may_pack: bool) -> Result<()> {
+    fn add(&mut self, records: Vec<u8>, may_compress: bool) -> Result<()> {
         self.batch_bytes += records.len();
-        self.batch.push(Piece { records, may_pack });
+        self.batch.push(Piece {
+            records,
+            may_compress,
+        });
         if self.batch_bytes >= BATCH_BYTES || self.batch.len() >= BATCH_PIECES {
             self.flush()?;
         }
@@ -66,7 +69,10 @@ impl<'a> Blocks<'a> {
 
     /// Compresses and emits all that is queued. Returns the length of the file so far.
     pub fn flush(&mut self) -> Result<u64> {
-        let stored = |Piece { records, may_pack }| match may_pack {
+        let stored = |Piece {
+                          records,
+                          may_compress,
+                      }| match may_compress {
             true => packed(records),
             false => Ok(records),
         };

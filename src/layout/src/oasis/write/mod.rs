@@ -61,13 +61,14 @@ impl<'a> Writer<'a> {
             table.push(r::CELLNAME);
             table.text(name.as_bytes());
         }
-        self.blocks.add_to_pack(table)?;
+        self.blocks.add_compressed(table)?;
 
         let mut end = vec![r::END];
         end.unsigned(STRICT);
         end.unsigned(position);
+        // The file has none of the other tables, so their flags and offsets are zero.
         end.extend([0; 2 * (r::TABLES - 1)]);
-        // The padding's length takes two bytes, and the scheme one.
+        // The padding's length takes two bytes, and the final "no checksum" one.
         let padding = vec![0; r::END_BYTES - end.len() - 3];
         end.text(&padding);
         end.unsigned(NO_CHECKSUM);
@@ -85,10 +86,10 @@ impl<'a> Writer<'a> {
         number
     }
 
-    /// Queues the records encoded so far as one CBLOCK.
+    /// Queues the records encoded so far as one CBLOCK, or as they are if compression gains nothing.
     fn end_block(&mut self) -> Result<()> {
         let records = std::mem::take(&mut self.encoder.out);
-        self.blocks.add_to_pack(records)
+        self.blocks.add_compressed(records)
     }
 }
 
@@ -97,12 +98,14 @@ impl CellWriter for Writer<'_> {
         let mut opening = vec![r::CELL_BY_NUMBER];
         opening.unsigned(self.number_of(name));
         self.encoder = Encoder::default();
+        // The encoder only buffers the properties, so they come after the CELL record.
         self.encoder.properties(properties);
         self.blocks.add_plain(opening)
     }
 
     fn add(&mut self, element: &Element) -> Result<()> {
         match element.kind {
+            // OASIS has no NODE elements. The manifest lists the layers that lose some.
             Kind::Node => return Ok(()),
             Kind::Polygon => self.encoder.polygon(element),
             Kind::Path => self.encoder.path(element),

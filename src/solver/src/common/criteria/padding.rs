@@ -1,8 +1,10 @@
 //! Padding: making a grid larger than its dies need.
 //!
-//! There are two causes. An objective may pad the outline, for example to a size that is sold. And
-//! both borders of a grid are cut, so the gap between two shots is a step of the saw: a grid that
-//! would leave less than `saw.min_index` of the pitch must fill the pitch instead.
+//! There are two causes. An objective may pad the outline, for example to a size that is sold. The
+//! other is the saw, which cannot make two cuts that are less than `saw.min_index` apart. A plate
+//! is exposed many times on a wafer, each *shot* one *pitch* from the last, and both borders of
+//! each are cut. So a grid that would leave less than `saw.min_index` of the pitch must fill the
+//! pitch instead.
 //!
 //! Padding is monotone: of two grids, the larger is never the smaller once both are padded. So the
 //! search and the bounds just use the padded size, from `Criteria::padded`. Only
@@ -27,13 +29,21 @@ pub fn longest_grid(room: Size, rules: &Rules) -> Size {
 }
 
 impl Criteria<'_> {
-    /// Returns a grid's size with its padding. One cause can trigger the other, so both are applied
-    /// until the size stays the same.
+    /// Returns a grid's size with its padding.
+    ///
+    /// Closing a gap can spoil the shape that the objective wants, so that is asked again. An
+    /// objective that adds to every size, even to one of its own, is asked only once: a smaller
+    /// grid would otherwise be padded twice, and overtake a larger one.
     pub fn padded(&self, grid: Size) -> Size {
         let padded = self.padded_for_objective(grid);
-        match self.with_gaps_closed(padded) {
-            closed if closed == padded => padded,
-            closed => self.padded(closed),
+        let closed = self.with_gaps_closed(padded);
+        let is_idempotent = || {
+            let once = self.objective.pad(grid + self.margins);
+            self.objective.pad(once) == once
+        };
+        match closed != padded && is_idempotent() {
+            true => self.padded(closed),
+            false => closed,
         }
     }
 
@@ -91,8 +101,10 @@ impl Criteria<'_> {
         }
         let mut facts = plate.facts(job);
         facts.size = padded + self.margins;
-        // The growth of each line of an axis, if no empty line can be added and the lines may grow.
-        let extra_widths = |grid: &Grid, dies: &[Placement], padding: Size, axis| {
+        // The growth of each line of an axis. It is `None` if the padding goes elsewhere: either it
+        // can have a line of its own, or the lines may not grow that much. The objective is asked
+        // about that line at the first padded size, and `admits` judges the final one.
+        let growth_of_lines = |grid: &Grid, dies: &[Placement], padding: Size, axis| {
             let is_needed = self.cannot_add_a_line(padding, axis, facts);
             is_needed.then(|| self.extra_widths(job, grid, dies, axis, padding.on(axis)))?
         };
@@ -101,7 +113,7 @@ impl Criteria<'_> {
         for axis in [Axis::X, Axis::Y, Axis::X] {
             let padding = padded - size;
             let is_narrow = (1..self.min_index).contains(&padding.on(axis));
-            let needs_a_line = || extra_widths(&grid, &plate.dies, padding, axis).is_none();
+            let needs_a_line = || growth_of_lines(&grid, &plate.dies, padding, axis).is_none();
             if self.pads_with_a_line && is_narrow && needs_a_line() {
                 let more = ceil_to(self.min_index, self.snap) - padding.on(axis);
                 let more = Point::along(axis, more);
@@ -111,7 +123,7 @@ impl Criteria<'_> {
         // Put the padding into the lines.
         let padding = padded - size;
         for axis in Axis::BOTH.into_iter().filter(|&axis| padding.on(axis) > 0) {
-            if let Some(extra_widths) = extra_widths(&grid, &plate.dies, padding, axis) {
+            if let Some(extra_widths) = growth_of_lines(&grid, &plate.dies, padding, axis) {
                 widen(&mut grid, &mut plate.dies, axis, &extra_widths);
                 continue;
             }
@@ -162,7 +174,7 @@ impl Criteria<'_> {
 
     /// Returns tighter limits to search within, should the best plate fail to take its padding.
     /// They are shorter by `min_index`: first on both axes, then on each alone. The list is empty
-    /// where padding cannot fail.
+    /// where no padding can be too narrow for a line of its own.
     pub fn limits_for_padding(&self) -> Vec<Size> {
         let can_fail = self.pads_with_a_line && self.min_index > 0;
         let Some(own) = self.plate.filter(|_| can_fail) else {
@@ -185,5 +197,38 @@ fn widen(grid: &mut Grid, dies: &mut [Placement], axis: Axis, extra_widths: &[Nm
         let line = placed.line(axis, &old_borders);
         let shift = new_borders[line] - old_borders[line];
         placed.outline = placed.outline.moved(Point::along(axis, shift));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use dicegrid_model::{GoalKind, Objective};
+
+    struct AddsABorder(GoalKind);
+
+    impl Objective for AddsABorder {
+        fn goal(&self) -> &GoalKind {
+            &self.0
+        }
+
+        fn cost(&self, grid: &GridFacts) -> f64 {
+            grid.size.area() as f64
+        }
+
+        fn pad(&self, size: Size) -> Size {
+            size + Size::new(10, 10)
+        }
+    }
+
+    #[test]
+    fn a_border_is_added_once_where_a_gap_is_closed() {
+        let objective = AddsABorder(GoalKind::default());
+        let mut criteria = Criteria::of(&Job::default(), &objective);
+        criteria.snap = 1;
+        criteria.min_index = 5;
+        criteria.pitch = Some(Size::new(100, 100));
+        let widths = [85, 87, 90].map(|width| criteria.padded(Size::new(width, 50)).width);
+        assert_eq!(widths, [95, 100, 100]);
     }
 }

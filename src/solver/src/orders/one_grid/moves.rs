@@ -7,6 +7,9 @@
 //! 2. Drop or add outer lines, so that the grid again just covers the wafer.
 //! 3. With some probability, go back to step 1.
 //! 4. Check the result against the plate's size, the objective and the saw's slots.
+//!
+//! A saw is programmed with an *index table* of the steps from cut to cut. Each run of equal
+//! neighbouring lines takes one *slot* of that table.
 
 use super::cells::PlacedGrid;
 use crate::common::Rank;
@@ -37,13 +40,15 @@ impl<'a> GridMoves<'a> {
         }
     }
 
-    /// Whether a grid keeps all limits: those of the plate, the objective and the saw.
+    /// Whether the plate, the objective and the saw allow these lines, as far as that is known
+    /// without the dies.
     pub fn is_valid(&self, lines: &Lines) -> bool {
         self.suits_the_saw(lines) && self.is_allowed(lines)
     }
 
-    /// Whether the plate's limit and the objective allow a grid of these lines, if it is full of
-    /// the heaviest die.
+    /// Whether the plate's limit and the objective allow a grid of these lines, with more dies and
+    /// weight than it can hold. An objective never minds more, so no valid grid is refused here.
+    /// The finished plate is judged with its true dies.
     fn is_allowed(&self, lines: &Lines) -> bool {
         let problem = self.problem;
         let cells = cell_count(lines) as u64;
@@ -136,6 +141,7 @@ impl<'a> GridMoves<'a> {
                 break;
             }
         }
+        // A grid with more cells would give more chips than a job may have.
         let cells = cell_count(&trial.lines) as u64;
         trial != grid && cells <= 2 * limits::CHIPS && self.is_valid(&trial.lines)
     }
@@ -152,6 +158,7 @@ impl<'a> GridMoves<'a> {
             false => (index + 1).min(lines.len() - 1),
         };
         let mut shift = 0;
+        // A swap, a move and a shift each have one chance in ten. Sizes matter most, and get the rest.
         match rng.u8(..10) {
             0 => lines.swap(index, other),
             1 => {
@@ -178,7 +185,8 @@ impl<'a> GridMoves<'a> {
         let size = |rank: Rank| problem.size(axis, rank);
         // A line whose inner border is farther than this from the centre holds no good die.
         let street = problem.job.rules.street.on(Axis::BOTH[axis]);
-        let last_border = problem.radius() as Nm + street - size(0);
+        let smallest_line = size(0);
+        let last_border = problem.radius() as Nm + street - smallest_line;
         while let [first, .., last] = grid.lines[axis][..] {
             if self.end_of(grid, axis) - size(last) > last_border {
                 grid.lines[axis].pop();

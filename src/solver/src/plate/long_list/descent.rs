@@ -1,12 +1,12 @@
-//! Shrinks a grid for a long list by block coordinate descent.
+//! Shrinks a grid for a long list of dies, hundreds or more, by block coordinate descent.
 //!
 //! On a long list, lowering a single line gains too little for the fit test that it takes. So lines
 //! are lowered together:
 //!
-//! 1. Divide the sorted lines of each axis into *blocks* of neighbours.
+//! 1. Divide the sorted lines of each axis into *blocks*, which are ranges of positions.
 //! 2. Lower all lines of one block by a small step, and keep the result if all dies still fit.
-//! 3. Go round the blocks until each has failed once. Other lines only get smaller, so a block that
-//!    has failed is not tried again.
+//! 3. Go round the blocks until each has failed once. The line at each position only gets
+//!    smaller, so a block that has failed would fail again.
 
 use crate::common::{Budget, Problem, RankGrid, Sweep};
 use crate::plate::candidate::Candidate;
@@ -39,7 +39,8 @@ pub fn descend(
                 *rank = problem.rank_within(axis, problem.size(axis, *rank) - steps[axis]);
             }
             trial[axis].sort_unstable_by(|a, b| b.cmp(a));
-            let is_better = trial != grid && sweep.misses(&trial, 0).is_some();
+            let mut holds_all = || sweep.misses(&trial, 0) == Some(0);
+            let is_better = trial != grid && holds_all();
             budget.spend(std::mem::take(&mut sweep.work));
             if is_better {
                 grid = trial;

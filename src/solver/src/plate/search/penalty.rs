@@ -12,14 +12,17 @@
 //! The first term is defined in `energy.rs`. The *shortfall* is the energy that it would take to
 //! give each missing die a column and a row of its own.
 //!
-//! 1. Change one or a few lines at random: resize, remove or transpose a line, or give a die lines
-//!    of its own size.
+//! 1. Change one or a few lines at random: resize or remove a line, turn a column into a row or
+//!    back, or give a die lines of its own size.
 //! 2. Run the fit test, a maximum flow, to see which dies the new grid holds.
 //! 3. Keep the grid or drop it by the Metropolis rule of `common/annealing.rs`. Remember the best
 //!    grid that holds enough.
-//! 4. Raise the penalty as the temperature falls, until no die gains by staying out.
+//! 4. Raise the penalty as the temperature falls. The schedule is fixed, and ends so high that no
+//!    die gains by staying out.
 //! 5. At the end, add lines greedily for the dies that are still missing
 //!    ([`PenaltyAnnealer::complete`]).
+//!
+//! The glossary in `lib.rs` defines line, rank, kind, window and amount.
 
 use super::energy::{Energy, EnergyScale};
 use crate::common::{
@@ -56,7 +59,7 @@ pub struct PenaltyAnnealer<'a> {
 }
 
 impl<'a> PenaltyAnnealer<'a> {
-    /// Starts at a grid, which need not hold enough. Its lines of rank 0 are dropped.
+    /// Starts at a grid, which need not hold enough. Its absent lines, of rank 0, are dropped.
     pub fn new(problem: &'a Problem<'a>, grid: &RankGrid, rng: Rng) -> Self {
         let mut annealer = Self {
             problem,
@@ -114,7 +117,8 @@ impl<'a> PenaltyAnnealer<'a> {
         choices.into_iter().next()
     }
 
-    /// Anneals for `work` units, from a first temperature that is drawn at random.
+    /// Anneals for `work` units, from a first temperature that is drawn at random. It must
+    /// directly follow `new`, since it reads the result of the first fit test.
     pub fn anneal(&mut self, work: u64, budget: &Budget) {
         let problem = self.problem;
         let amount = self.at_least_need(self.amount);
@@ -202,6 +206,7 @@ impl<'a> PenaltyAnnealer<'a> {
             Move::Remove if lines > 0 => drop(self.remove_any(grid)),
             Move::Transpose if lines > 0 && may_transpose => {
                 let (axis, rank) = self.remove_any(grid);
+                // Where dies turn, both axes have the same sizes, so the rank stays.
                 insert(&mut grid[1 - axis], rank);
             }
             _ => self.make_cell(grid),
@@ -245,6 +250,7 @@ impl<'a> PenaltyAnnealer<'a> {
 
     /// Runs the fit test, and returns the amount that the grid holds.
     fn amount_of(&mut self, grid: &RankGrid) -> Amount {
+        // The test takes a range of grids, here of one. It always answers if any die may stay out.
         self.flow.amount(grid, grid, u64::MAX).unwrap_or_default()
     }
 
@@ -299,6 +305,7 @@ fn resize_any(problem: &Problem, grid: &mut RankGrid, rng: &mut Rng) {
     let mut rank = lines.remove(line);
     match rng.u32(..tuning::MOVES_PER_REMOVAL) {
         0 if !lines.is_empty() => return,
+        // The line is inserted once here and once below, which doubles it.
         1 => lines.insert(line, rank),
         _ => {
             let top = problem.top_rank(axis);
