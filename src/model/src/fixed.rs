@@ -1,4 +1,5 @@
-//! Builds the plates that a job fixes in advance, from its keys `map` and `keep`.
+//! Builds the plates that a job fixes in advance, from its keys `map` and `keep`. `map` is a
+//! table of the dies' names by cell, and `keep` holds the plates of an earlier result.
 //!
 //! The solver starts from these plates and may only add to them. The checker verifies that the
 //! packing still contains them.
@@ -131,7 +132,8 @@ impl FixedPlateBuilder<'_> {
     /// Builds the plates that `keep` describes, with the dies at their present sizes.
     ///
     /// A die keeps as many of its earlier places as it may now have copies. If there are several
-    /// plates, one on which no die stays is dropped.
+    /// plates, one on which no die stays is dropped. The place of a die that has left the job
+/// becomes free, and a spare that stays becomes one of its die's counted copies.
     fn plates_to_keep(&self) -> Result<Vec<Plate>> {
         let Job { dies, rules } = self.job;
         let empty = |kept: &KeptPlate| {

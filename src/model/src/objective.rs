@@ -11,11 +11,12 @@ pub struct GridFacts {
     pub rows: u64,
     /// The number of copies on the plate, without spares.
     pub dies: u64,
-    /// The total weight of those copies.
+    /// The total weight of those copies. A weight is what the job says placing a die is worth.
     pub weight: Weight,
 }
 
-/// A description of how an objective's cost appears as a goal in a result.
+/// A description of how an objective's cost appears as a goal in a result. A *goal* is a figure
+/// that a result reports with its bound, such as the area or the number of plates.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct GoalKind {
     pub name: String,
@@ -29,7 +30,8 @@ pub struct GoalKind {
 impl GoalKind {
     /// Converts a cost to the value that a result shows. The conversion is its own inverse.
     pub fn shown(&self, cost: f64) -> f64 {
-        if self.is_gain { 0.0 - cost } else { cost }
+        // Negation would show a cost of zero as -0.
+if self.is_gain { 0.0 - cost } else { cost }
     }
 }
 
@@ -39,8 +41,9 @@ pub trait Objective: Sync {
 
     /// Returns the cost of a plate whose size is already padded. Infinity rules the plate out.
     ///
-    /// The cost must be monotone. It never falls as the size and the numbers of lines grow, and
-    /// never rises as the dies and their weight grow.
+    /// The cost must be monotone. It never falls as the size and the numbers of columns and rows
+/// grow, and never rises as the dies and their weight grow. The solver's bounds rest on that:
+/// they take the cost of a plate that is smaller and fuller than any real one.
     fn cost(&self, grid: &GridFacts) -> f64;
 
     /// Returns the size to which a plate is enlarged. It is never smaller than `size`, and never

@@ -1,6 +1,6 @@
 //! Tests that input over the limits is refused.
 
-use crate::{assert_refused, read};
+use crate::assert_refused;
 use std::io::{Cursor, Write};
 
 #[test]
@@ -74,8 +74,7 @@ fn too_many_rows_are_refused_before_they_are_parsed() {
 fn a_database_unit_of_many_digits_does_not_overflow() {
     let unit = "9.999999999999999999999999in";
     let job = format!("database_unit: {unit}\ndies: [{{name: a, width: 900, height: 900}}]\n");
-    let (draft, _) = read("job.yaml", job, &[]).unwrap();
-    assert_eq!(draft.rules.mask.database_unit, Some(254_000_000_000_000));
+    assert_refused("job.yaml", job, &["between 0.001 nm and 1 µm"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Findings: warnings about a layout that can still go on a mask.
+//! Findings: warnings about a layout, which by themselves do not keep it off a mask.
 //!
 //! Single elements are examined while a file is scanned (see `measure::flaws`). The modules here
 //! look at a whole design. A design has at most one finding of each kind, so that the report on a
@@ -70,7 +70,8 @@ impl Library {
             design,
             rules,
         };
-        examination.design_findings(Some(Size::default()), &Selection::default())
+        // A size of zero says that the die could not be measured (see `extent.rs`).
+examination.design_findings(Some(Size::default()), &Selection::default())
     }
 }
 

@@ -14,10 +14,13 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
     if objective.is_some_and(|objective| !objective.cost(&plate.facts(job)).is_finite()) {
         faults.push("the objective rules the plate out".into());
     }
-    if let Some(map) = &plate.shot_map {
+    // `wafer.rs` reports a missing shot map, and verifies the counts of chips in it.
+if let Some(map) = &plate.shot_map {
         faults.extend(goal_faults(job, packing, plate, map));
     }
-    let saw = &job.rules.saw;
+    // Each run of equal lines takes one slot of the saw's index table. Only one grid across the
+// wafer is held to that limit, since a stepped plate's table repeats.
+let saw = &job.rules.saw;
     let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
     if !job.rules.stepping && saw.slots_are_given && Axis::BOTH.into_iter().any(is_too_long) {
         let slots = counted(saw.slots, "slot");
@@ -27,6 +30,7 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
 }
 
 /// Lists the dies with too few or too many copies. Only a die with an order may exceed its count.
+/// `spare_faults` in `mod.rs` checks `max_count`.
 fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (die, copies) in job.dies.iter().zip(packing.counted_copies(job)) {
@@ -47,7 +51,7 @@ fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
 fn goal_faults(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Vec<String> {
     let mut load: f64 = 0.0;
     for &(die, good) in &map.good {
-        if let Some(order) = job.dies[die].order {
+        if let Some(order) = job.dies.get(die).and_then(|die| die.order) {
             load = load.max(order as f64 / good as f64);
         }
     }
@@ -64,7 +68,7 @@ fn goal_faults(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Ve
                 goal.value
             ));
         }
-        if goal.bound > goal.value {
+        if goal.bound > goal.value || goal.bound.is_nan() {
             faults.push(format!("`{name}` is better than its own bound"));
         }
     }

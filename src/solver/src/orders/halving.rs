@@ -37,7 +37,8 @@ pub trait Neighbourhood: Sync {
 pub struct SuccessiveHalving<'a> {
     /// The budget of all rounds together.
     pub budget: &'a Budget<'a>,
-    /// About how many members are still active in the last round. It sets the number of rounds.
+    /// The number of members, above zero, at which halving stops. The last round may have up to
+    /// twice as many.
     pub final_population: usize,
     /// No further round is run once a load is this low.
     pub target_load: f64,
@@ -96,6 +97,7 @@ impl<N: Neighbourhood> Annealer for Run<'_, N> {
         let (neighbourhood, current) = (self.neighbourhood, &mut self.current);
         let most_energy = current.rating.energy + allowed_rise;
         let work = neighbourhood.try_move(current, most_energy, &mut self.rng, &mut self.buffers);
+        // Moves follow the smooth energy, but states are ranked by their load first (`rating.rs`).
         if current.rating < self.best.rating {
             self.best.clone_from(current);
         }

@@ -48,7 +48,8 @@ pub fn solve(
 ) -> Result<Packing> {
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     // Describe the problem. Every die is placed, even for an objective that would choose among
-    // them.
+    // them. Cells are rounded so that no packing is lost, which keeps the bounds true
+    // (`common/cells.rs`).
     let criteria = Criteria::of(job, objective).with_quota(None);
     let fixed = Fixed::all(job, criteria.widening)?;
     let items = infeasibility::placeable_items(job, &criteria, Rounding::Loose)?;
@@ -61,15 +62,15 @@ pub fn solve(
         return Err(errors::explain(&problem, first_bound));
     }
 
-    // Search.
+    // Search. Only a stepped plate can have fixed dies; validation refuses them for one grid.
     let mut incumbent = Incumbent::new(&problem, monitor, first_bound);
     let (orientations, lines) = (problem.orientations.len(), problem.likely_lines());
     let share = tuning::share_for_search(problem.is_stepped(), orientations, lines, budget.left());
-    let for_search = budget.share(share);
+    let search_budget = budget.share(share);
     let outcome = if problem.is_stepped() {
-        stepped::search(&problem, fixed.first(), &for_search, &mut incumbent)
+        stepped::search(&problem, fixed.first(), &search_budget, &mut incumbent)
     } else {
-        one_grid::search(&problem, &for_search, &mut incumbent);
+        one_grid::search(&problem, &search_budget, &mut incumbent);
         Ok(())
     };
 

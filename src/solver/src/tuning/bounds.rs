@@ -12,6 +12,24 @@ pub fn side_samples(dies: u64, places_all: bool) -> u64 {
     (8 * dies.pow(2)).min(most)
 }
 
+// The bound by parts of lengths: `common/bounds/parts.rs`. Its work grows with the parts and the
+// rounds, and with the square of the knots.
+
+/// The number of parts that every length is split into.
+pub const PARTS: usize = 32;
+/// About how many knots an axis has.
+pub const KNOTS: usize = 64;
+/// The number of rounds that look for a better split.
+pub const SPLIT_ROUNDS: usize = 150;
+/// The size of the sample of items, for each knot. The knots only have to follow the sides roughly.
+pub const ITEMS_PER_KNOT: usize = 64;
+/// Twice the variance of the bell that each part starts with, measured in parts.
+pub const BELL_WIDTH: f64 = 4.0;
+/// What each part starts with of every interval, since the rounds only multiply fractions.
+pub const FIRST_FRACTION: f64 = 0.01;
+/// The least fraction, so that each can grow again and no part's area is zero.
+pub const LEAST_FRACTION: f64 = 1e-9;
+
 // The Lagrangian bound on the waste within lines: `common/bounds/waste.rs`.
 
 /// The most items for which the waste is bounded. On a longer list it is below one percent.

@@ -112,7 +112,7 @@ pub const fn coordinate_descent(entries: usize, blocks: usize) -> u64 {
     (entries * blocks.div_ceil(8) * (2 * ROUNDS_PER_STAGE + 3)) as u64
 }
 
-/// The rough work of the bound in `common/bounds/waste.rs`, beside one look at each item.
+/// The rough work of `bounds::with_waste`, beside one look at each item.
 pub const BOUND_WITH_WASTE: u64 = 2_500_000;
 
 /// The work of one simplex pivot in `common/bounds/shares`, with the search for its column.

@@ -1,7 +1,8 @@
-//! Fills the empty cells of finished plates with more copies of their dies. They cost no area.
+//! Fills the empty cells of finished plates with more copies of their dies. The plates do not grow.
 //!
 //! The method is greedy. Each empty cell, the smallest first, takes the scarcest of its plate's
 //! dies that it suits. The scarcest die has the fewest copies relative to the chips wanted of it.
+//! Only as many cells are looked at as the limit on dies leaves room for.
 
 use super::copies;
 use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, limits};
@@ -33,8 +34,8 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
         let dies = plate.dies.iter().filter(may_add);
         let mut queue: BTreeSet<_> = dies.map(|placed| key(placed.die, &copies)).collect();
         for cell in empty_cells(plate, allowed) {
-            let has_room = |&die: &usize| job.dies[die].max_count != Some(copies[die]);
-            let mut candidates = queue.iter().map(|&(_, die)| die).filter(has_room);
+            let is_below_max_count = |&die: &usize| job.dies[die].max_count != Some(copies[die]);
+            let mut candidates = queue.iter().map(|&(_, die)| die).filter(is_below_max_count);
             let Some(mut copy) = candidates.find_map(|die| copy_in(cell, die, job)) else {
                 continue;
             };
@@ -51,12 +52,12 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
 /// Places a copy of a die in a cell, turned only if it must be. Returns `None` if the cell does not
 /// suit the die.
 fn copy_in(cell: Rect, die: usize, job: &Job) -> Option<Placement> {
-    let (rules, kind) = (&job.rules, &job.dies[die]);
+    let (rules, of_job) = (&job.rules, &job.dies[die]);
     let suits = |&turned: &bool| {
-        let least = rules.cell_for(kind.size.turned(turned));
-        least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(kind, turned))
+        let least = rules.cell_for(of_job.size.turned(turned));
+        least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(of_job, turned))
     };
-    let turned = [false, kind.may_turn].into_iter().find(suits)?;
+    let turned = [false, of_job.may_turn].into_iter().find(suits)?;
     Some(job.place(die, turned, cell.min))
 }
 

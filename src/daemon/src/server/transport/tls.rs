@@ -16,7 +16,7 @@ pub fn acceptor(credentials: &Credentials) -> Result<Option<TlsAcceptor>> {
     };
     #[allow(
         deprecated,
-        reason = "the client has ring too, and it needs only a C compiler"
+        reason = "the other provider needs more than a C compiler to build, and the client uses ring"
     )]
     let provider = Arc::new(ring::default_provider());
     let clients = match &credentials.authority {
@@ -43,8 +43,8 @@ pub fn acceptor(credentials: &Credentials) -> Result<Option<TlsAcceptor>> {
     Ok(Some(Arc::new(config).into()))
 }
 
-/// Logs a failed handshake if the client's certificate was missing or wrong. That is worth a line,
-/// as a refused token is. A port scan is not.
+/// Logs a failed handshake if the client's certificate was missing or wrong, as a refused token is
+/// logged. Other failures, such as those of a port scan, would only fill the log.
 pub fn log_refusal(error: &io::Error, peer: SocketAddr) {
     use rustls::Error::{InvalidCertificate, NoCertificatesPresented};
     let cause = error.get_ref().and_then(|cause| cause.downcast_ref());

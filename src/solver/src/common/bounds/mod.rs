@@ -1,9 +1,9 @@
 //! Lower bounds on the cost of one plate, from the area that its dies need. They take no search, so
 //! they also serve lists that are too long for a proof.
 //!
-//! 1. Find an area A that every valid grid has at least. There are three bounds, each tighter and
-//!    more costly than the one before: the dies' own area, the waste within lines (`waste.rs`), and
-//!    the rows' shares of the height (`shares/mod.rs`).
+//! 1. Find an area A that every valid grid has at least. It is the greatest of the dies' own area
+//!    and three bounds on waste: within lines (`waste.rs`), by parts of lengths (`parts.rs`), and
+//!    by the rows' shares of the height (`shares/mod.rs`). Each is the best on some lists.
 //! 2. Find an amount M of dies that no plate exceeds, by the fractional knapsack bound.
 //! 3. Find the least cost of any size with that area.
 //!
@@ -14,6 +14,8 @@
 //! Here W × H is a grid of one cell with that width and height. The inequality holds because a cost
 //! never falls as a grid grows or gains lines, and never rises as more is placed.
 
+mod knots;
+mod parts;
 mod shares;
 #[cfg(test)]
 mod tests;
@@ -39,7 +41,7 @@ pub fn on_one_plate(items: &[Item], criteria: &Criteria) -> f64 {
     of_area(items, criteria, least_area(items, criteria))
 }
 
-/// Returns a lower bound on the cost of one plate that also counts the waste within lines. That
+/// Returns a lower bound on the cost of one plate that also counts waste that no grid avoids. That
 /// waste counts only if all dies must be placed.
 pub fn with_waste(items: &[Item], criteria: &Criteria) -> f64 {
     let area = match criteria.quota {
@@ -60,7 +62,8 @@ pub fn by_row_shares(items: &[Item], criteria: &Criteria, budget: &Budget) -> f6
 /// item.
 fn least_area_with_waste(items: &[Item]) -> i128 {
     let within_lines = Waste::of(items, own_area(items)).map_or(0, |waste| waste.least_area());
-    within_lines.max(own_area(items))
+    let by_parts = parts::least_area(items);
+    own_area(items).max(within_lines).max(by_parts)
 }
 
 /// Turns a lower bound on a grid's area into one on its cost. That is infinite if the largest plate

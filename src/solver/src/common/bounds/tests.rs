@@ -1,7 +1,7 @@
-//! Tests that the bounds on area (`waste.rs` and `shares/mod.rs`) never exceed a known grid or the
+//! Tests that the bounds on area in this folder never exceed a known grid or the
 //! best grid of a few dies, and that they do exceed the dies' own area where waste is certain.
 
-use super::{Waste, shares};
+use super::{Waste, parts, shares};
 use crate::common::budget::Budget;
 use crate::common::items::{Item, own_area};
 use dicegrid_model::{Nm, Size, Unwatched, Weight};
@@ -30,9 +30,10 @@ fn by_shares(items: &[Item], work: u64) -> i128 {
 }
 
 /// Returns the bound within lines, and the bound by shares without and with work for branching.
-fn all_bounds(items: &[Item]) -> [i128; 3] {
+fn all_bounds(items: &[Item]) -> [i128; 4] {
     let [at_once, later] = [0, 200_000].map(|work| by_shares(items, work));
-    [within_lines(items), at_once, later]
+    let by_parts = parts::least_area(items);
+    [by_parts, within_lines(items), at_once, later]
 }
 
 /// Each column for flat bars crosses each row for upright ones in a cell of 9 × 9. Bars that turn
@@ -43,6 +44,8 @@ fn crossed_bars_waste_their_crossings() {
     let bars = |may_turn| sizes.map(|(width, height)| item(width, height, may_turn, 50));
     // Their own area is 900, and two wide and 24 thin lines on each axis hold them in 1,764.
     assert!((1_590..=1_764).contains(&(by_shares(&bars(false), 10_000_000) / 1_000_000)));
+    assert!((1_590..=1_764).contains(&(parts::least_area(&bars(false)) / 1_000_000)));
+    assert!(parts::least_area(&bars(true)) <= own_area(&bars(true)));
     assert!(by_shares(&bars(true), 10_000_000) <= own_area(&bars(true)));
 }
 
@@ -94,7 +97,7 @@ fn planted(rng: &mut Rng, turning: u8, most_lines: usize) -> (Vec<Item>, Size) {
 /// also come within 1% of the grid, so that a bound of zero would not pass.
 #[test]
 fn no_grid_is_smaller_than_a_bound_of_its_dies() {
-    let mut tight = [0; 3];
+    let mut tight = [0; 4];
     for seed in 0..150 {
         let mut rng = Rng::with_seed(seed);
         let (turning, most_lines) = (rng.u8(..3), [3, 8, 70][rng.usize(..3)]);
@@ -154,7 +157,7 @@ fn least_by_brute_force(
 
 #[test]
 fn no_bound_is_over_the_best_grid_of_a_few_dies() {
-    let mut beyond_own_area = [0; 3];
+    let mut beyond_own_area = [0; 4];
     for seed in 0..200 {
         let mut rng = Rng::with_seed(seed);
         let (turning, longest) = (rng.u8(..3), [3, 12, 60][rng.usize(..3)]);
@@ -171,6 +174,7 @@ fn no_bound_is_over_the_best_grid_of_a_few_dies() {
             *beyond += usize::from(bound > own_area(&items));
         }
     }
-    let [within_lines, _, by_shares] = beyond_own_area;
-    assert!(within_lines.min(by_shares) > 10, "{beyond_own_area:?}");
+    let [by_parts, within_lines, _, by_shares] = beyond_own_area;
+    let fewest = by_parts.min(within_lines).min(by_shares);
+    assert!(fewest > 10, "{beyond_own_area:?}");
 }

@@ -22,9 +22,10 @@ use crate::tuning::work;
 /// Cells that no die can tell apart.
 #[derive(Clone, Copy, Debug)]
 pub struct CellPool {
-    /// The ranks of the cells' width and height.
+    /// The ranks of the cells' width and height. In a proof, lines are known only within ranges,
+    /// and these are the ranges' upper ends.
     pub ranks: [Rank; 2],
-    /// The least ranks that each cell may count as, where its lines are known only within ranges.
+    /// The lower ends of those ranges. For a single grid they equal `ranks`.
     pub low: [Rank; 2],
     /// The number of cells.
     pub cells: u32,
@@ -44,7 +45,7 @@ pub struct KindWindows {
     orientations: Vec<(usize, Window)>,
     /// How many ranks each axis has.
     ranks: [usize; 2],
-    /// Whether a cell can be too large for any kind.
+    /// Whether a cell can be too large for at least one kind.
     have_largest_cells: bool,
 }
 
@@ -140,7 +141,7 @@ impl PoolFlow {
             self.free.push(pool.cells);
             self.open[index / 64] |= u64::from(pool.cells > 0) << (index % 64);
         }
-        self.sort_by_size(windows, pools);
+        self.index_by_rank(windows, pools);
 
         // A kind can use the pools that lie within the window of any of its orientations.
         refill(&mut self.usable, windows.kinds() * words, 0);
@@ -162,7 +163,7 @@ impl PoolFlow {
 
     /// Fills `at_least` and `at_most`. Each pool is entered at its own rank, and the sets are then
     /// accumulated along the ranks.
-    fn sort_by_size(&mut self, windows: &KindWindows, pools: &[CellPool]) {
+    fn index_by_rank(&mut self, windows: &KindWindows, pools: &[CellPool]) {
         let words = self.words;
         for (axis, at_least) in self.at_least.iter_mut().enumerate() {
             refill(at_least, windows.ranks[axis] * words, 0);
@@ -255,6 +256,8 @@ impl PoolFlow {
         let cells = match self.search(kind) {
             Some((last, pool)) => self.shift(last, pool, wanted),
             None => {
+                // The search began with the saturated pools as seen, and found no way out of the
+                // others that it saw. So all of them are saturated now.
                 std::mem::swap(&mut self.saturated, &mut self.seen);
                 0
             }

@@ -10,8 +10,8 @@
 //! 4. After a round with only a couple of members, restart with more work per round. The new
 //!    population has the best grids so far, and copies of good grids with a line added or removed.
 //!
-//! A monotone problem, in which larger lines never hold fewer dies and none is fixed, is annealed
-//! by `repair`. Any other is annealed by `penalty`. Both minimise the energy in `energy`.
+//! A monotone problem, in which larger lines never hold fewer dies and no line is fixed, is
+//! annealed by `repair`. Any other is annealed by `penalty`. Both minimise the energy in `energy`.
 
 mod energy;
 mod penalty;
@@ -34,7 +34,8 @@ pub struct HalvingSearch<'a> {
     starts: Vec<Candidate>,
     /// The grids that the next round anneals. It is empty when a restart is due.
     population: Vec<Candidate>,
-    /// The best grid of each shape so far, the best first.
+    /// The best grids so far, the best first. `record` keeps one of each shape, and no more than a
+    /// population.
     best_grids: Vec<Candidate>,
     /// The size of the population after a restart.
     population_size: usize,
@@ -49,6 +50,7 @@ impl<'a> HalvingSearch<'a> {
         Candidate::sort(&mut starts);
         let dies = problem.total.dies;
         let population_size = tuning::population_size(dies);
+        // A tiny list has few useful shapes, so it needs no more starts than it has dies.
         let best_grids = &starts[..population_size.min(dies as usize).min(starts.len())];
         Self {
             problem,
@@ -61,7 +63,8 @@ impl<'a> HalvingSearch<'a> {
         }
     }
 
-    /// Returns the best grid so far, or `None` if no grid that holds enough has been found.
+    /// Returns the best grid so far, or `None` if none has been found that holds all dies or the
+    /// quota.
     pub fn best(&self) -> Option<&Candidate> {
         self.best_grids.first()
     }
@@ -119,8 +122,9 @@ impl<'a> HalvingSearch<'a> {
         let unchanged = self.population_size / tuning::MEMBERS_PER_UNCHANGED;
         self.population = Vec::from_iter(self.best_grids.iter().take(unchanged).cloned());
         while self.population.len() < self.population_size && !self.best_grids.is_empty() {
-            let is_fresh = (self.population.len() + 1).is_multiple_of(tuning::MEMBERS_PER_FRESH);
-            let parents = match is_fresh && !self.starts.is_empty() {
+            let is_from_the_starts =
+                (self.population.len() + 1).is_multiple_of(tuning::MEMBERS_PER_FRESH);
+            let parents = match is_from_the_starts && !self.starts.is_empty() {
                 true => &self.starts,
                 false => &self.best_grids,
             };
@@ -145,7 +149,8 @@ fn improve(
     rng: Rng,
     budget: &Budget,
 ) -> Option<Candidate> {
-    // A budget of its own does not see what other threads spend.
+    // The run ends by `work`, or by the clock. Its own budget hides what other threads spend, so
+    // that they cannot change its result.
     let budget = &budget.task(u64::MAX);
     budget.spend(work::STARTING_TO_ANNEAL);
     if budget.is_over() {

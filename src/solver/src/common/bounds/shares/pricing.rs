@@ -21,6 +21,7 @@
 //!    most value per area.
 //! 3. Take the width with the greatest total.
 
+use crate::common::bounds::knots::around;
 use crate::common::greater::greater;
 use crate::common::items::{Item, own_area};
 use crate::tuning::bounds::{self as tuning, SHARE_KNOTS as KNOTS};
@@ -222,14 +223,4 @@ fn choose_knots(items: &[Item]) -> Vec<Nm> {
         }
     }
     knots
-}
-
-/// Returns the indices of the knots on either side of a length, each with the fraction that counts
-/// there. There must be at least two knots, rising, and the length must lie within them.
-fn around(knots: &[Nm], length: Nm) -> [(usize, f64); 2] {
-    let above = knots.partition_point(|&knot| knot < length).max(1);
-    let low = knots[above - 1];
-    let high = knots[above];
-    [(above - 1, high - length), (above, length - low)]
-        .map(|(knot, far)| (knot, far as f64 / (high - low) as f64))
 }
