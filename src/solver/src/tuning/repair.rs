@@ -37,6 +37,12 @@ pub const LEAST_BIAS: f64 = 0.7;
 /// The width of the range above `LEAST_BIAS` from which that factor is drawn.
 pub const BIAS_RANGE: f64 = 0.6;
 
+/// The most moves that are large ones, out of as many as the grid has lines. A large move touches
+/// every line, so both kinds then take about equally long. Each run draws a number below this.
+pub const MOST_LARGE_MOVES: f64 = 12.0;
+/// The number of halvings below the mean size of a line over which a large move draws its step.
+pub const STEP_OCTAVES: f64 = 6.0;
+
 /// Which line a move resizes to the side of a die that is out.
 #[derive(Clone, Copy)]
 pub enum LineChoice {

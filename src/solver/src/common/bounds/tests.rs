@@ -29,7 +29,7 @@ fn by_shares(items: &[Item], work: u64) -> i128 {
     shares::least_area(items, 0, &Budget::new(None, &Unwatched).task(work))
 }
 
-/// Returns the bound within lines, and the bound by shares without and with work for branching.
+/// Returns the bounds by parts and within lines, and by shares without and with work for branching.
 fn all_bounds(items: &[Item]) -> [i128; 4] {
     let [at_once, later] = [0, 200_000].map(|work| by_shares(items, work));
     let by_parts = parts::least_area(items);

@@ -344,13 +344,35 @@ impl<'a> Matching<'a> {
 
     /// Takes back all changes since the last `commit`.
     pub fn undo(&mut self) {
-        while let Some(change) = self.journal.pop() {
+        self.undo_to(0);
+        self.audit();
+    }
+
+    /// Lowers a line just below its largest die, unless a die then has no cell. Returns whether it
+    /// did. `evicted` is only a buffer.
+    pub fn step_down(&mut self, line: Line, evicted: &mut Vec<DieCopy>) -> bool {
+        let mark = self.journal.len();
+        let before = self.rank(line);
+        evicted.clear();
+        self.resize(line, self.need_below(line, before), evicted);
+        self.work += self.ranks[1 - line.axis].len() as u64;
+        let fits = evicted.iter().all(|&die| self.place(die));
+        if !fits {
+            self.undo_to(mark);
+        }
+        fits && before > 0
+    }
+
+    /// Takes back changes until the journal has this length.
+    fn undo_to(&mut self, length: usize) {
+        while self.journal.len() > length
+            && let Some(change) = self.journal.pop()
+        {
             match change {
                 Change::Resized(line, rank) => self.set_rank(line, rank),
                 Change::Moved(die, cell) => self.set_cell(die, cell),
             }
         }
-        self.audit();
     }
 
     /// In debug builds, recomputes all incremental state from the lines' ranks and the dies' cells,

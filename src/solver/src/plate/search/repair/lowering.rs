@@ -1,4 +1,4 @@
-//! The annealing move for a list that is placed whole: lower one line, then repair the grid
+//! The small annealing move for a list that is placed whole: lower one line, then repair the grid
 //! greedily.
 //!
 //! 1. Lower a random line, which evicts the dies that no longer fit it.
@@ -30,19 +30,28 @@ impl RepairAnnealer<'_> {
         };
         let saved = self.problem.size(line.axis, from) - self.size_of(line);
         let gain = saved as f64 * self.slope[line.axis];
-        let mut allowance = tuning::ALLOWANCE_FACTOR * (allowed_rise + gain);
+        let allowance = tuning::ALLOWANCE_FACTOR * (allowed_rise + gain);
         self.touched.clear();
         self.touched.push(line);
-        while let Some(die) = self.evicted.pop() {
-            let Some(left) = self.insert_die(die, Some(lowered), allowance) else {
-                return false;
-            };
-            allowance = left;
+        if self.reinsert_evicted(Some(lowered), allowance).is_none() {
+            return false;
         }
         while let Some(line) = self.touched.pop() {
             self.matching.trim(line);
         }
         true
+    }
+
+    /// Gives every evicted die a cell by `insert_die`, all from one allowance.
+    pub(super) fn reinsert_evicted(
+        &mut self,
+        lowered: Option<Lowered>,
+        mut left: f64,
+    ) -> Option<()> {
+        while let Some(die) = self.evicted.pop() {
+            left = self.insert_die(die, lowered, left)?;
+        }
+        Some(())
     }
 
     /// Raises lines until a die has a cell. The raises may add at most `allowance` to the energy,

@@ -5,15 +5,16 @@
 //! dies that are needed. The matching is repaired rather than rebuilt, which makes a move cheap.
 //!
 //! 1. Make the first grid hold enough, by raising lines where dies are missing.
-//! 2. Change a line at random, and repair the grid until it holds enough again. `lowering` has the
-//!    move for lists that are placed whole, and `selection` the move for lists of which a part is
-//!    placed.
+//! 2. Change a line at random, and repair the grid until it holds enough again. `lowering` and
+//!    `perturbation` have the moves for lists that are placed whole, and `selection` the move for
+//!    lists of which a part is placed.
 //! 3. Keep the result or undo it, by the Metropolis rule of `common/annealing.rs` and the energy of
 //!    `search/energy.rs`. Remember the best grid.
 //!
-//! `state` has the annealer's fields and the small steps that both moves use.
+//! `state` has the annealer's fields and the small steps that all moves use.
 
 mod lowering;
+mod perturbation;
 mod selection;
 mod state;
 
@@ -61,6 +62,7 @@ impl<'a> RepairAnnealer<'a> {
         };
         let rng = self.rng.fork();
         let mut run = RepairRun {
+            large_moves: log_uniform(tuning::MOST_LARGE_MOVES, tuning::OCTAVES, &mut self.rng),
             energy: self.energy(),
             best: self.candidate(),
             annealer: self,
@@ -81,6 +83,8 @@ struct RepairRun<'a> {
     annealer: RepairAnnealer<'a>,
     energy: Energy,
     best: Candidate,
+    /// How many moves are large ones, out of as many as the grid has lines.
+    large_moves: f64,
 }
 
 impl RepairRun<'_> {
@@ -111,7 +115,10 @@ impl Annealer for RepairRun<'_> {
     }
 
     fn try_move(&mut self, allowed_rise: f64) -> u64 {
+        let lines: u64 = self.annealer.matching.extent().lines.iter().sum();
+        let is_large = self.annealer.rng.f64() * (lines as f64) < self.large_moves;
         let holds_enough = match self.annealer.problem.places_all() {
+            true if is_large => self.annealer.perturb_and_descend(),
             true => self.annealer.lower_and_repair(allowed_rise),
             false => self.annealer.resize_and_refill(),
         };
