@@ -133,7 +133,7 @@ impl FixedPlateBuilder<'_> {
     ///
     /// A die keeps as many of its earlier places as it may now have copies. If there are several
     /// plates, one on which no die stays is dropped. The place of a die that has left the job
-/// becomes free, and a spare that stays becomes one of its die's counted copies.
+    /// becomes free, and a spare that stays becomes one of its die's counted copies.
     fn plates_to_keep(&self) -> Result<Vec<Plate>> {
         let Job { dies, rules } = self.job;
         let empty = |kept: &KeptPlate| {

@@ -31,7 +31,7 @@ impl GoalKind {
     /// Converts a cost to the value that a result shows. The conversion is its own inverse.
     pub fn shown(&self, cost: f64) -> f64 {
         // Negation would show a cost of zero as -0.
-if self.is_gain { 0.0 - cost } else { cost }
+        if self.is_gain { 0.0 - cost } else { cost }
     }
 }
 
@@ -42,8 +42,8 @@ pub trait Objective: Sync {
     /// Returns the cost of a plate whose size is already padded. Infinity rules the plate out.
     ///
     /// The cost must be monotone. It never falls as the size and the numbers of columns and rows
-/// grow, and never rises as the dies and their weight grow. The solver's bounds rest on that:
-/// they take the cost of a plate that is smaller and fuller than any real one.
+    /// grow, and never rises as the dies and their weight grow. The solver's bounds rest on that:
+    /// they take the cost of a plate that is smaller and fuller than any real one.
     fn cost(&self, grid: &GridFacts) -> f64;
 
     /// Returns the size to which a plate is enlarged. It is never smaller than `size`, and never

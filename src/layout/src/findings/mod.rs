@@ -71,7 +71,7 @@ impl Library {
             rules,
         };
         // A size of zero says that the die could not be measured (see `extent.rs`).
-examination.design_findings(Some(Size::default()), &Selection::default())
+        examination.design_findings(Some(Size::default()), &Selection::default())
     }
 }
 

@@ -15,12 +15,12 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
         faults.push("the objective rules the plate out".into());
     }
     // `wafer.rs` reports a missing shot map, and verifies the counts of chips in it.
-if let Some(map) = &plate.shot_map {
+    if let Some(map) = &plate.shot_map {
         faults.extend(goal_faults(job, packing, plate, map));
     }
     // Each run of equal lines takes one slot of the saw's index table. Only one grid across the
-// wafer is held to that limit. A stepped plate only gets a warning.
-let saw = &job.rules.saw;
+    // wafer is held to that limit. A stepped plate only gets a warning.
+    let saw = &job.rules.saw;
     let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
     if !job.rules.stepping && saw.slots_are_given && Axis::BOTH.into_iter().any(is_too_long) {
         let slots = counted(saw.slots, "slot");
