@@ -181,7 +181,7 @@ impl Context<'_, '_> {
     /// Converts a length to nanometres, reading a bare one in `units` or else in micrometres.
     /// Records a fault and returns `None` if it is bare and implausible, or is not a whole number
     /// of nanometres.
-    pub fn to_nanometres(
+    pub fn convert_to_nanometres(
         &mut self,
         written: WrittenValue,
         length: Length,

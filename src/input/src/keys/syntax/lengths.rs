@@ -29,7 +29,7 @@ fn in_nanometres<V: 'static>(
 pub fn length(implausible: ImplausibleLengths) -> Syntax<Nm> {
     in_nanometres(length_schema(), move |written, context| {
         let length = context.length(written)?;
-        context.to_nanometres(written, length, &implausible)
+        context.convert_to_nanometres(written, length, &implausible)
     })
 }
 
@@ -78,7 +78,7 @@ pub fn diameter(implausible: ImplausibleLengths) -> Syntax<Nm> {
         {
             return Some(diameter);
         }
-        context.to_nanometres(written, length, &implausible)
+        context.convert_to_nanometres(written, length, &implausible)
     })
 }
 
@@ -134,8 +134,8 @@ fn several(
         context.fault(written.node, format!("`{}` takes {wanted}", written.key));
         return None;
     }
-    let to_nanometres = |length| context.to_nanometres(written, length, implausible);
-    lengths.into_iter().map(to_nanometres).collect()
+    let convert = |length| context.convert_to_nanometres(written, length, implausible);
+    lengths.into_iter().map(convert).collect()
 }
 
 /// Two lengths, which `join` makes into a value such as a size or a point.
