@@ -24,11 +24,7 @@ impl Libraries {
         let install_folder =
             executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
         Ok(Self {
-            installed: Self::named(
-                install_folder
-                    .filter(|install_folder| install_folder.is_dir())
-                    .as_slice(),
-            )?,
+            installed: Self::named(install_folder.filter(|it| it.is_dir()).as_slice())?,
             named: Self::named(places)?,
         })
     }

@@ -116,10 +116,7 @@ pub fn sides_of(text: &str) -> impl Iterator<Item = &str> {
             .find_map(inside)
             .unwrap_or(text)
             .trim();
-        let without_square = |power| {
-            text.strip_suffix(power)
-                .filter(|without_square| ends_in_unit(without_square))
-        };
+        let without_square = |power| text.strip_suffix(power).filter(|rest| ends_in_unit(rest));
         text = ["²", "^2", "2"]
             .into_iter()
             .find_map(without_square)

@@ -88,8 +88,8 @@ impl Places {
 
     /// Returns the place where the die of this index was last written.
     pub(crate) fn of_die(&self, index: usize) -> Option<String> {
-        let (line_prefix, line) = *self.die_lines.get(index)?;
-        Some(self.in_list(&self.line_prefixes[line_prefix as usize], line))
+        let (prefix_index, line) = *self.die_lines.get(index)?;
+        Some(self.in_list(&self.line_prefixes[prefix_index as usize], line))
     }
 
     /// Returns the place of a field, if the user has set it.

@@ -158,8 +158,8 @@ impl Wafer {
         self.bottom() + self.edge
     }
 
-    /// Returns the largest |x| within the edge exclusion at height `y`, or `None` if that height is
-    /// outside it. The notch and the keep-out areas are ignored.
+    /// Returns the largest |x| at height `y` that is clear of the edge exclusion, or `None` if no
+    /// point at that height is. The notch and the keep-out areas are ignored.
     pub fn usable_reach(&self, y: Nm) -> Option<Nm> {
         let usable = self.diameter - 2 * self.edge;
         (y >= self.usable_bottom() && 2 * y.abs() <= usable).then(|| half_chord(usable, 2 * y))

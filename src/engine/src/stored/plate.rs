@@ -152,7 +152,7 @@ impl StoredPlate {
     }
 
     /// Rebuilds the plate. `indices` gives each die's index in the job by its name.
-    /// `streets` counts those of all wafers so far, and this plate's are added to it.
+    /// `streets` is the number of streets on all wafers so far. This plate's are added to it.
     pub fn to_plate(
         &self,
         job: &Job,
@@ -251,6 +251,7 @@ impl SteppedWafer {
         // The cuts are derived before the checker has run, so their number must be bounded here.
         let shots_across = |axis| wafer.diameter as f64 / pitch.on(axis).max(0) as f64;
         let streets_on = |axis| shots_across(axis) * (plate.lines(axis).len() + 1) as f64;
+        // A damaged file's negative diameter must not lower the total.
         *streets += (streets_on(Axis::X) + streets_on(Axis::Y)).abs();
         let shots = shots_across(Axis::X) * shots_across(Axis::Y);
         if !(*streets <= MOST_STREETS && (shots <= MOST_SHOTS || !is_stepped)) {

@@ -33,12 +33,11 @@ impl Fixed {
         });
         let grid = plate.grid.clone().unwrap_or_default();
         let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
-        let line_of = |borders: &[Nm], at: Nm| borders.partition_point(|&border| border <= at) - 1;
+
         let mut amount = Amount::default();
         let mut taken = HashSet::new();
         for placed in &plate.dies {
-            let corner = placed.outline.min;
-            taken.insert([line_of(&xs, corner.x), line_of(&ys, corner.y)]);
+            taken.insert([placed.line(Axis::X, &xs), placed.line(Axis::Y, &ys)]);
             amount = amount.plus(1, job.dies[placed.die].weight);
         }
         Self {

@@ -55,9 +55,11 @@ impl Solution {
     /// out.
     pub fn of_plate(assignment: Option<Assignment>, criteria: &Criteria, bound: f64) -> Self {
         let mut solution = Self::none(bound);
-        let is_allowed = |assignment: &Assignment| assignment.cost(criteria) < f64::INFINITY;
-        if let Some(assignment) = assignment.filter(is_allowed) {
-            solution.cost = assignment.cost(criteria);
+        if let Some(assignment) = assignment
+            && let cost = assignment.cost(criteria)
+            && cost < f64::INFINITY
+        {
+            solution.cost = cost;
             solution.assignments.push(assignment);
         }
         solution

@@ -122,7 +122,7 @@ impl Classes {
             let key = (Reverse(weight_class), classes, piece.may_turn);
             groups.entry(key).or_default().push(index);
         }
-        // Sort the groups by their keys, which puts the heaviest first and makes the order repeat.
+        // Sort the groups by their keys, so that the heaviest come first in every run alike.
         let group = |((Reverse(weight_class), classes, may_turn), mut pieces): (_, Vec<usize>)| {
             pieces.sort_by_key(|&piece| Reverse(instance.pieces[piece].weight));
             let counts = pieces.iter().map(|&piece| instance.pieces[piece].count);

@@ -1,8 +1,8 @@
 //! Finds the grid of least cost for the dies of one plate, with a lower bound on that cost.
 //!
 //! This file picks the method by the length of the list, and by whether the problem is *monotone*.
-//! It is monotone if larger lines never hold fewer dies and no line is fixed, which fails where a
-//! cell can be too large for a die.
+//! It is monotone if no line is fixed and larger lines never hold fewer dies. They can hold fewer
+//! where a cell can be too large for a die.
 //!
 //! - A short list goes to `short_list`, where a heuristic search (`search`) and a branch and bound
 //!   (`proof`) alternate until the cost meets the bound.

@@ -172,7 +172,7 @@ impl<'a> Repacker<'a> {
         let old = || emptied.iter().map(|&index| &self.assignments[index]);
         let size_bias = draw(&tuning::SIZE_BIASES, rng);
         let noise = draw(&tuning::NOISES, rng);
-        // If the aim allows more plates than there are, one is added.
+        // If the target allows more plates than there are, one is added.
         let plates = emptied.len() + (self.target - self.assignments.len()).min(1);
         let mut items = merged(&self.unplaced, old());
         let mut filled = Vec::new();

@@ -4,8 +4,8 @@
 /// The share of the budget for the exact method. If it fails, the other methods must still have
 /// enough.
 pub const SHARE_FOR_EXACT: f64 = 0.5;
-/// The most subsets of the list for which the exact method is tried, which is those of twelve
-/// different dies. Its time grows with their square.
+/// The most subsets of the list for which the exact method is tried. Twelve different dies have
+/// this many. The method's time grows with the square of their number.
 pub const MOST_SUBSETS: u64 = 4_096;
 /// The most dies for which the exact method is tried. The best plate for every subset must be
 /// proven at once.

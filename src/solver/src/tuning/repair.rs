@@ -37,8 +37,9 @@ pub const LEAST_BIAS: f64 = 0.7;
 /// The width of the range above `LEAST_BIAS` from which that factor is drawn.
 pub const BIAS_RANGE: f64 = 0.6;
 
-/// The most moves that are large ones, out of as many as the grid has lines. A large move touches
-/// every line, so both kinds then take about equally long. Each run draws a number below this.
+/// The limit on how often a move is a large one. In a grid of n lines, that has the probability
+/// m / n, and each run draws its m from up to `OCTAVES` halvings below this. A large move touches
+/// every line, so large and small moves then take about equally long in all.
 pub const MOST_LARGE_MOVES: f64 = 12.0;
 /// The number of halvings below the mean size of a line over which a large move draws its step.
 pub const STEP_OCTAVES: f64 = 6.0;

@@ -2,7 +2,7 @@
 //! are fixed. A die's *window* is the range of cell sizes that suit it.
 //!
 //! They steer the grids of classes (`common/classes.rs`), the annealer with a penalty
-//! (`plate/search/penalty.rs`), and the two files named `around_fixed.rs`. Temperatures are in
+//! (`plate/search/penalty.rs`), and `plates/around_fixed.rs`. Temperatures are in
 //! units of energy, in which one die costs about 1.
 
 use crate::common::OrientationRule;

@@ -137,7 +137,7 @@ pub const MOST_FOR_BRANCHING: u64 = 150_000_000;
 pub const ASSIGNING_A_DIE: u64 = 100;
 /// The work of copying and sorting one item, when a plate is filled or refilled.
 pub const HANDLING_AN_ITEM: u64 = 10;
-/// The work for each die of the list, in one attempt to make several plates cheaper.
+/// The work for each die of the list, when regrouped plates are offered to `BestPacking`.
 pub const OFFERING_A_DIE: u64 = 100;
 /// The work of setting up the search that fills one plate.
 pub const STARTING_A_FILL: u64 = 1_000;
@@ -204,7 +204,7 @@ pub const fn filling_a_row(widths: usize) -> u64 {
 }
 
 /// The work of the dynamic programme that stacks rows on the wafer. Both halves of the wafer try
-/// each piece at each step.
+/// each die at each step.
 pub const fn stacking_rows(steps: usize, dies: usize) -> u64 {
     (steps * dies / 4) as u64
 }

@@ -205,8 +205,8 @@ fn a_slender_list_that_turns_is_certified() {
     assert!(certified_gap(slender(1_000, Rules::default()), 0.22) <= 0.22);
 }
 
-/// A plate is well filled even where so much is waste that only about half of the dies fit for
-/// which it has the area.
+/// A plate is well filled even where waste is so high that it holds only about half as many dies
+/// as its area would allow.
 #[test]
 fn a_plate_is_filled_from_a_long_slender_list() {
     let field = Rules {

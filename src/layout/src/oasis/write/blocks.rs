@@ -69,12 +69,9 @@ impl<'a> Blocks<'a> {
 
     /// Compresses and emits all that is queued. Returns the length of the file so far.
     pub fn flush(&mut self) -> Result<u64> {
-        let stored = |Piece {
-                          records,
-                          may_compress,
-                      }| match may_compress {
-            true => packed(records),
-            false => Ok(records),
+        let stored = |piece: Piece| match piece.may_compress {
+            true => compressed(piece.records),
+            false => Ok(piece.records),
         };
         let pieces: io::Result<Vec<_>> = self.batch.par_drain(..).map(stored).collect();
         let failed = |error| Error::io("", format_args!("cannot compress the mask: {error}"));
@@ -88,7 +85,7 @@ impl<'a> Blocks<'a> {
 }
 
 /// Returns the records as a CBLOCK, or as they are unless that is shorter.
-fn packed(records: Vec<u8>) -> io::Result<Vec<u8>> {
+fn compressed(records: Vec<u8>) -> io::Result<Vec<u8>> {
     const DEFLATE: u8 = 0;
     let mut deflater = DeflateEncoder::new(Vec::new(), Compression::new(LEVEL));
     deflater.write_all(&records)?;

@@ -179,3 +179,11 @@ impl PlateSizes {
         least
     }
 }
+
+/// Adds a multiple of each number to its sum.
+#[inline]
+fn add(sums: &mut [f64], times: f64, numbers: &[f64]) {
+    for (sum, number) in sums.iter_mut().zip(numbers) {
+        *sum += times * number;
+    }
+}

@@ -18,7 +18,7 @@
 //! 2. Compute the Aᵢ and the bound.
 //! 3. Shift each interval's fractions towards the parts whose √Aᵢ gains most, and repeat from 2.
 
-use super::knots;
+use super::{add, knots};
 use crate::common::items::Item;
 use crate::tuning::bounds::{self as tuning, KNOTS, PARTS};
 use dicegrid_model::Nm;
@@ -56,7 +56,7 @@ pub fn least_area(items: &[Item]) -> i128 {
         let mut areas = [0.0; PARTS];
         for &([x, y], count) in &dies {
             let (width, height) = (&lengths[across][x], &lengths[up][y]);
-            let area = from_fn(|part| width[part] * height[part]);
+            let area: Parts = from_fn(|part| width[part] * height[part]);
             add(&mut areas, count, &area);
             add(&mut slopes[across][x], count, height);
             add(&mut slopes[up][y], count, width);
@@ -85,13 +85,6 @@ fn dies_at_knots(items: &[Item], across: &Split, up: &Split) -> Vec<([usize; 2],
     }
     let pairs = (0..).map(|index| [index / rows, index % rows]);
     Vec::from_iter(pairs.zip(counts).filter(|&(_, count)| count > 0.0))
-}
-
-/// Adds a multiple of `parts` to `sums`.
-fn add(sums: &mut Parts, times: f64, parts: &Parts) {
-    for (sum, part) in sums.iter_mut().zip(parts) {
-        *sum += times * part;
-    }
 }
 
 /// The functions f₁ to fₖ for the lengths on one axis.

@@ -36,7 +36,7 @@ use dicegrid_model::{Axis, Nm, Size};
 const ROUNDING: f64 = 1e-9;
 /// A width that every grid exceeds, in nm.
 const NARROWEST: f64 = 1e-9;
-/// A width that no grid terms, in nm.
+/// A width that no grid reaches, in nm.
 const WIDEST: f64 = 1e30;
 
 /// One instance of the module's inequality. It holds for every packing of all the dies.

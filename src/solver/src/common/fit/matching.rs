@@ -111,7 +111,7 @@ impl<'a> Matching<'a> {
         Self {
             problem,
             ranks: RankGrid::default(),
-            order: RankGrid::default(),
+            order: Default::default(),
             at_least: [0, 1].map(|axis| vec![0; problem.sizes[axis].len()]),
             extent: Extent::default(),
             amount: Amount::default(),

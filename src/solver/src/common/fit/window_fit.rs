@@ -41,8 +41,8 @@ pub struct WindowFit<'a> {
     /// The number of fixed dies in each pair of fixed classes, column after column.
     taken: Vec<u32>,
     /// The pool of each pair of classes, column after column.
-    cells: Vec<CellPool>,
-    pools: PoolFlow,
+    pools: Vec<CellPool>,
+    flow: PoolFlow,
     /// The work done since the caller last reset this.
     pub work: u64,
 }
@@ -54,26 +54,26 @@ impl<'a> WindowFit<'a> {
         for (index, kind) in problem.kinds.iter().enumerate() {
             windows.extend(kind.windows().map(|window| (index, window)));
         }
-        let mut flow = Self {
+        let mut fit = Self {
             problem,
             windows: KindWindows::new(windows, problem.sizes.each_ref().map(Vec::len)),
             classes: Default::default(),
             fixed_classes: [0; 2],
             order: Default::default(),
             taken: Vec::new(),
-            cells: Vec::new(),
-            pools: PoolFlow::default(),
+            pools: Vec::new(),
+            flow: PoolFlow::default(),
             work: 0,
         };
         if let Some(fixed) = problem.criteria.fixed {
-            let [of_column, of_row] = [0, 1].map(|axis| flow.classify_fixed_lines(axis));
-            let [columns, rows] = flow.fixed_classes;
-            flow.taken = vec![0; columns * rows];
+            let [of_column, of_row] = [0, 1].map(|axis| fit.classify_fixed_lines(axis));
+            let [columns, rows] = fit.fixed_classes;
+            fit.taken = vec![0; columns * rows];
             for &[column, row] in &fixed.taken {
-                flow.taken[of_column[column] * rows + of_row[row]] += 1;
+                fit.taken[of_column[column] * rows + of_row[row]] += 1;
             }
         }
-        flow
+        fit
     }
 
     /// Groups an axis's fixed lines by rank, and returns the class of each line.
@@ -110,8 +110,8 @@ impl<'a> WindowFit<'a> {
         let mut amount = Amount::default();
         for index in problem.kinds_by_priority() {
             let kind = &problem.kinds[index];
-            self.pools.assign_cells(index, kind.count as u32);
-            let held = u64::from(self.pools.held[index]);
+            self.flow.assign_cells(index, kind.count as u32);
+            let held = u64::from(self.flow.held[index]);
             amount = amount.plus(held, kind.weight);
             misses += kind.count - held;
             if misses > allowed {
@@ -119,14 +119,14 @@ impl<'a> WindowFit<'a> {
             }
         }
         let ranks = problem.sizes[0].len() + problem.sizes[1].len();
-        self.work += self.pools.work + work::sorting_pools(ranks, self.cells.len());
+        self.work += self.flow.work + work::sorting_pools(ranks, self.pools.len());
         // If all must be placed, a kind can mix weights, so only the whole list's weight is exact.
         (misses <= allowed).then_some(if misses == 0 { problem.total } else { amount })
     }
 
     /// Returns how many copies of each kind the last test placed.
     pub fn held(&self) -> &[u32] {
-        &self.pools.held
+        &self.flow.held
     }
 
     /// Returns the kind and the cell of each die that a grid holds. The cells' indices count the
@@ -146,7 +146,7 @@ impl<'a> WindowFit<'a> {
                 let rows = positions(1, up);
                 let in_row = |row| columns.iter().map(move |&column| [column, row]);
                 let free = rows.into_iter().flat_map(in_row).filter(is_free);
-                matches.extend(self.pools.holders(pool).zip(free));
+                matches.extend(self.flow.holders(pool).zip(free));
                 pool += 1;
             }
         }
@@ -159,7 +159,7 @@ impl<'a> WindowFit<'a> {
             self.classify_new_lines(axis, &low[axis], &high[axis]);
         }
         let [fixed_columns, fixed_rows] = self.fixed_classes;
-        self.cells.clear();
+        self.pools.clear();
         for (column, across) in self.classes[0].iter().enumerate() {
             for (row, up) in self.classes[1].iter().enumerate() {
                 let mut cells = (across.members.len() * up.members.len()) as u32;
@@ -168,10 +168,10 @@ impl<'a> WindowFit<'a> {
                 }
                 let low = [across.low, up.low];
                 let ranks = [across.high, up.high];
-                self.cells.push(CellPool { ranks, low, cells });
+                self.pools.push(CellPool { ranks, low, cells });
             }
         }
-        self.pools.lay_out(&self.windows, &self.cells, |_, _| 0);
+        self.flow.lay_out(&self.windows, &self.pools, |_, _| 0);
     }
 
     /// Replaces an axis's classes of new lines. Neighbours with equal ranges share a class.

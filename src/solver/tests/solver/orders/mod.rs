@@ -104,7 +104,7 @@ fn stepped_plates_agree_with_brute_force() {
         let mut job = tiny_job(seed, true);
         let least = brute_force::least_load(&job);
         let mut load = bounded_load(&job, least, i64::MAX);
-        // Sketches do not know where a mark lies, so it is partly luck which of them suits it.
+        // The search for sizes does not know where a mark lies, so some seeds miss the best plate.
         while load > least && !job.rules.marks.is_empty() && job.rules.search.seed < 4 {
             job.rules.search.seed += 1;
             load = bounded_load(&job, least, i64::MAX);

@@ -9,7 +9,8 @@ use crate::table::workbook::package::{Package, XmlEvent, attribute, flag, number
 use quick_xml::events::BytesStart;
 use std::collections::{BTreeSet, HashMap};
 
-/// Adds that formatting of the named sheet to `formatting`.
+/// Adds the named sheet's rich text, hidden rows and columns, and conditional formats to
+/// `formatting`.
 pub fn add_formatting(
     package: &mut Package,
     sheet: &str,

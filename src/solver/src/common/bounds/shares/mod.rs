@@ -21,7 +21,7 @@
 //!    programme (`simplex.rs`). The columns of a real grid all have the same shares.
 //! 3. Take the nodes with the least bounds, and split each at the share on which its columns
 //!    disagree most.
-//! 4. Repeat in rounds of round length, until the bound hardly rises or the budget is over.
+//! 4. Repeat in rounds of doubling length, until the bound hardly rises or the budget is over.
 //!
 //! The open nodes always cover all grids, so the least of their bounds is true at any time.
 

@@ -17,6 +17,7 @@
 //! dies, and each unit of their area holds at most v.
 
 use super::pricing::{Column, DieClasses, HeightShare};
+use crate::common::bounds::add;
 use crate::tuning::{bounds as tuning, work};
 
 /// The size below which a number counts as zero.
@@ -122,12 +123,5 @@ impl Basis {
         self.amounts[leaving] = step;
         self.columns[leaving] = column;
         true
-    }
-}
-
-/// Adds a multiple of one vector to another.
-fn add(sums: &mut [f64], times: f64, summands: &[f64]) {
-    for (sum, term) in sums.iter_mut().zip(summands) {
-        *sum += times * term;
     }
 }
