@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=../docs/job.schema.json
 # Seven made-up customers, each of whom orders chips. dicegrid chooses the copies on the reticle.
 fewest_wafers: true
+same_chip: true  # All chips of a die have one size, as a packager needs them.
 wafer: 200mm
 street: 80um
 

@@ -3,7 +3,7 @@
 //! A program has two *channels*, one for each direction of cutting. A channel lists every cut, and
 //! has an *index table*: the steps from cut to cut, in the short form that is keyed into the saw.
 //! The program also counts the chips that result. Its lengths are exact, and [`RoundedTable`]
-//! rounds a table to a saw's resolution.
+//! rounds a table to a saw's resolution. Only in a recut is the program itself rounded that way.
 
 mod cuts;
 mod rounded_table;
@@ -58,6 +58,8 @@ struct Saw {
     feed_mm_s: f64,
     spindle_rpm: u32,
     slots: u32,
+    /// The step that the cuts are rounded to, if they are.
+    resolution_mm: Option<f64>,
 }
 
 /// The cuts in one direction.
@@ -65,6 +67,8 @@ struct Saw {
 struct Channel {
     name: String,
     theta_deg: u32,
+    /// The most by which a cut misses its street's middle, if the cuts are rounded.
+    max_error_mm: Option<f64>,
     index_table: IndexTable,
     cuts: Vec<Cut>,
 }
@@ -158,6 +162,7 @@ impl Program {
                 feed_mm_s: saw.feed_mm_s,
                 spindle_rpm: saw.spindle_rpm,
                 slots: saw.slots,
+                resolution_mm: RoundedTable::resolution_of_recut(workpiece).map(mm),
             },
             estimated_time_s: cuts
                 .map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS)

@@ -66,6 +66,21 @@ impl RoundedTable {
         cmp::min_by_key(exact, loose, |table| table.slots.len())
     }
 
+    /// Returns the table that a recut's program follows on one axis, or `None` if its cuts are exact.
+    /// All cuts lie whole steps from the workpiece's origin.
+    pub fn of_recut(workpiece: Workpiece, axis: Axis) -> Option<Self> {
+        Self::resolution_of_recut(workpiece).map(|_| Self::new(workpiece, axis, 0))
+    }
+
+    /// Returns the saw's resolution if the workpiece was not made to suit it, and goes on the saw.
+    pub(crate) fn resolution_of_recut(workpiece: Workpiece) -> Option<Nm> {
+        let rules = &workpiece.job.rules;
+        rules
+            .saw
+            .resolution
+            .filter(|_| rules.is_recut && workpiece.is_sawn())
+    }
+
     /// Lists where the saw cuts when it follows the table.
     pub fn positions(&self) -> impl Iterator<Item = Nm> {
         let steps = |slot: &Slot| iter::repeat_n(slot.index, slot.repeat);

@@ -37,13 +37,22 @@ fn channel_faults(channel: &Channel, axis: Axis, workpiece: Workpiece) -> Vec<St
     positions.sort_unstable();
 
     let streets = workpiece.cuts(axis);
+    // A rounded cut may miss its street's middle as far as it says, if the kerf stays in the street.
+    let slack = workpiece.job.rules.slack(axis);
+    let tolerance = channel.max_error_mm.map_or(0, nm).clamp(0, slack);
+    let is_near = |others: &[Nm], position: Nm| {
+        let next = others.partition_point(|&other| other < position - tolerance);
+        others
+            .get(next)
+            .is_some_and(|&other| other <= position + tolerance)
+    };
     for &position in &positions {
-        if streets.binary_search(&position).is_err() {
+        if !is_near(&streets, position) {
             let position = in_mm(position);
             faults.push(format!("the cut at {position} mm runs outside the streets"));
         }
     }
-    let is_cut = |corner: Point| positions.binary_search(&corner.on(axis)).is_ok();
+    let is_cut = |corner: Point| is_near(&positions, corner.on(axis));
     let is_cut_out = |chip: &Chip| is_cut(chip.piece.min) && is_cut(chip.piece.max);
     if let Some(chip) = workpiece.good_chips().find(|chip| !is_cut_out(chip)) {
         let name = &workpiece.job.dies[chip.placement.die].name;

@@ -68,13 +68,20 @@ fn write_saw(saw: &Saw, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "  kerf_mm: {}", decimal(saw.kerf_mm))?;
     writeln!(out, "  feed_mm_s: {}", decimal(saw.feed_mm_s))?;
     writeln!(out, "  spindle_rpm: {}", saw.spindle_rpm)?;
-    writeln!(out, "  slots: {}", saw.slots)
+    writeln!(out, "  slots: {}", saw.slots)?;
+    if let Some(resolution) = saw.resolution_mm {
+        writeln!(out, "  resolution_mm: {}", decimal(resolution))?;
+    }
+    Ok(())
 }
 
 fn write_channel(channel: &Channel, out: &mut dyn Write) -> io::Result<()> {
     let table = &channel.index_table;
     writeln!(out, "- name: {}", channel.name)?;
     writeln!(out, "  theta_deg: {}", channel.theta_deg)?;
+    if let Some(error) = channel.max_error_mm {
+        writeln!(out, "  max_error_mm: {}", decimal(error))?;
+    }
     writeln!(out, "  index_table:")?;
     writeln!(out, "    start_mm: {}", decimal(table.start_mm))?;
     writeln!(out, "    cuts: {}", table.cuts)?;

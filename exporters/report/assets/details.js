@@ -56,7 +56,7 @@ function aboutDie(kind, plate, wafer) {
   const places = element("div", placesOnPlate(copies));
   places.className = "places";
   if (wafer) places.append(placesOnWafer(chips, wafer.wafer.stepping));
-  return [element("h3", `${kind + 1}: `, element("bdi", name)), facts, places];
+  return [element("h3", `${copies[0].die.number}: `, element("bdi", name)), facts, places];
 }
 
 function placesOnPlate(copies) {

@@ -36,13 +36,13 @@ class PlateMap {
   }
 
   placed([kind, x, y, turned, spare], index) {
-    const [name, width, height, fill, ink] = this.plate.kinds[kind];
+    const [name, width, height, fill, ink, number = kind + 1] = this.plate.kinds[kind];
     const [xs, ys] = this.plate.borders;
     const column = lineAt(xs, x);
     const row = lineAt(ys, y);
     const box = turned ? [x, y, x + height, y + width] : [x, y, x + width, y + height];
     const cell = [xs[column], ys[row], xs[column + 1], ys[row + 1]];
-    return { index, kind, name, fill, ink, turned, spare, box, cell, column, row };
+    return { index, kind, number, name, fill, ink, turned, spare, box, cell, column, row };
   }
 
   isGood(shot, die) {
@@ -128,7 +128,7 @@ class PlateMap {
   caption(pen, die, width, height) {
     pen.font = `${Math.min(11, Math.floor(Math.min(width, height) - 1))}px sans-serif`;
     const fits = (line) => pen.measureText(line).width < width - 1;
-    const number = `${die.kind + 1}`;
+    const number = `${die.number}`;
     const marked = die.turned ? `${number} ↺` : number;
     if (height > 30 && fits(marked) && fits(die.name)) return [marked, die.name];
     return [marked, number].filter(fits).slice(0, 1);

@@ -1,4 +1,4 @@
-//! The report's table of dies, with each die's copies and its chips ordered and delivered.
+//! The report's table of dies, with each die's copies and its chips ordered, needed and delivered.
 
 use crate::scene::Scene;
 use dicegrid_model::{Job, Packing, counted, grouped, in_mm};
@@ -12,6 +12,8 @@ pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {
     let delivered = packing.delivered(job);
     let has_wafer = job.rules.wafer.is_some();
     let has_orders = job.has_orders();
+    let has_yields = job.has_yields();
+    let has_customers = job.dies.iter().any(|die| die.customer.is_some());
     html! {
         div.list {
             table {
@@ -19,24 +21,28 @@ pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {
                     tr {
                         th { "No." }
                         th.text { "Die" }
+                        @if has_customers { th.text { "Customer" } }
                         th { "Size, mm" }
                         th { "Copies" }
                         @if has_orders { th { "Ordered" } }
+                        @if has_yields { th { "Needed" } }
                         @if has_wafer { th { "Delivered" } }
                     }
                 }
                 tbody {
                     @for (index, die) in job.dies.iter().enumerate().take(DIES_SHOWN) {
-                        @let is_short = has_wafer && die.order > Some(delivered[index]);
+                        @let is_short = has_wafer && job.needed(die) > Some(delivered[index]);
                         tr data-die=(index) .short[is_short || copies[index] < die.count] {
-                            td { span.swatch style=[scene.swatch(index)] { (index + 1) } }
+                            td { span.swatch style=[scene.swatch(index)] { (job.number_of(index)) } }
                             td.text { button { bdi { (die.name) } } }
+                            @if has_customers { td.text { bdi { (die.customer.as_deref().unwrap_or("–")) } } }
                             td { (in_mm(die.size.width)) " × " (in_mm(die.size.height)) }
                             td {
                                 (grouped(copies[index]))
                                 @if copies[index] < die.count { " of " (grouped(die.count)) }
                             }
                             @if has_orders { td { (die.order.map_or("–".into(), grouped)) } }
+                            @if has_yields { td { (job.needed(die).map_or("–".into(), grouped)) } }
                             @if has_wafer { td { (grouped(delivered[index])) } }
                         }
                     }

@@ -37,6 +37,8 @@ pub fn section(job: &Job, layouts: &Layouts) -> Markup {
             }
             @if designs.is_empty() {
                 p { "The job has no layouts." }
+            } @else if job.rules.is_recut {
+                p { "A recut does not read the layouts. The report beside the masks has their findings." }
             } @else if findings.is_empty() {
                 p { "Nothing was found in " (counted(designs.len(), "layout")) "." }
             } @else {

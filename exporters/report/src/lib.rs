@@ -3,6 +3,7 @@
 //! The page's text is written here, where the templates escape it. The scripts only draw the maps
 //! and describe the selected die, so a viewer that runs no scripts still shows the rest.
 
+mod costs;
 mod dies;
 mod findings;
 mod scene;
@@ -12,7 +13,7 @@ mod verify;
 pub use verify::verify;
 
 use dicegrid_layout::Layouts;
-use dicegrid_model::{Job, Packing, Plate, Workpiece, counted, grouped};
+use dicegrid_model::{Job, Packing, Workpiece, counted, grouped};
 use dicegrid_summary::{Summary, Topic};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use scene::Scene;
@@ -71,6 +72,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
                         (maps(packing, &scene))
                     }
                 }
+                (costs::section(job, packing))
                 (findings::section(job, layouts))
                 (sheets(job, packing))
                 script #scene type="application/json" { (PreEscaped(scene.to_json())) }
@@ -90,8 +92,7 @@ fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiec
 fn title(job: &Job, packing: &Packing) -> String {
     let dies = counted(packing.placements().count(), "die");
     let plates = counted(packing.plates.len(), "plate");
-    let wafers: u64 = packing.plates.iter().map(Plate::wafers_needed).sum();
-    let wafers = counted(wafers, "wafer");
+    let wafers = counted(packing.wafers_needed(), "wafer");
     match job.rules.wafer {
         Some(_) => format!("{dies} on {plates}, for {wafers}"),
         None => format!("{dies} on {plates}"),
@@ -115,7 +116,7 @@ fn summary(job: &Job, packing: &Packing) -> Markup {
                     div.proven[goal.is_proven()] { (entry(topic)) }
                 }
             }
-            @if !packing.is_optimal() {
+            @if !packing.is_optimal() && !job.rules.is_recut {
                 p.note { "No packing is better than the bound. One between the two may exist." }
             }
             dl.facts { @for topic in facts { (entry(topic)) } }

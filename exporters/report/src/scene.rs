@@ -31,9 +31,17 @@ struct PlateScene<'a> {
     wafer: Option<WaferScene>,
 }
 
-/// A kind of die: its name, width, height, colour, and the colour of text on it.
+/// A kind of die: its name, width, height, colour, and the colour of text on it. Its number
+/// follows if `keep` has decided it, and is otherwise its index plus one.
 #[derive(Serialize)]
-struct Kind<'a>(&'a str, Nm, Nm, String, &'static str);
+struct Kind<'a>(
+    &'a str,
+    Nm,
+    Nm,
+    String,
+    &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")] Option<u64>,
+);
 
 /// A placed die: its kind, x and y, then whether it is turned and whether it is a spare, as 0 or 1.
 #[derive(Serialize)]
@@ -80,7 +88,7 @@ impl<'a> Scene<'a> {
 
     /// Returns the CSS that gives a die's number its colours, if the die is on the first plate.
     pub fn swatch(&self, die: usize) -> Option<String> {
-        let Kind(.., fill, text_colour) = self.plates.first()?.kinds.get(&die)?;
+        let Kind(.., fill, text_colour, _) = self.plates.first()?.kinds.get(&die)?;
         Some(format!("background:{fill};color:{text_colour}"))
     }
 
@@ -103,6 +111,7 @@ impl<'a> PlateScene<'a> {
                 die.size.height,
                 fill,
                 colour.text_colour(),
+                die.number,
             );
             (index, kind)
         });

@@ -6,22 +6,33 @@ const UM2_IN_MM2: f64 = 1e6;
 
 /// Words a goal's value, and whether it is proven optimal or how far it lies from its bound.
 pub fn describe_goal(goal: &Goal) -> String {
-    let (divisor, unit) = match goal.unit.as_str() {
-        "um2" if goal.value.abs() >= 0.1 * UM2_IN_MM2 => (UM2_IN_MM2, "mm²"),
-        "um2" => (1.0, "µm²"),
-        "um" => (1.0, "µm"),
-        unit => (1.0, unit),
-    };
-    let [value, bound] = [goal.value, goal.bound].map(|number| {
-        let shown = format!("{} {unit}", digits(number / divisor));
-        shown.trim_end().to_owned()
-    });
+    let [value, bound] = value_and_bound(goal);
     // Rounded up, so that a gap never looks like none.
     match (1e4 * goal.gap()).ceil() / 100.0 {
         _ if goal.is_proven() => format!("{value}, proven optimal"),
         gap if gap.is_finite() => format!("{value}, within {gap}% of the bound {bound}"),
         _ => format!("{value}, with a bound of {bound}"),
     }
+}
+
+/// Words a goal's value alone.
+pub fn value_of(goal: &Goal) -> String {
+    let [value, _] = value_and_bound(goal);
+    value
+}
+
+/// Formats a goal's value and its bound in the same unit.
+fn value_and_bound(goal: &Goal) -> [String; 2] {
+    let (divisor, unit) = match goal.unit.as_str() {
+        "um2" if goal.value.abs() >= 0.1 * UM2_IN_MM2 => (UM2_IN_MM2, "mm²"),
+        "um2" => (1.0, "µm²"),
+        "um" => (1.0, "µm"),
+        unit => (1.0, unit),
+    };
+    [goal.value, goal.bound].map(|number| {
+        let shown = format!("{} {unit}", digits(number / divisor));
+        shown.trim_end().to_owned()
+    })
 }
 
 /// Formats a number with up to three decimals, or with an exponent if it is below 0.1.

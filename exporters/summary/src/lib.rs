@@ -1,27 +1,32 @@
 //! Summarises a packing in words, which the terminal, the report and notebooks share.
 
+mod changes;
+mod chips;
 mod goal;
 mod plate;
+mod quote;
+mod recut;
 
+pub use changes::describe_changes;
 pub use goal::describe_goal;
+pub use quote::describe_method;
 
-use dicegrid_model::{
-    Job, Method, Packing, Size, Workpiece, counted, escaped, grouped, listed, oversized_chips,
-};
+use dicegrid_model::{Job, Method, Packing, counted, escaped, grouped, listed};
+use goal::value_of;
 use plate::{about_plate, about_wafer};
-use std::{cmp::Reverse, fmt};
+use std::fmt;
 
 const PLATES_SHOWN: usize = 10;
-const OVERSIZED_SHOWN: usize = 5;
-const DIES_SHOWN: usize = 500;
+/// The most rows of a table that has one for each die or each customer.
+const ROWS_SHOWN: usize = 500;
 
 /// The topics of a summary, in the order in which they are printed.
 pub struct Summary {
     pub plates: Vec<Topic>,
     pub goals: Vec<Topic>,
     pub dies: Vec<Topic>,
-    /// The chips ordered and delivered, as a table for a fixed-width font.
-    pub deliveries: Topic,
+    /// The topics for a fixed-width font alone, such as the tables of chips and of costs.
+    pub tables: Vec<Topic>,
     pub rest: Vec<Topic>,
 }
 
@@ -43,7 +48,13 @@ impl Topic {
 impl Summary {
     pub fn new(job: &Job, packing: &Packing) -> Self {
         let goals = packing.goals.iter();
-        let goals = goals.map(|goal| Topic::new(&goal.name, [describe_goal(goal)]));
+        let goals = goals.map(|goal| match job.rules.is_recut {
+            true => Topic::new(
+                &goal.name,
+                [format!("{}, as the mask was made", value_of(goal))],
+            ),
+            false => Topic::new(&goal.name, [describe_goal(goal)]),
+        });
         Self {
             plates: plates(job, packing),
             goals: goals.collect(),
@@ -52,12 +63,22 @@ impl Summary {
                 Topic::new("guarantee", about_guarantee(job, packing)),
                 Topic::new("dies", [about_dies(packing)]),
                 Topic::new("left out", left_out(job, packing)),
-                Topic::new("oversize", oversized(job, packing)),
+                Topic::new("oversize", chips::oversized(job, packing)),
             ],
-            deliveries: Topic::new("chips", deliveries(job, packing)),
+            tables: vec![
+                Topic::new("sizes", chips::of_several_sizes(job, packing)),
+                Topic::new("chips", chips::deliveries(job, packing)),
+                Topic::new("costs", quote::costs(job, packing)),
+            ],
             rest: vec![
                 Topic::new("orders", never_filled(job, packing)),
+                Topic::new("room", quote::room(job, packing)),
+                Topic::new(
+                    "changes",
+                    describe_changes(job, packing).unwrap_or_default(),
+                ),
                 Topic::new("street", [job.rules.street.to_string()]),
+                Topic::new("saw", recut::about_saw(job, packing)),
             ],
         }
     }
@@ -66,7 +87,7 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let topics = self.plates.iter().chain(&self.goals).chain(&self.dies);
-        let mut topics = topics.chain([&self.deliveries]).chain(&self.rest);
+        let mut topics = topics.chain(&self.tables).chain(&self.rest);
         topics.try_for_each(|topic| topic.fmt(f))
     }
 }
@@ -112,51 +133,6 @@ fn never_filled(job: &Job, packing: &Packing) -> Option<String> {
         |(die, order): (usize, u64)| format!("{} of {}", grouped(order), job.dies[die].name);
     let orders = listed(packing.unfilled_orders(job).into_iter().map(order));
     (!orders.is_empty()).then(|| format!("never filled: {orders}"))
-}
-
-/// Tabulates what is ordered against what the wafers give, if the job has orders and a wafer.
-fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
-    if job.rules.wafer.is_none() || !job.has_orders() {
-        return Vec::new();
-    }
-    let row = |[ordered, delivered, copies]: [String; 3], name: &str| {
-        format!("{ordered:>9}  {delivered:>9}  {copies:>6}  {name}")
-    };
-    let titles = ["ordered", "delivered", "copies"].map(String::from);
-    let mut rows = vec![row(titles, "die")];
-    let copies = packing.copies(job);
-    let delivered = packing.delivered(job);
-    for (index, die) in job.dies.iter().enumerate().take(DIES_SHOWN) {
-        let ordered = die.order.map_or("-".into(), grouped);
-        let numbers = [ordered, grouped(delivered[index]), grouped(copies[index])];
-        rows.push(row(numbers, &die.name));
-    }
-    if job.dies.len() > DIES_SHOWN {
-        let more = counted(job.dies.len() - DIES_SHOWN, "more die");
-        rows.push(format!("and {more}, which result.json has"));
-    }
-    rows
-}
-
-/// Describes the chips that are much larger than their dies, the worst first.
-fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
-    let mut chips = Vec::from_iter(oversized_chips(Workpiece::plates(job, packing)));
-    chips.sort_by_key(|&(die, chip)| {
-        let excess = chip - job.dies[die].size;
-        Reverse(excess.width.max(excess.height))
-    });
-    let row = |&(die, chip): &(usize, Size)| {
-        let die = &job.dies[die];
-        format!("{} of {} gives a chip of up to {chip}", die.name, die.size)
-    };
-    let mut rows: Vec<String> = chips.iter().take(OVERSIZED_SHOWN).map(row).collect();
-    if chips.len() > OVERSIZED_SHOWN {
-        let more = grouped(chips.len() - OVERSIZED_SHOWN);
-        rows.push(format!(
-            "and {more} more, which the plate's legend has; --max-oversize limits them"
-        ));
-    }
-    rows
 }
 
 fn about_fixed(job: &Job) -> Option<String> {

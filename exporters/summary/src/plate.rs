@@ -49,8 +49,9 @@ fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Optio
     let in_all = packing.copies(job);
     // A die on several plates is wanted from each in proportion to its copies there.
     let share = |die: usize| here[die] as f64 / in_all[die] as f64;
-    let supply_ratio =
-        |&&(die, good): &&(usize, u64)| good as f64 / (job.dies[die].demand() as f64 * share(die));
+    let supply_ratio = |&&(die, good): &&(usize, u64)| {
+        good as f64 / (job.demand(&job.dies[die]) as f64 * share(die))
+    };
     let &(index, good) = map
         .good
         .iter()
@@ -62,12 +63,12 @@ fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Optio
     } else {
         ""
     };
-    let measure = if die.order.is_some() {
-        "order"
-    } else {
-        "count"
+    let measure = match (die.order, job.yield_of(die)) {
+        (Some(_), Some(_)) => "need",
+        (Some(_), None) => "order",
+        (None, _) => "count",
     };
-    let demand = grouped(die.demand());
+    let demand = grouped(job.demand(die));
     Some(format!(
         "; scarcest is {} with {}, relative to {part}its {measure} of {demand}",
         die.name,

@@ -1,7 +1,7 @@
 //! Draws a map's legend: each kind of die with its number and colour, and then the meanings of the
 //! other symbols.
 
-use crate::page::{TOP, label, line, number_of, tag, text, text_width};
+use crate::page::{TOP, label, line, tag, text, text_width};
 use crate::palette::{FAINT, Palette};
 use dicegrid_model::counted;
 use svg::Node;
@@ -29,6 +29,7 @@ pub struct Legend<'a> {
 /// The legend's row for one kind of die.
 pub struct Entry<'a> {
     pub die: usize,
+    pub number: u64,
     pub name: &'a str,
     pub detail: String,
 }
@@ -87,7 +88,7 @@ impl Legend<'_> {
             .add(Title::new(entry.name))
             .add(swatch((x, y), &self.palette.fill(entry.die)));
         if self.has_numbers {
-            let number = number_of(entry.die);
+            let number = entry.number.to_string();
             let size = (SWATCH.0 / (text_width(&number) + 0.2)).min(11.0);
             let ink = self.palette.text_colour(entry.die);
             row.append(label(number, middle_of_swatch((x, y)), size).set("fill", ink));

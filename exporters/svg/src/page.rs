@@ -111,11 +111,6 @@ pub fn size_in_mm(size: Size) -> String {
     format!("{} × {} mm", in_mm(size.width), in_mm(size.height))
 }
 
-/// Returns the number by which maps refer to the die of this index in the job.
-pub fn number_of(die: usize) -> String {
-    (die + 1).to_string()
-}
-
 /// Draws a shot's number. It is white on a dark box, so that it cannot be taken for a die's number.
 pub fn tag(content: &str, (x, y): (f64, f64)) -> Group {
     let (width, height) = tag_size(content);

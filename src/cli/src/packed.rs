@@ -9,14 +9,22 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Packed {
-    /// In order of priority.
+    /// The goals, in order of priority.
     pub goals: Vec<Goal>,
-    /// At least one.
+    /// The plates, of which there is at least one.
     pub plates: Vec<Plate>,
     /// Each die that has copies left out, with their number.
     pub unplaced: Vec<(String, u64)>,
     /// Each die that is ordered but on no plate, with its order.
     pub unfilled_orders: Vec<(String, u64)>,
+    /// The chips of each die that has an order, if the job has a wafer.
+    pub orders: Vec<Order>,
+    /// Each customer's share of the price, if the job has prices.
+    pub costs: Vec<Cost>,
+    /// The largest further dies that would fit without moving a needed copy or adding a wafer.
+    pub room: Vec<Room>,
+    /// What has changed since the result that the job keeps, in words.
+    pub changes: Vec<String>,
     /// The files written, `result.json` first.
     pub files: Vec<PathBuf>,
     /// What the user should know.
@@ -27,11 +35,11 @@ pub struct Packed {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Goal {
-    /// Such as `area`.
+    /// The goal's name, such as `area`.
     pub name: String,
-    /// Such as `um2`.
+    /// The unit of the value and the bound, such as `um2`.
     pub unit: String,
-    /// Of this packing.
+    /// The value of this packing.
     pub value: f64,
     /// No packing is better than this.
     pub bound: f64,
@@ -39,19 +47,55 @@ pub struct Goal {
     pub proven: bool,
 }
 
+/// The chips of one die.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Order {
+    /// The die's name.
+    pub name: String,
+    /// The working chips that the customer wants.
+    pub ordered: u64,
+    /// The good chips that this takes at the die's yield.
+    pub needed: u64,
+    /// The good chips on all the wafers.
+    pub delivered: u64,
+}
+
+/// One customer's share of the price.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The customer, or the name of a die that has none.
+    pub customer: String,
+    /// The amount, in hundredths of the prices' currency.
+    pub cents: u64,
+}
+
+/// A place for one further die.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Room {
+    /// The plate's number, from 1.
+    pub plate: usize,
+    /// The greatest width of that die.
+    pub width_nm: i64,
+    /// The greatest height of that die.
+    pub height_nm: i64,
+}
+
 /// One grid. Its origin is its lower left corner.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plate {
-    /// From the left.
+    /// The columns' widths, from the left.
     pub columns_nm: Vec<i64>,
-    /// From the bottom.
+    /// The rows' heights, from the bottom.
     pub rows_nm: Vec<i64>,
-    /// Left, bottom, right and top: what the frame adds round the grid.
+    /// The frame's margins round the grid: left, bottom, right and top.
     pub margin_nm: [i64; 4],
-    /// One for each copy.
+    /// The placed dies, one for each copy.
     pub dies: Vec<PlacedDie>,
-    /// Is there if the job has a wafer.
+    /// The plate's shots, if the job has a wafer.
     pub wafer: Option<Wafer>,
 }
 
@@ -61,7 +105,7 @@ pub struct Plate {
 pub struct Wafer {
     /// The x and y of each shot's lower left corner. Without stepping there is one.
     pub shots_nm: Vec<(i64, i64)>,
-    /// From shot to shot, along x and y.
+    /// The distance from shot to shot, along x and y.
     pub pitch_nm: (i64, i64),
     /// Each die on the plate, with its good chips on one wafer.
     pub good: Vec<(String, u64)>,
@@ -73,15 +117,17 @@ pub struct Wafer {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PlacedDie {
-    /// The die's.
+    /// The die's name.
     pub name: String,
-    /// Of the lower left corner.
+    /// The die's number in maps and reports.
+    pub number: u64,
+    /// The x of the lower left corner.
     pub x_nm: i64,
-    /// Of the lower left corner.
+    /// The y of the lower left corner.
     pub y_nm: i64,
-    /// As placed, after turning.
+    /// The width as placed, after turning.
     pub width_nm: i64,
-    /// As placed, after turning.
+    /// The height as placed, after turning.
     pub height_nm: i64,
     /// Whether it is turned 90° anticlockwise.
     pub rotated: bool,
@@ -101,6 +147,7 @@ impl Packed {
         };
         let die = |placement: &Placement| PlacedDie {
             name: job.dies[placement.die].name.clone(),
+            number: job.number_of(placement.die),
             x_nm: placement.outline.min.x,
             y_nm: placement.outline.min.y,
             width_nm: placement.outline.size().width,
@@ -122,6 +169,21 @@ impl Packed {
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(|map| wafer(plate, map)),
         };
+        let order = |delivery: model::Delivery| Order {
+            name: job.dies[delivery.die].name.clone(),
+            ordered: delivery.ordered,
+            needed: delivery.needed,
+            delivered: delivery.delivered,
+        };
+        let cost = |cost: model::Cost| Cost {
+            customer: cost.customer,
+            cents: cost.amount.0,
+        };
+        let room = |room: &model::Room| Room {
+            plate: room.plate,
+            width_nm: room.outline.size().width,
+            height_nm: room.outline.size().height,
+        };
         Self {
             goals: packing.goals.iter().map(goal).collect(),
             plates: packing.plates.iter().map(plate).collect(),
@@ -131,6 +193,15 @@ impl Packed {
                 .into_iter()
                 .map(named)
                 .collect(),
+            orders: packing.deliveries(job).into_iter().map(order).collect(),
+            costs: packing
+                .quote(job)
+                .into_iter()
+                .flat_map(|quote| quote.costs)
+                .map(cost)
+                .collect(),
+            room: packing.room.iter().map(room).collect(),
+            changes: dicegrid_summary::describe_changes(job, packing).unwrap_or_default(),
             files: outcome.file_names().map(|name| out.join(name)).collect(),
             warnings,
         }

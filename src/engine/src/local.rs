@@ -6,7 +6,7 @@ use crate::measure::Measurer;
 use crate::outcome::Outcome;
 use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::sources::Sources;
-use crate::{check, stored, warnings};
+use crate::{check, recut, stored, warnings};
 use dicegrid_host::Registry;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{Draft, Error, Job, Monitor, Packing, Result, Workpiece, limits};
@@ -31,6 +31,7 @@ impl Engine for Local {
         match request.task {
             Task::Pack(draft) => on_threads(threads, || run.pack(draft)),
             Task::Export(saved) => on_threads(threads, || run.export(saved.job, saved.packing)),
+            Task::Recut(saved, wanted) => run.recut(*saved, wanted),
             Task::Check => check::folder(run.folder, run.registry, monitor),
         }
     }
@@ -93,22 +94,39 @@ impl Run<'_> {
 
     /// Writes the files of a stored packing again, from the layouts as they are now.
     fn export(&self, mut job: Job, mut packing: Packing) -> Result<Outcome> {
-        let layouts = if self.formats.need_layouts() {
-            self.measurer().measure_again(&mut job, &packing)?
-        } else {
-            Layouts::default()
+        let needs_layouts = self.formats.need_layouts() && !job.rules.is_recut;
+        let layouts = match needs_layouts {
+            true => self.measurer().measure_again(&mut job, &packing)?,
+            false => Layouts::default(),
         };
-        if dicegrid_model::check::counts_chips_on_notch(&job, &packing) {
-            dicegrid_solver::recount_chips(&job, &mut packing.plates)?;
-            let warning = "the result counted a chip on the notch as good; it no longer does";
-            self.monitor.warn(warning.into());
-        }
-        check::packing(&job, &packing, self.registry, self.monitor)?;
-        if self.formats.need_layouts() {
+        self.verify_stored(&job, &mut packing)?;
+        if needs_layouts {
             self.measurer()
                 .expect_frame_clear(&job, &packing, &layouts)?;
         }
         self.write(job, packing, &layouts)
+    }
+
+    /// Writes the files of a stored packing for other orders or another saw. It reads no layout.
+    fn recut(&self, saved: Outcome, wanted: Draft) -> Result<Outcome> {
+        let Outcome {
+            mut job,
+            mut packing,
+            ..
+        } = saved;
+        self.verify_stored(&job, &mut packing)?;
+        recut::apply(&mut job, &mut packing, wanted)?;
+        self.write(job, packing, &Layouts::default())
+    }
+
+    /// Verifies a stored packing, after repairing the counts of chips that earlier releases got wrong.
+    fn verify_stored(&self, job: &Job, packing: &mut Packing) -> Result<()> {
+        if dicegrid_model::check::counts_chips_on_notch(job, packing) {
+            dicegrid_solver::recount_chips(job, &mut packing.plates)?;
+            let warning = "the result counted a chip on the notch as good; it no longer does";
+            self.monitor.warn(warning.into());
+        }
+        check::packing(job, packing, self.registry, self.monitor)
     }
 
     fn measurer(&self) -> Measurer<'_> {
@@ -120,7 +138,8 @@ impl Run<'_> {
     }
 
     /// Writes the files of each workpiece, then those about the whole run, and `result.json` last.
-    fn write(&self, job: Job, packing: Packing, layouts: &Layouts) -> Result<Outcome> {
+    fn write(&self, mut job: Job, packing: Packing, layouts: &Layouts) -> Result<Outcome> {
+        self.formats.expect_possible_for(&job)?;
         warnings::of_far_labels(&job, &packing, layouts, self.monitor);
         warnings::of_unfilled_orders(&job, &packing, self.monitor);
         warnings::of_shortfalls(&job, &packing, self.monitor);
@@ -136,6 +155,7 @@ impl Run<'_> {
                 format.write(workpiece, &mut writer)?;
             }
         }
+        self.record_hashes(&mut job, layouts)?;
         if let Some(first) = Workpiece::numbered(&job, &packing, 1) {
             for format in self
                 .formats
@@ -152,6 +172,25 @@ impl Run<'_> {
         };
         stored::save(&outcome, self.folder)?;
         Ok(outcome)
+    }
+
+    /// Records the hash of each die's layout, by which a later run finds the revised ones. Writing a
+    /// mask has computed the hashes already. Without a mask, only a run that keeps another needs them.
+    fn record_hashes(&self, job: &mut Job, layouts: &Layouts) -> Result<()> {
+        if layouts.designs.is_empty()
+            || (self.formats.masks().is_empty() && job.rules.earlier.is_none())
+        {
+            return Ok(());
+        }
+        for die in &mut job.dies {
+            if let Some(layout) = &die.layout {
+                let hash = layouts
+                    .library(layout)
+                    .sha256(&|_| self.monitor.check_running())?;
+                die.layout_hash = Some(hash);
+            }
+        }
+        Ok(())
     }
 }
 

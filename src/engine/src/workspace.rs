@@ -2,7 +2,8 @@
 //! server, and commits the files to the output folder.
 
 use crate::disk::is_same;
-use crate::formats::{Formats, is_output_name, is_users_file};
+use crate::formats::{Formats, is_mask, is_output_name, is_users_file};
+use crate::freeze::Freeze;
 use crate::inspection::Inspection;
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use crate::request::{Engine, InspectionRequest, Request, Task};
@@ -21,6 +22,8 @@ pub struct Workspace<'a> {
     /// The formats to write. `None` means the usual ones that suit the job.
     pub formats: Option<Formats>,
     pub threads: Option<usize>,
+    /// Whether a run may replace the masks of a frozen folder.
+    pub may_revise: bool,
     pub monitor: &'a dyn Monitor,
 }
 
@@ -33,7 +36,7 @@ impl Workspace<'_> {
             return Err(Error::input(out.display(), cause));
         }
         let mut input = self.read(job, settings)?;
-        let staging = Staging::new(out, self.monitor)?;
+        let staging = self.staging(out)?;
         let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
         let usual = || self.usual_formats(&input.draft, out);
         let formats = self.formats.clone().unwrap_or_else(usual);
@@ -41,7 +44,7 @@ impl Workspace<'_> {
             .run(Task::Pack(input.draft), formats, &sources, staging.path())
             .map_err(|error| input.places.relocate(error))?;
         let inputs = input.files.iter().chain(sources.paths());
-        staging.commit(&outcome.files, inputs, self.monitor)?;
+        staging.commit(&outcome, inputs, self.monitor)?;
         Ok(outcome)
     }
 
@@ -56,6 +59,10 @@ impl Workspace<'_> {
         let task = Task::Pack(input.draft);
         let outcome = self.run(task, Formats::default(), &sources, temporary.path());
         outcome.map_err(|error| input.places.relocate(error))
+    }
+
+    fn staging(&self, out: &Path) -> Result<Staging> {
+        Ok(Staging::new(out, self.monitor)?.allow_revision(self.may_revise))
     }
 
     fn usual_formats<S>(&self, job: &Job<S>, out: &Path) -> Formats {
@@ -77,7 +84,7 @@ impl Workspace<'_> {
     /// Writes the files of the result at `result` into `out`, from the layouts as they are now.
     pub fn export(&self, result: &Path, out: &Path) -> Result<Outcome> {
         // This comes first, since it puts back a result that a killed run had moved.
-        let mut staging = Staging::new(out, self.monitor)?;
+        let mut staging = self.staging(out)?;
         let saved = stored::load(result, &result.display().to_string())?;
         let mut earlier = Vec::new();
         if is_same(result, &out.join(RESULT)) {
@@ -90,7 +97,7 @@ impl Workspace<'_> {
 
     /// Exports a result that is held in memory. The labels of its layouts are paths from `base`.
     pub fn export_outcome(&self, saved: Outcome, base: &Path, out: &Path) -> Result<Outcome> {
-        let staging = Staging::new(out, self.monitor)?;
+        let staging = self.staging(out)?;
         self.export_beside(Vec::new(), saved, base, staging)
     }
 
@@ -116,7 +123,10 @@ impl Workspace<'_> {
         }
 
         // Relabel the layouts for the output folder, and choose the formats.
-        let sources = Sources::relative_to(&mut saved.job, base, out)?;
+        let mut sources = Sources::relative_to(&mut saved.job, base, out)?;
+        if saved.job.rules.is_recut {
+            sources.0.clear();
+        }
         earlier.retain(|file| !is_users_file(out, &file.name));
         let formats = match &self.formats {
             Some(chosen) => chosen.with_layout_formats_of(&earlier),
@@ -136,8 +146,48 @@ impl Workspace<'_> {
             outcome.files.append(&mut earlier);
             stored::save(&outcome, staging.path())?;
         }
-        staging.commit(&outcome.files, sources.paths(), self.monitor)?;
+        staging.commit(&outcome, sources.paths(), self.monitor)?;
         Ok(outcome)
+    }
+
+    /// Writes into `out` what it takes to saw the wafers of the result at `result`, with the orders
+    /// and the saw that the settings give. `result` is a `result.json` or its folder.
+    pub fn recut(&self, result: &Path, settings: &[Setting], out: &Path) -> Result<Outcome> {
+        let result = match result.is_dir() {
+            true => result.join(RESULT),
+            false => result.into(),
+        };
+        let staging = self.staging(out)?;
+        let earlier = stored::files_listed(&out.join(RESULT));
+        if earlier.iter().any(|file| is_mask(&file.name)) {
+            let cause =
+                "it holds masks, and a recut would replace their result; choose another --out";
+            return Err(Error::input(out.display(), cause));
+        }
+        let mut saved = stored::load(&result, &result.display().to_string())?;
+        Sources::relative_to(
+            &mut saved.job,
+            result.parent().unwrap_or(Path::new("")),
+            out,
+        )?;
+        let job = saved.job.clone().map_sizes(Some);
+        let (mut wanted, places) =
+            dicegrid_input::read_recut(job, &result, settings, self.monitor)?;
+        wanted.rules.is_recut = true;
+        let formats = (self.formats.clone()).unwrap_or_else(|| self.usual_formats(&wanted, out));
+        let task = Task::Recut(Box::new(saved), wanted);
+        let outcome = self.run(task, formats, &Sources::default(), staging.path());
+        let outcome = outcome.map_err(|error| places.relocate(error))?;
+        staging.commit(&outcome, [], self.monitor)?;
+        Ok(outcome)
+    }
+
+    /// Verifies the result in a folder, and then marks the folder as taped out.
+    pub fn freeze(&self, folder: &Path) -> Result<(Outcome, Freeze)> {
+        let staging = self.staging(folder)?;
+        let outcome = self.check(folder)?;
+        let freeze = staging.freeze(&outcome, self.monitor)?;
+        Ok((outcome, freeze))
     }
 
     /// Reports on a job's layouts. If `out` is given, it also writes a marker database for each
@@ -184,7 +234,9 @@ impl Workspace<'_> {
         };
         let request = Request::new(Task::Check, folder);
         let outcome = self.engine.run(request, self.monitor);
-        outcome.map_err(|error| error.relocated(as_typed))
+        let outcome = outcome.map_err(|error| error.relocated(as_typed))?;
+        Freeze::verify(folder, &outcome)?;
+        Ok(outcome)
     }
 
     fn run(

@@ -13,6 +13,9 @@ impl Setting {
     /// `None`.
     pub fn of_argument(name: &str, mut value: Json) -> Option<Self> {
         let keys = keys::describe();
+        // Python reserves the word `yield`, so it is written `yield_` there.
+        let origin = format!("argument {name}");
+        let name = name.strip_suffix('_').unwrap_or(name);
         // `wafer` is both a key and the flag for `wafer.diameter`. With a map, it means the key.
         let is_map_of_key = value.is_object() && keys.iter().any(|key| key.name == name);
         let mut key = name.to_owned();
@@ -29,11 +32,7 @@ impl Setting {
                 value = is_given.then_some(false)?.into();
             }
         }
-        Some(Self {
-            origin: format!("argument {name}"),
-            key,
-            value,
-        })
+        Some(Self { origin, key, value })
     }
 }
 

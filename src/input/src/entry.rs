@@ -1,6 +1,6 @@
 //! The form that a die has between being read and becoming a [`Die`].
 
-use dicegrid_model::{Die, Layout, Nm, Size, Weight};
+use dicegrid_model::{Die, Layout, Nm, Size, Weight, Yield};
 
 /// A die as it was written in a job file, a table or a stored result. A field is `None` if it was
 /// not given, so that it can still be filled from an earlier entry or by a default.
@@ -16,12 +16,20 @@ pub struct Entry {
     pub order: Option<u64>,
     pub max_oversize: Option<Nm>,
     pub is_blank: Option<bool>,
+    pub customer: Option<String>,
+    /// Whether the chip must have the die's size, which is short for a `max_oversize` of 0.
+    pub is_exact: Option<bool>,
+    pub expected_yield: Option<Yield>,
+    pub same_chip: Option<bool>,
     /// The path of the layout. Users name a layout by this, `cell` and `sha256`.
     pub file: Option<String>,
     pub cell: Option<String>,
     pub sha256: Option<String>,
     /// The layout as a stored result holds it, together with its measured frame.
     pub layout: Option<Layout>,
+    /// The fields of [`Die`] that only a stored result has.
+    pub number: Option<u64>,
+    pub layout_hash: Option<String>,
 }
 
 impl Entry {
@@ -38,6 +46,11 @@ impl Entry {
             max_oversize,
             layout,
             is_blank,
+            customer,
+            expected_yield,
+            same_chip,
+            number,
+            layout_hash,
         } = die;
         Self {
             name: Some(name),
@@ -49,6 +62,12 @@ impl Entry {
             order,
             max_oversize,
             is_blank: is_blank.then_some(true),
+            customer,
+            is_exact: None,
+            expected_yield,
+            same_chip,
+            number,
+            layout_hash,
             file: None,
             cell: None,
             sha256: None,
@@ -65,7 +84,12 @@ impl Entry {
         self.max_count = self.max_count.or(earlier.max_count);
         self.weight = self.weight.or(earlier.weight);
         self.order = self.order.or(earlier.order);
-        self.max_oversize = self.max_oversize.or(earlier.max_oversize);
+        if self.is_exact.is_none() {
+            self.max_oversize = self.max_oversize.or(earlier.max_oversize);
+        }
+        self.customer = self.customer.take().or(earlier.customer);
+        self.expected_yield = self.expected_yield.or(earlier.expected_yield);
+        self.same_chip = self.same_chip.or(earlier.same_chip);
         self.is_blank = self.is_blank.or(earlier.is_blank);
         if let Some(layout) = earlier.layout {
             self.file = Some(layout.file);
@@ -74,12 +98,15 @@ impl Entry {
         }
     }
 
-    /// Describes a field that is given without another that it needs, such as a width without a
-    /// height. Returns `None` if there is no such field.
-    pub fn missing_field(&self) -> Option<&'static str> {
+    /// Describes fields that do not go together, such as a width without a height. Returns `None`
+    /// if there are none.
+    pub fn contradiction(&self) -> Option<&'static str> {
         match self.sides {
             [Some(_), None] => Some("a width but no height"),
             [None, Some(_)] => Some("a height but no width"),
+            _ if self.is_exact == Some(true) && self.max_oversize > Some(0) => {
+                Some("both `exact` and a `max_oversize` above 0; give one of them")
+            }
             _ if self.file.is_some() => None,
             _ if self.cell.is_some() => Some("a `cell` but no `gds` file"),
             _ if self.sha256.is_some() => Some("a `sha256` but no `gds` file"),
@@ -110,9 +137,16 @@ impl Entry {
             // if the user allows it.
             may_turn: self.may_turn.unwrap_or(layout.is_none()),
             order: self.order,
-            max_oversize: self.max_oversize,
+            max_oversize: self
+                .max_oversize
+                .or((self.is_exact == Some(true)).then_some(0)),
             layout,
             is_blank: self.is_blank.unwrap_or(defaults.is_blank),
+            customer: self.customer,
+            expected_yield: self.expected_yield,
+            same_chip: self.same_chip,
+            number: self.number,
+            layout_hash: self.layout_hash,
         }
     }
 }

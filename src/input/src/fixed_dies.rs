@@ -1,8 +1,8 @@
 //! Reads the two kinds of file that fix where dies lie: a map of names (the key `map`), and an
 //! earlier result (the key `keep`).
 
-use crate::text;
-use dicegrid_model::{Error, KeptDie, KeptPlate, Map, Nm, Point, Result, limits};
+use crate::{earlier_run, text};
+use dicegrid_model::{EarlierRun, Error, KeptDie, KeptPlate, Map, Nm, Point, Result, limits};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -39,8 +39,11 @@ pub fn read_map(path: &Path, warn: impl FnOnce(&str)) -> Result<Map> {
     Ok(map)
 }
 
-/// Reads the plates of an earlier `result.json`, and ignores the rest of it.
-pub fn read_kept(path: &Path) -> Result<Vec<KeptPlate>> {
+/// What the key `keep` gives: the plates of an earlier result, and what else is known of its run.
+pub type Kept = (Vec<KeptPlate>, Option<EarlierRun>);
+
+/// Reads an earlier `result.json` that is to be kept.
+pub fn read_kept(path: &Path) -> Result<Kept> {
     #[derive(Deserialize)]
     struct Earlier {
         plates: Vec<StoredPlate>,
@@ -51,12 +54,14 @@ pub fn read_kept(path: &Path) -> Result<Vec<KeptPlate>> {
             format!("it is no result of dicegrid: {cause}"),
         )
     };
-    let earlier: Earlier = serde_json::from_slice(&text::read_bytes(path)?)
-        .map_err(|error| refusal(error.to_string()))?;
+    let json = text::read_bytes(path)?;
+    let earlier: Earlier =
+        serde_json::from_slice(&json).map_err(|error| refusal(error.to_string()))?;
     if earlier.plates.is_empty() {
         return Err(refusal("it has no plate".into()));
     }
-    Ok(earlier.plates.into_iter().map(KeptPlate::from).collect())
+    let plates = earlier.plates.into_iter().map(KeptPlate::from).collect();
+    Ok((plates, earlier_run::of_result(&json)))
 }
 
 /// The fields of a plate in `result.json` that `keep` needs. A stored job holds its kept plates in

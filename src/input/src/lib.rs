@@ -14,6 +14,7 @@
 mod argument;
 mod boxes;
 mod collector;
+mod earlier_run;
 mod entry;
 mod fixed_dies;
 mod folder;
@@ -33,7 +34,7 @@ mod text;
 mod yaml;
 
 pub use boxes::read_boxes;
-pub use job::JobSource;
+pub use job::{JobSource, read_recut};
 pub use places::Places;
 pub use schema::schema;
 pub use yaml::Setting;

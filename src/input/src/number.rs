@@ -4,7 +4,7 @@
 //! A number is kept as decimal digits and an exponent, so that a length converts to nanometres
 //! without the rounding errors of binary floats.
 
-use dicegrid_model::Weight;
+use dicegrid_model::{Weight, Yield};
 use std::borrow::Cow;
 
 /// The distance in code points from an ASCII character to its full-width form.
@@ -217,6 +217,24 @@ pub fn ambiguity_message(text: &str) -> String {
         "`{text}` is ambiguous: it may be {whole} or the fraction {fraction}; write it so, or say \
          --decimal point or --decimal comma"
     )
+}
+
+/// Parses a yield such as `0.92` or `92%`. If `is_in_percent`, a bare `92` means the same.
+pub fn expected_yield(
+    text: &str,
+    mark: Option<DecimalMark>,
+    is_in_percent: bool,
+) -> Result<Yield, String> {
+    let digits = text.strip_suffix('%').unwrap_or(text).trim_end();
+    let value = Number::parse(digits, mark)?.float();
+    match digits != text || is_in_percent {
+        // Under a title with a percent sign, people write fractions too.
+        true if digits == text && value <= 1.0 => Err(format!(
+            "`{text}` may be a fraction or a percentage; write it with a percent sign"
+        )),
+        true => Yield::from_f64(value / 100.0),
+        false => Yield::from_f64(value),
+    }
 }
 
 /// Parses a word for yes or no, in English, German or French.

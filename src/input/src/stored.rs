@@ -57,7 +57,7 @@ impl<'de> Deserialize<'de> for LoadedDie {
         let missing_key = (entry.may_turn.is_none().then_some("no `rotate`"))
             .or(entry.count.is_none().then_some("no `count`"))
             .or(entry.weight.is_none().then_some("no `weight`"));
-        match entry.missing_field().or(missing_key) {
+        match entry.contradiction().or(missing_key) {
             Some(lack) => Err(D::Error::custom(format_args!("a die has {lack}"))),
             None => Ok(Self(entry.into_die())),
         }

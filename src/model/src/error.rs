@@ -32,6 +32,13 @@ pub struct Fault {
     pub message: String,
 }
 
+impl ErrorKind {
+    /// Whether the job is valid, but no packing of it was found.
+    pub fn means_no_packing(self) -> bool {
+        matches!(self, Self::Impossible | Self::NotFound)
+    }
+}
+
 impl Fault {
     pub fn new(place: impl fmt::Display, message: impl Into<String>) -> Self {
         Self {

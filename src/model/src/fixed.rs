@@ -8,7 +8,7 @@ use crate::{
     Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptPlate, Placement, Plate, Point, Rect,
     Result, Size, check, suggestion,
 };
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 impl Job {
     /// Returns the lines and the dies that the first plates of any packing must begin with. It
@@ -17,11 +17,7 @@ impl Job {
         if !self.rules.fixes_dies() {
             return Ok(Vec::new());
         }
-        let names = self.dies.iter().map(|die| die.name.as_str());
-        let builder = FixedPlateBuilder {
-            job: self,
-            indices: names.zip(0..).collect(),
-        };
+        let builder = FixedPlateBuilder::new(self);
         let mapped = builder.plate_from_map()?;
         let kept = builder.plates_to_keep()?;
         match (mapped, kept.first()) {
@@ -32,6 +28,27 @@ impl Job {
             )),
             _ => Ok(kept),
         }
+    }
+
+    /// Lists the copies on a plate that may give way to a late die if the wafers do not need them,
+    /// each with its cell. They are those that the solver has added to a die's first `count` copies,
+    /// and that `map` does not fix.
+    pub fn releasable_copies(&self, plate: &Plate) -> Vec<(Placement, Rect)> {
+        if !self.rules.seeks_fewest_wafers() {
+            return Vec::new();
+        }
+        let mapped = FixedPlateBuilder::new(self).plate_from_map().ok().flatten();
+        let mapped: HashSet<Placement> = mapped.into_iter().flat_map(|it| it.dies).collect();
+        let mut seen = vec![0; self.dies.len()];
+        let mut releasable = Vec::new();
+        for (copy, cell) in plate.dies_in_cells() {
+            let die = &self.dies[copy.die];
+            seen[copy.die] += 1;
+            if self.chooses_copies_of(die) && seen[copy.die] > die.count && !mapped.contains(copy) {
+                releasable.push((*copy, cell));
+            }
+        }
+        releasable
     }
 }
 
@@ -45,7 +62,13 @@ struct FixedPlateBuilder<'a> {
 /// A die that the map names: its index in the job, then its column and its row from the bottom.
 type MapEntry = (usize, [usize; 2]);
 
-impl FixedPlateBuilder<'_> {
+impl<'a> FixedPlateBuilder<'a> {
+    fn new(job: &'a Job) -> Self {
+        let names = job.dies.iter().map(|die| die.name.as_str());
+        let indices = names.zip(0..).collect();
+        Self { job, indices }
+    }
+
     /// Builds the plate that `map` describes, or returns `None` if the job has no map.
     fn plate_from_map(&self) -> Result<Option<Plate>> {
         let Job { dies, rules } = self.job;
@@ -74,13 +97,13 @@ impl FixedPlateBuilder<'_> {
         }
 
         // Check the plate against the job's rules.
-        let mut faults = self.excess_copy_faults(&plate);
+        let mut broken = check::plate::faults(self.job, &plate);
+        if broken.is_empty() {
+            broken = check::plate::same_chip_faults(self.job, std::slice::from_ref(&plate));
+        }
         let in_map = |fault| format!("the map breaks the job's rules: {fault}");
-        faults.extend(
-            check::plate::faults(self.job, &plate)
-                .into_iter()
-                .map(in_map),
-        );
+        let mut faults = self.excess_copy_faults(&plate);
+        faults.extend(broken.into_iter().map(in_map));
         fail_if_any("map", faults)?;
         Ok(Some(plate))
     }
@@ -170,11 +193,17 @@ impl FixedPlateBuilder<'_> {
         for (plate, number) in plates.iter().zip(1..) {
             let on_plate =
                 |fault| format!("plate {number} cannot be kept as the job is now: {fault}");
-            faults.extend(
-                check::plate::faults(self.job, plate)
-                    .into_iter()
-                    .map(on_plate),
-            );
+            let mut found = self.changed_die_faults(plate);
+            if found.is_empty() {
+                found = check::plate::faults(self.job, plate);
+            }
+            faults.extend(found.into_iter().map(on_plate));
+        }
+        if faults.is_empty() {
+            let differing = check::plate::same_chip_faults(self.job, &plates).into_iter();
+            let with_remedy =
+                |fault| format!("{fault}; give that die `same_chip: no`, or leave out `keep`");
+            faults.extend(differing.map(with_remedy));
         }
         if plates.len() > 1 {
             plates.retain(|plate| !plate.dies.is_empty());
@@ -187,6 +216,57 @@ impl FixedPlateBuilder<'_> {
         }
         fail_if_any("keep", faults)?;
         Ok(plates)
+    }
+
+    /// Lists the dies that can no longer lie in their kept places, because they may no longer turn
+    /// or have outgrown them. Each die is listed once.
+    fn changed_die_faults(&self, plate: &Plate) -> Vec<String> {
+        let area = Rect::at(Point::default(), plate.size);
+        let starts_on_plate =
+            |copy: &Placement| area.contains(Rect::at(copy.outline.min, Size::new(1, 1)));
+        let has_lines = Axis::BOTH
+            .iter()
+            .flat_map(|&axis| plate.lines(axis))
+            .all(|&line| line > 0);
+        if !has_lines || !plate.dies.iter().all(starts_on_plate) {
+            return Vec::new();
+        }
+        let mut faults = Vec::new();
+        let mut listed = HashSet::new();
+        for (copy, cell) in plate.dies_in_cells() {
+            let Die {
+                name,
+                size,
+                may_turn,
+                layout,
+                ..
+            } = &self.job.dies[copy.die];
+            let corner = copy.outline.min;
+            let far_corner = cell.max - self.job.rules.street.half();
+            let room =
+                Size::new(far_corner.x - corner.x, far_corner.y - corner.y).turned(copy.turned);
+            let fault = if copy.turned && !may_turn {
+                let rule = match layout {
+                    Some(_) => "a die with a layout may not turn unless it says so",
+                    None => "it may not turn now",
+                };
+                format!(
+                    "`{name}` lies turned by 90° at its kept place {corner}, but {rule}; give it \
+                     `rotate: yes` to hold that place, or another name to have it placed anew"
+                )
+            } else if !size.fits_in(room) {
+                format!(
+                    "`{name}` measures {size}, but its kept place {corner} has room for {room}; \
+                     make it that small, or give it another name to have it placed anew"
+                )
+            } else {
+                continue;
+            };
+            if listed.insert(copy.die) {
+                faults.push(fault);
+            }
+        }
+        faults
     }
 }
 

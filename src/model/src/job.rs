@@ -1,8 +1,8 @@
 //! The job: the dies that a user wants packed, and the rules to pack them by.
 
 use crate::{
-    Axis, Frame, KeptPlate, Layout, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm, Point, Rect,
-    Saw, Size, Street, Wafer, Weight, ceil_to, common_step,
+    Axis, EarlierRun, Frame, KeptPlate, Layout, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm,
+    Point, Prices, Rect, Saw, Size, Street, Wafer, Weight, Yield, ceil_to, common_step,
 };
 use std::{collections::BTreeMap, str::FromStr};
 
@@ -33,13 +33,23 @@ pub struct Die<S = Size> {
     pub weight: Weight,
     /// Whether the die may be turned by 90°.
     pub may_turn: bool,
-    /// The number of good chips that the wafers must deliver.
+    /// The number of working chips that the customer wants.
     pub order: Option<u64>,
     /// The die's own limit on oversize, which overrides [`Rules::max_oversize`].
     pub max_oversize: Option<Nm>,
     pub layout: Option<Layout>,
     /// Whether the die is meant to have no layout, so that none is reported as missing.
     pub is_blank: bool,
+    /// Who owns the die.
+    pub customer: Option<String>,
+    /// The die's own yield, which overrides [`Rules::expected_yield`].
+    pub expected_yield: Option<Yield>,
+    /// The die's own choice, which overrides [`Rules::same_chip`].
+    pub same_chip: Option<bool>,
+    /// The die's number in maps and reports, if `keep` has decided it. See [`Job::number_of`].
+    pub number: Option<u64>,
+    /// The SHA-256 that the layout's file had when it last went into a mask.
+    pub layout_hash: Option<String>,
 }
 
 impl<S> Die<S> {
@@ -56,6 +66,11 @@ impl<S> Die<S> {
             max_oversize: None,
             layout: None,
             is_blank: false,
+            customer: None,
+            expected_yield: None,
+            same_chip: None,
+            number: None,
+            layout_hash: None,
         }
     }
 
@@ -71,12 +86,17 @@ impl<S> Die<S> {
             max_oversize: self.max_oversize,
             layout: self.layout,
             is_blank: self.is_blank,
+            customer: self.customer,
+            expected_yield: self.expected_yield,
+            same_chip: self.same_chip,
+            number: self.number,
+            layout_hash: self.layout_hash,
         }
     }
 
-    /// Returns the number of chips that are wanted: the die's order, or else its count.
-    pub fn demand(&self) -> u64 {
-        self.order.unwrap_or(self.count)
+    /// Returns the name of whoever pays for the die: its customer, or else the die itself.
+    pub fn payer(&self) -> &str {
+        self.customer.as_deref().unwrap_or(&self.name)
     }
 }
 
@@ -101,6 +121,15 @@ pub struct Rules {
     pub map: Map,
     /// The plates of an earlier result, whose lines and dies must stay in place.
     pub keep: Vec<KeptPlate>,
+    /// What else is known of the result that is kept.
+    pub earlier: Option<EarlierRun>,
+    /// Whether all copies of a die must give the same chip.
+    pub same_chip: bool,
+    /// The part of the good chips that are expected to work. By default all do.
+    pub expected_yield: Option<Yield>,
+    pub prices: Option<Prices>,
+    /// Whether the plates and their shots were made before this job's saw and orders were known.
+    pub is_recut: bool,
     pub max_plates: MaxPlates,
     /// The fewest copies to place in all. If it is given, the others may be left out.
     pub at_least: Option<u64>,
@@ -133,6 +162,11 @@ impl Default for Rules {
             max_oversize: None,
             map: Map::new(),
             keep: Vec::new(),
+            earlier: None,
+            same_chip: false,
+            expected_yield: None,
+            prices: None,
+            is_recut: false,
             max_plates: MaxPlates::AtMost(1),
             at_least: None,
             min_weight: None,
@@ -158,7 +192,13 @@ impl Rules {
     /// Returns the step that columns, rows and the positions of shots are multiples of. It suits
     /// both the manufacturing grid and the saw's resolution.
     pub fn cut_grid(&self) -> Nm {
-        common_step(self.snap, self.saw.resolution.unwrap_or(1))
+        common_step(self.snap, self.binding_resolution().unwrap_or(1))
+    }
+
+    /// Returns the saw's resolution if the plates must suit it. In a recut they need not, and the
+    /// cuts are rounded instead.
+    pub fn binding_resolution(&self) -> Option<Nm> {
+        self.saw.resolution.filter(|_| !self.is_recut)
     }
 
     /// Returns the offset from a cell's lower left corner to its die's. That is half a street,
@@ -177,6 +217,15 @@ impl Rules {
             ceil_to(needed.max(self.saw.min_index), self.cut_grid())
         });
         Size::new(width, height)
+    }
+
+    /// Returns the largest die that a cell holds with its streets.
+    pub fn largest_die_in(&self, cell: Rect) -> Rect {
+        let [x, y] = Axis::BOTH.map(|axis| (self.street.on(axis) + 1) / 2);
+        Rect {
+            min: cell.min + self.inset(),
+            max: cell.max - Point::new(x, y),
+        }
     }
 
     /// Returns the limit on oversize that applies to a die: its own, or else the job's.
@@ -253,6 +302,44 @@ impl<S> Job<S> {
         self.dies.iter().any(is_limited)
     }
 
+    /// Returns the yield that applies to a die: its own, or else the job's.
+    pub fn yield_of(&self, die: &Die<S>) -> Option<Yield> {
+        die.expected_yield.or(self.rules.expected_yield)
+    }
+
+    /// Whether a yield applies to any die that has an order.
+    pub fn has_yields(&self) -> bool {
+        let has_one = |die: &Die<S>| die.order.is_some() && self.yield_of(die).is_some();
+        self.dies.iter().any(has_one)
+    }
+
+    /// Returns the good chips that the wafers must deliver of a die, if it has an order.
+    pub fn needed(&self, die: &Die<S>) -> Option<u64> {
+        let order = die.order?;
+        Some(self.yield_of(die).map_or(order, |it| it.chips_for(order)))
+    }
+
+    /// Returns the number of chips that are wanted of a die: those needed, or else its count.
+    pub fn demand(&self, die: &Die<S>) -> u64 {
+        self.needed(die).unwrap_or(die.count)
+    }
+
+    /// Returns the fewest wafers that are made of a plate. Only a re-order can do without a plate.
+    pub fn fewest_wafers_of_a_plate(&self) -> u64 {
+        u64::from(!(self.rules.is_recut && self.has_orders()))
+    }
+
+    /// Whether all copies of a die must give the same chip.
+    pub fn wants_same_chip(&self, die: &Die<S>) -> bool {
+        die.same_chip.unwrap_or(self.rules.same_chip)
+    }
+
+    /// Returns the number that the die of this index has in maps and reports. Without `keep`, that
+    /// is its position in the job, from 1.
+    pub fn number_of(&self, index: usize) -> u64 {
+        self.dies[index].number.unwrap_or(index as u64 + 1)
+    }
+
     /// Whether the solver decides how many copies the die gets.
     pub fn chooses_copies_of(&self, die: &Die<S>) -> bool {
         self.rules.seeks_fewest_wafers() && die.order.is_some()
@@ -280,6 +367,9 @@ impl<S> Job<S> {
                 die.order = Some(die.count);
                 die.count = 1;
             }
+        }
+        if let Some(earlier) = &self.rules.earlier {
+            earlier.number(&mut self.dies);
         }
         let rules = &mut self.rules;
         rules.snap = rules.grid();

@@ -1,6 +1,8 @@
-//! The two ways in which a job fixes dies in their places: the keys `map` and `keep`.
+//! The two ways in which a job fixes dies in their places: the keys `map` and `keep`. With `keep`
+//! come the facts about the earlier run that let its dies keep their numbers.
 
-use crate::{Nm, Point};
+use crate::{Axis, Die, Job, Nm, Placement, Plate, Point, Size};
+use std::collections::HashMap;
 
 /// The names of the dies in a plate's cells, row by row from the top. An empty name is an empty
 /// cell.
@@ -14,6 +16,23 @@ pub struct KeptPlate {
     pub dies: Vec<KeptDie>,
 }
 
+impl KeptPlate {
+    /// Describes a plate of this job, so that another job can keep it.
+    pub fn of(job: &Job, plate: &Plate) -> Self {
+        let die = |copy: &Placement| KeptDie {
+            name: job.dies[copy.die].name.clone(),
+            corner: copy.outline.min,
+            turned: copy.turned,
+            spare: copy.spare,
+        };
+        Self {
+            columns: plate.lines(Axis::X).to_vec(),
+            rows: plate.lines(Axis::Y).to_vec(),
+            dies: plate.dies.iter().map(die).collect(),
+        }
+    }
+}
+
 /// A copy of a die as it lay on the earlier plate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KeptDie {
@@ -22,4 +41,54 @@ pub struct KeptDie {
     pub corner: Point,
     pub turned: bool,
     pub spare: bool,
+}
+
+/// The dies and the shots of the result that `keep` names, with which the new run is compared.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EarlierRun {
+    pub dies: Vec<EarlierDie>,
+    /// The highest number that any die has had, also in the runs before. No number is given twice.
+    pub highest_number: u64,
+    /// The shots of each plate. The list is empty if the run had no wafer.
+    pub shots: Vec<EarlierShots>,
+}
+
+/// A die of the earlier run's job.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EarlierDie {
+    pub name: String,
+    pub number: u64,
+    pub size: Size,
+    pub has_layout: bool,
+    /// The SHA-256 of its layout's file, if the earlier result states it.
+    pub layout_hash: Option<String>,
+}
+
+/// Where one plate of the earlier run was exposed, and on how many wafers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EarlierShots {
+    /// The plate's origin in any one shot.
+    pub corner: Point,
+    pub pitch: Size,
+    pub wafers: u64,
+}
+
+impl EarlierRun {
+    /// Returns the dies by their names.
+    pub fn by_name(&self) -> HashMap<&str, &EarlierDie> {
+        self.dies
+            .iter()
+            .map(|die| (die.name.as_str(), die))
+            .collect()
+    }
+
+    /// Gives each die the number that it had, and each new die the next that was never given.
+    pub(crate) fn number<S>(&self, dies: &mut [Die<S>]) {
+        let earlier = self.by_name();
+        let mut unused = self.highest_number + 1..;
+        for die in dies {
+            let kept = earlier.get(die.name.as_str()).map(|earlier| earlier.number);
+            die.number = kept.or_else(|| unused.next());
+        }
+    }
 }

@@ -15,10 +15,14 @@
 //! | shot | One exposure of a plate on a round wafer |
 //! | chip | The piece with one die that the saw leaves |
 //! | spare | An extra copy of a die in a cell that would be empty |
+//! | ordered | The working chips that a customer wants of a die |
+//! | needed | The good chips that give those: the order over the yield, rounded up |
+//! | delivered | The good chips that the wafers really give |
 //!
 //! Lengths are whole nanometres. x runs right and y up. A plate's origin is its grid's lower left
 //! corner, and a round wafer's origin is its centre.
 
+mod changes;
 pub mod check;
 mod error;
 mod fixed;
@@ -34,19 +38,22 @@ mod mask;
 mod monitor;
 mod objective;
 mod packing;
+mod prices;
 mod saw;
 mod street;
 mod validate;
 mod wafer;
 mod weight;
+mod yield_rate;
 
+pub use changes::Change;
 pub use error::{
     Error, ErrorKind, Fault, Result, escaped, is_terminal_control, listed, suggestion,
 };
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
 pub use job::{Die, Draft, FIELD, Job, MaxPlates, Method, Rules, Search};
-pub use kept::{KeptDie, KeptPlate, Map};
+pub use kept::{EarlierDie, EarlierRun, EarlierShots, KeptDie, KeptPlate, Map};
 pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
 pub use layout::{Layout, plain_sha256};
 pub use length::{
@@ -59,10 +66,12 @@ pub use mask::{
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{
-    Chip, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice, Packing, Placement, Plate, Shot,
-    ShotMap, Workpiece, oversized_chips,
+    Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice, Packing,
+    Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
 };
+pub use prices::{Cents, Cost, Prices, Quote};
 pub use saw::Saw;
 pub use street::Street;
 pub use wafer::{Mark, Offset, Wafer};
 pub use weight::Weight;
+pub use yield_rate::Yield;

@@ -44,6 +44,7 @@ fn example() -> (Job, Packing) {
         plates: vec![plate],
         goals: vec![Goal::of_plates(1, 1)],
         guarantee: None,
+        room: Vec::new(),
     };
     (job, packing)
 }

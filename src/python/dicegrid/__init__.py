@@ -11,7 +11,7 @@ import sys as _sys
 
 from . import _native
 from .calls import Progress, Server
-from .commands import check, export, inspect, pack
+from .commands import check, export, freeze, inspect, pack, recut
 from .errors import (
     CheckError,
     DicegridWarning,
@@ -25,11 +25,27 @@ from .errors import (
     PluginError,
 )
 from .inspected import Finding, FindingPlace, Inspected, InspectedLayout, JobFinding
-from .packed import File, Goal, Guarantee, Packed, PlacedDie, PlacedLayout, Plate, Record, Shot, Unplaced, Wafer
+from .packed import (
+    Cost,
+    File,
+    Goal,
+    Guarantee,
+    Order,
+    Packed,
+    PlacedDie,
+    PlacedLayout,
+    Plate,
+    Record,
+    Room,
+    Shot,
+    Unplaced,
+    Wafer,
+)
 
 __version__ = _native.VERSION
 __all__ = [
     "CheckError",
+    "Cost",
     "DicegridWarning",
     "Error",
     "Fault",
@@ -46,6 +62,7 @@ __all__ = [
     "JobFinding",
     "NoPackingError",
     "NotFoundError",
+    "Order",
     "Packed",
     "PlacedDie",
     "PlacedLayout",
@@ -53,14 +70,17 @@ __all__ = [
     "PluginError",
     "Progress",
     "Record",
+    "Room",
     "Server",
     "Shot",
     "Unplaced",
     "Wafer",
     "check",
     "export",
+    "freeze",
     "inspect",
     "pack",
+    "recut",
 ]
 
 # gRPC clients generate `dicegrid.v1` into a folder of their own, which this package must not hide.

@@ -61,6 +61,7 @@ class Call:
         plugin_dir: StrPath | Iterable[StrPath],
         server: str | Server | None,
         progress: Callable[[Progress], object] | None,
+        revise: bool = False,
     ) -> None:
         plugin_dirs = [plugin_dir] if isinstance(plugin_dir, (str, os.PathLike)) else list(plugin_dir)
         if server is not None and plugin_dirs:
@@ -73,8 +74,9 @@ class Call:
             server = Server(server)
         self.progress = progress
         self.warnings: list[str] = []
+        place = {"formats": formats, "threads": threads, "revise": revise, "plugin_dirs": plugin_dirs, "server": server}
         self.native: dict[str, object] = {
-            "place": {"formats": formats, "threads": threads, "plugin_dirs": plugin_dirs, "server": server},
+            "place": place,
             "listeners": {"progress": self.report, "warn": self.warn},
         }
 

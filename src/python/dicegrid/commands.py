@@ -1,4 +1,4 @@
-"""`pack`, `export`, `check` and `inspect`, which do what the commands of those names do."""
+"""`pack`, `export`, `freeze`, `recut`, `check` and `inspect`, which do what the commands of those names do."""
 
 from __future__ import annotations
 
@@ -21,17 +21,19 @@ def pack(
     server: str | Server | None = None,
     plugin_dir: StrPath | Iterable[StrPath] = (),
     threads: int | None = None,
+    revise: bool = False,
     **keys: object,
 ) -> Packed:
     """Finds the best grid, verifies it, and writes its files into the folder `out`, if there is one.
 
     `job` is the path of a job file, a die table, a layout or a folder of layouts; or a dict with a job file's keys.
     Further arguments override it. They are keys, such as `street="60um"` or `saw={"slots": 20}`, or flags, such as
-    `edge="5mm"`. A failure leaves earlier files whole.
+    `edge="5mm"`. The key `yield` is written `yield_`. Only with `revise` are the masks of a frozen folder replaced.
+    A failure leaves earlier files whole.
     """
     if formats is not None and out is None:
         raise input_error("argument formats", "no file is written without `out`")
-    call = Call(formats, threads, plugin_dir, server, progress)
+    call = Call(formats, threads, plugin_dir, server, progress, revise)
     folder = path_of(out) if out is not None else None
     result = _native.pack(jobs.to_native(job, keys), folder, call.native)
     return Packed.parse(result, folder, call.warnings)
@@ -46,12 +48,14 @@ def export(
     server: str | Server | None = None,
     plugin_dir: StrPath | Iterable[StrPath] = (),
     threads: int | None = None,
+    revise: bool = False,
 ) -> Packed:
     """Writes a result's files again, from today's layouts, without moving a die.
 
     `result` is what `pack` returned, a `result.json` or its folder. Without `out`, the files go into its own folder.
+    Only with `revise` are the masks of a frozen folder replaced.
     """
-    call = Call(formats, threads, plugin_dir, server, progress)
+    call = Call(formats, threads, plugin_dir, server, progress, revise)
     if isinstance(result, Packed) and out is not None and not result.is_stored():
         text = _native.export_json(result._json, result._base, path_of(out), call.native)
         return Packed.parse(text, path_of(out), call.warnings)
@@ -60,6 +64,39 @@ def export(
         path /= RESULT
     folder = path.parent if out is None else path_of(out)
     return Packed.parse(_native.export_file(path, folder, call.native), folder, call.warnings)
+
+
+def freeze(
+    folder: Packed | StrPath,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    server: str | Server | None = None,
+    plugin_dir: StrPath | Iterable[StrPath] = (),
+) -> Packed:
+    """Verifies a folder and marks it as taped out, so that only a run with `revise` changes its masks."""
+    call = Call(None, None, plugin_dir, server, progress)
+    path = folder_of(folder)
+    return Packed.parse(_native.freeze(path, call.native), path, call.warnings)
+
+
+def recut(
+    result: Packed | StrPath,
+    out: StrPath,
+    *,
+    order: Mapping[str, int] | None = None,
+    formats: str | Iterable[str] | None = None,
+    server: str | Server | None = None,
+    plugin_dir: StrPath | Iterable[StrPath] = (),
+    **keys: object,
+) -> Packed:
+    """Writes the cut programs of a mask that is made, for other orders or another saw. No die and no shot moves.
+
+    `result` is what `pack` has stored, a `result.json` or its folder. With `order`, the dies that it does not name have
+    no order. Further arguments change the saw, the yield or the prices, such as `blade="50um"` or `yield_=0.9`.
+    """
+    call = Call(formats, None, plugin_dir, server, None)
+    text = _native.recut(path_of(result), jobs.arguments({"order": order, **keys}), path_of(out), call.native)
+    return Packed.parse(text, path_of(out), call.warnings)
 
 
 def check(
@@ -71,9 +108,7 @@ def check(
 ) -> Packed:
     """Verifies the result in a folder, reads the files beside it back, and returns it, or raises `CheckError`."""
     call = Call(None, None, plugin_dir, server, progress)
-    path = path_of(folder)
-    if path.name == RESULT:
-        path = path.parent
+    path = folder_of(folder)
     return Packed.parse(_native.check(path, call.native), path, call.warnings)
 
 
@@ -99,3 +134,9 @@ def inspect(
 def path_of(place: Packed | StrPath) -> Path:
     """Returns a path with `~` expanded, or the folder that holds a result."""
     return place.stored_in() if isinstance(place, Packed) else Path(place).expanduser()
+
+
+def folder_of(place: Packed | StrPath) -> Path:
+    """Returns the folder that holds a result, which may be named by its `result.json`."""
+    path = path_of(place)
+    return path.parent if path.name == RESULT else path

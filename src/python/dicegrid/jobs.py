@@ -23,14 +23,18 @@ TABLE_HINT = (
 
 def to_native(job: object, keys: Mapping[str, object]) -> dict[str, object]:
     """Converts a job and the keyword arguments that override it to the dict that the native module takes."""
-    arguments = {name: plain(value, f"argument {name}") for name, value in keys.items() if value is not None}
     if isinstance(job, Mapping):
-        return {"path": None, "tree": json.dumps(plain(job, "job")), "keys": json.dumps(arguments)}
+        return {"path": None, "tree": json.dumps(plain(job, "job")), "keys": arguments(keys)}
     if isinstance(job, (str, os.PathLike)):
-        return {"path": Path(job).expanduser(), "tree": "{}", "keys": json.dumps(arguments)}
+        return {"path": Path(job).expanduser(), "tree": "{}", "keys": arguments(keys)}
     if hasattr(job, "columns"):
         raise input_error("job", TABLE_HINT)
     raise TypeError(f'a job is a path, or a dict such as {{"dies": [...]}}, not {type(job).__name__}')
+
+
+def arguments(keys: Mapping[str, object]) -> str:
+    """Converts keyword arguments to a JSON object. Those that are None are left out."""
+    return json.dumps({name: plain(value, f"argument {name}") for name, value in keys.items() if value is not None})
 
 
 def plain(value: object, place: str, depth: int = 0) -> object:

@@ -113,6 +113,35 @@ class Unplaced:
 
 
 @dataclass(frozen=True)
+class Order:
+    """The chips of one die: those that must work, the good ones that this takes at its yield, and those it gets."""
+
+    name: str
+    ordered: int
+    needed: int
+    delivered: int
+
+
+@dataclass(frozen=True)
+class Cost:
+    """One customer's share of the price. A die without a customer pays under its own name."""
+
+    customer: str
+    amount: float
+
+
+@dataclass(frozen=True)
+class Room:
+    """The largest further die that fits at one place on the plate of this number."""
+
+    plate: int
+    x_nm: int
+    y_nm: int
+    width_nm: int
+    height_nm: int
+
+
+@dataclass(frozen=True)
 class File:
     """An output file with its checksum."""
 
@@ -141,6 +170,10 @@ class Packed:
     _json: str = field(compare=False, repr=False)
     # The folder that the layouts' paths start from, even after the working folder has changed.
     _base: Path = field(compare=False, repr=False)
+    orders: list[Order] = field(default_factory=list, repr=False)
+    costs: list[Cost] = field(default_factory=list, repr=False)
+    room: list[Room] = field(default_factory=list, repr=False)
+    changes: list[str] = field(default_factory=list, repr=False)
 
     @classmethod
     def parse(cls, text: str, folder: Path | None, warnings: list[str]) -> Packed:
@@ -163,6 +196,10 @@ class Packed:
             warnings=warnings,
             _json=text,
             _base=Path(folder or "").resolve(),
+            orders=[Order(**order) for order in result.get("orders", [])],
+            costs=[Cost(**cost) for cost in result.get("costs", [])],
+            room=[Room(**room) for room in result.get("room", [])],
+            changes=result.get("changes", []),
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -28,14 +28,19 @@ impl Job {
     /// Parses the JSON, and calls `work` with the job's source and its overriding settings.
     pub fn read<T>(&self, work: impl FnOnce(JobSource, &[Setting]) -> Result<T>) -> Result<T> {
         let tree = parsed(&self.tree)?;
-        let keys: serde_json::Map<_, _> = parsed(&self.keys)?;
-        let setting = |(name, value): (String, _)| Setting::of_argument(&name, value);
-        let settings = Vec::from_iter(keys.into_iter().filter_map(setting));
+        let settings = settings_of(&self.keys)?;
         match &self.path {
             Some(path) => work(JobSource::Path(path), &settings),
             None => work(JobSource::Tree(&tree), &settings),
         }
     }
+}
+
+/// Converts keyword arguments, given as a JSON object, to settings.
+pub fn settings_of(keys: &str) -> Result<Vec<Setting>> {
+    let keys: serde_json::Map<_, _> = parsed(keys)?;
+    let setting = |(name, value): (String, _)| Setting::of_argument(&name, value);
+    Ok(keys.into_iter().filter_map(setting).collect())
 }
 
 fn parsed<T: DeserializeOwned>(json: &str) -> Result<T> {
@@ -56,6 +61,7 @@ pub struct Call {
 struct Place {
     formats: Option<String>,
     threads: Option<usize>,
+    revise: bool,
     plugin_dirs: Vec<PathBuf>,
     server: Option<Server>,
 }
@@ -105,6 +111,7 @@ impl Place {
             engine: &*engine,
             formats,
             threads: self.threads,
+            may_revise: self.revise,
             monitor,
         })
     }

@@ -8,7 +8,7 @@ mod relay;
 
 #[pyo3::pymodule]
 mod _native {
-    use crate::call::{Call, Job};
+    use crate::call::{Call, Job, settings_of};
     use crate::errors::to_exception;
     use dicegrid_engine::{Outcome, RESULT};
     use dicegrid_model::{Error, Workpiece};
@@ -55,6 +55,25 @@ mod _native {
     ) -> PyResult<String> {
         let saved = outcome(py, result)?;
         call.run(py, move |it| it.export_outcome(saved, &base, &out))
+    }
+
+    /// Writes the files of a stored result for the orders and the saw that the keyword arguments
+    /// give, and returns the new result as JSON.
+    #[pyfunction]
+    fn recut(
+        py: Python,
+        result: PathBuf,
+        keys: String,
+        out: PathBuf,
+        call: Call,
+    ) -> PyResult<String> {
+        call.run(py, move |it| it.recut(&result, &settings_of(&keys)?, &out))
+    }
+
+    /// Marks a folder as taped out, and returns its result as JSON.
+    #[pyfunction]
+    fn freeze(py: Python, folder: PathBuf, call: Call) -> PyResult<String> {
+        call.run(py, move |it| it.freeze(&folder).map(|(outcome, _)| outcome))
     }
 
     /// Verifies the files in a folder, and returns their result as JSON.

@@ -4,8 +4,10 @@
 //! every packing. Otherwise the error says that none was found, though one may exist.
 
 use crate::common::{Amount, Criteria, Extent, Item, Rounding, Solution, bounds, cells, own_area};
+use crate::wafer;
 use dicegrid_model::{
-    Error, ErrorKind, Fault, Job, Method, Nm, Plate, Result, Size, grouped, in_um, listed,
+    Error, ErrorKind, Fault, Job, MILLIMETRE, MaxPlates, Method, Nm, Plate, Result, Rules, Size,
+    Wafer, grouped, in_um, limits, listed,
 };
 
 /// Returns the items of the dies that fit a plate, fixed ones included. Returns an error if a die
@@ -119,7 +121,7 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
     let objective = &job.rules.objective;
     let mut reasons = Vec::new();
     if let Some(plate) = criteria.plate {
-        reasons.push(crowding(job, items, criteria));
+        reasons.push(late_dies(job, criteria).unwrap_or_else(|| crowding(job, items, criteria)));
         let strip = Size::new(plate.width, 1);
         if criteria.padded(strip) != strip {
             reasons.push(format!(
@@ -135,7 +137,7 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
         if job.rules.fixes_dies() {
             reasons.push("fixed lines and dies may not move".into());
         }
-        reasons.push(ways_to_make_room(job, criteria).into());
+        reasons.push(ways_to_make_room(job, criteria));
     }
     if criteria.plate.is_none() || rules_out_a_square(items, criteria) {
         reasons.push(format!("the objective `{objective}` rules grids out"));
@@ -160,16 +162,91 @@ pub fn no_packing(is_proven: bool, remedy: &str, reasons: &[String]) -> Error {
     Error::new(ErrorKind::NotFound, "", message)
 }
 
-/// Names the options that would give this job's dies more room.
-fn ways_to_make_room(job: &Job, criteria: &Criteria) -> &'static str {
-    if job.rules.seeks_fewest_wafers() {
-        "enlarge --plate, take dies out, or lay one grid across the wafer with --no-stepping"
-    } else if criteria.quota.is_some() {
-        "allow more plates with --max-plates any, or lower --at-least or --min-weight"
-    } else {
-        "allow more plates with --max-plates any, or choose among the dies with --objective \
-         weighted, --at-least or --min-weight"
+/// Names the dies that must find room beside the fixed ones, and the room that the plate has left.
+/// Returns `None` if no die is fixed, or all are.
+fn late_dies(job: &Job, criteria: &Criteria) -> Option<String> {
+    let fixed = job.fixed_plates().ok()?;
+    let mut missing = Vec::from_iter(job.dies.iter().map(|die| die.count));
+    for copy in fixed.iter().flat_map(|plate| &plate.dies) {
+        missing[copy.die] = missing[copy.die].saturating_sub(1);
     }
+    let late = job
+        .dies
+        .iter()
+        .zip(missing)
+        .filter(|(_, missing)| *missing > 0);
+    let names = listed(late.map(|(die, _)| format!("`{}` of {}", die.name, die.size)));
+    let plate = fixed.last().filter(|_| !names.is_empty())?;
+
+    let mut cells = wafer::empty_cells(plate, limits::DIES as usize);
+    cells.extend(
+        job.releasable_copies(plate)
+            .into_iter()
+            .map(|(_, cell)| cell),
+    );
+    let dies = cells
+        .into_iter()
+        .map(|cell| job.rules.largest_die_in(cell).size());
+    let in_cells = match dies.max_by_key(|die| die.area()) {
+        Some(die) => format!("the largest cell that is or could be made free holds a die of {die}"),
+        None => "no cell is free".into(),
+    };
+    let left = (criteria.plate? - plate.size).around(Size::default());
+    Some(format!(
+        "there is no room for {names} beside the fixed dies: {in_cells}, and the plate can grow \
+         by {left}"
+    ))
+}
+
+/// Names the options that would give this job's dies more room, and that the job would accept.
+fn ways_to_make_room(job: &Job, criteria: &Criteria) -> String {
+    let rules = &job.rules;
+    let accepts = |change: fn(&mut Rules)| {
+        let mut draft = job.clone().map_sizes(Some);
+        change(&mut draft.rules);
+        draft.validate().is_ok()
+    };
+    let mut ways = Vec::new();
+    if rules.seeks_fewest_wafers() {
+        ways.push(match (rules.plate, rules.pitch()) {
+            (_, None) => "enlarge --plate",
+            (None, Some(_)) => "enlarge --pitch",
+            (Some(_), Some(_)) => "enlarge --plate and --pitch",
+        });
+        ways.push("take dies out");
+        if accepts(|rules| rules.stepping = false) {
+            ways.push("lay one grid across the wafer with --no-stepping");
+        }
+    } else {
+        ways.push("allow more plates with --max-plates any");
+        ways.push(match criteria.quota {
+            Some(_) => "lower --at-least or --min-weight",
+            None => "choose among the dies with --objective weighted, --at-least or --min-weight",
+        });
+    }
+    if !rules.keep.is_empty() {
+        ways.push("leave out --keep so that all dies may move");
+    }
+    let last = ways.pop().unwrap_or_default();
+    let mut advice = format!("{}, or {last}", ways.join(", "));
+
+    // A list with one column of quantities often means the chips wanted, not copies on the plate.
+    let has_quantities = !job.has_orders() && job.dies.iter().any(|die| die.count > 1);
+    let for_fewest_wafers = |rules: &mut Rules| {
+        rules.fewest_wafers = true;
+        rules.max_plates = MaxPlates::AtMost(1);
+        rules.wafer.get_or_insert(Wafer::new(200 * MILLIMETRE));
+    };
+    if has_quantities && accepts(for_fewest_wafers) {
+        advice += ". If the quantities are the chips wanted, and not copies on the plate, say --fewest-wafers";
+        if rules.wafer.is_none() {
+            advice += " with a --wafer";
+        }
+        if rules.max_plates.number() > 1 {
+            advice += ", and leave out --max-plates";
+        }
+    }
+    advice
 }
 
 /// Describes how much of the plates' area the dies would cover, or by how much they exceed it.

@@ -21,14 +21,18 @@ use dicegrid_model::{
 use rayon::prelude::*;
 
 /// Packs a job at the least cost, by the steps above.
-pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
+pub fn solve(
+    job: &Job,
+    objective: &dyn Objective,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+) -> Result<Packing> {
     let criteria = Criteria::of(job, objective);
-    let budget = Budget::new(job.rules.search.time_limit, monitor);
     let run = Run {
         job,
         criteria,
         fixed: Fixed::all(job, criteria.widening)?,
-        whole_budget: &budget,
+        whole_budget: budget,
         monitor,
     };
     // Keep part of the budget for step 4, if there are tighter limits to try. They would void
@@ -54,10 +58,10 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     // The best plates break a rule that the search does not know, so it looks for smaller ones.
     let Ok(plates) = run.plates(&best.assignments) else {
         // A plate could not take its padding.
-        let found = run.search_within(&[for_padding, for_the_rim].concat(), &best, &budget)?;
+        let found = run.search_within(&[for_padding, for_the_rim].concat(), &best, budget)?;
         return found.map(|(packing, _)| packing).ok_or(error);
     };
-    let found = run.search_within(&for_the_rim, &best, &budget)?;
+    let found = run.search_within(&for_the_rim, &best, budget)?;
     let (packing, limit) = found.ok_or(error)?;
     monitor.warn(match &plates[..] {
         [only] => format!(
@@ -70,6 +74,13 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         ),
     });
     Ok(packing)
+}
+
+/// Returns a lower bound, from area, on the cost of any packing that has at most so many plates.
+pub fn bound_by_area(job: &Job, objective: &dyn Objective, plates: u64) -> Result<f64> {
+    let criteria = Criteria::of(job, objective);
+    let items = placeable_items(job, &criteria, Rounding::Loose)?;
+    Ok(plates::bounds(&items, &criteria, 1, plates).1)
 }
 
 /// What all steps of one job share.
@@ -257,6 +268,7 @@ impl Run<'_> {
             plates,
             goals,
             guarantee: solution.guarantee.clone(),
+            room: Vec::new(),
         })
     }
 

@@ -15,7 +15,9 @@
 //! | `plates` | Several plates: first their number, then their summed cost. |
 //! | [`gridpack`] | GridPack, the approximation scheme of the authors above. |
 //! | `orders` | The fewest wafers that fill the orders. Here the solver chooses the copies too. |
+//! | `same_chip` | One chip for all copies of a die: it chooses their sizes, and runs the solvers. |
 //! | `wafer` | The steps after packing: spare copies, and where the plate is exposed on a wafer. |
+//! | `room` | The largest further dies that a finished packing has room for. |
 //! | `infeasibility` | The error messages for jobs that have no packing. |
 //! | `common` | What the solvers share: types, the fit test, bounds from area and the budget. |
 //! | `tuning` | Every number that steers a solver, with its reason. |
@@ -68,18 +70,38 @@ mod least_cost;
 mod orders;
 mod plate;
 mod plates;
+mod room;
+mod same_chip;
 mod tuning;
 mod wafer;
 
-pub use wafer::recount_chips;
+pub use wafer::{recount_chips, recount_wafers};
 
+use common::{Aim, Budget};
 use dicegrid_model::{Job, Monitor, Objective, Packing, Result};
 
 /// Packs a job, on the current rayon pool. The job must be valid, with its defaults filled in.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
+    let budget = Budget::new(job.rules.search.time_limit, monitor);
+    let mut packing = match same_chip::is_a_constraint(job) {
+        true => same_chip::solve(job, objective, &budget, monitor)?,
+        false => solve_for_any_chips(job, objective, Aim::PackingAndBound, &budget, monitor)?,
+    };
+    packing.room = room::find(job, &packing, objective, monitor)?;
+    Ok(packing)
+}
+
+/// Runs the solver for the job's goal. The copies of a die may get cells of different sizes.
+fn solve_for_any_chips(
+    job: &Job,
+    objective: &dyn Objective,
+    aim: Aim,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+) -> Result<Packing> {
     let seeks_wafers = job.rules.seeks_fewest_wafers();
     match &job.rules.wafer {
-        Some(wafer) if seeks_wafers => orders::solve(job, wafer, objective, monitor),
-        _ => least_cost::solve(job, objective, monitor),
+        Some(wafer) if seeks_wafers => orders::solve(job, wafer, objective, aim, budget, monitor),
+        _ => least_cost::solve(job, objective, budget, monitor),
     }
 }

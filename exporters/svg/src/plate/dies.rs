@@ -1,6 +1,6 @@
 //! Draws the dies on a plate's map.
 
-use crate::page::{View, label, number_of, size_in_mm, text_width};
+use crate::page::{View, label, size_in_mm, text_width};
 use crate::palette::Palette;
 use dicegrid_model::{Die, Job, Placement, Plate, Rect, in_mm};
 use std::collections::BTreeMap;
@@ -41,7 +41,7 @@ pub fn labelled(
             let shape = view.rectangle(placement.outline);
             let shape = shape.set("fill", palette.fill(index));
             kind.append(shape.add(title(die, placement)));
-            kind.append(caption(view, die, placement).set("fill", palette.text_colour(index)));
+            kind.append(caption(view, job, placement).set("fill", palette.text_colour(index)));
         }
         dies.append(kind);
     }
@@ -59,12 +59,13 @@ fn title(die: &Die, placement: &Placement) -> Title {
 
 /// Draws a die's caption. It takes the fullest wording that is legible, level or upright. If none
 /// is, it draws the die's number however small.
-fn caption(view: View, die: &Die, placement: &Placement) -> Group {
+fn caption(view: View, job: &Job, placement: &Placement) -> Group {
+    let die = &job.dies[placement.die];
     let width = view.length(placement.outline.size().width);
     let height = view.length(placement.outline.size().height);
     let turned = if placement.turned { " ↺" } else { "" };
     let spare = if placement.spare { " (spare)" } else { "" };
-    let number = number_of(placement.die);
+    let number = job.number_of(placement.die);
     let marked = format!("{number}{turned}{spare}");
     let name = &die.name;
     let choices = [

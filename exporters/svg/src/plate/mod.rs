@@ -117,6 +117,7 @@ fn entry<'a>(job: &'a Job, index: usize, placed: &[&Placement], chip: Option<&Si
     });
     Entry {
         die: index,
+        number: job.number_of(index),
         name: &die.name,
         detail: size_in_mm(die.size) + &copies + &chip,
     }

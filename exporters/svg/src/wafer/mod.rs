@@ -182,10 +182,17 @@ fn entries<'a>(job: &'a Job, map: &ShotMap) -> Vec<Entry<'a>> {
     let entry = |&(die, good): &(usize, u64)| {
         let ordered = |order| format!(", {} ordered", grouped(order));
         let ordered = job.dies[die].order.map(ordered).unwrap_or_default();
+        let needed = job
+            .needed(&job.dies[die])
+            .filter(|&it| Some(it) != job.dies[die].order);
+        let needed = needed
+            .map(|it| format!(", {} needed", grouped(it)))
+            .unwrap_or_default();
         Entry {
             die,
+            number: job.number_of(die),
             name: &job.dies[die].name,
-            detail: format!("{} good{ordered}", grouped(good)),
+            detail: format!("{} good{ordered}{needed}", grouped(good)),
         }
     };
     map.good.iter().map(entry).collect()

@@ -3,7 +3,7 @@
 //! A shot's number is a *tag* in one of its corners. If the shots are too small for that, tags
 //! beside the wafer give the number of each row's first shot.
 
-use crate::page::{View, label, line, number_of, tag, tag_size, text_width};
+use crate::page::{View, label, line, tag, tag_size, text_width};
 use crate::palette::{FAINT, Palette};
 use dicegrid_model::{Axis, Nm, Placement, Point, Rect, ShotMap, Size, Workpiece};
 use svg::Node;
@@ -66,6 +66,10 @@ impl<'a> Numbers<'a> {
             .count()
     }
 
+    fn number_of(&self, die: usize) -> String {
+        self.workpiece.job.number_of(die).to_string()
+    }
+
     pub fn are_in_shots(&self) -> bool {
         self.tag.is_some()
     }
@@ -82,7 +86,7 @@ impl<'a> Numbers<'a> {
             Some(tag) => room.max.y = tag.min.y.max(room.min.y),
             None => {}
         }
-        let width = text_width(&number_of(placement.die)) + 0.3;
+        let width = text_width(&self.number_of(placement.die)) + 0.3;
         let font = (self.view.length(room.size().width) / width)
             .min(0.85 * self.view.length(room.size().height))
             .min(LARGEST_FONT);
@@ -95,7 +99,7 @@ impl<'a> Numbers<'a> {
             if let Some((room, font)) = self.number_place(chip.placement) {
                 let die = chip.placement.die;
                 let room = room.moved(chip.shot_corner);
-                let number = label(number_of(die), self.view.centre(room), font);
+                let number = label(self.number_of(die), self.view.centre(room), font);
                 numbers.append(number.set("fill", palette.text_colour(die)));
             }
         }

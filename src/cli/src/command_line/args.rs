@@ -1,7 +1,7 @@
 //! The commands and their flags.
 
 use super::backend_flags::{BackendFlags, EngineFlags};
-use super::job_flags::{JobFlags, ListFlags};
+use super::job_flags::{JobFlags, ListFlags, RecutFlags};
 use super::serve_flags::ServeFlags;
 use clap::{Parser, Subcommand};
 use dicegrid_engine::Formats;
@@ -22,6 +22,11 @@ pub struct Args {
 const JOB_HELP: &str = "A job file (YAML), a die table (CSV, Markdown, xlsx, xls, ods), a layout \
                         (GDSII, OASIS) or a folder of layouts";
 
+const REVISE_HELP: &str = "Replace the masks of a frozen folder, and keep the earlier files in its \
+                           subfolder revisions";
+const RECUT_FORMATS_HELP: &str = "The files beside result.json, as for pack but without masks and \
+                                  markers; or none";
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Find the best grid, and write its mask, maps, cut program and report
@@ -31,6 +36,8 @@ pub enum Command {
         job: PathBuf,
         #[command(flatten)]
         output: OutputFlags,
+        #[arg(long, help = REVISE_HELP)]
+        revise: bool,
         #[command(flatten)]
         flags: JobFlags,
         #[command(flatten)]
@@ -55,6 +62,29 @@ pub enum Command {
         result: PathBuf,
         #[command(flatten)]
         output: OutputFlags,
+        #[arg(long, help = REVISE_HELP)]
+        revise: bool,
+        #[command(flatten)]
+        engine: EngineFlags,
+    },
+    /// Verify a folder and mark it as taped out, so that only --revise can change its masks
+    Freeze {
+        /// The folder that holds result.json and the masks
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        #[command(flatten)]
+        engine: EngineFlags,
+    },
+    /// Write cut programs for a mask that is made, with other orders or another saw
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    #[command(mut_arg("formats", |arg| arg.help(RECUT_FORMATS_HELP)))]
+    Recut {
+        /// A result.json, or its folder
+        result: PathBuf,
+        #[command(flatten)]
+        output: OutputFlags,
+        #[command(flatten)]
+        flags: RecutFlags,
         #[command(flatten)]
         engine: EngineFlags,
     },

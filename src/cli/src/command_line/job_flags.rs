@@ -11,6 +11,8 @@ use std::marker::PhantomData;
 
 /// The flags of `pack`.
 pub type JobFlags = Flags<WholeJob>;
+/// The flags of `recut`.
+pub type RecutFlags = Flags<Recut>;
 /// The flags of `boxes`.
 pub type ListFlags = Flags<ListOptions>;
 
@@ -24,26 +26,37 @@ pub trait FlagSet {
 
 /// The flags for the keys of a job, and `--set`.
 pub struct WholeJob;
+/// The flags for the keys that a recut may change, and `--set`.
+pub struct Recut;
 /// The flags that say how to read a user's list of dies, such as a spreadsheet.
 pub struct ListOptions;
 
 impl FlagSet for WholeJob {
     fn flags() -> Vec<KeyFlag> {
-        let mut flags = flags_of(&keys::describe());
-        // This comes last, so that it wins over the others.
-        flags.push(KeyFlag {
-            flag: Flag {
-                name: "set",
-                takes: Takes::Entry("KEY=VALUE"),
-                heading: keys::THE_JOB,
-                about: None,
-            },
-            path: String::new(),
-            help: "Set any key of a job file, such as saw.slots=20. May be repeated".into(),
-            overrides: Vec::new(),
-        });
-        flags
+        with_set(flags_of(&keys::describe()), "any key of a job file")
     }
+}
+
+impl FlagSet for Recut {
+    fn flags() -> Vec<KeyFlag> {
+        with_set(flags_of(&keys::describe_recut()), "any key of the saw")
+    }
+}
+
+/// Appends the flag `--set`. It comes last, so that it wins over the others.
+fn with_set(mut flags: Vec<KeyFlag>, what_it_sets: &str) -> Vec<KeyFlag> {
+    flags.push(KeyFlag {
+        flag: Flag {
+            name: "set",
+            takes: Takes::Entry("KEY=VALUE"),
+            heading: keys::THE_JOB,
+            about: None,
+        },
+        path: String::new(),
+        help: format!("Set {what_it_sets}, such as saw.slots=20. May be repeated"),
+        overrides: Vec::new(),
+    });
+    flags
 }
 
 impl FlagSet for ListOptions {

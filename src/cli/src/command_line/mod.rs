@@ -16,15 +16,18 @@ use args::{Args, Command, OutputFlags, ReportFlags};
 use backend_flags::EngineFlags;
 use clap::{CommandFactory, Parser};
 use dicegrid_daemon::{Client, Isolated, local_engine};
-use dicegrid_engine::{Formats, Outcome, RESULT, Workspace, write_json};
+use dicegrid_engine::{Formats, Freeze, Outcome, RESULT, Workspace, write_json};
 use dicegrid_input::JobSource;
 use dicegrid_model::{Error, ErrorKind, Result, counted, listed};
-use job_flags::JobFlags;
+use job_flags::{JobFlags, RecutFlags};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{ffi::OsString, fs::File};
 use terminal::Terminal;
 use tracing_subscriber::{filter::Targets, prelude::*};
+
+/// The output folder, if the user names none.
+const USUAL_OUT: &str = "dicegrid-out";
 
 /// Runs the command, prints any error and returns the exit status. The first argument is the
 /// command's name.
@@ -49,8 +52,9 @@ fn run(command: Command) -> Result<()> {
             job,
             flags,
             output,
+            revise,
             engine,
-        } => pack(&job, &flags, &output, &engine),
+        } => pack(&job, &flags, &output, revise, &engine),
         Command::Inspect {
             job,
             report,
@@ -60,8 +64,16 @@ fn run(command: Command) -> Result<()> {
         Command::Export {
             result,
             output,
+            revise,
             engine,
-        } => export(result, &output, &engine),
+        } => export(result, &output, revise, &engine),
+        Command::Freeze { folder, engine } => freeze(folder, &engine),
+        Command::Recut {
+            result,
+            output,
+            flags,
+            engine,
+        } => recut(&result, &flags, &output, &engine),
         Command::Check { folder, engine } => check(folder, &engine),
         Command::Objectives { backend } => {
             let objectives = match backend.remote() {
@@ -104,8 +116,14 @@ fn run(command: Command) -> Result<()> {
 }
 
 /// Runs `dicegrid pack`.
-fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
-    let out = output.out.as_deref().unwrap_or(Path::new("dicegrid-out"));
+fn pack(
+    job: &Path,
+    flags: &JobFlags,
+    output: &OutputFlags,
+    may_revise: bool,
+    engine: &EngineFlags,
+) -> Result<()> {
+    let out = output.out.as_deref().unwrap_or(Path::new(USUAL_OUT));
     let settings = flags.settings()?;
     let formats = output.formats.clone();
     let outcome = in_workspace(
@@ -113,7 +131,11 @@ fn pack(job: &Path, flags: &JobFlags, output: &OutputFlags, engine: &EngineFlags
         formats,
         Terminal::for_search,
         |workspace, terminal| {
-            let outcome = workspace.pack(JobSource::Path(job), &settings, out);
+            let outcome = Workspace {
+                may_revise,
+                ..workspace
+            }
+            .pack(JobSource::Path(job), &settings, out);
             // A signal needs no warning if the packing is proven optimal all the same.
             if !matches!(&outcome, Ok(outcome) if outcome.packing.is_optimal()) {
                 terminal.report_signal();
@@ -148,7 +170,12 @@ fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFl
 }
 
 /// Runs `dicegrid export`. `result` is a `result.json` or its folder.
-fn export(mut result: PathBuf, output: &OutputFlags, engine: &EngineFlags) -> Result<()> {
+fn export(
+    mut result: PathBuf,
+    output: &OutputFlags,
+    may_revise: bool,
+    engine: &EngineFlags,
+) -> Result<()> {
     if result.is_dir() {
         result.push(RESULT);
     }
@@ -160,22 +187,65 @@ fn export(mut result: PathBuf, output: &OutputFlags, engine: &EngineFlags) -> Re
         .unwrap_or(Path::new("."));
     let formats = output.formats.clone();
     let outcome = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
-        workspace.export(&result, out)
+        Workspace {
+            may_revise,
+            ..workspace
+        }
+        .export(&result, out)
     })?;
     report(&outcome, output, out)
 }
 
-/// Runs `dicegrid check`. `folder` may also be the `result.json` in it.
-fn check(mut folder: PathBuf, engine: &EngineFlags) -> Result<()> {
-    if folder.ends_with(RESULT) {
-        folder.set_file_name(".");
-    }
+/// Runs `dicegrid recut`.
+fn recut(
+    result: &Path,
+    flags: &RecutFlags,
+    output: &OutputFlags,
+    engine: &EngineFlags,
+) -> Result<()> {
+    let out = output.out.as_deref().unwrap_or(Path::new(USUAL_OUT));
+    let settings = flags.settings()?;
+    let formats = output.formats.clone();
+    let outcome = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
+        workspace.recut(result, &settings, out)
+    })?;
+    report(&outcome, output, out)
+}
+
+/// Runs `dicegrid freeze`.
+fn freeze(folder: PathBuf, engine: &EngineFlags) -> Result<()> {
+    let folder = folder_of_result(folder);
+    let (_, frozen) = in_workspace(engine, None, Terminal::for_files, |workspace, _| {
+        workspace.freeze(&folder)
+    })?;
+    print(|out| summary::freeze(&frozen, &folder, out))
+}
+
+/// Runs `dicegrid check`.
+fn check(folder: PathBuf, engine: &EngineFlags) -> Result<()> {
+    let folder = folder_of_result(folder);
     let outcome = in_workspace(engine, None, Terminal::for_files, |workspace, _| {
         workspace.check(&folder)
     })?;
     let dies = counted(outcome.packing.placements().count(), "die");
     let files = counted(outcome.file_names().count(), "file");
-    print(|out| writeln!(out, "{dies} and {files} agree"))
+    let frozen = Freeze::read(&folder)?
+        .map(|it| format!("; the masks are frozen as revision {}", it.revision));
+    print(|out| {
+        writeln!(
+            out,
+            "{dies} and {files} agree{}",
+            frozen.unwrap_or_default()
+        )
+    })
+}
+
+/// Returns the folder that a path names, which may also be the `result.json` in it.
+fn folder_of_result(mut path: PathBuf) -> PathBuf {
+    if path.ends_with(RESULT) {
+        path.set_file_name(".");
+    }
+    path
 }
 
 /// Sends the daemon's log to standard error, filtered by `RUST_LOG`.
@@ -206,7 +276,7 @@ fn in_workspace<T>(
     flags: &EngineFlags,
     formats: Option<Formats>,
     open_terminal: fn() -> Terminal,
-    work: impl FnOnce(&Workspace, &Terminal) -> Result<T>,
+    work: impl FnOnce(Workspace, &Terminal) -> Result<T>,
 ) -> Result<T> {
     let engine = match flags.backend.remote() {
         Some(remote) => Box::new(Client::connect(&remote)?),
@@ -217,9 +287,10 @@ fn in_workspace<T>(
         engine: &*engine,
         formats,
         threads: flags.threads.map(usize::from),
+        may_revise: false,
         monitor: &terminal,
     };
-    work(&workspace, &terminal)
+    work(workspace, &terminal)
 }
 
 /// Prints the outcome's summary, or with `--json` the `result.json` in `folder`.

@@ -1,7 +1,7 @@
-//! The text output of `pack`, `export` and `objectives`.
+//! The text output of `pack`, `export`, `recut`, `freeze` and `objectives`.
 
 use dicegrid_daemon::Objective;
-use dicegrid_engine::Outcome;
+use dicegrid_engine::{Freeze, Outcome};
 use dicegrid_model::{escaped, listed};
 use dicegrid_summary::{Summary, Topic};
 use std::io::{Result, Write};
@@ -12,6 +12,25 @@ pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<
     let summary = Summary::new(&outcome.job, &outcome.packing);
     let files = format!("{}: {}", folder.display(), listed(outcome.file_names()));
     write!(out, "{summary}{}", Topic::new("files", [files]))
+}
+
+/// Prints which masks are frozen, each with its SHA-256 for the fab to compare.
+pub fn freeze(frozen: &Freeze, folder: &Path, out: &mut dyn Write) -> Result<()> {
+    let state = format!(
+        "{} as revision {}; only --revise changes its masks",
+        folder.display(),
+        frozen.revision
+    );
+    let masks = frozen
+        .masks
+        .iter()
+        .map(|mask| format!("{}  {}", mask.sha256, mask.name));
+    write!(
+        out,
+        "{}{}",
+        Topic::new("frozen", [state]),
+        Topic::new("masks", masks)
+    )
 }
 
 /// Prints each objective with its parameters. The texts are escaped, like any that come from

@@ -98,6 +98,17 @@ impl Engine for Client {
     }
 }
 
+/// Adds a result to the files to upload, with its layouts under the labels that they have now. It
+/// lies in the returned folder, within `folder`, until that is dropped.
+fn add_result(files: &mut Sources, saved: &Outcome, folder: &Path) -> Result<tempfile::TempDir> {
+    let temporary = tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
+    engine::save(saved, temporary.path())?;
+    files
+        .0
+        .insert(RESULT.into(), file_in(temporary.path(), RESULT));
+    Ok(temporary)
+}
+
 impl Client {
     /// Connects to the server. Fails if it cannot be reached, or the credentials cannot be used.
     pub fn connect(Remote { url, credentials }: &Remote) -> Result<Self> {
@@ -135,15 +146,18 @@ impl Client {
                 if !request.formats.need_layouts() {
                     files.0.clear();
                 }
-                // The result goes as a file too, with the layouts under the labels that they have
-                // now.
-                let temporary =
-                    tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
-                engine::save(&saved, temporary.path())?;
-                files
-                    .0
-                    .insert(RESULT.into(), file_in(temporary.path(), RESULT));
+                let _temporary = add_result(&mut files, &saved, folder)?;
                 self.export(&files, output, folder, monitor)
+            }
+            Task::Recut(saved, wanted) => {
+                let mut files = Sources::default();
+                let _temporary = add_result(&mut files, &saved, folder)?;
+                self.recut(
+                    &files,
+                    wire::recut::to_wire(wanted, output),
+                    folder,
+                    monitor,
+                )
             }
             Task::Check => self.check(folder, monitor),
         }
@@ -161,6 +175,7 @@ impl Client {
     ) -> Result<Outcome> {
         use pack_stream_request::Step;
         let asked = wire::job::newer_keys(&draft);
+        let has_earlier = draft.rules.earlier.is_some();
         let task = v1::Task {
             job: Some(wire::job::to_wire(draft)),
             output: Some(output),
@@ -181,6 +196,11 @@ impl Client {
                 .await
         };
         let outcome = self.drive_call(send, receive, monitor)?;
+        if has_earlier && outcome.job.rules.earlier.is_none() {
+            let warning = "the server keeps the dies' places, but not their numbers, and cannot say \
+                           what has changed; upgrade it, or pack without --server";
+            monitor.warn(warning.into());
+        }
         let honoured = wire::job::newer_keys(&outcome.job);
         match asked.difference(&honoured).next() {
             None => Ok(outcome),
@@ -210,6 +230,38 @@ impl Client {
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::ExportRequest { step: Some(step) });
             let answers = self.stub.clone().export(self.request(requests)).await;
+            self.download(answers, |answer| answer.event, files, monitor, folder)
+                .await
+        };
+        self.drive_call(send, receive, monitor)
+    }
+
+    /// Calls `Recut`, and writes the output files into `folder`. `files` has `result.json`.
+    fn recut(
+        &self,
+        files: &Sources,
+        task: v1::RecutTask,
+        folder: &Path,
+        monitor: &dyn Monitor,
+    ) -> Result<Outcome> {
+        use v1::recut_request::Step;
+        let (steps, requests) = mpsc::channel(2);
+        let send = async {
+            upload(files, &steps, Step::Chunk).await?;
+            let _ = steps.send(Step::Task(task)).await;
+            Ok(())
+        };
+        let receive = async {
+            let requests =
+                ReceiverStream::new(requests).map(|step| v1::RecutRequest { step: Some(step) });
+            let answers = self.stub.clone().recut(self.request(requests)).await;
+            if answers
+                .as_ref()
+                .is_err_and(|status| status.code() == tonic::Code::Unimplemented)
+            {
+                let cause = "the server does not know `recut`; upgrade it, or do without --server";
+                return Err(Error::input(&self.url, cause));
+            }
             self.download(answers, |answer| answer.event, files, monitor, folder)
                 .await
         };

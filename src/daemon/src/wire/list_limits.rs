@@ -31,7 +31,9 @@ fn full_name(name: &str) -> String {
 /// the sum over all such lists in one message.
 fn limit(owner: &str, field: &str) -> u64 {
     match (owner, field) {
-        ("Job", "dies") | ("Plate", "dies" | "columns_nm" | "rows_nm") => limits::DIES,
+        ("Job" | "EarlierRun", "dies")
+        | ("EarlierRun", "shots")
+        | ("Plate", "dies" | "columns_nm" | "rows_nm") => limits::DIES,
         // A map has empty cells too.
         ("MapRow", "names") => 2 * limits::DIES,
         // A plate to keep may bring its wafer along, which is not decoded.

@@ -8,6 +8,7 @@ pub mod job;
 pub mod list_limits;
 pub mod objective;
 pub mod output;
+pub mod recut;
 pub mod result;
 pub mod status;
 pub mod task;

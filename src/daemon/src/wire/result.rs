@@ -2,11 +2,28 @@
 
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
-use dicegrid_model::{Axis, Goal, Job, Placement, Plate, Point, Progress, ShotMap};
+use dicegrid_model::{
+    Axis, Cost, Delivery, Goal, Job, Placement, Plate, Point, Progress, Room, ShotMap,
+};
 use dicegrid_proto::v1::{self, event::Kind};
+use dicegrid_summary::describe_changes;
 
 pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
     let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
+    let order = |delivery: Delivery| v1::Order {
+        name: job.dies[delivery.die].name.clone(),
+        ordered: delivery.ordered,
+        needed: delivery.needed,
+        delivered: delivery.delivered,
+    };
+    let cost = |cost: Cost| v1::Cost {
+        customer: cost.customer,
+        amount: cost.amount.to_f64(),
+    };
+    let room = |room: &Room| v1::Room {
+        plate: room.plate as u64,
+        outline: Some(sides_to_wire(room.outline.sides())),
+    };
     v1::Result {
         optimal: packing.is_optimal(),
         goals: packing.goals.iter().map(goal).collect(),
@@ -23,6 +40,15 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
             factor: guarantee.factor,
             statement: guarantee.statement,
         }),
+        orders: packing.deliveries(job).into_iter().map(order).collect(),
+        costs: packing
+            .quote(job)
+            .into_iter()
+            .flat_map(|quote| quote.costs)
+            .map(cost)
+            .collect(),
+        room: packing.room.iter().map(room).collect(),
+        changes: describe_changes(job, packing).unwrap_or_default(),
     }
 }
 
@@ -60,6 +86,7 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             layout: die.layout.clone().map(layout_to_wire),
             origin_x_nm: origin.x,
             origin_y_nm: origin.y,
+            number: die.number,
         }
     };
     let shot_map = |map: &ShotMap| v1::ShotMap {

@@ -65,7 +65,7 @@ pub fn output_from_bytes(message: &[u8]) -> Result<Output> {
     output_from_wire(v1::Output::decode(message).map_err(malformed)?)
 }
 
-fn output_from_wire(wire: v1::Output) -> Result<Output> {
+pub fn output_from_wire(wire: v1::Output) -> Result<Output> {
     Ok(Output {
         formats: output::formats_from_wire(&wire)?,
         date: wire.source_date_epoch,

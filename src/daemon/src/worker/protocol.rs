@@ -110,6 +110,7 @@ pub enum CallKind {
     Pack,
     PackStream,
     Export,
+    Recut,
     Check,
     Inspect,
 }
@@ -117,7 +118,7 @@ pub enum CallKind {
 impl CallKind {
     /// Returns whether the method answers with a stream of messages.
     pub fn streams_answers(self) -> bool {
-        matches!(self, Self::PackStream | Self::Export)
+        matches!(self, Self::PackStream | Self::Export | Self::Recut)
     }
 }
 

@@ -19,7 +19,7 @@ pub use writer::Writer;
 use crate::disk;
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use dicegrid_layout::FileFormat;
-use dicegrid_model::{Fault, Job, Monitor, Workpiece};
+use dicegrid_model::{Error, Fault, Job, Monitor, Workpiece};
 use naming::{Naming, Subject};
 use serde::{Deserialize, Serialize};
 use std::{io, path::Path, str::FromStr};
@@ -106,7 +106,25 @@ impl Formats {
                 && format.naming().is_per_workpiece();
             has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
         };
-        Self::matching(|format| self.has(format) && has_file(format))
+        let is_possible = |format: &dyn Format| !job.rules.is_recut || suits_a_recut(format);
+        Self::matching(|format| self.has(format) && has_file(format) && is_possible(format))
+    }
+
+    /// Fails if the job is a recut, and a chosen format cannot be written without the layouts.
+    pub(crate) fn expect_possible_for(&self, job: &Job) -> dicegrid_model::Result<()> {
+        match self
+            .iter()
+            .find(|&it| job.rules.is_recut && !suits_a_recut(it))
+        {
+            None => Ok(()),
+            Some(format) => Err(Error::input(
+                "formats",
+                format!(
+                    "a recut reads no layout and writes no mask, so it has no `{}`; leave that out",
+                    format.name()
+                ),
+            )),
+        }
     }
 
     pub fn without(&self, name: &str) -> Self {
@@ -188,6 +206,18 @@ impl FromStr for Formats {
             names.try_into()
         }
     }
+}
+
+/// Whether a recut can write a format. The report can do without the layouts, but the masks and the
+/// markers of a workpiece cannot.
+fn suits_a_recut(format: &dyn Format) -> bool {
+    !(format.needs_layouts() && format.naming().is_per_workpiece())
+}
+
+/// Whether a file of this name is a mask. Its manifest is none.
+pub fn is_mask(name: &str) -> bool {
+    FileName::parse(name)
+        .is_some_and(|it| it.format.mask().is_some() && it.extension != mask::MANIFEST)
 }
 
 /// The parts of an output file's name, such as `wafer-2.svg`.

@@ -45,6 +45,7 @@ fn in_workspace<T>(formats: &str, work: impl FnOnce(Workspace) -> T) -> T {
             registry: Registry::linked(),
         },
         formats: formats.parse().ok(),
+        may_revise: false,
         threads: Some(1),
         monitor: &Unwatched,
     })

@@ -10,8 +10,9 @@ mod swap;
 pub use swap::SwapFolder;
 
 use crate::disk::{subfolders_of, unwritable};
-use crate::formats::{is_output_name, is_users_file};
-use crate::outcome::{RESULT, StoredFile};
+use crate::formats::{is_mask, is_output_name, is_users_file};
+use crate::freeze::Freeze;
+use crate::outcome::{Outcome, RESULT, StoredFile};
 use crate::stored;
 use dicegrid_model::{Error, Monitor, Result, listed};
 use lock::FolderLock;
@@ -29,6 +30,7 @@ pub struct Staging {
     /// The stamp of the `result.json` that was there at the start.
     earlier_stamp: Option<Stamp>,
     builds_on_earlier: bool,
+    may_revise: bool,
     swap_folder: SwapFolder,
     /// This field is dropped after `swap_folder`, which may lie in these folders.
     created: CreatedFolders,
@@ -69,6 +71,7 @@ impl Staging {
             path,
             earlier_stamp: stamp(out),
             builds_on_earlier: false,
+            may_revise: false,
             swap_folder,
             created,
         })
@@ -90,14 +93,35 @@ impl Staging {
         self.builds_on_earlier = true;
     }
 
+    /// Sets whether the run may replace frozen masks.
+    pub fn allow_revision(self, may_revise: bool) -> Self {
+        Self { may_revise, ..self }
+    }
+
+    /// Freezes the verified result in the output folder, unless another run has replaced it.
+    pub fn freeze(mut self, outcome: &Outcome, monitor: &dyn Monitor) -> Result<Freeze> {
+        self.build_on_earlier();
+        let _lock = lock_and_clear(&self.out, monitor)?;
+        self.detect_other_runs(monitor)?;
+        let revision = Freeze::read(&self.out)?.map_or(1, |frozen| frozen.revision);
+        let freeze = Freeze::of(outcome, revision);
+        if freeze.masks.is_empty() {
+            let cause =
+                "it holds no mask to freeze; `dicegrid export` with --formats gds writes one";
+            return Err(Error::input(self.out.display(), cause));
+        }
+        freeze.write(&self.out)?;
+        Ok(freeze)
+    }
+
     /// Moves the new files into the output folder.
     ///
-    /// `files` is all that the new result lists. A file of the earlier result stays if it is listed
+    /// A file of the earlier result stays if it is listed
     /// unchanged and was not written again, and is removed if it is no longer listed. No file among
     /// `inputs` is ever replaced or removed.
     pub fn commit<'a>(
         self,
-        files: &[StoredFile],
+        outcome: &Outcome,
         inputs: impl IntoIterator<Item = &'a PathBuf>,
         monitor: &dyn Monitor,
     ) -> Result<()> {
@@ -114,6 +138,11 @@ impl Staging {
         };
         let _lock = lock_and_clear(&self.out, monitor)?;
         self.detect_other_runs(monitor)?;
+        let frozen = Freeze::read(&self.out)?;
+        let is_revision = frozen
+            .as_ref()
+            .map_or(Ok(false), |frozen| self.is_revision(frozen, outcome))?;
+        let files = &outcome.files;
 
         // Find the files to move in. Verify that each may take its place, and sync it.
         let earlier = stored::files_listed(&self.out.join(RESULT));
@@ -161,10 +190,25 @@ impl Staging {
 
         // Swap the files. From here on, the run can no longer be cancelled.
         monitor.check_running()?;
+        let kept_in = frozen
+            .as_ref()
+            .filter(|_| is_revision)
+            .map(|it| it.keep_files(&self.out))
+            .transpose()?;
         self.swap_folder
             .swap(&new, &stale)
             .map_err(|failed| self.roll_back(failed))?;
+        if let Some(frozen) = frozen {
+            Freeze::of(outcome, frozen.revision + u32::from(is_revision)).write(&self.out)?;
+        }
         self.sync(monitor);
+        if let Some(subfolder) = kept_in {
+            monitor.warn(format!(
+                "{}: the frozen masks are revised; the earlier ones are in {subfolder}, with their \
+                 manifests",
+                self.out.display()
+            ));
+        }
         if !stale.is_empty() {
             monitor.warn(format!(
                 "{}: files of the run before are removed: {}",
@@ -173,6 +217,23 @@ impl Staging {
             ));
         }
         Ok(())
+    }
+
+    /// Whether an outcome changes what is frozen. Fails if it does, and the run may not revise.
+    fn is_revision(&self, frozen: &Freeze, outcome: &Outcome) -> Result<bool> {
+        let cause = match frozen.difference(outcome) {
+            None => return Ok(false),
+            Some(difference) if !self.may_revise => format!(
+                "the folder is frozen, and this run would change {difference}; for other orders or \
+                 another saw use `dicegrid recut`, for a new mask say --revise, or choose another --out"
+            ),
+            Some(_) if !outcome.files.iter().any(|file| is_mask(&file.name)) => {
+                "a revision of a frozen folder must write a mask; add gds or oas to --formats"
+                    .into()
+            }
+            Some(_) => return Ok(true),
+        };
+        Err(Error::input(self.out.display(), cause))
     }
 
     /// Finds a subfolder in a file's name that exists as something else than a folder. A link could

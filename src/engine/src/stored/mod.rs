@@ -5,11 +5,14 @@
 
 mod job;
 mod plate;
+mod quote;
 
 use crate::disk::{unwritable, write_json};
 use crate::outcome::{Outcome, RESULT, StoredFile};
-use dicegrid_model::{Draft, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result};
+use dicegrid_model::{Draft, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result, check};
+use dicegrid_summary::describe_changes;
 use plate::StoredPlate;
+use quote::{StoredCost, StoredOrder, StoredRoom};
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::io::{BufReader, BufWriter, Write};
@@ -33,6 +36,15 @@ struct StoredResult {
     unplaced: Vec<Unplaced>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     unfilled_orders: Vec<Unplaced>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    orders: Vec<StoredOrder>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    costs: Vec<StoredCost>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    room: Vec<StoredRoom>,
+    /// The changes since the kept result, in words. They are made anew whenever the file is written.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    changes: Vec<String>,
     #[serde(with = "dicegrid_input::stored")]
     job: Draft,
     files: Vec<StoredFile>,
@@ -65,6 +77,9 @@ impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
         let stored = StoredResult {
             job: job::to_stored(&self.job),
+            orders: StoredOrder::all_of(self),
+            costs: StoredCost::all_of(self),
+            changes: describe_changes(&self.job, &self.packing).unwrap_or_default(),
             ..StoredResult::without_job(self)
         };
         stored.serialize(serializer)
@@ -79,7 +94,8 @@ impl<'de> Deserialize<'de> for Outcome {
 }
 
 impl StoredResult {
-    /// Converts all of an outcome except its job, which is left empty.
+    /// Converts an outcome, but leaves empty its job and what can be derived only from a packing that
+    /// has passed the checker.
     fn without_job(outcome: &Outcome) -> Self {
         let Outcome {
             job,
@@ -124,6 +140,10 @@ impl StoredResult {
                 .into_iter()
                 .map(named)
                 .collect(),
+            orders: Vec::new(),
+            costs: Vec::new(),
+            room: packing.room.iter().map(StoredRoom::of).collect(),
+            changes: Vec::new(),
             job: Draft::default(),
             files: files.clone(),
         }
@@ -164,15 +184,32 @@ impl StoredResult {
                 plates,
                 goals: self.goals.iter().map(goal).collect(),
                 guarantee,
+                room: self.room.iter().map(StoredRoom::to_room).collect(),
             },
             job,
             files: self.files.clone(),
         };
 
-        match self.contradiction(&Self::without_job(&outcome)) {
+        let contradiction = self.contradiction(&Self::without_job(&outcome));
+        match contradiction.or_else(|| self.wrong_figure(&outcome)) {
             Some(cause) => Err(wrong(cause)),
             None => Ok(outcome),
         }
+    }
+
+    /// Finds an order or a cost that is not what the packing gives. If the packing itself is wrong,
+    /// that is left for the checker to report.
+    fn wrong_figure(&self, outcome: &Outcome) -> Option<String> {
+        let has_figures =
+            !self.orders.is_empty() || outcome.job.rules.prices.is_some() || !self.costs.is_empty();
+        if !has_figures || check::packing(&outcome.job, &outcome.packing, None).is_err() {
+            return None;
+        }
+        if !self.orders.is_empty() && self.orders != StoredOrder::all_of(outcome) {
+            return Some("`orders` is not what the job asks for and the wafers deliver".into());
+        }
+        let is_wrong = self.costs != StoredCost::all_of(outcome);
+        is_wrong.then(|| "`costs` does not follow from the job's prices".into())
     }
 
     /// Finds a redundant field that disagrees with the rest of the file. The file has such fields

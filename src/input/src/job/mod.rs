@@ -5,8 +5,10 @@
 
 mod dies;
 mod overrides;
+mod recut;
 mod source;
 
+pub use recut::read_recut;
 pub use source::JobSource;
 
 use crate::keys::{self, LIST_OPTIONS, RULES, TABLE_OPTIONS};

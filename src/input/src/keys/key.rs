@@ -245,7 +245,17 @@ impl<T: 'static> Keys<T> {
 
     /// Reads these keys from a map into a new `T`, and ignores any others.
     pub fn read(&self, map: &Node, prefix: Option<&str>, context: &mut Context) -> T {
-        let mut owner = (self.default)();
+        self.read_onto((self.default)(), map, prefix, context)
+    }
+
+    /// Does the same, but starts from `owner`, which keeps the values that the map does not give.
+    pub fn read_onto(
+        &self,
+        mut owner: T,
+        map: &Node,
+        prefix: Option<&str>,
+        context: &mut Context,
+    ) -> T {
         for (description, read) in &self.written {
             let given = |key| Some((key, map.given(key)?));
             if let Some((key, node)) = description.spellings().find_map(given) {

@@ -9,20 +9,23 @@ mod description;
 mod frame;
 mod key;
 mod mask;
+mod orders;
 mod storable;
-mod syntax;
+pub(crate) mod syntax;
 mod table;
 mod wafer;
 
 pub use description::{Description, Flag, Shape, Takes, with_paths};
+pub use orders::describe_recut;
 pub(crate) use table::TABLE_OPTIONS;
+pub(crate) use {orders::PRICES, wafer::SAW};
 
 use crate::entry::Entry;
 use crate::reading::{ListOptions, MIN_PLAUSIBLE_SIDE};
 use crate::yaml::ImplausibleLengths;
 use dicegrid_model::{
-    Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Replacement, Result, Rules, Saw, Size, Street,
-    Wafer,
+    Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Prices, Replacement, Result, Rules, Saw, Size,
+    Street, Wafer,
 };
 use frame::FRAME;
 use key::{Field, Key, Keys, field};
@@ -30,11 +33,12 @@ use mask::{LAYERS, REPLACEMENT};
 use serde_json::Value as Json;
 use std::sync::LazyLock;
 use storable::Storable;
-use wafer::{MARK, SAW, WAFER};
+use wafer::{MARK, WAFER};
 
 // The headings under which the help lists the flags.
 pub const THE_JOB: &str = "The job";
 const THE_RETICLE: &str = "The reticle";
+const THE_ORDERS: &str = "The orders";
 const THE_WAFER: &str = "The wafer";
 const THE_SAW: &str = "The saw";
 const THE_MASK: &str = "The mask";
@@ -362,22 +366,23 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
             "Fix which die lies in which cell, by a CSV file of names with the top row first",
         )
         .sparse(),
-        Key::new(
+        Key::only_written(
             "keep",
             "An earlier result.json, whose lines and dies stay where they are",
             syntax::keep(),
-            field!(Rules.keep),
+            |rules: &mut Rules, kept| (rules.keep, rules.earlier) = kept,
         )
-        .flag("keep", Takes::Value("RESULT"), THE_RETICLE)
-        .sparse(),
+        .flag("keep", Takes::Value("RESULT"), THE_RETICLE),
+        Key::only_stored("keep", field!(Rules.keep)).sparse(),
     ];
     rows.extend(mask::foundry_keys());
+    rows.extend(orders::job_keys());
     Keys::new(Rules::default, rows)
 });
 
 /// The keys of one die.
 pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
-    let rows = vec![
+    let mut rows = vec![
         Key::new(
             "name",
             "Unique in the job",
@@ -416,7 +421,7 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
         ),
         Key::new(
             "order",
-            "Chips wanted from the wafers",
+            "The working chips that are wanted from the wafers",
             syntax::count().optional(),
             field!(Entry.order),
         )
@@ -463,6 +468,7 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
         )
         .sparse(),
     ];
+    rows.extend(orders::die_keys());
     Keys::new(Entry::default, rows)
 });
 
@@ -483,6 +489,7 @@ macro_rules! stored_by_their_keys {
 
 stored_by_their_keys!(
     Frame: FRAME,
+    Prices: PRICES,
     Wafer: WAFER,
     Mark: MARK,
     Saw: SAW,

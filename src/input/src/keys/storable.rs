@@ -1,10 +1,11 @@
 //! Converts the values of keys to and from the JSON in `result.json`. Users have files in these
 //! forms, so none may change.
 
+use crate::earlier_run::StoredRun;
 use crate::fixed_dies::StoredPlate;
 use dicegrid_model::{
-    Error, KeptPlate, Layer, LayerMap, LayerPattern, Layout, Margins, MaxPlates, Method, Nm,
-    Offset, Point, Rect, Result, Size, Weight,
+    Cents, EarlierRun, Error, KeptPlate, Layer, LayerMap, LayerPattern, Layout, Margins, MaxPlates,
+    Method, Nm, Offset, Point, Rect, Result, Size, Weight, Yield,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value as Json, json};
@@ -139,15 +140,32 @@ impl Storable for KeptPlate {
     }
 }
 
-impl Storable for Weight {
+impl Storable for EarlierRun {
     fn store(&self) -> Json {
-        json!(self.to_f64())
+        json!(StoredRun::from(self.clone()))
     }
 
     fn load(json: &Json) -> Result<Self> {
-        Self::from_f64(deserialize(json)?).map_err(load_error)
+        deserialize::<StoredRun>(json).map(Self::from)
     }
 }
+
+/// Implements [`Storable`] by a type's `to_f64` and `from_f64`.
+macro_rules! stored_as_numbers {
+    ($($type:ty),*) => {$(
+        impl Storable for $type {
+            fn store(&self) -> Json {
+                json!(self.to_f64())
+            }
+
+            fn load(json: &Json) -> Result<Self> {
+                Self::from_f64(deserialize(json)?).map_err(load_error)
+            }
+        }
+    )*};
+}
+
+stored_as_numbers!(Weight, Yield, Cents);
 
 impl Storable for MaxPlates {
     fn store(&self) -> Json {

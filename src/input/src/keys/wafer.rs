@@ -139,7 +139,7 @@ pub(super) static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
 });
 
 /// The keys under `saw`.
-pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
+pub(crate) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
     let rows = vec![
         Key::new(
             "blade",
@@ -192,7 +192,7 @@ pub(super) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
         Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
         Key::new(
             "resolution",
-            "The saw's finest step, such as 1um. The grid is rounded to it, so it changes the mask",
+            "The saw's finest step, such as 1um. Pack rounds the grid to it, and recut the cuts",
             syntax::length(STEP).optional(),
             field!(Saw.resolution),
         )

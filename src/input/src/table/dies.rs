@@ -9,7 +9,7 @@ use crate::keys::SPARE;
 use crate::length::Unit;
 use crate::paths::resolve;
 use crate::reading::Reading;
-use dicegrid_model::{Error, Layout, Nm, Result, Weight};
+use dicegrid_model::{Error, Layout, Nm, Result, Weight, Yield};
 use std::{collections::BTreeSet, path::Path};
 
 /// Adds a die to `reading` for each entry of the table at `path`. Paths of layouts are relative to
@@ -50,11 +50,21 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
             order,
             max_oversize: table.value(row, Field::MaxOversize, reading, 0, oversize),
             is_blank: table.value(row, Field::Blank, reading, false, Table::yes_or_no),
+            customer: table.text(row, Field::Customer),
+            is_exact: table.value(row, Field::Exact, reading, false, Table::yes_or_no),
+            expected_yield: table.value(
+                row,
+                Field::Yield,
+                reading,
+                Yield::WHOLE,
+                Table::expected_yield,
+            ),
+            same_chip: table.value(row, Field::SameChip, reading, false, Table::yes_or_no),
             cell: table.text(row, Field::Cell),
             sha256: table.text(row, Field::Sha256),
             name,
             file,
-            layout: None,
+            ..Entry::default()
         };
         orders.push(order);
         reading.add_row(entry, row.line);

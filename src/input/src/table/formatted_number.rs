@@ -6,6 +6,7 @@
 use super::number_format::Section;
 use crate::length::{Length, Unit};
 use crate::number::{self, DecimalMark, Number};
+use dicegrid_model::Yield;
 
 /// Words that may stand beside a number of dies.
 pub const PIECES: [&str; 17] = [
@@ -54,6 +55,18 @@ impl FormattedNumber<'_> {
     /// whether it is displayed in dollars, in thousands or in percent.
     pub fn number(self) -> Result<Number, String> {
         Number::parse(self.stored, Some(DecimalMark::Point))
+    }
+
+    /// Reads the number as a yield. A format that shows it in percent settles that it is a fraction,
+    /// and one that only appends a percent sign that it is a percentage.
+    pub fn expected_yield(self, is_in_percent: bool) -> Result<Yield, String> {
+        match self.section.power_of_ten {
+            2 => Yield::from_f64(self.number()?.float()),
+            _ => {
+                let is_in_percent = is_in_percent || self.words() == "%";
+                number::expected_yield(self.stored, Some(DecimalMark::Point), is_in_percent)
+            }
+        }
     }
 
     /// Reads the number as yes or no. A word that the format displays in its place is tried first.

@@ -8,7 +8,7 @@
 use super::quantity_column;
 use super::sheet::{Row, Sheet};
 use super::titles::{contradicts, is_same_title, quoted, rank_of, unit_in_caption, word_and_unit};
-use super::vocabulary::{Field, HeaderRules, SHA256, TOP, UNIT, Vocabulary};
+use super::vocabulary::{CUSTOMER, Field, HeaderRules, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
 use crate::limits;
 use crate::number::{without_full_width, yes_or_no};
@@ -89,7 +89,7 @@ impl Header {
                 header.take_sides_from(below, header_rules) || header.take_units_from(below),
             );
         }
-        header.drop_unrelated_blank(sheet);
+        header.drop_unrelated_columns(sheet);
         // A caption such as `All sizes in mm` gives the unit if the header gives none.
         let captions = sheet
             .rows()
@@ -203,6 +203,24 @@ impl Header {
             .take(1_000)
             .filter_map(column)
             .collect();
+        // A column `Customer` gives the customers, whether or not it gives the names too.
+        let rank = vocabulary
+            .iter()
+            .position(|entry| *entry == (Field::Customer, CUSTOMER));
+        let is_customer =
+            |&(_, title): &(usize, &str)| word_and_unit(title, vocabulary).0 == CUSTOMER;
+        if let Some((index, title)) = row.cells().enumerate().take(1_000).find(is_customer)
+            && rank.is_some()
+            && !is_taken(Field::Customer)
+        {
+            found.push(Column {
+                field: Field::Customer,
+                index,
+                title: title.into(),
+                unit: None,
+                rank,
+            });
+        }
         found.sort_by_key(|column| column.rank);
         // Titles such as `Top` and `SHA256` count only if the dies can have layouts.
         if !header_rules.may_extend_dies && found.iter().all(|column| column.field != Field::Layout)
@@ -250,17 +268,22 @@ impl Header {
         cells.filter(|cell| !cell.is_empty()).collect()
     }
 
-    /// Drops a column `Blank` if it has values and none is a yes or no. It is then about something
-    /// else, such as the mask blank.
-    fn drop_unrelated_blank(&mut self, sheet: &Sheet) {
-        let Some(column) = self.column(Field::Blank).filter(|it| it.rank.is_some()) else {
-            return;
+    /// Drops the columns whose titles are common words, if none of their values suits the field.
+    /// Such a column is about something else, as `Blank` may be about the mask blank.
+    fn drop_unrelated_columns(&mut self, sheet: &Sheet) {
+        let is_unrelated = |column: &Column| {
+            let suits: fn(&str) -> bool = match column.field {
+                Field::Blank | Field::Exact => {
+                    |value| yes_or_no(&without_full_width(value)).is_ok()
+                }
+                Field::Yield => |value| value.contains(char::is_numeric),
+                _ => return false,
+            };
+            let values = self.sample(sheet, column.index);
+            column.rank.is_some() && !values.is_empty() && !values.into_iter().any(suits)
         };
-        let values = self.sample(sheet, column.index);
-        let is_answer = |value: &&str| yes_or_no(&without_full_width(value)).is_ok();
-        if !values.is_empty() && !values.iter().any(is_answer) {
-            self.columns.retain(|column| column.field != Field::Blank);
-        }
+        let related = self.columns.iter().filter(|column| !is_unrelated(column));
+        self.columns = related.cloned().collect();
     }
 
     /// Moves the start of the entries past any lines of dashes.
@@ -304,7 +327,7 @@ impl Header {
         let missing = self
             .vocabulary
             .iter()
-            .filter(|entry| ![Field::Name, Field::Blank].contains(&entry.0))
+            .filter(|entry| entry.0.has_likely_typos())
             .filter(|entry| self.column(entry.0).is_none());
         for spelling in missing
             .filter(|entry| {

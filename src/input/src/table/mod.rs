@@ -25,7 +25,7 @@ use crate::length::{Length, Unit, sides_of, split_unit};
 use crate::number::{self, DecimalMark, MarkEvidence, Number, without_full_width};
 use crate::reading::{MIN_PLAUSIBLE_SIDE, Reading};
 use crate::text;
-use dicegrid_model::{Error, Result, Size, limits, suggestion};
+use dicegrid_model::{Error, Result, Size, Yield, limits, suggestion};
 use formatted_number::FormattedNumber;
 use header::{Column, Header};
 use sheet::{Row, Sheet};
@@ -162,10 +162,11 @@ impl Table {
             .number(column)
             .map_or_else(|| row.text(column).into(), FormattedNumber::text);
         // A name may have line breaks only to fit its cell.
-        let text = match field == Field::Name && text.contains(['\n', '\r']) {
-            true => Vec::from_iter(text.split_whitespace()).join(" "),
-            false => text,
-        };
+        let text =
+            match matches!(field, Field::Name | Field::Customer) && text.contains(['\n', '\r']) {
+                true => Vec::from_iter(text.split_whitespace()).join(" "),
+                false => text,
+            };
         Some(text).filter(|text| !text.is_empty())
     }
 
@@ -202,6 +203,16 @@ impl Table {
         self.number(row, column)?
             .whole()
             .map_err(|cause| format!("`{}` is no count: {cause}", row.text(column.index)))
+    }
+
+    /// Parses a cell as a yield. A bare number is in percent if the column's title says so.
+    pub fn expected_yield(&self, row: Row, column: &Column) -> Parsed<Yield> {
+        let title = column.title.to_lowercase();
+        let is_in_percent = ["%", "percent", "pct"].iter().any(|it| title.contains(it));
+        match row.number(column.index) {
+            Some(shown) => shown.expected_yield(is_in_percent),
+            None => number::expected_yield(row.text(column.index), self.mark, is_in_percent),
+        }
     }
 
     pub fn yes_or_no(&self, row: Row, column: &Column) -> Parsed<bool> {

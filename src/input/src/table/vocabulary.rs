@@ -17,6 +17,10 @@ pub enum Field {
     Order,
     MaxOversize,
     Blank,
+    Customer,
+    Exact,
+    Yield,
+    SameChip,
     Layout,
     Cell,
     Sha256,
@@ -38,7 +42,23 @@ impl Field {
 
     /// Whether the field's cells are parsed, rather than kept as text like names and paths.
     pub fn holds_values(self) -> bool {
-        self.is_numeric() || matches!(self, Self::Unit | Self::Rotate | Self::Blank)
+        self.is_numeric() || matches!(self, Self::Unit | Self::Yield) || self.is_yes_or_no()
+    }
+
+    pub fn is_yes_or_no(self) -> bool {
+        matches!(
+            self,
+            Self::Rotate | Self::Blank | Self::Exact | Self::SameChip
+        )
+    }
+
+    /// Whether a title that is one edit away from one of this field's is taken for a typo. For the
+    /// other fields, such a title is too often a word of its own, as `field` is.
+    pub fn has_likely_typos(self) -> bool {
+        !matches!(
+            self,
+            Self::Name | Self::Blank | Self::Customer | Self::Exact | Self::Yield
+        )
     }
 
     /// Whether the field gives a die's size, either directly or through a layout that is measured.
@@ -66,7 +86,7 @@ pub struct HeaderRules<'a> {
 }
 
 /// The keys that the job's `columns` may have, each with the field that it names.
-pub const COLUMN_KEYS: [(&str, Field); 16] = [
+pub const COLUMN_KEYS: [(&str, Field); 20] = [
     ("name", Field::Name),
     ("width", Field::Side(0)),
     ("height", Field::Side(1)),
@@ -79,6 +99,10 @@ pub const COLUMN_KEYS: [(&str, Field); 16] = [
     ("order", Field::Order),
     ("max_oversize", Field::MaxOversize),
     ("blank", Field::Blank),
+    ("customer", Field::Customer),
+    ("exact", Field::Exact),
+    ("yield", Field::Yield),
+    ("same_chip", Field::SameChip),
     ("gds", Field::Layout),
     ("layout", Field::Layout),
     ("cell", Field::Cell),
@@ -105,6 +129,9 @@ pub const TOP: &str = "top topcellname toplevel toplevelcell topmodule topstruct
 pub const SHA256: &str =
     "sha256 sha256sum sha256hash sha256checksum gdssha256 layoutsha256 filesha256";
 
+/// The title of the customers' column. It gives the dies' names too, if no better column does.
+pub const CUSTOMER: &str = "customer";
+
 /// The column titles that a table of dies may have.
 pub const DIES: Vocabulary = &[
     (Field::Name, NAME),
@@ -114,7 +141,7 @@ pub const DIES: Vocabulary = &[
     (Field::Name, "die chip"),
     (Field::Name, "id projectid designid"),
     (Field::Name, "title projecttitle label block"),
-    (Field::Name, "customer"),
+    (Field::Name, CUSTOMER),
     (Field::Name, "device devicename"),
     (Field::Name, "part partname"),
     (Field::Name, "partno partnumber partid"),
@@ -152,6 +179,28 @@ pub const DIES: Vocabulary = &[
     ),
     (Field::MaxOversize, "maxoversize maximumoversize"),
     (Field::Blank, "blank"),
+    // A table often has several of these, such as a company and its contact, so each has a rank.
+    (Field::Customer, CUSTOMER),
+    (Field::Customer, "customername kunde"),
+    (Field::Customer, "client clientname"),
+    (Field::Customer, "company companyname firma"),
+    (Field::Customer, "organisation organization"),
+    (Field::Customer, "institution institute"),
+    (Field::Customer, "owner projectowner designowner"),
+    (
+        Field::Exact,
+        "exact exactsize exactchip exactchips exactchipsize exactdiesize exactcut",
+    ),
+    (Field::Yield, "yield ausbeute"),
+    (
+        Field::Yield,
+        "expectedyield estimatedyield assumedyield yieldexpected",
+    ),
+    (Field::Yield, "yieldpercent yieldpct"),
+    (
+        Field::SameChip,
+        "samechip samechips samechipsize identicalchips",
+    ),
     (Field::Layout, "gds gdsii gdsfile layout layoutfile"),
     (Field::Cell, "cell topcell cellname"),
     (Field::Cell, TOP),

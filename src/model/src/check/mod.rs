@@ -6,7 +6,8 @@
 //! 1. Each plate by itself: its grid, its dies and its size (`plate`).
 //! 2. The number of copies of each die, and the goals' values. A job for the fewest wafers has
 //!    rules of its own for those (`orders`).
-//! 3. The spares, and the dies that the job fixes in place.
+//! 3. The spares, the dies that must give one chip, the dies that the job fixes in place, and the
+//!    room that is said to be left.
 //! 4. Each plate's wafer: its shots, its cuts and its good chips (`wafer`).
 //!
 //! It does not prove a bound. It only verifies that no value is better than its own bound.
@@ -17,7 +18,11 @@ mod orders;
 pub(crate) mod plate;
 mod wafer;
 
-use crate::{Error, ErrorKind, Fault, Job, Objective, Packing, Plate, Result, Weight, counted};
+use crate::{
+    Error, ErrorKind, Fault, Job, Objective, Packing, Plate, Point, Rect, Result, Room, Weight,
+    counted,
+};
+use std::collections::HashSet;
 
 /// Verifies that a packing answers a job. If the objective is not given, the goal's value is not
 /// recomputed.
@@ -46,7 +51,9 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
         let found = [
             of_problem,
             spare_faults(job, packing),
+            plate::same_chip_faults(job, &packing.plates),
             fixed_place_faults(job, packing),
+            room_faults(job, packing),
             wafer::faults(job, packing),
         ];
         faults.extend(
@@ -149,7 +156,7 @@ fn fixed_place_faults(job: &Job, packing: &Packing) -> Vec<String> {
         if !packing
             .plates
             .get(index)
-            .is_some_and(|plate| plate.begins_with(fixed))
+            .is_some_and(|plate| plate.begins_with(&without_taken_copies(job, fixed, plate)))
         {
             let number = index + 1;
             faults.push(format!(
@@ -158,6 +165,62 @@ fn fixed_place_faults(job: &Job, packing: &Packing) -> Vec<String> {
         }
     }
     faults
+}
+
+/// Returns a fixed plate without the copies whose cells late dies have taken on `plate`. A late die
+/// is one that has no fixed copy. It may take only the copies that [`Job::releasable_copies`] lists.
+fn without_taken_copies(job: &Job, fixed: &Plate, plate: &Plate) -> Plate {
+    let mut staying = fixed.clone();
+    let releasable: HashSet<Rect> = job
+        .releasable_copies(fixed)
+        .into_iter()
+        .map(|(_, cell)| cell)
+        .collect();
+    if releasable.is_empty() {
+        return staying;
+    }
+    let kept_dies: HashSet<usize> = fixed.dies.iter().map(|copy| copy.die).collect();
+    let late = plate
+        .dies_in_cells()
+        .filter(|(copy, _)| !kept_dies.contains(&copy.die));
+    let taken: HashSet<Rect> = late.map(|(_, cell)| cell).collect();
+    let stays = |(_, cell): &(_, Rect)| !(releasable.contains(cell) && taken.contains(cell));
+    staying.dies = fixed
+        .dies_in_cells()
+        .filter(stays)
+        .map(|(copy, _)| *copy)
+        .collect();
+    staying
+}
+
+/// Lists the places that are offered as room, but lie beyond the field or on a copy that may never
+/// move.
+fn room_faults(job: &Job, packing: &Packing) -> Vec<String> {
+    let is_free = |room: &Room| {
+        let Some(plate) = packing.plates.get(room.plate.wrapping_sub(1)) else {
+            return false;
+        };
+        let field = job.rules.field().unwrap_or(plate.size);
+        let releasable = job.releasable_copies(plate);
+        let mut under = plate
+            .dies
+            .iter()
+            .filter(|copy| copy.outline.overlaps(room.outline));
+        Rect::at(Point::default(), field).contains(room.outline)
+            && under.all(|copy| copy.spare || releasable.iter().any(|(other, _)| other == copy))
+    };
+    let fault = |room: &Room| {
+        format!(
+            "the room from {} on plate {} is not free",
+            room.outline, room.plate
+        )
+    };
+    packing
+        .room
+        .iter()
+        .filter(|room| !is_free(room))
+        .map(fault)
+        .collect()
 }
 
 /// Lists the goals whose values are wrong. The last goal is the objective's, and any before it is

@@ -22,19 +22,22 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
     // wafer is held to that limit. A stepped plate only gets a warning.
     let saw = &job.rules.saw;
     let is_too_long = |axis: Axis| plate.slots(axis) > saw.slots as usize;
-    if !job.rules.stepping && saw.slots_are_given && Axis::BOTH.into_iter().any(is_too_long) {
+    let is_limited = !job.rules.stepping && saw.slots_are_given && !job.rules.is_recut;
+    if is_limited && Axis::BOTH.into_iter().any(is_too_long) {
         let slots = counted(saw.slots, "slot");
         faults.push(format!("the cuts need more than {slots}"));
     }
     faults
 }
 
-/// Lists the dies with too few or too many copies. Only a die with an order may exceed its count.
+/// Lists the dies with too few or too many copies. Only a die with an order may exceed its count,
+/// or any die in a recut, since it may have had an order when the mask was made.
 /// `spare_faults` in `mod.rs` checks `max_count`.
 fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (die, copies) in job.dies.iter().zip(packing.counted_copies(job)) {
-        if copies < die.count || (copies > die.count && die.order.is_none()) {
+        let may_have_more = die.order.is_some() || job.rules.is_recut;
+        if copies < die.count || (copies > die.count && !may_have_more) {
             faults.push(format!(
                 "`{}` is placed {}, but its count is {}",
                 die.name,
@@ -47,12 +50,12 @@ fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
 }
 
 /// Recomputes the goals `wafers` and `load`, and lists those that differ. The load is the largest
-/// ratio of a die's order to its good chips on one wafer.
+/// ratio of a die's needed chips to its good chips on one wafer.
 fn goal_faults(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Vec<String> {
     let mut load: f64 = 0.0;
     for &(die, good) in &map.good {
-        if let Some(order) = job.dies.get(die).and_then(|die| die.order) {
-            load = load.max(order as f64 / good as f64);
+        if let Some(needed) = job.dies.get(die).and_then(|die| job.needed(die)) {
+            load = load.max(needed as f64 / good as f64);
         }
     }
     let true_values = [("wafers", plate.wafers_needed() as f64), ("load", load)];

@@ -1,7 +1,7 @@
 //! Checks one plate: every die lies in a cell of its own, clear of the streets, and the plate's
 //! outline is within the job's limits.
 
-use crate::{Axis, Grid, Job, Placement, Plate, Point, Rect, Rules, in_um, limits};
+use crate::{Axis, ChipShape, Grid, Job, Nm, Placement, Plate, Point, Rect, Rules, in_um, limits};
 use std::collections::HashSet;
 
 /// Lists the faults of one plate.
@@ -10,7 +10,8 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
         return vec!["it has no grid".into()];
     };
     // Each step relies on those before it.
-    let fault = grid_fault(&job.rules, plate, grid).or_else(|| placement_fault(job, plate));
+    let of_placements = || (plate.dies.iter()).find_map(|die| placement_fault(job, plate, die));
+    let fault = grid_fault(&job.rules, plate, grid).or_else(of_placements);
     match fault {
         Some(fault) => vec![fault],
         None => [
@@ -24,19 +25,9 @@ pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
 /// Checks that the saw can cut every line, and that the lines fill the plate within the job's
 /// margins. Returns the first fault.
 fn grid_fault(rules: &Rules, plate: &Plate, grid: &Grid) -> Option<String> {
-    let lines = || grid.columns.iter().chain(&grid.rows).copied();
-    let sizes = rules.saw.min_index.max(1)..=limits::PLATE_SIDE * 1_000;
-    if !lines().all(|line| sizes.contains(&line) && line % rules.snap == 0) {
-        return Some(
-            "a column or row is too small for the saw, or off the manufacturing grid".into(),
-        );
-    }
-    let resolution = rules.saw.resolution.unwrap_or(1);
-    if let Some(line) = lines().find(|&line| line % resolution != 0) {
-        let line = in_um(line);
-        return Some(format!(
-            "a column or row of {line} µm is no multiple of `saw.resolution`"
-        ));
+    let lines = grid.columns.iter().chain(&grid.rows);
+    if let Some(fault) = lines.copied().find_map(|line| line_fault(rules, line)) {
+        return Some(fault);
     }
     if grid.size() != plate.size {
         return Some("the size is not that of its lines".into());
@@ -45,24 +36,50 @@ fn grid_fault(rules: &Rules, plate: &Plate, grid: &Grid) -> Option<String> {
         .then(|| "its margins are not those of the job's frame".into())
 }
 
-/// Checks that every placement is a die of the job, has its true size, and lies on the plate.
-/// Returns the first fault.
-fn placement_fault(job: &Job, plate: &Plate) -> Option<String> {
-    let area = Rect::at(Point::default(), plate.size);
-    let is_sound = |placement: &Placement| {
-        let die = job
-            .dies
-            .get(placement.die)
-            .filter(|die| die.may_turn || !placement.turned);
-        area.contains(placement.outline)
-            && die.is_some_and(|die| die.size.turned(placement.turned) == placement.outline.size())
+/// Checks that the saw can cut a column or a row of this size.
+fn line_fault(rules: &Rules, line: Nm) -> Option<String> {
+    let resolution = rules.binding_resolution().unwrap_or(1);
+    let cause = if !(1..=limits::PLATE_SIDE * 1_000).contains(&line) {
+        "is no possible size".into()
+    } else if line < rules.saw.min_index {
+        format!(
+            "is narrower than `saw.min_index`, {} µm",
+            in_um(rules.saw.min_index)
+        )
+    } else if line % rules.snap != 0 {
+        format!("is off the manufacturing grid of {} µm", in_um(rules.snap))
+    } else if line % resolution != 0 {
+        format!(
+            "is no multiple of `saw.resolution`, {} µm; for a mask that is made, `dicegrid recut` \
+             rounds the cuts instead",
+            in_um(resolution)
+        )
+    } else {
+        return None;
     };
-    let placement = plate.dies.iter().find(|placement| !is_sound(placement))?;
-    let name = job.dies.get(placement.die).map_or("", |die| &die.name);
-    Some(format!(
-        "the die `{name}` at {} is off the plate, has changed size or may not turn",
-        placement.outline.min
-    ))
+    Some(format!("a column or row of {} µm {cause}", in_um(line)))
+}
+
+/// Checks that a placement is a die of the job, has its true size, and lies on the plate.
+fn placement_fault(job: &Job, plate: &Plate, placement: &Placement) -> Option<String> {
+    let corner = placement.outline.min;
+    let Some(die) = job.dies.get(placement.die) else {
+        return Some(format!("the die at {corner} is none of the job's"));
+    };
+    let size = placement.outline.size().turned(placement.turned);
+    let cause = if placement.turned && !die.may_turn {
+        "is turned, but may not turn".into()
+    } else if size != die.size {
+        format!(
+            "has changed size: it measures {size}, but {} in the job",
+            die.size
+        )
+    } else if !Rect::at(Point::default(), plate.size).contains(placement.outline) {
+        format!("is off the plate of {}", plate.size)
+    } else {
+        return None;
+    };
+    Some(format!("the die `{}` at {corner} {cause}", die.name))
 }
 
 /// Checks that every die has a cell of its own, which leaves half a street around it and is not too
@@ -76,16 +93,16 @@ fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
         let outline = placement.outline;
         let mut fault =
             |what: &str| faults.push(format!("`{}` at {} {what}", die.name, outline.min));
-        let below = outline.min - cell.min;
-        let above = cell.max - outline.max;
-        let clearance = |axis| below.on(axis).min(above.on(axis));
-        if Axis::BOTH
-            .iter()
-            .any(|&axis| 2 * clearance(axis) < rules.street.on(axis))
-        {
-            fault("lies in a street");
+        let is_too_close =
+            |&axis: &Axis| 2 * placement.clearance(cell, axis) < rules.street.on(axis);
+        if let Some(axis) = Axis::BOTH.into_iter().find(is_too_close) {
+            fault(&format!(
+                "lies in a street: it is {} µm from the middle of a street of {} µm",
+                in_um(placement.clearance(cell, axis)),
+                in_um(rules.street.on(axis))
+            ));
         }
-        let oversize = |axis| below.on(axis) + above.on(axis) - rules.street.on(axis);
+        let oversize = |axis| (cell.size() - outline.size()).on(axis) - rules.street.on(axis);
         let oversize = oversize(Axis::X).max(oversize(Axis::Y));
         if let Some(most) = rules.oversize_of(die).filter(|&most| oversize > most) {
             let [oversize, most] = [oversize, most].map(in_um);
@@ -95,7 +112,10 @@ fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
             ));
         }
         if outline.min.x % rules.snap != 0 || outline.min.y % rules.snap != 0 {
-            fault("is off the manufacturing grid");
+            fault(&format!(
+                "is off the manufacturing grid of {} µm",
+                in_um(rules.snap)
+            ));
         }
         if !taken.insert(cell.min) {
             fault("shares its cell");
@@ -120,6 +140,33 @@ fn limit_faults(rules: &Rules, plate: &Plate) -> Vec<String> {
         faults.push(format!(
             "{outline} does not fit the lens of {} µm",
             in_um(lens)
+        ));
+    }
+    faults
+}
+
+/// Lists the dies that must give one chip, but whose copies on these plates differ. The plates must
+/// have passed their own checks.
+pub fn same_chip_faults(job: &Job, plates: &[Plate]) -> Vec<String> {
+    if !job.dies.iter().any(|die| job.wants_same_chip(die)) {
+        return Vec::new();
+    }
+    let mut faults = Vec::new();
+    for (index, shapes) in ChipShape::by_die(plates) {
+        let die = &job.dies[index];
+        let (Some(one), Some(other)) = (shapes.first(), shapes.last()) else {
+            continue;
+        };
+        if one == other || !job.wants_same_chip(die) {
+            continue;
+        }
+        let difference = match one.cell == other.cell {
+            true => format!("at {} and at {} in their cells", one.corner, other.corner),
+            false => format!("in cells of {} and of {}", one.cell, other.cell),
+        };
+        faults.push(format!(
+            "`same_chip` asks for one chip of `{}`, but its copies lie {difference}",
+            die.name
         ));
     }
     faults

@@ -181,14 +181,14 @@ fn verify_wafers_needed(
     let fills_orders = |wafers: u64| {
         copies_here.iter().all(|(&die, &here)| {
             let made = u128::from(wafers) * u128::from(good[&die]) * u128::from(copies[die]);
-            made >= u128::from(job.dies[die].order.unwrap_or(0)) * u128::from(here)
+            made >= u128::from(job.needed(&job.dies[die]).unwrap_or(0)) * u128::from(here)
         })
     };
-    match plate.wafers_needed() {
-        wafers @ 1.. if fills_orders(wafers) && (wafers == 1 || !fills_orders(wafers - 1)) => {
-            Ok(())
-        }
-        _ => Err("the number of wafers needed is wrong"),
+    let (wafers, fewest) = (plate.wafers_needed(), job.fewest_wafers_of_a_plate());
+    let is_least = || wafers == fewest || !fills_orders(wafers - 1);
+    match wafers >= fewest && fills_orders(wafers) && is_least() {
+        true => Ok(()),
+        false => Err("the number of wafers needed is wrong"),
     }
 }
 

@@ -11,22 +11,26 @@
 //! chips from a [`Workpiece`].
 
 mod chip;
+mod chip_shape;
 mod dicing_plan;
 mod goal;
 mod grid;
 mod oversize;
 mod placement;
 mod plate;
+mod room;
 mod shot_map;
 mod workpiece;
 
 pub use chip::{Chip, Fate};
+pub use chip_shape::ChipShape;
 pub use dicing_plan::DicingPlan;
 pub use goal::{Goal, Guarantee};
 pub use grid::Grid;
 pub use oversize::oversized_chips;
 pub use placement::Placement;
 pub use plate::Plate;
+pub use room::Room;
 pub use shot_map::{Lattice, Shot, ShotMap};
 pub use workpiece::Workpiece;
 
@@ -40,12 +44,22 @@ pub struct Packing {
     /// The figures that were optimised, the most important first.
     pub goals: Vec<Goal>,
     pub guarantee: Option<Guarantee>,
+    /// The largest further dies that would fit. Each is an alternative to the others.
+    pub room: Vec<Room>,
 }
 
 impl Packing {
     /// Whether every goal is proven to be the best possible.
     pub fn is_optimal(&self) -> bool {
         self.goals.iter().all(Goal::is_proven)
+    }
+
+    /// The number of wafers that fill the orders, over all plates.
+    pub fn wafers_needed(&self) -> u64 {
+        self.plates
+            .iter()
+            .map(Plate::wafers_needed)
+            .fold(0, u64::saturating_add)
     }
 
     /// The placed dies of all plates.
@@ -81,14 +95,45 @@ impl Packing {
         copies_among(job, self.placements().filter(|placement| !placement.spare))
     }
 
+    /// Lists the chips of each die that has an order. A job without a wafer delivers none.
+    pub fn deliveries(&self, job: &Job) -> Vec<Delivery> {
+        if job.rules.wafer.is_none() {
+            return Vec::new();
+        }
+        let delivery = |(index, (die, delivered)): (usize, (&Die, u64))| {
+            Some(Delivery {
+                die: index,
+                ordered: die.order?,
+                needed: job.needed(die)?,
+                delivered,
+            })
+        };
+        let dies = job.dies.iter().zip(self.delivered(job));
+        dies.enumerate().filter_map(delivery).collect()
+    }
+
     /// Counts each die's good chips on all the wafers that are sawn.
     pub fn delivered(&self, job: &Job) -> Vec<u64> {
         let mut chips = vec![0; job.dies.len()];
         for plate in &self.plates {
             for &(die, good) in plate.shot_map.iter().flat_map(|map| &map.good) {
-                chips[die] += good * plate.wafers_needed();
+                let made = good.saturating_mul(plate.wafers_needed());
+                chips[die] = made.saturating_add(chips[die]);
             }
         }
         chips
     }
+}
+
+/// The chips of one die that has an order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delivery {
+    /// The die's index in the job.
+    pub die: usize,
+    /// The working chips that the customer wants.
+    pub ordered: u64,
+    /// The good chips that this takes at the die's yield.
+    pub needed: u64,
+    /// The good chips on all the wafers.
+    pub delivered: u64,
 }

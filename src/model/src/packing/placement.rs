@@ -20,6 +20,13 @@ impl Placement {
     pub fn line(&self, axis: Axis, borders: &[Nm]) -> usize {
         borders.partition_point(|&border| border <= self.outline.min.on(axis)) - 1
     }
+
+    /// The distance on one axis from the die to the nearer border of its cell.
+    pub fn clearance(&self, cell: Rect, axis: Axis) -> Nm {
+        let below = self.outline.min - cell.min;
+        let above = cell.max - self.outline.max;
+        below.on(axis).min(above.on(axis))
+    }
 }
 
 impl Job {

@@ -61,6 +61,12 @@ impl Plate {
         self.grid.as_ref().map_or(&[], |grid| grid.lines(axis))
     }
 
+    /// Lists each die with its cell. A plate without a grid has none.
+    pub fn dies_in_cells(&self) -> impl Iterator<Item = (&Placement, Rect)> {
+        let cells = self.grid.iter().flat_map(|grid| grid.cells_of(&self.dies));
+        self.dies.iter().zip(cells)
+    }
+
     /// Counts the slots of a saw's index table that the lines on one axis need. Adjacent lines of
     /// equal size share a slot.
     pub fn slots(&self, axis: Axis) -> usize {

@@ -87,6 +87,12 @@ impl ShotMap {
         shot.complete || self.wafer.holds(die.outline.moved(self.corner(shot)))
     }
 
+    /// Counts the shots in which a die with this outline on the plate is good, or would be.
+    pub fn chips_at(&self, outline: Rect) -> u64 {
+        let is_good = |corner: &Point| self.wafer.holds(outline.moved(*corner));
+        self.corners().filter(is_good).count() as u64
+    }
+
     /// The box around the good dies of all shots. Returns `None` if no die is good.
     pub(super) fn box_of_good(&self, dies: &[Placement]) -> Option<Rect> {
         let good_in = |shot| {
@@ -104,7 +110,8 @@ impl ShotMap {
     /// Returns the number of wafers that fill every order, before it is rounded up. It assumes that
     /// this is the map of the only plate.
     pub fn load(&self, job: &Job) -> f64 {
-        let of_die = |&(die, good): &(usize, u64)| Some(job.dies[die].order? as f64 / good as f64);
+        let of_die =
+            |&(die, good): &(usize, u64)| Some(job.needed(&job.dies[die])? as f64 / good as f64);
         self.good.iter().filter_map(of_die).fold(0.0, f64::max)
     }
 }

@@ -4,6 +4,7 @@
 //! turn that into a file and a line.
 
 mod mask;
+mod orders;
 mod reticle;
 mod saw;
 mod wafer;
@@ -34,6 +35,7 @@ impl Draft {
         let mut validator = Validator::up_to(most_faults);
         validator.dies(&self.dies);
         validator.most_copies(self);
+        validator.orders(self);
         validator.fewest_wafers(self);
         validator.limits(&self.rules);
         validator.reticle(self);
@@ -132,9 +134,8 @@ impl Validator {
                 self.add(field, format_args!("a name is over {most} bytes"));
                 continue;
             }
-            let printable = |c: char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
             self.require(
-                name.chars().all(printable),
+                name.chars().all(is_printable),
                 field,
                 format_args!("the name {name:?} has a control character"),
             );
@@ -347,4 +348,9 @@ impl Validator {
             ),
         );
     }
+}
+
+/// Whether a character may stand in a name, which goes into XML and other texts.
+fn is_printable(c: char) -> bool {
+    !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')
 }

@@ -2,7 +2,7 @@
 //! also finds the settings that they conflict with.
 
 use super::Validator;
-use crate::{Axis, Draft, Frame, KeptDie, Method, Nm, Rules, in_um, limits};
+use crate::{Axis, Draft, EarlierShots, Frame, KeptDie, Method, Nm, Rules, in_um, limits};
 
 impl Validator {
     pub(super) fn reticle(&mut self, draft: &Draft) {
@@ -52,7 +52,12 @@ impl Validator {
     }
 
     /// Checks that `map` names a die, and that the plates to keep have lines and plausible lengths.
-    fn fixed(&mut self, Rules { map, keep, .. }: &Rules) {
+    fn fixed(
+        &mut self,
+        Rules {
+            map, keep, earlier, ..
+        }: &Rules,
+    ) {
         let names_a_die = map.iter().flatten().any(|name| !name.is_empty());
         self.require(map.is_empty() || names_a_die, "map", "the map names no die");
         let is_sane = |length: Nm| length.unsigned_abs() <= limits::PLATE_SIDE as u64;
@@ -61,6 +66,15 @@ impl Validator {
             total > 0 && is_sane(total)
         };
         let is_near = |die: &KeptDie| is_sane(die.corner.x) && is_sane(die.corner.y);
+        if let Some(earlier) = earlier {
+            let is_sound =
+                |shots: &EarlierShots| is_sane(shots.corner.x) && is_sane(shots.corner.y);
+            self.require(
+                earlier.shots.iter().all(is_sound) && earlier.highest_number < u64::MAX / 2,
+                "keep",
+                "the result to keep has a shot or a die's number that is far too large",
+            );
+        }
         for plate in keep {
             self.require(
                 are_sound(&plate.columns)
@@ -78,6 +92,10 @@ impl Validator {
         let rules = &draft.rules;
         for (is_given, key) in [
             (draft.limits_oversize(), "max_oversize"),
+            (
+                draft.dies.iter().any(|die| draft.wants_same_chip(die)),
+                "same_chip",
+            ),
             (!rules.map.is_empty(), "map"),
             (!rules.keep.is_empty(), "keep"),
         ] {

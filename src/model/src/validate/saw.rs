@@ -63,7 +63,7 @@ impl Validator {
             "the saw's resolution and the manufacturing grid have no step in common",
         );
         // The checks below add lengths and divide by the resolution, so all must be valid.
-        if !self.found.is_empty() {
+        if !self.found.is_empty() || rules.is_recut {
             return;
         }
         let margins = rules.frame.margins.size();
@@ -80,7 +80,8 @@ impl Validator {
                 lengths.iter().all(|length| length % resolution == 0),
                 field,
                 format_args!(
-                    "{what} is no multiple of `saw.resolution`, {} µm",
+                    "{what} is no multiple of `saw.resolution`, {} µm; for a mask that is made, \
+                     `dicegrid recut` rounds the cuts instead",
                     in_um(resolution)
                 ),
             );

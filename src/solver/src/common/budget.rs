@@ -11,6 +11,14 @@ use dicegrid_model::Monitor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+/// What a solver spends its budget on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    PackingAndBound,
+    /// The caller has no use for a bound, so no work goes into raising it.
+    PackingOnly,
+}
+
 /// The work and the time that a step may use. Threads can share it.
 pub struct Budget<'a> {
     /// The most work that may be spent.

@@ -32,7 +32,7 @@ pub use annealing::{Annealer, anneal, geometric};
 pub use assignment::{Assignment, Occupant};
 pub use bisect::{gallop, greatest_passing, least_passing, narrowed};
 pub use bounds::{LONGEST, PlateSizes};
-pub use budget::Budget;
+pub use budget::{Aim, Budget};
 pub use cells::Rounding;
 pub use criteria::{Criteria, Score};
 pub use extent::Extent;

@@ -81,12 +81,16 @@ impl Allocator {
     }
 
     /// Gives the cells that `allocate_all` has left to the kinds in turn, up to their `max_count`.
+    /// A die that must give one chip gets none, since the flow does not tell its cells apart.
     pub fn allocate_spares(&mut self, problem: &OrderProblem) {
         let mut open = Vec::from_iter(0..problem.kinds.len());
         while !open.is_empty() {
             open.retain(|&index| {
-                let most = problem.job.dies[problem.kinds[index].item.die].max_count;
-                most != Some(self.flow.held[index].into()) && self.flow.assign_cells(index, 1)
+                let die = &problem.job.dies[problem.kinds[index].item.die];
+                let may_have_more = die.max_count != Some(self.flow.held[index].into());
+                may_have_more
+                    && !problem.job.wants_same_chip(die)
+                    && self.flow.assign_cells(index, 1)
             });
         }
     }

@@ -121,6 +121,7 @@ impl<'a> Incumbent<'a> {
             plates: vec![plate],
             goals: Goal::of_load(merit.load, self.bound),
             guarantee: None,
+            room: Vec::new(),
         })
     }
 

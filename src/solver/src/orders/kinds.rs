@@ -12,7 +12,7 @@ use std::{cmp::Reverse, ops::Range};
 pub struct OrderKind {
     /// The die as the solver for one plate sees it, with its fewest copies.
     pub item: Item,
-    /// The number of good chips that are ordered, or 0 for a die without an order.
+    /// The number of good chips that are needed, or 0 for a die without an order.
     pub order: f64,
     /// The fewest copies that the plate must hold.
     pub fewest: u32,
@@ -101,7 +101,7 @@ pub fn list(
         let areas = orientations[first..].iter().map(|it| it.cell.area());
         kinds.push(OrderKind {
             item,
-            order: die.order.unwrap_or(0) as f64,
+            order: job.needed(die).unwrap_or(0) as f64,
             fewest: die.count as u32,
             most: job.most_copies(die).min(limits::DIES) as u32,
             area: areas.min().unwrap_or_default() as f64,

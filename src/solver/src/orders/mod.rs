@@ -1,6 +1,7 @@
 //! Finds the plate that fills the customers' orders with the fewest wafers.
 //!
-//! A die's *order* is the number of good chips that are wanted of it. The solver chooses how many
+//! Here a die's *order* is the number of good chips that are needed of it, so the job's yield is
+//! already allowed for. The solver chooses how many
 //! copies of each die the plate holds, the plate's lines (its columns and rows), the die in each
 //! cell, and where the plate lies on the wafer. It minimises the *load*:
 //!
@@ -17,6 +18,8 @@
 //!    (`stepped`) or for one grid across the whole wafer (`one_grid`).
 //! 4. Spend the rest of the budget on raising the lower bound (`bounds`).
 //!
+//! A job that keeps an earlier plate may need these steps twice (`late_dies`).
+//!
 //! `docs/orders.md` gives an overview of the search and the bounds.
 
 mod allocation;
@@ -25,13 +28,14 @@ mod errors;
 mod halving;
 mod incumbent;
 mod kinds;
+mod late_dies;
 mod lines;
 mod one_grid;
 mod problem;
 mod rating;
 mod stepped;
 
-use crate::common::{Budget, Criteria, Fixed, Rounding};
+use crate::common::{Aim, Budget, Criteria, Fixed, Rounding};
 use crate::infeasibility;
 use crate::tuning::orders as tuning;
 use dicegrid_model::{Job, Monitor, Objective, Packing, Result, Wafer};
@@ -44,9 +48,23 @@ pub fn solve(
     job: &Job,
     wafer: &Wafer,
     objective: &dyn Objective,
+    aim: Aim,
+    budget: &Budget,
     monitor: &dyn Monitor,
 ) -> Result<Packing> {
-    let budget = Budget::new(job.rules.search.time_limit, monitor);
+    let solve = |job: &Job, budget: &Budget| run(job, wafer, objective, aim, budget, monitor);
+    late_dies::solve(job, budget, monitor, solve)
+}
+
+/// Runs the steps above, and moves no fixed die.
+fn run(
+    job: &Job,
+    wafer: &Wafer,
+    objective: &dyn Objective,
+    aim: Aim,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+) -> Result<Packing> {
     // Describe the problem. Every die is placed, even for an objective that would choose among
     // them. Cells are rounded so that no packing is lost, which keeps the bounds true
     // (`common/cells.rs`).
@@ -65,7 +83,11 @@ pub fn solve(
     // Search. Only a stepped plate can have fixed dies; validation refuses them for one grid.
     let mut incumbent = Incumbent::new(&problem, monitor, first_bound);
     let (orientations, lines) = (problem.orientations.len(), problem.likely_lines());
-    let share = tuning::share_for_search(problem.is_stepped(), orientations, lines, budget.left());
+    let most = match aim {
+        Aim::PackingAndBound => tuning::most_share_for_search(problem.is_stepped()),
+        Aim::PackingOnly => 1.0,
+    };
+    let share = tuning::usable_share(orientations, lines, budget.left()).min(most);
     let search_budget = budget.share(share);
     let outcome = if problem.is_stepped() {
         stepped::search(&problem, fixed.first(), &search_budget, &mut incumbent)
@@ -75,8 +97,8 @@ pub fn solve(
     };
 
     // Raise the bound. A cancelled run is reported before any failure of the search.
-    if outcome.is_ok() {
-        bounds::tighten(&problem, &budget, &mut incumbent);
+    if outcome.is_ok() && aim == Aim::PackingAndBound {
+        bounds::tighten(&problem, budget, &mut incumbent);
     }
     criteria.check_running(monitor)?;
     outcome?;

@@ -20,6 +20,8 @@ pub mod orders;
 pub mod plates;
 pub mod proof;
 pub mod repair;
+pub mod room;
+pub mod same_chip;
 pub mod search;
 pub mod short_list;
 pub mod turns;

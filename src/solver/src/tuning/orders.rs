@@ -9,15 +9,19 @@ use super::work::{DEFAULT_SECONDS, PER_SECOND};
 
 // The budget.
 
-/// Returns the share for the search. The bounds get the rest.
+/// Returns the greatest share for the search. The bounds get the rest.
 ///
 /// The search for a stepped plate settles early, while its bound keeps rising with work. For one
-/// grid it is the other way round. A small job gets less, since the work that its search can use
-/// grows with its orientations and its lines.
-pub fn share_for_search(is_stepped: bool, orientations: usize, lines: usize, work: u64) -> f64 {
-    let most = if is_stepped { 0.55 } else { 0.9 };
+/// grid it is the other way round.
+pub fn most_share_for_search(is_stepped: bool) -> f64 {
+    if is_stepped { 0.55 } else { 0.9 }
+}
+
+/// Returns the share that the search can make use of. It grows with the job's orientations and its
+/// lines, and is above 1 for all but small jobs.
+pub fn usable_share(orientations: usize, lines: usize, work: u64) -> f64 {
     let usable = 3e6 + 1e4 * (orientations as f64).powi(2) * (lines as f64).powi(3);
-    (usable / (work as f64).min(DEFAULT_SECONDS * PER_SECOND)).min(most)
+    usable / (work as f64).min(DEFAULT_SECONDS * PER_SECOND)
 }
 
 /// Returns how many starts `work` allows at `each` units for one, but no more than `most`.
@@ -187,3 +191,6 @@ pub const FIRST_STRIDE: f64 = 0.15;
 pub const LEAST_STRIDE: f64 = 0.002;
 /// The share of the budget for each plate after the first. Some twenty are solved on the way.
 pub const SHARE_FOR_A_STRIDE: f64 = 0.08;
+/// The share for the search that keeps every copy, where a late die could also take some of their
+/// cells. The search with those cells taken gets the rest.
+pub const SHARE_FOR_KEEPING_ALL: f64 = 0.5;

@@ -29,7 +29,7 @@ pub fn on_one(plate: &Plate) -> BTreeMap<usize, u64> {
 /// from this plate. `on_all` has each die's copies on all plates.
 pub fn demands(job: &Job, plate: &Plate, on_all: &[u64]) -> Vec<(usize, f64)> {
     let demand = |(die, here): (usize, u64)| {
-        let chips = job.dies[die].demand() as f64 * here as f64 / on_all[die] as f64;
+        let chips = job.demand(&job.dies[die]) as f64 * here as f64 / on_all[die] as f64;
         (die, chips)
     };
     on_one(plate).into_iter().map(demand).collect()

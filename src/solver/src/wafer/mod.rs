@@ -16,7 +16,7 @@ mod shots;
 mod spares;
 
 pub use offset::best as best_offset;
-pub use spares::{add_ordered_copies, add_spares};
+pub use spares::{add_ordered_copies, add_spares, copy_in, empty_cells};
 
 use crate::tuning::work;
 use dicegrid_model::{
@@ -35,15 +35,26 @@ pub fn step_plates(job: &Job, plates: &mut [Plate], monitor: &dyn Monitor) -> Re
     };
     let copies = copies::on_all(job, plates);
     let work = work::FOR_OFFSETS / plates.len() as u64;
-    let step = |plate: &mut Plate| {
-        expect_within_limit(wafer, plate)?;
-        let demands = copies::demands(job, plate, &copies);
-        let offset = offset::best(job, wafer, plate, &demands, work, monitor)?;
-        shots::step(job, wafer, plate, &copies, offset)
-    };
+    let step = |plate: &mut Plate| step_plate(job, wafer, plate, &copies, work, monitor);
     // All are collected before any error is taken, so that threads cannot change which one that is.
     let outcomes: Vec<Result<()>> = plates.par_iter_mut().map(step).collect();
     outcomes.into_iter().collect()
+}
+
+/// Gives one plate the best offset that is found within `work`, and its map of shots. `on_all` has
+/// each die's copies on all plates.
+pub fn step_plate(
+    job: &Job,
+    wafer: &Wafer,
+    plate: &mut Plate,
+    on_all: &[u64],
+    work: u64,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    expect_within_limit(wafer, plate)?;
+    let demands = copies::demands(job, plate, on_all);
+    let offset = offset::best(job, wafer, plate, &demands, work, monitor)?;
+    shots::step(job, wafer, plate, on_all, offset)
 }
 
 /// Returns ever wider limits on the plate to search within, should the best plate lose a die over
@@ -71,6 +82,16 @@ pub fn recount_chips(job: &Job, plates: &mut [Plate]) -> Result<()> {
         shots::step(job, wafer, plate, &copies, map.lattice.point(0, 0))?;
     }
     Ok(())
+}
+
+/// Works out again how many wafers each plate needs for the job's orders. The shots stay as they are.
+pub fn recount_wafers(job: &Job, plates: &mut [Plate]) {
+    let copies = copies::on_all(job, plates);
+    for plate in plates {
+        if let Some(map) = plate.shot_map.take() {
+            shots::saw_for_orders(job, plate, map, &copies);
+        }
+    }
 }
 
 /// Gives a job's only plate its map of shots, with the corner of one shot at `corner`.

@@ -19,22 +19,11 @@ pub fn step(
     corner: Point,
 ) -> Result<()> {
     let lattice = Lattice::through(corner, wafer.pitch_for(plate.outline()));
-    let here = copies::on_one(plate);
     let (shots, good) = expose(job, wafer, plate, lattice);
     let lost = good.iter().filter(|&(_, &chips)| chips == 0);
     let lost = listed(lost.map(|(&die, _)| format!("`{}`", job.dies[die].name)));
     if !lost.is_empty() {
         return Err(no_chip_error(wafer, plate, &lost));
-    }
-    // The die that needs the most wafers decides. This plate owes the part of each order that
-    // matches its part of the die's copies.
-    let mut wafers = 1;
-    for (&die, &chips) in &good {
-        // Both sides are multiplied by the copies on all plates, so that nothing is rounded before
-        // the end.
-        let ordered = u128::from(job.dies[die].order.unwrap_or(0)) * u128::from(here[&die]);
-        let per_wafer = u128::from(chips) * u128::from(on_all[die]);
-        wafers = wafers.max(ordered.div_ceil(per_wafer) as u64);
     }
     let map = ShotMap {
         wafer: wafer.clone(),
@@ -42,8 +31,25 @@ pub fn step(
         shots,
         good: good.into_iter().collect(),
     };
-    plate.saw_along_grid(job, map, wafers);
+    saw_for_orders(job, plate, map, on_all);
     Ok(())
+}
+
+/// Stores the map of shots in a plate, with the saw's cuts for as many wafers as the orders need.
+///
+/// The die that needs the most wafers decides. This plate owes the part of each order that matches
+/// its part of the die's copies.
+pub fn saw_for_orders(job: &Job, plate: &mut Plate, map: ShotMap, on_all: &[u64]) {
+    let here = copies::on_one(plate);
+    let mut wafers = job.fewest_wafers_of_a_plate();
+    for &(die, chips) in &map.good {
+        // Both sides are multiplied by the copies on all plates, so that nothing is rounded before
+        // the end.
+        let needed = u128::from(job.needed(&job.dies[die]).unwrap_or(0)) * u128::from(here[&die]);
+        let per_wafer = u128::from(chips) * u128::from(on_all[die]);
+        wafers = wafers.max(needed.div_ceil(per_wafer) as u64);
+    }
+    plate.saw_along_grid(job, map, wafers);
 }
 
 /// Returns the error for a plate on which the dies named in `lost` get no good chip.

@@ -2,11 +2,12 @@
 //!
 //! The method is greedy. Each empty cell, the smallest first, takes the scarcest of its plate's
 //! dies that it suits. The scarcest die has the fewest copies relative to the chips wanted of it.
+//! A die that must give one chip suits only the cells that give that chip.
 //! Only as many cells are looked at as the limit on dies leaves room for.
 
 use super::copies;
-use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Rect, limits};
-use std::collections::{BTreeSet, HashSet};
+use dicegrid_model::{Axis, ChipShape, Job, Nm, Placement, Plate, Point, Rect, limits};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 /// Fills the plates' empty cells with copies that are marked as spares.
 pub fn add_spares(job: &Job, plates: &mut [Plate]) {
@@ -26,8 +27,24 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
     // The key that sorts the scarcest die first. The bits of floats that are not negative sort as
     // the floats do.
     let key = |die: usize, copies: &[u64]| {
-        let supply = copies[die] as f64 / job.dies[die].demand() as f64;
+        let supply = copies[die] as f64 / job.demand(&job.dies[die]) as f64;
         (supply.to_bits(), die)
+    };
+    let shapes = match job.dies.iter().any(|die| job.wants_same_chip(die)) {
+        true => ChipShape::by_die(plates),
+        false => BTreeMap::new(),
+    };
+    let copy_of = |die: usize, cell: Rect| {
+        if !job.wants_same_chip(&job.dies[die]) {
+            return copy_in(cell, die, job);
+        }
+        let shape = shapes.get(&die)?.first()?;
+        let mut turns = [false, job.dies[die].may_turn].into_iter();
+        turns.find_map(|turned| {
+            shape
+                .place(job, die, turned, cell)
+                .filter(|_| suits(cell, die, turned, job))
+        })
     };
     for plate in plates {
         let may_add = |placed: &&Placement| as_spares || job.dies[placed.die].order.is_some();
@@ -36,7 +53,7 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
         for cell in empty_cells(plate, allowed) {
             let is_below_max_count = |&die: &usize| job.dies[die].max_count != Some(copies[die]);
             let mut candidates = queue.iter().map(|&(_, die)| die).filter(is_below_max_count);
-            let Some(mut copy) = candidates.find_map(|die| copy_in(cell, die, job)) else {
+            let Some(mut copy) = candidates.find_map(|die| copy_of(die, cell)) else {
                 continue;
             };
             queue.remove(&key(copy.die, &copies));
@@ -51,18 +68,21 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
 
 /// Places a copy of a die in a cell, turned only if it must be. Returns `None` if the cell does not
 /// suit the die.
-fn copy_in(cell: Rect, die: usize, job: &Job) -> Option<Placement> {
-    let (rules, of_job) = (&job.rules, &job.dies[die]);
-    let suits = |&turned: &bool| {
-        let least = rules.cell_for(of_job.size.turned(turned));
-        least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(of_job, turned))
-    };
-    let turned = [false, of_job.may_turn].into_iter().find(suits)?;
+pub fn copy_in(cell: Rect, die: usize, job: &Job) -> Option<Placement> {
+    let mut turns = [false, job.dies[die].may_turn].into_iter();
+    let turned = turns.find(|&turned| suits(cell, die, turned, job))?;
     Some(job.place(die, turned, cell.min))
 }
 
+/// Whether a cell is neither too small nor too large for a die in this orientation.
+fn suits(cell: Rect, die: usize, turned: bool, job: &Job) -> bool {
+    let (rules, die) = (&job.rules, &job.dies[die]);
+    let least = rules.cell_for(die.size.turned(turned));
+    least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(die, turned))
+}
+
 /// Returns up to `at_most` of a plate's empty cells, by rising area.
-fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
+pub fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
     let Some(grid) = &plate.grid else {
         return Vec::new();
     };

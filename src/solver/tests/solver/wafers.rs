@@ -45,7 +45,7 @@ fn chips_at(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64
         job.dies
             .iter()
             .zip(&good)
-            .map(|(die, &good)| good as f64 / die.demand() as f64)
+            .map(|(die, &good)| good as f64 / job.demand(die) as f64)
             .fold(f64::INFINITY, f64::min),
         good.iter().sum(),
     )

@@ -11,10 +11,11 @@ pub struct Method {
     pub job: Option<CallKind>,
 }
 
-const METHODS: [(&str, Option<CallKind>); 6] = [
+const METHODS: [(&str, Option<CallKind>); 7] = [
     ("Pack", Some(CallKind::Pack)),
     ("PackStream", Some(CallKind::PackStream)),
     ("Export", Some(CallKind::Export)),
+    ("Recut", Some(CallKind::Recut)),
     ("Check", Some(CallKind::Check)),
     ("Inspect", Some(CallKind::Inspect)),
     ("ListObjectives", None),

@@ -35,7 +35,7 @@ pub async fn run(
     match call.kind {
         CallKind::Pack => receive_pack_request(call, &requests.only().await?)?,
         CallKind::Check => receive_files(call, &mut requests).await?,
-        CallKind::PackStream | CallKind::Inspect => {
+        CallKind::PackStream | CallKind::Recut | CallKind::Inspect => {
             receive_steps(call, &mut requests, "task").await?
         }
         CallKind::Export => receive_steps(call, &mut requests, "output").await?,

@@ -4,6 +4,7 @@
 //! lack fails the build.
 
 mod mask;
+pub mod orders;
 mod reticle;
 mod wafer;
 
@@ -12,7 +13,7 @@ pub use wafer::to_wire as wafer_to_wire;
 
 use dicegrid_model::{
     Die, Draft, Error, Frame, Job, KeptPlate, Layout, Mark, MaxPlates, Method, Point, Result,
-    Rules, Saw, Search, Size, Street, Wafer, Weight,
+    Rules, Saw, Search, Size, Street, Wafer, Weight, Yield,
 };
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
@@ -30,6 +31,12 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         max_oversize,
         map,
         keep,
+        earlier,
+        same_chip,
+        expected_yield,
+        prices,
+        // Only a stored result can be a recut, and that travels as a file.
+        is_recut: _,
         max_plates,
         at_least,
         min_weight,
@@ -51,6 +58,10 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         max_oversize_nm: max_oversize,
         map: map.into_iter().map(|names| v1::MapRow { names }).collect(),
         keep: keep.into_iter().map(reticle::kept_to_wire).collect(),
+        earlier: earlier.map(orders::earlier_to_wire),
+        same_chip,
+        expected_yield: expected_yield.map(Yield::to_f64),
+        prices: prices.map(orders::prices_to_wire),
         snap_nm: Some(snap),
         objective,
         params: params.into_iter().collect(),
@@ -81,6 +92,12 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         max_oversize,
         layout,
         is_blank,
+        customer,
+        expected_yield,
+        same_chip,
+        // The server works these out by itself.
+        number: _,
+        layout_hash: _,
     } = die;
     v1::Die {
         name,
@@ -94,6 +111,10 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         max_oversize_nm: max_oversize,
         layout: layout.map(layout_to_wire),
         blank: is_blank,
+        customer: customer.unwrap_or_default(),
+        exact: false,
+        expected_yield: expected_yield.map(Yield::to_f64),
+        same_chip,
     }
 }
 
@@ -122,7 +143,7 @@ fn mark_to_wire(Mark { layout, at }: Mark) -> v1::Mark {
     }
 }
 
-fn saw_to_wire(saw: Saw) -> v1::Saw {
+pub fn saw_to_wire(saw: Saw) -> v1::Saw {
     let Saw {
         blade,
         kerf,
@@ -141,6 +162,29 @@ fn saw_to_wire(saw: Saw) -> v1::Saw {
         slots: slots_are_given.then_some(slots),
         min_index_nm: min_index,
         resolution_nm: resolution,
+    }
+}
+
+/// Converts a saw, and takes what it does not set from `usual`. The blade and the kerf go together,
+/// since each follows from the other.
+pub fn saw_from_wire(saw: v1::Saw, usual: &Saw) -> Saw {
+    let (blade, kerf) = match (saw.blade_nm, saw.kerf_nm) {
+        (None, None) => (usual.blade, usual.kerf),
+        given => given,
+    };
+    Saw {
+        blade,
+        kerf,
+        feed_mm_s: saw.feed_mm_s.unwrap_or(usual.feed_mm_s),
+        spindle_rpm: saw.spindle_rpm.unwrap_or(usual.spindle_rpm),
+        slots: saw.slots.unwrap_or(usual.slots),
+        slots_are_given: saw.slots.is_some() || usual.slots_are_given,
+        min_index: if saw.min_index_nm == 0 {
+            usual.min_index
+        } else {
+            saw.min_index_nm
+        },
+        resolution: saw.resolution_nm.or(usual.resolution),
     }
 }
 
@@ -178,7 +222,6 @@ fn size_from_wire(size: v1::Size) -> Size {
 /// decoded separately, since they can be many.
 pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
     let usual = Rules::default();
-    let saw = job.saw.unwrap_or_default();
     let search = job.search.unwrap_or_default();
     let mark = |(index, mark): (usize, v1::Mark)| {
         let layout = mark.layout.ok_or_else(|| {
@@ -200,6 +243,11 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
         max_oversize: job.max_oversize_nm,
         map: job.map.into_iter().map(|row| row.names).collect(),
         keep,
+        earlier: job.earlier.map(orders::earlier_from_wire),
+        same_chip: job.same_chip,
+        expected_yield: orders::yield_from_wire("expected_yield", job.expected_yield)?,
+        prices: job.prices.map(orders::prices_from_wire).transpose()?,
+        is_recut: false,
         snap: job.snap_nm.unwrap_or(usual.snap),
         objective: unless_empty(job.objective).unwrap_or(usual.objective),
         params: job.params.into_iter().collect(),
@@ -227,16 +275,7 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
             .enumerate()
             .map(mark)
             .collect::<Result<_>>()?,
-        saw: Saw {
-            blade: saw.blade_nm,
-            kerf: saw.kerf_nm,
-            feed_mm_s: saw.feed_mm_s.unwrap_or(usual.saw.feed_mm_s),
-            spindle_rpm: saw.spindle_rpm.unwrap_or(usual.saw.spindle_rpm),
-            slots: saw.slots.unwrap_or(usual.saw.slots),
-            slots_are_given: saw.slots.is_some(),
-            min_index: saw.min_index_nm,
-            resolution: saw.resolution_nm,
-        },
+        saw: saw_from_wire(job.saw.unwrap_or_default(), &usual.saw),
         mask: mask::from_wire(job.mask.unwrap_or_default())?,
         search: Search {
             method: method_from_wire(search.method)?,
@@ -267,6 +306,14 @@ pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
         .map(|_| Size::new(die.width_nm.unwrap_or(0), die.height_nm.unwrap_or(0)));
     let weight = Weight::from_f64(die.weight.unwrap_or(1.0))
         .map_err(|cause| Error::input(format_args!("dies[{index}].weight"), cause))?;
+    if die.exact && die.max_oversize_nm > Some(0) {
+        let cause = "a die has both `exact` and a `max_oversize_nm` above 0; give one of them";
+        return Err(Error::input(format_args!("dies[{index}].exact"), cause));
+    }
+    let expected_yield = orders::yield_from_wire(
+        format_args!("dies[{index}].expected_yield"),
+        die.expected_yield,
+    )?;
     let may_turn = die.rotate.unwrap_or(die.layout.is_none());
     let layout = die.layout.map(layout_from_wire);
     Ok(Die {
@@ -277,9 +324,14 @@ pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
         weight,
         may_turn,
         order: die.order,
-        max_oversize: die.max_oversize_nm,
+        max_oversize: die.max_oversize_nm.or(die.exact.then_some(0)),
         layout,
         is_blank: die.blank,
+        customer: unless_empty(die.customer),
+        expected_yield,
+        same_chip: die.same_chip,
+        number: None,
+        layout_hash: None,
     })
 }
 
@@ -319,6 +371,19 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("top_cell", mask.top_cell.is_some()),
         ("strict", mask.strict),
         ("blank", job.dies.iter().any(|die| die.is_blank)),
+        (
+            "customer",
+            job.dies.iter().any(|die| die.customer.is_some()),
+        ),
+        (
+            "yield",
+            job.dies.iter().any(|die| job.yield_of(die).is_some()),
+        ),
+        (
+            "same_chip",
+            job.dies.iter().any(|die| job.wants_same_chip(die)),
+        ),
+        ("prices", rules.prices.is_some()),
         ("saw.resolution", rules.saw.resolution.is_some()),
         ("wafer.pitch", of_wafer(|wafer| wafer.pitch.is_some())),
         ("wafer.offset", of_wafer(|wafer| wafer.offset.is_some())),

@@ -33,6 +33,7 @@ pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
         CallKind::Pack => handler.pack_unary(),
         CallKind::PackStream => handler.stream(handler.pack().map(|(outcome, _)| outcome)),
         CallKind::Export => handler.stream(handler.export()),
+        CallKind::Recut => handler.stream(handler.recut()),
         CallKind::Check => handler.check(),
         CallKind::Inspect => handler.inspect(),
     };
@@ -53,7 +54,7 @@ pub fn answer(engine: &Local, threads: usize, call: &Call) -> Answer {
 pub fn precheck(call: &Call, message: &[u8]) -> Result<(), Status> {
     match call.kind {
         CallKind::Pack | CallKind::PackStream => task_to_pack(call, message).map(drop),
-        CallKind::Export | CallKind::Check | CallKind::Inspect => Ok(()),
+        CallKind::Export | CallKind::Recut | CallKind::Check | CallKind::Inspect => Ok(()),
     }
 }
 
@@ -128,7 +129,7 @@ impl Handler<'_> {
         })
     }
 
-    /// Answers `PackStream` or `Export` with the warnings and the result. The warnings go out even
+    /// Answers `PackStream`, `Export` or `Recut` with the warnings and the result. The warnings go out even
     /// if the run has failed.
     fn stream(&self, outcome: Result<Outcome, Status>) -> FilesToStream {
         let warnings = self.monitor.take_warnings().into_iter().map(Kind::Warning);
@@ -149,12 +150,27 @@ impl Handler<'_> {
     fn export(&self) -> Result<Outcome, Status> {
         let message = self.request()?;
         let export = || {
-            let missing = || Error::input("files", "no chunk has the name result.json");
-            let saved = self.call.uploads.0.get(RESULT).ok_or_else(missing)?;
-            let task = engine::Task::Export(engine::load(&saved.path, RESULT)?);
+            let task = engine::Task::Export(self.uploaded_result()?);
             self.run(task, wire::task::output_from_bytes(&message)?)
         };
         export().map_err(|error| self.status(&error))
+    }
+
+    /// Writes the files of the uploaded `result.json` for other orders or another saw.
+    fn recut(&self) -> Result<Outcome, Status> {
+        let message = self.request()?;
+        let recut = || {
+            let saved = self.uploaded_result()?;
+            let (wanted, output) = wire::recut::from_bytes(&message, &saved.job)?;
+            self.run(engine::Task::Recut(Box::new(saved), wanted), output)
+        };
+        recut().map_err(|error| self.status(&error))
+    }
+
+    fn uploaded_result(&self) -> Result<Outcome, Error> {
+        let missing = || Error::input("files", "no chunk has the name result.json");
+        let saved = self.call.uploads.0.get(RESULT).ok_or_else(missing)?;
+        engine::load(&saved.path, RESULT)
     }
 
     /// Answers `Inspect`.

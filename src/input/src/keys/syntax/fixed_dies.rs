@@ -2,10 +2,10 @@
 //! the job does not depend on them later.
 
 use super::Syntax;
-use crate::fixed_dies::{read_kept, read_map};
+use crate::fixed_dies::{Kept, read_kept, read_map};
 use crate::keys::description::Shape;
 use crate::yaml::{Context, Node, Value, WrittenValue};
-use dicegrid_model::{KeptPlate, Map, Result};
+use dicegrid_model::{Map, Result};
 use serde_json::json;
 
 /// The syntax of `map`: a list of rows of names, or the path of a table of names.
@@ -53,7 +53,7 @@ fn rows_of(list: &Node) -> Option<Map> {
 ///
 /// The file is not added to the inputs that a run must not overwrite, since the new result stores
 /// the kept plates itself.
-pub fn keep() -> Syntax<Vec<KeptPlate>> {
+pub fn keep() -> Syntax<Kept> {
     let read = |written: WrittenValue, context: &mut Context| {
         let mut path = context.path(written)?;
         if path.is_dir() {

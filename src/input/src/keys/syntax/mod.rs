@@ -13,9 +13,9 @@ pub use lengths::{
 
 use super::description::Shape;
 use crate::length::Unit;
-use crate::number::{self, DecimalMark, Number};
+use crate::number::{self, DecimalMark, MarkEvidence, Number};
 use crate::yaml::{Context, WrittenValue};
-use dicegrid_model::{MaxPlates, Method, Weight};
+use dicegrid_model::{Cents, MaxPlates, Method, Weight, Yield};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
@@ -165,6 +165,26 @@ pub fn real() -> Syntax<f64> {
 pub fn weight() -> Syntax<Weight> {
     Syntax::parsed(json!({"type": "number", "minimum": 0}), |text, decimal| {
         Number::parse(text, decimal)?.weight()
+    })
+}
+
+/// A yield, as a fraction or in percent.
+pub fn expected_yield() -> Syntax<Yield> {
+    let fraction = json!({"type": "number", "exclusiveMinimum": 0, "maximum": 1});
+    let schema = json!({"anyOf": [fraction, {"type": "string", "pattern": "%$"}]});
+    Syntax::parsed(schema, |text, decimal| {
+        number::expected_yield(text, decimal, false)
+    })
+}
+
+/// An amount of money, without its currency.
+pub fn price() -> Syntax<Cents> {
+    Syntax::parsed(json!({"type": "number", "minimum": 0}), |text, decimal| {
+        // No price has three decimals, so the point in `2.500` may well separate thousands.
+        if decimal.is_none() && matches!(number::mark_evidence(text), MarkEvidence::Ambiguous(_)) {
+            return Err(number::ambiguity_message(text));
+        }
+        Cents::from_f64(Number::parse(text, decimal)?.float())
     })
 }
 

@@ -132,7 +132,7 @@ pub fn at_best_offset(
 ) -> Option<Plate> {
     let job = problem.job;
     // A die without an order needs only one good chip. Its tiny demand matters only if it has none.
-    let orders = job.dies.iter().map(|die| die.order);
+    let orders = job.dies.iter().map(|die| job.needed(die));
     let demands = orders.map(|order| order.map_or(f64::EPSILON, |order| order as f64));
     let demands = Vec::from_iter(demands.enumerate());
     let work = tuning::ROWS_FOR_AN_OFFSET;

@@ -1,0 +1,87 @@
+//! Describes the chips: how many each die gets, and which have unexpected sizes.
+
+use crate::ROWS_SHOWN;
+use dicegrid_model::{
+    ChipShape, Job, Packing, Size, Workpiece, counted, grouped, listed, oversized_chips,
+};
+use std::{cmp::Reverse, collections::BTreeSet};
+
+const OVERSIZED_SHOWN: usize = 5;
+
+/// Tabulates the chips that are ordered, needed and delivered, if the job has orders and a wafer.
+/// Without a yield, those needed are those ordered, and get no column.
+pub fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
+    if job.rules.wafer.is_none() || !job.has_orders() {
+        return Vec::new();
+    }
+    let has_yields = job.has_yields();
+    let row = |[ordered, needed, delivered, copies]: [String; 4], name: &str| match has_yields {
+        true => format!("{ordered:>9}  {needed:>9}  {delivered:>9}  {copies:>6}  {name}"),
+        false => format!("{ordered:>9}  {delivered:>9}  {copies:>6}  {name}"),
+    };
+    let titles = ["ordered", "needed", "delivered", "copies"].map(String::from);
+    let mut rows = vec![row(titles, "die")];
+    let copies = packing.copies(job);
+    let delivered = packing.delivered(job);
+    for (index, die) in job.dies.iter().enumerate().take(ROWS_SHOWN) {
+        let numbers = [
+            die.order,
+            job.needed(die),
+            Some(delivered[index]),
+            Some(copies[index]),
+        ];
+        let name = match &die.customer {
+            Some(customer) if *customer != die.name => format!("{} ({customer})", die.name),
+            _ => die.name.clone(),
+        };
+        rows.push(row(numbers.map(|it| it.map_or("-".into(), grouped)), &name));
+    }
+    if job.dies.len() > ROWS_SHOWN {
+        let more = counted(job.dies.len() - ROWS_SHOWN, "more die");
+        rows.push(format!("and {more}, which result.json has"));
+    }
+    rows
+}
+
+/// Names the dies whose copies give different chips, with the number of their sizes.
+pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
+    let mut dies = Vec::new();
+    for (die, shapes) in ChipShape::by_die(&packing.plates) {
+        let sizes = BTreeSet::from_iter(shapes.iter().map(|shape| shape.cell)).len();
+        let name = &job.dies[die].name;
+        match (sizes, shapes.len()) {
+            (_, 1) => {}
+            (1, places) => dies.push((1, format!("{name} in 1 size but at {places} places in it"))),
+            _ => dies.push((sizes, format!("{name} in {} sizes", grouped(sizes)))),
+        }
+    }
+    if dies.is_empty() {
+        return Vec::new();
+    }
+    dies.sort_by_key(|&(sizes, _)| Reverse(sizes));
+    vec![
+        listed(dies.into_iter().map(|(_, text)| text)),
+        "with `same_chip` (--same-chip), all copies of a die give one chip".into(),
+    ]
+}
+
+/// Describes the chips that are much larger than their dies, the worst first.
+pub fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
+    let mut chips = Vec::from_iter(oversized_chips(Workpiece::plates(job, packing)));
+    chips.sort_by_key(|&(die, chip)| {
+        let excess = chip - job.dies[die].size;
+        Reverse(excess.width.max(excess.height))
+    });
+    let row = |&(die, chip): &(usize, Size)| {
+        let die = &job.dies[die];
+        format!("{} of {} gives a chip of up to {chip}", die.name, die.size)
+    };
+    let mut rows: Vec<String> = chips.iter().take(OVERSIZED_SHOWN).map(row).collect();
+    if chips.len() > OVERSIZED_SHOWN {
+        let more = grouped(chips.len() - OVERSIZED_SHOWN);
+        rows.push(format!(
+            "and {more} more, which the plate's legend has; --max-oversize limits them"
+        ));
+    }
+    rows
+}

@@ -1,0 +1,42 @@
+//! Describes the saw of a recut, and how exactly it can follow the streets.
+
+use dicegrid_cut_program::RoundedTable;
+use dicegrid_model::{Axis, Job, Packing, Workpiece, in_um};
+
+/// Gives the kerf, and the worst error of a cut if the saw's steps cause one.
+pub fn about_saw(job: &Job, packing: &Packing) -> Vec<String> {
+    let rules = &job.rules;
+    if !rules.is_recut {
+        return Vec::new();
+    }
+    let blade = rules
+        .saw
+        .blade
+        .map(|blade| format!("a blade of {} µm and ", in_um(blade)));
+    let mut lines = vec![format!(
+        "{}a kerf of {} µm",
+        blade.unwrap_or_default(),
+        in_um(rules.kerf())
+    )];
+
+    let errors_of = |workpiece| {
+        let error = move |axis| Some((RoundedTable::of_recut(workpiece, axis)?.deviation, axis));
+        Axis::BOTH.into_iter().filter_map(error)
+    };
+    let errors = Vec::from_iter(Workpiece::all(job, packing).flat_map(errors_of));
+    let worst = errors.iter().map(|&(error, _)| error).max();
+    let least_left = errors
+        .iter()
+        .map(|&(error, axis)| rules.slack(axis) - error)
+        .min();
+    if let Some((worst, left)) = worst.zip(least_left) {
+        lines.push(format!(
+            "in steps of {} µm, the worst error of a cut is {} µm; the kerf stays {} µm within its \
+             street",
+            in_um(rules.saw.step()),
+            in_um(worst),
+            in_um(left)
+        ));
+    }
+    lines
+}

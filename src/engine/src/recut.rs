@@ -1,0 +1,100 @@
+//! The work of `dicegrid recut`: it gives a stored result other orders or another saw, and moves no
+//! die and no shot.
+
+use dicegrid_cut_program::RoundedTable;
+use dicegrid_model::{
+    Axis, Draft, Error, ErrorKind, Fault, Goal, Job, Packing, Result, Workpiece, check, in_um,
+};
+
+/// Changes a verified job and its packing to the orders, the yield, the prices and the saw of
+/// `wanted`, which must have the same dies.
+pub fn apply(job: &mut Job, packing: &mut Packing, wanted: Draft) -> Result<()> {
+    expect_orders_on_wafers(job, packing, &wanted)?;
+    for (die, wanted) in job.dies.iter_mut().zip(&wanted.dies) {
+        die.order = wanted.order;
+    }
+    let rules = &mut job.rules;
+    rules.expected_yield = wanted.rules.expected_yield;
+    rules.prices = wanted.rules.prices;
+    rules.saw = wanted.rules.saw;
+    rules.is_recut = true;
+
+    // Drop the rules that have served to find the plates and the shots, since both are now given.
+    rules.map.clear();
+    rules.keep.clear();
+    let maps = packing
+        .plates
+        .iter_mut()
+        .flat_map(|plate| &mut plate.shot_map);
+    for wafer in rules.wafer.iter_mut().chain(maps.map(|map| &mut map.wafer)) {
+        wafer.offset = None;
+    }
+    packing.room.clear();
+    job.clone().map_sizes(Some).validate()?;
+
+    dicegrid_solver::recount_wafers(job, &mut packing.plates);
+    let map = packing.plates.first().and_then(|it| it.shot_map.as_ref());
+    if let Some(map) = map.filter(|_| job.rules.seeks_fewest_wafers()) {
+        // Nothing may move, so the load is its own bound.
+        let load = map.load(job);
+        packing.goals = Goal::of_load(load, load);
+    }
+    expect_kerf_in_street(job, packing)?;
+    // The packing was sound before, so whatever is wrong now is due to the new saw.
+    let of_saw = |error| Error::input("saw", format!("this saw cannot cut what was made: {error}"));
+    check::packing(job, packing, None).map_err(of_saw)
+}
+
+/// Fails if there is a new order for a die that no wafer has.
+fn expect_orders_on_wafers(job: &Job, packing: &Packing, wanted: &Draft) -> Result<()> {
+    let mut faults = Vec::new();
+    let dies = job.dies.iter().zip(&wanted.dies).zip(packing.copies(job));
+    for ((die, wanted), copies) in dies {
+        if wanted.order.is_none() || wanted.order == die.order {
+            continue;
+        }
+        let name = &die.name;
+        if job.rules.wafer.is_none() {
+            let cause = "the result has no wafer, so no order can be counted; leave the orders out";
+            return Err(Error::input("order", cause));
+        } else if copies == 0 {
+            let cause = format!("`{name}` was left out and is on no mask; leave its order out");
+            faults.push(Fault::new("order", cause));
+        }
+    }
+    Error::if_any(ErrorKind::Input, faults)
+}
+
+/// Fails if the kerf of any cut would leave its street, because the blade is too wide or the saw's
+/// steps are too coarse.
+fn expect_kerf_in_street(job: &Job, packing: &Packing) -> Result<()> {
+    let (rules, saw) = (&job.rules, &job.rules.saw);
+    let street = rules.street.narrower();
+    if saw.kerf.is_none() && saw.likely_kerf() > street {
+        let cause = format!(
+            "a blade of {} µm cuts a kerf of about {} µm, which would leave the street of {} µm; \
+             take a thinner blade, or give the true kerf with --kerf",
+            in_um(saw.likely_blade()),
+            in_um(saw.likely_kerf()),
+            in_um(street)
+        );
+        return Err(Error::input("saw.blade_nm", cause));
+    }
+    for (workpiece, axis) in
+        Workpiece::all(job, packing).flat_map(|it| Axis::BOTH.map(|axis| (it, axis)))
+    {
+        let error = RoundedTable::of_recut(workpiece, axis).map_or(0, |table| table.deviation);
+        if error > rules.slack(axis) {
+            let cause = format!(
+                "in steps of {} µm, a cut misses its street's middle by {} µm, so its kerf of {} µm \
+                 would leave the street of {} µm; take a thinner blade, or a saw with finer steps",
+                in_um(saw.step()),
+                in_um(error),
+                in_um(rules.kerf()),
+                in_um(rules.street.on(axis))
+            );
+            return Err(Error::input("saw.resolution_nm", cause));
+        }
+    }
+    Ok(())
+}

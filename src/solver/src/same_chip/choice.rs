@@ -1,0 +1,154 @@
+//! Lists the choices of chips that are worth trying for a job. `mod.rs` has the overview.
+
+use super::{classes, constrains};
+use crate::common::{Budget, Criteria, cells};
+use crate::tuning::same_chip as tuning;
+use dicegrid_model::{
+    ChipShape, Job, Objective, Packing, Placement, Plate, Point, Rect, Result, Size,
+};
+use std::collections::{BTreeMap, HashSet};
+
+/// The chip that all copies of one die get.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Choice {
+    pub shape: ChipShape,
+    /// Whether the copies are turned.
+    pub turned: bool,
+    /// Whether some copies may lie the other way. A die that is smaller than its cell lies in
+    /// another corner then, and could not grow in all its places. So only exact chips may do that,
+    /// and those that are already fixed both ways.
+    pub may_mix_turns: bool,
+}
+
+/// The choice for each die that the rule constrains, by the die's index in the job.
+pub type Choices = BTreeMap<usize, Choice>;
+
+/// A cell's size as it lies on the plate, and whether the die in it is turned.
+pub type Cell = (Size, bool);
+
+impl Choice {
+    /// Puts the die in the lower left of a cell of this size.
+    fn in_cell(job: &Job, die: usize, (size, turned): Cell) -> Self {
+        let origin = Point::default();
+        let copy = job.place(die, turned, origin);
+        let is_exact = size == job.rules.cell_for(copy.outline.size());
+        Self::like(job, &copy, Rect::at(origin, size), is_exact)
+    }
+
+    /// Takes the chip of a copy that lies in this cell.
+    fn like(job: &Job, copy: &Placement, cell: Rect, wants_both_turns: bool) -> Self {
+        let shape = ChipShape::of(copy, cell);
+        let other_cell = Rect::at(Point::default(), cell.size().turned(true));
+        let can_lie_the_other_way = job.dies[copy.die].may_turn
+            && job.rules.street.if_uneven().is_none()
+            && shape
+                .place(job, copy.die, !copy.turned, other_cell)
+                .is_some();
+        Self {
+            shape,
+            turned: copy.turned,
+            may_mix_turns: wants_both_turns && can_lie_the_other_way,
+        }
+    }
+}
+
+/// Lists different choices, the most promising first. `relaxed` is a packing without the rule.
+pub fn list(
+    job: &Job,
+    objective: &dyn Objective,
+    relaxed: &Packing,
+    budget: &Budget,
+) -> Result<Vec<Choices>> {
+    let criteria = Criteria::of(job, objective);
+    let fixed_plates = job.fixed_plates()?;
+    let fixed = of_fixed_dies(job, &fixed_plates);
+    let smallest = smallest_cells(job, &criteria);
+
+    // The annealing knows no fixed lines, so the cells that dies have among those come first then.
+    let used = cells_used(&relaxed.plates);
+    let mut of_packing = vec![
+        pick(&used, |&(cell, _), &copies| {
+            (i128::from(copies), cell.area())
+        }),
+        pick(&used, |&(cell, _), &copies| {
+            (cell.area(), i128::from(copies))
+        }),
+    ];
+    let budget = budget.share(tuning::SHARE_FOR_SIZES);
+    let is_free = |die: usize| !fixed.contains_key(&die);
+    let mut proposals = match smallest.keys().copied().any(is_free) {
+        true => classes::propose(job, &criteria, relaxed, is_free, &budget),
+        false => Vec::new(),
+    };
+    match fixed_plates.is_empty() {
+        true => proposals.append(&mut of_packing),
+        false => proposals = [of_packing, proposals].concat(),
+    }
+    proposals.push(BTreeMap::new());
+
+    let mut all = Vec::new();
+    for cells in proposals {
+        let choose = |(&die, smallest): (&usize, &Cell)| {
+            let proposed = || Choice::in_cell(job, die, *cells.get(&die).unwrap_or(smallest));
+            (die, fixed.get(&die).copied().unwrap_or_else(proposed))
+        };
+        let choices: Choices = smallest.iter().map(choose).collect();
+        if !all.contains(&choices) {
+            all.push(choices);
+        }
+    }
+    Ok(all)
+}
+
+/// Returns the chips of the dies that have a fixed copy.
+fn of_fixed_dies(job: &Job, plates: &[Plate]) -> Choices {
+    let copies = || plates.iter().flat_map(Plate::dies_in_cells);
+    let turns: HashSet<_> = copies().map(|(copy, _)| (copy.die, copy.turned)).collect();
+    let choice = |(copy, cell): (&Placement, Rect)| {
+        let lies_both_ways = turns.contains(&(copy.die, !copy.turned));
+        (copy.die, Choice::like(job, copy, cell, lies_both_ways))
+    };
+    copies().map(choice).collect()
+}
+
+/// Returns the smallest cell of each die that the rule constrains. It is turned only if it must be.
+fn smallest_cells(job: &Job, criteria: &Criteria) -> BTreeMap<usize, Cell> {
+    let mut smallest = BTreeMap::new();
+    for (index, die) in job
+        .dies
+        .iter()
+        .enumerate()
+        .filter(|(_, die)| constrains(job, die))
+    {
+        let cell = |turned| job.rules.cell_for(die.size.turned(turned));
+        let fits_unturned =
+            cells::has_a_cell(&job.rules, die, false) && criteria.fits_plate(cell(false));
+        let turned = die.may_turn && !fits_unturned;
+        smallest.insert(index, (cell(turned), turned));
+    }
+    smallest
+}
+
+/// Counts the copies that each die has in each kind of cell.
+fn cells_used(plates: &[Plate]) -> BTreeMap<usize, BTreeMap<Cell, u64>> {
+    let mut used: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
+    for (copy, cell) in plates.iter().flat_map(Plate::dies_in_cells) {
+        let of_die = used.entry(copy.die).or_default();
+        *of_die.entry((cell.size(), copy.turned)).or_default() += 1;
+    }
+    used
+}
+
+/// Picks for each die the cell that has the greatest key among those that it uses.
+fn pick(
+    used: &BTreeMap<usize, BTreeMap<Cell, u64>>,
+    key: impl Fn(&Cell, &u64) -> (i128, i128),
+) -> BTreeMap<usize, Cell> {
+    let best = |(&die, cells): (&usize, &BTreeMap<Cell, u64>)| {
+        let (cell, _) = cells
+            .iter()
+            .max_by_key(|(cell, copies)| key(cell, copies))?;
+        Some((die, *cell))
+    };
+    used.iter().filter_map(best).collect()
+}
