@@ -59,12 +59,19 @@ fn describe(job: &Job, packing: &Packing, change: &Change) -> String {
                 counted(cells, "cell")
             )
         }
-        Change::ShotsMoved { plate, from } => format!(
-            "the shots{} moved; --offset={}x{}um holds them where they were",
-            of_plate(plate),
-            in_um(from.x),
-            in_um(from.y)
-        ),
+        Change::ShotsMoved { plate, from } => {
+            let offset = format!("--offset={}x{}um", in_um(from.x), in_um(from.y));
+            let step = job.rules.cut_grid();
+            let remedy = match from.x % step == 0 && from.y % step == 0 {
+                true => format!("{offset} holds them where they were"),
+                false => format!(
+                    "{offset} would hold them, but lies between this job's steps of {} µm; for wafers \
+                     that are made, use `dicegrid recut`",
+                    in_um(step)
+                ),
+            };
+            format!("the shots{} moved; {remedy}", of_plate(plate))
+        }
         Change::PitchChanged { plate, from, to } => format!(
             "the shots{} moved, since their pitch went from {} to {to}; if the dies fit the old one, \
              --pitch {}x{}um --offset={}x{}um holds them",

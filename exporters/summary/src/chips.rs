@@ -59,10 +59,11 @@ pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
         return Vec::new();
     }
     dies.sort_by_key(|&(sizes, _)| Reverse(sizes));
-    vec![
-        listed(dies.into_iter().map(|(_, text)| text)),
-        "with `same_chip` (--same-chip), all copies of a die give one chip".into(),
-    ]
+    let mut lines = vec![listed(dies.into_iter().map(|(_, text)| text))];
+    if !job.rules.is_recut {
+        lines.push("with `same_chip` (--same-chip), all copies of a die give one chip".into());
+    }
+    lines
 }
 
 /// Describes the chips that are much larger than their dies, the worst first.

@@ -11,10 +11,10 @@ pub use changes::describe_changes;
 pub use goal::describe_goal;
 pub use quote::describe_method;
 
-use dicegrid_model::{Job, Method, Packing, counted, escaped, grouped, listed};
+use dicegrid_model::{Job, Method, Packing, Plate, counted, escaped, grouped, listed};
 use goal::value_of;
 use plate::{about_plate, about_wafer};
-use std::fmt;
+use std::{collections::HashSet, fmt};
 
 const PLATES_SHOWN: usize = 10;
 /// The most rows of a table that has one for each die or each customer.
@@ -59,7 +59,7 @@ impl Summary {
             plates: plates(job, packing),
             goals: goals.collect(),
             dies: vec![
-                Topic::new("fixed", about_fixed(job)),
+                Topic::new("fixed", about_fixed(job, packing)),
                 Topic::new("guarantee", about_guarantee(job, packing)),
                 Topic::new("dies", [about_dies(packing)]),
                 Topic::new("left out", left_out(job, packing)),
@@ -135,12 +135,23 @@ fn never_filled(job: &Job, packing: &Packing) -> Option<String> {
     (!orders.is_empty()).then(|| format!("never filled: {orders}"))
 }
 
-fn about_fixed(job: &Job) -> Option<String> {
+fn about_fixed(job: &Job, packing: &Packing) -> Option<String> {
     let plates = job
         .fixed_plates()
         .ok()
         .filter(|plates| !plates.is_empty())?;
-    let dies = grouped(plates.iter().map(|plate| plate.dies.len()).sum::<usize>());
+    // A late die may have taken the cell of a kept copy.
+    let staying = |(fixed, plate): (&Plate, &Plate)| {
+        let dies: HashSet<_> = plate.dies.iter().collect();
+        fixed.dies.iter().filter(|die| dies.contains(die)).count()
+    };
+    let dies = grouped(
+        plates
+            .iter()
+            .zip(&packing.plates)
+            .map(staying)
+            .sum::<usize>(),
+    );
     let key = if job.rules.keep.is_empty() {
         "map"
     } else {

@@ -44,6 +44,41 @@ impl Drop for Daemon {
 }
 
 #[test]
+fn a_server_quotes_keeps_freezes_and_recuts_alike() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, "");
+    let list = "name,customer,w,h,order,exact,yield,gds\na,Acme,4mm,3mm,90,yes,80%,a.gds\n";
+    desk.write("a.gds", design(&[rect(1, [0, 0, 4_000_000, 3_000_000])]))
+        .write("before.csv", format!("{list}b,Bolt,5mm,5mm,40,,,\n"))
+        .write("after.csv", format!("{list}c,Coil,2mm,5mm,40,,,\n"));
+    let job = "--wafer 2in --fewest-wafers --same-chip --yield 0.9 --wafer-price 99.99 --epsilon 1";
+    let server = format!("--server {}", daemon.url);
+    for (side, flags) in [("here", ""), ("there", server.as_str())] {
+        desk.run(&format!("pack before.csv {job} --out {side} {flags}"));
+        desk.run(&format!(
+            "pack after.csv {job} --keep {side} --out {side} {flags}"
+        ));
+        desk.run(&format!("freeze {side} {flags}"));
+        desk.fails(
+            &format!("pack before.csv {job} --out {side} {flags}"),
+            2,
+            &["is frozen"],
+        );
+        let recut = format!("recut {side} --order a=700 --blade 40um --out {side}-again {flags}");
+        desk.run(&format!("{recut} --resolution 3um --yield 0.5"));
+        desk.fails(
+            &format!("{recut} --resolution 90um"),
+            2,
+            &["--resolution: in steps of 90 µm"],
+        );
+        desk.run(&format!("check {side}-again {flags}"));
+    }
+    assert_eq!(desk.files("here"), desk.files("there"));
+    assert_eq!(desk.files("here-again"), desk.files("there-again"));
+    assert_mentions(&desk.text("there/result.json"), &["c (no. 3) came"]);
+}
+
+#[test]
 fn a_server_writes_the_same_bytes() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "");

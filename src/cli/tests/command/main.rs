@@ -1,9 +1,11 @@
 //! The command, run as users run it.
 
 mod check;
+mod customers;
 mod daemon;
 mod findings;
 mod foundry;
+mod frozen;
 mod grammar;
 mod hashes;
 mod manifests;
@@ -14,11 +16,14 @@ mod orders;
 #[cfg(unix)]
 mod output_folder;
 mod pack;
+mod recut;
 mod reticle;
 mod revisions;
 mod sharing;
 #[cfg(unix)]
 mod signals;
 mod stored;
+mod story;
 mod support;
 mod wafers;
+mod weeks;

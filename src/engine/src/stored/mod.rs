@@ -200,12 +200,13 @@ impl StoredResult {
     /// Finds an order or a cost that is not what the packing gives. If the packing itself is wrong,
     /// that is left for the checker to report.
     fn wrong_figure(&self, outcome: &Outcome) -> Option<String> {
-        let has_figures =
-            !self.orders.is_empty() || outcome.job.rules.prices.is_some() || !self.costs.is_empty();
-        if !has_figures || check::packing(&outcome.job, &outcome.packing, None).is_err() {
+        let job = &outcome.job;
+        let is_due = job.has_yields() || job.rules.prices.is_some();
+        let has_figures = is_due || !self.orders.is_empty() || !self.costs.is_empty();
+        if !has_figures || check::packing(job, &outcome.packing, None).is_err() {
             return None;
         }
-        if !self.orders.is_empty() && self.orders != StoredOrder::all_of(outcome) {
+        if self.orders != StoredOrder::all_of(outcome) {
             return Some("`orders` is not what the job asks for and the wafers deliver".into());
         }
         let is_wrong = self.costs != StoredCost::all_of(outcome);

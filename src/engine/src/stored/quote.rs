@@ -13,7 +13,12 @@ pub struct StoredOrder {
 }
 
 impl StoredOrder {
+    /// Lists the orders of a job with a yield. Without one, the rest of the file has the figures,
+    /// and the results of earlier releases are exported as they were.
     pub fn all_of(Outcome { job, packing, .. }: &Outcome) -> Vec<Self> {
+        if !job.has_yields() {
+            return Vec::new();
+        }
         let order = |delivery: Delivery| Self {
             name: job.dies[delivery.die].name.clone(),
             ordered: delivery.ordered,

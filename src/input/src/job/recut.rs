@@ -5,7 +5,7 @@ use crate::keys::{self, PRICES, SAW, syntax};
 use crate::places::Places;
 use crate::reading::Reading;
 use crate::yaml::{Context, Node, Setting, WrittenValue};
-use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result, suggestion};
+use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result, grouped, limits, suggestion};
 use std::path::Path;
 
 /// Applies the settings to a stored job. Returns the job with the places of those settings, and
@@ -78,6 +78,17 @@ fn read_orders(job: &mut Draft, written: WrittenValue, context: &mut Context) {
             );
         };
         die.order = (count.read)(entry, context);
+        if die
+            .order
+            .is_some_and(|order| !(1..=limits::ORDER).contains(&order))
+        {
+            let most = grouped(limits::ORDER);
+            let message = format!(
+                "the order of `{}` must lie between 1 and {most}; a die that is not named has none",
+                die.name
+            );
+            context.fault(entry.node, message);
+        }
     });
     if written.node.entries().is_empty() && written.node.text().is_none() {
         context.fault(

@@ -55,9 +55,17 @@ impl Case {
     }
 }
 
+/// Builds a case without limits on its lines.
+fn random_case(seed: u64) -> Case {
+    Case {
+        job: random_wafer_job(seed),
+        most_lines: [u64::MAX; 2],
+    }
+}
+
 /// Builds a job of a few dies. By its seed it asks for the least area, for several plates, for the
 /// fewest stepped wafers, or for one grid on the wafer.
-fn random_case(seed: u64) -> Case {
+pub fn random_wafer_job(seed: u64) -> Job {
     let mut rng = Rng::with_seed(seed);
     // The search for one grid takes long unless it has few lines.
     let sides = if seed % 4 == 3 { 60..130 } else { 15..60 };
@@ -92,10 +100,7 @@ fn random_case(seed: u64) -> Case {
         job.rules.frame.margins = Margins([0, 2 * MILLIMETRE, 0, 0]);
     }
     job.fill_in_defaults();
-    Case {
-        job,
-        most_lines: [u64::MAX; 2],
-    }
+    job
 }
 
 /// A function that adds a rule to a case, as tightly as the packing obeys it.

@@ -5,8 +5,8 @@ use crate::brute_force::{best_whole_plate, optimum};
 use crate::jobs::{Impatient, UNIT, job_of, objective_of, random_job, solve};
 use crate::optima::{Lopsided, assert_bounded, assert_bounded_by_its_proof, assert_optimal};
 use dicegrid_model::{
-    Axis, ErrorKind, GoalKind, Job, KeptDie, KeptPlate, Margins, MaxPlates, Method, Nm, Packing,
-    Rules, Size, Street, Unwatched, Wafer,
+    Axis, ErrorKind, GoalKind, Job, KeptPlate, Margins, MaxPlates, Method, Nm, Packing, Rules,
+    Size, Street, Unwatched, Wafer,
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -74,17 +74,7 @@ fn keep(job: &mut Job, rng: &mut Rng) {
 
 /// Converts a packing into the plates that a later job can keep.
 pub fn kept(job: &Job, packing: &Packing) -> Vec<KeptPlate> {
-    let die = |placed: &dicegrid_model::Placement| KeptDie {
-        name: job.dies[placed.die].name.clone(),
-        corner: placed.outline.min,
-        turned: placed.turned,
-        spare: placed.spare,
-    };
-    let plate = |plate: &dicegrid_model::Plate| KeptPlate {
-        columns: plate.lines(Axis::X).to_vec(),
-        rows: plate.lines(Axis::Y).to_vec(),
-        dies: plate.dies.iter().map(die).collect(),
-    };
+    let plate = |plate| KeptPlate::of(job, plate);
     packing.plates.iter().map(plate).collect()
 }
 

@@ -1,0 +1,41 @@
+//! Tests of dies that join a kept plate, and of the room that is offered for them.
+
+use crate::jobs::{objective_of, solve};
+use crate::kept_rules::random_wafer_job;
+use crate::reticle::kept;
+use dicegrid_model::{Die, Job, Packing, Unwatched};
+use rayon::prelude::*;
+
+fn pack(job: &Job) -> dicegrid_model::Result<Packing> {
+    solve(job, &objective_of(job), &Unwatched)
+}
+
+/// Each die that the result offers room for is really packed, on no more wafers and plates. The
+/// checker sees to it that no copy moves which must stay.
+#[test]
+fn the_room_that_is_offered_can_be_sold() {
+    let sold = |seed: u64| {
+        let mut job = random_wafer_job(seed);
+        let announced = pack(&job)
+            .ok()
+            .filter(|_| job.rules.stepping && !job.rules.has_quota())?;
+        job.rules.keep = kept(&job, &announced);
+        for room in &announced.room {
+            let mut job = job.clone();
+            job.dies.push(Die {
+                may_turn: false,
+                ..Die::new("late", room.outline.size())
+            });
+            let packing =
+                pack(&job).unwrap_or_else(|error| panic!("seed {seed}, {room:?}: {error}"));
+            assert!(
+                packing.wafers_needed() <= announced.wafers_needed(),
+                "seed {seed}, {room:?}"
+            );
+        }
+        Some(announced.room.len())
+    };
+    let seeds = std::env::var("DICEGRID_SEEDS").map_or(1, |times| times.parse().unwrap());
+    let rooms: usize = (0..60 * seeds).into_par_iter().filter_map(sold).sum();
+    assert!(rooms >= 20, "only {rooms} places were tried");
+}
