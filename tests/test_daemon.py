@@ -195,3 +195,31 @@ def test_a_server_that_knows_no_report_still_serves_the_command(serve, tmp_path)
         assert "does not know the format `oas`; upgrade" in run(*command, "--formats", "oas", status=2).stderr
     finally:
         server.stop(0)
+
+
+def test_a_quote_is_kept_and_recut(serve):
+    stub = serve().stub
+    dies = [
+        pb.Die(name="a", width_nm=4_000_000, height_nm=3_000_000, order=90, customer="Acme", exact=True),
+        pb.Die(name="b", width_nm=2_000_000, height_nm=3_000_000, count=2, same_chip=True),
+    ]
+    rules = {"wafer": pb.Wafer(diameter_nm=50_800_000), "expected_yield": 0.9, "prices": pb.Prices(wafer=10.01)}
+    quote = stub.Pack(pb.PackRequest(job=pb.Job(dies=dies, **rules), output=pb.Output()))
+    [plate] = quote.result.plates
+    assert (quote.result.orders[0].ordered, quote.result.orders[0].needed) == (90, 100)
+    assert sum(round(100 * cost.amount) for cost in quote.result.costs) == 1001 * plate.wafer.wafers_needed
+
+    sizes = [pb.Size(width_nm=die.width_nm, height_nm=die.height_nm) for die in dies]
+    earlier = pb.EarlierRun(dies=[pb.EarlierDie(name=die.name, size=size) for die, size in zip(dies, sizes, strict=True)])
+    kept = stub.Pack(pb.PackRequest(job=pb.Job(dies=dies[1:], keep=[plate], earlier=earlier, **rules))).result
+    assert list(kept.changes) == ["a (no. 1) left"] and kept.plates[0].dies[0].number == 2
+
+    def recut(**task):
+        steps = [pb.RecutRequest(chunk=quote.files[0]), pb.RecutRequest(task=pb.RecutTask(**task))]
+        return result_of(stub.Recut(iter(steps)))
+
+    [again] = recut(orders={"b": 900}, saw=pb.Saw(resolution_nm=7_000)).plates
+    assert (again.dies, again.wafer.shots) == (plate.dies, plate.wafer.shots)
+    assert again.wafer.wafers_needed == -(-1000 // plate.wafer.good["b"])
+    assert fields(refusal(recut, orders={"c": 1})) == ["job.order"]
+    assert "would leave the street" in refusal(recut, saw=pb.Saw(blade_nm=75_000)).details()

@@ -290,3 +290,26 @@ def test_the_example_puts_every_ring_on_the_mask():
         2000 * int(die.name.removeprefix("RING_")) for die in plate.dies
     )
     assert len(plate.wafer.good) == 4
+
+
+def test_a_run_is_quoted_kept_frozen_revised_and_recut():
+    dies = [{**ONE, "customer": "Acme", "order": 900}, {**ONE, "name": "b", "width": 3000, "count": 2}]
+    keys = {"wafer": "2in", "yield_": 0.9, "same_chip": True, "prices": {"mask": 1000.01}, "wafer_price": 50}
+    quote = dicegrid.pack({"dies": dies, "plate": "9x9mm"}, "run", **keys)
+    assert_has_the_fields(quote, json.loads(Path("run/result.json").read_text()))
+    assert (quote.orders[0].ordered, quote.orders[0].needed) == (900, 1000)
+    assert [cost.customer for cost in quote.costs] == ["Acme", "b"]
+    assert sum(round(100 * cost.amount) for cost in quote.costs) == 100_001 + 5000 * quote.plates[0].wafer.wafers_needed
+
+    dicegrid.freeze(quote)
+    with pytest.raises(dicegrid.InputError, match="is frozen"):
+        dicegrid.pack({"dies": dies[:1]}, "run", keep=quote, **keys)
+    revised = dicegrid.pack({"dies": dies[:1]}, "run", keep=quote, revise=True, **keys)
+    assert "b (no. 2) left" in revised.changes
+
+    again = dicegrid.recut(revised, "again", order={"a": 5000}, blade="50um", resolution="5um", yield_=1)
+    assert again.plates[0].wafer.shots == revised.plates[0].wafer.shots
+    flags = ["--order", "a=5000", "--blade", "50um", "--resolution", "5um", "--yield", "1"]
+    run(BINARY, "recut", Path("run").resolve(), *flags, "--out", Path("other").resolve())
+    assert files("again") == files("other")
+    assert yaml.safe_load(Path("again/wafer-1.yaml").read_text())["saw"]["resolution_mm"] == 0.005

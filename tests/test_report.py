@@ -168,3 +168,16 @@ def test_names_stay_text(open_page, tmp_path):
     assert page.locator("#findings > p bdi").all_text_contents() == names[:-1]
     expect(page.locator("#findings td bdi").first).to_have_text("<b>.oas")
     assert (page.evaluate("window.hit"), page.locator("img").count(), page.locator("script").count()) == (None, 0, 2)
+
+
+def test_a_kept_die_shows_its_own_number_and_customer(open_page, tmp_path):
+    rows = ["name,customer,w,h", "gone,Acme,2mm,2mm", f"stays,{HOSTILE[1]},3mm,2mm"]
+    (tmp_path / "before.csv").write_text("\n".join(rows))
+    (tmp_path / "after.csv").write_text("\n".join([rows[0], rows[2]]))
+    pack(tmp_path / "before.csv", tmp_path / "out")
+    pack(tmp_path / "after.csv", tmp_path / "out", "--keep", tmp_path / "out", "--mask-price", "1234.5")
+    page = open_page(tmp_path / "out/report.html")
+    assert cells(page.locator("tr[data-die]"))[0][:3] == ["2", "stays", HOSTILE[1]]
+    assert cells(page.locator("#costs tbody tr")) == [[HOSTILE[1], "1,234.50"]]
+    page.get_by_role("button", name="stays", exact=True).click()
+    expect(page.locator("#chosen h3")).to_have_text("2: stays")

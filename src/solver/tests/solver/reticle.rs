@@ -5,7 +5,7 @@ use crate::brute_force::{best_whole_plate, optimum};
 use crate::jobs::{Impatient, UNIT, job_of, objective_of, random_job, solve};
 use crate::optima::{Lopsided, assert_bounded, assert_bounded_by_its_proof, assert_optimal};
 use dicegrid_model::{
-    Axis, ErrorKind, GoalKind, Job, KeptPlate, Margins, MaxPlates, Method, Nm, Packing, Rules,
+    ErrorKind, GoalKind, Job, KeptDie, KeptPlate, Margins, MaxPlates, Method, Nm, Packing, Rules,
     Size, Street, Unwatched, Wafer,
 };
 use fastrand::Rng;
