@@ -210,7 +210,9 @@ def test_a_quote_is_kept_and_recut(serve):
     assert sum(round(100 * cost.amount) for cost in quote.result.costs) == 1001 * plate.wafer.wafers_needed
 
     sizes = [pb.Size(width_nm=die.width_nm, height_nm=die.height_nm) for die in dies]
-    earlier = pb.EarlierRun(dies=[pb.EarlierDie(name=die.name, size=size) for die, size in zip(dies, sizes, strict=True)])
+    earlier = pb.EarlierRun(
+        dies=[pb.EarlierDie(name=die.name, size=size) for die, size in zip(dies, sizes, strict=True)]
+    )
     kept = stub.Pack(pb.PackRequest(job=pb.Job(dies=dies[1:], keep=[plate], earlier=earlier, **rules))).result
     assert list(kept.changes) == ["a (no. 1) left"] and kept.plates[0].dies[0].number == 2
 

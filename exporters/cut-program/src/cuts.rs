@@ -1,5 +1,6 @@
 //! Builds one channel of a cut program: its list of cuts, and its index table.
 
+use crate::rounded_table::steps_between;
 use crate::{Channel, Cut, Direction, IndexTable, RoundedTable, Slot, Step, mm};
 use dicegrid_model::{Nm, Workpiece};
 
@@ -56,9 +57,4 @@ fn exact_slots(steps: &[Nm], steps_per_shot: usize) -> Vec<Slot> {
         repeat: run.len(),
     };
     steps[..period].chunk_by(|a, b| a == b).map(slot).collect()
-}
-
-/// Returns the distance from each position to the next.
-pub(crate) fn steps_between(positions: &[Nm]) -> Vec<Nm> {
-    positions.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }

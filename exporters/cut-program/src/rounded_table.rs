@@ -14,7 +14,6 @@
 //! 3. Take the shortest of those that is within the tolerance. The fallback is a table that does
 //!    not repeat, and rounds every cut by itself.
 
-use crate::cuts::steps_between;
 use dicegrid_model::{Axis, MICROMETRE, Nm, Workpiece, floor_to};
 use std::{cmp, iter};
 
@@ -186,6 +185,11 @@ impl Streets<'_> {
     fn rounded(&self, length: Nm) -> Nm {
         floor_to(length + self.resolution / 2, self.resolution)
     }
+}
+
+/// Returns the distance from each position to the next.
+pub(crate) fn steps_between(positions: &[Nm]) -> Vec<Nm> {
+    positions.windows(2).map(|pair| pair[1] - pair[0]).collect()
 }
 
 /// Appends steps to a table, and merges them into the last slot if that has the same index.

@@ -46,7 +46,8 @@ pub fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
 /// Names the dies whose copies give different chips, with the number of their sizes.
 pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
     let mut dies = Vec::new();
-    for (die, shapes) in ChipShape::by_die(&packing.plates) {
+    let copies = packing.copies(job);
+    for (die, shapes) in ChipShape::by_die(&packing.plates, |die| copies[die] > 1) {
         let sizes = BTreeSet::from_iter(shapes.iter().map(|shape| shape.cell)).len();
         let name = &job.dies[die].name;
         match (sizes, shapes.len()) {

@@ -113,7 +113,9 @@ impl Freeze {
                 return Ok(());
             }
             let temporary = tempfile::tempdir_in(folder.join(REVISIONS))?;
+            // The temporary folder is private, so the files go into a usual one within it.
             let copy = temporary.path().join("files");
+            fs::create_dir(&copy)?;
             let listed = stored::files_listed(&folder.join(RESULT));
             let names = listed
                 .iter()

@@ -5,8 +5,8 @@
 //! packing still contains them.
 
 use crate::{
-    Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptPlate, Placement, Plate, Point, Rect,
-    Result, Size, check, suggestion,
+    Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptDie, KeptPlate, Placement, Plate, Point,
+    Rect, Result, Size, check, suggestion,
 };
 use std::collections::{HashMap, HashSet};
 
@@ -49,6 +49,23 @@ impl Job {
             }
         }
         releasable
+    }
+}
+
+impl KeptPlate {
+    /// Describes a plate of this job, so that another job can keep it.
+    pub fn of(job: &Job, plate: &Plate) -> Self {
+        let die = |copy: &Placement| KeptDie {
+            name: job.dies[copy.die].name.clone(),
+            corner: copy.outline.min,
+            turned: copy.turned,
+            spare: copy.spare,
+        };
+        Self {
+            columns: plate.lines(Axis::X).to_vec(),
+            rows: plate.lines(Axis::Y).to_vec(),
+            dies: plate.dies.iter().map(die).collect(),
+        }
     }
 }
 

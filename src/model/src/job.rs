@@ -369,7 +369,10 @@ impl<S> Job<S> {
             }
         }
         if let Some(earlier) = &self.rules.earlier {
-            earlier.number(&mut self.dies);
+            let numbers = earlier.numbers_for(self.dies.iter().map(|die| die.name.as_str()));
+            for (die, number) in self.dies.iter_mut().zip(numbers) {
+                die.number = Some(number);
+            }
         }
         let rules = &mut self.rules;
         rules.snap = rules.grid();

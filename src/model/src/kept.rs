@@ -1,7 +1,7 @@
 //! The two ways in which a job fixes dies in their places: the keys `map` and `keep`. With `keep`
 //! come the facts about the earlier run that let its dies keep their numbers.
 
-use crate::{Axis, Die, Job, Nm, Placement, Plate, Point, Size};
+use crate::{Nm, Point, Size};
 use std::collections::HashMap;
 
 /// The names of the dies in a plate's cells, row by row from the top. An empty name is an empty
@@ -14,23 +14,6 @@ pub struct KeptPlate {
     pub columns: Vec<Nm>,
     pub rows: Vec<Nm>,
     pub dies: Vec<KeptDie>,
-}
-
-impl KeptPlate {
-    /// Describes a plate of this job, so that another job can keep it.
-    pub fn of(job: &Job, plate: &Plate) -> Self {
-        let die = |copy: &Placement| KeptDie {
-            name: job.dies[copy.die].name.clone(),
-            corner: copy.outline.min,
-            turned: copy.turned,
-            spare: copy.spare,
-        };
-        Self {
-            columns: plate.lines(Axis::X).to_vec(),
-            rows: plate.lines(Axis::Y).to_vec(),
-            dies: plate.dies.iter().map(die).collect(),
-        }
-    }
 }
 
 /// A copy of a die as it lay on the earlier plate.
@@ -82,13 +65,17 @@ impl EarlierRun {
             .collect()
     }
 
-    /// Gives each die the number that it had, and each new die the next that was never given.
-    pub(crate) fn number<S>(&self, dies: &mut [Die<S>]) {
+    /// Returns a number for each of these dies: the one that it had, or the next that was never given.
+    pub(crate) fn numbers_for<'a>(&self, names: impl Iterator<Item = &'a str>) -> Vec<u64> {
         let earlier = self.by_name();
-        let mut unused = self.highest_number + 1..;
-        for die in dies {
-            let kept = earlier.get(die.name.as_str()).map(|earlier| earlier.number);
-            die.number = kept.or_else(|| unused.next());
-        }
+        let mut highest = self.highest_number;
+        let number = |name| match earlier.get(name) {
+            Some(die) => die.number,
+            None => {
+                highest += 1;
+                highest
+            }
+        };
+        names.map(number).collect()
     }
 }

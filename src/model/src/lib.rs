@@ -39,6 +39,7 @@ mod monitor;
 mod objective;
 mod packing;
 mod prices;
+mod quote;
 mod saw;
 mod street;
 mod validate;
@@ -69,7 +70,8 @@ pub use packing::{
     Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice, Packing,
     Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
 };
-pub use prices::{Cents, Cost, Prices, Quote};
+pub use prices::{Cents, Prices};
+pub use quote::{Cost, Quote};
 pub use saw::Saw;
 pub use street::Street;
 pub use wafer::{Mark, Offset, Wafer};

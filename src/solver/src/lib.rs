@@ -10,6 +10,7 @@
 //!
 //! | Module | What it holds |
 //! | --- | --- |
+//! | `any_chips` | The choice between `least_cost` and `orders`. |
 //! | `least_cost` | The driver for jobs with given numbers of copies. It picks a solver. |
 //! | `plate` | One plate: simulated annealing finds grids, and branch and bound proves them best. |
 //! | `plates` | Several plates: first their number, then their summed cost. |
@@ -63,6 +64,7 @@
 //! | shot | One exposure of the plate on a wafer. The *pitch* is the step between shots. |
 //! | chip | One image of a die on a wafer. It is *good* if it lies whole in the usable area. |
 
+mod any_chips;
 mod common;
 pub mod gridpack;
 mod infeasibility;
@@ -85,23 +87,8 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     let mut packing = match same_chip::is_a_constraint(job) {
         true => same_chip::solve(job, objective, &budget, monitor)?,
-        false => solve_for_any_chips(job, objective, Aim::PackingAndBound, &budget, monitor)?,
+        false => any_chips::solve(job, objective, Aim::PackingAndBound, &budget, monitor)?,
     };
     packing.room = room::find(job, &packing, objective, monitor)?;
     Ok(packing)
-}
-
-/// Runs the solver for the job's goal. The copies of a die may get cells of different sizes.
-fn solve_for_any_chips(
-    job: &Job,
-    objective: &dyn Objective,
-    aim: Aim,
-    budget: &Budget,
-    monitor: &dyn Monitor,
-) -> Result<Packing> {
-    let seeks_wafers = job.rules.seeks_fewest_wafers();
-    match &job.rules.wafer {
-        Some(wafer) if seeks_wafers => orders::solve(job, wafer, objective, aim, budget, monitor),
-        _ => least_cost::solve(job, objective, budget, monitor),
-    }
 }

@@ -96,7 +96,7 @@ fn a_server_writes_the_same_bytes() {
         "@/merge.yaml --formats gds,oas,svg,yaml,csv,html",
         "@/intake.yaml",
         "@/foundry.yaml",
-        "@/foundry.yaml --keep here --offset -1x2mm --set frame.at=-100x-490um",
+        "@/foundry.yaml --keep again --offset -1x2mm --set frame.at=-100x-490um",
         "@/dies.csv --plate 6x6mm --max-plates any --method gridpack --epsilon 1",
     ] {
         let here = desk.run(&format!("pack {job} --out here"));

@@ -121,7 +121,7 @@ fn a_reorder_counts_only_the_dies_that_it_names() {
     desk.fails(
         "recut run --order b2=1",
         2,
-        &["--order", "did you mean `b.2`"],
+        &["--order", "no die `b2`", "b.2"],
     );
     desk.fails("recut run --order a=0", 2, &["--order", "between 1 and"]);
 }

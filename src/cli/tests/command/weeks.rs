@@ -50,6 +50,7 @@ fn a_late_die_takes_the_cell_of_a_copy_that_is_not_needed() {
     // The same result is wrong if that copy was one of the die's `count`.
     let mut forged = after;
     forged["job"]["dies"][1]["count"] = 2.into();
+    forged["unplaced"] = serde_json::json!([{"name": "many", "count": 1}]);
     desk.write("after/result.json", forged.to_string());
     desk.fails("check after", 1, &["has left its fixed place"]);
 }

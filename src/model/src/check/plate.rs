@@ -148,16 +148,13 @@ fn limit_faults(rules: &Rules, plate: &Plate) -> Vec<String> {
 /// Lists the dies that must give one chip, but whose copies on these plates differ. The plates must
 /// have passed their own checks.
 pub fn same_chip_faults(job: &Job, plates: &[Plate]) -> Vec<String> {
-    if !job.dies.iter().any(|die| job.wants_same_chip(die)) {
-        return Vec::new();
-    }
     let mut faults = Vec::new();
-    for (index, shapes) in ChipShape::by_die(plates) {
+    for (index, shapes) in ChipShape::by_die(plates, |die| job.wants_same_chip(&job.dies[die])) {
         let die = &job.dies[index];
         let (Some(one), Some(other)) = (shapes.first(), shapes.last()) else {
             continue;
         };
-        if one == other || !job.wants_same_chip(die) {
+        if one == other {
             continue;
         }
         let difference = match one.cell == other.cell {

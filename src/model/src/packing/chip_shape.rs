@@ -45,10 +45,15 @@ impl ChipShape {
         (own_cell.size() == cell.size() && Axis::BOTH.into_iter().all(suits)).then_some(placement)
     }
 
-    /// Collects the shapes that each die has on these plates, by the die's index in the job.
-    pub fn by_die(plates: &[Plate]) -> BTreeMap<usize, BTreeSet<Self>> {
+    /// Collects the shapes that each of the wanted dies has on these plates, by the die's index in the job.
+    pub fn by_die(
+        plates: &[Plate],
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> BTreeMap<usize, BTreeSet<Self>> {
         let mut shapes: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-        for (placement, cell) in plates.iter().flat_map(Plate::dies_in_cells) {
+        let has_one = |plate: &&Plate| plate.dies.iter().any(|copy| is_wanted(copy.die));
+        let copies = plates.iter().filter(has_one).flat_map(Plate::dies_in_cells);
+        for (placement, cell) in copies.filter(|(copy, _)| is_wanted(copy.die)) {
             let of_die = shapes.entry(placement.die).or_default();
             of_die.insert(Self::of(placement, cell));
         }

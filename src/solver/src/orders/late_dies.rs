@@ -27,7 +27,15 @@ pub fn solve(
     solve: impl Fn(&Job, &Budget) -> Result<Packing>,
 ) -> Result<Packing> {
     let Some((plate, wafers)) = with_cells_taken(job, monitor)? else {
-        return solve(job, budget);
+        let is_false_proof =
+            |error: &Error| error.kind() == ErrorKind::Impossible && could_take_a_cell(job);
+        return solve(job, budget).map_err(|error| {
+            if is_false_proof(&error) {
+                not_proven(&error)
+            } else {
+                error
+            }
+        });
     };
     let keeping_all = match solve(job, &budget.share(tuning::SHARE_FOR_KEEPING_ALL)) {
         Ok(packing) if packing.wafers_needed() <= wafers => return Ok(packing),
@@ -48,6 +56,29 @@ pub fn solve(
     }
 }
 
+/// Whether the cell of any copy that may give way suits a late die. If so, a search that keeps all
+/// copies proves nothing.
+fn could_take_a_cell(job: &Job) -> bool {
+    let plates = job.fixed_plates().unwrap_or_default();
+    plates.iter().any(|plate| {
+        let cells = job.releasable_copies(plate);
+        let suits = |&die: &usize| {
+            cells
+                .iter()
+                .any(|&(_, cell)| wafer::copy_in(cell, die, job).is_some())
+        };
+        late_dies(job, plate).iter().any(suits)
+    })
+}
+
+/// Lists the dies that have no copy on the kept plate, the largest first.
+fn late_dies(job: &Job, plate: &Plate) -> Vec<usize> {
+    let copies = plate.copies(job);
+    let mut late = Vec::from_iter((0..job.dies.len()).filter(|&die| copies[die] == 0));
+    late.sort_by_key(|&die| Reverse(job.dies[die].size.area()));
+    late
+}
+
 /// Returns the same error, but without the claim that no packing exists.
 fn not_proven(error: &Error) -> Error {
     let message = error.to_string();
@@ -64,9 +95,7 @@ fn with_cells_taken(job: &Job, monitor: &dyn Monitor) -> Result<Option<(Plate, u
     let Some(mut plate) = job.fixed_plates()?.pop() else {
         return Ok(None);
     };
-    let copies = plate.copies(job);
-    let mut late = Vec::from_iter((0..job.dies.len()).filter(|&die| copies[die] == 0));
-    late.sort_by_key(|&die| Reverse(job.dies[die].size.area()));
+    let mut late = late_dies(job, &plate);
     let releasable = job.releasable_copies(&plate);
     if late.is_empty() || releasable.is_empty() {
         return Ok(None);

@@ -1,11 +1,13 @@
 //! Lists the choices of chips that are worth trying for a job. `mod.rs` has the overview.
 
-use super::{classes, constrains};
+use super::classes::{self, Cell};
 use crate::common::{Budget, Criteria, cells};
 use crate::tuning::same_chip as tuning;
+use crate::wafer;
 use dicegrid_model::{
-    ChipShape, Job, Objective, Packing, Placement, Plate, Point, Rect, Result, Size,
+    ChipShape, Die, Job, Objective, Packing, Placement, Plate, Point, Rect, Result, Size, limits,
 };
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
 /// The chip that all copies of one die get.
@@ -23,8 +25,11 @@ pub struct Choice {
 /// The choice for each die that the rule constrains, by the die's index in the job.
 pub type Choices = BTreeMap<usize, Choice>;
 
-/// A cell's size as it lies on the plate, and whether the die in it is turned.
-pub type Cell = (Size, bool);
+/// Whether a die must give one chip, and may have several copies. Spares do not count, since they
+/// are added only where they keep the rule.
+pub fn constrains(job: &Job, die: &Die) -> bool {
+    job.wants_same_chip(die) && job.most_copies(die) > 1
+}
 
 impl Choice {
     /// Puts the die in the lower left of a cell of this size.
@@ -74,6 +79,11 @@ pub fn list(
             (cell.area(), i128::from(copies))
         }),
     ];
+    of_packing.extend(
+        fixed_plates
+            .first()
+            .map(|plate| commonest_free_cells(job, plate, &smallest)),
+    );
     let budget = budget.share(tuning::SHARE_FOR_SIZES);
     let is_free = |die: usize| !fixed.contains_key(&die);
     let mut proposals = match smallest.keys().copied().any(is_free) {
@@ -127,6 +137,35 @@ fn smallest_cells(job: &Job, criteria: &Criteria) -> BTreeMap<usize, Cell> {
         smallest.insert(index, (cell(turned), turned));
     }
     smallest
+}
+
+/// Picks for each of the dies the kind of cell of which a fixed plate could give it the most. Of
+/// equally many, it picks the smallest.
+fn commonest_free_cells(
+    job: &Job,
+    plate: &Plate,
+    dies: &BTreeMap<usize, Cell>,
+) -> BTreeMap<usize, Cell> {
+    let mut free = wafer::empty_cells(plate, limits::DIES as usize);
+    free.extend(
+        job.releasable_copies(plate)
+            .into_iter()
+            .map(|(_, cell)| cell),
+    );
+    let mut counts: BTreeMap<Size, u64> = BTreeMap::new();
+    for cell in free {
+        *counts.entry(cell.size()).or_default() += 1;
+    }
+    let mut sizes = Vec::from_iter(counts);
+    sizes.sort_by_key(|&(size, count)| (Reverse(count), size.area()));
+    let pick = |&die: &usize| {
+        let in_cell = |&(size, _): &(Size, u64)| {
+            let copy = wafer::copy_in(Rect::at(Point::default(), size), die, job)?;
+            Some((die, (size, copy.turned)))
+        };
+        sizes.iter().find_map(in_cell)
+    };
+    dies.keys().filter_map(pick).collect()
 }
 
 /// Counts the copies that each die has in each kind of cell.

@@ -12,13 +12,15 @@
 //! 3. The energy is the logarithm of the grid's area times its load, which is about the silicon
 //!    that all chips take. Penalties are added for a grid that is too long, and for oversize.
 
-use super::choice::Cell;
 use crate::common::{Annealer, Budget, Criteria, anneal, cells, run_seeded};
 use crate::tuning::same_chip as tuning;
 use dicegrid_model::{Axis, Job, Nm, Packing, Size, limits};
 use fastrand::Rng;
 use std::collections::BTreeMap;
 use tuning::MOST_CLASSES;
+
+/// A cell's size as it lies on the plate, and whether the die in it is turned.
+pub type Cell = (Size, bool);
 
 /// Returns the cells of the few best states, the best first, by the dies' indices in the job.
 /// `relaxed` tells which copies are placed, and only the dies that are `free` take part.

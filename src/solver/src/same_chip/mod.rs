@@ -15,23 +15,17 @@ mod enlarged;
 
 use crate::common::{Aim, Budget};
 use crate::tuning::same_chip as tuning;
-use crate::{least_cost, solve_for_any_chips, wafer};
-use choice::Choices;
+use crate::{any_chips, least_cost, wafer};
+use choice::{Choices, constrains};
 use dicegrid_model::{
-    ChipShape, Die, Error, ErrorKind, Goal, Job, Monitor, Objective, Packing, Progress, Result,
+    ChipShape, Error, ErrorKind, Goal, Job, Monitor, Objective, Packing, Progress, Result, listed,
 };
 use enlarged::EnlargedJob;
-use std::{collections::BTreeSet, sync::Mutex};
+use std::{collections::HashSet, sync::Mutex};
 
 /// Whether the rule constrains any die of the job.
 pub fn is_a_constraint(job: &Job) -> bool {
     job.dies.iter().any(|die| constrains(job, die))
-}
-
-/// Whether a die must give one chip, and may have several copies. Spares do not count, since they
-/// are added only where they keep the rule.
-fn constrains(job: &Job, die: &Die) -> bool {
-    job.wants_same_chip(die) && job.most_copies(die) > 1
 }
 
 /// Packs a job by the steps above.
@@ -43,7 +37,13 @@ pub fn solve(
 ) -> Result<Packing> {
     let for_bounds = budget.share(tuning::SHARE_FOR_THE_BOUNDS);
     let quiet = Quiet::new(monitor);
-    let relaxed = solve_for_any_chips(job, objective, Aim::PackingAndBound, &for_bounds, &quiet)?;
+    let relaxed = any_chips::solve(
+        &relaxed_job(job)?,
+        objective,
+        Aim::PackingAndBound,
+        &for_bounds,
+        &quiet,
+    )?;
     let mut search = Search {
         job,
         objective,
@@ -51,10 +51,8 @@ pub fn solve(
         relaxed: &relaxed,
         best: None,
     };
-    let is_one_chip = |(&die, shapes): (&usize, &BTreeSet<_>)| {
-        shapes.len() == 1 || !job.wants_same_chip(&job.dies[die])
-    };
-    if ChipShape::by_die(&relaxed.plates).iter().all(is_one_chip) {
+    let shapes = ChipShape::by_die(&relaxed.plates, |die| job.wants_same_chip(&job.dies[die]));
+    if shapes.values().all(|of_die| of_die.len() == 1) {
         search.offer(relaxed.clone(), quiet)?;
     }
 
@@ -75,6 +73,16 @@ pub fn solve(
         search.try_with(&choices, budget)?;
     }
     search.finish()
+}
+
+/// Returns the job without the rule. Fails if its fixed dies break that rule already.
+fn relaxed_job(job: &Job) -> Result<Job> {
+    job.fixed_plates()?;
+    let mut relaxed = job.clone();
+    for die in relaxed.dies.iter_mut().filter(|die| constrains(job, die)) {
+        die.same_chip = Some(false);
+    }
+    Ok(relaxed)
 }
 
 /// The best packing that keeps the rule, with what is needed to find and to judge others.
@@ -101,7 +109,7 @@ impl Search<'_> {
     fn try_with(&mut self, choices: &Choices, budget: &Budget) -> Result<bool> {
         let enlarged = EnlargedJob::new(self.job, choices)?;
         let quiet = Quiet::new(self.monitor);
-        let solved = solve_for_any_chips(
+        let solved = any_chips::solve(
             &enlarged.job,
             self.objective,
             Aim::PackingOnly,
@@ -175,7 +183,7 @@ impl Search<'_> {
     /// Returns the best packing. Its offset was chosen for whole chips, so it is chosen again for
     /// the dies, which may come closer to the wafer's rim.
     fn finish(mut self) -> Result<Packing> {
-        let (mut best, warnings) = self.best.take().ok_or_else(none_found)?;
+        let (mut best, warnings) = self.best.take().ok_or_else(|| none_found(self.job))?;
         let mut stepped = best.clone();
         let load = |packing: &Packing| {
             let maps = packing.plates.iter().flat_map(|plate| &plate.shot_map);
@@ -194,11 +202,26 @@ impl Search<'_> {
     }
 }
 
-/// Returns the error for a job that has a packing without the rule, but none was found with it.
-fn none_found() -> Error {
-    let message = "none found, though a packing may exist (try a longer --time-limit): the dies \
-                   fit, but not with one chip for each, as `same_chip` asks; make more room, or \
-                   give some dies `same_chip: no`";
+/// Returns the error for a job that has a packing without the rule, but none was found with it. It
+/// names the dies whose chips were to be chosen.
+fn none_found(job: &Job) -> Error {
+    let fixed = job.fixed_plates().unwrap_or_default();
+    let fixed: HashSet<usize> = fixed
+        .iter()
+        .flat_map(|it| &it.dies)
+        .map(|copy| copy.die)
+        .collect();
+    let dies = job.dies.iter().enumerate();
+    let open = dies.filter(|(index, die)| constrains(job, die) && !fixed.contains(index));
+    let names = match listed(open.map(|(_, die)| format!("`{}`", die.name))) {
+        names if names.is_empty() => "the dies".into(),
+        names => names,
+    };
+    let message = format!(
+        "none found, though a packing may exist (try a longer --time-limit): the dies fit, but not \
+         with one chip for each of {names}, as `same_chip` asks; make more room, or give some of \
+         them `same_chip: no`"
+    );
     Error::new(ErrorKind::NotFound, "", message)
 }
 

@@ -7,7 +7,7 @@
 
 use super::copies;
 use dicegrid_model::{Axis, ChipShape, Job, Nm, Placement, Plate, Point, Rect, limits};
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
 /// Fills the plates' empty cells with copies that are marked as spares.
 pub fn add_spares(job: &Job, plates: &mut [Plate]) {
@@ -30,10 +30,7 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
         let supply = copies[die] as f64 / job.demand(&job.dies[die]) as f64;
         (supply.to_bits(), die)
     };
-    let shapes = match job.dies.iter().any(|die| job.wants_same_chip(die)) {
-        true => ChipShape::by_die(plates),
-        false => BTreeMap::new(),
-    };
+    let shapes = ChipShape::by_die(plates, |die| job.wants_same_chip(&job.dies[die]));
     let copy_of = |die: usize, cell: Rect| {
         if !job.wants_same_chip(&job.dies[die]) {
             return copy_in(cell, die, job);

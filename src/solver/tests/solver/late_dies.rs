@@ -3,7 +3,7 @@
 use crate::jobs::{objective_of, solve};
 use crate::kept_rules::random_wafer_job;
 use crate::reticle::kept;
-use dicegrid_model::{Die, Job, Packing, Unwatched};
+use dicegrid_model::{Die, Job, Packing, Size, Unwatched};
 use rayon::prelude::*;
 
 fn pack(job: &Job) -> dicegrid_model::Result<Packing> {
@@ -38,4 +38,24 @@ fn the_room_that_is_offered_can_be_sold() {
     let seeds = std::env::var("DICEGRID_SEEDS").map_or(1, |times| times.parse().unwrap());
     let rooms: usize = (0..60 * seeds).into_par_iter().filter_map(sold).sum();
     assert!(rooms >= 20, "only {rooms} places were tried");
+}
+
+/// A late die with an order joins under `same_chip`, where it may take only cells of one size. The
+/// run may find no room, but it must not fail otherwise, and the checker must accept what it gives.
+#[test]
+fn a_late_die_takes_cells_that_give_it_one_chip() {
+    let joins = |seed: u64| {
+        let mut job = random_wafer_job(4 * seed + 2);
+        job.rules.same_chip = true;
+        let announced = pack(&job).ok()?;
+        job.rules.keep = kept(&job, &announced);
+        job.dies.push(Die {
+            order: Some(5 + 9 * seed),
+            ..Die::new("late", Size::new(1_200_000, 900_000))
+        });
+        let outcome =
+            pack(&job).inspect_err(|error| assert!(error.kind().means_no_packing(), "{error}"));
+        outcome.ok()
+    };
+    assert!((0..12).into_par_iter().filter_map(joins).count() >= 6);
 }
