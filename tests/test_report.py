@@ -177,7 +177,7 @@ def test_a_kept_die_shows_its_own_number_and_customer(open_page, tmp_path):
     pack(tmp_path / "before.csv", tmp_path / "out")
     pack(tmp_path / "after.csv", tmp_path / "out", "--keep", tmp_path / "out", "--mask-price", "1234.5")
     page = open_page(tmp_path / "out/report.html")
-    assert cells(page.locator("tr[data-die]"))[0][:3] == ["2", "stays", HOSTILE[1]]
+    assert cells(page.locator("tr[data-die]"))[0][:2] == ["2", "stays" + HOSTILE[1]]
     assert cells(page.locator("#costs tbody tr")) == [[HOSTILE[1], "1,234.50"]]
     page.get_by_role("button", name="stays", exact=True).click()
     expect(page.locator("#chosen h3")).to_have_text("2: stays")

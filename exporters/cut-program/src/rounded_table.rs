@@ -56,13 +56,17 @@ impl RoundedTable {
             origin,
             resolution: rules.saw.step(),
         };
-        let exact = streets.shortest_table(Self::TOLERANCE.min(slack));
-        if exact.slots.len() <= rules.saw.slots as usize {
-            return exact;
+        let mut best = streets.shortest_table(Self::TOLERANCE.min(slack));
+        // A table that the saw cannot hold is worse than one that is a little less exact. In a recut
+        // the mask cannot be made to suit the saw, so more of the room beside the kerf may be used.
+        let parts_of_slack: &[Nm] = if rules.is_recut { &[4, 2] } else { &[4] };
+        for part in parts_of_slack {
+            if best.slots.len() > rules.saw.slots as usize {
+                let loose = streets.shortest_table(Self::TOLERANCE.max(slack / part));
+                best = cmp::min_by_key(best, loose, |table| table.slots.len());
+            }
         }
-        // A table that the saw cannot hold is worse than one that is a little less exact.
-        let loose = streets.shortest_table(Self::TOLERANCE.max(slack / 4));
-        cmp::min_by_key(exact, loose, |table| table.slots.len())
+        best
     }
 
     /// Returns the table that a recut's program follows on one axis, or `None` if its cuts are exact.

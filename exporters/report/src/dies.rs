@@ -13,7 +13,6 @@ pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {
     let has_wafer = job.rules.wafer.is_some();
     let has_orders = job.has_orders();
     let has_yields = job.has_yields();
-    let has_customers = job.dies.iter().any(|die| die.customer.is_some());
     html! {
         div.list {
             table {
@@ -21,7 +20,6 @@ pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {
                     tr {
                         th { "No." }
                         th.text { "Die" }
-                        @if has_customers { th.text { "Customer" } }
                         th { "Size, mm" }
                         th { "Copies" }
                         @if has_orders { th { "Ordered" } }
@@ -34,8 +32,12 @@ pub fn table(job: &Job, packing: &Packing, scene: &Scene) -> Markup {
                         @let is_short = has_wafer && job.needed(die) > Some(delivered[index]);
                         tr data-die=(index) .short[is_short || copies[index] < die.count] {
                             td { span.swatch style=[scene.swatch(index)] { (job.number_of(index)) } }
-                            td.text { button { bdi { (die.name) } } }
-                            @if has_customers { td.text { bdi { (die.customer.as_deref().unwrap_or("–")) } } }
+                            td.text {
+                                button { bdi { (die.name) } }
+                                @if let Some(customer) = &die.customer {
+                                    div.note { bdi { (customer) } }
+                                }
+                            }
                             td { (in_mm(die.size.width)) " × " (in_mm(die.size.height)) }
                             td {
                                 (grouped(copies[index]))

@@ -46,7 +46,8 @@ pub fn describe_method(job: &Job, quote: &Quote) -> [String; 2] {
         (_, 0) => masks,
         _ => format!("{masks} and {wafers}"),
     };
-    let chips = if job.rules.is_recut && job.has_orders() {
+    let chooses_all_copies = job.dies.iter().all(|die| job.chooses_copies_of(die));
+    let chips = if chooses_all_copies || (job.rules.is_recut && job.has_orders()) {
         "the chips needed"
     } else if job.rules.seeks_fewest_wafers() {
         "the chips needed, and all chips of a die without an order"

@@ -31,8 +31,8 @@ pub fn about_saw(job: &Job, packing: &Packing) -> Vec<String> {
         .min();
     if let Some((worst, left)) = worst.zip(least_left) {
         lines.push(format!(
-            "in steps of {} µm, the worst error of a cut is {} µm; the kerf stays {} µm within its \
-             street",
+            "in steps of {} µm, the worst error of a cut is {} µm in the cut program; the kerf stays \
+             {} µm within its street",
             in_um(rules.saw.step()),
             in_um(worst),
             in_um(left)

@@ -34,8 +34,7 @@ impl Setup {
     pub fn new(workpiece: Workpiece, axis: Axis) -> Self {
         let alignment = choose_alignment(workpiece, axis);
         let street = alignment.street;
-        let of_program = RoundedTable::of_recut(workpiece, axis);
-        let table = of_program.unwrap_or_else(|| RoundedTable::new(workpiece, axis, street));
+        let table = RoundedTable::new(workpiece, axis, street);
         let cuts = workpiece.cuts(axis);
         let before = cuts.iter().rfind(|&&cut| cut < street);
         let behind = cuts.iter().find(|&&cut| cut > street);

@@ -108,6 +108,13 @@ pub fn describe_recut() -> Vec<Description> {
     };
     let mut keys = RULES.describe();
     keys.retain(|key| ["saw", "yield", "prices"].contains(&key.name));
+    // The help of the saw's flags gives the defaults of a job, but here those are the stored values.
+    for key in &mut keys {
+        if let Shape::Map { keys, .. } = &mut key.shape {
+            let flags = keys.iter_mut().flat_map(|inner| &mut inner.flags);
+            flags.for_each(|flag| flag.about = None);
+        }
+    }
     keys.insert(0, order);
     keys
 }
