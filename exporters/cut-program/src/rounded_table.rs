@@ -14,7 +14,7 @@
 //! 3. Take the shortest of those that is within the tolerance. The fallback is a table that does
 //!    not repeat, and rounds every cut by itself.
 
-use dicegrid_model::{Axis, MICROMETRE, Nm, Workpiece, floor_to};
+use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Workpiece, floor_to};
 use std::{cmp, iter};
 
 /// The most shots that a repeating table may span. Twenty pitches on the default grid of 5 nm are a
@@ -71,8 +71,20 @@ impl RoundedTable {
 
     /// Returns the table that a recut's program follows on one axis, or `None` if its cuts are exact.
     /// All cuts lie whole steps from the workpiece's origin.
-    pub fn of_recut(workpiece: Workpiece, axis: Axis) -> Option<Self> {
+    pub(crate) fn of_recut(workpiece: Workpiece, axis: Axis) -> Option<Self> {
         Self::resolution_of_recut(workpiece).map(|_| Self::new(workpiece, axis, 0))
+    }
+
+    /// Lists the axis and the worst error of each table that a recut has rounded.
+    pub fn errors_of_recut(job: &Job, packing: &Packing) -> Vec<(Axis, Nm)> {
+        let mut errors = Vec::new();
+        for workpiece in Workpiece::all(job, packing) {
+            for axis in Axis::BOTH {
+                let table = Self::of_recut(workpiece, axis);
+                errors.extend(table.map(|table| (axis, table.deviation)));
+            }
+        }
+        errors
     }
 
     /// Returns the saw's resolution if the workpiece was not made to suit it, and goes on the saw.

@@ -1,12 +1,14 @@
 //! Describes what has changed since the run that a job keeps.
 
 use crate::ROWS_SHOWN;
-use dicegrid_model::{Change, Job, Packing, counted, grouped, in_um};
+use dicegrid_model::{Change, Job, Packing, Point, counted, grouped, in_um};
 
-/// Returns a line for each change, or `None` if the job keeps no earlier run.
-pub fn describe_changes(job: &Job, packing: &Packing) -> Option<Vec<String>> {
-    let changes = packing.changes(job)?;
-    // What moves all chips comes last in the list, and must not be cut off.
+/// Returns a line for each change. There are no lines if the job keeps no earlier run.
+pub fn describe_changes(job: &Job, packing: &Packing) -> Vec<String> {
+    let Some(changes) = packing.changes(job) else {
+        return Vec::new();
+    };
+    // A long list of dies is cut short, but changes to the shots and the wafers are always shown.
     let is_about_all = |change: &Change| {
         matches!(
             change,
@@ -26,7 +28,7 @@ pub fn describe_changes(job: &Job, packing: &Packing) -> Option<Vec<String>> {
     if lines.is_empty() {
         lines.push("the dies and the shots are those of the kept result".into());
     }
-    Some(lines)
+    lines
 }
 
 fn describe(job: &Job, packing: &Packing, change: &Change) -> String {
@@ -60,7 +62,7 @@ fn describe(job: &Job, packing: &Packing, change: &Change) -> String {
             )
         }
         Change::ShotsMoved { plate, from } => {
-            let offset = format!("--offset={}x{}um", in_um(from.x), in_um(from.y));
+            let offset = offset_flag(from);
             let step = job.rules.cut_grid();
             let remedy = match from.x % step == 0 && from.y % step == 0 {
                 true => format!("{offset} holds them where they were"),
@@ -74,13 +76,12 @@ fn describe(job: &Job, packing: &Packing, change: &Change) -> String {
         }
         Change::PitchChanged { plate, from, to } => format!(
             "the shots{} moved, since their pitch went from {} to {to}; if the dies fit the old one, \
-             --pitch {}x{}um --offset={}x{}um holds them",
+             --pitch {}x{}um {} holds them",
             of_plate(plate),
             from.pitch,
             in_um(from.pitch.width),
             in_um(from.pitch.height),
-            in_um(from.corner.x),
-            in_um(from.corner.y)
+            offset_flag(from.corner)
         ),
         Change::Wafers { from, to } => {
             format!(
@@ -90,4 +91,9 @@ fn describe(job: &Job, packing: &Packing, change: &Change) -> String {
             )
         }
     }
+}
+
+/// Writes the flag that puts the corner of a shot at this point.
+fn offset_flag(corner: Point) -> String {
+    format!("--offset={}x{}um", in_um(corner.x), in_um(corner.y))
 }

@@ -25,7 +25,7 @@ pub struct Summary {
     pub plates: Vec<Topic>,
     pub goals: Vec<Topic>,
     pub dies: Vec<Topic>,
-    /// The topics for a fixed-width font alone, such as the tables of chips and of costs.
+    /// The topics whose columns line up only in a fixed-width font, such as the chips and the costs.
     pub tables: Vec<Topic>,
     pub rest: Vec<Topic>,
 }
@@ -73,10 +73,7 @@ impl Summary {
             rest: vec![
                 Topic::new("orders", never_filled(job, packing)),
                 Topic::new("room", quote::room(job, packing)),
-                Topic::new(
-                    "changes",
-                    describe_changes(job, packing).unwrap_or_default(),
-                ),
+                Topic::new("changes", describe_changes(job, packing)),
                 Topic::new("street", [job.rules.street.to_string()]),
                 Topic::new("saw", recut::about_saw(job, packing)),
             ],

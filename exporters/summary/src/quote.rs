@@ -1,4 +1,4 @@
-//! Describes what a quote needs: each customer's share of the price, and the room that is left.
+//! Describes the quote: each customer's share of the price, and the room that is left to sell.
 
 use crate::ROWS_SHOWN;
 use dicegrid_model::{Job, Packing, Point, Quote, Rect, Room, counted, grouped};
@@ -47,7 +47,7 @@ pub fn describe_method(job: &Job, quote: &Quote) -> [String; 2] {
         _ => format!("{masks} and {wafers}"),
     };
     let chooses_all_copies = job.dies.iter().all(|die| job.chooses_copies_of(die));
-    let chips = if chooses_all_copies || (job.rules.is_recut && job.has_orders()) {
+    let chips = if chooses_all_copies || job.is_reorder() {
         "the chips needed"
     } else if job.rules.seeks_fewest_wafers() {
         "the chips needed, and all chips of a die without an order"

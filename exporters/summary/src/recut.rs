@@ -1,7 +1,7 @@
 //! Describes the saw of a recut, and how exactly it can follow the streets.
 
 use dicegrid_cut_program::RoundedTable;
-use dicegrid_model::{Axis, Job, Packing, Workpiece, in_um};
+use dicegrid_model::{Job, Packing, in_um};
 
 /// Gives the kerf, and the worst error of a cut if the saw's steps cause one.
 pub fn about_saw(job: &Job, packing: &Packing) -> Vec<String> {
@@ -19,15 +19,11 @@ pub fn about_saw(job: &Job, packing: &Packing) -> Vec<String> {
         in_um(rules.kerf())
     )];
 
-    let errors_of = |workpiece| {
-        let error = move |axis| Some((RoundedTable::of_recut(workpiece, axis)?.deviation, axis));
-        Axis::BOTH.into_iter().filter_map(error)
-    };
-    let errors = Vec::from_iter(Workpiece::all(job, packing).flat_map(errors_of));
-    let worst = errors.iter().map(|&(error, _)| error).max();
+    let errors = RoundedTable::errors_of_recut(job, packing);
+    let worst = errors.iter().map(|&(_, error)| error).max();
     let least_left = errors
         .iter()
-        .map(|&(error, axis)| rules.slack(axis) - error)
+        .map(|&(axis, error)| rules.slack(axis) - error)
         .min();
     if let Some((worst, left)) = worst.zip(least_left) {
         lines.push(format!(

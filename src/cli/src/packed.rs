@@ -194,14 +194,9 @@ impl Packed {
                 .map(named)
                 .collect(),
             orders: packing.deliveries(job).into_iter().map(order).collect(),
-            costs: packing
-                .quote(job)
-                .into_iter()
-                .flat_map(|quote| quote.costs)
-                .map(cost)
-                .collect(),
+            costs: packing.costs(job).into_iter().map(cost).collect(),
             room: packing.room.iter().map(room).collect(),
-            changes: dicegrid_summary::describe_changes(job, packing).unwrap_or_default(),
+            changes: dicegrid_summary::describe_changes(job, packing),
             files: outcome.file_names().map(|name| out.join(name)).collect(),
             warnings,
         }

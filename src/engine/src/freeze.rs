@@ -71,8 +71,8 @@ impl Freeze {
         write().map_err(|error| Error::io(folder.join(FROZEN).display(), error))
     }
 
-    /// Names what an outcome has otherwise than this record, or returns `None` if it agrees. A frozen
-    /// mask in a further format is no difference.
+    /// Names the masks or the shots in which an outcome differs from this record. Returns `None` if
+    /// they agree. The same mask in a further format is no difference.
     pub(crate) fn difference(&self, outcome: &Outcome) -> Option<String> {
         let new = Self::of(outcome, self.revision);
         let changed = self.masks.iter().filter(|mask| !new.masks.contains(mask));

@@ -2,9 +2,7 @@
 //! die and no shot.
 
 use dicegrid_cut_program::RoundedTable;
-use dicegrid_model::{
-    Axis, Draft, Error, ErrorKind, Fault, Goal, Job, Packing, Result, Workpiece, check, in_um,
-};
+use dicegrid_model::{Draft, Error, ErrorKind, Fault, Goal, Job, Packing, Result, check, in_um};
 
 /// Changes a verified job and its packing to the orders, the yield, the prices and the saw of
 /// `wanted`, which must have the same dies.
@@ -80,10 +78,7 @@ fn expect_kerf_in_street(job: &Job, packing: &Packing) -> Result<()> {
         );
         return Err(Error::input("saw.blade_nm", cause));
     }
-    for (workpiece, axis) in
-        Workpiece::all(job, packing).flat_map(|it| Axis::BOTH.map(|axis| (it, axis)))
-    {
-        let error = RoundedTable::of_recut(workpiece, axis).map_or(0, |table| table.deviation);
+    for (axis, error) in RoundedTable::errors_of_recut(job, packing) {
         if error > rules.slack(axis) {
             let cause = format!(
                 "in steps of {} µm, a cut misses its street's middle by {} µm, so its kerf of {} µm \

@@ -153,13 +153,10 @@ pub fn of_keep(job: &Job, monitor: &dyn Monitor) {
 /// Warns if the frame's layout reaches beyond a plate's outline. A frame is drawn for one size of
 /// plate, but the solver knows only its margins.
 pub fn of_frame(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
-    let Some(layout) = job
-        .rules
-        .frame
-        .layout
-        .as_ref()
-        .filter(|_| !job.rules.is_recut)
-    else {
+    if job.rules.is_recut {
+        return;
+    }
+    let Some(layout) = &job.rules.frame.layout else {
         return;
     };
     let extent = layout.frame.moved(job.rules.frame.origin());

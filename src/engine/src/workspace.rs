@@ -62,7 +62,7 @@ impl Workspace<'_> {
     }
 
     fn staging(&self, out: &Path) -> Result<Staging> {
-        Ok(Staging::new(out, self.monitor)?.allow_revision(self.may_revise))
+        Staging::new(out, self.may_revise, self.monitor)
     }
 
     fn usual_formats<S>(&self, job: &Job<S>, out: &Path) -> Formats {

@@ -67,11 +67,8 @@ pub fn of_result(json: &[u8]) -> Option<EarlierRun> {
     };
     let dies = Vec::from_iter(job.dies.into_iter().zip(1..).map(die));
     let before = job.earlier.map_or(0, |earlier| earlier.highest_number);
-    Some(EarlierRun {
-        highest_number: dies.iter().map(|die| die.number).fold(before, u64::max),
-        dies,
-        shots: plates.iter().filter_map(shots_of).collect(),
-    })
+    let shots = plates.iter().filter_map(shots_of).collect();
+    Some(EarlierRun::new(dies, shots, before))
 }
 
 /// Describes a plate's shots by the one that is nearest to the wafer's centre.

@@ -207,9 +207,9 @@ impl<'a> Reading<'a> {
         let name = name.clone();
         let has_quantity = entry.count.or(entry.order).is_some();
         let index = self.collector.complete(&mut entry, is_row);
-        if let Some(lack) = entry.contradiction() {
+        if let Some(contradiction) = entry.contradiction() {
             let place = self.places.in_list(&self.places.line_prefix, line);
-            self.fault(place, format!("`{name}` has {lack}"));
+            self.fault(place, format!("`{name}` has {contradiction}"));
         }
         self.places.note_die(index, line);
         self.collector

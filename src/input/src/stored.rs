@@ -58,7 +58,7 @@ impl<'de> Deserialize<'de> for LoadedDie {
             .or(entry.count.is_none().then_some("no `count`"))
             .or(entry.weight.is_none().then_some("no `weight`"));
         match entry.contradiction().or(missing_key) {
-            Some(lack) => Err(D::Error::custom(format_args!("a die has {lack}"))),
+            Some(contradiction) => Err(D::Error::custom(format_args!("a die has {contradiction}"))),
             None => Ok(Self(entry.into_die())),
         }
     }

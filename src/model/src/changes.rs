@@ -10,27 +10,19 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 /// One difference between the earlier run and this one. A `die` is an index into the job's dies.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Change<'a> {
-    Came {
-        die: usize,
-    },
-    Left {
-        earlier: &'a EarlierDie,
-    },
-    Resized {
-        die: usize,
-        from: Size,
-    },
-    LayoutCame {
-        die: usize,
-    },
-    LayoutLeft {
-        die: usize,
-    },
+    /// The die is new in the job.
+    Came { die: usize },
+    /// The die is no longer in the job.
+    Left { earlier: &'a EarlierDie },
+    /// The die has another size than before.
+    Resized { die: usize, from: Size },
+    /// The die has a layout, and had none before.
+    LayoutCame { die: usize },
+    /// The die had a layout, and has none now.
+    LayoutLeft { die: usize },
     /// The die's layout file has other contents than before.
-    Revised {
-        die: usize,
-    },
-    /// A die lies in so many cells that held copies of another, which is still in the job.
+    Revised { die: usize },
+    /// The die lies in cells that held copies of `owner`, which is still in the job.
     TookCells {
         die: usize,
         owner: &'a str,
@@ -38,21 +30,15 @@ pub enum Change<'a> {
     },
     /// The shots of the plate of this number have the same pitch, but lie elsewhere. Before, one
     /// had its corner at `from`.
-    ShotsMoved {
-        plate: usize,
-        from: Point,
-    },
+    ShotsMoved { plate: usize, from: Point },
     /// The shots of the plate of this number have another pitch.
     PitchChanged {
         plate: usize,
         from: EarlierShots,
         to: Size,
     },
-    /// The number of wafers is another.
-    Wafers {
-        from: u64,
-        to: u64,
-    },
+    /// The run needs more or fewer wafers than before.
+    Wafers { from: u64, to: u64 },
 }
 
 impl Packing {

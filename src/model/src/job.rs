@@ -48,7 +48,7 @@ pub struct Die<S = Size> {
     pub same_chip: Option<bool>,
     /// The die's number in maps and reports, if `keep` has decided it. See [`Job::number_of`].
     pub number: Option<u64>,
-    /// The SHA-256 that the layout's file had when it last went into a mask.
+    /// The SHA-256 of the layout's file, if the run has written a mask or has `keep`.
     pub layout_hash: Option<String>,
 }
 
@@ -324,9 +324,14 @@ impl<S> Job<S> {
         self.needed(die).unwrap_or(die.count)
     }
 
+    /// Whether the job is a *re-order*: a recut in which some die has an order.
+    pub fn is_reorder(&self) -> bool {
+        self.rules.is_recut && self.has_orders()
+    }
+
     /// Returns the fewest wafers that are made of a plate. Only a re-order can do without a plate.
     pub fn fewest_wafers_of_a_plate(&self) -> u64 {
-        u64::from(!(self.rules.is_recut && self.has_orders()))
+        u64::from(!self.is_reorder())
     }
 
     /// Whether all copies of a die must give the same chip.

@@ -57,6 +57,16 @@ pub struct EarlierShots {
 }
 
 impl EarlierRun {
+    /// Describes a run. `highest_before` is the highest number that a die had in the runs before it.
+    pub fn new(dies: Vec<EarlierDie>, shots: Vec<EarlierShots>, highest_before: u64) -> Self {
+        let numbers = dies.iter().map(|die| die.number);
+        Self {
+            highest_number: numbers.fold(highest_before, u64::max),
+            dies,
+            shots,
+        }
+    }
+
     /// Returns the dies by their names.
     pub fn by_name(&self) -> HashMap<&str, &EarlierDie> {
         self.dies

@@ -29,6 +29,11 @@ pub struct Cost {
 }
 
 impl Packing {
+    /// Lists each customer's share of the price. The list is empty if the job has no prices.
+    pub fn costs(&self, job: &Job) -> Vec<Cost> {
+        self.quote(job).map_or_else(Vec::new, |quote| quote.costs)
+    }
+
     /// Returns the quote for this packing, if the job has prices.
     pub fn quote(&self, job: &Job) -> Option<Quote> {
         let prices = job.rules.prices?;
@@ -93,7 +98,7 @@ impl Packing {
                 chips[chip.placement.die] += times;
             }
         }
-        let is_reorder = job.rules.is_recut && job.has_orders();
+        let is_reorder = job.is_reorder();
         let charged = |(index, die)| match is_reorder || job.chooses_copies_of(die) {
             true => {
                 let mean_area = u128::checked_div(areas[index], chips[index]).unwrap_or(0);

@@ -7,7 +7,7 @@ use crate::common::{Amount, Criteria, Extent, Item, Rounding, Solution, bounds, 
 use crate::wafer;
 use dicegrid_model::{
     Error, ErrorKind, Fault, Job, MILLIMETRE, MaxPlates, Method, Nm, Plate, Result, Rules, Size,
-    Wafer, grouped, in_um, limits, listed,
+    Wafer, grouped, in_um, listed,
 };
 
 /// Returns the items of the dies that fit a plate, fixed ones included. Returns an error if a die
@@ -178,12 +178,7 @@ fn late_dies(job: &Job, criteria: &Criteria) -> Option<String> {
     let names = listed(late.map(|(die, _)| format!("`{}` of {}", die.name, die.size)));
     let plate = fixed.last().filter(|_| !names.is_empty())?;
 
-    let mut cells = wafer::empty_cells(plate, limits::DIES as usize);
-    cells.extend(
-        job.releasable_copies(plate)
-            .into_iter()
-            .map(|(_, cell)| cell),
-    );
+    let cells = wafer::cells_for_late_dies(job, plate);
     let dies = cells
         .into_iter()
         .map(|cell| job.rules.largest_die_in(cell).size());

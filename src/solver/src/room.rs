@@ -6,7 +6,7 @@
 //!    bisection finds about the widest line at which the wafers still fill the orders.
 //! 3. Keep the places that no other is larger than in both directions, the largest first.
 
-use crate::common::{Amount, Criteria, Extent};
+use crate::common::{Amount, Criteria, Extent, greatest_passing};
 use crate::tuning::room as tuning;
 use crate::wafer;
 use dicegrid_model::{
@@ -127,20 +127,21 @@ impl NewLines<'_> {
 
     /// Bisects for the largest part of this growth that the plate can take, and returns its cell.
     fn largest_cell(&self, most: Size) -> Option<Rect> {
-        let cell_for = |part: f64| {
+        let all_steps = 1 << tuning::HALVINGS;
+        let cell_for = |steps: i64| {
+            let part = steps as f64 / all_steps as f64;
             let side = |length: Nm| floor_to((length as f64 * part) as Nm, self.criteria.snap);
             self.cell_in_grown_plate(Size::new(side(most.width), side(most.height)))
         };
-        if let Some(cell) = cell_for(1.0) {
+        if let Some(cell) = cell_for(all_steps) {
             return Some(cell);
         }
-        let (mut best, mut part, mut step) = (None, 0.0, 1.0);
-        for _ in 0..tuning::HALVINGS {
-            step /= 2.0;
-            if let Some(cell) = cell_for(part + step) {
-                (best, part) = (Some(cell), part + step);
-            }
-        }
+        let mut best = None;
+        greatest_passing(0, all_steps - 1, |steps| {
+            let cell = cell_for(steps);
+            best = cell.or(best);
+            cell.is_some()
+        });
         best
     }
 
@@ -175,9 +176,12 @@ impl NewLines<'_> {
             && Size::new(criteria.min_index, criteria.min_index).fits_in(cell.size())
             && criteria.padded(grid.size()) == grid.size()
             && criteria.cost(extent, amount).is_finite();
+        if !is_allowed {
+            return None;
+        }
         let mut grown = Plate::new(grid, self.plate.margins);
         grown.dies.clone_from(&self.plate.dies);
-        (is_allowed && self.needs_no_more_wafers(grown, cell)).then_some(cell)
+        self.needs_no_more_wafers(grown, cell).then_some(cell)
     }
 
     /// Whether the grown plate fills the orders with the same wafers, and a die in its new cell

@@ -130,12 +130,9 @@ fn pack(
         engine,
         formats,
         Terminal::for_search,
-        |workspace, terminal| {
-            let outcome = Workspace {
-                may_revise,
-                ..workspace
-            }
-            .pack(JobSource::Path(job), &settings, out);
+        |mut workspace, terminal| {
+            workspace.may_revise = may_revise;
+            let outcome = workspace.pack(JobSource::Path(job), &settings, out);
             // A signal needs no warning if the packing is proven optimal all the same.
             if !matches!(&outcome, Ok(outcome) if outcome.packing.is_optimal()) {
                 terminal.report_signal();
@@ -186,12 +183,9 @@ fn export(
         .or(own_folder)
         .unwrap_or(Path::new("."));
     let formats = output.formats.clone();
-    let outcome = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
-        Workspace {
-            may_revise,
-            ..workspace
-        }
-        .export(&result, out)
+    let outcome = in_workspace(engine, formats, Terminal::for_files, |mut workspace, _| {
+        workspace.may_revise = may_revise;
+        workspace.export(&result, out)
     })?;
     report(&outcome, output, out)
 }

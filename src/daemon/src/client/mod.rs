@@ -75,11 +75,7 @@ impl Engine for Client {
             output: Some(wire::output::to_wire(&request.formats.only_masks(), 0)),
         };
         let (steps, requests) = mpsc::channel(2);
-        let send = async {
-            upload(&files, &steps, Step::Chunk).await?;
-            let _ = steps.send(Step::Task(task)).await;
-            Ok(())
-        };
+        let send = upload_and_start(&files, &steps, Step::Chunk, Step::Task(task));
         let receive = async {
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::InspectRequest { step: Some(step) });
@@ -182,8 +178,7 @@ impl Client {
         };
         let (steps, requests) = mpsc::channel(2);
         let send = async {
-            upload(layouts, &steps, Step::Chunk).await?;
-            let _ = steps.send(Step::Task(task)).await;
+            upload_and_start(layouts, &steps, Step::Chunk, Step::Task(task)).await?;
             until(|| monitor.wants_result()).await;
             let _ = steps.send(Step::Stop(v1::Stop {})).await;
             Ok(())
@@ -221,11 +216,7 @@ impl Client {
     ) -> Result<Outcome> {
         use export_request::Step;
         let (steps, requests) = mpsc::channel(2);
-        let send = async {
-            upload(files, &steps, Step::Chunk).await?;
-            let _ = steps.send(Step::Output(output)).await;
-            Ok(())
-        };
+        let send = upload_and_start(files, &steps, Step::Chunk, Step::Output(output));
         let receive = async {
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::ExportRequest { step: Some(step) });
@@ -246,11 +237,7 @@ impl Client {
     ) -> Result<Outcome> {
         use v1::recut_request::Step;
         let (steps, requests) = mpsc::channel(2);
-        let send = async {
-            upload(files, &steps, Step::Chunk).await?;
-            let _ = steps.send(Step::Task(task)).await;
-            Ok(())
-        };
+        let send = upload_and_start(files, &steps, Step::Chunk, Step::Task(task));
         let receive = async {
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::RecutRequest { step: Some(step) });
@@ -395,6 +382,18 @@ async fn until(holds: impl Fn() -> bool) {
     while !holds() {
         tokio::time::sleep(POLL_INTERVAL).await;
     }
+}
+
+/// Sends the files as [`upload`] does, and then the message that starts the work.
+async fn upload_and_start<T>(
+    files: &Sources,
+    steps: &mpsc::Sender<T>,
+    wrap: impl Fn(v1::Chunk) -> T,
+    start: T,
+) -> Result<()> {
+    upload(files, steps, wrap).await?;
+    let _ = steps.send(start).await;
+    Ok(())
 }
 
 /// Sends the files in chunks, each of which `wrap` turns into a message. Stops without an error if

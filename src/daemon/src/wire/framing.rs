@@ -17,7 +17,8 @@ pub fn framed(message: &impl Message) -> Result<Vec<u8>, Status> {
     Ok(frame)
 }
 
-/// Encodes an event as a framed answer of `PackStream`, `Export` or `Recut`, which are alike on the wire.
+/// Encodes an event as a framed answer of `PackStream`, `Export` or `Recut`, which are alike on the
+/// wire.
 pub fn framed_event(kind: Kind) -> Result<Vec<u8>, Status> {
     let event = Some(v1::Event { kind: Some(kind) });
     framed(&v1::PackStreamResponse { event })

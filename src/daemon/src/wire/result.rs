@@ -41,14 +41,9 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
             statement: guarantee.statement,
         }),
         orders: packing.deliveries(job).into_iter().map(order).collect(),
-        costs: packing
-            .quote(job)
-            .into_iter()
-            .flat_map(|quote| quote.costs)
-            .map(cost)
-            .collect(),
+        costs: packing.costs(job).into_iter().map(cost).collect(),
         room: packing.room.iter().map(room).collect(),
-        changes: describe_changes(job, packing).unwrap_or_default(),
+        changes: describe_changes(job, packing),
     }
 }
 

@@ -101,21 +101,18 @@ impl Formats {
     pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
         let has_file = |format: &dyn Format| {
             let has_workpiece = job.rules.wafer.is_some() || !format.naming().needs_wafer();
-            let is_about_layouts = format.needs_layouts()
-                && format.mask().is_none()
-                && format.naming().is_per_workpiece();
+            let is_about_layouts = is_made_from_layouts(format) && format.mask().is_none();
             has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
         };
-        let is_possible = |format: &dyn Format| !job.rules.is_recut || suits_a_recut(format);
-        Self::matching(|format| self.has(format) && has_file(format) && is_possible(format))
+
+        Self::matching(|format| {
+            self.has(format) && has_file(format) && is_possible_for(job, format)
+        })
     }
 
     /// Fails if the job is a recut, and a chosen format cannot be written without the layouts.
     pub(crate) fn expect_possible_for(&self, job: &Job) -> dicegrid_model::Result<()> {
-        match self
-            .iter()
-            .find(|&it| job.rules.is_recut && !suits_a_recut(it))
-        {
+        match self.iter().find(|&format| !is_possible_for(job, format)) {
             None => Ok(()),
             Some(format) => Err(Error::input(
                 "formats",
@@ -208,10 +205,15 @@ impl FromStr for Formats {
     }
 }
 
-/// Whether a recut can write a format. The report can do without the layouts, but the masks and the
-/// markers of a workpiece cannot.
-fn suits_a_recut(format: &dyn Format) -> bool {
-    !(format.needs_layouts() && format.naming().is_per_workpiece())
+/// Whether a format cannot be written without the layouts. The report can do without them, but the
+/// masks and the markers of a workpiece cannot.
+fn is_made_from_layouts(format: &dyn Format) -> bool {
+    format.needs_layouts() && format.naming().is_per_workpiece()
+}
+
+/// Whether a job can write a format. A recut reads no layouts, so it cannot write all of them.
+fn is_possible_for<S>(job: &Job<S>, format: &dyn Format) -> bool {
+    !(job.rules.is_recut && is_made_from_layouts(format))
 }
 
 /// Whether a file of this name is a mask. Its manifest is none.

@@ -51,8 +51,8 @@ impl Drop for CreatedFolders {
 
 impl Staging {
     /// Creates the output folder if needed, and the hidden folder in it. It also cleans up after
-    /// runs that were killed there.
-    pub fn new(out: &Path, monitor: &dyn Monitor) -> Result<Self> {
+    /// runs that were killed there. `may_revise` says whether the run may replace frozen masks.
+    pub fn new(out: &Path, may_revise: bool, monitor: &dyn Monitor) -> Result<Self> {
         if out.is_file() {
             return Err(Error::input(
                 out.display(),
@@ -71,7 +71,7 @@ impl Staging {
             path,
             earlier_stamp: stamp(out),
             builds_on_earlier: false,
-            may_revise: false,
+            may_revise,
             swap_folder,
             created,
         })
@@ -93,11 +93,6 @@ impl Staging {
         self.builds_on_earlier = true;
     }
 
-    /// Sets whether the run may replace frozen masks.
-    pub fn allow_revision(self, may_revise: bool) -> Self {
-        Self { may_revise, ..self }
-    }
-
     /// Freezes the verified result in the output folder, unless another run has replaced it.
     pub fn freeze(mut self, outcome: &Outcome, monitor: &dyn Monitor) -> Result<Freeze> {
         self.build_on_earlier();
@@ -116,9 +111,9 @@ impl Staging {
 
     /// Moves the new files into the output folder.
     ///
-    /// A file of the earlier result stays if it is listed
-    /// unchanged and was not written again, and is removed if it is no longer listed. No file among
-    /// `inputs` is ever replaced or removed.
+    /// A file of the earlier result stays if the new result lists it unchanged and it was not
+    /// written again. It is removed if it is no longer listed. No file among `inputs` is ever
+    /// replaced or removed.
     pub fn commit<'a>(
         self,
         outcome: &Outcome,
@@ -139,9 +134,10 @@ impl Staging {
         let _lock = lock_and_clear(&self.out, monitor)?;
         self.detect_other_runs(monitor)?;
         let frozen = Freeze::read(&self.out)?;
-        let is_revision = frozen
-            .as_ref()
-            .map_or(Ok(false), |frozen| self.is_revision(frozen, outcome))?;
+        let is_revision = match &frozen {
+            Some(frozen) => self.is_revision(frozen, outcome)?,
+            None => false,
+        };
         let files = &outcome.files;
 
         // Find the files to move in. Verify that each may take its place, and sync it.
@@ -190,11 +186,10 @@ impl Staging {
 
         // Swap the files. From here on, the run can no longer be cancelled.
         monitor.check_running()?;
-        let kept_in = frozen
-            .as_ref()
-            .filter(|_| is_revision)
-            .map(|it| it.keep_files(&self.out))
-            .transpose()?;
+        let kept_in = match &frozen {
+            Some(frozen) if is_revision => Some(frozen.keep_files(&self.out)?),
+            _ => None,
+        };
         self.swap_folder
             .swap(&new, &stale)
             .map_err(|failed| self.roll_back(failed))?;

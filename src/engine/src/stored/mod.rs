@@ -79,7 +79,7 @@ impl Serialize for Outcome {
             job: job::to_stored(&self.job),
             orders: StoredOrder::all_of(self),
             costs: StoredCost::all_of(self),
-            changes: describe_changes(&self.job, &self.packing).unwrap_or_default(),
+            changes: describe_changes(&self.job, &self.packing),
             ..StoredResult::without_job(self)
         };
         stored.serialize(serializer)

@@ -41,8 +41,7 @@ impl StoredCost {
             customer: cost.customer,
             amount: cost.amount.to_f64(),
         };
-        let costs = packing.quote(job).into_iter().flat_map(|quote| quote.costs);
-        costs.map(cost).collect()
+        packing.costs(job).into_iter().map(cost).collect()
     }
 }
 

@@ -192,7 +192,7 @@ pub(crate) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
         Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
         Key::new(
             "resolution",
-            "The saw's finest step, such as 1um. Pack rounds the grid to it, and recut the cuts",
+            "The saw's finest step, such as 1um. `pack` puts the streets on these steps, and `recut` rounds the cuts to them",
             syntax::length(STEP).optional(),
             field!(Saw.resolution),
         )

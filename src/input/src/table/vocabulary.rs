@@ -45,15 +45,15 @@ impl Field {
         self.is_numeric() || matches!(self, Self::Unit | Self::Yield) || self.is_yes_or_no()
     }
 
-    pub fn is_yes_or_no(self) -> bool {
+    fn is_yes_or_no(self) -> bool {
         matches!(
             self,
             Self::Rotate | Self::Blank | Self::Exact | Self::SameChip
         )
     }
 
-    /// Whether a title that is one edit away from one of this field's is taken for a typo. For the
-    /// other fields, such a title is too often a word of its own, as `field` is.
+    /// Whether a title that differs by one letter from a title of this field is taken for a typo.
+    /// That would mislead for some fields: a column `field` is no misspelt `yield`.
     pub fn has_likely_typos(self) -> bool {
         !matches!(
             self,

@@ -45,7 +45,7 @@ impl ChipShape {
         (own_cell.size() == cell.size() && Axis::BOTH.into_iter().all(suits)).then_some(placement)
     }
 
-    /// Collects the shapes that each of the wanted dies has on these plates, by the die's index in the job.
+    /// Collects the shapes that each wanted die has on these plates, by the die's index in the job.
     pub fn by_die(
         plates: &[Plate],
         is_wanted: impl Fn(usize) -> bool,

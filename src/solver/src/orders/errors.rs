@@ -1,7 +1,7 @@
 //! The errors of a job for the fewest wafers: why no wafer can fill the orders, and what the user
 //! could change.
 
-use super::kinds::{fits_the_plate, usable_turns};
+use super::kinds::usable_turns;
 use super::problem::OrderProblem;
 use crate::common::{Criteria, Extent, Item, own_area};
 use crate::infeasibility::no_packing;
@@ -21,7 +21,7 @@ pub fn expect_each_on_the_wafer(
         let die = &job.dies[item.die];
         let (name, size) = (&die.name, die.size);
         let (diameter, edge) = (in_mm(wafer.diameter), in_mm(wafer.edge));
-        let fits = |turned| fits_the_plate(job, criteria, die, turned);
+        let fits = |turned| criteria.fits_die(&job.rules, die, turned);
         let message = match fits(false) || fits(die.may_turn) {
             false => format!(
                 "proven impossible: `{name}` of {size} fits the plate only turned so that its \

@@ -3,9 +3,9 @@
 //! Here every die of the job is a *kind* of its own, since it has an order of its own. `mod.rs`
 //! defines order and load, and `rating.rs` the soft load.
 
-use crate::common::{Criteria, Item, Rank, Window, cells};
+use crate::common::{Criteria, Item, Rank, Window};
 use crate::tuning::orders as tuning;
-use dicegrid_model::{Axis, Die, Job, Nm, Point, Rect, Size, Wafer, limits};
+use dicegrid_model::{Axis, Job, Nm, Point, Rect, Size, Wafer, limits};
 use std::{cmp::Reverse, ops::Range};
 
 /// One die of the job, with its order and the number of copies that a plate may hold.
@@ -147,12 +147,6 @@ pub fn usable_turns(
         let size = die.size.turned(turned);
         let bottom = (-size.height / 2).max(wafer.usable_bottom());
         let is_good = bare_wafer.holds(Rect::at(Point::new(-size.width / 2, bottom), size));
-        (may_turn || !turned) && fits_the_plate(job, criteria, die, turned) && is_good
+        (may_turn || !turned) && criteria.fits_die(&job.rules, die, turned) && is_good
     })
-}
-
-/// Whether a die, turned or not, has a cell that both its `max_oversize` and the plate allow.
-pub fn fits_the_plate(job: &Job, criteria: &Criteria, die: &Die, turned: bool) -> bool {
-    let cell = job.rules.cell_for(die.size.turned(turned));
-    cells::has_a_cell(&job.rules, die, turned) && criteria.fits_plate(cell)
 }

@@ -1,9 +1,9 @@
 //! Finds the plate that fills the customers' orders with the fewest wafers.
 //!
 //! Here a die's *order* is the number of good chips that are needed of it, so the job's yield is
-//! already allowed for. The solver chooses how many
-//! copies of each die the plate holds, the plate's lines (its columns and rows), the die in each
-//! cell, and where the plate lies on the wafer. It minimises the *load*:
+//! already allowed for. The solver chooses how many copies of each die the plate holds, the plate's
+//! lines (its columns and rows), the die in each cell, and where the plate lies on the wafer. It
+//! minimises the *load*:
 //!
 //! ```text
 //! load = max over the dies k of  order(k) / good chips of k on one wafer

@@ -1,11 +1,11 @@
 //! Lists the choices of chips that are worth trying for a job. `mod.rs` has the overview.
 
 use super::classes::{self, Cell};
-use crate::common::{Budget, Criteria, cells};
+use crate::common::{Budget, Criteria};
 use crate::tuning::same_chip as tuning;
 use crate::wafer;
 use dicegrid_model::{
-    ChipShape, Die, Job, Objective, Packing, Placement, Plate, Point, Rect, Result, Size, limits,
+    ChipShape, Die, Job, Objective, Packing, Placement, Plate, Point, Rect, Result, Size,
 };
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
@@ -69,7 +69,7 @@ pub fn list(
     let fixed = of_fixed_dies(job, &fixed_plates);
     let smallest = smallest_cells(job, &criteria);
 
-    // The annealing knows no fixed lines, so the cells that dies have among those come first then.
+    // Propose the cells that the dies have in `relaxed`: each die's commonest, and its largest.
     let used = cells_used(&relaxed.plates);
     let mut of_packing = vec![
         pick(&used, |&(cell, _), &copies| {
@@ -84,16 +84,21 @@ pub fn list(
             .first()
             .map(|plate| commonest_free_cells(job, plate, &smallest)),
     );
+
+    // Propose the sizes that the annealing finds.
     let budget = budget.share(tuning::SHARE_FOR_SIZES);
     let is_free = |die: usize| !fixed.contains_key(&die);
-    let mut proposals = match smallest.keys().copied().any(is_free) {
+    let annealed = match smallest.keys().copied().any(is_free) {
         true => classes::propose(job, &criteria, relaxed, is_free, &budget),
         false => Vec::new(),
     };
-    match fixed_plates.is_empty() {
-        true => proposals.append(&mut of_packing),
-        false => proposals = [of_packing, proposals].concat(),
-    }
+
+    // The annealing ignores fixed lines, so its sizes come second if the job has any.
+    let mut proposals = match fixed_plates.is_empty() {
+        true => [annealed, of_packing].concat(),
+        false => [of_packing, annealed].concat(),
+    };
+    // Last come exact chips, since a die that a proposal does not name gets its smallest cell.
     proposals.push(BTreeMap::new());
 
     let mut all = Vec::new();
@@ -124,17 +129,12 @@ fn of_fixed_dies(job: &Job, plates: &[Plate]) -> Choices {
 /// Returns the smallest cell of each die that the rule constrains. It is turned only if it must be.
 fn smallest_cells(job: &Job, criteria: &Criteria) -> BTreeMap<usize, Cell> {
     let mut smallest = BTreeMap::new();
-    for (index, die) in job
-        .dies
-        .iter()
-        .enumerate()
-        .filter(|(_, die)| constrains(job, die))
-    {
-        let cell = |turned| job.rules.cell_for(die.size.turned(turned));
-        let fits_unturned =
-            cells::has_a_cell(&job.rules, die, false) && criteria.fits_plate(cell(false));
-        let turned = die.may_turn && !fits_unturned;
-        smallest.insert(index, (cell(turned), turned));
+    for (index, die) in job.dies.iter().enumerate() {
+        if constrains(job, die) {
+            let turned = die.may_turn && !criteria.fits_die(&job.rules, die, false);
+            let cell = job.rules.cell_for(die.size.turned(turned));
+            smallest.insert(index, (cell, turned));
+        }
     }
     smallest
 }
@@ -146,14 +146,8 @@ fn commonest_free_cells(
     plate: &Plate,
     dies: &BTreeMap<usize, Cell>,
 ) -> BTreeMap<usize, Cell> {
-    let mut free = wafer::empty_cells(plate, limits::DIES as usize);
-    free.extend(
-        job.releasable_copies(plate)
-            .into_iter()
-            .map(|(_, cell)| cell),
-    );
     let mut counts: BTreeMap<Size, u64> = BTreeMap::new();
-    for cell in free {
+    for cell in wafer::cells_for_late_dies(job, plate) {
         *counts.entry(cell.size()).or_default() += 1;
     }
     let mut sizes = Vec::from_iter(counts);

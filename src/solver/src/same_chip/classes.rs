@@ -128,9 +128,7 @@ impl Model {
             };
             let is_usable = |it: &Orientation| {
                 let is_allowed = !it.turned || cells::gains_by_turning(die);
-                is_allowed
-                    && it.least_cell.fits_in(it.largest_cell)
-                    && criteria.fits_plate(it.least_cell)
+                is_allowed && criteria.fits_die(rules, die, it.turned)
             };
             let orientations =
                 Vec::from_iter([false, true].map(orientation).into_iter().filter(is_usable));

@@ -16,7 +16,7 @@ mod shots;
 mod spares;
 
 pub use offset::best as best_offset;
-pub use spares::{add_ordered_copies, add_spares, copy_in, empty_cells};
+pub use spares::{add_ordered_copies, add_spares, cells_for_late_dies, copy_in, empty_cells};
 
 use crate::tuning::work;
 use dicegrid_model::{

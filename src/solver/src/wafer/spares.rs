@@ -78,6 +78,14 @@ fn suits(cell: Rect, die: usize, turned: bool, job: &Job) -> bool {
     least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(die, turned))
 }
 
+/// Lists the cells of a kept plate that are empty, or whose copies may give way to a late die.
+pub fn cells_for_late_dies(job: &Job, plate: &Plate) -> Vec<Rect> {
+    let mut cells = empty_cells(plate, limits::DIES as usize);
+    let releasable = job.releasable_copies(plate);
+    cells.extend(releasable.into_iter().map(|(_, cell)| cell));
+    cells
+}
+
 /// Returns up to `at_most` of a plate's empty cells, by rising area.
 pub fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
     let Some(grid) = &plate.grid else {

@@ -65,12 +65,6 @@ pub fn earlier_from_wire(run: v1::EarlierRun) -> EarlierRun {
         wafers: shots.wafers,
     };
     let dies = Vec::from_iter(run.dies.into_iter().zip(1..).map(die));
-    EarlierRun {
-        highest_number: dies
-            .iter()
-            .map(|die| die.number)
-            .fold(run.highest_number, u64::max),
-        dies,
-        shots: run.shots.into_iter().map(shots).collect(),
-    }
+    let shots = run.shots.into_iter().map(shots).collect();
+    EarlierRun::new(dies, shots, run.highest_number)
 }

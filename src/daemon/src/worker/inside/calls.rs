@@ -129,8 +129,8 @@ impl Handler<'_> {
         })
     }
 
-    /// Answers `PackStream`, `Export` or `Recut` with the warnings and the result. The warnings go out even
-    /// if the run has failed.
+    /// Answers `PackStream`, `Export` or `Recut` with the warnings and the result. The warnings
+    /// go out even if the run has failed.
     fn stream(&self, outcome: Result<Outcome, Status>) -> FilesToStream {
         let warnings = self.monitor.take_warnings().into_iter().map(Kind::Warning);
         let result = outcome.iter().map(wire::result::to_wire).map(Kind::Result);

@@ -17,7 +17,7 @@ use super::cells;
 use super::extent::Extent;
 use super::fixed::Fixed;
 use super::items::{Amount, Item};
-use dicegrid_model::{Axis, Job, Monitor, Nm, Objective, Result, Size, Weight};
+use dicegrid_model::{Axis, Die, Job, Monitor, Nm, Objective, Result, Rules, Size, Weight};
 pub use score::Score;
 
 /// The objective and the limits for one plate. Subproblems use changed copies of the job's.
@@ -177,6 +177,12 @@ impl<'a> Criteria<'a> {
     pub fn fits_plate(&self, grid: Size) -> bool {
         let fits_lens = |lens| (grid + self.margins).has_diagonal_within(lens);
         self.plate.is_none_or(|plate| grid.fits_in(plate)) && self.lens.is_none_or(fits_lens)
+    }
+
+    /// Whether a die, turned or not, has a cell that both its `max_oversize` and the plate allow.
+    pub fn fits_die(&self, rules: &Rules, die: &Die, turned: bool) -> bool {
+        let cell = rules.cell_for(die.size.turned(turned));
+        cells::has_a_cell(rules, die, turned) && self.fits_plate(cell)
     }
 
     /// Whether a grid of this one cell fits the plate.
