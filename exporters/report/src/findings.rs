@@ -37,6 +37,11 @@ pub fn section(job: &Job, layouts: &Layouts) -> Markup {
             }
             @if designs.is_empty() {
                 p { "The job has no layouts." }
+            } @else if job.rules.handover.is_anonymous {
+                p {
+                    "An anonymous report leaves out the findings, since they name files and cells. "
+                    code { "dicegrid inspect" } " lists them."
+                }
             } @else if job.rules.is_recut {
                 p { "A recut does not read the layouts. The report beside the masks has their findings." }
             } @else if findings.is_empty() {
@@ -71,12 +76,17 @@ fn row(key: &DesignKey, finding: &Finding) -> Markup {
         tr {
             td { bdi { (parts.join("/")) } br; bdi.note { (key.cell) } }
             td { code { (finding.name) } }
-            td {
-                (finding.message)
-                @for place in finding.marked_places().take(PLACES_SHOWN) {
-                    div.note { (place) }
-                }
-            }
+            td { (description(finding)) }
+        }
+    }
+}
+
+/// Renders a finding's message with its first places.
+pub fn description(finding: &Finding) -> Markup {
+    html! {
+        (finding.message)
+        @for place in finding.marked_places().take(PLACES_SHOWN) {
+            div.note { (place) }
         }
     }
 }

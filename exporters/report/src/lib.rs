@@ -1,27 +1,34 @@
-//! Writes and verifies `report.html`, one page that needs no network and no other file.
+//! Writes and verifies `report.html`, and the page for each customer. Neither needs a network or
+//! another file.
 //!
-//! The page's text is written here, where the templates escape it. The scripts only draw the maps
+//! The report's text is written here, where the templates escape it. The scripts only draw the maps
 //! and describe the selected die, so a viewer that runs no scripts still shows the rest.
 
 mod costs;
+mod customer;
 mod dies;
 mod findings;
+mod page;
 mod scene;
 mod sheet;
 mod verify;
 
+pub use customer::{CustomerPage, Measurement};
+pub use page::SIGNATURE;
 pub use verify::verify;
 
 use dicegrid_layout::Layouts;
 use dicegrid_model::{Job, Packing, Workpiece, counted, grouped};
 use dicegrid_summary::{Summary, Topic};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
+use page::page;
 use scene::Scene;
 
 /// The most plates that get their maps and their saw sheet in the report.
 const PLATES_SHOWN: usize = 100;
 
 const STYLE: &str = concat!(
+    include_str!("../assets/page.css"),
     include_str!("../assets/report.css"),
     include_str!("../assets/sheet.css"),
 );
@@ -31,56 +38,35 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/details.js"),
     include_str!("../assets/report.js"),
 );
-/// The content security policy, which forbids the page to load anything from elsewhere.
-const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; \
-                      script-src 'unsafe-inline'";
-
-/// A tag near the start of every report, which tells it from a page that a user has written.
-pub const SIGNATURE: &str = r#"<meta name="generator" content="dicegrid">"#;
-
 /// Renders the whole page.
 pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
     let scene = Scene::new(job, packing);
     let title = title(job, packing);
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                (PreEscaped(SIGNATURE))
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                link rel="icon" href="data:,";
-                title { (title) }
-                style { (PreEscaped(STYLE)) }
-            }
-            body {
-                header {
-                    h1 { (title) }
-                    nav {
-                        a href="#dies" { "Dies and maps" }
-                        a href="#findings" { "Findings" }
-                        a href="#sheets" { "For the saw" }
-                    }
-                }
-                (findings::notices(job))
-                (summary(job, packing))
-                section #dies {
-                    h2 { "Dies and maps" }
-                    div.explorer {
-                        (dies::table(job, packing, &scene))
-                        (maps(packing, &scene))
-                    }
-                }
-                (costs::section(job, packing))
-                (findings::section(job, layouts))
-                (sheets(job, packing))
-                script #scene type="application/json" { (PreEscaped(scene.to_json())) }
-                script type="module" { (PreEscaped(SCRIPT)) }
+    let body = html! {
+        header {
+            h1 { (title) }
+            nav {
+                a href="#dies" { "Dies and maps" }
+                a href="#findings" { "Findings" }
+                a href="#sheets" { "For the saw" }
             }
         }
+        (findings::notices(job))
+        (summary(job, packing))
+        section #dies {
+            h2 { "Dies and maps" }
+            div.explorer {
+                (dies::table(job, packing, &scene))
+                (maps(packing, &scene))
+            }
+        }
+        (costs::section(job, packing))
+        (findings::section(job, layouts))
+        (sheets(job, packing))
+        script #scene type="application/json" { (PreEscaped(scene.to_json())) }
+        script type="module" { (PreEscaped(SCRIPT)) }
     };
-    page.into_string() + "\n"
+    page(&title, STYLE, body)
 }
 
 /// Lists the workpieces that get a saw sheet.

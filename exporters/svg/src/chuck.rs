@@ -2,12 +2,12 @@
 //! picture is part of the saw sheet, and must be legible in black and white.
 
 use crate::cuts::cut;
-use crate::page::{View, label, line, text, two_decimals};
+use crate::page::{View, figure, label, line, text, two_decimals};
 use crate::palette::{CUT, FAINT, GUIDE, INK, LOST};
 use crate::wafer::outline::{outline, square_around};
 use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece};
+use svg::Node;
 use svg::node::element::{Group, Path};
-use svg::{Document, Node};
 
 const SIDE: f64 = 300.0;
 /// The room for labels beside and below the workpiece.
@@ -78,15 +78,7 @@ pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> Strin
         notes.append(label(landmark, at, 13.0).set("transform", turn));
     }
 
-    let view_box = [
-        left - LABEL_ROOM.0,
-        bottom - SIDE - 8.0,
-        SIDE + 2.0 * LABEL_ROOM.0,
-        SIDE + LABEL_ROOM.1 + 20.0,
-    ];
-    let picture = Document::new()
-        .set("viewBox", view_box.map(|it| it.to_string()).join(" "))
-        .set("fill", INK);
+    let picture = figure(view, [LABEL_ROOM.0, 8.0, LABEL_ROOM.0, LABEL_ROOM.1 + 12.0]);
     picture.add(turned).add(notes).to_string()
 }
 

@@ -1,9 +1,11 @@
 //! Draws plates and wafers to scale, as SVG.
 //!
 //! The maps of a plate and of a wafer share their page, their legend and their palette.
-//! [`on_chuck`] draws either one as it lies on a saw.
+//! [`on_chuck`] draws either one as it lies on a saw, and [`customer`] has the pictures of a
+//! customer's page.
 
 mod chuck;
+pub mod customer;
 mod cuts;
 mod legend;
 mod page;

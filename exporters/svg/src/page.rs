@@ -165,6 +165,18 @@ pub fn text_width(text: &str) -> f64 {
     text.chars().map(width).sum()
 }
 
+/// Makes an empty picture to stand within a web page. It shows the view's drawing, and so many pixels
+/// to its left, above it, to its right and below it.
+pub fn figure(view: View, [left, top, right, bottom]: [f64; 4]) -> Document {
+    let (end_x, end_y) = view.end();
+    let [x, y] = [LEFT - left, TOP - top];
+    let view_box = [x, y, end_x + right - x, end_y + bottom - y];
+    let view_box = view_box.map(|it| two_decimals(it).to_string());
+    Document::new()
+        .set("viewBox", view_box.join(" "))
+        .set("fill", INK)
+}
+
 /// Assembles the page from a heading, two lines below it, and the parts. `end` is the lower right
 /// corner of all the parts.
 pub fn document(

@@ -96,6 +96,12 @@ impl Palette {
         Self(colours)
     }
 
+    /// Gives each of so many dies the next colour, whatever their neighbours are. A die then has the
+    /// same colour on every plate.
+    pub fn in_order(dies: usize) -> Self {
+        Self((0..dies).map(|die| (die, Colour::numbered(die))).collect())
+    }
+
     pub fn fill(&self, die: usize) -> String {
         self.0[&die].to_string()
     }

@@ -64,7 +64,7 @@ impl Pack {
     }
 
     /// Chooses the files to write beside `result.json`, such as `gds,svg` or `none`. The default is
-    /// all but `oas`.
+    /// `gds,svg,yaml,csv,lyrdb,html`.
     pub fn formats(mut self, formats: &str) -> Self {
         self.options.formats = Some(formats.into());
         self

@@ -45,7 +45,8 @@ impl Recut {
         self.set(&format!("order.{die}"), chips)
     }
 
-    /// Changes a key of the saw, the yield or a price, such as `saw.blade` or `prices.wafer`.
+    /// Changes a key of the saw, the yield, a price or a rule for handing over, such as `saw.blade`,
+    /// `prices.wafer` or `anonymous`.
     pub fn set(mut self, key: &str, value: impl ToString) -> Self {
         self.options.set(key, value);
         self

@@ -4,13 +4,13 @@
 //! have the SHA-256 that is stated there, and pass its format's own verification.
 
 use crate::disk::sha256;
-use crate::formats::{FileName, WrittenFile, output_names_in};
+use crate::formats::{FileName, Formats, WrittenFile, output_names_in};
 use crate::outcome::{Outcome, RESULT};
 use crate::stored;
 use dicegrid_host::Registry;
 use dicegrid_model::{Error, ErrorKind, Fault, Job, Monitor, Objective, Packing, Result, escaped};
-use std::collections::BTreeSet;
-use std::path::Path;
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
 
 /// Verifies the result in a folder and all its files. A fault's place is a file's name without the
 /// folder.
@@ -23,18 +23,7 @@ pub fn folder(folder: &Path, registry: &Registry, monitor: &dyn Monitor) -> Resu
     packing(&outcome.job, &outcome.packing, registry, monitor)
         .map_err(|error| error.relocated(in_result))?;
 
-    // Check unlisted files with dicegrid's names too, since they would mislead whoever receives the
-    // folder.
-    let present = output_names_in(folder).map_err(|error| Error::io("", error))?;
-    let mut names = BTreeSet::from_iter(present.into_iter().filter(|name| name != RESULT));
-    names.extend(outcome.files.iter().map(|file| file.name.clone()));
-
-    let mut faults = Vec::new();
-    for name in &names {
-        let found = file_faults(&outcome, folder, name, monitor);
-        monitor.check_running()?;
-        faults.extend(found.into_iter().map(|message| Fault::new(name, message)));
-    }
+    let faults = file_faults(&outcome, folder, monitor)?;
     Error::if_any(ErrorKind::Check, faults)?;
     Ok(outcome)
 }
@@ -60,53 +49,103 @@ pub fn packing(
     dicegrid_model::check::packing(job, packing, objective)
 }
 
-/// Lists what is wrong with one file: its name, its contents, and its entry in `result.json`.
-fn file_faults(outcome: &Outcome, folder: &Path, name: &str, monitor: &dyn Monitor) -> Vec<String> {
-    // A name that no format gives is never opened, since it could lead out of the folder.
-    let Some(parsed) = FileName::parse(name) else {
-        let cause =
-            "result.json lists this file, but it is of no format that this dicegrid can verify";
-        return vec![cause.into()];
-    };
-    let path = folder.join(name);
-    let mut faults = if path.is_file() {
-        content_faults(outcome, &parsed, &path, monitor)
-    } else {
-        vec!["the file is missing".into()]
-    };
-    match outcome.files.iter().find(|file| file.name == name) {
-        None => {
-            let cause = "result.json does not list this file, so it is left from another run";
-            faults.push(cause.into());
+/// Lists what is wrong with the files, in the order of their names.
+fn file_faults(outcome: &Outcome, folder: &Path, monitor: &dyn Monitor) -> Result<Vec<Fault>> {
+    let paths = paths_to_check(outcome, folder)?;
+    let mut faults = Vec::new();
+
+    // Have each format verify its files. A name that no format gives is never opened, since it could
+    // lead out of the folder.
+    let shown = outcome.job.as_shown();
+    let mut by_format: HashMap<&str, Vec<WrittenFile>> = HashMap::new();
+    for (name, path) in &paths {
+        let Some(parsed) = FileName::parse(name) else {
+            let cause =
+                "result.json lists this file, but it is of no format that this dicegrid can verify";
+            faults.push(Fault::new(name, cause));
+            continue;
+        };
+        let job = if parsed.format.sees_names() {
+            &outcome.job
+        } else {
+            &shown
+        };
+        match parsed.workpiece(job, &outcome.packing) {
+            _ if !path.is_file() => faults.push(Fault::new(name, "the file is missing")),
+            None => faults.push(Fault::new(name, "result.json has no such plate or wafer")),
+            Some(workpiece) => {
+                by_format
+                    .entry(parsed.format.name())
+                    .or_default()
+                    .push(WrittenFile {
+                        name,
+                        path,
+                        workpiece,
+                        extension: parsed.extension,
+                        files: &outcome.files,
+                        monitor,
+                    })
+            }
         }
-        Some(file)
-            if path.is_file() && sha256(&path, monitor).ok().as_ref() != Some(&file.sha256) =>
-        {
-            let cause = "the file has changed since it was written: its SHA-256 is not the one in \
-                         result.json";
-            faults.push(cause.into());
-        }
-        Some(_) => {}
     }
-    faults
+    for format in Formats::all().iter() {
+        let Some(files) = by_format.get(format.name()) else {
+            continue;
+        };
+        for (file, verdict) in files.iter().zip(format.verify(files)) {
+            let causes = verdict.unwrap_or_else(|unreadable| vec![unreadable.to_string()]);
+            faults.extend(causes.into_iter().map(|cause| Fault::new(file.name, cause)));
+        }
+        monitor.check_running()?;
+    }
+
+    faults.extend(listing_faults(outcome, &paths, monitor));
+    monitor.check_running()?;
+    faults.sort_by(|a, b| a.place.cmp(&b.place));
+    Ok(faults)
 }
 
-/// Has a file's format verify it against the plate or wafer that its name refers to.
-fn content_faults(
+/// Finds the path of each file that the result lists, and of each other one with a name of
+/// dicegrid's, since that would mislead whoever receives the folder.
+fn paths_to_check(outcome: &Outcome, folder: &Path) -> Result<BTreeMap<String, PathBuf>> {
+    // A user's own script may well write a `shipping.csv`. So the names of a format that has to be
+    // asked for count only if the result has that format.
+    let written = Formats::among(&outcome.files);
+    let is_ours = |name: &String| {
+        let format = FileName::parse(name).map(|name| name.format);
+        format.is_some_and(|it| it.is_usual() || it.mask().is_some() || written.has(it))
+    };
+    let present = output_names_in(folder).map_err(|error| Error::io("", error))?;
+    let listed = outcome.files.iter().map(|file| file.name.clone());
+    let names = present.into_iter().filter(is_ours).chain(listed);
+    Ok(names
+        .map(|name| (name.clone(), folder.join(name)))
+        .collect())
+}
+
+/// Lists the files that `result.json` does not list, or lists with another SHA-256.
+fn listing_faults(
     outcome: &Outcome,
-    name: &FileName,
-    path: &Path,
+    paths: &BTreeMap<String, PathBuf>,
     monitor: &dyn Monitor,
-) -> Vec<String> {
-    let Some(workpiece) = name.workpiece(outcome) else {
-        return vec!["result.json has no such plate or wafer".into()];
+) -> Vec<Fault> {
+    let hashes: HashMap<_, _> = outcome
+        .files
+        .iter()
+        .map(|it| (&it.name, &it.sha256))
+        .collect();
+    let fault = |(name, path): (&String, &PathBuf)| {
+        let cause = match hashes.get(name) {
+            None => "result.json does not list this file, so it is left from another run",
+            Some(&hash) if sha256(path, monitor).ok().as_ref() == Some(hash) => return None,
+            Some(_) => {
+                "the file has changed since it was written: its SHA-256 is not the one in \
+                 result.json"
+            }
+        };
+        Some(Fault::new(name, cause))
     };
-    let file = WrittenFile {
-        path,
-        extension: name.extension,
-        files: &outcome.files,
-        monitor,
-    };
-    let verdict = name.format.verify(workpiece, file);
-    verdict.unwrap_or_else(|unreadable| vec![unreadable.to_string()])
+    let may_open =
+        |&(name, path): &(&String, &PathBuf)| FileName::parse(name).is_some() && path.is_file();
+    paths.iter().filter(may_open).filter_map(fault).collect()
 }

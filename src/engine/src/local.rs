@@ -1,6 +1,6 @@
 //! The engine that does the work in this process. `Run::pack` shows all stages of a run in order.
 
-use crate::formats::{Formats, Writer};
+use crate::formats::{Format, Formats, Writer};
 use crate::inspection::Inspection;
 use crate::measure::Measurer;
 use crate::outcome::Outcome;
@@ -9,7 +9,9 @@ use crate::sources::Sources;
 use crate::{check, recut, stored, warnings};
 use dicegrid_host::Registry;
 use dicegrid_layout::Layouts;
-use dicegrid_model::{Draft, Error, Job, Monitor, Packing, Result, Workpiece, limits};
+use dicegrid_model::{
+    Draft, Error, Job, Monitor, Packing, Result, Workpiece, counted, grouped, limits, listed,
+};
 use std::path::Path;
 
 /// An [`Engine`] that runs in this process, with the objectives of its registry.
@@ -144,42 +146,71 @@ impl Run<'_> {
         warnings::of_unfilled_orders(&job, &packing, self.monitor);
         warnings::of_shortfalls(&job, &packing, self.monitor);
         warnings::of_frame(&job, &packing, self.monitor);
-        warnings::of_formats_without_files(&job.rules, self.formats, self.monitor);
-        let mut writer = Writer::new(self.folder, self.formats, layouts, self.date, self.monitor);
-        for workpiece in Workpiece::all(&job, &packing) {
-            for format in self
-                .formats
-                .iter()
-                .filter(|it| it.naming().is_per_workpiece())
-            {
-                format.write(workpiece, &mut writer)?;
-            }
+        warnings::of_formats_without_files(&job, self.formats, self.monitor);
+        if self.formats.iter().any(|format| format.states_wafer_ids()) {
+            self.expect_id_for_each_wafer(&job, &packing)?;
         }
+        let mut writer = Writer {
+            masks: self.formats.masks(),
+            bin_maps: self.formats.bin_maps(),
+            layouts,
+            date: self.date,
+            monitor: self.monitor,
+            folder: self.folder,
+            files: Vec::new(),
+        };
+        let (per_workpiece, per_run): (Vec<_>, Vec<_>) =
+            (self.formats.iter()).partition(|format| format.naming().is_per_workpiece());
+        write_formats(
+            &per_workpiece,
+            &job,
+            Workpiece::all(&job, &packing),
+            &mut writer,
+        )?;
         self.record_hashes(&mut job, layouts)?;
-        if let Some(first) = Workpiece::numbered(&job, &packing, 1) {
-            for format in self
-                .formats
-                .iter()
-                .filter(|it| !it.naming().is_per_workpiece())
-            {
-                format.write(first, &mut writer)?;
-            }
-        }
+        write_formats(
+            &per_run,
+            &job,
+            Workpiece::plates(&job, &packing).take(1),
+            &mut writer,
+        )?;
         let outcome = Outcome {
             job,
             packing,
-            files: writer.into_files(),
+            files: writer.files,
         };
         stored::save(&outcome, self.folder)?;
         Ok(outcome)
     }
 
-    /// Records the hash of each die's layout, by which a later run finds the revised ones. Writing a
-    /// mask has computed the hashes already. Without a mask, only a run that keeps another needs them.
+    /// Fails if the job names some of its wafers but not all. A number for the others could be taken
+    /// for an ID.
+    fn expect_id_for_each_wafer(&self, job: &Job, packing: &Packing) -> Result<()> {
+        let ids = job.rules.handover.wafer_ids.len() as u64;
+        let wafers = packing.wafers_needed();
+        let mismatch = format!(
+            "the run has {}, but `wafer_ids` names {}",
+            counted(wafers, "wafer"),
+            grouped(ids)
+        );
+        if (1..wafers).contains(&ids) {
+            let remedy = "name them all, or none; `dicegrid export` can add the IDs later";
+            return Err(Error::input("wafer_ids", format!("{mismatch}; {remedy}")));
+        }
+        if ids > wafers {
+            let unused = listed(&job.rules.handover.wafer_ids[wafers as usize..]);
+            self.monitor.warn(format!(
+                "{mismatch}, so these are in no map and no list: {unused}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Records the hash of each die's layout, by which a later run finds the revised ones. Hashing
+    /// takes time, so it is done only if a format states the hashes, or the run keeps another.
     fn record_hashes(&self, job: &mut Job, layouts: &Layouts) -> Result<()> {
-        if layouts.designs.is_empty()
-            || (self.formats.masks().is_empty() && job.rules.earlier.is_none())
-        {
+        let is_stated = self.formats.iter().any(|format| format.states_hashes());
+        if layouts.designs.is_empty() || !(is_stated || job.rules.earlier.is_some()) {
             return Ok(());
         }
         for die in &mut job.dies {
@@ -192,6 +223,24 @@ impl Run<'_> {
         }
         Ok(())
     }
+}
+
+/// Has each format write its files for each workpiece of a job. If the job is anonymous, a format gets
+/// it without its names, unless it needs them.
+fn write_formats<'a>(
+    formats: &[&dyn Format],
+    job: &Job,
+    workpieces: impl Iterator<Item = Workpiece<'a>>,
+    writer: &mut Writer,
+) -> Result<()> {
+    let shown = job.as_shown();
+    for workpiece in workpieces {
+        for format in formats {
+            let job = if format.sees_names() { job } else { &shown };
+            format.write(workpiece.with_job(job), writer)?;
+        }
+    }
+    Ok(())
 }
 
 /// Runs `work` on a pool of so many threads. If the caller is already in a pool of that size, that

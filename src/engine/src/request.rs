@@ -4,7 +4,7 @@ use crate::formats::Formats;
 use crate::inspection::Inspection;
 use crate::outcome::Outcome;
 use crate::sources::Sources;
-use dicegrid_model::{Draft, Monitor, Result};
+use dicegrid_model::{Draft, Monitor, Result, Rules};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -62,6 +62,18 @@ pub enum Task {
     ),
     /// Verifies the result in the folder, and reads the files beside it back.
     Check,
+}
+
+impl Task {
+    /// Returns the rules of the job to pack, or of the saved result. A check has none.
+    pub fn rules_mut(&mut self) -> Option<&mut Rules> {
+        match self {
+            Self::Pack(draft) => Some(&mut draft.rules),
+            Self::Export(saved) => Some(&mut saved.job.rules),
+            Self::Recut(saved, _) => Some(&mut saved.job.rules),
+            Self::Check => None,
+        }
+    }
 }
 
 impl Request {

@@ -1,6 +1,6 @@
 //! Warnings about jobs and results that are valid, but probably not what the user expects.
 
-use crate::formats::{Format, Formats};
+use crate::formats::Formats;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
     FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, Workpiece, grouped, in_mm,
@@ -89,13 +89,13 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
     monitor.warn(warning.into());
 }
 
-/// Warns of the chosen formats that need a wafer, if the job has none.
-pub fn of_formats_without_files(rules: &Rules, formats: &Formats, monitor: &dyn Monitor) {
-    let lacks_wafer = |format: &&dyn Format| rules.wafer.is_none() && format.naming().needs_wafer();
-    for name in formats.iter().filter(lacks_wafer).map(Format::name) {
-        monitor.warn(format!(
-            "the format `{name}` has no file without a `wafer` (--wafer)"
-        ));
+/// Warns of the chosen formats that have no file for this job.
+pub fn of_formats_without_files(job: &Job, formats: &Formats, monitor: &dyn Monitor) {
+    for format in formats.iter() {
+        if let Some(missing) = format.missing_in(job) {
+            let name = format.name();
+            monitor.warn(format!("the format `{name}` has no file without {missing}"));
+        }
     }
 }
 

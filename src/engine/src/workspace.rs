@@ -82,7 +82,8 @@ impl Workspace<'_> {
     }
 
     /// Writes the files of the result at `result` into `out`, from the layouts as they are now.
-    pub fn export(&self, result: &Path, out: &Path) -> Result<Outcome> {
+    /// The settings may change the rules for handing over.
+    pub fn export(&self, result: &Path, settings: &[Setting], out: &Path) -> Result<Outcome> {
         // This comes first, since it puts back a result that a killed run had moved.
         let mut staging = self.staging(out)?;
         let saved = stored::load(result, &result.display().to_string())?;
@@ -92,13 +93,19 @@ impl Workspace<'_> {
             earlier.clone_from(&saved.files);
         }
         let base = result.parent().unwrap_or(Path::new(""));
-        self.export_beside(earlier, saved, base, staging)
+        self.export_beside(earlier, saved, settings, base, staging)
     }
 
     /// Exports a result that is held in memory. The labels of its layouts are paths from `base`.
-    pub fn export_outcome(&self, saved: Outcome, base: &Path, out: &Path) -> Result<Outcome> {
+    pub fn export_outcome(
+        &self,
+        saved: Outcome,
+        settings: &[Setting],
+        base: &Path,
+        out: &Path,
+    ) -> Result<Outcome> {
         let staging = self.staging(out)?;
-        self.export_beside(Vec::new(), saved, base, staging)
+        self.export_beside(Vec::new(), saved, settings, base, staging)
     }
 
     /// Does the work of an export. `earlier` lists the result's own files if they lie in the output
@@ -107,10 +114,13 @@ impl Workspace<'_> {
         &self,
         mut earlier: Vec<StoredFile>,
         mut saved: Outcome,
+        settings: &[Setting],
         base: &Path,
         staging: Staging,
     ) -> Result<Outcome> {
         let out = staging.out();
+        let before = saved.job.rules.handover.clone();
+        dicegrid_input::read_export(&mut saved.job, &base.join(RESULT), settings, self.monitor)?;
 
         // Note the hashes that the layouts had, to warn later of those that have changed.
         let mut recorded = RecordedHashes::default();
@@ -129,10 +139,10 @@ impl Workspace<'_> {
         }
         earlier.retain(|file| !is_users_file(out, &file.name));
         let formats = match &self.formats {
-            Some(chosen) => chosen.with_layout_formats_of(&earlier),
+            Some(chosen) => chosen.with_dependents(&earlier, &before, &saved.job.rules.handover),
             None => self
                 .usual_formats(&saved.job, out)
-                .with_masks_of(&saved.files),
+                .with_choices_of(&saved.files),
         };
         // No die moves, so the earlier files of the other formats are still right.
         earlier.retain(|file| out.join(&file.name).exists() && !formats.rewrites(&file.name));
@@ -174,6 +184,7 @@ impl Workspace<'_> {
         let (mut wanted, places) =
             dicegrid_input::read_recut(job, &result, settings, self.monitor)?;
         wanted.rules.is_recut = true;
+        saved.job.rules.handover = wanted.rules.handover.clone();
         let formats = (self.formats.clone()).unwrap_or_else(|| self.usual_formats(&wanted, out));
         let task = Task::Recut(Box::new(saved), wanted);
         let outcome = self.run(task, formats, &Sources::default(), staging.path());

@@ -34,7 +34,7 @@ mod text;
 mod yaml;
 
 pub use boxes::read_boxes;
-pub use job::{JobSource, read_recut};
+pub use job::{JobSource, read_export, read_recut};
 pub use places::Places;
 pub use schema::schema;
 pub use yaml::Setting;

@@ -74,7 +74,10 @@ impl fmt::Display for Location {
             true => format!("at {}", rect.min),
             false => format!("from {rect}"),
         };
-        write!(f, "in the cell `{}`", self.cell)?;
+        match &*self.cell {
+            "" => write!(f, "in a cell")?,
+            cell => write!(f, "in the cell `{cell}`")?,
+        }
         if let Some(layer) = &self.layer {
             write!(f, " on layer {layer}")?;
         }

@@ -204,6 +204,12 @@ impl Rect {
         Size::new(self.max.x - self.min.x, self.max.y - self.min.y)
     }
 
+    /// Returns the middle, rounded down to whole nanometres.
+    pub fn centre(self) -> Point {
+        let Size { width, height } = self.size();
+        self.min + Point::new(width / 2, height / 2)
+    }
+
     pub fn moved(self, by: Point) -> Self {
         Self {
             min: self.min + by,

@@ -1,8 +1,9 @@
 //! The job: the dies that a user wants packed, and the rules to pack them by.
 
 use crate::{
-    Axis, EarlierRun, Frame, KeptPlate, Layout, MICROMETRE, MILLIMETRE, Map, Mark, MaskRules, Nm,
-    Point, Prices, Rect, Saw, Size, Street, Wafer, Weight, Yield, ceil_to, common_step,
+    Axis, EarlierRun, Frame, Handover, KeptPlate, Layout, MICROMETRE, MILLIMETRE, Map, Mark,
+    MaskRules, Nm, Point, Prices, Rect, Saw, Size, Street, Wafer, Weight, Yield, ceil_to,
+    common_step,
 };
 use std::{collections::BTreeMap, str::FromStr};
 
@@ -48,7 +49,7 @@ pub struct Die<S = Size> {
     pub same_chip: Option<bool>,
     /// The die's number in maps and reports, if `keep` has decided it. See [`Job::number_of`].
     pub number: Option<u64>,
-    /// The SHA-256 of the layout's file, if the run has written a mask or has `keep`.
+    /// The SHA-256 of the layout's file, if the run has written a mask or a receipt, or has `keep`.
     pub layout_hash: Option<String>,
 }
 
@@ -92,11 +93,6 @@ impl<S> Die<S> {
             number: self.number,
             layout_hash: self.layout_hash,
         }
-    }
-
-    /// Returns the name of whoever pays for the die: its customer, or else the die itself.
-    pub fn payer(&self) -> &str {
-        self.customer.as_deref().unwrap_or(&self.name)
     }
 }
 
@@ -147,6 +143,7 @@ pub struct Rules {
     pub saw: Saw,
     pub mask: MaskRules,
     pub search: Search,
+    pub handover: Handover,
 }
 
 impl Default for Rules {
@@ -178,6 +175,7 @@ impl Default for Rules {
             saw: Saw::default(),
             mask: MaskRules::default(),
             search: Search::default(),
+            handover: Handover::default(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! How a job refers to a layout: a file, a cell in it, and the part of the cell that is the die.
 
-use crate::{Point, Rect};
+use crate::{Point, Rect, Size};
 
 /// A reference to a cell in a layout file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +15,8 @@ pub struct Layout {
     /// The outline of the die or mark in the cell's own coordinates, which measuring fills in. For
     /// the layout of a [`Frame`](crate::Frame), it is the extent of the shapes.
     pub frame: Rect,
+    /// The size that the job has declared for the die, which measuring records for the receipt.
+    pub declared: Option<Size>,
     /// The SHA-256 that the file must have, as it is stored and before any unpacking.
     pub sha256: Option<String>,
 }
@@ -26,6 +28,7 @@ impl Layout {
             follows_top_cell: cell.is_none(),
             cell,
             frame: Rect::default(),
+            declared: None,
             sha256: None,
         }
     }

@@ -28,6 +28,7 @@ mod error;
 mod fixed;
 mod frame;
 mod geometry;
+mod handover;
 mod job;
 mod kept;
 mod layer;
@@ -53,6 +54,7 @@ pub use error::{
 };
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
+pub use handover::{Customer, Handover, Shipment};
 pub use job::{Die, Draft, FIELD, Job, MaxPlates, Method, Rules, Search};
 pub use kept::{EarlierDie, EarlierRun, EarlierShots, KeptDie, KeptPlate, Map};
 pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
@@ -67,8 +69,8 @@ pub use mask::{
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{
-    Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice, Packing,
-    Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
+    Addresses, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice,
+    Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
 };
 pub use prices::{Cents, Prices};
 pub use quote::{Cost, Quote};

@@ -14,6 +14,12 @@ pub const SIDE: Nm = 1_000 * MILLIMETRE;
 pub const PLATE_SIDE: Nm = 1_000 * SIDE;
 /// The longest name of a die, in bytes. A GDSII text holds 512.
 pub const NAME_BYTES: usize = 500;
+/// The longest name of a lot or a wafer, in bytes.
+pub const ID_BYTES: usize = 80;
+/// The most files that one format may write into its subfolder.
+pub const FILES_IN_SUBFOLDER: usize = 100_000;
+/// The most chips in a shipping list.
+pub const SHIPPED_CHIPS: u64 = 10_000_000;
 /// The most dies on one wafer, good or lost.
 pub const CHIPS: u64 = 2_000_000;
 /// The most marks on a wafer.

@@ -3,8 +3,8 @@
 //! The price is divided in proportion to the silicon that each customer's chips take. The shares
 //! are rounded to cents by the largest remainder method, so that they add up to the price.
 
-use crate::{Cents, Job, Packing, Prices, Workpiece, limits};
-use std::{cmp::Reverse, collections::HashMap};
+use crate::{Cents, Customer, Job, Packing, Prices, Workpiece, limits};
+use std::cmp::Reverse;
 
 /// The price of a run, and who pays which part of it.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +14,7 @@ pub struct Quote {
     pub masks: u64,
     pub wafers: u64,
     pub total: Cents,
-    /// The shares, in the order in which the job first names each customer.
+    /// The shares, in the order of [`Job::customers`].
     pub costs: Vec<Cost>,
 }
 
@@ -46,19 +46,13 @@ impl Packing {
         let total = Cents(for_masks.saturating_add(prices.wafer.0.saturating_mul(wafers)));
 
         // Add up the silicon of each customer's dies.
-        let mut costs: Vec<Cost> = Vec::new();
-        let mut indices = HashMap::new();
-        for (die, silicon) in job.dies.iter().zip(self.charged_silicon(job)) {
-            let index = *indices.entry(die.payer()).or_insert(costs.len());
-            if index == costs.len() {
-                costs.push(Cost {
-                    customer: die.payer().into(),
-                    silicon: 0,
-                    amount: Cents(0),
-                });
-            }
-            costs[index].silicon += silicon;
-        }
+        let silicon = self.charged_silicon(job);
+        let cost = |customer: Customer| Cost {
+            customer: customer.name.into(),
+            silicon: customer.dies.iter().map(|&die| silicon[die]).sum(),
+            amount: Cents(0),
+        };
+        let mut costs = Vec::from_iter(job.customers().into_iter().map(cost));
 
         let weights = Vec::from_iter(costs.iter().map(|cost| cost.silicon));
         for (cost, cents) in costs.iter_mut().zip(apportioned(total.0, &weights)) {

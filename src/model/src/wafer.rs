@@ -182,6 +182,15 @@ impl Wafer {
             && !self.keep_out.iter().any(|zone| zone.overlaps(die))
     }
 
+    /// Returns the least distance from a rectangle to the rim or the flat, or a negative length if
+    /// the rectangle reaches beyond them.
+    pub fn rim_distance(&self, rect: Rect) -> Nm {
+        let squared = |corner: Point| i128::from(corner.x).pow(2) + i128::from(corner.y).pow(2);
+        let farthest = rect.corners().map(squared).into_iter().fold(0, i128::max);
+        let to_rim = self.diameter / 2 - farthest.isqrt() as Nm;
+        to_rim.min(rect.min.y - self.bottom())
+    }
+
     /// Returns the length within the wafer of the cut at `position` on `axis`. The flat shortens
     /// it, and the notch is ignored.
     pub fn chord(&self, axis: Axis, position: Nm) -> Nm {

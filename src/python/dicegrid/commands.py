@@ -49,21 +49,24 @@ def export(
     plugin_dir: StrPath | Iterable[StrPath] = (),
     threads: int | None = None,
     revise: bool = False,
+    **keys: object,
 ) -> Packed:
     """Writes a result's files again, from today's layouts, without moving a die.
 
     `result` is what `pack` returned, a `result.json` or its folder. Without `out`, the files go into its own folder.
-    Only with `revise` are the masks of a frozen folder replaced.
+    Only with `revise` are the masks of a frozen folder replaced. Further arguments may change `anonymous`, `lot` and
+    `wafer_ids`.
     """
     call = Call(formats, threads, plugin_dir, server, progress, revise)
+    changes = jobs.arguments(keys)
     if isinstance(result, Packed) and out is not None and not result.is_stored():
-        text = _native.export_json(result._json, result._base, path_of(out), call.native)
+        text = _native.export_json(result._json, changes, result._base, path_of(out), call.native)
         return Packed.parse(text, path_of(out), call.warnings)
     path = path_of(result)
     if path.is_dir():
         path /= RESULT
     folder = path.parent if out is None else path_of(out)
-    return Packed.parse(_native.export_file(path, folder, call.native), folder, call.warnings)
+    return Packed.parse(_native.export_file(path, changes, folder, call.native), folder, call.warnings)
 
 
 def freeze(
@@ -92,7 +95,8 @@ def recut(
     """Writes the cut programs of a mask that is made, for other orders or another saw. No die and no shot moves.
 
     `result` is what `pack` has stored, a `result.json` or its folder. With `order`, the dies that it does not name have
-    no order. Further arguments change the saw, the yield or the prices, such as `blade="50um"` or `yield_=0.9`.
+    no order. Further arguments change the saw, the yield or the prices, such as `blade="50um"` or `yield_=0.9`,
+    or any key that `export` takes.
     """
     call = Call(formats, None, plugin_dir, server, None)
     text = _native.recut(path_of(result), jobs.arguments({"order": order, **keys}), path_of(out), call.native)

@@ -40,8 +40,14 @@ mod _native {
 
     /// Writes the files of a stored `result.json` again, and returns the new result as JSON.
     #[pyfunction]
-    fn export_file(py: Python, result: PathBuf, out: PathBuf, call: Call) -> PyResult<String> {
-        call.run(py, move |workspace| workspace.export(&result, &out))
+    fn export_file(
+        py: Python,
+        result: PathBuf,
+        keys: String,
+        out: PathBuf,
+        call: Call,
+    ) -> PyResult<String> {
+        call.run(py, move |it| it.export(&result, &settings_of(&keys)?, &out))
     }
 
     /// Does the same for a result given as JSON. Its layouts' paths start from `base`.
@@ -49,12 +55,15 @@ mod _native {
     fn export_json(
         py: Python,
         result: &str,
+        keys: String,
         base: PathBuf,
         out: PathBuf,
         call: Call,
     ) -> PyResult<String> {
         let saved = outcome(py, result)?;
-        call.run(py, move |it| it.export_outcome(saved, &base, &out))
+        call.run(py, move |it| {
+            it.export_outcome(saved, &settings_of(&keys)?, &base, &out)
+        })
     }
 
     /// Writes the files of a stored result for the orders and the saw that the keyword arguments
@@ -93,6 +102,7 @@ mod _native {
     #[pyfunction]
     fn maps(py: Python, result: &str, most: usize) -> PyResult<Vec<String>> {
         let Outcome { job, packing, .. } = outcome(py, result)?;
+        let job = job.as_shown();
         let workpieces = || Workpiece::all(&job, &packing).take(most);
         Ok(py.detach(|| workpieces().map(dicegrid_svg::draw).collect()))
     }

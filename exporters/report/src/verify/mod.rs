@@ -2,16 +2,19 @@
 //! result.
 
 mod sheets;
-mod text;
+pub mod text;
 
+use crate::page::is_whole;
+use dicegrid_layout::Layouts;
 use dicegrid_model::{Job, Packing};
 
 /// Lists what is wrong with the report.
 pub fn verify(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
-    if !page.starts_with("<!DOCTYPE html>") || !page.trim_end().ends_with("</html>") {
+    if !is_whole(page) {
         return vec!["it is no whole report".into()];
     }
     let mut faults = sheets::faults(page, job, packing);
-    faults.extend(text::fault(page, job, packing));
+    let anew = crate::report(job, packing, &Layouts::default());
+    faults.extend(text::fault(page, &anew));
     faults
 }

@@ -1,17 +1,15 @@
-//! Compares a report's text with that of a report that is made anew from the result.
+//! Compares a page's text with that of a page that is made anew from the result.
 //!
 //! Only the text and the maps' data are compared, so the styling may change between releases. The
-//! findings are left out, since they come from the layouts, which `check` does not open.
-
-use dicegrid_layout::Layouts;
-use dicegrid_model::{Job, Packing};
+//! findings and measurements are left out, since they come from the layouts, which `check` does not open.
 
 /// The start and the end of each part of the page that is not compared.
-const LEFT_OUT: [[&str; 2]; 5] = [
+const LEFT_OUT: [[&str; 2]; 6] = [
     ["<style", "</style>"],
     ["<script type=\"module\"", "</script>"],
     ["<section id=\"findings\"", "</section>"],
     ["<aside", "</aside>"],
+    ["<dd class=\"measured\"", "</dd>"],
     // The reports of earlier releases may give the largest chips too small.
     ["<dt>oversize</dt>", "<dt>"],
 ];
@@ -19,9 +17,8 @@ const LEFT_OUT: [[&str; 2]; 5] = [
 const CONTEXT: usize = 40;
 
 /// Describes the first difference, if there is one.
-pub fn fault(page: &str, job: &Job, packing: &Packing) -> Option<String> {
-    let anew = crate::report(job, packing, &Layouts::default());
-    let [found, meant] = [page, &anew].map(texts);
+pub fn fault(page: &str, anew: &str) -> Option<String> {
+    let [found, meant] = [page, anew].map(texts);
     let index = (0..found.len().max(meant.len())).find(|&at| found.get(at) != meant.get(at))?;
     let before = meant[index.saturating_sub(3)..index].join(" ");
     let before = excerpt(&before, before.len());

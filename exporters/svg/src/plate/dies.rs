@@ -68,12 +68,12 @@ fn caption(view: View, job: &Job, placement: &Placement) -> Group {
     let number = job.number_of(placement.die);
     let marked = format!("{number}{turned}{spare}");
     let name = &die.name;
-    let choices = [
-        vec![marked.clone(), name.clone()],
-        vec![format!("{marked}: {name}")],
-        vec![marked],
-        vec![format!("{number}{turned}")],
-    ];
+    let mut choices = vec![vec![marked.clone()], vec![format!("{number}{turned}")]];
+    // An anonymous die's name would only repeat its number.
+    if !job.rules.handover.is_anonymous {
+        let one_line = vec![format!("{marked}: {name}")];
+        choices.splice(..0, [vec![marked, name.clone()], one_line]);
+    }
     let arrangements = |lines| {
         [(width, height, 0), (height, width, -90)]
             .map(|(along, across, angle)| (lines, largest_font(lines, along, across), angle))

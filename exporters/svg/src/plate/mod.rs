@@ -1,7 +1,7 @@
 //! Draws the map of one plate.
 
-mod dies;
-mod dimensions;
+pub mod dies;
+pub mod dimensions;
 
 use crate::cuts::cuts;
 use crate::legend::{Entry, Key, Legend};
@@ -10,13 +10,12 @@ use crate::palette::{CUT, FRAME, Palette, WASTE};
 use dicegrid_model::{
     Axis, Job, Placement, Plate, Point, Rect, Size, Workpiece, counted, grouped, in_mm, in_um,
 };
-use dimensions::dimensions;
-use std::collections::BTreeMap;
+use dimensions::{line_dimensions, overall_dimensions};
 use svg::Node;
 use svg::node::element::{Group, Title};
 
 /// The most dies on a plate that get captions and tooltips. More would be too small for them.
-const MOST_LABELLED: usize = 3_000;
+pub const MOST_LABELLED: usize = 3_000;
 
 /// Returns the map's title. `check` expects it in stored maps too, so its wording must not change.
 pub fn heading(workpiece: Workpiece) -> String {
@@ -28,7 +27,7 @@ pub fn heading(workpiece: Workpiece) -> String {
 pub fn plate_map(workpiece: Workpiece) -> String {
     let Workpiece { job, plate, .. } = workpiece;
     let view = View::new(plate.outline(), 680.0);
-    let kinds = kinds(plate);
+    let kinds = plate.placements_by_die();
     let palette = Palette::of(workpiece);
     let has_numbers = plate.dies.len() <= MOST_LABELLED;
     let dies = match has_numbers {
@@ -54,7 +53,8 @@ pub fn plate_map(workpiece: Workpiece) -> String {
         background(view, plate).into(),
         dies.into(),
         cuts(view, workpiece).into(),
-        dimensions(view, plate).into(),
+        line_dimensions(view, plate).into(),
+        overall_dimensions(view, plate).into(),
         legend.into(),
         view.scale_bar(bottom + 62.0).into(),
     ];
@@ -92,16 +92,6 @@ fn background(view: View, plate: &Plate) -> Group {
     }
     let grid = Rect::at(Point::default(), plate.size);
     background.add(view.rectangle(grid).set("fill", WASTE))
-}
-
-/// Groups the placements by their die's index in the job.
-fn kinds(plate: &Plate) -> BTreeMap<usize, Vec<&Placement>> {
-    let mut kinds: BTreeMap<usize, Vec<_>> = BTreeMap::new();
-    plate
-        .dies
-        .iter()
-        .for_each(|placement| kinds.entry(placement.die).or_default().push(placement));
-    kinds
 }
 
 fn entry<'a>(job: &'a Job, index: usize, placed: &[&Placement], chip: Option<&Size>) -> Entry<'a> {

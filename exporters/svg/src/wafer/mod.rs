@@ -1,9 +1,9 @@
 //! Draws the map of one wafer.
 
-mod chips;
-mod numbers;
+pub mod chips;
+pub mod numbers;
 pub mod outline;
-mod shots;
+pub mod shots;
 
 use crate::cuts::cuts;
 use crate::legend::{Entry, Key, Legend};
@@ -61,7 +61,7 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     }
     if stepping {
         keys.insert(1, (Key::Area(LOST), "lost die"));
-        if let Some(borders) = shots::borders(view, plate, map) {
+        if let Some(borders) = shots::borders(view, plate, map).filter(|_| plate.dies.len() > 1) {
             parts.push(borders.into());
             keys.push((Key::Line(INK), "a shot's border"));
         }
@@ -91,7 +91,7 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
 }
 
 /// Returns the box around the wafer and the shots that hang over its rim.
-fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
+pub fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
     let outline = plate.outline();
     let corners = map.corners().filter(|_| job.rules.stepping);
     let shots = corners.map(|corner| outline.moved(corner));
@@ -130,7 +130,7 @@ fn clip_path(view: View, wafer: &Wafer) -> String {
     format!("url(#{})", clip_id(view, wafer))
 }
 
-fn good_chips(view: View, workpiece: Workpiece, palette: &Palette, detail: Detail) -> Group {
+pub fn good_chips(view: View, workpiece: Workpiece, palette: &Palette, detail: Detail) -> Group {
     let mut by_die: BTreeMap<usize, Vec<Chip>> = BTreeMap::new();
     for chip in workpiece.good_chips() {
         by_die.entry(chip.placement.die).or_default().push(chip);
@@ -160,7 +160,7 @@ fn obstacles(view: View, job: &Job, wafer: &Wafer) -> Group {
 }
 
 /// Draws the rim, and the edge exclusion as a dashed line.
-fn edges(view: View, wafer: &Wafer) -> Group {
+pub fn edges(view: View, wafer: &Wafer) -> Group {
     let ring = line(outline(view, wafer, wafer.edge), GUIDE, 1.2);
     Group::new()
         .add(ring.set("stroke-dasharray", "6 4"))
@@ -168,7 +168,7 @@ fn edges(view: View, wafer: &Wafer) -> Group {
 }
 
 /// Labels the flat or the notch, below the drawing.
-fn flat_or_notch_label(view: View, wafer: &Wafer) -> Group {
+pub fn flat_or_notch_label(view: View, wafer: &Wafer) -> Group {
     let name = match (wafer.flat, wafer.notch) {
         (0, 0) => return Group::new(),
         (0, _) => "▲ notch".into(),

@@ -39,24 +39,39 @@ impl<'a> Numbers<'a> {
     /// Reserves a corner of each shot for its tag, if there is one that leaves room for all the
     /// dies' numbers.
     pub fn with_room_for_shots(self) -> Self {
+        let numbered = self.numbered_dies();
+        let mut choices = self.corners().into_iter().map(|corner| Self {
+            tag: Some(corner),
+            ..self
+        });
+        let choice = choices.find(|choice| choice.numbered_dies() == numbered);
+        choice.unwrap_or(self)
+    }
+
+    /// Reserves a corner of each shot for its tag, if there is one that has no die.
+    pub fn with_empty_corner_for_shots(self) -> Self {
+        let dies = &self.workpiece.plate.dies;
+        let is_empty = |corner: &Rect| dies.iter().all(|die| !die.outline.overlaps(*corner));
+        match self.corners().into_iter().find(is_empty) {
+            None => self.with_room_for_shots(),
+            tag => Self { tag, ..self },
+        }
+    }
+
+    /// Lists the places that a tag can have in a shot. There are none if the shots are too small.
+    fn corners(&self) -> Vec<Rect> {
         let (width, height) = tag_size(&self.map.shots.len().to_string());
         let size = Size::new(self.view.span_of(width), self.view.span_of(height));
         let outline = self.workpiece.plate.outline();
         let twice = size + size;
         if !twice.fits_in(outline.size()) || outline.size().area() < ROOM_FOR_TAG * size.area() {
-            return self;
+            return Vec::new();
         }
         let Rect { min, max } = outline;
         let [left, right] = [min.x, max.x - size.width];
         let [top, bottom] = [max.y - size.height, min.y];
         let corners = [(left, top), (right, top), (left, bottom), (right, bottom)];
-        let mut choices = corners.into_iter().map(|(x, y)| Self {
-            tag: Some(Rect::at(Point::new(x, y), size)),
-            ..self
-        });
-        let numbered = self.numbered_dies();
-        let choice = choices.find(|choice| choice.numbered_dies() == numbered);
-        choice.unwrap_or(self)
+        Vec::from(corners.map(|(x, y)| Rect::at(Point::new(x, y), size)))
     }
 
     /// Counts the dies of the plate that have room for their numbers.

@@ -19,15 +19,14 @@ pub fn lost(workpiece: Workpiece, wafer: &Wafer) -> Vec<Rect> {
     lost.iter().map(|chip| chip.outline).collect()
 }
 
-/// Draws the shots' borders. Returns `None` if a shot has only one die, or is so small that the
-/// borders would hide the chips.
+/// Draws the shots' borders. Returns `None` if a shot is so small that they would hide the chips.
 pub fn borders(view: View, plate: &Plate, map: &ShotMap) -> Option<Path> {
     let outline = plate.outline();
     let side = view.length(outline.size().width.min(outline.size().height));
     let outlines = map.corners().map(|corner| outline.moved(corner));
     // The stroke's width is in twentieths of a pixel, like the path's coordinates.
     let width = side.min(24.0).round();
-    (plate.dies.len() > 1 && side >= 8.0).then(|| {
+    (side >= 8.0).then(|| {
         view.rectangles(outlines)
             .set("fill", "none")
             .set("stroke", INK)

@@ -1,7 +1,7 @@
 //! The commands and their flags.
 
 use super::backend_flags::{BackendFlags, EngineFlags};
-use super::job_flags::{JobFlags, ListFlags, RecutFlags};
+use super::job_flags::{ExportFlags, JobFlags, ListFlags, RecutFlags};
 use super::serve_flags::ServeFlags;
 use clap::{Parser, Subcommand};
 use dicegrid_engine::Formats;
@@ -64,6 +64,8 @@ pub enum Command {
         output: OutputFlags,
         #[arg(long, help = REVISE_HELP)]
         revise: bool,
+        #[command(flatten)]
+        flags: ExportFlags,
         #[command(flatten)]
         engine: EngineFlags,
     },
@@ -153,8 +155,9 @@ pub struct ReportFlags {
 }
 
 fn formats_help() -> String {
-    let names = Formats::all().names().join(",");
-    format!("The files beside result.json: some of {names}, or none [default: all but oas]")
+    let all = Formats::all().names().join(", ");
+    let usual = Formats::usual().names().join(",");
+    format!("The files beside result.json: some of {all}; or none [default: {usual}]")
 }
 
 #[derive(clap::Args)]

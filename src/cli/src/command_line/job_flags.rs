@@ -11,6 +11,8 @@ use std::marker::PhantomData;
 
 /// The flags of `pack`.
 pub type JobFlags = Flags<WholeJob>;
+/// The flags of `export`.
+pub type ExportFlags = Flags<Export>;
 /// The flags of `recut`.
 pub type RecutFlags = Flags<Recut>;
 /// The flags of `boxes`.
@@ -26,6 +28,8 @@ pub trait FlagSet {
 
 /// The flags for the keys of a job, and `--set`.
 pub struct WholeJob;
+/// The flags for the keys that an export may change, and `--set`.
+pub struct Export;
 /// The flags for the keys that a recut may change, and `--set`.
 pub struct Recut;
 /// The flags that say how to read a user's list of dies, such as a spreadsheet.
@@ -33,13 +37,28 @@ pub struct ListOptions;
 
 impl FlagSet for WholeJob {
     fn flags() -> Vec<KeyFlag> {
-        with_set(flags_of(&keys::describe()), "any key of a job file")
+        with_set(
+            flags_of(&keys::describe()),
+            "any key of a job file, such as saw.slots=20",
+        )
+    }
+}
+
+impl FlagSet for Export {
+    fn flags() -> Vec<KeyFlag> {
+        with_set(
+            flags_of(&keys::describe_export()),
+            "a key for handing over, such as anonymous=no",
+        )
     }
 }
 
 impl FlagSet for Recut {
     fn flags() -> Vec<KeyFlag> {
-        with_set(flags_of(&keys::describe_recut()), "any key of the saw")
+        with_set(
+            flags_of(&keys::describe_recut()),
+            "any key of the saw, such as saw.slots=20",
+        )
     }
 }
 
@@ -53,7 +72,7 @@ fn with_set(mut flags: Vec<KeyFlag>, what_it_sets: &str) -> Vec<KeyFlag> {
             about: None,
         },
         path: String::new(),
-        help: format!("Set {what_it_sets}, such as saw.slots=20. May be repeated"),
+        help: format!("Set {what_it_sets}. May be repeated"),
         overrides: Vec::new(),
     });
     flags

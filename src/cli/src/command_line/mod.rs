@@ -19,7 +19,7 @@ use dicegrid_daemon::{Client, Isolated, local_engine};
 use dicegrid_engine::{Formats, Freeze, Outcome, RESULT, Workspace, write_json};
 use dicegrid_input::JobSource;
 use dicegrid_model::{Error, ErrorKind, Result, counted, listed};
-use job_flags::{JobFlags, RecutFlags};
+use job_flags::{ExportFlags, JobFlags, RecutFlags};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{ffi::OsString, fs::File};
@@ -65,8 +65,9 @@ fn run(command: Command) -> Result<()> {
             result,
             output,
             revise,
+            flags,
             engine,
-        } => export(result, &output, revise, &engine),
+        } => export(result, &flags, &output, revise, &engine),
         Command::Freeze { folder, engine } => freeze(folder, &engine),
         Command::Recut {
             result,
@@ -169,6 +170,7 @@ fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFl
 /// Runs `dicegrid export`. `result` is a `result.json` or its folder.
 fn export(
     mut result: PathBuf,
+    flags: &ExportFlags,
     output: &OutputFlags,
     may_revise: bool,
     engine: &EngineFlags,
@@ -182,10 +184,11 @@ fn export(
         .as_deref()
         .or(own_folder)
         .unwrap_or(Path::new("."));
+    let settings = flags.settings()?;
     let formats = output.formats.clone();
     let outcome = in_workspace(engine, formats, Terminal::for_files, |mut workspace, _| {
         workspace.may_revise = may_revise;
-        workspace.export(&result, out)
+        workspace.export(&result, &settings, out)
     })?;
     report(&outcome, output, out)
 }

@@ -2,16 +2,32 @@
 
 use dicegrid_daemon::Objective;
 use dicegrid_engine::{Freeze, Outcome};
-use dicegrid_model::{escaped, listed};
+use dicegrid_model::{counted, escaped, listed};
 use dicegrid_summary::{Summary, Topic};
+use std::collections::BTreeMap;
 use std::io::{Result, Write};
 use std::path::Path;
 
 /// Prints the packing's summary, and the files that were written into `folder`.
 pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
     let summary = Summary::new(&outcome.job, &outcome.packing);
-    let files = format!("{}: {}", folder.display(), listed(outcome.file_names()));
+    let files = format!("{}: {}", folder.display(), listed(top_level_names(outcome)));
     write!(out, "{summary}{}", Topic::new("files", [files]))
+}
+
+/// Lists the files in the output folder itself, and then each subfolder with its number of files.
+fn top_level_names(outcome: &Outcome) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut subfolders = BTreeMap::new();
+    for name in outcome.file_names() {
+        match name.split_once('/') {
+            Some((subfolder, _)) => *subfolders.entry(subfolder).or_insert(0) += 1,
+            None => names.push(name.to_owned()),
+        }
+    }
+    let with_count = |(name, files)| format!("{name}/ with {}", counted(files, "file"));
+    names.extend(subfolders.into_iter().map(with_count));
+    names
 }
 
 /// Prints which masks are frozen, each with its SHA-256 for the fab to compare.

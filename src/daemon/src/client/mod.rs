@@ -17,6 +17,7 @@ use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
 use dicegrid_proto::v1::{self, event::Kind, export_request, inspect_request, pack_stream_request};
 use refusal::GrpcOnly;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::{fs::File, path::Path, time::Duration};
 use tokio::{io::AsyncReadExt, runtime::Runtime, sync::mpsc};
@@ -143,24 +144,21 @@ impl Client {
                     files.0.clear();
                 }
                 let _temporary = add_result(&mut files, &saved, folder)?;
-                self.export(&files, output, folder, monitor)
+                let outcome = self.export(&files, output, folder, monitor)?;
+                self.expect_honoured(&wire::job::newer_keys(&saved.job), outcome)
             }
             Task::Recut(saved, wanted) => {
                 let mut files = Sources::default();
                 let _temporary = add_result(&mut files, &saved, folder)?;
-                self.recut(
-                    &files,
-                    wire::recut::to_wire(wanted, output),
-                    folder,
-                    monitor,
-                )
+                let task = wire::recut::to_wire(wanted, output);
+                let outcome = self.recut(&files, task, folder, monitor)?;
+                self.expect_honoured(&wire::job::handover_keys(&saved.job.rules), outcome)
             }
             Task::Check => self.check(folder, monitor),
         }
     }
 
-    /// Calls `PackStream`, and writes the output files into `folder`. Fails if the server has
-    /// ignored a key of the job because it is too old to know it.
+    /// Calls `PackStream`, and writes the output files into `folder`.
     fn pack(
         &self,
         draft: Draft,
@@ -196,12 +194,18 @@ impl Client {
                            what has changed; upgrade it, or pack without --server";
             monitor.warn(warning.into());
         }
+        self.expect_honoured(&asked, outcome)
+    }
+
+    /// Fails if the server has ignored one of the keys that were `asked`, because it is too old to
+    /// know it.
+    fn expect_honoured(&self, asked: &BTreeSet<&str>, outcome: Outcome) -> Result<Outcome> {
         let honoured = wire::job::newer_keys(&outcome.job);
         match asked.difference(&honoured).next() {
             None => Ok(outcome),
             Some(key) => Err(Error::input(
                 &self.url,
-                format!("the server does not know `{key}`; upgrade it, or pack without --server"),
+                format!("the server does not know `{key}`; upgrade it, or do without --server"),
             )),
         }
     }

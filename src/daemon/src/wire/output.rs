@@ -17,6 +17,7 @@ pub fn to_wire(formats: &Formats, date: i64) -> v1::Output {
     v1::Output {
         formats: formats.names().iter().map(code).collect(),
         source_date_epoch: date,
+        ..v1::Output::default()
     }
 }
 

@@ -9,7 +9,7 @@
 use super::fields::{fields, malformed};
 use super::{job, list_limits, output};
 use dicegrid_engine::Formats;
-use dicegrid_model::{Draft, Error, KeptPlate, Result};
+use dicegrid_model::{Draft, Error, Handover, KeptPlate, Result};
 use dicegrid_proto::v1;
 use prost::Message;
 
@@ -37,6 +37,22 @@ pub struct Output {
     pub formats: Formats,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
+    /// The changes to the job's rules for handing over. What is `None` or empty stays as it is.
+    is_anonymous: Option<bool>,
+    lot: Option<String>,
+    wafer_ids: Vec<String>,
+}
+
+impl Output {
+    /// Makes the call's changes to the rules for handing over, and validates them.
+    pub fn change(&self, handover: &mut Handover) -> Result<()> {
+        handover.is_anonymous = self.is_anonymous.unwrap_or(handover.is_anonymous);
+        handover.lot = self.lot.clone().or(handover.lot.take());
+        if !self.wafer_ids.is_empty() {
+            handover.wafer_ids.clone_from(&self.wafer_ids);
+        }
+        handover.validate()
+    }
 }
 
 /// Decodes and validates a `Task`, or a `PackRequest`, whose first fields are the same.
@@ -69,6 +85,9 @@ pub fn output_from_wire(wire: v1::Output) -> Result<Output> {
     Ok(Output {
         formats: output::formats_from_wire(&wire)?,
         date: wire.source_date_epoch,
+        is_anonymous: wire.anonymous,
+        lot: job::unless_empty(wire.lot),
+        wafer_ids: wire.wafer_ids,
     })
 }
 

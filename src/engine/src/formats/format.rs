@@ -3,8 +3,9 @@
 use super::naming::Naming;
 use super::writer::Writer;
 use crate::outcome::StoredFile;
+use dicegrid_bin_maps::MapFormat;
 use dicegrid_layout::FileFormat;
-use dicegrid_model::{Monitor, Result, Workpiece};
+use dicegrid_model::{Job, Monitor, Result, Workpiece};
 use std::path::Path;
 
 /// The outcome of verifying a file: its faults, or an error if it cannot be read at all.
@@ -41,19 +42,53 @@ pub trait Format: Sync {
         self.mask().is_some()
     }
 
+    /// Returns the format of bin maps if this format is one. The customers' folders get those too.
+    fn bin_map(&self) -> Option<MapFormat> {
+        None
+    }
+
+    /// Whether the format is given the job with all its names, even if that is anonymous.
+    fn sees_names(&self) -> bool {
+        self.mask().is_some()
+    }
+
+    /// Whether the format's files state the lot or the wafers' IDs.
+    fn states_wafer_ids(&self) -> bool {
+        false
+    }
+
+    /// Whether the format's files state the SHA-256 of the layouts.
+    fn states_hashes(&self) -> bool {
+        self.mask().is_some()
+    }
+
+    /// Names what a job lacks for the format to have any file, if anything.
+    fn missing_in(&self, job: &Job) -> Option<&'static str> {
+        missing_wafer(job).filter(|_| self.naming().needs_wafer())
+    }
+
     /// Writes whichever files the format has for a workpiece. With [`Naming::PerWorkpiece`] it is
     /// called for each plate and each wafer. Otherwise it is called once, with the first plate.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()>;
 
-    /// Reads one of the format's files back, and compares it with the packing. Files of earlier
-    /// releases must pass.
-    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict;
+    /// Reads the format's files back, compares them with the packing, and returns a verdict for each.
+    /// There is at least one. Files of earlier releases must pass.
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict>;
+}
+
+/// Names the wafer if the job has none, for [`Format::missing_in`].
+pub fn missing_wafer(job: &Job) -> Option<&'static str> {
+    job.rules.wafer.is_none().then_some("a `wafer` (--wafer)")
 }
 
 /// A file to verify, with what a format may need to know about it.
 #[derive(Clone, Copy)]
 pub struct WrittenFile<'a> {
+    /// The file's name within the output folder.
+    pub name: &'a str,
     pub path: &'a Path,
+    /// What the file is about. For a file about the whole run, that is the first plate.
+    pub workpiece: Workpiece<'a>,
     pub extension: &'a str,
     /// All the files that the result lists.
     pub files: &'a [StoredFile],

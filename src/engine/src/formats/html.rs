@@ -37,8 +37,13 @@ impl Format for Report {
         writer.file(REPORT, |out| out.write_all(page.as_bytes()))
     }
 
-    fn verify(&self, Workpiece { job, packing, .. }: Workpiece, file: WrittenFile) -> Verdict {
-        let page = fs::read_to_string(file.path)?;
-        Ok(dicegrid_report::verify(&page, job, packing))
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
+        files.iter().map(verify_report).collect()
     }
+}
+
+fn verify_report(file: &WrittenFile) -> Verdict {
+    let Workpiece { job, packing, .. } = file.workpiece;
+    let page = fs::read_to_string(file.path)?;
+    Ok(dicegrid_report::verify(&page, job, packing))
 }

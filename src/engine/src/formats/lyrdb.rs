@@ -3,7 +3,7 @@
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
-use dicegrid_layout::{DesignKey, MergePlan};
+use dicegrid_layout::{DesignKey, Finding, MergePlan};
 use dicegrid_markers::{Marker, markers_of};
 use dicegrid_model::{Layout, Point, Result, Workpiece};
 use std::{collections::BTreeMap, fs};
@@ -26,6 +26,12 @@ impl Format for Markers {
         true
     }
 
+    /// The markers need the layouts' labels to look up their findings, and leave the names out by
+    /// themselves.
+    fn sees_names(&self) -> bool {
+        true
+    }
+
     /// Marks each design's findings on its first copy. It writes no file unless some finding has a
     /// place to show.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
@@ -33,11 +39,25 @@ impl Format for Markers {
             return Ok(());
         }
         let layouts = writer.layouts;
-        let merge = MergePlan::plan(workpiece, layouts, &writer.formats.masks())?;
+        let merge = MergePlan::plan(workpiece, layouts, &writer.masks)?;
+        let is_anonymous = workpiece.job.rules.handover.is_anonymous;
+        let shown = |finding: &Finding| match is_anonymous {
+            true => finding.without_names(),
+            false => finding.clone(),
+        };
+        let with_findings = |(key, copy)| {
+            let findings = layouts.findings_of(&key).iter().map(shown);
+            (copy, Vec::from_iter(findings))
+        };
+        let copies = Vec::from_iter(first_copies(workpiece).into_iter().map(with_findings));
         let mut markers = Vec::new();
-        for (key, (layout, origin, turned)) in first_copies(workpiece) {
-            let findings = layouts.findings_of(&key).iter();
-            let own = findings.flat_map(|it| markers_of(it, &layout.file, Some(layout.frame)));
+        for &((layout, origin, turned), ref findings) in &copies {
+            let file = if is_anonymous {
+                "a layout"
+            } else {
+                &layout.file
+            };
+            let own = (findings.iter()).flat_map(|it| markers_of(it, file, Some(layout.frame)));
             markers.extend(own.map(|marker| Marker {
                 cell: &merge.plate_cell,
                 rect: marker.rect.map(|rect| rect.turned(turned).moved(origin)),
@@ -52,14 +72,18 @@ impl Format for Markers {
         })
     }
 
-    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
-        let boxes = dicegrid_markers::read_boxes(&fs::read_to_string(file.path)?)
-            .map_err(|cause| format!("it is no marker database: {cause}"))?;
-        let is_empty = boxes.is_empty() || workpiece.layouts().next().is_none();
-        Ok(Vec::from_iter(
-            is_empty.then(|| "it marks no layout of the plate".into()),
-        ))
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
+        files.iter().map(verify_markers).collect()
     }
+}
+
+fn verify_markers(file: &WrittenFile) -> Verdict {
+    let boxes = dicegrid_markers::read_boxes(&fs::read_to_string(file.path)?)
+        .map_err(|cause| format!("it is no marker database: {cause}"))?;
+    let is_empty = boxes.is_empty() || file.workpiece.layouts().next().is_none();
+    Ok(Vec::from_iter(
+        is_empty.then(|| "it marks no layout of the plate".into()),
+    ))
 }
 
 /// Finds the first copy of each design on the plate. Returns its layout, its origin on the plate,

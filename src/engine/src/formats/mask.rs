@@ -51,7 +51,7 @@ impl Format for Mask {
     /// Writes the masks in all the formats that the run asks for, and then their manifest. Only the
     /// first of those formats does so, and the other writes nothing.
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
-        let formats = writer.formats.masks();
+        let formats = writer.masks.clone();
         if !workpiece.has_mask() || formats.first() != Some(&self.0) {
             return Ok(());
         }
@@ -91,30 +91,35 @@ impl Format for Mask {
         writer.file(&manifest_name, |out| write_json(&manifest, out))
     }
 
-    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
-        let folder = file.path.parent().unwrap_or(Path::new(""));
-        let manifest = read_manifest(folder, workpiece);
-        if file.extension == MANIFEST {
-            let is_same_file = |label: &str, other: &str| {
-                label == other || is_same(&folder.join(label), &folder.join(other))
-            };
-            let masks = masks_among(file.files, workpiece);
-            return Ok(manifest?.faults(workpiece, &masks, &is_same_file));
-        }
-        let labels = BTreeSet::from_iter(workpiece.job.files().map(|(label, _)| label));
-        let mask = Source::file("", file.path).merged_from(labels.len());
-        let total = mask.size();
-        let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
-        // An unreadable manifest is reported when that file itself is verified.
-        let manifest = manifest.ok();
-        let mut faults =
-            dicegrid_mask::verify(workpiece, &mask, self.0, manifest.as_ref(), &watch)?;
-        let name = workpiece.file_name(MANIFEST);
-        if file.files.iter().all(|listed| listed.name != name) {
-            faults.push(format!("result.json lists no {name} for it"));
-        }
-        Ok(faults)
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
+        files.iter().map(|file| verify_file(self.0, file)).collect()
     }
+}
+
+/// Verifies a mask in this format, or a manifest.
+fn verify_file(format: FileFormat, file: &WrittenFile) -> Verdict {
+    let workpiece = file.workpiece;
+    let folder = file.path.parent().unwrap_or(Path::new(""));
+    let manifest = read_manifest(folder, workpiece);
+    if file.extension == MANIFEST {
+        let is_same_file = |label: &str, other: &str| {
+            label == other || is_same(&folder.join(label), &folder.join(other))
+        };
+        let masks = masks_among(file.files, workpiece);
+        return Ok(manifest?.faults(workpiece, &masks, &is_same_file));
+    }
+    let labels = BTreeSet::from_iter(workpiece.job.files().map(|(label, _)| label));
+    let mask = Source::file("", file.path).merged_from(labels.len());
+    let total = mask.size();
+    let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
+    // An unreadable manifest is reported when that file itself is verified.
+    let manifest = manifest.ok();
+    let mut faults = dicegrid_mask::verify(workpiece, &mask, format, manifest.as_ref(), &watch)?;
+    let name = workpiece.file_name(MANIFEST);
+    if file.files.iter().all(|listed| listed.name != name) {
+        faults.push(format!("result.json lists no {name} for it"));
+    }
+    Ok(faults)
 }
 
 /// Reads the manifest of a workpiece's masks. An error is a message without the file's name.

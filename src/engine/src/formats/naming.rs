@@ -5,6 +5,8 @@
 //! moved or removed if some format claims its name, and no name that is claimed leads out of the
 //! folder.
 
+use dicegrid_model::Workpiece;
+
 /// The names that a format gives to its files.
 #[derive(Clone, Copy)]
 pub enum Naming {
@@ -17,10 +19,6 @@ pub enum Naming {
     OneFile(&'static str),
     /// Any number of files about the run, at any depth in a subfolder, each with one of the
     /// extensions. Formats with different extensions may share a subfolder.
-    #[cfg_attr(
-        not(test),
-        expect(dead_code, reason = "only the tests' format has one")
-    )]
     Subfolder {
         folder: &'static str,
         extensions: &'static [&'static str],
@@ -63,6 +61,15 @@ impl Naming {
         }
     }
 
+    /// Returns the first extension that a file about this workpiece can have.
+    pub fn extension_for(self, workpiece: Workpiece) -> Option<&'static str> {
+        match self {
+            Self::PerWorkpiece { wafer, .. } if workpiece.is_wafer() => wafer.first().copied(),
+            Self::PerWorkpiece { plate, .. } => plate.first().copied(),
+            Self::OneFile(_) | Self::Subfolder { .. } => None,
+        }
+    }
+
     /// Whether the format writes its files workpiece by workpiece, and not once for the run.
     pub fn is_per_workpiece(self) -> bool {
         matches!(self, Self::PerWorkpiece { .. })
@@ -87,15 +94,14 @@ fn is_plain_part(part: &str) -> bool {
 }
 
 /// Whether Windows takes this name for a device, as it does `nul` and `COM1.txt`.
-fn is_windows_device(name: &str) -> bool {
+pub fn is_windows_device(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or(name).trim_end();
-    matches!(
-        stem.to_ascii_uppercase().as_bytes(),
-        b"CON"
-            | b"PRN"
-            | b"AUX"
-            | b"NUL"
-            | [b'C', b'O', b'M', b'0'..=b'9']
-            | [b'L', b'P', b'T', b'0'..=b'9']
-    )
+    let stem = stem.to_ascii_uppercase();
+    let is_port = stem.starts_with("COM") || stem.starts_with("LPT");
+    let has_one_digit = || {
+        stem[3..]
+            .parse()
+            .is_ok_and(|c: char| "0123456789¹²³".contains(c))
+    };
+    ["CON", "PRN", "AUX", "NUL"].contains(&&*stem) || (is_port && has_one_digit())
 }

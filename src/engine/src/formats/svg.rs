@@ -26,8 +26,15 @@ impl Format for Map {
         writer.file(&name, |out| out.write_all(picture.as_bytes()))
     }
 
-    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
-        let picture = fs::read_to_string(file.path)?;
-        Ok(Vec::from_iter(dicegrid_svg::verify(&picture, workpiece)))
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
+        files.iter().map(verify_map).collect()
     }
+}
+
+fn verify_map(file: &WrittenFile) -> Verdict {
+    let picture = fs::read_to_string(file.path)?;
+    Ok(Vec::from_iter(dicegrid_svg::verify(
+        &picture,
+        file.workpiece,
+    )))
 }

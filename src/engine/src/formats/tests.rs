@@ -33,10 +33,14 @@ impl Format for FolderPerDie {
         })
     }
 
-    fn verify(&self, _: Workpiece, file: WrittenFile) -> Verdict {
-        let is_a_size = fs::read_to_string(file.path)?.ends_with("µm");
-        Ok(Vec::from_iter((!is_a_size).then(|| "it is no size".into())))
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
+        files.iter().map(verify_size).collect()
     }
+}
+
+fn verify_size(file: &WrittenFile) -> Verdict {
+    let is_a_size = fs::read_to_string(file.path)?.ends_with("µm");
+    Ok(Vec::from_iter((!is_a_size).then(|| "it is no size".into())))
 }
 
 fn in_workspace<T>(formats: &str, work: impl FnOnce(Workspace) -> T) -> T {
@@ -100,7 +104,7 @@ fn a_run_replaces_its_subfolders_and_spares_the_users_files() {
     assert_eq!(dies["a/size.txt"], "2,000 × 2,000 µm");
     assert_eq!(check(&out), "sound");
 
-    in_workspace("svg", |it| it.export(&out.join("result.json"), &out)).unwrap();
+    in_workspace("svg", |it| it.export(&out.join("result.json"), &[], &out)).unwrap();
     assert_eq!(tree(&out.join("dies")), dies);
     assert_eq!(check(&out), "sound");
 }

@@ -1,9 +1,10 @@
 //! The writer through which formats create their files.
 
-use super::{Formats, is_output_name};
+use super::is_output_name;
 use crate::disk::{self, unwritable};
 use crate::outcome::StoredFile;
-use dicegrid_layout::Layouts;
+use dicegrid_bin_maps::MapFormat;
+use dicegrid_layout::{FileFormat, Layouts};
 use dicegrid_model::{Error, Monitor, Result};
 use std::io::{self, Write};
 use std::path::Path;
@@ -11,34 +12,19 @@ use std::path::Path;
 /// Creates a run's files in one folder, and records the name and the SHA-256 of each. It also
 /// carries what formats need besides the workpiece.
 pub struct Writer<'a> {
-    /// All the formats that the run writes.
-    pub formats: &'a Formats,
+    /// The formats of the masks, and those of the bin maps, that the run writes.
+    pub masks: Vec<FileFormat>,
+    pub bin_maps: Vec<MapFormat>,
     pub layouts: &'a Layouts,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
     pub monitor: &'a dyn Monitor,
-    folder: &'a Path,
-    files: Vec<StoredFile>,
+    pub folder: &'a Path,
+    /// The files that have been written so far.
+    pub files: Vec<StoredFile>,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(
-        folder: &'a Path,
-        formats: &'a Formats,
-        layouts: &'a Layouts,
-        date: i64,
-        monitor: &'a dyn Monitor,
-    ) -> Self {
-        Self {
-            formats,
-            layouts,
-            date,
-            monitor,
-            folder,
-            files: Vec::new(),
-        }
-    }
-
+impl Writer<'_> {
     /// Writes a file from a function whose only errors are those of I/O.
     pub fn file(
         &mut self,
@@ -65,9 +51,5 @@ impl<'a> Writer<'a> {
             sha256: sha256.clone(),
         });
         Ok(sha256)
-    }
-
-    pub fn into_files(self) -> Vec<StoredFile> {
-        self.files
     }
 }

@@ -35,8 +35,12 @@ impl Format for CutProgram {
         writer.file(&name, |out| program.write_yaml(out))
     }
 
-    fn verify(&self, workpiece: Workpiece, file: WrittenFile) -> Verdict {
-        let program = Program::from_yaml(&fs::read_to_string(file.path)?)?;
-        Ok(dicegrid_cut_program::verify(&program, workpiece))
+    fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
+        files.iter().map(verify_program).collect()
     }
+}
+
+fn verify_program(file: &WrittenFile) -> Verdict {
+    let program = Program::from_yaml(&fs::read_to_string(file.path)?)?;
+    Ok(dicegrid_cut_program::verify(&program, file.workpiece))
 }

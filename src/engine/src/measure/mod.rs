@@ -90,6 +90,7 @@ impl Measurer<'_> {
                     .faults
                     .push(fault(&measurements.layouts, layout, cause)),
             }
+            layout.declared = die.size;
             die.size = Some(layout.frame.size());
         }
         self.examine(draft, measurements)

@@ -3,12 +3,12 @@
 //! A table or a folder that is given in place of a job file is treated as an empty job with that
 //! one list of dies, so the settings apply to it in the same way.
 
+mod changes;
 mod dies;
 mod overrides;
-mod recut;
 mod source;
 
-pub use recut::read_recut;
+pub use changes::{read_export, read_recut};
 pub use source::JobSource;
 
 use crate::keys::{self, LIST_OPTIONS, RULES, TABLE_OPTIONS};

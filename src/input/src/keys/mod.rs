@@ -7,6 +7,7 @@
 
 mod description;
 mod frame;
+mod handover;
 mod key;
 mod mask;
 mod orders;
@@ -16,9 +17,10 @@ mod table;
 mod wafer;
 
 pub use description::{Description, Flag, Shape, Takes, with_paths};
+pub use handover::describe_export;
 pub use orders::describe_recut;
 pub(crate) use table::TABLE_OPTIONS;
-pub(crate) use {orders::PRICES, wafer::SAW};
+pub(crate) use {handover::HANDOVER, orders::PRICES, wafer::SAW};
 
 use crate::entry::Entry;
 use crate::reading::{ListOptions, MIN_PLAUSIBLE_SIDE};
@@ -43,6 +45,7 @@ const THE_WAFER: &str = "The wafer";
 const THE_SAW: &str = "The saw";
 const THE_MASK: &str = "The mask";
 const THE_SOLVER: &str = "The solver";
+const THE_HANDOVER: &str = "Handing over";
 
 /// A flag without a value, which sets its key to yes.
 const SWITCH: Takes = Takes::Nothing { means: true };
@@ -377,6 +380,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
     ];
     rows.extend(mask::foundry_keys());
     rows.extend(orders::job_keys());
+    rows.extend(handover::job_keys());
     Keys::new(Rules::default, rows)
 });
 

@@ -1,6 +1,7 @@
 //! The keys about customers, their chips and the prices, and the keys of a recut.
 
 use super::description::{Description, Flag, Shape};
+use super::handover::describe_export;
 use super::key::{Field, Key, Keys, field};
 use super::{RULES, SWITCH, THE_ORDERS, Takes, syntax};
 use crate::entry::Entry;
@@ -116,5 +117,6 @@ pub fn describe_recut() -> Vec<Description> {
         }
     }
     keys.insert(0, order);
+    keys.extend(describe_export());
     keys
 }

@@ -227,6 +227,8 @@ struct StoredLayout {
     /// The frame's left, bottom, right and top, in the cell's own coordinates.
     frame_nm: [Nm; 4],
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    declared_nm: Option<[Nm; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     sha256: Option<String>,
 }
 
@@ -237,6 +239,7 @@ impl Storable for Layout {
             cell,
             follows_top_cell,
             frame,
+            declared,
             sha256,
         } = self.clone();
         let frame_nm = frame.sides();
@@ -245,6 +248,7 @@ impl Storable for Layout {
             cell,
             follows_top_cell,
             frame_nm,
+            declared_nm: declared.map(|size| [size.width, size.height]),
             sha256
         })
     }
@@ -259,6 +263,7 @@ impl Storable for Layout {
             cell: stored.cell,
             follows_top_cell: stored.follows_top_cell,
             frame: Rect::between(Point::new(left, bottom), Point::new(right, top)),
+            declared: (stored.declared_nm).map(|[width, height]| Size::new(width, height)),
             sha256: stored.sha256,
         })
     }

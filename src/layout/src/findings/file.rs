@@ -6,6 +6,8 @@ use crate::gdsii;
 use crate::layouts::DesignKey;
 use crate::unit::Unit;
 
+pub(super) const DROPPED_TOP_CELL: &str = "dropped-top-cell";
+
 impl Examination<'_> {
     /// Reports the cells whose GDSII records must be repaired as they are copied.
     pub(super) fn irregular_records(&self) -> Option<Finding> {
@@ -44,7 +46,7 @@ impl Examination<'_> {
         let is_unused = |&name: &&str| used.iter().all(|key| key.cell != name);
         let tops = self.library.top_cells().into_iter();
         let dropped = tops.filter(is_unused).filter(has_shapes);
-        self.about_cells("dropped-top-cell", dropped, |count, cells| {
+        self.about_cells(DROPPED_TOP_CELL, dropped, |count, cells| {
             let tops = counted(
                 count,
                 "top cell with shapes stays",

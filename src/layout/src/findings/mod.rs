@@ -4,8 +4,8 @@
 //! look at a whole design. A design has at most one finding of each kind, so that the report on a
 //! real file stays short.
 //!
-//! The messages are written for the layout's author. They name no path and no other customer's
-//! file, so they can be passed on, and are the same on any machine.
+//! The messages are written for the layout's author. They name no path, so they are the same on
+//! any machine. [`Layouts::findings_for_owner`] gives those that can be passed on.
 
 mod elements;
 mod examination;
@@ -13,6 +13,7 @@ mod extent;
 mod file;
 mod job;
 mod names;
+mod owner;
 mod replacements;
 mod stray;
 

@@ -6,6 +6,8 @@ use crate::measure::Contents;
 use crate::merge::Selection;
 use dicegrid_model::{SHORT_NAME, is_legal_in_name};
 
+pub(super) const NAME_CLASH: &str = "name-clash";
+
 impl Examination<'_> {
     /// Reports names that have illegal characters, are too long, or clash with another cell's.
     /// `selection` is what a mask of all layouts takes from the design's file.
@@ -34,7 +36,7 @@ impl Examination<'_> {
             format!("{names} over the {SHORT_NAME} characters that all tools take: {cells}")
         });
         let clashing = own().filter(|&name| selection.clashing.contains(name));
-        let clashing = self.about_cells("name-clash", clashing, |count, cells| {
+        let clashing = self.about_cells(NAME_CLASH, clashing, |count, cells| {
             format!(
                 "{} from another of the same name, if case is ignored: {cells}. On a mask with \
                  both, this file's is renamed",

@@ -1,7 +1,7 @@
 //! What becomes of one die when its plate or wafer is sawn.
 
 use super::placement::Placement;
-use crate::{Point, Rect, Size};
+use crate::{Point, Rect, Size, Wafer};
 
 /// One die in one shot, with the piece that the saw leaves around it. Positions are in the
 /// coordinates of the workpiece.
@@ -37,5 +37,17 @@ pub enum Fate {
 impl Chip<'_> {
     pub fn is_good(&self) -> bool {
         self.fate == Fate::Good
+    }
+
+    /// Returns the edges of the chip as it comes off the saw.
+    pub fn sawn(&self) -> Rect {
+        let kerf = self.piece.size() - self.size;
+        let half_kerf = Point::new(kerf.width / 2, kerf.height / 2);
+        Rect::between(self.piece.min + half_kerf, self.piece.max - half_kerf)
+    }
+
+    /// Whether the wafer ends within the chip, so that the real chip is smaller and no rectangle.
+    pub fn is_at_rim(&self, wafer: &Wafer) -> bool {
+        !wafer.without_exclusions().holds(self.sawn())
     }
 }

@@ -10,6 +10,7 @@
 //! A packing stores the first three. The chips follow from them, and exporters get both cuts and
 //! chips from a [`Workpiece`].
 
+mod address;
 mod chip;
 mod chip_shape;
 mod dicing_plan;
@@ -22,6 +23,7 @@ mod room;
 mod shot_map;
 mod workpiece;
 
+pub use address::Addresses;
 pub use chip::{Chip, Fate};
 pub use chip_shape::ChipShape;
 pub use dicing_plan::DicingPlan;

@@ -5,7 +5,7 @@ use super::grid::Grid;
 use super::placement::{Placement, copies_among};
 use super::shot_map::ShotMap;
 use crate::{Axis, GridFacts, Job, Margins, Nm, Rect, Size};
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 /// A reticle field or a rectangular wafer. Its origin is the lower left corner within the margins.
 #[derive(Clone, Debug, PartialEq)]
@@ -83,6 +83,16 @@ impl Plate {
     /// Counts each die's copies on this plate, spares included.
     pub fn copies(&self, job: &Job) -> Vec<u64> {
         copies_among(job, self.dies.iter())
+    }
+
+    /// Groups the placements by their die's index in the job. A copy's number is its position in its
+    /// group, from 1.
+    pub fn placements_by_die(&self) -> BTreeMap<usize, Vec<&Placement>> {
+        let mut groups: BTreeMap<usize, Vec<_>> = BTreeMap::new();
+        for placement in &self.dies {
+            groups.entry(placement.die).or_default().push(placement);
+        }
+        groups
     }
 
     /// Returns the facts about this plate that an objective is given. Spares do not count.

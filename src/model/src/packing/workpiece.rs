@@ -67,6 +67,11 @@ impl<'a> Workpiece<'a> {
         }
     }
 
+    /// The same workpiece with another version of its job, such as the anonymous one.
+    pub fn with_job(self, job: &'a Job) -> Self {
+        Self { job, ..self }
+    }
+
     pub fn is_wafer(self) -> bool {
         self.shot_map.is_some()
     }
@@ -130,9 +135,14 @@ impl<'a> Workpiece<'a> {
         self.chips_at(sites.chain(self.unexposed_sites()))
     }
 
+    /// Lists the chips of the exposed shots, in the same order.
+    pub fn exposed_chips(self) -> impl Iterator<Item = Chip<'a>> {
+        self.chips_at(self.exposed_sites())
+    }
+
     /// Lists the good chips, in the same order.
     pub fn good_chips(self) -> impl Iterator<Item = Chip<'a>> {
-        self.chips_at(self.exposed_sites()).filter(Chip::is_good)
+        self.exposed_chips().filter(Chip::is_good)
     }
 
     /// The places that have a copy of the plate: each shot, or the plate by itself.

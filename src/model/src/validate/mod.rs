@@ -3,6 +3,7 @@
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. The readers of job files
 //! turn that into a file and a line.
 
+mod handover;
 mod mask;
 mod orders;
 mod reticle;
@@ -44,6 +45,7 @@ impl Draft {
         validator.resolution(&self.rules);
         validator.mask(&self.rules.mask);
         validator.search(&self.rules);
+        validator.handover(&self.rules.handover);
         Error::if_any(ErrorKind::Input, validator.found)
     }
 

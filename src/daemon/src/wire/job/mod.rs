@@ -12,8 +12,8 @@ pub use reticle::{kept_die_from_wire, sides_from_wire, sides_to_wire};
 pub use wafer::to_wire as wafer_to_wire;
 
 use dicegrid_model::{
-    Die, Draft, Error, Frame, Job, KeptPlate, Layout, Mark, MaxPlates, Method, Point, Result,
-    Rules, Saw, Search, Size, Street, Wafer, Weight, Yield,
+    Die, Draft, Error, Frame, Handover, Job, KeptPlate, Layout, Mark, MaxPlates, Method, Point,
+    Result, Rules, Saw, Search, Size, Street, Wafer, Weight, Yield,
 };
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
@@ -48,6 +48,12 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         saw,
         mask,
         search,
+        handover:
+            Handover {
+                is_anonymous,
+                lot,
+                wafer_ids,
+            },
     } = rules;
     v1::Job {
         dies: dies.into_iter().map(die_to_wire).collect(),
@@ -77,6 +83,9 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         saw: Some(saw_to_wire(saw)),
         mask: Some(mask::to_wire(mask)),
         search: Some(search_to_wire(search)),
+        anonymous: is_anonymous,
+        lot: lot.unwrap_or_default(),
+        wafer_ids,
     }
 }
 
@@ -120,12 +129,13 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
 
 /// Converts a reference to a layout: the file's label, the cell and the checksum.
 pub fn layout_to_wire(layout: Layout) -> v1::Layout {
-    // The server finds the frame and the top cell by itself.
+    // The server fills in the others when it measures the layout.
     let Layout {
         file,
         cell,
         sha256,
         frame: _,
+        declared: _,
         follows_top_cell: _,
     } = layout;
     v1::Layout {
@@ -283,6 +293,11 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
             seed: search.seed,
             time_limit: search.time_limit_s,
         },
+        handover: Handover {
+            is_anonymous: job.anonymous,
+            lot: unless_empty(job.lot),
+            wafer_ids: job.wafer_ids,
+        },
     })
 }
 
@@ -396,6 +411,19 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
             of_wafer(|wafer| wafer.min_dies_per_shot > 1),
         ),
     ];
-    let in_use = keys.into_iter().filter(|&(_, is_used)| is_used);
-    in_use.map(|(key, _)| key).collect()
+    &in_use(keys) | &handover_keys(rules)
+}
+
+/// Returns those of the newer keys that are about handing over.
+pub fn handover_keys(Rules { handover, .. }: &Rules) -> BTreeSet<&'static str> {
+    in_use([
+        ("anonymous", handover.is_anonymous),
+        ("lot", handover.lot.is_some()),
+        ("wafer_ids", !handover.wafer_ids.is_empty()),
+    ])
+}
+
+fn in_use<const N: usize>(keys: [(&'static str, bool); N]) -> BTreeSet<&'static str> {
+    let used = keys.into_iter().filter(|&(_, is_used)| is_used);
+    used.map(|(key, _)| key).collect()
 }

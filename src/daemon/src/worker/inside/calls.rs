@@ -226,7 +226,10 @@ impl Handler<'_> {
     }
 
     /// Runs the engine in the call's folder.
-    fn run(&self, task: engine::Task, output: Output) -> Result<Outcome, Error> {
+    fn run(&self, mut task: engine::Task, output: Output) -> Result<Outcome, Error> {
+        if let Some(rules) = task.rules_mut() {
+            output.change(&mut rules.handover)?;
+        }
         let request = Request {
             task,
             folder: self.call.folder.clone().into(),

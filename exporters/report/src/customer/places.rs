@@ -1,0 +1,43 @@
+//! The part of a customer's page that shows where their dies lie on each plate and its wafers.
+
+use crate::PLATES_SHOWN;
+use dicegrid_model::{Job, Packing, ShotMap, Workpiece, counted, in_mm};
+use dicegrid_svg::Palette;
+use dicegrid_svg::customer::{plate_figure, wafer_figure};
+use maud::{Markup, PreEscaped, html};
+
+/// Renders a section for each plate that has one of the job's dies.
+pub fn sections(job: &Job, packing: &Packing, palette: &Palette) -> Markup {
+    let plates = Workpiece::plates(job, packing).filter(|it| !it.plate.dies.is_empty());
+    let plates = Vec::from_iter(plates);
+    html! {
+        @for &plate in plates.iter().take(PLATES_SHOWN) {
+            h2 { "Your dies on plate " (plate.number) }
+            figure.plate {
+                (PreEscaped(plate_figure(plate, palette)))
+                figcaption { "The plate, in mm. All that is not yours is left blank." }
+            }
+            @if let Some(wafer) = plate.wafer() && let Some(map) = wafer.shot_map {
+                figure.wafer {
+                    (PreEscaped(wafer_figure(wafer, map, palette)))
+                    figcaption { (caption(job, map)) }
+                }
+            }
+        }
+        @if plates.len() > PLATES_SHOWN {
+            p.note { "The tables also have " (counted(plates.len() - PLATES_SHOWN, "more plate")) "." }
+        }
+    }
+}
+
+fn caption(job: &Job, map: &ShotMap) -> String {
+    let chips = counted(map.good_chips(), "good chip");
+    let diameter = in_mm(map.wafer.diameter);
+    let shots = match job.rules.stepping {
+        true => " The shots are numbered in white on black, row by row from the top left.",
+        false => "",
+    };
+    format!(
+        "Your {chips} on each wafer of {diameter} mm. The dashed line is the edge exclusion.{shots}"
+    )
+}

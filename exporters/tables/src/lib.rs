@@ -1,0 +1,17 @@
+//! Writes the CSV tables of a run, and reads them back.
+//!
+//! Each module makes one kind of [`Table`]. Lengths are in millimetres. Places are measured from the
+//! wafer's centre, or on a plate from its grid's lower left corner.
+
+pub mod fields;
+mod pick_list;
+mod placement;
+mod shipping;
+mod stepper;
+mod table;
+
+pub use pick_list::pick_list;
+pub use placement::placement_table;
+pub use shipping::shipping_list;
+pub use stepper::stepper_table;
+pub use table::Table;

@@ -1,0 +1,216 @@
+//! A choice of formats, and the rules by which a run adds to it or takes from it.
+
+use super::customers::Customers;
+use super::format::Format;
+use super::naming::Naming;
+use super::{FORMATS, FileName, is_users_file, mask};
+use crate::outcome::StoredFile;
+use dicegrid_bin_maps::MapFormat;
+use dicegrid_layout::FileFormat;
+use dicegrid_model::{Error, Fault, Handover, Job, Monitor};
+use serde::{Deserialize, Serialize};
+use std::{collections::BTreeSet, path::Path, str::FromStr};
+
+/// A choice of formats to write beside `result.json`. `Formats::default()` is the empty choice.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<String>")]
+pub struct Formats(Vec<String>);
+
+impl Formats {
+    pub fn all() -> Self {
+        Self::matching(|_| true)
+    }
+
+    /// Returns the formats that are written when the user chooses none.
+    pub fn usual() -> Self {
+        Self::matching(|format| format.is_usual())
+    }
+
+    fn matching(is_wanted: impl Fn(&dyn Format) -> bool) -> Self {
+        let wanted = FORMATS.iter().filter(|&&format| is_wanted(format));
+        Self(wanted.map(|format| format.name().into()).collect())
+    }
+
+    pub(crate) fn has(&self, format: &dyn Format) -> bool {
+        self.0.iter().any(|name| name == format.name())
+    }
+
+    /// Adds the formats that occur among `files` and are not usual. If a mask occurs there, the mask
+    /// formats are only those that do.
+    pub(crate) fn with_choices_of(&self, files: &[StoredFile]) -> Self {
+        let written = Self::among(files);
+        let has_masks = !written.masks().is_empty();
+        Self::matching(|format| match format.mask() {
+            Some(_) if has_masks => written.has(format),
+            _ => self.has(format) || (written.has(format) && !format.is_usual()),
+        })
+    }
+
+    /// Adds the formats among `files` that must be written again with the chosen ones, so that all
+    /// files in the folder agree. The rules for handing over have changed from `before` to `now`.
+    pub(crate) fn with_dependents(
+        &self,
+        files: &[StoredFile],
+        before: &Handover,
+        now: &Handover,
+    ) -> Self {
+        let written = Self::among(files);
+        let names_change = before.is_anonymous != now.is_anonymous;
+        let ids_change = before.lot != now.lot || before.wafer_ids != now.wafer_ids;
+        let is_due = |format: &dyn Format| {
+            let is_customers = format.name() == Customers.name();
+            let can_be_anonymous = format.mask().is_none() && !is_customers;
+            (names_change && can_be_anonymous)
+                || (ids_change && format.states_wafer_ids())
+                // No folder may hold files from different revisions of a layout.
+                || (format.needs_layouts() && self.need_layouts())
+                // The customers' folders hold the same bin maps as the run.
+                || (format.bin_map().is_some() && self.has(&Customers))
+                || (is_customers && !self.bin_maps().is_empty())
+        };
+        let more =
+            Self::matching(|format| self.has(format) || (written.has(format) && is_due(format)));
+        match more == *self {
+            true => more,
+            false => more.with_dependents(files, before, now),
+        }
+    }
+
+    /// Returns the formats that wrote these files.
+    pub(crate) fn among(files: &[StoredFile]) -> Self {
+        let names = files.iter().filter_map(|file| FileName::parse(&file.name));
+        // Both mask formats have a manifest, so a manifest does not tell which was written.
+        let names = names.filter(|name| name.extension != mask::MANIFEST);
+        let written = BTreeSet::from_iter(names.map(|name| name.format.name()));
+        Self::matching(|format| written.contains(format.name()))
+    }
+
+    /// Whether a file of this name belongs to a chosen format, so that a run rewrites or removes
+    /// it.
+    pub(crate) fn rewrites(&self, name: &str) -> bool {
+        FileName::parse(name).is_some_and(|name| self.has(name.format))
+    }
+
+    /// Keeps only the formats that can have a file for this job. Some need a wafer, and some need
+    /// layouts.
+    pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
+        let has_file = |format: &dyn Format| {
+            let has_workpiece = job.rules.wafer.is_some() || !format.naming().needs_wafer();
+            let is_about_layouts = is_made_from_layouts(format) && format.mask().is_none();
+            has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
+        };
+
+        Self::matching(|format| {
+            self.has(format) && has_file(format) && is_possible_for(job, format)
+        })
+    }
+
+    /// Fails if the job is a recut, and a chosen format cannot be written without the layouts.
+    pub(crate) fn expect_possible_for(&self, job: &Job) -> dicegrid_model::Result<()> {
+        match self.iter().find(|&format| !is_possible_for(job, format)) {
+            None => Ok(()),
+            Some(format) => Err(Error::input(
+                "formats",
+                format!(
+                    "a recut reads no layout and writes no mask, so it has no `{}`; leave that out",
+                    format.name()
+                ),
+            )),
+        }
+    }
+
+    pub fn without(&self, name: &str) -> Self {
+        Self::matching(|format| self.has(format) && format.name() != name)
+    }
+
+    /// Drops the formats that would overwrite a file of the user's own in `folder`, and warns of
+    /// each.
+    pub(crate) fn without_overwriting_users_files(
+        self,
+        folder: &Path,
+        monitor: &dyn Monitor,
+    ) -> Self {
+        let mut formats = self.clone();
+        for format in self.iter() {
+            if let Naming::OneFile(name) = format.naming()
+                && is_users_file(folder, name)
+            {
+                let cause = format!(
+                    "it is not dicegrid's, so it stays and none is written; --formats {} replaces it",
+                    format.name()
+                );
+                monitor.warn(Fault::new(folder.join(name).display(), cause).to_string());
+                formats = formats.without(format.name());
+            }
+        }
+        formats
+    }
+
+    pub fn only_masks(&self) -> Self {
+        Self::matching(|format| self.has(format) && format.mask().is_some())
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.0
+    }
+
+    pub fn need_layouts(&self) -> bool {
+        self.iter().any(|format| format.needs_layouts())
+    }
+
+    pub(crate) fn masks(&self) -> Vec<FileFormat> {
+        self.iter().filter_map(|format| format.mask()).collect()
+    }
+
+    pub(crate) fn bin_maps(&self) -> Vec<MapFormat> {
+        self.iter().filter_map(|format| format.bin_map()).collect()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &'static dyn Format> {
+        FORMATS.iter().copied().filter(|&format| self.has(format))
+    }
+}
+
+impl TryFrom<Vec<String>> for Formats {
+    type Error = String;
+
+    fn try_from(names: Vec<String>) -> Result<Self, String> {
+        let Self(mut known) = Self::all();
+        let Some(unknown) = names.iter().find(|name| !known.contains(name)) else {
+            return Ok(Self(names));
+        };
+        let last = known.pop().unwrap_or_default();
+        let others = known.join(", ");
+        Err(format!(
+            "`{unknown}` is no format; list some of {others} and {last}, or say none"
+        ))
+    }
+}
+
+impl FromStr for Formats {
+    type Err = String;
+
+    /// Parses names with commas between them, or `none`.
+    fn from_str(list: &str) -> Result<Self, String> {
+        let plain = |name: &str| name.trim().to_lowercase();
+        let names: Vec<String> = list.split(',').map(plain).collect();
+        if names == ["none"] {
+            Ok(Self::default())
+        } else if names.iter().any(|name| name == "none") {
+            Err("`none` cannot stand beside a format".into())
+        } else {
+            names.try_into()
+        }
+    }
+}
+
+/// Whether a format cannot be written without the layouts. The report can do without them, but the
+/// masks and the markers of a workpiece cannot.
+fn is_made_from_layouts(format: &dyn Format) -> bool {
+    format.needs_layouts() && format.naming().is_per_workpiece()
+}
+
+/// Whether a job can write a format. A recut reads no layouts, so it cannot write all of them.
+fn is_possible_for<S>(job: &Job<S>, format: &dyn Format) -> bool {
+    !(job.rules.is_recut && is_made_from_layouts(format))
+}

@@ -1,0 +1,45 @@
+//! The keys about the files that go to others. They are all that an export may change.
+
+use super::description::Description;
+use super::key::{Field, Key, Keys, field};
+use super::{SWITCH, THE_HANDOVER, Takes, syntax};
+use dicegrid_model::Rules;
+use std::sync::LazyLock;
+
+/// These keys by themselves, for changing a stored job.
+pub(crate) static HANDOVER: LazyLock<Keys<Rules>> =
+    LazyLock::new(|| Keys::new(Rules::default, job_keys()));
+
+/// Returns the rows for the top level of a job.
+pub(super) fn job_keys() -> Vec<Key<Rules>> {
+    let rows = [
+        Key::new(
+            "anonymous",
+            "Call dies by their numbers in all files but result.json, the masks and the customers' own",
+            syntax::yes_or_no(),
+            field!(Rules.handover.is_anonymous),
+        )
+        .flag("anonymous", SWITCH, THE_HANDOVER),
+        Key::new(
+            "lot",
+            "The name of the lot, for the maps of sorters and probers",
+            syntax::text().optional(),
+            field!(Rules.handover.lot),
+        )
+        .flag("lot", Takes::Value("NAME"), THE_HANDOVER),
+        Key::new(
+            "wafer_ids",
+            "The IDs of the wafers, plate by plate. Without them, they are W01, W02 and so on",
+            syntax::text().list(),
+            field!(Rules.handover.wafer_ids),
+        )
+        .flag("wafer-id", Takes::Item("ID"), THE_HANDOVER)
+        .flag_help("The ID of the next wafer, in place of W01, W02 and so on"),
+    ];
+    rows.into_iter().map(Key::sparse).collect()
+}
+
+/// Describes the keys that an export may change.
+pub fn describe_export() -> Vec<Description> {
+    HANDOVER.describe()
+}

@@ -1,0 +1,58 @@
+//! Chooses the chips that fill the orders.
+//!
+//! Processes are least even near a wafer's rim. So each order gets the chips that lie farthest from
+//! it, over all wafers of the run. Among chips at one place, those of the earlier wafers go first.
+
+use crate::{Chip, Job, Nm, Packing, Workpiece};
+use std::cmp::Reverse;
+
+/// A place on the wafers of one plate, whose chips go to the customer.
+#[derive(Clone, Copy)]
+pub struct Shipment<'a> {
+    /// The number of the plate, from 1.
+    pub plate: usize,
+    pub chip: Chip<'a>,
+    /// The least distance from the die to the rim or the flat.
+    pub rim_distance: Nm,
+    /// The chip is taken from the first so many wafers of its plate.
+    pub wafers: u64,
+}
+
+impl Packing {
+    /// Chooses as many good chips for each order as it needs. They are listed by plate, then by die,
+    /// and then in the order of the pick list.
+    pub fn shipments<'a>(&'a self, job: &'a Job) -> Vec<Shipment<'a>> {
+        // Start with every good chip on every wafer.
+        let mut shipments = Vec::new();
+        let mut preferences = Vec::new();
+        for workpiece in Workpiece::all(job, self) {
+            let Some(map) = workpiece.shot_map else {
+                continue;
+            };
+            for chip in workpiece.good_chips() {
+                let rim_distance = map.wafer.rim_distance(chip.outline);
+                preferences.push((chip.is_at_rim(&map.wafer), Reverse(rim_distance)));
+                shipments.push(Shipment {
+                    plate: workpiece.number,
+                    chip,
+                    rim_distance,
+                    wafers: workpiece.plate.wafers_needed(),
+                });
+            }
+        }
+
+        // Go from the best place to the worst, and take only what each order still lacks.
+        let mut lacking = Vec::from_iter(job.dies.iter().map(|die| job.needed(die).unwrap_or(0)));
+        let mut best_first = Vec::from_iter(0..shipments.len());
+        best_first.sort_by_key(|&index| preferences[index]);
+        for index in best_first {
+            let shipment = &mut shipments[index];
+            let lacking = &mut lacking[shipment.chip.placement.die];
+            shipment.wafers = shipment.wafers.min(*lacking);
+            *lacking -= shipment.wafers;
+        }
+        shipments.retain(|shipment| shipment.wafers > 0);
+        shipments.sort_by_key(|shipment| (shipment.plate, shipment.chip.placement.die));
+        shipments
+    }
+}

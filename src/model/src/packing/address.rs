@@ -1,0 +1,60 @@
+//! Addresses, which say in which shot and in which cell a chip lies.
+
+use super::chip::Chip;
+use super::placement::Placement;
+use super::shot_map::Shot;
+use super::workpiece::Workpiece;
+use crate::{Axis, Nm};
+
+/// Gives the addresses of one workpiece's shots, cells and chips.
+pub struct Addresses<'a> {
+    workpiece: Workpiece<'a>,
+    /// The borders of the grid's cells, on x and on y.
+    borders: [Vec<Nm>; 2],
+    /// The column and the row in the lattice of the shot whose middle is nearest the wafer's centre.
+    central_shot: [i64; 2],
+}
+
+impl<'a> Addresses<'a> {
+    pub fn of(workpiece: Workpiece<'a>) -> Self {
+        let middle = workpiece.plate.outline().centre();
+        let central_index = |axis| match workpiece.shot_map {
+            None => 0,
+            Some(map) => {
+                let pitch = map.lattice.pitch.on(axis);
+                let middle_of_first = map.lattice.position(axis, 0) + middle.on(axis);
+                -(middle_of_first + pitch / 2).div_euclid(pitch)
+            }
+        };
+        Self {
+            workpiece,
+            borders: Axis::BOTH.map(|axis| workpiece.plate_alone().cuts(axis)),
+            central_shot: Axis::BOTH.map(central_index),
+        }
+    }
+
+    /// Returns a shot's column and row. They count to the right and upwards, and are 0 for the shot
+    /// whose middle is nearest the wafer's centre.
+    pub fn of_shot(&self, shot: &Shot) -> [i64; 2] {
+        let [column, row] = self.central_shot;
+        match self.workpiece.job.rules.stepping {
+            true => [shot.column - column, shot.row - row],
+            false => [0, 0],
+        }
+    }
+
+    /// Returns the column and the row of a die's cell. They count from 1 at the plate's lower left.
+    pub fn of_cell(&self, placement: &Placement) -> [usize; 2] {
+        Axis::BOTH.map(|axis| placement.line(axis, &self.borders[axis as usize]) + 1)
+    }
+
+    /// Returns an ID that no other chip of the wafer has. `S12-C3R4` is the chip of shot 12 in the
+    /// cell of column 3 and row 4. One grid across the wafer has no shots, so there it is `C3R4`.
+    pub fn id_of(&self, chip: &Chip) -> String {
+        let [column, row] = self.of_cell(chip.placement);
+        match chip.shot.filter(|_| self.workpiece.job.rules.stepping) {
+            Some(index) => format!("S{}-C{column}R{row}", index + 1),
+            None => format!("C{column}R{row}"),
+        }
+    }
+}
