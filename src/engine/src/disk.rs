@@ -6,15 +6,14 @@ use sha2::{Digest, Sha256};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, SyncSender};
-use std::thread;
+use std::thread::{self, Scope, ScopedJoinHandle};
 
 /// The bytes between two syncs of a long file. Syncing as it grows keeps the disk busy, so that
 /// little is left to wait for at the end.
 const SYNC_EVERY: usize = 1 << 24;
 
-/// Creates a file, lets `write` fill it, and returns its SHA-256. A second thread syncs the file to
-/// the disk meanwhile.
+/// Creates a file, lets `write` fill it, and returns its SHA-256. A long file is synced to the disk
+/// meanwhile.
 pub fn write_hashed(
     folder: &Path,
     name: &str,
@@ -22,27 +21,30 @@ pub fn write_hashed(
 ) -> Result<String> {
     let file = path_for_writing(folder, name).and_then(File::create);
     let file = file.map_err(|error| unwritable(name, error))?;
-    let file = &file;
-    let (sync_requests, received) = mpsc::sync_channel(1);
     thread::scope(|scope| {
-        let syncing = scope.spawn(move || received.iter().try_for_each(|()| file.sync_data()));
         let stored = SyncingWriter {
-            file,
-            sync_requests,
+            file: &file,
+            scope,
+            syncing: None,
             unsynced: 0,
         };
         let mut out = BufWriter::with_capacity(1 << 16, HashingWriter(stored, Sha256::new()));
-        let written = write(&mut out).and_then(|()| {
-            let hashed = out
-                .into_inner()
-                .map_err(|error| unwritable(name, error.into_error()))?;
-            Ok(hashed.finish())
-        });
-        let synced = syncing
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        synced.map_err(|error| unwritable(name, error)).and(written)
+        write(&mut out)?;
+        let flushed = out.into_inner().map_err(|error| error.into_error());
+        let mut hashed = flushed.map_err(|error| unwritable(name, error))?;
+        hashed
+            .0
+            .wait_for_sync()
+            .map_err(|error| unwritable(name, error))?;
+        Ok(hashed.finish())
     })
+}
+
+/// Waits for a thread, and passes its panic on.
+pub fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Makes the subfolders that a file's name mentions, and returns the file's path.
@@ -132,19 +134,29 @@ pub fn unwritable(name: &str, error: io::Error) -> Error {
     )
 }
 
-/// A writer that asks another thread to sync the file every [`SYNC_EVERY`] bytes, and does not wait
-/// for it.
-struct SyncingWriter<'a> {
-    file: &'a File,
-    sync_requests: SyncSender<()>,
+/// A writer that has another thread sync the file every [`SYNC_EVERY`] bytes, and writes on meanwhile.
+struct SyncingWriter<'scope, 'env> {
+    file: &'env File,
+    scope: &'scope Scope<'scope, 'env>,
+    syncing: Option<ScopedJoinHandle<'scope, io::Result<()>>>,
     unsynced: usize,
 }
 
-impl Write for SyncingWriter<'_> {
+impl SyncingWriter<'_, '_> {
+    fn wait_for_sync(&mut self) -> io::Result<()> {
+        self.syncing.take().map_or(Ok(()), joined)
+    }
+}
+
+impl Write for SyncingWriter<'_, '_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.file.write(bytes)?;
         self.unsynced += count;
-        if self.unsynced >= SYNC_EVERY && self.sync_requests.try_send(()).is_ok() {
+        let is_idle = || self.syncing.as_ref().is_none_or(|it| it.is_finished());
+        if self.unsynced >= SYNC_EVERY && is_idle() {
+            self.wait_for_sync()?;
+            let file = self.file;
+            self.syncing = Some(self.scope.spawn(move || file.sync_data()));
             self.unsynced = 0;
         }
         Ok(count)

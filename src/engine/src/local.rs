@@ -194,7 +194,8 @@ impl Run<'_> {
             grouped(ids)
         );
         if (1..wafers).contains(&ids) {
-            let remedy = "name them all, or none; `dicegrid export` can add the IDs later";
+            let remedy = "name them all, or none: without the key, or with --wafer-id= for a stored \
+                          result, they are numbered";
             return Err(Error::input("wafer_ids", format!("{mismatch}; {remedy}")));
         }
         if ids > wafers {

@@ -16,7 +16,7 @@ pub struct Outcome {
 }
 
 /// An output file, as `result.json` lists it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct StoredFile {
     pub name: String,
     pub sha256: String,

@@ -3,8 +3,8 @@
 use crate::formats::Formats;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, Workpiece, grouped, in_mm,
-    in_um, listed,
+    Draft, FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, Workpiece, grouped,
+    in_mm, in_um, listed,
 };
 use std::collections::BTreeSet;
 
@@ -96,6 +96,20 @@ pub fn of_formats_without_files(job: &Job, formats: &Formats, monitor: &dyn Moni
             let name = format.name();
             monitor.warn(format!("the format `{name}` has no file without {missing}"));
         }
+    }
+}
+
+/// Warns if a recut has new orders, but keeps the lot or the IDs of the stored result's wafers.
+pub fn of_reused_ids(stored: &Job, wanted: &Draft, monitor: &dyn Monitor) {
+    let mut dies = stored.dies.iter().zip(&wanted.dies);
+    let has_new_orders = dies.any(|(before, now)| before.order != now.order);
+    let [before, now] = [&stored.rules.handover, &wanted.rules.handover];
+    let keeps_lot = now.lot.is_some() && now.lot == before.lot;
+    let keeps_ids = !now.wafer_ids.is_empty() && now.wafer_ids == before.wafer_ids;
+    if has_new_orders && (keeps_lot || keeps_ids) {
+        let warning = "the orders are new, but the lot or the wafers' IDs are those of the stored \
+                       result; if the wafers are new too, give --lot and --wafer-id";
+        monitor.warn(warning.into());
     }
 }
 

@@ -10,7 +10,7 @@ use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::revisions::RecordedHashes;
 use crate::sources::Sources;
 use crate::staging::Staging;
-use crate::stored;
+use crate::{stored, warnings};
 use dicegrid_input::{Input, JobSource, Setting};
 use dicegrid_model::{Error, ErrorKind, Job, Monitor, Result};
 use std::path::Path;
@@ -184,6 +184,7 @@ impl Workspace<'_> {
         let (mut wanted, places) =
             dicegrid_input::read_recut(job, &result, settings, self.monitor)?;
         wanted.rules.is_recut = true;
+        warnings::of_reused_ids(&saved.job, &wanted, self.monitor);
         saved.job.rules.handover = wanted.rules.handover.clone();
         let formats = (self.formats.clone()).unwrap_or_else(|| self.usual_formats(&wanted, out));
         let task = Task::Recut(Box::new(saved), wanted);

@@ -54,7 +54,7 @@ fn every_task_survives_serialisation() {
     let direct = engine()
         .run(request(Task::Pack(job()), first.path()), &Unwatched)
         .unwrap();
-    assert_eq!(direct.files.len(), 6);
+    assert_eq!(direct.files.len(), 11);
 
     let packed = run_as_json(request(Task::Pack(job()), second.path()));
     let exported = run_as_json(request(Task::Export(packed.clone()), third.path()));

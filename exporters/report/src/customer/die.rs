@@ -30,9 +30,11 @@ pub fn sections(
     html! {
         @for (index, kinds) in kinds_of_chip(job, packing).iter().enumerate() {
             @let die = &job.dies[index];
-            h2 { (swatch(job, index, palette)) " " bdi { (die.name) } }
-            (receipt(job, die, measurements[index].as_ref()))
-            (drawings(job, kinds, palette))
+            section {
+                h2 { (swatch(job, index, palette)) " " bdi { (die.name) } }
+                (receipt(job, die, measurements[index].as_ref()))
+                (drawings(job, kinds, palette))
+            }
         }
     }
 }

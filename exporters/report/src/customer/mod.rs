@@ -48,9 +48,9 @@ impl CustomerPage<'_> {
                     "The cost is shared in proportion to the area of each customer’s chips."
                 }
             }
+            (self.key_to_files())
             (die::sections(job, packing, self.measurements, &palette))
             (places::sections(job, packing, &palette))
-            (self.key_to_files())
         };
         page(self.name, STYLE, body)
     }

@@ -34,7 +34,10 @@ fn caption(job: &Job, map: &ShotMap) -> String {
     let chips = counted(map.good_chips(), "good chip");
     let diameter = in_mm(map.wafer.diameter);
     let shots = match job.rules.stepping {
-        true => " The shots are numbered in white on black, row by row from the top left.",
+        true => {
+            " The shots are numbered row by row from the top left, in white on black. If they are \
+                 small, only the first of a row shows its number."
+        }
         false => "",
     };
     format!(

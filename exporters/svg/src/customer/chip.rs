@@ -3,32 +3,27 @@
 //! Each axis has a chain of three dimensions: from the chip's edge to the die, the die, and from the
 //! die to the other edge. The chip's own size stands beyond that.
 
-use crate::page::{LEFT, TOP, View, figure, label, line, text_width, two_decimals};
+use crate::page::{LEFT, View, figure, label, line, text_width, two_decimals};
 use crate::palette::{FAINT, INK, Palette, WASTE};
-use dicegrid_model::{Axis, Chip, Point, in_mm};
+use dicegrid_model::{Axis, Chip, in_mm};
 use svg::Node;
-use svg::node::element::Group;
+use svg::node::element::{Group, Path};
 
 /// The chip's longer side on the page.
 const SIDE: f64 = 150.0;
 const FONT: f64 = 11.0;
-/// The distances from the chip to the chain of dimensions, and to the overall dimension.
+/// The distance from the chip to the chain of dimensions.
 const CHAIN: f64 = 10.0;
-const OVERALL: f64 = 36.0;
-/// The room for a text such as `12.345678`.
-const TEXT_ROOM: f64 = 66.0;
+/// The room to the left of the chip, above it, to its right and below it.
+const ROOM: [f64; 4] = [104.0, 28.0, 56.0, 58.0];
 
 pub fn chip_drawing(chip: &Chip, palette: &Palette) -> String {
     let view = View::new(chip.sawn(), SIDE);
     let die = chip.placement.die;
-    // Every drawing has the same size, so that all have one size of type.
-    let (right, bottom) = view.end();
-    let beside = (SIDE - (right - LEFT)) / 2.0 + TEXT_ROOM + OVERALL;
-    let above = (SIDE - (bottom - TOP)) / 2.0 + TEXT_ROOM;
-    let mut picture = figure(
-        view,
-        [beside + 10.0, above - 10.0, beside - 30.0, above + 6.0],
-    );
+    // Every drawing has the same width, so that all have one size of type.
+    let beside = (SIDE - (view.end().0 - LEFT)) / 2.0;
+    let room = [ROOM[0] + beside, ROOM[1], ROOM[2] + beside, ROOM[3]];
+    let mut picture = figure(view, room);
     picture.append(
         view.rectangle(chip.sawn())
             .set("fill", WASTE)
@@ -36,14 +31,13 @@ pub fn chip_drawing(chip: &Chip, palette: &Palette) -> String {
     );
     picture.append(view.rectangle(chip.outline).set("fill", palette.fill(die)));
     picture.append(up_arrow(view, chip).set("fill", palette.text_colour(die)));
-    for axis in Axis::BOTH {
-        picture.append(dimensions(view, chip, axis));
-    }
+    picture.append(dimensions_below(view, &Chain::along(view, chip, Axis::X)));
+    picture.append(dimensions_beside(view, &Chain::along(view, chip, Axis::Y)));
     picture.to_string()
 }
 
 /// Draws a triangle in the die that points where the layout's y axis does.
-fn up_arrow(view: View, chip: &Chip) -> svg::node::element::Path {
+fn up_arrow(view: View, chip: &Chip) -> Path {
     let (x, y) = view.centre(chip.outline);
     let size = chip.outline.size();
     let half = two_decimals((view.length(size.width.min(size.height)) / 3.0).min(12.0));
@@ -53,40 +47,83 @@ fn up_arrow(view: View, chip: &Chip) -> svg::node::element::Path {
     line(triangle, "none", 0.0).set("transform", format!("translate({x} {y}) rotate({angle})"))
 }
 
-/// Draws the dimensions along one axis: below the chip for x, and to its left for y.
-fn dimensions(view: View, chip: &Chip, axis: Axis) -> Group {
-    let (sawn, die) = (chip.sawn(), chip.outline);
-    let edges = [sawn.min, die.min, die.max, sawn.max].map(|corner| corner.on(axis));
-    let [start, die_start, die_end, end] = edges.map(|at| view.length(at - edges[0]));
-    let [before, side, after] = [0, 1, 2].map(|index| in_mm(edges[index + 1] - edges[index]));
+/// The dimensions along one axis.
+struct Chain {
+    /// The edges of the chip and of the die, in pixels from the chip's lower left corner.
+    edges: [f64; 4],
+    /// The lengths from edge to edge, in millimetres.
+    figures: [String; 3],
+    overall: String,
+}
 
-    // Draw as if along x from the chip's lower left corner. For y, the group is then turned, and
-    // `outward` flips it to the other side of the edge.
-    let (x, y) = view.at(Point::new(sawn.min.x, sawn.min.y));
-    let (angle, outward) = match axis {
-        Axis::X => (0, 1.0),
-        Axis::Y => (-90, -1.0),
-    };
-    let rule = |distance: f64, ticks: &[f64]| {
-        let level = outward * distance;
-        let ticks = ticks.iter().map(|at| format!("M{at} {}v8", level - 4.0));
+impl Chain {
+    fn along(view: View, chip: &Chip, axis: Axis) -> Self {
+        let (sawn, die) = (chip.sawn(), chip.outline);
+        let edges = [sawn.min, die.min, die.max, sawn.max].map(|at| (at - sawn.min).on(axis));
+        Self {
+            edges: edges.map(|at| view.length(at)),
+            figures: [0, 1, 2].map(|index| in_mm(edges[index + 1] - edges[index])),
+            overall: in_mm(edges[3]),
+        }
+    }
+
+    /// Pairs each figure with its place along the chain. That is the middle of its length, but the
+    /// margins' figures give way to the die's. `extent` gives a figure's size along the chain.
+    fn places(&self, extent: impl Fn(&str) -> f64) -> [(&str, f64); 3] {
+        let [before, side, after] = &self.figures;
+        let middle = |index: usize| self.edges[index].midpoint(self.edges[index + 1]);
+        let clearance = |margin: &str| extent(margin).midpoint(extent(side));
+        [
+            (before, middle(0).min(middle(1) - clearance(before))),
+            (side, middle(1)),
+            (after, middle(2).max(middle(1) + clearance(after))),
+        ]
+    }
+
+    /// Draws the chain's line and the overall one along x, at these two distances below the origin.
+    fn rules(&self, [chain, overall]: [f64; 2]) -> Path {
+        let [start, _, _, end] = self.edges;
+        let rule = |level: f64, ticks: &[f64]| {
+            let ticks = ticks.iter().map(|at| format!("M{at} {:.2}v8", level - 4.0));
+            format!("M0 {level:.2}H{end}{}", String::from_iter(ticks))
+        };
         line(
-            format!("M0 {level}H{end}{}", String::from_iter(ticks)),
+            rule(chain, &self.edges) + &rule(overall, &[start, end]),
             FAINT,
             0.8,
         )
-    };
-    let figure = |text: &str, along, distance: f64| label(text, (along, outward * distance), FONT);
+    }
+}
 
-    // The two margins are often too narrow for their figures, so those stand beyond the chain's ends.
-    let half_width = |text: &str| FONT * text_width(text) / 2.0 + 4.0;
-    let overall = figure(&in_mm(edges[3] - edges[0]), end / 2.0, OVERALL + 11.0);
-    Group::new()
-        .set("transform", format!("translate({x} {y}) rotate({angle})"))
-        .add(rule(CHAIN, &[start, die_start, die_end, end]))
-        .add(figure(&before, start - half_width(&before), CHAIN + 11.0))
-        .add(figure(&side, (die_start + die_end) / 2.0, CHAIN + 11.0))
-        .add(figure(&after, end + half_width(&after), CHAIN + 11.0))
-        .add(rule(OVERALL, &[start, end]))
-        .add(overall.set("font-weight", "bold"))
+fn dimensions_below(view: View, chain: &Chain) -> Group {
+    let bottom = view.end().1;
+    let overall = CHAIN + 26.0;
+    let rules = chain.rules([CHAIN, overall]);
+    let mut group = Group::new().add(rules.set("transform", format!("translate({LEFT} {bottom})")));
+    for (figure, at) in chain.places(|figure| FONT * text_width(figure) + 8.0) {
+        group.append(label(figure, (LEFT + at, bottom + CHAIN + 13.0), FONT));
+    }
+    let middle = (LEFT + chain.edges[3] / 2.0, bottom + overall + 12.0);
+    group.add(label(&chain.overall, middle, FONT).set("font-weight", "bold"))
+}
+
+/// Draws the dimensions to the left of the chip. The chain's figures stand level, and so keep clear
+/// of those below the chip.
+fn dimensions_beside(view: View, chain: &Chain) -> Group {
+    let bottom = view.end().1;
+    let width = |figure: &str| FONT * text_width(figure);
+    let widest = chain.figures.iter().map(|it| width(it)).fold(0.0, f64::max);
+    let overall = CHAIN + widest + 14.0;
+    let upright = format!("translate({LEFT} {bottom}) rotate(-90)");
+    let mut group = Group::new().add(chain.rules([-CHAIN, -overall]).set("transform", &*upright));
+    for (figure, at) in chain.places(|_| FONT + 1.0) {
+        let x = LEFT - CHAIN - 6.0 - width(figure) / 2.0;
+        group.append(label(figure, (x, bottom - at), FONT));
+    }
+    let figure = label(
+        &chain.overall,
+        (chain.edges[3] / 2.0, -overall - 10.0),
+        FONT,
+    );
+    group.add(figure.set("font-weight", "bold").set("transform", upright))
 }

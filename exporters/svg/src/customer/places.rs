@@ -9,7 +9,7 @@ use svg::Node;
 
 pub fn plate_figure(workpiece: Workpiece, palette: &Palette) -> String {
     let Workpiece { job, plate, .. } = workpiece;
-    let view = View::new(plate.outline(), 520.0);
+    let view = View::new(plate.outline(), 360.0);
     let blank = view.rectangle(plate.outline()).set("fill", WASTE);
     let own = match plate.dies.len() <= MOST_LABELLED {
         true => dies::labelled(view, job, &plate.placements_by_die(), palette),
@@ -33,7 +33,7 @@ pub fn wafer_figure(workpiece: Workpiece, map: &ShotMap, palette: &Palette) -> S
     picture.append(wafer::edges(view, &map.wafer));
     picture.append(wafer::flat_or_notch_label(view, &map.wafer));
     if job.rules.stepping {
-        numbers = numbers.with_empty_corner_for_shots();
+        numbers = numbers.with_empty_place_for_shots();
         if let Some(borders) = shots::borders(view, plate, map) {
             picture.append(borders.set("stroke", FAINT).set("stroke-width", 10));
         }

@@ -9,6 +9,7 @@ use dicegrid_model::{Axis, Nm, Placement, Point, Rect, ShotMap, Size, Workpiece}
 use svg::Node;
 use svg::node::element::Group;
 
+const CORNERS: usize = 4;
 const SMALLEST_FONT: f64 = 5.0;
 const LARGEST_FONT: f64 = 11.0;
 /// The least ratio of a shot's area to a tag's at which the shot carries its tag.
@@ -40,26 +41,31 @@ impl<'a> Numbers<'a> {
     /// dies' numbers.
     pub fn with_room_for_shots(self) -> Self {
         let numbered = self.numbered_dies();
-        let mut choices = self.corners().into_iter().map(|corner| Self {
-            tag: Some(corner),
-            ..self
-        });
+        let mut choices = self
+            .tag_places()
+            .into_iter()
+            .take(CORNERS)
+            .map(|corner| Self {
+                tag: Some(corner),
+                ..self
+            });
         let choice = choices.find(|choice| choice.numbered_dies() == numbered);
         choice.unwrap_or(self)
     }
 
-    /// Reserves a corner of each shot for its tag, if there is one that has no die.
-    pub fn with_empty_corner_for_shots(self) -> Self {
+    /// Reserves a place in each shot for its tag. It prefers one that has no die.
+    pub fn with_empty_place_for_shots(self) -> Self {
         let dies = &self.workpiece.plate.dies;
-        let is_empty = |corner: &Rect| dies.iter().all(|die| !die.outline.overlaps(*corner));
-        match self.corners().into_iter().find(is_empty) {
+        let is_empty = |place: &Rect| dies.iter().all(|die| !die.outline.overlaps(*place));
+        match self.tag_places().into_iter().find(is_empty) {
             None => self.with_room_for_shots(),
             tag => Self { tag, ..self },
         }
     }
 
-    /// Lists the places that a tag can have in a shot. There are none if the shots are too small.
-    fn corners(&self) -> Vec<Rect> {
+    /// Lists the places that a tag can have in a shot: the corners, the centre, and the middles of
+    /// the sides. There are none if the shots are too small.
+    fn tag_places(&self) -> Vec<Rect> {
         let (width, height) = tag_size(&self.map.shots.len().to_string());
         let size = Size::new(self.view.span_of(width), self.view.span_of(height));
         let outline = self.workpiece.plate.outline();
@@ -71,7 +77,12 @@ impl<'a> Numbers<'a> {
         let [left, right] = [min.x, max.x - size.width];
         let [top, bottom] = [max.y - size.height, min.y];
         let corners = [(left, top), (right, top), (left, bottom), (right, bottom)];
-        Vec::from(corners.map(|(x, y)| Rect::at(Point::new(x, y), size)))
+        let [x, y] = [left.midpoint(right), top.midpoint(bottom)];
+        let middles = [(x, y), (left, y), (right, y), (x, top), (x, bottom)];
+        let places = corners.into_iter().chain(middles);
+        places
+            .map(|(x, y)| Rect::at(Point::new(x, y), size))
+            .collect()
     }
 
     /// Counts the dies of the plate that have room for their numbers.

@@ -1,5 +1,6 @@
 //! The command as the daemon's client. `tests/test_daemon.py` meets it with grpcio.
 
+use crate::handover::{ALL_FORMATS, shuttle};
 use crate::support::gds::{design, rect};
 use crate::support::{Desk, assert_mentions};
 use std::io::{BufRead, BufReader};
@@ -41,6 +42,33 @@ impl Drop for Daemon {
             .and_then(|()| self.process.wait())
             .unwrap();
     }
+}
+
+#[test]
+fn a_server_hands_over_the_same_subfolders() {
+    let desk = shuttle();
+    let daemon = Daemon::start(&desk, "");
+    let server = format!("--server {}", daemon.url);
+    for (side, flags) in [("here", ""), ("there", server.as_str())] {
+        desk.run(&format!(
+            "pack job.yaml --out {side}/run {ALL_FORMATS} --lot L7 {flags}"
+        ));
+        desk.run(&format!(
+            "export {side}/run --anonymous --wafer-id A --wafer-id B {flags}"
+        ));
+        desk.run(&format!(
+            "recut {side}/run --out {side}/saw --formats customers,sinf --lot L8 {flags}"
+        ));
+        desk.run(&format!("check {side}/run {flags}"));
+        desk.run(&format!("check {side}/saw {flags}"));
+    }
+    let there = desk.tree("there");
+    assert_mentions(&there["saw/maps/B_die2.sinf"], &["DEVICE:2\nLOT:L8"]);
+    assert_mentions(
+        &there["run/customers/Bolt/maps/B_die2.sinf"],
+        &["DEVICE:pll\nLOT:L7"],
+    );
+    assert_eq!(desk.tree("here"), there);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod findings;
 mod foundry;
 mod frozen;
 mod grammar;
+mod handover;
 mod hashes;
 mod manifests;
 mod masks;

@@ -9,7 +9,7 @@ mod swap;
 
 pub use swap::SwapFolder;
 
-use crate::disk::{subfolders_of, unwritable};
+use crate::disk::{joined, subfolders_of, unwritable};
 use crate::formats::{is_mask, is_output_name, is_users_file};
 use crate::freeze::Freeze;
 use crate::outcome::{Outcome, RESULT, StoredFile};
@@ -20,8 +20,13 @@ use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::SystemTime;
 use swap::{FailedMove, sync_folder};
+
+/// The most threads that sync files, and the fewest files that are worth a thread.
+const SYNCING_THREADS: usize = 32;
+const FILES_FOR_A_THREAD: usize = 64;
 
 /// The files of one run while they are written. Dropping it without a commit discards them.
 pub struct Staging {
@@ -126,10 +131,12 @@ impl Staging {
             .collect();
         let may_replace = |name: &str| {
             let place = self.out.join(name);
-            !place.is_dir()
-                && !place
+            let is_input = || {
+                place
                     .canonicalize()
                     .is_ok_and(|path| inputs.contains(&path))
+            };
+            !place.metadata().is_ok_and(|old| old.is_dir() || is_input())
         };
         let _lock = lock_and_clear(&self.out, monitor)?;
         self.detect_other_runs(monitor)?;
@@ -142,14 +149,16 @@ impl Staging {
 
         // Find the files to move in. Verify that each may take its place, and sync it.
         let earlier = stored::files_listed(&self.out.join(RESULT));
+        let unchanged = HashSet::<&StoredFile>::from_iter(&earlier);
         let stays =
-            |file: &StoredFile| !self.path.join(&file.name).exists() && earlier.contains(file);
+            |file: &StoredFile| unchanged.contains(file) && !self.path.join(&file.name).exists();
         let new: Vec<&str> = files
             .iter()
             .filter(|file| !stays(file))
             .map(|file| file.name.as_str())
             .collect();
-        for name in new.iter().chain(&[RESULT]) {
+        let incoming = [&new[..], &[RESULT]].concat();
+        for name in &incoming {
             if !may_replace(name) {
                 let cause = "the run would overwrite this, but it is an input or a folder; choose \
                              another --out";
@@ -160,9 +169,8 @@ impl Staging {
                              move it away, or choose another --out";
                 return Err(Error::input(self.out.join(subfolder).display(), cause));
             }
-            self.prepare_file(name)
-                .map_err(|error| unwritable(name, error))?;
         }
+        self.prepare_files(&incoming)?;
 
         // Find the files of the earlier result that are no longer listed.
         let current: HashSet<&str> = files
@@ -256,6 +264,27 @@ impl Staging {
             self.out.display()
         ));
         Ok(())
+    }
+
+    /// Prepares the new files. Thousands of small ones would take seconds one after the other, since
+    /// each waits for the disk. So several threads wait at once, and the disk serves them together.
+    fn prepare_files(&self, names: &[&str]) -> Result<()> {
+        let prepare = |name: &&str| {
+            self.prepare_file(name)
+                .map_err(|error| unwritable(name, error))
+        };
+        let share = names
+            .len()
+            .div_ceil(SYNCING_THREADS)
+            .max(FILES_FOR_A_THREAD);
+        thread::scope(|scope| {
+            let mut shares = names.chunks(share);
+            let own = shares.next().unwrap_or_default();
+            let others =
+                Vec::from_iter(shares.map(|it| scope.spawn(|| it.iter().try_for_each(prepare))));
+            own.iter().try_for_each(prepare)?;
+            others.into_iter().try_for_each(joined)
+        })
     }
 
     /// Gives a new file the access rights of the one that it replaces, and waits until it is on the

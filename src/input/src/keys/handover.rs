@@ -10,7 +10,8 @@ use std::sync::LazyLock;
 pub(crate) static HANDOVER: LazyLock<Keys<Rules>> =
     LazyLock::new(|| Keys::new(Rules::default, job_keys()));
 
-/// Returns the rows for the top level of a job.
+/// Returns the rows for the top level of a job. An empty lot or a single empty ID means none, so that
+/// a flag can clear a stored one.
 pub(super) fn job_keys() -> Vec<Key<Rules>> {
     let rows = [
         Key::new(
@@ -23,14 +24,14 @@ pub(super) fn job_keys() -> Vec<Key<Rules>> {
         Key::new(
             "lot",
             "The name of the lot, for the maps of sorters and probers",
-            syntax::text().optional(),
+            syntax::text().map(|lot| Some(lot).filter(|lot| !lot.is_empty())),
             field!(Rules.handover.lot),
         )
         .flag("lot", Takes::Value("NAME"), THE_HANDOVER),
         Key::new(
             "wafer_ids",
             "The IDs of the wafers, plate by plate. Without them, they are W01, W02 and so on",
-            syntax::text().list(),
+            syntax::text().list().map(|ids| if ids == [""] { Vec::new() } else { ids }),
             field!(Rules.handover.wafer_ids),
         )
         .flag("wafer-id", Takes::Item("ID"), THE_HANDOVER)

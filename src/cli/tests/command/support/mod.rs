@@ -52,6 +52,21 @@ impl Desk {
             .collect()
     }
 
+    /// Every file at any depth below a folder, by its path from there, with its bytes as text.
+    pub fn tree(&self, folder: &str) -> BTreeMap<String, String> {
+        let mut tree = BTreeMap::new();
+        for (name, bytes) in self.files(folder) {
+            let path = format!("{folder}/{name}");
+            if self.path(&path).is_dir() {
+                let inner = self.tree(&path).into_iter();
+                tree.extend(inner.map(|(inner, text)| (format!("{name}/{inner}"), text)));
+            } else {
+                tree.insert(name, String::from_utf8_lossy(&bytes).into());
+            }
+        }
+        tree
+    }
+
     /// `@` stands for the folder of examples.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_dicegrid"));
