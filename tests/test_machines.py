@@ -22,8 +22,9 @@ DIES = [
 ]
 # Neither the plate nor the offset has a symmetry, and the area to keep out of has none either.
 ASKEW = {"diameter": "4in", "offset": ["-3.1mm", "1.3mm"], "keep_out": [["10mm", "5mm", "22mm", "30mm"]]}
+WITH_EMPTY_CELL = [[ODD_NAME, "bar"], [ODD_NAME, "dot"], ["dot", ""]]
 JOBS = {
-    "stepped": {"wafer": ASKEW, "fill": True, "objective": "aspect", "dies": DIES},
+    "stepped": {"wafer": ASKEW, "fill": True, "map": WITH_EMPTY_CELL, "dies": DIES},
     "framed": {"wafer": {**ASKEW, "pitch": ["17mm", "13mm"]}, "frame": {"margin": [900, 100, 0, 300]}, "dies": DIES},
     "plates": {"wafer": ASKEW, "plate": ["7.2mm", "7.2mm"], "max_plates": "any", "dies": DIES},
     "even": {"wafer": ASKEW, "objective": "aspect", "dies": [{**DIES[0], "count": 6, "rotate": False}]},

@@ -1,11 +1,11 @@
 //! Finds the layouts that have changed since a mask was written from them, so that `export` can
-//! warn of each.
+//! warn of each, or refuse it.
 
 use crate::disk::sha256;
 use crate::formats::{masks_among, read_manifest};
 use crate::outcome::Outcome;
-use crate::sources::Sources;
-use dicegrid_model::{Fault, Monitor, Workpiece};
+use crate::sources::{SourceFile, Sources};
+use dicegrid_model::{Error, ErrorKind, Fault, Monitor, Result, Workpiece};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
@@ -52,18 +52,36 @@ impl RecordedHashes {
             true => "the new mask has the layout as it is now",
             false => "that mask still has the earlier layout",
         };
-        for file in sources.0.values() {
-            let path = file.path.canonicalize().ok().filter(|path| path.is_file());
-            if let Some(earlier) = path.and_then(|path| self.hashes.get(&path))
-                && let Ok(now) = sha256(&file.path, monitor)
-                && let Some(other) = earlier.iter().find(|&hash| *hash != now)
-            {
-                let message = format!(
-                    "the layout has changed since the mask was last written, and {outcome}. Its \
-                     SHA-256 was {other}, and is {now}"
-                );
-                monitor.warn(Fault::new(&file.name, message).to_string());
-            }
+        for change in self.changes(sources, outcome, monitor) {
+            monitor.warn(change.to_string());
         }
+    }
+
+    /// Fails if a layout is no longer the file that went into those masks.
+    pub fn expect_no_changes(&self, sources: &Sources, monitor: &dyn Monitor) -> Result<()> {
+        let outcome = "the new files would describe a layout that is not on the mask; put the earlier \
+                       file back, add gds to --formats for a new mask, or use `dicegrid recut`, which \
+                       reads no layout";
+        Error::if_any(ErrorKind::Input, self.changes(sources, outcome, monitor))
+    }
+
+    /// Describes each layout that has changed. `outcome` says what follows from that.
+    fn changes(&self, sources: &Sources, outcome: &str, monitor: &dyn Monitor) -> Vec<Fault> {
+        let change = |file: &SourceFile| {
+            let path = file
+                .path
+                .canonicalize()
+                .ok()
+                .filter(|path| path.is_file())?;
+            let earlier = self.hashes.get(&path)?;
+            let now = sha256(&file.path, monitor).ok()?;
+            let other = earlier.iter().find(|&hash| *hash != now)?;
+            let message = format!(
+                "the layout has changed since the mask was last written, and {outcome}. Its \
+                 SHA-256 was {other}, and is {now}"
+            );
+            Some(Fault::new(&file.name, message))
+        };
+        sources.0.values().filter_map(change).collect()
     }
 }

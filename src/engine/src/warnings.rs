@@ -53,7 +53,8 @@ pub fn of_unfilled_orders(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
 /// Warns of the dies without an order that give fewer good chips than they have copies. That
 /// happens when copies fall on the wafer's rim.
 pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
-    if job.rules.wafer.is_none() {
+    // In a re-order, nobody wants chips of a die without an order.
+    if job.rules.wafer.is_none() || job.is_reorder() {
         return;
     }
     let wanted = packing.counted_copies(job);
@@ -96,6 +97,19 @@ pub fn of_formats_without_files(job: &Job, formats: &Formats, monitor: &dyn Moni
             let name = format.name();
             monitor.warn(format!("the format `{name}` has no file without {missing}"));
         }
+    }
+}
+
+/// Explains, after an export has failed, why it has read the layouts although none of the `chosen`
+/// formats needs them.
+pub fn of_added_formats(chosen: &Formats, written: &Formats, monitor: &dyn Monitor) {
+    let readers = written.iter().filter(|format| format.needs_layouts());
+    let readers = listed(readers.map(|format| format!("`{}`", format.name())));
+    if !chosen.need_layouts() && !readers.is_empty() {
+        monitor.warn(format!(
+            "the folder's files of {readers} must be written again too, and those need the layouts; \
+             `dicegrid recut` with another --out needs none"
+        ));
     }
 }
 

@@ -147,8 +147,22 @@ impl Workspace<'_> {
         // No die moves, so the earlier files of the other formats are still right.
         earlier.retain(|file| out.join(&file.name).exists() && !formats.rewrites(&file.name));
         let has_new_masks = !formats.masks().is_empty();
-        let mut outcome = self.run(Task::Export(saved), formats, &sources, staging.path())?;
-        recorded.warn_of_changes(&sources, has_new_masks, self.monitor);
+        let chosen = self.formats.as_ref().unwrap_or(&formats);
+        let needs_layouts_of_mask = formats.need_layouts_of_mask(chosen);
+        if needs_layouts_of_mask {
+            recorded.expect_no_changes(&sources, self.monitor)?;
+        }
+        let outcome = self.run(
+            Task::Export(saved),
+            formats.clone(),
+            &sources,
+            staging.path(),
+        );
+        let mut outcome =
+            outcome.inspect_err(|_| warnings::of_added_formats(chosen, &formats, self.monitor))?;
+        if !needs_layouts_of_mask {
+            recorded.warn_of_changes(&sources, has_new_masks, self.monitor);
+        }
 
         // If the user chose the formats, those other files stay, and the result lists them too.
         earlier.retain(|file| !staging.path().join(&file.name).exists());

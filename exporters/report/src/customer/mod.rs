@@ -46,6 +46,7 @@ impl CustomerPage<'_> {
                 p {
                     "Your share of the cost is " b { (cost) } ". "
                     "The cost is shared in proportion to the area of each customer’s chips."
+                    @if job.rules.is_recut { " It is that of these wafers alone, without the masks." }
                 }
             }
             (self.key_to_files())

@@ -17,7 +17,7 @@ pub fn sections(job: &Job, packing: &Packing, palette: &Palette) -> Markup {
                 (PreEscaped(plate_figure(plate, palette)))
                 figcaption { "The plate, in mm. All that is not yours is left blank." }
             }
-            @if let Some(wafer) = plate.wafer() && let Some(map) = wafer.shot_map {
+            @if let Some(wafer) = plate.wafer() && wafer.is_made() && let Some(map) = wafer.shot_map {
                 figure.wafer {
                     (PreEscaped(wafer_figure(wafer, map, palette)))
                     figcaption { (caption(job, map)) }

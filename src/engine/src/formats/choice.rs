@@ -55,25 +55,44 @@ impl Formats {
         now: &Handover,
     ) -> Self {
         let written = Self::among(files);
+        let is_customers = |format: &dyn Format| format.name() == Customers.name();
+
+        // Add the formats whose files would be out of date.
         let names_change = before.is_anonymous != now.is_anonymous;
         let ids_change = before.lot != now.lot || before.wafer_ids != now.wafer_ids;
-        let is_due = |format: &dyn Format| {
-            let is_customers = format.name() == Customers.name();
-            let can_be_anonymous = format.mask().is_none() && !is_customers;
+        let is_out_of_date = |format: &dyn Format| {
+            let can_be_anonymous = format.mask().is_none() && !is_customers(format);
             (names_change && can_be_anonymous)
                 || (ids_change && format.states_wafer_ids())
-                // No folder may hold files from different revisions of a layout.
-                || (format.needs_layouts() && self.need_layouts())
-                // The customers' folders hold the same bin maps as the run.
-                || (format.bin_map().is_some() && self.has(&Customers))
-                || (is_customers && !self.bin_maps().is_empty())
+                || (self.take_revised_layouts() && format.needs_layouts())
         };
-        let more =
-            Self::matching(|format| self.has(format) || (written.has(format) && is_due(format)));
-        match more == *self {
-            true => more,
-            false => more.with_dependents(files, before, now),
-        }
+        let formats = Self::matching(|it| self.has(it) || (written.has(it) && is_out_of_date(it)));
+
+        // The customers' folders hold the same bin maps as the run. So a new format of maps must go
+        // into them, and new folders need all the run's formats.
+        let has_new_maps = formats
+            .iter()
+            .any(|it| it.bin_map().is_some() && !written.has(it));
+        let has_customers = formats.has(&Customers) || (has_new_maps && written.has(&Customers));
+        Self::matching(|format| {
+            let goes_along =
+                is_customers(format) || (format.bin_map().is_some() && written.has(format));
+            formats.has(format) || (has_customers && goes_along)
+        })
+    }
+
+    /// Whether choosing these formats for an export asks for the layouts as they are now. All files
+    /// that come from layouts are then written again, so that none is from an earlier revision. The
+    /// customers' folders do not ask for that, since a receipt is about the mask that exists.
+    fn take_revised_layouts(&self) -> bool {
+        self.without(Customers.name()).need_layouts()
+    }
+
+    /// Whether an export of these formats must fail if a layout is no longer the one on the mask.
+    /// `chosen` are those that the user has asked for.
+    pub(crate) fn need_layouts_of_mask(&self, chosen: &Self) -> bool {
+        let describes_mask = self.has(&Customers) || !chosen.take_revised_layouts();
+        self.need_layouts() && self.masks().is_empty() && describes_mask
     }
 
     /// Returns the formats that wrote these files.

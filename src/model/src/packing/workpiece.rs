@@ -76,6 +76,11 @@ impl<'a> Workpiece<'a> {
         self.shot_map.is_some()
     }
 
+    /// Whether the workpiece is made at all. A re-order may need no wafer of a plate.
+    pub fn is_made(self) -> bool {
+        !self.is_wafer() || self.plate.wafers_needed() > 0
+    }
+
     /// Whether this is what really goes on the saw: a wafer, or a plate that has no wafer.
     pub fn is_sawn(self) -> bool {
         self.is_wafer() || self.plate.shot_map.is_none()

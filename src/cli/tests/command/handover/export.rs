@@ -2,6 +2,7 @@
 
 use super::{ALL_FORMATS, shuttle};
 use crate::support::assert_mentions;
+use crate::support::gds::{design, rect};
 
 #[test]
 fn an_export_gives_what_a_pack_with_the_same_keys_does() {
@@ -65,6 +66,52 @@ fn maps_and_customers_folders_go_along_with_each_other() {
         );
         desk.run(&format!("check {first}"));
     }
+}
+
+#[test]
+fn handing_over_leaves_a_frozen_mask_of_another_date_alone() {
+    let desk = shuttle();
+    let mut pack = desk.command("pack job.yaml --out out");
+    assert!(
+        pack.env("SOURCE_DATE_EPOCH", "1700000000")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    desk.run("freeze out");
+    desk.run("export out --formats customers,sinf --anonymous");
+    desk.run("check out");
+}
+
+#[test]
+fn no_receipt_is_given_for_a_layout_that_is_not_on_the_mask() {
+    let desk = shuttle();
+    desk.run("pack job.yaml --out out --formats gds,html,customers");
+    let before = desk.tree("out");
+    desk.write("adc.gds", design(&[rect(1, [0, 0, 3_000_000, 2_000_000])]));
+    for flags in [
+        "customers",
+        "customers --out mail",
+        "none --anonymous",
+        "sinf",
+    ] {
+        let causes = ["adc.gds", "a layout that is not on the mask", "add gds"];
+        desk.fails(&format!("export out --formats {flags}"), 2, &causes);
+    }
+    assert_eq!(desk.tree("out"), before);
+
+    desk.run("export out --formats gds");
+    assert_mentions(
+        &desk.text("out/customers/Acme/index.html"),
+        &["3,000 × 2,000 µm"],
+    );
+    std::fs::remove_file(desk.path("adc.gds")).unwrap();
+    desk.fails(
+        "export out --formats sinf",
+        2,
+        &["`customers` must be written again", "recut"],
+    );
 }
 
 #[test]

@@ -120,5 +120,26 @@ fn a_recut_gives_folders_without_reading_a_layout() {
             "4,000 × 3,000 µm",
         ],
     );
+    assert_mentions(&page, &["without the masks"]);
     assert!(!page.contains("none on record"));
+}
+
+#[test]
+fn a_plate_that_a_reorder_does_not_need_gives_no_chips() {
+    let desk = Desk::new();
+    desk.write("list.csv", "name,w,h\na,9mm,9mm\nb,9mm,9mm\n");
+    desk.run("pack list.csv --wafer 2in --plate 10x10mm --max-plates 2 --out out");
+    let said = desk.run("recut out --out again --order a=5 --formats customers,sinf");
+    assert!(!said.contains("warning"), "{said}");
+    assert!(
+        desk.tree("again/customers/b")
+            .keys()
+            .all(|name| !name.starts_with("wafer"))
+    );
+    assert!(
+        !desk
+            .text("again/customers/b/index.html")
+            .contains("on each wafer")
+    );
+    desk.run("check again");
 }
