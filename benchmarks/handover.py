@@ -31,14 +31,13 @@ def row(shrink: float, order: int) -> list[str]:
         flags = ["--wafer", "200mm", "--objective", "aspect", "--wafer-price", 2500, "--time-limit", 1]
         timed(BINARY, "pack", folder / "dies.csv", "--out", folder / "run", "--formats", "none", *flags)
 
-        def export(formats: str, run: int) -> float:
-            out = folder / f"{len(formats)}-{run}"
+        def export(formats: str, out: Path) -> float:
             return timed(BINARY, "export", folder / "run", "--out", out, "--formats", formats).seconds
 
-        pairs = [(export(USUAL, run), export(ALL, run)) for run in range(RUNS)]
+        pairs = [(export(USUAL, folder / f"usual-{run}"), export(ALL, folder / f"all-{run}")) for run in range(RUNS)]
         usual, everything = (statistics.median(times) for times in zip(*pairs, strict=True))
-        last = folder / f"{len(ALL)}-{RUNS - 1}"
-        replacing = statistics.median(export(ALL, RUNS - 1) for _ in range(RUNS))
+        last = folder / f"all-{RUNS - 1}"
+        replacing = statistics.median(export(ALL, last) for _ in range(RUNS))
         checking = timed(BINARY, "check", last).seconds
         result = json.loads((last / "result.json").read_text())
     wafer = result["plates"][0]["wafer"]

@@ -5,7 +5,7 @@
 //! one. In one grid across the wafer, a die has a map only if all its chips are equal and lie at
 //! multiples of one step.
 
-use dicegrid_model::{Axis, Chip, Placement, Point, Rect, Size, Workpiece, gcd};
+use dicegrid_model::{Axis, Chip, ChipShape, Placement, Point, Rect, Size, Workpiece, gcd};
 use std::collections::HashMap;
 
 /// What lies at one place of a map.
@@ -24,15 +24,6 @@ impl Bin {
     pub fn is_good(self) -> bool {
         self != Self::Excluded
     }
-
-    /// Returns the bin's quality and its description, as G85 and E142 state them.
-    pub fn quality_and_description(self) -> [&'static str; 2] {
-        match self {
-            Self::Good => ["Pass", "Good"],
-            Self::Spare => ["Pass", "Spare"],
-            Self::Excluded => ["Fail", "Edge exclusion or keep-out area"],
-        }
-    }
 }
 
 /// A format's codes for the bins, in the order of [`Bin::ALL`], and for a place without a die.
@@ -44,6 +35,21 @@ pub struct Codes {
 impl Codes {
     pub fn of(&self, bin: Bin) -> &'static str {
         self.of_bins[bin as usize]
+    }
+
+    /// Returns the attributes by which G85 and E142 define a bin that has so many dies.
+    pub fn definition(&self, bin: Bin, count: usize) -> Vec<(&'static str, String)> {
+        let (quality, description) = match bin {
+            Bin::Good => ("Pass", "Good"),
+            Bin::Spare => ("Pass", "Spare"),
+            Bin::Excluded => ("Fail", "Edge exclusion or keep-out area"),
+        };
+        vec![
+            ("BinCode", self.of(bin).into()),
+            ("BinCount", count.to_string()),
+            ("BinQuality", quality.into()),
+            ("BinDescription", description.into()),
+        ]
     }
 
     /// Reads the code of one place.
@@ -175,7 +181,7 @@ impl<'a> WaferMaps<'a> {
         let mut maps = Vec::new();
         let mut dies_without_step = Vec::new();
         for (die, copies) in workpiece.plate.placements_by_die() {
-            if let Some(step) = common_step(&copies, &cells, is_stepped.then_some(pitch)) {
+            if let Some(step) = step_for_all_copies(&copies, &cells, is_stepped.then_some(pitch)) {
                 let all = Vec::from_iter(copies.into_iter().flat_map(chips_of));
                 maps.extend(BinMap::new(None, step, &all));
             } else if is_stepped {
@@ -196,15 +202,14 @@ impl<'a> WaferMaps<'a> {
 
 /// Finds the step of one map for all copies of a die, if there is one. `pitch` is that of the shots
 /// if the plate is stepped.
-fn common_step(
+fn step_for_all_copies(
     copies: &[&Placement],
     cells: &HashMap<&Placement, Rect>,
     pitch: Option<Size>,
 ) -> Option<Size> {
     // A machine is set up for one chip, so all copies must lie alike in equal cells.
     let first = copies[0];
-    let cell_from_die = |copy: &Placement| cells[copy].moved(Point::default() - copy.outline.min);
-    let shape = |copy: &Placement| (copy.turned, cell_from_die(copy));
+    let shape = |copy: &Placement| (copy.turned, ChipShape::of(copy, cells[copy]));
     if copies.iter().any(|copy| shape(copy) != shape(first)) {
         return None;
     }

@@ -100,14 +100,8 @@ fn reference_device(xml: &mut Xml, map: &BinMap) -> io::Result<()> {
 fn bins(xml: &mut Xml, map: &BinMap) -> io::Result<()> {
     xml.group("BinDefinitions", &[], |xml| {
         for (bin, count) in map.counts() {
-            let [quality, description] = bin.quality_and_description();
-            let definition = [
-                ("BinCode", CODES.of(bin)),
-                ("BinCount", &count.to_string()),
-                ("BinQuality", quality),
-                ("BinDescription", description),
-                ("Pick", &bin.is_good().to_string()),
-            ];
+            let mut definition = CODES.definition(bin, count);
+            definition.push(("Pick", bin.is_good().to_string()));
             xml.empty("BinDefinition", &definition)?;
         }
         Ok(())

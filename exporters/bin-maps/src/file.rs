@@ -32,6 +32,7 @@ impl<'a> WaferMaps<'a> {
                 maps,
             })
         };
+        // Without a map there is no file, so the wafers need not be counted through.
         let wafers = self.workpiece.wafer_indices();
         wafers
             .take_while(|_| !self.maps.is_empty())
@@ -70,7 +71,7 @@ impl MapFile<'_> {
 
     /// Returns the name of a map's die. No character in it breaks a line.
     pub(crate) fn product_of(&self, map: &BinMap) -> String {
-        escaped(&self.job.label_of(map.die()))
+        escaped(&self.job.name_for_machines(map.die()))
     }
 
     pub(crate) fn lot(&self) -> &str {

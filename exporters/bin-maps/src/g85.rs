@@ -52,14 +52,7 @@ fn device(xml: &mut Xml, file: &MapFile, map: &BinMap) -> io::Result<()> {
             &[("ReferenceDeviceX", &column), ("ReferenceDeviceY", &row)],
         )?;
         for (bin, count) in map.counts() {
-            let [quality, description] = bin.quality_and_description();
-            let definition = [
-                ("BinCode", CODES.of(bin)),
-                ("BinCount", &count.to_string()),
-                ("BinQuality", quality),
-                ("BinDescription", description),
-            ];
-            xml.empty("Bin", &definition)?;
+            xml.empty("Bin", &CODES.definition(bin, count))?;
         }
         xml.group("Data", &[("MapName", &file.id_of(map))], |xml| {
             let rows = map.rows(&CODES, "");

@@ -39,8 +39,12 @@ impl<'a> Xml<'a> {
         self.0.write_event(Event::End(start.to_end()))
     }
 
-    pub fn empty(&mut self, tag: &str, attributes: Attributes) -> io::Result<()> {
-        let element = BytesStart::new(tag).with_attributes(attributes.iter().copied());
+    /// Writes an element that has only attributes.
+    pub fn empty(&mut self, tag: &str, attributes: &[(&str, impl AsRef<str>)]) -> io::Result<()> {
+        let attributes = attributes
+            .iter()
+            .map(|(name, value)| (*name, value.as_ref()));
+        let element = BytesStart::new(tag).with_attributes(attributes);
         self.0.write_event(Event::Empty(element))
     }
 

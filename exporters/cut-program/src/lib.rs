@@ -194,7 +194,7 @@ fn chips(workpiece: Workpiece) -> Vec<Chips> {
         *counts.entry((chip.placement.die, chip.size)).or_default() += 1;
     }
     let chips = |((die, size), count): ((usize, Size), u64)| Chips {
-        name: workpiece.job.label_of(die),
+        name: workpiece.job.name_for_machines(die),
         count,
         width_mm: mm(size.width),
         height_mm: mm(size.height),

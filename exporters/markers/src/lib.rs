@@ -123,8 +123,12 @@ fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'"))
 }
 
-/// Returns the boxes of all markers, or the reason why the text is no marker database.
+/// Returns the boxes of all markers. An error is a message, to which the caller adds the file's name.
 pub fn read_boxes(text: &str) -> Result<Vec<Rect>, String> {
+    boxes_in(text).map_err(|cause| format!("it is no marker database: {cause}"))
+}
+
+fn boxes_in(text: &str) -> Result<Vec<Rect>, String> {
     let mut reader = Reader::from_str(text);
     let mut boxes = Vec::new();
     loop {

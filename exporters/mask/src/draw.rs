@@ -50,9 +50,7 @@ impl CellDrawer<'_> {
                 let die = &job.dies[placement.die];
                 let outline = placement.outline;
                 drawer.polygon(layers.outlines, &outline.corners())?;
-                let size = outline.size();
-                let centre = outline.min + Point::new(size.width / 2, size.height / 2);
-                drawer.annotate(layers.names, Kind::Label, &[centre], &die.name)?;
+                drawer.annotate(layers.names, Kind::Label, &[outline.centre()], &die.name)?;
                 if let Some(layout) = &die.layout {
                     let origin = layout.origin(outline.min, placement.turned);
                     drawer.place_with_labels(layouts, layout, origin, placement.turned)?;

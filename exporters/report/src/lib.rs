@@ -38,6 +38,7 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/details.js"),
     include_str!("../assets/report.js"),
 );
+
 /// Renders the whole page.
 pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
     let scene = Scene::new(job, packing);

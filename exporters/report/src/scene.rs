@@ -158,12 +158,9 @@ impl WaferScene {
 /// Joins complete shots that lie side by side into runs. A partial shot is a run by itself.
 fn runs(workpiece: Workpiece, map: &ShotMap) -> Vec<Run> {
     let mut good_dies = vec![String::new(); map.shots.len()];
-    for chip in workpiece.chips() {
-        match chip.shot {
-            Some(shot) if map.shots[shot].complete => {}
-            Some(shot) => good_dies[shot].push(if chip.is_good() { '1' } else { '0' }),
-            // The chips of the exposed shots come first.
-            None => break,
+    for chip in workpiece.exposed_chips() {
+        if let Some(shot) = chip.shot.filter(|&shot| !map.shots[shot].complete) {
+            good_dies[shot].push(if chip.is_good() { '1' } else { '0' });
         }
     }
     let continues = |shot: &Shot, next: &Shot| {

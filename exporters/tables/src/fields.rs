@@ -4,10 +4,10 @@ use dicegrid_model::{Job, Point, Size, in_mm};
 
 /// Returns the field that names the die of this index.
 pub fn name(job: &Job, die: usize) -> String {
-    let label = job.label_of(die);
+    let name = job.name_for_machines(die);
     match job.rules.handover.is_anonymous {
-        true => label,
-        false => as_text(&label),
+        true => name,
+        false => as_text(&name),
     }
 }
 

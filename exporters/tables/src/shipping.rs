@@ -20,7 +20,6 @@ const HEADER: &[&str] = &[
     "chip_y_mm",
     "rim_distance_mm",
 ];
-const WAFER_ID_COLUMN: usize = 3;
 
 /// Makes the shipping list. Returns `None` if the job has no wafer or no order.
 pub fn shipping_list<'a>(job: &'a Job, packing: &'a Packing) -> Option<Table<'a>> {
@@ -32,37 +31,31 @@ pub fn shipping_list<'a>(job: &'a Job, packing: &'a Packing) -> Option<Table<'a>
         by_plate[shipment.plate - 1].push(shipment);
     }
     let plates = Workpiece::plates(job, packing).zip(by_plate);
-    let rows = plates.flat_map(|(plate, shipments)| rows_of_plate(plate, &shipments));
+    let rows = plates.flat_map(|(plate, shipments)| rows_of_plate(plate, shipments));
     Some(Table::new(HEADER, "chip", rows))
 }
 
 /// Lists the rows for all wafers of one plate.
 fn rows_of_plate<'a>(
     plate: Workpiece<'a>,
-    shipments: &[Shipment],
-) -> impl Iterator<Item = Vec<String>> + use<'a> {
+    mut shipments: Vec<Shipment<'a>>,
+) -> impl Iterator<Item = Vec<String>> {
     let addresses = Addresses::of(plate);
-    let with_wafers = |it: &Shipment| (row_of(plate.job, &addresses, it), it.wafers);
-    let mut places = Vec::from_iter(shipments.iter().map(with_wafers));
     let rows_of_wafer = move |(wafer, earlier_wafers): (u64, u64)| {
-        places.retain(|&(_, wafers)| wafers > earlier_wafers);
-        let id = as_text(&plate.job.wafer_id(wafer));
-        let mut rows = Vec::from_iter(places.iter().map(|(row, _)| row.clone()));
-        for row in &mut rows {
-            row[WAFER_ID_COLUMN].clone_from(&id);
-        }
-        (!rows.is_empty()).then_some(rows)
+        shipments.retain(|shipment| shipment.wafers > earlier_wafers);
+        let id = plate.job.wafer_id(wafer);
+        let row = |shipment| row_of(plate.job, &addresses, &id, shipment);
+        (!shipments.is_empty()).then(|| Vec::from_iter(shipments.iter().map(row)))
     };
     let wafers = plate.wafer_indices().zip(0..);
     wafers.map_while(rows_of_wafer).flatten()
 }
 
-/// Makes the row for a place on the wafers, with the wafer's ID left empty.
-fn row_of(job: &Job, addresses: &Addresses, shipment: &Shipment) -> Vec<String> {
+fn row_of(job: &Job, addresses: &Addresses, wafer_id: &str, shipment: &Shipment) -> Vec<String> {
     let chip = &shipment.chip;
     let die = chip.placement.die;
     let lot = as_text(job.rules.handover.lot.as_deref().unwrap_or_default());
-    let mut row = vec![name(job, die), customer(job, die), lot, String::new()];
+    let mut row = vec![name(job, die), customer(job, die), lot, as_text(wafer_id)];
     row.extend([shipment.plate.to_string(), addresses.id_of(chip)]);
     row.extend(numbers([chip.shot.map_or(1, |index| index + 1)]));
     row.extend(point(chip.outline.centre()));

@@ -57,6 +57,7 @@ fn file_faults(outcome: &Outcome, folder: &Path, monitor: &dyn Monitor) -> Resul
     // Have each format verify its files. A name that no format gives is never opened, since it could
     // lead out of the folder.
     let shown = outcome.job.as_shown();
+    let mut present = Vec::new();
     let mut by_format: HashMap<&str, Vec<WrittenFile>> = HashMap::new();
     for (name, path) in &paths {
         let Some(parsed) = FileName::parse(name) else {
@@ -65,28 +66,29 @@ fn file_faults(outcome: &Outcome, folder: &Path, monitor: &dyn Monitor) -> Resul
             faults.push(Fault::new(name, cause));
             continue;
         };
+        if !path.is_file() {
+            faults.push(Fault::new(name, "the file is missing"));
+            continue;
+        }
+        present.push((name, path));
         let job = if parsed.format.sees_names() {
             &outcome.job
         } else {
             &shown
         };
-        match parsed.workpiece(job, &outcome.packing) {
-            _ if !path.is_file() => faults.push(Fault::new(name, "the file is missing")),
-            None => faults.push(Fault::new(name, "result.json has no such plate or wafer")),
-            Some(workpiece) => {
-                by_format
-                    .entry(parsed.format.name())
-                    .or_default()
-                    .push(WrittenFile {
-                        name,
-                        path,
-                        workpiece,
-                        extension: parsed.extension,
-                        files: &outcome.files,
-                        monitor,
-                    })
-            }
-        }
+        let Some(workpiece) = parsed.workpiece(job, &outcome.packing) else {
+            faults.push(Fault::new(name, "result.json has no such plate or wafer"));
+            continue;
+        };
+        let of_format = by_format.entry(parsed.format.name()).or_default();
+        of_format.push(WrittenFile {
+            name,
+            path,
+            workpiece,
+            extension: parsed.extension,
+            files: &outcome.files,
+            monitor,
+        });
     }
     for format in Formats::all().iter() {
         let Some(files) = by_format.get(format.name()) else {
@@ -99,7 +101,7 @@ fn file_faults(outcome: &Outcome, folder: &Path, monitor: &dyn Monitor) -> Resul
         monitor.check_running()?;
     }
 
-    faults.extend(listing_faults(outcome, &paths, monitor));
+    faults.extend(listing_faults(outcome, present, monitor));
     monitor.check_running()?;
     faults.sort_by(|a, b| a.place.cmp(&b.place));
     Ok(faults)
@@ -123,10 +125,10 @@ fn paths_to_check(outcome: &Outcome, folder: &Path) -> Result<BTreeMap<String, P
         .collect())
 }
 
-/// Lists the files that `result.json` does not list, or lists with another SHA-256.
+/// Finds the files among those present that `result.json` does not list, or lists with another SHA-256.
 fn listing_faults(
     outcome: &Outcome,
-    paths: &BTreeMap<String, PathBuf>,
+    present: Vec<(&String, &PathBuf)>,
     monitor: &dyn Monitor,
 ) -> Vec<Fault> {
     let hashes: HashMap<_, _> = outcome
@@ -145,7 +147,5 @@ fn listing_faults(
         };
         Some(Fault::new(name, cause))
     };
-    let may_open =
-        |&(name, path): &(&String, &PathBuf)| FileName::parse(name).is_some() && path.is_file();
-    paths.iter().filter(may_open).filter_map(fault).collect()
+    present.into_iter().filter_map(fault).collect()
 }

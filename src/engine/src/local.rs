@@ -183,8 +183,8 @@ impl Run<'_> {
         Ok(outcome)
     }
 
-    /// Fails if the job names some of its wafers but not all. A number for the others could be taken
-    /// for an ID.
+    /// Fails if the job names some of its wafers but not all. The others would get IDs such as
+    /// W03, which could be taken for real ones.
     fn expect_id_for_each_wafer(&self, job: &Job, packing: &Packing) -> Result<()> {
         let ids = job.rules.handover.wafer_ids.len() as u64;
         let wafers = packing.wafers_needed();
@@ -194,8 +194,8 @@ impl Run<'_> {
             grouped(ids)
         );
         if (1..wafers).contains(&ids) {
-            let remedy = "name them all, or none: without the key, or with --wafer-id= for a stored \
-                          result, they are numbered";
+            let remedy = "name them all, or have them numbered: leave `wafer_ids` out, or clear a stored \
+                          list with --wafer-id=";
             return Err(Error::input("wafer_ids", format!("{mismatch}; {remedy}")));
         }
         if ids > wafers {

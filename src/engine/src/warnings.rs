@@ -93,7 +93,9 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
 /// Warns of the chosen formats that have no file for this job.
 pub fn of_formats_without_files(job: &Job, formats: &Formats, monitor: &dyn Monitor) {
     for format in formats.iter() {
-        if let Some(missing) = format.missing_in(job) {
+        let lacks_wafer = format.needs_wafer() && job.rules.wafer.is_none();
+        let wafer = lacks_wafer.then_some("a `wafer` (--wafer)");
+        if let Some(missing) = wafer.or(format.missing_in(job)) {
             let name = format.name();
             monitor.warn(format!("the format `{name}` has no file without {missing}"));
         }

@@ -6,9 +6,10 @@ mod places;
 
 pub use die::Measurement;
 
+use crate::dies::Columns;
 use crate::page::{is_whole, page};
 use crate::verify::text;
-use dicegrid_model::{Cents, Job, Packing, counted, grouped, in_mm};
+use dicegrid_model::{Cents, Job, Packing, counted};
 use dicegrid_svg::Palette;
 use maud::{Markup, html};
 
@@ -67,35 +68,20 @@ impl CustomerPage<'_> {
     fn table_of_dies(&self, palette: &Palette) -> Markup {
         let Self { job, packing, .. } = *self;
         let copies = packing.copies(job);
-        let has_orders = job.has_orders();
-        let has_yields = job.has_yields();
+        let columns = Columns::of(job, true);
         let delivered = match job.rules.wafer {
             Some(_) => packing.delivered(job),
             None => copies.clone(),
         };
         html! {
             table {
-                thead {
-                    tr {
-                        th { "No." }
-                        th.text { "Die" }
-                        th { "Size, mm" }
-                        th { "Copies" }
-                        @if has_orders { th { "Ordered" } }
-                        @if has_yields { th { "Needed" } }
-                        th { "Delivered" }
-                    }
-                }
+                (columns.header())
                 tbody {
                     @for (index, die) in job.dies.iter().enumerate() {
                         tr.short[delivered[index] < job.demand(die)] {
                             td { (die::swatch(job, index, palette)) }
                             td.text { bdi { (die.name) } }
-                            td { (in_mm(die.size.width)) " × " (in_mm(die.size.height)) }
-                            td { (grouped(copies[index])) }
-                            @if has_orders { td { (die.order.map_or("–".into(), grouped)) } }
-                            @if has_yields { td { (job.needed(die).map_or("–".into(), grouped)) } }
-                            td { (grouped(delivered[index])) }
+                            (columns.figures(die, copies[index], None, delivered[index]))
                         }
                     }
                 }

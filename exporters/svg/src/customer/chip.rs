@@ -52,7 +52,7 @@ struct Chain {
     /// The edges of the chip and of the die, in pixels from the chip's lower left corner.
     edges: [f64; 4],
     /// The lengths from edge to edge, in millimetres.
-    figures: [String; 3],
+    texts: [String; 3],
     overall: String,
 }
 
@@ -62,15 +62,16 @@ impl Chain {
         let edges = [sawn.min, die.min, die.max, sawn.max].map(|at| (at - sawn.min).on(axis));
         Self {
             edges: edges.map(|at| view.length(at)),
-            figures: [0, 1, 2].map(|index| in_mm(edges[index + 1] - edges[index])),
+            texts: [0, 1, 2].map(|index| in_mm(edges[index + 1] - edges[index])),
             overall: in_mm(edges[3]),
         }
     }
 
-    /// Pairs each figure with its place along the chain. That is the middle of its length, but the
-    /// margins' figures give way to the die's. `extent` gives a figure's size along the chain.
+    /// Pairs each text with its place along the chain. That is the middle of its length, but a
+    /// margin's text moves outward if it would touch the die's. `extent` gives a text's size
+    /// along the chain.
     fn places(&self, extent: impl Fn(&str) -> f64) -> [(&str, f64); 3] {
-        let [before, side, after] = &self.figures;
+        let [before, side, after] = &self.texts;
         let middle = |index: usize| self.edges[index].midpoint(self.edges[index + 1]);
         let clearance = |margin: &str| extent(margin).midpoint(extent(side));
         [
@@ -100,30 +101,30 @@ fn dimensions_below(view: View, chain: &Chain) -> Group {
     let overall = CHAIN + 26.0;
     let rules = chain.rules([CHAIN, overall]);
     let mut group = Group::new().add(rules.set("transform", format!("translate({LEFT} {bottom})")));
-    for (figure, at) in chain.places(|figure| FONT * text_width(figure) + 8.0) {
-        group.append(label(figure, (LEFT + at, bottom + CHAIN + 13.0), FONT));
+    for (text, at) in chain.places(|text| FONT * text_width(text) + 8.0) {
+        group.append(label(text, (LEFT + at, bottom + CHAIN + 13.0), FONT));
     }
     let middle = (LEFT + chain.edges[3] / 2.0, bottom + overall + 12.0);
     group.add(label(&chain.overall, middle, FONT).set("font-weight", "bold"))
 }
 
-/// Draws the dimensions to the left of the chip. The chain's figures stand level, and so keep clear
+/// Draws the dimensions to the left of the chip. The chain's texts are horizontal, and so keep clear
 /// of those below the chip.
 fn dimensions_beside(view: View, chain: &Chain) -> Group {
     let bottom = view.end().1;
-    let width = |figure: &str| FONT * text_width(figure);
-    let widest = chain.figures.iter().map(|it| width(it)).fold(0.0, f64::max);
+    let width = |text: &str| FONT * text_width(text);
+    let widest = chain.texts.iter().map(|it| width(it)).fold(0.0, f64::max);
     let overall = CHAIN + widest + 14.0;
     let upright = format!("translate({LEFT} {bottom}) rotate(-90)");
     let mut group = Group::new().add(chain.rules([-CHAIN, -overall]).set("transform", &*upright));
-    for (figure, at) in chain.places(|_| FONT + 1.0) {
-        let x = LEFT - CHAIN - 6.0 - width(figure) / 2.0;
-        group.append(label(figure, (x, bottom - at), FONT));
+    for (text, at) in chain.places(|_| FONT + 1.0) {
+        let x = LEFT - CHAIN - 6.0 - width(text) / 2.0;
+        group.append(label(text, (x, bottom - at), FONT));
     }
-    let figure = label(
+    let text = label(
         &chain.overall,
         (chain.edges[3] / 2.0, -overall - 10.0),
         FONT,
     );
-    group.add(figure.set("font-weight", "bold").set("transform", upright))
+    group.add(text.set("font-weight", "bold").set("transform", upright))
 }

@@ -47,13 +47,9 @@ pub fn good(view: View, die: &Die, chips: &[Chip], detail: Detail) -> Group {
         ..
     } in chips
     {
-        let size = outline.size();
         let spare = if placement.spare { ", spare" } else { "" };
-        let [x, y] = [
-            outline.min.x + size.width / 2,
-            outline.min.y + size.height / 2,
-        ]
-        .map(in_mm);
+        let centre = outline.centre();
+        let [x, y] = [centre.x, centre.y].map(in_mm);
         let shot = match shot.filter(|_| detail.names_shots) {
             Some(index) => format!(", shot {}", index + 1),
             None => String::new(),

@@ -61,7 +61,10 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     }
     if stepping {
         keys.insert(1, (Key::Area(LOST), "lost die"));
-        if let Some(borders) = shots::borders(view, plate, map).filter(|_| plate.dies.len() > 1) {
+        // A shot of one die needs no border, since the cuts show it.
+        if plate.dies.len() > 1
+            && let Some(borders) = shots::borders(view, plate, map)
+        {
             parts.push(borders.into());
             keys.push((Key::Line(INK), "a shot's border"));
         }

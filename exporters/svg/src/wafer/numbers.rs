@@ -9,6 +9,7 @@ use dicegrid_model::{Axis, Nm, Placement, Point, Rect, ShotMap, Size, Workpiece}
 use svg::Node;
 use svg::node::element::Group;
 
+/// The number of a shot's corners, which come first among the places for its tag.
 const CORNERS: usize = 4;
 const SMALLEST_FONT: f64 = 5.0;
 const LARGEST_FONT: f64 = 11.0;

@@ -1,6 +1,6 @@
 //! The formats `sinf`, `g85` and `e142`: wafer maps for sorters and probers, in the subfolder `maps`.
 
-use super::format::{Format, Verdict, WrittenFile, missing_wafer};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::subfolder::{self, Contents, Visitor};
 use super::writer::Writer;
@@ -35,8 +35,8 @@ impl Format for BinMaps {
         true
     }
 
-    fn missing_in(&self, job: &Job) -> Option<&'static str> {
-        missing_wafer(job)
+    fn needs_wafer(&self) -> bool {
+        true
     }
 
     fn write(&self, Workpiece { job, packing, .. }: Workpiece, writer: &mut Writer) -> Result<()> {

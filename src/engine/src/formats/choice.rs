@@ -114,7 +114,7 @@ impl Formats {
     /// layouts.
     pub fn useful_for<S>(&self, job: &Job<S>) -> Self {
         let has_file = |format: &dyn Format| {
-            let has_workpiece = job.rules.wafer.is_some() || !format.naming().needs_wafer();
+            let has_workpiece = job.rules.wafer.is_some() || !format.needs_wafer();
             let is_about_layouts = is_made_from_layouts(format) && format.mask().is_none();
             has_workpiece && (job.layouts().next().is_some() || !is_about_layouts)
         };

@@ -47,7 +47,7 @@ pub trait Format: Sync {
         None
     }
 
-    /// Whether the format is given the job with all its names, even if that is anonymous.
+    /// Whether the format is given the job with all its names, even if the job is anonymous.
     fn sees_names(&self) -> bool {
         self.mask().is_some()
     }
@@ -62,9 +62,14 @@ pub trait Format: Sync {
         self.mask().is_some()
     }
 
-    /// Names what a job lacks for the format to have any file, if anything.
-    fn missing_in(&self, job: &Job) -> Option<&'static str> {
-        missing_wafer(job).filter(|_| self.naming().needs_wafer())
+    /// Whether the format has files only if the job has a wafer.
+    fn needs_wafer(&self) -> bool {
+        self.naming().needs_wafer()
+    }
+
+    /// Names what a job lacks, besides a wafer, for the format to have any file.
+    fn missing_in(&self, _job: &Job) -> Option<&'static str> {
+        None
     }
 
     /// Writes whichever files the format has for a workpiece. With [`Naming::PerWorkpiece`] it is
@@ -72,13 +77,8 @@ pub trait Format: Sync {
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()>;
 
     /// Reads the format's files back, compares them with the packing, and returns a verdict for each.
-    /// There is at least one. Files of earlier releases must pass.
+    /// `files` is never empty. Files of earlier releases must pass.
     fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict>;
-}
-
-/// Names the wafer if the job has none, for [`Format::missing_in`].
-pub fn missing_wafer(job: &Job) -> Option<&'static str> {
-    job.rules.wafer.is_none().then_some("a `wafer` (--wafer)")
 }
 
 /// A file to verify, with what a format may need to know about it.

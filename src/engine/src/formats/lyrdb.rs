@@ -78,8 +78,7 @@ impl Format for Markers {
 }
 
 fn verify_markers(file: &WrittenFile) -> Verdict {
-    let boxes = dicegrid_markers::read_boxes(&fs::read_to_string(file.path)?)
-        .map_err(|cause| format!("it is no marker database: {cause}"))?;
+    let boxes = dicegrid_markers::read_boxes(&fs::read_to_string(file.path)?)?;
     let is_empty = boxes.is_empty() || file.workpiece.layouts().next().is_none();
     Ok(Vec::from_iter(
         is_empty.then(|| "it marks no layout of the plate".into()),

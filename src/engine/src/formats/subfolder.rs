@@ -42,10 +42,7 @@ impl Contents<'_> {
             Self::Maps(maps) => maps.verify(&text()?).err(),
             Self::Page(page) => page.verify(&text()?),
             // The findings come from the layouts, which `check` does not open.
-            Self::Markers(..) => {
-                let unreadable = dicegrid_markers::read_boxes(&text()?).err();
-                unreadable.map(|cause| format!("it is no marker database: {cause}"))
-            }
+            Self::Markers(..) => dicegrid_markers::read_boxes(&text()?).err(),
         };
         Ok(Vec::from_iter(fault))
     }

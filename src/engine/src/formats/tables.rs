@@ -1,6 +1,6 @@
 //! The formats that are CSV tables: `csv` for the pick lists, `placement`, `stepper` and `shipping`.
 
-use super::format::{Format, Verdict, WrittenFile, missing_wafer};
+use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Error, Job, Result, Workpiece, grouped, limits};
@@ -74,9 +74,7 @@ impl Format for WorkpieceTable {
     }
 
     fn missing_in(&self, job: &Job) -> Option<&'static str> {
-        let wafer = missing_wafer(job).filter(|_| self.naming.needs_wafer());
-        let lacks_stepping = self.needs_stepping && !job.rules.stepping;
-        wafer.or(lacks_stepping.then_some("`stepping`"))
+        (self.needs_stepping && !job.rules.stepping).then_some("`stepping`")
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
@@ -112,8 +110,12 @@ impl Format for ShippingList {
         true
     }
 
+    fn needs_wafer(&self) -> bool {
+        true
+    }
+
     fn missing_in(&self, job: &Job) -> Option<&'static str> {
-        missing_wafer(job).or((!job.has_orders()).then_some("a die that has an `order`"))
+        (!job.has_orders()).then_some("a die that has an `order`")
     }
 
     fn write(&self, Workpiece { job, packing, .. }: Workpiece, writer: &mut Writer) -> Result<()> {

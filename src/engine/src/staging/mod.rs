@@ -149,9 +149,10 @@ impl Staging {
 
         // Find the files to move in. Verify that each may take its place, and sync it.
         let earlier = stored::files_listed(&self.out.join(RESULT));
-        let unchanged = HashSet::<&StoredFile>::from_iter(&earlier);
-        let stays =
-            |file: &StoredFile| unchanged.contains(file) && !self.path.join(&file.name).exists();
+        let listed_before = HashSet::<&StoredFile>::from_iter(&earlier);
+        let stays = |file: &StoredFile| {
+            listed_before.contains(file) && !self.path.join(&file.name).exists()
+        };
         let new: Vec<&str> = files
             .iter()
             .filter(|file| !stays(file))

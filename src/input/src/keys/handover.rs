@@ -16,7 +16,7 @@ pub(super) fn job_keys() -> Vec<Key<Rules>> {
     let rows = [
         Key::new(
             "anonymous",
-            "Call dies by their numbers in all files but result.json, the masks and the customers' own",
+            "Call dies by their numbers in all files but result.json, the masks and the customers' folders",
             syntax::yes_or_no(),
             field!(Rules.handover.is_anonymous),
         )

@@ -39,7 +39,7 @@ impl Job {
 
     /// Returns what files for machines call the die of this index: its name, or in an anonymous job
     /// its bare number.
-    pub fn label_of(&self, index: usize) -> String {
+    pub fn name_for_machines(&self, index: usize) -> String {
         match self.rules.handover.is_anonymous {
             true => self.number_of(index).to_string(),
             false => self.dies[index].name.clone(),

@@ -6,8 +6,8 @@
 //! | A dicing house | The whole job, with numbers in place of names: [`Job::as_shown`](crate::Job::as_shown) |
 //! | A sorter | The chips that fill the orders: [`Shipment`] |
 //!
-//! Names are removed here, before any exporter sees the job. So an exporter cannot give away what it
-//! was never given.
+//! Names are removed from the job here, before the exporters get it, so that none of them can write a
+//! name by mistake. The findings are not part of the job, and `dicegrid_layout` removes their names.
 
 mod anonymous;
 mod customer;

@@ -1,6 +1,6 @@
 //! Chooses the chips that fill the orders.
 //!
-//! Processes are least even near a wafer's rim. So each order gets the chips that lie farthest from
+//! Chips near a wafer's rim fail more often. So each order gets the chips that lie farthest from
 //! it, over all wafers of the run. Among chips at one place, those of the earlier wafers go first.
 
 use crate::{Chip, Job, Nm, Packing, Workpiece};

@@ -14,11 +14,12 @@ const KINDS_OF_RUN: [&str; 4] = [
     "--wafer 3in --plate 9x9mm --max-plates any",
 ];
 
-/// A random job, and each customer's secrets: all their words, and their orders.
+/// A random job, and the names of each customer and of their dies, files and cells.
 struct Run {
     desk: Desk,
     secrets: BTreeMap<String, Vec<String>>,
-    /// Words that are the operator's own: a withdrawn die, and the layouts' folders.
+    /// Words that no customer may see: a withdrawn die, the layouts' folder, and a cell's name that
+    /// several customers use.
     for_nobody: Vec<String>,
 }
 
@@ -26,7 +27,7 @@ fn word(rng: &mut Rng) -> String {
     (0..9).map(|_| rng.lowercase()).collect()
 }
 
-/// Packs a job twice, so that the second run keeps a die that has left.
+/// Packs a job twice, so that the kept result names a die that has left the job.
 fn run(seed: u64, flags: &str) -> Run {
     let rng = &mut Rng::with_seed(seed);
     let desk = Desk::new();

@@ -414,7 +414,8 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
     &in_use(keys) | &handover_keys(rules)
 }
 
-/// Returns those of the newer keys that are about handing over.
+/// Returns those of the newer keys that are about handing over. Only these can be expected back from
+/// a recut, which drops others such as `keep`.
 pub fn handover_keys(Rules { handover, .. }: &Rules) -> BTreeSet<&'static str> {
     in_use([
         ("anonymous", handover.is_anonymous),

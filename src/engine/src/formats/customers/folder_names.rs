@@ -24,7 +24,8 @@ pub fn folder_names(job: &Job, customers: &[Customer]) -> Vec<String> {
     names.into_iter().zip(customers).map(unique).collect()
 }
 
-/// Shortens a name, and replaces by `_` whatever a file system or a shell would not take as text.
+/// Shortens a name, and replaces by `_` all but letters, digits and a few signs that every file
+/// system takes.
 fn portable(name: &str) -> String {
     let is_kept = |c: char| c.is_alphanumeric() || is_combining_mark(c) || " -_.,&'()+".contains(c);
     let name = String::from_iter(name.nfc()).replace(|c| !is_kept(c), "_");
