@@ -89,6 +89,29 @@ def submissions() -> None:
     save(library, "foundry_cells/pads.gds")
 
 
+def devices() -> None:
+    """Six devices of a three-mask process, and its alignment mark: a mesa, holes in the oxide, and metal."""
+    layout = db.Layout()
+    mesa, oxide, metal, outline = (layout.layer(number, 0) for number in (1, 2, 3, 99))
+    sizes = {"DIODE": (3, 3), "TLM": (8, 3), "HALL_BAR": (5, 5), "HEATER": (6, 4), "SENSOR": (8, 8), "MIXER": (12, 6)}
+    for name, (width, height) in sizes.items():
+        cell = layout.create_cell(name)
+        die = db.DBox(0, 0, 1000 * width, 1000 * height)
+        cell.shapes(outline).insert(die)
+        cell.shapes(mesa).insert(die.enlarged(-600, -300 * height))
+        middle = die.center().y
+        for x in range(1000, 1000 * width, 1000):
+            far_side = 550 if x % 2000 else die.top - 550
+            cell.shapes(oxide).insert(db.DBox(200, 200).moved(x, middle))
+            cell.shapes(metal).insert(db.DBox(500, 500).moved(x, far_side))
+            cell.shapes(metal).insert(db.DPath([db.DPoint(x, far_side), db.DPoint(x, middle)], 260, 0, 130))
+    mark = layout.create_cell("ALIGN")
+    for layer, x in [(mesa, -600), (oxide, 0), (metal, 600)]:
+        mark.shapes(layer).insert(db.DBox(400, 40).moved(x, 0))
+        mark.shapes(layer).insert(db.DBox(40, 400).moved(x, 0))
+    save(layout, "devices/devices.gds")
+
+
 if __name__ == "__main__":
     chip("adc", 2400, 1800, 0.001, 80)
     chip("lna", 1200, 1700, 0.005, 60)
@@ -96,3 +119,4 @@ if __name__ == "__main__":
     cross()
     frame(6240, 4840)
     submissions()
+    devices()

@@ -32,9 +32,14 @@ def fill_in(dialog, step):
         table.item(row, 0).checkState = pya.Qt.Checked if copies else pya.Qt.Unchecked
         table.item(row, 2).setData(pya.Qt.EditRole.to_i(), copies or 1)
     for name, value in step.get("set", {}).items():
-        setattr(parts[name], "text" if isinstance(value, str) else "value", value)
-    inputs = [parts[name] for name in ("cells", "street", "field_width", "field_height", "wafer", "folder", "pack")]
-    areas = [pya.QRect(part.mapTo(dialog, pya.QPoint(0, 0)), part.size) for part in inputs]
+        setattr(parts[name], {str: "text", bool: "checked"}.get(type(value), "value"), value)
+    for name, value in step.get("choose", {}).items():
+        parts[name].currentIndex = parts[name].findText(value)
+    masks = parts["masks"]
+    for row in range(masks.rowCount if "masks" in step else 0):
+        masks.item(row, 1).text = step["masks"].get(masks.item(row, 0).text, "")
+    inputs = [part for name, part in parts.items() if name and not name.startswith("qt_")]
+    areas = [pya.QRect(part.mapTo(dialog, pya.QPoint(0, 0)), part.size) for part in inputs if part.isWidgetType()]
     assert not any(a.intersects(b) for a, b in itertools.combinations(areas, 2))
     dialog.grab().save(str(out / "dialog.png"))
     parts["pack"].click()

@@ -1,5 +1,6 @@
 """The menu entry, in the real application."""
 
+import csv
 import json
 import os
 import random
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import klayout.db as db
 import pytest
-from conftest import BINARY, run
+from conftest import BINARY, EXAMPLES, run
 
 
 def library(path, sizes):
@@ -65,6 +66,33 @@ def test_the_chosen_cells_become_a_reticle_in_a_new_view(use, installed, tmp_pat
             for name in cells
         }
         assert (drawn - dies).is_empty() and drawn.area() == sum(own[name] * copies for name, copies in cells.items())
+
+
+def test_six_designs_become_three_masks_and_a_saw_sheet(use, tmp_path):
+    cells = {"DIODE": 12, "TLM": 4, "HALL_BAR": 4, "HEATER": 4, "SENSOR": 2, "MIXER": 1, "ALIGN": 1}
+    entries = {"street": 200, "wafer": "3in", "one_grid": True, "mark_places": "-28, 8; 28, 8", "run": "Lab 7"}
+    entries |= {"label_layers": "3/0", "label_height": 140, "dicing_layers": "3/0", "blade": 50, "thickness": 380}
+    entries |= {"fill_layers": "1/0", "fill_size": 50, "fill_pitch": 120}
+    without_folder = {
+        "cells": cells,
+        "set": entries,
+        "choose": {"mark_cell": "ALIGN", "piece": "half", "tone": "polygons clear"},
+        "masks": {"1/0": "mesa", "2/0": "oxide", "3/0": "metal"},
+    }
+    wrong_layer = {"set": {"folder": "files", "dicing_layers": "metal"}}
+    seen = use([EXAMPLES / "devices/devices.gds"], [without_folder, wrong_layer, {"set": {"dicing_layers": "3/0"}}])
+    no_folder, no_layer, summary = seen["said"]
+    assert "need a folder" in no_folder and "`metal` is no layer" in no_layer and "job.json" not in no_layer
+    assert "one grid on a half wafer of 76.2 mm" in summary and "dicing marks on 3/0" in summary
+    run(BINARY, "check", tmp_path / "files")
+    with open(tmp_path / "files/masks.csv", encoding="utf-8-sig") as table:
+        orders = [(row["file"], row["tone"]) for row in csv.DictReader(table) if row["contents"] == "all of wafer 1"]
+    assert orders == [(f"wafer-1.{name}.gds", "polygons clear") for name in ("mesa", "oxide", "metal")]
+    sheet = (tmp_path / "files/report.html").read_text()
+    assert "Lab 7" in sheet and "380 µm" in sheet and "the dicing marks in A" in sheet
+    shown = db.Layout()
+    shown.read(str(tmp_path / "reticle.gds"))
+    assert shown.top_cell().name == "WAFER_1" and shown.cell("ALIGN") and shown.cell("DICEGRID_FILL_1")
 
 
 def test_a_long_search_can_be_ended_and_its_files_kept(use, tmp_path):

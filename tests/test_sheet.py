@@ -7,6 +7,7 @@ import itertools
 import math
 import re
 
+import klayout.db as db
 import pypdf
 import pytest
 from conftest import BINARY, EXAMPLES, pack, run, write_list
@@ -15,7 +16,7 @@ A4 = (595, 842)
 # A pattern never lies on its wafer quite where it should.
 MISPLACEMENT = 0.06
 NOISE = 1e-9
-LENGTH = r"([\d.]+) mm (behind|in front of)"
+LENGTH = r"(?:([\d.]+) mm (behind|in front of)|on|at)"
 
 
 def printed(page):
@@ -26,13 +27,14 @@ def printed(page):
 
 
 def signed(length, side):
-    return float(length) if side == "behind" else -float(length)
+    return -float(length) if side == "in front of" else float(length or 0)
 
 
 class Chuck:
     """What really lies on the saw, in mm. Depths run away from the operator."""
 
-    def __init__(self, plate, dies, turn):
+    def __init__(self, plate, dies, turn, shapes_on):
+        self.shapes_on = shapes_on
         # Turned anticlockwise, what was at the right lies behind.
         self.axis = {"towards you": "y", "at your right": "x"}[turn]
         side = {"x": "width", "y": "height"}[self.axis]
@@ -43,20 +45,41 @@ class Chuck:
         self.edges = {"the front edge": -plate.get("margin_nm", [0, 0])["xy".index(self.axis)] / 1e6}
         if radius:
             self.edges = {"the rim": -radius}
+        if "piece_nm" in wafer:
+            self.edges = {"the front edge": -wafer["piece_nm"]["xy".index(self.axis)] / 2e6}
+        elif "piece" in wafer:
+            is_corner = wafer["piece"] == "half" and self.axis == "x"
+            self.edges = {"the front corner": -radius} if is_corner else {"the front edge": 0}
         if flat and self.axis == "y":
             self.edges = {"the flat": -math.sqrt(radius**2 - flat**2 / 4)}
 
+    def align(self, text, near):
+        """Looks at the street near this depth, and centres the blade by what is printed there."""
+        *gap, target, layer = re.search(rf"Centre the blade {LENGTH} the (\w+ \w+)(?:[^.]*? (\d+)/0)?", text).groups()
+        if target == "nearest die":
+            return min(front for front, _ in self.dies if front > near - 2 * MISPLACEMENT) + signed(*gap)
+        boxes = [
+            box if self.axis == "y" else box.transformed(db.DTrans.M45) for box in self.shapes_on(int(layer), target)
+        ]
+        if target == "nearest shape":
+            return min(box.bottom for box in boxes if box.bottom > near - 2 * MISPLACEMENT) + signed(*gap)
+        # The level line of a cross is where it is widest.
+        line = max((box for box in boxes if abs(box.center().y - near) < 2 * MISPLACEMENT), key=db.DBox.width)
+        return {"dicing marks": line.center().y, "far edge": line.top}[target] + signed(*gap)
+
     def saw(self, text):
         """Follows a channel's instructions, and gives the cuts."""
-        *distance, edge = re.search(rf"street A, {LENGTH} (the front edge|the flat|the rim)", text).groups()
+        *distance, edge = re.search(
+            rf"street A, {LENGTH} (the front edge|the front corner|the flat|the rim)", text
+        ).groups()
         looked_at = self.edges[edge] + signed(*distance) + MISPLACEMENT
-        die = min(front for front, _ in self.dies if front > looked_at - 2 * MISPLACEMENT)
-        aligned = die + signed(*re.search(rf"Centre the blade {LENGTH} the nearest die behind A", text).groups())
+        aligned = self.align(text, looked_at)
         assert looked_at - aligned == pytest.approx(MISPLACEMENT, abs=1e-3)
         first = aligned + signed(*re.search(rf"first cut {LENGTH} that", text).groups())
         from_edge = signed(*re.search(rf"It is {LENGTH} {edge}", text).groups())
         assert first == pytest.approx(self.edges[edge] + from_edge, abs=1e-3)
 
+        assert not re.search(r"(?<![\d.])0(\.0*)? mm", text)
         count, table = re.search(r"until (\d+) cuts are made\.(.*)", text).groups()
         slots = re.findall(r"(\d+) (\d+\.\d{3,4}) (\d+)", table)
         assert [int(slot[0]) for slot in slots] == list(range(1, len(slots) + 1))
@@ -77,11 +100,43 @@ def good_dies(folder, plate, number):
         ]
 
 
-def assert_frees_every_die(text, plate, dies):
+def printed_shapes(folder, plate, number):
+    """Gives the boxes, in mm, of the designs' shapes or the dicing marks' lines that the mask prints on a layer."""
+
+    def shapes_on(layer, target):
+        mask = db.Layout()
+        mask.read(str(folder / f"plate-{number}.gds"))
+        shapes = mask.top_cell().begin_shapes_rec(mask.layer(layer, 0))
+        if target == "nearest shape":
+            shapes.unselect_cells("DICEGRID*")
+        else:
+            shapes.unselect_all_cells()
+            shapes.select_cells("DICEGRID_MARK_*")
+        on_plate = db.Region()
+        on_plate.insert(shapes)
+        if target == "nearest shape":
+            on_plate &= db.Region(mask.top_cell().begin_shapes_rec(mask.layer(250, 0)))
+        printed = db.Region()
+        for shot in plate.get("wafer", {}).get("shots", [{"x_nm": 0, "y_nm": 0}]):
+            printed += on_plate.moved(shot["x_nm"], shot["y_nm"])
+        parts = [polygon.bbox() for polygon in printed.each()]
+        if target != "nearest shape":
+            for turn in (db.Trans.R0, db.Trans.M45):
+                slabs = printed.merged().transformed(turn).decompose_trapezoids_to_region(db.Polygon.TD_simple)
+                parts += [slab.bbox().transformed(turn) for slab in slabs.each()]
+            parts = parts[printed.count() :]
+        return [part.to_dtype(1e-6) for part in parts]
+
+    return shapes_on
+
+
+def assert_frees_every_die(text, folder, plate, number):
+    dies = good_dies(folder, plate, number)
     kerf = float(re.search(r"Kerf ([\d.]+) µm", text)[1]) / 1000
     pieces = []
     for channel in re.split(r"CH[12] at \d+°", text)[1:]:
-        chuck = Chuck(plate, dies, re.search("towards you|at your right", channel)[0])
+        turn = re.search("towards you|at your right", channel)[0]
+        chuck = Chuck(plate, dies, turn, printed_shapes(folder, plate, number))
         cuts = chuck.saw(channel)
         for front, back in chuck.dies:
             after = bisect.bisect(cuts, front)
@@ -102,13 +157,26 @@ def assert_frees_every_die(text, plate, dies):
         # No cut runs in the middle of the lane that one sees.
         ((1, 5000), "--wafer 4in --pitch 5.6x5.7mm"),
         ("orders.yaml", "--time-limit 0.5"),
+        # The dies' outlines are never printed, and their metal starts 300 µm further in.
+        ("masks.yaml", "--time-limit 0.2"),
+        ("masks.yaml", "--time-limit 0.2 --set dicing_marks.at=ends --rotate"),
+        ("devices", "--street 200um --wafer 4in --no-stepping --rotate --labels 3/0 --time-limit 0.2"),
+        ("devices", "--street 200um --wafer 3in --dicing-marks 3/0"),
+        ("layouts", "--street 200um --plate 30x2.1mm --dicing-marks 8/0"),
+        ("dies.csv", "--wafer 30x20mm --edge 2mm"),
+        ("dies.csv", "--wafer 2in --piece half --no-stepping --time-limit 0.2"),
+        ("dies.csv", "--wafer 3in --piece quarter --edge 0"),
         # Steps that the saw cannot take, hundreds of times over, with 2 µm to spare.
         ((1, 680), "--wafer 200mm --street 44um"),
         ((300, 1200), "--wafer 6in --objective aspect --time-limit 0.2"),
     ],
 )
 def test_each_wafer_is_cut_from_its_page_alone(job, flags, open_page, tmp_path):
-    job = EXAMPLES / job if isinstance(job, str) else write_list(tmp_path, *job)
+    if job == "devices":
+        cells = "".join(f"{cell},{EXAMPLES}/devices/devices.gds,{cell}\n" for cell in ("DIODE", "TLM", "HEATER"))
+        job = tmp_path / "devices.csv"
+        job.write_text(f"name,gds,cell\n{cells}")
+    job = write_list(tmp_path, *job) if isinstance(job, tuple) else EXAMPLES / job
     plates = pack(job, tmp_path, *flags.split())["plates"]
     page = open_page(tmp_path / "report.html")
     page.evaluate("() => { window.print = () => {} }")
@@ -117,7 +185,7 @@ def test_each_wafer_is_cut_from_its_page_alone(job, flags, open_page, tmp_path):
     assert printed(page)[-len(sheets) :] == sheets
     for number, (text, plate) in enumerate(zip(sheets, plates, strict=True), 1):
         assert re.match(f"Saw sheet for plate {number} of {len(plates)}", text)
-        assert_frees_every_die(text, plate, good_dies(tmp_path, plate, number))
+        assert_frees_every_die(text, tmp_path, plate, number)
 
 
 @pytest.mark.parametrize("slots", [15, 30, 72, 73])
@@ -126,6 +194,7 @@ def test_the_fullest_sheets_keep_to_one_page(slots, open_page, tmp_path):
     (tmp_path / "dies.csv").write_text(f"name,width,height\n{dies}")
     (tmp_path / "map.csv").write_text(",".join(line.split(",")[0] for line in dies.splitlines()))
     flags = ["--wafer=125mm", "--flat=57.55mm", "--street=120.5x80.5um", "--blade=75um", "--set=saw.slots=9"]
+    flags += ["--run", "W" * 80, "--tape", "W " * 40, "--thickness=525um", "--blade-height=60um"]
     [plate] = pack(tmp_path / "dies.csv", tmp_path, "--map", tmp_path / "map.csv", *flags)["plates"]
     run(BINARY, "check", tmp_path)
     text = printed(open_page(tmp_path / "report.html"))[-1]
@@ -134,7 +203,7 @@ def test_the_fullest_sheets_keep_to_one_page(slots, open_page, tmp_path):
     if slots > 72:
         assert "wafer-1.yaml has the exact steps" in text
     else:
-        assert_frees_every_die(text, plate, good_dies(tmp_path, plate, 1))
+        assert_frees_every_die(text, tmp_path, plate, 1)
 
 
 def test_steps_that_differ_by_nanometres_share_a_slot(open_page, tmp_path):

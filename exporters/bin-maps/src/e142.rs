@@ -38,7 +38,8 @@ fn top_layout(xml: &mut Xml, file: &MapFile) -> io::Result<()> {
     ];
     xml.group("Layout", &attributes, |xml| {
         counts(xml, "Dimension", [1, 1])?;
-        lengths(xml, "DeviceSize", [file.diameter(); 2])?;
+        let size = file.bounds().size();
+        lengths(xml, "DeviceSize", [size.width, size.height])?;
         xml.group("ChildLayouts", &[], |xml| {
             let child = |map| xml.empty("ChildLayout", &[("LayoutId", &file.id_of(map))]);
             file.maps.iter().try_for_each(child)
@@ -49,12 +50,11 @@ fn top_layout(xml: &mut Xml, file: &MapFile) -> io::Result<()> {
 fn child_layout(xml: &mut Xml, file: &MapFile, map: &BinMap) -> io::Result<()> {
     // `LowerLeft` leads from the top layout's lower left corner to that of the lower left die.
     let die = map.die_size();
-    let radius = file.diameter() / 2;
-    let corner = map.extent.min - Point::new(die.width / 2, die.height / 2);
+    let corner = map.extent.min - Point::new(die.width / 2, die.height / 2) - file.bounds().min;
     let attributes = [("LayoutId", &*file.id_of(map)), ("DefaultUnits", "mm")];
     xml.group("Layout", &attributes, |xml| {
         counts(xml, "Dimension", map.dimensions())?;
-        lengths(xml, "LowerLeft", [radius + corner.x, radius + corner.y])?;
+        lengths(xml, "LowerLeft", [corner.x, corner.y])?;
         lengths(xml, "DeviceSize", [die.width, die.height])?;
         lengths(xml, "StepSize", [map.step.width, map.step.height])?;
         xml.text("ProductId", &file.product_of(map))

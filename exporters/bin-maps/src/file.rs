@@ -3,7 +3,7 @@
 
 use crate::bin_map::{BinMap, WaferMaps};
 use crate::map_format::MapFormat;
-use dicegrid_model::{Handover, Job, Nm, escaped, in_mm};
+use dicegrid_model::{Handover, Job, Rect, Wafer, escaped, in_mm};
 
 /// What the files call the lot if the job does not name it. Machines need some name.
 const UNNAMED_LOT: &str = "UNNAMED";
@@ -78,8 +78,9 @@ impl MapFile<'_> {
         (self.job.rules.handover.lot.as_deref()).unwrap_or(UNNAMED_LOT)
     }
 
-    pub(crate) fn diameter(&self) -> Nm {
-        (self.job.rules.wafer.as_ref()).map_or(0, |wafer| wafer.diameter)
+    /// Returns the box around the wafer or the piece.
+    pub(crate) fn bounds(&self) -> Rect {
+        (self.job.rules.wafer.as_ref()).map_or(Rect::default(), Wafer::bounds)
     }
 }
 

@@ -27,13 +27,14 @@ pub fn write(file: &MapFile, out: &mut dyn Write) -> io::Result<()> {
 
 fn device(xml: &mut Xml, file: &MapFile, map: &BinMap) -> io::Result<()> {
     let [columns, rows] = map.dimensions();
+    let size = file.bounds().size();
     let attributes = [
         ("ProductId", &*file.product_of(map)),
         ("LotId", file.lot()),
         // The flat or notch is at the bottom, and the first code is the upper left one.
         ("Orientation", "0"),
         ("OriginLocation", "2"),
-        ("WaferSize", &in_mm(file.diameter())),
+        ("WaferSize", &in_mm(size.width.max(size.height))),
         ("DeviceSizeX", &in_um(map.die_size().width)),
         ("DeviceSizeY", &in_um(map.die_size().height)),
         ("StepSizeX", &in_um(map.step.width)),

@@ -13,7 +13,7 @@ mod yaml;
 pub use rounded_table::{RoundedTable, Slot};
 pub use verify::verify;
 
-use dicegrid_model::{Axis, Nm, Size, Workpiece};
+use dicegrid_model::{Axis, Nm, Piece, ShotMap, Size, Workpiece};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
@@ -24,7 +24,10 @@ const SECONDS_BETWEEN_CUTS: f64 = 2.0;
 #[derive(Debug, PartialEq, Deserialize)]
 pub struct Program {
     format: u32,
+    /// The run's name.
+    run: Option<String>,
     workpiece: Shape,
+    thickness_mm: Option<f64>,
     /// The width of the narrower street.
     street_mm: f64,
     /// The streets' widths between columns and between rows, if they differ.
@@ -44,6 +47,14 @@ enum Shape {
         /// The margins: left, bottom, right and top. The size includes them, but positions are
         /// measured from the grid's corner.
         margin_mm: Option<[f64; 4]>,
+        /// `centre` for a piece of wafer, whose positions are measured from there.
+        origin: Option<String>,
+    },
+    Half {
+        diameter_mm: f64,
+    },
+    Quarter {
+        diameter_mm: f64,
     },
     Round {
         diameter_mm: f64,
@@ -60,6 +71,8 @@ struct Saw {
     slots: u32,
     /// The step that the cuts are rounded to, if they are.
     resolution_mm: Option<f64>,
+    tape: Option<String>,
+    blade_height_mm: Option<f64>,
 }
 
 /// The cuts in one direction.
@@ -133,27 +146,53 @@ fn mm(length: Nm) -> f64 {
     length as f64 / 1e6
 }
 
+impl Shape {
+    fn of(
+        Workpiece {
+            plate, shot_map, ..
+        }: Workpiece,
+    ) -> Self {
+        let Some(ShotMap { wafer, .. }) = shot_map else {
+            let size = plate.outline().size();
+            return Self::Rectangle {
+                width_mm: mm(size.width),
+                height_mm: mm(size.height),
+                margin_mm: plate.margins.if_any().map(|margins| margins.map(mm)),
+                origin: None,
+            };
+        };
+        let diameter_mm = mm(wafer.diameter);
+        match wafer.piece {
+            None => Self::Round {
+                diameter_mm,
+                flat_mm: mm(wafer.flat),
+            },
+            Some(Piece::Half) => Self::Half { diameter_mm },
+            Some(Piece::Quarter) => Self::Quarter { diameter_mm },
+            Some(Piece::Rectangle(size)) => Self::Rectangle {
+                width_mm: mm(size.width),
+                height_mm: mm(size.height),
+                margin_mm: None,
+                origin: Some("centre".into()),
+            },
+        }
+    }
+}
+
 impl Program {
     pub fn new(workpiece: Workpiece) -> Self {
-        let Workpiece { job, plate, .. } = workpiece;
-        let map = workpiece.shot_map;
+        let job = workpiece.job;
         let saw = &job.rules.saw;
-        let size = plate.outline().size();
         let channels = Vec::from(CHANNELS.map(|direction| cuts::channel(direction, workpiece)));
         let cuts = channels.iter().flat_map(|channel| &channel.cuts);
         Self {
             format: 1,
-            workpiece: match map {
-                Some(map) => Shape::Round {
-                    diameter_mm: mm(map.wafer.diameter),
-                    flat_mm: mm(map.wafer.flat),
-                },
-                None => Shape::Rectangle {
-                    width_mm: mm(size.width),
-                    height_mm: mm(size.height),
-                    margin_mm: plate.margins.if_any().map(|margins| margins.map(mm)),
-                },
-            },
+            run: job.rules.run.clone(),
+            workpiece: Shape::of(workpiece),
+            thickness_mm: workpiece
+                .shot_map
+                .and_then(|map| map.wafer.thickness)
+                .map(mm),
             street_mm: mm(job.rules.street.narrower()),
             streets_mm: job.rules.street.if_uneven().map(|streets| streets.map(mm)),
             saw: Saw {
@@ -163,6 +202,8 @@ impl Program {
                 spindle_rpm: saw.spindle_rpm,
                 slots: saw.slots,
                 resolution_mm: RoundedTable::resolution_of_recut(workpiece).map(mm),
+                tape: saw.tape.clone(),
+                blade_height_mm: saw.blade_height.map(mm),
             },
             estimated_time_s: cuts
                 .map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS)

@@ -10,7 +10,13 @@ use std::io::{self, Write};
 impl Program {
     pub fn write_yaml(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "format: {}", self.format)?;
+        if let Some(run) = &self.run {
+            writeln!(out, "run: {}", quoted(run))?;
+        }
         write_shape(&self.workpiece, out)?;
+        if let Some(thickness) = self.thickness_mm {
+            writeln!(out, "thickness_mm: {}", decimal(thickness))?;
+        }
         writeln!(out, "street_mm: {}", decimal(self.street_mm))?;
         if let Some(streets) = self.streets_mm {
             write_list("", "streets_mm", &streets, out)?;
@@ -41,13 +47,25 @@ fn write_shape(shape: &Shape, out: &mut dyn Write) -> io::Result<()> {
             width_mm,
             height_mm,
             margin_mm,
+            ref origin,
         } => {
             writeln!(out, "  shape: rectangle")?;
             writeln!(out, "  width_mm: {}", decimal(width_mm))?;
             writeln!(out, "  height_mm: {}", decimal(height_mm))?;
+            if let Some(origin) = origin {
+                writeln!(out, "  origin: {origin}")?;
+            }
             margin_mm.map_or(Ok(()), |margins| {
                 write_list("  ", "margin_mm", &margins, out)
             })
+        }
+        Shape::Half { diameter_mm } => {
+            writeln!(out, "  shape: half")?;
+            writeln!(out, "  diameter_mm: {}", decimal(diameter_mm))
+        }
+        Shape::Quarter { diameter_mm } => {
+            writeln!(out, "  shape: quarter")?;
+            writeln!(out, "  diameter_mm: {}", decimal(diameter_mm))
         }
         Shape::Round {
             diameter_mm,
@@ -71,6 +89,12 @@ fn write_saw(saw: &Saw, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "  slots: {}", saw.slots)?;
     if let Some(resolution) = saw.resolution_mm {
         writeln!(out, "  resolution_mm: {}", decimal(resolution))?;
+    }
+    if let Some(tape) = &saw.tape {
+        writeln!(out, "  tape: {}", quoted(tape))?;
+    }
+    if let Some(height) = saw.blade_height_mm {
+        writeln!(out, "  blade_height_mm: {}", decimal(height))?;
     }
     Ok(())
 }

@@ -1,27 +1,36 @@
 //! Draws dicegrid's own cells of a mask.
 //!
-//! The plate's cell has the annotations, and a reference to each layout. For a wafer, a second cell
-//! places the plate's cell at every shot, and has the rim and the marks.
+//! The plate's cell has the annotations, a reference to each layout, and one to the cell of the
+//! additions. For a wafer, a further cell places the plate's cell at every shot, and has the rim and
+//! the marks.
 
+use crate::additions::{Additions, Pattern, Place};
 use dicegrid_layout::{CellWriter, Element, Kind, Layouts, MergePlan, Properties, Transform};
 use dicegrid_model::{
-    Axis, Error, Layer, Layout, MaskRules, Nm, Point, Rect, Result, Wafer, Workpiece, in_mm,
+    Axis, Error, Layer, LayerMask, Layout, MaskRules, Nm, Point, Result, Size, Wafer, Workpiece,
+    in_mm,
 };
 
-/// Writes the plate's cell and, for a wafer, the wafer's cell.
+/// Writes the cells of the additions, the plate's cell and, for a wafer, the wafer's cell. With `only`,
+/// they have just that mask's layers.
 pub fn own_cells(
     workpiece: Workpiece,
     layouts: &Layouts,
     merge: &MergePlan,
+    additions: &Additions,
+    only: Option<&LayerMask>,
     writer: &mut dyn CellWriter,
 ) -> Result<()> {
-    let rules = &workpiece.job.rules.mask;
     let mut drawer = CellDrawer {
-        rules,
+        rules: &workpiece.job.rules.mask,
         merge,
+        only,
+        origin: Point::default(),
         writer,
     };
-    drawer.plate(workpiece, layouts)?;
+    let has_additions = drawer.additions(additions)?;
+    drawer.origin = workpiece.mask_origin();
+    drawer.plate(workpiece, layouts, has_additions)?;
     drawer.wafer(workpiece)
 }
 
@@ -29,21 +38,61 @@ pub fn own_cells(
 struct CellDrawer<'a> {
     rules: &'a MaskRules,
     merge: &'a MergePlan<'a>,
+    only: Option<&'a LayerMask>,
+    /// The point that becomes the (0, 0) of the cell that is being drawn.
+    origin: Point,
     writer: &'a mut dyn CellWriter,
 }
 
 impl CellDrawer<'_> {
-    /// Draws the plate's cell: its outline, its cuts, each die's outline, name and layout, and the
-    /// frame.
-    fn plate(&mut self, workpiece: Workpiece, layouts: &Layouts) -> Result<()> {
+    /// Draws a cell for each pattern, and one that places them all. Returns whether there is any.
+    fn additions(&mut self, additions: &Additions) -> Result<bool> {
+        let added_cell = &self.merge.added_cell;
+        let name_of = |pattern: &Pattern| format!("{added_cell}_{}", pattern.name);
+        let is_drawn = |pattern: &&Pattern| pattern.layers.iter().any(|&layer| self.has(layer));
+        let patterns = Vec::from_iter(additions.patterns.iter().filter(is_drawn));
+        if patterns.is_empty() {
+            return Ok(false);
+        }
+        for pattern in &patterns {
+            self.cell(&name_of(pattern), |drawer| {
+                for &layer in &pattern.layers {
+                    for polygon in &pattern.polygons {
+                        drawer.polygon(Some(layer), polygon)?;
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        self.cell(added_cell, |drawer| {
+            for pattern in &patterns {
+                let name = name_of(pattern);
+                for &place in &pattern.places {
+                    drawer.place_cell(&name, place)?;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(true)
+    }
+
+    /// Draws the plate's cell: its outline, its cuts, each die's outline, name and layout, the
+    /// additions, and the frame.
+    fn plate(
+        &mut self,
+        workpiece: Workpiece,
+        layouts: &Layouts,
+        has_additions: bool,
+    ) -> Result<()> {
         let Workpiece { job, plate, .. } = workpiece;
         let layers = job.rules.mask.layers;
         let outline = plate.outline();
         self.cell(&self.merge.plate_cell, |drawer| {
             drawer.polygon(layers.plate, &outline.corners())?;
-            for axis in Axis::BOTH {
-                for at in workpiece.plate_alone().cuts(axis) {
-                    drawer.cut(layers.cuts, axis, at, outline, job.rules.kerf())?;
+            for lane in workpiece.lanes() {
+                match job.rules.kerf() {
+                    0 => drawer.annotate(layers.cuts, Kind::Path, &[lane.min, lane.max], "")?,
+                    _ => drawer.polygon(layers.cuts, &lane.corners())?,
                 }
             }
             for placement in &plate.dies {
@@ -55,6 +104,9 @@ impl CellDrawer<'_> {
                     let origin = layout.origin(outline.min, placement.turned);
                     drawer.place_with_labels(layouts, layout, origin, placement.turned)?;
                 }
+            }
+            if has_additions {
+                drawer.place_cell(&drawer.merge.added_cell, Place::single(Point::default(), 0))?;
             }
             let frame = &job.rules.frame;
             let mut of_frame = frame.layout.iter();
@@ -80,16 +132,12 @@ impl CellDrawer<'_> {
                 .shots
                 .chunk_by(|a, b| a.row == b.row && a.column + 1 == b.column);
             for row in rows.flat_map(|row| row.chunks(i16::MAX as usize)) {
-                let spans = [
-                    Point::default(),
-                    Point::new(row.len() as Nm * pitch.width, 0),
-                    Point::new(0, pitch.height),
-                ];
-                drawer.writer.add(&Element {
-                    name: name.clone(),
-                    repeats: [row.len() as u16, 1],
-                    ..drawer.element(Kind::Array, &spans.map(|span| map.corner(&row[0]) + span))?
-                })?;
+                let place = Place {
+                    counts: [row.len() as Nm, 1],
+                    pitch,
+                    ..Place::single(map.corner(&row[0]), 0)
+                };
+                drawer.array(name, place)?;
             }
             job.rules
                 .marks
@@ -124,52 +172,55 @@ impl CellDrawer<'_> {
     }
 
     fn place(&mut self, layout: &Layout, origin: Point, turned: bool) -> Result<()> {
+        self.place_cell(
+            self.merge.name_of(layout),
+            Place::single(origin, turned.into()),
+        )
+    }
+
+    /// Places a cell by a reference, or by an array if there are several copies.
+    fn place_cell(&mut self, name: &str, place: Place) -> Result<()> {
+        if place.counts != [1, 1] {
+            return self.array(name, place);
+        }
         let transform = Transform {
-            degrees: if turned { 90.0 } else { 0.0 },
+            degrees: f64::from(90 * place.quarter_turns),
             ..Transform::default()
         };
         self.writer.add(&Element {
-            name: self.merge.name_of(layout).into(),
+            name: name.into(),
             transform,
-            ..self.element(Kind::Reference, &[origin])?
+            ..self.element(Kind::Reference, &[place.origin])?
         })
     }
 
-    /// Draws the cut across the plate at `at` on `axis`, as wide as the kerf. For a kerf of 0 it is
-    /// a path of no width.
-    fn cut(
-        &mut self,
-        layer: Option<Layer>,
-        axis: Axis,
-        at: Nm,
-        plate: Rect,
-        kerf: Nm,
-    ) -> Result<()> {
-        let point = |across: Nm, along: Nm| {
-            if axis == Axis::X {
-                Point::new(across, along)
-            } else {
-                Point::new(along, across)
-            }
-        };
-        let before = kerf / 2;
-        let after = kerf - kerf / 2;
-        let [from, to] = [
-            point(at - before, plate.min.on(axis.other()) - before),
-            point(at + after, plate.max.on(axis.other()) + after),
+    /// Places an array of a cell, which is not turned.
+    fn array(&mut self, name: &str, place: Place) -> Result<()> {
+        let [columns, rows] = place.counts;
+        let Size { width, height } = place.pitch;
+        let spans = [
+            Point::default(),
+            Point::new(columns * width, 0),
+            Point::new(0, rows * height),
         ];
-        if kerf > 0 {
-            return self.polygon(layer, &Rect::between(from, to).corners());
-        }
-        self.annotate(layer, Kind::Path, &[from, to], "")
+        self.writer.add(&Element {
+            name: name.into(),
+            repeats: [columns as u16, rows as u16],
+            ..self.element(Kind::Array, &spans.map(|span| place.origin + span))?
+        })
+    }
+
+    /// Whether the file that is being written has this layer.
+    fn has(&self, layer: Layer) -> bool {
+        self.only.is_none_or(|mask| mask.has(layer))
     }
 
     fn polygon(&mut self, layer: Option<Layer>, corners: &[Point]) -> Result<()> {
         self.annotate(layer, Kind::Polygon, &[corners, &corners[..1]].concat(), "")
     }
 
-    /// Draws one annotation, rounded to the mask's unit. It draws nothing if the annotation has no
-    /// layer.
+    /// Draws one shape or text, rounded to the mask's unit. It draws nothing without a layer that the
+    /// file has.
     fn annotate(
         &mut self,
         layer: Option<Layer>,
@@ -177,7 +228,7 @@ impl CellDrawer<'_> {
         points: &[Point],
         text: &str,
     ) -> Result<()> {
-        let Some(layer) = layer else {
+        let Some(layer) = layer.filter(|&layer| self.has(layer)) else {
             return Ok(());
         };
         let points = Vec::from_iter(points.iter().map(|&point| self.rules.rounded(point)));
@@ -201,6 +252,7 @@ impl CellDrawer<'_> {
     /// 32 bits.
     fn point(&self, point: Point) -> Result<[i32; 2]> {
         let unit = self.merge.unit;
+        let point = point - self.origin;
         if self.rules.rounded(point) != point {
             let unit = unit.nanometres();
             let cause = format!("a cell lies at {point}, which a unit of {unit} nm cannot hold");
@@ -231,6 +283,9 @@ impl CellDrawer<'_> {
 /// no more.
 fn rim(wafer: &Wafer) -> Vec<Point> {
     const STEPS: Nm = 97;
+    if let Some(polygon) = wafer.polygon_of_piece(0) {
+        return polygon;
+    }
     let bottom = wafer.bottom();
     let top = wafer.diameter / 2;
     // Space the heights by the smoothstep function, so that points lie closer at the top and the

@@ -1,27 +1,35 @@
 //! Writes masks as GDSII and as OASIS, and verifies them.
 //!
 //! A mask starts with the cells that dicegrid draws. The customers' cells follow, and are streamed
-//! from their files.
+//! from their files. The file for one mask of the process is written in the same way, without the
+//! elements on other layers.
 
+mod additions;
 mod draw;
 mod gdsii;
 mod verify;
 
-pub use verify::verify;
+pub use additions::Additions;
+pub use verify::{extent_of, verify, verify_layer_file};
 
 use dicegrid_layout::{
-    Compromise, Compromises, Emit, FileFormat, Layouts, Library, MergePlan, OnProgress, Selection,
-    oasis,
+    CellWriter, Compromise, Compromises, Emit, FileFormat, Layouts, Library, MergePlan, OnProgress,
+    Selection, oasis,
 };
 use dicegrid_model::{
-    Error, ErrorKind, Fault, Monitor, Progress, Result, Workpiece, byte_counter, escaped, listed,
+    Error, ErrorKind, Fault, LayerMask, Monitor, Progress, Result, Workpiece, byte_counter,
+    escaped, listed,
 };
 
 /// Everything that is needed to write the mask of one workpiece.
+#[derive(Clone, Copy)]
 pub struct Mask<'a> {
     pub workpiece: Workpiece<'a>,
     pub layouts: &'a Layouts,
     pub merge: &'a MergePlan<'a>,
+    pub additions: &'a Additions,
+    /// The mask of the process whose layers alone are written. Without it, all are.
+    pub only: Option<&'a LayerMask>,
     /// The date stamp, in seconds since 1970. Only GDSII has dates.
     pub date: i64,
     pub monitor: &'a dyn Monitor,
@@ -34,23 +42,34 @@ impl Mask<'_> {
         match format {
             FileFormat::Gdsii => {
                 let mut writer = gdsii::Writer::new(unit, self.date, emit)?;
-                draw::own_cells(self.workpiece, self.layouts, self.merge, &mut writer)?;
+                self.draw_own_cells(&mut writer)?;
                 let ending = writer.into_ending();
                 self.copy_each(format, |library, selection, watch| {
-                    library.copy_as_gdsii(selection, unit, watch, emit)
+                    library.copy_as_gdsii(selection, unit, self.only, watch, emit)
                 })?;
                 emit(&ending)
             }
             FileFormat::Oasis => {
                 let mut writer = oasis::Writer::new(unit, emit)?;
-                draw::own_cells(self.workpiece, self.layouts, self.merge, &mut writer)?;
+                self.draw_own_cells(&mut writer)?;
                 self.warn_of_names(format);
                 self.copy_each(format, |library, selection, watch| {
-                    library.copy_as_oasis(selection, unit, watch, &mut writer)
+                    library.copy_as_oasis(selection, unit, self.only, watch, &mut writer)
                 })?;
                 writer.finish()
             }
         }
+    }
+
+    fn draw_own_cells(&self, writer: &mut dyn CellWriter) -> Result<()> {
+        draw::own_cells(
+            self.workpiece,
+            self.layouts,
+            self.merge,
+            self.additions,
+            self.only,
+            writer,
+        )
     }
 
     /// Calls `copy` for each file of the merge, and warns of what the format cannot hold exactly.
@@ -88,7 +107,8 @@ impl Mask<'_> {
                 format!("{} (as in `{cell}`)", compromise.describe())
             };
             let described: Vec<String> = compromises.iter().map(describe).collect();
-            if !described.is_empty() {
+            // The file with all layers has had the same warning.
+            if !described.is_empty() && self.only.is_none() {
                 let message = format!("in the {} mask, {}", format.name(), described.join("; "));
                 let warning = Fault::new(&libraries[file].source.name, message);
                 self.monitor.warn(warning.to_string());
@@ -107,7 +127,7 @@ impl Mask<'_> {
         let changed: std::collections::BTreeSet<_> = names
             .filter(|&name| format.spelling(name) != **name)
             .collect();
-        if !changed.is_empty() && job.rules.mask.layers.names.is_some() {
+        if !changed.is_empty() && job.rules.mask.layers.names.is_some() && self.only.is_none() {
             let message = format!(
                 "in the {} mask, the names of these dies get `?` for characters beyond printable \
                  ASCII: {}",

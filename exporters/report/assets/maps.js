@@ -151,8 +151,8 @@ class WaferMap extends PlateMap {
   constructor({ plate, kerf, dies }) {
     super(plate, kerf, dies);
     this.wafer = plate.wafer;
-    const { radius, pitch, cuts } = this.wafer;
-    this.extent = [-radius, -radius, radius, radius];
+    const { radius, piece, pitch, cuts } = this.wafer;
+    this.extent = piece?.bounds ?? [-radius, -radius, radius, radius];
     this.cuts = cuts;
     this.shots = [];
     for (const [x, y, count, good] of this.wafer.shots) {
@@ -199,12 +199,17 @@ class WaferMap extends PlateMap {
 
   /** The rim, or the line that runs so far inside it. */
   rim(view, inset) {
-    const { bottom, notch } = this.wafer;
+    const { bottom, notch, piece } = this.wafer;
+    const path = new Path2D();
+    if (piece) {
+      for (const [x, y] of inset === 0 ? piece.edge : piece.usable) path.lineTo(view.x(x), view.y(y));
+      path.closePath();
+      return path;
+    }
     const radius = this.wafer.radius - inset;
     const hasNotch = inset === 0 && notch > 0;
     // The circle has a gap at the bottom, of twice this angle.
     const gap = hasNotch ? Math.asin(notch / radius) : Math.acos(Math.min(1, -(bottom + inset) / radius));
-    const path = new Path2D();
     path.arc(view.x(0), view.y(0), radius * view.scale, Math.PI / 2 + gap, 2.5 * Math.PI - gap);
     if (hasNotch) path.lineTo(view.x(0), view.y(bottom + notch));
     path.closePath();

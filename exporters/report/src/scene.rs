@@ -47,6 +47,14 @@ struct Kind<'a>(
 #[derive(Serialize)]
 struct Placed(usize, Nm, Nm, u8, u8);
 
+/// A piece's box, and the polygons of its edge and of its edge exclusion.
+#[derive(Serialize)]
+struct PieceScene {
+    bounds: [Nm; 4],
+    edge: Vec<[Nm; 2]>,
+    usable: Vec<[Nm; 2]>,
+}
+
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct WaferScene {
@@ -54,6 +62,8 @@ struct WaferScene {
     bottom: Nm,
     notch: Nm,
     edge: Nm,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    piece: Option<PieceScene>,
     stepping: bool,
     /// The distance from shot to shot along x.
     pitch: Nm,
@@ -140,7 +150,16 @@ impl WaferScene {
         let rules = &workpiece.job.rules;
         let map = workpiece.shot_map?;
         let wafer = &map.wafer;
+        let polygon = |inset| {
+            let corners = wafer.polygon_of_piece(inset).into_iter().flatten();
+            corners.map(|corner| [corner.x, corner.y]).collect()
+        };
         Some(Self {
+            piece: wafer.piece.map(|_| PieceScene {
+                bounds: wafer.bounds().sides(),
+                edge: polygon(0),
+                usable: polygon(wafer.edge),
+            }),
             radius: wafer.diameter / 2,
             bottom: wafer.bottom(),
             notch: wafer.notch,

@@ -2,6 +2,7 @@
 
 mod changes;
 mod chips;
+mod finishing;
 mod goal;
 mod plate;
 mod quote;
@@ -75,6 +76,9 @@ impl Summary {
                 Topic::new("room", quote::room(job, packing)),
                 Topic::new("changes", describe_changes(job, packing)),
                 Topic::new("street", [job.rules.street.to_string()]),
+                Topic::new("labels", finishing::labels(job)),
+                Topic::new("marks", finishing::dicing_marks(job, packing)),
+                Topic::new("fill", finishing::dummy_fill(job, packing)),
                 Topic::new("saw", recut::about_saw(job, packing)),
             ],
         }

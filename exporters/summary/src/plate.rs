@@ -1,6 +1,6 @@
 //! Describes a plate in one line, and its wafer in another.
 
-use dicegrid_model::{Axis, Job, Packing, Plate, ShotMap, counted, grouped, in_mm};
+use dicegrid_model::{Axis, Job, Packing, Plate, ShotMap, counted, grouped};
 
 pub fn about_plate(plate: &Plate) -> String {
     let columns = plate.lines(Axis::X).len();
@@ -23,9 +23,9 @@ pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -
         false => "one grid".into(),
     };
     let mut text = format!(
-        "{} in {exposure} on {} mm",
+        "{} in {exposure} on {}",
         counted(map.good_chips(), "good chip"),
-        in_mm(map.wafer.diameter)
+        map.wafer.size_in_words()
     );
     if map.good.len() > 1 {
         text += &scarcest(job, packing, plate, map).unwrap_or_default();

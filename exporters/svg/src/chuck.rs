@@ -4,7 +4,7 @@
 use crate::cuts::cut;
 use crate::page::{View, figure, label, line, text, two_decimals};
 use crate::palette::{CUT, FAINT, GUIDE, INK, LOST};
-use crate::wafer::outline::{outline, square_around};
+use crate::wafer::outline::outline;
 use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece};
 use svg::Node;
 use svg::node::element::{Group, Path};
@@ -84,10 +84,11 @@ pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> Strin
 
 /// Returns a square around the workpiece, which covers the same area when it is turned.
 fn square(workpiece: Workpiece) -> Rect {
-    if let Some(map) = workpiece.shot_map {
-        return square_around(&map.wafer);
-    }
-    let outline = workpiece.plate.outline();
+    let outline = match workpiece.shot_map {
+        Some(map) if map.wafer.piece.is_none() => return map.wafer.bounds(),
+        Some(map) => map.wafer.bounds(),
+        None => workpiece.plate.outline(),
+    };
     let half = outline.size().width.max(outline.size().height) / 2 + 1;
     let x = outline.min.x.midpoint(outline.max.x);
     let y = outline.min.y.midpoint(outline.max.y);

@@ -4,12 +4,14 @@
 //! wafer's centre, or on a plate from its grid's lower left corner.
 
 pub mod fields;
+mod mask_order;
 mod pick_list;
 mod placement;
 mod shipping;
 mod stepper;
 mod table;
 
+pub use mask_order::{OrderedMask, mask_order};
 pub use pick_list::pick_list;
 pub use placement::placement_table;
 pub use shipping::shipping_list;

@@ -97,6 +97,8 @@ pub struct Plate {
     pub dies: Vec<PlacedDie>,
     /// The plate's shots, if the job has a wafer.
     pub wafer: Option<Wafer>,
+    /// Each layer that has dummy fill, with the part of the filled area that its squares cover.
+    pub fill_densities: Vec<(String, f64)>,
 }
 
 /// A plate on its wafer. The origin is the wafer's centre.
@@ -162,12 +164,23 @@ impl Packed {
             good: map.good.iter().copied().map(named).collect(),
             needed: plate.wafers_needed(),
         };
+        let density = |(rules, filled): (&model::DummyFill, &model::FilledLayer)| {
+            (rules.layer.to_string(), filled.density(rules))
+        };
         let plate = |plate: &model::Plate| Plate {
             columns_nm: plate.lines(model::Axis::X).to_vec(),
             rows_nm: plate.lines(model::Axis::Y).to_vec(),
             margin_nm: plate.margins.0,
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(|map| wafer(plate, map)),
+            fill_densities: job
+                .rules
+                .mask
+                .dummy_fill
+                .iter()
+                .zip(&plate.dummy_fill)
+                .map(density)
+                .collect(),
         };
         let order = |delivery: model::Delivery| Order {
             name: job.dies[delivery.die].name.clone(),

@@ -111,11 +111,13 @@ fn file_faults(outcome: &Outcome, folder: &Path, monitor: &dyn Monitor) -> Resul
 /// dicegrid's, since that would mislead whoever receives the folder.
 fn paths_to_check(outcome: &Outcome, folder: &Path) -> Result<BTreeMap<String, PathBuf>> {
     // A user's own script may well write a `shipping.csv`. So the names of a format that has to be
-    // asked for count only if the result has that format.
+    // asked for count only if the result has that format, and those for `masks` only if it has any.
     let written = Formats::among(&outcome.files);
     let is_ours = |name: &String| {
-        let format = FileName::parse(name).map(|name| name.format);
-        format.is_some_and(|it| it.is_usual() || it.mask().is_some() || written.has(it))
+        FileName::parse(name).is_some_and(|name| match name.format {
+            _ if name.needs_layer_masks() => !outcome.job.rules.mask.layer_masks.is_empty(),
+            format => format.is_usual() || format.mask().is_some() || written.has(format),
+        })
     };
     let present = output_names_in(folder).map_err(|error| Error::io("", error))?;
     let listed = outcome.files.iter().map(|file| file.name.clone());

@@ -8,10 +8,12 @@
 mod any_path;
 mod check;
 mod disk;
+mod finishing;
 mod formats;
 mod freeze;
 mod inspection;
 mod local;
+mod mask_warnings;
 mod measure;
 mod outcome;
 mod recut;

@@ -1,14 +1,15 @@
 //! The engine that does the work in this process. `Run::pack` shows all stages of a run in order.
 
-use crate::formats::{Format, Formats, Writer};
+use crate::formats::{Format, Formats, Writer, write_mask_order};
 use crate::inspection::Inspection;
 use crate::measure::Measurer;
 use crate::outcome::Outcome;
 use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::sources::Sources;
-use crate::{check, recut, stored, warnings};
+use crate::{check, finishing, mask_warnings, recut, stored, warnings};
 use dicegrid_host::Registry;
 use dicegrid_layout::Layouts;
+use dicegrid_mask::Additions;
 use dicegrid_model::{
     Draft, Error, Job, Monitor, Packing, Result, Workpiece, counted, grouped, limits, listed,
 };
@@ -80,17 +81,17 @@ impl Run<'_> {
         // Solve, and verify the packing before anything is written.
         let objective = self.registry.configure_and_check(&job)?;
         job.rules.params = objective.params().clone();
-        let packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
+        let mut packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
-        self.measurer()
-            .expect_frame_clear(&job, &packing, &layouts)?;
+        let additions = finishing::finish(&job, &mut packing, &layouts, self.monitor)?;
 
         // Write the files, and warn of what the user may not expect.
-        let outcome = self.write(job, packing, &layouts)?;
+        let outcome = self.write(job, packing, &layouts, &additions)?;
         warnings::of_size(&outcome.job, &outcome.packing, self.monitor);
         warnings::of_unused_orders(&outcome.job, self.monitor);
         warnings::of_map(&outcome.job.rules, self.monitor);
         warnings::of_keep(&outcome.job, self.monitor);
+        mask_warnings::of_masks_without_files(&outcome, self.monitor);
         Ok(outcome)
     }
 
@@ -102,11 +103,11 @@ impl Run<'_> {
             false => Layouts::default(),
         };
         self.verify_stored(&job, &mut packing)?;
-        if needs_layouts {
-            self.measurer()
-                .expect_frame_clear(&job, &packing, &layouts)?;
-        }
-        self.write(job, packing, &layouts)
+        let additions = match needs_layouts {
+            true => finishing::finish(&job, &mut packing, &layouts, self.monitor)?,
+            false => Vec::new(),
+        };
+        self.write(job, packing, &layouts, &additions)
     }
 
     /// Writes the files of a stored packing for other orders or another saw. It reads no layout.
@@ -118,7 +119,7 @@ impl Run<'_> {
         } = saved;
         self.verify_stored(&job, &mut packing)?;
         recut::apply(&mut job, &mut packing, wanted)?;
-        self.write(job, packing, &Layouts::default())
+        self.write(job, packing, &Layouts::default(), &[])
     }
 
     /// Verifies a stored packing, after repairing the counts of chips that earlier releases got wrong.
@@ -140,13 +141,23 @@ impl Run<'_> {
     }
 
     /// Writes the files of each workpiece, then those about the whole run, and `result.json` last.
-    fn write(&self, mut job: Job, packing: Packing, layouts: &Layouts) -> Result<Outcome> {
+    fn write(
+        &self,
+        mut job: Job,
+        packing: Packing,
+        layouts: &Layouts,
+        additions: &[Additions],
+    ) -> Result<Outcome> {
         self.formats.expect_possible_for(&job)?;
         warnings::of_far_labels(&job, &packing, layouts, self.monitor);
         warnings::of_unfilled_orders(&job, &packing, self.monitor);
         warnings::of_shortfalls(&job, &packing, self.monitor);
         warnings::of_frame(&job, &packing, self.monitor);
+        warnings::of_cuts_through_marks(&job, &packing, self.monitor);
         warnings::of_formats_without_files(&job, self.formats, self.monitor);
+        if !self.formats.masks().is_empty() {
+            mask_warnings::of_layer_masks(&job, layouts, self.monitor);
+        }
         if self.formats.iter().any(|format| format.states_wafer_ids()) {
             self.expect_id_for_each_wafer(&job, &packing)?;
         }
@@ -154,6 +165,7 @@ impl Run<'_> {
             masks: self.formats.masks(),
             bin_maps: self.formats.bin_maps(),
             layouts,
+            additions,
             date: self.date,
             monitor: self.monitor,
             folder: self.folder,
@@ -167,6 +179,7 @@ impl Run<'_> {
             Workpiece::all(&job, &packing),
             &mut writer,
         )?;
+        write_mask_order(&job, &packing, &mut writer)?;
         self.record_hashes(&mut job, layouts)?;
         write_formats(
             &per_run,

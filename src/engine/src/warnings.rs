@@ -3,8 +3,8 @@
 use crate::formats::Formats;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    Draft, FIELD, Fault, Job, Monitor, Packing, Plate, Rules, Saw, Size, Wafer, Workpiece, grouped,
-    in_mm, in_um, listed,
+    Axis, Draft, FIELD, Fault, Job, Mark, Monitor, Packing, Plate, Rect, Rules, Saw, Size,
+    Workpiece, grouped, in_mm, in_um, listed,
 };
 use std::collections::BTreeSet;
 
@@ -205,10 +205,7 @@ pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
         return;
     };
     // Ignore the keep-out areas, since those are often meant for the marks.
-    let wafer = Wafer {
-        keep_out: Vec::new(),
-        ..*wafer
-    };
+    let wafer = wafer.without_keep_outs();
     for (index, mark) in rules.marks.iter().enumerate() {
         if !wafer.holds(mark.outline()) {
             let message = format!(
@@ -218,6 +215,32 @@ pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
                 in_mm(wafer.edge)
             );
             monitor.warn(Fault::new(format_args!("marks[{index}]"), message).to_string());
+        }
+    }
+}
+
+/// Warns of the marks that a cut runs through. The blade may tear their metal off, and a later step
+/// can no longer align on them.
+pub fn of_cuts_through_marks(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
+    let kerf = job.rules.kerf();
+    for wafer in Workpiece::plates(job, packing).filter_map(Workpiece::wafer) {
+        let cuts = Axis::BOTH.map(|axis| wafer.cuts(axis));
+        let is_cut = |mark: &&Mark| {
+            let Rect { min, max } = mark.outline().grown(kerf / 2);
+            let crosses = |axis: Axis| {
+                cuts[axis as usize]
+                    .iter()
+                    .any(|&at| min.on(axis) < at && at < max.on(axis))
+            };
+            Axis::BOTH.into_iter().any(crosses)
+        };
+        let places = listed(job.rules.marks.iter().filter(is_cut).map(|mark| mark.at));
+        if !places.is_empty() {
+            monitor.warn(format!(
+                "on wafer {}, a cut runs through the marks at {places}; that does no harm unless \
+                 they are needed after dicing, or the blade must not meet their metal",
+                wafer.number
+            ));
         }
     }
 }
@@ -251,13 +274,15 @@ pub fn of_plate_on_wafer(rules: &Rules, monitor: &dyn Monitor) {
     let (Some(plate), Some(wafer), false) = (rules.plate, &rules.wafer, rules.stepping) else {
         return;
     };
-    let usable = wafer.diameter - 2 * wafer.edge;
-    if !Size::new(usable, usable).fits_in(plate) {
-        let diameter = in_mm(wafer.diameter);
+    let usable = wafer.bounds().grown(-wafer.edge).size();
+    if !usable.fits_in(plate) {
+        let whole = wafer.bounds().size();
         monitor.warn(format!(
             "`plate` limits the one grid to {plate}, though the wafer has room for {} mm across; \
-             to cover it all, leave `plate` out, or say --plate {diameter}x{diameter}mm",
-            in_mm(usable)
+             to cover it all, leave `plate` out, or say --plate {}x{}mm",
+            in_mm(usable.width.max(usable.height)),
+            in_mm(whole.width),
+            in_mm(whole.height)
         ));
     }
 }

@@ -10,7 +10,7 @@ use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::revisions::RecordedHashes;
 use crate::sources::Sources;
 use crate::staging::Staging;
-use crate::{stored, warnings};
+use crate::{mask_warnings, stored, warnings};
 use dicegrid_input::{Input, JobSource, Setting};
 use dicegrid_model::{Error, ErrorKind, Job, Monitor, Result};
 use std::path::Path;
@@ -82,7 +82,7 @@ impl Workspace<'_> {
     }
 
     /// Writes the files of the result at `result` into `out`, from the layouts as they are now.
-    /// The settings may change the rules for handing over.
+    /// The settings may change the rules for handing over, and which files the masks have.
     pub fn export(&self, result: &Path, settings: &[Setting], out: &Path) -> Result<Outcome> {
         // This comes first, since it puts back a result that a killed run had moved.
         let mut staging = self.staging(out)?;
@@ -119,8 +119,9 @@ impl Workspace<'_> {
         staging: Staging,
     ) -> Result<Outcome> {
         let out = staging.out();
-        let before = saved.job.rules.handover.clone();
+        let before = saved.job.rules.clone();
         dicegrid_input::read_export(&mut saved.job, &base.join(RESULT), settings, self.monitor)?;
+        let now = saved.job.rules.clone();
 
         // Note the hashes that the layouts had, to warn later of those that have changed.
         let mut recorded = RecordedHashes::default();
@@ -139,7 +140,7 @@ impl Workspace<'_> {
         }
         earlier.retain(|file| !is_users_file(out, &file.name));
         let formats = match &self.formats {
-            Some(chosen) => chosen.with_dependents(&earlier, &before, &saved.job.rules.handover),
+            Some(chosen) => chosen.with_dependents(&earlier, &before, &now),
             None => self
                 .usual_formats(&saved.job, out)
                 .with_choices_of(&saved.files),
@@ -169,6 +170,9 @@ impl Workspace<'_> {
         if self.formats.is_some() && !earlier.is_empty() {
             outcome.files.append(&mut earlier);
             stored::save(&outcome, staging.path())?;
+        }
+        if before.mask != now.mask {
+            mask_warnings::of_masks_without_files(&outcome, self.monitor);
         }
         staging.commit(&outcome, sources.paths(), self.monitor)?;
         Ok(outcome)

@@ -1,6 +1,6 @@
 //! The form that a die has between being read and becoming a [`Die`].
 
-use dicegrid_model::{Die, Layout, Nm, Size, Weight, Yield};
+use dicegrid_model::{Die, LabelPlace, Layout, Nm, Size, Weight, Yield};
 
 /// A die as it was written in a job file, a table or a stored result. A field is `None` if it was
 /// not given, so that it can still be filled from an earlier entry or by a default.
@@ -30,6 +30,7 @@ pub struct Entry {
     /// The fields of [`Die`] that only a stored result has.
     pub number: Option<u64>,
     pub layout_hash: Option<String>,
+    pub label: Option<LabelPlace>,
 }
 
 impl Entry {
@@ -51,6 +52,7 @@ impl Entry {
             same_chip,
             number,
             layout_hash,
+            label,
         } = die;
         Self {
             name: Some(name),
@@ -68,6 +70,7 @@ impl Entry {
             same_chip,
             number,
             layout_hash,
+            label,
             file: None,
             cell: None,
             sha256: None,
@@ -147,6 +150,7 @@ impl Entry {
             same_chip: self.same_chip,
             number: self.number,
             layout_hash: self.layout_hash,
+            label: self.label,
         }
     }
 }

@@ -65,10 +65,21 @@ fn of_shape(shape: &Shape) -> Json {
             let path = json!({"type": "string"});
             json!({"anyOf": [{"type": "array", "items": {"anyOf": [of_shape(item), path]}}, path]})
         }
-        Shape::Map { keys, required } => match shape.shorthand() {
-            Some(key) => json!({"anyOf": [of_shape(&key.shape), of_map(keys, required)]}),
-            None => of_map(keys, required),
-        },
+        Shape::Map {
+            keys,
+            required,
+            alternative,
+        } => {
+            let mut map = of_map(keys, required);
+            if let Some(alternative) = alternative {
+                map["anyOf"] = json!([{"required": required}, {"required": [alternative]}]);
+                map["required"] = json!([]);
+            }
+            match shape.shorthand() {
+                Some(key) => json!({"anyOf": [of_shape(&key.shape), map]}),
+                None => map,
+            }
+        }
     }
 }
 

@@ -234,7 +234,7 @@ impl Element {
 
     /// Returns an array's step from one column to the next, and from one row to the next. Returns
     /// `None` unless both are whole numbers of database units.
-    pub(crate) fn whole_pitches(&self) -> Option<[Offset; 2]> {
+    pub fn whole_pitches(&self) -> Option<[Offset; 2]> {
         let pitch = |dimension: usize| {
             let count = i64::from(self.repeats[dimension]);
             let [first, beyond] = [0, dimension + 1].map(|index| self.points[index].map(i64::from));

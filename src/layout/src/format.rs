@@ -43,6 +43,14 @@ impl FileFormat {
         }
     }
 
+    /// Returns the extension of a mask's file.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Gdsii => "gds",
+            Self::Oasis => "oas",
+        }
+    }
+
     /// Returns whether a mask of this format can have a cell of this name.
     pub fn takes_name(self, name: &str) -> bool {
         self == Self::Gdsii || oasis::is_name(name)

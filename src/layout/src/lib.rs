@@ -43,7 +43,10 @@ pub use finding::{Finding, Location, serialize_sides};
 pub use findings::JobFinding;
 pub use format::{FileFormat, open};
 pub use layouts::{DesignKey, Layouts};
-pub use measure::{Contents, Design, Extent, Libraries, Library, ReadOptions, Role, Rounding};
+pub use measure::{
+    Contents, Design, Extent, Intrusion, LayerExtents, Libraries, Library, Placeholder,
+    ReadOptions, Role, Rounding, labels_by_die, shots_within_reach,
+};
 pub use merge::{Compromises, Manifest, MaskFile, MergePlan, Selection};
 pub use property::Properties;
 pub use reader::{CellReader, Event};

@@ -36,9 +36,11 @@ pub const STRING_BYTES: usize = 16 << 20;
 pub const PROPERTY_BYTES: usize = 16 << 20;
 /// The most memory that the name tables of an OASIS file may take, in bytes.
 pub const TABLE_BYTES: usize = 256 << 20;
-/// The most placed cells and repeated shapes of the reticle's frame whose extents reach into a die,
-/// so that they must be looked at one by one.
-pub const CELLS_OVER_DIES: usize = 1_000_000;
+/// The most boxes that the cover of a frame may have, which dummy fill keeps clear of.
+pub const BOXES_OF_A_COVER: usize = 5_000_000;
+/// The most placed cells and repeated shapes of a layout that are looked at one by one, because they
+/// lie near a die, a label or dummy fill.
+pub const CELLS_LOOKED_INTO: usize = 1_000_000;
 /// The most files in an archive.
 pub const MEMBERS: usize = 100_000;
 /// The most copies of one element that are unrolled to compare two cells. Beyond that, two elements

@@ -7,7 +7,7 @@ use std::sync::Arc;
 pub type Offset = [i64; 2];
 
 /// The offsets at which an element is repeated. No copy lies on the one before it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Repetition {
     /// A lattice with `counts[i]` copies along `steps[i]`, the element itself included.
     Grid {

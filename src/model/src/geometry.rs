@@ -50,6 +50,11 @@ impl Point {
             self
         }
     }
+
+    /// Returns the point turned about the origin by so many times 90° anticlockwise.
+    pub fn turned_by(self, quarter_turns: u32) -> Self {
+        (0..quarter_turns).fold(self, |point, _| point.turned(true))
+    }
 }
 
 impl ops::Add for Point {
@@ -214,6 +219,23 @@ impl Rect {
         Self {
             min: self.min + by,
             max: self.max + by,
+        }
+    }
+
+    /// Returns the part that lies within another rectangle. If there is none, `min` exceeds `max`.
+    pub fn within(self, other: Self) -> Self {
+        Self {
+            min: Point::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y)),
+            max: Point::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y)),
+        }
+    }
+
+    /// Returns the rectangle with a margin on every side. A negative margin shrinks it.
+    pub fn grown(self, margin: Nm) -> Self {
+        let margin = Point::new(margin, margin);
+        Self {
+            min: self.min - margin,
+            max: self.max + margin,
         }
     }
 

@@ -1,8 +1,8 @@
 //! The job: the dies that a user wants packed, and the rules to pack them by.
 
 use crate::{
-    Axis, EarlierRun, Frame, Handover, KeptPlate, Layout, MICROMETRE, MILLIMETRE, Map, Mark,
-    MaskRules, Nm, Point, Prices, Rect, Saw, Size, Street, Wafer, Weight, Yield, ceil_to,
+    Axis, EarlierRun, Frame, Handover, KeptPlate, LabelPlace, Layout, MICROMETRE, MILLIMETRE, Map,
+    Mark, MaskRules, Nm, Point, Prices, Rect, Saw, Size, Street, Wafer, Weight, Yield, ceil_to,
     common_step,
 };
 use std::{collections::BTreeMap, str::FromStr};
@@ -51,6 +51,8 @@ pub struct Die<S = Size> {
     pub number: Option<u64>,
     /// The SHA-256 of the layout's file, if the run has written a mask or a receipt, or has `keep`.
     pub layout_hash: Option<String>,
+    /// The room for its label, which measuring fills in.
+    pub label: Option<LabelPlace>,
 }
 
 impl<S> Die<S> {
@@ -72,6 +74,7 @@ impl<S> Die<S> {
             same_chip: None,
             number: None,
             layout_hash: None,
+            label: None,
         }
     }
 
@@ -92,6 +95,7 @@ impl<S> Die<S> {
             same_chip: self.same_chip,
             number: self.number,
             layout_hash: self.layout_hash,
+            label: self.label,
         }
     }
 }
@@ -144,6 +148,8 @@ pub struct Rules {
     pub mask: MaskRules,
     pub search: Search,
     pub handover: Handover,
+    /// The run's name, for labels and saw sheets.
+    pub run: Option<String>,
 }
 
 impl Default for Rules {
@@ -176,6 +182,7 @@ impl Default for Rules {
             mask: MaskRules::default(),
             search: Search::default(),
             handover: Handover::default(),
+            run: None,
         }
     }
 }
@@ -282,6 +289,15 @@ impl Rules {
     /// Whether a mark overlaps this part of the wafer.
     pub fn has_mark_on(&self, part: Rect) -> bool {
         self.marks.iter().any(|mark| mark.outline().overlaps(part))
+    }
+
+    /// Returns a wafer that holds what is sure to be printed: the usable area, and a street beyond it.
+    pub fn printed_part_of(&self, wafer: &Wafer) -> Wafer {
+        let street = self.street.between_columns.max(self.street.between_rows);
+        Wafer {
+            edge: (wafer.edge - street).max(0),
+            ..wafer.without_keep_outs()
+        }
     }
 
     /// Whether the goal is the number of wafers. A single grid across the wafer implies that.

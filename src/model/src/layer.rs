@@ -115,6 +115,10 @@ impl LayerPattern {
         parts.map(|(number, datatype)| Self { number, datatype })
     }
 
+    pub fn matches(self, layer: Layer) -> bool {
+        self.filled_from(layer) == layer
+    }
+
     /// Returns the one layer that the pattern matches, or `None` if it has a `*`.
     pub fn only_layer(self) -> Option<Layer> {
         Some(Layer {

@@ -1,6 +1,6 @@
 //! How a job refers to a layout: a file, a cell in it, and the part of the cell that is the die.
 
-use crate::{Point, Rect, Size};
+use crate::{Layer, Nm, Point, Rect, Size};
 
 /// A reference to a cell in a layout file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,10 +15,23 @@ pub struct Layout {
     /// The outline of the die or mark in the cell's own coordinates, which measuring fills in. For
     /// the layout of a [`Frame`](crate::Frame), it is the extent of the shapes.
     pub frame: Rect,
+    /// The height of the strip for the label, which the die has above that outline.
+    pub strip: Nm,
+    /// A layer of the die on which a saw can be aligned, if measuring has found one.
+    pub printed: Option<PrintedLayer>,
     /// The size that the job has declared for the die, which measuring records for the receipt.
     pub declared: Option<Size>,
     /// The SHA-256 that the file must have, as it is stored and before any unpacking.
     pub sha256: Option<String>,
+}
+
+/// A layer that is taken to be printed on the wafer, unlike a die's outline.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PrintedLayer {
+    /// The layer on the mask.
+    pub layer: Layer,
+    /// The box around its shapes, in the cell's own coordinates.
+    pub extent: Rect,
 }
 
 impl Layout {
@@ -28,6 +41,8 @@ impl Layout {
             follows_top_cell: cell.is_none(),
             cell,
             frame: Rect::default(),
+            strip: 0,
+            printed: None,
             declared: None,
             sha256: None,
         }
@@ -42,7 +57,12 @@ impl Layout {
 
     /// Returns where the cell's (0, 0) lands when the die's lower left corner is at `corner`.
     pub fn origin(&self, corner: Point, turned: bool) -> Point {
-        corner - self.frame.turned(turned).min
+        corner - self.frame_with_strip().turned(turned).min
+    }
+
+    /// Returns the whole die's outline in the cell's own coordinates.
+    pub fn frame_with_strip(&self) -> Rect {
+        Rect::at(self.frame.min, self.frame.size() + Size::new(0, self.strip))
     }
 }
 

@@ -7,12 +7,12 @@
 //! | Word | Meaning |
 //! | --- | --- |
 //! | die | A design to be placed, in one or more copies |
-//! | plate | A reticle field or a rectangular wafer, on which the dies are placed |
+//! | plate | The rectangle on which the dies are placed: a reticle field, or one grid across a wafer |
 //! | line | A column or a row of a plate's grid |
 //! | cell | Where a column and a row cross; in a layout, a named group of shapes |
 //! | street | The lane between dies in which the saw runs |
 //! | kerf | The width that a cut takes away |
-//! | shot | One exposure of a plate on a round wafer |
+//! | shot | One exposure of a plate on a wafer |
 //! | chip | The piece with one die that the saw leaves |
 //! | spare | An extra copy of a die in a cell that would be empty |
 //! | ordered | The working chips that a customer wants of a die |
@@ -22,9 +22,11 @@
 //! Lengths are whole nanometres. x runs right and y up. A plate's origin is its grid's lower left
 //! corner, and a round wafer's origin is its centre.
 
+mod cell_name;
 mod changes;
 pub mod check;
 mod error;
+mod finishing;
 mod fixed;
 mod frame;
 mod geometry;
@@ -39,6 +41,7 @@ mod mask;
 mod monitor;
 mod objective;
 mod packing;
+mod piece;
 mod prices;
 mod quote;
 mod saw;
@@ -48,9 +51,14 @@ mod wafer;
 mod weight;
 mod yield_rate;
 
+pub use cell_name::{SHORT_NAME, is_legal_in_name, matches, without_copy_suffix};
 pub use changes::Change;
 pub use error::{
     Error, ErrorKind, Fault, Result, escaped, is_terminal_control, listed, suggestion,
+};
+pub use finishing::{
+    DicingMark, DicingMarks, DummyFill, FilledLayer, LabelFields, LabelPlace, Labels, LayerMask,
+    Stagger, font,
 };
 pub use frame::{Frame, Margins};
 pub use geometry::{Axis, Point, Rect, Size};
@@ -58,20 +66,18 @@ pub use handover::{Customer, Handover, Shipment};
 pub use job::{Die, Draft, FIELD, Job, MaxPlates, Method, Rules, Search};
 pub use kept::{EarlierDie, EarlierRun, EarlierShots, KeptDie, KeptPlate, Map};
 pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
-pub use layout::{Layout, plain_sha256};
+pub use layout::{Layout, PrintedLayer, plain_sha256};
 pub use length::{
     MICROMETRE, MILLIMETRE, Nm, ceil_to, common_step, counted, floor_to, gcd, grouped, in_mm, in_um,
 };
-pub use mask::{
-    FEMTOMETRES_IN_NM, MaskRules, Replacement, SHORT_NAME, is_legal_in_name, matches,
-    without_copy_suffix,
-};
+pub use mask::{FEMTOMETRES_IN_NM, MaskRules, Replacement};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{
-    Addresses, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Lattice,
+    Addresses, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Label, Lattice,
     Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
 };
+pub use piece::Piece;
 pub use prices::{Cents, Prices};
 pub use quote::{Cost, Quote};
 pub use saw::Saw;

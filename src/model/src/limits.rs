@@ -1,4 +1,4 @@
-//! The upper limits on what a job may ask for. `docs/limits.md` states them for users.
+//! The limits on what a job may ask for. `docs/limits.md` states them for users.
 
 use crate::{MILLIMETRE, Nm};
 
@@ -14,7 +14,7 @@ pub const SIDE: Nm = 1_000 * MILLIMETRE;
 pub const PLATE_SIDE: Nm = 1_000 * SIDE;
 /// The longest name of a die, in bytes. A GDSII text holds 512.
 pub const NAME_BYTES: usize = 500;
-/// The longest name of a lot or a wafer, in bytes.
+/// The longest name of a lot or a wafer in bytes, and of a run or a tape in characters.
 pub const ID_BYTES: usize = 80;
 /// The most files that one format may write into its subfolder.
 pub const FILES_IN_SUBFOLDER: usize = 100_000;
@@ -28,6 +28,10 @@ pub const MARKS: usize = 100;
 pub const REPLACEMENTS: usize = 100;
 /// The most entries in `layer_map`, and likewise in `keep_layers`.
 pub const LAYER_RULES: usize = 1_000;
+/// The most masks in `masks`, entries in `dummy_fill`, and layers of labels or of dicing marks.
+pub const FINISHED_LAYERS: usize = 100;
+/// The least pitch of dummy fill.
+pub const LEAST_FILL_PITCH: Nm = 100;
 /// The most keep-out areas on a wafer.
 pub const KEEP_OUTS: usize = 100;
 /// The most dimensions in a packing of boxes.

@@ -1,6 +1,9 @@
 //! A job's rules for its masks, and helpers for the names of cells.
 
-use crate::{Layer, LayerRules, Layers, Nm, Point, floor_to, gcd};
+use crate::{
+    DicingMarks, DummyFill, Labels, Layer, LayerMask, LayerRules, Layers, Nm, Point, floor_to, gcd,
+    matches,
+};
 
 /// The femtometres in a nanometre. Database units are held as whole femtometres.
 pub const FEMTOMETRES_IN_NM: i64 = 1_000_000;
@@ -28,6 +31,13 @@ pub struct MaskRules {
     pub full_wafer: bool,
     /// Whether every finding in a layout is an error and not a warning.
     pub strict: bool,
+    pub labels: Option<Labels>,
+    pub dicing_marks: Option<DicingMarks>,
+    pub dummy_fill: Vec<DummyFill>,
+    /// The masks that each get a file with only their layers.
+    pub layer_masks: Vec<LayerMask>,
+    /// Whether a plate's masks have their origin at its centre, and not at its grid's corner.
+    pub is_centred: bool,
 }
 
 /// A rule that replaces cells of the layouts by a library's cells of the same names.
@@ -53,6 +63,23 @@ impl MaskRules {
             .any(|pattern| matches(pattern, cell))
     }
 
+    /// Whether a cell of a layout only keeps a place for the label, which replaces it.
+    pub fn is_placeholder(&self, cell: &str) -> bool {
+        self.labels
+            .as_ref()
+            .is_some_and(|it| it.is_placeholder(cell))
+    }
+
+    /// Lists the process layers that dicegrid draws on, each with the key that asks for it.
+    pub fn added_layers(&self) -> impl Iterator<Item = (&'static str, Layer)> {
+        let of_labels = self.labels.iter().flat_map(|it| &it.layers);
+        let of_marks = self.dicing_marks.iter().flat_map(|it| &it.layers);
+        let of_labels = of_labels.map(|&layer| ("labels", layer));
+        let of_marks = of_marks.map(|&layer| ("dicing_marks", layer));
+        let of_fill = self.dummy_fill.iter().map(|it| ("dummy_fill", it.layer));
+        of_labels.chain(of_marks).chain(of_fill)
+    }
+
     /// Returns the shortest length that is a whole number of both nanometres and database units.
     pub fn step(&self) -> Nm {
         let unit = self.database_unit.unwrap_or(1).max(1);
@@ -64,34 +91,6 @@ impl MaskRules {
     pub fn rounded(&self, Point { x, y }: Point) -> Point {
         Point::new(floor_to(x, self.step()), floor_to(y, self.step()))
     }
-}
-
-/// The longest cell name that the GDSII standard allows, and so one that every tool accepts.
-pub const SHORT_NAME: usize = 32;
-
-/// Whether the GDSII standard allows a character in a cell's name.
-pub fn is_legal_in_name(c: char) -> bool {
-    c.is_ascii_alphanumeric() || "_?$".contains(c)
-}
-
-/// Removes the `$1`, `$2$1` and so on that KLayout appends to the names of further copies of a
-/// cell. Returns `None` if the name has no such suffix.
-pub fn without_copy_suffix(name: &str) -> Option<&str> {
-    let (stem, number) = name.rsplit_once('$')?;
-    let is_number = !number.is_empty() && number.bytes().all(|byte| byte.is_ascii_digit());
-    is_number.then(|| without_copy_suffix(stem).unwrap_or(stem))
-}
-
-/// Whether a whole name matches a pattern, in which `*` matches any text.
-pub fn matches(pattern: &str, name: &str) -> bool {
-    let mut parts = pattern.split('*');
-    let rest = name.strip_prefix(parts.next().unwrap_or_default());
-    let Some(last) = parts.next_back() else {
-        return rest == Some("");
-    };
-    let rest = rest.and_then(|rest| rest.strip_suffix(last));
-    rest.and_then(|rest| parts.try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)))
-        .is_some()
 }
 
 #[cfg(test)]

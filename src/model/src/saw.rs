@@ -21,6 +21,10 @@ pub struct Saw {
     pub min_index: Nm,
     /// The finest step that the saw can take. It constrains the grid only if the job gives it.
     pub resolution: Option<Nm>,
+    /// The dicing tape, in the user's own words.
+    pub tape: Option<String>,
+    /// The height of the blade's lowest point above the chuck.
+    pub blade_height: Option<Nm>,
 }
 
 impl Default for Saw {
@@ -34,6 +38,8 @@ impl Default for Saw {
             slots_are_given: false,
             min_index: 0,
             resolution: None,
+            tape: None,
+            blade_height: None,
         }
     }
 }

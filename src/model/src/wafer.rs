@@ -1,12 +1,19 @@
-//! Round wafers, and the geometry that decides which dies on them are good. The origin is the
+//! Wafers and pieces of wafer, and the geometry that decides which dies on them are good.
+//!
+//! The silicon is always the part of a circle that lies within a box. The origin is the circle's
 //! centre, and the flat or notch is at the bottom.
 
-use crate::{Axis, Layout, MICROMETRE, MILLIMETRE, Nm, Point, Rect, Size, floor_to};
+use crate::{Axis, Layout, MICROMETRE, MILLIMETRE, Nm, Piece, Point, Rect, Size, floor_to, in_mm};
 
-/// A round wafer, with the job's rules for the shots on it.
+/// A round wafer or a piece of one, with the job's rules for the shots on it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wafer {
+    /// The wafer's diameter. For a rectangle it is that of a circle around it.
     pub diameter: Nm,
+    /// The shape of the piece, or `None` for a whole wafer.
+    pub piece: Option<Piece>,
+    /// The thickness, which only the saw's operator needs.
+    pub thickness: Option<Nm>,
     /// The width of the edge exclusion: the ring at the rim in which no die is good.
     pub edge: Nm,
     /// The flat's length, or 0 if the wafer has no flat.
@@ -69,6 +76,8 @@ impl Wafer {
         let flat = standard.map_or(0, |standard| standard.2 * MICROMETRE);
         Self {
             diameter,
+            piece: None,
+            thickness: None,
             edge: 3 * MILLIMETRE,
             flat,
             notch: 0,
@@ -79,6 +88,20 @@ impl Wafer {
             min_dies_per_shot: 1,
         }
         .with_flat(flat)
+    }
+
+    /// Returns this piece of the wafer, or the wafer unchanged for `None`.
+    pub fn with_piece(self, piece: Option<Piece>) -> Self {
+        let Some(shape) = piece else {
+            return self;
+        };
+        Self {
+            diameter: shape.size().map_or(self.diameter, Piece::diameter_around),
+            piece,
+            flat: 0,
+            notch: 0,
+            ..self
+        }
     }
 
     /// Returns the same wafer with this flat and no notch, or for 0 with the usual notch.
@@ -101,6 +124,13 @@ impl Wafer {
     pub fn without_exclusions(&self) -> Self {
         Self {
             edge: 0,
+            ..self.without_keep_outs()
+        }
+    }
+
+    /// Returns the same wafer without its keep-out areas.
+    pub fn without_keep_outs(&self) -> Self {
+        Self {
             keep_out: Vec::new(),
             ..*self
         }
@@ -108,7 +138,7 @@ impl Wafer {
 
     fn usual_notch(&self) -> Nm {
         match self.flat {
-            0 => MILLIMETRE.min(self.diameter / 20).max(0),
+            0 if self.piece.is_none() => MILLIMETRE.min(self.diameter / 20).max(0),
             _ => 0,
         }
     }
@@ -148,9 +178,43 @@ impl Wafer {
             .map(|standard| standard.1 * MICROMETRE)
     }
 
-    /// The y of the flat, or of the rim's lowest point.
+    /// Words the size, as it follows "on" in a sentence: `200 mm`, or `a piece of 20 × 20 mm`.
+    pub fn size_in_words(&self) -> String {
+        let diameter = in_mm(self.diameter);
+        match self.piece {
+            None => format!("{diameter} mm"),
+            Some(Piece::Rectangle(Size { width, height })) => {
+                format!("a piece of {} × {} mm", in_mm(width), in_mm(height))
+            }
+            Some(part) => format!("a {} wafer of {diameter} mm", part.name()),
+        }
+    }
+
+    /// Returns the box around the piece, or the square around a whole wafer's circle.
+    pub fn bounds(&self) -> Rect {
+        let radius = self.diameter / 2;
+        let square = Rect::of_sides([-radius, -radius, radius, radius]);
+        self.piece.map_or(square, |piece| piece.bounds(radius))
+    }
+
+    /// Returns the box that the silicon lies in. Unlike [`Self::bounds`], it ends at the flat.
+    pub fn silicon_box(&self) -> Rect {
+        let mut bounds = self.bounds();
+        bounds.min.y = self.bottom();
+        bounds
+    }
+
+    /// Returns the box that every good die lies in.
+    pub fn usable_box(&self) -> Rect {
+        self.silicon_box().grown(-self.edge)
+    }
+
+    /// The y of the flat, of a piece's lower edge, or of the rim's lowest point.
     pub fn bottom(&self) -> Nm {
-        -half_chord(self.diameter, self.flat)
+        match self.piece {
+            Some(_) => self.bounds().min.y,
+            None => -half_chord(self.diameter, self.flat),
+        }
     }
 
     /// The lowest y that a good die may reach.
@@ -159,7 +223,7 @@ impl Wafer {
     }
 
     /// Returns the largest |x| at height `y` that is clear of the edge exclusion, or `None` if no
-    /// point at that height is. The notch and the keep-out areas are ignored.
+    /// point at that height is. Only the rim and the lower edge count.
     pub fn usable_reach(&self, y: Nm) -> Option<Nm> {
         let usable = self.diameter - 2 * self.edge;
         (y >= self.usable_bottom() && 2 * y.abs() <= usable).then(|| half_chord(usable, 2 * y))
@@ -171,35 +235,71 @@ impl Wafer {
         let usable = i128::from(self.diameter - 2 * self.edge);
         let inside =
             |p: &Point| 4 * (i128::from(p.x).pow(2) + i128::from(p.y).pow(2)) <= usable.pow(2);
-        let bottom = self.bottom();
+        let usable_box = self.usable_box();
         let is_on_notch = || {
-            die.min.y < bottom + self.notch
+            die.min.y < usable_box.min.y - self.edge + self.notch
                 && self.notch_box().is_some_and(|notch| notch.overlaps(die))
         };
-        die.min.y >= bottom + self.edge
+        usable_box.contains(die)
             && die.corners().iter().all(inside)
             && !is_on_notch()
             && !self.keep_out.iter().any(|zone| zone.overlaps(die))
     }
 
-    /// Returns the least distance from a rectangle to the rim or the flat, or a negative length if
-    /// the rectangle reaches beyond them.
+    /// Returns the least distance from a rectangle to the rim or a straight edge, or a negative
+    /// length if the rectangle reaches beyond them.
     pub fn rim_distance(&self, rect: Rect) -> Nm {
         let squared = |corner: Point| i128::from(corner.x).pow(2) + i128::from(corner.y).pow(2);
         let farthest = rect.corners().map(squared).into_iter().fold(0, i128::max);
         let to_rim = self.diameter / 2 - farthest.isqrt() as Nm;
-        to_rim.min(rect.min.y - self.bottom())
+        let silicon = self.silicon_box();
+        let [before, after] = [rect.min - silicon.min, silicon.max - rect.max];
+        [before.x, before.y, after.x, after.y]
+            .into_iter()
+            .fold(to_rim, Nm::min)
     }
 
-    /// Returns the length within the wafer of the cut at `position` on `axis`. The flat shortens
-    /// it, and the notch is ignored.
-    pub fn chord(&self, axis: Axis, position: Nm) -> Nm {
+    /// Returns the two coordinates, on the other axis, at which the cut at `position` on `axis`
+    /// enters and leaves the silicon. They are equal if it misses. The notch is ignored.
+    pub fn ends_of_cut(&self, axis: Axis, position: Nm) -> [Nm; 2] {
+        let Rect { min, max } = self.silicon_box();
         let half = half_chord(self.diameter, 2 * position);
-        match axis {
-            Axis::X => half + half.min(-self.bottom()),
-            Axis::Y if position < self.bottom() => 0,
-            Axis::Y => 2 * half,
+        let end = half.min(max.on(axis.other()));
+        match (min.on(axis)..=max.on(axis)).contains(&position) {
+            true => [(-half).max(min.on(axis.other())), end],
+            false => [end, end],
         }
+    }
+
+    /// Returns the length within the silicon of the cut at `position` on `axis`.
+    pub fn chord(&self, axis: Axis, position: Nm) -> Nm {
+        let [start, end] = self.ends_of_cut(axis, position);
+        end - start
+    }
+
+    /// Returns the polygon of a piece's edge, or of the line that runs `inset` inside it. A whole
+    /// wafer has none.
+    pub fn polygon_of_piece(&self, inset: Nm) -> Option<Vec<Point>> {
+        /// The number of straight steps in an arc. Some mask writers take only 200 points.
+        const STEPS: u32 = 96;
+        let piece = self.piece?;
+        let bounds = self.bounds().grown(-inset);
+        if piece.size().is_some() {
+            return Some(bounds.corners().into());
+        }
+        let radius = bounds.max.y as f64;
+        let first = libm::asin(inset as f64 / radius);
+        let last = match piece {
+            Piece::Half => std::f64::consts::PI - first,
+            _ => std::f64::consts::FRAC_PI_2 - first,
+        };
+        let on_arc = |step: u32| {
+            let angle = first + (last - first) * f64::from(step) / f64::from(STEPS);
+            let (sin, cos) = libm::sincos(angle);
+            Point::new((radius * cos).round() as Nm, (radius * sin).round() as Nm)
+        };
+        let corner = (piece == Piece::Quarter).then_some(bounds.min);
+        Some((0..=STEPS).map(on_arc).chain(corner).collect())
     }
 }
 

@@ -28,6 +28,7 @@ from .inspected import Finding, FindingPlace, Inspected, InspectedLayout, JobFin
 from .packed import (
     Cost,
     File,
+    FilledLayer,
     Goal,
     Guarantee,
     Order,
@@ -50,6 +51,7 @@ __all__ = [
     "Error",
     "Fault",
     "File",
+    "FilledLayer",
     "Finding",
     "FindingPlace",
     "Goal",

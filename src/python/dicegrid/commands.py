@@ -54,8 +54,8 @@ def export(
     """Writes a result's files again, from today's layouts, without moving a die.
 
     `result` is what `pack` returned, a `result.json` or its folder. Without `out`, the files go into its own folder.
-    Only with `revise` are the masks of a frozen folder replaced. Further arguments may change `anonymous`, `lot` and
-    `wafer_ids`.
+    Only with `revise` are the masks of a frozen folder replaced. Further arguments may change `masks`, `origin`,
+    `anonymous`, `lot` and `wafer_ids`.
     """
     call = Call(formats, threads, plugin_dir, server, progress, revise)
     changes = jobs.arguments(keys)

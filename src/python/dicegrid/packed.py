@@ -89,6 +89,20 @@ class Wafer:
     wafers_needed: int
     notch_nm: int | None = None
     pitch_nm: list[int] | None = None
+    piece_nm: list[int] | None = None
+    """The width and the height of a rectangular piece."""
+    piece: str | None = None
+    """`half` or `quarter` for such a piece."""
+
+
+@dataclass(frozen=True)
+class FilledLayer:
+    """The dummy fill of one layer. `density` is the part of the filled area that its squares cover."""
+
+    layer: str
+    squares: int
+    area_um2: float
+    density: float
 
 
 @dataclass(frozen=True)
@@ -102,6 +116,7 @@ class Plate:
     dies: list[PlacedDie] = field(repr=False)
     margin_nm: list[int] | None = None
     wafer: Wafer | None = None
+    dummy_fill: list[FilledLayer] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True)
@@ -231,8 +246,9 @@ class Packed:
         return f"<pre>{html.escape(str(self))}</pre>{''.join(maps)}{note}"
 
 
-def _plate(dies: list[Any], wafer: Any = None, **rest: Any) -> Plate:
-    return Plate(dies=[_die(**die) for die in dies], wafer=wafer and _wafer(**wafer), **rest)
+def _plate(dies: list[Any], wafer: Any = None, dummy_fill: Any = (), **rest: Any) -> Plate:
+    filled = [FilledLayer(**layer) for layer in dummy_fill]
+    return Plate(dies=[_die(**die) for die in dies], wafer=wafer and _wafer(**wafer), dummy_fill=filled, **rest)
 
 
 def _die(layout: Any = None, **rest: Any) -> PlacedDie:

@@ -89,6 +89,9 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         true => same_chip::solve(job, objective, &budget, monitor)?,
         false => any_chips::solve(job, objective, Aim::PackingAndBound, &budget, monitor)?,
     };
+    for plate in &mut packing.plates {
+        wafer::centre_on_piece(job, plate);
+    }
     packing.room = room::find(job, &packing, objective, monitor)?;
     Ok(packing)
 }

@@ -19,8 +19,12 @@ pub fn faults(rules: &MaskRules, mask: &Library, design: &Design) -> Vec<String>
         ));
     }
     for (&layer, cell) in &design.layers {
-        let is_annotation = rules.layers.drawn().any(|(_, drawn)| drawn == layer);
-        if !is_annotation && rules.layer_rules.rule_out(layer) {
+        let is_own = rules
+            .layers
+            .drawn()
+            .chain(rules.added_layers())
+            .any(|(_, own)| own == layer);
+        if !is_own && rules.layer_rules.rule_out(layer) {
             faults.push(format!(
                 "the cell `{cell}` draws on layer {layer}, which the job maps away or drops"
             ));

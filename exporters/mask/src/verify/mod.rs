@@ -2,29 +2,29 @@
 //!
 //! The elements of dicegrid's own cells are collected in a [`Drawing`]. Everything that the packing
 //! demands is then taken out of it, and whatever is missing or left over is a fault. Each
-//! customer's cell must also stay within its die, which the module `enclosure` decides.
+//! customer's cell must also stay within its die, which the module `enclosure` decides. `additions`
+//! accounts for the labels, the dicing marks and the fill.
 
+mod additions;
+mod drawing;
 mod enclosure;
+mod fill;
 mod foundry;
+mod layer_file;
 
+pub use layer_file::{extent_of, verify_layer_file};
+
+use additions::AddedCells;
 use dicegrid_layout::{
-    DesignKey, Element, Event, FileFormat, Kind, Libraries, Library, Manifest, OnProgress,
-    ReadOptions, Repetition, Role, Rounding, Source, Transform, Unit,
+    DesignKey, Event, FileFormat, Libraries, Library, Manifest, OnProgress, ReadOptions, Role,
+    Rounding, Source,
 };
-use dicegrid_model::{Axis, Layer, Layout, Nm, Point, Rect, Result, Size, Workpiece, listed};
+use dicegrid_model::{
+    Axis, Layer, Layout, MaskRules, Nm, Point, Rect, Result, Size, Workpiece, listed,
+};
+use drawing::Drawing;
 use enclosure::{Enclosures, Fit};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-
-/// The contents of one of dicegrid's own cells, in nanometres.
-#[derive(Default)]
-struct Drawing {
-    boxes: BTreeMap<Layer, Vec<Rect>>,
-    names: Vec<(Point, String)>,
-    /// The names of the placed cells, by their origin and whether they are turned. Arrays are
-    /// unrolled.
-    references: BTreeMap<(Point, bool), Vec<String>>,
-    faults: Vec<String>,
-}
 
 /// Lists what is wrong with the mask. An error means that it cannot be read at all.
 pub fn verify(
@@ -36,12 +36,7 @@ pub fn verify(
 ) -> Result<Vec<String>> {
     // Read the mask. It must have the right format, and one top cell.
     let rules = &workpiece.job.rules.mask;
-    let options = ReadOptions {
-        rules,
-        rounding: &Rounding::default().under(rules),
-        role: Role::Mask,
-    };
-    let library = Library::read(mask, options, &Libraries::new(), watch)?;
+    let library = read_mask(mask, rules, watch)?;
     if library.format != format {
         let [found, meant] = [library.format, format].map(FileFormat::name);
         return Ok(vec![format!("it is {found}, not {meant}")]);
@@ -62,6 +57,7 @@ pub fn verify(
         enclosures,
         overshoots: HashMap::new(),
         cells_in_mask: BTreeMap::new(),
+        added_cell: manifest.and_then(|it| it.added_cell.as_deref()),
         faults: foundry::faults(rules, &library, &design),
     };
     if let Some(manifest) = manifest {
@@ -92,6 +88,15 @@ pub fn verify(
     Ok(verifier.faults)
 }
 
+fn read_mask(mask: &Source, rules: &MaskRules, watch: OnProgress) -> Result<Library> {
+    let options = ReadOptions {
+        rules,
+        rounding: &Rounding::default().under(rules),
+        role: Role::Mask,
+    };
+    Library::read(mask, options, &Libraries::new(), watch)
+}
+
 /// Compares the cells of one mask with its workpiece, and collects the faults.
 struct Verifier<'a> {
     workpiece: Workpiece<'a>,
@@ -101,6 +106,8 @@ struct Verifier<'a> {
     overshoots: HashMap<(String, Rect), Option<Rect>>,
     /// What the manifest calls each layout's cell in the mask.
     cells_in_mask: BTreeMap<DesignKey, &'a str>,
+    /// What the manifest calls the cell of the additions.
+    added_cell: Option<&'a str>,
     faults: Vec<String>,
 }
 
@@ -116,7 +123,8 @@ impl Verifier<'_> {
             match reader.event()? {
                 Event::Cell(name) => is_inside = name == cell,
                 Event::Element(element) if is_inside => {
-                    drawing.add(element, unit, self.workpiece.job.rules.mask.layers.names)
+                    let names = self.workpiece.job.rules.mask.layers.names;
+                    drawing.add(element, unit, self.workpiece.mask_origin(), names);
                 }
                 Event::EndOfCell if is_inside => break,
                 Event::End => break,
@@ -172,6 +180,7 @@ impl Verifier<'_> {
 
         // Check each die's name and layout, and then the frame.
         let mut names: BTreeSet<_> = drawing.names.drain(..).collect();
+        let mut added = self.take_additions(&mut drawing, watch)?;
         for placement in &plate.dies {
             let die = &job.dies[placement.die];
             let Rect { min, max } = placement.outline;
@@ -182,17 +191,18 @@ impl Verifier<'_> {
                     .push(format!("the die `{}` at {min} is not named", die.name));
             }
             if let Some(layout) = &die.layout {
-                self.layout(
-                    &mut drawing,
-                    &die.name,
-                    layout,
-                    (layout.origin(min, placement.turned), placement.turned),
-                )?;
+                let place = (layout.origin(min, placement.turned), placement.turned);
+                let cell = self.layout(&mut drawing, &die.name, layout, place)?;
+                added
+                    .cells_of_dies
+                    .extend(cell.map(|cell| (placement.die, cell)));
             }
         }
         if let Some(layout) = &job.rules.frame.layout {
-            self.frame(&mut drawing, layout, watch)?;
+            added.cell_of_frame = self.frame(&mut drawing, layout, watch)?;
         }
+        self.faults
+            .extend(added.faults(self.workpiece, self.library, &|_| watch(0))?);
         self.faults.extend(
             names
                 .iter()
@@ -202,17 +212,38 @@ impl Verifier<'_> {
         Ok(())
     }
 
+    /// Takes the cell of the additions out of the drawing, and reads it.
+    fn take_additions(&self, drawing: &mut Drawing, watch: OnProgress) -> Result<AddedCells> {
+        let at_origin = drawing
+            .references
+            .entry((Point::default(), false))
+            .or_default();
+        match at_origin
+            .iter()
+            .position(|cell| Some(cell.as_str()) == self.added_cell)
+        {
+            Some(index) => AddedCells::read(self.library, &at_origin.remove(index), &|_| watch(0)),
+            None => Ok(AddedCells::default()),
+        }
+    }
+
     /// Verifies that the frame's cell is placed at its origin, and that none of its shapes lies in
-    /// a die.
-    fn frame(&mut self, drawing: &mut Drawing, layout: &Layout, watch: OnProgress) -> Result<()> {
+    /// a die. Returns that cell's name.
+    fn frame(
+        &mut self,
+        drawing: &mut Drawing,
+        layout: &Layout,
+        watch: OnProgress,
+    ) -> Result<Option<String>> {
         let Workpiece { job, plate, .. } = self.workpiece;
         let place = (job.rules.frame.origin(), false);
-        if let Some(cell) = self.take_cell(drawing, "frame", layout, place) {
+        let cell = self.take_cell(drawing, "frame", layout, place);
+        if let Some(cell) = &cell {
             let quiet = |_| watch(0);
-            let fault = (self.library).frame_fault(&cell, job, plate, &Libraries::new(), &quiet)?;
+            let fault = (self.library).frame_fault(cell, job, plate, &Libraries::new(), &quiet)?;
             self.faults.extend(fault);
         }
-        Ok(())
+        Ok(cell)
     }
 
     /// Takes the cell that is placed for a layout out of the drawing. It must be the one that the
@@ -273,16 +304,16 @@ impl Verifier<'_> {
     }
 
     /// Verifies that a layout's cell is placed at `place`, and that all its shapes lie within the
-    /// die's outline.
+    /// die's outline. Returns that cell's name.
     fn layout(
         &mut self,
         drawing: &mut Drawing,
         name: &str,
         layout: &Layout,
         place: (Point, bool),
-    ) -> Result<()> {
+    ) -> Result<Option<String>> {
         let Some(cell) = self.take_cell(drawing, name, layout, place) else {
-            return Ok(());
+            return Ok(None);
         };
         if let Some(extent) = self.overshoot(&cell, layout.frame)? {
             let extent = extent.turned(place.1).moved(place.0);
@@ -290,7 +321,7 @@ impl Verifier<'_> {
                 "the cell `{cell}` of `{name}` reaches out of its die into a street: {extent}"
             ));
         }
-        Ok(())
+        Ok(Some(cell))
     }
 
     /// Returns a cell's extent if that reaches beyond the outline, and else `None`.
@@ -363,82 +394,5 @@ impl Verifier<'_> {
         self.faults.extend(strays.map(|(cell, at)| {
             format!("the cell `{cell}` is placed at {at}, where it does not belong")
         }));
-    }
-}
-
-impl Drawing {
-    /// Records an element, or a fault if it is of a kind that dicegrid never draws.
-    fn add(&mut self, element: &Element, unit: Unit, names: Option<Layer>) {
-        let lengths = |point: &[i32; 2]| point.map(|coordinate| unit.length(coordinate.into()));
-        let points: Vec<Point> = element
-            .points
-            .iter()
-            .map(lengths)
-            .map(|[x, y]| Point::new(x as Nm, y as Nm))
-            .collect();
-        let Some(&first) = points.first() else { return };
-        let turned = element.transform.degrees == 90.0;
-        let is_plain = element.transform
-            == Transform {
-                degrees: if turned { 90.0 } else { 0.0 },
-                ..Transform::default()
-            }
-            && element
-                .points
-                .iter()
-                .flat_map(lengths)
-                .all(|length| length.fract() == 0.0)
-            && element.width == 0;
-        let is_single = element.repetition.is_none();
-        let unknown = || format!("the element at {first} is none that dicegrid draws");
-        match element.kind {
-            Kind::Label if is_single && Some(element.layer) == names => {
-                self.names.push((first, element.name.clone()))
-            }
-            Kind::Polygon | Kind::Path if is_plain && is_single => {
-                let grown = |rect, &point| Rect::around(rect, Rect::between(point, point));
-                self.boxes
-                    .entry(element.layer)
-                    .or_default()
-                    .push(points.iter().fold(Rect::between(first, first), grown));
-            }
-            Kind::Reference | Kind::Array if is_plain => {
-                let Some((columns, pitch)) = row_of(element, &points, unit) else {
-                    return self.faults.push(unknown());
-                };
-                for column in 0..columns {
-                    let origin = first + Point::new(pitch.x * column, pitch.y * column);
-                    self.references
-                        .entry((origin, turned))
-                        .or_default()
-                        .push(element.name.clone());
-                }
-            }
-            _ => self.faults.push(unknown()),
-        }
-    }
-}
-
-/// Returns the count and the pitch of an element's placements, if they are one row in whole
-/// nanometres.
-fn row_of(element: &Element, points: &[Point], unit: Unit) -> Option<(Nm, Point)> {
-    match element.repetition {
-        None if element.repeats[1] == 1 => {
-            let columns = Nm::from(element.repeats[0]);
-            let span = points
-                .get(1)
-                .map_or(Point::default(), |&end| end - points[0]);
-            Some((columns, Point::new(span.x / columns, span.y / columns)))
-        }
-        Some(Repetition::Grid {
-            counts: [columns, 1],
-            steps: [step, _],
-        }) => {
-            let columns = u16::try_from(columns).ok()?;
-            let [x, y] = step.map(|length| unit.length(length as f64));
-            let is_whole = x.fract() == 0.0 && y.fract() == 0.0;
-            is_whole.then(|| (columns.into(), Point::new(x as Nm, y as Nm)))
-        }
-        _ => None,
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::findings::description;
 use dicegrid_layout::Finding;
-use dicegrid_model::{Chip, Die, Job, Packing, Size, Workpiece, counted};
+use dicegrid_model::{Chip, Die, Job, Packing, Size, Workpiece, counted, in_um};
 use dicegrid_svg::{Palette, customer::chip_drawing, size_in_mm};
 use maud::{Markup, PreEscaped, html};
 use std::{cmp::Reverse, collections::BTreeMap};
@@ -72,7 +72,13 @@ fn receipt(job: &Job, die: &Die, measurement: Option<&Measurement>) -> Markup {
                 }
             }
             dt { "Size on the mask" }
-            dd { (die.size) ", from " (layout.frame.min) " in your layout" }
+            dd {
+                (die.size) ", from " (layout.frame.min) " in your layout"
+                @if layout.strip > 0 { ", with a strip of " (in_um(layout.strip)) " µm above it for the label" }
+                @else if let Some(label) = die.label {
+                    ". The label lies within " (label.area.moved(layout.frame.min)) " there"
+                }
+            }
             dt { "Findings" }
             dd.measured { (findings(measurement)) }
         }
@@ -95,7 +101,8 @@ fn drawings(job: &Job, kinds: &[ChipKind], palette: &Palette) -> Markup {
     if kinds.is_empty() {
         return html! { p.warning { "This die is on no plate, so it gives no chip." } };
     }
-    let bottom = match job.rules.wafer {
+    let bottom = match &job.rules.wafer {
+        Some(wafer) if wafer.piece.is_some() => "the piece’s lower edge",
         Some(_) => "the flat or notch",
         None => "the plate’s lower side",
     };

@@ -1,7 +1,7 @@
 //! The part of a customer's page that shows where their dies lie on each plate and its wafers.
 
 use crate::PLATES_SHOWN;
-use dicegrid_model::{Job, Packing, ShotMap, Workpiece, counted, in_mm};
+use dicegrid_model::{Job, Packing, ShotMap, Workpiece, counted};
 use dicegrid_svg::Palette;
 use dicegrid_svg::customer::{plate_figure, wafer_figure};
 use maud::{Markup, PreEscaped, html};
@@ -32,7 +32,12 @@ pub fn sections(job: &Job, packing: &Packing, palette: &Palette) -> Markup {
 
 fn caption(job: &Job, map: &ShotMap) -> String {
     let chips = counted(map.good_chips(), "good chip");
-    let diameter = in_mm(map.wafer.diameter);
+    let each = if map.wafer.piece.is_none() {
+        "each wafer of "
+    } else {
+        ""
+    };
+    let size = map.wafer.size_in_words();
     let shots = match job.rules.stepping {
         true => {
             " The shots are numbered row by row from the top left, in white on black. If they are \
@@ -40,7 +45,5 @@ fn caption(job: &Job, map: &ShotMap) -> String {
         }
         false => "",
     };
-    format!(
-        "Your {chips} on each wafer of {diameter} mm. The dashed line is the edge exclusion.{shots}"
-    )
+    format!("Your {chips} on {each}{size}. The dashed line is the edge exclusion.{shots}")
 }

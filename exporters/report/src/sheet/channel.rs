@@ -1,9 +1,11 @@
 //! Renders one channel's half of the saw sheet: a picture, the operator's steps, and the index
 //! table.
 
-use super::setup::Setup;
+use super::setup::{Alignment, Setup, Target};
 use dicegrid_cut_program::{Direction, RoundedTable};
-use dicegrid_model::{Axis, MILLIMETRE, Nm, Workpiece, counted, floor_to, in_mm, in_um};
+use dicegrid_model::{
+    Axis, MILLIMETRE, Nm, Piece, Workpiece, counted, floor_to, in_mm, in_um, listed,
+};
 use maud::{Markup, PreEscaped, html};
 
 /// The rows of the index table that a page holds in the usual type, and in small type.
@@ -23,10 +25,12 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
         table,
     } = Setup::new(workpiece, axis);
     let resolution = rules.saw.step();
-    let distance = |key: &str, from: Nm, to: Nm| {
+    // A distance that rounds to nothing gets a word of its own.
+    let distance = |key: &str, from: Nm, to: Nm, if_none: &str| {
         let length = in_saw_mm((to - from).abs(), resolution);
         let side = if to < from { "in front of" } else { "behind" };
-        html! { b data-saw=(key) { (length) " mm " (side) } }
+        let is_none = length == in_saw_mm(0, resolution);
+        html! { b data-saw=(key) { @if is_none { (if_none) } @else { (length) " mm " (side) } } }
     };
     let edge = edge_name(workpiece, axis);
     let next = |side: &str, gap: Nm| format!("{} mm {side}", in_saw_mm(gap, resolution));
@@ -39,29 +43,24 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
         section.channel {
             h4 { (direction.name) " at " (direction.theta_deg) "°" }
             (PreEscaped(dicegrid_svg::on_chuck(workpiece, axis, landmarks)))
-            ol {
+            ol.steps {
                 li { (loading_instruction(workpiece, axis)) }
                 li {
                     "Find street\u{a0}A, "
-                    (distance("street", landmarks.edge, landmarks.street)) " " (edge) ". "
+                    (distance("street", landmarks.edge, landmarks.street, "at")) " " (edge) ". "
                     "The next cut is " (Vec::from_iter(next_streets).join(", and ")) "."
                 }
-                li {
-                    "Centre the blade "
-                    b data-saw="gap" { (in_mm(alignment.gap)) " mm in front of" }
-                    " the nearest die behind A ("
-                    bdi { (shortened(&workpiece.job.dies[alignment.die].name)) } ")."
-                }
+                li { (alignment_instruction(workpiece, alignment)) }
                 li {
                     "Make the first cut "
-                    (distance("first", landmarks.street, table.first)) " that line. "
-                    "It is " (distance("first-from-edge", landmarks.edge, table.first)) " "
-                    (edge)
-                    @if table.first < landmarks.edge { ", in the tape" } "."
+                    (distance("first", landmarks.street, table.first, "on")) " that line. "
+                    "It is " (distance("first-from-edge", landmarks.edge, table.first, "at")) " "
+                    (edge) "."
                 }
                 li {
                     "Step away from you and cut, through the table and from its top again, until "
                     b data-saw="cuts" { (table.cuts) " cuts" } " are made."
+                    @if let Some(misses) = cuts_that_miss(workpiece, axis) { " " (misses) }
                 }
             }
             @if table.slots.len() > MOST_SLOTS {
@@ -82,6 +81,70 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                 }
             }
         }
+    }
+}
+
+/// Tells the operator what to centre the blade on.
+fn alignment_instruction(workpiece: Workpiece, alignment: Alignment) -> Markup {
+    let job = workpiece.job;
+    let mask = &job.rules.mask;
+    let distance = |key: &str| {
+        html! { b data-saw=(key) { @if alignment.gap == 0 { "on" } @else { (in_mm(alignment.gap)) " mm in front of" } } }
+    };
+    let die = html! { bdi { (shortened(&job.dies[alignment.die].name)) } };
+    let marked_layers = listed(
+        mask.dicing_marks
+            .iter()
+            .flat_map(|marks| &marks.layers)
+            .take(3),
+    );
+    let is_labelled = |layer| {
+        mask.labels
+            .as_ref()
+            .is_some_and(|it| it.layers.contains(&layer))
+    };
+    html! {
+        "Centre the blade "
+        @match alignment.target {
+            Target::Marks => { (distance("mark")) " the dicing marks in A: the crosses on " (marked_layers) "." }
+            Target::EdgeOfMarks => {
+                (distance("mark")) " the far edge of the dicing marks’ line along A, on " (marked_layers) "."
+            }
+            Target::Shape(layer) => {
+                (distance("shape")) " the nearest shape on layer " (layer) " behind A, in the die " (die)
+                @if is_labelled(layer) { ", not counting its label" } "."
+            }
+            Target::EdgeOfDie => {
+                (distance("gap")) " the nearest die behind A (" (die) "). "
+                "If that edge is not printed, add the distance from it to the first shape."
+            }
+        }
+    }
+}
+
+/// Names the cuts that run only through the tape, if there are any.
+fn cuts_that_miss(workpiece: Workpiece, axis: Axis) -> Option<String> {
+    let misses = |&(at, _): &(Nm, usize)| {
+        let [start, end] = workpiece.ends_of_cut(axis, at);
+        start == end
+    };
+    let numbers = Vec::from_iter(
+        workpiece
+            .cuts(axis)
+            .into_iter()
+            .zip(1..)
+            .filter(misses)
+            .map(|it| it.1),
+    );
+    match numbers[..] {
+        [] => None,
+        [only] => Some(format!(
+            "Cut\u{a0}{only} misses the wafer, and runs in the tape."
+        )),
+        [ref others @ .., last] => Some(format!(
+            "Cuts {} and {last} miss the wafer, and run in the tape.",
+            listed(others)
+        )),
     }
 }
 
@@ -120,12 +183,15 @@ fn shortened(name: &str) -> String {
 
 /// Words the instruction for loading or turning the workpiece.
 fn loading_instruction(workpiece: Workpiece, axis: Axis) -> String {
-    let landmark = match workpiece
-        .shot_map
-        .map(|map| (map.wafer.flat, map.wafer.notch))
-    {
-        None | Some((0, 0)) => "the layout’s lower side",
-        Some((0, _)) => "the notch",
+    let wafer = workpiece.shot_map.map(|map| &map.wafer);
+    let landmark = match wafer.map(|wafer| (wafer.piece, wafer.flat, wafer.notch)) {
+        Some((Some(Piece::Half), ..)) => "the straight edge",
+        Some((Some(Piece::Quarter), ..)) if axis == Axis::Y => {
+            return "Load it face up, with one straight edge towards you and the other on the left.".into();
+        }
+        Some((Some(Piece::Quarter), ..)) => "the edge that was in front",
+        None | Some((_, 0, 0)) => "the layout’s lower side",
+        Some((_, 0, _)) => "the notch",
         Some(_) => "the flat",
     };
     match axis {
@@ -136,11 +202,15 @@ fn loading_instruction(workpiece: Workpiece, axis: Axis) -> String {
 
 /// Names the edge from which the operator measures.
 fn edge_name(workpiece: Workpiece, axis: Axis) -> &'static str {
-    match workpiece.shot_map.map(|map| &map.wafer) {
-        None => "the front edge",
-        Some(wafer) if axis == Axis::Y && wafer.flat > 0 => "the flat",
-        Some(wafer) if axis == Axis::Y && wafer.notch > 0 => "the rim beside the notch",
-        Some(_) => "the rim’s nearest point",
+    let Some(wafer) = workpiece.shot_map.map(|map| &map.wafer) else {
+        return "the front edge";
+    };
+    match (wafer.piece, axis) {
+        (Some(Piece::Half), Axis::X) => "the front corner",
+        (Some(_), _) => "the front edge",
+        (None, Axis::Y) if wafer.flat > 0 => "the flat",
+        (None, Axis::Y) if wafer.notch > 0 => "the rim beside the notch",
+        (None, _) => "the rim’s nearest point",
     }
 }
 

@@ -19,13 +19,22 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
     let plates = workpiece.packing.plates.len();
     html! {
         article.sheet {
-            h3 { "Saw sheet for plate " (workpiece.number) " of " (plates) }
+            h3 {
+                "Saw sheet for plate " (workpiece.number) " of " (plates)
+                @if let Some(run) = &workpiece.job.rules.run { ": " bdi { (run) } }
+            }
             p.names { (names(workpiece)) }
             dl.facts {
                 @for (label, fact) in facts(workpiece) { dt { (label) } dd { (fact) } }
             }
             @if let Some(warning) = about_wide_blade(&workpiece.job.rules) {
                 p.warning { (warning) }
+            }
+            @if workpiece.shot_map.is_none() {
+                aside.note {
+                    "The job has no wafer, so the edges here are those of the plate’s outline. "
+                    "For a larger piece, pack with its size, as in --wafer 20x20mm."
+                }
             }
             div.channels {
                 @for direction in CHANNELS { (channel(workpiece, direction)) }
@@ -35,7 +44,7 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
 }
 
 /// Returns the labels and the values at the head of the sheet.
-fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
+fn facts(workpiece: Workpiece) -> Vec<(&'static str, String)> {
     let rules = &workpiece.job.rules;
     let saw = &rules.saw;
     let kerf = rules.kerf();
@@ -46,7 +55,7 @@ fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
         None => "any that keeps within the kerf".into(),
     };
     let minutes = (Program::new(workpiece).estimated_seconds() / 60.0).ceil();
-    [
+    let mut facts = vec![
         ("Size", size(workpiece)),
         ("Blade", blade),
         ("To cut", to_cut(workpiece)),
@@ -55,7 +64,15 @@ fn facts(workpiece: Workpiece) -> [(&'static str, String); 8] {
         ("Street", rules.street.to_string()),
         ("Speeds", speeds(saw)),
         ("Resolution", resolution(saw)),
-    ]
+    ];
+    let thickness = workpiece.shot_map.and_then(|map| map.wafer.thickness);
+    facts.extend(thickness.map(|it| ("Thickness", format!("{} µm", in_um(it)))));
+    facts.extend(
+        saw.blade_height
+            .map(|it| ("Blade height", format!("{} µm above the chuck", in_um(it)))),
+    );
+    facts.extend(saw.tape.clone().map(|tape| ("Tape", tape)));
+    facts
 }
 
 /// Names the grid's size and its first dies, so that a loose sheet can be told from another run's.
@@ -91,6 +108,11 @@ fn size(workpiece: Workpiece) -> String {
     let Some(map) = workpiece.shot_map else {
         return size_in_mm(workpiece.plate.outline().size());
     };
+    if let Some(piece) = map.wafer.piece {
+        return piece
+            .size()
+            .map_or_else(|| map.wafer.size_in_words(), size_in_mm);
+    }
     let diameter = in_mm(map.wafer.diameter);
     match (map.wafer.flat, map.wafer.notch) {
         (0, 0) => format!("{diameter} mm"),
@@ -102,7 +124,12 @@ fn size(workpiece: Workpiece) -> String {
 fn to_cut(workpiece: Workpiece) -> String {
     match workpiece.shot_map {
         Some(map) => {
-            let wafers = counted(workpiece.plate.wafers_needed(), "wafer");
+            let noun = if map.wafer.piece.is_some() {
+                "piece"
+            } else {
+                "wafer"
+            };
+            let wafers = counted(workpiece.plate.wafers_needed(), noun);
             format!(
                 "{wafers}, with {} each",
                 counted(map.good_chips(), "good chip")

@@ -2,14 +2,14 @@
 //!
 //! A pattern lies on its wafer only to within a tenth of a millimetre or so, and the first cut
 //! often runs through bare silicon. So the operator measures from the edge only to find a street
-//! that is sure to be exposed, called street A, and aligns the saw there. The saw is aligned from a
-//! die's edge, since a cut lies far from the middle of the free lane wherever a cell is larger than
-//! its die.
+//! that is sure to be exposed, called street A, and aligns the saw on something that is printed there.
+//! The middle of the free lane will not do, since a cut lies far from it wherever a cell is larger
+//! than its die.
 
 use dicegrid_cut_program::RoundedTable;
-use dicegrid_model::{Axis, Chip, Nm, Point, Workpiece};
+use dicegrid_model::{Axis, Chip, DicingMark, Job, Layer, Nm, Point, Rect, Wafer, Workpiece};
 use dicegrid_svg::Landmarks;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// What the operator needs to set up one channel.
 pub struct Setup {
@@ -20,14 +20,29 @@ pub struct Setup {
     pub table: RoundedTable,
 }
 
-/// Where the saw is aligned: a street, and the nearest die behind it.
+/// Where the saw is aligned: a street, and what the operator sees there.
 #[derive(Clone, Copy, Default)]
 pub struct Alignment {
     pub street: Nm,
-    /// The die's index in the job.
+    pub target: Target,
+    /// The index in the job of the die behind the street.
     pub die: usize,
-    /// The distance from the cut to the die's edge.
+    /// The distance from the cut to the target.
     pub gap: Nm,
+}
+
+/// What the operator aligns on, from the best to the worst.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Target {
+    /// The middle of the dicing marks.
+    Marks,
+    /// The far edge of the dicing marks' line. On the plate's outline only that half may be printed.
+    EdgeOfMarks,
+    /// The die's nearest shape on this layer.
+    Shape(Layer),
+    /// The die's edge, where nothing is known of its shapes.
+    #[default]
+    EdgeOfDie,
 }
 
 impl Setup {
@@ -55,28 +70,62 @@ impl Setup {
 pub fn front_edge(workpiece: Workpiece, axis: Axis) -> Nm {
     match (workpiece.shot_map, axis) {
         (None, _) => workpiece.plate.outline().min.on(axis),
-        (Some(map), Axis::X) => -map.wafer.diameter / 2,
-        (Some(map), Axis::Y) => map.wafer.bottom(),
+        (Some(map), _) => map.wafer.silicon_box().min.on(axis),
     }
 }
 
-/// Chooses where to align the saw. Among the good dies that lie nearest behind their streets, it
-/// takes the one closest to the workpiece's middle.
+/// Returns the printed layer of a chip's die, and the box around its shapes on the workpiece.
+pub fn printed_shapes(job: &Job, chip: &Chip) -> Option<(Layer, Rect)> {
+    let layout = job.dies[chip.placement.die].layout.as_ref()?;
+    let printed = layout.printed?;
+    let turned = chip.placement.turned;
+    let origin = layout.origin(chip.outline.min, turned);
+    Some((printed.layer, printed.extent.turned(turned).moved(origin)))
+}
+
+/// Chooses where to align the saw: on the best kind of target that some good chip has, as near to the
+/// workpiece's middle as possible.
 fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
-    let of_chip = |chip: Chip| {
-        let corner = chip.piece.min;
+    let chips = Vec::from_iter(workpiece.good_chips());
+    let with_target = |chip: &Chip, target, at: Nm| {
+        let street = chip.piece.min.on(axis);
         let alignment = Alignment {
-            street: corner.on(axis),
+            street,
+            target,
             die: chip.placement.die,
-            gap: (chip.outline.min - corner).on(axis),
+            gap: at - street,
         };
-        (corner, alignment)
+        (chip.piece.min, alignment)
     };
-    let candidates = Vec::from_iter(workpiece.good_chips().map(of_chip));
-    let size = workpiece.plate.size;
-    let middle = match workpiece.is_wafer() {
-        true => Point::default(),
-        false => Point::new(size.width / 2, size.height / 2),
+    let marks = MarkedStreets::of(workpiece, axis);
+    let on_marks = |wanted: Target| {
+        let on_marks = |chip: &Chip| {
+            let (target, gap) = marks.in_front_of(chip).filter(|it| it.0 == wanted)?;
+            Some(with_target(chip, target, chip.piece.min.on(axis) + gap))
+        };
+        nearest_the_middle(workpiece, chips.iter().filter_map(on_marks).collect())
+    };
+    let on_shape = |chip: &Chip| {
+        let (layer, extent) = printed_shapes(workpiece.job, chip)?;
+        Some(with_target(chip, Target::Shape(layer), extent.min.on(axis)))
+    };
+    let on_edge = |chip: &Chip| with_target(chip, Target::EdgeOfDie, chip.outline.min.on(axis));
+    on_marks(Target::Marks)
+        .or_else(|| on_marks(Target::EdgeOfMarks))
+        .or_else(|| nearest_the_middle(workpiece, chips.iter().filter_map(on_shape).collect()))
+        .or_else(|| nearest_the_middle(workpiece, chips.iter().map(on_edge).collect()))
+        .unwrap_or_default()
+}
+
+/// Among the targets that lie nearest behind their streets, returns the one closest to the workpiece's
+/// middle. Each comes with the corner of its chip.
+fn nearest_the_middle(
+    workpiece: Workpiece,
+    candidates: Vec<(Point, Alignment)>,
+) -> Option<Alignment> {
+    let middle = match workpiece.shot_map {
+        Some(map) => map.wafer.bounds().centre(),
+        None => Rect::at(Point::default(), workpiece.plate.size).centre(),
     };
     let mut least_gaps = HashMap::new();
     for (_, alignment) in &candidates {
@@ -88,5 +137,51 @@ fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
         .filter(|(_, it)| it.gap == least_gaps[&it.street]);
     let distance = |corner: Point| (corner - middle).x.abs() + (corner - middle).y.abs();
     let nearest = foremost.min_by_key(|(corner, _)| distance(*corner));
-    nearest.map(|&(_, alignment)| alignment).unwrap_or_default()
+    nearest.map(|&(_, alignment)| alignment)
+}
+
+/// The dicing marks of a plate, by the street of one channel that they lie in.
+pub struct MarkedStreets {
+    axis: Axis,
+    by_street: BTreeMap<Nm, Vec<DicingMark>>,
+    /// The wafer on which a mark must lie to be printed.
+    wafer: Option<Wafer>,
+}
+
+impl MarkedStreets {
+    pub fn of(workpiece: Workpiece, axis: Axis) -> Self {
+        let mut by_street: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for mark in workpiece.dicing_marks() {
+            by_street
+                .entry(mark.centre.on(axis))
+                .or_default()
+                .push(mark);
+        }
+        Self {
+            axis,
+            by_street,
+            wafer: workpiece
+                .shot_map
+                .map(|map| workpiece.job.rules.printed_part_of(&map.wafer)),
+        }
+    }
+
+    /// Returns the target that the marks give in the street in front of a chip, with its distance
+    /// from the cut. Returns `None` if the chip's shot prints no mark there.
+    pub fn in_front_of(&self, chip: &Chip) -> Option<(Target, Nm)> {
+        let street = (chip.piece.min - chip.shot_corner).on(self.axis);
+        let is_printed = |mark: &&DicingMark| {
+            let centre = mark.centre + chip.shot_corner;
+            self.wafer
+                .as_ref()
+                .is_none_or(|wafer| wafer.holds(Rect::between(centre, centre)))
+        };
+        let mark = self.by_street.get(&street)?.iter().find(is_printed)?;
+        Some(
+            match street - mark.extent.min.on(self.axis) >= mark.half_line {
+                true => (Target::Marks, 0),
+                false => (Target::EdgeOfMarks, mark.half_line),
+            },
+        )
+    }
 }

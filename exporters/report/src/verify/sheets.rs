@@ -2,9 +2,9 @@
 //! checks that every cut lands in its street.
 
 use crate::sawn;
-use crate::sheet::setup::front_edge;
+use crate::sheet::setup::{MarkedStreets, front_edge, printed_shapes};
 use dicegrid_cut_program::{CHANNELS, RoundedTable};
-use dicegrid_model::{Axis, Job, MICROMETRE, Nm, Packing, Workpiece, in_mm};
+use dicegrid_model::{Axis, Chip, Job, MICROMETRE, Nm, Packing, Workpiece, in_mm};
 use std::iter;
 
 /// The values on one channel's half of a sheet, each with its key.
@@ -52,13 +52,18 @@ fn simulate_sawing(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<
     };
     let is_about = |a: Nm, b: Nm| (a - b).abs() <= MICROMETRE;
 
-    // Find street A from the edge, and the first cut from the die behind that street.
+    // Find street A from the edge, and the first cut from what the blade is centred on there.
     let near = edge + length_at("street")?;
     let aligned = streets.iter().min_by_key(|&&at| (at - near).abs());
     let aligned = aligned.filter(|&&at| is_about(at, near));
     let &street = aligned.ok_or("there is no street where A should be")?;
-    let die = front_of_next_die(workpiece, axis, street).ok_or("no die lies behind street A")?;
-    let first = die + length_at("gap")? + length_at("first")?;
+    let key = ["mark", "shape", "gap"]
+        .into_iter()
+        .find(|key| texts(values, key).next().is_some());
+    let key = key.ok_or_else(unreadable)?;
+    let target =
+        nearest_target(workpiece, axis, street, key).ok_or("street A has nothing to align on")?;
+    let first = target + length_at(key)? + length_at("first")?;
     if !is_about(first, edge + length_at("first-from-edge")?) {
         return Err("its two places for the first cut differ".into());
     }
@@ -90,18 +95,29 @@ fn simulate_sawing(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<
     Ok(())
 }
 
-/// Returns the front edge of the nearest good die behind a street.
-fn front_of_next_die(workpiece: Workpiece, axis: Axis, street: Nm) -> Option<Nm> {
-    let fronts = workpiece.good_chips().map(|it| it.outline.min.on(axis));
-    fronts.filter(|&front| front >= street).min()
+/// Returns the nearest target at or behind a street, among those of the good chips. The key says which
+/// kind is meant: the dicing marks, a printed shape, or a die's edge.
+fn nearest_target(workpiece: Workpiece, axis: Axis, street: Nm, key: &str) -> Option<Nm> {
+    let marks = MarkedStreets::of(workpiece, axis);
+    let target_of = |chip: Chip| match key {
+        "mark" => Some(chip.piece.min.on(axis) + marks.in_front_of(&chip)?.1),
+        "shape" => Some(printed_shapes(workpiece.job, &chip)?.1.min.on(axis)),
+        _ => Some(chip.outline.min.on(axis)),
+    };
+    let targets = workpiece.good_chips().filter_map(target_of);
+    targets.filter(|&target| target >= street).min()
 }
 
 fn texts<'a>(values: &'a Values, key: &'a str) -> impl Iterator<Item = &'a str> {
     values.iter().filter(move |it| it.0 == key).map(|it| it.1)
 }
 
-/// Parses `1.25`, `1.25 mm behind` or `1.25 mm in front of`. A length in front is negative.
+/// Parses `1.25`, `1.25 mm behind` or `1.25 mm in front of`. A length in front is negative, and `on`
+/// and `at` stand for none.
 fn length(text: &str) -> Option<Nm> {
+    if ["on", "at"].contains(&text) {
+        return Some(0);
+    }
     let (number, side) = text.split_once(" mm ").unwrap_or((text, "behind"));
     let millimetres = number.parse::<f64>().ok().filter(|it| it.abs() < 1e9)?;
     let length = (millimetres * 1e6).round() as Nm;

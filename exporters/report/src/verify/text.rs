@@ -18,7 +18,11 @@ const CONTEXT: usize = 40;
 
 /// Describes the first difference, if there is one.
 pub fn fault(page: &str, anew: &str) -> Option<String> {
-    let [found, meant] = [page, anew].map(texts);
+    // Earlier releases worded the steps of a sheet otherwise. Their numbers are verified in any case.
+    let has_earlier_steps = page.contains(" data-saw=") && !page.contains("<ol class=\"steps\">");
+    let steps = has_earlier_steps.then_some(["<ol", "</ol>"]);
+    let left_out = Vec::from_iter(LEFT_OUT.into_iter().chain(steps));
+    let [found, meant] = [page, anew].map(|page| texts(page, &left_out));
     let index = (0..found.len().max(meant.len())).find(|&at| found.get(at) != meant.get(at))?;
     let before = meant[index.saturating_sub(3)..index].join(" ");
     let before = excerpt(&before, before.len());
@@ -33,12 +37,12 @@ pub fn fault(page: &str, anew: &str) -> Option<String> {
 }
 
 /// Lists the texts between the tags. A user's text cannot pass for a tag, since its `<` is escaped.
-fn texts(mut page: &str) -> Vec<&str> {
+fn texts<'a>(mut page: &'a str, left_out: &[[&str; 2]]) -> Vec<&'a str> {
     let mut texts = Vec::new();
     while let Some(tag) = page.find('<') {
         let (text, rest) = page.split_at(tag);
         texts.extend(Some(text.trim()).filter(|text| !text.is_empty()));
-        let part = LEFT_OUT.iter().find(|[start, _]| rest.starts_with(start));
+        let part = left_out.iter().find(|[start, _]| rest.starts_with(start));
         let [start, end] = part.copied().unwrap_or(["<", ">"]);
         page = rest[start.len()..].split_once(end).map_or("", |it| it.1);
     }

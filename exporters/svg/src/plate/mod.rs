@@ -1,5 +1,6 @@
 //! Draws the map of one plate.
 
+mod additions;
 pub mod dies;
 pub mod dimensions;
 
@@ -41,6 +42,13 @@ pub fn plate_map(workpiece: Workpiece) -> String {
         .map(|(&die, placed)| entry(job, die, placed, chips.get(&die)));
     let mut keys = vec![(Key::Area(WASTE), "waste"), (Key::Line(CUT), "saw cut")];
     keys.extend(plate.margins.if_any().map(|_| (Key::Area(FRAME), "frame")));
+    let additions = has_numbers.then(|| additions::additions(view, workpiece));
+    let additions = additions
+        .filter(|(_, more_keys)| !more_keys.is_empty())
+        .map(|(drawing, more_keys)| {
+            keys.extend(more_keys);
+            drawing
+        });
     let legend = Legend {
         entries: entries.collect(),
         palette: &palette,
@@ -49,7 +57,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
     };
     let (right, bottom) = view.end();
     let (legend, end) = legend.draw(right + 48.0, bottom - TOP);
-    let parts: Vec<Box<dyn Node>> = vec![
+    let mut parts: Vec<Box<dyn Node>> = vec![
         background(view, plate).into(),
         dies.into(),
         cuts(view, workpiece).into(),
@@ -58,6 +66,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
         legend.into(),
         view.scale_bar(bottom + 62.0).into(),
     ];
+    parts.extend(additions.map(Into::into));
     let end = (end.0, end.1.max(bottom + 62.0));
     document(&heading(workpiece), about(job, plate), parts, end)
 }

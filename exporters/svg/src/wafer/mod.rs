@@ -14,7 +14,7 @@ use dicegrid_model::{
     Axis, Chip, Die, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped, in_mm,
 };
 use numbers::Numbers;
-use outline::{outline, square_around};
+use outline::outline;
 use std::collections::BTreeMap;
 use svg::Node;
 use svg::node::element::{ClipPath, Group, Title};
@@ -22,8 +22,7 @@ use svg::node::element::{ClipPath, Group, Title};
 /// Returns the map's title. `check` expects it in stored maps too, so its wording must not change.
 pub fn heading(map: &ShotMap, number: usize) -> String {
     let chips = counted(map.good_chips(), "good chip");
-    let diameter = in_mm(map.wafer.diameter);
-    format!("Wafer {number}: {chips} on {diameter} mm")
+    format!("Wafer {number}: {chips} on {}", map.wafer.size_in_words())
 }
 
 pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
@@ -98,7 +97,7 @@ pub fn extent(job: &Job, plate: &Plate, map: &ShotMap) -> Rect {
     let outline = plate.outline();
     let corners = map.corners().filter(|_| job.rules.stepping);
     let shots = corners.map(|corner| outline.moved(corner));
-    shots.fold(square_around(&map.wafer), Rect::around)
+    shots.fold(map.wafer.bounds(), Rect::around)
 }
 
 /// Draws the silicon and the lost dies, and defines the clip path of the rim.

@@ -172,7 +172,8 @@ impl<'a> Numbers<'a> {
     /// `y`.
     fn left_of_wafer(&self, y: Nm) -> f64 {
         let nearest = (y.abs() - self.view.span_of(ROW_OF_TAGS / 2.0)).max(0);
-        let half = self.map.wafer.chord(Axis::Y, nearest) / 2;
-        self.view.at(Point::new(-half, 0)).0
+        let wafer = &self.map.wafer;
+        let [left, _] = wafer.ends_of_cut(Axis::Y, nearest.min(wafer.bounds().max.y));
+        self.view.at(Point::new(left, 0)).0
     }
 }

@@ -1,17 +1,17 @@
-//! Draws the outline of a wafer, with its flat or its notch.
+//! Draws the outline of a piece, or of a wafer with its flat or its notch.
 
 use crate::page::{View, two_decimals};
-use dicegrid_model::{Nm, Point, Rect, Wafer};
-
-pub fn square_around(wafer: &Wafer) -> Rect {
-    let radius = wafer.diameter / 2;
-    Rect::of_sides([-radius, -radius, radius, radius])
-}
+use dicegrid_model::{Nm, Point, Wafer};
 
 /// Returns the path data of the rim, or of the line that runs `inset` inside it.
 pub fn outline(view: View, wafer: &Wafer, inset: Nm) -> String {
     /// The least depth in pixels at which a notch is drawn, if the edge exclusion leaves the room.
     const VISIBLE_NOTCH: f64 = 7.0;
+    if let Some(polygon) = wafer.polygon_of_piece(inset) {
+        let corners = polygon.into_iter().map(|corner| view.at(corner));
+        let corners = Vec::from_iter(corners.map(|(x, y)| format!("{x} {y}")));
+        return format!("M{}Z", corners.join("L"));
+    }
     let r = view.length(wafer.diameter / 2 - inset);
     let (x, centre) = view.at(Point::default());
     // The flat or the notch leaves a gap at the bottom of the circle. Find half its width, and how

@@ -8,10 +8,10 @@ use svg::node::element::Path;
 /// Returns the outlines of the dies that touch the wafer but are not good, whether they are exposed
 /// or not. They are ordered by shot, row by row from the bottom left.
 pub fn lost(workpiece: Workpiece, wafer: &Wafer) -> Vec<Rect> {
-    let touches_wafer = |Rect { min, max }: Rect| {
+    let touches_wafer = |die @ Rect { min, max }: Rect| {
         let nearest = [0.clamp(min.x, max.x), 0.clamp(min.y, max.y)];
         let [x, y] = nearest.map(|length| (2.0 * length as f64).powi(2));
-        x + y < (wafer.diameter as f64).powi(2)
+        x + y < (wafer.diameter as f64).powi(2) && wafer.bounds().overlaps(die)
     };
     let is_lost = |chip: &Chip| !chip.is_good() && touches_wafer(chip.outline);
     let mut lost = Vec::from_iter(workpiece.chips().filter(is_lost));

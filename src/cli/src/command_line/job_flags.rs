@@ -48,7 +48,7 @@ impl FlagSet for Export {
     fn flags() -> Vec<KeyFlag> {
         with_set(
             flags_of(&keys::describe_export()),
-            "a key for handing over, such as anonymous=no",
+            "a key for handing over or for the masks' files, such as anonymous=no",
         )
     }
 }

@@ -13,12 +13,15 @@ macro_rules! package {
 }
 
 /// The package's files, each as its path and its content.
-const FILES: [(&str, &str); 5] = package![
+const FILES: [(&str, &str); 8] = package![
     "grain.xml",
     "pymacros/dicegrid.lym",
     "python/dicegrid_klayout/__init__.py",
+    "python/dicegrid_klayout/choices.py",
     "python/dicegrid_klayout/dialog.py",
+    "python/dicegrid_klayout/form.py",
     "python/dicegrid_klayout/reticle.py",
+    "python/dicegrid_klayout/widgets.py",
 ];
 /// The file that tells the package how to start this command. KLayout is often started from a
 /// desktop, whose `PATH` does not lead to it.

@@ -199,7 +199,7 @@ fn a_sheet_that_would_mislead_the_saw() {
     for (key, digit, cause) in [
         ("street", "1", "CH1: there is no street where A should be"),
         ("first", "1", "its two places for the first cut differ"),
-        ("gap", "1", "its two places for the first cut differ"),
+        ("shape", "1", "its two places for the first cut differ"),
         ("cuts", "1", "there should be"),
         ("index", "1", "cut 2 leaves the street"),
         ("repeat", "1", "leaves the street"),

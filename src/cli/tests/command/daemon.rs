@@ -45,6 +45,25 @@ impl Drop for Daemon {
 }
 
 #[test]
+fn a_server_finishes_the_same_masks() {
+    let desk = crate::finishing::desk();
+    let daemon = Daemon::start(&desk, "");
+    let server = format!("--server {}", daemon.url);
+    for (side, server) in [("here", ""), ("there", server.as_str())] {
+        let piece = "--wafer 2in --piece quarter --thickness 280um --tape blue --blade-height 50um --full-wafer";
+        desk.run(&format!(
+            "pack job.yaml --out {side} {piece} --set dicing_marks.at=ends {server}"
+        ));
+        desk.run(&format!(
+            "export {side} --mask outline=99/0 --origin centre {server}"
+        ));
+        desk.run(&format!("check {side} {server}"));
+    }
+    assert!(desk.path("there/wafer-1.outline.gds").exists());
+    assert!(desk.files("here") == desk.files("there"));
+}
+
+#[test]
 fn a_server_hands_over_the_same_subfolders() {
     let desk = shuttle();
     let daemon = Daemon::start(&desk, "");

@@ -4,6 +4,7 @@ mod check;
 mod customers;
 mod daemon;
 mod findings;
+mod finishing;
 mod foundry;
 mod frozen;
 mod grammar;
@@ -17,6 +18,7 @@ mod orders;
 #[cfg(unix)]
 mod output_folder;
 mod pack;
+mod pieces;
 mod recut;
 mod reticle;
 mod revisions;

@@ -150,9 +150,10 @@ impl Client {
             Task::Recut(saved, wanted) => {
                 let mut files = Sources::default();
                 let _temporary = add_result(&mut files, &saved, folder)?;
+                let asked = wire::job::keys_of_recut(&wanted.rules);
                 let task = wire::recut::to_wire(wanted, output);
                 let outcome = self.recut(&files, task, folder, monitor)?;
-                self.expect_honoured(&wire::job::handover_keys(&saved.job.rules), outcome)
+                self.expect_honoured(&asked, outcome)
             }
             Task::Check => self.check(folder, monitor),
         }

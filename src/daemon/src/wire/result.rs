@@ -3,7 +3,8 @@
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
 use dicegrid_model::{
-    Axis, Cost, Delivery, Goal, Job, Placement, Plate, Point, Progress, Room, ShotMap,
+    Axis, Cost, Delivery, DummyFill, FilledLayer, Goal, Job, Placement, Plate, Point, Progress,
+    Room, ShotMap,
 };
 use dicegrid_proto::v1::{self, event::Kind};
 use dicegrid_summary::describe_changes;
@@ -102,7 +103,21 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             .collect(),
         wafers_needed: plate.wafers_needed(),
     };
+    let fill = |(rules, filled): (&DummyFill, &FilledLayer)| v1::FilledLayer {
+        layer: rules.layer.to_string(),
+        squares: filled.squares,
+        area_um2: filled.area_um2,
+        density: filled.density(rules),
+    };
     v1::Plate {
+        dummy_fill: job
+            .rules
+            .mask
+            .dummy_fill
+            .iter()
+            .zip(&plate.dummy_fill)
+            .map(fill)
+            .collect(),
         width_nm: plate.size.width,
         height_nm: plate.size.height,
         columns_nm: plate.lines(Axis::X).to_vec(),

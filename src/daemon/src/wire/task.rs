@@ -9,7 +9,7 @@
 use super::fields::{fields, malformed};
 use super::{job, list_limits, output};
 use dicegrid_engine::Formats;
-use dicegrid_model::{Draft, Error, Handover, KeptPlate, Result};
+use dicegrid_model::{Draft, Error, KeptPlate, LayerMask, Result, Rules};
 use dicegrid_proto::v1;
 use prost::Message;
 
@@ -37,15 +37,22 @@ pub struct Output {
     pub formats: Formats,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
-    /// The changes to the job's rules for handing over. What is `None` or empty stays as it is.
+    /// The changes to the job's rules for handing over and for the masks' files. What is `None` or empty stays as it is.
     is_anonymous: Option<bool>,
     lot: Option<String>,
     wafer_ids: Vec<String>,
+    layer_masks: Vec<LayerMask>,
+    is_centred: Option<bool>,
 }
 
 impl Output {
-    /// Makes the call's changes to the rules for handing over, and validates them.
-    pub fn change(&self, handover: &mut Handover) -> Result<()> {
+    /// Makes the call's changes to the rules, and validates them.
+    pub fn change(&self, Rules { handover, mask, .. }: &mut Rules) -> Result<()> {
+        mask.is_centred = self.is_centred.unwrap_or(mask.is_centred);
+        if !self.layer_masks.is_empty() {
+            mask.layer_masks.clone_from(&self.layer_masks);
+        }
+        mask.validate_layer_masks()?;
         handover.is_anonymous = self.is_anonymous.unwrap_or(handover.is_anonymous);
         handover.lot = self.lot.clone().or(handover.lot.take());
         if !self.wafer_ids.is_empty() {
@@ -88,6 +95,12 @@ pub fn output_from_wire(wire: v1::Output) -> Result<Output> {
         is_anonymous: wire.anonymous,
         lot: job::unless_empty(wire.lot),
         wafer_ids: wire.wafer_ids,
+        layer_masks: wire
+            .masks
+            .into_iter()
+            .map(job::layer_mask_from_wire)
+            .collect::<Result<_>>()?,
+        is_centred: wire.origin_at_centre,
     })
 }
 

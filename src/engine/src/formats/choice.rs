@@ -3,11 +3,11 @@
 use super::customers::Customers;
 use super::format::Format;
 use super::naming::Naming;
-use super::{FORMATS, FileName, is_users_file, mask};
+use super::{FORMATS, FileName, is_users_file};
 use crate::outcome::StoredFile;
 use dicegrid_bin_maps::MapFormat;
 use dicegrid_layout::FileFormat;
-use dicegrid_model::{Error, Fault, Handover, Job, Monitor};
+use dicegrid_model::{Error, Fault, Job, Monitor, Rules};
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeSet, path::Path, str::FromStr};
 
@@ -47,14 +47,16 @@ impl Formats {
     }
 
     /// Adds the formats among `files` that must be written again with the chosen ones, so that all
-    /// files in the folder agree. The rules for handing over have changed from `before` to `now`.
+    /// files in the folder agree. The rules have changed from `before` to `now`.
     pub(crate) fn with_dependents(
         &self,
         files: &[StoredFile],
-        before: &Handover,
-        now: &Handover,
+        before: &Rules,
+        now: &Rules,
     ) -> Self {
         let written = Self::among(files);
+        let masks_change = before.mask != now.mask;
+        let [before, now] = [&before.handover, &now.handover];
         let is_customers = |format: &dyn Format| format.name() == Customers.name();
 
         // Add the formats whose files would be out of date.
@@ -64,7 +66,7 @@ impl Formats {
             let can_be_anonymous = format.mask().is_none() && !is_customers(format);
             (names_change && can_be_anonymous)
                 || (ids_change && format.states_wafer_ids())
-                || (self.take_revised_layouts() && format.needs_layouts())
+                || ((masks_change || self.take_revised_layouts()) && format.needs_layouts())
         };
         let formats = Self::matching(|it| self.has(it) || (written.has(it) && is_out_of_date(it)));
 
@@ -99,7 +101,7 @@ impl Formats {
     pub(crate) fn among(files: &[StoredFile]) -> Self {
         let names = files.iter().filter_map(|file| FileName::parse(&file.name));
         // Both mask formats have a manifest, so a manifest does not tell which was written.
-        let names = names.filter(|name| name.extension != mask::MANIFEST);
+        let names = names.filter(|name| !name.is_shared_by_masks());
         let written = BTreeSet::from_iter(names.map(|name| name.format.name()));
         Self::matching(|format| written.contains(format.name()))
     }
@@ -107,7 +109,9 @@ impl Formats {
     /// Whether a file of this name belongs to a chosen format, so that a run rewrites or removes
     /// it.
     pub(crate) fn rewrites(&self, name: &str) -> bool {
-        FileName::parse(name).is_some_and(|name| self.has(name.format))
+        let has_masks = !self.masks().is_empty();
+        FileName::parse(name)
+            .is_some_and(|it| self.has(it.format) || (has_masks && it.is_shared_by_masks()))
     }
 
     /// Keeps only the formats that can have a file for this job. Some need a wafer, and some need

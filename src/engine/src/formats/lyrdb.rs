@@ -58,10 +58,14 @@ impl Format for Markers {
                 &layout.file
             };
             let own = (findings.iter()).flat_map(|it| markers_of(it, file, Some(layout.frame)));
-            markers.extend(own.map(|marker| Marker {
-                cell: &merge.plate_cell,
-                rect: marker.rect.map(|rect| rect.turned(turned).moved(origin)),
-                ..marker
+            markers.extend(own.map(|marker| {
+                Marker {
+                    cell: &merge.plate_cell,
+                    rect: marker
+                        .rect
+                        .map(|rect| rect.turned(turned).moved(origin - workpiece.mask_origin())),
+                    ..marker
+                }
             }));
         }
         if markers.iter().all(|marker| marker.place.is_none()) {

@@ -1,43 +1,28 @@
 //! The formats `gds` and `oas`: the mask as GDSII or as OASIS.
 //!
 //! The masks of one workpiece share one merge plan, and one manifest that records what went into
-//! them.
+//! them. Each of the job's `masks` gets a further file, with only its layers.
 
 use super::format::{Format, Verdict, WrittenFile};
-use super::naming::Naming;
+use super::mask_order;
+use super::naming::{MANIFEST, MASK_ORDER, Naming};
 use super::writer::Writer;
 use crate::disk::{is_same, unwritable, write_json};
 use crate::outcome::StoredFile;
-use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, MergePlan, Source};
+use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, MergePlan};
 use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fs, path::Path};
 
-pub const MANIFEST: &str = "manifest.json";
-
 pub struct Mask(pub FileFormat);
-
-impl Mask {
-    /// The extension of the mask itself, and that of its manifest.
-    fn extensions(&self) -> &'static [&'static str] {
-        match self.0 {
-            FileFormat::Gdsii => &["gds", MANIFEST],
-            FileFormat::Oasis => &["oas", MANIFEST],
-        }
-    }
-}
 
 impl Format for Mask {
     fn name(&self) -> &'static str {
-        self.extensions()[0]
+        self.0.extension()
     }
 
     fn naming(&self) -> Naming {
-        let extensions = self.extensions();
-        Naming::PerWorkpiece {
-            plate: extensions,
-            wafer: extensions,
-        }
+        Naming::Masks(self.name())
     }
 
     fn is_usual(&self) -> bool {
@@ -57,6 +42,7 @@ impl Format for Mask {
         }
         let Writer {
             layouts,
+            additions,
             date,
             monitor,
             ..
@@ -66,6 +52,8 @@ impl Format for Mask {
             workpiece,
             layouts,
             merge: &merge,
+            additions: &additions[workpiece.number - 1],
+            only: None,
             date,
             monitor,
         };
@@ -85,6 +73,12 @@ impl Format for Mask {
         let mut others = masks?;
         let first = others.remove(0);
 
+        for only in workpiece.job.rules.mask.layer_masks.iter().map(Some) {
+            for &format in &formats {
+                write_as(format, &dicegrid_mask::Mask { only, ..mask }, writer)?;
+            }
+        }
+
         let manifest_name = workpiece.file_name(MANIFEST);
         warn_of_new_names(&mask, &first.name, &manifest_name);
         let manifest = Manifest::of(workpiece, layouts, &merge, first, others, &hashes?);
@@ -96,10 +90,13 @@ impl Format for Mask {
     }
 }
 
-/// Verifies a mask in this format, or a manifest.
+/// Verifies a mask in this format, a manifest, or the table of masks.
 fn verify_file(format: FileFormat, file: &WrittenFile) -> Verdict {
     let workpiece = file.workpiece;
     let folder = file.path.parent().unwrap_or(Path::new(""));
+    if file.name == MASK_ORDER {
+        return mask_order::verify(file, folder);
+    }
     let manifest = read_manifest(folder, workpiece);
     if file.extension == MANIFEST {
         let is_same_file = |label: &str, other: &str| {
@@ -108,16 +105,33 @@ fn verify_file(format: FileFormat, file: &WrittenFile) -> Verdict {
         let masks = masks_among(file.files, workpiece);
         return Ok(manifest?.faults(workpiece, &masks, &is_same_file));
     }
-    let labels = BTreeSet::from_iter(workpiece.job.files().map(|(label, _)| label));
-    let mask = Source::file("", file.path).merged_from(labels.len());
+    let mask = mask_order::source(workpiece.job, file.path);
     let total = mask.size();
     let watch = byte_counter(file.monitor, |done| Progress::Measuring { done, total });
+    if let Some((name, extension)) = file.extension.split_once('.') {
+        let rules = &workpiece.job.rules.mask;
+        let only = rules.layer_masks.iter().find(|mask| mask.name == name);
+        let only = only.ok_or("the job has no such mask")?;
+        let whole = mask_order::source(workpiece.job, &folder.join(workpiece.file_name(extension)));
+        return Ok(dicegrid_mask::verify_layer_file(
+            only, &mask, &whole, rules, &watch,
+        )?);
+    }
     // An unreadable manifest is reported when that file itself is verified.
     let manifest = manifest.ok();
     let mut faults = dicegrid_mask::verify(workpiece, &mask, format, manifest.as_ref(), &watch)?;
-    let name = workpiece.file_name(MANIFEST);
-    if file.files.iter().all(|listed| listed.name != name) {
-        faults.push(format!("result.json lists no {name} for it"));
+    let layer_masks = &workpiece.job.rules.mask.layer_masks;
+    let of_layers = layer_masks
+        .iter()
+        .map(|only| mask_order::file_name(workpiece, Some(only), format));
+    let order = layer_masks.first().map(|_| MASK_ORDER.into());
+    for name in of_layers
+        .chain(order)
+        .chain([workpiece.file_name(MANIFEST)])
+    {
+        if file.files.iter().all(|listed| listed.name != name) {
+            faults.push(format!("result.json lists no {name} for it"));
+        }
     }
     Ok(faults)
 }
@@ -132,7 +146,7 @@ pub fn read_manifest(folder: &Path, workpiece: Workpiece) -> std::result::Result
 /// Picks the masks of a workpiece from the files that a result lists.
 pub fn masks_among(files: &[StoredFile], workpiece: Workpiece) -> Vec<MaskFile> {
     let formats = [FileFormat::Gdsii, FileFormat::Oasis];
-    let names = formats.map(|format| workpiece.file_name(Mask(format).name()));
+    let names = formats.map(|format| workpiece.file_name(format.extension()));
     let masks = files.iter().filter(|file| names.contains(&file.name));
     let mask = |StoredFile { name, sha256 }| MaskFile { name, sha256 };
     masks.cloned().map(mask).collect()
@@ -182,7 +196,7 @@ fn write_as(
     mask: &dicegrid_mask::Mask,
     writer: &mut Writer,
 ) -> Result<MaskFile> {
-    let name = mask.workpiece.file_name(Mask(format).name());
+    let name = mask_order::file_name(mask.workpiece, mask.only, format);
     let sha256 = writer.hashed_file(&name, |out| {
         let failed = |error| unwritable(&name, error);
         mask.write(format, &mut |bytes| out.write_all(bytes).map_err(failed))

@@ -7,6 +7,7 @@ mod format;
 mod html;
 mod lyrdb;
 mod mask;
+mod mask_order;
 mod naming;
 mod subfolder;
 mod svg;
@@ -19,6 +20,7 @@ mod yaml;
 pub use choice::Formats;
 pub use format::{Format, WrittenFile};
 pub use mask::{masks_among, read_manifest};
+pub use mask_order::write_mask_order;
 pub use writer::Writer;
 
 use crate::disk;
@@ -26,7 +28,7 @@ use crate::outcome::RESULT;
 use dicegrid_bin_maps::MapFormat;
 use dicegrid_layout::FileFormat;
 use dicegrid_model::{Job, Packing, Workpiece};
-use naming::{Naming, Subject};
+use naming::{MANIFEST, MASK_ORDER, Naming, Subject};
 use std::{io, path::Path};
 
 /// All formats. The files of a workpiece are written, and listed in `result.json`, in this order.
@@ -49,10 +51,9 @@ const FORMATS: &[&dyn Format] = &[
     &tests::FolderPerDie,
 ];
 
-/// Whether a file of this name is a mask. Its manifest is none.
+/// Whether a file of this name is a mask. Its manifest and the table of masks are none.
 pub fn is_mask(name: &str) -> bool {
-    FileName::parse(name)
-        .is_some_and(|it| it.format.mask().is_some() && it.extension != mask::MANIFEST)
+    FileName::parse(name).is_some_and(|it| it.format.mask().is_some() && !it.is_shared_by_masks())
 }
 
 /// The parts of an output file's name, such as `wafer-2.svg`.
@@ -73,6 +74,21 @@ impl<'a> FileName<'a> {
                 format,
             })
         })
+    }
+
+    /// Whether this is a manifest or the table of masks, which both formats of masks write.
+    pub fn is_shared_by_masks(&self) -> bool {
+        self.format.mask().is_some() && (self.extension == MANIFEST || self.is_mask_order())
+    }
+
+    /// Whether only a job with `masks` has a file of this name.
+    pub fn needs_layer_masks(&self) -> bool {
+        let is_of_one_mask = self.extension != MANIFEST && self.extension.contains('.');
+        self.format.mask().is_some() && (is_of_one_mask || self.is_mask_order())
+    }
+
+    fn is_mask_order(&self) -> bool {
+        matches!(self.subject, Subject::WholeRun) && MASK_ORDER.ends_with(self.extension)
     }
 
     /// Returns the workpiece that the file is about, if the result has it. For a file about the

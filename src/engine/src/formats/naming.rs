@@ -5,7 +5,12 @@
 //! moved or removed if some format claims its name, and no name that is claimed leads out of the
 //! folder.
 
-use dicegrid_model::Workpiece;
+use dicegrid_model::{LayerMask, Workpiece};
+
+/// The extension of a mask's manifest.
+pub const MANIFEST: &str = "manifest.json";
+/// The name of the table of the job's `masks`.
+pub const MASK_ORDER: &str = "masks.csv";
 
 /// The names that a format gives to its files.
 #[derive(Clone, Copy)]
@@ -15,6 +20,9 @@ pub enum Naming {
         plate: &'static [&'static str],
         wafer: &'static [&'static str],
     },
+    /// The files of the masks in the format with this extension: `plate-N.gds`, `plate-N.NAME.gds` for
+    /// each of the job's `masks`, the manifest, the same for wafers, and the table of those masks.
+    Masks(&'static str),
     /// One file of this name, about the whole run.
     OneFile(&'static str),
     /// Any number of files about the run, at any depth in a subfolder, each with one of the
@@ -35,6 +43,17 @@ pub enum Subject {
     WholeRun,
 }
 
+impl Subject {
+    /// Reads `plate-N` or `wafer-N`.
+    fn of_stem(stem: &str) -> Option<Self> {
+        match stem.split_once('-')? {
+            ("plate", number) => number.parse().ok().map(Self::Plate),
+            ("wafer", number) => number.parse().ok().map(Self::Wafer),
+            _ => None,
+        }
+    }
+}
+
 impl Naming {
     /// Returns the subject and the extension of a file, or `None` if this naming does not give it.
     pub fn parse(self, name: &str) -> Option<(Subject, &str)> {
@@ -42,14 +61,22 @@ impl Naming {
         match self {
             Self::OneFile(own) => (name == own).then_some((Subject::WholeRun, extension)),
             Self::PerWorkpiece { plate, wafer } => {
-                let (subject, extensions) = match stem.split_once('-')? {
-                    ("plate", number) => (Subject::Plate(number.parse().ok()?), plate),
-                    ("wafer", number) => (Subject::Wafer(number.parse().ok()?), wafer),
-                    _ => return None,
+                let subject = Subject::of_stem(stem)?;
+                let extensions = if matches!(subject, Subject::Plate(_)) {
+                    plate
+                } else {
+                    wafer
                 };
                 extensions
                     .contains(&extension)
                     .then_some((subject, extension))
+            }
+            Self::Masks(_) if name == MASK_ORDER => Some((Subject::WholeRun, extension)),
+            Self::Masks(own) => {
+                let is_of_one_mask = |(mask, last)| last == own && LayerMask::is_valid_name(mask);
+                let is_claimed = [own, MANIFEST].contains(&extension)
+                    || extension.split_once('.').is_some_and(is_of_one_mask);
+                Some((Subject::of_stem(stem).filter(|_| is_claimed)?, extension))
             }
             Self::Subfolder { folder, extensions } => {
                 let inner = name.strip_prefix(folder)?.strip_prefix('/')?;
@@ -66,13 +93,14 @@ impl Naming {
         match self {
             Self::PerWorkpiece { wafer, .. } if workpiece.is_wafer() => wafer.first().copied(),
             Self::PerWorkpiece { plate, .. } => plate.first().copied(),
+            Self::Masks(extension) => Some(extension),
             Self::OneFile(_) | Self::Subfolder { .. } => None,
         }
     }
 
     /// Whether the format writes its files workpiece by workpiece, and not once for the run.
     pub fn is_per_workpiece(self) -> bool {
-        matches!(self, Self::PerWorkpiece { .. })
+        matches!(self, Self::PerWorkpiece { .. } | Self::Masks(_))
     }
 
     /// Whether the format has files only for wafers.

@@ -5,6 +5,7 @@ use crate::disk::{self, unwritable};
 use crate::outcome::StoredFile;
 use dicegrid_bin_maps::MapFormat;
 use dicegrid_layout::{FileFormat, Layouts};
+use dicegrid_mask::Additions;
 use dicegrid_model::{Error, Monitor, Result};
 use std::io::{self, Write};
 use std::path::Path;
@@ -16,6 +17,8 @@ pub struct Writer<'a> {
     pub masks: Vec<FileFormat>,
     pub bin_maps: Vec<MapFormat>,
     pub layouts: &'a Layouts,
+    /// What is added to each plate. It is empty if the layouts were not read.
+    pub additions: &'a [Additions],
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
     pub monitor: &'a dyn Monitor,

@@ -5,11 +5,14 @@
 //!
 //! 1. Read each file once, and choose the cell that the job means (`read`).
 //! 2. Find each die's outline in its cell (`outline`), and those of the marks and the frame.
-//! 3. Compare the files' cells, plan their merge, and collect the findings.
-//! 4. Warn of the findings (`warnings`), and fail if there are faults.
+//! 3. Make room for each die's label (`labels`), and find a layer to align the saw on (`layers`).
+//! 4. Compare the files' cells, plan their merge, and collect the findings.
+//! 5. Warn of the findings (`warnings`), and fail if there are faults.
 //!
 //! A fault does not end the work, so that one run reports the faults of all files.
 
+mod labels;
+mod layers;
 mod outline;
 mod read;
 mod warnings;
@@ -93,6 +96,8 @@ impl Measurer<'_> {
             layout.declared = die.size;
             die.size = Some(layout.frame.size());
         }
+        let of_labels = labels::make_room(draft, &measurements.layouts, self.monitor);
+        measurements.faults.extend(of_labels);
         self.examine(draft, measurements)
     }
 
@@ -123,6 +128,9 @@ impl Measurer<'_> {
         for die in &mut job.dies {
             (measurements.faults).extend(self.refit_outline(die, &job.rules, layouts).err());
         }
+        measurements
+            .faults
+            .extend(labels::find_placeholders_again(job, layouts));
         let measurements = self.examine(job, measurements)?;
         self.report(measurements, job)
     }
@@ -131,6 +139,9 @@ impl Measurer<'_> {
     /// frame, plans the merge, and collects the findings.
     fn examine<S>(&self, job: &mut Job<S>, mut measurements: Measurements) -> Result<Measurements> {
         let Measurements { layouts, faults } = &mut measurements;
+        if faults.is_empty() {
+            layers::examine(job, layouts, self.monitor);
+        }
         faults.extend(measure_marks(&mut job.rules, layouts));
         faults.extend(measure_frame(&mut job.rules, layouts).err());
         let rules = &job.rules;
@@ -176,33 +187,6 @@ impl Measurer<'_> {
         Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
     }
 
-    /// Verifies that no shape of the frame lies in a die. That needs the packing, and so cannot be
-    /// part of measuring.
-    pub fn expect_frame_clear(
-        &self,
-        job: &Job,
-        packing: &Packing,
-        layouts: &Layouts,
-    ) -> Result<()> {
-        let Some(frame) = &job.rules.frame.layout else {
-            return Ok(());
-        };
-        let library = layouts.library(frame);
-        let cell = &layouts.design(frame).cell;
-        let watch = |_| self.monitor.check_running();
-        for (plate, number) in packing.plates.iter().zip(1..) {
-            if let Some(cause) =
-                library.frame_fault(cell, job, plate, &layouts.libraries, &watch)?
-            {
-                return Err(Error::input(
-                    &library.source.name,
-                    format!("on plate {number}, {cause}"),
-                ));
-            }
-        }
-        Ok(())
-    }
-
     /// Fits a revised layout into its die. The outline stays where it is if it still holds all
     /// shapes. Otherwise it moves, with a warning, or the layout is refused as too large.
     fn refit_outline(
@@ -223,13 +207,13 @@ impl Measurer<'_> {
         let Some(layer) = shapes.layer_outside(layout.frame) else {
             return Ok(());
         };
-        let Ok(outline) = outline::of(design, Some(die.size), rules) else {
+        let Ok(outline) = outline::of(design, Some(layout.frame.size()), rules) else {
             let cause = format!(
                 "`{}` has outgrown its place: it measures {}, out to layer {layer}, but its die is \
                  {}; pack again",
                 die.name,
                 shapes.rect.size(),
-                die.size
+                layout.frame.size()
             );
             return Err(fault(layouts, layout, cause));
         };
@@ -317,7 +301,10 @@ fn measure_marks(rules: &mut Rules, layouts: &Layouts) -> Vec<Fault> {
         let cause = if overlaps {
             "overlaps another mark".into()
         } else if !whole_wafer.holds(outline) {
-            format!("is not wholly on the wafer of {} µm", in_um(wafer.diameter))
+            match wafer.piece {
+                Some(_) => format!("is not wholly on the piece, which spans {}", wafer.bounds()),
+                None => format!("is not wholly on the wafer of {} µm", in_um(wafer.diameter)),
+            }
         } else {
             continue;
         };

@@ -23,7 +23,7 @@ pub fn from_stored(draft: Draft) -> Result<Job> {
     }
     for (index, die) in draft.dies.iter().enumerate() {
         if let Some(layout) = &die.layout
-            && Some(layout.frame.size()) != die.size
+            && Some(layout.frame_with_strip().size()) != die.size
         {
             let cause = "the layout's frame is not the die's size";
             return Err(Error::input(format_args!("dies[{index}]"), cause));

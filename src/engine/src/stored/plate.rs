@@ -3,8 +3,8 @@
 //! The file holds neither the lattice nor the dicing plan. Both are derived when it is loaded.
 
 use dicegrid_model::{
-    Axis, Grid, Job, Lattice, Margins, Nm, Placement, Plate, Point, Rect, Shot, ShotMap, Size,
-    Wafer, limits,
+    Axis, DummyFill, FilledLayer, Grid, Job, Lattice, Margins, Nm, Piece, Placement, Plate, Point,
+    Rect, Shot, ShotMap, Size, Wafer, limits,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
@@ -27,6 +27,16 @@ pub struct StoredPlate {
     dies: Vec<PlacedDie>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     wafer: Option<SteppedWafer>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    dummy_fill: Vec<StoredFill>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct StoredFill {
+    layer: String,
+    squares: u64,
+    area_um2: f64,
+    density: f64,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -53,6 +63,10 @@ struct PlacedLayout {
 #[derive(PartialEq, Serialize, Deserialize)]
 struct SteppedWafer {
     diameter_nm: Nm,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    piece_nm: Option<[Nm; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    piece: Option<String>,
     edge_nm: Nm,
     flat_nm: Nm,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -103,6 +117,8 @@ impl StoredPlate {
         };
         let wafer = |map: &ShotMap| SteppedWafer {
             diameter_nm: map.wafer.diameter,
+            piece_nm: (map.wafer.piece.and_then(Piece::size)).map(|size| [size.width, size.height]),
+            piece: map.wafer.piece.and_then(Piece::part).map(String::from),
             edge_nm: map.wafer.edge,
             flat_nm: map.wafer.flat,
             notch_nm: map.wafer.unusual_notch(),
@@ -123,7 +139,21 @@ impl StoredPlate {
                 .collect(),
             wafers_needed: plate.wafers_needed(),
         };
+        let fill = |(rules, filled): (&DummyFill, &FilledLayer)| StoredFill {
+            layer: rules.layer.to_string(),
+            squares: filled.squares,
+            area_um2: filled.area_um2,
+            density: filled.density(rules),
+        };
         Self {
+            dummy_fill: job
+                .rules
+                .mask
+                .dummy_fill
+                .iter()
+                .zip(&plate.dummy_fill)
+                .map(fill)
+                .collect(),
             width_nm: plate.size.width,
             height_nm: plate.size.height,
             columns_nm: plate.lines(Axis::X).to_vec(),
@@ -147,6 +177,10 @@ impl StoredPlate {
                 "the layout of `{}` is not the job's, or its origin is not at its die",
                 die.name
             )),
+            None if self.dummy_fill != derived.dummy_fill => {
+                Some("`dummy_fill` does not follow from the job's".into())
+            }
+            None if self.wafer != derived.wafer => Some("the wafer is not the job's".into()),
             None => (self != derived).then(|| "the size is not that of its lines".into()),
         }
     }
@@ -202,6 +236,11 @@ impl StoredPlate {
             .iter()
             .map(placement)
             .collect::<Result<_, String>>()?;
+        let filled = |fill: &StoredFill| FilledLayer {
+            squares: fill.squares,
+            area_um2: fill.area_um2,
+        };
+        plate.dummy_fill = self.dummy_fill.iter().map(filled).collect();
 
         // Rebuild the shot map, and derive the dicing plan from it.
         if let Some(stepped) = &self.wafer {

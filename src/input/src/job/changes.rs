@@ -1,7 +1,7 @@
 //! Reads the settings that change a stored job: those of an export, and those of a recut.
 
 use super::overrides;
-use crate::keys::{self, Description, HANDOVER, PRICES, SAW, syntax};
+use crate::keys::{self, Description, EXPORT, PRICES, SAW, syntax};
 use crate::places::Places;
 use crate::reading::Reading;
 use crate::yaml::{Context, Node, Setting, WrittenValue};
@@ -19,10 +19,12 @@ pub fn read_export(
 ) -> Result<()> {
     let mut changed = Draft::default();
     changed.rules.handover = job.rules.handover.clone();
+    changed.rules.mask = job.rules.mask.clone();
     let reading = Reading::new(result, monitor);
     let keys = keys::describe_export();
     let (changed, _) = read_changes(changed, reading, settings, "an export", &keys)?;
     job.rules.handover = changed.rules.handover;
+    job.rules.mask = changed.rules.mask;
     Ok(())
 }
 
@@ -72,9 +74,13 @@ fn read_changes(
         context.remember(key.into(), node);
         read_for_recut(&mut job, written, context);
     }
-    job.rules = HANDOVER.read_onto(job.rules, &root, Some(""), context);
+    job.rules = EXPORT.read_onto(job.rules, &root, Some(""), context);
     Error::if_any(ErrorKind::Input, reading.faults)?;
-    let validated = job.rules.handover.validate();
+    let validated = job
+        .rules
+        .handover
+        .validate()
+        .and(job.rules.mask.validate_layer_masks());
     validated.map_err(|error| reading.places.relocate(error))?;
     Ok((job, reading.places))
 }

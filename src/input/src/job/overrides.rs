@@ -9,9 +9,10 @@ pub fn apply(file: Option<Node>, settings: &[Setting], keys: &[Description]) -> 
     let mut root = file.unwrap_or(Node::new(Value::Map([].into()), Origin::Line(0)));
     root = without_stale_params(root, settings);
     // Expand shorthands such as `wafer: 200mm` first, so that a setting can add to the map.
+    let is_short = |node: &&Node| matches!(node.value, Value::Text(_) | Value::List(_));
     for key in keys {
         if let Some(inner) = key.shape.shorthand()
-            && let Some(short) = root.get(key.name).filter(|node| node.text().is_some())
+            && let Some(short) = root.get(key.name).filter(is_short)
         {
             root = root.with(key.name, short.with(inner.name, short.clone()));
         }
@@ -50,6 +51,10 @@ fn with_setting(root: &Node, path: &str, value: Node, keys: &[Description]) -> N
         .find(|key| key.name == path)
         .map(|key| &key.shape);
     let is_list = matches!(shape, Some(Shape::List(_) | Shape::ListOrPath(_)));
+    let value = match shape.is_some_and(Shape::holds_keys) {
+        true => value.with_inline_yaml_parsed(),
+        false => value,
+    };
     // A map is merged into the existing one, entry by entry.
     if shape.is_some() && !is_list && matches!(value.value, Value::Map(_)) {
         let add = |map: Node, (key, entry): &(Node, Node)| {

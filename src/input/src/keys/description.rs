@@ -34,14 +34,25 @@ pub enum Shape {
     /// A list of items of this shape. A text, in the list or in place of it, is the path of a file
     /// or folder that holds items.
     ListOrPath(Box<Shape>),
-    /// A map with these keys, of which those in `required` must be given.
+    /// A map with these keys. Those in `required` must be given, unless the `alternative` is.
     Map {
         keys: Vec<Description>,
         required: &'static [&'static str],
+        alternative: Option<&'static str>,
     },
 }
 
 impl Shape {
+    /// Whether the value is a map, or a list of maps.
+    pub fn holds_keys(&self) -> bool {
+        match self {
+            Self::Value(schema) => schema["type"] == "object",
+            Self::List(item) => item.holds_keys(),
+            Self::ListOrPath(_) => false,
+            Self::Map { .. } => true,
+        }
+    }
+
     /// Returns the only required key of a map, if it has exactly one. The map may then be written
     /// as that key's value, as in `wafer: 200mm`.
     pub fn shorthand(&self) -> Option<&Description> {
@@ -49,6 +60,7 @@ impl Shape {
             Self::Map {
                 keys,
                 required: [only],
+                ..
             } => keys.iter().find(|key| key.name == *only),
             _ => None,
         }

@@ -1,14 +1,16 @@
-//! The keys about the files that go to others. They are all that an export may change.
+//! The keys about the files that go to others, which an export and a recut may change.
 
 use super::description::Description;
 use super::key::{Field, Key, Keys, field};
-use super::{SWITCH, THE_HANDOVER, Takes, syntax};
+use super::{SWITCH, THE_HANDOVER, Takes, finishing, syntax};
 use dicegrid_model::Rules;
 use std::sync::LazyLock;
 
-/// These keys by themselves, for changing a stored job.
-pub(crate) static HANDOVER: LazyLock<Keys<Rules>> =
-    LazyLock::new(|| Keys::new(Rules::default, job_keys()));
+/// The keys that an export may change in a stored job: these, and those for the masks' files.
+pub(crate) static EXPORT: LazyLock<Keys<Rules>> = LazyLock::new(|| {
+    let rows = job_keys().into_iter().chain(finishing::file_keys());
+    Keys::new(Rules::default, rows.collect())
+});
 
 /// Returns the rows for the top level of a job. An empty lot or a single empty ID means none, so that
 /// a flag can clear a stored one.
@@ -42,5 +44,5 @@ pub(super) fn job_keys() -> Vec<Key<Rules>> {
 
 /// Describes the keys that an export may change.
 pub fn describe_export() -> Vec<Description> {
-    HANDOVER.describe()
+    EXPORT.describe()
 }

@@ -165,6 +165,8 @@ pub struct Keys<T> {
     required: &'static [&'static str],
     /// The message for a map that lacks a required key.
     if_missing: &'static str,
+    /// A key that may stand in place of the required ones.
+    alternative: Option<&'static str>,
 }
 
 impl<T: 'static> Keys<T> {
@@ -188,6 +190,7 @@ impl<T: 'static> Keys<T> {
             stored,
             required: &[],
             if_missing: "",
+            alternative: None,
         }
     }
 
@@ -196,6 +199,14 @@ impl<T: 'static> Keys<T> {
         Self {
             required,
             if_missing,
+            ..self
+        }
+    }
+
+    /// Lets a map do without its required keys if it has this one.
+    pub fn unless_given(self, alternative: &'static str) -> Self {
+        Self {
+            alternative: Some(alternative),
             ..self
         }
     }
@@ -209,6 +220,7 @@ impl<T: 'static> Keys<T> {
         let shape = Shape::Map {
             keys: self.describe(),
             required: self.required,
+            alternative: self.alternative,
         };
         Syntax::new(shape, |written, context| {
             let prefix = written
@@ -225,7 +237,10 @@ impl<T: 'static> Keys<T> {
         context.expect_keys(map, prefix, &self.names);
         let keys = || self.written.iter().map(|(key, _)| key);
         let given = |key: &Description| key.spellings().filter_map(|name| map.given(name));
-        if keys().any(|key| self.required.contains(&key.name) && given(key).count() == 0) {
+        let is_missing =
+            |key: &Description| self.required.contains(&key.name) && given(key).count() == 0;
+        let has_alternative = self.alternative.is_some_and(|key| map.given(key).is_some());
+        if keys().any(is_missing) && !has_alternative {
             context.fault(map, self.if_missing);
         }
         // Only the file's own keys can conflict, since a flag overrides either spelling.

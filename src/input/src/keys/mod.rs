@@ -6,6 +6,7 @@
 //! map.
 
 mod description;
+mod finishing;
 mod frame;
 mod handover;
 mod key;
@@ -20,15 +21,16 @@ pub use description::{Description, Flag, Shape, Takes, with_paths};
 pub use handover::describe_export;
 pub use orders::describe_recut;
 pub(crate) use table::TABLE_OPTIONS;
-pub(crate) use {handover::HANDOVER, orders::PRICES, wafer::SAW};
+pub(crate) use {handover::EXPORT, orders::PRICES, wafer::SAW};
 
 use crate::entry::Entry;
 use crate::reading::{ListOptions, MIN_PLAUSIBLE_SIDE};
 use crate::yaml::ImplausibleLengths;
 use dicegrid_model::{
-    Frame, Layers, MICROMETRE, MILLIMETRE, Mark, Nm, Prices, Replacement, Result, Rules, Saw, Size,
-    Street, Wafer,
+    DicingMarks, DummyFill, Frame, Labels, LayerMask, Layers, MICROMETRE, MILLIMETRE, Mark, Nm,
+    Prices, Replacement, Result, Rules, Saw, Size, Street, Wafer,
 };
+use finishing::{DICING_MARKS, DUMMY_FILL, LABELS, LAYER_MASK};
 use frame::FRAME;
 use key::{Field, Key, Keys, field};
 use mask::{LAYERS, REPLACEMENT};
@@ -44,6 +46,7 @@ const THE_ORDERS: &str = "The orders";
 const THE_WAFER: &str = "The wafer";
 const THE_SAW: &str = "The saw";
 const THE_MASK: &str = "The mask";
+const THE_FINISH: &str = "Finishing the mask";
 const THE_SOLVER: &str = "The solver";
 const THE_HANDOVER: &str = "Handing over";
 
@@ -54,6 +57,11 @@ const SWITCH: Takes = Takes::Nothing { means: true };
 const LANE: ImplausibleLengths = ImplausibleLengths {
     without_units: 1..MICROMETRE,
     always: 5 * MILLIMETRE..Nm::MAX,
+};
+/// The implausible lengths of dummy fill, whose squares measure about a micrometre.
+const FINE: ImplausibleLengths = ImplausibleLengths {
+    without_units: 1..50,
+    always: MILLIMETRE..Nm::MAX,
 };
 /// The implausible sizes of a manufacturing grid, which is a few nanometres.
 const GRID: ImplausibleLengths = ImplausibleLengths {
@@ -229,7 +237,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("fill", SWITCH, THE_JOB),
         Key::new(
             "wafer",
-            "A round wafer to step each plate across",
+            "A wafer, or a piece of one, to step each plate across",
             WAFER.syntax().optional(),
             field!(Rules.wafer),
         ),
@@ -381,6 +389,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
     rows.extend(mask::foundry_keys());
     rows.extend(orders::job_keys());
     rows.extend(handover::job_keys());
+    rows.extend(finishing::job_keys());
     Keys::new(Rules::default, rows)
 });
 
@@ -473,6 +482,7 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
         .sparse(),
     ];
     rows.extend(orders::die_keys());
+    rows.push(Key::only_stored("label", field!(Entry.label)).sparse());
     Keys::new(Entry::default, rows)
 });
 
@@ -498,5 +508,9 @@ stored_by_their_keys!(
     Mark: MARK,
     Saw: SAW,
     Layers: LAYERS,
-    Replacement: REPLACEMENT
+    Replacement: REPLACEMENT,
+    Labels: LABELS,
+    DicingMarks: DICING_MARKS,
+    DummyFill: DUMMY_FILL,
+    LayerMask: LAYER_MASK
 );

@@ -1,9 +1,8 @@
 //! The keys about customers, their chips and the prices, and the keys of a recut.
 
 use super::description::{Description, Flag, Shape};
-use super::handover::describe_export;
 use super::key::{Field, Key, Keys, field};
-use super::{RULES, SWITCH, THE_ORDERS, Takes, syntax};
+use super::{RULES, SWITCH, THE_ORDERS, Takes, handover, syntax};
 use crate::entry::Entry;
 use dicegrid_model::{Prices, Rules};
 use serde_json::json;
@@ -117,6 +116,6 @@ pub fn describe_recut() -> Vec<Description> {
         }
     }
     keys.insert(0, order);
-    keys.extend(describe_export());
+    keys.extend(Keys::new(Rules::default, handover::job_keys()).describe());
     keys
 }

@@ -4,8 +4,9 @@
 use crate::earlier_run::StoredRun;
 use crate::fixed_dies::StoredPlate;
 use dicegrid_model::{
-    Cents, EarlierRun, Error, KeptPlate, Layer, LayerMap, LayerPattern, Layout, Margins, MaxPlates,
-    Method, Nm, Offset, Point, Rect, Result, Size, Weight, Yield,
+    Cents, EarlierRun, Error, KeptPlate, LabelPlace, Layer, LayerMap, LayerPattern, Layout,
+    Margins, MaxPlates, Method, Nm, Offset, Piece, Point, PrintedLayer, Rect, Result, Size,
+    Stagger, Weight, Yield,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value as Json, json};
@@ -217,6 +218,60 @@ impl Storable for Method {
     }
 }
 
+impl Storable for Stagger {
+    fn store(&self) -> Json {
+        match self {
+            Self::HalfThePitch => json!("half"),
+            Self::By(shift) => shift.store(),
+        }
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        match json == "half" {
+            true => Ok(Self::HalfThePitch),
+            false => Nm::load(json).map(Self::By),
+        }
+    }
+}
+
+impl Storable for LabelPlace {
+    fn store(&self) -> Json {
+        json!({"area_nm": self.area.store(), "quarter_turns": self.quarter_turns})
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        Ok(Self {
+            area: Rect::load(&json["area_nm"])?,
+            quarter_turns: u32::load(&json["quarter_turns"])?,
+        })
+    }
+}
+
+impl Storable for PrintedLayer {
+    fn store(&self) -> Json {
+        json!({"layer": self.layer.to_string(), "extent_nm": self.extent.store()})
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        // A layer of an OASIS layout may be beyond what a job can name.
+        let layer = LayerPattern::load(&json["layer"])?.only_layer();
+        Ok(Self {
+            layer: layer.ok_or_else(|| load_error("the printed layer has a `*`"))?,
+            extent: Rect::load(&json["extent_nm"])?,
+        })
+    }
+}
+
+impl Storable for Piece {
+    fn store(&self) -> Json {
+        json!(self.name())
+    }
+
+    fn load(json: &Json) -> Result<Self> {
+        Self::named(&String::load(json)?).map_err(load_error)
+    }
+}
+
 /// The stored form of a [`Layout`].
 #[derive(Serialize, Deserialize)]
 struct StoredLayout {
@@ -226,6 +281,10 @@ struct StoredLayout {
     follows_top_cell: bool,
     /// The frame's left, bottom, right and top, in the cell's own coordinates.
     frame_nm: [Nm; 4],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    strip_nm: Option<Nm>,
+    #[serde(default, skip_serializing_if = "Json::is_null")]
+    printed: Json,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     declared_nm: Option<[Nm; 2]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -239,6 +298,8 @@ impl Storable for Layout {
             cell,
             follows_top_cell,
             frame,
+            strip,
+            printed,
             declared,
             sha256,
         } = self.clone();
@@ -248,6 +309,8 @@ impl Storable for Layout {
             cell,
             follows_top_cell,
             frame_nm,
+            strip_nm: (strip > 0).then_some(strip),
+            printed: printed.store(),
             declared_nm: declared.map(|size| [size.width, size.height]),
             sha256
         })
@@ -263,6 +326,11 @@ impl Storable for Layout {
             cell: stored.cell,
             follows_top_cell: stored.follows_top_cell,
             frame: Rect::between(Point::new(left, bottom), Point::new(right, top)),
+            strip: bounded(stored.strip_nm.unwrap_or(0)).max(0),
+            printed: Option::load(&stored.printed)?.map(|printed: PrintedLayer| PrintedLayer {
+                extent: Rect::of_sides(printed.extent.sides().map(bounded)),
+                ..printed
+            }),
             declared: (stored.declared_nm).map(|[width, height]| Size::new(width, height)),
             sha256: stored.sha256,
         })

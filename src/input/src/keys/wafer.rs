@@ -2,7 +2,7 @@
 
 use super::key::{Field, Key, Keys, field};
 use super::{LANE, MILLIMETRE_SCALE, PLACE, SIDE, STEP, SWITCH, THE_SAW, THE_WAFER, Takes, syntax};
-use dicegrid_model::{Layout, MILLIMETRE, Mark, Point, Saw, Size, Wafer};
+use dicegrid_model::{Layout, MILLIMETRE, Mark, Piece, Point, Saw, Size, Wafer};
 use std::sync::LazyLock;
 
 /// The keys under `wafer`.
@@ -21,15 +21,32 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
         get: Wafer::unusual_notch,
         set: |wafer, notch| *wafer = wafer.clone().with_notch(notch),
     };
+    // A rectangle is stored as its size, and any other piece as its name.
+    let rectangle = Field {
+        get: |wafer: &Wafer| wafer.piece?.size(),
+        set: |wafer, size| set_piece(wafer, size.map(Piece::Rectangle)),
+    };
+    let part = Field {
+        get: |wafer: &Wafer| wafer.piece.filter(|piece| piece.size().is_none()),
+        set: set_piece,
+    };
     let rows = vec![
-        Key::new(
+        Key::only_written(
             "diameter",
-            "Such as 200mm or 6in",
-            syntax::diameter(MILLIMETRE_SCALE),
-            diameter,
+            "Such as 200mm or 6in. Two lengths, such as 20x20mm, mean a rectangular piece",
+            syntax::wafer_size(MILLIMETRE_SCALE),
+            |wafer: &mut Wafer, sized| *wafer = sized,
         )
-        .flag("wafer", Takes::Value("DIAMETER"), THE_WAFER)
-        .flag_help("Step the plate across a round wafer, such as 200mm or 6in"),
+        .flag("wafer", Takes::Value("SIZE"), THE_WAFER)
+        .flag_help("Step the plate across a round wafer, such as 200mm or 6in, or across a rectangular piece, such as 20x20mm"),
+        Key::only_stored("diameter_nm", diameter),
+        Key::only_written(
+            "piece",
+            "A piece in place of a whole wafer: half, quarter, or a size such as 20x20mm",
+            syntax::piece(MILLIMETRE_SCALE),
+            set_piece,
+        )
+        .flag("piece", Takes::Value("SHAPE"), THE_WAFER),
         Key::new(
             "edge",
             "The edge exclusion",
@@ -91,12 +108,27 @@ pub(super) static WAFER: LazyLock<Keys<Wafer>> = LazyLock::new(|| {
         )
         .with_default("1")
         .sparse(),
+        Key::only_stored("piece_nm", rectangle).sparse(),
+        Key::only_stored("piece", part).sparse(),
+        Key::new(
+            "thickness",
+            "The wafer's thickness, for the saw sheet",
+            syntax::length(LANE).optional(),
+            field!(Wafer.thickness),
+        )
+        .flag("thickness", Takes::Value("LENGTH"), THE_WAFER)
+        .sparse(),
     ];
-    Keys::new(|| Wafer::new(200 * MILLIMETRE), rows).requiring(
+    let keys = Keys::new(|| Wafer::new(200 * MILLIMETRE), rows).requiring(
         &["diameter"],
         "a wafer needs its `diameter`, such as 200mm or 6in (--wafer)",
-    )
+    );
+    keys.unless_given("piece")
 });
+
+fn set_piece(wafer: &mut Wafer, piece: Option<Piece>) {
+    *wafer = wafer.clone().with_piece(piece);
+}
 
 /// The keys of one item of `marks`.
 pub(super) static MARK: LazyLock<Keys<Mark>> = LazyLock::new(|| {
@@ -197,6 +229,22 @@ pub(crate) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
             field!(Saw.resolution),
         )
         .flag("resolution", Takes::Value("LENGTH"), THE_SAW)
+        .sparse(),
+        Key::new(
+            "tape",
+            "The dicing tape in your own words, for the saw sheet",
+            syntax::text().optional(),
+            field!(Saw.tape),
+        )
+        .flag("tape", Takes::Value("TEXT"), THE_SAW)
+        .sparse(),
+        Key::new(
+            "blade_height",
+            "The blade's height above the chuck, for the saw sheet",
+            syntax::length(LANE).optional(),
+            field!(Saw.blade_height),
+        )
+        .flag("blade-height", Takes::Value("LENGTH"), THE_SAW)
         .sparse(),
     ];
     Keys::new(Saw::default, rows)

@@ -45,6 +45,7 @@ pub struct WrittenValue<'a> {
 
 /// The ranges in which a key's bare length is refused, because it was probably meant in another
 /// unit.
+#[derive(Clone)]
 pub struct ImplausibleLengths {
     /// The lengths that are refused unless the job gives `units`.
     pub without_units: Range<Nm>,

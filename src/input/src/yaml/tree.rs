@@ -111,24 +111,30 @@ impl Node {
         )
     }
 
-    /// Parses a text such as `[1mm, 2mm]` as a list, and returns any other node as it is. A flag's
-    /// value is always text, so this is how a flag gives a list.
-    pub fn with_list_parsed(&self) -> Self {
-        let list = self
+    /// Parses a text such as `[1mm, 2mm]` or `{layer: 3/0}`, and returns any other node as it is. A
+    /// flag's value is always text, so this is how a flag gives a list or a map.
+    pub fn with_inline_yaml_parsed(&self) -> Self {
+        let yaml = self
             .text()
-            .filter(|text| text.trim_start().starts_with('['));
-        match list.map(|list| parse(list, &mut Vec::new())) {
-            Some(Ok(list)) => list.with_origin(self.origin),
+            .filter(|text| text.trim_start().starts_with(['[', '{']));
+        let mut faults = Vec::new();
+        match yaml.map(|yaml| parse(yaml, &mut faults)) {
+            Some(Ok(parsed)) if faults.is_empty() => parsed.with_origin(self.origin),
             _ => self.clone(),
         }
     }
 
-    /// Returns a copy with another origin, which the items of nested lists get too.
+    /// Returns a copy with another origin, which all nodes within it get too.
     fn with_origin(&self, origin: Origin) -> Self {
+        let moved = |node: &Self| node.with_origin(origin);
         let value = match &self.value {
-            Value::List(items) => {
-                Value::List(items.iter().map(|item| item.with_origin(origin)).collect())
-            }
+            Value::List(items) => Value::List(items.iter().map(moved).collect()),
+            Value::Map(entries) => Value::Map(
+                entries
+                    .iter()
+                    .map(|(key, value)| (moved(key), moved(value)))
+                    .collect(),
+            ),
             other => other.clone(),
         };
         Self::new(value, origin)

@@ -6,7 +6,12 @@ use dicegrid_model::Draft;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-const PLAIN_JOB: &str = "wafer: 200mm\ndies: [{name: a, width: 1mm, height: 2mm}]";
+const PLAIN_JOB: &str = "
+    wafer: 200mm
+    labels: {layer: 1/0}
+    dicing_marks: {layer: 1/0}
+    dies: [{name: a, width: 1mm, height: 2mm}]
+";
 
 fn stored(draft: &Draft) -> Value {
     dicegrid_input::stored::serialize(draft, serde_json::value::Serializer).unwrap()

@@ -14,7 +14,8 @@ from pathlib import Path
 
 import pya
 
-CELLS = "cells.gds"
+from .choices import CELLS, Choices, UserError
+
 JOB = "job.json"
 # The command's exit status if it finds no packing.
 NO_PACKING = 1
@@ -23,29 +24,11 @@ NOT_IN_GDSII = r"[^!-~]"
 LAYER_NUMBERS = range(1 << 16)
 
 
-class UserError(Exception):
-    """A failure whose message is shown to the user."""
-
-
-@dataclass(frozen=True)
-class Choices:
-    """The user's choices in the dialog."""
-
-    copies: dict[str, int]
-    """The number of copies of each cell to pack, by the cell's name."""
-    street_um: float
-    field_mm: tuple[float, float]
-    may_turn: bool
-    wafer: str
-    """The wafer's size, such as 200mm, or empty for no wafer."""
-    folder: str
-    """The folder to keep the files in, or empty to discard them."""
-
-
 @dataclass(frozen=True)
 class Reticle:
-    """The mask of a packed reticle, with the command's summary and warnings."""
+    """The mask of a packed reticle or of a whole wafer, with the command's summary and warnings."""
 
+    name: str
     layout: pya.Layout
     summary: str
     warnings: list[str]
@@ -61,17 +44,26 @@ def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool])
         # An earlier result in the folder needs its own cells, so each run's cells get a new folder.
         sources = Path(tempfile.mkdtemp(prefix="cells-", dir=created(folder)))
         try:
-            cells = write_cells(layout, list(choices.copies), sources / CELLS)
-            (sources / JOB).write_text(json.dumps(job(choices, cells), indent=2), encoding="utf-8")
+            cells = write_cells(layout, choices.cells(), sources / CELLS)
+            (sources / JOB).write_text(json.dumps(choices.job(cells), indent=2), encoding="utf-8")
             summary, warnings = run(["pack", str(sources / JOB), "--out", str(folder)], wants_result)
-        except BaseException:
+        except BaseException as error:
             shutil.rmtree(sources)
+            if isinstance(error, UserError):
+                raise UserError(without_paths(str(error), sources)) from None
             raise
+        is_whole_wafer = choices.one_grid or bool(choices.mark_cell)
         mask = pya.Layout()
-        mask.read(str(folder / "plate-1.gds"))
+        mask.read(str(folder / ("wafer-1.gds" if is_whole_wafer else "plate-1.gds")))
     lines = [line for line in summary.splitlines() if choices.folder or not line.startswith("files ")]
-    warnings = [line.replace(f"{sources / CELLS}: ", "") for line in warnings]
-    return Reticle(mask, "\n".join(lines), warnings)
+    warnings = [without_paths(line, sources) for line in warnings]
+    return Reticle("wafer" if is_whole_wafer else "reticle", mask, "\n".join(lines), warnings)
+
+
+def without_paths(message: str, sources: Path) -> str:
+    """Takes the names of the files in `sources` out of a message, since the user has never seen them."""
+    files = "|".join(re.escape(str(sources / name)) for name in (CELLS, JOB))
+    return re.sub(f"({files})(:[0-9]+)?: ", "", message)
 
 
 def created(folder: Path) -> Path:
@@ -81,18 +73,6 @@ def created(folder: Path) -> Path:
     except OSError as error:
         raise UserError(f"Cannot use the folder {folder}: {error.strerror}") from None
     return folder
-
-
-def job(choices: Choices, cells: dict[str, str]) -> dict[str, object]:
-    """Returns the content of the job file. `cells` has each cell's name in the GDSII file."""
-    dies = [{"name": name, "gds": CELLS, "cell": cells[name], "count": count} for name, count in choices.copies.items()]
-    return {
-        "street": f"{choices.street_um:.3f}um",
-        "plate": [f"{side:.3f}mm" for side in choices.field_mm],
-        "rotate": choices.may_turn,
-        **({"wafer": choices.wafer} if choices.wafer else {}),
-        "dies": dies,
-    }
 
 
 def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, str]:

@@ -20,6 +20,8 @@ pub struct CellToCopy {
     pub bytes: u64,
     pub places_renamed_cells: bool,
     pub has_changed_layers: bool,
+    /// Whether the mask has the cell without any of its elements.
+    pub is_emptied: bool,
 }
 
 /// The state of copying one GDSII file's cells into a GDSII mask.
@@ -84,6 +86,10 @@ impl<'a> Copier<'a> {
 
     /// Copies what follows a cell's name, up to its ENDSTR.
     fn copy_cell(&mut self, name: &str, cell: CellToCopy, reader: &mut Reader) -> Result<()> {
+        if cell.is_emptied {
+            r::write(&mut self.out, r::ENDSTR, &[]);
+            return Ok(());
+        }
         let needs_repair = cell.repair != Repair::None;
         let edits_elements = needs_repair || cell.has_changed_layers;
         let is_scaled = self.scale != Scale::ONE;

@@ -1,14 +1,13 @@
 //! The summary that is kept of a cell once its elements have been read.
 
 use super::flaws::Flaws;
-use super::geometry::Position;
+use super::geometry::{Bounds, Position};
 use super::hull::Hull;
 use super::quick_hash::QuickHash;
 use super::summary::{Clusters, ShapeSummary};
-use crate::element::Transform;
+use crate::element::{Corners, Transform};
 use crate::reader::CellReport;
 use dicegrid_model::Layer;
-use std::collections::BTreeSet;
 
 /// What a file has under a cell's name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,6 +21,8 @@ pub enum Contents {
     Drawn,
     /// A cell of a foundry's library takes its place.
     Replaced(Box<Substitute>),
+    /// The die's label takes its place, so the mask has it as an empty cell.
+    Placeholder,
 }
 
 /// The cell that takes another's place.
@@ -37,15 +38,12 @@ pub struct Substitute {
 pub(crate) struct Cell {
     pub name: String,
     pub contents: Contents,
-    /// The layers of the cell's own elements, as the file numbers them, dropped ones too.
-    pub layers: BTreeSet<Layer>,
+    /// The layers of the cell's own elements, dropped ones too.
+    pub layers: Box<[CellLayer]>,
     /// The cell's extreme points. These and `summary` cover its own elements at first, and after
     /// `hierarchy::gather` those of the cells that it places too.
     pub hulls: Hulls,
     pub summary: ShapeSummary,
-    /// Boxes around the cell's own shapes on the layers that are dropped. They are kept only for a
-    /// job that replaces cells.
-    pub dropped: Clusters,
     pub quick_hash: QuickHash,
     pub children: Vec<Child>,
     /// Whether this cell, or one under it, has a path whose width ignores magnification.
@@ -54,6 +52,30 @@ pub(crate) struct Cell {
     pub bytes_of_copies: u64,
     pub report: CellReport,
     pub flaws: Flaws,
+}
+
+/// A layer that a cell's own elements are on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CellLayer {
+    /// The layer as the file numbers it.
+    pub layer: Layer,
+    /// The box around the shapes. Its corners are in the wrong order while it has only texts.
+    pub corners: Corners,
+}
+
+impl CellLayer {
+    pub fn new(layer: Layer) -> Self {
+        Self {
+            layer,
+            corners: [[i32::MAX; 2], [i32::MIN; 2]],
+        }
+    }
+
+    /// Returns the box around the shapes, or `None` if there are none.
+    pub fn bounds(&self) -> Option<Bounds> {
+        let [min, max] = self.corners;
+        (min <= max).then(|| self.corners.into())
+    }
 }
 
 /// All the placements of one cell in one orientation.

@@ -101,8 +101,8 @@ impl Library {
             if cell.report.repair == Repair::Needed {
                 irregular.insert(cell.name.clone());
             }
-            for &layer in &cell.layers {
-                layers.entry(layer).or_insert_with(|| cell.name.clone());
+            for own in &cell.layers {
+                layers.entry(own.layer).or_insert_with(|| cell.name.clone());
             }
             faults.extend(self.absolute_placement(cell));
             open.extend(cell.children.iter().map(|child| child.cell));

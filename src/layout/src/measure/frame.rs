@@ -1,8 +1,8 @@
 //! Checks that the layout of the reticle's frame keeps out of the dies: those of its own plate, and
 //! on a wafer those of the shots around it.
 
-use super::intrusion::Intrusion;
 use super::library::{Libraries, Library};
+use super::shapes::Intrusion;
 use crate::source::OnProgress;
 use dicegrid_model::{Job, Placement, Plate, Point, Rect, Result};
 
@@ -33,11 +33,13 @@ impl Library {
                 }
             }
         }
-        let describe = |Intrusion {
-                            keep_out,
-                            cell,
-                            layer,
-                        }| {
+        let describe = |found: Intrusion| {
+            let Intrusion {
+                keep_out,
+                cell,
+                layer,
+                ..
+            } = found;
             let (placement, shot) = dies[keep_out];
             let whose = match shot == Point::default() {
                 true => String::new(),
@@ -50,14 +52,14 @@ impl Library {
             )
         };
         Ok(self
-            .intrusion(cell, &keep_outs, others, watch)?
+            .intrusion(cell, &keep_outs, &[], others, watch)?
             .map(describe))
     }
 }
 
 /// Returns the offsets from a shot to each shot that a frame of this extent may reach. The shot
 /// itself comes first.
-fn shots_within_reach(plate: &Plate, frame: Rect) -> Vec<Point> {
+pub fn shots_within_reach(plate: &Plate, frame: Rect) -> Vec<Point> {
     let mut shots = vec![Point::default()];
     let Some(map) = &plate.shot_map else {
         return shots;

@@ -6,7 +6,7 @@ use crate::element::{Corners, Transform};
 pub type Position = [f64; 2];
 
 /// An affine map from a cell's coordinates to those of a cell above it, usually the top cell.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct AffineMap {
     /// The image of the cell's origin.
     origin: Position,

@@ -6,11 +6,10 @@ use super::hierarchy;
 use super::options::{LayerChanges, ReadOptions, Role};
 use super::outline::Rounding;
 use super::scan::Scan;
-use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::source::{Fingerprint, OnProgress, Source};
 use crate::unit::Unit;
-use dicegrid_model::{Layer, Result};
+use dicegrid_model::{Layer, Nm, Point, Rect, Result};
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::OnceLock;
 
@@ -69,6 +68,7 @@ impl Library {
         }
         if let Role::Submission { .. } = options.role {
             library.replace_cells(options.rules, foundry_libraries, &order);
+            library.empty_placeholders(options.rules, &order);
         }
         hierarchy::gather(&mut library.cells, &order, source.limits).map_err(placed)?;
         Ok(library)
@@ -117,9 +117,23 @@ impl Library {
         self.tops.iter().map(name).collect()
     }
 
-    /// Returns whether an element stays off the mask.
-    pub(crate) fn drops(&self, element: &Element) -> bool {
-        self.layer_changes.layer_of(element).is_none()
+    /// Converts a box in database units to whole nanometres, with `round` for each side.
+    pub(super) fn in_nanometres(&self, bounds: &Bounds, round: [fn(f64) -> f64; 2]) -> Rect {
+        let [min, max] = [(bounds.min, round[0]), (bounds.max, round[1])].map(|(corner, round)| {
+            let [x, y] = corner.map(|at| round(self.unit.length(at)).clamp(-1e17, 1e17) as Nm);
+            Point::new(x, y)
+        });
+        Rect { min, max }
+    }
+
+    /// Converts a box in nanometres to database units.
+    pub(super) fn in_units(&self, rect: Rect) -> Bounds {
+        let in_units =
+            |corner: Point| [corner.x, corner.y].map(|at| at as f64 / self.unit.nanometres());
+        Bounds {
+            min: in_units(rect.min),
+            max: in_units(rect.max),
+        }
     }
 
     /// Returns the names of the cells that a cell places directly, once for each orientation.

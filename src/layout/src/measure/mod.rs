@@ -5,6 +5,7 @@
 //! cell with all cells under it.
 
 pub(crate) mod cell;
+mod clearance;
 mod design;
 pub(crate) mod flaws;
 mod frame;
@@ -13,18 +14,25 @@ mod grid;
 pub(crate) mod hierarchy;
 pub(crate) mod hull;
 mod hull_builder;
-mod intrusion;
+mod layer_extents;
 mod library;
 mod options;
 pub(crate) mod outermost;
 mod outline;
+mod placeholder;
 mod quick_hash;
 mod replace;
 mod scan;
+mod shapes;
 mod summary;
 
 pub use cell::Contents;
+pub use clearance::labels_by_die;
 pub use design::{Design, Extent};
+pub use frame::shots_within_reach;
+pub use layer_extents::LayerExtents;
 pub use library::{Libraries, Library};
 pub use options::{LayerChanges, ReadOptions, Role};
 pub use outline::Rounding;
+pub use placeholder::Placeholder;
+pub use shapes::Intrusion;

@@ -1,8 +1,9 @@
-//! Replaces cells of a layout by those of a foundry's libraries.
+//! Replaces cells of a layout by those of a foundry's libraries, and empties the placeholders of
+//! labels.
 
-use super::cell::{Cell, Contents, Hulls, Substitute};
+use super::cell::{Cell, CellLayer, Contents, Hulls, Substitute};
 use super::geometry::{AffineMap, Bounds};
-use super::hull::Owner;
+use super::hull::{HullPoint, Owner};
 use super::library::{Libraries, Library};
 use super::outermost::OuterShape;
 use crate::element::Transform;
@@ -54,19 +55,57 @@ impl Library {
         }
     }
 
+    /// Takes all elements out of the cells that labels replace. Each keeps its extent, so that its die
+    /// has room for the label. This must run before the hulls are gathered.
+    pub(super) fn empty_placeholders(&mut self, rules: &MaskRules, children_first: &[usize]) {
+        if !self
+            .cells
+            .iter()
+            .any(|cell| rules.is_placeholder(&cell.name))
+        {
+            return;
+        }
+        let extents = self.extents_as_drawn(children_first);
+        for (index, (cell, extent)) in self.cells.iter_mut().zip(extents).enumerate() {
+            let is_defined = matches!(cell.contents, Contents::Drawn | Contents::Empty);
+            if !is_defined || !rules.is_placeholder(&cell.name) {
+                continue;
+            }
+            let drawn = std::mem::take(cell);
+            cell.name = drawn.name;
+            cell.contents = Contents::Placeholder;
+            cell.report = drawn.report;
+            cell.hulls = Hulls::new(drawn.hulls.shapes.is_convex());
+            let owner = Owner {
+                cell: index as u32,
+                layer: drawn
+                    .layers
+                    .first()
+                    .map(|own| own.layer)
+                    .unwrap_or_default(),
+            };
+            if let Some(extent) = extent {
+                for at in extent.corners() {
+                    cell.hulls.shapes.add(HullPoint { at, owner });
+                }
+                cell.summary.clusters.add(extent);
+            }
+        }
+    }
+
     /// Returns the bounding box of each cell as its author sees it: with dropped layers, and with
     /// nothing replaced.
     fn extents_as_drawn(&self, children_first: &[usize]) -> Vec<Option<Bounds>> {
         let mut extents: Vec<Option<Bounds>> = vec![None; self.cells.len()];
         for &index in children_first {
             let cell = &self.cells[index];
-            let own = [cell.hulls.shapes.bounds(), cell.dropped.bounds()];
+            let own = cell.layers.iter().filter_map(CellLayer::bounds);
             let placed = cell.children.iter().filter_map(|child| {
                 let turned = AffineMap::IDENTITY.compose([0.0; 2], child.transform);
                 let extent = turned.apply_to_bounds(&extents[child.cell]?);
                 Some(extent.swept(&child.origins.bounds()?))
             });
-            let parts = own.into_iter().flatten().chain(placed);
+            let parts = own.chain(placed);
             extents[index] = Bounds::around_all(parts);
         }
         extents

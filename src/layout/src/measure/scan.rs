@@ -1,6 +1,6 @@
 //! Reads a file once, and measures what each cell draws and places by itself.
 
-use super::cell::{Cell, Child, Contents, Hulls};
+use super::cell::{Cell, CellLayer, Child, Contents, Hulls};
 use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
@@ -10,9 +10,10 @@ use super::options::{LayerChanges, ReadOptions, Role};
 use super::outermost::{OuterShape, Outermost};
 use super::outline::Tracer;
 use super::summary::{Clusters, visit_copies};
-use crate::element::{Corners, Element, Kind};
+use crate::element::{Corners, Element, Kind, union};
 use crate::format::FileFormat;
 use crate::reader::{CellReader, Event};
+use crate::repetition::Repetition;
 use crate::source::Source;
 use crate::unit::Unit;
 use crate::{gdsii, property};
@@ -42,6 +43,9 @@ pub struct Scan<'a> {
     examiner: Option<Examiner>,
     /// The outermost shapes of the cell that is being read.
     outermost: Outermost,
+    /// The layers of the cell that is being read, and the index of each among them.
+    layers: Vec<CellLayer>,
+    layer_indices: BTreeMap<Layer, usize>,
     /// The mask's unit with its grid, if that unit cannot hold all of the file's lengths.
     coarser_mask_unit: Option<(Unit, Grid)>,
     /// The number of layers, children and properties that all cells keep. They take the memory, so
@@ -54,6 +58,8 @@ pub struct Scan<'a> {
 #[derive(Clone, Copy)]
 struct LayerRun {
     owner: Owner,
+    /// The layer's index among those of the cell.
+    index: usize,
     /// Whether the layer goes on the mask.
     is_kept: bool,
     is_boundary: bool,
@@ -79,6 +85,8 @@ impl<'a> Scan<'a> {
             layer_changes: LayerChanges::default(),
             node_layers: BTreeSet::new(),
             outermost: Outermost::default(),
+            layers: Vec::new(),
+            layer_indices: BTreeMap::new(),
             source,
             options,
             unit,
@@ -155,6 +163,8 @@ impl<'a> Scan<'a> {
 
         let cell = &mut self.cells[index];
         cell.summary.outermost = std::mem::take(&mut self.outermost).into_shapes();
+        cell.layers = self.layers.drain(..).collect();
+        self.layer_indices.clear();
         if is_drawn {
             cell.contents = Contents::Drawn;
         }
@@ -173,8 +183,11 @@ impl<'a> Scan<'a> {
 
     /// Notes that a cell uses a layer, and looks up what the job's rules do with that layer.
     fn begin_run(&mut self, index: usize, layer: Layer) -> LayerRun {
-        let is_new = self.cells[index].layers.insert(layer);
-        self.entries += usize::from(is_new);
+        let layer_index = *self.layer_indices.entry(layer).or_insert_with(|| {
+            self.entries += 1;
+            self.layers.push(CellLayer::new(layer));
+            self.layers.len() - 1
+        });
         let rules = self.options.rules;
         let (mapped, on_mask) = match self.options.role {
             Role::Mask => (Some(layer), Some(layer)),
@@ -190,6 +203,7 @@ impl<'a> Scan<'a> {
         let is_meant = |boundary| boundary == layer || Some(boundary) == mapped;
         LayerRun {
             owner: Owner { cell, layer },
+            index: layer_index,
             is_kept: on_mask.is_some(),
             is_boundary: rules.boundary_layer.is_some_and(is_meant),
         }
@@ -288,8 +302,11 @@ impl<'a> Scan<'a> {
         is_rectangle: bool,
         run: LayerRun,
     ) {
-        let cell = &mut self.cells[run.owner.cell as usize];
         let is_shape = is_rectangle || element.is_shape();
+        if is_shape {
+            self.widen_layer(run.index, element, corners);
+        }
+        let cell = &mut self.cells[run.owner.cell as usize];
         let mut bounds = Bounds::from(corners);
         let hull_builder = &mut self.hull_builder;
         // The boundary gives a size even if its layer stays off the mask.
@@ -300,9 +317,6 @@ impl<'a> Scan<'a> {
             }
         }
         if !run.is_kept {
-            if is_shape && !self.options.rules.replacements.is_empty() {
-                cell.dropped.add_copies(element, widened(bounds, element));
-            }
             return;
         }
         cell.quick_hash.add(element, corners, self.unit);
@@ -343,6 +357,37 @@ impl<'a> Scan<'a> {
                 },
             );
         }
+    }
+
+    /// Widens the box of the cell's layer of this index, so that it holds all copies of a shape.
+    /// `corners` is the bounding box of the shape's points.
+    #[inline(always)]
+    fn widen_layer(&mut self, index: usize, shape: &Element, mut corners: Corners) {
+        let of_layer = &mut self.layers[index].corners;
+        if shape.kind == Kind::Path || shape.repetition.is_some() {
+            let offsets = shape.repetition.iter().flat_map(Repetition::outermost);
+            let offsets = Bounds::around(
+                offsets
+                    .map(|it| it.map(|length| length as f64))
+                    .chain([[0.0; 2]]),
+            );
+            let mut bounds = Bounds::from(corners);
+            if shape.kind == Kind::Path {
+                // Tracing takes time, so it is left out for a path that lies well inside the box.
+                let overhang = shape
+                    .doubled_extensions()
+                    .into_iter()
+                    .fold(i64::from(shape.width).abs(), i64::max);
+                if Bounds::from(*of_layer).contains(&bounds.grown(overhang as f64).swept(&offsets))
+                {
+                    return;
+                }
+                bounds = self.hull_builder.bounds_of_path(shape).unwrap_or(bounds);
+            }
+            let Bounds { min, max } = bounds.swept(&offsets);
+            corners = [min, max].map(|corner| corner.map(|at| at.round() as i32));
+        }
+        *of_layer = union(*of_layer, corners);
     }
 
     /// Offers an element's copies as outermost shapes. `shape` is its first copy, with rough

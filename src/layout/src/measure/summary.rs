@@ -91,11 +91,6 @@ impl Clusters {
         &self.0
     }
 
-    /// Returns the bounding box of all clusters, or `None` if there are none.
-    pub fn bounds(&self) -> Option<Bounds> {
-        Bounds::around_all(self.0.iter().copied())
-    }
-
     /// Adds all copies of an element. `bounds` are those of its first copy.
     #[inline(always)]
     pub fn add_copies(&mut self, element: &Element, bounds: Bounds) {

@@ -4,20 +4,21 @@ use super::plan::Selection;
 use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::gdsii::{self, CellToCopy, Copier};
-use crate::measure::Library;
+use crate::measure::{Contents, LayerChanges, Library};
 use crate::property::Properties;
 use crate::reader::{CellReader, Event};
 use crate::source::OnProgress;
 use crate::unit::{Scale, Unit};
 use crate::writer::{CellWriter, Compromise, Emit};
 use crate::{limits, oasis};
-use dicegrid_model::{Error, Result};
+use dicegrid_model::{Error, Layer, LayerMask, Result};
 use std::collections::BTreeMap;
 
 /// The compromises that a copy has taken, each with the first cell that needed it.
 pub type Compromises = BTreeMap<Compromise, String>;
 
-/// In all these methods, `unit` is the mask's. It must hold the cells' lengths exactly.
+/// In all these methods, `unit` is the mask's. It must hold the cells' lengths exactly. With `only`,
+/// the elements on other layers than that mask's are left out.
 impl Library {
     /// Passes the selected cells to `emit` as GDSII records, in batches. A GDSII file is copied
     /// record by record, and an OASIS file is converted.
@@ -25,6 +26,7 @@ impl Library {
         &self,
         selection: &Selection,
         unit: Unit,
+        only: Option<&LayerMask>,
         watch: OnProgress,
         emit: Emit,
     ) -> Result<Compromises> {
@@ -32,11 +34,11 @@ impl Library {
         if self.format == FileFormat::Oasis {
             self.expect_copies_within_limit(selection)?;
             let mut writer = gdsii::Writer::new(emit);
-            return Conversion::of(self, selection, unit, FileFormat::Gdsii)
+            return Conversion::of(self, selection, unit, only, FileFormat::Gdsii)
                 .run(&mut writer, watch);
         }
         let stream = self.source.open(watch)?;
-        let changes = &self.layer_changes;
+        let changes = &self.layer_changes_for(only);
         let wanted = |name: &str| {
             let cell = self.cell(selection.cells.get(name)?)?;
             let is_renamed = |child| selection.renamed.contains_key(child);
@@ -44,7 +46,9 @@ impl Library {
                 repair: cell.report.repair,
                 bytes: cell.report.bytes,
                 places_renamed_cells: self.children(name).any(is_renamed),
-                has_changed_layers: (cell.layers.iter()).any(|layer| changes.0.contains_key(layer)),
+                has_changed_layers: (cell.layers.iter())
+                    .any(|own| changes.0.contains_key(&own.layer)),
+                is_emptied: cell.contents == Contents::Placeholder,
             })
         };
         let copier = Copier::new(self.unit, unit, changes, &selection.renamed, emit);
@@ -63,11 +67,12 @@ impl Library {
         &self,
         selection: &Selection,
         unit: Unit,
+        only: Option<&LayerMask>,
         watch: OnProgress,
         writer: &mut oasis::Writer,
     ) -> Result<Compromises> {
         self.expect_within_32_bits(selection, unit)?;
-        Conversion::of(self, selection, unit, FileFormat::Oasis).run(writer, watch)
+        Conversion::of(self, selection, unit, only, FileFormat::Oasis).run(writer, watch)
     }
 
     /// Does a dry run of copying into a mask of this format: it fails as copying would, and writes
@@ -85,14 +90,33 @@ impl Library {
             (FileFormat::Gdsii, FileFormat::Gdsii) if self.unit == unit => return Ok(()),
             (FileFormat::Gdsii, FileFormat::Gdsii) => {
                 return self
-                    .copy_as_gdsii(selection, unit, watch, discard)
+                    .copy_as_gdsii(selection, unit, None, watch, discard)
                     .map(drop);
             }
             (FileFormat::Oasis, FileFormat::Gdsii) => self.expect_copies_within_limit(selection)?,
             (_, FileFormat::Oasis) => {}
         }
-        let conversion = Conversion::of(self, selection, unit, format);
+        let conversion = Conversion::of(self, selection, unit, None, format);
         conversion.run(&mut Discard, watch).map(drop)
+    }
+
+    /// Returns the changes to the file's layers, with all layers dropped that are not on this mask.
+    fn layer_changes_for(&self, only: Option<&LayerMask>) -> LayerChanges {
+        let mut changes = self.layer_changes.0.clone();
+        if let Some(mask) = only {
+            let layers = self
+                .cells
+                .iter()
+                .flat_map(|cell| &cell.layers)
+                .map(|own| own.layer);
+            let is_off_mask = |&layer: &Layer| {
+                self.layer_changes
+                    .apply(layer)
+                    .is_none_or(|it| !mask.has(it))
+            };
+            changes.extend(layers.filter(is_off_mask).map(|layer| (layer, None)));
+        }
+        LayerChanges(changes)
     }
 
     /// Fails if a selected cell's extent overflows 32 bits in the mask's unit. Other tools compute
@@ -150,16 +174,24 @@ struct Conversion<'a> {
     library: &'a Library,
     selection: &'a Selection,
     unit: Unit,
+    layer_changes: LayerChanges,
     format: FileFormat,
     compromises: Compromises,
 }
 
 impl<'a> Conversion<'a> {
-    fn of(library: &'a Library, selection: &'a Selection, unit: Unit, format: FileFormat) -> Self {
+    fn of(
+        library: &'a Library,
+        selection: &'a Selection,
+        unit: Unit,
+        only: Option<&LayerMask>,
+        format: FileFormat,
+    ) -> Self {
         Self {
             library,
             selection,
             unit,
+            layer_changes: library.layer_changes_for(only),
             format,
             compromises: Compromises::new(),
         }
@@ -207,9 +239,10 @@ impl<'a> Conversion<'a> {
         writer.open_cell(selection.name_of(name), properties)?;
 
         let scale = library.unit.scale_to(unit);
+        let is_emptied = *library.contents(name) == Contents::Placeholder;
         let mut changed: Element;
         while let Event::Element(mut element) = reader.event()? {
-            let Some(layer) = library.layer_changes.layer_of(element) else {
+            let Some(layer) = self.layer_changes.layer_of(element).filter(|_| !is_emptied) else {
                 continue;
             };
             let may_be_renamed = element.is_placement() && !selection.renamed.is_empty();

@@ -43,7 +43,10 @@ impl Layouts {
                 let cell = &library.cells[index];
                 // The names of the cells in a black box do not count, but are in its quick hash.
                 let quick_hash = Some(cell.quick_hash).filter(|_| !rules.is_black_box(name));
-                if matches!(cell.contents, Contents::Drawn | Contents::Empty) {
+                if matches!(
+                    cell.contents,
+                    Contents::Drawn | Contents::Empty | Contents::Placeholder
+                ) {
                     let files = holders.entry((name, quick_hash)).or_default();
                     files.insert((&key.file, index));
                 }

@@ -33,6 +33,17 @@ impl<'a> NameGenerator<'a> {
         }
     }
 
+    /// Returns the preferred name, with a number if need be, so that no name in use starts with it.
+    pub fn unused_prefix(&self, preferred: &str) -> String {
+        let mut prefix = preferred.to_owned();
+        let mut number = 0;
+        while self.taken.iter().any(|name| name.starts_with(&prefix)) {
+            number += 1;
+            prefix = format!("{preferred}${number}$");
+        }
+        prefix
+    }
+
     /// Returns a free name that is the old one, made legal and shortened, with `$` and a number at
     /// its end.
     pub fn numbered(&mut self, old: &str) -> String {

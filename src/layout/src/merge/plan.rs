@@ -32,6 +32,9 @@ pub struct MergePlan<'a> {
     pub plate_cell: String,
     /// The name of the cell that dicegrid adds for the wafer.
     pub wafer_cell: String,
+    /// The name of the cell for labels, dicing marks and fill. The names of the cells in it start with
+    /// this one, and no other name does.
+    pub added_cell: String,
     /// The reasons why no such mask can be written, if there are any.
     pub conflicts: Vec<Fault>,
 }
@@ -132,6 +135,7 @@ impl<'a> MergePlan<'a> {
             wafer_cell: planner
                 .names
                 .preferred_or_numbered(format!("WAFER_{number}")),
+            added_cell: planner.names.unused_prefix("DICEGRID"),
             conflicts: needed.conflicts(rules, formats),
         }
     }

@@ -11,8 +11,8 @@ use std::collections::BTreeMap;
 pub struct UsableArea {
     /// The diameter within the edge exclusion.
     diameter: Nm,
-    /// The y of the flat or the rim's lowest point, plus the edge exclusion.
-    lowest_y: Nm,
+    /// The box within the edge exclusion, whose sides are the flat or a piece's straight edges.
+    within_edges: Rect,
     /// The notch's box and the keep-out areas.
     holes: Vec<Rect>,
 }
@@ -22,7 +22,7 @@ impl UsableArea {
         let keep_out = wafer.keep_out.iter().copied();
         Self {
             diameter: wafer.diameter - 2 * wafer.edge,
-            lowest_y: wafer.bottom() + wafer.edge,
+            within_edges: wafer.silicon_box().grown(-wafer.edge),
             holes: keep_out.chain(wafer.notch_box()).collect(),
         }
     }
@@ -34,7 +34,7 @@ impl UsableArea {
         let farthest_x = die.min.x.abs().max(die.max.x.abs());
         let farthest_y = die.min.y.abs().max(die.max.y.abs());
         4 * (squared(farthest_x) + squared(farthest_y)) <= squared(self.diameter)
-            && die.min.y >= self.lowest_y
+            && self.within_edges.contains(die)
             && !self.holes.iter().any(|hole| hole.overlaps(die))
     }
 

@@ -21,6 +21,8 @@ impl Job {
         for layout in job.layouts_mut() {
             *layout = Layout {
                 frame: layout.frame,
+                strip: layout.strip,
+                printed: layout.printed,
                 ..Layout::new("", None)
             };
         }

@@ -97,6 +97,7 @@ impl Customer<'_> {
             grid: whole.grid.clone(),
             shot_map,
             plans: whole.plans.clone(),
+            dummy_fill: Vec::new(),
         }
     }
 }

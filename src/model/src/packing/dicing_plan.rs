@@ -27,7 +27,7 @@ impl DicingPlan {
 
     /// Makes the plan for a grid that is stepped. It cuts every street that crosses the wafer,
     /// exposed or not, so that the steps repeat. It also lists the streets beyond the rim that
-    /// border the cell of a good die.
+    /// border the cell of a good die. A piece is cut only as far as it has good dies.
     pub(super) fn for_stepped_grid(
         grid: &Grid,
         dies: &[Placement],
@@ -44,7 +44,8 @@ impl DicingPlan {
                 before.saturating_sub(1)..after + 1
             });
             let is_cut = |&(index, at): &(usize, Nm)| {
-                around_good.contains(&index) || map.wafer.chord(axis, at) > 0
+                let is_whole_wafer = map.wafer.piece.is_none();
+                around_good.contains(&index) || (is_whole_wafer && map.wafer.chord(axis, at) > 0)
             };
             let cuts = streets.iter().copied().enumerate().filter(is_cut);
             cuts.map(|(_, at)| at).collect()

@@ -4,10 +4,11 @@ use super::dicing_plan::DicingPlan;
 use super::grid::Grid;
 use super::placement::{Placement, copies_among};
 use super::shot_map::ShotMap;
-use crate::{Axis, GridFacts, Job, Margins, Nm, Rect, Size};
+use crate::{Axis, FilledLayer, GridFacts, Job, Margins, Nm, Rect, Size};
 use std::collections::{BTreeMap, HashSet};
 
-/// A reticle field or a rectangular wafer. Its origin is the lower left corner within the margins.
+/// A reticle field, or one grid across a wafer. Its origin is the lower left corner within the
+/// margins.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Plate {
     /// The size of the area that holds the dies and their streets, without the margins.
@@ -21,6 +22,8 @@ pub struct Plate {
     /// The ways in which the wafers are sawn. A grid on a wafer has one plan, and a plate without a
     /// wafer has none.
     pub plans: Vec<DicingPlan>,
+    /// What each entry of the job's dummy fill has come to. It is empty until the plate is filled.
+    pub dummy_fill: Vec<FilledLayer>,
 }
 
 impl Plate {
@@ -33,6 +36,7 @@ impl Plate {
             grid: Some(grid),
             shot_map: None,
             plans: Vec::new(),
+            dummy_fill: Vec::new(),
         }
     }
 

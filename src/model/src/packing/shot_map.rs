@@ -94,7 +94,7 @@ impl ShotMap {
     }
 
     /// The box around the good dies of all shots. Returns `None` if no die is good.
-    pub(super) fn box_of_good(&self, dies: &[Placement]) -> Option<Rect> {
+    pub fn box_of_good(&self, dies: &[Placement]) -> Option<Rect> {
         let good_in = |shot| {
             let good = dies.iter().filter(move |die| self.is_good(shot, die));
             good.map(move |die| die.outline.moved(self.corner(shot)))

@@ -8,7 +8,7 @@ use super::dicing_plan::DicingPlan;
 use super::placement::Placement;
 use super::plate::Plate;
 use super::shot_map::{Shot, ShotMap};
-use crate::{Axis, Job, Layout, Nm, Point, Rect, Size};
+use crate::{Axis, Job, Layout, Nm, Point, Rect, Size, floor_to};
 use std::collections::HashSet;
 
 /// A plate by itself, or a wafer that is made from it and sawn by one plan.
@@ -97,6 +97,16 @@ impl<'a> Workpiece<'a> {
         !self.is_wafer() || self.job.rules.mask.full_wafer
     }
 
+    /// Returns the point of the workpiece that is its mask's origin.
+    pub fn mask_origin(self) -> Point {
+        let rules = &self.job.rules;
+        if self.is_wafer() || !rules.mask.is_centred {
+            return Point::default();
+        }
+        let Point { x, y } = self.plate.outline().centre();
+        Point::new(floor_to(x, rules.snap), floor_to(y, rules.snap))
+    }
+
     /// The layout of each die on the plate, then the frame's, then on a wafer those of the marks.
     pub fn layouts(self) -> impl Iterator<Item = &'a Layout> {
         let dies = self.plate.dies.iter();
@@ -122,9 +132,21 @@ impl<'a> Workpiece<'a> {
             let Rect { min, max } = self.plate.outline();
             return [min, max].map(|corner| corner.on(axis.other()));
         };
-        // The flat is at the bottom, so it shortens only the lower end of a cut.
-        let end = wafer.chord(Axis::Y, position.abs()) / 2;
-        [end - wafer.chord(axis, position), end]
+        wafer.ends_of_cut(axis, position)
+    }
+
+    /// Lists what each cut of the plate takes away, from edge to edge and half a kerf beyond.
+    pub fn lanes(self) -> Vec<Rect> {
+        let kerf = self.job.rules.kerf();
+        let Rect { min, max } = self.plate.outline();
+        let lane = |from: Point, to: Point| Rect {
+            min: from - Point::new(kerf / 2, kerf / 2),
+            max: to + Point::new(kerf - kerf / 2, kerf - kerf / 2),
+        };
+        let [xs, ys] = Axis::BOTH.map(|axis| self.plate_alone().cuts(axis).into_iter());
+        let upright = xs.map(|x| lane(Point::new(x, min.y), Point::new(x, max.y)));
+        let level = ys.map(|y| lane(Point::new(min.x, y), Point::new(max.x, y)));
+        upright.chain(level).collect()
     }
 
     /// The number of cuts after which the steps between them repeat: those of one shot.

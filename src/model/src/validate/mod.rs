@@ -3,6 +3,7 @@
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. The readers of job files
 //! turn that into a file and a line.
 
+mod finishing;
 mod handover;
 mod mask;
 mod orders;
@@ -44,8 +45,10 @@ impl Draft {
         validator.wafer(&self.rules);
         validator.resolution(&self.rules);
         validator.mask(&self.rules.mask);
+        validator.finishing(self);
         validator.search(&self.rules);
         validator.handover(&self.rules.handover);
+        validator.short_text("run", "the run's name", self.rules.run.as_deref());
         Error::if_any(ErrorKind::Input, validator.found)
     }
 
@@ -93,6 +96,17 @@ impl Validator {
             ),
         };
         self.add(field, format_args!("{what} {cause}"));
+    }
+
+    /// Checks that a text, if there is one, fits a line of a sheet or a field of a table.
+    fn short_text(&mut self, field: impl Display, what: impl Display, text: Option<&str>) {
+        let is_fit = |text: &str| {
+            let is_short = text.chars().count() <= limits::ID_BYTES;
+            is_short && !text.trim().is_empty() && text.chars().all(is_printable)
+        };
+        let most = limits::ID_BYTES;
+        let message = format_args!("{what} takes 1 to {most} printable characters");
+        self.require(text.is_none_or(is_fit), field, message);
     }
 
     fn on_grid(&mut self, field: impl Display, what: &str, lengths: &[Nm], snap: Nm) {

@@ -47,6 +47,16 @@ impl Validator {
             "the spindle speed must be above zero",
         );
         self.require(saw.slots > 0, "saw.slots", "a saw has at least one slot");
+        if let Some(height) = saw.blade_height {
+            self.length(
+                "saw.blade_height_nm",
+                "the blade's height",
+                height,
+                0,
+                limits::SIDE,
+            );
+        }
+        self.short_text("saw.tape", "the tape", saw.tape.as_deref());
     }
 
     /// Checks that the margins, the pitch and the offset are multiples of the saw's resolution. The

@@ -1,7 +1,7 @@
 //! Validates the wafer, its marks, and the rules for its shots.
 
 use super::Validator;
-use crate::{Nm, Offset, Point, Rules, Size, Wafer, grouped, limits};
+use crate::{Nm, Offset, Piece, Point, Rect, Rules, Size, Wafer, grouped, in_mm, limits};
 
 impl Validator {
     pub(super) fn wafer(&mut self, rules: &Rules) {
@@ -9,7 +9,7 @@ impl Validator {
             self.require(
                 rules.marks.is_empty(),
                 "marks",
-                "marks need a `wafer` (--wafer)",
+                "marks need a `wafer`, such as --wafer 4in, or --wafer 20x20mm for a piece",
             );
             return self.require(
                 !rules.mask.full_wafer,
@@ -17,6 +17,18 @@ impl Validator {
                 "a full-wafer mask needs a `wafer` (--wafer)",
             );
         };
+        if let Some(piece) = wafer.piece {
+            self.piece(wafer, piece);
+        }
+        if let Some(thickness) = wafer.thickness {
+            self.length(
+                "wafer.thickness_nm",
+                "the thickness",
+                thickness,
+                1,
+                limits::SIDE,
+            );
+        }
         self.length(
             "wafer.diameter_nm",
             "the wafer's diameter",
@@ -63,6 +75,50 @@ impl Validator {
             self.place(field, "the mark", &[mark.at.x, mark.at.y], rules.grid());
         }
         self.shots(wafer, rules.grid());
+    }
+
+    /// Checks that a piece has a size, no flat and no notch, and room within its edge exclusion.
+    fn piece(&mut self, wafer: &Wafer, piece: Piece) {
+        let faults = self.found.len();
+        if let Some(Size { width, height }) = piece.size() {
+            self.length(
+                "wafer.piece_nm",
+                "the piece's width",
+                width,
+                1,
+                limits::SIDE,
+            );
+            self.length(
+                "wafer.piece_nm",
+                "the piece's height",
+                height,
+                1,
+                limits::SIDE,
+            );
+        }
+        self.require(
+            wafer.flat == 0 && wafer.notch == 0,
+            "wafer.piece",
+            "a piece has no flat and no notch; leave those out, and mark any loss with `keep_out`",
+        );
+        let is_sane = |length| (0..=limits::SIDE).contains(&length);
+        if self.found.len() > faults || !is_sane(wafer.edge) || !is_sane(wafer.diameter) {
+            return;
+        }
+        let usable = wafer.usable_box();
+        let inner_corner = Rect::between(usable.min, usable.min);
+        let has_room = match piece {
+            Piece::Quarter => wafer.without_keep_outs().holds(inner_corner),
+            _ => usable.min.x < usable.max.x && usable.min.y < usable.max.y,
+        };
+        self.require(
+            has_room,
+            "wafer.edge_nm",
+            format_args!(
+                "the edge exclusion of {} mm covers the whole piece; give a smaller `edge` (--edge)",
+                in_mm(wafer.edge)
+            ),
+        );
     }
 
     /// Checks the pitch, the offset, `min_dies_per_shot` and the keep-out areas.

@@ -5,8 +5,7 @@ use super::kinds::usable_turns;
 use super::problem::OrderProblem;
 use crate::common::{Criteria, Extent, Item, own_area};
 use crate::infeasibility::no_packing;
-use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Wafer, counted, in_mm};
-use std::f64::consts::PI;
+use dicegrid_model::{Error, ErrorKind, Fault, Job, Result, Size, Wafer, counted, in_mm};
 
 /// Fails, with one fault for each, if some dies have no orientation that both fits the plate and is
 /// good somewhere on the wafer.
@@ -20,7 +19,12 @@ pub fn expect_each_on_the_wafer(
     let fault = |item: &Item| {
         let die = &job.dies[item.die];
         let (name, size) = (&die.name, die.size);
-        let (diameter, edge) = (in_mm(wafer.diameter), in_mm(wafer.edge));
+        let whole = if wafer.piece.is_none() {
+            "a wafer of "
+        } else {
+            ""
+        };
+        let (wafer_size, edge) = (wafer.size_in_words(), in_mm(wafer.edge));
         let fits = |turned| criteria.fits_die(&job.rules, die, turned);
         let message = match fits(false) || fits(die.may_turn) {
             false => format!(
@@ -28,7 +32,7 @@ pub fn expect_each_on_the_wafer(
                  `max_oversize` allows it no cell; raise that, or enlarge --plate"
             ),
             true => format!(
-                "proven impossible: `{name}` of {size} is good nowhere on a wafer of {diameter} mm \
+                "proven impossible: `{name}` of {size} is good nowhere on {whole}{wafer_size} \
                  with an edge of {edge} mm; check its unit, or take a larger wafer"
             ),
         };
@@ -42,7 +46,7 @@ pub fn expect_each_on_the_wafer(
 /// dies in proportion to their orders.
 pub fn expect_chips_within_limit(problem: &OrderProblem) -> Result<()> {
     let ordered: f64 = problem.kinds.iter().map(|kind| kind.order).sum();
-    let chips = ordered * PI * problem.radius().powi(2) / problem.ordered_area();
+    let chips = ordered * problem.good_area(Size::default()) / problem.ordered_area();
     crate::wafer::expect_few_enough(chips)
 }
 
@@ -50,7 +54,7 @@ pub fn expect_chips_within_limit(problem: &OrderProblem) -> Result<()> {
 /// An infinite `bound` on the load proves that no packing exists.
 pub fn explain(problem: &OrderProblem, bound: f64) -> Error {
     let (rules, wafer) = (&problem.job.rules, problem.wafer);
-    let percent = 100.0 * own_area(&problem.items()) as f64 / (PI * problem.radius().powi(2));
+    let percent = 100.0 * own_area(&problem.items()) as f64 / problem.good_area(Size::default());
     let mut reasons = vec![format!(
         "the fewest copies of all dies must be good on one wafer, and with their streets they \
          cover {percent:.1}% of it"

@@ -136,8 +136,8 @@ pub fn usable_turns(
 ) -> impl Iterator<Item = bool> {
     let die = &job.dies[item.die];
     let may_turn = item.may_turn && die.size.width != die.size.height;
-    // Only the rim and the flat count here, since then the best place for a die is known: as near
-    // to the centre as the flat allows.
+    // Only the rim and the straight edges count here, since then the best place for a die is known:
+    // as near to the centre as those edges allow.
     let bare_wafer = Wafer {
         notch: 0,
         keep_out: Vec::new(),
@@ -145,8 +145,9 @@ pub fn usable_turns(
     };
     [false, true].into_iter().filter(move |&turned| {
         let size = die.size.turned(turned);
-        let bottom = (-size.height / 2).max(wafer.usable_bottom());
-        let is_good = bare_wafer.holds(Rect::at(Point::new(-size.width / 2, bottom), size));
+        let lowest = wafer.usable_box().min;
+        let [x, y] = Axis::BOTH.map(|axis| (-size.on(axis) / 2).max(lowest.on(axis)));
+        let is_good = bare_wafer.holds(Rect::at(Point::new(x, y), size));
         (may_turn || !turned) && criteria.fits_die(&job.rules, die, turned) && is_good
     })
 }

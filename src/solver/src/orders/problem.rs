@@ -10,7 +10,7 @@ use crate::common::{
     Amount, Criteria, Extent, Item, KindWindows, Rank, Rounding, cells, rank_within,
 };
 use dicegrid_model::{
-    Axis, Grid, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
+    Axis, Grid, Job, Nm, Piece, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
 };
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -208,7 +208,12 @@ impl<'a> OrderProblem<'a> {
     /// Returns the most that a grid needs to measure on an axis. Beyond the wafer it gains nothing.
     pub fn useful_length(&self, axis: usize) -> Nm {
         let largest_line = self.sizes[axis].last().copied().unwrap_or(0);
-        let across = self.wafer.diameter.max(largest_line);
+        // The outer half streets may hang over the edge of a piece that has no edge exclusion.
+        let street = self.job.rules.street.on(Axis::BOTH[axis]);
+        let across = self.wafer.bounds().size().on(Axis::BOTH[axis]);
+        let across = across
+            .max(self.usable_length(axis) + street)
+            .max(largest_line);
         self.longest(axis).min(across)
     }
 
@@ -227,24 +232,53 @@ impl<'a> OrderProblem<'a> {
         (self.wafer.diameter - 2 * self.wafer.edge) as f64 / 2.0
     }
 
-    /// Returns the area of the positions at which a rectangle lies wholly within the usable radius.
+    /// Returns the least and the greatest coordinate of a good die on an axis. A flat is ignored.
+    pub fn usable_span(&self, axis: usize) -> [Nm; 2] {
+        let Rect { min, max } = self.wafer.bounds().grown(-self.wafer.edge);
+        [min, max].map(|corner| corner.on(Axis::BOTH[axis]))
+    }
+
+    /// Returns the length of the usable span.
+    pub fn usable_length(&self, axis: usize) -> Nm {
+        let [start, end] = self.usable_span(axis);
+        end - start
+    }
+
+    /// Returns the area of the positions at which a rectangle lies wholly within the edge exclusion.
+    /// A flat is ignored.
     ///
     /// Divided by the area of the pitch, this is the number of good chips that one copy of a die
-    /// yields on average over all offsets, if the flat is ignored.
+    /// yields on average over all offsets.
     pub fn good_area(&self, size: Size) -> f64 {
+        let [width, height] = [size.width, size.height].map(|side| side as f64);
+        let edge = self.wafer.edge as f64;
+        // The corner of the rectangle that is farthest from the centre must lie within the rim.
+        match self.wafer.piece {
+            None => 4.0 * self.area_beyond(width / 2.0, height / 2.0),
+            Some(Piece::Half) => 2.0 * self.area_beyond(width / 2.0, edge + height),
+            Some(Piece::Quarter) => self.area_beyond(edge + width, edge + height),
+            Some(Piece::Rectangle(_)) => {
+                // A die that fits exactly has one position, which must not count as none.
+                let room =
+                    |axis, side: f64| (self.usable_length(axis) as f64 - side + 1.0).max(0.0);
+                room(0, width) * room(1, height)
+            }
+        }
+    }
+
+    /// Returns the area within the usable radius that lies right of `x` and above `y`. Neither may
+    /// be negative.
+    fn area_beyond(&self, x: f64, y: f64) -> f64 {
         let radius = self.radius();
-        let half_width = size.width as f64 / 2.0;
-        let half_height = size.height as f64 / 2.0;
         let height_at = |x: f64| (radius * radius - x * x).max(0.0).sqrt();
-        let reach = height_at(half_height);
-        if reach <= half_width {
+        let reach = height_at(y);
+        if reach <= x {
             return 0.0;
         }
-        // In each quadrant, the outer corner lies below the circle, right of `half_width` and above
-        // `half_height`. `under_arc` is the integral of `height_at`.
+        // `under_arc` is the integral of `height_at`.
         let under_arc =
             |x: f64| (x * height_at(x) + radius * radius * libm::asin(x / radius)) / 2.0;
-        4.0 * (under_arc(reach) - under_arc(half_width) - half_height * (reach - half_width))
+        under_arc(reach) - under_arc(x) - y * (reach - x)
     }
 
     // The result.

@@ -14,7 +14,7 @@
 
 use crate::common::{Annealer, Budget, Criteria, anneal, cells, run_seeded};
 use crate::tuning::same_chip as tuning;
-use dicegrid_model::{Axis, Job, Nm, Packing, Size, limits};
+use dicegrid_model::{Axis, Job, Nm, Packing, Piece, Size, limits};
 use fastrand::Rng;
 use std::collections::BTreeMap;
 use tuning::MOST_CLASSES;
@@ -153,8 +153,12 @@ impl Model {
         let plate = criteria.plate.filter(|_| relaxed.plates.len() == 1);
         let mut limit = plate.unwrap_or(Size::UNLIMITED);
         if let Some(wafer) = rules.wafer.as_ref().filter(|_| rules.seeks_fewest_wafers()) {
-            let side = ((wafer.diameter - 2 * wafer.edge) as f64 * tuning::SIDE_OF_A_WAFER) as Nm;
-            limit = limit.within(Size::new(side, side));
+            let usable = wafer.bounds().grown(-wafer.edge).size();
+            let side = |side: Nm| match wafer.piece {
+                Some(Piece::Rectangle(_)) => side,
+                _ => (side as f64 * tuning::SIDE_OF_A_WAFER) as Nm,
+            };
+            limit = limit.within(Size::new(side(usable.width), side(usable.height)));
         }
         Self {
             classes: dies.len().min(MOST_CLASSES),

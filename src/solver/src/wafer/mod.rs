@@ -8,20 +8,23 @@
 //! 2. `offset.rs` finds where to put the lattice, so that the scarcest die gets the most good
 //!    chips.
 //! 3. `shots.rs` lists the shots at that offset, and counts the chips and the wafers needed.
+//! 4. `centring.rs` moves the shots to the middle of a rectangular piece.
 
+mod centring;
 mod copies;
 mod counts;
 mod offset;
 mod shots;
 mod spares;
 
+pub use centring::centre_on_piece;
 pub use offset::best as best_offset;
 pub use spares::{add_ordered_copies, add_spares, cells_for_late_dies, copy_in, empty_cells};
 
 use crate::tuning::work;
 use dicegrid_model::{
-    Error, Job, MICROMETRE, Monitor, Nm, Plate, Point, Result, Rules, Size, Wafer, floor_to,
-    grouped, limits,
+    Axis, Error, Job, MICROMETRE, Monitor, Nm, Piece, Plate, Point, Result, Rules, Size, Wafer,
+    floor_to, grouped, limits,
 };
 use rayon::prelude::*;
 
@@ -63,12 +66,21 @@ pub fn limits_that_suit(rules: &Rules, own: Option<Size>) -> Vec<Size> {
     let Some(wafer) = &rules.wafer else {
         return Vec::new();
     };
-    let usable = (wafer.diameter - 2 * wafer.edge) as f64;
-    let limit = |part: f64| {
-        let side = floor_to((part * usable) as Nm, MICROMETRE);
-        Size::new(side, side).within(own.unwrap_or(Size::UNLIMITED))
+    let usable = wafer.bounds().grown(-wafer.edge).size();
+    let part_of_box = |part: f64| {
+        let side = |axis| floor_to((part * usable.on(axis) as f64) as Nm, MICROMETRE);
+        Size::new(side(Axis::X), side(Axis::Y))
     };
-    let limits = work::SIDES_OF_LIMITS.into_iter().map(limit);
+    // On a rectangle, all that fits within the edge exclusion is good. The outer half streets and
+    // the margins may lie beyond it.
+    let streets = Size::new(rules.street.between_columns, rules.street.between_rows);
+    let limits = match wafer.piece {
+        Some(Piece::Rectangle(_)) => vec![usable + streets + rules.frame.margins.size()],
+        _ => work::SIDES_OF_LIMITS.map(part_of_box).into(),
+    };
+    let limits = limits
+        .into_iter()
+        .map(|limit| limit.within(own.unwrap_or(Size::UNLIMITED)));
     limits.filter(|&limit| Some(limit) != own).collect()
 }
 

@@ -185,12 +185,13 @@ impl<'a> OffsetSearch<'a> {
         }
     }
 
-    /// Returns the x of a shot's corner at which a die lies within the wafer's usable circle, for
+    /// Returns the x of a shot's corner at which a die lies within the wafer's usable area, for
     /// the best y from `low` to `high`. Returns `None` if the die is outside at all those y.
     fn corners_for(&self, die: Rect, low: Nm, high: Nm) -> Option<Interval> {
         let height = die.size().height;
-        let lowest = (low + die.min.y).max(self.wafer.usable_bottom());
-        let highest = high + die.min.y;
+        let usable = self.wafer.usable_box();
+        let lowest = (low + die.min.y).max(usable.min.y);
+        let highest = (high + die.min.y).min(usable.max.y - height);
         if lowest > highest {
             return None;
         }
@@ -200,7 +201,9 @@ impl<'a> OffsetSearch<'a> {
         let top = bottom + height;
         let far_edge = if -bottom > top { bottom } else { top };
         let half_chord = self.wafer.usable_reach(far_edge)?;
-        Some((-half_chord - die.min.x, half_chord - die.max.x))
+        let left = usable.min.x.max(-half_chord);
+        let right = usable.max.x.min(half_chord);
+        Some((left - die.min.x, right - die.max.x))
     }
 }
 

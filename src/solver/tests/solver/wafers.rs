@@ -3,8 +3,8 @@
 
 use crate::jobs::{job_of, objective_of, solve};
 use dicegrid_model::{
-    Axis, Frame, Job, Layout, Margins, Mark, Plate, Point, Rect, Rules, Size, Street, Unwatched,
-    Wafer,
+    Axis, Frame, Job, Layout, Margins, Mark, Piece, Plate, Point, Rect, Rules, Size, Street,
+    Unwatched, Wafer,
 };
 use fastrand::Rng;
 
@@ -19,7 +19,13 @@ fn pitch(plate: &Plate, wafer: &Wafer) -> Size {
 fn chips_at(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64) {
     let size = pitch(plate, wafer);
     let mut good = vec![0; job.dies.len()];
-    let steps = |pitch: i64| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch;
+    let radius = wafer
+        .bounds()
+        .sides()
+        .map(i64::abs)
+        .into_iter()
+        .fold(0, i64::max);
+    let steps = |pitch: i64| -radius / pitch - 2..=radius / pitch;
     for corner in steps(size.width).flat_map(|i| {
         steps(size.height).map(move |j| offset + Point::new(i * size.width, j * size.height))
     }) {
@@ -55,7 +61,7 @@ fn chips_at(job: &Job, plate: &Plate, wafer: &Wafer, offset: Point) -> (f64, u64
 /// tried.
 #[test]
 fn no_offset_gives_more() {
-    for seed in 0..240 {
+    for seed in 0..330 {
         let mut rng = Rng::with_seed(seed);
         let flat = rng.i64(0..2) * 70;
         let mut wafer = Wafer {
@@ -66,6 +72,14 @@ fn no_offset_gives_more() {
             complete_shots: rng.u8(..3) == 0,
             ..Wafer::new(0)
         };
+        // The last seeds have a piece.
+        if seed >= 240 {
+            let rectangle = Piece::Rectangle(Size::new(rng.i64(140..200), rng.i64(140..200)));
+            wafer.diameter += 150;
+            wafer = wafer.with_piece(Some(
+                [rectangle, Piece::Half, Piece::Quarter][seed as usize / 3 % 3],
+            ));
+        }
         // The later seeds have a foundry's rules.
         let mut margins = Margins::default();
         if seed >= 120 {

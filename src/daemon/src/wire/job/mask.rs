@@ -1,6 +1,6 @@
 //! Converts a job's rules for its masks to and from their wire types.
 
-use super::unless_empty;
+use super::{finishing, unless_empty};
 use dicegrid_model::{
     Error, LayerMap, LayerRules, Layers, MaskRules, Replacement, Result, plain_sha256, suggestion,
 };
@@ -19,6 +19,11 @@ pub fn to_wire(mask: MaskRules) -> v1::Mask {
         short_names,
         full_wafer,
         strict,
+        labels,
+        dicing_marks,
+        dummy_fill,
+        layer_masks,
+        is_centred,
     } = mask;
     let annotation = |(key, layer): (&str, _)| (key.into(), Layers::spell_one(layer));
     v1::Mask {
@@ -33,6 +38,17 @@ pub fn to_wire(mask: MaskRules) -> v1::Mask {
         short_names,
         full_wafer,
         strict,
+        labels: labels.map(finishing::labels_to_wire),
+        dicing_marks: dicing_marks.map(finishing::marks_to_wire),
+        dummy_fill: dummy_fill
+            .into_iter()
+            .map(finishing::fill_to_wire)
+            .collect(),
+        masks: layer_masks
+            .into_iter()
+            .map(finishing::layer_mask_to_wire)
+            .collect(),
+        origin_at_centre: is_centred,
     }
 }
 
@@ -75,6 +91,22 @@ pub fn from_wire(mask: v1::Mask) -> Result<MaskRules> {
         short_names: mask.short_names,
         full_wafer: mask.full_wafer,
         strict: mask.strict,
+        labels: mask.labels.map(finishing::labels_from_wire).transpose()?,
+        dicing_marks: mask
+            .dicing_marks
+            .map(finishing::marks_from_wire)
+            .transpose()?,
+        dummy_fill: mask
+            .dummy_fill
+            .into_iter()
+            .map(finishing::fill_from_wire)
+            .collect::<Result<_>>()?,
+        layer_masks: mask
+            .masks
+            .into_iter()
+            .map(finishing::layer_mask_from_wire)
+            .collect::<Result<_>>()?,
+        is_centred: mask.origin_at_centre,
     })
 }
 

@@ -3,11 +3,13 @@
 //! The model's structs are destructured here without `..`, so that a new key which the wire types
 //! lack fails the build.
 
+mod finishing;
 mod mask;
 pub mod orders;
 mod reticle;
 mod wafer;
 
+pub use finishing::layer_mask_from_wire;
 pub use reticle::{kept_die_from_wire, sides_from_wire, sides_to_wire};
 pub use wafer::to_wire as wafer_to_wire;
 
@@ -54,6 +56,7 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
                 lot,
                 wafer_ids,
             },
+        run,
     } = rules;
     v1::Job {
         dies: dies.into_iter().map(die_to_wire).collect(),
@@ -86,6 +89,7 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         anonymous: is_anonymous,
         lot: lot.unwrap_or_default(),
         wafer_ids,
+        run: run.unwrap_or_default(),
     }
 }
 
@@ -107,6 +111,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         // The server works these out by itself.
         number: _,
         layout_hash: _,
+        label: _,
     } = die;
     v1::Die {
         name,
@@ -135,6 +140,8 @@ pub fn layout_to_wire(layout: Layout) -> v1::Layout {
         cell,
         sha256,
         frame: _,
+        strip: _,
+        printed: _,
         declared: _,
         follows_top_cell: _,
     } = layout;
@@ -163,6 +170,8 @@ pub fn saw_to_wire(saw: Saw) -> v1::Saw {
         slots_are_given,
         min_index,
         resolution,
+        tape,
+        blade_height,
     } = saw;
     v1::Saw {
         blade_nm: blade,
@@ -172,6 +181,8 @@ pub fn saw_to_wire(saw: Saw) -> v1::Saw {
         slots: slots_are_given.then_some(slots),
         min_index_nm: min_index,
         resolution_nm: resolution,
+        tape: tape.unwrap_or_default(),
+        blade_height_nm: blade_height,
     }
 }
 
@@ -195,6 +206,8 @@ pub fn saw_from_wire(saw: v1::Saw, usual: &Saw) -> Saw {
             saw.min_index_nm
         },
         resolution: saw.resolution_nm.or(usual.resolution),
+        tape: unless_empty(saw.tape).or(usual.tape.clone()),
+        blade_height: saw.blade_height_nm.or(usual.blade_height),
     }
 }
 
@@ -278,7 +291,7 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
         fill: job.fill,
         fewest_wafers: job.fewest_wafers,
         stepping: job.stepping.unwrap_or(usual.stepping),
-        wafer: job.wafer.map(wafer::from_wire),
+        wafer: job.wafer.map(wafer::from_wire).transpose()?,
         marks: job
             .marks
             .into_iter()
@@ -298,6 +311,7 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
             lot: unless_empty(job.lot),
             wafer_ids: job.wafer_ids,
         },
+        run: unless_empty(job.run),
     })
 }
 
@@ -347,6 +361,7 @@ pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
         same_chip: die.same_chip,
         number: None,
         layout_hash: None,
+        label: None,
     })
 }
 
@@ -385,6 +400,11 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("database_unit", mask.database_unit.is_some()),
         ("top_cell", mask.top_cell.is_some()),
         ("strict", mask.strict),
+        ("labels", mask.labels.is_some()),
+        ("dicing_marks", mask.dicing_marks.is_some()),
+        ("dummy_fill", !mask.dummy_fill.is_empty()),
+        ("masks", !mask.layer_masks.is_empty()),
+        ("origin", mask.is_centred),
         ("blank", job.dies.iter().any(|die| die.is_blank)),
         (
             "customer",
@@ -411,16 +431,26 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
             of_wafer(|wafer| wafer.min_dies_per_shot > 1),
         ),
     ];
-    &in_use(keys) | &handover_keys(rules)
+    &in_use(keys) | &keys_of_recut(rules)
 }
 
-/// Returns those of the newer keys that are about handing over. Only these can be expected back from
-/// a recut, which drops others such as `keep`.
-pub fn handover_keys(Rules { handover, .. }: &Rules) -> BTreeSet<&'static str> {
+/// Returns those of the newer keys that can be expected back from a recut. It drops others, such as
+/// `keep`.
+pub fn keys_of_recut(rules: &Rules) -> BTreeSet<&'static str> {
+    let Rules { handover, saw, .. } = rules;
+    let wafer = rules.wafer.as_ref();
     in_use([
         ("anonymous", handover.is_anonymous),
         ("lot", handover.lot.is_some()),
         ("wafer_ids", !handover.wafer_ids.is_empty()),
+        ("run", rules.run.is_some()),
+        ("saw.tape", saw.tape.is_some()),
+        ("saw.blade_height", saw.blade_height.is_some()),
+        ("wafer.piece", wafer.is_some_and(|it| it.piece.is_some())),
+        (
+            "wafer.thickness",
+            wafer.is_some_and(|it| it.thickness.is_some()),
+        ),
     ])
 }
 

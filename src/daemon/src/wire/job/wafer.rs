@@ -2,12 +2,14 @@
 
 use super::reticle::{point_from_wire, point_to_wire, sides_from_wire, sides_to_wire};
 use super::{size_from_wire, size_to_wire};
-use dicegrid_model::{Offset, Rect, Wafer};
+use dicegrid_model::{Error, Offset, Piece, Rect, Result, Wafer};
 use dicegrid_proto::v1;
 
 pub fn to_wire(wafer: Wafer) -> v1::Wafer {
     let Wafer {
         diameter,
+        piece,
+        thickness,
         edge,
         flat,
         notch,
@@ -19,6 +21,12 @@ pub fn to_wire(wafer: Wafer) -> v1::Wafer {
     } = wafer;
     v1::Wafer {
         diameter_nm: diameter,
+        piece: piece.map(|piece| match piece {
+            Piece::Rectangle(size) => v1::wafer::Piece::Rectangle(size_to_wire(size)),
+            Piece::Half => v1::wafer::Piece::Part(v1::WaferPart::Half.into()),
+            Piece::Quarter => v1::wafer::Piece::Part(v1::WaferPart::Quarter.into()),
+        }),
+        thickness_nm: thickness,
         edge_nm: Some(edge),
         flat_nm: Some(flat),
         notch_nm: Some(notch),
@@ -38,11 +46,13 @@ pub fn to_wire(wafer: Wafer) -> v1::Wafer {
 }
 
 /// Converts a wafer from the wire, and fills in the defaults for its diameter.
-pub fn from_wire(wafer: v1::Wafer) -> Wafer {
-    let usual = Wafer::new(wafer.diameter_nm);
+pub fn from_wire(wafer: v1::Wafer) -> Result<Wafer> {
+    let piece = wafer.piece.map(piece_from_wire).transpose()?.flatten();
+    let usual = Wafer::new(wafer.diameter_nm).with_piece(piece);
     let flat = wafer.flat_nm.unwrap_or(usual.flat);
     let usual = usual.with_flat(flat).with_notch(wafer.notch_nm);
-    Wafer {
+    Ok(Wafer {
+        thickness: wafer.thickness_nm,
         edge: wafer.edge_nm.unwrap_or(usual.edge),
         complete_shots: wafer.complete_shots,
         pitch: wafer.pitch.map(size_from_wire),
@@ -58,5 +68,20 @@ pub fn from_wire(wafer: v1::Wafer) -> Wafer {
             .collect(),
         min_dies_per_shot: wafer.min_dies_per_shot.unwrap_or(usual.min_dies_per_shot),
         ..usual
+    })
+}
+
+fn piece_from_wire(piece: v1::wafer::Piece) -> Result<Option<Piece>> {
+    match piece {
+        v1::wafer::Piece::Rectangle(size) => Ok(Some(Piece::Rectangle(size_from_wire(size)))),
+        v1::wafer::Piece::Part(code) => match v1::WaferPart::try_from(code) {
+            Ok(v1::WaferPart::Unspecified) => Ok(None),
+            Ok(v1::WaferPart::Half) => Ok(Some(Piece::Half)),
+            Ok(v1::WaferPart::Quarter) => Ok(Some(Piece::Quarter)),
+            Err(_) => Err(Error::input(
+                "wafer.part",
+                format!("there is no part {code}"),
+            )),
+        },
     }
 }

@@ -228,7 +228,7 @@ impl Handler<'_> {
     /// Runs the engine in the call's folder.
     fn run(&self, mut task: engine::Task, output: Output) -> Result<Outcome, Error> {
         if let Some(rules) = task.rules_mut() {
-            output.change(&mut rules.handover)?;
+            output.change(rules)?;
         }
         let request = Request {
             task,

@@ -13,7 +13,7 @@ pub fn map() -> Syntax<Map> {
     let row = json!({"type": "array", "items": {"type": ["string", "number", "null"]}});
     let schema = json!({"type": ["array", "string"], "items": row});
     Syntax::new(Shape::Value(schema), |written, context| {
-        let node = written.node.with_list_parsed();
+        let node = written.node.with_inline_yaml_parsed();
         if node.text().is_none() {
             let map = rows_of(&node).filter(|rows| !rows.is_empty());
             if map.is_none() {

@@ -4,13 +4,14 @@
 
 use super::Syntax;
 use crate::keys::description::Shape;
-use crate::length::{Length, Unit, sides_of};
+use crate::length::{Length, sides_of};
+use crate::number;
 use crate::yaml::{Context, ImplausibleLengths, Node, Value, WrittenValue};
-use dicegrid_model::{FEMTOMETRES_IN_NM, Margins, Nm, Offset, Point, Rect, Street, Wafer};
+use dicegrid_model::{FEMTOMETRES_IN_NM, Margins, Nm, Offset, Point, Rect, Stagger, Street};
 use serde_json::{Value as Json, json};
 use std::array::from_fn;
 
-fn length_schema() -> Json {
+pub(super) fn length_schema() -> Json {
     json!({
         "type": ["number", "string"],
         "pattern": r"^[-+]?[0-9.][0-9.,_ eE+-]*\s*([nuµμmc]m|mil|in)?$",
@@ -18,7 +19,7 @@ fn length_schema() -> Json {
 }
 
 /// Makes a syntax whose key is stored with the suffix `_nm`.
-fn in_nanometres<V: 'static>(
+pub(super) fn in_nanometres<V: 'static>(
     schema: Json,
     read: impl Fn(WrittenValue, &mut Context) -> Option<V> + Send + Sync + 'static,
 ) -> Syntax<V> {
@@ -68,38 +69,7 @@ pub fn side() -> Syntax<Nm> {
     })
 }
 
-/// A wafer's diameter. A standard size in inches means its metric size, so `6in` is 150 mm.
-pub fn diameter(implausible: ImplausibleLengths) -> Syntax<Nm> {
-    in_nanometres(length_schema(), move |written, context| {
-        let length = context.length(written)?;
-        if length.unit == Some(Unit::INCH)
-            && let Ok(inches) = length.number.whole()
-            && let Some(diameter) = Wafer::standard_diameter(inches as Nm)
-        {
-            return Some(diameter);
-        }
-        context.convert_to_nanometres(written, length, &implausible)
-    })
-}
-
-/// The length of a wafer's flat, or `notch`, which stands for a length of 0.
-pub fn flat(implausible: ImplausibleLengths) -> Syntax<Nm> {
-    let length = length(implausible);
-    let schema = json!({"anyOf": [length_schema(), {"const": "notch"}]});
-    in_nanometres(schema, move |written, context| match written.node.text() {
-        Some(word) if word.trim().eq_ignore_ascii_case("notch") => Some(0),
-        Some(word) if !word.contains(|c: char| c.is_ascii_digit()) => {
-            context.single(written, |word| {
-                Err(format!(
-                    "`{word}` is neither a length, such as 57.5mm, nor `notch`"
-                ))
-            })
-        }
-        _ => (length.read)(written, context),
-    })
-}
-
-fn several_schema(count: usize) -> Json {
+pub(super) fn several_schema(count: usize) -> Json {
     json!({
         "type": ["array", "string"],
         "items": length_schema(),
@@ -121,7 +91,7 @@ fn several(
     (counts, wanted): (&[usize], &str),
 ) -> Option<Vec<Nm>> {
     let decimal = context.reading.options.decimal;
-    let node = written.node.with_list_parsed();
+    let node = written.node.with_inline_yaml_parsed();
     let lengths: Vec<Length> = match &node.value {
         Value::List(items) => {
             let length = |node| context.length(WrittenValue { node, ..written });
@@ -189,7 +159,7 @@ pub fn areas(implausible: ImplausibleLengths) -> Syntax<Vec<Rect>> {
     let list = json!({"type": "array", "items": several_schema(4)});
     let schema = json!({"anyOf": [list, several_schema(4)]});
     in_nanometres(schema, move |written, context| {
-        let node = written.node.with_list_parsed();
+        let node = written.node.with_inline_yaml_parsed();
         let is_length = |item: &Node| item.text().is_some_and(|text| sides_of(text).count() == 1);
         let areas = match node.items().iter().any(is_length) {
             true => std::slice::from_ref(&node),
@@ -205,5 +175,22 @@ pub fn areas(implausible: ImplausibleLengths) -> Syntax<Vec<Rect>> {
             Some(Rect::of_sides(from_fn(|side| sides[side])))
         };
         areas.iter().map(area).collect()
+    })
+}
+
+/// A length, or `yes` for half the pitch, or `no` for none.
+pub fn stagger(implausible: ImplausibleLengths) -> Syntax<Stagger> {
+    let length = length(implausible);
+    let schema = json!({"anyOf": [length_schema(), {"enum": [true, false, "yes", "no"]}]});
+    in_nanometres(schema, move |written, context| {
+        let word = written
+            .node
+            .text()
+            .filter(|text| !text.contains(|c: char| c.is_ascii_digit()));
+        match word.map(|word| number::yes_or_no(word.trim())) {
+            Some(Ok(true)) => Some(Stagger::HalfThePitch),
+            Some(Ok(false)) => Some(Stagger::By(0)),
+            _ => (length.read)(written, context).map(Stagger::By),
+        }
     })
 }

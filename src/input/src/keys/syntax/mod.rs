@@ -4,12 +4,14 @@
 mod fixed_dies;
 mod layers;
 mod lengths;
+mod masks;
+mod wafer;
 
 pub use fixed_dies::{keep, map};
-pub use layers::{annotation_layer, layer, layer_map, layer_pattern};
-pub use lengths::{
-    areas, database_unit, diameter, flat, length, margins, offset, pair, side, street,
-};
+pub use layers::{annotation_layer, layer, layer_map, layer_pattern, layers};
+pub use lengths::{areas, database_unit, length, margins, offset, pair, side, stagger, street};
+pub use masks::{MaskChange, masks};
+pub use wafer::{flat, piece, wafer_size};
 
 use super::description::Shape;
 use crate::length::Unit;
@@ -138,6 +140,20 @@ pub fn sha256() -> Syntax<String> {
 pub fn yes_or_no() -> Syntax<bool> {
     let schema = json!({"enum": [true, false, "yes", "no"]});
     Syntax::parsed(schema, |text, _| number::yes_or_no(text))
+}
+
+/// One of two choices. It gives `false` for the usual one, and `true` for any spelling of the other.
+pub fn either(usual: &'static str, other: &'static [&'static str]) -> Syntax<bool> {
+    let schema = json!({"enum": ([&[usual], other].concat())});
+    Syntax::new(Shape::Value(schema), move |written, context| {
+        context.single(written, |text| {
+            let is = |word: &&str| word.eq_ignore_ascii_case(text);
+            match (is(&usual), other.iter().any(is)) {
+                (false, false) => Err(format!("it is `{usual}` or `{}`, not `{text}`", other[0])),
+                (_, is_other) => Ok(is_other),
+            }
+        })
+    })
 }
 
 /// A whole number of things that fits in `V`.

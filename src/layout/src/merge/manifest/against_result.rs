@@ -1,8 +1,8 @@
 //! Checks a manifest against `result.json`, and against itself.
 
 use super::{
-    Manifest, MaskFile, Placed, PlacedItem, Provenance, annotation_layers, target_to_string,
-    to_strings,
+    Manifest, MaskFile, Placed, PlacedItem, Provenance, annotation_layers, mask_origin,
+    target_to_string, to_strings,
 };
 use dicegrid_model::{LayerPattern, Layout, Point, Replacement, Workpiece};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -71,7 +71,7 @@ impl<'a> Audit<'a> {
         self.require(agree, fault);
     }
 
-    /// Checks that the rules for layers are the job's.
+    /// Checks that the rules for layers, the origin and the placeholders are the job's.
     fn check_rules(&mut self) {
         let manifest = self.manifest;
         let rules = &self.workpiece.job.rules.mask;
@@ -85,6 +85,17 @@ impl<'a> Audit<'a> {
             ),
             ("layer_map", manifest.layer_map == map),
             ("keep_layers", manifest.keep_layers == kept),
+            (
+                "mask_origin_nm",
+                manifest.mask_origin_nm == mask_origin(self.workpiece),
+            ),
+            (
+                "placeholders",
+                manifest
+                    .placeholders
+                    .iter()
+                    .all(|cell| rules.is_placeholder(cell)),
+            ),
         ] {
             self.require(agrees, format_args!("its `{key}` is not the job's"));
         }

@@ -26,6 +26,12 @@ pub struct Manifest {
     unit_nm: f64,
     /// The layers that dicegrid draws on itself, by their keys in the job.
     annotation_layers: BTreeMap<String, String>,
+    /// The cell that holds the labels, the dicing marks and the fill, if the job asks for any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub added_cell: Option<String>,
+    /// The point of the plate that is the mask's (0, 0), unless that is the plate's own origin.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    mask_origin_nm: Option<[Nm; 2]>,
     /// The layers that the layouts' shapes are on in the mask.
     layers: Vec<String>,
     /// The layers of each cell that a die, the frame or a mark has in the mask. The manifests of
@@ -60,6 +66,9 @@ pub struct Manifest {
     /// The cells that replace others, by the library that they come from.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     replaced_cells: BTreeMap<String, Replaced>,
+    /// The cells that the mask has empty, since labels take their places.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    placeholders: BTreeSet<String>,
     #[serde(default)]
     findings: Vec<Found>,
 }
@@ -167,6 +176,12 @@ impl Manifest {
             },
             unit_nm: merge.unit.nanometres(),
             annotation_layers: annotation_layers(&rules.mask.layers),
+            added_cell: rules
+                .mask
+                .added_layers()
+                .next()
+                .map(|_| merge.added_cell.clone()),
+            mask_origin_nm: mask_origin(workpiece),
             layers: to_strings(&layers),
             layers_by_cell: layers_by_cell(workpiece, layouts, merge),
             node_layers: to_strings(&node_layers(layouts, merge)),
@@ -187,6 +202,11 @@ impl Manifest {
                 .collect(),
             shared_cells: shared
                 .map(|(&file, selection)| (file.into(), selection.shared.clone()))
+                .collect(),
+            placeholders: designs
+                .values()
+                .flat_map(|design| design.placeholders())
+                .cloned()
                 .collect(),
             findings: designs.keys().flat_map(findings_of).collect(),
             replaced_cells,
@@ -300,6 +320,11 @@ fn node_layers(layouts: &Layouts, merge: &MergePlan) -> BTreeSet<Layer> {
 fn annotation_layers(layers: &Layers) -> BTreeMap<String, String> {
     let spell = |(key, layer): (&str, _)| (key.into(), Layers::spell_one(layer));
     layers.named().map(spell).into()
+}
+
+fn mask_origin(workpiece: Workpiece) -> Option<[Nm; 2]> {
+    let origin = workpiece.mask_origin();
+    (origin != Point::default()).then_some([origin.x, origin.y])
 }
 
 /// Returns how a manifest writes what has become of a layer: its new number, or `drop` if it has

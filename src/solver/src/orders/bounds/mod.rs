@@ -5,7 +5,7 @@
 //! that a packing can have. From the cheapest to the costliest, the arguments are:
 //!
 //! 1. Area: the chips' cells must fit the wafer ([`by_area`]).
-//! 2. Waste: they must lie in one grid within the square around the wafer ([`by_waste`]).
+//! 2. Waste: they must lie in one grid within the box around the wafer ([`by_waste`]).
 //! 3. Plates, only when stepping: no area of plate holds the copies that it would need (`plates`).
 //! 4. Rows: a Lagrangian relaxation in which each row of the wafer is a knapsack (`rows`).
 //!
@@ -20,6 +20,7 @@ use super::incumbent::Incumbent;
 use super::problem::OrderProblem;
 use crate::common::{Budget, bounds, own_area};
 use crate::tuning::load_bounds as tuning;
+use dicegrid_model::Size;
 use loads::ROUNDING;
 use std::f64::consts::PI;
 
@@ -61,16 +62,17 @@ pub fn tighten(problem: &OrderProblem, budget: &Budget, incumbent: &mut Incumben
 /// Bounds the load by the area that every grid wastes.
 ///
 /// ```text
-/// G / L  ≤  D²
+/// G / L  ≤  W · H
 /// ```
 ///
-/// Here G is `grid_area`, from [`grid_area_of_orders`], and D is the usable diameter plus the
-/// overhang on both sides. It is true because a wafer of load L has at least 1/L of every order,
-/// and its chips lie in one grid within a square of side D. That also holds for stepped plates,
-/// whose lines continue from shot to shot.
+/// Here G is `grid_area`, from [`grid_area_of_orders`]. W and H are the usable width and height plus
+/// the overhang on both sides. It is true because a wafer of load L has at least 1/L of every order,
+/// and its chips lie in one grid within that box. That also holds for stepped plates, whose lines
+/// continue from shot to shot.
 fn by_waste(problem: &OrderProblem, grid_area: f64) -> f64 {
-    let across = 2.0 * (problem.radius() + overhang(problem));
-    loads::next_above(problem, grid_area / (across * across) * (1.0 - ROUNDING))
+    let [width, height] =
+        [0, 1].map(|axis| problem.usable_length(axis) as f64 + 2.0 * overhang(problem));
+    loads::next_above(problem, grid_area / (width * height) * (1.0 - ROUNDING))
 }
 
 /// Returns a lower bound on the area of a grid that holds every ordered chip, in nm².
@@ -86,15 +88,20 @@ fn grid_area_of_orders(problem: &OrderProblem, budget: &Budget) -> f64 {
 
 /// Returns the most area that the least cells of good dies can cover, in nm².
 ///
-/// That is the usable disc of radius r without the segment beyond the flat, grown by the overhang h
-/// along both axes. Growing a convex shape of at most 2r × 2r so adds at most 8rh + 4h².
+/// That is the usable area without the segment beyond the flat, grown by the overhang h along both
+/// axes. Growing a convex shape of at most W × H so adds at most 2(W + H)h + 4h².
 fn room_for_cells(problem: &OrderProblem) -> f64 {
     let radius = problem.radius();
     let to_the_flat = (-problem.wafer.usable_bottom() as f64).clamp(-radius, radius);
     let half_flat = (radius * radius - to_the_flat * to_the_flat).sqrt();
     let segment = radius * radius * libm::acos(to_the_flat / radius) - to_the_flat * half_flat;
+    let usable = match problem.wafer.piece {
+        Some(_) => problem.good_area(Size::default()),
+        None => PI * radius * radius - segment,
+    };
+    let sides = (problem.usable_length(0) + problem.usable_length(1)) as f64;
     let overhang = overhang(problem);
-    PI * radius * radius - segment + 8.0 * radius * overhang + 4.0 * overhang * overhang
+    usable + 2.0 * sides * overhang + 4.0 * overhang * overhang
 }
 
 /// Returns the *overhang*: the most by which a die's least cell can reach beyond the die on one

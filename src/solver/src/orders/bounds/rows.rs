@@ -47,9 +47,9 @@ pub fn bound(problem: &OrderProblem, known: f64, load: f64, budget: &Budget) -> 
 /// The relaxed problem, with its lengths rounded to steps.
 struct Relaxation<'a> {
     problem: &'a OrderProblem<'a>,
-    /// Whether the axes are exchanged. The flat then shortens the rows, and does not limit the
-    /// stack.
-    is_transposed: bool,
+    /// The farthest that a good die can be from the centre: to the left, down, to the right and up.
+    /// The flat and a piece's straight edges make these less than the radius, or even negative.
+    limits: [f64; 4],
     /// What one street adds to a die's width and to its height.
     street: Size,
     /// The orientations, by rising height. A kind with a side below one step is left out, and its
@@ -119,9 +119,14 @@ impl<'a> Relaxation<'a> {
         }
         dies.retain(|die| !is_too_small[die.kind]);
         dies.sort_by(|a, b| a.exact_height.total_cmp(&b.exact_height));
+        let [left, bottom, right, top] = problem.wafer.usable_box().sides();
+        let limits = match is_transposed {
+            true => [-bottom, -left, top, right],
+            false => [-left, -bottom, right, top],
+        };
         Self {
             problem,
-            is_transposed,
+            limits: limits.map(|limit| limit as f64 + problem.radius() * ROUNDING),
             street,
             dies,
             x_step,
@@ -167,12 +172,9 @@ impl<'a> Relaxation<'a> {
         let row_values = |position| self.knapsack(position, multipliers, budget, |_, _| {});
         let in_time = |level| (!budget.is_late()).then(|| row_values(RowPosition::Level(level)));
         let by_level: Vec<Vec<f64>> = (0..self.levels).map(in_time).collect::<Option<_>>()?;
-        let to_the_flat = match self.is_transposed {
-            true => f64::INFINITY,
-            false => -self.problem.wafer.usable_bottom() as f64,
-        };
-        let upper = self.longest_path(&by_level, f64::INFINITY);
-        let lower = self.longest_path(&by_level, to_the_flat);
+        let [_, down, _, up] = self.limits;
+        let upper = self.longest_path(&by_level, up);
+        let lower = self.longest_path(&by_level, down);
         budget.spend(work::stacking_rows(upper.len(), self.dies.len()));
 
         // Join the halves: directly, or with a row across the centre at each possible position.
@@ -308,10 +310,8 @@ impl<'a> Relaxation<'a> {
             return 0;
         }
         let half_chord = (radius * radius - far * far).sqrt();
-        let other_half = match self.is_transposed {
-            true => half_chord.min(radius * ROUNDING - self.problem.wafer.usable_bottom() as f64),
-            false => half_chord,
-        };
-        ((half_chord + other_half + self.street.width as f64) / self.x_step) as usize
+        let [left, _, right, _] = self.limits;
+        let chord = half_chord.min(left) + half_chord.min(right);
+        ((chord + self.street.width as f64) / self.x_step) as usize
     }
 }

@@ -4,7 +4,7 @@
 //!
 //! 1. Find where each line lies on the wafer.
 //! 2. Classify the cells. An *interior* cell is good for every die that fits it. A *boundary* cell
-//!    touches the rim, the flat or an obstacle, so it may be good for some dies only. Cells too far
+//!    touches the rim, a straight edge or an obstacle, so it may be good for some dies only. Cells too far
 //!    out for any die are left out.
 //! 3. Make one pool of each boundary cell, and one of all interior cells of each size.
 //! 4. Test each orientation of each die in each boundary cell, and tell the flow where it is bad.
@@ -197,7 +197,10 @@ fn for_each_cell(
         for (column, x) in columns.iter().enumerate() {
             let is_in_cell = |it: &Rect| is_in_row(it) && it.min.x < x.end && x.start < it.max.x;
             let is_obstructed = has_obstacle && area.obstacles.iter().any(is_in_cell);
-            if x.distance_squared(area.reach(0, x.size())) <= room_for_all && !is_obstructed {
+            let full_reach = area.reach(0, x.size());
+            let is_usable =
+                full_reach <= x.most_reach && x.distance_squared(full_reach) <= room_for_all;
+            if is_usable && !is_obstructed {
                 visit([column, row], Cell::Interior);
             } else if x.distance_squared(least_reach[0]) <= room_for_any {
                 visit([column, row], Cell::Boundary { is_obstructed });

@@ -78,9 +78,10 @@ impl<'a> LoadSearch<'a> {
 
     /// Estimates what a good grid measures, and the part of all orders that one wafer yields.
     fn likely_lengths_and_share(&self) -> ([Nm; 2], f64) {
-        let across = 2.0 * self.problem.radius();
-        let lengths = [0, 1].map(|axis| (across as Nm).min(self.problem.longest(axis)));
-        let share = tuning::LIKELY_USE * across * across / self.problem.ordered_area();
+        let across = [0, 1].map(|axis| self.problem.usable_length(axis));
+        let lengths = [0, 1].map(|axis| across[axis].min(self.problem.longest(axis)));
+        let share =
+            tuning::LIKELY_USE * across[0] as f64 * across[1] as f64 / self.problem.ordered_area();
         (lengths, share)
     }
 

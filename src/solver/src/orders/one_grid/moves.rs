@@ -16,7 +16,7 @@ use crate::common::Rank;
 use crate::orders::lines;
 use crate::orders::problem::{Lines, OrderProblem, cell_count};
 use crate::tuning::orders as tuning;
-use dicegrid_model::{Axis, Nm, Weight, floor_to, limits};
+use dicegrid_model::{Axis, Nm, Piece, Weight, ceil_to, floor_to, limits};
 use fastrand::Rng;
 use std::collections::VecDeque;
 
@@ -75,12 +75,25 @@ impl<'a> GridMoves<'a> {
         let problem = self.problem;
         let lines = falling.map(|lines| self.largest_in_the_middle(lines, rng));
         let lengths = problem.extent(&lines).length;
-        let origin = lengths.map(|length| floor_to(-length / 2, problem.criteria.snap));
+        let origin = [0, 1].map(|axis| self.first_origin(axis, lengths[axis]));
         let mut grid = PlacedGrid { lines, origin };
         if !self.is_allowed(&grid.lines) {
             self.trim_to_the_limits(&mut grid);
         }
         grid
+    }
+
+    /// Returns where a new grid of this length starts on an axis. It is centred on a round wafer.
+    /// Against a straight edge no room is lost, so on a piece it starts there.
+    fn first_origin(&self, axis: usize, length: Nm) -> Nm {
+        let problem = self.problem;
+        let snap = problem.criteria.snap;
+        let [start, _] = problem.usable_span(axis);
+        let half_street = problem.job.rules.street.half().on(Axis::BOTH[axis]);
+        match (problem.wafer.piece, axis) {
+            (None, _) | (Some(Piece::Half), 0) => floor_to(-length / 2, snap),
+            _ => ceil_to(start - half_street, snap),
+        }
     }
 
     /// Reorders falling lines so that the largest lie in the middle, since large dies lose most at
@@ -183,14 +196,16 @@ impl<'a> GridMoves<'a> {
     fn cover_the_wafer(&self, grid: &mut PlacedGrid, axis: usize) {
         let problem = self.problem;
         let size = |rank: Rank| problem.size(axis, rank);
-        // A line whose inner border is farther than this from the centre holds no good die.
+        // A line that ends before `first_border`, or starts after `last_border`, holds no good die.
         let street = problem.job.rules.street.on(Axis::BOTH[axis]);
         let smallest_line = size(0);
-        let last_border = problem.radius() as Nm + street - smallest_line;
+        let [start, end] = problem.usable_span(axis);
+        let first_border = start - street + smallest_line;
+        let last_border = end + street - smallest_line;
         while let [first, .., last] = grid.lines[axis][..] {
             if self.end_of(grid, axis) - size(last) > last_border {
                 grid.lines[axis].pop();
-            } else if grid.origin[axis] + size(first) < -last_border {
+            } else if grid.origin[axis] + size(first) < first_border {
                 grid.origin[axis] += size(grid.lines[axis].remove(0));
             } else if !self.is_allowed(&grid.lines) {
                 self.drop_outermost_line(grid, axis);
@@ -198,7 +213,7 @@ impl<'a> GridMoves<'a> {
                 break;
             }
         }
-        while -grid.origin[axis] <= last_border && self.repeat_line(grid, axis, 0) {
+        while grid.origin[axis] >= first_border && self.repeat_line(grid, axis, 0) {
             grid.origin[axis] -= size(grid.lines[axis][0]);
         }
         while self.end_of(grid, axis) <= last_border {

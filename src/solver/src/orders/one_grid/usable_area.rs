@@ -10,25 +10,29 @@
 //! ```
 //!
 //! where x and y are its greatest distances from the centre on each axis, and r is the usable
-//! radius. The search makes this test in `f32`, on four cells at once. [`UsableArea::holds`] is the
-//! exact test, which also knows the marks, the notch and the areas to keep out of.
+//! radius. The flat and a piece's straight edges limit its reach too. The search makes these tests in
+//! `f32`, on four cells at once. [`UsableArea::holds`] is the exact test, which also knows the marks,
+//! the notch and the areas to keep out of.
 
 use crate::orders::kinds::Orientation;
 use crate::orders::problem::OrderProblem;
 use dicegrid_model::{Axis, Nm, Point, Rect};
 use wide::f32x4;
 
-/// The part by which the squared radius and the distance to the flat are reduced, so that the
-/// rounding of `f32` never makes a bad die seem good.
+/// The part by which the squared radius and a long distance to a straight edge are reduced, so that
+/// the rounding of `f32` never makes a bad die seem good.
 const ROUNDING: f64 = 2e-6;
+/// An `f32` holds all shorter lengths exactly. Those are not reduced, so that dies can fill a
+/// rectangle to the nanometre.
+const EXACT_BELOW: Nm = 1 << f32::MANTISSA_DIGITS;
 
 /// The part of the wafer in which dies are good.
 pub struct UsableArea<'a> {
     pub problem: &'a OrderProblem<'a>,
     /// The square of the usable radius, reduced by [`ROUNDING`].
     pub radius_squared: f32,
-    /// The lowest y of a good die, which the flat may raise. The wafer's centre has a y of 0.
-    bottom: Nm,
+    /// The box that good dies lie in. The wafer's centre is the origin.
+    usable_box: Rect,
     /// The least distance between a die and its cell's border, on each axis.
     half_streets: [Nm; 2],
     /// The marks, the notch and the areas to keep out of.
@@ -47,7 +51,7 @@ pub struct PlacedLine {
     inner_border: f32,
     /// The distance from the centre to the side of a die that lies along the inner border.
     inner_side: f32,
-    /// The greatest reach that the flat allows a die in this line.
+    /// The greatest reach that the usable box allows a die in this line.
     pub most_reach: f32,
 }
 
@@ -57,8 +61,7 @@ pub struct PlacedLine {
 pub struct CellBatch {
     inner_border: [[f32; 4]; 2],
     inner_side: [[f32; 4]; 2],
-    /// The flat limits only rows, so there is no entry for columns.
-    most_reach: [f32; 4],
+    most_reach: [[f32; 4]; 2],
 }
 
 impl<'a> UsableArea<'a> {
@@ -70,7 +73,7 @@ impl<'a> UsableArea<'a> {
         Self {
             problem,
             radius_squared: (problem.radius().powi(2) * (1.0 - ROUNDING)) as f32,
-            bottom: wafer.usable_bottom(),
+            usable_box: wafer.usable_box(),
             half_streets: Axis::BOTH.map(|axis| rules.street.on(axis) / 2),
             obstacles: marks.chain(notch).chain(wafer.keep_out.clone()).collect(),
         }
@@ -89,11 +92,18 @@ impl<'a> UsableArea<'a> {
     pub fn line(&self, axis: usize, start: Nm, end: Nm) -> PlacedLine {
         let is_before_centre = start + end < 0;
         let inner_border = if is_before_centre { -end } else { start };
-        let most_reach = match (axis, is_before_centre) {
-            (1, true) => (-self.bottom - inner_border) as f64 * (1.0 - ROUNDING),
-            // Dies lie along this row's lower border, and that is beyond the flat.
-            (1, false) if start + self.half_streets[1] < self.bottom => 0.0,
-            _ => f64::INFINITY,
+        let Rect { min, max } = self.usable_box;
+        let [low, high] = [min, max].map(|corner| corner.on(Axis::BOTH[axis]));
+        let half_street = self.half_streets[axis];
+        // Dies lie along the inner border, so none is good if that is outside the box.
+        let room = match is_before_centre {
+            true if end - half_street <= high => end - low,
+            false if start + half_street >= low => high - start,
+            _ => 0,
+        };
+        let most_reach = match room < EXACT_BELOW {
+            true => room as f64,
+            false => room as f64 * (1.0 - ROUNDING),
         };
         PlacedLine {
             start,
@@ -137,12 +147,12 @@ impl CellBatch {
         for (axis, line) in lines.into_iter().enumerate() {
             self.inner_border[axis][lane] = line.inner_border;
             self.inner_side[axis][lane] = line.inner_side;
+            self.most_reach[axis][lane] = line.most_reach;
         }
-        self.most_reach[lane] = lines[1].most_reach;
     }
 
     /// Returns one bit for each cell, set if a die with these reaches lies within the rim and the
-    /// flat there.
+    /// straight edges there.
     pub fn good_cells(&self, reach: [f32; 2], radius_squared: f32) -> u64 {
         let squared = |axis: usize| {
             let outer_side = f32x4::from_array(self.inner_border[axis]) + reach[axis];
@@ -150,7 +160,11 @@ impl CellBatch {
             distance * distance
         };
         let within_rim = (squared(0) + squared(1)).simd_le(f32x4::splat(radius_squared));
-        let above_flat = f32x4::splat(reach[1]).simd_le(f32x4::from_array(self.most_reach));
-        (within_rim & above_flat).to_bitmask().into()
+        let within_box = |axis: usize| {
+            f32x4::splat(reach[axis]).simd_le(f32x4::from_array(self.most_reach[axis]))
+        };
+        (within_rim & within_box(0) & within_box(1))
+            .to_bitmask()
+            .into()
     }
 }

@@ -4,7 +4,7 @@
 //! offset, so the shots are classified once:
 //!
 //! 1. A *whole* shot is good for every die. Only their number is kept.
-//! 2. A *partial* shot is crossed by the rim or the flat. A die is tested in four of them at once,
+//! 2. A *partial* shot is crossed by the rim or a straight edge. A die is tested in four of them at once,
 //!    with SIMD instructions on `f32`.
 //! 3. An *obstructed* shot overlaps an area to keep out of. A die gets the exact test there.
 //!
@@ -13,7 +13,7 @@
 //! and a complete shot must have all its cells good, even empty ones.
 
 use crate::orders::problem::OrderProblem;
-use dicegrid_model::{Nm, Point, Rect, Size, Wafer};
+use dicegrid_model::{Axis, Nm, Point, Rect, Size, Wafer};
 use wide::f32x4;
 
 /// The number of partial shots that are tested at once.
@@ -35,8 +35,8 @@ pub struct ChipCounter {
     obstructed: Vec<Point>,
     /// The square of the usable radius.
     radius_squared: f64,
-    /// The lowest y of a good die, above both the flat and the notch.
-    bottom: f64,
+    /// The box that good dies lie in. It ends above both the flat and the notch.
+    usable_box: Rect,
 }
 
 impl ChipCounter {
@@ -48,7 +48,8 @@ impl ChipCounter {
         let pitch = wafer.pitch_for(outline);
         let radius = problem.radius();
         self.radius_squared = radius * radius;
-        self.bottom = wafer.usable_bottom().max(wafer.bottom() + wafer.notch) as f64;
+        self.usable_box = wafer.usable_box();
+        self.usable_box.min.y = wafer.usable_bottom().max(wafer.bottom() + wafer.notch);
         self.whole = 0;
         self.xs.clear();
         self.ys.clear();
@@ -69,7 +70,6 @@ impl ChipCounter {
         let mut shots = 0;
         for y in starts(offset.y, pitch.height) {
             let (near_y, far_y) = extremes(y, grid.height, inset.y);
-            let is_above_bottom = (y + inset.y) as f64 >= self.bottom;
             for x in starts(offset.x, pitch.width) {
                 shots += 1;
                 let (near_x, far_x) = extremes(x, grid.width, inset.x);
@@ -78,10 +78,14 @@ impl ChipCounter {
                     continue;
                 }
                 let shot = Rect::at(corner, grid);
-                let may_be_partial = near_x + near_y < self.radius_squared && !wafer.complete_shots;
+                let of_dies = Rect::between(shot.min + inset, shot.max - inset);
+                let is_on_wafer =
+                    near_x + near_y < self.radius_squared && self.usable_box.overlaps(of_dies);
+                let may_be_partial = is_on_wafer && !wafer.complete_shots;
                 if wafer.keep_out.iter().any(|zone| zone.overlaps(shot)) {
                     self.obstructed.extend(may_be_partial.then_some(corner));
-                } else if is_above_bottom && far_x + far_y <= self.radius_squared {
+                } else if self.usable_box.contains(of_dies) && far_x + far_y <= self.radius_squared
+                {
                     self.whole += 1;
                 } else if may_be_partial {
                     self.xs.push(x as f32);
@@ -127,13 +131,26 @@ impl ChipCounter {
         let high = low + slack.height as f32;
 
         // A die with its centre at (x, y) is good if its outer corner is within the rim, which is
-        // `needed(x) <= available(y)`. Below the bottom, nothing is available.
+        // `needed(x) <= available(y)`. Outside the box, too much is needed or nothing is available.
         let radius_squared = f32x4::splat((self.radius_squared * (1.0 - ROUNDING)) as f32);
-        let lowest = (self.bottom + ROUNDING * self.bottom.abs()) as f32 + half_height;
-        let needed = |x: f32x4| (x.abs() + half_width) * (x.abs() + half_width);
+        let is_in_box = |axis: Axis, half_side: f32| {
+            let [low, high] =
+                [self.usable_box.min, self.usable_box.max].map(|it| it.on(axis) as f64);
+            // A die beyond the box is so by a whole nanometre, so half of one is free.
+            let margin = ROUNDING * low.abs().max(high.abs()) - 0.5;
+            let least = f32x4::splat((low + margin) as f32 + half_side);
+            let most = f32x4::splat((high - margin) as f32 - half_side);
+            move |centre: f32x4| centre.simd_ge(least) & centre.simd_le(most)
+        };
+        let is_x_in_box = is_in_box(Axis::X, half_width);
+        let is_y_in_box = is_in_box(Axis::Y, half_height);
+        let needed = |x: f32x4| {
+            let far = x.abs() + half_width;
+            is_x_in_box(x).select(far * far, f32x4::INFINITY)
+        };
         let available = |y: f32x4| {
             let far = y.abs() + half_height;
-            (radius_squared - far * far) & y.simd_ge(f32x4::splat(lowest))
+            (radius_squared - far * far) & is_y_in_box(y)
         };
 
         // Count in the partial shots.

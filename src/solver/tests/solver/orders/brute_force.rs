@@ -57,7 +57,13 @@ fn stepped(job: &Job) -> f64 {
 /// gives there plus one. A die that does not fit the cell has 0.
 fn yields_of_plates(job: &Job, size: Size, pitch: Size, offset: Point) -> Vec<Vec<Vec<u64>>> {
     let wafer = job.rules.wafer.as_ref().unwrap();
-    let steps = |pitch: Nm| -wafer.diameter / 2 / pitch - 2..=wafer.diameter / 2 / pitch + 2;
+    let radius = wafer
+        .bounds()
+        .sides()
+        .map(Nm::abs)
+        .into_iter()
+        .fold(0, Nm::max);
+    let steps = |pitch: Nm| -radius / pitch - 2..=radius / pitch + 2;
     let corner = |i: Nm, j: Nm| offset + Point::new(i * pitch.width, j * pitch.height);
     let shots: Vec<Point> = steps(pitch.width)
         .flat_map(|i| steps(pitch.height).map(move |j| corner(i, j)))
@@ -119,8 +125,8 @@ fn one_grid(job: &Job) -> f64 {
         (0..job.dies.len()).filter(fits).map(|die| 1 << die).sum()
     };
     let [across, up] = Axis::BOTH.map(|axis| {
-        let reach = reach(job, wafer, axis);
-        divisions(job, axis, -reach, reach)
+        let (from, to) = reach(job, wafer, axis);
+        divisions(job, axis, from, to)
     });
     let mut known = HashMap::new();
     let mut censuses = BTreeSet::new();
@@ -138,10 +144,13 @@ fn one_grid(job: &Job) -> f64 {
     censuses.iter().map(load).fold(f64::INFINITY, f64::min)
 }
 
-/// Returns how far from the wafer's centre a grid extends. No cell needs a border beyond that, and
-/// an outermost line loses nothing by growing up to it.
-fn reach(job: &Job, wafer: &Wafer, axis: Axis) -> Nm {
-    wafer.diameter / 2 - wafer.edge + job.rules.street.on(axis) / 2
+/// Returns where a grid starts and ends. No cell needs a border beyond that, and an outermost line
+/// loses nothing by growing up to it.
+fn reach(job: &Job, wafer: &Wafer, axis: Axis) -> Span {
+    let Rect { min, max } = wafer
+        .bounds()
+        .grown(job.rules.street.on(axis) / 2 - wafer.edge);
+    (min.on(axis), max.on(axis))
 }
 
 /// Returns the least load over all numbers of copies that Hall's theorem allows. `census` counts

@@ -10,7 +10,7 @@ use crate::jobs::{Impatient, job_of, objective_of, solve, with_objective};
 use crate::reticle::kept;
 use dicegrid_model::{
     Axis, ErrorKind, Job, Layout, MICROMETRE, MILLIMETRE, Margins, Mark, Monitor, Nm, Offset,
-    Packing, Point, Rect, Result, Rules, Size, Street, Unwatched, Wafer,
+    Packing, Piece, Point, Rect, Result, Rules, Size, Street, Unwatched, Wafer,
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -113,6 +113,40 @@ fn stepped_plates_agree_with_brute_force() {
         least.is_finite()
     };
     assert!((0..TINY_JOBS).into_par_iter().filter(has_packing).count() > 20);
+}
+
+/// The bounds hold on every shape of piece, and the search finds the least load on nearly all.
+#[test]
+fn pieces_agree_with_brute_force() {
+    let finds_the_least = |seed: u64| {
+        let mut job = tiny_job(seed, seed.is_multiple_of(2));
+        let mut rng = Rng::with_seed(seed);
+        let wafer = job.rules.wafer.take().unwrap();
+        let side = |rng: &mut Rng| rng.i64(9..15) + 2 * wafer.edge;
+        let (piece, growth) = match seed / 6 % 3 {
+            0 => (
+                Piece::Rectangle(Size::new(side(&mut rng), side(&mut rng))),
+                0,
+            ),
+            1 => (Piece::Half, 2 + 2 * wafer.edge),
+            _ => (Piece::Quarter, 10 + 4 * wafer.edge),
+        };
+        let diameter = wafer.diameter + growth;
+        job.rules.wafer = Some(Wafer { diameter, ..wafer }.with_piece(Some(piece)));
+        job.rules.marks.clear();
+        let least = brute_force::least_load(&job);
+        let load = bounded_load(&job, least, i64::MAX);
+        least.is_finite().then_some(load == least)
+    };
+    let outcomes: Vec<bool> = (0..TINY_JOBS)
+        .into_par_iter()
+        .filter_map(finds_the_least)
+        .collect();
+    let found = outcomes.iter().filter(|&&is_least| is_least).count();
+    assert!(
+        outcomes.len() > 30 && 10 * found >= 9 * outcomes.len(),
+        "{outcomes:?}"
+    );
 }
 
 #[test]

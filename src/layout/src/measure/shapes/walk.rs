@@ -1,162 +1,151 @@
-//! Tests whether a layout draws inside any of some keep-out rectangles, as the reticle's frame must
-//! not inside dies.
+//! Visits the shapes of a layout as if it were flat, but only in the parts that a visitor looks into.
 //!
-//! The frame's extent contains all the dies, so its shapes must be tested one by one. The search is
-//! breadth-first, since the file can only be streamed:
+//! The walk is breadth-first, since the file can only be streamed:
 //!
-//! 1. Read the file, and test the shapes of the pending cells against the rectangles.
-//! 2. Of the cells that those place, keep for the next reading the copies whose bounding box meets
-//!    a rectangle. Arrays are bisected to find them.
+//! 1. Read the file, and visit the shapes of the pending cells.
+//! 2. Of the cells that those place, keep for the next reading the copies whose bounding box the
+//!    visitor looks into. Arrays are bisected to find them.
 //! 3. Repeat until no cell is pending, and then do the same in each library whose cells replace
 //!    some that were reached.
 
-mod overlap;
-
-use super::cell::Contents;
-use super::geometry::{AffineMap, Bounds};
-use super::library::{Libraries, Library};
+use super::overlap;
 use crate::element::{Element, Kind, Transform};
+use crate::measure::cell::Contents;
+use crate::measure::geometry::{AffineMap, Bounds, Position};
+use crate::measure::library::{Libraries, Library};
 use crate::reader::Event;
 use crate::repetition::Repetition;
 use crate::source::OnProgress;
 use crate::{format, limits};
-use dicegrid_model::{Layer, Point, Rect, Result, grouped};
+use dicegrid_model::{Layer, Result, grouped};
 use std::collections::BTreeMap;
 
-/// A shape that reaches into one of the rectangles.
-pub struct Intrusion {
-    /// The index of the rectangle that the shape reaches into.
-    pub keep_out: usize,
-    pub cell: String,
-    pub layer: Layer,
+/// Something that wants to see shapes. All positions are in the top cell's database units.
+pub trait Visitor {
+    /// Whether the shapes within this box must be visited.
+    fn looks_into(&mut self, bounds: &Bounds) -> bool;
+
+    /// Takes a polygon of a cell, with its layer on the mask. A path comes as several.
+    fn visit(&mut self, polygon: &[Position], cell: &str, layer: Layer);
+
+    /// Whether the walk can end.
+    fn is_done(&self) -> bool;
 }
 
 impl Library {
-    /// Returns the first shape under the cell `top` that reaches into one of the `keep_outs`, or
-    /// `None` if none does.
-    ///
-    /// The rectangles are in the coordinates of `top`, and touching one is not an intrusion.
-    /// Replaced cells are looked up among the `others`.
-    pub fn intrusion(
+    /// Shows the visitor the shapes under the cell `top` that go on a mask. Replaced cells are looked
+    /// up among the `others`.
+    pub(super) fn walk(
         &self,
         top: &str,
-        keep_outs: &[Rect],
+        visitor: &mut dyn Visitor,
         others: &Libraries,
         watch: OnProgress,
-    ) -> Result<Option<Intrusion>> {
-        let in_units =
-            |corner: Point| [corner.x, corner.y].map(|at| at as f64 / self.unit.nanometres());
-        let keep_out =
-            |keep_out: &Rect| Bounds::interior(in_units(keep_out.min), in_units(keep_out.max));
-        let mut search = Search {
+    ) -> Result<()> {
+        let mut walk = Walk {
             library: self,
-            keep_outs: keep_outs.iter().map(keep_out).collect(),
+            visitor,
             pending: BTreeMap::from([(top.into(), vec![AffineMap::IDENTITY])]),
             replaced: BTreeMap::new(),
             boxes_met: 0,
         };
-        let mut found = search.run(watch)?;
+        walk.run(watch)?;
         // Go on in the libraries that hold the replacements, scaled to this file's unit.
-        for (file, mut pending) in std::mem::take(&mut search.replaced) {
-            let Some(library) = others.get(file).filter(|_| found.is_none()) else {
+        for (file, mut pending) in std::mem::take(&mut walk.replaced) {
+            let Some(library) = others.get(file) else {
                 continue;
             };
             let into_own_unit = Transform::magnified(library.unit.scale_to(self.unit).factor());
             for map in pending.values_mut().flatten() {
                 *map = map.compose([0.0; 2], into_own_unit);
             }
-            search.library = library;
-            search.pending = pending;
-            found = search.run(watch)?;
+            walk.library = library;
+            walk.pending = pending;
+            walk.run(watch)?;
         }
-        Ok(found)
+        Ok(())
     }
 }
 
-/// Cells by name, each with the placements in which its bounding box meets a keep-out rectangle.
+/// Cells by name, each with the placements in which the visitor looks into its bounding box.
 type PendingCells = BTreeMap<String, Vec<AffineMap>>;
 
-/// The state of one search for an intrusion.
-struct Search<'a> {
-    /// The file that is being searched.
+/// The state of one walk.
+struct Walk<'a> {
+    /// The file that is being read.
     library: &'a Library,
-    /// The interiors of the keep-out rectangles, in database units.
-    keep_outs: Vec<Bounds>,
+    visitor: &'a mut dyn Visitor,
     /// The cells that the next reading looks into.
     pending: PendingCells,
     /// The cells to look into that lie in other files, by file.
     replaced: BTreeMap<&'a str, PendingCells>,
-    /// The number of placed cells, and parts of arrays and repetitions, that have met a keep-out
-    /// rectangle.
+    /// The number of placed cells, and parts of arrays and repetitions, that were looked into.
     boxes_met: usize,
 }
 
-impl Search<'_> {
-    /// Reads the current file level by level, until there is an intrusion or no pending cell.
-    fn run(&mut self, watch: OnProgress) -> Result<Option<Intrusion>> {
-        while !self.pending.is_empty() {
-            if let Some(intrusion) = self.read_one_level(watch)? {
-                return Ok(Some(intrusion));
-            }
+impl Walk<'_> {
+    /// Reads the current file level by level, until the visitor is done or no cell is pending.
+    fn run(&mut self, watch: OnProgress) -> Result<()> {
+        while !self.pending.is_empty() && !self.visitor.is_done() {
+            self.read_one_level(watch)?;
         }
-        Ok(None)
+        Ok(())
     }
 
-    /// Reads the file once to test the pending cells. The cells that those place become pending.
-    fn read_one_level(&mut self, watch: OnProgress) -> Result<Option<Intrusion>> {
+    /// Reads the file once to visit the pending cells. The cells that those place become pending.
+    fn read_one_level(&mut self, watch: OnProgress) -> Result<()> {
         let mut pending = PendingCells::new();
         for (name, maps) in std::mem::take(&mut self.pending) {
             let (among, name) = match self.library.contents(&name) {
                 Contents::Replaced(by) => {
                     (self.replaced.entry(&by.file).or_default(), by.cell.clone())
                 }
+                Contents::Placeholder => continue,
                 _ => (&mut pending, name),
             };
             among.entry(name).or_default().extend(maps);
         }
         let mut reader = format::open(&self.library.source, watch)?;
-        while let Event::Cell(name) = reader.event()? {
-            let cell = name.to_owned();
-            let maps = pending.get(&cell).map_or(&[][..], Vec::as_slice);
+        while !pending.is_empty()
+            && let Event::Cell(name) = reader.event()?
+        {
+            let earlier = self.library.cell(name).map(|cell| &cell.report);
+            let Some((cell, maps)) = pending.remove_entry(name) else {
+                reader.skip_cell(earlier)?;
+                continue;
+            };
             while let Event::Element(element) = reader.event()? {
-                for &map in maps {
-                    if let Some(keep_out) = self.test_element(element, map)? {
-                        let layer = element.layer;
-                        return Ok(Some(Intrusion {
-                            keep_out,
-                            cell,
-                            layer,
-                        }));
-                    }
+                for &map in &maps {
+                    self.visit(element, &cell, map)?;
+                }
+                if self.visitor.is_done() {
+                    return Ok(());
                 }
             }
         }
-        Ok(None)
+        Ok(())
     }
 
-    /// Returns the index of the keep-out rectangle that a shape reaches into, if any. A placement
-    /// that may reach into one is left for the next reading.
-    fn test_element(&mut self, element: &Element, map: AffineMap) -> Result<Option<usize>> {
-        let points: Vec<[f64; 2]> = element
-            .points
-            .iter()
-            .map(|point| point.map(f64::from))
-            .collect();
+    /// Shows the visitor the copies of a shape. A placement is left for the next reading.
+    fn visit(&mut self, element: &Element, cell: &str, map: AffineMap) -> Result<()> {
+        let Some(layer) = self.library.layer_changes.layer_of(element) else {
+            return Ok(());
+        };
+        let points = Vec::from_iter(element.points.iter().map(|point| point.map(f64::from)));
         let polygons = match element.kind {
-            Kind::Label | Kind::Node => return Ok(None),
-            Kind::Polygon | Kind::Path if self.library.drops(element) => return Ok(None),
+            Kind::Label | Kind::Node => return Ok(()),
             Kind::Polygon => vec![points],
             Kind::Path => overlap::rectangles_of_path(element, points),
             Kind::Reference | Kind::Array => {
                 let extent = self.extent_of(&element.name);
                 let copy_at =
                     |index| map.compose(origin_of(element, &points, index), element.transform);
-                let copies = self.copies_meeting_keep_outs(element, &extent, &copy_at)?;
+                let copies = self.copies_to_look_into(element, &extent, &copy_at)?;
                 if !copies.is_empty() {
                     let pending = self.pending.entry(element.name.clone());
                     pending.or_default().extend(copies);
                 }
-                return Ok(None);
+                return Ok(());
             }
         };
         let mut copies = vec![map];
@@ -164,25 +153,23 @@ impl Search<'_> {
             let extent = Bounds::around(polygons.iter().flatten().copied()).corners();
             let copy_at =
                 |index| map.compose(origin_of(element, &[[0.0; 2]], index), Transform::default());
-            copies = self.copies_meeting_keep_outs(element, &extent, &copy_at)?;
+            copies = self.copies_to_look_into(element, &extent, &copy_at)?;
         }
-        let keep_out_met_by = |polygon: &[[f64; 2]], map: AffineMap| {
-            let polygon: Vec<_> = polygon.iter().map(|&point| map.apply(point)).collect();
-            let bounds = Bounds::around(polygon.iter().copied());
-            self.keep_outs.iter().position(|keep_out| {
-                keep_out.intersects(&bounds) && keep_out.overlaps_polygon(&polygon)
-            })
-        };
-        let of_copy = |copy| (polygons.iter()).find_map(|polygon| keep_out_met_by(polygon, copy));
-        Ok(copies.into_iter().find_map(of_copy))
+        for copy in copies {
+            for polygon in &polygons {
+                let polygon = Vec::from_iter(polygon.iter().map(|&point| copy.apply(point)));
+                self.visitor.visit(&polygon, cell, layer);
+            }
+        }
+        Ok(())
     }
 
-    /// Returns the copies of an element whose bounding box meets a keep-out rectangle. Bisection
+    /// Returns the copies of an element whose bounding box the visitor looks into. Bisection
     /// skips most of a large array.
     ///
     /// `extent` are the corners of a box around what one copy draws, and `copy_at` maps a column
     /// and row to that copy's coordinates.
-    fn copies_meeting_keep_outs(
+    fn copies_to_look_into(
         &mut self,
         element: &Element,
         extent: &[[f64; 2]],
@@ -206,11 +193,7 @@ impl Search<'_> {
                     .iter()
                     .flat_map(|copy| extent.iter().map(|&point| copy.apply(point))),
             );
-            if !self
-                .keep_outs
-                .iter()
-                .any(|keep_out| keep_out.intersects(&bounds))
-            {
+            if extent.is_empty() || !self.visitor.looks_into(&bounds) {
                 continue;
             }
             self.count_box_met()?;
@@ -229,16 +212,16 @@ impl Search<'_> {
         Ok(copies)
     }
 
-    /// Counts one box that meets a keep-out rectangle. Fails beyond the limit.
+    /// Counts one box that is looked into. Fails beyond the limit.
     fn count_box_met(&mut self) -> Result<()> {
         self.boxes_met += 1;
-        if self.boxes_met <= limits::CELLS_OVER_DIES {
+        if self.boxes_met <= limits::CELLS_LOOKED_INTO {
             return Ok(());
         }
         Err(self.library.source.error(format!(
-            "the frame places over {} cells or repeated shapes whose extents reach into dies, \
-             which is too many to verify",
-            grouped(limits::CELLS_OVER_DIES)
+            "it places over {} cells or repeated shapes that must be looked at one by one, which is \
+             too many to verify; they are a frame's near dies or fill, or a die's near its label",
+            grouped(limits::CELLS_LOOKED_INTO)
         )))
     }
 

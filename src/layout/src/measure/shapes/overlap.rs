@@ -7,13 +7,10 @@ use crate::measure::geometry::{Bounds, Position};
 const TOLERANCE: f64 = 0.499;
 
 impl Bounds {
-    /// Returns a box shrunk by the tolerance, so that a shape that only touches it does not
+    /// Returns the box shrunk by the tolerance, so that a shape that only touches it does not
     /// overlap.
-    pub fn interior(min: Position, max: Position) -> Self {
-        Self {
-            min: min.map(|at| at + TOLERANCE),
-            max: max.map(|at| at - TOLERANCE),
-        }
+    pub fn interior(&self) -> Self {
+        self.grown(-TOLERANCE)
     }
 
     /// Returns whether a polygon overlaps the box. Either an edge passes through the box, or all of

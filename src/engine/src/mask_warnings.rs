@@ -1,0 +1,72 @@
+//! Warnings about the job's `masks`, whose mistakes show only once a mask is made.
+
+use crate::formats::is_mask;
+use crate::outcome::Outcome;
+use dicegrid_layout::Layouts;
+use dicegrid_model::{Fault, Job, Layer, Monitor, listed};
+use std::collections::BTreeSet;
+
+/// Warns of the masks' layers on which nothing is drawn, of the layers that are on no mask, and of
+/// cells that a mask writer would refuse.
+pub fn of_layer_masks(job: &Job, layouts: &Layouts, monitor: &dyn Monitor) {
+    let rules = &job.rules.mask;
+    if rules.layer_masks.is_empty() {
+        return;
+    }
+    let of_layouts = layouts
+        .designs
+        .values()
+        .flat_map(|design| design.layers.keys());
+    let of_layouts = of_layouts.filter_map(|&layer| rules.layer_rules.apply(layer));
+    let drawn: BTreeSet<Layer> = of_layouts
+        .chain(rules.added_layers().map(|it| it.1))
+        .collect();
+    let with_annotations = || {
+        drawn
+            .iter()
+            .copied()
+            .chain(rules.layers.drawn().map(|it| it.1))
+    };
+    for mask in &rules.layer_masks {
+        let unused = listed(
+            mask.layers
+                .iter()
+                .filter(|pattern| !with_annotations().any(|it| pattern.matches(it))),
+        );
+        if !unused.is_empty() {
+            let name = &mask.name;
+            monitor.warn(format!("nothing is drawn on these layers of the mask `{name}`: {unused}; the layers in use are {}", listed(&drawn)));
+        }
+    }
+    let left_out = listed(
+        drawn
+            .iter()
+            .filter(|&&layer| !rules.layer_masks.iter().any(|mask| mask.has(layer))),
+    );
+    if !left_out.is_empty() {
+        monitor.warn(format!(
+            "these layers are on none of the `masks`, so they are not printed: {left_out}"
+        ));
+    }
+    for (key, design) in &layouts.designs {
+        if let Some(cell) = design
+            .cells
+            .keys()
+            .find(|cell| cell.eq_ignore_ascii_case("main"))
+        {
+            let message = format!(
+                "some mask writers, such as the MLA150, take no cell called `{cell}`; rename it"
+            );
+            monitor
+                .warn(Fault::new(&layouts.libraries[&key.file].source.name, message).to_string());
+        }
+    }
+}
+
+/// Warns if a job has `masks`, but its result has no file for them.
+pub fn of_masks_without_files(outcome: &Outcome, monitor: &dyn Monitor) {
+    let has_files = outcome.files.iter().any(|file| is_mask(&file.name));
+    if !outcome.job.rules.mask.layer_masks.is_empty() && !has_files {
+        monitor.warn("`masks` gives no file without gds or oas in --formats".into());
+    }
+}
