@@ -156,6 +156,16 @@ def test_a_result_is_exported_even_if_its_folder_holds_another():
         dicegrid.export(first)
 
 
+def test_a_finished_mask_has_the_commands_files():
+    fill = [{"layer": "4/4", "size": "20um", "pitch": "32um"}]
+    keys = {"run": "R7", "labels": {"layer": "3/0"}, "dicing_marks": {"layer": "3/0"}, "dummy_fill": fill}
+    packed = dicegrid.pack({"dies": [ONE]}, "out", **keys)
+    dicegrid.export(packed, masks={"metal": {"layers": "3/0", "tone": "dark"}, "fill": "4/4"}, origin="centre")
+    Path("job.json").write_text(json.dumps({"dies": [ONE], **keys}))
+    pack("job.json", "command", "--mask=metal=3/0", "--set=masks.metal.tone=dark", "--mask=fill=4/4", "--origin=centre")
+    assert files("out")["masks.csv"] == files("command")["masks.csv"]
+
+
 def test_inspect_has_the_commands_fields():
     stored = json.loads(run(BINARY, "inspect", EXAMPLES / "intake.yaml", "--json").stdout)
     assert_has_the_fields(dicegrid.inspect(EXAMPLES / "intake.yaml"), stored)

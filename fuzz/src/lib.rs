@@ -97,13 +97,13 @@ fn copy(library: &Library, design: &Design, write: WriteMask) -> Result<Vec<u8>>
 
 fn as_gdsii(library: &Library, selection: &Selection, unit: Unit, emit: Emit) -> Result<()> {
     emit(GDSII_OPENING)?;
-    library.copy_as_gdsii(selection, unit, &|_| Ok(()), emit)?;
+    library.copy_as_gdsii(selection, unit, None, &|_| Ok(()), emit)?;
     emit(GDSII_ENDING)
 }
 
 fn as_oasis(library: &Library, selection: &Selection, unit: Unit, emit: Emit) -> Result<()> {
     let mut writer = oasis::Writer::new(unit, emit)?;
-    library.copy_as_oasis(selection, unit, &|_| Ok(()), &mut writer)?;
+    library.copy_as_oasis(selection, unit, None, &|_| Ok(()), &mut writer)?;
     writer.finish()
 }
 

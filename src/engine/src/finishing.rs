@@ -4,12 +4,12 @@
 //! 2. Verify that each label has room, and touches no design.
 //! 3. Work out the labels, the dicing marks and the fill of each plate.
 
-use dicegrid_layout::{Layouts, OnProgress, labels_by_die, shots_within_reach};
+use crate::measure::label_fault;
+use dicegrid_layout::{Layouts, OnProgress, shots_within_reach};
 use dicegrid_mask::Additions;
 use dicegrid_model::{
-    Error, ErrorKind, Fault, Job, Label, Monitor, Packing, Rect, Result, Workpiece, in_um, listed,
+    Error, ErrorKind, Job, Label, Monitor, Packing, Rect, Result, Workpiece, listed,
 };
-use std::collections::{BTreeMap, BTreeSet};
 
 /// Returns the additions to each plate, and records in the plates what their fill has come to.
 pub fn finish(
@@ -82,37 +82,15 @@ fn expect_labels_clear(
     layouts: &Layouts,
     watch: OnProgress,
 ) -> Result<()> {
-    let mut faults = BTreeMap::new();
-    let mut extents: BTreeMap<usize, BTreeSet<Rect>> = BTreeMap::new();
-    for plate in Workpiece::plates(job, packing) {
-        let labels = Label::all_on(plate).into_iter();
-        for label in labels.filter(|it| !it.place.holds(&it.text, it.pixel)) {
-            let die = label.placement.die;
-            let cause = format!(
-                "the label `{}` of `{}` does not fit the {} that it has, at {} µm for each \
-                 character; shorten `labels.text`, or lower `labels.height`",
-                label.text,
-                job.dies[die].name,
-                label.place.room(),
-                in_um(label.pixel * dicegrid_model::font::ADVANCE)
-            );
-            faults.insert(die, Fault::new(format_args!("dies[{die}]"), cause));
-        }
-        for (die, labels) in labels_by_die(plate) {
-            extents.entry(die).or_default().extend(labels);
-        }
+    let mut texts = vec![Vec::new(); job.dies.len()];
+    for label in Workpiece::plates(job, packing).flat_map(Label::all_on) {
+        texts[label.placement.die].push(label.text);
     }
-    extents.retain(|die, _| !faults.contains_key(die));
-    for (die, labels) in extents {
-        let Some(layout) = &job.dies[die].layout else {
-            continue;
-        };
-        let library = layouts.library(layout);
-        let cell = &layouts.design(layout).cell;
-        let cause = library.label_fault(cell, job, die, &labels, &layouts.libraries, watch)?;
-        faults.extend(cause.map(|cause| (die, Fault::new(&library.source.name, cause))));
+    let mut faults = Vec::new();
+    for (die, texts) in texts.iter().enumerate() {
+        faults.extend(label_fault(job, die, texts, layouts, watch)?);
     }
-    Error::if_any(ErrorKind::Input, faults.into_values().collect())
+    Error::if_any(ErrorKind::Input, faults)
 }
 
 /// Moves the boxes around the frame's shapes onto a plate. If the frame reaches beyond the plate, the

@@ -38,28 +38,36 @@ pub fn of_layer_masks(job: &Job, layouts: &Layouts, monitor: &dyn Monitor) {
             monitor.warn(format!("nothing is drawn on these layers of the mask `{name}`: {unused}; the layers in use are {}", listed(&drawn)));
         }
     }
-    let left_out = listed(
-        drawn
-            .iter()
-            .filter(|&&layer| !rules.layer_masks.iter().any(|mask| mask.has(layer))),
-    );
+    let with_its_key = |&layer: &Layer| match rules.added_layers().find(|it| it.1 == layer) {
+        Some((key, _)) => format!("{layer} (with the `{key}`)"),
+        None => layer.to_string(),
+    };
+    let left_out = drawn.iter().filter(|&&layer| !rules.is_printed(layer));
+    let left_out = listed(left_out.map(with_its_key));
     if !left_out.is_empty() {
         monitor.warn(format!(
             "these layers are on none of the `masks`, so they are not printed: {left_out}"
         ));
     }
-    for (key, design) in &layouts.designs {
-        if let Some(cell) = design
-            .cells
-            .keys()
-            .find(|cell| cell.eq_ignore_ascii_case("main"))
-        {
+    of_refused_names(job, layouts, monitor);
+}
+
+/// Warns of the cells whose name some mask writers keep for themselves.
+fn of_refused_names(job: &Job, layouts: &Layouts, monitor: &dyn Monitor) {
+    let warn = |place: &str, cell: &str| {
+        if cell.eq_ignore_ascii_case("main") {
             let message = format!(
                 "some mask writers, such as the MLA150, take no cell called `{cell}`; rename it"
             );
-            monitor
-                .warn(Fault::new(&layouts.libraries[&key.file].source.name, message).to_string());
+            monitor.warn(Fault::new(place, message).to_string());
         }
+    };
+    if let Some(cell) = &job.rules.mask.top_cell {
+        warn("top_cell", cell);
+    }
+    for (key, design) in &layouts.designs {
+        let file = &layouts.libraries[&key.file].source.name;
+        design.cells.keys().for_each(|cell| warn(file, cell));
     }
 }
 

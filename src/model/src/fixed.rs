@@ -272,8 +272,13 @@ impl<'a> FixedPlateBuilder<'a> {
                      `rotate: yes` to hold that place, or another name to have it placed anew"
                 )
             } else if !size.fits_in(room) {
+                let labels = self.job.rules.mask.labels.as_ref();
+                let strip = match labels.is_some_and(|it| it.at.is_none() && it.in_cell.is_none()) {
+                    true => " with its label's strip",
+                    false => "",
+                };
                 format!(
-                    "`{name}` measures {size}, but its kept place {corner} has room for {room}; \
+                    "`{name}` measures {size}{strip}, but its kept place {corner} has room for {room}; \
                      make it that small, or give it another name to have it placed anew"
                 )
             } else {

@@ -119,6 +119,11 @@ impl LayerPattern {
         self.filled_from(layer) == layer
     }
 
+    /// Whether the pattern has a `*` for the layer's number.
+    pub fn has_any_number(self) -> bool {
+        self.number.is_none()
+    }
+
     /// Returns the one layer that the pattern matches, or `None` if it has a `*`.
     pub fn only_layer(self) -> Option<Layer> {
         Some(Layer {

@@ -70,6 +70,11 @@ impl MaskRules {
             .is_some_and(|it| it.is_placeholder(cell))
     }
 
+    /// Whether a layer is on one of the job's `masks`. Without those, every layer may be printed.
+    pub fn is_printed(&self, layer: Layer) -> bool {
+        self.layer_masks.is_empty() || self.layer_masks.iter().any(|mask| mask.has(layer))
+    }
+
     /// Lists the process layers that dicegrid draws on, each with the key that asks for it.
     pub fn added_layers(&self) -> impl Iterator<Item = (&'static str, Layer)> {
         let of_labels = self.labels.iter().flat_map(|it| &it.layers);

@@ -1,7 +1,7 @@
 //! Renders one channel's half of the saw sheet: a picture, the operator's steps, and the index
 //! table.
 
-use super::setup::{Alignment, Setup, Target};
+use super::setup::{Alignment, Setup, Target, printed_mark_layers};
 use dicegrid_cut_program::{Direction, RoundedTable};
 use dicegrid_model::{
     Axis, MILLIMETRE, Nm, Piece, Workpiece, counted, floor_to, in_mm, in_um, listed,
@@ -37,6 +37,10 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
     let next_streets = [("in front", neighbours.0), ("behind", neighbours.1)]
         .into_iter()
         .filter_map(|(side, gap)| Some(next(side, gap?)));
+    let next_cuts = match neighbours {
+        (Some(_), Some(_)) => "The cuts next to it lie ",
+        _ => "The cut next to it lies ",
+    };
     let slack = rules.slack(axis);
     let file = workpiece.file_name("yaml");
     html! {
@@ -48,7 +52,7 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                 li {
                     "Find street\u{a0}A, "
                     (distance("street", landmarks.edge, landmarks.street, "at")) " " (edge) ". "
-                    "The next cut is " (Vec::from_iter(next_streets).join(", and ")) "."
+                    (next_cuts) (Vec::from_iter(next_streets).join(" and ")) "."
                 }
                 li { (alignment_instruction(workpiece, alignment)) }
                 li {
@@ -92,12 +96,7 @@ fn alignment_instruction(workpiece: Workpiece, alignment: Alignment) -> Markup {
         html! { b data-saw=(key) { @if alignment.gap == 0 { "on" } @else { (in_mm(alignment.gap)) " mm in front of" } } }
     };
     let die = html! { bdi { (shortened(&job.dies[alignment.die].name)) } };
-    let marked_layers = listed(
-        mask.dicing_marks
-            .iter()
-            .flat_map(|marks| &marks.layers)
-            .take(3),
-    );
+    let marked_layers = listed(printed_mark_layers(job).take(3));
     let is_labelled = |layer| {
         mask.labels
             .as_ref()
@@ -108,11 +107,13 @@ fn alignment_instruction(workpiece: Workpiece, alignment: Alignment) -> Markup {
         @match alignment.target {
             Target::Marks => { (distance("mark")) " the dicing marks in A: the crosses on " (marked_layers) "." }
             Target::EdgeOfMarks => {
-                (distance("mark")) " the far edge of the dicing marks’ line along A, on " (marked_layers) "."
+                (distance("mark")) " the far edge of the dicing marks’ line along A, on " (marked_layers) ". "
+                "Only the far half of those crosses may be printed."
             }
             Target::Shape(layer) => {
-                (distance("shape")) " the nearest shape on layer " (layer) " behind A, in the die " (die)
+                (distance("shape")) " the nearest shape on layer " (layer) " behind A, in “" (die) "”"
                 @if is_labelled(layer) { ", not counting its label" } "."
+                @if alignment.has_farther_copies { " Its copies lie differently: take the one nearest to A." }
             }
             Target::EdgeOfDie => {
                 (distance("gap")) " the nearest die behind A (" (die) "). "

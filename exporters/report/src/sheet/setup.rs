@@ -29,6 +29,8 @@ pub struct Alignment {
     pub die: usize,
     /// The distance from the cut to the target.
     pub gap: Nm,
+    /// Whether other copies of the die border the street, and lie farther from it.
+    pub has_farther_copies: bool,
 }
 
 /// What the operator aligns on, from the best to the worst.
@@ -83,6 +85,13 @@ pub fn printed_shapes(job: &Job, chip: &Chip) -> Option<(Layer, Rect)> {
     Some((printed.layer, printed.extent.turned(turned).moved(origin)))
 }
 
+/// Lists the layers of the dicing marks that are on a mask.
+pub fn printed_mark_layers(job: &Job) -> impl Iterator<Item = Layer> {
+    let mask = &job.rules.mask;
+    let layers = mask.dicing_marks.iter().flat_map(|marks| &marks.layers);
+    layers.copied().filter(|&layer| mask.is_printed(layer))
+}
+
 /// Chooses where to align the saw: on the best kind of target that some good chip has, as near to the
 /// workpiece's middle as possible.
 fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
@@ -94,11 +103,16 @@ fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
             target,
             die: chip.placement.die,
             gap: at - street,
+            has_farther_copies: false,
         };
         (chip.piece.min, alignment)
     };
     let marks = MarkedStreets::of(workpiece, axis);
+    let are_marks_printed = printed_mark_layers(workpiece.job).next().is_some();
     let on_marks = |wanted: Target| {
+        if !are_marks_printed {
+            return None;
+        }
         let on_marks = |chip: &Chip| {
             let (target, gap) = marks.in_front_of(chip).filter(|it| it.0 == wanted)?;
             Some(with_target(chip, target, chip.piece.min.on(axis) + gap))
@@ -118,7 +132,8 @@ fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
 }
 
 /// Among the targets that lie nearest behind their streets, returns the one closest to the workpiece's
-/// middle. Each comes with the corner of its chip.
+/// middle. A die whose copies all lie alike along the street comes first, since the operator cannot take
+/// the wrong one. Each target comes with the corner of its chip.
 fn nearest_the_middle(
     workpiece: Workpiece,
     candidates: Vec<(Point, Alignment)>,
@@ -128,16 +143,30 @@ fn nearest_the_middle(
         None => Rect::at(Point::default(), workpiece.plate.size).centre(),
     };
     let mut least_gaps = HashMap::new();
-    for (_, alignment) in &candidates {
-        let least = least_gaps.entry(alignment.street).or_insert(alignment.gap);
-        *least = alignment.gap.min(*least);
+    let mut largest_gaps = HashMap::new();
+    for &(
+        _,
+        Alignment {
+            street, die, gap, ..
+        },
+    ) in &candidates
+    {
+        let least = least_gaps.entry(street).or_insert(gap);
+        *least = gap.min(*least);
+        let largest = largest_gaps.entry((street, die)).or_insert(gap);
+        *largest = gap.max(*largest);
     }
-    let foremost = candidates
-        .iter()
-        .filter(|(_, it)| it.gap == least_gaps[&it.street]);
+    let mut foremost = candidates;
+    foremost.retain(|(_, it)| it.gap == least_gaps[&it.street]);
+    for (_, alignment) in &mut foremost {
+        alignment.has_farther_copies =
+            largest_gaps[&(alignment.street, alignment.die)] > alignment.gap;
+    }
     let distance = |corner: Point| (corner - middle).x.abs() + (corner - middle).y.abs();
-    let nearest = foremost.min_by_key(|(corner, _)| distance(*corner));
-    nearest.map(|&(_, alignment)| alignment)
+    let nearest = foremost
+        .into_iter()
+        .min_by_key(|(corner, it)| (it.has_farther_copies, distance(*corner)));
+    nearest.map(|(_, alignment)| alignment)
 }
 
 /// The dicing marks of a plate, by the street of one channel that they lie in.

@@ -102,7 +102,9 @@ fn flags_of(keys: &[Description]) -> Vec<KeyFlag> {
         for &flag in &key.flags {
             let about = flag.about.unwrap_or(key.about);
             let help = match (flag.takes, key.default_text) {
-                (Takes::Item(_) | Takes::Entry(_), _) => format!("{about}. May be repeated"),
+                (Takes::Item(_) | Takes::Entry(_) | Takes::FieldOfEntry { .. }, _) => {
+                    format!("{about}. May be repeated")
+                }
                 (Takes::Value(_), Some(usual)) => format!("{about} [default: {usual}]"),
                 _ => about.into(),
             };
@@ -129,7 +131,7 @@ impl KeyFlag {
         match self.flag.takes {
             Takes::Value(what) => arg.value_name(what),
             Takes::Signed(what) => arg.value_name(what).allow_hyphen_values(true),
-            Takes::Item(what) | Takes::Entry(what) => {
+            Takes::Item(what) | Takes::Entry(what) | Takes::FieldOfEntry { what, .. } => {
                 arg.value_name(what).action(ArgAction::Append)
             }
             Takes::Nothing { .. } => arg.action(ArgAction::SetTrue),
@@ -141,7 +143,7 @@ impl KeyFlag {
         match self.flag.takes {
             Takes::Nothing { means } if matches.get_flag(self.flag.name) => vec![means.to_string()],
             Takes::Nothing { .. } => Vec::new(),
-            Takes::Value(_) | Takes::Signed(_) | Takes::Item(_) | Takes::Entry(_) => {
+            _ => {
                 let values = matches.get_many(self.flag.name);
                 values.into_iter().flatten().cloned().collect()
             }
@@ -153,13 +155,16 @@ impl KeyFlag {
         let origin = format!("--{}", self.flag.name);
         let mut key = self.path.clone();
         let mut value = given;
-        if let Takes::Entry(_) = self.flag.takes {
+        if let Takes::Entry(_) | Takes::FieldOfEntry { .. } = self.flag.takes {
             let Some((inner_key, inner_value)) = given.split_once('=') else {
                 return Err(Error::input(origin, format!("`{given}` is no KEY=VALUE")));
             };
             let dot = if key.is_empty() { "" } else { "." };
             key = format!("{key}{dot}{}", inner_key.trim());
             value = inner_value;
+        }
+        if let Takes::FieldOfEntry { field, .. } = self.flag.takes {
+            key = format!("{key}.{field}");
         }
         Ok(Setting {
             origin,

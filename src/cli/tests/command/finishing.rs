@@ -53,6 +53,7 @@ fn a_label_that_would_touch_the_design_is_an_error_with_the_place() {
         2,
         &["a.gds: the label of `a` would touch", place],
     );
+    desk.fails("inspect job.yaml --set labels.at=100x225um", 2, &[place]);
     desk.run("pack job.yaml --set labels.at=100x220um");
     desk.run("pack job.yaml --set labels.at=100x225um --labels 1/0");
 }
@@ -134,7 +135,7 @@ fn wrong_keys_are_refused_with_their_place_and_a_way_out() {
         ),
         (
             "--set dicing_marks.line=200um",
-            "narrower than the street of 200 µm",
+            "the street of 200 µm has no room for dicing marks",
         ),
         (
             "--set dicing_marks.at=corners",
@@ -146,6 +147,10 @@ fn wrong_keys_are_refused_with_their_place_and_a_way_out() {
         ),
         ("--mask a/b=1/0", "respell `a/b`"),
         ("--mask METAL=1/0", "two masks are called `METAL`"),
+        (
+            "--mask all=*/0",
+            "`*/0` would put dicegrid's outlines on the mask `all`",
+        ),
         ("--mask gate=poly", "`poly` is no layer"),
         ("--set masks.gate.tone=dark", "the mask `gate` takes 1 to"),
     ] {
@@ -230,6 +235,18 @@ fn an_export_adds_and_removes_the_files_of_masks_even_when_frozen() {
 }
 
 #[test]
+fn a_flag_changes_only_a_masks_layers_and_warnings_name_what_is_lost() {
+    let desk = desk();
+    let printed = desk.run("pack job.yaml --mask metal=99/0 --top-cell main --out out");
+    let warnings = [
+        "not printed: 3/0 (with the `labels`)",
+        "no cell called `main`",
+    ];
+    assert_mentions(&printed, &warnings);
+    assert_mentions(&desk.text("out/masks.csv"), &["'99/0", "'=dark"]);
+}
+
+#[test]
 fn keeping_a_layer_warns_if_that_changes_a_size() {
     let desk = desk();
     let warning = "`a` from 2,000 × 1,000 µm to 1,400 × 400 µm";
@@ -259,6 +276,10 @@ fn the_sheet_aligns_on_what_is_printed_even_after_a_recut() {
             "0.44 mm in front of</b> the nearest shape on layer 1/0",
         ),
         (
+            "--dicing-marks 4/0 --mask mesa=1/0",
+            "the nearest shape on layer 1/0",
+        ),
+        (
             "--dicing-marks 1/0",
             "the dicing marks’ line along A, on 1/0",
         ),
@@ -271,6 +292,28 @@ fn the_sheet_aligns_on_what_is_printed_even_after_a_recut() {
         let facts = [instruction, "R7", "280 µm", "blue", "50 µm above the chuck"];
         assert_mentions(&desk.text("saw/report.html"), &facts);
     }
+}
+
+#[test]
+fn the_sheet_says_which_copy_to_align_on_if_they_lie_differently() {
+    let desk = desk();
+    let dies = "[{gds: a.gds, count: 2}, {name: b, width: 1mm, height: 1.6mm, rotate: no}]";
+    desk.write("job.yaml", format!("plate: 9x1.7mm\ndies: {dies}"))
+        .run("pack job.yaml --out out");
+    let advice = "take the one nearest to A";
+    assert!(!desk.text("out/report.html").contains(advice));
+
+    let mut result = desk.json("out/result.json");
+    let mut placed = result["plates"][0]["dies"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut();
+    let die = placed.find(|die| die["name"] == "a").unwrap();
+    die["y_nm"] = 500_000.into();
+    die["layout"]["origin_nm"][1] = 500_000.into();
+    desk.write("out/result.json", result.to_string())
+        .run("export out");
+    assert_mentions(&desk.text("out/report.html"), &[advice]);
 }
 
 #[test]

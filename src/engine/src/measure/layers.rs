@@ -72,7 +72,7 @@ fn printed_layer(extents: &LayerExtents, rules: &MaskRules) -> Option<PrintedLay
         .chain(extents.unmeasured)
         .reduce(Rect::around)?;
     if !rules.layer_masks.is_empty() {
-        on_mask.retain(|&layer, _| rules.layer_masks.iter().any(|mask| mask.has(layer)));
+        on_mask.retain(|&layer, _| rules.is_printed(layer));
     } else if on_mask.values().any(|&extent| extent != whole) {
         on_mask.retain(|_, extent| *extent != whole);
     }

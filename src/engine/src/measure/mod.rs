@@ -11,11 +11,14 @@
 //!
 //! A fault does not end the work, so that one run reports the faults of all files.
 
+mod label_faults;
 mod labels;
 mod layers;
 mod outline;
 mod read;
 mod warnings;
+
+pub use label_faults::label_fault;
 
 use crate::sources::{Sources, SourcesByLabel};
 use dicegrid_layout::{FileFormat, JobFinding, Layouts, MergePlan, Rounding, Source, Unit};
@@ -58,7 +61,8 @@ impl Measurer<'_> {
     }
 
     /// Measures a job's layouts, and returns their faults without failing on them. It also does a
-    /// dry run of the copy into each mask, to find the faults that only copying shows.
+    /// dry run of the copy into each mask, to find the faults that only copying shows, and tries each
+    /// die's shortest label.
     pub fn inspect(&self, draft: &mut Draft) -> Result<Measurements> {
         let mut measurements = self.measure_draft(draft)?;
         let merge = MergePlan::of_all(draft, &measurements.layouts, &self.masks);
@@ -70,6 +74,9 @@ impl Measurer<'_> {
         };
         let errors: Vec<Error> = merge.files.par_iter().filter_map(dry_run).collect();
         self.monitor.check_running()?;
+        let watch = &|_| self.monitor.check_running();
+        let of_labels = label_faults::of_shortest_labels(draft, &measurements.layouts, watch)?;
+        measurements.faults.extend(of_labels);
         (measurements.faults).extend(errors.iter().flat_map(Error::faults).cloned());
         Ok(measurements)
     }

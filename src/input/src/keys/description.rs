@@ -90,6 +90,11 @@ pub enum Takes {
     Item(&'static str),
     /// `KEY=VALUE`, for a key of a map.
     Entry(&'static str),
+    /// `KEY=VALUE`, for one field of a map's entry. The entry keeps its other fields.
+    FieldOfEntry {
+        what: &'static str,
+        field: &'static str,
+    },
     /// No argument. The flag sets its key to `means`.
     Nothing { means: bool },
 }

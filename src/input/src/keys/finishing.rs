@@ -53,7 +53,7 @@ pub(super) fn file_keys() -> Vec<Key<Rules>> {
                 changes.into_iter().for_each(|change| change.apply(&mut rules.mask));
             },
         )
-        .flag("mask", Takes::Entry("NAME=LAYERS"), THE_FINISH)
+        .flag("mask", Takes::FieldOfEntry { what: "NAME=LAYERS", field: "layers" }, THE_FINISH)
         .flag_help("Write a file with only this mask's layers: metal=3/0, oxide=1/0,2/0"),
         Key::only_stored("masks", field!(Rules.mask.layer_masks)),
         Key::only_written(

@@ -6,12 +6,7 @@ use dicegrid_model::Draft;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-const PLAIN_JOB: &str = "
-    wafer: 200mm
-    labels: {layer: 1/0}
-    dicing_marks: {layer: 1/0}
-    dies: [{name: a, width: 1mm, height: 2mm}]
-";
+const PLAIN_JOB: &str = "wafer: 200mm\ndies: [{name: a, width: 1mm, height: 2mm}]";
 
 fn stored(draft: &Draft) -> Value {
     dicegrid_input::stored::serialize(draft, serde_json::value::Serializer).unwrap()
@@ -57,10 +52,11 @@ fn the_manual_lists_every_key_with_its_flags_and_no_other() {
 
 #[test]
 fn a_stated_default_is_the_true_one() {
-    let (plain, _) = read("job.yaml", PLAIN_JOB, &[]).unwrap();
+    let job = format!("{PLAIN_JOB}\nlabels: {{layer: 1/0}}\ndicing_marks: {{layer: 1/0}}");
+    let (plain, _) = read("job.yaml", &job, &[]).unwrap();
     for (path, key) in with_paths(&describe(), "") {
         if let Some(usual) = key.default_text {
-            let (stated, _) = read("job.yaml", PLAIN_JOB, &[(&path, usual)]).unwrap();
+            let (stated, _) = read("job.yaml", &job, &[(&path, usual)]).unwrap();
             assert_eq!(stated, plain, "{path}");
         }
     }

@@ -27,10 +27,10 @@ pub fn labels_by_die(workpiece: Workpiece) -> BTreeMap<usize, BTreeSet<Rect>> {
 impl Library {
     /// Returns a message if `cell`, as the die of this index, draws on a layer of its labels within a
     /// pixel of them. Replaced cells are looked up among the `others`.
-    pub fn label_fault(
+    pub fn label_fault<S>(
         &self,
         cell: &str,
-        job: &Job,
+        job: &Job<S>,
         die: usize,
         labels: &BTreeSet<Rect>,
         others: &Libraries,

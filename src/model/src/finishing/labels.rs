@@ -123,8 +123,16 @@ impl LabelPlace {
         Self::size_of(&self.lines(text, pixel), pixel).fits_in(self.room())
     }
 
+    /// Returns the box around a text's characters, from the lower left corner of the unturned die.
+    pub fn extent_of(self, text: &str, pixel: Nm) -> Rect {
+        let size = Self::size_of(&self.lines(text, pixel), pixel);
+        let corners = [Point::default(), Point::new(size.width, size.height)];
+        let [start, end] = corners.map(|corner| self.in_die(corner));
+        Rect::between(start, end)
+    }
+
     /// Returns the length of the longest line, and the height of all lines.
-    pub(crate) fn size_of(lines: &[Vec<char>], pixel: Nm) -> Size {
+    fn size_of(lines: &[Vec<char>], pixel: Nm) -> Size {
         let longest = lines.iter().map(Vec::len).max().unwrap_or(1) as i64;
         let width = (longest - 1) * font::ADVANCE + font::WIDTH;
         Size::new(width * pixel, height_of(lines.len(), pixel))

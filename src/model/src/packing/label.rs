@@ -63,10 +63,7 @@ impl<'a> Label<'a> {
 
     /// Returns the box around the characters, from the lower left corner of the unturned die.
     pub fn extent_in_die(&self) -> Rect {
-        let size = LabelPlace::size_of(&self.lines, self.pixel);
-        let corners = [Point::default(), Point::new(size.width, size.height)];
-        let [start, end] = corners.map(|corner| self.place.in_die(corner));
-        Rect::between(start, end)
+        self.place.extent_of(&self.text, self.pixel)
     }
 
     /// Returns the box around the characters on the plate.

@@ -3,7 +3,7 @@
 
 use super::Validator;
 use crate::{
-    DicingMarks, Draft, DummyFill, Error, ErrorKind, LabelFields, Labels, Layer, LayerMask,
+    DicingMarks, Draft, DummyFill, Error, ErrorKind, LabelFields, Labels, Layer, LayerMask, Layers,
     MaskRules, Nm, Point, Rect, Result, Rules, font, in_um, limits,
 };
 use std::collections::HashSet;
@@ -45,6 +45,9 @@ impl Validator {
             self.dummy_fill(&format!("mask.dummy_fill[{index}]"), fill, rules.grid());
         }
         self.layer_masks(&mask.layer_masks);
+        for layer_mask in mask.layer_masks.iter().take(limits::FINISHED_LAYERS) {
+            self.annotations_on_mask(layer_mask, &mask.layers);
+        }
     }
 
     /// Checks that a key has some layers, not too many, and none twice.
@@ -163,8 +166,9 @@ impl Validator {
             half_line > 0 && 2 * half_line < street,
             "mask.dicing_marks.line_nm",
             format_args!(
-                "a dicing mark's `line` must be narrower than the street of {} µm, and at least two \
-                 steps of the manufacturing grid wide; change it, or widen the street",
+                "the street of {} µm has no room for dicing marks, whose `line` must be narrower than \
+                 it, and at least two steps of the manufacturing grid wide; widen the street, or \
+                 set `dicing_marks.line`",
                 in_um(street)
             ),
         );
@@ -221,6 +225,21 @@ impl Validator {
             field,
             "the fill's `stagger` must be below its `pitch`",
         );
+    }
+
+    /// Checks that no `*` puts an annotation on a mask, where it would be printed over the designs.
+    fn annotations_on_mask(&mut self, mask: &LayerMask, annotations: &Layers) {
+        let name = &mask.name[..mask.name.floor_char_boundary(limits::ID_BYTES)];
+        for pattern in mask.layers.iter().filter(|it| it.has_any_number()) {
+            let taken = annotations.drawn().find(|it| pattern.matches(it.1));
+            if let Some((annotation, layer)) = taken {
+                let message = format!(
+                    "`{pattern}` would put dicegrid's {annotation} on the mask `{name}`, from layer \
+                     {layer}; list the mask's layers by their numbers"
+                );
+                return self.add(format_args!("mask.masks.{name}"), message);
+            }
+        }
     }
 
     fn layer_masks(&mut self, masks: &[LayerMask]) {
