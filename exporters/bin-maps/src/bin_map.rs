@@ -5,7 +5,7 @@
 //! one. In one grid across the wafer, a die has a map only if all its chips are equal and lie at
 //! multiples of one step.
 
-use dicegrid_model::{Axis, Chip, ChipShape, Placement, Point, Rect, Size, Workpiece, gcd};
+use dicegrid_model::{Axis, Chip, ChipShape, Fate, Placement, Point, Rect, Size, Workpiece, gcd};
 use std::collections::HashMap;
 
 /// What lies at one place of a map.
@@ -16,19 +16,21 @@ pub enum Bin {
     Spare,
     /// A die that lies whole on the wafer, but in the edge exclusion or an area to keep out of.
     Excluded,
+    /// A die that the wafer's dicing plan does not cut out.
+    GivenUp,
 }
 
 impl Bin {
-    pub const ALL: [Self; 3] = [Self::Good, Self::Spare, Self::Excluded];
+    pub const ALL: [Self; 4] = [Self::Good, Self::Spare, Self::Excluded, Self::GivenUp];
 
     pub fn is_good(self) -> bool {
-        self != Self::Excluded
+        matches!(self, Self::Good | Self::Spare)
     }
 }
 
 /// A format's codes for the bins, in the order of [`Bin::ALL`], and for a place without a die.
 pub struct Codes {
-    pub of_bins: [&'static str; 3],
+    pub of_bins: [&'static str; 4],
     pub of_no_die: &'static str,
 }
 
@@ -43,6 +45,7 @@ impl Codes {
             Bin::Good => ("Pass", "Good"),
             Bin::Spare => ("Pass", "Spare"),
             Bin::Excluded => ("Fail", "Edge exclusion or keep-out area"),
+            Bin::GivenUp => ("Fail", "Given up by the dicing plan"),
         };
         vec![
             ("BinCode", self.of(bin).into()),
@@ -86,10 +89,11 @@ pub struct BinMap<'a> {
 impl<'a> BinMap<'a> {
     /// Makes the map of these chips. Returns `None` if none of them is good.
     fn new(copy: Option<usize>, step: Size, chips: &[Chip<'a>]) -> Option<Self> {
-        let bin = |chip: &Chip| match (chip.is_good(), chip.placement.spare) {
-            (true, false) => Bin::Good,
-            (true, true) => Bin::Spare,
-            (false, _) => Bin::Excluded,
+        let bin = |chip: &Chip| match chip.fate {
+            Fate::Good if chip.placement.spare => Bin::Spare,
+            Fate::Good => Bin::Good,
+            Fate::GivenUp => Bin::GivenUp,
+            Fate::OutsideUsableArea | Fate::NotExposed => Bin::Excluded,
         };
         let places = Vec::from_iter(chips.iter().map(|chip| (chip.outline.centre(), bin(chip))));
         let centres = places.iter().map(|&(at, _)| Rect::between(at, at));
@@ -153,7 +157,7 @@ impl<'a> BinMap<'a> {
     }
 }
 
-/// The bin maps that all wafers of one plate have.
+/// The bin maps that all wafers of one plate and one dicing plan have.
 pub struct WaferMaps<'a> {
     pub(crate) workpiece: Workpiece<'a>,
     pub(crate) maps: Vec<BinMap<'a>>,
@@ -163,9 +167,9 @@ pub struct WaferMaps<'a> {
 }
 
 impl<'a> WaferMaps<'a> {
-    /// Finds the maps of a wafer. Returns `None` if the workpiece is a plate by itself.
+    /// Finds the maps of a wafer. Returns `None` unless the workpiece is a wafer that is sawn.
     pub fn of(workpiece: Workpiece<'a>) -> Option<Self> {
-        let shot_map = workpiece.shot_map?;
+        let shot_map = workpiece.shot_map.filter(|_| workpiece.is_sawn())?;
         let pitch = shot_map.lattice.pitch;
         let silicon = shot_map.wafer.without_exclusions();
         let mut chips: HashMap<&Placement, Vec<Chip>> = HashMap::new();
@@ -175,7 +179,7 @@ impl<'a> WaferMaps<'a> {
             }
         }
         let chips_of = |copy: &Placement| chips.get(copy).cloned().unwrap_or_default();
-        let cells: HashMap<&Placement, Rect> = workpiece.plate.dies_in_cells().collect();
+        let cells = cells_of(workpiece);
 
         let is_stepped = workpiece.job.rules.stepping;
         let mut maps = Vec::new();
@@ -198,6 +202,24 @@ impl<'a> WaferMaps<'a> {
             dies_without_step,
         })
     }
+}
+
+/// Returns the piece that is cut around each copy on the plate. A dicing plan may cut other pieces in
+/// other shots, and then the first that it wins stands for all.
+fn cells_of(workpiece: Workpiece<'_>) -> HashMap<&Placement, Rect> {
+    let Workpiece { job, plate, .. } = workpiece;
+    if !job.rules.has_plans() {
+        return plate.dies_in_cells().collect();
+    }
+    let mut cells = HashMap::new();
+    for chip in workpiece.good_chips() {
+        let on_plate = chip.piece.moved(Point::default() - chip.shot_corner);
+        cells.entry(chip.placement).or_insert(on_plate);
+    }
+    for copy in &plate.dies {
+        (cells.entry(copy)).or_insert_with(|| job.rules.least_piece_around(copy.outline));
+    }
+    cells
 }
 
 /// Finds the step of one map for all copies of a die, if there is one. `pitch` is that of the shots

@@ -13,7 +13,7 @@ use std::io::{self, Write};
 const NAMESPACE: &str = "urn:semi-org:xsd.E142-1.V1005.SubstrateMap";
 const TOP_LAYOUT: &str = "Wafer";
 const CODES: Codes = Codes {
-    of_bins: ["01", "02", "EE"],
+    of_bins: ["01", "02", "EE", "EF"],
     of_no_die: "FF",
 };
 

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 /// Each code is one character. Readers tell longer codes by the spaces between them, and so would
 /// misread a map of one column.
 const CODES: Codes = Codes {
-    of_bins: ["1", "2", "E"],
+    of_bins: ["1", "2", "E", "F"],
     of_no_die: ".",
 };
 

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 
 /// SINF takes the codes 00 to 0A as good, and 0B to F0 as bad.
 const CODES: Codes = Codes {
-    of_bins: ["01", "02", "EE"],
+    of_bins: ["01", "02", "EE", "EF"],
     of_no_die: "__",
 };
 

@@ -45,12 +45,12 @@ pub(crate) fn channel(direction: Direction, workpiece: Workpiece) -> Channel {
     }
 }
 
-/// Makes the slots of an exact table. The steps repeat with each shot, so the table holds those of
-/// one shot. If all steps are equal, it has one slot for all of them.
-fn exact_slots(steps: &[Nm], steps_per_shot: usize) -> Vec<Slot> {
+/// Makes the slots of an exact table. The steps repeat, for a grid with each shot, so the table holds
+/// those of one period. If all steps are equal, it has one slot for all of them.
+fn exact_slots(steps: &[Nm], steps_per_period: usize) -> Vec<Slot> {
     let period = match steps.iter().all(|&step| step == steps[0]) {
         true => steps.len(),
-        false => steps_per_shot.min(steps.len()),
+        false => steps_per_period.min(steps.len()),
     };
     let slot = |run: &[Nm]| Slot {
         index: run[0],

@@ -26,6 +26,8 @@ pub struct Program {
     format: u32,
     /// The run's name.
     run: Option<String>,
+    /// Which wafers the program is for, if the run has dicing plans.
+    plan: Option<Plan>,
     workpiece: Shape,
     thickness_mm: Option<f64>,
     /// The width of the narrower street.
@@ -36,6 +38,16 @@ pub struct Program {
     estimated_time_s: f64,
     channels: Vec<Channel>,
     chips: Vec<Chips>,
+}
+
+#[derive(Debug, PartialEq, Deserialize)]
+struct Plan {
+    /// The plan's number among those of its plate, from 1.
+    number: usize,
+    /// The number of wafers that are sawn this way.
+    wafers: u64,
+    /// The position of the first of them among all wafers of the run, from 1.
+    first_wafer: u64,
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -188,6 +200,11 @@ impl Program {
         Self {
             format: 1,
             run: job.rules.run.clone(),
+            plan: workpiece.plan_number().map(|number| Plan {
+                number,
+                wafers: workpiece.wafers(),
+                first_wafer: workpiece.wafer_indices().start + 1,
+            }),
             workpiece: Shape::of(workpiece),
             thickness_mm: workpiece
                 .shot_map

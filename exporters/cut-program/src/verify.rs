@@ -2,7 +2,8 @@
 //! chips.
 
 use crate::{CHANNELS, Channel, Program};
-use dicegrid_model::{Axis, Chip, Nm, Point, Workpiece, in_mm};
+use dicegrid_model::{Axis, Chip, DicingPlan, Nm, Point, Workpiece, in_mm};
+use std::collections::{BTreeMap, BTreeSet};
 
 fn nm(millimetres: f64) -> Nm {
     (millimetres.clamp(-1e9, 1e9) * 1e6).round() as Nm
@@ -20,6 +21,7 @@ pub fn verify(program: &Program, workpiece: Workpiece) -> Vec<String> {
         let name = direction.name;
         faults.extend(found.iter().map(|fault| format!("{name}: {fault}")));
     }
+    faults.extend(lost_chips(program, workpiece));
     if faults.is_empty() && *program != Program::new(workpiece) {
         faults.push(
             "the workpiece, the saw, the cuts' lengths or the chips are not those of result.json"
@@ -27,6 +29,25 @@ pub fn verify(program: &Program, workpiece: Workpiece) -> Vec<String> {
         );
     }
     faults
+}
+
+/// Saws a dicing plan's wafer with the program's own cuts, and names a die of which they win too few.
+/// Rounded cuts are left to [`channel_faults`], since they miss the streets' middles on purpose.
+fn lost_chips(program: &Program, workpiece: Workpiece) -> Option<String> {
+    let Workpiece { job, plate, .. } = workpiece;
+    workpiece.plan_number()?;
+    let mut cuts: [Vec<Nm>; 2] = Default::default();
+    for (channel, direction) in program.channels.iter().zip(CHANNELS) {
+        channel.max_error_mm.is_none().then_some(())?;
+        let positions = BTreeSet::from_iter(channel.cuts.iter().map(|cut| nm(cut.position_mm)));
+        cuts[direction.axis as usize].extend(positions);
+    }
+    let sawn = DicingPlan::with_cuts(job, plate, workpiece.shot_map?, cuts, 1);
+    let won = BTreeMap::from_iter(sawn.good);
+    workpiece.good().iter().find_map(|&(die, stated)| {
+        let (name, won) = (&job.dies[die].name, won.get(&die).copied().unwrap_or(0));
+        (won < stated).then(|| format!("its cuts win {won} chips of `{name}`, and not {stated}"))
+    })
 }
 
 /// Lists the faults of one channel. It must cut only where the workpiece has a cut, and on both

@@ -13,6 +13,12 @@ impl Program {
         if let Some(run) = &self.run {
             writeln!(out, "run: {}", quoted(run))?;
         }
+        if let Some(plan) = &self.plan {
+            writeln!(out, "plan:")?;
+            writeln!(out, "  number: {}", plan.number)?;
+            writeln!(out, "  wafers: {}", plan.wafers)?;
+            writeln!(out, "  first_wafer: {}", plan.first_wafer)?;
+        }
         write_shape(&self.workpiece, out)?;
         if let Some(thickness) = self.thickness_mm {
             writeln!(out, "thickness_mm: {}", decimal(thickness))?;

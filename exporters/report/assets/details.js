@@ -13,11 +13,12 @@ function element(tag, ...children) {
   return made;
 }
 
-/** What the saw leaves: the cell less the kerf, as the die would lie unturned. */
-function chipSize({ cell, turned }, kerf) {
-  const width = cell[2] - cell[0] - kerf;
-  const height = cell[3] - cell[1] - kerf;
-  return turned ? sizeInMm(height, width) : sizeInMm(width, height);
+/** What the saw leaves: the piece less the kerf, as the die would lie unturned. */
+function chipSize(map, chip) {
+  const piece = map.pieceOf(chip);
+  const width = piece[2] - piece[0] - map.kerf;
+  const height = piece[3] - piece[1] - map.kerf;
+  return chip.die.turned ? sizeInMm(height, width) : sizeInMm(width, height);
 }
 
 function centreOf({ shot, die: { box } }) {
@@ -33,7 +34,7 @@ function aboutChip(map, chip) {
   const { shot, die } = chip;
   const inShot = map.wafer?.stepping ? ` in shot ${shot.number}` : "";
   const place = `the die’s centre at (${centreOf(chip).join(", ")}) mm${inShot}`;
-  return [element("bdi", die.name), `: chip ${chipSize(die, map.kerf)}, ${place}`];
+  return [element("bdi", die.name), `: chip ${chipSize(map, chip)}, ${place}`];
 }
 
 /**
@@ -45,32 +46,37 @@ function aboutDie(kind, plate, wafer) {
   const [name, width, height] = plate.plate.kinds[kind];
   const copies = [...plate.chips(kind)];
   const chips = wafer ? [...wafer.chips(kind)] : copies;
-  const sizeOf = new Map(copies.map(({ die }) => [die.index, chipSize(die, plate.kerf)]));
+  // On a grid, all chips of one copy are equal, and there may be very many of them.
+  const ofCopies = new Map(copies.map((copy) => [copy.die.index, chipSize(plate, copy)]));
+  const sizeOf = (chip) => (wafer?.plan ? chipSize(wafer, chip) : ofCopies.get(chip.die.index));
   const counts = new Map();
-  for (const { die } of chips) counts.set(sizeOf.get(die.index), (counts.get(sizeOf.get(die.index)) ?? 0) + 1);
+  for (const size of chips.map(sizeOf)) counts.set(size, (counts.get(size) ?? 0) + 1);
 
   const facts = element("dl", element("dt", "Die"), element("dd", sizeInMm(width, height)));
   facts.className = "facts";
   const sizes = [...counts].map(([size, count]) => `${size} (${count.toLocaleString("en")})`);
-  facts.append(element("dt", "Chip"), element("dd", sizes.join(", ")));
+  facts.append(element("dt", "Chip"), element("dd", sizes.join(", ") || "none from this plan"));
   const places = element("div", placesOnPlate(copies));
   places.className = "places";
-  if (wafer) places.append(placesOnWafer(chips, wafer.wafer.stepping));
+  if (wafer) places.append(placesOnWafer(chips, wafer));
   return [element("h3", `${copies[0].die.number}: `, element("bdi", name)), facts, places];
 }
 
 function placesOnPlate(copies) {
   const caption = `${counted(copies.length, "copy", "copies")} on the plate`;
-  return placeTable(caption, ["Column", "Row", "Die’s centre x, mm", "y, mm", ""], copies, (copy) => {
+  const skipped = copies[0].die.column === undefined ? 2 : 0;
+  const titles = ["Column", "Row", "Die’s centre x, mm", "y, mm", ""].slice(skipped);
+  return placeTable(caption, titles, copies, (copy) => {
     const { column, row, turned, spare } = copy.die;
     const notes = [turned && "turned", spare && "spare"].filter(Boolean);
-    return [column + 1, row + 1, ...centreOf(copy), notes.join(", ")];
+    return [column + 1, row + 1, ...centreOf(copy), notes.join(", ")].slice(skipped);
   });
 }
 
-function placesOnWafer(chips, hasShots) {
-  const caption = `${counted(chips.length, "good chip", "good chips")} on each wafer`;
-  const skipped = hasShots ? 0 : 1;
+function placesOnWafer(chips, { wafer, plan }) {
+  const which = plan ? " of this plan" : "";
+  const caption = `${counted(chips.length, "good chip", "good chips")} on each wafer${which}`;
+  const skipped = wafer.stepping ? 0 : 1;
   const titles = ["Shot", "Die’s centre x, mm", "y, mm"].slice(skipped);
   return placeTable(caption, titles, chips, (chip) => [chip.shot.number, ...centreOf(chip)].slice(skipped));
 }

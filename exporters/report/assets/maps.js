@@ -15,15 +15,23 @@ function lineAt(borders, position) {
   return low;
 }
 
+/** The rectangle between the cuts around a point. */
+function pieceAround(xs, ys, x, y) {
+  const column = lineAt(xs, x);
+  const row = lineAt(ys, y);
+  return [xs[column], ys[row], xs[column + 1], ys[row + 1]];
+}
+
 /** One plate of the scene, which src/scene.rs describes. It counts as one shot at the origin. */
 class PlateMap {
   /** The number of the die whose chips are lit. */
   chosen = null;
 
   /** @param {object[]} [dies] Those of another map of this plate, which then need not be made again. */
-  constructor(plate, kerf, dies) {
+  constructor(plate, { kerf, streets }, dies) {
     this.plate = plate;
     this.kerf = kerf;
+    this.streets = streets;
     this.extent = plate.outline;
     this.cuts = plate.borders;
     this.shots = [{ number: 1, x: 0, y: 0, good: "" }];
@@ -37,12 +45,18 @@ class PlateMap {
 
   placed([kind, x, y, turned, spare], index) {
     const [name, width, height, fill, ink, number = kind + 1] = this.plate.kinds[kind];
-    const [xs, ys] = this.plate.borders;
-    const column = lineAt(xs, x);
-    const row = lineAt(ys, y);
     const box = turned ? [x, y, x + height, y + width] : [x, y, x + width, y + height];
-    const cell = [xs[column], ys[row], xs[column + 1], ys[row + 1]];
-    return { index, kind, number, name, fill, ink, turned, spare, box, cell, column, row };
+    const die = { index, kind, number, name, fill, ink, turned, spare, box };
+    const [xs, ys] = this.plate.borders;
+    if (xs.length) return { ...die, cell: pieceAround(xs, ys, x, y), column: lineAt(xs, x), row: lineAt(ys, y) };
+    // Without a grid, a die's cell is the die with its half streets.
+    const [across, up] = this.streets.map((street) => street / 2);
+    return { ...die, cell: [box[0] - across, box[1] - up, box[2] + across, box[3] + up] };
+  }
+
+  /** The rectangle between the middles of the cuts around a chip. Only its size counts. */
+  pieceOf({ die }) {
+    return die.cell;
   }
 
   isGood(shot, die) {
@@ -66,11 +80,10 @@ class PlateMap {
 
   /** @param {Viewport} view */
   paint(view) {
-    const [xs, ys] = this.plate.borders;
     view.pen.fillStyle = COLOURS.frame;
     view.pen.fillRect(...view.rect(this.extent));
     view.pen.fillStyle = COLOURS.waste;
-    view.pen.fillRect(...view.rect([0, 0, xs.at(-1), ys.at(-1)]));
+    view.pen.fillRect(...view.rect([0, 0, ...this.plate.size]));
     this.paintDies(view, this.shots);
     this.paintCuts(view);
   }
@@ -105,7 +118,7 @@ class PlateMap {
     for (const shot of shots) {
       for (const die of dies) {
         if (this.isGood(shot, die) !== isGood || !view.shows(die.box, shot.x, shot.y)) continue;
-        paint(view.rect(die.box, shot.x, shot.y), die);
+        paint(view.rect(die.box, shot.x, shot.y), die, shot);
       }
     }
   }
@@ -148,8 +161,8 @@ class PlateMap {
 
 class WaferMap extends PlateMap {
   /** @param {PlateMap} plateMap */
-  constructor({ plate, kerf, dies }) {
-    super(plate, kerf, dies);
+  constructor({ plate, kerf, streets, dies }) {
+    super(plate, { kerf, streets }, dies);
     this.wafer = plate.wafer;
     const { radius, piece, pitch, cuts } = this.wafer;
     this.extent = piece?.bounds ?? [-radius, -radius, radius, radius];
@@ -214,5 +227,34 @@ class WaferMap extends PlateMap {
     if (hasNotch) path.lineTo(view.x(0), view.y(bottom + notch));
     path.closePath();
     return path;
+  }
+}
+
+/** A wafer as one dicing plan saws it. Its good chips are those that the plan wins. */
+class PlanMap extends WaferMap {
+  /** @param {PlateMap} plateMap */
+  constructor(plateMap, index) {
+    super(plateMap);
+    this.plan = this.wafer.plans[index];
+    this.cuts = this.plan.cuts;
+    // What was good before dicing is still needed, to tell the dies that are given up from the lost ones.
+    this.shots = this.shots.map((shot, index) => ({ ...shot, usable: shot.good, good: this.plan.won[index] }));
+  }
+
+  pieceOf({ shot, die }) {
+    return pieceAround(...this.cuts, shot.x + die.box[0], shot.y + die.box[1]);
+  }
+
+  paintDies(view, shots) {
+    super.paintDies(view, shots);
+    const pen = view.pen;
+    pen.fillStyle = "#fff";
+    pen.strokeStyle = COLOURS.keepOut;
+    pen.lineWidth = 0.4;
+    this.eachShown(view, this.dies, shots, false, (rect, die, shot) => {
+      if (shot.usable[die.index] === "0") return;
+      pen.fillRect(...rect);
+      pen.strokeRect(...rect);
+    });
   }
 }

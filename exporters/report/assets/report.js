@@ -11,6 +11,7 @@ class Explorer {
     this.rows.forEach((row, kind) => (row.onclick = () => this.chooseInTable(kind)));
     byId("maps").hidden = false;
     byId("plates").onchange = (event) => this.showPlate(event.target.selectedIndex);
+    byId("plans").onchange = (event) => this.showPlan(event.target.selectedIndex);
     this.views = [...document.querySelectorAll("figure")].map((figure) => this.viewIn(figure));
     this.kind = null;
     this.showPlate(0);
@@ -29,9 +30,11 @@ class Explorer {
 
   showPlate(index) {
     this.plate = this.scene.plates[index];
-    const [plateView, waferView] = this.views;
-    plateView.show(new PlateMap(this.plate, this.scene.kerf));
-    waferView?.show(new WaferMap(plateView.drawing));
+    this.views[0].show(new PlateMap(this.plate, this.scene));
+    const plans = this.plate.wafer?.plans ?? [];
+    const option = ({ wafers }, index) => new Option(`Plan ${index + 1}, for ${counted(wafers, "wafer", "wafers")}`);
+    byId("plans").replaceChildren(...plans.map(option));
+    byId("plans").hidden = plans.length === 0;
     byId("plates").selectedIndex = index;
     for (const number of document.querySelectorAll("figcaption .number")) number.textContent = index + 1;
     byId("pointed").textContent = Explorer.HINT;
@@ -39,6 +42,14 @@ class Explorer {
       const [, , , background = "", color = ""] = this.plate.kinds[kind] ?? [];
       Object.assign(row.querySelector(".swatch").style, { background, color });
     });
+    this.showPlan(0);
+  }
+
+  /** Shows the wafer, as the dicing plan of this index saws it if there are any. */
+  showPlan(index) {
+    const [plateView, waferView] = this.views;
+    const hasPlans = this.plate.wafer?.plans.length > 0;
+    waferView?.show(hasPlans ? new PlanMap(plateView.drawing, index) : new WaferMap(plateView.drawing));
     this.choose(this.kind);
   }
 

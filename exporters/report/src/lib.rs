@@ -24,7 +24,7 @@ use maud::{Markup, PreEscaped, html};
 use page::page;
 use scene::Scene;
 
-/// The most plates that get their maps and their saw sheet in the report.
+/// The most plates that get their maps in the report, and the most saw sheets.
 const PLATES_SHOWN: usize = 100;
 
 const STYLE: &str = concat!(
@@ -72,8 +72,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
 
 /// Lists the workpieces that get a saw sheet.
 fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiece<'a>> {
-    let workpieces = Workpiece::all(job, packing);
-    workpieces.filter(|it| it.is_sawn()).take(PLATES_SHOWN)
+    Workpiece::all_sawn(job, packing).take(PLATES_SHOWN)
 }
 
 fn title(job: &Job, packing: &Packing) -> String {
@@ -103,7 +102,7 @@ fn summary(job: &Job, packing: &Packing) -> Markup {
                     div.proven[goal.is_proven()] { (entry(topic)) }
                 }
             }
-            @if !packing.is_optimal() && !job.rules.is_recut {
+            @if !packing.is_optimal() && (!job.rules.is_recut || job.rules.has_plans()) {
                 p.note { "No packing is better than the bound. One between the two may exist." }
             }
             dl.facts { @for topic in facts { (entry(topic)) } }
@@ -141,9 +140,13 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
                 select #plates aria-label="Plate" hidden[drawn < 2] {
                     @for number in 1..=drawn { option { "Plate " (number) } }
                 }
+                select #plans aria-label="Dicing plan" hidden {}
                 div.figures {
                     (map("plate", "Plate"))
                     @if has_wafer { (map("wafer", "Wafer")) }
+                }
+                @if packing.plates.iter().flat_map(|it| &it.plans).any(|plan| plan.won.is_some()) {
+                    p.note { "The chips that the plan wins are coloured. The dies that it gives up are white." }
                 }
                 p #pointed .note {}
                 div #chosen aria-live="polite" {}
@@ -159,9 +162,10 @@ fn sheets(job: &Job, packing: &Packing) -> Markup {
                 h2 { "For the saw" }
                 button #print hidden { "Print the sheets alone" }
             }
-            @if packing.plates.len() > PLATES_SHOWN {
+            @if Workpiece::all_sawn(job, packing).nth(PLATES_SHOWN).is_some() {
                 p.note {
-                    "Only the first " (PLATES_SHOWN) " plates have a sheet. "
+                    @let what = if job.rules.has_plans() { " plans" } else { " plates" };
+                    "Only the first " (PLATES_SHOWN) (what) " have a sheet. "
                     "The YAML files have the cuts of all."
                 }
             }

@@ -4,7 +4,7 @@
 //! plate and its rows of shots, so that the data hardly grows with the number of chips.
 
 use crate::PLATES_SHOWN;
-use dicegrid_model::{Axis, Job, Nm, Packing, Shot, ShotMap, Workpiece};
+use dicegrid_model::{Axis, Chip, Job, Nm, Packing, Shot, ShotMap, Workpiece};
 use dicegrid_svg::Palette;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -13,17 +13,24 @@ use std::collections::BTreeMap;
 /// more.
 const DIES_DRAWN: usize = 200_000;
 
+/// The most dies that are drawn over all dicing plans. Each takes one byte.
+const DIES_IN_PLANS: usize = 4_000_000;
+
 /// The data of all maps.
 #[derive(Serialize)]
 pub struct Scene<'a> {
     kerf: Nm,
+    /// The widths of the streets between columns and between rows.
+    streets: [Nm; 2],
     plates: Vec<PlateScene<'a>>,
 }
 
 #[derive(Serialize)]
 struct PlateScene<'a> {
     outline: [Nm; 4],
-    /// The positions of the grid's borders on x and on y.
+    /// The width and the height within the margins.
+    size: [Nm; 2],
+    /// The positions of the grid's borders on x and on y. There are none without a grid.
     borders: [Vec<Nm>; 2],
     /// The kinds of die on the plate, by their indices in the job.
     kinds: BTreeMap<usize, Kind<'a>>,
@@ -71,6 +78,15 @@ struct WaferScene {
     cuts: [Vec<Nm>; 2],
     keep_out: Vec<[Nm; 4]>,
     marks: Vec<[Nm; 4]>,
+    plans: Vec<PlanScene>,
+}
+
+/// A dicing plan. For each shot, `won` has a 1 for each die that is won and a 0 for each other.
+#[derive(Serialize)]
+struct PlanScene {
+    wafers: u64,
+    cuts: [Vec<Nm>; 2],
+    won: Vec<String>,
 }
 
 /// A run of adjacent shots in a row: the first one's x and y, and their number. For a partial shot,
@@ -88,6 +104,7 @@ impl<'a> Scene<'a> {
         let plates = Workpiece::plates(job, packing).take(PLATES_SHOWN);
         Self {
             kerf: job.rules.kerf(),
+            streets: Axis::BOTH.map(|axis| job.rules.street.on(axis)),
             plates: plates.take_while(has_room).map(PlateScene::new).collect(),
         }
     }
@@ -137,6 +154,7 @@ impl<'a> PlateScene<'a> {
         });
         Self {
             outline: plate.outline().sides(),
+            size: [plate.size.width, plate.size.height],
             borders: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
             kinds: kinds.collect(),
             dies: dies.collect(),
@@ -154,6 +172,8 @@ impl WaferScene {
             let corners = wafer.polygon_of_piece(inset).into_iter().flatten();
             corners.map(|corner| [corner.x, corner.y]).collect()
         };
+        let dies = map.shots.len() * workpiece.plate.dies.len() * workpiece.packing.plates.len();
+        let most_plans = DIES_IN_PLANS / dies.max(1);
         Some(Self {
             piece: wafer.piece.map(|_| PieceScene {
                 bounds: wafer.bounds().sides(),
@@ -170,7 +190,25 @@ impl WaferScene {
             cuts: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
             keep_out: wafer.keep_out.iter().map(|zone| zone.sides()).collect(),
             marks: rules.marks.iter().map(|it| it.outline().sides()).collect(),
+            plans: workpiece
+                .plans()
+                .take(most_plans)
+                .map(PlanScene::new)
+                .collect(),
         })
+    }
+}
+
+impl PlanScene {
+    fn new(workpiece: Workpiece) -> Self {
+        let mark = |chip: Chip| if chip.is_good() { '1' } else { '0' };
+        let marks = Vec::from_iter(workpiece.exposed_chips().map(mark));
+        let shots = marks.chunks(workpiece.plate.dies.len());
+        Self {
+            wafers: workpiece.wafers(),
+            cuts: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
+            won: shots.map(String::from_iter).collect(),
+        }
     }
 }
 

@@ -2,9 +2,12 @@
 
 use crate::ROWS_SHOWN;
 use dicegrid_model::{
-    ChipShape, Job, Packing, Size, Workpiece, counted, grouped, listed, oversized_chips,
+    ChipShape, Job, Packing, Point, Size, Workpiece, counted, grouped, listed, oversized_chips,
 };
-use std::{cmp::Reverse, collections::BTreeSet};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, BTreeSet},
+};
 
 const OVERSIZED_SHOWN: usize = 5;
 
@@ -46,8 +49,7 @@ pub fn deliveries(job: &Job, packing: &Packing) -> Vec<String> {
 /// Names the dies whose copies give different chips, with the number of their sizes.
 pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
     let mut dies = Vec::new();
-    let copies = packing.copies(job);
-    for (die, shapes) in ChipShape::by_die(&packing.plates, |die| copies[die] > 1) {
+    for (die, shapes) in shapes_by_die(job, packing) {
         let sizes = BTreeSet::from_iter(shapes.iter().map(|shape| shape.cell)).len();
         let name = &job.dies[die].name;
         match (sizes, shapes.len()) {
@@ -67,9 +69,24 @@ pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
     lines
 }
 
+/// Collects the shapes of each die's chips. A die with only one may be left out.
+fn shapes_by_die(job: &Job, packing: &Packing) -> BTreeMap<usize, BTreeSet<ChipShape>> {
+    if !job.rules.has_plans() {
+        let copies = packing.copies(job);
+        return ChipShape::by_die(&packing.plates, |die| copies[die] > 1);
+    }
+    let mut shapes: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    for chip in Workpiece::with_all_chips(job, packing).flat_map(Workpiece::good_chips) {
+        let cell = chip.piece.moved(Point::default() - chip.shot_corner);
+        let of_die = shapes.entry(chip.placement.die).or_default();
+        of_die.insert(ChipShape::of(chip.placement, cell));
+    }
+    shapes
+}
+
 /// Describes the chips that are much larger than their dies, the worst first.
 pub fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
-    let mut chips = Vec::from_iter(oversized_chips(Workpiece::plates(job, packing)));
+    let mut chips = Vec::from_iter(oversized_chips(Workpiece::with_all_chips(job, packing)));
     chips.sort_by_key(|&(die, chip)| {
         let excess = chip - job.dies[die].size;
         Reverse(excess.width.max(excess.height))

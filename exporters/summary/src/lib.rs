@@ -4,6 +4,7 @@ mod changes;
 mod chips;
 mod finishing;
 mod goal;
+mod plans;
 mod plate;
 mod quote;
 mod recut;
@@ -49,7 +50,7 @@ impl Topic {
 impl Summary {
     pub fn new(job: &Job, packing: &Packing) -> Self {
         let goals = packing.goals.iter();
-        let goals = goals.map(|goal| match job.rules.is_recut {
+        let goals = goals.map(|goal| match job.rules.is_recut && !job.rules.has_plans() {
             true => Topic::new(
                 &goal.name,
                 [format!("{}, as the mask was made", value_of(goal))],
@@ -67,6 +68,7 @@ impl Summary {
                 Topic::new("oversize", chips::oversized(job, packing)),
             ],
             tables: vec![
+                Topic::new("dicing", plans::table(job, packing)),
                 Topic::new("sizes", chips::of_several_sizes(job, packing)),
                 Topic::new("chips", chips::deliveries(job, packing)),
                 Topic::new("costs", quote::costs(job, packing)),
@@ -153,10 +155,15 @@ fn about_fixed(job: &Job, packing: &Packing) -> Option<String> {
             .map(staying)
             .sum::<usize>(),
     );
-    let key = if job.rules.keep.is_empty() {
-        "map"
-    } else {
-        "keep"
+    let key = match (job.rules.keep.is_empty(), job.has_places()) {
+        (true, true) if job.is_placed() => {
+            return Some(format!(
+                "{dies} of the dies, by `at`; goals and bounds are for this plate"
+            ));
+        }
+        (true, true) => "at",
+        (true, false) => "map",
+        (false, _) => "keep",
     };
     Some(format!(
         "{dies} of the dies, by `{key}`; goals and bounds are among the packings that keep \

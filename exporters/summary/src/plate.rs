@@ -6,6 +6,11 @@ pub fn about_plate(plate: &Plate) -> String {
     let columns = plate.lines(Axis::X).len();
     let rows = plate.lines(Axis::Y).len();
     let used = 100.0 * plate.usage();
+    if plate.grid.is_none() {
+        let frame = plate.margins.if_any().map_or("", |_| " with its frame");
+        let size = plate.outline().size();
+        return format!("{size}{frame}, without a grid, {used:.1}% of its area used");
+    }
     let size = match plate.margins.if_any() {
         Some(_) => format!(
             "{} with its frame, a grid of {}",
@@ -22,6 +27,13 @@ pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -
         true => counted(map.shots.len(), "shot"),
         false => "one grid".into(),
     };
+    if job.rules.has_plans() {
+        let dies = counted(map.good_chips(), "good die");
+        return format!(
+            "{dies} in {exposure} on {}, before dicing",
+            map.wafer.size_in_words()
+        );
+    }
     let mut text = format!(
         "{} in {exposure} on {}",
         counted(map.good_chips(), "good chip"),

@@ -47,7 +47,7 @@ pub fn describe_method(job: &Job, quote: &Quote) -> [String; 2] {
         _ => format!("{masks} and {wafers}"),
     };
     let chooses_all_copies = job.dies.iter().all(|die| job.chooses_copies_of(die));
-    let chips = if chooses_all_copies || job.is_reorder() {
+    let chips = if chooses_all_copies || job.is_reorder() || job.rules.has_plans() {
         "the chips needed"
     } else if job.rules.seeks_fewest_wafers() {
         "the chips needed, and all chips of a die without an order"
@@ -90,7 +90,11 @@ pub fn room(job: &Job, packing: &Packing) -> Vec<String> {
         ))
     };
     let mut lines = Vec::from_iter(packing.room.iter().filter_map(describe));
-    if lines.is_empty() && job.rules.prices.is_some() && !job.rules.is_recut {
+    if lines.is_empty()
+        && job.rules.prices.is_some()
+        && !job.rules.is_recut
+        && !job.rules.has_plans()
+    {
         lines.push("none was found within the plate, without a further wafer".into());
     }
     lines

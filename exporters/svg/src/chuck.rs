@@ -109,7 +109,7 @@ fn body(view: View, workpiece: Workpiece) -> Box<dyn Node> {
 /// Draws the good dies, whose pattern shows the operator which way the workpiece lies.
 fn good_dies(view: View, workpiece: Workpiece) -> Path {
     let plate = workpiece.plate;
-    let count = (workpiece.shot_map).map_or(plate.dies.len() as u64, |map| map.good_chips());
+    let count = (workpiece.shot_map).map_or(plate.dies.len() as u64, |_| workpiece.good_count());
     let is_drawn = count * workpiece.packing.plates.len() as u64 <= MOST_DIES;
     let chips = is_drawn.then(|| workpiece.good_chips());
     let outlines = chips.into_iter().flatten().map(|chip| chip.outline);

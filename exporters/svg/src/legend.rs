@@ -2,7 +2,7 @@
 //! other symbols.
 
 use crate::page::{TOP, label, line, tag, text, text_width};
-use crate::palette::{FAINT, Palette};
+use crate::palette::{FAINT, GIVEN_UP, Palette};
 use dicegrid_model::counted;
 use svg::Node;
 use svg::node::Text as Content;
@@ -38,6 +38,8 @@ pub struct Entry<'a> {
 #[derive(Clone, Copy)]
 pub enum Key {
     Area(&'static str),
+    /// The empty frame of a die that is given up.
+    Frame,
     Line(&'static str),
     Dashes(&'static str),
     DieNumber,
@@ -111,6 +113,7 @@ impl Key {
         };
         match self {
             Self::Area(colour) => swatch(corner, colour).into(),
+            Self::Frame => swatch(corner, GIVEN_UP).set("stroke", FAINT).into(),
             Self::Line(colour) => stroke(colour).into(),
             Self::Dashes(colour) => stroke(colour).set("stroke-dasharray", "6 4").into(),
             Self::DieNumber => label("n", middle, 11.0).into(),

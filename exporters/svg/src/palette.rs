@@ -14,6 +14,7 @@ pub const INK: &str = "#1c2530";
 pub const FAINT: &str = "#5b6673";
 pub const WASTE: &str = "#eceef0";
 pub const LOST: &str = "#c4c8cc";
+pub const GIVEN_UP: &str = "#ffffff";
 pub const FRAME: &str = "#d9dee6";
 pub const KEEP_OUT: &str = "#8a93a0";
 pub const CUT: &str = "#a8201a";

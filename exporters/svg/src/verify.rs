@@ -11,7 +11,7 @@ use svg::parser::{Event, Parser};
 /// Returns what is wrong with the map, if anything.
 pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
     let expected = match workpiece.shot_map {
-        Some(map) => wafer::heading(map, workpiece.number),
+        Some(map) => wafer::heading(workpiece, map),
         None => plate::heading(workpiece),
     };
     match title(picture) {

@@ -1,6 +1,6 @@
 //! Spells values as the fields of a table.
 
-use dicegrid_model::{Job, Point, Size, in_mm};
+use dicegrid_model::{Addresses, Job, Placement, Point, Size, in_mm};
 
 /// Returns the field that names the die of this index.
 pub fn name(job: &Job, die: usize) -> String {
@@ -28,6 +28,14 @@ pub fn size(Size { width, height }: Size) -> [String; 2] {
 
 pub fn numbers<const N: usize>(numbers: [impl ToString; N]) -> [String; N] {
     numbers.map(|number| number.to_string())
+}
+
+/// Returns the column and the row of a copy's cell. Both are empty on a plate without a grid.
+pub fn cell(addresses: &Addresses, placement: &Placement) -> [String; 2] {
+    addresses
+        .of_cell(placement)
+        .map(numbers)
+        .unwrap_or_default()
 }
 
 pub fn yes_or_no(is_so: bool) -> String {

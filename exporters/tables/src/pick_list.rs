@@ -1,6 +1,6 @@
 //! The pick list, which has a row for every good chip of a wafer.
 
-use crate::fields::{customer, name, numbers, point, size, yes_or_no};
+use crate::fields::{cell, customer, name, numbers, point, size, yes_or_no};
 use crate::table::Table;
 use dicegrid_model::{Addresses, Chip, Workpiece};
 
@@ -28,10 +28,10 @@ const HEADER: &[&str] = &[
     "customer",
 ];
 
-/// Makes the pick list. Returns `None` if the workpiece is no wafer.
+/// Makes the pick list. Returns `None` unless the workpiece is a wafer that is sawn.
 pub fn pick_list(workpiece: Workpiece<'_>) -> Option<Table<'_>> {
     let job = workpiece.job;
-    let map = workpiece.shot_map?;
+    let map = workpiece.shot_map.filter(|_| workpiece.is_sawn())?;
     let addresses = Addresses::of(workpiece);
     let row = move |chip: Chip| {
         let placement = chip.placement;
@@ -44,7 +44,7 @@ pub fn pick_list(workpiece: Workpiece<'_>) -> Option<Table<'_>> {
         row.extend(size(chip.size));
         row.push(yes_or_no(chip.is_at_rim(&map.wafer)));
         row.extend(numbers(addresses.of_shot(&map.shots[shot])));
-        row.extend(numbers(addresses.of_cell(placement)));
+        row.extend(cell(&addresses, placement));
         row.extend([addresses.id_of(&chip), customer(job, placement.die)]);
         Some(row)
     };

@@ -1,6 +1,6 @@
 //! The placement table, which has a row for every copy of a die on a plate.
 
-use crate::fields::{as_text, customer, name, numbers, point, size, yes_or_no};
+use crate::fields::{as_text, cell, customer, name, numbers, point, size, yes_or_no};
 use crate::table::Table;
 use dicegrid_model::{Addresses, Job, Placement, Workpiece};
 
@@ -38,7 +38,7 @@ pub fn placement_table(workpiece: Workpiece<'_>) -> Option<Table<'_>> {
         row.extend(point(placement.outline.min));
         row.extend(size(placement.outline.size()));
         row.extend([placement.turned, placement.spare].map(yes_or_no));
-        row.extend(numbers(addresses.of_cell(placement)));
+        row.extend(cell(&addresses, placement));
         row.extend(layout_fields(job, placement).unwrap_or_default());
         row.push(customer(job, placement.die));
         row

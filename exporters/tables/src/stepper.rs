@@ -23,11 +23,12 @@ const HEADER: &[&str] = &[
     "image_height_mm",
 ];
 
-/// Makes the stepper's table. Returns `None` unless the workpiece is a wafer that is stepped.
+/// Makes the stepper's table. Returns `None` unless the workpiece is a wafer that is stepped. Its
+/// dicing plans share the table.
 pub fn stepper_table(workpiece: Workpiece<'_>) -> Option<Table<'_>> {
     let map = workpiece
         .shot_map
-        .filter(|_| workpiece.job.rules.stepping)?;
+        .filter(|_| workpiece.job.rules.stepping && workpiece.plan_number().is_none())?;
     let addresses = Addresses::of(workpiece);
     let image = workpiece.plate.outline();
     let pitch = map.lattice.pitch;

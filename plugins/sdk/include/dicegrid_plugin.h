@@ -68,6 +68,9 @@ typedef struct dicegrid_grid {
     /* The size of the plate's outline, which includes the streets, a frame's margins and what `pad` has added. */
     int64_t width_nm;
     int64_t height_nm;
+    /* The numbers of columns and of rows. A plate without a grid has as many columns as the most dies that one
+     * horizontal line runs through, and as many rows as the most that one vertical line does. No grid of those dies
+     * could have fewer. */
     uint64_t columns;
     uint64_t rows;
     /* The number of dies placed, and their total weight. */

@@ -48,9 +48,9 @@ pub struct Grid {
     pub width_nm: i64,
     /// The height of the plate's outline, after [`Objective::pad`].
     pub height_nm: i64,
-    /// The number of columns.
+    /// The number of columns. Without a grid, the most dies that one horizontal line runs through.
     pub columns: u64,
-    /// The number of rows.
+    /// The number of rows. Without a grid, the most dies that one vertical line runs through.
     pub rows: u64,
     /// The number of dies placed.
     pub dies: u64,

@@ -29,7 +29,9 @@ mod run;
 mod stored;
 
 pub use inspected::{Finding, FindingPlace, Inspected, InspectedLayout, JobFinding};
-pub use packed::{Cost, Error, ErrorKind, Goal, Order, Packed, PlacedDie, Plate, Room, Wafer};
+pub use packed::{
+    Cost, DicingPlan, Error, ErrorKind, Goal, Order, Packed, PlacedDie, Plate, Room, Wafer,
+};
 pub use stored::{Recut, check, freeze};
 
 use dicegrid_engine::Workspace;

@@ -83,13 +83,17 @@ pub struct Room {
     pub height_nm: i64,
 }
 
-/// One grid. Its origin is its lower left corner.
+/// A reticle field, or one grid across a wafer. Its origin is its lower left corner.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plate {
-    /// The columns' widths, from the left.
+    /// The width without the margins.
+    pub width_nm: i64,
+    /// The height without the margins.
+    pub height_nm: i64,
+    /// The columns' widths, from the left. With dicing plans there are none.
     pub columns_nm: Vec<i64>,
-    /// The rows' heights, from the bottom.
+    /// The rows' heights, from the bottom. With dicing plans there are none.
     pub rows_nm: Vec<i64>,
     /// The frame's margins round the grid: left, bottom, right and top.
     pub margin_nm: [i64; 4],
@@ -109,10 +113,27 @@ pub struct Wafer {
     pub shots_nm: Vec<(i64, i64)>,
     /// The distance from shot to shot, along x and y.
     pub pitch_nm: (i64, i64),
-    /// Each die on the plate, with its good chips on one wafer.
+    /// Each die on the plate, with its good chips on one wafer. With dicing plans, those are the dies
+    /// in the usable area, whether they are won or not.
     pub good: Vec<(String, u64)>,
     /// The wafers that fill the orders of those dies.
     pub needed: u64,
+    /// The ways in which those wafers are sawn, if the job has `dicing: plans`.
+    pub plans: Vec<DicingPlan>,
+}
+
+/// One set of cuts across a wafer.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DicingPlan {
+    /// The number of wafers that are sawn this way.
+    pub wafers: u64,
+    /// The x of each cut that runs along y, rising.
+    pub x_cuts_nm: Vec<i64>,
+    /// The y of each cut that runs along x, rising.
+    pub y_cuts_nm: Vec<i64>,
+    /// Each die that is won, with its chips on one such wafer.
+    pub good: Vec<(String, u64)>,
 }
 
 /// One copy of a die.
@@ -158,18 +179,27 @@ impl Packed {
             spare: placement.spare,
         };
         let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
+        let plan = |plan: &model::DicingPlan| DicingPlan {
+            wafers: plan.wafers,
+            x_cuts_nm: plan.cuts[0].clone(),
+            y_cuts_nm: plan.cuts[1].clone(),
+            good: plan.good.iter().copied().map(named).collect(),
+        };
         let wafer = |plate: &model::Plate, map: &model::ShotMap| Wafer {
             pitch_nm: (map.lattice.pitch.width, map.lattice.pitch.height),
             shots_nm: map.corners().map(|at| (at.x, at.y)).collect(),
             good: map.good.iter().copied().map(named).collect(),
             needed: plate.wafers_needed(),
+            plans: plate.stated_plans(job).iter().map(plan).collect(),
         };
         let density = |(rules, filled): (&model::DummyFill, &model::FilledLayer)| {
             (rules.layer.to_string(), filled.density(rules))
         };
         let plate = |plate: &model::Plate| Plate {
-            columns_nm: plate.lines(model::Axis::X).to_vec(),
-            rows_nm: plate.lines(model::Axis::Y).to_vec(),
+            width_nm: plate.size.width,
+            height_nm: plate.size.height,
+            columns_nm: plate.sawn_lines(job, model::Axis::X).to_vec(),
+            rows_nm: plate.sawn_lines(job, model::Axis::Y).to_vec(),
             margin_nm: plate.margins.0,
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(|map| wafer(plate, map)),

@@ -16,6 +16,7 @@ mod local;
 mod mask_warnings;
 mod measure;
 mod outcome;
+mod plan_warnings;
 mod recut;
 mod request;
 mod revisions;

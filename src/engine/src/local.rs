@@ -6,7 +6,7 @@ use crate::measure::Measurer;
 use crate::outcome::Outcome;
 use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::sources::Sources;
-use crate::{check, finishing, mask_warnings, recut, stored, warnings};
+use crate::{check, finishing, mask_warnings, plan_warnings, recut, stored, warnings};
 use dicegrid_host::Registry;
 use dicegrid_layout::Layouts;
 use dicegrid_mask::Additions;
@@ -34,7 +34,7 @@ impl Engine for Local {
         match request.task {
             Task::Pack(draft) => on_threads(threads, || run.pack(draft)),
             Task::Export(saved) => on_threads(threads, || run.export(saved.job, saved.packing)),
-            Task::Recut(saved, wanted) => run.recut(*saved, wanted),
+            Task::Recut(saved, wanted) => on_threads(threads, || run.recut(*saved, wanted)),
             Task::Check => check::folder(run.folder, run.registry, monitor),
         }
     }
@@ -118,7 +118,7 @@ impl Run<'_> {
             ..
         } = saved;
         self.verify_stored(&job, &mut packing)?;
-        recut::apply(&mut job, &mut packing, wanted)?;
+        recut::apply(&mut job, &mut packing, wanted, self.monitor)?;
         self.write(job, packing, &Layouts::default(), &[])
     }
 
@@ -154,6 +154,8 @@ impl Run<'_> {
         warnings::of_shortfalls(&job, &packing, self.monitor);
         warnings::of_frame(&job, &packing, self.monitor);
         warnings::of_cuts_through_marks(&job, &packing, self.monitor);
+        plan_warnings::of_tables(&job, &packing, self.monitor);
+        plan_warnings::of_close_cuts(&job, &packing, self.monitor);
         warnings::of_formats_without_files(&job, self.formats, self.monitor);
         if !self.formats.masks().is_empty() {
             mask_warnings::of_layer_masks(&job, layouts, self.monitor);

@@ -1,20 +1,33 @@
-//! The work of `dicegrid recut`: it gives a stored result other orders or another saw, and moves no
-//! die and no shot.
+//! The work of `dicegrid recut`: it gives a stored result other orders, another saw or another
+//! dicing, and moves no die and no shot.
 
 use dicegrid_cut_program::RoundedTable;
-use dicegrid_model::{Draft, Error, ErrorKind, Fault, Goal, Job, Packing, Result, check, in_um};
+use dicegrid_model::{
+    Draft, Error, ErrorKind, Fault, Goal, Job, Monitor, Packing, Result, check, in_um,
+};
 
-/// Changes a verified job and its packing to the orders, the yield, the prices and the saw of
+/// Changes a verified job and its packing to the orders, the yield, the prices, the saw and the dicing of
 /// `wanted`, which must have the same dies.
-pub fn apply(job: &mut Job, packing: &mut Packing, wanted: Draft) -> Result<()> {
+pub fn apply(
+    job: &mut Job,
+    packing: &mut Packing,
+    wanted: Draft,
+    monitor: &dyn Monitor,
+) -> Result<()> {
     expect_orders_on_wafers(job, packing, &wanted)?;
+    expect_possible_dicing(job, &wanted)?;
     for (die, wanted) in job.dies.iter_mut().zip(&wanted.dies) {
         die.order = wanted.order;
+        // Like `map` and `keep` below, the places have served to find the plate.
+        die.at.clear();
     }
     let rules = &mut job.rules;
     rules.expected_yield = wanted.rules.expected_yield;
     rules.prices = wanted.rules.prices;
     rules.saw = wanted.rules.saw;
+    rules.dicing = wanted.rules.dicing;
+    rules.max_oversize = wanted.rules.max_oversize;
+    rules.search.time_limit = wanted.rules.search.time_limit;
     rules.is_recut = true;
 
     // Drop the rules that have served to find the plates and the shots, since both are now given.
@@ -30,6 +43,18 @@ pub fn apply(job: &mut Job, packing: &mut Packing, wanted: Draft) -> Result<()> 
     packing.room.clear();
     job.clone().map_sizes(Some).validate()?;
 
+    match job.rules.has_plans() {
+        true => *packing = dicegrid_solver::replan(job, packing.plates.clone(), monitor)?,
+        false => recount_wafers(job, packing),
+    }
+    expect_kerf_in_street(job, packing)?;
+    // The packing was sound before, so whatever is wrong now is due to the new saw.
+    let of_saw = |error| Error::input("saw", format!("this saw cannot cut what was made: {error}"));
+    check::packing(job, packing, None).map_err(of_saw)
+}
+
+/// Works out how many wafers the grids need for the new orders.
+fn recount_wafers(job: &Job, packing: &mut Packing) {
     dicegrid_solver::recount_wafers(job, &mut packing.plates);
     let map = packing.plates.first().and_then(|it| it.shot_map.as_ref());
     if let Some(map) = map.filter(|_| job.rules.seeks_fewest_wafers()) {
@@ -37,10 +62,23 @@ pub fn apply(job: &mut Job, packing: &mut Packing, wanted: Draft) -> Result<()> 
         let load = map.load(job);
         packing.goals = Goal::of_load(load, load);
     }
-    expect_kerf_in_street(job, packing)?;
-    // The packing was sound before, so whatever is wrong now is due to the new saw.
-    let of_saw = |error| Error::input("saw", format!("this saw cannot cut what was made: {error}"));
-    check::packing(job, packing, None).map_err(of_saw)
+}
+
+/// Fails if a grid is asked of a result with dicing plans, or to give chips of another size.
+fn expect_possible_dicing(job: &Job, wanted: &Draft) -> Result<()> {
+    if wanted.rules.has_plans() {
+        Ok(())
+    } else if job.rules.has_plans() {
+        let cause = "the result is sawn by dicing plans, and cannot be sawn along one grid; recut the \
+                     result that was packed with `dicing: grid`, or pack again";
+        Err(Error::input("dicing", cause))
+    } else if wanted.rules.max_oversize != job.rules.max_oversize {
+        let cause =
+            "one grid's chips have the sizes of its cells; for smaller chips add --dicing plans";
+        Err(Error::input("max_oversize", cause))
+    } else {
+        Ok(())
+    }
 }
 
 /// Fails if there is a new order for a die that no wafer has.

@@ -55,7 +55,7 @@ pub enum Task {
     /// Writes the files of a saved result from the layouts as they are now. No die moves.
     Export(Outcome),
     /// Writes the files for sawing a saved result's wafers with other orders or another saw. The job
-    /// is the result's own, of which only the orders, the yield, the prices and the saw are taken.
+    /// is the result's own, of which only the keys that a recut may change are taken.
     Recut(
         Box<Outcome>,
         #[serde(with = "dicegrid_input::stored")] Draft,

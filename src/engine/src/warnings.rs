@@ -77,10 +77,11 @@ pub fn of_shortfalls(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
 /// Warns if the job has orders, but is not packed for them. The smallest plate is seldom the one
 /// that needs the fewest wafers.
 pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
-    if !job.has_orders() || job.rules.seeks_fewest_wafers() {
+    if !job.has_orders() || job.rules.seeks_fewest_wafers() || job.rules.has_plans() {
         return;
     }
     let warning = match job.rules.wafer {
+        Some(_) if job.is_placed() => return,
         Some(_) => {
             "the plate is packed without regard to the orders; --fewest-wafers chooses the copies \
              of each die so as to need the fewest wafers"
@@ -223,7 +224,7 @@ pub fn of_marks(rules: &Rules, monitor: &dyn Monitor) {
 /// can no longer align on them.
 pub fn of_cuts_through_marks(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     let kerf = job.rules.kerf();
-    for wafer in Workpiece::plates(job, packing).filter_map(Workpiece::wafer) {
+    for wafer in Workpiece::plates(job, packing).flat_map(Workpiece::sawn_wafers) {
         let cuts = Axis::BOTH.map(|axis| wafer.cuts(axis));
         let is_cut = |mark: &&Mark| {
             let Rect { min, max } = mark.outline().grown(kerf / 2);
@@ -236,10 +237,12 @@ pub fn of_cuts_through_marks(job: &Job, packing: &Packing, monitor: &dyn Monitor
         };
         let places = listed(job.rules.marks.iter().filter(is_cut).map(|mark| mark.at));
         if !places.is_empty() {
+            let plan = wafer.plan_number().map(|plan| format!(", plan {plan}"));
             monitor.warn(format!(
-                "on wafer {}, a cut runs through the marks at {places}; that does no harm unless \
+                "on wafer {}{}, a cut runs through the marks at {places}; that does no harm unless \
                  they are needed after dicing, or the blade must not meet their metal",
-                wafer.number
+                wafer.number,
+                plan.unwrap_or_default()
             ));
         }
     }
@@ -248,7 +251,7 @@ pub fn of_cuts_through_marks(job: &Job, packing: &Packing, monitor: &dyn Monitor
 /// Warns if a stepped plate, or a die, exceeds the standard reticle field. That can happen when the
 /// job does not limit the plate's size.
 pub fn of_size(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
-    if job.rules.field().is_some() || !job.rules.stepping {
+    if job.rules.field().is_some() || !job.rules.stepping || job.is_placed() {
         return;
     }
     let is_too_large = |size: &Size| !size.fits_in(FIELD) && !size.turned(true).fits_in(FIELD);

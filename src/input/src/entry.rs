@@ -1,6 +1,6 @@
 //! The form that a die has between being read and becoming a [`Die`].
 
-use dicegrid_model::{Die, LabelPlace, Layout, Nm, Size, Weight, Yield};
+use dicegrid_model::{Die, LabelPlace, Layout, Nm, Place, Size, Weight, Yield};
 
 /// A die as it was written in a job file, a table or a stored result. A field is `None` if it was
 /// not given, so that it can still be filled from an earlier entry or by a default.
@@ -10,6 +10,7 @@ pub struct Entry {
     /// The width and the height.
     pub sides: [Option<Nm>; 2],
     pub count: Option<u64>,
+    pub at: Vec<Place>,
     pub max_count: Option<u64>,
     pub weight: Option<Weight>,
     pub may_turn: Option<bool>,
@@ -40,6 +41,7 @@ impl Entry {
             name,
             size,
             count,
+            at,
             max_count,
             weight,
             may_turn,
@@ -58,6 +60,7 @@ impl Entry {
             name: Some(name),
             sides: [size.map(|size| size.width), size.map(|size| size.height)],
             count: Some(count),
+            at,
             max_count,
             weight: Some(weight),
             may_turn: Some(may_turn),
@@ -84,6 +87,9 @@ impl Entry {
         let earlier = Self::of(die.clone());
         self.sides = [0, 1].map(|axis| self.sides[axis].or(earlier.sides[axis]));
         self.count = self.count.or(earlier.count);
+        if self.at.is_empty() {
+            self.at = earlier.at;
+        }
         self.max_count = self.max_count.or(earlier.max_count);
         self.weight = self.weight.or(earlier.weight);
         self.order = self.order.or(earlier.order);
@@ -99,6 +105,45 @@ impl Entry {
             self.cell = self.cell.take().or(layout.cell);
             self.sha256 = self.sha256.take().or(layout.sha256);
         }
+    }
+
+    /// Adds the place of another row about the same die, which is a further copy. A row with the sides
+    /// swapped is a turned copy. If the rows say different things, it returns what they differ in.
+    pub fn add_copy(&mut self, mut row: Self) -> Result<(), &'static str> {
+        fn merge<T: PartialEq>(
+            own: &mut Option<T>,
+            other: Option<T>,
+            what: &'static str,
+        ) -> Result<(), &'static str> {
+            match (&own, other) {
+                (Some(own), Some(other)) if *own != other => return Err(what),
+                (None, other) => *own = other,
+                _ => {}
+            }
+            Ok(())
+        }
+        let [width, height] = row.sides;
+        if width != height && self.sides == [height, width] && row.at.iter().all(|it| !it.turned) {
+            row.sides.reverse();
+            row.at.iter_mut().for_each(|place| place.turned = true);
+        }
+        self.at.append(&mut row.at);
+        merge(&mut self.sides[0], row.sides[0], "size")?;
+        merge(&mut self.sides[1], row.sides[1], "size")?;
+        merge(&mut self.count, row.count, "count")?;
+        merge(&mut self.max_count, row.max_count, "`max_count`")?;
+        merge(&mut self.weight, row.weight, "weight")?;
+        merge(&mut self.may_turn, row.may_turn, "`rotate`")?;
+        merge(&mut self.order, row.order, "order")?;
+        merge(&mut self.max_oversize, row.max_oversize, "`max_oversize`")?;
+        merge(&mut self.is_blank, row.is_blank, "`blank`")?;
+        merge(&mut self.customer, row.customer, "customer")?;
+        merge(&mut self.is_exact, row.is_exact, "`exact`")?;
+        merge(&mut self.expected_yield, row.expected_yield, "yield")?;
+        merge(&mut self.same_chip, row.same_chip, "`same_chip`")?;
+        merge(&mut self.file, row.file, "layout")?;
+        merge(&mut self.cell, row.cell, "cell")?;
+        merge(&mut self.sha256, row.sha256, "`sha256`")
     }
 
     /// Describes fields that do not go together, such as a width without a height. Returns `None`
@@ -134,6 +179,7 @@ impl Entry {
             name: self.name.unwrap_or_default(),
             size,
             count: self.count.unwrap_or(defaults.count),
+            at: self.at,
             max_count: self.max_count,
             weight: self.weight.unwrap_or(defaults.weight),
             // A process may depend on a design's orientation, so a die with a layout may turn only

@@ -48,6 +48,10 @@ pub fn read_kept(path: &Path) -> Result<Kept> {
     struct Earlier {
         plates: Vec<StoredPlate>,
     }
+    #[derive(Deserialize)]
+    struct Version {
+        format: u32,
+    }
     let refusal = |cause| {
         Error::input(
             path.display(),
@@ -55,6 +59,11 @@ pub fn read_kept(path: &Path) -> Result<Kept> {
         )
     };
     let json = text::read_bytes(path)?;
+    if serde_json::from_slice(&json).is_ok_and(|Version { format }| format > 1) {
+        let cause = "`keep` needs a result with one grid, and this one has none; to hold its dies in \
+                     their places, export its `placement` table and read that with --placed";
+        return Err(Error::input(path.display(), cause));
+    }
     let earlier: Earlier =
         serde_json::from_slice(&json).map_err(|error| refusal(error.to_string()))?;
     if earlier.plates.is_empty() {

@@ -27,6 +27,7 @@ mod number;
 mod paths;
 mod places;
 mod reading;
+mod reticle;
 mod schema;
 pub mod stored;
 mod table;

@@ -248,3 +248,14 @@ pub fn yes_or_no(text: &str) -> Result<bool, String> {
         _ => Err(format!("`{text}` is neither yes nor no")),
     }
 }
+
+/// Reads whether a placed copy is turned: yes or no, `rotated`, or its angle.
+pub fn is_turned(text: &str) -> Result<bool, String> {
+    match text.to_lowercase().trim_end_matches('°') {
+        "rotated" | "turned" | "90" | "r90" => Ok(true),
+        "r0" => Ok(false),
+        other => yes_or_no(other).map_err(|_| {
+            format!("a copy is `rotated`, which is by 90° anticlockwise, or it is not; `{text}` says neither")
+        }),
+    }
+}

@@ -52,13 +52,19 @@ pub struct ListOptions {
     pub rotate: Option<bool>,
 }
 
-/// The user's definitions of the words in a die table.
+/// The user's options for reading a list of dies, which a table of boxes does not have.
 #[derive(Clone, Default)]
 pub struct TableOptions {
     /// The title of each column that the user has named.
     pub columns: Vec<(Field, String)>,
     /// The names that may stand in a size column, each with the size that it means.
     pub sizes: Vec<(String, Size)>,
+    /// Whether the lists say where the dies lie.
+    pub is_placed: bool,
+    /// The cell of a reticle that places the dies.
+    pub reticle_cell: Option<String>,
+    /// The patterns of the cells on a reticle that are no dies.
+    pub not_dies: Vec<String>,
 }
 
 /// The rows and files that the lists have left out so far.

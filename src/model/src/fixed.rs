@@ -1,5 +1,6 @@
-//! Builds the plates that a job fixes in advance, from its keys `map` and `keep`. `map` is a
-//! table of the dies' names by cell, and `keep` holds the plates of an earlier result.
+//! Builds the plates that a job fixes in advance, from its keys `map`, `at` and `keep`. `map` is a
+//! table of the dies' names by cell, `at` gives their places (`placed`), and `keep` holds the plates
+//! of an earlier result.
 //!
 //! The solver starts from these plates and may only add to them. The checker verifies that the
 //! packing still contains them.
@@ -14,17 +15,17 @@ impl Job {
     /// Returns the lines and the dies that the first plates of any packing must begin with. It
     /// fails if those break the job's own rules.
     pub fn fixed_plates(&self) -> Result<Vec<Plate>> {
-        if !self.rules.fixes_dies() {
+        if !self.fixes_dies() {
             return Ok(Vec::new());
         }
         let builder = FixedPlateBuilder::new(self);
-        let mapped = builder.plate_from_map()?;
+        let mapped = builder.plate_from_map()?.or(self.placed_plate()?);
         let kept = builder.plates_to_keep()?;
         match (mapped, kept.first()) {
             (Some(mapped), None) => Ok(vec![mapped]),
             (Some(mapped), Some(first)) if !first.begins_with(&mapped) => Err(Error::input(
                 "keep",
-                "the plate to keep does not follow the job's `map`; leave one of them out",
+                "the plate to keep does not follow the job's `map` or `at`; leave one of them out",
             )),
             _ => Ok(kept),
         }

@@ -1,9 +1,9 @@
 //! The job: the dies that a user wants packed, and the rules to pack them by.
 
 use crate::{
-    Axis, EarlierRun, Frame, Handover, KeptPlate, LabelPlace, Layout, MICROMETRE, MILLIMETRE, Map,
-    Mark, MaskRules, Nm, Point, Prices, Rect, Saw, Size, Street, Wafer, Weight, Yield, ceil_to,
-    common_step,
+    Axis, Dicing, EarlierRun, Frame, Handover, KeptPlate, LabelPlace, Layout, MICROMETRE,
+    MILLIMETRE, Map, Mark, MaskRules, Nm, Place, Point, Prices, Rect, Saw, Size, Street, Wafer,
+    Weight, Yield, ceil_to, common_step, floor_to,
 };
 use std::{collections::BTreeMap, str::FromStr};
 
@@ -28,6 +28,8 @@ pub struct Die<S = Size> {
     /// The number of copies on the plates. Where the solver chooses that number, this is the
     /// minimum.
     pub count: u64,
+    /// Where each copy lies, if the job says so. There is then one place for each copy.
+    pub at: Vec<Place>,
     /// The most copies that the die may have, spares included.
     pub max_count: Option<u64>,
     /// The value of each copy, which counts where dies may be left out.
@@ -62,6 +64,7 @@ impl<S> Die<S> {
             name: name.into(),
             size,
             count: 1,
+            at: Vec::new(),
             max_count: None,
             weight: Weight::ONE,
             may_turn: true,
@@ -83,6 +86,7 @@ impl<S> Die<S> {
             name: self.name,
             size: map(self.size),
             count: self.count,
+            at: self.at,
             max_count: self.max_count,
             weight: self.weight,
             may_turn: self.may_turn,
@@ -103,6 +107,7 @@ impl<S> Die<S> {
 /// Everything that a job says besides its dies.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rules {
+    pub dicing: Dicing,
     pub street: Street,
     /// The manufacturing grid: positions on a plate are multiples of this length.
     pub snap: Nm,
@@ -155,6 +160,7 @@ pub struct Rules {
 impl Default for Rules {
     fn default() -> Self {
         Self {
+            dicing: Dicing::Grid,
             street: Street::even(80 * MICROMETRE),
             snap: 5,
             objective: "area".into(),
@@ -233,9 +239,32 @@ impl Rules {
         }
     }
 
-    /// Returns the limit on oversize that applies to a die: its own, or else the job's.
+    /// Whether the wafers are sawn by several dicing plans, and not along one grid.
+    pub fn has_plans(&self) -> bool {
+        self.dicing == Dicing::Plans
+    }
+
+    /// Returns the smallest piece that the saw can cut around a die with this outline. It has half a
+    /// street on every side, and its sides lie on the saw's steps.
+    pub fn least_piece_around(&self, die: Rect) -> Rect {
+        let step = self.binding_resolution().unwrap_or(1);
+        let [[left, right], [bottom, top]] = Axis::BOTH.map(|axis| {
+            let half_street = (self.street.on(axis) + 1) / 2;
+            let start = floor_to(die.min.on(axis) - half_street, step);
+            [start, ceil_to(die.max.on(axis) + half_street, step)]
+        });
+        Rect::of_sides([left, bottom, right, top])
+    }
+
+    /// Returns the limit on oversize that applies to a die: its own, or else the job's. Dicing plans
+    /// cut exact chips unless a limit is given, and always for a die that must give one chip.
     pub fn oversize_of<S>(&self, die: &Die<S>) -> Option<Nm> {
-        die.max_oversize.or(self.max_oversize)
+        let given = die.max_oversize.or(self.max_oversize);
+        match self.dicing {
+            Dicing::Grid => given,
+            Dicing::Plans if die.same_chip.unwrap_or(self.same_chip) => Some(0),
+            Dicing::Plans => given.or(Some(0)),
+        }
     }
 
     /// Returns the largest cell that the limit on oversize allows a die in this orientation.
@@ -275,11 +304,6 @@ impl Rules {
         (self.street.on(axis) - self.kerf()) / 2
     }
 
-    /// Whether `map` or `keep` fixes dies in their places.
-    pub fn fixes_dies(&self) -> bool {
-        !self.map.is_empty() || !self.keep.is_empty()
-    }
-
     /// Whether the job asks only for a minimum number or weight of dies, so that the others may be
     /// left out.
     pub fn has_quota(&self) -> bool {
@@ -309,6 +333,21 @@ impl Rules {
 impl<S> Job<S> {
     pub fn has_orders(&self) -> bool {
         self.dies.iter().any(|die| die.order.is_some())
+    }
+
+    /// Whether any die has `at`.
+    pub fn has_places(&self) -> bool {
+        self.dies.iter().any(|die| !die.at.is_empty())
+    }
+
+    /// Whether all dies have `at`, as they do on a reticle that was made elsewhere.
+    pub fn is_placed(&self) -> bool {
+        self.dies.iter().all(|die| !die.at.is_empty())
+    }
+
+    /// Whether `at`, `map` or `keep` fixes dies in their places.
+    pub fn fixes_dies(&self) -> bool {
+        self.has_places() || !self.rules.map.is_empty() || !self.rules.keep.is_empty()
     }
 
     pub fn limits_oversize(&self) -> bool {
@@ -361,7 +400,7 @@ impl<S> Job<S> {
 
     /// Whether the solver decides how many copies the die gets.
     pub fn chooses_copies_of(&self, die: &Die<S>) -> bool {
-        self.rules.seeks_fewest_wafers() && die.order.is_some()
+        self.rules.seeks_fewest_wafers() && die.order.is_some() && die.at.is_empty()
     }
 
     /// Returns the most copies that a die may have, not counting spares.
@@ -381,10 +420,14 @@ impl<S> Job<S> {
     /// Sets the values that follow from the rest of the job. The solver and the checker expect that
     /// this has been done.
     pub fn fill_in_defaults(&mut self) {
-        if self.counts_are_orders() {
-            for die in &mut self.dies {
+        let counts_are_orders = self.counts_are_orders();
+        for die in &mut self.dies {
+            let places = die.at.len() as u64;
+            die.count = die.count.max(places);
+            die.may_turn |= die.at.iter().any(|place| place.turned);
+            if counts_are_orders {
                 die.order = Some(die.count);
-                die.count = 1;
+                die.count = places.max(1);
             }
         }
         if let Some(earlier) = &self.rules.earlier {
@@ -393,10 +436,12 @@ impl<S> Job<S> {
                 die.number = Some(number);
             }
         }
+        let is_placed = self.is_placed();
         let rules = &mut self.rules;
         rules.snap = rules.grid();
         rules.fewest_wafers = rules.seeks_fewest_wafers();
-        if rules.fewest_wafers && rules.stepping && rules.pitch().is_none() {
+        let chooses_size = (rules.fewest_wafers || rules.has_plans()) && !is_placed;
+        if chooses_size && !rules.is_recut && rules.stepping && rules.pitch().is_none() {
             rules.plate.get_or_insert(FIELD);
         }
         // A contact mask needs the marks, and its origin at the wafer's centre.

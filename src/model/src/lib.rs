@@ -14,6 +14,7 @@
 //! | kerf | The width that a cut takes away |
 //! | shot | One exposure of a plate on a wafer |
 //! | chip | The piece with one die that the saw leaves |
+//! | plan | One set of cuts across a wafer. It *wins* some chips, and may *give up* others |
 //! | spare | An extra copy of a die in a cell that would be empty |
 //! | ordered | The working chips that a customer wants of a die |
 //! | needed | The good chips that give those: the order over the yield, rounded up |
@@ -25,6 +26,7 @@
 mod cell_name;
 mod changes;
 pub mod check;
+mod dicing;
 mod error;
 mod finishing;
 mod fixed;
@@ -42,6 +44,7 @@ mod monitor;
 mod objective;
 mod packing;
 mod piece;
+mod placed;
 mod prices;
 mod quote;
 mod saw;
@@ -53,6 +56,7 @@ mod yield_rate;
 
 pub use cell_name::{SHORT_NAME, is_legal_in_name, matches, without_copy_suffix};
 pub use changes::Change;
+pub use dicing::Dicing;
 pub use error::{
     Error, ErrorKind, Fault, Result, escaped, is_terminal_control, listed, suggestion,
 };
@@ -75,9 +79,10 @@ pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{
     Addresses, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Label, Lattice,
-    Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
+    Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, most_dies_across, oversized_chips,
 };
 pub use piece::Piece;
+pub use placed::Place;
 pub use prices::{Cents, Prices};
 pub use quote::{Cost, Quote};
 pub use saw::Saw;

@@ -6,6 +6,12 @@ use crate::{MILLIMETRE, Nm};
 pub const DIES: u64 = 2_000_000;
 /// The most kinds of die in a job for the fewest wafers.
 pub const KINDS_FOR_FEWEST_WAFERS: usize = 5_000;
+/// The most places that the dies' `at` may give together.
+pub const PLACES: u64 = 200_000;
+/// The most copies on a plate whose wafers are sawn by dicing plans.
+pub const COPIES_FOR_PLANS: u64 = 5_000;
+/// The most dies on one wafer that is sawn by dicing plans, good or lost.
+pub const CHIPS_FOR_PLANS: u64 = 200_000;
 /// The most chips that may be ordered of one die.
 pub const ORDER: u64 = 1_000_000_000;
 /// The longest side of a die. It also limits most other lengths in a job.

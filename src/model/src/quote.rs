@@ -70,15 +70,14 @@ impl Packing {
     /// Returns the area that each die is charged for, in nm².
     ///
     /// Where the customer has chosen the copies, that is the area of all their good chips, without
-    /// the spares. Where the copies follow from the orders, it is that of the chips needed, since
-    /// nobody has asked for the others.
+    /// the spares. Where the copies or the dicing plans follow from the orders, it is that of the
+    /// chips needed, since nobody has asked for the others.
     fn charged_silicon(&self, job: &Job) -> Vec<u128> {
         let mut areas = vec![0; job.dies.len()];
         let mut chips = vec![0; job.dies.len()];
-        let sawn = Workpiece::all(job, self).filter(|workpiece| workpiece.is_sawn());
-        for workpiece in sawn {
+        for workpiece in Workpiece::all_sawn(job, self) {
             let times = match workpiece.is_wafer() {
-                true => u128::from(workpiece.plate.wafers_needed().min(limits::ORDER)),
+                true => u128::from(workpiece.wafers().min(limits::ORDER)),
                 false => 1,
             };
             for chip in workpiece.good_chips().filter(|chip| !chip.placement.spare) {
@@ -92,11 +91,12 @@ impl Packing {
                 chips[chip.placement.die] += times;
             }
         }
-        let is_reorder = job.is_reorder();
-        let charged = |(index, die)| match is_reorder || job.chooses_copies_of(die) {
+        let follows_orders = job.is_reorder() || job.rules.has_plans();
+        let wanted = job.chips_to_win(&self.plates);
+        let charged = |(index, die)| match follows_orders || job.chooses_copies_of(die) {
             true => {
                 let mean_area = u128::checked_div(areas[index], chips[index]).unwrap_or(0);
-                mean_area * u128::from(job.needed(die).unwrap_or(0))
+                mean_area * u128::from(job.needed(die).unwrap_or(wanted[index]))
             }
             false => areas[index],
         };

@@ -27,6 +27,7 @@ from .errors import (
 from .inspected import Finding, FindingPlace, Inspected, InspectedLayout, JobFinding
 from .packed import (
     Cost,
+    DicingPlan,
     File,
     FilledLayer,
     Goal,
@@ -47,6 +48,7 @@ __version__ = _native.VERSION
 __all__ = [
     "CheckError",
     "Cost",
+    "DicingPlan",
     "DicegridWarning",
     "Error",
     "Fault",

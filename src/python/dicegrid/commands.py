@@ -95,8 +95,8 @@ def recut(
     """Writes the cut programs of a mask that is made, for other orders or another saw. No die and no shot moves.
 
     `result` is what `pack` has stored, a `result.json` or its folder. With `order`, the dies that it does not name have
-    no order. Further arguments change the saw, the yield or the prices, such as `blade="50um"` or `yield_=0.9`,
-    or any key that `export` takes.
+    no order. Further arguments change the saw, the yield, the prices or the dicing, such as `blade="50um"`,
+    `yield_=0.9` or `dicing="plans"`, or any key that `export` takes.
     """
     call = Call(formats, None, plugin_dir, server, None)
     text = _native.recut(path_of(result), jobs.arguments({"order": order, **keys}), path_of(out), call.native)

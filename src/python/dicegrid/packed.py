@@ -78,8 +78,21 @@ class Shot:
 
 
 @dataclass(frozen=True)
+class DicingPlan:
+    """One set of cuts, from the wafer's centre, for so many wafers. `good` has the chips that one such wafer gives."""
+
+    wafers: int
+    x_cuts_nm: list[int] = field(repr=False)
+    y_cuts_nm: list[int] = field(repr=False)
+    good: dict[str, int]
+
+
+@dataclass(frozen=True)
 class Wafer:
-    """A plate stepped across a wafer. `good` has the number of good chips of each die on one wafer."""
+    """A plate stepped across a wafer. `good` has the number of good chips of each die on one wafer.
+
+    With dicing plans, `good` counts the dies in the usable area, and each plan says which it wins.
+    """
 
     diameter_nm: int
     edge_nm: int
@@ -93,6 +106,7 @@ class Wafer:
     """The width and the height of a rectangular piece."""
     piece: str | None = None
     """`half` or `quarter` for such a piece."""
+    plans: list[DicingPlan] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True)
@@ -107,7 +121,7 @@ class FilledLayer:
 
 @dataclass(frozen=True)
 class Plate:
-    """One grid. Its origin is its lower left corner."""
+    """A reticle field, from its lower left corner. With dicing plans it has no columns and no rows."""
 
     width_nm: int
     height_nm: int
@@ -241,13 +255,14 @@ class Packed:
     def _repr_html_(self) -> str:
         shrinking = '<svg style="max-width:100%;height:auto" '
         maps = [svg.replace("<svg ", shrinking, 1) for svg in _native.maps(self._json, MAPS_SHOWN)]
-        rest = sum(2 if plate.wafer else 1 for plate in self.plates) - len(maps)
+        rest = sum(2 + len(plate.wafer.plans) if plate.wafer else 1 for plate in self.plates) - len(maps)
         note = f"<p>Maps not shown: {rest}</p>" if rest else ""
         return f"<pre>{html.escape(str(self))}</pre>{''.join(maps)}{note}"
 
 
-def _plate(dies: list[Any], wafer: Any = None, dummy_fill: Any = (), **rest: Any) -> Plate:
+def _plate(dies: list[Any], wafer: Any = None, dummy_fill: Any = (), made_with: Any = None, **rest: Any) -> Plate:
     filled = [FilledLayer(**layer) for layer in dummy_fill]
+    rest = {"columns_nm": [], "rows_nm": [], **rest}
     return Plate(dies=[_die(**die) for die in dies], wafer=wafer and _wafer(**wafer), dummy_fill=filled, **rest)
 
 
@@ -255,8 +270,8 @@ def _die(layout: Any = None, **rest: Any) -> PlacedDie:
     return PlacedDie(layout=layout and PlacedLayout(**layout), **rest)
 
 
-def _wafer(shots: list[Any], **rest: Any) -> Wafer:
-    return Wafer(shots=[Shot(**shot) for shot in shots], **rest)
+def _wafer(shots: list[Any], plans: Any = (), **rest: Any) -> Wafer:
+    return Wafer(shots=[Shot(**shot) for shot in shots], plans=[DicingPlan(**plan) for plan in plans], **rest)
 
 
 def _records(value: Any) -> Any:

@@ -134,7 +134,7 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
         if criteria.pitch.is_some() {
             reasons.push("a grid must fill the pitch, or leave `saw.min_index` of it".into());
         }
-        if job.rules.fixes_dies() {
+        if job.fixes_dies() {
             reasons.push("fixed lines and dies may not move".into());
         }
         reasons.push(ways_to_make_room(job, criteria));

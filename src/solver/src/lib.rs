@@ -16,6 +16,8 @@
 //! | `plates` | Several plates: first their number, then their summed cost. |
 //! | [`gridpack`] | GridPack, the approximation scheme of the authors above. |
 //! | `orders` | The fewest wafers that fill the orders. Here the solver chooses the copies too. |
+//! | `plans` | Several dicing plans for a plate without a grid, and the choice of that plate. |
+//! | `floorplan` | Arrangements without a grid: simulated annealing over sequence pairs. |
 //! | `same_chip` | One chip for all copies of a die: it chooses their sizes, and runs the solvers. |
 //! | `wafer` | The steps after packing: spare copies, and where the plate is exposed on a wafer. |
 //! | `room` | The largest further dies that a finished packing has room for. |
@@ -66,10 +68,12 @@
 
 mod any_chips;
 mod common;
+mod floorplan;
 pub mod gridpack;
 mod infeasibility;
 mod least_cost;
 mod orders;
+mod plans;
 mod plate;
 mod plates;
 mod room;
@@ -77,6 +81,7 @@ mod same_chip;
 mod tuning;
 mod wafer;
 
+pub use plans::replan;
 pub use wafer::{recount_chips, recount_wafers};
 
 use common::{Aim, Budget};
@@ -85,6 +90,16 @@ use dicegrid_model::{Job, Monitor, Objective, Packing, Result};
 /// Packs a job, on the current rayon pool. The job must be valid, with its defaults filled in.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
     let budget = Budget::new(job.rules.search.time_limit, monitor);
+    if let Some(wafer) = &job.rules.wafer {
+        if job.rules.has_plans() {
+            return plans::solve(job, wafer, objective, &budget, monitor);
+        }
+        if !job.rules.stepping
+            && let Some(plate) = job.placed_plate()?
+        {
+            return wafer::expose_once(job, wafer, plate);
+        }
+    }
     let mut packing = match same_chip::is_a_constraint(job) {
         true => same_chip::solve(job, objective, &budget, monitor)?,
         false => any_chips::solve(job, objective, Aim::PackingAndBound, &budget, monitor)?,

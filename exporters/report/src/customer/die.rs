@@ -18,7 +18,8 @@ pub struct Measurement {
 }
 
 /// A chip that stands for all copies of its die that lie alike in equal cells, and their number.
-type ChipKind<'a> = (Chip<'a>, usize);
+/// Under dicing plans it is the number of such chips on all wafers.
+type ChipKind<'a> = (Chip<'a>, u64);
 
 /// Renders a section for each die.
 pub fn sections(
@@ -99,8 +100,18 @@ fn findings(measurement: Option<&Measurement>) -> Markup {
 
 fn drawings(job: &Job, kinds: &[ChipKind], palette: &Palette) -> Markup {
     if kinds.is_empty() {
-        return html! { p.warning { "This die is on no plate, so it gives no chip." } };
+        return match job.rules.has_plans() {
+            true => {
+                html! { p.warning { "No dicing plan cuts this die out, so it gives no chip." } }
+            }
+            false => html! { p.warning { "This die is on no plate, so it gives no chip." } },
+        };
     }
+    let noun = if job.rules.has_plans() {
+        "chip"
+    } else {
+        "copy"
+    };
     let bottom = match &job.rules.wafer {
         Some(wafer) if wafer.piece.is_some() => "the piece’s lower edge",
         Some(_) => "the flat or notch",
@@ -113,7 +124,7 @@ fn drawings(job: &Job, kinds: &[ChipKind], palette: &Palette) -> Markup {
                 figure {
                     (PreEscaped(chip_drawing(chip, palette)))
                     figcaption {
-                        (size_in_mm(chip.size)) ", " (counted(copies, "copy"))
+                        (size_in_mm(chip.size)) ", " (counted(copies, noun))
                         @if chip.placement.turned { ", turned 90° anticlockwise" } @else { ", not turned" }
                     }
                 }
@@ -132,7 +143,11 @@ fn drawings(job: &Job, kinds: &[ChipKind], palette: &Palette) -> Markup {
 /// Lists the kinds of chip that each die gives, the most common first.
 fn kinds_of_chip<'a>(job: &'a Job, packing: &'a Packing) -> Vec<Vec<ChipKind<'a>>> {
     let mut by_die = vec![BTreeMap::new(); job.dies.len()];
-    for chip in Workpiece::plates(job, packing).flat_map(Workpiece::good_chips) {
+    let with_count = |workpiece: Workpiece<'a>| {
+        let count = workpiece.plan().map_or(1, |plan| plan.wafers);
+        workpiece.good_chips().map(move |chip| (chip, count))
+    };
+    for (chip, count) in Workpiece::with_all_chips(job, packing).flat_map(with_count) {
         let shape = (
             chip.placement.turned,
             chip.size,
@@ -141,7 +156,7 @@ fn kinds_of_chip<'a>(job: &'a Job, packing: &'a Packing) -> Vec<Vec<ChipKind<'a>
         by_die[chip.placement.die]
             .entry(shape)
             .or_insert((chip, 0))
-            .1 += 1;
+            .1 += count;
     }
     let sorted = |kinds: BTreeMap<_, ChipKind<'a>>| {
         let mut kinds = Vec::from_iter(kinds.into_values());

@@ -113,8 +113,13 @@ impl CustomerPage<'_> {
                 dt { "plate-N.placement.csv" }
                 dd { "The place and the turn of each copy of your dies on plate N." }
                 @if has_wafer {
-                    dt { "wafer-N.csv" }
-                    dd { "Each of your good chips on a wafer of plate N, with its shot, place and ID." }
+                    @if job.rules.has_plans() {
+                        dt { "wafer-N-plan-P.csv" }
+                        dd { "Each of your chips that plan P wins from a wafer of plate N, with its shot, place and ID." }
+                    } @else {
+                        dt { "wafer-N.csv" }
+                        dd { "Each of your good chips on a wafer of plate N, with its shot, place and ID." }
+                    }
                     @if job.has_orders() {
                         dt { "shipping.csv" }
                         dd { "The chips that fill your orders, wafer by wafer." }

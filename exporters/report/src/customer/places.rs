@@ -10,6 +10,7 @@ use maud::{Markup, PreEscaped, html};
 pub fn sections(job: &Job, packing: &Packing, palette: &Palette) -> Markup {
     let plates = Workpiece::plates(job, packing).filter(|it| !it.plate.dies.is_empty());
     let plates = Vec::from_iter(plates);
+    let has_chips = |wafer: &Workpiece| wafer.is_made() && wafer.good_count() > 0;
     html! {
         @for &plate in plates.iter().take(PLATES_SHOWN) {
             h2 { "Your dies on plate " (plate.number) }
@@ -17,10 +18,12 @@ pub fn sections(job: &Job, packing: &Packing, palette: &Palette) -> Markup {
                 (PreEscaped(plate_figure(plate, palette)))
                 figcaption { "The plate, in mm. All that is not yours is left blank." }
             }
-            @if let Some(wafer) = plate.wafer() && wafer.is_made() && let Some(map) = wafer.shot_map {
-                figure.wafer {
-                    (PreEscaped(wafer_figure(wafer, map, palette)))
-                    figcaption { (caption(job, map)) }
+            @for wafer in plate.sawn_wafers().filter(has_chips).take(PLATES_SHOWN) {
+                @if let Some(map) = wafer.shot_map {
+                    figure.wafer {
+                        (PreEscaped(wafer_figure(wafer, map, palette)))
+                        figcaption { (caption(wafer, map)) }
+                    }
                 }
             }
         }
@@ -30,20 +33,27 @@ pub fn sections(job: &Job, packing: &Packing, palette: &Palette) -> Markup {
     }
 }
 
-fn caption(job: &Job, map: &ShotMap) -> String {
-    let chips = counted(map.good_chips(), "good chip");
+fn caption(wafer: Workpiece, map: &ShotMap) -> String {
+    let chips = counted(wafer.good_count(), "good chip");
+    let for_plan = |plan| {
+        format!(
+            " that plan {plan} saws, which is for {}",
+            counted(wafer.wafers(), "wafer")
+        )
+    };
+    let plan = wafer.plan_number().map(for_plan).unwrap_or_default();
     let each = if map.wafer.piece.is_none() {
         "each wafer of "
     } else {
         ""
     };
     let size = map.wafer.size_in_words();
-    let shots = match job.rules.stepping {
+    let shots = match wafer.job.rules.stepping {
         true => {
             " The shots are numbered row by row from the top left, in white on black. If they are \
                  small, only the first of a row shows its number."
         }
         false => "",
     };
-    format!("Your {chips} on {each}{size}. The dashed line is the edge exclusion.{shots}")
+    format!("Your {chips} on {each}{size}{plan}. The dashed line is the edge exclusion.{shots}")
 }

@@ -4,7 +4,7 @@
 use super::setup::{Alignment, Setup, Target, printed_mark_layers};
 use dicegrid_cut_program::{Direction, RoundedTable};
 use dicegrid_model::{
-    Axis, MILLIMETRE, Nm, Piece, Workpiece, counted, floor_to, in_mm, in_um, listed,
+    Axis, MICROMETRE, MILLIMETRE, Nm, Piece, Workpiece, counted, floor_to, in_mm, in_um, listed,
 };
 use maud::{Markup, PreEscaped, html};
 
@@ -54,7 +54,10 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                     (distance("street", landmarks.edge, landmarks.street, "at")) " " (edge) ". "
                     (next_cuts) (Vec::from_iter(next_streets).join(" and ")) "."
                 }
-                li { (alignment_instruction(workpiece, alignment)) }
+                li {
+                    (alignment_instruction(workpiece, alignment))
+                    @if workpiece.plan_number().is_some() { " " (place_of_target(axis, alignment)) }
+                }
                 li {
                     "Make the first cut "
                     (distance("first", landmarks.street, table.first, "on")) " that line. "
@@ -67,7 +70,8 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                     @if let Some(misses) = cuts_that_miss(workpiece, axis) { " " (misses) }
                 }
             }
-            @if table.slots.len() > MOST_SLOTS {
+            // The long tables of dicing plans are usual, so they run on to further pages.
+            @if table.slots.len() > MOST_SLOTS && workpiece.plan_number().is_none() {
                 p.warning data-saw="too-long" {
                     "The table has " (counted(table.slots.len(), "slot"))
                     ", which no page holds. " span.file { (file) } " has the exact steps."
@@ -123,6 +127,22 @@ fn alignment_instruction(workpiece: Workpiece, alignment: Alignment) -> Markup {
     }
 }
 
+/// Says where along street A the die to align on lies. Under a dicing plan the street runs through other
+/// dies, so the operator cannot align just anywhere.
+fn place_of_target(axis: Axis, alignment: Alignment) -> String {
+    // For the cuts on the x axis the wafer is turned anticlockwise, so that y rises to the left.
+    let to_the_right = match axis {
+        Axis::Y => alignment.centre.x,
+        Axis::X => -alignment.centre.y,
+    };
+    let side = if to_the_right < 0 { "left" } else { "right" };
+    let distance = in_saw_mm(to_the_right.abs(), MICROMETRE);
+    format!(
+        "Look {distance} mm {side} of the wafer’s centre: elsewhere A may run through dies that this \
+         plan gives up."
+    )
+}
+
 /// Names the cuts that run only through the tape, if there are any.
 fn cuts_that_miss(workpiece: Workpiece, axis: Axis) -> Option<String> {
     let misses = |&(at, _): &(Nm, usize)| {
@@ -153,7 +173,9 @@ fn cuts_that_miss(workpiece: Workpiece, axis: Axis) -> Option<String> {
 fn index_table(table: &RoundedTable, resolution: Nm) -> Markup {
     let count = table.slots.len();
     let is_small = count > 2 * ROWS;
-    let columns = count.div_ceil(if is_small { SMALL_ROWS } else { ROWS });
+    let columns = count
+        .div_ceil(if is_small { SMALL_ROWS } else { ROWS })
+        .min(3);
     let slots = Vec::from_iter(table.slots.iter().zip(1..));
     html! {
         div.slots.small[is_small] {

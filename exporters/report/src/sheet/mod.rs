@@ -8,7 +8,7 @@ pub mod setup;
 
 use channel::channel;
 use dicegrid_cut_program::{CHANNELS, Program};
-use dicegrid_model::{Rules, Saw, Workpiece, counted, grouped, in_mm, in_um};
+use dicegrid_model::{Rules, Saw, Workpiece, counted, grouped, in_mm, in_um, listed};
 use dicegrid_svg::size_in_mm;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
@@ -21,6 +21,9 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
         article.sheet {
             h3 {
                 "Saw sheet for plate " (workpiece.number) " of " (plates)
+                @if let Some(plan) = workpiece.plan_number() {
+                    ", plan " (plan) " of " (workpiece.plate.plans.len())
+                }
                 @if let Some(run) = &workpiece.job.rules.run { ": " bdi { (run) } }
             }
             p.names { (names(workpiece)) }
@@ -65,6 +68,11 @@ fn facts(workpiece: Workpiece) -> Vec<(&'static str, String)> {
         ("Speeds", speeds(saw)),
         ("Resolution", resolution(saw)),
     ];
+    facts.extend(
+        workpiece
+            .plan_number()
+            .map(|_| ("Which", which_wafers(workpiece))),
+    );
     let thickness = workpiece.shot_map.and_then(|map| map.wafer.thickness);
     facts.extend(thickness.map(|it| ("Thickness", format!("{} µm", in_um(it)))));
     facts.extend(
@@ -80,7 +88,8 @@ fn names(workpiece: Workpiece) -> Markup {
     let plate = workpiece.plate;
     let dies = BTreeSet::from_iter(plate.dies.iter().map(|placement| placement.die));
     html! {
-        "Grid of " (size_in_mm(plate.size)) " with "
+        @if plate.grid.is_some() { "Grid of " } @else { "Plate of " }
+        (size_in_mm(plate.size)) " with "
         @for (index, &die) in dies.iter().take(NAMES_SHOWN).enumerate() {
             @if index > 0 { ", " }
             bdi { (workpiece.job.dies[die].name) }
@@ -129,13 +138,33 @@ fn to_cut(workpiece: Workpiece) -> String {
             } else {
                 "wafer"
             };
-            let wafers = counted(workpiece.plate.wafers_needed(), noun);
+            let wafers = counted(workpiece.wafers(), noun);
             format!(
                 "{wafers}, with {} each",
-                counted(map.good_chips(), "good chip")
+                counted(workpiece.good_count(), "good chip")
             )
         }
         None => counted(workpiece.plate.dies.len(), "chip"),
+    }
+}
+
+/// Says which of the run's wafers a dicing plan is for. They go by their IDs if all have one.
+fn which_wafers(workpiece: Workpiece) -> String {
+    let job = workpiece.job;
+    let wafers = workpiece.packing.wafers_needed();
+    let has_ids = !(1..wafers).contains(&(job.rules.handover.wafer_ids.len() as u64));
+    let name = |index: u64| match has_ids {
+        true => job.wafer_id(index),
+        false => format!("number {}", index + 1),
+    };
+    let indices = workpiece.wafer_indices();
+    match workpiece.wafers() {
+        ..=4 => listed(indices.map(name)),
+        _ => format!(
+            "{} to {}, in the run’s order",
+            name(indices.start),
+            name(indices.end - 1)
+        ),
     }
 }
 

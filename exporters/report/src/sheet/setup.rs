@@ -27,6 +27,8 @@ pub struct Alignment {
     pub target: Target,
     /// The index in the job of the die behind the street.
     pub die: usize,
+    /// The middle of that die.
+    pub centre: Point,
     /// The distance from the cut to the target.
     pub gap: Nm,
     /// Whether other copies of the die border the street, and lie farther from it.
@@ -102,6 +104,7 @@ fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
             street,
             target,
             die: chip.placement.die,
+            centre: chip.outline.centre(),
             gap: at - street,
             has_farther_copies: false,
         };

@@ -16,12 +16,11 @@ pub fn faults(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     let values = Vec::from_iter(page.split(" data-saw=\"").skip(1).filter_map(value));
     let mut channels = values.chunk_by(|_, next| next.0 != "street");
     let mut faults = Vec::new();
-    for workpiece in sawn(job, packing) {
+    for (workpiece, number) in sawn(job, packing).zip(1..) {
         for direction in CHANNELS {
             let found = channels.next().ok_or_else(|| "it is missing".to_owned());
             if let Err(fault) = found.and_then(|it| simulate_sawing(it, workpiece, direction.axis))
             {
-                let number = workpiece.number;
                 faults.push(format!("sheet {number}, {}: {fault}", direction.name));
             }
         }

@@ -10,6 +10,7 @@ use crate::page::{TOP, View, document, size_in_mm};
 use crate::palette::{CUT, FRAME, Palette, WASTE};
 use dicegrid_model::{
     Axis, Job, Placement, Plate, Point, Rect, Size, Workpiece, counted, grouped, in_mm, in_um,
+    oversized_chips,
 };
 use dimensions::{line_dimensions, overall_dimensions};
 use svg::Node;
@@ -36,11 +37,16 @@ pub fn plate_map(workpiece: Workpiece) -> String {
         false => dies::plain(view, plate, &palette),
     };
 
-    let chips = dicegrid_model::oversized_chips([workpiece]);
+    let is_cut = workpiece.has_cut_program();
+    let chips = match is_cut {
+        true => oversized_chips([workpiece]),
+        false => oversized_chips(workpiece.plans()),
+    };
     let entries = kinds
         .iter()
         .map(|(&die, placed)| entry(job, die, placed, chips.get(&die)));
-    let mut keys = vec![(Key::Area(WASTE), "waste"), (Key::Line(CUT), "saw cut")];
+    let mut keys = vec![(Key::Area(WASTE), "waste")];
+    keys.extend(is_cut.then_some((Key::Line(CUT), "saw cut")));
     keys.extend(plate.margins.if_any().map(|_| (Key::Area(FRAME), "frame")));
     let additions = has_numbers.then(|| additions::additions(view, workpiece));
     let additions = additions
@@ -57,15 +63,12 @@ pub fn plate_map(workpiece: Workpiece) -> String {
     };
     let (right, bottom) = view.end();
     let (legend, end) = legend.draw(right + 48.0, bottom - TOP);
-    let mut parts: Vec<Box<dyn Node>> = vec![
-        background(view, plate).into(),
-        dies.into(),
-        cuts(view, workpiece).into(),
-        line_dimensions(view, plate).into(),
-        overall_dimensions(view, plate).into(),
-        legend.into(),
-        view.scale_bar(bottom + 62.0).into(),
-    ];
+    let mut parts: Vec<Box<dyn Node>> = vec![background(view, plate).into(), dies.into()];
+    parts.extend(is_cut.then(|| cuts(view, workpiece).into()));
+    parts.push(line_dimensions(view, plate).into());
+    parts.push(overall_dimensions(view, plate).into());
+    parts.push(legend.into());
+    parts.push(view.scale_bar(bottom + 62.0).into());
     parts.extend(additions.map(Into::into));
     let end = (end.0, end.1.max(bottom + 62.0));
     document(&heading(workpiece), about(job, plate), parts, end)
@@ -73,11 +76,15 @@ pub fn plate_map(workpiece: Workpiece) -> String {
 
 /// Words the two lines below the heading.
 fn about(job: &Job, plate: &Plate) -> [String; 2] {
+    let [columns, rows] = [(Axis::X, "column"), (Axis::Y, "row")]
+        .map(|(axis, noun)| counted(plate.lines(axis).len(), noun));
+    let arrangement = match plate.grid {
+        Some(_) => format!("in {columns} and {rows}"),
+        None => "without a grid".into(),
+    };
+    let dies = counted(plate.dies.len(), "die");
     let grid = format!(
-        "{} in {} and {}, {:.1}% of its area used",
-        counted(plate.dies.len(), "die"),
-        counted(plate.lines(Axis::X).len(), "column"),
-        counted(plate.lines(Axis::Y).len(), "row"),
+        "{dies} {arrangement}, {:.1}% of its area used",
         100.0 * plate.usage()
     );
     let turning = match plate.dies.iter().any(|placement| placement.turned) {

@@ -8,21 +8,33 @@ pub mod shots;
 use crate::cuts::cuts;
 use crate::legend::{Entry, Key, Legend};
 use crate::page::{TOP, View, document, label, line, size_in_mm};
-use crate::palette::{CUT, FAINT, GUIDE, INK, KEEP_OUT, LOST, Palette, WASTE};
+use crate::palette::{CUT, FAINT, GIVEN_UP, GUIDE, INK, KEEP_OUT, LOST, Palette, WASTE};
 use chips::Detail;
 use dicegrid_model::{
-    Axis, Chip, Die, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped, in_mm,
+    Axis, Chip, Die, Fate, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped,
+    in_mm,
 };
 use numbers::Numbers;
 use outline::outline;
 use std::collections::BTreeMap;
 use svg::Node;
-use svg::node::element::{ClipPath, Group, Title};
+use svg::node::element::{ClipPath, Group, Path, Title};
 
 /// Returns the map's title. `check` expects it in stored maps too, so its wording must not change.
-pub fn heading(map: &ShotMap, number: usize) -> String {
-    let chips = counted(map.good_chips(), "good chip");
-    format!("Wafer {number}: {chips} on {}", map.wafer.size_in_words())
+pub fn heading(workpiece: Workpiece, map: &ShotMap) -> String {
+    let (number, size) = (workpiece.number, map.wafer.size_in_words());
+    let chips = counted(workpiece.good_count(), "good chip");
+    match workpiece.plan_number() {
+        Some(plan) => {
+            let plans = workpiece.plate.plans.len();
+            format!("Wafer {number}, plan {plan} of {plans}: {chips} on {size}")
+        }
+        None if workpiece.is_sawn() => format!("Wafer {number}: {chips} on {size}"),
+        None => {
+            let dies = counted(workpiece.good_count(), "good die");
+            format!("Wafer {number} before dicing: {dies} on {size}")
+        }
+    }
 }
 
 pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
@@ -42,16 +54,17 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
         background(view, workpiece, map).into(),
         good_chips(view, workpiece, &palette, detail).into(),
         obstacles(view, job, &map.wafer).into(),
-        cuts(view, workpiece).into(),
-        edges(view, &map.wafer).into(),
     ];
+    let is_plan = workpiece.plan_number().is_some();
+    parts.extend(is_plan.then(|| given_up(view, workpiece).into()));
+    parts.extend(workpiece.is_sawn().then(|| cuts(view, workpiece).into()));
+    parts.push(edges(view, &map.wafer).into());
 
     // Add the numbers and the shots' borders, and a key in the legend for all that is shown.
-    let mut keys = vec![
-        (Key::Area(WASTE), "waste"),
-        (Key::Line(CUT), "saw cut"),
-        (Key::Dashes(GUIDE), "edge exclusion"),
-    ];
+    let mut keys = vec![(Key::Area(WASTE), "waste")];
+    keys.extend(is_plan.then_some((Key::Frame, "die that this plan gives up")));
+    keys.extend(workpiece.is_sawn().then_some((Key::Line(CUT), "saw cut")));
+    keys.push((Key::Dashes(GUIDE), "edge exclusion"));
     keys.extend((!map.wafer.keep_out.is_empty()).then_some((Key::Area(KEEP_OUT), "kept out")));
     keys.extend((!job.rules.marks.is_empty()).then_some((Key::Area(INK), "mark")));
     if numbers.numbered_dies() > 0 {
@@ -77,7 +90,7 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
 
     // Put the legend beside the drawing, and the scale bar below it.
     let legend = Legend {
-        entries: entries(job, map),
+        entries: entries(workpiece, map),
         palette: &palette,
         has_numbers: true,
         keys,
@@ -87,9 +100,9 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     parts.push(legend.into());
     parts.push(flat_or_notch_label(view, &map.wafer).into());
     parts.push(view.scale_bar(bottom + 20.0).into());
-    let lines = [about_grid(job, plate, map), about_orders(job, plate, map)];
+    let lines = [about_grid(job, plate, map), about_orders(workpiece, map)];
     let end = (end.0, end.1.max(bottom + 24.0));
-    document(&heading(map, workpiece.number), lines, parts, end)
+    document(&heading(workpiece, map), lines, parts, end)
 }
 
 /// Returns the box around the wafer and the shots that hang over its rim.
@@ -145,6 +158,16 @@ pub fn good_chips(view: View, workpiece: Workpiece, palette: &Palette, detail: D
     group
 }
 
+/// Draws the dies that a dicing plan gives up, as empty frames.
+fn given_up(view: View, workpiece: Workpiece) -> Path {
+    let is_given_up = |chip: &Chip| chip.fate == Fate::GivenUp;
+    let chips = workpiece.exposed_chips().filter(is_given_up);
+    let frames = view.rectangles(chips.map(|chip| chip.outline));
+    // The stroke's width is in twentieths of a pixel, like the path's coordinates.
+    let frames = frames.set("stroke", FAINT).set("stroke-width", 8);
+    frames.set("fill", GIVEN_UP).add(Title::new("given up"))
+}
+
 /// Draws the keep-out areas and the marks.
 fn obstacles(view: View, job: &Job, wafer: &Wafer) -> Group {
     let mut group = Group::new().set("clip-path", clip_path(view, wafer));
@@ -180,8 +203,18 @@ pub fn flat_or_notch_label(view: View, wafer: &Wafer) -> Group {
     Group::new().add(label(name, at, 12.0).set("fill", FAINT))
 }
 
-fn entries<'a>(job: &'a Job, map: &ShotMap) -> Vec<Entry<'a>> {
+fn entries<'a>(workpiece: Workpiece<'a>, map: &ShotMap) -> Vec<Entry<'a>> {
+    let job = workpiece.job;
+    let won = BTreeMap::from_iter(workpiece.good().iter().copied());
     let entry = |&(die, good): &(usize, u64)| {
+        let chips = match workpiece.plan_number() {
+            Some(_) => format!(
+                "{} won of {}",
+                grouped(won.get(&die).unwrap_or(&0)),
+                grouped(good)
+            ),
+            None => format!("{} good", grouped(good)),
+        };
         let ordered = |order| format!(", {} ordered", grouped(order));
         let ordered = job.dies[die].order.map(ordered).unwrap_or_default();
         let needed = job
@@ -194,7 +227,7 @@ fn entries<'a>(job: &'a Job, map: &ShotMap) -> Vec<Entry<'a>> {
             die,
             number: job.number_of(die),
             name: &job.dies[die].name,
-            detail: format!("{} good{ordered}{needed}", grouped(good)),
+            detail: format!("{chips}{ordered}{needed}"),
         }
     };
     map.good.iter().map(entry).collect()
@@ -214,8 +247,22 @@ fn about_grid(job: &Job, plate: &Plate, map: &ShotMap) -> String {
     format!("{shots} of {size}{pitch}, {complete} complete, numbered row by row from the top left")
 }
 
-fn about_orders(job: &Job, plate: &Plate, map: &ShotMap) -> String {
+fn about_orders(workpiece: Workpiece, map: &ShotMap) -> String {
+    let Workpiece { job, plate, .. } = workpiece;
     let edge = format!("Edge exclusion {} mm.", in_mm(map.wafer.edge));
+    if job.rules.has_plans() {
+        let all = counted(plate.wafers_needed(), "wafer");
+        return match workpiece.plan_number() {
+            Some(_) => format!(
+                "{edge} This plan is for {} of {all}.",
+                grouped(workpiece.wafers())
+            ),
+            None => format!(
+                "{edge} {all}, sawn by {}.",
+                counted(plate.plans.len(), "dicing plan")
+            ),
+        };
+    }
     if !map.good.iter().any(|good| job.dies[good.0].order.is_some()) {
         return edge;
     }

@@ -2,10 +2,10 @@
 
 use crate::page::View;
 use crate::palette::INK;
-use dicegrid_model::{Chip, Plate, Rect, ShotMap, Wafer, Workpiece};
+use dicegrid_model::{Chip, Fate, Plate, Rect, ShotMap, Wafer, Workpiece};
 use svg::node::element::Path;
 
-/// Returns the outlines of the dies that touch the wafer but are not good, whether they are exposed
+/// Returns the outlines of the dies that touch the wafer but leave its usable area, whether they are exposed
 /// or not. They are ordered by shot, row by row from the bottom left.
 pub fn lost(workpiece: Workpiece, wafer: &Wafer) -> Vec<Rect> {
     let touches_wafer = |die @ Rect { min, max }: Rect| {
@@ -13,7 +13,10 @@ pub fn lost(workpiece: Workpiece, wafer: &Wafer) -> Vec<Rect> {
         let [x, y] = nearest.map(|length| (2.0 * length as f64).powi(2));
         x + y < (wafer.diameter as f64).powi(2) && wafer.bounds().overlaps(die)
     };
-    let is_lost = |chip: &Chip| !chip.is_good() && touches_wafer(chip.outline);
+    let is_lost = |chip: &Chip| {
+        matches!(chip.fate, Fate::OutsideUsableArea | Fate::NotExposed)
+            && touches_wafer(chip.outline)
+    };
     let mut lost = Vec::from_iter(workpiece.chips().filter(is_lost));
     lost.sort_by_key(|chip| (chip.shot_corner.y, chip.shot_corner.x));
     lost.iter().map(|chip| chip.outline).collect()

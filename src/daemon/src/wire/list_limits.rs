@@ -34,10 +34,11 @@ fn limit(owner: &str, field: &str) -> u64 {
         ("Job" | "EarlierRun", "dies")
         | ("EarlierRun", "shots")
         | ("Plate", "dies" | "columns_nm" | "rows_nm") => limits::DIES,
+        ("Die", "at") => limits::PLACES,
         // A map has empty cells too.
         ("MapRow", "names") => 2 * limits::DIES,
         // A plate to keep may bring its wafer along, which is not decoded.
-        ("ShotMap", _) => u64::MAX,
+        ("ShotMap" | "DicingPlan", _) => u64::MAX,
         _ => USUAL_LIMIT,
     }
 }

@@ -1,7 +1,7 @@
 //! Converts what a recut changes to and from its wire type.
 
 use super::fields::malformed;
-use super::job::{orders, saw_from_wire, saw_to_wire};
+use super::job::{dicing_from_wire, dicing_to_wire, orders, saw_from_wire, saw_to_wire};
 use super::list_limits;
 use super::task::{Output, output_from_wire};
 use dicegrid_model::{Die, Draft, Error, Job, Result, Yield, suggestion};
@@ -17,6 +17,9 @@ pub fn to_wire(Draft { dies, rules }: Draft, output: v1::Output) -> v1::RecutTas
         expected_yield: rules.expected_yield.map(Yield::to_f64),
         prices: rules.prices.map(orders::prices_to_wire),
         output: Some(output),
+        dicing: dicing_to_wire(rules.dicing).into(),
+        max_oversize_nm: rules.max_oversize,
+        time_limit_s: rules.search.time_limit,
     }
 }
 
@@ -42,6 +45,9 @@ pub fn from_bytes(message: &[u8], stored: &Job) -> Result<(Draft, Output)> {
     }
     let rules = &mut job.rules;
     rules.saw = saw_from_wire(task.saw.unwrap_or_default(), &rules.saw);
+    rules.dicing = dicing_from_wire(task.dicing)?.unwrap_or(rules.dicing);
+    rules.max_oversize = task.max_oversize_nm.or(rules.max_oversize);
+    rules.search.time_limit = task.time_limit_s.or(rules.search.time_limit);
     let expected_yield = orders::yield_from_wire("expected_yield", task.expected_yield)?;
     rules.expected_yield = expected_yield.or(rules.expected_yield);
     rules.prices = task

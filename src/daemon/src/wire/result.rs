@@ -3,8 +3,8 @@
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
 use dicegrid_model::{
-    Axis, Cost, Delivery, DummyFill, FilledLayer, Goal, Job, Placement, Plate, Point, Progress,
-    Room, ShotMap,
+    Axis, Cost, Delivery, DicingPlan, DummyFill, FilledLayer, Goal, Job, Placement, Plate, Point,
+    Progress, Room, ShotMap,
 };
 use dicegrid_proto::v1::{self, event::Kind};
 use dicegrid_summary::describe_changes;
@@ -85,6 +85,13 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             number: die.number,
         }
     };
+    let named = |&(die, good): &(usize, u64)| (job.dies[die].name.clone(), good);
+    let plan = |plan: &DicingPlan| v1::DicingPlan {
+        wafers: plan.wafers,
+        x_cuts_nm: plan.cuts[0].clone(),
+        y_cuts_nm: plan.cuts[1].clone(),
+        good: plan.good.iter().map(named).collect(),
+    };
     let shot_map = |map: &ShotMap| v1::ShotMap {
         wafer: Some(wafer_to_wire(map.wafer.clone())),
         shots: map
@@ -96,12 +103,9 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
                 complete: shot.complete,
             })
             .collect(),
-        good: map
-            .good
-            .iter()
-            .map(|&(die, good)| (job.dies[die].name.clone(), good))
-            .collect(),
+        good: map.good.iter().map(named).collect(),
         wafers_needed: plate.wafers_needed(),
+        plans: plate.stated_plans(job).iter().map(plan).collect(),
     };
     let fill = |(rules, filled): (&DummyFill, &FilledLayer)| v1::FilledLayer {
         layer: rules.layer.to_string(),
@@ -120,8 +124,8 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
             .collect(),
         width_nm: plate.size.width,
         height_nm: plate.size.height,
-        columns_nm: plate.lines(Axis::X).to_vec(),
-        rows_nm: plate.lines(Axis::Y).to_vec(),
+        columns_nm: plate.sawn_lines(job, Axis::X).to_vec(),
+        rows_nm: plate.sawn_lines(job, Axis::Y).to_vec(),
         margin: plate.margins.if_any().map(sides_to_wire),
         dies: plate.dies.iter().map(placement).collect(),
         wafer: plate.shot_map.as_ref().map(shot_map),

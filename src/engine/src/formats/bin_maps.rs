@@ -6,6 +6,7 @@ use super::subfolder::{self, Contents, Visitor};
 use super::writer::Writer;
 use dicegrid_bin_maps::{MapFormat, WaferMaps, index_table};
 use dicegrid_model::{Job, Packing, Result, Workpiece, escaped, listed};
+use std::collections::BTreeSet;
 
 const FOLDER: &str = "maps";
 
@@ -57,7 +58,7 @@ impl Format for BinMaps {
     }
 }
 
-/// Finds the maps of each plate that has a wafer.
+/// Finds the maps of each wafer that is sawn.
 pub fn maps_of<'a>(job: &'a Job, packing: &'a Packing) -> Vec<WaferMaps<'a>> {
     Workpiece::all(job, packing)
         .filter_map(WaferMaps::of)
@@ -85,8 +86,11 @@ pub fn list_files<'a>(
 }
 
 fn about_dies_without_step(job: &Job, plates: &[WaferMaps]) -> Option<String> {
-    let dies = plates.iter().flat_map(|plate| &plate.dies_without_step);
-    let names = listed(dies.map(|&die| format!("`{}`", escaped(&job.dies[die].name))));
+    let dies = BTreeSet::from_iter(plates.iter().flat_map(|plate| &plate.dies_without_step));
+    let names = listed(
+        dies.into_iter()
+            .map(|&die| format!("`{}`", escaped(&job.dies[die].name))),
+    );
     (!names.is_empty()).then(|| {
         format!(
             "these dies get no map for sorters and probers, since such a map has one pitch and one \

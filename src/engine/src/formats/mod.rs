@@ -98,6 +98,7 @@ impl<'a> FileName<'a> {
         match self.subject {
             Subject::Plate(number) => plate(number),
             Subject::Wafer(number) => plate(number)?.wafer(),
+            Subject::Plan(number, plan) => plate(number)?.with_plan(plan),
             Subject::WholeRun => plate(1),
         }
     }

@@ -15,7 +15,7 @@ pub const MASK_ORDER: &str = "masks.csv";
 /// The names that a format gives to its files.
 #[derive(Clone, Copy)]
 pub enum Naming {
-    /// `plate-N.` or `wafer-N.`, followed by one of the extensions for that kind of workpiece.
+    /// The workpiece's name, such as `wafer-N`, followed by one of the extensions for its kind.
     PerWorkpiece {
         plate: &'static [&'static str],
         wafer: &'static [&'static str],
@@ -40,15 +40,20 @@ pub enum Subject {
     Plate(usize),
     /// The wafer of the plate of this number.
     Wafer(usize),
+    /// That wafer as it is sawn by the dicing plan of the second number.
+    Plan(usize, usize),
     WholeRun,
 }
 
 impl Subject {
-    /// Reads `plate-N` or `wafer-N`.
+    /// Reads `plate-N`, `wafer-N` or `wafer-N-plan-P`.
     fn of_stem(stem: &str) -> Option<Self> {
-        match stem.split_once('-')? {
-            ("plate", number) => number.parse().ok().map(Self::Plate),
-            ("wafer", number) => number.parse().ok().map(Self::Wafer),
+        match Vec::from_iter(stem.split('-'))[..] {
+            ["plate", number] => number.parse().ok().map(Self::Plate),
+            ["wafer", number] => number.parse().ok().map(Self::Wafer),
+            ["wafer", number, "plan", plan] => {
+                Some(Self::Plan(number.parse().ok()?, plan.parse().ok()?))
+            }
             _ => None,
         }
     }
@@ -76,7 +81,9 @@ impl Naming {
                 let is_of_one_mask = |(mask, last)| last == own && LayerMask::is_valid_name(mask);
                 let is_claimed = [own, MANIFEST].contains(&extension)
                     || extension.split_once('.').is_some_and(is_of_one_mask);
-                Some((Subject::of_stem(stem).filter(|_| is_claimed)?, extension))
+                let has_mask =
+                    |subject: &Subject| is_claimed && !matches!(subject, Subject::Plan(..));
+                Some((Subject::of_stem(stem).filter(has_mask)?, extension))
             }
             Self::Subfolder { folder, extensions } => {
                 let inner = name.strip_prefix(folder)?.strip_prefix('/')?;

@@ -1,4 +1,4 @@
-//! The format `yaml`: a cut program for each plate and each wafer.
+//! The format `yaml`: a cut program for each plate and each wafer, or else for each dicing plan.
 
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
@@ -22,9 +22,15 @@ impl Format for CutProgram {
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
+        if !workpiece.has_cut_program() {
+            return Ok(());
+        }
         let name = workpiece.file_name("yaml");
         let program = Program::new(workpiece);
-        if workpiece.is_sawn() {
+        // The tables of dicing plans get one warning together, unless the saw's slots were planned for.
+        let is_warned_of =
+            workpiece.job.rules.has_plans() && !workpiece.job.rules.saw.slots_are_given;
+        if workpiece.is_sawn() && !is_warned_of {
             for (channel, slots) in program.overlong_tables() {
                 writer.monitor.warn(format!(
                     "{name}: the index table of {channel} needs {slots} slots, but the saw has {}",
@@ -41,6 +47,11 @@ impl Format for CutProgram {
 }
 
 fn verify_program(file: &WrittenFile) -> Verdict {
+    if !file.workpiece.has_cut_program() {
+        return Ok(vec![
+            "result.json has a cut program only for each dicing plan".into(),
+        ]);
+    }
     let program = Program::from_yaml(&fs::read_to_string(file.path)?)?;
     Ok(dicegrid_cut_program::verify(&program, file.workpiece))
 }

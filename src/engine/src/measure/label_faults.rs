@@ -55,7 +55,7 @@ pub fn of_shortest_labels(
             name: &die.name,
             number: draft.number_of(index),
             copy: 1,
-            cell: [1, 1],
+            chip: "C1R1",
             run: draft.rules.run.as_deref().unwrap_or_default(),
         };
         let text = fields.fill_in(&labels.text);

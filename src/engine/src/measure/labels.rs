@@ -171,11 +171,17 @@ fn longest_text(draft: &Draft, index: usize, labels: &Labels, most_lines: u64) -
     let most_copies = die
         .max_count
         .unwrap_or(most_lines.saturating_mul(most_lines).min(limits::DIES));
+    let number = draft.number_of(index);
+    let copy = if may_get_more { most_copies } else { die.count };
+    let chip = match draft.rules.has_plans() {
+        true => format!("D{number}-{copy}"),
+        false => format!("C{most_lines}R{most_lines}"),
+    };
     let fields = LabelFields {
         name: &die.name,
-        number: draft.number_of(index),
-        copy: if may_get_more { most_copies } else { die.count },
-        cell: [most_lines; 2],
+        number,
+        copy,
+        chip: &chip,
         run: draft.rules.run.as_deref().unwrap_or_default(),
     };
     fields.fill_in(&labels.text)
@@ -209,5 +215,7 @@ fn most_lines(draft: &Draft) -> u64 {
         .max();
     // The outermost lines may hang over the wafer's rim, and padding may add one.
     let most = by_length.into_iter().chain(by_copies).min().unwrap_or(0) + 2;
-    most + kept.unwrap_or(0) as u64
+    // Given places may have an empty line between any two dies.
+    let among_places = u64::from(draft.has_places()) * draft.copies();
+    most + kept.unwrap_or(0) as u64 + among_places
 }

@@ -100,6 +100,10 @@ impl Measurer<'_> {
                     .faults
                     .push(fault(&measurements.layouts, layout, cause)),
             }
+            for place in die.at.iter_mut().filter(|place| place.is_origin) {
+                place.point = place.point + layout.frame.turned(place.turned).min;
+                place.is_origin = false;
+            }
             layout.declared = die.size;
             die.size = Some(layout.frame.size());
         }

@@ -17,6 +17,14 @@ pub fn from_stored(draft: Draft) -> Result<Job> {
     if draft.rules.saw.kerf.is_none() {
         return Err(Error::input("saw.kerf_nm", "the kerf is missing"));
     }
+    if draft
+        .dies
+        .iter()
+        .flat_map(|die| &die.at)
+        .any(|place| place.is_origin)
+    {
+        return Err(Error::input("at", "a place is not a die's corner"));
+    }
     if let Some(layout) = draft.layouts().find(|layout| layout.cell.is_none()) {
         let cause = format!("the layout {} has no `cell`", layout.file);
         return Err(Error::input("layout", cause));

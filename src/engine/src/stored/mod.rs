@@ -1,9 +1,11 @@
-//! Reads and writes `result.json`, in format 1, which `docs/result.md` describes.
+//! Reads and writes `result.json`, which `docs/result.md` describes. It has format 1 if its wafers are
+//! sawn along one grid, and else format 2, so that a reader who knows only grids refuses it.
 //!
 //! Results of earlier releases must still load. So a field may be added if it has a default, but
 //! none may change.
 
 mod job;
+mod plan;
 mod plate;
 mod quote;
 
@@ -16,9 +18,9 @@ use quote::{StoredCost, StoredOrder, StoredRoom};
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::io::{BufReader, BufWriter, Write};
-use std::{fs::File, path::Path};
+use std::{fs::File, ops::RangeInclusive, path::Path};
 
-const FORMAT: u32 = 1;
+const FORMATS: RangeInclusive<u32> = 1..=2;
 
 /// The whole file.
 #[derive(Serialize, Deserialize)]
@@ -119,7 +121,7 @@ impl StoredResult {
             count,
         };
         Self {
-            format: FORMAT,
+            format: if job.rules.has_plans() { 2 } else { 1 },
             status: status.into(),
             goals: packing.goals.iter().map(goal).collect(),
             guarantee: packing.guarantee.clone().map(|guarantee| StoredGuarantee {
@@ -216,7 +218,9 @@ impl StoredResult {
     /// Finds a redundant field that disagrees with the rest of the file. The file has such fields
     /// for its readers' convenience, and `derived` has the values that they should have.
     fn contradiction(&self, derived: &Self) -> Option<String> {
-        let cause = if derived.status != self.status || derived.goals != self.goals {
+        let cause = if derived.format != self.format {
+            "`format` is not that of the job's dicing"
+        } else if derived.status != self.status || derived.goals != self.goals {
             "`status` or `proven` does not follow from the goals"
         } else if derived.street_nm != self.street_nm || derived.streets_nm != self.streets_nm {
             "`street_nm` is not the job's street"
@@ -257,15 +261,15 @@ pub fn load(path: &Path, name: &str) -> Result<Outcome> {
     let newer = |format: u32| {
         Error::input(
             name,
-            format!("it has format {format}, and this dicegrid reads format {FORMAT}"),
+            format!("it has format {format}, and this dicegrid reads formats 1 and 2"),
         )
     };
     match read_json::<StoredResult>(path, name) {
-        Ok(result) if result.format == FORMAT => result.into_outcome(name),
+        Ok(result) if FORMATS.contains(&result.format) => result.into_outcome(name),
         Ok(result) => Err(newer(result.format)),
         // A later format may not parse at all, and its number explains that best.
         Err(error) => match read_json(path, name) {
-            Ok(Version { format }) if format != FORMAT => Err(newer(format)),
+            Ok(Version { format }) if !FORMATS.contains(&format) => Err(newer(format)),
             _ => Err(error),
         },
     }

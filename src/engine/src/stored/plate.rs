@@ -1,7 +1,8 @@
 //! Converts a plate and its wafer to and from their form in `result.json`.
 //!
-//! The file holds neither the lattice nor the dicing plan. Both are derived when it is loaded.
+//! The file holds neither the lattice nor the cuts of a grid. Both are derived when it is loaded.
 
+use super::plan::{StoredPlan, by_name};
 use dicegrid_model::{
     Axis, DummyFill, FilledLayer, Grid, Job, Lattice, Margins, Nm, Piece, Placement, Plate, Point,
     Rect, Shot, ShotMap, Size, Wafer, limits,
@@ -20,8 +21,13 @@ const MOST_SHOTS: f64 = 2.0 * limits::CHIPS as f64;
 pub struct StoredPlate {
     width_nm: Nm,
     height_nm: Nm,
-    columns_nm: Vec<Nm>,
-    rows_nm: Vec<Nm>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    columns_nm: Option<Vec<Nm>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rows_nm: Option<Vec<Nm>>,
+    /// The grid that the mask was made with, if a recut saws it by dicing plans instead.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    made_with: Option<StoredGrid>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     margin_nm: Option<[Nm; 4]>,
     dies: Vec<PlacedDie>,
@@ -29,6 +35,12 @@ pub struct StoredPlate {
     wafer: Option<SteppedWafer>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     dummy_fill: Vec<StoredFill>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct StoredGrid {
+    columns_nm: Vec<Nm>,
+    rows_nm: Vec<Nm>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -76,6 +88,8 @@ struct SteppedWafer {
     shots: Vec<StoredShot>,
     good: BTreeMap<String, u64>,
     wafers_needed: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    plans: Option<Vec<StoredPlan>>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -132,12 +146,9 @@ impl StoredPlate {
                     complete: shot.complete,
                 })
                 .collect(),
-            good: map
-                .good
-                .iter()
-                .map(|&(die, good)| (job.dies[die].name.clone(), good))
-                .collect(),
+            good: by_name(job, &map.good),
             wafers_needed: plate.wafers_needed(),
+            plans: StoredPlan::all_of(job, plate),
         };
         let fill = |(rules, filled): (&DummyFill, &FilledLayer)| StoredFill {
             layer: rules.layer.to_string(),
@@ -145,6 +156,8 @@ impl StoredPlate {
             area_um2: filled.area_um2,
             density: filled.density(rules),
         };
+        let grid_to_saw = plate.grid.as_ref().filter(|_| !job.rules.has_plans());
+        let unsawn_grid = plate.grid.clone().filter(|_| job.rules.has_plans());
         Self {
             dummy_fill: job
                 .rules
@@ -156,8 +169,12 @@ impl StoredPlate {
                 .collect(),
             width_nm: plate.size.width,
             height_nm: plate.size.height,
-            columns_nm: plate.lines(Axis::X).to_vec(),
-            rows_nm: plate.lines(Axis::Y).to_vec(),
+            columns_nm: grid_to_saw.map(|grid| grid.columns.clone()),
+            rows_nm: grid_to_saw.map(|grid| grid.rows.clone()),
+            made_with: unsawn_grid.map(|grid| StoredGrid {
+                columns_nm: grid.columns,
+                rows_nm: grid.rows,
+            }),
             margin_nm: plate.margins.if_any(),
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(wafer),
@@ -180,9 +197,33 @@ impl StoredPlate {
             None if self.dummy_fill != derived.dummy_fill => {
                 Some("`dummy_fill` does not follow from the job's".into())
             }
+            None if self.wafers_needed() != derived.wafers_needed() => {
+                Some("`wafers_needed` is not the sum of the plans' wafers".into())
+            }
             None if self.wafer != derived.wafer => Some("the wafer is not the job's".into()),
             None => (self != derived).then(|| "the size is not that of its lines".into()),
         }
+    }
+
+    fn wafers_needed(&self) -> Option<u64> {
+        self.wafer.as_ref().map(|wafer| wafer.wafers_needed)
+    }
+
+    /// Returns the plate's grid, if it has one.
+    fn grid(&self) -> Option<Grid> {
+        let made_with = self
+            .made_with
+            .as_ref()
+            .map(|it| (&it.columns_nm, &it.rows_nm));
+        let (columns, rows) = self
+            .columns_nm
+            .as_ref()
+            .zip(self.rows_nm.as_ref())
+            .or(made_with)?;
+        Some(Grid {
+            columns: columns.clone(),
+            rows: rows.clone(),
+        })
     }
 
     /// Rebuilds the plate. `indices` gives each die's index in the job by its name.
@@ -195,12 +236,16 @@ impl StoredPlate {
     ) -> Result<Plate, String> {
         // Bound all lengths first, so that no sum of them overflows.
         let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
-        let spans = [&self.columns_nm, &self.rows_nm]
-            .map(|lines| lines.iter().map(|&line| i128::from(line).abs()).sum());
+        let grid = self.grid();
+        let span = |lines: &[Nm]| lines.iter().map(|&line| i128::from(line).abs()).sum();
+        let spans = grid
+            .iter()
+            .flat_map(|grid| [span(&grid.columns), span(&grid.rows)]);
         let lengths = self
             .dies
             .iter()
             .flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
+        let lengths = lengths.chain([self.width_nm, self.height_nm]);
         let lengths = lengths.chain(self.margin_nm.unwrap_or_default());
         let lengths = lengths.chain(self.wafer.iter().flat_map(SteppedWafer::lengths));
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
@@ -226,11 +271,15 @@ impl StoredPlate {
                 spare: die.spare,
             })
         };
-        let grid = Grid {
-            columns: self.columns_nm.clone(),
-            rows: self.rows_nm.clone(),
+        let margins = Margins(self.margin_nm.unwrap_or_default());
+        let mut plate = match grid {
+            Some(grid) => Plate::new(grid, margins),
+            None => Plate::without_grid(
+                Size::new(self.width_nm, self.height_nm),
+                margins,
+                Vec::new(),
+            ),
         };
-        let mut plate = Plate::new(grid, Margins(self.margin_nm.unwrap_or_default()));
         plate.dies = self
             .dies
             .iter()
@@ -242,7 +291,7 @@ impl StoredPlate {
         };
         plate.dummy_fill = self.dummy_fill.iter().map(filled).collect();
 
-        // Rebuild the shot map, and derive the dicing plan from it.
+        // Rebuild the shot map, and the dicing plans on it.
         if let Some(stepped) = &self.wafer {
             let wafer = stepped.to_wafer(job);
             let (lattice, shots) = stepped.to_shots(&wafer, &plate, job.rules.stepping, streets)?;
@@ -259,7 +308,13 @@ impl StoredPlate {
                 shots,
                 good,
             };
-            plate.saw_along_grid(job, map, stepped.wafers_needed);
+            match stepped.plans.as_ref().filter(|_| job.rules.has_plans()) {
+                Some(plans) => {
+                    plate.plans = StoredPlan::to_plans(plans, job, &plate, &map)?;
+                    plate.shot_map = Some(map);
+                }
+                None => plate.saw_along_grid(job, map, stepped.wafers_needed),
+            }
         }
         Ok(plate)
     }

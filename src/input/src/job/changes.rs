@@ -1,7 +1,7 @@
 //! Reads the settings that change a stored job: those of an export, and those of a recut.
 
 use super::overrides;
-use crate::keys::{self, Description, EXPORT, PRICES, SAW, syntax};
+use crate::keys::{self, Description, EXPORT, PRICES, SAW, SPARE, syntax};
 use crate::places::Places;
 use crate::reading::Reading;
 use crate::yaml::{Context, Node, Setting, WrittenValue};
@@ -92,6 +92,9 @@ fn read_for_recut(job: &mut Draft, written: WrittenValue, context: &mut Context)
     match written.key {
         "order" => read_orders(job, written, context),
         "yield" => rules.expected_yield = (syntax::expected_yield().read)(written, context),
+        "dicing" => rules.dicing = (syntax::dicing().read)(written, context).unwrap_or_default(),
+        "max_oversize" => rules.max_oversize = (syntax::length(SPARE).read)(written, context),
+        "time_limit" => rules.search.time_limit = (syntax::real().read)(written, context),
         "prices" => {
             PRICES.expect(node, Some("prices."), context);
             let stored = rules.prices.unwrap_or_default();

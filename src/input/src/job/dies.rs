@@ -4,7 +4,7 @@ use crate::keys::DIE;
 use crate::paths::{is_layout, resolve};
 use crate::reading::Reading;
 use crate::yaml::{Context, Node, Origin, Value};
-use crate::{folder, table};
+use crate::{folder, reticle, table};
 use dicegrid_model::limits;
 use std::path::Path;
 
@@ -41,11 +41,16 @@ pub fn read(root: &Node, context: &mut Context) {
     }
 }
 
-/// Reads the dies of a table, a folder of layouts or a single layout, and records any faults.
+/// Reads the dies of a table, a folder of layouts, a reticle or a single layout, and records any faults.
 pub fn read_list(path: &Path, reading: &mut Reading) {
-    let read = match path.is_dir() || is_layout(path, reading.monitor) {
-        true => folder::read(path, reading),
-        false => table::dies::read(path, reading),
+    let read = if path.is_dir() {
+        folder::read(path, reading)
+    } else if !is_layout(path, reading.monitor) {
+        table::dies::read(path, reading)
+    } else if reading.table_options.is_placed {
+        reticle::read(path, reading)
+    } else {
+        folder::read(path, reading)
     };
     if let Err(error) = read {
         reading.faults.extend_from_slice(error.faults());

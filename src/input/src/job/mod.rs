@@ -61,7 +61,24 @@ pub fn read(source: JobSource, settings: &[Setting], reading: &mut Reading) -> R
     if let Some(may_turn) = forced_turning(&root, reading) {
         force_turning(&mut dies, may_turn, path, reading);
     }
-    Ok(Draft { dies, rules })
+    let draft = Draft { dies, rules };
+    expect_places(&draft, path, reading);
+    Ok(draft)
+}
+
+/// Records a fault if `placed` has found no place, or a key about it is given without it.
+fn expect_places(draft: &Draft, path: &Path, reading: &mut Reading) {
+    let options = &reading.table_options;
+    let cause = if options.is_placed && !draft.has_places() && reading.faults.is_empty() {
+        "`placed` finds no places here; it needs a table with the columns `x` and `y`, or one layout \
+         whose top cell places the dies"
+    } else if !options.is_placed && (options.reticle_cell.is_some() || !options.not_dies.is_empty())
+    {
+        "`reticle_cell` and `not_dies` are about a reticle that `placed` reads; add --placed"
+    } else {
+        return;
+    };
+    reading.fault(path.display(), cause);
 }
 
 fn is_job_file(path: &Path) -> bool {

@@ -390,6 +390,17 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
     rows.extend(orders::job_keys());
     rows.extend(handover::job_keys());
     rows.extend(finishing::job_keys());
+    rows.push(
+        Key::new(
+            "dicing",
+            "How the wafers are sawn: grid for all alike, or plans for exact chips from several ways",
+            syntax::dicing(),
+            field!(Rules.dicing),
+        )
+        .with_default("grid")
+        .flag("dicing", Takes::Value("WAY"), THE_WAFER)
+        .sparse(),
+    );
     Keys::new(Rules::default, rows)
 });
 
@@ -483,6 +494,15 @@ pub(crate) static DIE: LazyLock<Keys<Entry>> = LazyLock::new(|| {
     ];
     rows.extend(orders::die_keys());
     rows.push(Key::only_stored("label", field!(Entry.label)).sparse());
+    rows.push(
+        Key::new(
+            "at",
+            "The lower left corner of each copy, such as [[40, 40], [5200, 40, rotated]]",
+            syntax::places(),
+            field!(Entry.at),
+        )
+        .sparse(),
+    );
     Keys::new(Entry::default, rows)
 });
 

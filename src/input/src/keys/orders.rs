@@ -107,9 +107,20 @@ pub fn describe_recut() -> Vec<Description> {
         shape: Shape::Value(json!({"type": "object"})),
     };
     let mut keys = RULES.describe();
-    keys.retain(|key| ["saw", "yield", "prices"].contains(&key.name));
+    keys.retain(|key| {
+        [
+            "saw",
+            "yield",
+            "prices",
+            "dicing",
+            "max_oversize",
+            "time_limit",
+        ]
+        .contains(&key.name)
+    });
     // The help of the saw's flags gives the defaults of a job, but here those are the stored values.
     for key in &mut keys {
+        key.default_text = None;
         if let Shape::Map { keys, .. } = &mut key.shape {
             let flags = keys.iter_mut().flat_map(|inner| &mut inner.flags);
             flags.for_each(|flag| flag.about = None);

@@ -4,8 +4,8 @@
 use crate::earlier_run::StoredRun;
 use crate::fixed_dies::StoredPlate;
 use dicegrid_model::{
-    Cents, EarlierRun, Error, KeptPlate, LabelPlace, Layer, LayerMap, LayerPattern, Layout,
-    Margins, MaxPlates, Method, Nm, Offset, Piece, Point, PrintedLayer, Rect, Result, Size,
+    Cents, Dicing, EarlierRun, Error, KeptPlate, LabelPlace, Layer, LayerMap, LayerPattern, Layout,
+    Margins, MaxPlates, Method, Nm, Offset, Piece, Place, Point, PrintedLayer, Rect, Result, Size,
     Stagger, Weight, Yield,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -208,13 +208,36 @@ impl Storable for LayerMap {
     }
 }
 
-impl Storable for Method {
+/// Implements [`Storable`] by a type's `name` and `FromStr`.
+macro_rules! stored_by_name {
+    ($($type:ty),*) => {$(
+        impl Storable for $type {
+            fn store(&self) -> Json {
+                json!(self.name())
+            }
+
+            fn load(json: &Json) -> Result<Self> {
+                String::load(json)?.parse().map_err(load_error)
+            }
+        }
+    )*};
+}
+
+stored_by_name!(Method, Dicing);
+
+impl Storable for Place {
     fn store(&self) -> Json {
-        json!(self.name())
+        let point = if self.is_origin { "origin" } else { "corner" };
+        json!({point: self.point.store(), "rotated": self.turned})
     }
 
     fn load(json: &Json) -> Result<Self> {
-        String::load(json)?.parse().map_err(load_error)
+        let origin = json.get("origin");
+        Ok(Self {
+            point: Point::load(origin.unwrap_or(&json["corner"]))?,
+            turned: bool::load(&json["rotated"])?,
+            is_origin: origin.is_some(),
+        })
     }
 }
 

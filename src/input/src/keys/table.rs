@@ -1,10 +1,10 @@
 //! The keys `columns` and `sizes`, which define the column titles and size names that a shuttle
-//! uses in its own tables.
+//! uses in its own tables, and the keys that take the dies' places from a list.
 
 use super::description::Shape;
 use super::key::{Field, Key, Keys, field};
 use super::syntax::{self, Syntax};
-use super::{SIDE, THE_JOB, Takes};
+use super::{SIDE, SWITCH, THE_JOB, THE_RETICLE, Takes};
 use crate::reading::TableOptions;
 use crate::table::vocabulary::{self, COLUMN_KEYS};
 use dicegrid_model::{Size, suggestion};
@@ -27,6 +27,28 @@ pub(crate) static TABLE_OPTIONS: LazyLock<Keys<TableOptions>> = LazyLock::new(||
             sizes(),
             field!(TableOptions.sizes).set,
         ),
+        Key::only_written(
+            "placed",
+            "Take the dies' places from a table's x and y columns, or from a layout's top cell",
+            syntax::yes_or_no(),
+            field!(TableOptions.is_placed).set,
+        )
+        .flag("placed", SWITCH, THE_RETICLE),
+        Key::only_written(
+            "reticle_cell",
+            "The cell that places the dies, if the layout that `placed` reads has several top cells",
+            syntax::text().optional(),
+            field!(TableOptions.reticle_cell).set,
+        )
+        .flag("reticle-cell", Takes::Value("NAME"), THE_RETICLE),
+        Key::only_written(
+            "not_dies",
+            "The cells on that layout that are no dies, such as marks; * stands for any text",
+            syntax::text().list(),
+            field!(TableOptions.not_dies).set,
+        )
+        .flag("not-a-die", Takes::Item("NAME"), THE_RETICLE)
+        .flag_help("A cell on that layout that is no die, such as a mark; * stands for any text"),
     ];
     Keys::new(TableOptions::default, rows)
 });

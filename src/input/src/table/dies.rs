@@ -1,8 +1,9 @@
 //! Reads the rows of a table as dies.
 
 use super::header::Column;
+use super::placed::PlacedRows;
 use super::sheet::Row;
-use super::vocabulary::{DIES, Field};
+use super::vocabulary::{DIES, Field, PLACED_DIES};
 use super::{Parsed, Table};
 use crate::entry::Entry;
 use crate::keys::SPARE;
@@ -15,7 +16,9 @@ use std::{collections::BTreeSet, path::Path};
 /// Adds a die to `reading` for each entry of the table at `path`. Paths of layouts are relative to
 /// the table's folder.
 pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
-    let table = Table::open(path, DIES, reading)?;
+    let is_placed = reading.table_options.is_placed;
+    let table = Table::open(path, if is_placed { &PLACED_DIES } else { DIES }, reading)?;
+    let mut copies = PlacedRows::of(&table, path, is_placed)?;
     let folder = path.parent().unwrap_or(Path::new(""));
     if table.rows().next().is_none() {
         return Err(Error::input(
@@ -67,9 +70,15 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
             ..Entry::default()
         };
         orders.push(order);
-        reading.add_row(entry, row.line);
+        match &mut copies {
+            Some(copies) => copies.add(entry, row, reading),
+            None => reading.add_row(entry, row.line),
+        }
         true
     });
+    for (entry, line) in copies.into_iter().flat_map(PlacedRows::into_dies) {
+        reading.add_row(entry, line);
+    }
     reading.report_sides(path.display());
     if let Some(column) = table
         .header

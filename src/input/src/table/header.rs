@@ -8,7 +8,7 @@
 use super::quantity_column;
 use super::sheet::{Row, Sheet};
 use super::titles::{contradicts, is_same_title, quoted, rank_of, unit_in_caption, word_and_unit};
-use super::vocabulary::{CUSTOMER, Field, HeaderRules, SHA256, TOP, UNIT, Vocabulary};
+use super::vocabulary::{CUSTOMER, Field, HeaderRules, PLACES, SHA256, TOP, UNIT, Vocabulary};
 use crate::length::Unit;
 use crate::limits;
 use crate::number::{without_full_width, yes_or_no};
@@ -359,7 +359,11 @@ impl Header {
             let title = title.to_lowercase();
             title.contains("rotat") || title.contains("orientation")
         };
-        let says_turning = self.column(Field::Rotate).is_some() || reading.options.rotate.is_some();
+        let says_turning = self
+            .column(Field::Rotate)
+            .or(self.column(Field::Turned))
+            .is_some()
+            || reading.options.rotate.is_some();
         if !says_turning && let Some(title) = unused.iter().take(1_000).find(is_about_turning) {
             let how = "name it `rotate` and fill it with yes or no, or say --rotate or --no-rotate";
             return Err(Error::input(
@@ -367,19 +371,23 @@ impl Header {
                 format!("the column `{title}` may say which dies can turn; {how}"),
             ));
         }
-        // Without a count column, an unused one may hold the quantities.
-        if self.column(Field::Count).is_none() {
+        // Without a count column, an unused one may hold the quantities, unless each row is one copy.
+        if self
+            .column(Field::Count)
+            .or(self.column(Field::Place(0)))
+            .is_none()
+        {
             for (index, title) in row.cells().enumerate().take(1_000).filter(is_unused) {
                 if quantity_column::is_suspect(title) {
                     quantity_column::report(title, &self.sample(sheet, index), &place, reading)?;
                 }
             }
         }
-        // If one side has a unit other than the default, a side without one is ambiguous.
+        // If one side or coordinate has a unit other than the default, another without one is ambiguous.
         let sides = || {
             self.columns
                 .iter()
-                .filter(|column| matches!(column.field, Field::Side(_)))
+                .filter(|column| matches!(column.field, Field::Side(_) | Field::Place(_)))
         };
         if let (Some(with), Some(without), None) = (
             sides().find(|side| side.unit.is_some_and(|unit| unit != Unit::MICROMETRE)),
@@ -414,10 +422,18 @@ impl Header {
                 true => "",
                 false => "; if one holds the names, say so with --column name=HEADER",
             };
+            let is_place = |title: &&str| {
+                let rank = rank_of(&word_and_unit(title, PLACES).0, PLACES);
+                rank.is_some_and(|rank| PLACES[rank].0 != Field::Turned)
+            };
+            let of_places = match unused.iter().any(is_place) && !reading.table_options.is_placed {
+                true => "; if they say where the dies lie, --placed keeps them there",
+                false => "",
+            };
             let unused = quoted(unused);
             reading.warn(
                 &place,
-                format!("these columns are left out: {unused}{hint}"),
+                format!("these columns are left out: {unused}{hint}{of_places}"),
             );
         }
         Ok(())

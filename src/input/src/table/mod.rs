@@ -14,6 +14,7 @@ mod formatting_checks;
 pub mod header;
 mod markdown;
 mod number_format;
+mod placed;
 mod quantity_column;
 mod row_kinds;
 mod sheet;

@@ -1,5 +1,7 @@
 //! The meanings that a column can have, and the titles that people use for each.
 
+use std::sync::LazyLock;
+
 /// The meaning of a column. Most fields correspond to a die's key of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
@@ -24,6 +26,10 @@ pub enum Field {
     Layout,
     Cell,
     Sha256,
+    /// The coordinate of a copy's lower left corner on one axis.
+    Place(usize),
+    /// Whether the copy at that place is turned.
+    Turned,
 }
 
 impl Field {
@@ -31,6 +37,7 @@ impl Field {
         matches!(
             self,
             Self::Side(_)
+                | Self::Place(_)
                 | Self::Size
                 | Self::Count
                 | Self::MaxCount
@@ -48,7 +55,7 @@ impl Field {
     fn is_yes_or_no(self) -> bool {
         matches!(
             self,
-            Self::Rotate | Self::Blank | Self::Exact | Self::SameChip
+            Self::Rotate | Self::Turned | Self::Blank | Self::Exact | Self::SameChip
         )
     }
 
@@ -57,7 +64,7 @@ impl Field {
     pub fn has_likely_typos(self) -> bool {
         !matches!(
             self,
-            Self::Name | Self::Blank | Self::Customer | Self::Exact | Self::Yield
+            Self::Name | Self::Blank | Self::Customer | Self::Exact | Self::Yield | Self::Turned
         )
     }
 
@@ -86,7 +93,7 @@ pub struct HeaderRules<'a> {
 }
 
 /// The keys that the job's `columns` may have, each with the field that it names.
-pub const COLUMN_KEYS: [(&str, Field); 20] = [
+pub const COLUMN_KEYS: [(&str, Field); 23] = [
     ("name", Field::Name),
     ("width", Field::Side(0)),
     ("height", Field::Side(1)),
@@ -107,6 +114,9 @@ pub const COLUMN_KEYS: [(&str, Field); 20] = [
     ("layout", Field::Layout),
     ("cell", Field::Cell),
     ("sha256", Field::Sha256),
+    ("x", Field::Place(0)),
+    ("y", Field::Place(1)),
+    ("rotated", Field::Turned),
 ];
 
 /// The spelling that titles such as `# of dies` and `No. chips` are reduced to.
@@ -206,3 +216,20 @@ pub const DIES: Vocabulary = &[
     (Field::Cell, TOP),
     (Field::Sha256, SHA256),
 ];
+
+/// The column titles that say where a copy lies. They count only with `placed`.
+pub const PLACES: Vocabulary = &[
+    (
+        Field::Place(0),
+        "x posx xpos positionx xposition left llx xmin",
+    ),
+    (
+        Field::Place(1),
+        "y posy ypos positiony yposition bottom lly ymin",
+    ),
+    (Field::Turned, "rotated turned rotation angle"),
+];
+
+/// The column titles that a table of placed dies may have. It includes a placement table's own.
+pub static PLACED_DIES: LazyLock<Vec<(Field, &str)>> =
+    LazyLock::new(|| [PLACES, DIES, &[(Field::Cell, "layoutcell")]].concat());

@@ -35,4 +35,5 @@ pub use library::{Libraries, Library};
 pub use options::{LayerChanges, ReadOptions, Role};
 pub use outline::Rounding;
 pub use placeholder::Placeholder;
+pub(crate) use scan::CONTEXT_INFO;
 pub use shapes::Intrusion;

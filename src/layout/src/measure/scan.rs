@@ -22,7 +22,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// The name of the cell in which KLayout stores its metadata. It refers to cells without placing
 /// them.
-const CONTEXT_INFO: &str = "$$$CONTEXT_INFO$$$";
+pub(crate) const CONTEXT_INFO: &str = "$$$CONTEXT_INFO$$$";
 
 /// The key of a `Child`: the placed cell's index and its transform. The floats are given as their
 /// bits, since they cannot be keys.

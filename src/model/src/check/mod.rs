@@ -3,9 +3,9 @@
 //! It works from the packing's geometry alone and shares no code with the solver, so that a bug in
 //! the solver cannot reach a mask. It checks in this order:
 //!
-//! 1. Each plate by itself: its grid, its dies and its size (`plate`).
+//! 1. Each plate by itself: its grid, its dies and its size (`plate`, `spacing`).
 //! 2. The number of copies of each die, and the goals' values. A job for the fewest wafers has
-//!    rules of its own for those (`orders`).
+//!    rules of its own for those (`orders`), and so has one with dicing plans (`plans`).
 //! 3. The spares, the dies that must give one chip, the dies that the job fixes in place, and the
 //!    room that is said to be left.
 //! 4. Each plate's wafer: its shots, its cuts and its good chips (`wafer`).
@@ -15,7 +15,9 @@
 pub mod boxes;
 mod count;
 mod orders;
+mod plans;
 pub(crate) mod plate;
+pub(crate) mod spacing;
 mod wafer;
 
 use crate::{
@@ -39,7 +41,9 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
     }
     // The remaining checks index by the plates' contents, so they run only if those are valid.
     if faults.is_empty() {
-        let of_problem = if job.rules.seeks_fewest_wafers() {
+        let of_problem = if job.rules.has_plans() {
+            plans::faults(job, packing, objective)
+        } else if job.rules.seeks_fewest_wafers() {
             orders::faults(job, packing, objective)
         } else {
             [
@@ -70,7 +74,7 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
 /// earlier releases may do so, and counting their chips again repairs them.
 pub fn counts_chips_on_notch(job: &Job, stored: &Packing) -> bool {
     let wafer = job.rules.wafer.as_ref();
-    if wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) {
+    if wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) || job.rules.has_plans() {
         return false;
     }
     let mut unnotched_job = job.clone();
@@ -145,7 +149,7 @@ fn spare_faults(job: &Job, packing: &Packing) -> Vec<String> {
     faults
 }
 
-/// Lists the plates on which a line or a die is not where `map` or `keep` fixes it.
+/// Lists the plates on which a line or a die is not where `at`, `map` or `keep` fixes it.
 fn fixed_place_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let fixed_plates = match job.fixed_plates() {
         Ok(plates) => plates,

@@ -30,13 +30,13 @@ pub fn faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -
     faults
 }
 
-/// Lists the dies with too few or too many copies. Only a die with an order may exceed its count,
+/// Lists the dies with too few or too many copies. Only a die whose copies are chosen may exceed its count,
 /// or any die in a recut, since it may have had an order when the mask was made.
 /// `spare_faults` in `mod.rs` checks `max_count`.
-fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
+pub fn copy_faults(job: &Job, packing: &Packing) -> Vec<String> {
     let mut faults = Vec::new();
     for (die, copies) in job.dies.iter().zip(packing.counted_copies(job)) {
-        let may_have_more = die.order.is_some() || job.rules.is_recut;
+        let may_have_more = job.chooses_copies_of(die) || job.rules.is_recut;
         if copies < die.count || (copies > die.count && !may_have_more) {
             faults.push(format!(
                 "`{}` is placed {}, but its count is {}",

@@ -1,39 +1,36 @@
-//! Checks one plate: every die lies in a cell of its own, clear of the streets, and the plate's
-//! outline is within the job's limits.
+//! Checks one plate: every die lies clear of the streets, in a cell of its own if there is a grid, and
+//! the plate's outline is within the job's limits.
 
+use super::spacing;
 use crate::{Axis, ChipShape, Grid, Job, Nm, Placement, Plate, Point, Rect, Rules, in_um, limits};
 use std::collections::HashSet;
 
 /// Lists the faults of one plate.
 pub fn faults(job: &Job, plate: &Plate) -> Vec<String> {
-    let Some(grid) = &plate.grid else {
-        return vec!["it has no grid".into()];
-    };
     // Each step relies on those before it.
     let of_placements = || (plate.dies.iter()).find_map(|die| placement_fault(job, plate, die));
-    let fault = grid_fault(&job.rules, plate, grid).or_else(of_placements);
-    match fault {
-        Some(fault) => vec![fault],
-        None => [
-            limit_faults(&job.rules, plate),
-            cell_faults(job, plate, grid),
-        ]
-        .concat(),
+    if let Some(fault) = shape_fault(&job.rules, plate).or_else(of_placements) {
+        return vec![fault];
     }
+    let of_streets = match &plate.grid {
+        Some(grid) => cell_faults(job, plate, grid),
+        None => [border_faults(job, plate), spacing::faults(job, &plate.dies)].concat(),
+    };
+    [limit_faults(&job.rules, plate), of_streets].concat()
 }
 
-/// Checks that the saw can cut every line, and that the lines fill the plate within the job's
-/// margins. Returns the first fault.
-fn grid_fault(rules: &Rules, plate: &Plate, grid: &Grid) -> Option<String> {
+/// Checks that the plate has the job's margins, and a grid if it needs one. The lines must fill the
+/// plate, and the saw must be able to cut each. Returns the first fault.
+fn shape_fault(rules: &Rules, plate: &Plate) -> Option<String> {
+    if plate.margins != rules.frame.margins {
+        return Some("its margins are not those of the job's frame".into());
+    }
+    let Some(grid) = &plate.grid else {
+        return (!rules.has_plans()).then(|| "it has no grid".into());
+    };
     let lines = grid.columns.iter().chain(&grid.rows);
-    if let Some(fault) = lines.copied().find_map(|line| line_fault(rules, line)) {
-        return Some(fault);
-    }
-    if grid.size() != plate.size {
-        return Some("the size is not that of its lines".into());
-    }
-    (plate.margins != rules.frame.margins)
-        .then(|| "its margins are not those of the job's frame".into())
+    let of_lines = lines.copied().find_map(|line| line_fault(rules, line));
+    of_lines.or((grid.size() != plate.size).then(|| "the size is not that of its lines".into()))
 }
 
 /// Checks that the saw can cut a column or a row of this size.
@@ -41,7 +38,7 @@ fn line_fault(rules: &Rules, line: Nm) -> Option<String> {
     let resolution = rules.binding_resolution().unwrap_or(1);
     let cause = if !(1..=limits::PLATE_SIDE * 1_000).contains(&line) {
         "is no possible size".into()
-    } else if line < rules.saw.min_index {
+    } else if line < rules.saw.min_index && !rules.has_plans() {
         format!(
             "is narrower than `saw.min_index`, {} µm",
             in_um(rules.saw.min_index)
@@ -60,7 +57,8 @@ fn line_fault(rules: &Rules, line: Nm) -> Option<String> {
     Some(format!("a column or row of {} µm {cause}", in_um(line)))
 }
 
-/// Checks that a placement is a die of the job, has its true size, and lies on the plate.
+/// Checks that a placement is a die of the job, has its true size, and lies on the plate and on
+/// the manufacturing grid.
 fn placement_fault(job: &Job, plate: &Plate, placement: &Placement) -> Option<String> {
     let corner = placement.outline.min;
     let Some(die) = job.dies.get(placement.die) else {
@@ -76,14 +74,31 @@ fn placement_fault(job: &Job, plate: &Plate, placement: &Placement) -> Option<St
         )
     } else if !Rect::at(Point::default(), plate.size).contains(placement.outline) {
         format!("is off the plate of {}", plate.size)
+    } else if corner.x % job.rules.snap != 0 || corner.y % job.rules.snap != 0 {
+        let snap = in_um(job.rules.snap);
+        format!("is off the manufacturing grid of {snap} µm")
     } else {
         return None;
     };
     Some(format!("the die `{}` at {corner} {cause}", die.name))
 }
 
+/// Checks that every die of a plate without a grid lies half a street inside the plate.
+fn border_faults(job: &Job, plate: &Plate) -> Vec<String> {
+    let area = Rect::at(Point::default(), plate.size);
+    let is_too_close = |copy: &&Placement| {
+        let on = |axis| 2 * copy.clearance(area, axis) < job.rules.street.on(axis);
+        Axis::BOTH.into_iter().any(on)
+    };
+    let fault = |copy: &Placement| {
+        let (name, corner) = (&job.dies[copy.die].name, copy.outline.min);
+        format!("`{name}` at {corner} is less than half a street inside the plate")
+    };
+    plate.dies.iter().filter(is_too_close).map(fault).collect()
+}
+
 /// Checks that every die has a cell of its own, which leaves half a street around it and is not too
-/// large, and that the die lies on the manufacturing grid.
+/// large. Under dicing plans the cell's size does not matter, since the cell is not the chip.
 fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
     let rules = &job.rules;
     let mut faults = Vec::new();
@@ -104,17 +119,12 @@ fn cell_faults(job: &Job, plate: &Plate, grid: &Grid) -> Vec<String> {
         }
         let oversize = |axis| (cell.size() - outline.size()).on(axis) - rules.street.on(axis);
         let oversize = oversize(Axis::X).max(oversize(Axis::Y));
-        if let Some(most) = rules.oversize_of(die).filter(|&most| oversize > most) {
+        let most = rules.oversize_of(die).filter(|_| !rules.has_plans());
+        if let Some(most) = most.filter(|&most| oversize > most) {
             let [oversize, most] = [oversize, most].map(in_um);
             fault(&format!(
                 "has a cell that is {oversize} µm too large for it, where `max_oversize` allows \
                  {most} µm"
-            ));
-        }
-        if outline.min.x % rules.snap != 0 || outline.min.y % rules.snap != 0 {
-            fault(&format!(
-                "is off the manufacturing grid of {} µm",
-                in_um(rules.snap)
             ));
         }
         if !taken.insert(cell.min) {
@@ -148,6 +158,10 @@ fn limit_faults(rules: &Rules, plate: &Plate) -> Vec<String> {
 /// Lists the dies that must give one chip, but whose copies on these plates differ. The plates must
 /// have passed their own checks.
 pub fn same_chip_faults(job: &Job, plates: &[Plate]) -> Vec<String> {
+    // Dicing plans cut such a die exactly, whatever its cells.
+    if job.rules.has_plans() {
+        return Vec::new();
+    }
     let mut faults = Vec::new();
     for (index, shapes) in ChipShape::by_die(plates, |die| job.wants_same_chip(&job.dies[die])) {
         let die = &job.dies[index];

@@ -2,11 +2,12 @@
 //! the counts of chips and of wafers are those that the geometry gives.
 
 use super::count::{self, UsableArea};
+use super::plans;
 use crate::{Axis, DicingPlan, Job, Packing, Plate, Rect, ShotMap, Wafer, limits};
 use std::collections::{BTreeMap, HashSet};
 
 /// The outcome of one check: `Ok`, or the first fault that it found.
-type Verdict = Result<(), &'static str>;
+pub type Verdict = Result<(), &'static str>;
 
 /// Lists the first fault of each plate's wafer. The plates must have passed their own checks.
 pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {
@@ -48,6 +49,10 @@ fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
     }
 
     // Verify the cuts, and the number of wafers that are sawn.
+    if job.rules.has_plans() {
+        let verify = |plan| plans::verify(job, plate, map, plan);
+        return plate.plans.iter().try_for_each(verify);
+    }
     let [plan] = &plate.plans[..] else {
         return Err("a grid has exactly one dicing plan");
     };
@@ -61,7 +66,7 @@ fn verify_lattice(job: &Job, plate: &Plate, map: &ShotMap) -> Verdict {
     let lattice = map.lattice;
     let gaps = Axis::BOTH.map(|axis| lattice.pitch.on(axis) - plate.size.on(axis));
     let is_too_narrow = |gap| (1..job.rules.saw.min_index).contains(gap);
-    if gaps.iter().any(is_too_narrow) {
+    if gaps.iter().any(is_too_narrow) && !job.rules.has_plans() {
         return Err("the cuts of neighbouring shots are too close for the saw");
     }
     if map.shots.is_empty() {

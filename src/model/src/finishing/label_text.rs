@@ -8,8 +8,8 @@ pub struct LabelFields<'a> {
     pub number: u64,
     /// The copy's number among the die's copies on its plate, from 1.
     pub copy: u64,
-    /// The column and the row of the chip's cell, from 1.
-    pub cell: [u64; 2],
+    /// The copy's ID on its plate, such as `C3R4`.
+    pub chip: &'a str,
     pub run: &'a str,
 }
 
@@ -19,12 +19,11 @@ impl LabelFields<'_> {
 
     /// Replaces each field of a text by its value. What a value holds is not replaced again.
     pub fn fill_in(self, mut text: &str) -> String {
-        let [column, row] = self.cell;
         let values = [
             self.name.into(),
             self.number.to_string(),
             self.copy.to_string(),
-            format!("C{column}R{row}"),
+            self.chip.into(),
             self.run.into(),
         ];
         let mut filled = String::new();
@@ -72,7 +71,7 @@ mod tests {
             name: "{run}",
             number: 7,
             copy: 2,
-            cell: [3, 14],
+            chip: "C3R14",
             run: "R1",
         };
         assert_eq!(

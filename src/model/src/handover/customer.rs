@@ -53,6 +53,7 @@ impl Customer<'_> {
         Job {
             dies: self.dies.iter().map(die).collect(),
             rules: Rules {
+                dicing: rules.dicing,
                 street: rules.street,
                 expected_yield: rules.expected_yield,
                 is_recut: rules.is_recut,
@@ -86,9 +87,11 @@ impl Customer<'_> {
             Some(Placement { die, ..*copy })
         };
         let mut shot_map = whole.shot_map.clone();
-        if let Some(map) = &mut shot_map {
+        let mut plans = whole.plans.clone();
+        let of_map = shot_map.iter_mut().map(|map| &mut map.good);
+        for counts in of_map.chain(plans.iter_mut().map(|plan| &mut plan.good)) {
             let own_count = |&(die, good): &(usize, u64)| Some((own_index(die)?, good));
-            map.good = map.good.iter().filter_map(own_count).collect();
+            *counts = counts.iter().filter_map(own_count).collect();
         }
         Plate {
             size: whole.size,
@@ -96,7 +99,7 @@ impl Customer<'_> {
             dies: whole.dies.iter().filter_map(own_copy).collect(),
             grid: whole.grid.clone(),
             shot_map,
-            plans: whole.plans.clone(),
+            plans,
             dummy_fill: Vec::new(),
         }
     }

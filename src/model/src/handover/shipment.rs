@@ -6,26 +6,25 @@
 use crate::{Chip, Job, Nm, Packing, Workpiece};
 use std::cmp::Reverse;
 
-/// A place on the wafers of one plate, whose chips go to the customer.
+/// A place on the wafers of one plate and one dicing plan, whose chips go to the customer.
 #[derive(Clone, Copy)]
 pub struct Shipment<'a> {
-    /// The number of the plate, from 1.
-    pub plate: usize,
+    pub workpiece: Workpiece<'a>,
     pub chip: Chip<'a>,
     /// The least distance from the die to the rim or the flat.
     pub rim_distance: Nm,
-    /// The chip is taken from the first so many wafers of its plate.
+    /// The chip is taken from the first so many wafers of its workpiece.
     pub wafers: u64,
 }
 
 impl Packing {
-    /// Chooses as many good chips for each order as it needs. They are listed by plate, then by die,
+    /// Chooses as many good chips for each order as it needs. They are listed by workpiece, then by die,
     /// and then in the order of the pick list.
     pub fn shipments<'a>(&'a self, job: &'a Job) -> Vec<Shipment<'a>> {
         // Start with every good chip on every wafer.
         let mut shipments = Vec::new();
         let mut preferences = Vec::new();
-        for workpiece in Workpiece::all(job, self) {
+        for workpiece in Workpiece::all_sawn(job, self) {
             let Some(map) = workpiece.shot_map else {
                 continue;
             };
@@ -33,10 +32,10 @@ impl Packing {
                 let rim_distance = map.wafer.rim_distance(chip.outline);
                 preferences.push((chip.is_at_rim(&map.wafer), Reverse(rim_distance)));
                 shipments.push(Shipment {
-                    plate: workpiece.number,
+                    workpiece,
                     chip,
                     rim_distance,
-                    wafers: workpiece.plate.wafers_needed(),
+                    wafers: workpiece.wafers(),
                 });
             }
         }
@@ -52,7 +51,11 @@ impl Packing {
             *lacking -= shipment.wafers;
         }
         shipments.retain(|shipment| shipment.wafers > 0);
-        shipments.sort_by_key(|shipment| (shipment.plate, shipment.chip.placement.die));
+        shipments.sort_by_key(
+            |Shipment {
+                 workpiece, chip, ..
+             }| (workpiece.number, workpiece.plan_index, chip.placement.die),
+        );
         shipments
     }
 }

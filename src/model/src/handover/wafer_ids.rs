@@ -15,13 +15,14 @@ impl<S> Job<S> {
 }
 
 impl Workpiece<'_> {
-    /// Returns the indices, among all wafers of the run, of those that are made from this plate.
+    /// Returns the indices, among all wafers of the run, of those that this workpiece stands for. The
+    /// wafers of a plate's first plan come first.
     pub fn wafer_indices(self) -> Range<u64> {
         let earlier_plates = &self.packing.plates[..self.number - 1];
-        let first = earlier_plates
-            .iter()
-            .map(|plate| plate.wafers_needed())
-            .sum();
-        first..first + self.plate.wafers_needed()
+        let of_earlier_plates = earlier_plates.iter().flat_map(|plate| &plate.plans);
+        let of_this_plate = &self.plate.plans[..self.plan_index.unwrap_or(0)];
+        let earlier_plans = of_earlier_plates.chain(of_this_plate);
+        let first = earlier_plans.map(|plan| plan.wafers).sum();
+        first..first + self.wafers()
     }
 }

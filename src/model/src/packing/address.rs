@@ -4,13 +4,16 @@ use super::chip::Chip;
 use super::placement::Placement;
 use super::shot_map::Shot;
 use super::workpiece::Workpiece;
-use crate::{Axis, Nm};
+use crate::{Axis, Nm, Point};
+use std::collections::HashMap;
 
 /// Gives the addresses of one workpiece's shots, cells and chips.
 pub struct Addresses<'a> {
     workpiece: Workpiece<'a>,
     /// The borders of the grid's cells, on x and on y.
     borders: [Vec<Nm>; 2],
+    /// On a plate without a grid, the number of each copy among its die's, by its lower left corner.
+    copy_numbers: HashMap<Point, usize>,
     /// The column and the row in the lattice of the shot whose middle is nearest the wafer's centre.
     central_shot: [i64; 2],
 }
@@ -26,8 +29,15 @@ impl<'a> Addresses<'a> {
                 -(middle_of_first + pitch / 2).div_euclid(pitch)
             }
         };
+        let mut copy_numbers = HashMap::new();
+        if workpiece.plate.grid.is_none() {
+            for copies in workpiece.plate.placements_by_die().into_values() {
+                copy_numbers.extend(copies.iter().map(|copy| copy.outline.min).zip(1..));
+            }
+        }
         Self {
             workpiece,
+            copy_numbers,
             borders: Axis::BOTH.map(|axis| workpiece.plate_alone().cuts(axis)),
             central_shot: Axis::BOTH.map(central_index),
         }
@@ -43,18 +53,30 @@ impl<'a> Addresses<'a> {
         }
     }
 
-    /// Returns the column and the row of a die's cell. They count from 1 at the plate's lower left.
-    pub fn of_cell(&self, placement: &Placement) -> [usize; 2] {
-        Axis::BOTH.map(|axis| placement.line(axis, &self.borders[axis as usize]) + 1)
+    /// Returns the column and the row of a die's cell, if the plate has a grid. They count from 1 at
+    /// the plate's lower left.
+    pub fn of_cell(&self, placement: &Placement) -> Option<[usize; 2]> {
+        self.workpiece.plate.grid.as_ref()?;
+        Some(Axis::BOTH.map(|axis| placement.line(axis, &self.borders[axis as usize]) + 1))
     }
 
-    /// Returns an ID that no other chip of the wafer has. `S12-C3R4` is the chip of shot 12 in the
-    /// cell of column 3 and row 4. One grid across the wafer has no shots, so there it is `C3R4`.
+    /// Returns an ID that no other copy on the plate has. `C3R4` lies in the cell of column 3 and row
+    /// 4. Without a grid, `D7-2` is the second copy of the die with the number 7.
+    pub fn of_copy(&self, placement: &Placement) -> String {
+        if let Some([column, row]) = self.of_cell(placement) {
+            return format!("C{column}R{row}");
+        }
+        let die = self.workpiece.job.number_of(placement.die);
+        format!("D{die}-{}", self.copy_numbers[&placement.outline.min])
+    }
+
+    /// Returns an ID that no other chip of the wafer has. `S12-C3R4` is the chip of the copy `C3R4` in
+    /// shot 12. One grid across the wafer has no shots, so there it is `C3R4`.
     pub fn id_of(&self, chip: &Chip) -> String {
-        let [column, row] = self.of_cell(chip.placement);
+        let copy = self.of_copy(chip.placement);
         match chip.shot.filter(|_| self.workpiece.job.rules.stepping) {
-            Some(index) => format!("S{}-C{column}R{row}", index + 1),
-            None => format!("C{column}R{row}"),
+            Some(index) => format!("S{}-{copy}", index + 1),
+            None => copy,
         }
     }
 }

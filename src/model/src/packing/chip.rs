@@ -17,7 +17,8 @@ pub struct Chip<'a> {
     /// The die's own edges.
     pub outline: Rect,
     /// The centre lines of the four cuts around the die. Where there is no cut on a side, as
-    /// beyond the wafer's rim, the die's own edge stands for it.
+    /// beyond the wafer's rim, the die's own edge stands for it. On a workpiece without any cuts, it is
+    /// the die with its half streets.
     pub piece: Rect,
     /// The size of the piece once the saw has taken half a kerf from every side.
     pub size: Size,
@@ -28,6 +29,8 @@ pub struct Chip<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
     Good,
+    /// The die lies in the usable area, but the wafer's dicing plan does not cut it out as a chip.
+    GivenUp,
     /// The die is exposed, but reaches into the edge exclusion, the notch or an area to keep out of.
     OutsideUsableArea,
     /// The lattice has a place for the die, but no shot is exposed there.

@@ -3,7 +3,7 @@
 use super::grid::Grid;
 use super::placement::Placement;
 use super::shot_map::ShotMap;
-use crate::{Axis, Nm};
+use crate::{Axis, Nm, Point};
 
 /// One set of cuts, and the number of wafers that are sawn with it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,9 +12,53 @@ pub struct DicingPlan {
     /// wafer's centre. Every cut crosses the whole wafer.
     pub cuts: [Vec<Nm>; 2],
     pub wafers: u64,
+    /// The good chips that one such wafer gives, by their dies' indices in the job, rising.
+    pub good: Vec<(usize, u64)>,
+    /// The lower left corners on the wafer of the dies that give those chips, sorted. It is `None`
+    /// for the cuts of a grid, which give up no die.
+    pub won: Option<Vec<Point>>,
 }
 
 impl DicingPlan {
+    /// Whether the die with this lower left corner on the wafer is won, if it is in the usable area.
+    pub fn wins(&self, corner: Point) -> bool {
+        let is_listed = |won: &Vec<Point>| won.binary_search(&corner).is_ok();
+        self.won.as_ref().is_none_or(is_listed)
+    }
+
+    /// Returns the steps from cut to cut on an axis, up to where they begin to repeat.
+    ///
+    /// The shortest period is found with the prefix function of Knuth, Morris and Pratt.
+    pub fn repeating_steps(&self, axis: Axis) -> Vec<Nm> {
+        let pairs = self.cuts[axis as usize].windows(2);
+        let mut steps = Vec::from_iter(pairs.map(|pair| pair[1] - pair[0]));
+        // For each step, the length of the longest run that ends there and also begins the list.
+        let mut repeated = vec![0; steps.len()];
+        for index in 1..steps.len() {
+            let mut length = repeated[index - 1];
+            while length > 0 && steps[index] != steps[length] {
+                length = repeated[length - 1];
+            }
+            repeated[index] = length + usize::from(steps[index] == steps[length]);
+        }
+        steps.truncate(steps.len() - repeated.last().unwrap_or(&0));
+        steps
+    }
+
+    /// Counts the slots that the index table of an axis needs. Equal steps in a row share a slot.
+    pub fn slots(&self, axis: Axis) -> usize {
+        self.repeating_steps(axis).chunk_by(|a, b| a == b).count()
+    }
+
+    fn along_grid(cuts: [Vec<Nm>; 2], map: &ShotMap, wafers: u64) -> Self {
+        Self {
+            cuts,
+            wafers,
+            good: map.good.clone(),
+            won: None,
+        }
+    }
+
     /// Makes the plan for a grid that is exposed once. It has the grid's own cuts, and no others.
     pub(super) fn for_single_grid(grid: &Grid, map: &ShotMap, wafers: u64) -> Self {
         let corner = map.corners().next().unwrap_or_default();
@@ -22,7 +66,7 @@ impl DicingPlan {
             let borders = grid.borders(axis).into_iter();
             borders.map(|border| corner.on(axis) + border).collect()
         });
-        Self { cuts, wafers }
+        Self::along_grid(cuts, map, wafers)
     }
 
     /// Makes the plan for a grid that is stepped. It cuts every street that crosses the wafer,
@@ -50,7 +94,7 @@ impl DicingPlan {
             let cuts = streets.iter().copied().enumerate().filter(is_cut);
             cuts.map(|(_, at)| at).collect()
         });
-        Self { cuts, wafers }
+        Self::along_grid(cuts, map, wafers)
     }
 }
 

@@ -35,6 +35,18 @@ impl Goal {
         }
     }
 
+    /// Makes the two goals of a job with dicing plans, where nothing fills the orders with fewer than
+    /// `bound` wafers. The only bound on the plans is that a wafer needs one.
+    pub fn of_plans(wafers: u64, bound: u64, plans: u64) -> Vec<Self> {
+        let goal = |name: &str, value: u64, bound: u64| Self {
+            name: name.into(),
+            unit: String::new(),
+            value: value as f64,
+            bound: bound.min(value) as f64,
+        };
+        vec![goal("wafers", wafers, bound), goal("plans", plans, 1)]
+    }
+
     /// Makes the two goals of a job for the fewest wafers, where no packing has a load below
     /// `bound`. The load is the number of wafers that fill the orders, before it is rounded up.
     pub fn of_load(load: f64, bound: f64) -> Vec<Self> {

@@ -39,7 +39,7 @@ impl<'a> Label<'a> {
                 name: &die.name,
                 number: job.number_of(placement.die),
                 copy: *copy,
-                cell: addresses.of_cell(placement).map(|line| line as u64),
+                chip: &addresses.of_copy(placement),
                 run: job.rules.run.as_deref().unwrap_or_default(),
             };
             let text = fields.fill_in(&rules.text);

@@ -22,6 +22,7 @@ mod oversize;
 mod placement;
 mod plate;
 mod room;
+mod sawing;
 mod shot_map;
 mod workpiece;
 
@@ -34,7 +35,7 @@ pub use grid::Grid;
 pub use label::Label;
 pub use oversize::oversized_chips;
 pub use placement::Placement;
-pub use plate::Plate;
+pub use plate::{Plate, most_dies_across};
 pub use room::Room;
 pub use shot_map::{Lattice, Shot, ShotMap};
 pub use workpiece::Workpiece;
@@ -100,6 +101,11 @@ impl Packing {
         copies_among(job, self.placements().filter(|placement| !placement.spare))
     }
 
+    /// The number of dicing plans, over all plates.
+    pub fn plan_count(&self) -> u64 {
+        self.plates.iter().map(|it| it.plans.len() as u64).sum()
+    }
+
     /// Lists the chips of each die that has an order. A job without a wafer delivers none.
     pub fn deliveries(&self, job: &Job) -> Vec<Delivery> {
         if job.rules.wafer.is_none() {
@@ -120,13 +126,29 @@ impl Packing {
     /// Counts each die's good chips on all the wafers that are sawn.
     pub fn delivered(&self, job: &Job) -> Vec<u64> {
         let mut chips = vec![0; job.dies.len()];
-        for plate in &self.plates {
-            for &(die, good) in plate.shot_map.iter().flat_map(|map| &map.good) {
-                let made = good.saturating_mul(plate.wafers_needed());
+        for plan in self.plates.iter().flat_map(|plate| &plate.plans) {
+            for &(die, good) in &plan.good {
+                let made = good.saturating_mul(plan.wafers);
                 chips[die] = made.saturating_add(chips[die]);
             }
         }
         chips
+    }
+}
+
+impl Job {
+    /// Counts the chips that dicing plans must win of each die on these plates. A die without an
+    /// order is wanted once for each copy, or not at all in a re-order.
+    pub fn chips_to_win(&self, plates: &[Plate]) -> Vec<u64> {
+        let placements = plates.iter().flat_map(|plate| &plate.dies);
+        let copies = copies_among(self, placements.filter(|placement| !placement.spare));
+        let is_reorder = self.is_reorder();
+        let wanted = |(die, copies): (&Die, u64)| match self.needed(die) {
+            Some(needed) if copies > 0 => needed,
+            _ if is_reorder => 0,
+            _ => copies,
+        };
+        self.dies.iter().zip(copies).map(wanted).collect()
     }
 }
 

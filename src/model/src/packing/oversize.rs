@@ -5,7 +5,7 @@ use super::workpiece::Workpiece;
 use crate::{Axis, MILLIMETRE, Size};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Finds the dies that have a much larger chip on these plates: larger by a fifth of a side or by a
+/// Finds the dies that have a much larger chip on these workpieces: larger by a fifth of a side or by a
 /// millimetre, beyond the street. Returns the greatest width and the greatest height of each one's
 /// chips, as the die lies unturned, by the die's index in the job.
 pub fn oversized_chips<'a>(

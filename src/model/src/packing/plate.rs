@@ -15,7 +15,8 @@ pub struct Plate {
     pub size: Size,
     pub margins: Margins,
     pub dies: Vec<Placement>,
-    /// The grid that divides that area, if each die lies in a cell of one.
+    /// The grid that divides that area, if each die lies in a cell of one. A plate that is recut by
+    /// dicing plans keeps its grid, since its labels and marks were made for it.
     pub grid: Option<Grid>,
     /// Where the plate is exposed on the job's wafer, if the job has one.
     pub shot_map: Option<ShotMap>,
@@ -37,6 +38,16 @@ impl Plate {
             shot_map: None,
             plans: Vec::new(),
             dummy_fill: Vec::new(),
+        }
+    }
+
+    /// Makes a plate whose dies lie in no grid.
+    pub fn without_grid(size: Size, margins: Margins, dies: Vec<Placement>) -> Self {
+        Self {
+            size,
+            dies,
+            grid: None,
+            ..Self::new(Grid::default(), margins)
         }
     }
 
@@ -63,6 +74,24 @@ impl Plate {
     /// The sizes of the columns or of the rows. A plate without a grid has none.
     pub fn lines(&self, axis: Axis) -> &[Nm] {
         self.grid.as_ref().map_or(&[], |grid| grid.lines(axis))
+    }
+
+    /// The lines that the saw cuts along. Under dicing plans there are none, even if there is a grid.
+    pub fn sawn_lines(&self, job: &Job, axis: Axis) -> &[Nm] {
+        if job.rules.has_plans() {
+            &[]
+        } else {
+            self.lines(axis)
+        }
+    }
+
+    /// The plans that a result states. The one plan of a grid is not among them.
+    pub fn stated_plans(&self, job: &Job) -> &[DicingPlan] {
+        if job.rules.has_plans() {
+            &self.plans
+        } else {
+            &[]
+        }
     }
 
     /// Lists each die with its cell. A plate without a grid has none.
@@ -102,10 +131,14 @@ impl Plate {
     /// Returns the facts about this plate that an objective is given. Spares do not count.
     pub fn facts(&self, job: &Job) -> GridFacts {
         let counted = || self.dies.iter().filter(|placement| !placement.spare);
+        let lines = |axis| match &self.grid {
+            Some(grid) => grid.lines(axis).len() as u64,
+            None => most_dies_across(self.dies.iter().map(|die| die.outline), axis),
+        };
         GridFacts {
             size: self.outline().size(),
-            columns: self.lines(Axis::X).len() as u64,
-            rows: self.lines(Axis::Y).len() as u64,
+            columns: lines(Axis::X),
+            rows: lines(Axis::Y),
             dies: counted().count() as u64,
             weight: counted()
                 .map(|placement| job.dies[placement.die].weight)
@@ -118,4 +151,20 @@ impl Plate {
         let areas = self.dies.iter().map(|die| die.outline.size().area());
         areas.sum::<i128>() as f64 / self.outline().size().area() as f64
     }
+}
+
+/// Counts the most dies that one straight line along an axis runs through. Any grid of these dies
+/// would need that many columns, for the x axis, or rows.
+pub fn most_dies_across(outlines: impl Iterator<Item = Rect>, axis: Axis) -> u64 {
+    let across = axis.other();
+    let ends = |die: Rect| [(die.min.on(across), 1), (die.max.on(across), -1)];
+    let mut ends = Vec::from_iter(outlines.flat_map(ends));
+    ends.sort_unstable();
+    let mut crossed: i64 = 0;
+    let mut most = 0;
+    for (_, change) in ends {
+        crossed += change;
+        most = most.max(crossed);
+    }
+    most as u64
 }

@@ -11,7 +11,10 @@ use super::shot_map::{Shot, ShotMap};
 use crate::{Axis, Job, Layout, Nm, Point, Rect, Size, floor_to};
 use std::collections::HashSet;
 
-/// A plate by itself, or a wafer that is made from it and sawn by one plan.
+/// A plate by itself, or a wafer that is made from it.
+///
+/// A wafer with one grid comes with its cuts. Under `dicing: plans` the wafer as it is exposed has no
+/// cuts, and there is a further workpiece for each plan.
 #[derive(Clone, Copy)]
 pub struct Workpiece<'a> {
     pub job: &'a Job,
@@ -21,15 +24,32 @@ pub struct Workpiece<'a> {
     pub number: usize,
     /// The plate's shot map if the workpiece is a wafer, and `None` for the plate by itself.
     pub shot_map: Option<&'a ShotMap>,
-    /// The plan that the wafer is sawn by. The plate by itself is cut along its grid.
-    plan: Option<&'a DicingPlan>,
+    /// The index of the plan that the wafer is sawn by. The plate by itself is cut along its grid.
+    pub(crate) plan_index: Option<usize>,
 }
 
 impl<'a> Workpiece<'a> {
-    /// Lists each plate, followed by its wafer if it has one.
+    /// Lists each plate, followed by its wafer if it has one, and by that wafer's dicing plans.
     pub fn all(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Self> {
-        let with_wafer = |plate: Self| std::iter::once(plate).chain(plate.wafer());
-        Self::plates(job, packing).flat_map(with_wafer)
+        let with_wafers = |plate: Self| {
+            std::iter::once(plate)
+                .chain(plate.wafer())
+                .chain(plate.plans())
+        };
+        Self::plates(job, packing).flat_map(with_wafers)
+    }
+
+    /// Lists the workpieces that really go on the saw.
+    pub fn all_sawn(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Self> {
+        Self::all(job, packing).filter(|workpiece| workpiece.is_sawn())
+    }
+
+    /// Lists the fewest workpieces that show every size of chip: the dicing plans if the job has any,
+    /// and else the plates.
+    pub fn with_all_chips(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Self> {
+        let has_chips =
+            |it: &Self| it.plan_number().is_some() || !it.is_wafer() && it.has_cut_program();
+        Self::all(job, packing).filter(has_chips)
     }
 
     /// Lists each plate by itself.
@@ -45,7 +65,7 @@ impl<'a> Workpiece<'a> {
             plate: packing.plates.get(number.checked_sub(1)?)?,
             number,
             shot_map: None,
-            plan: None,
+            plan_index: None,
         })
     }
 
@@ -53,16 +73,67 @@ impl<'a> Workpiece<'a> {
     pub fn wafer(self) -> Option<Self> {
         Some(Self {
             shot_map: Some(self.plate.shot_map.as_ref()?),
-            plan: Some(self.plate.plans.first()?),
+            plan_index: (!self.job.rules.has_plans()).then_some(0),
             ..self
         })
+    }
+
+    /// That wafer as it is sawn by the plan of this number, from 1, if the job has dicing plans.
+    pub fn with_plan(self, number: usize) -> Option<Self> {
+        let exists = self.job.rules.has_plans() && (1..=self.plate.plans.len()).contains(&number);
+        Some(Self {
+            plan_index: Some(exists.then(|| number - 1)?),
+            ..self.wafer()?
+        })
+    }
+
+    /// Lists that wafer as it is sawn: once for one grid, and else once for each dicing plan.
+    pub fn sawn_wafers(self) -> impl Iterator<Item = Self> {
+        let along_grid = self.wafer().filter(|wafer| wafer.is_sawn());
+        along_grid.into_iter().chain(self.plans())
+    }
+
+    /// Lists that wafer once for each dicing plan, if the job has any.
+    pub fn plans(self) -> impl Iterator<Item = Self> {
+        (1..).map_while(move |number| self.with_plan(number))
+    }
+
+    /// The plan that the workpiece is sawn by.
+    pub fn plan(self) -> Option<&'a DicingPlan> {
+        self.plate.plans.get(self.plan_index?)
+    }
+
+    /// The number of that plan, from 1, if the job has dicing plans.
+    pub fn plan_number(self) -> Option<usize> {
+        let index = self.plan_index.filter(|_| self.job.rules.has_plans())?;
+        Some(index + 1)
+    }
+
+    /// The number of wafers that are sawn by the workpiece's plan, or else that are made of its plate.
+    pub fn wafers(self) -> u64 {
+        self.plan()
+            .map_or_else(|| self.plate.wafers_needed(), |plan| plan.wafers)
+    }
+
+    /// Each die with its good chips on one such wafer. A plate by itself has none.
+    pub fn good(self) -> &'a [(usize, u64)] {
+        match (self.plan(), self.shot_map) {
+            (Some(plan), _) => &plan.good,
+            (None, Some(map)) => &map.good,
+            (None, None) => &[],
+        }
+    }
+
+    /// The number of good chips on one such wafer.
+    pub fn good_count(self) -> u64 {
+        self.good().iter().map(|&(_, good)| good).sum()
     }
 
     /// This workpiece's plate by itself.
     pub fn plate_alone(self) -> Self {
         Self {
             shot_map: None,
-            plan: None,
+            plan_index: None,
             ..self
         }
     }
@@ -83,18 +154,32 @@ impl<'a> Workpiece<'a> {
 
     /// Whether this is what really goes on the saw: a wafer, or a plate that has no wafer.
     pub fn is_sawn(self) -> bool {
-        self.is_wafer() || self.plate.shot_map.is_none()
+        self.plan_index.is_some() || self.plate.shot_map.is_none()
+    }
+
+    /// Whether the workpiece has a cut program. Under dicing plans, only the plans have one.
+    pub fn has_cut_program(self) -> bool {
+        self.is_sawn() || !self.job.rules.has_plans()
+    }
+
+    /// The workpiece's name in files, such as `plate-1`, `wafer-2` or `wafer-1-plan-3`.
+    pub fn name(self) -> String {
+        let what = if self.is_wafer() { "wafer" } else { "plate" };
+        match self.plan_number() {
+            Some(plan) => format!("{what}-{}-plan-{plan}", self.number),
+            None => format!("{what}-{}", self.number),
+        }
     }
 
     /// The name of a file about this workpiece, such as `wafer-2.yaml`.
     pub fn file_name(self, extension: &str) -> String {
-        let what = if self.is_wafer() { "wafer" } else { "plate" };
-        format!("{what}-{}.{extension}", self.number)
+        format!("{}.{extension}", self.name())
     }
 
-    /// Whether a mask is written for it. A plate always has one, and a wafer if the job asks.
+    /// Whether a mask is written for it. A plate always has one, and a wafer if the job asks. The
+    /// dicing plans of a wafer share its mask.
     pub fn has_mask(self) -> bool {
-        !self.is_wafer() || self.job.rules.mask.full_wafer
+        !self.is_wafer() || (self.job.rules.mask.full_wafer && self.plan_number().is_none())
     }
 
     /// Returns the point of the workpiece that is its mask's origin.
@@ -118,10 +203,10 @@ impl<'a> Workpiece<'a> {
 
     /// The positions of the cuts' centre lines on one axis, rising.
     pub fn cuts(self, axis: Axis) -> Vec<Nm> {
-        match (self.plan, &self.plate.grid) {
+        match (self.plan(), &self.plate.grid) {
             (Some(plan), _) => plan.cuts[axis as usize].clone(),
-            (None, Some(grid)) => grid.borders(axis),
-            (None, None) => Vec::new(),
+            (None, Some(grid)) if !self.is_wafer() => grid.borders(axis),
+            (None, _) => Vec::new(),
         }
     }
 
@@ -135,7 +220,8 @@ impl<'a> Workpiece<'a> {
         wafer.ends_of_cut(axis, position)
     }
 
-    /// Lists what each cut of the plate takes away, from edge to edge and half a kerf beyond.
+    /// Lists what each cut of the plate takes away, from edge to edge and half a kerf beyond. A plate
+    /// without a grid has no such cuts.
     pub fn lanes(self) -> Vec<Rect> {
         let kerf = self.job.rules.kerf();
         let Rect { min, max } = self.plate.outline();
@@ -149,8 +235,11 @@ impl<'a> Workpiece<'a> {
         upright.chain(level).collect()
     }
 
-    /// The number of cuts after which the steps between them repeat: those of one shot.
+    /// The number of cuts after which the steps between them repeat. For a grid, those of one shot.
     pub fn cuts_per_period(self, axis: Axis) -> usize {
+        if let Some(plan) = self.plan().filter(|_| self.job.rules.has_plans()) {
+            return plan.repeating_steps(axis).len();
+        }
         let leaves_a_gap = |map: &ShotMap| map.lattice.pitch.on(axis) != self.plate.size.on(axis);
         self.plate.lines(axis).len() + usize::from(self.shot_map.is_some_and(leaves_a_gap))
     }
@@ -211,7 +300,12 @@ impl<'a> Workpiece<'a> {
             _ => (None, (Point::default(), Fate::Good)),
         };
         let outline = placement.outline.moved(shot_corner);
-        let piece = piece_around(outline, cuts);
+        let is_given_up = fate == Fate::Good && self.plan().is_some_and(|it| !it.wins(outline.min));
+        let fate = if is_given_up { Fate::GivenUp } else { fate };
+        let piece = match cuts.iter().all(Vec::is_empty) {
+            true => self.job.rules.least_piece_around(outline),
+            false => piece_around(outline, cuts),
+        };
         let kerf = self.job.rules.kerf();
         Chip {
             placement,

@@ -3,6 +3,7 @@
 //! A fault's place is the path of its field, such as `dies[3].width_nm`. The readers of job files
 //! turn that into a file and a line.
 
+mod dicing;
 mod finishing;
 mod handover;
 mod mask;
@@ -40,6 +41,7 @@ impl Draft {
         validator.orders(self);
         validator.fewest_wafers(self);
         validator.limits(&self.rules);
+        validator.dicing(self);
         validator.reticle(self);
         validator.saw(&self.rules);
         validator.wafer(&self.rules);

@@ -150,7 +150,8 @@ impl Validator {
                  the lens"
             ),
         );
-        let steps_by_outline = rules.wafer.is_some() && rules.pitch().is_none();
+        let steps_by_outline =
+            rules.wafer.is_some() && rules.pitch().is_none() && !rules.has_plans();
         let is_too_narrow = |axis| (1..rules.saw.min_index).contains(&margins.on(axis));
         self.require(
             !steps_by_outline || !Axis::BOTH.into_iter().any(is_too_narrow),

@@ -25,6 +25,11 @@ pub trait Annealer {
     /// Tries a random move, and keeps it if the energy rises by at most `allowed_rise`. Returns the
     /// work that the move took, which must be above zero.
     fn try_move(&mut self, allowed_rise: f64) -> u64;
+
+    /// Whether a state has been met that no further move needs to improve.
+    fn is_done(&self) -> bool {
+        false
+    }
 }
 
 /// Anneals for `work` units, from the first of the temperatures down to the second.
@@ -37,12 +42,12 @@ pub fn anneal(
 ) {
     let stage_work = work.div_ceil(STAGES).min(LONGEST_STAGE);
     let mut spent = 0;
-    while spent < work && !budget.is_over() {
+    while spent < work && !annealer.is_done() && !budget.is_over() {
         let progress = spent as f64 / work as f64;
         let temperature = geometric(temperatures, progress);
         annealer.begin_stage(progress);
         let mut in_stage = 0;
-        while in_stage < stage_work {
+        while in_stage < stage_work && !annealer.is_done() {
             let allowed_rise = -temperature * libm::log(1.0 - rng.f64());
             in_stage += annealer.try_move(allowed_rise);
         }

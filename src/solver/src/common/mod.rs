@@ -6,7 +6,7 @@
 //!   `surrogate` has objectives for subproblems, and `bounds` has lower bounds on the cost.
 //! - The output: an `assignment` is one plate, and a `solution` all of them. `turns` turns the
 //!   fewest dies of a plate, and `classes` builds a plate without a search.
-//! - Tools: `annealing`, `bisect`, `budget`, `greater` and `random`.
+//! - Tools: `annealing`, `bisect`, `budget`, `greater`, `quiet` and `random`.
 
 mod annealing;
 mod assignment;
@@ -22,6 +22,7 @@ pub mod fixed;
 mod greater;
 mod items;
 mod problem;
+mod quiet;
 mod random;
 mod ranks;
 mod solution;
@@ -44,6 +45,7 @@ pub use items::{
     first_to_fill, own_area,
 };
 pub use problem::{Kind, Problem, Turning};
+pub use quiet::Quiet;
 pub use random::{draw, log_uniform, run_seeded};
 pub use ranks::{Rank, RankGrid, Window, rank_within};
 pub use solution::{Figures, Report, Solution, UNREPORTED, certifying_bound};

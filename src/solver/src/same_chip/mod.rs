@@ -13,7 +13,7 @@ mod choice;
 mod classes;
 mod enlarged;
 
-use crate::common::{Aim, Budget};
+use crate::common::{Aim, Budget, Quiet};
 use crate::tuning::same_chip as tuning;
 use crate::{any_chips, least_cost, wafer};
 use choice::{Choices, constrains};
@@ -21,7 +21,7 @@ use dicegrid_model::{
     ChipShape, Error, ErrorKind, Goal, Job, Monitor, Objective, Packing, Progress, Result, listed,
 };
 use enlarged::EnlargedJob;
-use std::{collections::HashSet, sync::Mutex};
+use std::collections::HashSet;
 
 /// Whether the rule constrains any die of the job.
 pub fn is_a_constraint(job: &Job) -> bool {
@@ -223,38 +223,4 @@ fn none_found(job: &Job) -> Error {
          them `same_chip: no`"
     );
     Error::new(ErrorKind::NotFound, "", message)
-}
-
-/// A monitor for a run whose figures do not hold for the user's job. It reports no progress, and
-/// holds back the warnings until it is known whether the run's packing is used.
-struct Quiet<'a> {
-    monitor: &'a dyn Monitor,
-    warnings: Mutex<Vec<String>>,
-}
-
-impl<'a> Quiet<'a> {
-    fn new(monitor: &'a dyn Monitor) -> Self {
-        let warnings = Mutex::default();
-        Self { monitor, warnings }
-    }
-
-    fn into_warnings(self) -> Vec<String> {
-        self.warnings.into_inner().unwrap_or_default()
-    }
-}
-
-impl Monitor for Quiet<'_> {
-    fn warn(&self, warning: String) {
-        if let Ok(mut warnings) = self.warnings.lock() {
-            warnings.push(warning);
-        }
-    }
-
-    fn wants_result(&self) -> bool {
-        self.monitor.wants_result()
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.monitor.is_cancelled()
-    }
 }

@@ -12,11 +12,13 @@
 
 pub mod annealing;
 pub mod bounds;
+pub mod floorplan;
 pub mod gridpack;
 pub mod lagrangian;
 pub mod load_bounds;
 pub mod long_list;
 pub mod orders;
+pub mod plans;
 pub mod plates;
 pub mod proof;
 pub mod repair;

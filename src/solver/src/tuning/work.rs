@@ -232,3 +232,62 @@ pub const SHARE_FOR_A_LIMIT: f64 = 0.6;
 /// The sides of the squares that serve as those limits, as fractions of the wafer's usable
 /// diameter. The first square lies wholly on the wafer.
 pub const SIDES_OF_LIMITS: [f64; 5] = [0.7, 0.77, 0.85, 0.92, 1.0];
+
+// Dicing plans.
+
+/// The work of valuing a slice that keeps so many targets, and of weighing it against the others.
+pub const fn valuing_a_slice(targets: usize) -> u64 {
+    1 + targets as u64 / 2
+}
+
+/// About the work of choosing a line's slices among so many.
+pub const fn choosing_a_line(slices: usize) -> u64 {
+    16 + slices as u64
+}
+
+/// The work of updating the crossing lines once a line has taken up or let go of some targets.
+pub const fn changing_a_line(targets: usize, crossings: usize) -> u64 {
+    (4 + targets * (4 + crossings) / 8) as u64
+}
+
+/// The work of counting the slots that a plan's lines need, at so many slices in a line.
+pub const fn counting_slots(lines: usize, slices: usize) -> u64 {
+    (20 + lines * slices) as u64
+}
+
+/// The work of finding out whether the orders for so many dies are filled.
+pub const fn checking_orders(dies: usize) -> u64 {
+    4 + dies as u64 / 16
+}
+
+/// The work of one search for an independent set.
+pub const fn finding_an_independent_set(vertices: usize, branches: u64) -> u64 {
+    vertices as u64 / 2 + branches
+}
+
+/// The work of solving the linear programme for the prices again, with one more constraint.
+pub const fn solving_for_prices(dies: usize, constraints: usize) -> u64 {
+    (1_000 + 8 * dies * constraints) as u64
+}
+
+/// The work of finding the good targets in so many shots.
+pub const fn exposing(shots: usize, targets: usize) -> u64 {
+    (shots * targets) as u64
+}
+
+/// The work of estimating the wafers of a floorplan, which compares all pairs of its dies.
+pub const fn estimating_wafers(tiles: usize) -> u64 {
+    (10 + tiles + tiles * tiles / 10) as u64
+}
+
+// Floorplans.
+
+/// The work of changing a sequence pair, and of finding its dies' places.
+pub const fn decoding_a_sequence_pair(tiles: usize) -> u64 {
+    (8 + 3 * tiles) as u64
+}
+
+/// The work of turning a sequence pair into a plate, and of asking the objective about it.
+pub const fn building_a_plate(tiles: usize) -> u64 {
+    (40 + 20 * tiles) as u64
+}

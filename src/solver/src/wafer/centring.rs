@@ -45,7 +45,7 @@ fn centred(job: &Job, plate: &Plate) -> Option<ShotMap> {
 
 /// Whether a shot with its origin at `corner` keeps clear of the marks. Of one grid across the
 /// wafer, only the dies and their streets must.
-fn is_clear_of_marks(job: &Job, plate: &Plate, corner: Point) -> bool {
+pub fn is_clear_of_marks(job: &Job, plate: &Plate, corner: Point) -> bool {
     let is_clear = |rect: Rect| !job.rules.has_mark_on(rect.moved(corner));
     let half_street = job.rules.street.half();
     let with_street = |die: Rect| Rect::between(die.min - half_street, die.max + half_street);

@@ -13,11 +13,14 @@
 mod centring;
 mod copies;
 mod counts;
+mod given_grid;
 mod offset;
 mod shots;
 mod spares;
 
 pub use centring::centre_on_piece;
+pub use copies::on_all as copies_on_all;
+pub use given_grid::expose_once;
 pub use offset::best as best_offset;
 pub use spares::{add_ordered_copies, add_spares, cells_for_late_dies, copy_in, empty_cells};
 

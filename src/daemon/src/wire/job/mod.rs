@@ -10,7 +10,9 @@ mod reticle;
 mod wafer;
 
 pub use finishing::layer_mask_from_wire;
-pub use reticle::{kept_die_from_wire, sides_from_wire, sides_to_wire};
+pub use reticle::{
+    dicing_from_wire, dicing_to_wire, kept_die_from_wire, sides_from_wire, sides_to_wire,
+};
 pub use wafer::to_wire as wafer_to_wire;
 
 use dicegrid_model::{
@@ -23,6 +25,7 @@ use std::collections::BTreeSet;
 /// Converts a job to its wire type.
 pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
     let Rules {
+        dicing,
         street,
         snap,
         objective,
@@ -90,6 +93,7 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         lot: lot.unwrap_or_default(),
         wafer_ids,
         run: run.unwrap_or_default(),
+        dicing: reticle::dicing_to_wire(dicing).into(),
     }
 }
 
@@ -98,6 +102,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         name,
         size,
         count,
+        at,
         max_count,
         weight,
         may_turn,
@@ -118,6 +123,7 @@ fn die_to_wire(die: Die<Option<Size>>) -> v1::Die {
         width_nm: size.map(|size| size.width),
         height_nm: size.map(|size| size.height),
         count: Some(count),
+        at: at.into_iter().map(reticle::place_to_wire).collect(),
         max_count,
         weight: Some(weight.to_f64()),
         rotate: Some(may_turn),
@@ -260,6 +266,7 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
     };
     let street = job.street_nm.unwrap_or(usual.street.between_columns);
     Ok(Rules {
+        dicing: dicing_from_wire(job.dicing)?.unwrap_or(usual.dicing),
         street: Street::new(street, job.row_street_nm.unwrap_or(street)),
         lens: job.lens_nm,
         frame: reticle::frame_from_wire(job.frame.unwrap_or_default()),
@@ -349,6 +356,7 @@ pub fn die_from_wire(index: usize, die: v1::Die) -> Result<Die<Option<Size>>> {
         name: die.name,
         size,
         count: die.count.unwrap_or(1),
+        at: die.at.into_iter().map(reticle::place_from_wire).collect(),
         max_count: die.max_count,
         weight,
         may_turn,
@@ -392,6 +400,7 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("frame", rules.frame != Frame::default()),
         ("lens", rules.lens.is_some()),
         ("max_oversize", job.limits_oversize()),
+        ("at", job.has_places()),
         ("map", !rules.map.is_empty()),
         ("keep", !rules.keep.is_empty()),
         ("layer_map", !mask.layer_rules.map.0.is_empty()),
@@ -440,6 +449,7 @@ pub fn keys_of_recut(rules: &Rules) -> BTreeSet<&'static str> {
     let Rules { handover, saw, .. } = rules;
     let wafer = rules.wafer.as_ref();
     in_use([
+        ("dicing", rules.has_plans()),
         ("anonymous", handover.is_anonymous),
         ("lot", handover.lot.is_some()),
         ("wafer_ids", !handover.wafer_ids.is_empty()),

@@ -1,7 +1,7 @@
 //! Converts the frame, the plates to keep, and points and sides to and from their wire types.
 
 use super::{layout_from_wire, layout_to_wire};
-use dicegrid_model::{Frame, KeptDie, KeptPlate, Margins, Nm, Point};
+use dicegrid_model::{Dicing, Error, Frame, KeptDie, KeptPlate, Margins, Nm, Place, Point, Result};
 use dicegrid_proto::v1;
 
 pub fn frame_to_wire(
@@ -84,4 +84,38 @@ pub fn point_to_wire(Point { x, y }: Point) -> v1::Point {
 
 pub fn point_from_wire(point: v1::Point) -> Point {
     Point::new(point.x_nm, point.y_nm)
+}
+
+pub fn dicing_to_wire(dicing: Dicing) -> v1::Dicing {
+    match dicing {
+        Dicing::Grid => v1::Dicing::Grid,
+        Dicing::Plans => v1::Dicing::Plans,
+    }
+}
+
+/// Converts a way of dicing. Returns `None` if it is not set.
+pub fn dicing_from_wire(code: i32) -> Result<Option<Dicing>> {
+    match v1::Dicing::try_from(code) {
+        Ok(v1::Dicing::Unspecified) => Ok(None),
+        Ok(v1::Dicing::Grid) => Ok(Some(Dicing::Grid)),
+        Ok(v1::Dicing::Plans) => Ok(Some(Dicing::Plans)),
+        Err(_) => Err(Error::input("dicing", format!("there is no dicing {code}"))),
+    }
+}
+
+pub fn place_to_wire(place: Place) -> v1::Place {
+    v1::Place {
+        x_nm: place.point.x,
+        y_nm: place.point.y,
+        rotated: place.turned,
+        origin: place.is_origin,
+    }
+}
+
+pub fn place_from_wire(place: v1::Place) -> Place {
+    Place {
+        point: Point::new(place.x_nm, place.y_nm),
+        turned: place.rotated,
+        is_origin: place.origin,
+    }
 }

@@ -128,7 +128,10 @@ fn list_folder(page: CustomerPage, map_formats: &[MapFormat], visit: Visitor) ->
     visit("index.html".into(), Contents::Page(page))?;
 
     // The tables.
-    let has_own_dies = |it: &Workpiece| it.is_made() && !it.plate.dies.is_empty();
+    let has_own_dies = |it: &Workpiece| match it.is_wafer() {
+        true => it.is_made() && it.good_count() > 0,
+        false => !it.plate.dies.is_empty(),
+    };
     for workpiece in Workpiece::all(job, packing).filter(has_own_dies) {
         if let Some((name, table)) = PLACEMENT
             .file_of(workpiece)

@@ -1,12 +1,62 @@
-//! The syntax of `map` and `keep`, which fix where dies lie. Their files are read at once, so that
+//! The syntax of `at`, `map` and `keep`, which fix where dies lie. Their files are read at once, so that
 //! the job does not depend on them later.
 
 use super::Syntax;
+use super::lengths::in_nanometres;
 use crate::fixed_dies::{Kept, read_kept, read_map};
 use crate::keys::description::Shape;
-use crate::yaml::{Context, Node, Value, WrittenValue};
-use dicegrid_model::{Map, Result};
+use crate::number;
+use crate::yaml::{Context, ImplausibleLengths, Node, Value, WrittenValue};
+use dicegrid_model::{Map, Place, Point, Result};
 use serde_json::json;
+
+/// The syntax of `at`: a list of corners, each as x and y, and then `rotated` for a turned copy. A
+/// single corner needs no list around it.
+pub fn places() -> Syntax<Vec<Place>> {
+    let item = json!({"type": ["number", "string", "boolean"]});
+    let one = json!({"type": "array", "items": item, "minItems": 2, "maxItems": 3});
+    let schema = json!({"anyOf": [{"type": "array", "items": one, "minItems": 1}, one]});
+    in_nanometres(schema, |written, context| {
+        let node = written.node.with_inline_yaml_parsed();
+        let is_one = node.items().iter().all(|item| item.text().is_some());
+        let places = match is_one {
+            true => std::slice::from_ref(&node),
+            false => node.items(),
+        };
+        let read = |node| place(WrittenValue { node, ..written }, context);
+        places.iter().map(read).collect()
+    })
+}
+
+/// Reads one corner of `at`.
+fn place(written: WrittenValue, context: &mut Context) -> Option<Place> {
+    let (corner, turn) = match written.node.items() {
+        [x, y] => ([x, y], None),
+        [x, y, turn] => ([x, y], Some(turn)),
+        _ => {
+            let message =
+                "`at` takes a corner for each copy, such as [[40, 40], [5200, 40, rotated]]";
+            context.fault(written.node, message);
+            return None;
+        }
+    };
+    let any_length = ImplausibleLengths {
+        without_units: 0..0,
+        always: 0..0,
+    };
+    let [x, y] = corner.map(|node| {
+        let coordinate = WrittenValue { node, ..written };
+        let length = context.length(coordinate)?;
+        context.convert_to_nanometres(coordinate, length, &any_length)
+    });
+    let turned =
+        turn.map(|node| context.single(WrittenValue { node, ..written }, number::is_turned));
+    Some(Place {
+        point: Point::new(x?, y?),
+        turned: turned.unwrap_or(Some(false))?,
+        is_origin: false,
+    })
+}
 
 /// The syntax of `map`: a list of rows of names, or the path of a table of names.
 pub fn map() -> Syntax<Map> {

@@ -7,7 +7,7 @@ mod lengths;
 mod masks;
 mod wafer;
 
-pub use fixed_dies::{keep, map};
+pub use fixed_dies::{keep, map, places};
 pub use layers::{annotation_layer, layer, layer_map, layer_pattern, layers};
 pub use lengths::{areas, database_unit, length, margins, offset, pair, side, stagger, street};
 pub use masks::{MaskChange, masks};
@@ -17,7 +17,7 @@ use super::description::Shape;
 use crate::length::Unit;
 use crate::number::{self, DecimalMark, MarkEvidence, Number};
 use crate::yaml::{Context, WrittenValue};
-use dicegrid_model::{Cents, MaxPlates, Method, Weight, Yield};
+use dicegrid_model::{Cents, Dicing, MaxPlates, Method, Weight, Yield};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
@@ -219,6 +219,11 @@ pub fn max_plates() -> Syntax<MaxPlates> {
 
 pub fn method() -> Syntax<Method> {
     let schema = json!({"enum": Method::ALL.map(Method::name)});
+    Syntax::parsed(schema, |text, _| text.parse())
+}
+
+pub fn dicing() -> Syntax<Dicing> {
+    let schema = json!({"enum": Dicing::ALL.map(Dicing::name)});
     Syntax::parsed(schema, |text, _| text.parse())
 }
 

@@ -75,7 +75,7 @@ impl<'a> Criteria<'a> {
             margins,
             widening: cells::widening(job),
             fixed: None,
-            pads_with_a_line: rules.fixes_dies() || job.limits_oversize(),
+            pads_with_a_line: job.fixes_dies() || job.limits_oversize(),
             min_index: rules.saw.min_index,
             pitch: rules.pitch().filter(|_| rules.saw.min_index > 0),
             quota: may_leave_out.then_some(quota),

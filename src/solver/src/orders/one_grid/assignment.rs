@@ -11,7 +11,7 @@ use super::usable_area::{PlacedLine, UsableArea};
 use crate::orders::allocation::Allocator;
 use crate::orders::kinds::Orientation;
 use crate::orders::problem::OrderProblem;
-use dicegrid_model::{Axis, Grid, Lattice, Nm, Placement, Plate, Point, Rect, Shot, ShotMap};
+use dicegrid_model::{Axis, Grid, Nm, Placement, Plate, Point, Rect, ShotMap};
 use std::collections::BTreeMap;
 
 /// A die that has been assigned to a cell.
@@ -50,7 +50,7 @@ pub fn plate_of(problem: &OrderProblem, grid: &PlacedGrid) -> Option<Plate> {
         borders.windows(2).map(|pair| pair[1] - pair[0]).collect()
     });
     let mut plate = problem.padded_plate(Grid { columns, rows }, dies)?;
-    let map = single_shot(problem, &plate, origin)?;
+    let map = ShotMap::of_one_shot(problem.wafer, &plate, origin);
     let wafers = map.load(problem.job).ceil() as u64;
     plate.saw_along_grid(problem.job, map, wafers);
 
@@ -129,22 +129,4 @@ fn borders(lines: &[PlacedLine], dies: &[AssignedDie], axis: usize) -> BTreeMap<
         borders.extend(ends.max().map(|end| (last + 1, end)));
     }
     borders
-}
-
-/// Returns the map of a plate that is exposed once, with its lower left corner at `corner`. It
-/// counts every copy as good. The plate's dies must be sorted.
-fn single_shot(problem: &OrderProblem, plate: &Plate, corner: Point) -> Option<ShotMap> {
-    let copies = plate.dies.chunk_by(|a, b| a.die == b.die);
-    let lattice = Lattice::through(corner, problem.wafer.pitch_for(plate.outline()));
-    let [column, row] = lattice.locate(corner)?;
-    Some(ShotMap {
-        wafer: problem.wafer.clone(),
-        lattice,
-        shots: vec![Shot {
-            column,
-            row,
-            complete: true,
-        }],
-        good: copies.map(|run| (run[0].die, run.len() as u64)).collect(),
-    })
 }
