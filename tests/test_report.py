@@ -181,3 +181,15 @@ def test_a_kept_die_shows_its_own_number_and_customer(open_page, tmp_path):
     assert cells(page.locator("#costs tbody tr")) == [[HOSTILE[1], "1,234.50"]]
     page.get_by_role("button", name="stays", exact=True).click()
     expect(page.locator("#chosen h3")).to_have_text("2: stays")
+
+
+def test_each_dicing_plan_shows_the_chips_that_it_wins(open_page, tmp_path):
+    [plate] = pack(EXAMPLES / "plans.yaml", tmp_path)["plates"]
+    page = open_page(tmp_path / "report.html")
+    page.locator("tr[data-die]", has_text="radar").click()
+    pictures = []
+    for index, plan in enumerate(plate["wafer"]["plans"]):
+        page.get_by_label("Dicing plan").select_option(index=index)
+        expect(page.locator("#chosen")).to_contain_text(f"7.96 × 5.96 mm ({plan['good']['radar']})")
+        pictures.append(picture(page.locator("#wafer canvas")).tobytes())
+    assert len(set(pictures)) == 2

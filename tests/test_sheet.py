@@ -220,3 +220,23 @@ def test_a_kerf_that_fills_the_street_still_gets_a_short_table(open_page, tmp_pa
     for channel in open_page(tmp_path / "report.html").locator(".channel").all():
         assert 1 <= channel.locator("[data-saw=index]").count() <= 30
         assert "with 0 µm to spare" in channel.locator(".warning").inner_text()
+
+
+def test_each_dicing_plan_is_cut_from_its_own_sheet(open_page, tmp_path):
+    dies = write_list(tmp_path, 14, 4000)
+    [plate] = pack(dies, tmp_path, "--dicing", "plans", "--wafer", "200mm", "--time-limit", 0.5)["plates"]
+    page = open_page(tmp_path / "report.html")
+    sheets = page.locator(".sheet").all()
+    for number, (sheet, plan) in enumerate(zip(sheets, plate["wafer"]["plans"], strict=True), 1):
+        text = " ".join(sheet.inner_text().split())
+        assert f", plan {number} of {len(sheets)}" in text and f"To cut {plan['wafers']} wafer" in text
+        won = good_dies(tmp_path, plate, f"1-plan-{number}")
+        for channel, key in zip(re.split(r"CH[12] at \d+°", text)[1:], ["y_cuts_nm", "x_cuts_nm"], strict=True):
+            # The operator sees only what lies where the sheet says to look.
+            turn = re.search("towards you|at your right", channel)[0]
+            distance, side = re.search(r"Look ([\d.]+) mm (left|right)", channel).groups()
+            right = float(distance) if side == "right" else -float(distance)
+            along, at = ("x", right) if turn == "towards you" else ("y", -right)
+            seen = [die for die in won if abs(die[along] - at) < 1e-3]
+            cuts = Chuck(plate, seen, turn, None).saw(channel)
+            assert cuts == pytest.approx([cut / 1e6 for cut in plan[key]], abs=0.006)

@@ -55,6 +55,13 @@ impl Summary {
                 &goal.name,
                 [format!("{}, as the mask was made", value_of(goal))],
             ),
+            // The only bound on the plans is 1, which tells nothing.
+            false if job.rules.has_plans() && goal.name == "plans" && !goal.is_proven() => {
+                Topic::new(
+                    &goal.name,
+                    [format!("{}, the fewest that were found", value_of(goal))],
+                )
+            }
             false => Topic::new(&goal.name, [describe_goal(goal)]),
         });
         Self {
@@ -158,7 +165,7 @@ fn about_fixed(job: &Job, packing: &Packing) -> Option<String> {
     let key = match (job.rules.keep.is_empty(), job.has_places()) {
         (true, true) if job.is_placed() => {
             return Some(format!(
-                "{dies} of the dies, by `at`; goals and bounds are for this plate"
+                "all {dies} in their given places; goals and bounds are for this plate"
             ));
         }
         (true, true) => "at",

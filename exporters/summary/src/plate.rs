@@ -25,6 +25,7 @@ pub fn about_plate(plate: &Plate) -> String {
 pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {
     let exposure = match job.rules.stepping {
         true => counted(map.shots.len(), "shot"),
+        false if plate.grid.is_none() => "one exposure".into(),
         false => "one grid".into(),
     };
     if job.rules.has_plans() {

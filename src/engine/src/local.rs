@@ -154,6 +154,7 @@ impl Run<'_> {
         warnings::of_shortfalls(&job, &packing, self.monitor);
         warnings::of_frame(&job, &packing, self.monitor);
         warnings::of_cuts_through_marks(&job, &packing, self.monitor);
+        plan_warnings::of_unused_oversize(&job, self.monitor);
         plan_warnings::of_tables(&job, &packing, self.monitor);
         plan_warnings::of_close_cuts(&job, &packing, self.monitor);
         warnings::of_formats_without_files(&job, self.formats, self.monitor);

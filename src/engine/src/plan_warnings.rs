@@ -1,7 +1,7 @@
 //! Warnings about dicing plans that keep all the job's rules, but that a saw may still not manage.
 
 use dicegrid_model::{
-    Axis, DicingPlan, Job, MICROMETRE, Monitor, Nm, Packing, counted, grouped, in_um,
+    Axis, DicingPlan, Die, Job, MICROMETRE, Monitor, Nm, Packing, counted, grouped, in_um, listed,
 };
 
 /// The least distance between two cuts that is not warned of. A narrower strip has little tape to hold it.
@@ -39,6 +39,21 @@ pub fn of_close_cuts(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
              the tape; keep them apart with --min-index {}um, perhaps with more wafers",
             in_um(least),
             in_um(SAFE_INDEX)
+        ));
+    }
+}
+
+/// Warns of the dies that may be oversized, but are cut exactly since they must give one chip.
+pub fn of_unused_oversize(job: &Job, monitor: &dyn Monitor) {
+    let is_overruled = |die: &&Die| {
+        job.wants_same_chip(die) && die.max_oversize.or(job.rules.max_oversize) > Some(0)
+    };
+    let dies = job.dies.iter().filter(is_overruled);
+    let names = listed(dies.map(|die| format!("`{}`", die.name)));
+    if job.rules.has_plans() && !names.is_empty() {
+        monitor.warn(format!(
+            "dicing plans keep `same_chip` by cutting exact chips, so `max_oversize` is not used for \
+             {names}; without `same_chip`, fewer wafers may do"
         ));
     }
 }

@@ -16,8 +16,14 @@ pub fn apply(
 ) -> Result<()> {
     expect_orders_on_wafers(job, packing, &wanted)?;
     expect_possible_dicing(job, &wanted)?;
-    for (die, wanted) in job.dies.iter_mut().zip(&wanted.dies) {
-        die.order = wanted.order;
+    let before = job.clone();
+    let wanted_before = job.chips_to_win(&packing.plates);
+    let keeps_orders = (job.dies.iter().zip(&wanted.dies)).all(|(a, b)| a.order == b.order);
+    let keeps_all_dies = wanted.rules.has_plans() && keeps_orders && job.has_orders();
+    for ((die, wanted), chips) in job.dies.iter_mut().zip(&wanted.dies).zip(&wanted_before) {
+        // A re-order's plans would give up a die without an order, although nobody has withdrawn it.
+        let stated = (keeps_all_dies && *chips > 0).then_some(*chips);
+        die.order = wanted.order.or(stated);
         // Like `map` and `keep` below, the places have served to find the plate.
         die.at.clear();
     }
@@ -43,14 +49,30 @@ pub fn apply(
     packing.room.clear();
     job.clone().map_sizes(Some).validate()?;
 
-    match job.rules.has_plans() {
-        true => *packing = dicegrid_solver::replan(job, packing.plates.clone(), monitor)?,
-        false => recount_wafers(job, packing),
+    let asks_the_same = job.chips_to_win(&packing.plates) == wanted_before;
+    if !job.rules.has_plans() {
+        recount_wafers(job, packing);
+    } else if !(asks_the_same && limits_on_plans(job) == limits_on_plans(&before)) {
+        // Otherwise the plans stay, since some wafers may have been sawn by them already.
+        *packing = dicegrid_solver::replan(job, packing.plates.clone(), monitor)?;
     }
     expect_kerf_in_street(job, packing)?;
     // The packing was sound before, so whatever is wrong now is due to the new saw.
     let of_saw = |error| Error::input("saw", format!("this saw cannot cut what was made: {error}"));
     check::packing(job, packing, None).map_err(of_saw)
+}
+
+/// Returns the settings of a recut that bear on which dicing plans are best.
+fn limits_on_plans(Job { rules, .. }: &Job) -> impl PartialEq {
+    let slots = rules.saw.slots_are_given.then_some(rules.saw.slots);
+    let time_limit = rules.search.time_limit;
+    (
+        rules.dicing,
+        rules.max_oversize,
+        rules.saw.min_index,
+        slots,
+        time_limit,
+    )
 }
 
 /// Works out how many wafers the grids need for the new orders.

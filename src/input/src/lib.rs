@@ -74,6 +74,8 @@ pub fn read(source: JobSource, settings: &[Setting], monitor: &dyn Monitor) -> R
         ..
     } = reading;
     places.note_layouts(&draft);
+    // A fault among the places of several dies belongs to no single line.
+    places.keys.insert("at".into(), places.job_name.clone());
     // Validation names fields, which are translated into the user's lines and flags.
     if let Err(invalid) = draft.validate() {
         // After other faults, a fault of `dies` as a whole is dropped: a list that could not be

@@ -97,7 +97,7 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
         if !job.rules.stepping
             && let Some(plate) = job.placed_plate()?
         {
-            return wafer::expose_once(job, wafer, plate);
+            return wafer::pack_placed_grid(job, wafer, plate);
         }
     }
     let mut packing = match same_chip::is_a_constraint(job) {

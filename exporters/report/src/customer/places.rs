@@ -37,7 +37,7 @@ fn caption(wafer: Workpiece, map: &ShotMap) -> String {
     let chips = counted(wafer.good_count(), "good chip");
     let for_plan = |plan| {
         format!(
-            " that plan {plan} saws, which is for {}",
+            " under plan {plan}, by which the run saws {}",
             counted(wafer.wafers(), "wafer")
         )
     };

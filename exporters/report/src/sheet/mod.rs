@@ -71,7 +71,7 @@ fn facts(workpiece: Workpiece) -> Vec<(&'static str, String)> {
     facts.extend(
         workpiece
             .plan_number()
-            .map(|_| ("Which", which_wafers(workpiece))),
+            .map(|_| ("Wafer IDs", which_wafers(workpiece))),
     );
     let thickness = workpiece.shot_map.and_then(|map| map.wafer.thickness);
     facts.extend(thickness.map(|it| ("Thickness", format!("{} µm", in_um(it)))));

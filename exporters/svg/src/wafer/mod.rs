@@ -77,8 +77,13 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
         if plate.dies.len() > 1
             && let Some(borders) = shots::borders(view, plate, map)
         {
+            // A plan may or may not cut along a border, so its cuts must show between the dashes.
+            let (borders, key) = match is_plan {
+                true => (borders.set("stroke-dasharray", "60 80"), Key::Dashes(INK)),
+                false => (borders, Key::Line(INK)),
+            };
             parts.push(borders.into());
-            keys.push((Key::Line(INK), "a shot's border"));
+            keys.push((key, "a shot's border"));
         }
         parts.push(numbers.of_shots().into());
         let meaning = match numbers.are_in_shots() {
@@ -235,6 +240,9 @@ fn entries<'a>(workpiece: Workpiece<'a>, map: &ShotMap) -> Vec<Entry<'a>> {
 
 fn about_grid(job: &Job, plate: &Plate, map: &ShotMap) -> String {
     let size = size_in_mm(plate.outline().size());
+    if !job.rules.stepping && plate.grid.is_none() {
+        return format!("One exposure of {size}");
+    }
     if !job.rules.stepping {
         let columns = counted(plate.lines(Axis::X).len(), "column");
         let rows = counted(plate.lines(Axis::Y).len(), "row");

@@ -126,6 +126,31 @@ fn a_server_quotes_keeps_freezes_and_recuts_alike() {
 }
 
 #[test]
+fn a_server_plans_and_replans_alike() {
+    let desk = Desk::new();
+    let daemon = Daemon::start(&desk, "");
+    desk.write(
+        "a.csv",
+        "name,x,y,w,h,order,rotated\na,0,0,9000,7000,30,no\nb,9080,0,5000,6000,45,yes\n",
+    );
+    for (side, server) in [
+        ("here", String::new()),
+        ("there", format!("--server {}", daemon.url)),
+    ] {
+        desk.run(&format!("pack @/plans.yaml --out {side}/plans {server}"));
+        desk.run(&format!(
+            "pack a.csv --placed --wafer 3in --out {side}/grid {server}"
+        ));
+        desk.run(&format!(
+            "recut {side}/grid --dicing plans --max-oversize 0.5mm --out {side}/exact {server}"
+        ));
+        desk.run(&format!("check {side}/exact {server}"));
+    }
+    assert_eq!(desk.tree("here"), desk.tree("there"));
+    assert_eq!(desk.json("there/exact/result.json")["format"], 2);
+}
+
+#[test]
 fn a_server_writes_the_same_bytes() {
     let desk = Desk::new();
     let daemon = Daemon::start(&desk, "");

@@ -19,6 +19,8 @@ mod orders;
 mod output_folder;
 mod pack;
 mod pieces;
+mod placed;
+mod plans;
 mod recut;
 mod reticle;
 mod revisions;

@@ -213,14 +213,16 @@ pub(crate) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
                 saw.slots = slots;
                 saw.slots_are_given = true;
             },
-        ),
+        )
+        .flag("slots", Takes::Value("N"), THE_SAW),
         Key::only_stored("slots", field!(Saw.slots)),
         Key::new(
             "min_index",
             "The least distance between cuts",
             syntax::length(SIDE),
             field!(Saw.min_index),
-        ),
+        )
+        .flag("min-index", Takes::Value("LENGTH"), THE_SAW),
         Key::only_stored("slots_are_given", field!(Saw.slots_are_given)).sparse(),
         Key::new(
             "resolution",

@@ -49,7 +49,7 @@ impl Validator {
             } else if coordinates.iter().any(|it| it % snap != 0) {
                 Some(format!(
                     "`{name}` at {point} is off the manufacturing grid of {} µm; move it, or give \
-                     a finer grid, such as --snap 1nm",
+                     a finer grid, such as --set snap=1nm",
                     in_um(snap)
                 ))
             } else if place.is_origin && die.layout.is_none() {
@@ -146,7 +146,7 @@ impl Validator {
                 "asks for GridPack's grid",
             ),
             (
-                !rules.stepping,
+                !rules.stepping && !draft.has_places(),
                 "stepping",
                 "asks for one grid across the wafer",
             ),

@@ -66,8 +66,12 @@ pub fn solve(
     let plate = match job.placed_plate()? {
         Some(mut plate) => {
             errors::expect_allowed(job, objective, &plate)?;
-            wafer::step_plates(job, std::slice::from_mut(&mut plate), monitor)?;
-            wafer::centre_on_piece(job, &mut plate);
+            if job.rules.stepping {
+                wafer::step_plates(job, std::slice::from_mut(&mut plate), monitor)?;
+                wafer::centre_on_piece(job, &mut plate);
+            } else {
+                wafer::expose_once(job, wafer, &mut plate)?;
+            }
             let planned = ExposedPlate::new(job, &plate, &wanted)?.plan(rng, budget, report)?;
             bound = bound.max(planned.bound);
             plate.plans = planned.plans;

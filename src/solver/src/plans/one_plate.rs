@@ -107,7 +107,8 @@ impl<'a> ExposedPlate<'a> {
 
     /// Returns the bound that holds for all shots that the job allows.
     fn bound(&self, pricing: &Pricing, budget: &Budget) -> u64 {
-        if self.job.rules.is_recut || self.map.wafer.offset.is_some() {
+        let rules = &self.job.rules;
+        if rules.is_recut || !rules.stepping || self.map.wafer.offset.is_some() {
             return pricing.wafers;
         }
         // The bound of a plate that the solver has chosen says nothing about other plates.

@@ -13,15 +13,15 @@
 mod centring;
 mod copies;
 mod counts;
-mod given_grid;
 mod offset;
+mod one_shot;
 mod shots;
 mod spares;
 
 pub use centring::centre_on_piece;
 pub use copies::on_all as copies_on_all;
-pub use given_grid::expose_once;
 pub use offset::best as best_offset;
+pub use one_shot::{expose_once, pack_placed_grid};
 pub use spares::{add_ordered_copies, add_spares, cells_for_late_dies, copy_in, empty_cells};
 
 use crate::tuning::work;

@@ -1,13 +1,25 @@
-//! Puts a grid whose dies all have their places onto the wafer once, for a job that does not step.
+//! Puts a plate whose dies all have their places onto the wafer once, for a job that does not step.
 
-use super::{centring, copies, shots};
+use super::{centring, shots};
 use dicegrid_model::{
     Error, Goal, Job, Offset, Packing, Placement, Plate, Point, Result, ShotMap, Wafer, floor_to,
 };
 
+/// Returns the packing of a grid that is exposed once. Nothing may move, so the load is its own bound.
+pub fn pack_placed_grid(job: &Job, wafer: &Wafer, mut plate: Plate) -> Result<Packing> {
+    expose_once(job, wafer, &mut plate)?;
+    let load = plate.shot_map.as_ref().map_or(0.0, |map| map.load(job));
+    Ok(Packing {
+        plates: vec![plate],
+        goals: Goal::of_load(load, load),
+        guarantee: None,
+        room: Vec::new(),
+    })
+}
+
 /// Exposes a plate so that every die is good. The places count from the wafer's centre if they can, and
 /// otherwise the plate lies in the wafer's middle.
-pub fn expose_once(job: &Job, wafer: &Wafer, mut plate: Plate) -> Result<Packing> {
+pub fn expose_once(job: &Job, wafer: &Wafer, plate: &mut Plate) -> Result<()> {
     let step = job.rules.cut_grid();
     let centred = Offset::Centred.corner(plate.outline(), step) + wafer.usable_box().centre();
     let on_steps = |at: Point| Point::new(floor_to(at.x, step), floor_to(at.y, step));
@@ -15,7 +27,7 @@ pub fn expose_once(job: &Job, wafer: &Wafer, mut plate: Plate) -> Result<Packing
     let is_lost = |corner| move |die: &&Placement| !wafer.holds(die.outline.moved(corner));
     let suits = |&corner: &Point| {
         plate.dies.iter().find(is_lost(corner)).is_none()
-            && centring::is_clear_of_marks(job, &plate, corner)
+            && centring::is_clear_of_marks(job, plate, corner)
     };
     let Some(corner) = corners.into_iter().find(suits) else {
         let what = match plate.dies.iter().find(is_lost(corners[1])) {
@@ -30,14 +42,7 @@ pub fn expose_once(job: &Job, wafer: &Wafer, mut plate: Plate) -> Result<Packing
         return Err(Error::input("at", cause));
     };
 
-    let map = ShotMap::of_one_shot(wafer, &plate, corner);
-    let load = map.load(job);
-    let on_all = copies::on_all(job, std::slice::from_ref(&plate));
-    shots::saw_for_orders(job, &mut plate, map, &on_all);
-    Ok(Packing {
-        plates: vec![plate],
-        goals: Goal::of_load(load, load),
-        guarantee: None,
-        room: Vec::new(),
-    })
+    let map = ShotMap::of_one_shot(wafer, plate, corner);
+    shots::saw_for_orders(job, plate, map, &plate.copies(job));
+    Ok(())
 }
