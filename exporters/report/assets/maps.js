@@ -28,10 +28,9 @@ class PlateMap {
   chosen = null;
 
   /** @param {object[]} [dies] Those of another map of this plate, which then need not be made again. */
-  constructor(plate, { kerf, streets }, dies) {
+  constructor(plate, kerf, dies) {
     this.plate = plate;
     this.kerf = kerf;
-    this.streets = streets;
     this.extent = plate.outline;
     this.cuts = plate.borders;
     this.shots = [{ number: 1, x: 0, y: 0, good: "" }];
@@ -50,7 +49,7 @@ class PlateMap {
     const [xs, ys] = this.plate.borders;
     if (xs.length) return { ...die, cell: pieceAround(xs, ys, x, y), column: lineAt(xs, x), row: lineAt(ys, y) };
     // Without a grid, a die's cell is the die with its half streets.
-    const [across, up] = this.streets.map((street) => street / 2);
+    const [across, up] = this.plate.gridless.streets.map((street) => street / 2);
     return { ...die, cell: [box[0] - across, box[1] - up, box[2] + across, box[3] + up] };
   }
 
@@ -80,10 +79,11 @@ class PlateMap {
 
   /** @param {Viewport} view */
   paint(view) {
+    const size = this.plate.gridless?.size ?? this.plate.borders.map((borders) => borders.at(-1));
     view.pen.fillStyle = COLOURS.frame;
     view.pen.fillRect(...view.rect(this.extent));
     view.pen.fillStyle = COLOURS.waste;
-    view.pen.fillRect(...view.rect([0, 0, ...this.plate.size]));
+    view.pen.fillRect(...view.rect([0, 0, ...size]));
     this.paintDies(view, this.shots);
     this.paintCuts(view);
   }
@@ -161,8 +161,8 @@ class PlateMap {
 
 class WaferMap extends PlateMap {
   /** @param {PlateMap} plateMap */
-  constructor({ plate, kerf, streets, dies }) {
-    super(plate, { kerf, streets }, dies);
+  constructor({ plate, kerf, dies }) {
+    super(plate, kerf, dies);
     this.wafer = plate.wafer;
     const { radius, piece, pitch, cuts } = this.wafer;
     this.extent = piece?.bounds ?? [-radius, -radius, radius, radius];

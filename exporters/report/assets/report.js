@@ -30,7 +30,7 @@ class Explorer {
 
   showPlate(index) {
     this.plate = this.scene.plates[index];
-    this.views[0].show(new PlateMap(this.plate, this.scene));
+    this.views[0].show(new PlateMap(this.plate, this.scene.kerf));
     const plans = this.plate.wafer?.plans ?? [];
     const option = ({ wafers }, index) => new Option(`Plan ${index + 1}, for ${counted(wafers, "wafer", "wafers")}`);
     byId("plans").replaceChildren(...plans.map(option));
@@ -48,7 +48,7 @@ class Explorer {
   /** Shows the wafer, as the dicing plan of this index saws it if there are any. */
   showPlan(index) {
     const [plateView, waferView] = this.views;
-    const hasPlans = this.plate.wafer?.plans.length > 0;
+    const hasPlans = Boolean(this.plate.wafer?.plans);
     waferView?.show(hasPlans ? new PlanMap(plateView.drawing, index) : new WaferMap(plateView.drawing));
     this.choose(this.kind);
   }

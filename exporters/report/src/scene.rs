@@ -20,22 +20,29 @@ const DIES_IN_PLANS: usize = 4_000_000;
 #[derive(Serialize)]
 pub struct Scene<'a> {
     kerf: Nm,
-    /// The widths of the streets between columns and between rows.
-    streets: [Nm; 2],
     plates: Vec<PlateScene<'a>>,
 }
 
 #[derive(Serialize)]
 struct PlateScene<'a> {
     outline: [Nm; 4],
-    /// The width and the height within the margins.
-    size: [Nm; 2],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    gridless: Option<Gridless>,
     /// The positions of the grid's borders on x and on y. There are none without a grid.
     borders: [Vec<Nm>; 2],
     /// The kinds of die on the plate, by their indices in the job.
     kinds: BTreeMap<usize, Kind<'a>>,
     dies: Vec<Placed>,
     wafer: Option<WaferScene>,
+}
+
+/// What takes the place of the borders on a plate without a grid.
+#[derive(Serialize)]
+struct Gridless {
+    /// The width and the height within the margins.
+    size: [Nm; 2],
+    /// The widths of the streets on x and on y.
+    streets: [Nm; 2],
 }
 
 /// A kind of die: its name, width, height, colour, and the colour of text on it. Its number
@@ -78,6 +85,7 @@ struct WaferScene {
     cuts: [Vec<Nm>; 2],
     keep_out: Vec<[Nm; 4]>,
     marks: Vec<[Nm; 4]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     plans: Vec<PlanScene>,
 }
 
@@ -104,7 +112,6 @@ impl<'a> Scene<'a> {
         let plates = Workpiece::plates(job, packing).take(PLATES_SHOWN);
         Self {
             kerf: job.rules.kerf(),
-            streets: Axis::BOTH.map(|axis| job.rules.street.on(axis)),
             plates: plates.take_while(has_room).map(PlateScene::new).collect(),
         }
     }
@@ -154,7 +161,10 @@ impl<'a> PlateScene<'a> {
         });
         Self {
             outline: plate.outline().sides(),
-            size: [plate.size.width, plate.size.height],
+            gridless: plate.grid.is_none().then(|| Gridless {
+                size: Axis::BOTH.map(|axis| plate.size.on(axis)),
+                streets: Axis::BOTH.map(|axis| job.rules.street.on(axis)),
+            }),
             borders: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
             kinds: kinds.collect(),
             dies: dies.collect(),

@@ -161,7 +161,11 @@ impl Run<'_> {
         if !self.formats.masks().is_empty() {
             mask_warnings::of_layer_masks(&job, layouts, self.monitor);
         }
-        if self.formats.iter().any(|format| format.states_wafer_ids()) {
+        if self
+            .formats
+            .iter()
+            .any(|format| format.states_wafer_ids(job.rules.dicing))
+        {
             self.expect_id_for_each_wafer(&job, &packing)?;
         }
         let mut writer = Writer {

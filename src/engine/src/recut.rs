@@ -49,11 +49,13 @@ pub fn apply(
     packing.room.clear();
     job.clone().map_sizes(Some).validate()?;
 
-    let asks_the_same = job.chips_to_win(&packing.plates) == wanted_before;
     if !job.rules.has_plans() {
         recount_wafers(job, packing);
-    } else if !(asks_the_same && limits_on_plans(job) == limits_on_plans(&before)) {
-        // Otherwise the plans stay, since some wafers may have been sawn by them already.
+    } else if !before.rules.has_plans() || !keeps_plans(&before, job, packing) {
+        if before.rules.has_plans() {
+            let warning = "the dicing plans are new, so they do not fit wafers that were sawn by the old ones";
+            monitor.warn(warning.into());
+        }
         *packing = dicegrid_solver::replan(job, packing.plates.clone(), monitor)?;
     }
     expect_kerf_in_street(job, packing)?;
@@ -62,17 +64,16 @@ pub fn apply(
     check::packing(job, packing, None).map_err(of_saw)
 }
 
-/// Returns the settings of a recut that bear on which dicing plans are best.
-fn limits_on_plans(Job { rules, .. }: &Job) -> impl PartialEq {
-    let slots = rules.saw.slots_are_given.then_some(rules.saw.slots);
-    let time_limit = rules.search.time_limit;
-    (
-        rules.dicing,
-        rules.max_oversize,
-        rules.saw.min_index,
-        slots,
-        time_limit,
-    )
+/// Whether the dicing plans that were made for the job `before` can stay, which matters if some wafers
+/// have been sawn already. If the saw has become freer, their bound no longer holds and is dropped.
+fn keeps_plans(before: &Job, job: &Job, packing: &mut Packing) -> bool {
+    let [old, new] = [&before.rules, &job.rules];
+    let wants_the_same = old.max_oversize == new.max_oversize
+        && before.chips_to_win(&packing.plates) == job.chips_to_win(&packing.plates);
+    if new.saw.min_index < old.saw.min_index || old.binding_resolution().is_some() {
+        packing.goals = Goal::of_plans(packing.wafers_needed(), 1, packing.plan_count());
+    }
+    wants_the_same && check::packing(job, packing, None).is_ok()
 }
 
 /// Works out how many wafers the grids need for the new orders.

@@ -3,7 +3,7 @@
 use crate::entry::Entry;
 use crate::reading::Reading;
 use dicegrid_layout::{Reticle, Source};
-use dicegrid_model::{Error, Place, Result, counted, listed};
+use dicegrid_model::{Error, Place, Result, counted, listed, matches};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -29,6 +29,14 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         return Err(Error::input(file, cause));
     }
 
+    let is_unmatched =
+        |pattern: &&String| !reticle.skipped.iter().any(|cell| matches(pattern, cell));
+    for pattern in options.not_dies.iter().filter(is_unmatched) {
+        reading.warn(
+            file,
+            format!("`not_dies` has `{pattern}`, but `{top_cell}` places no such cell"),
+        );
+    }
     let mut left_out = Vec::from_iter(reticle.skipped.iter().map(|cell| format!("`{cell}`")));
     if reticle.own_shapes > 0 {
         left_out.insert(
@@ -39,7 +47,8 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
     if !left_out.is_empty() {
         let message = format!(
             "the cell `{top_cell}` also holds what is no die: {}. That is on no map and no mask that \
-             dicegrid writes, and the saw may cut through it",
+             dicegrid writes, and the saw may cut through it or leave it on a chip. The plate is the box \
+             around the dies alone, so give --pitch if the shots lie farther apart",
             listed(left_out)
         );
         reading.warn(file, message);

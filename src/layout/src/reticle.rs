@@ -64,10 +64,10 @@ impl Reticle {
     fn add(&mut self, element: &Element, unit: Unit) -> std::result::Result<(), String> {
         let transform = element.transform;
         let refusal = |fault: &str| {
-            let what = element.describe(&format!("the placement of `{}`", element.name), unit);
+            let what = element.describe("a placement", unit);
             format!(
-                "{what} {fault}; put it into a cell of its own and place that, or leave it out with \
-                 --not-a-die"
+                "{what} {fault}; put it into a cell of its own and place that unturned. If the cell is \
+                 no die, name it with --not-a-die"
             )
         };
         let is_plain = !transform.mirrored && transform.magnification == 1.0;

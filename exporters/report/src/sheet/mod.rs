@@ -148,15 +148,9 @@ fn to_cut(workpiece: Workpiece) -> String {
     }
 }
 
-/// Says which of the run's wafers a dicing plan is for. They go by their IDs if all have one.
+/// Names the wafers that a dicing plan is for.
 fn which_wafers(workpiece: Workpiece) -> String {
-    let job = workpiece.job;
-    let wafers = workpiece.packing.wafers_needed();
-    let has_ids = !(1..wafers).contains(&(job.rules.handover.wafer_ids.len() as u64));
-    let name = |index: u64| match has_ids {
-        true => job.wafer_id(index),
-        false => format!("number {}", index + 1),
-    };
+    let name = |index: u64| workpiece.job.wafer_id(index);
     let indices = workpiece.wafer_indices();
     match workpiece.wafers() {
         ..=4 => listed(indices.map(name)),

@@ -174,6 +174,16 @@ fn each_wrong_place_is_named_with_a_way_out_that_works() {
         "",
         &["a.csv:2", "off the manufacturing grid", "snap"],
     );
+    fails(
+        "a,0,0,1000,1000,5\nb,2000,0,1000,1000,0\n",
+        "",
+        &["a.csv:3", "cannot be left out"],
+    );
+    fails(
+        "a,0,0,1001,1000\n",
+        "--resolution 5um",
+        &["1,081 × 1,080 µm is no multiple", "recut"],
+    );
     desk.write("plain.csv", "name,width,height\na,1000,1000\n");
     desk.fails("pack plain.csv --placed", 2, &["finds no places"]);
 }
@@ -213,8 +223,13 @@ fn each_cell_that_a_reticle_places_is_a_die() {
         ])
     };
     desk.write("reticle.gds", reticle(Vec::new()));
-    let said = desk.run("pack reticle.gds --placed --not-a-die MA* --street 100 --out a");
-    assert_mentions(&said, &["1 shape of its own, `MARK`"]);
+    let said =
+        desk.run("pack reticle.gds --placed --not-a-die MA* --not-a-die LOGO --street 100 --out a");
+    assert_mentions(
+        &said,
+        &["1 shape of its own, `MARK`", "`not_dies` has `LOGO`"],
+    );
+    assert!(!said.contains("dropped-top-cell"));
     let given = [
         copy("ADC", [50, 50], false),
         copy("PLL", [50, 1150], true),

@@ -193,9 +193,12 @@ fn a_recut_gives_exact_chips_from_a_grid_and_then_keeps_its_plans() {
     }
     assert_eq!(Vec::from_iter(names), ["a", "b", "c"]);
 
-    desk.run("recut exact --blade 50um --out blade");
+    desk.run("recut exact --blade 50um --time-limit 0.1 --out blade");
     assert_eq!(plans(&desk.json("blade/result.json")), plans(&exact));
-    desk.run("recut exact --order b=10 --out few");
+    assert_mentions(
+        &desk.run("recut exact --order b=10 --out few"),
+        &["the dicing plans are new"],
+    );
     assert_eq!(
         desk.json("few/result.json")["plates"][0]["wafer"]["wafers_needed"],
         1
@@ -238,6 +241,11 @@ fn keys_that_need_one_grid_are_refused_by_name() {
             ],
         );
     }
+    desk.fails(
+        "pack @/plans.yaml --wafer-id A",
+        2,
+        &["2 wafers, but `wafer_ids` names 1"],
+    );
     desk.fails("pack @/dies.csv --dicing plans", 2, &["needs a `wafer`"]);
 }
 

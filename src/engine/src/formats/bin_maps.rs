@@ -5,7 +5,7 @@ use super::naming::Naming;
 use super::subfolder::{self, Contents, Visitor};
 use super::writer::Writer;
 use dicegrid_bin_maps::{MapFormat, WaferMaps, index_table};
-use dicegrid_model::{Job, Packing, Result, Workpiece, escaped, listed};
+use dicegrid_model::{Dicing, Job, Packing, Result, Workpiece, escaped, listed};
 use std::collections::BTreeSet;
 
 const FOLDER: &str = "maps";
@@ -32,7 +32,7 @@ impl Format for BinMaps {
         Some(self.0)
     }
 
-    fn states_wafer_ids(&self) -> bool {
+    fn states_wafer_ids(&self, _: Dicing) -> bool {
         true
     }
 

@@ -55,6 +55,7 @@ impl Formats {
         now: &Rules,
     ) -> Self {
         let written = Self::among(files);
+        let dicing = now.dicing;
         let masks_change = before.mask != now.mask;
         let [before, now] = [&before.handover, &now.handover];
         let is_customers = |format: &dyn Format| format.name() == Customers.name();
@@ -65,7 +66,7 @@ impl Formats {
         let is_out_of_date = |format: &dyn Format| {
             let can_be_anonymous = format.mask().is_none() && !is_customers(format);
             (names_change && can_be_anonymous)
-                || (ids_change && format.states_wafer_ids())
+                || (ids_change && format.states_wafer_ids(dicing))
                 || ((masks_change || self.take_revised_layouts()) && format.needs_layouts())
         };
         let formats = Self::matching(|it| self.has(it) || (written.has(it) && is_out_of_date(it)));

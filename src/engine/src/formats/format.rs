@@ -5,7 +5,7 @@ use super::writer::Writer;
 use crate::outcome::StoredFile;
 use dicegrid_bin_maps::MapFormat;
 use dicegrid_layout::FileFormat;
-use dicegrid_model::{Job, Monitor, Result, Workpiece};
+use dicegrid_model::{Dicing, Job, Monitor, Result, Workpiece};
 use std::path::Path;
 
 /// The outcome of verifying a file: its faults, or an error if it cannot be read at all.
@@ -53,7 +53,7 @@ pub trait Format: Sync {
     }
 
     /// Whether the format's files state the lot or the wafers' IDs.
-    fn states_wafer_ids(&self) -> bool {
+    fn states_wafer_ids(&self, _dicing: Dicing) -> bool {
         false
     }
 

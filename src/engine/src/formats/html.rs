@@ -3,7 +3,7 @@
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
-use dicegrid_model::{Result, Workpiece};
+use dicegrid_model::{Dicing, Result, Workpiece};
 use std::fs::{self, File};
 use std::{io::Read, path::Path};
 
@@ -30,6 +30,11 @@ impl Format for Report {
     /// The report needs the layouts because it lists their findings.
     fn needs_layouts(&self) -> bool {
         true
+    }
+
+    /// The sheet of each dicing plan names the wafers that it is for.
+    fn states_wafer_ids(&self, dicing: Dicing) -> bool {
+        dicing == Dicing::Plans
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {

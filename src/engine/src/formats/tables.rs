@@ -3,7 +3,7 @@
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
-use dicegrid_model::{Error, Job, Result, Workpiece, grouped, limits};
+use dicegrid_model::{Dicing, Error, Job, Result, Workpiece, grouped, limits};
 use dicegrid_tables::{Table, pick_list, placement_table, shipping_list, stepper_table};
 use std::fs::File;
 
@@ -106,7 +106,7 @@ impl Format for ShippingList {
         false
     }
 
-    fn states_wafer_ids(&self) -> bool {
+    fn states_wafer_ids(&self, _: Dicing) -> bool {
         true
     }
 

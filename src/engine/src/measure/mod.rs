@@ -100,15 +100,12 @@ impl Measurer<'_> {
                     .faults
                     .push(fault(&measurements.layouts, layout, cause)),
             }
-            for place in die.at.iter_mut().filter(|place| place.is_origin) {
-                place.point = place.point + layout.frame.turned(place.turned).min;
-                place.is_origin = false;
-            }
             layout.declared = die.size;
             die.size = Some(layout.frame.size());
         }
         let of_labels = labels::make_room(draft, &measurements.layouts, self.monitor);
         measurements.faults.extend(of_labels);
+        draft.dies.iter_mut().for_each(find_corners);
         self.examine(draft, measurements)
     }
 
@@ -262,6 +259,17 @@ impl Measurer<'_> {
             .filter(|workpiece| workpiece.has_mask())
             .map(unit_of_mask)
             .collect()
+    }
+}
+
+/// Turns the places that say where a measured layout's origin lands into the die's corners.
+fn find_corners<S>(die: &mut Die<S>) {
+    let Some(layout) = &die.layout else {
+        return;
+    };
+    for place in die.at.iter_mut().filter(|place| place.is_origin) {
+        place.point = place.point + layout.frame_with_strip().turned(place.turned).min;
+        place.is_origin = false;
     }
 }
 

@@ -35,7 +35,15 @@ pub fn read(path: &Path, reading: &mut Reading) -> Result<()> {
         let file = file.map(|file| resolve(folder, &file).to_string_lossy().into_owned());
         // A row that asks for no copies and no chips is left out, unless it adds to an earlier die.
         let extends_earlier_die = name.iter().any(|name| reading.collector.has_earlier(name));
-        if count.or(order) == Some(0) && order.unwrap_or(0) == 0 && !extends_earlier_die {
+        let is_withdrawn = count.or(order) == Some(0) && order.unwrap_or(0) == 0;
+        if is_withdrawn && copies.is_some() {
+            let place = format!("{}{}", reading.places.line_prefix, row.line);
+            let cause = "the quantity is zero, but a die that is on the reticle cannot be left out, since \
+                         other chips must keep clear of it; leave the cell empty, and one chip is wanted";
+            reading.fault(place, cause);
+            return false;
+        }
+        if is_withdrawn && !extends_earlier_die {
             let layout = file.map(|file| Layout::new(file, table.text(row, Field::Cell)));
             reading.leave_out_row(name, layout, row.line);
             return false;

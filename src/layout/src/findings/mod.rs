@@ -53,13 +53,33 @@ impl Layouts {
                 // Findings about the file as a whole go with its first design.
                 if key == of_file[0] {
                     found.extend(examination.finer_unit());
-                    found.extend(examination.dropped_top_cells(of_file));
+                    let is_reticle = is_reticle(job, &key.file, examination.library);
+                    found.extend(
+                        examination
+                            .dropped_top_cells(of_file)
+                            .filter(|_| !is_reticle),
+                    );
                 }
                 findings.insert(key.clone(), found);
             }
         }
         findings
     }
+}
+
+/// Whether a file is a finished reticle, whose top cell only says where its dies lie.
+fn is_reticle<S>(job: &Job<S>, file: &str, library: &Library) -> bool {
+    let top_cells = library.top_cells();
+    let placed = job.dies.iter().filter(|die| !die.at.is_empty());
+    let mut of_file = placed
+        .flat_map(|die| &die.layout)
+        .filter(|it| it.file == file);
+    of_file.any(|layout| {
+        layout
+            .cell
+            .as_deref()
+            .is_some_and(|cell| !top_cells.contains(&cell))
+    })
 }
 
 impl Library {

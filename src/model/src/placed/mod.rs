@@ -37,8 +37,8 @@ impl Job {
         if faults.is_empty() {
             faults = check::plate::same_chip_faults(self, std::slice::from_ref(&plate));
         }
-        let fault = |cause| Fault::new("at", format!("the places break the job's rules: {cause}"));
-        Error::if_any(ErrorKind::Input, faults.into_iter().map(fault).collect())?;
+        let fault = |cause| format!("the places break the job's rules: {cause}");
+        self.fail_if_any(faults.into_iter().map(fault).collect())?;
         Ok(Some(plate))
     }
 
@@ -70,8 +70,8 @@ impl Job {
         // Report before anything moves, so that the messages have the user's coordinates.
         let mut faults = spacing::faults(self, &copies);
         faults.extend(self.corner_fault(around.min));
-        let faults = faults.into_iter().map(|cause| Fault::new("at", cause));
-        Error::if_any(ErrorKind::Input, faults.collect())?;
+        faults.extend(self.resolution_fault(around));
+        self.fail_if_any(faults)?;
 
         let to_plate = Point::default() - self.origin_of_places();
         for copy in &mut copies {
@@ -83,6 +83,47 @@ impl Job {
         let size = Size::new(width, height);
         let margins = self.rules.frame.margins;
         Ok(Some(Plate::without_grid(size, margins, copies)))
+    }
+
+    /// Checks that the saw can cut the border of a reticle whose dies lie within this box. A larger plate
+    /// would have another pitch than the wafers that are really made.
+    fn resolution_fault(&self, around: Rect) -> Option<String> {
+        let rules = &self.rules;
+        let resolution = rules.binding_resolution()?;
+        let side = |axis| {
+            let half_street = (rules.street.on(axis) + 1) / 2;
+            ceil_to(
+                rules.inset().on(axis) + around.size().on(axis) + half_street,
+                rules.snap,
+            )
+        };
+        let size = Size::new(side(Axis::X), side(Axis::Y));
+        let is_off = Axis::BOTH
+            .into_iter()
+            .any(|axis| size.on(axis) % resolution != 0);
+        (is_off && self.is_placed() && rules.pitch().is_none()).then(|| {
+            format!(
+                "the plate of {size} is no multiple of `saw.resolution`, {} µm",
+                in_um(resolution)
+            )
+        })
+    }
+
+    /// Fails if there are faults in the places. Each gets a hint at the keys that may have caused it.
+    fn fail_if_any(&self, faults: Vec<String>) -> Result<()> {
+        let mut hints = String::new();
+        let labels = self.rules.mask.labels.as_ref();
+        if labels.is_some_and(|labels| labels.at.is_none() && labels.in_cell.is_none()) {
+            hints += ". Each die has grown by a strip for its label, which `labels.at` avoids";
+        }
+        if self.rules.binding_resolution().is_some() {
+            hints += ". For a reticle that is made, pack without the resolution, and give it to \
+                      `dicegrid recut`, which rounds the cuts";
+        }
+        let faults = faults
+            .into_iter()
+            .map(|cause| Fault::new("at", cause + &hints));
+        Error::if_any(ErrorKind::Input, faults.collect())
     }
 
     /// Checks that the places begin half a street inside the plate, where they are not moved.

@@ -71,9 +71,14 @@ pub fn expect_chips_possible(job: &Job, plate: &Plate, wanted: &[u64]) -> Result
                 }
                 false => format!("give --max-oversize {least}um"),
             };
+            let other_way = match job.is_placed() && rules.binding_resolution().is_some() {
+                true => "pack without the resolution and give it to `dicegrid recut`",
+                false => "relax the saw's limits",
+            };
             let cause = format!(
                 "proven impossible: the street, `saw.resolution` and `saw.min_index` make every chip \
-                 of `{}` at least {least} µm too large, where {allowed} µm is allowed; {remedy}",
+                 of `{}` at least {least} µm too large, where {allowed} µm is allowed; {other_way}, or, if \
+                 the neighbours leave room, {remedy}",
                 die.name
             );
             faults.push(Fault::new("", cause));

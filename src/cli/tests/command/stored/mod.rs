@@ -21,8 +21,8 @@ fn a_result_of_format_1_opens_whole() {
 #[test]
 fn a_later_format_is_refused() {
     Desk::new()
-        .write("result.json", "{\"format\": 2}")
-        .fails("check .", 2, &["it has format 2"]);
+        .write("result.json", "{\"format\": 3}")
+        .fails("check .", 2, &["it has format 3"]);
 }
 
 #[test]

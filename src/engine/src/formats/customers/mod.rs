@@ -14,7 +14,7 @@ use super::writer::Writer;
 use dicegrid_bin_maps::MapFormat;
 use dicegrid_layout::Layouts;
 use dicegrid_markers::markers_of;
-use dicegrid_model::{Die, Result, Workpiece};
+use dicegrid_model::{Dicing, Die, Result, Workpiece};
 use dicegrid_report::{CustomerPage, Measurement};
 use dicegrid_tables::shipping_list;
 use folder_names::folder_names;
@@ -49,7 +49,7 @@ impl Format for Customers {
         true
     }
 
-    fn states_wafer_ids(&self) -> bool {
+    fn states_wafer_ids(&self, _: Dicing) -> bool {
         true
     }
 
