@@ -1,13 +1,12 @@
 """Dicing plans and finished reticles, through other people's software and through both clients."""
 
+import dicegrid
 import gdstk
 import klayout.db as db
 import pytest
 import yaml
 from conftest import BINARY, EXAMPLES, pack, run
 from dicegrid.v1 import dicegrid_pb2 as pb
-
-import dicegrid
 
 NM_IN_MM = 10**6
 
@@ -56,7 +55,9 @@ def test_klayout_saws_each_cut_program_into_the_chips_that_it_lists(tmp_path):
 def test_a_finished_reticle_comes_through_unchanged(extension, tmp_path):
     library = gdstk.Library()
     adc = library.new_cell("ADC").add(gdstk.rectangle((-1000, -500), (1000, 500), layer=1))
-    pll = library.new_cell("PLL").add(gdstk.rectangle((0, 0), (900, 4080), layer=1), gdstk.text("P", 500, (9, 9), layer=2)[0])
+    pll = library.new_cell("PLL").add(
+        gdstk.rectangle((0, 0), (900, 4080), layer=1), gdstk.text("P", 500, (9, 9), layer=2)[0]
+    )
     library.new_cell("RETICLE").add(
         gdstk.Reference(adc, (1040, 540), columns=2, rows=3, spacing=(2080, 1080)),
         gdstk.Reference(pll, (4120, 3280), rotation=1.5707963267948966),

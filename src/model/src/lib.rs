@@ -44,6 +44,7 @@ mod monitor;
 mod objective;
 mod packing;
 mod piece;
+mod place;
 mod placed;
 mod prices;
 mod quote;
@@ -82,7 +83,7 @@ pub use packing::{
     Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, most_dies_across, oversized_chips,
 };
 pub use piece::Piece;
-pub use placed::Place;
+pub use place::Place;
 pub use prices::{Cents, Prices};
 pub use quote::{Cost, Quote};
 pub use saw::Saw;

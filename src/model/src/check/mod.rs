@@ -18,6 +18,7 @@ mod orders;
 mod plans;
 pub(crate) mod plate;
 pub(crate) mod spacing;
+mod verdict;
 mod wafer;
 
 use crate::{

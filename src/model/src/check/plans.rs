@@ -3,7 +3,7 @@
 
 use super::count::UsableArea;
 use super::orders::copy_faults;
-use super::wafer::Verdict;
+use super::verdict::Verdict;
 use crate::{Axis, DicingPlan, Job, Objective, Packing, Plate, Point, Rect, ShotMap, grouped};
 use std::collections::BTreeMap;
 

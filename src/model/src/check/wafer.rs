@@ -3,11 +3,9 @@
 
 use super::count::{self, UsableArea};
 use super::plans;
+use super::verdict::Verdict;
 use crate::{Axis, DicingPlan, Job, Packing, Plate, Rect, ShotMap, Wafer, limits};
 use std::collections::{BTreeMap, HashSet};
-
-/// The outcome of one check: `Ok`, or the first fault that it found.
-pub type Verdict = Result<(), &'static str>;
 
 /// Lists the first fault of each plate's wafer. The plates must have passed their own checks.
 pub fn faults(job: &Job, packing: &Packing) -> Vec<String> {

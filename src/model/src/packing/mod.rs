@@ -24,6 +24,7 @@ mod plate;
 mod room;
 mod sawing;
 mod shot_map;
+mod sites;
 mod workpiece;
 
 pub use address::Addresses;

@@ -3,8 +3,8 @@
 use super::dicing_plan::DicingPlan;
 use super::grid::Grid;
 use super::placement::{Placement, copies_among};
-use super::shot_map::ShotMap;
-use crate::{Axis, FilledLayer, GridFacts, Job, Margins, Nm, Rect, Size};
+use super::shot_map::{Lattice, Shot, ShotMap};
+use crate::{Axis, FilledLayer, GridFacts, Job, Margins, Nm, Point, Rect, Size, Wafer};
 use std::collections::{BTreeMap, HashSet};
 
 /// A reticle field, or one grid across a wafer. Its origin is the lower left corner within the
@@ -48,6 +48,24 @@ impl Plate {
             dies,
             grid: None,
             ..Self::new(Grid::default(), margins)
+        }
+    }
+
+    /// Makes the map that exposes the plate once, with its origin at `corner`. It counts every
+    /// copy as good.
+    pub fn map_of_one_shot(&self, wafer: &Wafer, corner: Point) -> ShotMap {
+        let lattice = Lattice::through(corner, wafer.pitch_for(self.outline()));
+        let [column, row] = lattice.locate(corner).unwrap_or_default();
+        let copies = self.placements_by_die().into_iter();
+        ShotMap {
+            wafer: wafer.clone(),
+            lattice,
+            shots: vec![Shot {
+                column,
+                row,
+                complete: true,
+            }],
+            good: copies.map(|(die, all)| (die, all.len() as u64)).collect(),
         }
     }
 
@@ -167,4 +185,16 @@ pub fn most_dies_across(outlines: impl Iterator<Item = Rect>, axis: Axis) -> u64
         most = most.max(crossed);
     }
     most as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_of_three_under_one_wide_die_needs_three_columns_and_two_rows() {
+        let sides = [[0, 0, 1, 1], [1, 0, 2, 1], [2, 0, 3, 1], [0, 1, 3, 2]];
+        let across = |axis| most_dies_across(sides.into_iter().map(Rect::of_sides), axis);
+        assert_eq!(Axis::BOTH.map(across), [3, 2]);
+    }
 }

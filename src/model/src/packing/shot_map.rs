@@ -2,7 +2,7 @@
 //! centre.
 
 use super::placement::Placement;
-use crate::{Axis, Job, Nm, Plate, Point, Rect, Size, Wafer};
+use crate::{Axis, Job, Nm, Point, Rect, Size, Wafer};
 use std::ops::RangeInclusive;
 
 /// The regular array of points at which a stepper can put the plate's origin. Each point has a
@@ -72,24 +72,6 @@ pub struct ShotMap {
 }
 
 impl ShotMap {
-    /// Makes the map of a plate that is exposed once, with its origin at `corner`. It counts every
-    /// copy as good.
-    pub fn of_one_shot(wafer: &Wafer, plate: &Plate, corner: Point) -> Self {
-        let lattice = Lattice::through(corner, wafer.pitch_for(plate.outline()));
-        let [column, row] = lattice.locate(corner).unwrap_or_default();
-        let copies = plate.placements_by_die().into_iter();
-        Self {
-            wafer: wafer.clone(),
-            lattice,
-            shots: vec![Shot {
-                column,
-                row,
-                complete: true,
-            }],
-            good: copies.map(|(die, all)| (die, all.len() as u64)).collect(),
-        }
-    }
-
     /// Returns where the plate's origin lies in a shot.
     pub fn corner(&self, shot: &Shot) -> Point {
         self.lattice.point(shot.column, shot.row)

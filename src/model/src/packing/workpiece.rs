@@ -1,15 +1,13 @@
-//! Workpieces: the plates and wafers that output files are about, with their cuts and their chips.
+//! Workpieces: the plates and wafers that output files are about, with their cuts. `sites.rs` lists
+//! their chips.
 //!
 //! Exporters take both cuts and chips from here, so that their files agree.
 
 use super::Packing;
-use super::chip::{Chip, Fate};
 use super::dicing_plan::DicingPlan;
-use super::placement::Placement;
 use super::plate::Plate;
-use super::shot_map::{Shot, ShotMap};
-use crate::{Axis, Job, Layout, Nm, Point, Rect, Size, floor_to};
-use std::collections::HashSet;
+use super::shot_map::ShotMap;
+use crate::{Axis, Job, Layout, Nm, Point, Rect, floor_to};
 
 /// A plate by itself, or a wafer that is made from it.
 ///
@@ -243,100 +241,4 @@ impl<'a> Workpiece<'a> {
         let leaves_a_gap = |map: &ShotMap| map.lattice.pitch.on(axis) != self.plate.size.on(axis);
         self.plate.lines(axis).len() + usize::from(self.shot_map.is_some_and(leaves_a_gap))
     }
-
-    /// Lists the chip of every die, whatever its fate: those of the exposed shots in the order of
-    /// the shot map, then those of the lattice's other points. A shot's are in the plate's order.
-    pub fn chips(self) -> impl Iterator<Item = Chip<'a>> {
-        let sites = self.exposed_sites().into_iter();
-        self.chips_at(sites.chain(self.unexposed_sites()))
-    }
-
-    /// Lists the chips of the exposed shots, in the same order.
-    pub fn exposed_chips(self) -> impl Iterator<Item = Chip<'a>> {
-        self.chips_at(self.exposed_sites())
-    }
-
-    /// Lists the good chips, in the same order.
-    pub fn good_chips(self) -> impl Iterator<Item = Chip<'a>> {
-        self.exposed_chips().filter(Chip::is_good)
-    }
-
-    /// The places that have a copy of the plate: each shot, or the plate by itself.
-    fn exposed_sites(self) -> Vec<Site> {
-        match self.shot_map {
-            Some(map) => (0..map.shots.len()).map(Site::Shot).collect(),
-            None => vec![Site::PlateAlone],
-        }
-    }
-
-    /// The points of the lattice around the wafer that have no shot. A single grid has none.
-    fn unexposed_sites(self) -> Vec<Site> {
-        let Some(map) = self.shot_map.filter(|_| self.job.rules.stepping) else {
-            return Vec::new();
-        };
-        let exposed: HashSet<Point> = map.corners().collect();
-        let [columns, rows] = Axis::BOTH.map(|axis| map.lattice.indices_across(&map.wafer, axis));
-        let points_in = |row| columns.clone().map(move |i| map.lattice.point(i, row));
-        let points = rows.flat_map(points_in);
-        let unexposed = points.filter(|point| !exposed.contains(point));
-        unexposed.map(Site::Unexposed).collect()
-    }
-
-    fn chips_at(self, sites: impl IntoIterator<Item = Site>) -> impl Iterator<Item = Chip<'a>> {
-        let cuts = Axis::BOTH.map(|axis| self.cuts(axis));
-        let dies_at = |site| self.plate.dies.iter().map(move |die| (site, die));
-        let dies = sites.into_iter().flat_map(dies_at);
-        dies.map(move |(site, die)| self.chip(site, die, &cuts))
-    }
-
-    fn chip(self, site: Site, placement: &'a Placement, cuts: &[Vec<Nm>; 2]) -> Chip<'a> {
-        let in_shot = |map: &ShotMap, shot: &Shot| match map.is_good(shot, placement) {
-            true => (map.corner(shot), Fate::Good),
-            false => (map.corner(shot), Fate::OutsideUsableArea),
-        };
-        let (shot, (shot_corner, fate)) = match (site, self.shot_map) {
-            (Site::Shot(index), Some(map)) => (Some(index), in_shot(map, &map.shots[index])),
-            (Site::Unexposed(corner), _) => (None, (corner, Fate::NotExposed)),
-            _ => (None, (Point::default(), Fate::Good)),
-        };
-        let outline = placement.outline.moved(shot_corner);
-        let is_given_up = fate == Fate::Good && self.plan().is_some_and(|it| !it.wins(outline.min));
-        let fate = if is_given_up { Fate::GivenUp } else { fate };
-        let piece = match cuts.iter().all(Vec::is_empty) {
-            true => self.job.rules.least_piece_around(outline),
-            false => piece_around(outline, cuts),
-        };
-        let kerf = self.job.rules.kerf();
-        Chip {
-            placement,
-            shot,
-            shot_corner,
-            outline,
-            piece,
-            size: piece.size() - Size::new(kerf, kerf),
-            fate,
-        }
-    }
-}
-
-/// A place on a workpiece that has a copy of the plate, or could have one.
-#[derive(Clone, Copy)]
-enum Site {
-    PlateAlone,
-    /// The shot of this index in the shot map.
-    Shot(usize),
-    /// A point of the lattice that has no shot.
-    Unexposed(Point),
-}
-
-/// The rectangle of the nearest cuts around a die.
-fn piece_around(die: Rect, cuts: &[Vec<Nm>; 2]) -> Rect {
-    let [[left, right], [bottom, top]] = Axis::BOTH.map(|axis| {
-        let cuts = &cuts[axis as usize];
-        let [start, end] = [die.min.on(axis), die.max.on(axis)];
-        let (before, rest) = cuts.split_at(cuts.partition_point(|&cut| cut <= start));
-        let after = rest.iter().find(|&&cut| cut >= end);
-        [*before.last().unwrap_or(&start), *after.unwrap_or(&end)]
-    });
-    Rect::of_sides([left, bottom, right, top])
 }

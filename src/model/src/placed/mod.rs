@@ -11,18 +11,6 @@ use crate::check::{self, spacing};
 use crate::{Axis, Error, ErrorKind, Fault, Job, Placement, Plate, Point, Rect, Result, Size};
 use crate::{ceil_to, in_um};
 
-/// Where a job puts one copy of a die, in the job's own coordinates.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Place {
-    /// The lower left corner of the copy as it lies.
-    pub point: Point,
-    /// Whether the copy is turned 90° anticlockwise.
-    pub turned: bool,
-    /// Whether the point is instead where the origin of the die's layout lands. Measuring the layout
-    /// turns such a point into the corner.
-    pub is_origin: bool,
-}
-
 impl Job {
     /// Returns the plate with the dies that have `at`, or `None` if no die has. It fails if their
     /// places break the job's rules.

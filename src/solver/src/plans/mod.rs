@@ -8,7 +8,7 @@
 //! | --- | --- |
 //! | `choice`, `floorplans`, `estimate` | The choice of the plate, unless the job gives it |
 //! | `one_plate` | The driver for a plate whose shots are known |
-//! | `problem`, `rooms`, `slices`, `period` | The cuts that can be made, and the chips that they win |
+//! | `problem`, `target`, `rooms`, `slices`, `period` | The cuts that can be made, and the chips that they win |
 //! | `plan`, `schedule` | One plan, and the plans of a run with their wafers |
 //! | `greedy`, `line_search`, `repair`, `descent` | The search, from a first answer to the best |
 //! | `bound` | Lower bounds on the wafers |
@@ -33,6 +33,7 @@ mod repair;
 mod rooms;
 mod schedule;
 mod slices;
+mod target;
 
 use crate::common::{Budget, Criteria};
 use crate::wafer;

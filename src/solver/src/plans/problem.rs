@@ -2,21 +2,8 @@
 
 use super::rooms::room_around;
 use super::slices::Slices;
-use dicegrid_model::{Axis, Job, Nm, Plate, Rect, ShotMap};
-
-/// One copy of a wanted die on the plate.
-pub struct Target {
-    /// The die's index in [`PlanProblem::needed`].
-    pub die: usize,
-    /// The copy's own edges.
-    pub outline: Rect,
-    /// The smallest piece that the saw can cut around the copy.
-    pub least_piece: Rect,
-    /// The longest width and height that the copy's piece may have.
-    pub longest: [Nm; 2],
-    /// A rectangle around the least piece that holds no other die.
-    pub room: Rect,
-}
+use super::target::Target;
+use dicegrid_model::{Axis, Job, Nm, Plate, ShotMap};
 
 /// What the search for dicing plans and their bound know of a plate on its wafer.
 pub struct PlanProblem {

@@ -4,7 +4,7 @@
 //! both cuts are at the right distance. The slices of one column or row of shots may not overlap, so
 //! choosing them is weighted interval scheduling, which dynamic programming solves exactly.
 
-use super::problem::Target;
+use super::target::Target;
 use crate::tuning::plans::CUTS_TRIED_BESIDE_A_DIE;
 use dicegrid_model::{Axis, Nm, Rules, ceil_to};
 use std::collections::BTreeMap;

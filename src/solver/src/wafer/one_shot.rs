@@ -2,7 +2,7 @@
 
 use super::{centring, shots};
 use dicegrid_model::{
-    Error, Goal, Job, Offset, Packing, Placement, Plate, Point, Result, ShotMap, Wafer, floor_to,
+    Error, Goal, Job, Offset, Packing, Placement, Plate, Point, Result, Wafer, floor_to,
 };
 
 /// Returns the packing of a grid that is exposed once. Nothing may move, so the load is its own bound.
@@ -42,7 +42,7 @@ pub fn expose_once(job: &Job, wafer: &Wafer, plate: &mut Plate) -> Result<()> {
         return Err(Error::input("at", cause));
     };
 
-    let map = ShotMap::of_one_shot(wafer, plate, corner);
+    let map = plate.map_of_one_shot(wafer, corner);
     shots::saw_for_orders(job, plate, map, &plate.copies(job));
     Ok(())
 }

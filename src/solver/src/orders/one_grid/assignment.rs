@@ -11,7 +11,7 @@ use super::usable_area::{PlacedLine, UsableArea};
 use crate::orders::allocation::Allocator;
 use crate::orders::kinds::Orientation;
 use crate::orders::problem::OrderProblem;
-use dicegrid_model::{Axis, Grid, Nm, Placement, Plate, Point, Rect, ShotMap};
+use dicegrid_model::{Axis, Grid, Nm, Placement, Plate, Point, Rect};
 use std::collections::BTreeMap;
 
 /// A die that has been assigned to a cell.
@@ -50,7 +50,7 @@ pub fn plate_of(problem: &OrderProblem, grid: &PlacedGrid) -> Option<Plate> {
         borders.windows(2).map(|pair| pair[1] - pair[0]).collect()
     });
     let mut plate = problem.padded_plate(Grid { columns, rows }, dies)?;
-    let map = ShotMap::of_one_shot(problem.wafer, &plate, origin);
+    let map = plate.map_of_one_shot(problem.wafer, origin);
     let wafers = map.load(problem.job).ceil() as u64;
     plate.saw_along_grid(problem.job, map, wafers);
 

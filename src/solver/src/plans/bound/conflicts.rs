@@ -4,7 +4,8 @@
 //! only make a bound weaker.
 
 use super::independent_set::{self, MOST_VERTICES, Vertices, members};
-use crate::plans::problem::{PlanProblem, Target};
+use crate::plans::problem::PlanProblem;
+use crate::plans::target::Target;
 use crate::tuning::{plans::MOST_BRANCHES, work};
 use dicegrid_model::{Axis, Nm, Rect};
 use std::collections::BTreeMap;

@@ -90,3 +90,33 @@ impl Search<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_is_the_optimum_and_stays_above_it_if_the_search_is_cut_short() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for _ in 0..100 {
+            let mut neighbours: [Vertices; 10] = [0; 10];
+            for _ in 0..rng.u32(..30) {
+                let one = rng.usize(..10);
+                let other = (one + rng.usize(1..10)) % 10;
+                neighbours[one] |= 1 << other;
+                neighbours[other] |= 1 << one;
+            }
+            let weights = neighbours.map(|_| rng.u64(..20));
+            let allowed = rng.u128(..1 << 10) | rng.u128(..1 << 10);
+            let is_independent = |&set: &Vertices| members(set).all(|it| neighbours[it] & set == 0);
+            let weight = |set| members(set).map(|it| weights[it]).sum::<u64>();
+            let sets = (0..1 << 10).map(|set| set & allowed).filter(is_independent);
+            let optimum = sets.map(weight).max().unwrap();
+
+            let whole = heaviest(&neighbours, &weights, allowed, u64::MAX);
+            assert_eq!([whole.bound, weight(whole.set)], [optimum; 2]);
+            assert!(is_independent(&whole.set));
+            assert!(heaviest(&neighbours, &weights, allowed, rng.u64(1..12)).bound >= optimum);
+        }
+    }
+}

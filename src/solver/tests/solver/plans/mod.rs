@@ -151,7 +151,7 @@ fn the_bound_for_a_free_offset_holds_at_every_offset() {
 fn few_dies(seed: u64) -> Job {
     let mut rng = Rng::with_seed(seed);
     let mut side = || rng.i64(2..=4) * MILLIMETRE;
-    let dies = Vec::from_iter((0..2 + seed % 3).map(|_| (side(), side(), seed % 2 == 0)));
+    let dies = Vec::from_iter((0..2 + seed % 3).map(|_| (side(), side(), seed.is_multiple_of(2))));
     let rules = Rules {
         dicing: Dicing::Plans,
         wafer: Some(Wafer::new(30 * MILLIMETRE)),
