@@ -50,9 +50,12 @@ impl RoundedTable {
     pub fn new(workpiece: Workpiece, axis: Axis, origin: Nm) -> Self {
         let rules = &workpiece.job.rules;
         let slack = rules.slack(axis);
+        let exact_steps = steps_between(&workpiece.cuts(axis));
+        let is_joined = |step: &&Nm| is_too_fine(workpiece, **step);
+        let period = workpiece.cuts_per_period(axis);
         let streets = Streets {
-            middles: &workpiece.cuts(axis),
-            period: workpiece.cuts_per_period(axis),
+            middles: &Self::streets(workpiece, axis),
+            period: period - exact_steps.iter().take(period).filter(is_joined).count(),
             origin,
             resolution: rules.saw.step(),
         };
@@ -66,7 +69,16 @@ impl RoundedTable {
                 best = cmp::min_by_key(best, loose, |table| table.slots.len());
             }
         }
+        best.deviation += exact_steps.iter().filter(is_joined).max().unwrap_or(&0);
         best
+    }
+
+    /// Lists the streets that a table has a cut for. Two cuts of a dicing plan can be less than one of
+    /// the saw's steps apart, and then the second stands for both.
+    pub fn streets(workpiece: Workpiece, axis: Axis) -> Vec<Nm> {
+        let cuts = workpiece.cuts(axis);
+        let groups = cuts.chunk_by(|cut, next| is_too_fine(workpiece, next - cut));
+        groups.filter_map(|group| group.last().copied()).collect()
     }
 
     /// Returns the table that a recut's program follows on one axis, or `None` if its cuts are exact.
@@ -106,6 +118,12 @@ impl RoundedTable {
         });
         iter::once(self.first).chain(later).take(self.cuts)
     }
+}
+
+/// Whether a step of a dicing plan is too short for the saw to take.
+fn is_too_fine(workpiece: Workpiece, step: Nm) -> bool {
+    let rules = &workpiece.job.rules;
+    rules.has_plans() && step < rules.saw.step()
 }
 
 /// The streets on one axis, for which a table is sought.

@@ -115,7 +115,7 @@ impl CustomerPage<'_> {
                 @if has_wafer {
                     @if job.rules.has_plans() {
                         dt { "wafer-N-plan-P.csv" }
-                        dd { "Each of your chips that plan P wins from a wafer of plate N, with its shot, place and ID." }
+                        dd { "Each of your chips that plan P wins on plate N, with its shot, place and ID." }
                     } @else {
                         dt { "wafer-N.csv" }
                         dd { "Each of your good chips on a wafer of plate N, with its shot, place and ID." }

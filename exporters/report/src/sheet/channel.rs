@@ -150,8 +150,7 @@ fn cuts_that_miss(workpiece: Workpiece, axis: Axis) -> Option<String> {
         start == end
     };
     let numbers = Vec::from_iter(
-        workpiece
-            .cuts(axis)
+        RoundedTable::streets(workpiece, axis)
             .into_iter()
             .zip(1..)
             .filter(misses)

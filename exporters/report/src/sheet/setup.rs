@@ -54,7 +54,7 @@ impl Setup {
         let alignment = choose_alignment(workpiece, axis);
         let street = alignment.street;
         let table = RoundedTable::new(workpiece, axis, street);
-        let cuts = workpiece.cuts(axis);
+        let cuts = RoundedTable::streets(workpiece, axis);
         let before = cuts.iter().rfind(|&&cut| cut < street);
         let behind = cuts.iter().find(|&&cut| cut > street);
         Self {

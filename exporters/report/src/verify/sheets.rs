@@ -40,7 +40,7 @@ fn value(rest: &str) -> Option<(&str, &str)> {
 /// Follows one channel's instructions, and returns the first fault.
 fn simulate_sawing(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<(), String> {
     let rules = &workpiece.job.rules;
-    let streets = workpiece.cuts(axis);
+    let streets = RoundedTable::streets(workpiece, axis);
     let edge = front_edge(workpiece, axis);
     let unreadable = || "a number is missing, or cannot be read".to_owned();
     let length_at = |key| {
