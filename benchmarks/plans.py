@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from common import BINARY, QUICK, STREET, Dies, Run, dies_of, print_table, timed
+from common import BINARY, QUICK, STREET, Dies, Run, dies_of, own_area, print_table, timed
 from ortools.sat.python import cp_model
 
 LISTS = [(kind, count) for count in (12, 25, 45, 60) for kind in ("uniform", "slots")]
@@ -22,7 +22,7 @@ Corners = list[tuple[int, int]]
 def list_of(kind: str, count: int) -> tuple[Dies, list[int]]:
     """Dies that cover at most 70% of a 26 × 33 mm field, with orders of 40 to 200 chips."""
     dies = dies_of(kind, count)
-    shrinking = min(1.0, math.sqrt(0.7 * 26_000 * 33_000 / sum((w + STREET) * (h + STREET) for w, h in dies)))
+    shrinking = min(1.0, math.sqrt(0.7 * 26_000 * 33_000 / own_area(dies)))
     rng = random.Random(count)
     orders = [rng.choice([40, 40, 40, 80, 80, 120, 200]) for _ in dies]
     return [(round(w * shrinking), round(h * shrinking)) for w, h in dies], orders
@@ -30,7 +30,7 @@ def list_of(kind: str, count: int) -> tuple[Dies, list[int]]:
 
 def in_rows(dies: Dies) -> Corners:
     """A floorplan that ignores conflicts: rows of falling height, on a plate that is about square."""
-    width = 1.1 * math.sqrt(sum((w + STREET) * (h + STREET) for w, h in dies))
+    width = 1.1 * math.sqrt(own_area(dies))
     corners = [(0, 0)] * len(dies)
     x = y = top = 0
     for index in sorted(range(len(dies)), key=lambda index: -dies[index][1]):

@@ -213,8 +213,7 @@ fn cells_of(workpiece: Workpiece<'_>) -> HashMap<&Placement, Rect> {
     }
     let mut cells = HashMap::new();
     for chip in workpiece.good_chips() {
-        let on_plate = chip.piece.moved(Point::default() - chip.shot_corner);
-        cells.entry(chip.placement).or_insert(on_plate);
+        cells.entry(chip.placement).or_insert(chip.piece_on_plate());
     }
     for copy in &plate.dies {
         (cells.entry(copy)).or_insert_with(|| job.rules.least_piece_around(copy.outline));

@@ -2,7 +2,7 @@
 
 use crate::ROWS_SHOWN;
 use dicegrid_model::{
-    ChipShape, Job, Packing, Point, Size, Workpiece, counted, grouped, listed, oversized_chips,
+    ChipShape, Job, Packing, Size, Workpiece, counted, grouped, listed, oversized_chips,
 };
 use std::{
     cmp::Reverse,
@@ -77,9 +77,8 @@ fn shapes_by_die(job: &Job, packing: &Packing) -> BTreeMap<usize, BTreeSet<ChipS
     }
     let mut shapes: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for chip in Workpiece::with_all_chips(job, packing).flat_map(Workpiece::good_chips) {
-        let cell = chip.piece.moved(Point::default() - chip.shot_corner);
         let of_die = shapes.entry(chip.placement.die).or_default();
-        of_die.insert(ChipShape::of(chip.placement, cell));
+        of_die.insert(ChipShape::of(chip.placement, chip.piece_on_plate()));
     }
     shapes
 }

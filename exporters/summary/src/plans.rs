@@ -1,7 +1,7 @@
 //! Describes the dicing plans: which wafers each is for, and what it takes and gives.
 
 use crate::ROWS_SHOWN;
-use dicegrid_model::{Axis, Job, Packing, Workpiece, counted, grouped};
+use dicegrid_model::{Job, Packing, Workpiece, counted, grouped};
 
 /// Tabulates the dicing plans, if the job has any.
 pub fn table(job: &Job, packing: &Packing) -> Vec<String> {
@@ -19,12 +19,11 @@ pub fn table(job: &Job, packing: &Packing) -> Vec<String> {
             continue;
         };
         let cuts = plan.cuts.iter().map(Vec::len).sum::<usize>();
-        let slots = plan.slots(Axis::X).max(plan.slots(Axis::Y));
         let numbers = [
             plan.wafers,
             workpiece.good_count(),
             cuts as u64,
-            slots as u64,
+            plan.most_slots() as u64,
         ];
         rows.push(row(numbers.map(grouped), &workpiece.name()));
     }

@@ -1,7 +1,7 @@
-//! Warnings about dicing plans that keep all the job's rules, but that a saw may still not manage.
+//! Warnings about dicing plans that keep the job's rules, but ask more than a usual saw can do.
 
 use dicegrid_model::{
-    Axis, DicingPlan, Die, Job, MICROMETRE, Monitor, Nm, Packing, counted, grouped, in_um, listed,
+    DicingPlan, Die, Job, MICROMETRE, Monitor, Nm, Packing, counted, grouped, in_um, listed,
 };
 
 /// The least distance between two cuts that is not warned of. A narrower strip has little tape to hold it.
@@ -16,7 +16,7 @@ fn plans<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = &'a Dic
 /// what its own saw does.
 pub fn of_tables(job: &Job, packing: &Packing, monitor: &dyn Monitor) {
     let usual = job.rules.saw.slots as usize;
-    let slots = plans(job, packing).map(|plan| plan.slots(Axis::X).max(plan.slots(Axis::Y)));
+    let slots = plans(job, packing).map(DicingPlan::most_slots);
     let too_many = Vec::from_iter(slots.filter(|&slots| slots > usual));
     if let Some(most) = too_many.iter().max() {
         monitor.warn(format!(

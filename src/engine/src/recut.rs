@@ -51,11 +51,14 @@ pub fn apply(
 
     if !job.rules.has_plans() {
         recount_wafers(job, packing);
-    } else if !before.rules.has_plans() || !keeps_plans(&before, job, packing) {
-        if before.rules.has_plans() {
+    } else if before.rules.has_plans() {
+        drop_outdated_bound(&before, job, packing);
+        if !can_keep_plans(&before, job, packing) {
             let warning = "the dicing plans are new, so they do not fit wafers that were sawn by the old ones";
             monitor.warn(warning.into());
+            *packing = dicegrid_solver::replan(job, packing.plates.clone(), monitor)?;
         }
+    } else {
         *packing = dicegrid_solver::replan(job, packing.plates.clone(), monitor)?;
     }
     expect_kerf_in_street(job, packing)?;
@@ -64,15 +67,20 @@ pub fn apply(
     check::packing(job, packing, None).map_err(of_saw)
 }
 
-/// Whether the dicing plans that were made for the job `before` can stay, which matters if some wafers
-/// have been sawn already. If the saw has become freer, their bound no longer holds and is dropped.
-fn keeps_plans(before: &Job, job: &Job, packing: &mut Packing) -> bool {
+/// Drops the bound that was proven for the job `before`, if the new saw may cut where the old one could
+/// not.
+fn drop_outdated_bound(before: &Job, job: &Job, packing: &mut Packing) {
     let [old, new] = [&before.rules, &job.rules];
-    let wants_the_same = old.max_oversize == new.max_oversize
-        && before.chips_to_win(&packing.plates) == job.chips_to_win(&packing.plates);
     if new.saw.min_index < old.saw.min_index || old.binding_resolution().is_some() {
         packing.goals = Goal::of_plans(packing.wafers_needed(), 1, packing.plan_count());
     }
+}
+
+/// Whether the dicing plans that were made for the job `before` can stay, which matters if some wafers
+/// have been sawn already.
+fn can_keep_plans(before: &Job, job: &Job, packing: &Packing) -> bool {
+    let wants_the_same = before.rules.max_oversize == job.rules.max_oversize
+        && before.chips_to_win(&packing.plates) == job.chips_to_win(&packing.plates);
     wants_the_same && check::packing(job, packing, None).is_ok()
 }
 

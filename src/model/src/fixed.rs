@@ -6,8 +6,8 @@
 //! packing still contains them.
 
 use crate::{
-    Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptDie, KeptPlate, Placement, Plate, Point,
-    Rect, Result, Size, check, suggestion,
+    Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptDie, KeptPlate, Labels, Placement, Plate,
+    Point, Rect, Result, Size, check, suggestion,
 };
 use std::collections::{HashMap, HashSet};
 
@@ -115,10 +115,7 @@ impl<'a> FixedPlateBuilder<'a> {
         }
 
         // Check the plate against the job's rules.
-        let mut broken = check::plate::faults(self.job, &plate);
-        if broken.is_empty() {
-            broken = check::plate::same_chip_faults(self.job, std::slice::from_ref(&plate));
-        }
+        let broken = check::plate::faults_by_itself(self.job, &plate);
         let in_map = |fault| format!("the map breaks the job's rules: {fault}");
         let mut faults = self.excess_copy_faults(&plate);
         faults.extend(broken.into_iter().map(in_map));
@@ -274,7 +271,7 @@ impl<'a> FixedPlateBuilder<'a> {
                 )
             } else if !size.fits_in(room) {
                 let labels = self.job.rules.mask.labels.as_ref();
-                let strip = match labels.is_some_and(|it| it.at.is_none() && it.in_cell.is_none()) {
+                let strip = match labels.is_some_and(Labels::need_strip) {
                     true => " with its label's strip",
                     false => "",
                 };

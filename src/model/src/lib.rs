@@ -80,7 +80,7 @@ pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{
     Addresses, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Label, Lattice,
-    Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, most_dies_across, oversized_chips,
+    Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
 };
 pub use piece::Piece;
 pub use place::Place;

@@ -11,8 +11,10 @@ use maud::{Markup, PreEscaped, html};
 /// The rows of the index table that a page holds in the usual type, and in small type.
 const ROWS: usize = 15;
 const SMALL_ROWS: usize = 24;
-/// The most slots that a sheet shows, which fill three columns of small type.
-const MOST_SLOTS: usize = 3 * SMALL_ROWS;
+/// The most columns of slots that fit side by side.
+const MOST_COLUMNS: usize = 3;
+/// The most slots that a sheet shows, which fill all columns of small type.
+const MOST_SLOTS: usize = MOST_COLUMNS * SMALL_ROWS;
 const LONGEST_NAME: usize = 20;
 
 pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
@@ -174,7 +176,7 @@ fn index_table(table: &RoundedTable, resolution: Nm) -> Markup {
     let is_small = count > 2 * ROWS;
     let columns = count
         .div_ceil(if is_small { SMALL_ROWS } else { ROWS })
-        .min(3);
+        .min(MOST_COLUMNS);
     let slots = Vec::from_iter(table.slots.iter().zip(1..));
     html! {
         div.slots.small[is_small] {

@@ -62,7 +62,7 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
 
     // Add the numbers and the shots' borders, and a key in the legend for all that is shown.
     let mut keys = vec![(Key::Area(WASTE), "waste")];
-    keys.extend(is_plan.then_some((Key::Frame, "die that this plan gives up")));
+    keys.extend(is_plan.then_some((Key::GivenUp, "die that this plan gives up")));
     keys.extend(workpiece.is_sawn().then_some((Key::Line(CUT), "saw cut")));
     keys.push((Key::Dashes(GUIDE), "edge exclusion"));
     keys.extend((!map.wafer.keep_out.is_empty()).then_some((Key::Area(KEEP_OUT), "kept out")));

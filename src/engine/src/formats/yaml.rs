@@ -28,9 +28,9 @@ impl Format for CutProgram {
         let name = workpiece.file_name("yaml");
         let program = Program::new(workpiece);
         // The tables of dicing plans get one warning together, unless the saw's slots were planned for.
-        let is_warned_of =
+        let has_joint_warning =
             workpiece.job.rules.has_plans() && !workpiece.job.rules.saw.slots_are_given;
-        if workpiece.is_sawn() && !is_warned_of {
+        if workpiece.is_sawn() && !has_joint_warning {
             for (channel, slots) in program.overlong_tables() {
                 writer.monitor.warn(format!(
                     "{name}: the index table of {channel} needs {slots} slots, but the saw has {}",

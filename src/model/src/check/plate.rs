@@ -155,6 +155,15 @@ fn limit_faults(rules: &Rules, plate: &Plate) -> Vec<String> {
     faults
 }
 
+/// Lists a plate's `faults` or, if it has none, the `same_chip_faults` among its own copies.
+pub fn faults_by_itself(job: &Job, plate: &Plate) -> Vec<String> {
+    let own_faults = faults(job, plate);
+    if !own_faults.is_empty() {
+        return own_faults;
+    }
+    same_chip_faults(job, std::slice::from_ref(plate))
+}
+
 /// Lists the dies that must give one chip, but whose copies on these plates differ. The plates must
 /// have passed their own checks.
 pub fn same_chip_faults(job: &Job, plates: &[Plate]) -> Vec<String> {

@@ -49,6 +49,11 @@ impl Labels {
         floor_to(self.height / font::HEIGHT, snap)
     }
 
+    /// Whether the labels lie in a strip that is added above each die.
+    pub fn need_strip(&self) -> bool {
+        self.at.is_none() && self.in_cell.is_none()
+    }
+
     pub fn is_placeholder(&self, cell: &str) -> bool {
         self.in_cell.as_ref().is_some_and(|it| matches(it, cell))
     }

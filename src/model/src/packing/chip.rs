@@ -42,6 +42,11 @@ impl Chip<'_> {
         self.fate == Fate::Good
     }
 
+    /// Returns the piece in the coordinates of the plate.
+    pub fn piece_on_plate(&self) -> Rect {
+        self.piece.moved(Point::default() - self.shot_corner)
+    }
+
     /// Returns the edges of the chip as it comes off the saw.
     pub fn sawn(&self) -> Rect {
         let kerf = self.piece.size() - self.size;

@@ -50,6 +50,11 @@ impl DicingPlan {
         self.repeating_steps(axis).chunk_by(|a, b| a == b).count()
     }
 
+    /// Counts the slots of the longer of the two index tables.
+    pub fn most_slots(&self) -> usize {
+        self.slots(Axis::X).max(self.slots(Axis::Y))
+    }
+
     fn along_grid(cuts: [Vec<Nm>; 2], map: &ShotMap, wafers: u64) -> Self {
         Self {
             cuts,

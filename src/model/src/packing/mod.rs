@@ -36,7 +36,7 @@ pub use grid::Grid;
 pub use label::Label;
 pub use oversize::oversized_chips;
 pub use placement::Placement;
-pub use plate::{Plate, most_dies_across};
+pub use plate::Plate;
 pub use room::Room;
 pub use shot_map::{Lattice, Shot, ShotMap};
 pub use workpiece::Workpiece;

@@ -173,7 +173,7 @@ impl Plate {
 
 /// Counts the most dies that one straight line along an axis runs through. Any grid of these dies
 /// would need that many columns, for the x axis, or rows.
-pub fn most_dies_across(outlines: impl Iterator<Item = Rect>, axis: Axis) -> u64 {
+fn most_dies_across(outlines: impl Iterator<Item = Rect>, axis: Axis) -> u64 {
     let across = axis.other();
     let ends = |die: Rect| [(die.min.on(across), 1), (die.max.on(across), -1)];
     let mut ends = Vec::from_iter(outlines.flat_map(ends));

@@ -36,14 +36,16 @@ impl DicingPlan {
             }
         }
 
-        // Drop those that hold a part of another die. An exact piece cannot, since dies keep their streets.
+        // Drop those that hold a part of another die. An exact piece cannot, since dies keep their
+        // streets.
         let may_be_larger = |die| job.rules.oversize_of(die) > Some(0);
-        let has_larger_pieces = job.dies.iter().any(may_be_larger);
-        for (_, _, outline) in exposed().take_while(|_| has_larger_pieces) {
-            let [columns, rows] = Axis::BOTH.map(|axis| pieces_touched(outline, &cuts, axis));
-            for piece in columns.flat_map(|column| rows.clone().map(move |row| [column, row])) {
-                if suitable.get(&piece).is_some_and(|&(_, own)| own != outline) {
-                    suitable.remove(&piece);
+        if job.dies.iter().any(may_be_larger) {
+            for (_, _, outline) in exposed() {
+                let [columns, rows] = Axis::BOTH.map(|axis| pieces_touched(outline, &cuts, axis));
+                for piece in columns.flat_map(|column| rows.clone().map(move |row| [column, row])) {
+                    if suitable.get(&piece).is_some_and(|&(_, own)| own != outline) {
+                        suitable.remove(&piece);
+                    }
                 }
             }
         }

@@ -39,8 +39,7 @@ pub fn with_grid(job: &Job, plate: Plate) -> Result<Plate> {
     // Cuts in the middle of narrow gaps make the chips larger, which the job may forbid.
     let min_index = job.rules.saw.min_index;
     let fewest_cuts = with_lines(LEAST_EMPTY_LINE.max(min_index));
-    let is_allowed = check::plate::faults(job, &fewest_cuts).is_empty()
-        && check::plate::same_chip_faults(job, std::slice::from_ref(&fewest_cuts)).is_empty();
+    let is_allowed = check::plate::faults_by_itself(job, &fewest_cuts).is_empty();
     Ok(match is_allowed {
         true => fewest_cuts,
         false => with_lines(min_index),

@@ -8,7 +8,9 @@
 mod grid;
 
 use crate::check::{self, spacing};
-use crate::{Axis, Error, ErrorKind, Fault, Job, Placement, Plate, Point, Rect, Result, Size};
+use crate::{
+    Axis, Error, ErrorKind, Fault, Job, Labels, Placement, Plate, Point, Rect, Result, Size,
+};
 use crate::{ceil_to, in_um};
 
 impl Job {
@@ -21,10 +23,7 @@ impl Job {
         if !self.rules.has_plans() {
             plate = grid::with_grid(self, plate)?;
         }
-        let mut faults = check::plate::faults(self, &plate);
-        if faults.is_empty() {
-            faults = check::plate::same_chip_faults(self, std::slice::from_ref(&plate));
-        }
+        let faults = check::plate::faults_by_itself(self, &plate);
         let fault = |cause| format!("the places break the job's rules: {cause}");
         self.fail_if_any(faults.into_iter().map(fault).collect())?;
         Ok(Some(plate))
@@ -101,7 +100,7 @@ impl Job {
     fn fail_if_any(&self, faults: Vec<String>) -> Result<()> {
         let mut hints = String::new();
         let labels = self.rules.mask.labels.as_ref();
-        if labels.is_some_and(|labels| labels.at.is_none() && labels.in_cell.is_none()) {
+        if labels.is_some_and(Labels::need_strip) {
             hints += ". Each die has grown by a strip for its label, which `labels.at` avoids";
         }
         if self.rules.binding_resolution().is_some() {

@@ -35,8 +35,11 @@ pub fn plan(job: &Job, plate: &Plate, wanted: &[u64]) -> Option<DicingPlan> {
     let map = plate.shot_map.as_ref()?;
     let mut with_grid = plate.clone();
     if plate.grid.is_none() {
-        let placed = job.is_placed().then(|| grid_job(job).placed_plate());
-        with_grid.grid = placed?.ok()??.grid;
+        if !job.is_placed() {
+            return None;
+        }
+        let placed = grid_job(job).placed_plate().ok().flatten()?;
+        with_grid.grid = placed.grid;
     }
     with_grid.saw_along_grid(job, map.clone(), 0);
     let cuts = with_grid.plans.pop()?.cuts;

@@ -81,10 +81,10 @@ impl<'a> Descent<'a> {
         let is_allowed = |schedule: &Schedule| fits(schedule) || !must_fit;
         let own = self.best.period.clone();
         let longer = self.periods.iter().filter(|it| it.lines > own.lines);
-        let mut periods = Vec::from_iter([&own, &own].into_iter().chain(longer).cloned());
-        if periods.len() > tuning::TRIES_AT_ONCE {
-            periods.remove(0);
-        }
+        let mut periods = vec![own.clone()];
+        periods.extend(longer.cloned());
+        // Without a longer period, the searches that run side by side all take this one.
+        periods.resize(periods.len().max(tuning::TRIES_AT_ONCE), own);
         let remove = |schedule: &mut Schedule, plans: i64, rng: &mut Rng| {
             schedule.reduce_plans(schedule.plans.len() - plans as usize, rng);
         };

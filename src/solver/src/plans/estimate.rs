@@ -48,7 +48,7 @@ impl<'a> WaferEstimate<'a> {
     }
 
     /// Fills the arrays with the copies of a floorplan.
-    fn load_copies(&mut self, tiles: &[Tile], floorplan: &Floorplan) {
+    fn fill_arrays(&mut self, tiles: &[Tile], floorplan: &Floorplan) {
         self.copies.fill(0.0);
         for tile in tiles {
             self.copies[tile.die] += 1.0;
@@ -100,7 +100,7 @@ impl Spans {
 
 impl Cost for WaferEstimate<'_> {
     fn of(&mut self, tiles: &[Tile], floorplan: &Floorplan, plate: Size) -> (f64, u64) {
-        self.load_copies(tiles, floorplan);
+        self.fill_arrays(tiles, floorplan);
         let (mut sum, mut weights) = (0.0, 0.0);
         for (copy, &chips) in self.chips.iter().enumerate() {
             sum += f64::from(chips) * f64::from(self.load_of(copy)).powi(2);

@@ -103,7 +103,7 @@ impl FloorplanSearch<'_> {
         in_rows.for_each(|outcome| found.add(outcome));
         if found.best.is_none() {
             let first = |_: &Found| starts.first().cloned();
-            self.anneal(&tuning::FIRST_FIT, first, rng, budget, &mut found);
+            self.anneal(&tuning::UNTIL_THE_DIES_FIT, first, rng, budget, &mut found);
         }
         if let Some(first) = &found.best {
             let answer = self.exposed(&first.plate, |it| it.first_answer(rng.fork(), budget));

@@ -60,8 +60,8 @@ impl<'a> LineSearch<'a> {
     pub fn build_around(&mut self, plan: &mut Plan, target: usize) {
         for is_forced in [true, false] {
             for axis in [0, 1] {
-                let keeping = &self.period.problem.slices[axis].keeping[target];
-                let forced = keeping.first().copied().filter(|_| is_forced);
+                let keeping = self.period.problem.slices[axis].first_keeping[target];
+                let forced = keeping.filter(|_| is_forced);
                 for line in 0..self.period.lines[axis] {
                     self.choose(plan, (axis, line), forced, 0.0);
                 }

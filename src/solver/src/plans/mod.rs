@@ -101,8 +101,8 @@ pub fn solve(
 
 /// Finds the plans for plates that have been exposed already, as a recut needs them.
 ///
-/// A die on several plates is wanted from each in proportion to its copies there. The bound leaves such
-/// dies out, since another division might be better.
+/// A die on several plates is wanted from each in proportion to its copies there. The bound leaves out
+/// every plate with such a die, since another division might be better.
 pub fn replan(job: &Job, mut plates: Vec<Plate>, monitor: &dyn Monitor) -> Result<Packing> {
     let budget = Budget::new(job.rules.search.time_limit, monitor);
     let mut rng = Rng::with_seed(job.rules.search.seed);

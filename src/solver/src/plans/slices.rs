@@ -28,8 +28,8 @@ pub struct Slices {
     pub all: Vec<Slice>,
     /// The positions at which slices end, rising.
     ends: Vec<Nm>,
-    /// For each target, the slices that keep it.
-    pub keeping: Vec<Vec<usize>>,
+    /// For each target, the first slice that keeps it.
+    pub first_keeping: Vec<Option<usize>>,
 }
 
 /// The best choice among the first slices: its value, and its last slice.
@@ -71,12 +71,12 @@ impl Slices {
 
         let mut ends = Vec::from_iter(by_end.keys().map(|&(end, _)| end));
         ends.dedup();
-        let mut keeping = vec![Vec::new(); targets.len()];
+        let mut first_keeping = vec![None; targets.len()];
         let mut all = Vec::new();
         for ((end, start), mut kept) in by_end {
             kept.sort_by_key(|&index| targets[index].die);
             for &index in &kept {
-                keeping[index].push(all.len());
+                first_keeping[index].get_or_insert(all.len());
             }
             all.push(Slice {
                 start,
@@ -87,7 +87,11 @@ impl Slices {
                 distant_ends: ends.partition_point(|&other| other <= start - min_index),
             });
         }
-        Self { all, ends, keeping }
+        Self {
+            all,
+            ends,
+            first_keeping,
+        }
     }
 
     /// Finds the slices with the greatest sum of `values` that can be cut together, and puts their

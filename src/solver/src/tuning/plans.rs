@@ -89,7 +89,7 @@ pub struct Phase {
 }
 
 /// A short run, to get a first answer within a second where the dies do not fit the plate in rows.
-pub const FIRST_FIT: Phase = Phase {
+pub const UNTIL_THE_DIES_FIT: Phase = Phase {
     rounds: 1,
     share: 0.1,
     temperatures: [0.1, 0.02],

@@ -1,5 +1,5 @@
-//! The syntax of `at`, `map` and `keep`, which fix where dies lie. Their files are read at once, so that
-//! the job does not depend on them later.
+//! The syntax of `at`, `map` and `keep`, which fix where dies lie. The files of `map` and `keep` are
+//! read at once, so that the job does not depend on them later.
 
 use super::Syntax;
 use super::lengths::in_nanometres;

@@ -100,7 +100,8 @@ impl<'a> Pricing<'a> {
             let between = pairs.map(|(best, new)| smoothing * best + (1.0 - smoothing) * new);
             let chips = self.try_prices(&Vec::from_iter(between), shots, budget);
 
-            // A wafer that the proposed prices already allow for teaches nothing, so come closer.
+            // A wafer that is worth at most 1 at the proposed prices gives no new constraint. Then try
+            // those prices without smoothing, and stop if that gives none either.
             let worth: f64 = chips.iter().zip(&proposed).map(|(a, b)| a * b).sum();
             if worth > 1.0 + tuning::TOLERANCE {
                 solution = with_wafer(solution, &variables, &chips)?;
