@@ -209,7 +209,7 @@ impl<'a> WaferMaps<'a> {
 fn cells_of(workpiece: Workpiece<'_>) -> HashMap<&Placement, Rect> {
     let Workpiece { job, plate, .. } = workpiece;
     if !job.rules.has_plans() {
-        return plate.dies_in_cells().collect();
+        return plate.dies_in_cells(&job.rules).collect();
     }
     let mut cells = HashMap::new();
     for chip in workpiece.good_chips() {

@@ -4,16 +4,23 @@
 //! has an *index table*: the steps from cut to cut, in the short form that is keyed into the saw.
 //! The program also counts the chips that result. Its lengths are exact, and [`RoundedTable`]
 //! rounds a table to a saw's resolution. Only in a recut is the program itself rounded that way.
+//!
+//! Under `dicing: blocks` the channels are those of the first grid, and each kind of block has cuts of its
+//! own (`blocks.rs`). Under `dicing: free` a [`LaneList`] takes the program's place.
 
+mod blocks;
 mod cuts;
+mod lanes;
 mod rounded_table;
 mod verify;
 mod yaml;
 
+pub use blocks::{block_cuts_on_steps, seconds_for_block};
+pub use lanes::LaneList;
 pub use rounded_table::{RoundedTable, Slot};
 pub use verify::verify;
 
-use dicegrid_model::{Axis, Nm, Piece, ShotMap, Size, Workpiece};
+use dicegrid_model::{Axis, Dicing, Job, Nm, Piece, ShotMap, Size, Workpiece};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
@@ -37,6 +44,8 @@ pub struct Program {
     saw: Saw,
     estimated_time_s: f64,
     channels: Vec<Channel>,
+    #[serde(default)]
+    blocks: Vec<blocks::BlockProgram>,
     chips: Vec<Chips>,
 }
 
@@ -197,8 +206,14 @@ impl Program {
         let saw = &job.rules.saw;
         let channels = Vec::from(CHANNELS.map(|direction| cuts::channel(direction, workpiece)));
         let cuts = channels.iter().flat_map(|channel| &channel.cuts);
+        let blocks = workpiece.block_kinds();
         Self {
-            format: 1,
+            // A reader that knows nothing of blocks must not take the first grid for the whole program.
+            format: if job.rules.dicing == Dicing::Blocks {
+                2
+            } else {
+                1
+            },
             run: job.rules.run.clone(),
             plan: workpiece.plan_number().map(|number| Plan {
                 number,
@@ -222,15 +237,17 @@ impl Program {
                 tape: saw.tape.clone(),
                 blade_height_mm: saw.blade_height.map(mm),
             },
-            estimated_time_s: cuts
-                .map(|cut| cut.length_mm / saw.feed_mm_s + SECONDS_BETWEEN_CUTS)
-                .sum::<f64>()
-                .round(),
+            estimated_time_s: seconds_for(job, cuts.map(|cut| cut.length_mm)),
             channels,
+            blocks: blocks
+                .iter()
+                .map(|kind| blocks::BlockProgram::new(workpiece, kind))
+                .collect(),
             chips: chips(workpiece),
         }
     }
 
+    /// The time for one workpiece, without its blocks.
     pub fn estimated_seconds(&self) -> f64 {
         self.estimated_time_s
     }
@@ -245,14 +262,28 @@ impl Program {
     }
 }
 
+/// Estimates the seconds that cuts of these lengths in millimetres take.
+fn seconds_for(job: &Job, lengths: impl Iterator<Item = f64>) -> f64 {
+    let seconds = lengths.map(|length| length / job.rules.saw.feed_mm_s + SECONDS_BETWEEN_CUTS);
+    seconds.sum::<f64>().round()
+}
+
 /// Counts the good chips of each die and each size, in the order of the job.
 fn chips(workpiece: Workpiece) -> Vec<Chips> {
+    let chips = workpiece
+        .good_chips()
+        .map(|chip| (chip.placement.die, chip.size));
+    count_chips(workpiece.job, chips)
+}
+
+/// Counts chips that are each given by their die's index in the job and their size.
+fn count_chips(job: &Job, chips: impl Iterator<Item = (usize, Size)>) -> Vec<Chips> {
     let mut counts: BTreeMap<(usize, Size), u64> = BTreeMap::new();
-    for chip in workpiece.good_chips() {
-        *counts.entry((chip.placement.die, chip.size)).or_default() += 1;
+    for chip in chips {
+        *counts.entry(chip).or_default() += 1;
     }
     let chips = |((die, size), count): ((usize, Size), u64)| Chips {
-        name: workpiece.job.name_for_machines(die),
+        name: job.name_for_machines(die),
         count,
         width_mm: mm(size.width),
         height_mm: mm(size.height),

@@ -90,8 +90,17 @@ impl RoundedTable {
     /// Lists the axis and the worst error of each table that a recut has rounded.
     pub fn errors_of_recut(job: &Job, packing: &Packing) -> Vec<(Axis, Nm)> {
         let mut errors = Vec::new();
-        for workpiece in Workpiece::all(job, packing) {
+        for workpiece in Workpiece::all(job, packing).filter(|_| !job.rules.has_lanes()) {
             for axis in Axis::BOTH {
+                // Each cut of a block is rounded by itself.
+                let step = Self::resolution_of_recut(workpiece);
+                let cuts = workpiece
+                    .plate
+                    .sawn_blocks(job)
+                    .iter()
+                    .flat_map(|block| block.cuts(axis));
+                let error = |cut: Nm| step.map(|step| (cut % step).min(step - cut % step));
+                errors.extend(cuts.filter_map(error).max().map(|error| (axis, error)));
                 let table = Self::of_recut(workpiece, axis);
                 errors.extend(table.map(|table| (axis, table.deviation)));
             }

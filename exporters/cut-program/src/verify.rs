@@ -22,7 +22,15 @@ pub fn verify(program: &Program, workpiece: Workpiece) -> Vec<String> {
         faults.extend(found.iter().map(|fault| format!("{name}: {fault}")));
     }
     faults.extend(lost_chips(program, workpiece));
-    if faults.is_empty() && *program != Program::new(workpiece) {
+    let meant = Program::new(workpiece);
+    let wrong_blocks = meant
+        .blocks
+        .iter()
+        .filter(|block| !program.blocks.contains(block));
+    faults.extend(
+        wrong_blocks.map(|block| format!("the block {} is not that of result.json", block.name)),
+    );
+    if faults.is_empty() && *program != meant {
         faults.push(
             "the workpiece, the saw, the cuts' lengths or the chips are not those of result.json"
                 .into(),
@@ -51,7 +59,7 @@ fn lost_chips(program: &Program, workpiece: Workpiece) -> Option<String> {
 }
 
 /// Lists the faults of one channel. It must cut only where the workpiece has a cut, and on both
-/// sides of every good chip.
+/// sides of every good chip, or of its block.
 fn channel_faults(channel: &Channel, axis: Axis, workpiece: Workpiece) -> Vec<String> {
     let mut positions: Vec<Nm> = channel.cuts.iter().map(|cut| nm(cut.position_mm)).collect();
     let mut faults = Vec::from_iter(index_fault(channel, &positions));
@@ -74,7 +82,10 @@ fn channel_faults(channel: &Channel, axis: Axis, workpiece: Workpiece) -> Vec<St
         }
     }
     let is_cut = |corner: Point| is_near(&positions, corner.on(axis));
-    let is_cut_out = |chip: &Chip| is_cut(chip.piece.min) && is_cut(chip.piece.max);
+    let is_cut_out = |chip: &Chip| {
+        let piece = chip.first_piece(workpiece.plate);
+        is_cut(piece.min) && is_cut(piece.max)
+    };
     if let Some(chip) = workpiece.good_chips().find(|chip| !is_cut_out(chip)) {
         let name = &workpiece.job.dies[chip.placement.die].name;
         let cell = chip.piece;

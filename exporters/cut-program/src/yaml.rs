@@ -1,10 +1,11 @@
-//! Writes a cut program as YAML that every reader parses the same way, and reads it back.
+//! Writes a cut program or a list of lanes as YAML that every reader parses the same way, and reads it back.
 //!
 //! The text is written here, since YAML libraries choose the style of each value themselves. They
 //! leave `no`, `1:30` and `1e-6` bare, which PyYAML reads as a boolean, a number and a text. Here a
 //! die's name is always quoted, and a number never has an exponent.
 
-use crate::{Channel, Chips, Program, Saw, Shape};
+use crate::blocks::BlockProgram;
+use crate::{Channel, Chips, Cut, LaneList, Program, Saw, Shape};
 use std::io::{self, Write};
 
 impl Program {
@@ -33,16 +34,44 @@ impl Program {
         for channel in &self.channels {
             write_channel(channel, out)?;
         }
-        writeln!(out, "chips:")?;
-        for chips in &self.chips {
-            write_chips(chips, out)?;
+        if !self.blocks.is_empty() {
+            writeln!(out, "blocks:")?;
         }
-        Ok(())
+        for block in &self.blocks {
+            write_block(block, out)?;
+        }
+        write_chips("", &self.chips, out)
     }
 
     /// Reads a program. An error is a message, to which the caller adds the file's name.
     pub fn from_yaml(yaml: &str) -> Result<Self, String> {
         serde_yaml::from_str(yaml).map_err(|error| format!("it is no cut program: {error}"))
+    }
+}
+
+impl LaneList {
+    pub fn write_yaml(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "format: {}", self.format)?;
+        if let Some(run) = &self.run {
+            writeln!(out, "run: {}", quoted(run))?;
+        }
+        write_shape(&self.workpiece, out)?;
+        if let Some(thickness) = self.thickness_mm {
+            writeln!(out, "thickness_mm: {}", decimal(thickness))?;
+        }
+        writeln!(out, "lane_width_mm: {}", decimal(self.lane_width_mm))?;
+        writeln!(out, "length_mm: {}", decimal(self.length_mm))?;
+        writeln!(out, "lanes:")?;
+        for lane in &self.lanes {
+            let [from, to] = [lane.from_mm, lane.to_mm].map(|point| point.map(decimal).join(", "));
+            writeln!(out, "- {{from_mm: [{from}], to_mm: [{to}]}}")?;
+        }
+        write_chips("", &self.chips, out)
+    }
+
+    /// Reads a list. An error is a message, to which the caller adds the file's name.
+    pub fn from_yaml(yaml: &str) -> Result<Self, String> {
+        serde_yaml::from_str(yaml).map_err(|error| format!("it is no list of lanes: {error}"))
     }
 }
 
@@ -120,20 +149,60 @@ fn write_channel(channel: &Channel, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "    - index_mm: {}", decimal(step.index_mm))?;
         writeln!(out, "      repeat: {}", step.repeat)?;
     }
-    writeln!(out, "  cuts:")?;
-    for cut in &channel.cuts {
-        writeln!(out, "  - position_mm: {}", decimal(cut.position_mm))?;
-        writeln!(out, "    index_mm: {}", decimal(cut.index_mm))?;
-        writeln!(out, "    length_mm: {}", decimal(cut.length_mm))?;
+    write_cuts("  ", &channel.cuts, out)
+}
+
+fn write_cuts(indent: &str, cuts: &[Cut], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{indent}cuts:")?;
+    for cut in cuts {
+        writeln!(out, "{indent}- position_mm: {}", decimal(cut.position_mm))?;
+        writeln!(out, "{indent}  index_mm: {}", decimal(cut.index_mm))?;
+        writeln!(out, "{indent}  length_mm: {}", decimal(cut.length_mm))?;
     }
     Ok(())
 }
 
-fn write_chips(chips: &Chips, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "- name: {}", quoted(&chips.name))?;
-    writeln!(out, "  count: {}", chips.count)?;
-    writeln!(out, "  width_mm: {}", decimal(chips.width_mm))?;
-    writeln!(out, "  height_mm: {}", decimal(chips.height_mm))
+fn write_block(block: &BlockProgram, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "- name: {}", block.name)?;
+    writeln!(out, "  width_mm: {}", decimal(block.width_mm))?;
+    writeln!(out, "  height_mm: {}", decimal(block.height_mm))?;
+    writeln!(out, "  to_mount: {}", block.to_mount)?;
+    writeln!(
+        out,
+        "  estimated_time_s: {}",
+        decimal(block.estimated_time_s)
+    )?;
+    writeln!(
+        out,
+        "  take:{}",
+        if block.take.is_empty() { " []" } else { "" }
+    )?;
+    for place in &block.take {
+        let (shot, wafers) = (place.shot, place.wafers);
+        let [x, y] = [place.x_mm, place.y_mm].map(decimal);
+        writeln!(
+            out,
+            "  - {{shot: {shot}, x_mm: {x}, y_mm: {y}, wafers: {wafers}}}"
+        )?;
+    }
+    writeln!(out, "  channels:")?;
+    for channel in &block.channels {
+        writeln!(out, "  - name: {}", channel.name)?;
+        writeln!(out, "    theta_deg: {}", channel.theta_deg)?;
+        write_cuts("    ", &channel.cuts, out)?;
+    }
+    write_chips("  ", &block.chips, out)
+}
+
+fn write_chips(indent: &str, all_chips: &[Chips], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{indent}chips:")?;
+    for chips in all_chips {
+        writeln!(out, "{indent}- name: {}", quoted(&chips.name))?;
+        writeln!(out, "{indent}  count: {}", chips.count)?;
+        writeln!(out, "{indent}  width_mm: {}", decimal(chips.width_mm))?;
+        writeln!(out, "{indent}  height_mm: {}", decimal(chips.height_mm))?;
+    }
+    Ok(())
 }
 
 fn write_list(indent: &str, key: &str, numbers: &[f64], out: &mut dyn Write) -> io::Result<()> {

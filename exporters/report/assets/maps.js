@@ -34,6 +34,7 @@ class PlateMap {
     this.extent = plate.outline;
     this.cuts = plate.borders;
     this.shots = [{ number: 1, x: 0, y: 0, good: "" }];
+    this.blocks = new Map(plate.blocks?.map(([xs, ys]) => [`${xs[0]} ${ys[0]}`, [xs, ys]]));
     this.dies = dies ?? plate.dies.map((die, index) => this.placed(die, index));
     this.diesByKind = new Map();
     for (const die of this.dies) {
@@ -47,7 +48,11 @@ class PlateMap {
     const box = turned ? [x, y, x + height, y + width] : [x, y, x + width, y + height];
     const die = { index, kind, number, name, fill, ink, turned, spare, box };
     const [xs, ys] = this.plate.borders;
-    if (xs.length) return { ...die, cell: pieceAround(xs, ys, x, y), column: lineAt(xs, x), row: lineAt(ys, y) };
+    if (xs.length) {
+      const [column, row] = [lineAt(xs, x), lineAt(ys, y)];
+      const borders = this.blocks.get(`${xs[column]} ${ys[row]}`) ?? [xs, ys];
+      return { ...die, cell: pieceAround(...borders, x, y), column, row };
+    }
     // Without a grid, a die's cell is the die with its half streets.
     const [across, up] = this.plate.gridless.streets.map((street) => street / 2);
     return { ...die, cell: [box[0] - across, box[1] - up, box[2] + across, box[3] + up] };
@@ -85,6 +90,7 @@ class PlateMap {
     view.pen.fillStyle = COLOURS.waste;
     view.pen.fillRect(...view.rect([0, 0, ...size]));
     this.paintDies(view, this.shots);
+    this.paintSegments(view, this.shots);
     this.paintCuts(view);
   }
 
@@ -147,6 +153,22 @@ class PlateMap {
     return [marked, number].filter(fits).slice(0, 1);
   }
 
+  /** The cuts within blocks in blue, or the lanes in red. They are left out where they would hide the dies. */
+  paintSegments(view, shots) {
+    const segments = this.plate.segments ?? [];
+    const [, , shotWidth, shotHeight] = view.rect(this.plate.outline);
+    if (shotWidth * shotHeight < 30 * segments.length) return;
+    const width = Math.max(this.kerf * view.scale, 0.5);
+    view.pen.fillStyle = `rgb(${this.plate.gridless ? "168 32 26" : "11 92 173"} / ${width > 2 ? 0.5 : 1})`;
+    for (const shot of shots) {
+      for (const [left, bottom, right, top] of segments) {
+        const [x, y] = [view.x(shot.x + left), view.y(shot.y + top)];
+        const [across, up] = [(right - left) * view.scale, (top - bottom) * view.scale];
+        view.pen.fillRect(x - width / 2, y - width / 2, across + width, up + width);
+      }
+    }
+  }
+
   /** As wide as the kerf. They fade where they lie so close that they would hide the dies. */
   paintCuts(view) {
     const [left, bottom, right, top] = this.extent;
@@ -183,6 +205,7 @@ class WaferMap extends PlateMap {
     pen.fillStyle = COLOURS.waste;
     pen.fill(rim);
     this.paintDies(view, shots);
+    this.paintSegments(view, shots);
     pen.fillStyle = COLOURS.keepOut;
     for (const zone of this.wafer.keepOut) pen.fillRect(...view.rect(zone));
     this.paintCuts(view);

@@ -12,7 +12,7 @@ class Explorer {
     byId("maps").hidden = false;
     byId("plates").onchange = (event) => this.showPlate(event.target.selectedIndex);
     byId("plans").onchange = (event) => this.showPlan(event.target.selectedIndex);
-    this.views = [...document.querySelectorAll("figure")].map((figure) => this.viewIn(figure));
+    this.views = [...document.querySelectorAll("#maps figure")].map((figure) => this.viewIn(figure));
     this.kind = null;
     this.showPlate(0);
   }
@@ -82,11 +82,15 @@ class Explorer {
   }
 }
 
-byId("print").hidden = false;
-byId("print").onclick = () => {
-  document.body.classList.add("only-sheets");
-  print();
-};
+// Without a saw there are no sheets, and no button to print them.
+const printButton = byId("print");
+if (printButton) {
+  printButton.hidden = false;
+  printButton.onclick = () => {
+    document.body.classList.add("only-sheets");
+    print();
+  };
+}
 addEventListener("afterprint", () => document.body.classList.remove("only-sheets"));
 
 const scene = JSON.parse(byId("scene").textContent);

@@ -18,7 +18,7 @@ pub use page::SIGNATURE;
 pub use verify::verify;
 
 use dicegrid_layout::Layouts;
-use dicegrid_model::{Job, Packing, Workpiece, counted, grouped};
+use dicegrid_model::{BlockKind, Job, Packing, Workpiece, counted, grouped, in_um, listed};
 use dicegrid_summary::{Summary, Topic};
 use maud::{Markup, PreEscaped, html};
 use page::page;
@@ -49,7 +49,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
             nav {
                 a href="#dies" { "Dies and maps" }
                 a href="#findings" { "Findings" }
-                a href="#sheets" { "For the saw" }
+                a href="#sheets" { @if job.rules.has_lanes() { "Lanes" } @else { "For the saw" } }
             }
         }
         (findings::notices(job))
@@ -63,7 +63,7 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
         }
         (costs::section(job, packing))
         (findings::section(job, layouts))
-        (sheets(job, packing))
+        @if job.rules.has_lanes() { (lanes(job, packing)) } @else { (sheets(job, packing)) }
         script #scene type="application/json" { (PreEscaped(scene.to_json())) }
         script type="module" { (PreEscaped(SCRIPT)) }
     };
@@ -72,7 +72,9 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
 
 /// Lists the workpieces that get a saw sheet.
 fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiece<'a>> {
-    Workpiece::all_sawn(job, packing).take(PLATES_SHOWN)
+    Workpiece::all_sawn(job, packing)
+        .filter(|_| !job.rules.has_lanes())
+        .take(PLATES_SHOWN)
 }
 
 fn title(job: &Job, packing: &Packing) -> String {
@@ -155,7 +157,28 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
     }
 }
 
+/// Says where the lanes are, since there is no saw sheet.
+fn lanes(job: &Job, packing: &Packing) -> Markup {
+    let files = listed(Workpiece::all(job, packing).map(|it| it.file_name("yaml")));
+    html! {
+        section #sheets {
+            h2 { "Lanes" }
+            p {
+                "The dies lie in no grid, so a saw cannot part them. A lane of " (in_um(job.rules.kerf()))
+                " µm runs around each die, half a street from its edges."
+                @if let Some(layer) = job.rules.mask.layers.cuts { " The mask has the lanes on layer " (layer) "." }
+                " Their centre lines are listed in " (files) "."
+            }
+        }
+    }
+}
+
 fn sheets(job: &Job, packing: &Packing) -> Markup {
+    let has_more_kinds = sawn(job, packing)
+        .flat_map(kinds_to_mount)
+        .nth(PLATES_SHOWN)
+        .is_some();
+    let mut block_sheets = 0..PLATES_SHOWN;
     html! {
         section #sheets {
             div.lead {
@@ -169,7 +192,19 @@ fn sheets(job: &Job, packing: &Packing) -> Markup {
                     "The YAML files have the cuts of all."
                 }
             }
-            @for workpiece in sawn(job, packing) { (sheet::sheet(workpiece)) }
+            @if has_more_kinds {
+                p.note { "Only the first " (PLATES_SHOWN) " kinds of block have a sheet. The YAML files have the cuts of all." }
+            }
+            @for workpiece in sawn(job, packing) {
+                (sheet::sheet(workpiece))
+                @for (kind, _) in kinds_to_mount(workpiece).zip(&mut block_sheets) { (sheet::block_sheet(workpiece, &kind)) }
+            }
         }
     }
+}
+
+/// Lists the kinds of block of which any are mounted again. Those get a sheet.
+fn kinds_to_mount(workpiece: Workpiece) -> impl Iterator<Item = BlockKind> {
+    let kinds = workpiece.block_kinds().into_iter();
+    kinds.filter(|kind| kind.to_mount() > 0)
 }

@@ -4,7 +4,7 @@
 //! plate and its rows of shots, so that the data hardly grows with the number of chips.
 
 use crate::PLATES_SHOWN;
-use dicegrid_model::{Axis, Chip, Job, Nm, Packing, Shot, ShotMap, Workpiece};
+use dicegrid_model::{Axis, Block, Chip, Job, Nm, Packing, Rect, Shot, ShotMap, Workpiece};
 use dicegrid_svg::Palette;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -30,6 +30,12 @@ struct PlateScene<'a> {
     gridless: Option<Gridless>,
     /// The positions of the grid's borders on x and on y. There are none without a grid.
     borders: [Vec<Nm>; 2],
+    /// The same for each block.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    blocks: Vec<[Vec<Nm>; 2]>,
+    /// The centre lines of the cuts within blocks, or of the lanes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    segments: Vec<[Nm; 4]>,
     /// The kinds of die on the plate, by their indices in the job.
     kinds: BTreeMap<usize, Kind<'a>>,
     dies: Vec<Placed>,
@@ -166,11 +172,25 @@ impl<'a> PlateScene<'a> {
                 streets: Axis::BOTH.map(|axis| job.rules.street.on(axis)),
             }),
             borders: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
+            blocks: plate.sawn_blocks(job).iter().map(borders_of).collect(),
+            segments: workpiece.segments().into_iter().map(Rect::sides).collect(),
             kinds: kinds.collect(),
             dies: dies.collect(),
             wafer: workpiece.wafer().and_then(WaferScene::new),
         }
     }
+}
+
+/// Returns the borders of a block's own lines on the plate, on x and on y.
+fn borders_of(block: &Block) -> [Vec<Nm>; 2] {
+    Axis::BOTH.map(|axis| {
+        block
+            .grid
+            .borders(axis)
+            .iter()
+            .map(|at| at + block.corner.on(axis))
+            .collect()
+    })
 }
 
 impl WaferScene {

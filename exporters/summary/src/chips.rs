@@ -73,7 +73,7 @@ pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
 fn shapes_by_die(job: &Job, packing: &Packing) -> BTreeMap<usize, BTreeSet<ChipShape>> {
     if !job.rules.has_plans() {
         let copies = packing.copies(job);
-        return ChipShape::by_die(&packing.plates, |die| copies[die] > 1);
+        return ChipShape::by_die(&job.rules, &packing.plates, |die| copies[die] > 1);
     }
     let mut shapes: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for chip in Workpiece::with_all_chips(job, packing).flat_map(Workpiece::good_chips) {

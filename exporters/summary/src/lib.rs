@@ -2,6 +2,8 @@
 
 mod changes;
 mod chips;
+pub mod comparison;
+mod dicing;
 mod finishing;
 mod goal;
 mod plans;
@@ -10,6 +12,7 @@ mod quote;
 mod recut;
 
 pub use changes::describe_changes;
+pub use dicing::hint_to_compare;
 pub use goal::describe_goal;
 pub use quote::describe_method;
 
@@ -71,6 +74,8 @@ impl Summary {
                 Topic::new("fixed", about_fixed(job, packing)),
                 Topic::new("guarantee", about_guarantee(job, packing)),
                 Topic::new("dies", [about_dies(packing)]),
+                Topic::new("blocks", dicing::about_blocks(job, packing)),
+                Topic::new("lanes", dicing::about_lanes(job, packing)),
                 Topic::new("left out", left_out(job, packing)),
                 Topic::new("oversize", chips::oversized(job, packing)),
             ],

@@ -19,7 +19,11 @@ pub fn about_plate(plate: &Plate) -> String {
         ),
         None => plate.size.to_string(),
     };
-    format!("{size}, {columns} × {rows} cells, {used:.1}% of its area used")
+    let blocks = match plate.blocks.len() {
+        0 => String::new(),
+        blocks => format!(" with {}", counted(blocks, "block")),
+    };
+    format!("{size}, {columns} × {rows} cells{blocks}, {used:.1}% of its area used")
 }
 
 pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> String {

@@ -1,11 +1,11 @@
 //! Draws a workpiece as the operator sees it on the saw's chuck, with the cuts of one channel. The
 //! picture is part of the saw sheet, and must be legible in black and white.
 
-use crate::cuts::cut;
-use crate::page::{View, figure, label, line, text, two_decimals};
+use crate::cuts::{cut, path_of};
+use crate::page::{View, figure, label, line, text, text_width, two_decimals};
 use crate::palette::{CUT, FAINT, GUIDE, INK, LOST};
 use crate::wafer::outline::outline;
-use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece};
+use dicegrid_model::{Axis, BlockKind, Nm, Point, Rect, Size, Workpiece};
 use svg::Node;
 use svg::node::element::{Group, Path};
 
@@ -16,6 +16,8 @@ const LABEL_ROOM: (f64, f64) = (70.0, 22.0);
 const MOST_CUTS: usize = 150;
 /// The most dies that are drawn, over all sheets. More would be too small to help the operator.
 const MOST_DIES: u64 = 5_000;
+/// The most dies of a block that get their numbers.
+const MOST_NUMBERED: usize = 300;
 
 /// The positions on a channel's axis that the picture points out.
 #[derive(Clone, Copy)]
@@ -82,13 +84,78 @@ pub fn on_chuck(workpiece: Workpiece, axis: Axis, landmarks: Landmarks) -> Strin
     picture.add(turned).add(notes).to_string()
 }
 
+/// Draws a block with the cuts of one channel, likewise. Its dies have their numbers, by which the operator
+/// tells which way it lies.
+pub fn block_on_chuck(workpiece: Workpiece, kind: &BlockKind, axis: Axis) -> String {
+    let block = &workpiece.plate.blocks[kind.blocks[0]];
+    let outline = Rect::at(Point::default(), block.grid.size());
+    let on_chuck = |rect: Rect| rect.turned(axis == Axis::X);
+    let view = View::new(square_around(on_chuck(outline)), SIDE);
+    let cut_at = |at: Nm| {
+        let start = Point::along(axis, at);
+        let end = start + Point::along(axis.other(), outline.size().on(axis.other()));
+        path_of(view, on_chuck(Rect::between(start, end)))
+    };
+    let cuts = block.cuts(axis);
+
+    let dies = kind
+        .dies
+        .iter()
+        .map(|(copy, _)| (copy.die, on_chuck(copy.outline)));
+    let mut picture = figure(view, [LABEL_ROOM.0, 8.0, LABEL_ROOM.0, LABEL_ROOM.1 + 12.0])
+        .add(
+            view.rectangles(dies.clone().map(|(_, die)| die))
+                .set("fill", LOST),
+        )
+        .add(
+            view.rectangle(on_chuck(outline))
+                .set("fill", "none")
+                .set("stroke", INK)
+                .set("stroke-width", 1.8),
+        )
+        .add(line(cuts.iter().map(|&at| cut_at(at)).collect(), INK, 0.9))
+        .add(line(cut_at(cuts[0]), CUT, 2.0));
+    for (die, outline) in dies.take(MOST_NUMBERED) {
+        let number = workpiece.job.number_of(die).to_string();
+        let Size { width, height } = outline.size();
+        let size = (view.length(width) / (text_width(&number) + 0.2))
+            .min(view.length(height))
+            .min(13.0);
+        picture.append(label(number, view.centre(outline), size).set("text-anchor", "middle"));
+    }
+
+    let (right, bottom) = view.end();
+    let (left, front) = view.at(on_chuck(outline).min);
+    let first = two_decimals(front - view.length(cuts[0]));
+    let notes = Group::new()
+        .set("text-anchor", "middle")
+        .add(
+            text("first cut", (left - 6.0, first + 4.0), 13.0)
+                .set("text-anchor", "end")
+                .set("fill", CUT),
+        )
+        .add(arrow(right + 30.0, front))
+        .add(
+            label(
+                "you stand here",
+                (right - SIDE / 2.0, bottom + LABEL_ROOM.1),
+                13.0,
+            )
+            .set("fill", FAINT),
+        );
+    picture.add(notes).to_string()
+}
+
 /// Returns a square around the workpiece, which covers the same area when it is turned.
 fn square(workpiece: Workpiece) -> Rect {
-    let outline = match workpiece.shot_map {
+    square_around(match workpiece.shot_map {
         Some(map) if map.wafer.piece.is_none() => return map.wafer.bounds(),
         Some(map) => map.wafer.bounds(),
         None => workpiece.plate.outline(),
-    };
+    })
+}
+
+fn square_around(outline: Rect) -> Rect {
     let half = outline.size().width.max(outline.size().height) / 2 + 1;
     let x = outline.min.x.midpoint(outline.max.x);
     let y = outline.min.y.midpoint(outline.max.y);

@@ -1,8 +1,9 @@
-//! Draws the saw's cuts.
+//! Draws the saw's cuts, and the segments: the cuts within blocks, or the lanes.
 
+use crate::legend::Key;
 use crate::page::{View, line};
-use crate::palette::CUT;
-use dicegrid_model::{Axis, Nm, Point, Workpiece};
+use crate::palette::{CUT, GUIDE};
+use dicegrid_model::{Axis, Nm, Point, Rect, Workpiece};
 use svg::node::element::Path;
 
 /// Draws all cuts of a workpiece. They are as wide as the kerf, unless that is too thin to see.
@@ -19,12 +20,44 @@ pub fn cuts(view: View, workpiece: Workpiece) -> Path {
     line(data, CUT, width)
 }
 
+/// Draws the segments of a workpiece, if it has any.
+pub fn segments(view: View, workpiece: Workpiece) -> Option<Path> {
+    let segments = workpiece.segments();
+    let colour = if workpiece.job.rules.has_lanes() {
+        CUT
+    } else {
+        GUIDE
+    };
+    let visible = (25.0 / (segments.len() as f64).sqrt()).clamp(0.05, 0.9);
+    let width = view.length(workpiece.job.rules.kerf()).max(visible);
+    let data = segments
+        .iter()
+        .map(|&segment| path_of(view, segment))
+        .collect();
+    (!segments.is_empty()).then(|| line(data, colour, width))
+}
+
+/// Returns the legend's keys for a workpiece's cuts and segments.
+pub fn keys(workpiece: Workpiece) -> Vec<(Key, &'static str)> {
+    match workpiece.plate.sawn_blocks(workpiece.job) {
+        _ if workpiece.job.rules.has_lanes() => vec![(Key::Line(CUT), "lane")],
+        [] => vec![(Key::Line(CUT), "saw cut")],
+        _ => vec![
+            (Key::Line(CUT), "cut of the first grid"),
+            (Key::Line(GUIDE), "cut within a block"),
+        ],
+    }
+}
+
+/// Returns the path data of a straight line between two corners.
+pub fn path_of(view: View, segment: Rect) -> String {
+    let [(x, y), (end_x, end_y)] = [segment.min, segment.max].map(|end| view.at(end));
+    format!("M{x} {y}L{end_x} {end_y}")
+}
+
 /// Returns the path data of one cut, from edge to edge.
 pub fn cut(view: View, workpiece: Workpiece, axis: Axis, at: Nm) -> String {
     let ends = workpiece.ends_of_cut(axis, at);
-    let [(x, y), (end_x, end_y)] = ends.map(|along| match axis {
-        Axis::X => view.at(Point::new(at, along)),
-        Axis::Y => view.at(Point::new(along, at)),
-    });
-    format!("M{x} {y}L{end_x} {end_y}")
+    let [min, max] = ends.map(|along| Point::along(axis, at) + Point::along(axis.other(), along));
+    path_of(view, Rect { min, max })
 }

@@ -38,8 +38,8 @@ pub struct Entry<'a> {
 #[derive(Clone, Copy)]
 pub enum Key {
     Area(&'static str),
-    /// The white box of a die that a dicing plan gives up.
-    GivenUp,
+    /// A white box, which needs an outline to be seen.
+    WhiteArea,
     Line(&'static str),
     Dashes(&'static str),
     DieNumber,
@@ -113,7 +113,7 @@ impl Key {
         };
         match self {
             Self::Area(colour) => swatch(corner, colour).into(),
-            Self::GivenUp => swatch(corner, GIVEN_UP).set("stroke", FAINT).into(),
+            Self::WhiteArea => swatch(corner, GIVEN_UP).set("stroke", FAINT).into(),
             Self::Line(colour) => stroke(colour).into(),
             Self::Dashes(colour) => stroke(colour).set("stroke-dasharray", "6 4").into(),
             Self::DieNumber => label("n", middle, 11.0).into(),

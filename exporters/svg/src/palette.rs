@@ -68,6 +68,15 @@ impl fmt::Display for Colour {
 pub struct Palette(pub BTreeMap<usize, Colour>);
 
 impl Palette {
+    /// Makes a palette in which each of so many things has a colour of its own.
+    pub fn numbered(count: usize) -> Self {
+        Self(
+            (0..count)
+                .map(|index| (index, Colour::numbered(index)))
+                .collect(),
+        )
+    }
+
     pub fn of(workpiece: Workpiece) -> Self {
         let neighbours = earlier_neighbours(workpiece.plate_alone());
         let is_short = neighbours.len() <= SCHEME.len();

@@ -3,7 +3,7 @@
 //! Nothing is manufactured from a map, and its looks may change between releases. So it only has to
 //! be complete, and to have the title of the right plate or wafer.
 
-use crate::{plate, wafer};
+use crate::{blocks, plate, wafer};
 use dicegrid_model::Workpiece;
 use svg::node::element::tag::Type;
 use svg::parser::{Event, Parser};
@@ -14,6 +14,15 @@ pub fn verify(picture: &str, workpiece: Workpiece) -> Option<String> {
         Some(map) => wafer::heading(workpiece, map),
         None => plate::heading(workpiece),
     };
+    fault_of_title(picture, &expected)
+}
+
+/// Returns what is wrong with the map of a wafer's blocks, if anything.
+pub fn verify_blocks_map(picture: &str, workpiece: Workpiece) -> Option<String> {
+    fault_of_title(picture, &blocks::heading(workpiece))
+}
+
+fn fault_of_title(picture: &str, expected: &str) -> Option<String> {
     match title(picture) {
         None => Some("it is no whole SVG picture with a title".into()),
         // The maps of earlier releases say `1 good chips`.

@@ -1,7 +1,7 @@
 //! Packs the dies of a multi-project wafer into a grid that a saw can cut.
 //!
-//! [`Pack`] does what `dicegrid pack` does, and gives the same bytes. [`Pack::inspect`], [`freeze`],
-//! [`Recut`] and [`check`] do what the commands of those names do.
+//! [`Pack`] does what `dicegrid pack` does, and gives the same bytes. [`Pack::compare`],
+//! [`Pack::inspect`], [`freeze`], [`Recut`] and [`check`] do what the commands of those names do.
 //!
 //! ```
 //! # let out = tempfile::tempdir()?;
@@ -23,18 +23,21 @@
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod command_line;
+mod compared;
 mod inspected;
 mod packed;
 mod run;
 mod stored;
 
+pub use compared::{Compared, Figures, Way};
 pub use inspected::{Finding, FindingPlace, Inspected, InspectedLayout, JobFinding};
 pub use packed::{
-    Cost, DicingPlan, Error, ErrorKind, Goal, Order, Packed, PlacedDie, Plate, Room, Wafer,
+    Block, Cost, DicingPlan, Error, ErrorKind, Goal, MountedBlock, Order, Packed, PlacedDie, Plate,
+    Room, Wafer,
 };
 pub use stored::{Recut, check, freeze};
 
-use dicegrid_engine::Workspace;
+use dicegrid_engine::{COMPARISON, Workspace};
 use dicegrid_input::JobSource;
 use run::Options;
 use std::path::PathBuf;
@@ -99,6 +102,19 @@ impl Pack {
         let pack = |workspace: &Workspace| workspace.pack(job, &self.options.settings, &self.out);
         let (outcome, warnings) = self.options.run(pack)?;
         Ok(Packed::of(&outcome, &self.out, warnings))
+    }
+
+    /// Packs the job in each way of dicing, and writes only `compare.svg`. It fails if no way gives a packing.
+    pub fn compare(&self) -> Result<Compared, Error> {
+        let job = JobSource::Path(&self.job);
+        let compare =
+            |workspace: &Workspace| workspace.compare(job, &self.options.settings, Some(&self.out));
+        let (comparison, warnings) = self.options.run(compare)?;
+        Ok(Compared::of(
+            comparison,
+            self.out.join(COMPARISON),
+            warnings,
+        ))
     }
 
     /// Reports on the job's layouts, and writes nothing. A layout that [`run`](Self::run) would

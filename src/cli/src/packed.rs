@@ -91,10 +91,12 @@ pub struct Plate {
     pub width_nm: i64,
     /// The height without the margins.
     pub height_nm: i64,
-    /// The columns' widths, from the left. With dicing plans there are none.
+    /// The columns' widths, from the left. Under `dicing: plans` and `free` there are none.
     pub columns_nm: Vec<i64>,
-    /// The rows' heights, from the bottom. With dicing plans there are none.
+    /// The rows' heights, from the bottom. Under `dicing: plans` and `free` there are none.
     pub rows_nm: Vec<i64>,
+    /// The cells that are mounted again, if the job has `dicing: blocks`.
+    pub blocks: Vec<Block>,
     /// The frame's margins round the grid: left, bottom, right and top.
     pub margin_nm: [i64; 4],
     /// The placed dies, one for each copy.
@@ -103,6 +105,32 @@ pub struct Plate {
     pub wafer: Option<Wafer>,
     /// Each layer that has dummy fill, with the part of the filled area that its squares cover.
     pub fill_densities: Vec<(String, f64)>,
+}
+
+/// One cell of a plate's grid, which is mounted again and cut along a grid of its own.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Block {
+    /// The x of the cell's lower left corner.
+    pub x_nm: i64,
+    /// The y of the cell's lower left corner.
+    pub y_nm: i64,
+    /// The widths of the columns that divide the cell, from the left.
+    pub columns_nm: Vec<i64>,
+    /// The heights of the rows that divide the cell, from the bottom.
+    pub rows_nm: Vec<i64>,
+}
+
+/// A place on a wafer whose block is mounted again.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MountedBlock {
+    /// The shot's number, from 1.
+    pub shot: usize,
+    /// The block's number among the plate's, from 1.
+    pub block: usize,
+    /// The block is taken from the first so many wafers.
+    pub wafers: u64,
 }
 
 /// A plate on its wafer. The origin is the wafer's centre.
@@ -120,6 +148,8 @@ pub struct Wafer {
     pub needed: u64,
     /// The ways in which those wafers are sawn, if the job has `dicing: plans`.
     pub plans: Vec<DicingPlan>,
+    /// The blocks that the orders need, if the job has `dicing: blocks`.
+    pub mounted_blocks: Vec<MountedBlock>,
 }
 
 /// One set of cuts across a wafer.
@@ -185,12 +215,29 @@ impl Packed {
             y_cuts_nm: plan.cuts[1].clone(),
             good: plan.good.iter().copied().map(named).collect(),
         };
+        let block = |block: &model::Block| Block {
+            x_nm: block.corner.x,
+            y_nm: block.corner.y,
+            columns_nm: block.grid.columns.clone(),
+            rows_nm: block.grid.rows.clone(),
+        };
+        let mounted = |mounted: &model::MountedBlock| MountedBlock {
+            shot: mounted.shot + 1,
+            block: mounted.block + 1,
+            wafers: mounted.wafers,
+        };
         let wafer = |plate: &model::Plate, map: &model::ShotMap| Wafer {
             pitch_nm: (map.lattice.pitch.width, map.lattice.pitch.height),
             shots_nm: map.corners().map(|at| (at.x, at.y)).collect(),
             good: map.good.iter().copied().map(named).collect(),
             needed: plate.wafers_needed(),
             plans: plate.stated_plans(job).iter().map(plan).collect(),
+            mounted_blocks: plate
+                .plans
+                .iter()
+                .flat_map(|plan| &plan.mounted)
+                .map(mounted)
+                .collect(),
         };
         let density = |(rules, filled): (&model::DummyFill, &model::FilledLayer)| {
             (rules.layer.to_string(), filled.density(rules))
@@ -200,6 +247,7 @@ impl Packed {
             height_nm: plate.size.height,
             columns_nm: plate.sawn_lines(job, model::Axis::X).to_vec(),
             rows_nm: plate.sawn_lines(job, model::Axis::Y).to_vec(),
+            blocks: plate.sawn_blocks(job).iter().map(block).collect(),
             margin_nm: plate.margins.0,
             dies: plate.dies.iter().map(die).collect(),
             wafer: plate.shot_map.as_ref().map(|map| wafer(plate, map)),

@@ -7,6 +7,7 @@
 
 mod any_path;
 mod check;
+mod comparison;
 mod disk;
 mod finishing;
 mod formats;
@@ -26,6 +27,7 @@ mod stored;
 mod warnings;
 mod workspace;
 
+pub use comparison::{COMPARISON, Comparison};
 pub use dicegrid_layout::{Finding, JobFinding, Location};
 pub use disk::{path_for_writing, write_json};
 pub use formats::{Formats, is_output_name, output_names_in};

@@ -72,6 +72,7 @@ impl Run<'_> {
         self.registry.normalize_objective_name(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
         warnings::of_blade(&draft.rules, self.monitor);
+        warnings::of_unused_max_blocks(&draft.rules, self.monitor);
         warnings::of_plate_on_wafer(&draft.rules, self.monitor);
 
         // Measure the layouts, which gives every die its size.

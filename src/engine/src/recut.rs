@@ -3,7 +3,7 @@
 
 use dicegrid_cut_program::RoundedTable;
 use dicegrid_model::{
-    Draft, Error, ErrorKind, Fault, Goal, Job, Monitor, Packing, Result, check, in_um,
+    Dicing, Draft, Error, ErrorKind, Fault, Goal, Job, Monitor, Packing, Result, check, in_um,
 };
 
 /// Changes a verified job and its packing to the orders, the yield, the prices, the saw and the dicing of
@@ -84,9 +84,10 @@ fn can_keep_plans(before: &Job, job: &Job, packing: &Packing) -> bool {
     wants_the_same && check::packing(job, packing, None).is_ok()
 }
 
-/// Works out how many wafers the grids need for the new orders.
+/// Works out how many wafers the new orders need, and which of their blocks.
 fn recount_wafers(job: &Job, packing: &mut Packing) {
     dicegrid_solver::recount_wafers(job, &mut packing.plates);
+    dicegrid_solver::choose_blocks(job, &mut packing.plates);
     let map = packing.plates.first().and_then(|it| it.shot_map.as_ref());
     if let Some(map) = map.filter(|_| job.rules.seeks_fewest_wafers()) {
         // Nothing may move, so the load is its own bound.
@@ -95,17 +96,19 @@ fn recount_wafers(job: &Job, packing: &mut Packing) {
     }
 }
 
-/// Fails if a grid is asked of a result with dicing plans, or to give chips of another size.
+/// Fails if another way of dicing is asked for, or chips of another size. Only dicing plans suit any mask.
 fn expect_possible_dicing(job: &Job, wanted: &Draft) -> Result<()> {
     if wanted.rules.has_plans() {
         Ok(())
-    } else if job.rules.has_plans() {
-        let cause = "the result is sawn by dicing plans, and cannot be sawn along one grid; recut the \
-                     result that was packed with `dicing: grid`, or pack again";
+    } else if wanted.rules.dicing != job.rules.dicing {
+        let [made, wanted] = [job.rules.dicing, wanted.rules.dicing].map(Dicing::name);
+        let cause = format!(
+            "the result has `dicing: {made}`, and a recut can change that only to `plans`; recut a result that \
+             was packed with `dicing: {wanted}`, or pack again"
+        );
         Err(Error::input("dicing", cause))
     } else if wanted.rules.max_oversize != job.rules.max_oversize {
-        let cause =
-            "one grid's chips have the sizes of its cells; for smaller chips add --dicing plans";
+        let cause = "the chips have the sizes of their cells; for smaller chips add --dicing plans";
         Err(Error::input("max_oversize", cause))
     } else {
         Ok(())

@@ -3,7 +3,7 @@
 use crate::formats::Formats;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    Axis, Draft, FIELD, Fault, Job, Mark, Monitor, Packing, Plate, Rect, Rules, Saw, Size,
+    Axis, Dicing, Draft, FIELD, Fault, Job, Mark, Monitor, Packing, Plate, Rect, Rules, Saw, Size,
     Workpiece, grouped, in_mm, in_um, listed,
 };
 use std::collections::BTreeSet;
@@ -89,6 +89,16 @@ pub fn of_unused_orders(job: &Job, monitor: &dyn Monitor) {
         None => "the orders count for nothing without a `wafer` (--wafer)",
     };
     monitor.warn(warning.into());
+}
+
+pub const UNUSED_MAX_BLOCKS: &str =
+    "`max_blocks` counts for nothing without `dicing: blocks` (--dicing blocks)";
+
+/// Warns of a limit on the blocks of a job that has none.
+pub fn of_unused_max_blocks(rules: &Rules, monitor: &dyn Monitor) {
+    if rules.max_blocks.is_some() && rules.dicing != Dicing::Blocks {
+        monitor.warn(UNUSED_MAX_BLOCKS.into());
+    }
 }
 
 /// Warns of the chosen formats that have no file for this job.

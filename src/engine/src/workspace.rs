@@ -1,6 +1,7 @@
 //! Connects a user's files to an engine. It reads the job, has the engine run it, here or on a
 //! server, and commits the files to the output folder.
 
+use crate::comparison::{Comparison, WarningOnce};
 use crate::disk::is_same;
 use crate::formats::{Formats, is_mask, is_output_name, is_users_file};
 use crate::freeze::Freeze;
@@ -11,8 +12,8 @@ use crate::revisions::RecordedHashes;
 use crate::sources::Sources;
 use crate::staging::Staging;
 use crate::{mask_warnings, stored, warnings};
-use dicegrid_input::{Input, JobSource, Setting};
-use dicegrid_model::{Error, ErrorKind, Job, Monitor, Result};
+use dicegrid_input::{Input, JobSource, Places, Setting};
+use dicegrid_model::{Draft, Error, ErrorKind, Job, Monitor, Result};
 use std::path::Path;
 
 /// The operations that the command line and the library share. Errors name files, lines and flags
@@ -51,14 +52,42 @@ impl Workspace<'_> {
     /// Packs a job without leaving any file. The labels of the outcome's layouts are paths from the
     /// working folder.
     pub fn solve(&self, job: JobSource, settings: &[Setting]) -> Result<Outcome> {
-        let mut input = self.read(job, settings)?;
+        let input = self.read(job, settings)?;
+        self.solve_draft(input.draft, &input.places)
+    }
+
+    /// Packs a job in each way of dicing. If `out` is given, it draws them there, and it leaves no other file.
+    pub fn compare(
+        &self,
+        job: JobSource,
+        settings: &[Setting],
+        out: Option<&Path>,
+    ) -> Result<Comparison> {
+        let input = self.read(job, settings)?;
+        let workspace = Workspace {
+            monitor: &WarningOnce::new(self.monitor),
+            formats: None,
+            ..*self
+        };
+        let comparison = Comparison::of(&input.draft, |draft| {
+            workspace.solve_draft(draft, &input.places)
+        })?;
+        out.map_or(Ok(()), |out| comparison.save_picture(out))?;
+        Ok(comparison)
+    }
+
+    fn solve_draft(&self, mut draft: Draft, places: &Places) -> Result<Outcome> {
         let here = Path::new("");
-        let sources = Sources::relative_to(&mut input.draft, here, here)?;
+        let sources = Sources::relative_to(&mut draft, here, here)?;
         let temporary =
             tempfile::tempdir().map_err(|error| Error::io("a temporary folder", error))?;
-        let task = Task::Pack(input.draft);
-        let outcome = self.run(task, Formats::default(), &sources, temporary.path());
-        outcome.map_err(|error| input.places.relocate(error))
+        let outcome = self.run(
+            Task::Pack(draft),
+            Formats::default(),
+            &sources,
+            temporary.path(),
+        );
+        outcome.map_err(|error| places.relocate(error))
     }
 
     fn staging(&self, out: &Path) -> Result<Staging> {

@@ -2,7 +2,9 @@
 //! earlier result (the key `keep`).
 
 use crate::{earlier_run, text};
-use dicegrid_model::{EarlierRun, Error, KeptDie, KeptPlate, Map, Nm, Point, Result, limits};
+use dicegrid_model::{
+    Block, EarlierRun, Error, Grid, KeptDie, KeptPlate, Map, Nm, Point, Result, limits,
+};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -59,9 +61,11 @@ pub fn read_kept(path: &Path) -> Result<Kept> {
         )
     };
     let json = text::read_bytes(path)?;
-    if serde_json::from_slice(&json).is_ok_and(|Version { format }| format > 1) {
-        let cause = "`keep` needs a result with one grid, and this one has none; to hold its dies in \
-                     their places, export its `placement` table and read that with --placed";
+    if let Ok(Version {
+        format: format @ 3..,
+    }) = serde_json::from_slice(&json)
+    {
+        let cause = format!("it has format {format}, and this dicegrid reads formats 1 and 2");
         return Err(Error::input(path.display(), cause));
     }
     let earlier: Earlier =
@@ -77,9 +81,55 @@ pub fn read_kept(path: &Path) -> Result<Kept> {
 /// the same form.
 #[derive(Serialize, Deserialize)]
 pub struct StoredPlate {
+    #[serde(flatten)]
+    shape: StoredShape,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blocks: Vec<StoredBlock>,
+    dies: Vec<StoredDie>,
+}
+
+/// The lines of a [`StoredPlate`], or else its size.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "a plate has neither lines nor a size")]
+enum StoredShape {
+    Grid {
+        columns_nm: Vec<Nm>,
+        rows_nm: Vec<Nm>,
+    },
+    WithoutGrid {
+        width_nm: Nm,
+        height_nm: Nm,
+    },
+}
+
+/// A block as `result.json` has it.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct StoredBlock {
+    x_nm: Nm,
+    y_nm: Nm,
     columns_nm: Vec<Nm>,
     rows_nm: Vec<Nm>,
-    dies: Vec<StoredDie>,
+}
+
+impl StoredBlock {
+    pub fn of(block: &Block) -> Self {
+        Self {
+            x_nm: block.corner.x,
+            y_nm: block.corner.y,
+            columns_nm: block.grid.columns.clone(),
+            rows_nm: block.grid.rows.clone(),
+        }
+    }
+
+    pub fn to_block(&self) -> Block {
+        Block {
+            corner: Point::new(self.x_nm, self.y_nm),
+            grid: Grid {
+                columns: self.columns_nm.clone(),
+                rows: self.rows_nm.clone(),
+            },
+        }
+    }
 }
 
 /// A placed die in a [`StoredPlate`].
@@ -101,9 +151,21 @@ impl From<StoredPlate> for KeptPlate {
             turned: die.rotated,
             spare: die.spare,
         };
+        let (columns, rows, has_grid) = match plate.shape {
+            StoredShape::Grid {
+                columns_nm,
+                rows_nm,
+            } => (columns_nm, rows_nm, true),
+            StoredShape::WithoutGrid {
+                width_nm,
+                height_nm,
+            } => (vec![width_nm], vec![height_nm], false),
+        };
         Self {
-            columns: plate.columns_nm,
-            rows: plate.rows_nm,
+            columns,
+            rows,
+            has_grid,
+            blocks: plate.blocks.iter().map(StoredBlock::to_block).collect(),
             dies: plate.dies.into_iter().map(die).collect(),
         }
     }
@@ -118,9 +180,19 @@ impl From<KeptPlate> for StoredPlate {
             rotated: die.turned,
             spare: die.spare,
         };
+        let shape = match (plate.has_grid, &plate.columns[..], &plate.rows[..]) {
+            (false, &[width_nm], &[height_nm]) => StoredShape::WithoutGrid {
+                width_nm,
+                height_nm,
+            },
+            _ => StoredShape::Grid {
+                columns_nm: plate.columns,
+                rows_nm: plate.rows,
+            },
+        };
         Self {
-            columns_nm: plate.columns,
-            rows_nm: plate.rows,
+            shape,
+            blocks: plate.blocks.iter().map(StoredBlock::of).collect(),
             dies: plate.dies.into_iter().map(die).collect(),
         }
     }

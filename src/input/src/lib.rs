@@ -35,6 +35,7 @@ mod text;
 mod yaml;
 
 pub use boxes::read_boxes;
+pub use fixed_dies::StoredBlock;
 pub use job::{JobSource, read_export, read_recut};
 pub use places::Places;
 pub use schema::schema;

@@ -2,10 +2,9 @@
 //! went to others, and whether the shots moved.
 
 use crate::{
-    Axis, Die, EarlierDie, EarlierRun, EarlierShots, Job, KeptDie, KeptPlate, Packing, Plate,
-    Point, Size,
+    Die, EarlierDie, EarlierRun, EarlierShots, Job, KeptDie, KeptPlate, Packing, Plate, Point, Size,
 };
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 /// One difference between the earlier run and this one. A `die` is an index into the job's dies.
 #[derive(Clone, Debug, PartialEq)]
@@ -113,21 +112,27 @@ fn taken_cells<'a>(
     kept: &'a KeptPlate,
     plate: &Plate,
 ) -> Vec<Change<'a>> {
-    let grid = plate.grid.clone().unwrap_or_default();
-    let borders = Axis::BOTH.map(|axis| grid.borders(axis));
-    let cell_at = |corner: Point| {
-        Axis::BOTH.map(|axis| borders[axis as usize].partition_point(|&at| at <= corner.on(axis)))
-    };
-    let owners: HashMap<[usize; 2], &str> = (kept.dies.iter())
-        .filter(|die| names.contains(die.name.as_str()))
-        .map(|die| (cell_at(die.corner), die.name.as_str()))
-        .collect();
+    // A copy has taken a cell if the corner of a kept copy lies in its own cell.
+    let staying = kept
+        .dies
+        .iter()
+        .filter(|die| names.contains(die.name.as_str()));
+    let owners = BTreeMap::from_iter(staying.map(|die| (die.corner, die.name.as_str())));
     let mut cells: BTreeMap<(usize, &str), u64> = BTreeMap::new();
-    for placement in plate.dies.iter().filter(|placement| !placement.spare) {
-        if let Some(&owner) = owners.get(&cell_at(placement.outline.min))
-            && owner != job.dies[placement.die].name
-        {
-            *cells.entry((placement.die, owner)).or_default() += 1;
+    for (copy, cell) in plate
+        .dies_in_cells(&job.rules)
+        .filter(|(copy, _)| !copy.spare)
+    {
+        let name = job.dies[copy.die].name.as_str();
+        if owners.get(&copy.outline.min) == Some(&name) {
+            continue;
+        }
+        let mut in_its_column = owners
+            .range(cell.min..)
+            .take_while(|(at, _)| at.x < cell.max.x);
+        let in_cell = in_its_column.find(|(at, _)| (cell.min.y..cell.max.y).contains(&at.y));
+        if let Some((_, &owner)) = in_cell.filter(|&(_, &owner)| owner != name) {
+            *cells.entry((copy.die, owner)).or_default() += 1;
         }
     }
     let change = |((die, owner), cells)| Change::TookCells { die, owner, cells };

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-/// How the wafers of a run are sawn.
+/// How the chips of a run are parted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dicing {
     /// The dies lie in the cells of one grid, and all wafers are cut along it.
@@ -11,15 +11,22 @@ pub enum Dicing {
     /// The dies lie anywhere, and the wafers are sawn by several dicing plans. Each plan wins some
     /// chips, and gives up the dies that its cuts run through.
     Plans,
+    /// All wafers are cut along one grid. Some of its cells are *blocks*, which are mounted again and
+    /// cut along a grid of their own. No die is given up.
+    Blocks,
+    /// The dies lie anywhere, and a lane is etched or lasered around each. No saw is used.
+    Free,
 }
 
 impl Dicing {
-    pub const ALL: [Self; 2] = [Self::Grid, Self::Plans];
+    pub const ALL: [Self; 4] = [Self::Grid, Self::Plans, Self::Blocks, Self::Free];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Grid => "grid",
             Self::Plans => "plans",
+            Self::Blocks => "blocks",
+            Self::Free => "free",
         }
     }
 }
@@ -29,8 +36,11 @@ impl FromStr for Dicing {
     fn from_str(text: &str) -> Result<Self, String> {
         let is_meant = |dicing: &Self| dicing.name().eq_ignore_ascii_case(text);
         Self::ALL.into_iter().find(is_meant).ok_or_else(|| {
-            let names = Self::ALL.map(|dicing| format!("`{}`", dicing.name()));
-            format!("the dicing is {}, not `{text}`", names.join(" or "))
+            let [others @ .., last] = Self::ALL.map(|dicing| format!("`{}`", dicing.name()));
+            format!(
+                "the dicing is {} or {last}, not `{text}`",
+                others.join(", ")
+            )
         })
     }
 }

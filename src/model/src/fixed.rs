@@ -6,10 +6,10 @@
 //! packing still contains them.
 
 use crate::{
-    Axis, Die, Error, ErrorKind, Fault, Grid, Job, KeptDie, KeptPlate, Labels, Placement, Plate,
-    Point, Rect, Result, Size, check, suggestion,
+    Axis, Dicing, Die, Error, ErrorKind, Fault, Grid, Job, KeptDie, KeptPlate, Labels, Placement,
+    Plate, Point, Rect, Result, Rules, Size, check, suggestion,
 };
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 impl Job {
     /// Returns the lines and the dies that the first plates of any packing must begin with. It
@@ -42,7 +42,7 @@ impl Job {
         let mapped: HashSet<Placement> = mapped.into_iter().flat_map(|it| it.dies).collect();
         let mut seen = vec![0; self.dies.len()];
         let mut releasable = Vec::new();
-        for (copy, cell) in plate.dies_in_cells() {
+        for (copy, cell) in plate.dies_in_cells(&self.rules) {
             let die = &self.dies[copy.die];
             seen[copy.die] += 1;
             if self.chooses_copies_of(die) && seen[copy.die] > die.count && !mapped.contains(copy) {
@@ -62,9 +62,15 @@ impl KeptPlate {
             turned: copy.turned,
             spare: copy.spare,
         };
+        let [columns, rows] = Axis::BOTH.map(|axis| match &plate.grid {
+            Some(grid) => grid.lines(axis).to_vec(),
+            None => vec![plate.size.on(axis)],
+        });
         Self {
-            columns: plate.lines(Axis::X).to_vec(),
-            rows: plate.lines(Axis::Y).to_vec(),
+            columns,
+            rows,
+            has_grid: plate.grid.is_some(),
+            blocks: plate.blocks.clone(),
             dies: plate.dies.iter().map(die).collect(),
         }
     }
@@ -113,6 +119,8 @@ impl<'a> FixedPlateBuilder<'a> {
             let cell_corner = Point::new(xs[column], ys[row]);
             plate.dies.push(self.job.place(die, false, cell_corner));
         }
+
+        plate.grid.take_if(|_| rules.has_lanes());
 
         // Check the plate against the job's rules.
         let broken = check::plate::faults_by_itself(self.job, &plate);
@@ -179,8 +187,14 @@ impl<'a> FixedPlateBuilder<'a> {
                 columns: kept.columns.clone(),
                 rows: kept.rows.clone(),
             };
-            Plate::new(grid, rules.frame.margins)
+            let mut plate = Plate::new(grid, rules.frame.margins);
+            match rules.has_lanes() {
+                true => plate.grid = None,
+                false => plate.blocks.clone_from(&kept.blocks),
+            }
+            plate
         };
+        self.expect_dicing_for_kept_plates()?;
         let mut plates: Vec<Plate> = rules.keep.iter().map(empty).collect();
 
         // Give the dies their earlier places. Those of spares come last, so they are lost first.
@@ -205,7 +219,8 @@ impl<'a> FixedPlateBuilder<'a> {
 
         // Check the plates against the job's rules, which may have changed.
         let mut faults = Vec::new();
-        for (plate, number) in plates.iter().zip(1..) {
+        for (plate, number) in plates.iter_mut().zip(1..) {
+            drop_empty_blocks(plate);
             let on_plate =
                 |fault| format!("plate {number} cannot be kept as the job is now: {fault}");
             let mut found = self.changed_die_faults(plate);
@@ -233,6 +248,22 @@ impl<'a> FixedPlateBuilder<'a> {
         Ok(plates)
     }
 
+    /// Fails if the plates to keep were made for a way of dicing that allows more than the job's.
+    fn expect_dicing_for_kept_plates(&self) -> Result<()> {
+        let Rules { keep, dicing, .. } = &self.job.rules;
+        let cause = match dicing {
+            Dicing::Grid | Dicing::Blocks if keep.iter().any(|plate| !plate.has_grid) => {
+                "the result to keep has no grid; keep its dies with --dicing free, or export its \
+                 `placement` table and read that with --placed"
+            }
+            Dicing::Grid if keep.iter().any(|plate| !plate.blocks.is_empty()) => {
+                "the result to keep has blocks; keep them with --dicing blocks"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::input("keep", cause))
+    }
+
     /// Lists the dies that can no longer lie in their kept places, because they may no longer turn
     /// or have outgrown them. Each die is listed once.
     fn changed_die_faults(&self, plate: &Plate) -> Vec<String> {
@@ -243,12 +274,13 @@ impl<'a> FixedPlateBuilder<'a> {
             .iter()
             .flat_map(|&axis| plate.lines(axis))
             .all(|&line| line > 0);
-        if !has_lines || !plate.dies.iter().all(starts_on_plate) {
+        let has_sound_blocks = check::plate::block_fault(&self.job.rules, plate).is_none();
+        if !has_lines || !has_sound_blocks || !plate.dies.iter().all(starts_on_plate) {
             return Vec::new();
         }
         let mut faults = Vec::new();
         let mut listed = HashSet::new();
-        for (copy, cell) in plate.dies_in_cells() {
+        for (copy, cell) in plate.dies_in_cells(&self.job.rules) {
             let Die {
                 name,
                 size,
@@ -288,6 +320,16 @@ impl<'a> FixedPlateBuilder<'a> {
         }
         faults
     }
+}
+
+/// Turns the blocks that all dies have left into plain cells.
+fn drop_empty_blocks(plate: &mut Plate) {
+    let corners = BTreeSet::from_iter(plate.dies.iter().map(|die| die.outline.min));
+    plate.blocks.retain(|block| {
+        let Rect { min, max } = block.outline();
+        let mut in_its_column = corners.range(min..).take_while(|corner| corner.x < max.x);
+        in_its_column.any(|corner| (min.y..max.y).contains(&corner.y))
+    });
 }
 
 /// Returns an input error with these faults placed at `key`, or `Ok` if there are none.

@@ -108,6 +108,8 @@ impl<S> Die<S> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rules {
     pub dicing: Dicing,
+    /// The most blocks that one plate may have.
+    pub max_blocks: Option<u64>,
     pub street: Street,
     /// The manufacturing grid: positions on a plate are multiples of this length.
     pub snap: Nm,
@@ -161,6 +163,7 @@ impl Default for Rules {
     fn default() -> Self {
         Self {
             dicing: Dicing::Grid,
+            max_blocks: None,
             street: Street::even(80 * MICROMETRE),
             snap: 5,
             objective: "area".into(),
@@ -244,6 +247,16 @@ impl Rules {
         self.dicing == Dicing::Plans
     }
 
+    /// Whether a lane runs around each die, and no saw is used.
+    pub fn has_lanes(&self) -> bool {
+        self.dicing == Dicing::Free
+    }
+
+    /// Whether a piece of this size is large enough to be mounted again.
+    pub fn can_mount(&self, block: Size) -> bool {
+        block.width.min(block.height) >= self.saw.min_block
+    }
+
     /// Returns the smallest piece that the saw can cut around a die with this outline. It has half a
     /// street on every side, and its sides lie on the saw's steps.
     pub fn least_piece_around(&self, die: Rect) -> Rect {
@@ -257,11 +270,13 @@ impl Rules {
     }
 
     /// Returns the limit on oversize that applies to a die: its own, or else the job's. Dicing plans
-    /// cut exact chips unless a limit is given, and always for a die that must give one chip.
+    /// cut exact chips unless a limit is given, and always for a die that must give one chip. Lanes
+    /// follow their die, so only a `saw.resolution` can make them break a limit.
     pub fn oversize_of<S>(&self, die: &Die<S>) -> Option<Nm> {
         let given = die.max_oversize.or(self.max_oversize);
         match self.dicing {
-            Dicing::Grid => given,
+            Dicing::Grid | Dicing::Blocks => given,
+            Dicing::Free => given.filter(|_| self.binding_resolution().is_some()),
             Dicing::Plans if die.same_chip.unwrap_or(self.same_chip) => Some(0),
             Dicing::Plans => given.or(Some(0)),
         }

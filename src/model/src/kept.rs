@@ -1,18 +1,22 @@
 //! The two ways in which a job fixes dies in their places: the keys `map` and `keep`. With `keep`
 //! come the facts about the earlier run that let its dies keep their numbers.
 
-use crate::{Nm, Point, Size};
+use crate::{Block, Nm, Point, Size};
 use std::collections::HashMap;
 
 /// The names of the dies in a plate's cells, row by row from the top. An empty name is an empty
 /// cell.
 pub type Map = Vec<Vec<String>>;
 
-/// A plate of an earlier result, whose lines and dies must stay in place.
+/// A plate of an earlier result, whose lines, blocks and dies must stay in place.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KeptPlate {
+    /// The columns. A plate without a grid has one, of its whole width.
     pub columns: Vec<Nm>,
+    /// The rows, likewise.
     pub rows: Vec<Nm>,
+    pub has_grid: bool,
+    pub blocks: Vec<Block>,
     pub dies: Vec<KeptDie>,
 }
 

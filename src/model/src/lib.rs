@@ -15,6 +15,8 @@
 //! | shot | One exposure of a plate on a wafer |
 //! | chip | The piece with one die that the saw leaves |
 //! | plan | One set of cuts across a wafer. It *wins* some chips, and may *give up* others |
+//! | block | A cell that is mounted again after the first cuts, and cut along a grid of its own |
+//! | segment | A cut that ends within the plate: one in a block, or a lane of `dicing: free` |
 //! | spare | An extra copy of a die in a cell that would be empty |
 //! | ordered | The working chips that a customer wants of a die |
 //! | needed | The good chips that give those: the order over the yield, rounded up |
@@ -79,8 +81,9 @@ pub use mask::{FEMTOMETRES_IN_NM, MaskRules, Replacement};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
 pub use objective::{GoalKind, GridFacts, Objective};
 pub use packing::{
-    Addresses, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid, Guarantee, Label, Lattice,
-    Packing, Placement, Plate, Room, Shot, ShotMap, Workpiece, oversized_chips,
+    Addresses, Block, BlockKind, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid,
+    Guarantee, Label, Lattice, MountedBlock, Packing, Placement, Plate, Room, Shot, ShotMap,
+    Workpiece, oversized_chips,
 };
 pub use piece::Piece;
 pub use place::Place;

@@ -19,6 +19,8 @@ pub struct Saw {
     pub slots_are_given: bool,
     /// The least distance between two cuts.
     pub min_index: Nm,
+    /// The shortest side of a piece that can be mounted again.
+    pub min_block: Nm,
     /// The finest step that the saw can take. It constrains the grid only if the job gives it.
     pub resolution: Option<Nm>,
     /// The dicing tape, in the user's own words.
@@ -37,6 +39,7 @@ impl Default for Saw {
             slots: 30,
             slots_are_given: false,
             min_index: 0,
+            min_block: 0,
             resolution: None,
             tape: None,
             blade_height: None,

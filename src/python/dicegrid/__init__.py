@@ -11,7 +11,8 @@ import sys as _sys
 
 from . import _native
 from .calls import Progress, Server
-from .commands import check, export, freeze, inspect, pack, recut
+from .commands import check, compare, export, freeze, inspect, pack, recut
+from .compared import Compared, Way
 from .errors import (
     CheckError,
     DicegridWarning,
@@ -26,12 +27,14 @@ from .errors import (
 )
 from .inspected import Finding, FindingPlace, Inspected, InspectedLayout, JobFinding
 from .packed import (
+    Block,
     Cost,
     DicingPlan,
     File,
     FilledLayer,
     Goal,
     Guarantee,
+    MountedBlock,
     Order,
     Packed,
     PlacedDie,
@@ -46,7 +49,9 @@ from .packed import (
 
 __version__ = _native.VERSION
 __all__ = [
+    "Block",
     "CheckError",
+    "Compared",
     "Cost",
     "DicingPlan",
     "DicegridWarning",
@@ -64,6 +69,7 @@ __all__ = [
     "InspectedLayout",
     "IoError",
     "JobFinding",
+    "MountedBlock",
     "NoPackingError",
     "NotFoundError",
     "Order",
@@ -79,7 +85,9 @@ __all__ = [
     "Shot",
     "Unplaced",
     "Wafer",
+    "Way",
     "check",
+    "compare",
     "export",
     "freeze",
     "inspect",

@@ -1,4 +1,4 @@
-"""`pack`, `export`, `freeze`, `recut`, `check` and `inspect`, which do what the commands of those names do."""
+"""The functions that do what the commands of the same names do, from `pack` to `inspect`."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from . import _native, jobs
 from .calls import Call, Progress, Server, StrPath
+from .compared import Compared
 from .errors import input_error
 from .inspected import Inspected
 from .packed import RESULT, Packed
@@ -24,7 +25,7 @@ def pack(
     revise: bool = False,
     **keys: object,
 ) -> Packed:
-    """Finds the best grid, verifies it, and writes its files into the folder `out`, if there is one.
+    """Finds the best packing, verifies it, and writes its files into the folder `out`, if there is one.
 
     `job` is the path of a job file, a die table, a layout or a folder of layouts; or a dict with a job file's keys.
     Further arguments override it. They are keys, such as `street="60um"` or `saw={"slots": 20}`, or flags, such as
@@ -37,6 +38,25 @@ def pack(
     folder = path_of(out) if out is not None else None
     result = _native.pack(jobs.to_native(job, keys), folder, call.native)
     return Packed.parse(result, folder, call.warnings)
+
+
+def compare(
+    job: StrPath | Mapping[str, object],
+    out: StrPath | None = None,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    server: str | Server | None = None,
+    plugin_dir: StrPath | Iterable[StrPath] = (),
+    threads: int | None = None,
+    **keys: object,
+) -> Compared:
+    """Packs a job in each way of dicing, and writes no mask. With `out`, it writes `compare.svg` there.
+
+    The arguments are those of `pack`. It raises an error only if no way gives a packing.
+    """
+    call = Call(None, threads, plugin_dir, server, progress)
+    text = _native.compare(jobs.to_native(job, keys), None if out is None else path_of(out), call.native)
+    return Compared.parse(text, call.warnings)
 
 
 def export(

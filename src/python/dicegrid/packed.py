@@ -88,6 +88,15 @@ class DicingPlan:
 
 
 @dataclass(frozen=True)
+class MountedBlock:
+    """A place whose block is taken from the first so many wafers. `shot` and `block` are numbers from 1."""
+
+    shot: int
+    block: int
+    wafers: int
+
+
+@dataclass(frozen=True)
 class Wafer:
     """A plate stepped across a wafer. `good` has the number of good chips of each die on one wafer.
 
@@ -107,6 +116,7 @@ class Wafer:
     piece: str | None = None
     """`half` or `quarter` for such a piece."""
     plans: list[DicingPlan] = field(default_factory=list, repr=False)
+    mounted_blocks: list[MountedBlock] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True)
@@ -120,8 +130,18 @@ class FilledLayer:
 
 
 @dataclass(frozen=True)
+class Block:
+    """A cell of a plate's grid that is mounted again, with its lower left corner and the lines that divide it."""
+
+    x_nm: int
+    y_nm: int
+    columns_nm: list[int]
+    rows_nm: list[int]
+
+
+@dataclass(frozen=True)
 class Plate:
-    """A reticle field, from its lower left corner. With dicing plans it has no columns and no rows."""
+    """A reticle field, from its lower left corner. Under `dicing: plans` and `free` it has no columns and no rows."""
 
     width_nm: int
     height_nm: int
@@ -131,6 +151,7 @@ class Plate:
     margin_nm: list[int] | None = None
     wafer: Wafer | None = None
     dummy_fill: list[FilledLayer] = field(default_factory=list, repr=False)
+    blocks: list[Block] = field(default_factory=list, repr=False)
 
 
 @dataclass(frozen=True)
@@ -262,7 +283,8 @@ class Packed:
 
 def _plate(dies: list[Any], wafer: Any = None, dummy_fill: Any = (), made_with: Any = None, **rest: Any) -> Plate:
     filled = [FilledLayer(**layer) for layer in dummy_fill]
-    rest = {"columns_nm": [], "rows_nm": [], **rest}
+    blocks = [Block(**block) for block in rest.get("blocks", [])]
+    rest = {"columns_nm": [], "rows_nm": [], **rest, "blocks": blocks}
     return Plate(dies=[_die(**die) for die in dies], wafer=wafer and _wafer(**wafer), dummy_fill=filled, **rest)
 
 
@@ -270,8 +292,13 @@ def _die(layout: Any = None, **rest: Any) -> PlacedDie:
     return PlacedDie(layout=layout and PlacedLayout(**layout), **rest)
 
 
-def _wafer(shots: list[Any], plans: Any = (), **rest: Any) -> Wafer:
-    return Wafer(shots=[Shot(**shot) for shot in shots], plans=[DicingPlan(**plan) for plan in plans], **rest)
+def _wafer(shots: list[Any], plans: Any = (), mounted_blocks: Any = (), **rest: Any) -> Wafer:
+    return Wafer(
+        shots=[Shot(**shot) for shot in shots],
+        plans=[DicingPlan(**plan) for plan in plans],
+        mounted_blocks=[MountedBlock(**mounted) for mounted in mounted_blocks],
+        **rest,
+    )
 
 
 def _records(value: Any) -> Any:

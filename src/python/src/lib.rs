@@ -30,6 +30,18 @@ mod _native {
         })
     }
 
+    /// Packs a job in each way of dicing. Returns as JSON a list of the ways, their table and their picture,
+    /// which is also written if there is an `out`.
+    #[pyfunction]
+    fn compare(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {
+        call.run(py, move |workspace| {
+            let comparison =
+                job.read(|source, settings| workspace.compare(source, settings, out.as_deref()))?;
+            let (table, picture) = (comparison.table(), comparison.picture.clone());
+            Ok((comparison, table, picture))
+        })
+    }
+
     /// Returns the report on a job's layouts as JSON. Writes markers if there is an `out`.
     #[pyfunction]
     fn inspect(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {

@@ -6,8 +6,8 @@
 use crate::common::{Amount, Criteria, Extent, Item, Rounding, Solution, bounds, cells, own_area};
 use crate::wafer;
 use dicegrid_model::{
-    Error, ErrorKind, Fault, Job, MILLIMETRE, MaxPlates, Method, Nm, Plate, Result, Rules, Size,
-    Wafer, grouped, in_um, listed,
+    Dicing, Error, ErrorKind, Fault, Job, MILLIMETRE, MaxPlates, Method, Nm, Plate, Result, Rules,
+    Size, Wafer, grouped, in_um, listed,
 };
 
 /// Returns the items of the dies that fit a plate, fixed ones included. Returns an error if a die
@@ -130,6 +130,11 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
         }
         if job.limits_oversize() {
             reasons.push("`max_oversize` asks for lines of more sizes".into());
+        }
+        if job.rules.dicing == Dicing::Blocks
+            && (job.rules.max_blocks.is_some() || job.rules.saw.min_block > 0)
+        {
+            reasons.push("`max_blocks` or `saw.min_block` limits the blocks".into());
         }
         if criteria.pitch.is_some() {
             reasons.push("a grid must fill the pitch, or leave `saw.min_index` of it".into());
@@ -259,8 +264,13 @@ fn crowding(job: &Job, items: &[Item], criteria: &Criteria) -> String {
     let area = bounds::least_area(items, criteria) as f64;
     let percent = 100.0 * area / criteria.most_area().unwrap_or(1) as f64 / plates as f64;
     if percent <= 100.0 {
+        let what = if job.rules.dicing == Dicing::Grid {
+            "a grid"
+        } else {
+            "any packing"
+        };
         return format!(
-            "{dies} with their streets cover {percent:.1}% of {room}, and a grid wastes some more"
+            "{dies} with their streets cover {percent:.1}% of {room}, and {what} wastes some more"
         );
     }
     let mm2 = area / 1e12;

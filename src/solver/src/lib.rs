@@ -17,6 +17,7 @@
 //! | [`gridpack`] | GridPack, the approximation scheme of the authors above. |
 //! | `orders` | The fewest wafers that fill the orders. Here the solver chooses the copies too. |
 //! | `plans` | Several dicing plans for a plate without a grid, and the choice of that plate. |
+//! | `tight` | Blocks and free placement, for the goals of `least_cost` and `orders`. |
 //! | `floorplan` | Arrangements without a grid: simulated annealing over sequence pairs. |
 //! | `same_chip` | One chip for all copies of a die: it chooses their sizes, and runs the solvers. |
 //! | `wafer` | The steps after packing: spare copies, and where the plate is exposed on a wafer. |
@@ -78,14 +79,15 @@ mod plate;
 mod plates;
 mod room;
 mod same_chip;
+mod tight;
 mod tuning;
 mod wafer;
 
 pub use plans::replan;
-pub use wafer::{recount_chips, recount_wafers};
+pub use wafer::{choose_blocks, recount_chips, recount_wafers};
 
 use common::{Aim, Budget};
-use dicegrid_model::{Job, Monitor, Objective, Packing, Result};
+use dicegrid_model::{Dicing, Job, Monitor, Objective, Packing, Result};
 
 /// Packs a job, on the current rayon pool. The job must be valid, with its defaults filled in.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
@@ -100,13 +102,27 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
             return wafer::pack_placed_grid(job, wafer, plate);
         }
     }
-    let mut packing = match same_chip::is_a_constraint(job) {
-        true => same_chip::solve(job, objective, &budget, monitor)?,
-        false => any_chips::solve(job, objective, Aim::PackingAndBound, &budget, monitor)?,
-    };
+    let mut packing = solve_without_plans(job, objective, &budget, monitor)?;
     for plate in &mut packing.plates {
         wafer::centre_on_piece(job, plate);
     }
+    choose_blocks(job, &mut packing.plates);
     packing.room = room::find(job, &packing, objective, monitor)?;
     Ok(packing)
+}
+
+/// Chooses the solver for a way of dicing that gives up no die.
+fn solve_without_plans(
+    job: &Job,
+    objective: &dyn Objective,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+) -> Result<Packing> {
+    match job.rules.dicing {
+        Dicing::Blocks | Dicing::Free => {
+            tight::solve(job, objective, budget, monitor, solve_without_plans)
+        }
+        _ if same_chip::is_a_constraint(job) => same_chip::solve(job, objective, budget, monitor),
+        _ => any_chips::solve(job, objective, Aim::PackingAndBound, budget, monitor),
+    }
 }

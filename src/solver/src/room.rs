@@ -8,9 +8,9 @@
 
 use crate::common::{Amount, Criteria, Extent, greatest_passing};
 use crate::tuning::room as tuning;
-use crate::wafer;
+use crate::wafer::{self, EmptyCells};
 use dicegrid_model::{
-    Axis, Job, Monitor, Nm, Objective, Packing, Plate, Rect, Result, Room, Size, floor_to,
+    Axis, Grid, Job, Monitor, Nm, Objective, Packing, Plate, Rect, Result, Room, Size, floor_to,
 };
 use std::cmp::Reverse;
 
@@ -57,8 +57,10 @@ pub fn find(
 /// Lists the cells of a plate that a further die could take, and in which it would give a chip.
 /// It looks at no more than `most_empty` empty cells.
 fn free_cells(job: &Job, plate: &Plate, most_empty: usize) -> Vec<Rect> {
-    let mut cells = wafer::empty_cells(plate, most_empty);
-    let spares = plate.dies_in_cells().filter(|(copy, _)| copy.spare);
+    let mut cells = Vec::from_iter(EmptyCells::at_most(job, plate, most_empty).smallest_first());
+    let spares = plate
+        .dies_in_cells(&job.rules)
+        .filter(|(copy, _)| copy.spare);
     let Some(map) = &plate.shot_map else {
         cells.extend(spares.map(|(_, cell)| cell));
         return cells;
@@ -148,7 +150,11 @@ impl NewLines<'_> {
     /// Adds a column and a row of these sizes, where they are not 0, and returns the largest new
     /// cell. Returns `None` if the plate then breaks a rule or needs another wafer.
     fn cell_in_grown_plate(&self, growth: Size) -> Option<Rect> {
-        let mut grid = self.plate.grid.clone()?;
+        // A plate without a grid grows as if it were one cell.
+        let mut grid = self.plate.grid.clone().unwrap_or(Grid {
+            columns: vec![self.plate.size.width],
+            rows: vec![self.plate.size.height],
+        });
         let [xs, ys] = Axis::BOTH.map(|axis| {
             let new_line = Some(growth.on(axis)).filter(|&size| size > 0);
             grid.lines_mut(axis).extend(new_line);
@@ -179,8 +185,11 @@ impl NewLines<'_> {
         if !is_allowed {
             return None;
         }
-        let mut grown = Plate::new(grid, self.plate.margins);
-        grown.dies.clone_from(&self.plate.dies);
+        let grown = Plate {
+            size: grid.size(),
+            grid: self.plate.grid.as_ref().map(|_| grid),
+            ..self.plate.clone()
+        };
         self.needs_no_more_wafers(grown, cell).then_some(cell)
     }
 

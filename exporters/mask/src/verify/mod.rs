@@ -171,11 +171,13 @@ impl Verifier<'_> {
             .cuts(Axis::Y)
             .into_iter()
             .map(|y| lane(outline.min.x, y, Size::new(size.width, 0)));
+        let segments = self.workpiece.plate_alone().segments().into_iter();
+        let segments = segments.map(|segment| lane(segment.min.x, segment.min.y, segment.size()));
         self.expect(
             &mut drawing,
             layers.cuts,
             "cut line",
-            vertical.chain(horizontal).collect(),
+            vertical.chain(horizontal).chain(segments).collect(),
         );
 
         // Check each die's name and layout, and then the frame.

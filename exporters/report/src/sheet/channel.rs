@@ -2,7 +2,7 @@
 //! table.
 
 use super::setup::{Alignment, Setup, Target, printed_mark_layers};
-use dicegrid_cut_program::{Direction, RoundedTable};
+use dicegrid_cut_program::{Direction, RoundedTable, Slot};
 use dicegrid_model::{
     Axis, MICROMETRE, MILLIMETRE, Nm, Piece, Workpiece, counted, floor_to, in_mm, in_um, listed,
 };
@@ -79,7 +79,7 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                     ", which no page holds. " span.file { (file) } " has the exact steps."
                 }
             } @else {
-                (index_table(&table, resolution))
+                (index_table(&table.slots, "", resolution))
             }
             @if table.slots.len() > rules.saw.slots as usize {
                 p.warning { "The saw has only " (counted(rules.saw.slots, "slot")) "." }
@@ -170,14 +170,14 @@ fn cuts_that_miss(workpiece: Workpiece, axis: Axis) -> Option<String> {
     }
 }
 
-/// Renders the slots in as many columns as they need.
-fn index_table(table: &RoundedTable, resolution: Nm) -> Markup {
-    let count = table.slots.len();
+/// Renders the slots in as many columns as they need. Their attributes `data-saw` begin with `prefix`.
+pub fn index_table(slots: &[Slot], prefix: &str, resolution: Nm) -> Markup {
+    let count = slots.len();
     let is_small = count > 2 * ROWS;
     let columns = count
         .div_ceil(if is_small { SMALL_ROWS } else { ROWS })
         .min(MOST_COLUMNS);
-    let slots = Vec::from_iter(table.slots.iter().zip(1..));
+    let slots = Vec::from_iter(slots.iter().zip(1..));
     html! {
         div.slots.small[is_small] {
             @for column in slots.chunks(count.div_ceil(columns)) {
@@ -187,8 +187,8 @@ fn index_table(table: &RoundedTable, resolution: Nm) -> Markup {
                         @for (slot, number) in column {
                             tr {
                                 td { (number) }
-                                td data-saw="index" { (in_saw_mm(slot.index, resolution)) }
-                                td data-saw="repeat" { (slot.repeat) }
+                                td data-saw={ (prefix) "index" } { (in_saw_mm(slot.index, resolution)) }
+                                td data-saw={ (prefix) "repeat" } { (slot.repeat) }
                             }
                         }
                     }
@@ -198,7 +198,7 @@ fn index_table(table: &RoundedTable, resolution: Nm) -> Markup {
     }
 }
 
-fn shortened(name: &str) -> String {
+pub fn shortened(name: &str) -> String {
     match name.char_indices().nth(LONGEST_NAME) {
         Some((end, _)) => format!("{}…", &name[..end]),
         None => name.into(),
@@ -240,7 +240,7 @@ fn edge_name(workpiece: Workpiece, axis: Axis) -> &'static str {
 
 /// Formats a length that is not negative in millimetres, with as many decimals as the saw takes,
 /// and at least three.
-fn in_saw_mm(length: Nm, resolution: Nm) -> String {
+pub fn in_saw_mm(length: Nm, resolution: Nm) -> String {
     let decimals = in_mm(resolution).len().saturating_sub("0.".len()).max(3);
     let digit = MILLIMETRE / 10i64.pow(decimals as u32);
     let length = floor_to(length + digit / 2, digit);

@@ -3,12 +3,15 @@
 //! The numbers that lead to the cuts carry the attribute `data-saw`, by which `check` finds them
 //! again.
 
+mod block;
 mod channel;
 pub mod setup;
 
+pub use block::block_sheet;
+
 use channel::channel;
 use dicegrid_cut_program::{CHANNELS, Program};
-use dicegrid_model::{Rules, Saw, Workpiece, counted, grouped, in_mm, in_um, listed};
+use dicegrid_model::{BlockKind, Rules, Saw, Workpiece, counted, grouped, in_mm, in_um, listed};
 use dicegrid_svg::size_in_mm;
 use maud::{Markup, html};
 use std::collections::BTreeSet;
@@ -33,6 +36,7 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
             @if let Some(warning) = about_wide_blade(&workpiece.job.rules) {
                 p.warning { (warning) }
             }
+            @if let Some(blocks) = about_blocks(workpiece) { p.warning { (blocks) } }
             @if workpiece.shot_map.is_none() {
                 aside.note {
                     "The job has no wafer, so the edges here are those of the plate’s outline. "
@@ -50,19 +54,12 @@ pub fn sheet(workpiece: Workpiece) -> Markup {
 fn facts(workpiece: Workpiece) -> Vec<(&'static str, String)> {
     let rules = &workpiece.job.rules;
     let saw = &rules.saw;
-    let kerf = rules.kerf();
-    // A stored result always states its kerf, so the usual blade is recognised by that.
-    let blade = match saw.blade {
-        Some(blade) => format!("{} µm", in_um(blade)),
-        None if kerf == saw.likely_kerf() => format!("{} µm, assumed", in_um(saw.likely_blade())),
-        None => "any that keeps within the kerf".into(),
-    };
     let minutes = (Program::new(workpiece).estimated_seconds() / 60.0).ceil();
     let mut facts = vec![
         ("Size", size(workpiece)),
-        ("Blade", blade),
+        ("Blade", blade(rules)),
         ("To cut", to_cut(workpiece)),
-        ("Kerf", format!("{} µm", in_um(kerf))),
+        ("Kerf", format!("{} µm", in_um(rules.kerf()))),
         ("Time", format!("about {} min each", grouped(minutes))),
         ("Street", rules.street.to_string()),
         ("Speeds", speeds(saw)),
@@ -81,6 +78,37 @@ fn facts(workpiece: Workpiece) -> Vec<(&'static str, String)> {
     );
     facts.extend(saw.tape.clone().map(|tape| ("Tape", tape)));
     facts
+}
+
+fn blade(rules: &Rules) -> String {
+    let saw = &rules.saw;
+    // A stored result always states its kerf, so the usual blade is recognised by that.
+    match saw.blade {
+        Some(blade) => format!("{} µm", in_um(blade)),
+        None if rules.kerf() == saw.likely_kerf() => {
+            format!("{} µm, assumed", in_um(saw.likely_blade()))
+        }
+        None => "any that keeps within the kerf".into(),
+    }
+}
+
+/// Tells the operator that these cuts are only the first, if blocks are to be mounted again.
+fn about_blocks(workpiece: Workpiece) -> Option<String> {
+    let kinds = workpiece.block_kinds();
+    let blocks = kinds
+        .iter()
+        .map(BlockKind::to_mount)
+        .fold(0, u64::saturating_add);
+    let map = workpiece
+        .is_wafer()
+        .then(|| format!(", and {} shows them all", workpiece.file_name("blocks.svg")));
+    (blocks > 0).then(|| {
+        format!(
+            "Afterwards, mount {} again. The next sheets have their cuts{}.",
+            counted(blocks, "block"),
+            map.unwrap_or_default()
+        )
+    })
 }
 
 /// Names the grid's size and its first dies, so that a loose sheet can be told from another run's.

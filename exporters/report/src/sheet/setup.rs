@@ -7,7 +7,9 @@
 //! than its die.
 
 use dicegrid_cut_program::RoundedTable;
-use dicegrid_model::{Axis, Chip, DicingMark, Job, Layer, Nm, Point, Rect, Wafer, Workpiece};
+use dicegrid_model::{
+    Axis, Chip, DicingMark, Job, Layer, Nm, Placement, Point, Rect, Wafer, Workpiece,
+};
 use dicegrid_svg::Landmarks;
 use std::collections::{BTreeMap, HashMap};
 
@@ -80,11 +82,19 @@ pub fn front_edge(workpiece: Workpiece, axis: Axis) -> Nm {
 
 /// Returns the printed layer of a chip's die, and the box around its shapes on the workpiece.
 pub fn printed_shapes(job: &Job, chip: &Chip) -> Option<(Layer, Rect)> {
-    let layout = job.dies[chip.placement.die].layout.as_ref()?;
+    let (layer, extent) = printed_shapes_of(job, chip.placement)?;
+    Some((layer, extent.moved(chip.shot_corner)))
+}
+
+/// Returns the same for a copy, in the coordinates of its outline.
+pub fn printed_shapes_of(job: &Job, copy: &Placement) -> Option<(Layer, Rect)> {
+    let layout = job.dies[copy.die].layout.as_ref()?;
     let printed = layout.printed?;
-    let turned = chip.placement.turned;
-    let origin = layout.origin(chip.outline.min, turned);
-    Some((printed.layer, printed.extent.turned(turned).moved(origin)))
+    let origin = layout.origin(copy.outline.min, copy.turned);
+    Some((
+        printed.layer,
+        printed.extent.turned(copy.turned).moved(origin),
+    ))
 }
 
 /// Lists the layers of the dicing marks that are on a mask.
@@ -99,7 +109,7 @@ pub fn printed_mark_layers(job: &Job) -> impl Iterator<Item = Layer> {
 fn choose_alignment(workpiece: Workpiece, axis: Axis) -> Alignment {
     let chips = Vec::from_iter(workpiece.good_chips());
     let with_target = |chip: &Chip, target, at: Nm| {
-        let street = chip.piece.min.on(axis);
+        let street = chip.first_piece(workpiece.plate).min.on(axis);
         let alignment = Alignment {
             street,
             target,

@@ -1,10 +1,10 @@
 //! Verifies a report's saw sheets. It follows their printed numbers as an operator would, and
 //! checks that every cut lands in its street.
 
-use crate::sawn;
 use crate::sheet::setup::{MarkedStreets, front_edge, printed_shapes};
+use crate::{PLATES_SHOWN, kinds_to_mount, sawn};
 use dicegrid_cut_program::{CHANNELS, RoundedTable};
-use dicegrid_model::{Axis, Chip, Job, MICROMETRE, Nm, Packing, Workpiece, in_mm};
+use dicegrid_model::{Axis, Block, Chip, Job, MICROMETRE, Nm, Packing, Workpiece, in_mm};
 use std::iter;
 
 /// The values on one channel's half of a sheet, each with its key.
@@ -27,7 +27,59 @@ pub fn faults(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
     }
     let surplus = "it has more sheets than result.json has plates";
     faults.extend(channels.next().map(|_| surplus.into()));
+    faults.extend(block_faults(&values, job, packing));
     faults
+}
+
+/// Lists the faults of the channels on the sheets for blocks.
+fn block_faults(values: &Values, job: &Job, packing: &Packing) -> Vec<String> {
+    let of_blocks = values
+        .iter()
+        .filter_map(|&(key, text)| Some((key.strip_prefix("block-")?, text)));
+    let of_blocks = Vec::from_iter(of_blocks);
+    let mut channels = of_blocks.chunk_by(|_, next| next.0 != "first");
+    let kinds = sawn(job, packing).flat_map(|it| iter::repeat(it).zip(kinds_to_mount(it)));
+    let mut faults = Vec::new();
+    for (workpiece, kind) in kinds.take(PLATES_SHOWN) {
+        let block = &workpiece.plate.blocks[kind.blocks[0]];
+        for direction in CHANNELS.iter().filter(|it| !block.cuts(it.axis).is_empty()) {
+            let saws_right = |values| saws_block(values, job, block, direction.axis);
+            if channels.next().and_then(saws_right) != Some(true) {
+                let sheet = format!(
+                    "sheet for block {} of plate {}",
+                    kind.name, workpiece.number
+                );
+                faults.push(format!(
+                    "{sheet}, {}: its cuts are not the block's",
+                    direction.name
+                ));
+            }
+        }
+    }
+    faults
+}
+
+/// Whether one channel's instructions give a block's cuts. Returns `None` if a number cannot be read.
+fn saws_block(values: &Values, job: &Job, block: &Block, axis: Axis) -> Option<bool> {
+    let mut cuts = vec![job.rules.kerf() / 2 + length(texts(values, "first").next()?)?];
+    let wanted = block.cuts(axis);
+    for index in steps(values)?.take(wanted.len()) {
+        cuts.push(cuts.last()? + index);
+    }
+    let is_near = |(cut, wanted): (&Nm, &Nm)| (cut - wanted).abs() <= job.rules.saw.step();
+    Some(cuts.len() == wanted.len() && iter::zip(&cuts, &wanted).all(is_near))
+}
+
+/// Reads an index table, and lists its steps from the top to the bottom.
+fn steps(values: &Values) -> Option<impl Iterator<Item = Nm> + Clone> {
+    let slot = |(index, repeat): (&str, &str)| Some((length(index)?, repeat.parse().ok()?));
+    let slots = iter::zip(texts(values, "index"), texts(values, "repeat")).map(slot);
+    let slots: Vec<(Nm, usize)> = slots.collect::<Option<_>>()?;
+    Some(
+        slots
+            .into_iter()
+            .flat_map(|(index, repeat)| iter::repeat_n(index, repeat)),
+    )
 }
 
 /// Parses the key and the text from `key">text<`.
@@ -74,12 +126,7 @@ fn simulate_sawing(values: &Values, workpiece: Workpiece, axis: Axis) -> Result<
     }
 
     // Step through the table, and compare each cut with its street.
-    let slot = |(index, repeat): (&str, &str)| Some((length(index)?, repeat.parse().ok()?));
-    let slots = iter::zip(texts(values, "index"), texts(values, "repeat")).map(slot);
-    let slots: Vec<(Nm, usize)> = slots.collect::<Option<_>>().ok_or_else(unreadable)?;
-    let mut steps = (slots.into_iter())
-        .flat_map(|(index, repeat)| iter::repeat_n(index, repeat))
-        .cycle();
+    let mut steps = steps(values).ok_or_else(unreadable)?.cycle();
     // If the kerf nearly fills the street, the table may deviate by more than the slack. The sheet
     // says so itself, and that is no fault.
     let slack = rules.slack(axis).max(RoundedTable::TOLERANCE);
@@ -111,13 +158,14 @@ fn texts<'a>(values: &'a Values, key: &'a str) -> impl Iterator<Item = &'a str> 
     values.iter().filter(move |it| it.0 == key).map(|it| it.1)
 }
 
-/// Parses `1.25`, `1.25 mm behind` or `1.25 mm in front of`. A length in front is negative, and `on`
+/// Parses `1.25`, `1.25 mm`, `1.25 mm behind` or `1.25 mm in front of`. A length in front is negative, and `on`
 /// and `at` stand for none.
 fn length(text: &str) -> Option<Nm> {
     if ["on", "at"].contains(&text) {
         return Some(0);
     }
-    let (number, side) = text.split_once(" mm ").unwrap_or((text, "behind"));
+    let bare = text.trim_end_matches(" mm");
+    let (number, side) = text.split_once(" mm ").unwrap_or((bare, "behind"));
     let millimetres = number.parse::<f64>().ok().filter(|it| it.abs() < 1e9)?;
     let length = (millimetres * 1e6).round() as Nm;
     match side {

@@ -4,10 +4,11 @@ mod additions;
 pub mod dies;
 pub mod dimensions;
 
-use crate::cuts::cuts;
+use crate::blocks;
+use crate::cuts::{self, cuts, segments};
 use crate::legend::{Entry, Key, Legend};
 use crate::page::{TOP, View, document, size_in_mm};
-use crate::palette::{CUT, FRAME, Palette, WASTE};
+use crate::palette::{FRAME, Palette, WASTE};
 use dicegrid_model::{
     Axis, Job, Placement, Plate, Point, Rect, Size, Workpiece, counted, grouped, in_mm, in_um,
     oversized_chips,
@@ -46,7 +47,7 @@ pub fn plate_map(workpiece: Workpiece) -> String {
         .iter()
         .map(|(&die, placed)| entry(job, die, placed, chips.get(&die)));
     let mut keys = vec![(Key::Area(WASTE), "waste")];
-    keys.extend(is_cut.then_some((Key::Line(CUT), "saw cut")));
+    keys.extend(cuts::keys(workpiece).into_iter().filter(|_| is_cut));
     keys.extend(plate.margins.if_any().map(|_| (Key::Area(FRAME), "frame")));
     let additions = has_numbers.then(|| additions::additions(view, workpiece));
     let additions = additions
@@ -64,7 +65,13 @@ pub fn plate_map(workpiece: Workpiece) -> String {
     let (right, bottom) = view.end();
     let (legend, end) = legend.draw(right + 48.0, bottom - TOP);
     let mut parts: Vec<Box<dyn Node>> = vec![background(view, plate).into(), dies.into()];
+    parts.extend(segments(view, workpiece).map(Into::into));
     parts.extend(is_cut.then(|| cuts(view, workpiece).into()));
+    parts.extend(
+        blocks::names(view, workpiece)
+            .filter(|_| has_numbers)
+            .map(Into::into),
+    );
     parts.push(line_dimensions(view, plate).into());
     parts.push(overall_dimensions(view, plate).into());
     parts.push(legend.into());
@@ -79,7 +86,11 @@ fn about(job: &Job, plate: &Plate) -> [String; 2] {
     let [columns, rows] = [(Axis::X, "column"), (Axis::Y, "row")]
         .map(|(axis, noun)| counted(plate.lines(axis).len(), noun));
     let arrangement = match plate.grid {
-        Some(_) => format!("in {columns} and {rows}"),
+        Some(_) if plate.blocks.is_empty() => format!("in {columns} and {rows}"),
+        Some(_) => format!(
+            "in {columns} and {rows} with {}",
+            counted(plate.blocks.len(), "block")
+        ),
         None => "without a grid".into(),
     };
     let dies = counted(plate.dies.len(), "die");
@@ -98,7 +109,7 @@ fn about(job: &Job, plate: &Plate) -> [String; 2] {
 }
 
 /// Draws the frame and the empty grid.
-fn background(view: View, plate: &Plate) -> Group {
+pub fn background(view: View, plate: &Plate) -> Group {
     let mut background = Group::new();
     if let Some(margins) = plate.margins.if_any() {
         let [left, bottom, right, top] = margins.map(in_mm);

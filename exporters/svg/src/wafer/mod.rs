@@ -5,10 +5,10 @@ pub mod numbers;
 pub mod outline;
 pub mod shots;
 
-use crate::cuts::cuts;
+use crate::cuts::{self, cuts, segments};
 use crate::legend::{Entry, Key, Legend};
 use crate::page::{TOP, View, document, label, line, size_in_mm};
-use crate::palette::{CUT, FAINT, GIVEN_UP, GUIDE, INK, KEEP_OUT, LOST, Palette, WASTE};
+use crate::palette::{FAINT, GIVEN_UP, GUIDE, INK, KEEP_OUT, LOST, Palette, WASTE};
 use chips::Detail;
 use dicegrid_model::{
     Axis, Chip, Die, Fate, Job, Plate, Point, Rect, ShotMap, Wafer, Workpiece, counted, grouped,
@@ -57,13 +57,18 @@ pub fn wafer_map(workpiece: Workpiece, map: &ShotMap) -> String {
     ];
     let is_plan = workpiece.plan_number().is_some();
     parts.extend(is_plan.then(|| given_up(view, workpiece).into()));
+    parts.extend(segments(view, workpiece).map(Into::into));
     parts.extend(workpiece.is_sawn().then(|| cuts(view, workpiece).into()));
     parts.push(edges(view, &map.wafer).into());
 
     // Add the numbers and the shots' borders, and a key in the legend for all that is shown.
     let mut keys = vec![(Key::Area(WASTE), "waste")];
-    keys.extend(is_plan.then_some((Key::GivenUp, "die that this plan gives up")));
-    keys.extend(workpiece.is_sawn().then_some((Key::Line(CUT), "saw cut")));
+    keys.extend(is_plan.then_some((Key::WhiteArea, "die that this plan gives up")));
+    keys.extend(
+        cuts::keys(workpiece)
+            .into_iter()
+            .filter(|_| workpiece.is_sawn()),
+    );
     keys.push((Key::Dashes(GUIDE), "edge exclusion"));
     keys.extend((!map.wafer.keep_out.is_empty()).then_some((Key::Area(KEEP_OUT), "kept out")));
     keys.extend((!job.rules.marks.is_empty()).then_some((Key::Area(INK), "mark")));

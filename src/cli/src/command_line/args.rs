@@ -29,7 +29,7 @@ const RECUT_FORMATS_HELP: &str = "The files beside result.json, as for pack but 
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Find the best grid, and write its mask, maps, cut program and report
+    /// Find the best packing, and write its mask, maps, cut program and report
     #[command(allow_negative_numbers = true, args_override_self = true)]
     Pack {
         #[arg(help = JOB_HELP)]
@@ -38,6 +38,24 @@ pub enum Command {
         output: OutputFlags,
         #[arg(long, help = REVISE_HELP)]
         revise: bool,
+        #[command(flatten)]
+        flags: JobFlags,
+        #[command(flatten)]
+        engine: EngineFlags,
+    },
+    /// Pack a job in each way of dicing, put the ways side by side, and write no mask
+    #[command(allow_negative_numbers = true, args_override_self = true)]
+    #[command(mut_arg("dicing", |arg| arg.hide(true)))]
+    #[command(after_help = "A time limit holds for each of the four ways.")]
+    Compare {
+        #[arg(help = JOB_HELP)]
+        job: PathBuf,
+        /// The folder for compare.svg, which shows all ways at one scale [default: dicegrid-out]
+        #[arg(long, short, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Print the table as JSON
+        #[arg(long)]
+        json: bool,
         #[command(flatten)]
         flags: JobFlags,
         #[command(flatten)]

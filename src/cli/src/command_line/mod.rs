@@ -55,6 +55,13 @@ fn run(command: Command) -> Result<()> {
             revise,
             engine,
         } => pack(&job, &flags, &output, revise, &engine),
+        Command::Compare {
+            job,
+            out,
+            json,
+            flags,
+            engine,
+        } => compare(&job, &flags, out.as_deref(), json, &engine),
         Command::Inspect {
             job,
             report,
@@ -142,6 +149,27 @@ fn pack(
         },
     )?;
     report(&outcome, output, out)
+}
+
+/// Runs `dicegrid compare`.
+fn compare(
+    job: &Path,
+    flags: &JobFlags,
+    out: Option<&Path>,
+    as_json: bool,
+    engine: &EngineFlags,
+) -> Result<()> {
+    let folder = out.unwrap_or(Path::new(USUAL_OUT));
+    let settings = flags.settings()?;
+    let comparison = in_workspace(engine, None, Terminal::for_search, |workspace, terminal| {
+        let comparison = workspace.compare(JobSource::Path(job), &settings, Some(folder));
+        terminal.report_signal();
+        comparison
+    })?;
+    print(|out| match as_json {
+        true => write_json(&comparison, out),
+        false => summary::comparison(&comparison, folder, out),
+    })
 }
 
 /// Runs `dicegrid inspect`. After printing the report, fails if `pack` would refuse the job.

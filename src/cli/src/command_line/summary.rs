@@ -1,9 +1,9 @@
-//! The text output of `pack`, `export`, `recut`, `freeze` and `objectives`.
+//! The text output of `pack`, `compare`, `export`, `recut`, `freeze` and `objectives`.
 
 use dicegrid_daemon::Objective;
-use dicegrid_engine::{Freeze, Outcome};
+use dicegrid_engine::{COMPARISON, Comparison, Freeze, Outcome};
 use dicegrid_model::{counted, escaped, listed};
-use dicegrid_summary::{Summary, Topic};
+use dicegrid_summary::{Summary, Topic, hint_to_compare};
 use std::collections::BTreeMap;
 use std::io::{Result, Write};
 use std::path::Path;
@@ -12,7 +12,18 @@ use std::path::Path;
 pub fn outcome(outcome: &Outcome, folder: &Path, out: &mut dyn Write) -> Result<()> {
     let summary = Summary::new(&outcome.job, &outcome.packing);
     let files = format!("{}: {}", folder.display(), listed(top_level_names(outcome)));
-    write!(out, "{summary}{}", Topic::new("files", [files]))
+    let hint = Topic::new("hint", hint_to_compare(&outcome.job, &outcome.packing));
+    write!(out, "{summary}{hint}{}", Topic::new("files", [files]))
+}
+
+/// Prints the table of the ways of dicing, and where their picture is.
+pub fn comparison(comparison: &Comparison, folder: &Path, out: &mut dyn Write) -> Result<()> {
+    let picture = escaped(&folder.join(COMPARISON).display().to_string());
+    writeln!(
+        out,
+        "{}\nThe plates are drawn in {picture}. Pack the way that you choose with --dicing.",
+        comparison.table()
+    )
 }
 
 /// Lists the files in the output folder itself, and then each subfolder with its number of files.

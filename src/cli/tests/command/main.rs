@@ -3,6 +3,7 @@
 mod check;
 mod customers;
 mod daemon;
+mod dicing;
 mod findings;
 mod finishing;
 mod foundry;

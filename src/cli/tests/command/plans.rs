@@ -5,7 +5,7 @@ use crate::support::{Desk, assert_mentions};
 use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
-const ALL_FORMATS: &str =
+pub const ALL_FORMATS: &str =
     "gds,svg,yaml,csv,html,placement,stepper,shipping,sinf,g85,e142,customers";
 
 fn plans(result: &Value) -> &[Value] {
@@ -13,7 +13,7 @@ fn plans(result: &Value) -> &[Value] {
 }
 
 /// Reads a table that has no quotes, as one map for each row.
-fn rows(table: &str) -> Vec<BTreeMap<&str, &str>> {
+pub fn rows(table: &str) -> Vec<BTreeMap<&str, &str>> {
     let mut lines = table.trim_start_matches('\u{feff}').lines();
     let header = Vec::from_iter(lines.next().unwrap().split(','));
     lines
@@ -213,7 +213,7 @@ fn a_recut_gives_exact_chips_from_a_grid_and_then_keeps_its_plans() {
     desk.fails(
         "recut exact --dicing grid --out no",
         2,
-        &["--dicing", "cannot be sawn along one grid"],
+        &["--dicing", "can change that only to `plans`"],
     );
 }
 

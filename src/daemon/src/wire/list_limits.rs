@@ -33,7 +33,8 @@ fn limit(owner: &str, field: &str) -> u64 {
     match (owner, field) {
         ("Job" | "EarlierRun", "dies")
         | ("EarlierRun", "shots")
-        | ("Plate", "dies" | "columns_nm" | "rows_nm") => limits::DIES,
+        | ("Plate", "dies" | "columns_nm" | "rows_nm" | "blocks")
+        | ("Block", "columns_nm" | "rows_nm") => limits::DIES,
         ("Die", "at") => limits::PLACES,
         // A map has empty cells too.
         ("MapRow", "names") => 2 * limits::DIES,

@@ -3,8 +3,8 @@
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
 use dicegrid_engine::Outcome;
 use dicegrid_model::{
-    Axis, Cost, Delivery, DicingPlan, DummyFill, FilledLayer, Goal, Job, Placement, Plate, Point,
-    Progress, Room, ShotMap,
+    Axis, Cost, Delivery, DicingPlan, DummyFill, FilledLayer, Goal, Job, MountedBlock, Placement,
+    Plate, Point, Progress, Room, ShotMap,
 };
 use dicegrid_proto::v1::{self, event::Kind};
 use dicegrid_summary::describe_changes;
@@ -92,6 +92,11 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
         y_cuts_nm: plan.cuts[1].clone(),
         good: plan.good.iter().map(named).collect(),
     };
+    let mounted = |mounted: &MountedBlock| v1::MountedBlock {
+        shot: mounted.shot as u64 + 1,
+        block: mounted.block as u64 + 1,
+        wafers: mounted.wafers,
+    };
     let shot_map = |map: &ShotMap| v1::ShotMap {
         wafer: Some(wafer_to_wire(map.wafer.clone())),
         shots: map
@@ -106,6 +111,12 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
         good: map.good.iter().map(named).collect(),
         wafers_needed: plate.wafers_needed(),
         plans: plate.stated_plans(job).iter().map(plan).collect(),
+        mounted_blocks: plate
+            .plans
+            .iter()
+            .flat_map(|plan| &plan.mounted)
+            .map(mounted)
+            .collect(),
     };
     let fill = |(rules, filled): (&DummyFill, &FilledLayer)| v1::FilledLayer {
         layer: rules.layer.to_string(),
@@ -126,6 +137,11 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
         height_nm: plate.size.height,
         columns_nm: plate.sawn_lines(job, Axis::X).to_vec(),
         rows_nm: plate.sawn_lines(job, Axis::Y).to_vec(),
+        blocks: plate
+            .sawn_blocks(job)
+            .iter()
+            .map(super::job::block_to_wire)
+            .collect(),
         margin: plate.margins.if_any().map(sides_to_wire),
         dies: plate.dies.iter().map(placement).collect(),
         wafer: plate.shot_map.as_ref().map(shot_map),

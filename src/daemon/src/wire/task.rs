@@ -159,11 +159,7 @@ fn kept_plate(message: &[u8]) -> Result<KeptPlate> {
             dies.extend(plate.dies.pop().map(job::kept_die_from_wire));
         }
     }
-    Ok(KeptPlate {
-        columns: plate.columns_nm,
-        rows: plate.rows_nm,
-        dies,
-    })
+    Ok(job::kept_from_wire(plate, dies))
 }
 
 #[cfg(test)]

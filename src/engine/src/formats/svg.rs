@@ -1,10 +1,13 @@
-//! The format `svg`: a map of each plate and each wafer.
+//! The format `svg`: a map of each plate and each wafer, and one of the blocks to take from a wafer.
 
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
 use dicegrid_model::{Result, Workpiece};
 use std::fs;
+
+/// The extension of the map of blocks.
+const BLOCKS_MAP: &str = "blocks.svg";
 
 pub struct Map;
 
@@ -16,14 +19,20 @@ impl Format for Map {
     fn naming(&self) -> Naming {
         Naming::PerWorkpiece {
             plate: &["svg"],
-            wafer: &["svg"],
+            wafer: &["svg", BLOCKS_MAP],
         }
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
         let picture = dicegrid_svg::draw(workpiece);
         let name = workpiece.file_name("svg");
-        writer.file(&name, |out| out.write_all(picture.as_bytes()))
+        writer.file(&name, |out| out.write_all(picture.as_bytes()))?;
+        match dicegrid_svg::blocks_map(workpiece) {
+            Some(picture) => writer.file(&workpiece.file_name(BLOCKS_MAP), |out| {
+                out.write_all(picture.as_bytes())
+            }),
+            None => Ok(()),
+        }
     }
 
     fn verify(&self, files: &[WrittenFile]) -> Vec<Verdict> {
@@ -33,8 +42,8 @@ impl Format for Map {
 
 fn verify_map(file: &WrittenFile) -> Verdict {
     let picture = fs::read_to_string(file.path)?;
-    Ok(Vec::from_iter(dicegrid_svg::verify(
-        &picture,
-        file.workpiece,
-    )))
+    Ok(Vec::from_iter(match file.extension {
+        BLOCKS_MAP => dicegrid_svg::verify_blocks_map(&picture, file.workpiece),
+        _ => dicegrid_svg::verify(&picture, file.workpiece),
+    }))
 }

@@ -1,9 +1,10 @@
 //! The format `yaml`: a cut program for each plate and each wafer, or else for each dicing plan.
+//! Under `dicing: free`, lists of lanes take their place.
 
 use super::format::{Format, Verdict, WrittenFile};
 use super::naming::Naming;
 use super::writer::Writer;
-use dicegrid_cut_program::Program;
+use dicegrid_cut_program::{LaneList, Program};
 use dicegrid_model::{Result, Workpiece};
 use std::fs;
 
@@ -26,6 +27,9 @@ impl Format for CutProgram {
             return Ok(());
         }
         let name = workpiece.file_name("yaml");
+        if workpiece.job.rules.has_lanes() {
+            return writer.file(&name, |out| LaneList::new(workpiece).write_yaml(out));
+        }
         let program = Program::new(workpiece);
         // The tables of dicing plans get one warning together, unless the saw's slots were planned for.
         let has_joint_warning =
@@ -52,6 +56,12 @@ fn verify_program(file: &WrittenFile) -> Verdict {
             "result.json has a cut program only for each dicing plan".into(),
         ]);
     }
-    let program = Program::from_yaml(&fs::read_to_string(file.path)?)?;
+    let yaml = fs::read_to_string(file.path)?;
+    if file.workpiece.job.rules.has_lanes() {
+        return Ok(Vec::from_iter(
+            LaneList::from_yaml(&yaml)?.fault(file.workpiece),
+        ));
+    }
+    let program = Program::from_yaml(&yaml)?;
     Ok(dicegrid_cut_program::verify(&program, file.workpiece))
 }

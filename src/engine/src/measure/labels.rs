@@ -3,8 +3,8 @@
 
 use dicegrid_layout::{Layouts, Placeholder};
 use dicegrid_model::{
-    Axis, Die, Draft, Fault, Job, LabelFields, LabelPlace, Labels, Layout, Monitor, Nm, Point,
-    Rect, Size, floor_to, in_um, limits, listed, suggestion,
+    Axis, Dicing, Die, Draft, Fault, Job, LabelFields, LabelPlace, Labels, Layout, Monitor, Nm,
+    Point, Rect, Size, floor_to, in_um, limits, listed, suggestion,
 };
 
 /// Gives every die of a new job the place of its label, and adds the strips to their sizes.
@@ -173,9 +173,14 @@ fn longest_text(draft: &Draft, index: usize, labels: &Labels, most_lines: u64) -
         .unwrap_or(most_lines.saturating_mul(most_lines).min(limits::DIES));
     let number = draft.number_of(index);
     let copy = if may_get_more { most_copies } else { die.count };
-    let chip = match draft.rules.has_plans() {
-        true => format!("D{number}-{copy}"),
-        false => format!("C{most_lines}R{most_lines}"),
+    let [by_copy, by_cell] = [
+        format!("D{number}-{copy}"),
+        format!("C{most_lines}R{most_lines}"),
+    ];
+    let chip = match draft.rules.dicing {
+        Dicing::Grid => by_cell,
+        Dicing::Plans | Dicing::Free => by_copy,
+        Dicing::Blocks => std::cmp::max_by_key(by_copy, by_cell, String::len),
     };
     let fields = LabelFields {
         name: &die.name,

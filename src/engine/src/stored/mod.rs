@@ -11,7 +11,9 @@ mod quote;
 
 use crate::disk::{unwritable, write_json};
 use crate::outcome::{Outcome, RESULT, StoredFile};
-use dicegrid_model::{Draft, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result, check};
+use dicegrid_model::{
+    Dicing, Draft, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result, check,
+};
 use dicegrid_summary::describe_changes;
 use plate::StoredPlate;
 use quote::{StoredCost, StoredOrder, StoredRoom};
@@ -121,7 +123,11 @@ impl StoredResult {
             count,
         };
         Self {
-            format: if job.rules.has_plans() { 2 } else { 1 },
+            format: if job.rules.dicing == Dicing::Grid {
+                1
+            } else {
+                2
+            },
             status: status.into(),
             goals: packing.goals.iter().map(goal).collect(),
             guarantee: packing.guarantee.clone().map(|guarantee| StoredGuarantee {

@@ -3,12 +3,14 @@
 //! The file holds neither the lattice nor the cuts of a grid. Both are derived when it is loaded.
 
 use super::plan::{StoredPlan, by_name};
+use dicegrid_input::StoredBlock;
 use dicegrid_model::{
-    Axis, DummyFill, FilledLayer, Grid, Job, Lattice, Margins, Nm, Piece, Placement, Plate, Point,
-    Rect, Shot, ShotMap, Size, Wafer, limits,
+    Axis, Dicing, DummyFill, FilledLayer, Grid, Job, Lattice, Margins, MountedBlock, Nm, Piece,
+    Placement, Plate, Point, Rect, Shot, ShotMap, Size, Wafer, limits,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, HashMap};
+use std::num::NonZeroUsize;
 
 /// The most streets that all the wafers of a stored result may have together. That is far more than
 /// a job can give, and still fits into memory.
@@ -25,6 +27,9 @@ pub struct StoredPlate {
     columns_nm: Option<Vec<Nm>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rows_nm: Option<Vec<Nm>>,
+    /// The blocks. A result of `dicing: blocks` has the list even if it is empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blocks: Option<Vec<StoredBlock>>,
     /// The grid that the mask was made with, if a recut saws it by dicing plans instead.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     made_with: Option<StoredGrid>,
@@ -41,6 +46,8 @@ pub struct StoredPlate {
 struct StoredGrid {
     columns_nm: Vec<Nm>,
     rows_nm: Vec<Nm>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blocks: Vec<StoredBlock>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -90,6 +97,34 @@ struct SteppedWafer {
     wafers_needed: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     plans: Option<Vec<StoredPlan>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    mounted_blocks: Vec<StoredMount>,
+}
+
+/// A block to mount again. Its shot and its block are numbers from 1.
+#[derive(PartialEq, Serialize, Deserialize)]
+struct StoredMount {
+    shot: NonZeroUsize,
+    block: NonZeroUsize,
+    wafers: u64,
+}
+
+impl StoredMount {
+    fn of(mounted: &MountedBlock) -> Self {
+        Self {
+            shot: NonZeroUsize::MIN.saturating_add(mounted.shot),
+            block: NonZeroUsize::MIN.saturating_add(mounted.block),
+            wafers: mounted.wafers,
+        }
+    }
+
+    fn to_mounted_block(&self) -> MountedBlock {
+        MountedBlock {
+            shot: self.shot.get() - 1,
+            block: self.block.get() - 1,
+            wafers: self.wafers,
+        }
+    }
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -149,6 +184,12 @@ impl StoredPlate {
             good: by_name(job, &map.good),
             wafers_needed: plate.wafers_needed(),
             plans: StoredPlan::all_of(job, plate),
+            mounted_blocks: plate
+                .plans
+                .iter()
+                .flat_map(|plan| &plan.mounted)
+                .map(StoredMount::of)
+                .collect(),
         };
         let fill = |(rules, filled): (&DummyFill, &FilledLayer)| StoredFill {
             layer: rules.layer.to_string(),
@@ -156,6 +197,7 @@ impl StoredPlate {
             area_um2: filled.area_um2,
             density: filled.density(rules),
         };
+        let blocks = || plate.blocks.iter().map(StoredBlock::of).collect();
         let grid_to_saw = plate.grid.as_ref().filter(|_| !job.rules.has_plans());
         let unsawn_grid = plate.grid.clone().filter(|_| job.rules.has_plans());
         Self {
@@ -171,9 +213,11 @@ impl StoredPlate {
             height_nm: plate.size.height,
             columns_nm: grid_to_saw.map(|grid| grid.columns.clone()),
             rows_nm: grid_to_saw.map(|grid| grid.rows.clone()),
+            blocks: (job.rules.dicing == Dicing::Blocks).then(blocks),
             made_with: unsawn_grid.map(|grid| StoredGrid {
                 columns_nm: grid.columns,
                 rows_nm: grid.rows,
+                blocks: blocks(),
             }),
             margin_nm: plate.margins.if_any(),
             dies: plate.dies.iter().map(die).collect(),
@@ -201,6 +245,9 @@ impl StoredPlate {
                 Some("`wafers_needed` is not the sum of the plans' wafers".into())
             }
             None if self.wafer != derived.wafer => Some("the wafer is not the job's".into()),
+            None if self.blocks != derived.blocks => {
+                Some("`blocks` does not suit the job's dicing".into())
+            }
             None => (self != derived).then(|| "the size is not that of its lines".into()),
         }
     }
@@ -238,14 +285,28 @@ impl StoredPlate {
         let is_sane = |length: i128| length.abs() <= i128::from(limits::PLATE_SIDE) * 100_000;
         let grid = self.grid();
         let span = |lines: &[Nm]| lines.iter().map(|&line| i128::from(line).abs()).sum();
+        let of_mask = self.made_with.iter().flat_map(|grid| &grid.blocks);
+        let blocks = Vec::from_iter(
+            self.blocks
+                .iter()
+                .flatten()
+                .chain(of_mask)
+                .map(StoredBlock::to_block),
+        );
         let spans = grid
             .iter()
+            .chain(blocks.iter().map(|block| &block.grid))
             .flat_map(|grid| [span(&grid.columns), span(&grid.rows)]);
         let lengths = self
             .dies
             .iter()
             .flat_map(|die| [die.x_nm, die.y_nm, die.width_nm, die.height_nm]);
         let lengths = lengths.chain([self.width_nm, self.height_nm]);
+        let lengths = lengths.chain(
+            blocks
+                .iter()
+                .flat_map(|block| [block.corner.x, block.corner.y]),
+        );
         let lengths = lengths.chain(self.margin_nm.unwrap_or_default());
         let lengths = lengths.chain(self.wafer.iter().flat_map(SteppedWafer::lengths));
         if !lengths.map(i128::from).chain(spans).all(is_sane) {
@@ -280,6 +341,7 @@ impl StoredPlate {
                 Vec::new(),
             ),
         };
+        plate.blocks = blocks;
         plate.dies = self
             .dies
             .iter()
@@ -314,6 +376,13 @@ impl StoredPlate {
                     plate.shot_map = Some(map);
                 }
                 None => plate.saw_along_grid(job, map, stepped.wafers_needed),
+            }
+            if let Some(plan) = plate.plans.first_mut().filter(|_| !job.rules.has_plans()) {
+                plan.mounted = stepped
+                    .mounted_blocks
+                    .iter()
+                    .map(StoredMount::to_mounted_block)
+                    .collect();
             }
         }
         Ok(plate)

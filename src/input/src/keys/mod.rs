@@ -393,12 +393,22 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
     rows.push(
         Key::new(
             "dicing",
-            "How the wafers are sawn: grid for all alike, or plans for exact chips from several ways",
+            "How the chips are parted: grid (one set of cuts), plans (wafers sawn in several ways), blocks (some cells are cut again) or free (plasma or laser)",
             syntax::dicing(),
             field!(Rules.dicing),
         )
         .with_default("grid")
         .flag("dicing", Takes::Value("WAY"), THE_WAFER)
+        .sparse(),
+    );
+    rows.push(
+        Key::new(
+            "max_blocks",
+            "With `dicing: blocks`, the most blocks on a plate",
+            syntax::count().optional(),
+            field!(Rules.max_blocks),
+        )
+        .flag("max-blocks", Takes::Value("N"), THE_WAFER)
         .sparse(),
     );
     Keys::new(Rules::default, rows)

@@ -248,6 +248,14 @@ pub(crate) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
         )
         .flag("blade-height", Takes::Value("LENGTH"), THE_SAW)
         .sparse(),
+        Key::new(
+            "min_block",
+            "The shortest side of a block that can be mounted again",
+            syntax::length(SIDE),
+            field!(Saw.min_block),
+        )
+        .flag("min-block", Takes::Value("LENGTH"), THE_SAW)
+        .sparse(),
     ];
     Keys::new(Saw::default, rows)
 });

@@ -3,15 +3,17 @@
 //! It works from the packing's geometry alone and shares no code with the solver, so that a bug in
 //! the solver cannot reach a mask. It checks in this order:
 //!
-//! 1. Each plate by itself: its grid, its dies and its size (`plate`, `spacing`).
+//! 1. Each plate by itself: its grid, its blocks, its dies and its size (`plate`, `spacing`).
 //! 2. The number of copies of each die, and the goals' values. A job for the fewest wafers has
 //!    rules of its own for those (`orders`), and so has one with dicing plans (`plans`).
 //! 3. The spares, the dies that must give one chip, the dies that the job fixes in place, and the
 //!    room that is said to be left.
-//! 4. Each plate's wafer: its shots, its cuts and its good chips (`wafer`).
+//! 4. Each plate's wafer: its shots, its cuts and its good chips (`wafer`), and the blocks to mount
+//!    (`blocks`).
 //!
 //! It does not prove a bound. It only verifies that no value is better than its own bound.
 
+mod blocks;
 pub mod boxes;
 mod count;
 mod orders;
@@ -22,8 +24,8 @@ mod verdict;
 mod wafer;
 
 use crate::{
-    Error, ErrorKind, Fault, Job, Objective, Packing, Plate, Point, Rect, Result, Room, Weight,
-    counted,
+    Dicing, Error, ErrorKind, Fault, Job, Objective, Packing, Plate, Point, Rect, Result, Room,
+    Weight, counted,
 };
 use std::collections::HashSet;
 
@@ -75,7 +77,7 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
 /// earlier releases may do so, and counting their chips again repairs them.
 pub fn counts_chips_on_notch(job: &Job, stored: &Packing) -> bool {
     let wafer = job.rules.wafer.as_ref();
-    if wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) || job.rules.has_plans() {
+    if wafer.is_none_or(|wafer| wafer.edge >= wafer.notch) || job.rules.dicing != Dicing::Grid {
         return false;
     }
     let mut unnotched_job = job.clone();
@@ -165,7 +167,7 @@ fn fixed_place_faults(job: &Job, packing: &Packing) -> Vec<String> {
         {
             let number = index + 1;
             faults.push(format!(
-                "on plate {number}, a line or a die has left its fixed place"
+                "on plate {number}, a line, a block or a die has left its fixed place"
             ));
         }
     }
@@ -176,22 +178,23 @@ fn fixed_place_faults(job: &Job, packing: &Packing) -> Vec<String> {
 /// is one that has no fixed copy. It may take only the copies that [`Job::releasable_copies`] lists.
 fn without_taken_copies(job: &Job, fixed: &Plate, plate: &Plate) -> Plate {
     let mut staying = fixed.clone();
-    let releasable: HashSet<Rect> = job
+    let releasable: HashSet<Point> = job
         .releasable_copies(fixed)
         .into_iter()
-        .map(|(_, cell)| cell)
+        .map(|(_, cell)| cell.min)
         .collect();
     if releasable.is_empty() {
         return staying;
     }
     let kept_dies: HashSet<usize> = fixed.dies.iter().map(|copy| copy.die).collect();
     let late = plate
-        .dies_in_cells()
+        .dies_in_cells(&job.rules)
         .filter(|(copy, _)| !kept_dies.contains(&copy.die));
-    let taken: HashSet<Rect> = late.map(|(_, cell)| cell).collect();
-    let stays = |(_, cell): &(_, Rect)| !(releasable.contains(cell) && taken.contains(cell));
+    let taken: HashSet<Point> = late.map(|(_, cell)| cell.min).collect();
+    let stays =
+        |(_, cell): &(_, Rect)| !(releasable.contains(&cell.min) && taken.contains(&cell.min));
     staying.dies = fixed
-        .dies_in_cells()
+        .dies_in_cells(&job.rules)
         .filter(stays)
         .map(|(copy, _)| *copy)
         .collect();

@@ -2,9 +2,9 @@
 //! the counts of chips and of wafers are those that the geometry gives.
 
 use super::count::{self, UsableArea};
-use super::plans;
 use super::verdict::Verdict;
-use crate::{Axis, DicingPlan, Job, Packing, Plate, Rect, ShotMap, Wafer, limits};
+use super::{blocks, plans};
+use crate::{Axis, DicingPlan, Grid, Job, Packing, Plate, Rect, ShotMap, Wafer, limits};
 use std::collections::{BTreeMap, HashSet};
 
 /// Lists the first fault of each plate's wafer. The plates must have passed their own checks.
@@ -55,7 +55,8 @@ fn verify(job: &Job, plate: &Plate, copies: &[u64]) -> Verdict {
         return Err("a grid has exactly one dicing plan");
     };
     verify_cuts(plate, map, plan)?;
-    verify_wafers_needed(job, plate, &good, copies)
+    verify_wafers_needed(job, plate, &good, copies)?;
+    blocks::verify(job, plate, map, plan, copies)
 }
 
 /// Verifies that the lattice has the job's pitch and offset, that the saw can cut it, and that no
@@ -145,14 +146,25 @@ fn verify_completeness(plate: &Plate, map: &ShotMap) -> Verdict {
     Ok(())
 }
 
-/// Verifies that, on each axis, both borders of every good die's cell are cut, and that no cut runs
-/// between them.
+/// Verifies that, on each axis, both borders of every good die's cell in the first grid are cut, and
+/// that no cut runs between them.
 fn verify_cuts(plate: &Plate, map: &ShotMap, plan: &DicingPlan) -> Verdict {
     if !plan.cuts.iter().all(|cuts| cuts.is_sorted_by(|a, b| a < b)) {
         return Err("the cuts are not in rising order");
     }
+    let Some(borders) = plate.grid.as_ref().map(Grid::all_borders) else {
+        let is_uncut = plan.cuts.iter().all(Vec::is_empty);
+        return is_uncut
+            .then_some(())
+            .ok_or("a plate without a grid is sawn");
+    };
     let usable = UsableArea::of(&map.wafer);
-    let cells = Vec::from_iter(plate.grid.iter().flat_map(|it| it.cells_of(&plate.dies)));
+    let cells = Vec::from_iter(
+        plate
+            .dies
+            .iter()
+            .map(|die| borders.cell_at(die.outline.min)),
+    );
     for corner in map.corners() {
         for index in usable.good_dies(plate, corner) {
             let cell = cells[index].moved(corner);

@@ -98,6 +98,7 @@ impl Customer<'_> {
             margins: whole.margins,
             dies: whole.dies.iter().filter_map(own_copy).collect(),
             grid: whole.grid.clone(),
+            blocks: whole.blocks.clone(),
             shot_map,
             plans,
             dummy_fill: Vec::new(),

@@ -1,10 +1,11 @@
 //! Chooses the chips that fill the orders.
 //!
 //! Chips near a wafer's rim fail more often. So each order gets the chips that lie farthest from
-//! it, over all wafers of the run. Among chips at one place, those of the earlier wafers go first.
+//! it, over all wafers of the run. Among chips at one place, those of the earlier wafers go first. A chip
+//! in a block is chosen only where that block is mounted again.
 
 use crate::{Chip, Job, Nm, Packing, Workpiece};
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::HashMap};
 
 /// A place on the wafers of one plate and one dicing plan, whose chips go to the customer.
 #[derive(Clone, Copy)]
@@ -28,6 +29,10 @@ impl Packing {
             let Some(map) = workpiece.shot_map else {
                 continue;
             };
+            let blocks = workpiece.mounted_blocks().into_iter();
+            let mounted: HashMap<_, _> = blocks
+                .map(|(it, _)| ((Some(it.shot), it.block), it.wafers))
+                .collect();
             for chip in workpiece.good_chips() {
                 let rim_distance = map.wafer.rim_distance(chip.outline);
                 preferences.push((chip.is_at_rim(&map.wafer), Reverse(rim_distance)));
@@ -35,7 +40,10 @@ impl Packing {
                     workpiece,
                     chip,
                     rim_distance,
-                    wafers: workpiece.wafers(),
+                    wafers: match chip.block {
+                        Some(block) => mounted.get(&(chip.shot, block)).copied().unwrap_or(0),
+                        None => workpiece.wafers(),
+                    },
                 });
             }
         }

@@ -12,7 +12,8 @@ pub struct Addresses<'a> {
     workpiece: Workpiece<'a>,
     /// The borders of the grid's cells, on x and on y.
     borders: [Vec<Nm>; 2],
-    /// On a plate without a grid, the number of each copy among its die's, by its lower left corner.
+    /// For each copy that has no cell of the plate's grid to itself, its number among its die's copies.
+    /// The key is its lower left corner.
     copy_numbers: HashMap<Point, usize>,
     /// The column and the row in the lattice of the shot whose middle is nearest the wafer's centre.
     central_shot: [i64; 2],
@@ -29,10 +30,14 @@ impl<'a> Addresses<'a> {
                 -(middle_of_first + pitch / 2).div_euclid(pitch)
             }
         };
+        let plate = workpiece.plate;
         let mut copy_numbers = HashMap::new();
-        if workpiece.plate.grid.is_none() {
-            for copies in workpiece.plate.placements_by_die().into_values() {
-                copy_numbers.extend(copies.iter().map(|copy| copy.outline.min).zip(1..));
+        let mut seen: HashMap<usize, usize> = HashMap::new();
+        for (copy, block) in plate.dies.iter().zip(plate.blocks_of_dies()) {
+            let number = seen.entry(copy.die).or_default();
+            *number += 1;
+            if plate.grid.is_none() || block.is_some() {
+                copy_numbers.insert(copy.outline.min, *number);
             }
         }
         Self {
@@ -54,20 +59,20 @@ impl<'a> Addresses<'a> {
     }
 
     /// Returns the column and the row of a die's cell, if the plate has a grid. They count from 1 at
-    /// the plate's lower left.
+    /// the plate's lower left. For a die in a block, they are the block's.
     pub fn of_cell(&self, placement: &Placement) -> Option<[usize; 2]> {
         self.workpiece.plate.grid.as_ref()?;
         Some(Axis::BOTH.map(|axis| placement.line(axis, &self.borders[axis as usize]) + 1))
     }
 
     /// Returns an ID that no other copy on the plate has. `C3R4` lies in the cell of column 3 and row
-    /// 4. Without a grid, `D7-2` is the second copy of the die with the number 7.
+    /// 4. In a block or without a grid, `D7-2` is the second copy of the die with the number 7.
     pub fn of_copy(&self, placement: &Placement) -> String {
-        if let Some([column, row]) = self.of_cell(placement) {
-            return format!("C{column}R{row}");
+        if let Some(copy) = self.copy_numbers.get(&placement.outline.min) {
+            return format!("D{}-{copy}", self.workpiece.job.number_of(placement.die));
         }
-        let die = self.workpiece.job.number_of(placement.die);
-        format!("D{die}-{}", self.copy_numbers[&placement.outline.min])
+        let [column, row] = self.of_cell(placement).unwrap_or_default();
+        format!("C{column}R{row}")
     }
 
     /// Returns an ID that no other chip of the wafer has. `S12-C3R4` is the chip of the copy `C3R4` in

@@ -1,6 +1,7 @@
 //! What becomes of one die when its plate or wafer is sawn.
 
 use super::placement::Placement;
+use super::plate::Plate;
 use crate::{Point, Rect, Size, Wafer};
 
 /// One die in one shot, with the piece that the saw leaves around it. Positions are in the
@@ -23,6 +24,8 @@ pub struct Chip<'a> {
     /// The size of the piece once the saw has taken half a kerf from every side.
     pub size: Size,
     pub fate: Fate,
+    /// The index among the plate's blocks of the one that must be mounted again to cut this chip out.
+    pub block: Option<usize>,
 }
 
 /// Whether a chip can be shipped, and if not, why.
@@ -45,6 +48,12 @@ impl Chip<'_> {
     /// Returns the piece in the coordinates of the plate.
     pub fn piece_on_plate(&self) -> Rect {
         self.piece.moved(Point::default() - self.shot_corner)
+    }
+
+    /// Returns the piece that the cuts across the wafer leave around the die, which may be a block of the plate.
+    pub fn first_piece(&self, plate: &Plate) -> Rect {
+        let of_block = |block: usize| plate.blocks[block].outline().moved(self.shot_corner);
+        self.block.map_or(self.piece, of_block)
     }
 
     /// Returns the edges of the chip as it comes off the saw.

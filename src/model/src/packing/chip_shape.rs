@@ -2,7 +2,7 @@
 
 use super::placement::Placement;
 use super::plate::Plate;
-use crate::{Axis, Job, Point, Rect, Size};
+use crate::{Axis, Job, Point, Rect, Rules, Size};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A die's cell as it is when the die lies unturned. Copies with equal shapes give the same chip.
@@ -47,12 +47,16 @@ impl ChipShape {
 
     /// Collects the shapes that each wanted die has on these plates, by the die's index in the job.
     pub fn by_die(
+        rules: &Rules,
         plates: &[Plate],
         is_wanted: impl Fn(usize) -> bool,
     ) -> BTreeMap<usize, BTreeSet<Self>> {
         let mut shapes: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
         let has_one = |plate: &&Plate| plate.dies.iter().any(|copy| is_wanted(copy.die));
-        let copies = plates.iter().filter(has_one).flat_map(Plate::dies_in_cells);
+        let copies = plates
+            .iter()
+            .filter(has_one)
+            .flat_map(|plate| plate.dies_in_cells(rules));
         for (placement, cell) in copies.filter(|(copy, _)| is_wanted(copy.die)) {
             let of_die = shapes.entry(placement.die).or_default();
             of_die.insert(Self::of(placement, cell));
@@ -64,7 +68,7 @@ impl ChipShape {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Die, Rules, Street};
+    use crate::{Die, Street};
 
     #[test]
     fn a_turned_copy_lies_in_the_lower_right_if_an_unturned_one_lies_in_the_lower_left() {

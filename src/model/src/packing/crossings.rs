@@ -21,7 +21,11 @@ impl Workpiece<'_> {
                 .within(outline),
             half_line,
         };
-        let [xs, ys] = Axis::BOTH.map(|axis| self.plate_alone().cuts(axis));
+        // Without a grid, the only streets that are sure to cross are those along the plate's border.
+        let [xs, ys] = Axis::BOTH.map(|axis| match &self.plate.grid {
+            Some(grid) => grid.borders(axis),
+            None => vec![0, self.plate.size.on(axis)],
+        });
         let crossings = ys
             .iter()
             .flat_map(|&y| xs.iter().map(move |&x| Point::new(x, y)));

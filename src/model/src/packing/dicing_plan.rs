@@ -1,5 +1,6 @@
 //! Dicing plans, which say where the saw cuts a wafer.
 
+use super::block::MountedBlock;
 use super::grid::Grid;
 use super::placement::Placement;
 use super::shot_map::ShotMap;
@@ -17,6 +18,8 @@ pub struct DicingPlan {
     /// The lower left corners on the wafer of the dies that give those chips, sorted. It is `None`
     /// for the cuts of a grid, which give up no die.
     pub won: Option<Vec<Point>>,
+    /// The blocks that are mounted again after these cuts, by shot and then by block.
+    pub mounted: Vec<MountedBlock>,
 }
 
 impl DicingPlan {
@@ -55,12 +58,14 @@ impl DicingPlan {
         self.slots(Axis::X).max(self.slots(Axis::Y))
     }
 
-    fn along_grid(cuts: [Vec<Nm>; 2], map: &ShotMap, wafers: u64) -> Self {
+    /// Makes the plan with these cuts that wins every good die.
+    pub(super) fn along_grid(cuts: [Vec<Nm>; 2], map: &ShotMap, wafers: u64) -> Self {
         Self {
             cuts,
             wafers,
             good: map.good.clone(),
             won: None,
+            mounted: Vec::new(),
         }
     }
 

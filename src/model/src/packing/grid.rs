@@ -1,10 +1,9 @@
 //! Columns and rows that divide a plate into cells. A *line* is a column or a row.
 
-use super::placement::Placement;
-use crate::{Axis, Nm, Rect, Size};
+use crate::{Axis, MICROMETRE, Nm, Point, Rect, Size};
 
 /// The sizes of a plate's lines. They run from the middle of one street to the middle of the next.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Grid {
     /// The widths of the columns, from the left.
     pub columns: Vec<Nm>,
@@ -13,6 +12,10 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// The least gap beside a die that becomes an empty line, if the chip may be larger instead. A narrower
+    /// strip has little tape to hold it.
+    pub const LEAST_EMPTY_LINE: Nm = 200 * MICROMETRE;
+
     pub fn size(&self) -> Size {
         Size::new(self.columns.iter().sum(), self.rows.iter().sum())
     }
@@ -41,15 +44,16 @@ impl Grid {
         std::iter::once(0).chain(ends).collect()
     }
 
-    /// The cell of each of the dies. Their lower left corners must lie within the grid.
-    pub fn cells_of(&self, dies: &[Placement]) -> Vec<Rect> {
-        let [xs, ys] = Axis::BOTH.map(|axis| self.borders(axis));
-        let cell = |placement: &Placement| {
-            let column = placement.line(Axis::X, &xs);
-            let row = placement.line(Axis::Y, &ys);
-            Rect::of_sides([xs[column], ys[row], xs[column + 1], ys[row + 1]])
-        };
-        dies.iter().map(cell).collect()
+    /// Lists all cells, column by column.
+    pub fn cells(&self) -> impl Iterator<Item = Rect> + use<> {
+        let borders = self.all_borders();
+        let rows = self.rows.len();
+        (0..self.columns.len() * rows).map(move |index| borders.cell([index / rows, index % rows]))
+    }
+
+    /// The borders on both axes, by which cells are looked up.
+    pub(crate) fn all_borders(&self) -> Borders {
+        Borders(Axis::BOTH.map(|axis| self.borders(axis)))
     }
 
     /// The same grid without its lines of size 0. No cell moves.
@@ -57,5 +61,23 @@ impl Grid {
         self.columns.retain(|&size| size > 0);
         self.rows.retain(|&size| size > 0);
         self
+    }
+}
+
+/// The borders of a grid's columns, and those of its rows.
+pub(crate) struct Borders([Vec<Nm>; 2]);
+
+impl Borders {
+    /// Returns the cell that holds a point, which must lie within the grid.
+    pub fn cell_at(&self, point: Point) -> Rect {
+        self.cell(Axis::BOTH.map(|axis| {
+            let borders = &self.0[axis as usize];
+            borders.partition_point(|&border| border <= point.on(axis)) - 1
+        }))
+    }
+
+    fn cell(&self, [column, row]: [usize; 2]) -> Rect {
+        let [xs, ys] = &self.0;
+        Rect::of_sides([xs[column], ys[row], xs[column + 1], ys[row + 1]])
     }
 }

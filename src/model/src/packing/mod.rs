@@ -2,7 +2,7 @@
 //!
 //! | Step | Type | What it says |
 //! | --- | --- | --- |
-//! | Placement | [`Plate`] | Where the dies lie, and the [`Grid`] that holds them if there is one |
+//! | Placement | [`Plate`] | Where the dies lie, and the [`Grid`] and the [`Block`]s that hold them, if any |
 //! | Exposure | [`ShotMap`] | Which points of a [`Lattice`] on the wafer get a copy of the plate |
 //! | Dicing | [`DicingPlan`] | Where the saw cuts, and how many wafers are sawn that way |
 //! | Chips | [`Chip`] | What becomes of each die in each shot |
@@ -11,6 +11,8 @@
 //! chips from a [`Workpiece`].
 
 mod address;
+mod block;
+mod block_kinds;
 mod chip;
 mod chip_shape;
 mod crossings;
@@ -23,11 +25,14 @@ mod placement;
 mod plate;
 mod room;
 mod sawing;
+mod segments;
 mod shot_map;
 mod sites;
 mod workpiece;
 
 pub use address::Addresses;
+pub use block::{Block, MountedBlock};
+pub use block_kinds::BlockKind;
 pub use chip::{Chip, Fate};
 pub use chip_shape::ChipShape;
 pub use dicing_plan::DicingPlan;

@@ -1,10 +1,11 @@
 //! A plate with its dies, and the wafers that are made from it.
 
+use super::block::Block;
 use super::dicing_plan::DicingPlan;
 use super::grid::Grid;
 use super::placement::{Placement, copies_among};
 use super::shot_map::{Lattice, Shot, ShotMap};
-use crate::{Axis, FilledLayer, GridFacts, Job, Margins, Nm, Point, Rect, Size, Wafer};
+use crate::{Axis, FilledLayer, GridFacts, Job, Margins, Nm, Point, Rect, Rules, Size, Wafer};
 use std::collections::{BTreeMap, HashSet};
 
 /// A reticle field, or one grid across a wafer. Its origin is the lower left corner within the
@@ -18,10 +19,12 @@ pub struct Plate {
     /// The grid that divides that area, if each die lies in a cell of one. A plate that is recut by
     /// dicing plans keeps its grid, since its labels and marks were made for it.
     pub grid: Option<Grid>,
+    /// The cells of that grid that have a grid of their own, sorted by their corners.
+    pub blocks: Vec<Block>,
     /// Where the plate is exposed on the job's wafer, if the job has one.
     pub shot_map: Option<ShotMap>,
-    /// The ways in which the wafers are sawn. A grid on a wafer has one plan, and a plate without a
-    /// wafer has none.
+    /// The ways in which the wafers are sawn. Unless the job has dicing plans there is one, which has
+    /// no cuts under `dicing: free`. A plate without a wafer has none.
     pub plans: Vec<DicingPlan>,
     /// What each entry of the job's dummy fill has come to. It is empty until the plate is filled.
     pub dummy_fill: Vec<FilledLayer>,
@@ -35,6 +38,7 @@ impl Plate {
             margins,
             dies: Vec::new(),
             grid: Some(grid),
+            blocks: Vec::new(),
             shot_map: None,
             plans: Vec::new(),
             dummy_fill: Vec::new(),
@@ -75,7 +79,9 @@ impl Plate {
             true => DicingPlan::for_stepped_grid(grid, &self.dies, &map, wafers),
             false => DicingPlan::for_single_grid(grid, &map, wafers),
         };
-        self.plans = self.grid.iter().map(plan).collect();
+        let without_cuts = || DicingPlan::along_grid(Default::default(), &map, wafers);
+        let for_lanes = job.rules.has_lanes().then(without_cuts);
+        self.plans = self.grid.iter().map(plan).chain(for_lanes).collect();
         self.shot_map = Some(map);
     }
 
@@ -112,10 +118,64 @@ impl Plate {
         }
     }
 
-    /// Lists each die with its cell. A plate without a grid has none.
-    pub fn dies_in_cells(&self) -> impl Iterator<Item = (&Placement, Rect)> {
-        let cells = self.grid.iter().flat_map(|grid| grid.cells_of(&self.dies));
+    /// The blocks that are mounted again. Under dicing plans there are none, even if the plate was made
+    /// with some.
+    pub fn sawn_blocks(&self, job: &Job) -> &[Block] {
+        if job.rules.has_plans() {
+            &[]
+        } else {
+            &self.blocks
+        }
+    }
+
+    /// Lists each die with its cell, which is that of its block's grid if it lies in a block. Under
+    /// `dicing: free` its lanes bound the cell. Any other plate without a grid has no cells.
+    pub fn dies_in_cells(
+        &self,
+        rules: &Rules,
+    ) -> impl Iterator<Item = (&Placement, Rect)> + use<'_> {
+        let cells = match &self.grid {
+            Some(grid) => self.cells_in(grid),
+            None if rules.has_lanes() => {
+                let within_lanes = |die: &Placement| rules.least_piece_around(die.outline);
+                self.dies.iter().map(within_lanes).collect()
+            }
+            None => Vec::new(),
+        };
         self.dies.iter().zip(cells)
+    }
+
+    fn cells_in(&self, grid: &Grid) -> Vec<Rect> {
+        let of_plate = grid.all_borders();
+        let of_blocks = Vec::from_iter(self.blocks.iter().map(|block| block.grid.all_borders()));
+        let cell_of = |die: &Placement| {
+            let cell = of_plate.cell_at(die.outline.min);
+            match self.block_with_corner(cell.min) {
+                Some(block) => {
+                    (of_blocks[block].cell_at(die.outline.min - cell.min)).moved(cell.min)
+                }
+                None => cell,
+            }
+        };
+        self.dies.iter().map(cell_of).collect()
+    }
+
+    /// Returns the index of the block whose cell has this lower left corner, if that cell is a block.
+    pub fn block_with_corner(&self, corner: Point) -> Option<usize> {
+        let found = self
+            .blocks
+            .binary_search_by_key(&corner, |block| block.corner);
+        found.ok()
+    }
+
+    /// Returns for each die the index of the block that it lies in, if any.
+    pub fn blocks_of_dies(&self) -> Vec<Option<usize>> {
+        let borders = self.grid.as_ref().map(Grid::all_borders);
+        let borders = borders.filter(|_| !self.blocks.is_empty());
+        let block_of = |die: &Placement| {
+            self.block_with_corner(borders.as_ref()?.cell_at(die.outline.min).min)
+        };
+        self.dies.iter().map(block_of).collect()
     }
 
     /// Counts the slots of a saw's index table that the lines on one axis need. Adjacent lines of
@@ -124,11 +184,19 @@ impl Plate {
         self.lines(axis).chunk_by(|a, b| a == b).count()
     }
 
-    /// Whether this plate has the other's lines at its lower left, and its dies in their places.
+    /// Whether this plate has the other's lines at its lower left, and its blocks and its dies in their
+    /// places.
     pub fn begins_with(&self, other: &Self) -> bool {
         let dies: HashSet<&Placement> = self.dies.iter().collect();
         let has_its_lines = |axis| self.lines(axis).starts_with(other.lines(axis));
-        Axis::BOTH.into_iter().all(has_its_lines) && other.dies.iter().all(|die| dies.contains(die))
+        let has_block = |block: &Block| {
+            let own = self.block_with_corner(block.corner);
+            own.is_some_and(|own| self.blocks[own] == *block)
+        };
+        other.size.fits_in(self.size)
+            && Axis::BOTH.into_iter().all(has_its_lines)
+            && other.blocks.iter().all(has_block)
+            && other.dies.iter().all(|die| dies.contains(die))
     }
 
     /// Counts each die's copies on this plate, spares included.
@@ -150,8 +218,8 @@ impl Plate {
     pub fn facts(&self, job: &Job) -> GridFacts {
         let counted = || self.dies.iter().filter(|placement| !placement.spare);
         let lines = |axis| match &self.grid {
-            Some(grid) => grid.lines(axis).len() as u64,
-            None => most_dies_across(self.dies.iter().map(|die| die.outline), axis),
+            Some(grid) if self.blocks.is_empty() => grid.lines(axis).len() as u64,
+            _ => most_dies_across(self.dies.iter().map(|die| die.outline), axis),
         };
         GridFacts {
             size: self.outline().size(),

@@ -61,6 +61,7 @@ impl DicingPlan {
             wafers,
             good: good.into_iter().collect(),
             won: Some(won),
+            mounted: Vec::new(),
         }
     }
 }

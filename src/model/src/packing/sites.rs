@@ -1,7 +1,6 @@
 //! Lists the chips of a workpiece, by going through the places at which it has a copy of its plate.
 
 use super::chip::{Chip, Fate};
-use super::placement::Placement;
 use super::shot_map::{Shot, ShotMap};
 use super::workpiece::Workpiece;
 use crate::{Axis, Nm, Point, Rect, Size};
@@ -23,16 +22,16 @@ impl<'a> Workpiece<'a> {
     /// Lists the good chips, in the same order.
     pub fn good_chips(self) -> impl Iterator<Item = Chip<'a>> {
         // A dicing plan wins few of the dies, so the others are passed over before they are measured.
-        let cuts = Axis::BOTH.map(|axis| self.cuts(axis));
+        let pieces = Pieces::of(self);
         let may_be_won =
-            move |&(site, die): &(Site, &Placement)| match (site, self.plan(), self.shot_map) {
+            move |&(site, die): &(Site, usize)| match (site, self.plan(), self.shot_map) {
                 (Site::Shot(index), Some(plan), Some(map)) => {
-                    plan.wins(map.corner(&map.shots[index]) + die.outline.min)
+                    plan.wins(map.corner(&map.shots[index]) + self.plate.dies[die].outline.min)
                 }
                 _ => true,
             };
         let dies = self.dies_at(self.exposed_sites()).filter(may_be_won);
-        let chips = dies.map(move |(site, die)| self.chip(site, die, &cuts));
+        let chips = dies.map(move |(site, die)| self.chip(site, die, &pieces));
         chips.filter(Chip::is_good)
     }
 
@@ -58,20 +57,20 @@ impl<'a> Workpiece<'a> {
     }
 
     fn chips_at(self, sites: impl IntoIterator<Item = Site>) -> impl Iterator<Item = Chip<'a>> {
-        let cuts = Axis::BOTH.map(|axis| self.cuts(axis));
+        let pieces = Pieces::of(self);
         let dies = self.dies_at(sites);
-        dies.map(move |(site, die)| self.chip(site, die, &cuts))
+        dies.map(move |(site, die)| self.chip(site, die, &pieces))
     }
 
-    fn dies_at(
-        self,
-        sites: impl IntoIterator<Item = Site>,
-    ) -> impl Iterator<Item = (Site, &'a Placement)> {
-        let dies_at = move |site| self.plate.dies.iter().map(move |die| (site, die));
+    /// Pairs each site with the index of each of the plate's dies.
+    fn dies_at(self, sites: impl IntoIterator<Item = Site>) -> impl Iterator<Item = (Site, usize)> {
+        let count = self.plate.dies.len();
+        let dies_at = move |site| (0..count).map(move |die| (site, die));
         sites.into_iter().flat_map(dies_at)
     }
 
-    fn chip(self, site: Site, placement: &'a Placement, cuts: &[Vec<Nm>; 2]) -> Chip<'a> {
+    fn chip(self, site: Site, die: usize, pieces: &Pieces) -> Chip<'a> {
+        let placement = &self.plate.dies[die];
         let in_shot = |map: &ShotMap, shot: &Shot| match map.is_good(shot, placement) {
             true => (map.corner(shot), Fate::Good),
             false => (map.corner(shot), Fate::OutsideUsableArea),
@@ -84,9 +83,13 @@ impl<'a> Workpiece<'a> {
         let outline = placement.outline.moved(shot_corner);
         let is_given_up = fate == Fate::Good && self.plan().is_some_and(|it| !it.wins(outline.min));
         let fate = if is_given_up { Fate::GivenUp } else { fate };
-        let piece = match cuts.iter().all(Vec::is_empty) {
-            true => self.job.rules.least_piece_around(outline),
-            false => piece_around(outline, cuts),
+        let in_block = pieces.in_blocks.get(die).copied().flatten();
+        let piece = match in_block {
+            Some((_, cell)) => cell.moved(shot_corner),
+            None if pieces.cuts.iter().all(Vec::is_empty) => {
+                self.job.rules.least_piece_around(outline)
+            }
+            None => piece_around(outline, &pieces.cuts),
         };
         let kerf = self.job.rules.kerf();
         Chip {
@@ -97,6 +100,33 @@ impl<'a> Workpiece<'a> {
             piece,
             size: piece.size() - Size::new(kerf, kerf),
             fate,
+            block: in_block.map(|(block, _)| block),
+        }
+    }
+}
+
+/// What decides the piece around each die of a workpiece.
+struct Pieces {
+    cuts: [Vec<Nm>; 2],
+    /// For each die on the plate that lies in a block, that block's index and the die's cell in it. The
+    /// list is empty if there are no blocks.
+    in_blocks: Vec<Option<(usize, Rect)>>,
+}
+
+impl Pieces {
+    fn of(workpiece: Workpiece) -> Self {
+        let Workpiece { job, plate, .. } = workpiece;
+        let mut in_blocks = Vec::new();
+        if !plate.sawn_blocks(job).is_empty() {
+            let dies = plate
+                .blocks_of_dies()
+                .into_iter()
+                .zip(plate.dies_in_cells(&job.rules));
+            in_blocks.extend(dies.map(|(block, (_, cell))| Some((block?, cell))));
+        }
+        Self {
+            cuts: Axis::BOTH.map(|axis| workpiece.cuts(axis)),
+            in_blocks,
         }
     }
 }

@@ -1,5 +1,5 @@
 //! Workpieces: the plates and wafers that output files are about, with their cuts. `sites.rs` lists
-//! their chips.
+//! their chips, `segments.rs` the cuts that do not cross them, and `block_kinds.rs` their blocks.
 //!
 //! Exporters take both cuts and chips from here, so that their files agree.
 
@@ -155,7 +155,8 @@ impl<'a> Workpiece<'a> {
         self.plan_index.is_some() || self.plate.shot_map.is_none()
     }
 
-    /// Whether the workpiece has a cut program. Under dicing plans, only the plans have one.
+    /// Whether the workpiece has a cut program, or else a list of lanes. Under dicing plans, only the
+    /// plans have one.
     pub fn has_cut_program(self) -> bool {
         self.is_sawn() || !self.job.rules.has_plans()
     }
@@ -216,21 +217,6 @@ impl<'a> Workpiece<'a> {
             return [min, max].map(|corner| corner.on(axis.other()));
         };
         wafer.ends_of_cut(axis, position)
-    }
-
-    /// Lists what each cut of the plate takes away, from edge to edge and half a kerf beyond. A plate
-    /// without a grid has no such cuts.
-    pub fn lanes(self) -> Vec<Rect> {
-        let kerf = self.job.rules.kerf();
-        let Rect { min, max } = self.plate.outline();
-        let lane = |from: Point, to: Point| Rect {
-            min: from - Point::new(kerf / 2, kerf / 2),
-            max: to + Point::new(kerf - kerf / 2, kerf - kerf / 2),
-        };
-        let [xs, ys] = Axis::BOTH.map(|axis| self.plate_alone().cuts(axis).into_iter());
-        let upright = xs.map(|x| lane(Point::new(x, min.y), Point::new(x, max.y)));
-        let level = ys.map(|y| lane(Point::new(min.x, y), Point::new(max.x, y)));
-        upright.chain(level).collect()
     }
 
     /// The number of cuts after which the steps between them repeat. For a grid, those of one shot.

@@ -4,13 +4,9 @@
 //! that overlap must share a column or a row. Merging them gives the *bands*, which are the narrowest
 //! possible lines. A grid exists unless two dies then share both their column and their row.
 
-use crate::{Axis, Error, Grid, Job, MICROMETRE, Nm, Placement, Plate, Point, Result};
+use crate::{Axis, Error, Grid, Job, Nm, Placement, Plate, Point, Rect, Result};
 use crate::{ceil_to, check, floor_to, in_um};
 use std::collections::HashMap;
-
-/// The least gap between two bands that becomes an empty line. A narrower gap is taken for part of a
-/// wide street, and gets one cut in its middle.
-const LEAST_EMPTY_LINE: Nm = 200 * MICROMETRE;
 
 /// A range of coordinates on one axis.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,33 +16,30 @@ struct Span {
 }
 
 /// Gives a plate the grid that cuts its dies apart, or explains why none does.
-pub fn with_grid(job: &Job, plate: Plate) -> Result<Plate> {
+pub fn with_grid(job: &Job, plate: &Plate) -> Result<Plate> {
     let finder = GridFinder::new(job, &plate.dies);
-    if let Some(conflict) = finder.shared_cell().or_else(|| finder.oversized_line()) {
+    if let Some(conflict) = finder.conflict() {
         let message = format!(
-            "no one grid cuts these dies apart: {conflict}. Saw the wafers in several ways with \
-             `dicing: plans` (--dicing plans)"
+            "no one grid cuts these dies apart: {conflict}. Cut some cells again with `dicing: blocks` \
+             (--dicing blocks), or saw the wafers in several ways with `dicing: plans` (--dicing plans)"
         );
         return Err(Error::input("at", message));
     }
-    let with_lines = |least_empty_line: Nm| {
-        let [columns, rows] = Axis::BOTH.map(|axis| finder.lines(axis, least_empty_line));
-        Plate {
-            dies: plate.dies.clone(),
-            ..Plate::new(Grid { columns, rows }, plate.margins)
-        }
+    let [fewest_cuts, smallest_chips] = finder.grids(Rect::at(Point::default(), plate.size));
+    let with_lines = |grid| Plate {
+        grid: Some(grid),
+        ..plate.clone()
     };
-    // Cuts in the middle of narrow gaps make the chips larger, which the job may forbid.
-    let min_index = job.rules.saw.min_index;
-    let fewest_cuts = with_lines(LEAST_EMPTY_LINE.max(min_index));
+    let fewest_cuts = with_lines(fewest_cuts);
     let is_allowed = check::plate::faults_by_itself(job, &fewest_cuts).is_empty();
     Ok(match is_allowed {
         true => fewest_cuts,
-        false => with_lines(min_index),
+        false => with_lines(smallest_chips),
     })
 }
 
-struct GridFinder<'a> {
+/// Finds the lines of a grid for some copies, or the reason why there is none.
+pub struct GridFinder<'a> {
     job: &'a Job,
     copies: &'a [Placement],
     /// The bands on x and on y, rising.
@@ -54,7 +47,7 @@ struct GridFinder<'a> {
 }
 
 impl<'a> GridFinder<'a> {
-    fn new(job: &'a Job, copies: &'a [Placement]) -> Self {
+    pub fn new(job: &'a Job, copies: &'a [Placement]) -> Self {
         let mut finder = Self {
             job,
             copies,
@@ -62,6 +55,22 @@ impl<'a> GridFinder<'a> {
         };
         finder.bands = Axis::BOTH.map(|axis| finder.merged_spans(axis));
         finder
+    }
+
+    /// Describes two dies that keep any grid from cutting the copies apart, if there are such.
+    pub fn conflict(&self) -> Option<String> {
+        self.shared_cell().or_else(|| self.oversized_line())
+    }
+
+    /// Returns two grids that divide this area around the copies. The first has one cut in the middle of
+    /// each narrow gap. That makes the chips larger, which the job may forbid, so the second cuts as near to
+    /// the dies as the saw can.
+    pub fn grids(&self, area: Rect) -> [Grid; 2] {
+        let min_index = self.job.rules.saw.min_index;
+        [Grid::LEAST_EMPTY_LINE.max(min_index), min_index].map(|least_empty_line| {
+            let [columns, rows] = Axis::BOTH.map(|axis| self.lines(axis, area, least_empty_line));
+            Grid { columns, rows }
+        })
     }
 
     /// Returns the span of a copy with its half streets.
@@ -92,10 +101,10 @@ impl<'a> GridFinder<'a> {
     }
 
     /// Returns the sizes of the lines on an axis. Gaps of at least `least_empty_line` get two cuts.
-    fn lines(&self, axis: Axis, least_empty_line: Nm) -> Vec<Nm> {
+    fn lines(&self, axis: Axis, area: Rect, least_empty_line: Nm) -> Vec<Nm> {
         let step = self.job.rules.cut_grid();
-        let mut cuts = vec![0];
-        let mut end_before = 0;
+        let mut end_before = area.min.on(axis);
+        let mut cuts = vec![end_before];
         for (index, band) in self.bands[axis as usize].iter().enumerate() {
             let [after_last, before_this] = [ceil_to(end_before, step), floor_to(band.start, step)];
             if before_this - after_last >= least_empty_line {
@@ -105,7 +114,9 @@ impl<'a> GridFinder<'a> {
             }
             end_before = band.end;
         }
-        cuts.push(ceil_to(end_before, step));
+        let [after_last, end] = [ceil_to(end_before, step), area.max.on(axis)];
+        cuts.extend((end - after_last >= least_empty_line).then_some(after_last));
+        cuts.push(end);
         cuts.dedup();
         cuts.windows(2).map(|pair| pair[1] - pair[0]).collect()
     }

@@ -3,13 +3,15 @@
 //! 1. Put each copy in its place. If all dies have places, move them so that the plate is the box
 //!    around them, grown by half a street.
 //! 2. Refuse copies that overlap or are less than a street apart (`check/spacing.rs`).
-//! 3. Unless the job has dicing plans, find the one grid that cuts the copies apart (`grid.rs`).
+//! 3. Where the way of dicing needs them, find the one grid that cuts the copies apart (`grid.rs`), or a
+//!    grid with blocks (`blocks.rs`).
 
+mod blocks;
 mod grid;
 
 use crate::check::{self, spacing};
 use crate::{
-    Axis, Error, ErrorKind, Fault, Job, Labels, Placement, Plate, Point, Rect, Result, Size,
+    Axis, Dicing, Error, ErrorKind, Fault, Job, Labels, Placement, Plate, Point, Rect, Result, Size,
 };
 use crate::{ceil_to, in_um};
 
@@ -17,12 +19,14 @@ impl Job {
     /// Returns the plate with the dies that have `at`, or `None` if no die has. It fails if their
     /// places break the job's rules.
     pub fn placed_plate(&self) -> Result<Option<Plate>> {
-        let Some(mut plate) = self.plate_without_cuts()? else {
+        let Some(plate) = self.plate_without_cuts()? else {
             return Ok(None);
         };
-        if !self.rules.has_plans() {
-            plate = grid::with_grid(self, plate)?;
-        }
+        let plate = match self.rules.dicing {
+            Dicing::Grid => grid::with_grid(self, &plate)?,
+            Dicing::Blocks => blocks::with_blocks(self, &plate)?,
+            Dicing::Plans | Dicing::Free => plate,
+        };
         let faults = check::plate::faults_by_itself(self, &plate);
         let fault = |cause| format!("the places break the job's rules: {cause}");
         self.fail_if_any(faults.into_iter().map(fault).collect())?;

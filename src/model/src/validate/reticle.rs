@@ -2,7 +2,9 @@
 //! also finds the settings that they conflict with.
 
 use super::Validator;
-use crate::{Axis, Draft, EarlierShots, Frame, KeptDie, Method, Nm, Rules, in_um, limits};
+use crate::{
+    Axis, Block, Dicing, Draft, EarlierShots, Frame, KeptDie, Method, Nm, Rules, in_um, limits,
+};
 
 impl Validator {
     pub(super) fn reticle(&mut self, draft: &Draft) {
@@ -66,6 +68,10 @@ impl Validator {
             total > 0 && is_sane(total)
         };
         let is_near = |die: &KeptDie| is_sane(die.corner.x) && is_sane(die.corner.y);
+        let is_sound_block = |Block { corner, grid }: &Block| {
+            let mut lines = grid.columns.iter().chain(&grid.rows);
+            is_sane(corner.x) && is_sane(corner.y) && lines.all(|&line| is_sane(line))
+        };
         if let Some(earlier) = earlier {
             let is_sound =
                 |shots: &EarlierShots| is_sane(shots.corner.x) && is_sane(shots.corner.y);
@@ -79,6 +85,7 @@ impl Validator {
             self.require(
                 are_sound(&plate.columns)
                     && are_sound(&plate.rows)
+                    && plate.blocks.iter().all(is_sound_block)
                     && plate.dies.iter().all(is_near),
                 "keep",
                 "a plate to keep has no lines, or a length that is far too large",
@@ -98,6 +105,8 @@ impl Validator {
             ),
             (!rules.map.is_empty(), "map"),
             (!rules.keep.is_empty(), "keep"),
+            (rules.dicing == Dicing::Blocks, "dicing: blocks"),
+            (rules.dicing == Dicing::Free, "dicing: free"),
         ] {
             self.require(
                 !is_given || rules.search.method != Method::GridPack,

@@ -36,6 +36,13 @@ impl Validator {
             0,
             limits::SIDE,
         );
+        self.length(
+            "saw.min_block_nm",
+            "the shortest side of a block",
+            saw.min_block,
+            0,
+            limits::SIDE,
+        );
         self.require(
             (0.001..=10_000.0).contains(&saw.feed_mm_s),
             "saw.feed_mm_s",

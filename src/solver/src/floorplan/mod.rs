@@ -166,15 +166,6 @@ impl<C: Cost> Search<'_, C> {
         let die = &planner.job.dies[tile.die];
         let copies = || pair.tiles.iter().filter(|it| it.die == tile.die).count() as u64;
         match draw(tuning::MOVES, rng) {
-            Move::ExchangeInOneOrder => pair.exchange(usize::from(rng.bool()), one, other),
-            Move::Exchange => pair.tiles.swap(one, other),
-            Move::ExchangeAndTurn => {
-                pair.tiles[one] = planner.tile(tile.die, !tile.turned)?;
-                pair.tiles.swap(one, other);
-            }
-            Move::Shift => pair.shift(usize::from(rng.bool()), one, rng),
-            Move::PutBeside => pair.move_beside(one, other, rng),
-            Move::Turn => pair.tiles[one] = planner.tile(tile.die, !tile.turned)?,
             Move::AddCopy => {
                 let has_room = pair.tiles.len() < planner.most_tiles;
                 (has_room && copies() < planner.job.most_copies(die)).then_some(())?;
@@ -182,6 +173,10 @@ impl<C: Cost> Search<'_, C> {
                 pair.move_beside(added, draw(&[one, other], rng), rng);
             }
             Move::RemoveCopy => (copies() > die.count).then(|| pair.remove(one))?,
+            other_move => {
+                let turned = |tile: Tile| planner.tile(tile.die, !tile.turned);
+                pair.rearrange(other_move, [one, other], turned, rng)?;
+            }
         }
         Some(())
     }

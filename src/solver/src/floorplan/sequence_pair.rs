@@ -5,6 +5,7 @@
 //! first order and before it in the second lies below it. So any two orders give a floorplan without
 //! overlaps, once each tile is pushed as far left and down as those relations allow.
 
+use crate::tuning::floorplan::Move;
 use dicegrid_model::{Nm, Point, Rect, Size};
 use fastrand::Rng;
 use std::cmp::Reverse;
@@ -69,14 +70,38 @@ impl SequencePair {
         self.orders[1].clone_from(&other.orders[1]);
     }
 
+    /// Makes a move that keeps the same copies, with one tile or with both. `turned` gives a tile's other
+    /// orientation. Returns `None` if the move is not possible.
+    pub fn rearrange(
+        &mut self,
+        kind: Move,
+        [one, other]: [usize; 2],
+        turned: impl Fn(Tile) -> Option<Tile>,
+        rng: &mut Rng,
+    ) -> Option<()> {
+        match kind {
+            Move::ExchangeInOneOrder => self.exchange(usize::from(rng.bool()), one, other),
+            Move::Exchange => self.tiles.swap(one, other),
+            Move::ExchangeAndTurn => {
+                self.tiles[one] = turned(self.tiles[one])?;
+                self.tiles.swap(one, other);
+            }
+            Move::Shift => self.shift(usize::from(rng.bool()), one, rng),
+            Move::PutBeside => self.move_beside(one, other, rng),
+            Move::Turn => self.tiles[one] = turned(self.tiles[one])?,
+            Move::AddCopy | Move::RemoveCopy => return None,
+        }
+        Some(())
+    }
+
     /// Exchanges two tiles in one of the orders.
-    pub fn exchange(&mut self, order: usize, one: usize, other: usize) {
+    fn exchange(&mut self, order: usize, one: usize, other: usize) {
         let [a, b] = [one, other].map(|tile| self.position(order, tile));
         self.orders[order].swap(a, b);
     }
 
     /// Moves a tile to a random position in one of the orders.
-    pub fn shift(&mut self, order: usize, tile: usize, rng: &mut Rng) {
+    fn shift(&mut self, order: usize, tile: usize, rng: &mut Rng) {
         let from = self.position(order, tile);
         self.orders[order].remove(from);
         self.orders[order].insert(rng.u32(..self.tiles.len() as u32) as usize, tile);

@@ -107,8 +107,8 @@ fn with_cells_taken(job: &Job, monitor: &dyn Monitor) -> Result<Option<(Plate, u
     };
 
     // List the cells, the empty ones first and otherwise the smallest first.
-    let empty = wafer::empty_cells(&plate, limits::DIES as usize).into_iter();
-    let mut cells = Vec::from_iter(empty.map(|cell| Cell {
+    let empty = wafer::EmptyCells::of(job, &plate).without_overlaps();
+    let mut cells = Vec::from_iter(empty.into_iter().map(|cell| Cell {
         cell,
         held_by: None,
     }));

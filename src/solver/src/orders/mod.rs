@@ -28,14 +28,14 @@ mod errors;
 mod halving;
 mod incumbent;
 mod kinds;
-mod late_dies;
+pub mod late_dies;
 mod lines;
 mod one_grid;
 mod problem;
 mod rating;
 mod stepped;
 
-use crate::common::{Aim, Budget, Criteria, Fixed, Rounding};
+use crate::common::{Aim, Budget, Criteria, Fixed, Item, Rounding};
 use crate::infeasibility;
 use crate::tuning::orders as tuning;
 use dicegrid_model::{Job, Monitor, Objective, Packing, Result, Wafer};
@@ -56,6 +56,28 @@ pub fn solve(
     late_dies::solve(job, budget, monitor, solve)
 }
 
+/// Returns a lower bound on the load that holds wherever the dies lie on their plate. Fails if the job is
+/// plainly impossible.
+pub fn bound_by_area(job: &Job, wafer: &Wafer, criteria: Criteria, items: &[Item]) -> Result<f64> {
+    with_first_bound(job, wafer, criteria, items).map(|(_, bound)| bound)
+}
+
+/// Runs the first two of the steps above.
+fn with_first_bound<'a>(
+    job: &'a Job,
+    wafer: &'a Wafer,
+    criteria: Criteria<'a>,
+    items: &[Item],
+) -> Result<(OrderProblem<'a>, f64)> {
+    errors::expect_each_on_the_wafer(job, &criteria, wafer, items)?;
+    let problem = OrderProblem::new(job, criteria, wafer, items);
+    errors::expect_chips_within_limit(&problem)?;
+    match bounds::by_area(&problem) {
+        f64::INFINITY => Err(errors::explain(&problem, f64::INFINITY)),
+        bound => Ok((problem, bound)),
+    }
+}
+
 /// Runs the steps above, and moves no fixed die.
 fn run(
     job: &Job,
@@ -71,14 +93,7 @@ fn run(
     let criteria = Criteria::of(job, objective).with_quota(None);
     let fixed = Fixed::all(job, criteria.widening)?;
     let items = infeasibility::placeable_items(job, &criteria, Rounding::Loose)?;
-    errors::expect_each_on_the_wafer(job, &criteria, wafer, &items)?;
-    let problem = OrderProblem::new(job, criteria, wafer, &items);
-    errors::expect_chips_within_limit(&problem)?;
-
-    let first_bound = bounds::by_area(&problem);
-    if first_bound == f64::INFINITY {
-        return Err(errors::explain(&problem, first_bound));
-    }
+    let (problem, first_bound) = with_first_bound(job, wafer, criteria, &items)?;
 
     // Search. Only a stepped plate can have fixed dies; validation refuses them for one grid.
     let mut incumbent = Incumbent::new(&problem, monitor, first_bound);

@@ -10,7 +10,7 @@ use crate::common::{
     Amount, Criteria, Extent, Item, KindWindows, Rank, Rounding, cells, rank_within,
 };
 use dicegrid_model::{
-    Axis, Grid, Job, Nm, Piece, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
+    Axis, Grid, Job, Nm, Placement, Plate, Point, Rect, Size, Wafer, floor_to, limits,
 };
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -245,40 +245,8 @@ impl<'a> OrderProblem<'a> {
     }
 
     /// Returns the area of the positions at which a rectangle lies wholly within the edge exclusion.
-    /// A flat is ignored.
-    ///
-    /// Divided by the area of the pitch, this is the number of good chips that one copy of a die
-    /// yields on average over all offsets.
     pub fn good_area(&self, size: Size) -> f64 {
-        let [width, height] = [size.width, size.height].map(|side| side as f64);
-        let edge = self.wafer.edge as f64;
-        // The corner of the rectangle that is farthest from the centre must lie within the rim.
-        match self.wafer.piece {
-            None => 4.0 * self.area_beyond(width / 2.0, height / 2.0),
-            Some(Piece::Half) => 2.0 * self.area_beyond(width / 2.0, edge + height),
-            Some(Piece::Quarter) => self.area_beyond(edge + width, edge + height),
-            Some(Piece::Rectangle(_)) => {
-                // A die that fits exactly has one position, which must not count as none.
-                let room =
-                    |axis, side: f64| (self.usable_length(axis) as f64 - side + 1.0).max(0.0);
-                room(0, width) * room(1, height)
-            }
-        }
-    }
-
-    /// Returns the area within the usable radius that lies right of `x` and above `y`. Neither may
-    /// be negative.
-    fn area_beyond(&self, x: f64, y: f64) -> f64 {
-        let radius = self.radius();
-        let height_at = |x: f64| (radius * radius - x * x).max(0.0).sqrt();
-        let reach = height_at(y);
-        if reach <= x {
-            return 0.0;
-        }
-        // `under_arc` is the integral of `height_at`.
-        let under_arc =
-            |x: f64| (x * height_at(x) + radius * radius * libm::asin(x / radius)) / 2.0;
-        under_arc(reach) - under_arc(x) - y * (reach - x)
+        crate::wafer::good_area(self.wafer, size)
     }
 
     // The result.

@@ -60,13 +60,25 @@ impl Rescaling {
 /// Returns a number of plates that every packing needs. Under a quota, and on a very long list, it
 /// comes from area alone.
 pub fn fewest_plates(problem: &PlatesProblem) -> u64 {
+    let waste = is_rescaled(problem).then(|| bounds::Waste::of(problem.items, problem.area));
+    let by_waste = waste
+        .flatten()
+        .map_or(1, |waste| waste.fewest_plates(problem.plate, problem.area));
+    without_a_grid(problem).max(by_waste)
+}
+
+/// Whether the bounds beyond area are tried.
+fn is_rescaled(problem: &PlatesProblem) -> bool {
+    problem.criteria.quota.is_none() && problem.items.len() <= tuning::MOST_ITEMS_RESCALED
+}
+
+/// Returns the greater of the first and the third bound. Fekete and Schepers have shown that the third holds
+/// for any packing of rectangles.
+pub fn without_a_grid(problem: &PlatesProblem) -> u64 {
     let area = bounds::least_area(problem.items, problem.criteria) as u128;
     let mut fewest = area.div_ceil(problem.area as u128).max(1) as u64;
-    if problem.criteria.quota.is_some() || problem.items.len() > tuning::MOST_ITEMS_RESCALED {
+    if !is_rescaled(problem) {
         return fewest;
-    }
-    if let Some(waste) = bounds::Waste::of(problem.items, problem.area) {
-        fewest = fewest.max(waste.fewest_plates(problem.plate, problem.area));
     }
     let [across, up] = Axis::BOTH.map(|axis| rescalings(problem, problem.plate.on(axis)));
     for &x in &across {

@@ -36,6 +36,7 @@ use crate::tuning::plates as tuning;
 use best::BestPacking;
 use problem::PlatesProblem;
 use repack::Repacker;
+use std::ops::RangeInclusive;
 
 /// The lower bound on one plate's cost that is used where none is known.
 const UNBOUNDED: f64 = f64::NEG_INFINITY;
@@ -83,6 +84,23 @@ pub fn bounds(items: &[Item], criteria: &Criteria, fewest: u64, plates: u64) -> 
     let fewest = count_bound::fewest_plates(&problem).max(fewest);
     let cost = cost_bound::least(&problem, fewest..=plates.max(fewest), UNBOUNDED);
     (fewest, cost.value())
+}
+
+/// Returns a lower bound on the number of plates that holds wherever the dies lie on them.
+pub fn fewest_without_a_grid(items: &[Item], criteria: &Criteria, most_plates: u64) -> u64 {
+    count_bound::without_a_grid(&PlatesProblem::new(items, criteria, most_plates))
+}
+
+/// Returns a lower bound on the summed cost of a number of plates in the range, which also holds wherever
+/// the dies lie. It is `cost`, that of a known packing, if the two differ only by rounding.
+pub fn cost_without_a_grid(
+    items: &[Item],
+    criteria: &Criteria,
+    plates: RangeInclusive<u64>,
+    cost: f64,
+) -> f64 {
+    let problem = PlatesProblem::new(items, criteria, *plates.end());
+    cost_bound::least(&problem, *plates.start()..=problem.most_plates, UNBOUNDED).against(cost)
 }
 
 /// Builds a packing at once, however long the list. It may have too many plates, or hold too

@@ -70,7 +70,7 @@ pub fn list(
     let smallest = smallest_cells(job, &criteria);
 
     // Propose the cells that the dies have in `relaxed`: each die's commonest, and its largest.
-    let used = cells_used(&relaxed.plates);
+    let used = cells_used(job, &relaxed.plates);
     let mut of_packing = vec![
         pick(&used, |&(cell, _), &copies| {
             (i128::from(copies), cell.area())
@@ -117,7 +117,11 @@ pub fn list(
 
 /// Returns the chips of the dies that have a fixed copy.
 fn of_fixed_dies(job: &Job, plates: &[Plate]) -> Choices {
-    let copies = || plates.iter().flat_map(Plate::dies_in_cells);
+    let copies = || {
+        plates
+            .iter()
+            .flat_map(|plate| plate.dies_in_cells(&job.rules))
+    };
     let turns: HashSet<_> = copies().map(|(copy, _)| (copy.die, copy.turned)).collect();
     let choice = |(copy, cell): (&Placement, Rect)| {
         let lies_both_ways = turns.contains(&(copy.die, !copy.turned));
@@ -163,9 +167,12 @@ fn commonest_free_cells(
 }
 
 /// Counts the copies that each die has in each kind of cell.
-fn cells_used(plates: &[Plate]) -> BTreeMap<usize, BTreeMap<Cell, u64>> {
+fn cells_used(job: &Job, plates: &[Plate]) -> BTreeMap<usize, BTreeMap<Cell, u64>> {
     let mut used: BTreeMap<_, BTreeMap<_, _>> = BTreeMap::new();
-    for (copy, cell) in plates.iter().flat_map(Plate::dies_in_cells) {
+    for (copy, cell) in plates
+        .iter()
+        .flat_map(|plate| plate.dies_in_cells(&job.rules))
+    {
         let of_die = used.entry(copy.die).or_default();
         *of_die.entry((cell.size(), copy.turned)).or_default() += 1;
     }

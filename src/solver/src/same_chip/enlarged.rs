@@ -38,7 +38,7 @@ impl<'a> EnlargedJob<'a> {
                 Some(choice) => job.place(copy.die, copy.turned != choice.turned, cell.min),
                 None => *copy,
             };
-            plate.dies = plate.dies_in_cells().map(enlarge).collect();
+            plate.dies = plate.dies_in_cells(rules).map(enlarge).collect();
         }
         if let Some(mapped) = fixed.first().filter(|_| !rules.map.is_empty()) {
             for (die, copies) in job.dies.iter_mut().zip(mapped.copies(original)) {
@@ -77,6 +77,9 @@ impl<'a> EnlargedJob<'a> {
             let spare = copy.spare;
             Some(Placement { spare, ..placed })
         };
-        plate.dies_in_cells().map(restore).collect()
+        plate
+            .dies_in_cells(&self.original.rules)
+            .map(restore)
+            .collect()
     }
 }

@@ -51,7 +51,9 @@ pub fn solve(
         relaxed: &relaxed,
         best: None,
     };
-    let shapes = ChipShape::by_die(&relaxed.plates, |die| job.wants_same_chip(&job.dies[die]));
+    let shapes = ChipShape::by_die(&job.rules, &relaxed.plates, |die| {
+        job.wants_same_chip(&job.dies[die])
+    });
     if shapes.values().all(|of_die| of_die.len() == 1) {
         search.offer(relaxed.clone(), quiet)?;
     }

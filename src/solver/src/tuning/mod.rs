@@ -26,6 +26,7 @@ pub mod room;
 pub mod same_chip;
 pub mod search;
 pub mod short_list;
+pub mod tight;
 pub mod turns;
 pub mod windows;
 pub mod work;

@@ -15,3 +15,5 @@ pub const MOST_CHIPS: u64 = 50_000;
 pub const HALVINGS: usize = 5;
 /// The most rows of dies that the search for the offset of one try may look at.
 pub const ROWS_FOR_AN_OFFSET: u64 = 20_000;
+/// The most dies on a plate without a grid whose empty rectangles are sought. That takes about a second.
+pub const MOST_DIES_WITHOUT_A_GRID: usize = super::tight::MOST_COPIES as usize;

@@ -291,3 +291,33 @@ pub const fn decoding_a_sequence_pair(tiles: usize) -> u64 {
 pub const fn building_a_plate(tiles: usize) -> u64 {
     (40 + 20 * tiles) as u64
 }
+
+// Blocks and free placement.
+
+/// The work of drawing a move, of undoing it, and of the Metropolis rule.
+pub const A_TIGHT_MOVE: u64 = 4;
+
+/// The work of placing so many copies on a skyline.
+pub const fn placing_on_a_skyline(copies: usize) -> u64 {
+    (4 + copies * (6 + copies.isqrt() / 4) / 2) as u64
+}
+
+/// The work of finding the lines that the tiles in one cell of a nested grid need.
+pub const fn measuring_a_cell(tiles: usize) -> u64 {
+    1 + tiles as u64 / 3
+}
+
+/// The work of comparing each cell in a row of a nested grid with its column.
+pub const fn measuring_a_row(columns: usize) -> u64 {
+    1 + columns as u64 / 4
+}
+
+/// The work of copying and adding up the rows of a nested grid.
+pub const fn adding_up_rows(rows: usize) -> u64 {
+    1 + rows as u64 / 8
+}
+
+/// The work of making a first arrangement of so many copies, and of building its plate.
+pub const fn starting_an_arrangement(copies: usize) -> u64 {
+    (100 + 30 * copies) as u64
+}

@@ -4,15 +4,20 @@
 //! and each exposure is a *shot*. Each image of a die is a *chip*, which is *good* if it lies whole
 //! in the wafer's usable area.
 //!
-//! 1. `spares.rs` fills the plates' empty cells with more copies, if the job asks for that.
+//! 1. `spares.rs` fills the plates' empty cells (`empty_cells.rs`) with more copies, if the job asks
+//!    for that.
 //! 2. `offset.rs` finds where to put the lattice, so that the scarcest die gets the most good
 //!    chips.
 //! 3. `shots.rs` lists the shots at that offset, and counts the chips and the wafers needed.
 //! 4. `centring.rs` moves the shots to the middle of a rectangular piece.
+//! 5. `mounting.rs` chooses the blocks that are mounted again, if the plates have any.
 
 mod centring;
 mod copies;
 mod counts;
+mod empty_cells;
+mod good_area;
+mod mounting;
 mod offset;
 mod one_shot;
 mod shots;
@@ -20,9 +25,12 @@ mod spares;
 
 pub use centring::centre_on_piece;
 pub use copies::on_all as copies_on_all;
+pub use empty_cells::{EmptyCells, on_the_cut_grid};
+pub use good_area::good_area;
+pub use mounting::choose_blocks;
 pub use offset::best as best_offset;
 pub use one_shot::{expose_once, pack_placed_grid};
-pub use spares::{add_ordered_copies, add_spares, cells_for_late_dies, copy_in, empty_cells};
+pub use spares::{add_ordered_copies, add_spares, cells_for_late_dies, copy_in};
 
 use crate::tuning::work;
 use dicegrid_model::{

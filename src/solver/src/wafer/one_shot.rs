@@ -1,5 +1,6 @@
 //! Puts a plate whose dies all have their places onto the wafer once, for a job that does not step.
 
+use super::mounting::choose_blocks;
 use super::{centring, shots};
 use dicegrid_model::{
     Error, Goal, Job, Offset, Packing, Placement, Plate, Point, Result, Wafer, floor_to,
@@ -8,6 +9,7 @@ use dicegrid_model::{
 /// Returns the packing of a grid that is exposed once. Nothing may move, so the load is its own bound.
 pub fn pack_placed_grid(job: &Job, wafer: &Wafer, mut plate: Plate) -> Result<Packing> {
     expose_once(job, wafer, &mut plate)?;
+    choose_blocks(job, std::slice::from_mut(&mut plate));
     let load = plate.shot_map.as_ref().map_or(0.0, |map| map.load(job));
     Ok(Packing {
         plates: vec![plate],

@@ -6,8 +6,9 @@
 //! Only as many cells are looked at as the limit on dies leaves room for.
 
 use super::copies;
-use dicegrid_model::{Axis, ChipShape, Job, Nm, Placement, Plate, Point, Rect, limits};
-use std::collections::{BTreeSet, HashSet};
+use super::empty_cells::EmptyCells;
+use dicegrid_model::{ChipShape, Job, Placement, Plate, Rect, limits};
+use std::collections::BTreeSet;
 
 /// Fills the plates' empty cells with copies that are marked as spares.
 pub fn add_spares(job: &Job, plates: &mut [Plate]) {
@@ -30,7 +31,9 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
         let supply = copies[die] as f64 / job.demand(&job.dies[die]) as f64;
         (supply.to_bits(), die)
     };
-    let shapes = ChipShape::by_die(plates, |die| job.wants_same_chip(&job.dies[die]));
+    let shapes = ChipShape::by_die(&job.rules, plates, |die| {
+        job.wants_same_chip(&job.dies[die])
+    });
     let copy_of = |die: usize, cell: Rect| {
         if !job.wants_same_chip(&job.dies[die]) {
             return copy_in(cell, die, job);
@@ -39,20 +42,24 @@ fn fill_cells(job: &Job, plates: &mut [Plate], as_spares: bool) {
         let mut turns = [false, job.dies[die].may_turn].into_iter();
         turns.find_map(|turned| {
             shape
-                .place(job, die, turned, cell)
+                .place(job, die, turned, piece_in(cell, die, turned, job))
                 .filter(|_| suits(cell, die, turned, job))
         })
     };
     for plate in plates {
-        let may_add = |placed: &&Placement| as_spares || job.dies[placed.die].order.is_some();
+        let may_add =
+            |placed: &&Placement| as_spares || job.chooses_copies_of(&job.dies[placed.die]);
         let dies = plate.dies.iter().filter(may_add);
         let mut queue: BTreeSet<_> = dies.map(|placed| key(placed.die, &copies)).collect();
-        for cell in empty_cells(plate, allowed) {
+        let mut empty = EmptyCells::at_most(job, plate, allowed);
+        while let Some(cell) = { empty.smallest_first().next().filter(|_| allowed > 0) } {
             let is_below_max_count = |&die: &usize| job.dies[die].max_count != Some(copies[die]);
             let mut candidates = queue.iter().map(|&(_, die)| die).filter(is_below_max_count);
             let Some(mut copy) = candidates.find_map(|die| copy_of(die, cell)) else {
+                empty.drop_smallest();
                 continue;
             };
+            empty.take(Rect::at(cell.min, job.rules.cell_for(copy.outline.size())));
             queue.remove(&key(copy.die, &copies));
             copies[copy.die] += 1;
             queue.insert(key(copy.die, &copies));
@@ -72,35 +79,27 @@ pub fn copy_in(cell: Rect, die: usize, job: &Job) -> Option<Placement> {
 }
 
 /// Whether a cell is neither too small nor too large for a die in this orientation.
-fn suits(cell: Rect, die: usize, turned: bool, job: &Job) -> bool {
-    let (rules, die) = (&job.rules, &job.dies[die]);
+fn suits(cell: Rect, index: usize, turned: bool, job: &Job) -> bool {
+    let (rules, die) = (&job.rules, &job.dies[index]);
     let least = rules.cell_for(die.size.turned(turned));
-    least.fits_in(cell.size()) && cell.size().fits_in(rules.largest_cell_for(die, turned))
+    let piece = piece_in(cell, index, turned, job).size();
+    least.fits_in(cell.size()) && piece.fits_in(rules.largest_cell_for(die, turned))
+}
+
+/// Returns the piece that is cut around a die in a cell. That is the cell, unless lanes follow the die.
+fn piece_in(cell: Rect, die: usize, turned: bool, job: &Job) -> Rect {
+    match job.rules.has_lanes() {
+        true => job
+            .rules
+            .least_piece_around(job.place(die, turned, cell.min).outline),
+        false => cell,
+    }
 }
 
 /// Lists the cells of a kept plate that are empty, or whose copies may give way to a late die.
 pub fn cells_for_late_dies(job: &Job, plate: &Plate) -> Vec<Rect> {
-    let mut cells = empty_cells(plate, limits::DIES as usize);
+    let mut cells = Vec::from_iter(EmptyCells::of(job, plate).smallest_first());
     let releasable = job.releasable_copies(plate);
     cells.extend(releasable.into_iter().map(|(_, cell)| cell));
     cells
-}
-
-/// Returns up to `at_most` of a plate's empty cells, by rising area.
-pub fn empty_cells(plate: &Plate, at_most: usize) -> Vec<Rect> {
-    let Some(grid) = &plate.grid else {
-        return Vec::new();
-    };
-    let taken: HashSet<Rect> = grid.cells_of(&plate.dies).into_iter().collect();
-    let [xs, ys] = Axis::BOTH.map(|axis| grid.borders(axis));
-    let cell = |x: &[Nm], y: &[Nm]| Rect {
-        min: Point::new(x[0], y[0]),
-        max: Point::new(x[1], y[1]),
-    };
-    let in_column = |x| ys.windows(2).map(move |y| cell(x, y));
-    let cells = xs.windows(2).flat_map(in_column);
-    let is_empty = |cell: &Rect| !taken.contains(cell);
-    let mut empty: Vec<_> = cells.filter(is_empty).take(at_most).collect();
-    empty.sort_by_key(|cell| cell.size().area());
-    empty
 }

@@ -6,9 +6,11 @@
 //! 2. Do that for every subset of the dies.
 //! 3. For several plates, combine the subsets by dynamic programming.
 //!
-//! Step 1 works in any number of dimensions, so a die is called a *box* there.
+//! Step 1 works in any number of dimensions, so a die is called a *box* there. For blocks and for free
+//! placement, `tight/brute_force.rs` takes its place.
 
-use dicegrid_model::{Axis, Die, GridFacts, Job, Nm, Objective, Size, Weight, ceil_to};
+use crate::tight::brute_force::{for_each_first_grid, for_each_free_plate};
+use dicegrid_model::{Axis, Dicing, Die, GridFacts, Job, Nm, Objective, Size, Weight, ceil_to};
 
 /// The least and the most that a line may measure.
 pub type Window = (Nm, Nm);
@@ -192,7 +194,7 @@ fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]
     let [left, bottom, right, top] = rules.frame.margins.0;
     let pitch = rules.wafer.as_ref().and_then(|wafer| wafer.pitch);
     let mut best = NONE;
-    start.grid.clone().for_each_with(&boxes, &mut |grid| {
+    let mut visit = |grid: &Grid| {
         let padded = objective.pad(Size::new(
             left + grid.length(0) + right,
             bottom + grid.length(1) + top,
@@ -228,7 +230,12 @@ fn best_plate(job: &Job, objective: &dyn Objective, start: &Start, dies: &[&Die]
         if fits && !all.is_empty() && score < best {
             best = score;
         }
-    });
+    };
+    match rules.dicing {
+        Dicing::Blocks => for_each_first_grid(rules, &boxes, &mut visit),
+        Dicing::Free => for_each_free_plate(&boxes, &mut visit),
+        _ => start.grid.clone().for_each_with(&boxes, &mut visit),
+    }
     best
 }
 

@@ -3,7 +3,7 @@
 use crate::jobs::{objective_of, solve};
 use crate::kept_rules::random_wafer_job;
 use crate::reticle::kept;
-use dicegrid_model::{Die, Job, Packing, Size, Unwatched};
+use dicegrid_model::{Dicing, Die, Job, Packing, Size, Unwatched};
 use rayon::prelude::*;
 
 fn pack(job: &Job) -> dicegrid_model::Result<Packing> {
@@ -16,6 +16,13 @@ fn pack(job: &Job) -> dicegrid_model::Result<Packing> {
 fn the_room_that_is_offered_can_be_sold() {
     let sold = |seed: u64| {
         let mut job = random_wafer_job(seed);
+        job.rules.dicing = match seed % 5 {
+            3 => Dicing::Blocks,
+            4 => Dicing::Free,
+            _ => Dicing::Grid,
+        };
+        // Those two would take all their counted work. What is offered must hold however far they get.
+        job.rules.search.time_limit = (job.rules.dicing != Dicing::Grid).then_some(0.05);
         let announced = pack(&job)
             .ok()
             .filter(|_| job.rules.stepping && !job.rules.has_quota())?;

@@ -16,4 +16,5 @@ mod orders;
 mod plans;
 mod reticle;
 mod same_chip;
+mod tight;
 mod wafers;

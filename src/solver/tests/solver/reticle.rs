@@ -24,23 +24,23 @@ fn longest_side(job: &Job) -> Nm {
 }
 
 /// Gives the frame four random margins.
-fn margins(job: &mut Job, rng: &mut Rng) {
+pub fn margins(job: &mut Job, rng: &mut Rng) {
     let most = longest_side(job) / UNIT;
     job.rules.frame.margins = Margins([(); 4].map(|()| UNIT / 8 * rng.i64(0..=most)));
 }
 
 /// Limits the plate's diagonal.
-fn lens(job: &mut Job, rng: &mut Rng) {
+pub fn lens(job: &mut Job, rng: &mut Rng) {
     job.rules.lens = Some(longest_side(job) * rng.i64(12..32) / 10);
 }
 
 /// Gives the columns and the rows streets of their own random widths.
-fn uneven_streets(job: &mut Job, rng: &mut Rng) {
+pub fn uneven_streets(job: &mut Job, rng: &mut Rng) {
     job.rules.street = Street::new(20_000 * rng.i64(0..9), 20_000 * rng.i64(0..9));
 }
 
 /// Limits how much larger than its die a cell may be, for the job and for some single dies.
-fn oversize(job: &mut Job, rng: &mut Rng) {
+pub fn oversize(job: &mut Job, rng: &mut Rng) {
     let most = longest_side(job) / UNIT / 2;
     job.rules.max_oversize = (rng.u8(..4) > 0).then(|| UNIT * rng.i64(0..=most));
     for die in &mut job.dies {

@@ -11,13 +11,14 @@ mod wafer;
 
 pub use finishing::layer_mask_from_wire;
 pub use reticle::{
-    dicing_from_wire, dicing_to_wire, kept_die_from_wire, sides_from_wire, sides_to_wire,
+    block_to_wire, dicing_from_wire, dicing_to_wire, kept_die_from_wire, kept_from_wire,
+    sides_from_wire, sides_to_wire,
 };
 pub use wafer::to_wire as wafer_to_wire;
 
 use dicegrid_model::{
-    Die, Draft, Error, Frame, Handover, Job, KeptPlate, Layout, Mark, MaxPlates, Method, Point,
-    Result, Rules, Saw, Search, Size, Street, Wafer, Weight, Yield,
+    Dicing, Die, Draft, Error, Frame, Handover, Job, KeptPlate, Layout, Mark, MaxPlates, Method,
+    Point, Result, Rules, Saw, Search, Size, Street, Wafer, Weight, Yield,
 };
 use dicegrid_proto::v1;
 use std::collections::BTreeSet;
@@ -26,6 +27,7 @@ use std::collections::BTreeSet;
 pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
     let Rules {
         dicing,
+        max_blocks,
         street,
         snap,
         objective,
@@ -94,6 +96,7 @@ pub fn to_wire(Draft { dies, rules }: Draft) -> v1::Job {
         wafer_ids,
         run: run.unwrap_or_default(),
         dicing: reticle::dicing_to_wire(dicing).into(),
+        max_blocks,
     }
 }
 
@@ -175,6 +178,7 @@ pub fn saw_to_wire(saw: Saw) -> v1::Saw {
         slots,
         slots_are_given,
         min_index,
+        min_block,
         resolution,
         tape,
         blade_height,
@@ -186,6 +190,7 @@ pub fn saw_to_wire(saw: Saw) -> v1::Saw {
         spindle_rpm: Some(spindle_rpm),
         slots: slots_are_given.then_some(slots),
         min_index_nm: min_index,
+        min_block_nm: (min_block != 0).then_some(min_block),
         resolution_nm: resolution,
         tape: tape.unwrap_or_default(),
         blade_height_nm: blade_height,
@@ -211,6 +216,7 @@ pub fn saw_from_wire(saw: v1::Saw, usual: &Saw) -> Saw {
         } else {
             saw.min_index_nm
         },
+        min_block: saw.min_block_nm.unwrap_or(usual.min_block),
         resolution: saw.resolution_nm.or(usual.resolution),
         tape: unless_empty(saw.tape).or(usual.tape.clone()),
         blade_height: saw.blade_height_nm.or(usual.blade_height),
@@ -267,6 +273,7 @@ pub fn rules_from_wire(job: v1::Job, keep: Vec<KeptPlate>) -> Result<Rules> {
     let street = job.street_nm.unwrap_or(usual.street.between_columns);
     Ok(Rules {
         dicing: dicing_from_wire(job.dicing)?.unwrap_or(usual.dicing),
+        max_blocks: job.max_blocks,
         street: Street::new(street, job.row_street_nm.unwrap_or(street)),
         lens: job.lens_nm,
         frame: reticle::frame_from_wire(job.frame.unwrap_or_default()),
@@ -449,7 +456,7 @@ pub fn keys_of_recut(rules: &Rules) -> BTreeSet<&'static str> {
     let Rules { handover, saw, .. } = rules;
     let wafer = rules.wafer.as_ref();
     in_use([
-        ("dicing", rules.has_plans()),
+        ("dicing", rules.dicing != Dicing::Grid),
         ("anonymous", handover.is_anonymous),
         ("lot", handover.lot.is_some()),
         ("wafer_ids", !handover.wafer_ids.is_empty()),

@@ -1,7 +1,9 @@
 //! Converts the frame, the plates to keep, and points and sides to and from their wire types.
 
 use super::{layout_from_wire, layout_to_wire};
-use dicegrid_model::{Dicing, Error, Frame, KeptDie, KeptPlate, Margins, Nm, Place, Point, Result};
+use dicegrid_model::{
+    Block, Dicing, Error, Frame, Grid, KeptDie, KeptPlate, Margins, Nm, Place, Point, Result,
+};
 use dicegrid_proto::v1;
 
 pub fn frame_to_wire(
@@ -31,6 +33,8 @@ pub fn kept_to_wire(
     KeptPlate {
         columns,
         rows,
+        has_grid,
+        blocks,
         dies,
     }: KeptPlate,
 ) -> v1::Plate {
@@ -47,11 +51,53 @@ pub fn kept_to_wire(
         spare,
         ..v1::Placement::default()
     };
-    v1::Plate {
-        columns_nm: columns,
-        rows_nm: rows,
+    let mut plate = v1::Plate {
+        blocks: blocks.iter().map(block_to_wire).collect(),
         dies: dies.into_iter().map(die).collect(),
         ..v1::Plate::default()
+    };
+    match has_grid {
+        true => [plate.columns_nm, plate.rows_nm] = [columns, rows],
+        false => {
+            [plate.width_nm, plate.height_nm] = [columns, rows].map(|lines| lines.iter().sum())
+        }
+    }
+    plate
+}
+
+/// Converts a plate to keep, whose dies have been converted one by one.
+pub fn kept_from_wire(plate: v1::Plate, dies: Vec<KeptDie>) -> KeptPlate {
+    let has_grid = !plate.columns_nm.is_empty() || !plate.rows_nm.is_empty();
+    let block = |block: v1::Block| Block {
+        corner: Point::new(block.x_nm, block.y_nm),
+        grid: Grid {
+            columns: block.columns_nm,
+            rows: block.rows_nm,
+        },
+    };
+    KeptPlate {
+        columns: if has_grid {
+            plate.columns_nm
+        } else {
+            vec![plate.width_nm]
+        },
+        rows: if has_grid {
+            plate.rows_nm
+        } else {
+            vec![plate.height_nm]
+        },
+        has_grid,
+        blocks: plate.blocks.into_iter().map(block).collect(),
+        dies,
+    }
+}
+
+pub fn block_to_wire(block: &Block) -> v1::Block {
+    v1::Block {
+        x_nm: block.corner.x,
+        y_nm: block.corner.y,
+        columns_nm: block.grid.columns.clone(),
+        rows_nm: block.grid.rows.clone(),
     }
 }
 
@@ -90,6 +136,8 @@ pub fn dicing_to_wire(dicing: Dicing) -> v1::Dicing {
     match dicing {
         Dicing::Grid => v1::Dicing::Grid,
         Dicing::Plans => v1::Dicing::Plans,
+        Dicing::Blocks => v1::Dicing::Blocks,
+        Dicing::Free => v1::Dicing::Free,
     }
 }
 
@@ -99,6 +147,8 @@ pub fn dicing_from_wire(code: i32) -> Result<Option<Dicing>> {
         Ok(v1::Dicing::Unspecified) => Ok(None),
         Ok(v1::Dicing::Grid) => Ok(Some(Dicing::Grid)),
         Ok(v1::Dicing::Plans) => Ok(Some(Dicing::Plans)),
+        Ok(v1::Dicing::Blocks) => Ok(Some(Dicing::Blocks)),
+        Ok(v1::Dicing::Free) => Ok(Some(Dicing::Free)),
         Err(_) => Err(Error::input("dicing", format!("there is no dicing {code}"))),
     }
 }

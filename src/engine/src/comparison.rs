@@ -1,0 +1,185 @@
+//! The work of `dicegrid compare`: one job, packed in each way of dicing.
+
+use crate::outcome::Outcome;
+use crate::warnings;
+use dicegrid_model::{
+    Cents, Dicing, Draft, Error, ErrorKind, Monitor, Nm, Progress, Result, Workpiece,
+};
+use dicegrid_summary::comparison::{self, Figures};
+use dicegrid_svg::Panel;
+use serde::{Serialize, Serializer};
+use std::collections::HashSet;
+use std::sync::Mutex;
+use std::{fs, path::Path};
+
+/// The name of the page with all ways.
+pub const COMPARISON: &str = "compare.svg";
+
+/// The figures of each way of dicing, or the reason why it has none. It is serialised as a list.
+pub struct Comparison {
+    pub ways: Vec<(Dicing, Result<Figures>)>,
+    /// The first plate of each way at one scale, as an SVG document.
+    pub picture: String,
+}
+
+impl Comparison {
+    /// Has `pack` solve the job in each way. Fails if no way gives a packing, or for a reason that is none of the
+    /// job's.
+    pub(crate) fn of(draft: &Draft, pack: impl Fn(Draft) -> Result<Outcome>) -> Result<Self> {
+        let mut outcomes = Vec::new();
+        for dicing in Dicing::ALL {
+            let mut draft = draft.clone();
+            draft.rules.dicing = dicing;
+            match pack(draft) {
+                Err(error)
+                    if error.kind() != ErrorKind::Input && !error.kind().means_no_packing() =>
+                {
+                    return Err(error);
+                }
+                outcome => outcomes.push((dicing, outcome)),
+            }
+        }
+        // The last way allows the most, so its error says best what is wrong.
+        if let [.., (_, Err(error))] = &outcomes[..]
+            && outcomes.iter().all(|(_, outcome)| outcome.is_err())
+        {
+            return Err(error.clone());
+        }
+        let figures = |(dicing, outcome): &(Dicing, Result<Outcome>)| {
+            let figures = outcome.as_ref().map(|it| Figures::of(&it.job, &it.packing));
+            (*dicing, figures.map_err(Error::clone))
+        };
+        let ways = Vec::from_iter(outcomes.iter().map(figures));
+        Ok(Self {
+            picture: picture(&ways, &outcomes),
+            ways,
+        })
+    }
+
+    pub fn table(&self) -> String {
+        comparison::table(&self.ways)
+    }
+
+    /// Writes the picture into a folder. An earlier one stays whole if that fails.
+    pub(crate) fn save_picture(&self, out: &Path) -> Result<()> {
+        let failed =
+            |error| Error::io(out.display(), format!("cannot write {COMPARISON}: {error}"));
+        fs::create_dir_all(out).map_err(failed)?;
+        let temporary = tempfile::tempdir_in(out).map_err(failed)?;
+        let written = temporary.path().join(COMPARISON);
+        fs::write(&written, &self.picture).map_err(failed)?;
+        fs::rename(written, out.join(COMPARISON)).map_err(failed)
+    }
+}
+
+fn picture(ways: &[(Dicing, Result<Figures>)], outcomes: &[(Dicing, Result<Outcome>)]) -> String {
+    let shown = Vec::from_iter(
+        outcomes
+            .iter()
+            .map(|(_, it)| it.as_ref().ok().map(|it| (it.job.as_shown(), &it.packing))),
+    );
+    let mut panels = Vec::new();
+    for ((dicing, figures), shown) in ways.iter().zip(&shown) {
+        panels.push(Panel {
+            title: dicing.name(),
+            lines: match figures {
+                Ok(figures) => figures.lines(),
+                // The error may name dies, which the page of an anonymous job must not.
+                Err(error) if error.kind() == ErrorKind::Input => {
+                    vec!["This way does not suit the job.".into()]
+                }
+                Err(_) => vec!["No packing was found.".into()],
+            },
+            plate: shown
+                .as_ref()
+                .and_then(|(job, packing)| Workpiece::numbered(job, packing, 1)),
+        });
+    }
+    dicegrid_svg::comparison(&panels)
+}
+
+/// One way, as `--json` prints it.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum StoredWay {
+    Packed {
+        dicing: &'static str,
+        area_um2: f64,
+        plates: usize,
+        dies: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        wafers: Option<u64>,
+        set_ups: usize,
+        blocks_to_mount: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        saw_time_s: Option<f64>,
+        largest_oversize_nm: Nm,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cost: Option<f64>,
+    },
+    Failed {
+        dicing: &'static str,
+        error: String,
+    },
+}
+
+impl Serialize for Comparison {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.ways.iter().map(|(dicing, figures)| match figures {
+            Ok(figures) => StoredWay::Packed {
+                dicing: dicing.name(),
+                area_um2: figures.area_um2,
+                plates: figures.plates,
+                dies: figures.dies,
+                wafers: figures.wafers,
+                set_ups: figures.set_ups,
+                blocks_to_mount: figures.blocks_to_mount,
+                saw_time_s: figures.saw_seconds,
+                largest_oversize_nm: figures.largest_oversize,
+                cost: figures.cost.map(Cents::to_f64),
+            },
+            Err(error) => StoredWay::Failed {
+                dicing: dicing.name(),
+                error: error.to_string(),
+            },
+        }))
+    }
+}
+
+/// A monitor that passes each warning on only once, although every way gives it.
+pub(crate) struct WarningOnce<'a> {
+    monitor: &'a dyn Monitor,
+    given: Mutex<HashSet<String>>,
+}
+
+impl<'a> WarningOnce<'a> {
+    pub fn new(monitor: &'a dyn Monitor) -> Self {
+        // One of the ways uses `max_blocks`, so the others need not warn of it.
+        let given = Mutex::new(HashSet::from([warnings::UNUSED_MAX_BLOCKS.into()]));
+        Self { monitor, given }
+    }
+}
+
+impl Monitor for WarningOnce<'_> {
+    fn progress(&self, progress: Progress) {
+        self.monitor.progress(progress);
+    }
+
+    fn warn(&self, warning: String) {
+        if self
+            .given
+            .lock()
+            .is_ok_and(|mut given| given.insert(warning.clone()))
+        {
+            self.monitor.warn(warning);
+        }
+    }
+
+    fn wants_result(&self) -> bool {
+        self.monitor.wants_result()
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.monitor.is_cancelled()
+    }
+}
