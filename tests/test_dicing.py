@@ -100,7 +100,7 @@ def test_python_and_grpc_give_the_same_blocks(serve):
 
 
 def test_compare_gives_the_same_on_a_daemon(serve):
-    dies = [{"name": "<a&>", "width": 5920, "height": 5920}, {"name": "b", "width": 3920, "height": 1920, "count": 2}]
+    dies = [{"name": "<a&>", "width": 5920, "height": 5920}, {"name": "b", "width": 3920, "height": 1920, "count": 3}]
     compared = dicegrid.compare({"dies": dies})
     grid, plans, blocks, free = compared.ways
     assert "wafer" in plans.error and free.area_um2 <= blocks.area_um2 < grid.area_um2

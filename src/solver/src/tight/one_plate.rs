@@ -4,10 +4,10 @@
 //! 2. Make many starts (`starts.rs`).
 //! 3. Anneal them all briefly, drop the worse half, and anneal the others again for twice as long. Repeat
 //!    that until two are left.
-//! 4. Anneal those for a plate of the same cost with fewer blocks, or with less area.
+//! 4. Anneal those at the lowest temperature, and then for a plate of the same cost with fewer blocks, or with less area.
 
 use super::annealing::{Improvement, Run};
-use super::starts::{start, start_like};
+use super::starts::{start, start_in_tight_strips, start_like};
 use super::task::{Found, Task};
 use crate::common::{Budget, certifying_bound, run_seeded};
 use crate::tuning::tight as tuning;
@@ -40,7 +40,7 @@ pub fn search(
     let mut work = budget
         .left_at_measured_speed()
         .min(tuning::most_work(copies.len()));
-    let mut runs = starts(task, known, tuning::starts(copies.len(), work), rng, budget);
+    let mut runs = starts(task, known, work, rng, budget);
 
     let is_close =
         |found: &Found| task.bound >= certifying_bound(found.merit.cost, task.criteria.epsilon);
@@ -70,6 +70,14 @@ pub fn search(
     }
     runs.truncate(2);
     work = (work as f64 * tuning::SHARE_FOR_TIES) as u64;
+    runs = annealed(
+        runs,
+        Improvement::LowerCost,
+        0.0,
+        work,
+        rng,
+        &budget.share(0.5),
+    );
     runs = annealed(
         runs,
         Improvement::BetterTie,
@@ -118,20 +126,27 @@ fn with_empty_cells_filled(task: Task, kept: &Plate, copies: &mut Vec<usize>) ->
     plate
 }
 
-/// Makes so many starts, and some from the known plates. The best come first.
+/// Makes the starts for a search with so much work, and some from the known plates. The best come first.
 fn starts<'a>(
     task: Task<'a>,
     known: &[Plate],
-    count: usize,
+    work: u64,
     rng: &mut Rng,
     budget: &Budget,
 ) -> Runs<'a> {
     let mut runs = Runs::new();
-    for number in 0..count {
+    for number in 0..tuning::starts(task.copies.len(), work) {
         // A late run still needs one start each way, to have an answer.
         if number < 2 || !budget.is_over() {
             runs.extend(start(task, number, rng, budget));
         }
+    }
+    if !task.tiles[0].job.rules.has_lanes() && task.kept.is_none() && task.criteria.quota.is_none()
+    {
+        let (count, work) = tuning::starts_in_tight_strips(task.copies.len(), work);
+        let start =
+            |number, mut rng| start_in_tight_strips(task, number, &mut rng, &budget.task(work));
+        runs.extend(run_seeded(0..count, rng, start).into_iter().flatten());
     }
     for (plate, tiles) in known
         .iter()

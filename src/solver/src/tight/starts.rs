@@ -4,7 +4,7 @@
 //! widths, and half of them are transposed. Those for blocks also have different numbers of columns.
 
 use super::annealing::{Annealing, Run};
-use super::arrangement::{Arrangement, NestedGrid, Pair, Skyline};
+use super::arrangement::{Arrangement, NestedGrid, Pair, Skyline, tight_strips};
 use super::task::{Task, without};
 use super::tiles::Tiles;
 use crate::common::{Amount, Budget, geometric, greatest_passing};
@@ -36,6 +36,30 @@ pub fn start<'a>(
     } else {
         start.run(|dies| Some(Skyline::new(tiles, kept, dies, width)))
     }
+}
+
+/// Makes a start for blocks from strips that are already tight. The task must keep no plate, and have no quota.
+pub fn start_in_tight_strips<'a>(
+    task: Task<'a>,
+    number: usize,
+    rng: &mut Rng,
+    budget: &Budget,
+) -> Option<Box<dyn Run + 'a>> {
+    let tiles = &task.tiles[number % 2];
+    let start = Start {
+        task,
+        tiles,
+        budget,
+    };
+    let width = start.width(rng);
+    start.run(|dies| {
+        NestedGrid::of_strips(
+            tiles,
+            None,
+            vec![width],
+            tight_strips(tiles, dies, width, budget)?,
+        )
+    })
 }
 
 /// Makes a start from a plate that holds the kept dies and some of the task's copies, if it can.

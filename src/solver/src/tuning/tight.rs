@@ -61,7 +61,7 @@ pub fn starts(copies: usize, work: u64) -> usize {
     (affordable as usize).clamp(4, 128).next_multiple_of(2)
 }
 
-/// The share for finding a plate of the same cost with fewer blocks or less area.
+/// The share for the last, cold annealing, and for finding a plate of the same cost with fewer blocks or less area.
 pub const SHARE_FOR_TIES: f64 = 0.08;
 /// The first temperature of a run that goes on from its best state, relative to that of its first round.
 pub const HEAT_OF_LATER_ROUNDS: f64 = 0.6;
@@ -150,6 +150,24 @@ pub const MOVES_OF_A_PAIR: &[Move] = {
     ]
 };
 pub const TEMPERATURES_OF_A_PAIR: [f64; 2] = [0.4, 0.04];
+
+// Tight strips.
+
+/// Returns the number of starts in tight strips for a search with so much work, and the work for each. Short lists
+/// do better without them.
+pub fn starts_in_tight_strips(copies: usize, work: u64) -> (usize, u64) {
+    let (for_all, for_ten_packings) = (work / 4, 300 * copies.max(1).pow(2) as u64);
+    let most = if copies < 30 { 0 } else { 48 };
+    let count = (for_all / for_ten_packings).min(most);
+    (count as usize, for_all / count.max(1))
+}
+
+/// The copies that are tried as the first of each strip.
+pub const FIRST_TILES_OF_A_STRIP: usize = 16;
+/// The most candidates that one knapsack problem looks at.
+pub const LOOKS_FOR_A_STRIP: usize = 2_000;
+/// The part of the way to its new value that a copy's value moves.
+pub const RATE_OF_CORRECTION: f64 = 0.1;
 
 // The nested grid.
 

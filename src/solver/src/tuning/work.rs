@@ -321,3 +321,8 @@ pub const fn adding_up_rows(rows: usize) -> u64 {
 pub const fn starting_an_arrangement(copies: usize) -> u64 {
     (100 + 30 * copies) as u64
 }
+
+/// The work of sorting so many copies for a strip, and of so many looks at them.
+pub const fn filling_a_strip(copies: usize, looks: usize) -> u64 {
+    (5 + 2 * copies + looks / 4) as u64
+}

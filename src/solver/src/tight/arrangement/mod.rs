@@ -3,16 +3,19 @@
 //! | Module | For | What it holds |
 //! | --- | --- | --- |
 //! | `nested_grid` | `dicing: blocks` | The cell of each tile in the first grid, and in its block's grid |
+//! | `strips` | `dicing: blocks`, many dies | A good first arrangement for `nested_grid` |
 //! | `skyline` | `dicing: free` | A list of the tiles, from which a greedy rule places them |
 //! | `pair` | `dicing: free`, few dies | The floorplanner's sequence pair, which can express any placement |
 
 mod nested_grid;
 mod pair;
 mod skyline;
+mod strips;
 
 pub use nested_grid::NestedGrid;
 pub use pair::Pair;
 pub use skyline::Skyline;
+pub use strips::tight_strips;
 
 use crate::common::Criteria;
 use crate::floorplan::Tile;

@@ -188,3 +188,25 @@ fn a_late_die_joins_kept_plates_under_any_rules() {
     let joined = fraction(cases.par_iter().filter_map(joins).collect());
     assert!(joined >= 0.9, "only {joined} of the dies have joined");
 }
+
+/// Cuts twelve strips of one width into five dies each, so that blocks can hold them without any waste.
+#[test]
+fn strips_that_were_cut_up_are_nearly_found_again() {
+    let mut rng = Rng::with_seed(1);
+    let mut dies = Vec::new();
+    for _ in 0..12 {
+        let height = UNIT * rng.i64(10..60);
+        let widths = [(); 4].map(|()| UNIT * rng.i64(10..30));
+        let rest = 130 * UNIT - widths.iter().sum::<i64>();
+        dies.extend(
+            widths
+                .into_iter()
+                .chain([rest])
+                .map(|width| (width, height, true)),
+        );
+    }
+    let mut job = diced(&job_of(dies, Rules::default()), Dicing::Blocks);
+    job.rules.street = Street::even(0);
+    job.rules.search.epsilon = Some(0.03);
+    assert!(pack(&job).unwrap().goals[0].gap() <= 0.03);
+}

@@ -91,12 +91,15 @@ impl<'a> NestedGrid<'a> {
             cells().map(least).max().unwrap_or(0)
         };
         let min_index = self.tiles.job.rules.saw.min_index;
-        let mut row = Row::default();
-        row.height = match self.kept_lines(Axis::Y).get(index) {
+        let height = match self.kept_lines(Axis::Y).get(index) {
             Some(&kept) => kept,
             // A die may need trimming only because another makes the row high.
             None if self.tiles.job.rules.saw.min_block > 0 => highest(highest(0)),
             None => highest(0),
+        };
+        let mut row = Row {
+            height,
+            ..Row::default()
         };
         for (cell, &width) in cells().filter(|(cell, _)| !cell.occupants.is_empty()) {
             let size = Size::new(width, row.height);

@@ -107,7 +107,17 @@ impl<'a> NestedGrid<'a> {
             rests[strip] -= tile.size.width;
         }
 
-        let first_row = kept_lines(Axis::Y).len();
+        Self::of_strips(tiles, kept, widths, strips)
+    }
+
+    /// Puts each strip into a cell above the kept plate, row by row, in columns of these widths.
+    pub fn of_strips(
+        tiles: &'a Tiles<'a>,
+        kept: Option<&'a Plate>,
+        widths: Vec<Nm>,
+        strips: Vec<Vec<Tile>>,
+    ) -> Option<Self> {
+        let first_row = kept.map_or(0, |kept| kept.lines(tiles.mirrored_axis(Axis::Y)).len());
         let rows = first_row + strips.len() / widths.len();
         let mut grid = Self::empty(tiles, kept, widths.clone(), rows);
         for (strip, tiles) in strips.into_iter().enumerate() {
