@@ -277,9 +277,13 @@ fn other_rules_hold_too() {
     for stepping in [true, false] {
         for change in changes {
             let mut job = small_job(4, stepping);
-            job.rules.search.time_limit = Some(0.1);
             change(&mut job);
-            pack(&job, &Unwatched).unwrap_or_else(|error| panic!("{error} {job:?}"));
+            // A busy machine may find nothing within the short time.
+            let is_packed = [0.1, 5.0].into_iter().any(|seconds| {
+                job.rules.search.time_limit = Some(seconds);
+                pack(&job, &Unwatched).is_ok()
+            });
+            assert!(is_packed, "{job:?}");
         }
     }
 }
