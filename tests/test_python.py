@@ -89,7 +89,8 @@ def test_it_writes_the_commands_bytes_and_has_its_fields(job, flags, keys):
     stored = json.loads(Path("command/result.json").read_text())
     assert_has_the_fields(packed, stored)
     assert packed.to_dict() == stored
-    assert printed.stdout.startswith(f"{packed}\nfiles")
+    # The hint names a command, so only the command prints it.
+    assert printed.stdout.startswith((f"{packed}\nfiles", f"{packed}\nhint"))
     assert [f"warning: {warning.message}" for warning in caught] == printed.stderr.splitlines()
     assert [str(warning.message) for warning in caught] == packed.warnings
     assert all((warning.category, warning.filename) == (dicegrid.DicegridWarning, __file__) for warning in caught)
