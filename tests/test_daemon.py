@@ -31,8 +31,9 @@ def test_a_caller_gets_the_command_lines_warnings(serve, tmp_path):
     warnings = serve().stub.Pack(pb.PackRequest(job=job)).warnings
     (tmp_path / "dies.csv").write_text("name,width,height\ngiant,40mm,40mm\n")
     printed = run(BINARY, "pack", tmp_path / "dies.csv", "--street", "20um", "--out", tmp_path / "out").stderr
-    assert [f"warning: {warning}" for warning in warnings] == printed.splitlines()
-    assert "exceeds a 26 × 33 mm field" in printed
+    assert [f"warning: {it}".split(";")[0] for it in warnings] == [it.split(";")[0] for it in printed.splitlines()]
+    assert "exceeds a 26 × 33 mm field; limit it with --plate" in printed
+    assert "exceeds a 26 × 33 mm field; limit it with `job.plate`" in "".join(warnings)
 
 
 def test_errors_have_their_codes_and_name_their_fields(serve):

@@ -83,6 +83,7 @@ def test_six_designs_become_three_masks_and_a_saw_sheet(use, tmp_path):
     seen = use([EXAMPLES / "devices/devices.gds"], [without_folder, wrong_layer, {"set": {"dicing_layers": "3/0"}}])
     no_folder, no_layer, summary = seen["said"]
     assert "need a folder" in no_folder and "`metal` is no layer" in no_layer and "job.json" not in no_layer
+    assert "“Dicing marks”: " in no_layer and "--" not in no_layer + summary
     assert "one grid on a half wafer of 76.2 mm" in summary and "dicing marks on 3/0" in summary
     run(BINARY, "check", tmp_path / "files")
     with open(tmp_path / "files/masks.csv", encoding="utf-8-sig") as table:

@@ -7,11 +7,12 @@ import socket
 import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import grpc
 import klayout.db as db
 import pytest
-from calls import EASY, HARD_LIST, eventually, fields, refusal, result_of, with_vice
+from calls import EASY, HARD_LIST, eventually, fields, refusal, result_of, start_search, with_vice
 from conftest import BINARY, EXAMPLES, pack, run
 from dicegrid.v1 import dicegrid_pb2 as pb
 from dicegrid.v1 import dicegrid_pb2_grpc as rpc
@@ -94,6 +95,51 @@ def test_no_job_is_lost_while_replicas_restart_under_load(serve, proxy, large_la
     assert [each.exception() for each in clients] == [None] * 9
 
 
+def test_our_client_loses_no_call_while_replicas_are_killed(serve, proxy, large_layout, tmp_path):
+    replicas = [serve("--max-queue", 1), serve("--max-queue", 1)]
+    address, is_over = proxy(EXAMPLE, replicas), threading.Event()
+    (tmp_path / "hard.csv").write_text(HARD_LIST)
+    pack(large_layout, tmp_path / "here")
+
+    def with_files(out):
+        printed = run(BINARY, "pack", large_layout, "--out", out, "--server", address).stderr
+        assert (out / "plate-1.gds").read_bytes() == (tmp_path / "here/plate-1.gds").read_bytes()
+        return printed + run(BINARY, "check", out, "--server", address).stderr
+
+    def searching(out):
+        flags = ["--time-limit", 0.5, "--formats", "none", "--server", address]
+        return run(BINARY, "pack", tmp_path / "hard.csv", "--out", out, *flags).stderr
+
+    def client(job, out):
+        printed = []
+        while not is_over.is_set():
+            printed.append(job(out))
+        return "".join(printed)
+
+    with ThreadPoolExecutor(4) as pool:
+        jobs = [with_files, searching] * 2
+        clients = [pool.submit(client, job, tmp_path / f"out-{index}") for index, job in enumerate(jobs)]
+        try:
+            for index in (0, 1, 0, 1):
+                log = replicas[index].log
+                eventually(lambda log=log: log().count('code="Ok"') >= 6 or any(each.done() for each in clients))
+                replicas[index].process.kill()
+                replicas[index].process.wait()
+                replicas[index] = serve("--max-queue", 1, listen=replicas[index].address)
+        finally:
+            is_over.set()
+    assert "so the call is sent again" in "".join(each.result() for each in clients)
+
+
+def test_another_client_can_tell_a_killed_replica_from_a_failed_job(serve, proxy):
+    daemon = serve()
+    with grpc.insecure_channel(proxy(EXAMPLE, [daemon] * 2)) as channel:
+        answers, _ = start_search(SimpleNamespace(stub=rpc.DicegridServiceStub(channel)))
+        daemon.process.kill()
+        error = refusal(list, answers)
+    assert error.code() == grpc.StatusCode.INTERNAL and "dicegrid-call-id" not in dict(error.trailing_metadata())
+
+
 def test_statuses_pass_nginxs_defaults(serve, proxy, unruly):
     replicas = [serve("--plugin-dir", unruly) for _ in range(2)]
     with grpc.insecure_channel(proxy(DEFAULTS, replicas)) as channel:
@@ -129,7 +175,7 @@ def test_the_client_explains_a_proxys_refusal(serve, proxy, large_layout, tmp_pa
         assert re.search("a proxy.*client_max_body_size", complaint(plain, command, large_layout))
     (tmp_path / "hard.csv").write_text(HARD_LIST)
     hasty = proxy(EXAMPLE.replace("client_body_timeout 1h", "client_body_timeout 1s"), [daemon] * 2)
-    assert re.search("a proxy.*client_body_timeout", complaint(hasty, "pack", "hard.csv", "--time-limit", 60))
+    assert re.search("a proxy.*client_body_timeout", complaint(hasty, "pack", "hard.csv", "--time-limit", 60, "--retry-time", 0))
     daemon.process.kill()
     daemon.process.wait()
-    assert "HTTP 502 Bad Gateway: it reaches no daemon" in complaint(plain, "objectives")
+    assert "HTTP 502 Bad Gateway: it reaches no daemon" in complaint(plain, "objectives", "--retry-time", 1)

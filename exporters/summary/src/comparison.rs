@@ -114,6 +114,7 @@ impl Figures {
             unit: "um2".into(),
             value: self.area_um2,
             bound: 0.0,
+            is_packing_cost: false,
         })
     }
 

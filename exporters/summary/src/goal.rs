@@ -10,6 +10,7 @@ pub fn describe_goal(goal: &Goal) -> String {
     // Rounded up, so that a gap never looks like none.
     match (1e4 * goal.gap()).ceil() / 100.0 {
         _ if goal.is_proven() => format!("{value}, proven optimal"),
+        _ if !goal.has_bound() => format!("{value}, the best that was found"),
         gap if gap.is_finite() => format!("{value}, within {gap}% of the bound {bound}"),
         _ => format!("{value}, with a bound of {bound}"),
     }
@@ -19,6 +20,15 @@ pub fn describe_goal(goal: &Goal) -> String {
 pub fn value_of(goal: &Goal) -> String {
     let [value, _] = value_and_bound(goal);
     value
+}
+
+/// Words the objective's cost of the plate, in a job whose goal is the wafers.
+pub fn about_plate_cost(cost: &Goal) -> String {
+    format!(
+        "{} {}, which counts for less than the wafers",
+        cost.name,
+        value_of(cost)
+    )
 }
 
 /// Formats a goal's value and its bound in the same unit.
@@ -56,6 +66,7 @@ mod tests {
                 unit: unit.into(),
                 value,
                 bound,
+                is_packing_cost: false,
             })
         };
         assert_eq!(
@@ -64,5 +75,9 @@ mod tests {
         );
         assert_eq!(shown("um2", 6_400.0, 6_400.0), "6,400 µm², proven optimal");
         assert_eq!(shown("drums", 2.0, 0.0), "2 drums, with a bound of 0 drums");
+        assert_eq!(
+            shown("drums", 2.0, Goal::NO_BOUND),
+            "2 drums, the best that was found"
+        );
     }
 }

@@ -17,7 +17,7 @@ pub use goal::describe_goal;
 pub use quote::describe_method;
 
 use dicegrid_model::{Job, Method, Packing, Plate, counted, escaped, grouped, listed};
-use goal::value_of;
+use goal::{about_plate_cost, value_of};
 use plate::{about_plate, about_wafer};
 use std::{collections::HashSet, fmt};
 
@@ -71,6 +71,7 @@ impl Summary {
             plates: plates(job, packing),
             goals: goals.collect(),
             dies: vec![
+                Topic::new("objective", packing.plate_cost.iter().map(about_plate_cost)),
                 Topic::new("fixed", about_fixed(job, packing)),
                 Topic::new("guarantee", about_guarantee(job, packing)),
                 Topic::new("dies", [about_dies(packing)]),

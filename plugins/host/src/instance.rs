@@ -1,8 +1,9 @@
 //! Calls a plugin's C functions for one job, and checks what they return.
 
-use crate::{Plugin, plugin::Calls};
+use crate::{Plugin, packing_view::PackingView, plugin::Calls};
 use dicegrid_model::{
-    Error, ErrorKind, Fault, GoalKind, GridFacts, Objective, Result, Size, counted, suggestion,
+    Error, ErrorKind, Fault, GoalKind, GridFacts, Job, Objective, Packing, PackingGoal, Priority,
+    Result, Size, Verdict, counted, suggestion,
 };
 use dicegrid_sdk::abi;
 use std::ffi::{CString, c_void};
@@ -14,10 +15,11 @@ pub struct Instance {
     name: String,
     params: BTreeMap<String, String>,
     goal: GoalKind,
+    packing_goal: Option<PackingGoal>,
     calls: Calls,
     /// The opaque pointer that the plugin's `create` returned.
     state: *mut c_void,
-    /// The first failure of `cost` or `pad`. Neither is called again once this is set.
+    /// The first failure of `cost`, `pad` or `packing_cost`. None is called again once this is set.
     failure: OnceLock<Error>,
 }
 
@@ -49,6 +51,8 @@ impl Instance {
             flags: 0,
             name: [0; _],
             unit: [0; _],
+            packing_name: [0; _],
+            packing_unit: [0; _],
         };
         let mut error = abi::Message { text: [0; _] };
         // SAFETY: there is a value for each parameter, and all arguments outlive the call.
@@ -72,13 +76,12 @@ impl Instance {
                 .map(|(parameter, value)| (parameter.name.clone(), value.1))
                 .collect(),
             goal: GoalKind {
-                name: Some(buffer_text(&goal.name))
-                    .filter(|name| !name.is_empty())
-                    .unwrap_or_else(|| plugin.name.clone()),
+                name: name_in(&goal.name, plugin),
                 unit: buffer_text(&goal.unit),
                 is_gain: goal.flags & abi::GAIN != 0,
                 chooses_dies: goal.flags & abi::CHOOSES_DIES != 0,
             },
+            packing_goal: (plugin.calls.packing_cost).map(|_| packing_goal(&goal, plugin)),
             calls: plugin.calls,
             state,
             failure: OnceLock::new(),
@@ -113,6 +116,18 @@ impl Instance {
             .unwrap_or(symptom);
         self.failure
             .get_or_init(|| self.error(&format!("failed: {cause}")));
+    }
+
+    /// Records a failure if a packing costs less than its plates, since a bound would then be false.
+    fn expect_bounded_by_plates(&self, job: &Job, packing: &Packing, cost: f64) {
+        const ROUNDING: f64 = 1e-12;
+        let of_plates = packing.cost_of_plates(job, self);
+        if cost < of_plates - ROUNDING * of_plates.abs() {
+            self.fail(format!(
+                "it says that no packing costs less than its plates, but one costs {cost}, and its \
+                 plates {of_plates}"
+            ));
+        }
     }
 }
 
@@ -172,6 +187,41 @@ impl Objective for Instance {
         size
     }
 
+    fn packing_goal(&self) -> Option<&PackingGoal> {
+        self.packing_goal.as_ref()
+    }
+
+    fn packing_cost(&self, job: &Job, packing: &Packing) -> Verdict {
+        const FAILED: Verdict = Verdict::RuledOut { violation: 1.0 };
+        let Some((function, goal)) = self.calls.packing_cost.zip(self.packing_goal()) else {
+            return Verdict::Cost(0.0);
+        };
+        if self.failure.get().is_some() {
+            return FAILED;
+        }
+        let view = PackingView::new(job, packing, !goal.ignores_wafers);
+        let mut violation = 1.0;
+        // SAFETY: the state is live, and the view and the violation outlive the call.
+        let call = || unsafe { function(self.state, &view.packing(), &mut violation) };
+        let cost = self.calls.watched(call);
+        if cost.is_finite() {
+            if goal.is_bounded_by_plates && goal.priority != Priority::None {
+                self.expect_bounded_by_plates(job, packing, cost);
+            }
+            return Verdict::Cost(cost);
+        }
+        if cost != f64::INFINITY {
+            self.fail(format!("its cost of a packing is {cost}"));
+        } else if violation > 0.0 && violation.is_finite() {
+            return Verdict::RuledOut { violation };
+        } else {
+            self.fail(format!(
+                "it rules a packing out with a violation of {violation}, which is no positive number"
+            ));
+        }
+        FAILED
+    }
+
     fn failure(&self) -> Option<Error> {
         self.failure.get().cloned()
     }
@@ -183,6 +233,35 @@ impl Drop for Instance {
         let call = || unsafe { (self.calls.destroy)(self.state) };
         self.calls.watched(call);
     }
+}
+
+/// Reads what a plugin's `create` has said about its packing cost.
+fn packing_goal(goal: &abi::Goal, plugin: &Plugin) -> PackingGoal {
+    let has = |flag: u32| goal.flags & flag != 0;
+    let priority = if has(abi::PACKING_RULE_ONLY) {
+        Priority::None
+    } else if has(abi::PACKING_FIRST) {
+        Priority::BeforeMainGoal
+    } else {
+        Priority::AfterMainGoal
+    };
+    PackingGoal {
+        kind: GoalKind {
+            name: name_in(&goal.packing_name, plugin),
+            unit: buffer_text(&goal.packing_unit),
+            is_gain: has(abi::PACKING_GAIN),
+            chooses_dies: false,
+        },
+        priority,
+        is_bounded_by_plates: has(abi::PACKING_BOUNDED),
+        ignores_wafers: has(abi::PACKING_IGNORES_WAFERS),
+    }
+}
+
+/// Returns the name of a goal, which is the plugin's own if the buffer is empty.
+fn name_in(buffer: &[u8], plugin: &Plugin) -> String {
+    let name = Some(buffer_text(buffer)).filter(|name| !name.is_empty());
+    name.unwrap_or_else(|| plugin.name.clone())
 }
 
 /// Returns each parameter's value as a number and as text, in the plugin's order. The error lists

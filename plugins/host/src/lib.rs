@@ -9,6 +9,7 @@ mod instance;
 mod libraries;
 mod monotonicity;
 mod open_calls;
+mod packing_view;
 mod parameter;
 mod plugin;
 mod registry;

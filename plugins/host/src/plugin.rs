@@ -27,6 +27,7 @@ pub(crate) struct Calls {
     pub cost: abi::Cost,
     pub pad: Option<abi::Pad>,
     pub explain: Option<abi::Explain>,
+    pub packing_cost: Option<abi::PackingCost>,
     /// Whether the functions are in a shared library, rather than linked in.
     is_loaded: bool,
 }
@@ -168,6 +169,7 @@ impl Plugin {
                     cost,
                     pad: table.pad,
                     explain: table.explain,
+                    packing_cost: table.packing_cost,
                     is_loaded: false,
                 },
             })

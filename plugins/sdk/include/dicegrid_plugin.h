@@ -8,12 +8,14 @@
  * the host or in libc, such as step() or error(). This header keeps the entry point visible.
  * Versions: a struct that starts with `size` may get more fields at its end. Whoever fills one in sets `size` to its own
  * sizeof; the other side touches no field beyond that. The remaining structs never change.
+ * Lengths are nanometres. x runs right, and y up.
  * Memory: whoever allocates frees. Strings are UTF-8 and end in NUL.
  * No function may unwind or longjmp into the host.
  */
 #ifndef DICEGRID_PLUGIN_H
 #define DICEGRID_PLUGIN_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -31,6 +33,19 @@ extern "C" {
 /* The bits of a goal's `flags`. */
 #define DICEGRID_GAIN 1         /* The value shown is minus the cost. */
 #define DICEGRID_CHOOSES_DIES 2 /* Dies may be left out to lower the cost. */
+/* These are about `packing_cost`. By default it is lowered as far as the job's main goal gets no worse. That goal is
+ * the number of wafers if the job seeks it, and otherwise `cost`. */
+#define DICEGRID_PACKING_GAIN 4           /* The value shown is minus the packing cost. */
+#define DICEGRID_PACKING_FIRST 8          /* The packing cost comes before the main goal. */
+#define DICEGRID_PACKING_RULE_ONLY 16     /* It is no goal: the function only rules packings out. */
+#define DICEGRID_PACKING_BOUNDED 32       /* It is never below the sum of `cost` over the plates. */
+#define DICEGRID_PACKING_IGNORES_WAFERS 64 /* It gets no shots, plans and wafers, which makes the search faster. */
+
+/* The ways of dicing. */
+#define DICEGRID_DICING_GRID 1
+#define DICEGRID_DICING_PLANS 2
+#define DICEGRID_DICING_BLOCKS 3
+#define DICEGRID_DICING_FREE 4
 
 /* The declaration of a value that jobs give under `params`. */
 typedef struct dicegrid_parameter {
@@ -59,6 +74,10 @@ typedef struct dicegrid_goal {
     uint32_t flags;
     char name[64];
     char unit[32];
+    /* The same for `packing_cost`. A host whose `size` ends before these never calls that function, so `create` should
+     * refuse it. */
+    char packing_name[64];
+    char packing_unit[32];
 } dicegrid_goal;
 
 /* The measurements of one plate. To compute bounds, the host also asks about combinations of values that no real
@@ -77,6 +96,70 @@ typedef struct dicegrid_grid {
     uint64_t dies;
     double weight;
 } dicegrid_grid;
+
+typedef struct dicegrid_rect {
+    int64_t left_nm;
+    int64_t bottom_nm;
+    int64_t right_nm;
+    int64_t top_nm;
+} dicegrid_rect;
+
+/* One copy of a die, in the coordinates of its plate. */
+typedef struct dicegrid_die {
+    const char *name;
+    const char *customer; /* NULL if the die has none. */
+    dicegrid_rect outline;
+    /* The chip as it comes off the saw. Under dicing plans, it is the smallest chip that a plan can cut. */
+    dicegrid_rect chip;
+    uint32_t turned; /* 1 if it is turned 90 degrees anticlockwise. */
+    uint32_t spare;  /* 1 if it only fills a place that would be empty. */
+} dicegrid_die;
+
+/* One exposure of a plate: where the plate's origin lies, from the wafer's centre. */
+typedef struct dicegrid_shot {
+    int64_t x_nm;
+    int64_t y_nm;
+} dicegrid_shot;
+
+/* One straight cut or lane on a wafer. */
+typedef struct dicegrid_cut {
+    /* Its centre line from the wafer's centre, as a rectangle without width or without height. */
+    dicegrid_rect line;
+    /* The wafers on which it is made. That is all of its plan's, but may be fewer for a cut within a block. */
+    uint64_t wafers;
+} dicegrid_cut;
+
+/* One way to cut a plate's wafers. Only under dicing plans does a plate have several. */
+typedef struct dicegrid_plan {
+    uint64_t wafers;
+    const dicegrid_cut *cuts;
+    size_t cut_count;
+} dicegrid_plan;
+
+/* A plate with its wafers. It has no shots and no plans if the job has no wafer. */
+typedef struct dicegrid_plate {
+    /* The outline, which has the size that `cost` gets. A frame's margins lie left of and below the origin. */
+    dicegrid_rect outline;
+    const dicegrid_die *dies;
+    size_t die_count;
+    const dicegrid_shot *shots;
+    size_t shot_count;
+    const dicegrid_plan *plans;
+    size_t plan_count;
+} dicegrid_plate;
+
+/* A whole packing, which keeps all rules of its job. */
+typedef struct dicegrid_packing {
+    uint32_t size;
+    uint32_t dicing;
+    /* The names of all the job's dies, even of those that are left out. */
+    const char *const *names;
+    size_t name_count;
+    const dicegrid_plate *plates;
+    size_t plate_count;
+    /* The wafers that fill the orders, over all plates. It is 0 if the job has no wafer. */
+    uint64_t wafers;
+} dicegrid_packing;
 
 /* The table that describes a plugin. It must live as long as the process, and so must all that it points to. */
 typedef struct dicegrid_plugin {
@@ -107,8 +190,16 @@ typedef struct dicegrid_plugin {
      * The rules for threads and lifetimes are those of `cost`. */
     void (*pad)(const void *state, int64_t *width_nm, int64_t *height_nm);
 
-    /* Optional. Writes why `cost` or `pad` failed. The rules for threads and lifetimes are those of `cost`. */
+    /* Optional. Writes why `cost`, `pad` or `packing_cost` failed. The rules for threads and lifetimes are those of
+     * `cost`. */
     void (*explain)(const void *state, dicegrid_message *error);
+
+    /* Optional. Returns the cost of a whole packing, which must depend on the arguments alone but need not be monotone.
+     * NaN and -INFINITY fail the job. INFINITY rules the packing out. The function may then set `*violation`, which is 1
+     * beforehand, to a positive measure of how far the packing is from an allowed one. The search lowers that measure.
+     * Many threads may call it at once on the same state. The arguments, and all that `packing` points to, live until
+     * the call returns. */
+    double (*packing_cost)(const void *state, const dicegrid_packing *packing, double *violation);
 } dicegrid_plugin;
 
 #if defined(_WIN32)

@@ -17,6 +17,17 @@ pub const TEXT: u32 = 4;
 // The bits of `Goal::flags`.
 pub const GAIN: u32 = 1;
 pub const CHOOSES_DIES: u32 = 2;
+pub const PACKING_GAIN: u32 = 4;
+pub const PACKING_FIRST: u32 = 8;
+pub const PACKING_RULE_ONLY: u32 = 16;
+pub const PACKING_BOUNDED: u32 = 32;
+pub const PACKING_IGNORES_WAFERS: u32 = 64;
+
+// The ways of dicing.
+pub const DICING_GRID: u32 = 1;
+pub const DICING_PLANS: u32 = 2;
+pub const DICING_BLOCKS: u32 = 3;
+pub const DICING_FREE: u32 = 4;
 
 /// The declaration of one parameter (`dicegrid_parameter`).
 #[repr(C)]
@@ -48,6 +59,8 @@ pub struct Goal {
     pub flags: u32,
     pub name: [u8; 64],
     pub unit: [u8; 32],
+    pub packing_name: [u8; 64],
+    pub packing_unit: [u8; 32],
 }
 
 /// The measurements of the plate whose cost is asked for (`dicegrid_grid`).
@@ -62,6 +75,77 @@ pub struct Grid {
     pub weight: f64,
 }
 
+/// A rectangle (`dicegrid_rect`).
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rect {
+    pub left_nm: i64,
+    pub bottom_nm: i64,
+    pub right_nm: i64,
+    pub top_nm: i64,
+}
+
+/// One copy of a die (`dicegrid_die`).
+#[repr(C)]
+pub struct Die {
+    pub name: *const c_char,
+    pub customer: *const c_char,
+    pub outline: Rect,
+    pub chip: Rect,
+    pub turned: u32,
+    pub spare: u32,
+}
+
+/// One exposure of a plate: where the plate's origin lies, from the wafer's centre (`dicegrid_shot`).
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Shot {
+    pub x_nm: i64,
+    pub y_nm: i64,
+}
+
+/// One straight cut or lane on a wafer (`dicegrid_cut`).
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    /// Its centre line from the wafer's centre, as a rectangle without width or without height.
+    pub line: Rect,
+    /// The wafers on which it is made. That is all of its plan's, but may be fewer for a cut within a block.
+    pub wafers: u64,
+}
+
+/// One way to cut a plate's wafers (`dicegrid_plan`).
+#[repr(C)]
+pub struct Plan {
+    pub wafers: u64,
+    pub cuts: *const Cut,
+    pub cut_count: usize,
+}
+
+/// A plate with its wafers (`dicegrid_plate`).
+#[repr(C)]
+pub struct Plate {
+    pub outline: Rect,
+    pub dies: *const Die,
+    pub die_count: usize,
+    pub shots: *const Shot,
+    pub shot_count: usize,
+    pub plans: *const Plan,
+    pub plan_count: usize,
+}
+
+/// A whole packing (`dicegrid_packing`).
+#[repr(C)]
+pub struct Packing {
+    pub size: u32,
+    pub dicing: u32,
+    pub names: *const *const c_char,
+    pub name_count: usize,
+    pub plates: *const Plate,
+    pub plate_count: usize,
+    pub wafers: u64,
+}
+
 /// The type of the entry point, `dicegrid_plugin_v1`.
 pub type Entry = unsafe extern "C" fn() -> *const Plugin;
 // The types of the functions in a plugin's table.
@@ -70,6 +154,7 @@ pub type Destroy = unsafe extern "C" fn(*mut c_void);
 pub type Cost = unsafe extern "C" fn(*const c_void, *const Grid) -> f64;
 pub type Pad = unsafe extern "C" fn(*const c_void, *mut i64, *mut i64);
 pub type Explain = unsafe extern "C" fn(*const c_void, *mut Message);
+pub type PackingCost = unsafe extern "C" fn(*const c_void, *const Packing, *mut f64) -> f64;
 
 /// A plugin's table, which holds its name, its parameters and its functions (`dicegrid_plugin`).
 #[repr(C)]
@@ -85,6 +170,7 @@ pub struct Plugin {
     pub cost: Option<Cost>,
     pub pad: Option<Pad>,
     pub explain: Option<Explain>,
+    pub packing_cost: Option<PackingCost>,
 }
 
 // SAFETY: a table and all that it points to are immutable and live as long as the process.

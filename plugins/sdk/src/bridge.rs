@@ -3,29 +3,58 @@
 //! A panic must not unwind into the host. Each wrapper therefore catches it and returns a value
 //! that the host treats as a failure, except `destroy`, which ignores it.
 
-use crate::{Grid, Objective, Values, abi};
+use crate::{Grid, Objective, Packing, PackingObjective, Values, Verdict, abi};
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::{ptr, sync::OnceLock};
+use std::{marker::PhantomData, ptr, sync::OnceLock};
 
 /// What the host's opaque state pointer points to.
 struct State<T> {
     objective: T,
-    /// The message of the first panic in `cost` or `pad`, which `explain` gives to the host.
-    panic: OnceLock<String>,
+    /// The message of the first panic or error after `create`, which `explain` gives to the host.
+    failure: OnceLock<String>,
 }
 
 impl<T> State<T> {
     /// Calls the objective. If it panics, records the message and returns `None`.
     fn call<R>(&self, call: impl FnOnce(&T) -> R) -> Option<R> {
         caught(|| call(&self.objective))
-            .map_err(|panic| self.panic.set(panic))
+            .map_err(|panic| self.failure.set(panic))
             .ok()
     }
 }
 
-/// Builds the C table for the objective `T`. The table is never freed, so build it only once.
+/// Lets a macro find out whether `T` is a [`PackingObjective`]. Rust takes the inherent function `build` if
+/// its bound holds, and otherwise that of the trait [`PlatesOnly`].
+pub struct TableOf<T>(PhantomData<T>);
+
+impl<T: PackingObjective> TableOf<T> {
+    pub fn build() -> &'static abi::Plugin {
+        Box::leak(Box::new(abi::Plugin {
+            create: Some(create_for_packings::<T>),
+            packing_cost: Some(packing_cost::<T>),
+            ..table_for_plates::<T>()
+        }))
+    }
+}
+
+pub trait PlatesOnly {
+    fn build() -> &'static abi::Plugin;
+}
+
+impl<T: Objective> PlatesOnly for TableOf<T> {
+    fn build() -> &'static abi::Plugin {
+        table::<T>()
+    }
+}
+
+/// Builds the C table for the objective `T`, without a packing cost. The table is never freed, so build it
+/// only once.
 pub fn table<T: Objective>() -> &'static abi::Plugin {
+    Box::leak(Box::new(table_for_plates::<T>()))
+}
+
+fn table_for_plates<T: Objective>() -> abi::Plugin {
     let parameters = T::PARAMETERS.iter().map(|parameter| {
         ptr::from_ref(Box::leak(Box::new(abi::Parameter {
             size: size_of::<abi::Parameter>() as u32,
@@ -35,7 +64,7 @@ pub fn table<T: Objective>() -> &'static abi::Plugin {
             default_value: parameter.default.map_or(ptr::null(), leaked),
         })))
     });
-    Box::leak(Box::new(abi::Plugin {
+    abi::Plugin {
         size: size_of::<abi::Plugin>() as u32,
         abi_version: abi::VERSION,
         name: leaked(T::NAME),
@@ -51,7 +80,8 @@ pub fn table<T: Objective>() -> &'static abi::Plugin {
         cost: Some(cost::<T>),
         pad: Some(pad::<T>),
         explain: Some(explain::<T>),
-    }))
+        packing_cost: None,
+    }
 }
 
 /// Copies a text into a C string that is never freed. A text with a NUL in it becomes empty.
@@ -82,8 +112,16 @@ unsafe extern "C" fn create<T: Objective>(
     goal: *mut abi::Goal,
     error: *mut abi::Message,
 ) -> *mut c_void {
-    // SAFETY: the host passes a goal and a message to fill in.
-    let (goal, error) = unsafe { (&mut *goal, &mut *error) };
+    // SAFETY: the host passes a goal and a message to fill in. An older host's goal ends after these
+    // fields, so no reference to the whole is made.
+    let (flags, name, unit, error) = unsafe {
+        (
+            &mut (*goal).flags,
+            &mut (*goal).name,
+            &mut (*goal).unit,
+            &mut *error,
+        )
+    };
     let values = T::PARAMETERS.iter().enumerate().map(|(i, parameter)| {
         // SAFETY: the host passes one value for each parameter, with a text that ends in NUL.
         let (number, text) = unsafe {
@@ -100,18 +138,51 @@ unsafe extern "C" fn create<T: Objective>(
     .flatten()
     {
         Ok((described, objective)) => {
-            goal.flags = described.flags;
-            write(&mut goal.name, &described.name);
-            write(&mut goal.unit, &described.unit);
+            *flags = described.flags;
+            write(name, &described.name);
+            write(unit, &described.unit);
             Box::into_raw(Box::new(State {
                 objective,
-                panic: OnceLock::new(),
+                failure: OnceLock::new(),
             }))
             .cast()
         }
         Err(message) => {
             write(&mut error.text, &message);
             ptr::null_mut()
+        }
+    }
+}
+
+/// Does what `create` does, and also describes the packing cost.
+unsafe extern "C" fn create_for_packings<T: PackingObjective>(
+    values: *const abi::Value,
+    goal: *mut abi::Goal,
+    error: *mut abi::Message,
+) -> *mut c_void {
+    // SAFETY: the host passes the arguments of `create`. The goal is used whole only if it is large enough.
+    unsafe {
+        if ((*goal).size as usize) < size_of::<abi::Goal>() {
+            let cause = "this dicegrid cannot show an objective whole packings; upgrade it";
+            write(&mut (*error).text, cause);
+            return ptr::null_mut();
+        }
+        let state = create::<T>(values, goal, error);
+        let Some(created) = state.cast::<State<T>>().as_ref() else {
+            return state;
+        };
+        match caught(|| created.objective.packing_goal()) {
+            Ok(described) => {
+                (*goal).flags |= described.flags;
+                write(&mut (*goal).packing_name, &described.name);
+                write(&mut (*goal).packing_unit, &described.unit);
+                state
+            }
+            Err(message) => {
+                write(&mut (*error).text, &message);
+                destroy::<T>(state);
+                ptr::null_mut()
+            }
         }
     }
 }
@@ -160,11 +231,37 @@ unsafe extern "C" fn pad<T: Objective>(state: *const c_void, width: *mut i64, he
         .unwrap_or((-1, -1));
 }
 
+unsafe extern "C" fn packing_cost<T: PackingObjective>(
+    state: *const c_void,
+    packing: *const abi::Packing,
+    violation_out: *mut f64,
+) -> f64 {
+    // SAFETY: the host passes a live state, a packing that keeps the header's rules, and a number to set.
+    let (state, packing, violation_out) = unsafe {
+        (
+            &*state.cast::<State<T>>(),
+            Packing::read(&*packing),
+            &mut *violation_out,
+        )
+    };
+    match caught(|| state.objective.packing_cost(&packing)).flatten() {
+        Ok(Verdict::Cost(cost)) => cost,
+        Ok(Verdict::RuledOut { violation }) => {
+            *violation_out = violation;
+            f64::INFINITY
+        }
+        Err(message) => {
+            state.failure.get_or_init(|| message);
+            f64::NAN
+        }
+    }
+}
+
 unsafe extern "C" fn explain<T: Objective>(state: *const c_void, error: *mut abi::Message) {
     // SAFETY: the host passes a live state and a message to fill in.
     let (state, error) = unsafe { (&*state.cast::<State<T>>(), &mut *error) };
     write(
         &mut error.text,
-        state.panic.get().map_or("", String::as_str),
+        state.failure.get().map_or("", String::as_str),
     );
 }

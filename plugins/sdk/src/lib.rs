@@ -1,5 +1,5 @@
 //! Write a dicegrid objective in safe Rust: implement [`Objective`], and name it to [`export!`] in
-//! a `cdylib`.
+//! a `cdylib`. To judge whole packings, implement [`PackingObjective`] too.
 //!
 //! ```
 //! use dicegrid_sdk::{Goal, Grid, Objective, Values};
@@ -32,8 +32,13 @@ pub mod abi;
 #[doc(hidden)]
 pub mod bridge;
 mod objective;
+mod packing;
+mod packing_objective;
 
+pub use abi::{Cut, Rect, Shot};
 pub use objective::{Goal, Grid, Objective, Parameter, Values};
+pub use packing::{Dicing, Die, Packing, Plan, Plate};
+pub use packing_objective::{PackingGoal, PackingObjective, Verdict};
 
 /// Exports an [`Objective`] as the library's plugin, by defining the entry point
 /// `dicegrid_plugin_v1`. Use it once in a library.
@@ -45,7 +50,9 @@ macro_rules! export {
         pub extern "C" fn dicegrid_plugin_v1() -> *const $crate::abi::Plugin {
             static TABLE: ::std::sync::OnceLock<&$crate::abi::Plugin> =
                 ::std::sync::OnceLock::new();
-            *TABLE.get_or_init($crate::bridge::table::<$objective>)
+            #[allow(unused_imports)]
+            use $crate::bridge::PlatesOnly as _;
+            *TABLE.get_or_init(<$crate::bridge::TableOf<$objective>>::build)
         }
     };
 }

@@ -32,13 +32,13 @@ mod stored;
 pub use compared::{Compared, Figures, Way};
 pub use inspected::{Finding, FindingPlace, Inspected, InspectedLayout, JobFinding};
 pub use packed::{
-    Block, Cost, DicingPlan, Error, ErrorKind, Goal, MountedBlock, Order, Packed, PlacedDie, Plate,
-    Room, Wafer,
+    Block, Cost, DicingPlan, Ending, Error, ErrorKind, Goal, MountedBlock, Order, Packed,
+    PlacedDie, Plate, Room, Wafer,
 };
 pub use stored::{Recut, check, freeze};
 
 use dicegrid_engine::{COMPARISON, Workspace};
-use dicegrid_input::JobSource;
+use dicegrid_input::{JobSource, vocabulary::with_keys};
 use run::Options;
 use std::path::PathBuf;
 
@@ -111,7 +111,7 @@ impl Pack {
             |workspace: &Workspace| workspace.compare(job, &self.options.settings, Some(&self.out));
         let (comparison, warnings) = self.options.run(compare)?;
         Ok(Compared::of(
-            comparison,
+            comparison.reworded(with_keys),
             self.out.join(COMPARISON),
             warnings,
         ))
@@ -123,6 +123,6 @@ impl Pack {
         let job = JobSource::Path(&self.job);
         let inspect = |workspace: &Workspace| workspace.inspect(job, &self.options.settings, None);
         let (inspection, warnings) = self.options.run(inspect)?;
-        Ok(Inspected::of(inspection, warnings))
+        Ok(Inspected::of(inspection.reworded(with_keys), warnings))
     }
 }

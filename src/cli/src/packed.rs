@@ -11,6 +11,10 @@ use std::path::{Path, PathBuf};
 pub struct Packed {
     /// The goals, in order of priority.
     pub goals: Vec<Goal>,
+    /// Why the search has ended. It is `None` if there was no search, or an earlier release did not say.
+    pub ended_by: Option<Ending>,
+    /// The objective's cost of the plate, if the job names an objective but has the wafers as its goal.
+    pub plate_cost: Option<Goal>,
     /// The plates, of which there is at least one.
     pub plates: Vec<Plate>,
     /// Each die that has copies left out, with their number.
@@ -31,6 +35,20 @@ pub struct Packed {
     pub warnings: Vec<String>,
 }
 
+/// Why a search has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Every goal is proven optimal, or to lie within the job's `epsilon` of that.
+    Proof,
+    /// The search has done the work that it counts for such a job.
+    Work,
+    /// The job's `time_limit` has ended it.
+    TimeLimit,
+    /// The user, a deadline or a server has asked for the best packing so far.
+    Stop,
+}
+
 /// A figure that was optimised.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -41,10 +59,12 @@ pub struct Goal {
     pub unit: String,
     /// The value of this packing.
     pub value: f64,
-    /// No packing is better than this.
+    /// No packing is better than this. Where nothing is proven, it is `f64::MIN` or `f64::MAX`.
     pub bound: f64,
     /// Whether the value equals the bound.
     pub proven: bool,
+    /// Whether the value is an objective's cost of the whole packing.
+    pub packing_cost: bool,
 }
 
 /// The chips of one die.
@@ -197,6 +217,7 @@ impl Packed {
             value: goal.value,
             bound: goal.bound,
             proven: goal.is_proven(),
+            packing_cost: goal.is_packing_cost,
         };
         let die = |placement: &Placement| PlacedDie {
             name: job.dies[placement.die].name.clone(),
@@ -275,8 +296,16 @@ impl Packed {
             width_nm: room.outline.size().width,
             height_nm: room.outline.size().height,
         };
+        let ending = |ending| match ending {
+            model::Ending::Proof => Ending::Proof,
+            model::Ending::Work => Ending::Work,
+            model::Ending::TimeLimit => Ending::TimeLimit,
+            model::Ending::Stop => Ending::Stop,
+        };
         Self {
             goals: packing.goals.iter().map(goal).collect(),
+            ended_by: packing.ended_by.map(ending),
+            plate_cost: packing.plate_cost.as_ref().map(goal),
             plates: packing.plates.iter().map(plate).collect(),
             unplaced: packing.unplaced(job).into_iter().map(named).collect(),
             unfilled_orders: packing

@@ -3,7 +3,7 @@
 use crate::Error;
 use dicegrid_engine::{Local, Workspace};
 use dicegrid_host::Registry;
-use dicegrid_input::Setting;
+use dicegrid_input::{Setting, vocabulary::with_keys};
 use dicegrid_model::{self as model, Monitor};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
@@ -45,7 +45,7 @@ impl Options {
             may_revise: self.may_revise,
             monitor: &warnings,
         };
-        let done = work(&workspace).map_err(Error)?;
+        let done = work(&workspace).map_err(|error| Error(error.reworded(with_keys)))?;
         let warnings = warnings.0.into_inner();
         Ok((done, warnings.unwrap_or_else(PoisonError::into_inner)))
     }
@@ -60,6 +60,6 @@ impl Monitor for Warnings {
         self.0
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .push(warning);
+            .push(with_keys(&warning));
     }
 }

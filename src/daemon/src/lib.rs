@@ -20,6 +20,7 @@ pub use isolated::{Isolated, local_engine};
 pub use os::{command_line, set_command_line};
 pub use server::{Config, Limits, serve, sweep};
 pub use wire::objective::Objective;
+pub use wire::server_info::{ServerInfo, ServerLimits};
 pub use worker::work;
 
 /// The size of the chunks that files travel in.

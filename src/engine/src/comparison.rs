@@ -56,6 +56,16 @@ impl Comparison {
         })
     }
 
+    /// Returns the same comparison with each way's error rewritten by `reword`.
+    pub fn reworded(mut self, reword: impl Fn(&str) -> String) -> Self {
+        for (_, figures) in &mut self.ways {
+            if let Err(error) = figures {
+                *error = error.clone().reworded(&reword);
+            }
+        }
+        self
+    }
+
     pub fn table(&self) -> String {
         comparison::table(&self.ways)
     }

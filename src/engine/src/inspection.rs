@@ -57,6 +57,20 @@ impl Serialize for Inspection {
 }
 
 impl Inspection {
+    /// Returns the same report with each error and each finding rewritten by `reword`.
+    pub fn reworded(mut self, reword: impl Fn(&str) -> String) -> Self {
+        let mut messages = Vec::from_iter(self.errors.iter_mut().map(|it| &mut it.message));
+        messages.extend(self.findings.iter_mut().map(|it| &mut it.message));
+        for layout in &mut self.layouts {
+            messages.extend(&mut layout.errors);
+            messages.extend(layout.findings.iter_mut().map(|it| &mut it.message));
+        }
+        for message in messages {
+            *message = reword(message);
+        }
+        self
+    }
+
     /// Builds the report from the measurements, and assigns each fault to the file that it names.
     pub(crate) fn of(draft: &Draft, sources: &Sources, measurements: Measurements) -> Self {
         let Measurements {

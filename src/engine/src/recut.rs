@@ -47,6 +47,10 @@ pub fn apply(
         wafer.offset = None;
     }
     packing.room.clear();
+    // The objective was asked about other wafers and cuts, and no search has led to the new ones yet.
+    packing.goals.retain(|goal| !goal.is_packing_cost);
+    packing.plate_cost = None;
+    packing.ended_by = None;
     job.clone().map_sizes(Some).validate()?;
 
     if !job.rules.has_plans() {

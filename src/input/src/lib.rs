@@ -32,6 +32,7 @@ mod schema;
 pub mod stored;
 mod table;
 mod text;
+pub mod vocabulary;
 mod yaml;
 
 pub use boxes::read_boxes;

@@ -107,6 +107,14 @@ impl Error {
         &self.faults
     }
 
+    /// Returns the same error with each fault's message rewritten by `message`.
+    pub fn reworded(mut self, message: impl Fn(&str) -> String) -> Self {
+        for fault in &mut self.faults {
+            fault.message = message(&fault.message);
+        }
+        self
+    }
+
     /// Returns the same error with each fault's place rewritten by `place`.
     pub fn relocated(mut self, place: impl Fn(&str) -> String) -> Self {
         for fault in &mut self.faults {

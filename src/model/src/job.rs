@@ -343,6 +343,12 @@ impl Rules {
     pub fn seeks_fewest_wafers(&self) -> bool {
         self.fewest_wafers || !self.stepping
     }
+
+    /// Whether the number of wafers is the main goal, as it also is under dicing plans. Otherwise that is
+    /// the objective's cost of the plates.
+    pub fn has_wafers_as_goal(&self) -> bool {
+        self.seeks_fewest_wafers() || self.has_plans()
+    }
 }
 
 impl<S> Job<S> {

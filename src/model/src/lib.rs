@@ -32,6 +32,7 @@ mod dicing;
 mod error;
 mod finishing;
 mod fixed;
+pub mod flags;
 mod frame;
 mod geometry;
 mod handover;
@@ -79,9 +80,9 @@ pub use length::{
 };
 pub use mask::{FEMTOMETRES_IN_NM, MaskRules, Replacement};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
-pub use objective::{GoalKind, GridFacts, Objective};
+pub use objective::{GoalKind, GridFacts, Objective, PackingGoal, Priority, Verdict};
 pub use packing::{
-    Addresses, Block, BlockKind, Chip, ChipShape, Delivery, DicingPlan, Fate, Goal, Grid,
+    Addresses, Block, BlockKind, Chip, ChipShape, Delivery, DicingPlan, Ending, Fate, Goal, Grid,
     Guarantee, Label, Lattice, MountedBlock, Packing, Placement, Plate, Room, Shot, ShotMap,
     Workpiece, oversized_chips,
 };

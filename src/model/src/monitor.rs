@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 /// A report on how far a run has come.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Progress {
+    /// The call waits for a server's worker. `place` is its place in the queue, from 1.
+    Queued { place: u64 },
     /// Layouts are being read. The numbers count bytes of their files.
     Measuring { done: u64, total: u64 },
     /// The best packing or a bound has improved.

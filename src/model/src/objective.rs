@@ -1,6 +1,6 @@
 //! The interface of objectives, as the solver and the checker use it. Plugins implement it.
 
-use crate::{Error, Size, Weight};
+use crate::{Error, Job, Packing, Size, Weight};
 
 /// The facts about a plate that an objective's cost may depend on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +35,38 @@ impl GoalKind {
     }
 }
 
+/// How the search treats an objective's cost of a whole packing, which is called its *packing cost*.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct PackingGoal {
+    pub kind: GoalKind,
+    pub priority: Priority,
+    /// Whether the packing cost is never below the sum of the plates' costs.
+    pub is_bounded_by_plates: bool,
+    /// Whether the packing cost depends on the plates alone, and not on their shots, cuts or wafers.
+    pub ignores_wafers: bool,
+}
+
+/// Where the packing cost stands among a job's goals. The *main goal* is the number of wafers if the job
+/// seeks that, and otherwise the cost of the plates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Priority {
+    BeforeMainGoal,
+    #[default]
+    AfterMainGoal,
+    /// It is no goal: the objective only rules packings out.
+    None,
+}
+
+/// What an objective says of a whole packing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Cost(f64),
+    /// The packing is not allowed. The violation says how far it is from one that is, in any unit.
+    RuledOut {
+        violation: f64,
+    },
+}
+
 /// A cost function to minimise, with its parameters set.
 pub trait Objective: Sync {
     fn goal(&self) -> &GoalKind;
@@ -50,6 +82,17 @@ pub trait Objective: Sync {
     /// shrinks as `size` grows.
     fn pad(&self, size: Size) -> Size {
         size
+    }
+
+    /// Describes the packing cost, if the objective has one.
+    fn packing_goal(&self) -> Option<&PackingGoal> {
+        None
+    }
+
+    /// Returns the packing cost, which need not be monotone. The packing's plates must be valid. Its goals
+    /// are not read.
+    fn packing_cost(&self, _job: &Job, _packing: &Packing) -> Verdict {
+        Verdict::Cost(0.0)
     }
 
     /// Returns an error once the objective has broken its contract. No cost can be trusted after

@@ -40,12 +40,7 @@ fn example() -> (Job, Packing) {
         good: vec![(0, 4)],
     };
     plate.saw_along_grid(&job, map, 1);
-    let packing = Packing {
-        plates: vec![plate],
-        goals: vec![Goal::of_plates(1, 1)],
-        guarantee: None,
-        room: Vec::new(),
-    };
+    let packing = Packing::new(vec![plate], vec![Goal::of_plates(1, 1)]);
     (job, packing)
 }
 

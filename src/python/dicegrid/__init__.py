@@ -11,7 +11,7 @@ import sys as _sys
 
 from . import _native
 from .calls import Progress, Server
-from .commands import check, compare, export, freeze, inspect, pack, recut
+from .commands import check, compare, export, freeze, info, inspect, pack, recut
 from .compared import Compared, Way
 from .errors import (
     CheckError,
@@ -90,6 +90,7 @@ __all__ = [
     "compare",
     "export",
     "freeze",
+    "info",
     "inspect",
     "pack",
     "recut",

@@ -12,7 +12,8 @@ from .errors import DicegridWarning, input_error
 from .packed import Goal
 
 StrPath = Union[str, "os.PathLike[str]"]
-Stage = Literal["measuring", "solving", "merging"]
+Stage = Literal["queued", "measuring", "solving", "merging"]
+GoalFields = tuple[str, str, float, float, bool, bool]
 
 MOST_THREADS = 1024
 
@@ -27,6 +28,7 @@ class Server:
     tls_cert: StrPath | None = None
     tls_key: StrPath | None = None
     insecure: bool = False
+    retry_time: float = 30
 
     def __post_init__(self) -> None:
         if (self.tls_cert is None) != (self.tls_key is None):
@@ -38,6 +40,7 @@ class Progress:
     """The state of a run, as the callback `progress` receives it.
 
     While measuring and merging, `done` of `total` bytes are through. While solving, `goals` has the best so far.
+    While the call is queued on a server, `total` is its place in the queue.
     """
 
     stage: Stage
@@ -80,12 +83,11 @@ class Call:
             "listeners": {"progress": self.report, "warn": self.warn},
         }
 
-    def report(self, stage: Stage, done: int, total: int, goals: list[tuple[bool, str, str, float, float]]) -> bool:
+    def report(self, stage: Stage, done: int, total: int, goals: list[GoalFields]) -> bool:
         """Passes progress on to the user's callback. Returns whether that has asked to end the search."""
         if self.progress is None:
             return False
-        standing = [Goal(name, unit, value, bound, proven) for proven, name, unit, value, bound in goals]
-        progress = Progress(stage, done, total, standing)
+        progress = Progress(stage, done, total, [Goal(*goal) for goal in goals])
         self.progress(progress)
         return progress._is_stopped
 

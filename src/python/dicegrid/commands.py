@@ -1,7 +1,8 @@
-"""The functions that do what the commands of the same names do, from `pack` to `inspect`."""
+"""The functions that do what the commands of the same names do, from `pack` to `info`."""
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from .calls import Call, Progress, Server, StrPath
 from .compared import Compared
 from .errors import input_error
 from .inspected import Inspected
-from .packed import RESULT, Packed
+from .packed import RESULT, Packed, Record
 
 
 def pack(
@@ -153,6 +154,12 @@ def inspect(
     call = Call(formats, threads, (), server, progress)
     report = _native.inspect(jobs.to_native(job, keys), None if out is None else path_of(out), call.native)
     return Inspected.parse(report, call.warnings)
+
+
+def info(server: str | Server) -> Record:
+    """Returns a daemon's `version`, the `calls`, `dicings`, `formats` and `task_fields` it knows, and its `limits`."""
+    text = _native.info(Server(server) if isinstance(server, str) else server)
+    return Record(json.loads(text, object_hook=Record))
 
 
 def path_of(place: Packed | StrPath) -> Path:

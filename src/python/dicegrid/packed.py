@@ -34,6 +34,8 @@ class Goal:
     value: float
     bound: float
     proven: bool
+    packing_cost: bool = False
+    """Whether the value is an objective's cost of the whole packing."""
 
 
 @dataclass(frozen=True)
@@ -224,6 +226,9 @@ class Packed:
     costs: list[Cost] = field(default_factory=list, repr=False)
     room: list[Room] = field(default_factory=list, repr=False)
     changes: list[str] = field(default_factory=list, repr=False)
+    ended_by: str | None = None
+    """Why the search has ended: `proof`, `work`, `time_limit` or `stop`."""
+    plate_cost: Goal | None = field(default=None, repr=False)
 
     @classmethod
     def parse(cls, text: str, folder: Path | None, warnings: list[str]) -> Packed:
@@ -250,6 +255,8 @@ class Packed:
             costs=[Cost(**cost) for cost in result.get("costs", [])],
             room=[Room(**room) for room in result.get("room", [])],
             changes=result.get("changes", []),
+            ended_by=result.get("ended_by"),
+            plate_cost=Goal(**result["plate_cost"]) if "plate_cost" in result else None,
         )
 
     def to_dict(self) -> dict[str, Any]:

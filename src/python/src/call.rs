@@ -10,7 +10,7 @@ use dicegrid_input::{JobSource, Setting};
 use dicegrid_model::{Error, Monitor, Result};
 use pyo3::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
 /// A job from Python: a path or a dict, and the keyword arguments that override it.
 #[derive(FromPyObject)]
@@ -68,13 +68,14 @@ struct Place {
 
 /// The fields of the Python class `Server`.
 #[derive(FromPyObject)]
-struct Server {
+pub struct Server {
     url: String,
     token_file: Option<PathBuf>,
     tls_ca: Option<PathBuf>,
     tls_cert: Option<PathBuf>,
     tls_key: Option<PathBuf>,
     insecure: bool,
+    retry_time: f64,
 }
 
 impl Call {
@@ -104,7 +105,7 @@ impl Place {
         let formats = self.formats.as_deref().map(str::parse).transpose();
         let formats = formats.map_err(|cause| Error::input("argument formats", cause))?;
         let engine: Box<dyn Engine> = match self.server {
-            Some(server) => Box::new(Client::connect(&server.into_remote())?),
+            Some(server) => Box::new(server.connect()?),
             None => local_engine(Libraries::find(&self.plugin_dirs)?)?,
         };
         work(&Workspace {
@@ -118,8 +119,9 @@ impl Place {
 }
 
 impl Server {
-    fn into_remote(self) -> Remote {
-        Remote {
+    pub fn connect(self) -> Result<Client> {
+        let no_time = |_| Error::input("Server", "`retry_time` is a number of seconds, from 0");
+        Client::connect(&Remote {
             url: self.url,
             credentials: Credentials {
                 identity: self.tls_cert.zip(self.tls_key),
@@ -127,6 +129,7 @@ impl Server {
                 token: self.token_file,
                 insecure: self.insecure,
             },
-        }
+            retry_time: Duration::try_from_secs_f64(self.retry_time).map_err(no_time)?,
+        })
     }
 }

@@ -1,12 +1,14 @@
 //! Converts errors to the exceptions of `dicegrid.errors`.
 
+use dicegrid_input::vocabulary::with_arguments;
 use dicegrid_model::{Error, ErrorKind};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-/// Returns the exception for the error's kind, with its faults. A cancelled run becomes
+/// Returns the exception for the error's kind, with its faults in Python's words. A cancelled run becomes
 /// `KeyboardInterrupt`.
 pub fn to_exception(py: Python, error: &Error) -> PyErr {
+    let error = error.clone().reworded(with_arguments);
     let class = match error.kind() {
         ErrorKind::Input => "InputError",
         ErrorKind::Impossible => "ImpossibleError",

@@ -8,9 +8,10 @@ mod relay;
 
 #[pyo3::pymodule]
 mod _native {
-    use crate::call::{Call, Job, settings_of};
+    use crate::call::{Call, Job, Server, settings_of};
     use crate::errors::to_exception;
     use dicegrid_engine::{Outcome, RESULT};
+    use dicegrid_input::vocabulary::with_arguments;
     use dicegrid_model::{Error, Workpiece};
     use dicegrid_summary::Summary;
     use pyo3::prelude::*;
@@ -37,6 +38,7 @@ mod _native {
         call.run(py, move |workspace| {
             let comparison =
                 job.read(|source, settings| workspace.compare(source, settings, out.as_deref()))?;
+            let comparison = comparison.reworded(with_arguments);
             let (table, picture) = (comparison.table(), comparison.picture.clone());
             Ok((comparison, table, picture))
         })
@@ -46,7 +48,9 @@ mod _native {
     #[pyfunction]
     fn inspect(py: Python, job: Job, out: Option<PathBuf>, call: Call) -> PyResult<String> {
         call.run(py, move |workspace| {
-            job.read(|source, settings| workspace.inspect(source, settings, out.as_deref()))
+            let inspection =
+                job.read(|source, settings| workspace.inspect(source, settings, out.as_deref()))?;
+            Ok(inspection.reworded(with_arguments))
         })
     }
 
@@ -103,11 +107,19 @@ mod _native {
         call.run(py, move |workspace| workspace.check(&folder))
     }
 
+    /// Returns what a server says about itself, as JSON.
+    #[pyfunction]
+    fn info(py: Python, server: Server) -> PyResult<String> {
+        let info = py.detach(|| server.connect()?.info());
+        let info = info.map_err(|error| to_exception(py, &error))?;
+        Ok(serde_json::json!(info).to_string())
+    }
+
     /// Returns the summary of a result given as JSON.
     #[pyfunction]
     fn summary(py: Python, result: &str) -> PyResult<String> {
         let Outcome { job, packing, .. } = outcome(py, result)?;
-        Ok(Summary::new(&job, &packing).to_string())
+        Ok(with_arguments(&Summary::new(&job, &packing).to_string()))
     }
 
     /// Draws a result's first `most` maps as SVG, each plate's before its wafer's.

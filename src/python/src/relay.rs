@@ -5,6 +5,7 @@
 //! work puts its events into an inbox. The caller waits without the GIL, and wakes at every tick to
 //! check for Ctrl-C and to deliver the events.
 
+use dicegrid_input::vocabulary::with_arguments;
 use dicegrid_model::{Goal, Monitor, Progress, escaped};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -104,7 +105,8 @@ impl Monitor for Relay {
     }
 
     fn warn(&self, warning: String) {
-        self.inbox().events.push(Event::Warning(escaped(&warning)));
+        let warning = escaped(&with_arguments(&warning));
+        self.inbox().events.push(Event::Warning(warning));
     }
 
     fn wants_result(&self) -> bool {
@@ -135,9 +137,20 @@ impl Drop for EndGuard {
 impl Listeners {
     /// Calls the listener for one event, and notes if it asks to end the search.
     fn deliver(&self, py: Python, event: Event, relay: &Relay) -> PyResult<()> {
-        let goal = |it: Goal| (it.is_proven(), it.name, it.unit, it.value, it.bound);
+        let goal = |it: Goal| {
+            let is_proven = it.is_proven();
+            (
+                it.name,
+                it.unit,
+                it.value,
+                it.bound,
+                is_proven,
+                it.is_packing_cost,
+            )
+        };
         let progress = match event {
             Event::Warning(warning) => return self.warn.call1(py, (warning,)).map(drop),
+            Event::Progress(Progress::Queued { place }) => ("queued", 0, place, vec![]),
             Event::Progress(Progress::Measuring { done, total }) => {
                 ("measuring", done, total, vec![])
             }

@@ -265,10 +265,8 @@ impl Run<'_> {
         }
         wafer::step_plates(job, &mut plates, self.monitor)?;
         Ok(Packing {
-            plates,
-            goals,
             guarantee: solution.guarantee.clone(),
-            room: Vec::new(),
+            ..Packing::new(plates, goals)
         })
     }
 

@@ -20,6 +20,7 @@
 //! | `tight` | Blocks and free placement, for the goals of `least_cost` and `orders`. |
 //! | `floorplan` | Arrangements without a grid: simulated annealing over sequence pairs. |
 //! | `same_chip` | One chip for all copies of a die: it chooses their sizes, and runs the solvers. |
+//! | `rearrange` | For an objective that sees whole packings: it changes what the solvers above have found. |
 //! | `wafer` | The steps after packing: spare copies, and where the plate is exposed on a wafer. |
 //! | `room` | The largest further dies that a finished packing has room for. |
 //! | `infeasibility` | The error messages for jobs that have no packing. |
@@ -77,6 +78,7 @@ mod orders;
 mod plans;
 mod plate;
 mod plates;
+mod rearrange;
 mod room;
 mod same_chip;
 mod tight;
@@ -87,14 +89,37 @@ pub use plans::replan;
 pub use wafer::{choose_blocks, recount_chips, recount_wafers};
 
 use common::{Aim, Budget};
-use dicegrid_model::{Dicing, Job, Monitor, Objective, Packing, Result};
+use dicegrid_model::{Dicing, Goal, Job, Monitor, Objective, Packing, Result, Rules};
 
 /// Packs a job, on the current rayon pool. The job must be valid, with its defaults filled in.
 pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Result<Packing> {
-    let budget = Budget::new(job.rules.search.time_limit, monitor);
+    let rules = &job.rules;
+    let budget = Budget::new(rules.search.time_limit, monitor);
+    let mut packing = match objective.packing_goal() {
+        Some(goal) => rearrange::solve(job, objective, goal, &budget, monitor, solve_by_plates)?,
+        None => solve_by_plates(job, objective, &budget, monitor)?,
+    };
+    packing.ended_by = Some(budget.ending(&packing, rules.search.epsilon));
+    if rules.has_wafers_as_goal() && rules.objective != Rules::default().objective {
+        let cost = packing.cost_of_plates(job, objective);
+        packing.plate_cost = Some(Goal::of_cost(objective.goal(), cost, Goal::NO_BOUND));
+    }
+    if !rules.has_plans() && (rules.stepping || !job.is_placed()) {
+        packing.room = room::find(job, &packing, objective, monitor)?;
+    }
+    Ok(packing)
+}
+
+/// Packs a job by the objective's cost of plates, without regard to any cost of whole packings.
+fn solve_by_plates(
+    job: &Job,
+    objective: &dyn Objective,
+    budget: &Budget,
+    monitor: &dyn Monitor,
+) -> Result<Packing> {
     if let Some(wafer) = &job.rules.wafer {
         if job.rules.has_plans() {
-            return plans::solve(job, wafer, objective, &budget, monitor);
+            return plans::solve(job, wafer, objective, budget, monitor);
         }
         if !job.rules.stepping
             && let Some(plate) = job.placed_plate()?
@@ -102,12 +127,11 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
             return wafer::pack_placed_grid(job, wafer, plate);
         }
     }
-    let mut packing = solve_without_plans(job, objective, &budget, monitor)?;
+    let mut packing = solve_without_plans(job, objective, budget, monitor)?;
     for plate in &mut packing.plates {
         wafer::centre_on_piece(job, plate);
     }
     choose_blocks(job, &mut packing.plates);
-    packing.room = room::find(job, &packing, objective, monitor)?;
     Ok(packing)
 }
 

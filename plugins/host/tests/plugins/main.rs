@@ -71,7 +71,12 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
             $(format!("_Static_assert(offsetof({}, {}) == {}, \"offset\");", $c, stringify!($field).replace("r#", ""), offset_of!(abi::$rust, $field)),)*
         )*]};
     }
-    let structs = layout! {
+    macro_rules! constants {
+        ($($name:ident)*) => {[$(
+            format!("_Static_assert(DICEGRID_{} == {}, \"value\");", stringify!($name), abi::$name),
+        )*]};
+    }
+    let of_both = layout! {
         Parameter "dicegrid_parameter" { size r#type name description default_value }
         Value "dicegrid_value" { number text }
         Message "dicegrid_message" { text }
@@ -79,39 +84,40 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
         Grid "dicegrid_grid" { size width_nm height_nm columns rows dies weight }
         Plugin "dicegrid_plugin" { size abi_version name version description parameters create destroy cost pad explain }
     };
-    let names = [
-        "ABI_VERSION",
-        "NUMBER",
-        "INTEGER",
-        "BOOLEAN",
-        "TEXT",
-        "GAIN",
-        "CHOOSES_DIES",
-    ];
-    let values = [
-        abi::VERSION,
-        abi::NUMBER,
-        abi::INTEGER,
-        abi::BOOLEAN,
-        abi::TEXT,
-        abi::GAIN,
-        abi::CHOOSES_DIES,
-    ];
-    let constants = names
-        .iter()
-        .zip(values)
-        .map(|(name, value)| format!("_Static_assert(DICEGRID_{name} == {value}, \"value\");"));
+    let of_today = layout! {
+        Goal "dicegrid_goal" { packing_name packing_unit }
+        Plugin "dicegrid_plugin" { packing_cost }
+        Rect "dicegrid_rect" { left_nm bottom_nm right_nm top_nm }
+        Die "dicegrid_die" { name customer outline chip turned spare }
+        Shot "dicegrid_shot" { x_nm y_nm }
+        Cut "dicegrid_cut" { line wafers }
+        Plan "dicegrid_plan" { wafers cuts cut_count }
+        Plate "dicegrid_plate" { outline dies die_count shots shot_count plans plan_count }
+        Packing "dicegrid_packing" { size dicing names name_count plates plate_count wafers }
+    };
+    let old_constants = constants! { NUMBER INTEGER BOOLEAN TEXT GAIN CHOOSES_DIES };
+    let new_constants = constants! {
+        PACKING_GAIN PACKING_FIRST PACKING_RULE_ONLY PACKING_BOUNDED PACKING_IGNORES_WAFERS
+        DICING_GRID DICING_PLANS DICING_BLOCKS DICING_FREE
+    };
+    let version = format!(
+        "_Static_assert(DICEGRID_ABI_VERSION == {}, \"value\");",
+        abi::VERSION
+    );
+    let mut frozen = [&of_both[..], &old_constants, &[version]].concat();
+    let current = [&frozen[..], &of_today, &new_constants].concat();
+    // These two structs have grown at their ends.
+    frozen.retain(|claim| {
+        !claim.contains("sizeof(dicegrid_goal)") && !claim.contains("sizeof(dicegrid_plugin)")
+    });
+
     let folder = tempfile::tempdir().unwrap();
-    let claims = structs
-        .into_iter()
-        .chain(constants)
-        .collect::<Vec<_>>()
-        .join("\n");
-    for header in [
-        "../sdk/include/dicegrid_plugin.h",
-        "tests/frozen/dicegrid_plugin_v1.h",
+    for (header, claims) in [
+        ("../sdk/include/dicegrid_plugin.h", current),
+        ("tests/frozen/dicegrid_plugin_v1.h", frozen),
     ] {
         let source = folder.path().join("layout.c");
+        let claims = claims.join("\n");
         fs::write(
             &source,
             format!("#include <stddef.h>\n#include \"{ROOT}/{header}\"\n{claims}\n"),
@@ -133,6 +139,7 @@ fn a_plugin_of_version_1_loads_with_a_shorter_or_a_longer_table() {
             .configure_and_check(&job("sample", &[("factor", "3")]))
             .unwrap();
         assert_eq!(objective.goal().name, "width");
+        assert_eq!(objective.packing_goal(), None);
         assert_eq!(
             objective.cost(&GridFacts {
                 size: Size::new(7, 9),

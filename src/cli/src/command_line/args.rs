@@ -1,6 +1,6 @@
 //! The commands and their flags.
 
-use super::backend_flags::{BackendFlags, EngineFlags};
+use super::backend_flags::{BackendFlags, ClientFlags, EngineFlags};
 use super::job_flags::{ExportFlags, JobFlags, ListFlags, RecutFlags};
 use super::serve_flags::ServeFlags;
 use clap::{Parser, Subcommand};
@@ -123,6 +123,17 @@ pub enum Command {
     },
     /// Run the gRPC daemon
     Serve(ServeFlags),
+    /// Print a daemon's version, what it supports, and its limits
+    Info {
+        /// The daemon, such as http://127.0.0.1:50051
+        #[arg(long, value_name = "URL")]
+        server: String,
+        /// Print it as JSON, with every field of a job that the daemon knows
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        client: ClientFlags,
+    },
     /// Pack boxes of up to six dimensions into a grid of least volume, and print it as JSON
     Boxes(BoxFlags),
     /// Add a menu entry to KLayout, which packs the open layout's cells with this command

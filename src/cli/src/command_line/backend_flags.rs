@@ -3,7 +3,7 @@
 use clap::value_parser;
 use dicegrid_daemon::{Credentials, Remote};
 use dicegrid_host::Libraries;
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
 #[derive(clap::Args)]
 pub struct PluginFlags {
@@ -41,16 +41,34 @@ pub struct BackendFlags {
     #[arg(long, value_name = "URL", conflicts_with = "plugin_dir")]
     server: Option<String>,
     #[command(flatten)]
-    security: SecurityFlags,
+    client: ClientFlags,
 }
 
 impl BackendFlags {
     /// Returns the daemon that is to do the work, or `None` for this machine.
     pub fn remote(&self) -> Option<Remote> {
-        self.server.clone().map(|url| Remote {
+        self.server.clone().map(|url| self.client.remote(url))
+    }
+}
+
+/// How a daemon is called.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct ClientFlags {
+    /// Wait this long in all for a daemon that is full or has died, and send the call again. 0 sends it once
+    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
+    retry_time: u32,
+    #[command(flatten)]
+    security: SecurityFlags,
+}
+
+impl ClientFlags {
+    pub fn remote(&self, url: String) -> Remote {
+        Remote {
             url,
             credentials: self.security.credentials(),
-        })
+            retry_time: Duration::from_secs(self.retry_time.into()),
+        }
     }
 }
 

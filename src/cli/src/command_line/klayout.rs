@@ -13,7 +13,7 @@ macro_rules! package {
 }
 
 /// The package's files, each as its path and its content.
-const FILES: [(&str, &str); 8] = package![
+const FILES: [(&str, &str); 9] = package![
     "grain.xml",
     "pymacros/dicegrid.lym",
     "python/dicegrid_klayout/__init__.py",
@@ -22,6 +22,7 @@ const FILES: [(&str, &str); 8] = package![
     "python/dicegrid_klayout/form.py",
     "python/dicegrid_klayout/reticle.py",
     "python/dicegrid_klayout/widgets.py",
+    "python/dicegrid_klayout/wording.py",
 ];
 /// The file that tells the package how to start this command. KLayout is often started from a
 /// desktop, whose `PATH` does not lead to it.

@@ -94,6 +94,17 @@ fn run(command: Command) -> Result<()> {
             start_log()?;
             dicegrid_daemon::serve(flags.config(), flags.plugins.libraries()?)
         }
+        Command::Info {
+            server,
+            json,
+            client,
+        } => {
+            let info = Client::connect(&client.remote(server))?.info()?;
+            print(|out| match json {
+                true => write_json(&info, out),
+                false => summary::server(&info, out),
+            })
+        }
         Command::Worker => dicegrid_daemon::work(),
         Command::Sweep { daemon } => {
             dicegrid_daemon::sweep(daemon);

@@ -1,8 +1,8 @@
-//! The text output of `pack`, `compare`, `export`, `recut`, `freeze` and `objectives`.
+//! The text output of `pack`, `compare`, `export`, `recut`, `freeze`, `info` and `objectives`.
 
-use dicegrid_daemon::Objective;
+use dicegrid_daemon::{Objective, ServerInfo};
 use dicegrid_engine::{COMPARISON, Comparison, Freeze, Outcome};
-use dicegrid_model::{counted, escaped, listed};
+use dicegrid_model::{counted, escaped, grouped, listed};
 use dicegrid_summary::{Summary, Topic, hint_to_compare};
 use std::collections::BTreeMap;
 use std::io::{Result, Write};
@@ -58,6 +58,37 @@ pub fn freeze(frozen: &Freeze, folder: &Path, out: &mut dyn Write) -> Result<()>
         Topic::new("frozen", [state]),
         Topic::new("masks", masks)
     )
+}
+
+/// Prints what a server says about itself.
+pub fn server(info: &ServerInfo, out: &mut dyn Write) -> Result<()> {
+    let limits = &info.limits;
+    let in_mib = |bytes: u64| format!("{} MiB", grouped(bytes >> 20));
+    let limits = [
+        format!(
+            "{} at once, and {} more",
+            counted(limits.jobs, "job"),
+            counted(limits.queue, "call")
+        ),
+        format!(
+            "{} s and {} for a job",
+            limits.solve_time_s,
+            in_mib(limits.memory_bytes)
+        ),
+        format!(
+            "{} for an upload, and {} for a message",
+            in_mib(limits.upload_bytes),
+            in_mib(limits.message_bytes)
+        ),
+    ];
+    let topics = [
+        Topic::new("version", [info.version.clone()]),
+        Topic::new("calls", [info.calls.join(", ")]),
+        Topic::new("dicing", [info.dicings.join(", ")]),
+        Topic::new("formats", [info.formats.join(", ")]),
+        Topic::new("limits", limits),
+    ];
+    topics.iter().try_for_each(|topic| write!(out, "{topic}"))
 }
 
 /// Prints each objective with its parameters. The texts are escaped, like any that come from

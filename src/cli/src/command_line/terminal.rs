@@ -95,6 +95,10 @@ impl Drop for Terminal {
 impl Monitor for Terminal {
     fn progress(&self, progress: Progress) {
         let (is_copying, message) = match progress {
+            Progress::Queued { place } => (
+                false,
+                format!("Waiting for the server: number {place} in its queue"),
+            ),
             Progress::Measuring { done, total } => (
                 done < total,
                 format!(

@@ -2,27 +2,36 @@
 //! threads.
 //!
 //! Each call has two halves, which run at the same time. One uploads the files in chunks and then
-//! sends the task. The other takes the answers: progress, warnings and the output files.
+//! sends the task. The other takes the answers: progress, warnings and the output files. A call that fails for a
+//! passing cause, such as a dead or a full replica, is sent again.
 
+mod backoff;
 mod connection;
+mod download;
 mod refusal;
+mod upload;
 
-use crate::wire::{self, objective::Objective};
-use crate::{CHUNK, Credentials};
+use crate::Credentials;
+use crate::wire::vocabulary::WANTS_FLAGS;
+use crate::wire::{self, objective::Objective, server_info::ServerInfo};
+use backoff::Backoff;
 use dicegrid_engine::{
-    self as engine, Engine, Formats, Inspection, InspectionRequest, Outcome, RESULT, SourceFile,
-    Sources, Task,
+    self as engine, Engine, Formats, Inspection, InspectionRequest, Outcome, RESULT, Sources, Task,
 };
-use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result};
+use dicegrid_model::{Draft, Error, ErrorKind, Monitor, Result, Unwatched};
 use dicegrid_proto::v1::dicegrid_service_client::DicegridServiceClient;
-use dicegrid_proto::v1::{self, event::Kind, export_request, inspect_request, pack_stream_request};
-use refusal::GrpcOnly;
+use dicegrid_proto::v1::{self, export_request, inspect_request, pack_stream_request};
+use download::Download;
+use refusal::{Failure, GrpcOnly};
 use std::collections::BTreeSet;
-use std::io::Write;
-use std::{fs::File, path::Path, time::Duration};
-use tokio::{io::AsyncReadExt, runtime::Runtime, sync::mpsc};
+use std::{path::Path, time::Duration};
+use tokio::{runtime::Runtime, sync::mpsc};
 use tokio_stream::{StreamExt, wrappers::ReceiverStream};
-use tonic::{Request, Response, Status, Streaming};
+use tonic::{Code, Request, Status, metadata::MetadataValue};
+use upload::{add_result, output_files, upload, upload_and_start};
+
+/// The outcome of one attempt at a call.
+type Attempt<T> = std::result::Result<T, Failure>;
 
 /// How often the monitor is asked whether to stop.
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
@@ -33,6 +42,8 @@ pub struct Remote {
     /// The server's URL, such as `https://host:50051`. Without a scheme, it means plain HTTP/2.
     pub url: String,
     pub credentials: Credentials,
+    /// The longest time, over all attempts, to wait for a server that is full or has died.
+    pub retry_time: Duration,
 }
 
 /// A connection to a server. Its methods block until the call is over.
@@ -42,6 +53,7 @@ pub struct Client {
     url: String,
     /// The value of the header `authorization`, if there is a token.
     authorization: Option<String>,
+    retry_time: Duration,
 }
 
 impl Engine for Client {
@@ -75,15 +87,17 @@ impl Engine for Client {
             job: Some(wire::job::to_wire(request.draft)),
             output: Some(wire::output::to_wire(&request.formats.only_masks(), 0)),
         };
-        let (steps, requests) = mpsc::channel(2);
-        let send = upload_and_start(&files, &steps, Step::Chunk, Step::Task(task));
-        let receive = async {
+        let attempt = async || {
+            let (steps, requests) = mpsc::channel(2);
+            let send = upload_and_start(&files, &steps, Step::Chunk, Step::Task(task.clone()));
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::InspectRequest { step: Some(step) });
-            let answer = self.stub.clone().inspect(self.request(requests)).await;
-            answer.map_err(|status| self.error(&status))
+            both_halves(send, async {
+                Ok(self.stub.clone().inspect(self.request(requests)).await?)
+            })
+            .await
         };
-        let mut answer = self.drive_call(send, receive, monitor)?.into_inner();
+        let mut answer = self.call(attempt, monitor)?.into_inner();
         (answer.warnings.drain(..)).for_each(|warning| monitor.warn(warning));
         let mut inspection = wire::inspection::from_wire(answer);
         for layout in &mut inspection.layouts {
@@ -95,20 +109,12 @@ impl Engine for Client {
     }
 }
 
-/// Adds a result to the files to upload, with its layouts under the labels that they have now. It
-/// lies in the returned folder, within `folder`, until that is dropped.
-fn add_result(files: &mut Sources, saved: &Outcome, folder: &Path) -> Result<tempfile::TempDir> {
-    let temporary = tempfile::tempdir_in(folder).map_err(|error| Error::io(RESULT, error))?;
-    engine::save(saved, temporary.path())?;
-    files
-        .0
-        .insert(RESULT.into(), file_in(temporary.path(), RESULT));
-    Ok(temporary)
-}
-
 impl Client {
     /// Connects to the server. Fails if it cannot be reached, or the credentials cannot be used.
-    pub fn connect(Remote { url, credentials }: &Remote) -> Result<Self> {
+    pub fn connect(remote: &Remote) -> Result<Self> {
+        let Remote {
+            url, credentials, ..
+        } = remote;
         let endpoint = connection::endpoint(url, credentials)?;
         let authorization = credentials.authorization()?;
         let runtime = Runtime::new().map_err(|error| Error::io(url, error))?;
@@ -120,16 +126,34 @@ impl Client {
             stub: stub.max_decoding_message_size(usize::MAX),
             url: url.clone(),
             authorization,
+            retry_time: remote.retry_time,
         })
     }
 
     /// Asks the server for its objectives.
     pub fn objectives(&self) -> Result<Vec<Objective>> {
-        let request = self.request(v1::ListObjectivesRequest {});
-        let answer = (self.runtime).block_on(self.stub.clone().list_objectives(request));
-        let list = answer.map_err(|status| self.error(&status))?.into_inner();
+        let attempt = async || {
+            let request = self.request(v1::ListObjectivesRequest {});
+            Ok(self.stub.clone().list_objectives(request).await?)
+        };
+        let list = self.call(attempt, &Unwatched)?.into_inner();
         let objectives = list.objectives.into_iter();
         Ok(objectives.map(wire::objective::from_wire).collect())
+    }
+
+    /// Asks the server for its version, what it supports, and its limits.
+    pub fn info(&self) -> Result<ServerInfo> {
+        let attempt = async || {
+            let request = self.request(v1::GetServerInfoRequest {});
+            let answer = self.stub.clone().get_server_info(request).await;
+            self.expect_known_call(
+                &answer,
+                "the server is too old to tell its version; upgrade it",
+            )?;
+            Ok(answer?.into_inner())
+        };
+        self.call(attempt, &Unwatched)
+            .map(wire::server_info::from_wire)
     }
 
     /// Makes the one call that the request's task needs, with the formats as they are.
@@ -175,21 +199,24 @@ impl Client {
             job: Some(wire::job::to_wire(draft)),
             output: Some(output),
         };
-        let (steps, requests) = mpsc::channel(2);
-        let send = async {
-            upload_and_start(layouts, &steps, Step::Chunk, Step::Task(task)).await?;
-            until(|| monitor.wants_result()).await;
-            let _ = steps.send(Step::Stop(v1::Stop {})).await;
-            Ok(())
-        };
-        let receive = async {
+        let download = self.download(layouts, folder, monitor);
+        let attempt = async || {
+            let (steps, requests) = mpsc::channel(2);
+            let send = async {
+                upload_and_start(layouts, &steps, Step::Chunk, Step::Task(task.clone())).await?;
+                until(|| monitor.wants_result()).await;
+                let _ = steps.send(Step::Stop(v1::Stop {})).await;
+                Ok(())
+            };
             let requests = ReceiverStream::new(requests)
                 .map(|step| v1::PackStreamRequest { step: Some(step) });
-            let answers = self.stub.clone().pack_stream(self.request(requests)).await;
-            self.download(answers, |answer| answer.event, layouts, monitor, folder)
-                .await
+            let receive = async {
+                let answers = self.stub.clone().pack_stream(self.request(requests)).await;
+                download.read(answers, |answer| answer.event).await
+            };
+            both_halves(send, receive).await
         };
-        let outcome = self.drive_call(send, receive, monitor)?;
+        let outcome = self.call(attempt, monitor)?;
         if has_earlier && outcome.job.rules.earlier.is_none() {
             let warning = "the server keeps the dies' places, but not their numbers, and cannot say \
                            what has changed; upgrade it, or pack without --server";
@@ -220,16 +247,19 @@ impl Client {
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
         use export_request::Step;
-        let (steps, requests) = mpsc::channel(2);
-        let send = upload_and_start(files, &steps, Step::Chunk, Step::Output(output));
-        let receive = async {
+        let download = self.download(files, folder, monitor);
+        let attempt = async || {
+            let (steps, requests) = mpsc::channel(2);
+            let send = upload_and_start(files, &steps, Step::Chunk, Step::Output(output.clone()));
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::ExportRequest { step: Some(step) });
-            let answers = self.stub.clone().export(self.request(requests)).await;
-            self.download(answers, |answer| answer.event, files, monitor, folder)
-                .await
+            let receive = async {
+                let answers = self.stub.clone().export(self.request(requests)).await;
+                download.read(answers, |answer| answer.event).await
+            };
+            both_halves(send, receive).await
         };
-        self.drive_call(send, receive, monitor)
+        self.call(attempt, monitor)
     }
 
     /// Calls `Recut`, and writes the output files into `folder`. `files` has `result.json`.
@@ -241,43 +271,34 @@ impl Client {
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
         use v1::recut_request::Step;
-        let (steps, requests) = mpsc::channel(2);
-        let send = upload_and_start(files, &steps, Step::Chunk, Step::Task(task));
-        let receive = async {
+        let download = self.download(files, folder, monitor);
+        let attempt = async || {
+            let (steps, requests) = mpsc::channel(2);
+            let send = upload_and_start(files, &steps, Step::Chunk, Step::Task(task.clone()));
             let requests =
                 ReceiverStream::new(requests).map(|step| v1::RecutRequest { step: Some(step) });
-            let answers = self.stub.clone().recut(self.request(requests)).await;
-            if answers
-                .as_ref()
-                .is_err_and(|status| status.code() == tonic::Code::Unimplemented)
-            {
+            let receive = async {
+                let answers = self.stub.clone().recut(self.request(requests)).await;
                 let cause = "the server does not know `recut`; upgrade it, or do without --server";
-                return Err(Error::input(&self.url, cause));
-            }
-            self.download(answers, |answer| answer.event, files, monitor, folder)
-                .await
+                self.expect_known_call(&answers, cause)?;
+                download.read(answers, |answer| answer.event).await
+            };
+            both_halves(send, receive).await
         };
-        self.drive_call(send, receive, monitor)
+        self.call(attempt, monitor)
     }
 
     /// Calls `Check` on the output files in `folder`, and returns their result if all is well.
     fn check(&self, folder: &Path, monitor: &dyn Monitor) -> Result<Outcome> {
         let files = &output_files(folder)?;
-        let (steps, requests) = mpsc::channel(2);
-        let send = async move {
-            upload(files, &steps, |chunk| v1::CheckRequest {
-                chunk: Some(chunk),
-            })
-            .await
+        let attempt = async || {
+            let (steps, requests) = mpsc::channel(2);
+            let wrap = |chunk| v1::CheckRequest { chunk: Some(chunk) };
+            let send = async move { upload(files, &steps, wrap).await };
+            let request = self.request(ReceiverStream::new(requests));
+            both_halves(send, async { Ok(self.stub.clone().check(request).await?) }).await
         };
-        let receive = async {
-            self.stub
-                .clone()
-                .check(self.request(ReceiverStream::new(requests)))
-                .await
-                .map_err(|status| self.error(&status))
-        };
-        let verdict = self.drive_call(send, receive, monitor)?.into_inner();
+        let verdict = self.call(attempt, monitor)?.into_inner();
         for warning in verdict.warnings {
             monitor.warn(warning);
         }
@@ -287,99 +308,91 @@ impl Client {
         engine::load(&folder.join(RESULT), RESULT)
     }
 
-    /// Runs both halves of a call. Returns when the answer is complete, when sending fails, or when
-    /// the run is cancelled.
-    fn drive_call<T>(
-        &self,
-        send: impl Future<Output = Result<()>>,
-        receive: impl Future<Output = Result<T>>,
-        monitor: &dyn Monitor,
-    ) -> Result<T> {
+    /// Makes attempts at a call until one succeeds, fails for good, or the run is cancelled. The user is warned
+    /// once that the call is sent again.
+    fn call<T>(&self, attempt: impl AsyncFn() -> Attempt<T>, monitor: &dyn Monitor) -> Result<T> {
+        let attempts = async {
+            let mut backoff = Backoff::new(self.retry_time);
+            let mut has_warned = false;
+            loop {
+                let failure = match attempt().await {
+                    Ok(answer) => return Ok(answer),
+                    Err(failure) => failure,
+                };
+                let cause = failure.passing_cause();
+                let Some((cause, wait)) = cause.and_then(|it| Some((it, backoff.after(it)?)))
+                else {
+                    return Err(failure.into_error(&self.url));
+                };
+                if !std::mem::replace(&mut has_warned, true) {
+                    monitor.warn(format!(
+                        "{}: {}, so the call is sent again",
+                        self.url,
+                        cause.in_words()
+                    ));
+                }
+                tokio::time::sleep(wait).await;
+            }
+        };
         self.runtime.block_on(async {
             tokio::select! {
                 biased;
-                Err(error) = send => Err(error),
                 () = until(|| monitor.is_cancelled()) => Err(Error::cancelled()),
-                answer = receive => answer,
+                answer = attempts => answer,
             }
         })
     }
 
-    /// Reads a stream of answers: appends chunks to their files in `folder`, and passes warnings
-    /// and progress to the monitor. Then loads the result and verifies its packing.
-    ///
-    /// `event_in` takes the event out of an answer. `sent` has the uploaded files, so that a
-    /// warning can call them as the user does.
-    async fn download<T>(
-        &self,
-        answers: std::result::Result<Response<Streaming<T>>, Status>,
-        event_in: fn(T) -> Option<v1::Event>,
-        sent: &Sources,
-        monitor: &dyn Monitor,
-        folder: &Path,
-    ) -> Result<Outcome> {
-        let failure = |status| self.error(&status);
-        let mut answers = answers.map_err(failure)?.into_inner();
-        while let Some(answer) = answers.message().await.map_err(failure)? {
-            match event_in(answer).and_then(|event| event.kind) {
-                Some(Kind::Chunk(v1::Chunk { name, data })) if engine::is_output_name(&name) => {
-                    let written = engine::path_for_writing(folder, &name)
-                        .and_then(|path| File::options().create(true).append(true).open(path))
-                        .and_then(|mut file| file.write_all(&data));
-                    written.map_err(|error| {
-                        Error::io(name, format_args!("cannot write the file: {error}"))
-                    })?;
-                }
-                Some(Kind::Chunk(chunk)) => {
-                    return Err(Error::io(
-                        &self.url,
-                        format_args!(
-                            "the server sent a file `{}`, which no run writes",
-                            chunk.name
-                        ),
-                    ));
-                }
-                Some(Kind::Warning(warning)) => monitor.warn(sent.as_typed(&warning)),
-                other => other
-                    .and_then(wire::result::progress_from_wire)
-                    .into_iter()
-                    .for_each(|progress| monitor.progress(progress)),
-            }
+    fn download<'a>(
+        &'a self,
+        sent: &'a Sources,
+        folder: &'a Path,
+        monitor: &'a dyn Monitor,
+    ) -> Download<'a> {
+        Download {
+            sent,
+            folder,
+            monitor,
+            url: &self.url,
         }
-        let outcome = engine::load(&folder.join(RESULT), RESULT)?;
-        dicegrid_model::check::packing(&outcome.job, &outcome.packing, None).map(|()| outcome)
+    }
+
+    /// Fails with this message if the server is too old to know the call.
+    fn expect_known_call<T>(
+        &self,
+        answer: &std::result::Result<T, Status>,
+        message: &str,
+    ) -> Result<()> {
+        match answer {
+            Err(status) if status.code() == Code::Unimplemented => {
+                Err(Error::input(&self.url, message))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Wraps a message in a request that carries the bearer token, if there is one.
     fn request<T>(&self, message: T) -> Request<T> {
         let mut request = Request::new(message);
+        let metadata = request.metadata_mut();
+        metadata.insert(WANTS_FLAGS, MetadataValue::from_static("yes"));
         if let Some(Ok(token)) = self.authorization.as_ref().map(|token| token.parse()) {
-            request.metadata_mut().insert("authorization", token);
+            metadata.insert("authorization", token);
         }
         request
     }
-
-    fn error(&self, status: &Status) -> Error {
-        refusal::to_error(status, &self.url)
-    }
 }
 
-fn file_in(folder: &Path, name: &str) -> SourceFile {
-    SourceFile {
-        name: name.into(),
-        path: folder.join(name),
+/// Runs both halves of a call. Returns when the answer is complete, or when sending fails.
+async fn both_halves<T>(
+    send: impl Future<Output = Result<()>>,
+    receive: impl Future<Output = Attempt<T>>,
+) -> Attempt<T> {
+    tokio::select! {
+        biased;
+        Err(error) = send => Err(error.into()),
+        answer = receive => answer,
     }
-}
-
-/// Lists the files in `folder` that a run may have written. Only these are sent to be checked.
-fn output_files(folder: &Path) -> Result<Sources> {
-    let unreadable =
-        |error| Error::input(folder.display(), format!("cannot read the folder: {error}"));
-    let mut files = Sources::default();
-    for name in engine::output_names_in(folder).map_err(unreadable)? {
-        files.0.insert(name.clone(), file_in(folder, &name));
-    }
-    Ok(files)
 }
 
 /// Polls the condition until it holds.
@@ -387,49 +400,4 @@ async fn until(holds: impl Fn() -> bool) {
     while !holds() {
         tokio::time::sleep(POLL_INTERVAL).await;
     }
-}
-
-/// Sends the files as [`upload`] does, and then the message that starts the work.
-async fn upload_and_start<T>(
-    files: &Sources,
-    steps: &mpsc::Sender<T>,
-    wrap: impl Fn(v1::Chunk) -> T,
-    start: T,
-) -> Result<()> {
-    upload(files, steps, wrap).await?;
-    let _ = steps.send(start).await;
-    Ok(())
-}
-
-/// Sends the files in chunks, each of which `wrap` turns into a message. Stops without an error if
-/// the server has hung up, since its answer tells why.
-async fn upload<T>(
-    files: &Sources,
-    steps: &mpsc::Sender<T>,
-    wrap: impl Fn(v1::Chunk) -> T,
-) -> Result<()> {
-    for (name, source) in &files.0 {
-        let unreadable =
-            |error| Error::input(&source.name, format!("cannot read the file: {error}"));
-        let mut file = tokio::fs::File::open(&source.path)
-            .await
-            .map_err(unreadable)?;
-        let mut is_over = false;
-        // The last chunk is empty, so that an empty file is sent too.
-        while !is_over {
-            let mut data = Vec::with_capacity(CHUNK);
-            is_over = file.read_buf(&mut data).await.map_err(unreadable)? == 0;
-            if steps
-                .send(wrap(v1::Chunk {
-                    name: name.clone(),
-                    data,
-                }))
-                .await
-                .is_err()
-            {
-                return Ok(());
-            }
-        }
-    }
-    Ok(())
 }

@@ -1,12 +1,14 @@
-//! Explains why a call has failed, also where a proxy and not the daemon has ended it.
+//! Explains why a call has failed, also where a proxy and not the daemon has ended it, and whether sending it
+//! again can help.
 
 use super::connection::tls_failure;
+use crate::wire::status::{CALL_ID, QUEUE_IS_FULL};
 use crate::{error_chain, wire};
 use dicegrid_model::Error;
 use http::{Request, Response, StatusCode};
 use std::task::{Context, Poll};
 use tonic::codegen::{BoxFuture, Service, StdError};
-use tonic::{Status, body::Body, transport::Channel};
+use tonic::{Code, Status, body::Body, transport::Channel};
 
 const EXAMPLE: &str = "examples/nginx.conf has settings that work";
 
@@ -54,19 +56,96 @@ fn proxy_status(code: StatusCode) -> Status {
         StatusCode::TOO_MANY_REQUESTS => "it limits the rate of calls",
         _ => "it may not pass gRPC on at this address",
     };
-    Status::unavailable(format!(
-        "a proxy or web server has answered with HTTP {code}: {meaning}; {EXAMPLE}"
-    ))
+    let message =
+        format!("a proxy or web server has answered with HTTP {code}: {meaning}; {EXAMPLE}");
+    match code {
+        StatusCode::BAD_GATEWAY
+        | StatusCode::SERVICE_UNAVAILABLE
+        | StatusCode::TOO_MANY_REQUESTS => Status::unavailable(message),
+        _ => Status::failed_precondition(message),
+    }
+}
+
+/// Why one attempt at a call has failed.
+pub enum Failure {
+    /// Something has gone wrong on this machine.
+    Here(Error),
+    Call(Status),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Here(error)
+    }
+}
+
+impl From<Status> for Failure {
+    fn from(status: Status) -> Self {
+        Self::Call(status)
+    }
+}
+
+/// A cause of failure that another attempt may not meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PassingCause {
+    QueueFull,
+    Unavailable,
+    /// The call has ended without a status from the daemon.
+    BrokenOff,
+}
+
+impl PassingCause {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::QueueFull => "the server's queue is full",
+            Self::Unavailable => "the server is not available",
+            Self::BrokenOff => "the call was broken off",
+        }
+    }
+}
+
+impl Failure {
+    /// Returns the cause, if sending the call again can help. The .proto file states these rules for other clients.
+    pub fn passing_cause(&self) -> Option<PassingCause> {
+        let Self::Call(status) = self else {
+            return None;
+        };
+        // An older daemon sends no ID, but it gives a reason if the job is at fault.
+        let is_from_daemon =
+            status.metadata().contains_key(CALL_ID) || !status.details().is_empty();
+        match status.code() {
+            _ if tls_failure("", &cause_of(status)).is_some() => None,
+            Code::Unavailable => Some(PassingCause::Unavailable),
+            Code::ResourceExhausted if status.message().starts_with(QUEUE_IS_FULL) => {
+                Some(PassingCause::QueueFull)
+            }
+            Code::Internal | Code::Unknown | Code::Cancelled if !is_from_daemon => {
+                Some(PassingCause::BrokenOff)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn into_error(self, url: &str) -> Error {
+        match self {
+            Self::Here(error) => error,
+            Self::Call(status) => to_error(&status, url),
+        }
+    }
+}
+
+/// Returns the message of a status, or those of the errors behind it if it was made on this machine.
+fn cause_of(status: &Status) -> String {
+    std::error::Error::source(status).map_or_else(|| status.message().into(), error_chain)
 }
 
 /// Turns a failed call's status into an error for the user. It tries in turn: an error of the job
 /// itself, a failure of TLS, a reset by a proxy, and the bare status with a hint.
-pub fn to_error(status: &Status, url: &str) -> Error {
+fn to_error(status: &Status, url: &str) -> Error {
     if let Some(error) = wire::status::from_wire(status) {
         return error;
     }
-    let cause =
-        std::error::Error::source(status).map_or_else(|| status.message().into(), error_chain);
+    let cause = cause_of(status);
     if let Some(error) = tls_failure(url, &cause) {
         return error;
     }
@@ -92,5 +171,12 @@ pub fn to_error(status: &Status, url: &str) -> Error {
              --tls-key"
         }
     };
-    Error::io(url, format_args!("{:?}: {cause}{hint}", status.code()))
+    let id = status
+        .metadata()
+        .get(CALL_ID)
+        .and_then(|id| id.to_str().ok());
+    let id = id.map_or(String::new(), |id| {
+        format!("; the server's log has this call as {id}")
+    });
+    Error::io(url, format_args!("{:?}: {cause}{hint}{id}", status.code()))
 }

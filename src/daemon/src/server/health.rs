@@ -1,59 +1,94 @@
 //! gRPC's standard health service.
+//!
+//! tonic's own ends a `Watch` of an unknown service with NOT_FOUND, where the protocol has it say SERVICE_UNKNOWN
+//! and stay open.
 
 use super::limits::SMALL_MESSAGE_BYTES;
 use dicegrid_proto::v1::dicegrid_service_server::SERVICE_NAME;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use tonic::{codec::CompressionEncoding::Gzip, service::Routes};
-use tonic_health::{ServingStatus, server::HealthReporter};
+use tokio::sync::{mpsc, watch};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Request, Response, Status, codec::CompressionEncoding::Gzip, service::Routes};
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse, health_server};
 
 /// The service names that have a status. The empty one stands for the whole server.
 const NAMES: [&str; 2] = ["", SERVICE_NAME];
 
-/// The handle by which the daemon sets its health status.
-pub struct Health {
-    reporter: HealthReporter,
-    is_serving: AtomicBool,
-}
+/// The handle by which the daemon says whether it is serving.
+pub struct Health(watch::Sender<bool>);
 
 impl Health {
     /// Creates the service with the status SERVING. Returns the handle and the service's routes.
-    pub async fn start() -> (Self, Routes) {
-        let (reporter, service) = tonic_health::server::health_reporter();
-        let service = service
+    pub fn start() -> (Self, Routes) {
+        let (sender, is_serving) = watch::channel(true);
+        let service = health_server::HealthServer::new(Service { is_serving })
             .accept_compressed(Gzip)
             .max_decoding_message_size(SMALL_MESSAGE_BYTES);
-        let health = Self {
-            reporter,
-            is_serving: AtomicBool::new(true),
-        };
-        health.publish(ServingStatus::Serving).await;
-        (health, Routes::new(service))
+        (Self(sender), Routes::new(service))
     }
 
-    /// Sets the status. Clients that watch it are told only if it has changed.
-    pub async fn set(&self, is_serving: bool) {
-        if self.is_serving.swap(is_serving, Relaxed) != is_serving {
-            let status = match is_serving {
-                true => ServingStatus::Serving,
-                false => ServingStatus::NotServing,
-            };
-            self.publish(status).await;
+    pub fn set(&self, is_serving: bool) {
+        self.0.send_replace(is_serving);
+    }
+
+    /// Sets NOT_SERVING for good. Dropping the handle ends the streams of the clients that watch the status,
+    /// which would keep their connections open.
+    pub fn retire(self) {
+        self.set(false);
+    }
+}
+
+struct Service {
+    is_serving: watch::Receiver<bool>,
+}
+
+fn answer(service: &str, is_serving: bool) -> HealthCheckResponse {
+    let status = match is_serving {
+        _ if !NAMES.contains(&service) => ServingStatus::ServiceUnknown,
+        true => ServingStatus::Serving,
+        false => ServingStatus::NotServing,
+    };
+    HealthCheckResponse {
+        status: status.into(),
+    }
+}
+
+#[tonic::async_trait]
+impl health_server::Health for Service {
+    type WatchStream = ReceiverStream<Result<HealthCheckResponse, Status>>;
+
+    async fn check(
+        &self,
+        request: Request<HealthCheckRequest>,
+    ) -> Result<Response<HealthCheckResponse>, Status> {
+        let answer = answer(&request.get_ref().service, *self.is_serving.borrow());
+        match answer.status() {
+            ServingStatus::ServiceUnknown => Err(Status::not_found("there is no such service")),
+            _ => Ok(Response::new(answer)),
         }
     }
 
-    /// Sets NOT_SERVING for good. Also ends the streams of the clients that watch the status, which
-    /// would keep their connections open.
-    pub async fn retire(mut self) {
-        self.set(false).await;
-        for name in NAMES {
-            self.reporter.clear_service_status(name).await;
-        }
-        self.publish(ServingStatus::NotServing).await;
-    }
-
-    async fn publish(&self, status: ServingStatus) {
-        for name in NAMES {
-            self.reporter.set_service_status(name, status).await;
-        }
+    /// Sends the status at once, and again whenever it changes.
+    async fn watch(
+        &self,
+        request: Request<HealthCheckRequest>,
+    ) -> Result<Response<Self::WatchStream>, Status> {
+        let service = request.into_inner().service;
+        let mut is_serving = self.is_serving.clone();
+        let (client, answers) = mpsc::channel(1);
+        tokio::spawn(async move {
+            let mut sent = None;
+            loop {
+                let answer = answer(&service, *is_serving.borrow_and_update());
+                if sent.replace(answer) != Some(answer) && client.send(Ok(answer)).await.is_err() {
+                    return;
+                }
+                tokio::select! {
+                    changed = is_serving.changed() => if changed.is_err() { return },
+                    () = client.closed() => return,
+                }
+            }
+        });
+        Ok(Response::new(ReceiverStream::new(answers)))
     }
 }

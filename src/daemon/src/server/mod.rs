@@ -17,6 +17,8 @@ mod health;
 mod limits;
 mod metrics;
 mod pool;
+mod queue;
+mod reflection;
 mod router;
 mod scratch;
 mod transport;
@@ -118,7 +120,7 @@ async fn run(
     // Build the layers, from the calls outwards.
     let limits = config.limits;
     let drain = Drain::default();
-    let (health, health_routes) = Health::start().await;
+    let (health, health_routes) = Health::start();
     let calls = Calls::new(Shared {
         pool: pool.clone(),
         limits,
@@ -149,7 +151,7 @@ async fn run(
     // Shut down gracefully.
     transport.close(listener);
     tracing::info!("draining");
-    health.retire().await;
+    health.retire();
     drain.run(limits.drain_time).await;
     Ok(())
 }
@@ -169,6 +171,6 @@ async fn maintain_helpers(pool: &Arc<Pool>, sweeper: &mut Sweeper, health: &Heal
         tokio::time::sleep(MAINTENANCE_INTERVAL).await;
         sweeper.restart_if_dead();
         pool.replace_unhealthy_workers().await;
-        health.set(pool.can_work()).await;
+        health.set(pool.can_work());
     }
 }

@@ -6,6 +6,7 @@
 
 use super::limits::Limits;
 use super::metrics::{GaugeGuard, Metrics};
+use super::queue::Queue;
 use crate::worker::{Answer, Call, Launcher, Supervisor, Work, Worker};
 use dicegrid_model::Result;
 use dicegrid_proto::v1;
@@ -31,6 +32,7 @@ pub struct Pool {
     /// The semaphore, with one permit for each worker. Permits are given out first come, first
     /// served.
     permits: Arc<Semaphore>,
+    queue: Queue,
     /// The idle workers, with one entry for each free permit. An entry is `None` where no worker
     /// could be started.
     idle: Mutex<VecDeque<Option<PooledWorker>>>,
@@ -62,6 +64,7 @@ impl Pool {
             limits,
             metrics,
             permits: Arc::new(Semaphore::new(workers.len())),
+            queue: Queue::default(),
             idle: Mutex::new(workers.into_iter().map(Some).collect()),
             is_start_failing: AtomicBool::new(false),
             objectives,
@@ -73,19 +76,25 @@ impl Pool {
         self.metrics.workers.get() > 0 || !self.is_start_failing.load(Relaxed)
     }
 
-    /// Waits for a permit, then has a worker answer the call. The supervisor is made when the work
-    /// starts, and is dropped once the worker has let go of the call's files.
+    /// Waits for a permit, then has a worker answer the call. `tell_place` hears of the call's place in
+    /// the queue meanwhile. The supervisor is made when the work starts, and is dropped once the worker has
+    /// let go of the call's files.
     pub async fn work<O: Supervisor + Send + 'static>(
         self: &Arc<Self>,
         call: Call,
+        tell_place: impl Fn(u64),
         supervisor: impl FnOnce() -> O,
     ) -> std::result::Result<Answer, Status> {
-        let permit = self.acquire_permit().await?;
+        let permit = self
+            .queue
+            .wait_for(self.acquire_permit(), tell_place)
+            .await?;
         let supervisor = supervisor();
         let pool = self.clone();
         let (sender, answer) = oneshot::channel();
+        let span = tracing::Span::current();
         spawn_blocking(move || {
-            let (answer, pooled) = pool.run(call, supervisor);
+            let (answer, pooled) = span.in_scope(|| pool.run(call, supervisor));
             // The client need not wait for a replacement.
             let _ = sender.send(answer);
             pool.release(pooled, permit);
@@ -143,7 +152,7 @@ impl Pool {
                 Err(loss) if !loss.has_started && may_retry => self.note_loss("died", None),
                 Err(loss) => {
                     self.note_loss(loss.cause.name(), loss.objective());
-                    return (Err(loss.to_status()), None);
+                    return (Err(loss.to_status(call.vocabulary)), None);
                 }
             }
             may_retry = false;

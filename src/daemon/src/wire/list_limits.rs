@@ -5,27 +5,15 @@
 //! .proto file. Those say which fields are lists, so a new one has a limit without being named
 //! here.
 
+use super::descriptors::{full_name, message_type};
 use super::fields::{Field, fields};
 use dicegrid_model::{Error, Result, grouped, limits};
-use prost::Message;
+use prost_types::FieldDescriptorProto;
 use prost_types::field_descriptor_proto::{Label, Type};
-use prost_types::{DescriptorProto, FieldDescriptorProto, FileDescriptorSet};
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
 
 /// The limit for the lists that do not grow with the dies. It is far beyond any real job.
 const USUAL_LIMIT: u64 = 100_000;
-
-/// The descriptors of the message types by their full names, such as `.dicegrid.v1.Job`.
-static TYPES: LazyLock<BTreeMap<String, DescriptorProto>> = LazyLock::new(|| {
-    let files = FileDescriptorSet::decode(dicegrid_proto::DESCRIPTORS).unwrap_or_default();
-    let types = files.file.into_iter().flat_map(|file| file.message_type);
-    types.map(|it| (full_name(it.name()), it)).collect()
-});
-
-fn full_name(name: &str) -> String {
-    format!(".dicegrid.v1.{name}")
-}
 
 /// Returns the most entries that `field` of the message type `owner` may have. The limit holds for
 /// the sum over all such lists in one message.
@@ -60,7 +48,7 @@ impl EntryCounts {
     /// Counts the entries in a message, and in all messages within it. Skips content whose type is
     /// no known message.
     fn count_message(&mut self, message: &[u8], type_name: &str) -> Result<()> {
-        let Some(owner) = TYPES.get(type_name) else {
+        let Some(owner) = message_type(type_name) else {
             return Ok(());
         };
         for field in fields(message) {

@@ -1,15 +1,16 @@
 //! Results and progress on the wire.
 
 use super::job::{layout_to_wire, sides_to_wire, wafer_to_wire};
+use super::vocabulary::Vocabulary;
 use dicegrid_engine::Outcome;
 use dicegrid_model::{
-    Axis, Cost, Delivery, DicingPlan, DummyFill, FilledLayer, Goal, Job, MountedBlock, Placement,
-    Plate, Point, Progress, Room, ShotMap,
+    Axis, Cost, Delivery, DicingPlan, DummyFill, Ending, FilledLayer, Goal, Job, MountedBlock,
+    Placement, Plate, Point, Progress, Room, ShotMap,
 };
 use dicegrid_proto::v1::{self, event::Kind};
 use dicegrid_summary::describe_changes;
 
-pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
+pub fn to_wire(Outcome { job, packing, .. }: &Outcome, vocabulary: Vocabulary) -> v1::Result {
     let named = |(die, number): (usize, u64)| (job.dies[die].name.clone(), number);
     let order = |delivery: Delivery| v1::Order {
         name: job.dies[delivery.die].name.clone(),
@@ -25,7 +26,17 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
         plate: room.plate as u64,
         outline: Some(sides_to_wire(room.outline.sides())),
     };
+    let ending = match packing.ended_by {
+        None => v1::Ending::Unspecified,
+        Some(Ending::Proof) => v1::Ending::Proof,
+        Some(Ending::Work) => v1::Ending::Work,
+        Some(Ending::TimeLimit) => v1::Ending::TimeLimit,
+        Some(Ending::Stop) => v1::Ending::Stop,
+    };
+    let changes = describe_changes(job, packing);
     v1::Result {
+        ended_by: ending.into(),
+        plate_cost: packing.plate_cost.as_ref().map(goal),
         optimal: packing.is_optimal(),
         goals: packing.goals.iter().map(goal).collect(),
         street_nm: job.rules.street.narrower(),
@@ -44,7 +55,7 @@ pub fn to_wire(Outcome { job, packing, .. }: &Outcome) -> v1::Result {
         orders: packing.deliveries(job).into_iter().map(order).collect(),
         costs: packing.costs(job).into_iter().map(cost).collect(),
         room: packing.room.iter().map(room).collect(),
-        changes: describe_changes(job, packing),
+        changes: changes.iter().map(|it| vocabulary.reword(it)).collect(),
     }
 }
 
@@ -55,6 +66,7 @@ fn goal(goal: &Goal) -> v1::Goal {
         value: goal.value,
         bound: goal.bound,
         proven: goal.is_proven(),
+        packing_cost: goal.is_packing_cost,
     }
 }
 
@@ -150,6 +162,7 @@ fn plate(job: &Job, plate: &Plate) -> v1::Plate {
 
 pub fn progress_to_wire(progress: Progress) -> Kind {
     match progress {
+        Progress::Queued { place } => Kind::Queued(v1::Queued { place }),
         Progress::Measuring { done, total } => Kind::Measuring(v1::Transfer {
             done_bytes: done,
             total_bytes: total,
@@ -170,8 +183,10 @@ pub fn progress_from_wire(event: Kind) -> Option<Progress> {
         unit: goal.unit,
         value: goal.value,
         bound: goal.bound,
+        is_packing_cost: goal.packing_cost,
     };
     match event {
+        Kind::Queued(v1::Queued { place }) => Some(Progress::Queued { place }),
         Kind::Measuring(bytes) => Some(Progress::Measuring {
             done: bytes.done_bytes,
             total: bytes.total_bytes,

@@ -8,7 +8,7 @@
 //! third.
 
 use dicegrid_model::{Error, ErrorKind, Fault};
-use std::collections::HashMap;
+use std::{collections::HashMap, time::Duration};
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
@@ -26,6 +26,12 @@ const KINDS: [(ErrorKind, Code, &str); 7] = [
     (ErrorKind::Plugin, Code::Internal, "PLUGIN"),
     (ErrorKind::Cancelled, Code::Cancelled, "CANCELLED"),
 ];
+
+/// The metadata that holds a call's ID.
+pub const CALL_ID: &str = "dicegrid-call-id";
+/// The words with which a refusal for a full queue begins. They must not change, since clients recognise that
+/// refusal by them from an older server, which gives no reason.
+pub const QUEUE_IS_FULL: &str = "the queue is full";
 
 /// The room for the message of a status without a list of faults.
 const MESSAGE_BYTES: usize = 1_400;
@@ -98,6 +104,16 @@ pub fn with_reason(code: Code, reason: &str, message: &str) -> Status {
         truncate(message, MESSAGE_BYTES),
         reason_details(reason),
     )
+}
+
+/// Returns the status for a call that finds all of so many slots taken.
+pub fn queue_full(slots: u32) -> Status {
+    let mut details = reason_details("QUEUE_FULL");
+    details.set_retry_info(Some(Duration::from_millis(100)));
+    let message = format!(
+        "{QUEUE_IS_FULL} with {slots} calls that upload, wait, run or download; try again later"
+    );
+    Status::with_error_details(Code::ResourceExhausted, message, details)
 }
 
 fn reason_details(reason: &str) -> ErrorDetails {

@@ -3,6 +3,7 @@
 
 use super::protocol::PluginInUse;
 use crate::wire::status;
+use crate::wire::vocabulary::Vocabulary;
 use dicegrid_model::{Error, ErrorKind, grouped};
 use tonic::{Code, Status};
 
@@ -61,14 +62,14 @@ impl WorkerLoss {
 
     /// Converts the loss to a gRPC status. That is never UNAVAILABLE, which would have a client try
     /// the job on every replica.
-    pub fn to_status(&self) -> Status {
+    pub fn to_status(&self, vocabulary: Vocabulary) -> Status {
         let (code, reason) = match self.cause {
             Cause::Crash(_) => (Code::Internal, "CRASH"),
             Cause::Hang(_) => (Code::Internal, "HANG"),
             Cause::Memory(_) => (Code::ResourceExhausted, "MEMORY"),
             Cause::Cancelled => (Code::Cancelled, "CANCELLED"),
         };
-        status::with_reason(code, reason, &self.message())
+        status::with_reason(code, reason, &vocabulary.reword(&self.message()))
     }
 
     fn message(&self) -> String {

@@ -14,6 +14,7 @@
 //! [`ANSWER`], and are never kept in the daemon's memory.
 
 use crate::wire::status;
+use crate::wire::vocabulary::Vocabulary;
 use dicegrid_engine::{Request, Sources};
 use dicegrid_model::{Error, ErrorKind, Fault};
 use serde::de::DeserializeOwned;
@@ -102,6 +103,7 @@ pub struct Call {
     pub solve_time: Duration,
     /// The most that the files in the answer of `Pack` may take together.
     pub message_bytes: usize,
+    pub vocabulary: Vocabulary,
 }
 
 /// The gRPC methods that run a job.

@@ -12,7 +12,7 @@ mod quote;
 use crate::disk::{unwritable, write_json};
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use dicegrid_model::{
-    Dicing, Draft, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result, check,
+    Dicing, Draft, Ending, Error, ErrorKind, Goal, Guarantee, Nm, Packing, Result, check,
 };
 use dicegrid_summary::describe_changes;
 use plate::StoredPlate;
@@ -29,7 +29,11 @@ const FORMATS: RangeInclusive<u32> = 1..=2;
 struct StoredResult {
     format: u32,
     status: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ended_by: Option<String>,
     goals: Vec<StoredGoal>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    plate_cost: Option<StoredGoal>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     guarantee: Option<StoredGuarantee>,
     /// The width of the narrower street.
@@ -61,6 +65,31 @@ struct StoredGoal {
     value: f64,
     bound: f64,
     proven: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    packing_cost: bool,
+}
+
+impl StoredGoal {
+    fn of(goal: &Goal) -> Self {
+        Self {
+            name: goal.name.clone(),
+            unit: goal.unit.clone(),
+            value: goal.value,
+            bound: goal.bound,
+            proven: goal.is_proven(),
+            packing_cost: goal.is_packing_cost,
+        }
+    }
+
+    fn to_goal(&self) -> Goal {
+        Goal {
+            name: self.name.clone(),
+            unit: self.unit.clone(),
+            value: self.value,
+            bound: self.bound,
+            is_packing_cost: self.packing_cost,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -111,13 +140,6 @@ impl StoredResult {
         } else {
             "feasible"
         };
-        let goal = |goal: &Goal| StoredGoal {
-            name: goal.name.clone(),
-            unit: goal.unit.clone(),
-            value: goal.value,
-            bound: goal.bound,
-            proven: goal.is_proven(),
-        };
         let named = |(die, count): (usize, u64)| Unplaced {
             name: job.dies[die].name.clone(),
             count,
@@ -129,7 +151,9 @@ impl StoredResult {
                 2
             },
             status: status.into(),
-            goals: packing.goals.iter().map(goal).collect(),
+            ended_by: packing.ended_by.map(|ending| ending.name().into()),
+            goals: packing.goals.iter().map(StoredGoal::of).collect(),
+            plate_cost: packing.plate_cost.as_ref().map(StoredGoal::of),
             guarantee: packing.guarantee.clone().map(|guarantee| StoredGuarantee {
                 source: guarantee.source,
                 factor: guarantee.factor,
@@ -176,12 +200,6 @@ impl StoredResult {
             .map(|plate| plate.to_plate(&job, &indices, &mut streets))
             .collect::<std::result::Result<_, _>>()
             .map_err(wrong)?;
-        let goal = |goal: &StoredGoal| Goal {
-            name: goal.name.clone(),
-            unit: goal.unit.clone(),
-            value: goal.value,
-            bound: goal.bound,
-        };
         let guarantee = self.guarantee.take().map(|guarantee| Guarantee {
             source: guarantee.source,
             factor: guarantee.factor,
@@ -190,7 +208,9 @@ impl StoredResult {
         let outcome = Outcome {
             packing: Packing {
                 plates,
-                goals: self.goals.iter().map(goal).collect(),
+                goals: self.goals.iter().map(StoredGoal::to_goal).collect(),
+                plate_cost: self.plate_cost.as_ref().map(StoredGoal::to_goal),
+                ended_by: self.ended_by.as_deref().and_then(Ending::named),
                 guarantee,
                 room: self.room.iter().map(StoredRoom::to_room).collect(),
             },

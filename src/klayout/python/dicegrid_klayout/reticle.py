@@ -15,6 +15,7 @@ from pathlib import Path
 import pya
 
 from .choices import CELLS, Choices, UserError
+from .wording import control_at, with_controls
 
 JOB = "job.json"
 # The command's exit status if it finds no packing.
@@ -43,27 +44,36 @@ def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool])
         folder = Path(os.path.expanduser(choices.folder or temporary))
         # An earlier result in the folder needs its own cells, so each run's cells get a new folder.
         sources = Path(tempfile.mkdtemp(prefix="cells-", dir=created(folder)))
+        job_text = ""
         try:
             cells = write_cells(layout, choices.cells(), sources / CELLS)
-            (sources / JOB).write_text(json.dumps(choices.job(cells), indent=2), encoding="utf-8")
+            job_text = json.dumps(choices.job(cells), indent=2)
+            (sources / JOB).write_text(job_text, encoding="utf-8")
             summary, warnings = run(["pack", str(sources / JOB), "--out", str(folder)], wants_result)
         except BaseException as error:
             shutil.rmtree(sources)
             if isinstance(error, UserError):
-                raise UserError(without_paths(str(error), sources)) from None
+                raise UserError(for_the_dialog(str(error), sources, job_text, choices)) from None
             raise
         is_whole_wafer = choices.one_grid or bool(choices.mark_cell)
         mask = pya.Layout()
         mask.read(str(folder / ("wafer-1.gds" if is_whole_wafer else "plate-1.gds")))
-    lines = [line for line in summary.splitlines() if choices.folder or not line.startswith("files ")]
-    warnings = [without_paths(line, sources) for line in warnings]
+    # The hint is about another command, and the files are gone unless they have a folder.
+    hidden = ("hint ",) if choices.folder else ("hint ", "files ")
+    lines = [with_controls(line, choices.cells()) for line in summary.splitlines() if not line.startswith(hidden)]
+    warnings = [for_the_dialog(line, sources, job_text, choices) for line in warnings]
     return Reticle("wafer" if is_whole_wafer else "reticle", mask, "\n".join(lines), warnings)
 
 
-def without_paths(message: str, sources: Path) -> str:
-    """Takes the names of the files in `sources` out of a message, since the user has never seen them."""
-    files = "|".join(re.escape(str(sources / name)) for name in (CELLS, JOB))
-    return re.sub(f"({files})(:[0-9]+)?: ", "", message)
+def for_the_dialog(message: str, sources: Path, job_text: str, choices: Choices) -> str:
+    """Rewrites a message so that it names controls, and not the files in `sources`, which the user has never seen."""
+
+    def control_of(place: re.Match[str]) -> str:
+        control = control_at(job_text, int(place[1])) if place[1] else ""
+        return f"“{control}”: " if control else ""
+
+    message = re.sub(f"{re.escape(str(sources / JOB))}(?::([0-9]+))?: ", control_of, message)
+    return with_controls(message.replace(f"{sources / CELLS}: ", ""), choices.cells())
 
 
 def created(folder: Path) -> Path:
@@ -117,7 +127,7 @@ def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, li
                 process.terminate()
                 is_signalled = True
     if process.returncode == NO_PACKING:
-        # The command's own advice is about its flags.
+        # Most of the command's own advice is about options that the dialog lacks.
         raise UserError(f"{messages.strip()}\n\nHere, you can enlarge the field, let cells turn, or pack fewer.")
     if process.returncode != 0:
         raise UserError(messages.strip() or "dicegrid was stopped before it had a packing.")

@@ -10,12 +10,14 @@
 //!    room that is said to be left.
 //! 4. Each plate's wafer: its shots, its cuts and its good chips (`wafer`), and the blocks to mount
 //!    (`blocks`).
+//! 5. What the objective says of the whole packing (`objective`).
 //!
 //! It does not prove a bound. It only verifies that no value is better than its own bound.
 
 mod blocks;
 pub mod boxes;
 mod count;
+mod objective;
 mod orders;
 mod plans;
 pub(crate) mod plate;
@@ -69,6 +71,12 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
                 .flatten()
                 .map(|message| Fault::new("", message)),
         );
+    }
+    // An objective may rely on getting a valid packing.
+    if let Some(objective) = objective.filter(|_| faults.is_empty()) {
+        let found = objective::faults(job, packing, objective);
+        objective.failure().map_or(Ok(()), Err)?;
+        faults.extend(found.into_iter().map(|message| Fault::new("", message)));
     }
     Error::if_any(ErrorKind::Check, faults)
 }
@@ -234,7 +242,8 @@ fn room_faults(job: &Job, packing: &Packing) -> Vec<String> {
 /// Lists the goals whose values are wrong. The last goal is the objective's, and any before it is
 /// the number of plates.
 fn goal_faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) -> Vec<String> {
-    let Some((goal, before)) = packing.goals.split_last() else {
+    let goals = packing.standard_goals();
+    let Some((goal, before)) = goals.split_last() else {
         return vec!["there is no goal".into()];
     };
     let mut faults = Vec::new();
@@ -244,25 +253,9 @@ fn goal_faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
     {
         faults.push("the goal `plates` does not match the plates".into());
     }
-    let Some(objective) = objective else {
-        return faults;
-    };
-    let cost: f64 = packing
-        .plates
-        .iter()
-        .map(|plate| objective.cost(&plate.facts(job)))
-        .sum();
-    let kind = objective.goal();
-    if !cost.is_finite() || (kind.shown(cost) - goal.value).abs() > 1e-9 * cost.abs() {
-        faults.push(format!(
-            "`{}` is given as {}, but is {}",
-            goal.name,
-            goal.value,
-            kind.shown(cost)
-        ));
-    }
-    if kind.shown(goal.bound) > kind.shown(goal.value) {
-        faults.push(format!("`{}` is better than its own bound", goal.name));
+    if let Some(objective) = objective {
+        let cost = packing.cost_of_plates(job, objective);
+        faults.extend(objective::cost_faults(goal, objective.goal(), cost));
     }
     faults
 }

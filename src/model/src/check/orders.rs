@@ -59,12 +59,13 @@ fn goal_faults(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Ve
         }
     }
     let true_values = [("wafers", plate.wafers_needed() as f64), ("load", load)];
-    let names = packing.goals.iter().map(|goal| goal.name.as_str());
+    let goals = packing.standard_goals();
+    let names = goals.iter().map(|goal| goal.name.as_str());
     if !names.eq(true_values.map(|(name, _)| name)) {
         return vec!["the goals are not `wafers` and `load`".into()];
     }
     let mut faults = Vec::new();
-    for (goal, (name, value)) in packing.goals.iter().zip(true_values) {
+    for (goal, (name, value)) in goals.iter().zip(true_values) {
         if goal.value != value {
             faults.push(format!(
                 "`{name}` is given as {}, but is {value}",

@@ -40,11 +40,12 @@ fn goal_fault(packing: &Packing) -> Option<&'static str> {
         ("wafers", packing.wafers_needed() as f64),
         ("plans", packing.plan_count() as f64),
     ];
-    let stated = packing.goals.iter().map(|goal| (&*goal.name, goal.value));
+    let goals = packing.standard_goals();
+    let stated = goals.iter().map(|goal| (&*goal.name, goal.value));
     if !stated.eq(true_values) {
         return Some("the goals are not the numbers of `wafers` and of `plans`");
     }
-    let keeps_bounds = packing.goals.iter().all(|goal| goal.bound <= goal.value);
+    let keeps_bounds = goals.iter().all(|goal| goal.bound <= goal.value);
     (!keeps_bounds).then_some("a goal is better than its own bound")
 }
 

@@ -72,12 +72,8 @@ impl Customer<'_> {
     /// Returns the packing that goes with [`job`](Self::job). It has all plates, shots and cuts of
     /// the whole run, so that their numbers are the same, but only this customer's dies.
     pub fn packing(&self, whole: &Packing) -> Packing {
-        Packing {
-            plates: whole.plates.iter().map(|plate| self.plate(plate)).collect(),
-            goals: Vec::new(),
-            guarantee: None,
-            room: Vec::new(),
-        }
+        let plates = whole.plates.iter().map(|plate| self.plate(plate));
+        Packing::new(plates.collect(), Vec::new())
     }
 
     fn plate(&self, whole: &Plate) -> Plate {

@@ -8,58 +8,64 @@ pub struct Goal {
     pub name: String,
     pub unit: String,
     pub value: f64,
-    /// The proven limit on the value: no packing is better than this.
+    /// The proven limit on the value: no packing is better than this. Where nothing is proven, it is the
+    /// least or the greatest finite number, since JSON has no infinity.
     pub bound: f64,
+    /// Whether the value is an objective's cost of the whole packing.
+    pub is_packing_cost: bool,
 }
 
 impl Goal {
+    /// The bound on a cost of which nothing is proven.
+    pub const NO_BOUND: f64 = f64::MIN;
+
+    /// Makes a goal without a unit, of which less is better.
+    fn of_number(name: &str, value: f64, bound: f64) -> Self {
+        Self {
+            name: name.into(),
+            unit: String::new(),
+            value,
+            bound: bound.min(value),
+            is_packing_cost: false,
+        }
+    }
+
     /// Makes the goal of a packing that costs `cost`, where none costs less than `bound`.
     pub fn of_cost(kind: &GoalKind, cost: f64, bound: f64) -> Self {
-        let name = kind.name.clone();
-        let unit = kind.unit.clone();
         Self {
-            name,
-            unit,
+            name: kind.name.clone(),
+            unit: kind.unit.clone(),
             value: kind.shown(cost),
             bound: kind.shown(bound.min(cost)),
+            is_packing_cost: false,
         }
     }
 
     /// Makes the goal of a packing with so many plates, where none has fewer than `bound`.
     pub fn of_plates(plates: u64, bound: u64) -> Self {
-        Self {
-            name: "plates".into(),
-            unit: String::new(),
-            value: plates as f64,
-            bound: bound as f64,
-        }
+        Self::of_number("plates", plates as f64, bound as f64)
     }
 
     /// Makes the two goals of a job with dicing plans, where nothing fills the orders with fewer than
     /// `bound` wafers. The only bound on the plans is that a wafer needs one.
     pub fn of_plans(wafers: u64, bound: u64, plans: u64) -> Vec<Self> {
-        let goal = |name: &str, value: u64, bound: u64| Self {
-            name: name.into(),
-            unit: String::new(),
-            value: value as f64,
-            bound: bound.min(value) as f64,
-        };
-        vec![goal("wafers", wafers, bound), goal("plans", plans, 1)]
+        vec![
+            Self::of_number("wafers", wafers as f64, bound as f64),
+            Self::of_number("plans", plans as f64, 1.0),
+        ]
     }
 
     /// Makes the two goals of a job for the fewest wafers, where no packing has a load below
     /// `bound`. The load is the number of wafers that fill the orders, before it is rounded up.
     pub fn of_load(load: f64, bound: f64) -> Vec<Self> {
-        let goal = |name: &str, value: f64, bound: f64| Self {
-            name: name.into(),
-            unit: String::new(),
-            value,
-            bound: bound.min(value),
-        };
         vec![
-            goal("wafers", load.ceil(), bound.ceil().max(1.0)),
-            goal("load", load, bound),
+            Self::of_number("wafers", load.ceil(), bound.ceil().max(1.0)),
+            Self::of_number("load", load, bound),
         ]
+    }
+
+    pub fn has_bound(&self) -> bool {
+        self.bound.abs() < Self::NO_BOUND.abs()
     }
 
     /// Whether the value meets its bound, and so is optimal.

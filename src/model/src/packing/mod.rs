@@ -17,6 +17,7 @@ mod chip;
 mod chip_shape;
 mod crossings;
 mod dicing_plan;
+mod ending;
 mod goal;
 mod grid;
 mod label;
@@ -36,6 +37,7 @@ pub use block_kinds::BlockKind;
 pub use chip::{Chip, Fate};
 pub use chip_shape::ChipShape;
 pub use dicing_plan::DicingPlan;
+pub use ending::Ending;
 pub use goal::{Goal, Guarantee};
 pub use grid::Grid;
 pub use label::Label;
@@ -46,7 +48,7 @@ pub use room::Room;
 pub use shot_map::{Lattice, Shot, ShotMap};
 pub use workpiece::Workpiece;
 
-use crate::{Die, Job};
+use crate::{Die, Job, Objective};
 use placement::copies_among;
 
 /// The plates that answer a job, and how good they are.
@@ -58,9 +60,37 @@ pub struct Packing {
     pub guarantee: Option<Guarantee>,
     /// The largest further dies that would fit. Each is an alternative to the others.
     pub room: Vec<Room>,
+    /// The objective's cost of the plate, if the job names an objective but has the wafers as its goal. It
+    /// has no bound.
+    pub plate_cost: Option<Goal>,
+    /// Why the search has ended. It is `None` if there was no search, or an earlier release did not say.
+    pub ended_by: Option<Ending>,
 }
 
 impl Packing {
+    /// Makes a packing of which only the plates and the goals are known.
+    pub fn new(plates: Vec<Plate>, goals: Vec<Goal>) -> Self {
+        Self {
+            plates,
+            goals,
+            guarantee: None,
+            room: Vec::new(),
+            plate_cost: None,
+            ended_by: None,
+        }
+    }
+
+    /// Lists the goals that the job has whatever its objective is, which are all but the packing cost.
+    pub fn standard_goals(&self) -> Vec<&Goal> {
+        Vec::from_iter(self.goals.iter().filter(|goal| !goal.is_packing_cost))
+    }
+
+    /// Adds up the objective's costs of the plates.
+    pub fn cost_of_plates(&self, job: &Job, objective: &dyn Objective) -> f64 {
+        let cost = |plate: &Plate| objective.cost(&plate.facts(job));
+        self.plates.iter().map(cost).sum()
+    }
+
     /// Whether every goal is proven to be the best possible.
     pub fn is_optimal(&self) -> bool {
         self.goals.iter().all(Goal::is_proven)

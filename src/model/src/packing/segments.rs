@@ -18,20 +18,32 @@ impl Workpiece<'_> {
         mounted.flat_map(cuts).collect()
     }
 
+    /// Lists the centre line of each cut and each segment, with the number of wafers on which it is made.
+    /// Cuts that miss the silicon are left out.
+    pub fn centre_lines(self) -> Vec<(Rect, u64)> {
+        let mut lines = Vec::new();
+        for axis in Axis::BOTH {
+            let cuts = self.cuts(axis).into_iter();
+            lines.extend(cuts.map(|at| line(axis, at, self.ends_of_cut(axis, at))));
+        }
+        lines.retain(|line| line.min != line.max);
+        if self.job.rules.has_lanes() {
+            lines.extend(self.segments());
+        }
+        let mut lines = Vec::from_iter(lines.into_iter().map(|line| (line, self.wafers())));
+        for (mounted, cell) in self.mounted_blocks() {
+            let cuts = cuts_within(&self.plate.blocks[mounted.block], cell);
+            lines.extend(cuts.map(|cut| (cut, mounted.wafers)));
+        }
+        lines
+    }
+
     /// Lists what each cut and each segment of the plate takes away. That reaches half a kerf beyond its
     /// ends.
     pub fn lanes(self) -> Vec<Rect> {
-        let plate = self.plate_alone();
-        let across = |axis| {
-            let cuts = plate.cuts(axis).into_iter();
-            cuts.map(move |at| line(axis, at, plate.ends_of_cut(axis, at)))
-        };
-        let centre_lines = Axis::BOTH
-            .into_iter()
-            .flat_map(across)
-            .chain(plate.segments());
+        let centre_lines = self.plate_alone().centre_lines().into_iter();
         let kerf = self.job.rules.kerf();
-        let lane = |Rect { min, max }| Rect {
+        let lane = |(Rect { min, max }, _)| Rect {
             min: min - Point::new(kerf / 2, kerf / 2),
             max: max + Point::new(kerf - kerf / 2, kerf - kerf / 2),
         };

@@ -7,7 +7,7 @@
 use crate::tuning::work::{
     DEFAULT_SECONDS, GRACE, NEGLIGIBLE, PER_SECOND, SECONDS_TO_MEASURE_THE_SPEED,
 };
-use dicegrid_model::Monitor;
+use dicegrid_model::{Ending, Monitor, Packing};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -134,5 +134,26 @@ impl<'a> Budget<'a> {
     pub fn is_over(&self) -> bool {
         let is_interrupted = || self.monitor.wants_result() || self.monitor.is_cancelled();
         self.spent() >= self.work || self.is_late() || is_interrupted()
+    }
+
+    /// Says why the search that had this root budget has ended with this packing.
+    ///
+    /// Under a time limit the steps plan their work by the clock, and may end somewhat early. So a run counts
+    /// as ended by its limit once it has used half the time.
+    pub fn ending(&self, packing: &Packing, epsilon: Option<f64>) -> Ending {
+        let mut gaps = packing.goals.iter().map(|goal| goal.gap());
+        let halfway = |deadline: Instant| self.started + (deadline - self.started) / 2;
+        if gaps.all(|gap| gap <= epsilon.unwrap_or(0.0)) {
+            Ending::Proof
+        } else if self.monitor.wants_result() {
+            Ending::Stop
+        } else if self
+            .deadline
+            .is_some_and(|end| Instant::now() >= halfway(end))
+        {
+            Ending::TimeLimit
+        } else {
+            Ending::Work
+        }
     }
 }

@@ -117,12 +117,10 @@ impl<'a> Incumbent<'a> {
     /// Returns the best plate with its load and the bound, or `None` if there is no plate.
     pub fn into_packing(self) -> Option<Packing> {
         let (merit, plate) = self.best?;
-        Some(Packing {
-            plates: vec![plate],
-            goals: Goal::of_load(merit.load, self.bound),
-            guarantee: None,
-            room: Vec::new(),
-        })
+        Some(Packing::new(
+            vec![plate],
+            Goal::of_load(merit.load, self.bound),
+        ))
     }
 
     /// Pairs a plate with its merit. Returns `None` if there is no plate, or it has no shots.

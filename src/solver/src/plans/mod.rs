@@ -124,16 +124,25 @@ pub fn replan(job: &Job, mut plates: Vec<Plate>, monitor: &dyn Monitor) -> Resul
         plate.plans = planned.plans;
     }
     monitor.check_running()?;
-    Ok(packing_of(plates, bound.max(1)))
+    let mut packing = packing_of(plates, bound.max(1));
+    packing.ended_by = Some(budget.ending(&packing, None));
+    Ok(packing)
+}
+
+/// Gives an exposed plate the best plans that are found within the budget. Without a budget it gets the
+/// first plans that fill the orders, which take little time.
+pub fn add_plans(job: &Job, plate: &mut Plate, rng: Rng, budget: Option<&Budget>) -> Result<()> {
+    let wanted = job.chips_to_win(std::slice::from_ref(plate));
+    let exposed = ExposedPlate::new(job, plate, &wanted)?;
+    plate.plans = match budget {
+        Some(budget) => exposed.plan(rng, budget, &|_, _| {})?.plans,
+        None => exposed.first_plans(rng)?,
+    };
+    Ok(())
 }
 
 fn packing_of(plates: Vec<Plate>, bound: u64) -> Packing {
-    let mut packing = Packing {
-        plates,
-        goals: Vec::new(),
-        guarantee: None,
-        room: Vec::new(),
-    };
+    let mut packing = Packing::new(plates, Vec::new());
     packing.goals = Goal::of_plans(packing.wafers_needed(), bound, packing.plan_count());
     packing
 }

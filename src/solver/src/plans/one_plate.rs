@@ -7,7 +7,7 @@ use super::schedule::Schedule;
 use super::{along_grid, errors};
 use crate::common::Budget;
 use crate::tuning::plans as tuning;
-use dicegrid_model::{DicingPlan, Error, Job, Plate, Result, ShotMap};
+use dicegrid_model::{DicingPlan, Error, Job, Plate, Result, ShotMap, Unwatched};
 use fastrand::Rng;
 
 /// A receiver of the numbers of wafers and of plans, whenever they improve.
@@ -52,6 +52,12 @@ impl<'a> ExposedPlate<'a> {
         Ok((best.wafers() as u64, best.plans.len() as u64))
     }
 
+    /// Returns the plans of such a first schedule.
+    pub fn first_plans(&self, rng: Rng) -> Result<Vec<DicingPlan>> {
+        let descent = self.descent(rng, &Budget::new(None, &Unwatched))?;
+        Ok(self.plans_of(&descent.best))
+    }
+
     /// Returns the bound on the wafers before it is rounded up. It is a good measure of the plate.
     pub fn load(&self, budget: &Budget) -> f64 {
         Pricing::search(&self.problem, None, budget).load
@@ -88,15 +94,18 @@ impl<'a> ExposedPlate<'a> {
         let for_wafers = budget.share(tuning::SHARE_FOR_WAFERS);
         descent.lower_wafers(pricing.wafers as i64, &for_wafers, &report_schedule);
         descent.simplify(budget, &report_schedule);
-        let Schedule { period, plans } = &descent.best;
+        Ok(Planned {
+            plans: self.plans_of(&descent.best),
+            bound,
+        })
+    }
+
+    fn plans_of(&self, Schedule { period, plans }: &Schedule) -> Vec<DicingPlan> {
         let finished = plans.iter().map(|plan| {
             let cuts = plan.cuts(period);
             DicingPlan::with_cuts(self.job, self.plate, self.map, cuts, plan.wafers as u64)
         });
-        Ok(Planned {
-            plans: finished.collect(),
-            bound,
-        })
+        finished.collect()
     }
 
     fn descent(&self, rng: Rng, budget: &Budget) -> Result<Descent<'_>> {

@@ -185,12 +185,8 @@ impl Run<'_> {
     }
 
     fn packing_of(&self, plates: Vec<Plate>) -> Packing {
-        Packing {
-            goals: self.problem.bounds.goals(&plates),
-            plates,
-            guarantee: None,
-            room: Vec::new(),
-        }
+        let goals = self.problem.bounds.goals(&plates);
+        Packing::new(plates, goals)
     }
 
     /// Keeps a packing if it is the best so far. Ties go to fewer blocks, and then to less area.
@@ -222,7 +218,7 @@ impl Run<'_> {
 }
 
 /// Turns a plate with a grid into one whose dies are parted by lanes.
-fn drop_grid(job: &Job, plate: &mut Plate) {
+pub fn drop_grid(job: &Job, plate: &mut Plate) {
     plate.grid = None;
     plate.blocks.clear();
     if let Some(map) = plate.shot_map.take() {

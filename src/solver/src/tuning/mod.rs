@@ -21,6 +21,7 @@ pub mod orders;
 pub mod plans;
 pub mod plates;
 pub mod proof;
+pub mod rearrange;
 pub mod repair;
 pub mod room;
 pub mod same_chip;

@@ -117,11 +117,22 @@ pub fn recount_wafers(job: &Job, plates: &mut [Plate]) {
     }
 }
 
+/// Gives a plate its map of shots, with the corner of one shot at `corner`. `on_all` has each die's copies
+/// on all plates.
+pub fn step_at(
+    job: &Job,
+    wafer: &Wafer,
+    plate: &mut Plate,
+    on_all: &[u64],
+    corner: Point,
+) -> Result<()> {
+    expect_within_limit(wafer, plate)?;
+    shots::step(job, wafer, plate, on_all, corner)
+}
+
 /// Gives a job's only plate its map of shots, with the corner of one shot at `corner`.
 pub fn step_only_plate(job: &Job, wafer: &Wafer, plate: &mut Plate, corner: Point) -> Result<()> {
-    expect_within_limit(wafer, plate)?;
-    let copies = copies::on_all(job, std::slice::from_ref(plate));
-    shots::step(job, wafer, plate, &copies, corner)
+    step_at(job, wafer, plate, &plate.copies(job), corner)
 }
 
 /// Returns an error if stepping this plate would put too many chips on a wafer to handle.

@@ -11,12 +11,7 @@ pub fn pack_placed_grid(job: &Job, wafer: &Wafer, mut plate: Plate) -> Result<Pa
     expose_once(job, wafer, &mut plate)?;
     choose_blocks(job, std::slice::from_mut(&mut plate));
     let load = plate.shot_map.as_ref().map_or(0.0, |map| map.load(job));
-    Ok(Packing {
-        plates: vec![plate],
-        goals: Goal::of_load(load, load),
-        guarantee: None,
-        room: Vec::new(),
-    })
+    Ok(Packing::new(vec![plate], Goal::of_load(load, load)))
 }
 
 /// Exposes a plate so that every die is good. The places count from the wafer's centre if they can, and

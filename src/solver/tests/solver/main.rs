@@ -13,6 +13,7 @@ mod late_dies;
 mod long_lists;
 mod optima;
 mod orders;
+mod packing_costs;
 mod plans;
 mod reticle;
 mod same_chip;

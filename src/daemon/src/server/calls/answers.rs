@@ -9,7 +9,7 @@
 //!    only then does the call count as a success.
 
 use super::requests::{ACCEPT_ENCODING, ENCODINGS};
-use super::{peer::Peer, reset, send_timeout::SendTimeout};
+use super::{id::CallId, peer::Peer, reset, send_timeout::SendTimeout};
 use bytes::Bytes;
 use http::{HeaderMap, HeaderValue, Response, header::CONTENT_TYPE};
 use http_body::Frame;
@@ -37,7 +37,7 @@ const RESET_DELAY: Duration = Duration::from_secs(20);
 
 /// Creates the sending half of a call. It must run in the task of the call's HTTP/2 stream, or else
 /// that stream cannot be reset.
-pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Closer, AnswerBody) {
+pub fn open(id: CallId, idle_time: Duration, peer: Peer) -> (Answers, Closer, AnswerBody) {
     let (sender, pieces) = mpsc::channel(PIECES_BUFFERED);
     let (status_sender, status) = oneshot::channel();
     let (receipt_sender, receipt) = oneshot::channel();
@@ -55,6 +55,7 @@ pub fn open(idle_time: Duration, peer: Peer) -> (Answers, Closer, AnswerBody) {
         reset: reset::of_this_stream(),
     };
     let body = AnswerBody {
+        id,
         pieces,
         piece: Bytes::new(),
         status,
@@ -150,6 +151,7 @@ impl Closer {
 
 /// The response's body: the pieces of the answer, and then the status as trailers.
 pub struct AnswerBody {
+    id: CallId,
     pieces: mpsc::Receiver<Bytes>,
     /// The rest of the piece that is being sent.
     piece: Bytes,
@@ -169,11 +171,13 @@ impl AnswerBody {
         if !is_stream {
             match self.pieces.recv().await {
                 Some(piece) => self.piece = piece,
-                None => return self.status.await.unwrap_or_else(lost).into_http(),
+                None => return bare_status(self.id, self.status.await.unwrap_or_else(lost)),
             }
         }
+        let id = self.id;
         let mut response = Response::new(Body::new(self));
         let headers = response.headers_mut();
+        id.add_to(headers);
         headers.insert(CONTENT_TYPE, GRPC_CONTENT_TYPE);
         headers.insert(ACCEPT_ENCODING, HeaderValue::from_static(ENCODINGS));
         response
@@ -189,8 +193,16 @@ impl AnswerBody {
             status = Status::deadline_exceeded("the end of the answer was not taken in time");
         }
         let mut trailers = HeaderMap::new();
+        self.id.add_to(&mut trailers);
         Poll::Ready(status.add_header(&mut trailers).map(|()| trailers))
     }
+}
+
+/// Returns the response of a call that has failed before its first answer.
+pub fn bare_status(id: CallId, status: Status) -> Response<Body> {
+    let mut response = status.into_http();
+    id.add_to(response.headers_mut());
+    response
 }
 
 /// Returns the status for a call whose task was dropped before it had sent one.

@@ -1,11 +1,13 @@
 //! The state of one call with a job: its slot in the queue, its folder, and its use of a worker.
 
-use super::supervisor::{CallSupervisor, Resources, StopRequest};
+use super::supervisor::{CallSupervisor, Resources, StopRequest, send_event};
 use super::uploads::Uploads;
 use super::{answers::Answers, deadline::Deadline, shared::Shared};
 use crate::server::{limits::SMALL_MESSAGE_BYTES, scratch::Scratch};
+use crate::wire::vocabulary::Vocabulary;
 use crate::worker::{self, Answer, CallKind, REQUEST, StopLevel};
 use bytes::Bytes;
+use dicegrid_proto::v1::{self, event::Kind};
 use std::{path::Path, sync::Arc, time::Instant};
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use tonic::Status;
@@ -17,6 +19,7 @@ pub struct Call<'a> {
     pub stop_request: Arc<StopRequest>,
     shared: &'a Shared,
     deadline: Deadline,
+    vocabulary: Vocabulary,
     /// The sender for progress events, if the call streams its answers.
     progress: Option<mpsc::WeakSender<Bytes>>,
     resources: Arc<Resources>,
@@ -29,6 +32,7 @@ impl<'a> Call<'a> {
         kind: CallKind,
         slot: OwnedSemaphorePermit,
         deadline: Deadline,
+        vocabulary: Vocabulary,
         answers: &Answers,
     ) -> Result<Self, Status> {
         let folder = Scratch::create().map_err(|error| {
@@ -41,6 +45,7 @@ impl<'a> Call<'a> {
             stop_request: Arc::default(),
             shared,
             deadline,
+            vocabulary,
             progress: kind.streams_answers().then(|| answers.progress_sender()),
             resources: Arc::new(Resources {
                 folder,
@@ -75,7 +80,11 @@ impl<'a> Call<'a> {
                 _resources: self.resources.clone(),
             }
         };
-        self.shared.pool.work(self.for_worker(), supervisor).await
+        let tell_place = |place| send_event(&self.progress, Kind::Queued(v1::Queued { place }));
+        self.shared
+            .pool
+            .work(self.for_worker(), tell_place, supervisor)
+            .await
     }
 
     /// Returns the description of this call that a worker gets.
@@ -87,6 +96,7 @@ impl<'a> Call<'a> {
             uploads: self.uploads.sources.clone(),
             solve_time: limits.solve_time,
             message_bytes: limits.message_bytes,
+            vocabulary: self.vocabulary,
         }
     }
 }

@@ -11,7 +11,7 @@ pub struct Method {
     pub job: Option<CallKind>,
 }
 
-const METHODS: [(&str, Option<CallKind>); 7] = [
+const METHODS: [(&str, Option<CallKind>); 8] = [
     ("Pack", Some(CallKind::Pack)),
     ("PackStream", Some(CallKind::PackStream)),
     ("Export", Some(CallKind::Export)),
@@ -19,9 +19,16 @@ const METHODS: [(&str, Option<CallKind>); 7] = [
     ("Check", Some(CallKind::Check)),
     ("Inspect", Some(CallKind::Inspect)),
     ("ListObjectives", None),
+    (Method::SERVER_INFO, None),
 ];
 
 impl Method {
+    pub const SERVER_INFO: &str = "GetServerInfo";
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        METHODS.into_iter().map(|(name, _)| name)
+    }
+
     /// Finds the method for a request's path, such as `/dicegrid.v1.DicegridService/Pack`.
     pub fn at(path: &str) -> Option<Self> {
         let (service, wanted) = path.strip_prefix('/')?.split_once('/')?;

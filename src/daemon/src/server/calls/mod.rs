@@ -11,6 +11,8 @@
 mod answers;
 mod call;
 mod deadline;
+mod id;
+mod info;
 mod method;
 mod peer;
 mod receive_timeout;
@@ -22,6 +24,7 @@ mod steps;
 mod supervisor;
 mod uploads;
 
+pub use id::CallId;
 pub use method::Method;
 pub use peer::Peer;
 pub use receive_timeout::TimeoutBody;
@@ -30,7 +33,7 @@ pub use shared::Shared;
 
 use super::limits::SMALL_MESSAGE_BYTES;
 use super::metrics::GaugeGuard;
-use crate::wire::framing::framed;
+use crate::wire::{framing::framed, status::queue_full, vocabulary::Vocabulary};
 use crate::worker::CallKind;
 use answers::Answers;
 use call::Call;
@@ -43,6 +46,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::{runtime::Handle, task::spawn_blocking};
 use tonic::{Code, Status, body::Body};
+use tracing::{Instrument, Span};
 
 /// The service that handles all calls of `DicegridService`.
 pub struct Calls {
@@ -51,11 +55,12 @@ pub struct Calls {
     slots: Arc<Semaphore>,
 }
 
-/// Both directions of one call, and its deadline.
+/// Both directions of one call, and what its headers ask for.
 struct Exchange {
     requests: Requests,
     answers: Answers,
     deadline: Deadline,
+    vocabulary: Vocabulary,
 }
 
 impl Calls {
@@ -72,43 +77,53 @@ impl Calls {
         request: Request<TimeoutBody>,
         peer: Peer,
     ) -> Response<Body> {
-        let started = Instant::now();
+        let (id, started) = (CallId::new(), Instant::now());
+        let vocabulary = Vocabulary::of(request.headers());
         let deadline = Deadline::of(request.headers(), started);
         let (requests, job) = match self.admit(method, request) {
             Ok(admitted) => admitted,
-            Err(status) => return self.refuse(Some(method), &peer, status),
+            Err(status) => return self.refuse(id, Some(method), &peer, status),
         };
-        let (answers, closer, response) = answers::open(self.shared.limits.idle_time, peer);
+        let (answers, closer, response) = answers::open(id, self.shared.limits.idle_time, peer);
         let uploaded = requests.byte_counter();
         let exchange = Exchange {
             requests,
             answers,
             deadline,
+            vocabulary,
         };
         let calls = self.clone();
-        self.shared.drain.in_flight.spawn(async move {
+        let run = async move {
             let _open = GaugeGuard::increment(&calls.shared.metrics.open_calls);
             let outcome = match job {
                 Some((kind, slot)) => calls.clone().work(kind, slot, exchange).await,
-                None => calls.list_objectives(exchange).await,
+                None => calls.describe(method, exchange).await,
             };
             let outcome = closer.close(outcome, calls.interruption(deadline)).await;
             let code =
                 deadline.correct_code(outcome.err().map_or(Code::Ok, |status| status.code()));
             calls.record(method, code, started.elapsed(), uploaded.bytes());
-        });
+        };
+        self.shared.drain.in_flight.spawn(run.instrument(id.span()));
         response.start(method.streams_answers()).await
     }
 
     /// Logs and counts a call that is refused at once, and returns its response. The status's
     /// message goes into the log, so it must hold no text from the client.
-    pub fn refuse(&self, method: Option<Method>, peer: &Peer, status: Status) -> Response<Body> {
+    pub fn refuse(
+        &self,
+        id: CallId,
+        method: Option<Method>,
+        peer: &Peer,
+        status: Status,
+    ) -> Response<Body> {
         let method = method.map_or("other", |method| method.name);
         let code = status.code();
         let peer = peer.address;
+        let _in_span = id.span().entered();
         tracing::warn!(method, ?code, %peer, "refused: {}", status.message());
         self.shared.metrics.count_call(method, code, Duration::ZERO);
-        status.into_http()
+        answers::bare_status(id, status)
     }
 
     /// Decides whether a call may start, and returns its messages with its kind and slot. A call
@@ -126,12 +141,8 @@ impl Calls {
         let Some(kind) = method.job else {
             return Ok((Requests::new(request, SMALL_MESSAGE_BYTES)?, None));
         };
-        let slot = self.slots.clone().try_acquire_owned().map_err(|_| {
-            Status::resource_exhausted(format!(
-                "the queue is full with {} calls that upload, wait, run or download; try again later",
-                self.shared.limits.slots()
-            ))
-        })?;
+        let slot = self.slots.clone().try_acquire_owned();
+        let slot = slot.map_err(|_| queue_full(self.shared.limits.slots()))?;
         let requests = Requests::new(request, self.shared.limits.message_bytes)?;
         Ok((requests, Some((kind, slot))))
     }
@@ -148,25 +159,31 @@ impl Calls {
             requests,
             answers,
             deadline,
+            vocabulary,
         } = exchange;
         let work = async move {
-            let mut call = Call::new(&self.shared, kind, slot, deadline, &answers)?;
+            let mut call = Call::new(&self.shared, kind, slot, deadline, vocabulary, &answers)?;
             let steps = steps::run(&mut call, requests, &answers);
             self.unless_interrupted(steps, &answers, deadline).await
         };
+        let work = work.instrument(Span::current());
         let done = spawn_blocking(|| Handle::current().block_on(work)).await;
         done.map_err(|_| Status::internal("the call's thread has failed"))?
     }
 
-    /// Answers `ListObjectives`, which needs no worker.
-    async fn list_objectives(&self, mut exchange: Exchange) -> Result<(), Status> {
-        let list = async {
+    /// Answers `ListObjectives` or `GetServerInfo`, which need no worker.
+    async fn describe(&self, method: Method, mut exchange: Exchange) -> Result<(), Status> {
+        let describe = async {
             exchange.requests.only().await?;
-            let objectives = self.shared.pool.objectives.clone();
-            let answer = framed(&v1::ListObjectivesResponse { objectives })?;
-            exchange.answers.send(answer).await
+            let answer = match method.name {
+                Method::SERVER_INFO => framed(&info::of_server(self.shared.limits)),
+                _ => framed(&v1::ListObjectivesResponse {
+                    objectives: self.shared.pool.objectives.clone(),
+                }),
+            };
+            exchange.answers.send(answer?).await
         };
-        (self.unless_interrupted(list, &exchange.answers, exchange.deadline)).await
+        (self.unless_interrupted(describe, &exchange.answers, exchange.deadline)).await
     }
 
     /// Runs `work`, but drops it and fails if the call is interrupted or the client goes away.

@@ -66,11 +66,16 @@ impl Supervisor for CallSupervisor {
         }
     }
 
-    /// Sends the event if the client has room for it. The job never waits for a slow client.
     fn progress(&self, event: Kind) {
-        let client = self.progress.as_ref().and_then(mpsc::WeakSender::upgrade);
-        if let (Some(client), Ok(frame)) = (client, framed_event(event)) {
-            let _ = client.try_send(frame.into());
-        }
+        send_event(&self.progress, event);
+    }
+}
+
+/// Sends an event if the call streams its answers, and the client has room for it. A job never waits for a slow
+/// client.
+pub fn send_event(progress: &Option<mpsc::WeakSender<Bytes>>, event: Kind) {
+    let client = progress.as_ref().and_then(mpsc::WeakSender::upgrade);
+    if let (Some(client), Ok(frame)) = (client, framed_event(event)) {
+        let _ = client.try_send(frame.into());
     }
 }

@@ -81,7 +81,10 @@ fn task_to_pack(call: &Call, message: &[u8]) -> Result<Task, Status> {
 fn status(call: &Call, error: &Error) -> Status {
     let is_sent = |name: &str| call.uploads.0.contains_key(name);
     let is_file = |place: &str| is_sent(place) || place.split(": ").next().is_some_and(is_sent);
-    wire::status::to_wire(error, is_file)
+    let error = error
+        .clone()
+        .reworded(|message| call.vocabulary.reword(message));
+    wire::status::to_wire(&error, is_file)
 }
 
 fn disk_failure(error: io::Error) -> Status {
@@ -123,17 +126,18 @@ impl Handler<'_> {
             files.push(v1::Chunk { name, data });
         }
         self.reply(&v1::PackResponse {
-            result: Some(wire::result::to_wire(&outcome)),
+            result: Some(wire::result::to_wire(&outcome, self.call.vocabulary)),
             files,
-            warnings: self.monitor.take_warnings(),
+            warnings: self.take_warnings(),
         })
     }
 
     /// Answers `PackStream`, `Export` or `Recut` with the warnings and the result. The warnings
     /// go out even if the run has failed.
     fn stream(&self, outcome: Result<Outcome, Status>) -> FilesToStream {
-        let warnings = self.monitor.take_warnings().into_iter().map(Kind::Warning);
-        let result = outcome.iter().map(wire::result::to_wire).map(Kind::Result);
+        let warnings = self.take_warnings().into_iter().map(Kind::Warning);
+        let result = |outcome| Kind::Result(wire::result::to_wire(outcome, self.call.vocabulary));
+        let result = outcome.iter().map(result);
         self.write(warnings.chain(result).map(framed_event))?;
         Ok(file_names(&outcome?))
     }
@@ -187,8 +191,8 @@ impl Handler<'_> {
             self.engine.inspect(request, &self.monitor)
         };
         let inspection = inspect().map_err(|error| self.status(&error))?;
-        let warnings = self.monitor.take_warnings();
-        self.reply(&wire::inspection::to_wire(inspection, warnings))
+        let inspection = inspection.reworded(|message| self.call.vocabulary.reword(message));
+        self.reply(&wire::inspection::to_wire(inspection, self.take_warnings()))
     }
 
     /// Answers `Check`. A failed verification is part of the answer, and no failure of the call.
@@ -202,12 +206,13 @@ impl Handler<'_> {
                 verdict.files = outcome.file_names().count() as u64;
             }
             Err(error) if error.kind() == ErrorKind::Check => {
+                let error = error.reworded(|message| self.call.vocabulary.reword(message));
                 let faults = error.faults().iter().take(MOST_FAULTS).cloned();
                 verdict.faults = faults.map(wire::inspection::fault_to_wire).collect();
             }
             Err(error) => return Err(self.status(&error)),
         }
-        verdict.warnings = self.monitor.take_warnings();
+        verdict.warnings = self.take_warnings();
         self.reply(&verdict)
     }
 
@@ -239,6 +244,14 @@ impl Handler<'_> {
             threads: Some(self.threads),
         };
         self.engine.run(request, &self.monitor)
+    }
+
+    /// Takes the warnings so far, in the caller's words.
+    fn take_warnings(&self) -> Vec<String> {
+        let warnings = self.monitor.take_warnings().into_iter();
+        warnings
+            .map(|it| self.call.vocabulary.reword(&it))
+            .collect()
     }
 
     /// Reads the call's encoded task.

@@ -91,7 +91,7 @@ impl Monitor for Link {
             Progress::Measuring { done, total } | Progress::Merging { done, total } => {
                 done < total && (done >> 18) % 64 != 0
             }
-            Progress::Solving { .. } => false,
+            Progress::Queued { .. } | Progress::Solving { .. } => false,
         };
         if !is_minor {
             let kind = Some(progress_to_wire(progress));

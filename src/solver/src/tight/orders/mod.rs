@@ -41,12 +41,7 @@ pub fn search(
                 best_plate(problem, &stepped, wafer, &flattened, rng, budget)?
             }
         };
-        Ok(Packing {
-            plates: vec![plate],
-            goals: Vec::new(),
-            guarantee: None,
-            room: Vec::new(),
-        })
+        Ok(Packing::new(vec![plate], Vec::new()))
     };
     Ok(late_dies::solve(problem.job, budget, problem.monitor, solve)?.plates)
 }

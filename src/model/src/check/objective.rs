@@ -1,0 +1,42 @@
+//! Checks the figures that a packing has from its objective.
+
+use crate::{Goal, GoalKind, Job, Objective, Packing, Priority, Verdict};
+
+/// Lists the faults in the packing cost, and in the cost of a plate that is no goal. A recut has neither,
+/// since its wafers and cuts are not those that the objective was asked about.
+pub fn faults(job: &Job, packing: &Packing, objective: &dyn Objective) -> Vec<String> {
+    let mut faults = Vec::new();
+    if let Some(stated) = &packing.plate_cost {
+        let cost = packing.cost_of_plates(job, objective);
+        faults.extend(cost_faults(stated, objective.goal(), cost));
+    }
+    let Some(goal) = objective.packing_goal().filter(|_| !job.rules.is_recut) else {
+        return faults;
+    };
+    let stated = packing.goals.iter().find(|goal| goal.is_packing_cost);
+    match (objective.packing_cost(job, packing), stated) {
+        (Verdict::RuledOut { .. }, _) => faults.push("the objective rules the packing out".into()),
+        (Verdict::Cost(cost), Some(stated)) => faults.extend(cost_faults(stated, &goal.kind, cost)),
+        (Verdict::Cost(_), None) if goal.priority == Priority::None => {}
+        (Verdict::Cost(_), None) => {
+            faults.push(format!("the goal `{}` is missing", goal.kind.name))
+        }
+    }
+    faults
+}
+
+/// Lists the ways in which a goal does not match its true cost.
+pub fn cost_faults(goal: &Goal, kind: &GoalKind, cost: f64) -> Vec<String> {
+    let mut faults = Vec::new();
+    let (name, value) = (&goal.name, kind.shown(cost));
+    if !cost.is_finite() || (value - goal.value).abs() > 1e-9 * cost.abs() {
+        faults.push(format!(
+            "`{name}` is given as {}, but is {value}",
+            goal.value
+        ));
+    }
+    if kind.shown(goal.bound) > kind.shown(goal.value) {
+        faults.push(format!("`{name}` is better than its own bound"));
+    }
+    faults
+}
