@@ -175,7 +175,9 @@ def test_the_client_explains_a_proxys_refusal(serve, proxy, large_layout, tmp_pa
         assert re.search("a proxy.*client_max_body_size", complaint(plain, command, large_layout))
     (tmp_path / "hard.csv").write_text(HARD_LIST)
     hasty = proxy(EXAMPLE.replace("client_body_timeout 1h", "client_body_timeout 1s"), [daemon] * 2)
-    assert re.search("a proxy.*client_body_timeout", complaint(hasty, "pack", "hard.csv", "--time-limit", 60, "--retry-time", 0))
+    assert re.search(
+        "a proxy.*client_body_timeout", complaint(hasty, "pack", "hard.csv", "--time-limit", 60, "--retry-time", 0)
+    )
     daemon.process.kill()
     daemon.process.wait()
     assert "HTTP 502 Bad Gateway: it reaches no daemon" in complaint(plain, "objectives", "--retry-time", 1)

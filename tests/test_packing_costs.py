@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import random
+import re
 import shutil
 
 import grpc
@@ -115,7 +116,9 @@ def test_price_does_as_well_as_brute_force(serve, plugins):
         assert price.value <= min(price_of(dies, *grid) for grid in grids(dies)) * (1 + 1e-6)
         [plate] = result.plates
         if all(line % MM == 0 for line in [*plate.columns_nm, *plate.rows_nm]):
-            borders = [[0, *itertools.accumulate(n // MM for n in lines)] for lines in (plate.columns_nm, plate.rows_nm)]
+            borders = [
+                [0, *itertools.accumulate(n // MM for n in lines)] for lines in (plate.columns_nm, plate.rows_nm)
+            ]
             assert price.value == pytest.approx(price_of(dies, boxes_of(plate), *borders))
         traded += not mask.proven
     assert traded
@@ -129,7 +132,9 @@ def test_forty_dies_keep_three_pairs_apart_in_every_way_of_dicing(plugins, tmp_p
     flags = ["--dicing", dicing, "--wafer", "150mm", "--plate", "26x33mm", "--time-limit", 2, "--plugin-dir", plugins]
     pairs = ["--objective", "apart", "--param", "pairs=d0,d1,12; d2,d3,12; d4,d5,12"]
     [plate] = pack(tmp_path / "dies.csv", tmp_path / "out", *flags, *pairs, "--formats", "yaml")["plates"]
-    boxes = {d["name"]: (d["x_nm"], d["y_nm"], d["x_nm"] + d["width_nm"], d["y_nm"] + d["height_nm"]) for d in plate["dies"]}
+    boxes = {
+        d["name"]: (d["x_nm"], d["y_nm"], d["x_nm"] + d["width_nm"], d["y_nm"] + d["height_nm"]) for d in plate["dies"]
+    }
     assert all(distance(boxes[f"d{one}"], boxes[f"d{one + 1}"]) >= 12 * MM for one in (0, 2, 4))
     assert not run(BINARY, "check", tmp_path / "out", "--plugin-dir", plugins).stderr
 
@@ -195,7 +200,9 @@ def test_a_faulty_packing_cost_fails_one_call(serve, plugins):
         return f"{reason(error)}: {error.details()}"
 
     assert "CRASH: the job with the plugin `observer` crashed" in failure("observer", deed="crash")
-    assert "PLUGIN: objective: the objective `observer` failed: its cost of a packing is NaN" in failure("observer", deed="nan")
+    assert "PLUGIN: objective: the objective `observer` failed: its cost of a packing is NaN" in failure(
+        "observer", deed="nan"
+    )
     assert "no packing costs less than its plates" in failure("observer", deed="undercut")
     assert "a violation of 0" in failure("observer", deed="no-violation")
     assert "`pairs` names `secert`, which is no die" in failure("apart", pairs="secret, secert, 1")
@@ -205,3 +212,37 @@ def test_a_faulty_packing_cost_fails_one_call(serve, plugins):
     job.plate.width_nm = job.plate.height_nm = 5 * MM
     error = refusal(stub.Pack, pb.PackRequest(job=job))
     assert error.code() == grpc.StatusCode.NOT_FOUND and "rules out every packing" in error.details()
+
+
+def test_the_manuals_rust_holds_a_die_near_the_centre(tmp_path):
+    [snippet] = re.findall(r"```rust\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)
+    apart = (EXAMPLES / "plugins/apart/Cargo.toml").read_text()
+    (tmp_path / "Cargo.toml").write_text(apart.replace("../../..", str(ROOT)).replace("apart", "centred"))
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src/lib.rs").write_text(f"""
+        use dicegrid_sdk::*;
+        struct Centred;
+        impl Objective for Centred {{
+            const NAME: &str = "centred";
+            const VERSION: &str = "1";
+            const DESCRIPTION: &str = "";
+            fn new(_: &Values) -> Result<Self, String> {{ Ok(Self) }}
+            fn goal(&self) -> Goal {{ Goal::least("area", "um2") }}
+            fn cost(&self, grid: &Grid) -> f64 {{ grid.area_um2() }}
+        }}
+        {snippet}
+        export!(Centred);""")
+    run("cargo", "build", "--release", "--target-dir", tmp_path / "built", cwd=tmp_path)
+
+    def off_centre(result):
+        [plate] = result["plates"]
+        [pll] = [die for die in plate["dies"] if die["name"] == "pll"]
+        sides = [("x_nm", "width_nm"), ("y_nm", "height_nm")]
+        return math.hypot(*(pll[at] + pll[side] / 2 - plate[side] / 2 for at, side in sides)) / 1e3
+
+    plain = pack(EXAMPLES / "dies.csv", tmp_path / "out")
+    flags = ["--plugin-dir", tmp_path / "built/release", "--objective", "centred", "--time-limit", 1]
+    centred = pack(EXAMPLES / "dies.csv", tmp_path / "out", *flags)
+    area, distance = centred["goals"]
+    assert area == plain["goals"][0] and not distance["proven"]
+    assert distance["value"] == pytest.approx(off_centre(centred)) and distance["value"] < off_centre(plain) / 2

@@ -145,7 +145,7 @@ def test_a_plugins_own_step_is_not_libcs(tmp_path):
     step = "__attribute__((noinline)) double step(double cost) { return cost; }\nstatic double cost("
     source = source.replace("static double cost(", step).replace("return *price *", "return step(*price) *")
     (tmp_path / "profit.c").write_text(source)
-    [line] = re.findall(r"^cc (.*) -I", (ROOT / "docs/plugins.md").read_text(), re.MULTILINE)
+    [line, *_] = re.findall(r"^cc (.*) -I", (ROOT / "docs/plugins.md").read_text(), re.MULTILINE)
     by_the_manual = compile_plugin(tmp_path / "profit.c", tmp_path / "manual", *line.split())
     exported = run("nm", "--dynamic", "--defined-only", "--format=just-symbols", by_the_manual / "profit.so").stdout
     assert exported.split() == ["dicegrid_plugin_v1"]
@@ -155,7 +155,7 @@ def test_a_plugins_own_step_is_not_libcs(tmp_path):
 
 
 def test_the_manuals_plugin_without_state(tmp_path):
-    [stateless] = re.findall(r"```c\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)
+    [stateless, *_] = re.findall(r"```c\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)
     rest = """
     static double cost(const void *state, const dicegrid_grid *grid) { return grid->width_nm; }
     static const dicegrid_plugin table = {sizeof table, 1, "narrow", "1", "", 0, create, destroy, cost};

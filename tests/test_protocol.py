@@ -51,7 +51,10 @@ def test_every_call_has_an_id_that_is_in_the_log(serve, unruly, tmp_path):
 
     ids = [dict(call.trailing_metadata())[CALL_ID] for call in (unary, stream, crashed, refused)]
     assert len(set(ids)) == 4
-    for id, words in [*zip(ids, ["Pack", "PackStream", "Internal", "token is missing"], strict=True), (ids[2], "replaced")]:
+    for id, words in [
+        *zip(ids, ["Pack", "PackStream", "Internal", "token is missing"], strict=True),
+        (ids[2], "replaced"),
+    ]:
         eventually(lambda line=f"{id}.*{words}": re.search(line, daemon.log()))
     flags = ["--objective", "unruly", "--param", "vice=crash", "--token-file", tmp_path / "token"]
     printed = run(BINARY, "pack", EXAMPLES / "dies.csv", "--server", daemon.address, *flags, status=2, cwd=tmp_path)
@@ -103,17 +106,17 @@ def test_each_caller_is_answered_in_its_own_words(serve, tmp_path):
     job = pb.Job(dies=[pb.Die(name="--plate", width_nm=4 * 10**6, height_nm=4 * 10**6, count=2)])
     job.plate.width_nm = job.plate.height_nm = 5 * 10**6
     over_grpc = refusal(daemon.stub.Pack, pb.PackRequest(job=job)).details()
-    assert "enlarge `job.plate`" in over_grpc and "--" not in over_grpc
+    assert "nlarge `job.plate`" in over_grpc and "--" not in over_grpc
     job.plate.width_nm = job.plate.height_nm = 10**6
     assert "`--plate`" in refusal(daemon.stub.Pack, pb.PackRequest(job=job)).details()
 
     for server in (None, daemon.address):
-        with pytest.raises(dicegrid.ImpossibleError, match='enlarge `plate`.*`max_plates="any"`'):
+        with pytest.raises(dicegrid.ImpossibleError, match='nlarge `plate`.*`max_plates="any"`'):
             dicegrid.pack(EXAMPLES / "dies.csv", plate="6x6mm", server=server)
         with pytest.warns(dicegrid.DicegridWarning, match='`plate="26x33mm"`'):
             dicegrid.pack({"dies": [{"name": "giant", "width": "40mm", "height": "40mm"}]}, server=server)
     flags = ["--plate", "6x6mm", "--server", daemon.address]
-    assert "enlarge --plate" in run(BINARY, "pack", EXAMPLES / "dies.csv", *flags, status=1, cwd=tmp_path).stderr
+    assert "nlarge --plate" in run(BINARY, "pack", EXAMPLES / "dies.csv", *flags, status=1, cwd=tmp_path).stderr
 
 
 def test_every_flag_that_a_job_can_meet_has_a_field():

@@ -121,7 +121,7 @@ impl Instance {
     /// Records a failure if a packing costs less than its plates, since a bound would then be false.
     fn expect_bounded_by_plates(&self, job: &Job, packing: &Packing, cost: f64) {
         const ROUNDING: f64 = 1e-12;
-        let of_plates = packing.cost_of_plates(job, self);
+        let of_plates = self.cost_of_plates(job, packing);
         if cost < of_plates - ROUNDING * of_plates.abs() {
             self.fail(format!(
                 "it says that no packing costs less than its plates, but one costs {cost}, and its \

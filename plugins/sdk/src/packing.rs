@@ -63,6 +63,18 @@ pub struct Plan<'a> {
 }
 
 impl Rect {
+    /// Returns the centre, as a rectangle without size.
+    pub fn centre(&self) -> Self {
+        let x = self.left_nm.midpoint(self.right_nm);
+        let y = self.bottom_nm.midpoint(self.top_nm);
+        Self {
+            left_nm: x,
+            bottom_nm: y,
+            right_nm: x,
+            top_nm: y,
+        }
+    }
+
     /// Returns the distance between the nearest points of two rectangles.
     pub fn distance_nm(&self, other: &Self) -> f64 {
         let across = (self.left_nm - other.right_nm).max(other.left_nm - self.right_nm);

@@ -80,11 +80,11 @@ pub use length::{
 };
 pub use mask::{FEMTOMETRES_IN_NM, MaskRules, Replacement};
 pub use monitor::{Monitor, Progress, Unwatched, byte_counter};
-pub use objective::{GoalKind, GridFacts, Objective, PackingGoal, Priority, Verdict};
+pub use objective::{Objective, PackingGoal, Priority, Verdict};
 pub use packing::{
-    Addresses, Block, BlockKind, Chip, ChipShape, Delivery, DicingPlan, Ending, Fate, Goal, Grid,
-    Guarantee, Label, Lattice, MountedBlock, Packing, Placement, Plate, Room, Shot, ShotMap,
-    Workpiece, oversized_chips,
+    Addresses, Block, BlockKind, Chip, ChipShape, Delivery, DicingPlan, Ending, Fate, Goal,
+    GoalKind, Grid, GridFacts, Guarantee, Label, Lattice, MountedBlock, Packing, Placement, Plate,
+    Room, Shot, ShotMap, Workpiece, oversized_chips,
 };
 pub use piece::Piece;
 pub use place::Place;

@@ -1,39 +1,6 @@
 //! The interface of objectives, as the solver and the checker use it. Plugins implement it.
 
-use crate::{Error, Job, Packing, Size, Weight};
-
-/// The facts about a plate that an objective's cost may depend on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct GridFacts {
-    /// The size of the plate's outline.
-    pub size: Size,
-    pub columns: u64,
-    pub rows: u64,
-    /// The number of copies on the plate, without spares.
-    pub dies: u64,
-    /// The total weight of those copies. A weight is what the job says placing a die is worth.
-    pub weight: Weight,
-}
-
-/// A description of how an objective's cost appears as a goal in a result. A *goal* is a figure
-/// that a result reports with its bound, such as the area or the number of plates.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct GoalKind {
-    pub name: String,
-    pub unit: String,
-    /// Whether the goal is maximised, so that the value shown is minus the cost.
-    pub is_gain: bool,
-    /// Whether dies may be left out to lower the cost.
-    pub chooses_dies: bool,
-}
-
-impl GoalKind {
-    /// Converts a cost to the value that a result shows. The conversion is its own inverse.
-    pub fn shown(&self, cost: f64) -> f64 {
-        // Negation would show a cost of zero as -0.
-        if self.is_gain { 0.0 - cost } else { cost }
-    }
-}
+use crate::{Error, GoalKind, GridFacts, Job, Packing, Plate, Size};
 
 /// How the search treats an objective's cost of a whole packing, which is called its *packing cost*.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -82,6 +49,12 @@ pub trait Objective: Sync {
     /// shrinks as `size` grows.
     fn pad(&self, size: Size) -> Size {
         size
+    }
+
+    /// Adds up the costs of a packing's plates.
+    fn cost_of_plates(&self, job: &Job, packing: &Packing) -> f64 {
+        let cost = |plate: &Plate| self.cost(&plate.facts(job));
+        packing.plates.iter().map(cost).sum()
     }
 
     /// Describes the packing cost, if the objective has one.

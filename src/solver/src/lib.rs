@@ -101,7 +101,7 @@ pub fn solve(job: &Job, objective: &dyn Objective, monitor: &dyn Monitor) -> Res
     };
     packing.ended_by = Some(budget.ending(&packing, rules.search.epsilon));
     if rules.has_wafers_as_goal() && rules.objective != Rules::default().objective {
-        let cost = packing.cost_of_plates(job, objective);
+        let cost = objective.cost_of_plates(job, &packing);
         packing.plate_cost = Some(Goal::of_cost(objective.goal(), cost, Goal::NO_BOUND));
     }
     if !rules.has_plans() && (rules.stepping || !job.is_placed()) {

@@ -81,6 +81,12 @@ pub fn packing(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
     Error::if_any(ErrorKind::Check, faults)
 }
 
+/// Whether plates keep the rules that need no wafer and no goal to be checked.
+pub fn are_sound(job: &Job, plates: &[Plate]) -> bool {
+    let is_sound = |plate: &Plate| !plate.dies.is_empty() && plate::faults(job, plate).is_empty();
+    plates.iter().all(is_sound) && plate::same_chip_faults(job, plates).is_empty()
+}
+
 /// Whether a stored packing is valid except that it counts chips on the notch as good. Results of
 /// earlier releases may do so, and counting their chips again repairs them.
 pub fn counts_chips_on_notch(job: &Job, stored: &Packing) -> bool {
@@ -254,7 +260,7 @@ fn goal_faults(job: &Job, packing: &Packing, objective: Option<&dyn Objective>) 
         faults.push("the goal `plates` does not match the plates".into());
     }
     if let Some(objective) = objective {
-        let cost = packing.cost_of_plates(job, objective);
+        let cost = objective.cost_of_plates(job, packing);
         faults.extend(objective::cost_faults(goal, objective.goal(), cost));
     }
     faults

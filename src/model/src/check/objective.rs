@@ -7,7 +7,7 @@ use crate::{Goal, GoalKind, Job, Objective, Packing, Priority, Verdict};
 pub fn faults(job: &Job, packing: &Packing, objective: &dyn Objective) -> Vec<String> {
     let mut faults = Vec::new();
     if let Some(stated) = &packing.plate_cost {
-        let cost = packing.cost_of_plates(job, objective);
+        let cost = objective.cost_of_plates(job, packing);
         faults.extend(cost_faults(stated, objective.goal(), cost));
     }
     let Some(goal) = objective.packing_goal().filter(|_| !job.rules.is_recut) else {

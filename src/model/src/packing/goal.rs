@@ -1,6 +1,24 @@
 //! Goals, which say how good a packing is, and how much better any other could be.
 
-use crate::GoalKind;
+/// A description of how an objective's cost appears as a goal in a result. A *goal* is a figure
+/// that a result reports with its bound, such as the area or the number of plates.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct GoalKind {
+    pub name: String,
+    pub unit: String,
+    /// Whether the goal is maximised, so that the value shown is minus the cost.
+    pub is_gain: bool,
+    /// Whether dies may be left out to lower the cost.
+    pub chooses_dies: bool,
+}
+
+impl GoalKind {
+    /// Converts a cost to the value that a result shows. The conversion is its own inverse.
+    pub fn shown(&self, cost: f64) -> f64 {
+        // Negation would show a cost of zero as -0.
+        if self.is_gain { 0.0 - cost } else { cost }
+    }
+}
 
 /// A figure that the solver optimises, with a bound that shows how far from the best it can be.
 #[derive(Clone, Debug, PartialEq)]

@@ -18,6 +18,7 @@ mod chip_shape;
 mod crossings;
 mod dicing_plan;
 mod ending;
+mod facts;
 mod goal;
 mod grid;
 mod label;
@@ -38,7 +39,8 @@ pub use chip::{Chip, Fate};
 pub use chip_shape::ChipShape;
 pub use dicing_plan::DicingPlan;
 pub use ending::Ending;
-pub use goal::{Goal, Guarantee};
+pub use facts::GridFacts;
+pub use goal::{Goal, GoalKind, Guarantee};
 pub use grid::Grid;
 pub use label::Label;
 pub use oversize::oversized_chips;
@@ -48,7 +50,7 @@ pub use room::Room;
 pub use shot_map::{Lattice, Shot, ShotMap};
 pub use workpiece::Workpiece;
 
-use crate::{Die, Job, Objective};
+use crate::{Die, Job};
 use placement::copies_among;
 
 /// The plates that answer a job, and how good they are.
@@ -83,12 +85,6 @@ impl Packing {
     /// Lists the goals that the job has whatever its objective is, which are all but the packing cost.
     pub fn standard_goals(&self) -> Vec<&Goal> {
         Vec::from_iter(self.goals.iter().filter(|goal| !goal.is_packing_cost))
-    }
-
-    /// Adds up the objective's costs of the plates.
-    pub fn cost_of_plates(&self, job: &Job, objective: &dyn Objective) -> f64 {
-        let cost = |plate: &Plate| objective.cost(&plate.facts(job));
-        self.plates.iter().map(cost).sum()
     }
 
     /// Whether every goal is proven to be the best possible.

@@ -2,10 +2,11 @@
 
 use super::block::Block;
 use super::dicing_plan::DicingPlan;
+use super::facts::GridFacts;
 use super::grid::Grid;
 use super::placement::{Placement, copies_among};
 use super::shot_map::{Lattice, Shot, ShotMap};
-use crate::{Axis, FilledLayer, GridFacts, Job, Margins, Nm, Point, Rect, Rules, Size, Wafer};
+use crate::{Axis, FilledLayer, Job, Margins, Nm, Point, Rect, Rules, Size, Wafer};
 use std::collections::{BTreeMap, HashSet};
 
 /// A reticle field, or one grid across a wafer. Its origin is the lower left corner within the

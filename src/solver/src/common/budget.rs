@@ -105,7 +105,7 @@ impl<'a> Budget<'a> {
     }
 
     /// Returns the work that remains on a machine that does so many units in a second.
-    fn left_at(&self, per_second: f64) -> u64 {
+    pub fn left_at(&self, per_second: f64) -> u64 {
         let Some(end) = self.deadline else {
             return self.unspent();
         };

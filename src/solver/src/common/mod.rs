@@ -35,7 +35,7 @@ pub use bisect::{gallop, greatest_passing, least_passing, narrowed};
 pub use bounds::{LONGEST, PlateSizes};
 pub use budget::{Aim, Budget};
 pub use cells::Rounding;
-pub use criteria::{Criteria, Score};
+pub use criteria::{Criteria, Score, Violation};
 pub use extent::Extent;
 pub use fit::{CellPool, DieCopy, Fit, KindWindows, Line, Matching, PoolFlow, Sweep, WindowFit};
 pub use fixed::Fixed;

@@ -7,7 +7,7 @@ mod sequence_pair;
 
 pub use sequence_pair::{Floorplan, SequencePair, Tile};
 
-use crate::common::{Annealer, Budget, Criteria, anneal, draw, geometric};
+use crate::common::{Annealer, Budget, Criteria, Violation, anneal, draw, geometric};
 use crate::tuning::floorplan::{self as tuning, Move};
 use crate::tuning::work;
 use dicegrid_model::{Axis, Job, Nm, Plate, Rect, Size};
@@ -27,6 +27,8 @@ pub struct Floorplanner<'a> {
     pub criteria: Criteria<'a>,
     /// The most copies that the plate may hold.
     pub most_tiles: usize,
+    /// The measure of a rule that the objective has for whole packings, if the plate is to keep one.
+    pub violation: Option<Violation<'a>>,
 }
 
 impl<'a> Floorplanner<'a> {
@@ -81,6 +83,30 @@ impl<'a> Floorplanner<'a> {
     /// Builds the plate of a sequence pair. Returns `None` if it exceeds its limits, or the objective
     /// rules it out.
     pub fn plate(&self, pair: &SequencePair) -> Option<Plate> {
+        let plate = self.unchecked_plate(pair);
+        let keeps_rule = || {
+            self.violation
+                .is_none_or(|violation| violation(plate.clone()) == 0.0)
+        };
+        (self.criteria.admits(self.job, &plate) && keeps_rule()).then_some(plate)
+    }
+
+    /// Returns what the violation of a sequence pair adds to its cost, and the work that finding it took.
+    fn penalty(&self, pair: &SequencePair) -> (f64, u64) {
+        let Some(violation) = self.violation else {
+            return (0.0, 0);
+        };
+        let violation = violation(self.unchecked_plate(pair));
+        let [for_any, for_each_unit] = tuning::PRICES_OF_A_VIOLATION;
+        let penalty = if violation > 0.0 {
+            for_any + for_each_unit * violation
+        } else {
+            0.0
+        };
+        (penalty, work::judging_plates(pair.tiles.len()))
+    }
+
+    fn unchecked_plate(&self, pair: &SequencePair) -> Plate {
         let mut floorplan = Floorplan::default();
         pair.decode(&mut floorplan);
         let size = self.criteria.padded(floorplan.size);
@@ -88,13 +114,7 @@ impl<'a> Floorplanner<'a> {
         let place = |(tile, cell): (&Tile, &Rect)| self.job.place(tile.die, tile.turned, cell.min);
         let mut dies = Vec::from_iter(tiles.map(place));
         dies.sort_by_key(|copy| (copy.die, copy.outline.min.y, copy.outline.min.x));
-        let plate = Plate::without_grid(size, self.job.rules.frame.margins, dies);
-        let is_allowed = || {
-            (self.criteria.objective)
-                .cost(&plate.facts(self.job))
-                .is_finite()
-        };
-        (self.criteria.fits_plate(size) && is_allowed()).then_some(plate)
+        Plate::without_grid(size, self.job.rules.frame.margins, dies)
     }
 
     /// Anneals from `start`, and returns the cheapest pair that a move has led to and that gives a plate.
@@ -186,9 +206,16 @@ impl<C: Cost> Search<'_, C> {
         self.trial.decode(&mut self.floorplan);
         let size = self.planner.criteria.padded(self.floorplan.size);
         let excess = self.planner.excess(size);
-        let (cost, mut spent) = self.cost.of(&self.trial.tiles, &self.floorplan, size);
+        let (mut cost, mut spent) = self.cost.of(&self.trial.tiles, &self.floorplan, size);
         let tiles = self.trial.tiles.len();
         spent += work::decoding_a_sequence_pair(tiles);
+        let energy = |[cost, excess]: [f64; 2]| cost + self.price_of_excess * excess;
+        let allowed = energy(self.rating) + allowed_rise;
+        if energy([cost, excess]) <= allowed {
+            let (penalty, work) = self.planner.penalty(&self.trial);
+            cost += penalty;
+            spent += work;
+        }
         if excess == 0.0 && cost < self.least_cost {
             spent += work::building_a_plate(tiles);
             if self.planner.plate(&self.trial).is_some() {
@@ -196,8 +223,7 @@ impl<C: Cost> Search<'_, C> {
                 self.least_cost = cost;
             }
         }
-        let energy = |[cost, excess]: [f64; 2]| cost + self.price_of_excess * excess;
-        if energy([cost, excess]) <= energy(self.rating) + allowed_rise {
+        if energy([cost, excess]) <= allowed {
             std::mem::swap(&mut self.current, &mut self.trial);
             self.rating = [cost, excess];
         }

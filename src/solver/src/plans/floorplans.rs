@@ -11,12 +11,14 @@
 use super::errors;
 use super::estimate::WaferEstimate;
 use super::one_plate::{ExposedPlate, Report};
-use crate::common::{Budget, Criteria, Item, Rounding, run_seeded};
+use crate::common::{Budget, Criteria, Item, Rounding, Violation, run_seeded};
 use crate::floorplan::{Floorplanner, SequencePair};
 use crate::tuning::plans::{self as tuning, Phase};
 use crate::tuning::work;
 use crate::{infeasibility, wafer};
-use dicegrid_model::{Dicing, Error, ErrorKind, Job, Monitor, Plate, Result, Wafer, limits};
+use dicegrid_model::{
+    Dicing, Error, ErrorKind, Job, Monitor, Objective, Plate, Result, Size, Wafer, limits,
+};
 use fastrand::Rng;
 
 /// A floorplan on its wafer.
@@ -34,6 +36,8 @@ pub struct FloorplanSearch<'a> {
     pub wafer: &'a Wafer,
     pub criteria: Criteria<'a>,
     pub monitor: &'a dyn Monitor,
+    /// The measure of a rule that the objective has for whole packings, if the plate is to keep one.
+    pub violation: Option<Violation<'a>>,
 }
 
 /// The best plate so far, and the first reason why a plate was of no use.
@@ -53,7 +57,28 @@ impl Found {
     }
 }
 
-impl FloorplanSearch<'_> {
+impl<'a> FloorplanSearch<'a> {
+    pub fn new(
+        job: &'a Job,
+        wafer: &'a Wafer,
+        objective: &'a dyn Objective,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
+        // Each plan keeps its own cuts apart, so the plate need not suit the saw as a grid must.
+        let criteria = Criteria {
+            widening: Size::default(),
+            pitch: None,
+            ..Criteria::of(job, objective).with_quota(None)
+        };
+        Self {
+            job,
+            wafer,
+            criteria,
+            monitor,
+            violation: None,
+        }
+    }
+
     /// Returns the floorplan with the least load that was found.
     pub fn run(self, rng: &mut Rng, budget: &Budget, report: Report) -> Result<Candidate> {
         errors::expect_few_copies(self.job.copies())?;
@@ -92,6 +117,7 @@ impl FloorplanSearch<'_> {
             job: self.job,
             criteria: self.criteria,
             most_tiles: limits::COPIES_FOR_PLANS as usize,
+            violation: self.violation,
         }
     }
 

@@ -35,10 +35,11 @@ mod schedule;
 mod slices;
 mod target;
 
-use crate::common::{Budget, Criteria};
+use crate::common::{Budget, Violation};
+use crate::tuning::plans as tuning;
 use crate::wafer;
 use dicegrid_model::{
-    Goal, Job, Monitor, Objective, Packing, Plate, Progress, Result, Size, Wafer,
+    Goal, Job, Monitor, Objective, Packing, Plate, Progress, Result, Unwatched, Wafer,
 };
 use fastrand::Rng;
 use floorplans::FloorplanSearch;
@@ -79,24 +80,27 @@ pub fn solve(
             Ok(plate)
         }
         None => {
-            // Each plan keeps its own cuts apart, so the plate need not suit the saw as a grid must.
-            let criteria = Criteria {
-                widening: Size::default(),
-                pitch: None,
-                ..Criteria::of(job, objective).with_quota(None)
-            };
-            let search = FloorplanSearch {
-                job,
-                wafer,
-                criteria,
-                monitor,
-            };
+            let search = FloorplanSearch::new(job, wafer, objective, monitor);
             choice::best_plate(search, rng, budget, report)
         }
     };
     monitor.check_running()?;
     objective.failure().map_or(Ok(()), Err)?;
     Ok(packing_of(vec![plate?], bound))
+}
+
+/// Searches for a plate that needs few wafers, and on which the objective finds no violation. It has no plans yet.
+pub fn allowed_plate(
+    job: &Job,
+    objective: &dyn Objective,
+    violation: Violation,
+    rng: &mut Rng,
+    budget: &Budget,
+) -> Option<Plate> {
+    let mut search = FloorplanSearch::new(job, job.rules.wafer.as_ref()?, objective, &Unwatched);
+    search.violation = Some(violation);
+    let for_floorplans = budget.share(tuning::SHARE_FOR_FLOORPLANS);
+    Some(search.run(rng, &for_floorplans, &|_, _| {}).ok()?.plate)
 }
 
 /// Finds the plans for plates that have been exposed already, as a recut needs them.

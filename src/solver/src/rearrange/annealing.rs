@@ -3,10 +3,12 @@
 //! Ratings are compared figure by figure, and the objective's figures may have any scale. So the rise of a move
 //! is that of the first figure in which it differs, divided by the mean rise of that figure so far.
 
-use super::moves;
+use super::exposure;
+use super::moves::{self, Moved};
 use super::rating::{Judge, Rated, Rating};
 use crate::common::{Annealer, Budget, anneal};
 use crate::tuning::{rearrange as tuning, work};
+use dicegrid_model::Plate;
 use fastrand::Rng;
 
 /// Returns the best packing that is met from a start on. Its main goal may not rise above `cap`.
@@ -55,6 +57,22 @@ impl Annealing<'_> {
         rise / *mean
     }
 
+    /// Gives the changed plates their shots and plans, and adds that to the work. Returns `None` if that fails, or
+    /// is not worth the work.
+    fn exposed(&mut self, mut moved: Moved, work: &mut u64) -> Option<Vec<Plate>> {
+        let job = self.judge.job;
+        // Wafers take far longer than plates. So most moves that bring no allowed packing nearer end here.
+        if job.rules.wafer.is_some() && self.judge.goal.ignores_wafers {
+            let violation = self.judge.violation_of(moved.plates.clone())?;
+            let is_nearer = violation == 0.0 || violation < self.current.rating.violation;
+            (is_nearer || self.rng.f32() < tuning::SHARE_OF_IDLE_MOVES).then_some(())?;
+        }
+        for (index, corner) in moved.to_expose {
+            *work += exposure::expose(job, &mut moved.plates, index, corner, &mut self.rng)?;
+        }
+        Some(moved.plates)
+    }
+
     /// Makes a packing the current one, unless it is beyond the cap or its rise is too great.
     fn consider(&mut self, trial: Rated, allowed_rise: f64) {
         if trial.main_goal > self.cap || self.rise_to(&trial.rating) > allowed_rise {
@@ -70,15 +88,17 @@ impl Annealing<'_> {
 impl Annealer for Annealing<'_> {
     fn try_move(&mut self, allowed_rise: f64) -> u64 {
         let packing = &self.current.packing;
-        let work = work::judging_plates(packing.placements().count());
-        let Some((plates, for_wafers)) = moves::changed(self.judge, &packing.plates, &mut self.rng)
-        else {
+        let mut work = work::judging_plates(packing.placements().count());
+        let Some(moved) = moves::random_move(self.judge, &packing.plates, &mut self.rng) else {
             return work / 8;
         };
-        if let Some(trial) = self.judge.rate(plates) {
+        let trial = self
+            .exposed(moved, &mut work)
+            .and_then(|plates| self.judge.rate(plates));
+        if let Some(trial) = trial {
             self.consider(trial, allowed_rise);
         }
-        work + for_wafers
+        work
     }
 
     fn is_done(&self) -> bool {

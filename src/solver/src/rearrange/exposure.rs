@@ -17,11 +17,6 @@ pub fn job_without_wafer(job: &Job, goal: &PackingGoal) -> Option<Job> {
     })
 }
 
-/// Returns where the plate's origin lies in one of its shots, if it has any.
-pub fn corner_of(plate: &Plate) -> Option<Point> {
-    plate.shot_map.as_ref()?.corners().next()
-}
-
 /// Exposes the plate of this index quickly, with a shot at `corner` if that is given, and works out the wafers
 /// of all plates again. Returns the work, or `None` if a die gets no chip.
 pub fn expose(
@@ -72,7 +67,6 @@ pub fn exposed_thoroughly(
     rng: &mut Rng,
     budget: &Budget,
 ) -> Option<Vec<Plate>> {
-    job.rules.wafer.as_ref()?;
     let mut plates = plates.to_vec();
     if job.rules.stepping {
         wafer::step_plates(job, &mut plates, &Unwatched).ok()?;

@@ -6,7 +6,7 @@
 //! 1. Pack the job quickly by the cost of its plates, and rearrange that, to have an answer soon.
 //! 2. Pack it thoroughly, and rearrange that too. These two runs give the bounds, which hold all the more
 //!    once some packings are ruled out.
-//! 3. If the main goal must suffer or may, pack the job on plates of other shapes, as further starts.
+//! 3. If the main goal must suffer or may, make further starts, such as plates of other shapes.
 //! 4. Rearrange all starts and the best packing in longer and longer rounds.
 //!
 //! A round is the ε-constraint method: each of its annealings may exceed the main goal of its start by
@@ -14,7 +14,7 @@
 //!
 //! | Module | What it holds |
 //! | --- | --- |
-//! | `starts` | The jobs for plates of other shapes |
+//! | `starts` | The further starts |
 //! | `rating` | The order of packings, and their goals |
 //! | `exposure` | The shots and plans of a plate that has changed |
 //! | `annealing` | One annealing |
@@ -30,13 +30,14 @@ mod starts;
 
 use crate::common::{Budget, Quiet, run_seeded};
 use crate::tight::Solver;
-use crate::tuning::rearrange as tuning;
+use crate::tuning::{rearrange as tuning, work};
 use dicegrid_model::{
     Error, ErrorKind, GoalKind, GridFacts, Job, Monitor, Objective, Packing, PackingGoal, Plate,
     Priority, Progress, Result, Size, grouped,
 };
 use fastrand::Rng;
 use rating::{Judge, Rated};
+use std::time::Instant;
 
 /// Packs a job whose objective has a packing cost. `solve_by_plates` packs a job without regard to that.
 pub fn solve(
@@ -54,6 +55,7 @@ pub fn solve(
         solve_by_plates,
         monitor,
         rng: Rng::with_seed(job.rules.search.seed),
+        speed: work::PER_SECOND,
         unconstrained: Vec::new(),
         starts: Vec::new(),
         leader: None,
@@ -72,7 +74,7 @@ pub fn solve(
     }
     run.round(&budget.share(tuning::SHARE_FOR_A_FIRST_ROUND))?;
     if run.may_trade() {
-        run.start_in_other_shapes(&budget.share(tuning::SHARE_FOR_OTHER_SHAPES))?;
+        run.start_anew(budget)?;
     }
     for share in tuning::SHARES_FOR_ROUNDS {
         run.round(&budget.share(share))?;
@@ -88,6 +90,8 @@ struct Run<'a> {
     solve_by_plates: Solver,
     monitor: &'a dyn Monitor,
     rng: Rng,
+    /// The work in a second of the last round. It depends on the plugin, and counts only under a time limit.
+    speed: f64,
     /// The packings of the job itself without regard to the packing cost, each with its run's warnings.
     unconstrained: Vec<(Packing, Vec<String>)>,
     /// The packings that rounds start from, as the quick judge rates them.
@@ -120,13 +124,41 @@ impl Run<'_> {
         self.judge.criteria.check_running(self.monitor)
     }
 
+    /// Adds the further starts of step 3.
+    fn start_anew(&mut self, budget: &Budget) -> Result<()> {
+        let usual_violation = starts::usual_violation(&self.quick_judge, &self.starts);
+        let with_rule = usual_violation
+            .filter(|_| !self.has_too_many_copies())
+            .and_then(|usual| {
+                let budget = budget.share(tuning::SHARE_FOR_A_SEARCH_WITH_THE_RULE);
+                let known = self.starts.iter().chain(&self.leader);
+                starts::allowed_plate(
+                    self.judge.job,
+                    &self.quick_judge,
+                    usual,
+                    known,
+                    &mut self.rng,
+                    &budget,
+                )
+            });
+        match with_rule {
+            Some(plates) => self.add_start(plates),
+            None => self.start_in_other_shapes(&budget.share(tuning::SHARE_FOR_OTHER_SHAPES))?,
+        }
+        self.judge.criteria.check_running(self.monitor)
+    }
+
     /// Packs the job on plates of other shapes, and takes those as starts.
     fn start_in_other_shapes(&mut self, budget: &Budget) -> Result<()> {
         let Some((packing, _)) = self.unconstrained.last() else {
             return Ok(());
         };
         let most_plates = packing.plates.len();
-        let jobs = starts::other_jobs(self.judge.job, packing);
+        let jobs = starts::other_jobs(
+            self.judge.job,
+            packing,
+            self.leader.as_ref().map(|it| &it.packing),
+        );
         for (index, other) in jobs.iter().enumerate().take_while(|_| !budget.is_over()) {
             let packed = self.pack(other, &budget.share(1.0 / (jobs.len() - index) as f64));
             self.judge.criteria.check_running(self.monitor)?;
@@ -194,10 +226,12 @@ impl Run<'_> {
                 0.0
             },
         );
-        let work = for_moves.left_at_measured_speed() / tasks.len().max(1) as u64;
+        let work = for_moves.left_at(self.speed) / tasks.len().max(1) as u64;
+        let started = Instant::now();
         let outcomes = run_seeded(tasks, &mut self.rng, |(start, cap), rng| {
             annealing::improved(&self.quick_judge, start, cap, rng, &for_moves.task(work))
         });
+        self.speed = for_moves.spent().max(1) as f64 / started.elapsed().as_secs_f64();
         self.judge.criteria.check_running(self.monitor)?;
 
         let best = outcomes.into_iter().reduce(Rated::better);

@@ -13,7 +13,7 @@ use std::collections::HashSet;
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Rating {
     /// How far the packing is from one that the objective allows. It is 0 if it is allowed.
-    violation: f64,
+    pub violation: f64,
     /// The number of plates, if that is a goal.
     plates: f64,
     /// The main goal and the packing cost in their order of priority, and then the load or the number of plans.
@@ -165,6 +165,20 @@ impl<'a> Judge<'a> {
         })
     }
 
+    /// Returns the violation of plates that have no shots yet, which is 0 if they are allowed. Returns `None` if they
+    /// break a rule for plates. The objective must ignore the wafers.
+    pub fn violation_of(&self, plates: Vec<Plate>) -> Option<f64> {
+        let is_admitted = |plate| self.criteria.admits(self.job, plate);
+        (plates.iter().all(is_admitted) && check::are_sound(self.job, &plates)).then_some(())?;
+        match self
+            .objective
+            .packing_cost(self.job, &Packing::new(plates, Vec::new()))
+        {
+            Verdict::Cost(_) => Some(0.0),
+            Verdict::RuledOut { violation } => Some(violation),
+        }
+    }
+
     /// Reads a packing's standard goals as figures of which less is better: the number of plates, the main
     /// goal, and the load or the number of plans. Those that are no goals of the job are 0.
     pub fn standard_figures(&self, packing: &Packing) -> [f64; 3] {
@@ -210,7 +224,7 @@ impl<'a> Judge<'a> {
             let bound = first_bound.unwrap_or(0.0) as u64;
             goals.push(Goal::of_plates(packing.plates.len() as u64, bound));
         }
-        let cost = packing.cost_of_plates(job, self.objective);
+        let cost = self.objective.cost_of_plates(job, packing);
         let bound = last_bound.map_or(Goal::NO_BOUND, |bound| kind.shown(bound));
         goals.push(Goal::of_cost(kind, cost, raised_by_rounding(bound, cost)));
         goals

@@ -5,7 +5,8 @@
 //! far. The energy is the area by which the arrangement exceeds that ceiling. Once it fits under it, there is
 //! a new best plate, and the ceiling drops.
 //!
-//! Where dies may be left out, further moves add one, take one out, or do both.
+//! Where dies may be left out, further moves add one, take one out, or do both. Where the objective rules
+//! whole packings out, a penalty for the violation is added to the energy.
 
 use super::arrangement::{Arrangement, Limits};
 use super::task::{Found, Task};
@@ -43,6 +44,8 @@ struct State<A> {
     left_out: Vec<usize>,
     /// The amount on the plate, with the kept dies.
     amount: Amount,
+    /// The part of the energy that is due to the task's violation.
+    penalty: f64,
 }
 
 pub struct Annealing<'a, A> {
@@ -79,6 +82,7 @@ impl<'a, A: Arrangement> Annealing<'a, A> {
                 arrangement,
                 left_out,
                 amount,
+                penalty: 0.0,
             },
             limits: Limits {
                 ceiling: 0,
@@ -91,6 +95,7 @@ impl<'a, A: Arrangement> Annealing<'a, A> {
             work: 0,
             rng: Rng::with_seed(0),
         };
+        annealing.current.penalty = annealing.penalty_of_trial();
         annealing.rate_current();
         annealing.offer_current();
         annealing
@@ -161,6 +166,21 @@ impl<'a, A: Arrangement> Annealing<'a, A> {
         Some((limits, excess / self.unit))
     }
 
+    /// Returns the penalty for the violation of the trial arrangement. That takes building its plate.
+    fn penalty_of_trial(&mut self) -> f64 {
+        let Some(violation) = self.task.violation else {
+            return 0.0;
+        };
+        self.work += work::judging_plates(self.current.amount.dies as usize);
+        let violation = self.trial.plate(&self.task.criteria).map_or(1.0, violation);
+        let [for_any, for_each_unit] = tuning::PRICES_OF_A_VIOLATION;
+        if violation > 0.0 {
+            for_any + for_each_unit * violation
+        } else {
+            0.0
+        }
+    }
+
     /// Works out the current state's limits and energy anew, as it must be once the aim has changed.
     fn rate_current(&mut self) {
         let allowed = self.tiles.job.rules.max_blocks.unwrap_or(u64::MAX);
@@ -174,6 +194,7 @@ impl<'a, A: Arrangement> Annealing<'a, A> {
         };
         let rated = self.rate_trial(self.current.amount, true);
         (self.limits, self.energy) = rated.unwrap_or((without_ceiling, f64::INFINITY));
+        self.energy += self.current.penalty;
         self.current.arrangement.copy_from(&mut self.trial);
     }
 
@@ -182,7 +203,7 @@ impl<'a, A: Arrangement> Annealing<'a, A> {
         let size = self
             .trial
             .size_within(self.limits)
-            .filter(|_| self.energy < f64::INFINITY);
+            .filter(|_| self.energy < f64::INFINITY && self.current.penalty == 0.0);
         if !size.is_some_and(|size| self.would_improve(size, self.current.amount)) {
             return;
         }
@@ -235,9 +256,13 @@ impl<'a, A: Arrangement> Annealing<'a, A> {
             .amount_of(came.map(|position| self.current.left_out[position]));
         let amount = (self.current.amount + added).minus(self.task.amount_of(gone));
         let (limits, energy) = self.rate_trial(amount, false)?;
-        (energy < f64::INFINITY && energy <= self.energy + allowed_rise).then_some(())?;
+        let allowed = self.energy + allowed_rise;
+        (energy < f64::INFINITY && energy <= allowed).then_some(())?;
+        let penalty = self.penalty_of_trial();
+        (energy + penalty <= allowed).then_some(())?;
 
-        (self.limits, self.energy) = (limits, energy);
+        (self.limits, self.energy) = (limits, energy + penalty);
+        self.current.penalty = penalty;
         self.current.arrangement.copy_from(&mut self.trial);
         self.current.amount = amount;
         if let Some(position) = came {

@@ -8,7 +8,7 @@ use super::one_plate;
 use super::problem::Problem;
 use super::task::{Found, Task, without};
 use super::tiles::Tiles;
-use crate::common::{Amount, Budget, Criteria, Surrogate, geometric};
+use crate::common::{Amount, Budget, Criteria, Surrogate, Violation, geometric};
 use crate::tuning::{tight as tuning, work};
 use crate::wafer;
 use dicegrid_model::{ErrorKind, Plate, Result, Weight};
@@ -36,20 +36,8 @@ pub fn search(
         .into_iter()
         .map(|limit| problem.criteria.with_plate(limit));
     for criteria in std::iter::once(problem.criteria).chain(limited) {
-        let tiles = Tiles::both_ways(job, &criteria, &problem.kept);
-        let weights = Vec::from_iter(job.dies.iter().map(|die| die.weight));
-        let packer = Packer {
-            problem,
-            task: Task {
-                tiles: &tiles,
-                criteria,
-                kept: problem.kept.first(),
-                copies: &[],
-                weights: &weights,
-                bound: problem.bounds.on_one_plate,
-            },
-        };
-        let Some(mut plates) = packer.pack(known, rng, &budget.share(share)) else {
+        let pack = |packer: Packer| packer.pack(known, rng, &budget.share(share));
+        let Some(mut plates) = Packer::with(problem, criteria, None, pack) else {
             failure
                 .as_ref()
                 .ok_or_else(|| problem.bounds.none_found())?;
@@ -66,6 +54,30 @@ pub fn search(
     Err(failure.unwrap_or_else(|| problem.bounds.none_found()))
 }
 
+/// Returns the best single plate that is found of those whose violation is 0. It has no spares and no shots.
+pub fn allowed_plate(
+    problem: &Problem,
+    violation: Violation,
+    known: &[Plate],
+    rng: &mut Rng,
+    budget: &Budget,
+) -> Option<Plate> {
+    Packer::with(problem, problem.criteria, Some(violation), |packer| {
+        let copies = &packer.copies()?;
+        let found = one_plate::search(
+            Task {
+                copies,
+                ..packer.task
+            },
+            known,
+            rng,
+            budget,
+            &|_| {},
+        );
+        found.map(|found| found.plate)
+    })
+}
+
 struct Packer<'a> {
     problem: &'a Problem<'a>,
     /// The task for the first plate, but without its copies.
@@ -73,6 +85,26 @@ struct Packer<'a> {
 }
 
 impl Packer<'_> {
+    /// Prepares a packer for plates that meet these criteria, and hands it to `work`.
+    fn with<T>(
+        problem: &Problem,
+        criteria: Criteria,
+        violation: Option<Violation>,
+        work: impl FnOnce(Packer) -> T,
+    ) -> T {
+        let job = problem.job;
+        let task = Task {
+            tiles: &Tiles::both_ways(job, &criteria, &problem.kept),
+            criteria,
+            kept: problem.kept.first(),
+            copies: &[],
+            weights: &Vec::from_iter(job.dies.iter().map(|die| die.weight)),
+            bound: problem.bounds.on_one_plate,
+            violation,
+        };
+        work(Packer { problem, task })
+    }
+
     fn pack(&self, known: &[Plate], rng: &mut Rng, budget: &Budget) -> Option<Vec<Plate>> {
         let problem = self.problem;
         let copies = self.copies()?;

@@ -25,10 +25,10 @@ mod starts;
 mod task;
 mod tiles;
 
-use crate::common::{Budget, Quiet};
+use crate::common::{Budget, Quiet, Violation};
 use crate::tuning::tight as tuning;
 use dicegrid_model::{
-    Dicing, Error, Goal, Job, Monitor, Objective, Packing, Plate, Result, check, grouped,
+    Dicing, Error, Goal, Job, Monitor, Objective, Packing, Plate, Result, Unwatched, check, grouped,
 };
 use fastrand::Rng;
 use problem::Problem;
@@ -77,6 +77,20 @@ pub fn solve(
         .into_iter()
         .for_each(|warning| monitor.warn(warning));
     Ok(packing)
+}
+
+/// Searches for one plate with blocks or without a grid, on which the objective finds no violation. The `known`
+/// plates serve as starts.
+pub fn allowed_plate(
+    job: &Job,
+    objective: &dyn Objective,
+    violation: Violation,
+    known: &[Plate],
+    rng: &mut Rng,
+    budget: &Budget,
+) -> Option<Plate> {
+    let problem = Problem::new(job, objective, &Unwatched).ok()?;
+    least_cost::allowed_plate(&problem, violation, known, rng, budget)
 }
 
 struct Run<'a> {

@@ -1,7 +1,7 @@
 //! The task of packing one plate, and the order in which plates are preferred.
 
 use super::tiles::Tiles;
-use crate::common::{Amount, Criteria, Extent};
+use crate::common::{Amount, Criteria, Extent, Violation};
 use dicegrid_model::{Nm, Placement, Plate, Size, Weight};
 use std::collections::HashMap;
 
@@ -20,6 +20,8 @@ pub struct Task<'a> {
     pub weights: &'a [Weight],
     /// A lower bound on the cost, at which the search may stop.
     pub bound: f64,
+    /// The measure of a rule that the objective has for whole packings, if the plate is to keep one.
+    pub violation: Option<Violation<'a>>,
 }
 
 /// The figures by which plates are compared, the most important first. Less is better.

@@ -39,3 +39,6 @@ pub const WIDTHS_OF_ROWS: [f64; 6] = [1.0, 1.05, 1.1, 1.2, 1.4, 1e3];
 /// What exceeding the plate by 1% adds to the energy, in percent of the cost, at the start and at the
 /// end of a run. The search may thus pass through floorplans that do not fit, but ends at one that does.
 pub const PRICES_OF_EXCESS: [f64; 2] = [0.4, 2.0];
+
+/// What any violation of the objective's rule adds to the logarithm of the cost, and what each unit of it adds to that.
+pub const PRICES_OF_A_VIOLATION: [f64; 2] = [0.02, 0.3];

@@ -15,6 +15,8 @@ pub const SHARE_FOR_THE_PLATES: f64 = 0.4;
 pub const SHARE_FOR_A_FIRST_ROUND: f64 = 0.08;
 /// The share for the packings of all other shapes together.
 pub const SHARE_FOR_OTHER_SHAPES: f64 = 0.4;
+/// The share for the job's own search, where it runs with the objective's rule instead.
+pub const SHARE_FOR_A_SEARCH_WITH_THE_RULE: f64 = 0.85;
 /// The fractions of a side of the best plate that those shapes are limited to.
 pub const SHORTER_SIDES: [f64; 2] = [0.72, 0.45];
 /// The shares of the last rounds. Each round has about twice the work of the one before.
@@ -37,6 +39,8 @@ pub fn most_work(copies: usize) -> u64 {
     moves.saturating_mul(work::judging_plates(copies))
 }
 
+/// The share of the moves that are exposed on the wafer although they do not lower the violation.
+pub const SHARE_OF_IDLE_MOVES: f32 = 0.03;
 /// The rows of shots that the search for an offset may look at, when a move has changed a plate's size.
 pub const ROWS_FOR_AN_OFFSET: u64 = 3_000;
 
@@ -70,7 +74,7 @@ pub const MOVES: &[Move] = {
         Relocate, Relocate, Turn, Resize, Resize, Tighten, AddCopy, RemoveCopy, ShiftShots,
     ]
 };
-/// The largest change of a length is the plate's side. This is the number of octaves from there to the smallest.
-pub const OCTAVES_OF_A_CHANGE: f64 = 12.0;
+/// The largest change of a length as a multiple of the plate's side, and the octaves from there to the smallest.
+pub const CHANGE_OF_A_LENGTH: (f64, f64) = (4.0, 13.0);
 /// A copy that moves in a grid opens a new column one time in so many, and likewise a new row.
 pub const ONE_NEW_LINE_IN: u32 = 5;

@@ -79,6 +79,9 @@ pub const FAILURES_TO_ADD: usize = 40;
 /// A ceiling is found to within 2 to the minus this power of itself.
 pub const BITS_OF_A_CEILING: u32 = 16;
 
+/// What any violation adds to the energy, and what each unit of it adds to that, in mean areas of a tile.
+pub const PRICES_OF_A_VIOLATION: [f64; 2] = [0.2, 3.0];
+
 /// A change to the choice of dies.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ChoiceMove {

@@ -331,18 +331,18 @@ pub const fn filling_a_strip(copies: usize, looks: usize) -> u64 {
 
 /// The work of changing plates with so many copies, checking them, and asking the objective about them.
 pub const fn judging_plates(copies: usize) -> u64 {
-    (500 + 70 * copies + copies * copies / 4) as u64
+    (300 + 40 * copies + copies * copies / 40) as u64
 }
 
 /// The further work for a packing whose wafers have so many chips in all.
 pub const fn judging_wafers(chips: usize) -> u64 {
-    (2_000 + 20 * chips) as u64
+    (1_000 + 12 * chips) as u64
 }
 
 /// The further work for each of its dicing plans.
 pub const fn judging_a_plan(chips: usize) -> u64 {
-    (2_000 + 30 * chips) as u64
+    (500 + 3 * chips) as u64
 }
 
 /// The work for each row of shots that the search for an offset counts.
-pub const A_ROW_OF_SHOTS: u64 = 12;
+pub const A_ROW_OF_SHOTS: u64 = 6;

@@ -17,8 +17,12 @@ use super::cells;
 use super::extent::Extent;
 use super::fixed::Fixed;
 use super::items::{Amount, Item};
-use dicegrid_model::{Axis, Die, Job, Monitor, Nm, Objective, Result, Rules, Size, Weight};
+use dicegrid_model::{Axis, Die, Job, Monitor, Nm, Objective, Plate, Result, Rules, Size, Weight};
 pub use score::Score;
+
+/// A measure of how far a plate is from one that the objective's rule for whole packings allows. It is 0 if the
+/// plate is allowed, and about 1 for a plate that was made without regard to that rule.
+pub type Violation<'a> = &'a (dyn Fn(Plate) -> f64 + Sync);
 
 /// The objective and the limits for one plate. Subproblems use changed copies of the job's.
 #[derive(Clone, Copy)]

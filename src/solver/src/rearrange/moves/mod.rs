@@ -9,7 +9,6 @@ mod in_cells;
 mod table;
 mod without_grid;
 
-use super::exposure;
 use super::rating::Judge;
 use crate::common::{cells, draw, log_uniform};
 use crate::tuning::rearrange::{self as tuning, Move};
@@ -37,8 +36,15 @@ trait Editor {
     fn finish(self: Box<Self>, rng: &mut Rng) -> Option<Plate>;
 }
 
-/// Makes a random move. Returns the new plates with their shots and plans, and the work that those took.
-pub fn changed(judge: &Judge, plates: &[Plate], rng: &mut Rng) -> Option<(Vec<Plate>, u64)> {
+/// The outcome of a move, before the plates that it has changed are exposed again.
+pub struct Moved {
+    pub plates: Vec<Plate>,
+    /// The index of each changed plate, with the corner of one of its shots unless that is to be sought anew.
+    pub to_expose: Vec<(usize, Option<Point>)>,
+}
+
+/// Makes a random move.
+pub fn random_move(judge: &Judge, plates: &[Plate], rng: &mut Rng) -> Option<Moved> {
     let job = judge.job;
     let kind = draw(tuning::MOVES, rng);
     if let Move::ShiftShots = kind {
@@ -70,16 +76,17 @@ pub fn changed(judge: &Judge, plates: &[Plate], rng: &mut Rng) -> Option<(Vec<Pl
     if indices.iter().any(has_grown) && spares(&changed) > spares(plates) {
         return None;
     }
-    let mut work = 0;
-    for index in indices {
+    let with_corner = |index: usize| {
         let keeps_shots = changed[index].size == plates[index].size || !job.rules.stepping;
-        let corner = exposure::corner_of(&plates[index]).filter(|_| keeps_shots);
-        work += exposure::expose(job, &mut changed, index, corner, rng)?;
-    }
-    Some((changed, work))
+        (index, corner_of(&plates[index]).filter(|_| keeps_shots))
+    };
+    Some(Moved {
+        to_expose: indices.into_iter().map(with_corner).collect(),
+        plates: changed,
+    })
 }
 
-fn with_shots_shifted(job: &Job, plates: &[Plate], rng: &mut Rng) -> Option<(Vec<Plate>, u64)> {
+fn with_shots_shifted(job: &Job, plates: &[Plate], rng: &mut Rng) -> Option<Moved> {
     job.rules
         .wafer
         .as_ref()
@@ -88,15 +95,22 @@ fn with_shots_shifted(job: &Job, plates: &[Plate], rng: &mut Rng) -> Option<(Vec
     (job.rules.stepping || !job.is_placed()).then_some(())?;
     let index = rng.usize(..plates.len());
     let [x, y] = Axis::BOTH.map(|axis| random_change(job, &plates[index], axis, rng));
-    let corner = exposure::corner_of(&plates[index])? + Point::new(x, y);
-    let mut changed = plates.to_vec();
-    let work = exposure::expose(job, &mut changed, index, Some(corner), rng)?;
-    Some((changed, work))
+    let corner = corner_of(&plates[index])? + Point::new(x, y);
+    Some(Moved {
+        plates: plates.to_vec(),
+        to_expose: vec![(index, Some(corner))],
+    })
 }
 
-/// Draws a length of either sign and of any scale up to the plate's side, on the grid of the cuts.
+/// Returns where the plate's origin lies in one of its shots, if it has any.
+fn corner_of(plate: &Plate) -> Option<Point> {
+    plate.shot_map.as_ref()?.corners().next()
+}
+
+/// Draws a length of either sign and of any scale, on the grid of the cuts.
 fn random_change(job: &Job, plate: &Plate, axis: Axis, rng: &mut Rng) -> Nm {
-    let length = log_uniform(plate.size.on(axis) as f64, tuning::OCTAVES_OF_A_CHANGE, rng);
+    let (most, octaves) = tuning::CHANGE_OF_A_LENGTH;
+    let length = log_uniform(most * plate.size.on(axis) as f64, octaves, rng);
     let length = ceil_to(length as Nm + 1, job.rules.cut_grid());
     draw(&[length, -length], rng)
 }

@@ -112,6 +112,7 @@ fn best_plate(
             copies,
             weights: &weights,
             bound: f64::NEG_INFINITY,
+            violation: None,
         };
         let mut plate = one_plate::search(task, &[], &mut rng, budget, &|_| {})?.plate;
         wafer::add_ordered_copies(job, &mut plate);
