@@ -106,17 +106,17 @@ def test_each_caller_is_answered_in_its_own_words(serve, tmp_path):
     job = pb.Job(dies=[pb.Die(name="--plate", width_nm=4 * 10**6, height_nm=4 * 10**6, count=2)])
     job.plate.width_nm = job.plate.height_nm = 5 * 10**6
     over_grpc = refusal(daemon.stub.Pack, pb.PackRequest(job=job)).details()
-    assert "nlarge `job.plate`" in over_grpc and "--" not in over_grpc
+    assert "allow more plates with `job.max_plates`" in over_grpc and "--" not in over_grpc
     job.plate.width_nm = job.plate.height_nm = 10**6
     assert "`--plate`" in refusal(daemon.stub.Pack, pb.PackRequest(job=job)).details()
 
     for server in (None, daemon.address):
-        with pytest.raises(dicegrid.ImpossibleError, match='nlarge `plate`.*`max_plates="any"`'):
+        with pytest.raises(dicegrid.ImpossibleError, match='more plates with `max_plates="any"`'):
             dicegrid.pack(EXAMPLES / "dies.csv", plate="6x6mm", server=server)
         with pytest.warns(dicegrid.DicegridWarning, match='`plate="26x33mm"`'):
             dicegrid.pack({"dies": [{"name": "giant", "width": "40mm", "height": "40mm"}]}, server=server)
     flags = ["--plate", "6x6mm", "--server", daemon.address]
-    assert "nlarge --plate" in run(BINARY, "pack", EXAMPLES / "dies.csv", *flags, status=1, cwd=tmp_path).stderr
+    assert "more plates with --max-plates any" in run(BINARY, "pack", EXAMPLES / "dies.csv", *flags, status=1, cwd=tmp_path).stderr
 
 
 def test_every_flag_that_a_job_can_meet_has_a_field():

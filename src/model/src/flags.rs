@@ -28,7 +28,8 @@ pub fn reworded(message: &str, words_for: impl Fn(Flag) -> Option<String>) -> St
         let is_quoted = text.matches('`').count() % 2 == 1;
         let starts_a_word = text.is_empty() || text.ends_with([' ', '(', '\n']);
         let (flag, length) = flag_at_start(rest);
-        match words_for(flag).filter(|_| starts_a_word && !is_quoted) {
+        let is_flag = starts_a_word && !is_quoted && flag.name.starts_with(char::is_alphabetic);
+        match is_flag.then(|| words_for(flag)).flatten() {
             Some(words) => {
                 // In "a `wafer` (--wafer)", the brackets would only repeat the word before them.
                 let is_bracketed = text.ends_with(" (") && rest[length..].starts_with(')');
@@ -80,7 +81,7 @@ mod tests {
 
     fn as_keys(message: &str) -> String {
         reworded(message, |Flag { name, value }| match (name, value) {
-            ("unknown" | "", _) => None,
+            ("unknown", _) => None,
             (_, None) => Some(format!("`{name}`")),
             (_, Some(value)) => Some(format!("`{name}: {value}`")),
         })
