@@ -11,6 +11,7 @@
 static void *create(const dicegrid_value *values, dicegrid_goal *goal, dicegrid_message *error) {
     (void)error;
     goal->flags = strcmp(values[0].text, "undercut") ? 0 : DICEGRID_PACKING_BOUNDED;
+    strcpy(goal->packing_name, strcmp(values[0].text, "clash") ? "" : "wafers");
     return strdup(values[0].text);
 }
 
@@ -53,9 +54,11 @@ static void tell_plate(const dicegrid_plate *plate) {
 }
 
 static void tell(const dicegrid_packing *packing) {
-    printf("{\"dicing\":%" PRIu32 ",\"wafers\":%" PRIu64 ",\"names\":[", packing->dicing, packing->wafers);
-    for (size_t i = 0; i < packing->name_count; i++) {
-        printf("%s\"%s\"", comma(i), packing->names[i]);
+    printf("{\"dicing\":%" PRIu32 ",\"wafers\":%" PRIu64, packing->dicing, packing->wafers);
+    printf(",\"diameter\":%" PRId64 ",\"designs\":[", packing->wafer_diameter_nm);
+    for (size_t i = 0; i < packing->design_count; i++) {
+        const dicegrid_design *it = &packing->designs[i];
+        printf("%s[\"%s\",%g,%" PRIu64 ",%" PRIu64 "]", comma(i), it->name, it->weight, it->needed, it->delivered);
     }
     printf("],\"plates\":[");
     for (size_t i = 0; i < packing->plate_count; i++) {
@@ -69,6 +72,8 @@ static void tell(const dicegrid_packing *packing) {
 static double packing_cost(const void *deed, const dicegrid_packing *packing, double *violation) {
     if (!strcmp(deed, "tell")) {
         tell(packing);
+    } else if (!strcmp(deed, "one-plan")) {
+        return packing->plates[0].plan_count == 1 ? 0 : INFINITY;
     } else if (!strcmp(deed, "crash")) {
         abort();
     } else if (!strcmp(deed, "nan")) {

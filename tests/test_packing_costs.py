@@ -157,9 +157,26 @@ def test_dear_masks_are_traded_for_wafers_and_the_result_goes_on_to_a_recut(plug
     assert not run(BINARY, "check", tmp_path / "again", "--plugin-dir", plugins).stderr
 
     stored = json.loads((tmp_path / "out/result.json").read_text())
-    stored["goals"][0]["value"] -= 1
-    (tmp_path / "out/result.json").write_text(json.dumps(stored))
-    assert "`price` is given as" in run(BINARY, "check", tmp_path / "out", "--plugin-dir", plugins, status=1).stderr
+    price = stored["goals"][0]
+    for change, words in [
+        ({"value": price["value"] - 1}, "is given as"),
+        ({"bound": price["value"] - 1}, "has a bound"),
+    ]:
+        stored["goals"][0] = price | change
+        (tmp_path / "out/result.json").write_text(json.dumps(stored))
+        assert f"`price` {words}" in run(BINARY, "check", tmp_path / "out", "--plugin-dir", plugins, status=1).stderr
+
+
+def test_a_rule_for_one_plan_is_kept_compared_and_missed_in_a_recut(plugins, tmp_path):
+    flags = ["--plugin-dir", plugins, "--objective", "observer", "--param", "deed=one-plan", "--wafer", "100mm"]
+    flags += ["--time-limit", 0.5, "--out", tmp_path / "out"]
+    ways = json.loads(run(BINARY, "compare", EXAMPLES / "dies.csv", "--json", *flags).stdout)
+    assert [(way["dicing"], way["packing_cost"]) for way in ways] == [(dicing, 0) for dicing in DICINGS]
+    assert ways[1]["set_ups"] == 1
+    run(BINARY, "pack", EXAMPLES / "dies.csv", "--formats", "none", *flags)
+    orders = [f"--order={name}=2000" for name in ("adc", "pll", "lna", "sram", "mcu", "sensor")]
+    recut = ["recut", tmp_path / "out", "--dicing", "plans", "--time-limit", 0.2, "--out", tmp_path / "again", *orders]
+    assert "`observer` would rule these wafers out" in run(BINARY, *recut, "--plugin-dir", plugins).stderr
 
 
 @pytest.mark.parametrize("dicing", DICINGS)
@@ -175,7 +192,10 @@ def test_a_plugin_is_shown_what_the_files_say(plugins, tmp_path, dicing):
     seen = json.loads(run(BINARY, "check", tmp_path / "out", *flags).stderr)
 
     [plate], [shown] = result["plates"], seen["plates"]
-    assert (seen["dicing"], seen["names"]) == (DICINGS.index(dicing) + 1, ["d0", "d1", "d2", "d3"])
+    assert (seen["dicing"], seen["diameter"]) == (DICINGS.index(dicing) + 1, 100 * MM)
+    plans = plate["wafer"].get("plans", [{"wafers": seen["wafers"], "good": plate["wafer"]["good"]}])
+    delivered = {die["name"]: sum(it["wafers"] * it["good"].get(die["name"], 0) for it in plans) for die in dies}
+    assert seen["designs"] == [[name, 1, 300, chips] for name, chips in delivered.items()]
     assert shown["outline"] == [0, 0, plate["width_nm"], plate["height_nm"]]
     assert seen["wafers"] == plate["wafer"]["wafers_needed"] == sum(plan["wafers"] for plan in shown["plans"])
     assert shown["shots"] == [[shot["x_nm"], shot["y_nm"]] for shot in plate["wafer"]["shots"]]
@@ -204,6 +224,7 @@ def test_a_faulty_packing_cost_fails_one_call(serve, plugins):
         "observer", deed="nan"
     )
     assert "no packing costs less than its plates" in failure("observer", deed="undercut")
+    assert "calls its packing cost `wafers`" in failure("observer", deed="clash")
     assert "a violation of 0" in failure("observer", deed="no-violation")
     assert "`pairs` names `secert`, which is no die" in failure("apart", pairs="secret, secert, 1")
     assert "is not two names and a distance" in failure("apart", pairs="secret, 1")

@@ -116,7 +116,10 @@ def test_each_caller_is_answered_in_its_own_words(serve, tmp_path):
         with pytest.warns(dicegrid.DicegridWarning, match='`plate="26x33mm"`'):
             dicegrid.pack({"dies": [{"name": "giant", "width": "40mm", "height": "40mm"}]}, server=server)
     flags = ["--plate", "6x6mm", "--server", daemon.address]
-    assert "more plates with --max-plates any" in run(BINARY, "pack", EXAMPLES / "dies.csv", *flags, status=1, cwd=tmp_path).stderr
+    assert (
+        "more plates with --max-plates any"
+        in run(BINARY, "pack", EXAMPLES / "dies.csv", *flags, status=1, cwd=tmp_path).stderr
+    )
 
 
 def test_every_flag_that_a_job_can_meet_has_a_field():

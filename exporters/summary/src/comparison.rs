@@ -28,6 +28,8 @@ pub struct Figures {
     pub largest_oversize: Nm,
     /// The price of the masks and the wafers, if the job has prices.
     pub cost: Option<Cents>,
+    /// The objective's cost of the whole packing, if that is a goal.
+    pub packing_cost: Option<Goal>,
 }
 
 impl Figures {
@@ -59,11 +61,17 @@ impl Figures {
             saw_seconds: (!job.rules.has_lanes()).then(|| sawn().map(seconds_for_all).sum()),
             largest_oversize: chips.map(oversize).max().unwrap_or(0),
             cost: packing.quote(job).map(|quote| quote.total),
+            packing_cost: packing
+                .goals
+                .iter()
+                .find(|goal| goal.is_packing_cost)
+                .cloned(),
         }
     }
 
     /// Returns the table's columns, each with its title. A column that does not apply has no text.
-    fn columns(&self) -> [(&'static str, Option<String>); 9] {
+    fn columns(&self) -> [(String, Option<String>); 10] {
+        let goal = self.packing_cost.as_ref();
         [
             ("area", Some(self.area())),
             ("plates", Some(grouped(self.plates))),
@@ -74,7 +82,9 @@ impl Figures {
             ("saw time", Some(self.saw_time())),
             ("largest oversize", Some(self.oversize())),
             ("cost", self.cost.map(|cost| cost.to_string())),
+            (goal.map_or("", |goal| &goal.name), goal.map(value_of)),
         ]
+        .map(|(title, text)| (escaped(title), text.as_deref().map(escaped)))
     }
 
     /// Words the figures in a few short lines, for a picture.
@@ -163,7 +173,7 @@ pub fn table(ways: &[(Dicing, Result<Figures, Error>)]) -> String {
     );
     for (column, (title, first)) in rows.first().iter().flat_map(|row| row.1.iter().enumerate()) {
         let cells = Vec::from_iter(rows.iter().filter_map(|row| row.1[column].1.as_deref()));
-        let is_telling = !["plates", "dies"].contains(title)
+        let is_telling = !["plates", "dies"].contains(&title.as_str())
             || cells.iter().any(|&cell| Some(cell) != first.as_deref());
         if cells.is_empty() || !is_telling {
             continue;
@@ -171,8 +181,8 @@ pub fn table(ways: &[(Dicing, Result<Figures, Error>)]) -> String {
         let width = cells
             .iter()
             .map(|cell| cell.chars().count())
-            .fold(title.len(), usize::max);
-        for (line, cell) in lines.iter_mut().zip([title].into_iter().chain(&cells)) {
+            .fold(title.chars().count(), usize::max);
+        for (line, cell) in lines.iter_mut().zip([title.as_str()].iter().chain(&cells)) {
             *line += &format!("  {cell:>width$}");
         }
     }

@@ -67,7 +67,7 @@ impl Instance {
                 format!("the objective `{}` refuses: {cause}", plugin.name),
             ));
         }
-        Ok(Self {
+        let instance = Self {
             name: plugin.name.clone(),
             params: plugin
                 .parameters
@@ -76,16 +76,29 @@ impl Instance {
                 .map(|(parameter, value)| (parameter.name.clone(), value.1))
                 .collect(),
             goal: GoalKind {
-                name: name_in(&goal.name, plugin),
+                name: name_in(&goal.name, &plugin.name),
                 unit: buffer_text(&goal.unit),
                 is_gain: goal.flags & abi::GAIN != 0,
                 chooses_dies: goal.flags & abi::CHOOSES_DIES != 0,
             },
-            packing_goal: (plugin.calls.packing_cost).map(|_| packing_goal(&goal, plugin)),
+            packing_goal: (plugin.calls.packing_cost).map(|_| packing_goal(&goal)),
             calls: plugin.calls,
             state,
             failure: OnceLock::new(),
-        })
+        };
+        instance.expect_own_name_for_packing_cost()?;
+        Ok(instance)
+    }
+
+    /// Fails if a result could not tell the packing cost from another goal by its name.
+    fn expect_own_name_for_packing_cost(&self) -> Result<()> {
+        let taken = [&self.goal.name, "plates", "wafers", "load", "plans"];
+        match self.packing_goal.as_ref().map(|goal| goal.kind.name.as_str()) {
+            Some(name) if taken.contains(&name) => Err(self.error(&format!(
+                "calls its packing cost `{name}`, as another goal is called; give it a name of its own"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     /// Returns the parameters, with defaults filled in.
@@ -236,7 +249,7 @@ impl Drop for Instance {
 }
 
 /// Reads what a plugin's `create` has said about its packing cost.
-fn packing_goal(goal: &abi::Goal, plugin: &Plugin) -> PackingGoal {
+fn packing_goal(goal: &abi::Goal) -> PackingGoal {
     let has = |flag: u32| goal.flags & flag != 0;
     let priority = if has(abi::PACKING_RULE_ONLY) {
         Priority::None
@@ -247,7 +260,7 @@ fn packing_goal(goal: &abi::Goal, plugin: &Plugin) -> PackingGoal {
     };
     PackingGoal {
         kind: GoalKind {
-            name: name_in(&goal.packing_name, plugin),
+            name: name_in(&goal.packing_name, "packing cost"),
             unit: buffer_text(&goal.packing_unit),
             is_gain: has(abi::PACKING_GAIN),
             chooses_dies: false,
@@ -258,10 +271,10 @@ fn packing_goal(goal: &abi::Goal, plugin: &Plugin) -> PackingGoal {
     }
 }
 
-/// Returns the name of a goal, which is the plugin's own if the buffer is empty.
-fn name_in(buffer: &[u8], plugin: &Plugin) -> String {
+/// Returns the name of a goal, or `default` if the buffer is empty.
+fn name_in(buffer: &[u8], default: &str) -> String {
     let name = Some(buffer_text(buffer)).filter(|name| !name.is_empty());
-    name.unwrap_or_else(|| plugin.name.clone())
+    name.unwrap_or_else(|| default.into())
 }
 
 /// Returns each parameter's value as a number and as text, in the plugin's order. The error lists

@@ -1,6 +1,6 @@
 //! Lays a packing out as the C header describes it.
 
-use dicegrid_model::{Chip, Dicing, Job, Packing, Rect, Workpiece};
+use dicegrid_model::{Chip, Dicing, Die, Job, Packing, Rect, Workpiece};
 use dicegrid_sdk::abi;
 use std::ffi::c_char;
 use std::ptr;
@@ -11,9 +11,10 @@ use std::ptr;
 pub struct PackingView {
     dicing: u32,
     wafers: u64,
+    wafer_diameter_nm: i64,
     /// The names and the customers of all dies, each with a NUL after it.
     texts: Vec<u8>,
-    names: Vec<*const c_char>,
+    designs: Vec<abi::Design>,
     customers: Vec<*const c_char>,
     plates: Vec<abi::Plate>,
     dies: Vec<Vec<abi::Die>>,
@@ -23,7 +24,7 @@ pub struct PackingView {
 }
 
 impl PackingView {
-    /// Lays a packing out. It gets its shots, plans and wafers only if `with_wafers` is set.
+    /// Lays a packing out. It gets its wafers, with their shots and plans, only if `with_wafers` is set.
     pub fn new(job: &Job, packing: &Packing, with_wafers: bool) -> Self {
         let mut view = Self {
             dicing: match job.rules.dicing {
@@ -32,14 +33,16 @@ impl PackingView {
                 Dicing::Blocks => abi::DICING_BLOCKS,
                 Dicing::Free => abi::DICING_FREE,
             },
-            wafers: if with_wafers {
-                packing.wafers_needed()
-            } else {
-                0
-            },
             ..Self::default()
         };
-        view.add_texts(job);
+        view.add_designs(job);
+        if let Some(wafer) = job.rules.wafer.as_ref().filter(|_| with_wafers) {
+            view.wafers = packing.wafers_needed();
+            view.wafer_diameter_nm = wafer.diameter;
+            for (design, delivered) in view.designs.iter_mut().zip(packing.delivered(job)) {
+                design.delivered = delivered;
+            }
+        }
         for plate in Workpiece::plates(job, packing) {
             view.add_plate(plate, plate.wafer().filter(|_| with_wafers));
         }
@@ -51,34 +54,39 @@ impl PackingView {
         abi::Packing {
             size: size_of::<abi::Packing>() as u32,
             dicing: self.dicing,
-            names: self.names.as_ptr(),
-            name_count: self.names.len(),
+            designs: self.designs.as_ptr(),
+            design_count: self.designs.len(),
             plates: self.plates.as_ptr(),
             plate_count: self.plates.len(),
             wafers: self.wafers,
+            wafer_diameter_nm: self.wafer_diameter_nm,
         }
     }
 
-    fn add_texts(&mut self, job: &Job) {
+    fn add_designs(&mut self, job: &Job) {
         let mut add = |text: &String| {
             let start = self.texts.len();
             self.texts.extend(text.as_bytes());
             self.texts.push(0);
             start
         };
-        let starts =
-            |die: &dicegrid_model::Die| (add(&die.name), die.customer.as_ref().map(&mut add));
+        let starts = |die: &Die| (add(&die.name), die.customer.as_ref().map(&mut add));
         let starts = Vec::from_iter(job.dies.iter().map(starts));
         let text_at = |start: usize| self.texts[start..].as_ptr().cast();
-        for (name, customer) in starts {
-            self.names.push(text_at(name));
+        for (die, (name, customer)) in job.dies.iter().zip(starts) {
+            self.designs.push(abi::Design {
+                name: text_at(name),
+                weight: die.weight.to_f64(),
+                needed: job.needed(die).unwrap_or(0),
+                delivered: 0,
+            });
             self.customers.push(customer.map_or(ptr::null(), text_at));
         }
     }
 
     fn add_plate(&mut self, plate: Workpiece, wafer: Option<Workpiece>) {
         let die = |chip: Chip| abi::Die {
-            name: self.names[chip.placement.die],
+            name: self.designs[chip.placement.die].name,
             customer: self.customers[chip.placement.die],
             outline: rect(chip.outline),
             chip: rect(chip.sawn()),

@@ -39,7 +39,7 @@ extern "C" {
 #define DICEGRID_PACKING_FIRST 8          /* The packing cost comes before the main goal. */
 #define DICEGRID_PACKING_RULE_ONLY 16     /* It is no goal: the function only rules packings out. */
 #define DICEGRID_PACKING_BOUNDED 32       /* It is never below the sum of `cost` over the plates. */
-#define DICEGRID_PACKING_IGNORES_WAFERS 64 /* It gets no shots, plans and wafers, which makes the search faster. */
+#define DICEGRID_PACKING_IGNORES_WAFERS 64 /* It sees the packing as if there were no wafer, which is faster. */
 
 /* The ways of dicing. */
 #define DICEGRID_DICING_GRID 1
@@ -104,6 +104,15 @@ typedef struct dicegrid_rect {
     int64_t top_nm;
 } dicegrid_rect;
 
+/* One die of the job, whether it is placed or left out. */
+typedef struct dicegrid_design {
+    const char *name;
+    double weight;
+    /* The good chips that its order takes, or 0 if it has none; and those that the wafers give. */
+    uint64_t needed;
+    uint64_t delivered;
+} dicegrid_design;
+
 /* One copy of a die, in the coordinates of its plate. */
 typedef struct dicegrid_die {
     const char *name;
@@ -148,17 +157,17 @@ typedef struct dicegrid_plate {
     size_t plan_count;
 } dicegrid_plate;
 
-/* A whole packing, which keeps all rules of its job. */
+/* A whole packing. Its dies keep their streets, and each has its copies unless the job may leave dies out. */
 typedef struct dicegrid_packing {
     uint32_t size;
     uint32_t dicing;
-    /* The names of all the job's dies, even of those that are left out. */
-    const char *const *names;
-    size_t name_count;
+    const dicegrid_design *designs;
+    size_t design_count;
     const dicegrid_plate *plates;
     size_t plate_count;
-    /* The wafers that fill the orders, over all plates. It is 0 if the job has no wafer. */
+    /* The wafers that fill the orders, over all plates, and their diameter. Both are 0 if the job has no wafer. */
     uint64_t wafers;
+    int64_t wafer_diameter_nm;
 } dicegrid_packing;
 
 /* The table that describes a plugin. It must live as long as the process, and so must all that it points to. */

@@ -85,6 +85,15 @@ pub struct Rect {
     pub top_nm: i64,
 }
 
+/// One die of the job (`dicegrid_design`).
+#[repr(C)]
+pub struct Design {
+    pub name: *const c_char,
+    pub weight: f64,
+    pub needed: u64,
+    pub delivered: u64,
+}
+
 /// One copy of a die (`dicegrid_die`).
 #[repr(C)]
 pub struct Die {
@@ -139,11 +148,12 @@ pub struct Plate {
 pub struct Packing {
     pub size: u32,
     pub dicing: u32,
-    pub names: *const *const c_char,
-    pub name_count: usize,
+    pub designs: *const Design,
+    pub design_count: usize,
     pub plates: *const Plate,
     pub plate_count: usize,
     pub wafers: u64,
+    pub wafer_diameter_nm: i64,
 }
 
 /// The type of the entry point, `dicegrid_plugin_v1`.

@@ -37,7 +37,7 @@ mod packing_objective;
 
 pub use abi::{Cut, Rect, Shot};
 pub use objective::{Goal, Grid, Objective, Parameter, Values};
-pub use packing::{Dicing, Die, Packing, Plan, Plate};
+pub use packing::{Design, Dicing, Die, Packing, Plan, Plate};
 pub use packing_objective::{PackingGoal, PackingObjective, Verdict};
 
 /// Exports an [`Objective`] as the library's plugin, by defining the entry point

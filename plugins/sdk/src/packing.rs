@@ -3,16 +3,30 @@
 use crate::abi::{self, Cut, Rect, Shot};
 use std::ffi::{CStr, c_char};
 
-/// A packing that keeps all rules of its job. x runs right, and y up.
+/// A whole packing. Its dies keep their streets, and each has its copies unless the job may leave dies out.
+/// x runs right, and y up.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Packing<'a> {
     pub dicing: Dicing,
-    /// The names of all the job's dies, even of those that are left out.
-    pub names: Vec<&'a str>,
+    pub designs: Vec<Design<'a>>,
     pub plates: Vec<Plate<'a>>,
     /// The wafers that fill the orders, over all plates. It is 0 if the job has no wafer.
     pub wafers: u64,
+    /// Their diameter, or 0 likewise.
+    pub wafer_diameter_nm: i64,
+}
+
+/// One die of the job, whether it is placed or left out.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Design<'a> {
+    pub name: &'a str,
+    pub weight: f64,
+    /// The good chips that its order takes, or 0 if it has none.
+    pub needed: u64,
+    /// The good chips that the wafers give.
+    pub delivered: u64,
 }
 
 /// The job's way of dicing.
@@ -114,13 +128,20 @@ impl<'a> Packing<'a> {
                     .map(plan)
                     .collect(),
             };
-            let names = array(packing.names, packing.name_count);
+            let design = |design: &abi::Design| Design {
+                name: text(design.name),
+                weight: design.weight,
+                needed: design.needed,
+                delivered: design.delivered,
+            };
+            let designs = array(packing.designs, packing.design_count);
             let plates = array(packing.plates, packing.plate_count);
             Self {
                 dicing: Dicing::of_code(packing.dicing),
-                names: names.iter().map(|&name| text(name)).collect(),
+                designs: designs.iter().map(design).collect(),
                 plates: plates.iter().map(plate).collect(),
                 wafers: packing.wafers,
+                wafer_diameter_nm: packing.wafer_diameter_nm,
             }
         }
     }

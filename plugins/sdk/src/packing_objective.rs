@@ -70,8 +70,8 @@ impl PackingGoal {
         self.with(abi::PACKING_BOUNDED)
     }
 
-    /// Says that the cost depends on the plates alone. The packing then has no shots, plans and wafers,
-    /// which makes the search faster.
+    /// Says that the cost depends on the plates alone. The packing is then shown as if the job had no
+    /// wafer, which makes the search faster.
     pub fn ignoring_wafers(self) -> Self {
         self.with(abi::PACKING_IGNORES_WAFERS)
     }

@@ -50,6 +50,8 @@ pub struct Figures {
     pub largest_oversize_nm: i64,
     /// The price of masks and wafers in hundredths of the currency, if the job has prices.
     pub cost_cents: Option<u64>,
+    /// The objective's cost of the whole packing, if that is a goal.
+    pub packing_cost: Option<f64>,
 }
 
 impl Compared {
@@ -64,6 +66,7 @@ impl Compared {
             saw_time_s: figures.saw_seconds,
             largest_oversize_nm: figures.largest_oversize,
             cost_cents: figures.cost.map(|cost| cost.0),
+            packing_cost: figures.packing_cost.map(|goal| goal.value),
         };
         let ways = comparison.ways.into_iter().map(|(dicing, outcome)| Way {
             dicing: dicing.name().into(),

@@ -126,6 +126,8 @@ enum StoredWay {
         largest_oversize_nm: Nm,
         #[serde(skip_serializing_if = "Option::is_none")]
         cost: Option<f64>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        packing_cost: Option<f64>,
     },
     Failed {
         dicing: &'static str,
@@ -147,6 +149,7 @@ impl Serialize for Comparison {
                 saw_time_s: figures.saw_seconds,
                 largest_oversize_nm: figures.largest_oversize,
                 cost: figures.cost.map(Cents::to_f64),
+                packing_cost: figures.packing_cost.as_ref().map(|goal| goal.value),
             },
             Err(error) => StoredWay::Failed {
                 dicing: dicing.name(),

@@ -120,6 +120,9 @@ impl Run<'_> {
         } = saved;
         self.verify_stored(&job, &mut packing)?;
         recut::apply(&mut job, &mut packing, wanted, self.monitor)?;
+        if let Ok(objective) = self.registry.configure(&job.rules) {
+            warnings::of_broken_rule(&job, &packing, &objective, self.monitor);
+        }
         self.write(job, packing, &Layouts::default(), &[])
     }
 

@@ -53,7 +53,7 @@ pub enum Task {
     /// Packs a job, and writes its files.
     Pack(#[serde(with = "dicegrid_input::stored")] Draft),
     /// Writes the files of a saved result from the layouts as they are now. No die moves.
-    Export(Outcome),
+    Export(Box<Outcome>),
     /// Writes the files for sawing a saved result's wafers with other orders or another saw. The job
     /// is the result's own, of which only the keys that a recut may change are taken.
     Recut(

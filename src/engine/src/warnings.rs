@@ -3,10 +3,25 @@
 use crate::formats::Formats;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{
-    Axis, Dicing, Draft, FIELD, Fault, Job, Mark, Monitor, Packing, Plate, Rect, Rules, Saw, Size,
-    Workpiece, grouped, in_mm, in_um, listed,
+    Axis, Dicing, Draft, FIELD, Fault, Job, Mark, Monitor, Objective, Packing, Plate, Rect, Rules,
+    Saw, Size, Verdict, Workpiece, grouped, in_mm, in_um, listed,
 };
 use std::collections::BTreeSet;
+
+/// Warns if the objective rules a recut out. The mask is made, so nothing can be done about that here.
+pub fn of_broken_rule(
+    job: &Job,
+    packing: &Packing,
+    objective: &dyn Objective,
+    monitor: &dyn Monitor,
+) {
+    if let Verdict::RuledOut { .. } = objective.packing_cost(job, packing) {
+        monitor.warn(format!(
+            "the objective `{}` would rule these wafers out, but a recut does not follow it",
+            job.rules.objective
+        ));
+    }
+}
 
 /// Warns if the blade's usual kerf is wider than the street. A kerf that the job states is
 /// validated, but an estimated one is only limited to the street.

@@ -183,7 +183,7 @@ impl Workspace<'_> {
             recorded.expect_no_changes(&sources, self.monitor)?;
         }
         let outcome = self.run(
-            Task::Export(saved),
+            Task::Export(Box::new(saved)),
             formats.clone(),
             &sources,
             staging.path(),

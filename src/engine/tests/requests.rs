@@ -57,7 +57,10 @@ fn every_task_survives_serialisation() {
     assert_eq!(direct.files.len(), 11);
 
     let packed = run_as_json(request(Task::Pack(job()), second.path()));
-    let exported = run_as_json(request(Task::Export(packed.clone()), third.path()));
+    let exported = run_as_json(request(
+        Task::Export(Box::new(packed.clone())),
+        third.path(),
+    ));
     let checked = run_as_json(Request::new(Task::Check, third.path()));
     for outcome in [packed, exported, checked] {
         assert_eq!(outcome.files, direct.files);

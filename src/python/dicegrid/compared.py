@@ -25,6 +25,8 @@ class Way:
     largest_oversize_nm: int | None = None
     cost: float | None = None
     """None if the job has no prices."""
+    packing_cost: float | None = None
+    """None unless the objective's cost of the whole packing is a goal."""
 
 
 @dataclass(frozen=True)

@@ -94,13 +94,14 @@ impl PackingObjective for Apart {
     fn packing_cost(&self, packing: &Packing) -> Result<Verdict, String> {
         // A misspelt name must not let a mask through on which nothing is held apart.
         let mut names = self.pairs.iter().flat_map(|pair| &pair.names);
-        if let Some(unknown) = names.find(|name| !packing.names.contains(&name.as_str())) {
+        let is_unknown = |name: &&String| packing.designs.iter().all(|die| die.name != **name);
+        if let Some(unknown) = names.find(is_unknown) {
             return Err(format!(
                 "`pairs` names `{unknown}`, which is no die of the job; correct the name"
             ));
         }
 
-        // The shortfall tells the search which packings are nearly right.
+        // The shortfall, in mm, tells the search which packings are nearly right.
         let mut violation = 0.0;
         for plate in &packing.plates {
             violation += self
@@ -110,7 +111,9 @@ impl PackingObjective for Apart {
                 .sum::<f64>();
         }
         Ok(match violation > 0.0 {
-            true => Verdict::RuledOut { violation },
+            true => Verdict::RuledOut {
+                violation: violation / 1e6,
+            },
             false => Verdict::Cost(0.0),
         })
     }

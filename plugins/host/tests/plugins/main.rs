@@ -93,7 +93,8 @@ fn the_rust_tables_are_laid_out_as_both_headers_say() {
         Cut "dicegrid_cut" { line wafers }
         Plan "dicegrid_plan" { wafers cuts cut_count }
         Plate "dicegrid_plate" { outline dies die_count shots shot_count plans plan_count }
-        Packing "dicegrid_packing" { size dicing names name_count plates plate_count wafers }
+        Packing "dicegrid_packing" { size dicing designs design_count plates plate_count wafers wafer_diameter_nm }
+        Design "dicegrid_design" { name weight needed delivered }
     };
     let old_constants = constants! { NUMBER INTEGER BOOLEAN TEXT GAIN CHOOSES_DIES };
     let new_constants = constants! {

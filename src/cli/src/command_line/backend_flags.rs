@@ -56,8 +56,8 @@ impl BackendFlags {
 #[command(about = None, long_about = None)]
 pub struct ClientFlags {
     /// Wait this long in all for a daemon that is full or has died, and send the call again. 0 sends it once
-    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
-    retry_time: u32,
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    retry_time: Duration,
     #[command(flatten)]
     security: SecurityFlags,
 }
@@ -67,9 +67,17 @@ impl ClientFlags {
         Remote {
             url,
             credentials: self.security.credentials(),
-            retry_time: Duration::from_secs(self.retry_time.into()),
+            retry_time: self.retry_time,
         }
     }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|it| Duration::try_from_secs_f64(it).ok());
+    duration.ok_or("it is a number of seconds, from 0")
 }
 
 #[derive(clap::Args)]

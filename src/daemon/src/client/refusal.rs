@@ -161,7 +161,7 @@ fn to_error(status: &Status, url: &str) -> Error {
     }
     // The server's reason for a refusal can get lost as the connection ends, so this guesses it.
     let hint = match (
-        cause.starts_with("transport error"),
+        cause.starts_with("transport error") && !cause.contains("connect error"),
         url.starts_with("https://"),
     ) {
         (false, _) => "",

@@ -44,3 +44,28 @@ pub fn enum_values(name: &str) -> Vec<i32> {
         .map(|value| value.number())
         .collect()
 }
+
+/// Spells the place of a fault, such as `saw.kerf` or `order`, as a path within a message type. A field may have a
+/// unit or a plural that the place lacks. Returns `None` if the place begins with no field of that type.
+pub fn path_within(full_name: &str, place: &str) -> Option<String> {
+    let end = place.find(['.', '[']).unwrap_or(place.len());
+    let (name, rest) = place.split_at(end);
+    let spellings = [
+        name.into(),
+        format!("{name}_nm"),
+        format!("{name}s"),
+        name.trim_end_matches("_nm").into(),
+    ];
+    let fields = &message_type(full_name)?.field;
+    let field = spellings
+        .iter()
+        .find_map(|it: &String| fields.iter().find(|field| field.name() == it))?;
+    let rest = match rest.split_once('.') {
+        Some((index, inner)) => format!(
+            "{index}.{}",
+            path_within(field.type_name(), inner).unwrap_or(inner.into())
+        ),
+        None => rest.into(),
+    };
+    Some(format!("{}{rest}", field.name()))
+}

@@ -7,6 +7,7 @@
 //! message is there twice: once escaped, and once among the details, which base64 lengthens by a
 //! third.
 
+use super::vocabulary::Vocabulary;
 use dicegrid_model::{Error, ErrorKind, Fault};
 use std::{collections::HashMap, time::Duration};
 use tonic::{Code, Status};
@@ -63,7 +64,8 @@ pub fn kind_of(reason: &str) -> Option<ErrorKind> {
 
 /// Converts an error to a status. `is_file` tells which of the faults' places are files, and not
 /// fields of the request.
-pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
+pub fn to_wire(error: &Error, vocabulary: Vocabulary, is_file: impl Fn(&str) -> bool) -> Status {
+    let error = error.clone().reworded(|message| vocabulary.reword(message));
     let (_, code, reason) = row_of(error.kind());
     // A fault may quote a text of any length.
     let shortened = |fault: &Fault| {
@@ -79,7 +81,7 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
     let mut details = reason_details(reason);
     let mut room = FAULTS_BYTES;
     for Fault { place, message } in error.faults() {
-        let field = field_of(place, is_file(place));
+        let field = vocabulary.field(&field_of(place, is_file(place)));
         let message = truncate(message, FAULT_BYTES);
         let Some(left) = room.checked_sub(field.len() + message.len() + 8) else {
             details
@@ -94,7 +96,7 @@ pub fn to_wire(error: &Error, is_file: impl Fn(&str) -> bool) -> Status {
 
 /// Converts an error that lies in no uploaded file to a status.
 pub fn refusal(error: Error) -> Status {
-    to_wire(&error, |_| false)
+    to_wire(&error, Vocabulary::Fields, |_| false)
 }
 
 /// Returns a status with an `ErrorInfo`, and no list of faults.
@@ -199,7 +201,7 @@ mod tests {
             let mut text = || letter.repeat(rng.usize(..longest));
             let faults = (0..count).map(|_| Fault::new(text(), text())).collect();
             let error = Error::if_any(kind, faults).unwrap_err();
-            let status = to_wire(&error, |place| place.len() % 2 == 0);
+            let status = to_wire(&error, Vocabulary::Fields, |place| place.len() % 2 == 0);
             let response = status.into_http::<()>();
             let headers = response.headers().iter();
             // HTTP/2 reckons 32 bytes for each header.

@@ -1,5 +1,6 @@
 //! The words in which messages to a client name the settings of its call.
 
+use super::descriptors::{full_name, path_within};
 use dicegrid_model::flags::{self, Flag};
 use http::HeaderMap;
 use serde::{Deserialize, Serialize};
@@ -52,52 +53,79 @@ const FIELDS: &[(&str, &str)] = &[
 pub enum Vocabulary {
     /// The fields of the .proto file.
     Fields,
+    /// The same in a recut, whose task has the saw and a few more settings in place of a job.
+    FieldsOfRecut,
     /// The flags of the command line.
     Flags,
 }
 
 impl Vocabulary {
     /// Returns the vocabulary that a request asks for.
-    pub fn of(headers: &HeaderMap) -> Self {
-        match headers.contains_key(WANTS_FLAGS) {
-            true => Self::Flags,
-            false => Self::Fields,
+    pub fn of(headers: &HeaderMap, is_recut: bool) -> Self {
+        match (headers.contains_key(WANTS_FLAGS), is_recut) {
+            (true, _) => Self::Flags,
+            (false, true) => Self::FieldsOfRecut,
+            (false, false) => Self::Fields,
         }
     }
 
     pub fn reword(self, message: &str) -> String {
-        match self {
-            Self::Fields => flags::reworded(message, as_field),
-            Self::Flags => message.into(),
-        }
+        flags::reworded(message, |flag| match (self, flag.name) {
+            (_, "plugin-dir") => Some("the server's own option `plugin-dir`".into()),
+            (Self::Flags, _) => None,
+            _ => self.words_for(flag),
+        })
     }
-}
 
-/// Words a flag as a field, with its value as the .proto file spells it.
-fn as_field(flag: Flag) -> Option<String> {
-    let field = match (flag.name, flag.value) {
-        ("set", Some("snap=1nm")) => return Some("`job.snap_nm` = 1".into()),
-        ("plugin-dir", _) => return Some("the server's option `plugin-dir`".into()),
-        (name, _) => FIELDS.iter().find(|entry| entry.0 == name)?.1,
-    };
-    let value = match (flag.name, flag.value) {
-        ("no-stepping", _) => "false".into(),
-        ("max-plates", Some("any")) => "the largest uint64".into(),
-        ("dicing" | "method", Some(word)) => format!("{}_{word}", flag.name).to_uppercase(),
-        ("formats", Some(list)) => format!(
-            "FORMAT_{}",
-            list.to_uppercase().replace(',', " and FORMAT_")
-        ),
-        (_, Some(value)) if !value.is_empty() => value.into(),
-        _ => return Some(format!("`{field}`")),
-    };
-    Some(format!("`{field}` = {value}"))
+    /// Converts the path of a field of a `Task` to that of the request's own field. Our client gets it as it is,
+    /// since it knows the places of a job.
+    pub fn field(self, path: &str) -> String {
+        let in_job = path.strip_prefix("job.").unwrap_or(path);
+        let within = |name: &str, place: &str| path_within(&full_name(name), place);
+        let in_output = || Some(format!("output.{}", within("Output", in_job)?));
+        let in_recut = |place: &str| Some(format!("task.{}", within("RecutTask", place)?));
+        let own = match self {
+            Self::Flags => None,
+            Self::Fields if within("Job", in_job).is_some() => within("Task", path),
+            Self::Fields => in_output(),
+            Self::FieldsOfRecut => {
+                in_recut(in_job.trim_start_matches("search.")).or_else(|| in_recut(&in_output()?))
+            }
+        };
+        own.unwrap_or_else(|| path.into())
+    }
+
+    /// Words a flag as a field, with its value as the .proto file spells it.
+    fn words_for(self, flag: Flag) -> Option<String> {
+        if flag.name == "set" {
+            return (flag.value == Some("snap=1nm")).then(|| "`job.snap_nm` = 1".into());
+        }
+        let field = self.field(FIELDS.iter().find(|entry| entry.0 == flag.name)?.1);
+        let text = flag.value.unwrap_or_default();
+        let micrometres = text
+            .strip_suffix("um")
+            .and_then(|it| it.parse::<f64>().ok());
+        let value = match (flag.name, micrometres, text.split_once('=')) {
+            ("no-stepping", ..) => "false".into(),
+            _ if text.is_empty() => return Some(format!("`{field}`")),
+            ("max-plates", ..) if text == "any" => u64::MAX.to_string(),
+            ("dicing" | "method", ..) => format!("{}_{text}", flag.name).to_uppercase(),
+            ("formats", ..) => format!(
+                "FORMAT_{}",
+                text.to_uppercase().replace(',', " and FORMAT_")
+            ),
+            (_, Some(micrometres), _) => format!("{:.0}", micrometres * 1e3),
+            (.., Some((key, value))) => format!("{{{key}: {value}}}"),
+            _ => text.into(),
+        };
+        Some(format!("`{field}` = {value}"))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::wire::descriptors::{field_paths, full_name};
+    use crate::wire::descriptors::field_paths;
 
     #[test]
     fn every_field_is_in_the_proto_file() {
@@ -108,12 +136,60 @@ mod tests {
     }
 
     #[test]
+    fn a_recut_names_its_own_fields() {
+        let reworded = Vocabulary::FieldsOfRecut.reword("give --kerf, --time-limit or --plate");
+        assert_eq!(
+            reworded,
+            "give `task.saw.kerf_nm`, `task.time_limit_s` or `job.plate`"
+        );
+    }
+
+    #[test]
+    fn a_place_becomes_a_field_that_the_request_has() {
+        let of_pack = [
+            "job.frame.margin_nm",
+            "job.dies[3].width_nm",
+            "job.params.x",
+            "job.formats",
+            "files",
+        ];
+        assert_eq!(
+            of_pack.map(|path| Vocabulary::Fields.field(path)),
+            [
+                "job.frame.margin",
+                "job.dies[3].width_nm",
+                "job.params.x",
+                "output.formats",
+                "files"
+            ]
+        );
+        let of_recut = [
+            "job.order",
+            "job.max_oversize",
+            "job.formats",
+            "output.lot",
+            "job.saw.kerf_nm",
+        ];
+        assert_eq!(
+            of_recut.map(|path| Vocabulary::FieldsOfRecut.field(path)),
+            [
+                "task.orders",
+                "task.max_oversize_nm",
+                "task.output.formats",
+                "task.output.lot",
+                "task.saw.kerf_nm"
+            ]
+        );
+    }
+
+    #[test]
     fn values_are_spelt_as_in_the_proto_file() {
-        let message = "use --method search, --no-stepping or --formats svg,yaml; enlarge --plate";
+        let message =
+            "use --method search, --no-stepping or --formats svg,yaml; give --street 0.5um";
         assert_eq!(
             Vocabulary::Fields.reword(message),
             "use `job.search.method` = METHOD_SEARCH, `job.stepping` = false or `output.formats` = \
-             FORMAT_SVG and FORMAT_YAML; enlarge `job.plate`"
+             FORMAT_SVG and FORMAT_YAML; give `job.street_nm` = 500"
         );
     }
 }

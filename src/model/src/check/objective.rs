@@ -1,6 +1,6 @@
 //! Checks the figures that a packing has from its objective.
 
-use crate::{Goal, GoalKind, Job, Objective, Packing, Priority, Verdict};
+use crate::{Goal, GoalKind, Job, Objective, Packing, PackingGoal, Priority, Verdict};
 
 /// Lists the faults in the packing cost, and in the cost of a plate that is no goal. A recut has neither,
 /// since its wafers and cuts are not those that the objective was asked about.
@@ -16,13 +16,36 @@ pub fn faults(job: &Job, packing: &Packing, objective: &dyn Objective) -> Vec<St
     let stated = packing.goals.iter().find(|goal| goal.is_packing_cost);
     match (objective.packing_cost(job, packing), stated) {
         (Verdict::RuledOut { .. }, _) => faults.push("the objective rules the packing out".into()),
-        (Verdict::Cost(cost), Some(stated)) => faults.extend(cost_faults(stated, &goal.kind, cost)),
+        (Verdict::Cost(cost), Some(stated)) => {
+            faults.extend(cost_faults(stated, &goal.kind, cost));
+            faults.extend(bound_fault(job, packing, objective, goal, stated));
+        }
         (Verdict::Cost(_), None) if goal.priority == Priority::None => {}
         (Verdict::Cost(_), None) => {
             faults.push(format!("the goal `{}` is missing", goal.kind.name))
         }
     }
     faults
+}
+
+/// Checks that the bound on the packing cost is at most that on the cost of the plates, the only one that it can have.
+fn bound_fault(
+    job: &Job,
+    packing: &Packing,
+    objective: &dyn Objective,
+    goal: &PackingGoal,
+    stated: &Goal,
+) -> Option<String> {
+    let is_bounded = goal.is_bounded_by_plates && !job.rules.has_wafers_as_goal();
+    let of_plates = packing.standard_goals().pop().filter(|_| is_bounded);
+    let most = of_plates.map_or(Goal::NO_BOUND, |it| objective.goal().shown(it.bound));
+    let is_too_high = goal.kind.shown(stated.bound) - most > 1e-9 * most.abs();
+    is_too_high.then(|| {
+        format!(
+            "`{}` has a bound that does not follow from the plates",
+            stated.name
+        )
+    })
 }
 
 /// Lists the ways in which a goal does not match its true cost.

@@ -49,4 +49,4 @@ pub use quiet::Quiet;
 pub use random::{draw, log_uniform, run_seeded};
 pub use ranks::{Rank, RankGrid, Window, rank_within};
 pub use solution::{Figures, Report, Solution, UNREPORTED, certifying_bound};
-pub use surrogate::Surrogate;
+pub use surrogate::{PlateCostOnly, Surrogate};

@@ -1,6 +1,6 @@
 //! Objectives that the solver sets for its own subproblems, in the place of the job's.
 
-use dicegrid_model::{GoalKind, GridFacts, Objective, Size, Weight};
+use dicegrid_model::{Error, GoalKind, GridFacts, Objective, Size, Weight};
 
 /// An objective for a subproblem. The job's own objective still pads plates and rules them out, so
 /// that the subproblem's plates are valid for the job.
@@ -50,5 +50,26 @@ impl Objective for Surrogate<'_> {
 
     fn pad(&self, size: Size) -> Size {
         self.of_the_job.map_or(size, |own| own.pad(size))
+    }
+}
+
+/// An objective without its packing cost.
+pub struct PlateCostOnly<'a>(pub &'a dyn Objective);
+
+impl Objective for PlateCostOnly<'_> {
+    fn goal(&self) -> &GoalKind {
+        self.0.goal()
+    }
+
+    fn cost(&self, grid: &GridFacts) -> f64 {
+        self.0.cost(grid)
+    }
+
+    fn pad(&self, size: Size) -> Size {
+        self.0.pad(size)
+    }
+
+    fn failure(&self) -> Option<Error> {
+        self.0.failure()
     }
 }

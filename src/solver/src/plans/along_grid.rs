@@ -1,9 +1,9 @@
 //! The one dicing plan that cuts along a grid. Where a grid suits the chips' sizes, that plan gives up
 //! no die, so the search for plans must never do worse than it.
 
-use crate::any_chips;
 use crate::common::{Aim, Budget, Quiet};
-use dicegrid_model::{Axis, Dicing, DicingPlan, Job, Monitor, Objective, Packing, Plate};
+use crate::{any_chips, wafer};
+use dicegrid_model::{Axis, Dicing, DicingPlan, Job, Monitor, Objective, Plate};
 
 /// Returns the job that asks for the same chips from one grid.
 fn grid_job(job: &Job) -> Job {
@@ -16,17 +16,23 @@ fn grid_job(job: &Job) -> Job {
     grid_job
 }
 
-/// Packs the dies into one grid, if that is possible within the budget.
-pub fn pack(
+/// Packs the dies into one grid, if that is possible within the budget. Returns that plate with its one plan, and
+/// whether no grid needs fewer wafers.
+pub fn plate(
     job: &Job,
     objective: &dyn Objective,
     budget: &Budget,
     monitor: &dyn Monitor,
-) -> Option<Packing> {
+) -> Option<(Plate, bool)> {
     let quiet = Quiet::new(monitor);
     let packing = any_chips::solve(&grid_job(job), objective, Aim::PackingOnly, budget, &quiet);
-    let places_all = |packing: &Packing| packing.unplaced(job).is_empty();
-    packing.ok().filter(places_all)
+    let mut packing = packing.ok().filter(|it| it.unplaced(job).is_empty())?;
+    let mut plate = packing.plates.pop()?;
+    wafer::centre_on_piece(job, &mut plate);
+    let wanted = job.chips_to_win(std::slice::from_ref(&plate));
+    plate.plans = vec![plan(job, &plate, &wanted)?];
+    plate.grid = None;
+    Some((plate, packing.goals[0].is_proven()))
 }
 
 /// Returns the plan that fills the orders along the plate's grid, or else along the grid of the job's

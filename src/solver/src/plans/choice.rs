@@ -6,7 +6,6 @@ use super::floorplans::{Candidate, FloorplanSearch};
 use super::one_plate::{ExposedPlate, Report};
 use crate::common::Budget;
 use crate::tuning::plans as tuning;
-use crate::wafer;
 use dicegrid_model::{Plate, Result};
 use fastrand::Rng;
 
@@ -43,14 +42,10 @@ pub fn best_plate(
 fn best_grid(search: FloorplanSearch, load: f64, budget: &Budget, report: Report) -> Option<Plate> {
     let FloorplanSearch { job, monitor, .. } = search;
     let pack = |budget: &Budget| {
-        let mut packing = along_grid::pack(job, search.criteria.objective, budget, monitor)?;
-        let mut plate = packing.plates.pop()?;
-        wafer::centre_on_piece(job, &mut plate);
-        let wanted = job.chips_to_win(std::slice::from_ref(&plate));
-        plate.plans = vec![along_grid::plan(job, &plate, &wanted)?];
-        plate.grid = None;
+        let (plate, is_proven) =
+            along_grid::plate(job, search.criteria.objective, budget, monitor)?;
         report(plate.wafers_needed(), 1);
-        Some((plate, packing.goals[0].is_proven()))
+        Some((plate, is_proven))
     };
     let (first, is_proven) = pack(&budget.share(tuning::SHARE_FOR_A_GRID))?;
     if is_proven || first.wafers_needed() as f64 > (tuning::GRID_COMPETES_WITHIN * load).ceil() {

@@ -35,6 +35,8 @@ mod schedule;
 mod slices;
 mod target;
 
+pub use along_grid::plate as plate_with_one_plan;
+
 use crate::common::{Budget, Violation};
 use crate::tuning::plans as tuning;
 use crate::wafer;

@@ -63,11 +63,10 @@ pub fn add_first_plans(job: &Job, plate: &mut Plate, rng: &mut Rng) -> Option<()
 /// Returns the plates at their best offsets, and with the best plans that are found within the budget.
 pub fn exposed_thoroughly(
     job: &Job,
-    plates: &[Plate],
+    mut plates: Vec<Plate>,
     rng: &mut Rng,
     budget: &Budget,
 ) -> Option<Vec<Plate>> {
-    let mut plates = plates.to_vec();
     if job.rules.stepping {
         wafer::step_plates(job, &mut plates, &Unwatched).ok()?;
     }

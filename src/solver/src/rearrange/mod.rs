@@ -28,12 +28,13 @@ mod moves;
 mod rating;
 mod starts;
 
-use crate::common::{Budget, Quiet, run_seeded};
+use crate::common::{Budget, PlateCostOnly, Quiet, run_seeded};
 use crate::tight::Solver;
 use crate::tuning::{rearrange as tuning, work};
+use crate::{plans, wafer};
 use dicegrid_model::{
-    Error, ErrorKind, GoalKind, GridFacts, Job, Monitor, Objective, Packing, PackingGoal, Plate,
-    Priority, Progress, Result, Size, grouped,
+    Error, ErrorKind, Job, Monitor, Objective, Packing, PackingGoal, Plate, Priority, Progress,
+    Result, grouped,
 };
 use fastrand::Rng;
 use rating::{Judge, Rated};
@@ -126,23 +127,25 @@ impl Run<'_> {
 
     /// Adds the further starts of step 3.
     fn start_anew(&mut self, budget: &Budget) -> Result<()> {
-        let usual_violation = starts::usual_violation(&self.quick_judge, &self.starts);
-        let with_rule = usual_violation
-            .filter(|_| !self.has_too_many_copies())
-            .and_then(|usual| {
-                let budget = budget.share(tuning::SHARE_FOR_A_SEARCH_WITH_THE_RULE);
-                let known = self.starts.iter().chain(&self.leader);
-                starts::allowed_plate(
-                    self.judge.job,
-                    &self.quick_judge,
-                    usual,
-                    known,
-                    &mut self.rng,
-                    &budget,
-                )
-            });
-        match with_rule {
-            Some(plates) => self.add_start(plates),
+        let job = self.judge.job;
+        // No move lowers the number of plans on purpose, so the plate that needs only one is a start.
+        if job.rules.has_plans() && !self.judge.goal.ignores_wafers {
+            let budget = budget.share(tuning::SHARE_FOR_ONE_PLAN);
+            let found =
+                plans::plate_with_one_plan(job, self.judge.objective, &budget, self.monitor);
+            found
+                .into_iter()
+                .for_each(|(plate, _)| self.add_start(vec![plate]));
+        }
+        let judge = &self.quick_judge;
+        let for_the_rule = budget.share(tuning::SHARE_FOR_A_SEARCH_WITH_THE_RULE);
+        let known = Vec::from_iter(self.starts.iter().chain(&self.leader));
+        match starts::allowed_plate(job, judge, &known, &mut self.rng, &for_the_rule) {
+            Some(plate) => {
+                let start = judge.rate_as_start(vec![plate.clone()], &mut self.rng);
+                self.starts.extend(start);
+                self.offer_finished(vec![plate], &for_the_rule);
+            }
             None => self.start_in_other_shapes(&budget.share(tuning::SHARE_FOR_OTHER_SHAPES))?,
         }
         self.judge.criteria.check_running(self.monitor)
@@ -218,14 +221,8 @@ impl Run<'_> {
                 .map(move |cap| (start, cap))
         });
         let tasks = Vec::from_iter(tasks);
-        let has_plans = self.judge.job.rules.has_plans();
-        let for_moves = budget.share(
-            1.0 - if has_plans {
-                tuning::SHARE_FOR_PLANS
-            } else {
-                0.0
-            },
-        );
+        let for_plans = f64::from(self.judge.job.rules.has_plans()) * tuning::SHARE_FOR_PLANS;
+        let for_moves = budget.share(1.0 - for_plans);
         let work = for_moves.left_at(self.speed) / tasks.len().max(1) as u64;
         let started = Instant::now();
         let outcomes = run_seeded(tasks, &mut self.rng, |(start, cap), rng| {
@@ -236,14 +233,27 @@ impl Run<'_> {
 
         let best = outcomes.into_iter().reduce(Rated::better);
         if let Some(leader) = best.filter(|it| it.is_better_than(self.leader.as_ref())) {
-            let plates = &leader.packing.plates;
-            self.offer(self.judge.rate(plates.clone()));
-            let exposed =
-                exposure::exposed_thoroughly(self.judge.job, plates, &mut self.rng, budget);
-            self.offer(exposed.and_then(|plates| self.judge.rate(plates)));
+            self.offer(self.judge.rate(leader.packing.plates.clone()));
+            self.offer_finished(leader.packing.plates.clone(), budget);
             self.leader = Some(leader);
         }
         self.judge.criteria.check_running(self.monitor)
+    }
+
+    /// Offers plates with their best shots and plans. If the job asks for spares and there is room for more, it
+    /// offers them with those too. The objective may like either less than what the annealing has found.
+    fn offer_finished(&mut self, plates: Vec<Plate>, budget: &Budget) {
+        let job = self.judge.job;
+        let mut filled = plates.clone();
+        if job.rules.fill {
+            wafer::add_spares(job, &mut filled);
+        }
+        let mut variants = vec![plates, filled];
+        variants.dedup();
+        for plates in variants {
+            let exposed = exposure::exposed_thoroughly(job, plates, &mut self.rng, budget);
+            self.offer(exposed.and_then(|plates| self.judge.rate(plates)));
+        }
     }
 
     /// Lists the caps on the main goal with which a start is annealed.
@@ -312,36 +322,21 @@ impl Run<'_> {
 
     fn none_allowed(&self) -> Error {
         let job = self.judge.job;
-        let remedy = match job.fixes_dies() {
-            true => "let more dies move",
-            false => "allow a larger --plate",
-        };
+        let mut ways = vec!["ask less of it with --param"];
+        ways.extend(job.fixes_dies().then_some("let more dies move"));
+        ways.extend(job.rules.plate.map(|_| "enlarge --plate"));
+        let nearest = self
+            .best
+            .iter()
+            .chain(&self.leader)
+            .map(|it| it.rating.violation);
         let message = format!(
             "none found, though a packing may exist: the objective `{}` rules out every packing that was \
-             tried; ask less of it with --param, {remedy}, or try a longer --time-limit",
-            job.rules.objective
+             tried, with a violation of {} at the least; {}, or try a longer --time-limit",
+            job.rules.objective,
+            nearest.reduce(f64::min).unwrap_or(1.0),
+            ways.join(", ")
         );
         Error::new(ErrorKind::NotFound, "", message)
-    }
-}
-
-/// An objective without its packing cost.
-struct PlateCostOnly<'a>(&'a dyn Objective);
-
-impl Objective for PlateCostOnly<'_> {
-    fn goal(&self) -> &GoalKind {
-        self.0.goal()
-    }
-
-    fn cost(&self, grid: &GridFacts) -> f64 {
-        self.0.cost(grid)
-    }
-
-    fn pad(&self, size: Size) -> Size {
-        self.0.pad(size)
-    }
-
-    fn failure(&self) -> Option<Error> {
-        self.0.failure()
     }
 }

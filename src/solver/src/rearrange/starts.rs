@@ -1,24 +1,30 @@
 //! Further starts, on plates that no short chain of moves leads to.
 //!
 //! A narrow plate holds dies far apart at little cost in area. Where the solver chooses the copies, a small
-//! plate has fewer of them, and so trades wafers for mask area. And dies in blocks or without a grid lie so
+//! plate has fewer of them, and so trades wafers for mask area. Dies that must give one chip cannot be turned back
+//! one by one, so one start has no die turned. And dies in blocks or without a grid lie so
 //! tightly that few moves are free, so their own search is run again with the objective's rule in its energy.
 
-use super::exposure;
 use super::rating::{Judge, Rated};
 use crate::common::Budget;
 use crate::plans;
 use crate::tight::{self, drop_grid};
 use crate::tuning::rearrange as tuning;
-use dicegrid_model::{
-    Axis, Dicing, Die, Job, Nm, Packing, Plate, Size, Verdict, limits::PLATE_SIDE,
-};
+use dicegrid_model::{Axis, Dicing, Die, Job, Nm, Packing, Plate, Size, limits::PLATE_SIDE};
 use fastrand::Rng;
 
 /// Lists jobs whose packings are also packings of this job, but differ from its `best` unconstrained one.
 /// `leader` is what rearranging has made of that so far.
 pub fn other_jobs(job: &Job, best: &Packing, leader: Option<&Packing>) -> Vec<Job> {
     let mut jobs = Vec::new();
+    if best.placements().any(|copy| copy.turned) && !job.fixes_dies() {
+        let mut unturned = job.clone();
+        unturned
+            .dies
+            .iter_mut()
+            .for_each(|die| die.may_turn = false);
+        jobs.push(unturned);
+    }
     if job.is_placed() || !job.rules.stepping {
         return jobs;
     }
@@ -40,22 +46,17 @@ pub fn other_jobs(job: &Job, best: &Packing, leader: Option<&Packing>) -> Vec<Jo
     let mut limits = tuning::SHORTER_SIDES.map(shorter).concat();
     // If the leader has grown long to hold dies apart, a plate of that length can be much narrower.
     let long = leader.map_or(size, largest_outline);
-    let across = if long.width > long.height {
-        Axis::Y
-    } else {
+    let axis = if long.width > long.height {
         Axis::X
+    } else {
+        Axis::Y
     };
-    if long.on(across.other()) > size.on(across.other()) {
-        limits.push((
-            across,
-            (size.area() / i128::from(long.on(across.other()))) as Nm,
-        ));
+    if long.on(axis) > size.on(axis) {
+        let of_same_area = size.area() / i128::from(long.on(axis));
+        limits.push((axis.other(), of_same_area as Nm));
     }
-    let mut limited = Vec::from_iter(
-        limits
-            .into_iter()
-            .map(|(axis, side)| with_side_limited(job, axis, side)),
-    );
+    let with_limit = |(axis, side)| with_side_limited(job, axis, side);
+    let mut limited = Vec::from_iter(limits.into_iter().map(with_limit));
     limited.dedup();
     [jobs, limited].concat()
 }
@@ -87,43 +88,32 @@ pub fn adopted(job: &Job, mut plates: Vec<Plate>) -> Vec<Plate> {
     plates
 }
 
-/// Returns the mean violation of the starts that are ruled out, if the job's own search can be run with the
-/// objective's rule. That takes a single plate that is no plain grid, and an objective that ignores the wafers.
-pub fn usual_violation(judge: &Judge, starts: &[Rated]) -> Option<f64> {
-    let rules = &judge.job.rules;
-    let has_such_a_search = match rules.dicing {
-        Dicing::Grid => false,
-        Dicing::Blocks | Dicing::Free => rules.wafer.is_none(),
-        Dicing::Plans => judge.goal.ignores_wafers && rules.stepping,
-    };
-    let has_one_plate = starts.iter().all(|start| start.packing.plates.len() == 1);
-    let violations = Vec::from_iter(starts.iter().filter_map(|start| match start.verdict {
-        Verdict::RuledOut { violation } => Some(violation),
-        Verdict::Cost(_) => None,
-    }));
-    let can_run =
-        has_such_a_search && has_one_plate && !judge.job.is_placed() && !violations.is_empty();
-    can_run.then(|| violations.iter().sum::<f64>() / violations.len() as f64)
-}
-
-/// Runs that search from these packings on, and returns its plate with its shots on the job's wafer.
-pub fn allowed_plate<'a>(
+/// Runs the job's own search again, with the objective's rule in its energy and from the `known` packings on.
+/// Returns `None` if it finds no plate that is allowed, or the job has no such search.
+pub fn allowed_plate(
     job: &Job,
     judge: &Judge,
-    usual_violation: f64,
-    known: impl Iterator<Item = &'a Rated>,
+    known: &[&Rated],
     rng: &mut Rng,
     budget: &Budget,
-) -> Option<Vec<Plate>> {
-    let violation = |plate| {
-        judge
-            .violation_of(vec![plate])
-            .map_or(1.0, |it| it / usual_violation)
+) -> Option<Plate> {
+    // Only the searches for a single plate that is no plain grid can, and they do not know the shots.
+    let has_such_a_search = match job.rules.dicing {
+        Dicing::Grid => false,
+        Dicing::Blocks | Dicing::Free => judge.job.rules.wafer.is_none(),
+        Dicing::Plans => judge.goal.ignores_wafers && job.rules.stepping,
     };
-    let known = Vec::from_iter(known.flat_map(|rated| rated.packing.plates.clone()));
-    let plate = match job.rules.has_plans() {
-        true => plans::allowed_plate(job, judge.objective, &violation, rng, budget)?,
-        false => tight::allowed_plate(job, judge.objective, &violation, &known, rng, budget)?,
-    };
-    exposure::exposed_thoroughly(job, &[plate], rng, budget)
+    let plates = Vec::from_iter(known.iter().flat_map(|it| it.packing.plates.clone()));
+    let has_one_plate = plates.len() == known.len();
+    let is_short = job.copies() <= tuning::MOST_COPIES as u64;
+    (has_such_a_search && has_one_plate && is_short && !job.is_placed()).then_some(())?;
+
+    // The violation has any unit, so it is divided by the largest one so far.
+    let violations = known.iter().map(|it| it.rating.violation);
+    let unit = violations.reduce(f64::max).filter(|&unit| unit > 0.0)?;
+    let violation = |plate| judge.violation_of(vec![plate]).map_or(1.0, |it| it / unit);
+    match job.rules.has_plans() {
+        true => plans::allowed_plate(job, judge.objective, &violation, rng, budget),
+        false => tight::allowed_plate(job, judge.objective, &violation, &plates, rng, budget),
+    }
 }

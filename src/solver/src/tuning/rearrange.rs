@@ -15,6 +15,8 @@ pub const SHARE_FOR_THE_PLATES: f64 = 0.4;
 pub const SHARE_FOR_A_FIRST_ROUND: f64 = 0.08;
 /// The share for the packings of all other shapes together.
 pub const SHARE_FOR_OTHER_SHAPES: f64 = 0.4;
+/// Under dicing plans, the share for a plate that needs only one.
+pub const SHARE_FOR_ONE_PLAN: f64 = 0.15;
 /// The share for the job's own search, where it runs with the objective's rule instead.
 pub const SHARE_FOR_A_SEARCH_WITH_THE_RULE: f64 = 0.85;
 /// The fractions of a side of the best plate that those shapes are limited to.

@@ -48,7 +48,9 @@ impl Objective for WithPackingCost {
         Some(&self.goal)
     }
 
-    fn packing_cost(&self, _: &Job, packing: &Packing) -> Verdict {
+    fn packing_cost(&self, job: &Job, packing: &Packing) -> Verdict {
+        let may_leave_out = job.rules.has_quota() || self.goal().chooses_dies;
+        assert!(may_leave_out || packing.unplaced(job).is_empty());
         (self.verdict)(packing)
     }
 }
@@ -232,6 +234,46 @@ fn a_rule_without_a_measure_is_kept_and_an_impossible_one_is_not_called_proven()
             ErrorKind::NotFound
         );
     }
+}
+
+#[test]
+fn a_plate_without_a_limit_does_not_grow_for_ever() {
+    let job = large_and_small(Dicing::Free);
+    let objective = WithPackingCost::new(&job, Priority::BeforeMainGoal, |it| {
+        Verdict::Cost(-off_centre(it))
+    });
+    let size = solve(&job, &objective, &Unwatched).unwrap().plates[0].size;
+    assert!(
+        size.width > 500 * MILLIMETRE
+            && size.fits_in(Size::new(1_000 * MILLIMETRE, 1_000 * MILLIMETRE))
+    );
+}
+
+#[test]
+fn a_rule_against_turned_dies_costs_no_more_than_forbidding_them() {
+    let sizes =
+        [(7, 3), (3, 7), (9, 2), (2, 6)].map(|(width, height)| (width * UNIT, height * UNIT, true));
+    let mut job = job_of(sizes, Rules::default());
+    job.rules.same_chip = true;
+    job.dies.iter_mut().for_each(|die| die.count = 2);
+    let unturned = |packing: &Packing| match packing.placements().filter(|copy| copy.turned).count()
+    {
+        0 => Verdict::Cost(0.0),
+        turned => Verdict::RuledOut {
+            violation: turned as f64,
+        },
+    };
+    let ruled = solve(
+        &job,
+        &WithPackingCost::new(&job, Priority::None, unturned),
+        &Unwatched,
+    )
+    .unwrap();
+    job.dies.iter_mut().for_each(|die| die.may_turn = false);
+    assert_eq!(
+        ruled.goals[0].value,
+        solve(&job, &objective_of(&job), &Unwatched).unwrap().goals[0].value
+    );
 }
 
 #[test]

@@ -78,7 +78,7 @@ impl Calls {
         peer: Peer,
     ) -> Response<Body> {
         let (id, started) = (CallId::new(), Instant::now());
-        let vocabulary = Vocabulary::of(request.headers());
+        let vocabulary = Vocabulary::of(request.headers(), method.job == Some(CallKind::Recut));
         let deadline = Deadline::of(request.headers(), started);
         let (requests, job) = match self.admit(method, request) {
             Ok(admitted) => admitted,

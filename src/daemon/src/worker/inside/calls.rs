@@ -65,9 +65,9 @@ fn task_to_pack(call: &Call, message: &[u8]) -> Result<Task, Status> {
     let most = call.solve_time.as_secs_f64();
     let time_limit = task.draft.rules.search.time_limit;
     if time_limit.is_some_and(|seconds| seconds > most) {
-        return Err(Status::resource_exhausted(format!(
-            "job.search.time_limit_s: this server searches for at most {most} s"
-        )));
+        let message =
+            format!("this server searches for at most {most} s; give a shorter --time-limit");
+        return Err(Status::resource_exhausted(call.vocabulary.reword(&message)));
     }
     let is_missing = |file: &String| !call.uploads.0.contains_key(file);
     if let Some((file, _)) = task.draft.files().find(|(file, _)| is_missing(file)) {
@@ -81,10 +81,7 @@ fn task_to_pack(call: &Call, message: &[u8]) -> Result<Task, Status> {
 fn status(call: &Call, error: &Error) -> Status {
     let is_sent = |name: &str| call.uploads.0.contains_key(name);
     let is_file = |place: &str| is_sent(place) || place.split(": ").next().is_some_and(is_sent);
-    let error = error
-        .clone()
-        .reworded(|message| call.vocabulary.reword(message));
-    wire::status::to_wire(&error, is_file)
+    wire::status::to_wire(error, call.vocabulary, is_file)
 }
 
 fn disk_failure(error: io::Error) -> Status {
@@ -154,7 +151,7 @@ impl Handler<'_> {
     fn export(&self) -> Result<Outcome, Status> {
         let message = self.request()?;
         let export = || {
-            let task = engine::Task::Export(self.uploaded_result()?);
+            let task = engine::Task::Export(Box::new(self.uploaded_result()?));
             self.run(task, wire::task::output_from_bytes(&message)?)
         };
         export().map_err(|error| self.status(&error))
@@ -233,7 +230,10 @@ impl Handler<'_> {
     /// Runs the engine in the call's folder.
     fn run(&self, mut task: engine::Task, output: Output) -> Result<Outcome, Error> {
         if let Some(rules) = task.rules_mut() {
-            output.change(rules)?;
+            let in_output = |place: &str| format!("output.{}", place.trim_start_matches("mask."));
+            output
+                .change(rules)
+                .map_err(|error| error.relocated(in_output))?;
         }
         let request = Request {
             task,

@@ -12,7 +12,7 @@ mod without_grid;
 use super::rating::Judge;
 use crate::common::{cells, draw, log_uniform};
 use crate::tuning::rearrange::{self as tuning, Move};
-use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, ceil_to};
+use dicegrid_model::{Axis, Job, Nm, Placement, Plate, Point, Size, ceil_to, limits};
 use fastrand::Rng;
 
 /// A plate that is being changed. A change that returns `None` was not possible. A copy is given by its index
@@ -64,6 +64,14 @@ pub fn random_move(judge: &Judge, plates: &[Plate], rng: &mut Rng) -> Option<Mov
         changed[index] = editor.finish(rng)?;
         indices.push(index);
     }
+    // Without a limit on the plate, a cost that comes first could make it grow for ever.
+    let is_huge = |&index: &usize| {
+        let largest = plates[index]
+            .size
+            .around(Size::new(limits::SIDE, limits::SIDE));
+        !changed[index].size.fits_in(largest)
+    };
+    (!indices.iter().any(is_huge)).then_some(())?;
     // A spare may only take a place that would be empty.
     let has_grown = |&index: &usize| !changed[index].size.fits_in(plates[index].size);
     let spares = |plates: &[Plate]| {
@@ -164,9 +172,8 @@ impl<'a> Change<'a> {
             }
             Move::RemoveCopy => {
                 let (plate, index, copy) = self.any_copy(rng)?;
-                let is_optional = job.chooses_copies_of(&job.dies[copy.die])
-                    || self.judge.criteria.quota.is_some();
-                (copy.spare || is_optional).then_some(())?;
+                let is_extra = self.counted_copies(copy.die) > job.dies[copy.die].count;
+                (copy.spare || is_extra || self.judge.criteria.quota.is_some()).then_some(())?;
                 self.editor(plate).remove(index);
             }
             Move::ShiftShots => return None,
@@ -196,15 +203,17 @@ impl<'a> Change<'a> {
         (!self.judge.is_fixed(plate, &copy)).then_some((plate, index, copy))
     }
 
+    /// Counts a die's copies on all plates, without spares.
+    fn counted_copies(&self, die: usize) -> u64 {
+        let copies = self.plates.iter().flat_map(|plate| &plate.dies);
+        copies.filter(|copy| copy.die == die && !copy.spare).count() as u64
+    }
+
     /// Draws a die that may get another copy on a plate, and says whether that copy is a spare.
     fn die_to_add(&self, plate: usize, rng: &mut Rng) -> Option<(usize, bool)> {
         let job = self.judge.job;
         let die = rng.usize(..job.dies.len());
-        let counted = self.plates.iter().flat_map(|plate| &plate.dies);
-        let counted = counted
-            .filter(|copy| copy.die == die && !copy.spare)
-            .count();
-        if (counted as u64) < job.most_copies(&job.dies[die]) {
+        if self.counted_copies(die) < job.most_copies(&job.dies[die]) {
             return Some((die, false));
         }
         let is_on_plate = self.plates[plate].dies.iter().any(|copy| copy.die == die);
