@@ -113,4 +113,4 @@ def test_grpcio_gets_the_subfolders_and_changes_the_keys(serve):
         return {it.event.chunk.name: it.event.chunk.data for it in answers if it.event.chunk.data}
 
     assert export(anonymous=True, wafer_ids=["B"])["maps/B_die1.sinf"].startswith(b"DEVICE:1\nLOT:L7\nWAFER:B\n")
-    assert fields(refusal(export, lot="two\nlines")) == ["job.lot"]
+    assert fields(refusal(export, lot="two\nlines")) == ["output.lot"]

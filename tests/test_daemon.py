@@ -224,5 +224,5 @@ def test_a_quote_is_kept_and_recut(serve):
     [again] = recut(orders={"b": 900}, saw=pb.Saw(resolution_nm=7_000)).plates
     assert (again.dies, again.wafer.shots) == (plate.dies, plate.wafer.shots)
     assert again.wafer.wafers_needed == -(-1000 // plate.wafer.good["b"])
-    assert fields(refusal(recut, orders={"c": 1})) == ["job.order"]
+    assert fields(refusal(recut, orders={"c": 1})) == ["task.orders"]
     assert "would leave the street" in refusal(recut, saw=pb.Saw(blade_nm=75_000)).details()

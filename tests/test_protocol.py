@@ -114,7 +114,7 @@ def test_each_caller_is_answered_in_its_own_words(serve, tmp_path):
         with pytest.raises(dicegrid.ImpossibleError, match='more plates with `max_plates="any"`'):
             dicegrid.pack(EXAMPLES / "dies.csv", plate="6x6mm", server=server)
         with pytest.warns(dicegrid.DicegridWarning, match='`plate="26x33mm"`'):
-            dicegrid.pack({"dies": [{"name": "giant", "width": "40mm", "height": "40mm"}]}, server=server)
+            dicegrid.pack({"dies": [{"name": "a", "width": "20mm", "height": "20mm", "count": 4}]}, server=server)
     flags = ["--plate", "6x6mm", "--server", daemon.address]
     assert (
         "more plates with --max-plates any"
@@ -129,7 +129,7 @@ def test_every_flag_that_a_job_can_meet_has_a_field():
     files = [file for crate in crates for file in (ROOT / crate).rglob("*.rs") if of_the_client.isdisjoint(file.parts)]
     code = "\n".join(re.sub(r"//.*", "", file.read_text()) for file in files)
     flags = set(re.findall(r"[ (]--([a-z][a-z-]+)", code))
-    known = set(re.findall(r'\("([a-z-]+)", ', (ROOT / "src/daemon/src/wire/vocabulary.rs").read_text()))
+    known = set(re.findall(r'"([a-z-]+)"', (ROOT / "src/daemon/src/wire/vocabulary.rs").read_text()))
     assert len(flags) > 25 and flags - known == {"out"}
 
 

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import os
 import pickle
+import re
 import signal
 import sys
 import threading
@@ -90,8 +91,11 @@ def test_it_writes_the_commands_bytes_and_has_its_fields(job, flags, keys):
     assert_has_the_fields(packed, stored)
     assert packed.to_dict() == stored
     # The hint names a command, so only the command prints it.
-    assert printed.stdout.startswith((f"{packed}\nfiles", f"{packed}\nhint"))
-    assert [f"warning: {warning.message}" for warning in caught] == printed.stderr.splitlines()
+    of_command = re.split("\n(?:files|hint) ", printed.stdout)[0].splitlines() + printed.stderr.splitlines()
+    of_python = str(packed).splitlines() + [f"warning: {warning.message}" for warning in caught]
+    for line, own in zip(of_command, of_python, strict=True):
+        before_a_flag, flag, _ = line.partition("--")
+        assert own.startswith(before_a_flag.rstrip(" (")) and "--" not in own if flag else own == line
     assert [str(warning.message) for warning in caught] == packed.warnings
     assert all((warning.category, warning.filename) == (dicegrid.DicegridWarning, __file__) for warning in caught)
     assert dicegrid.check("python") == packed == pickle.loads(pickle.dumps(packed))

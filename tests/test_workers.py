@@ -226,7 +226,8 @@ def test_a_job_of_its_own_making_can_blow_the_limit_too(serve):
     daemon = serve("--max-memory", 32)
     job = pb.Job(dies=[pb.Die(name="a" * 500, width_nm=1_000, height_nm=1_000, count=1_000_000)])
     error = refusal(daemon.stub.Pack, pb.PackRequest(job=job))
-    assert (error.code(), error.details()) == (EXHAUSTED, "the job went over the memory limit of 32 MiB (--max-memory)")
+    assert error.code() == EXHAUSTED
+    assert error.details() == "the job went over the memory limit of 32 MiB (`limits.memory_bytes`)"
     assert answers_rightly(daemon)
 
 

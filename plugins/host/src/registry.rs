@@ -106,7 +106,8 @@ impl Registry {
             Error::input(
                 "objective",
                 format!(
-                    "there is no objective `{}` (others are loaded with --plugin-dir); {hint}",
+                    "there is no objective `{}` (others are loaded with --plugin-dir, by the server if there is \
+                     one); {hint}",
                     rules.objective
                 ),
             )

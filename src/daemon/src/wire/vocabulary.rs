@@ -71,8 +71,8 @@ impl Vocabulary {
 
     pub fn reword(self, message: &str) -> String {
         flags::reworded(message, |flag| match (self, flag.name) {
-            (_, "plugin-dir") => Some("the server's own option `plugin-dir`".into()),
             (Self::Flags, _) => None,
+            (_, "plugin-dir") => Some("the option `plugin-dir`".into()),
             _ => self.words_for(flag),
         })
     }
