@@ -82,5 +82,5 @@ if __name__ == "__main__":
         build_plugins(Path(temporary))
         header = ["List", "Distance, mm", "One grid", "Blocks", "Free", "Wafers under plans"]
         print_table(header, held_apart(Path(temporary)))
-        header = ["Dicing", "A mm² of mask", "Fewest wafers", "Fewest copies", "`price`"]
+        header = ["Dicing", "Price of a mm²", "Fewest wafers", "Fewest copies", "`price`"]
         print_table(header, priced(Path(temporary)))

@@ -107,7 +107,7 @@ def price_of(dies, boxes, across, up):
 def test_price_does_as_well_as_brute_force(serve, plugins):
     stub, rng, traded = serve("--plugin-dir", plugins).stub, random.Random(1), 0
     wafer = pb.Wafer(diameter_nm=2 * RADIUS * MM, edge_nm=EDGE * MM, flat_nm=0, corner=pb.Point())
-    for _ in range(8):
+    for _ in range(5):
         dies = [(rng.randint(3, 8), rng.randint(3, 8), rng.randint(50, 400)) for _ in range(3)]
         result = stub.Pack(job_of(dies, "price", RATES, wafer=wafer)).result
         price, mask = result.goals

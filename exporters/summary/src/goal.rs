@@ -25,7 +25,7 @@ pub fn value_of(goal: &Goal) -> String {
 /// Words the objective's cost of the plate, in a job whose goal is the wafers.
 pub fn about_plate_cost(cost: &Goal) -> String {
     format!(
-        "{} {}, which counts for less than the wafers",
+        "{} {}, the cost of the plate alone",
         cost.name,
         value_of(cost)
     )
