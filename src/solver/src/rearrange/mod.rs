@@ -162,7 +162,9 @@ impl Run<'_> {
             packing,
             self.leader.as_ref().map(|it| &it.packing),
         );
-        for (index, other) in jobs.iter().enumerate().take_while(|_| !budget.is_over()) {
+        // The first is packed even if the time is up, or a short limit would leave nothing to trade.
+        let is_in_time = |&(index, _): &(usize, _)| index == 0 || !budget.is_over();
+        for (index, other) in jobs.iter().enumerate().take_while(is_in_time) {
             let packed = self.pack(other, &budget.share(1.0 / (jobs.len() - index) as f64));
             self.judge.criteria.check_running(self.monitor)?;
             // Any other error says only that the dies do not suit that shape.

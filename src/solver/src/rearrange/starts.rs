@@ -14,9 +14,14 @@ use dicegrid_model::{Axis, Dicing, Die, Job, Nm, Packing, Plate, Size, limits::P
 use fastrand::Rng;
 
 /// Lists jobs whose packings are also packings of this job, but differ from its `best` unconstrained one.
-/// `leader` is what rearranging has made of that so far.
+/// `leader` is what rearranging has made of that so far. The job that differs most comes first.
 pub fn other_jobs(job: &Job, best: &Packing, leader: Option<&Packing>) -> Vec<Job> {
     let mut jobs = Vec::new();
+    if job.rules.seeks_fewest_wafers() && job.rules.stepping && !job.is_placed() {
+        let mut with_fewest_copies = job.clone();
+        with_fewest_copies.rules.fewest_wafers = false;
+        jobs.push(with_fewest_copies);
+    }
     if best.placements().any(|copy| copy.turned) && !job.fixes_dies() {
         let mut unturned = job.clone();
         unturned
@@ -33,11 +38,6 @@ pub fn other_jobs(job: &Job, best: &Packing, leader: Option<&Packing>) -> Vec<Jo
         let mut with_blocks = job.clone();
         with_blocks.rules.dicing = Dicing::Blocks;
         jobs.push(with_blocks);
-    }
-    if job.rules.seeks_fewest_wafers() {
-        let mut with_fewest_copies = job.clone();
-        with_fewest_copies.rules.fewest_wafers = false;
-        jobs.push(with_fewest_copies);
     }
 
     let size = largest_outline(best);
