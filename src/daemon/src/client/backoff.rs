@@ -1,6 +1,6 @@
 //! Decides whether and when a failed call is sent again, by exponential back-off with jitter.
 
-use super::refusal::PassingCause;
+use super::refusal::TransientCause;
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
@@ -27,8 +27,8 @@ impl Backoff {
     }
 
     /// Returns how long to wait after a failure, or `None` if it is time to give up.
-    pub fn after(&mut self, cause: PassingCause) -> Option<Duration> {
-        self.breaks += u32::from(cause == PassingCause::BrokenOff);
+    pub fn after(&mut self, cause: TransientCause) -> Option<Duration> {
+        self.breaks += u32::from(cause == TransientCause::BrokenOff);
         if self.patience.is_zero() || self.breaks > MOST_BREAKS {
             return None;
         }
@@ -45,14 +45,14 @@ impl Backoff {
 mod tests {
     use super::*;
 
-    fn waits(seconds: u64, cause: PassingCause) -> Vec<Duration> {
+    fn waits(seconds: u64, cause: TransientCause) -> Vec<Duration> {
         let mut backoff = Backoff::new(Duration::from_secs(seconds));
         std::iter::from_fn(|| backoff.after(cause)).collect()
     }
 
     #[test]
     fn the_waits_grow_and_add_up_to_the_patience() {
-        let waits = waits(30, PassingCause::QueueFull);
+        let waits = waits(30, TransientCause::QueueFull);
         assert!(waits[..6].is_sorted() && waits[0] >= FIRST_WAIT);
         assert!(waits.iter().all(|&wait| wait <= 3 * LONGEST_WAIT / 2));
         assert_eq!(waits.iter().sum::<Duration>(), Duration::from_secs(30));
@@ -60,7 +60,7 @@ mod tests {
 
     #[test]
     fn a_broken_call_is_sent_only_a_few_times_and_none_without_patience() {
-        assert_eq!(waits(30, PassingCause::BrokenOff).len(), 4);
-        assert_eq!(waits(0, PassingCause::Unavailable), []);
+        assert_eq!(waits(30, TransientCause::BrokenOff).len(), 4);
+        assert_eq!(waits(0, TransientCause::Unavailable), []);
     }
 }

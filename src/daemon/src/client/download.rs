@@ -54,7 +54,7 @@ impl Download<'_> {
         let read: std::result::Result<(), Failure> = read_all.await;
         if read
             .as_ref()
-            .is_err_and(|failure| failure.passing_cause().is_some())
+            .is_err_and(|failure| failure.transient_cause().is_some())
         {
             self.remove(&written)?;
         } else {

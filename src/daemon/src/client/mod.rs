@@ -3,7 +3,7 @@
 //!
 //! Each call has two halves, which run at the same time. One uploads the files in chunks and then
 //! sends the task. The other takes the answers: progress, warnings and the output files. A call that fails for a
-//! passing cause, such as a dead or a full replica, is sent again.
+//! transient cause, such as a dead or a full replica, is sent again.
 
 mod backoff;
 mod connection;
@@ -319,7 +319,7 @@ impl Client {
                     Ok(answer) => return Ok(answer),
                     Err(failure) => failure,
                 };
-                let cause = failure.passing_cause();
+                let cause = failure.transient_cause();
                 let Some((cause, wait)) = cause.and_then(|it| Some((it, backoff.after(it)?)))
                 else {
                     return Err(failure.into_error(&self.url));

@@ -87,14 +87,14 @@ impl From<Status> for Failure {
 
 /// A cause of failure that another attempt may not meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PassingCause {
+pub enum TransientCause {
     QueueFull,
     Unavailable,
     /// The call has ended without a status from the daemon.
     BrokenOff,
 }
 
-impl PassingCause {
+impl TransientCause {
     pub fn in_words(self) -> &'static str {
         match self {
             Self::QueueFull => "the server's queue is full",
@@ -106,7 +106,7 @@ impl PassingCause {
 
 impl Failure {
     /// Returns the cause, if sending the call again can help. The .proto file states these rules for other clients.
-    pub fn passing_cause(&self) -> Option<PassingCause> {
+    pub fn transient_cause(&self) -> Option<TransientCause> {
         let Self::Call(status) = self else {
             return None;
         };
@@ -115,12 +115,12 @@ impl Failure {
             status.metadata().contains_key(CALL_ID) || !status.details().is_empty();
         match status.code() {
             _ if tls_failure("", &cause_of(status)).is_some() => None,
-            Code::Unavailable => Some(PassingCause::Unavailable),
+            Code::Unavailable => Some(TransientCause::Unavailable),
             Code::ResourceExhausted if status.message().starts_with(QUEUE_IS_FULL) => {
-                Some(PassingCause::QueueFull)
+                Some(TransientCause::QueueFull)
             }
             Code::Internal | Code::Unknown | Code::Cancelled if !is_from_daemon => {
-                Some(PassingCause::BrokenOff)
+                Some(TransientCause::BrokenOff)
             }
             _ => None,
         }

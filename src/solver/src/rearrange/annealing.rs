@@ -61,11 +61,12 @@ impl Annealing<'_> {
     /// is not worth the work.
     fn exposed(&mut self, mut moved: Moved, work: &mut u64) -> Option<Vec<Plate>> {
         let job = self.judge.job;
-        // Wafers take far longer than plates. So most moves that bring no allowed packing nearer end here.
+        // Exposing a wafer takes far longer than rating a plate. So most moves end here if the objective rules
+        // them out and they do not lower the violation.
         if job.rules.wafer.is_some() && self.judge.goal.ignores_wafers {
             let violation = self.judge.violation_of(moved.plates.clone())?;
             let is_nearer = violation == 0.0 || violation < self.current.rating.violation;
-            (is_nearer || self.rng.f32() < tuning::SHARE_OF_IDLE_MOVES).then_some(())?;
+            (is_nearer || self.rng.f32() < tuning::SHARE_OF_MOVES_WITHOUT_PROGRESS).then_some(())?;
         }
         for (index, corner) in moved.to_expose {
             *work += exposure::expose(job, &mut moved.plates, index, corner, &mut self.rng)?;

@@ -1,4 +1,4 @@
-//! Gives plates that have changed their shots and their dicing plans.
+//! Works out the shots and the dicing plans of a plate after a move has changed it.
 
 use crate::common::Budget;
 use crate::tuning::{rearrange as tuning, work};
@@ -56,6 +56,7 @@ pub fn expose(
     Some(spent)
 }
 
+/// Gives a plate the first dicing plans that are found, without a search for better ones.
 pub fn add_first_plans(job: &Job, plate: &mut Plate, rng: &mut Rng) -> Option<()> {
     plans::add_plans(job, plate, rng.fork(), None).ok()
 }

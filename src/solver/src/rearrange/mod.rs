@@ -6,7 +6,7 @@
 //! 1. Pack the job quickly by the cost of its plates, and rearrange that, to have an answer soon.
 //! 2. Pack it thoroughly, and rearrange that too. These two runs give the bounds, which hold all the more
 //!    once some packings are ruled out.
-//! 3. If the main goal must suffer or may, make further starts, such as plates of other shapes.
+//! 3. If a packing with a worse main goal may be the best, make further starts, such as plates of other shapes.
 //! 4. Rearrange all starts and the best packing in longer and longer rounds.
 //!
 //! A round is the ε-constraint method: each of its annealings may exceed the main goal of its start by
@@ -59,7 +59,7 @@ pub fn solve(
         speed: work::PER_SECOND,
         unconstrained: Vec::new(),
         starts: Vec::new(),
-        leader: None,
+        best_annealed: None,
         best: None,
     };
     match run.start_unconstrained(&budget.share(tuning::SHARE_FOR_A_FIRST_ANSWER)) {
@@ -97,8 +97,8 @@ struct Run<'a> {
     unconstrained: Vec<(Packing, Vec<String>)>,
     /// The packings that rounds start from, as the quick judge rates them.
     starts: Vec<Rated>,
-    /// The best packing that any annealing has found, likewise.
-    leader: Option<Rated>,
+    /// The best packing that any annealing has found, as the quick judge rates it.
+    best_annealed: Option<Rated>,
     /// The best finished packing. It may still be ruled out.
     best: Option<Rated>,
 }
@@ -139,7 +139,7 @@ impl Run<'_> {
         }
         let judge = &self.quick_judge;
         let for_the_rule = budget.share(tuning::SHARE_FOR_A_SEARCH_WITH_THE_RULE);
-        let known = Vec::from_iter(self.starts.iter().chain(&self.leader));
+        let known = Vec::from_iter(self.starts.iter().chain(&self.best_annealed));
         match starts::allowed_plate(job, judge, &known, &mut self.rng, &for_the_rule) {
             Some(plate) => {
                 let start = judge.rate_as_start(vec![plate.clone()], &mut self.rng);
@@ -160,7 +160,7 @@ impl Run<'_> {
         let jobs = starts::other_jobs(
             self.judge.job,
             packing,
-            self.leader.as_ref().map(|it| &it.packing),
+            self.best_annealed.as_ref().map(|it| &it.packing),
         );
         // The first is packed even if the time is up, or a short limit would leave nothing to trade.
         let is_in_time = |&(index, _): &(usize, _)| index == 0 || !budget.is_over();
@@ -185,8 +185,8 @@ impl Run<'_> {
 
     /// Whether a packing with a worse main goal than the unconstrained one's may be the best.
     fn may_trade(&self) -> bool {
-        let may_pay = self.judge.goal.priority == Priority::BeforeMainGoal;
-        !self.is_done() && (may_pay || !self.has_lost_nothing())
+        let cost_comes_first = self.judge.goal.priority == Priority::BeforeMainGoal;
+        !self.is_done() && (cost_comes_first || !self.has_lost_nothing())
     }
 
     /// Whether the best packing is allowed, and no unconstrained one has a better main goal.
@@ -211,12 +211,12 @@ impl Run<'_> {
             && (self.judge.goal.priority == Priority::BeforeMainGoal || self.has_lost_nothing())
     }
 
-    /// Anneals from the starts and the leader, with each slack, and finishes the best outcome.
+    /// Anneals from the starts and the best annealed packing, with each slack, and finishes the best outcome.
     fn round(&mut self, budget: &Budget) -> Result<()> {
         if self.is_done() || budget.is_over() || self.has_too_many_copies() {
             return Ok(());
         }
-        let starts = self.starts.iter().chain(&self.leader);
+        let starts = self.starts.iter().chain(&self.best_annealed);
         let tasks = starts.flat_map(|start| {
             self.caps_for(start)
                 .into_iter()
@@ -234,10 +234,12 @@ impl Run<'_> {
         self.judge.criteria.check_running(self.monitor)?;
 
         let best = outcomes.into_iter().reduce(Rated::better);
-        if let Some(leader) = best.filter(|it| it.is_better_than(self.leader.as_ref())) {
-            self.offer(self.judge.rate(leader.packing.plates.clone()));
-            self.offer_finished(leader.packing.plates.clone(), budget);
-            self.leader = Some(leader);
+        if let Some(best_annealed) =
+            best.filter(|it| it.is_better_than(self.best_annealed.as_ref()))
+        {
+            self.offer(self.judge.rate(best_annealed.packing.plates.clone()));
+            self.offer_finished(best_annealed.packing.plates.clone(), budget);
+            self.best_annealed = Some(best_annealed);
         }
         self.judge.criteria.check_running(self.monitor)
     }
@@ -262,14 +264,17 @@ impl Run<'_> {
     fn caps_for(&self, start: &Rated) -> Vec<f64> {
         let mut caps = Vec::from(tuning::SLACKS.map(|slack| self.judge.cap(start, slack)));
         caps.dedup();
-        // Unless the packing cost comes first, a start needs no more slack than it takes to fall behind.
-        let may_pay = self.judge.goal.priority == Priority::BeforeMainGoal;
-        let leader = self
-            .leader
+        // Unless the packing cost comes first, a packing with a worse main goal than the best one's is of no use.
+        // So the list ends with the first cap that reaches that goal.
+        let cost_comes_first = self.judge.goal.priority == Priority::BeforeMainGoal;
+        let best_annealed = self
+            .best_annealed
             .as_ref()
-            .filter(|it| it.rating.is_allowed() && !may_pay);
-        if let Some(leader) = leader.filter(|leader| !std::ptr::eq(*leader, start)) {
-            let behind = caps.partition_point(|&cap| cap < leader.main_goal);
+            .filter(|it| it.rating.is_allowed() && !cost_comes_first);
+        if let Some(best_annealed) =
+            best_annealed.filter(|best_annealed| !std::ptr::eq(*best_annealed, start))
+        {
+            let behind = caps.partition_point(|&cap| cap < best_annealed.main_goal);
             caps.truncate(behind + 1);
         }
         caps
@@ -330,7 +335,7 @@ impl Run<'_> {
         let nearest = self
             .best
             .iter()
-            .chain(&self.leader)
+            .chain(&self.best_annealed)
             .map(|it| it.rating.violation);
         let message = format!(
             "none found, though a packing may exist: the objective `{}` rules out every packing that was \

@@ -14,8 +14,8 @@ use dicegrid_model::{Axis, Dicing, Die, Job, Nm, Packing, Plate, Size, limits::P
 use fastrand::Rng;
 
 /// Lists jobs whose packings are also packings of this job, but differ from its `best` unconstrained one.
-/// `leader` is what rearranging has made of that so far. The job that differs most comes first.
-pub fn other_jobs(job: &Job, best: &Packing, leader: Option<&Packing>) -> Vec<Job> {
+/// `annealed` is what rearranging has made of that so far. The job that differs most comes first.
+pub fn other_jobs(job: &Job, best: &Packing, annealed: Option<&Packing>) -> Vec<Job> {
     let mut jobs = Vec::new();
     if job.rules.seeks_fewest_wafers() && job.rules.stepping && !job.is_placed() {
         let mut with_fewest_copies = job.clone();
@@ -44,8 +44,8 @@ pub fn other_jobs(job: &Job, best: &Packing, leader: Option<&Packing>) -> Vec<Jo
     let shorter =
         |fraction: f64| Axis::BOTH.map(|axis| (axis, (size.on(axis) as f64 * fraction) as Nm));
     let mut limits = tuning::SHORTER_SIDES.map(shorter).concat();
-    // If the leader has grown long to hold dies apart, a plate of that length can be much narrower.
-    let long = leader.map_or(size, largest_outline);
+    // If the annealed plate has grown long to hold dies apart, a plate of that length can be much narrower.
+    let long = annealed.map_or(size, largest_outline);
     let axis = if long.width > long.height {
         Axis::X
     } else {

@@ -42,7 +42,7 @@ pub fn most_work(copies: usize) -> u64 {
 }
 
 /// The share of the moves that are exposed on the wafer although they do not lower the violation.
-pub const SHARE_OF_IDLE_MOVES: f32 = 0.03;
+pub const SHARE_OF_MOVES_WITHOUT_PROGRESS: f32 = 0.03;
 /// The rows of shots that the search for an offset may look at, when a move has changed a plate's size.
 pub const ROWS_FOR_AN_OFFSET: u64 = 3_000;
 
