@@ -1,7 +1,7 @@
 /* Preloaded into dicegrid, it spoils one of the calls that change the output folder.
  *
  * FAULT_AT is the call's number, from 1. FAULT says how: `fail` once, `fail on` from there on, or `kill`.
- * Each call is logged in FAULT_LOG. */
+ * Each call is logged in FAULT_LOG. With the FAULT `unsupported`, every sync and lock fails as on some network shares. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -27,7 +27,18 @@ int rename(const char *from, const char *to) {
     return is_spoilt("rename", to) ? -1 : real(from, to);
 }
 
+static int is_unsupported(void) {
+    errno = EOPNOTSUPP;
+    return !strcmp(getenv("FAULT"), "unsupported");
+}
+
+int flock(int file, int operation) {
+    int (*real)(int, int) = dlsym(RTLD_NEXT, "flock");
+    return is_unsupported() ? -1 : real(file, operation);
+}
+
 int fsync(int file) {
+    if (is_unsupported()) return -1;
     int (*real)(int) = dlsym(RTLD_NEXT, "fsync");
     char link[64], path[4096] = "";
     snprintf(link, sizeof link, "/proc/self/fd/%d", file);

@@ -65,3 +65,18 @@ def test_a_killed_run_leaves_no_mix_and_the_next_puts_the_old_files_back(trial):
         run(BINARY, "export", trial.out, "--formats", "none")
         wanted = trial.new if left == trial.new else trial.old
         assert files(trial.out) == wanted and sorted(os.listdir(trial.out)) == sorted(wanted), step
+
+
+def test_a_file_system_without_syncs_and_locks_is_used_all_the_same(trial):
+    done = trial.pack("unsupported", 0)
+    assert done.returncode == 0 and "locks" not in done.stderr, done.stderr
+    assert files(trial.out) == trial.new and sorted(os.listdir(trial.out)) == sorted(trial.new)
+    assert trial.spoilt("unsupported", 0, "freeze", trial.out).returncode == 0
+
+
+def test_without_locks_a_killed_runs_folder_is_named_and_kept(trial):
+    trial.pack("kill", len(trial.calls) - 3)
+    [hidden] = trial.out.glob(".dicegrid-*")
+    done = trial.spoilt("unsupported", 0, "pack", *NEW, "--out", trial.out)
+    assert done.returncode == 0 and f"{hidden}: this file system has no locks" in done.stderr
+    assert files(hidden / "old") == trial.old

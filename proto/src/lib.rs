@@ -1,9 +1,10 @@
-//! The types and stubs of `dicegrid.v1`. The .proto file is their manual.
+//! The types and stubs of `dicegrid.v1`. The .proto file is their manual, and `proto/generator`
+//! makes the folder `generated` from it.
 
 #[allow(clippy::large_enum_variant)]
 pub mod v1 {
-    tonic::include_proto!("dicegrid.v1");
+    include!("generated/dicegrid.v1.rs");
 }
 
 /// For the reflection service.
-pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+pub const DESCRIPTORS: &[u8] = include_bytes!("generated/descriptors.bin");

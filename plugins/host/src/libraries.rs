@@ -20,7 +20,7 @@ impl Libraries {
     /// Finds the installed libraries and those at `places`. Each place is a folder of libraries, or
     /// one library.
     pub fn find(places: &[PathBuf]) -> Result<Self> {
-        let executable = env::current_exe().and_then(fs::canonicalize).ok();
+        let executable = env::current_exe().and_then(dunce::canonicalize).ok();
         let install_folder =
             executable.and_then(|path| Some(path.parent()?.parent()?.join("lib/dicegrid")));
         Ok(Self {
@@ -45,14 +45,14 @@ impl Libraries {
 fn libraries_at(place: &Path) -> Result<Vec<PathBuf>> {
     let refusal = |cause: String| Error::input(place.display(), cause);
     let unreadable = |error| refusal(format!("cannot read the plugin folder: {error}"));
-    let absolute = fs::canonicalize(place).map_err(unreadable)?;
+    let absolute = dunce::canonicalize(place).map_err(unreadable)?;
     if absolute.is_file() {
         return Ok(vec![absolute]);
     }
     let mut paths = Vec::new();
     for entry in fs::read_dir(absolute).map_err(unreadable)? {
         let path = entry.map_err(unreadable)?.path();
-        if path.extension().is_some_and(|it| it == DLL_EXTENSION) && !is_python_module(&path) {
+        if is_plugin(&path) {
             paths.push(path);
         }
     }
@@ -64,9 +64,13 @@ fn libraries_at(place: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Whether a library is dicegrid's Python extension. That is no plugin, but Cargo builds it into
-/// the same folder as the standard plugins.
-fn is_python_module(path: &Path) -> bool {
-    let stem = format!("{DLL_PREFIX}dicegrid_python");
-    path.file_stem().is_some_and(|it| *it == *stem)
+/// Whether a file in a plugin folder is one to load, by its name.
+fn is_plugin(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    // Cargo builds dicegrid's Python extension into the same folder as the standard plugins.
+    let is_python_module = stem == format!("{DLL_PREFIX}dicegrid_python");
+    // On a share or a USB stick, macOS keeps a file's attributes in a second file of such a name.
+    let holds_attributes = stem.starts_with("._");
+    extension.eq_ignore_ascii_case(DLL_EXTENSION) && !is_python_module && !holds_attributes
 }

@@ -202,10 +202,13 @@ fn open(path: &Path, binding: Binding) -> Result<Library, libloading::Error> {
     unsafe { unix::Library::open(Some(path), flags) }.map(Library::from)
 }
 
-#[cfg(not(unix))]
+/// Opens a DLL. The DLLs that it needs are looked for in its own folder first.
+#[cfg(windows)]
 fn open(path: &Path, _: Binding) -> Result<Library, libloading::Error> {
+    use libloading::os::windows::{self, LOAD_WITH_ALTERED_SEARCH_PATH};
     // SAFETY: the operator trusts this library's initialisers.
-    unsafe { Library::new(path) }
+    unsafe { windows::Library::load_with_flags(path, LOAD_WITH_ALTERED_SEARCH_PATH) }
+        .map(Library::from)
 }
 
 /// Copies a struct that starts with its own size in bytes, or returns `None` for a null pointer.

@@ -1,5 +1,6 @@
 //! The work of `dicegrid compare`: one job, packed in each way of dicing.
 
+use crate::file_system;
 use crate::outcome::Outcome;
 use crate::warnings;
 use dicegrid_model::{
@@ -78,7 +79,7 @@ impl Comparison {
         let temporary = tempfile::tempdir_in(out).map_err(failed)?;
         let written = temporary.path().join(COMPARISON);
         fs::write(&written, &self.picture).map_err(failed)?;
-        fs::rename(written, out.join(COMPARISON)).map_err(failed)
+        file_system::rename(&written, &out.join(COMPARISON)).map_err(failed)
     }
 }
 

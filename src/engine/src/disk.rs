@@ -1,5 +1,6 @@
 //! Helpers for files: writing with a SHA-256, JSON output, and names that include subfolders.
 
+use crate::file_system;
 use dicegrid_model::{Error, Monitor, Result, is_terminal_control};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -156,7 +157,7 @@ impl Write for SyncingWriter<'_, '_> {
         if self.unsynced >= SYNC_EVERY && is_idle() {
             self.wait_for_sync()?;
             let file = self.file;
-            self.syncing = Some(self.scope.spawn(move || file.sync_data()));
+            self.syncing = Some(self.scope.spawn(move || file_system::sync(file)));
             self.unsynced = 0;
         }
         Ok(count)

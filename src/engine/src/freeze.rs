@@ -5,6 +5,7 @@
 //! the revision that it replaces. The folder then stays frozen, with the new masks.
 
 use crate::disk::{path_for_writing, write_json};
+use crate::file_system;
 use crate::formats::{is_mask, is_output_name};
 use crate::outcome::{Outcome, RESULT, StoredFile};
 use crate::stored;
@@ -65,8 +66,9 @@ impl Freeze {
             let temporary = folder.join(format!(".{FROZEN}"));
             let file = fs::File::create(&temporary)?;
             write_json(self, &file)?;
-            file.sync_all()?;
-            fs::rename(temporary, folder.join(FROZEN))
+            file_system::sync(&file)?;
+            drop(file);
+            file_system::rename(&temporary, &folder.join(FROZEN))
         };
         write().map_err(|error| Error::io(folder.join(FROZEN).display(), error))
     }
@@ -131,7 +133,7 @@ impl Freeze {
                     fs::hard_link(&from, &to).or_else(|_| fs::copy(&from, &to).map(drop))?;
                 }
             }
-            fs::rename(copy, place)
+            file_system::rename(&copy, &place)
         };
         let failed = |error| {
             Error::io(

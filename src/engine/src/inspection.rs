@@ -1,6 +1,8 @@
 //! The report of `dicegrid inspect`, which says what each of a job's layouts holds and whether
 //! `pack` would accept it.
 
+use crate::file_system;
+use crate::formats::is_windows_device;
 use crate::measure::Measurements;
 use crate::sources::Sources;
 use dicegrid_layout::{Design, DesignKey, Finding, JobFinding, Layouts, Library, serialize_sides};
@@ -109,8 +111,13 @@ impl Inspection {
             fs::write(temporary.path().join(&name), bytes).map_err(failed)?;
             names.push(name);
         }
-        let move_in = |name: &String| fs::rename(temporary.path().join(name), out.join(name));
-        names.iter().try_for_each(move_in).map_err(failed)
+        for name in names {
+            let place = out.join(&name);
+            file_system::rename(&temporary.path().join(name), &place).map_err(|error| {
+                Error::io(place.display(), format!("cannot replace it: {error}"))
+            })?;
+        }
+        Ok(())
     }
 
     /// Whether `pack` would take all the layouts.
@@ -190,9 +197,10 @@ fn markers_name(file: &str, taken: &mut HashSet<String>) -> String {
     const LONGEST: usize = 100;
     let own = file.rsplit(['/', '\\']).next().unwrap_or(file);
     let plain = own.replace(|c: char| !c.is_alphanumeric() && !"-.".contains(c), "_");
-    let plain = &plain[..plain.floor_char_boundary(LONGEST)];
+    let prefix = if is_windows_device(&plain) { "_" } else { "" };
+    let plain = format!("{prefix}{}", &plain[..plain.floor_char_boundary(LONGEST)]);
     let numbered = (2..).map(|number| format!("{plain}-{number}"));
-    let mut stems = [plain.to_owned()].into_iter().chain(numbered);
+    let mut stems = [plain.clone()].into_iter().chain(numbered);
     let stem = stems.find(|stem| taken.insert(stem.to_lowercase()));
     format!("{}.lyrdb", stem.unwrap_or_default())
 }

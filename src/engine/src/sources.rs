@@ -58,7 +58,10 @@ impl Sources {
         // A link to a customer's latest revision stays a link, so only its folder is resolved.
         let folder = resolved(typed.parent().unwrap_or(Path::new("")))?;
         let path = folder.join(typed.file_name().unwrap_or_default());
-        let relative = pathdiff::diff_paths(&path, out).unwrap_or_else(|| path.clone());
+        // On Windows, no relative path leads to another drive or share.
+        let has_same_root = path.components().next() == out.components().next();
+        let relative = pathdiff::diff_paths(&path, out).filter(|_| has_same_root);
+        let relative = relative.unwrap_or_else(|| path.clone());
         let Some(label) = relative.to_str() else {
             return Err(Error::input(typed.display(), "the path is not UTF-8"));
         };
@@ -133,7 +136,40 @@ fn resolved(path: &Path) -> Result<PathBuf> {
         } else {
             resolved.push(part);
         }
-        resolved = resolved.canonicalize().unwrap_or(resolved);
+        // A drive without its root, such as `Z:`, would mean the working folder on that drive.
+        if !matches!(part, Component::Prefix(_)) {
+            resolved = resolved.canonicalize().unwrap_or(resolved);
+        }
     }
-    Ok(resolved)
+    Ok(in_usual_form(resolved))
+}
+
+/// Rewrites the paths that `canonicalize` gives on Windows as users know them: `\\?\C:\a` as `C:\a`,
+/// and `\\?\UNC\host\share` as `\\host\share`.
+fn in_usual_form(path: PathBuf) -> PathBuf {
+    let Some(rest) = path.to_str().and_then(|text| text.strip_prefix(r"\\?\")) else {
+        return path;
+    };
+    match rest.strip_prefix(r"UNC\") {
+        Some(share) => format!(r"\\{share}").into(),
+        None if rest.get(1..3) == Some(r":\") => rest.into(),
+        None => path,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drives_and_shares_lose_their_prefix_and_other_paths_stay() {
+        for (canonical, usual) in [
+            (r"\\?\D:\masks", r"D:\masks"),
+            (r"\\?\UNC\server\masks\7", r"\\server\masks\7"),
+            (r"\\?\Volume{1}\masks", r"\\?\Volume{1}\masks"),
+            ("/masks", "/masks"),
+        ] {
+            assert_eq!(in_usual_form(canonical.into()).to_str(), Some(usual));
+        }
+    }
 }

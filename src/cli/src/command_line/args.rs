@@ -138,7 +138,7 @@ pub enum Command {
     Boxes(BoxFlags),
     /// Add a menu entry to KLayout, which packs the open layout's cells with this command
     InstallKlayout {
-        /// KLayout's own folder [default: .klayout in the home folder]
+        /// KLayout's own folder [default: .klayout in the home folder; on Windows, KLayout there]
         #[arg(long, value_name = "DIR", env = "KLAYOUT_HOME")]
         home: Option<PathBuf>,
     },

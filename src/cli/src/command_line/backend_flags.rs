@@ -27,6 +27,10 @@ pub struct EngineFlags {
     /// Threads to use. The result does not depend on it [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
+    /// Take each line on standard input as Ctrl-C. It is for programs that start dicegrid, since
+    /// Windows has no signals
+    #[arg(long)]
+    pub stop_on_input: bool,
     #[command(flatten)]
     pub backend: BackendFlags,
 }

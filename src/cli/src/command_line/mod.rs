@@ -9,6 +9,7 @@ mod job_flags;
 mod klayout;
 mod serve_flags;
 mod signals;
+mod stdout;
 mod summary;
 mod terminal;
 
@@ -16,13 +17,14 @@ use args::{Args, Command, OutputFlags, ReportFlags};
 use backend_flags::EngineFlags;
 use clap::{CommandFactory, Parser};
 use dicegrid_daemon::{Client, Isolated, local_engine};
-use dicegrid_engine::{Formats, Freeze, Outcome, RESULT, Workspace, write_json};
+use dicegrid_engine::{Formats, Freeze, Outcome, RESULT, Workspace};
 use dicegrid_input::JobSource;
 use dicegrid_model::{Error, ErrorKind, Result, counted, listed};
 use job_flags::{ExportFlags, JobFlags, RecutFlags};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{ffi::OsString, fs::File};
+use stdout::{print, print_json, print_json_text};
 use terminal::Terminal;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
@@ -100,10 +102,10 @@ fn run(command: Command) -> Result<()> {
             client,
         } => {
             let info = Client::connect(&client.remote(server))?.info()?;
-            print(|out| match json {
-                true => write_json(&info, out),
-                false => summary::server(&info, out),
-            })
+            match json {
+                true => print_json(&info),
+                false => print(|out| summary::server(&info, out)),
+            }
         }
         Command::Worker => dicegrid_daemon::work(),
         Command::Sweep { daemon } => {
@@ -116,7 +118,7 @@ fn run(command: Command) -> Result<()> {
             terminal.report_signal();
             drop(terminal);
             let json = json?;
-            print(|out| write_json(&json, out))
+            print_json(&json)
         }
         Command::InstallKlayout { home } => {
             let package = klayout::install(home)?;
@@ -177,10 +179,10 @@ fn compare(
         terminal.report_signal();
         comparison
     })?;
-    print(|out| match as_json {
-        true => write_json(&comparison, out),
-        false => summary::comparison(&comparison, folder, out),
-    })
+    match as_json {
+        true => print_json(&comparison),
+        false => print(|out| summary::comparison(&comparison, folder, out)),
+    }
 }
 
 /// Runs `dicegrid inspect`. After printing the report, fails if `pack` would refuse the job.
@@ -190,10 +192,10 @@ fn inspect(job: &Path, flags: &JobFlags, report: &ReportFlags, engine: &EngineFl
     let found = in_workspace(engine, formats, Terminal::for_files, |workspace, _| {
         workspace.inspect(JobSource::Path(job), &settings, report.out.as_deref())
     })?;
-    print(|out| match report.json {
-        true => write_json(&found, out),
-        false => inspection::print(&found, out),
-    })?;
+    match report.json {
+        true => print_json(&found),
+        false => print(|out| inspection::print(&found, out)),
+    }?;
     let refused = found.layouts.iter().filter(|it| !it.errors.is_empty());
     let refused = listed(refused.map(|layout| &layout.file));
     match found.errors.is_empty() {
@@ -298,7 +300,7 @@ fn start_log() -> Result<()> {
         .with_target(false)
         .with_writer(io::stderr);
     tracing_subscriber::registry()
-        .with(lines.with_ansi(io::stderr().is_terminal()))
+        .with(lines)
         .with(filter)
         .init();
     Ok(())
@@ -319,6 +321,9 @@ fn in_workspace<T>(
         None => local_engine(flags.backend.plugins.libraries()?)?,
     };
     let terminal = open_terminal();
+    if flags.stop_on_input {
+        terminal.take_input_as_signals();
+    }
     let workspace = Workspace {
         engine: &*engine,
         formats,
@@ -331,20 +336,9 @@ fn in_workspace<T>(
 
 /// Prints the outcome's summary, or with `--json` the `result.json` in `folder`.
 fn report(outcome: &Outcome, output: &OutputFlags, folder: &Path) -> Result<()> {
-    print(|out| match output.json {
-        true => io::copy(&mut File::open(folder.join(RESULT))?, out).map(drop),
-        false => summary::outcome(outcome, folder, out),
-    })
-}
-
-/// Writes to standard output through a buffer. A broken pipe is no failure, since a reader such as
-/// `head` may have seen enough.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io("standard output", error))
-        }
-        _ => Ok(()),
+    let copy = |out: &mut dyn Write| io::copy(&mut File::open(folder.join(RESULT))?, out).map(drop);
+    match output.json {
+        true => print_json_text(copy),
+        false => print(|out| summary::outcome(outcome, folder, out)),
     }
 }

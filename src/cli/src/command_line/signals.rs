@@ -1,18 +1,19 @@
 //! Listens for the signals that ask a run to end.
 
-/// Calls `handle` with the name of each SIGINT, SIGTERM or SIGHUP, on a thread of its own. If the
+/// Calls `handle` with the words for each SIGINT, SIGTERM or SIGHUP, on a thread of its own. If the
 /// handlers cannot be installed, the signals still end the process.
 #[cfg(unix)]
-pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
+pub fn listen(handle: impl Fn(String) + Send + 'static) {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
     use signal_hook::{iterator::Signals, low_level::signal_name};
     // `nohup` ignores SIGHUP for the command that it starts, and a handler would undo that.
     let hangup = (!is_ignored(SIGHUP)).then_some(SIGHUP);
     if let Ok(mut signals) = Signals::new([SIGINT, SIGTERM].into_iter().chain(hangup)) {
         std::thread::spawn(move || {
-            signals
-                .forever()
-                .for_each(|signal| handle(signal_name(signal).unwrap_or("a signal")))
+            for signal in signals.forever() {
+                let name = signal_name(signal).unwrap_or_default();
+                handle(format!("the signal {name}"));
+            }
         });
     }
 }
@@ -33,8 +34,8 @@ fn is_ignored(signal: libc::c_int) -> bool {
     }
 }
 
-/// Calls `handle` at each Ctrl-C.
-#[cfg(not(unix))]
-pub fn listen(handle: impl Fn(&'static str) + Send + 'static) {
-    let _ = ctrlc::set_handler(move || handle("Ctrl-C"));
+/// Calls `handle` at each Ctrl-C or Ctrl-Break.
+#[cfg(windows)]
+pub fn listen(handle: impl Fn(String) + Send + 'static) {
+    let _ = ctrlc::set_handler(move || handle("Ctrl-C".into()));
 }

@@ -4,7 +4,7 @@ use super::signals;
 use dicegrid_model::{Monitor, Progress, escaped};
 use dicegrid_summary::describe_goal;
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
-use std::io::Write;
+use std::io::{BufRead, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -21,7 +21,8 @@ pub struct Terminal {
 /// ends the process.
 #[derive(Default)]
 struct SignalState {
-    first_signal: OnceLock<&'static str>,
+    /// The words for the first signal, such as "the signal SIGINT".
+    first_signal: OnceLock<String>,
     /// Whether the command searches at all.
     has_search: bool,
     /// Whether layouts are being read or merged. A signal then cancels the run.
@@ -33,7 +34,7 @@ struct SignalState {
 
 impl SignalState {
     /// Acts on one signal.
-    fn on_signal(&self, signal: &'static str) {
+    fn on_signal(&self, signal: String) {
         let is_first = self.first_signal.set(signal).is_ok();
         if is_first && self.has_search && !self.is_copying.load(Relaxed) {
             return;
@@ -59,12 +60,22 @@ impl Terminal {
         Self::new(SignalState::default())
     }
 
+    /// Acts on each line of standard input as on a signal.
+    pub fn take_input_as_signals(&self) {
+        let state = Arc::clone(&self.state);
+        std::thread::spawn(move || {
+            for _ in std::io::stdin().lock().split(b'\n').map_while(Result::ok) {
+                state.on_signal("a request to stop".into());
+            }
+        });
+    }
+
     /// Warns if a signal has ended the search.
     pub fn report_signal(&self) {
         let has_ended_search = self.state.has_ended_search.load(Relaxed) && !self.is_cancelled();
         if let Some(signal) = self.state.first_signal.get().filter(|_| has_ended_search) {
             self.warn(format!(
-                "the search was interrupted by the signal {signal}, so a whole run may do better"
+                "the search was interrupted by {signal}, so a whole run may do better"
             ));
         }
     }
@@ -79,7 +90,8 @@ impl Terminal {
         if !line.is_hidden()
             && let Ok(style) = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}")
         {
-            line.set_style(style);
+            // The fonts of Windows's console lack the usual spinner's dots.
+            line.set_style(style.tick_chars(r"-\|/ "));
             line.enable_steady_tick(Duration::from_millis(100));
         }
         Self { line, state }

@@ -3,6 +3,7 @@
 use crate::support::gds::*;
 use crate::support::{Desk, assert_mentions, oas, printed};
 use serde_json::{Value, json};
+use std::path::Path;
 
 const DIE: [i32; 4] = [0, 0, 1_000_000, 800_000];
 
@@ -275,8 +276,8 @@ fn all_faults_of_all_layouts_come_in_one_run() {
 
     let layouts = inspect(&desk, "in", 2);
     let expected = json!({
-        "file": "in/a.gds", "format": "GDSII", "unit_nm": 1.0, "top_cells": ["TOP"], "cells": ["TOP"],
-        "extent_nm": DIE, "layers": ["1/0"], "findings": [], "errors": [],
+        "file": Path::new("in").join("a.gds"), "format": "GDSII", "unit_nm": 1.0, "top_cells": ["TOP"],
+        "cells": ["TOP"], "extent_nm": DIE, "layers": ["1/0"], "findings": [], "errors": [],
     });
     assert_eq!(layouts[0], expected);
     assert_eq!(layouts[3]["findings"][0]["name"], "self-crossing");

@@ -16,7 +16,6 @@ mod masks;
 mod missing;
 mod oasis;
 mod orders;
-#[cfg(unix)]
 mod output_folder;
 mod pack;
 mod pieces;
@@ -33,3 +32,5 @@ mod story;
 mod support;
 mod wafers;
 mod weeks;
+#[cfg(windows)]
+mod windows;

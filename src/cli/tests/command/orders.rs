@@ -1,7 +1,7 @@
 //! From orders to wafers, and what a job that ignores its orders is told.
 
 use crate::support::gds::{design, rect};
-use crate::support::{Desk, EXAMPLES, assert_mentions};
+use crate::support::{Desk, assert_mentions, project_file};
 use serde_json::{Value, json};
 
 const UNEQUAL: &str = "name,w,h,order\nmain,6mm,6mm,700\nb,6mm,6mm,9\nc,6mm,6mm,9\nd,6mm,6mm,9\n";
@@ -33,7 +33,7 @@ fn the_copies_follow_the_orders() {
 fn the_manual_shows_what_the_examples_give() {
     let desk = Desk::new();
     let printed = desk.run("pack @/orders.yaml --out stepped");
-    let readme = desk.text(&format!("{EXAMPLES}/../README.md"));
+    let readme = project_file("README.md");
     let quoted = readme.split("```text\n").nth(1).unwrap().lines();
     let quoted: Vec<_> = quoted.take_while(|&line| line != "```").collect();
     assert_mentions(&printed, &quoted);

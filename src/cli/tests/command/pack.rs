@@ -1,4 +1,4 @@
-use crate::support::{Desk, EXAMPLES, assert_mentions, gds, printed};
+use crate::support::{Desk, EXAMPLES, assert_mentions, gds};
 
 #[test]
 fn the_example_shuttle_is_proven_and_checks_out() {
@@ -135,7 +135,7 @@ fn a_full_disk_leaves_earlier_output_whole() {
     let mut limited = std::process::Command::new("sh");
     limited.args(["-c", "trap '' XFSZ; ulimit -f 100; exec \"$@\"", "sh"]);
     assert_mentions(
-        &printed(&desk.wrapped(limited, &pack).output().unwrap(), 2),
+        &crate::support::printed(&desk.wrapped(limited, &pack).output().unwrap(), 2),
         &["wafer-1.svg: cannot write"],
     );
     assert!(desk.files("out") == before);

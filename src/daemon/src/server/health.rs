@@ -4,10 +4,11 @@
 //! and stay open.
 
 use super::limits::SMALL_MESSAGE_BYTES;
+use super::standard_service::StandardService;
 use dicegrid_proto::v1::dicegrid_service_server::SERVICE_NAME;
 use tokio::sync::{mpsc, watch};
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::{Request, Response, Status, codec::CompressionEncoding::Gzip, service::Routes};
+use tonic::{Request, Response, Status, codec::CompressionEncoding::Gzip};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse, health_server};
 
@@ -18,13 +19,13 @@ const NAMES: [&str; 2] = ["", SERVICE_NAME];
 pub struct Health(watch::Sender<bool>);
 
 impl Health {
-    /// Creates the service with the status SERVING. Returns the handle and the service's routes.
-    pub fn start() -> (Self, Routes) {
+    /// Creates the service with the status SERVING. Returns the handle and the service.
+    pub fn start() -> (Self, StandardService) {
         let (sender, is_serving) = watch::channel(true);
         let service = health_server::HealthServer::new(Service { is_serving })
             .accept_compressed(Gzip)
             .max_decoding_message_size(SMALL_MESSAGE_BYTES);
-        (Self(sender), Routes::new(service))
+        (Self(sender), StandardService::new(service))
     }
 
     pub fn set(&self, is_serving: bool) {

@@ -21,6 +21,7 @@ mod queue;
 mod reflection;
 mod router;
 mod scratch;
+mod standard_service;
 mod transport;
 
 pub use limits::Limits;
@@ -120,14 +121,14 @@ async fn run(
     // Build the layers, from the calls outwards.
     let limits = config.limits;
     let drain = Drain::default();
-    let (health, health_routes) = Health::start();
+    let (health, health_service) = Health::start();
     let calls = Calls::new(Shared {
         pool: pool.clone(),
         limits,
         metrics: metrics.clone(),
         drain: drain.clone(),
     });
-    let router = Router::new(calls, health_routes, &config.credentials, limits)?;
+    let router = Router::new(calls, health_service, &config.credentials, limits)?;
     let transport = Transport::new(router, &config.credentials, limits, drain.clone())?;
 
     // Open the ports, and serve until the signal.
@@ -141,6 +142,11 @@ async fn run(
     if let Some((listener, address)) = metrics_listener {
         tracing::info!("metrics at http://{address}/metrics");
         tokio::spawn(transport::serve_metrics(listener, metrics));
+    }
+    if !os::CAN_MEASURE_MEMORY {
+        tracing::warn!(
+            "--max-memory has no effect, since a worker's memory is only measured on Linux"
+        );
     }
     tokio::select! {
         () = transport.accept(&listener) => {}

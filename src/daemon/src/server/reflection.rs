@@ -4,12 +4,11 @@
 //! `error_response` and go on. So each question is put to it in a stream of its own.
 
 use super::limits::SMALL_MESSAGE_BYTES;
+use super::standard_service::StandardService;
 use http::Uri;
 use std::pin::Pin;
 use tokio_stream::{Stream, StreamExt};
-use tonic::{
-    Request, Response, Status, Streaming, codec::CompressionEncoding::Gzip, service::Routes,
-};
+use tonic::{Request, Response, Status, Streaming, codec::CompressionEncoding::Gzip};
 use tonic_reflection::pb::v1::server_reflection_client::ServerReflectionClient;
 use tonic_reflection::pb::v1::server_reflection_response::MessageResponse;
 use tonic_reflection::pb::v1::server_reflection_server::{
@@ -25,23 +24,23 @@ pub fn current_uri() -> Uri {
     Uri::from_static("/grpc.reflection.v1.ServerReflection/ServerReflectionInfo")
 }
 
-/// Adds the service to the routes. It knows the error details of `google.rpc` too, since every error has them.
-pub fn added_to(routes: Routes) -> Result<Routes, tonic_reflection::server::Error> {
-    let tonics = tonic_reflection::server::Builder::configure()
+/// Creates the service. It knows the error details of `google.rpc` too, since every error has them.
+pub fn service() -> Result<StandardService, tonic_reflection::server::Error> {
+    let inner = tonic_reflection::server::Builder::configure()
         .register_encoded_file_descriptor_set(dicegrid_proto::DESCRIPTORS)
         .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
         .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
         .register_encoded_file_descriptor_set(tonic_reflection::pb::v1alpha::FILE_DESCRIPTOR_SET)
         .build_v1()?;
-    let service = ServerReflectionServer::new(Reflection(Routes::new(tonics)))
+    let service = ServerReflectionServer::new(Reflection(StandardService::new(inner)))
         .accept_compressed(Gzip)
         .max_decoding_message_size(SMALL_MESSAGE_BYTES);
-    Ok(routes.add_service(service).prepare())
+    Ok(StandardService::new(service))
 }
 
-/// The service, with the routes of tonic's own.
+/// The service, which passes each question on to tonic's own.
 #[derive(Clone)]
-struct Reflection(Routes);
+struct Reflection(StandardService);
 
 impl Reflection {
     async fn answer(self, question: ServerReflectionRequest) -> ServerReflectionResponse {

@@ -1,7 +1,7 @@
 //! Checks each request's content type and bearer token, and hands the request to its service.
 
 use super::calls::{CallId, Calls, Method, Peer, TimeoutBody};
-use super::{limits::Limits, reflection};
+use super::{limits::Limits, reflection, standard_service::StandardService};
 use crate::Credentials;
 use dicegrid_model::{Error, Result};
 use http::header::{AUTHORIZATION, CONTENT_TYPE};
@@ -9,7 +9,7 @@ use http::{Request, Response, StatusCode};
 use hyper::body::Incoming;
 use std::{sync::Arc, time::Duration};
 use subtle::ConstantTimeEq;
-use tonic::{Status, body::Body, service::Routes};
+use tonic::{Status, body::Body};
 use tower::ServiceExt;
 
 /// The path prefix of the health service. It needs no token, since a load balancer sends none.
@@ -18,8 +18,8 @@ const HEALTH: &str = "/grpc.health.v1.Health/";
 /// The entry point of every request, on all connections.
 pub struct Router {
     calls: Arc<Calls>,
-    /// The routes of gRPC's standard services: health and reflection.
-    standard: Routes,
+    health: StandardService,
+    reflection: StandardService,
     /// The value that the header `authorization` must have, if a token is demanded.
     authorization: Option<String>,
     idle_time: Duration,
@@ -28,14 +28,14 @@ pub struct Router {
 impl Router {
     pub fn new(
         calls: Calls,
-        health: Routes,
+        health: StandardService,
         credentials: &Credentials,
         limits: Limits,
     ) -> Result<Self> {
         Ok(Self {
             calls: Arc::new(calls),
-            standard: reflection::added_to(health)
-                .map_err(|error| Error::io("reflection", error))?,
+            health,
+            reflection: reflection::service().map_err(|error| Error::io("reflection", error))?,
             authorization: credentials.authorization()?,
             idle_time: limits.idle_time,
         })
@@ -63,7 +63,11 @@ impl Router {
         if request.uri().path() == reflection::OLDER_PATH {
             *request.uri_mut() = reflection::current_uri();
         }
-        let Ok(response) = self.standard.clone().oneshot(request).await;
+        let service = match request.uri().path().starts_with(HEALTH) {
+            true => self.health.clone(),
+            false => self.reflection.clone(),
+        };
+        let Ok(response) = service.oneshot(request.map(Body::new)).await;
         response
     }
 

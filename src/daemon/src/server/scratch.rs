@@ -22,8 +22,9 @@ const MOST_ROUNDS: usize = 50;
 
 /// One call's private folder under `TMPDIR`. Dropping it removes the folder.
 pub struct Scratch {
-    folder: TempDir,
+    /// This field is dropped first, since Windows cannot remove a folder while a file in it is open.
     _lock: Option<File>,
+    folder: TempDir,
 }
 
 impl Scratch {
@@ -37,7 +38,7 @@ impl Scratch {
         loop {
             let folder = builder.tempdir()?;
             // Where folders cannot be locked, none is swept either.
-            let lock = File::open(folder.path()).ok();
+            let lock = open_for_locking(folder.path()).ok();
             let lock = lock.filter(|file| file.lock().is_ok());
             // Another daemon's sweep may have come before the lock.
             if folder.path().exists() {
@@ -134,7 +135,20 @@ fn remove_orphans() -> Vec<String> {
 }
 
 fn remove_unless_locked(folder: &Path) -> Result<(), TryLockError> {
-    let lock = File::open(folder).map_err(TryLockError::Error)?;
+    let lock = open_for_locking(folder).map_err(TryLockError::Error)?;
     lock.try_lock()?;
+    if fs::remove_dir_all(folder).is_ok() {
+        return Ok(());
+    }
+    // On Windows, the open lock may have been in the way.
+    drop(lock);
     fs::remove_dir_all(folder).map_err(TryLockError::Error)
+}
+
+/// Opens the folder itself, or a file in it on Windows, which cannot lock a folder.
+fn open_for_locking(folder: &Path) -> io::Result<File> {
+    match cfg!(windows) {
+        true => File::create(folder.join(".lock")),
+        false => File::open(folder),
+    }
 }

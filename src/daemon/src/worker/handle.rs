@@ -10,7 +10,7 @@ use dicegrid_model::{Error, Result};
 use dicegrid_proto::v1::{self, event::Kind};
 use prost::Message;
 use std::io;
-use std::process::{self, Child, Stdio};
+use std::process::{self, Child};
 use std::sync::mpsc::{self, Receiver, Sender, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -96,7 +96,7 @@ pub struct Worker {
 impl Worker {
     /// Starts the process, with one thread that writes its commands and one that reads its reports.
     pub(super) fn spawn(
-        mut program: process::Command,
+        program: process::Command,
         limits: Option<WorkerLimits>,
     ) -> io::Result<Self> {
         let (commands_in, mut commands_out) = io::pipe()?;
@@ -112,9 +112,8 @@ impl Worker {
             let reports = protocol::messages(reports_in).map(Wakeup::Report);
             (reports.chain([Wakeup::PipeClosed])).all(|wakeup| received.send(wakeup).is_ok())
         })?;
-        program.stdin(commands_in).stdout(reports_out);
         Ok(Self {
-            process: program.stderr(Stdio::inherit()).spawn()?,
+            process: os::spawn_with_pipes(program, commands_in, reports_out)?,
             commands: Some(commands),
             wakeups,
             notifier,

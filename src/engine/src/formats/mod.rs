@@ -21,6 +21,7 @@ pub use choice::Formats;
 pub use format::{Format, WrittenFile};
 pub use mask::{masks_among, read_manifest};
 pub use mask_order::write_mask_order;
+pub(crate) use naming::is_windows_device;
 pub use writer::Writer;
 
 use crate::disk;

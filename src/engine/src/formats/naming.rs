@@ -138,5 +138,6 @@ pub fn is_windows_device(name: &str) -> bool {
             .parse()
             .is_ok_and(|c: char| "0123456789¹²³".contains(c))
     };
-    ["CON", "PRN", "AUX", "NUL"].contains(&&*stem) || (is_port && has_one_digit())
+    ["CON", "CONIN$", "CONOUT$", "PRN", "AUX", "NUL"].contains(&&*stem)
+        || (is_port && has_one_digit())
 }

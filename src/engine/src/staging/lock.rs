@@ -1,9 +1,10 @@
 //! The lock that lets only one run at a time change an output folder.
 
+use crate::file_system::RETRY_INTERVAL;
 use dicegrid_model::Monitor;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::{io, thread, time::Duration};
+use std::{io, thread};
 
 const NAME: &str = ".dicegrid.lock";
 
@@ -21,15 +22,9 @@ impl FolderLock {
         while !monitor.is_cancelled() {
             // Another run that fails removes the folder if it made it, so make it on each try.
             fs::create_dir_all(folder)?;
-            let opened = File::options().create(true).append(true).open(&path);
-            // Another user's lock file may be read-only to us, but can still be locked.
-            let file = opened.or_else(|error| File::open(&path).map_err(|_| error))?;
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(10)),
-                // The previous holder has removed the file that was opened here, so try again.
-                _ if !is_at(&file, &path) => {}
-                // If the file system has no locks, the run goes on without one.
-                Ok(()) | Err(TryLockError::Error(_)) => return Ok(Self { path, _file: file }),
+            match try_to_lock(&path)? {
+                Some(file) => return Ok(Self { path, _file: file }),
+                None => thread::sleep(RETRY_INTERVAL),
             }
         }
         Err(io::ErrorKind::Interrupted.into())
@@ -37,24 +32,44 @@ impl FolderLock {
 }
 
 impl Drop for FolderLock {
+    /// Removes the file. Windows does that by itself as the file is closed.
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
+        if cfg!(unix) {
+            let _ = fs::remove_file(&self.path);
+        }
     }
 }
 
-/// Whether the path still leads to this open file.
+/// Creates and locks the file. Returns `None` if another run has the lock. If the file system has no
+/// locks, the run goes on without one.
 #[cfg(unix)]
-fn is_at(file: &File, path: &Path) -> bool {
+fn try_to_lock(path: &Path) -> io::Result<Option<File>> {
     use std::os::unix::fs::MetadataExt;
-    let identity = |metadata: io::Result<fs::Metadata>| {
-        metadata
-            .ok()
-            .map(|metadata| (metadata.dev(), metadata.ino()))
-    };
-    identity(file.metadata()) == identity(path.metadata())
+    let opened = File::options().create(true).append(true).open(path);
+    // Another user's lock file may be read-only to us, but can still be locked.
+    let file = opened.or_else(|error| File::open(path).map_err(|_| error))?;
+    if let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
+        return Ok(None);
+    }
+    // The previous holder may have removed the file since it was opened here.
+    let identity = |metadata: fs::Metadata| (metadata.dev(), metadata.ino());
+    let is_current = file.metadata().ok().map(identity) == path.metadata().ok().map(identity);
+    Ok(is_current.then_some(file))
 }
 
-#[cfg(not(unix))]
-fn is_at(_: &File, path: &Path) -> bool {
-    path.exists()
+/// Creates the file, and opens it so that no other process can. Returns `None` if another run has
+/// it open.
+#[cfg(windows)]
+fn try_to_lock(path: &Path) -> io::Result<Option<File>> {
+    use crate::file_system::{SHARING_VIOLATION, retry_while_in_use};
+    use std::os::windows::fs::OpenOptionsExt;
+    const DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    let mut options = File::options();
+    options.create(true).write(true);
+    options.share_mode(0).custom_flags(DELETE_ON_CLOSE);
+    // Access is denied for a moment while the previous holder's file is being removed.
+    retry_while_in_use(|| match options.open(path) {
+        Err(error) if error.raw_os_error() == Some(SHARING_VIOLATION) => Ok(None),
+        opened => opened.map(Some),
+    })
 }

@@ -10,6 +10,7 @@ mod swap;
 pub use swap::SwapFolder;
 
 use crate::disk::{joined, subfolders_of, unwritable};
+use crate::file_system::{self, sync_folder};
 use crate::formats::{is_mask, is_output_name, is_users_file};
 use crate::freeze::Freeze;
 use crate::outcome::{Outcome, RESULT, StoredFile};
@@ -22,7 +23,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::SystemTime;
-use swap::{FailedMove, sync_folder};
+use swap::FailedMove;
 
 /// The most threads that sync files, and the fewest files that are worth a thread.
 const SYNCING_THREADS: usize = 32;
@@ -69,6 +70,14 @@ impl Staging {
             .take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists());
         let created = CreatedFolders(missing.map(Path::to_owned).collect());
         let _lock = lock_and_clear(out, monitor)?;
+        for folder in SwapFolder::of_unknown_runs(out) {
+            monitor.warn(format!(
+                "{}: this file system has no locks, so dicegrid cannot tell whether the run that made \
+                 this folder is still going; if none is, take any earlier files that you miss from \
+                 its subfolder `old`, and remove it",
+                folder.display()
+            ));
+        }
         let swap_folder = SwapFolder::create(out).map_err(|error| unusable(out, &error))?;
         let path = swap_folder.new_files();
         Ok(Self {
@@ -291,11 +300,12 @@ impl Staging {
     /// Gives a new file the access rights of the one that it replaces, and waits until it is on the
     /// disk.
     fn prepare_file(&self, name: &str) -> io::Result<()> {
-        let file = File::options().append(true).open(self.path.join(name))?;
+        let open = || File::options().write(true).open(self.path.join(name));
+        let file = file_system::retry_while_in_use(open)?;
         if let Ok(old) = self.out.join(name).metadata() {
             inherit_access(&file, &old)?;
         }
-        file.sync_all()
+        file_system::sync(&file)
     }
 
     /// Undoes a swap that has failed, and returns the error to report.
@@ -342,10 +352,12 @@ fn lock_and_clear(out: &Path, monitor: &dyn Monitor) -> Result<FolderLock> {
                 format_args!("cannot put back what a killed run moved here: {error}"),
             )
         })?;
-        monitor.warn(format!(
-            "{}: what a killed run left here is cleared",
-            out.display()
-        ));
+        if swap_folder.holds_files() {
+            monitor.warn(format!(
+                "{}: what a killed run left here is cleared",
+                out.display()
+            ));
+        }
     }
     Ok(lock)
 }
@@ -383,7 +395,8 @@ fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
     }
 }
 
-#[cfg(not(unix))]
+/// Makes a file read-only if an old one is. Its access rights come from the folder.
+#[cfg(windows)]
 fn inherit_access(file: &File, old: &Metadata) -> io::Result<()> {
     file.set_permissions(old.permissions())
 }

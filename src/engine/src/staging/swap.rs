@@ -10,10 +10,11 @@
 //! next run reads the journal, removes the new files and puts the old ones back.
 
 use crate::disk::{names_below, path_for_writing, subfolders_of};
+use crate::file_system::{self, sync_folder};
 use crate::formats::is_output_name;
 use crate::outcome::RESULT;
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -29,7 +30,8 @@ const INCOMING: &str = "incoming";
 pub struct SwapFolder {
     out: PathBuf,
     folder: PathBuf,
-    _owner: Option<File>,
+    /// The locked file that shows other runs that this folder is in use.
+    owner: Option<File>,
 }
 
 /// A file that could not be moved.
@@ -54,38 +56,33 @@ impl SwapFolder {
         Ok(Self {
             out: out.into(),
             folder: folder.keep(),
-            _owner: Some(owner),
+            owner: Some(owner),
         })
     }
 
     /// Takes over the hidden folders of runs that have died. The output folder must be locked.
     pub fn abandoned(out: &Path) -> Vec<Self> {
-        let is_swap_folder = |entry: &fs::DirEntry| {
-            let is_ours = |name: String| {
-                [OWNER, NEW, OLD, INCOMING].contains(&name.as_str()) || is_output_name(&name)
-            };
-            entry.file_name().to_string_lossy().starts_with(PREFIX)
-                && entry.file_type().is_ok_and(|kind| kind.is_dir())
-                && names_below(&entry.path(), &|_| false)
-                    .is_ok_and(|names| names.into_iter().all(is_ours))
-        };
         let take_over = |folder: PathBuf| {
-            let owner = match File::options().append(true).open(folder.join(OWNER)) {
-                Ok(owner) if owner.try_lock().is_ok() => Some(owner),
-                Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-                _ => return None,
-            };
             Some(Self {
+                owner: lock_owner_file(&folder).ok()?,
                 out: out.into(),
                 folder,
-                _owner: owner,
             })
         };
-        let entries = fs::read_dir(out).into_iter().flatten().flatten();
-        entries
-            .filter(is_swap_folder)
-            .filter_map(|entry| take_over(entry.path()))
-            .collect()
+        swap_folders_in(out).filter_map(take_over).collect()
+    }
+
+    /// Lists the hidden folders whose runs may be alive or dead, since the file system has no locks.
+    pub fn of_unknown_runs(out: &Path) -> Vec<PathBuf> {
+        let has_no_locks =
+            |folder: &PathBuf| matches!(lock_owner_file(folder), Err(TryLockError::Error(_)));
+        swap_folders_in(out).filter(has_no_locks).collect()
+    }
+
+    /// Whether the folder holds more than its lock. If not, its run was just removing it.
+    pub fn holds_files(&self) -> bool {
+        let names = names_below(&self.folder, &|_| false).unwrap_or_default();
+        names.iter().any(|name| name != OWNER && !is_hidden(name))
     }
 
     pub fn new_files(&self) -> PathBuf {
@@ -104,17 +101,19 @@ impl SwapFolder {
             |cause: io::Error| FailedMove { name, cause }
         };
         self.write_journal(new).map_err(failed(""))?;
-        for name in [RESULT].iter().chain(new).chain(stale) {
+        // Where case is ignored, a stale name and a new one may be one file or folder. The stale ones
+        // go first, so that a rollback restores the old spelling and a success gives the new one.
+        for name in [RESULT].iter().chain(stale).chain(new) {
             let moved = move_file(name, &self.out, &self.old_files());
             unless_missing(moved).map_err(failed(name))?;
         }
+        remove_empty_subfolders(&self.out, stale);
         for name in new {
             move_file(name, &self.new_files(), &self.out).map_err(failed(name))?;
         }
-        remove_empty_subfolders(&self.out, stale);
         // After a power cut, the result must not be there without its files.
         sync_tree(&self.out, &[new, stale].concat()).map_err(failed(""))?;
-        fs::rename(self.new_files().join(RESULT), self.out.join(RESULT)).map_err(failed(RESULT))
+        move_file(RESULT, &self.new_files(), &self.out).map_err(failed(RESULT))
     }
 
     /// Rolls back a swap that has begun and not ended. If this is interrupted, it can be run again.
@@ -133,10 +132,10 @@ impl SwapFolder {
         let names = Vec::from_iter(names.lines().filter(|name| is_output_name(name)));
         let has_arrived = |name: &&&str| !self.new_files().join(name).exists();
         for name in names.iter().filter(has_arrived) {
-            unless_missing(fs::remove_file(self.out.join(name)))?;
+            unless_missing(file_system::remove_file(&self.out.join(name)))?;
         }
         remove_empty_subfolders(&self.out, &names);
-        unless_missing(fs::remove_file(incoming))?;
+        unless_missing(file_system::remove_file(&incoming))?;
 
         // Put the old files back, `result.json` last.
         let mut old = self.old_names()?;
@@ -145,7 +144,7 @@ impl SwapFolder {
             let from = self.old_files().join(name);
             let to = path_for_writing(&self.out, name)?;
             // Whatever made the swap fail may hinder this too, so a link is the second try.
-            fs::rename(&from, &to)
+            file_system::rename(&from, &to)
                 .or_else(|_| fs::hard_link(&from, &to).and_then(|()| fs::remove_file(&from)))?;
         }
         sync_tree(&self.out, &old)
@@ -153,7 +152,9 @@ impl SwapFolder {
 
     /// The names of the old files that have been moved here.
     fn old_names(&self) -> io::Result<Vec<String>> {
-        names_below(&self.old_files(), &|_| true)
+        let mut names = names_below(&self.old_files(), &|_| true)?;
+        names.retain(|name| !is_hidden(name));
+        Ok(names)
     }
 
     /// Whether a swap has begun, and the output folder has no `result.json` yet.
@@ -167,7 +168,7 @@ impl SwapFolder {
     fn write_journal(&self, names: &[&str]) -> io::Result<()> {
         let mut journal = File::create(self.folder.join(INCOMING))?;
         journal.write_all(names.join("\n").as_bytes())?;
-        journal.sync_all()?;
+        file_system::sync(&journal)?;
         sync_tree(&self.new_files(), names)?;
         sync_folder(&self.folder)
     }
@@ -177,21 +178,50 @@ impl Drop for SwapFolder {
     /// Removes the folder, unless a swap is unfinished. It then holds the only copy of the old
     /// files.
     fn drop(&mut self) {
-        if !self.is_in_mid_swap() {
-            let _ = fs::remove_file(self.folder.join(INCOMING));
-            let _ = fs::remove_dir_all(&self.folder);
+        if self.is_in_mid_swap() {
+            return;
         }
+        let _ = file_system::remove_file(&self.folder.join(INCOMING));
+        let _ = file_system::remove_folder(&self.new_files());
+        let _ = file_system::remove_folder(&self.old_files());
+        // On NFS and on Windows, a folder cannot be removed while a file in it is open.
+        self.owner = None;
+        let _ = fs::remove_dir_all(&self.folder);
     }
 }
 
-/// Syncs a folder's entries to the disk. It is no error if the file system cannot do that.
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-            Ok(())
-        }
-        other => other,
+/// Lists the hidden folders of all runs. A folder that holds anything else than they do is the user's.
+fn swap_folders_in(out: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_ours = |name: &String| {
+        [OWNER, NEW, OLD, INCOMING].contains(&name.as_str())
+            || is_output_name(name)
+            || is_hidden(name)
+    };
+    let is_swap_folder = move |entry: &fs::DirEntry| {
+        entry.file_name().to_string_lossy().starts_with(PREFIX)
+            && entry.file_type().is_ok_and(|kind| kind.is_dir())
+            && names_below(&entry.path(), &|_| false).is_ok_and(|names| names.iter().all(is_ours))
+    };
+    let entries = fs::read_dir(out).into_iter().flatten().flatten();
+    entries.filter(is_swap_folder).map(|entry| entry.path())
+}
+
+/// Whether a file is one of those that macOS and NFS put beside others, such as `._result.json`,
+/// `.DS_Store` and `.nfs0001`.
+fn is_hidden(name: &str) -> bool {
+    let own = name.rsplit('/').next().unwrap_or(name);
+    own.starts_with("._") || own.starts_with(".nfs") || own == ".DS_Store"
+}
+
+/// Takes the lock of a hidden folder, which only succeeds if its run has died. Returns `None` if
+/// the folder has no such file.
+fn lock_owner_file(folder: &Path) -> Result<Option<File>, TryLockError> {
+    // Windows cannot lock a file that is open only to append.
+    match File::options().write(true).open(folder.join(OWNER)) {
+        Ok(owner) => owner.try_lock().map(|()| Some(owner)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        // It is another user's, and is left alone as if its run were alive.
+        Err(_) => Err(TryLockError::WouldBlock),
     }
 }
 
@@ -206,7 +236,7 @@ fn sync_tree(folder: &Path, names: &[impl AsRef<str>]) -> io::Result<()> {
 
 /// Moves the file of a name from one folder to another, and makes the subfolders that it needs.
 fn move_file(name: &str, from: &Path, to: &Path) -> io::Result<()> {
-    fs::rename(from.join(name), path_for_writing(to, name)?)
+    file_system::rename(&from.join(name), &path_for_writing(to, name)?)
 }
 
 /// Removes the subfolders that the names mention, as far as nothing is left in them.

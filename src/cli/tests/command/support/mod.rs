@@ -5,7 +5,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
-use std::{fs, io::Read};
+use std::{fs, io::Read, io::Write};
 
 pub const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples");
 
@@ -101,6 +101,7 @@ impl Desk {
         };
         let before = staged();
         let run = command
+            .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
@@ -119,7 +120,7 @@ impl Desk {
 
     #[track_caller]
     pub fn assert_is_in_the_manual(&self, map: &str, copy: &str) {
-        let is_current = self.read(map) == self.read(&format!("{EXAMPLES}/../docs/{copy}"));
+        let is_current = self.text(map) == project_file(&format!("docs/{copy}"));
         assert!(is_current, "docs/{copy} is out of date: copy {map} over it");
     }
 
@@ -144,13 +145,27 @@ pub fn printed(output: &Output, status: i32) -> String {
     text
 }
 
-#[track_caller]
-pub fn assert_mentions(text: &str, parts: &[&str]) {
-    parts
-        .iter()
-        .for_each(|part| assert!(text.contains(part), "`{part}` is not in: {text}"));
+/// Reads a file of the project, by its path from the root.
+pub fn project_file(name: &str) -> String {
+    fs::read_to_string(format!("{EXAMPLES}/../{name}")).unwrap()
 }
 
+/// On Windows, a slash in a part may stand for a backslash.
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    let with_slashes = text.replace(std::path::MAIN_SEPARATOR, "/");
+    for part in parts {
+        let is_there = text.contains(part) || with_slashes.contains(part);
+        assert!(is_there, "`{part}` is not in: {text}");
+    }
+}
+
+/// Ends the search of a run that has `--stop-on-input`.
+pub fn request_stop(run: &mut Child) {
+    writeln!(run.stdin.as_mut().unwrap()).unwrap();
+}
+
+#[cfg(unix)]
 pub fn signal(run: &Child, name: &str) {
     assert!(
         Command::new("kill")

@@ -221,7 +221,7 @@ impl Handler<'_> {
                 return Err(Error::input(name, "dicegrid writes no file of this name"));
             }
             let place = engine::path_for_writing(&self.path(""), name);
-            let moved = place.and_then(|place| fs::rename(&file.path, place));
+            let moved = place.and_then(|place| engine::rename(&file.path, &place));
             moved.map_err(|error| Error::io(name, error.kind()))?;
         }
         Ok(())

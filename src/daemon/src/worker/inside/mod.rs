@@ -20,14 +20,14 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::{env, thread};
 
-/// Runs a worker process: carries out the commands on standard input, until it is told to quit or
-/// that closes.
+/// Runs a worker process: carries out the commands from its parent, until it is told to quit or the
+/// pipe closes.
 pub fn work() -> Result<()> {
     // Connect to the parent.
     os::become_helper(c"dicegrid-worker");
     os::maximise_oom_score();
-    let (input, output) = os::private_stdio().map_err(|error| Error::io("worker", error))?;
-    PARENT.connect(output);
+    let (input, output) = os::take_pipes().map_err(|error| Error::io("worker", error))?;
+    PARENT.connect(Box::new(output));
     let (sender, commands) = mpsc::channel();
     thread::spawn(move || listen(input, sender));
 
