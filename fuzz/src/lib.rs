@@ -1,7 +1,7 @@
 //! The property that both fuzz targets check: whatever is accepted as a layout survives being
 //! copied into a mask and read back.
 
-use dicegrid_layout::{
+use dicegrid_layout::{CellName, 
     Design, Emit, Libraries, Library, ReadOptions, Role, Rounding, Selection, Source, Unit, oasis,
 };
 use dicegrid_model::{Error, Layer, MaskRules, Result};
@@ -73,9 +73,9 @@ fn read(bytes: &[u8]) -> Result<Library> {
 /// Writes a design as a mask, and returns the mask's bytes. Every cell gets a name that both
 /// formats accept, as the plan of a merge would give it.
 fn copy(library: &Library, design: &Design, write: WriteMask) -> Result<Vec<u8>> {
-    let new_name = |(index, name): (usize, &String)| match rules().is_black_box(name) {
-        true => (name.clone(), format!("P{index}")),
-        false => (name.clone(), format!("C{index}")),
+    let new_name = |(index, name): (usize, &CellName)| match rules().is_black_box(name) {
+        true => (name.clone(), format!("P{index}").into()),
+        false => (name.clone(), format!("C{index}").into()),
     };
     let selection = Selection {
         cells: design.cells.keys().cloned().collect(),

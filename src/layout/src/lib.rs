@@ -21,6 +21,7 @@
 //! - The *frame* is the reticle's frame. The model's `Layout::frame` is something else: the die
 //!   box, which is the die's outline in its layout's coordinates.
 
+mod cell_name;
 mod element;
 mod finding;
 mod findings;
@@ -39,6 +40,7 @@ mod source;
 mod unit;
 mod writer;
 
+pub use cell_name::CellName;
 pub use element::{Element, Ends, Kind, Transform};
 pub use finding::{Finding, Location, serialize_sides};
 pub use findings::JobFinding;

@@ -29,7 +29,11 @@ pub struct AddedCells {
 impl AddedCells {
     /// Reads the cell of the additions, and the cells that it places.
     pub fn read(mask: &Library, added_cell: &str, watch: OnProgress) -> Result<Self> {
-        let mut unread = BTreeSet::from_iter(mask.children(added_cell).chain([added_cell]));
+        let mut unread = BTreeSet::from_iter(
+            mask.children(added_cell)
+                .map(|name| &**name)
+                .chain([added_cell]),
+        );
         let mut places: BTreeMap<String, Vec<Place>> = BTreeMap::new();
         let mut shapes: BTreeMap<&str, Shapes> = BTreeMap::new();
         let mut added = Self::default();

@@ -9,7 +9,7 @@ use super::naming::{MANIFEST, MASK_ORDER, Naming};
 use super::writer::Writer;
 use crate::disk::{is_same, unwritable, write_json};
 use crate::outcome::StoredFile;
-use dicegrid_layout::{Contents, FileFormat, Manifest, MaskFile, MergePlan};
+use dicegrid_layout::{CellName, Contents, FileFormat, Manifest, MaskFile, MergePlan};
 use dicegrid_model::{Fault, Progress, Result, Workpiece, byte_counter, listed};
 use std::collections::{BTreeMap, BTreeSet};
 use std::{fs, path::Path};
@@ -162,9 +162,9 @@ fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name:
         let library = &mask.layouts.libraries[file];
         // A further copy of a placeholder only takes the name of the cell that replaces it, which
         // is not worth a warning.
-        let is_own = |cell: &String| !matches!(library.contents(cell), Contents::Replaced(_));
+        let is_own = |cell: &str| !matches!(library.contents(cell), Contents::Replaced(_));
         changes.extend(selection.renamed.iter().filter(|(old, _)| is_own(old)));
-        let is_empty = |cell: &&String| library.contents(cell) == &Contents::Empty;
+        let is_empty = |cell: &&CellName| library.contents(cell) == &Contents::Empty;
         let empty = selection.renamed.keys().filter(is_empty);
         let empty = listed(empty.map(|cell| format!("`{cell}`")));
         if !empty.is_empty() {

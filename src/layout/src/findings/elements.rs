@@ -82,7 +82,7 @@ impl Examination<'_> {
         let mut found: BTreeMap<Flaw, (u64, Vec<Location>)> = BTreeMap::new();
         for (index, to_top) in hierarchy::first_placements(cells, self.top_index()) {
             let location = |&(layer, bounds): &(Option<Layer>, Bounds)| Location {
-                cell: cells[index].name.clone(),
+                cell: cells[index].name.to_string(),
                 layer: layer.map(|layer| layer.to_string()),
                 in_cell: Some(self.rect(bounds)),
                 in_top: Some(self.rect(to_top.apply_to_bounds(&bounds))),

@@ -2,7 +2,7 @@
 
 use crate::finding::{Finding, Location};
 use crate::limits;
-use crate::measure::cell::Cell;
+use crate::measure::cell::CellShapes;
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Owner;
 use crate::measure::{Design, Library};
@@ -22,11 +22,12 @@ pub(super) struct Examination<'a> {
 impl Examination<'_> {
     /// Returns the index of the design's top cell among its file's cells.
     pub(super) fn top_index(&self) -> usize {
-        self.library.by_name[&self.design.cell]
+        self.library.by_name[self.design.cell.as_str()]
     }
 
-    pub(super) fn top(&self) -> &Cell {
-        &self.library.cells[self.top_index()]
+    /// Returns where the shapes of the whole design lie.
+    pub(super) fn shapes(&self) -> CellShapes {
+        self.library.cells[self.top_index()].shapes.unpack()
     }
 
     /// Builds a finding about this design.
@@ -76,7 +77,7 @@ impl Examination<'_> {
         let cell = owner.cell as usize;
         let in_top = Some(self.rect(bounds));
         Location {
-            cell: self.library.cells[cell].name.clone(),
+            cell: self.library.cells[cell].name.to_string(),
             layer: Some(owner.layer.to_string()),
             in_cell: in_top.filter(|_| cell == self.top_index()),
             in_top,

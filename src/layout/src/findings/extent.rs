@@ -1,6 +1,7 @@
 //! Findings about the size that a layout gives its die.
 
 use super::examination::{Examination, TOLERANCE};
+use crate::cell_name::CellName;
 use crate::finding::{Finding, Location};
 use crate::measure::Contents;
 use crate::measure::geometry::Bounds;
@@ -27,12 +28,12 @@ impl Examination<'_> {
     /// Reports a boundary layer whose bounding box is not that of one of its rectangles.
     fn uneven_boundary(&self) -> Option<Finding> {
         let layer = self.rules.mask.boundary_layer?;
-        let hull = &self.top().hulls.boundary;
+        let hull = &self.shapes().hulls.boundary;
         let (whole, extremes) = (hull.bounds()?, hull.extremes()?);
         let size = self.design.boundary?.rect.size();
         let mut message = format!("the boundary on layer {layer} is not one rectangle");
         let mut places = Vec::new();
-        match self.top().summary.boundary.get() {
+        match self.shapes().summary.boundary.get() {
             Some(rectangle) if rectangle.grown(TOLERANCE).contains(&whole) => return None,
             Some(rectangle) => {
                 let alone = self.rect(rectangle).size();
@@ -59,7 +60,7 @@ impl Examination<'_> {
         // A declared size is rounded up to the grid.
         let is_half = |drawn, die| 2 * drawn + 2 * self.rules.snap < die;
         let is_smaller = is_half(drawn.width, die.width) || is_half(drawn.height, die.height);
-        let is_filled_in_later = |(cell, contents): (&String, &Contents)| {
+        let is_filled_in_later = |(cell, contents): (&CellName, &Contents)| {
             *contents != Contents::Drawn && self.rules.mask.is_black_box(cell)
         };
         if !is_smaller || self.design.cells.iter().any(is_filled_in_later) {

@@ -41,7 +41,7 @@ impl Examination<'_> {
     pub(super) fn dropped_top_cells(&self, used: &[&DesignKey]) -> Option<Finding> {
         let has_shapes = |&name: &&str| {
             let cell = self.library.cell(name);
-            cell.is_some_and(|cell| !cell.hulls.shapes.points().is_empty())
+            cell.is_some_and(|cell| cell.bounds().is_some())
         };
         let is_unused = |&name: &&str| used.iter().all(|key| key.cell != name);
         let tops = self.library.top_cells().into_iter();

@@ -16,7 +16,7 @@ impl Examination<'_> {
         let own = || {
             let cells = self.design.cells.iter();
             let own = cells.filter(|(_, contents)| !matches!(contents, Contents::Replaced(_)));
-            own.map(|(name, _)| name.as_str())
+            own.map(|(name, _)| &**name)
         };
         // `short_names` mends every name but a black box's.
         let uncleaned = || own().filter(|name| !mask.short_names || mask.is_black_box(name));

@@ -17,7 +17,7 @@ impl Examination<'_> {
         let misses_by_its_suffix = |name: &&str| {
             without_copy_suffix(name).is_some_and(is_the_foundrys) && !is_the_foundrys(name)
         };
-        let names = self.design.cells.keys().map(String::as_str);
+        let names = self.design.cells.keys().map(|name| &**name);
         let cells = names.filter(misses_by_its_suffix);
         self.about_cells("black-box-suffix", cells, |count, cells| {
             format!(
@@ -41,11 +41,11 @@ impl Examination<'_> {
             let cell = &cells[index];
             if let Contents::Replaced(_) = cell.contents
                 && let Some(placeholder) = self.library.placeholders.get(&index)
-                && let Some(real) = cell.hulls.shapes.bounds()
+                && let Some(real) = cell.bounds()
                 && !placeholder.grown(TOLERANCE).contains(&real)
             {
                 let location = Location {
-                    cell: cell.name.clone(),
+                    cell: cell.name.to_string(),
                     layer: None,
                     in_cell: Some(self.rect(real)),
                     in_top: Some(self.rect(to_top.apply_to_bounds(&real))),

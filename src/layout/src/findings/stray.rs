@@ -53,7 +53,8 @@ impl Examination<'_> {
     /// Finds small clusters of shapes that lie apart from the others and set the design's extent.
     fn detached(&self) -> Option<Strays> {
         // Split the clusters into small ones and the main body.
-        let clusters = self.top().summary.clusters.boxes();
+        let shapes = self.shapes();
+        let clusters = shapes.summary.clusters.boxes();
         let largest = (clusters.iter()).max_by(|a, b| a.area().total_cmp(&b.area()))?;
         let is_small = |cluster: &&Bounds| cluster.area() < max_stray_area(largest);
         let (small_clusters, rest): (Vec<&Bounds>, _) = clusters.iter().partition(is_small);
@@ -63,7 +64,7 @@ impl Examination<'_> {
         let near = self.surroundings(&body, DETACHED_DISTANCE);
 
         // A small cluster is stray if it is not near the body, and holds an extreme point.
-        let extremes = self.top().hulls.shapes.extremes()?;
+        let extremes = shapes.hulls.shapes.extremes()?;
         let sets_extent = |cluster: &&Bounds| {
             let is_in_cluster =
                 |point: &&HullPoint| cluster.grown(TOLERANCE).contains(&Bounds::at(point.at));
@@ -82,7 +83,7 @@ impl Examination<'_> {
 
     /// Finds single small shapes that reach far beyond all others, wherever they start.
     fn overhanging(&self) -> Option<Strays> {
-        let summary = &self.top().summary;
+        let summary = &self.shapes().summary;
         let shapes = &summary.outermost[..];
         // Suspect the small shapes that lie outermost on a side.
         let rankings = [0, 1, 2, 3].map(|side| outermost_on(side, shapes));
@@ -133,7 +134,7 @@ impl Examination<'_> {
     /// Returns the area that still counts as part of a design: its `body`, grown by a `fraction` of
     /// its longer side. Where one rectangle outlines the body, nothing beyond it counts.
     fn surroundings(&self, body: &Bounds, fraction: f64) -> Bounds {
-        let rectangle = self.top().summary.rectangle.get();
+        let rectangle = self.shapes().summary.rectangle.get();
         match rectangle.is_some_and(|it| it.grown(TOLERANCE).contains(body)) {
             true => *body,
             false => body.grown(fraction * body.side(0).max(body.side(1))),

@@ -5,6 +5,7 @@
 
 use super::grammar;
 use super::record::{self as r, BATCH_BYTES, Reader, Record};
+use crate::cell_name::CellName;
 use crate::measure::LayerChanges;
 use crate::reader::Repair;
 use crate::source::{Fingerprint, Stream};
@@ -30,7 +31,7 @@ pub struct Copier<'a> {
     scale: Scale,
     layer_changes: &'a LayerChanges,
     /// The new name of each renamed cell, by its old name.
-    renamed: &'a BTreeMap<String, String>,
+    renamed: &'a BTreeMap<CellName, CellName>,
     emit: Emit<'a>,
     /// The records that have not been emitted yet.
     out: Vec<u8>,
@@ -41,7 +42,7 @@ impl<'a> Copier<'a> {
         file_unit: Unit,
         mask_unit: Unit,
         layer_changes: &'a LayerChanges,
-        renamed: &'a BTreeMap<String, String>,
+        renamed: &'a BTreeMap<CellName, CellName>,
         emit: Emit<'a>,
     ) -> Self {
         Self {
@@ -187,7 +188,7 @@ impl<'a> Copier<'a> {
     fn write_name(&mut self, record: Record) {
         // Decoding each name takes time, so it is done only where it can matter.
         if !self.renamed.is_empty()
-            && let Some(new) = self.renamed.get(&record.text())
+            && let Some(new) = self.renamed.get(record.text().as_str())
         {
             return r::write(&mut self.out, record.kind(), new.as_bytes());
         }

@@ -1,13 +1,17 @@
 //! The summary that is kept of a cell once its elements have been read.
 
+use super::child::Child;
 use super::flaws::Flaws;
-use super::geometry::{Bounds, Position};
+use super::geometry::Bounds;
 use super::hull::Hull;
+use super::packed::PackedShapes;
 use super::quick_hash::QuickHash;
-use super::summary::{Clusters, ShapeSummary};
-use crate::element::{Corners, Transform};
+use super::summary::ShapeSummary;
+use crate::cell_name::CellName;
+use crate::element::Corners;
 use crate::reader::CellReport;
 use dicegrid_model::Layer;
+use serde::{Deserialize, Serialize};
 
 /// What a file has under a cell's name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,16 +40,15 @@ pub struct Substitute {
 /// All that is kept of one cell of a file.
 #[derive(Debug, Default)]
 pub(crate) struct Cell {
-    pub name: String,
+    pub name: CellName,
     pub contents: Contents,
     /// The layers of the cell's own elements, dropped ones too.
     pub layers: Box<[CellLayer]>,
-    /// The cell's extreme points. These and `summary` cover its own elements at first, and after
+    /// Where the cell's shapes lie. It covers its own elements at first, and after
     /// `hierarchy::gather` those of the cells that it places too.
-    pub hulls: Hulls,
-    pub summary: ShapeSummary,
+    pub shapes: PackedShapes,
     pub quick_hash: QuickHash,
-    pub children: Vec<Child>,
+    pub children: Box<[Child]>,
     /// Whether this cell, or one under it, has a path whose width ignores magnification.
     pub has_absolute_width: bool,
     /// The approximate bytes that the cell's repetitions take in a GDSII mask.
@@ -78,24 +81,36 @@ impl CellLayer {
     }
 }
 
-/// All the placements of one cell in one orientation.
-#[derive(Debug)]
-pub(crate) struct Child {
-    /// The index of the placed cell among the file's cells.
-    pub cell: usize,
-    pub transform: Transform,
-    /// The hull of the positions at which the cell's origin is placed.
-    pub origins: Hull,
-    /// The same positions as a few boxes, which keep far placements apart.
-    pub clusters: Clusters,
-    /// The position of the first placement.
-    pub first: Position,
-    /// The number of placements, with every copy of an array or a repetition.
-    pub copies: u64,
+impl Cell {
+    /// Returns the bounding box of the shapes that go on a mask, or `None` if there are none.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.shapes.unpack().hulls.shapes.bounds()
+    }
+}
+
+/// Where the shapes of a cell lie.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct CellShapes {
+    pub hulls: Hulls,
+    pub summary: ShapeSummary,
+}
+
+impl CellShapes {
+    /// Creates it for a cell without shapes, with convex hulls or else bounding boxes.
+    pub fn new(is_convex: bool) -> Self {
+        Self {
+            hulls: Hulls {
+                shapes: Hull::new(is_convex),
+                boundary: Hull::new(is_convex),
+                labels: Hull::new(is_convex),
+            },
+            summary: ShapeSummary::default(),
+        }
+    }
 }
 
 /// The hulls of a cell's shapes, of its boundary and of its labels.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Hulls {
     pub shapes: Hull,
     /// The hull of the shapes on the boundary layer.
@@ -104,15 +119,6 @@ pub(crate) struct Hulls {
 }
 
 impl Hulls {
-    /// Creates empty hulls, which are convex hulls or else bounding boxes.
-    pub fn new(is_convex: bool) -> Self {
-        Self {
-            shapes: Hull::new(is_convex),
-            boundary: Hull::new(is_convex),
-            labels: Hull::new(is_convex),
-        }
-    }
-
     pub fn each(&self) -> [&Hull; 3] {
         [&self.shapes, &self.boundary, &self.labels]
     }

@@ -3,6 +3,7 @@
 use super::cell::{Cell, Contents};
 use super::hull::Hull;
 use super::library::Library;
+use crate::cell_name::CellName;
 use crate::reader::Repair;
 use dicegrid_model::{
     Error, ErrorKind, Fault, Layer, MaskRules, Nm, Point, Rect, Result, listed, suggestion,
@@ -48,7 +49,7 @@ pub struct Design {
     /// Each layer in use as the file numbers it, with a cell that uses it. Dropped ones count.
     pub layers: BTreeMap<Layer, String>,
     /// The top cell and all cells under it, by name.
-    pub cells: BTreeMap<String, Contents>,
+    pub cells: BTreeMap<CellName, Contents>,
     /// The cells that KLayout or gdstk would misread or refuse as they stand, and that copying
     /// repairs.
     pub irregular: BTreeSet<String>,
@@ -99,10 +100,12 @@ impl Library {
                 faults.extend_from_slice(defect.faults());
             }
             if cell.report.repair == Repair::Needed {
-                irregular.insert(cell.name.clone());
+                irregular.insert(cell.name.to_string());
             }
             for own in &cell.layers {
-                layers.entry(own.layer).or_insert_with(|| cell.name.clone());
+                layers
+                    .entry(own.layer)
+                    .or_insert_with(|| cell.name.to_string());
             }
             faults.extend(self.absolute_placement(cell));
             open.extend(cell.children.iter().map(|child| child.cell));
@@ -118,11 +121,12 @@ impl Library {
             )));
         }
         let cell = &self.cells[top];
+        let hulls = cell.shapes.unpack().hulls;
         let design = Design {
-            cell: cell.name.clone(),
-            shapes: self.extent(&cell.name, &cell.hulls.shapes)?,
-            boundary: self.extent(&cell.name, &cell.hulls.boundary)?,
-            labels: self.extent(&cell.name, &cell.hulls.labels)?,
+            cell: cell.name.to_string(),
+            shapes: self.extent(&cell.name, &hulls.shapes)?,
+            boundary: self.extent(&cell.name, &hulls.boundary)?,
+            labels: self.extent(&cell.name, &hulls.labels)?,
             layers,
             cells,
             irregular,

@@ -1,6 +1,7 @@
 //! Plane geometry in database units: bounding boxes and affine maps.
 
 use crate::element::{Corners, Transform};
+use serde::{Deserialize, Serialize};
 
 /// A point in database units, which need not be whole.
 pub type Position = [f64; 2];
@@ -49,9 +50,11 @@ impl AffineMap {
 }
 
 /// An axis-aligned bounding box, its border included.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
+    #[serde(with = "super::packed::position")]
     pub min: Position,
+    #[serde(with = "super::packed::position")]
     pub max: Position,
 }
 

@@ -2,10 +2,11 @@
 //!
 //! An error here is only a message, to which the caller adds the file's name.
 
-use super::cell::Cell;
+use super::cell::{Cell, CellShapes};
 use super::geometry::AffineMap;
-use super::hull::{COST_OF_ADDING, Hull};
+use super::hull::COST_OF_ADDING;
 use super::outermost::Outermost;
+use super::packed::PackedShapes;
 use crate::limits::Limits;
 use dicegrid_model::listed;
 use std::collections::{BTreeSet, HashSet, VecDeque};
@@ -96,26 +97,33 @@ pub fn slanted(
 pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> Result<(), String> {
     let mut work = 0;
     for &index in children_first {
+        if cells[index].children.is_empty() {
+            continue;
+        }
         let mut cell = std::mem::take(&mut cells[index]);
+        let CellShapes {
+            mut hulls,
+            mut summary,
+        } = cell.shapes.unpack();
         let mut outermost = Outermost::default();
-        (cell.summary.outermost.iter()).for_each(|&shape| outermost.offer(shape));
-        for child in &mut cell.children {
-            let placed = &cells[child.cell];
-            child.origins.reduce();
-            cell.has_absolute_width |= placed.has_absolute_width;
+        (summary.outermost.iter()).for_each(|&shape| outermost.offer(shape));
+        for child in &cell.children {
+            let placed = cells[child.cell].shapes.unpack();
+            let mut origins = child.origins(hulls.shapes.is_convex());
+            origins.hull.reduce();
+            cell.has_absolute_width |= cells[child.cell].has_absolute_width;
             // Add the child's shape summary at each cluster of its origins.
-            let summary = placed.summary.transformed(child.transform);
-            cell.summary
-                .add_placed(&summary, &child.clusters, child.first);
-            cell.summary.drawn_area += summary.drawn_area * child.copies as f64;
-            for origins in child.clusters.boxes() {
-                (summary.outermost.iter()).for_each(|shape| outermost.offer(shape.swept(origins)));
+            let turned = placed.summary.transformed(child.transform);
+            summary.add_placed(&turned, &origins.clusters, child.first);
+            summary.drawn_area += turned.drawn_area * child.copies as f64;
+            for cluster in origins.clusters.boxes() {
+                (turned.outermost.iter()).for_each(|shape| outermost.offer(shape.swept(cluster)));
             }
             // Add the Minkowski sum of each of the child's hulls and the hull of its origins.
-            for (own, placed) in cell.hulls.each_mut().into_iter().zip(placed.hulls.each()) {
+            for (own, placed) in hulls.each_mut().into_iter().zip(placed.hulls.each()) {
                 let turned = placed.transformed(child.transform, own.is_convex());
                 if placed.is_convex() {
-                    let sums = turned.points().len() * child.origins.points().len();
+                    let sums = turned.points().len() * origins.hull.points().len();
                     work += placed.points().len() + COST_OF_ADDING * sums;
                 }
                 if work > limits.slant_work {
@@ -124,11 +132,11 @@ pub fn gather(cells: &mut [Cell], children_first: &[usize], limits: Limits) -> R
                         cell.name
                     ));
                 }
-                own.add_minkowski_sum(&turned, &child.origins);
+                own.add_minkowski_sum(&turned, &origins.hull);
             }
         }
-        cell.summary.outermost = outermost.into_shapes();
-        cell.hulls.each_mut().into_iter().for_each(Hull::reduce);
+        summary.outermost = outermost.into_shapes();
+        cell.shapes = PackedShapes::new(CellShapes { hulls, summary });
         // Each placed cell enters the quick hash once, however it is placed.
         let children = BTreeSet::from_iter(cell.children.iter().map(|child| child.cell));
         for placed in children.into_iter().map(|child| &cells[child]) {

@@ -6,30 +6,41 @@
 use super::geometry::Bounds;
 use crate::element::Transform;
 use dicegrid_model::Layer;
+use serde::{Deserialize, Serialize};
 
 /// The cost of adding a point to a convex hull, as a multiple of the cost of transforming one.
 pub const COST_OF_ADDING: usize = 20;
 
 /// A point in database units, with the cell and layer of the shape that it belongs to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct HullPoint {
+    #[serde(with = "super::packed::position")]
     pub at: [f64; 2],
     pub owner: Owner,
 }
 
 /// The cell and the layer in which a shape is drawn.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Owner {
     /// The index of the cell among the file's cells.
     pub cell: u32,
+    #[serde(with = "LayerFields")]
     pub layer: Layer,
+}
+
+/// The fields of a [`Layer`], for serde.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Layer")]
+struct LayerFields {
+    number: u32,
+    datatype: u32,
 }
 
 /// A bounding box or a convex hull of some points.
 ///
 /// For a cell that is only placed at right angles, the leftmost, lowest, rightmost and highest
 /// point suffice. A cell that is placed at a slant needs its convex hull.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Hull {
     /// For a bounding box, those four points or none. For a convex hull, its corners and any points
     /// added since the last `reduce`.

@@ -39,7 +39,7 @@ impl Library {
                     }
                 }
                 for child in &cell.children {
-                    let Some(origins) = child.origins.bounds().map(in_top) else {
+                    let Some(origins) = child.bounds_of_origins().map(in_top) else {
                         continue;
                     };
                     let orientation = orientation.compose([0.0; 2], child.transform);
@@ -47,15 +47,14 @@ impl Library {
                     let is_upright = child.transform.quarter_turns().is_some();
                     let is_replaced = matches!(inner.contents, Contents::Replaced(_));
                     if is_replaced || !is_upright || child.transform.magnification != 1.0 {
-                        let turned = inner
-                            .hulls
-                            .shapes
-                            .bounds()
-                            .map(|it| orientation.apply_to_bounds(&it));
+                        let turned = inner.bounds().map(|it| orientation.apply_to_bounds(&it));
                         unmeasured.extend(turned.map(|it| it.swept(&origins)));
                         continue;
                     }
-                    let known = placed.entry(child.cell).or_default();
+                    // Most cells are placed in one orientation.
+                    let known = placed
+                        .entry(child.cell)
+                        .or_insert_with(|| Vec::with_capacity(1));
                     match known.iter_mut().find(|(other, _)| *other == orientation) {
                         Some((_, others)) => *others = others.union(&origins),
                         None => known.push((orientation, origins)),

@@ -6,6 +6,7 @@ use super::hierarchy;
 use super::options::{LayerChanges, ReadOptions, Role};
 use super::outline::Rounding;
 use super::scan::Scan;
+use crate::cell_name::CellName;
 use crate::format::{self, FileFormat};
 use crate::source::{Fingerprint, OnProgress, Source};
 use crate::unit::Unit;
@@ -32,7 +33,7 @@ pub struct Library {
     /// The bounding box of what was drawn in each replaced cell, by the cell's index.
     pub(crate) placeholders: BTreeMap<usize, Bounds>,
     /// The index of each cell, by its name.
-    pub(crate) by_name: HashMap<String, usize>,
+    pub(crate) by_name: HashMap<CellName, usize>,
     /// The indices of the cells that no other places.
     tops: Vec<usize>,
     pub(super) rounding: Rounding,
@@ -113,7 +114,7 @@ impl Library {
 
     /// Returns the names of the cells that no other places.
     pub fn top_cells(&self) -> Vec<&str> {
-        let name = |&index: &usize| self.cells[index].name.as_str();
+        let name = |&index: &usize| &*self.cells[index].name;
         self.tops.iter().map(name).collect()
     }
 
@@ -137,9 +138,9 @@ impl Library {
     }
 
     /// Returns the names of the cells that a cell places directly, once for each orientation.
-    pub fn children(&self, cell: &str) -> impl Iterator<Item = &str> {
+    pub fn children(&self, cell: &str) -> impl Iterator<Item = &CellName> {
         let children = self.cell(cell).into_iter().flat_map(|cell| &cell.children);
-        children.map(|child| self.cells[child.cell].name.as_str())
+        children.map(|child| &self.cells[child.cell].name)
     }
 
     /// Returns what the file has under a cell's name.

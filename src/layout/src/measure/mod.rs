@@ -5,6 +5,7 @@
 //! cell with all cells under it.
 
 pub(crate) mod cell;
+mod child;
 mod clearance;
 mod design;
 pub(crate) mod flaws;
@@ -19,8 +20,9 @@ mod library;
 mod options;
 pub(crate) mod outermost;
 mod outline;
+mod packed;
 mod placeholder;
-mod quick_hash;
+pub(crate) mod quick_hash;
 mod replace;
 mod scan;
 mod shapes;

@@ -5,13 +5,14 @@
 
 use super::geometry::{AffineMap, Bounds};
 use super::hull::Owner;
+use serde::{Deserialize, Serialize};
 
 /// The number of shapes that are kept for each side. No shape that is dropped reaches beyond the
 /// last one.
 pub const SHAPES_PER_SIDE: usize = 4;
 
 /// A shape, or all the copies of a repeated one.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct OuterShape {
     pub bounds: Bounds,
     /// The area in square database units. For several copies it is that of their bounding box.

@@ -4,6 +4,7 @@ use super::cell::Contents;
 use super::design::Design;
 use super::geometry::{AffineMap, Bounds};
 use super::library::Library;
+use crate::cell_name::CellName;
 use dicegrid_model::{Point, Rect, listed};
 
 /// The place of a label's placeholder, in the design's coordinates.
@@ -17,7 +18,7 @@ pub struct Placeholder {
 
 impl Design {
     /// Lists the cells that labels replace.
-    pub fn placeholders(&self) -> impl Iterator<Item = &String> {
+    pub fn placeholders(&self) -> impl Iterator<Item = &CellName> {
         let cells = self.cells.iter();
         cells.filter_map(|(name, contents)| (*contents == Contents::Placeholder).then_some(name))
     }
@@ -30,7 +31,7 @@ impl Library {
         let names = Vec::from_iter(design.placeholders());
         let name = match names[..] {
             [] => return Ok(None),
-            [name] if *name == design.cell => {
+            [name] if **name == *design.cell => {
                 return Err(
                     "`labels.in_cell` matches the die's own cell; name a cell within it".into(),
                 );
@@ -48,7 +49,7 @@ impl Library {
         let cells = Vec::from_iter(design.cells.keys().map(|cell| self.by_name[cell]));
         let mut chain = Vec::new();
         let mut current = self.by_name[name];
-        while current != self.by_name[&design.cell] {
+        while current != self.by_name[design.cell.as_str()] {
             let placements = cells.iter().flat_map(|&parent| {
                 let children = self.cells[parent].children.iter();
                 children
@@ -81,7 +82,7 @@ impl Library {
             ahead[0] < origin[0],
         ];
         let in_nanometres = |bounds: Bounds| self.in_nanometres(&bounds, [f64::round; 2]);
-        let extent = self.cells[self.by_name[name]].hulls.shapes.bounds();
+        let extent = self.cells[self.by_name[name]].bounds();
         Ok(Some(Placeholder {
             origin: in_nanometres(Bounds::at(origin)).min,
             quarter_turns: directions.iter().position(|&is_so| is_so).unwrap_or(3) as u32,

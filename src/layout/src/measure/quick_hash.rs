@@ -15,7 +15,7 @@ const WEIGHTS: [[i64; 2]; 2] = [[1, 1_009], [1_000_003, 998_244_353]];
 
 /// A weighted sum of the bounding boxes of a cell's elements, plus hashes of the cells that it
 /// places.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct QuickHash(Wrapping<i64>);
 
 impl QuickHash {

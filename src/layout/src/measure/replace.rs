@@ -1,11 +1,12 @@
 //! Replaces cells of a layout by those of a foundry's libraries, and empties the placeholders of
 //! labels.
 
-use super::cell::{Cell, CellLayer, Contents, Hulls, Substitute};
+use super::cell::{Cell, CellLayer, CellShapes, Contents, Substitute};
 use super::geometry::{AffineMap, Bounds};
 use super::hull::{HullPoint, Owner};
 use super::library::{Libraries, Library};
 use super::outermost::OuterShape;
+use super::packed::PackedShapes;
 use crate::element::Transform;
 use dicegrid_model::{MaskRules, Replacement, without_copy_suffix};
 
@@ -75,7 +76,7 @@ impl Library {
             cell.name = drawn.name;
             cell.contents = Contents::Placeholder;
             cell.report = drawn.report;
-            cell.hulls = Hulls::new(drawn.hulls.shapes.is_convex());
+            let mut shapes = CellShapes::new(drawn.shapes.unpack().hulls.shapes.is_convex());
             let owner = Owner {
                 cell: index as u32,
                 layer: drawn
@@ -86,10 +87,11 @@ impl Library {
             };
             if let Some(extent) = extent {
                 for at in extent.corners() {
-                    cell.hulls.shapes.add(HullPoint { at, owner });
+                    shapes.hulls.shapes.add(HullPoint { at, owner });
                 }
-                cell.summary.clusters.add(extent);
+                shapes.summary.clusters.add(extent);
             }
+            cell.shapes = PackedShapes::new(shapes);
         }
     }
 
@@ -103,7 +105,7 @@ impl Library {
             let placed = cell.children.iter().filter_map(|child| {
                 let turned = AffineMap::IDENTITY.compose([0.0; 2], child.transform);
                 let extent = turned.apply_to_bounds(&extents[child.cell]?);
-                Some(extent.swept(&child.origins.bounds()?))
+                Some(extent.swept(&child.bounds_of_origins()?))
             });
             let parts = own.chain(placed);
             extents[index] = Bounds::around_all(parts);
@@ -120,19 +122,21 @@ impl Library {
     /// cell of a foundry's `library`, in this file's unit.
     fn copy_extent(&self, cell: &mut Cell, index: usize, library: &Self, real: &Cell) {
         let into_own_unit = Transform::magnified(library.unit.scale_to(self.unit).factor());
-        cell.hulls = Hulls::new(true);
-        for (own, real) in cell.hulls.each_mut().into_iter().zip(real.hulls.each()) {
+        let CellShapes { hulls, summary } = real.shapes.unpack();
+        let mut shapes = CellShapes::new(true);
+        for (own, real) in shapes.hulls.each_mut().into_iter().zip(hulls.each()) {
             *own = real.transformed(into_own_unit, true);
             own.set_owner_cell(index as u32);
         }
-        cell.summary = real.summary.transformed(into_own_unit);
+        shapes.summary = summary.transformed(into_own_unit);
         // No part of a foundry's cell is stray, so it counts as one large shape.
-        let whole = cell.hulls.shapes.bounds().map(|bounds| OuterShape {
+        let whole = shapes.hulls.shapes.bounds().map(|bounds| OuterShape {
             bounds,
             area: f64::INFINITY,
             owner: Owner::default(),
         });
-        cell.summary.outermost = whole.into_iter().collect();
+        shapes.summary.outermost = whole.into_iter().collect();
+        cell.shapes = PackedShapes::new(shapes);
         cell.has_absolute_width = real.has_absolute_width;
     }
 }

@@ -1,15 +1,18 @@
 //! Reads a file once, and measures what each cell draws and places by itself.
 
-use super::cell::{Cell, CellLayer, Child, Contents, Hulls};
+use super::cell::{Cell, CellLayer, CellShapes, Contents};
+use super::child::Child;
 use super::flaws::Examiner;
 use super::geometry::Bounds;
 use super::grid::Grid;
-use super::hull::{Hull, HullPoint, Owner};
+use super::hull::Owner;
 use super::hull_builder::HullBuilder;
 use super::options::{LayerChanges, ReadOptions, Role};
 use super::outermost::{OuterShape, Outermost};
 use super::outline::Tracer;
-use super::summary::{Clusters, visit_copies};
+use super::packed::PackedShapes;
+use super::summary::visit_copies;
+use crate::cell_name::CellName;
 use crate::element::{Corners, Element, Kind, union};
 use crate::format::FileFormat;
 use crate::reader::{CellReader, Event};
@@ -32,7 +35,7 @@ type Orientation = (usize, bool, bool, u64, u64);
 pub struct Scan<'a> {
     /// The cells, in the order in which the file first names them.
     pub cells: Vec<Cell>,
-    pub by_name: HashMap<String, usize>,
+    pub by_name: HashMap<CellName, usize>,
     pub layer_changes: LayerChanges,
     pub node_layers: BTreeSet<Layer>,
     source: &'a Source,
@@ -41,8 +44,10 @@ pub struct Scan<'a> {
     hull_builder: HullBuilder,
     /// The finder of flaws, which only a submission has.
     examiner: Option<Examiner>,
-    /// The outermost shapes of the cell that is being read.
+    /// The shapes of the cell that is being read, its outermost ones, and the cells that it places.
+    shapes: CellShapes,
     outermost: Outermost,
+    children: Vec<Child>,
     /// The layers of the cell that is being read, and the index of each among them.
     layers: Vec<CellLayer>,
     layer_indices: BTreeMap<Layer, usize>,
@@ -84,7 +89,9 @@ impl<'a> Scan<'a> {
             by_name: HashMap::new(),
             layer_changes: LayerChanges::default(),
             node_layers: BTreeSet::new(),
+            shapes: CellShapes::default(),
             outermost: Outermost::default(),
+            children: Vec::new(),
             layers: Vec::new(),
             layer_indices: BTreeMap::new(),
             source,
@@ -114,7 +121,7 @@ impl<'a> Scan<'a> {
                 return Err(reader.error("it is defined for the second time"));
             }
             cell.contents = Contents::Empty;
-            cell.hulls = Hulls::new(slanted.contains(&index));
+            scan.shapes = CellShapes::new(slanted.contains(&index));
             scan.read_cell(index, reader)?;
         }
         Ok(scan)
@@ -162,7 +169,9 @@ impl<'a> Scan<'a> {
         }
 
         let cell = &mut self.cells[index];
-        cell.summary.outermost = std::mem::take(&mut self.outermost).into_shapes();
+        self.shapes.summary.outermost = std::mem::take(&mut self.outermost).into_shapes();
+        cell.shapes = PackedShapes::new(std::mem::take(&mut self.shapes));
+        cell.children = std::mem::take(&mut self.children).into();
         cell.layers = self.layers.drain(..).collect();
         self.layer_indices.clear();
         if is_drawn {
@@ -242,10 +251,7 @@ impl<'a> Scan<'a> {
         children: &mut BTreeMap<Orientation, usize>,
     ) {
         let child = self.index_of(&element.name);
-        let parent = &mut self.cells[parent];
-        let is_convex = parent.hulls.shapes.is_convex();
         let transform = element.transform;
-        let first = element.points[0].map(f64::from);
         let orientation = (
             child,
             transform.mirrored,
@@ -255,29 +261,13 @@ impl<'a> Scan<'a> {
         );
         let position = *children.entry(orientation).or_insert_with(|| {
             self.entries += 1;
-            parent.children.push(Child {
-                cell: child,
-                transform,
-                origins: Hull::new(is_convex),
-                clusters: Clusters::default(),
-                first,
-                copies: 0,
-            });
-            parent.children.len() - 1
+            self.children.push(Child::new(child, element));
+            self.children.len() - 1
         });
-        let child = &mut parent.children[position];
-        let owner = Owner::default();
-        let mut reach = Bounds::at(first);
-        self.hull_builder.tracer.origins(element, is_convex, |at| {
-            child.origins.add(HullPoint { at, owner });
-            if element.kind == Kind::Array {
-                reach = reach.union(&Bounds::at(at));
-            }
-        });
-        child.clusters.add_copies(element, reach);
-        child.copies = child.copies.saturating_add(element.copies());
+        let is_convex = self.shapes.hulls.shapes.is_convex();
+        self.children[position].add(element, is_convex, &self.hull_builder.tracer);
         if let Some(examiner) = &mut self.examiner {
-            examiner.check_placement(element, &mut parent.flaws);
+            examiner.check_placement(element, &mut self.cells[parent].flaws);
         }
     }
 
@@ -307,13 +297,14 @@ impl<'a> Scan<'a> {
             self.widen_layer(run.index, element, corners);
         }
         let cell = &mut self.cells[run.owner.cell as usize];
+        let CellShapes { hulls, summary } = &mut self.shapes;
         let mut bounds = Bounds::from(corners);
         let hull_builder = &mut self.hull_builder;
         // The boundary gives a size even if its layer stays off the mask.
         if run.is_boundary && is_shape {
-            hull_builder.add(element, &bounds, run.owner, &mut cell.hulls.boundary);
+            hull_builder.add(element, &bounds, run.owner, &mut hulls.boundary);
             if is_rectangle {
-                cell.summary.boundary.offer(bounds);
+                summary.boundary.offer(bounds);
             }
         }
         if !run.is_kept {
@@ -324,16 +315,16 @@ impl<'a> Scan<'a> {
             if element.kind == Kind::Node {
                 self.node_layers.insert(element.layer);
             }
-            return hull_builder.add(element, &bounds, run.owner, &mut cell.hulls.labels);
+            return hull_builder.add(element, &bounds, run.owner, &mut hulls.labels);
         }
-        hull_builder.add(element, &bounds, run.owner, &mut cell.hulls.shapes);
+        hull_builder.add(element, &bounds, run.owner, &mut hulls.shapes);
         if is_rectangle {
-            cell.summary.rectangle.offer(bounds);
+            summary.rectangle.offer(bounds);
         } else if element.kind == Kind::Path {
             cell.has_absolute_width |= element.width < 0;
             bounds = widened(bounds, element);
         }
-        cell.summary.clusters.add_copies(element, bounds);
+        summary.clusters.add_copies(element, bounds);
         // The rest serves only the findings of a submission.
         let Some(examiner) = &mut self.examiner else {
             return;
@@ -345,7 +336,7 @@ impl<'a> Scan<'a> {
             examiner.check_shape(element, bounds, &mut cell.flaws);
             element.area()
         };
-        cell.summary.drawn_area += area * element.copies() as f64;
+        summary.drawn_area += area * element.copies() as f64;
         if element.repetition.is_some() || self.outermost.wants(&bounds) {
             let owner = run.owner;
             self.offer_as_outermost(
@@ -412,9 +403,10 @@ impl<'a> Scan<'a> {
         if let Some(&index) = self.by_name.get(name) {
             return index;
         }
-        self.by_name.insert(name.into(), self.cells.len());
+        let name = CellName::from(name);
+        self.by_name.insert(name.clone(), self.cells.len());
         self.cells.push(Cell {
-            name: name.into(),
+            name,
             ..Cell::default()
         });
         self.cells.len() - 1

@@ -8,12 +8,13 @@ use super::geometry::{AffineMap, Bounds, Position};
 use super::outermost::OuterShape;
 use crate::element::{Element, Transform};
 use crate::repetition::Repetition;
+use serde::{Deserialize, Serialize};
 
 /// The most boxes that a set of clusters keeps.
 const MAX_CLUSTERS: usize = 6;
 
 /// The summary of the shapes of one cell.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ShapeSummary {
     pub clusters: Clusters,
     /// The largest axis-aligned rectangle on any layer.
@@ -65,7 +66,7 @@ impl ShapeSummary {
 }
 
 /// The rectangle of the largest area among those that were offered.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LargestRectangle(Bounds);
 
 impl LargestRectangle {
@@ -83,7 +84,7 @@ impl LargestRectangle {
 }
 
 /// A few boxes that contain all that was added. What lies far from the rest keeps a box of its own.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Clusters(Vec<Bounds>);
 
 impl Clusters {

@@ -1,6 +1,7 @@
 //! Copies the selected cells of a customer's file into a mask.
 
 use super::plan::Selection;
+use crate::cell_name::CellName;
 use crate::element::Element;
 use crate::format::{self, FileFormat};
 use crate::gdsii::{self, CellToCopy, Copier};
@@ -53,12 +54,12 @@ impl Library {
         };
         let copier = Copier::new(self.unit, unit, changes, &selection.renamed, emit);
         self.expect_unchanged(&copier.copy(stream, wanted)?)?;
-        let has_properties = |name: &&String| {
+        let has_properties = |name: &&CellName| {
             let cell = self.cell(name);
             cell.is_some_and(|cell| !cell.report.properties.is_empty())
         };
         let first = selection.cells.iter().find(has_properties);
-        let compromise = first.map(|cell| (Compromise::CopiedCellProperty, cell.clone()));
+        let compromise = first.map(|cell| (Compromise::CopiedCellProperty, cell.to_string()));
         Ok(Compromises::from_iter(compromise))
     }
 
@@ -125,7 +126,7 @@ impl Library {
     fn expect_within_32_bits(&self, selection: &Selection, unit: Unit) -> Result<()> {
         let most = f64::from(i32::MAX) / self.unit.scale_to(unit).factor();
         let mut cells = selection.cells.iter().filter_map(|name| self.cell(name));
-        match cells.find(|cell| cell.hulls.shapes.reach() > most) {
+        match cells.find(|cell| cell.shapes.unpack().hulls.shapes.reach() > most) {
             Some(cell) => Err(self.source.error(unit.overflow_message(&cell.name))),
             None => Ok(()),
         }

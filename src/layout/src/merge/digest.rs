@@ -7,6 +7,7 @@
 //! A cell's digest is the sum of its elements', so their order does not matter. Sums of known
 //! hashes can be made to collide, so each run draws a random key of its own.
 
+use crate::cell_name::CellName;
 use crate::element::{Element, Ends, Kind};
 use crate::limits;
 use crate::property::{Properties, Value};
@@ -23,7 +24,7 @@ pub type Digest = Wrapping<u128>;
 
 /// The digests of one file's cells, by name. Cells of one name are alike if their digests are
 /// equal, and a cell without one is like no other.
-pub type Digests = HashMap<String, Digest>;
+pub type Digests = HashMap<CellName, Digest>;
 
 /// A keyed hasher with all that it has been fed so far. It is copied to hash several values with a
 /// common prefix.

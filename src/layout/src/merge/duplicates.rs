@@ -11,6 +11,7 @@ use super::digest::{Digest, Digester, Digests, KeyedHasher};
 use crate::format;
 use crate::layouts::Layouts;
 use crate::measure::cell::Cell;
+use crate::measure::quick_hash::QuickHash;
 use crate::measure::{Contents, Library};
 use crate::reader::Event;
 use crate::source::OnProgress;
@@ -35,30 +36,32 @@ impl Layouts {
 
     /// Returns the indices of the cells that need a digest, by file.
     fn candidates(&self, rules: &MaskRules) -> BTreeMap<&str, BTreeSet<usize>> {
-        let mut holders: HashMap<_, BTreeSet<(&str, usize)>> = HashMap::new();
+        // Sorting brings the cells of one name and quick hash together.
+        let mut cells = Vec::new();
         for (key, design) in &self.designs {
             let library = &self.libraries[&key.file];
             for name in design.cells.keys() {
                 let index = library.by_name[name];
                 let cell = &library.cells[index];
                 // The names of the cells in a black box do not count, but are in its quick hash.
-                let quick_hash = Some(cell.quick_hash).filter(|_| !rules.is_black_box(name));
+                let quick_hash = match rules.is_black_box(name) {
+                    true => QuickHash::default(),
+                    false => cell.quick_hash,
+                };
                 if matches!(
                     cell.contents,
                     Contents::Drawn | Contents::Empty | Contents::Placeholder
                 ) {
-                    let files = holders.entry((name, quick_hash)).or_default();
-                    files.insert((&key.file, index));
+                    cells.push(((quick_hash, name), (&key.file, index)));
                 }
             }
         }
+        cells.sort_unstable();
+        cells.dedup();
+        let alike = cells.chunk_by(|a, b| a.0 == b.0);
+        let in_several_files = alike.filter(|files| files.len() > 1).flatten();
+        let mut open = Vec::from_iter(in_several_files.map(|&(_, place)| place));
         let mut candidates: BTreeMap<&str, BTreeSet<usize>> = BTreeMap::new();
-        let mut open = Vec::from_iter(
-            holders
-                .into_values()
-                .filter(|files| files.len() > 1)
-                .flatten(),
-        );
         while let Some((file, index)) = open.pop() {
             if candidates.entry(file).or_default().insert(index) {
                 let children = &self.libraries[file].cells[index].children;
@@ -123,7 +126,7 @@ impl<'a> Comparison<'a> {
             let own = own.entry(index).or_default();
             while let Event::Element(element) = reader.event()? {
                 if element.is_placement() {
-                    let placed = library.by_name.get(&element.name).copied();
+                    let placed = library.by_name.get(element.name.as_str()).copied();
                     let sum = own.placements.entry(placed.unwrap_or(index)).or_default();
                     *sum += digester.of(element, element.layer);
                 } else if let Some(layer) = library.layer_changes.layer_of(element) {

@@ -1,13 +1,14 @@
 //! Makes up new names for cells. They are short, of legal characters, and unique even to a tool
 //! that ignores case.
 
+use crate::cell_name::{CellName, IgnoringCase};
 use dicegrid_model::{MaskRules, SHORT_NAME, is_legal_in_name};
 use std::collections::HashSet;
 
 /// A generator of cell names that are not yet in use.
 pub struct NameGenerator<'a> {
-    /// The names in use, in upper case.
-    taken: HashSet<String>,
+    /// The names in use.
+    taken: HashSet<IgnoringCase>,
     /// The number in the last suffix. One count serves all cells, because shortening can make two
     /// names alike.
     last_number: u64,
@@ -15,10 +16,10 @@ pub struct NameGenerator<'a> {
 }
 
 impl<'a> NameGenerator<'a> {
-    /// Creates a generator that avoids the names that are `in_use`.
-    pub fn new<'n>(in_use: impl Iterator<Item = &'n str>, rules: &'a MaskRules) -> Self {
+    /// Creates a generator that avoids the names that are `taken`.
+    pub fn new(taken: HashSet<IgnoringCase>, rules: &'a MaskRules) -> Self {
         Self {
-            taken: in_use.map(str::to_uppercase).collect(),
+            taken,
             last_number: 0,
             rules,
         }
@@ -26,10 +27,10 @@ impl<'a> NameGenerator<'a> {
 
     /// Returns the preferred name if it is free, and else a numbered form of it.
     pub fn preferred_or_numbered(&mut self, preferred: String) -> String {
-        if self.taken.insert(preferred.to_uppercase()) {
+        if self.taken.insert(IgnoringCase(preferred.as_str().into())) {
             preferred
         } else {
-            self.numbered(&preferred)
+            self.numbered(&preferred).to_string()
         }
     }
 
@@ -37,7 +38,12 @@ impl<'a> NameGenerator<'a> {
     pub fn unused_prefix(&self, preferred: &str) -> String {
         let mut prefix = preferred.to_owned();
         let mut number = 0;
-        while self.taken.iter().any(|name| name.starts_with(&prefix)) {
+        let starts_a_name = |prefix: &str| {
+            let has_it =
+                |name: &IgnoringCase| name.upper_case().take(prefix.len()).eq(prefix.chars());
+            self.taken.iter().any(has_it)
+        };
+        while starts_a_name(&prefix) {
             number += 1;
             prefix = format!("{preferred}${number}$");
         }
@@ -46,7 +52,7 @@ impl<'a> NameGenerator<'a> {
 
     /// Returns a free name that is the old one, made legal and shortened, with `$` and a number at
     /// its end.
-    pub fn numbered(&mut self, old: &str) -> String {
+    pub fn numbered(&mut self, old: &str) -> CellName {
         let legal = old.replace(|c| !is_legal_in_name(c), "_");
         loop {
             self.last_number += 1;
@@ -57,7 +63,8 @@ impl<'a> NameGenerator<'a> {
             if self.rules.is_black_box(&name) {
                 name = suffix;
             }
-            if self.taken.insert(name.to_uppercase()) {
+            let name = CellName::from(name);
+            if self.taken.insert(IgnoringCase(name.clone())) {
                 return name;
             }
         }

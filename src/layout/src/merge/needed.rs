@@ -2,22 +2,24 @@
 //! boxes agree.
 
 use super::digest::Digest;
+use crate::cell_name::{CellName, IgnoringCase};
 use crate::format::FileFormat;
 use crate::layouts::Layouts;
 use crate::measure::Contents;
 use dicegrid_model::{Fault, Layout, MaskRules};
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// A version of a cell: its name, with the digest of what it draws. Cells of one version are alike.
-pub type Version<'a> = (&'a str, Digest);
+pub type Version<'a> = (&'a CellName, Digest);
 
 /// The cells that one mask needs, by file.
 pub struct NeededCells<'a> {
     pub layouts: &'a Layouts,
     /// For each file, the cells that are placed from outside it.
-    pub tops: BTreeMap<&'a str, BTreeSet<&'a str>>,
+    pub tops: BTreeMap<&'a str, BTreeSet<&'a CellName>>,
     /// For each file, those cells and all cells under them, by name.
-    pub cells: BTreeMap<&'a str, BTreeMap<&'a str, &'a Contents>>,
+    pub cells: BTreeMap<&'a str, BTreeMap<&'a CellName, &'a Contents>>,
     /// The labels of the files whose cells replace others.
     foundry_files: BTreeSet<&'a str>,
 }
@@ -32,7 +34,9 @@ impl<'a> NeededCells<'a> {
             foundry_files: BTreeSet::new(),
         };
         for (key, design) in layouts.designs_for(placed) {
-            needed.tops.entry(&key.file).or_default().insert(&key.cell);
+            let top = design.cells.get_key_value(key.cell.as_str());
+            let tops = needed.tops.entry(&key.file).or_default();
+            tops.extend(top.map(|(name, _)| name));
             let of_file = needed.cells.entry(&key.file).or_default();
             for (name, contents) in &design.cells {
                 of_file.insert(name, contents);
@@ -61,33 +65,44 @@ impl<'a> NeededCells<'a> {
     /// Returns each needed cell that another file may have too, with its file, in the order of the
     /// merge.
     pub fn versions(&self) -> impl Iterator<Item = (&'a str, Version<'a>)> {
-        self.libraries_first().flat_map(move |file| {
-            let version = move |&name: &&'a str| Some((file, (name, self.digest(file, name)?)));
+        let compared = |file| Some((file, self.layouts.digests.get(file)?));
+        let files = self.libraries_first().filter_map(compared);
+        files.flat_map(move |(file, digests)| {
+            let version = move |&name: &&'a CellName| Some((file, (name, *digests.get(name)?)));
             self.cells[file].keys().filter_map(version)
         })
     }
 
-    /// Returns for each name, in upper case, the version that most files share, if any is shared.
+    /// Returns the number of cells in all files.
+    pub fn count(&self) -> usize {
+        self.cells.values().map(BTreeMap::len).sum()
+    }
+
+    /// Returns for each name, in any case, the version that most files share, if any is shared.
     /// In a tie the first wins. The names in the foundry's libraries are left out, since those
     /// cells always keep them.
-    pub fn commonest_versions(&self) -> HashMap<String, Version<'a>> {
-        let mut files: HashMap<Version, usize> = HashMap::new();
-        for (_, version) in self.versions() {
-            *files.entry(version).or_default() += 1;
+    pub fn commonest_versions(&self) -> HashMap<IgnoringCase, Version<'a>> {
+        // A version's rank is the number of its files, and then how early the first one comes.
+        let mut ranks: HashMap<Version, (usize, Reverse<usize>)> = HashMap::new();
+        for (position, (_, version)) in self.versions().enumerate() {
+            let (files, _) = ranks.entry(version).or_insert((0, Reverse(position)));
+            *files += 1;
         }
-        let mut commonest = HashMap::new();
-        for (_, version) in self.versions().filter(|(_, version)| files[version] > 1) {
-            let best = commonest.entry(version.0.to_uppercase()).or_insert(version);
-            if files[&version] > files[best] {
+        ranks.retain(|_, &mut (files, _)| files > 1);
+        let mut commonest = HashMap::with_capacity(ranks.len());
+        for (&version, rank) in &ranks {
+            let name = IgnoringCase(version.0.clone());
+            let best = commonest.entry(name).or_insert(version);
+            if *best != version && *rank > ranks[best] {
                 *best = version;
             }
         }
-        for name in self
+        for &name in self
             .foundry_files
             .iter()
             .flat_map(|file| self.cells[file].keys())
         {
-            commonest.remove(&name.to_uppercase());
+            commonest.remove(&IgnoringCase(name.clone()));
         }
         commonest
     }
@@ -119,7 +134,7 @@ impl<'a> NeededCells<'a> {
     }
 
     /// Returns whether two files both leave a black box undrawn, or both draw the same in it.
-    fn are_alike(&self, black_box: &str, files: [&str; 2]) -> bool {
+    fn are_alike(&self, black_box: &CellName, files: [&str; 2]) -> bool {
         let is_drawn = files.map(|file| *self.cells[file][black_box] == Contents::Drawn);
         let [first, second] = files.map(|file| self.digest(file, black_box));
         is_drawn == [false; 2] || (is_drawn == [true; 2] && first.is_some() && first == second)

@@ -12,6 +12,7 @@
 use super::digest::Digest;
 use super::names::NameGenerator;
 use super::needed::{NeededCells, Version};
+use crate::cell_name::{CellName, IgnoringCase};
 use crate::format::FileFormat;
 use crate::layouts::Layouts;
 use crate::measure::Contents;
@@ -43,25 +44,25 @@ pub struct MergePlan<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
     /// The cells to copy, by their names in the file.
-    pub cells: BTreeSet<String>,
+    pub cells: BTreeSet<CellName>,
     /// The name in the mask of each cell that has another one there, by its name in the file.
-    pub renamed: BTreeMap<String, String>,
+    pub renamed: BTreeMap<CellName, CellName>,
     /// The cells that the mask has under a new name because another has theirs, shared ones too.
-    pub clashing: BTreeSet<String>,
+    pub clashing: BTreeSet<CellName>,
     /// The cells that the mask has from an earlier file. Those under them are not listed.
-    pub shared: BTreeSet<String>,
+    pub shared: BTreeSet<CellName>,
 }
 
 impl Selection {
     /// Returns what a cell is called in the mask.
     pub fn name_of<'n>(&'n self, cell: &'n str) -> &'n str {
-        self.renamed.get(cell).map_or(cell, String::as_str)
+        self.renamed.get(cell).map_or(cell, |name| name)
     }
 
     /// Records what a cell is called in the mask, if that differs from its own name.
-    fn set_name(&mut self, cell: &str, name_in_mask: &str) {
+    fn set_name(&mut self, cell: &CellName, name_in_mask: &CellName) {
         if cell != name_in_mask {
-            self.renamed.insert(cell.into(), name_in_mask.into());
+            self.renamed.insert(cell.clone(), name_in_mask.clone());
         }
     }
 }
@@ -107,14 +108,19 @@ impl<'a> MergePlan<'a> {
         number: usize,
     ) -> Self {
         let in_use = || needed.cells.values().flat_map(BTreeMap::keys).copied();
-        let top_cell = rules.top_cell.as_deref();
+        let top_cell = rules.top_cell.as_deref().map(CellName::from);
         let black_boxes = in_use().filter(|name| rules.is_black_box(name));
+        // A table that grows hashes all its names again, so both start with room for all.
+        let mut taken = HashSet::with_capacity(needed.count());
+        taken.extend(in_use().chain(&top_cell).cloned().map(IgnoringCase));
+        let mut owned = HashSet::with_capacity(taken.len());
+        owned.extend(black_boxes.chain(&top_cell).cloned().map(IgnoringCase));
         let mut planner = Planner {
             needed,
             rules,
             formats,
-            names: NameGenerator::new(in_use().chain(top_cell), rules),
-            owned: black_boxes.chain(top_cell).map(str::to_uppercase).collect(),
+            names: NameGenerator::new(taken, rules),
+            owned,
             commonest_versions: needed.commonest_versions(),
             clashing: HashSet::new(),
             stored: HashMap::new(),
@@ -153,15 +159,15 @@ struct Planner<'a, 'p> {
     rules: &'p MaskRules,
     formats: &'p [FileFormat],
     names: NameGenerator<'p>,
-    /// The names that some cell has kept, in upper case.
-    owned: HashSet<String>,
-    /// For a name in upper case, the version that is to keep it. Any other name goes to the first
+    /// The names that some cell has kept.
+    owned: HashSet<IgnoringCase>,
+    /// For a name, the version that is to keep it. Any other name goes to the first
     /// cell that asks for it.
-    commonest_versions: HashMap<String, Version<'a>>,
+    commonest_versions: HashMap<IgnoringCase, Version<'a>>,
     /// The versions that several files may have, and that have lost their names.
     clashing: HashSet<Version<'a>>,
     /// The name in the mask of each cell that a later file may share, by the cell's identity.
-    stored: HashMap<(&'a str, Option<Digest>), String>,
+    stored: HashMap<(&'a CellName, Option<Digest>), CellName>,
     files: BTreeMap<&'a str, Selection>,
 }
 
@@ -169,7 +175,9 @@ impl<'a> Planner<'a, '_> {
     /// Chooses the cells to copy from one file, and their names in the mask.
     fn select(&mut self, file: &'a str) -> Selection {
         let mut selection = Selection::default();
-        for name in self.cells_to_copy(file, &mut selection) {
+        let cells = self.cells_to_copy(file, &mut selection);
+        selection.cells = cells.iter().copied().cloned().collect();
+        for name in cells {
             let is_fixed = self.rules.is_black_box(name);
             let needs_new_name = !is_fixed && self.needs_new_name(file, name);
             let version = self.needed.digest(file, name).map(|digest| (name, digest));
@@ -178,42 +186,45 @@ impl<'a> Planner<'a, '_> {
                 selection.set_name(name, &self.names.numbered(name));
             }
             if clashes {
-                selection.clashing.insert(name.into());
+                selection.clashing.insert(name.clone());
                 self.clashing.extend(version);
             }
             if let Some(identity) = self.identity(file, name) {
-                self.stored.insert(identity, selection.name_of(name).into());
+                let name_in_mask = selection.renamed.get(name).unwrap_or(name);
+                self.stored.insert(identity, name_in_mask.clone());
             }
-            selection.cells.insert(name.into());
         }
         selection
     }
 
     /// Gives a cell its own name, unless another has it or is to have it. Returns whether it did.
-    fn claim(&mut self, name: &str, version: Option<Version>) -> bool {
-        let upper_case = name.to_uppercase();
-        let commonest = self.commonest_versions.get(&upper_case).copied();
-        (commonest.is_none() || commonest == version) && self.owned.insert(upper_case)
+    fn claim(&mut self, name: &CellName, version: Option<Version>) -> bool {
+        let name = IgnoringCase(name.clone());
+        let commonest = self.commonest_versions.get(&name).copied();
+        (commonest.is_none() || commonest == version) && self.owned.insert(name)
     }
 
     /// Lists a renamed cell as clashing in every file that has it, though the mask copies it from
     /// only one of them.
     fn note_clashes_in_all_files(&mut self) {
+        if self.clashing.is_empty() {
+            return;
+        }
         for (file, version) in self.needed.versions() {
             if self.clashing.contains(&version) {
                 let selection = self.files.entry(file).or_default();
-                selection.clashing.insert(version.0.into());
+                selection.clashing.insert(version.0.clone());
             }
         }
     }
 
-    /// Returns the cells of a file that the mask still lacks, walking down from the top cells. It
-    /// stops at shared and replaced cells, and notes their names in the mask in `selection`.
-    fn cells_to_copy(&self, file: &'a str, selection: &mut Selection) -> BTreeSet<&'a str> {
+    /// Returns the cells of a file that the mask still lacks, in order of name. It walks down from
+    /// the top cells, stops at shared and replaced cells, and notes their names in `selection`.
+    fn cells_to_copy(&self, file: &'a str, selection: &mut Selection) -> Vec<&'a CellName> {
         let library = &self.needed.layouts.libraries[file];
         let mut open = Vec::from_iter(self.needed.tops[file].iter().copied());
-        let mut seen = HashSet::new();
-        let mut lacking = BTreeSet::new();
+        let mut seen = HashSet::with_capacity(self.needed.cells[file].len());
+        let mut lacking = Vec::new();
         while let Some(name) = open.pop() {
             if !seen.insert(name) {
                 continue;
@@ -223,25 +234,27 @@ impl<'a> Planner<'a, '_> {
             match (self.needed.cells[file][name], duplicate) {
                 (Contents::Missing, _) => {}
                 (Contents::Replaced(by), _) => {
-                    selection.set_name(name, self.files[by.file.as_str()].name_of(&by.cell));
+                    let name_in_mask = self.files[by.file.as_str()].name_of(&by.cell);
+                    selection.set_name(name, &name_in_mask.into());
                 }
                 (_, Some(duplicate)) => {
                     selection.set_name(name, duplicate);
-                    selection.shared.insert(name.into());
+                    selection.shared.insert(name.clone());
                 }
                 (_, None) => {
-                    lacking.insert(name);
+                    lacking.push(name);
                     open.extend(library.children(name));
                 }
             }
         }
+        lacking.sort_unstable();
         lacking
     }
 
     /// Returns the key by which equal cells of several files are matched, or `None` if no other
     /// file can have this cell. A black box matches by its name alone, since a mask has it once in
     /// any case.
-    fn identity(&self, file: &str, name: &'a str) -> Option<(&'a str, Option<Digest>)> {
+    fn identity(&self, file: &str, name: &'a CellName) -> Option<(&'a CellName, Option<Digest>)> {
         match self.rules.is_black_box(name) {
             true => Some((name, None)),
             false => Some((name, Some(self.needed.digest(file, name)?))),
@@ -249,7 +262,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// Returns whether a name must change though no other cell has it.
-    fn needs_new_name(&self, file: &str, name: &str) -> bool {
+    fn needs_new_name(&self, file: &str, name: &CellName) -> bool {
         // A reference from outside its file must repeat a name byte for byte, which only ASCII
         // makes certain.
         let is_placed_from_outside =

@@ -192,10 +192,12 @@ impl Flaws {
         let index = self.0.iter().position(|tally| tally.flaw == flaw);
         let index = index.unwrap_or(self.0.len());
         if index == self.0.len() {
+            // A million cells may each have one flaw in one place, so no room is kept for more.
+            self.0.reserve_exact(1);
             self.0.push(FlawTally {
                 flaw,
                 count: 0,
-                places: Vec::new(),
+                places: Vec::with_capacity(1),
             });
         }
         &mut self.0[index]

@@ -227,7 +227,7 @@ impl Walk<'_> {
 
     /// Returns the corners of a cell's bounding box, or none if the cell draws nothing.
     fn extent_of(&self, cell: &str) -> Vec<[f64; 2]> {
-        let bounds = (self.library.cell(cell)).and_then(|cell| cell.hulls.shapes.bounds());
+        let bounds = (self.library.cell(cell)).and_then(|cell| cell.bounds());
         bounds.iter().flat_map(Bounds::corners).collect()
     }
 }

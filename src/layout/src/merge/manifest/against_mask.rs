@@ -1,6 +1,7 @@
 //! Checks a mask against what its manifest says of it.
 
 use super::Manifest;
+use crate::cell_name::CellName;
 use crate::format::FileFormat;
 use crate::measure::{Contents, Design, Library};
 use dicegrid_model::{MaskRules, listed};
@@ -98,18 +99,18 @@ impl Manifest {
             stated.extend(cells.iter().map(|cell| self.name_in_mask(file, cell)));
         }
         let new_names = self.renamed_cells.values().flat_map(|names| names.values());
-        let new_names = BTreeSet::from_iter(new_names.map(String::as_str));
+        let new_names = BTreeSet::from_iter(new_names.map(|name| &**name));
         stated.extend(&new_names);
-        stated.extend(self.black_boxes.iter().map(String::as_str));
+        stated.extend(self.black_boxes.iter().map(|name| &**name));
         let lacking = stated.iter().copied();
         let lacking = lacking.filter(|&cell| !top.cells.contains_key(cell));
 
         // A pattern such as `*` also matches dicegrid's own cells, which are always drawn.
-        let is_black_box = |&(cell, contents): &(&String, &Contents)| {
+        let is_black_box = |&(cell, contents): &(&CellName, &Contents)| {
             *contents != Contents::Drawn
                 && rules.is_black_box(cell)
-                && !replaced.contains(cell.as_str())
-                && !new_names.contains(cell.as_str())
+                && !replaced.contains(&**cell)
+                && !new_names.contains(&**cell)
         };
         let black_boxes = top.cells.iter().filter(is_black_box).map(|it| it.0);
         let unlisted = black_boxes.filter(|&cell| !self.black_boxes.contains(cell));

@@ -5,7 +5,7 @@ use super::{
     target_to_string, to_strings,
 };
 use dicegrid_model::{LayerPattern, Layout, Point, Replacement, Workpiece};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 /// A test of whether two labels mean one file. An export may relabel a file and keep the manifest.
 type IsSameFile<'a> = &'a dyn Fn(&str, &str) -> bool;
@@ -207,8 +207,10 @@ impl<'a> Audit<'a> {
     /// Checks that only the files in the mask have entries.
     fn check_labels(&mut self) {
         let manifest = self.manifest;
-        let keys = [&manifest.renamed_cells, &manifest.changed_layers].map(BTreeMap::keys);
-        for file in (keys.into_iter().flatten()).chain(manifest.shared_cells.keys()) {
+        let files = (manifest.renamed_cells.keys())
+            .chain(manifest.changed_layers.keys())
+            .chain(manifest.shared_cells.keys());
+        for file in files {
             let is_used = self.files.contains_key(file.as_str())
                 || manifest.replaced_cells.contains_key(file);
             self.require(is_used, format_args!("{file} is no file of this mask"));

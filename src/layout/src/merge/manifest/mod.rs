@@ -5,6 +5,7 @@ mod against_mask;
 mod against_result;
 
 use super::plan::MergePlan;
+use crate::cell_name::CellName;
 use crate::finding::Finding;
 use crate::layouts::{DesignKey, Layouts};
 use crate::measure::Design;
@@ -57,18 +58,18 @@ pub struct Manifest {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     marks: Vec<Placed>,
     /// For each file, the new name of each renamed cell, by its old name.
-    renamed_cells: BTreeMap<String, BTreeMap<String, String>>,
+    renamed_cells: BTreeMap<String, BTreeMap<CellName, CellName>>,
     /// Cells that are placed but left for the foundry to fill in.
-    black_boxes: BTreeSet<String>,
+    black_boxes: BTreeSet<CellName>,
     /// For each file, the cells that the mask has from another file, where they draw the same.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    shared_cells: BTreeMap<String, BTreeSet<String>>,
+    shared_cells: BTreeMap<String, BTreeSet<CellName>>,
     /// The cells that replace others, by the library that they come from.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     replaced_cells: BTreeMap<String, Replaced>,
     /// The cells that the mask has empty, since labels take their places.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
-    placeholders: BTreeSet<String>,
+    placeholders: BTreeSet<CellName>,
     #[serde(default)]
     findings: Vec<Found>,
 }
@@ -160,7 +161,7 @@ impl Manifest {
             Vec::from_iter(layouts.findings_of(key).iter().map(found))
         };
         let replaced_cells = replaced_in(&designs, hashes);
-        let is_replaced = |cell: &String| {
+        let is_replaced = |cell: &str| {
             let mut libraries = replaced_cells.values();
             libraries.any(|library| library.cells.contains(cell))
         };
@@ -250,7 +251,7 @@ impl Manifest {
     /// Returns what a file's cell is called in the mask.
     fn name_in_mask<'a>(&'a self, file: &str, cell: &'a str) -> &'a str {
         let renamed = self.renamed_cells.get(file).and_then(|it| it.get(cell));
-        renamed.map_or(cell, String::as_str)
+        renamed.map_or(cell, |name| name)
     }
 }
 
