@@ -8,7 +8,7 @@ from pathlib import Path
 
 import klayout.db as db
 import pytest
-from conftest import BINARY, EXAMPLES, run
+from conftest import BINARY, EXAMPLES, ROOT, run
 
 
 def library(path, sizes):
@@ -30,7 +30,13 @@ def use(tmp_path):
     def use(file, steps, command=BINARY):
         # The system's KLayout has the system's Python, and no way to the command but the package's.
         environment = {"PATH": os.defpath, "HOME": str(tmp_path)}
-        run(command, "install-klayout", env=environment)
+        # An empty index of packages keeps KLayout from fetching the public one.
+        (tmp_path / "index.xml").write_text("<salt-mine/>")
+        environment["KLAYOUT_SALT_MINE"] = str(tmp_path / "index.xml")
+        if command:
+            run(command, "install-klayout", env=environment)
+        else:
+            run("xvfb-run", "-a", "klayout", "-y", ROOT / "dist/klayout/dicegrid", env=environment)
         user = ["-rd", f"steps={json.dumps(steps)}", "-rd", f"out={tmp_path}"]
         user += ["-rm", Path(__file__).with_name("klayout_user.py")]
         run("timeout", 120, "xvfb-run", "-a", "klayout", *user, *file, env=environment, cwd=tmp_path)
@@ -103,6 +109,44 @@ def test_a_long_search_can_be_ended_and_its_files_kept(use, tmp_path):
     assert "300 placed" in summary and "interrupted" in summary and "report.html" in summary
     run(BINARY, "export", tmp_path / "files")
     run(BINARY, "check", tmp_path / "files")
+
+
+def test_the_package_with_its_own_binary_needs_only_the_package_manager(use, tmp_path):
+    library(tmp_path / "cells.gds", {"ADC": (2400, 1800), "PLL": (1250, 1100)})
+    [summary] = use(["cells.gds"], [{}], command=None)["said"]
+    assert "proven optimal" in summary and "2 placed" in summary
+
+
+WITHOUT_THE_APPLICATION = """
+import pya
+from unittest import mock
+
+# Only the application has Qt.
+for name in "MainWindow QWidget QTableWidget QDoubleSpinBox QLineEdit QCheckBox QComboBox QGroupBox".split():
+    setattr(pya, name, mock.Mock)
+from dicegrid_klayout import choices, dialog, reticle
+
+layout = pya.Layout()
+layout.read("cells.gds")
+nothing = dict(wafer="", folder="", one_grid=False, values={}, mark_cell="", mark_places="", fill_layers="")
+chosen = choices.Choices({"ADC": 3}, 80, (26, 33), False, fill={}, masks={}, mask_order={}, **nothing)
+print(ascii(reticle.pack(layout, chosen, lambda: False).summary))
+try:
+    reticle.pack(layout, chosen._replace(values={"dicing_marks.layer": "metal"}), lambda: False)
+except choices.UserError as error:
+    print(ascii(error))
+"""
+
+
+def test_it_works_on_python_3_6(tmp_path):
+    python = ROOT / "target/python-3.6/bin/python"
+    if not python.exists():
+        pytest.skip(".ci/run installs Python 3.6 only where micromamba is")
+    library(tmp_path / "cells.gds", {"ADC": (2400, 1800)})
+    run(BINARY, "install-klayout", "--home", tmp_path)
+    environment = {"PYTHONPATH": str(tmp_path / "salt/dicegrid/python")}
+    said = run(python, "-c", WITHOUT_THE_APPLICATION, cwd=tmp_path, env=environment).stdout
+    assert "3 placed" in said and "Dicing marks" in said and "`metal` is no layer" in said
 
 
 def test_it_says_what_is_missing(use, tmp_path):

@@ -13,11 +13,12 @@ macro_rules! package {
 }
 
 /// The package's files, each as its path and its content.
-const FILES: [(&str, &str); 9] = package![
+const FILES: [(&str, &str); 10] = package![
     "grain.xml",
     "pymacros/dicegrid.lym",
     "python/dicegrid_klayout/__init__.py",
     "python/dicegrid_klayout/choices.py",
+    "python/dicegrid_klayout/command.py",
     "python/dicegrid_klayout/dialog.py",
     "python/dicegrid_klayout/form.py",
     "python/dicegrid_klayout/reticle.py",

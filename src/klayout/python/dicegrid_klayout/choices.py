@@ -1,9 +1,7 @@
 """What the user chooses in the dialog, and the job that it stands for. There is no user interface here."""
 
-from __future__ import annotations
-
 import re
-from dataclasses import dataclass, field
+from typing import Dict, List, NamedTuple, Tuple
 
 CELLS = "cells.gds"
 
@@ -12,35 +10,34 @@ class UserError(Exception):
     """A failure whose message is shown to the user."""
 
 
-@dataclass(frozen=True)
-class Choices:
+class Choices(NamedTuple):
     """The user's choices. An empty text means that something is not wanted."""
 
-    copies: dict[str, int]
+    copies: Dict[str, int]
     """The number of copies of each cell to pack, by the cell's name. In one grid, they are the chips wanted."""
     street_um: float
-    field_mm: tuple[float, float]
+    field_mm: Tuple[float, float]
     may_turn: bool
     wafer: str
     """The wafer's size, such as 200mm, or a rectangular piece's, such as 20x20mm."""
     folder: str
     """The folder to keep the files in."""
-    one_grid: bool = False
-    values: dict[str, str] = field(default_factory=dict)
+    one_grid: bool
+    values: Dict[str, str]
     """Further keys of the job with their values, such as `wafer.edge` or `labels.layer`."""
-    mark_cell: str = ""
+    mark_cell: str
     """The cell of the alignment marks."""
-    mark_places: str = ""
+    mark_places: str
     """Their places in mm, such as `-38, 0; 38, 0`."""
-    fill_layers: str = ""
-    fill: dict[str, str] = field(default_factory=dict)
+    fill_layers: str
+    fill: Dict[str, str]
     """The keys that the fill of all those layers has."""
-    masks: dict[str, list[str]] = field(default_factory=dict)
+    masks: Dict[str, List[str]]
     """The layers of each mask, by its name."""
-    mask_order: dict[str, str] = field(default_factory=dict)
+    mask_order: Dict[str, str]
     """The `tone` and the `reading` of all masks."""
 
-    def cells(self) -> list[str]:
+    def cells(self) -> List[str]:
         """Returns the names of all cells that go on the mask."""
         return [*self.copies, *([self.mark_cell] if self.mark_cell else [])]
 
@@ -53,14 +50,14 @@ class Choices:
         if self.masks and not self.folder:
             raise UserError("The masks are files, so they need a folder. Choose one under “Keep files in”.")
 
-    def job(self, cells: dict[str, str]) -> dict[str, object]:
+    def job(self, cells: Dict[str, str]) -> Dict[str, object]:
         """Returns the content of the job file. `cells` has each cell's name in the GDSII file."""
-        job: dict[str, object] = {"street": f"{self.street_um:.3f}um", "rotate": self.may_turn}
+        job: Dict[str, object] = {"street": f"{self.street_um:.3f}um", "rotate": self.may_turn}
         if self.one_grid:
             job["stepping"] = False
         else:
             job["plate"] = [f"{side:.3f}mm" for side in self.field_mm]
-        maps: dict[str, dict[str, str]] = {"wafer": {"diameter": self.wafer}} if self.wafer else {}
+        maps: Dict[str, Dict[str, str]] = {"wafer": {"diameter": self.wafer}} if self.wafer else {}
         for path, value in self.values.items():
             outer, _, inner = path.partition(".")
             if inner:
@@ -81,7 +78,7 @@ class Choices:
         return job
 
 
-def places(text: str) -> list[list[str]]:
+def places(text: str) -> List[List[str]]:
     """Reads places such as `-38, 0; 38, 0`, in mm."""
     number = r"\s*([-+]?\d+(?:\.\d+)?)\s*"
     found = [re.fullmatch(f"{number},{number}", place) for place in text.replace("−", "-").split(";")]

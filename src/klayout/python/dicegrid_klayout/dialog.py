@@ -1,8 +1,7 @@
 """What the menu entry does: it shows the form, packs, and shows the mask."""
 
-from __future__ import annotations
-
 import html
+from typing import Sequence
 
 import pya
 
@@ -72,13 +71,13 @@ def show_mask(window: pya.MainWindow, packed: reticle.Reticle, technology: str) 
     view.zoom_fit()
 
 
-def show_message(window: pya.MainWindow, text: str, warnings: list[str] | None = None) -> None:
+def show_message(window: pya.MainWindow, text: str, warnings: Sequence[str] = ()) -> None:
     """Shows a message box with the text and the first ten warnings. If there are more, its details list all."""
-    lines = "\n".join([text, *(warnings or [])[:10]])
+    lines = "\n".join([text, *warnings[:10]])
     box = pya.QMessageBox(window)
     box.windowTitle = TITLE
     box.text = f'<p style="white-space:pre-wrap">{html.escape(lines)}</p>'
-    if warnings and len(warnings) > 10:
+    if len(warnings) > 10:
         box.detailedText = "\n".join(warnings)
     box.exec_()
     box._destroy()

@@ -1,8 +1,7 @@
 """The dialog in which the user ticks cells, and sets the wafer and what is added to the mask."""
 
-from __future__ import annotations
-
 import json
+from typing import Dict, List
 
 import pya
 
@@ -154,7 +153,7 @@ class Form:
             name = self.cells.item(row, NAME)
             if name.checkState == pya.Qt.Checked and name.text != mark_cell:
                 copies[name.text] = int(self.cells.item(row, COPIES).text)
-        masks: dict[str, list[str]] = {}
+        masks: Dict[str, List[str]] = {}
         for layer, mask in self.mask_of_each_layer().items():
             masks.setdefault(mask, []).append(layer)
         choices = Choices(
@@ -176,7 +175,7 @@ class Form:
         choices.verify()
         return choices
 
-    def values(self) -> dict[str, str]:
+    def values(self) -> Dict[str, str]:
         """Returns the keys of the job that each come from one control."""
         values = {"run": self.run.text.strip(), "saw.tape": self.text("tape")}
         values["origin"] = "centre" if self.checks["centred"].checked else ""
@@ -204,7 +203,7 @@ class Form:
     def length(self, name: str) -> str:
         return f"{self.numbers[name].value:.3f}{NUMBERS[name][0]}"
 
-    def mask_of_each_layer(self) -> dict[str, str]:
+    def mask_of_each_layer(self) -> Dict[str, str]:
         """Returns the name that was typed beside each layer, for those that have one."""
         rows = range(self.masks.rowCount)
         typed = {self.masks.item(row, LAYER).text: self.masks.item(row, MASK).text.strip() for row in rows}

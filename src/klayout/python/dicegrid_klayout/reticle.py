@@ -1,38 +1,32 @@
 """Packs cells of an open layout into a reticle, with the `dicegrid` command. There is no user interface here."""
 
-from __future__ import annotations
-
 import json
 import os
 import re
 import shutil
-import subprocess
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Callable, Dict, List, Match, NamedTuple
 
 import pya
 
 from .choices import CELLS, Choices, UserError
+from .command import run
 from .wording import control_at, with_controls
 
 JOB = "job.json"
-# The command's exit status if it finds no packing.
-NO_PACKING = 1
 # The characters that KLayout replaces in a cell's name as it writes GDSII.
 NOT_IN_GDSII = r"[^!-~]"
 LAYER_NUMBERS = range(1 << 16)
 
 
-@dataclass(frozen=True)
-class Reticle:
+class Reticle(NamedTuple):
     """The mask of a packed reticle or of a whole wafer, with the command's summary and warnings."""
 
     name: str
     layout: pya.Layout
     summary: str
-    warnings: list[str]
+    warnings: List[str]
 
 
 def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool]) -> Reticle:
@@ -68,7 +62,7 @@ def pack(layout: pya.Layout, choices: Choices, wants_result: Callable[[], bool])
 def for_the_dialog(message: str, sources: Path, job_text: str, choices: Choices) -> str:
     """Rewrites a message so that it names controls, and not the files in `sources`, which the user has never seen."""
 
-    def control_of(place: re.Match[str]) -> str:
+    def control_of(place: Match[str]) -> str:
         control = control_at(job_text, int(place[1])) if place[1] else ""
         return f"“{control}”: " if control else ""
 
@@ -85,7 +79,7 @@ def created(folder: Path) -> Path:
     return folder
 
 
-def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, str]:
+def write_cells(layout: pya.Layout, names: List[str], path: Path) -> Dict[str, str]:
     """Writes the named cells to a GDSII file. Returns each one's name in the file, by its name in the layout."""
     odd_names = [name for name in names if re.search(NOT_IN_GDSII, name)]
     layout = layout.dup() if odd_names else layout
@@ -107,34 +101,3 @@ def write_cells(layout: pya.Layout, names: list[str], path: Path) -> dict[str, s
         options.add_cell(cell.cell_index())
     layout.write(str(path), options)
     return {name: cell.name for name, cell in zip(names, cells)}
-
-
-def run(arguments: list[str], wants_result: Callable[[], bool]) -> tuple[str, list[str]]:
-    """Runs the command, and returns its summary and its warnings. Raises `UserError` if it fails."""
-    try:
-        pipe = subprocess.PIPE
-        process = subprocess.Popen([*command(), *arguments], stdout=pipe, stderr=pipe, encoding="utf-8")
-    except OSError as error:
-        raise UserError(f"Cannot start dicegrid: {error}. Run `dicegrid install-klayout` again.") from None
-    is_signalled = False
-    while True:
-        try:
-            summary, messages = process.communicate(timeout=0.1)
-            break
-        except subprocess.TimeoutExpired:
-            # A second signal would end the run without a result.
-            if wants_result() and not is_signalled:
-                process.terminate()
-                is_signalled = True
-    if process.returncode == NO_PACKING:
-        # Most of the command's own advice is about options that the dialog lacks.
-        raise UserError(f"{messages.strip()}\n\nHere, you can enlarge the field, let cells turn, or pack fewer.")
-    if process.returncode != 0:
-        raise UserError(messages.strip() or "dicegrid was stopped before it had a packing.")
-    return summary, messages.splitlines()
-
-
-def command() -> list[str]:
-    """Returns the words that start dicegrid: the one that has installed this package, or else the one on the PATH."""
-    noted = Path(__file__).with_name("command.json")
-    return list(json.loads(noted.read_text(encoding="utf-8"))) if noted.exists() else ["dicegrid"]

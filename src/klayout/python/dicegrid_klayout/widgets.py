@@ -1,6 +1,6 @@
 """The controls that the dialog is made of. Each has a name, by which tests find it."""
 
-from __future__ import annotations
+from typing import Dict, List, Tuple, Union
 
 import pya
 
@@ -62,7 +62,7 @@ def check_box(parent: pya.QWidget, name: str, text: str, is_checked: bool) -> py
     return box
 
 
-def choice_box(parent: pya.QWidget, name: str, choices: list[str], chosen: str) -> pya.QComboBox:
+def choice_box(parent: pya.QWidget, name: str, choices: List[str], chosen: str) -> pya.QComboBox:
     """Builds a list to choose from. The first entry is chosen unless `chosen` is among them."""
     box = pya.QComboBox(parent)
     box.objectName = name
@@ -74,7 +74,7 @@ def choice_box(parent: pya.QWidget, name: str, choices: list[str], chosen: str) 
     return box
 
 
-def layer_table(parent: pya.QWidget, layout: pya.Layout, masks: dict[str, str]) -> pya.QTableWidget:
+def layer_table(parent: pya.QWidget, layout: pya.Layout, masks: Dict[str, str]) -> pya.QTableWidget:
     """Builds the table in which each layer can be given the name of its mask. `masks` has the earlier names."""
     layers = sorted((info.layer, info.datatype) for info in layout.layer_infos() if info.layer >= 0)
     table = pya.QTableWidget(len(layers), 2, parent)
@@ -90,7 +90,7 @@ def layer_table(parent: pya.QWidget, layout: pya.Layout, masks: dict[str, str]) 
     return table
 
 
-def side_by_side(parent: pya.QWidget, *parts: pya.QWidget | str) -> pya.QWidget:
+def side_by_side(parent: pya.QWidget, *parts: Union[pya.QWidget, str]) -> pya.QWidget:
     """Puts controls and words in one row."""
     row = pya.QWidget(parent)
     layout = pya.QHBoxLayout(row)
@@ -103,7 +103,7 @@ def side_by_side(parent: pya.QWidget, *parts: pya.QWidget | str) -> pya.QWidget:
     return row
 
 
-def group(parent: pya.QWidget, title: str, rows: list[tuple[str, pya.QWidget]]) -> pya.QGroupBox:
+def group(parent: pya.QWidget, title: str, rows: List[Tuple[str, pya.QWidget]]) -> pya.QGroupBox:
     """Puts controls in a titled box, one under another. One without a label takes the whole width."""
     box = pya.QGroupBox(title, parent)
     layout = pya.QFormLayout(box)

@@ -1,8 +1,7 @@
 """Rewrites the command's messages for the dialog, so that they name its controls and no flags or job files."""
 
-from __future__ import annotations
-
 import re
+from typing import List, Match
 
 # The label of the control that sets each key of the job. A key's inner keys have its control, unless they are listed.
 CONTROLS = {
@@ -43,10 +42,10 @@ KEYS_OF_FLAGS = {
 WORDS = re.compile(r"`(?P<quoted>[^`]*)`|(?P<open> \()?(?<![^ (])--(?P<flag>[a-z][a-z-]*)(?(open)\))")
 
 
-def with_controls(message: str, cells: list[str]) -> str:
+def with_controls(message: str, cells: List[str]) -> str:
     """Replaces the flags and the keys in a message by the labels of their controls. The cells' names stay."""
 
-    def replacement(found: re.Match[str]) -> str:
+    def replacement(found: Match[str]) -> str:
         if found["flag"] is None:
             is_key = found["quoted"] in CONTROLS and found["quoted"] not in cells
             return f"“{CONTROLS[found['quoted']]}”" if is_key else found[0]
@@ -62,7 +61,7 @@ def with_controls(message: str, cells: list[str]) -> str:
 
 def control_at(job_text: str, line: int) -> str:
     """Returns the label of the control behind a line of the job file, or an empty text. The file is indented JSON."""
-    path: list[str] = []
+    path: List[str] = []
     depth = len(job_text)
     for text in reversed(job_text.splitlines()[:line]):
         indent = len(text) - len(text.lstrip())
