@@ -58,7 +58,7 @@ def unruly(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def wheel():
-    [built] = (ROOT / "target/wheels").glob("dicegrid-*-manylinux*.whl")
+    [built] = (ROOT / "dist").glob("dicegrid-*.whl")
     return built
 
 

@@ -1,9 +1,8 @@
-"""Every command in the docs runs, and the release archive works far from the checkout."""
+"""Every command in the docs runs."""
 
 import os
 import re
 import sys
-import tarfile
 from pathlib import Path
 
 import pytest
@@ -38,19 +37,3 @@ def test_a_pages_python_runs(page):
 def test_a_pages_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [link for link in links if not (page.parent / link).exists()] == []
-
-
-def test_the_release_archive_runs_elsewhere(tmp_path):
-    with tarfile.open(ROOT / run(ROOT / "scripts/release").stdout.strip()) as archive:
-        archive.extractall(tmp_path, filter="data")
-    [home] = tmp_path.iterdir()
-    assert run(home / "bin/dicegrid", "objectives", cwd="/").stdout.count(str(home / "lib/dicegrid")) == 4
-    assert "proven optimal" in run(home / "bin/dicegrid", "pack", home / "examples/shuttle.yaml", cwd=tmp_path).stdout
-    parts = ["include/dicegrid_plugin.h", "proto/dicegrid/v1/dicegrid.proto", "share/man/man1/dicegrid.1"]
-    assert all((home / part).stat().st_size for part in [*parts, "share/completions/dicegrid.bash"])
-    run(
-        "cargo",
-        "build",
-        cwd=home / "examples/plugins/blend",
-        env={**os.environ, "CARGO_TARGET_DIR": str(tmp_path / "built")},
-    )

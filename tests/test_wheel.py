@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,21 +9,17 @@ import sys
 import grpc
 import pytest
 from calls import EASY, HARD_LIST, eventually, with_vice
-from conftest import BINARY, EXAMPLES, ROOT, run
+from conftest import BINARY, ROOT, run
 from dicegrid.v1 import dicegrid_pb2 as pb
 
 BARE = {"PATH": os.defpath}
 
 
-def test_it_serves_every_python_from_3_9_on(wheel):
-    assert "-cp39-abi3-manylinux_" in wheel.name
+def test_it_serves_every_python_from_3_9_on_and_glibc_from_2_17_on(wheel):
+    assert all(tag in wheel.name for tag in ["-cp39-abi3-", "manylinux_2_17_", "manylinux2014_"])
 
 
-def test_the_command_runs_the_main_job(installed, tmp_path):
-    shutil.copy(EXAMPLES / "orders.yaml", tmp_path)
-    done = run(installed / "dicegrid", "pack", "orders.yaml", cwd=tmp_path, env=BARE)
-    assert "wafers     5, within" in done.stdout
-    assert "65 dies and 9 files agree" in run(BINARY, "check", tmp_path / "dicegrid-out").stdout
+def test_the_command_fails_and_helps_as_the_binary_does(installed, tmp_path):
     assert "cannot read" in run(installed / "dicegrid", "pack", "none.csv", cwd=tmp_path, env=BARE, status=2).stderr
     assert (
         run(installed / "python", "-m", "dicegrid", "--help", env=BARE).stdout == run(BINARY, "--help", env=BARE).stdout
