@@ -79,6 +79,17 @@ pub fn names_below(folder: &Path, wanted: &dyn Fn(&str) -> bool) -> io::Result<V
     Ok(names)
 }
 
+/// Removes a folder with all that is in it. If that fails, it removes the files one by one.
+pub fn remove_folder(folder: &Path) -> io::Result<()> {
+    if fs::remove_dir_all(folder).is_ok() {
+        return Ok(());
+    }
+    for name in names_below(folder, &|_| true)? {
+        file_system::remove_file(&folder.join(name))?;
+    }
+    fs::remove_dir_all(folder)
+}
+
 /// Writes indented JSON that is safe to show on a terminal.
 pub fn write_json(value: &impl Serialize, mut out: impl Write) -> io::Result<()> {
     serde_json::to_writer_pretty(EscapingWriter(&mut out), value)?;

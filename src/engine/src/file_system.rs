@@ -1,7 +1,6 @@
 //! Syncing, renaming and removing files, in ways that work on Linux, macOS and Windows, and on
 //! network shares.
 
-use crate::disk::names_below;
 use std::fs::{self, File};
 use std::io;
 use std::path::Path;
@@ -83,17 +82,6 @@ pub fn remove_file(path: &Path) -> io::Result<()> {
         fs::set_permissions(path, permissions)?;
     }
     retry_while_in_use(|| fs::remove_file(path)).map_err(with_advice)
-}
-
-/// Removes a folder with all that is in it. If that fails, it removes the files one by one.
-pub fn remove_folder(folder: &Path) -> io::Result<()> {
-    if fs::remove_dir_all(folder).is_ok() {
-        return Ok(());
-    }
-    for name in names_below(folder, &|_| true)? {
-        remove_file(&folder.join(name))?;
-    }
-    fs::remove_dir_all(folder)
 }
 
 /// Repeats an action for a short time while it fails since another program has the file open. Only

@@ -9,7 +9,7 @@
 //! So a run that is killed half way leaves no mix of old and new files, and no `result.json`. The
 //! next run reads the journal, removes the new files and puts the old ones back.
 
-use crate::disk::{names_below, path_for_writing, subfolders_of};
+use crate::disk::{names_below, path_for_writing, remove_folder, subfolders_of};
 use crate::file_system::{self, sync_folder};
 use crate::formats::is_output_name;
 use crate::outcome::RESULT;
@@ -182,8 +182,8 @@ impl Drop for SwapFolder {
             return;
         }
         let _ = file_system::remove_file(&self.folder.join(INCOMING));
-        let _ = file_system::remove_folder(&self.new_files());
-        let _ = file_system::remove_folder(&self.old_files());
+        let _ = remove_folder(&self.new_files());
+        let _ = remove_folder(&self.old_files());
         // On NFS and on Windows, a folder cannot be removed while a file in it is open.
         self.owner = None;
         let _ = fs::remove_dir_all(&self.folder);

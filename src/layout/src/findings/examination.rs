@@ -2,7 +2,7 @@
 
 use crate::finding::{Finding, Location};
 use crate::limits;
-use crate::measure::cell::CellShapes;
+use crate::measure::cell_shapes::CellShapes;
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Owner;
 use crate::measure::{Design, Library};

@@ -1,17 +1,14 @@
 //! The summary that is kept of a cell once its elements have been read.
 
+use super::cell_shapes::PackedShapes;
 use super::child::Child;
 use super::flaws::Flaws;
 use super::geometry::Bounds;
-use super::hull::Hull;
-use super::packed::PackedShapes;
 use super::quick_hash::QuickHash;
-use super::summary::ShapeSummary;
 use crate::cell_name::CellName;
 use crate::element::Corners;
 use crate::reader::CellReport;
 use dicegrid_model::Layer;
-use serde::{Deserialize, Serialize};
 
 /// What a file has under a cell's name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -85,45 +82,5 @@ impl Cell {
     /// Returns the bounding box of the shapes that go on a mask, or `None` if there are none.
     pub fn bounds(&self) -> Option<Bounds> {
         self.shapes.unpack().hulls.shapes.bounds()
-    }
-}
-
-/// Where the shapes of a cell lie.
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct CellShapes {
-    pub hulls: Hulls,
-    pub summary: ShapeSummary,
-}
-
-impl CellShapes {
-    /// Creates it for a cell without shapes, with convex hulls or else bounding boxes.
-    pub fn new(is_convex: bool) -> Self {
-        Self {
-            hulls: Hulls {
-                shapes: Hull::new(is_convex),
-                boundary: Hull::new(is_convex),
-                labels: Hull::new(is_convex),
-            },
-            summary: ShapeSummary::default(),
-        }
-    }
-}
-
-/// The hulls of a cell's shapes, of its boundary and of its labels.
-#[derive(Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Hulls {
-    pub shapes: Hull,
-    /// The hull of the shapes on the boundary layer.
-    pub boundary: Hull,
-    pub labels: Hull,
-}
-
-impl Hulls {
-    pub fn each(&self) -> [&Hull; 3] {
-        [&self.shapes, &self.boundary, &self.labels]
-    }
-
-    pub fn each_mut(&mut self) -> [&mut Hull; 3] {
-        [&mut self.shapes, &mut self.boundary, &mut self.labels]
     }
 }

@@ -52,9 +52,9 @@ impl AffineMap {
 /// An axis-aligned bounding box, its border included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
-    #[serde(with = "super::packed::position")]
+    #[serde(with = "super::compact_position")]
     pub min: Position,
-    #[serde(with = "super::packed::position")]
+    #[serde(with = "super::compact_position")]
     pub max: Position,
 }
 

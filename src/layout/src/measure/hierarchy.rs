@@ -2,11 +2,11 @@
 //!
 //! An error here is only a message, to which the caller adds the file's name.
 
-use super::cell::{Cell, CellShapes};
+use super::cell::Cell;
+use super::cell_shapes::{CellShapes, PackedShapes};
 use super::geometry::AffineMap;
 use super::hull::COST_OF_ADDING;
 use super::outermost::Outermost;
-use super::packed::PackedShapes;
 use crate::limits::Limits;
 use dicegrid_model::listed;
 use std::collections::{BTreeSet, HashSet, VecDeque};

@@ -14,7 +14,7 @@ pub const COST_OF_ADDING: usize = 20;
 /// A point in database units, with the cell and layer of the shape that it belongs to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct HullPoint {
-    #[serde(with = "super::packed::position")]
+    #[serde(with = "super::compact_position")]
     pub at: [f64; 2],
     pub owner: Owner,
 }

@@ -5,8 +5,10 @@
 //! cell with all cells under it.
 
 pub(crate) mod cell;
+pub(crate) mod cell_shapes;
 mod child;
 mod clearance;
+mod compact_position;
 mod design;
 pub(crate) mod flaws;
 mod frame;
@@ -20,7 +22,6 @@ mod library;
 mod options;
 pub(crate) mod outermost;
 mod outline;
-mod packed;
 mod placeholder;
 pub(crate) mod quick_hash;
 mod replace;

@@ -1,12 +1,12 @@
 //! Replaces cells of a layout by those of a foundry's libraries, and empties the placeholders of
 //! labels.
 
-use super::cell::{Cell, CellLayer, CellShapes, Contents, Substitute};
+use super::cell::{Cell, CellLayer, Contents, Substitute};
+use super::cell_shapes::{CellShapes, PackedShapes};
 use super::geometry::{AffineMap, Bounds};
 use super::hull::{HullPoint, Owner};
 use super::library::{Libraries, Library};
 use super::outermost::OuterShape;
-use super::packed::PackedShapes;
 use crate::element::Transform;
 use dicegrid_model::{MaskRules, Replacement, without_copy_suffix};
 

@@ -1,6 +1,7 @@
 //! Reads a file once, and measures what each cell draws and places by itself.
 
-use super::cell::{Cell, CellLayer, CellShapes, Contents};
+use super::cell::{Cell, CellLayer, Contents};
+use super::cell_shapes::{CellShapes, PackedShapes};
 use super::child::Child;
 use super::flaws::Examiner;
 use super::geometry::Bounds;
@@ -10,7 +11,6 @@ use super::hull_builder::HullBuilder;
 use super::options::{LayerChanges, ReadOptions, Role};
 use super::outermost::{OuterShape, Outermost};
 use super::outline::Tracer;
-use super::packed::PackedShapes;
 use super::summary::visit_copies;
 use crate::cell_name::CellName;
 use crate::element::{Corners, Element, Kind, union};

@@ -1,16 +1,58 @@
-//! Keeps the hulls and the shape summary of each cell in few bytes, since a file may have a million
-//! cells.
+//! Where the shapes of a cell lie: their hulls and their summary.
 //!
-//! They are serialised with the crate postcard, which writes a small integer in few bytes. Nearly
-//! all coordinates are whole numbers, so they are written as integers. Nothing is rounded.
+//! A file may have a million cells, so each keeps these as a few bytes, serialised with the crate
+//! postcard.
 
-use super::cell::CellShapes;
 use super::hull::Hull;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use super::summary::ShapeSummary;
+use serde::{Deserialize, Serialize};
+
+/// A number of bytes that holds most cells, so that the vector seldom grows while one is packed.
+const USUAL_BYTES: usize = 1_000;
+
+/// Where the shapes of a cell lie.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct CellShapes {
+    pub hulls: Hulls,
+    pub summary: ShapeSummary,
+}
+
+impl CellShapes {
+    /// Creates it for a cell without shapes, with convex hulls or else bounding boxes.
+    pub fn new(is_convex: bool) -> Self {
+        Self {
+            hulls: Hulls {
+                shapes: Hull::new(is_convex),
+                boundary: Hull::new(is_convex),
+                labels: Hull::new(is_convex),
+            },
+            summary: ShapeSummary::default(),
+        }
+    }
+}
+
+/// The hulls of a cell's shapes, of its boundary and of its labels.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Hulls {
+    pub shapes: Hull,
+    /// The hull of the shapes on the boundary layer.
+    pub boundary: Hull,
+    pub labels: Hull,
+}
+
+impl Hulls {
+    pub fn each(&self) -> [&Hull; 3] {
+        [&self.shapes, &self.boundary, &self.labels]
+    }
+
+    pub fn each_mut(&mut self) -> [&mut Hull; 3] {
+        [&mut self.shapes, &mut self.boundary, &mut self.labels]
+    }
+}
 
 /// The [`CellShapes`] of a cell as bytes. Without any, it stands for the default.
 #[derive(Debug, Default)]
-pub struct PackedShapes(Box<[u8]>);
+pub(crate) struct PackedShapes(Box<[u8]>);
 
 impl PackedShapes {
     /// Packs the shapes, without the points that lie inside a convex hull.
@@ -25,36 +67,6 @@ impl PackedShapes {
             [] => CellShapes::default(),
             bytes => postcard::from_bytes(bytes).expect("`new` has written these bytes"),
         }
-    }
-}
-
-/// A size that holds most cells, so that the vector seldom grows.
-const USUAL_BYTES: usize = 1_000;
-
-/// Serde's `with` for a position: a whole coordinate is written as itself, and any other as its bits
-/// beyond the range of the whole ones.
-pub mod position {
-    use super::*;
-
-    const NOT_WHOLE: i128 = 1 << 64;
-
-    pub fn serialize<S: Serializer>(position: &[f64; 2], serializer: S) -> Result<S::Ok, S::Error> {
-        let code = |coordinate: f64| {
-            let whole = coordinate as i32;
-            match f64::from(whole).to_bits() == coordinate.to_bits() {
-                true => i128::from(whole),
-                false => NOT_WHOLE | i128::from(coordinate.to_bits()),
-            }
-        };
-        position.map(code).serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<[f64; 2], D::Error> {
-        let coordinate = |code: i128| match i32::try_from(code) {
-            Ok(whole) => f64::from(whole),
-            Err(_) => f64::from_bits(code as u64),
-        };
-        Ok(<[i128; 2]>::deserialize(deserializer)?.map(coordinate))
     }
 }
 
