@@ -1,8 +1,9 @@
 //! The property that both fuzz targets check: whatever is accepted as a layout survives being
 //! copied into a mask and read back.
 
-use dicegrid_layout::{CellName, 
-    Design, Emit, Libraries, Library, ReadOptions, Role, Rounding, Selection, Source, Unit, oasis,
+use dicegrid_layout::{
+    CellName, Design, Emit, Libraries, Library, ReadOptions, Role, Rounding, Selection, Source,
+    Unit, oasis,
 };
 use dicegrid_model::{Error, Layer, MaskRules, Result};
 
