@@ -71,7 +71,7 @@ pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
 
 /// Removes a file, even a read-only one.
 pub fn remove_file(path: &Path) -> io::Result<()> {
-    // Outside its own file system, NTFS, Windows refuses to remove a read-only file.
+    // On file systems other than NTFS, Windows refuses to remove a read-only file.
     #[cfg(windows)]
     if let Ok(metadata) = path.symlink_metadata()
         && let mut permissions = metadata.permissions()

@@ -1,8 +1,8 @@
 //! The calls that depend on the operating system: starting, measuring and ending processes, signals
 //! and socket options.
 //!
-//! `unix` and `windows` have the same functions. Those in this file do all their work only on Linux,
-//! and elsewhere the daemon does without.
+//! `unix` and `windows` have the same functions. Several of those in this file do less, or nothing,
+//! on other systems than Linux.
 
 #[cfg(unix)]
 mod unix;

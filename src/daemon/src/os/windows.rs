@@ -33,7 +33,7 @@ pub fn in_own_group(command: &mut Command) {
     command.creation_flags(CREATE_NEW_PROCESS_GROUP);
 }
 
-/// Does nothing, since [`become_helper`] has tied all that a worker starts to the worker's own life.
+/// Does nothing. After [`become_helper`], Windows itself ends a worker's children when the worker ends.
 pub fn kill_group(_leader: u32) {}
 
 /// Ends this process at once. Runs no destructor, since a plugin's might hang.

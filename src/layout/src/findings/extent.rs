@@ -28,12 +28,13 @@ impl Examination<'_> {
     /// Reports a boundary layer whose bounding box is not that of one of its rectangles.
     fn uneven_boundary(&self) -> Option<Finding> {
         let layer = self.rules.mask.boundary_layer?;
-        let hull = &self.shapes().hulls.boundary;
+        let shapes = self.shapes();
+        let hull = &shapes.hulls.boundary;
         let (whole, extremes) = (hull.bounds()?, hull.extremes()?);
         let size = self.design.boundary?.rect.size();
         let mut message = format!("the boundary on layer {layer} is not one rectangle");
         let mut places = Vec::new();
-        match self.shapes().summary.boundary.get() {
+        match shapes.summary.boundary.get() {
             Some(rectangle) if rectangle.grown(TOLERANCE).contains(&whole) => return None,
             Some(rectangle) => {
                 let alone = self.rect(rectangle).size();

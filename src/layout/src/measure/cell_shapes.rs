@@ -50,7 +50,7 @@ impl Hulls {
     }
 }
 
-/// The [`CellShapes`] of a cell as bytes. Without any, it stands for the default.
+/// The [`CellShapes`] of a cell as bytes. No bytes at all stand for a cell without shapes.
 #[derive(Debug, Default)]
 pub(crate) struct PackedShapes(Box<[u8]>);
 
