@@ -45,17 +45,19 @@ pub fn markers_of<'a>(
 
 type Xml<'a> = Writer<&'a mut dyn Write>;
 
-/// Writes a database with one category for each kind of finding.
+/// Writes a database with one category for each kind of finding, the most harmful first.
 pub fn write(top_cell: &str, markers: &[Marker], out: &mut dyn Write) -> io::Result<()> {
-    let categories = BTreeSet::from_iter(markers.iter().map(|marker| &*marker.finding.name));
+    let findings = markers.iter().map(|marker| marker.finding);
+    let kinds = BTreeSet::from_iter(findings.map(|finding| (finding.harm, &*finding.name)));
+    let categories = kinds.into_iter().map(|(_, name)| name);
     let cells = BTreeSet::from_iter(markers.iter().map(|marker| marker.cell));
     let mut xml = Writer::new_with_indent(out, b' ', 1);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("utf-8"), None)))?;
     group(&mut xml, ROOT, |xml| {
         text(xml, "description", "What dicegrid has found in the layouts")?;
         text(xml, "top-cell", top_cell)?;
-        names(xml, ["categories", "category"], &categories)?;
-        names(xml, ["cells", "cell"], &cells)?;
+        names(xml, ["categories", "category"], categories)?;
+        names(xml, ["cells", "cell"], cells.into_iter())?;
         group(xml, "items", |xml| {
             markers.iter().try_for_each(|marker| item(xml, marker))
         })
@@ -90,11 +92,13 @@ fn item(xml: &mut Xml, marker: &Marker) -> io::Result<()> {
     })
 }
 
-fn names(xml: &mut Xml, [list, entry]: [&str; 2], names: &BTreeSet<&str>) -> io::Result<()> {
+fn names<'a>(
+    xml: &mut Xml,
+    [list, entry]: [&str; 2],
+    mut names: impl Iterator<Item = &'a str>,
+) -> io::Result<()> {
     let named = |xml: &mut Xml, name| group(xml, entry, |xml| text(xml, "name", name));
-    group(xml, list, |xml| {
-        names.iter().try_for_each(|name| named(xml, name))
-    })
+    group(xml, list, |xml| names.try_for_each(|name| named(xml, name)))
 }
 
 fn group(

@@ -2,6 +2,7 @@
 /** The pick list has the rest. */
 const PLACES_SHOWN = 300;
 
+const byId = (id) => document.getElementById(id);
 const inMm = (length) => (length / 1e6).toFixed(6).replace(/\.?0+$/, "");
 const sizeInMm = (width, height) => `${inMm(width)} × ${inMm(height)} mm`;
 const counted = (count, one, several) => `${count.toLocaleString("en")} ${count === 1 ? one : several}`;
@@ -41,9 +42,10 @@ function aboutChip(map, chip) {
  * A die's size, its chips' sizes and their places.
  * @param {PlateMap} plate
  * @param {WaferMap | undefined} wafer
+ * @param {(map: PlateMap, chip: object) => void} showChip What a click on a place does.
  */
-function aboutDie(kind, plate, wafer) {
-  const [name, width, height] = plate.plate.kinds[kind];
+function aboutDie(kind, plate, wafer, showChip) {
+  const [, width, height] = plate.plate.kinds[kind];
   const copies = [...plate.chips(kind)];
   const chips = wafer ? [...wafer.chips(kind)] : copies;
   // On a grid, all chips of one copy are equal, and there may be very many of them.
@@ -56,36 +58,65 @@ function aboutDie(kind, plate, wafer) {
   facts.className = "facts";
   const sizes = [...counts].map(([size, count]) => `${size} (${count.toLocaleString("en")})`);
   facts.append(element("dt", "Chip"), element("dd", sizes.join(", ") || "none from this plan"));
-  const places = element("div", placesOnPlate(copies));
+  const places = element("div", placesOnPlate(copies, (chip) => showChip(plate, chip)));
   places.className = "places";
-  if (wafer) places.append(placesOnWafer(chips, wafer));
-  return [element("h3", `${copies[0].die.number}: `, element("bdi", name)), facts, places];
+  if (wafer) places.append(placesOnWafer(chips, wafer, (chip) => showChip(wafer, chip)));
+  return [facts, places];
 }
 
-function placesOnPlate(copies) {
+/**
+ * A button for each plate that a die lies on.
+ * @param {{index: number, copies: number}[]} plates
+ * @param {number} shown The index of the plate that the maps show.
+ */
+function plateButtons(plates, shown, showPlate) {
+  const button = ({ index, copies }) => {
+    const made = element("button", `Plate ${index + 1}: ${counted(copies, "copy", "copies")}`);
+    made.ariaPressed = index === shown;
+    made.onclick = () => showPlate(index);
+    return made;
+  };
+  const buttons = element("div", ...plates.map(button));
+  buttons.className = "on-plates";
+  return buttons;
+}
+
+function placesOnPlate(copies, showChip) {
   const caption = `${counted(copies.length, "copy", "copies")} on the plate`;
   const skipped = copies[0].die.column === undefined ? 2 : 0;
-  const titles = ["Column", "Row", "Die’s centre x, mm", "y, mm", ""].slice(skipped);
-  return placeTable(caption, titles, copies, (copy) => {
+  const titles = ["Column", "Row", "Die’s centre x, mm", "y, mm", "Note"].slice(skipped);
+  return placeTable(caption, titles, copies, showChip, (copy) => {
     const { column, row, turned, spare } = copy.die;
     const notes = [turned && "turned", spare && "spare"].filter(Boolean);
     return [column + 1, row + 1, ...centreOf(copy), notes.join(", ")].slice(skipped);
   });
 }
 
-function placesOnWafer(chips, { wafer, plan }) {
+function placesOnWafer(chips, { wafer, plan }, showChip) {
   const which = plan ? " of this plan" : "";
   const caption = `${counted(chips.length, "good chip", "good chips")} on each wafer${which}`;
   const skipped = wafer.stepping ? 0 : 1;
   const titles = ["Shot", "Die’s centre x, mm", "y, mm"].slice(skipped);
-  return placeTable(caption, titles, chips, (chip) => [chip.shot.number, ...centreOf(chip)].slice(skipped));
+  return placeTable(caption, titles, chips, showChip, (chip) => [chip.shot.number, ...centreOf(chip)].slice(skipped));
 }
 
-function placeTable(caption, titles, chips, cellsOf) {
+function placeTable(caption, titles, chips, showChip, cellsOf) {
   const row = (tag, cells) => element("tr", ...cells.map((cell) => element(tag, cell)));
-  const rows = chips.slice(0, PLACES_SHOWN).map((chip) => row("td", cellsOf(chip)));
+  const rows = chips.slice(0, PLACES_SHOWN).map((chip) => {
+    const [first, ...rest] = cellsOf(chip);
+    const button = element("button", first);
+    button.title = "Show it on the map";
+    const made = row("td", [button, ...rest]);
+    made.onclick = () => {
+      markChosen(rows, made);
+      showChip(chip);
+    };
+    return made;
+  });
   const head = element("thead", row("th", titles));
-  const table = element("div", element("table", element("caption", caption), head, element("tbody", ...rows)));
+  const body = element("tbody", ...rows);
+  walkWithArrows(body);
+  const table = element("div", element("table", element("caption", caption), head, body));
   const more = chips.length - PLACES_SHOWN;
   if (more > 0) table.append(element("p", `And ${more.toLocaleString("en")} more, which the run’s files have.`));
   return table;

@@ -1,5 +1,6 @@
 
-const COLOURS = { ink: "#1c2530", waste: "#eceef0", lost: "#c4c8cc", frame: "#d9dee6", keepOut: "#8a93a0" };
+/** The opacity of the dies beside a chosen one. */
+const DIMMED = 0.22;
 
 const contains = (box, x, y) => box[0] <= x && x < box[2] && box[1] <= y && y < box[3];
 
@@ -26,6 +27,8 @@ function pieceAround(xs, ys, x, y) {
 class PlateMap {
   /** The number of the die whose chips are lit. */
   chosen = null;
+  /** The chip whose place was chosen in the details. */
+  marked = null;
 
   /** @param {object[]} [dies] Those of another map of this plate, which then need not be made again. */
   constructor(plate, kerf, dies) {
@@ -85,13 +88,25 @@ class PlateMap {
   /** @param {Viewport} view */
   paint(view) {
     const size = this.plate.gridless?.size ?? this.plate.borders.map((borders) => borders.at(-1));
-    view.pen.fillStyle = COLOURS.frame;
+    view.pen.fillStyle = view.colours.frame;
     view.pen.fillRect(...view.rect(this.extent));
-    view.pen.fillStyle = COLOURS.waste;
+    view.pen.fillStyle = view.colours.waste;
     view.pen.fillRect(...view.rect([0, 0, ...size]));
     this.paintDies(view, this.shots);
     this.paintSegments(view, this.shots);
     this.paintCuts(view);
+    this.paintMarked(view);
+  }
+
+  /** Paints a double frame, which stands out on every colour. */
+  paintMarked(view) {
+    if (!this.marked) return;
+    const { shot, die } = this.marked;
+    for (const [colour, width] of [[view.colours.paper, 7], [view.colours.ink, 3]]) {
+      view.pen.strokeStyle = colour;
+      view.pen.lineWidth = width;
+      view.pen.strokeRect(...view.rect(die.box, shot.x, shot.y));
+    }
   }
 
   paintDies(view, shots) {
@@ -99,7 +114,7 @@ class PlateMap {
     const lit = [];
     // To change the pen takes longer than to fill a chip, so the dies go kind by kind.
     for (const [kind, dies] of this.diesByKind) {
-      pen.globalAlpha = this.chosen === null || this.chosen === kind ? 1 : 0.22;
+      pen.globalAlpha = this.chosen === null || this.chosen === kind ? 1 : DIMMED;
       pen.fillStyle = dies[0].fill;
       this.eachShown(view, dies, shots, true, (rect) => {
         pen.fillRect(rect[0], rect[1], rect[2], rect[3]);
@@ -107,14 +122,14 @@ class PlateMap {
       });
       this.paintCaptions(view, dies, shots);
     }
-    pen.globalAlpha = this.chosen === null ? 1 : 0.22;
-    pen.fillStyle = COLOURS.lost;
+    pen.globalAlpha = this.chosen === null ? 1 : DIMMED;
+    pen.fillStyle = view.colours.lost;
     const partial = shots.filter((shot) => shot.good);
     this.eachShown(view, this.dies, partial, false, (rect) => pen.fillRect(...rect));
     pen.globalAlpha = 1;
     // A rim lets even one small, pale chip be found. Many of them would run together.
     if (lit.length > 2000) return;
-    pen.strokeStyle = COLOURS.ink;
+    pen.strokeStyle = view.colours.ink;
     pen.lineWidth = 1.2;
     for (const rect of lit) pen.strokeRect(...rect);
   }
@@ -134,7 +149,9 @@ class PlateMap {
     const pen = view.pen;
     if (Math.min(...view.rect(dies[0].box).slice(2)) < 9) return;
     const captions = new Map();
-    pen.fillStyle = pen.globalAlpha < 1 ? COLOURS.ink : dies[0].ink;
+    // A dimmed die keeps its caption at full strength.
+    pen.fillStyle = pen.globalAlpha < 1 ? view.colours.ink : dies[0].ink;
+    pen.globalAlpha = 1;
     this.eachShown(view, dies, shots, true, ([x, y, width, height], die) => {
       if (!captions.has(die.turned)) captions.set(die.turned, this.caption(pen, die, width, height));
       const lines = captions.get(die.turned);
@@ -159,7 +176,7 @@ class PlateMap {
     const [, , shotWidth, shotHeight] = view.rect(this.plate.outline);
     if (shotWidth * shotHeight < 30 * segments.length) return;
     const width = Math.max(this.kerf * view.scale, 0.5);
-    view.pen.fillStyle = `rgb(${this.plate.gridless ? "168 32 26" : "11 92 173"} / ${width > 2 ? 0.5 : 1})`;
+    view.pen.fillStyle = `rgb(${this.plate.gridless ? view.colours.cut : view.colours.block} / ${width > 2 ? 0.5 : 1})`;
     for (const shot of shots) {
       for (const [left, bottom, right, top] of segments) {
         const [x, y] = [view.x(shot.x + left), view.y(shot.y + top)];
@@ -175,7 +192,7 @@ class PlateMap {
     const [xs, ys] = this.cuts;
     const width = Math.max(this.kerf * view.scale, 0.5);
     const gap = view.scale * Math.min((right - left) / xs.length, (top - bottom) / ys.length);
-    view.pen.fillStyle = `rgb(168 32 26 / ${Math.min(width > 2 ? 0.5 : 1, gap / 20)})`;
+    view.pen.fillStyle = `rgb(${view.colours.cut} / ${Math.min(width > 2 ? 0.5 : 1, gap / 20)})`;
     for (const x of xs) view.pen.fillRect(view.x(x) - width / 2, view.y(top), width, (top - bottom) * view.scale);
     for (const y of ys) view.pen.fillRect(view.x(left), view.y(y) - width / 2, (right - left) * view.scale, width);
   }
@@ -202,14 +219,14 @@ class WaferMap extends PlateMap {
     const pen = view.pen;
     const rim = this.rim(view, 0);
     const shots = this.shots.filter((shot) => view.shows(this.plate.outline, shot.x, shot.y));
-    pen.fillStyle = COLOURS.waste;
+    pen.fillStyle = view.colours.waste;
     pen.fill(rim);
     this.paintDies(view, shots);
     this.paintSegments(view, shots);
-    pen.fillStyle = COLOURS.keepOut;
+    pen.fillStyle = view.colours.keepOut;
     for (const zone of this.wafer.keepOut) pen.fillRect(...view.rect(zone));
     this.paintCuts(view);
-    pen.strokeStyle = COLOURS.ink;
+    pen.strokeStyle = view.colours.ink;
     if (this.wafer.stepping && this.dies.length > 1) this.paintShots(view, shots);
     pen.lineWidth = 2;
     for (const mark of this.wafer.marks) pen.strokeRect(...view.rect(mark));
@@ -217,13 +234,15 @@ class WaferMap extends PlateMap {
     // To paint over what hangs beyond the rim is much faster than to clip each chip.
     const beyond = new Path2D(rim);
     beyond.rect(...view.rect(view.visible));
-    pen.fillStyle = "#fff";
+    pen.fillStyle = view.colours.paper;
     pen.fill(beyond, "evenodd");
     pen.lineWidth = 1.2;
     pen.stroke(rim);
-    pen.strokeStyle = "#0b5cad";
+    pen.strokeStyle = `rgb(${view.colours.block})`;
     pen.lineWidth = 0.6;
     pen.stroke(this.rim(view, this.wafer.edge));
+    this.paintMarked(view);
+    if (this.wafer.stepping) paintShotNumbers(view, this.plate.outline, shots);
   }
 
   paintShots(view, shots) {
@@ -271,8 +290,8 @@ class PlanMap extends WaferMap {
   paintDies(view, shots) {
     super.paintDies(view, shots);
     const pen = view.pen;
-    pen.fillStyle = "#fff";
-    pen.strokeStyle = COLOURS.keepOut;
+    pen.fillStyle = view.colours.paper;
+    pen.strokeStyle = view.colours.keepOut;
     pen.lineWidth = 0.4;
     this.eachShown(view, this.dies, shots, false, (rect, die, shot) => {
       if (shot.usable[die.index] === "0") return;

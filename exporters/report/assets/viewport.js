@@ -5,28 +5,38 @@
  * @typedef {{extent: Box, paint: (view: Viewport) => void}} Drawing
  */
 class Viewport {
-  /** A pointer that has moved further has dragged, not clicked. */
-  static CLICK_PIXELS = 4;
   /** At the most, a pixel is 50 nm. */
   static LARGEST_SCALE = 1 / 50;
   /** About 300 dots to the inch. */
   static PRINT_DENSITY = 3;
 
-  /**
-   * @param {HTMLElement} figure
-   * @param {{hover: (x: number, y: number) => void, click: (x: number, y: number) => void}} listener
-   */
-  constructor(figure, listener) {
-    this.canvas = figure.querySelector("canvas");
-    this.pen = this.canvas.getContext("2d");
-    for (const button of figure.querySelectorAll("[data-zoom]")) {
-      button.onclick = () => this.zoomBy(Number(button.dataset.zoom), ...this.centre);
+  /** The colours on paper or on a light screen, and those on a dark screen. */
+  static LIGHT = { paper: "#fff", ink: "#1c2530", waste: "#eceef0", lost: "#c4c8cc", frame: "#d9dee6", keepOut: "#8a93a0", cut: "168 32 26", block: "11 92 173" };
+  static DARK = { paper: "#161b22", ink: "#e6eaef", waste: "#2a313b", lost: "#4c5560", frame: "#39424e", keepOut: "#8a93a0", cut: "255 125 115", block: "130 185 245" };
+
+  /** @param {HTMLCanvasElement} canvas */
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.pen = canvas.getContext("2d");
+    const isResized = () => this.size !== `${canvas.clientWidth} ${canvas.clientHeight}`;
+    new ResizeObserver(() => isResized() && this.paint()).observe(canvas);
+    this.darkScreen = matchMedia("screen and (prefers-color-scheme: dark)");
+    this.darkScreen.onchange = () => this.paint();
+    for (const [name, isPrinting] of [["beforeprint", true], ["afterprint", false]]) {
+      addEventListener(name, () => {
+        this.isPrinting = isPrinting;
+        this.paint();
+      });
     }
-    this.canvas.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
-    this.followPointer(listener);
-    const isResized = () => this.size !== `${this.canvas.clientWidth} ${this.canvas.clientHeight}`;
-    addEventListener("beforeprint", () => this.paint(Viewport.PRINT_DENSITY));
-    new ResizeObserver(() => isResized() && this.paint()).observe(this.canvas);
+  }
+
+  get colours() {
+    return this.darkScreen.matches && !this.isPrinting ? Viewport.DARK : Viewport.LIGHT;
+  }
+
+  /** Pixels in a nanometre. */
+  get currentScale() {
+    return this.fittingScale() * this.zoom;
   }
 
   /** @param {Drawing} drawing */
@@ -52,37 +62,27 @@ class Viewport {
     this.repaint();
   }
 
-  onWheel(event) {
-    // Where there is nothing to zoom out of, the wheel scrolls the page.
-    if (event.deltaY > 0 && this.zoom === 1) return;
-    event.preventDefault();
-    const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : 30 * event.deltaY;
-    this.zoomBy(Math.exp(-pixels / 300), ...this.pointAt(event));
+  /** Moves the map to the right and downwards by so many pixels. */
+  panBy(across, down) {
+    this.moveTo(this.centre[0] - across / this.currentScale, this.centre[1] + down / this.currentScale);
   }
 
-  followPointer(listener) {
-    let grip = null;
-    this.canvas.onpointerdown = (event) => {
-      if (event.button !== 0) return;
-      grip = { x: event.clientX, y: event.clientY, centre: this.centre, hasMoved: false };
-      this.canvas.setPointerCapture(event.pointerId);
-    };
-    this.canvas.onpointermove = (event) => {
-      if (!grip) return listener.hover(...this.pointAt(event));
-      const across = event.clientX - grip.x;
-      const down = event.clientY - grip.y;
-      grip.hasMoved ||= Math.hypot(across, down) > Viewport.CLICK_PIXELS;
-      if (grip.hasMoved) this.moveTo(grip.centre[0] - across / this.scale, grip.centre[1] + down / this.scale);
-    };
-    this.canvas.onpointerup = (event) => {
-      if (grip && !grip.hasMoved) listener.click(...this.pointAt(event));
-      grip = null;
-    };
-    this.canvas.onpointercancel = () => (grip = null);
+  /**
+   * Shows a box in the middle, with its surroundings.
+   * @param {Box} box
+   */
+  zoomTo([left, bottom, right, top]) {
+    const scale = Math.min(this.canvas.clientWidth / (right - left), this.canvas.clientHeight / (top - bottom)) / 4;
+    this.zoomBy(scale / this.currentScale, ...this.centre);
+    this.moveTo((left + right) / 2, (bottom + top) / 2);
   }
 
-  pointAt({ offsetX, offsetY }) {
-    return [this.visible[0] + offsetX / this.scale, this.visible[3] - offsetY / this.scale];
+  /** The point of the map under a pointer or a finger. */
+  pointAt({ clientX, clientY }) {
+    const { x, y, width, height } = this.canvas.getBoundingClientRect();
+    const across = (clientX - x - width / 2) / this.currentScale;
+    const down = (clientY - y - height / 2) / this.currentScale;
+    return [this.centre[0] + across, this.centre[1] - down];
   }
 
   fittingScale() {
@@ -97,8 +97,9 @@ class Viewport {
     this.frame = requestAnimationFrame(() => this.paint());
   }
 
-  paint(density = devicePixelRatio) {
+  paint() {
     cancelAnimationFrame(this.frame);
+    const density = this.isPrinting ? Viewport.PRINT_DENSITY : devicePixelRatio;
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (!this.drawing || !width) return;
     this.size = `${width} ${height}`;
@@ -110,7 +111,8 @@ class Viewport {
     this.pen.clip();
     this.pen.textAlign = "center";
     this.pen.textBaseline = "middle";
-    this.scale = this.fittingScale() * this.zoom;
+    // Painting asks for the scale very often, and measuring the canvas is slow.
+    this.scale = this.currentScale;
     const [x, y] = this.centre;
     const across = width / 2 / this.scale;
     const up = height / 2 / this.scale;
@@ -123,9 +125,9 @@ class Viewport {
     const most = width / 6 / this.scale;
     const decade = 10 ** Math.floor(Math.log10(most));
     const length = decade * [5, 2, 1].find((step) => step * decade <= most);
-    this.pen.fillStyle = "#fffd";
-    this.pen.fillRect(0, height - 26, Math.max(length * this.scale, 50) + 12, 26);
-    this.pen.fillStyle = "#1c2530";
+    this.pen.fillStyle = this.colours.paper;
+    this.pen.fillRect(0, height - 24, Math.max(length * this.scale, 50) + 12, 24);
+    this.pen.fillStyle = this.colours.ink;
     this.pen.fillRect(6, height - 7, length * this.scale, 2);
     this.pen.font = "11px sans-serif";
     this.pen.textAlign = "left";

@@ -1,18 +1,30 @@
 //! The report's findings: things in the layouts that are allowed, but may be mistakes.
 
-use dicegrid_layout::{DesignKey, Finding, JobFinding, Layouts};
-use dicegrid_model::{Job, counted};
+use crate::quoted::quoted;
+use dicegrid_layout::{DesignKey, Finding, JobFinding, Layouts, Tally};
+use dicegrid_model::{Die, FindingLevel, Job, counted, grouped, listed};
 use maud::{Markup, html};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 const FINDINGS_SHOWN: usize = 1_000;
 const PLACES_SHOWN: usize = 3;
+/// The most dies that are named for one layout.
+const DIES_SHOWN: usize = 5;
 
-/// Renders the findings about the whole job as notices for the top of the page.
-pub fn notices(job: &Job) -> Markup {
+/// Renders the notices for the top of the page: the findings about the whole job, and how many layouts
+/// need a look.
+pub fn notices(job: &Job, layouts: &Layouts) -> Markup {
+    let needs_a_look = |findings: &&Vec<Finding>| findings.iter().any(|it| it.harm.needs_a_look());
+    let doubtful = layouts.findings.values().filter(needs_a_look).count();
     html! {
         @for finding in JobFinding::all_of(job) {
-            aside.warning { code { (finding.name) } ": " (finding.message) "." }
+            aside.warning { code.kind { (finding.name) } ": " (quoted(&finding.message)) "." }
+        }
+        @if doubtful > 0 && !job.rules.handover.is_anonymous {
+            aside.warning {
+                (counted(doubtful, "layout")) @if doubtful == 1 { " needs" } @else { " need" }
+                " a look before the mask is made. See " a href="#findings" { "the findings" } "."
+            }
         }
     }
 }
@@ -21,18 +33,17 @@ pub fn notices(job: &Job) -> Markup {
 pub fn section(job: &Job, layouts: &Layouts) -> Markup {
     let designs = BTreeSet::from_iter(job.layouts().map(DesignKey::of));
     let of_design = |key| layouts.findings_of(key).iter().map(move |it| (key, it));
-    let findings = Vec::from_iter(designs.iter().flat_map(of_design));
+    let tallies = Tally::all_of(designs.iter().flat_map(of_design), designs.len());
+    let levels = job.rules.mask.findings.0.iter();
+    let ignored = levels.filter(|&(_, &level)| level == FindingLevel::Ignore);
+    let ignored = listed(ignored.map(|(name, _)| name));
     html! {
         section #findings {
             h2 { "Findings" }
             @for finding in JobFinding::all_of(job) {
                 p {
-                    code { (finding.name) } ": "
-                    @for (index, die) in finding.dies.iter().enumerate().take(FINDINGS_SHOWN) {
-                        @if index > 0 { ", " }
-                        bdi { (die) }
-                    }
-                    @if finding.dies.len() > FINDINGS_SHOWN { " and more" }
+                    code.kind { (finding.name) } ": "
+                    (shortened(finding.dies.iter().map(|die| html! { bdi { (die) } }), FINDINGS_SHOWN))
                 }
             }
             @if designs.is_empty() {
@@ -44,49 +55,114 @@ pub fn section(job: &Job, layouts: &Layouts) -> Markup {
                 }
             } @else if job.rules.is_recut {
                 p { "A recut does not read the layouts. The report beside the masks has their findings." }
-            } @else if findings.is_empty() {
+            } @else if tallies.is_empty() {
                 p { "Nothing was found in " (counted(designs.len(), "layout")) "." }
             } @else {
-                table {
-                    thead { tr { th { "Layout" } th { "Finding" } th { "What and where" } } }
-                    tbody {
-                        @for (key, finding) in findings.iter().take(FINDINGS_SHOWN) {
-                            (row(key, finding))
+                (table(&Owners::of(job), &tallies, designs.len()))
+            }
+            @if !ignored.is_empty() { p.note { "The job ignores these findings: " (ignored) "." } }
+        }
+    }
+}
+
+/// Renders a row for each finding, the most harmful first. A routine finding has one row for all layouts.
+fn table(owners: &Owners, tallies: &[Tally<&DesignKey>], layout_count: usize) -> Markup {
+    let mut rows = Vec::new();
+    for tally in tallies {
+        let shown = if tally.is_routine { 1 } else { usize::MAX };
+        rows.extend(
+            tally
+                .findings
+                .iter()
+                .take(shown)
+                .map(|found| (tally, found)),
+        );
+    }
+    html! {
+        table {
+            thead { tr { th { "Die and layout" } th { "Finding" } th { "What and where" } } }
+            tbody {
+                @for (tally, (key, finding)) in rows.iter().take(FINDINGS_SHOWN) {
+                    tr {
+                        td {
+                            @if tally.is_routine {
+                                div { (grouped(tally.layouts.len())) " of the " (grouped(layout_count)) " layouts, such as" }
+                            }
+                            (owners.render(key))
                         }
+                        td {
+                            code.kind { (finding.name) }
+                            div.warning[finding.harm.needs_a_look()] { (finding.harm.name()) " harm" }
+                        }
+                        td { (description(finding)) }
                     }
                 }
             }
-            @if findings.len() > FINDINGS_SHOWN {
-                p.note {
-                    "And " (counted(findings.len() - FINDINGS_SHOWN, "more finding"))
-                    ", which " code { "dicegrid inspect" } " lists."
-                }
+        }
+        @if rows.len() > FINDINGS_SHOWN {
+            p.note {
+                "And " (counted(rows.len() - FINDINGS_SHOWN, "more finding"))
+                ", which " code { "dicegrid inspect" } " lists."
             }
         }
     }
 }
 
-fn row(key: &DesignKey, finding: &Finding) -> Markup {
-    // Show only the file and its folder. The page is sent to others, who should not see the rest of
-    // the path.
-    let mut parts: Vec<_> = key.file.rsplit('/').take(2).collect();
-    parts.retain(|&part| part != "..");
-    parts.reverse();
-    html! {
-        tr {
-            td { bdi { (parts.join("/")) } br; bdi.note { (key.cell) } }
-            td { code { (finding.name) } }
-            td { (description(finding)) }
+/// What tells the layouts apart: the dies that use each, and the end of its file's path.
+struct Owners<'a> {
+    dies: BTreeMap<DesignKey, Vec<&'a Die>>,
+    files: BTreeMap<&'a str, String>,
+}
+
+impl<'a> Owners<'a> {
+    fn of(job: &'a Job) -> Self {
+        let mut dies: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for die in &job.dies {
+            if let Some(layout) = &die.layout {
+                dies.entry(DesignKey::of(layout)).or_default().push(die);
+            }
         }
+        let files = job.short_file_names();
+        Self { dies, files }
+    }
+
+    fn render(&self, key: &DesignKey) -> Markup {
+        let with_customer = |die: &&Die| {
+            html! {
+                b { bdi { (die.name) } }
+                @if let Some(customer) = &die.customer { " (" bdi { (customer) } ")" }
+            }
+        };
+        html! {
+            @match self.dies.get(key) {
+                Some(dies) => (shortened(dies.iter().map(with_customer), DIES_SHOWN)),
+                None => "The frame or a mark",
+            }
+            div.note { bdi.file { (self.files[key.file.as_str()]) } ", cell " bdi { (key.cell) } }
+        }
+    }
+}
+
+/// Renders the first items of a list with commas between them, and says how many more there are.
+fn shortened(items: impl ExactSizeIterator<Item = Markup>, shown: usize) -> Markup {
+    let more = items.len().saturating_sub(shown);
+    html! {
+        @for (index, item) in items.take(shown).enumerate() {
+            @if index > 0 { ", " }
+            (item)
+        }
+        @if more > 0 { " and " (grouped(more)) " more" }
     }
 }
 
 /// Renders a finding's message with its first places.
 pub fn description(finding: &Finding) -> Markup {
+    let more = finding.count_beyond(PLACES_SHOWN);
     html! {
-        (finding.message)
+        (quoted(&finding.message))
         @for place in finding.marked_places().take(PLACES_SHOWN) {
-            div.note { (place) }
+            div.note { (quoted(&place.to_string())) }
         }
+        @if more > 0 { div.note { "and " (grouped(more)) " more" } }
     }
 }

@@ -1,25 +1,27 @@
 //! Writes and verifies `report.html`, and the page for each customer. Neither needs a network or
 //! another file.
 //!
-//! The report's text is written here, where the templates escape it. The scripts only draw the maps
-//! and describe the selected die, so a viewer that runs no scripts still shows the rest.
+//! The report's text is written here, where the templates escape it. The scripts only draw the maps,
+//! search and sort the table and describe the chosen die, so a viewer that runs no scripts still shows the rest.
 
 mod costs;
 mod customer;
 mod dies;
 mod findings;
 mod page;
+mod quoted;
 mod scene;
 mod sheet;
 mod verify;
+mod warnings;
 
 pub use customer::{CustomerPage, Measurement};
 pub use page::SIGNATURE;
 pub use verify::verify;
 
 use dicegrid_layout::Layouts;
-use dicegrid_model::{BlockKind, Job, Packing, Workpiece, counted, grouped, in_um, listed};
-use dicegrid_summary::{Summary, Topic};
+use dicegrid_model::{BlockKind, Goal, Job, Packing, Workpiece, counted, grouped, in_um, listed};
+use dicegrid_summary::{LAST_WAFER, Summary, Topic};
 use maud::{Markup, PreEscaped, html};
 use page::page;
 use scene::Scene;
@@ -34,13 +36,16 @@ const STYLE: &str = concat!(
 );
 const SCRIPT: &str = concat!(
     include_str!("../assets/viewport.js"),
+    include_str!("../assets/gestures.js"),
     include_str!("../assets/maps.js"),
+    include_str!("../assets/shots.js"),
     include_str!("../assets/details.js"),
+    include_str!("../assets/table.js"),
     include_str!("../assets/report.js"),
 );
 
-/// Renders the whole page.
-pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
+/// Renders the whole page. `warnings` are those of the run, but for the findings.
+pub fn report(job: &Job, packing: &Packing, layouts: &Layouts, warnings: &[String]) -> String {
     let scene = Scene::new(job, packing);
     let title = title(job, packing);
     let body = html! {
@@ -52,8 +57,9 @@ pub fn report(job: &Job, packing: &Packing, layouts: &Layouts) -> String {
                 a href="#sheets" { @if job.rules.has_lanes() { "Lanes" } @else { "For the saw" } }
             }
         }
-        (findings::notices(job))
+        (findings::notices(job, layouts))
         (summary(job, packing))
+        (warnings::section(job, packing, warnings))
         section #dies {
             h2 { "Dies and maps" }
             div.explorer {
@@ -78,7 +84,19 @@ fn sawn<'a>(job: &'a Job, packing: &'a Packing) -> impl Iterator<Item = Workpiec
 }
 
 fn title(job: &Job, packing: &Packing) -> String {
-    let dies = counted(packing.placements().count(), "die");
+    let placed_dies = packing
+        .copies(job)
+        .iter()
+        .filter(|&&copies| copies > 0)
+        .count();
+    let dies = match packing.placements().count() {
+        copies if copies == placed_dies => counted(placed_dies, "die"),
+        copies => format!(
+            "{} of {}",
+            counted(copies, "copy"),
+            counted(placed_dies, "die")
+        ),
+    };
     let plates = counted(packing.plates.len(), "plate");
     let wafers = counted(packing.wafers_needed(), "wafer");
     match job.rules.wafer {
@@ -97,15 +115,26 @@ fn summary(job: &Job, packing: &Packing) -> Markup {
             @for line in &topic.lines { dd { (line) } }
         }
     };
+    let goals = || summary.goals.iter().zip(&packing.goals);
+    // Users pay for whole wafers, so it is no fault if the last one could be a little emptier.
+    let is_judged = |topic: &Topic| topic.label != LAST_WAFER;
+    let can_improve = !job.rules.is_recut || job.rules.has_plans();
+    let is_unproven =
+        |(topic, goal): (&Topic, &Goal)| can_improve && is_judged(topic) && !goal.is_proven();
     html! {
         section #summary {
             dl.goals {
-                @for (topic, goal) in summary.goals.iter().zip(&packing.goals) {
-                    div.proven[goal.is_proven()] { (entry(topic)) }
+                @for (topic, goal) in goals() {
+                    div.proven[is_judged(topic) && goal.is_proven()].unproven[is_unproven((topic, goal))] {
+                        (entry(topic))
+                    }
                 }
             }
-            @if !packing.is_optimal() && (!job.rules.is_recut || job.rules.has_plans()) {
-                p.note { "No packing is better than the bound. One between the two may exist." }
+            @if goals().any(is_unproven) {
+                p.note {
+                    "dicegrid has not proven that this packing is the best. A longer search, set with "
+                    code { "--time-limit" } ", may find a better one."
+                }
             }
             dl.facts { @for topic in facts { (entry(topic)) } }
         }
@@ -119,7 +148,7 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
     let map = |id: &str, name: &str| {
         html! {
             figure id=(id) {
-                canvas role="img" aria-label={ "Map of the " (id) } {}
+                canvas tabindex="0" role="application" aria-roledescription="map" aria-label={ "Map of the " (id) } aria-describedby="help" {}
                 figcaption {
                     span { (name) " " span.number {} }
                     button data-zoom="2" aria-label={ "Zoom into the " (id) } { "+" }
@@ -130,7 +159,7 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
         }
     };
     html! {
-        div.viewer {
+        div #viewer tabindex="-1" {
             @if drawn < packing.plates.len() {
                 p.note {
                     "The maps from plate " (grouped(drawn + 1)) " on would make this page too large. "
@@ -139,16 +168,20 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
             }
             noscript { p.note { "The maps need JavaScript. The SVG files show the same." } }
             div #maps hidden {
-                select #plates aria-label="Plate" hidden[drawn < 2] {
+                select #plates autocomplete="off" aria-label="Plate" hidden[drawn < 2] {
                     @for number in 1..=drawn { option { "Plate " (number) } }
                 }
-                select #plans aria-label="Dicing plan" hidden {}
+                select #plans autocomplete="off" aria-label="Dicing plan" hidden {}
                 div.figures {
                     (map("plate", "Plate"))
                     @if has_wafer { (map("wafer", "Wafer")) }
                 }
                 @if packing.plates.iter().flat_map(|it| &it.plans).any(|plan| plan.won.is_some()) {
-                    p.note { "The chips that the plan wins are coloured. The dies that it gives up are white." }
+                    p.note { "The chips that the plan wins are coloured. Those that it gives up have only an outline." }
+                }
+                p #help .note {
+                    "Choose a die in the table or on a map. To zoom and pan a map, scroll and drag, use two "
+                    "fingers, or give it the focus and press +, − or the arrows."
                 }
                 p #pointed .note {}
                 div #chosen aria-live="polite" {}

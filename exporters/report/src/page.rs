@@ -9,6 +9,10 @@ const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 /// A tag near the start of every page, which tells it from one that a user has written.
 pub const SIGNATURE: &str = r#"<meta name="generator" content="dicegrid">"#;
 
+/// A tag that tells which wording a page has. `check` compares all of a page's text only if it has
+/// this one, so a release that changes any word must change the number.
+pub const WORDING: &str = r#"<meta name="dicegrid-wording" content="2">"#;
+
 /// Renders a whole page. `style` is its CSS.
 pub fn page(title: &str, style: &str, body: Markup) -> String {
     let page = html! {
@@ -17,6 +21,7 @@ pub fn page(title: &str, style: &str, body: Markup) -> String {
             head {
                 meta charset="utf-8";
                 (PreEscaped(SIGNATURE))
+                (PreEscaped(WORDING))
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
                 link rel="icon" href="data:,";

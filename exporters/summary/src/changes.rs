@@ -68,7 +68,7 @@ fn describe(job: &Job, packing: &Packing, change: &Change) -> String {
                 true => format!("{offset} holds them where they were"),
                 false => format!(
                     "{offset} would hold them, but lies between this job's steps of {} µm; for wafers \
-                     that are made, use `dicegrid recut`",
+                     that are made, use dicegrid recut",
                     in_um(step)
                 ),
             };

@@ -13,7 +13,7 @@ mod recut;
 
 pub use changes::describe_changes;
 pub use dicing::hint_to_compare;
-pub use goal::describe_goal;
+pub use goal::{LAST_WAFER, describe_goals};
 pub use quote::describe_method;
 
 use dicegrid_model::{Job, Method, Packing, Plate, counted, escaped, grouped, listed};
@@ -52,29 +52,14 @@ impl Topic {
 
 impl Summary {
     pub fn new(job: &Job, packing: &Packing) -> Self {
-        let goals = packing.goals.iter();
-        let goals = goals.map(|goal| match job.rules.is_recut && !job.rules.has_plans() {
-            true => Topic::new(
-                &goal.name,
-                [format!("{}, as the mask was made", value_of(goal))],
-            ),
-            // The only bound on the plans is 1, which tells nothing.
-            false if job.rules.has_plans() && goal.name == "plans" && !goal.is_proven() => {
-                Topic::new(
-                    &goal.name,
-                    [format!("{}, the fewest that were found", value_of(goal))],
-                )
-            }
-            false => Topic::new(&goal.name, [describe_goal(goal)]),
-        });
         Self {
             plates: plates(job, packing),
-            goals: goals.collect(),
+            goals: goals(job, packing),
             dies: vec![
                 Topic::new("objective", packing.plate_cost.iter().map(about_plate_cost)),
                 Topic::new("fixed", about_fixed(job, packing)),
                 Topic::new("guarantee", about_guarantee(job, packing)),
-                Topic::new("dies", [about_dies(packing)]),
+                Topic::new("copies", [about_copies(packing)]),
                 Topic::new("blocks", dicing::about_blocks(job, packing)),
                 Topic::new("lanes", dicing::about_lanes(job, packing)),
                 Topic::new("left out", left_out(job, packing)),
@@ -120,6 +105,18 @@ impl fmt::Display for Topic {
     }
 }
 
+/// Words the goals. In a recut along the grid nothing may move, so there is no other packing to speak of.
+fn goals(job: &Job, packing: &Packing) -> Vec<Topic> {
+    let mut topics = describe_goals(&packing.goals);
+    if job.rules.is_recut && !job.rules.has_plans() {
+        let goals = topics.iter_mut().zip(&packing.goals);
+        for (topic, goal) in goals.filter(|(topic, _)| topic.label != LAST_WAFER) {
+            topic.lines = vec![format!("{}, as the mask was made", value_of(goal))];
+        }
+    }
+    topics
+}
+
 fn plates(job: &Job, packing: &Packing) -> Vec<Topic> {
     let mut topics = Vec::new();
     for (plate, number) in packing.plates.iter().zip(1..=PLATES_SHOWN) {
@@ -161,26 +158,15 @@ fn about_fixed(job: &Job, packing: &Packing) -> Option<String> {
         let dies: HashSet<_> = plate.dies.iter().collect();
         fixed.dies.iter().filter(|die| dies.contains(die)).count()
     };
-    let dies = grouped(
-        plates
-            .iter()
-            .zip(&packing.plates)
-            .map(staying)
-            .sum::<usize>(),
-    );
-    let key = match (job.rules.keep.is_empty(), job.has_places()) {
-        (true, true) if job.is_placed() => {
-            return Some(format!(
-                "all {dies} in their given places; goals and bounds are for this plate"
-            ));
-        }
-        (true, true) => "at",
-        (true, false) => "map",
-        (false, _) => "keep",
+    let copies: usize = plates.iter().zip(&packing.plates).map(staying).sum();
+    let copies = counted(copies, "copy");
+    let source = match (job.rules.keep.is_empty(), job.has_places()) {
+        (true, true) => "the given places",
+        (true, false) => "the places of the map",
+        (false, _) => "the places of the kept result",
     };
     Some(format!(
-        "{dies} of the dies, by `{key}`; goals and bounds are among the packings that keep \
-         their lines and places"
+        "{copies} in {source}; only packings that leave those where they are were compared"
     ))
 }
 
@@ -193,7 +179,7 @@ fn about_guarantee(job: &Job, packing: &Packing) -> Option<String> {
     }
 }
 
-fn about_dies(packing: &Packing) -> String {
+fn about_copies(packing: &Packing) -> String {
     let placed = grouped(packing.placements().count());
     let turned = grouped(packing.placements().filter(|die| die.turned).count());
     match packing.placements().filter(|die| die.spare).count() {

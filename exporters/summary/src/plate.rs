@@ -33,9 +33,9 @@ pub fn about_wafer(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -
         false => "one grid".into(),
     };
     if job.rules.has_plans() {
-        let dies = counted(map.good_chips(), "good die");
+        let chips = counted(map.good_chips(), "possible chip");
         return format!(
-            "{dies} in {exposure} on {}, before dicing",
+            "{chips} in {exposure} on {}, before dicing",
             map.wafer.size_in_words()
         );
     }
@@ -87,8 +87,8 @@ fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Optio
     };
     let demand = grouped(job.demand(die));
     Some(format!(
-        "; scarcest is {} with {}, relative to {part}its {measure} of {demand}",
+        "; the scarcest die is {}, with {} for {part}its {measure} of {demand}",
         die.name,
-        grouped(good)
+        counted(good, "chip")
     ))
 }

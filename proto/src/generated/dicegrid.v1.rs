@@ -233,6 +233,9 @@ pub struct JobFinding {
     /// The names of all the dies that it is about.
     #[prost(string, repeated, tag = "3")]
     pub dies: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// The harm that it can do, as in `Finding`.
+    #[prost(string, tag = "4")]
+    pub harm: ::prost::alloc::string::String,
 }
 /// The report on one file.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -258,7 +261,7 @@ pub struct LayoutReport {
     /// The layers that those cells draw on, as the file numbers them.
     #[prost(string, repeated, tag = "7")]
     pub layers: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
-    /// The things that are doubtful, but do not keep the layout off a mask.
+    /// The things that are doubtful, but do not keep the layout off a mask. The most harmful come first.
     #[prost(message, repeated, tag = "8")]
     pub findings: ::prost::alloc::vec::Vec<Finding>,
     /// The reasons for which Pack would refuse the file.
@@ -283,6 +286,9 @@ pub struct Finding {
     /// The places of the first few occurrences.
     #[prost(message, repeated, tag = "5")]
     pub places: ::prost::alloc::vec::Vec<FindingPlace>,
+    /// The harm that it can do: "high" if the chips may be wrong, "medium" if a mask shop may refuse the file, or "low".
+    #[prost(string, tag = "6")]
+    pub harm: ::prost::alloc::string::String,
 }
 /// The place of one occurrence of a finding.
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
@@ -493,6 +499,10 @@ pub struct Output {
     /// If set, it replaces `Mask.origin_at_centre` in the same way.
     #[prost(bool, optional, tag = "7")]
     pub origin_at_centre: ::core::option::Option<bool>,
+    /// The client's own warnings about the job, such as a row that it has left out of a table. The report lists them
+    /// before the server's. Export ignores them.
+    #[prost(string, repeated, tag = "8")]
+    pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// Dies, and the rules to pack them by.
 #[derive(Clone, PartialEq, ::prost::Message)]
@@ -950,7 +960,7 @@ pub struct Mask {
     /// The name of the mask's top cell. Default: PLATE_N, or WAFER_N.
     #[prost(string, tag = "10")]
     pub top_cell: ::prost::alloc::string::String,
-    /// Make every finding in a layout an error.
+    /// Make every finding in a layout an error, unless `findings` gives it another level.
     #[prost(bool, tag = "11")]
     pub strict: bool,
     /// A label of polygons on each die. Default: none.
@@ -968,6 +978,12 @@ pub struct Mask {
     /// Put the (0, 0) of a plate's masks at the plate's centre. The result's coordinates stay as they are.
     #[prost(bool, tag = "16")]
     pub origin_at_centre: bool,
+    /// A map from a kind of finding, such as "off-grid", to "ignore", "warn" or "error". It wins over `strict`.
+    #[prost(map = "string, string", tag = "17")]
+    pub findings: ::std::collections::HashMap<
+        ::prost::alloc::string::String,
+        ::prost::alloc::string::String,
+    >,
 }
 /// The label on each die. Without `at` and `in_cell`, it lies in a strip that is added above the die, and counts as part
 /// of its size.

@@ -40,7 +40,8 @@ pub struct InspectedLayout {
     pub extent_nm: Option<[i64; 4]>,
     /// The layers that those cells draw on, as the file numbers them, such as `1/0`.
     pub layers: Vec<String>,
-    /// The things that are doubtful, but do not keep the layout off a mask.
+    /// The things that are doubtful, but do not keep the layout off a mask. The most harmful come
+    /// first.
     pub findings: Vec<Finding>,
     /// The reasons for which packing would refuse the file.
     pub errors: Vec<String>,
@@ -52,6 +53,9 @@ pub struct InspectedLayout {
 pub struct Finding {
     /// The stable name of the kind, such as `off-grid`.
     pub name: String,
+    /// The harm that it can do: `high` if the chips may be wrong, `medium` if a mask shop may refuse
+    /// the file, or `low`.
+    pub harm: String,
     /// The cell that the job takes, under which the occurrences lie.
     pub top_cell: String,
     /// The number of shapes or cells that the finding is about.
@@ -68,6 +72,8 @@ pub struct Finding {
 pub struct JobFinding {
     /// The stable name of the kind, such as `missing-layout`.
     pub name: String,
+    /// The harm that it can do, as for a [`Finding`].
+    pub harm: String,
     /// A description for the operator.
     pub message: String,
     /// The names of all the dies that it is about.
@@ -99,6 +105,7 @@ impl Inspected {
         };
         let finding = |finding: engine::Finding| Finding {
             name: finding.name,
+            harm: finding.harm.name().into(),
             top_cell: finding.top_cell,
             count: finding.count,
             message: finding.message,
@@ -117,6 +124,7 @@ impl Inspected {
         };
         let of_job = |finding: engine::JobFinding| JobFinding {
             name: finding.name,
+            harm: finding.harm.name().into(),
             message: finding.message,
             dies: finding.dies,
         };

@@ -2,15 +2,10 @@
 
 use crate::file_system;
 use crate::outcome::Outcome;
-use crate::warnings;
-use dicegrid_model::{
-    Cents, Dicing, Draft, Error, ErrorKind, Monitor, Nm, Progress, Result, Workpiece,
-};
+use dicegrid_model::{Cents, Dicing, Draft, Error, ErrorKind, Nm, Result, Workpiece};
 use dicegrid_summary::comparison::{self, Figures};
 use dicegrid_svg::Panel;
 use serde::{Serialize, Serializer};
-use std::collections::HashSet;
-use std::sync::Mutex;
 use std::{fs, path::Path};
 
 /// The name of the page with all ways.
@@ -157,43 +152,5 @@ impl Serialize for Comparison {
                 error: error.to_string(),
             },
         }))
-    }
-}
-
-/// A monitor that passes each warning on only once, although every way gives it.
-pub(crate) struct WarningOnce<'a> {
-    monitor: &'a dyn Monitor,
-    given: Mutex<HashSet<String>>,
-}
-
-impl<'a> WarningOnce<'a> {
-    pub fn new(monitor: &'a dyn Monitor) -> Self {
-        // One of the ways uses `max_blocks`, so the others need not warn of it.
-        let given = Mutex::new(HashSet::from([warnings::UNUSED_MAX_BLOCKS.into()]));
-        Self { monitor, given }
-    }
-}
-
-impl Monitor for WarningOnce<'_> {
-    fn progress(&self, progress: Progress) {
-        self.monitor.progress(progress);
-    }
-
-    fn warn(&self, warning: String) {
-        if self
-            .given
-            .lock()
-            .is_ok_and(|mut given| given.insert(warning.clone()))
-        {
-            self.monitor.warn(warning);
-        }
-    }
-
-    fn wants_result(&self) -> bool {
-        self.monitor.wants_result()
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.monitor.is_cancelled()
     }
 }

@@ -19,6 +19,7 @@ mod mask_warnings;
 mod measure;
 mod outcome;
 mod plan_warnings;
+mod recorder;
 mod recut;
 mod request;
 mod revisions;
@@ -29,7 +30,7 @@ mod warnings;
 mod workspace;
 
 pub use comparison::{COMPARISON, Comparison};
-pub use dicegrid_layout::{Finding, JobFinding, Location};
+pub use dicegrid_layout::{Finding, JobFinding, Location, Tally};
 pub use disk::{path_for_writing, write_json};
 pub use file_system::rename;
 pub use formats::{Formats, is_output_name, output_names_in};

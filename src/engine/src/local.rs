@@ -4,8 +4,9 @@ use crate::formats::{Format, Formats, Writer, write_mask_order};
 use crate::inspection::Inspection;
 use crate::measure::Measurer;
 use crate::outcome::Outcome;
+use crate::recorder::Recorder;
 use crate::request::{Engine, InspectionRequest, Request, Task};
-use crate::sources::Sources;
+use crate::sources::{Sources, with_names_replaced};
 use crate::{check, finishing, mask_warnings, plan_warnings, recut, stored, warnings};
 use dicegrid_host::Registry;
 use dicegrid_layout::Layouts;
@@ -28,12 +29,13 @@ impl Engine for Local {
             formats: &request.formats,
             date: request.date,
             folder: &request.folder,
-            monitor,
+            monitor: &Recorder::new(monitor),
+            lasting: &Recorder::new(monitor).knowing(&request.warnings),
         };
         let threads = request.threads;
         match request.task {
             Task::Pack(draft) => on_threads(threads, || run.pack(draft)),
-            Task::Export(saved) => on_threads(threads, || run.export(saved.job, saved.packing)),
+            Task::Export(saved) => on_threads(threads, || run.export(*saved)),
             Task::Recut(saved, wanted) => on_threads(threads, || run.recut(*saved, wanted)),
             Task::Check => check::folder(run.folder, run.registry, monitor),
         }
@@ -46,7 +48,7 @@ impl Engine for Local {
         let measurer = Measurer {
             sources: &request.sources,
             masks: request.formats.masks(),
-            monitor,
+            monitor: &Recorder::new(monitor),
         };
         let measurements = on_threads(request.threads, || measurer.inspect(&mut draft))?;
         Ok(Inspection::of(&draft, &request.sources, measurements))
@@ -60,7 +62,10 @@ struct Run<'a> {
     formats: &'a Formats,
     date: i64,
     folder: &'a Path,
-    monitor: &'a dyn Monitor,
+    /// The monitor for the stages that an export repeats, and whose warnings it gives again.
+    monitor: &'a Recorder<'a>,
+    /// The monitor for the other stages. The result stores their warnings, for the report of an export.
+    lasting: &'a Recorder<'a>,
 }
 
 impl Run<'_> {
@@ -71,33 +76,39 @@ impl Run<'_> {
         // Configure the objective first, so that a misspelt one fails before the layouts are read.
         self.registry.normalize_objective_name(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
-        warnings::of_blade(&draft.rules, self.monitor);
-        warnings::of_unused_max_blocks(&draft.rules, self.monitor);
-        warnings::of_plate_on_wafer(&draft.rules, self.monitor);
+        warnings::of_blade(&draft.rules, self.lasting);
+        warnings::of_unused_max_blocks(&draft.rules, self.lasting);
+        warnings::of_plate_on_wafer(&draft.rules, self.lasting);
 
         // Measure the layouts, which gives every die its size.
         let (mut job, layouts) = self.measurer().measure(draft)?;
-        warnings::of_marks(&job.rules, self.monitor);
+        warnings::of_marks(&job.rules, self.lasting);
 
         // Solve, and verify the packing before anything is written.
         let objective = self.registry.configure_and_check(&job)?;
         job.rules.params = objective.params().clone();
-        let mut packing = dicegrid_solver::solve(&job, &objective, self.monitor)?;
+        let mut packing = dicegrid_solver::solve(&job, &objective, self.lasting)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
         let additions = finishing::finish(&job, &mut packing, &layouts, self.monitor)?;
 
-        // Write the files, and warn of what the user may not expect.
-        let outcome = self.write(job, packing, &layouts, &additions)?;
-        warnings::of_size(&outcome.job, &outcome.packing, self.monitor);
-        warnings::of_unused_orders(&outcome.job, self.monitor);
-        warnings::of_map(&outcome.job.rules, self.monitor);
-        warnings::of_keep(&outcome.job, self.monitor);
+        // Warn of what the user may not expect, and write the files.
+        warnings::of_size(&job, &packing, self.lasting);
+        warnings::of_unused_orders(&job, self.lasting);
+        warnings::of_map(&job.rules, self.lasting);
+        warnings::of_keep(&job, self.lasting);
+        let outcome = self.write(job, packing, self.lasting.warnings(), &layouts, &additions)?;
         mask_warnings::of_masks_without_files(&outcome, self.monitor);
         Ok(outcome)
     }
 
     /// Writes the files of a stored packing again, from the layouts as they are now.
-    fn export(&self, mut job: Job, mut packing: Packing) -> Result<Outcome> {
+    fn export(&self, saved: Outcome) -> Result<Outcome> {
+        let Outcome {
+            mut job,
+            mut packing,
+            job_warnings,
+            ..
+        } = saved;
         let needs_layouts = self.formats.need_layouts() && !job.rules.is_recut;
         let layouts = match needs_layouts {
             true => self.measurer().measure_again(&mut job, &packing)?,
@@ -108,7 +119,7 @@ impl Run<'_> {
             true => finishing::finish(&job, &mut packing, &layouts, self.monitor)?,
             false => Vec::new(),
         };
-        self.write(job, packing, &layouts, &additions)
+        self.write(job, packing, job_warnings, &layouts, &additions)
     }
 
     /// Writes the files of a stored packing for other orders or another saw. It reads no layout.
@@ -119,11 +130,17 @@ impl Run<'_> {
             ..
         } = saved;
         self.verify_stored(&job, &mut packing)?;
-        recut::apply(&mut job, &mut packing, wanted, self.monitor)?;
+        recut::apply(&mut job, &mut packing, wanted, self.lasting)?;
         if let Ok(objective) = self.registry.configure(&job.rules) {
-            warnings::of_broken_rule(&job, &packing, &objective, self.monitor);
+            warnings::of_broken_rule(&job, &packing, &objective, self.lasting);
         }
-        self.write(job, packing, &Layouts::default(), &[])
+        self.write(
+            job,
+            packing,
+            self.lasting.warnings(),
+            &Layouts::default(),
+            &[],
+        )
     }
 
     /// Verifies a stored packing, after repairing the counts of chips that earlier releases got wrong.
@@ -149,6 +166,7 @@ impl Run<'_> {
         &self,
         mut job: Job,
         packing: Packing,
+        job_warnings: Vec<String>,
         layouts: &Layouts,
         additions: &[Additions],
     ) -> Result<Outcome> {
@@ -172,7 +190,15 @@ impl Run<'_> {
         {
             self.expect_id_for_each_wafer(&job, &packing)?;
         }
+        let short_names = self.sources.short_names(&job);
+        let warnings_so_far = || {
+            let of_files = self.monitor.warnings().into_iter();
+            let of_files =
+                of_files.map(|it| with_names_replaced(&it, |name| short_names.get(name).cloned()));
+            job_warnings.iter().cloned().chain(of_files).collect()
+        };
         let mut writer = Writer {
+            warnings_so_far: &warnings_so_far,
             masks: self.formats.masks(),
             bin_maps: self.formats.bin_maps(),
             layouts,
@@ -198,10 +224,12 @@ impl Run<'_> {
             Workpiece::plates(&job, &packing).take(1),
             &mut writer,
         )?;
+        let files = writer.files;
         let outcome = Outcome {
             job,
             packing,
-            files: writer.files,
+            job_warnings,
+            files,
         };
         stored::save(&outcome, self.folder)?;
         Ok(outcome)

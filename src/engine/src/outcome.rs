@@ -11,6 +11,8 @@ pub const RESULT: &str = "result.json";
 pub struct Outcome {
     pub job: Job,
     pub packing: Packing,
+    /// The warnings from reading the job and from the search, which an export could not give again.
+    pub job_warnings: Vec<String>,
     /// The files beside `result.json`.
     pub files: Vec<StoredFile>,
 }

@@ -42,6 +42,9 @@ pub struct Request {
     pub formats: Formats,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
+    /// The warnings that the caller has given while it read the job, for the report.
+    #[serde(default)]
+    pub warnings: Vec<String>,
     /// The number of threads. `None` uses all cores.
     pub threads: Option<usize>,
 }
@@ -85,6 +88,7 @@ impl Request {
             sources: Sources::default(),
             formats: Formats::default(),
             date: 0,
+            warnings: Vec::new(),
             threads: None,
         }
     }

@@ -7,10 +7,10 @@
 use dicegrid_layout::Source;
 use dicegrid_model::{Error, Job, Result, escaped};
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
-/// The most words that a label may have to be recognised in a warning.
+/// The most words that the name of a file may have to be recognised in a message.
 const MOST_WORDS: usize = 32;
 
 /// The layout files of a run, by their labels. No layout is opened that is not listed here.
@@ -76,23 +76,18 @@ impl Sources {
         self.0.get(label).map_or(label, |file| &file.name)
     }
 
-    /// Rewrites a server's warning so that it has the user's names for files in place of their
-    /// labels. At the start of each word, the longest label that matches is replaced.
-    pub fn as_typed(&self, warning: &str) -> String {
-        let mut typed = String::new();
-        let mut rest = warning;
-        while !rest.is_empty() {
-            let ends = rest.match_indices([':', ',', ' ']).map(|(end, _)| end);
-            let file_up_to = |end: usize| Some((end, self.0.get(&rest[..end])?));
-            if let Some((end, file)) = ends.take(MOST_WORDS).filter_map(file_up_to).last() {
-                typed += &file.name;
-                rest = &rest[end..];
-            }
-            let (word, after) = rest.split_at(rest.find(' ').map_or(rest.len(), |end| end + 1));
-            typed += word;
-            rest = after;
-        }
-        escaped(&typed)
+    /// Rewrites a server's message so that it has the user's names for files in place of their labels.
+    pub fn as_typed(&self, message: &str) -> String {
+        let name_for = |label: &str| Some(self.0.get(label)?.name.clone());
+        escaped(&with_names_replaced(message, name_for))
+    }
+
+    /// Returns what a report calls each of a job's files, by the name that a warning gives it.
+    pub(crate) fn short_names(&self, job: &Job) -> HashMap<String, String> {
+        let by_label = job.short_file_names().into_iter();
+        let by_name =
+            by_label.map(|(label, short)| (escaped(self.name_of(label)), escaped(&short)));
+        by_name.collect()
     }
 
     /// Removes the files that cannot be opened, and returns their errors by their labels.
@@ -123,6 +118,44 @@ impl Sources {
             )),
         }
     }
+}
+
+/// Replaces the names of files in a message. At the start of each word, it takes the longest run of
+/// words for which `replacement` gives a text.
+pub(crate) fn with_names_replaced(
+    message: &str,
+    replacement: impl Fn(&str) -> Option<String>,
+) -> String {
+    let mut replaced = String::new();
+    let mut rest = message;
+    while !rest.is_empty() {
+        let ends = rest.match_indices([':', ',', ';', ' ']).map(|(end, _)| end);
+        let ends = ends.chain([rest.len()]).take(MOST_WORDS);
+        let name_up_to = |end: usize| Some((end, replacement(&rest[..end])?));
+        if let Some((end, name)) = ends.filter_map(name_up_to).last() {
+            replaced += &name;
+            rest = &rest[end..];
+        }
+        let (word, after) = rest.split_at(rest.find(' ').map_or(rest.len(), |end| end + 1));
+        replaced += word;
+        rest = after;
+    }
+    replaced
+}
+
+/// Shortens the paths of these files, and of their folders, to their last parts. A report is sent to
+/// others, who should not see where the files lie.
+pub(crate) fn without_folders<'a>(
+    warnings: Vec<String>,
+    files: impl Iterator<Item = &'a Path>,
+) -> Vec<String> {
+    let paths = HashSet::<&Path>::from_iter(files.flat_map(Path::ancestors));
+    let last_part = |text: &str| {
+        let path = paths.get(Path::new(text))?;
+        Some(path.file_name()?.to_string_lossy().into_owned())
+    };
+    let shortened = warnings.iter().map(|it| with_names_replaced(it, last_part));
+    shortened.collect()
 }
 
 /// Makes a path absolute, and resolves its links as far as it exists.

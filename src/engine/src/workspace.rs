@@ -1,20 +1,21 @@
 //! Connects a user's files to an engine. It reads the job, has the engine run it, here or on a
 //! server, and commits the files to the output folder.
 
-use crate::comparison::{Comparison, WarningOnce};
+use crate::comparison::Comparison;
 use crate::disk::is_same;
 use crate::formats::{Formats, is_mask, is_output_name, is_users_file};
 use crate::freeze::Freeze;
 use crate::inspection::Inspection;
 use crate::outcome::{Outcome, RESULT, StoredFile};
+use crate::recorder::Recorder;
 use crate::request::{Engine, InspectionRequest, Request, Task};
 use crate::revisions::RecordedHashes;
-use crate::sources::Sources;
+use crate::sources::{Sources, without_folders};
 use crate::staging::Staging;
 use crate::{mask_warnings, stored, warnings};
 use dicegrid_input::{Input, JobSource, Places, Setting};
 use dicegrid_model::{Draft, Error, ErrorKind, Job, Monitor, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The operations that the command line and the library share. Errors name files, lines and flags
 /// as the user wrote them, and a failed run leaves earlier output whole.
@@ -36,13 +37,19 @@ impl Workspace<'_> {
                 "a mask in this folder would pass for a layout next time; choose another --out";
             return Err(Error::input(out.display(), cause));
         }
-        let mut input = self.read(job, settings)?;
+        let (mut input, warnings) = self.read(job, settings)?;
         let staging = self.staging(out)?;
         let sources = Sources::relative_to(&mut input.draft, Path::new(""), out)?;
         let usual = || self.usual_formats(&input.draft, out);
         let formats = self.formats.clone().unwrap_or_else(usual);
         let outcome = self
-            .run(Task::Pack(input.draft), formats, &sources, staging.path())
+            .run(
+                Task::Pack(input.draft),
+                warnings,
+                formats,
+                &sources,
+                staging.path(),
+            )
             .map_err(|error| input.places.relocate(error))?;
         let inputs = input.files.iter().chain(sources.paths());
         staging.commit(&outcome, inputs, self.monitor)?;
@@ -52,8 +59,8 @@ impl Workspace<'_> {
     /// Packs a job without leaving any file. The labels of the outcome's layouts are paths from the
     /// working folder.
     pub fn solve(&self, job: JobSource, settings: &[Setting]) -> Result<Outcome> {
-        let input = self.read(job, settings)?;
-        self.solve_draft(input.draft, &input.places)
+        let (input, warnings) = self.read(job, settings)?;
+        self.solve_draft(input.draft, warnings, &input.places)
     }
 
     /// Packs a job in each way of dicing. If `out` is given, it draws them there, and it leaves no other file.
@@ -63,26 +70,34 @@ impl Workspace<'_> {
         settings: &[Setting],
         out: Option<&Path>,
     ) -> Result<Comparison> {
-        let input = self.read(job, settings)?;
+        let (input, _) = self.read(job, settings)?;
+        // The ways share most warnings, which the recorder gives once. One of the ways uses `max_blocks`,
+        // so the others need not warn of it.
         let workspace = Workspace {
-            monitor: &WarningOnce::new(self.monitor),
+            monitor: &Recorder::new(self.monitor).knowing(&[warnings::UNUSED_MAX_BLOCKS.into()]),
             formats: None,
             ..*self
         };
         let comparison = Comparison::of(&input.draft, |draft| {
-            workspace.solve_draft(draft, &input.places)
+            workspace.solve_draft(draft, Vec::new(), &input.places)
         })?;
         out.map_or(Ok(()), |out| comparison.save_picture(out))?;
         Ok(comparison)
     }
 
-    fn solve_draft(&self, mut draft: Draft, places: &Places) -> Result<Outcome> {
+    fn solve_draft(
+        &self,
+        mut draft: Draft,
+        warnings: Vec<String>,
+        places: &Places,
+    ) -> Result<Outcome> {
         let here = Path::new("");
         let sources = Sources::relative_to(&mut draft, here, here)?;
         let temporary =
             tempfile::tempdir().map_err(|error| Error::io("a temporary folder", error))?;
         let outcome = self.run(
             Task::Pack(draft),
+            warnings,
             Formats::default(),
             &sources,
             temporary.path(),
@@ -100,14 +115,19 @@ impl Workspace<'_> {
             .without_overwriting_users_files(out, self.monitor)
     }
 
-    fn read(&self, job: JobSource, settings: &[Setting]) -> Result<Input> {
-        let input = dicegrid_input::read(job, settings, self.monitor)?;
+    /// Reads a job. It also returns the warnings about it, as a report may show them.
+    fn read(&self, job: JobSource, settings: &[Setting]) -> Result<(Input, Vec<String>)> {
+        let recorder = Recorder::new(self.monitor);
+        let input = dicegrid_input::read(job, settings, &recorder)?;
         if !input.clashes.is_empty() {
             // The run must fail, but inspect the layouts first, to report their faults too.
             let faults = self.inspect_input(&input)?.faults().collect();
             Error::if_any(ErrorKind::Input, faults)?;
         }
-        Ok(input)
+        let layouts = input.draft.files().map(|(file, _)| Path::new(file));
+        let files = input.files.iter().map(PathBuf::as_path).chain(layouts);
+        let warnings = without_folders(recorder.warnings(), files);
+        Ok((input, warnings))
     }
 
     /// Writes the files of the result at `result` into `out`, from the layouts as they are now.
@@ -184,6 +204,7 @@ impl Workspace<'_> {
         }
         let outcome = self.run(
             Task::Export(Box::new(saved)),
+            Vec::new(),
             formats.clone(),
             &sources,
             staging.path(),
@@ -228,14 +249,15 @@ impl Workspace<'_> {
             out,
         )?;
         let job = saved.job.clone().map_sizes(Some);
-        let (mut wanted, places) =
-            dicegrid_input::read_recut(job, &result, settings, self.monitor)?;
+        let recorder = Recorder::new(self.monitor);
+        let (mut wanted, places) = dicegrid_input::read_recut(job, &result, settings, &recorder)?;
         wanted.rules.is_recut = true;
-        warnings::of_reused_ids(&saved.job, &wanted, self.monitor);
+        warnings::of_reused_ids(&saved.job, &wanted, &recorder);
+        let warnings = without_folders(recorder.warnings(), [result.as_path()].into_iter());
         saved.job.rules.handover = wanted.rules.handover.clone();
         let formats = (self.formats.clone()).unwrap_or_else(|| self.usual_formats(&wanted, out));
         let task = Task::Recut(Box::new(saved), wanted);
-        let outcome = self.run(task, formats, &Sources::default(), staging.path());
+        let outcome = self.run(task, warnings, formats, &Sources::default(), staging.path());
         let outcome = outcome.map_err(|error| places.relocate(error))?;
         staging.commit(&outcome, [], self.monitor)?;
         Ok(outcome)
@@ -301,6 +323,7 @@ impl Workspace<'_> {
     fn run(
         &self,
         task: Task,
+        warnings: Vec<String>,
         formats: Formats,
         sources: &Sources,
         folder: &Path,
@@ -311,6 +334,7 @@ impl Workspace<'_> {
             sources: sources.clone(),
             formats,
             date: source_date()?,
+            warnings,
             threads: self.threads,
         };
         // A server knows files by their labels, and the user by their paths.

@@ -6,6 +6,7 @@
 use crate::collector::DieCollector;
 use crate::paths::{die_name_for, file_name};
 use crate::reading::{LeftOut, Reading, WithdrawnRow};
+use dicegrid_layout::naming;
 use dicegrid_model::{Draft, Layout, listed};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -119,11 +120,21 @@ fn report_entries(folders: Vec<(PathBuf, Vec<PathBuf>)>, draft: &Draft, reading:
     }
     let is_unused = |entry: &&PathBuf| !entry.canonicalize().is_ok_and(|it| used.contains(&it));
     for (folder, entries) in folders {
-        let names = listed(entries.iter().filter(is_unused).map(|it| file_name(it)));
-        if !names.is_empty() {
-            let message =
-                format!("these are no layouts, or only backups, and are left out: {names}");
-            reading.warn(folder.display(), message);
+        let names = entries.iter().filter(is_unused).map(|it| file_name(it));
+        let (parts, others): (Vec<_>, _) = names.partition(|it| naming::is_part_of_split_zip(it));
+        for (names, what) in [
+            (
+                others,
+                "these are no layouts, or only backups, and are left out",
+            ),
+            (
+                parts,
+                "these are parts of a split zip archive, and are left out until it is joined",
+            ),
+        ] {
+            if !names.is_empty() {
+                reading.warn(folder.display(), format!("{what}: {}", listed(names)));
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The type of a finding: a warning about a layout, with the places that it applies to.
 
-use dicegrid_model::Rect;
+use dicegrid_model::{Harm, Rect};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
 
@@ -10,6 +10,9 @@ pub struct Finding {
     /// The name of the kind of problem, such as `off-grid`. These names are stable, and the manual
     /// lists them all.
     pub name: String,
+    /// The harm of that kind. A manifest is read back only to verify its names, so this is not read.
+    #[serde(serialize_with = "serialize_harm", skip_deserializing)]
+    pub harm: Harm,
     pub top_cell: String,
     /// The number of shapes or cells that have the problem.
     pub count: u64,
@@ -45,6 +48,10 @@ pub fn serialize_sides<S: Serializer>(
     rect.map(Rect::sides).serialize(serializer)
 }
 
+pub(crate) fn serialize_harm<S: Serializer>(harm: &Harm, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(harm.name())
+}
+
 fn deserialize_sides<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Rect>, D::Error> {
     Ok(Option::deserialize(deserializer)?.map(Rect::of_sides))
 }
@@ -53,6 +60,15 @@ impl Finding {
     /// Returns the places that have coordinates, and so say more than the message does.
     pub fn marked_places(&self) -> impl Iterator<Item = &Location> {
         self.places.iter().filter(|place| place.in_top.is_some())
+    }
+
+    /// Returns the number of occurrences that a list of the first `shown` places leaves out. It is 0
+    /// if the finding has no places to list.
+    pub fn count_beyond(&self, shown: usize) -> u64 {
+        match self.marked_places().take(shown).count() {
+            0 => 0,
+            listed => self.count.saturating_sub(listed as u64),
+        }
     }
 }
 

@@ -43,11 +43,11 @@ mod writer;
 pub use cell_name::CellName;
 pub use element::{Element, Ends, Kind, Transform};
 pub use finding::{Finding, Location, serialize_sides};
-pub use findings::JobFinding;
+pub use findings::{JobFinding, Tally};
 pub use format::{FileFormat, open};
 pub use layouts::{DesignKey, Layouts};
 pub use measure::{
-    Contents, Design, Extent, Intrusion, LayerExtents, Libraries, Library, Placeholder,
+    Contents, Design, Extent, Intrusion, LayerExtents, Libraries, Library, Overhangs, Placeholder,
     ReadOptions, Role, Rounding, labels_by_die, shots_within_reach,
 };
 pub use merge::{Compromises, Manifest, MaskFile, MergePlan, Selection};

@@ -120,26 +120,31 @@ impl Reticle {
 fn choose_top_cell(source: &Source, wanted: Option<&str>, watch: OnProgress) -> Result<String> {
     let mut reader = open(source, watch)?;
     let mut cells = Vec::new();
+    // The cells that have any element. Some tools leave empty ones behind, which cannot be the reticle.
+    let mut drawn = Vec::new();
     let mut placed = HashSet::new();
     loop {
         match reader.event()? {
             Event::Cell(CONTEXT_INFO) => reader.skip_cell(None)?,
             Event::Cell(name) => cells.push(name.to_owned()),
-            Event::Element(element)
-                if element.is_placement() && !placed.contains(&element.name) =>
-            {
-                placed.insert(element.name.clone());
+            Event::Element(element) => {
+                if drawn.last() != cells.last() {
+                    drawn.extend(cells.last().cloned());
+                }
+                if element.is_placement() && !placed.contains(&element.name) {
+                    placed.insert(element.name.clone());
+                }
             }
-            Event::Element(_) | Event::EndOfCell => {}
+            Event::EndOfCell => {}
             Event::End => break,
         }
     }
-    let tops = Vec::from_iter(cells.iter().filter(|cell| !placed.contains(*cell)));
+    let tops = Vec::from_iter(drawn.iter().filter(|cell| !placed.contains(*cell)));
     let cause = match (wanted, &tops[..]) {
         (Some(name), _) if cells.iter().any(|cell| cell == name) => return Ok(name.into()),
         (Some(name), _) => format!("it has no cell `{name}`; {}", suggestion(name, &cells)),
         (None, [only]) => return Ok((*only).clone()),
-        (None, []) => "it has no top cell".into(),
+        (None, []) => "it has no top cell that holds anything".into(),
         (None, _) => format!(
             "it has several top cells: {}; name the reticle's with --reticle-cell",
             listed(tops.iter().map(|cell| format!("`{cell}`")))

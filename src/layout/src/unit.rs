@@ -50,6 +50,12 @@ impl Unit {
         self.0 as f64 / 1e6
     }
 
+    /// Returns half of this unit, if a job can ask for that as its `database_unit`.
+    pub(crate) fn halved(self) -> Option<Self> {
+        let half = Self::from_metres(self.metres() / 2.0)?;
+        (2 * half.0 == self.0 && half.nanometres() >= 0.001).then_some(half)
+    }
+
     /// Returns the largest unit that both are whole multiples of.
     pub fn common(self, other: Self) -> Self {
         Self(gcd(self.0, other.0))

@@ -270,6 +270,14 @@ impl LayerRules {
     }
 }
 
+/// Words the flags that drop these layers, as a way out in a message.
+pub fn drop_advice<'a>(layers: impl IntoIterator<Item = &'a Layer>) -> String {
+    let flags = layers
+        .into_iter()
+        .map(|it| format!("--layer-map {it}=drop"));
+    format!("drop them with {}", Vec::from_iter(flags).join(" "))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

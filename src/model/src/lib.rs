@@ -30,6 +30,7 @@ mod changes;
 pub mod check;
 mod dicing;
 mod error;
+mod findings;
 mod finishing;
 mod fixed;
 pub mod flags;
@@ -64,6 +65,7 @@ pub use dicing::Dicing;
 pub use error::{
     Error, ErrorKind, Fault, Result, escaped, is_terminal_control, listed, suggestion,
 };
+pub use findings::{FINDING_KINDS, FindingLevel, FindingLevels, Harm};
 pub use finishing::{
     DicingMark, DicingMarks, DummyFill, FilledLayer, LabelFields, LabelPlace, Labels, LayerMask,
     Stagger, font,
@@ -73,7 +75,7 @@ pub use geometry::{Axis, Point, Rect, Size};
 pub use handover::{Customer, Handover, Shipment};
 pub use job::{Die, Draft, FIELD, Job, MaxPlates, Method, Rules, Search};
 pub use kept::{EarlierDie, EarlierRun, EarlierShots, KeptDie, KeptPlate, Map};
-pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers};
+pub use layer::{Layer, LayerMap, LayerPattern, LayerRules, LayerTarget, Layers, drop_advice};
 pub use layout::{Layout, PrintedLayer, plain_sha256};
 pub use length::{
     MICROMETRE, MILLIMETRE, Nm, ceil_to, common_step, counted, floor_to, gcd, grouped, in_mm, in_um,

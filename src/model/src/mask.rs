@@ -1,8 +1,8 @@
 //! A job's rules for its masks, and helpers for the names of cells.
 
 use crate::{
-    DicingMarks, DummyFill, Labels, Layer, LayerMask, LayerRules, Layers, Nm, Point, floor_to, gcd,
-    matches,
+    DicingMarks, DummyFill, FindingLevel, FindingLevels, Labels, Layer, LayerMask, LayerRules,
+    Layers, Nm, Point, floor_to, gcd, matches,
 };
 
 /// The femtometres in a nanometre. Database units are held as whole femtometres.
@@ -29,8 +29,9 @@ pub struct MaskRules {
     pub short_names: bool,
     /// Whether each wafer is written as a mask too.
     pub full_wafer: bool,
-    /// Whether every finding in a layout is an error and not a warning.
+    /// Whether every finding in a layout is an error, unless `findings` gives it another level.
     pub strict: bool,
+    pub findings: FindingLevels,
     pub labels: Option<Labels>,
     pub dicing_marks: Option<DicingMarks>,
     pub dummy_fill: Vec<DummyFill>,
@@ -57,6 +58,15 @@ impl Replacement {
 }
 
 impl MaskRules {
+    /// Returns what the job does about the kind of finding that has this name.
+    pub fn level_of(&self, finding: &str) -> FindingLevel {
+        match self.findings.0.get(finding) {
+            Some(&level) => level,
+            None if self.strict => FindingLevel::Error,
+            None => FindingLevel::Warn,
+        }
+    }
+
     pub fn is_black_box(&self, cell: &str) -> bool {
         self.black_boxes
             .iter()

@@ -22,13 +22,18 @@ class FindingPlace:
 
 @dataclass(frozen=True)
 class Finding:
-    """All occurrences of one kind of doubt under one cell. `name` is the kind's stable name, such as `off-grid`."""
+    """All occurrences of one kind of doubt under one cell.
+
+    `name` is the kind's stable name, such as `off-grid`. `harm` is `high` if the chips may be wrong, `medium` if a mask
+    shop may refuse the file, or `low`.
+    """
 
     name: str
     top_cell: str
     count: int
     message: str
     places: list[FindingPlace]
+    harm: str = "high"
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,7 @@ class JobFinding:
     name: str
     message: str
     dies: list[str]
+    harm: str = "high"
 
 
 @dataclass(frozen=True)

@@ -229,6 +229,7 @@ class Packed:
     ended_by: str | None = None
     """Why the search has ended: `proof`, `work`, `time_limit` or `stop`."""
     plate_cost: Goal | None = field(default=None, repr=False)
+    job_warnings: list[str] = field(default_factory=list, compare=False, repr=False)
 
     @classmethod
     def parse(cls, text: str, folder: Path | None, warnings: list[str]) -> Packed:
@@ -256,6 +257,7 @@ class Packed:
             room=[Room(**room) for room in result.get("room", [])],
             changes=result.get("changes", []),
             ended_by=result.get("ended_by"),
+            job_warnings=result.get("job_warnings", []),
             plate_cost=Goal(**result["plate_cost"]) if "plate_cost" in result else None,
         )
 

@@ -6,8 +6,8 @@
 use crate::common::{Amount, Criteria, Extent, Item, Rounding, Solution, bounds, cells, own_area};
 use crate::wafer;
 use dicegrid_model::{
-    Dicing, Error, ErrorKind, Fault, Job, MILLIMETRE, MaxPlates, Method, Nm, Plate, Result, Rules,
-    Size, Wafer, grouped, in_um, listed,
+    Dicing, Die, Error, ErrorKind, Fault, Job, MILLIMETRE, MaxPlates, Method, Nm, Plate, Result,
+    Rules, Size, Wafer, grouped, in_um, listed,
 };
 
 /// Returns the items of the dies that fit a plate, fixed ones included. Returns an error if a die
@@ -41,9 +41,11 @@ pub fn placeable_items(job: &Job, criteria: &Criteria, rounding: Rounding) -> Re
 fn too_large(job: &Job, item: &Item, criteria: &Criteria) -> Fault {
     let die = &job.dies[item.die];
     let remedy = if criteria.fits_plate(job.rules.cell_for(die.size.turned(true))) {
-        "it would fit if it might turn (--rotate)"
+        "it would fit if it might turn (--rotate)".into()
+    } else if criteria.fits_plate(without_min_index(&job.rules).cell_for(die.size)) {
+        "the saw's --min-index makes its cell that large, so lower that".into()
     } else {
-        "enlarge --plate, or take the die out"
+        format!("{}, or take the die out", enlarge_limits(&job.rules))
     };
     let message = format!(
         "proven impossible: `{}` needs {} with its street and fits no plate of {}; {remedy}",
@@ -52,6 +54,26 @@ fn too_large(job: &Job, item: &Item, criteria: &Criteria) -> Fault {
         room(criteria)
     );
     Fault::new("", message)
+}
+
+fn without_min_index(rules: &Rules) -> Rules {
+    let mut rules = rules.clone();
+    rules.saw.min_index = 0;
+    rules
+}
+
+/// Advises to enlarge each of the limits that the job puts on a plate's size.
+pub fn enlarge_limits(rules: &Rules) -> String {
+    let limits = [
+        rules.plate.map(|_| "--plate"),
+        rules.pitch().map(|_| "--pitch"),
+        rules.lens.map(|_| "--lens"),
+    ];
+    let limits = Vec::from_iter(limits.into_iter().flatten());
+    match limits[..] {
+        [] => "enlarge --plate".into(),
+        _ => format!("enlarge {}", limits.join(" and ")),
+    }
 }
 
 /// Describes a die whose smallest possible cell is larger than its `max_oversize` allows.
@@ -91,8 +113,8 @@ pub fn expect_sound_padding(job: &Job, plate: &Plate, criteria: &Criteria) -> Re
     };
     let message = format!(
         "none found, though a packing may exist: the best plate must grow {cause}, but \
-         `max_oversize` or fixed dies keep its lines from growing, and one more line is beyond \
-         its limits; loosen one of those, or take an objective that does not pad"
+         `max_oversize` or fixed dies keep its columns and rows from growing, and it has no room for an \
+         empty one; loosen one of those, or take the objective `area`"
     );
     Err(Error::new(ErrorKind::NotFound, "", message))
 }
@@ -129,7 +151,7 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
             ));
         }
         if job.limits_oversize() {
-            reasons.push("`max_oversize` asks for lines of more sizes".into());
+            reasons.push("`max_oversize` lets fewer dies share a column or a row".into());
         }
         if job.rules.dicing == Dicing::Blocks
             && (job.rules.max_blocks.is_some() || job.rules.saw.min_block > 0)
@@ -140,7 +162,7 @@ pub fn explain(job: &Job, items: &[Item], solution: &Solution, criteria: &Criter
             reasons.push("a grid must fill the pitch, or leave `saw.min_index` of it".into());
         }
         if job.fixes_dies() {
-            reasons.push("fixed lines and dies may not move".into());
+            reasons.push("the fixed dies and their cuts may not move".into());
         }
         reasons.push(ways_to_make_room(job, criteria));
     }
@@ -206,13 +228,10 @@ fn ways_to_make_room(job: &Job, criteria: &Criteria) -> String {
         change(&mut draft.rules);
         draft.validate().is_ok()
     };
+    let enlarge = enlarge_limits(rules);
     let mut ways = Vec::new();
     if rules.seeks_fewest_wafers() {
-        ways.push(match (rules.plate, rules.pitch()) {
-            (_, None) => "enlarge --plate",
-            (None, Some(_)) => "enlarge --pitch",
-            (Some(_), Some(_)) => "enlarge --plate and --pitch",
-        });
+        ways.push(enlarge.as_str());
         ways.push("take dies out");
         if accepts(|rules| rules.stepping = false) {
             ways.push("lay one grid across the wafer with --no-stepping");
@@ -261,6 +280,12 @@ fn crowding(job: &Job, items: &[Item], criteria: &Criteria) -> String {
         Some(_) => "the dies asked for",
         None => "the dies",
     };
+    let least_cell = Size::new(job.rules.saw.min_index, job.rules.saw.min_index);
+    let is_widened = |die: &Die| !least_cell.fits_in(die.size);
+    let with_streets = match job.dies.iter().any(is_widened) {
+        true => "with their streets, in cells of at least the saw's --min-index,",
+        false => "with their streets",
+    };
     let area = bounds::least_area(items, criteria) as f64;
     let percent = 100.0 * area / criteria.most_area().unwrap_or(1) as f64 / plates as f64;
     if percent <= 100.0 {
@@ -270,13 +295,13 @@ fn crowding(job: &Job, items: &[Item], criteria: &Criteria) -> String {
             "any packing"
         };
         return format!(
-            "{dies} with their streets cover {percent:.1}% of {room}, and {what} wastes some more"
+            "{dies} {with_streets} cover {percent:.1}% of {room}, and {what} wastes some more"
         );
     }
     let mm2 = area / 1e12;
     // It is rounded up, so that too much never reads as 0.0%.
     let excess = (percent * 10.0).ceil() / 10.0 - 100.0;
-    format!("{dies} need {mm2:.2} mm² with their streets, which overbooks {room} by {excess:.1}%")
+    format!("{dies} {with_streets} need {mm2:.2} mm², which overbooks {room} by {excess:.1}%")
 }
 
 /// Whether the objective refuses even a square without waste, whatever the plate.

@@ -3,7 +3,7 @@
 //!
 //! A plate is a grid of columns and rows, with at most one die in each cell. The central idea, from
 //! Andersson, Gudmundsson and Levcopoulos, is to search only over the sizes of the columns and
-//! rows, and to let a maximum matching decide whether the dies fit. `docs/solver.md` describes the
+//! rows, and to let a maximum matching decide whether the dies fit. `docs/developers/solver.md` describes the
 //! methods, and why their bounds are true.
 //!
 //! # Map

@@ -92,7 +92,7 @@ fn findings(measurement: Option<&Measurement>) -> Markup {
             None => "The layout was not read again. The page that came with the mask has its findings.",
             Some([]) => "none",
             Some(findings) => ul {
-                @for finding in findings { li { code { (finding.name) } ": " (description(finding)) } }
+                @for finding in findings { li { code.kind { (finding.name) } ": " (description(finding)) } }
             },
         }
     }

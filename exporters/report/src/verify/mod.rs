@@ -14,7 +14,7 @@ pub fn verify(page: &str, job: &Job, packing: &Packing) -> Vec<String> {
         return vec!["it is no whole report".into()];
     }
     let mut faults = sheets::faults(page, job, packing);
-    let anew = crate::report(job, packing, &Layouts::default());
+    let anew = crate::report(job, packing, &Layouts::default(), &[]);
     faults.extend(text::fault(page, &anew));
     faults
 }

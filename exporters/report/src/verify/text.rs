@@ -1,28 +1,40 @@
 //! Compares a page's text with that of a page that is made anew from the result.
 //!
 //! Only the text and the maps' data are compared, so the styling may change between releases. The
-//! findings and measurements are left out, since they come from the layouts, which `check` does not open.
+//! warnings, findings and measurements are left out, since they come from the layouts, which `check`
+//! does not open. Of a page with another release's wording, only the figures are compared.
 
-/// The start and the end of each part of the page that is not compared.
-const LEFT_OUT: [[&str; 2]; 6] = [
+use crate::page::WORDING;
+
+/// The start and the end of a part of a page.
+type Part = [&'static str; 2];
+
+/// The parts that are not compared.
+const LEFT_OUT: [Part; 6] = [
     ["<style", "</style>"],
     ["<script type=\"module\"", "</script>"],
+    ["<section id=\"warnings\"", "</section>"],
     ["<section id=\"findings\"", "</section>"],
     ["<aside", "</aside>"],
     ["<dd class=\"measured\"", "</dd>"],
-    // The reports of earlier releases may give the largest chips too small.
-    ["<dt>oversize</dt>", "<dt>"],
 ];
+/// The parts that have only figures, and are alike in all releases: the rows of the table of dies, and
+/// the maps' data.
+const FIGURES: [Part; 2] = [
+    ["<tr class=", "</tr>"],
+    ["<script id=\"scene\"", "</script>"],
+];
+/// The cell of such a row that the first releases did not have.
+const NEWER_CELL: Part = ["<td class=\"plates", "</td>"];
 /// The bytes that a message quotes on each side of a difference.
 const CONTEXT: usize = 40;
 
 /// Describes the first difference, if there is one.
 pub fn fault(page: &str, anew: &str) -> Option<String> {
-    // Earlier releases worded the steps of a sheet otherwise. Their numbers are verified in any case.
-    let has_earlier_steps = page.contains(" data-saw=") && !page.contains("<ol class=\"steps\">");
-    let steps = has_earlier_steps.then_some(["<ol", "</ol>"]);
-    let left_out = Vec::from_iter(LEFT_OUT.into_iter().chain(steps));
-    let [found, meant] = [page, anew].map(|page| texts(page, &left_out));
+    let [found, meant] = match page.contains(WORDING) {
+        true => [page, anew].map(|page| texts(page, &LEFT_OUT)),
+        false => [page, anew].map(figures),
+    };
     let index = (0..found.len().max(meant.len())).find(|&at| found.get(at) != meant.get(at))?;
     let before = meant[index.saturating_sub(3)..index].join(" ");
     let before = excerpt(&before, before.len());
@@ -36,8 +48,20 @@ pub fn fault(page: &str, anew: &str) -> Option<String> {
     ))
 }
 
+/// Lists the texts within the parts that have only figures.
+fn figures(page: &str) -> Vec<&str> {
+    let mut figures = Vec::new();
+    for [start, end] in FIGURES {
+        for (at, _) in page.match_indices(start) {
+            let length = page[at..].find(end).map_or(0, |length| length + end.len());
+            figures.extend(texts(&page[at..at + length], &[NEWER_CELL]));
+        }
+    }
+    figures
+}
+
 /// Lists the texts between the tags. A user's text cannot pass for a tag, since its `<` is escaped.
-fn texts<'a>(mut page: &'a str, left_out: &[[&str; 2]]) -> Vec<&'a str> {
+fn texts<'a>(mut page: &'a str, left_out: &[Part]) -> Vec<&'a str> {
     let mut texts = Vec::new();
     while let Some(tag) = page.find('<') {
         let (text, rest) = page.split_at(tag);

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 #[command(
     name = "dicegrid",
     version,
-    after_help = "Exit status: 0 done; 1 no packing, or a check failed; 2 bad input or usage."
+    after_help = "Exit status: 0 done; 1 no packing, or a check failed; 2 bad input, or a file or a server that cannot be used; 130 cancelled."
 )]
 pub struct Args {
     #[command(subcommand)]

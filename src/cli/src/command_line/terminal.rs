@@ -2,7 +2,7 @@
 
 use super::signals;
 use dicegrid_model::{Monitor, Progress, escaped};
-use dicegrid_summary::describe_goal;
+use dicegrid_summary::{Topic, describe_goals};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use std::io::{BufRead, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -128,11 +128,10 @@ impl Monitor for Terminal {
                 ),
             ),
             Progress::Solving { goals } => {
-                let goals: Vec<_> = goals
-                    .iter()
-                    .map(|goal| format!("{} {}", goal.name, describe_goal(goal)))
-                    .collect();
-                (false, format!("{}. Ctrl-C keeps this.", goals.join("; ")))
+                let words = |goal: &Topic| format!("{} {}", goal.label, goal.lines.concat());
+                let first = describe_goals(&goals).first().map(words);
+                let first = escaped(&first.unwrap_or_default());
+                (false, format!("Ctrl-C keeps the best so far: {first}"))
             }
         };
         self.state.is_copying.store(is_copying, Relaxed);

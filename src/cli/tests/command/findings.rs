@@ -184,18 +184,19 @@ fn names_top_cells_and_units_have_their_findings() {
             found.map(|it| format!("{} {}", it["name"], it["places"][0]["cell"]).replace('"', "")),
         )
     };
-    let always = ["name-clash top", "finer-unit null", "dropped-top-cell FILL"];
+    let always = ["dropped-top-cell FILL", "finer-unit null", "name-clash top"];
+    let mut all = named("");
     assert_eq!(
-        named("")[..2],
+        Vec::from_iter(all.drain(2..4)),
         ["illegal-name inv#0".into(), format!("long-name {long}")]
     );
-    assert_eq!(named("")[2..], always);
+    assert_eq!(all, always);
     assert_eq!(named("--short-names"), always);
     assert_mentions(
         &desk.run("pack list.csv --short-names"),
         &[
             "`inv#0` → `inv_0$",
-            "`top` → `top$",
+            "name-clash: 1 cell has the name of a different cell",
             "a.gds: finer-unit",
             "0.5 nm",
         ],
@@ -422,7 +423,9 @@ fn the_version_of_a_cell_that_most_files_share_keeps_its_name() {
     let layouts = inspect(&desk, "in", 0);
     let clashes = (0..5).map(|file| layouts[file]["findings"][0]["name"] == "name-clash");
     assert_eq!(Vec::from_iter(clashes), [true, true, false, false, false]);
-    let once = "1 cell has a new name, so that each layout keeps its own: `INV` → `INV$1`;";
-    assert_mentions(&desk.run("pack in --out out"), &[once]);
+    let said = desk.run("pack in --out out");
+    assert_eq!(said.matches("`INV`").count(), 1, "{said}");
+    let renamed = desk.json("out/plate-1.manifest.json")["renamed_cells"].take();
+    assert_eq!(renamed["../in/a.gds"], json!({"INV": "INV$1"}));
     desk.run("check out");
 }

@@ -4,6 +4,7 @@ mod check;
 mod customers;
 mod daemon;
 mod dicing;
+mod finding_levels;
 mod findings;
 mod finishing;
 mod foundry;
@@ -31,6 +32,8 @@ mod stored;
 mod story;
 mod support;
 mod wafers;
+mod warnings;
+mod ways_out;
 mod weeks;
 #[cfg(windows)]
 mod windows;

@@ -50,8 +50,8 @@ fn customers_keep_their_own_cells_under_one_name() {
             .write("in/notes.txt", "")
             .run("pack in --short-names --out out"),
         &[
-            "6 cells have new names",
-            "`TOP` → `TOP$",
+            "3 cells have new names",
+            "name-clash",
             "left out: notes.txt",
             "empty cells are renamed",
         ],
@@ -121,7 +121,7 @@ fn black_boxes_keep_their_names() {
     desk.fails(
         "pack in --black-box SRAM --black-box PAD",
         2,
-        &["the black box `PAD` cannot be renamed"],
+        &["the black box `PAD` must keep its name"],
     );
 }
 
@@ -267,7 +267,10 @@ fn a_stray_shape_is_an_error_with_both_figures() {
     desk.fails(
         "pack a.gds --boundary-layer 235/0",
         2,
-        &["layer 8/0 lies outside the boundary"],
+        &[
+            "outside the boundary",
+            "layer 8/0 by 4.51 µm in the cell `TOP` at (5100, 0.005) µm",
+        ],
     );
     let inside = design(&[
         rect(235, [-500, -500, 9_000, 9_000]),

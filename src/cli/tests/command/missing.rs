@@ -21,7 +21,7 @@ const REGISTER: &str = "name,width,height\nadc,900,900\nlna,900,900\npll,900,900
 #[test]
 fn a_die_without_a_layout_is_named_everywhere() {
     let desk = shuttle(REGISTER);
-    let finding = ["missing-layout", "`lna`", "blank: yes"];
+    let finding = ["missing-layout", "lna", "blank: yes"];
     for line in ["inspect job.yaml", "pack job.yaml --out out", "export out"] {
         assert_mentions(&desk.run(line), &finding);
     }

@@ -21,7 +21,7 @@ fn the_example_goes_through_with_all_its_keys() {
         &[
             "6,240 × 4,840 µm with its frame, a grid of 6,040 × 3,840 µm",
             "30.202 mm², proven optimal",
-            "4 of the dies, by `map`; goals and bounds are among",
+            "4 copies in the places of the map; only packings that leave those",
             "pll of 2,200 × 1,100 µm gives a chip of up to 2,240 × 1,880 µm",
             "80 µm between columns and 120 µm between rows",
         ],
@@ -260,7 +260,10 @@ fn a_late_customer_moves_nobody() {
     let printed = desk.run("pack list.csv --keep out/result.json --out out");
     assert_mentions(
         &printed,
-        &["3 of the dies, by `keep`", "their cells are free: `gone`"],
+        &[
+            "3 copies in the places of the kept result",
+            "their cells are free: `gone`",
+        ],
     );
     let after = desk.json("out/result.json");
     for name in ["a", "b", "c"] {

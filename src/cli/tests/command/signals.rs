@@ -22,7 +22,7 @@ fn a_search_that_a_signal_ends_keeps_the_best_packing_and_says_so() {
         let run = desk.start(&mut desk.wrapped(command, &pack), "out");
         signal(&run, name);
         let said = [
-            "of the bound",
+            "a better packing",
             "300 placed",
             &format!("interrupted by the signal SIG{name}"),
         ];
@@ -39,7 +39,7 @@ fn a_signal_keeps_the_fewest_wafers_so_far() {
         let run = desk.start(&mut desk.command(&line), "out");
         signal(&run, "TERM");
         let said = printed(&run.wait_with_output().unwrap(), 0);
-        assert_mentions(&said, &["of the bound", "the signal SIGTERM"]);
+        assert_mentions(&said, &["a better packing", "the signal SIGTERM"]);
         desk.run("check out");
     }
 }

@@ -317,7 +317,7 @@ fn orders_of_dies_that_are_left_out_are_never_filled() {
         "orders are never filled, since their dies are on no plate: 70 of `big`",
         "orders     never filled: 70 of big",
         "wafers needed for the dies that are placed: ",
-        "relative to its order of 9,000",
+        "for its order of 9,000",
     ];
     assert_mentions(
         &desk.run("pack list.csv --wafer 4in --at-least 3 --out out"),

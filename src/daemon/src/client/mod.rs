@@ -64,7 +64,7 @@ impl Engine for Client {
     fn run(&self, mut request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
         loop {
             let error = match self.run_once(request.clone(), monitor) {
-                Err(error) => error,
+                Err(error) => error.reworded(|message| request.sources.as_typed(message)),
                 outcome => return outcome,
             };
             let name = wire::output::refused(&request.formats, &error).ok_or(error)?;
@@ -158,7 +158,10 @@ impl Client {
 
     /// Makes the one call that the request's task needs, with the formats as they are.
     fn run_once(&self, request: engine::Request, monitor: &dyn Monitor) -> Result<Outcome> {
-        let output = wire::output::to_wire(&request.formats, request.date);
+        let output = v1::Output {
+            warnings: request.warnings,
+            ..wire::output::to_wire(&request.formats, request.date)
+        };
         let folder = &request.folder;
         match request.task {
             Task::Pack(draft) => self.pack(draft, &request.sources, output, folder, monitor),

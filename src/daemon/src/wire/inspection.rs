@@ -2,12 +2,13 @@
 
 use super::job::{sides_from_wire, sides_to_wire, unless_empty};
 use dicegrid_engine::{Finding, Inspection, JobFinding, LayoutReport, Location};
-use dicegrid_model::{Fault, Rect};
+use dicegrid_model::{Fault, Harm, Rect};
 use dicegrid_proto::v1;
 
 /// Converts a report and the run's warnings to the answer of `Inspect`.
 pub fn to_wire(inspection: Inspection, warnings: Vec<String>) -> v1::InspectResponse {
     let finding = |finding: JobFinding| v1::JobFinding {
+        harm: finding.harm.name().into(),
         name: finding.name,
         message: finding.message,
         dies: finding.dies,
@@ -23,6 +24,7 @@ pub fn to_wire(inspection: Inspection, warnings: Vec<String>) -> v1::InspectResp
 /// Converts the answer of `Inspect` to a report, without its warnings.
 pub fn from_wire(response: v1::InspectResponse) -> Inspection {
     let finding = |finding: v1::JobFinding| JobFinding {
+        harm: Harm::of(&finding.name),
         name: finding.name,
         message: finding.message,
         dies: finding.dies,
@@ -78,6 +80,7 @@ fn finding_to_wire(finding: Finding) -> v1::Finding {
         box_in_top: place.in_top.map(rect_to_wire),
     };
     v1::Finding {
+        harm: finding.harm.name().into(),
         name: finding.name,
         top_cell: finding.top_cell,
         count: finding.count,
@@ -94,6 +97,7 @@ fn finding_from_wire(finding: v1::Finding) -> Finding {
         in_top: place.box_in_top.map(rect_from_wire),
     };
     Finding {
+        harm: Harm::of(&finding.name),
         name: finding.name,
         top_cell: finding.top_cell,
         count: finding.count,

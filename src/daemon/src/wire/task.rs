@@ -37,6 +37,8 @@ pub struct Output {
     pub formats: Formats,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
+    /// The warnings that the client has given about the job, for the report.
+    pub warnings: Vec<String>,
     /// The changes to the job's rules for handing over and for the masks' files. What is `None` or empty stays as it is.
     is_anonymous: Option<bool>,
     lot: Option<String>,
@@ -92,6 +94,7 @@ pub fn output_from_wire(wire: v1::Output) -> Result<Output> {
     Ok(Output {
         formats: output::formats_from_wire(&wire)?,
         date: wire.source_date_epoch,
+        warnings: wire.warnings,
         is_anonymous: wire.anonymous,
         lot: job::unless_empty(wire.lot),
         wafer_ids: wire.wafer_ids,

@@ -14,14 +14,18 @@ const FIELDS: &[(&str, &str)] = &[
     ("at-least", "job.at_least"),
     ("black-box", "job.mask.black_boxes"),
     ("blade", "job.saw.blade_nm"),
+    ("database-unit", "job.mask.database_unit_fm"),
     ("dicing", "job.dicing"),
     ("edge", "job.wafer.edge_nm"),
     ("epsilon", "job.search.epsilon"),
     ("fewest-wafers", "job.fewest_wafers"),
+    ("finding", "job.mask.findings"),
     ("formats", "output.formats"),
     ("keep", "job.keep"),
     ("kerf", "job.saw.kerf_nm"),
     ("layer", "job.mask.layers"),
+    ("layer-map", "job.mask.layer_map"),
+    ("lens", "job.lens_nm"),
     ("lot", "output.lot"),
     ("mask", "job.mask.masks"),
     ("max-blocks", "job.max_blocks"),
@@ -102,14 +106,13 @@ impl Vocabulary {
         }
         let field = self.field(FIELDS.iter().find(|entry| entry.0 == flag.name)?.1);
         let text = flag.value.unwrap_or_default();
-        let micrometres = text
-            .strip_suffix("um")
-            .and_then(|it| it.parse::<f64>().ok());
-        let value = match (flag.name, micrometres, text.split_once('=')) {
+        let length_in = |unit| text.strip_suffix(unit)?.parse::<f64>().ok();
+        let value = match (flag.name, length_in("um"), text.split_once('=')) {
             ("no-stepping", ..) => "false".into(),
             _ if text.is_empty() => return Some(format!("`{field}`")),
             ("max-plates", ..) if text == "any" => u64::MAX.to_string(),
             ("dicing" | "method", ..) => format!("{}_{text}", flag.name).to_uppercase(),
+            ("database-unit", ..) => format!("{:.0}", length_in("nm")? * 1e6),
             ("formats", ..) => format!(
                 "FORMAT_{}",
                 text.to_uppercase().replace(',', " and FORMAT_")
@@ -184,12 +187,11 @@ mod tests {
 
     #[test]
     fn values_are_spelt_as_in_the_proto_file() {
-        let message =
-            "use --method search, --no-stepping or --formats svg,yaml; give --street 0.5um";
+        let message = "use --method search, --no-stepping or --formats svg,yaml; give --street 0.5um or --database-unit 0.5nm";
         assert_eq!(
             Vocabulary::Fields.reword(message),
             "use `job.search.method` = METHOD_SEARCH, `job.stepping` = false or `output.formats` = \
-             FORMAT_SVG and FORMAT_YAML; give `job.street_nm` = 500"
+             FORMAT_SVG and FORMAT_YAML; give `job.street_nm` = 500 or `job.mask.database_unit_fm` = 500000"
         );
     }
 }

@@ -38,7 +38,9 @@ impl Format for Report {
     }
 
     fn write(&self, workpiece: Workpiece, writer: &mut Writer) -> Result<()> {
-        let page = dicegrid_report::report(workpiece.job, workpiece.packing, writer.layouts);
+        let Workpiece { job, packing, .. } = workpiece;
+        let warnings = (writer.warnings_so_far)();
+        let page = dicegrid_report::report(job, packing, writer.layouts, &warnings);
         writer.file(REPORT, |out| out.write_all(page.as_bytes()))
     }
 

@@ -152,8 +152,8 @@ pub fn masks_among(files: &[StoredFile], workpiece: Workpiece) -> Vec<MaskFile> 
     masks.cloned().map(mask).collect()
 }
 
-/// Warns of the cells that the merge renames. Empty cells get a warning of their own, since the
-/// foundry may fill them in by name.
+/// Warns of the cells that the merge renames, but for those that the finding `name-clash` has told of.
+/// Empty cells always get a warning of their own, since the foundry may fill them in by name.
 fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name: &str) {
     let warn = |place: &str, message| mask.monitor.warn(Fault::new(place, message).to_string());
     // Files that share a cell share its new name.
@@ -163,7 +163,8 @@ fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name:
         // A further copy of a placeholder only takes the name of the cell that replaces it, which
         // is not worth a warning.
         let is_own = |cell: &str| !matches!(library.contents(cell), Contents::Replaced(_));
-        changes.extend(selection.renamed.iter().filter(|(old, _)| is_own(old)));
+        let is_untold = |cell: &str| is_own(cell) && !selection.clashing.contains(cell);
+        changes.extend(selection.renamed.iter().filter(|(old, _)| is_untold(old)));
         let is_empty = |cell: &&CellName| library.contents(cell) == &Contents::Empty;
         let empty = selection.renamed.keys().filter(is_empty);
         let empty = listed(empty.map(|cell| format!("`{cell}`")));
@@ -185,9 +186,7 @@ fn warn_of_new_names(mask: &dicegrid_mask::Mask, mask_name: &str, manifest_name:
             .iter()
             .map(|(old, new)| format!("`{old}` → `{new}`")),
     );
-    let message = format!(
-        "{cells}, so that each layout keeps its own: {changes}; {manifest_name} lists them"
-    );
+    let message = format!("{cells} on the mask: {changes}; {manifest_name} lists them");
     warn(mask_name, message);
 }
 

@@ -42,12 +42,13 @@ const FORMATS: &[&dyn Format] = &[
     &tables::PLACEMENT,
     &tables::STEPPER,
     &lyrdb::Markers,
-    &html::Report,
     &tables::ShippingList,
     &bin_maps::BinMaps(MapFormat::Sinf),
     &bin_maps::BinMaps(MapFormat::G85),
     &bin_maps::BinMaps(MapFormat::E142),
     &customers::Customers,
+    // The report comes after the others, since it lists their warnings.
+    &html::Report,
     #[cfg(test)]
     &tests::FolderPerDie,
 ];

@@ -22,6 +22,8 @@ pub struct Writer<'a> {
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
     pub monitor: &'a dyn Monitor,
+    /// Returns the run's warnings, with no more of a path than a report may show.
+    pub warnings_so_far: &'a (dyn Fn() -> Vec<String> + Sync),
     pub folder: &'a Path,
     /// The files that have been written so far.
     pub files: Vec<StoredFile>,

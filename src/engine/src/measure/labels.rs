@@ -3,12 +3,12 @@
 
 use dicegrid_layout::{Layouts, Placeholder};
 use dicegrid_model::{
-    Axis, Dicing, Die, Draft, Fault, Job, LabelFields, LabelPlace, Labels, Layout, Monitor, Nm,
-    Point, Rect, Size, floor_to, in_um, limits, listed, suggestion,
+    Axis, Dicing, Die, Draft, Fault, Job, LabelFields, LabelPlace, Labels, Layout, Nm, Point, Rect,
+    Size, floor_to, in_um, limits, suggestion,
 };
 
 /// Gives every die of a new job the place of its label, and adds the strips to their sizes.
-pub fn make_room(draft: &mut Draft, layouts: &Layouts, monitor: &dyn Monitor) -> Vec<Fault> {
+pub fn make_room(draft: &mut Draft, layouts: &Layouts) -> Vec<Fault> {
     let Some(labels) = draft.rules.mask.labels.clone() else {
         return Vec::new();
     };
@@ -45,16 +45,6 @@ pub fn make_room(draft: &mut Draft, layouts: &Layouts, monitor: &dyn Monitor) ->
         }
     }
     faults.extend(placeholders_outside_dies(draft, layouts));
-    let unlabelled = draft
-        .dies
-        .iter()
-        .filter(|die| labels.in_cell.is_some() && die.layout.is_none());
-    let unlabelled = listed(unlabelled.map(|die| format!("`{}`", die.name)));
-    if !unlabelled.is_empty() {
-        monitor.warn(format!(
-            "these dies have no layout with a placeholder, and so get no label: {unlabelled}"
-        ));
-    }
     faults
 }
 

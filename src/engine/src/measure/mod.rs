@@ -7,10 +7,11 @@
 //! 2. Find each die's outline in its cell (`outline`), and those of the marks and the frame.
 //! 3. Make room for each die's label (`labels`), and find a layer to align the saw on (`layers`).
 //! 4. Compare the files' cells, plan their merge, and collect the findings.
-//! 5. Warn of the findings (`warnings`), and fail if there are faults.
+//! 5. Warn of the findings (`findings`), and fail if there are faults.
 //!
 //! A fault does not end the work, so that one run reports the faults of all files.
 
+mod findings;
 mod label_faults;
 mod labels;
 mod layers;
@@ -20,11 +21,12 @@ mod warnings;
 
 pub use label_faults::label_fault;
 
+use crate::recorder::Recorder;
 use crate::sources::{Sources, SourcesByLabel};
-use dicegrid_layout::{FileFormat, JobFinding, Layouts, MergePlan, Rounding, Source, Unit};
+use dicegrid_layout::{FileFormat, Layouts, MergePlan, Rounding, Source, Unit};
 use dicegrid_model::{
     Die, Draft, Error, ErrorKind, Fault, Job, Layout, Monitor, Packing, Result, Rules, Workpiece,
-    escaped, in_um,
+    in_um,
 };
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
@@ -34,7 +36,7 @@ pub struct Measurer<'a> {
     pub sources: &'a Sources,
     /// The formats of the masks that the run writes.
     pub masks: Vec<FileFormat>,
-    pub monitor: &'a dyn Monitor,
+    pub monitor: &'a Recorder<'a>,
 }
 
 /// The layouts as far as they could be measured, and the faults that keep any of them off a mask.
@@ -94,7 +96,17 @@ impl Measurer<'_> {
             let Some(design) = measurements.layouts.find(layout) else {
                 continue;
             };
-            match outline::of(design, die.size, &draft.rules) {
+            let find_overhangs = |outline| {
+                let layouts = &measurements.layouts;
+                let watch = &|_| self.monitor.check_running();
+                (layouts.library(layout)).overhangs(
+                    &design.cell,
+                    outline,
+                    &layouts.libraries,
+                    watch,
+                )
+            };
+            match outline::of(design, die.size, &draft.rules, find_overhangs) {
                 Ok(outline) => layout.frame = outline,
                 Err(cause) => measurements
                     .faults
@@ -103,7 +115,7 @@ impl Measurer<'_> {
             layout.declared = die.size;
             die.size = Some(layout.frame.size());
         }
-        let of_labels = labels::make_room(draft, &measurements.layouts, self.monitor);
+        let of_labels = labels::make_room(draft, &measurements.layouts);
         measurements.faults.extend(of_labels);
         draft.dies.iter_mut().for_each(find_corners);
         self.examine(draft, measurements)
@@ -164,15 +176,12 @@ impl Measurer<'_> {
         layouts.findings = findings;
 
         warnings::of_files(layouts, &rules.mask, self.monitor);
+        warnings::of_unlabelled_dies(job, self.monitor);
+        warnings::of_empty_top_cells(job, layouts, self.monitor);
         if faults.is_empty() {
             warnings::of_unmatched_patterns(layouts, &rules.mask, self.monitor);
         }
-        if rules.mask.strict {
-            let findings = warnings::findings(layouts);
-            faults.extend(findings.map(|(file, finding)| Fault::new(file, finding.to_string())));
-            let of_job = JobFinding::all_of(job).into_iter();
-            faults.extend(of_job.map(|finding| Fault::new("", finding.to_string())));
-        }
+        faults.extend(findings::errors(job, layouts));
         // Dies that share a file share its faults.
         let mut seen = HashSet::new();
         faults.retain(|fault| seen.insert(fault.to_string()));
@@ -186,12 +195,8 @@ impl Measurer<'_> {
         Measurements { layouts, faults }: Measurements,
         job: &Job<S>,
     ) -> Result<Layouts> {
-        if !job.rules.mask.strict {
-            warnings::of_findings(&layouts, self.monitor);
-            for finding in JobFinding::all_of(job) {
-                self.monitor.warn(escaped(&finding.to_string()));
-            }
-        }
+        // The report has a section for the findings, so they are not among its warnings.
+        findings::warn(job, &layouts, self.monitor.unrecorded());
         Error::if_any(ErrorKind::Input, faults).map(|()| layouts)
     }
 
@@ -215,7 +220,7 @@ impl Measurer<'_> {
         let Some(layer) = shapes.layer_outside(layout.frame) else {
             return Ok(());
         };
-        let Ok(outline) = outline::of(design, Some(layout.frame.size()), rules) else {
+        let Ok(outline) = outline::of(design, Some(layout.frame.size()), rules, |_| None) else {
             let cause = format!(
                 "`{}` has outgrown its place: it measures {}, out to layer {layer}, but its die is \
                  {}; pack again",

@@ -4,12 +4,22 @@
 //! Otherwise the outline is the box around the boundary layer's shapes, or around all shapes,
 //! rounded outward to the manufacturing grid.
 
-use dicegrid_layout::{Contents, Design};
-use dicegrid_model::{Nm, Point, Rect, Rules, Size, ceil_to, floor_to, in_um, limits, listed};
+use dicegrid_layout::{Contents, Design, Overhangs};
+use dicegrid_model::{
+    Layer, Nm, Point, Rect, Rules, Size, ceil_to, drop_advice, floor_to, in_um, limits, listed,
+};
+
+/// The most layers that an error advises to drop. More are no markers, but the design itself.
+const MOST_LAYERS_TO_DROP: usize = 5;
 
 /// Returns the die's outline, and verifies that all shapes lie within it. An error is a message, to
-/// which the caller adds the file and the cell.
-pub fn of(design: &Design, declared: Option<Size>, rules: &Rules) -> Result<Rect, String> {
+/// which the caller adds the file and the cell. `find_overhangs` gives that message its places.
+pub fn of(
+    design: &Design,
+    declared: Option<Size>,
+    rules: &Rules,
+    find_overhangs: impl FnOnce(Rect) -> Option<Overhangs>,
+) -> Result<Rect, String> {
     let outline = match declared {
         Some(size) => of_declared_size(design, size, rules.snap),
         None => of_drawing(design, rules)?,
@@ -18,15 +28,24 @@ pub fn of(design: &Design, declared: Option<Size>, rules: &Rules) -> Result<Rect
     if let Some(shapes) = design.shapes
         && let Some(layer) = shapes.layer_outside(outline)
     {
-        let what = match declared {
-            Some(_) => "the declared size",
-            None => "the boundary",
+        let (what, other_size) = match (declared, design.boundary) {
+            (None, _) => ("the boundary", "leave `boundary_layer` out"),
+            (Some(_), None) => ("the declared size", "give the die the measured size"),
+            (Some(_), Some(_)) => (
+                "the declared size",
+                "give the die the measured size and leave `boundary_layer` out",
+            ),
         };
+        let overhangs = find_overhangs(outline).filter(|found| found.contains_key(&layer));
         return Err(format!(
-            "geometry on layer {layer} lies outside {what} of {size}: the layout measures {}, from \
-             {}. Remove the stray shapes, or give the die the measured size",
+            "{}. The layout measures {}, from {}. Remove those shapes, or {other_size}{}",
+            lying_outside(layer, &format!("{what} of {size}"), overhangs.as_ref()),
             shapes.rect.size(),
-            shapes.rect
+            shapes.rect,
+            overhangs
+                .as_ref()
+                .and_then(advice_to_drop)
+                .unwrap_or_default()
         ));
     }
     if !size.fits_in(Size::new(limits::SIDE, limits::SIDE)) {
@@ -36,6 +55,24 @@ pub fn of(design: &Design, declared: Option<Size>, rules: &Rules) -> Result<Rect
         ));
     }
     Ok(outline)
+}
+
+/// Says which shapes lie outside `what`. Without the `overhangs`, only the outermost layer is known.
+fn lying_outside(outermost: Layer, what: &str, overhangs: Option<&Overhangs>) -> String {
+    let Some(overhangs) = overhangs else {
+        return format!("geometry on layer {outermost} lies outside {what}");
+    };
+    let layers = overhangs
+        .iter()
+        .map(|(layer, overhang)| format!("layer {layer} {overhang}"));
+    format!("geometry lies outside {what}: {}", listed(layers))
+}
+
+/// Words the way out for shapes that only mark something, such as a design kit's pins.
+fn advice_to_drop(overhangs: &Overhangs) -> Option<String> {
+    let advice = drop_advice(overhangs.keys());
+    let advice = format!(". If the mask needs nothing on those layers, {advice}");
+    (overhangs.len() <= MOST_LAYERS_TO_DROP).then_some(advice)
 }
 
 /// Positions an outline of the declared size. It starts at the origin if it holds all shapes there

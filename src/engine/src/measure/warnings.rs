@@ -1,7 +1,7 @@
 //! Warnings about the layouts. Each sums up many cases in one line.
 
-use dicegrid_layout::{Finding, Layouts};
-use dicegrid_model::{Fault, MaskRules, Monitor, escaped, grouped, listed, matches};
+use dicegrid_layout::{DesignKey, Layouts};
+use dicegrid_model::{Fault, Job, MaskRules, Monitor, escaped, listed, matches};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Warns of what stays out of the masks: an archive's other files, records that describe a file,
@@ -60,26 +60,33 @@ pub fn of_unmatched_patterns(layouts: &Layouts, rules: &MaskRules, monitor: &dyn
     }
 }
 
-/// Lists each finding with the name of its file.
-pub fn findings(layouts: &Layouts) -> impl Iterator<Item = (&str, &Finding)> {
-    layouts.findings.iter().flat_map(|(key, findings)| {
-        let file = layouts.libraries[&key.file].source.name.as_str();
-        findings.iter().map(move |finding| (file, finding))
-    })
+/// Warns of the empty top cells that were passed over where the job names no cell.
+pub fn of_empty_top_cells<S>(job: &Job<S>, layouts: &Layouts, monitor: &dyn Monitor) {
+    let unnamed = job.layouts().filter(|layout| layout.follows_top_cell);
+    let measured = unnamed.filter(|layout| layouts.find(layout).is_some());
+    for key in BTreeSet::from_iter(measured.map(DesignKey::of)) {
+        let library = &layouts.libraries[&key.file];
+        let others = library.top_cells().into_iter().filter(|&it| it != key.cell);
+        let others = listed(others.map(|name| format!("`{name}`")));
+        if !others.is_empty() {
+            let message = format!(
+                "the top cell `{}` is taken, since the file's other top cells are empty: {others}",
+                key.cell
+            );
+            monitor.warn(Fault::new(&library.source.name, message).to_string());
+        }
+    }
 }
 
-/// Warns once for each kind of finding. The line has the first finding in full, and the other files
-/// with their counts.
-pub fn of_findings(layouts: &Layouts, monitor: &dyn Monitor) {
-    let mut all = Vec::from_iter(findings(layouts));
-    all.sort_by_key(|(_, finding)| &finding.name);
-    for of_kind in all.chunk_by(|a, b| a.1.name == b.1.name) {
-        let (file, first) = of_kind[0];
-        let mut line = first.to_string();
-        let counted = |(file, it): &(&str, &Finding)| format!("{file} ({})", grouped(it.count));
-        if of_kind.len() > 1 {
-            line += &format!(". Also in {}", listed(of_kind[1..].iter().map(counted)));
-        }
-        monitor.warn(Fault::new(file, line).to_string());
+/// Warns of the dies that have no placeholder for their label, since they have no layout.
+pub fn of_unlabelled_dies<S>(job: &Job<S>, monitor: &dyn Monitor) {
+    let labels = job.rules.mask.labels.as_ref();
+    let needs_placeholder = labels.is_some_and(|labels| labels.in_cell.is_some());
+    let without_layout = job.dies.iter().filter(|die| die.layout.is_none());
+    let names = listed(without_layout.map(|die| format!("`{}`", die.name)));
+    if needs_placeholder && !names.is_empty() {
+        monitor.warn(format!(
+            "these dies have no layout with a placeholder, and so get no label: {names}"
+        ));
     }
 }

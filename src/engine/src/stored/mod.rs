@@ -53,6 +53,8 @@ struct StoredResult {
     /// The changes since the kept result, in words. They are made anew whenever the file is written.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     changes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    job_warnings: Vec<String>,
     #[serde(with = "dicegrid_input::stored")]
     job: Draft,
     files: Vec<StoredFile>,
@@ -133,6 +135,7 @@ impl StoredResult {
         let Outcome {
             job,
             packing,
+            job_warnings,
             files,
         } = outcome;
         let status = if packing.is_optimal() {
@@ -176,6 +179,7 @@ impl StoredResult {
             costs: Vec::new(),
             room: packing.room.iter().map(StoredRoom::of).collect(),
             changes: Vec::new(),
+            job_warnings: job_warnings.clone(),
             job: Draft::default(),
             files: files.clone(),
         }
@@ -215,6 +219,7 @@ impl StoredResult {
                 room: self.room.iter().map(StoredRoom::to_room).collect(),
             },
             job,
+            job_warnings: std::mem::take(&mut self.job_warnings),
             files: self.files.clone(),
         };
 

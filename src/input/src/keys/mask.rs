@@ -61,6 +61,15 @@ pub(super) fn foundry_keys() -> Vec<Key<Rules>> {
         )
         .flag("strict", SWITCH, THE_MASK)
         .sparse(),
+        Key::new(
+            "findings",
+            "From a kind of finding to ignore, warn or error. It wins over `strict`",
+            syntax::finding_levels(),
+            field!(Rules.mask.findings),
+        )
+        .flag("finding", Takes::Entry("NAME=LEVEL"), THE_MASK)
+        .flag_help("Treat one kind of finding as ignore, warn or error: off-grid=ignore")
+        .sparse(),
     ]
 }
 

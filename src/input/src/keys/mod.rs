@@ -303,12 +303,11 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("method", Takes::Value("NAME"), THE_SOLVER),
         Key::new(
             "epsilon",
-            "Stop once the result is certified within 1 + epsilon",
+            "End the search once the goal is proven to be at most this much worse than the best; 0.02 is 2%",
             syntax::real().optional(),
             field!(Rules.search.epsilon),
         )
-        .flag("epsilon", Takes::Value("E"), THE_SOLVER)
-        .flag_help("Stop once the result is certified within 1 + E"),
+        .flag("epsilon", Takes::Value("E"), THE_SOLVER),
         Key::new(
             "seed",
             "For the search's random choices",
@@ -319,7 +318,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .flag("seed", Takes::Value("N"), THE_SOLVER),
         Key::new(
             "time_limit",
-            "Stop by the clock, in place of a counted amount of work (up to about 10 s)",
+            "Search for this long. Without it, the search ends after a fixed amount of work, within about 10 s",
             syntax::real().in_unit("_s").optional(),
             field!(Rules.search.time_limit),
         )
@@ -379,7 +378,7 @@ pub(crate) static RULES: LazyLock<Keys<Rules>> = LazyLock::new(|| {
         .sparse(),
         Key::only_written(
             "keep",
-            "An earlier result.json, whose lines and dies stay where they are",
+            "An earlier result.json, whose cuts and dies stay where they are",
             syntax::keep(),
             |rules: &mut Rules, kept| (rules.keep, rules.earlier) = kept,
         )

@@ -4,9 +4,9 @@
 use crate::earlier_run::StoredRun;
 use crate::fixed_dies::StoredPlate;
 use dicegrid_model::{
-    Cents, Dicing, EarlierRun, Error, KeptPlate, LabelPlace, Layer, LayerMap, LayerPattern, Layout,
-    Margins, MaxPlates, Method, Nm, Offset, Piece, Place, Point, PrintedLayer, Rect, Result, Size,
-    Stagger, Weight, Yield,
+    Cents, Dicing, EarlierRun, Error, FindingLevels, KeptPlate, LabelPlace, Layer, LayerMap,
+    LayerPattern, Layout, Margins, MaxPlates, Method, Nm, Offset, Piece, Place, Point,
+    PrintedLayer, Rect, Result, Size, Stagger, Weight, Yield,
 };
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::{Value as Json, json};
@@ -198,15 +198,22 @@ macro_rules! stored_as_text {
 
 stored_as_text!(Layer, LayerPattern);
 
-impl Storable for LayerMap {
-    fn store(&self) -> Json {
-        json!(self.spelt())
-    }
+/// Implements [`Storable`] by a type's `spelt` and `parse`, which give and take a map of texts.
+macro_rules! stored_as_map {
+    ($($type:ty),*) => {$(
+        impl Storable for $type {
+            fn store(&self) -> Json {
+                json!(self.spelt())
+            }
 
-    fn load(json: &Json) -> Result<Self> {
-        Self::parse(&BTreeMap::load(json)?).map_err(load_error)
-    }
+            fn load(json: &Json) -> Result<Self> {
+                Self::parse(&BTreeMap::load(json)?).map_err(load_error)
+            }
+        }
+    )*};
 }
+
+stored_as_map!(LayerMap, FindingLevels);
 
 /// Implements [`Storable`] by a type's `name` and `FromStr`.
 macro_rules! stored_by_name {

@@ -207,7 +207,7 @@ pub(crate) static SAW: LazyLock<Keys<Saw>> = LazyLock::new(|| {
         .with_default("35000"),
         Key::only_written(
             "slots",
-            "Entries in a channel's index table. Without it, 30 are assumed but bind nothing",
+            "Entries in a channel's index table. Without it, a table of over 30 only gets a warning",
             syntax::count(),
             |saw: &mut Saw, slots| {
                 saw.slots = slots;

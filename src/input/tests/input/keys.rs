@@ -27,7 +27,6 @@ fn the_schema_in_the_manual_is_the_tables() {
 fn the_manual_lists_every_key_with_its_flags_and_no_other() {
     let page = include_str!("../../../../docs/jobs.md");
     let (_, section) = page.split_once("\n## Keys\n").unwrap();
-    let (section, _) = section.split_once("\n## ").unwrap();
     let quoted = |text: &str| -> Vec<String> {
         text.split('`')
             .skip(1)

@@ -65,11 +65,14 @@ impl Flaw {
             ),
             Self::LongPolygon => say("polygon takes", "polygons take", SEVERAL_RECORDS),
             Self::LongPath => say("path takes", "paths take", SEVERAL_RECORDS),
-            Self::OffGrid => say(
-                "shape or placement is",
-                "shapes or placements are",
-                &format!("off the manufacturing grid of {snap} nm"),
-            ),
+            Self::OffGrid => {
+                let mut rest = format!("off the manufacturing grid of {snap} nm");
+                if snap > 1 {
+                    rest += ". If the process has a finer grid, as it does for most curved designs, \
+                             give the job `snap: 1nm`";
+                }
+                say("shape or placement is", "shapes or placements are", &rest)
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::measure::cell_shapes::CellShapes;
 use crate::measure::geometry::Bounds;
 use crate::measure::hull::Owner;
 use crate::measure::{Design, Library};
-use dicegrid_model::{Nm, Point, Rect, Rules, grouped};
+use dicegrid_model::{Harm, Nm, Point, Rect, Rules, grouped};
 
 /// The tolerance for comparing boxes, in database units. Hulls and shape summaries may round
 /// differently, but by less than this.
@@ -40,6 +40,7 @@ impl Examination<'_> {
     ) -> Finding {
         Finding {
             name: name.into(),
+            harm: Harm::of(name),
             top_cell: self.design.cell.clone(),
             count,
             message,

@@ -1,7 +1,8 @@
 //! Findings about a job's layouts as a whole.
 
 use super::examination::counted;
-use dicegrid_model::{Job, listed};
+use crate::finding::serialize_harm;
+use dicegrid_model::{FindingLevel, Harm, Job, listed};
 use serde::Serialize;
 use std::fmt;
 
@@ -10,15 +11,18 @@ use std::fmt;
 pub struct JobFinding {
     /// The name of the kind of problem. These names are stable, and the manual lists them all.
     pub name: String,
+    #[serde(serialize_with = "serialize_harm")]
+    pub harm: Harm,
     pub message: String,
     /// The names of all the dies that it is about.
     pub dies: Vec<String>,
 }
 
 impl JobFinding {
-    /// Returns all such findings of a job.
+    /// Returns all such findings of a job, but for those that it ignores.
     pub fn all_of<S>(job: &Job<S>) -> Vec<Self> {
-        Vec::from_iter(Self::missing_layouts(job))
+        let is_reported = |it: &Self| job.rules.mask.level_of(&it.name) != FindingLevel::Ignore;
+        Vec::from_iter(Self::missing_layouts(job).filter(is_reported))
     }
 
     /// Reports the dies that have no layout, though other dies have one.
@@ -33,8 +37,10 @@ impl JobFinding {
             counted(dies.len() as u64, "die has", "dies have"),
             listed(dies.iter().map(|name| format!("`{name}`")))
         );
+        let name = "missing-layout";
         Some(Self {
-            name: "missing-layout".into(),
+            name: name.into(),
+            harm: Harm::of(name),
             message,
             dies,
         })

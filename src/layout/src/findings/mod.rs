@@ -16,14 +16,16 @@ mod names;
 mod owner;
 mod replacements;
 mod stray;
+mod tally;
 
 pub use job::JobFinding;
+pub use tally::Tally;
 
 use crate::finding::Finding;
 use crate::layouts::{DesignKey, Layouts};
 use crate::measure::{Design, Library};
 use crate::merge::{MergePlan, Selection};
-use dicegrid_model::{Job, Rules, Size};
+use dicegrid_model::{FindingLevel, Job, Rules, Size};
 use examination::Examination;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -60,11 +62,18 @@ impl Layouts {
                             .filter(|_| !is_reticle),
                     );
                 }
-                findings.insert(key.clone(), found);
+                findings.insert(key.clone(), ranked(found, &job.rules));
             }
         }
         findings
     }
+}
+
+/// Leaves out the findings that the job ignores, and puts the most harmful first.
+fn ranked(mut findings: Vec<Finding>, rules: &Rules) -> Vec<Finding> {
+    findings.retain(|finding| rules.mask.level_of(&finding.name) != FindingLevel::Ignore);
+    findings.sort_by_key(|finding| finding.harm);
+    findings
 }
 
 /// Whether a file is a finished reticle, whose top cell only says where its dies lie.
@@ -92,7 +101,8 @@ impl Library {
             rules,
         };
         // A size of zero says that the die could not be measured (see `extent.rs`).
-        examination.design_findings(Some(Size::default()), &Selection::default())
+        let findings = examination.design_findings(Some(Size::default()), &Selection::default());
+        ranked(findings, rules)
     }
 }
 

@@ -26,21 +26,24 @@ impl Examination<'_> {
         let illegal = self.about_cells("illegal-name", illegal, |count, cells| {
             format!(
                 "{} other characters than the letters, digits, `_`, `?` and `$` that GDSII \
-                 allows: {cells}",
+                 allows: {cells}. If your mask shop refuses those, give the job `short_names: yes`",
                 names(count)
             )
         });
         let long = uncleaned().filter(|name| name.len() > SHORT_NAME);
         let long = self.about_cells("long-name", long, |count, cells| {
             let names = names(count);
-            format!("{names} over the {SHORT_NAME} characters that all tools take: {cells}")
+            format!(
+                "{names} over the {SHORT_NAME} characters that all tools take: {cells}. If your mask \
+                 shop refuses those, give the job `short_names: yes`"
+            )
         });
         let clashing = own().filter(|&name| selection.clashing.contains(name));
         let clashing = self.about_cells(NAME_CLASH, clashing, |count, cells| {
             format!(
-                "{} from another of the same name, if case is ignored: {cells}. On a mask with \
-                 both, this file's is renamed",
-                counted(count, "cell differs", "cells differ")
+                "{} the name of a different cell, if case is ignored: {cells}. The mask gives such a \
+                 cell a new name, which its manifest lists, and changes no shape",
+                counted(count, "cell has", "cells have")
             )
         });
         [illegal, long, clashing].into_iter().flatten()

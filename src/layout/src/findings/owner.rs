@@ -42,6 +42,7 @@ impl Finding {
         };
         Self {
             name: self.name.clone(),
+            harm: self.harm,
             top_cell: String::new(),
             count: self.count,
             message: format!("found {}", counted(self.count, "time", "times")),

@@ -153,7 +153,7 @@ impl Library {
         )))
     }
 
-    /// Returns the index of the named cell, or of the only top cell if none is named.
+    /// Returns the index of the named cell. If none is named, it is the only top cell that holds anything.
     fn choose_top_cell(&self, cell: Option<&str>) -> Result<usize> {
         let is_defined = |&index: &usize| self.cells[index].contents != Contents::Missing;
         let cause = match cell {
@@ -170,16 +170,22 @@ impl Library {
                 // A placement that could not be read makes its cell look like a top cell.
                 _ if let Some(defect) = self.first_defect() => return Err(defect.clone()),
                 tops => {
-                    let names = listed(tops.iter().map(|name| format!("`{name}`")));
-                    format!(
-                        "the file has {} top cells: {names}; pack with one of them as `cell` in a \
-                         job file or die table",
-                        tops.len()
-                    )
+                    let (empty, drawn): (Vec<&str>, _) =
+                        tops.iter().partition(|it| self.is_blank(it));
+                    match drawn[..] {
+                        [only] => return Ok(self.by_name[only]),
+                        _ => several_top_cells(&drawn, &empty),
+                    }
                 }
             },
         };
         Err(self.source.error(cause))
+    }
+
+    /// Whether a cell has no element at all, not even on a layer that the job drops. Some tools leave
+    /// such cells behind.
+    fn is_blank(&self, cell: &str) -> bool {
+        (self.cell(cell)).is_some_and(|cell| cell.layers.is_empty() && cell.children.is_empty())
     }
 
     fn first_defect(&self) -> Option<&Error> {
@@ -229,4 +235,16 @@ impl Library {
             layers: points.map(|point| point.owner.layer),
         }))
     }
+}
+
+/// Words the error for a file in which no top cell can be chosen.
+fn several_top_cells(drawn: &[&str], empty: &[&str]) -> String {
+    let names = |cells: &[&str]| listed(cells.iter().map(|name| format!("`{name}`")));
+    let mut cause = format!("the file has {} top cells: ", drawn.len() + empty.len());
+    cause += &match (drawn, empty) {
+        (_, []) => names(drawn),
+        ([], _) => format!("{}, which are all empty", names(empty)),
+        _ => format!("{}, and the empty {}", names(drawn), names(empty)),
+    };
+    cause + "; pack with one of them as `cell` in a job file or die table"
 }

@@ -39,4 +39,4 @@ pub use options::{LayerChanges, ReadOptions, Role};
 pub use outline::Rounding;
 pub use placeholder::Placeholder;
 pub(crate) use scan::CONTEXT_INFO;
-pub use shapes::Intrusion;
+pub use shapes::{Intrusion, Overhangs};

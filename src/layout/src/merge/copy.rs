@@ -1,6 +1,7 @@
 //! Copies the selected cells of a customer's file into a mask.
 
 use super::plan::Selection;
+use super::refusals::Refusals;
 use crate::cell_name::CellName;
 use crate::element::Element;
 use crate::format::{self, FileFormat};
@@ -12,7 +13,7 @@ use crate::source::OnProgress;
 use crate::unit::{Scale, Unit};
 use crate::writer::{CellWriter, Compromise, Emit};
 use crate::{limits, oasis};
-use dicegrid_model::{Error, Layer, LayerMask, Result};
+use dicegrid_model::{Layer, LayerMask, Result};
 use std::collections::BTreeMap;
 
 /// The compromises that a copy has taken, each with the first cell that needed it.
@@ -178,6 +179,7 @@ struct Conversion<'a> {
     layer_changes: LayerChanges,
     format: FileFormat,
     compromises: Compromises,
+    refusals: Refusals,
 }
 
 impl<'a> Conversion<'a> {
@@ -195,10 +197,12 @@ impl<'a> Conversion<'a> {
             layer_changes: library.layer_changes_for(only),
             format,
             compromises: Compromises::new(),
+            refusals: Refusals::default(),
         }
     }
 
-    /// Reads the file and writes the selected cells. Fails if it has changed since it was measured.
+    /// Reads the file and writes the selected cells. Fails if it has changed since it was measured,
+    /// or if the format cannot hold some elements.
     fn run(mut self, writer: &mut impl CellWriter, watch: OnProgress) -> Result<Compromises> {
         let mut reader = format::open(&self.library.source, watch)?;
         while let Event::Cell(name) = reader.event()? {
@@ -209,6 +213,7 @@ impl<'a> Conversion<'a> {
             }
         }
         self.library.expect_unchanged(&reader.fingerprint())?;
+        (self.refusals).into_result(&self.library.source.name, self.format, self.unit)?;
         Ok(self.compromises)
     }
 
@@ -257,26 +262,11 @@ impl<'a> Conversion<'a> {
                 changed.scale(scale).ok_or_else(overflow)?;
                 element = &changed;
             }
-            let refusal = |cause| refusal(library, name, element, unit, format, cause);
-            format.check_element(element, &mut note).map_err(refusal)?;
-            writer.add(element)?;
+            match format.check_element(element, &mut note) {
+                Ok(()) => writer.add(element)?,
+                Err(cause) => self.refusals.add(cause, name, element, unit),
+            }
         }
         writer.close_cell()
     }
-}
-
-/// Builds the error for an element that the mask's format cannot hold.
-fn refusal(
-    library: &Library,
-    cell: &str,
-    element: &Element,
-    unit: Unit,
-    format: FileFormat,
-    cause: &str,
-) -> Error {
-    let element = element.describe(element.kind.noun(), unit);
-    library.source.error(format!(
-        "in the cell `{cell}`, {element} {cause}, or leave the {} mask out with --formats",
-        format.name()
-    ))
 }

@@ -6,12 +6,14 @@
 //! they are written anew, element by element.
 
 mod copy;
+mod difference;
 mod digest;
 mod duplicates;
 mod manifest;
 mod names;
 mod needed;
 mod plan;
+mod refusals;
 
 pub use copy::Compromises;
 pub(crate) use digest::Digests;

@@ -1,12 +1,13 @@
 //! Collects the cells that a mask needs from the customers' files, and checks that their black
 //! boxes agree.
 
+use super::difference::Difference;
 use super::digest::Digest;
 use crate::cell_name::{CellName, IgnoringCase};
 use crate::format::FileFormat;
 use crate::layouts::Layouts;
 use crate::measure::Contents;
-use dicegrid_model::{Fault, Layout, MaskRules};
+use dicegrid_model::{Error, Fault, Layout, MaskRules, drop_advice};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -121,16 +122,50 @@ impl<'a> NeededCells<'a> {
                 let cause = match formats.iter().find(|format| !format.takes_name(name)) {
                     Some(format) => {
                         let format = format.name();
-                        format!("a name in {format} is printable ASCII without spaces")
+                        format!(
+                            "a name in {format} is printable ASCII without spaces; leave the {format} \
+                             mask out with --formats"
+                        )
                     }
                     None if owner == file || self.are_alike(name, [owner, file]) => continue,
-                    None => format!("{} draws it differently", name_of(owner)),
+                    None => self.disagreement(name, [owner, file], rules, faults.len()),
                 };
-                let message = format!("the black box `{name}` cannot be renamed, but {cause}");
+                let message = format!("the black box `{name}` must keep its name, but {cause}");
                 faults.push(Fault::new(name_of(file), message));
             }
         }
         faults
+    }
+
+    /// Words how a `file` draws a black box otherwise than its `owner`, and the ways out. Finding the
+    /// difference reads both files, so that is done only for the faults that an error prints.
+    fn disagreement(
+        &self,
+        black_box: &CellName,
+        [owner, file]: [&str; 2],
+        rules: &MaskRules,
+        earlier_faults: usize,
+    ) -> String {
+        let libraries = [owner, file].map(|it| &self.layouts.libraries[it]);
+        let is_shown = earlier_faults < Error::FAULTS_SHOWN;
+        let difference = is_shown.then(|| Difference::between(libraries, black_box, rules));
+        let difference = difference.flatten();
+        let owner = &libraries[0].source.name;
+        let mut words = format!("{owner} draws it differently");
+        if let Some(difference) = &difference {
+            words += &format!(": {}", difference.description);
+        }
+        words += &format!(
+            ". To use one version in all layouts, give the job `replace_cells` with `cells: {black_box}` \
+             and the right file as `gds`"
+        );
+        if let Some(layers) = difference.and_then(|it| it.layers_of_texts) {
+            words += &format!(
+                ". If the mask needs nothing on those texts' layers, {}",
+                drop_advice(&layers)
+            );
+        }
+        words
     }
 
     /// Returns whether two files both leave a black box undrawn, or both draw the same in it.

@@ -7,4 +7,4 @@ mod write;
 
 pub(crate) use read::Parser;
 pub use write::Writer;
-pub(crate) use write::{check_element, is_name, printable};
+pub(crate) use write::{ODD_WIDTH, check_element, is_name, printable};

@@ -9,7 +9,7 @@ use crate::limits::Limits;
 use dicegrid_model::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::any::Any;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::sync::{Arc, OnceLock};
 use std::{fs::File, path::PathBuf, rc::Rc};
 
@@ -178,6 +178,9 @@ impl Source {
         watch: OnProgress<'a>,
     ) -> Result<Pipe<'a>> {
         let stored = self.stored(fingerprinter, watch)?;
+        if !magic::is_layout(stored.start()) {
+            self.expect_no_split_zip()?;
+        }
         let is_zip = |pipe: &Pipe| Archive::of(pipe.start()) == Some(Archive::Zip);
         let was_zip = is_zip(&stored);
         let unpacked = compression::unpack(stored, fingerprinter)
@@ -186,6 +189,24 @@ impl Source {
             return Err(self.error("it is a zip archive that is compressed again; unpack it first"));
         }
         Ok(unpacked)
+    }
+
+    /// Fails if the file is the last part of a split zip archive, which is the part called `.zip`.
+    fn expect_no_split_zip(&self) -> Result<()> {
+        let mut bytes = self.bytes()?;
+        let mut end = Vec::new();
+        let start = SeekFrom::Start(self.size().saturating_sub(magic::LONGEST_ZIP_END));
+        let read = bytes.seek(start).and_then(|_| bytes.read_to_end(&mut end));
+        read.map_err(|error| self.convert_error(error))?;
+        let Some(parts) = magic::parts_of_split_zip(&end) else {
+            return Ok(());
+        };
+        let name = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        Err(self.error(format!(
+            "it is the last of the {parts} parts of a split zip archive, which dicegrid does not read; \
+             unpack it with 7-Zip, or join the parts with `zip -s 0 {name} --out joined.zip`, and put \
+             the result in their place"
+        )))
     }
 
     /// Opens the file's bytes as they are stored, fingerprinting them as they are read.

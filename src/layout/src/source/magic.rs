@@ -38,6 +38,22 @@ impl Archive {
     }
 }
 
+/// The most bytes that the record at the end of a zip archive takes, with its comment.
+pub const LONGEST_ZIP_END: u64 = 22 + u16::MAX as u64;
+
+/// Returns the number of files that a zip archive is split into, if these last bytes of a file end
+/// such an archive. Its last part need not start with a magic number.
+pub fn parts_of_split_zip(end: &[u8]) -> Option<u32> {
+    let number = |record: &[u8], at: usize| u16::from_le_bytes([record[at], record[at + 1]]);
+    let (_, record) = end.windows(22).enumerate().rfind(|&(start, record)| {
+        let comment = usize::from(number(record, 20));
+        record.starts_with(b"PK\x05\x06") && start + record.len() + comment == end.len()
+    })?;
+    // The parts count from 0. The greatest number only says that a ZIP64 record has the real one.
+    let part = number(record, 4);
+    (1..u16::MAX).contains(&part).then(|| u32::from(part) + 1)
+}
+
 /// Returns whether the bytes start a tar archive. The oldest have no magic number, so they are
 /// recognised by the checksum of their first header.
 fn is_tar(start: &[u8]) -> bool {

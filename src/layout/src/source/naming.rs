@@ -43,6 +43,13 @@ pub fn hides_its_content(name: &str) -> bool {
     is_archive(name) || (inner != name && !has_extension)
 }
 
+/// Returns whether the name is that of an earlier part of a split zip archive, such as `a.z01`.
+pub fn is_part_of_split_zip(name: &str) -> bool {
+    let extension = name.rsplit_once('.').map(|(_, extension)| extension);
+    let number = extension.and_then(|it| it.strip_prefix(['z', 'Z']));
+    number.is_some_and(|it| it.len() >= 2 && it.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
 /// Returns whether the name is that of a backup, such as `a.gds~` or `a.gds.bak`.
 pub fn is_backup(name: &str) -> bool {
     let name = strip_packing(name);

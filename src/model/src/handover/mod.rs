@@ -11,6 +11,7 @@
 
 mod anonymous;
 mod customer;
+mod file_names;
 mod rules;
 mod shipment;
 mod wafer_ids;

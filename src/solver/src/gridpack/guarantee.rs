@@ -49,10 +49,10 @@ pub fn or_warn(
              turn between uneven streets"
         }
         Err(NoGuarantee::Unfinished(Unfinished::Stopped)) => {
-            "the walk did not finish in time; try a larger --epsilon or a longer --time-limit"
+            "the search did not finish in time; try a larger --epsilon or a longer --time-limit"
         }
         Err(NoGuarantee::Unfinished(Unfinished::TooLarge)) => {
-            "the walk did not finish, as the sides fall into too many classes; try a larger \
+            "the search did not finish, since the dies have too many different sizes; try a larger \
              --epsilon"
         }
     };

@@ -9,7 +9,7 @@
 //! - `plane.rs`, `tiling.rs` and `boxes.rs` apply them to one plate, several plates and boxes.
 //! - `guarantee.rs` says what is proven about a result.
 //!
-//! The names are the paper's, and § refers to its sections. `docs/gridpack.md` maps its results to
+//! The names are the paper's, and § refers to its sections. `docs/developers/gridpack.md` maps its results to
 //! these files, and gives the corrections.
 
 mod boxes;

@@ -1,5 +1,5 @@
 //! Packs several plates with GridPack, by cutting one large grid into *tiles* that each fit the
-//! plate (Corollary 3 of the paper, as corrected in `docs/gridpack.md`).
+//! plate (Corollary 3 of the paper, as corrected in `docs/developers/gridpack.md`).
 //!
 //! 1. Pack all dies into one grid, of width w and height h, that minimises
 //!    s = max(w / the plate's width, h / the plate's height) to within 1 + ε.

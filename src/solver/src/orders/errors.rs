@@ -76,7 +76,7 @@ pub fn explain(problem: &OrderProblem, bound: f64) -> Error {
         reasons.push("`keep_out` takes room".into());
     }
     if problem.job.limits_oversize() {
-        reasons.push("`max_oversize` asks for lines of more sizes".into());
+        reasons.push("`max_oversize` lets fewer dies share a column or a row".into());
     }
     if !rules.marks.is_empty() {
         reasons.push("the marks take room".into());

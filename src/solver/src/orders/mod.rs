@@ -20,7 +20,7 @@
 //!
 //! A job that keeps an earlier plate may need these steps twice (`late_dies`).
 //!
-//! `docs/orders.md` gives an overview of the search and the bounds.
+//! `docs/developers/methods.md` gives an overview of the search and the bounds.
 
 mod allocation;
 mod bounds;

@@ -1,7 +1,7 @@
 //! The errors of a job with dicing plans: why a chip cannot be won, and what the user could change.
 
 use crate::common::{Criteria, Item, own_area};
-use crate::infeasibility::no_packing;
+use crate::infeasibility::{enlarge_limits, no_packing};
 use dicegrid_model::{
     Axis, Error, ErrorKind, Fault, Job, Objective, Placement, Plate, Result, counted, grouped,
     in_um, limits,
@@ -116,7 +116,7 @@ pub fn no_plate(job: &Job, criteria: &Criteria, items: &[Item]) -> Error {
              the objective `{}` may allow",
             job.rules.objective
         ),
-        "enlarge --plate, or take dies out".into(),
+        format!("{}, or take dies out", enlarge_limits(&job.rules)),
     ];
     no_packing(own_area(items) > most, "a longer --time-limit", &reasons)
 }

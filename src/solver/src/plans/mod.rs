@@ -14,7 +14,7 @@
 //! | `bound` | Lower bounds on the wafers |
 //! | `along_grid` | The one plan of a grid, which the search must not fall behind |
 //!
-//! `docs/plans.md` gives an overview.
+//! `docs/developers/methods.md` gives an overview.
 
 mod along_grid;
 mod bound;

@@ -20,7 +20,7 @@
 //! | `annealing` | One annealing |
 //! | `moves` | The random changes to a packing |
 //!
-//! `docs/plugins.md` gives an overview.
+//! `docs/developers/methods.md` gives an overview.
 
 mod annealing;
 mod exposure;

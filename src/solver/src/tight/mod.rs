@@ -12,7 +12,7 @@
 //! | `annealing` | One annealing, for any objective and any choice of dies |
 //! | `arrangement` | The ways to hold the places of the dies, with their moves |
 //!
-//! `docs/dicing.md` gives an overview.
+//! `docs/developers/methods.md` gives an overview.
 
 mod annealing;
 mod arrangement;

@@ -1,5 +1,5 @@
 //! Tests each guarantee of GridPack, the approximation scheme, against brute force.
-//! `docs/gridpack.md` states the guarantees, with their corrections to the paper.
+//! `docs/developers/gridpack.md` states the guarantees, with their corrections to the paper.
 
 use crate::brute_force::{Grid, Orientations, optimum};
 use crate::jobs::{Impatient, at_most, objective_of, random_job, solve, value_and_bound};

@@ -95,3 +95,13 @@ fn the_folders_of_release_9d8e616_pass_the_check_and_export_as_they_are() {
         }
     }
 }
+
+#[test]
+fn a_wrong_figure_in_the_report_of_an_earlier_release_is_found() {
+    let desk = Desk::new();
+    let report =
+        include_str!("with-masks/report.html").replacen("</td><td>2</td>", "</td><td>3</td>", 1);
+    desk.write("result.json", include_str!("with-masks/result.json"))
+        .write("report.html", report)
+        .fails("check .", 1, &["it says `3`, but result.json gives `2`"]);
+}

@@ -2,7 +2,8 @@
 
 use super::{finishing, unless_empty};
 use dicegrid_model::{
-    Error, LayerMap, LayerRules, Layers, MaskRules, Replacement, Result, plain_sha256, suggestion,
+    Error, FindingLevels, LayerMap, LayerRules, Layers, MaskRules, Replacement, Result,
+    plain_sha256, suggestion,
 };
 use dicegrid_proto::v1;
 use std::collections::HashMap;
@@ -19,6 +20,7 @@ pub fn to_wire(mask: MaskRules) -> v1::Mask {
         short_names,
         full_wafer,
         strict,
+        findings,
         labels,
         dicing_marks,
         dummy_fill,
@@ -38,6 +40,7 @@ pub fn to_wire(mask: MaskRules) -> v1::Mask {
         short_names,
         full_wafer,
         strict,
+        findings: findings.spelt().into_iter().collect(),
         labels: labels.map(finishing::labels_to_wire),
         dicing_marks: dicing_marks.map(finishing::marks_to_wire),
         dummy_fill: dummy_fill
@@ -91,6 +94,7 @@ pub fn from_wire(mask: v1::Mask) -> Result<MaskRules> {
         short_names: mask.short_names,
         full_wafer: mask.full_wafer,
         strict: mask.strict,
+        findings: FindingLevels::parse(&mask.findings).map_err(wrong("mask.findings"))?,
         labels: mask.labels.map(finishing::labels_from_wire).transpose()?,
         dicing_marks: mask
             .dicing_marks

@@ -416,6 +416,7 @@ pub fn newer_keys<S>(job: &Job<S>) -> BTreeSet<&'static str> {
         ("database_unit", mask.database_unit.is_some()),
         ("top_cell", mask.top_cell.is_some()),
         ("strict", mask.strict),
+        ("findings", !mask.findings.0.is_empty()),
         ("labels", mask.labels.is_some()),
         ("dicing_marks", mask.dicing_marks.is_some()),
         ("dummy_fill", !mask.dummy_fill.is_empty()),

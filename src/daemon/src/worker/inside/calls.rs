@@ -241,6 +241,7 @@ impl Handler<'_> {
             sources: self.call.uploads.clone(),
             formats: output.formats,
             date: output.date,
+            warnings: output.warnings,
             threads: Some(self.threads),
         };
         self.engine.run(request, &self.monitor)

@@ -17,7 +17,9 @@ use super::description::Shape;
 use crate::length::Unit;
 use crate::number::{self, DecimalMark, MarkEvidence, Number};
 use crate::yaml::{Context, WrittenValue};
-use dicegrid_model::{Cents, Dicing, MaxPlates, Method, Weight, Yield};
+use dicegrid_model::{
+    Cents, Dicing, FINDING_KINDS, FindingLevel, FindingLevels, MaxPlates, Method, Weight, Yield,
+};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
@@ -254,5 +256,21 @@ pub fn params() -> Syntax<BTreeMap<String, String>> {
             params.extend(context.single(entry, |text| Ok((entry.key.into(), text.into()))));
         });
         Some(params)
+    })
+}
+
+/// A map from the names of findings to their levels.
+pub fn finding_levels() -> Syntax<FindingLevels> {
+    let schema = json!({
+        "type": "object",
+        "propertyNames": {"enum": FINDING_KINDS.map(|(name, _)| name)},
+        "additionalProperties": {"enum": FindingLevel::ALL.map(FindingLevel::name)},
+    });
+    Syntax::new(Shape::Value(schema), |written, context| {
+        let mut levels = FindingLevels::default();
+        context.each_entry(written, "{off-grid: ignore}", |entry, context| {
+            context.single(entry, |level| levels.add(entry.key, level));
+        });
+        Some(levels)
     })
 }

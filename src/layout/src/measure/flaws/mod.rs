@@ -6,8 +6,9 @@ mod winding;
 
 use crate::element::{Corners, Element, Kind};
 use crate::format::FileFormat;
-use crate::measure::geometry::Bounds;
+use crate::measure::geometry::{Bounds, Position};
 use crate::measure::grid::Grid;
+use crate::measure::shapes::rectangles_of_path;
 use crate::unit::Unit;
 use crossing::{CrossingTest, PolygonClass};
 use dicegrid_model::{FEMTOMETRES_IN_NM, Layer, Nm};
@@ -159,7 +160,7 @@ impl Examiner {
             let tally = flaws.tally_of(Flaw::OffGrid);
             tally.count = tally.count.saturating_add(copies.count);
             for offset in copies.offsets {
-                self.note_place(element, bounds.swept(&Bounds::at(offset)), tally);
+                self.note_place(element, bounds, offset, tally);
             }
         }
     }
@@ -170,17 +171,26 @@ impl Examiner {
     fn note(&mut self, flaw: Flaw, element: &Element, bounds: Bounds, flaws: &mut Flaws) {
         let tally = flaws.tally_of(flaw);
         tally.count = tally.count.saturating_add(element.copies());
-        self.note_place(element, bounds, tally);
+        self.note_place(element, bounds, [0.0; 2], tally);
     }
 
-    /// Keeps the place of a flaw, if the limits on places allow it.
+    /// Keeps the place of a flaw in the copy at `offset`, if the limits on places allow it.
     #[inline(always)]
-    fn note_place(&mut self, element: &Element, bounds: Bounds, tally: &mut FlawTally) {
+    fn note_place(
+        &mut self,
+        element: &Element,
+        bounds: Bounds,
+        offset: Position,
+        tally: &mut FlawTally,
+    ) {
         let has_room = tally.places.len() < PLACES_IN_CELL && self.places < PLACES_IN_FILE;
         if has_room || tally.places.is_empty() {
             self.places += 1;
             let layer = (!element.is_placement()).then_some(element.layer);
-            tally.places.push((layer, bounds));
+            tally.places.push((
+                layer,
+                outline_of(element, bounds).swept(&Bounds::at(offset)),
+            ));
         }
     }
 }
@@ -202,6 +212,17 @@ impl Flaws {
         }
         &mut self.0[index]
     }
+}
+
+/// Returns the box around what an element draws. For a path, `bounds` is only an estimate that takes
+/// no account of its ends, so its box is found anew.
+#[cold]
+fn outline_of(element: &Element, bounds: Bounds) -> Bounds {
+    if element.kind != Kind::Path {
+        return bounds;
+    }
+    let spine = element.points.iter().map(|point| point.map(f64::from));
+    Bounds::around(rectangles_of_path(element, spine.collect()).concat())
 }
 
 /// Returns the flaw of a path that draws nothing. One of no length still draws a dot if its ends

@@ -4,7 +4,7 @@ use super::{
     Manifest, MaskFile, Placed, PlacedItem, Provenance, annotation_layers, mask_origin,
     target_to_string, to_strings,
 };
-use dicegrid_model::{LayerPattern, Layout, Point, Replacement, Workpiece};
+use dicegrid_model::{FindingLevel, LayerPattern, Layout, Point, Replacement, Workpiece};
 use std::collections::{BTreeSet, HashMap};
 
 /// A test of whether two labels mean one file. An export may relabel a file and keep the manifest.
@@ -217,7 +217,7 @@ impl<'a> Audit<'a> {
         }
     }
 
-    /// Checks that each finding is about a placed design, and that a strict job has none.
+    /// Checks that each finding is about a placed design, and is of a kind that the job only warns of.
     fn check_findings(&mut self) {
         let manifest = self.manifest;
         let designs = BTreeSet::from_iter(manifest.provenances().map(|it| (&it.file, &it.cell)));
@@ -225,9 +225,13 @@ impl<'a> Audit<'a> {
             let (file, cell) = (&found.file, &found.finding.top_cell);
             let fault = format_args!("it has a finding on `{cell}` of {file}, which is not placed");
             self.require(designs.contains(&(file, cell)), fault);
+            let name = &found.finding.name;
+            let level = self.workpiece.job.rules.mask.level_of(name);
+            let level_name = level.name();
+            let fault = format_args!(
+                "it has the finding `{name}`, whose level in the job is `{level_name}`"
+            );
+            self.require(level == FindingLevel::Warn, fault);
         }
-        let may_have_some = !self.workpiece.job.rules.mask.strict;
-        let fault = format_args!("it has findings, though the job is `strict`");
-        self.require(may_have_some || manifest.findings.is_empty(), fault);
     }
 }

@@ -8,7 +8,7 @@ mod elements;
 mod fields;
 mod support;
 
-pub use support::printable;
+pub use support::{ODD_WIDTH, printable};
 pub(crate) use support::{check_element, is_name};
 
 use super::record as r;

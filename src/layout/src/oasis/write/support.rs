@@ -5,6 +5,10 @@ use crate::element::{Element, Ends, Kind, Transform};
 use crate::writer::{Compromise, WriteCheck};
 use std::borrow::Cow;
 
+/// The cause for which a path of an odd width is refused.
+pub const ODD_WIDTH: &str = "has an odd width in database units, but OASIS can store only even widths; \
+                             make the width even, or the path a polygon";
+
 /// Checks that OASIS can hold an element, and calls `note` for each compromise that it takes.
 pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> WriteCheck {
     if element.has_flags {
@@ -40,10 +44,7 @@ pub fn check_element(element: &Element, note: &mut impl FnMut(Compromise)) -> Wr
 /// only if its ends are horizontal or vertical, and run straight for as long as the circles reach.
 fn check_path(path: &Element) -> WriteCheck {
     if path.width % 2 != 0 {
-        return Err(
-            "has an odd width in database units, and OASIS states half of it as a whole number; \
-             make the width even, or the path a polygon",
-        );
+        return Err(ODD_WIDTH);
     }
     if path.ends != Ends::Round {
         return Ok(());
