@@ -22,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release"
 BINARY = BUILT / "dicegrid"
 EXAMPLES = ROOT / "examples"
+BROWSERS = ["chromium", "firefox"]
 WITH_STUBS = {**os.environ, "PYTHONPATH": str(ROOT / "target/python")}
 
 
@@ -72,23 +73,68 @@ def installed(wheel, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def chromium():
+def playwright():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        yield playwright
+
+
+@pytest.fixture(scope="module")
+def browsers(playwright):
+    """Those that a module has launched, by their names and preferences."""
+    launched = {}
+    yield launched
+    for browser in launched.values():
+        browser.close()
 
 
 @pytest.fixture
-def open_page(chromium):
+def browser_name():
+    return "chromium"
+
+
+def is_own(url, path):
+    """A test may leave its page for an empty one beside it."""
+    return url.partition("#")[0] in (path.as_uri(), path.with_name("empty.html").as_uri(), "data:,")
+
+
+def firefox_preferences(color_scheme="light"):
+    """Firefox takes as preferences what Chromium takes as a page's options. It can look up no host."""
+    return {
+        # A page that is left is loaded anew on coming back, as in Chromium.
+        "browser.sessionhistory.max_total_viewers": 0,
+        "layout.css.prefers-color-scheme.content-override": ["dark", "light"].index(color_scheme),
+        "network.captive-portal-service.enabled": False,
+        "network.dns.disabled": True,
+    }
+
+
+@pytest.fixture
+def open_page(playwright, browsers, browser_name):
     """Opens a file without a network. Any error, and any request for more, fails the test."""
     pages = []
     complaints = []
 
-    def open_page(path, **options):
-        page = chromium.new_page(viewport={"width": 1400, "height": 1000}, offline=True, **options)
+    def new_page(viewport, options):
+        if browser_name == "chromium":
+            if "chromium" not in browsers:
+                browsers["chromium"] = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            return browsers["chromium"].new_page(viewport=viewport, offline=True, **options)
+        key = ("firefox", *options.items())
+        if key not in browsers:
+            browsers[key] = playwright.firefox.launch(
+                channel="moz-firefox",
+                executable_path=shutil.which("firefox-esr"),
+                firefox_user_prefs=firefox_preferences(**options),
+            )
+        return browsers[key].new_page(viewport=viewport)
+
+    def open_page(path, width=1400, **options):
+        page = new_page({"width": width, "height": 1000}, options)
         pages.append(page)
-        page.on("pageerror", complaints.append)
+        page.set_default_timeout(15_000)
+        page.on("pageerror", lambda error: complaints.append(error))
         page.on("console", lambda message: complaints.append(message.text))
-        page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
+        page.on("request", lambda request: is_own(request.url, path) or complaints.append(request.url))
         page.goto(path.as_uri())
         return page
 

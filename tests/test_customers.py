@@ -114,3 +114,6 @@ def test_grpcio_gets_the_subfolders_and_changes_the_keys(serve):
 
     assert export(anonymous=True, wafer_ids=["B"])["maps/B_die1.sinf"].startswith(b"DEVICE:1\nLOT:L7\nWAFER:B\n")
     assert fields(refusal(export, lot="two\nlines")) == ["output.lot"]
+    levels = {"off-grid": "ignore"}
+    assert json.loads(export(findings=levels)["result.json"])["job"]["findings"] == levels
+    assert fields(refusal(export, findings={"off-grid": "loud"})) == ["output.findings"]

@@ -76,7 +76,7 @@ def test_each_die_has_its_number_and_a_colour_unlike_its_neighbours(kinds, copie
 def test_one_of_anything_is_singular(tmp_path):
     (tmp_path / "dies.csv").write_text("name,width,height\na,28mm,28mm\n")
     pack(tmp_path / "dies.csv", tmp_path, "--wafer", "2in")
-    assert "1 die in 1 column and 1 row," in (tmp_path / "plate-1.svg").read_text()
+    assert "1 copy in 1 column and 1 row," in (tmp_path / "plate-1.svg").read_text()
     for name in ("wafer-1.svg", "report.html"):
         text = (tmp_path / name).read_text()
         assert "1 good chip" in text and not re.search(r"\b1 (good )?(die|chip|shot|plate|wafer|slot)s\b", text)

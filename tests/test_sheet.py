@@ -1,4 +1,4 @@
-"""The sheet for the saw, as Chromium prints it. An operator who has only that page cuts the wafer."""
+"""The sheet for the saw, as Chromium and Firefox print it. An operator who has only that page cuts the wafer."""
 
 import bisect
 import csv
@@ -10,7 +10,7 @@ import re
 import klayout.db as db
 import pypdf
 import pytest
-from conftest import BINARY, EXAMPLES, pack, run, write_list
+from conftest import BINARY, BROWSERS, EXAMPLES, pack, run, write_list
 
 A4 = (595, 842)
 # A pattern never lies on its wafer quite where it should.
@@ -76,7 +76,7 @@ class Chuck:
         aligned = self.align(text, looked_at)
         assert looked_at - aligned == pytest.approx(MISPLACEMENT, abs=1e-3)
         first = aligned + signed(*re.search(rf"first cut {LENGTH} that", text).groups())
-        from_edge = signed(*re.search(rf"It is {LENGTH} {edge}", text).groups())
+        from_edge = signed(*re.search(rf"That cut is {LENGTH} {edge}", text).groups())
         assert first == pytest.approx(self.edges[edge] + from_edge, abs=1e-3)
 
         assert not re.search(r"(?<![\d.])0(\.0*)? mm", text)
@@ -171,6 +171,7 @@ def assert_frees_every_die(text, folder, plate, number):
         ((300, 1200), "--wafer 6in --objective aspect --time-limit 0.2"),
     ],
 )
+@pytest.mark.parametrize("browser_name", BROWSERS)
 def test_each_wafer_is_cut_from_its_page_alone(job, flags, open_page, tmp_path):
     if job == "devices":
         cells = "".join(f"{cell},{EXAMPLES}/devices/devices.gds,{cell}\n" for cell in ("DIODE", "TLM", "HEATER"))
@@ -188,6 +189,7 @@ def test_each_wafer_is_cut_from_its_page_alone(job, flags, open_page, tmp_path):
         assert_frees_every_die(text, tmp_path, plate, number)
 
 
+@pytest.mark.parametrize("browser_name", BROWSERS)
 @pytest.mark.parametrize("slots", [15, 30, 72, 73])
 def test_the_fullest_sheets_keep_to_one_page(slots, open_page, tmp_path):
     dies = "".join(f"{'W' * 400}{index},{300 + 7.005 * index:.3f},900\n" for index in range(slots))

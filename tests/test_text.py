@@ -54,7 +54,9 @@ def test_a_workbook_gives_the_packing_of_its_csv(tmp_path):
             workbook.active.append([float(cell) if cell[0].isdigit() else cell for cell in row])
     workbook.active.append(["Total", None, None, "=SUM(D2:D7)"])
     workbook.save(tmp_path / "dies.xlsx")
-    assert pack(tmp_path / "dies.xlsx", tmp_path / "a") == pack(EXAMPLES / "dies.csv", tmp_path / "b")
+    of_workbook, of_csv = pack(tmp_path / "dies.xlsx", tmp_path / "a"), pack(EXAMPLES / "dies.csv", tmp_path / "b")
+    assert "total" in of_workbook.pop("job_warnings")[0].lower()
+    assert {**of_workbook, "files": []} == {**of_csv, "files": []}
 
     workbook.active["D2"] = "=1+1"
     workbook.save(tmp_path / "dies.xlsx")

@@ -23,7 +23,7 @@ def run(*command, **options):
 def assert_runs_the_main_job(command, folder):
     shutil.copy(ROOT / "examples/orders.yaml", folder)
     assert "wafers     5" in run(command, "pack", "orders.yaml", cwd=folder, env=BARE)
-    assert "65 dies and 9 files agree" in run(command, "check", "dicegrid-out", cwd=folder, env=BARE)
+    assert "65 copies is valid, and 9 files agree" in run(command, "check", "dicegrid-out", cwd=folder, env=BARE)
     assert (folder / "dicegrid-out/plate-1.svg").read_bytes() == (ROOT / "docs/orders.svg").read_bytes()
 
 

@@ -9,6 +9,8 @@ class Viewport {
   static LARGEST_SCALE = 1 / 50;
   /** About 300 dots to the inch. */
   static PRINT_DENSITY = 3;
+  /** The side of a printed map in pixels, which is 85 mm. Firefox does not tell a script the page's layout. */
+  static PRINT_SIDE = 320;
 
   /** The colours on paper or on a light screen, and those on a dark screen. */
   static LIGHT = { paper: "#fff", ink: "#1c2530", waste: "#eceef0", lost: "#c4c8cc", frame: "#d9dee6", keepOut: "#8a93a0", cut: "168 32 26", block: "11 92 173" };
@@ -18,7 +20,7 @@ class Viewport {
   constructor(canvas) {
     this.canvas = canvas;
     this.pen = canvas.getContext("2d");
-    const isResized = () => this.size !== `${canvas.clientWidth} ${canvas.clientHeight}`;
+    const isResized = () => this.paintedSides !== String(this.sides);
     new ResizeObserver(() => isResized() && this.paint()).observe(canvas);
     this.darkScreen = matchMedia("screen and (prefers-color-scheme: dark)");
     this.darkScreen.onchange = () => this.paint();
@@ -32,6 +34,12 @@ class Viewport {
 
   get colours() {
     return this.darkScreen.matches && !this.isPrinting ? Viewport.DARK : Viewport.LIGHT;
+  }
+
+  /** The width and the height in pixels. */
+  get sides() {
+    if (this.isPrinting) return [Viewport.PRINT_SIDE, Viewport.PRINT_SIDE];
+    return [this.canvas.clientWidth, this.canvas.clientHeight];
   }
 
   /** Pixels in a nanometre. */
@@ -72,7 +80,8 @@ class Viewport {
    * @param {Box} box
    */
   zoomTo([left, bottom, right, top]) {
-    const scale = Math.min(this.canvas.clientWidth / (right - left), this.canvas.clientHeight / (top - bottom)) / 4;
+    const [width, height] = this.sides;
+    const scale = Math.min(width / (right - left), height / (top - bottom)) / 4;
     this.zoomBy(scale / this.currentScale, ...this.centre);
     this.moveTo((left + right) / 2, (bottom + top) / 2);
   }
@@ -87,8 +96,9 @@ class Viewport {
 
   fittingScale() {
     const [left, bottom, right, top] = this.drawing.extent;
+    const [width, height] = this.sides;
     // The scale bar needs its room.
-    return Math.min((this.canvas.clientWidth - 24) / (right - left), (this.canvas.clientHeight - 52) / (top - bottom));
+    return Math.min((width - 24) / (right - left), (height - 52) / (top - bottom));
   }
 
   /** Paints once before the next frame, however often it is asked. */
@@ -100,9 +110,9 @@ class Viewport {
   paint() {
     cancelAnimationFrame(this.frame);
     const density = this.isPrinting ? Viewport.PRINT_DENSITY : devicePixelRatio;
-    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const [width, height] = this.sides;
     if (!this.drawing || !width) return;
-    this.size = `${width} ${height}`;
+    this.paintedSides = String(this.sides);
     this.canvas.width = width * density;
     this.canvas.height = height * density;
     this.pen.scale(density, density);

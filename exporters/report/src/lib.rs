@@ -181,7 +181,8 @@ fn maps(packing: &Packing, scene: &Scene) -> Markup {
                 }
                 p #help .note {
                     "Choose a die in the table or on a map. To zoom and pan a map, scroll and drag, use two "
-                    "fingers, or give it the focus and press +, − or the arrows."
+                    "fingers, or give it the focus and press +, − or the arrows. ↺ marks a copy that is turned "
+                    "90° anticlockwise."
                 }
                 p #pointed .note {}
                 div #chosen aria-live="polite" {}

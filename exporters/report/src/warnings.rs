@@ -1,7 +1,7 @@
 //! The report's list of the run's warnings, for a reader who has not seen the terminal.
 
 use crate::quoted::quoted;
-use dicegrid_model::{Ending, Job, Packing, counted};
+use dicegrid_model::{Ending, Job, Packing};
 use maud::{Markup, html};
 
 /// Renders the section, which is empty if the run had no warnings.
@@ -20,10 +20,7 @@ pub fn section(job: &Job, packing: &Packing, warnings: &[String]) -> Markup {
                 @if !job.rules.handover.is_anonymous {
                     @for warning in warnings { li { (quoted(warning)) } }
                 } @else if !warnings.is_empty() {
-                    li {
-                        "the run has printed " (counted(warnings.len(), "warning"))
-                        "; an anonymous report leaves warnings out, since they may name dies and files"
-                    }
+                    li { "the run has printed warnings; an anonymous report leaves them out, since they may name dies and files" }
                 }
             }
         }

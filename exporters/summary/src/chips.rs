@@ -2,7 +2,7 @@
 
 use crate::ROWS_SHOWN;
 use dicegrid_model::{
-    ChipShape, Job, Packing, Size, Workpiece, counted, grouped, listed, oversized_chips,
+    ChipShape, Job, Packing, Size, Workpiece, counted, grouped, in_um, listed, oversized_chips,
 };
 use std::{
     cmp::Reverse,
@@ -64,7 +64,7 @@ pub fn of_several_sizes(job: &Job, packing: &Packing) -> Vec<String> {
     dies.sort_by_key(|&(sizes, _)| Reverse(sizes));
     let mut lines = vec![listed(dies.into_iter().map(|(_, text)| text))];
     if !job.rules.is_recut {
-        lines.push("with `same_chip` (--same-chip), all copies of a die give one chip".into());
+        lines.push("with `same_chip` (--same-chip), all chips of a die have one size".into());
     }
     lines
 }
@@ -92,7 +92,11 @@ pub fn oversized(job: &Job, packing: &Packing) -> Vec<String> {
     });
     let row = |&(die, chip): &(usize, Size)| {
         let die = &job.dies[die];
-        format!("{} of {} gives a chip of up to {chip}", die.name, die.size)
+        let [width, height] = [chip.width, chip.height].map(|side| grouped(in_um(side)));
+        format!(
+            "{} of {} gives chips up to {width} µm wide and up to {height} µm high",
+            die.name, die.size
+        )
     };
     let mut rows: Vec<String> = chips.iter().take(OVERSIZED_SHOWN).map(row).collect();
     if chips.len() > OVERSIZED_SHOWN {

@@ -84,7 +84,7 @@ pub fn hint_to_compare(job: &Job, packing: &Packing) -> Option<String> {
     let streets = Size::new(rules.street.between_columns, rules.street.between_rows);
     (usage < LEAST_USAGE && usage_with(streets) < LEAST_USAGE_WITH_STREETS).then(|| {
         format!(
-            "one grid leaves {:.0}% of its area without a die; `dicegrid compare` shows what other ways of \
+            "{:.0}% of the grid's area holds no die; `dicegrid compare` shows what other ways of \
              dicing would save",
             100.0 * (1.0 - usage)
         )

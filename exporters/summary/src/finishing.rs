@@ -21,7 +21,7 @@ pub fn labels(job: &Job) -> Option<String> {
             } else {
                 format!("{least} to {most}")
             };
-            format!("in a strip that makes each die {heights} µm higher")
+            format!("in a strip that makes each die {heights} µm taller")
         }
     };
     Some(format!(

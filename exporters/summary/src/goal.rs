@@ -37,11 +37,11 @@ fn is_own(goal: &Goal, name: &str) -> bool {
 /// Says how much of the last wafer the orders need. `load` is the number of wafers as a fraction.
 fn about_last_wafer(load: f64) -> String {
     if load <= 0.0 {
-        return "the orders need none of it".into();
+        return "none of it is needed for the orders".into();
     }
     let part = load - (load.ceil() - 1.0);
     let percent = (100.0 * part - NOISE).ceil().max(1.0);
-    let mut words = format!("the orders need {percent}% of it");
+    let mut words = format!("{percent}% of it is needed for the orders");
     let times = (1.0 / load + NOISE).floor() as u64;
     if times >= 2 {
         words += &format!("; it gives every order {} times over", grouped(times));
@@ -180,17 +180,20 @@ mod tests {
             shown(&Goal::of_load(28.37, 2.99)),
             [
                 "wafers     29; a better packing, if there is one, saves at most 26 wafers",
-                "last wafer the orders need 37% of it"
+                "last wafer 37% of it is needed for the orders"
             ]
         );
         for (load, words) in [
-            (0.01508, "2% of it; it gives every order 66 times over"),
-            (0.6, "60% of it"),
-            (4.0, "100% of it"),
-            (4.000_001, "1% of it"),
+            (
+                0.01508,
+                "2% of it is needed for the orders; it gives every order 66 times over",
+            ),
+            (0.6, "60% of it is needed for the orders"),
+            (4.0, "100% of it is needed for the orders"),
+            (4.000_001, "1% of it is needed for the orders"),
         ] {
             let lines = shown(&Goal::of_load(load, load));
-            assert_eq!(lines[1], format!("last wafer the orders need {words}"));
+            assert_eq!(lines[1], format!("last wafer {words}"));
         }
     }
 }

@@ -166,7 +166,7 @@ fn about_fixed(job: &Job, packing: &Packing) -> Option<String> {
         (false, _) => "the places of the kept result",
     };
     Some(format!(
-        "{copies} in {source}; only packings that leave those where they are were compared"
+        "{copies} held in {source}; no packing that moves a held copy was tried"
     ))
 }
 

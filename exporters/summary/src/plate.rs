@@ -87,7 +87,7 @@ fn scarcest(job: &Job, packing: &Packing, plate: &Plate, map: &ShotMap) -> Optio
     };
     let demand = grouped(job.demand(die));
     Some(format!(
-        "; the scarcest die is {}, with {} for {part}its {measure} of {demand}",
+        "; the scarcest die is {}, with {} on each wafer for {part}its {measure} of {demand}",
         die.name,
         counted(good, "chip")
     ))

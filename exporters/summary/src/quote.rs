@@ -72,20 +72,20 @@ pub fn room(job: &Job, packing: &Packing) -> Vec<String> {
             .find(|copy| copy.outline.overlaps(room.outline));
         let place = match under {
             Some(copy) => format!(
-                "in place of a copy of {} that is not needed",
+                "in place of a copy of {} that the orders can do without",
                 job.dies[copy.die].name
             ),
             None if Rect::at(Point::default(), plate.size).contains(room.outline) => {
                 "in an empty cell".into()
             }
-            None => "if the plate grows".into(),
+            None => "if the plate is made larger".into(),
         };
         let on_plate = match packing.plates.len() {
             1 => String::new(),
             _ => format!(", on plate {}", room.plate),
         };
         Some(format!(
-            "a die of up to {} {place}{on_plate}",
+            "a further die of up to {} fits {place}{on_plate}",
             room.outline.size()
         ))
     };

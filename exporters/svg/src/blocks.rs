@@ -105,7 +105,7 @@ fn entry<'a>(workpiece: Workpiece, index: usize, kind: &'a BlockKind) -> Entry<'
         name: &kind.name,
         detail: format!(
             "{size}, {}; take {}",
-            counted(kind.dies.len(), "die"),
+            counted(kind.dies.len(), "copy"),
             grouped(kind.to_mount())
         ),
     }

@@ -500,9 +500,15 @@ pub struct Output {
     #[prost(bool, optional, tag = "7")]
     pub origin_at_centre: ::core::option::Option<bool>,
     /// The client's own warnings about the job, such as a row that it has left out of a table. The report lists them
-    /// before the server's. Export ignores them.
+    /// before the server's.
     #[prost(string, repeated, tag = "8")]
     pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// Each entry replaces the level that `Mask.findings`, or result.json, gives that kind of finding.
+    #[prost(map = "string, string", tag = "9")]
+    pub findings: ::std::collections::HashMap<
+        ::prost::alloc::string::String,
+        ::prost::alloc::string::String,
+    >,
 }
 /// Dies, and the rules to pack them by.
 #[derive(Clone, PartialEq, ::prost::Message)]

@@ -6,7 +6,7 @@ use crate::measure::Measurer;
 use crate::outcome::Outcome;
 use crate::recorder::Recorder;
 use crate::request::{Engine, InspectionRequest, Request, Task};
-use crate::sources::{Sources, with_names_replaced};
+use crate::sources::Sources;
 use crate::{check, finishing, mask_warnings, plan_warnings, recut, stored, warnings};
 use dicegrid_host::Registry;
 use dicegrid_layout::Layouts;
@@ -23,14 +23,19 @@ pub struct Local {
 
 impl Engine for Local {
     fn run(&self, request: Request, monitor: &dyn Monitor) -> Result<Outcome> {
+        // The warnings that come with an export are about the files of that export, not about the job.
+        let (of_job, of_files) = match request.task {
+            Task::Export(_) => (&[][..], &request.warnings[..]),
+            _ => (&request.warnings[..], &[][..]),
+        };
         let run = Run {
             registry: &self.registry,
             sources: &request.sources,
             formats: &request.formats,
             date: request.date,
             folder: &request.folder,
-            monitor: &Recorder::new(monitor),
-            lasting: &Recorder::new(monitor).knowing(&request.warnings),
+            monitor: &Recorder::new(monitor).with_earlier(of_files),
+            job_monitor: &Recorder::new(monitor).with_earlier(of_job),
         };
         let threads = request.threads;
         match request.task {
@@ -65,7 +70,7 @@ struct Run<'a> {
     /// The monitor for the stages that an export repeats, and whose warnings it gives again.
     monitor: &'a Recorder<'a>,
     /// The monitor for the other stages. The result stores their warnings, for the report of an export.
-    lasting: &'a Recorder<'a>,
+    job_monitor: &'a Recorder<'a>,
 }
 
 impl Run<'_> {
@@ -76,29 +81,37 @@ impl Run<'_> {
         // Configure the objective first, so that a misspelt one fails before the layouts are read.
         self.registry.normalize_objective_name(&mut draft.rules);
         self.registry.configure(&draft.rules)?;
-        warnings::of_blade(&draft.rules, self.lasting);
-        warnings::of_unused_max_blocks(&draft.rules, self.lasting);
-        warnings::of_plate_on_wafer(&draft.rules, self.lasting);
+        warnings::of_blade(&draft.rules, self.job_monitor);
+        warnings::of_unused_max_blocks(&draft.rules, self.job_monitor);
+        warnings::of_plate_on_wafer(&draft.rules, self.job_monitor);
 
         // Measure the layouts, which gives every die its size.
         let (mut job, layouts) = self.measurer().measure(draft)?;
-        warnings::of_marks(&job.rules, self.lasting);
+        warnings::of_marks(&job.rules, self.job_monitor);
 
         // Solve, and verify the packing before anything is written.
         let objective = self.registry.configure_and_check(&job)?;
         job.rules.params = objective.params().clone();
-        let mut packing = dicegrid_solver::solve(&job, &objective, self.lasting)?;
+        let mut packing = dicegrid_solver::solve(&job, &objective, self.job_monitor)?;
         dicegrid_model::check::packing(&job, &packing, Some(&objective))?;
         let additions = finishing::finish(&job, &mut packing, &layouts, self.monitor)?;
 
         // Warn of what the user may not expect, and write the files.
-        warnings::of_size(&job, &packing, self.lasting);
-        warnings::of_unused_orders(&job, self.lasting);
-        warnings::of_map(&job.rules, self.lasting);
-        warnings::of_keep(&job, self.lasting);
-        let outcome = self.write(job, packing, self.lasting.warnings(), &layouts, &additions)?;
-        mask_warnings::of_masks_without_files(&outcome, self.monitor);
-        Ok(outcome)
+        warnings::of_size(&job, &packing, self.job_monitor);
+        warnings::of_unused_orders(&job, self.job_monitor);
+        warnings::of_map(&job.rules, self.job_monitor);
+        warnings::of_keep(&job, self.job_monitor);
+        let has_masks = !self.formats.masks().is_empty();
+        if let Some(warning) = mask_warnings::about_masks_without_files(&job, has_masks) {
+            self.monitor.warn(warning);
+        }
+        self.write(
+            job,
+            packing,
+            self.job_monitor.warnings(),
+            &layouts,
+            &additions,
+        )
     }
 
     /// Writes the files of a stored packing again, from the layouts as they are now.
@@ -130,14 +143,14 @@ impl Run<'_> {
             ..
         } = saved;
         self.verify_stored(&job, &mut packing)?;
-        recut::apply(&mut job, &mut packing, wanted, self.lasting)?;
+        recut::apply(&mut job, &mut packing, wanted, self.job_monitor)?;
         if let Ok(objective) = self.registry.configure(&job.rules) {
-            warnings::of_broken_rule(&job, &packing, &objective, self.lasting);
+            warnings::of_broken_rule(&job, &packing, &objective, self.job_monitor);
         }
         self.write(
             job,
             packing,
-            self.lasting.warnings(),
+            self.job_monitor.warnings(),
             &Layouts::default(),
             &[],
         )
@@ -192,10 +205,11 @@ impl Run<'_> {
         }
         let short_names = self.sources.short_names(&job);
         let warnings_so_far = || {
-            let of_files = self.monitor.warnings().into_iter();
-            let of_files =
-                of_files.map(|it| with_names_replaced(&it, |name| short_names.get(name).cloned()));
-            job_warnings.iter().cloned().chain(of_files).collect()
+            [
+                job_warnings.clone(),
+                short_names.put_into(&self.monitor.warnings()),
+            ]
+            .concat()
         };
         let mut writer = Writer {
             warnings_so_far: &warnings_so_far,

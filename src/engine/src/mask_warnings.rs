@@ -1,7 +1,5 @@
 //! Warnings about the job's `masks`, whose mistakes show only once a mask is made.
 
-use crate::formats::is_mask;
-use crate::outcome::Outcome;
 use dicegrid_layout::Layouts;
 use dicegrid_model::{Fault, Job, Layer, Monitor, listed};
 use std::collections::BTreeSet;
@@ -71,10 +69,8 @@ fn of_refused_names(job: &Job, layouts: &Layouts, monitor: &dyn Monitor) {
     }
 }
 
-/// Warns if a job has `masks`, but its result has no file for them.
-pub fn of_masks_without_files(outcome: &Outcome, monitor: &dyn Monitor) {
-    let has_files = outcome.files.iter().any(|file| is_mask(&file.name));
-    if !outcome.job.rules.mask.layer_masks.is_empty() && !has_files {
-        monitor.warn("`masks` gives no file without gds or oas in --formats".into());
-    }
+/// Words a warning if a job has `masks`, but its result will have no file for them.
+pub fn about_masks_without_files(job: &Job, has_masks: bool) -> Option<String> {
+    let has_no_files = !job.rules.mask.layer_masks.is_empty() && !has_masks;
+    has_no_files.then(|| "`masks` gives no file without gds or oas in --formats".into())
 }

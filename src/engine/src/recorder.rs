@@ -4,12 +4,13 @@ use dicegrid_model::{Monitor, Progress, counted};
 use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The most warnings that a recorder returns. Further ones are only counted.
+/// The most warnings of its own that a recorder returns. Further ones are only counted.
 const MOST_WARNINGS: usize = 200;
 
 /// A monitor that stands before another one, and records the warnings.
 pub struct Recorder<'a> {
     monitor: &'a dyn Monitor,
+    earlier: &'a [String],
     record: Mutex<Record>,
 }
 
@@ -34,16 +35,15 @@ impl<'a> Recorder<'a> {
     pub fn new(monitor: &'a dyn Monitor) -> Self {
         Self {
             monitor,
+            earlier: &[],
             record: Mutex::default(),
         }
     }
 
-    /// Records warnings that the user has had already, so that they are not passed on.
-    pub fn knowing(self, warnings: &[String]) -> Self {
-        for warning in warnings {
-            self.record().add(warning);
-        }
-        self
+    /// Starts with warnings that the user gets from elsewhere, and that are therefore not passed on.
+    pub fn with_earlier(self, earlier: &'a [String]) -> Self {
+        self.record().known.extend(earlier.iter().cloned());
+        Self { earlier, ..self }
     }
 
     /// Returns the monitor behind this one, for warnings that must not be recorded.
@@ -53,16 +53,14 @@ impl<'a> Recorder<'a> {
 
     /// Returns the warnings so far, in their order.
     pub fn warnings(&self) -> Vec<String> {
-        let all = &self.record().in_order;
-        if all.len() <= MOST_WARNINGS {
-            return all.clone();
+        let own = &self.record().in_order;
+        let (shown, rest) = own.split_at(own.len().min(MOST_WARNINGS));
+        let mut warnings = [self.earlier, shown].concat();
+        if !rest.is_empty() {
+            let more = counted(rest.len(), "more warning");
+            warnings.push(format!("the run has printed {more}"));
         }
-        let (first, rest) = all.split_at(MOST_WARNINGS - 1);
-        let more = format!(
-            "the run has printed {}",
-            counted(rest.len(), "more warning")
-        );
-        first.iter().cloned().chain([more]).collect()
+        warnings
     }
 
     fn record(&self) -> MutexGuard<'_, Record> {

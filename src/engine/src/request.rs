@@ -42,7 +42,7 @@ pub struct Request {
     pub formats: Formats,
     /// The masks' date stamp, in seconds since 1970.
     pub date: i64,
-    /// The warnings that the caller has given while it read the job, for the report.
+    /// The caller's own warnings, such as those from reading the job. The report lists them.
     #[serde(default)]
     pub warnings: Vec<String>,
     /// The number of threads. `None` uses all cores.

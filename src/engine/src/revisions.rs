@@ -41,20 +41,30 @@ impl RecordedHashes {
         }
     }
 
-    /// Warns of each layout that is no longer the file that went into those masks.
-    pub fn warn_of_changes(&self, sources: &Sources, has_new_masks: bool, monitor: &dyn Monitor) {
+    /// Words a warning for each layout that is no longer the file that went into those masks.
+    pub fn warnings(
+        &self,
+        sources: &Sources,
+        has_new_masks: bool,
+        monitor: &dyn Monitor,
+    ) -> Vec<String> {
+        let mut faults = Vec::new();
         if let Some(mask) = self.unknown.first().filter(|_| has_new_masks) {
             let message = "its manifest cannot be read, so it is not known which layouts have \
                            changed since it was written";
-            monitor.warn(Fault::new(mask.display(), message).to_string());
+            faults.push(Fault::new(mask.display(), message));
         }
         let outcome = match has_new_masks {
             true => "the new mask has the layout as it is now",
             false => "that mask still has the earlier layout",
         };
-        for change in self.changes(sources, outcome, monitor) {
-            monitor.warn(change.to_string());
-        }
+        faults.extend(self.changes(sources, outcome, monitor));
+        faults.iter().map(Fault::to_string).collect()
+    }
+
+    /// Lists the masks that those warnings may name.
+    pub fn masks(&self) -> impl Iterator<Item = &Path> {
+        self.unknown.iter().map(PathBuf::as_path)
     }
 
     /// Fails if a layout is no longer the file that went into those masks.

@@ -82,12 +82,11 @@ impl Sources {
         escaped(&with_names_replaced(message, name_for))
     }
 
-    /// Returns what a report calls each of a job's files, by the name that a warning gives it.
-    pub(crate) fn short_names(&self, job: &Job) -> HashMap<String, String> {
+    pub(crate) fn short_names(&self, job: &Job) -> ShortNames {
         let by_label = job.short_file_names().into_iter();
         let by_name =
             by_label.map(|(label, short)| (escaped(self.name_of(label)), escaped(&short)));
-        by_name.collect()
+        ShortNames(by_name.collect())
     }
 
     /// Removes the files that cannot be opened, and returns their errors by their labels.
@@ -120,12 +119,22 @@ impl Sources {
     }
 }
 
+/// What a report calls each of a job's files, by the name that a warning gives it.
+pub(crate) struct ShortNames(HashMap<String, String>);
+
+impl ShortNames {
+    pub fn put_into(&self, warnings: &[String]) -> Vec<String> {
+        let short_name = |name: &str| self.0.get(name).cloned();
+        let shortened = warnings
+            .iter()
+            .map(|it| with_names_replaced(it, short_name));
+        shortened.collect()
+    }
+}
+
 /// Replaces the names of files in a message. At the start of each word, it takes the longest run of
 /// words for which `replacement` gives a text.
-pub(crate) fn with_names_replaced(
-    message: &str,
-    replacement: impl Fn(&str) -> Option<String>,
-) -> String {
+fn with_names_replaced(message: &str, replacement: impl Fn(&str) -> Option<String>) -> String {
     let mut replaced = String::new();
     let mut rest = message;
     while !rest.is_empty() {
@@ -151,8 +160,8 @@ pub(crate) fn without_folders<'a>(
 ) -> Vec<String> {
     let paths = HashSet::<&Path>::from_iter(files.flat_map(Path::ancestors));
     let last_part = |text: &str| {
-        let path = paths.get(Path::new(text))?;
-        Some(path.file_name()?.to_string_lossy().into_owned())
+        let last = paths.get(Path::new(text))?.components().next_back()?;
+        Some(last.as_os_str().to_string_lossy().into_owned())
     };
     let shortened = warnings.iter().map(|it| with_names_replaced(it, last_part));
     shortened.collect()

@@ -73,8 +73,9 @@ impl Workspace<'_> {
         let (input, _) = self.read(job, settings)?;
         // The ways share most warnings, which the recorder gives once. One of the ways uses `max_blocks`,
         // so the others need not warn of it.
+        let needless = [warnings::UNUSED_MAX_BLOCKS.into()];
         let workspace = Workspace {
-            monitor: &Recorder::new(self.monitor).knowing(&[warnings::UNUSED_MAX_BLOCKS.into()]),
+            monitor: &Recorder::new(self.monitor).with_earlier(&needless),
             formats: None,
             ..*self
         };
@@ -198,21 +199,33 @@ impl Workspace<'_> {
         earlier.retain(|file| out.join(&file.name).exists() && !formats.rewrites(&file.name));
         let has_new_masks = !formats.masks().is_empty();
         let chosen = self.formats.as_ref().unwrap_or(&formats);
-        let needs_layouts_of_mask = formats.need_layouts_of_mask(chosen);
-        if needs_layouts_of_mask {
+
+        // These warnings go into the report, but they are true only once the export has worked.
+        let mut warnings = Vec::new();
+        if formats.need_layouts_of_mask(chosen) {
             recorded.expect_no_changes(&sources, self.monitor)?;
+        } else {
+            warnings = recorded.warnings(&sources, has_new_masks, self.monitor);
         }
+        if before.mask != now.mask {
+            let keeps_masks = self.formats.is_some() && earlier.iter().any(|it| is_mask(&it.name));
+            let has_masks = has_new_masks || keeps_masks;
+            warnings.extend(mask_warnings::about_masks_without_files(
+                &saved.job, has_masks,
+            ));
+        }
+        let for_report = sources.short_names(&saved.job).put_into(&warnings);
         let outcome = self.run(
             Task::Export(Box::new(saved)),
-            Vec::new(),
+            without_folders(for_report, recorded.masks()),
             formats.clone(),
             &sources,
             staging.path(),
         );
         let mut outcome =
             outcome.inspect_err(|_| warnings::of_added_formats(chosen, &formats, self.monitor))?;
-        if !needs_layouts_of_mask {
-            recorded.warn_of_changes(&sources, has_new_masks, self.monitor);
+        for warning in warnings {
+            self.monitor.warn(warning);
         }
 
         // If the user chose the formats, those other files stay, and the result lists them too.
@@ -220,9 +233,6 @@ impl Workspace<'_> {
         if self.formats.is_some() && !earlier.is_empty() {
             outcome.files.append(&mut earlier);
             stored::save(&outcome, staging.path())?;
-        }
-        if before.mask != now.mask {
-            mask_warnings::of_masks_without_files(&outcome, self.monitor);
         }
         staging.commit(&outcome, sources.paths(), self.monitor)?;
         Ok(outcome)

@@ -76,7 +76,7 @@ def export(
 
     `result` is what `pack` returned, a `result.json` or its folder. Without `out`, the files go into its own folder.
     Only with `revise` are the masks of a frozen folder replaced. Further arguments may change `masks`, `origin`,
-    `anonymous`, `lot` and `wafer_ids`.
+    `findings`, `anonymous`, `lot` and `wafer_ids`.
     """
     call = Call(formats, threads, plugin_dir, server, progress, revise)
     changes = jobs.arguments(keys)

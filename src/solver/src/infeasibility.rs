@@ -62,7 +62,7 @@ fn without_min_index(rules: &Rules) -> Rules {
     rules
 }
 
-/// Advises to enlarge each of the limits that the job puts on a plate's size.
+/// Advises to enlarge the limits that the job puts on a plate's size.
 pub fn enlarge_limits(rules: &Rules) -> String {
     let limits = [
         rules.plate.map(|_| "--plate"),
@@ -72,7 +72,8 @@ pub fn enlarge_limits(rules: &Rules) -> String {
     let limits = Vec::from_iter(limits.into_iter().flatten());
     match limits[..] {
         [] => "enlarge --plate".into(),
-        _ => format!("enlarge {}", limits.join(" and ")),
+        [only] => format!("enlarge {only}"),
+        _ => format!("enlarge whichever of {} is too small", limits.join(" and ")),
     }
 }
 

@@ -32,7 +32,7 @@ impl Objective for Blend {
     }
 
     fn goal(&self) -> Goal {
-        Goal::least("blend", "")
+        Goal::least(Self::NAME, "")
     }
 
     fn cost(&self, grid: &Grid) -> f64 {

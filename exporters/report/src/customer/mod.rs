@@ -96,9 +96,13 @@ impl CustomerPage<'_> {
             true => "“Needed” is the order with an allowance for chips that do not work. ",
             false => "",
         };
+        let shipped = match self.job.has_orders() {
+            true => " Of these, shipping.csv lists only as many as your order needs.",
+            false => "",
+        };
         format!(
             "“Copies” counts the die’s places on the mask. {needed}“Delivered” counts the good chips \
-             on {}. Good means whole and within the wafer’s usable area, not tested.",
+             on {}. Good means whole and within the wafer’s usable area, not tested.{shipped}",
             counted(wafers, "wafer")
         )
     }
@@ -125,7 +129,7 @@ impl CustomerPage<'_> {
                         dd { "The chips that fill your orders, wafer by wafer." }
                     }
                     dt { "maps" }
-                    dd { "If it is there: your chips as wafer maps for a sorter or a prober." }
+                    dd { "Your chips as wafer maps for a sorter or a prober, if the run has such maps." }
                 }
                 @if job.layouts().next().is_some() {
                     dt { "die-N.lyrdb" }

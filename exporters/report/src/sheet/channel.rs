@@ -63,11 +63,11 @@ pub fn channel(workpiece: Workpiece, direction: Direction) -> Markup {
                 li {
                     "Make the first cut "
                     (distance("first", landmarks.street, table.first, "on")) " that line. "
-                    "It is " (distance("first-from-edge", landmarks.edge, table.first, "at")) " "
+                    "That cut is " (distance("first-from-edge", landmarks.edge, table.first, "at")) " "
                     (edge) "."
                 }
                 li {
-                    "Step away from you and cut, through the table and from its top again, until "
+                    "Step away from you and cut, as the slots below say. Repeat the slots until "
                     b data-saw="cuts" { (table.cuts) " cuts" } " are made."
                     @if let Some(misses) = cuts_that_miss(workpiece, axis) { " " (misses) }
                 }

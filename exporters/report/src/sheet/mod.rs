@@ -167,10 +167,11 @@ fn to_cut(workpiece: Workpiece) -> String {
                 "wafer"
             };
             let wafers = counted(workpiece.wafers(), noun);
-            format!(
-                "{wafers}, with {} each",
-                counted(workpiece.good_count(), "good chip")
-            )
+            let chips = counted(workpiece.good_count(), "good chip");
+            match workpiece.wafers() {
+                1 => format!("{wafers}, with {chips}"),
+                _ => format!("{wafers}, with {chips} each"),
+            }
         }
         None => counted(workpiece.plate.dies.len(), "chip"),
     }

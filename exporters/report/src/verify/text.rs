@@ -18,10 +18,13 @@ const LEFT_OUT: [Part; 6] = [
     ["<aside", "</aside>"],
     ["<dd class=\"measured\"", "</dd>"],
 ];
-/// The parts that have only figures, and are alike in all releases: the rows of the table of dies, and
-/// the maps' data.
-const FIGURES: [Part; 2] = [
+/// The parts that have only figures, and are alike in all releases: the rows of the table of dies, the
+/// costs, a customer's cost, a receipt's file and hash, and the maps' data.
+const FIGURES: [Part; 5] = [
     ["<tr class=", "</tr>"],
+    ["<section id=\"costs\"", "</tbody>"],
+    ["<p>Your share of the cost is", "</b>"],
+    ["<dt>File</dt>", "</code>"],
     ["<script id=\"scene\"", "</script>"],
 ];
 /// The cell of such a row that the first releases did not have.

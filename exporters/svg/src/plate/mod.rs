@@ -93,9 +93,9 @@ fn about(job: &Job, plate: &Plate) -> [String; 2] {
         ),
         None => "without a grid".into(),
     };
-    let dies = counted(plate.dies.len(), "die");
+    let copies = counted(plate.dies.len(), "copy");
     let grid = format!(
-        "{dies} {arrangement}, {:.1}% of its area used",
+        "{copies} {arrangement}, {:.1}% of its area used",
         100.0 * plate.usage()
     );
     let turning = match plate.dies.iter().any(|placement| placement.turned) {

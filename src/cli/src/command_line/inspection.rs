@@ -19,7 +19,7 @@ type RoutineKinds<'a> = BTreeSet<&'a str>;
 enum Verdict {
     Refused,
     NeedsALook(Harm),
-    Taken,
+    Accepted,
 }
 
 impl Verdict {
@@ -27,7 +27,7 @@ impl Verdict {
         match layout.findings.iter().map(|finding| finding.harm).min() {
             _ if !layout.errors.is_empty() => Self::Refused,
             Some(harm) if harm.needs_a_look() => Self::NeedsALook(harm),
-            _ => Self::Taken,
+            _ => Self::Accepted,
         }
     }
 
@@ -35,7 +35,7 @@ impl Verdict {
         match self {
             Self::Refused => "REFUSED",
             Self::NeedsALook(_) => "needs a look",
-            Self::Taken => "taken",
+            Self::Accepted => "accepted",
         }
     }
 }
@@ -181,7 +181,7 @@ fn details(layout: &LayoutReport, routine: &RoutineKinds) -> Vec<(&'static str, 
         lines.push(("top cells", listed(&layout.top_cells)));
     }
     if !layout.cells.is_empty() && layout.cells != layout.top_cells {
-        lines.push(("taken", listed(&layout.cells)));
+        lines.push(("cells used", listed(&layout.cells)));
     }
     if let Some(extent) = layout.extent {
         lines.push(("extent", format!("{}, from {extent}", extent.size())));

@@ -265,14 +265,14 @@ fn check(folder: PathBuf, engine: &EngineFlags) -> Result<()> {
     let outcome = in_workspace(engine, None, Terminal::for_files, |workspace, _| {
         workspace.check(&folder)
     })?;
-    let dies = counted(outcome.packing.placements().count(), "die");
+    let copies = counted(outcome.packing.placements().count(), "copy");
     let files = counted(outcome.file_names().count(), "file");
     let frozen = Freeze::read(&folder)?
         .map(|it| format!("; the masks are frozen as revision {}", it.revision));
     print(|out| {
         writeln!(
             out,
-            "{dies} and {files} agree{}",
+            "the packing of {copies} is valid, and {files} agree with it{}",
             frozen.unwrap_or_default()
         )
     })

@@ -45,6 +45,33 @@ impl Drop for Daemon {
 }
 
 #[test]
+fn a_server_reports_the_same_warnings_and_findings() {
+    let desk = crate::warnings::careless_job();
+    let daemon = Daemon::start(&desk, "");
+    let server = format!("--server {}", daemon.url);
+    let sides = [("here", ""), ("there", server.as_str())];
+    for (side, server) in sides {
+        let flags = "--street 30um --finding off-grid=error";
+        desk.run(&format!(
+            "pack private/orders/dies.csv {flags} --out {side} {server}"
+        ));
+    }
+    assert!(desk.files("here") == desk.files("there"));
+    desk.write(
+        "private/orders/gds/a.gds",
+        design(&[rect(1, [0, 0, 900_000, 700_001])]),
+    );
+    for (side, server) in sides {
+        desk.run(&format!("export {side} --finding off-grid=warn {server}"));
+    }
+    assert!(desk.files("here") == desk.files("there"));
+    assert_mentions(
+        &desk.text("there/report.html"),
+        &["the quantity", "has changed", "off-grid"],
+    );
+}
+
+#[test]
 fn a_server_finishes_the_same_masks() {
     let desk = crate::finishing::desk();
     let daemon = Daemon::start(&desk, "");

@@ -137,3 +137,17 @@ fn the_manual_lists_each_kind_under_its_harm() {
         assert_mentions(table, &[&format!("`{name}`")]);
     }
 }
+
+#[test]
+fn an_export_can_accept_a_finding_that_a_revision_brings() {
+    let desk = submissions();
+    let bow_tie = desk.read("in/d4.gds");
+    desk.write("in/d4.gds", design(&[rect(1, [0, 0, 900_020, 800_000])]));
+    desk.run("pack in --out out --strict --finding off-grid=ignore --finding name-clash=ignore");
+    desk.write("in/d4.gds", bow_tie);
+    desk.fails("export out", 2, &["--finding self-crossing=warn"]);
+    desk.run("export out --finding self-crossing=warn");
+    desk.run("check out");
+    let levels = json!({"name-clash": "ignore", "off-grid": "ignore", "self-crossing": "warn"});
+    assert_eq!(desk.json("out/result.json")["job"]["findings"], levels);
+}

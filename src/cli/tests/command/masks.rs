@@ -474,7 +474,7 @@ fn exporting_one_format_keeps_the_others() {
     desk.write("out/plate-1.svg", "spoilt")
         .run("export out --formats svg");
     assert!(desk.read("out/plate-1.gds") == mask);
-    assert_mentions(&desk.run("check out"), &["1 die and 6 files"]);
+    assert_mentions(&desk.run("check out"), &["1 copy is valid, and 6 files"]);
     assert_mentions(
         &desk.run("pack in --out out --formats svg"),
         &["are removed: plate-1.gds"],

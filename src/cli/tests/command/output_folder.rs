@@ -67,7 +67,7 @@ fn a_run_clears_what_a_killed_one_left_but_not_what_a_live_one_needs() {
             "interrupted by a request to stop",
         ],
     );
-    assert_mentions(&desk.run("check out"), &["300 dies"]);
+    assert_mentions(&desk.run("check out"), &["300 copies"]);
     assert_eq!(hidden(), [".dicegrid-config"]);
 }
 

@@ -13,7 +13,10 @@ fn the_example_shuttle_is_proven_and_checks_out() {
             "wafer-1.csv",
         ],
     );
-    assert_mentions(&desk.run("check out"), &["25 dies and 9 files agree"]);
+    assert_mentions(
+        &desk.run("check out"),
+        &["the packing of 25 copies is valid, and 9 files agree with it"],
+    );
     desk.assert_is_in_the_manual("out/plate-1.svg", "shuttle.svg");
     desk.assert_is_in_the_manual("out/wafer-1.svg", "wafer.svg");
 }

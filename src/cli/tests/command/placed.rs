@@ -34,7 +34,7 @@ fn a_table_of_places_becomes_the_grid_that_cuts_it() {
     let said = desk.run(
         "pack a.csv --placed --street 100 --wafer 4in --fill --formats gds,yaml,placement --out a",
     );
-    assert_mentions(&said, &["3 copies in the given places"]);
+    assert_mentions(&said, &["3 copies held in the given places"]);
     let result = desk.json("a/result.json");
     assert_eq!(result["format"], 1);
     assert_eq!(

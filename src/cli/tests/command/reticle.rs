@@ -21,8 +21,8 @@ fn the_example_goes_through_with_all_its_keys() {
         &[
             "6,240 × 4,840 µm with its frame, a grid of 6,040 × 3,840 µm",
             "30.202 mm², proven optimal",
-            "4 copies in the places of the map; only packings that leave those",
-            "pll of 2,200 × 1,100 µm gives a chip of up to 2,240 × 1,880 µm",
+            "4 copies held in the places of the map; no packing that moves",
+            "pll of 2,200 × 1,100 µm gives chips up to 2,240 µm wide and up to 1,880 µm high",
             "80 µm between columns and 120 µm between rows",
         ],
     );
@@ -261,7 +261,7 @@ fn a_late_customer_moves_nobody() {
     assert_mentions(
         &printed,
         &[
-            "3 copies in the places of the kept result",
+            "3 copies held in the places of the kept result",
             "their cells are free: `gone`",
         ],
     );

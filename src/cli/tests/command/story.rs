@@ -97,7 +97,11 @@ fn a_shuttle_goes_from_the_quote_to_the_reorder() {
     let said = desk.run("pack job.yaml --out run");
     assert_mentions(
         &said,
-        &["Tile Club", "in proportion to the area", "a die of up to"],
+        &[
+            "Tile Club",
+            "in proportion to the area",
+            "a further die of up to",
+        ],
     );
     let quote = desk.json("run/result.json");
     assert_eq!(

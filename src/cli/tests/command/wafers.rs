@@ -362,6 +362,6 @@ fn up_to_bounds_both_sides_of_a_dies_chips() {
     let said = desk.write("job.yaml", job).run("pack job.yaml");
     assert_mentions(
         &said,
-        &["small of 2,000 × 2,000 µm gives a chip of up to 9,040 × 7,040 µm"],
+        &["small of 2,000 × 2,000 µm gives chips up to 9,040 µm wide and up to 7,040 µm high"],
     );
 }

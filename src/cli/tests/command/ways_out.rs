@@ -141,6 +141,7 @@ fn each_layer_outside_the_boundary_is_named_with_its_cell_and_place() {
     desk.fails(command, 2, &causes);
     desk.run(&format!("{command} {way_out}"));
     desk.run("pack a.gds");
+    desk.fails(&format!("{command} --layer-map 68/0=8/0"), 2, &causes);
 }
 
 #[test]
@@ -165,6 +166,10 @@ fn a_die_that_fits_no_plate_is_told_which_limit_to_change() {
     for (flags, remedy) in [
         ("--lens 6mm", "enlarge --lens,"),
         ("--wafer 4in --pitch 4x4mm", "enlarge --pitch,"),
+        (
+            "--plate 4x4mm --lens 30mm",
+            "whichever of --plate and --lens is too small",
+        ),
         ("--plate 6x6mm --min-index 7mm", "--min-index"),
     ] {
         desk.fails(&format!("pack a.csv {flags}"), 1, &[remedy]);

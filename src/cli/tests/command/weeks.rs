@@ -38,7 +38,7 @@ fn a_late_die_takes_the_cell_of_a_copy_that_is_not_needed() {
         &[
             "late (no. 3) came",
             "took 1 cell from many",
-            "3 copies in the places of the kept result",
+            "3 copies held in the places of the kept result",
         ],
     );
     let [before, after] = ["before/result.json", "after/result.json"].map(|it| desk.json(it));

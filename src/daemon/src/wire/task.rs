@@ -9,7 +9,7 @@
 use super::fields::{fields, malformed};
 use super::{job, list_limits, output};
 use dicegrid_engine::Formats;
-use dicegrid_model::{Draft, Error, KeptPlate, LayerMask, Result, Rules};
+use dicegrid_model::{Draft, Error, FindingLevels, KeptPlate, LayerMask, Result, Rules};
 use dicegrid_proto::v1;
 use prost::Message;
 
@@ -39,12 +39,14 @@ pub struct Output {
     pub date: i64,
     /// The warnings that the client has given about the job, for the report.
     pub warnings: Vec<String>,
-    /// The changes to the job's rules for handing over and for the masks' files. What is `None` or empty stays as it is.
+    /// The changes to the job's rules for handing over, for the masks' files and for findings.
+    /// What is `None` or empty stays as it is.
     is_anonymous: Option<bool>,
     lot: Option<String>,
     wafer_ids: Vec<String>,
     layer_masks: Vec<LayerMask>,
     is_centred: Option<bool>,
+    findings: FindingLevels,
 }
 
 impl Output {
@@ -55,6 +57,7 @@ impl Output {
             mask.layer_masks.clone_from(&self.layer_masks);
         }
         mask.validate_layer_masks()?;
+        mask.findings.0.extend(self.findings.0.clone());
         handover.is_anonymous = self.is_anonymous.unwrap_or(handover.is_anonymous);
         handover.lot = self.lot.clone().or(handover.lot.take());
         if !self.wafer_ids.is_empty() {
@@ -104,6 +107,8 @@ pub fn output_from_wire(wire: v1::Output) -> Result<Output> {
             .map(job::layer_mask_from_wire)
             .collect::<Result<_>>()?,
         is_centred: wire.origin_at_centre,
+        findings: FindingLevels::parse(&wire.findings)
+            .map_err(|cause| Error::input("output.findings", cause))?,
     })
 }
 

@@ -29,7 +29,7 @@ use dicegrid_model::{
     in_um,
 };
 use rayon::prelude::*;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// Measures the layouts of one run.
 pub struct Measurer<'a> {
@@ -89,6 +89,8 @@ impl Measurer<'_> {
         let rounding = Rounding::for_new_dies(self.units(&files).into_values().collect());
         let rounding = rounding.under(&draft.rules.mask);
         let mut measurements = read::layouts(draft, &files, &rounding, self.monitor)?;
+        // Explaining a refusal reads the file again, so dies of one design and size share the answer.
+        let mut outlines = HashMap::new();
         for die in &mut draft.dies {
             let Some(layout) = &mut die.layout else {
                 continue;
@@ -106,7 +108,10 @@ impl Measurer<'_> {
                     watch,
                 )
             };
-            match outline::of(design, die.size, &draft.rules, find_overhangs) {
+            let outline = outlines
+                .entry((layout.file.clone(), design.cell.clone(), die.size))
+                .or_insert_with(|| outline::of(design, die.size, &draft.rules, find_overhangs));
+            match outline.clone() {
                 Ok(outline) => layout.frame = outline,
                 Err(cause) => measurements
                     .faults

@@ -24,7 +24,11 @@ pub fn read_export(
     let keys = keys::describe_export();
     let (changed, _) = read_changes(changed, reading, settings, "an export", &keys)?;
     job.rules.handover = changed.rules.handover;
+    // A level that the settings do not name stays as it was.
+    let mut levels = std::mem::take(&mut job.rules.mask.findings);
     job.rules.mask = changed.rules.mask;
+    levels.0.append(&mut job.rules.mask.findings.0);
+    job.rules.mask.findings = levels;
     Ok(())
 }
 

@@ -2,14 +2,15 @@
 
 use super::description::Description;
 use super::key::{Field, Key, Keys, field};
-use super::{SWITCH, THE_HANDOVER, Takes, finishing, syntax};
+use super::{SWITCH, THE_HANDOVER, Takes, finishing, mask, syntax};
 use dicegrid_model::Rules;
 use std::sync::LazyLock;
 
-/// The keys that an export may change in a stored job: these, and those for the masks' files.
+/// The keys that an export may change in a stored job: these, those for the masks' files, and the
+/// levels of findings.
 pub(crate) static EXPORT: LazyLock<Keys<Rules>> = LazyLock::new(|| {
     let rows = job_keys().into_iter().chain(finishing::file_keys());
-    Keys::new(Rules::default, rows.collect())
+    Keys::new(Rules::default, rows.chain([mask::findings_key()]).collect())
 });
 
 /// Returns the rows for the top level of a job. An empty lot or a single empty ID means none, so that

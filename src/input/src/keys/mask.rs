@@ -61,16 +61,21 @@ pub(super) fn foundry_keys() -> Vec<Key<Rules>> {
         )
         .flag("strict", SWITCH, THE_MASK)
         .sparse(),
-        Key::new(
-            "findings",
-            "From a kind of finding to ignore, warn or error. It wins over `strict`",
-            syntax::finding_levels(),
-            field!(Rules.mask.findings),
-        )
-        .flag("finding", Takes::Entry("NAME=LEVEL"), THE_MASK)
-        .flag_help("Treat one kind of finding as ignore, warn or error: off-grid=ignore")
-        .sparse(),
+        findings_key(),
     ]
+}
+
+/// Returns the row for the levels of findings. They change no shape, so an export may change them.
+pub(super) fn findings_key() -> Key<Rules> {
+    Key::new(
+        "findings",
+        "From a kind of finding to ignore, warn or error. It wins over `strict`",
+        syntax::finding_levels(),
+        field!(Rules.mask.findings),
+    )
+    .flag("finding", Takes::Entry("NAME=LEVEL"), THE_MASK)
+    .flag_help("Treat one kind of finding as ignore, warn or error: off-grid=ignore")
+    .sparse()
 }
 
 /// The keys of one item of `replace_cells`.

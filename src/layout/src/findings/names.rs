@@ -42,7 +42,7 @@ impl Examination<'_> {
         let clashing = self.about_cells(NAME_CLASH, clashing, |count, cells| {
             format!(
                 "{} the name of a different cell, if case is ignored: {cells}. The mask gives such a \
-                 cell a new name, which its manifest lists, and changes no shape",
+                 cell a new name, and changes no shape",
                 counted(count, "cell has", "cells have")
             )
         });

@@ -3,7 +3,7 @@
 use crate::finding::Finding;
 
 /// The fewest layouts that can be "most" of a job's.
-const FEWEST_THAT_SHARE: usize = 3;
+const FEWEST_FOR_ROUTINE: usize = 3;
 
 /// All findings of one kind, each with the layout `L` that has it.
 pub struct Tally<'a, L> {
@@ -28,7 +28,8 @@ impl<'a, L: Copy + PartialEq> Tally<'a, L> {
         let tally = |of_kind: &[(L, &'a Finding)]| {
             let mut layouts = Vec::from_iter(of_kind.iter().map(|&(layout, _)| layout));
             layouts.dedup();
-            let is_in_most = layouts.len() >= FEWEST_THAT_SHARE && 2 * layouts.len() > layout_count;
+            let is_in_most =
+                layouts.len() >= FEWEST_FOR_ROUTINE && 2 * layouts.len() > layout_count;
             Self {
                 findings: of_kind.to_vec(),
                 layouts,

@@ -52,8 +52,8 @@ impl Refusals {
             }
             if let Some(half) = unit.halved().filter(|_| cause == oasis::ODD_WIDTH) {
                 message += &format!(
-                    ". With --database-unit {}nm, the mask holds such paths exactly, and no layout has \
-                     to change",
+                    ". If you pack with --database-unit {}nm, the mask holds such paths exactly, and no \
+                     layout has to change; --keep holds the dies of an earlier run in their places",
                     half.nanometres()
                 );
             }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 impl Job {
     /// Returns the end of each file's path, by the file's label. A report is sent to others, so it shows
-    /// only the file and its folder, and further folders only where two paths would read alike.
+    /// only the file's name, and folders only where two paths would read alike.
     pub fn short_file_names(&self) -> BTreeMap<&str, String> {
         let labels = BTreeSet::from_iter(self.files().map(|(label, _)| label.as_str()));
         let mut owners_of_ending: HashMap<String, usize> = HashMap::new();
@@ -22,9 +22,9 @@ impl Job {
     }
 }
 
-/// Lists the ends of a path, from its last two parts to all of them. Steps up to a parent are no parts.
+/// Lists the ends of a path, from its last part to all of them. Steps up to a parent are no parts.
 fn endings(path: &str) -> Vec<String> {
     let parts = Vec::from_iter(path.split('/').filter(|&part| part != ".."));
-    let starts = (0..=parts.len().saturating_sub(2)).rev();
+    let starts = (0..parts.len()).rev();
     starts.map(|start| parts[start..].join("/")).collect()
 }

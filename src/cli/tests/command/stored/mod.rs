@@ -105,3 +105,20 @@ fn a_wrong_figure_in_the_report_of_an_earlier_release_is_found() {
         .write("report.html", report)
         .fails("check .", 1, &["it says `3`, but result.json gives `2`"]);
 }
+
+#[test]
+fn a_wrong_cost_in_a_page_with_other_wording_is_found() {
+    let desk = Desk::new();
+    desk.write(
+        "a.csv",
+        "name,customer,width,height,order\na,Acme,5mm,5mm,10",
+    );
+    let flags = "--wafer 4in --set prices.wafer=2500 --formats html,customers";
+    for page in ["out/report.html", "out/customers/Acme/index.html"] {
+        desk.run(&format!("pack a.csv {flags} --out out"));
+        let earlier = desk.text(page).replace("dicegrid-wording", "");
+        assert_ne!(earlier, desk.text(page));
+        desk.write(page, earlier.replace("2,500.00", "9,900.00"));
+        desk.fails("check out", 1, &["it says `9,900.00"]);
+    }
+}

@@ -189,7 +189,7 @@ impl Examiner {
             let layer = (!element.is_placement()).then_some(element.layer);
             tally.places.push((
                 layer,
-                outline_of(element, bounds).swept(&Bounds::at(offset)),
+                drawn_bounds(element, bounds).swept(&Bounds::at(offset)),
             ));
         }
     }
@@ -217,7 +217,7 @@ impl Flaws {
 /// Returns the box around what an element draws. For a path, `bounds` is only an estimate that takes
 /// no account of its ends, so its box is found anew.
 #[cold]
-fn outline_of(element: &Element, bounds: Bounds) -> Bounds {
+fn drawn_bounds(element: &Element, bounds: Bounds) -> Bounds {
     if element.kind != Kind::Path {
         return bounds;
     }

@@ -53,7 +53,7 @@ impl Visitor for Cover {
         !is_small
     }
 
-    fn visit(&mut self, polygon: &[Position], _: &str, _: Layer) {
+    fn visit(&mut self, polygon: &[Position], _: &str, _: Layer, _: Layer) {
         if !self.looks_into(&Bounds::around(polygon.iter().copied())) {
             return;
         }

@@ -76,7 +76,7 @@ impl Visitor for IntrusionSearch<'_> {
         self.met_by(bounds).next().is_some()
     }
 
-    fn visit(&mut self, polygon: &[Position], cell: &str, layer: Layer) {
+    fn visit(&mut self, polygon: &[Position], cell: &str, layer: Layer, _: Layer) {
         if self.is_done() || !(self.layers.is_empty() || self.layers.contains(&layer)) {
             return;
         }

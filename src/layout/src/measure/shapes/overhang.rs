@@ -67,23 +67,12 @@ struct OverhangSearch<'a> {
     found: Overhangs,
 }
 
-impl OverhangSearch<'_> {
-    /// Returns the file's own number of a layer of the mask, on which a cell draws.
-    fn own_layer(&self, cell: &str, on_mask: Layer) -> Layer {
-        let library = self.library;
-        let layers = library.cell(cell).into_iter().flat_map(|it| &it.layers);
-        let mut layers = layers.map(|own| own.layer);
-        let own = layers.find(|&own| library.layer_changes.apply(own) == Some(on_mask));
-        own.unwrap_or(on_mask)
-    }
-}
-
 impl Visitor for OverhangSearch<'_> {
     fn looks_into(&mut self, bounds: &Bounds) -> bool {
         !self.library.in_units(self.outline).contains(bounds)
     }
 
-    fn visit(&mut self, polygon: &[Position], cell: &str, layer: Layer) {
+    fn visit(&mut self, polygon: &[Position], cell: &str, _: Layer, layer: Layer) {
         self.polygons += 1;
         let bounds = Bounds::around(polygon.iter().copied());
         let shape = self.library.in_nanometres(&bounds, [f64::round; 2]);
@@ -91,7 +80,6 @@ impl Visitor for OverhangSearch<'_> {
         if length <= 0 {
             return;
         }
-        let layer = self.own_layer(cell, layer);
         if self
             .found
             .get(&layer)

@@ -25,8 +25,8 @@ pub trait Visitor {
     /// Whether the shapes within this box must be visited.
     fn looks_into(&mut self, bounds: &Bounds) -> bool;
 
-    /// Takes a polygon of a cell, with its layer on the mask. A path comes as several.
-    fn visit(&mut self, polygon: &[Position], cell: &str, layer: Layer);
+    /// Takes a polygon of a cell, with its layer on the mask and in its file. A path comes as several.
+    fn visit(&mut self, polygon: &[Position], cell: &str, layer: Layer, layer_in_file: Layer);
 
     /// Whether the walk can end.
     fn is_done(&self) -> bool;
@@ -158,7 +158,7 @@ impl Walk<'_> {
         for copy in copies {
             for polygon in &polygons {
                 let polygon = Vec::from_iter(polygon.iter().map(|&point| copy.apply(point)));
-                self.visitor.visit(&polygon, cell, layer);
+                self.visitor.visit(&polygon, cell, layer, element.layer);
             }
         }
         Ok(())
