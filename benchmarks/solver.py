@@ -1,4 +1,7 @@
-"""dicegrid, CP-SAT and a sorted table on the same lists, with the same time. Draws docs/solver.png."""
+"""dicegrid, CP-SAT and a sorted table on the same lists, with the same time.
+
+It also draws docs/developers/solver.png.
+"""
 
 from collections.abc import Iterator
 
@@ -41,7 +44,7 @@ def main() -> None:
     plots[0][0].set_ylabel("more area than dicegrid, %")
     plots[0][0].legend()
     if not QUICK:
-        figure.savefig(ROOT / "docs/solver.png", dpi=90)
+        figure.savefig(ROOT / "docs/developers/solver.png", dpi=90)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ def save(layout: db.Layout, name: str) -> None:
     layout.write(str(HERE / name), options)
 
 
-def chip(name: str, width: int, height: int, dbu: float, pad_size: int) -> None:
+def chip(name: str, width: int, height: int, dbu: float, pad_size: int, folder: str = "layouts") -> None:
     """A seal ring, two rows of pads and a spiral. Every chip calls its cells TOP and PAD, as real ones do."""
     layout = db.Layout()
     layout.dbu = dbu
@@ -36,7 +36,20 @@ def chip(name: str, width: int, height: int, dbu: float, pad_size: int) -> None:
     ]
     metal.insert(db.DPath(turns, 12))
     top.shapes(layout.layer(63, 0)).insert(db.DText(name, 40, height / 2))
-    save(layout, f"layouts/{name}.gds")
+    save(layout, f"{folder}/{name}.gds")
+
+
+def shuttle() -> None:
+    """The layouts of run/week-3.csv."""
+    sizes = {
+        "adc": (2400, 1800),
+        "pll": (1300, 1100),
+        "soc": (4800, 3900),
+        "sensor": (3100, 3000),
+        "timer": (2200, 1700),
+    }
+    for name, (width, height) in sizes.items():
+        chip(name, width, height, 0.001, 80, folder="run/layouts")
 
 
 def cross() -> None:
@@ -116,6 +129,7 @@ if __name__ == "__main__":
     chip("adc", 2400, 1800, 0.001, 80)
     chip("lna", 1200, 1700, 0.005, 60)
     chip("pll", 2200, 1100, 0.001, 70)
+    shuttle()
     cross()
     frame(6240, 4840)
     submissions()

@@ -9,6 +9,7 @@ from pathlib import Path
 import klayout.db as db
 import pytest
 from conftest import BINARY, EXAMPLES, ROOT, run
+from pages import assert_shows, commands_with_output
 
 
 def library(path, sizes):
@@ -100,6 +101,25 @@ def test_six_designs_become_three_masks_and_a_saw_sheet(use, tmp_path):
     shown = db.Layout()
     shown.read(str(tmp_path / "reticle.gds"))
     assert shown.top_cell().name == "WAFER_1" and shown.cell("ALIGN") and shown.cell("DICEGRID_FILL_1")
+
+
+def test_the_dialog_of_the_tutorial_gives_what_its_command_prints(use, tmp_path):
+    cells = {"MIXER": 6, "SENSOR": 12, "HALL_BAR": 30, "HEATER": 20, "TLM": 16, "DIODE": 60, "ALIGN": 1}
+    entries = {"street": 200, "wafer": "4in", "edge": 5, "one_grid": True, "mark_places": "-40, 0; 40, 0"}
+    entries |= {"thickness": 525, "blade": 50, "run": "Lab 7", "folder": "dicegrid-out/lab7"}
+    entries |= {"label_layers": "3/0", "label_height": 140, "dicing_layers": "3/0"}
+    step = {
+        "cells": cells,
+        "set": entries,
+        "choose": {"mark_cell": "ALIGN", "tone": "polygons clear"},
+        "masks": {"1/0": "mesa", "2/0": "oxide", "3/0": "metal"},
+    }
+    use([EXAMPLES / "devices/devices.gds"], [step])
+    shown_map = (ROOT / "docs/tutorials/cleanroom-wafer.svg").read_text()
+    assert (tmp_path / "dicegrid-out/lab7/wafer-1.svg").read_text() == shown_map
+    blocks = commands_with_output(ROOT / "docs/tutorials/cleanroom.md")
+    [shown] = [shown for commands, shown in blocks if commands.startswith("dicegrid check")]
+    assert_shows(shown, run(BINARY, "check", tmp_path / "dicegrid-out/lab7").stdout)
 
 
 def test_a_long_search_can_be_ended_and_its_files_kept(use, tmp_path):

@@ -1,6 +1,6 @@
 """Packs a few dies on a dicegrid daemon, shows its progress, and saves the map.
 
-Needs grpcio, and the stubs generated from proto/ on the Python path. See docs/daemon.md.
+Needs grpcio, and the stubs generated from proto/ on the Python path. See docs/tutorials/daemon.md.
 """
 
 import argparse
@@ -28,7 +28,7 @@ def pack(stub: rpc.DicegridServiceStub, out: Path) -> None:
         match event.WhichOneof("kind"):
             case "improvement":
                 goal = event.improvement.goals[0]
-                print(f"{goal.name} {goal.value:,.0f} {goal.unit}, bound {goal.bound:,.0f}")
+                print(f"best so far: {goal.name} {goal.value:,.0f} {goal.unit}")
             case "warning":
                 print("warning:", event.warning)
             case "result":
