@@ -5,7 +5,7 @@ function makeTabStop(row) {
   row.querySelector("button").tabIndex = 0;
 }
 
-/** Lets Tab pass a table's rows in one step, and the arrow keys go from row to row. */
+/** Makes one press of Tab skip all rows of a table, and the arrow keys go from row to row. */
 function walkWithArrows(body) {
   for (const button of body.querySelectorAll("button")) button.tabIndex = -1;
   if (body.rows.length) makeTabStop(body.rows[0]);

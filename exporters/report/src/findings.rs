@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const FINDINGS_SHOWN: usize = 1_000;
 const PLACES_SHOWN: usize = 3;
 /// The most dies that are named for one layout.
-const DIES_SHOWN: usize = 5;
+const DIES_NAMED: usize = 5;
 
 /// Renders the notices for the top of the page: the findings about the whole job, and how many layouts
 /// need a look.
@@ -135,7 +135,7 @@ impl<'a> Owners<'a> {
         };
         html! {
             @match self.dies.get(key) {
-                Some(dies) => (shortened(dies.iter().map(with_customer), DIES_SHOWN)),
+                Some(dies) => (shortened(dies.iter().map(with_customer), DIES_NAMED)),
                 None => "The frame or a mark",
             }
             div.note { bdi.file { (self.files[key.file.as_str()]) } ", cell " bdi { (key.cell) } }

@@ -116,16 +116,16 @@ fn summary(job: &Job, packing: &Packing) -> Markup {
         }
     };
     let goals = || summary.goals.iter().zip(&packing.goals);
-    // Users pay for whole wafers, so it is no fault if the last one could be a little emptier.
-    let is_judged = |topic: &Topic| topic.label != LAST_WAFER;
+    // Users pay for whole wafers, so the use of the last one is marked neither as proven nor as unproven.
+    let shows_proof = |topic: &Topic| topic.label != LAST_WAFER;
     let can_improve = !job.rules.is_recut || job.rules.has_plans();
     let is_unproven =
-        |(topic, goal): (&Topic, &Goal)| can_improve && is_judged(topic) && !goal.is_proven();
+        |(topic, goal): (&Topic, &Goal)| can_improve && shows_proof(topic) && !goal.is_proven();
     html! {
         section #summary {
             dl.goals {
                 @for (topic, goal) in goals() {
-                    div.proven[is_judged(topic) && goal.is_proven()].unproven[is_unproven((topic, goal))] {
+                    div.proven[shows_proof(topic) && goal.is_proven()].unproven[is_unproven((topic, goal))] {
                         (entry(topic))
                     }
                 }

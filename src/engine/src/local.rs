@@ -23,10 +23,10 @@ pub struct Local {
 
 impl Engine for Local {
     fn run(&self, request: Request, monitor: &dyn Monitor) -> Result<Outcome> {
-        // The warnings that come with an export are about the files of that export, not about the job.
-        let (of_job, of_files) = match request.task {
-            Task::Export(_) => (&[][..], &request.warnings[..]),
-            _ => (&request.warnings[..], &[][..]),
+        // An export keeps the result's warnings about the job. Those that come with it are about its files.
+        let (of_job, of_files) = match &request.task {
+            Task::Export(saved) => (saved.job_warnings.clone(), request.warnings),
+            _ => (request.warnings, Vec::new()),
         };
         let run = Run {
             registry: &self.registry,
@@ -34,13 +34,13 @@ impl Engine for Local {
             formats: &request.formats,
             date: request.date,
             folder: &request.folder,
-            monitor: &Recorder::new(monitor).with_earlier(of_files),
-            job_monitor: &Recorder::new(monitor).with_earlier(of_job),
+            monitor: &Recorder::new(monitor).with_earlier(&of_files),
+            job_monitor: &Recorder::new(monitor).with_earlier(&of_job),
         };
         let threads = request.threads;
         match request.task {
             Task::Pack(draft) => on_threads(threads, || run.pack(draft)),
-            Task::Export(saved) => on_threads(threads, || run.export(*saved)),
+            Task::Export(saved) => on_threads(threads, || run.export(saved.job, saved.packing)),
             Task::Recut(saved, wanted) => on_threads(threads, || run.recut(*saved, wanted)),
             Task::Check => check::folder(run.folder, run.registry, monitor),
         }
@@ -105,23 +105,11 @@ impl Run<'_> {
         if let Some(warning) = mask_warnings::about_masks_without_files(&job, has_masks) {
             self.monitor.warn(warning);
         }
-        self.write(
-            job,
-            packing,
-            self.job_monitor.warnings(),
-            &layouts,
-            &additions,
-        )
+        self.write(job, packing, &layouts, &additions)
     }
 
     /// Writes the files of a stored packing again, from the layouts as they are now.
-    fn export(&self, saved: Outcome) -> Result<Outcome> {
-        let Outcome {
-            mut job,
-            mut packing,
-            job_warnings,
-            ..
-        } = saved;
+    fn export(&self, mut job: Job, mut packing: Packing) -> Result<Outcome> {
         let needs_layouts = self.formats.need_layouts() && !job.rules.is_recut;
         let layouts = match needs_layouts {
             true => self.measurer().measure_again(&mut job, &packing)?,
@@ -132,7 +120,7 @@ impl Run<'_> {
             true => finishing::finish(&job, &mut packing, &layouts, self.monitor)?,
             false => Vec::new(),
         };
-        self.write(job, packing, job_warnings, &layouts, &additions)
+        self.write(job, packing, &layouts, &additions)
     }
 
     /// Writes the files of a stored packing for other orders or another saw. It reads no layout.
@@ -147,13 +135,7 @@ impl Run<'_> {
         if let Ok(objective) = self.registry.configure(&job.rules) {
             warnings::of_broken_rule(&job, &packing, &objective, self.job_monitor);
         }
-        self.write(
-            job,
-            packing,
-            self.job_monitor.warnings(),
-            &Layouts::default(),
-            &[],
-        )
+        self.write(job, packing, &Layouts::default(), &[])
     }
 
     /// Verifies a stored packing, after repairing the counts of chips that earlier releases got wrong.
@@ -179,7 +161,6 @@ impl Run<'_> {
         &self,
         mut job: Job,
         packing: Packing,
-        job_warnings: Vec<String>,
         layouts: &Layouts,
         additions: &[Additions],
     ) -> Result<Outcome> {
@@ -205,11 +186,8 @@ impl Run<'_> {
         }
         let short_names = self.sources.short_names(&job);
         let warnings_so_far = || {
-            [
-                job_warnings.clone(),
-                short_names.put_into(&self.monitor.warnings()),
-            ]
-            .concat()
+            let of_files = short_names.put_into(&self.monitor.warnings());
+            [self.job_monitor.warnings(), of_files].concat()
         };
         let mut writer = Writer {
             warnings_so_far: &warnings_so_far,
@@ -238,12 +216,11 @@ impl Run<'_> {
             Workpiece::plates(&job, &packing).take(1),
             &mut writer,
         )?;
-        let files = writer.files;
         let outcome = Outcome {
             job,
             packing,
-            job_warnings,
-            files,
+            job_warnings: self.job_monitor.warnings(),
+            files: writer.files,
         };
         stored::save(&outcome, self.folder)?;
         Ok(outcome)

@@ -1,8 +1,8 @@
 //! Compares a page's text with that of a page that is made anew from the result.
 //!
 //! Only the text and the maps' data are compared, so the styling may change between releases. The
-//! warnings, findings and measurements are left out, since they come from the layouts, which `check`
-//! does not open. Of a page with another release's wording, only the figures are compared.
+//! warnings, findings and measurements are left out, since `check` neither repeats the run nor opens
+//! the layouts. Of a page with another release's wording, only the figures are compared.
 
 use crate::page::WORDING;
 
@@ -27,8 +27,8 @@ const FIGURES: [Part; 5] = [
     ["<dt>File</dt>", "</code>"],
     ["<script id=\"scene\"", "</script>"],
 ];
-/// The cell of such a row that the first releases did not have.
-const NEWER_CELL: Part = ["<td class=\"plates", "</td>"];
+/// The cell that names a die's plates. The table of dies did not have it in earlier releases.
+const PLATES_CELL: Part = ["<td class=\"plates", "</td>"];
 /// The bytes that a message quotes on each side of a difference.
 const CONTEXT: usize = 40;
 
@@ -57,7 +57,7 @@ fn figures(page: &str) -> Vec<&str> {
     for [start, end] in FIGURES {
         for (at, _) in page.match_indices(start) {
             let length = page[at..].find(end).map_or(0, |length| length + end.len());
-            figures.extend(texts(&page[at..at + length], &[NEWER_CELL]));
+            figures.extend(texts(&page[at..at + length], &[PLATES_CELL]));
         }
     }
     figures

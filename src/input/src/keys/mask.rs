@@ -69,7 +69,7 @@ pub(super) fn foundry_keys() -> Vec<Key<Rules>> {
 pub(super) fn findings_key() -> Key<Rules> {
     Key::new(
         "findings",
-        "From a kind of finding to ignore, warn or error. It wins over `strict`",
+        "The level of each kind of finding: ignore, warn or error. These levels hold even under `strict`",
         syntax::finding_levels(),
         field!(Rules.mask.findings),
     )

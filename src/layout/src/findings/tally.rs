@@ -2,7 +2,7 @@
 
 use crate::finding::Finding;
 
-/// The fewest layouts that can be "most" of a job's.
+/// A kind of finding is routine only if at least this many layouts have it.
 const FEWEST_FOR_ROUTINE: usize = 3;
 
 /// All findings of one kind, each with the layout `L` that has it.
